@@ -1,0 +1,29 @@
+# Every target sets up what it needs: a pinned uv in .tools, then the locked environment in .venv.
+PYTHON ?= python3
+UV_VERSION := 0.13.15
+UV := .tools/bin/uv
+RUN := $(UV) run --locked
+
+.PHONY: drill test run check install
+
+drill: $(UV)
+	$(RUN) muster drill
+
+test: $(UV)
+	$(RUN) pytest -n 2
+
+run: $(UV)
+	$(RUN) muster run
+
+check: $(UV)
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+	$(RUN) lint-imports
+
+install: $(UV)
+	$(UV) sync --locked
+
+$(UV):
+	$(PYTHON) -m venv .tools
+	.tools/bin/pip install --quiet uv==$(UV_VERSION)

@@ -1,0 +1,1 @@
+"""What Muster does, whoever asks for it."""
