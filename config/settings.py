@@ -1,0 +1,93 @@
+"""Settings, from the environment or a `.env` file in the current folder."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+from urllib.parse import urlsplit
+
+from pydantic import SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from config.errors import Refused
+
+NO_TOKEN = (
+    "MUSTER_TOKEN is not set. Ask @BotFather in Telegram for a token and put "
+    "MUSTER_TOKEN=... in a file named .env, or rehearse without one: muster drill"
+)
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="MUSTER_",
+        env_file=".env",
+        env_file_encoding="utf-8-sig",
+        env_ignore_empty=True,
+        extra="ignore",
+        str_strip_whitespace=True,
+    )
+
+    token: SecretStr | None = None
+    admins: Annotated[tuple[int, ...], NoDecode] = ()
+    api_url: str = "https://api.telegram.org"
+    data: Path = Path("muster-data")
+    geocoder_url: str = "https://nominatim.openstreetmap.org"
+
+    @field_validator("token")
+    @classmethod
+    def _token_has_its_shape(cls, token: SecretStr | None) -> SecretStr | None:
+        if token and not re.fullmatch(r"\d+:[\w-]+", token.get_secret_value(), re.ASCII):
+            raise ValueError("should be digits, a colon, then letters, as @BotFather gave it")
+        return token
+
+    @field_validator("admins", mode="before")
+    @classmethod
+    def _split_ids(cls, ids: object) -> object:
+        if not isinstance(ids, str):
+            return ids
+        words = re.findall(r"[^\s,;]+", ids)
+        for word in words:
+            if not re.fullmatch(r"[1-9][0-9]{0,15}", word):
+                raise ValueError(
+                    f"holds {word!r}, which is not a numeric Telegram id. "
+                    "Leave it unset to get an owner's link instead"
+                )
+        return words
+
+    @field_validator("api_url", "geocoder_url")
+    @classmethod
+    def _is_web_address(cls, url: str) -> str:
+        try:
+            parts = urlsplit(url)
+            usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        except ValueError:
+            usable = False
+        if not usable:
+            raise ValueError("should be a web address that starts with https:// or http://")
+        return url.rstrip("/")
+
+    @field_validator("data")
+    @classmethod
+    def _is_folder(cls, path: Path) -> Path:
+        path = path.expanduser()
+        if path.exists() and not path.is_dir():
+            raise ValueError(f"should be a folder, but {path} is a file")
+        return path
+
+    def require_token(self) -> str:
+        if self.token is None:
+            raise Refused(NO_TOKEN)
+        return self.token.get_secret_value()
+
+
+def load() -> Settings:
+    try:
+        return Settings()
+    except UnicodeDecodeError:
+        raise Refused("The .env file is not UTF-8 text. Save it again as UTF-8.") from None
+    except ValidationError as error:
+        # Pydantic's own message repeats the value, which may be the token.
+        faults = (
+            f"MUSTER_{str(fault['loc'][0]).upper()} {fault['msg'].removeprefix('Value error, ')}."
+            for fault in error.errors()
+        )
+        raise Refused("\n".join(faults)) from None

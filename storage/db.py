@@ -1,0 +1,87 @@
+"""Opening the database, and its two kinds of transaction."""
+
+import asyncio
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from sqlalchemy import URL, Connection, Executable, create_engine, event
+from sqlalchemy.exc import DatabaseError
+from sqlmodel import Session
+
+from config.errors import Refused
+from storage import migrations
+
+T = TypeVar("T")
+
+BUSY_SECONDS = 15
+
+
+class Database:
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / "muster.db"
+        self._engine = create_engine(
+            URL.create("sqlite", database=str(self.path)),
+            connect_args={"timeout": BUSY_SECONDS, "isolation_level": None},
+            hide_parameters=True,  # they hold phones and positions, and errors get logged
+            pool_size=10,
+            max_overflow=40,
+        )
+        event.listen(self._engine, "connect", _prepare)
+        event.listen(self._engine, "begin", _begin)
+        self._writer = self._engine.execution_options(writes=True)
+        # SQLite makes waiting writers poll. A lock hands over at once.
+        self._one_writer = threading.Lock()
+        try:
+            folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+            migrations.upgrade(self.path)
+        except OSError as error:
+            raise Refused(f"The data folder {folder} cannot be used: {error.strerror}.") from None
+        except DatabaseError as error:
+            raise Refused(f"The database {self.path} cannot be opened: {error.orig}.") from None
+
+    @contextmanager
+    def read(self) -> Iterator[Session]:
+        """One consistent view, which never waits for a writer."""
+        with Session(self._engine, autoflush=False) as db:
+            yield db
+
+    @contextmanager
+    def write(self) -> Iterator[Session]:
+        """Commits at the end, or changes nothing. Keep it short, and off the network."""
+        with self._one_writer, Session(self._writer, expire_on_commit=False) as db, db.begin():
+            yield db
+
+    async def reading(self, work: Callable[[Session], T]) -> T:
+        return await asyncio.to_thread(_within, self.read, work)
+
+    async def writing(self, work: Callable[[Session], T]) -> T:
+        return await asyncio.to_thread(_within, self.write, work)
+
+    def close(self) -> None:
+        self._engine.dispose()
+
+
+def changed(db: Session, statement: Executable) -> int:
+    """Run an UPDATE or DELETE, and count the rows it touched."""
+    result: Any = db.exec(statement)  # type: ignore[call-overload]
+    return int(result.rowcount)
+
+
+def _within(transaction: Callable[[], Any], work: Callable[[Session], T]) -> T:
+    with transaction() as db:
+        return work(db)
+
+
+def _prepare(connection: Any, _record: object) -> None:
+    # FULL, because Telegram forgets an update once told that it arrived, and power fails.
+    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
+        connection.execute(f"PRAGMA {pragma}")
+
+
+def _begin(connection: Connection) -> None:
+    # A reader that later writes fails at once under WAL, so writers take the lock up front.
+    writes = connection.get_execution_options().get("writes")
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")

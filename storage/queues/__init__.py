@@ -1,0 +1,1 @@
+"""Rows that wait their turn: updates in, notices out, and slow work."""

@@ -1,0 +1,75 @@
+"""Telegram's updates, stored before they are confirmed and handled in each chat's order."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from sqlalchemy import delete, func, insert, update
+from sqlmodel import Session, col, select
+
+from storage.db import changed
+from storage.tables import InboxRow
+from storage.values import QueueState
+
+ATTEMPTS = 3
+# Longer than Telegram repeats an update (a day), shorter than it takes to reuse an id (a week).
+KEPT = timedelta(days=3)
+
+_WAITING = col(InboxRow.state) == QueueState.WAITING
+
+
+class Arrival(NamedTuple):
+    update_id: int
+    chat_id: int
+    payload: str
+
+
+def store(db: Session, arrivals: Sequence[Arrival], now: datetime) -> None:
+    new = {arrival.update_id: arrival for arrival in arrivals}
+    for known in db.exec(select(InboxRow.update_id).where(col(InboxRow.update_id).in_(new))):
+        del new[known]
+    if new:
+        rows = [{**each._asdict(), "received_at": now, "due_at": now} for each in new.values()]
+        db.connection().execute(insert(InboxRow), rows)
+
+
+def due(db: Session, now: datetime, limit: int = 100) -> Sequence[InboxRow]:
+    """The oldest waiting update of each chat, so that a busy chat delays no other."""
+    heads = select(func.min(InboxRow.id)).where(_WAITING).group_by(col(InboxRow.chat_id))
+    rows = select(InboxRow).where(col(InboxRow.id).in_(heads), InboxRow.due_at <= now)
+    return db.exec(rows.order_by(col(InboxRow.id)).limit(limit)).all()
+
+
+def finish(db: Session, update_id: int) -> bool:
+    """False if it was handled already, in which case the caller must do nothing."""
+    done = update(InboxRow).where(col(InboxRow.update_id) == update_id, _WAITING)
+    return db.connection().execute(done.values(state=QueueState.DONE, payload="")).rowcount == 1
+
+
+def fail(db: Session, update_id: int, now: datetime) -> bool:
+    """Count a failed attempt. True once the update is set aside."""
+    row = db.exec(select(InboxRow).where(InboxRow.update_id == update_id, _WAITING)).first()
+    if row is None:
+        return False
+    row.attempts += 1
+    row.due_at = now + timedelta(seconds=row.attempts)
+    if row.attempts >= ATTEMPTS:
+        row.state = QueueState.FAILED
+    return row.state is QueueState.FAILED
+
+
+def handled_since(db: Session, chat_id: int, since: datetime) -> int:
+    count = select(func.count()).where(
+        InboxRow.chat_id == chat_id, InboxRow.received_at > since, ~_WAITING
+    )
+    return db.exec(count).one()
+
+
+def forget(db: Session, chat_id: int) -> None:
+    """Keep the ids, which guard against repeats, and lose whose they were."""
+    handled = update(InboxRow).where(col(InboxRow.chat_id) == chat_id, ~_WAITING)
+    changed(db, handled.values(chat_id=0, payload=""))
+
+
+def purge(db: Session, now: datetime) -> None:
+    changed(db, delete(InboxRow).where(~_WAITING, col(InboxRow.received_at) < now - KEPT))

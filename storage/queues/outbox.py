@@ -1,0 +1,97 @@
+"""Everything that is to be sent. A sent row is deleted, unless a later one may replace it."""
+
+from collections.abc import Collection, Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from sqlalchemy import bindparam, delete, insert, update
+from sqlmodel import Session, col, select
+
+from storage.db import changed
+from storage.tables import OutboxRow
+from storage.values import Priority, QueueState
+
+KEPT = timedelta(days=30)
+
+_WAITING = col(OutboxRow.state) == QueueState.WAITING
+_NEXT = (
+    select(OutboxRow)
+    .where(_WAITING, OutboxRow.priority == bindparam("priority"))
+    .where(col(OutboxRow.chat_id).not_in(bindparam("held", expanding=True)))
+    .order_by(col(OutboxRow.id))
+    .limit(bindparam("most"))
+)
+
+
+class Address(NamedTuple):
+    chat_id: int
+    person_id: int | None = None
+
+
+def add(
+    db: Session, to: Sequence[Address], priority: Priority, kind: str, payload: str, key: str | None
+) -> None:
+    if not to:
+        return
+    if key:
+        chats = col(OutboxRow.chat_id).in_([address.chat_id for address in to])
+        changed(db, delete(OutboxRow).where(col(OutboxRow.key) == key, chats, _WAITING))
+    db.flush()
+    shared = {"priority": priority, "kind": kind, "payload": payload, "key": key}
+    db.connection().execute(insert(OutboxRow), [{**each._asdict(), **shared} for each in to])
+
+
+def waiting(db: Session, held: Collection[int], most: int) -> dict[Priority, Sequence[OutboxRow]]:
+    """The oldest rows of each class, leaving out the chats that are `held`."""
+    found = {}
+    for priority in db.exec(select(OutboxRow.priority).where(_WAITING).distinct()).all():
+        values = {"priority": priority, "held": list(held), "most": most}
+        found[Priority(priority)] = db.exec(_NEXT, params=values).all()
+    return found
+
+
+def message_for(db: Session, chat_id: int, key: str) -> int | None:
+    """The message that a notice with this key should replace."""
+    sent = select(OutboxRow.message_id).where(
+        OutboxRow.key == key, OutboxRow.chat_id == chat_id, OutboxRow.state == QueueState.DONE
+    )
+    return db.exec(sent.order_by(col(OutboxRow.id).desc())).first()
+
+
+def holders(db: Session, key: str) -> list[Address]:
+    """Everyone who got, or is about to get, a notice with this key."""
+    rows = select(OutboxRow.chat_id, OutboxRow.person_id).where(
+        OutboxRow.key == key, OutboxRow.state != QueueState.FAILED
+    )
+    return [Address(*row) for row in db.exec(rows.distinct().order_by(col(OutboxRow.chat_id)))]
+
+
+def mark_sent(db: Session, row: OutboxRow, message_id: int | None, now: datetime) -> None:
+    drop(db, row)
+    if row.key and message_id:
+        # A new row, since a replacement may have deleted this one while it was on its way.
+        kept = row.model_dump(exclude={"id"}) | {"payload": "", "state": QueueState.DONE}
+        db.add(OutboxRow(**kept | {"message_id": message_id, "settled_at": now}))
+
+
+def mark_failed(db: Session, row: OutboxRow, now: datetime) -> None:
+    failed = update(OutboxRow).where(col(OutboxRow.id) == row.id)
+    changed(db, failed.values(state=QueueState.FAILED, payload="", settled_at=now))
+
+
+def drop(db: Session, row: OutboxRow) -> None:
+    db.connection().execute(delete(OutboxRow).where(col(OutboxRow.id) == row.id))
+
+
+def readdress(db: Session, old: int, new: int) -> None:
+    # Message ids do not carry over to the new chat.
+    changed(db, delete(OutboxRow).where(col(OutboxRow.chat_id) == old, ~_WAITING))
+    changed(db, update(OutboxRow).where(col(OutboxRow.chat_id) == old).values(chat_id=new))
+
+
+def forget(db: Session, chat_id: int) -> None:
+    changed(db, delete(OutboxRow).where(col(OutboxRow.chat_id) == chat_id))
+
+
+def purge(db: Session, now: datetime) -> None:
+    changed(db, delete(OutboxRow).where(~_WAITING, col(OutboxRow.settled_at) < now - KEPT))

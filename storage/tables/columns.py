@@ -1,0 +1,58 @@
+"""Column kinds that mean the same in SQLite and PostgreSQL."""
+
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import JSON, BigInteger, Enum
+from sqlmodel import Field, SQLModel
+
+from storage.values import Position
+
+# Migrations can only alter a constraint that has a name.
+SQLModel.metadata.naming_convention = {
+    "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+    "fk": "fk_%(table_name)s_%(column_0_name)s",
+    "pk": "pk_%(table_name)s",
+}
+
+# For rows that buttons name and that get deleted: SQLite would hand their ids out again.
+IDS_NEVER_REUSED = {"sqlite_autoincrement": True}
+
+
+class Row(SQLModel):
+    id: int = Field(default=None, primary_key=True)
+
+
+class Placed(SQLModel):
+    lat: float = Field(repr=False)
+    lon: float = Field(repr=False)
+
+    @property
+    def position(self) -> Position:
+        return Position(self.lat, self.lon)
+
+    def move_to(self, position: Position) -> None:
+        self.lat, self.lon = position.lat, position.lon
+
+
+def link(table: str, **options: Any) -> Any:
+    return Field(foreign_key=f"{table}.id", **{"index": True, **options})
+
+
+def big(**options: Any) -> Any:
+    """Telegram's ids, and sums of money, outgrow PostgreSQL's 32-bit INTEGER."""
+    return Field(sa_type=BigInteger, **options)
+
+
+def json(**options: Any) -> Any:
+    """Assign a new value to change it: edits in place are not saved."""
+    return Field(sa_type=JSON, **options)
+
+
+def choice(enum: type[StrEnum], **options: Any) -> Any:
+    """An enum kept as plain text, so that a new member needs no migration."""
+    kind: Any = Enum(
+        enum, native_enum=False, length=32, values_callable=lambda e: [m.value for m in e]
+    )
+    return Field(sa_type=kind, **options)

@@ -1,0 +1,121 @@
+from datetime import date, datetime
+from typing import Any
+
+from sqlalchemy import UniqueConstraint
+from sqlmodel import Field, SQLModel
+
+from storage.tables.columns import Row, big, choice, json, link
+from storage.values import (
+    AssignmentState,
+    CallState,
+    Movement,
+    Outcome,
+    Position,
+    RoundState,
+    Travel,
+)
+
+
+class Round(Row, table=True):
+    incident_id: int = link("incident")
+    at: datetime
+    state: RoundState = choice(RoundState, index=True)
+    # Holds people's positions, so it is emptied once the round is committed or discarded.
+    proposals: list[dict[str, Any]] = json(default_factory=list, repr=False)
+    shortfalls: list[dict[str, Any]] = json(default_factory=list)
+    remarks: dict[str, Any] = json(default_factory=dict)
+    asked_by: list[int] = json(default_factory=list)
+
+
+class Crew(Row, table=True):
+    leader_id: int = link("person")
+    travel: Travel = choice(Travel)
+
+
+class Tour(Row, table=True):
+    crew_id: int = link("crew", unique=True)
+    # Where it was last planned from, and where it ends. NULL once the leader is erased.
+    start: list[float] | None = json(repr=False)
+    home: list[float] | None = json(repr=False)
+    minutes: int
+
+    @property
+    def start_position(self) -> Position | None:
+        return Position(*self.start) if self.start else None
+
+    @property
+    def home_position(self) -> Position | None:
+        return Position(*self.home) if self.home else None
+
+
+class Visit(Row, table=True):
+    """One stop of one tour."""
+
+    __table_args__ = (UniqueConstraint("tour_id", "number"),)
+
+    tour_id: int = link("tour", index=False)
+    stop_id: int = link("stop")
+    # What the volunteer calls it. It survives replanning, because "3 done" may arrive late.
+    number: int
+    # Its place in the order of walking; NULL once replanning has taken it off the tour.
+    turn: int | None
+    # Equal to `stop_id` while the stop is claimed: the unique index forbids a second claim.
+    claim: int | None = Field(default=None, unique=True)
+    outcome: Outcome | None = choice(Outcome, default=None)
+    at: datetime | None = None
+
+
+class Assignment(Row, table=True):
+    incident_id: int = link("incident")
+    person_id: int = link("person")
+    region_id: int = link("region")
+    crew_id: int = link("crew")
+    round_id: int | None = link("round", default=None)  # NULL if made by hand
+    state: AssignmentState = choice(AssignmentState, index=True)
+    cost: int = big()
+    value: int = big()
+    needs: list[str] = json(default_factory=list)
+    shift_minutes: int
+    made_at: datetime
+    answer_by: datetime | None = None  # set when the offer is sent
+    starts_at: datetime | None = None
+    ends_at: datetime | None = None
+    reminded: bool = False
+    ended_at: datetime | None = None
+
+
+class Booking(SQLModel, table=True):
+    """A person's quarter of an hour. The primary key forbids overlapping assignments."""
+
+    person_id: int = link("person", primary_key=True, index=False)
+    quarter: int = Field(primary_key=True)  # since 1970
+    assignment_id: int = link("assignment")
+
+
+class LedgerEntry(Row, table=True):
+    __tablename__ = "ledger"
+
+    incident_id: int = link("incident")
+    assignment_id: int = link("assignment")
+    movement: Movement = choice(Movement)
+    amount: int = big()
+    day: date  # the local day whose budget it counts against
+    at: datetime
+
+
+class Channel(Row, table=True):
+    """A group or channel that the bot was added to."""
+
+    chat_id: int = big(unique=True)
+    title: str
+    present: bool = True
+    for_calls: bool = False
+
+
+class Call(Row, table=True):
+    incident_id: int = link("incident")
+    shortfalls: list[dict[str, Any]] = json()
+    state: CallState = choice(CallState, default=CallState.OPEN)
+    posted_at: datetime
+    # How many calls before this one, in a row, nobody answered.
+    unanswered: int = 0

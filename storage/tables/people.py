@@ -1,0 +1,70 @@
+from datetime import datetime
+from typing import Any
+
+from sqlmodel import Field, SQLModel
+
+from storage.tables.columns import IDS_NEVER_REUSED, Placed, Row, big, choice, json, link
+from storage.values import Role, Travel, VolunteerType
+
+
+class Person(Row, table=True):
+    telegram_id: int | None = big(default=None, unique=True)
+    name: str = Field(default="", repr=False)
+    phone: str | None = Field(default=None, repr=False)
+    role: Role | None = choice(Role, default=None, index=True)
+    reachable: bool = True
+    barred: bool = False
+    created_at: datetime
+
+
+class Volunteer(Placed, table=True):
+    person_id: int = link("person", primary_key=True, index=False)
+    consented_at: datetime = Field(index=True)
+    skills: list[str] = json(default_factory=list)
+    needs: list[str] = json(default_factory=list)
+    claimed_type: VolunteerType = choice(VolunteerType, default=VolunteerType.UNREGISTERED)
+    confirmed_type: VolunteerType = choice(VolunteerType, default=VolunteerType.UNREGISTERED)
+    travel: Travel = choice(Travel, default=Travel.FOOT)
+    hours_free: int = 4
+    paused: bool = False
+    rests_until: datetime | None = None
+    missed_offers: int = 0
+    standby_incident_id: int | None = link("incident", default=None, index=False)
+
+
+class Skill(SQLModel, table=True):
+    """A skill that admins added, or a built-in one whose score they changed."""
+
+    key: str = Field(primary_key=True)
+    name: str
+    score: int
+    categories: list[str] = json()
+
+
+class Need(SQLModel, table=True):
+    """A need that admins added, or a built-in one whose cost they changed."""
+
+    key: str = Field(primary_key=True)
+    name: str
+    cost: int
+
+
+class Invite(Row, table=True):
+    digest: str = Field(unique=True)
+    role: Role = choice(Role)
+    made_by: int | None = link("person", default=None)
+    expires_at: datetime
+    used_by: int | None = link("person", default=None)
+
+
+class Progress(Row, table=True):
+    """How far a person has come in a conversation."""
+
+    __table_args__ = IDS_NEVER_REUSED
+
+    person_id: int = link("person", unique=True)
+    conversation: str
+    step: str
+    answers: dict[str, Any] = json(default_factory=dict, repr=False)
+    draft: dict[str, Any] = json(default_factory=dict, repr=False)
+    touched_at: datetime

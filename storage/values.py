@@ -1,0 +1,122 @@
+"""Small value types. Enums are stored by their value, so a value never changes once released."""
+
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    lat: float
+    lon: float
+
+    def __post_init__(self) -> None:
+        if not (-90 <= self.lat <= 90 and -180 <= self.lon <= 180):
+            raise ValueError("latitude runs from -90 to 90, and longitude from -180 to 180")
+
+    def __str__(self) -> str:
+        return f"{self.lat:.5f}, {self.lon:.5f}"
+
+    def __repr__(self) -> str:
+        # A repr ends up in tracebacks, and so in logs.
+        return "Position(…)"
+
+
+class Role(StrEnum):
+    OWNER = "owner"
+    COORDINATOR = "coordinator"
+
+
+class VolunteerType(StrEnum):
+    UNREGISTERED = "unregistered"
+    REGISTERED = "registered"
+    PROFESSIONAL = "professional"
+
+
+class Travel(StrEnum):
+    FOOT = "foot"
+    BICYCLE = "bicycle"
+    CAR = "car"
+
+
+class Disaster(StrEnum):
+    FLOOD = "flood"
+    EARTHQUAKE = "earthquake"
+    STORM = "storm"
+    FIRE = "fire"
+    LANDSLIDE = "landslide"
+    OTHER = "other"
+
+
+class Category(StrEnum):
+    EMERGENCY = "emergency"
+    SECURITY = "security"
+    HEALTH = "health"
+    SERVICES = "services"
+    INFRASTRUCTURE = "infrastructure"
+    HAZARD = "hazard"
+    VITAL_LINES = "vital_lines"
+    OTHER = "other"
+
+
+class Belief(StrEnum):
+    UNCHECKED = "unchecked"
+    APPROVED = "approved"
+    VERIFIED = "verified"
+    REJECTED = "rejected"
+
+
+class AssignmentState(StrEnum):
+    OFFERED = "offered"
+    ACCEPTED = "accepted"
+    ON_SITE = "on_site"
+    DONE = "done"
+    DECLINED = "declined"
+    EXPIRED = "expired"
+    RECALLED = "recalled"
+
+
+class Outcome(StrEnum):
+    DONE = "done"
+    NOTHING_FOUND = "nothing_found"
+    CANNOT_REACH = "cannot_reach"
+    UNSAFE = "unsafe"
+    NEEDS_HELP = "needs_help"
+
+    @property
+    def closes_stop(self) -> bool:
+        return self in (Outcome.DONE, Outcome.NOTHING_FOUND)
+
+
+class Movement(StrEnum):
+    RESERVE = "reserve"
+    SPEND = "spend"
+    RELEASE = "release"
+
+
+class RoundState(StrEnum):
+    HELD = "held"
+    APPROVED = "approved"
+    COMMITTED = "committed"
+    DISCARDED = "discarded"
+
+
+class CallState(StrEnum):
+    OPEN = "open"
+    MET = "met"
+    ENDED = "ended"
+
+
+class Priority(IntEnum):
+    """The outbox's classes, most urgent first."""
+
+    URGENT = 0
+    REPLY = 1
+    OFFER = 2
+    MASS = 3
+    CALL = 4
+
+
+class QueueState(StrEnum):
+    WAITING = "waiting"
+    DONE = "done"
+    FAILED = "failed"
