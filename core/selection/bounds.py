@@ -1,4 +1,9 @@
-"""Upper limits on the value of any plan."""
+"""Upper limits on the value of any plan.
+
+Any prices give one (Lagrangian relaxation): no plan is worth more than the volunteers' best
+profits, plus the part of each region's value that its price leaves unpaid, plus the budget at
+money's price. The limits are worked out on the problem's own numbers, however the prices came.
+"""
 
 import math
 
@@ -6,16 +11,16 @@ import numpy as np
 
 from core.selection.problem import Floats, Ints, Problem
 
+BLOCK = 1 << 16  # Pairs priced at a time, which keeps the temporaries in the cache.
+
 
 def quick_bound(problem: Problem, pairs: Ints) -> int:
     """The least of three limits that need no search: regions, people and money.
 
     `pairs` is a greedy plan. It only suggests a price for money; any plan gives a valid limit.
     """
-    usable = problem.usable()
-    benefit = problem.benefit * usable
-    offered = np.zeros(problem.regions)  # Floats, as this sum may pass 64 bits; exact below 2**53.
-    np.add.at(offered, problem.region, benefit.astype(np.float64))
+    benefit = problem.benefit * problem.usable()
+    offered = np.bincount(problem.region, benefit, problem.regions)  # Exact below 2**53.
     best = np.zeros(problem.volunteers, np.int64)
     np.maximum.at(best, problem.volunteer, benefit)
     bound = min(int(np.minimum(offered, problem.value).astype(np.int64).sum()), int(best.sum()))
@@ -24,13 +29,38 @@ def quick_bound(problem: Problem, pairs: Ints) -> int:
     if problem.budget is None or not len(paid) or problem.benefit[pairs].sum() == bound:
         return bound
     # The last few pairs of a greedy plan only use up the small change.
-    money_price = float(np.quantile(problem.benefit[paid] / problem.cost[paid], 0.02))
-    gain = np.zeros(problem.volunteers)
-    np.maximum.at(gain, problem.volunteer, benefit - money_price * problem.cost)
-    return min(bound, rounded_down(money_price * problem.budget, gain, scale=int(best.sum())))
+    ratios = np.sort(problem.benefit[paid] / problem.cost[paid])
+    prices = np.append(np.ones(problem.regions), ratios[len(ratios) // 50])
+    return min(bound, Relaxation(problem, prices).bound)
 
 
-def rounded_down(rent: float, gain: Floats, scale: float) -> int:
-    """A Lagrangian bound as a whole number, allowing for float error in terms of this `scale`."""
-    total = rent + float(gain.sum())
-    return math.floor(total + 1e-14 * (total + scale) + 1e-9)
+class Relaxation:
+    """What one price vector proves."""
+
+    def __init__(self, problem: Problem, prices: Floats) -> None:
+        self.problem, self.prices = problem, prices
+        self.gain = np.zeros(problem.volunteers)
+        usable = problem.usable()
+        for start in range(0, len(usable), BLOCK):
+            block = slice(start, start + BLOCK)
+            np.maximum.at(self.gain, problem.volunteer[block], self._profit(block) * usable[block])
+        unpaid = ((1 - prices[:-1]) * problem.value).sum()
+        total = float(self.gain.sum() + unpaid + prices[-1] * problem.purse)
+        # Far more than rounding can have lost from terms of this size.
+        largest = problem.volunteers * float(problem.benefit.max(initial=0))
+        self.limit = total + 1e-14 * (total + largest) + 1e-9
+
+    @property
+    def bound(self) -> int:
+        return math.floor(self.limit)
+
+    def possible(self, value: int) -> Ints:
+        """The pairs that a plan worth `value` or more might use."""
+        regret = self.gain[self.problem.volunteer] - self._profit(slice(None))
+        return np.flatnonzero(self.problem.usable() & (regret <= self.limit - value))
+
+    def _profit(self, block: slice) -> Floats:
+        problem = self.problem
+        profit: Floats = self.prices[problem.region[block]] * problem.benefit[block]
+        profit -= self.prices[-1] * problem.cost[block]
+        return profit

@@ -12,23 +12,23 @@ from fractions import Fraction
 import numpy as np
 
 from core.selection.aims import Aim, Goal
-from core.selection.problem import Floats, Ints
+from core.selection.problem import Floats, Ints, grouped
 
 BATCH = 4096  # Pairs sorted at a time.
 STRIDE = 512  # Pairs walked in Python between two bulk drops.
 
 
-def greedy(goal: Goal) -> Ints:
+def greedy(goal: Goal, ratio: Floats | None = None) -> Ints:
     """The pairs of the greedy plan for this goal."""
-    walk = Walk(goal)
+    ranking = Ranking(goal, ratio)
     if goal.aim is Aim.FAIR:
-        return _worst_covered_first(goal, walk)
-    taken = np.fromiter(walk.take_best(None, BATCH), np.int64)
+        return _worst_covered_first(goal, ranking)
+    taken = np.fromiter(ranking.take_best(Walk(goal), None, BATCH), np.int64)
     return _without_surplus(goal, taken) if goal.aim is Aim.THRIFTY else taken
 
 
 class Walk:
-    """What is left of people, regions and money as pairs are taken, best first."""
+    """What is left of people, regions and money as pairs are taken."""
 
     def __init__(self, goal: Goal) -> None:
         self.problem = problem = goal.problem
@@ -37,39 +37,55 @@ class Walk:
         self.free = bytearray([True]) * problem.volunteers
         self.room = array("q", np.where(goal.need > 0, problem.value, 0).tolist())
         self.spare = (problem.value - goal.need).tolist()
+
+    def take(self, pairs: Ints) -> Iterator[int]:
+        """Take and yield, in the order given, each pair that fits when its turn comes."""
+        problem, free, room, spare = self.problem, self.free, self.room, self.spare
+        for pair, volunteer, region, benefit, cost in zip(
+            pairs.tolist(),
+            problem.volunteer[pairs].tolist(),
+            problem.region[pairs].tolist(),
+            problem.benefit[pairs].tolist(),
+            problem.cost[pairs].tolist(),
+            strict=True,
+        ):
+            if free[volunteer] and benefit <= room[region] and cost <= self.money:
+                free[volunteer] = False
+                left = room[region] - benefit
+                room[region] = left if left > spare[region] else 0
+                self.money -= cost
+                yield pair
+
+    def fitting(self, among: Ints | None) -> Ints:
+        """Those of these pairs, or of all, that could be taken now."""
+        problem = self.problem
+        free, room = np.frombuffer(self.free, np.bool_), np.frombuffer(self.room, np.int64)
+        if among is None:
+            fits = free.take(problem.volunteer) & (problem.cost <= self.money)
+            return np.flatnonzero(fits & (problem.benefit <= room.take(problem.region)))
+        among = among[free.take(problem.volunteer.take(among))]
+        fits = problem.benefit.take(among) <= room.take(problem.region.take(among))
+        return among[fits & (problem.cost.take(among) <= self.money)]
+
+
+class Ranking:
+    """Pairs by benefit per cost, or by a `ratio` given in its place."""
+
+    def __init__(self, goal: Goal, ratio: Floats | None = None) -> None:
+        self.problem = problem = goal.problem
         self.useful = problem.benefit
         if goal.aim is Aim.THRIFTY:
             self.useful = np.minimum(problem.benefit, goal.need[problem.region])
+        # Two different ratios can round to one float only when the numbers are this large.
+        largest = int(self.useful.max(initial=0)) * int(problem.cost.max(initial=0))
+        self.floats_blur = ratio is None and largest >= 2**52
         with np.errstate(divide="ignore", invalid="ignore"):
-            self.ratio: Floats = self.useful / problem.cost
+            self.ratio: Floats = self.useful / problem.cost if ratio is None else ratio
         if not self.useful.all():
             self.ratio[self.useful == 0] = 0
-        # Two different ratios can round to one float only when the numbers are this large.
-        self.floats_blur = (
-            int(self.useful.max(initial=0)) * int(problem.cost.max(initial=0)) >= 2**52
-        )
 
-    def take_best(self, among: Ints | None, batch: int) -> Iterator[int]:
-        """Take and yield, in PSP-G's order, each pair that fits when its turn comes."""
-        problem, free, room, spare = self.problem, self.free, self.room, self.spare
-        for pairs in self._ranked(among, batch):
-            for pair, volunteer, region, benefit, cost in zip(
-                pairs.tolist(),
-                problem.volunteer[pairs].tolist(),
-                problem.region[pairs].tolist(),
-                problem.benefit[pairs].tolist(),
-                problem.cost[pairs].tolist(),
-                strict=True,
-            ):
-                if free[volunteer] and benefit <= room[region] and cost <= self.money:
-                    free[volunteer] = False
-                    left = room[region] - benefit
-                    room[region] = left if left > spare[region] else 0
-                    self.money -= cost
-                    yield pair
-
-    def _ranked(self, among: Ints | None, batch: int) -> Iterator[Ints]:
-        """Short runs of pairs, best first, less those that had stopped fitting."""
+    def take_best(self, walk: Walk, among: Ints | None, batch: int) -> Iterator[int]:
+        """Walk these pairs, or all, from the best down, sorting about `batch` at a time."""
         while len(ratio := self.ratio if among is None else self.ratio[among]):
             # A sample places the cut well enough: any cut gives the same order.
             step = max(1, len(ratio) // batch)
@@ -79,21 +95,11 @@ class Walk:
             best = np.flatnonzero(ratio >= cut if cut > 0 else ratio > 0)
             best = self._sorted(best if among is None else among[best])
             for start in range(0, len(best), STRIDE):
-                yield self._fitting(best[start : start + STRIDE])
+                yield from walk.take(walk.fitting(best[start : start + STRIDE]))
             if cut == 0:
                 return
             # Whatever was walked is now taken or does not fit, so it is dropped here too.
-            among = self._fitting(among)
-
-    def _fitting(self, among: Ints | None) -> Ints:
-        problem = self.problem
-        free, room = np.frombuffer(self.free, np.bool_), np.frombuffer(self.room, np.int64)
-        if among is None:
-            fits = free.take(problem.volunteer) & (problem.cost <= self.money)
-            return np.flatnonzero(fits & (problem.benefit <= room.take(problem.region)))
-        among = among[free.take(problem.volunteer.take(among))]
-        fits = problem.benefit.take(among) <= room.take(problem.region.take(among))
-        return among[fits & (problem.cost.take(among) <= self.money)]
+            among = walk.fitting(among)
 
     def _sorted(self, pairs: Ints) -> Ints:
         problem, useful = self.problem, self.useful[pairs]
@@ -107,13 +113,12 @@ class Walk:
         return Fraction(int(self.problem.cost[pair]), int(self.useful[pair]))
 
 
-def _worst_covered_first(goal: Goal, walk: Walk) -> Ints:
+def _worst_covered_first(goal: Goal, ranking: Ranking) -> Ints:
     """Give the worst-covered region its best pair that fits, again and again."""
     problem = goal.problem
-    narrow = problem.region.astype(np.min_scalar_type(problem.regions))  # Sorts by radix.
-    ends = np.cumsum(np.bincount(problem.region, minlength=problem.regions))
-    by_region = np.split(np.argsort(narrow, kind="stable"), ends[:-1])
-    offers = [walk.take_best(pairs, BATCH // 32) for pairs in by_region]
+    by_region = grouped(problem.region, problem.regions)
+    walk = Walk(goal)
+    offers = [ranking.take_best(walk, pairs, BATCH // 32) for pairs in by_region]
     covered, worth = goal.covered.tolist(), goal.worth.tolist()
     # Among equals, the region with the fewest candidates chooses first.
     queue = [

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
 
-from core.selection.problem import Ints, Problem
+from core.selection.problem import Floats, Ints, Problem
 
 
 class Method(StrEnum):
@@ -26,7 +26,7 @@ class Plan:
     seconds: float  # The method's own time: no loading, compiling or checking.
     method: Method  # The one that really made it.
     optimal: bool  # Proved best for its aim; for `value`, that no plan has more.
-    note: str | None = None  # Why PSP-G's plan stands in for the method asked for.
+    note: str | None = None  # Why another method's plan stands in for the one asked for.
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +34,11 @@ class Found:
     """What a search hands back, as yet unchecked."""
 
     pairs: Ints
+    method: Method
     bound: int
-    proved: bool = False
+    proved: bool = False  # Best for its aim, by more than reaching the bound.
+    note: str | None = None
+    prices: Floats | None = None  # Those behind the bound.
 
 
 class BrokenPlan(Exception):

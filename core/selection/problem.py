@@ -1,7 +1,7 @@
 """The participant selection problem, held as a list of allowed pairs."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -85,6 +85,13 @@ class Problem:
         sent = np.zeros(self.regions, np.int64)
         np.add.at(sent, self.region[pairs], self.benefit[pairs])
         return sent
+
+
+def grouped(region: NDArray[np.integer[Any]], regions: int) -> list[Ints]:
+    """For each region, the indices at which it occurs."""
+    narrow = region.astype(np.min_scalar_type(regions))  # NumPy sorts narrow types by radix.
+    ends = np.cumsum(np.bincount(narrow, minlength=regions))
+    return np.split(np.argsort(narrow, kind="stable"), ends[:-1])
 
 
 def whole(name: str, given: ArrayLike, dimensions: int, most: int = MAX_AMOUNT) -> Ints:
