@@ -11,6 +11,7 @@ from core.selection.problem import Ints, Problem
 
 # Fairness compares coverage in steps of 0.01%, so that it is exact in whole numbers.
 FULL = 10_000
+USUAL_COVERAGE = 0.9
 
 
 class Aim(StrEnum):

@@ -9,9 +9,7 @@ import math
 
 import numpy as np
 
-from core.selection.problem import Floats, Ints, Problem
-
-BLOCK = 1 << 16  # Pairs priced at a time, which keeps the temporaries in the cache.
+from core.selection.problem import Floats, Ints, Problem, blocks
 
 
 def quick_bound(problem: Problem, pairs: Ints) -> int:
@@ -19,11 +17,9 @@ def quick_bound(problem: Problem, pairs: Ints) -> int:
 
     `pairs` is a greedy plan. It only suggests a price for money; any plan gives a valid limit.
     """
-    benefit = problem.benefit * problem.usable()
-    offered = np.bincount(problem.region, benefit, problem.regions)  # Exact below 2**53.
     best = np.zeros(problem.volunteers, np.int64)
-    np.maximum.at(best, problem.volunteer, benefit)
-    bound = min(int(np.minimum(offered, problem.value).astype(np.int64).sum()), int(best.sum()))
+    np.maximum.at(best, problem.volunteer, problem.benefit * problem.usable)
+    bound = min(int(problem.attainable().sum()), int(best.sum()))
 
     paid = pairs[problem.cost[pairs] > 0]
     if problem.budget is None or not len(paid) or problem.benefit[pairs].sum() == bound:
@@ -40,10 +36,9 @@ class Relaxation:
     def __init__(self, problem: Problem, prices: Floats) -> None:
         self.problem, self.prices = problem, prices
         self.gain = np.zeros(problem.volunteers)
-        usable = problem.usable()
-        for start in range(0, len(usable), BLOCK):
-            block = slice(start, start + BLOCK)
-            np.maximum.at(self.gain, problem.volunteer[block], self._profit(block) * usable[block])
+        for block in blocks(len(problem.cost)):
+            profit = self._profit(block) * problem.usable[block]
+            np.maximum.at(self.gain, problem.volunteer[block], profit)
         unpaid = ((1 - prices[:-1]) * problem.value).sum()
         total = float(self.gain.sum() + unpaid + prices[-1] * problem.purse)
         # Far more than rounding can have lost from terms of this size.
@@ -57,7 +52,7 @@ class Relaxation:
     def possible(self, value: int) -> Ints:
         """The pairs that a plan worth `value` or more might use."""
         regret = self.gain[self.problem.volunteer] - self._profit(slice(None))
-        return np.flatnonzero(self.problem.usable() & (regret <= self.limit - value))
+        return np.flatnonzero(self.problem.usable & (regret <= self.limit - value))
 
     def _profit(self, block: slice) -> Floats:
         problem = self.problem

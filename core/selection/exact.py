@@ -22,7 +22,7 @@ def exact(goal: Goal, start: Found, limits: Limits, seed: int) -> Found:
     """Maximise the terms of `Goal.merit` one after another, holding each where it got to."""
     problem = goal.problem
     if start.prices is None:
-        pairs = np.flatnonzero(problem.usable() & (goal.need > 0)[problem.region])
+        pairs = np.flatnonzero(problem.usable & (goal.need > 0)[problem.region])
     else:
         value = int(problem.benefit[start.pairs].sum())
         pairs = Relaxation(problem, start.prices).possible(value)
@@ -88,13 +88,14 @@ class _Model:
     def _levels_from_worst(self) -> Iterator[tuple[Any, int]]:
         goal, sat = self.goal, self.sat
         regions = list(zip(goal.worth.tolist(), goal.covered.tolist(), self.sent, strict=True))
-        for rank in range(len(regions)):
+        ceilings = np.sort(goal.levels(goal.problem.attainable()))
+        for rank, ceiling in enumerate(ceilings.tolist()):
             level = sat.new_int_var(0, FULL, "")
             below = [sat.new_bool_var("") for _ in regions]
             sat.add(sum(below) <= rank)
             for (worth, covered, sent), excused in zip(regions, below, strict=True):
                 sat.add(level * worth <= FULL * (covered + sent)).only_enforce_if(~excused)
-            yield level, FULL
+            yield level, ceiling
 
     def maximise(
         self, term: Any, start: Ints, seconds: float, effort: float, seed: int

@@ -12,9 +12,9 @@ from fractions import Fraction
 import numpy as np
 
 from core.selection.aims import Aim, Goal
-from core.selection.problem import Floats, Ints, grouped
+from core.selection.problem import BLOCK, Floats, Ints, blocks, grouped
 
-BATCH = 4096  # Pairs sorted at a time.
+BATCH = 6144  # Pairs sorted at a time, or 1% of them if that is more.
 STRIDE = 512  # Pairs walked in Python between two bulk drops.
 
 
@@ -23,7 +23,8 @@ def greedy(goal: Goal, ratio: Floats | None = None) -> Ints:
     ranking = Ranking(goal, ratio)
     if goal.aim is Aim.FAIR:
         return _worst_covered_first(goal, ranking)
-    taken = np.fromiter(ranking.take_best(Walk(goal), None, BATCH), np.int64)
+    batch = max(BATCH, len(ranking.ratio) // 100)
+    taken = np.fromiter(ranking.take_best(Walk(goal), None, batch), np.int64)
     return _without_surplus(goal, taken) if goal.aim is Aim.THRIFTY else taken
 
 
@@ -56,16 +57,21 @@ class Walk:
                 self.money -= cost
                 yield pair
 
-    def fitting(self, among: Ints | None) -> Ints:
-        """Those of these pairs, or of all, that could be taken now."""
+    def fitting(self, among: Ints) -> Ints:
+        """Those of these pairs that could be taken now."""
+        if len(among) > BLOCK:
+            return np.concatenate([self.fitting(among[block]) for block in blocks(len(among))])
         problem = self.problem
         free, room = np.frombuffer(self.free, np.bool_), np.frombuffer(self.room, np.int64)
-        if among is None:
-            fits = free.take(problem.volunteer) & (problem.cost <= self.money)
-            return np.flatnonzero(fits & (problem.benefit <= room.take(problem.region)))
         among = among[free.take(problem.volunteer.take(among))]
         fits = problem.benefit.take(among) <= room.take(problem.region.take(among))
         return among[fits & (problem.cost.take(among) <= self.money)]
+
+    def all_fitting(self) -> Ints:
+        count = len(self.problem.cost)
+        return np.concatenate(
+            [self.fitting(np.arange(block.start, block.stop)) for block in blocks(count)]
+        )
 
 
 class Ranking:
@@ -99,7 +105,7 @@ class Ranking:
             if cut == 0:
                 return
             # Whatever was walked is now taken or does not fit, so it is dropped here too.
-            among = walk.fitting(among)
+            among = walk.all_fitting() if among is None else walk.fitting(among)
 
     def _sorted(self, pairs: Ints) -> Ints:
         problem, useful = self.problem, self.useful[pairs]
@@ -118,7 +124,7 @@ def _worst_covered_first(goal: Goal, ranking: Ranking) -> Ints:
     problem = goal.problem
     by_region = grouped(problem.region, problem.regions)
     walk = Walk(goal)
-    offers = [ranking.take_best(walk, pairs, BATCH // 32) for pairs in by_region]
+    offers = [ranking.take_best(walk, pairs, max(128, len(pairs) // 50)) for pairs in by_region]
     covered, worth = goal.covered.tolist(), goal.worth.tolist()
     # Among equals, the region with the fewest candidates chooses first.
     queue = [

@@ -37,7 +37,8 @@ def improve(goal: Goal, start: Found, limits: Limits, seed: int) -> Found:
         raise OutOfTime
     enough = math.inf  # Thrift has no bound to stop at: a cheaper plan may always exist.
     if goal.aim is Aim.VALUE:
-        proof = Relaxation(goal.problem, pricer.for_bound(prices))
+        at_bound = goal.problem.benefit[start.pairs].sum() == start.bound
+        proof = Relaxation(goal.problem, prices.vector if at_bound else pricer.for_bound(prices))
         found = replace(found, bound=min(start.bound, proof.bound), prices=proof.prices)
         enough = found.bound
     shortlist = Shortlist(goal, market, prices.vector)

@@ -24,7 +24,8 @@ def level(goal: Goal, market: Market, best: Ints, limits: Limits, rng: np.random
     problem = goal.problem
     if limits.seconds <= 0:
         raise OutOfTime
-    while not limits.reached and (problem.sent(best) < problem.value).any():
+    attainable = problem.attainable()
+    while not limits.reached and (problem.sent(best) < attainable).any():
         ratio = _ratios(goal, market, _next_need(goal, best, rng), limits)
         for walk in range(WALKS):
             if limits.reached:
@@ -42,8 +43,8 @@ def _next_need(goal: Goal, pairs: Ints, rng: np.random.Generator) -> Ints:
     levels = goal.levels(goal.problem.sent(pairs)) / FULL
     floor = np.quantile(levels, rng.random() ** 2)
     target = np.minimum(levels, floor) * (1 + 0.5 * rng.random() ** 2)
-    need = np.ceil(target * goal.worth).astype(np.int64) - goal.covered
-    return np.minimum(need.clip(1), goal.problem.value)
+    need: Ints = np.ceil(target * goal.worth).astype(np.int64) - goal.covered
+    return need.clip(1, goal.problem.value)  # Where the value is 0, so is this.
 
 
 def _ratios(goal: Goal, market: Market, need: Ints, limits: Limits) -> Floats:

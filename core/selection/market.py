@@ -30,7 +30,7 @@ class Market(NamedTuple):
 
 def open_market(goal: Goal) -> Market:
     problem = goal.problem
-    useful = problem.usable() & (goal.need > 0)[problem.region]
+    useful = problem.usable & (goal.need > 0)[problem.region]
     start = np.zeros(problem.volunteers + 1, np.int64)
     np.cumsum(np.bincount(problem.volunteer[useful], minlength=problem.volunteers), out=start[1:])
     size = start[-1]

@@ -17,6 +17,7 @@ SAMPLE = 300_000  # Entries that are enough while the blur is coarse.
 DENSE = 600  # With more regions, solving for the full Hessian costs more than it saves.
 # Money is never quite free, so that of two equal plans the prices favour the cheaper.
 TIE_BREAK = 0.002
+LEAST_WAGE = TIE_BREAK / 50  # Wages fall to nothing where people are both plentiful and free.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +57,16 @@ class Pricer:
     def clear(self) -> Prices:
         """Solve a blurred market, sharpen it, and solve again from there."""
         prices = np.append(np.full(len(self.wanted) - 1, 0.5), self.least_money_price)
-        blur, stride = FIRST_BLUR * self.benefit, 1 + len(self.market.pair) // SAMPLE
+        blur = FIRST_BLUR * self.benefit
+        coarsest = stride = 1 + len(self.market.pair) // SAMPLE
         while True:
             point = self._descend(prices, blur, stride, self.least_money_price)
-            prices, wage = point.prices, max(point.wage, TIE_BREAK**2 * self.benefit)
+            prices, wage = point.prices, max(point.wage, LEAST_WAGE * self.benefit)
             if (blur <= LAST_BLUR * wage and stride == 1) or time.perf_counter() > self.deadline:
                 return Prices(prices, wage, max(point.benefit, wage, 1), blur)
-            blur, stride = max(blur / SHARPEN, 0.9 * LAST_BLUR * wage), max(1, stride // 3)
+            blur = max(blur / SHARPEN, 0.9 * LAST_BLUR * wage)
+            # The sample grows as the blur shrinks, to everyone at the last.
+            stride = min(coarsest, 1 + int(coarsest * max(0, blur / wage - LAST_BLUR) / FIRST_BLUR))
 
     def for_bound(self, cleared: Prices) -> Floats:
         """The same prices without the tie-break, which would loosen a bound."""
@@ -107,4 +111,4 @@ class Pricer:
         dual = stride * profit - prices @ self.wanted
         gradient, brought = stride * supply - self.wanted, supply[:-1] / max(going, 1e-9)
         hessian = slope * (stride / blur)
-        return _Point(prices, dual, gradient, hessian, prices[:-1] @ brought, brought.sum())
+        return _Point(prices, dual, gradient, hessian, float(prices[:-1] @ brought), brought.sum())

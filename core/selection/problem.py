@@ -1,6 +1,7 @@
 """The participant selection problem, held as a list of allowed pairs."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -15,6 +16,8 @@ Floats = NDArray[np.float64]
 MAX_AMOUNT = 10**12
 MAX_COUNT = 4 * 10**6
 MAX_BUDGET = MAX_AMOUNT * MAX_COUNT
+
+BLOCK = 1 << 15  # Pairs worked on at a time, which keeps the temporaries small and in the cache.
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +78,16 @@ class Problem:
         """The budget as a number: unlimited is more than any plan can cost."""
         return MAX_BUDGET if self.budget is None else self.budget
 
+    @cached_property
     def usable(self) -> NDArray[np.bool_]:
         """Which pairs could be in some plan."""
         fits = (self.benefit > 0) & (self.benefit <= self.value[self.region])
         return fits & (self.cost <= self.purse)
+
+    def attainable(self) -> Ints:
+        """The most that each region could get, were it the only one."""
+        offered = np.bincount(self.region, self.benefit * self.usable, self.regions)
+        return self.value.clip(max=offered).astype(np.int64)  # Exact: floats are, up to 2**53.
 
     def sent(self, pairs: Ints) -> Ints:
         """The benefit that these pairs bring to each region."""
@@ -87,11 +96,15 @@ class Problem:
         return sent
 
 
+def blocks(count: int) -> list[slice]:
+    return [slice(start, min(start + BLOCK, count)) for start in range(0, count, BLOCK)]
+
+
 def grouped(region: NDArray[np.integer[Any]], regions: int) -> list[Ints]:
     """For each region, the indices at which it occurs."""
     narrow = region.astype(np.min_scalar_type(regions))  # NumPy sorts narrow types by radix.
     ends = np.cumsum(np.bincount(narrow, minlength=regions))
-    return np.split(np.argsort(narrow, kind="stable"), ends[:-1])
+    return np.split(np.argsort(narrow, kind="stable"), ends)[:-1]
 
 
 def whole(name: str, given: ArrayLike, dimensions: int, most: int = MAX_AMOUNT) -> Ints:

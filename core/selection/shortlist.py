@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.selection.aims import Goal
+from core.selection.compiled import compiled
 from core.selection.greedy import Walk
 from core.selection.market import Market, regrets
-from core.selection.problem import Floats, Ints, grouped
+from core.selection.problem import Floats, Ints
 
 # Second choices that are kept: so many, so many more for each volunteer who goes, and at least
 # so many in each region, since filling a small region exactly takes a variety of sizes.
@@ -23,19 +24,16 @@ class Shortlist:
         regrets(market, prices, regret, self.gain)
 
         going = self.gain[self.gain > 0].astype(np.float32)  # Their regret at staying home.
-        wanted = BASE + int(PER_VOLUNTEER * len(going))
-        self.cut = _least(np.append(regret, going), wanted)
-        reach = [
-            max(self.cut, _least(regret[entries], PER_REGION))
-            for entries in grouped(market.region, goal.problem.regions)
-        ]
-        kept = regret <= np.array(reach, np.float32)[market.region]
+        self.cut = _admitting(BASE + int(PER_VOLUNTEER * len(going)), np.append(regret, going))
+        least = np.full((goal.problem.regions, PER_REGION), np.inf, np.float32)
+        _least_by_region(market.region, regret, least)
+        kept = regret <= least[:, -1].clip(self.cut)[market.region]
         self.pairs = market.pair[kept].astype(np.int64)
 
     def regret(self, pairs: Ints) -> Floats:
         problem, region = self.goal.problem, self.goal.problem.region[pairs]
         useful = np.minimum(problem.benefit[pairs], self.goal.need[region])
-        profit = self.prices[region] * useful - self.prices[-1] * problem.cost[pairs]
+        profit: Floats = self.prices[region] * useful - self.prices[-1] * problem.cost[pairs]
         return self.gain[problem.volunteer[pairs]] - profit
 
     def rounded(self) -> Ints:
@@ -50,7 +48,24 @@ class Shortlist:
         return np.fromiter(Walk(self.goal).take(self.pairs[order]), np.int64)
 
 
-def _least(regret: NDArray[np.float32], count: int) -> float:
-    """The regret that admits `count` second choices."""
+def _admitting(count: int, regret: NDArray[np.float32]) -> float:
+    """The regret that admits `count` second choices. Reorders its argument."""
     rank = np.count_nonzero(regret <= 0) + count
-    return float(np.partition(regret, rank)[rank]) if rank < len(regret) else np.inf
+    if rank >= len(regret):
+        return np.inf
+    regret.partition(rank)
+    return float(regret[rank])
+
+
+@compiled
+def _least_by_region(
+    region: NDArray[np.uint32], regret: NDArray[np.float32], least: NDArray[np.float32]
+) -> None:
+    """Keep in each row of `least`, in order, the lowest regrets of a region's second choices."""
+    for entry in range(len(regret)):
+        row, place = region[entry], least.shape[1] - 1
+        if 0 < regret[entry] < least[row, place]:
+            while place and least[row, place - 1] > regret[entry]:
+                least[row, place] = least[row, place - 1]
+                place -= 1
+            least[row, place] = regret[entry]

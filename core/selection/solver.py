@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from config.errors import Refused
-from core.selection.aims import Aim, Goal
+from core.selection.aims import USUAL_COVERAGE, Aim, Goal
 from core.selection.bounds import quick_bound
 from core.selection.greedy import greedy
 from core.selection.limits import Limits, OutOfTime
@@ -32,7 +32,7 @@ def solve(
     seconds: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
-    coverage: float = 0.9,
+    coverage: float = USUAL_COVERAGE,
     covered: ArrayLike | None = None,
 ) -> Plan:
     """Choose who goes where. The plan keeps the three rules, and is never worse than PSP-G's.

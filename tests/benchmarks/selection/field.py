@@ -23,7 +23,8 @@ def field_problem(case: str, volunteers: int, regions: int, seed: int) -> Proble
     keep, fare = rng.uniform(2, 15, (volunteers, 1)), rng.uniform(0.1, 0.6, (volunteers, 1))
     weight = rng.lognormal(0, 1.2, regions)
 
-    blocks, best_benefit, best_cost = [], 0, 0
+    pairs = np.empty((4, volunteers * regions), np.int64)  # Only what is filled takes memory.
+    count = best_benefit = best_cost = 0
     for start in range(0, volunteers, BLOCK):
         rows = slice(start, start + BLOCK)
         km = np.linalg.norm(homes[rows, None] - places, axis=2)
@@ -33,11 +34,11 @@ def field_problem(case: str, volunteers: int, regions: int, seed: int) -> Proble
         best_benefit += int(benefit[best].sum())
         best_cost += int(cost[best][benefit[best] > 0].sum())
         who, where = np.nonzero(benefit)
-        blocks.append(np.array([who + start, where, benefit[who, where], cost[who, where]], "i4"))
+        found = who + start, where, benefit[who, where], cost[who, where]
+        pairs[:, count : count + len(who)] = found
+        count += len(who)
 
     value = np.maximum(1, np.rint(weight / weight.sum() * demand * best_benefit)).astype(np.int64)
-    who, where, benefit, cost = (
-        np.concatenate([block[column] for block in blocks], dtype=np.int64) for column in range(4)
-    )
+    who, where, benefit, cost = pairs[:, :count]
     np.minimum(benefit, value[where], out=benefit)
     return Problem(value, who, where, benefit, cost, volunteers, round(spend * best_cost))
