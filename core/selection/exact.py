@@ -26,8 +26,7 @@ def exact(goal: Goal, start: Found, limits: Limits, seed: int) -> Found:
     else:
         value = int(problem.benefit[start.pairs].sum())
         pairs = Relaxation(problem, start.prices).possible(value)
-    if len(pairs) > MOST_PAIRS:
-        why = f"{len(pairs):,} pairs are too many for exact, which takes {MOST_PAIRS:,}"
+    if why := _too_large(goal, pairs):
         return replace(start, note=f"{why}; the plan of {start.method} stands.")
 
     model, found = _Model(goal, np.union1d(pairs, start.pairs)), start
@@ -35,7 +34,7 @@ def exact(goal: Goal, start: Found, limits: Limits, seed: int) -> Found:
     for stage, (term, ceiling) in enumerate(model.terms(start.bound)):
         if goal.merit(found.pairs)[stage] < ceiling:
             effort = math.inf if stage < decisive else TIE_EFFORT
-            answer = model.maximise(term, found.pairs, limits.seconds, effort, seed)
+            answer = model.maximise(term, found.pairs, limits, effort, seed)
             if answer is None:
                 break
             pairs, ceiling = answer
@@ -54,6 +53,17 @@ def exact(goal: Goal, start: Found, limits: Limits, seed: int) -> Found:
     return found
 
 
+def _too_large(goal: Goal, pairs: Ints) -> str | None:
+    if len(pairs) > MOST_PAIRS:
+        return f"{len(pairs):,} pairs are too many for exact, which takes {MOST_PAIRS:,}"
+    # CP-SAT needs the terms of each constraint to sum within 62 bits.
+    problem = goal.problem
+    offered = np.bincount(problem.region[pairs], problem.benefit[pairs], problem.regions)
+    if goal.aim is Aim.FAIR and FULL * (offered + goal.worth).max(initial=0) >= 2**61:
+        return "The benefits are too large for exact to compare coverage"
+    return None
+
+
 class _Model:
     def __init__(self, goal: Goal, pairs: Ints) -> None:
         self.goal, self.pairs, problem = goal, pairs, goal.problem
@@ -62,11 +72,14 @@ class _Model:
         for own in grouped(problem.volunteer[pairs], problem.volunteers):
             if len(own) > 1:
                 sat.add_at_most_one(chosen[index] for index in own)
-        self.sent = [sat.new_int_var(0, value, "") for value in problem.value.tolist()]
-        for region, own in enumerate(grouped(problem.region[pairs], problem.regions)):
-            benefits = problem.benefit[pairs[own]].tolist()
-            brought = cp_model.LinearExpr.weighted_sum([chosen[index] for index in own], benefits)
-            sat.add(brought == self.sent[region])
+        self.sent = [
+            cp_model.LinearExpr.weighted_sum(
+                [chosen[index] for index in own], problem.benefit[pairs[own]].tolist()
+            )
+            for own in grouped(problem.region[pairs], problem.regions)
+        ]
+        for sent, value in zip(self.sent, problem.value.tolist(), strict=True):
+            sat.add(sent <= value)
         self.cost = cp_model.LinearExpr.weighted_sum(chosen, problem.cost[pairs].tolist())
         if problem.budget is not None:
             sat.add(self.cost <= problem.budget)
@@ -79,42 +92,46 @@ class _Model:
         useful = self.sent
         if goal.aim is Aim.THRIFTY:
             useful = [sat.new_int_var(0, need, "") for need in goal.need.tolist()]
-            for counted, sent in zip(useful, self.sent, strict=True):
-                sat.add(counted <= sent)
+            for counted, sent, need in zip(useful, self.sent, goal.need.tolist(), strict=True):
+                sat.add_min_equality(counted, [sent, need])
         yield cp_model.LinearExpr.sum(useful), min(bound, int(goal.need.sum()))
         yield -self.cost, 0
         yield -cp_model.LinearExpr.sum(self.chosen), 0
 
     def _levels_from_worst(self) -> Iterator[tuple[Any, int]]:
         goal, sat = self.goal, self.sat
-        regions = list(zip(goal.worth.tolist(), goal.covered.tolist(), self.sent, strict=True))
+        levels = [sat.new_int_var(0, FULL, "") for _ in self.sent]
+        for level, sent, covered, worth in zip(
+            levels, self.sent, goal.covered.tolist(), goal.worth.tolist(), strict=True
+        ):
+            sat.add(level * worth <= FULL * (covered + sent))
         ceilings = np.sort(goal.levels(goal.problem.attainable()))
         for rank, ceiling in enumerate(ceilings.tolist()):
-            level = sat.new_int_var(0, FULL, "")
-            below = [sat.new_bool_var("") for _ in regions]
+            floor = sat.new_int_var(0, ceiling, "")
+            below = [sat.new_bool_var("") for _ in levels]
             sat.add(sum(below) <= rank)
-            for (worth, covered, sent), excused in zip(regions, below, strict=True):
-                sat.add(level * worth <= FULL * (covered + sent)).only_enforce_if(~excused)
-            yield level, ceiling
+            for level, excused in zip(levels, below, strict=True):
+                sat.add(level >= floor).only_enforce_if(~excused)
+            yield floor, ceiling
 
     def maximise(
-        self, term: Any, start: Ints, seconds: float, effort: float, seed: int
+        self, term: Any, start: Ints, limits: Limits, effort: float, seed: int
     ) -> tuple[Ints, int] | None:
         """The best pairs found and a ceiling on the term, or None if time ran out first."""
-        if seconds <= 0:
-            return None
         self.sat.maximize(term)
         self.sat.clear_hints()
         for chosen, taken in zip(self.chosen, np.isin(self.pairs, start).tolist(), strict=True):
             self.sat.add_hint(chosen, taken)
-        for sent, load in zip(self.sent, self.goal.problem.sent(start).tolist(), strict=True):
-            self.sat.add_hint(sent, load)
+        if (seconds := limits.seconds) <= 0:
+            return None
         solver = cp_model.CpSolver()
         solver.parameters.max_time_in_seconds = seconds
         solver.parameters.max_deterministic_time = effort
         solver.parameters.random_seed = seed % 2**31
         solver.parameters.num_workers = 1
         solver.parameters.linearization_level = 2
+        # With numbers in the billions, presolve in OR-Tools 9.15 "proves" plans that are not best.
+        solver.parameters.cp_model_presolve = False
         solver.parameters.catch_sigint_signal = False  # It would not put Python's handler back.
         status = solver.solve(self.sat)
         if status == cp_model.UNKNOWN:

@@ -68,10 +68,14 @@ class Walk:
         return among[fits & (problem.cost.take(among) <= self.money)]
 
     def all_fitting(self) -> Ints:
-        count = len(self.problem.cost)
-        return np.concatenate(
-            [self.fitting(np.arange(block.start, block.stop)) for block in blocks(count)]
-        )
+        """The same for all pairs, which are read faster in slices than by index."""
+        problem = self.problem
+        free, room = np.frombuffer(self.free, np.bool_), np.frombuffer(self.room, np.int64)
+        fits = problem.cost <= self.money
+        for block in blocks(len(fits)):
+            fits[block] &= free.take(problem.volunteer[block])
+            fits[block] &= problem.benefit[block] <= room.take(problem.region[block])
+        return np.flatnonzero(fits)
 
 
 class Ranking:

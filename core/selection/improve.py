@@ -16,6 +16,7 @@ from core.selection.plan import Found, Method
 from core.selection.prices import Pricer, Prices
 from core.selection.problem import Ints, Problem
 from core.selection.shortlist import Shortlist
+from core.selection.top_up import top_up
 
 # Iterations for each shortlisted pair. Beyond a long cycle, starting afresh pays better.
 LONG_CYCLE, SHORT_CYCLE = 2000, 60
@@ -59,13 +60,15 @@ def _anneal(
         return int(goal.problem.benefit[best].sum()) < enough
 
     # Where people are plentiful, wages are too low a heat to fill the regions exactly: the first
-    # cycle then finds a cheap plan, and leaves time for hotter ones to top it up.
+    # cycle then finds a cheap plan, and leaves time to top it up.
     share = 1 if prices.wage > 0.2 * prices.benefit else 0.4
     start, scale = shortlist.rounded(), prices.wage
     best = max(best, start, key=goal.merit)
     cycle = limits.part(share, size * (LONG_CYCLE if unfinished() else SHORT_CYCLE))
     start = Annealer(shortlist, prices, start).cool(cycle, scale, enough, rng)
     best = max(best, start, key=goal.merit)
+    if goal.aim is Aim.VALUE and unfinished() and not limits.reached:
+        best = max(best, top_up(goal.problem, start, limits), key=goal.merit)
 
     scale = prices.benefit
     while unfinished() and not limits.reached:

@@ -69,10 +69,13 @@ class Pricer:
             stride = min(coarsest, 1 + int(coarsest * max(0, blur / wage - LAST_BLUR) / FIRST_BLUR))
 
     def for_bound(self, cleared: Prices) -> Floats:
-        """The same prices without the tie-break, which would loosen a bound."""
-        if cleared.vector[-1] > self.least_money_price:
-            return cleared.vector
-        return self._descend(np.append(cleared.vector[:-1], 0), cleared.blur, 1, 0).prices
+        """Sharper prices, and without the tie-break: blur and tie-break both loosen a bound."""
+        prices = cleared.vector.copy()
+        if prices[-1] <= self.least_money_price:
+            prices[-1] = 0
+        for sharper in (1, SHARPEN**2):
+            prices = self._descend(prices, cleared.blur / sharper, 1, 0).prices
+        return prices
 
     def _descend(self, prices: Floats, blur: float, stride: int, least_money: float) -> _Point:
         low = np.append(np.zeros(len(prices) - 1), least_money)

@@ -22,7 +22,7 @@ SOLVERS = {
 class Result:
     value: int
     seconds: float  # Without building the model.
-    proved: bool  # Within the gap that was asked for.
+    bound: float
 
 
 def run_solver(name: str, problem: Problem, seconds: float, gap: float = 0) -> Result:
@@ -39,12 +39,11 @@ def run_solver(name: str, problem: Problem, seconds: float, gap: float = 0) -> R
     result = mathopt.solve(model, SOLVERS[name], params=parameters)
     took = time.perf_counter() - started
     if not result.has_primal_feasible_solution():
-        return Result(0, took, False)
+        return Result(0, took, np.inf)
     chosen = [variable.id for variable, x in result.variable_values().items() if x > 0.5]
     pairs = np.array(chosen, np.int64)
     check(problem, pairs)
-    proved = result.termination.reason is mathopt.TerminationReason.OPTIMAL
-    return Result(int(problem.benefit[pairs].sum()), took, proved)
+    return Result(int(problem.benefit[pairs].sum()), took, result.dual_bound())
 
 
 def lp_bound(problem: Problem) -> float:

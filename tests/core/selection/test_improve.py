@@ -5,6 +5,7 @@ import pytest
 from core.selection import Aim, Method, Problem, prices, solve
 from core.selection.compiled import compiled
 from tests.benchmarks.selection.field import CASES, field_problem
+from tests.benchmarks.selection.paper_cases import HAITI, disaster
 from tests.benchmarks.selection.solvers import lp_bound
 
 
@@ -37,6 +38,12 @@ def test_it_stops_at_the_bound_with_the_cheaper_of_equal_plans():
     assert (solve(problem).value, solve(problem).cost) == (10, 10)
     plan = solve(problem, Method.IMPROVE, iterations=10**15)
     assert (plan.value, plan.cost, plan.optimal) == (10, 5, True)
+
+
+def test_large_benefits_are_fitted_to_the_regions_almost_exactly():
+    problem = disaster(HAITI, 3000, seed=0)
+    plan = solve(problem, Method.IMPROVE, iterations=20_000)
+    assert plan.value > 0.99999 * problem.value.sum()
 
 
 def test_fair_keeps_a_volunteer_for_the_region_that_has_nobody_else_as_good():

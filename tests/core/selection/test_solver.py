@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from config.errors import Refused
-from core.selection import Method, Problem, exact, improve, solve
+from core.selection import Aim, Method, Problem, exact, improve, solve
 from core.selection.plan import BrokenPlan, check
 from tests.benchmarks.selection.field import field_problem
 
@@ -81,14 +81,21 @@ def test_exact_claims_no_proof_when_it_is_cut_short(monkeypatch):
     monkeypatch.setattr(
         exact._Model,
         "maximise",
-        lambda model, term, start, seconds, _, seed: maximise(
-            model, term, start, seconds, 0.02, seed
+        lambda model, term, start, limits, _, seed: maximise(
+            model, term, start, limits, 0.02, seed
         ),
     )
     problem = field_problem("tight", 1000, 20, seed=0)
     plan = solve(problem, Method.EXACT, iterations=1000)
     assert not plan.optimal
     assert solve(problem).value < plan.value < plan.bound
+
+
+def test_exact_says_when_its_sums_would_overflow():
+    problem = Problem.from_matrices([10**12], [[10**12 - 1]] * 500, [[1]] * 500)
+    plan = solve(problem, Method.EXACT, Aim.FAIR, iterations=1)
+    assert (plan.method, plan.value) == (Method.IMPROVE, 10**12 - 1)
+    assert "too large" in plan.note
 
 
 def test_exact_says_when_a_problem_is_too_large(monkeypatch):
