@@ -82,10 +82,66 @@ def _shift(regions: Records, tally: Ints, option: Any, sign: int) -> None:
 
 
 @compiled
-def _reseat(options: Records, seats: Ints, option: int, seat: int) -> None:
-    other = seats[seat]
-    seats[seat], seats[options[option].seat] = option, other
-    options[other].seat, options[option].seat = options[option].seat, seat
+def _move(options: Records, regions: Records, held: Ints, tally: Ints, new: int) -> None:
+    _shift(regions, tally, options[held[options[new].volunteer]], -1)
+    _shift(regions, tally, options[new], 1)
+    held[options[new].volunteer] = new
+
+
+@compiled
+def _reseat(options: Records, regions: Records, seats: Ints, old: int, new: int) -> None:
+    """Carry both options across the `split` of their regions."""
+    left, joined = regions[options[old].region], regions[options[new].region]
+    left.split -= 1
+    for option, seat in ((old, left.split), (new, joined.split)):
+        other = seats[seat]
+        seats[seat], seats[options[option].seat] = option, other
+        options[other].seat, options[option].seat = options[option].seat, seat
+    joined.split += 1
+
+
+@compiled
+def _overfull(options: Records, regions: Records, taken: Ints, moves: int) -> int:
+    """The last region that the chain has overfilled, or -1."""
+    found = -1
+    for step in range(moves):
+        here = options[taken[step]].region
+        if regions[here].load > regions[here].room:
+            found = here
+    return found
+
+
+@compiled
+def _next_move(
+    options: Records,
+    regions: Records,
+    seats: Ints,
+    held: Ints,
+    taken: Ints,
+    moves: int,
+    region: Any,
+    outward: bool,
+    charge: float,
+) -> int:
+    """The best option among a few that take someone out of `region`, or into it; or -1."""
+    low, high = (region.first, region.split) if outward else (region.split, region.last)
+    best, top = -1, -math.inf
+    if low == high:
+        return best
+    for _ in range(LOOKS):
+        seen = seats[_pick(low, high)]
+        old, moved = held[options[seen].volunteer], False
+        for step in range(moves):
+            moved |= taken[step] == old
+        if moved:
+            continue
+        first, last = (options[seen].first, options[seen].last) if outward else (seen, seen + 1)
+        for new in range(first, last):
+            if new != old:
+                gain = _score(regions, options[old], options[new], charge)
+                if gain > top:
+                    best, top = new, gain
+    return best
 
 
 @compiled
@@ -109,77 +165,44 @@ def run_chains(
     is given up early.
     """
     np.random.seed(seed)
-    trail = np.empty(2 * LENGTH, np.int64)  # The options left and taken, move by move.
+    left, taken = np.empty(LENGTH, np.int64), np.empty(LENGTH, np.int64)  # Options, move by move.
     for _ in range(chains):
         new = _pick(0, len(options))
         old = held[options[new].volunteer]
-        regret = options[new].regret - options[old].regret
-        if new == old or regret > patience * np.random.random():
+        if new == old or options[new].regret - options[old].regret > patience * np.random.random():
             continue
         bar = heat * math.log(1 - np.random.random())
         score, regret, moves, kept = 0.0, 0.0, 0, False
-        gap = options[old].region
+        gap = regions[options[old].region]  # The emptiest region that the chain has left.
         while new >= 0:
             old = held[options[new].volunteer]
             regret += options[new].regret - options[old].regret
             if regret > patience:
                 break
             score += _score(regions, options[old], options[new], charge)
-            _shift(regions, tally, options[old], -1)
-            _shift(regions, tally, options[new], 1)
-            held[options[new].volunteer] = new
-            trail[2 * moves], trail[2 * moves + 1] = old, new
+            _move(options, regions, held, tally, new)
+            left[moves], taken[moves] = old, new
             moves += 1
 
-            crowded = -1
-            for step in range(moves):
-                here = options[trail[2 * step + 1]].region
-                if regions[here].load > regions[here].room:
-                    crowded = here
+            crowded = _overfull(options, regions, taken, moves)
             kept = crowded < 0 and tally[MONEY] >= 0 and score >= bar
             if kept or moves == LENGTH:
                 break
-            if crowded < 0 and tally[MONEY] < 0:
+            if crowded < 0 and tally[MONEY] < 0:  # Any region can give money back.
                 crowded = options[_pick(0, len(options))].region
-            left = regions[options[old].region]
-            if left.need - left.load > regions[gap].need - regions[gap].load:
-                gap = options[old].region
-
-            new, top = -1, -math.inf
-            for _ in range(LOOKS):
-                if crowded >= 0:  # Someone there goes elsewhere.
-                    if regions[crowded].split == regions[crowded].first:
-                        break
-                    old = seats[_pick(regions[crowded].first, regions[crowded].split)]
-                    first, last = options[old].first, options[old].last
-                else:  # Someone comes to fill the gap.
-                    if regions[gap].split == regions[gap].last:
-                        break
-                    first = seats[_pick(regions[gap].split, regions[gap].last)]
-                    old, last = held[options[first].volunteer], first + 1
-                moved = False
-                for step in range(moves):
-                    moved |= options[trail[2 * step]].volunteer == options[old].volunteer
-                if moved:
-                    continue
-                for option in range(first, last):
-                    if option != old:
-                        gain = _score(regions, options[old], options[option], charge)
-                        if gain > top:
-                            new, top = option, gain
+            source = regions[options[old].region]
+            if source.need - source.load > gap.need - gap.load:
+                gap = source
+            at = regions[crowded] if crowded >= 0 else gap
+            new = _next_move(options, regions, seats, held, taken, moves, at, crowded >= 0, charge)
 
         for step in range(moves):
-            old, new = trail[2 * step], trail[2 * step + 1]
             if kept:
-                regions[options[old].region].split -= 1
-                _reseat(options, seats, old, regions[options[old].region].split)
-                _reseat(options, seats, new, regions[options[new].region].split)
-                regions[options[new].region].split += 1
+                _reseat(options, regions, seats, left[step], taken[step])
             else:
-                _shift(regions, tally, options[new], -1)
-                _shift(regions, tally, options[old], 1)
-                held[options[old].volunteer] = old
+                _move(options, regions, held, tally, left[step])
         if kept and (tally[0], tally[1], tally[2]) > (best_tally[0], best_tally[1], best_tally[2]):
+            # Loops, because a slice assignment takes Numba seconds to compile.
             for index in range(len(tally)):
                 best_tally[index] = tally[index]
             for index in range(len(held)):

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -150,7 +151,7 @@ def _parse(path: Path) -> dict[str, Any]:
             raise Refused(f"It is over the limit of {LARGEST_JSON >> 20:,} MB.")
     if not re.match(r"\s*\{", text):
         raise Refused(
-            "A problem file is a JSON object with value, benefit and cost. "
+            "It does not start with {, as a JSON problem does. "
             "For a long table, name the table of region values too, with --values."
         )
     try:
@@ -220,6 +221,8 @@ def _read_tables(path: Path, values: Path) -> ProblemFile:
             if pair in pairs:
                 raise Refused(f"Row {row.number} pairs {who} with {where} a second time.")
             pairs[pair] = _amount(row, "benefit"), _amount(row, "cost")
+        if not pairs:
+            raise Refused("There are no rows under the header.")
     allowed = [(*pair, *amounts) for pair, amounts in pairs.items() if amounts[0]]
     volunteer, region, benefit, cost = np.array(allowed, np.int64).reshape(-1, 4).T
     return ProblemFile(
@@ -239,7 +242,7 @@ def _name(row: TableRow, column: str) -> str:
         raise Refused(f"Row {row.number} has more cells than the header.")
     if not (name := tidy(row.cells[column])):
         raise Refused(f"Row {row.number} has no {column}.")
-    return name
+    return unicodedata.normalize("NFC", name)
 
 
 def _amount(row: TableRow, column: str) -> int:

@@ -104,6 +104,11 @@ def test_the_example_tables_hold_the_example_problem():
     assert (long.volunteer_names, long.region_names) == (wide.volunteer_names, wide.region_names)
 
 
+def test_accents_match_however_they_are_stored(read):
+    problem = read(HEADER + "Ana,Le\u0301ogane,1,1", "region,value\nL\u00e9ogane,9")
+    assert pairs(problem) == [[0, 0, 1, 1]]
+
+
 @pytest.mark.parametrize(
     ("text", "number"),
     [
@@ -130,6 +135,7 @@ def test_numbers_as_spreadsheets_write_them(read, text, number):
         ("Ana,Nord,1,", "Nord,9", 'Row 2: cost is ""'),
         ('Ana,Nord,1,"1,000"', "Nord,9", "thousands or decimals"),
         ("Ana,Nord,1,1,000", "Nord,9", "Row 2 has more cells"),
+        ("", "Nord,9", "no rows"),
         (",Nord,1,1", "Nord,9", "Row 2 has no volunteer"),
         ("Ana,Nord,1,1", "Nord,9\nNord,8", "values: Row 3 gives Nord a second value"),
     ],
