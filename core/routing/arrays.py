@@ -12,6 +12,7 @@ Int64s = NDArray[np.int64]
 
 NOBODY = -1
 NEIGHBOURS = 64
+ROWS_AT_ONCE = 256  # keeps the sorting of a large matrix from tripling its memory
 
 
 class Ground(NamedTuple):
@@ -25,7 +26,7 @@ class Ground(NamedTuple):
     out: Int32s  # [traveller, stop]
     back: Int32s  # [traveller, stop]
     shift: Int64s  # [traveller]
-    near: Int64s  # [stop, rank], nearest first
+    near: Int64s  # [stop, rank], the stop itself and then the nearest
     wanted: Int64s  # the stops that somebody may take: emergencies, then the richest
 
     @classmethod
@@ -45,19 +46,21 @@ class Ground(NamedTuple):
             back=_stacked([each.back for each in people]),
             shift=np.array([each.shift for each in people], dtype=np.int64),
             near=_nearest(travel),
-            wanted=order[(out < NO_WAY).any(axis=0)[order]],
+            wanted=order[out.min(axis=0)[order] < NO_WAY],
         )
 
 
 class Plan(NamedTuple):
-    stops: Int32s  # [traveller, place in the tour]
+    """Tours that always fit their shifts."""
+
+    stops: Int64s  # [traveller, place in the tour]
     length: Int64s  # [traveller]
     seconds: Int64s  # [traveller]
     owner: Int64s  # [stop], a traveller or NOBODY
 
     @classmethod
     def of(cls, problem: TourProblem, tours: Tours) -> "Plan":
-        stops = np.zeros((len(tours), len(problem.value)), dtype=np.int32)
+        stops = np.zeros((len(tours), len(problem.value)), dtype=np.int64)
         owner = np.full(len(problem.value), NOBODY, dtype=np.int64)
         for index, tour in enumerate(tours):
             stops[index, : len(tour)] = tour
@@ -84,6 +87,12 @@ class Bag(NamedTuple):
     def empty(cls, room: int) -> "Bag":
         return cls(np.zeros(room, np.int64), np.zeros(1, np.int64), np.zeros(room, np.bool_))
 
+    @classmethod
+    def of(cls, items: Int64s, room: int) -> "Bag":
+        bag = cls.empty(room)
+        bag.items[: len(items)], bag.size[0], bag.holds[items] = items, len(items), True
+        return bag
+
 
 def _stacked(arrays: list[Integers]) -> Int32s:
     stack = np.empty((len(arrays), *arrays[0].shape), dtype=np.int32)
@@ -96,8 +105,11 @@ def _nearest(travel: Int32s) -> Int64s:
     n = travel.shape[1]
     count = min(n, NEIGHBOURS)
     near = np.empty((n, count), dtype=np.int64)
-    for first in range(0, n, 256):
+    for first in range(0, n, ROWS_AT_ONCE):
+        rows = slice(first, first + ROWS_AT_ONCE)
         # The index rides in the low digits, so ties fall the same way on every processor.
-        keys = travel[:, first : first + 256].min(axis=0).astype(np.int64) * n + np.arange(n)
-        near[first : first + 256] = np.sort(np.partition(keys, count - 1)[:, :count]) % n
+        keys = travel[:, rows].min(axis=0).astype(np.int64) * n + np.arange(n)
+        own = np.arange(n)[rows]
+        keys[own - first, own] = own - n
+        near[rows] = np.sort(np.partition(keys, count - 1)[:, :count]) % n
     return near

@@ -1,72 +1,106 @@
-"""The starting plan."""
+"""The plan that OR-Tools starts from: annealed for each aim in turn, the weightiest first."""
+
+from dataclasses import replace
 
 import numpy as np
 
+from core.routing.annealing import Aim, Desk, anneal
 from core.routing.arrays import NOBODY, Bag, Ground, Plan
-from core.routing.kernel import Aim, anneal, fill
-from core.routing.problem import NO_WAY, TourProblem, Tours
+from core.routing.edits import insert
+from core.routing.problem import TourProblem, Tours
 
-NEVER = 2**62
+FEWEST_STOPS = 12  # a smaller problem is searched as long as one of this size
+LONG_TOUR = 30  # a step costs more on longer tours, so those get fewer
 
 
 class Search:
     def __init__(self, problem: TourProblem, seed: int) -> None:
-        self.problem, self.seed = problem, seed % 2**32
+        self.problem = problem
         self.ground = Ground.of(problem)
+        self.seed = int(seed) % 2**32
 
-    def fill(self, plan: Plan, hire: int = NO_WAY) -> None:
-        fill(self.ground, plan, Bag.empty(len(plan.length)), Bag.empty(len(plan.owner)), hire)
+    def starting_plan(self, effort: int) -> Tours:
+        plan = Plan.of(self.problem, [[] for _ in self.problem.travellers])
+        self._fill(plan)
+        steps = self._steps(plan, effort)
+        if self.problem.urgent.any():
+            tours, taken = self._emergencies(steps // 3)
+            plan, steps = Plan.of(self.problem, tours), steps - taken
+        steps -= self._collect(plan, steps * 3 // 4)
+        self._economise(plan, steps)
+        self._fill(plan)
+        return plan.tours()
 
-    def anneal(self, plan: Plan, aim: Aim) -> int:
-        m, n = plan.stops.shape
-        if not len(self.ground.wanted):
-            return 0
-        return anneal(
-            self.ground,
-            plan,
-            plan.copy(),
-            plan.copy(),
-            Bag.empty(m),
-            Bag.empty(n),
-            Bag.empty(m),
-            np.zeros(n),
-            np.zeros(6, np.int64),
-            np.zeros(6, np.int64),
-            aim,
-            self.seed,
-        )
+    def filled(self, tours: Tours) -> Tours:
+        """The tours with every open stop added that fits as they stand."""
+        plan = Plan.of(self.problem, tours)
+        self._fill(plan)
+        return plan.tours()
 
-    def collect(self, plan: Plan, steps: int) -> int:
-        g = self.ground
-        self.fill(plan)
-        alone = (g.out + g.dwell + g.back <= g.shift[:, None]).any(axis=0)
-        lacking = int(g.value[alone & (plan.owner == NOBODY)].sum())
+    def _steps(self, plan: Plan, effort: int) -> int:
+        """Effort is steps for each stop, of as many as these travellers could choose among."""
+        in_play = min(len(self.ground.wanted), 100 + 3 * int(plan.length.sum()))
+        longest = max(int(plan.length.max()), LONG_TOUR)
+        return int(effort) * max(in_play, FEWEST_STOPS) * LONG_TOUR // longest
+
+    def _emergencies(self, steps: int) -> tuple[Tours, int]:
+        """Plan the emergencies alone, where one may be given up on the way to reaching two."""
+        urgent = np.flatnonzero(self.problem.urgent)
+        part = self.problem.part(urgent.tolist(), range(len(self.problem.travellers)))
+        part = replace(part, urgent=np.zeros_like(part.urgent))
+        plan = Plan.of(part, [[] for _ in part.travellers])
+        taken = Search(part, self.seed)._collect(plan, steps)
+        return [urgent[tour].tolist() for tour in plan.tours()], taken
+
+    def _collect(self, plan: Plan, steps: int) -> int:
+        """Seek value until no stop within a round trip is left out. Returns the steps taken."""
+        ground = self.ground
+        self._fill(plan)
+        spare = ground.shift[:, None] - (ground.out + ground.dwell + ground.back)
+        lacking = ground.value[(spare.max(axis=0) >= 0) & (plan.owner == NOBODY)].sum()
         if not lacking:
             return 0
-        unit = float(np.median(g.value[g.wanted]))
-        pace = max(1.0, plan.seconds.sum() / max(1, plan.length.sum()))
-        done = self.anneal(
-            plan,
-            Aim(steps, 0.5 * unit, 0.02 * unit, 1.0, 0.0, 0.0, 0.5 * unit / pace, 0.0, lacking),
+        typical = float(np.median(ground.value[ground.wanted]))
+        aim = Aim(
+            hot=1.5 * typical,
+            cold=0.04 * typical,
+            value=1.0,
+            second=0.4 * typical / _pace(plan),  # time saved is room for more stops later
+            thrift=0.3,
+            enough=float(lacking),
         )
-        self.fill(plan)
-        return done
+        taken = self._anneal(plan, aim, steps)
+        self._fill(plan)
+        return taken
 
-    def start(self, effort: int) -> Tours:
-        problem = self.problem
-        everyone = range(len(problem.travellers))
-        tours: Tours = [[] for _ in everyone]
-        steps = effort * max(10, len(self.ground.wanted))
-        urgent = np.flatnonzero(problem.urgent)
-        if urgent.size:
-            part = problem.part(urgent.tolist(), everyone)
-            part = TourProblem(part.value, part.dwell, ~part.urgent, part.travellers)
-            plan = Plan.of(part, tours)
-            steps -= Search(part, self.seed).collect(plan, steps // 3)
-            tours = [urgent[tour].tolist() for tour in plan.tours()]
-        plan = Plan.of(problem, tours)
-        steps -= self.collect(plan, steps * 3 // 4)
-        hop = max(1.0, plan.seconds.sum() / max(1, plan.length.sum())) / 3
-        self.anneal(plan, Aim(steps // 2, hop, hop / 10, 1e18, 1e12, 0.0, 1.0, hop / 10, NEVER))
-        self.anneal(plan, Aim(steps // 2, hop / 2, hop / 50, 1e18, 1e12, 1e6, 1.0, 0.0, NEVER))
-        return plan.tours()
+    def _economise(self, plan: Plan, steps: int) -> None:
+        """Give up no value, and seek fewer and earlier travellers, then less travel."""
+        pace = _pace(plan)
+        fewer = Aim(
+            hot=pace / 3,
+            cold=pace / 10,
+            value=1e12 * pace,
+            second=1.0,
+            traveller=1e8 * pace,
+            place=pace,
+            packing=pace / 6,
+        )
+        shorter = fewer._replace(hot=pace / 6, cold=pace / 150, place=1e4 * pace, packing=0.0)
+        self._anneal(plan, fewer, steps // 2)
+        self._anneal(plan, shorter, steps // 2)
+
+    def _anneal(self, plan: Plan, aim: Aim, steps: int) -> int:
+        if not self.ground.wanted.size:
+            return 0
+        return anneal(self.ground, plan, Desk.of(plan), aim, steps, self.seed)
+
+    def _fill(self, plan: Plan) -> None:
+        people, stops = plan.stops.shape
+        wanted = self.ground.wanted
+        pool = Bag.of(wanted[plan.owner[wanted] == NOBODY], stops)
+        insert(self.ground, plan, Bag.of(np.arange(people), people), pool, True)
+
+
+def _pace(plan: Plan) -> float:
+    """The seconds that a stop takes on average, travel included."""
+    return max(1.0, float(plan.seconds.sum() / max(1, plan.length.sum())))
