@@ -35,7 +35,7 @@ NUMBERS: dict[str, Number] = {
     "work.shift": Number(N_("Longest shift, hours"), 4, 1, 12),
     "work.stop": Number(N_("Minutes at a stop"), 10, 2, 120),
     "work.answer": Number(N_("Minutes to answer an offer"), 15, 2, 240),
-    "work.rest": Number(N_("Hours of rest after a tour"), 8, 0, 48),
+    "work.rest": Number(N_("Hours of rest after a tour"), 8, 1, 48),
     "work.resurvey": Number(N_("Hours until a survey is stale"), 24, 1, 720),
     "work.enough": Number(N_("Coverage that is enough, %"), 90, 10, 100),
     "work.base_cost": Number(N_("Cost of sending anyone"), 1, 0, 100_000),

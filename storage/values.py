@@ -75,6 +75,10 @@ class AssignmentState(StrEnum):
     RECALLED = "recalled"
 
 
+AT_WORK = (AssignmentState.ACCEPTED, AssignmentState.ON_SITE)
+ACTIVE = (AssignmentState.OFFERED, *AT_WORK)
+
+
 class Outcome(StrEnum):
     DONE = "done"
     NOTHING_FOUND = "nothing_found"

@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from config.errors import Refused
@@ -28,6 +30,28 @@ def read_bytes(path: Path) -> bytes:
     if len(data) > LARGEST_FILE:
         raise Refused(f"{path} is over the limit of {LARGEST_FILE >> 20} MB. Split it.")
     return data
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Whole or not at all: an earlier file of that name survives a failure."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        partial.write_bytes(data)
+        partial.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            partial.unlink()
+        raise Refused(f"{path} cannot be written: {error.strerror}.") from None
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[bytes]:
+    """The file's bytes. Any refusal while reading them names the file."""
+    data = read_bytes(path)
+    try:
+        yield data
+    except Refused as refusal:
+        raise type(refusal)(f"{path}: {refusal}") from None
 
 
 def decode(data: bytes) -> str:
@@ -70,3 +94,10 @@ def decimal(text: str) -> float | None:
     """A number with a point or a comma for its decimals, and no thousands separators."""
     text = text.strip().replace("\u2212", "-").replace(",", ".")
     return float(text) if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?", text) else None
+
+
+def phone_number(text: str) -> str | None:
+    if not re.fullmatch(r"[+( ]*[\d ()./-]+", tidy(text)):
+        return None
+    digits = "".join(str(int(digit)) for digit in re.findall(r"\d", text))
+    return "+" * ("+" in text) + digits if 3 <= len(digits) <= 15 else None

@@ -14,6 +14,7 @@ from storage.values import Priority, QueueState
 KEPT = timedelta(days=30)
 
 _WAITING = col(OutboxRow.state) == QueueState.WAITING
+_ANY = select(OutboxRow.id).where(_WAITING).limit(1)
 _NEXT = (
     select(OutboxRow)
     .where(_WAITING, OutboxRow.priority == bindparam("priority"))
@@ -50,6 +51,10 @@ def waiting(db: Session, held: Collection[int], most: int) -> dict[Priority, Seq
     return found
 
 
+def any_waiting(db: Session) -> bool:
+    return db.exec(_ANY).first() is not None
+
+
 def message_for(db: Session, chat_id: int, key: str) -> int | None:
     """The message that a notice with this key should replace."""
     sent = select(OutboxRow.message_id).where(
@@ -70,8 +75,9 @@ def mark_sent(db: Session, row: OutboxRow, message_id: int | None, now: datetime
     drop(db, row)
     if row.key and message_id:
         # A new row, since a replacement may have deleted this one while it was on its way.
-        kept = row.model_dump(exclude={"id"}) | {"payload": "", "state": QueueState.DONE}
-        db.add(OutboxRow(**kept | {"message_id": message_id, "settled_at": now}))
+        kept = row.model_dump(include={"chat_id", "person_id", "priority", "kind", "key"})
+        done = {"payload": "", "state": QueueState.DONE, "settled_at": now}
+        db.connection().execute(insert(OutboxRow), kept | done | {"message_id": message_id})
 
 
 def mark_failed(db: Session, row: OutboxRow, now: datetime) -> None:

@@ -6,6 +6,7 @@ from storage.tables.dispatch import (
     Crew,
     LedgerEntry,
     Round,
+    RoundRecord,
     Tour,
     Visit,
 )
@@ -35,6 +36,7 @@ __all__ = [
     "Region",
     "Report",
     "Round",
+    "RoundRecord",
     "Skill",
     "Stop",
     "TaskRow",

@@ -19,6 +19,8 @@ SQLModel.metadata.naming_convention = {
 # For rows that buttons name and that get deleted: SQLite would hand their ids out again.
 IDS_NEVER_REUSED = {"sqlite_autoincrement": True}
 
+_JSON: Any = JSON(none_as_null=True)
+
 
 class Row(SQLModel):
     id: int = Field(default=None, primary_key=True)
@@ -47,7 +49,7 @@ def big(**options: Any) -> Any:
 
 def json(**options: Any) -> Any:
     """Assign a new value to change it: edits in place are not saved."""
-    return Field(sa_type=JSON, **options)
+    return Field(sa_type=_JSON, **options)
 
 
 def choice(enum: type[StrEnum], **options: Any) -> Any:

@@ -24,7 +24,17 @@ class Round(Row, table=True):
     proposals: list[dict[str, Any]] = json(default_factory=list, repr=False)
     shortfalls: list[dict[str, Any]] = json(default_factory=list)
     remarks: dict[str, Any] = json(default_factory=dict)
-    asked_by: list[int] = json(default_factory=list)
+    # A round that changed nothing is reported only to those who asked for it.
+    only_for: list[int] | None = json(default=None)
+
+
+class RoundRecord(SQLModel, table=True):
+    """The problem that a round solved, kept apart because it is large and seldom read."""
+
+    __tablename__ = "round_record"
+
+    round_id: int = link("round", primary_key=True, index=False)
+    arrays: bytes = Field(repr=False)
 
 
 class Crew(Row, table=True):
@@ -34,7 +44,7 @@ class Crew(Row, table=True):
 
 class Tour(Row, table=True):
     crew_id: int = link("crew", unique=True)
-    # Where it was last planned from, and where it ends. NULL once the leader is erased.
+    # Where the crew was last known to be, and where it ends. NULL once the leader is erased.
     start: list[float] | None = json(repr=False)
     home: list[float] | None = json(repr=False)
     minutes: int
@@ -73,14 +83,15 @@ class Assignment(Row, table=True):
     round_id: int | None = link("round", default=None)  # NULL if made by hand
     state: AssignmentState = choice(AssignmentState, index=True)
     cost: int = big()
-    value: int = big()
+    benefit: int = big()  # what selection expected
+    value: int = big()  # what its tour is worth
     needs: list[str] = json(default_factory=list)
     shift_minutes: int
     made_at: datetime
     answer_by: datetime | None = None  # set when the offer is sent
     starts_at: datetime | None = None
     ends_at: datetime | None = None
-    reminded: bool = False
+    reminded_at: datetime | None = None  # that the shift is over
     ended_at: datetime | None = None
 
 

@@ -20,6 +20,8 @@ class Person(Row, table=True):
 class Volunteer(Placed, table=True):
     person_id: int = link("person", primary_key=True, index=False)
     consented_at: datetime = Field(index=True)
+    # When they last said that they can go: at sign-up, or by resuming.
+    free_since: datetime = Field(index=True)
     skills: list[str] = json(default_factory=list)
     needs: list[str] = json(default_factory=list)
     claimed_type: VolunteerType = choice(VolunteerType, default=VolunteerType.UNREGISTERED)
