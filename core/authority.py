@@ -1,0 +1,65 @@
+"""Who is acting, whether they may, and the log of what admins did."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import _
+from storage.tables import Action, Incident, Person
+from storage.values import Role
+
+
+@dataclass(frozen=True)
+class Actor:
+    person_id: int | None
+
+
+# Whoever can run commands on the machine can also open its database.
+COMMAND_LINE = Actor(None)
+
+
+def require_admin(db: Session, actor: Actor) -> None:
+    if _role(db, actor) is None:
+        raise Refused(_("Only coordinators can do that. Send /start to see what you can do."))
+
+
+def require_owner(db: Session, actor: Actor) -> None:
+    require_admin(db, actor)
+    if _role(db, actor) is not Role.OWNER:
+        raise Refused(_("Only an owner can do that. Ask one to."))
+
+
+def record(
+    db: Session,
+    actor: Actor,
+    now: datetime,
+    sentence: str,
+    *,
+    subject: int | None = None,
+    **details: object,
+) -> None:
+    """Log an action. In `sentence`, {person} stands for the subject."""
+    db.add(
+        Action(
+            at=now,
+            incident_id=db.exec(select(Incident.id).where(col(Incident.is_open).is_(True))).first(),
+            actor_id=actor.person_id,
+            sentence=sentence,
+            details=details,
+            subject_id=subject,
+        )
+    )
+
+
+def log(db: Session, actor: Actor, skip: int, most: int) -> Sequence[Action]:
+    require_admin(db, actor)
+    return db.exec(select(Action).order_by(col(Action.id).desc()).offset(skip).limit(most)).all()
+
+
+def _role(db: Session, actor: Actor) -> Role | None:
+    if actor.person_id is None:
+        return Role.OWNER
+    return db.get_one(Person, actor.person_id).role

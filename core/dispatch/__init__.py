@@ -1,0 +1,1 @@
+"""Who goes where: scoring, rounds, offers, calls and the ledger."""

@@ -1,0 +1,70 @@
+"""An admin sends one chosen person to one chosen region."""
+
+from datetime import datetime
+
+from sqlmodel import Session, col
+
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, tasks
+from core.authority import Actor
+from core.dispatch import assignments, ledger, offers, snapshot
+from core.dispatch.plans import Proposal
+from core.incidents import current, regions, stops
+from core.people import roster
+from storage.tables import Assignment, Person, Region, Stop
+
+
+def ask_for(db: Session, actor: Actor, task: tasks.AssignByHand, now: datetime) -> None:
+    _check(db, actor, task)
+    assert actor.person_id
+    tasks.add(db, actor.person_id, task, now)
+
+
+def prepare(
+    db: Session, actor: Actor, task: tasks.AssignByHand, now: datetime
+) -> snapshot.Snapshot:
+    person, region = _check(db, actor, task)
+    there = stops.IS_OPEN & (col(Stop.region_id) == region.id)
+    return snapshot.take(db, current.require(db), now, col(Person.id) == person.id, there)
+
+
+def commit(
+    db: Session, actor: Actor, task: tasks.AssignByHand, proposal: Proposal | None, now: datetime
+) -> Assignment:
+    person, region = _check(db, actor, task)
+    incident = current.require(db)
+    if proposal is None:
+        raise Refused(
+            _(
+                "{region} has no waiting stop that {name} may take and can reach. "
+                "Choose another region, or recall someone there first.",
+                region=region.name,
+                name=person.name,
+            )
+        )
+    if not ledger.balance(db, incident, now).allows(proposal.cost):
+        raise Refused(
+            _("That costs {n:,}, which is more than is left. Raise the budget.", n=proposal.cost)
+        )
+    assignment = offers.make(db, incident, proposal, None, now)
+    if assignment is None:
+        raise Refused(_("Things changed while I planned the tour. Please try again."))
+    did = N_("assigned {person} to {region}")
+    authority.record(db, actor, now, did, subject=person.id, region=region.name)
+    return assignment
+
+
+def _check(db: Session, actor: Actor, task: tasks.AssignByHand) -> tuple[Person, Region]:
+    """A rest may be overruled by an admin. The person's own pause may not."""
+    person, volunteer = roster.look_up(db, actor, task.volunteer_id)
+    region = regions.managed_by(db, actor, task.region_id)
+    for hindered, why in (
+        (person.barred, N_("{name} is barred. Lift the bar first.")),
+        (not person.reachable, N_("{name} has blocked the bot, so I cannot reach them.")),
+        (volunteer.paused, N_("{name} is paused. Only they can resume.")),
+        (assignments.active_for(db, person.id), N_("{name} has an assignment. Recall them first.")),
+    ):
+        if hindered:
+            raise Refused(_(why, name=person.name))
+    return person, region

@@ -1,0 +1,122 @@
+"""Calls for volunteers: posted where more people would help, and rewritten once met."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from sqlmodel import Session, col, select
+
+from config.defaults import CALL_COOL_DOWN, LONGEST_COOL_DOWN
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, notices
+from core.authority import Actor
+from core.dispatch import assignments, channels, plans, rounds
+from core.incidents import atlas, current
+from storage.queues import outbox
+from storage.queues.outbox import Address
+from storage.tables import Assignment, Call, Incident, Volunteer
+from storage.values import AssignmentState, CallState
+
+# A second press this soon is the same wish.
+REPEAT_WITHIN = timedelta(minutes=2)
+
+
+def wanted(incident: Incident) -> list[plans.Shortfall]:
+    return [short for short in plans.shortfalls_of(incident) if short.people_would_help]
+
+
+def post(db: Session, actor: Actor, now: datetime) -> None:
+    incident = current.managed_by(db, actor)
+    if not atlas.regions_of(db, incident.id):
+        raise Refused(_("A call names regions, and there are none yet. Add one first."))
+    last = _last(db, incident)
+    if last and now < last.posted_at + REPEAT_WITHIN:
+        raise Refused(_("A call has just gone out. Give people a few minutes to answer."))
+    _post(db, incident, last, now)
+    authority.record(db, actor, now, N_("posted a call"))
+
+
+def wake(db: Session, now: datetime) -> None:
+    """The schedule's job: mark calls as met, and call again if that would help."""
+    incident = current.find(db)
+    if incident is None or incident.last_round_at is None or rounds.held(db):
+        return
+    _mark_met(db, incident)
+    if incident.paused or current.is_quiet(incident, now) or not wanted(incident):
+        return
+    last = _last(db, incident)
+    due = (
+        last.posted_at + cool_down(_unanswered(db, last))
+        if last
+        else incident.opened_at + CALL_COOL_DOWN
+    )
+    if now < due:
+        return
+    # Nobody is called while someone who might do stands idle, so a round must have just looked.
+    if now - incident.last_round_at > rounds.SHORTEST_GAP or rounds.newcomers(db, incident, now):
+        incident.next_round_at = min(incident.next_round_at, now)
+    else:
+        _post(db, incident, last, now)
+
+
+def cool_down(unanswered: int) -> timedelta:
+    return min(CALL_COOL_DOWN * (1 << min(unanswered, 10)), LONGEST_COOL_DOWN)
+
+
+def end_all(db: Session, incident: Incident) -> None:
+    for call in _open(db, incident):
+        _rewrite(db, call, CallState.ENDED)
+
+
+def _post(db: Session, incident: Incident, last: Call | None, now: datetime) -> None:
+    call = Call(
+        incident_id=incident.id,
+        shortfalls=[short.model_dump(mode="json") for short in wanted(incident)],
+        posted_at=now,
+        unanswered=_unanswered(db, last) if last else 0,
+    )
+    db.add(call)
+    db.flush()
+    notice = notices.CallPosted(call_id=call.id)
+    if places := channels.for_calls(db):
+        notices.post(db, (Address(channel.chat_id) for channel in places), notice)
+    else:
+        notices.send_admins(db, notice)
+
+
+def _last(db: Session, incident: Incident) -> Call | None:
+    calls = select(Call).where(Call.incident_id == incident.id)
+    return db.exec(calls.order_by(col(Call.id).desc())).first()
+
+
+def _open(db: Session, incident: Incident) -> Sequence[Call]:
+    calls = select(Call).where(Call.incident_id == incident.id, Call.state == CallState.OPEN)
+    return db.exec(calls.order_by(col(Call.id))).all()
+
+
+def _unanswered(db: Session, call: Call) -> int:
+    """How many calls in a row, up to and including this one, brought nobody."""
+    newcomer = select(Volunteer.person_id).where(Volunteer.consented_at >= call.posted_at)
+    return 0 if db.exec(newcomer.limit(1)).first() else call.unanswered + 1
+
+
+def _mark_met(db: Session, incident: Incident) -> None:
+    calls = _open(db, incident)
+    if not calls:
+        return
+    # An offer may yet be declined, and a place that came free waits for the next round.
+    offered = assignments.active(db, col(Assignment.state) == AssignmentState.OFFERED)
+    freed = select(Assignment.region_id).where(col(Assignment.ended_at) > incident.last_round_at)
+    unsettled = {short.region_id for short in plans.shortfalls_of(incident)}
+    unsettled.update(db.exec(freed), (offer.region_id for offer in offered))
+    for call in calls:
+        named = {short.region_id for short in plans.shortfalls_of(call)}
+        # A call that names no region builds up the pool, and is met once someone has answered.
+        if not named & unsettled if named else not unsettled and not _unanswered(db, call):
+            _rewrite(db, call, CallState.MET)
+
+
+def _rewrite(db: Session, call: Call, state: CallState) -> None:
+    call.state = state
+    notice = notices.CallPosted(call_id=call.id)
+    notices.post(db, outbox.holders(db, notice.key), notice)

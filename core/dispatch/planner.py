@@ -1,0 +1,182 @@
+"""A round's arithmetic: select, route, and repeat on what is lacking. No database, no clock."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from core import routing, selection
+from core.dispatch import gaps, scoring, travel
+from core.dispatch.plans import Cause, Proposal, Remarks, Shortfall
+from core.dispatch.records import Record
+from core.dispatch.snapshot import WAYS, Ints, Snapshot
+from core.selection import Aim, Method, Problem
+
+MOST_PASSES = 40
+
+
+@dataclass(frozen=True)
+class Draft:
+    proposals: list[Proposal]
+    shortfalls: list[Shortfall]
+    remarks: Remarks
+    record: bytes
+
+
+def plan_round(snapshot: Snapshot) -> Draft:
+    planner = _Planner(snapshot)
+    first = problem = planner.problem()
+    for _ in range(MOST_PASSES):
+        if not problem.usable.any() or not planner.send(problem):
+            break
+        problem = planner.problem()
+    ids = snapshot.pool.id
+    released = sorted(set().union(*planner.released.values()))
+    unaffordable = np.unique(problem.volunteer[~problem.usable])
+    record = Record(ids, np.array(planner.regions, int), first, ids[released], ids[unaffordable])
+    return Draft(planner.proposals, planner.shortfalls(problem), planner.remarks, record.pack())
+
+
+def plan_one(snapshot: Snapshot) -> Proposal | None:
+    """A tour for the snapshot's one volunteer among its stops, which are of one region."""
+    stops = snapshot.stops
+    if not len(stops) or not len(snapshot.pool):
+        return None
+    scores = scoring.score(snapshot, snapshot.pool, stops)
+    if not len(scores.who):
+        return None
+    [route] = travel.route(snapshot.rules, stops, [travel.walker(snapshot, 0, stops)])
+    if not len(route.stops):
+        return None
+    return _proposal(snapshot, 0, route.stops, route.minutes, scores.benefit[0], scores.cost[0])
+
+
+def warm_up() -> None:
+    """Compile and load the router now, so that the first round does not have to."""
+    zeros, ones = np.zeros(2, np.int32), np.ones(2, np.int32)
+    walker = routing.Traveller(np.ones((2, 2), np.int32), zeros, zeros, shift=2)
+    routing.plan_tours(routing.TourProblem(ones, ones, np.zeros(2, bool), [walker]))
+
+
+class _Planner:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+        self.regions = sorted(snapshot.claimed)
+        self.claimed = dict(snapshot.claimed)
+        self.money = snapshot.money
+        self.open = {id_: np.flatnonzero(snapshot.stops.region_id == id_) for id_ in self.regions}
+        self.idle = np.ones(len(snapshot.pool), bool)
+        self.released: defaultdict[int, set[int]] = defaultdict(set)
+        self.scores: dict[int, scoring.Scores] = {}  # kept until the region's stops change
+        self.proposals: list[Proposal] = []
+        self.remarks = Remarks(method=snapshot.method, aim=snapshot.aim)
+
+    def lacking(self, region_id: int) -> float:
+        """The value that must still be claimed for the region to count as covered."""
+        waiting = self.snapshot.stops.value[self.open[region_id]].sum()
+        claimed = self.claimed[region_id]
+        return round(float(self.snapshot.rules.enough * (claimed + waiting) - claimed), 6)
+
+    def wanted(self, region_id: int) -> Ints:
+        """The stops to select for: all while the region is short, and then only emergencies."""
+        rows = self.open[region_id]
+        return rows if self.lacking(region_id) > 0 else rows[self.snapshot.stops.urgent[rows]]
+
+    def problem(self) -> Problem:
+        snapshot, values, pairs = self.snapshot, [], [np.empty((4, 0), int)]
+        for index, region_id in enumerate(self.regions):
+            rows = self.wanted(region_id)
+            values.append(snapshot.stops.value[rows].sum())
+            if not len(rows):
+                continue
+            if region_id not in self.scores:
+                self.scores[region_id] = scoring.score(
+                    snapshot, snapshot.pool, snapshot.stops[rows]
+                )
+            scores = self.scores[region_id]
+            declined = list(snapshot.declined.get(region_id, ()))
+            allowed = self.idle[scores.who] & ~np.isin(snapshot.pool.id[scores.who], declined)
+            allowed &= ~np.isin(scores.who, list(self.released[region_id]))
+            columns = [scores.who, np.full(len(allowed), index), scores.benefit, scores.cost]
+            pairs.append(np.array(columns)[:, allowed])
+        volunteer, region, benefit, cost = np.hstack(pairs)
+        value = np.array(values, int)
+        return Problem(value, volunteer, region, benefit, cost, len(snapshot.pool), self.money)
+
+    def send(self, problem: Problem) -> bool:
+        """Select and route once. False if selection chose nobody."""
+        plan = self._select(problem)
+        for index in np.unique(plan.region):
+            pairs = plan.pairs[plan.region == index]
+            # Where fewer people will do, the router keeps those who give most for their cost.
+            order = np.argsort(problem.cost[pairs] / problem.benefit[pairs], kind="stable")
+            self._route(self.regions[index], problem, pairs[order])
+        return len(plan.pairs) > 0
+
+    def shortfalls(self, problem: Problem) -> list[Shortfall]:
+        found = []
+        affordable = problem.usable
+        penniless = self.money is not None and self.money < self.snapshot.rules["work.base_cost"]
+        for index, region_id in enumerate(self.regions):
+            if not len(self.wanted(region_id)):
+                continue
+            stops = self.snapshot.stops[self.open[region_id]]
+            short = gaps.shortfall(self.snapshot, stops, self.lacking(region_id))
+            could_go = problem.region == index
+            if (could_go & affordable).any():
+                short.cause = Cause.TIME
+            elif could_go.any():
+                short.cause, short.idle = Cause.MONEY, int(could_go.sum())
+                short.least_cost = int(problem.cost[could_go].min())
+            elif penniless:
+                short.cause = Cause.MONEY
+            found.append(short)
+        return sorted(found, key=lambda short: (-short.emergencies, -short.people))
+
+    def _select(self, problem: Problem) -> selection.Plan:
+        snapshot = self.snapshot
+        return selection.solve(
+            problem,
+            Method(snapshot.method),
+            Aim(snapshot.aim),
+            coverage=snapshot.rules.enough,
+            covered=[self.claimed[region_id] for region_id in self.regions],
+        )
+
+    def _route(self, region_id: int, problem: Problem, pairs: Ints) -> None:
+        snapshot, rows = self.snapshot, self.open[region_id]
+        stops, people = snapshot.stops[rows], problem.volunteer[pairs].tolist()
+        walkers = [travel.walker(snapshot, row, stops) for row in people]
+        routes = travel.route(snapshot.rules, stops, walkers)
+        for pair, row, route in zip(pairs, people, routes, strict=True):
+            if not len(route.stops):
+                self.released[region_id].add(row)
+                continue
+            taken, benefit, cost = rows[route.stops], problem.benefit[pair], problem.cost[pair]
+            proposal = _proposal(snapshot, row, taken, route.minutes, benefit, cost)
+            self.proposals.append(proposal)
+            self.idle[row] = False
+            self.claimed[region_id] += proposal.value
+            self.open[region_id] = np.setdiff1d(self.open[region_id], taken)
+            self.scores.pop(region_id, None)
+            if self.money is not None:
+                self.money -= proposal.cost
+
+
+def _proposal(
+    snapshot: Snapshot, row: int, taken: Ints, minutes: int, benefit: int, cost: int
+) -> Proposal:
+    pool, stops = snapshot.pool, snapshot.stops
+    return Proposal(
+        person_id=int(pool.id[row]),
+        region_id=int(stops.region_id[taken[0]]),
+        stop_ids=stops.id[taken].tolist(),
+        benefit=int(benefit),
+        value=int(stops.value[taken].sum()),
+        cost=int(cost),
+        minutes=minutes,
+        start=pool.points.at(row),
+        travel=WAYS[pool.way[row]],
+        shift_minutes=int(pool.shift[row]) // 60,
+        needs=pool.needs[row],
+    )

@@ -1,0 +1,65 @@
+"""What a round proposes, and what it leaves short."""
+
+from enum import StrEnum
+
+from pydantic import BaseModel
+
+from storage.tables import Call, Incident, Round
+from storage.values import Position, Travel
+
+
+class Proposal(BaseModel):
+    person_id: int
+    region_id: int
+    stop_ids: list[int]
+    benefit: int
+    value: int
+    cost: int
+    minutes: int
+    # What the plan took for granted. If any of it has changed, the proposal is void.
+    start: Position
+    travel: Travel
+    shift_minutes: int
+    needs: list[str]
+
+
+class Cause(StrEnum):
+    PEOPLE = "people"
+    SKILL = "skill"  # what is left is for confirmed professionals only
+    MONEY = "money"
+    TIME = "time"  # the round stopped with people to spare, and the next will go on
+
+
+class Shortfall(BaseModel):
+    region_id: int
+    cause: Cause
+    emergencies: int
+    # Who would close the gap.
+    people: int
+    professionals: int
+    skills: list[str]
+    by_car: bool
+    near: Position  # coarse, since calls are public
+    # Who could go but for the money, and the least that one of them costs.
+    idle: int = 0
+    least_cost: int = 0
+
+    @property
+    def people_would_help(self) -> bool:
+        return self.cause in (Cause.PEOPLE, Cause.SKILL)
+
+
+class Remarks(BaseModel):
+    method: str = "pspg"
+    aim: str = "value"
+    failed_method: str | None = None  # failed or ran late, so PSP-G's plan was used
+    gain: float = 0  # the share of benefit that `improve` would have added
+    void: int = 0  # proposals that no longer held when the round was committed
+
+
+def shortfalls_of(row: Incident | Round | Call) -> list[Shortfall]:
+    return [Shortfall.model_validate(each) for each in row.shortfalls]
+
+
+def proposals_of(round_: Round) -> list[Proposal]:
+    return [Proposal.model_validate(each) for each in round_.proposals]

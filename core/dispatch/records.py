@@ -1,0 +1,50 @@
+"""The selection problem that a round began with, kept to explain the round and to export it."""
+
+import io
+from dataclasses import dataclass
+
+import numpy as np
+from sqlmodel import Session
+
+from core.dispatch.snapshot import Ints
+from core.selection import Problem
+from storage.tables import RoundRecord
+
+
+@dataclass(frozen=True)
+class Record:
+    person_ids: Ints
+    region_ids: Ints
+    problem: Problem
+    # People who were left out, by why: their tour came out empty, or they cost too much.
+    released: Ints
+    unaffordable: Ints
+
+    def pack(self) -> bytes:
+        problem = self.problem
+        packed = io.BytesIO()
+        np.savez_compressed(
+            packed,
+            person_ids=self.person_ids,
+            region_ids=self.region_ids,
+            value=problem.value,
+            pairs=np.array([problem.volunteer, problem.region, problem.benefit, problem.cost]),
+            budget=np.array([] if problem.budget is None else [problem.budget], int),
+            released=self.released,
+            unaffordable=self.unaffordable,
+        )
+        return packed.getvalue()
+
+
+def of_round(db: Session, round_id: int) -> Record:
+    with np.load(io.BytesIO(db.get_one(RoundRecord, round_id).arrays)) as arrays:
+        budget, people = arrays["budget"], arrays["person_ids"]
+        volunteer, region, benefit, cost = arrays["pairs"]
+        problem = Problem(
+            *(arrays["value"], volunteer, region, benefit, cost),
+            volunteers=len(people),
+            budget=int(budget[0]) if len(budget) else None,
+        )
+        return Record(
+            people, arrays["region_ids"], problem, arrays["released"], arrays["unaffordable"]
+        )

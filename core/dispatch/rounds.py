@@ -1,0 +1,262 @@
+"""Running a round: plan outside any transaction, then commit whatever still holds."""
+
+import contextlib
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, wait
+from datetime import datetime, timedelta
+
+from sqlalchemy import func, update
+from sqlmodel import Session, col, select
+
+from config.defaults import EARLY_ROUND_SIGN_UPS
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, notices
+from core.authority import Actor
+from core.dispatch import assignments, offers, plans, snapshot
+from core.dispatch.planner import Draft, plan_round
+from core.incidents import atlas, current
+from storage import leases
+from storage.db import Database, changed
+from storage.tables import Incident, Person, Round, RoundRecord, Volunteer
+from storage.values import RoundState
+
+Now = Callable[[], datetime]
+
+# Offers made in one transaction. Chat gets its turn at the database in between.
+BATCH = 10
+# A held plan that nobody has answered is made afresh after this long.
+HELD_FOR = timedelta(minutes=30)
+SHORTEST_GAP = timedelta(minutes=1)
+
+
+class Busy(Refused):
+    def __init__(self) -> None:
+        super().__init__(_("Another round is running. Try again in half a minute."))
+
+
+def ask_for(db: Session, actor: Actor, now: datetime) -> None:
+    """Have the schedule run one at once, even while paused or in quiet hours."""
+    incident = current.managed_by(db, actor)
+    _require_regions(db, incident)
+    if actor.person_id and actor.person_id not in incident.round_asked_by:
+        incident.round_asked_by = [*incident.round_asked_by, actor.person_id]
+        authority.record(db, actor, now, N_("ran a round"))
+
+
+def held(db: Session) -> Round | None:
+    return db.exec(select(Round).where(Round.state == RoundState.HELD)).first()
+
+
+def decide(db: Session, actor: Actor, round_id: int, approve: bool, now: datetime) -> None:
+    incident = current.managed_by(db, actor)
+    round_ = held(db)
+    if round_ is None or round_.id != round_id:
+        raise Refused(_("That plan was already approved, discarded or replaced. See /status."))
+    if approve:
+        round_.state = RoundState.APPROVED
+    else:
+        discard(round_)
+        incident.next_round_at = now + timedelta(minutes=incident.every_minutes)
+    did = N_("approved round {n}") if approve else N_("discarded round {n}")
+    authority.record(db, actor, now, did, n=round_.id)
+
+
+def discard(round_: Round) -> None:
+    round_.state, round_.proposals = RoundState.DISCARDED, []
+
+
+def newcomers(db: Session, incident: Incident, now: datetime) -> int:
+    """Available people whom no round has looked at yet."""
+    count = select(func.count()).select_from(Volunteer).join(Person)
+    since = incident.last_round_at or incident.opened_at
+    return db.exec(count.where(Volunteer.free_since > since, assignments.is_available(now))).one()
+
+
+def wake(database: Database, executor: Executor, now: Now) -> None:
+    """The schedule's job: commit what is approved, and run a round if one is due."""
+    with database.read() as db:
+        if not _approved(db) and not _is_due(db, now()):
+            return
+    with contextlib.suppress(Busy, current.NoIncident), _lease(database, now) as renew:
+        _commit_approved(database, now, renew)
+        with database.read() as db:
+            due = _is_due(db, now())
+        if due:
+            _run(database, executor, now, renew, may_hold=True)
+
+
+def run_now(database: Database, executor: Executor, actor: Actor, now: Now) -> int:
+    """Run and commit one round, whatever the schedule says. Returns its id."""
+    with database.read() as db:
+        _require_regions(db, current.managed_by(db, actor))
+    with _lease(database, now) as renew:
+        _commit_approved(database, now, renew)
+        with database.write() as db:
+            authority.record(db, actor, now(), N_("ran a round"))
+        round_id = _run(database, executor, now, renew, may_hold=False)
+    assert round_id is not None
+    return round_id
+
+
+def _require_regions(db: Session, incident: Incident) -> None:
+    if not atlas.regions_of(db, incident.id):
+        raise Refused(_("The incident has no regions yet. Add or import some first."))
+
+
+def _is_due(db: Session, now: datetime) -> bool:
+    incident = current.find(db)
+    if incident is None or incident.round_asked_by:
+        return incident is not None
+    if incident.paused or current.is_quiet(incident, now):
+        return False
+    if (waiting := held(db)) and incident.needs_approval and now < waiting.at + HELD_FOR:
+        return False
+    rested = incident.last_round_at is None or now >= incident.last_round_at + SHORTEST_GAP
+    return now >= incident.next_round_at or (
+        rested and newcomers(db, incident, now) >= EARLY_ROUND_SIGN_UPS
+    )
+
+
+@contextlib.contextmanager
+def _lease(database: Database, now: Now) -> Iterator[Callable[[Session], None]]:
+    holder = uuid.uuid4().hex
+
+    def renew(db: Session) -> None:
+        if not leases.take(db, "round", holder, now()):
+            raise Busy
+
+    with database.write() as db:
+        renew(db)
+    try:
+        yield renew
+    finally:
+        with database.write() as db:
+            leases.give_back(db, "round", holder)
+
+
+def _run(
+    database: Database,
+    executor: Executor,
+    now: Now,
+    renew: Callable[[Session], None],
+    may_hold: bool,
+) -> int | None:
+    began = now()
+    with database.write() as db:
+        # Set first, so that a place that comes free while planning can bring it forward again.
+        incident = current.require(db)
+        incident.next_round_at = began + timedelta(minutes=incident.every_minutes)
+    with database.read() as db:
+        incident = current.require(db)
+        planning = executor.submit(plan_round, snapshot.take(db, incident, began))
+    while not wait([planning], timeout=leases.LENGTH.total_seconds() / 3).done:
+        with database.write() as db:
+            renew(db)
+    if planning.exception():
+        with database.write() as db:
+            _own_up(db, now())
+    with database.write() as db:
+        renew(db)
+        round_id = _store(db, incident, planning.result(), began, may_hold)
+    _commit_approved(database, now, renew)
+    return round_id
+
+
+def _own_up(db: Session, now: datetime) -> None:
+    incident = current.require(db)
+    incident.round_asked_by, incident.last_round_at = [], now
+    notices.send_admins(db, notices.RoundFailed())
+
+
+def _store(db: Session, seen: Incident, draft: Draft, at: datetime, may_hold: bool) -> int | None:
+    incident = db.get_one(Incident, seen.id)
+    if not incident.is_open:
+        raise current.NoIncident
+    before = {(short.region_id, short.cause) for short in plans.shortfalls_of(incident)}
+    after = {(short.region_id, short.cause) for short in draft.shortfalls}
+    # Only a region that has newly run short is news, and not before anyone has signed up.
+    news = bool(draft.proposals or (after - before and db.exec(select(Volunteer)).first()))
+    incident.last_round_at = at
+    incident.shortfalls = [short.model_dump(mode="json") for short in draft.shortfalls]
+    incident.round_asked_by = [n for n in incident.round_asked_by if n not in seen.round_asked_by]
+    if waiting := held(db):
+        discard(waiting)
+    if may_hold and not news and not seen.round_asked_by:
+        _tell_standby(db, incident, at)
+        return None
+    hold = may_hold and incident.needs_approval and bool(draft.proposals)
+    round_ = Round(
+        incident_id=incident.id,
+        at=at,
+        state=RoundState.HELD if hold else RoundState.APPROVED,
+        proposals=[each.model_dump(mode="json") for each in draft.proposals],
+        shortfalls=incident.shortfalls,
+        remarks=draft.remarks.model_dump(),
+        only_for=None if news else seen.round_asked_by,
+    )
+    db.add(round_)
+    db.flush()
+    db.add(RoundRecord(round_id=round_.id, arrays=draft.record))
+    if hold:
+        notices.send_admins(db, notices.PlanHeld(round_id=round_.id))
+    return round_.id
+
+
+def _approved(db: Session) -> Round | None:
+    return db.exec(select(Round).where(Round.state == RoundState.APPROVED)).first()
+
+
+def _commit_approved(database: Database, now: Now, renew: Callable[[Session], None]) -> None:
+    """Batch by batch, each removed from the plan as it is offered, so a restart carries on."""
+    while True:
+        with database.write() as db:
+            renew(db)
+            round_ = _approved(db)
+            if round_ is None:
+                return
+            _commit_batch(db, round_, now())
+
+
+def _commit_batch(db: Session, round_: Round, now: datetime) -> None:
+    incident, remarks = db.get_one(Incident, round_.incident_id), plans.Remarks(**round_.remarks)
+    batch = [plans.Proposal.model_validate(each) for each in round_.proposals[:BATCH]]
+    people = col(Person.id).in_([each.person_id for each in batch])
+    free = select(Person.id).join(Volunteer).where(people, assignments.is_available(now))
+    available = set(db.exec(free))
+    for each in batch:
+        if each.person_id not in available or not offers.make(db, incident, each, round_.id, now):
+            remarks.void += 1
+            current.hasten_round(incident, now)
+    round_.proposals, round_.remarks = round_.proposals[BATCH:], remarks.model_dump()
+    if round_.proposals:
+        return
+    round_.state = RoundState.COMMITTED
+    _tell_standby(db, incident, round_.at)
+    summary = notices.RoundSummary(round_id=round_.id)
+    if round_.only_for is None:
+        notices.send_admins(db, summary)
+    else:
+        notices.send_all(db, col(Person.id).in_(round_.only_for), summary)
+
+
+def _tell_standby(db: Session, incident: Incident, planned_at: datetime) -> None:
+    """Once in an incident, to those whom a round has looked at and not needed."""
+    passed_over = (
+        select(Person.id)
+        .join(Volunteer)
+        .where(assignments.is_available(planned_at), Volunteer.free_since <= planned_at)
+        .where(col(Volunteer.standby_incident_id).is_distinct_from(incident.id))
+        .correlate(None)
+    )
+    if notices.send_all(
+        db, col(Person.id).in_(passed_over), notices.Standby(incident_id=incident.id)
+    ):
+        told = update(Volunteer).where(col(Volunteer.person_id).in_(passed_over))
+        changed(
+            db,
+            told.values(standby_incident_id=incident.id).execution_options(
+                synchronize_session=False
+            ),
+        )

@@ -1,0 +1,102 @@
+"""Travel times for the router: straight lines, with a detour factor."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core import routing
+from core.dispatch import scoring
+from core.dispatch.snapshot import WAYS, Flags, Ints, Snapshot, Stops
+from core.geometry import Floats, Points
+from core.incidents.rules import Rules
+from storage.values import Position
+
+# A matrix grows with the square of its stops, so a larger region is routed part by part.
+MOST_STOPS = 2_500
+CREWS_IN_A_PART = 100
+
+
+@dataclass(frozen=True)
+class Walker:
+    start: Position
+    home: Position
+    way: int
+    seconds: int
+    takes: Flags  # for each stop
+
+
+@dataclass(frozen=True)
+class Route:
+    stops: Ints  # rows of the stops, in order
+    minutes: int
+
+
+def walker(snapshot: Snapshot, row: int, stops: Stops) -> Walker:
+    """A volunteer who sets out from their own place, and comes back to it."""
+    pool = snapshot.pool
+    place, way, shift = pool.points.at(row), int(pool.way[row]), int(pool.shift[row])
+    near = km_from(place, stops) <= scoring.farthest_km(snapshot.rules, way, shift, stops)
+    return Walker(place, place, way, shift, near & scoring.may_take(snapshot, pool, row, stops))
+
+
+def route(rules: Rules, stops: Stops, walkers: Sequence[Walker]) -> list[Route]:
+    """One route for each walker, perhaps empty. Where not all are needed, the first are used."""
+    routes = [Route(np.empty(0, int), 0)] * len(walkers)
+    free = np.ones(len(stops), bool)
+    wanted = np.any([each.takes for each in walkers], axis=0).sum()
+    most = len(walkers) if wanted <= MOST_STOPS else CREWS_IN_A_PART
+    for part in _parts(Points.of(each.start for each in walkers), np.arange(len(walkers)), most):
+        crews = [walkers[n] for n in part]
+        rows = _best_stops(stops, crews, free)
+        problem = _problem(rules, stops[rows], crews, rows)
+        for n, traveller, tour in zip(
+            part, problem.travellers, routing.plan_tours(problem), strict=True
+        ):
+            seconds = routing.tour_seconds(problem, traveller, tour)
+            routes[n] = Route(rows[tour], -(-seconds // 60))
+            free[rows[tour]] = False
+    return routes
+
+
+def km_from(place: Position, stops: Stops) -> Floats:
+    distances: Floats = Points.of([place]).km_to(stops.points)[0]
+    return distances
+
+
+def _parts(starts: Points, members: Ints, most: int) -> Iterator[Ints]:
+    """Halve the group along its longer side until each part is small enough."""
+    if len(members) <= most:
+        yield np.sort(members)
+        return
+    spots = starts.vectors[members]
+    order = np.argsort(spots[:, np.ptp(spots, axis=0).argmax()], kind="stable")
+    for half in np.array_split(members[order], 2):
+        yield from _parts(starts, half, most)
+
+
+def _best_stops(stops: Stops, crews: Sequence[Walker], free: Flags) -> Ints:
+    rows = np.flatnonzero(free & np.any([each.takes for each in crews], axis=0))
+    if len(rows) > MOST_STOPS:
+        away = Points.of(each.start for each in crews).km_to(stops.points[rows]).min(axis=0)
+        order = np.lexsort(((1 + away) / stops.value[rows], ~stops.urgent[rows]))
+        rows = np.sort(rows[order[:MOST_STOPS]])
+    return rows
+
+
+def _problem(
+    rules: Rules, stops: Stops, crews: Sequence[Walker], rows: Ints
+) -> routing.TourProblem:
+    between = stops.points.km_to(stops.points)
+    paces = {each.way: rules.seconds_per_km(WAYS[each.way]) for each in crews}
+    matrices = {way: (between * pace).astype(np.int32) for way, pace in paces.items()}
+    travellers = []
+    for each in crews:
+        out, back = ((km_from(end, stops) * paces[each.way]) for end in (each.start, each.home))
+        out = np.where(each.takes[rows], out, routing.NO_WAY)
+        travellers.append(
+            routing.Traveller(
+                matrices[each.way], out.astype(np.int32), back.astype(np.int32), each.seconds
+            )
+        )
+    return routing.TourProblem(stops.value, stops.dwell, stops.urgent, travellers)

@@ -1,0 +1,83 @@
+"""An incident's reports and assignments as CSV, with ISO dates in its time zone."""
+
+from collections import Counter
+from datetime import datetime
+
+from sqlmodel import Session, col, select
+
+from config.defaults import NUMBERS
+from config.language import N_
+from core import authority
+from core.authority import Actor
+from core.incidents import current
+from storage.formats.tables import write_table
+from storage.tables import Assignment, Crew, Incident, Person, Region, Report, Tour, Visit
+
+
+def reports(db: Session, actor: Actor, incident: Incident) -> bytes:
+    """Importing the result adds nothing here, and gives the same values in another incident."""
+    authority.require_admin(db, actor)
+    rules, names = current.rules(incident), _region_names(db, incident)
+    found = select(Report).where(Report.incident_id == incident.id).order_by(col(Report.id))
+    header = (
+        *("id", "title", "date", "location", "description", "category", "latitude", "longitude"),
+        *("belief", "region", "score", "visited", "resolved", "muster_key"),
+    )
+    rows = (
+        (
+            *(each.source_id, each.title, _iso(incident, each.reported_at), each.place, each.text),
+            ", ".join(NUMBERS[f"threat.{category}"].label for category in each.categories),
+            *(each.lat, each.lon, each.belief, names.get(each.region_id)),
+            rules.score(each.categories),
+            *(_iso(incident, each.visited_at), _iso(incident, each.resolved_at), each.key),
+        )
+        for each in db.exec(found)
+    )
+    return write_table(header, rows)
+
+
+def assignments(db: Session, actor: Actor, incident: Incident) -> bytes:
+    """With names, but no phones or positions."""
+    authority.require_admin(db, actor)
+    names = _region_names(db, incident)
+    planned: Counter[int] = Counter()
+    finished: Counter[int] = Counter()
+    for crew_id, turn, outcome in db.exec(
+        select(Tour.crew_id, Visit.turn, col(Visit.outcome)).join(Visit)
+    ):
+        planned[crew_id] += bool(turn or outcome)
+        finished[crew_id] += bool(outcome and outcome.closes_stop)
+    found = (
+        select(Assignment, Person.name, Crew.travel)
+        .join(Person, col(Person.id) == Assignment.person_id)
+        .join(Crew, col(Crew.id) == Assignment.crew_id)
+        .where(Assignment.incident_id == incident.id)
+        .order_by(col(Assignment.id))
+    )
+    header = (
+        *("id", "volunteer_id", "volunteer", "region", "state", "round", "travel"),
+        *("stops", "stops_done", "value", "cost", "offered", "accepted", "ended"),
+    )
+    rows = (
+        (
+            *(each.id, each.person_id, name, names[each.region_id], each.state, each.round_id),
+            *(travel, planned[each.crew_id], finished[each.crew_id], each.value, each.cost),
+            *(_iso(incident, moment) for moment in (each.made_at, each.starts_at, each.ended_at)),
+        )
+        for each, name, travel in db.exec(found)
+    )
+    return write_table(header, rows)
+
+
+def record(db: Session, actor: Actor, what: str, now: datetime) -> None:
+    authority.record(db, actor, now, N_("exported the {what}"), what=what)
+
+
+def _region_names(db: Session, incident: Incident) -> dict[int | None, str]:
+    return dict(
+        db.exec(select(Region.id, Region.name).where(Region.incident_id == incident.id)).all()
+    )
+
+
+def _iso(incident: Incident, moment: datetime | None) -> str:
+    return current.local(incident, moment).isoformat(timespec="seconds") if moment else ""

@@ -1,0 +1,54 @@
+"""People who stop answering, block the bot, or step back for a while."""
+
+from datetime import datetime
+
+from sqlmodel import Session, col
+
+from core import notices
+from core.authority import Actor
+from core.dispatch import assignments, offers
+from core.field import tours
+from core.people import volunteers
+from storage.tables import Assignment, Person
+from storage.values import AT_WORK, AssignmentState
+
+
+def pause(db: Session, actor: Actor, now: datetime) -> None:
+    """No more offers. One that is open is declined; a tour under way goes on."""
+    volunteers.own(db, actor).paused = True
+    assignment = assignments.active_for(db, actor.person_id)
+    if assignment and assignment.state is AssignmentState.OFFERED:
+        offers.decline(db, actor, assignment.id, now)
+
+
+def lose(db: Session, person: Person, now: datetime) -> None:
+    """The bot can no longer write to this person."""
+    if not person.reachable:
+        return
+    person.reachable = False
+    assignment = assignments.active_for(db, person.id)
+    if assignment is None:
+        return
+    if assignment.state is AssignmentState.OFFERED:
+        assignments.move(db, assignment, AssignmentState.EXPIRED, now)
+    else:
+        _give_up(db, assignment, now)
+
+
+def chase(db: Session, now: datetime) -> None:
+    """When a shift ends, say so. If the silence lasts, tell the admins and free the stops."""
+    overdue = col(Assignment.state).in_(AT_WORK) & (col(Assignment.ends_at) <= now)
+    for assignment in assignments.active(db, overdue):
+        about = {"assignment_id": assignment.id}
+        # Counted from the reminder, so that an outage does not make everyone overdue at once.
+        if assignment.reminded_at is None:
+            assignment.reminded_at = now
+            notices.send(db, assignment.person_id, notices.ShiftOver(**about))
+        elif now >= assignment.reminded_at + assignments.GRACE:
+            _give_up(db, assignment, now)
+            notices.send(db, assignment.person_id, notices.TourTimedOut(**about))
+
+
+def _give_up(db: Session, assignment: Assignment, now: datetime) -> None:
+    tours.finish(db, assignment, AssignmentState.EXPIRED, now)
+    notices.send_admins(db, notices.Unaccounted(assignment_id=assignment.id))

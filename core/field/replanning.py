@@ -1,0 +1,116 @@
+"""The rest of a tour, planned again from where the volunteer really is."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+from sqlmodel import Session, col
+
+from config.errors import Refused
+from config.language import _
+from core import geometry, tasks
+from core.authority import Actor
+from core.dispatch import assignments, offers, scoring, snapshot, travel
+from core.field import tours
+from core.incidents import current, stops
+from core.incidents.atlas import Atlas
+from core.people import volunteers
+from storage.tables import Person, Stop, Visit
+from storage.values import Position
+
+# A stop that they already hold counts this many times over, so a tour changes only for a reason.
+LOYALTY = 3
+
+
+@dataclass(frozen=True)
+class Question:
+    snapshot: snapshot.Snapshot
+    walker: travel.Walker
+    held: list[int]  # stop ids, in their present order
+
+
+@dataclass(frozen=True)
+class Answer:
+    stop_ids: list[int]
+    minutes: int
+
+
+def arrive(db: Session, actor: Actor, position: Position, now: datetime) -> None:
+    assignment = tours.require(db, actor)
+    if Atlas([tours.itinerary(db, assignment.id).region]).region_at(position):
+        tours.start_work(db, assignment, now)
+    task = tasks.Replan(assignment_id=assignment.id, position=position)
+    tasks.add(db, assignment.person_id, task, now)
+
+
+def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> Question:
+    plan = _itinerary(db, actor, task)
+    held = [stop.id for _visit, stop in plan.ahead]
+    there = col(Stop.id).in_(held) | (stops.IS_OPEN & (col(Stop.region_id) == plan.region.id))
+    taken = snapshot.take(db, plan.incident, now, col(Person.id) == actor.person_id, there)
+    way, home = snapshot.WAYS.index(plan.crew.travel), plan.tour.home_position or task.position
+    near = travel.km_from(task.position, taken.stops) <= taken.rules.reach_km(plan.crew.travel)
+    # A stop seen earlier on this tour keeps its outcome, even if it has opened again since.
+    fresh = ~np.isin(taken.stops.id, [stop.id for _visit, stop in plan.behind])
+    takes = scoring.may_take(taken, taken.pool, 0, taken.stops) & fresh
+    takes &= near | np.isin(taken.stops.id, held)
+    seconds = max(0, int(((plan.assignment.ends_at or now) - now).total_seconds()))
+    return Question(taken, travel.Walker(task.position, home, way, seconds, takes), held)
+
+
+def plan(question: Question) -> Answer:
+    stops_ = question.snapshot.stops
+    value = np.where(np.isin(stops_.id, question.held), LOYALTY, 1) * stops_.value.clip(1)
+    if not question.walker.takes.any():
+        return Answer([], 0)
+    [route] = travel.route(question.snapshot.rules, replace(stops_, value=value), [question.walker])
+    return Answer(stops_.id[route.stops].tolist(), route.minutes)
+
+
+def commit(db: Session, actor: Actor, task: tasks.Replan, answer: Answer, now: datetime) -> bool:
+    """True if the tour changed."""
+    before = _itinerary(db, actor, task)
+    held = [stop.id for _visit, stop in before.ahead]
+    seen = {stop.id for _visit, stop in before.behind}
+    free = offers.still_open(db, volunteers.own(db, actor), before.region.id, answer.stop_ids)
+    valid = {*held, *(stop.id for stop in free)} - seen
+    order = [stop_id for stop_id in answer.stop_ids if stop_id in valid]
+    if not order:
+        nearest = min(geometry.km(task.position, stop.position) for _visit, stop in before.ahead)
+        raise Refused(
+            _(
+                "From there, no stop fits in the time you have left; the nearest is {km:,.1f} km "
+                "away. Your tour is unchanged. If you cannot go on, send /withdraw.",
+                km=nearest,
+            )
+        )
+    before.tour.start, before.tour.minutes = [task.position.lat, task.position.lon], answer.minutes
+    if order == held:
+        return False
+    _reorder(db, before, order)
+    if set(held) - set(order):
+        current.hasten_round(before.incident, now)
+    after = tours.itinerary(db, task.assignment_id)
+    before.assignment.value = sum(stop.value for _visit, stop in (*after.behind, *after.ahead))
+    tours.show(db, before.assignment, changed=True)
+    return True
+
+
+def _itinerary(db: Session, actor: Actor, task: tasks.Replan) -> tours.Itinerary:
+    if tours.require(db, actor).id != task.assignment_id:
+        raise Refused(_("That tour is over. Send /tour to see your new one."))
+    return tours.itinerary(db, task.assignment_id)
+
+
+def _reorder(db: Session, before: tours.Itinerary, order: list[int]) -> None:
+    visits = {visit.stop_id: visit for visit in assignments.visits_of(db, before.assignment)}
+    for visit, _stop in before.ahead:
+        visit.claim = visit.turn = None
+    for turn, stop_id in enumerate(order, 1):
+        if stop_id not in visits:
+            number = len(visits) + 1
+            visits[stop_id] = Visit(
+                tour_id=before.tour.id, stop_id=stop_id, number=number, turn=turn
+            )
+            db.add(visits[stop_id])
+        visits[stop_id].claim, visits[stop_id].turn = stop_id, turn

@@ -1,0 +1,1 @@
+"""An incident: its rules, regions, stops and coverage."""

@@ -1,0 +1,57 @@
+"""Which region a place belongs to."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+from sqlmodel import Session, col, select
+
+from config.defaults import REGION_MARGIN_KM
+from core.geometry import KM_PER_DEGREE, Plane, Points, area_km2
+from storage.tables import Region
+from storage.values import Position
+
+
+def regions_of(db: Session, incident_id: int) -> Sequence[Region]:
+    live = select(Region).where(Region.incident_id == incident_id, ~col(Region.removed))
+    return db.exec(live.order_by(col(Region.name), col(Region.id))).all()
+
+
+def outline(region: Region) -> BaseGeometry:
+    return shapely.from_wkb(region.outline)
+
+
+class Atlas:
+    """A place belongs to the smallest region that holds it, or else the nearest within a margin."""
+
+    def __init__(self, regions: Sequence[Region]) -> None:
+        self._ids = [region.id for region in regions]
+        self._outlines = [outline(region) for region in regions]
+        self._tree = shapely.STRtree(self._outlines)
+
+    def region_at(self, position: Position) -> int | None:
+        return self.locate(Points.of([position]))[0]
+
+    def locate(self, points: Points) -> list[int | None]:
+        spots = np.asarray(shapely.points(points.lon, points.lat))
+        found: list[int | None] = [None] * len(points)
+        holder, held = shapely.STRtree(spots).query(self._tree.geometries, predicate="covers")
+        areas = {index: area_km2(self._outlines[index]) for index in np.unique(holder)}
+        for index, spot in sorted(zip(holder, held, strict=True), key=lambda p: -areas[p[0]]):
+            found[spot] = self._ids[index]
+        for spot in (n for n, region_id in enumerate(found) if region_id is None):
+            found[spot] = self._nearest(points.at(spot))
+        return found
+
+    def _nearest(self, position: Position) -> int | None:
+        north = 1.1 * REGION_MARGIN_KM / KM_PER_DEGREE
+        east = north / max(0.01, np.cos(np.radians(position.lat)))
+        box = (position.lon - east, position.lat - north, position.lon + east, position.lat + north)
+        plane, near = Plane(position), []
+        for index in self._tree.query(shapely.box(*box)):
+            edge = shapely.clip_by_rect(self._outlines[index], *box)
+            if not edge.is_empty:
+                near.append((plane.flatten(edge).distance(shapely.Point(0, 0)), self._ids[index]))
+        distance, region_id = min(near, default=(np.inf, 0))
+        return region_id if distance <= REGION_MARGIN_KM else None

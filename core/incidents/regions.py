@@ -1,0 +1,157 @@
+"""Making and editing regions."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from shapely.geometry.base import BaseGeometry
+from sqlalchemy import func
+from sqlmodel import Session, col, select
+
+from config.defaults import SURVEY_STOPS, SURVEY_VALUE
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, geometry
+from core.authority import Actor
+from core.incidents import atlas, current, stops, surveys
+from storage.formats.geojson import MOST_REGIONS, RegionShape
+from storage.tables import Incident, Region, Stop
+
+COMPASS = (
+    *(N_("north"), N_("north-east"), N_("east"), N_("south-east")),
+    *(N_("south"), N_("south-west"), N_("west"), N_("north-west")),
+)
+
+
+@dataclass(frozen=True)
+class Area:
+    """What an admin describes in chat. It becomes one region, or one for each sector."""
+
+    name: str
+    outline: BaseGeometry
+    sectors: int = 1
+    people: int | None = None
+
+
+@dataclass(frozen=True)
+class Loaded:
+    added: int
+    changed: int
+    unchanged: int
+
+
+def managed_by(db: Session, actor: Actor, region_id: int) -> Region:
+    incident = current.managed_by(db, actor)
+    region = db.get(Region, region_id)
+    if region is None or region.removed or region.incident_id != incident.id:
+        raise Refused(_("That region is no longer part of the incident."))
+    return region
+
+
+def add_area(db: Session, actor: Actor, area: Area, now: datetime) -> None:
+    incident = current.managed_by(db, actor)
+    size = geometry.area_km2(area.outline)
+    if area.people is None:
+        total = surveys.default_stops(size)
+    else:
+        total = surveys.stops_for(area.people, size, current.rules(incident))
+    parts = {area.name or incident.name: area.outline}
+    if area.sectors > 1:
+        wedges = geometry.sectors(area.outline, area.sectors)
+        parts = {_sector_name(area.name, facing): wedge for facing, wedge in wedges.items()}
+    for name, outline in parts.items():
+        _check_name(db, incident, name)
+        region = _add(db, incident, name, outline)
+        surveys.lay_out(db, region, max(1, round(total * geometry.area_km2(outline) / size)))
+    _after_change(db, incident, now)
+    authority.record(db, actor, now, N_("added {name}"), name=", ".join(parts))
+
+
+def load(db: Session, actor: Actor, shapes: Sequence[RegionShape], now: datetime) -> Loaded:
+    """A region that exists under the same name takes the file's outline."""
+    incident = current.managed_by(db, actor)
+    known = {region.name.casefold(): region for region in atlas.regions_of(db, incident.id)}
+    added = changed = 0
+    for shape in shapes:
+        region = known.get(shape.name.casefold())
+        if region is None:
+            region = _add(db, incident, shape.name, shape.outline)
+            added += 1
+        elif _differs(db, region, shape):
+            region.outline = shape.outline.wkb
+            changed += 1
+        else:
+            continue
+        region.hazards, region.task = shape.hazards or region.hazards, shape.task or region.task
+        count = min(SURVEY_STOPS[1], math.ceil(shape.base_value / SURVEY_VALUE))
+        surveys.lay_out(db, region, count, shape.base_value)
+    if added or changed:
+        _after_change(db, incident, now)
+        authority.record(db, actor, now, N_("imported {n} regions"), n=added + changed)
+    return Loaded(added, changed, len(shapes) - added - changed)
+
+
+def rename(db: Session, actor: Actor, region_id: int, name: str, now: datetime) -> None:
+    region = managed_by(db, actor, region_id)
+    if name.casefold() != region.name.casefold():
+        _check_name(db, current.require(db), name)
+    authority.record(db, actor, now, N_("renamed {old} to {new}"), old=region.name, new=name)
+    region.name = name
+
+
+def set_hazards(db: Session, actor: Actor, region_id: int, hazards: str, now: datetime) -> None:
+    region = managed_by(db, actor, region_id)
+    region.hazards = hazards
+    authority.record(db, actor, now, N_("changed the hazards of {name}"), name=region.name)
+
+
+def set_task(db: Session, actor: Actor, region_id: int, task: str, now: datetime) -> None:
+    region = managed_by(db, actor, region_id)
+    region.task = task
+    authority.record(db, actor, now, N_("changed the task in {name}"), name=region.name)
+
+
+def set_headcount(db: Session, actor: Actor, region_id: int, people: int, now: datetime) -> None:
+    """Lay out a survey for so many people, counting the stops that are being visited now."""
+    region, incident = managed_by(db, actor, region_id), current.require(db)
+    size = geometry.area_km2(atlas.outline(region))
+    wanted = surveys.stops_for(people, size, current.rules(incident)) if people else 0
+    held = select(func.count()).where(Stop.region_id == region.id, Stop.survey, stops.IS_CLAIMED)
+    surveys.lay_out(db, region, max(0, wanted - db.exec(held).one()))
+    did = N_("asked for {n} people to survey {name}")
+    authority.record(db, actor, now, did, n=people, name=region.name)
+
+
+def _sector_name(area: str, facing: int) -> str:
+    return f"{area} {_(COMPASS[facing])}" if area else _(COMPASS[facing]).capitalize()
+
+
+def _add(db: Session, incident: Incident, name: str, outline: BaseGeometry) -> Region:
+    region = Region(incident_id=incident.id, name=name, outline=outline.wkb)
+    db.add(region)
+    db.flush()
+    incident.time_zone = incident.time_zone or current.zone_at(geometry.centre(outline))
+    return region
+
+
+def _differs(db: Session, region: Region, shape: RegionShape) -> bool:
+    base = select(func.sum(Stop.value)).where(Stop.region_id == region.id, col(Stop.survey))
+    return (
+        not atlas.outline(region).equals(shape.outline)
+        or shape.base_value not in (0, db.exec(base).one())
+        or shape.hazards not in ("", region.hazards)
+        or shape.task not in ("", region.task)
+    )
+
+
+def _check_name(db: Session, incident: Incident, name: str) -> None:
+    if name.casefold() in (each.name.casefold() for each in atlas.regions_of(db, incident.id)):
+        raise Refused(_("There is a region called {name} already. Use another name.", name=name))
+
+
+def _after_change(db: Session, incident: Incident, now: datetime) -> None:
+    if len(atlas.regions_of(db, incident.id)) > MOST_REGIONS:
+        raise Refused(_("An incident can have {n:,} regions at most.", n=MOST_REGIONS))
+    stops.relocate(db, incident)
+    current.hasten_round(incident, now)

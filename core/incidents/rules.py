@@ -1,0 +1,54 @@
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import timedelta
+
+from config.defaults import NUMBERS
+from storage.values import Category, Travel, VolunteerType
+
+LEAST_FITNESS = 0.6
+FITNESS_FROM_SKILLS = 0.2
+
+
+@dataclass(frozen=True)
+class Rules:
+    """An incident's numbers: the defaults, under whatever its admins changed."""
+
+    changes: Mapping[str, float] = field(default_factory=dict)
+
+    def __getitem__(self, key: str) -> float:
+        return self.changes.get(key, NUMBERS[key].default)
+
+    def score(self, categories: Iterable[str]) -> int:
+        return int(max(self[f"threat.{category}"] for category in categories))
+
+    def ranked(self, categories: Iterable[str]) -> list[Category]:
+        """Emergency first, then by score."""
+        order = sorted(
+            set(categories), key=lambda c: (c != Category.EMERGENCY, -self.score([c]), c)
+        )
+        return [Category(each) for each in order]
+
+    def reach_km(self, travel: Travel) -> float:
+        return self[f"travel.{travel}_reach"]
+
+    def seconds_per_km(self, travel: Travel) -> float:
+        """For a km as the crow flies."""
+        return 3600 * self["travel.detour"] / self[f"travel.{travel}_speed"]
+
+    def dwell_seconds(self, reports: int) -> int:
+        """A tenth longer for each further report, up to three times as long."""
+        return round(60 * self["work.stop"] * min(3, 1 + max(0, reports - 1) / 10))
+
+    def shift_minutes(self, hours_free: float = 24) -> int:
+        return round(60 * min(hours_free, self["work.shift"]))
+
+    def type_fitness(self, kind: VolunteerType) -> float:
+        return LEAST_FITNESS if kind is VolunteerType.UNREGISTERED else self[f"work.{kind}"] / 100
+
+    @property
+    def enough(self) -> float:
+        return self["work.enough"] / 100
+
+    @property
+    def time_to_answer(self) -> timedelta:
+        return timedelta(minutes=self["work.answer"])

@@ -1,0 +1,126 @@
+"""Opening an incident, and changing how it runs."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from sqlmodel import Session
+
+from config import defaults
+from config.errors import Refused
+from config.language import N_, _
+from core import authority
+from core.authority import Actor
+from core.incidents import current, stops
+from storage.formats.text import tidy
+from storage.tables import Incident
+from storage.values import Disaster
+
+LONGEST_NAME = 60
+LARGEST_BUDGET = 1_000_000_000_000
+LONGEST_INTERVAL_MINUTES = 24 * 60
+
+
+@dataclass(frozen=True)
+class Opening:
+    name: str
+    kind: Disaster = Disaster.OTHER
+    phone: str | None = None
+    time_zone: str | None = None
+    budget: int | None = None
+    every_minutes: int = defaults.ROUND_EVERY_MINUTES
+
+
+def open_incident(db: Session, actor: Actor, opening: Opening, now: datetime) -> Incident:
+    authority.require_admin(db, actor)
+    if other := current.find(db):
+        raise Refused(_("{name} is still open. Close it first.", name=other.name))
+    check_budget(opening.budget)
+    _check_interval(opening.every_minutes)
+    incident = Incident(
+        **vars(replace(opening, name=_checked_name(opening.name))), opened_at=now, next_round_at=now
+    )
+    db.add(incident)
+    db.flush()
+    authority.record(db, actor, now, N_("opened {name}"), name=incident.name)
+    return incident
+
+
+def check_budget(amount: int | None) -> None:
+    if amount is not None and not 0 <= amount <= LARGEST_BUDGET:
+        raise Refused(_("A budget is a whole number from 0 to {n:,}.", n=LARGEST_BUDGET))
+
+
+def rename(db: Session, actor: Actor, name: str, now: datetime) -> None:
+    current.managed_by(db, actor).name = _checked_name(name)
+    authority.record(db, actor, now, N_("renamed the incident to {name}"), name=name)
+
+
+def set_kind(db: Session, actor: Actor, kind: Disaster, now: datetime) -> None:
+    current.managed_by(db, actor).kind = kind
+    authority.record(db, actor, now, N_("set the kind of disaster to {kind}"), kind=kind)
+
+
+def set_phone(db: Session, actor: Actor, phone: str, now: datetime) -> None:
+    current.managed_by(db, actor).phone = phone
+    authority.record(db, actor, now, N_("changed the phone to ring"))
+
+
+def set_provided(db: Session, actor: Actor, provided: str, now: datetime) -> None:
+    current.managed_by(db, actor).provided = provided
+    authority.record(db, actor, now, N_("changed what volunteers are given"))
+
+
+def set_time_zone(db: Session, actor: Actor, name: str, now: datetime) -> None:
+    current.managed_by(db, actor).time_zone = name
+    authority.record(db, actor, now, N_("set the time zone to {name}"), name=name)
+
+
+def set_interval(db: Session, actor: Actor, minutes: int, now: datetime) -> None:
+    incident = current.managed_by(db, actor)
+    _check_interval(minutes)
+    incident.every_minutes = minutes
+    incident.next_round_at = min(incident.next_round_at, now + timedelta(minutes=minutes))
+    authority.record(db, actor, now, N_("set rounds to every {n} minutes"), n=minutes)
+
+
+def set_paused(db: Session, actor: Actor, paused: bool, now: datetime) -> None:
+    current.managed_by(db, actor).paused = paused
+    did = N_("paused the schedule") if paused else N_("resumed the schedule")
+    authority.record(db, actor, now, did)
+
+
+def set_approval(db: Session, actor: Actor, needed: bool, now: datetime) -> None:
+    current.managed_by(db, actor).needs_approval = needed
+    did = N_("began holding rounds for approval") if needed else N_("stopped holding rounds")
+    authority.record(db, actor, now, did)
+
+
+def set_quiet(db: Session, actor: Actor, hours: tuple[int, int] | None, now: datetime) -> None:
+    incident = current.managed_by(db, actor)
+    incident.quiet_from, incident.quiet_until = hours or (None, None)
+    if hours:
+        authority.record(db, actor, now, N_("set quiet hours, {a} to {b}"), a=hours[0], b=hours[1])
+    else:
+        authority.record(db, actor, now, N_("turned quiet hours off"))
+
+
+def set_number(db: Session, actor: Actor, key: str, value: float, now: datetime) -> None:
+    incident = current.managed_by(db, actor)
+    number = defaults.NUMBERS[key]
+    if not number.low <= value <= number.high:
+        raise Refused(_("Send a number from {a:g} to {b:g}.", a=number.low, b=number.high))
+    incident.numbers = incident.numbers | {key: value}
+    if key.startswith("threat."):
+        stops.revalue(db, incident)
+    authority.record(db, actor, now, N_("set “{label}” to {n:g}"), label=number.label, n=value)
+
+
+def _checked_name(name: str) -> str:
+    if not 0 < len(tidy(name)) <= LONGEST_NAME:
+        raise Refused(_("An incident needs a name of 1 to {n} characters.", n=LONGEST_NAME))
+    return tidy(name)
+
+
+def _check_interval(minutes: int) -> None:
+    if not 1 <= minutes <= LONGEST_INTERVAL_MINUTES:
+        raise Refused(_("Rounds can run from every minute to every 24 hours."))

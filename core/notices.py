@@ -1,0 +1,189 @@
+"""Things to tell someone. They hold ids, and are worded from the facts as they stand when sent."""
+
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+from sqlmodel import Session, col, select
+
+from core.payloads import Payload
+from storage.queues import outbox
+from storage.queues.outbox import Address
+from storage.tables import Person
+from storage.values import Priority
+
+
+class Notice(Payload):
+    priority: ClassVar[Priority] = Priority.REPLY
+
+    @property
+    def key(self) -> str | None:
+        """A notice replaces the earlier one with its key, whether that is waiting or sent."""
+        return None
+
+
+def send(db: Session, person_id: int, notice: Notice) -> None:
+    send_all(db, col(Person.id) == person_id, notice)
+
+
+def send_admins(db: Session, notice: Notice) -> None:
+    send_all(db, col(Person.role).is_not(None), notice)
+
+
+def send_all(db: Session, who: Any, notice: Notice) -> int:
+    """To every person that the condition `who` picks and the bot can reach. Returns how many."""
+    people = select(Person.telegram_id, Person.id).where(who, Person.reachable)
+    found = db.exec(people.order_by(col(Person.id)))
+    to = [Address(chat_id, person_id) for chat_id, person_id in found if chat_id]
+    post(db, to, notice)
+    return len(to)
+
+
+def post(db: Session, to: Iterable[Address], notice: Notice) -> None:
+    kind = type(notice).__name__
+    outbox.add(db, list(to), notice.priority, kind, notice.model_dump_json(), notice.key)
+
+
+class AboutAssignment(Notice):
+    assignment_id: int
+
+
+# To volunteers
+
+
+class Offer(AboutAssignment):
+    priority = Priority.OFFER
+
+    @property
+    def key(self) -> str:
+        return f"offer:{self.assignment_id}"
+
+
+class OfferClosed(Offer):
+    """Rewrites the offer to show how it ended."""
+
+    priority = Priority.MASS
+
+
+class Briefing(AboutAssignment):
+    pass
+
+
+class TourText(AboutAssignment):
+    changed: bool = False
+
+
+class TourMap(AboutAssignment):
+    pass
+
+
+class TourFile(AboutAssignment):
+    pass
+
+
+class NextStop(AboutAssignment):
+    visit_id: int
+    after_visit_id: int | None = None
+
+
+class TourOver(AboutAssignment):
+    after_visit_id: int | None = None
+
+
+class ShiftOver(AboutAssignment):
+    priority = Priority.URGENT
+
+
+class TourTimedOut(AboutAssignment):
+    priority = Priority.URGENT
+
+
+class Recalled(AboutAssignment):
+    priority = Priority.URGENT
+
+
+class PausedForSilence(Notice):
+    priority = Priority.MASS
+
+
+class Standby(Notice):
+    priority = Priority.CALL
+    incident_id: int
+
+
+class TypeSettled(Notice):
+    pass
+
+
+class BarChanged(Notice):
+    pass
+
+
+class Broadcast(Notice):
+    priority = Priority.MASS
+    text: str
+
+
+class FieldBroadcast(Broadcast):
+    """The same message, to those who are out: it may be a warning."""
+
+    priority = Priority.URGENT
+
+
+class IncidentClosed(Notice):
+    priority = Priority.CALL
+    incident_id: int
+
+
+# To anyone
+
+
+class RoleChanged(Notice):
+    """Sets the person's command menu."""
+
+
+class CallPosted(Notice):
+    priority = Priority.CALL
+    call_id: int
+
+    @property
+    def key(self) -> str:
+        return f"call:{self.call_id}"
+
+
+# To admins
+
+
+class RoundSummary(Notice):
+    priority = Priority.OFFER
+    round_id: int
+
+
+class PlanHeld(RoundSummary):
+    pass
+
+
+class RoundFailed(Notice):
+    pass
+
+
+class StopTrouble(Notice):
+    priority = Priority.URGENT
+    visit_id: int
+
+
+class Withdrew(AboutAssignment):
+    pass
+
+
+class Unaccounted(AboutAssignment):
+    """Someone who is out has gone silent past their shift, or has blocked the bot."""
+
+    priority = Priority.URGENT
+
+
+class ChannelChanged(Notice):
+    channel_id: int
+
+
+class AdminJoined(Notice):
+    person_id: int

@@ -1,0 +1,1 @@
+"""People, the pool of volunteers, and who may do what."""

@@ -1,0 +1,99 @@
+"""Becoming an admin, by a one-use link or a setting, and ceasing to be one."""
+
+import hashlib
+import secrets
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+
+from sqlalchemy import delete
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, notices
+from core.authority import COMMAND_LINE, Actor
+from core.people import accounts
+from storage.db import changed
+from storage.tables import Invite, Person
+from storage.values import Role
+
+INVITE_LASTS = timedelta(hours=24)
+INVITE_PREFIX = "admin_"
+
+
+def listed(db: Session, actor: Actor) -> Sequence[Person]:
+    authority.require_admin(db, actor)
+    admins = select(Person).where(col(Person.role).is_not(None))
+    return db.exec(admins.order_by(col(Person.id))).all()
+
+
+def appoint_owners(db: Session, telegram_ids: Iterable[int], now: datetime) -> None:
+    for telegram_id in telegram_ids:
+        person = accounts.heard_from(db, telegram_id, now)
+        if person.role is not Role.OWNER:
+            _give_role(db, person, Role.OWNER)
+            authority.record(db, COMMAND_LINE, now, N_("made {person} an owner"), subject=person.id)
+
+
+def first_owner_code(db: Session, now: datetime) -> str | None:
+    """A fresh code while there is no owner."""
+    return None if _owners(db) else _new_code(db, None, Role.OWNER, now)
+
+
+def invite(db: Session, actor: Actor, role: Role, now: datetime) -> str:
+    authority.require_owner(db, actor)
+    authority.record(db, actor, now, N_("made an invitation for a new {role}"), role=role)
+    return _new_code(db, actor.person_id, role, now)
+
+
+def accept(db: Session, person: Person, code: str, name: str, now: datetime) -> None:
+    found = db.exec(select(Invite).where(Invite.digest == _digest(code))).first()
+    if found and found.used_by == person.id and person.role:
+        return
+    if found is None or found.used_by or found.expires_at < now:
+        raise Refused(_("That link was used already, or is too old. Ask an owner for a new one."))
+    if found.made_by is None:
+        _cancel_invites(db, None, but=found.id)
+    if person.role in (found.role, Role.OWNER):
+        raise Refused(_("That link is for someone else, and still works. Forward it to them."))
+    found.used_by = person.id
+    person.name = person.name or name
+    notices.send_all(db, col(Person.role) == Role.OWNER, notices.AdminJoined(person_id=person.id))
+    _give_role(db, person, found.role)
+    authority.record(db, Actor(person.id), now, N_("joined as {role}"), role=found.role)
+
+
+def dismiss(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
+    authority.require_owner(db, actor)
+    person = db.get(Person, person_id)
+    if person is None or person.role is None:
+        return
+    if _owners(db) == [person.id]:
+        raise Refused(_("Muster needs an owner. Invite another one first."))
+    authority.record(db, actor, now, N_("removed {person} as an admin"), subject=person.id)
+    _cancel_invites(db, person.id)
+    _give_role(db, person, None)
+
+
+def _owners(db: Session) -> list[int]:
+    return list(db.exec(select(Person.id).where(Person.role == Role.OWNER)))
+
+
+def _give_role(db: Session, person: Person, role: Role | None) -> None:
+    person.role = role
+    notices.send(db, person.id, notices.RoleChanged())
+
+
+def _new_code(db: Session, maker: int | None, role: Role, now: datetime) -> str:
+    code = INVITE_PREFIX + secrets.token_hex(12)
+    db.add(Invite(digest=_digest(code), role=role, made_by=maker, expires_at=now + INVITE_LASTS))
+    return code
+
+
+def _cancel_invites(db: Session, maker: int | None, but: int = 0) -> None:
+    unused = delete(Invite).where(col(Invite.used_by).is_(None), col(Invite.id) != but)
+    changed(db, unused.where(col(Invite.made_by) == maker))
+
+
+def _digest(code: str) -> str:
+    return hashlib.sha256(code.encode()).hexdigest()

@@ -1,0 +1,69 @@
+"""The skills and needs that volunteers choose from: the built-in ones, and the admins' own."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from sqlmodel import Session, col, select
+
+from config import defaults
+from config.errors import Refused
+from config.language import N_, _
+from core import authority
+from core.authority import Actor
+from storage.formats.text import fold
+from storage.tables import Need, Skill
+from storage.values import Category
+
+MOST = 20  # of each: they are all buttons under one message
+
+
+def skills(db: Session) -> dict[str, Skill]:
+    built_in = {
+        key: Skill(key=key, name=name, score=score, categories=list(categories))
+        for key, (name, score, categories) in defaults.SKILLS.items()
+    }
+    return built_in | {each.key: each for each in db.exec(select(Skill).order_by(col(Skill.key)))}
+
+
+def needs(db: Session) -> dict[str, Need]:
+    built_in = {k: Need(key=k, name=name, cost=cost) for k, (name, cost) in defaults.NEEDS.items()}
+    return built_in | {each.key: each for each in db.exec(select(Need).order_by(col(Need.key)))}
+
+
+def add_skill(
+    db: Session, actor: Actor, name: str, score: int, helps: Sequence[Category], now: datetime
+) -> None:
+    authority.require_admin(db, actor)
+    key = _new_key(name, [each.name for each in skills(db).values()])
+    db.add(Skill(key=key, name=name, score=score, categories=list(helps)))
+    authority.record(db, actor, now, N_("added the skill {name}"), name=name)
+
+
+def add_need(db: Session, actor: Actor, name: str, cost: int, now: datetime) -> None:
+    authority.require_admin(db, actor)
+    db.add(
+        Need(key=_new_key(name, [each.name for each in needs(db).values()]), name=name, cost=cost)
+    )
+    authority.record(db, actor, now, N_("added the need {name}"), name=name)
+
+
+def set_score(db: Session, actor: Actor, key: str, score: int, now: datetime) -> None:
+    authority.require_admin(db, actor)
+    skill = db.merge(skills(db)[key])
+    skill.score = score
+    authority.record(db, actor, now, N_("scored {name} at {n}"), name=skill.name, n=score)
+
+
+def set_cost(db: Session, actor: Actor, key: str, cost: int, now: datetime) -> None:
+    authority.require_admin(db, actor)
+    need = db.merge(needs(db)[key])
+    need.cost = cost
+    authority.record(db, actor, now, N_("priced {name} at {n}"), name=need.name, n=cost)
+
+
+def _new_key(name: str, taken: Sequence[str]) -> str:
+    if fold(name) in map(fold, taken):
+        raise Refused(_("{name} is on the list already.", name=name))
+    if len(taken) >= MOST:
+        raise Refused(_("The list is full: it holds {n}.", n=MOST))
+    return f"own{len(taken):02}"

@@ -1,0 +1,84 @@
+"""Addresses and place names, from a Nominatim server: cached, and one request a second."""
+
+import contextlib
+import hashlib
+from datetime import datetime, timedelta
+from typing import Any
+from urllib.parse import urlsplit
+
+from geopy.exc import GeopyError
+from geopy.extra.rate_limiter import RateLimiter
+from geopy.geocoders import Nominatim
+from pydantic import BaseModel
+from sqlalchemy import delete
+from sqlmodel import Session, col
+
+from config.errors import Refused
+from config.language import _
+from storage.db import Database, changed
+from storage.formats.geojson import read_outline
+from storage.formats.text import tidy
+from storage.tables import Lookup
+from storage.values import Position
+
+KEPT = timedelta(days=30)
+MOST_MATCHES = 3
+CREDIT = "© OpenStreetMap contributors"
+
+
+class Match(BaseModel):
+    label: str
+    position: Position
+    outline: str | None = None  # WKB in hex, if the place is an area
+    credit: str | None = None  # to show beside it
+
+
+class Geocoder:
+    def __init__(self, url: str, database: Database) -> None:
+        parts = urlsplit(url)
+        server = Nominatim(
+            user_agent="muster-volunteer-dispatch",
+            domain=parts.netloc + parts.path,
+            scheme=parts.scheme,
+            timeout=10,
+        )
+        self._ask = RateLimiter(
+            server.geocode, min_delay_seconds=1, max_retries=0, swallow_exceptions=False
+        )
+        self._database = database
+
+    def search(self, words: str, near: Position | None, now: datetime) -> list[Match]:
+        """`near` favours one part of the world. It is rounded before it leaves."""
+        around = near and (round(near.lat), round(near.lon))
+        digest = hashlib.sha256(f"{tidy(words).casefold()}|{around}".encode()).hexdigest()
+        with self._database.read() as db:
+            if cached := db.get(Lookup, digest):
+                return [Match.model_validate(each) for each in cached.found]
+        box = around and [
+            (max(-90, min(90, around[0] + side)), max(-180, min(180, around[1] + side)))
+            for side in (-1, 1)
+        ]
+        try:
+            found = self._ask(
+                words, exactly_one=False, limit=MOST_MATCHES, viewbox=box, geometry="geojson"
+            )
+            matches = [_match(place) for place in found or ()]
+        except (GeopyError, ValueError, TypeError, AttributeError):
+            raise Refused(_("Address search is not answering.")) from None
+        with self._database.write() as db:
+            stored = [match.model_dump(mode="json") for match in matches]
+            db.merge(Lookup(digest=digest, found=stored, at=now))
+        return matches
+
+
+def purge(db: Session, now: datetime) -> None:
+    changed(db, delete(Lookup).where(col(Lookup.at) < now - KEPT))
+
+
+def _match(place: Any) -> Match:
+    position = Position(place.latitude, place.longitude)
+    match = Match(label=tidy(place.address)[:200], position=position, credit=CREDIT)
+    if place.raw.get("class", place.raw.get("category")) in ("boundary", "place"):
+        with contextlib.suppress(Refused):
+            match.outline = read_outline(place.raw.get("geojson")).simplify(0.0005).wkb_hex
+    return match

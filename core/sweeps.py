@@ -1,0 +1,33 @@
+"""Deadlines are rows. This looks at them."""
+
+from datetime import datetime, timedelta
+
+from sqlalchemy import delete
+from sqlmodel import Session, col
+
+from core.dispatch import offers
+from core.exchange import imports
+from core.field import absence
+from core.incidents import current, stops
+from core.services import geocoder
+from storage.db import changed
+from storage.queues import inbox, outbox
+from storage.tables import Progress
+
+# An abandoned sign-up holds a name and a place.
+CONVERSATIONS_KEPT = timedelta(days=7)
+
+
+def deadlines(db: Session, now: datetime) -> None:
+    if incident := current.find(db):
+        offers.expire(db, now)
+        absence.chase(db, now)
+        stops.reopen_stale_surveys(db, incident, now)
+
+
+def tidy_up(db: Session, now: datetime) -> None:
+    inbox.purge(db, now)
+    outbox.purge(db, now)
+    geocoder.purge(db, now)
+    imports.purge(db, now)
+    changed(db, delete(Progress).where(col(Progress.touched_at) < now - CONVERSATIONS_KEPT))

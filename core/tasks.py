@@ -1,0 +1,35 @@
+"""Slow work that someone is waiting for: it runs outside any transaction."""
+
+from datetime import datetime
+
+from sqlmodel import Session
+
+from core.payloads import Payload
+from storage.formats.dates import DateOrder
+from storage.queues import tasks
+from storage.values import Position
+
+
+class Task(Payload):
+    pass
+
+
+class Replan(Task):
+    assignment_id: int
+    position: Position
+
+
+class AssignByHand(Task):
+    volunteer_id: int
+    region_id: int
+
+
+class ImportUpload(Task):
+    file_id: str
+    name: str
+    dates: DateOrder | None = None
+    skip_bad_rows: bool = False
+
+
+def add(db: Session, person_id: int, task: Task, now: datetime) -> None:
+    tasks.add(db, type(task).__name__, task.model_dump_json(), person_id, now)
