@@ -1,0 +1,145 @@
+"""Wires the parts together. Each has a `step`, which `run` loops and the drill calls in turn."""
+
+import asyncio
+import contextlib
+import logging
+from collections.abc import Awaitable, Callable
+from concurrent.futures import Executor
+from datetime import UTC, datetime
+
+from sqlalchemy.exc import OperationalError
+from telegram import BotCommandScopeAllPrivateChats, error
+
+from bot import schedule
+from bot.chat import commands
+from bot.telegram import client
+from bot.telegram.pace import back_off
+from bot.telegram.poller import Poller
+from bot.telegram.sender import Sender
+from bot.telegram.updates import Updates
+from bot.worker import Worker
+from config.errors import Refused
+from config.settings import Settings
+from core.dispatch.rounds import Now
+from core.people import admins
+from core.services.geocoder import Geocoder
+from storage.db import Database
+
+log = logging.getLogger(__name__)
+
+LONG_POLL_SECONDS = 30
+# How soon a part notices rows written by the schedule, or by a command in another process.
+IDLE_SECONDS = 0.25
+BAD_TOKEN = "Telegram refused MUSTER_TOKEN. Copy it again from @BotFather (/mybots, API Token)."
+
+
+def wall_clock() -> datetime:
+    return datetime.now(UTC)
+
+
+class App:
+    def __init__(
+        self,
+        settings: Settings,
+        database: Database,
+        planners: Executor,
+        painters: Executor,
+        now: Now,
+    ) -> None:
+        self.settings, self.database, self.now = settings, database, now
+        self._dispatcher = client.build(settings)
+        self.bot = bot = self._dispatcher.bot
+        self._mail, self._work, self._post = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        geocoder = Geocoder(settings.geocoder_url, database)
+        self.poller = Poller(bot, database, now)
+        self.updates = Updates(self._dispatcher, database, now, self._wake_outputs)
+        self.worker = Worker(bot, database, planners, geocoder, now, self._wake_outputs)
+        self.sender = Sender(bot, database, painters, now, self._post.set)
+        self.jobs = schedule.jobs(database, planners, now)
+
+    async def start(self) -> str | None:
+        """Reach Telegram, however long that takes. Returns a link while there is no owner."""
+        await _persist("Reaching Telegram", self._connect)
+        with self.database.write() as db:
+            admins.appoint_owners(db, self.settings.admins, self.now())
+            code = admins.first_owner_code(db, self.now())
+        return code and commands.link(self.bot.username, code)
+
+    async def run(self) -> None:
+        """Until cancelled."""
+        scheduler = schedule.start(self.jobs)
+        loops = [
+            asyncio.create_task(loop)
+            for loop in (
+                self._repeat("Fetching updates", self._poll, None),
+                self._repeat("Handling updates", self.updates.step, self._mail),
+                self._repeat("Running tasks", self.worker.step, self._work),
+                self._repeat("Sending", self.sender.step, self._post),
+            )
+        ]
+        try:
+            await asyncio.gather(*loops)
+        finally:
+            scheduler.shutdown(wait=False)
+            for loop in loops:
+                loop.cancel()
+            await asyncio.gather(*loops, return_exceptions=True)
+            # Booking what is on its way saves sending it again.
+            await self.sender.land(seconds=3)
+
+    async def close(self) -> None:
+        await self._dispatcher.shutdown()
+        await self.bot.shutdown()
+
+    async def _connect(self) -> bool:
+        await self._dispatcher.initialize()
+        menu = list(commands.menu(None).items())
+        return bool(await self.bot.set_my_commands(menu, BotCommandScopeAllPrivateChats()))
+
+    async def _poll(self) -> bool:
+        if arrived := await self.poller.step(LONG_POLL_SECONDS):
+            self._mail.set()
+        return arrived
+
+    def _wake_outputs(self) -> None:
+        self._work.set()
+        self._post.set()
+
+    async def _repeat(
+        self, doing: str, step: Callable[[], Awaitable[bool]], bell: asyncio.Event | None
+    ) -> None:
+        bell = bell or asyncio.Event()
+        while True:
+            bell.clear()
+            if not await _persist(doing, step):
+                with contextlib.suppress(TimeoutError):
+                    async with asyncio.timeout(self._idle_seconds(bell)):
+                        await bell.wait()
+
+    def _idle_seconds(self, bell: asyncio.Event) -> float:
+        now = self.now()
+        change = self.sender.pace.next_change(now) if bell is self._post else None
+        return min(IDLE_SECONDS, (change - now).total_seconds()) if change else IDLE_SECONDS
+
+
+async def _persist(doing: str, step: Callable[[], Awaitable[bool]]) -> bool:
+    failures = 0
+    while True:
+        try:
+            result = await step()
+        except (error.InvalidToken, error.EndPointNotFound):
+            raise Refused(BAD_TOKEN) from None
+        except error.Conflict:
+            log.error("Another program, or a webhook, takes this bot's updates. See: muster doctor")
+        except error.TelegramError as failure:
+            log.warning("%s failed, and will be tried again: %s", doing, failure.message)
+        except OperationalError as failure:
+            log.warning("%s failed, and will be tried again: %s", doing, failure.orig)
+        except Exception:
+            log.exception("%s failed, and will be tried again", doing)
+        else:
+            if failures:
+                log.info("%s works again", doing)
+            return result
+        failures += 1
+        await asyncio.sleep(back_off(failures).total_seconds())

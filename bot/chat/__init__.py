@@ -1,0 +1,1 @@
+"""What Muster says, and what it makes of the answers."""

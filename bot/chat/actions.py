@@ -1,0 +1,98 @@
+"""What buttons do. A button may be pressed months later, so an action's name never changes."""
+
+import inspect
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from bot.chat.turn import Turn
+from bot.messages import Button
+from config.errors import Refused
+from config.language import _
+from core import authority
+
+F = TypeVar("F", bound=Callable[..., None])
+T = TypeVar("T")
+
+PAGE = 8
+LONGEST_LABEL = 48
+
+
+@dataclass(frozen=True)
+class _Action:
+    do: Callable[..., None]
+    for_admins: bool
+
+
+_ACTIONS: dict[str, _Action] = {}
+
+
+def action(name: str, *, for_admins: bool = False) -> Callable[[F], F]:
+    """Register `do(turn, *arguments)`. Its annotations say how to read the button's data."""
+
+    def register(do: F) -> F:
+        assert name not in _ACTIONS, name
+        _ACTIONS[name] = _Action(do, for_admins)
+        return do
+
+    return register
+
+
+def admin_action(name: str) -> Callable[[F], F]:
+    """`core` checks authority at every change. This keeps strangers from the screens as well."""
+    return action(name, for_admins=True)
+
+
+def button(label: str, name: str, *arguments: object) -> Button:
+    words = (str(int(each) if isinstance(each, bool) else each) for each in arguments)
+    short = label if len(label) <= LONGEST_LABEL else label[: LONGEST_LABEL - 1] + "…"
+    return Button(short, ":".join((name, *words)))
+
+
+def back(name: str, *arguments: object) -> list[Button]:
+    return [button(_("« Back"), name, *arguments)]
+
+
+def run(turn: Turn, name: str, *words: object) -> None:
+    """Button data is whatever the sender's app chose to send, so none of it is trusted."""
+    try:
+        found = _ACTIONS[name]
+        signature = inspect.signature(found.do)
+        signature.bind(turn, *words)
+        kinds = [each.annotation for each in signature.parameters.values()][1:]
+        arguments = [_read(kind, str(word)) for kind, word in zip(kinds, words, strict=False)]
+    except (KeyError, TypeError, ValueError):
+        raise stale() from None
+    if found.for_admins:
+        authority.require_admin(turn.db, turn.actor)
+    found.do(turn, *arguments)
+
+
+def stale() -> Refused:
+    return Refused(_("That button no longer works. Send /start."))
+
+
+def page_of(items: Sequence[T], page: int, size: int = PAGE) -> Sequence[T]:
+    """A page, and one item more if there is one."""
+    return items[page * size : (page + 1) * size + 1]
+
+
+def pager(shown: Sequence[object], page: int, *name: Any, size: int = PAGE) -> list[Button | None]:
+    """`shown` is a page and one item more; the page number is the action's last argument."""
+    return [
+        button(_("‹ Previous"), *name, page - 1) if page else None,
+        button(_("Next ›"), *name, page + 1) if len(shown) > size else None,
+    ]
+
+
+def in_rows(items: Sequence[T], width: int) -> list[list[T]]:
+    return [list(items[start : start + width]) for start in range(0, len(items), width)]
+
+
+def _read(kind: Any, word: str) -> object:
+    if kind in (int, bool):
+        if not re.fullmatch(r"[0-9]{1,9}", word):
+            raise ValueError(word)
+        return kind(int(word))
+    return kind(word)

@@ -1,0 +1,85 @@
+"""The questions that describe an area: a pin and a radius, or a place's own outline."""
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from bot.chat.engine.conversation import Answers, Scene, Step
+from bot.chat.engine.place import Place, found
+from bot.chat.engine.readers import Labels, Number, OneOf
+from config.language import N_, _
+from core import geometry
+from core.incidents import current, surveys
+from core.incidents.regions import Area
+from core.incidents.rules import Rules
+
+USUAL = "usual"
+
+
+def is_drawn(answers: Answers) -> bool:
+    """False if the regions are to come from a file."""
+    return "file" not in answers.get("place", {})
+
+
+def outline(answers: Answers) -> BaseGeometry:
+    place = found(answers["place"])
+    if place.outline:
+        return shapely.from_wkb(place.outline)
+    return geometry.circle(place.position, answers["radius"])
+
+
+def area(name: str, answers: Answers) -> Area:
+    people = None if answers["people"] == USUAL else answers["people"]
+    return Area(name, outline(answers), answers["sectors"], people)
+
+
+def place_name(answers: Answers) -> str:
+    """Of a place with an outline of its own. A pin has none."""
+    place = found(answers["place"])
+    return place.label.partition(",")[0][:40] if place.outline else ""
+
+
+def usual_headcount(scene: Scene) -> int:
+    incident = current.find(scene.turn.db)
+    rules = current.rules(incident) if incident else Rules()
+    return surveys.usual_headcount(outline(scene.answers), rules)
+
+
+def _headcounts(scene: Scene) -> Labels:
+    return {USUAL: _("About {n} (usual)", n=usual_headcount(scene))} | {n: str(n) for n in (5, 30)}
+
+
+def steps(*, file_too: bool) -> tuple[Step, ...]:
+    return (
+        Step(
+            "place",
+            N_(
+                "Where is it? Send a pin of its middle (📎, then Location), a map link, "
+                "coordinates or a place name."
+            ),
+            Place(own=False, file_too=file_too),
+        ),
+        Step(
+            "radius",
+            N_("How far from there does it reach? Press one, or type the km."),
+            Number(
+                0.1,
+                200,
+                {n: f"{n} km" for n in (0.5, 1, 2, 5, 10, 20)},
+                False,
+                {"km": 1, "m": 0.001},
+            ),
+            lambda answers: is_drawn(answers) and not answers.get("place", {}).get("outline"),
+        ),
+        Step(
+            "sectors",
+            N_("Split it into sectors? Each gets its own coverage figure."),
+            OneOf({1: N_("No, one region"), 4: N_("4 sectors"), 8: N_("8 sectors")}, width=3),
+            is_drawn,
+        ),
+        Step(
+            "people",
+            N_("How many people are needed to look it over? Press one, or type a number."),
+            Number(1, surveys.MOST_PEOPLE, _headcounts),
+            is_drawn,
+        ),
+    )

@@ -1,0 +1,213 @@
+"""The open incident's details, schedule and budget, and closing it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from bot.chat import actions, terms
+from bot.chat.actions import admin_action, back, button
+from bot.chat.admin import questions
+from bot.chat.engine.conversation import Answers, Conversation, Step
+from bot.chat.engine.readers import OneOf, Words
+from bot.chat.notices.status import money_left, schedule
+from bot.chat.turn import Turn
+from config.language import N_, _
+from core import status
+from core.dispatch import assignments, ledger, recalls
+from core.incidents import current, settings
+from storage.values import AT_WORK, Disaster
+
+_PROVIDED = Step(
+    "provided",
+    N_("What is every volunteer given, and where? Offers will say so."),
+    Words(200, {"": N_("Nothing")}),
+)
+
+
+def _setting(
+    step: Step, save: Callable[..., None], screen: str, read: Callable[[Any], Any] = lambda v: v
+) -> tuple[str, Conversation]:
+    def finish(turn: Turn, answers: Answers) -> None:
+        save(turn.db, turn.actor, read(answers[step.key]), turn.now)
+
+    return step.key, questions.setting(f"incident_{step.key}", step, finish, screen)
+
+
+def _save_budget(turn: Turn, answers: Answers) -> None:
+    amount = questions.amount(answers)
+    unit = answers.get("unit", current.require(turn.db).budget_unit)
+    per_day = amount is not None and answers["period"] == "day"
+    ledger.set_budget(turn.db, turn.actor, amount, unit, per_day, turn.now)
+    budget(turn)
+
+
+def _is_limited(answers: Answers) -> bool:
+    return "budget" not in answers or questions.amount(answers) is not None
+
+
+_SETTINGS = dict(
+    [
+        _setting(questions.NAME, settings.rename, "incident"),
+        _setting(questions.KIND, settings.set_kind, "incident", Disaster),
+        _setting(questions.PHONE, settings.set_phone, "incident"),
+        _setting(questions.ZONE, settings.set_time_zone, "incident"),
+        _setting(_PROVIDED, settings.set_provided, "incident"),
+        _setting(questions.EVERY, settings.set_interval, "schedule"),
+        _setting(questions.QUIET, settings.set_quiet, "schedule"),
+    ]
+)
+_SETTINGS["budget"] = Conversation(
+    "incident_budget",
+    steps=(
+        questions.BUDGET,
+        Step(
+            "unit",
+            N_("In what unit? Type it, such as USD or vouchers."),
+            Words(16, {"": N_("Just a number")}),
+            _is_limited,
+        ),
+        Step(
+            "period",
+            N_("Is that for the whole incident, or for each day?"),
+            OneOf({"incident": N_("The incident"), "day": N_("Each day")}, width=2),
+            _is_limited,
+        ),
+    ),
+    finish=_save_budget,
+    came_from=("budget",),
+    for_admins=True,
+)
+
+
+@admin_action("set")
+def change(turn: Turn, which: str) -> None:
+    current.require(turn.db)
+    if which not in _SETTINGS:
+        raise actions.stale()
+    _SETTINGS[which].begin(turn)
+
+
+@admin_action("incident")
+def details(turn: Turn) -> None:
+    incident = current.require(turn.db)
+    turn.show(
+        terms.lines(
+            _("Kind: {kind}", kind=_(terms.DISASTERS[incident.kind])),
+            _("Phone to ring: {phone}", phone=incident.phone or _("none")),
+            _("Time zone: {zone}", zone=current.zone(incident)),
+            _("Given to everyone: {things}", things=incident.provided or _("nothing")),
+        ),
+        heading=incident.name,
+        buttons=[
+            [
+                button(_("Name"), "set", "name"),
+                button(_("Kind"), "set", "kind"),
+                button(_("Phone"), "set", "phone"),
+            ],
+            [button(_("Time zone"), "set", "zone"), button(_("What is given"), "set", "provided")],
+            back("more"),
+        ],
+    )
+
+
+@admin_action("schedule")
+def show_schedule(turn: Turn) -> None:
+    incident = current.require(turn.db)
+    held, paused = incident.needs_approval, incident.paused
+    turn.show(
+        terms.lines(
+            _("A round runs every {time}.", time=terms.duration(incident.every_minutes)),
+            _("Each plan waits for approval.") if held else _("Offers go out with no approval."),
+            _(
+                "Quiet hours: {hours}",
+                hours=questions.hours([incident.quiet_from, incident.quiet_until]),
+            ),
+            schedule(incident, turn.now),
+        ),
+        heading=_("Schedule"),
+        buttons=[
+            [button(_("How often"), "set", "every"), button(_("Quiet hours"), "set", "quiet")],
+            [
+                button(
+                    _("Stop holding rounds") if held else _("Hold rounds for approval"),
+                    "hold",
+                    not held,
+                )
+            ],
+            [
+                button(
+                    _("Resume the schedule") if paused else _("Pause the schedule"),
+                    "halt",
+                    not paused,
+                )
+            ],
+            back("more"),
+        ],
+    )
+
+
+@admin_action("hold")
+def hold(turn: Turn, needed: bool) -> None:
+    settings.set_approval(turn.db, turn.actor, needed, turn.now)
+    show_schedule(turn)
+
+
+@admin_action("halt")
+def halt(turn: Turn, paused: bool) -> None:
+    settings.set_paused(turn.db, turn.actor, paused, turn.now)
+    show_schedule(turn)
+
+
+@admin_action("budget")
+def budget(turn: Turn) -> None:
+    now = status.of(turn.db, turn.actor, current.require(turn.db), turn.now)
+    turn.show(
+        terms.lines(
+            money_left(now),
+            _("Spent on work begun: {n}", n=terms.money(now.incident, now.balance.spent)),
+            _(
+                "Held for offers and people on the way: {n}",
+                n=terms.money(now.incident, now.balance.reserved),
+            ),
+        ),
+        buttons=[[button(_("Change the budget"), "set", "budget")], back("more")],
+    )
+
+
+@admin_action("close")
+def ask_to_close(turn: Turn) -> None:
+    incident = current.require(turn.db)
+    out = sum(each.state in AT_WORK for each in assignments.active(turn.db))
+    turn.show(
+        terms.lines(
+            _("Rounds and calls stop, and it cannot be opened again. Its records stay."),
+            _("Still out, and to be called home: {people}.", people=terms.people(out))
+            if out
+            else None,
+        ),
+        heading=_("Close {name}?", name=incident.name),
+        buttons=[[button(_("Yes, close it"), "close_now", incident.id)], back("more")],
+    )
+
+
+@admin_action("close_now")
+def close(turn: Turn, incident_id: int) -> None:
+    db = turn.db
+    if current.require(db).id != incident_id:
+        raise actions.stale()
+    incident, called_home = recalls.close_incident(db, turn.actor, turn.now)
+    out = [terms.contact(db, person_id) for person_id in called_home]
+    final = status.of(db, turn.actor, incident, turn.now)
+    everything = final.whole.done + final.whole.value
+    turn.show(
+        terms.lines(
+            _("{share} of the work was done.", share=terms.percent(final.whole.done / everything))
+            if everything
+            else None,
+            money_left(final),
+            _("Called home; please make sure they get there: {names}", names=terms.some(out, 40))
+            if out
+            else _("Nobody is out."),
+        ),
+        heading=_("{name} is closed", name=incident.name),
+        buttons=[[button(_("Final status"), "status"), button(_("Menu"), "home")]],
+    )

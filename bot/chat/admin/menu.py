@@ -1,0 +1,94 @@
+"""The daily menu, and what lies behind More."""
+
+from bot.chat import terms
+from bot.chat.actions import PAGE, admin_action, back, button, pager
+from bot.chat.notices.status import StatusShown, schedule
+from bot.chat.turn import Turn
+from config.language import _
+from core import authority
+from core.dispatch import rounds
+from core.incidents import current
+
+
+def menu(turn: Turn, note: str | None = None) -> None:
+    incident = current.find(turn.db)
+    people, more = button(_("Volunteers"), "people", "all", 0), button(_("More"), "more")
+    if incident is None:
+        text = _("No incident is open. Setting one up takes about a minute.")
+        turn.show(
+            terms.lines(note, note and "", text),
+            buttons=[[button(_("Set up an incident"), "set_up")], [people, more]],
+        )
+        return
+    turn.show(
+        terms.lines(note, note and "", schedule(incident, turn.now)),
+        heading=incident.name,
+        buttons=[
+            [
+                button(_("See the plan that awaits approval"), "held")
+                if rounds.held(turn.db)
+                else None
+            ],
+            [button(_("Status"), "status"), button(_("Run a round"), "round")],
+            [button(_("Post a call"), "call"), button(_("Message"), "message")],
+            [people, more],
+        ],
+    )
+
+
+def help_text() -> str:
+    return terms.lines(
+        _("Rounds choose volunteers and send them offers by themselves. You hear what changes."),
+        "",
+        _("/start – the menu; settings are under More"),
+        _("/status – coverage, people and money"),
+        _("/round – run a round now"),
+        _("/call – ask for volunteers"),
+        _("/find NAME – a volunteer, to assign, recall or bar"),
+        _("/message – write to volunteers"),
+        _("/me – your own volunteering"),
+        _("/cancel – leave a question"),
+        "",
+        _("Send me a GeoJSON file to add regions, or a CSV file to add reports."),
+    )
+
+
+@admin_action("more")
+def more(turn: Turn) -> None:
+    running = [
+        [button(_("Regions"), "regions", 0), button(_("Schedule"), "schedule")],
+        [button(_("Budget"), "budget"), button(_("Scores"), "scores")],
+        [button(_("Incident"), "incident"), button(_("Close the incident"), "close")],
+    ]
+    turn.show(
+        _("What would you like to see or change?"),
+        buttons=[
+            *(running if current.find(turn.db) else []),
+            [button(_("Groups for calls"), "channels", 0), button(_("Admins"), "admins", 0)],
+            [button(_("Address search"), "addresses"), button(_("Log"), "log", 0)],
+            back("home"),
+        ],
+    )
+
+
+@admin_action("status")
+def status(turn: Turn) -> None:
+    incident = current.latest(turn.db) or current.require(turn.db)
+    turn.notify(StatusShown(incident_id=incident.id))
+
+
+@admin_action("log")
+def log(turn: Turn, page: int) -> None:
+    db, incident = turn.db, current.latest(turn.db)
+    shown = authority.log(db, turn.actor, page * PAGE, PAGE + 1)
+    entries = []
+    for each in shown[:PAGE]:
+        who = terms.name_of(db, each.actor_id) if each.actor_id else _("The command line")
+        subject = terms.name_of(db, each.subject_id) if each.subject_id else ""
+        did = _(each.sentence, **each.details, person=subject)
+        entries.append(f"{terms.clock(incident, each.at, turn.now)} {who} {did}")
+    turn.show(
+        terms.lines(*entries) or _("Nothing yet."),
+        heading=_("What admins did, newest first"),
+        buttons=[pager(shown, page, "log"), back("more")],
+    )

@@ -1,0 +1,78 @@
+"""Writing to many people: a message to volunteers, or a public call. Both are previewed."""
+
+from bot.chat import terms
+from bot.chat.actions import admin_action, back, button
+from bot.chat.engine.conversation import Answers, Conversation, Scene, Step
+from bot.chat.engine.readers import Labels, OneOf, Words
+from bot.chat.notices import calls as call_words
+from bot.chat.turn import Turn
+from config.language import N_, _
+from core.dispatch import broadcasts, calls, channels
+from core.incidents import atlas, current
+
+
+def _audiences(scene: Scene) -> Labels:
+    incident = current.find(scene.turn.db)
+    regions = atlas.regions_of(scene.turn.db, incident.id) if incident else []
+    return {0: _("All volunteers")} | {region.id: region.name for region in regions}
+
+
+def _preview(scene: Scene) -> str:
+    to = broadcasts.audience(scene.turn.db, scene.turn.actor, scene.answers["to"] or None)
+    return terms.lines(
+        _("This will go to {people}:", people=terms.people(to.size)),
+        "",
+        _("From the coordinators"),
+        scene.answers["text"],
+    )
+
+
+def _send(turn: Turn, answers: Answers) -> None:
+    to = broadcasts.send(turn.db, turn.actor, answers["to"] or None, answers["text"], turn.now)
+    missed = _("{n:,} more have blocked the bot; see Volunteers, Unreachable.", n=to.unreachable)
+    turn.show(
+        terms.lines(
+            _("On its way to {people}.", people=terms.people(to.size)),
+            missed if to.unreachable else None,
+        )
+    )
+
+
+MESSAGE = Conversation(
+    "message",
+    steps=(
+        Step(
+            "to",
+            N_("Who is it for? A region means those sent to it, and those in or beside it."),
+            OneOf(_audiences, width=2),
+        ),
+        Step("text", N_("Type the message."), Words(broadcasts.LONGEST, one_line=False)),
+        Step("preview", _preview, OneOf({"send": N_("Send it")}, exact=True)),
+    ),
+    finish=_send,
+    for_admins=True,
+)
+
+
+@admin_action("message")
+def message(turn: Turn) -> None:
+    MESSAGE.begin(turn)
+
+
+@admin_action("call")
+def preview_call(turn: Turn) -> None:
+    incident = current.require(turn.db)
+    call = call_words.text(turn.db, incident, calls.wanted(incident), turn.bot_name)
+    titles = terms.some((channel.title for channel in channels.for_calls(turn.db)), 10)
+    where = _("This will be posted in {groups}:", groups=titles)
+    nowhere = _("No group is set for calls, so you will get this to forward or paste:")
+    turn.show(
+        terms.lines(where if titles else nowhere, "", call.whole),
+        buttons=[[button(_("Post it"), "call_now")], back("home")],
+    )
+
+
+@admin_action("call_now")
+def post_call(turn: Turn) -> None:
+    calls.post(turn.db, turn.actor, turn.now)
+    turn.show(_("The call is going out. I will call again while more people would help."))

@@ -1,0 +1,233 @@
+"""Finding a volunteer, and what an admin can do about one."""
+
+from collections.abc import Sequence
+
+from bot.chat import terms
+from bot.chat.actions import PAGE, admin_action, back, button, in_rows, page_of, pager
+from bot.chat.engine.conversation import Conversation, Step
+from bot.chat.engine.readers import Words
+from bot.chat.errands import Finish, Workshop, errand
+from bot.chat.turn import Input, Turn
+from bot.messages import Button
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, geometry, tasks
+from core.authority import Actor
+from core.dispatch import assignments, by_hand, planner, recalls
+from core.field import tours
+from core.incidents import atlas, current
+from core.people import roster
+from core.people.roster import Group
+from storage.tables import Person, Region, Volunteer
+from storage.values import VolunteerType
+
+_GROUPS = {
+    Group.ALL: N_("Everyone"),
+    Group.OUT: N_("Offered or out"),
+    Group.UNCONFIRMED: N_("To confirm"),
+    Group.UNREACHABLE: N_("Unreachable"),
+}
+
+
+def _search(turn: Turn, words: str) -> None:
+    matches = roster.search(turn.db, turn.actor, words, PAGE + 1)
+    if not matches:
+        raise Refused(_("No volunteer matches that."))
+    if len(matches) == 1:
+        show(turn, matches[0].id)
+        return
+    text = _("These match. There are more, so try more of the name.")
+    turn.show(
+        text if len(matches) > PAGE else _("These match."),
+        buttons=[*_buttons(turn, matches), [button(_("Search again"), "find")]],
+    )
+
+
+FIND = Conversation(
+    "find",
+    steps=(Step("words", N_("Type part of their name or phone number."), Words(60)),),
+    finish=lambda turn, answers: _search(turn, answers["words"]),
+    for_admins=True,
+)
+
+
+@admin_action("find")
+def find(turn: Turn, words: str = "") -> None:
+    authority.require_admin(turn.db, turn.actor)
+    FIND.begin(turn, Input(words) if words else None)
+
+
+@admin_action("people")
+def listed(turn: Turn, group: Group, page: int) -> None:
+    shown = roster.listed(turn.db, turn.actor, group, page * PAGE, PAGE + 1)
+    counts = {each: roster.count(turn.db, each) for each in Group}
+    others = [
+        button(f"{_(label)} ({counts[each]:,})", "people", each, 0)
+        for each, label in _GROUPS.items()
+        if each is not group and counts[each]
+    ]
+    turn.show(
+        _("Press a name to see more.") if shown else _("Nobody."),
+        heading=f"{_(_GROUPS[group])}: {terms.people(counts[group])}",
+        buttons=[
+            *_buttons(turn, shown),
+            pager(shown, page, "people", group),
+            *in_rows(others, 2),
+            [button(_("Search"), "find"), *back("home")],
+        ],
+    )
+
+
+@admin_action("person")
+def show(turn: Turn, person_id: int) -> None:
+    db = turn.db
+    person, volunteer = roster.look_up(db, turn.actor, person_id)
+    assignment = assignments.active_for(db, person_id)
+    claimed, confirmed = volunteer.claimed_type, volunteer.confirmed_type
+    kind = _(terms.TYPES[confirmed])
+    if claimed is not confirmed:
+        kind = _("Says: {type}. Not yet confirmed.", type=_(terms.TYPES[claimed]).lower())
+    tour = assignment and tours.itinerary(db, assignment.id)
+    turn.show(
+        terms.lines(
+            _standing(turn, person, volunteer).capitalize()
+            if not tour
+            else _(
+                "{region}: {state}, {done} of {stops} seen.",
+                region=tour.region.name,
+                state=_(terms.STATES[tour.assignment.state]),
+                done=len(tour.behind),
+                stops=terms.stops(len(tour.behind) + len(tour.ahead)),
+            ),
+            kind,
+            _("Phone: {phone}", phone=person.phone or _("none")),
+            _("Place: {place}", place=volunteer.position),
+            _("Skills: {skills}", skills=terms.skills(db, volunteer.skills)),
+            _("Needs: {needs}", needs=terms.needs(db, volunteer.needs)),
+            f"{_(terms.TRAVEL[volunteer.travel])}, {terms.duration(60 * volunteer.hours_free)}",
+        ),
+        heading=person.name,
+        buttons=[
+            [
+                button(_("Confirm type"), "type", person_id, claimed)
+                if claimed is not confirmed
+                else None,
+                button(_("Other type"), "types", person_id),
+            ],
+            [
+                button(_("Recall"), "recall", person_id, assignment.id)
+                if assignment
+                else button(_("Assign"), "assign", person_id, 0),
+                button(_("Lift the bar"), "bar_now", person_id, False)
+                if person.barred
+                else button(_("Bar"), "bar", person_id),
+            ],
+            back("people", Group.ALL, 0),
+        ],
+    )
+
+
+@admin_action("types")
+def choose_type(turn: Turn, person_id: int) -> None:
+    name = roster.look_up(turn.db, turn.actor, person_id)[0].name
+    turn.show(
+        _("Which is {name}? Only professionals are sent to security threats.", name=name),
+        buttons=[
+            *([button(_(label), "type", person_id, kind)] for kind, label in terms.TYPES.items()),
+            back("person", person_id),
+        ],
+    )
+
+
+@admin_action("type")
+def settle_type(turn: Turn, person_id: int, kind: VolunteerType) -> None:
+    roster.settle_type(turn.db, turn.actor, person_id, kind, turn.now)
+    show(turn, person_id)
+
+
+@admin_action("recall")
+def recall(turn: Turn, person_id: int, assignment_id: int) -> None:
+    recalls.recall(turn.db, turn.actor, assignment_id, turn.now)
+    show(turn, person_id)
+
+
+@admin_action("bar")
+def ask_to_bar(turn: Turn, person_id: int) -> None:
+    name = roster.look_up(turn.db, turn.actor, person_id)[0].name
+    turn.show(
+        _("Bar {name}? They are told, called home if out, and get no more offers.", name=name),
+        buttons=[
+            [button(_("Yes, bar them"), "bar_now", person_id, True)],
+            back("person", person_id),
+        ],
+    )
+
+
+@admin_action("bar_now")
+def bar(turn: Turn, person_id: int, barred: bool) -> None:
+    recalls.set_barred(turn.db, turn.actor, person_id, barred, turn.now)
+    show(turn, person_id)
+
+
+@admin_action("assign")
+def choose_region(turn: Turn, person_id: int, page: int) -> None:
+    person, volunteer = roster.look_up(turn.db, turn.actor, person_id)
+    by_distance = sorted(
+        (geometry.km(volunteer.position, geometry.centre(atlas.outline(each))), each.id, each.name)
+        for each in atlas.regions_of(turn.db, current.require(turn.db).id)
+    )
+    shown = page_of(by_distance, page)
+    turn.show(
+        _("Where should {name} go? They get an offer, and may decline.", name=person.name),
+        buttons=[
+            *(
+                [button(f"{name} ({terms.distance(km)})", "assign_to", person_id, region_id)]
+                for km, region_id, name in shown[:PAGE]
+            ),
+            pager(shown, page, "assign", person_id),
+            back("person", person_id),
+        ],
+    )
+
+
+@admin_action("assign_to")
+def assign(turn: Turn, person_id: int, region_id: int) -> None:
+    task = tasks.AssignByHand(volunteer_id=person_id, region_id=region_id)
+    by_hand.ask_for(turn.db, turn.actor, task, turn.now)
+    turn.show(_("Planning their tour…"))
+
+
+@errand(tasks.AssignByHand)
+async def plan_by_hand(workshop: Workshop, actor: Actor, task: tasks.AssignByHand) -> Finish:
+    snapshot = await workshop.database.reading(
+        lambda db: by_hand.prepare(db, actor, task, workshop.now())
+    )
+    proposal = await workshop.compute(planner.plan_one, snapshot)
+
+    def finish(turn: Turn) -> None:
+        by_hand.commit(turn.db, actor, task, proposal, turn.now)
+        show(turn, task.volunteer_id)
+
+    return finish
+
+
+def _buttons(turn: Turn, people: Sequence[Person]) -> list[list[Button]]:
+    rows = []
+    for person in people[:PAGE]:
+        standing = _standing(turn, person, turn.db.get_one(Volunteer, person.id))
+        rows.append([button(f"{terms.clip(person.name, 24)} – {standing}", "person", person.id)])
+    return rows
+
+
+def _standing(turn: Turn, person: Person, volunteer: Volunteer) -> str:
+    if assignment := assignments.active_for(turn.db, person.id):
+        region = turn.db.get_one(Region, assignment.region_id)
+        return f"{_(terms.STATES[assignment.state])}, {region.name}"
+    if person.barred:
+        return _("barred")
+    if not person.reachable:
+        return _("unreachable")
+    if volunteer.paused:
+        return _("paused")
+    resting = volunteer.rests_until and volunteer.rests_until > turn.now
+    return _("resting") if resting else _("on standby")

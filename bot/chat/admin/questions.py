@@ -1,0 +1,77 @@
+"""Questions that both the set-up and the settings ask."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from bot.chat import terms
+from bot.chat.engine.conversation import Answers, Conversation, Step
+from bot.chat.engine.readers import Hours, Number, OneOf, Phone, TimeZone, Words
+from bot.chat.turn import Turn
+from config.language import N_, _
+from core.incidents import settings
+
+_UNLIMITED = "unlimited"
+
+NAME = Step(
+    "name",
+    N_("What shall we call the incident? Volunteers will see this name."),
+    Words(settings.LONGEST_NAME),
+)
+KIND = Step(
+    "kind",
+    N_("What kind of disaster is it? This chooses the safety briefing."),
+    OneOf(terms.DISASTERS, width=2),
+)
+PHONE = Step(
+    "phone", N_("Which phone should volunteers ring? Type it, or share yours."), Phone(own=False)
+)
+ZONE = Step("zone", N_("Which time zone? Type its main city, such as Manila."), TimeZone())
+BUDGET = Step(
+    "budget",
+    N_(
+        "What is the budget? Type a number. Sending someone costs about 1 to 15: "
+        "1, plus their needs, plus distance. You can change those prices under Scores."
+    ),
+    Number(0, settings.LARGEST_BUDGET, {_UNLIMITED: N_("Unlimited")}),
+)
+EVERY = Step(
+    "every",
+    N_("How often should a round run? Press one, or type the minutes."),
+    Number(
+        1,
+        settings.LONGEST_INTERVAL_MINUTES,
+        {n: f"{n} min" for n in (5, 10, 30)},
+        units={"m": 1, "min": 1, "minutes": 1, "h": 60, "hour": 60, "hours": 60},
+    ),
+)
+QUIET = Step(
+    "quiet",
+    N_("Between which hours should no offers or calls go out? Press one, or type as 21-6."),
+    Hours(),
+)
+
+
+def amount(answers: Answers) -> int | None:
+    budget = answers.get("budget", _UNLIMITED)
+    return None if budget == _UNLIMITED else int(budget)
+
+
+def hours(quiet: Sequence[int | None] | None) -> str:
+    return f"{quiet[0]:02}:00–{quiet[1]:02}:00" if quiet and None not in quiet else _("none")
+
+
+def asides_of(key: str, *steps: Step) -> tuple[Step, ...]:
+    return tuple(replace(step, aside_of=key) for step in steps)
+
+
+def setting(
+    name: str, step: Step, save: Callable[[Turn, Answers], None], *screen: str
+) -> Conversation:
+    """One question that saves one thing, and returns to the screen that it came from."""
+
+    def finish(turn: Turn, answers: Answers) -> None:
+        save(turn, answers)
+        conversation.return_to_screen(turn, answers)
+
+    conversation = Conversation(name, (step,), finish, came_from=screen, for_admins=True)
+    return conversation

@@ -1,0 +1,139 @@
+from collections.abc import Callable
+
+from bot.chat import actions, terms
+from bot.chat.actions import PAGE, admin_action, back, button, page_of, pager
+from bot.chat.admin import areas, questions
+from bot.chat.engine.conversation import Answers, Conversation, Step
+from bot.chat.engine.readers import Number, Words
+from bot.chat.notices import shortfalls
+from bot.chat.notices.status import region_line
+from bot.chat.turn import Turn
+from bot.messages import Button
+from config.language import N_, _
+from core.dispatch import plans, recalls
+from core.incidents import coverage, current, regions, surveys
+from storage.formats.geojson import LONGEST_NAME
+
+_NAME = Step("name", N_("What shall we call the region?"), Words(LONGEST_NAME - 12))
+_NOTHING = {"": N_("Nothing special")}
+
+
+def _setting(step: Step, save: Callable[..., None]) -> tuple[str, Conversation]:
+    def finish(turn: Turn, answers: Answers) -> None:
+        save(turn.db, turn.actor, answers["region"], answers[step.key], turn.now)
+
+    return step.key, questions.setting(f"region_{step.key}", step, finish, "region", "region")
+
+
+_SETTINGS = dict(
+    [
+        _setting(_NAME, regions.rename),
+        _setting(
+            Step(
+                "hazards",
+                N_("What must volunteers watch for there? New offers and briefings will say so."),
+                Words(300, _NOTHING),
+            ),
+            regions.set_hazards,
+        ),
+        _setting(
+            Step("task", N_("What should volunteers do there?"), Words(300, _NOTHING)),
+            regions.set_task,
+        ),
+        _setting(
+            Step(
+                "people",
+                N_("How many people should look it over? This starts its survey afresh."),
+                Number(0, surveys.MOST_PEOPLE, {0: N_("No survey"), 5: "5", 10: "10"}),
+            ),
+            regions.set_headcount,
+        ),
+    ]
+)
+
+
+def _add(turn: Turn, answers: Answers) -> None:
+    regions.add_area(turn.db, turn.actor, areas.area(answers["name"], answers), turn.now)
+    listed(turn, 0)
+
+
+ADD = Conversation(
+    "add_region",
+    steps=(*areas.steps(file_too=False), _NAME),
+    finish=_add,
+    came_from=("regions", "page"),
+    for_admins=True,
+)
+
+
+@admin_action("regions")
+def listed(turn: Turn, page: int) -> None:
+    shown = page_of(coverage.by_region(turn.db, current.require(turn.db)), page)
+    turn.show(
+        _("Press one to see or change it. To add many, send me a GeoJSON file.")
+        if shown
+        else _("There are none yet. Add one, or send me a GeoJSON file."),
+        heading=_("Regions"),
+        buttons=[
+            *([button(region_line(each), "region", each.region_id)] for each in shown[:PAGE]),
+            pager(shown, page, "regions"),
+            [button(_("Add a region"), "add_region"), *back("more")],
+        ],
+    )
+
+
+@admin_action("add_region")
+def add(turn: Turn) -> None:
+    current.require(turn.db)
+    ADD.begin(turn, page=0)
+
+
+@admin_action("region")
+def show(turn: Turn, region_id: int) -> None:
+    db, region = turn.db, regions.managed_by(turn.db, turn.actor, region_id)
+    incident = current.require(db)
+    [figures] = [each for each in coverage.by_region(db, incident) if each.region_id == region_id]
+    short = [each for each in plans.shortfalls_of(incident) if each.region_id == region_id]
+
+    def change(label: str, which: str) -> Button:
+        return button(label, "set_region", region_id, which)
+
+    turn.show(
+        terms.lines(
+            _("Value: {done:,} done, {claimed:,} claimed, {waiting:,} waiting.", **vars(figures)),
+            _("Reports: {reports:,}. People sent: {assigned:,}.", **vars(figures)),
+            _("Hazards: {hazards}", hazards=region.hazards) if region.hazards else None,
+            _("Task: {task}", task=region.task) if region.task else None,
+            *shortfalls.listed(db, short),
+        ),
+        heading=region_line(figures),
+        buttons=[
+            [change(_("Name"), "name"), change(_("Hazards"), "hazards"), change(_("Task"), "task")],
+            [change(_("People needed"), "people"), button(_("Remove"), "remove_region", region_id)],
+            back("regions", 0),
+        ],
+    )
+
+
+@admin_action("set_region")
+def edit(turn: Turn, region_id: int, which: str) -> None:
+    regions.managed_by(turn.db, turn.actor, region_id)
+    if which not in _SETTINGS:
+        raise actions.stale()
+    _SETTINGS[which].begin(turn, region=region_id)
+
+
+@admin_action("remove_region")
+def ask_to_remove(turn: Turn, region_id: int) -> None:
+    region = regions.managed_by(turn.db, turn.actor, region_id)
+    turn.show(
+        _("Anyone out there is called home. Its reports are kept."),
+        heading=_("Remove {name}?", name=region.name),
+        buttons=[[button(_("Yes, remove it"), "remove_now", region_id)], back("region", region_id)],
+    )
+
+
+@admin_action("remove_now")
+def remove(turn: Turn, region_id: int) -> None:
+    recalls.remove_region(turn.db, turn.actor, region_id, turn.now)
+    listed(turn, 0)

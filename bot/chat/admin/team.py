@@ -1,0 +1,114 @@
+"""What outlasts an incident: the admins, the groups for calls, and address search."""
+
+from bot.chat import commands, terms
+from bot.chat.actions import PAGE, admin_action, back, button, page_of, pager
+from bot.chat.turn import Turn
+from bot.messages import Button
+from config.language import _
+from core import authority, preferences
+from core.dispatch import channels
+from core.people import admins
+from storage.values import Role
+
+
+@admin_action("admins")
+def list_admins(turn: Turn, page: int) -> None:
+    shown = page_of(admins.listed(turn.db, turn.actor), page)
+    names = {each.id: terms.name_of(turn.db, each.id) for each in shown[:PAGE]}
+    for_owners = [
+        [button(_("Invite a coordinator"), "invite", Role.COORDINATOR)],
+        [button(_("Invite an owner"), "invite", Role.OWNER)],
+        *([button(_("Remove {name}", name=name), "dismiss", id_)] for id_, name in names.items()),
+    ]
+    turn.show(
+        terms.lines(
+            *(f"{names[each.id]} – {each.role}" for each in shown[:PAGE]),
+            "",
+            _("Coordinators run incidents. Owners also choose the admins."),
+        ),
+        heading=_("Admins"),
+        buttons=[
+            *(for_owners if turn.person.role is Role.OWNER else []),
+            pager(shown, page, "admins"),
+            back("more"),
+        ],
+    )
+
+
+@admin_action("invite")
+def invite(turn: Turn, role: Role) -> None:
+    link = commands.link(turn.bot_name, admins.invite(turn.db, turn.actor, role, turn.now))
+    text = _("Send this link to the new {role}, in private. It works once, for a day.", role=role)
+    turn.say(terms.lines(text, link))
+
+
+@admin_action("dismiss")
+def ask_to_dismiss(turn: Turn, person_id: int) -> None:
+    authority.require_owner(turn.db, turn.actor)
+    if person_id not in (each.id for each in admins.listed(turn.db, turn.actor)):
+        list_admins(turn, 0)
+        return
+    turn.show(
+        _("Remove {name} as an admin?", name=terms.name_of(turn.db, person_id)),
+        buttons=[[button(_("Yes, remove"), "dismiss_now", person_id)], back("admins", 0)],
+    )
+
+
+@admin_action("dismiss_now")
+def dismiss(turn: Turn, person_id: int) -> None:
+    admins.dismiss(turn.db, turn.actor, person_id, turn.now)
+    if turn.person.role:
+        list_admins(turn, 0)
+
+
+@admin_action("channels")
+def list_channels(turn: Turn, page: int) -> None:
+    shown = page_of(channels.present(turn.db), page)
+    add = Button(_("Add me to a group"), url=f"https://t.me/{turn.bot_name}?startgroup=calls")
+    turn.show(
+        terms.lines(
+            _("Calls go to those with a tick. Press one to switch it.") if shown else None,
+            _("Add me to a group, or to a channel as an admin who may post, and it appears here."),
+        ),
+        heading=_("Groups for calls"),
+        buttons=[
+            *(
+                [button("✓ " * each.for_calls + each.title, "channel", each.id, not each.for_calls)]
+                for each in shown[:PAGE]
+            ),
+            pager(shown, page, "channels"),
+            [add, *back("more")],
+        ],
+    )
+
+
+@admin_action("channel")
+def use_channel(turn: Turn, channel_id: int, on: bool) -> None:
+    channel = channels.use(turn.db, turn.actor, channel_id, on, turn.now)
+    if turn.screen_id or not on:
+        list_channels(turn, 0)
+    else:
+        text = _("Calls will be posted in “{title}”.", title=channel.title)
+        turn.say(text, buttons=[[button(_("Post a call"), "call")]])
+
+
+@admin_action("addresses")
+def address_search(turn: Turn) -> None:
+    on = preferences.address_search(turn.db)
+    turn.show(
+        _(
+            "It lets people type an address or a place name. What they type is sent to "
+            "OpenStreetMap's geocoder, or the one in your settings, with nothing about who asked."
+        ),
+        heading=_("Address search is on") if on else _("Address search is off"),
+        buttons=[
+            [button(_("Turn it off") if on else _("Turn it on"), "search", not on)],
+            back("more"),
+        ],
+    )
+
+
+@admin_action("search")
+def switch_address_search(turn: Turn, on: bool) -> None:
+    preferences.set_address_search(turn.db, turn.actor, on, turn.now)
+    address_search(turn)

@@ -1,0 +1,48 @@
+"""Chat commands, and the menu that each role sees."""
+
+from config.language import N_, _
+from storage.values import Role
+
+JOIN = "join"
+
+# command: the action that it runs. /start, /find and /cancel take more than that.
+ACTIONS = {
+    "help": "help",
+    "me": "me",
+    "tour": "tour",
+    "map": "map",
+    "answers": "answers",
+    "pause": "pause",
+    "resume": "resume",
+    "withdraw": "withdraw",
+    "erase": "erase",
+    "status": "status",
+    "round": "round",
+    "call": "call",
+    "message": "message",
+}
+
+_VOLUNTEER = {
+    "start": N_("Where I stand"),
+    "tour": N_("My stops and route"),
+    "map": N_("Map of the disaster"),
+    "answers": N_("Change my answers"),
+    "help": N_("Help"),
+}
+_ADMIN = {
+    "start": N_("Menu"),
+    "status": N_("Coverage, people and money"),
+    "round": N_("Run a round now"),
+    "call": N_("Post a call for volunteers"),
+    "find": N_("Find a volunteer"),
+    "message": N_("Message volunteers"),
+    "help": N_("Help"),
+}
+
+
+def menu(role: Role | None) -> dict[str, str]:
+    return {name: _(label) for name, label in (_ADMIN if role else _VOLUNTEER).items()}
+
+
+def link(bot_name: str, start: str = JOIN) -> str:
+    return f"https://t.me/{bot_name}?start={start}"

@@ -1,0 +1,1 @@
+"""The conversation engine, and the kinds of answer that it can read."""

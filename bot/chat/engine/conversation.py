@@ -1,0 +1,222 @@
+"""A conversation is data. This gives each one Back, hints, saving, and steps that wait."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from sqlmodel import select
+
+from bot.chat import actions
+from bot.chat.terms import lines
+from bot.chat.turn import Input, Turn
+from bot.messages import Key, Pin
+from config.errors import Refused
+from config.language import _
+from core import authority
+from storage.formats.text import fold
+from storage.tables import Progress
+from storage.values import Position
+
+Answers = dict[str, Any]
+
+ANSWER = "a"  # the action in the data of a button under a question
+AGAIN: Any = object()  # from a reader that has changed its draft and wants the question redrawn
+
+_BACK = "<"
+_KEYS_SHOWN = "_keys"
+
+
+@dataclass
+class Scene:
+    """What a step can see. Answers and the draft are saved as JSON after every input."""
+
+    turn: Turn
+    answers: Answers
+    draft: dict[str, Any]  # the step's own notes, dropped when it is left
+    run: int
+    key: str
+
+    @property
+    def earlier(self) -> Any:
+        """This step's answer, if it has been given before."""
+        return self.answers.get(self.key)
+
+
+@dataclass(frozen=True)
+class Prompt:
+    options: list[list[tuple[str, str]]] = field(default_factory=list)  # (value, label)
+    keys: list[list[Key]] | None = None
+    instead: str | None = None  # of the step's question
+    pin: Position | None = None
+
+
+class Reader(Protocol):
+    def prompt(self, scene: Scene) -> Prompt: ...
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        """The answer, or AGAIN. For stray input, raise Refused with a hint."""
+
+
+@dataclass(frozen=True)
+class Step:
+    key: str
+    ask: str | Callable[[Scene], str]
+    read: Reader
+    when: Callable[[Answers], object] = lambda answers: True
+    # Asked only when the step named here is answered with this one's key, and returns to it.
+    aside_of: str | None = None
+
+
+_CONVERSATIONS: dict[str, "Conversation"] = {}
+
+
+@dataclass(frozen=True)
+class Conversation:
+    name: str
+    steps: tuple[Step, ...]
+    finish: Callable[[Turn, Answers], None]
+    # Where Back leads from the first step: an action, and the answers to pass to it.
+    came_from: tuple[str, ...] = ("home",)
+    for_admins: bool = False
+    lasting: bool = False  # long enough to be kept while the person looks at something else
+    counted: bool = False  # shows "3/9"
+
+    def __post_init__(self) -> None:
+        assert self.name not in _CONVERSATIONS, self.name
+        _CONVERSATIONS[self.name] = self
+
+    def begin(self, turn: Turn, said: Input | None = None, /, **answers: Any) -> None:
+        """`said` is an answer to the first question that came before it was asked."""
+        if earlier := current(turn):
+            if earlier.conversation is self and self.lasting:
+                earlier.ask()
+                return
+            earlier.end()
+        first = next(step for step in self.steps if step.when(answers))
+        row = Progress(
+            person_id=turn.person.id,
+            conversation=self.name,
+            step=first.key,
+            answers=answers,
+            touched_at=turn.now,
+        )
+        turn.db.add(row)
+        turn.db.flush()
+        if said:
+            Talk(turn, row).hear(said)
+        else:
+            Talk(turn, row).ask()
+
+    def return_to_screen(self, turn: Turn, answers: Answers) -> None:
+        name, *keys = self.came_from
+        actions.run(turn, name, *(answers[key] for key in keys))
+
+
+def current(turn: Turn) -> "Talk | None":
+    row = turn.db.exec(select(Progress).where(Progress.person_id == turn.person.id)).first()
+    if row is None:
+        return None
+    conversation = _CONVERSATIONS.get(row.conversation)
+    known = conversation and any(step.key == row.step for step in conversation.steps)
+    # It may have been saved by an older version, or by someone who is no longer an admin.
+    if not conversation or not known or (conversation.for_admins and not turn.person.role):
+        turn.db.delete(row)
+        turn.db.flush()
+        return None
+    return Talk(turn, row)
+
+
+class Talk:
+    """One person's conversation, for the length of one turn."""
+
+    def __init__(self, turn: Turn, row: Progress) -> None:
+        self.turn, self._row = turn, row
+        self.conversation = _CONVERSATIONS[row.conversation]
+        self.scene = Scene(turn, dict(row.answers), dict(row.draft), row.id, row.step)
+        if self.conversation.for_admins:
+            authority.require_admin(turn.db, turn.actor)
+
+    @property
+    def step(self) -> Step:
+        return next(step for step in self.conversation.steps if step.key == self.scene.key)
+
+    def is_at(self, run: object, key: str) -> bool:
+        return (str(run), key) == (str(self.scene.run), self.scene.key)
+
+    def hear(self, said: Input) -> None:
+        if said.choice == _BACK or fold(said.text) == fold(_("Back")):
+            self._back()
+            return
+        try:
+            answer = self.step.read.read(self.scene, said)
+        except Refused as hint:
+            self.ask(str(hint))
+            return
+        if answer is AGAIN:
+            self.ask()
+        else:
+            self._advance(answer)
+
+    def ask(self, hint: str | None = None) -> None:
+        scene, step = self.scene, self.step
+        prompt = step.read.prompt(scene)
+        question = prompt.instead or (_(step.ask) if isinstance(step.ask, str) else step.ask(scene))
+        if self.conversation.counted and not prompt.instead:
+            path = self._path()
+            question = f"{path.index(step) + 1}/{len(path)}. {question}"
+        body = lines(hint, hint and "", question)
+        if prompt.pin:
+            self.turn.send(Pin(prompt.pin))
+        if prompt.keys is not None:
+            scene.answers[_KEYS_SHOWN] = True
+            self.turn.say(body, keys=[*prompt.keys, [Key(_("« Back"))]])
+        else:
+            self._put_keys_away()
+            rows = [*prompt.options, [(_BACK, _("« Back"))]]
+            at = (ANSWER, scene.run, scene.key)
+            buttons = [[actions.button(label, *at, value) for value, label in row] for row in rows]
+            self.turn.show(body, buttons=buttons)
+        self.save()
+
+    def save(self) -> None:
+        row, scene = self._row, self.scene
+        row.step, row.answers, row.draft = scene.key, dict(scene.answers), dict(scene.draft)
+        row.touched_at = self.turn.now
+
+    def end(self) -> None:
+        self._put_keys_away()
+        self.turn.db.delete(self._row)
+        self.turn.db.flush()
+
+    def _path(self) -> list[Step]:
+        steps = self.conversation.steps
+        return [step for step in steps if not step.aside_of and step.when(self.scene.answers)]
+
+    def _advance(self, answer: Any) -> None:
+        step, steps = self.step, self.conversation.steps
+        self.scene.answers[step.key] = answer
+        asides = (each.key for each in steps if each.aside_of == step.key and each.key == answer)
+        later = (each.key for each in self._path() if steps.index(each) > steps.index(step))
+        if following := step.aside_of or next(asides, None) or next(later, None):
+            self._go(following)
+        else:
+            self.end()
+            self.conversation.finish(self.turn, self.scene.answers)
+
+    def _back(self) -> None:
+        step, steps = self.step, self.conversation.steps
+        before = [each.key for each in self._path() if steps.index(each) < steps.index(step)]
+        if step.aside_of or before:
+            self._go(step.aside_of or before[-1])
+        else:
+            self.end()
+            self.conversation.return_to_screen(self.turn, self.scene.answers)
+
+    def _go(self, key: str) -> None:
+        self.scene.key, self.scene.draft = key, {}
+        self.ask()
+
+    def _put_keys_away(self) -> None:
+        # A message carries buttons or a change of keyboard, never both, so this needs its own.
+        if self.scene.answers.pop(_KEYS_SHOWN, False):
+            self.turn.say(_("OK."), keys=[])

@@ -1,0 +1,193 @@
+"""Asking for a place. A shared one is taken as it is; any other is shown back first."""
+
+import asyncio
+from dataclasses import dataclass
+from typing import Any
+
+from sqlmodel import Session
+
+from bot.chat import terms
+from bot.chat.actions import PAGE, in_rows, page_of
+from bot.chat.engine import conversation
+from bot.chat.engine.conversation import AGAIN, Prompt, Scene
+from bot.chat.errands import Finish, Workshop, errand
+from bot.chat.turn import Input, Turn
+from bot.messages import Key
+from config.errors import Refused
+from config.language import N_, _
+from core import geometry, preferences, tasks
+from core.authority import Actor
+from core.incidents import atlas, current
+from core.services.geocoder import Match
+from storage.formats.coordinates import typed_position
+from storage.formats.text import fold, tidy
+from storage.tables import Region
+from storage.values import Position, Role
+
+LONGEST_ADDRESS = 200
+
+_YES, _NO = N_("Yes, that is right"), N_("No")
+_LIST, _MORE = N_("Choose a region"), N_("More regions")
+_SEARCH_ON, _FILE = N_("Turn on address search"), N_("I have a GeoJSON file")
+
+
+class FindAddress(tasks.Task):
+    words: str
+    run: int
+    step: str
+
+
+def found(answer: Any) -> Match:
+    return Match.model_validate(answer)
+
+
+def shared(position: Position) -> dict[str, Any]:
+    return Match(label="", position=position).model_dump(mode="json")
+
+
+@dataclass(frozen=True)
+class Place:
+    own: bool  # where the person is, not a place that an admin describes
+    file_too: bool = False  # a file of regions will do, now or later: the answer is {"file": …}
+
+    def prompt(self, scene: Scene) -> Prompt:
+        db, draft = scene.turn.db, scene.draft
+        if draft.get("matches"):
+            match = found(draft["matches"][0])
+            keys = [[Key(_(_YES)), Key(_(_NO))]]
+            return Prompt(keys=keys, instead=self._shown_back(db, match), pin=match.position)
+        if "searching" in draft:
+            return Prompt(keys=[], instead=_("Looking that up…"))
+        share = [Key(_("Share my location"), "location")]
+        if "page" in draft:
+            shown = page_of(_regions(db), draft["page"])
+            names = in_rows([Key(region.name) for region in shown[:PAGE]], 2)
+            more = [[Key(_(_MORE))]] if len(shown) > PAGE or draft["page"] else []
+            return Prompt(keys=[*names, *more, share], instead=_("Which region are you in?"))
+        others = [[Key(_(_LIST))]] if self.own and _regions(db) else []
+        others += [[Key(_(_FILE))]] if self.file_too else []
+        if scene.turn.person.role is Role.OWNER and not preferences.address_search(db):
+            others.append([Key(_(_SEARCH_ON))])
+        return Prompt(keys=[share, *others])
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        turn, draft, typed = scene.turn, scene.draft, fold(said.text)
+        matches, page = draft.get("matches"), draft.get("page", 0)
+        if said.position:
+            return shared(said.position)
+        if self.file_too and (said.upload or typed == fold(_(_FILE))):
+            return {"file": said.upload and vars(said.upload)}
+        if matches and typed in (fold(_(_YES)), fold(_("Yes"))):
+            return matches[0]
+        if not typed and said.matches is None:
+            raise Refused(self._hint(turn))
+        draft.clear()
+        if said.matches is not None:
+            self._offer(scene, said.matches)
+        elif matches and typed == fold(_(_NO)):
+            draft["matches"] = matches[1:]
+        elif self.own and typed in (fold(_(_LIST)), fold(_(_MORE))):
+            more = typed == fold(_(_MORE)) and len(page_of(_regions(turn.db), page)) > PAGE
+            draft["page"] = page + 1 if more else 0
+        elif typed == fold(_(_SEARCH_ON)):
+            preferences.set_address_search(turn.db, turn.actor, True, turn.now)
+            raise Refused(_("Address search is on. Typed addresses go to OpenStreetMap's server."))
+        else:
+            self._read_typed(scene, tidy(said.text))
+        return AGAIN
+
+    def _read_typed(self, scene: Scene, text: str) -> None:
+        turn = scene.turn
+        try:
+            position = typed_position(text)
+        except Refused as fault:
+            raise Refused(_("I cannot use that: {fault}.", fault=fault)) from None
+        named = [each for each in _regions(turn.db) if self.own and fold(each.name) == fold(text)]
+        if position:
+            self._offer(scene, [Match(label="", position=position)])
+        elif named:
+            label = _("The middle of {region}", region=named[0].name)
+            self._offer(
+                scene, [Match(label=label, position=geometry.centre(atlas.outline(named[0])))]
+            )
+        elif preferences.address_search(turn.db) and len(text) <= LONGEST_ADDRESS:
+            scene.draft["searching"] = text
+            task = FindAddress(words=text, run=scene.run, step=scene.key)
+            tasks.add(turn.db, turn.person.id, task, turn.now)
+        else:
+            raise Refused(self._hint(turn))
+
+    def _offer(self, scene: Scene, matches: list[Match]) -> None:
+        if not matches:
+            raise Refused(_("I could not find that. Add the town's name, or share a location."))
+        # A volunteer is a point, whatever the geocoder makes of their address.
+        left_out = {"outline"} if self.own else None
+        scene.draft["matches"] = [
+            each.model_dump(mode="json", exclude=left_out) for each in matches
+        ]
+
+    def _shown_back(self, db: Session, match: Match) -> str:
+        return terms.lines(
+            match.label or None,
+            match.credit,
+            terms.hemispheres(match.position),
+            whereabouts(db, match.position) if self.own else None,
+            _("Is that the right place?"),
+        )
+
+    def _hint(self, turn: Turn) -> str:
+        if preferences.address_search(turn.db):
+            return _("I need a place: a location, an address, coordinates or a map link.")
+        return _(
+            "I cannot look up addresses. Send a location (📎, then Location), a map link, "
+            "or coordinates such as 18.54, -72.34."
+        )
+
+
+def whereabouts(db: Session, position: Position) -> str | None:
+    """In words that show up a slip, such as swapped coordinates."""
+    regions = _regions(db)
+    if not regions:
+        return None
+    if region_id := atlas.Atlas(regions).region_at(position):
+        return _("That is in or beside {region}.", region=db.get_one(Region, region_id).name)
+    km, name = min(
+        (geometry.km(position, geometry.centre(atlas.outline(each))), each.name) for each in regions
+    )
+    return _("That is outside the area, {far} from {region}.", far=terms.distance(km), region=name)
+
+
+@errand(FindAddress)
+async def find_address(workshop: Workshop, actor: Actor, task: FindAddress) -> Finish:
+    near = await workshop.database.reading(_middle)
+    matches, fault = [], None
+    try:
+        matches = await asyncio.to_thread(
+            workshop.geocoder.search, task.words, near, workshop.now()
+        )
+    except Refused as refusal:
+        fault = _("{fault} Share a location, or type coordinates.", fault=refusal)
+
+    def finish(turn: Turn) -> None:
+        talk = conversation.current(turn)
+        # They may have gone on meanwhile, or typed another address.
+        if not talk or not talk.is_at(task.run, task.step):
+            return
+        if talk.scene.draft.get("searching") != task.words:
+            return
+        talk.scene.draft.clear()
+        if fault:
+            talk.ask(fault)
+        else:
+            talk.hear(Input(matches=matches))
+
+    return finish
+
+
+def _regions(db: Session) -> list[Region]:
+    incident = current.find(db)
+    return list(atlas.regions_of(db, incident.id)) if incident else []
+
+
+def _middle(db: Session) -> Position | None:
+    return next((geometry.centre(atlas.outline(region)) for region in _regions(db)), None)

@@ -1,0 +1,208 @@
+"""The everyday kinds of answer. Whatever a button gives can also be typed."""
+
+import re
+import zoneinfo
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from bot.chat.actions import PAGE, in_rows, page_of
+from bot.chat.engine.conversation import AGAIN, Prompt, Scene
+from bot.chat.turn import Input
+from bot.messages import Key
+from config.errors import Refused
+from config.language import _
+from storage.formats.text import decimal, fold, phone_number, tidy
+
+Labels = Mapping[Any, str]
+Options = Labels | Callable[[Scene], Labels]
+
+_DONE, _PAGE = "=", ">"
+
+
+def _labels(options: Options, scene: Scene) -> Labels:
+    return options(scene) if callable(options) else {k: _(label) for k, label in options.items()}
+
+
+def _rows(labels: Labels, width: int) -> list[list[tuple[str, str]]]:
+    return in_rows([(str(value), label) for value, label in labels.items()], width)
+
+
+def _picked(labels: Labels, said: Input) -> list[Any]:
+    """The option that was pressed or typed, as a list of one or none."""
+    if said.choice is not None:
+        return [value for value in labels if str(value) == said.choice]
+    typed = fold(said.text)
+    exact = [value for value, label in labels.items() if typed and fold(label) == typed]
+    partly = [value for value, label in labels.items() if typed and typed in fold(label).split()]
+    return exact[:1] or (partly if len(partly) == 1 else [])
+
+
+@dataclass(frozen=True)
+class OneOf:
+    options: Options
+    width: int = 1
+    # For a step where a stray word must not count, such as consent or sending to everyone.
+    exact: bool = False
+
+    def prompt(self, scene: Scene) -> Prompt:
+        labels, page = _labels(self.options, scene), scene.draft.get("page", 0)
+        shown = page_of(list(labels), page)
+        turns = [(f"{_PAGE}{page - 1}", _("‹ Previous"))] if page else []
+        turns += [(f"{_PAGE}{page + 1}", _("Next ›"))] if len(shown) > PAGE else []
+        return Prompt([*_rows({each: labels[each] for each in shown[:PAGE]}, self.width), turns])
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        if page := re.fullmatch(rf"{_PAGE}([0-9]{{1,4}})", said.choice or ""):
+            scene.draft["page"] = int(page[1])
+            return AGAIN
+        labels = _labels(self.options, scene)
+        for value in _picked(labels, said):
+            typed = fold(said.text)
+            if not self.exact or not typed or fold(labels[value]).startswith(typed):
+                return value
+        raise Refused(_("Please press one of the buttons."))
+
+
+@dataclass(frozen=True)
+class AnyOf:
+    options: Options
+    none: str  # the last button's label while nothing is ticked
+
+    def prompt(self, scene: Scene) -> Prompt:
+        ticked = self._ticked(scene)
+        # A button says which way it switches, so pressing it twice does not undo it.
+        labels = {
+            f"-{value}" if value in ticked else f"+{value}": f"✓ {label}"
+            if value in ticked
+            else label
+            for value, label in _labels(self.options, scene).items()
+        }
+        return Prompt([*_rows(labels, 2), [(_DONE, _("Done »") if ticked else _(self.none))]])
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        labels, ticked = _labels(self.options, scene), set(self._ticked(scene))
+        if said.choice == _DONE or fold(said.text) in (fold(_("Done")), fold(_(self.none)), "none"):
+            return [value for value in labels if value in ticked]
+        if said.choice:
+            chosen = _picked(labels, Input(choice=said.choice[1:]))
+        else:
+            words = re.split(r"[,;\n]", said.text)
+            chosen = [value for word in words for value in _picked(labels, Input(word))]
+        if not chosen:
+            raise Refused(_("Press each one that applies, then the button below them."))
+        ticked = (
+            ticked - set(chosen) if (said.choice or "").startswith("-") else ticked | set(chosen)
+        )
+        scene.draft["ticked"] = sorted(ticked)
+        return AGAIN
+
+    def _ticked(self, scene: Scene) -> Sequence[str]:
+        ticked: Sequence[str] = scene.draft.get("ticked", scene.earlier or [])
+        return ticked
+
+
+@dataclass(frozen=True)
+class Words:
+    longest: int
+    # Ready answers, each with its button's label.
+    offers: Options = field(default_factory=dict)
+    one_line: bool = True
+
+    def prompt(self, scene: Scene) -> Prompt:
+        return Prompt(_rows(dict(enumerate(_labels(self.offers, scene).values())), 2))
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        for index, offer in enumerate(_labels(self.offers, scene)):
+            if said.choice == str(index):
+                return offer
+        if not tidy(said.text):
+            raise Refused(_("Please type your answer as a message."))
+        if len(said.text) > self.longest:
+            raise Refused(_("That is too long. Keep it to {n:,} characters.", n=self.longest))
+        return tidy(said.text) if self.one_line else said.text
+
+
+@dataclass(frozen=True)
+class Number:
+    low: float
+    high: float
+    offers: Options = field(default_factory=dict)
+    whole: bool = True
+    units: Mapping[str, float] = field(default_factory=dict)  # that may follow it, as multiples
+
+    def prompt(self, scene: Scene) -> Prompt:
+        return Prompt(_rows(_labels(self.offers, scene), 3))
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        labels = _labels(self.offers, scene)
+        number = self._typed(said.text)
+        if number is None:
+            for value in _picked(labels, said):
+                return value
+        if number is None or not self.low <= number <= self.high or (self.whole and number % 1):
+            ends = {"a": f"{self.low:,.15g}", "b": f"{self.high:,.15g}"}
+            if self.whole:
+                raise Refused(_("Please send a whole number from {a} to {b}.", **ends))
+            raise Refused(_("Please send a number from {a} to {b}.", **ends))
+        return int(number) if self.whole else number
+
+    def _typed(self, text: str) -> float | None:
+        found = re.fullmatch(r"(\d[\d.,' ]*?)\s*([^\W\d]*)", tidy(text).lower())
+        if not found or (found[2] and found[2] not in self.units):
+            return None
+        digits = found[1]
+        if self.whole and re.fullmatch(r"[1-9]\d{0,2}([.,' ]\d{3})+", digits):
+            digits = re.sub(r"\D", "", digits)
+        number = decimal(digits)
+        return None if number is None else number * self.units.get(found[2], 1)
+
+
+@dataclass(frozen=True)
+class Phone:
+    own: bool  # their own number, which they may leave out; or else any number, which is needed
+
+    def prompt(self, scene: Scene) -> Prompt:
+        skip = [Key(_("Skip"))] if self.own else []
+        return Prompt(keys=[[Key(_("Share my number"), "contact"), *skip]])
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        if self.own and fold(said.text) == fold(_("Skip")):
+            return None
+        if said.phone and self.own and not said.phone_is_own:
+            raise Refused(_("That is someone else's contact. Please share or type your own."))
+        # Telegram gives an account's own number in full, but often without its plus.
+        number = phone_number(f"+{said.phone}" if said.phone_is_own else said.phone or said.text)
+        if number is None:
+            raise Refused(_("That is not a phone number. Press the button, or type the number."))
+        return number
+
+
+class TimeZone:
+    def prompt(self, scene: Scene) -> Prompt:
+        return Prompt()
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        typed = fold(said.text)
+        # Not Etc/GMT+5, which is five hours the other way from what anyone expects.
+        names = sorted(name for name in zoneinfo.available_timezones() if "GMT" not in name)
+        for name in sorted(names, key=lambda name: fold(name) != typed):
+            if typed in (fold(name), fold(name.rpartition("/")[2])):
+                return name
+        raise Refused(_("I do not know that zone. Try its main city, such as Chicago or Manila."))
+
+
+class Hours:
+    """From one whole hour to another, or none."""
+
+    def prompt(self, scene: Scene) -> Prompt:
+        return Prompt([[("22-6", "22:00–06:00"), ("19-7", "19:00–07:00")], [("", _("None"))]])
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        if said.choice == "" or fold(said.text) == fold(_("None")):
+            return None
+        hour = r"([01]?[0-9]|2[0-4])(?:[:.]00)?"
+        found = re.fullmatch(rf"{hour}\s*(?:[-–]|to)\s*{hour}", said.choice or said.text)
+        if not found or int(found[1]) % 24 == int(found[2]) % 24:
+            raise Refused(_("Please type two whole hours of the 24-hour clock, such as 21-6."))
+        return [int(found[1]) % 24, int(found[2]) % 24]

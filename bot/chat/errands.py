@@ -1,0 +1,39 @@
+"""How each kind of task is done. An errand does the slow part, and returns how to finish."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from bot.chat.turn import Turn
+from core.authority import Actor
+from core.dispatch.rounds import Now
+from core.services.geocoder import Geocoder
+from core.tasks import Task
+from storage.db import Database
+
+T = TypeVar("T")
+
+Finish = Callable[[Turn], None]
+
+
+@dataclass(frozen=True)
+class Workshop:
+    database: Database
+    planners: Executor
+    geocoder: Geocoder
+    download: Callable[[str], Awaitable[bytes]]
+    now: Now
+
+    async def compute(self, work: Callable[..., T], *arguments: object) -> T:
+        return await asyncio.wrap_future(self.planners.submit(work, *arguments))
+
+
+Errand = Callable[[Workshop, Actor, Any], Awaitable[Finish]]
+
+ERRANDS: dict[type[Task], Errand] = {}
+
+
+def errand(kind: type[Task]) -> Callable[[Errand], Errand]:
+    return lambda do: ERRANDS.setdefault(kind, do)

@@ -1,0 +1,73 @@
+from collections.abc import Iterable, Sequence
+
+from sqlmodel import Session
+
+from bot.chat import commands, terms
+from bot.chat.actions import button
+from bot.chat.notices import shortfalls
+from bot.chat.notices.wording import Reader, words
+from bot.messages import Button, Part, Text
+from config.language import _
+from core import notices
+from core.dispatch import plans
+from core.incidents import atlas
+from storage.tables import Call, Channel, Incident
+from storage.values import CallState
+
+MOST_REGIONS = 8
+
+
+def text(db: Session, incident: Incident, wanted: Sequence[plans.Shortfall], bot_name: str) -> Text:
+    """The link is in the text too, so that the call can be pasted anywhere."""
+    link = commands.link(bot_name)
+    where = [f"• {shortfalls.who(db, short)}" for short in wanted[:MOST_REGIONS]]
+    if len(wanted) > MOST_REGIONS:
+        where.append(_("• and {n} more regions", n=len(wanted) - MOST_REGIONS))
+    names = terms.some((each.name for each in atlas.regions_of(db, incident.id)), MOST_REGIONS)
+    return Text(
+        terms.lines(
+            *(where or [_("Help may be needed in: {regions}.", regions=names)]),
+            "",
+            _("Anyone 18 or over can help. Please sign up before you go. It takes a minute:"),
+            link,
+        ),
+        _("Volunteers needed: {name}", name=incident.name),
+        [[Button(_("I can help"), url=link)]],
+    )
+
+
+@words(notices.CallPosted)
+def call(reader: Reader, notice: notices.CallPosted) -> Iterable[Part]:
+    posted = reader.db.get_one(Call, notice.call_id)
+    incident = reader.db.get_one(Incident, posted.incident_id)
+    if posted.state is CallState.OPEN:
+        if reader.person:
+            yield Text(_("No group is set for calls yet, so please forward or paste this one:"))
+        yield text(reader.db, incident, plans.shortfalls_of(posted), reader.bot_name)
+    elif posted.state is CallState.MET:
+        thanks = _("We have enough people for now. Thank you! To be on standby, sign up here:")
+        heading = _("This call has been met: {name}", name=incident.name)
+        yield Text(terms.lines(thanks, commands.link(reader.bot_name)), heading, only_replaces=True)
+    else:
+        heading = _("This call has ended: {name}", name=incident.name)
+        yield Text(_("The response is over. Thank you, everyone."), heading, only_replaces=True)
+
+
+@words(notices.ChannelChanged, for_admins=True)
+def channel_changed(reader: Reader, notice: notices.ChannelChanged) -> Iterable[Part]:
+    channel = reader.db.get(Channel, notice.channel_id)
+    if channel is None:
+        return
+    title = channel.title
+    if channel.present and channel.for_calls:
+        yield Text(_("I can post calls in “{title}” again.", title=title))
+    elif channel.present:
+        yield Text(
+            _(
+                "I was added to “{title}”. Shall I post calls there? If not, ignore this.",
+                title=title,
+            ),
+            buttons=[[button(_("Post calls there"), "channel", channel.id, True)]],
+        )
+    elif channel.for_calls:
+        yield Text(_("I can no longer post calls in “{title}”. Add me to it again.", title=title))

@@ -1,0 +1,54 @@
+"""The map of the whole incident. Only admins see its stops, since many are people's homes."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+from sqlmodel import Session
+
+from bot.chat import terms
+from bot.chat.notices.wording import Reader, words
+from bot.messages import Drawing, Part, Text
+from bot.pictures import coverage_map
+from config.language import _
+from core.incidents import atlas, coverage
+from core.notices import Notice
+from storage.tables import Incident, Volunteer
+from storage.values import Position
+
+MOST_NAMED = 8
+
+
+class DisasterMap(Notice):
+    incident_id: int
+
+
+def drawing(
+    db: Session,
+    incident: Incident,
+    regions: Sequence[coverage.Coverage],
+    *,
+    with_stops: bool,
+    you: Position | None = None,
+) -> Drawing:
+    outlines = {region.id: atlas.outline(region) for region in atlas.regions_of(db, incident.id)}
+    marks = coverage.marks(db, incident) if with_stops else []
+    waiting = sorted((each for each in regions if each.waiting), key=lambda each: -each.waiting)
+    caption = _("Every region is covered for now.")
+    if waiting:
+        names = terms.some((region.name for region in waiting), MOST_NAMED)
+        caption = _("Most is waiting in: {regions}.", regions=names)
+    return Drawing(
+        partial(coverage_map.draw, incident.name, regions, outlines, marks, you), caption
+    )
+
+
+@words(DisasterMap)
+def disaster_map(reader: Reader, notice: DisasterMap) -> Iterable[Part]:
+    incident = reader.db.get_one(Incident, notice.incident_id)
+    volunteer = reader.db.get(Volunteer, reader.actor.person_id)
+    if regions := coverage.by_region(reader.db, incident):
+        is_admin = bool(reader.person and reader.person.role)
+        you = volunteer.position if volunteer else None
+        yield drawing(reader.db, incident, regions, with_stops=is_admin, you=you)
+    else:
+        yield Text(_("The coordinators have not marked the area yet. Try again later."))

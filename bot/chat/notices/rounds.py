@@ -1,0 +1,99 @@
+"""One summary for each round that changed something."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+
+from sqlmodel import Session
+
+from bot.chat import terms
+from bot.chat.actions import button
+from bot.chat.notices import shortfalls
+from bot.chat.notices.status import money_left
+from bot.chat.notices.wording import Reader, words
+from bot.chat.turn import Rows, laid_out
+from bot.messages import Part, Text
+from config.language import _, ngettext
+from core import notices, status
+from core.dispatch import plans
+from storage.tables import Incident, Round
+from storage.values import RoundState
+
+MOST_REGIONS, MOST_NAMES = 10, 6
+
+
+@words(notices.RoundSummary, notices.PlanHeld, for_admins=True)
+def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
+    db, round_ = reader.db, reader.db.get_one(Round, notice.round_id)
+    held = isinstance(notice, notices.PlanHeld)
+    incident = db.get_one(Incident, round_.incident_id)
+    if (held and round_.state is not RoundState.HELD) or not incident.is_open:
+        return
+    sent, now = (
+        status.sent_by(db, reader.actor, round_),
+        status.of(db, reader.actor, incident, reader.now),
+    )
+    short, remarks, whole = plans.shortfalls_of(round_), plans.Remarks(**round_.remarks), now.whole
+    if held:
+        heading = _(
+            "Round {n} would send {people}. Approve?", n=round_.id, people=terms.people(len(sent))
+        )
+        share = min(1, (whole.claimed + sum(each.value for each in sent)) / (whole.value or 1))
+        standing = _(
+            "It would cost {cost} and bring coverage to {share}.",
+            cost=terms.money(incident, sum(each.cost for each in sent)),
+            share=terms.percent(share),
+        )
+    else:
+        heading = _(
+            "Round {n}: offers went to {people}", n=round_.id, people=terms.people(len(sent))
+        )
+        heading = heading if sent else _("Round {n}: nobody was sent", n=round_.id)
+        standing = _("Coverage: {share}.", share=terms.percent(whole.covered))
+    void = ngettext(
+        "{n} planned offer was dropped, as things had changed.",
+        "{n} planned offers were dropped, as things had changed.",
+        remarks.void,
+    )
+    text = terms.lines(
+        *_who_goes(db, sent),
+        void if remarks.void else None,
+        "",
+        standing,
+        money_left(now),
+        *(shortfalls.listed(db, short) or [_("Nothing is short.")]),
+    )
+    buttons: Rows = [
+        [
+            button(_("Approve"), "decide", round_.id, True),
+            button(_("Discard"), "decide", round_.id, False),
+        ]
+        if held
+        else [],
+        [
+            button(_("Who needs what"), "sent", round_.id, 0) if sent else None,
+            button(_("Budget"), "budget")
+            if any(s.cause is plans.Cause.MONEY for s in short)
+            else None,
+            button(_("Status"), "status"),
+        ],
+    ]
+    yield Text(text, heading, laid_out(buttons))
+
+
+@words(notices.RoundFailed, for_admins=True)
+def failed(reader: Reader, notice: notices.RoundFailed) -> Iterable[Part]:
+    text = _("A round could not be planned, so nobody new was sent. I will try again on schedule.")
+    yield Text(text, buttons=[[button(_("Run a round"), "round")]])
+
+
+def _who_goes(db: Session, sent: Sequence[status.Sent]) -> Iterable[str]:
+    regions = defaultdict(list)
+    for each in sent:
+        regions[each.region].append(terms.name_of(db, each.person_id))
+    for region, names in sorted(regions.items(), key=lambda item: -len(item[1]))[:MOST_REGIONS]:
+        yield f"{region}: {terms.some(names, MOST_NAMES)}"
+    if len(regions) > MOST_REGIONS:
+        yield _("…and {n} more regions", n=len(regions) - MOST_REGIONS)
+    if needs := Counter(need for each in sent for need in each.needs):
+        counts = (f"{terms.needs(db, [key]).lower()} × {n}" for key, n in needs.most_common())
+        yield _("They need: {needs}.", needs=", ".join(counts))

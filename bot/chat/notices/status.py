@@ -1,0 +1,110 @@
+from collections.abc import Iterable
+from datetime import datetime
+
+from bot.chat import terms
+from bot.chat.actions import button
+from bot.chat.notices import maps, shortfalls
+from bot.chat.notices.wording import Reader, words
+from bot.chat.turn import Rows, laid_out
+from bot.messages import Part, Text
+from config.language import _, ngettext
+from core import status
+from core.incidents import current
+from core.incidents.coverage import Coverage
+from core.notices import Notice
+from core.status import Status
+from storage.tables import Incident
+from storage.values import AT_WORK, AssignmentState
+
+MOST_REGIONS = 10
+
+
+class StatusShown(Notice):
+    incident_id: int
+
+
+@words(StatusShown, for_admins=True)
+def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
+    db, incident = reader.db, reader.db.get_one(Incident, notice.incident_id)
+    now = status.of(db, reader.actor, incident, reader.now)
+    more = len(now.regions) - MOST_REGIONS
+    outside = ngettext(
+        "{n} report lies in no region.", "{n} reports lie in no region.", now.outside
+    )
+    text = terms.lines(
+        progress(now.whole) if now.regions else _("There are no regions yet. Add one to begin."),
+        *(f"• {region_line(region)}" for region in now.regions[:MOST_REGIONS]),
+        _("• and {n} more regions", n=more) if more > 0 else None,
+        outside if now.outside else None,
+        "",
+        *_people(now),
+        money_left(now),
+        *shortfalls.listed(db, now.shortfalls),
+        schedule(incident, reader.now) if incident.is_open else None,
+        _("Volunteers have no phone to ring. Set one under More, Incident.")
+        if incident.is_open and not incident.phone
+        else None,
+    )
+    buttons: Rows = [
+        [button(_("See the plan that awaits approval"), "held") if now.held else None],
+        [button(_("Regions"), "regions", 0), button(_("Who is out"), "people", "out", 0)],
+    ]
+    heading = incident.name if incident.is_open else _("{name} (closed)", name=incident.name)
+    yield Text(text, heading, laid_out(buttons if incident.is_open else []))
+    if now.regions:
+        yield maps.drawing(db, incident, now.regions, with_stops=True)
+
+
+def progress(whole: Coverage) -> str:
+    everything = whole.done + whole.value
+    if not everything:
+        return _("There is nothing to visit yet. Send reports, or ask for a survey of a region.")
+    return _(
+        "Coverage is {covered} of what is left; {done} of the work is done.",
+        covered=terms.percent(whole.covered),
+        done=terms.percent(whole.done / everything),
+    )
+
+
+def region_line(region: Coverage) -> str:
+    if not region.value:
+        return _("{name}: nothing left to do", name=region.name)
+    return _(
+        "{name}: {share} covered, {n} sent",
+        name=region.name,
+        share=terms.percent(region.covered),
+        n=region.assigned,
+    )
+
+
+def money_left(now: Status) -> str:
+    balance, incident = now.balance, now.incident
+    if balance.left is None:
+        used = terms.money(incident, balance.spent + balance.reserved)
+        return _("Budget: unlimited; {used} used.", used=used)
+    amounts = {"left": f"{balance.left:,}", "budget": terms.money(incident, balance.budget or 0)}
+    if incident.budget_per_day:
+        return _("Budget: {left} left of {budget} today.", **amounts)
+    return _("Budget: {left} left of {budget}.", **amounts)
+
+
+def schedule(incident: Incident, now: datetime) -> str:
+    if incident.paused:
+        return _("The schedule is paused: no rounds or calls run by themselves.")
+    if current.is_quiet(incident, now):
+        return _("It is quiet hours. Rounds start again at {n:02}:00.", n=incident.quiet_until)
+    when = terms.clock(incident, max(now, incident.next_round_at), now)
+    return _("Next round: {time}.", time=when)
+
+
+def _people(now: Status) -> Iterable[str]:
+    yield _(
+        "Volunteers: {n:,} signed up, {offered} deciding, {out} out.",
+        n=now.volunteers,
+        offered=now.assignments[AssignmentState.OFFERED],
+        out=sum(now.assignments[state] for state in AT_WORK),
+    )
+    if now.unreachable:
+        yield _("Unreachable: {n:,}.", n=now.unreachable)
+    if now.unconfirmed:
+        yield _("Waiting for you to confirm their type: {n:,}.", n=now.unconfirmed)

@@ -1,0 +1,199 @@
+"""A tour, as text first, and then as a map, a pin and a file."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from sqlmodel import Session, col, select
+
+from bot.chat import field_keys, terms
+from bot.chat.actions import button
+from bot.chat.notices import safety
+from bot.chat.notices.wording import Reader, words
+from bot.messages import Drawing, File, Part, Pin, Text
+from bot.pictures import tour_map
+from config.language import _, ngettext
+from core import notices
+from core.field import tours
+from core.field.tours import Itinerary
+from core.incidents import atlas, stops
+from storage.formats.gpx import Waypoint, write_gpx
+from storage.formats.text import tidy
+from storage.tables import Stop, Visit
+from storage.values import AT_WORK, Category, Outcome, Position
+
+
+@words(notices.Briefing)
+def briefing(reader: Reader, notice: notices.Briefing) -> Iterable[Part]:
+    if plan := _under_way(reader, notice):
+        rules = (
+            _("Your safety comes first. Skip any stop that feels unsafe."),
+            *map(_, safety.BRIEFINGS[plan.incident.kind]),
+            *filter(None, [plan.region.hazards]),
+            _("If a life is at risk, ring the emergency services. Never attempt a rescue."),
+            _("Take water and a charged phone. Tell someone where you are going."),
+        )
+        yield Text(terms.lines(*(f"• {rule}" for rule in rules)), _("Thank you. Before you go:"))
+
+
+@words(notices.TourText)
+def tour_text(reader: Reader, notice: notices.TourText) -> Iterable[Part]:
+    if not (plan := _under_way(reader, notice)):
+        return
+    assert plan.assignment.ends_at
+    way = _way(plan)
+    legs = [
+        _stop(reader.db, visit, stop, origin)
+        for (visit, stop), origin in zip(plan.ahead, way, strict=False)
+    ]
+    heading = _("Your new tour in {region}") if notice.changed else _("Your tour in {region}")
+    yield Text(
+        terms.lines(
+            _(
+                "{stops}. Be home by {time}.",
+                stops=terms.stops(len(plan.ahead)),
+                time=terms.clock(plan.incident, plan.assignment.ends_at, reader.now),
+            ),
+            terms.whom_to_ring(plan.incident),
+            plan.region.task or None,
+            _("Go in this order. Each stop keeps its number.") if notice.changed else None,
+            "",
+            "\n\n".join(legs),
+            "",
+            _("Then home: {way}.", way=terms.way_to(way[-2], way[-1])),
+            "",
+            _("Distances are straight lines, not roads. Choose a safe way yourself."),
+            _(
+                "With no signal, carry on and send “{n} done” and so on. It arrives later.",
+                n=plan.ahead[0][0].number,
+            ),
+        ),
+        heading.format(region=plan.region.name),
+        [[button(_("GPX file for a map app"), "gpx")]],
+    )
+
+
+@words(notices.TourMap)
+def picture(reader: Reader, notice: notices.TourMap) -> Iterable[Part]:
+    if plan := _under_way(reader, notice):
+        way = _way(plan)
+        marks = [
+            tour_map.Stop(visit.number, stop.position, Category.EMERGENCY in stop.categories)
+            for visit, stop in plan.ahead
+        ]
+        title = f"{plan.region.name}: {terms.stops(len(marks))}"
+        draw = partial(tour_map.draw, title, way[0], marks, way[-1], atlas.outline(plan.region))
+        yield Drawing(draw, _("Your tour. The lines are straight, not roads."))
+
+
+@words(notices.TourFile)
+def gpx(reader: Reader, notice: notices.TourFile) -> Iterable[Part]:
+    if plan := _under_way(reader, notice):
+        points = [
+            Waypoint(stop.position, _("Stop {n}", n=visit.number), safety.task_at(stop))
+            for visit, stop in plan.ahead
+        ]
+        content = write_gpx(plan.region.name, points, _way(plan))
+        yield File("tour.gpx", content, _("Open this in a map app that works offline."))
+
+
+@words(notices.NextStop)
+def next_stop(reader: Reader, notice: notices.NextStop) -> Iterable[Part]:
+    plan = tours.itinerary(reader.db, notice.assignment_id)
+    noted = _noted(reader.db, plan, notice.after_visit_id)
+    if plan.assignment.state not in AT_WORK or plan.ahead[0][0].id != notice.visit_id:
+        # They are further on already, and a later notice says where to go.
+        yield from [Text(noted)] if noted else []
+        return
+    visit, stop = plan.ahead[0]
+    origin = _way(plan)[0]
+    left = ngettext("This is your last stop.", "{n} stops to go.", len(plan.ahead))
+    text = terms.lines(
+        noted, noted and "", _("Next:") + " " + _stop(reader.db, visit, stop, origin)
+    )
+    text = terms.lines(text, left + " " + _("When you have looked, press how it went."))
+    yield Text(text, keys=field_keys.for_stop(visit.number))
+    yield Pin(stop.position)
+
+
+@words(notices.TourOver)
+def tour_over(reader: Reader, notice: notices.TourOver) -> Iterable[Part]:
+    plan = tours.itinerary(reader.db, notice.assignment_id)
+    noted = _noted(reader.db, plan, notice.after_visit_id)
+    thanks = _("That was your last stop. Thank you! Please go home and rest.")
+    yield Text(terms.lines(noted, "", thanks, _("When you can go again, send /resume.")), keys=[])
+
+
+@words(notices.ShiftOver)
+def shift_over(reader: Reader, notice: notices.ShiftOver) -> Iterable[Part]:
+    if _under_way(reader, notice):
+        text = _(
+            "Please head home. Send how your last stops went, then press Withdraw. "
+            "If I hear nothing for an hour, I will ask the coordinators to check on you."
+        )
+        yield Text(text, _("Your shift is over"), keys=[])
+
+
+@words(notices.TourTimedOut)
+def timed_out(reader: Reader, notice: notices.TourTimedOut) -> Iterable[Part]:
+    plan = tours.itinerary(reader.db, notice.assignment_id)
+    text = _("Your tour ran past its time, so I have ended it. Please tell us that you are safe.")
+    yield Text(terms.lines(text, terms.whom_to_ring(plan.incident)), keys=[])
+
+
+@words(notices.Recalled)
+def recalled(reader: Reader, notice: notices.Recalled) -> Iterable[Part]:
+    plan = tours.itinerary(reader.db, notice.assignment_id)
+    text = _(
+        "The coordinators have ended your tour in {region}. Go to no more stops. Thank you.",
+        region=plan.region.name,
+    )
+    text = terms.lines(text, _("Need a person?") + " " + terms.whom_to_ring(plan.incident))
+    yield Text(text, _("Please stop, and go home safely"), keys=[])
+
+
+def _under_way(reader: Reader, notice: notices.AboutAssignment) -> Itinerary | None:
+    plan = tours.itinerary(reader.db, notice.assignment_id)
+    return plan if plan.assignment.state in AT_WORK else None
+
+
+def _way(plan: Itinerary) -> list[Position]:
+    """From where they were last known to be, through the stops ahead, to home."""
+    start, home = plan.tour.start_position, plan.tour.home_position
+    assert start and home
+    return [start, *(stop.position for _visit, stop in plan.ahead), home]
+
+
+def _stop(db: Session, visit: Visit, stop: Stop, origin: Position) -> str:
+    reports = [] if stop.survey else stops.reports_at(db, stop.id)
+    # The report that gives the stop its kind says most about it.
+    telling = next((each for each in reports if stop.categories[0] in each.categories), None)
+    about = telling and tidy(
+        " – ".join(filter(None, (telling.place, telling.title or telling.text)))
+    )
+    more = ngettext(" (and {n} more report)", " (and {n} more reports)", len(reports) - 1)
+    unsafe = select(Visit.id).where(Visit.stop_id == stop.id, col(Visit.outcome) == Outcome.UNSAFE)
+    return terms.lines(
+        _("Stop {n}, {way}", n=visit.number, way=terms.way_to(origin, stop.position)),
+        stop.position,
+        safety.task_at(stop),
+        f"“{terms.clip(about, 90)}”{more if len(reports) > 1 else ''}" if about else None,
+        _("CAUTION: someone found this stop unsafe earlier.") if db.exec(unsafe).first() else None,
+    )
+
+
+def _noted(db: Session, plan: Itinerary, visit_id: int | None) -> str | None:
+    visit = db.get(Visit, visit_id) if visit_id else None
+    if visit is None:
+        return None
+    if visit.outcome is None:
+        return _("Stop {n} no longer needs a visit. Leave it out.", n=visit.number)
+    noted = _("Stop {n}: {outcome}.", n=visit.number, outcome=_(terms.OUTCOMES[visit.outcome]))
+    if visit.outcome.closes_stop:
+        return noted
+    advice = {
+        Outcome.UNSAFE: _("Move away from it."),
+        Outcome.NEEDS_HELP: _("If a life is at risk, ring the emergency services now.")
+        + " "
+        + terms.whom_to_ring(plan.incident),
+    }
+    return f"{noted} {_('I have told the coordinators.')} {advice.get(visit.outcome, '')}".strip()

@@ -1,0 +1,142 @@
+"""The words for Muster's values and measures, so that every message uses the same ones."""
+
+import math
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+
+from sqlmodel import Session
+
+from config.defaults import NUMBERS
+from config.language import N_, _, ngettext
+from core import geometry
+from core.incidents import current
+from core.incidents.regions import COMPASS
+from core.people import traits
+from storage.tables import Incident, Need, Person, Skill
+from storage.values import AssignmentState, Disaster, Outcome, Position, Travel, VolunteerType
+
+TRAVEL = {Travel.FOOT: N_("On foot"), Travel.BICYCLE: N_("By bicycle"), Travel.CAR: N_("By car")}
+TYPES = {
+    VolunteerType.UNREGISTERED: N_("Member of the public"),
+    VolunteerType.REGISTERED: N_("Registered volunteer"),
+    VolunteerType.PROFESSIONAL: N_("Professional responder"),
+}
+DISASTERS = {
+    Disaster.FLOOD: N_("Flood"),
+    Disaster.EARTHQUAKE: N_("Earthquake"),
+    Disaster.STORM: N_("Storm"),
+    Disaster.FIRE: N_("Fire"),
+    Disaster.LANDSLIDE: N_("Landslide"),
+    Disaster.OTHER: N_("Something else"),
+}
+OUTCOMES = {
+    Outcome.DONE: N_("done"),
+    Outcome.NOTHING_FOUND: N_("nothing found"),
+    Outcome.CANNOT_REACH: N_("cannot reach"),
+    Outcome.UNSAFE: N_("unsafe"),
+    Outcome.NEEDS_HELP: N_("needs more help"),
+}
+STATES = {
+    AssignmentState.OFFERED: N_("offered"),
+    AssignmentState.ACCEPTED: N_("on the way"),
+    AssignmentState.ON_SITE: N_("at work"),
+    AssignmentState.DONE: N_("finished"),
+    AssignmentState.DECLINED: N_("declined"),
+    AssignmentState.EXPIRED: N_("lapsed"),
+    AssignmentState.RECALLED: N_("recalled"),
+}
+
+
+def lines(*parts: object) -> str:
+    """One to a line, leaving out None and False. An empty string makes a gap."""
+    return "\n".join(str(part) for part in parts if part is not None and part is not False).strip()
+
+
+def some(names: Iterable[str], most: int) -> str:
+    names = list(names)
+    if len(names) <= most:
+        return ", ".join(names)
+    return _("{names} and {n:,} more", names=", ".join(names[:most]), n=len(names) - most)
+
+
+def clip(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1].rstrip() + "…"
+
+
+def people(n: int) -> str:
+    return ngettext("{n} person", "{n} people", n)
+
+
+def stops(n: int) -> str:
+    return ngettext("{n} stop", "{n} stops", n)
+
+
+def percent(share: float) -> str:
+    """Rounded down, so that 100% means all of it."""
+    return f"{math.floor(100 * share + 1e-9)}%"
+
+
+def distance(km: float) -> str:
+    if km < 0.995:
+        return _("{n} m", n=round(km * 100) * 10)
+    return _("{n:.1f} km", n=km) if km < 20 else _("{n:,.0f} km", n=km)
+
+
+def way_to(origin: Position, target: Position) -> str:
+    km = geometry.km(origin, target)
+    if km < 0.02:
+        return _("a few steps")
+    return f"{distance(km)} {_(COMPASS[geometry.octant(origin, target)])}"
+
+
+def hemispheres(position: Position) -> str:
+    north, east = "NS"[position.lat < 0], "EW"[position.lon < 0]
+    return f"{abs(round(position.lat, 5))} {north}, {abs(round(position.lon, 5))} {east}"
+
+
+def duration(minutes: int) -> str:
+    hours, rest = divmod(minutes, 60)
+    if not hours:
+        return _("{n} min", n=rest)
+    return _("{h} h {m} min", h=hours, m=rest) if rest else _("{h} h", h=hours)
+
+
+def clock(incident: Incident | None, moment: datetime, now: datetime) -> str:
+    """In the incident's zone, with the date unless it is today."""
+    then, today = current.local(incident, moment), current.local(incident, now).date()
+    return f"{then:%H:%M}" if then.date() == today else f"{then.day} {then:%b %H:%M}"
+
+
+def money(incident: Incident, amount: int) -> str:
+    return f"{amount:,} {incident.budget_unit}".strip()
+
+
+def category(key: str) -> str:
+    return _(NUMBERS[f"threat.{key}"].label)
+
+
+def skills(db: Session, keys: Iterable[str]) -> str:
+    return _named(traits.skills(db), keys)
+
+
+def needs(db: Session, keys: Iterable[str]) -> str:
+    return _named(traits.needs(db), keys)
+
+
+def name_of(db: Session, person_id: int) -> str:
+    return db.get_one(Person, person_id).name or _("Person {n}", n=person_id)
+
+
+def contact(db: Session, person_id: int) -> str:
+    phone = db.get_one(Person, person_id).phone
+    return f"{name_of(db, person_id)} ({phone or _('no phone')})"
+
+
+def whom_to_ring(incident: Incident) -> str:
+    if incident.phone:
+        return _("Ring the coordinator on {phone}.", phone=incident.phone)
+    return _("The coordinators have given no phone number. In danger, ring the emergency services.")
+
+
+def _named(known: Mapping[str, Skill | Need], keys: Iterable[str]) -> str:
+    return ", ".join(_(known[key].name) for key in keys) or _("none")

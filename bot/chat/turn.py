@@ -1,0 +1,96 @@
+"""One person's turn: what they sent, and the means to answer inside the same transaction."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from sqlmodel import Session
+
+from bot.messages import Button, Key, Pin, Text
+from core import notices
+from core.authority import Actor
+from core.services.geocoder import Match
+from storage.queues.outbox import Address
+from storage.tables import Person
+from storage.values import Position
+
+# Starts the data of a button on a screen, which the next screen may take the place of.
+PASSING = "~"
+
+Rows = Iterable[Sequence[Button | None]]
+
+
+class Said(notices.Notice):
+    """A reply, which is worded already."""
+
+    part: Text | Pin
+
+
+@dataclass(frozen=True)
+class Upload:
+    file_id: str
+    name: str
+    size: int
+
+
+@dataclass(frozen=True)
+class Input:
+    text: str = ""
+    choice: str | None = None  # of a button under a question
+    position: Position | None = None
+    phone: str | None = None
+    phone_is_own: bool = False
+    upload: Upload | None = None
+    matches: list[Match] | None = None  # from the geocoder
+
+
+@dataclass
+class Turn:
+    db: Session
+    now: datetime
+    person: Person
+    bot_name: str
+    profile_name: str
+    screen_id: int | None = None  # the screen whose button was pressed
+
+    @property
+    def actor(self) -> Actor:
+        return Actor(self.person.id)
+
+    def say(
+        self,
+        body: str,
+        *,
+        heading: str = "",
+        buttons: Rows = (),
+        keys: list[list[Key]] | None = None,
+    ) -> None:
+        """A message that stays. `keys=[]` brings back the person's usual keyboard."""
+        self.send(Text(body, heading, laid_out(buttons), keys))
+
+    def show(self, body: str, *, heading: str = "", buttons: Rows = ()) -> None:
+        """A screen. It takes the place of the one that led to it, which keeps the chat short."""
+        passing = [
+            [replace(each, data=each.data and PASSING + each.data) for each in row]
+            for row in laid_out(buttons)
+        ]
+        self.send(Text(body, heading, passing, replaces=self.screen_id))
+
+    def send(self, part: Text | Pin) -> None:
+        self.screen_id = None  # whatever follows belongs below this
+        self.notify(Said(part=part))
+
+    def notify(self, notice: notices.Notice) -> None:
+        if self.person.telegram_id:
+            notices.post(self.db, [Address(self.person.telegram_id, self.person.id)], notice)
+
+
+def tell(db: Session, chat_id: int, body: str, buttons: Rows = ()) -> None:
+    """Answer a chat that is not a known person's."""
+    text = Text(body, buttons=laid_out(buttons), keys=None if buttons else [])
+    notices.post(db, [Address(chat_id)], Said(part=text))
+
+
+def laid_out(buttons: Rows) -> list[list[Button]]:
+    """Leave out the buttons that do not apply, and any row that is then empty."""
+    return [kept for row in buttons if (kept := [each for each in row if each])]

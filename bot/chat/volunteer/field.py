@@ -1,0 +1,154 @@
+"""Answering an offer, and everything said on a tour."""
+
+from collections.abc import Callable
+
+from bot.chat import field_keys, terms
+from bot.chat.actions import action, button
+from bot.chat.engine.conversation import Answers, Conversation, Step
+from bot.chat.engine.place import Place, found
+from bot.chat.errands import Finish, Workshop, errand
+from bot.chat.turn import Input, Turn
+from bot.messages import Key
+from config.errors import Refused
+from config.language import N_, _
+from core import notices, tasks
+from core.authority import Actor
+from core.dispatch import assignments, offers
+from core.field import replanning, tours
+from storage.formats.coordinates import typed_position
+from storage.formats.text import fold
+from storage.tables import Assignment
+from storage.values import AssignmentState, Outcome
+
+_CONFIRM, _CARRY_ON = N_("Yes, withdraw"), N_("Carry on")
+
+
+def _arrive(turn: Turn, answers: Answers) -> None:
+    replanning.arrive(turn.db, turn.actor, found(answers["place"]).position, turn.now)
+
+
+WHERE = Conversation(
+    "where",
+    steps=(Step("place", N_("Where are you? Share or type your place."), Place(own=True)),),
+    finish=_arrive,
+    came_from=("me",),
+)
+
+
+def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
+    """True if it was about an offer or a tour. `busy` means that a question awaits an answer."""
+    latest = assignments.latest_for(turn.db, turn.person.id)
+    if latest is None:
+        return False
+    typed, at_work = fold(said.text), tours.at_work(turn.db, turn.actor)
+    offer = assignments.active_for(turn.db, turn.person.id) or latest
+    # A bare yes or no answers an offer only if it cannot be meant for anything else.
+    plain = not busy and offer.state is AssignmentState.OFFERED
+    words: dict[str, Callable[[], None]] = {
+        _("Accept"): lambda: accept(turn, offer.id),
+        _("Decline"): lambda: decline(turn, offer.id),
+        _(field_keys.MY_TOUR): lambda: show_tour(turn),
+        _(field_keys.WITHDRAW): lambda: ask_to_withdraw(turn),
+        _(_CONFIRM): lambda: _withdraw(turn),
+        _(_CARRY_ON): lambda: tours.point_on(turn.db, tours.require(turn.db, turn.actor)),
+        "GPX": lambda: send_gpx(turn),
+    }
+    if plain:
+        words |= {_("Yes"): words[_("Accept")], _("No"): words[_("Decline")]}
+    if do := next((do for word, do in words.items() if fold(word) == typed), None):
+        do()
+    elif outcomes := field_keys.read_outcomes(said.text):
+        for number, outcome in outcomes:
+            _record(turn, number, outcome)
+    elif at_work and said.position:
+        replanning.arrive(turn.db, turn.actor, said.position, turn.now)
+    elif at_work and not busy and not turn.person.role:
+        _hear_loose_words(turn, said, at_work)
+    else:
+        return False
+    return True
+
+
+@action("accept")
+def accept(turn: Turn, assignment_id: int) -> None:
+    offers.accept(turn.db, turn.actor, assignment_id, turn.now)
+
+
+@action("decline")
+def decline(turn: Turn, assignment_id: int) -> None:
+    offers.decline(turn.db, turn.actor, assignment_id, turn.now)
+    turn.say(
+        _("Thank you for answering. I will not ask again for an hour at least."),
+        buttons=[[button(_("Pause offers"), "pause")]],
+    )
+
+
+@action("tour")
+def show_tour(turn: Turn) -> None:
+    tours.show(turn.db, tours.require(turn.db, turn.actor))
+
+
+@action("gpx")
+def send_gpx(turn: Turn) -> None:
+    turn.notify(notices.TourFile(assignment_id=tours.require(turn.db, turn.actor).id))
+
+
+@action("withdraw")
+def ask_to_withdraw(turn: Turn) -> None:
+    assignment = assignments.active_for(turn.db, turn.person.id)
+    if assignment and assignment.state is AssignmentState.OFFERED:
+        decline(turn, assignment.id)
+        return
+    tours.require(turn.db, turn.actor)
+    turn.say(
+        _("End your tour now? That is always fine. Someone else will get the other stops."),
+        keys=[[Key(_(_CONFIRM)), Key(_(_CARRY_ON))]],
+    )
+
+
+@errand(tasks.Replan)
+async def replan(workshop: Workshop, actor: Actor, task: tasks.Replan) -> Finish:
+    question = await workshop.database.reading(
+        lambda db: replanning.prepare(db, actor, task, workshop.now())
+    )
+    answer = await workshop.compute(replanning.plan, question)
+
+    def finish(turn: Turn) -> None:
+        if not replanning.commit(turn.db, actor, task, answer, turn.now):
+            turn.say(_("From there, your tour is still the best one."))
+            tours.point_on(turn.db, tours.require(turn.db, actor))
+
+    return finish
+
+
+def _withdraw(turn: Turn) -> None:
+    tours.withdraw(turn.db, turn.actor, turn.now)
+    turn.say(_("Your tour has ended. Thank you. Please go home safely."), keys=[])
+
+
+def _record(turn: Turn, number: int, outcome: Outcome) -> None:
+    if not tours.record(turn.db, turn.actor, number, outcome, turn.now):
+        noted = _("Stop {n} is noted as {outcome}.", n=number, outcome=_(terms.OUTCOMES[outcome]))
+        turn.say(noted, keys=[])
+
+
+def _hear_loose_words(turn: Turn, said: Input, assignment: Assignment) -> None:
+    try:
+        is_place = typed_position(said.text) is not None
+    except Refused:
+        is_place = True  # a faulty one, which the question will explain
+    if is_place or fold(said.text) == fold(_(field_keys.HERE)):
+        WHERE.begin(turn, said if is_place else None)
+        return
+    plan = tours.itinerary(turn.db, assignment.id)
+    turn.say(
+        terms.lines(
+            _(
+                "I only understand a stop's number and how it went, such as “{n} done”. "
+                "Nobody else reads this chat.",
+                n=plan.ahead[0][0].number,
+            ),
+            _("Need a person?") + " " + terms.whom_to_ring(plan.incident),
+        ),
+        keys=[],
+    )

@@ -1,0 +1,112 @@
+"""Where a volunteer stands, and what happens next."""
+
+from bot.chat import terms
+from bot.chat.actions import action, button
+from bot.chat.engine.place import whereabouts
+from bot.chat.notices import offers
+from bot.chat.notices.maps import DisasterMap
+from bot.chat.turn import Rows, Turn
+from config.language import _
+from core.dispatch import assignments
+from core.field import absence, tours
+from core.incidents import atlas, current
+from core.people import volunteers
+from storage.tables import Assignment, Incident, Volunteer
+from storage.values import AssignmentState
+
+
+def standing(turn: Turn, note: str | None = None) -> None:
+    volunteer = turn.db.get(Volunteer, turn.person.id)
+    assignment = assignments.active_for(turn.db, turn.person.id)
+    rows: Rows
+    if turn.person.barred:
+        text, rows = _("The coordinators have taken you off the volunteer list."), []
+    elif volunteer is None:
+        text = _("I sign up volunteers after a disaster, and tell each one where to help.")
+        text = terms.lines(text, _("If anyone is in danger, ring the emergency services."))
+        rows = [[button(_("Sign up"), "join")]]
+    elif assignment:
+        text, rows = _assigned(turn, assignment)
+    else:
+        text, rows = _waiting(turn, volunteer, current.find(turn.db))
+    turn.show(terms.lines(note, note and "", text), buttons=rows)
+
+
+def help_text(turn: Turn) -> str:
+    incident = current.find(turn.db)
+    return terms.lines(
+        _("When you are needed, I send an offer. Accept it and you get your stops and a map."),
+        "",
+        _("/start – where you stand"),
+        _("/tour – your stops again"),
+        _("/withdraw – give up an offer or a tour"),
+        _("/pause, /resume – stop or restart offers"),
+        _("/answers – change an answer, or erase your data"),
+        "",
+        _("I am not an emergency service."),
+        incident and terms.whom_to_ring(incident),
+    )
+
+
+@action("me")
+def me(turn: Turn) -> None:
+    standing(turn)
+
+
+@action("map")
+def disaster_map(turn: Turn) -> None:
+    turn.notify(DisasterMap(incident_id=current.require(turn.db).id))
+
+
+@action("pause")
+def pause(turn: Turn) -> None:
+    absence.pause(turn.db, turn.actor, turn.now)
+    on_tour = tours.at_work(turn.db, turn.actor)
+    standing(turn, _("No more offers will come after this tour.") if on_tour else None)
+
+
+@action("resume")
+def resume(turn: Turn) -> None:
+    volunteers.resume(turn.db, turn.actor, turn.now)
+    standing(turn)
+
+
+def _assigned(turn: Turn, assignment: Assignment) -> tuple[str, Rows]:
+    plan = tours.itinerary(turn.db, assignment.id)
+    if assignment.state is AssignmentState.OFFERED:
+        text = terms.lines(offers.title(plan), offers.details(turn.db, plan, turn.now))
+        return text, [offers.answers(assignment)]
+    text = _(
+        "You are on a tour in {region}, with {stops} to go. Next is stop {n}.",
+        region=plan.region.name,
+        stops=terms.stops(len(plan.ahead)),
+        n=plan.ahead[0][0].number,
+    )
+    return text, [[button(_("My tour"), "tour"), button(_("Withdraw"), "withdraw")]]
+
+
+def _waiting(turn: Turn, volunteer: Volunteer, incident: Incident | None) -> tuple[str, Rows]:
+    switch = button(_("Pause offers"), "pause")
+    if volunteer.paused:
+        text = _("You are paused, so no offers will come. Resume when you are free.")
+        switch = button(_("Resume"), "resume")
+    elif incident is None:
+        text = _("No response is under way. I will write here when you are needed.")
+    elif volunteer.rests_until and volunteer.rests_until > turn.now:
+        until = terms.clock(incident, volunteer.rests_until, turn.now)
+        text = _("You are resting. No offers will come before {time}.", time=until)
+        switch = button(_("I can go now"), "resume")
+    else:
+        area = atlas.Atlas(atlas.regions_of(turn.db, incident.id))
+        text = terms.lines(
+            _("You are on the list for {name}.", name=incident.name),
+            _("If you are chosen, an offer will come here. Please do not set out without one."),
+            None if area.region_at(volunteer.position) else _far_away(turn, volunteer),
+        )
+    see_map = button(_("Map"), "map") if incident else None
+    return text, [[see_map, button(_("My answers"), "answers")], [switch]]
+
+
+def _far_away(turn: Turn, volunteer: Volunteer) -> str | None:
+    where = whereabouts(turn.db, volunteer.position)
+    return where and _("Is your place right? {where}", where=where)

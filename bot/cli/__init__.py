@@ -1,0 +1,39 @@
+"""The `muster` command. Heavy libraries are imported inside the commands that use them."""
+
+import sys
+
+import typer
+
+from bot import logs
+from bot.cli import doctor, drill, files, incident, run, select
+from config.errors import Refused
+
+app = typer.Typer(
+    help="Recruit and dispatch volunteers after a disaster, over Telegram.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command("run")(run.run)
+app.command("drill")(drill.drill)
+app.command("open")(incident.open_incident)
+app.command("close")(incident.close)
+app.command("import")(files.import_file)
+app.command("export")(files.export)
+app.command("round")(incident.run_round)
+app.command("status")(incident.status)
+app.command("select")(select.select)
+app.command("doctor")(doctor.doctor)
+
+
+def main() -> None:
+    logs.set_up()
+    try:
+        app(prog_name="muster")
+    except Refused as refusal:
+        print(refusal, file=sys.stderr)
+        sys.exit(2)
+    except Exception as failure:
+        cause = getattr(failure, "orig", failure)  # the database's own words, without the SQL
+        print(logs.scrub(f"Muster failed: {type(failure).__name__}: {cause}"), file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,104 @@
+"""`muster doctor`: what is wrong, and how to mend it."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from bot import logs
+from bot.cli import data
+from config.errors import Refused
+
+if TYPE_CHECKING:
+    from sqlmodel import Session
+
+    from config.settings import Settings
+    from storage.tables import Channel
+
+
+class Finding(NamedTuple):
+    level: str  # ok, note or FAULT
+    text: str
+
+
+def doctor() -> None:
+    """Check the settings, token, channel rights and database."""
+    from config import settings
+    from core.dispatch import channels
+
+    chosen = settings.load()
+    findings, places = [Finding("ok", "The settings can be read.")], []
+    try:
+        with data.database() as database, database.read() as db:
+            findings += _check_database(db, chosen)
+            places = channels.for_calls(db)
+    except Refused as refusal:
+        findings.append(Finding("FAULT", str(refusal)))
+
+    async def online() -> list[Finding]:
+        return [finding async for finding in _check_telegram(chosen, places)]
+
+    findings += asyncio.run(online())
+    for finding in findings:
+        print(f"{finding.level:<6}{finding.text}")
+    if faults := sum(finding.level == "FAULT" for finding in findings):
+        raise Refused(f"Faults to mend: {faults}.")
+
+
+def _check_database(db: "Session", chosen: "Settings") -> Iterator[Finding]:
+    from core.authority import COMMAND_LINE
+    from core.incidents import atlas, current
+    from core.people import admins
+
+    verdict = db.connection().exec_driver_sql("PRAGMA quick_check(1)").scalar()
+    if verdict != "ok":
+        yield Finding("FAULT", f"The database is damaged: {verdict}. Restore a copy of it.")
+        return
+    yield Finding("ok", f"The database in {chosen.data} is sound.")
+    if not admins.listed(db, COMMAND_LINE) and not chosen.admins:
+        yield Finding("note", "There is no owner yet. Open the link that `muster run` prints.")
+    if incident := current.find(db):
+        if not atlas.regions_of(db, incident.id):
+            yield Finding("note", f"{incident.name} has no regions. Add one under More, Regions.")
+        if not incident.phone:
+            yield Finding("note", "Volunteers have no phone to ring. Set one under More, Incident.")
+
+
+async def _check_telegram(chosen: "Settings", places: list["Channel"]) -> AsyncIterator[Finding]:
+    from telegram import error
+
+    from bot.app import BAD_TOKEN
+    from bot.telegram import client, events
+
+    try:
+        async with client.build(chosen).bot as bot:
+            yield Finding("ok", f"The token works. The bot is @{bot.username}.")
+            if (await bot.get_webhook_info()).url:
+                yield Finding(
+                    "FAULT",
+                    "A webhook takes this bot's updates. Remove it with the Bot API's "
+                    "deleteWebhook, or ask @BotFather for a bot of Muster's own.",
+                )
+            if not places:
+                yield Finding("note", "No group is set for calls. Add the bot to one.")
+            for place in places:
+                try:
+                    member = await bot.get_chat_member(place.chat_id, bot.id)
+                    may_post = events.may_write(member)
+                except (error.BadRequest, error.Forbidden, error.ChatMigrated):
+                    may_post = False
+                if may_post:
+                    yield Finding("ok", f"Calls can be posted in “{place.title}”.")
+                else:
+                    yield Finding(
+                        "FAULT",
+                        f"The bot cannot post in “{place.title}”. Add it again, with that right.",
+                    )
+    except Refused as refusal:
+        yield Finding("FAULT", str(refusal))
+    except error.InvalidToken:
+        yield Finding("FAULT", BAD_TOKEN)
+    except error.TelegramError as failure:
+        why = logs.scrub(failure.message)
+        yield Finding(
+            "FAULT", f"Telegram does not answer ({why}). Check the network and MUSTER_API_URL."
+        )

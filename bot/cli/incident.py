@@ -1,0 +1,164 @@
+"""Commands that open, run, show and close the incident."""
+
+import json
+import re
+import time
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from bot.cli import data
+from config.errors import Refused
+from storage.values import Disaster
+
+if TYPE_CHECKING:
+    from core.status import Status
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Which = Annotated[str | None, typer.Option("--incident", help="A closed incident, by its name.")]
+
+WAITS_FOR_A_ROUND = 120  # seconds
+
+
+def open_incident(
+    name: Annotated[str, typer.Argument(help="What volunteers will see it called.")],
+    budget: Annotated[int | None, typer.Option(show_default="unlimited")] = None,
+    every: Annotated[str, typer.Option(help="Time between rounds, such as 10m or 1h.")] = "10m",
+    kind: Annotated[Disaster, typer.Option(help="Chooses the safety briefing.")] = Disaster.OTHER,
+    phone: Annotated[str | None, typer.Option(help="For volunteers to ring.")] = None,
+) -> None:
+    """Open an incident."""
+    from core.authority import COMMAND_LINE
+    from core.incidents import settings
+    from storage.formats.text import phone_number
+
+    number = phone_number(phone or "")
+    if phone and not number:
+        raise Refused("--phone is not a phone number. Write it as +1 202 555 0100.")
+    opening = settings.Opening(name, kind, number, budget=budget, every_minutes=_minutes(every))
+    with data.database() as database, database.write() as db:
+        incident = settings.open_incident(db, COMMAND_LINE, opening, data.now())
+    print(f"Opened {incident.name}. Add regions in chat, or with: muster import regions FILE")
+
+
+def close() -> None:
+    """Close the incident, and call everyone home."""
+    from bot.chat import terms
+    from core.authority import COMMAND_LINE
+    from core.dispatch import recalls
+
+    with data.database() as database, database.write() as db:
+        incident, called_home = recalls.close_incident(db, COMMAND_LINE, data.now())
+    print(f"Closed {incident.name}. Called home: {terms.people(len(called_home))}.")
+
+
+def run_round(as_json: AsJson = False) -> None:
+    """Run and commit one round now. The running bot sends its offers."""
+    from bot.chat import terms
+    from bot.chat.notices import shortfalls
+    from bot.processes import Processes
+    from core import status as standing
+    from core.authority import COMMAND_LINE
+    from core.dispatch import plans, rounds
+    from storage.tables import Region, Round
+
+    with data.database() as database, Processes(1) as planners:
+        for waited in range(WAITS_FOR_A_ROUND + 1):
+            try:
+                round_id = rounds.run_now(database, planners, COMMAND_LINE, data.now)
+                break
+            except rounds.Busy:
+                if waited == WAITS_FOR_A_ROUND:
+                    raise
+                time.sleep(1)
+        with database.read() as db:
+            round_ = db.get_one(Round, round_id)
+            sent, short = standing.sent_by(db, COMMAND_LINE, round_), plans.shortfalls_of(round_)
+            if not as_json:
+                print(f"Round {round_id}: offers go to {terms.people(len(sent))}.")
+                print(terms.lines(*shortfalls.listed(db, short)) or "Nothing is short.")
+                return
+            offers = [
+                {
+                    "volunteer": each.person_id,
+                    "region": each.region,
+                    "value": each.value,
+                    "cost": each.cost,
+                }
+                for each in sent
+            ]
+            lacking = [
+                {"region": db.get_one(Region, each.region_id).name}
+                | each.model_dump(mode="json", include={"cause", "people", "skills", "emergencies"})
+                for each in short
+            ]
+    totals = {key: sum(getattr(each, key) for each in sent) for key in ("value", "cost")}
+    print(
+        json.dumps({"round": round_id, **totals, "assignments": offers, "short": lacking}, indent=2)
+    )
+
+
+def status(as_json: AsJson = False, which: Which = None) -> None:
+    """Show coverage, people and money."""
+    from core import status as standing
+    from core.authority import COMMAND_LINE
+    from core.incidents import current
+    from core.people import roster
+
+    with data.database() as database, database.read() as db:
+        incident = current.named(db, which) if which else current.find(db)
+        now = standing.of(db, COMMAND_LINE, incident, data.now()) if incident else None
+        volunteers = roster.count(db)
+    if as_json:
+        print(json.dumps(_status_json(now, volunteers), indent=2))
+    elif now:
+        _print_status(now)
+    else:
+        print(f"No incident is open. Volunteers signed up: {volunteers:,}.")
+
+
+def _status_json(now: "Status | None", volunteers: int) -> dict[str, Any]:
+    fields = ("name", "value", "covered", "reports", "assigned", "done")
+    return {
+        "incident": now and now.incident.name,
+        "budget": now and now.balance.budget,
+        "spent": now.balance.spent if now else 0,
+        "reserved": now.balance.reserved if now else 0,
+        "volunteers": volunteers,
+        "reports": now.whole.reports + now.outside if now else 0,
+        "reports_outside": now.outside if now else 0,
+        "regions": [{key: getattr(each, key) for key in fields} for each in now.regions]
+        if now
+        else [],
+    }
+
+
+def _print_status(now: "Status") -> None:
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    from bot.chat import terms
+    from bot.chat.notices.status import money_left, progress
+
+    numbers = ("Reports", "Value", "Covered", "Assigned", "Done")
+    table = Table(
+        "Region", *(Column(each, justify="right") for each in numbers), box=None, pad_edge=False
+    )
+    for each in now.regions:
+        cells = (f"{each.reports:,}", f"{each.value:,}", terms.percent(each.covered))
+        table.add_row(each.name, *cells, f"{each.assigned:,}", f"{each.done:,}")
+    if now.outside:
+        table.add_row("in no region", f"{now.outside:,}")
+    print(now.incident.name + ("" if now.incident.is_open else " (closed)"))
+    print(f"{progress(now.whole)}\nVolunteers: {now.volunteers:,}. {money_left(now)}\n")
+    Console(markup=False, emoji=False, highlight=False).print(table)
+
+
+def _minutes(every: str) -> int:
+    found = re.fullmatch(
+        r"(?:(\d{1,6})h)?(?:(\d{1,6})(?:m|min)?)?(?:(\d{1,6})s)?", every.lower().replace(" ", "")
+    )
+    hours, minutes, seconds = (int(part or 0) for part in found.groups()) if found else (0, 0, 0)
+    if not found or seconds % 60:
+        raise Refused(f"--every is {every!r}. Give whole minutes or hours, such as 10m or 1h.")
+    return 60 * hours + minutes + seconds // 60

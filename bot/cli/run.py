@@ -1,0 +1,66 @@
+import asyncio
+import contextlib
+import logging
+import signal
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bot.cli import data
+from config.errors import Refused
+
+if TYPE_CHECKING:
+    from bot.app import App
+
+log = logging.getLogger(__name__)
+
+
+def run() -> None:
+    """Run the bot and the schedule, until stopped."""
+    from config import settings
+
+    chosen = settings.load()
+    chosen.require_token()
+
+    from bot.app import App
+    from bot.processes import Processes
+    from core.dispatch import planner
+
+    # Two planners, so that a round does not keep someone in the field waiting for a route.
+    with (
+        data.database() as database,
+        _alone(chosen.data),
+        Processes(2) as planners,
+        Processes(1) as painters,
+    ):
+        planners.submit(planner.warm_up)
+        with contextlib.suppress(KeyboardInterrupt, asyncio.CancelledError):
+            asyncio.run(_serve(App(chosen, database, planners, painters, data.now)))
+    log.info("Stopped")
+
+
+async def _serve(app: "App") -> None:
+    task = asyncio.current_task()
+    assert task
+    with contextlib.suppress(NotImplementedError):  # on Windows
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
+    try:
+        link = await app.start()
+        print(f"Muster is running as @{app.bot.username}. Press Ctrl+C to stop.", flush=True)
+        if link:
+            print(f"Open this link to become its owner. It works once:\n{link}", flush=True)
+        await app.run()
+    finally:
+        await app.close()
+
+
+@contextlib.contextmanager
+def _alone(folder: Path) -> Iterator[None]:
+    """Two bots on one outbox would send everything twice. SQLite's lock dies with its process."""
+    with contextlib.closing(sqlite3.connect(folder / "run.lock", timeout=2)) as lock:
+        try:
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.OperationalError:
+            raise Refused(f"Muster is already running on {folder}. Stop that one first.") from None
+        yield

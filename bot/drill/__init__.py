@@ -1,0 +1,1 @@
+"""A rehearsal: the real bot, a local stand-in for Telegram, and simulated people."""

@@ -1,0 +1,99 @@
+"""The simulated coordinator, who has only a phone and the link that `muster run` prints."""
+
+from datetime import timedelta
+
+from bot.drill.crowd import MOMENT, Life
+from bot.drill.scenarios import Scenario
+from bot.drill.standin.chats import Chat
+from bot.drill.standin.phone import Phone
+
+# After this long no more offers are made, and the tours under way are seen to their end.
+RECRUITS_FOR = timedelta(hours=3)
+LOOKS_EVERY = timedelta(minutes=30)
+PATIENCE = 200  # moments to wait for a button before the drill is judged stuck
+
+
+class Coordinator:
+    def __init__(self, phone: Phone, scenario: Scenario) -> None:
+        self.phone, self._scenario = phone, scenario
+        self.group: Chat | None = None
+
+    def set_up(self, owner_link: str) -> Life:
+        phone, scenario = self.phone, self._scenario
+        phone.open(owner_link)
+        yield MOMENT
+        self.group = phone.add_bot_to_group("Neighbours")
+        yield from self._press("Post calls there", "Set up an incident")
+        yield from self._say(scenario.name)
+        yield from self._press(scenario.kind)
+        yield from self._say("+1 202 555 0100")
+        yield MOMENT
+        if scenario.regions:
+            phone.upload(scenario.regions.name, scenario.regions.content)
+        else:
+            phone.share_location(scenario.pin)
+            yield from self._say(f"{scenario.radius_km:g} km")
+            yield from self._press("4 sectors")
+            yield from self._say(str(scenario.people))
+        if scenario.budget:
+            yield from self._press("Budget")
+            yield from self._say(str(scenario.budget))
+        yield from self._press("Start")
+        yield MOMENT
+        if scenario.reports:
+            phone.upload(scenario.reports.name, scenario.reports.content)
+            yield MOMENT
+            if phone.find("The day is first"):
+                phone.press("The day is first")
+        yield timedelta(minutes=3)
+        yield from self._say("/call")
+        yield from self._press("Post it")
+
+    def live(self) -> Life:
+        for look in range(RECRUITS_FOR // LOOKS_EVERY):
+            yield LOOKS_EVERY
+            yield from self._confirm_professionals()
+            if look % 2:
+                yield from self._say("/status")
+        yield from self._say("/start")
+        yield from self._press("More", "Schedule", "Pause the schedule")
+        while True:
+            yield LOOKS_EVERY
+            yield from self._say("/start")
+            yield from self._press("Volunteers")
+            yield from self._answered()
+            if not any("Offered or out" in label for label in self.phone.last.labels):
+                break
+        yield from self._say("/status")
+        yield from self._say("/start")
+        yield from self._press("More", "Close the incident", "Yes, close it")
+        yield timedelta(minutes=2)
+
+    def _confirm_professionals(self) -> Life:
+        """And registered volunteers, a few at each look."""
+        for _ in range(4):
+            yield from self._say("/start")
+            yield from self._press("Volunteers")
+            yield from self._answered()
+            if not any("To confirm" in label for label in self.phone.last.labels):
+                return
+            yield from self._press("To confirm")
+            yield from self._answered()
+            if names := [label for label in self.phone.last.labels if " – " in label]:
+                yield from self._press(names[0], "Confirm type")
+
+    def _say(self, text: str) -> Life:
+        yield from self._answered()
+        self.phone.say(text)
+
+    def _press(self, *labels: str) -> Life:
+        for label in labels:
+            yield from self._answered()
+            for _ in range(PATIENCE):
+                if self.phone.find(label):
+                    break
+                yield MOMENT
+            self.phone.press(label)
+
+    def _answered(self) -> Life:
+        yield MOMENT

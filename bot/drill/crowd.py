@@ -1,0 +1,156 @@
+"""Simulated volunteers. They know only what their phones show, and act only through them."""
+
+import random
+import re
+from collections.abc import Generator
+from datetime import timedelta
+from enum import Enum, auto
+
+from bot.drill import scenarios
+from bot.drill.standin.chats import Chat
+from bot.drill.standin.phone import Phone
+from core import geometry
+from storage.values import Position
+
+# A life yields how long it is busy, or None to wait for the next message.
+Life = Generator[timedelta | None, None, None]
+
+NAMES = ("Ana", "Bao", "Chidi", "Dara", "Emre", "Fatu", "Goran", "Hana", "Ines", "Jomo", "Kiri")
+SKILLS = {"Medical": 0.2, "Mental": 0.1, "Driving": 0.3, "Languages": 0.3, "cultures": 0.1}
+NEEDS = {"Meals": 0.3, "Water": 0.3, "A bed": 0.05, "A lift": 0.1}
+KM_AN_HOUR = {"On foot": 4, "By bicycle": 12, "By car": 25}
+OUTCOMES = {
+    "done": 70,
+    "nothing found": 25,
+    "cannot reach": 2.5,
+    "unsafe": 1,
+    "needs more help": 1.5,
+}
+MOMENT = timedelta(seconds=5)
+
+
+class Habit(Enum):
+    STEADY = auto()
+    MISTYPES = auto()
+    DECLINES = auto()
+    ANSWERS_LATE = auto()
+    IGNORES_OFFERS = auto()
+    BLOCKS_THE_BOT = auto()
+    WITHDRAWS = auto()
+    GOES_SILENT = auto()
+
+
+# Dealt out in this order, so that even a small crowd has some of each.
+HABITS = (*Habit, *[Habit.STEADY] * 10, Habit.MISTYPES, Habit.DECLINES)
+
+
+class Volunteer:
+    def __init__(
+        self, phone: Phone, home: Position, habit: Habit, call: int, rng: random.Random
+    ) -> None:
+        """`call` is which call, counting from 1, they are the first to notice."""
+        self.phone, self.habit = phone, habit
+        self._home, self._call, self._rng = home, call, rng
+        self._travel = rng.choices(list(KM_AN_HOUR), (6, 2, 2))[0]
+
+    def live(self, group: Chat) -> Life:
+        while len(group.shown) < self._call:
+            yield timedelta(minutes=1)
+        yield self._minutes(0, 12)
+        self.phone.open(list(group.shown.values())[-1].text)
+        yield from self._sign_up()
+        if self.habit is Habit.BLOCKS_THE_BOT:
+            self.phone.block_bot()
+        while self.habit not in (Habit.BLOCKS_THE_BOT, Habit.IGNORES_OFFERS):
+            while not self.phone.find("Decline"):
+                yield None
+            yield from self._answer_offer()
+            if self.phone.keys:
+                yield from self._walk()
+                return
+
+    def _sign_up(self) -> Life:
+        phone, rng = self.phone, self._rng
+        yield from self._press("Yes, I am 18")
+        yield from self._press(phone.name)
+        yield from self._reply()
+        if rng.random() < 0.8:
+            phone.share_contact()
+        else:
+            phone.tap("Skip")
+        yield from self._reply()
+        yield from self._give_place()
+        yield from self._tick(SKILLS)
+        yield from self._press(
+            rng.choices(("public", "Registered", "Professional"), (6, 3, 1.5))[0]
+        )
+        yield from self._tick(NEEDS)
+        yield from self._press(self._travel)
+        yield from self._press(rng.choices(("2 hours", "4 hours", "All day"), (2, 5, 3))[0])
+        yield from self._reply()
+
+    def _give_place(self) -> Life:
+        if self.habit is not Habit.MISTYPES:
+            self.phone.share_location(self._home)
+            return
+        self.phone.say("by the old bridge")
+        yield from self._reply()
+        self.phone.say(f"{self._home.lat:.4f} {self._home.lon:.4f}".replace(".", ","))
+        while "Yes, that is right" not in self.phone.keys:
+            yield MOMENT
+        self.phone.tap("Yes")
+
+    def _answer_offer(self) -> Life:
+        yield self._minutes(16, 17) if self.habit is Habit.ANSWERS_LATE else self._minutes(0.5, 6)
+        choice = "Decline" if self.habit is Habit.DECLINES else "Accept"
+        if self.phone.find(choice):
+            self.phone.press(choice)
+        yield timedelta(minutes=1)
+
+    def _walk(self) -> Life:
+        phone, rng, here, seen = self.phone, self._rng, self._home, 0
+        phone.press("GPX")
+        while number := re.match(r"\d+", phone.keys[0] if phone.keys else ""):
+            stop = next(each.position for each in reversed(phone.received) if each.position)
+            hours = 1.3 * geometry.km(here, stop) / KM_AN_HOUR[self._travel]
+            yield timedelta(hours=hours * rng.uniform(0.85, 1.1))
+            arrives, here = here is self._home, stop
+            if arrives and phone.keys:
+                phone.share_location(scenarios.near(stop, 0.01, rng))
+                yield timedelta(minutes=1)
+                continue
+            yield self._minutes(6, 11)
+            if seen == 2 and self.habit is Habit.GOES_SILENT:
+                return
+            if seen == 2 and self.habit is Habit.WITHDRAWS and phone.keys:
+                phone.tap("Withdraw")
+                yield from self._reply()
+                phone.say("Yes, withdraw")
+                return
+            if seen == 0 and self.habit is Habit.MISTYPES:
+                phone.say("finished here")
+                yield from self._reply()
+            phone.say(f"{number[0]} {rng.choices(list(OUTCOMES), list(OUTCOMES.values()))[0]}")
+            seen += 1
+            yield timedelta(seconds=30)
+
+    def _tick(self, chances: dict[str, float]) -> Life:
+        for label, chance in chances.items():
+            if self._rng.random() < chance:
+                yield from self._press(label)
+        yield from self._press("»")
+
+    def _press(self, label: str) -> Life:
+        while not (
+            self.phone.chat.history[-1].from_bot
+            and any(label in each for each in self.phone.last.labels)
+        ):
+            yield MOMENT
+        self.phone.press(label)
+
+    def _reply(self) -> Life:
+        while not self.phone.chat.history[-1].from_bot:
+            yield MOMENT
+
+    def _minutes(self, least: float, most: float) -> timedelta:
+        return timedelta(minutes=self._rng.uniform(least, most))

@@ -1,0 +1,99 @@
+"""What a drill leaves behind: transcripts, maps, GPX files and a chart."""
+
+import re
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import tzinfo
+from pathlib import Path
+
+from bot.drill.crowd import Habit
+from bot.drill.director import Cast
+from bot.drill.standin.chats import Chat, Message
+from bot.drill.story import Story
+from bot.pictures import coverage_chart
+from config.errors import Refused
+from core.people.admins import INVITE_PREFIX
+
+STORY = "story.txt"
+_KEPT = ("chats/*.txt", "tours/*.png", "tours/*.gpx", "status/*.png")
+
+
+@dataclass(frozen=True)
+class Transcript:
+    path: Path
+    pictures: list[Path]
+
+
+def clear(folder: Path) -> None:
+    """Make the folder, and remove what an earlier drill left in it. Nothing else is touched."""
+    try:
+        if (folder / STORY).exists():
+            for path in [path for pattern in _KEPT for path in folder.glob(pattern)]:
+                path.unlink()
+        for pattern in _KEPT:
+            (folder / pattern).parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise Refused(f"The folder {folder} cannot be used: {error.strerror}.") from None
+
+
+def write(folder: Path, cast: Cast, story: Story, title: str) -> list[tuple[Path, str]]:
+    """Returns the files to open first, each with what it is."""
+    zone, chart = story.samples[-1].at.tzinfo, folder / "coverage.png"
+    assert zone
+    (folder / STORY).write_text("\n".join(story.lines) + "\n", "utf-8")
+    chart.write_bytes(
+        coverage_chart.draw(f"{title}: share of the work", story.samples, story.calls)
+    )
+    admin = _transcript(folder, cast.coordinator.chat, "status", zone)
+    _transcript(folder, cast.group, "status", zone)
+    walked = []
+    for volunteer in cast.volunteers:
+        if volunteer.phone.chat.history:
+            transcript = _transcript(folder, volunteer.phone.chat, "tours", zone)
+            stops = sum(bool(each.position) for each in volunteer.phone.received)
+            if transcript.pictures:
+                walked.append((volunteer.habit is not Habit.STEADY, abs(stops - 10), transcript))
+    if not walked:
+        return [(chart, "coverage over time"), (admin.path, "the coordinator's chat")]
+    typical = min(walked, key=lambda each: each[:2])[2]
+    return [
+        (chart, "coverage over time"),
+        (typical.path, "one volunteer's chat, from the call to the last stop"),
+        (typical.pictures[0], "the map that they were sent"),
+    ]
+
+
+def _transcript(folder: Path, chat: Chat, attachments: str, zone: tzinfo) -> Transcript:
+    stem = re.sub(r"\W+", "-", chat.title.lower())
+    transcript, lines = Transcript(folder / "chats" / f"{stem}.txt", []), []
+    for message in chat.history:
+        attached = None
+        if message.photo:
+            suffix = f"-{len(transcript.pictures) + 1}" if transcript.pictures else ""
+            attached = f"{attachments}/{stem}{suffix}.png"
+            transcript.pictures.append(folder / attached)
+            (folder / attached).write_bytes(message.photo)
+        elif message.file:
+            attached = f"{attachments}/{stem}.gpx"
+            (folder / attached).write_bytes(message.file[1])
+        when, text = f"{message.at.astimezone(zone):%H:%M}", "\n".join(_shown(message, attached))
+        who = "Muster" if message.from_bot else chat.title
+        lines.append(f"{when} {who}{' (edit)' * message.edited}\n{textwrap.indent(text, '    ')}\n")
+    # The owner's code is random, and the rest is the same for the same seed.
+    transcript.path.write_text(
+        re.sub(rf"{INVITE_PREFIX}\w+", f"{INVITE_PREFIX}…", "\n".join(lines)), "utf-8"
+    )
+    return transcript
+
+
+def _shown(message: Message, attached: str | None) -> Iterator[str]:
+    if attached:
+        yield f"(file {attached})"
+    if message.position:
+        yield f"(location {message.position})"
+    for line in message.text.splitlines():
+        yield textwrap.fill(line, 88)
+    for rows, frame in ((message.buttons, "[{}]"), (message.keys or [], "<{}>")):
+        for row in rows:
+            yield " ".join(frame.format(each["text"]) for each in row)

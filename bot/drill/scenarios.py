@@ -1,0 +1,123 @@
+"""What a drill rehearses: the place, its reports, and where the volunteers live."""
+
+import random
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+
+from config.defaults import NUMBERS
+from config.errors import Refused
+from core import geometry
+from core.exchange.imports import list_faults
+from core.geometry import Plane, Points
+from storage.formats.dates import DateOrder
+from storage.formats.geojson import read_regions
+from storage.formats.reports import read_reports
+from storage.formats.tables import write_table
+from storage.formats.text import opened
+from storage.values import Category, Position
+
+LARGEST_FILE = 20 << 20  # it is sent through chat
+
+_INVENTED = (
+    (Category.EMERGENCY, "Two people on a roof"),
+    (Category.VITAL_LINES, "No drinking water"),
+    (Category.INFRASTRUCTURE, "Footbridge looks damaged"),
+    (Category.HEALTH, "Elderly resident needs medicine"),
+    (Category.SERVICES, "School is open as a shelter"),
+    (Category.HAZARD, "River bank is slipping"),
+    (Category.VITAL_LINES, "Power is out"),
+)
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    content: bytes
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    kind: str  # as its button reads
+    start: datetime
+    pin: Position
+    radius_km: float
+    people: int  # asked for, to survey the pin's area
+    budget: int | None = None
+    regions: Upload | None = None
+    reports: Upload | None = None
+    homes: tuple[Position, ...] = ()  # volunteers live around these
+
+
+SCENARIOS = {
+    "flood": Scenario(
+        name="Riverside flood",
+        kind="Flood",
+        start=datetime(2026, 4, 14, 13, 0, tzinfo=UTC),
+        pin=Position(41.98, -91.67),
+        radius_km=2,
+        people=14,
+        budget=250,
+    )
+}
+
+
+def prepare(name: str, regions: Path | None, reports: Path | None, seed: int) -> Scenario:
+    """The named scenario, moved onto the user's own files if there are any."""
+    if name not in SCENARIOS:
+        raise Refused(f"There is no scenario called {name!r}. Choose from: {', '.join(SCENARIOS)}.")
+    scenario, rng = SCENARIOS[name], random.Random(seed)
+    if regions or reports:
+        scenario = replace(scenario, name="Rehearsal", kind="Something else", budget=None)
+    outlines = [geometry.circle(scenario.pin, scenario.radius_km)]
+    if regions:
+        with opened(regions) as content:
+            upload = _upload("regions.geojson", content)
+            outlines = [shape.outline for shape in read_regions(content)]
+        scenario = replace(scenario, regions=upload, pin=geometry.centre(outlines[0]))
+    if reports:
+        scenario = _around_reports(scenario, reports)
+    else:
+        grids = [geometry.spread(outline, 100) for outline in outlines[:100]]
+        places = [grid.at(n) for grid in grids for n in range(len(grid))]
+        homes = rng.sample(places, 14) if regions else places
+        scenario = replace(scenario, reports=_invent(rng.sample(homes, 14)), homes=tuple(homes))
+    # In the morning, by the sun.
+    morning = scenario.start.replace(hour=round(7 - scenario.pin.lon / 15) % 24)
+    return replace(scenario, start=morning)
+
+
+def near(place: Position, sigma_km: float, rng: random.Random) -> Position:
+    offset = np.array([[rng.gauss(0, sigma_km), rng.gauss(0, sigma_km)]])
+    moved = Plane(place).unproject(offset).at(0)
+    return Position(round(moved.lat, 5), round(moved.lon, 5))
+
+
+def _around_reports(scenario: Scenario, path: Path) -> Scenario:
+    with opened(path) as content:
+        upload, file = _upload("reports.csv", content), read_reports(content, DateOrder.DAY_FIRST)
+        if file.faults:
+            raise Refused(f"Some rows cannot be read.\n{list_faults(file.faults)}")
+    homes = tuple(row.position for row in file.rows)
+    points = Points.of(homes)
+    middle = Position(float(np.median(points.lat)), float(np.median(points.lon)))
+    radius = float(np.quantile(Points.of([middle]).km_to(points), 0.8).clip(1, 50).round())
+    return replace(scenario, reports=upload, homes=homes, pin=middle, radius_km=radius)
+
+
+def _invent(places: list[Position]) -> Upload:
+    rows = []
+    for n, place in enumerate(places):
+        category, title = _INVENTED[n % len(_INVENTED)]
+        label = NUMBERS[f"threat.{category}"].label
+        rows.append((n + 1, title, label, round(place.lat + 0.0006, 5), round(place.lon, 5)))
+    return Upload("reports.csv", write_table(("id", "title", "category", "lat", "lon"), rows))
+
+
+def _upload(name: str, content: bytes) -> Upload:
+    if len(content) > LARGEST_FILE:
+        raise Refused("It is over 20 MB, which is the most that Telegram passes to a bot.")
+    return Upload(name, content)

@@ -1,0 +1,110 @@
+"""The real bot on a clock that is moved by hand. Its parts take turns, so every run is the same."""
+
+import asyncio
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import closing, contextmanager
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from pydantic import SecretStr
+
+from bot.app import App
+from bot.drill.standin import server
+from bot.drill.standin.api import TOKEN, Telegram
+from config.settings import Settings
+from storage.db import Database
+from storage.queues import outbox
+
+
+class Clock:
+    def __init__(self, start: datetime) -> None:
+        self._now = start
+
+    def __call__(self) -> datetime:
+        return self._now
+
+    def move_to(self, moment: datetime) -> None:
+        self._now = max(self._now, moment)
+
+
+class Stage:
+    def __init__(
+        self,
+        settings: Settings,
+        database: Database,
+        telegram: Telegram,
+        clock: Clock,
+        executor: Executor,
+    ) -> None:
+        self.settings, self.database, self.telegram, self.clock = (
+            settings,
+            database,
+            telegram,
+            clock,
+        )
+        self._executor = executor
+        self._start()
+
+    def settle(self, within: timedelta = timedelta(minutes=5)) -> None:
+        """Let the bot do all it can. The clock moves only while it waits for a rate limit."""
+        self._runner.run(self._settle(self.clock() + within))
+
+    def wake_jobs(self) -> None:
+        """As APScheduler does: a job whose trigger has fired, however often, runs once."""
+        for job in self.app.jobs:
+            if self._due[job.name] <= self.clock():
+                job.run()
+                after = self.clock() + timedelta(microseconds=1)
+                self._due[job.name] = job.trigger.get_next_fire_time(None, after)
+
+    def restart(self) -> None:
+        """Nothing is kept but the database."""
+        self.close()
+        self._start()
+
+    def close(self) -> None:
+        self._runner.run(self.app.close())
+        self._runner.close()
+
+    def _start(self) -> None:
+        self._runner = asyncio.Runner()
+        self.app = App(self.settings, self.database, self._executor, self._executor, self.clock)
+        self.owner_link = self._runner.run(self.app.start())
+        self._due = {job.name: self.clock() for job in self.app.jobs}
+
+    async def _settle(self, deadline: datetime) -> None:
+        app = self.app
+        while True:
+            while self.telegram.has_news:
+                await app.poller.step(0)
+            while await app.updates.step():
+                await app.updates.land()
+            while await app.worker.step(alone=True):
+                await app.worker.land()
+            while self._has_post():
+                if await app.sender.step():
+                    await app.sender.land()
+                elif (change := app.sender.pace.next_change(self.clock())) and change <= deadline:
+                    self.clock.move_to(change)
+                else:
+                    break
+            if not self.telegram.has_news:
+                return
+
+    def _has_post(self) -> bool:
+        with self.database.read() as db:
+            return outbox.any_waiting(db)
+
+
+@contextmanager
+def staged(folder: Path, start: datetime, executor: Executor) -> Iterator[Stage]:
+    clock = Clock(start)
+    telegram = Telegram(clock)
+    with server.serving(telegram) as url, closing(Database(folder)) as database:
+        # Not from the environment: a drill must never touch a real token, database or server.
+        settings = Settings.model_construct(
+            token=SecretStr(TOKEN), api_url=url, geocoder_url=url, data=folder
+        )
+        with closing(Stage(settings, database, telegram, clock, executor)) as stage:
+            yield stage

@@ -1,0 +1,1 @@
+"""A local Bot API server that refuses what Telegram refuses."""

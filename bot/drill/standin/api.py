@@ -1,0 +1,182 @@
+"""The Bot API's methods, as far as Muster uses them, over chats kept in memory."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from bot.drill.standin import limits
+from bot.drill.standin.chats import Chat, Message
+from bot.drill.standin.limits import Json, Refusal, bad
+from storage.values import Position
+
+TOKEN = "1000:stand-in-for-a-real-token"
+BOT = {"id": 1000, "is_bot": True, "first_name": "Muster", "username": "muster_drill_bot"}
+PRESSES_WAIT = timedelta(seconds=150)
+MB = 1 << 20
+
+
+class Telegram:
+    def __init__(self, now: Callable[[], datetime]) -> None:
+        self.now = now
+        self.chats: dict[int, Chat] = {}
+        self.files: dict[str, bytes] = {}
+        self.commands: list[Json] = []
+        self.refusals: list[Refusal] = []
+        # Sees every request first, and may raise a Refusal of its own.
+        self.inspect: Callable[[str, Json], None] = lambda method, request: None
+        self.changed = threading.Condition()
+        self._queue: list[tuple[Json, datetime]] = []
+        self._last_update = self._handed_over = self._polls = 0
+        self._rates = limits.Rates()
+
+    @property
+    def has_news(self) -> bool:
+        return self._handed_over < self._last_update
+
+    def push(self, kind: str, event: Json) -> None:
+        with self.changed:
+            self._last_update += 1
+            self._queue.append(({"update_id": self._last_update, kind: event}, self.now()))
+            self.changed.notify_all()
+
+    def call(self, method: str, request: Json) -> Any:
+        with self.changed:
+            try:
+                self.inspect(method, request)
+                if method not in _METHODS:
+                    raise Refusal(404, "Not Found")
+                return _METHODS[method](self, request)
+            except Refusal as refusal:
+                self.refusals.append(refusal)
+                raise
+            finally:
+                self.changed.notify_all()
+
+    def hang_up(self) -> None:
+        """End any long poll."""
+        with self.changed:
+            self._polls += 1
+            self.changed.notify_all()
+
+    def message_json(self, chat: Chat, message: Message) -> Json:
+        sent = {"message_id": message.id, "date": int(message.at.timestamp()), "chat": chat.json}
+        is_text = message.text and not message.photo and not message.file
+        return sent | {"from": BOT} | ({"text": message.text} if is_text else {})
+
+    def get_updates(self, request: Json) -> list[Json]:
+        self.hang_up()
+        mine, too_old = self._polls, self.now() - PRESSES_WAIT
+        self._queue = [
+            (update, at)
+            for update, at in self._queue
+            if update["update_id"] >= request.get("offset", 0)
+            and not ("callback_query" in update and at < too_old)
+        ]
+        self.changed.wait_for(lambda: self._queue or self._polls != mine, request.get("timeout", 0))
+        if self._polls != mine:
+            raise Refusal(409, "Conflict: terminated by other getUpdates request")
+        batch = [update for update, _at in self._queue[: request.get("limit", 100)]]
+        self._handed_over = batch[-1]["update_id"] if batch else self._last_update
+        return batch
+
+    def send_message(self, request: Json) -> Json:
+        return self._post(request, text=limits.visible_text(request, "text"))
+
+    def send_location(self, request: Json) -> Json:
+        try:
+            return self._post(request, position=Position(request["latitude"], request["longitude"]))
+        except ValueError:
+            raise bad("wrong location specified") from None
+
+    def send_photo(self, request: Json) -> Json:
+        _name, content = request["photo"]
+        if len(content) > 10 * MB or not content.startswith((b"\x89PNG", b"\xff\xd8")):
+            raise bad("IMAGE_PROCESS_FAILED")
+        return self._post(request, text=limits.visible_text(request, "caption"), photo=content)
+
+    def send_document(self, request: Json) -> Json:
+        if not 0 < len(request["document"][1]) <= 50 * MB:
+            raise bad("file is empty or too big")
+        caption = limits.visible_text(request, "caption")
+        return self._post(request, text=caption, file=request["document"])
+
+    def edit_message_text(self, request: Json) -> Json:
+        chat, markup = self._chat(request), request.get("reply_markup", {})
+        old = chat.shown.get(request["message_id"])
+        if old is None or not old.from_bot:
+            raise bad("message to edit not found")
+        if old.keys is not None or old.photo or old.file or old.position:
+            raise bad("message can't be edited")
+        if markup and "inline_keyboard" not in markup:
+            raise bad("inline keyboard expected")
+        limits.check_keyboard(markup, private=chat.kind == "private")
+        text, buttons = limits.visible_text(request, "text"), markup.get("inline_keyboard", [])
+        if (text, buttons) == (old.text, old.buttons):
+            raise bad("message is not modified: specified new message content is the same")
+        self._rates.admit(chat.id, self.now())
+        new = replace(old, at=self.now(), text=text, buttons=buttons, edited=True)
+        return self.message_json(chat, chat.add(new))
+
+    def set_my_commands(self, request: Json) -> bool:
+        limits.check_commands(request["commands"])
+        scope = request.get("scope", {})
+        if scope.get("type") == "chat":
+            self._chat(scope).commands = request["commands"]
+        else:
+            self.commands = request["commands"]
+        return True
+
+    def get_file(self, request: Json) -> Json:
+        file_id = request["file_id"]
+        if file_id not in self.files:
+            raise bad("invalid file_id")
+        if len(self.files[file_id]) > 20 * MB:
+            raise bad("file is too big")
+        return {"file_id": file_id, "file_unique_id": file_id, "file_path": file_id}
+
+    def get_chat_member(self, request: Json) -> Json:
+        self._chat(request)
+        return {"status": "member", "user": BOT}
+
+    def _post(self, request: Json, **content: Any) -> Json:
+        chat, markup = self._chat(request), request.get("reply_markup", {})
+        limits.check_keyboard(markup, private=chat.kind == "private")
+        self._rates.admit(chat.id, self.now())
+        keys = [] if markup.get("remove_keyboard") else markup.get("keyboard")
+        buttons = markup.get("inline_keyboard", [])
+        message = Message(chat.next_id, self.now(), True, buttons=buttons, keys=keys, **content)
+        return self.message_json(chat, chat.add(message))
+
+    def _chat(self, request: Json) -> Chat:
+        chat = self.chats.get(request["chat_id"])
+        if chat is None:
+            raise bad("chat not found")
+        if chat.moved_to:
+            why = "Bad Request: group chat was upgraded to a supergroup chat"
+            raise Refusal(400, why, migrate_to_chat_id=chat.moved_to)
+        if not chat.open_to_bot:
+            how = "blocked by the user" if chat.kind == "private" else "kicked from the group chat"
+            raise Refusal(403, f"Forbidden: bot was {how}")
+        return chat
+
+
+_METHODS: dict[str, Callable[[Telegram, Json], Any]] = {
+    "getMe": lambda telegram, request: BOT,
+    "getWebhookInfo": lambda telegram, request: {
+        "url": "",
+        "has_custom_certificate": False,
+        "pending_update_count": 0,
+    },
+    "answerCallbackQuery": lambda telegram, request: True,
+    "getUpdates": Telegram.get_updates,
+    "sendMessage": Telegram.send_message,
+    "sendLocation": Telegram.send_location,
+    "sendPhoto": Telegram.send_photo,
+    "sendDocument": Telegram.send_document,
+    "editMessageText": Telegram.edit_message_text,
+    "setMyCommands": Telegram.set_my_commands,
+    "getFile": Telegram.get_file,
+    "getChatMember": Telegram.get_chat_member,
+}

@@ -1,0 +1,56 @@
+"""Chats as their members see them."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from bot.drill.standin.limits import Json
+from storage.values import Position
+
+
+@dataclass(frozen=True)
+class Message:
+    """One thing said. An edit is a new Message with the id of the one that it rewrites."""
+
+    id: int
+    at: datetime
+    from_bot: bool
+    text: str = ""
+    buttons: list[list[Json]] = field(default_factory=list)
+    keys: list[list[Json]] | None = None
+    position: Position | None = None
+    photo: bytes | None = None
+    file: tuple[str, bytes] | None = None
+    edited: bool = False
+
+    @property
+    def labels(self) -> list[str]:
+        return [button["text"] for row in self.buttons for button in row]
+
+
+@dataclass
+class Chat:
+    id: int
+    kind: str
+    title: str
+    history: list[Message] = field(default_factory=list)
+    shown: dict[int, Message] = field(default_factory=dict)  # by id, as last edited
+    keys: list[list[Json]] = field(default_factory=list)
+    commands: list[Json] | None = None
+    open_to_bot: bool = False
+    moved_to: int | None = None
+
+    @property
+    def json(self) -> Json:
+        name = "first_name" if self.kind == "private" else "title"
+        return {"id": self.id, "type": self.kind, name: self.title}
+
+    @property
+    def next_id(self) -> int:
+        return len(self.history) + 1
+
+    def add(self, message: Message) -> Message:
+        self.history.append(message)
+        self.shown[message.id] = message
+        if message.keys is not None:
+            self.keys = message.keys
+        return message

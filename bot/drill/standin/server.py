@@ -1,0 +1,88 @@
+"""Serves the stand-in over HTTP, on a free port of this machine only."""
+
+import json
+import os
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import uvicorn
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import UploadFile
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+
+from bot.drill.standin.api import TOKEN, Telegram
+from bot.drill.standin.limits import Json, Refusal
+
+HOST = "127.0.0.1"
+# In a form every value is a string. These stay so, and the others are JSON.
+_STRINGS = {"text", "caption", "parse_mode", "callback_query_id", "file_id"}
+
+
+@contextmanager
+def serving(telegram: Telegram) -> Iterator[str]:
+    """Yields the server's address."""
+    # A proxy named in the environment would be handed even these requests.
+    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
+    if HOST not in exempt:
+        os.environ["no_proxy"] = f"{exempt},{HOST}".lstrip(",")
+    with socket.create_server((HOST, 0), backlog=512) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        config = uvicorn.Config(
+            _app(telegram), log_config=None, lifespan="off", timeout_keep_alive=600
+        )
+        server = uvicorn.Server(config)
+        thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+        thread.start()
+        try:
+            yield f"http://{HOST}:{listener.getsockname()[1]}"
+        finally:
+            telegram.hang_up()
+            server.should_exit = True
+            thread.join()
+
+
+def _app(telegram: Telegram) -> Starlette:
+    async def method(request: Request) -> Response:
+        try:
+            if request.path_params["token"] != TOKEN:
+                raise Refusal(401, "Unauthorized")
+            name, fields = request.path_params["method"], await _fields(request)
+            if name == "getUpdates" and fields.get("timeout"):
+                result = await run_in_threadpool(telegram.call, name, fields)
+            else:
+                result = telegram.call(name, fields)
+        except ClientDisconnect:
+            return Response(status_code=400)
+        except Refusal as refusal:
+            body = {"ok": False, "error_code": refusal.code, "description": refusal.description}
+            extra = {"parameters": refusal.parameters} if refusal.parameters else {}
+            return JSONResponse(body | extra, refusal.code)
+        return JSONResponse({"ok": True, "result": result})
+
+    async def file(request: Request) -> Response:
+        content = telegram.files.get(request.path_params["path"])
+        found = content is not None and request.path_params["token"] == TOKEN
+        return Response(content) if found else Response(status_code=404)
+
+    return Starlette(
+        routes=[
+            Route("/bot{token}/{method}", method, methods=["GET", "POST"]),
+            Route("/file/bot{token}/{path}", file),
+        ]
+    )
+
+
+async def _fields(request: Request) -> Json:
+    fields: Json = {}
+    async with request.form() as form:
+        for name, value in form.items():
+            if isinstance(value, UploadFile):
+                fields[name] = (value.filename, await value.read())
+            else:
+                fields[name] = value if name in _STRINGS else json.loads(value)
+    return fields

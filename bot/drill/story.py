@@ -1,0 +1,114 @@
+"""Watches the database, as a drill runs, and tells what happened."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from datetime import datetime, timedelta
+
+from sqlalchemy import func
+from sqlmodel import Session, col, select
+
+from bot.chat import terms
+from bot.drill.stage import Stage
+from bot.pictures.coverage_chart import Sample
+from core import status
+from core.authority import COMMAND_LINE
+from core.dispatch import plans
+from core.incidents import coverage, current
+from core.people import roster
+from storage.tables import Assignment, Call, Incident, Round, Stop, Visit
+from storage.values import AssignmentState, CallState, RoundState
+
+SAMPLE_EVERY = timedelta(minutes=10)
+
+
+class Story:
+    def __init__(self, stage: Stage, tell: Callable[[str], None]) -> None:
+        self._stage, self._tell = stage, tell
+        self.lines: list[str] = []
+        self.samples: list[Sample] = []
+        self.calls: list[datetime] = []
+        self._told_round = 0
+        self._met: set[int] = set()
+        self._paused = False
+
+    def watch(self) -> None:
+        now = self._stage.clock()
+        with self._stage.database.read() as db:
+            incident = current.latest(db)
+            if incident is None:
+                return
+            news = [*self._rounds(db, incident), *self._calls(db, incident)]
+            if incident.paused and not self._paused:
+                self._paused = True
+                news.append("The coordinator pauses the schedule, and waits for the last tours.")
+            for line in news:
+                self._add(f"{current.local(incident, now):%H:%M}  {line}")
+            due = not self.samples or now >= self.samples[-1].at + SAMPLE_EVERY
+            if incident.is_open and (news or due):
+                whole = coverage.total(coverage.by_region(db, incident))
+                at = current.local(incident, now)
+                self.samples.append(Sample(at, whole.done, whole.claimed, whole.waiting))
+
+    def finish(self) -> None:
+        with self._stage.database.read() as db:
+            incident = current.latest(db)
+            assert incident and incident.closed_at
+            final = status.of(db, COMMAND_LINE, incident, self._stage.clock())
+            outcomes = Counter(
+                db.exec(select(Visit.outcome).where(col(Visit.outcome).is_not(None)))
+            )
+            accepted = db.exec(
+                select(func.count()).where(col(Assignment.starts_at).is_not(None))
+            ).one()
+            visited = db.exec(
+                select(func.sum(Stop.value)).where(col(Stop.done_at).is_not(None))
+            ).one()
+            states, whole = final.assignments, final.whole
+            share = terms.percent(whole.done / ((whole.done + whole.value) or 1))
+            self._add(
+                f"{current.local(incident, incident.closed_at):%H:%M}  The incident is closed."
+            )
+        self._add("")
+        self._add(f"Signed up: {final.volunteers}. Blocked the bot: {final.unreachable}.")
+        self._add(
+            f"Offers: {states.total()}. Accepted: {accepted}. Declined: "
+            f"{states[AssignmentState.DECLINED]}. "
+            f"Unanswered or unfinished: {states[AssignmentState.EXPIRED]}."
+        )
+        seen = ", ".join(f"{outcomes[each]} {label}" for each, label in terms.OUTCOMES.items())
+        self._add(f"Stops: {seen}.")
+        self._add(
+            f"Value visited: {visited or 0:,}, which is {share}. Cost: {final.balance.spent:,}."
+        )
+
+    def _add(self, line: str) -> None:
+        self.lines.append(line)
+        self._tell(line)
+
+    def _rounds(self, db: Session, incident: Incident) -> Iterator[str]:
+        new = select(Round).where(Round.id > self._told_round, Round.state == RoundState.COMMITTED)
+        for round_ in db.exec(new.order_by(col(Round.id))):
+            self._told_round = round_.id
+            sent = status.sent_by(db, COMMAND_LINE, round_)
+            covered = terms.percent(coverage.total(coverage.by_region(db, incident)).covered)
+            yield (
+                f"Round {round_.id}: {roster.count(db)} signed up, {len(sent)} offered work, "
+                f"coverage {covered}{_short(plans.shortfalls_of(round_))}."
+            )
+
+    def _calls(self, db: Session, incident: Incident) -> Iterator[str]:
+        for number, call in enumerate(db.exec(select(Call).order_by(col(Call.id))), 1):
+            if number > len(self.calls):
+                self.calls.append(current.local(incident, call.posted_at))
+                wanted = sum(short.people for short in plans.shortfalls_of(call))
+                yield f"Call {number} goes out, for {terms.people(wanted)}."
+            if call.state is CallState.MET and call.id not in self._met:
+                self._met.add(call.id)
+                yield f"Call {number} has been met, and now says so."
+
+
+def _short(shortfalls: list[plans.Shortfall]) -> str:
+    people = sum(short.people for short in shortfalls if short.people_would_help)
+    money = any(short.cause is plans.Cause.MONEY for short in shortfalls)
+    lacks = [terms.people(people)] * bool(people) + ["money"] * money
+    return f", short of {' and '.join(lacks)}" if lacks else ""

@@ -1,0 +1,104 @@
+"""What can be sent. No text is ever parsed as markup, so users' words need no escaping."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from storage.values import Position
+
+LONGEST_TEXT = 4_096
+LONGEST_CAPTION = 1_024
+
+
+@dataclass(frozen=True)
+class Button:
+    """Under a message."""
+
+    label: str
+    data: str | None = None
+    url: str | None = None
+
+
+@dataclass(frozen=True)
+class Key:
+    """In place of the phone's keyboard. It sends an ordinary message, which waits for a signal."""
+
+    label: str
+    shares: Literal["location", "contact"] | None = None
+
+
+@dataclass(frozen=True)
+class Text:
+    body: str
+    heading: str = ""
+    buttons: list[list[Button]] = field(default_factory=list)
+    keys: list[list[Key]] | None = None  # an empty list takes the keys away
+    replaces: int | None = None  # the id of a message to rewrite
+    only_replaces: bool = False  # not worth a new message if that one is gone
+
+    @property
+    def whole(self) -> str:
+        return f"{self.heading}\n{self.body}".strip()
+
+
+@dataclass(frozen=True)
+class Pin:
+    position: Position
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A picture yet to be drawn. `draw` must survive pickling."""
+
+    draw: Callable[[], bytes]
+    caption: str
+
+
+@dataclass(frozen=True)
+class Photo:
+    png: bytes
+    caption: str
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+    caption: str
+
+
+@dataclass(frozen=True)
+class Menu:
+    commands: dict[str, str]
+
+
+Part = Text | Pin | Drawing | Photo | File | Menu
+
+
+def units(text: str) -> int:
+    """Telegram counts UTF-16 units."""
+    return len(text.encode("utf-16-le", "surrogatepass")) // 2
+
+
+def split(text: Text) -> list[Text]:
+    """As several messages if it is too long for one: the heading first, the buttons last."""
+    if units(text.whole) <= LONGEST_TEXT:
+        return [text]
+    first, *rest = _pieces(text.body, LONGEST_TEXT - units(text.heading) - 1)
+    pieces = [Text(first, text.heading), *map(Text, rest)]
+    pieces[-1] = replace(pieces[-1], buttons=text.buttons, keys=text.keys)
+    return pieces
+
+
+def _pieces(body: str, room: int) -> Iterator[str]:
+    while units(body) > room:
+        head = body[:room]
+        while (over := units(head) - room) > 0:
+            head = head[: -((over + 1) // 2)]
+        # Between paragraphs if possible, so that a stop stays in one message.
+        cut = next((at for gap in ("\n\n", "\n", " ") if (at := head.rfind(gap)) > 0), len(head))
+        if body[:cut].strip():
+            yield body[:cut]
+        body = body[cut:].lstrip()
+    if body:
+        yield body

@@ -1,0 +1,97 @@
+"""What every picture shares. Colours differ in lightness too, and shapes repeat their meaning."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from config.language import _
+from core.geometry import Floats
+
+INK, FAINT, LAND = "#1c2733", "#8794a1", "#f1f3ee"
+DONE, CLAIMED, WAITING, ALARM = "#1d6b4f", "#5fa8dc", "#f2b441", "#c2272d"
+
+
+@contextmanager
+def figure(width: float, height: float) -> Iterator[Any]:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    # With parse_math on, a dollar sign in a region's name is an error.
+    style: Any = {
+        "text.parse_math": False,
+        "font.size": 15,
+        "text.color": INK,
+        "axes.edgecolor": FAINT,
+    }
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield Figure(figsize=(width, height), dpi=100, facecolor="white")
+
+
+def png(drawn: Any) -> bytes:
+    """With a palette, which makes it a third of the size for a slow line."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
+
+    canvas: Any = FigureCanvasAgg(drawn)
+    canvas.draw()
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    out = io.BytesIO()
+    image.quantize(128, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(out, "PNG")
+    return out.getvalue()
+
+
+def map_axes(
+    drawn: Any, box: tuple[float, float, float, float], points: Floats, margin: float
+) -> Any:
+    """Axes in km, at one scale both ways, that show all the points."""
+    axes = drawn.add_axes(box, xticks=[], yticks=[])
+    size = np.array(box[2:]) * drawn.get_size_inches()
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    half = size / 2 * (np.maximum(np.ptp(points, axis=0), 0.4) / size).max() * (1 + margin)
+    axes.set(
+        xlim=middle[0] + half[0] * np.array([-1, 1]), ylim=middle[1] + half[1] * np.array([-1, 1])
+    )
+    axes.set_autoscale_on(False)
+    _scale_bar(axes, 2 * half[0])
+    return axes
+
+
+def area(axes: Any, flat: BaseGeometry, **style: Any) -> None:
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(flat)))
+    if len(rings):
+        paths = (Path(shapely.get_coordinates(ring), closed=True) for ring in rings)
+        axes.add_artist(PathPatch(Path.make_compound_path(*paths), **style))
+
+
+def halo() -> list[Any]:
+    from matplotlib.patheffects import withStroke
+
+    return [withStroke(linewidth=4, foreground="white")]
+
+
+def _scale_bar(axes: Any, width_km: float) -> None:
+    power = 10 ** math.floor(math.log10(width_km / 4))
+    km = max(step * power for step in (1, 2, 5) if step * power <= width_km / 4)
+    label = _("{n:g} km", n=km) if km >= 1 else _("{n:g} m", n=1000 * km)
+    fixed = {"transform": axes.transAxes, "zorder": 9, "path_effects": halo()}
+    axes.plot(
+        [0.03, 0.03 + km / width_km],
+        [0.025] * 2,
+        color=INK,
+        lw=3,
+        transform=axes.transAxes,
+        zorder=9,
+    )
+    axes.text(0.03, 0.035, label, va="bottom", **fixed)
+    axes.text(0.975, 0.985, "▲\n" + _("N"), ha="center", va="top", weight="bold", **fixed)

@@ -1,0 +1,42 @@
+"""Done, claimed and waiting, over the course of an incident."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from bot.pictures import canvas
+from bot.pictures.coverage_map import STYLES
+from config.language import _
+
+
+@dataclass(frozen=True)
+class Sample:
+    at: datetime
+    done: int
+    claimed: int
+    waiting: int
+
+
+def draw(title: str, samples: Sequence[Sample], calls: Sequence[datetime]) -> bytes:
+    from matplotlib.dates import DateFormatter
+    from matplotlib.ticker import PercentFormatter
+
+    amounts = np.array([(each.done, each.claimed, each.waiting) for each in samples]).T
+    with canvas.figure(10, 5.4) as figure:
+        axes = figure.add_axes((0.085, 0.17, 0.89, 0.66))
+        labels, colours, _shapes = zip(*STYLES.values(), strict=True)
+        times, shares = [each.at for each in samples], amounts / amounts.sum(axis=0).clip(1)
+        axes.stackplot(
+            times, shares, colors=colours, labels=[_(each) for each in labels], step="post"
+        )
+        for number, moment in enumerate(calls, 1):
+            axes.axvline(moment, color=canvas.INK, lw=1, ls=":")
+            axes.text(moment, 1.01, _("call {n}", n=number), ha="center", va="bottom", size=11)
+        axes.set(xlim=(times[0], times[-1]), ylim=(0, 1))
+        axes.xaxis.set_major_formatter(DateFormatter("%H:%M", tz=times[0].tzinfo))  # type: ignore[no-untyped-call]
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        figure.text(0.085, 0.94, title, size=19, weight="bold", va="center")
+        figure.legend(loc="lower center", ncols=3, frameon=False)
+        return canvas.png(figure)

@@ -1,0 +1,154 @@
+"""The whole incident: a map of its regions, and a bar of done, claimed and waiting for each."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from bot.pictures import canvas
+from bot.pictures.canvas import ALARM, CLAIMED, DONE, FAINT, INK, LAND, WAITING
+from config.language import N_, _
+from core.geometry import Plane, Points
+from core.incidents.coverage import Coverage, Mark, StopState
+from storage.values import Position
+
+MOST_BARS = 10
+MOST_LABELS = 25
+
+STYLES = {
+    StopState.DONE: (N_("done"), DONE, "s"),
+    StopState.CLAIMED: (N_("claimed"), CLAIMED, "o"),
+    StopState.WAITING: (N_("waiting"), WAITING, "^"),
+}
+
+
+def draw(
+    title: str,
+    regions: Sequence[Coverage],
+    outlines: Mapping[int, BaseGeometry],
+    marks: Sequence[Mark],
+    you: Position | None,
+) -> bytes:
+    """With no marks, regions are shaded by how much of them is waiting."""
+    plane = Plane.under(outlines[regions[0].region_id])
+    flat = {region_id: plane.flatten(outline) for region_id, outline in outlines.items()}
+    corners = shapely.bounds(list(flat.values())).reshape(-1, 2)
+    here = np.array([plane.xy(you)] if you else []).reshape(-1, 2)
+    here = here[np.abs(here - corners.mean(axis=0)).max(axis=1) < np.ptp(corners, axis=0).max()]
+    bars = regions[:MOST_BARS]
+    below = 0.75 + 0.42 * len(bars)
+    height = 7.2 + below
+    with canvas.figure(8, height) as figure:
+        box = (0.01, below / height, 0.98, 6.6 / height)
+        axes = canvas.map_axes(figure, box, np.vstack([corners, here]), 0.14)
+        for region in regions:
+            _region(axes, region, flat[region.region_id], shaded=not marks)
+        _labels(axes, [(each.name, flat[each.region_id]) for each in regions[:MOST_LABELS]])
+        _marks(axes, plane, marks)
+        for spot in here:
+            axes.plot(*spot, "*", ms=26, color=INK, mec="white", zorder=8)
+            axes.annotate(
+                _("You"),
+                spot,
+                (0, -28),
+                textcoords="offset points",
+                ha="center",
+                weight="bold",
+                zorder=8,
+                path_effects=canvas.halo(),
+            )
+        figure.text(0.02, 1 - 0.3 / height, title[:44], size=21, weight="bold", va="center")
+        _bars(figure.add_axes((0.3, 0.1 / height, 0.67, (below - 0.7) / height)), bars)
+        _key(figure, (below - 0.3) / height, any(_is_alarm(mark) for mark in marks))
+        return canvas.png(figure)
+
+
+def _is_alarm(mark: Mark) -> bool:
+    return mark.emergency and mark.state is StopState.WAITING
+
+
+def _region(axes: Any, region: Coverage, flat: BaseGeometry, *, shaded: bool) -> None:
+    canvas.area(axes, flat, facecolor=LAND, edgecolor=FAINT, lw=1.2)
+    if shaded and region.waiting:
+        share = region.waiting / (region.value + region.done)
+        canvas.area(axes, flat, facecolor=WAITING, edgecolor=FAINT, alpha=0.15 + 0.75 * share)
+
+
+def _labels(axes: Any, named: Sequence[tuple[str, BaseGeometry]]) -> None:
+    """The most important first. One that would cover another is left out."""
+    width, taken = np.ptp(axes.get_xlim()), list[BaseGeometry]()
+    for name, flat in named:
+        at = flat.centroid if flat.contains(flat.centroid) else flat.representative_point()
+        half = len(name[:22]) * width / 135
+        room = shapely.box(at.x - half, at.y - width / 65, at.x + half, at.y + width / 65)
+        if not any(room.intersects(other) for other in taken):
+            taken.append(room)
+            axes.text(
+                at.x,
+                at.y,
+                name[:22],
+                size=13,
+                weight="bold",
+                ha="center",
+                va="center",
+                zorder=7,
+                path_effects=canvas.halo(),
+            )
+
+
+def _marks(axes: Any, plane: Plane, marks: Sequence[Mark]) -> None:
+    size = 60 if len(marks) < 400 else 22
+    for state, (_label, colour, shape) in STYLES.items():
+        spots = plane.project(Points.of(m for m in marks if m.state is state and not _is_alarm(m)))
+        axes.scatter(*spots.T, size, colour, marker=shape, edgecolors=INK, linewidths=0.3, zorder=3)
+    alarms = plane.project(Points.of(filter(_is_alarm, marks)))
+    axes.scatter(
+        *alarms.T, 1.6 * size, ALARM, marker="X", edgecolors="white", linewidths=0.4, zorder=4
+    )
+
+
+def _bars(axes: Any, regions: Sequence[Coverage]) -> None:
+    axes.set(xlim=(0, 1), ylim=(len(regions) - 0.5, -0.5))
+    axes.set_axis_off()
+    for row, region in enumerate(regions):
+        axes.text(-0.02, row, region.name[:18], ha="right", va="center")
+        amounts, left = (region.done, region.claimed, region.waiting), 0.0
+        if not sum(amounts):
+            axes.text(0, row, _("nothing to do"), va="center", color=FAINT)
+            continue
+        for amount, (_label, colour, _shape) in zip(amounts, STYLES.values(), strict=True):
+            share = amount / sum(amounts)
+            axes.barh(row, share, 0.78, left, color=colour, edgecolor="white")
+            if share >= 0.1:
+                ink = "white" if colour == DONE else INK
+                axes.text(
+                    left + share / 2,
+                    row,
+                    f"{share:.0%}",
+                    ha="center",
+                    va="center",
+                    size=13,
+                    color=ink,
+                )
+            left += share
+
+
+def _key(figure: Any, height: float, with_alarm: bool) -> None:
+    from matplotlib.lines import Line2D
+
+    entries = [*STYLES.values(), *([(N_("emergency waiting"), ALARM, "X")] if with_alarm else [])]
+    handles = [
+        Line2D([], [], ls="", marker=m, ms=13, color=c, label=_(text)) for text, c, m in entries
+    ]
+    figure.legend(
+        handles=handles,
+        loc="center",
+        bbox_to_anchor=(0.5, height),
+        ncols=4,
+        frameon=False,
+        columnspacing=0.8,
+        handletextpad=0,
+        fontsize=14,
+    )

@@ -1,0 +1,56 @@
+"""Worker processes. Routing and drawing hold the GIL, and chat must not wait for them."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from typing import ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+class Processes(Executor):
+    """A pool that starts afresh after one of its workers has died."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._replacing = threading.Lock()
+        self._pool = self._new_pool()
+
+    def submit(self, fn: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
+        with self._replacing:
+            try:
+                return self._pool.submit(fn, *args, **kwargs)
+            except BrokenExecutor:
+                self._pool = self._new_pool()
+                return self._pool.submit(fn, *args, **kwargs)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Work under way is abandoned: it changes nothing until its result is committed."""
+        workers = list((self._pool._processes or {}).values())
+        self._pool.shutdown(wait=False, cancel_futures=True)
+        for worker in workers:
+            worker.terminate()
+
+    def _new_pool(self) -> ProcessPoolExecutor:
+        # Matrices here are too small to gain from threads, which would take chat's core.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        spawn = multiprocessing.get_context("spawn")
+        return ProcessPoolExecutor(self._size, spawn, initializer=_serve_parent)
+
+
+def _serve_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(5)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    # A pool's workers would otherwise wait for ever after the bot is killed.
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(0)

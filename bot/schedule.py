@@ -1,0 +1,48 @@
+"""When jobs wake. What is due is in the database, so waking late, or twice, does no harm."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import partial
+
+from apscheduler.schedulers.asyncio import AsyncIOScheduler
+from apscheduler.triggers.interval import IntervalTrigger
+from sqlmodel import Session
+
+from core import sweeps
+from core.dispatch import calls, rounds
+from core.dispatch.rounds import Now
+from storage.db import Database
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    trigger: IntervalTrigger
+    run: Callable[[], None]
+
+
+def jobs(database: Database, planners: Executor, now: Now) -> list[Job]:
+    def every(seconds: int) -> IntervalTrigger:
+        return IntervalTrigger(seconds=seconds, start_date=now(), timezone=UTC)
+
+    def write(work: Callable[[Session, datetime], None]) -> None:
+        with database.write() as db:
+            work(db, now())
+
+    return [
+        Job("deadlines", every(20), partial(write, sweeps.deadlines)),
+        Job("rounds", every(2), partial(rounds.wake, database, planners, now)),
+        Job("calls", every(30), partial(write, calls.wake)),
+        Job("tidy up", every(3600), partial(write, sweeps.tidy_up)),
+    ]
+
+
+def start(scheduled: list[Job]) -> AsyncIOScheduler:
+    # By default a job that is over a second late is skipped.
+    scheduler = AsyncIOScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
+    for job in scheduled:
+        scheduler.add_job(job.run, job.trigger, name=job.name)
+    scheduler.start()
+    return scheduler

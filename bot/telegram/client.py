@@ -1,0 +1,147 @@
+"""Every call that sends something, and the one place where Telegram's failures are read."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+import telegram
+from telegram import Bot, error
+from telegram.ext import Application, ApplicationBuilder
+
+from bot.messages import File, Menu, Photo, Pin, Text, units
+from config.settings import Settings
+
+Dispatcher = Application[Any, Any, Any, Any, Any, Any]
+
+UPLOAD_SECONDS = 60
+_GONE = ("chat not found", "not enough rights", "have no rights", "need administrator rights")
+
+
+@dataclass(frozen=True)
+class Sent:
+    message_id: int | None
+
+
+@dataclass(frozen=True)
+class Wait:
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Moved:
+    chat_id: int
+
+
+@dataclass(frozen=True)
+class Retry:
+    why: str
+
+
+@dataclass(frozen=True)
+class Rejected:
+    why: str
+
+
+class Gone:
+    """Blocked by the user, or no longer allowed in the group."""
+
+
+Result = Sent | Wait | Moved | Retry | Rejected | Gone
+
+
+def build(settings: Settings) -> Dispatcher:
+    return (
+        ApplicationBuilder()
+        .token(settings.require_token())
+        # Without the second, downloads would go to Telegram's own server, token and all.
+        .base_url(f"{settings.api_url}/bot")
+        .base_file_url(f"{settings.api_url}/file/bot")
+        .connect_timeout(15)
+        .read_timeout(20)
+        .media_write_timeout(UPLOAD_SECONDS)
+        .updater(None)
+        .job_queue(None)
+        .build()
+    )
+
+
+async def deliver(bot: Bot, chat_id: int, part: Text | Pin | Photo | File | Menu) -> Result:
+    try:
+        return Sent(await _send(bot, chat_id, part))
+    except error.TelegramError as failure:
+        return read_failure(failure)
+
+
+def read_failure(failure: error.TelegramError) -> Result:
+    if isinstance(failure, error.RetryAfter):
+        # An int today, and due to become a timedelta.
+        wait: int | timedelta = failure.retry_after
+        return Wait(wait.total_seconds() if isinstance(wait, timedelta) else wait)
+    if isinstance(failure, error.ChatMigrated):
+        return Moved(failure.new_chat_id)
+    if isinstance(failure, error.Forbidden):
+        # A proxy or a captive portal may answer 403 too, and that says nothing about the user.
+        return Retry(failure.message) if "Parsing the server" in failure.message else Gone()
+    if isinstance(failure, error.BadRequest):
+        gone = any(phrase in failure.message.lower() for phrase in _GONE)
+        return Gone() if gone else Rejected(failure.message)
+    return Retry(failure.message)
+
+
+async def _send(bot: Bot, chat_id: int, part: Text | Pin | Photo | File | Menu) -> int | None:
+    match part:
+        case Text():
+            return await _send_text(bot, chat_id, part)
+        case Pin(position):
+            await bot.send_location(chat_id, position.lat, position.lon)
+        case Photo(png, caption):
+            await bot.send_photo(chat_id, png, caption, filename="map.png")
+        case File(name, content, caption):
+            await bot.send_document(chat_id, content, caption, filename=name)
+        case Menu(commands):
+            await bot.set_my_commands(list(commands.items()), telegram.BotCommandScopeChat(chat_id))
+    return None
+
+
+async def _send_text(bot: Bot, chat_id: int, text: Text) -> int | None:
+    bold = telegram.MessageEntity("bold", 0, units(text.heading.strip()))
+    content: dict[str, Any] = {
+        "chat_id": chat_id,
+        "text": text.whole,
+        "entities": [bold] if bold.length else None,
+        "link_preview_options": telegram.LinkPreviewOptions(is_disabled=True),
+        "reply_markup": _markup(text),
+    }
+    if text.replaces and text.keys is None:
+        try:
+            await bot.edit_message_text(message_id=text.replaces, **content)
+            return text.replaces
+        except error.BadRequest as failure:
+            if "not modified" in failure.message:
+                return text.replaces
+    if text.only_replaces:
+        return None
+    return (await bot.send_message(**content)).message_id
+
+
+def _markup(text: Text) -> telegram.TelegramObject | None:
+    if text.keys is None:
+        buttons = [
+            [telegram.InlineKeyboardButton(b.label, b.url, b.data) for b in row]
+            for row in text.buttons
+        ]
+        return telegram.InlineKeyboardMarkup(buttons) if buttons else None
+    keys = [
+        [
+            telegram.KeyboardButton(
+                key.label,
+                request_contact=key.shares == "contact" or None,
+                request_location=key.shares == "location" or None,
+            )
+            for key in row
+        ]
+        for row in text.keys
+    ]
+    if not keys:
+        return telegram.ReplyKeyboardRemove()
+    return telegram.ReplyKeyboardMarkup(keys, resize_keyboard=True)

@@ -1,0 +1,103 @@
+"""From Telegram's types to Muster's own."""
+
+from datetime import datetime
+
+from sqlmodel import Session
+from telegram import Chat, ChatMember, Document, Location, Message, Update
+
+from bot.chat import router
+from bot.chat.turn import Input, Turn, Upload
+from core.dispatch import channels
+from core.field import absence
+from core.people import accounts
+from storage.formats.text import tidy
+from storage.values import Position
+
+
+def pressed(turn: Turn, update: Update) -> None:
+    query = update.callback_query
+    assert query
+    # A message that is too old, or was deleted, is not a Message and cannot be rewritten.
+    message = query.message if isinstance(query.message, Message) else None
+    router.pressed(turn, query.data or "", message.message_id if message and message.text else None)
+
+
+def commanded(turn: Turn, update: Update) -> None:
+    name, _bot, rest = _command(update)
+    router.commanded(turn, name, rest)
+
+
+def wrote(turn: Turn, update: Update) -> None:
+    message = update.message
+    assert message
+    contact, document = message.contact, message.document
+    router.wrote(
+        turn,
+        Input(
+            text=(message.text or "").replace("\0", "").strip(),
+            position=_position(message.location) if message.location else None,
+            phone=contact.phone_number if contact else None,
+            phone_is_own=bool(contact and contact.user_id == message.chat_id),
+            upload=_upload(document) if document else None,
+        ),
+    )
+
+
+def moved(turn: Turn, update: Update) -> None:
+    assert update.edited_message and update.edited_message.location
+    router.moved(turn, _position(update.edited_message.location))
+
+
+def edited(turn: Turn, update: Update) -> None:
+    router.edited(turn)
+
+
+def commanded_in_group(db: Session, update: Update, bot_name: str) -> None:
+    name, addressee, _rest = _command(update)
+    if update.message and addressee.lower() in ("", bot_name.lower()):
+        router.commanded_in_group(db, update.message.chat_id, name, bot_name)
+
+
+def migrated(db: Session, update: Update, now: datetime) -> None:
+    message = update.effective_message
+    assert message
+    old, new = message.migrate_from_chat_id, message.migrate_to_chat_id
+    channels.moved(db, old or message.chat_id, new or message.chat_id)
+
+
+def membership_changed(db: Session, update: Update, now: datetime) -> None:
+    change = update.my_chat_member
+    assert change
+    chat, member = change.chat, change.new_chat_member
+    person = accounts.find(db, change.from_user.id)
+    present = may_write(member)
+    if chat.type == Chat.PRIVATE:
+        if person and present:
+            person.reachable = True
+        elif person:
+            absence.lose(db, person, now)
+    elif present:
+        channels.joined(db, chat.id, tidy(chat.title or ""), by_admin=bool(person and person.role))
+    else:
+        channels.left(db, chat.id)
+
+
+def may_write(member: ChatMember) -> bool:
+    """Only members of a channel have the right to post, and only restricted ones that to send."""
+    rights = (getattr(member, right, None) for right in ("can_post_messages", "can_send_messages"))
+    return member.status not in (ChatMember.LEFT, ChatMember.BANNED) and False not in rights
+
+
+def _command(update: Update) -> tuple[str, str, str]:
+    assert update.effective_message
+    first, _space, rest = tidy(update.effective_message.text or "").partition(" ")
+    name, _at, addressee = first.removeprefix("/").partition("@")
+    return name.lower(), addressee, rest
+
+
+def _upload(document: Document) -> Upload:
+    return Upload(document.file_id, tidy(document.file_name or ""), document.file_size or 0)
+
+
+def _position(location: Location) -> Position:
+    return Position(location.latitude, location.longitude)

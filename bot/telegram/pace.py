@@ -1,0 +1,70 @@
+"""Telegram's rate limits, and fair turns within them. Pure arithmetic on the time given."""
+
+from collections import deque
+from collections.abc import Collection
+from datetime import datetime, timedelta
+
+from storage.values import Priority
+
+PER_SECOND = 29  # one under the limit, since requests overtake each other on the way
+SECOND = timedelta(seconds=1)
+GROUP_GAP = timedelta(seconds=3)
+
+# Shares of what urgent messages leave.
+_SHARES = {Priority.REPLY: 16, Priority.OFFER: 8, Priority.MASS: 4, Priority.CALL: 2}
+
+
+def back_off(failures: int) -> timedelta:
+    return min(2 ** min(failures - 1, 6), 30) * SECOND
+
+
+class Pace:
+    def __init__(self) -> None:
+        self._recent: deque[datetime] = deque()
+        self._held: dict[int, datetime] = {}
+        self._all_held_until: datetime | None = None
+        self._last_seen: datetime | None = None
+        self._credit = dict.fromkeys(_SHARES, 0)
+
+    def room(self, now: datetime) -> int:
+        """How many messages may go at this moment."""
+        if self._last_seen and now < self._last_seen:  # the clock was set back
+            self._recent, self._held, self._all_held_until = deque(), {}, None
+        self._last_seen = now
+        if self._all_held_until and now < self._all_held_until:
+            return 0
+        while self._recent and self._recent[0] <= now - SECOND:
+            self._recent.popleft()
+        return PER_SECOND - len(self._recent)
+
+    def held(self, now: datetime) -> set[int]:
+        self._held = {chat: until for chat, until in self._held.items() if until > now}
+        return set(self._held)
+
+    def next_change(self, now: datetime) -> datetime | None:
+        """When something that cannot go now might."""
+        moments = [self._all_held_until, *self._held.values()]
+        moments += [sent + SECOND for sent in self._recent]
+        return min((moment for moment in moments if moment and moment > now), default=None)
+
+    def launched(self, now: datetime) -> None:
+        self._recent.append(now)
+
+    def delivered(self, chat_id: int, now: datetime) -> None:
+        self.hold(chat_id, now + (GROUP_GAP if chat_id < 0 else SECOND))
+
+    def hold(self, chat_id: int, until: datetime) -> None:
+        self._held[chat_id] = until
+
+    def hold_all(self, until: datetime) -> None:
+        self._all_held_until = max(until, self._all_held_until or until)
+
+    def whose_turn(self, waiting: Collection[Priority]) -> Priority:
+        """Urgent first. The others by a weighted round robin, so that none starves."""
+        if Priority.URGENT in waiting:
+            return Priority.URGENT
+        for each in waiting:
+            self._credit[each] += _SHARES[each]
+        chosen = max(waiting, key=lambda each: (self._credit[each], -each))
+        self._credit[chosen] -= sum(_SHARES[each] for each in waiting)
+        return chosen

@@ -1,0 +1,182 @@
+"""Empties the outbox: words each notice, sends it within the limits, and books the result."""
+
+import asyncio
+import logging
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from sqlmodel import Session
+from telegram import Bot
+
+from bot.chat.notices import word
+from bot.messages import Drawing, File, Menu, Part, Photo
+from bot.telegram import client
+from bot.telegram.client import Gone, Moved, Rejected, Result, Retry, Sent, Wait
+from bot.telegram.pace import Pace, back_off
+from core import deliveries
+from core.dispatch.rounds import Now
+from storage.db import Database
+from storage.queues import outbox
+from storage.tables import OutboxRow
+
+log = logging.getLogger(__name__)
+
+# A picture that will not go up a bad line must not hold back the words behind it.
+UPLOAD_ATTEMPTS = 3
+# This many failures in a row are the network's doing, not one chat's.
+OUTAGE = 5
+MOST_IN_FLIGHT = 200
+
+
+@dataclass
+class Delivery:
+    row: OutboxRow
+    parts: deque[Part]  # those not yet sent
+    worded_at: datetime
+    begun: bool = False
+    failures: int = 0
+    message_id: int | None = None
+    result: Result | None = None
+
+
+class Sender:
+    def __init__(
+        self, bot: Bot, database: Database, painters: Executor, now: Now, wake: Callable[[], None]
+    ) -> None:
+        self._bot, self._database, self._painters, self._now = bot, database, painters, now
+        self._wake = wake
+        self.pace = Pace()
+        self._flights: dict[int, asyncio.Task[Delivery]] = {}  # by chat: one at a time, in order
+        self._unfinished: dict[int, Delivery] = {}  # by row
+        self._failures_in_a_row = 0
+
+    async def step(self) -> bool:
+        """Book what has landed, and launch what may go. True if there was anything to do."""
+        landed = await self._book()
+        now = self._now()
+        room = min(self.pace.room(now), MOST_IN_FLIGHT - len(self._flights))
+        if room <= 0:
+            return landed
+        held = self.pace.held(now) | set(self._flights)
+        chosen = await self._database.reading(lambda db: self._choose(db, held, room, now))
+        for delivery in chosen:
+            flight = asyncio.create_task(self._fly(delivery))
+            flight.add_done_callback(lambda _flight: self._wake())
+            self._flights[delivery.row.chat_id] = flight
+        if not chosen and not held:
+            self._unfinished.clear()  # their rows were replaced or erased
+        return landed or bool(chosen)
+
+    async def land(self, seconds: float | None = None) -> None:
+        """Wait for whatever is on its way, and book it."""
+        if self._flights:
+            await asyncio.wait(self._flights.values(), timeout=seconds)
+        await self._book()
+
+    def _choose(self, db: Session, held: set[int], room: int, now: datetime) -> list[Delivery]:
+        queues: dict[int, deque[OutboxRow]] = {}
+        taken: set[int] = set()
+        waiting = outbox.waiting(db, held, room)
+        for priority in sorted(waiting):
+            # One row for each chat: its most urgent, and of those its oldest.
+            for row in waiting[priority]:
+                if row.chat_id not in taken:
+                    taken.add(row.chat_id)
+                    queues.setdefault(priority, deque()).append(row)
+        chosen: list[Delivery] = []
+        while len(chosen) < room and (classes := [each for each in waiting if queues.get(each)]):
+            chosen.append(self._prepare(db, queues[self.pace.whose_turn(classes)].popleft(), now))
+        return chosen
+
+    def _prepare(self, db: Session, row: OutboxRow, now: datetime) -> Delivery:
+        earlier = self._unfinished.pop(row.id, None)
+        if earlier and earlier.begun:
+            earlier.row, earlier.result = row, None
+            return earlier
+        # Until its first part has gone, a notice is worded afresh, since it may have become untrue.
+        delivery = Delivery(row, deque(), now, failures=earlier.failures if earlier else 0)
+        try:
+            delivery.parts.extend(word(db, row, self._bot.username, now))
+        except Exception:
+            log.exception("A notice of kind %s could not be worded", row.kind)
+            delivery.result = Rejected("it could not be worded")
+        return delivery
+
+    async def _fly(self, delivery: Delivery) -> Delivery:
+        if not delivery.parts:
+            return delivery
+        part, chat_id = delivery.parts[0], delivery.row.chat_id
+        try:
+            if isinstance(part, Drawing):
+                png = await asyncio.wrap_future(self._painters.submit(part.draw))
+                delivery.parts[0], delivery.begun = Photo(png, part.caption), True
+                return delivery
+            self.pace.launched(self._now())
+            delivery.result = await client.deliver(self._bot, chat_id, part)
+        except Exception:
+            log.exception("A notice of kind %s could not be made ready", delivery.row.kind)
+            is_picture = isinstance(part, Drawing)
+            delivery.result = Retry("drawing failed") if is_picture else Rejected("it is malformed")
+        self._adjust(delivery, part)
+        return delivery
+
+    def _adjust(self, delivery: Delivery, part: Part) -> None:
+        now, chat_id = self._now(), delivery.row.chat_id
+        match delivery.result:
+            case Sent(message_id):
+                delivery.parts.popleft()
+                delivery.begun, delivery.failures, self._failures_in_a_row = True, 0, 0
+                delivery.message_id = message_id or delivery.message_id
+                if not isinstance(part, Menu):
+                    self.pace.delivered(chat_id, now)
+            case Wait(seconds) if chat_id < 0:
+                self.pace.hold(chat_id, now + timedelta(seconds=seconds))
+            case Wait(seconds):
+                log.warning("Telegram asks for a pause of %.0f s", seconds)
+                self.pace.hold_all(now + timedelta(seconds=seconds))
+            case Retry(why):
+                delivery.failures += 1
+                self._failures_in_a_row += 1
+                self.pace.hold(chat_id, now + back_off(delivery.failures))
+                if self._failures_in_a_row >= OUTAGE:
+                    self.pace.hold_all(now + back_off(3))
+                if (
+                    isinstance(part, Drawing | Photo | File)
+                    and delivery.failures >= UPLOAD_ATTEMPTS
+                ):
+                    delivery.result = Rejected(why)
+
+    async def _book(self) -> bool:
+        landed = [flight.result() for flight in self._flights.values() if flight.done()]
+        landed.sort(key=lambda each: each.row.id)
+        ended = [each for each in landed if _has_ended(each)]
+        if ended:
+            await self._database.writing(lambda db: self._record(db, ended))
+        for delivery in landed:
+            del self._flights[delivery.row.chat_id]
+            if not _has_ended(delivery):
+                self._unfinished[delivery.row.id] = delivery
+        return bool(landed)
+
+    def _record(self, db: Session, ended: list[Delivery]) -> None:
+        for delivery in ended:
+            row, now = delivery.row, self._now()
+            match delivery.result:
+                case Sent():
+                    deliveries.sent(db, row, delivery.message_id, delivery.worded_at)
+                case Moved(chat_id):
+                    deliveries.moved(db, row, chat_id)
+                case Gone():
+                    deliveries.gone(db, row, now)
+                case Rejected(why):
+                    log.error("A notice of kind %s was not delivered: %s", row.kind, why)
+                    outbox.mark_failed(db, row, now)
+                case _:
+                    outbox.drop(db, row)  # it has become untrue
+
+
+def _has_ended(delivery: Delivery) -> bool:
+    return not delivery.parts or isinstance(delivery.result, Moved | Gone | Rejected)

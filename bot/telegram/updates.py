@@ -1,0 +1,157 @@
+"""Feeds stored updates to python-telegram-bot's handlers: one update, one transaction."""
+
+import asyncio
+import contextlib
+import json
+import logging
+from collections.abc import Callable, Coroutine
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy.exc import OperationalError
+from sqlmodel import Session
+from telegram import Update
+from telegram.error import TelegramError
+from telegram.ext import (
+    CallbackQueryHandler,
+    ChatMemberHandler,
+    MessageHandler,
+    TypeHandler,
+    filters,
+)
+
+from bot.chat import router
+from bot.chat.turn import Turn, tell
+from bot.telegram import events
+from bot.telegram.client import Dispatcher
+from config.errors import Refused
+from config.language import _
+from core.dispatch.rounds import Now
+from core.people import accounts
+from storage.db import Database
+from storage.formats.text import tidy
+from storage.queues import inbox
+from storage.tables import InboxRow
+
+log = logging.getLogger(__name__)
+
+# Far above a person catching up after hours with no signal.
+MOST_A_MINUTE = 200
+
+Event = Callable[[Session, Update, datetime], None]
+
+
+class Updates:
+    def __init__(
+        self, dispatcher: Dispatcher, database: Database, now: Now, wake: Callable[[], None]
+    ) -> None:
+        self._dispatcher, self._database, self._now, self._wake = dispatcher, database, now, wake
+        self._failure: BaseException | None = None
+        self._acknowledgements: set[asyncio.Task[None]] = set()
+        # An edit matches message filters too, unless they say otherwise.
+        new = filters.ChatType.PRIVATE & filters.UpdateType.MESSAGE
+        edited = filters.ChatType.PRIVATE & filters.UpdateType.EDITED_MESSAGE
+        dispatcher.add_handlers(
+            [
+                CallbackQueryHandler(self._in_turn(events.pressed)),
+                MessageHandler(new & filters.COMMAND, self._in_turn(events.commanded)),
+                MessageHandler(new & ~filters.StatusUpdate.ALL, self._in_turn(events.wrote)),
+                MessageHandler(edited & filters.LOCATION, self._in_turn(events.moved)),
+                MessageHandler(edited & filters.TEXT, self._in_turn(events.edited)),
+                MessageHandler(filters.StatusUpdate.MIGRATE, self._once(events.migrated)),
+                MessageHandler(filters.COMMAND, self._once(self._in_group)),
+                ChatMemberHandler(self._once(events.membership_changed)),
+                TypeHandler(Update, self._once(lambda db, update, now: None)),
+            ]
+        )
+        dispatcher.add_error_handler(self._note_failure)
+
+    async def step(self) -> bool:
+        rows = await self._database.reading(lambda db: inbox.due(db, self._now()))
+        for row in rows:
+            await self._process(row)
+            self._wake()
+        return bool(rows)
+
+    async def land(self) -> None:
+        await asyncio.gather(*self._acknowledgements)
+
+    async def _process(self, row: InboxRow) -> None:
+        self._failure = None
+        try:
+            update = Update.de_json(json.loads(row.payload), self._dispatcher.bot)
+            if update.callback_query and not row.attempts:
+                self._acknowledge(update.callback_query.id)
+            await self._dispatcher.process_update(update)
+        except Exception as failure:
+            self._failure = failure
+        if isinstance(self._failure, OperationalError):
+            raise self._failure  # a locked or full database is not the update's fault
+        if self._failure:
+            log.error("An update could not be handled", exc_info=self._failure)
+            await self._database.writing(lambda db: self._count_failure(db, row))
+
+    def _count_failure(self, db: Session, row: InboxRow) -> None:
+        if inbox.fail(db, row.update_id, self._now()) and row.chat_id > 0:
+            sorry = _("Sorry, I could not handle that. Please try again, or send /start.")
+            tell(db, row.chat_id, sorry)
+
+    async def _note_failure(self, _update: object, context: Any) -> None:
+        self._failure = context.error
+
+    def _acknowledge(self, query_id: str) -> None:
+        """Stops the button's spinner. It is worthless late, so it skips the outbox."""
+
+        async def answer() -> None:
+            with contextlib.suppress(TelegramError):
+                await self._dispatcher.bot.answer_callback_query(query_id)
+
+        task = asyncio.create_task(answer())
+        self._acknowledgements.add(task)
+        task.add_done_callback(self._acknowledgements.discard)
+
+    def _once(self, event: Event) -> Callable[[Update, Any], Coroutine[Any, Any, None]]:
+        """The event's effects commit together with the mark that its update is done."""
+
+        def commit(update: Update, what: Event) -> None:
+            with self._database.write() as db:
+                if inbox.finish(db, update.update_id):
+                    what(db, update, self._now())
+
+        def handle(update: Update) -> None:
+            try:
+                commit(update, event)
+            except Refused as refusal:
+                # Everything it did has been rolled back. All that is left is to say why.
+                why = refusal
+                commit(update, self._turn(lambda turn, _update: router.refused(turn, why)))
+
+        async def callback(update: Update, _context: Any) -> None:
+            await asyncio.to_thread(handle, update)
+
+        return callback
+
+    def _in_turn(self, take: Callable[[Turn, Update], None]) -> Any:
+        return self._once(self._turn(take))
+
+    def _turn(self, take: Callable[[Turn, Update], None]) -> Event:
+        def event(db: Session, update: Update, now: datetime) -> None:
+            user = update.effective_user
+            # Only a private chat says for sure who is speaking.
+            if user is None or (update.effective_chat and update.effective_chat.id != user.id):
+                return
+            recent = inbox.handled_since(db, user.id, now - timedelta(minutes=1))
+            if recent == MOST_A_MINUTE + 1:
+                tell(db, user.id, _("That is too many messages. Wait a minute, then send again."))
+            if recent <= MOST_A_MINUTE:
+                person = accounts.heard_from(db, user.id, now)
+                take(Turn(db, now, person, self._bot_name, tidy(user.full_name)), update)
+
+        return event
+
+    def _in_group(self, db: Session, update: Update, _now: datetime) -> None:
+        events.commanded_in_group(db, update, self._bot_name)
+
+    @property
+    def _bot_name(self) -> str:
+        return str(self._dispatcher.bot.username)

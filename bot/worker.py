@@ -1,0 +1,96 @@
+"""Runs the tasks: the slow part outside any transaction, then the answer inside one."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from concurrent.futures import Executor
+
+from sqlalchemy.exc import OperationalError
+from sqlmodel import Session
+from telegram import Bot
+
+from bot.chat import router
+from bot.chat.errands import ERRANDS, Finish, Workshop
+from bot.chat.turn import Turn
+from config.errors import Refused
+from config.language import _
+from core.authority import Actor
+from core.dispatch.rounds import Now
+from core.services.geocoder import Geocoder
+from core.tasks import Task
+from storage.db import Database
+from storage.queues import tasks
+from storage.tables import Person, TaskRow
+
+log = logging.getLogger(__name__)
+
+
+class Worker:
+    """One task of each kind at a time, so that a long import does not hold up a route."""
+
+    def __init__(
+        self,
+        bot: Bot,
+        database: Database,
+        planners: Executor,
+        geocoder: Geocoder,
+        now: Now,
+        wake: Callable[[], None],
+    ) -> None:
+        self._bot, self._database, self._now, self._wake = bot, database, now, wake
+        self._workshop = Workshop(database, planners, geocoder, self._download, now)
+        self._running: dict[str, asyncio.Task[None]] = {}
+
+    async def step(self, *, alone: bool = False) -> bool:
+        """Start what is due. With `alone`, one task only, for a drill that must repeat exactly."""
+        busy = list(self._running)
+        started = False
+        for row in await self._database.reading(lambda db: tasks.due(db, self._now(), busy)):
+            if row.kind not in self._running and not (alone and self._running):
+                self._running[row.kind] = asyncio.create_task(self._run(row))
+                started = True
+        return started
+
+    async def land(self) -> None:
+        await asyncio.gather(*self._running.values())
+
+    async def _run(self, row: TaskRow) -> None:
+        try:
+            await self._attempt(row)
+        except OperationalError as failure:
+            log.warning("A task waits for the database: %s", failure.orig)
+            await asyncio.sleep(1)
+        except Exception:
+            log.exception("A task of kind %s failed", row.kind)
+            await self._database.writing(lambda db: self._count_failure(db, row))
+        finally:
+            del self._running[row.kind]
+            self._wake()
+
+    async def _attempt(self, row: TaskRow) -> None:
+        task = Task.load(row.kind, row.payload)
+        try:
+            finish = await ERRANDS[type(task)](self._workshop, Actor(row.person_id), task)
+            await self._commit(row, finish)
+        except Refused as refusal:
+            why = refusal
+            await self._commit(row, lambda turn: router.refused(turn, why))
+
+    async def _commit(self, row: TaskRow, finish: Finish) -> None:
+        def commit(db: Session) -> None:
+            if tasks.finish(db, row.id):
+                finish(self._turn(db, row))
+
+        await self._database.writing(commit)
+
+    def _count_failure(self, db: Session, row: TaskRow) -> None:
+        if tasks.fail(db, row.id, self._now()):
+            self._turn(db, row).say(_("Sorry, I could not finish that. Please try again."))
+
+    def _turn(self, db: Session, row: TaskRow) -> Turn:
+        person = db.get_one(Person, row.person_id)
+        return Turn(db, self._now(), person, self._bot.username, person.name)
+
+    async def _download(self, file_id: str) -> bytes:
+        file = await self._bot.get_file(file_id)
+        return bytes(await file.download_as_bytearray(read_timeout=120))
