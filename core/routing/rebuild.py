@@ -52,7 +52,7 @@ def _centre(ground: Ground, plan: Plan) -> int:
     who = _below(len(plan.length))
     if plan.length[who] and _chance(0.5):
         return int(plan.stops[who, _below(plan.length[who])])
-    for _ in range(1 + _below(6)):
+    for _ in range(1 + _below(40)):
         stop: int = ground.wanted[_below(len(ground.wanted))]
         if plan.owner[stop] == NOBODY:
             break

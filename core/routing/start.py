@@ -65,7 +65,7 @@ class Search:
             hot=1.5 * typical,
             cold=0.04 * typical,
             value=1.0,
-            second=0.4 * typical / _pace(plan),  # time saved is room for more stops later
+            second=0.2 * typical / _pace(plan),  # time saved is room for more stops later
             thrift=0.3,
             enough=float(lacking),
         )
