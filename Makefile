@@ -4,6 +4,9 @@ UV_VERSION := 0.13.15
 UV := .tools/bin/uv
 RUN := $(UV) run --locked
 
+# Each worker process imports the libraries afresh, which is slow unless Python caches them.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: drill test run check install
 
 drill: $(UV)

@@ -5,7 +5,6 @@ import contextlib
 import logging
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Executor
-from datetime import UTC, datetime
 
 from sqlalchemy.exc import OperationalError
 from telegram import BotCommandScopeAllPrivateChats, error
@@ -31,10 +30,6 @@ LONG_POLL_SECONDS = 30
 # How soon a part notices rows written by the schedule, or by a command in another process.
 IDLE_SECONDS = 0.25
 BAD_TOKEN = "Telegram refused MUSTER_TOKEN. Copy it again from @BotFather (/mybots, API Token)."
-
-
-def wall_clock() -> datetime:
-    return datetime.now(UTC)
 
 
 class App:

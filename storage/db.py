@@ -4,6 +4,7 @@ import asyncio
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,7 +21,8 @@ BUSY_SECONDS = 15
 
 
 class Database:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, durable: bool = True) -> None:
+        """A database that is not `durable` is quicker, and may not survive a power cut."""
         self.path = folder / "muster.db"
         self._engine = create_engine(
             URL.create("sqlite", database=str(self.path)),
@@ -29,7 +31,7 @@ class Database:
             pool_size=10,
             max_overflow=40,
         )
-        event.listen(self._engine, "connect", _prepare)
+        event.listen(self._engine, "connect", partial(_prepare, durable))
         event.listen(self._engine, "begin", _begin)
         self._writer = self._engine.execution_options(writes=True)
         # SQLite makes waiting writers poll. A lock hands over at once.
@@ -75,9 +77,10 @@ def _within(transaction: Callable[[], Any], work: Callable[[Session], T]) -> T:
         return work(db)
 
 
-def _prepare(connection: Any, _record: object) -> None:
+def _prepare(durable: bool, connection: Any, _record: object) -> None:
     # FULL, because Telegram forgets an update once told that it arrived, and power fails.
-    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
+    connection.execute(f"PRAGMA synchronous={'FULL' if durable else 'OFF'}")
+    for pragma in ("journal_mode=WAL", "foreign_keys=ON", "secure_delete=ON"):
         connection.execute(f"PRAGMA {pragma}")
 
 

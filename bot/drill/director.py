@@ -16,8 +16,8 @@ from bot.drill.standin.phone import Phone
 # People who act within one tick reach the bot together.
 TICK = timedelta(seconds=10)
 LONGEST_JUMP = timedelta(seconds=60)
-# The shares of the crowd that notice the first call, the second and the third.
-WAVES = (0.3, 0.45, 0.25)
+# The share of the crowd that notices the first call. The rest notice the second.
+FIRST_WAVE = 0.3
 
 
 @dataclass
@@ -73,7 +73,7 @@ def _volunteer(stage: Stage, scenario: Scenario, n: int, size: int, seed: int) -
     rng = random.Random(f"{seed}/{n}")
     phone = Phone(stage.telegram, f"{crowd.NAMES[n % len(crowd.NAMES)]} {n + 1}")
     home = scenarios.near(rng.choice(scenario.homes), 0.8, rng)
-    call = 1 + sum(n >= size * sum(WAVES[:wave]) for wave in range(1, len(WAVES)))
+    call = 1 if n < size * FIRST_WAVE else 2
     return crowd.Volunteer(phone, home, crowd.HABITS[n % len(crowd.HABITS)], call, rng)
 
 
@@ -86,7 +86,8 @@ def _play(stage: Stage, parts: list[_Part], watch: Callable[[], None]) -> None:
             if part.is_due(began):
                 part.act(began)
         parts = [part for part in parts if not part.over]
-        stage.settle()
+        if stage.telegram.has_news:
+            stage.settle()
         stage.wake_jobs()
         stage.settle()
         watch()

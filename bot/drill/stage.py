@@ -101,7 +101,7 @@ class Stage:
 def staged(folder: Path, start: datetime, executor: Executor) -> Iterator[Stage]:
     clock = Clock(start)
     telegram = Telegram(clock)
-    with server.serving(telegram) as url, closing(Database(folder)) as database:
+    with server.serving(telegram) as url, closing(Database(folder, durable=False)) as database:
         # Not from the environment: a drill must never touch a real token, database or server.
         settings = Settings.model_construct(
             token=SecretStr(TOKEN), api_url=url, geocoder_url=url, data=folder

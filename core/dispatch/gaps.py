@@ -13,7 +13,7 @@ from storage.values import Position, Travel
 
 MOST_SKILLS = 3
 # Newcomers do not live at their first stop.
-APPROACH_KM = 1.0
+APPROACH_KM = 0.5
 
 
 @dataclass

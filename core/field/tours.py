@@ -157,6 +157,8 @@ def _go_on(db: Session, assignment: Assignment, after: Visit, now: datetime) -> 
     if any(visit.claim for visit in assignments.visits_of(db, assignment)):
         point_on(db, assignment, after)
         return
-    finish(db, assignment, AssignmentState.DONE, now)
+    # An admin may close the only stop before they have begun.
+    began = assignment.state is AssignmentState.ON_SITE
+    finish(db, assignment, AssignmentState.DONE if began else AssignmentState.RECALLED, now)
     over = notices.TourOver(assignment_id=assignment.id, after_visit_id=after.id)
     notices.send(db, assignment.person_id, over)

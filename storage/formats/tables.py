@@ -94,7 +94,7 @@ def _places(header: Sequence[str], columns: Mapping[str, Sequence[str]]) -> dict
 
 def _records(text: str, separator: str, *, strict: bool = True) -> Iterator[list[str]]:
     reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict
+        io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=strict
     )
     number = 0
     try:

@@ -1,0 +1,254 @@
+import io
+from datetime import UTC, datetime, timedelta
+from xml.etree import ElementTree
+
+import pytest
+from PIL import Image
+
+from bot.drill.standin.limits import Refusal
+from core.dispatch import recalls
+from core.incidents import settings
+from storage.tables import Assignment, LedgerEntry, Report, Visit
+from storage.values import AssignmentState as State
+from storage.values import Outcome, Travel
+from tests.site import Site, at
+
+GPX = "{http://www.topografix.com/GPX/1/1}"
+
+
+def states(world):
+    return [each.state for each in world.rows(Assignment)]
+
+
+def test_an_offer_says_all_that_is_needed_to_decide_but_no_exact_place(world):
+    world.three_stops().do(settings.set_provided, "gloves at the school")
+    ana = world.volunteer(needs=["water"])
+    world.clock.move_to(datetime(2026, 4, 14, 17, 46, tzinfo=UTC))
+    world.round()
+    for fact in ("Town", "3 stops", "vital lines", "east", "1 h 30 min on foot", "open drains"):
+        assert fact in ana.last.text
+    assert "Provided: water; gloves at the school." in ana.last.text
+    assert "answer by 13:01" in ana.last.text  # 18:01 UTC, in Chicago in April
+    assert "41.9" not in ana.last.text
+    assert ana.last.labels == ["Accept", "Decline"]
+
+
+def test_accepting_brings_briefing_text_map_and_pin_in_that_order(world):
+    ana = world.three_stops().volunteer()
+    world.round()
+    world.wait()
+    world.stage.restart()
+    ana.press("Accept")
+
+    briefing, text, picture, first, pin, offer = ana.replies
+    assert "floodwater" in briefing.text
+    for part in ("Stop 3", str(at(1.5)), "Ask what is lacking", "+12025550100", "straight lines"):
+        assert part in text.text
+    assert Image.open(io.BytesIO(picture.photo)).size == (800, 890) and len(picture.photo) < 60_000
+    assert str(pin.position) in first.text and "1 done" in ana.keys
+    assert offer.edited and not offer.buttons
+
+
+def test_gpx_holds_stops_as_waypoints_and_the_way_as_a_track(world):
+    world.open().region("A & <B>").report(at(0.5), at(1))
+    ana = world.on_tour()
+    ana.press("GPX")
+    root = ElementTree.fromstring(ana.last.file[1])
+    assert [each.findtext(f"{GPX}name") for each in root.iter(f"{GPX}wpt")] == ["Stop 1", "Stop 2"]
+    assert len(list(root.iter(f"{GPX}trkpt"))) == 4
+    assert root.findtext(f"{GPX}trk/{GPX}name") == "A & <B>"
+
+
+def test_a_tour_is_walked_to_its_end(world):
+    ana = world.three_stops().on_tour()
+    ana.tap("done")
+    ana.tap("nothing found")
+    assert "last stop" in ana.heard
+    ana.tap("done")
+    assert "Thank you" in ana.heard and ana.keys == []
+    assert states(world) == [State.DONE]
+    assert all(report.visited_at and not report.resolved_at for report in world.rows(Report))
+    assert [each.movement for each in world.rows(LedgerEntry)] == ["reserve", "spend"]
+
+
+def test_outcomes_count_once_in_any_order_and_can_be_corrected(world):
+    ana = world.three_stops().on_tour()
+    ana.say("Stop 3: done")
+    ana.say("3 done")
+    ana.say("done")
+    assert "such as “1 done”" in ana.heard
+    ana.say("9 done")
+    assert "no stop 9" in ana.heard
+    assert world.coverage()["Town"].done == 8
+    ana.say("3 can't reach\n1 ok")
+    assert "2 done" in ana.keys
+    outcomes = {visit.number: visit.outcome for visit in world.rows(Visit)}
+    assert outcomes == {1: Outcome.DONE, 2: None, 3: Outcome.CANNOT_REACH}
+    assert world.coverage()["Town"].waiting == 8
+
+
+@pytest.mark.parametrize("trouble", ["cannot reach", "unsafe", "needs more help"])
+def test_trouble_leaves_the_stop_open_tells_admins_and_keeps_it_from_the_same_person(
+    world, trouble
+):
+    owner = world.three_stops().owner()
+    ana = world.on_tour("Ana_M <3 *")
+    where = ana.received[-2].position
+    ana.tap(trouble)
+    assert "Ana_M <3 * (+12025550199)" in owner.last.text and str(where) in owner.last.text
+    ana.say("2 done; 3 done")
+    ana.say("/resume")
+    assert not world.round()
+
+    bao = world.on_tour("Bao")
+    assert ("CAUTION" in bao.heard) == (trouble == "unsafe")
+    owner.press("Send nobody else")
+    assert "no longer needs a visit" in bao.heard and bao.keys == []
+
+
+def test_im_here_plans_again_and_stops_keep_their_numbers(world):
+    world.open().region().report(at(0.5, 0.5), at(1, 0.5), at(1.5), at(1, -0.5), at(0.5, -0.5))
+    ana = world.on_tour()
+    numbered = {visit.number: visit.stop_id for visit in world.rows(Visit)}
+    first = ana.received[-2].position
+    ana.share_location(at(0.5, -0.52 if first.lat > at(0).lat else 0.52))
+
+    assert "Your new tour" in ana.heard and any(each.photo for each in ana.replies)
+    assert ana.keys[0] == "5 done"
+    assert {visit.number: visit.stop_id for visit in world.rows(Visit)} == numbered
+    assert states(world) == [State.ON_SITE]
+
+
+def test_im_here_late_in_the_shift_frees_what_no_longer_fits(world):
+    ana = world.three_stops().on_tour()
+    world.clock.move_to(world.clock() + timedelta(minutes=210))
+    ana.say(str(at(0.45)))
+    ana.tap("Yes")
+    assert "1 stop." in ana.heard
+    assert world.coverage()["Town"].waiting == 16
+
+
+def test_im_here_from_far_away_changes_nothing_and_says_so(world):
+    ana = world.three_stops().on_tour()
+    ana.share_location(at(80))
+    assert "no stop fits" in ana.heard
+    assert states(world) == [State.ACCEPTED] and world.coverage()["Town"].waiting == 0
+
+
+@pytest.mark.parametrize(("begun", "ledger"), [(False, "release"), (True, "spend")])
+def test_withdrawing_asks_once_and_frees_the_stops(world, begun, ledger):
+    owner = world.three_stops().owner()
+    ana = world.on_tour()
+    if begun:
+        ana.tap("done")
+    ana.tap("Withdraw")
+    ana.tap("Carry on")
+    ana.tap("Withdraw")
+    ana.tap("Yes, withdraw")
+    assert ana.keys == [] and "Ana withdrew" in owner.last.text
+    assert world.coverage()["Town"].claimed == 0
+    assert world.rows(LedgerEntry)[-1].movement == ledger
+
+
+def test_a_decline_is_refilled_and_standby_is_told_once(world):
+    world.three_stops()
+    ana, bao, chidi = (
+        world.volunteer(n, needs=needs)
+        for n, needs in (("Ana", []), ("Bao", ["water"]), ("Chidi", ["shelter"]))
+    )
+    world.wait()
+    ana.say("decline")
+    world.wait(3)
+    assert bao.find("Accept") and not ana.find("Accept")
+    world.wait(12)
+    assert [each.text[:18] for each in chidi.received] == ["You are on standby"]
+
+
+def test_a_late_accept_succeeds_only_while_the_place_is_free(world):
+    world.three_stops().do(settings.set_paused, True)
+    ana = world.volunteer()
+    world.round()
+    world.wait(16)
+    assert states(world) == [State.EXPIRED] and "time to answer has passed" in ana.screen
+    ana.press("Accept")
+    assert states(world) == [State.ACCEPTED] and "Your tour" in ana.heard
+
+    ana.say("/withdraw")
+    ana.tap("Yes")
+    bao = world.volunteer("Bao")
+    world.round()
+    world.wait(16)
+    world.on_tour("Chidi")
+    bao.press("Accept")
+    assert "has been filled" in bao.heard
+    assert states(world) == [State.DECLINED, State.EXPIRED, State.ACCEPTED]
+
+
+def test_accept_is_safe_to_press_twice_and_by_the_wrong_person(world):
+    ana = world.three_stops().volunteer()
+    world.round()
+    bao = world.volunteer("Bao")
+    bao.say("/start")
+    accept = ana.find("Accept")
+    bao.forge(accept[1]["callback_data"])
+    assert "not yours" in bao.heard
+    ana.press_on(*accept)
+    ana.press_on(*accept)
+    assert "already" in ana.heard and len(world.rows(LedgerEntry)) == 1
+
+
+def test_the_time_to_answer_starts_when_the_offer_is_sent(world):
+    world.expects_refusals = True
+    ana = world.three_stops().volunteer()
+    back_at = world.clock() + timedelta(minutes=20)
+
+    def outage(method, request):
+        if method == "sendMessage" and world.clock() < back_at:
+            raise Refusal(502, "Bad Gateway")
+
+    world.tamper = outage
+    world.wait(30)
+    assert states(world) == [State.OFFERED]
+    assert world.rows(Assignment)[0].answer_by == ana.last.at + timedelta(minutes=15)
+
+
+def test_an_offer_taken_back_before_it_is_sent_is_never_sent(world):
+    ana = world.three_stops().volunteer()
+    [offer] = Site.round(world)
+    world.do(recalls.recall, offer.id)
+    world.stage.settle()
+    assert not ana.received
+
+
+def test_two_unanswered_offers_pause_a_volunteer(world):
+    ana = world.three_stops().volunteer()
+    world.wait(130, step=5)
+    assert states(world) == [State.EXPIRED] * 2 and ana.last.labels == ["Resume"]
+
+
+def test_silence_past_the_shift_reaches_admins_and_late_outcomes_still_count(world):
+    owner = world.three_stops().owner()
+    ana = world.on_tour()
+    ana.tap("done")
+    world.wait(245, step=35)
+    assert "shift is over" in ana.heard and "check on" not in owner.screen
+    world.wait(61, step=61)
+    assert "Please check on Ana" in owner.screen and "+12025550199" in owner.screen
+    ana.say("2 done")
+    assert "noted" in ana.heard and world.coverage()["Town"].done == 16
+
+
+def test_blocking_the_bot_on_a_tour_reaches_admins_at_once(world):
+    owner = world.three_stops().owner()
+    world.on_tour().block_bot()
+    assert "blocked the bot during a tour" in owner.last.text
+    assert world.coverage()["Town"].claimed == 0 and not world.round()
+
+
+def test_a_long_tour_is_split_between_stops(world):
+    world.open().region().do(settings.set_number, "work.stop", 2)
+    world.report(*(at(n % 8 * 0.1, n // 8 * 0.1) for n in range(60)), title="😀" * 200)
+    ana = world.on_tour(travel=Travel.CAR)
+    parts = [each.text for each in ana.replies[1:] if "Stop " in each.text][:-1]
+    assert len(parts) > 2 and all(part.startswith("Stop ") for part in parts[1:])
+    assert all(f"Stop {n}," in "".join(parts) for n in range(1, 61))

@@ -1,0 +1,143 @@
+import csv
+import json
+import sys
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import pytest
+from shapely.geometry import mapping
+
+from bot import cli, logs
+from bot.drill.standin.api import TOKEN
+from core import geometry
+from core.dispatch import channels
+from tests.site import TOWN
+
+
+class Ran(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def muster(folder, monkeypatch, capsys):
+    monkeypatch.chdir(folder.parent)
+    monkeypatch.setenv("MUSTER_DATA", str(folder))
+    monkeypatch.setattr(logs, "set_up", lambda: None)
+    town = {"properties": {"name": "[bold]Town"}, "geometry": mapping(geometry.circle(TOWN, 3))}
+    (folder.parent / "town.geojson").write_text(json.dumps(town))
+    (folder.parent / "reports.csv").write_text(
+        "lat,lon,type\n41.985,-91.67,emergency\n10.5,10.5,\n"
+    )
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["muster", *words])
+        with pytest.raises(SystemExit) as exit_:
+            cli.main()
+        return Ran(exit_.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def connected(world, monkeypatch):
+    monkeypatch.setenv("MUSTER_TOKEN", TOKEN)
+    monkeypatch.setenv("MUSTER_API_URL", world.stage.settings.api_url)
+    return world
+
+
+def test_an_incident_is_run_from_the_command_line_beside_the_bot(muster, world, folder):
+    world.clock.move_to(datetime.now(UTC))
+    ana = world.volunteer("=Ana", needs=["water"])
+    assert (
+        muster("open", "Quake", "--budget", "9", "--every", "1h30m", "--kind", "earthquake").code
+        == 0
+    )
+    assert muster("import", "regions", "town.geojson").out == "Added 1 region.\n"
+    assert "In no region: 1" in muster("import", "reports", "reports.csv").out
+    assert "Added 0 reports" in muster("import", "reports", "reports.csv").out
+
+    round_ = json.loads(muster("round", "--json").out)
+    assert round_["assignments"] == [
+        {"volunteer": 1, "region": "[bold]Town", "value": 20, "cost": 2}
+    ]
+    world.stage.settle()
+    assert "aftershocks" in ana.last.text and world.incident.every_minutes == 90
+    assert json.loads(muster("status", "--json").out) == {
+        **{"incident": "Quake", "budget": 9, "spent": 0, "reserved": 2},
+        **{"volunteers": 1, "reports": 2, "reports_outside": 1},
+        "regions": [
+            {
+                "name": "[bold]Town",
+                "value": 20,
+                "covered": 1,
+                "reports": 1,
+                "assigned": 1,
+                "done": 0,
+            }
+        ],
+    }
+    assert "[bold]Town" in muster("status").out
+
+    assert muster("close").code == 0
+    assert json.loads(muster("status", "--json").out)["incident"] is None
+    assert "Quake (closed)" in muster("status", "--incident", "quake").out
+    assert muster("export", "assignments", "out.csv").code == 0
+    [row] = csv.DictReader((folder.parent / "out.csv").read_text("utf-8-sig").splitlines())
+    assert (row["volunteer"], row["state"], row["stops"]) == ("'=Ana", "recalled", "1")
+    assert datetime.fromisoformat(row["offered"]).tzinfo
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (("open", "Second"), "still open"),
+        (("open", "B", "--every", "soon"), "--every"),
+        (("import", "reports", "missing.csv"), "missing.csv cannot be read"),
+        (("import", "reports", "town.geojson"), "latitude"),
+        (("import", "regions", "reports.csv"), "not GeoJSON"),
+        (("import", "reports", "bad.csv"), "Row 3"),
+        (("import", "reports", "dates.csv"), "--dates day-first"),
+        (("export", "reports", "out.pdf"), ".csv only"),
+        (("export", "reports", "nowhere/out.csv"), "cannot be written"),
+        (("status", "--incident", "Other"), "There are: First"),
+        (("round",), "no regions"),
+        (("run",), "BotFather"),
+        (("drill", "--scenario", "meteor"), "flood"),
+        (("drill", "--reports", "bad.csv"), "Row 3"),
+    ],
+)
+def test_bad_input_exits_2_names_the_cause_and_changes_nothing(muster, folder, words, cause):
+    (folder.parent / "bad.csv").write_text("lat,lon\n1,1\n,1\n")
+    (folder.parent / "dates.csv").write_text("lat,lon,date\n1,1,01/02/2026\n")
+    muster("open", "First")
+    before = muster("status", "--json")
+    ran = muster(*words)
+    assert (ran.code, ran.out) == (2, "") and cause in ran.err
+    assert muster("status", "--json") == before
+
+
+def test_with_no_incident_a_command_says_how_to_open_one(muster):
+    assert "muster open" in muster("import", "reports", "reports.csv").err
+
+
+@pytest.mark.parametrize("command", ["run", "doctor"])
+def test_a_token_that_telegram_refuses_is_explained_and_not_printed(
+    muster, connected, monkeypatch, command
+):
+    monkeypatch.setenv("MUSTER_TOKEN", "1000:not-the-right-secret")
+    ran = muster(command)
+    assert ran.code == 2 and "refused MUSTER_TOKEN" in ran.out + ran.err
+    assert "secret" not in ran.out + ran.err
+
+
+def test_the_doctor_checks_the_right_to_post(muster, connected):
+    connected.expects_refusals = True
+    group = connected.owner().add_bot_to_group("Neighbours")
+    connected.do(channels.use, 1, True)
+    ran = muster("doctor")
+    assert ran.code == 0 and "Calls can be posted in “Neighbours”" in ran.out
+    group.open_to_bot = False
+    ran = muster("doctor")
+    assert ran.code == 2 and "cannot post in “Neighbours”" in ran.out

@@ -1,0 +1,52 @@
+import os
+import re
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+from bot.drill import director, keepsakes, scenarios
+from bot.drill.story import Story
+from storage.tables import Action, Assignment, Call, Visit, Volunteer
+from storage.values import ACTIVE
+
+
+def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world, tmp_path):
+    story = Story(world.stage, lambda line: None)
+    cast = director.perform(
+        world.stage, scenarios.prepare("flood", None, None, 1), 40, 1, story.watch
+    )
+    story.finish()
+
+    assert not world.incident.is_open and len(world.rows(Volunteer)) == 40
+    assert all(action.actor_id for action in world.rows(Action))  # in chat alone
+    assert len(world.rows(Call)) >= 2 and "short of" in story.lines[1]
+    coverage = [int(share) for share in re.findall(r"coverage (\d+)%", "\n".join(story.lines))]
+    assert coverage[0] < 50 and max(coverage) >= 90
+    states = {each.state for each in world.rows(Assignment)}
+    assert states >= {"done", "declined", "expired"} and not states & set(ACTIVE)
+    assert sum(bool(visit.outcome) for visit in world.rows(Visit)) > 150
+    assert not any(
+        "Sorry" in each.text for chat in world.telegram.chats.values() for each in chat.history
+    )
+
+    keepsakes.clear(tmp_path)
+    assert [path.exists() for path, _what in keepsakes.write(tmp_path, cast, story, "Flood")] == [
+        True
+    ] * 3
+    tours = list(tmp_path.glob("tours/*.gpx"))
+    assert len(tours) == sum(bool(each.starts_at) for each in world.rows(Assignment))
+    assert all(ElementTree.parse(path) and path.with_suffix(".png").exists() for path in tours)
+
+
+def test_the_command_repeats_from_a_seed_and_ignores_real_settings(tmp_path):
+    real = {"MUSTER_DATA": str(tmp_path / "real"), "MUSTER_TOKEN": "not even valid"}
+    left = []
+    for _ in range(2):
+        command = [sys.executable, "-m", "bot.cli", "drill", "--volunteers", "3", "--seed", "5"]
+        ran = subprocess.run(
+            command, cwd=tmp_path, env=os.environ | real, capture_output=True, text=True
+        )
+        assert (ran.returncode, ran.stderr) == (0, "") and "Open these first" in ran.stdout
+        left.append({path: path.read_bytes() for path in tmp_path.rglob("*.*")})
+    assert left[0] == left[1] and any(path.suffix == ".gpx" for path in left[0])
+    assert not (tmp_path / "real").exists()

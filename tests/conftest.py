@@ -1,0 +1,69 @@
+import logging
+import os
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+
+from bot.drill.stage import Clock, staged
+from storage.db import Database
+from tests import bot_api
+from tests.shared import BOT_API
+from tests.site import NOON, Site
+from tests.world import World
+
+
+@pytest.fixture(autouse=True)
+def no_real_settings(monkeypatch):
+    for name in [name for name in os.environ if name.startswith("MUSTER_")]:
+        monkeypatch.delenv(name)
+
+
+@pytest.fixture(scope="session")
+def executor():
+    with ThreadPoolExecutor(1) as one_thread:
+        yield one_thread
+
+
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    with closing(Database(tmp_path_factory.mktemp("empty"))) as database:
+        return database.path
+
+
+@pytest.fixture
+def folder(tmp_path, empty_database):
+    (tmp_path / "data").mkdir()
+    shutil.copy(empty_database, tmp_path / "data")
+    return tmp_path / "data"
+
+
+@pytest.fixture
+def site(folder, executor):
+    with closing(Database(folder, durable=False)) as database:
+        yield Site(database, Clock(NOON), executor)
+
+
+@pytest.fixture
+def world(folder, executor, caplog):
+    """Every test that uses it also checks that Telegram would take every request."""
+    faults = []
+
+    def check(method, request):
+        if BOT_API.exists():
+            faults.extend(bot_api.faults(method, request))
+        made.tamper(method, request)
+
+    with staged(folder, NOON, executor) as stage:
+        made = World(stage, executor)
+        made.tamper = lambda method, request: None
+        stage.telegram.inspect = check
+        yield made
+    assert not faults
+    if not made.expects_refusals:
+        refused = [each.description for each in stage.telegram.refusals]
+        assert not [why for why in refused if "not modified" not in why]
+    if not made.expects_errors:
+        errors = [each for each in caplog.get_records("call") if each.levelno >= logging.ERROR]
+        assert not [logging.Formatter().format(each) for each in errors]

@@ -1,0 +1,215 @@
+from concurrent.futures import Executor
+from datetime import timedelta
+
+import numpy as np
+import pytest
+from sqlalchemy.exc import IntegrityError
+
+from core import geometry
+from core.authority import COMMAND_LINE
+from core.dispatch import assignments, ledger, offers, plans, rounds, scoring, snapshot, travel
+from core.field import absence, tours
+from core.incidents import regions, settings, stops
+from storage import leases
+from storage.formats.geojson import read_regions
+from storage.tables import Assignment, Region, Round, Stop, Visit
+from storage.values import Outcome, Position, RoundState, Travel, VolunteerType
+from tests import shared
+from tests.site import TOWN, at
+
+
+def neighbours(site, size=40):
+    rng = np.random.default_rng(7)
+    return [site.enrol(f"V{n}", at(*rng.normal(0, 1, 2))) for n in range(size)]
+
+
+def route_of(site, assignment):
+    with site.database.read() as db:
+        return [stop for _visit, stop in tours.itinerary(db, assignment.id).ahead]
+
+
+def test_for_one_medical_report_the_medic_goes_alone(site):
+    site.open().region().report(at(1), category="Public health")
+    site.enrol("Stranger")
+    medic = site.enrol("Medic", skills=["medical"])
+    assert [each.person_id for each in site.round()] == [medic.person_id]
+
+
+@pytest.mark.parametrize(("asked", "fewest", "most"), [(None, 11, 15), (30, 26, 33)])
+def test_a_pin_with_no_reports_sends_about_as_many_as_it_needs(site, asked, fewest, most):
+    neighbours(site.open().pin(2, asked))
+    assert fewest <= len(site.round()) <= most
+    visited = [visit.stop_id for visit in site.rows(Visit)]
+    assert len(visited) == len(set(visited))
+    assert site.coverage()["Town"].covered >= 0.9
+    assert not site.round()
+
+
+def test_a_report_adds_to_the_survey_stops(site):
+    site.open().pin(2).report(at(1))
+    assert site.coverage()["Town"].value == 200 * 5 + 8
+
+
+@shared.needs(shared.HAITI_REGIONS)
+def test_someone_on_foot_at_one_end_of_ouest_gets_only_stops_in_reach(site):
+    site.open().do(regions.load, read_regions(shared.HAITI_REGIONS.read_bytes()))
+    home, capital = Position(18.43, -72.87), Position(18.54, -72.33)
+    site.report(at(1, origin=home), at(6, origin=home), *[capital] * 30, category="Emergency")
+    site.enrol("Near", home)
+    site.enrol("Out of reach", at(30, origin=home))
+    [offer] = site.round()
+    assert [stop.position for stop in route_of(site, offer)] == [at(1, origin=home)]
+
+
+def test_benefit_and_cost_follow_the_formulas(site):
+    site.open().region(radius_km=5).report(*(at(2 + 0.1 * n) for n in range(20)))
+    site.enrol(
+        needs=["food", "transport"], hours=2, skills=["driving"], confirmed=VolunteerType.REGISTERED
+    )
+    with site.database.read() as db:
+        taken = snapshot.take(db, site.incident, site.clock())
+    scores = scoring.score(taken, taken.pool, taken.stops)
+    stops_that_fit = (120 - 2 * 2 * 1.3 / 4 * 60) // (10 + 0.1 * 1.3 / 4 * 60)
+    fitness = 0.7 + 0.2 * 4 / (4 + 4)  # driving, of driving and languages
+    assert scores.benefit.tolist() == [round(stops_that_fit * 8 * fitness)] == [19]
+    assert scores.cost.tolist() == [1 + 2 + 3 + round(0.3 * 2)]
+
+
+def test_emergencies_come_first_and_are_not_traded_for_value(site):
+    site.open().region().report(*[at(-0.2)] * 20)
+    site.report(at(1.2), category="Emergency")
+    site.enrol(hours=1)
+    [offer] = site.round()
+    assert [stop.position for stop in route_of(site, offer)] == [at(1.2)]
+
+
+def test_a_region_with_an_unclaimed_emergency_is_never_covered(site):
+    site.open().region(radius_km=20).report(*[at(0.2)] * 40)
+    site.report(at(15), category="Emergency")
+    site.enrol("Near")
+    site.enrol("Also near")
+    assert len(site.round()) == 1 and site.coverage()["Town"].covered > 0.9
+    [short] = plans.shortfalls_of(site.incident)
+    assert (short.emergencies, short.people, short.cause) == (1, 1, plans.Cause.PEOPLE)
+    site.enrol("Driver", travel=Travel.CAR)
+    assert [each.value for each in site.round()] == [20]
+
+
+def test_only_confirmed_professionals_go_to_a_security_threat(site):
+    site.open().region().report(at(1), category="Emergency, Security threats")
+    site.enrol("Claims", type=VolunteerType.PROFESSIONAL)
+    assert not site.round()
+    confirmed = site.enrol("Is", confirmed=VolunteerType.PROFESSIONAL)
+    assert [each.person_id for each in site.round()] == [confirmed.person_id]
+
+
+def test_the_people_said_to_be_short_do_close_the_gap(site):
+    site.open().pin(2).round()
+    [short] = plans.shortfalls_of(site.incident)
+    neighbours(site, short.people)
+    site.round()
+    assert 11 <= short.people <= 16 and site.coverage()["Town"].covered >= 0.85
+
+
+def test_a_large_region_is_routed_in_parts(site, monkeypatch):
+    monkeypatch.setattr(travel, "MOST_STOPS", 80)
+    monkeypatch.setattr(travel, "CREWS_IN_A_PART", 4)
+    neighbours(site.open().pin(2))
+    assert len(site.round()) <= 18 and site.coverage()["Town"].covered >= 0.9
+
+
+def test_surveyed_stops_open_again_as_their_news_ages(site):
+    site.open().pin(0.3).report(at(0.1))
+    ana = site.enrol()
+    [offer] = site.round()
+    site.do(offers.accept, offer.id, actor=ana)
+    for number in range(1, 14):
+        site.do(tours.record, number, Outcome.DONE, actor=ana)
+    for hours, value in ((23, 0), (1, 60)):
+        site.clock.move_to(site.clock() + timedelta(hours=hours))
+        with site.database.write() as db:
+            stops.reopen_stale_surveys(db, site.incident, site.clock())
+        assert site.coverage()["Town"].value == value
+
+
+def test_a_daily_budget_starts_afresh_at_local_midnight(site):
+    site.open().pin().do(ledger.set_budget, 2, "", True)
+    for name in "ABCD":
+        site.enrol(name)
+    assert len(site.round()) == 2
+    site.clock.move_to(site.clock() + timedelta(hours=11, minutes=59))
+    assert not site.round()
+    site.clock.move_to(site.clock() + timedelta(minutes=1))
+    assert len(site.round()) == 2
+
+
+def test_the_database_forbids_a_second_booking_and_a_second_claim(site):
+    neighbours(site.open().pin(), 2)
+    first, second = site.round()
+    with pytest.raises(IntegrityError), site.database.write() as db:
+        second.person_id = first.person_id
+        assignments.book(db, second, site.clock(), site.clock())
+    with pytest.raises(IntegrityError), site.database.write() as db:
+        stop_id = route_of(site, first)[0].id
+        db.add(Visit(tour_id=2, stop_id=stop_id, claim=stop_id, number=99, turn=99))
+
+
+def test_one_round_at_a_time_and_a_dead_holders_lease_runs_out(site):
+    site.open().pin()
+    with site.database.write() as db:
+        leases.take(db, "round", "another process", site.clock())
+    with pytest.raises(rounds.Busy):
+        site.round()
+    site.clock.move_to(site.clock() + leases.LENGTH)
+    site.enrol()
+    assert len(site.round()) == 1
+
+
+def test_what_changes_while_planning_is_left_out_at_the_commit(site):
+    pauses, stays = neighbours(site.open().pin(), 2)
+
+    class Meanwhile(Executor):
+        def submit(self, work, *arguments):
+            site.do(absence.pause, actor=pauses)
+            return site.executor.submit(work, *arguments)
+
+    rounds.run_now(site.database, Meanwhile(), COMMAND_LINE, site.clock)
+    assert [each.person_id for each in site.rows(Assignment)] == [stays.person_id]
+
+
+def test_a_commit_cut_short_is_finished_after_a_restart(site, monkeypatch):
+    neighbours(site.open().pin(2, 30))
+    make, made = offers.make, []
+
+    def dies(*arguments):
+        if len(made) == 15:
+            raise SystemExit
+        made.append(arguments)
+        return make(*arguments)
+
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr(offers, "make", dies)
+        site.round()
+    assert len(site.rows(Assignment)) == rounds.BATCH
+    site.do(settings.set_paused, True)
+    rounds.wake(site.database, site.executor, site.clock)
+    assert site.coverage()["Town"].covered >= 0.9
+    assert [(each.state, each.proposals) for each in site.rows(Round)] == [
+        (RoundState.COMMITTED, [])
+    ]
+
+
+def test_an_incident_across_the_date_line(site):
+    fiji = Position(-16.8, 179.995)
+    site.open().pin(1, sectors=4, middle=fiji).enrol(place=fiji)
+    assert len(site.rows(Region)) == 4 and site.incident.time_zone == "Pacific/Fiji"
+    assert {stop.lon > 0 for stop in site.rows(Stop)} == {True, False}
+    assert max(geometry.km(fiji, stop.position) for stop in site.rows(Stop)) < 1
+    assert site.round()
+
+
+def test_the_same_facts_give_the_same_round(site):
+    neighbours(site.open().pin(2, sectors=4, middle=TOWN))
+    with site.database.read() as db:
+        taken = snapshot.take(db, site.incident, site.clock())
+    assert rounds.plan_round(taken).proposals == rounds.plan_round(taken).proposals

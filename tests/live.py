@@ -1,0 +1,34 @@
+"""`muster run` as a process of its own, on the real clock."""
+
+import os
+import subprocess
+import sys
+from contextlib import contextmanager
+
+from bot.drill.standin.api import TOKEN
+
+
+@contextmanager
+def running(folder, url):
+    settings = {"MUSTER_TOKEN": TOKEN, "MUSTER_API_URL": url, "MUSTER_DATA": str(folder)}
+    with (
+        (folder / "log.txt").open("a") as log,
+        subprocess.Popen(
+            [sys.executable, "-m", "bot.cli", "run"],
+            env=os.environ | settings,
+            cwd=folder,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            text=True,
+        ) as process,
+    ):
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def until(telegram, condition, seconds=120):
+    """Wakes at every request. The limit only keeps a broken test from hanging."""
+    with telegram.changed:
+        assert telegram.changed.wait_for(condition, seconds)

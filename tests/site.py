@@ -1,0 +1,98 @@
+"""Quick ways to fill a database, through the same functions as chat and the commands."""
+
+from datetime import UTC, datetime
+
+import numpy as np
+from sqlmodel import select
+
+from core import geometry
+from core.authority import COMMAND_LINE, Actor
+from core.dispatch import rounds
+from core.exchange import imports
+from core.geometry import Plane
+from core.incidents import coverage, current, regions, settings
+from core.people import accounts, roster, volunteers
+from storage.formats.geojson import RegionShape
+from storage.formats.reports import read_reports
+from storage.formats.tables import write_table
+from storage.tables import Assignment
+from storage.values import Disaster, Position, Travel, VolunteerType
+
+NOON = datetime(2026, 4, 14, 17, 0, tzinfo=UTC)  # in Chicago
+TOWN = Position(41.98, -91.67)
+
+
+def at(east_km, north_km=0, origin=TOWN):
+    moved = Plane(origin).unproject(np.array([[east_km, north_km]], float)).at(0)
+    return Position(round(moved.lat, 6), round(moved.lon, 6))
+
+
+class Site:
+    def __init__(self, database, clock, executor):
+        self.database, self.clock, self.executor = database, clock, executor
+        self._accounts = self._reports = 0
+
+    def do(self, use_case, *arguments, actor=COMMAND_LINE):
+        with self.database.write() as db:
+            return use_case(db, actor, *arguments, self.clock())
+
+    def rows(self, table, *conditions):
+        with self.database.read() as db:
+            return db.exec(select(table).where(*conditions)).all()
+
+    def open(self, **options):
+        opening = settings.Opening("River flood", Disaster.FLOOD, "+12025550100", **options)
+        self.do(settings.open_incident, opening)
+        return self
+
+    def pin(self, radius_km=2, people=None, sectors=1, name="Town", middle=TOWN):
+        self.do(
+            regions.add_area,
+            regions.Area(name, geometry.circle(middle, radius_km), sectors, people),
+        )
+        return self
+
+    def region(self, name="Town", middle=TOWN, radius_km=3):
+        """With nothing to survey."""
+        self.do(regions.load, [RegionShape(name, geometry.circle(middle, radius_km))])
+        return self
+
+    def report(self, *places, category="Vital lines", title="No water"):
+        rows = [(self._reports + n, title, category, p.lat, p.lon) for n, p in enumerate(places)]
+        self._reports += len(places)
+        file = read_reports(write_table(("id", "title", "category", "lat", "lon"), rows))
+        return imports.load_reports(
+            self.database, COMMAND_LINE, file, "test.csv", False, self.clock()
+        )
+
+    def enrol(self, name="Ana", place=TOWN, *, telegram_id=None, confirmed=None, **answers):
+        self._accounts += 1
+        usual = {
+            "phone": "+12025550199",
+            "skills": [],
+            "needs": [],
+            "travel": Travel.FOOT,
+            "hours": 4,
+        }
+        usual["type"] = confirmed or VolunteerType.UNREGISTERED
+        with self.database.write() as db:
+            person = accounts.heard_from(db, telegram_id or self._accounts, self.clock())
+            profile = volunteers.Profile(name=name, place=place, **usual | answers)
+            volunteers.enrol(db, Actor(person.id), profile, self.clock())
+            if confirmed:
+                roster.settle_type(db, COMMAND_LINE, person.id, confirmed, self.clock())
+        return Actor(person.id)
+
+    def round(self):
+        """The assignments that it made."""
+        round_id = rounds.run_now(self.database, self.executor, COMMAND_LINE, self.clock)
+        return self.rows(Assignment, Assignment.round_id == round_id)
+
+    def coverage(self):
+        with self.database.read() as db:
+            return {each.name: each for each in coverage.by_region(db, current.latest(db))}
+
+    @property
+    def incident(self):
+        with self.database.read() as db:
+            return current.latest(db)
