@@ -1,5 +1,6 @@
 """Worker processes. Routing and drawing hold the GIL, and chat must not wait for them."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -42,7 +43,27 @@ class Processes(Executor):
         return ProcessPoolExecutor(self._size, spawn, initializer=_serve_parent)
 
 
+def collect_garbage_less_often() -> None:
+    """By default Python walks the libraries' many long-lived objects over and over."""
+    gc.set_threshold(50_000, 20, 20)
+
+
+def warm_up_planner() -> None:
+    from core.dispatch import planner
+
+    planner.warm_up()
+
+
+def warm_up_painter() -> None:
+    from bot.pictures import canvas
+
+    with canvas.figure(1, 1) as figure:
+        figure.text(0, 0, "1")
+        canvas.png(figure)
+
+
 def _serve_parent() -> None:
+    collect_garbage_less_often()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(5)

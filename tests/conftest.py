@@ -55,7 +55,7 @@ def world(folder, executor, caplog):
             faults.extend(bot_api.faults(method, request))
         made.tamper(method, request)
 
-    with staged(folder, NOON, executor) as stage:
+    with staged(folder, NOON, executor, executor) as stage:
         made = World(stage, executor)
         made.tamper = lambda method, request: None
         stage.telegram.inspect = check

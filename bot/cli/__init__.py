@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from bot import logs
+from bot import logs, processes
 from bot.cli import doctor, drill, files, incident, run, select
 from config.errors import Refused
 
@@ -28,6 +28,7 @@ app.command("doctor")(doctor.doctor)
 
 def main() -> None:
     logs.set_up()
+    processes.collect_garbage_less_often()
     try:
         app(prog_name="muster")
     except Refused as refusal:

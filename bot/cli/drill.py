@@ -1,8 +1,9 @@
-import tempfile
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from bot.processes import Processes, warm_up_painter, warm_up_planner
 
 
 def drill(
@@ -14,34 +15,11 @@ def drill(
     out: Annotated[Path, typer.Option(help="Where to leave chats and maps.")] = Path("drill-out"),
 ) -> None:
     """Rehearse an incident with simulated people. It needs no token, and touches no real data."""
-    from rich.console import Console
+    with Processes(1) as planners, Processes(1) as painters:
+        # They load their libraries while this process loads its own.
+        planners.submit(warm_up_planner)
+        painters.submit(warm_up_painter)
+        from bot.drill import rehearsal, scenarios
 
-    from bot.drill import director, keepsakes, scenarios
-    from bot.drill.stage import staged
-    from bot.drill.story import Story
-    from bot.processes import Processes
-    from core.dispatch import planner
-
-    chosen = scenarios.prepare(scenario, regions, reports, seed)
-    keepsakes.clear(out)
-    print(f"{chosen.name}: a drill with {volunteers} simulated volunteers.\n", flush=True)
-    with Processes(2) as workers, tempfile.TemporaryDirectory() as folder:
-        workers.submit(planner.warm_up)
-        with (
-            staged(Path(folder), chosen.start, workers) as stage,
-            Console(stderr=True).status("") as spinner,
-        ):
-            story = Story(stage, lambda line: print(line, flush=True))
-
-            def watch() -> None:
-                story.watch()
-                hours = (stage.clock() - chosen.start).total_seconds() / 3600
-                said = sum(len(chat.history) for chat in stage.telegram.chats.values())
-                spinner.update(f"{hours:.1f} hours in, {said:,} messages")
-
-            cast = director.perform(stage, chosen, volunteers, seed, watch)
-            story.finish()
-    first = keepsakes.write(out, cast, story, chosen.name)
-    print(f"\nEvery chat, map and GPX file is in {out}. Open these first:")
-    for path, what in first:
-        print(f"  {path}  ({what})")
+        chosen = scenarios.prepare(scenario, regions, reports, seed)
+        rehearsal.run(chosen, volunteers, seed, out, planners, painters)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bot.cli import data
+from bot.processes import Processes, warm_up_planner
 from config.errors import Refused
 
 if TYPE_CHECKING:
@@ -24,8 +25,6 @@ def run() -> None:
     chosen.require_token()
 
     from bot.app import App
-    from bot.processes import Processes
-    from core.dispatch import planner
 
     # Two planners, so that a round does not keep someone in the field waiting for a route.
     with (
@@ -34,7 +33,7 @@ def run() -> None:
         Processes(2) as planners,
         Processes(1) as painters,
     ):
-        planners.submit(planner.warm_up)
+        planners.submit(warm_up_planner)
         with contextlib.suppress(KeyboardInterrupt, asyncio.CancelledError):
             asyncio.run(_serve(App(chosen, database, planners, painters, data.now)))
     log.info("Stopped")

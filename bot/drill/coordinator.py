@@ -71,7 +71,7 @@ class Coordinator:
 
     def _confirm_professionals(self) -> Life:
         """And registered volunteers, a few at each look."""
-        for _ in range(4):
+        for _ in range(2):
             yield from self._say("/start")
             yield from self._press("Volunteers")
             yield from self._answered()

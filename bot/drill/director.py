@@ -15,7 +15,8 @@ from bot.drill.standin.phone import Phone
 
 # People who act within one tick reach the bot together.
 TICK = timedelta(seconds=10)
-LONGEST_JUMP = timedelta(seconds=60)
+# Jobs are woken this often. They look at the database, so those that came due meanwhile run once.
+MINUTE = timedelta(minutes=1)
 # The share of the crowd that notices the first call. The rest notice the second.
 FIRST_WAVE = 0.3
 
@@ -53,7 +54,7 @@ class _Part:
 def perform(
     stage: Stage, scenario: Scenario, size: int, seed: int, watch: Callable[[], None]
 ) -> Cast:
-    """From the owner's link to the close. `watch` is called after every tick."""
+    """From the owner's link to the close. `watch` is called every minute."""
     assert stage.owner_link
     coordinator = Coordinator(Phone(stage.telegram, "Coordinator"), scenario)
     _play(
@@ -79,7 +80,7 @@ def _volunteer(stage: Stage, scenario: Scenario, n: int, size: int, seed: int) -
 
 def _play(stage: Stage, parts: list[_Part], watch: Callable[[], None]) -> None:
     """Until the first part is over."""
-    lead = parts[0]
+    lead, jobs_due = parts[0], stage.clock()
     while not lead.over:
         began = stage.clock()
         for part in parts:
@@ -88,8 +89,10 @@ def _play(stage: Stage, parts: list[_Part], watch: Callable[[], None]) -> None:
         parts = [part for part in parts if not part.over]
         if stage.telegram.has_news:
             stage.settle()
-        stage.wake_jobs()
-        stage.settle()
-        watch()
+        if began >= jobs_due:
+            jobs_due = began + MINUTE
+            stage.wake_jobs()
+            stage.settle()
+            watch()
         soonest = min((part.wakes for part in parts if part.wakes), default=began)
-        stage.clock.move_to(min(max(soonest, began + TICK), began + LONGEST_JUMP))
+        stage.clock.move_to(min(max(soonest, began + TICK), jobs_due))

@@ -58,9 +58,9 @@ SCENARIOS = {
         kind="Flood",
         start=datetime(2026, 4, 14, 13, 0, tzinfo=UTC),
         pin=Position(41.98, -91.67),
-        radius_km=2,
-        people=14,
-        budget=250,
+        radius_km=1.5,
+        people=10,
+        budget=150,
     )
 }
 

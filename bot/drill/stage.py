@@ -35,7 +35,8 @@ class Stage:
         database: Database,
         telegram: Telegram,
         clock: Clock,
-        executor: Executor,
+        planners: Executor,
+        painters: Executor,
     ) -> None:
         self.settings, self.database, self.telegram, self.clock = (
             settings,
@@ -43,7 +44,7 @@ class Stage:
             telegram,
             clock,
         )
-        self._executor = executor
+        self._executors = planners, painters
         self._start()
 
     def settle(self, within: timedelta = timedelta(minutes=5)) -> None:
@@ -69,7 +70,7 @@ class Stage:
 
     def _start(self) -> None:
         self._runner = asyncio.Runner()
-        self.app = App(self.settings, self.database, self._executor, self._executor, self.clock)
+        self.app = App(self.settings, self.database, *self._executors, self.clock)
         self.owner_link = self._runner.run(self.app.start())
         self._due = {job.name: self.clock() for job in self.app.jobs}
 
@@ -79,7 +80,8 @@ class Stage:
             while self.telegram.has_news:
                 await app.poller.step(0)
             while await app.updates.step():
-                await app.updates.land()
+                pass
+            await app.updates.land()
             while await app.worker.step(alone=True):
                 await app.worker.land()
             while self._has_post():
@@ -98,7 +100,9 @@ class Stage:
 
 
 @contextmanager
-def staged(folder: Path, start: datetime, executor: Executor) -> Iterator[Stage]:
+def staged(
+    folder: Path, start: datetime, planners: Executor, painters: Executor
+) -> Iterator[Stage]:
     clock = Clock(start)
     telegram = Telegram(clock)
     with server.serving(telegram) as url, closing(Database(folder, durable=False)) as database:
@@ -106,5 +110,5 @@ def staged(folder: Path, start: datetime, executor: Executor) -> Iterator[Stage]
         settings = Settings.model_construct(
             token=SecretStr(TOKEN), api_url=url, geocoder_url=url, data=folder
         )
-        with closing(Stage(settings, database, telegram, clock, executor)) as stage:
+        with closing(Stage(settings, database, telegram, clock, planners, painters)) as stage:
             yield stage

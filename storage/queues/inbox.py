@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import delete, func, insert, update
+from sqlalchemy import bindparam, delete, func, insert, update
 from sqlmodel import Session, col, select
 
 from storage.db import changed
@@ -15,7 +15,26 @@ ATTEMPTS = 3
 # Longer than Telegram repeats an update (a day), shorter than it takes to reuse an id (a week).
 KEPT = timedelta(days=3)
 
+# Built once, because these run for every update, and building one costs more than running it.
 _WAITING = col(InboxRow.state) == QueueState.WAITING
+_HEADS = select(func.min(InboxRow.id)).where(_WAITING).group_by(col(InboxRow.chat_id))
+_DUE = (
+    select(InboxRow)
+    .where(col(InboxRow.id).in_(_HEADS), col(InboxRow.due_at) <= bindparam("now"))
+    .order_by(col(InboxRow.id))
+    .limit(100)
+)
+_KNOWN = select(InboxRow.update_id).where(
+    col(InboxRow.update_id).in_(bindparam("ids", expanding=True))
+)
+_FINISH = (
+    update(InboxRow)
+    .where(col(InboxRow.update_id) == bindparam("which"), _WAITING)
+    .values(state=QueueState.DONE, payload="")
+)
+_HANDLED = select(func.count()).where(
+    InboxRow.chat_id == bindparam("chat"), col(InboxRow.received_at) > bindparam("since"), ~_WAITING
+)
 
 
 class Arrival(NamedTuple):
@@ -26,24 +45,21 @@ class Arrival(NamedTuple):
 
 def store(db: Session, arrivals: Sequence[Arrival], now: datetime) -> None:
     new = {arrival.update_id: arrival for arrival in arrivals}
-    for known in db.exec(select(InboxRow.update_id).where(col(InboxRow.update_id).in_(new))):
+    for known in db.exec(_KNOWN, params={"ids": list(new)}):
         del new[known]
     if new:
         rows = [{**each._asdict(), "received_at": now, "due_at": now} for each in new.values()]
         db.connection().execute(insert(InboxRow), rows)
 
 
-def due(db: Session, now: datetime, limit: int = 100) -> Sequence[InboxRow]:
+def due(db: Session, now: datetime) -> Sequence[InboxRow]:
     """The oldest waiting update of each chat, so that a busy chat delays no other."""
-    heads = select(func.min(InboxRow.id)).where(_WAITING).group_by(col(InboxRow.chat_id))
-    rows = select(InboxRow).where(col(InboxRow.id).in_(heads), InboxRow.due_at <= now)
-    return db.exec(rows.order_by(col(InboxRow.id)).limit(limit)).all()
+    return db.exec(_DUE, params={"now": now}).all()
 
 
 def finish(db: Session, update_id: int) -> bool:
     """False if it was handled already, in which case the caller must do nothing."""
-    done = update(InboxRow).where(col(InboxRow.update_id) == update_id, _WAITING)
-    return db.connection().execute(done.values(state=QueueState.DONE, payload="")).rowcount == 1
+    return db.connection().execute(_FINISH, {"which": update_id}).rowcount == 1
 
 
 def fail(db: Session, update_id: int, now: datetime) -> bool:
@@ -59,10 +75,7 @@ def fail(db: Session, update_id: int, now: datetime) -> bool:
 
 
 def handled_since(db: Session, chat_id: int, since: datetime) -> int:
-    count = select(func.count()).where(
-        InboxRow.chat_id == chat_id, InboxRow.received_at > since, ~_WAITING
-    )
-    return db.exec(count).one()
+    return db.exec(_HANDLED, params={"chat": chat_id, "since": since}).one()
 
 
 def forget(db: Session, chat_id: int) -> None:

@@ -15,6 +15,8 @@ KEPT = timedelta(days=30)
 
 _WAITING = col(OutboxRow.state) == QueueState.WAITING
 _ANY = select(OutboxRow.id).where(_WAITING).limit(1)
+_CLASSES = select(OutboxRow.priority).where(_WAITING).distinct()
+_DROP = delete(OutboxRow).where(col(OutboxRow.id) == bindparam("which"))
 _NEXT = (
     select(OutboxRow)
     .where(_WAITING, OutboxRow.priority == bindparam("priority"))
@@ -45,7 +47,7 @@ def add(
 def waiting(db: Session, held: Collection[int], most: int) -> dict[Priority, Sequence[OutboxRow]]:
     """The oldest rows of each class, leaving out the chats that are `held`."""
     found = {}
-    for priority in db.exec(select(OutboxRow.priority).where(_WAITING).distinct()).all():
+    for priority in db.exec(_CLASSES).all():
         values = {"priority": priority, "held": list(held), "most": most}
         found[Priority(priority)] = db.exec(_NEXT, params=values).all()
     return found
@@ -86,7 +88,7 @@ def mark_failed(db: Session, row: OutboxRow, now: datetime) -> None:
 
 
 def drop(db: Session, row: OutboxRow) -> None:
-    db.connection().execute(delete(OutboxRow).where(col(OutboxRow.id) == row.id))
+    db.connection().execute(_DROP, {"which": row.id})
 
 
 def readdress(db: Session, old: int, new: int) -> None:

@@ -1,0 +1,38 @@
+"""One drill from start to finish, told on the terminal."""
+
+import tempfile
+from concurrent.futures import Executor
+from pathlib import Path
+
+from rich.console import Console
+
+from bot.drill import director, keepsakes
+from bot.drill.scenarios import Scenario
+from bot.drill.stage import staged
+from bot.drill.story import Story
+
+
+def run(
+    scenario: Scenario, size: int, seed: int, out: Path, planners: Executor, painters: Executor
+) -> None:
+    keepsakes.clear(out)
+    print(f"{scenario.name}: a drill with {size} simulated volunteers.\n", flush=True)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        staged(Path(folder), scenario.start, planners, painters) as stage,
+        Console(stderr=True).status("Setting up") as spinner,
+    ):
+        story = Story(stage, lambda line: print(line, flush=True))
+
+        def watch() -> None:
+            story.watch()
+            hours = (stage.clock() - scenario.start).total_seconds() / 3600
+            said = sum(len(chat.history) for chat in stage.telegram.chats.values())
+            spinner.update(f"{hours:.1f} hours in, {said:,} messages")
+
+        cast = director.perform(stage, scenario, size, seed, watch)
+        story.finish()
+    first = keepsakes.write(out, cast, story, scenario.name)
+    print(f"\nEvery chat, map and GPX file is in {out}. Open these first:")
+    for path, what in first:
+        print(f"  {path}  ({what})")
