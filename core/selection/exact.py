@@ -32,6 +32,8 @@ def exact(goal: Goal, start: Found, limits: Limits, seed: int) -> Found:
     model, found = _Model(goal, np.union1d(pairs, start.pairs)), start
     decisive = len(goal.merit(start.pairs)) - (1 if goal.aim is Aim.THRIFTY else 2)
     for stage, (term, ceiling) in enumerate(model.terms(start.bound)):
+        if limits.reached:
+            break
         if goal.merit(found.pairs)[stage] < ceiling:
             effort = math.inf if stage < decisive else TIE_EFFORT
             answer = model.maximise(term, found.pairs, limits, effort, seed)

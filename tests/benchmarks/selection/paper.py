@@ -30,10 +30,10 @@ EXPERIMENTS: dict[str, tuple[dict[str, Maker], tuple[int, ...]]] = {
 }
 
 
-def measure(case: str, problem: Problem, seconds: float) -> list[Run]:
+def measure(case: str, problem: Problem, seconds: float, presolve: bool) -> list[Run]:
     greedy, improved = solve(problem), solve(problem, Method.IMPROVE, seconds=0.5)
     results = {"PSP-G": greedy, "improve": improved}
-    results |= {name: run_solver(name, problem, seconds, GAP) for name in SOLVERS}
+    results |= {name: run_solver(name, problem, seconds, presolve, GAP) for name in SOLVERS}
     bound = min(result.bound for result in results.values())
     cells = (
         f"{100 * result.value / bound:.2f}% in {result.seconds:.3g} s"
@@ -62,6 +62,7 @@ def spread(case: str, make: Maker, volunteers: int, seeds: range) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=10, help="for each general solver")
+    parser.add_argument("--presolve", action="store_true", help="leave it on in the solvers")
     parser.add_argument("--seed", type=int, default=100)
     parser.add_argument("--out", type=Path, default=Path("bench-out"))
     options = parser.parse_args()
@@ -74,7 +75,7 @@ def main() -> None:
             run
             for case, make in cases.items()
             for size in sizes
-            for run in measure(case, make(size, options.seed), options.seconds)
+            for run in measure(case, make(size, options.seed), options.seconds, options.presolve)
         ]
         (options.out / f"paper-{name}.json").write_text(json.dumps([run._asdict() for run in runs]))
         draw(runs, options.seconds, options.out / f"paper-{name}.png")

@@ -14,13 +14,13 @@ from tests.benchmarks.selection.solvers import SOLVERS, lp_bound, run_solver
 SECONDS = 0.5
 
 
-def measure(case: str, seed: int) -> dict[str, float]:
+def measure(case: str, seed: int, presolve: bool) -> dict[str, float]:
     """Each contender's value, as a percentage of the LP bound."""
     problem = field_problem(case, 2000, 40, seed)
     values = {
         "PSP-G": solve(problem).value,
         "improve": solve(problem, Method.IMPROVE, seconds=SECONDS).value,
-        **{name: run_solver(name, problem, 10 * SECONDS).value for name in SOLVERS},
+        **{name: run_solver(name, problem, 10 * SECONDS, presolve).value for name in SOLVERS},
     }
     bound = lp_bound(problem)
     print(case, seed, values, f"LP {bound:.1f}", file=sys.stderr)
@@ -30,8 +30,11 @@ def measure(case: str, seed: int) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=range(100, 105))
-    seeds = parser.parse_args().seeds
-    cases = {case: [measure(case, seed) for seed in seeds] for case in CASES}
+    parser.add_argument("--presolve", action="store_true", help="leave it on in the solvers")
+    options = parser.parse_args()
+    cases = {
+        case: [measure(case, seed, options.presolve) for seed in options.seeds] for case in CASES
+    }
     every = [run for runs in cases.values() for run in runs]
     print("| % of the LP bound, mean (worst) |", " | ".join(every[0]), "|")
     print("|---|" + "--:|" * len(every[0]))

@@ -25,12 +25,16 @@ class Result:
     bound: float
 
 
-def run_solver(name: str, problem: Problem, seconds: float, gap: float = 0) -> Result:
-    """One thread, default settings, no starting plan. Finding no plan counts as a value of 0."""
+def run_solver(
+    name: str, problem: Problem, seconds: float, presolve: bool, gap: float = 0
+) -> Result:
+    """One thread and no starting plan. Finding no plan counts as a value of 0."""
     model = _model(problem, whole=True)
     parameters = mathopt.SolveParameters(
         time_limit=timedelta(seconds=seconds), relative_gap_tolerance=gap
     )
+    if not presolve:  # On problems this wide it can take all the time there is.
+        parameters.presolve = mathopt.Emphasis.OFF
     if name == "HiGHS":
         parameters.highs.int_options["threads"] = 1
     else:
