@@ -13,7 +13,7 @@ drill: $(UV)
 	$(RUN) muster drill
 
 test: $(UV)
-	$(RUN) pytest -n 2
+	$(RUN) pytest -n 2 --dist worksteal
 
 run: $(UV)
 	$(RUN) muster run

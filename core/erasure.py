@@ -6,12 +6,11 @@ from sqlalchemy import delete
 from sqlmodel import Session, col, select
 
 from core.authority import Actor
-from core.dispatch import assignments
+from core.dispatch import assignments, rounds
 from core.field import tours
 from storage.db import changed
 from storage.queues import inbox, outbox, tasks
-from storage.tables import Crew, Person, Progress, Round, Tour, Volunteer
-from storage.values import RoundState
+from storage.tables import Crew, Person, Progress, Tour, Volunteer
 
 
 def erase(db: Session, actor: Actor, now: datetime) -> None:
@@ -20,8 +19,7 @@ def erase(db: Session, actor: Actor, now: datetime) -> None:
         tours.withdraw(db, actor, now)
     for tour in db.exec(select(Tour).join(Crew).where(Crew.leader_id == person.id)):
         tour.start = tour.home = None
-    unfinished = col(Round.state).in_([RoundState.HELD, RoundState.APPROVED])
-    for round_ in db.exec(select(Round).where(unfinished)):
+    for round_ in rounds.unfinished(db):
         round_.proposals = [each for each in round_.proposals if each["person_id"] != person.id]
     changed(db, delete(Volunteer).where(col(Volunteer.person_id) == person.id))
     changed(db, delete(Progress).where(col(Progress.person_id) == person.id))

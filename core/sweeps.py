@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from sqlalchemy import delete
 from sqlmodel import Session, col
 
-from core.dispatch import offers
+from core.dispatch import offers, standby
 from core.exchange import imports
 from core.field import absence
 from core.incidents import current, stops
@@ -22,6 +22,7 @@ def deadlines(db: Session, now: datetime) -> None:
     if incident := current.find(db):
         offers.expire(db, now)
         absence.chase(db, now)
+        standby.tell(db, incident, now)
         stops.reopen_stale_surveys(db, incident, now)
 
 

@@ -24,6 +24,14 @@ class AssignByHand(Task):
     region_id: int
 
 
+class Explain(Task):
+    volunteer_id: int
+
+
+class WhatIf(Task):
+    pass
+
+
 class ImportUpload(Task):
     file_id: str
     name: str

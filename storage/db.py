@@ -2,6 +2,8 @@
 
 import asyncio
 import threading
+import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -20,9 +22,41 @@ T = TypeVar("T")
 BUSY_SECONDS = 15
 
 
+# Another process polls for the write lock every 100 ms, and must find it free.
+GUEST_PAUSE_SECONDS = 0.11
+
+
+class _Turns:
+    """First come, first served. With a plain lock, a loop of writes would shut chat out."""
+
+    def __init__(self, pause: float) -> None:
+        self._pause, self._free_at = pause, 0.0
+        self._queue: deque[object] = deque()
+        self._changed = threading.Condition()
+
+    @contextmanager
+    def take(self) -> Iterator[None]:
+        ticket = object()
+        try:
+            with self._changed:
+                self._queue.append(ticket)
+                self._changed.wait_for(lambda: self._queue[0] is ticket)
+            if (early := self._free_at - time.monotonic()) > 0:
+                time.sleep(early)
+            yield
+        finally:
+            with self._changed:
+                self._queue.remove(ticket)
+                self._free_at = time.monotonic() + self._pause
+                self._changed.notify_all()
+
+
 class Database:
-    def __init__(self, folder: Path, *, durable: bool = True) -> None:
-        """A database that is not `durable` is quicker, and may not survive a power cut."""
+    def __init__(self, folder: Path, *, durable: bool = True, guest: bool = False) -> None:
+        """If not `durable` it is quicker, and may not survive a power cut.
+
+        A `guest` works beside the bot's process, and pauses between writes to let it in.
+        """
         self.path = folder / "muster.db"
         self._engine = create_engine(
             URL.create("sqlite", database=str(self.path)),
@@ -34,8 +68,7 @@ class Database:
         event.listen(self._engine, "connect", partial(_prepare, durable))
         event.listen(self._engine, "begin", _begin)
         self._writer = self._engine.execution_options(writes=True)
-        # SQLite makes waiting writers poll. A lock hands over at once.
-        self._one_writer = threading.Lock()
+        self._turns = _Turns(GUEST_PAUSE_SECONDS if guest else 0)
         try:
             folder.mkdir(parents=True, exist_ok=True, mode=0o700)
             migrations.upgrade(self.path)
@@ -53,7 +86,7 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Session]:
         """Commits at the end, or changes nothing. Keep it short, and off the network."""
-        with self._one_writer, Session(self._writer, expire_on_commit=False) as db, db.begin():
+        with self._turns.take(), Session(self._writer, expire_on_commit=False) as db, db.begin():
             yield db
 
     async def reading(self, work: Callable[[Session], T]) -> T:

@@ -6,12 +6,15 @@ from contextlib import closing
 
 import pytest
 
+from bot import processes
 from bot.drill.stage import Clock, staged
 from storage.db import Database
 from tests import bot_api
 from tests.shared import BOT_API
 from tests.site import NOON, Site
 from tests.world import World
+
+processes.collect_garbage_less_often()
 
 
 @pytest.fixture(autouse=True)

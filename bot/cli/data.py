@@ -16,12 +16,12 @@ def now() -> datetime:
 
 
 @contextmanager
-def database() -> Iterator["Database"]:
+def database(*, guest: bool = True) -> Iterator["Database"]:
     from config import settings
     from core.incidents.current import NoIncident
     from storage.db import Database
 
-    with closing(Database(settings.load().data)) as opened:
+    with closing(Database(settings.load().data, guest=guest)) as opened:
         try:
             yield opened
         except NoIncident as refusal:

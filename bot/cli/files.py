@@ -21,6 +21,7 @@ class Importable(StrEnum):
 class Exportable(StrEnum):
     REPORTS = "reports"
     ASSIGNMENTS = "assignments"
+    PROBLEM = "problem"
 
 
 def import_file(
@@ -63,23 +64,34 @@ def import_file(
 
 def export(
     what: Exportable,
-    file: Annotated[Path, typer.Argument(help="Its suffix names the format: .csv")],
+    file: Annotated[Path, typer.Argument(help="A .csv file, or .json for a problem.")],
     which: Which = None,
+    round_: Annotated[
+        int | None, typer.Option("--round", help="Whose problem to write.", show_default="the last")
+    ] = None,
 ) -> None:
-    """Write the reports or assignments of the open incident, or else of the last one."""
+    """Write the reports, the assignments or a round's problem, of the open or last incident."""
     from core.authority import COMMAND_LINE
     from core.exchange import exports
     from core.incidents import current
 
-    if file.suffix.lower() != ".csv":
-        raise Refused(f"{file}: the {what} can be written as .csv only.")
+    suffix = ".json" if what is Exportable.PROBLEM else ".csv"
+    if file.suffix.lower() != suffix:
+        raise Refused(f"{file}: the {what} can be written as {suffix} only.")
+    if round_ is not None and what is not Exportable.PROBLEM:
+        raise Refused("--round goes with: muster export problem")
     with data.database() as database:
         with database.read() as db:
             incident = (
                 current.named(db, which) if which else current.latest(db) or current.require(db)
             )
-            make = exports.reports if what is Exportable.REPORTS else exports.assignments
-            write_bytes(file, make(db, COMMAND_LINE, incident))
+            if what is Exportable.PROBLEM:
+                content = exports.problem(db, COMMAND_LINE, exports.round_of(db, incident, round_))
+            elif what is Exportable.REPORTS:
+                content = exports.reports(db, COMMAND_LINE, incident)
+            else:
+                content = exports.assignments(db, COMMAND_LINE, incident)
+        write_bytes(file, content)
         with database.write() as db:
             exports.record(db, COMMAND_LINE, what, data.now())
     print(f"Wrote {file}")

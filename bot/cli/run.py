@@ -3,6 +3,7 @@ import contextlib
 import logging
 import signal
 import sqlite3
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,9 +27,11 @@ def run() -> None:
 
     from bot.app import App
 
+    # A thread that comes back from the database waits this long for one that is computing.
+    sys.setswitchinterval(0.001)
     # Two planners, so that a round does not keep someone in the field waiting for a route.
     with (
-        data.database() as database,
+        data.database(guest=False) as database,
         _alone(chosen.data),
         Processes(2) as planners,
         Processes(1) as painters,

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from bot.drill.crowd import MOMENT, Life
+from bot.drill.crowd import MOMENT, NAMES, Life
 from bot.drill.scenarios import Scenario
 from bot.drill.standin.chats import Chat
 from bot.drill.standin.phone import Phone
@@ -17,6 +17,7 @@ class Coordinator:
     def __init__(self, phone: Phone, scenario: Scenario) -> None:
         self.phone, self._scenario = phone, scenario
         self.group: Chat | None = None
+        self._switched = scenario.method is not None
 
     def set_up(self, owner_link: str) -> Life:
         phone, scenario = self.phone, self._scenario
@@ -45,6 +46,9 @@ class Coordinator:
             yield MOMENT
             if phone.find("The day is first"):
                 phone.press("The day is first")
+        if scenario.method:
+            yield from self._say("/start")
+            yield from self._press("More", "Scores", "Method", scenario.method)
         yield timedelta(minutes=3)
         yield from self._say("/call")
         yield from self._press("Post it")
@@ -53,7 +57,12 @@ class Coordinator:
         for look in range(RECRUITS_FOR // LOOKS_EVERY):
             yield LOOKS_EVERY
             yield from self._confirm_professionals()
-            if look % 2:
+            if self.phone.find("Use improve") and not self._switched:
+                self._switched = True
+                yield from self._press("Use improve")
+            if look == 0:
+                yield from self._ask_why()
+            elif look % 2:
                 yield from self._say("/status")
         yield from self._say("/start")
         yield from self._press("More", "Schedule", "Pause the schedule")
@@ -62,25 +71,42 @@ class Coordinator:
             yield from self._say("/start")
             yield from self._press("Volunteers")
             yield from self._answered()
-            if not any("Offered or out" in label for label in self.phone.last.labels):
+            if not self._sees("Offered or out"):
                 break
         yield from self._say("/status")
         yield from self._say("/start")
         yield from self._press("More", "Close the incident", "Yes, close it")
         yield timedelta(minutes=2)
 
-    def _confirm_professionals(self) -> Life:
-        """And registered volunteers, a few at each look."""
-        for _ in range(2):
-            yield from self._say("/start")
-            yield from self._press("Volunteers")
-            yield from self._answered()
-            if not any("To confirm" in label for label in self.phone.last.labels):
-                return
-            yield from self._press("To confirm")
+    def _ask_why(self) -> Life:
+        yield from self._say("/start")
+        yield from self._press("More", "Budget", "What if")
+        for name in NAMES[0], NAMES[2]:
+            yield from self._say(f"/find {name}")
             yield from self._answered()
             if names := [label for label in self.phone.last.labels if " – " in label]:
-                yield from self._press(names[0], "Confirm type")
+                yield from self._press(names[0])
+                yield from self._answered()
+            if any("Why" in label for label in self.phone.last.labels):
+                yield from self._press("Why")
+        yield from self._say("/cancel")
+
+    def _confirm_professionals(self) -> Life:
+        yield from self._say("/start")
+        yield from self._press("Volunteers")
+        yield from self._answered()
+        if not self._sees("Say they are"):
+            return
+        yield from self._press("Say they are", " – ", "Confirm type")
+        yield from self._answered()
+        while self._sees("Next to confirm"):
+            yield from self._press("Next to confirm", "Confirm type")
+            yield from self._answered()
+
+    def _sees(self, words: str) -> bool:
+        """On the last screen, which is the last message to have been edited."""
+        screen = next(each for each in reversed(self.phone.received) if each.edited)
+        return any(words in label for label in screen.labels)
 
     def _say(self, text: str) -> Life:
         yield from self._answered()

@@ -47,6 +47,7 @@ class Scenario:
     radius_km: float
     people: int  # asked for, to survey the pin's area
     budget: int | None = None
+    method: str | None = None  # with none, the coordinator switches when a summary suggests it
     regions: Upload | None = None
     reports: Upload | None = None
     homes: tuple[Position, ...] = ()  # volunteers live around these

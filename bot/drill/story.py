@@ -15,7 +15,7 @@ from core.authority import COMMAND_LINE
 from core.dispatch import plans
 from core.incidents import coverage, current
 from core.people import roster
-from storage.tables import Assignment, Call, Incident, Round, Stop, Visit
+from storage.tables import Assignment, Call, Incident, Round, Visit
 from storage.values import AssignmentState, CallState, RoundState
 
 SAMPLE_EVERY = timedelta(minutes=10)
@@ -60,11 +60,9 @@ class Story:
             accepted = db.exec(
                 select(func.count()).where(col(Assignment.starts_at).is_not(None))
             ).one()
-            visited = db.exec(
-                select(func.sum(Stop.value)).where(col(Stop.done_at).is_not(None))
-            ).one()
+
             states, whole = final.assignments, final.whole
-            share = terms.percent(whole.done / ((whole.done + whole.value) or 1))
+            share = terms.percent(whole.finished)
             self._add(
                 f"{current.local(incident, incident.closed_at):%H:%M}  The incident is closed."
             )
@@ -78,7 +76,7 @@ class Story:
         seen = ", ".join(f"{outcomes[each]} {label}" for each, label in terms.OUTCOMES.items())
         self._add(f"Stops: {seen}.")
         self._add(
-            f"Value visited: {visited or 0:,}, which is {share}. Cost: {final.balance.spent:,}."
+            f"Value visited: {whole.done:,}, which is {share}. Cost: {final.balance.spent:,}."
         )
 
     def _add(self, line: str) -> None:
@@ -90,10 +88,12 @@ class Story:
         for round_ in db.exec(new.order_by(col(Round.id))):
             self._told_round = round_.id
             sent = status.sent_by(db, COMMAND_LINE, round_)
-            covered = terms.percent(coverage.total(coverage.by_region(db, incident)).covered)
+            whole = coverage.total(coverage.by_region(db, incident))
+            done = terms.percent(whole.finished)
             yield (
                 f"Round {round_.id}: {roster.count(db)} signed up, {len(sent)} offered work, "
-                f"coverage {covered}{_short(plans.shortfalls_of(round_))}."
+                f"{done} done, coverage {terms.percent(whole.covered)}"
+                f"{_short(plans.shortfalls_of(round_))}."
             )
 
     def _calls(self, db: Session, incident: Incident) -> Iterator[str]:

@@ -68,14 +68,14 @@ def _leg(axes: Any, origin: Floats, target: Floats, width: float) -> None:
 
 def _end(axes: Any, label: str, end: Floats, inner: Floats, width: float) -> Floats:
     """Mark the start or home, or the edge beyond which it lies. Returns where the mark is."""
-    low, high = (
-        np.transpose([axes.get_xlim(), axes.get_ylim()]) + np.array([[1], [-1]]) * width / 14
-    )
+    low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
     at = end
-    if not ((low <= end) & (end <= high)).all():
+    if not ((low + width / 30 <= end) & (end <= high - width / 30)).all():
         with np.errstate(divide="ignore", invalid="ignore"):
             shares = (np.where(end > inner, high, low) - inner) / (end - inner)
-        at = inner + (end - inner) * np.nanmin(np.abs(shares))
+        # Where its line leaves the map, moved in clear of the scale bar and the north mark.
+        edge = inner + (end - inner) * np.nanmin(np.abs(shares))
+        at = edge.clip(low + width * np.array([0.02, 0.12]), high - width * np.array([0.06, 0]))
         label = _("{place}, {km:.1f} km", place=label, km=np.linalg.norm(end - inner))
     else:
         axes.plot(*at, "^", ms=19, color=INK, mec="white", zorder=5)

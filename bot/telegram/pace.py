@@ -10,6 +10,9 @@ PER_SECOND = 29  # one under the limit, since requests overtake each other on th
 SECOND = timedelta(seconds=1)
 GROUP_GAP = timedelta(seconds=3)
 
+# Bulk goes out in slices. A burst would use up the second, and a reply would wait for the next.
+SLICE, PER_SLICE = SECOND / 5, 6
+
 # Shares of what urgent messages leave.
 _SHARES = {Priority.REPLY: 16, Priority.OFFER: 8, Priority.MASS: 4, Priority.CALL: 2}
 
@@ -37,6 +40,9 @@ class Pace:
             self._recent.popleft()
         return PER_SECOND - len(self._recent)
 
+    def room_for_bulk(self, now: datetime) -> int:
+        return PER_SLICE - sum(sent > now - SLICE for sent in self._recent)
+
     def held(self, now: datetime) -> set[int]:
         self._held = {chat: until for chat, until in self._held.items() if until > now}
         return set(self._held)
@@ -44,7 +50,10 @@ class Pace:
     def next_change(self, now: datetime) -> datetime | None:
         """When something that cannot go now might."""
         moments = [self._all_held_until, *self._held.values()]
-        moments += [sent + SECOND for sent in self._recent]
+        if len(self._recent) >= PER_SECOND:
+            moments.append(self._recent[0] + SECOND)
+        if len(self._recent) >= PER_SLICE:
+            moments.append(self._recent[-PER_SLICE] + SLICE)
         return min((moment for moment in moments if moment and moment > now), default=None)
 
     def launched(self, now: datetime) -> None:

@@ -21,6 +21,7 @@ from core.dispatch.rounds import Now
 from storage.db import Database
 from storage.queues import outbox
 from storage.tables import OutboxRow
+from storage.values import Priority
 
 log = logging.getLogger(__name__)
 
@@ -60,8 +61,8 @@ class Sender:
         room = min(self.pace.room(now), MOST_IN_FLIGHT - len(self._flights))
         if room <= 0:
             return landed
-        held = self.pace.held(now) | set(self._flights)
-        chosen = await self._database.reading(lambda db: self._choose(db, held, room, now))
+        held, bulk = self.pace.held(now) | set(self._flights), self.pace.room_for_bulk(now)
+        chosen = await self._database.reading(lambda db: self._choose(db, held, room, bulk, now))
         for delivery in chosen:
             flight = asyncio.create_task(self._fly(delivery))
             flight.add_done_callback(lambda _flight: self._wake())
@@ -76,7 +77,9 @@ class Sender:
             await asyncio.wait(self._flights.values(), timeout=seconds)
         await self._book()
 
-    def _choose(self, db: Session, held: set[int], room: int, now: datetime) -> list[Delivery]:
+    def _choose(
+        self, db: Session, held: set[int], room: int, bulk: int, now: datetime
+    ) -> list[Delivery]:
         queues: dict[int, deque[OutboxRow]] = {}
         taken: set[int] = set()
         waiting = outbox.waiting(db, held, room)
@@ -87,8 +90,13 @@ class Sender:
                     taken.add(row.chat_id)
                     queues.setdefault(priority, deque()).append(row)
         chosen: list[Delivery] = []
-        while len(chosen) < room and (classes := [each for each in waiting if queues.get(each)]):
-            chosen.append(self._prepare(db, queues[self.pace.whose_turn(classes)].popleft(), now))
+        while len(chosen) < room:
+            is_open = [each for each in waiting if each <= Priority.REPLY or bulk > 0]
+            if not (classes := [each for each in is_open if queues.get(each)]):
+                break
+            turn = self.pace.whose_turn(classes)
+            bulk -= turn > Priority.REPLY
+            chosen.append(self._prepare(db, queues[turn].popleft(), now))
         return chosen
 
     def _prepare(self, db: Session, row: OutboxRow, now: datetime) -> Delivery:

@@ -19,6 +19,7 @@ from storage.values import AssignmentState, CallState
 
 # A second press this soon is the same wish.
 REPEAT_WITHIN = timedelta(minutes=2)
+FRESH = timedelta(minutes=1)
 
 
 def wanted(incident: Incident) -> list[plans.Shortfall]:
@@ -39,7 +40,7 @@ def post(db: Session, actor: Actor, now: datetime) -> None:
 def wake(db: Session, now: datetime) -> None:
     """The schedule's job: mark calls as met, and call again if that would help."""
     incident = current.find(db)
-    if incident is None or incident.last_round_at is None or rounds.held(db):
+    if incident is None or incident.last_round_at is None or rounds.unfinished(db):
         return
     _mark_met(db, incident)
     if incident.paused or current.is_quiet(incident, now) or not wanted(incident):
@@ -53,7 +54,7 @@ def wake(db: Session, now: datetime) -> None:
     if now < due:
         return
     # Nobody is called while someone who might do stands idle, so a round must have just looked.
-    if now - incident.last_round_at > rounds.SHORTEST_GAP or rounds.newcomers(db, incident, now):
+    if now - incident.last_round_at > FRESH or rounds.newcomers(db, incident, now):
         incident.next_round_at = min(incident.next_round_at, now)
     else:
         _post(db, incident, last, now)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from core.dispatch.snapshot import WAYS, Ints, Snapshot
 from core.selection import Aim, Method, Problem
 
 MOST_PASSES = 40
+EXACT_SECONDS = 10
+# The share that `improve` must add before admins are told of it.
+WORTH_TELLING = 0.02
 
 
 @dataclass(frozen=True)
@@ -24,17 +28,26 @@ class Draft:
 
 
 def plan_round(snapshot: Snapshot) -> Draft:
-    planner = _Planner(snapshot)
-    first = problem = planner.problem()
-    for _ in range(MOST_PASSES):
-        if not problem.usable.any() or not planner.send(problem):
-            break
-        problem = planner.problem()
-    ids = snapshot.pool.id
-    released = sorted(set().union(*planner.released.values()))
-    unaffordable = np.unique(problem.volunteer[~problem.usable])
-    record = Record(ids, np.array(planner.regions, int), first, ids[released], ids[unaffordable])
-    return Draft(planner.proposals, planner.shortfalls(problem), planner.remarks, record.pack())
+    """Selection works on estimates, so a better method is judged by the tours that it leads to."""
+    method, aim = Method(snapshot.method), Aim(snapshot.aim)
+    remarks = Remarks(method=method, aim=aim)
+    kept = _Planner(snapshot, Method.PSPG if aim is Aim.VALUE else method).run()
+    if aim is Aim.VALUE and method is not Method.PSPG:
+        rival = _Planner(snapshot, method).run()
+        remarks.fell_back = rival.fell_back
+        kept = max(kept, rival, key=_Planner.merit)
+    elif aim is Aim.VALUE and kept.might_gain():
+        rival = _Planner(snapshot, Method.IMPROVE).run()
+        if rival.merit() > kept.merit() and rival.value >= (1 + WORTH_TELLING) * kept.value:
+            remarks.gain = rival.value / kept.value - 1
+    remarks.fell_back |= kept.fell_back
+    return Draft(kept.proposals, kept.shortfalls(), remarks, kept.record().pack())
+
+
+def plan_quickly(snapshot: Snapshot) -> tuple[list[Proposal], list[Shortfall]]:
+    """With PSP-G, whatever the incident's method."""
+    planner = _Planner(snapshot, Method.PSPG).run()
+    return planner.proposals, planner.shortfalls()
 
 
 def plan_one(snapshot: Snapshot) -> Proposal | None:
@@ -59,8 +72,8 @@ def warm_up() -> None:
 
 
 class _Planner:
-    def __init__(self, snapshot: Snapshot) -> None:
-        self.snapshot = snapshot
+    def __init__(self, snapshot: Snapshot, method: Method) -> None:
+        self.snapshot, self.method = snapshot, method
         self.regions = sorted(snapshot.claimed)
         self.claimed = dict(snapshot.claimed)
         self.money = snapshot.money
@@ -69,7 +82,51 @@ class _Planner:
         self.released: defaultdict[int, set[int]] = defaultdict(set)
         self.scores: dict[int, scoring.Scores] = {}  # kept until the region's stops change
         self.proposals: list[Proposal] = []
-        self.remarks = Remarks(method=snapshot.method, aim=snapshot.aim)
+        self.fell_back = False
+        self.first = self.last = self.problem()
+        self.first_covered = self.covered()
+
+    def run(self) -> Self:
+        for _ in range(MOST_PASSES):
+            if not self.last.usable.any() or not self.send(self.last):
+                break
+            self.last = self.problem()
+        return self
+
+    @property
+    def value(self) -> int:
+        return sum(each.value for each in self.proposals)
+
+    def merit(self) -> tuple[int, int, int]:
+        """Fewer emergencies left, then more value, then less cost."""
+        left = sum(int(self.snapshot.stops.urgent[rows].sum()) for rows in self.open.values())
+        return -left, self.value, -sum(each.cost for each in self.proposals)
+
+    def might_gain(self) -> bool:
+        """Whether something is left short, and `improve` finds enough more by the estimates."""
+        if not self.proposals or not self.last.value.any():
+            return False
+        greedy = selection.solve(self.first)
+        enough = (1 + WORTH_TELLING) * greedy.value
+        if greedy.bound < enough:
+            return False
+        better = selection.solve(self.first, Method.IMPROVE, iterations=_iterations(self.first))
+        return better.value >= enough
+
+    def record(self) -> Record:
+        ids, last = self.snapshot.pool.id, self.last
+        return Record(
+            person_ids=ids,
+            region_ids=np.array(self.regions, int),
+            problem=self.first,
+            covered=np.array(self.first_covered, int),
+            released=ids[sorted(set().union(*self.released.values()))],
+            unaffordable=ids[np.unique(last.volunteer[~last.usable])],
+        )
+
+    def covered(self) -> list[int]:
+        """For the fair and thrifty aims. Where only emergencies are wanted, nothing is covered."""
+        return [self.claimed[id_] if self.lacking(id_) > 0 else 0 for id_ in self.regions]
 
     def lacking(self, region_id: int) -> float:
         """The value that must still be claimed for the region to count as covered."""
@@ -113,8 +170,8 @@ class _Planner:
             self._route(self.regions[index], problem, pairs[order])
         return len(plan.pairs) > 0
 
-    def shortfalls(self, problem: Problem) -> list[Shortfall]:
-        found = []
+    def shortfalls(self) -> list[Shortfall]:
+        found, problem = [], self.last
         affordable = problem.usable
         penniless = self.money is not None and self.money < self.snapshot.rules["work.base_cost"]
         for index, region_id in enumerate(self.regions):
@@ -134,14 +191,19 @@ class _Planner:
         return sorted(found, key=lambda short: (-short.emergencies, -short.people))
 
     def _select(self, problem: Problem) -> selection.Plan:
-        snapshot = self.snapshot
-        return selection.solve(
+        # The first pass sends nearly everyone, so only it is worth a solver's seconds.
+        exact = self.method is Method.EXACT and problem is self.first
+        plan = selection.solve(
             problem,
-            Method(snapshot.method),
-            Aim(snapshot.aim),
-            coverage=snapshot.rules.enough,
-            covered=[self.claimed[region_id] for region_id in self.regions],
+            self.method if exact or self.method is Method.PSPG else Method.IMPROVE,
+            Aim(self.snapshot.aim),
+            seconds=EXACT_SECONDS if exact else None,
+            iterations=_iterations(problem),
+            coverage=self.snapshot.rules.enough,
+            covered=self.covered(),
         )
+        self.fell_back |= plan.note is not None
+        return plan
 
     def _route(self, region_id: int, problem: Problem, pairs: Ints) -> None:
         snapshot, rows = self.snapshot, self.open[region_id]
@@ -161,6 +223,11 @@ class _Planner:
             self.scores.pop(region_id, None)
             if self.money is not None:
                 self.money -= proposal.cost
+
+
+def _iterations(problem: Problem) -> int:
+    """A count, not seconds, so that the same facts give the same round."""
+    return min(max(200 * len(problem.benefit), 20_000), 3_000_000)
 
 
 def _proposal(

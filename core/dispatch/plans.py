@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from pydantic import BaseModel
 
+from core.selection import Aim, Method
 from storage.tables import Call, Incident, Round
 from storage.values import Position, Travel
 
@@ -37,8 +38,8 @@ class Shortfall(BaseModel):
     # Who would close the gap.
     people: int
     professionals: int
+    drivers: int
     skills: list[str]
-    by_car: bool
     near: Position  # coarse, since calls are public
     # Who could go but for the money, and the least that one of them costs.
     idle: int = 0
@@ -50,10 +51,10 @@ class Shortfall(BaseModel):
 
 
 class Remarks(BaseModel):
-    method: str = "pspg"
-    aim: str = "value"
-    failed_method: str | None = None  # failed or ran late, so PSP-G's plan was used
-    gain: float = 0  # the share of benefit that `improve` would have added
+    method: Method
+    aim: Aim
+    fell_back: bool = False  # the method failed or ran late, so PSP-G's plan was used
+    gain: float = 0  # the share of value that `improve` would have added, if worth telling
     void: int = 0  # proposals that no longer held when the round was committed
 
 

@@ -11,8 +11,8 @@ from core.authority import Actor
 from core.dispatch import assignments, calls, offers, rounds
 from core.incidents import current, regions, stops, surveys
 from core.people import roster
-from storage.tables import Assignment, Incident, Person, Round, Volunteer
-from storage.values import AT_WORK, AssignmentState, RoundState
+from storage.tables import Assignment, Incident, Person, Volunteer
+from storage.values import AT_WORK, AssignmentState
 
 
 def recall(db: Session, actor: Actor, assignment_id: int, now: datetime) -> None:
@@ -54,8 +54,7 @@ def close_incident(db: Session, actor: Actor, now: datetime) -> tuple[Incident, 
     authority.record(db, actor, now, N_("closed {name}"), name=incident.name)
     for assignment in assignments.active(db):
         _call_back(db, assignment, now)
-    unfinished = col(Round.state).in_([RoundState.HELD, RoundState.APPROVED])
-    for round_ in db.exec(select(Round).where(unfinished)):
+    for round_ in rounds.unfinished(db):
         rounds.discard(round_)
     calls.end_all(db, incident)
     incident.is_open, incident.closed_at = None, now

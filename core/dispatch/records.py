@@ -16,6 +16,7 @@ class Record:
     person_ids: Ints
     region_ids: Ints
     problem: Problem
+    covered: Ints  # by region, before the round
     # People who were left out, by why: their tour came out empty, or they cost too much.
     released: Ints
     unaffordable: Ints
@@ -30,6 +31,7 @@ class Record:
             value=problem.value,
             pairs=np.array([problem.volunteer, problem.region, problem.benefit, problem.cost]),
             budget=np.array([] if problem.budget is None else [problem.budget], int),
+            covered=self.covered,
             released=self.released,
             unaffordable=self.unaffordable,
         )
@@ -46,5 +48,8 @@ def of_round(db: Session, round_id: int) -> Record:
             budget=int(budget[0]) if len(budget) else None,
         )
         return Record(
-            people, arrays["region_ids"], problem, arrays["released"], arrays["unaffordable"]
+            people,
+            arrays["region_ids"],
+            problem,
+            *(arrays[name] for name in ("covered", "released", "unaffordable")),
         )

@@ -2,11 +2,11 @@
 
 import contextlib
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, wait
 from datetime import datetime, timedelta
 
-from sqlalchemy import func, update
+from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from config.defaults import EARLY_ROUND_SIGN_UPS
@@ -18,17 +18,18 @@ from core.dispatch import assignments, offers, plans, snapshot
 from core.dispatch.planner import Draft, plan_round
 from core.incidents import atlas, current
 from storage import leases
-from storage.db import Database, changed
+from storage.db import Database
 from storage.tables import Incident, Person, Round, RoundRecord, Volunteer
 from storage.values import RoundState
 
 Now = Callable[[], datetime]
 
 # Offers made in one transaction. Chat gets its turn at the database in between.
-BATCH = 10
+BATCH = 5
 # A held plan that nobody has answered is made afresh after this long.
 HELD_FOR = timedelta(minutes=30)
-SHORTEST_GAP = timedelta(minutes=1)
+# Between rounds that sign-ups bring forward. Each sends the admins a summary.
+SHORTEST_GAP = timedelta(minutes=3)
 
 
 class Busy(Refused):
@@ -47,6 +48,12 @@ def ask_for(db: Session, actor: Actor, now: datetime) -> None:
 
 def held(db: Session) -> Round | None:
     return db.exec(select(Round).where(Round.state == RoundState.HELD)).first()
+
+
+def unfinished(db: Session) -> Sequence[Round]:
+    """Those whose offers have not all been made."""
+    states = col(Round.state).in_([RoundState.HELD, RoundState.APPROVED])
+    return db.exec(select(Round).where(states)).all()
 
 
 def decide(db: Session, actor: Actor, round_id: int, approve: bool, now: datetime) -> None:
@@ -184,7 +191,6 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, may_hold: bo
     if waiting := held(db):
         discard(waiting)
     if may_hold and not news and not seen.round_asked_by:
-        _tell_standby(db, incident, at)
         return None
     hold = may_hold and incident.needs_approval and bool(draft.proposals)
     round_ = Round(
@@ -233,30 +239,8 @@ def _commit_batch(db: Session, round_: Round, now: datetime) -> None:
     if round_.proposals:
         return
     round_.state = RoundState.COMMITTED
-    _tell_standby(db, incident, round_.at)
     summary = notices.RoundSummary(round_id=round_.id)
     if round_.only_for is None:
         notices.send_admins(db, summary)
     else:
         notices.send_all(db, col(Person.id).in_(round_.only_for), summary)
-
-
-def _tell_standby(db: Session, incident: Incident, planned_at: datetime) -> None:
-    """Once in an incident, to those whom a round has looked at and not needed."""
-    passed_over = (
-        select(Person.id)
-        .join(Volunteer)
-        .where(assignments.is_available(planned_at), Volunteer.free_since <= planned_at)
-        .where(col(Volunteer.standby_incident_id).is_distinct_from(incident.id))
-        .correlate(None)
-    )
-    if notices.send_all(
-        db, col(Person.id).in_(passed_over), notices.Standby(incident_id=incident.id)
-    ):
-        told = update(Volunteer).where(col(Volunteer.person_id).in_(passed_over))
-        changed(
-            db,
-            told.values(standby_incident_id=incident.id).execution_options(
-                synchronize_session=False
-            ),
-        )

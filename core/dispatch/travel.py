@@ -1,5 +1,6 @@
 """Travel times for the router: straight lines, with a detour factor."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import numpy as np
 from core import routing
 from core.dispatch import scoring
 from core.dispatch.snapshot import WAYS, Flags, Ints, Snapshot, Stops
-from core.geometry import Floats, Points
+from core.geometry import Floats, Points, cosine_to_km
 from core.incidents.rules import Rules
 from storage.values import Position
 
@@ -57,6 +58,13 @@ def route(rules: Rules, stops: Stops, walkers: Sequence[Walker]) -> list[Route]:
             routes[n] = Route(rows[tour], -(-seconds // 60))
             free[rows[tour]] = False
     return routes
+
+
+def minutes(rules: Rules, stops: Stops, walker: Walker) -> int:
+    """For all the stops, in the order given."""
+    way = Points.of([walker.start, *map(stops.points.at, range(len(stops))), walker.home])
+    km = float(cosine_to_km((way.vectors[:-1] * way.vectors[1:]).sum(axis=1)).sum())
+    return math.ceil((km * rules.seconds_per_km(WAYS[walker.way]) + int(stops.dwell.sum())) / 60)
 
 
 def km_from(place: Position, stops: Stops) -> Floats:

@@ -1,17 +1,21 @@
-"""An incident's reports and assignments as CSV, with ISO dates in its time zone."""
+"""An incident's reports and assignments as CSV, with ISO dates; and a round's problem."""
 
 from collections import Counter
 from datetime import datetime
 
+import numpy as np
 from sqlmodel import Session, col, select
 
 from config.defaults import NUMBERS
-from config.language import N_
+from config.errors import Refused
+from config.language import N_, _
 from core import authority
 from core.authority import Actor
+from core.dispatch import records
 from core.incidents import current
+from storage.formats.problem import ProblemFile, write_problem
 from storage.formats.tables import write_table
-from storage.tables import Assignment, Crew, Incident, Person, Region, Report, Tour, Visit
+from storage.tables import Assignment, Crew, Incident, Person, Region, Report, Round, Tour, Visit
 
 
 def reports(db: Session, actor: Actor, incident: Incident) -> bytes:
@@ -67,6 +71,40 @@ def assignments(db: Session, actor: Actor, incident: Incident) -> bytes:
         for each, name, travel in db.exec(found)
     )
     return write_table(header, rows)
+
+
+def problem(db: Session, actor: Actor, round_id: int) -> bytes:
+    """What the round's first selection was given. People who could go nowhere are left out."""
+    authority.require_admin(db, actor)
+    kept = records.of_round(db, round_id)
+    rows, volunteer = np.unique(kept.problem.volunteer, return_inverse=True)
+    names = _region_names(db, db.get_one(Incident, db.get_one(Round, round_id).incident_id))
+    return write_problem(
+        ProblemFile(
+            value=kept.problem.value,
+            volunteer=volunteer,
+            region=kept.problem.region,
+            benefit=kept.problem.benefit,
+            cost=kept.problem.cost,
+            volunteers=len(rows),
+            budget=kept.problem.budget,
+            volunteer_names=[f"volunteer {person_id}" for person_id in kept.person_ids[rows]],
+            region_names=[names[region_id] for region_id in kept.region_ids.tolist()],
+            covered=kept.covered,
+        )
+    )
+
+
+def round_of(db: Session, incident: Incident, number: int | None) -> int:
+    """The round with that number, or else the incident's last."""
+    ids = db.exec(select(Round.id).where(Round.incident_id == incident.id)).all()
+    if not ids:
+        raise Refused(_("{name} has had no round yet.", name=incident.name))
+    if number is not None and number not in ids:
+        raise Refused(
+            _("There is no round {n}. They run from {a} to {b}.", n=number, a=min(ids), b=max(ids))
+        )
+    return max(ids) if number is None else number
 
 
 def record(db: Session, actor: Actor, what: str, now: datetime) -> None:

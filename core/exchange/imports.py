@@ -1,6 +1,5 @@
 """Reports from a file: written in batches, unseen, and then published by one switch."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -22,9 +21,7 @@ from storage.formats.reports import ReportFile, ReportRow
 from storage.tables import Import, Incident, Report
 from storage.values import Position
 
-BATCH = 5_000
-# Another process polls for the write lock every 100 ms, and would never find it free.
-PAUSE_SECONDS = 0.11
+BATCH = 2_000
 ABANDONED_AFTER = timedelta(hours=6)
 FAULTS_SHOWN = 10
 
@@ -110,8 +107,6 @@ def _stage(database: Database, name: str, rows: list[dict[str, Any]], now: datet
     with database.write() as db:
         db.add(staged := Import(name=name, started_at=now))
     for start in range(0, len(rows), BATCH):
-        if start:
-            time.sleep(PAUSE_SECONDS)
         with database.write() as db:
             db.connection().execute(
                 insert(Report).values(import_id=staged.id), rows[start : start + BATCH]

@@ -18,8 +18,9 @@ from core.people import volunteers
 from storage.tables import Person, Stop, Visit
 from storage.values import Position
 
-# A stop that they already hold counts this many times over, so a tour changes only for a reason.
+# A stop that they already hold counts this many times over, against one that they do not.
 LOYALTY = 3
+WORTH_REORDERING = 5  # minutes saved
 
 
 @dataclass(frozen=True)
@@ -59,12 +60,24 @@ def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> Que
 
 
 def plan(question: Question) -> Answer:
-    stops_ = question.snapshot.stops
-    value = np.where(np.isin(stops_.id, question.held), LOYALTY, 1) * stops_.value.clip(1)
-    if not question.walker.takes.any():
-        return Answer([], 0)
-    [route] = travel.route(question.snapshot.rules, replace(stops_, value=value), [question.walker])
-    return Answer(stops_.id[route.stops].tolist(), route.minutes)
+    """The tour that they agreed to changes only for a reason, and grows only to replace a loss."""
+    rules, every, walker = question.snapshot.rules, question.snapshot.stops, question.walker
+    held = np.isin(every.id, question.held)
+
+    def best(takes: snapshot.Flags) -> Answer:
+        if not takes.any():
+            return Answer([], 0)
+        valued = replace(every, value=np.where(held, LOYALTY, 1) * every.value.clip(1))
+        [route] = travel.route(rules, valued, [replace(walker, takes=takes)])
+        return Answer(every.id[route.stops].tolist(), route.minutes)
+
+    reordered = best(walker.takes & held)
+    if len(reordered.stop_ids) < len(question.held):
+        return best(walker.takes)
+    as_it_is = travel.minutes(rules, every[np.searchsorted(every.id, question.held)], walker)
+    if as_it_is <= min(walker.seconds / 60, reordered.minutes + WORTH_REORDERING):
+        return Answer(question.held, as_it_is)
+    return reordered
 
 
 def commit(db: Session, actor: Actor, task: tasks.Replan, answer: Answer, now: datetime) -> bool:

@@ -51,6 +51,11 @@ class Coverage:
     def covered(self) -> float:
         return self.claimed / self.value if self.value else 1.0
 
+    @property
+    def finished(self) -> float:
+        """The share of all the work, done or not, that is done."""
+        return self.done / (self.done + self.value or 1)
+
     def is_enough(self, share: float) -> bool:
         return self.covered >= share and not self.emergencies
 

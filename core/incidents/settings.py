@@ -11,6 +11,7 @@ from config.language import N_, _
 from core import authority
 from core.authority import Actor
 from core.incidents import current, stops
+from core.selection import Aim, Method
 from storage.formats.text import tidy
 from storage.tables import Incident
 from storage.values import Disaster
@@ -113,6 +114,16 @@ def set_number(db: Session, actor: Actor, key: str, value: float, now: datetime)
     if key.startswith("threat."):
         stops.revalue(db, incident)
     authority.record(db, actor, now, N_("set “{label}” to {n:g}"), label=number.label, n=value)
+
+
+def set_method(db: Session, actor: Actor, method: Method, now: datetime) -> None:
+    current.managed_by(db, actor).method = method
+    authority.record(db, actor, now, N_("set the selection method to {method}"), method=method)
+
+
+def set_aim(db: Session, actor: Actor, aim: Aim, now: datetime) -> None:
+    current.managed_by(db, actor).aim = aim
+    authority.record(db, actor, now, N_("set the aim of rounds to {aim}"), aim=aim)
 
 
 def _checked_name(name: str) -> str:

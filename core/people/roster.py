@@ -12,6 +12,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
 from core.authority import Actor
+from core.incidents import current
 from storage.formats.text import fold
 from storage.tables import Assignment, Person, Volunteer
 from storage.values import ACTIVE, VolunteerType
@@ -21,6 +22,7 @@ class Group(StrEnum):
     ALL = "all"
     OUT = "out"
     UNCONFIRMED = "unconfirmed"
+    PROFESSIONALS_TO_CONFIRM = "professionals"
     UNREACHABLE = "unreachable"
 
 
@@ -67,6 +69,8 @@ def settle_type(
     if volunteer.claimed_type is kind and volunteer.confirmed_type is kind:
         return
     volunteer.claimed_type = volunteer.confirmed_type = kind
+    if kind is VolunteerType.PROFESSIONAL and (incident := current.find(db)):
+        current.hasten_round(incident, now)
     notices.send(db, person_id, notices.TypeSettled())
     did = N_("confirmed {person} as {type}")
     authority.record(db, actor, now, did, subject=person_id, type=kind)
@@ -74,9 +78,15 @@ def settle_type(
 
 def _belongs(group: Group) -> Any:
     out = select(Assignment.person_id).where(col(Assignment.state).in_(ACTIVE))
+    unconfirmed = col(Volunteer.claimed_type) != col(Volunteer.confirmed_type)
+    professional = col(Volunteer.claimed_type) == VolunteerType.PROFESSIONAL
     return {
         Group.ALL: true(),
         Group.OUT: col(Person.id).in_(out),
-        Group.UNCONFIRMED: col(Volunteer.claimed_type) != col(Volunteer.confirmed_type),
+        Group.UNCONFIRMED: unconfirmed,
+        Group.PROFESSIONALS_TO_CONFIRM: unconfirmed
+        & professional
+        & ~col(Person.barred)
+        & col(Person.reachable),
         Group.UNREACHABLE: ~col(Person.reachable),
     }[group]

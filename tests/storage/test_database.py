@@ -1,4 +1,5 @@
 import sqlite3
+import threading
 from contextlib import closing
 
 import pytest
@@ -34,6 +35,22 @@ def test_the_database_itself_keeps_links_whole_and_one_incident_open(site):
     for row in (Region(incident_id=9, name="A", outline=b""), second):
         with pytest.raises(IntegrityError), site.database.write() as db:
             db.add(row)
+
+
+def test_a_loop_of_writes_lets_a_waiting_writer_in(site):
+    order, turns = [], site.database._turns
+
+    def chat():
+        with site.database.write():
+            order.append("chat")
+
+    with site.database.write():
+        (other := threading.Thread(target=chat)).start()
+        while len(turns._queue) < 2:
+            other.join(0.001)
+    with site.database.write():
+        order.append("loop")
+    assert order == ["chat", "loop"]
 
 
 def test_a_database_from_a_newer_version_is_refused_untouched(folder):

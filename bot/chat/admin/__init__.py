@@ -1,10 +1,12 @@
 """An admin's side of the chat. Importing a module registers its actions."""
 
 from bot.chat.admin import (
+    explanations,
     files,
     incident,
     menu,
     messages,
+    methods,
     people,
     regions,
     rounds,
@@ -14,10 +16,12 @@ from bot.chat.admin import (
 )
 
 __all__ = [
+    "explanations",
     "files",
     "incident",
     "menu",
     "messages",
+    "methods",
     "people",
     "regions",
     "rounds",

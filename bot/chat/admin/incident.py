@@ -169,7 +169,10 @@ def budget(turn: Turn) -> None:
                 n=terms.money(now.incident, now.balance.reserved),
             ),
         ),
-        buttons=[[button(_("Change the budget"), "set", "budget")], back("more")],
+        buttons=[
+            [button(_("Change the budget"), "set", "budget"), button(_("What if?"), "what_if")],
+            back("more"),
+        ],
     )
 
 
@@ -197,12 +200,9 @@ def close(turn: Turn, incident_id: int) -> None:
     incident, called_home = recalls.close_incident(db, turn.actor, turn.now)
     out = [terms.contact(db, person_id) for person_id in called_home]
     final = status.of(db, turn.actor, incident, turn.now)
-    everything = final.whole.done + final.whole.value
     turn.show(
         terms.lines(
-            _("{share} of the work was done.", share=terms.percent(final.whole.done / everything))
-            if everything
-            else None,
+            _("{share} of the work was done.", share=terms.percent(final.whole.finished)),
             money_left(final),
             _("Called home; please make sure they get there: {names}", names=terms.some(out, 40))
             if out

@@ -25,6 +25,7 @@ _GROUPS = {
     Group.ALL: N_("Everyone"),
     Group.OUT: N_("Offered or out"),
     Group.UNCONFIRMED: N_("To confirm"),
+    Group.PROFESSIONALS_TO_CONFIRM: N_("Say they are professional"),
     Group.UNREACHABLE: N_("Unreachable"),
 }
 
@@ -87,6 +88,7 @@ def show(turn: Turn, person_id: int) -> None:
     kind = _(terms.TYPES[confirmed])
     if claimed is not confirmed:
         kind = _("Says: {type}. Not yet confirmed.", type=_(terms.TYPES[claimed]).lower())
+    claims = roster.listed(db, turn.actor, Group.PROFESSIONALS_TO_CONFIRM, 0, 1)
     tour = assignment and tours.itinerary(db, assignment.id)
     turn.show(
         terms.lines(
@@ -112,6 +114,9 @@ def show(turn: Turn, person_id: int) -> None:
                 button(_("Confirm type"), "type", person_id, claimed)
                 if claimed is not confirmed
                 else None,
+                button(_("Next to confirm"), "person", claims[0].id)
+                if claims and confirmed is VolunteerType.PROFESSIONAL
+                else None,
                 button(_("Other type"), "types", person_id),
             ],
             [
@@ -122,7 +127,10 @@ def show(turn: Turn, person_id: int) -> None:
                 if person.barred
                 else button(_("Bar"), "bar", person_id),
             ],
-            back("people", Group.ALL, 0),
+            [
+                button(_("Why sent?") if assignment else _("Why not sent?"), "why", person_id),
+                *back("people", Group.ALL, 0),
+            ],
         ],
     )
 

@@ -2,10 +2,9 @@ from collections.abc import Callable
 
 from bot.chat import actions, terms
 from bot.chat.actions import PAGE, admin_action, back, button, page_of, pager
-from bot.chat.admin import areas, questions
+from bot.chat.admin import areas, explanations, questions
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.readers import Number, Words
-from bot.chat.notices import shortfalls
 from bot.chat.notices.status import region_line
 from bot.chat.turn import Turn
 from bot.messages import Button
@@ -93,7 +92,7 @@ def show(turn: Turn, region_id: int) -> None:
     db, region = turn.db, regions.managed_by(turn.db, turn.actor, region_id)
     incident = current.require(db)
     [figures] = [each for each in coverage.by_region(db, incident) if each.region_id == region_id]
-    short = [each for each in plans.shortfalls_of(incident) if each.region_id == region_id]
+    short = next((s for s in plans.shortfalls_of(incident) if s.region_id == region_id), None)
 
     def change(label: str, which: str) -> Button:
         return button(label, "set_region", region_id, which)
@@ -104,7 +103,7 @@ def show(turn: Turn, region_id: int) -> None:
             _("Reports: {reports:,}. People sent: {assigned:,}.", **vars(figures)),
             _("Hazards: {hazards}", hazards=region.hazards) if region.hazards else None,
             _("Task: {task}", task=region.task) if region.task else None,
-            *shortfalls.listed(db, short),
+            *explanations.why_short(turn, figures, short),
         ),
         heading=region_line(figures),
         buttons=[

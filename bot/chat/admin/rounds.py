@@ -1,12 +1,14 @@
 """Running, reading and approving rounds."""
 
 from bot.chat import actions, terms
-from bot.chat.actions import admin_action, page_of, pager
+from bot.chat.actions import admin_action, button, page_of, pager
+from bot.chat.notices.rounds import ProblemShown
 from bot.chat.turn import Turn
 from config.errors import Refused
 from config.language import _
 from core import notices, status
 from core.dispatch import rounds
+from core.exchange import exports
 from core.field import tours
 from storage.tables import Round
 
@@ -51,8 +53,19 @@ def who_needs_what(turn: Turn, round_id: int, page: int) -> None:
     turn.show(
         terms.lines(*lines) or _("Nobody."),
         heading=_("Round {n}: who needs what", n=round_id),
-        buttons=[pager(shown, page, "sent", round_id, size=LINES)],
+        buttons=[
+            pager(shown, page, "sent", round_id, size=LINES),
+            [button(_("Problem file, for analysts"), "problem", round_id)],
+        ],
     )
+
+
+@admin_action("problem")
+def problem_file(turn: Turn, round_id: int) -> None:
+    if turn.db.get(Round, round_id) is None:
+        raise actions.stale()
+    exports.record(turn.db, turn.actor, "problem", turn.now)
+    turn.notify(ProblemShown(round_id=round_id))
 
 
 @admin_action("close_stop")

@@ -14,15 +14,13 @@ from core.incidents import atlas
 from storage.tables import Call, Channel, Incident
 from storage.values import CallState
 
-MOST_REGIONS = 8
+MOST_REGIONS = 12
 
 
 def text(db: Session, incident: Incident, wanted: Sequence[plans.Shortfall], bot_name: str) -> Text:
     """The link is in the text too, so that the call can be pasted anywhere."""
     link = commands.link(bot_name)
-    where = [f"• {shortfalls.who(db, short)}" for short in wanted[:MOST_REGIONS]]
-    if len(wanted) > MOST_REGIONS:
-        where.append(_("• and {n} more regions", n=len(wanted) - MOST_REGIONS))
+    where = shortfalls.wanted(db, wanted, MOST_REGIONS)
     names = terms.some((each.name for each in atlas.regions_of(db, incident.id)), MOST_REGIONS)
     return Text(
         terms.lines(

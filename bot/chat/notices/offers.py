@@ -40,8 +40,8 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
             stops=terms.stops(len(stops)),
         ),
         ngettext(
-            "{n} is an emergency: you look and tell, and never attempt a rescue.",
-            "{n} are emergencies: you look and tell, and never attempt a rescue.",
+            "{n} stop is an emergency: you look and tell, and never attempt a rescue.",
+            "{n} stops are emergencies: you look and tell, and never attempt a rescue.",
             emergencies,
         )
         if emergencies

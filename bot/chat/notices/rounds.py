@@ -8,17 +8,30 @@ from sqlmodel import Session
 from bot.chat import terms
 from bot.chat.actions import button
 from bot.chat.notices import shortfalls
-from bot.chat.notices.status import money_left
+from bot.chat.notices.status import money_left, progress
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import Rows, laid_out
-from bot.messages import Part, Text
+from bot.messages import File, Part, Text
 from config.language import _, ngettext
 from core import notices, status
 from core.dispatch import plans
+from core.exchange import exports
+from core.people.roster import Group
+from core.selection import Method
 from storage.tables import Incident, Round
 from storage.values import RoundState
 
 MOST_REGIONS, MOST_NAMES = 10, 6
+
+
+class ProblemShown(notices.Notice):
+    round_id: int
+
+
+@words(ProblemShown, for_admins=True)
+def problem_file(reader: Reader, notice: ProblemShown) -> Iterable[Part]:
+    content = exports.problem(reader.db, reader.actor, notice.round_id)
+    yield File(f"round-{notice.round_id}.json", content, _("Solve it with: muster select FILE"))
 
 
 @words(notices.RoundSummary, notices.PlanHeld, for_admins=True)
@@ -48,7 +61,7 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
             "Round {n}: offers went to {people}", n=round_.id, people=terms.people(len(sent))
         )
         heading = heading if sent else _("Round {n}: nobody was sent", n=round_.id)
-        standing = _("Coverage: {share}.", share=terms.percent(whole.covered))
+        standing = progress(whole)
     void = ngettext(
         "{n} planned offer was dropped, as things had changed.",
         "{n} planned offers were dropped, as things had changed.",
@@ -61,6 +74,7 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
         standing,
         money_left(now),
         *(shortfalls.listed(db, short) or [_("Nothing is short.")]),
+        *_about_the_method(remarks),
     )
     buttons: Rows = [
         [
@@ -69,6 +83,12 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
         ]
         if held
         else [],
+        [
+            button(_("Confirm professionals"), "people", Group.PROFESSIONALS_TO_CONFIRM, 0)
+            if shortfalls.to_confirm(db, short)
+            else None
+        ],
+        [button(_("Use improve from now on"), "method", Method.IMPROVE) if remarks.gain else None],
         [
             button(_("Who needs what"), "sent", round_.id, 0) if sent else None,
             button(_("Budget"), "budget")
@@ -84,6 +104,19 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
 def failed(reader: Reader, notice: notices.RoundFailed) -> Iterable[Part]:
     text = _("A round could not be planned, so nobody new was sent. I will try again on schedule.")
     yield Text(text, buttons=[[button(_("Run a round"), "round")]])
+
+
+def _about_the_method(remarks: plans.Remarks) -> Iterable[str]:
+    if remarks.fell_back:
+        yield _(
+            "The {method} method failed or ran late, so the quick plan was used.",
+            method=remarks.method,
+        )
+    if remarks.gain:
+        yield _(
+            "The slower method, improve, would have covered {share} more.",
+            share=terms.percent(remarks.gain),
+        )
 
 
 def _who_goes(db: Session, sent: Sequence[status.Sent]) -> Iterable[str]:

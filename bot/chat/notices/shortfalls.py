@@ -1,5 +1,6 @@
 """What is short, in the same words for a call, a summary and the status."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from sqlmodel import Session
@@ -7,9 +8,11 @@ from sqlmodel import Session
 from bot.chat import terms
 from config.language import _, ngettext
 from core import geometry
+from core.dispatch.gaps import MOST_SKILLS
 from core.dispatch.plans import Cause, Shortfall
 from core.incidents import atlas
 from core.incidents.regions import COMPASS
+from core.people import roster
 from storage.tables import Region
 
 MOST_SHOWN = 6
@@ -20,19 +23,42 @@ LARGE_KM2 = 150
 def who(db: Session, short: Shortfall) -> str:
     """The people who would close the gap."""
     region = db.get_one(Region, short.region_id)
+    count, among = terms.people(short.people), []
     if short.cause is Cause.SKILL:
-        wanted = ngettext("{n} professional responder", "{n} professional responders", short.people)
+        count = ngettext("{n} professional responder", "{n} professional responders", short.people)
     elif short.professionals:
-        wanted = _(
-            "{people}, {n} of them professional",
-            people=terms.people(short.people),
-            n=short.professionals,
+        among.append(ngettext("{n} professional", "{n} professionals", short.professionals))
+    if short.drivers:
+        among.append(ngettext("{n} with a car", "{n} with cars", short.drivers))
+    count += f" ({', '.join(among)})" if among else ""
+    where = ", ".join(filter(None, (count, _part_of(region, short))))
+    return f"{region.name}: {where}."
+
+
+def skills(db: Session, shortfalls: Sequence[Shortfall]) -> list[str]:
+    """One line for all the regions, or none."""
+    weights: Counter[str] = Counter()
+    for short in shortfalls:
+        weights.update(
+            {key: short.people * (MOST_SKILLS - n) for n, key in enumerate(short.skills)}
         )
-    else:
-        wanted = terms.people(short.people)
-    parts = [wanted, _("best with cars") if short.by_car else None, _part_of(region, short)]
-    skills = _(" Most useful: {skills}.", skills=terms.skills(db, short.skills).lower())
-    return f"{region.name}: {', '.join(filter(None, parts))}.{skills if short.skills else ''}"
+    best = terms.skills(db, (key for key, _weight in weights.most_common(MOST_SKILLS)))
+    return [_("Most useful: {skills}.", skills=best.lower())] if weights else []
+
+
+def wanted(db: Session, shortfalls: Sequence[Shortfall], most: int = MOST_SHOWN) -> list[str]:
+    lines = [f"• {who(db, short)}" for short in shortfalls[:most]]
+    if len(shortfalls) > most:
+        lines.append(
+            ngettext("• and {n} more region", "• and {n} more regions", len(shortfalls) - most)
+        )
+    return lines + skills(db, shortfalls)
+
+
+def to_confirm(db: Session, shortfalls: Sequence[Shortfall]) -> int:
+    """Where professionals are short, how many say that they are one and await an admin."""
+    short = any(each.professionals and each.people_would_help for each in shortfalls)
+    return roster.count(db, roster.Group.PROFESSIONALS_TO_CONFIRM) if short else 0
 
 
 def listed(db: Session, shortfalls: Sequence[Shortfall]) -> list[str]:
@@ -43,10 +69,16 @@ def listed(db: Session, shortfalls: Sequence[Shortfall]) -> list[str]:
         return terms.some((region.name for region in regions), MOST_SHOWN)
 
     lines = []
-    if wanted := [short for short in shortfalls if short.people_would_help]:
-        lines += [_("Short of people:"), *(f"• {who(db, short)}" for short in wanted[:MOST_SHOWN])]
-        if len(wanted) > MOST_SHOWN:
-            lines.append(_("• and {n} more regions", n=len(wanted) - MOST_SHOWN))
+    if of_people := [short for short in shortfalls if short.people_would_help]:
+        lines += [_("Short of people:"), *wanted(db, of_people)]
+    if claims := to_confirm(db, shortfalls):
+        lines.append(
+            ngettext(
+                "{n} volunteer says they are a professional. Check and confirm, so they can go.",
+                "{n} volunteers say they are professionals. Check and confirm, so they can go.",
+                claims,
+            )
+        )
     if regions := names(Cause.MONEY):
         lines.append(
             _("Short of money: {regions}. Raise the budget to send more.", regions=regions)

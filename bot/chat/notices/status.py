@@ -48,6 +48,7 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
     buttons: Rows = [
         [button(_("See the plan that awaits approval"), "held") if now.held else None],
         [button(_("Regions"), "regions", 0), button(_("Who is out"), "people", "out", 0)],
+        [button(_("What would close the gap?"), "what_if") if now.shortfalls else None],
     ]
     heading = incident.name if incident.is_open else _("{name} (closed)", name=incident.name)
     yield Text(text, heading, laid_out(buttons if incident.is_open else []))
@@ -56,13 +57,14 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
 
 
 def progress(whole: Coverage) -> str:
-    everything = whole.done + whole.value
-    if not everything:
+    if not whole.done and not whole.value:
         return _("There is nothing to visit yet. Send reports, or ask for a survey of a region.")
+    if not whole.done:
+        return _("Coverage: {covered}.", covered=terms.percent(whole.covered))
     return _(
-        "Coverage is {covered} of what is left; {done} of the work is done.",
+        "Done: {done} of the work. Coverage of the rest: {covered}.",
         covered=terms.percent(whole.covered),
-        done=terms.percent(whole.done / everything),
+        done=terms.percent(whole.finished),
     )
 
 

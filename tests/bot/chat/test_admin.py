@@ -258,7 +258,7 @@ def test_a_paused_or_quiet_schedule_runs_only_when_asked(world, stop):
 
 
 def test_enough_sign_ups_bring_a_round_forward(world):
-    world.open(every_minutes=60).pin().wait(2)
+    world.open(every_minutes=60).pin().wait(3)
     for n in range(4):
         world.volunteer(f"V{n}")
     world.wait(2)

@@ -6,6 +6,7 @@ from telegram import ChatMemberAdministrator
 from bot.drill.standin.chats import Chat
 from core.dispatch import ledger
 from storage.tables import Call, Channel
+from storage.values import VolunteerType
 from tests.site import at
 
 
@@ -22,7 +23,7 @@ def test_a_call_names_what_is_short_holds_a_link_and_is_edited_once_met(world):
     world.wait()
     owner.go("Post a call", "Post it")
     [call] = group.shown.values()
-    assert "Town: 1 person. Most useful: medical or first aid, mental health." in call.text
+    assert "Town: 1 person.\nMost useful: medical or first aid, mental health." in call.text
     assert call.buttons[0][0]["url"] in call.text.splitlines()
 
     ana = world.person("Ana")
@@ -67,10 +68,13 @@ def test_when_money_is_short_admins_are_told_and_nobody_is_called(world):
 
 def test_a_skill_that_is_short_is_named(world):
     world.open().region().report(at(1), category="Security threats")
-    _owner, group = with_group(world)
-    world.volunteer()
+    owner, group = with_group(world)
+    ana = world.volunteer(type=VolunteerType.PROFESSIONAL)
     world.wait(33)
     assert "Town: 1 professional responder" in group.history[0].text
+    owner.go("Confirm professionals", "Ana", "Confirm type")
+    world.wait(3)
+    assert ana.find("Accept")
 
 
 def test_with_no_group_admins_get_the_call_to_paste(world):

@@ -119,6 +119,14 @@ def test_im_here_plans_again_and_stops_keep_their_numbers(world):
     assert states(world) == [State.ON_SITE]
 
 
+def test_im_here_adds_no_stop_to_a_tour_that_still_fits(world):
+    ana = world.three_stops().on_tour()
+    first = ana.received[-2].position
+    world.report(at(2))
+    ana.share_location(first)
+    assert "still the best" in ana.heard and len(world.rows(Visit)) == 3
+
+
 def test_im_here_late_in_the_shift_frees_what_no_longer_fits(world):
     ana = world.three_stops().on_tour()
     world.clock.move_to(world.clock() + timedelta(minutes=210))

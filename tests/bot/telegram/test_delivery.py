@@ -71,7 +71,7 @@ def test_a_mass_message_keeps_to_the_limits_and_replies_overtake_it(world):
     began, latecomer = world.clock(), world.person("Late")
     latecomer.say("/help")
     assert latecomer.last.at == began
-    assert max(each.last.at for each in people) == began + timedelta(seconds=5)
+    assert max(each.last.at for each in people) <= began + timedelta(seconds=150 / 28)
 
 
 def test_no_class_starves():

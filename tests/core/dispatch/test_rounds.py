@@ -182,7 +182,7 @@ def test_a_commit_cut_short_is_finished_after_a_restart(site, monkeypatch):
     make, made = offers.make, []
 
     def dies(*arguments):
-        if len(made) == 15:
+        if len(made) == rounds.BATCH + 2:
             raise SystemExit
         made.append(arguments)
         return make(*arguments)

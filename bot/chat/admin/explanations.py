@@ -1,0 +1,137 @@
+"""Why this person? Why is that region short? What if there were more money?"""
+
+from collections.abc import Iterable
+
+from bot.chat import terms
+from bot.chat.actions import admin_action
+from bot.chat.errands import Finish, Workshop, errand
+from bot.chat.notices import shortfalls
+from bot.chat.notices.what_if import OutlookShown
+from bot.chat.turn import Turn
+from config.language import N_, _
+from core import tasks
+from core.authority import Actor
+from core.dispatch import reasons, what_if
+from core.dispatch.plans import Cause, Shortfall
+from core.dispatch.reasons import Why
+from core.incidents import current
+from core.incidents.coverage import Coverage
+from core.people import roster
+from storage.tables import Region
+
+_RANK = N_("In value for cost they ranked {rank} of the {rivals} who could go there.")
+_SENTENCES = {
+    Why.CHOSEN: N_(
+        "Round {round} sent {name} to {region}, "
+        "expecting a value of {benefit:,} for a cost of {cost}."
+    ),
+    Why.CHOSEN_FOR_THE_REST: N_(
+        "Round {round} sent {name} to {region} for stops that its first choices left, "
+        "expecting a value of {benefit:,} for a cost of {cost}."
+    ),
+    Why.BY_HAND: N_("An admin sent {name} to {region} by hand. The log says who."),
+    Why.IN_HELD_PLAN: N_("Round {round} would send {name} to {region}, and awaits approval."),
+    Why.BARRED: N_("{name} is barred."),
+    Why.UNREACHABLE: N_("{name} has blocked the bot, so no offer can reach them."),
+    Why.PAUSED: N_("{name} is paused, and only they can resume."),
+    Why.RESTING: N_("{name} is resting after a tour or an offer. You can still assign them."),
+    Why.TOO_DEAR: N_(
+        "In round {round}, {name} could have gone to {region} for about {cost}, "
+        "but too little money was left."
+    ),
+    Why.NOT_NEEDED: N_(
+        "Round {round} selected {name}, but the other tours took all the stops that they could."
+    ),
+    Why.PASSED_OVER: N_(
+        "In round {round}, {name} could have gone to {region}, but others took the work."
+    ),
+    Why.NOTHING_WAITS: N_("No stop is waiting, so {name} is not needed now."),
+    Why.TOO_FAR: N_(
+        "The nearest waiting stop is {far} from {name}, in {region}: "
+        "too far {travel} with {hours} free."
+    ),
+    Why.NOT_ALLOWED: N_(
+        "The only waiting stops in {name}'s reach are security threats, "
+        "which are for confirmed professionals."
+    ),
+    Why.KEPT_FROM: N_("The only stops left for {name} are ones that they tried and could not do."),
+    Why.DECLINED: N_("{name} declined {region}, so it is not offered again for some hours."),
+    Why.COVERED: N_("{region}, which {name} could reach, has enough coverage already."),
+    Why.NEXT_ROUND: N_("{name} could go to {region} now. The next round will consider them."),
+}
+
+
+@admin_action("why")
+def why(turn: Turn, person_id: int) -> None:
+    tasks.add(turn.db, turn.person.id, tasks.Explain(volunteer_id=person_id), turn.now)
+
+
+@errand(tasks.Explain)
+async def explain(workshop: Workshop, actor: Actor, task: tasks.Explain) -> Finish:
+    person_id = task.volunteer_id
+    reason = await workshop.database.reading(
+        lambda db: reasons.of(db, actor, person_id, workshop.now())
+    )
+
+    def finish(turn: Turn) -> None:
+        person, volunteer = roster.look_up(turn.db, actor, person_id)
+        sentence = _(
+            _SENTENCES[reason.why],
+            name=person.name,
+            round=reason.round_id,
+            region=reason.region_id and turn.db.get_one(Region, reason.region_id).name,
+            benefit=reason.benefit,
+            cost=terms.money(current.require(turn.db), reason.cost),
+            far=terms.distance(reason.km),
+            travel=_(terms.TRAVEL[volunteer.travel]).lower(),
+            hours=terms.duration(60 * volunteer.hours_free),
+        )
+        if reason.why in (Why.CHOSEN, Why.PASSED_OVER) and reason.rivals > 1:
+            sentence += " " + _(_RANK, rank=f"{reason.rank:,}", rivals=f"{reason.rivals:,}")
+        turn.say(sentence)
+
+    return finish
+
+
+def why_short(turn: Turn, region: Coverage, short: Shortfall | None) -> Iterable[str]:
+    incident = current.require(turn.db)
+    if region.is_enough(current.rules(incident).enough):
+        return
+    yield ""
+    if short is None or short.cause is Cause.TIME:
+        yield _("It is short until the next round, which will look for people.")
+    elif short.cause is Cause.MONEY and short.idle:
+        yield _(
+            "It is short of money: {people} could go, but the cheapest costs {cost}, "
+            "which is more than was left.",
+            people=terms.people(short.idle),
+            cost=terms.money(incident, short.least_cost),
+        )
+    elif short.cause is Cause.MONEY:
+        yield _("It is short of money: nothing is left to send anyone with.")
+    else:
+        yield (
+            _("Only security threats are left, and no free, confirmed professional is near.")
+            if short.cause is Cause.SKILL
+            else _(
+                "It is short because nobody who was free at the last round could take what is left."
+            )
+        )
+        yield _("Needed in {wanted}", wanted=shortfalls.who(turn.db, short))
+        yield from shortfalls.skills(turn.db, [short])
+
+
+@admin_action("what_if")
+def ask_what_if(turn: Turn) -> None:
+    current.require(turn.db)
+    tasks.add(turn.db, turn.person.id, tasks.WhatIf(), turn.now)
+    turn.say(_("Working it out. Nobody will be sent."))
+
+
+@errand(tasks.WhatIf)
+async def look_ahead(workshop: Workshop, actor: Actor, task: tasks.WhatIf) -> Finish:
+    taken = await workshop.database.reading(lambda db: what_if.prepare(db, actor, workshop.now()))
+    outlook = await workshop.compute(what_if.look, taken)
+    return lambda turn: turn.notify(
+        OutlookShown(incident_id=current.require(turn.db).id, outlook=outlook)
+    )

@@ -1,0 +1,141 @@
+"""Why a volunteer was sent, or was not: from the round's own record, or else the facts now."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import Enum, auto
+
+import numpy as np
+from sqlmodel import Session, col, select
+
+from core.authority import Actor
+from core.dispatch import assignments, plans, records, rounds, scoring, snapshot, travel
+from core.incidents import coverage, current
+from core.people import roster
+from storage.tables import Assignment, Incident, Person, Round, Volunteer
+from storage.values import RoundState
+
+
+class Why(Enum):
+    CHOSEN = auto()
+    CHOSEN_FOR_THE_REST = auto()  # in a later pass, for stops that the first choices left
+    BY_HAND = auto()
+    IN_HELD_PLAN = auto()
+    BARRED = auto()
+    UNREACHABLE = auto()
+    PAUSED = auto()
+    RESTING = auto()
+    TOO_DEAR = auto()
+    NOT_NEEDED = auto()  # selected, but the others' tours held every stop
+    PASSED_OVER = auto()
+    NOTHING_WAITS = auto()
+    TOO_FAR = auto()
+    NOT_ALLOWED = auto()
+    KEPT_FROM = auto()
+    DECLINED = auto()
+    COVERED = auto()
+    NEXT_ROUND = auto()
+
+
+@dataclass(frozen=True)
+class Reason:
+    why: Why
+    round_id: int | None = None
+    region_id: int | None = None
+    benefit: int = 0
+    cost: int = 0
+    rank: int = 0  # by benefit for cost, among the rivals
+    rivals: int = 0  # everyone who could go to that region, this person included
+    km: float = 0
+
+
+def of(db: Session, actor: Actor, person_id: int, now: datetime) -> Reason:
+    incident = current.managed_by(db, actor)
+    person, volunteer = roster.look_up(db, actor, person_id)
+    if assignment := assignments.active_for(db, person_id):
+        return _sent(db, assignment)
+    if why := _unavailable(person, volunteer, now):
+        return Reason(why)
+    if held := rounds.held(db):
+        for each in plans.proposals_of(held):
+            if each.person_id == person_id:
+                return Reason(Why.IN_HELD_PLAN, held.id, each.region_id)
+    return _left_out(db, incident, volunteer) or _as_things_stand(db, incident, person_id, now)
+
+
+def _unavailable(person: Person, volunteer: Volunteer, now: datetime) -> Why | None:
+    hindrances = {
+        Why.BARRED: person.barred,
+        Why.UNREACHABLE: not person.reachable,
+        Why.PAUSED: volunteer.paused,
+        Why.RESTING: volunteer.rests_until and volunteer.rests_until > now,
+    }
+    return next((why for why, applies in hindrances.items() if applies), None)
+
+
+def _sent(db: Session, sent: Assignment) -> Reason:
+    if sent.round_id is None:
+        return Reason(Why.BY_HAND, region_id=sent.region_id)
+    facts = (sent.round_id, sent.region_id, sent.benefit, sent.cost)
+    for option in _options(records.of_round(db, sent.round_id), sent.person_id):
+        if option[:3] == facts[1:]:
+            return Reason(Why.CHOSEN, sent.round_id, *option)
+    return Reason(Why.CHOSEN_FOR_THE_REST, *facts)
+
+
+def _left_out(db: Session, incident: Incident, volunteer: Volunteer) -> Reason | None:
+    """By the last round that did anything, if they were among its candidates."""
+    kept = (Round.incident_id == incident.id, Round.state != RoundState.DISCARDED)
+    last = db.exec(select(Round).where(*kept).order_by(col(Round.id).desc())).first()
+    person_id = volunteer.person_id
+    if last is None or assignments.latest_for(db, person_id, Assignment.round_id == last.id):
+        return None
+    record = records.of_round(db, last.id)
+    options = _options(record, person_id)
+    if not options:
+        return None
+    if person_id in record.unaffordable:
+        return Reason(Why.TOO_DEAR, last.id, *min(options, key=lambda option: option[2]))
+    why = Why.NOT_NEEDED if person_id in record.released else Why.PASSED_OVER
+    return Reason(why, last.id, *min(options, key=lambda option: option[3]))
+
+
+def _options(record: records.Record, person_id: int) -> list[tuple[int, int, int, int, int]]:
+    """Each region that they could go to: its id, their benefit, cost and rank, and the rivals."""
+    problem, options = record.problem, []
+    for pair in np.flatnonzero(record.person_ids[problem.volunteer] == person_id):
+        benefit, cost, there = (
+            problem.benefit[pair],
+            problem.cost[pair],
+            problem.region == problem.region[pair],
+        )
+        ahead = problem.benefit[there] * cost > benefit * problem.cost[there]
+        region_id = record.region_ids[problem.region[pair]]
+        options.append(
+            (int(region_id), int(benefit), int(cost), 1 + int(ahead.sum()), int(there.sum()))
+        )
+    return options
+
+
+def _as_things_stand(db: Session, incident: Incident, person_id: int, now: datetime) -> Reason:
+    """Narrow the waiting stops by each rule in turn. The reason is the rule that leaves none."""
+    taken = snapshot.take(db, incident, now, col(Person.id) == person_id)
+    pool, stops, rules = taken.pool, taken.stops, taken.rules
+    if not len(stops):
+        return Reason(Why.NOTHING_WAITS)
+    km = travel.km_from(pool.points.at(0), stops)
+    declined = [region_id for region_id, people in taken.declined.items() if person_id in people]
+    short = [c.region_id for c in coverage.by_region(db, incident) if c.covered < rules.enough]
+    left = np.ones(len(stops), bool)
+    for why, passes in (
+        (Why.TOO_FAR, km <= scoring.farthest_km(rules, pool.way[0], pool.shift[0], stops)),
+        (Why.NOT_ALLOWED, pool.professional[0] | ~stops.restricted),
+        (Why.KEPT_FROM, scoring.may_take(taken, pool, 0, stops)),
+        (Why.DECLINED, ~np.isin(stops.region_id, declined)),
+        (Why.COVERED, np.isin(stops.region_id, short) | stops.urgent),
+        (Why.NEXT_ROUND, False),
+    ):
+        nearest = np.where(left, km, np.inf).argmin()
+        left &= passes
+        if not left.any():
+            return Reason(why, region_id=int(stops.region_id[nearest]), km=float(km[nearest]))
+    raise AssertionError("the last rule leaves none")
