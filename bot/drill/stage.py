@@ -1,11 +1,12 @@
 """The real bot on a clock that is moved by hand. Its parts take turns, so every run is the same."""
 
 import asyncio
-from collections.abc import Iterator
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 from pydantic import SecretStr
 
@@ -26,6 +27,18 @@ class Clock:
 
     def move_to(self, moment: datetime) -> None:
         self._now = max(self._now, moment)
+
+
+class _AtOnce(ThreadPoolExecutor):
+    """On stage the parts take turns anyway, and handing work to a thread only costs time."""
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        done: Future[Any] = Future()
+        try:
+            done.set_result(fn(*args, **kwargs))
+        except Exception as failure:
+            done.set_exception(failure)
+        return done
 
 
 class Stage:
@@ -70,6 +83,7 @@ class Stage:
 
     def _start(self) -> None:
         self._runner = asyncio.Runner()
+        self._runner.get_loop().set_default_executor(_AtOnce())
         self.app = App(self.settings, self.database, *self._executors, self.clock)
         self.owner_link = self._runner.run(self.app.start())
         self._due = {job.name: self.clock() for job in self.app.jobs}
