@@ -29,7 +29,10 @@ log = logging.getLogger(__name__)
 LONG_POLL_SECONDS = 30
 # How soon a part notices rows written by the schedule, or by a command in another process.
 IDLE_SECONDS = 0.25
-BAD_TOKEN = "Telegram refused MUSTER_TOKEN. Copy it again from @BotFather (/mybots, API Token)."
+BAD_TOKEN = (
+    "Telegram refused MUSTER_TOKEN. Copy it again from @BotFather (/mybots, API Token). "
+    "If you set MUSTER_API_URL, check that too."
+)
 
 
 class App:
@@ -87,7 +90,10 @@ class App:
         await self.bot.shutdown()
 
     async def _connect(self) -> bool:
-        await self._dispatcher.initialize()
+        try:
+            await self._dispatcher.initialize()
+        except error.InvalidToken:
+            raise Refused(BAD_TOKEN) from None
         menu = list(commands.menu(None).items())
         return bool(await self.bot.set_my_commands(menu, BotCommandScopeAllPrivateChats()))
 
@@ -122,8 +128,11 @@ async def _persist(doing: str, step: Callable[[], Awaitable[bool]]) -> bool:
     while True:
         try:
             result = await step()
+        except Refused:
+            raise
         except (error.InvalidToken, error.EndPointNotFound):
-            raise Refused(BAD_TOKEN) from None
+            # It worked at the start, so this may be no more than a proxy's bad moment.
+            log.error(BAD_TOKEN)
         except error.Conflict:
             log.error("Another program, or a webhook, takes this bot's updates. See: muster doctor")
         except error.TelegramError as failure:

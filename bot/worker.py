@@ -5,7 +5,6 @@ import logging
 from collections.abc import Callable
 from concurrent.futures import Executor
 
-from sqlalchemy.exc import OperationalError
 from sqlmodel import Session
 from telegram import Bot
 
@@ -18,7 +17,7 @@ from core.authority import Actor
 from core.dispatch.rounds import Now
 from core.services.geocoder import Geocoder
 from core.tasks import Task
-from storage.db import Database
+from storage.db import Database, will_pass
 from storage.queues import tasks
 from storage.tables import Person, TaskRow
 
@@ -57,12 +56,12 @@ class Worker:
     async def _run(self, row: TaskRow) -> None:
         try:
             await self._attempt(row)
-        except OperationalError as failure:
-            log.warning("A task waits for the database: %s", failure.orig)
-            await asyncio.sleep(1)
-        except Exception:
+        except Exception as failure:
             log.exception("A task of kind %s failed", row.kind)
-            await self._database.writing(lambda db: self._count_failure(db, row))
+            if will_pass(failure):
+                await asyncio.sleep(1)
+            else:
+                await self._database.writing(lambda db: self._count_failure(db, row))
         finally:
             del self._running[row.kind]
             self._wake()

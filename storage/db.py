@@ -105,6 +105,12 @@ def changed(db: Session, statement: Executable) -> int:
     return int(result.rowcount)
 
 
+def will_pass(failure: BaseException | None) -> bool:
+    """Whether the database was locked, full or out of reach, which is no fault of the work."""
+    name = getattr(getattr(failure, "orig", None), "sqlite_errorname", "")
+    return name.startswith(("SQLITE_BUSY", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN"))
+
+
 def _within(transaction: Callable[[], Any], work: Callable[[Session], T]) -> T:
     with transaction() as db:
         return work(db)

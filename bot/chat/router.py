@@ -12,6 +12,7 @@ from config.errors import Refused
 from config.language import _
 from core.incidents.current import NoIncident
 from core.people import admins, volunteers
+from storage.queues import outbox
 from storage.tables import Volunteer
 from storage.values import Position
 
@@ -82,7 +83,8 @@ def edited(turn: Turn) -> None:
 
 
 def commanded_in_group(db: Session, chat_id: int, name: str, bot_name: str) -> None:
-    if name in ("start", *commands.ACTIONS):
+    # One answer serves many, and a queue of them would hold up a call.
+    if name in ("start", *commands.ACTIONS) and not outbox.waits_for(db, chat_id):
         private = Button(_("Open a private chat"), url=commands.link(bot_name))
         tell(db, chat_id, _("I only talk in private. Press below to volunteer."), [[private]])
 
@@ -121,7 +123,7 @@ def _start(turn: Turn, payload: str) -> None:
             talk.end()
         home(turn, _("Welcome. You can now run Muster from this chat."))
     elif turn.person.role and payload != commands.JOIN:
-        turn.person.name = turn.person.name or turn.profile_name
+        admins.greet(turn.db, turn.person, turn.profile_name)
         home(turn)
     else:
         volunteer.sign_up.join(turn)

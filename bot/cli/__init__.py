@@ -1,5 +1,6 @@
 """The `muster` command. Heavy libraries are imported inside the commands that use them."""
 
+import io
 import sys
 
 import typer
@@ -27,6 +28,9 @@ app.command("doctor")(doctor.doctor)
 
 
 def main() -> None:
+    # A name that the terminal's encoding lacks is no reason to fail.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
     logs.set_up()
     processes.collect_garbage_less_often()
     try:

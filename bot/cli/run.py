@@ -51,7 +51,9 @@ async def _serve(app: "App") -> None:
         link = await app.start()
         print(f"Muster is running as @{app.bot.username}. Press Ctrl+C to stop.", flush=True)
         if link:
-            print(f"Open this link to become its owner. It works once:\n{link}", flush=True)
+            print(
+                f"Open this link to become its owner. It works once, for a day:\n{link}", flush=True
+            )
         await app.run()
     finally:
         await app.close()

@@ -8,7 +8,6 @@ from collections.abc import Callable, Coroutine
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy.exc import OperationalError
 from sqlmodel import Session
 from telegram import Update
 from telegram.error import TelegramError
@@ -28,7 +27,7 @@ from config.errors import Refused
 from config.language import _
 from core.dispatch.rounds import Now
 from core.people import accounts
-from storage.db import Database
+from storage.db import Database, will_pass
 from storage.formats.text import tidy
 from storage.queues import inbox
 from storage.tables import InboxRow
@@ -85,8 +84,8 @@ class Updates:
             await self._dispatcher.process_update(update)
         except Exception as failure:
             self._failure = failure
-        if isinstance(self._failure, OperationalError):
-            raise self._failure  # a locked or full database is not the update's fault
+        if self._failure and will_pass(self._failure):
+            raise self._failure
         if self._failure:
             log.error("An update could not be handled", exc_info=self._failure)
             await self._database.writing(lambda db: self._count_failure(db, row))

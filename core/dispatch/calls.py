@@ -1,6 +1,6 @@
 """Calls for volunteers: posted where more people would help, and rewritten once met."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
 from sqlmodel import Session, col, select
@@ -11,7 +11,7 @@ from config.language import N_, _
 from core import authority, notices
 from core.authority import Actor
 from core.dispatch import assignments, channels, plans, rounds
-from core.incidents import atlas, current
+from core.incidents import atlas, coverage, current
 from storage.queues import outbox
 from storage.queues.outbox import Address
 from storage.tables import Assignment, Call, Incident, Volunteer
@@ -54,10 +54,11 @@ def wake(db: Session, now: datetime) -> None:
     if now < due:
         return
     # Nobody is called while someone who might do stands idle, so a round must have just looked.
-    if now - incident.last_round_at > FRESH or rounds.newcomers(db, incident, now):
-        incident.next_round_at = min(incident.next_round_at, now)
-    else:
+    age = now - incident.last_round_at
+    if age <= FRESH and not rounds.newcomers(db, incident, now):
         _post(db, incident, last, now)
+    elif age >= rounds.SHORTEST_GAP:
+        incident.next_round_at = min(incident.next_round_at, now)
 
 
 def cool_down(unanswered: int) -> timedelta:
@@ -102,19 +103,29 @@ def _unanswered(db: Session, call: Call) -> int:
 
 
 def _mark_met(db: Session, incident: Incident) -> None:
-    calls = _open(db, incident)
-    if not calls:
-        return
-    # An offer may yet be declined, and a place that came free waits for the next round.
-    offered = assignments.active(db, col(Assignment.state) == AssignmentState.OFFERED)
-    freed = select(Assignment.region_id).where(col(Assignment.ended_at) > incident.last_round_at)
-    unsettled = {short.region_id for short in plans.shortfalls_of(incident)}
-    unsettled.update(db.exec(freed), (offer.region_id for offer in offered))
-    for call in calls:
-        named = {short.region_id for short in plans.shortfalls_of(call)}
-        # A call that names no region builds up the pool, and is met once someone has answered.
-        if not named & unsettled if named else not unsettled and not _unanswered(db, call):
+    for call in _open(db, incident):
+        if _is_met(db, incident, call):
             _rewrite(db, call, CallState.MET)
+
+
+def _is_met(db: Session, incident: Incident, call: Call) -> bool:
+    named = {short.region_id for short in plans.shortfalls_of(call)}
+    if not named and _unanswered(db, call):
+        return False  # it builds up the pool, and nobody has joined yet
+
+    def concerns(region_ids: Iterable[int]) -> bool:
+        return any(region_id in named or not named for region_id in region_ids)
+
+    # An offer may yet be declined. Coverage is the truth, and slowest to read, so it comes last.
+    offered = col(Assignment.state) == AssignmentState.OFFERED
+    enough = current.rules(incident).enough
+    return not (
+        concerns(short.region_id for short in plans.shortfalls_of(incident))
+        or concerns(offer.region_id for offer in assignments.active(db, offered))
+        or concerns(
+            c.region_id for c in coverage.by_region(db, incident) if not c.is_enough(enough)
+        )
+    )
 
 
 def _rewrite(db: Session, call: Call, state: CallState) -> None:

@@ -153,6 +153,7 @@ def _reclaim(db: Session, offer: Assignment, now: datetime) -> None:
         or now > offer.made_at + LATE_FOR
         or not incident.is_open
         or volunteer is None
+        or volunteer.consented_at > offer.made_at  # erased since, and signed up anew
         or db.get_one(Person, offer.person_id).barred
         or db.get_one(Region, offer.region_id).removed
         or volunteer.travel is not db.get_one(Crew, offer.crew_id).travel

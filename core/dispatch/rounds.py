@@ -28,6 +28,7 @@ Now = Callable[[], datetime]
 BATCH = 5
 # A held plan that nobody has answered is made afresh after this long.
 HELD_FOR = timedelta(minutes=30)
+RETRY_AFTER = timedelta(minutes=5)
 # Between rounds that sign-ups bring forward. Each sends the admins a summary.
 SHORTEST_GAP = timedelta(minutes=3)
 
@@ -152,23 +153,33 @@ def _run(
 ) -> int | None:
     began = now()
     with database.write() as db:
-        # Set first, so that a place that comes free while planning can bring it forward again.
-        incident = current.require(db)
-        incident.next_round_at = began + timedelta(minutes=incident.every_minutes)
+        # Should this round die, that is when it is tried again.
+        current.require(db).next_round_at = began + RETRY_AFTER
+    try:
+        seen, draft = _plan(database, executor, began, renew)
+    except Refused:
+        raise
+    except Exception:
+        with database.write() as db:
+            _own_up(db, now())
+        raise
+    with database.write() as db:
+        renew(db)
+        round_id = _store(db, seen, draft, began, may_hold)
+    _commit_approved(database, now, renew)
+    return round_id
+
+
+def _plan(
+    database: Database, executor: Executor, at: datetime, renew: Callable[[Session], None]
+) -> tuple[Incident, Draft]:
     with database.read() as db:
         incident = current.require(db)
-        planning = executor.submit(plan_round, snapshot.take(db, incident, began))
+        planning = executor.submit(plan_round, snapshot.take(db, incident, at))
     while not wait([planning], timeout=leases.LENGTH.total_seconds() / 3).done:
         with database.write() as db:
             renew(db)
-    if planning.exception():
-        with database.write() as db:
-            _own_up(db, now())
-    with database.write() as db:
-        renew(db)
-        round_id = _store(db, incident, planning.result(), began, may_hold)
-    _commit_approved(database, now, renew)
-    return round_id
+    return incident, planning.result()
 
 
 def _own_up(db: Session, now: datetime) -> None:
@@ -186,6 +197,9 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, may_hold: bo
     # Only a region that has newly run short is news, and not before anyone has signed up.
     news = bool(draft.proposals or (after - before and db.exec(select(Volunteer)).first()))
     incident.last_round_at = at
+    # Unless a place came free while planning, and brought the next one forward.
+    if incident.next_round_at == at + RETRY_AFTER:
+        incident.next_round_at = at + timedelta(minutes=incident.every_minutes)
     incident.shortfalls = [short.model_dump(mode="json") for short in draft.shortfalls]
     incident.round_asked_by = [n for n in incident.round_asked_by if n not in seen.round_asked_by]
     if waiting := held(db):

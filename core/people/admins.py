@@ -32,7 +32,15 @@ def appoint_owners(db: Session, telegram_ids: Iterable[int], now: datetime) -> N
         person = accounts.heard_from(db, telegram_id, now)
         if person.role is not Role.OWNER:
             _give_role(db, person, Role.OWNER)
+            _cancel_invites(db, None)
             authority.record(db, COMMAND_LINE, now, N_("made {person} an owner"), subject=person.id)
+
+
+def greet(db: Session, admin: Person, name: str) -> None:
+    """An owner named in the settings has neither a name nor a menu until they first write."""
+    if not admin.name:
+        admin.name = name
+        notices.send(db, admin.id, notices.RoleChanged())
 
 
 def first_owner_code(db: Session, now: datetime) -> str | None:

@@ -96,7 +96,7 @@ def _report(row: TableRow, order: DateOrder, seen: Counter[str]) -> ReportRow:
     categories = tuple(each for each in Category if each in found) or (Category.OTHER,)
     # Two files may both number from 1, so an id alone is no identity. With no id, equal rows are
     # separate reports, told apart by their order.
-    identity = f"{cells['id']}|{position.lat:.4f}|{position.lon:.4f}"
+    identity = f"{_plain_id(cells['id'])}|{position.lat:.4f}|{position.lon:.4f}"
     if not cells["id"]:
         identity += f"|{','.join(categories)}|{at}|{fold(cells['title'] + ' ' + cells['text'])}"
         seen[identity] += 1
@@ -112,6 +112,12 @@ def _report(row: TableRow, order: DateOrder, seen: Counter[str]) -> ReportRow:
         at=at,
         belief=_belief(cells),
     )
+
+
+def _plain_id(cell: str) -> str:
+    """A spreadsheet may save 4052 as 4,052 or 4052.0."""
+    found = re.fullmatch(r"(\d{1,3}(?:[.,\s]\d{3})+|\d+)(?:[.,]0{1,2})?", cell)
+    return re.sub(r"\D", "", found[1]) if found else cell
 
 
 def _labels(cell: str) -> list[str]:

@@ -57,6 +57,10 @@ def any_waiting(db: Session) -> bool:
     return db.exec(_ANY).first() is not None
 
 
+def waits_for(db: Session, chat_id: int) -> bool:
+    return db.exec(_ANY.where(OutboxRow.chat_id == chat_id)).first() is not None
+
+
 def message_for(db: Session, chat_id: int, key: str) -> int | None:
     """The message that a notice with this key should replace."""
     sent = select(OutboxRow.message_id).where(

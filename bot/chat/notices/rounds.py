@@ -102,7 +102,7 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
 
 @words(notices.RoundFailed, for_admins=True)
 def failed(reader: Reader, notice: notices.RoundFailed) -> Iterable[Part]:
-    text = _("A round could not be planned, so nobody new was sent. I will try again on schedule.")
+    text = _("A round could not be planned, so nobody new was sent. I will try again soon.")
     yield Text(text, buttons=[[button(_("Run a round"), "round")]])
 
 

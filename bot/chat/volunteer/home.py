@@ -33,7 +33,7 @@ def standing(turn: Turn, note: str | None = None) -> None:
 
 
 def help_text(turn: Turn) -> str:
-    incident = current.find(turn.db)
+    incident, volunteer = current.find(turn.db), turn.db.get(Volunteer, turn.person.id)
     return terms.lines(
         _("When you are needed, I send an offer. Accept it and you get your stops and a map."),
         "",
@@ -44,7 +44,7 @@ def help_text(turn: Turn) -> str:
         _("/answers – change an answer, or erase your data"),
         "",
         _("I am not an emergency service."),
-        incident and terms.whom_to_ring(incident),
+        terms.whom_to_ring(incident) if incident and volunteer else None,
     )
 
 
@@ -100,6 +100,9 @@ def _waiting(turn: Turn, volunteer: Volunteer, incident: Incident | None) -> tup
         area = atlas.Atlas(atlas.regions_of(turn.db, incident.id))
         text = terms.lines(
             _("You are on the list for {name}.", name=incident.name),
+            None
+            if incident.paused
+            else _("I choose people every {time}.", time=terms.duration(incident.every_minutes)),
             _("If you are chosen, an offer will come here. Please do not set out without one."),
             None if area.region_at(volunteer.position) else _far_away(turn, volunteer),
         )

@@ -36,12 +36,15 @@ def test_the_owners_link_works_once_and_only_while_there_is_no_owner(world):
 
 def test_owners_can_be_named_in_the_settings(world):
     olga = world.person("Olga")
-    olga.say("/help")
-    world.wait()
+    world.expects_refusals, unused = True, world.stage.owner_link
     world.stage.settings.admins = (olga.id,)
     world.stage.restart()
+    world.wait()
     olga.say("/start")
     assert world.stage.owner_link is None and olga.find("Set up an incident")
+    assert olga.chat.commands
+    (sam := world.person("Sam")).open(unused)
+    assert "too old" in sam.heard
 
 
 def test_an_owner_invites_and_removes_a_coordinator(world):

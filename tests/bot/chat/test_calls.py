@@ -39,6 +39,18 @@ def test_a_call_names_what_is_short_holds_a_link_and_is_edited_once_met(world):
     ]
 
 
+def test_a_plan_that_was_discarded_meets_no_call(world):
+    owner, group = with_group(world.three_stops())
+    owner.more("Schedule", "Hold rounds")
+    world.wait()
+    owner.go("Post a call", "Post it")
+    world.volunteer()
+    world.wait(11)
+    owner.press("Discard")
+    world.wait(2)
+    assert [each.text[:17] for each in group.history] == ["Volunteers needed"]
+
+
 def test_the_cool_down_doubles_while_nobody_answers_and_resets_when_someone_does(world):
     _owner, group = with_group(world.open().pin())
     world.wait(250, step=1)
@@ -126,7 +138,7 @@ def test_a_channel_is_offered_only_with_the_right_to_post(world):
 
 def test_commands_in_a_group_do_nothing_but_point_to_a_private_chat(world):
     owner, group = with_group(world.three_stops())
-    for text in ("/status@muster_drill_bot", "/status@another_bot", "hello"):
+    for text in ("/status@another_bot", "hello", "/status@muster_drill_bot", "/start", "/start"):
         entities = [{"type": "bot_command", "offset": 0, "length": len(text)}] * text.startswith(
             "/"
         )

@@ -105,11 +105,11 @@ def test_someone_elses_contact_is_not_taken_for_ones_own(world):
     assert "someone else's" in ana.heard
 
 
-def test_help_does_not_lose_a_sign_up(world):
-    ana = world.person("Ana")
+def test_help_does_not_lose_a_sign_up_or_give_strangers_a_phone(world):
+    ana = world.open().person("Ana")
     ana.reach_place_question()
     ana.say("/help")
-    assert len(ana.heard) < 450
+    assert len(ana.heard) < 450 and "+1202" not in ana.heard
     ana.say("/start")
     assert ana.heard.startswith("4/9")
 

@@ -168,7 +168,11 @@ def test_an_update_that_will_not_parse_blocks_nobody(world):
 
 def test_a_locked_database_never_counts_against_an_update(world, monkeypatch):
     def locked(db, update_id):
-        raise OperationalError("", None, sqlite3.OperationalError("database is locked"))
+        db.connection()  # takes the lock, so that another connection gets SQLite's real error
+        try:
+            sqlite3.connect(world.database.path, timeout=0).execute("BEGIN IMMEDIATE")
+        except sqlite3.OperationalError as failure:
+            raise OperationalError("", None, failure) from None
 
     ana = world.person("Ana")
     with monkeypatch.context() as patch:

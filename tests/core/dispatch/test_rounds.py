@@ -1,3 +1,4 @@
+import sys
 from concurrent.futures import Executor
 from datetime import timedelta
 
@@ -197,6 +198,17 @@ def test_a_commit_cut_short_is_finished_after_a_restart(site, monkeypatch):
     assert [(each.state, each.proposals) for each in site.rows(Round)] == [
         (RoundState.COMMITTED, [])
     ]
+
+
+def test_a_round_that_died_while_planning_is_soon_tried_again(site, monkeypatch):
+    site.open(every_minutes=600).pin().enrol()
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr(rounds, "plan_round", sys.exit)
+        rounds.wake(site.database, site.executor, site.clock)
+    site.clock.move_to(site.clock() + rounds.RETRY_AFTER)
+    rounds.wake(site.database, site.executor, site.clock)
+    assert site.rows(Assignment)
+    assert site.incident.next_round_at == site.clock() + timedelta(hours=10)
 
 
 def test_an_incident_across_the_date_line(site):

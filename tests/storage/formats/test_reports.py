@@ -52,6 +52,12 @@ def test_the_same_file_saved_another_way(text, encoding):
     assert read_reports(text.encode(encoding)) == read_reports(CLEAN.encode())
 
 
+@pytest.mark.parametrize("saved_as", ["4052.0", "4,052", "4 052"])
+def test_an_id_that_a_spreadsheet_reformatted_is_the_same_report(saved_as):
+    first, again = read_reports(f"id;lat;lon\n4052;1;1\n{saved_as};1;1".encode()).rows
+    assert first.key == again.key
+
+
 def test_dates_are_never_guessed():
     unclear = dated("03/01/2026", "01/02/2026").encode()
     with pytest.raises(AmbiguousDates, match="Row 2: 03/01/2026"):
