@@ -31,10 +31,9 @@ class Processes(Executor):
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """Work under way is abandoned: it changes nothing until its result is committed."""
-        workers = list((self._pool._processes or {}).values())
-        self._pool.shutdown(wait=False, cancel_futures=True)
-        for worker in workers:
+        for worker in list((self._pool._processes or {}).values()):
             worker.terminate()
+        self._pool.shutdown()
 
     def _new_pool(self) -> ProcessPoolExecutor:
         # Matrices here are too small to gain from threads, which would take chat's core.

@@ -18,7 +18,7 @@ def erase(db: Session, actor: Actor, now: datetime) -> None:
     if assignments.active_for(db, person.id):
         tours.withdraw(db, actor, now)
     for tour in db.exec(select(Tour).join(Crew).where(Crew.leader_id == person.id)):
-        tour.start = tour.home = None
+        tour.start = tour.home = tour.shared = None
     for round_ in rounds.unfinished(db):
         round_.proposals = [each for each in round_.proposals if each["person_id"] != person.id]
     changed(db, delete(Volunteer).where(col(Volunteer.person_id) == person.id))

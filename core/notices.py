@@ -85,6 +85,15 @@ class NextStop(AboutAssignment):
     after_visit_id: int | None = None
 
 
+class OutcomeNoted(AboutAssignment):
+    visit_id: int
+
+
+class HazardsChanged(Notice):
+    priority = Priority.URGENT
+    region_id: int
+
+
 class TourOver(AboutAssignment):
     after_visit_id: int | None = None
 
@@ -166,9 +175,20 @@ class RoundFailed(Notice):
     pass
 
 
-class StopTrouble(Notice):
+class StopNews(Notice):
     priority = Priority.URGENT
     visit_id: int
+    note: str
+
+
+class FromTheField(AboutAssignment):
+    priority = Priority.URGENT
+    text: str
+
+
+class HeardFrom(Notice):
+    person_id: int
+    safe: bool
 
 
 class Withdrew(AboutAssignment):

@@ -4,6 +4,7 @@ Each names its stop, so a second press, or a late one, cannot close the wrong st
 """
 
 import re
+from typing import NamedTuple
 
 from sqlmodel import Session
 
@@ -12,10 +13,10 @@ from bot.messages import Key
 from config.language import N_, _
 from core.authority import Actor
 from core.field import tours
-from storage.formats.text import fold
+from storage.formats.text import fold, tidy
 from storage.values import Outcome
 
-HERE, MY_TOUR, WITHDRAW = N_("I'm here"), N_("My tour"), N_("Withdraw")
+HERE, MY_TOUR, WITHDRAW, SAFE = N_("I'm here"), N_("My tour"), N_("Withdraw"), N_("I am safe")
 
 _SHORT = {
     N_("ok"): Outcome.DONE,
@@ -41,18 +42,34 @@ def usual(db: Session, person_id: int) -> list[list[Key]]:
     return for_stop(tours.itinerary(db, assignment.id).ahead[0][0].number) if assignment else []
 
 
-def outcome_named(words: str) -> Outcome | None:
-    known = _SHORT | {label: outcome for outcome, label in OUTCOMES.items()}
-    return next((each for label, each in known.items() if fold(_(label)) == fold(words)), None)
+class Told(NamedTuple):
+    number: int
+    outcome: Outcome
+    note: str
 
 
-def read_outcomes(text: str) -> list[tuple[int, Outcome]]:
-    """From "3 done", "Stop 3: done" or "done 3", one or several. Empty unless all of it is read."""
-    found = []
-    for part in filter(None, map(fold, re.split(r"[\n;]|,(?=\s*\d)", text))):
-        numbers = re.findall(r"\d+", part)
-        outcome = outcome_named(re.sub(rf"\d+|\b{fold(_('stop'))}", " ", part))
-        if len(numbers) != 1 or len(numbers[0]) > 4 or outcome is None:
-            return []
-        found.append((int(numbers[0]), outcome))
-    return found
+def read_outcomes(text: str) -> list[Told]:
+    """From "3 done", "Stop 3: unsafe, gas leak" or "done 3"; or several with nothing else."""
+    known, stop = _outcomes(), re.escape(_("stop"))
+    # The longest first, so that "nothing found" is not "nothing" with a note.
+    spelled = (r"\W+".join(map(re.escape, words.split())) for words in sorted(known, key=len)[::-1])
+    number, outcome = rf"(?:{stop}\W*)?(?P<n>\d{{1,4}})", rf"(?P<o>{'|'.join(spelled)})\b"
+    one = re.compile(rf"\W*{number}\W*{outcome}", re.IGNORECASE)
+
+    def told(found: re.Match[str], note: str = "") -> Told:
+        return Told(int(found["n"]), known[fold(found["o"])], note)
+
+    if found := re.fullmatch(rf"{outcome}\W*{number}\W*", text, re.IGNORECASE):
+        return [told(found)]
+    if not (found := one.match(text)):
+        return []
+    if not fold(one.sub("", text)):
+        return [told(each) for each in one.finditer(text)]
+    # "2 unsafe, 3 ok, 1 hurt" is about people, not stops.
+    note = tidy(text[found.end() :]).lstrip(" ,.:;-–")
+    return [told(found, note)] if fold(found["o"]) != fold(_("ok")) else []
+
+
+def _outcomes() -> dict[str, Outcome]:
+    labels = _SHORT | {label: outcome for outcome, label in OUTCOMES.items()}
+    return {fold(_(label)): outcome for label, outcome in labels.items()}

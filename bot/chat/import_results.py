@@ -4,6 +4,7 @@ from bot.chat import terms
 from config.language import _, ngettext
 from core.exchange.imports import Imported, list_faults
 from core.incidents.regions import Loaded
+from storage.values import Category
 
 
 def regions(loaded: Loaded) -> str:
@@ -24,6 +25,12 @@ def reports(result: Imported) -> str:
         if result.outside
         else None,
         _("Are regions missing, or latitude and longitude swapped?") if mostly_outside else None,
-        _("Unknown categories, counted as Other: {names}.", names=unknown) if unknown else None,
+        _(
+            "Unknown categories, counted as Other: {names}. I know: {known}.",
+            names=unknown,
+            known=", ".join(map(terms.category, Category)),
+        )
+        if unknown
+        else None,
         _("Left out:") + "\n" + list_faults(result.faults) if result.faults else None,
     )

@@ -134,3 +134,8 @@ def _leave_small_talk(turn: Turn) -> None:
     talk = conversation.current(turn)
     if talk and not talk.conversation.lasting:
         talk.end()
+        if (
+            any(step.key in talk.scene.answers for step in talk.conversation.steps[:-1])
+            and talk.conversation.for_admins
+        ):
+            turn.say(_("What you had begun was not finished, so I have dropped it."))

@@ -63,6 +63,10 @@ def clip(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1].rstrip() + "…"
 
 
+def quoted(text: str, most: int = 90) -> str:
+    return f"“{clip(text, most)}”" if text else ""
+
+
 def people(n: int) -> str:
     return ngettext("{n} person", "{n} people", n)
 

@@ -39,6 +39,8 @@ def open_incident(
     with data.database() as database, database.write() as db:
         incident = settings.open_incident(db, COMMAND_LINE, opening, data.now())
     print(f"Opened {incident.name}. Add regions in chat, or with: muster import regions FILE")
+    if not number:
+        typer.echo("Volunteers have no phone to ring. Set one in chat: More, Incident.", err=True)
 
 
 def close() -> None:

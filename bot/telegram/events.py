@@ -34,7 +34,7 @@ def wrote(turn: Turn, update: Update) -> None:
     router.wrote(
         turn,
         Input(
-            text=(message.text or "").replace("\0", "").strip(),
+            text=(message.text or message.caption or "").replace("\0", "").strip(),
             position=_position(message.location) if message.location else None,
             phone=contact.phone_number if contact else None,
             phone_is_own=bool(contact and contact.user_id == message.chat_id),

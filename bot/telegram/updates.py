@@ -26,6 +26,7 @@ from bot.telegram.client import Dispatcher
 from config.errors import Refused
 from config.language import _
 from core.dispatch.rounds import Now
+from core.field import absence
 from core.people import accounts
 from storage.db import Database, will_pass
 from storage.formats.text import tidy
@@ -145,6 +146,8 @@ class Updates:
             if recent <= MOST_A_MINUTE:
                 person = accounts.heard_from(db, user.id, now)
                 take(Turn(db, now, person, self._bot_name, tidy(user.full_name)), update)
+                if not update.edited_message:  # a live location moves by itself
+                    absence.heard_from(db, person)
 
         return event
 

@@ -26,10 +26,15 @@ def wanted(incident: Incident) -> list[plans.Shortfall]:
     return [short for short in plans.shortfalls_of(incident) if short.people_would_help]
 
 
-def post(db: Session, actor: Actor, now: datetime) -> None:
+def callable_by(db: Session, actor: Actor) -> Incident:
     incident = current.managed_by(db, actor)
     if not atlas.regions_of(db, incident.id):
         raise Refused(_("A call names regions, and there are none yet. Add one first."))
+    return incident
+
+
+def post(db: Session, actor: Actor, now: datetime) -> None:
+    incident = callable_by(db, actor)
     last = _last(db, incident)
     if last and now < last.posted_at + REPEAT_WITHIN:
         raise Refused(_("A call has just gone out. Give people a few minutes to answer."))

@@ -55,12 +55,29 @@ def settle(db: Session, assignment: Assignment, movement: Movement, now: datetim
     _enter(db, assignment, movement, db.exec(days.order_by(col(LedgerEntry.id))).all()[-1], now)
 
 
-def set_budget(
-    db: Session, actor: Actor, amount: int | None, unit: str, per_day: bool, now: datetime
-) -> None:
+def set_budget(db: Session, actor: Actor, amount: int | None, now: datetime) -> None:
     incident = current.managed_by(db, actor)
     settings.check_budget(amount)
-    incident.budget, incident.budget_unit, incident.budget_per_day = amount, unit, per_day
+    incident.budget = amount
+    _check_and_refill(db, incident, now)
+    did = N_("made the budget unlimited") if amount is None else N_("set the budget to {n:,}")
+    authority.record(db, actor, now, did, n=amount)
+
+
+def set_daily(db: Session, actor: Actor, daily: bool, now: datetime) -> None:
+    incident = current.managed_by(db, actor)
+    incident.budget_per_day = daily
+    _check_and_refill(db, incident, now)
+    did = N_("made the budget daily") if daily else N_("made the budget a total")
+    authority.record(db, actor, now, did)
+
+
+def set_unit(db: Session, actor: Actor, unit: str, now: datetime) -> None:
+    current.managed_by(db, actor).budget_unit = unit
+    authority.record(db, actor, now, N_("set the budget's unit to “{unit}”"), unit=unit)
+
+
+def _check_and_refill(db: Session, incident: Incident, now: datetime) -> None:
     after = balance(db, incident, now)
     if not after.allows(0):
         raise Refused(
@@ -70,11 +87,6 @@ def set_budget(
             )
         )
     current.hasten_round(incident, now)
-    if amount is None:
-        authority.record(db, actor, now, N_("made the budget unlimited"))
-    else:
-        did = N_("set the daily budget to {n:,}") if per_day else N_("set the budget to {n:,}")
-        authority.record(db, actor, now, did, n=amount)
 
 
 def _enter(db: Session, of: Assignment, movement: Movement, day: date, now: datetime) -> None:

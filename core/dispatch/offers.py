@@ -85,18 +85,24 @@ def deadline(incident: Incident, offer: Assignment, now: datetime) -> datetime:
     return offer.answer_by or now + current.rules(incident).time_to_answer
 
 
-def accept(db: Session, actor: Actor, assignment_id: int, now: datetime) -> None:
+def accept(db: Session, actor: Actor, assignment_id: int, now: datetime) -> bool:
+    """False if the tour no longer suits them, in which case it is taken back."""
     offer = _own(db, actor, assignment_id)
     if offer.state in AT_WORK:
         raise Refused(_("You have accepted that already. Send /tour to see your stops."))
+    volunteers.resume(db, actor, now)
+    if offer.starts_at is None and not _suits(db, offer):
+        if offer.state is AssignmentState.OFFERED:
+            assignments.move(db, offer, AssignmentState.RECALLED, now)
+        return False
     if offer.state is not AssignmentState.OFFERED:
         _reclaim(db, offer, now)
     assignments.move(db, offer, AssignmentState.ACCEPTED, now)
-    volunteers.resume(db, actor, now)
     first = next(visit for visit in assignments.visits_of(db, offer) if visit.claim)
     for notice in (notices.Briefing, notices.TourText, notices.TourMap):
         notices.send(db, offer.person_id, notice(assignment_id=offer.id))
     notices.send(db, offer.person_id, notices.NextStop(assignment_id=offer.id, visit_id=first.id))
+    return True
 
 
 def decline(db: Session, actor: Actor, assignment_id: int, now: datetime) -> None:
@@ -140,23 +146,31 @@ def _still_fits(incident: Incident, volunteer: Volunteer, proposal: Proposal) ->
     )
 
 
+def _suits(db: Session, offer: Assignment) -> bool:
+    """Whether the volunteer is still where and how the tour was planned for."""
+    volunteer, tour = db.get_one(Volunteer, offer.person_id), assignments.tour_of(db, offer)
+    return (
+        tour.start_position is not None
+        and geometry.km(volunteer.position, tour.start_position) <= 2 * MAY_HAVE_MOVED_KM
+        and volunteer.travel is db.get_one(Crew, offer.crew_id).travel
+        and 60 * volunteer.hours_free >= offer.shift_minutes
+    )
+
+
 def _reclaim(db: Session, offer: Assignment, now: datetime) -> None:
-    """Take an expired offer's stops back, if at least half of them are still free."""
+    """Take a lapsed or declined offer's stops back, if at least half of them are still free."""
     closed = Refused(_("That offer has closed. Thank you; I will write when you are needed."))
     incident, volunteer = (
         db.get_one(Incident, offer.incident_id),
-        db.get(Volunteer, offer.person_id),
+        db.get_one(Volunteer, offer.person_id),
     )
     if (
-        offer.state is not AssignmentState.EXPIRED
+        offer.state not in (AssignmentState.EXPIRED, AssignmentState.DECLINED)
         or offer.starts_at is not None
         or now > offer.made_at + LATE_FOR
         or not incident.is_open
-        or volunteer is None
-        or volunteer.consented_at > offer.made_at  # erased since, and signed up anew
         or db.get_one(Person, offer.person_id).barred
         or db.get_one(Region, offer.region_id).removed
-        or volunteer.travel is not db.get_one(Crew, offer.crew_id).travel
     ):
         raise closed
     if assignments.active_for(db, offer.person_id):

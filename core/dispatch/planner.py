@@ -1,20 +1,16 @@
-"""A round's arithmetic: select, route, and repeat on what is lacking. No database, no clock."""
+"""A round's arithmetic: the best of a few ways of planning it. No database, no clock."""
 
-from collections import defaultdict
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
-from core import routing, selection
-from core.dispatch import gaps, scoring, travel
-from core.dispatch.plans import Cause, Proposal, Remarks, Shortfall
-from core.dispatch.records import Record
-from core.dispatch.snapshot import WAYS, Ints, Snapshot
-from core.selection import Aim, Method, Problem
+from core import routing
+from core.dispatch import scoring, travel
+from core.dispatch.passes import Passes, proposal_for
+from core.dispatch.plans import Proposal, Remarks, Shortfall
+from core.dispatch.snapshot import Snapshot
+from core.selection import Aim, Method
 
-MOST_PASSES = 40
-EXACT_SECONDS = 10
 # The share that `improve` must add before admins are told of it.
 WORTH_TELLING = 0.02
 
@@ -31,13 +27,13 @@ def plan_round(snapshot: Snapshot) -> Draft:
     """Selection works on estimates, so a better method is judged by the tours that it leads to."""
     method, aim = Method(snapshot.method), Aim(snapshot.aim)
     remarks = Remarks(method=method, aim=aim)
-    kept = _Planner(snapshot, Method.PSPG if aim is Aim.VALUE else method).run()
+    kept = _plan(snapshot, Method.PSPG if aim is Aim.VALUE else method)
     if aim is Aim.VALUE and method is not Method.PSPG:
-        rival = _Planner(snapshot, method).run()
+        rival = _plan(snapshot, method)
         remarks.fell_back = rival.fell_back
-        kept = max(kept, rival, key=_Planner.merit)
-    elif aim is Aim.VALUE and kept.might_gain():
-        rival = _Planner(snapshot, Method.IMPROVE).run()
+        kept = max(kept, rival, key=Passes.merit)
+    elif aim is Aim.VALUE and kept.might_gain(WORTH_TELLING):
+        rival = _plan(snapshot, Method.IMPROVE)
         if rival.merit() > kept.merit() and rival.value >= (1 + WORTH_TELLING) * kept.value:
             remarks.gain = rival.value / kept.value - 1
     remarks.fell_back |= kept.fell_back
@@ -46,7 +42,7 @@ def plan_round(snapshot: Snapshot) -> Draft:
 
 def plan_quickly(snapshot: Snapshot) -> tuple[list[Proposal], list[Shortfall]]:
     """With PSP-G, whatever the incident's method."""
-    planner = _Planner(snapshot, Method.PSPG).run()
+    planner = _plan(snapshot, Method.PSPG)
     return planner.proposals, planner.shortfalls()
 
 
@@ -61,7 +57,7 @@ def plan_one(snapshot: Snapshot) -> Proposal | None:
     [route] = travel.route(snapshot.rules, stops, [travel.walker(snapshot, 0, stops)])
     if not len(route.stops):
         return None
-    return _proposal(snapshot, 0, route.stops, route.minutes, scores.benefit[0], scores.cost[0])
+    return proposal_for(snapshot, 0, route.stops, route.minutes, scores.benefit[0], scores.cost[0])
 
 
 def warm_up() -> None:
@@ -71,179 +67,9 @@ def warm_up() -> None:
     routing.plan_tours(routing.TourProblem(ones, ones, np.zeros(2, bool), [walker]))
 
 
-class _Planner:
-    def __init__(self, snapshot: Snapshot, method: Method) -> None:
-        self.snapshot, self.method = snapshot, method
-        self.regions = sorted(snapshot.claimed)
-        self.claimed = dict(snapshot.claimed)
-        self.money = snapshot.money
-        self.open = {id_: np.flatnonzero(snapshot.stops.region_id == id_) for id_ in self.regions}
-        self.idle = np.ones(len(snapshot.pool), bool)
-        self.released: defaultdict[int, set[int]] = defaultdict(set)
-        self.scores: dict[int, scoring.Scores] = {}  # kept until the region's stops change
-        self.proposals: list[Proposal] = []
-        self.fell_back = False
-        self.first = self.last = self.problem()
-        self.first_covered = self.covered()
-
-    def run(self) -> Self:
-        for _ in range(MOST_PASSES):
-            if not self.last.usable.any() or not self.send(self.last):
-                break
-            self.last = self.problem()
-        return self
-
-    @property
-    def value(self) -> int:
-        return sum(each.value for each in self.proposals)
-
-    def merit(self) -> tuple[int, int, int]:
-        """Fewer emergencies left, then more value, then less cost."""
-        left = sum(int(self.snapshot.stops.urgent[rows].sum()) for rows in self.open.values())
-        return -left, self.value, -sum(each.cost for each in self.proposals)
-
-    def might_gain(self) -> bool:
-        """Whether something is left short, and `improve` finds enough more by the estimates."""
-        if not self.proposals or not self.last.value.any():
-            return False
-        greedy = selection.solve(self.first)
-        enough = (1 + WORTH_TELLING) * greedy.value
-        if greedy.bound < enough:
-            return False
-        better = selection.solve(self.first, Method.IMPROVE, iterations=_iterations(self.first))
-        return better.value >= enough
-
-    def record(self) -> Record:
-        ids, last = self.snapshot.pool.id, self.last
-        return Record(
-            person_ids=ids,
-            region_ids=np.array(self.regions, int),
-            problem=self.first,
-            covered=np.array(self.first_covered, int),
-            released=ids[sorted(set().union(*self.released.values()))],
-            unaffordable=ids[np.unique(last.volunteer[~last.usable])],
-        )
-
-    def covered(self) -> list[int]:
-        """For the fair and thrifty aims. Where only emergencies are wanted, nothing is covered."""
-        return [self.claimed[id_] if self.lacking(id_) > 0 else 0 for id_ in self.regions]
-
-    def lacking(self, region_id: int) -> float:
-        """The value that must still be claimed for the region to count as covered."""
-        waiting = self.snapshot.stops.value[self.open[region_id]].sum()
-        claimed = self.claimed[region_id]
-        return round(float(self.snapshot.rules.enough * (claimed + waiting) - claimed), 6)
-
-    def wanted(self, region_id: int) -> Ints:
-        """The stops to select for: all while the region is short, and then only emergencies."""
-        rows = self.open[region_id]
-        return rows if self.lacking(region_id) > 0 else rows[self.snapshot.stops.urgent[rows]]
-
-    def problem(self) -> Problem:
-        snapshot, values, pairs = self.snapshot, [], [np.empty((4, 0), int)]
-        for index, region_id in enumerate(self.regions):
-            rows = self.wanted(region_id)
-            values.append(snapshot.stops.value[rows].sum())
-            if not len(rows):
-                continue
-            if region_id not in self.scores:
-                self.scores[region_id] = scoring.score(
-                    snapshot, snapshot.pool, snapshot.stops[rows]
-                )
-            scores = self.scores[region_id]
-            declined = list(snapshot.declined.get(region_id, ()))
-            allowed = self.idle[scores.who] & ~np.isin(snapshot.pool.id[scores.who], declined)
-            allowed &= ~np.isin(scores.who, list(self.released[region_id]))
-            columns = [scores.who, np.full(len(allowed), index), scores.benefit, scores.cost]
-            pairs.append(np.array(columns)[:, allowed])
-        volunteer, region, benefit, cost = np.hstack(pairs)
-        value = np.array(values, int)
-        return Problem(value, volunteer, region, benefit, cost, len(snapshot.pool), self.money)
-
-    def send(self, problem: Problem) -> bool:
-        """Select and route once. False if selection chose nobody."""
-        plan = self._select(problem)
-        for index in np.unique(plan.region):
-            pairs = plan.pairs[plan.region == index]
-            # Where fewer people will do, the router keeps those who give most for their cost.
-            order = np.argsort(problem.cost[pairs] / problem.benefit[pairs], kind="stable")
-            self._route(self.regions[index], problem, pairs[order])
-        return len(plan.pairs) > 0
-
-    def shortfalls(self) -> list[Shortfall]:
-        found, problem = [], self.last
-        affordable = problem.usable
-        penniless = self.money is not None and self.money < self.snapshot.rules["work.base_cost"]
-        for index, region_id in enumerate(self.regions):
-            if not len(self.wanted(region_id)):
-                continue
-            stops = self.snapshot.stops[self.open[region_id]]
-            short = gaps.shortfall(self.snapshot, stops, self.lacking(region_id))
-            could_go = problem.region == index
-            if (could_go & affordable).any():
-                short.cause = Cause.TIME
-            elif could_go.any():
-                short.cause, short.idle = Cause.MONEY, int(could_go.sum())
-                short.least_cost = int(problem.cost[could_go].min())
-            elif penniless:
-                short.cause = Cause.MONEY
-            found.append(short)
-        return sorted(found, key=lambda short: (-short.emergencies, -short.people))
-
-    def _select(self, problem: Problem) -> selection.Plan:
-        # The first pass sends nearly everyone, so only it is worth a solver's seconds.
-        exact = self.method is Method.EXACT and problem is self.first
-        plan = selection.solve(
-            problem,
-            self.method if exact or self.method is Method.PSPG else Method.IMPROVE,
-            Aim(self.snapshot.aim),
-            seconds=EXACT_SECONDS if exact else None,
-            iterations=_iterations(problem),
-            coverage=self.snapshot.rules.enough,
-            covered=self.covered(),
-        )
-        self.fell_back |= plan.note is not None
-        return plan
-
-    def _route(self, region_id: int, problem: Problem, pairs: Ints) -> None:
-        snapshot, rows = self.snapshot, self.open[region_id]
-        stops, people = snapshot.stops[rows], problem.volunteer[pairs].tolist()
-        walkers = [travel.walker(snapshot, row, stops) for row in people]
-        routes = travel.route(snapshot.rules, stops, walkers)
-        for pair, row, route in zip(pairs, people, routes, strict=True):
-            if not len(route.stops):
-                self.released[region_id].add(row)
-                continue
-            taken, benefit, cost = rows[route.stops], problem.benefit[pair], problem.cost[pair]
-            proposal = _proposal(snapshot, row, taken, route.minutes, benefit, cost)
-            self.proposals.append(proposal)
-            self.idle[row] = False
-            self.claimed[region_id] += proposal.value
-            self.open[region_id] = np.setdiff1d(self.open[region_id], taken)
-            self.scores.pop(region_id, None)
-            if self.money is not None:
-                self.money -= proposal.cost
-
-
-def _iterations(problem: Problem) -> int:
-    """A count, not seconds, so that the same facts give the same round."""
-    return min(max(200 * len(problem.benefit), 20_000), 3_000_000)
-
-
-def _proposal(
-    snapshot: Snapshot, row: int, taken: Ints, minutes: int, benefit: int, cost: int
-) -> Proposal:
-    pool, stops = snapshot.pool, snapshot.stops
-    return Proposal(
-        person_id=int(pool.id[row]),
-        region_id=int(stops.region_id[taken[0]]),
-        stop_ids=stops.id[taken].tolist(),
-        benefit=int(benefit),
-        value=int(stops.value[taken].sum()),
-        cost=int(cost),
-        minutes=minutes,
-        start=pool.points.at(row),
-        travel=WAYS[pool.way[row]],
-        shift_minutes=int(pool.shift[row]) // 60,
-        needs=pool.needs[row],
-    )
+def _plan(snapshot: Snapshot, method: Method) -> Passes:
+    """Selection weighs an emergency like any other value. If it traded one away, start again."""
+    usual = Passes(snapshot, method).run()
+    if not usual.left_an_emergency_in_reach():
+        return usual
+    return max(usual, Passes(snapshot, method).run_emergencies_first(), key=Passes.merit)

@@ -18,6 +18,7 @@ from storage.values import RoundState
 class Why(Enum):
     CHOSEN = auto()
     CHOSEN_FOR_THE_REST = auto()  # in a later pass, for stops that the first choices left
+    FOR_AN_EMERGENCY = auto()
     BY_HAND = auto()
     IN_HELD_PLAN = auto()
     BARRED = auto()
@@ -76,7 +77,10 @@ def _sent(db: Session, sent: Assignment) -> Reason:
     if sent.round_id is None:
         return Reason(Why.BY_HAND, region_id=sent.region_id)
     facts = (sent.round_id, sent.region_id, sent.benefit, sent.cost)
-    for option in _options(records.of_round(db, sent.round_id), sent.person_id):
+    record = records.of_round(db, sent.round_id)
+    if sent.person_id in record.for_emergencies:
+        return Reason(Why.FOR_AN_EMERGENCY, *facts)
+    for option in _options(record, sent.person_id):
         if option[:3] == facts[1:]:
             return Reason(Why.CHOSEN, sent.round_id, *option)
     return Reason(Why.CHOSEN_FOR_THE_REST, *facts)

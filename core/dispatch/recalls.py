@@ -19,8 +19,6 @@ def recall(db: Session, actor: Actor, assignment_id: int, now: datetime) -> None
     authority.require_admin(db, actor)
     for assignment in assignments.active(db, col(Assignment.id) == assignment_id):
         _call_back(db, assignment, now)
-        # Otherwise the next round would send them straight back.
-        assignments.rest(db, assignment.person_id, offers.BREATHER, now)
         authority.record(db, actor, now, N_("recalled {person}"), subject=assignment.person_id)
 
 
@@ -71,5 +69,7 @@ def close_incident(db: Session, actor: Actor, now: datetime) -> tuple[Incident, 
 def _call_back(db: Session, assignment: Assignment, now: datetime) -> None:
     was_out = assignment.state in AT_WORK
     assignments.move(db, assignment, AssignmentState.RECALLED, now)
+    # Otherwise the next round would send them straight out again.
+    assignments.rest(db, assignment.person_id, offers.BREATHER, now)
     if was_out:
         notices.send(db, assignment.person_id, notices.Recalled(assignment_id=assignment.id))

@@ -17,6 +17,7 @@ class Record:
     region_ids: Ints
     problem: Problem
     covered: Ints  # by region, before the round
+    for_emergencies: Ints  # people who were chosen before anything else was looked at
     # People who were left out, by why: their tour came out empty, or they cost too much.
     released: Ints
     unaffordable: Ints
@@ -32,6 +33,7 @@ class Record:
             pairs=np.array([problem.volunteer, problem.region, problem.benefit, problem.cost]),
             budget=np.array([] if problem.budget is None else [problem.budget], int),
             covered=self.covered,
+            for_emergencies=self.for_emergencies,
             released=self.released,
             unaffordable=self.unaffordable,
         )
@@ -51,5 +53,5 @@ def of_round(db: Session, round_id: int) -> Record:
             people,
             arrays["region_ids"],
             problem,
-            *(arrays[name] for name in ("covered", "released", "unaffordable")),
+            *(arrays[name] for name in ("covered", "for_emergencies", "released", "unaffordable")),
         )

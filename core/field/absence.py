@@ -49,6 +49,14 @@ def chase(db: Session, now: datetime) -> None:
             notices.send(db, assignment.person_id, notices.TourTimedOut(**about))
 
 
+def heard_from(db: Session, person: Person, *, safe: bool = False) -> None:
+    """Whoever was asked to check on them is told that they have surfaced."""
+    if person.missing:
+        person.missing = False
+        notices.send_admins(db, notices.HeardFrom(person_id=person.id, safe=safe))
+
+
 def _give_up(db: Session, assignment: Assignment, now: datetime) -> None:
     tours.finish(db, assignment, AssignmentState.EXPIRED, now)
+    db.get_one(Person, assignment.person_id).missing = True
     notices.send_admins(db, notices.Unaccounted(assignment_id=assignment.id))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+import numpy as np
 from shapely.geometry.base import BaseGeometry
 from sqlalchemy import func
 from sqlmodel import Session, col, select
@@ -12,11 +13,12 @@ from sqlmodel import Session, col, select
 from config.defaults import SURVEY_STOPS, SURVEY_VALUE
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, geometry
+from core import authority, geometry, notices
 from core.authority import Actor
 from core.incidents import atlas, current, stops, surveys
 from storage.formats.geojson import MOST_REGIONS, RegionShape
-from storage.tables import Incident, Region, Stop
+from storage.tables import Assignment, Incident, Person, Region, Stop
+from storage.values import ACTIVE
 
 COMPASS = (
     *(N_("north"), N_("north-east"), N_("east"), N_("south-east")),
@@ -60,10 +62,15 @@ def add_area(db: Session, actor: Actor, area: Area, now: datetime) -> None:
     if area.sectors > 1:
         wedges = geometry.sectors(area.outline, area.sectors)
         parts = {_sector_name(area.name, facing): wedge for facing, wedge in wedges.items()}
+    made = []
     for name, outline in parts.items():
         _check_name(db, incident, name)
-        region = _add(db, incident, name, outline)
-        surveys.lay_out(db, region, max(1, round(total * geometry.area_km2(outline) / size)))
+        made.append(_add(db, incident, name, outline))
+    # One grid for all the sectors, so that no spot is surveyed twice along a border.
+    points = geometry.spread(area.outline, total)
+    homes = np.array(atlas.Atlas(made).locate(points))
+    for region in made:
+        surveys.add(db, region, points[homes == region.id])
     _after_change(db, incident, now)
     authority.record(db, actor, now, N_("added {name}"), name=", ".join(parts))
 
@@ -102,6 +109,10 @@ def rename(db: Session, actor: Actor, region_id: int, name: str, now: datetime) 
 
 def set_hazards(db: Session, actor: Actor, region_id: int, hazards: str, now: datetime) -> None:
     region = managed_by(db, actor, region_id)
+    if hazards != region.hazards:
+        there = (Assignment.region_id == region.id, col(Assignment.state).in_(ACTIVE))
+        sent = col(Person.id).in_(select(Assignment.person_id).where(*there))
+        notices.send_all(db, sent, notices.HazardsChanged(region_id=region.id))
     region.hazards = hazards
     authority.record(db, actor, now, N_("changed the hazards of {name}"), name=region.name)
 

@@ -11,10 +11,12 @@ from sqlalchemy import insert, update
 from sqlmodel import Session, col, select
 
 from config.defaults import SAME_STOP_KM
+from core.authority import Actor
 from core.geometry import EARTH_KM, Points
 from core.incidents import current
 from core.incidents.atlas import Atlas, regions_of
 from storage.db import changed
+from storage.formats.text import tidy
 from storage.tables import Incident, Report, Stop, Visit
 from storage.values import Belief, Category, VolunteerType
 
@@ -32,6 +34,20 @@ def may_go(kind: VolunteerType, categories: Sequence[str]) -> bool:
 def reports_at(db: Session, stop_id: int) -> Sequence[Report]:
     here = select(Report).where(Report.stop_id == stop_id, _REPORT_COUNTS)
     return db.exec(here.order_by(col(Report.id))).all()
+
+
+def about(db: Session, stop: Stop) -> str:
+    """In the words of the report that gives the stop its kind. Empty for a survey stop."""
+    for report in [] if stop.survey else reports_at(db, stop.id):
+        if stop.categories[0] in report.categories:
+            return tidy(" – ".join(filter(None, (report.place, report.title or report.text))))
+    return ""
+
+
+def waiting_emergencies(db: Session, actor: Actor) -> list[Stop]:
+    here = (Stop.incident_id == current.managed_by(db, actor).id, ~col(Stop.survey), IS_OPEN)
+    found = db.exec(select(Stop).where(*here).order_by(col(Stop.value).desc(), col(Stop.id)))
+    return [stop for stop in found if Category.EMERGENCY in stop.categories]
 
 
 def gather(db: Session, incident: Incident) -> None:

@@ -43,9 +43,13 @@ def stops_for(people: float, area_km2: float, rules: Rules) -> int:
 def lay_out(db: Session, region: Region, count: int, value: int | None = None) -> None:
     """Replace the survey stops that nobody holds. Together the new ones are worth `value`."""
     retire(db, region)
-    if count == 0:
+    if count:
+        add(db, region, geometry.spread(atlas.outline(region), count), value)
+
+
+def add(db: Session, region: Region, points: geometry.Points, value: int | None = None) -> None:
+    if not (count := len(points)):
         return
-    points = geometry.spread(atlas.outline(region), count)
     each, extra = divmod(SURVEY_VALUE * count if value is None else value, count)
     shared = {"incident_id": region.incident_id, "region_id": region.id, "survey": True}
     rows: list[dict[str, object]] = [

@@ -42,10 +42,29 @@ _NUMBERED = {
     "7": Category.SERVICES,
     "8": Category.OTHER,
 }
+_ALSO_CALLED = {
+    Category.EMERGENCY: (
+        "emergencies",
+        "medical emergency",
+        "trapped",
+        "people trapped",
+        "rescue",
+        "fire",
+    ),
+    Category.SECURITY: ("looting", "violence"),
+    Category.HEALTH: ("medical", "medicine"),
+    Category.INFRASTRUCTURE: ("damage", "collapsed structure", "road blocked"),
+    Category.HAZARD: ("flood", "flooding", "landslide"),
+    Category.VITAL_LINES: ("food", "water", "shelter", "power", "fuel"),
+}
 _NAMED = {
     fold(name).removesuffix("s"): category
     for category in Category
-    for name in (category.value, NUMBERS[f"threat.{category}"].label)
+    for name in (
+        category.value,
+        NUMBERS[f"threat.{category}"].label,
+        *_ALSO_CALLED.get(category, ()),
+    )
 }
 _YES = {"yes", "y", "true", "1", "x"}
 

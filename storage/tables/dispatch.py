@@ -48,6 +48,9 @@ class Tour(Row, table=True):
     start: list[float] | None = json(repr=False)
     home: list[float] | None = json(repr=False)
     minutes: int
+    # The last place that they shared on it, and when.
+    shared: list[float] | None = json(default=None, repr=False)
+    shared_at: datetime | None = None
 
     @property
     def start_position(self) -> Position | None:
@@ -72,6 +75,7 @@ class Visit(Row, table=True):
     # Equal to `stop_id` while the stop is claimed: the unique index forbids a second claim.
     claim: int | None = Field(default=None, unique=True)
     outcome: Outcome | None = choice(Outcome, default=None)
+    note: str = Field(default="", repr=False)
     at: datetime | None = None
 
 

@@ -14,6 +14,7 @@ class Person(Row, table=True):
     role: Role | None = choice(Role, default=None, index=True)
     reachable: bool = True
     barred: bool = False
+    missing: bool = False  # admins were asked to check on them, and nothing has been heard since
     created_at: datetime
 
 

@@ -4,7 +4,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from bot.chat.engine.conversation import Answers, Scene, Step
-from bot.chat.engine.place import Place, found
+from bot.chat.engine.place import Place, found, typed_ways
 from bot.chat.engine.readers import Labels, Number, OneOf
 from config.language import N_, _
 from core import geometry
@@ -52,9 +52,9 @@ def steps(*, file_too: bool) -> tuple[Step, ...]:
     return (
         Step(
             "place",
-            N_(
-                "Where is it? Send a pin of its middle (📎, then Location), a map link, "
-                "coordinates or a place name."
+            lambda scene: _(
+                "Where is it? Send a pin of its middle (📎, then Location), {typed}.",
+                typed=typed_ways(scene, _("a place name")),
             ),
             Place(own=False, file_too=file_too),
         ),

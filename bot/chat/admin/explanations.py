@@ -23,11 +23,14 @@ _RANK = N_("In value for cost they ranked {rank} of the {rivals} who could go th
 _SENTENCES = {
     Why.CHOSEN: N_(
         "Round {round} sent {name} to {region}, "
-        "expecting a value of {benefit:,} for a cost of {cost}."
+        "expecting stops worth {benefit:,} points for a cost of {cost}."
     ),
     Why.CHOSEN_FOR_THE_REST: N_(
         "Round {round} sent {name} to {region} for stops that its first choices left, "
-        "expecting a value of {benefit:,} for a cost of {cost}."
+        "expecting stops worth {benefit:,} points for a cost of {cost}."
+    ),
+    Why.FOR_AN_EMERGENCY: N_(
+        "Round {round} sent {name} to {region} for an emergency, which came before all else."
     ),
     Why.BY_HAND: N_("An admin sent {name} to {region} by hand. The log says who."),
     Why.IN_HELD_PLAN: N_("Round {round} would send {name} to {region}, and awaits approval."),

@@ -7,7 +7,7 @@ from bot.chat import actions, terms
 from bot.chat.actions import admin_action, back, button
 from bot.chat.admin import questions
 from bot.chat.engine.conversation import Answers, Conversation, Step
-from bot.chat.engine.readers import OneOf, Words
+from bot.chat.engine.readers import Words
 from bot.chat.notices.status import money_left, schedule
 from bot.chat.turn import Turn
 from config.language import N_, _
@@ -16,6 +16,9 @@ from core.dispatch import assignments, ledger, recalls
 from core.incidents import current, settings
 from storage.values import AT_WORK, Disaster
 
+_UNIT = Step(
+    "unit", N_("In what unit? Type it, such as USD."), Words(16, {"": N_("Just a number")})
+)
 _PROVIDED = Step(
     "provided",
     N_("What is every volunteer given, and where? Offers will say so."),
@@ -32,18 +35,6 @@ def _setting(
     return step.key, questions.setting(f"incident_{step.key}", step, finish, screen)
 
 
-def _save_budget(turn: Turn, answers: Answers) -> None:
-    amount = questions.amount(answers)
-    unit = answers.get("unit", current.require(turn.db).budget_unit)
-    per_day = amount is not None and answers["period"] == "day"
-    ledger.set_budget(turn.db, turn.actor, amount, unit, per_day, turn.now)
-    budget(turn)
-
-
-def _is_limited(answers: Answers) -> bool:
-    return "budget" not in answers or questions.amount(answers) is not None
-
-
 _SETTINGS = dict(
     [
         _setting(questions.NAME, settings.rename, "incident"),
@@ -51,30 +42,11 @@ _SETTINGS = dict(
         _setting(questions.PHONE, settings.set_phone, "incident"),
         _setting(questions.ZONE, settings.set_time_zone, "incident"),
         _setting(_PROVIDED, settings.set_provided, "incident"),
+        _setting(questions.BUDGET, ledger.set_budget, "budget", questions.amount),
+        _setting(_UNIT, ledger.set_unit, "budget"),
         _setting(questions.EVERY, settings.set_interval, "schedule"),
         _setting(questions.QUIET, settings.set_quiet, "schedule"),
     ]
-)
-_SETTINGS["budget"] = Conversation(
-    "incident_budget",
-    steps=(
-        questions.BUDGET,
-        Step(
-            "unit",
-            N_("In what unit? Type it, such as USD or vouchers."),
-            Words(16, {"": N_("Just a number")}),
-            _is_limited,
-        ),
-        Step(
-            "period",
-            N_("Is that for the whole incident, or for each day?"),
-            OneOf({"incident": N_("The incident"), "day": N_("Each day")}, width=2),
-            _is_limited,
-        ),
-    ),
-    finish=_save_budget,
-    came_from=("budget",),
-    for_admins=True,
 )
 
 
@@ -160,6 +132,7 @@ def halt(turn: Turn, paused: bool) -> None:
 @admin_action("budget")
 def budget(turn: Turn) -> None:
     now = status.of(turn.db, turn.actor, current.require(turn.db), turn.now)
+    daily = now.incident.budget_per_day
     turn.show(
         terms.lines(
             money_left(now),
@@ -171,9 +144,19 @@ def budget(turn: Turn) -> None:
         ),
         buttons=[
             [button(_("Change the budget"), "set", "budget"), button(_("What if?"), "what_if")],
+            [
+                button(_("Unit"), "set", "unit"),
+                button(_("Make it a total") if daily else _("Make it daily"), "daily", not daily),
+            ],
             back("more"),
         ],
     )
+
+
+@admin_action("daily")
+def make_daily(turn: Turn, daily: bool) -> None:
+    ledger.set_daily(turn.db, turn.actor, daily, turn.now)
+    budget(turn)
 
 
 @admin_action("close")

@@ -122,7 +122,7 @@ def show(turn: Turn, person_id: int) -> None:
             [
                 button(_("Recall"), "recall", person_id, assignment.id)
                 if assignment
-                else button(_("Assign"), "assign", person_id, 0),
+                else (None if person.barred else button(_("Assign"), "assign", person_id, 0)),
                 button(_("Lift the bar"), "bar_now", person_id, False)
                 if person.barred
                 else button(_("Bar"), "bar", person_id),
@@ -154,6 +154,18 @@ def settle_type(turn: Turn, person_id: int, kind: VolunteerType) -> None:
 
 
 @admin_action("recall")
+def ask_to_recall(turn: Turn, person_id: int, assignment_id: int) -> None:
+    name = roster.look_up(turn.db, turn.actor, person_id)[0].name
+    turn.show(
+        _("Recall {name}? Their offer or tour ends, and they are told.", name=name),
+        buttons=[
+            [button(_("Yes, recall them"), "recall_now", person_id, assignment_id)],
+            back("person", person_id),
+        ],
+    )
+
+
+@admin_action("recall_now")
 def recall(turn: Turn, person_id: int, assignment_id: int) -> None:
     recalls.recall(turn.db, turn.actor, assignment_id, turn.now)
     show(turn, person_id)
@@ -231,6 +243,8 @@ def _standing(turn: Turn, person: Person, volunteer: Volunteer) -> str:
     if assignment := assignments.active_for(turn.db, person.id):
         region = turn.db.get_one(Region, assignment.region_id)
         return f"{_(terms.STATES[assignment.state])}, {region.name}"
+    if person.missing:
+        return _("not heard from")
     if person.barred:
         return _("barred")
     if not person.reachable:

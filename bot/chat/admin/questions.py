@@ -10,8 +10,6 @@ from bot.chat.turn import Turn
 from config.language import N_, _
 from core.incidents import settings
 
-_UNLIMITED = "unlimited"
-
 NAME = Step(
     "name",
     N_("What shall we call the incident? Volunteers will see this name."),
@@ -32,7 +30,7 @@ BUDGET = Step(
         "What is the budget? Type a number. Sending someone costs about 1 to 15: "
         "1, plus their needs, plus distance. You can change those prices under Scores."
     ),
-    Number(0, settings.LARGEST_BUDGET, {_UNLIMITED: N_("Unlimited")}),
+    Number(0, settings.LARGEST_BUDGET, {"unlimited": N_("Unlimited")}),
 )
 EVERY = Step(
     "every",
@@ -51,9 +49,8 @@ QUIET = Step(
 )
 
 
-def amount(answers: Answers) -> int | None:
-    budget = answers.get("budget", _UNLIMITED)
-    return None if budget == _UNLIMITED else int(budget)
+def amount(answer: int | str | None) -> int | None:
+    return answer if isinstance(answer, int) else None
 
 
 def hours(quiet: Sequence[int | None] | None) -> str:

@@ -30,7 +30,7 @@ _SETTINGS = dict(
         _setting(
             Step(
                 "hazards",
-                N_("What must volunteers watch for there? New offers and briefings will say so."),
+                N_("What must volunteers watch for there? Everyone sent there is told now."),
                 Words(300, _NOTHING),
             ),
             regions.set_hazards,

@@ -22,7 +22,7 @@ def _opening(answers: Answers) -> settings.Opening:
         kind=Disaster(answers["kind"]),
         phone=answers["phone"],
         time_zone=answers.get("zone", zone),
-        budget=questions.amount(answers),
+        budget=questions.amount(answers.get("budget")),
         every_minutes=answers.get("every", ROUND_EVERY_MINUTES),
     )
 

@@ -75,6 +75,8 @@ class Place:
         matches, page = draft.get("matches"), draft.get("page", 0)
         if said.position:
             return shared(said.position)
+        if self.file_too and said.upload and not said.upload.name.lower().endswith("json"):
+            raise Refused(_("Here I need a GeoJSON file. You can send reports after the start."))
         if self.file_too and (said.upload or typed == fold(_(_FILE))):
             return {"file": said.upload and vars(said.upload)}
         if matches and typed in (fold(_(_YES)), fold(_("Yes"))):
@@ -142,6 +144,13 @@ class Place:
             "I cannot look up addresses. Send a location (📎, then Location), a map link, "
             "or coordinates such as 18.54, -72.34."
         )
+
+
+def typed_ways(scene: Scene, searched: str) -> str:
+    """What can be typed. `searched` is on offer only while address search is on."""
+    if preferences.address_search(scene.turn.db):
+        return _("a map link, coordinates or {searched}", searched=searched)
+    return _("a map link or coordinates")
 
 
 def whereabouts(db: Session, position: Position) -> str | None:

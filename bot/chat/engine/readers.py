@@ -167,7 +167,7 @@ class Phone:
         return Prompt(keys=[[Key(_("Share my number"), "contact"), *skip]])
 
     def read(self, scene: Scene, said: Input) -> Any:
-        if self.own and fold(said.text) == fold(_("Skip")):
+        if self.own and fold(said.text) in (fold(_("Skip")), fold(_("No"))):
             return None
         if said.phone and self.own and not said.phone_is_own:
             raise Refused(_("That is someone else's contact. Please share or type your own."))

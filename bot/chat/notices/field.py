@@ -11,33 +11,62 @@ from bot.messages import Part, Text
 from config.language import N_, _
 from core import notices
 from core.field import tours
+from core.incidents import stops
 from storage.tables import Assignment, Person, Stop, Tour, Visit
-from storage.values import Outcome
+from storage.values import Outcome, Position
 
-_TROUBLE = {
+_HEADINGS = {
     Outcome.CANNOT_REACH: N_("A stop in {region} cannot be reached"),
     Outcome.UNSAFE: N_("A stop in {region} is unsafe"),
     Outcome.NEEDS_HELP: N_("More help is needed in {region}"),
 }
+LONGEST_QUOTE = 3_000
 
 
-@words(notices.StopTrouble, for_admins=True)
-def stop_trouble(reader: Reader, notice: notices.StopTrouble) -> Iterable[Part]:
+@words(notices.StopNews, for_admins=True)
+def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
     db = reader.db
     visit = db.get_one(Visit, notice.visit_id)
-    if visit.outcome not in _TROUBLE:
+    assert visit.outcome
+    if visit.outcome.closes_stop and not notice.note:
         return  # they have corrected it
     stop, crew_id = db.get_one(Stop, visit.stop_id), db.get_one(Tour, visit.tour_id).crew_id
-    assignment = db.exec(select(Assignment).where(Assignment.crew_id == crew_id)).one()
+    plan = tours.itinerary(
+        db, db.exec(select(Assignment.id).where(Assignment.crew_id == crew_id)).one()
+    )
     kinds = ", ".join(map(terms.category, stop.categories)) or _("Survey stop")
+    is_open = plan.incident.is_open and not stop.done_at
     yield Text(
         terms.lines(
-            f"{kinds}: {stop.position}",
-            _("From {who}.", who=terms.contact(db, assignment.person_id)),
-            _("It stays open, so someone else may be sent there."),
+            f"{kinds}: {stop.position} {terms.quoted(stops.about(db, stop))}".strip(),
+            _(
+                "From {who}: {outcome}. {note}",
+                who=terms.contact(db, plan.assignment.person_id),
+                outcome=_(terms.OUTCOMES[visit.outcome]),
+                note=terms.quoted(notice.note, LONGEST_QUOTE),
+            ).strip(),
+            _("It stays open, so someone else may be sent there.") if is_open else None,
         ),
-        _(_TROUBLE[visit.outcome], region=tours.itinerary(db, assignment.id).region.name),
-        [[button(_("Send nobody else there"), "close_stop", stop.id)]],
+        _(_HEADINGS.get(visit.outcome, N_("A note from {region}")), region=plan.region.name),
+        [[button(_("Send nobody else there"), "close_stop", stop.id)]] if is_open else [],
+    )
+
+
+@words(notices.FromTheField, for_admins=True)
+def from_the_field(reader: Reader, notice: notices.FromTheField) -> Iterable[Part]:
+    plan = tours.itinerary(reader.db, notice.assignment_id)
+    said = terms.quoted(notice.text, LONGEST_QUOTE) or _(
+        "A picture, sound or file that I cannot pass on."
+    )
+    yield Text(
+        terms.lines(
+            said, *_whereabouts(reader, plan), _("Replies here do not reach them. Ring them.")
+        ),
+        _(
+            "From {who} in {region}",
+            who=terms.contact(reader.db, plan.assignment.person_id),
+            region=plan.region.name,
+        ),
     )
 
 
@@ -46,7 +75,12 @@ def withdrew(reader: Reader, notice: notices.Withdrew) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
     yield Text(
         _(
-            "{name} withdrew from {region}, which frees {stops} for the next round.",
+            N_("{name} withdrew from {region}, which frees {stops} for the next round.")
+            if plan.tour.home
+            else N_(
+                "A volunteer erased their data on a tour in {region}, which frees {stops}. "
+                "They may still be on their way home."
+            ),
             name=terms.name_of(reader.db, plan.assignment.person_id),
             region=plan.region.name,
             stops=terms.stops(len(plan.ahead)),
@@ -59,24 +93,34 @@ def unaccounted(reader: Reader, notice: notices.Unaccounted) -> Iterable[Part]:
     db, plan = reader.db, tours.itinerary(reader.db, notice.assignment_id)
     person = db.get_one(Person, plan.assignment.person_id)
     who = {"who": terms.contact(db, person.id), "region": plan.region.name}
-    seen = _("They reported no stop.")
-    if plan.behind and (at := plan.behind[-1][0].at):
-        when, where = terms.clock(plan.incident, at, reader.now), plan.behind[-1][1].position
-        seen = _("Last heard at {time}, about the stop at {place}.", time=when, place=where)
     yield Text(
         terms.lines(
-            _(
-                "{who} has not finished a tour in {region} that should have ended an hour ago.",
-                **who,
-            )
+            _("{who} has not finished a tour in {region} that was to end an hour ago.", **who)
             if person.reachable
             else _("{who} blocked the bot during a tour in {region}.", **who),
-            seen,
-            _("Their next stop was {place}.", place=plan.ahead[0][1].position)
-            if plan.ahead
-            else None,
-            _("I have ended the tour and freed its stops."),
+            *_whereabouts(reader, plan),
+            _("I have ended the tour and freed its stops. I will tell you if I hear from them."),
         ),
         _("Please check on {name}", name=terms.name_of(db, person.id)),
         [[button(_("See their details"), "person", person.id)]],
     )
+
+
+@words(notices.HeardFrom, for_admins=True)
+def heard_from(reader: Reader, notice: notices.HeardFrom) -> Iterable[Part]:
+    who = terms.contact(reader.db, notice.person_id)
+    if notice.safe:
+        yield Text(_("{who} says that they are safe.", who=who))
+    else:
+        yield Text(_("I have heard from {who} again, but not that they are safe.", who=who))
+
+
+def _whereabouts(reader: Reader, plan: tours.Itinerary) -> Iterable[str]:
+    if plan.tour.shared and plan.tour.shared_at:
+        when = terms.clock(plan.incident, plan.tour.shared_at, reader.now)
+        yield _("At {time} they were at {place}.", time=when, place=Position(*plan.tour.shared))
+    if plan.behind and (at := plan.behind[-1][0].at):
+        when, where = terms.clock(plan.incident, at, reader.now), plan.behind[-1][1].position
+        yield _("At {time} they reported on the stop at {place}.", time=when, place=where)
+    if plan.ahead:
+        yield _("Next on their tour: {place}.", place=plan.ahead[0][1].position)

@@ -83,6 +83,7 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
         ]
         if held
         else [],
+        [shortfalls.emergencies_button(short)],
         [
             button(_("Confirm professionals"), "people", Group.PROFESSIONALS_TO_CONFIRM, 0)
             if shortfalls.to_confirm(db, short)

@@ -3,7 +3,7 @@
 from config.language import N_, _
 from core.field.tours import Itinerary
 from storage.tables import Stop
-from storage.values import Category, Disaster
+from storage.values import Category, Disaster, Outcome
 
 _HAZARDS = {
     Disaster.FLOOD: N_("moving water, open drains, fallen power lines."),
@@ -39,7 +39,9 @@ BRIEFINGS = {
 }
 
 _TASKS = {
-    Category.EMERGENCY: N_("EMERGENCY. Look from a safe distance. Never attempt a rescue."),
+    Category.EMERGENCY: N_(
+        "EMERGENCY. Look from a safe distance, and tell us if help is needed. No rescues."
+    ),
     Category.SECURITY: N_("Security threat. Watch from a distance. Do not step in."),
     Category.HEALTH: N_("Health. Ask who is ill and what they need."),
     Category.SERVICES: N_("A service. Check that it is open and has supplies."),
@@ -47,6 +49,12 @@ _TASKS = {
     Category.HAZARD: N_("A hazard. Check it from a safe distance."),
     Category.VITAL_LINES: N_("Food, water, shelter or power. Ask what is lacking."),
     Category.OTHER: N_("Check what was reported."),
+}
+
+FOUND_EARLIER = {
+    Outcome.UNSAFE: N_("CAUTION: someone found this stop unsafe earlier."),
+    Outcome.CANNOT_REACH: N_("Someone could not reach this stop earlier."),
+    Outcome.NEEDS_HELP: N_("Someone has asked for more help here. See whether it has come."),
 }
 
 

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from sqlmodel import Session
 
 from bot.chat import terms
+from bot.chat.actions import button
+from bot.messages import Button
 from config.language import _, ngettext
 from core import geometry
 from core.dispatch.gaps import MOST_SKILLS
@@ -59,6 +61,11 @@ def to_confirm(db: Session, shortfalls: Sequence[Shortfall]) -> int:
     """Where professionals are short, how many say that they are one and await an admin."""
     short = any(each.professionals and each.people_would_help for each in shortfalls)
     return roster.count(db, roster.Group.PROFESSIONALS_TO_CONFIRM) if short else 0
+
+
+def emergencies_button(shortfalls: Sequence[Shortfall]) -> Button | None:
+    waiting = any(short.emergencies for short in shortfalls)
+    return button(_("See the emergencies"), "emergencies", 0) if waiting else None
 
 
 def listed(db: Session, shortfalls: Sequence[Shortfall]) -> list[str]:

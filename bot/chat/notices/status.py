@@ -47,6 +47,7 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
     )
     buttons: Rows = [
         [button(_("See the plan that awaits approval"), "held") if now.held else None],
+        [shortfalls.emergencies_button(now.shortfalls)],
         [button(_("Regions"), "regions", 0), button(_("Who is out"), "people", "out", 0)],
         [button(_("What would close the gap?"), "what_if") if now.shortfalls else None],
     ]

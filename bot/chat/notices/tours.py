@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from functools import partial
 
-from sqlmodel import Session, col, select
+from sqlmodel import Session, select
 
 from bot.chat import field_keys, terms
 from bot.chat.actions import button
 from bot.chat.notices import safety
 from bot.chat.notices.wording import Reader, words
-from bot.messages import Drawing, File, Part, Pin, Text
+from bot.messages import Drawing, File, Key, Part, Pin, Text
 from bot.pictures import tour_map
 from config.language import _, ngettext
 from core import notices
@@ -17,8 +17,7 @@ from core.field import tours
 from core.field.tours import Itinerary
 from core.incidents import atlas, stops
 from storage.formats.gpx import Waypoint, write_gpx
-from storage.formats.text import tidy
-from storage.tables import Stop, Visit
+from storage.tables import Region, Stop, Visit
 from storage.values import AT_WORK, Category, Outcome, Position
 
 
@@ -28,7 +27,10 @@ def briefing(reader: Reader, notice: notices.Briefing) -> Iterable[Part]:
         rules = (
             _("Your safety comes first. Skip any stop that feels unsafe."),
             *map(_, safety.BRIEFINGS[plan.incident.kind]),
-            *filter(None, [plan.region.hazards]),
+            *(
+                [_("In this region: {hazards}", hazards=plan.region.hazards)]
+                * bool(plan.region.hazards)
+            ),
             _("If a life is at risk, ring the emergency services. Never attempt a rescue."),
             _("Take water and a charged phone. Tell someone where you are going."),
         )
@@ -63,7 +65,8 @@ def tour_text(reader: Reader, notice: notices.TourText) -> Iterable[Part]:
             "",
             _("Distances are straight lines, not roads. Choose a safe way yourself."),
             _(
-                "With no signal, carry on and send “{n} done” and so on. It arrives later.",
+                "With no signal, carry on and send “{n} done” and so on. It arrives later. "
+                "Words that you add after it go to the coordinators.",
                 n=plan.ahead[0][0].number,
             ),
         ),
@@ -115,6 +118,12 @@ def next_stop(reader: Reader, notice: notices.NextStop) -> Iterable[Part]:
     yield Pin(stop.position)
 
 
+@words(notices.OutcomeNoted)
+def outcome_noted(reader: Reader, notice: notices.OutcomeNoted) -> Iterable[Part]:
+    plan = tours.itinerary(reader.db, notice.assignment_id)
+    yield Text(terms.lines(_noted(reader.db, plan, notice.visit_id)), keys=[])
+
+
 @words(notices.TourOver)
 def tour_over(reader: Reader, notice: notices.TourOver) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
@@ -137,7 +146,18 @@ def shift_over(reader: Reader, notice: notices.ShiftOver) -> Iterable[Part]:
 def timed_out(reader: Reader, notice: notices.TourTimedOut) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
     text = _("Your tour ran past its time, so I have ended it. Please tell us that you are safe.")
-    yield Text(terms.lines(text, terms.whom_to_ring(plan.incident)), keys=[])
+    yield Text(
+        text + " " + _("If not:") + " " + terms.whom_to_ring(plan.incident),
+        keys=[[Key(_(field_keys.SAFE))]],
+    )
+
+
+@words(notices.HazardsChanged)
+def hazards_changed(reader: Reader, notice: notices.HazardsChanged) -> Iterable[Part]:
+    region = reader.db.get_one(Region, notice.region_id)
+    if region.hazards:
+        text = terms.lines(region.hazards, _("Skip any stop that feels unsafe."))
+        yield Text(text, _("Warning for {region}", region=region.name))
 
 
 @words(notices.Recalled)
@@ -164,20 +184,15 @@ def _way(plan: Itinerary) -> list[Position]:
 
 
 def _stop(db: Session, visit: Visit, stop: Stop, origin: Position) -> str:
-    reports = [] if stop.survey else stops.reports_at(db, stop.id)
-    # The report that gives the stop its kind says most about it.
-    telling = next((each for each in reports if stop.categories[0] in each.categories), None)
-    about = telling and tidy(
-        " – ".join(filter(None, (telling.place, telling.title or telling.text)))
-    )
-    more = ngettext(" (and {n} more report)", " (and {n} more reports)", len(reports) - 1)
-    unsafe = select(Visit.id).where(Visit.stop_id == stop.id, col(Visit.outcome) == Outcome.UNSAFE)
+    about = terms.quoted(stops.about(db, stop))
+    more = ngettext(" (and {n} more report)", " (and {n} more reports)", stop.reports - 1)
+    earlier = db.exec(select(Visit.outcome).where(Visit.stop_id == stop.id)).all()
     return terms.lines(
         _("Stop {n}, {way}", n=visit.number, way=terms.way_to(origin, stop.position)),
         stop.position,
         safety.task_at(stop),
-        f"“{terms.clip(about, 90)}”{more if len(reports) > 1 else ''}" if about else None,
-        _("CAUTION: someone found this stop unsafe earlier.") if db.exec(unsafe).first() else None,
+        about + more * (stop.reports > 1) if about else None,
+        *(_(warning) for outcome, warning in safety.FOUND_EARLIER.items() if outcome in earlier),
     )
 
 
@@ -187,13 +202,19 @@ def _noted(db: Session, plan: Itinerary, visit_id: int | None) -> str | None:
         return None
     if visit.outcome is None:
         return _("Stop {n} no longer needs a visit. Leave it out.", n=visit.number)
-    noted = _("Stop {n}: {outcome}.", n=visit.number, outcome=_(terms.OUTCOMES[visit.outcome]))
-    if visit.outcome.closes_stop:
-        return noted
-    advice = {
-        Outcome.UNSAFE: _("Move away from it."),
-        Outcome.NEEDS_HELP: _("If a life is at risk, ring the emergency services now.")
-        + " "
-        + terms.whom_to_ring(plan.incident),
-    }
-    return f"{noted} {_('I have told the coordinators.')} {advice.get(visit.outcome, '')}".strip()
+    said = [_("Stop {n}: {outcome}.", n=visit.number, outcome=_(terms.OUTCOMES[visit.outcome]))]
+    if visit.note or not visit.outcome.closes_stop:
+        said.append(_("I have told the coordinators."))
+    if visit.outcome is Outcome.UNSAFE:
+        said.append(_("Move away from it."))
+    elif visit.outcome is Outcome.NEEDS_HELP:
+        said.append(_("If a life is at risk, ring the emergency services now."))
+        said.append(terms.whom_to_ring(plan.incident))
+    elif (
+        visit.outcome is Outcome.DONE
+        and Category.EMERGENCY in db.get_one(Stop, visit.stop_id).categories
+    ):
+        said.append(
+            _("If anyone there still needs help, send “{n} needs more help”.", n=visit.number)
+        )
+    return " ".join(said)

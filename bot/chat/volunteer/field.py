@@ -14,11 +14,11 @@ from config.language import N_, _
 from core import notices, tasks
 from core.authority import Actor
 from core.dispatch import assignments, offers
-from core.field import replanning, tours
+from core.field import absence, outcomes, replanning, tours
 from storage.formats.coordinates import typed_position
 from storage.formats.text import fold
 from storage.tables import Assignment
-from storage.values import AssignmentState, Outcome
+from storage.values import AT_WORK, AssignmentState
 
 _CONFIRM, _CARRY_ON = N_("Yes, withdraw"), N_("Carry on")
 
@@ -51,19 +51,24 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
         _(field_keys.WITHDRAW): lambda: ask_to_withdraw(turn),
         _(_CONFIRM): lambda: _withdraw(turn),
         _(_CARRY_ON): lambda: tours.point_on(turn.db, tours.require(turn.db, turn.actor)),
+        _(field_keys.SAFE): lambda: _safe(turn),
         "GPX": lambda: send_gpx(turn),
     }
     if plain:
-        words |= {_("Yes"): words[_("Accept")], _("No"): words[_("Decline")]}
+        words |= {
+            _("Yes"): words[_("Accept")],
+            _("OK"): words[_("Accept")],
+            _("No"): words[_("Decline")],
+        }
     if do := next((do for word, do in words.items() if fold(word) == typed), None):
         do()
-    elif outcomes := field_keys.read_outcomes(said.text):
-        for number, outcome in outcomes:
-            _record(turn, number, outcome)
+    elif told := field_keys.read_outcomes(said.text):
+        for each in told:
+            outcomes.record(turn.db, turn.actor, *each, turn.now)
     elif at_work and said.position:
         replanning.arrive(turn.db, turn.actor, said.position, turn.now)
-    elif at_work and not busy and not turn.person.role:
-        _hear_loose_words(turn, said, at_work)
+    elif (at_work or turn.person.missing) and not (busy or turn.person.role or said.position):
+        _hear_loose_words(turn, said, at_work or latest)
     else:
         return False
     return True
@@ -71,7 +76,13 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
 
 @action("accept")
 def accept(turn: Turn, assignment_id: int) -> None:
-    offers.accept(turn.db, turn.actor, assignment_id, turn.now)
+    if not offers.accept(turn.db, turn.actor, assignment_id, turn.now):
+        turn.say(
+            _(
+                "That tour was planned before you changed your place, travel or time. "
+                "Please wait: if there is work that suits you now, a new offer will come."
+            )
+        )
 
 
 @action("decline")
@@ -79,7 +90,12 @@ def decline(turn: Turn, assignment_id: int) -> None:
     offers.decline(turn.db, turn.actor, assignment_id, turn.now)
     turn.say(
         _("Thank you for answering. I will not ask again for an hour at least."),
-        buttons=[[button(_("Pause offers"), "pause")]],
+        buttons=[
+            [
+                button(_("I can go after all"), "accept", assignment_id),
+                button(_("Pause offers"), "pause"),
+            ]
+        ],
     )
 
 
@@ -126,29 +142,36 @@ def _withdraw(turn: Turn) -> None:
     turn.say(_("Your tour has ended. Thank you. Please go home safely."), keys=[])
 
 
-def _record(turn: Turn, number: int, outcome: Outcome) -> None:
-    if not tours.record(turn.db, turn.actor, number, outcome, turn.now):
-        noted = _("Stop {n} is noted as {outcome}.", n=number, outcome=_(terms.OUTCOMES[outcome]))
-        turn.say(noted, keys=[])
-
-
 def _hear_loose_words(turn: Turn, said: Input, assignment: Assignment) -> None:
+    plan = tours.itinerary(turn.db, assignment.id)
+    on_tour = assignment.state in AT_WORK
     try:
         is_place = typed_position(said.text) is not None
     except Refused:
         is_place = True  # a faulty one, which the question will explain
-    if is_place or fold(said.text) == fold(_(field_keys.HERE)):
+    if on_tour and (is_place or fold(said.text) == fold(_(field_keys.HERE))):
         WHERE.begin(turn, said if is_place else None)
         return
-    plan = tours.itinerary(turn.db, assignment.id)
+    how = on_tour and _(
+        "To close a stop, send its number and how it went, such as “{n} done”.",
+        n=plan.ahead[0][0].number,
+    )
+    if on_tour and fold(said.text) in (fold(_("Done")), fold(_("OK"))):
+        turn.say(terms.lines(how), keys=[])
+        return
+    outcomes.pass_on(turn.db, turn.actor, said.text)
     turn.say(
         terms.lines(
-            _(
-                "I only understand a stop's number and how it went, such as “{n} done”. "
-                "Nobody else reads this chat.",
-                n=plan.ahead[0][0].number,
-            ),
-            _("Need a person?") + " " + terms.whom_to_ring(plan.incident),
+            _("I have passed that to the coordinators. They may not see it at once.")
+            if said.text
+            else _("I cannot pass on pictures or sound, so I have asked the coordinators to ring."),
+            _("In danger, ring the emergency services.") + " " + terms.whom_to_ring(plan.incident),
+            how,
         ),
         keys=[],
     )
+
+
+def _safe(turn: Turn) -> None:
+    absence.heard_from(turn.db, turn.person, safe=True)
+    turn.say(_("Good to hear. Thank you for telling us."), keys=[])

@@ -1,7 +1,7 @@
 from bot.chat import terms
 from bot.chat.actions import action
 from bot.chat.engine.conversation import Answers, Conversation, Scene, Step
-from bot.chat.engine.place import Place, found
+from bot.chat.engine.place import Place, found, typed_ways
 from bot.chat.engine.readers import AnyOf, Labels, OneOf, Phone, Words
 from bot.chat.turn import Turn
 from bot.chat.volunteer import home
@@ -21,7 +21,7 @@ def _ask_consent(scene: Scene) -> str:
         _("Thank you for offering to help with {name}.", name=incident.name)
         if incident
         else _("Thank you for offering to help."),
-        _("Signing up takes about a minute."),
+        _("Signing up takes about a minute. If you need help, ring the emergency services."),
         "",
         _(
             "I keep your answers, including your place, to choose where you could help. "
@@ -59,7 +59,10 @@ QUESTIONS = (
     Step("phone", N_("May coordinators ring you if you go quiet?"), Phone(own=True), _agreed),
     Step(
         "place",
-        N_("Where are you now? Press the button, or send a map link, coordinates or an address."),
+        lambda scene: _(
+            "Where are you now? Press the button, or send {typed}.",
+            typed=typed_ways(scene, _("an address")),
+        ),
         Place(own=True),
         _agreed,
     ),

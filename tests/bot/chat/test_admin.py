@@ -175,6 +175,8 @@ def test_files_sent_to_the_bot_are_imported(world):
     owner.press("Set up")
     for text in ("Quake", "earthquake", "112"):
         owner.say(text)
+    owner.upload("reports.csv", b"lat,lon")
+    assert "need a GeoJSON file" in owner.heard
     owner.upload("wards.geojson", geojson("Ward 1", "Ward 2"))
     owner.press("Start")
     assert "Added 2 regions" in owner.heard and world.incident.time_zone == "America/Chicago"
@@ -276,13 +278,11 @@ def test_the_budget_cannot_go_below_what_is_promised(world):
     world.on_tour(needs=["shelter"])
     owner.more("Budget", "Change")
     owner.say("4")
-    owner.say("USD")
-    owner.press("Each day")
     assert "5 is already spent or promised" in owner.heard and world.incident.budget is None
-    owner.go("Back", "Back")
     owner.say("20")
+    assert world.incident.budget == 20
+    owner.go("Make it daily", "Unit")
     owner.say("USD")
-    owner.press("Each day")
     assert "15 left of 20 USD today" in owner.heard
 
 
@@ -333,7 +333,7 @@ def test_regions_are_added_edited_and_removed(world):
         "Old Town": 2,
     }
     owner.go("Old Town", "Remove", "Yes, remove")
-    assert "go home" in ana.last.text and ana.keys == []
+    assert "go home" in ana.last.text and ana.keys == [] and not world.round()
     assert {name: each.reports for name, each in world.coverage().items()} == {"Mill": 3}
 
 
@@ -350,7 +350,7 @@ def test_a_volunteer_is_found_confirmed_assigned_recalled_and_barred(world):
     owner.go("Confirm type", "Assign", "Town")
     assert [each.amount for each in world.rows(LedgerEntry)] == [1]
     zoe.press("Accept")
-    owner.press("Recall")
+    owner.go("Recall", "Yes, recall")
     assert "Please stop" in zoe.last.text and world.rows(Assignment)[0].state is State.RECALLED
 
     owner.go("Bar", "Yes, bar")
@@ -364,6 +364,24 @@ def test_a_volunteer_is_found_confirmed_assigned_recalled_and_barred(world):
     zoe.press("Yes, erase")
     zoe.say("/start")
     assert "off the volunteer list" in zoe.heard and not world.rows(Volunteer)
+
+
+def test_emergencies_with_nobody_going_are_listed_with_their_places(world):
+    owner = world.open().region().owner()
+    world.report(at(1), category="Emergency", title="Child trapped")
+    owner.say("/round")
+    world.wait()
+    owner.press("See the emergencies")
+    assert f"Town: {at(1)} “Child trapped”" in owner.heard
+
+
+def test_walking_away_from_half_a_form_is_not_silent(world):
+    owner = world.three_stops().owner()
+    owner.say("/message")
+    owner.press("All volunteers")
+    owner.say("Stay indoors")
+    owner.say("/help")
+    assert "not finished, so I have dropped it" in owner.heard
 
 
 def test_lists_are_paged(world):
@@ -410,4 +428,5 @@ def test_closing_calls_everyone_home_and_the_pool_outlives_it(world):
 
     world.three_stops()
     owner.press_on(*confirm)
-    assert world.incident.is_open and len(world.round()) == 1
+    world.wait(61, step=61)
+    assert world.incident.is_open and (ana.find("Accept") or bao.find("Accept"))

@@ -73,7 +73,7 @@ def test_when_money_is_short_admins_are_told_and_nobody_is_called(world):
     ana = world.volunteer(needs=["shelter"])
     world.wait(45)
     assert owner.screen.count("Short of money") == 1 and not group.history
-    world.do(ledger.set_budget, 5, "", False)
+    world.do(ledger.set_budget, 5)
     world.wait(3)
     assert ana.find("Accept")
 

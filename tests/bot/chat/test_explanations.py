@@ -29,7 +29,8 @@ def test_why_each_person_was_sent_or_not(world):
     [offer] = world.round()
 
     assert why(owner, "Ana") == (
-        f"Round 1 sent Ana to Town, expecting a value of {offer.benefit} for a cost of 1. "
+        f"Round 1 sent Ana to Town, expecting stops worth {offer.benefit} points "
+        "for a cost of 1. "
         "In value for cost they ranked 1 of the 2 who could go there."
     )
     assert "others took the work. In value for cost they ranked 2 of the 2" in why(owner, "Bao")
@@ -59,6 +60,14 @@ def test_reasons_follow_the_facts_as_they_change(world):
     assert "No stop is waiting" in why(owner, "Bao")
 
 
+def test_someone_sent_for_an_emergency_is_explained(world):
+    owner = world.open().pin(1, name="Rich").region("Poor", at(3), 0.5).owner()
+    world.report(at(3), category="Emergency")
+    world.volunteer("Ana", at(1.4))
+    world.round()
+    assert "to Poor for an emergency" in why(owner, "Ana")
+
+
 def test_someone_whose_tour_came_out_empty_is_explained(world):
     owner = world.open().pin(0.3).owner()
     world.volunteer("Ana", hours=4)
@@ -81,7 +90,7 @@ def test_what_if_tells_the_budget_that_does_close_the_gap(world):
     assert "Only 2 is left, so the budget would have to rise by 13." in owner.heard
     assert "about 100%" in owner.heard and "No more people are needed" in owner.heard
     assert owner.last.photo and len(world.rows(Assignment)) == 1
-    world.do(ledger.set_budget, 7 + 13, "", False)
+    world.do(ledger.set_budget, 7 + 13)
     world.round()
     assert world.coverage()["Town"].covered == 1
 

@@ -7,7 +7,7 @@ from PIL import Image
 
 from bot.drill.standin.limits import Refusal
 from core.dispatch import recalls
-from core.incidents import settings
+from core.incidents import regions, settings
 from storage.tables import Assignment, LedgerEntry, Report, Visit
 from storage.values import AssignmentState as State
 from storage.values import Outcome, Travel
@@ -243,7 +243,78 @@ def test_silence_past_the_shift_reaches_admins_and_late_outcomes_still_count(wor
     world.wait(61, step=61)
     assert "Please check on Ana" in owner.screen and "+12025550199" in owner.screen
     ana.say("2 done")
-    assert "noted" in ana.heard and world.coverage()["Town"].done == 16
+    assert "Stop 2: done" in ana.heard and world.coverage()["Town"].done == 16
+    assert "heard from Ana" in owner.last.text
+    ana.say("3 needs more help")
+    assert "ring the emergency services now" in ana.heard and "More help" in owner.last.text
+
+
+def test_someone_who_went_silent_can_say_that_they_are_safe(world):
+    owner = world.three_stops().owner()
+    ana = world.on_tour()
+    ana.share_location(at(80))
+    world.wait(305, step=61)
+    assert f"they were at {at(80)}" in owner.screen
+    ana.tap("I am safe")
+    assert "says that they are safe" in owner.last.text and ana.keys == []
+
+
+@pytest.mark.parametrize(
+    ("text", "recorded", "passed_on"),
+    [
+        ("2 unsafe gas leak", {2: "unsafe"}, "“gas leak”"),
+        ("Stop 1: DONE, all have left", {1: "done"}, "“all have left”"),
+        ("2 needs more help, 3 ok, 1 hurt", {2: "needs_help"}, "“3 ok, 1 hurt”"),
+        ("1 done 2 nothing found", {1: "done", 2: "nothing_found"}, None),
+        ("done 2", {2: "done"}, None),
+        ("3 ok but 1 hurt", {}, "“3 ok but 1 hurt”"),
+        ("2 not done", {}, "“2 not done”"),
+        ("SOS I am injured", {}, "“SOS I am injured”"),
+    ],
+)
+def test_no_word_from_the_field_is_dropped(world, text, recorded, passed_on):
+    owner = world.three_stops().owner()
+    ana = world.on_tour()
+    before = owner.last
+    ana.say(text)
+    assert {each.number: each.outcome for each in world.rows(Visit) if each.outcome} == recorded
+    if passed_on:
+        assert passed_on in owner.last.text and "coordinators" in ana.heard
+    else:
+        assert owner.last == before
+
+
+def test_a_caption_is_read_and_a_bare_voice_note_brings_a_call(world):
+    owner = world.three_stops().owner()
+    ana = world.on_tour()
+    ana.send("(photo)", caption="2 unsafe")
+    assert "“No water”" in owner.last.text and "is unsafe" in owner.last.text
+    ana.send("(voice note)")
+    assert "Ring them" in owner.last.text and "emergency services" in ana.heard
+
+
+def test_a_new_hazard_reaches_those_who_are_out(world):
+    ana, idle = world.three_stops().on_tour(), world.volunteer("Bao")
+    world.do(regions.set_hazards, 1, "Gas leak on Main St")
+    world.stage.settle()
+    assert ana.last.text.startswith("Warning for Town\nGas leak") and not idle.received
+
+
+def test_an_offer_planned_from_an_old_place_is_planned_anew(world):
+    ana = world.three_stops().volunteer()
+    world.round()
+    ana.share_location(at(3))
+    ana.say("accept")
+    assert "before you changed your place" in ana.heard and states(world) == [State.RECALLED]
+    world.wait(3)
+    assert "west to the first stop" in ana.last.text
+
+
+def test_a_decline_can_be_taken_back(world):
+    ana = world.three_stops().volunteer()
+    world.round()
+    ana.go("Decline", "I can go after all")
+    assert states(world) == [State.ACCEPTED] and "1 done" in ana.keys
 
 
 def test_blocking_the_bot_on_a_tour_reaches_admins_at_once(world):

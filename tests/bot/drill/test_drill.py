@@ -6,7 +6,8 @@ from xml.etree import ElementTree
 
 from bot.drill import director, keepsakes, scenarios
 from bot.drill.story import Story
-from storage.tables import Action, Assignment, Call, Visit, Volunteer
+from core.incidents.coverage import total
+from storage.tables import Action, Assignment, Call, Volunteer
 from storage.values import ACTIVE
 
 
@@ -24,7 +25,7 @@ def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world
     assert coverage[0] < 50 and max(coverage) >= 90
     states = {each.state for each in world.rows(Assignment)}
     assert states >= {"done", "declined", "expired"} and not states & set(ACTIVE)
-    assert sum(bool(visit.outcome) for visit in world.rows(Visit)) > 150
+    assert total(world.coverage().values()).finished > 0.8
     assert not any(
         "Sorry" in each.text for chat in world.telegram.chats.values() for each in chat.history
     )

@@ -12,7 +12,7 @@ from config.errors import Refused
 from core import erasure, geometry, sweeps, tasks
 from core.authority import COMMAND_LINE
 from core.dispatch import by_hand, ledger, offers, planner, recalls, records
-from core.field import absence, replanning, tours
+from core.field import absence, outcomes, replanning, tours
 from core.incidents import current
 from core.people import volunteers
 from core.selection import solve
@@ -90,7 +90,7 @@ class History:
             assert not any(Category.SECURITY in stop.categories for stop in stops)
 
     def accept(self):
-        offer, actor = self.assignment(State.OFFERED, State.EXPIRED)
+        offer, actor = self.assignment(State.OFFERED, State.EXPIRED, State.DECLINED)
         self.site.do(offers.accept, offer.id, actor=actor)
 
     def decline(self):
@@ -99,7 +99,7 @@ class History:
 
     def outcome(self):
         number, outcome = self.rng.randint(1, 3), self.rng.choice(list(Outcome))
-        self.site.do(tours.record, number, outcome, actor=self.assignment(*AT_WORK)[1])
+        self.site.do(outcomes.record, number, outcome, "", actor=self.assignment(*AT_WORK)[1])
 
     def replan(self):
         assignment, actor = self.assignment(*AT_WORK)
@@ -126,10 +126,11 @@ class History:
         self.site.do(recalls.recall, self.assignment(*ACTIVE)[0].id)
 
     def close_stop(self):
-        self.site.do(tours.close_stop, self.rng.choice(self.site.rows(Stop)).id)
+        self.site.do(outcomes.close_stop, self.rng.choice(self.site.rows(Stop)).id)
 
     def budget(self):
-        self.site.do(ledger.set_budget, self.rng.randint(0, 120), "", self.rng.random() < 0.3)
+        self.site.do(ledger.set_budget, self.rng.randint(0, 120))
+        self.site.do(ledger.set_daily, self.rng.random() < 0.3)
 
     def wait(self):
         site = self.site

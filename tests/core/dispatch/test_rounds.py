@@ -9,7 +9,7 @@ from sqlalchemy.exc import IntegrityError
 from core import geometry
 from core.authority import COMMAND_LINE
 from core.dispatch import assignments, ledger, offers, plans, rounds, scoring, snapshot, travel
-from core.field import absence, tours
+from core.field import absence, outcomes, tours
 from core.incidents import regions, settings, stops
 from storage import leases
 from storage.formats.geojson import read_regions
@@ -84,6 +84,21 @@ def test_emergencies_come_first_and_are_not_traded_for_value(site):
     assert [stop.position for stop in route_of(site, offer)] == [at(1.2)]
 
 
+@pytest.mark.parametrize("budget", [None, 1])
+def test_an_emergency_is_not_traded_for_richer_work_in_another_region(site, budget):
+    site.open(budget=budget).pin(1, name="Rich").region("Poor", at(3), 0.5)
+    site.report(at(3), category="Emergency")
+    for name in "AB" if budget else "A":
+        site.enrol(name, at(1.4))
+    assert [each.value for each in site.round()] == [20]
+
+
+def test_sectors_share_one_grid_of_survey_stops(site):
+    site.open().pin(2, sectors=8)
+    points = geometry.Points.of(site.rows(Stop))
+    assert len(points) == 200 and np.sort(points.km_to(points))[:, 1].min() > 0.2
+
+
 def test_a_region_with_an_unclaimed_emergency_is_never_covered(site):
     site.open().region(radius_km=20).report(*[at(0.2)] * 40)
     site.report(at(15), category="Emergency")
@@ -125,7 +140,7 @@ def test_surveyed_stops_open_again_as_their_news_ages(site):
     [offer] = site.round()
     site.do(offers.accept, offer.id, actor=ana)
     for number in range(1, 14):
-        site.do(tours.record, number, Outcome.DONE, actor=ana)
+        site.do(outcomes.record, number, Outcome.DONE, "", actor=ana)
     for hours, value in ((23, 0), (1, 60)):
         site.clock.move_to(site.clock() + timedelta(hours=hours))
         with site.database.write() as db:
@@ -134,7 +149,7 @@ def test_surveyed_stops_open_again_as_their_news_ages(site):
 
 
 def test_a_daily_budget_starts_afresh_at_local_midnight(site):
-    site.open().pin().do(ledger.set_budget, 2, "", True)
+    site.open(budget=2).pin().do(ledger.set_daily, True)
     for name in "ABCD":
         site.enrol(name)
     assert len(site.round()) == 2

@@ -92,8 +92,9 @@ def test_an_unclosed_quote_does_not_swallow_the_rows_after_it():
 
 
 def test_unknown_categories_count_as_other_and_are_named():
-    file = read_reports(b"lat,lon,category\n1,1,Trapped\n")
-    assert (file.rows[0].categories, file.unknown_categories) == (("other",), ["Trapped"])
+    file = read_reports(b"lat,lon,category\n1,1,Cows\n2,2,Trapped\n")
+    assert [row.categories for row in file.rows] == [("other",), ("emergency",)]
+    assert file.unknown_categories == ["Cows"]
 
 
 def feature(ring=((0, 1), (1, 1), (1, 2), (0, 1)), **properties):
