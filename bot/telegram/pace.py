@@ -1,5 +1,6 @@
 """Telegram's rate limits, and fair turns within them. Pure arithmetic on the time given."""
 
+import bisect
 from collections import deque
 from collections.abc import Collection
 from datetime import datetime, timedelta
@@ -27,6 +28,7 @@ class Pace:
         self._held: dict[int, datetime] = {}
         self._all_held_until: datetime | None = None
         self._last_seen: datetime | None = None
+        self._quickest = SECOND
         self._credit = dict.fromkeys(_SHARES, 0)
 
     def room(self, now: datetime) -> int:
@@ -58,6 +60,13 @@ class Pace:
 
     def launched(self, now: datetime) -> None:
         self._recent.append(now)
+
+    def answered(self, launched: datetime, now: datetime) -> None:
+        """A request that was held up on the way reached Telegram late, and counts from then."""
+        self._quickest = min(self._quickest, now - launched)
+        if launched in self._recent:
+            self._recent.remove(launched)
+        bisect.insort(self._recent, now - self._quickest)
 
     def delivered(self, chat_id: int, now: datetime) -> None:
         self.hold(chat_id, now + (GROUP_GAP if chat_id < 0 else SECOND))

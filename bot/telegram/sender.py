@@ -122,8 +122,10 @@ class Sender:
                 png = await asyncio.wrap_future(self._painters.submit(part.draw))
                 delivery.parts[0], delivery.begun = Photo(png, part.caption), True
                 return delivery
-            self.pace.launched(self._now())
+            self.pace.launched(launched := self._now())
             delivery.result = await client.deliver(self._bot, chat_id, part)
+            if isinstance(delivery.result, Sent):
+                self.pace.answered(launched, self._now())
         except Exception:
             log.exception("A notice of kind %s could not be made ready", delivery.row.kind)
             is_picture = isinstance(part, Drawing)

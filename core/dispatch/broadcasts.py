@@ -1,17 +1,19 @@
-"""An admin's message to every volunteer, or to those of one region."""
+"""An admin's message to every volunteer, to those of one region, or to one."""
 
 from dataclasses import dataclass
 from datetime import datetime
 
 from sqlmodel import Session, col, select
 
-from config.language import N_
+from config.errors import Refused
+from config.language import N_, _
 from core import authority, notices
 from core.authority import Actor
 from core.dispatch import assignments
 from core.geometry import Points
 from core.incidents import regions
 from core.incidents.atlas import Atlas
+from core.people import roster
 from storage.tables import Assignment, Person, Volunteer
 
 LONGEST = 3_000
@@ -46,6 +48,14 @@ def audience(db: Session, actor: Actor, region_id: int | None) -> Audience:
         others=[person_id for person_id in reachable if person_id not in sent_to],
         unreachable=len(people) - len(reachable),
     )
+
+
+def send_to_one(db: Session, actor: Actor, person_id: int, text: str, now: datetime) -> None:
+    person = roster.look_up(db, actor, person_id)[0]
+    if not person.reachable:
+        raise Refused(_("{name} has blocked the bot, so I cannot reach them.", name=person.name))
+    notices.send(db, person_id, notices.FieldBroadcast(text=text))
+    authority.record(db, actor, now, N_("wrote to {person}"), subject=person_id)
 
 
 def send(db: Session, actor: Actor, region_id: int | None, text: str, now: datetime) -> Audience:

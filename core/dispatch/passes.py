@@ -33,29 +33,51 @@ class Passes:
         self.first_covered = self.covered()
 
     def run(self) -> Self:
+        self._repeat(only_emergencies=False)
+        # Selection weighs an emergency like any other value, and may have traded one away.
+        if traded := self._sent_instead_of_emergencies():
+            for proposal in traded:
+                self._take_back(proposal)
+            kept = len(self.proposals)
+            self._repeat(only_emergencies=True)
+            self.for_emergencies = [each.person_id for each in self.proposals[kept:]]
+            self._repeat(only_emergencies=False)
+        return self
+
+    def _repeat(self, *, only_emergencies: bool) -> None:
+        if only_emergencies != self.only_emergencies:
+            self.only_emergencies = only_emergencies
+            self.scores.clear()
+            self.released.clear()
+            self.last = self.problem()
         for _ in range(MOST_PASSES):
             if not self.last.usable.any() or not self.send(self.last):
                 break
             self.last = self.problem()
-        return self
 
-    def run_emergencies_first(self) -> Self:
-        """Select for emergencies alone, in every region, before anything else is looked at."""
-        for stage in (True, False):
-            self.only_emergencies = stage
-            self.for_emergencies = [each.person_id for each in self.proposals]
-            self.scores.clear()
-            self.released.clear()
-            self.last = self.problem()
-            self.run()
-        return self
+    def _sent_instead_of_emergencies(self) -> list[Proposal]:
+        """Tours with no emergency that use a person, or the money, which one is waiting for."""
+        stops, pool = self.snapshot.stops, self.snapshot.pool
+        could_go = np.zeros(len(pool), bool)
+        for rows in self.open.values():
+            if stops.urgent[rows].any():
+                could_go[
+                    scoring.score(self.snapshot, pool, stops[rows[stops.urgent[rows]]]).who
+                ] = True
+        for_want_of_money = self.money is not None and (could_go & self.idle).any()
+        urgent, near = set(stops.id[stops.urgent].tolist()), set(pool.id[could_go].tolist())
+        ordinary = (each for each in self.proposals if urgent.isdisjoint(each.stop_ids))
+        return [each for each in ordinary if for_want_of_money or each.person_id in near]
 
-    def left_an_emergency_in_reach(self) -> bool:
-        """Of someone who was free when the round began."""
-        stops, pool, money = self.snapshot.stops, self.snapshot.pool, self.snapshot.money
-        left = (stops[rows[stops.urgent[rows]]] for rows in self.open.values())
-        costs = (scoring.score(self.snapshot, pool, each).cost for each in left if len(each))
-        return any(len(cost) and (money is None or cost.min() <= money) for cost in costs)
+    def _take_back(self, proposal: Proposal) -> None:
+        stops, region_id = self.snapshot.stops, proposal.region_id
+        self.proposals.remove(proposal)
+        self.idle[self.snapshot.pool.id == proposal.person_id] = True
+        self.claimed[region_id] -= proposal.value
+        freed = np.searchsorted(stops.id, proposal.stop_ids)
+        self.open[region_id] = np.union1d(self.open[region_id], freed)
+        if self.money is not None:
+            self.money += proposal.cost
 
     @property
     def value(self) -> int:

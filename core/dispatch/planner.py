@@ -27,13 +27,13 @@ def plan_round(snapshot: Snapshot) -> Draft:
     """Selection works on estimates, so a better method is judged by the tours that it leads to."""
     method, aim = Method(snapshot.method), Aim(snapshot.aim)
     remarks = Remarks(method=method, aim=aim)
-    kept = _plan(snapshot, Method.PSPG if aim is Aim.VALUE else method)
+    kept = Passes(snapshot, Method.PSPG if aim is Aim.VALUE else method).run()
     if aim is Aim.VALUE and method is not Method.PSPG:
-        rival = _plan(snapshot, method)
+        rival = Passes(snapshot, method).run()
         remarks.fell_back = rival.fell_back
         kept = max(kept, rival, key=Passes.merit)
     elif aim is Aim.VALUE and kept.might_gain(WORTH_TELLING):
-        rival = _plan(snapshot, Method.IMPROVE)
+        rival = Passes(snapshot, Method.IMPROVE).run()
         if rival.merit() > kept.merit() and rival.value >= (1 + WORTH_TELLING) * kept.value:
             remarks.gain = rival.value / kept.value - 1
     remarks.fell_back |= kept.fell_back
@@ -42,7 +42,7 @@ def plan_round(snapshot: Snapshot) -> Draft:
 
 def plan_quickly(snapshot: Snapshot) -> tuple[list[Proposal], list[Shortfall]]:
     """With PSP-G, whatever the incident's method."""
-    planner = _plan(snapshot, Method.PSPG)
+    planner = Passes(snapshot, Method.PSPG).run()
     return planner.proposals, planner.shortfalls()
 
 
@@ -65,11 +65,3 @@ def warm_up() -> None:
     zeros, ones = np.zeros(2, np.int32), np.ones(2, np.int32)
     walker = routing.Traveller(np.ones((2, 2), np.int32), zeros, zeros, shift=2)
     routing.plan_tours(routing.TourProblem(ones, ones, np.zeros(2, bool), [walker]))
-
-
-def _plan(snapshot: Snapshot, method: Method) -> Passes:
-    """Selection weighs an emergency like any other value. If it traded one away, start again."""
-    usual = Passes(snapshot, method).run()
-    if not usual.left_an_emergency_in_reach():
-        return usual
-    return max(usual, Passes(snapshot, method).run_emergencies_first(), key=Passes.merit)

@@ -17,7 +17,7 @@ class Record:
     region_ids: Ints
     problem: Problem
     covered: Ints  # by region, before the round
-    for_emergencies: Ints  # people who were chosen before anything else was looked at
+    for_emergencies: Ints  # people who were chosen for an emergency that the first plan left
     # People who were left out, by why: their tour came out empty, or they cost too much.
     released: Ints
     unaffordable: Ints

@@ -1,4 +1,4 @@
-"""Writing to many people: a message to volunteers, or a public call. Both are previewed."""
+"""Writing to people. Whatever goes to many, a message or a call, is previewed first."""
 
 from bot.chat import terms
 from bot.chat.actions import admin_action, back, button
@@ -9,6 +9,7 @@ from bot.chat.turn import Turn
 from config.language import N_, _
 from core.dispatch import broadcasts, calls, channels
 from core.incidents import atlas, current
+from core.people import roster
 
 
 def _audiences(scene: Scene) -> Labels:
@@ -52,6 +53,31 @@ MESSAGE = Conversation(
     finish=_send,
     for_admins=True,
 )
+
+
+def _ask_what_to_write(scene: Scene) -> str:
+    name = terms.name_of(scene.turn.db, scene.answers["person"])
+    return _("Type your message. It goes straight to {name}.", name=name)
+
+
+def _write(turn: Turn, answers: Answers) -> None:
+    broadcasts.send_to_one(turn.db, turn.actor, answers["person"], answers["text"], turn.now)
+    turn.say(_("On its way to {name}.", name=terms.name_of(turn.db, answers["person"])))
+
+
+WRITE = Conversation(
+    "write",
+    steps=(Step("text", _ask_what_to_write, Words(broadcasts.LONGEST, one_line=False)),),
+    finish=_write,
+    came_from=("person", "person"),
+    for_admins=True,
+)
+
+
+@admin_action("write")
+def write(turn: Turn, person_id: int) -> None:
+    roster.look_up(turn.db, turn.actor, person_id)
+    WRITE.begin(turn, person=person_id)
 
 
 @admin_action("message")

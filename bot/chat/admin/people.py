@@ -129,6 +129,7 @@ def show(turn: Turn, person_id: int) -> None:
             ],
             [
                 button(_("Why sent?") if assignment else _("Why not sent?"), "why", person_id),
+                button(_("Write"), "write", person_id),
                 *back("people", Group.ALL, 0),
             ],
         ],

@@ -7,7 +7,8 @@ from sqlmodel import select
 from bot.chat import terms
 from bot.chat.actions import button
 from bot.chat.notices.wording import Reader, words
-from bot.messages import Part, Text
+from bot.chat.turn import laid_out
+from bot.messages import Button, Part, Text
 from config.language import N_, _
 from core import notices
 from core.field import tours
@@ -48,7 +49,12 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
             _("It stays open, so someone else may be sent there.") if is_open else None,
         ),
         _(_HEADINGS.get(visit.outcome, N_("A note from {region}")), region=plan.region.name),
-        [[button(_("Send nobody else there"), "close_stop", stop.id)]] if is_open else [],
+        laid_out(
+            [
+                [button(_("Send nobody else there"), "close_stop", stop.id) if is_open else None],
+                [_write_to(plan)],
+            ]
+        ),
     )
 
 
@@ -59,14 +65,13 @@ def from_the_field(reader: Reader, notice: notices.FromTheField) -> Iterable[Par
         "A picture, sound or file that I cannot pass on."
     )
     yield Text(
-        terms.lines(
-            said, *_whereabouts(reader, plan), _("Replies here do not reach them. Ring them.")
-        ),
+        terms.lines(said, *_whereabouts(reader, plan)),
         _(
             "From {who} in {region}",
             who=terms.contact(reader.db, plan.assignment.person_id),
             region=plan.region.name,
         ),
+        [[_write_to(plan)]],
     )
 
 
@@ -113,6 +118,10 @@ def heard_from(reader: Reader, notice: notices.HeardFrom) -> Iterable[Part]:
         yield Text(_("{who} says that they are safe.", who=who))
     else:
         yield Text(_("I have heard from {who} again, but not that they are safe.", who=who))
+
+
+def _write_to(plan: tours.Itinerary) -> Button:
+    return button(_("Write to them"), "write", plan.assignment.person_id)
 
 
 def _whereabouts(reader: Reader, plan: tours.Itinerary) -> Iterable[str]:

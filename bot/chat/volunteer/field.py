@@ -164,7 +164,7 @@ def _hear_loose_words(turn: Turn, said: Input, assignment: Assignment) -> None:
         terms.lines(
             _("I have passed that to the coordinators. They may not see it at once.")
             if said.text
-            else _("I cannot pass on pictures or sound, so I have asked the coordinators to ring."),
+            else _("I cannot pass on pictures or sound, but I have told the coordinators."),
             _("In danger, ring the emergency services.") + " " + terms.whom_to_ring(plan.incident),
             how,
         ),

@@ -284,13 +284,16 @@ def test_no_word_from_the_field_is_dropped(world, text, recorded, passed_on):
         assert owner.last == before
 
 
-def test_a_caption_is_read_and_a_bare_voice_note_brings_a_call(world):
+def test_a_caption_is_read_and_a_bare_voice_note_reaches_admins_who_can_write_back(world):
     owner = world.three_stops().owner()
     ana = world.on_tour()
     ana.send("(photo)", caption="2 unsafe")
     assert "“No water”" in owner.last.text and "is unsafe" in owner.last.text
     ana.send("(voice note)")
-    assert "Ring them" in owner.last.text and "emergency services" in ana.heard
+    assert "cannot pass on" in owner.last.text and "emergency services" in ana.heard
+    owner.press("Write to them")
+    owner.say("Are you hurt?")
+    assert ana.last.text == "From the coordinators\nAre you hurt?"
 
 
 def test_a_new_hazard_reaches_those_who_are_out(world):

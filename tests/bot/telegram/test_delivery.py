@@ -19,7 +19,7 @@ from core.dispatch import broadcasts, recalls, rounds
 from storage.queues import inbox
 from storage.tables import Assignment, InboxRow, OutboxRow, Volunteer
 from storage.values import Priority, QueueState
-from tests.site import at
+from tests.site import NOON, at
 
 
 def crowd(world, size):
@@ -72,6 +72,14 @@ def test_a_mass_message_keeps_to_the_limits_and_replies_overtake_it(world):
     latecomer.say("/help")
     assert latecomer.last.at == began
     assert max(each.last.at for each in people) <= began + timedelta(seconds=150 / 28)
+
+
+def test_a_request_that_was_held_up_keeps_its_place_in_the_limit_for_longer():
+    pace, tenth = Pace(), timedelta(seconds=0.1)
+    for delay in (1, 4):
+        pace.launched(NOON)
+        pace.answered(NOON, NOON + delay * tenth)
+    assert [pace.room(NOON + n * tenth) for n in (9, 10, 12, 13)] == [27, 28, 28, 29]
 
 
 def test_no_class_starves():
