@@ -7,7 +7,6 @@ from typing import Literal
 from storage.values import Position
 
 LONGEST_TEXT = 4_096
-LONGEST_CAPTION = 1_024
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ def erase(db: Session, actor: Actor, now: datetime) -> None:
     changed(db, delete(Volunteer).where(col(Volunteer.person_id) == person.id))
     changed(db, delete(Progress).where(col(Progress.person_id) == person.id))
     tasks.forget(db, person.id)
-    person.phone = None
+    person.phone = person.concern = None
     if person.role:
         return  # an admin keeps their name and account until an owner removes them
     person.name = ""

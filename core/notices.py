@@ -179,6 +179,7 @@ class StopNews(Notice):
     priority = Priority.URGENT
     visit_id: int
     note: str
+    corrects: bool  # trouble that they were told of
 
 
 class FromTheField(AboutAssignment):

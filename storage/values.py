@@ -26,6 +26,13 @@ class Role(StrEnum):
     COORDINATOR = "coordinator"
 
 
+class Concern(StrEnum):
+    """About someone whom admins were asked to check on, until they are known to be safe."""
+
+    SILENT = "silent"
+    HEARD_FROM = "heard_from"
+
+
 class VolunteerType(StrEnum):
     UNREGISTERED = "unregistered"
     REGISTERED = "registered"

@@ -10,6 +10,7 @@ from bot.chat.turn import PASSING, Input, Turn, tell
 from bot.messages import Button
 from config.errors import Refused
 from config.language import _
+from core.field import outcomes, tours
 from core.incidents.current import NoIncident
 from core.people import admins, volunteers
 from storage.queues import outbox
@@ -18,14 +19,19 @@ from storage.values import Position
 
 
 def commanded(turn: Turn, name: str, rest: str) -> None:
-    talk = conversation.current(turn)
-    if name == "cancel":
+    talk, known = conversation.current(turn), name in ("start", "find", "cancel", *commands.ACTIONS)
+    says_more = name != "start" and (rest or not known)
+    # From the field, "/help my leg is broken" is not a request for the list of commands.
+    if says_more and volunteer.relay.pass_on(turn, f"/{name} {rest}".strip()):
+        if name == "withdraw" and tours.at_work(turn.db, turn.actor):
+            actions.run(turn, name)
+    elif name == "cancel":
         if talk:
             talk.end()
         home(turn)
     elif name == "start" and talk and talk.conversation.lasting and rest in ("", commands.JOIN):
         talk.ask()
-    elif name in ("start", "find", *commands.ACTIONS):
+    elif known:
         _leave_small_talk(turn)
         if name == "start":
             _start(turn, rest)
@@ -72,6 +78,7 @@ def moved(turn: Turn, position: Position) -> None:
     """A live location has moved. It does so every few seconds, so there is no reply."""
     if turn.db.get(Volunteer, turn.person.id):
         volunteers.move(turn.db, turn.actor, position)
+        outcomes.locate(turn.db, turn.actor, position, turn.now)
     talk = conversation.current(turn)
     if talk and talk.conversation is volunteer.sign_up.SIGN_UP and "place" in talk.scene.answers:
         talk.scene.answers["place"] = shared(position)

@@ -55,7 +55,7 @@ class Remarks(BaseModel):
     aim: Aim
     fell_back: bool = False  # the method failed or ran late, so PSP-G's plan was used
     gain: float = 0  # the share of value that `improve` would have added, if worth telling
-    void: int = 0  # proposals that no longer held when the round was committed
+    void: list[int] = []  # people whose proposals no longer held when the round was committed
 
 
 def shortfalls_of(row: Incident | Round | Call) -> list[Shortfall]:

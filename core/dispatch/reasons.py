@@ -1,6 +1,6 @@
 """Why a volunteer was sent, or was not: from the round's own record, or else the facts now."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import Enum, auto
 
@@ -21,6 +21,7 @@ class Why(Enum):
     FOR_AN_EMERGENCY = auto()
     BY_HAND = auto()
     IN_HELD_PLAN = auto()
+    DROPPED = auto()
     BARRED = auto()
     UNREACHABLE = auto()
     PAUSED = auto()
@@ -47,13 +48,14 @@ class Reason:
     rank: int = 0  # by benefit for cost, among the rivals
     rivals: int = 0  # everyone who could go to that region, this person included
     km: float = 0
+    value: int = 0  # of the tour itself
 
 
 def of(db: Session, actor: Actor, person_id: int, now: datetime) -> Reason:
     incident = current.managed_by(db, actor)
     person, volunteer = roster.look_up(db, actor, person_id)
     if assignment := assignments.active_for(db, person_id):
-        return _sent(db, assignment)
+        return replace(_sent(db, assignment), value=assignment.value)
     if why := _unavailable(person, volunteer, now):
         return Reason(why)
     if held := rounds.held(db):
@@ -93,6 +95,8 @@ def _left_out(db: Session, incident: Incident, volunteer: Volunteer) -> Reason |
     person_id = volunteer.person_id
     if last is None or assignments.latest_for(db, person_id, Assignment.round_id == last.id):
         return None
+    if person_id in plans.Remarks(**last.remarks).void:
+        return Reason(Why.DROPPED, last.id)
     record = records.of_round(db, last.id)
     options = _options(record, person_id)
     if not options:

@@ -62,6 +62,8 @@ def decide(db: Session, actor: Actor, round_id: int, approve: bool, now: datetim
     round_ = held(db)
     if round_ is None or round_.id != round_id:
         raise Refused(_("That plan was already approved, discarded or replaced. See /status."))
+    if approve and now > round_.at + HELD_FOR:
+        raise Refused(_("That plan is over half an hour old. Send /round for a fresh one."))
     if approve:
         round_.state = RoundState.APPROVED
     else:
@@ -247,7 +249,7 @@ def _commit_batch(db: Session, round_: Round, now: datetime) -> None:
     available = set(db.exec(free))
     for each in batch:
         if each.person_id not in available or not offers.make(db, incident, each, round_.id, now):
-            remarks.void += 1
+            remarks.void.append(each.person_id)
             current.hasten_round(incident, now)
     round_.proposals, round_.remarks = round_.proposals[BATCH:], remarks.model_dump()
     if round_.proposals:

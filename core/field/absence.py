@@ -10,7 +10,7 @@ from core.dispatch import assignments, offers
 from core.field import tours
 from core.people import volunteers
 from storage.tables import Assignment, Person
-from storage.values import AT_WORK, AssignmentState
+from storage.values import AT_WORK, AssignmentState, Concern
 
 
 def pause(db: Session, actor: Actor, now: datetime) -> None:
@@ -51,12 +51,15 @@ def chase(db: Session, now: datetime) -> None:
 
 def heard_from(db: Session, person: Person, *, safe: bool = False) -> None:
     """Whoever was asked to check on them is told that they have surfaced."""
-    if person.missing:
-        person.missing = False
+    if person.concern is None:
+        return
+    safe = safe or tours.at_work(db, Actor(person.id)) is not None
+    if safe or person.concern is Concern.SILENT:
+        person.concern = None if safe else Concern.HEARD_FROM
         notices.send_admins(db, notices.HeardFrom(person_id=person.id, safe=safe))
 
 
 def _give_up(db: Session, assignment: Assignment, now: datetime) -> None:
     tours.finish(db, assignment, AssignmentState.EXPIRED, now)
-    db.get_one(Person, assignment.person_id).missing = True
+    db.get_one(Person, assignment.person_id).concern = Concern.SILENT
     notices.send_admins(db, notices.Unaccounted(assignment_id=assignment.id))

@@ -11,15 +11,19 @@ from core.authority import Actor
 from core.dispatch import assignments
 from core.field import tours
 from core.incidents import current, stops
-from storage.tables import Assignment, Stop, Tour, Visit
-from storage.values import AT_WORK, AssignmentState, Outcome
+from storage.tables import Assignment, Person, Stop, Tour, Visit
+from storage.values import AT_WORK, AssignmentState, Outcome, Position
 
 # Words typed with no signal may arrive this long after the tour was due to end.
 ARRIVES_WITHIN = timedelta(hours=24)
+PLACE_FOLLOWS_WITHIN = timedelta(minutes=30)
 
 
 def last_walked(db: Session, actor: Actor, now: datetime) -> Assignment | None:
+    """Recently, or however long ago if they have not been known to be safe since."""
     recent = col(Assignment.ends_at) > now - ARRIVES_WITHIN
+    if db.get_one(Person, actor.person_id).concern:
+        recent = col(Assignment.ends_at).is_not(None)
     return assignments.latest_for(db, actor.person_id, recent)
 
 
@@ -32,8 +36,9 @@ def record(
     if visit is None:
         raise Refused(_("Your tour has no stop {n}. Send /tour to see your stops.", n=number))
     is_news, held = visit.outcome is not outcome, visit.claim is not None
-    if (note and note != visit.note) or (is_news and not outcome.closes_stop):
-        notices.send_admins(db, notices.StopNews(visit_id=visit.id, note=note))
+    corrects = is_news and visit.outcome is not None and not visit.outcome.closes_stop
+    if corrects or (note and note != visit.note) or (is_news and not outcome.closes_stop):
+        notices.send_admins(db, notices.StopNews(visit_id=visit.id, note=note, corrects=corrects))
     if note or is_news:
         visit.note = note
     stop = db.get_one(Stop, visit.stop_id)
@@ -53,11 +58,26 @@ def record(
     _go_on(db, assignment, visit, now)
 
 
-def pass_on(db: Session, actor: Actor, text: str) -> None:
-    """Words from the field that the bot cannot read may be a cry for help."""
-    began = col(Assignment.starts_at).is_not(None)
-    assignment = assignments.latest_for(db, actor.person_id, began) or tours.require(db, actor)
-    notices.send_admins(db, notices.FromTheField(assignment_id=assignment.id, text=text))
+def pass_on(db: Session, actor: Actor, text: str, now: datetime) -> Assignment | None:
+    """Words that the bot cannot read may be a cry for help. Returns the tour, if there was one."""
+    assignment = last_walked(db, actor, now)
+    if assignment:
+        assignments.tour_of(db, assignment).spoke_at = now
+        notices.send_admins(db, notices.FromTheField(assignment_id=assignment.id, text=text))
+    return assignment
+
+
+def locate(db: Session, actor: Actor, position: Position, now: datetime) -> bool:
+    """Note where someone out is. True if admins are likely to be waiting to know."""
+    assignment = last_walked(db, actor, now)
+    if assignment is None:
+        return False
+    tour = assignments.tour_of(db, assignment)
+    just_spoke = tour.spoke_at is not None and now < tour.spoke_at + PLACE_FOLLOWS_WITHIN
+    awaited = just_spoke or db.get_one(Person, actor.person_id).concern is not None
+    if awaited or assignment.state in AT_WORK:
+        tour.shared, tour.shared_at = [position.lat, position.lon], now
+    return awaited
 
 
 def close_stop(db: Session, actor: Actor, stop_id: int, now: datetime) -> None:

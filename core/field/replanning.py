@@ -38,9 +38,7 @@ class Answer:
 
 def arrive(db: Session, actor: Actor, position: Position, now: datetime) -> None:
     assignment = tours.require(db, actor)
-    plan = tours.itinerary(db, assignment.id)
-    plan.tour.shared, plan.tour.shared_at = [position.lat, position.lon], now
-    if Atlas([plan.region]).region_at(position):
+    if Atlas([tours.itinerary(db, assignment.id).region]).region_at(position):
         tours.start_work(db, assignment, now)
     task = tasks.Replan(assignment_id=assignment.id, position=position)
     tasks.add(db, assignment.person_id, task, now)

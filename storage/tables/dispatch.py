@@ -51,6 +51,7 @@ class Tour(Row, table=True):
     # The last place that they shared on it, and when.
     shared: list[float] | None = json(default=None, repr=False)
     shared_at: datetime | None = None
+    spoke_at: datetime | None = None  # when their words were last passed to the admins
 
     @property
     def start_position(self) -> Position | None:

@@ -4,7 +4,7 @@ from typing import Any
 from sqlmodel import Field, SQLModel
 
 from storage.tables.columns import IDS_NEVER_REUSED, Placed, Row, big, choice, json, link
-from storage.values import Role, Travel, VolunteerType
+from storage.values import Concern, Role, Travel, VolunteerType
 
 
 class Person(Row, table=True):
@@ -14,7 +14,7 @@ class Person(Row, table=True):
     role: Role | None = choice(Role, default=None, index=True)
     reachable: bool = True
     barred: bool = False
-    missing: bool = False  # admins were asked to check on them, and nothing has been heard since
+    concern: Concern | None = choice(Concern, default=None)
     created_at: datetime
 
 

@@ -23,17 +23,21 @@ _RANK = N_("In value for cost they ranked {rank} of the {rivals} who could go th
 _SENTENCES = {
     Why.CHOSEN: N_(
         "Round {round} sent {name} to {region}, "
-        "expecting stops worth {benefit:,} points for a cost of {cost}."
+        "on a tour worth {value:,} points ({benefit:,} expected) that costs {cost}."
     ),
     Why.CHOSEN_FOR_THE_REST: N_(
         "Round {round} sent {name} to {region} for stops that its first choices left, "
-        "expecting stops worth {benefit:,} points for a cost of {cost}."
+        "on a tour worth {value:,} points ({benefit:,} expected) that costs {cost}."
     ),
     Why.FOR_AN_EMERGENCY: N_(
         "Round {round} sent {name} to {region} for an emergency, which came before all else."
     ),
     Why.BY_HAND: N_("An admin sent {name} to {region} by hand. The log says who."),
     Why.IN_HELD_PLAN: N_("Round {round} would send {name} to {region}, and awaits approval."),
+    Why.DROPPED: N_(
+        "Round {round} planned to send {name}, but dropped the offer: "
+        "the budget, the stops or their answers had changed."
+    ),
     Why.BARRED: N_("{name} is barred."),
     Why.UNREACHABLE: N_("{name} has blocked the bot, so no offer can reach them."),
     Why.PAUSED: N_("{name} is paused, and only they can resume."),
@@ -43,7 +47,7 @@ _SENTENCES = {
         "but too little money was left."
     ),
     Why.NOT_NEEDED: N_(
-        "Round {round} selected {name}, but the other tours took all the stops that they could."
+        "Round {round} selected {name}, but other tours took every stop within their reach."
     ),
     Why.PASSED_OVER: N_(
         "In round {round}, {name} could have gone to {region}, but others took the work."
@@ -84,6 +88,7 @@ async def explain(workshop: Workshop, actor: Actor, task: tasks.Explain) -> Fini
             round=reason.round_id,
             region=reason.region_id and turn.db.get_one(Region, reason.region_id).name,
             benefit=reason.benefit,
+            value=reason.value,
             cost=terms.money(current.require(turn.db), reason.cost),
             far=terms.distance(reason.km),
             travel=_(terms.TRAVEL[volunteer.travel]).lower(),
@@ -111,7 +116,7 @@ def why_short(turn: Turn, region: Coverage, short: Shortfall | None) -> Iterable
             cost=terms.money(incident, short.least_cost),
         )
     elif short.cause is Cause.MONEY:
-        yield _("It is short of money: nothing is left to send anyone with.")
+        yield _("Nobody who is free can take what is left, and no money remains to send anyone.")
     else:
         yield (
             _("Only security threats are left, and no free, confirmed professional is near.")

@@ -244,8 +244,8 @@ def _standing(turn: Turn, person: Person, volunteer: Volunteer) -> str:
     if assignment := assignments.active_for(turn.db, person.id):
         region = turn.db.get_one(Region, assignment.region_id)
         return f"{_(terms.STATES[assignment.state])}, {region.name}"
-    if person.missing:
-        return _("not heard from")
+    if person.concern:
+        return _("not known to be safe")
     if person.barred:
         return _("barred")
     if not person.reachable:

@@ -29,13 +29,14 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
     db = reader.db
     visit = db.get_one(Visit, notice.visit_id)
     assert visit.outcome
-    if visit.outcome.closes_stop and not notice.note:
-        return  # they have corrected it
+    if visit.outcome.closes_stop and not notice.note and not notice.corrects:
+        return  # it was corrected before it could be sent
     stop, crew_id = db.get_one(Stop, visit.stop_id), db.get_one(Tour, visit.tour_id).crew_id
     plan = tours.itinerary(
         db, db.exec(select(Assignment.id).where(Assignment.crew_id == crew_id)).one()
     )
     kinds = ", ".join(map(terms.category, stop.categories)) or _("Survey stop")
+    other = N_("A correction from {region}") if notice.corrects else N_("A note from {region}")
     is_open = plan.incident.is_open and not stop.done_at
     yield Text(
         terms.lines(
@@ -48,7 +49,7 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
             ).strip(),
             _("It stays open, so someone else may be sent there.") if is_open else None,
         ),
-        _(_HEADINGS.get(visit.outcome, N_("A note from {region}")), region=plan.region.name),
+        _(_HEADINGS.get(visit.outcome, other), region=plan.region.name),
         laid_out(
             [
                 [button(_("Send nobody else there"), "close_stop", stop.id) if is_open else None],
@@ -115,7 +116,7 @@ def unaccounted(reader: Reader, notice: notices.Unaccounted) -> Iterable[Part]:
 def heard_from(reader: Reader, notice: notices.HeardFrom) -> Iterable[Part]:
     who = terms.contact(reader.db, notice.person_id)
     if notice.safe:
-        yield Text(_("{who} says that they are safe.", who=who))
+        yield Text(_("{who} is safe, by their own word.", who=who))
     else:
         yield Text(_("I have heard from {who} again, but not that they are safe.", who=who))
 

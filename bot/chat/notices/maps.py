@@ -15,7 +15,7 @@ from core.notices import Notice
 from storage.tables import Incident, Volunteer
 from storage.values import Position
 
-MOST_NAMED = 8
+MOST_NAMED = 6  # of 60 characters each, within a caption's 1,024
 
 
 class DisasterMap(Notice):

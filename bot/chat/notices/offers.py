@@ -30,7 +30,8 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
     )
     assert start
     kinds = dict.fromkeys(stop.categories[0] for stop in stops if stop.categories)
-    task = _("check on reports ({kinds})", kinds=terms.some(map(terms.category, kinds), 3).lower())
+    named = [*map(terms.category, list(kinds)[:2]), *(["…"] if len(kinds) > 2 else [])]
+    task = _("check on reports ({kinds})", kinds=", ".join(named).lower())
     emergencies = sum(Category.EMERGENCY in stop.categories for stop in stops)
     given = [terms.needs(db, offer.needs).lower() if offer.needs else "", plan.incident.provided]
     return terms.lines(

@@ -41,39 +41,30 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
     incident = db.get_one(Incident, round_.incident_id)
     if (held and round_.state is not RoundState.HELD) or not incident.is_open:
         return
-    sent, now = (
-        status.sent_by(db, reader.actor, round_),
-        status.of(db, reader.actor, incident, reader.now),
-    )
-    short, remarks, whole = plans.shortfalls_of(round_), plans.Remarks(**round_.remarks), now.whole
+    sent = status.sent_by(db, reader.actor, round_)
+    now = status.of(db, reader.actor, incident, reader.now)
+    short, remarks = plans.shortfalls_of(round_), plans.Remarks(**round_.remarks)
+    names = {"n": round_.id, "people": terms.people(len(sent))}
     if held:
-        heading = _(
-            "Round {n} would send {people}. Approve?", n=round_.id, people=terms.people(len(sent))
-        )
-        share = min(1, (whole.claimed + sum(each.value for each in sent)) / (whole.value or 1))
-        standing = _(
-            "It would cost {cost} and bring coverage to {share}.",
-            cost=terms.money(incident, sum(each.cost for each in sent)),
-            share=terms.percent(share),
-        )
+        heading = _("Round {n} would send {people}. Approve?", **names)
+        standing, emergencies = _if_approved(now, sent), sum(each.emergencies for each in short)
     else:
-        heading = _(
-            "Round {n}: offers went to {people}", n=round_.id, people=terms.people(len(sent))
-        )
-        heading = heading if sent else _("Round {n}: nobody was sent", n=round_.id)
-        standing = progress(whole)
-    void = ngettext(
-        "{n} planned offer was dropped, as things had changed.",
-        "{n} planned offers were dropped, as things had changed.",
-        remarks.void,
+        heading = _("Round {n}: offers went to {people}", **names)
+        heading = heading if sent else _("Round {n}: nobody was sent", **names)
+        standing, emergencies = progress(now.whole), now.whole.emergencies
+    dropped = ngettext(
+        "{n} planned offer was dropped, as things had changed. Its stops are waiting.",
+        "{n} planned offers were dropped, as things had changed. Their stops are waiting.",
+        len(remarks.void),
     )
+    lacking = shortfalls.listed(db, short, emergencies)
     text = terms.lines(
         *_who_goes(db, sent),
-        void if remarks.void else None,
+        dropped if remarks.void else None,
         "",
         standing,
         money_left(now),
-        *(shortfalls.listed(db, short) or [_("Nothing is short.")]),
+        *(lacking if lacking or remarks.void else [_("Nothing is short.")]),
         *_about_the_method(remarks),
     )
     buttons: Rows = [
@@ -83,7 +74,7 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
         ]
         if held
         else [],
-        [shortfalls.emergencies_button(short)],
+        [shortfalls.emergencies_button(emergencies)],
         [
             button(_("Confirm professionals"), "people", Group.PROFESSIONALS_TO_CONFIRM, 0)
             if shortfalls.to_confirm(db, short)
@@ -105,6 +96,15 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
 def failed(reader: Reader, notice: notices.RoundFailed) -> Iterable[Part]:
     text = _("A round could not be planned, so nobody new was sent. I will try again soon.")
     yield Text(text, buttons=[[button(_("Run a round"), "round")]])
+
+
+def _if_approved(now: status.Status, sent: Sequence[status.Sent]) -> str:
+    claimed = now.whole.claimed + sum(each.value for each in sent)
+    return _(
+        "It would cost {cost} and bring coverage to {share}.",
+        cost=terms.money(now.incident, sum(each.cost for each in sent)),
+        share=terms.percent(min(1, claimed / (now.whole.value or 1))),
+    )
 
 
 def _about_the_method(remarks: plans.Remarks) -> Iterable[str]:

@@ -63,16 +63,18 @@ def to_confirm(db: Session, shortfalls: Sequence[Shortfall]) -> int:
     return roster.count(db, roster.Group.PROFESSIONALS_TO_CONFIRM) if short else 0
 
 
-def emergencies_button(shortfalls: Sequence[Shortfall]) -> Button | None:
-    waiting = any(short.emergencies for short in shortfalls)
+def emergencies_button(waiting: int) -> Button | None:
     return button(_("See the emergencies"), "emergencies", 0) if waiting else None
 
 
-def listed(db: Session, shortfalls: Sequence[Shortfall]) -> list[str]:
-    """For admins: people, a skill, or money."""
+def listed(
+    db: Session, shortfalls: Sequence[Shortfall], emergencies: int | None = None
+) -> list[str]:
+    """For admins: people, a skill, or money. `emergencies` is today's count, where it is known."""
 
-    def names(cause: Cause) -> str:
-        regions = (db.get_one(Region, each.region_id) for each in shortfalls if each.cause is cause)
+    def names(cause: Cause, *, idle: bool = False) -> str:
+        which = (each for each in shortfalls if each.cause is cause and bool(each.idle) == idle)
+        regions = (db.get_one(Region, each.region_id) for each in which)
         return terms.some((region.name for region in regions), MOST_SHOWN)
 
     lines = []
@@ -86,13 +88,18 @@ def listed(db: Session, shortfalls: Sequence[Shortfall]) -> list[str]:
                 claims,
             )
         )
-    if regions := names(Cause.MONEY):
+    if regions := names(Cause.MONEY, idle=True):
         lines.append(
             _("Short of money: {regions}. Raise the budget to send more.", regions=regions)
         )
+    if regions := names(Cause.MONEY):
+        text = _("Short of people, and of money to send any: {regions}.", regions=regions)
+        lines.append(text + " " + _("Calls for them wait until there is some."))
     if regions := names(Cause.TIME):
         lines.append(_("The next round will send more to: {regions}.", regions=regions))
-    if emergencies := sum(short.emergencies for short in shortfalls):
+    if emergencies is None:
+        emergencies = sum(short.emergencies for short in shortfalls)
+    if emergencies:
         lines.append(
             ngettext(
                 "{n} emergency has nobody going.", "{n} emergencies have nobody going.", emergencies

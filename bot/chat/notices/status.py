@@ -39,7 +39,7 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
         "",
         *_people(now),
         money_left(now),
-        *shortfalls.listed(db, now.shortfalls),
+        *shortfalls.listed(db, now.shortfalls, now.whole.emergencies),
         schedule(incident, reader.now) if incident.is_open else None,
         _("Volunteers have no phone to ring. Set one under More, Incident.")
         if incident.is_open and not incident.phone
@@ -47,7 +47,7 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
     )
     buttons: Rows = [
         [button(_("See the plan that awaits approval"), "held") if now.held else None],
-        [shortfalls.emergencies_button(now.shortfalls)],
+        [shortfalls.emergencies_button(now.whole.emergencies)],
         [button(_("Regions"), "regions", 0), button(_("Who is out"), "people", "out", 0)],
         [button(_("What would close the gap?"), "what_if") if now.shortfalls else None],
     ]

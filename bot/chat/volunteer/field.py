@@ -8,6 +8,7 @@ from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.place import Place, found
 from bot.chat.errands import Finish, Workshop, errand
 from bot.chat.turn import Input, Turn
+from bot.chat.volunteer import relay
 from bot.messages import Key
 from config.errors import Refused
 from config.language import N_, _
@@ -17,14 +18,14 @@ from core.dispatch import assignments, offers
 from core.field import absence, outcomes, replanning, tours
 from storage.formats.coordinates import typed_position
 from storage.formats.text import fold
-from storage.tables import Assignment
-from storage.values import AT_WORK, AssignmentState
+from storage.values import AssignmentState, Position
 
 _CONFIRM, _CARRY_ON = N_("Yes, withdraw"), N_("Carry on")
 
 
 def _arrive(turn: Turn, answers: Answers) -> None:
-    replanning.arrive(turn.db, turn.actor, found(answers["place"]).position, turn.now)
+    tours.require(turn.db, turn.actor)
+    _hear_position(turn, found(answers["place"]).position, on_tour=True)
 
 
 WHERE = Conversation(
@@ -64,13 +65,15 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
         do()
     elif told := field_keys.read_outcomes(said.text):
         for each in told:
-            outcomes.record(turn.db, turn.actor, *each, turn.now)
-    elif at_work and said.position:
-        replanning.arrive(turn.db, turn.actor, said.position, turn.now)
-    elif (at_work or turn.person.missing) and not (busy or turn.person.role or said.position):
-        _hear_loose_words(turn, said, at_work or latest)
-    else:
+            _record(turn, each, said.text)
+    elif said.position:
+        return _hear_position(turn, said.position, on_tour=bool(at_work))
+    elif busy or turn.person.role:
         return False
+    elif at_work:
+        _hear_loose_words(turn, said)
+    else:
+        return relay.pass_on(turn, said.text)
     return True
 
 
@@ -142,34 +145,35 @@ def _withdraw(turn: Turn) -> None:
     turn.say(_("Your tour has ended. Thank you. Please go home safely."), keys=[])
 
 
-def _hear_loose_words(turn: Turn, said: Input, assignment: Assignment) -> None:
-    plan = tours.itinerary(turn.db, assignment.id)
-    on_tour = assignment.state in AT_WORK
+def _record(turn: Turn, told: field_keys.Told, text: str) -> None:
+    """A wrong number must lose neither the other outcomes in the message, nor a warning."""
+    try:
+        outcomes.record(turn.db, turn.actor, *told, turn.now)
+    except Refused as refusal:
+        turn.say(str(refusal))
+        if told.note or not told.outcome.closes_stop:
+            relay.pass_on(turn, text)
+
+
+def _hear_position(turn: Turn, position: Position, *, on_tour: bool) -> bool:
+    awaited = outcomes.locate(turn.db, turn.actor, position, turn.now)
+    passed = awaited and relay.pass_on(turn, _("I am at {place}", place=position))
+    if on_tour:
+        replanning.arrive(turn.db, turn.actor, position, turn.now)
+    return passed or on_tour
+
+
+def _hear_loose_words(turn: Turn, said: Input) -> None:
     try:
         is_place = typed_position(said.text) is not None
     except Refused:
-        is_place = True  # a faulty one, which the question will explain
-    if on_tour and (is_place or fold(said.text) == fold(_(field_keys.HERE))):
+        is_place = False
+    if is_place or fold(said.text) == fold(_(field_keys.HERE)):
         WHERE.begin(turn, said if is_place else None)
-        return
-    how = on_tour and _(
-        "To close a stop, send its number and how it went, such as “{n} done”.",
-        n=plan.ahead[0][0].number,
-    )
-    if on_tour and fold(said.text) in (fold(_("Done")), fold(_("OK"))):
-        turn.say(terms.lines(how), keys=[])
-        return
-    outcomes.pass_on(turn.db, turn.actor, said.text)
-    turn.say(
-        terms.lines(
-            _("I have passed that to the coordinators. They may not see it at once.")
-            if said.text
-            else _("I cannot pass on pictures or sound, but I have told the coordinators."),
-            _("In danger, ring the emergency services.") + " " + terms.whom_to_ring(plan.incident),
-            how,
-        ),
-        keys=[],
-    )
+    elif fold(said.text) in (fold(_("Done")), fold(_("OK"))):
+        turn.say(terms.lines(relay.how_to_close_a_stop(turn)), keys=[])
+    else:
+        relay.pass_on(turn, said.text)
 
 
 def _safe(turn: Turn) -> None:

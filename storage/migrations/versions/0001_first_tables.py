@@ -107,7 +107,7 @@ def upgrade() -> None:
         sa.Column("role", sa.String(32), nullable=True),
         sa.Column("reachable", sa.Boolean(), nullable=False),
         sa.Column("barred", sa.Boolean(), nullable=False),
-        sa.Column("missing", sa.Boolean(), nullable=False),
+        sa.Column("concern", sa.String(32), nullable=True),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_person")),
         sa.UniqueConstraint("telegram_id", name=op.f("uq_person_telegram_id")),
@@ -388,6 +388,7 @@ def upgrade() -> None:
         sa.Column("minutes", sa.Integer(), nullable=False),
         sa.Column("shared", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("shared_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("spoke_at", sa.DateTime(timezone=True), nullable=True),
         sa.ForeignKeyConstraint(["crew_id"], ["crew.id"], name=op.f("fk_tour_crew_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_tour")),
     )

@@ -262,6 +262,18 @@ def test_a_paused_or_quiet_schedule_runs_only_when_asked(world, stop):
     assert ana.find("Accept")
 
 
+def test_an_old_plan_cannot_be_approved(world):
+    owner = world.three_stops().owner()
+    owner.more("Schedule", "Hold rounds")
+    ana = world.volunteer()
+    world.wait()
+    owner.press("Pause the schedule")
+    world.wait(31, step=31)
+    owner.press("Approve")
+    world.wait()
+    assert "half an hour old" in owner.heard and not ana.received
+
+
 def test_enough_sign_ups_bring_a_round_forward(world):
     world.open(every_minutes=60).pin().wait(3)
     for n in range(4):

@@ -29,8 +29,8 @@ def test_why_each_person_was_sent_or_not(world):
     [offer] = world.round()
 
     assert why(owner, "Ana") == (
-        f"Round 1 sent Ana to Town, expecting stops worth {offer.benefit} points "
-        "for a cost of 1. "
+        f"Round 1 sent Ana to Town, on a tour worth 24 points ({offer.benefit} expected) "
+        "that costs 1. "
         "In value for cost they ranked 1 of the 2 who could go there."
     )
     assert "others took the work. In value for cost they ranked 2 of the 2" in why(owner, "Bao")
@@ -68,12 +68,34 @@ def test_someone_sent_for_an_emergency_is_explained(world):
     assert "to Poor for an emergency" in why(owner, "Ana")
 
 
+def test_a_dropped_offer_hides_no_emergency_and_is_explained(world):
+    owner = world.open().region().owner()
+    world.report(at(1), category="Emergency")
+    owner.more("Schedule", "Hold rounds")
+    world.volunteer("Ana")
+    world.wait()
+    world.do(ledger.set_budget, 0)
+    owner.press("Approve")
+    world.wait()
+    assert "1 emergency has nobody going" in owner.last.text
+    assert "dropped the offer" in why(owner, "Ana")
+
+
+def test_a_region_that_nobody_can_reach_is_not_called_short_of_money_alone(world):
+    owner = world.three_stops(budget=0).region("Far", at(50)).owner()
+    world.report(at(50))
+    world.volunteer()
+    world.round()
+    assert "Short of money: Town." in owner.last.text
+    assert "Short of people, and of money to send any: Far." in owner.last.text
+
+
 def test_someone_whose_tour_came_out_empty_is_explained(world):
     owner = world.open().pin(0.3).owner()
     world.volunteer("Ana", hours=4)
     world.volunteer("Bao", hours=1)
     assert len(world.round()) == 1
-    assert "selected Bao, but the other tours took" in why(owner, "Bao")
+    assert "selected Bao, but other tours took" in why(owner, "Bao")
 
 
 def test_what_if_tells_the_budget_that_does_close_the_gap(world):

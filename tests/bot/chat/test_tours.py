@@ -255,8 +255,14 @@ def test_someone_who_went_silent_can_say_that_they_are_safe(world):
     ana.share_location(at(80))
     world.wait(305, step=61)
     assert f"they were at {at(80)}" in owner.screen
-    ana.tap("I am safe")
-    assert "says that they are safe" in owner.last.text and ana.keys == []
+    for text in ("I am not safe", "help me"):
+        ana.say(text)
+        assert f"“{text}”" in owner.screen
+        world.wait(24 * 60, step=24 * 60)
+    ana.share_location(at(2))
+    assert str(at(2)) in owner.last.text
+    ana.say("I am safe")
+    assert "is safe" in owner.last.text and ana.keys == []
 
 
 @pytest.mark.parametrize(
@@ -269,6 +275,11 @@ def test_someone_who_went_silent_can_say_that_they_are_safe(world):
         ("done 2", {2: "done"}, None),
         ("3 ok but 1 hurt", {}, "“3 ok but 1 hurt”"),
         ("2 not done", {}, "“2 not done”"),
+        ("9 unsafe gas leak", {}, "“9 unsafe gas leak”"),
+        ("1 done 9 done", {1: "done"}, None),
+        ("/help my leg is broken", {}, "my leg is broken”"),
+        ("/withdraw I broke my leg", {}, "I broke my leg”"),
+        ("/sos", {}, "“/sos”"),
         ("SOS I am injured", {}, "“SOS I am injured”"),
     ],
 )
@@ -282,6 +293,26 @@ def test_no_word_from_the_field_is_dropped(world, text, recorded, passed_on):
         assert passed_on in owner.last.text and "coordinators" in ana.heard
     else:
         assert owner.last == before
+
+
+def test_words_just_after_a_tour_still_reach_admins(world):
+    owner = world.three_stops().owner()
+    ana = world.on_tour()
+    ana.say("1 done 2 done 3 needs more help")
+    ana.say("4 people trapped here")
+    assert "“4 people trapped here”" in owner.last.text and "emergency services" in ana.heard
+    ana.say("3 done")
+    assert owner.last.text.startswith("A correction from Town")
+
+
+def test_a_cry_for_help_carries_the_latest_place_and_a_pin_follows_it(world):
+    owner = world.three_stops().owner()
+    ana = world.on_tour()
+    ana.move_live_location(ana.share_location(at(0.1), live=True), at(0.9))
+    ana.say("I am hurt")
+    assert f"they were at {at(0.9)}" in owner.last.text
+    ana.share_location(at(1.1))
+    assert f"I am at {at(1.1)}" in owner.last.text
 
 
 def test_a_caption_is_read_and_a_bare_voice_note_reaches_admins_who_can_write_back(world):
