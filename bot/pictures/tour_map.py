@@ -11,7 +11,6 @@ from shapely.geometry.base import BaseGeometry
 from bot.pictures import canvas
 from bot.pictures.canvas import ALARM, FAINT, INK, LAND
 from config.language import _
-from core import geometry
 from core.geometry import Floats, Plane, Points
 from storage.values import Position
 
@@ -43,10 +42,10 @@ def draw(
         for origin, target in pairwise([first, *spots]):
             _leg(axes, origin, target, width)
         axes.plot(*np.transpose([spots[-1], last]), color=ROUTE, lw=1.5, ls=(0, (2, 3)))
-        is_round_trip = geometry.km(start, home) < 0.05
+        is_round_trip = np.linalg.norm(first - last) < 2 * BADGE * width
         ends = [(_("Start"), first, spots[0])]
         ends += [] if is_round_trip else [(_("Home"), last, spots[-1])]
-        taken = [_end(axes, label, end, inner, width) for label, end, inner in ends]
+        taken = [spot for end in ends for spot in _end(axes, *end, width)]
         for stop, spot, at in zip(stops, spots, _apart(spots, taken, BADGE * width), strict=True):
             _badge(axes, stop, spot, at)
         figure.text(0.02, 0.965, title[:44], size=21, weight="bold", va="center")
@@ -66,8 +65,8 @@ def _leg(axes: Any, origin: Floats, target: Floats, width: float) -> None:
         axes.fill(*(tip + head * width / 70).T, color=ROUTE, zorder=3)
 
 
-def _end(axes: Any, label: str, end: Floats, inner: Floats, width: float) -> Floats:
-    """Mark the start or home, or the edge beyond which it lies. Returns where the mark is."""
+def _end(axes: Any, label: str, end: Floats, inner: Floats, width: float) -> list[Floats]:
+    """Mark the start or home, or the edge beyond which it lies. Returns the spots it covers."""
     low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
     at = end
     if not ((low + width / 30 <= end) & (end <= high - width / 30)).all():
@@ -79,17 +78,21 @@ def _end(axes: Any, label: str, end: Floats, inner: Floats, width: float) -> Flo
         label = _("{place}, {km:.1f} km", place=label, km=np.linalg.norm(end - inner))
     else:
         axes.plot(*at, "^", ms=19, color=INK, mec="white", zorder=5)
-    side = (at[0] - low[0]) / (high[0] - low[0])
+    side, length = (at[0] - low[0]) / (high[0] - low[0]), len(label) * width / 62
+    left = at[0] - length * (0 if side < 0.15 else 1 if side > 0.85 else 0.5)
     axes.text(
-        *(at - (0, width / 45)),
+        left,
+        at[1] - width / 45,
         label,
-        ha="left" if side < 0.15 else "right" if side > 0.85 else "center",
         va="top",
         weight="bold",
         zorder=8,
         path_effects=canvas.halo(),
     )
-    return at
+    return [
+        at,
+        *(np.array([x, at[1] - width / 28]) for x in left + np.linspace(0.15, 0.85, 5) * length),
+    ]
 
 
 def _badge(axes: Any, stop: Stop, spot: Floats, at: Floats) -> None:
@@ -114,7 +117,7 @@ def _apart(spots: Floats, taken: list[Floats], room: float) -> list[Floats]:
     turns = np.linspace(0, 2 * np.pi, 12, endpoint=False)
     ring = np.column_stack([np.cos(turns), np.sin(turns)])
     nudges = np.vstack([[0, 0], *(ring * room * step for step in np.arange(0.5, 6, 0.5))])
-    placed = [*taken, *(each - (0, room * 0.6) for each in taken)]
+    placed = list(taken)
     for spot in spots:
         gaps = np.linalg.norm((spot + nudges)[:, None] - np.array(placed), axis=2).min(axis=1)
         placed.append(spot + nudges[np.argmax(gaps >= room)])
