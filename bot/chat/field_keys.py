@@ -12,6 +12,7 @@ from bot.chat.terms import OUTCOMES
 from bot.messages import Key
 from config.language import N_, _
 from core.authority import Actor
+from core.dispatch import assignments
 from core.field import tours
 from storage.formats.text import fold, tidy
 from storage.values import Outcome
@@ -39,7 +40,7 @@ def for_stop(number: int) -> list[list[Key]]:
 def usual(db: Session, person_id: int) -> list[list[Key]]:
     """The next stop's keys while on a tour, and otherwise none."""
     assignment = tours.at_work(db, Actor(person_id))
-    return for_stop(tours.itinerary(db, assignment.id).ahead[0][0].number) if assignment else []
+    return for_stop(assignments.claims_of(db, assignment)[0].number) if assignment else []
 
 
 class Told(NamedTuple):

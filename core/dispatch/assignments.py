@@ -61,6 +61,11 @@ def visits_of(db: Session, assignment: Assignment) -> Sequence[Visit]:
     return db.exec(visits.order_by(col(Visit.turn), col(Visit.number))).all()
 
 
+def claims_of(db: Session, assignment: Assignment) -> list[Visit]:
+    """The visits still to be made, in their order."""
+    return [visit for visit in visits_of(db, assignment) if visit.claim]
+
+
 def move(db: Session, assignment: Assignment, to: AssignmentState, now: datetime) -> None:
     was = assignment.state
     mine = update(Assignment).where(col(Assignment.id) == assignment.id)
@@ -101,7 +106,7 @@ def rest(db: Session, person_id: int, length: timedelta, now: datetime) -> None:
 def _end(db: Session, incident: Incident, assignment: Assignment, now: datetime) -> None:
     assignment.ended_at = now
     _unbook(db, assignment)
-    held = [visit for visit in visits_of(db, assignment) if visit.claim]
+    held = claims_of(db, assignment)
     for visit in held:
         visit.claim = None
     if held:

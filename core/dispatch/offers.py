@@ -54,11 +54,7 @@ def make(
     )
     db.add_all([tour, assignment])
     db.flush()
-    visits = [
-        {"tour_id": tour.id, "stop_id": stop.id, "claim": stop.id, "number": n, "turn": n}
-        for n, stop in enumerate(free, 1)
-    ]
-    db.connection().execute(insert(Visit), visits)
+    _claim(db, tour.id, free)
     assignments.book(db, assignment, now, now + timedelta(minutes=proposal.shift_minutes))
     ledger.reserve(db, incident, assignment, now)
     volunteer.standby_incident_id = incident.id
@@ -98,7 +94,7 @@ def accept(db: Session, actor: Actor, assignment_id: int, now: datetime) -> bool
     if offer.state is not AssignmentState.OFFERED:
         _reclaim(db, offer, now)
     assignments.move(db, offer, AssignmentState.ACCEPTED, now)
-    first = next(visit for visit in assignments.visits_of(db, offer) if visit.claim)
+    first = assignments.claims_of(db, offer)[0]
     for notice in (notices.Briefing, notices.TourText, notices.TourMap):
         notices.send(db, offer.person_id, notice(assignment_id=offer.id))
     notices.send(db, offer.person_id, notices.NextStop(assignment_id=offer.id, visit_id=first.id))
@@ -179,13 +175,17 @@ def _reclaim(db: Session, offer: Assignment, now: datetime) -> None:
     free = still_open(db, volunteer, offer.region_id, (visit.stop_id for visit in visits))
     if 2 * len(free) < len(visits) or not ledger.balance(db, incident, now).allows(offer.cost):
         raise Refused(_("That place has been filled. Thank you; I will write when you are needed."))
-    numbers = {stop.id: n for n, stop in enumerate(free, 1)}
     # They have not seen the numbers yet, so the stops can be numbered afresh.
     for visit in visits:
         db.delete(visit)
     db.flush()
-    tour_id = visits[0].tour_id
-    db.add_all(
-        Visit(tour_id=tour_id, stop_id=s, claim=s, number=n, turn=n) for s, n in numbers.items()
-    )
+    _claim(db, visits[0].tour_id, free)
     offer.value = sum(stop.value for stop in free)
+
+
+def _claim(db: Session, tour_id: int, in_order: list[Stop]) -> None:
+    visits = [
+        {"tour_id": tour_id, "stop_id": stop.id, "claim": stop.id, "number": n, "turn": n}
+        for n, stop in enumerate(in_order, 1)
+    ]
+    db.connection().execute(insert(Visit), visits)

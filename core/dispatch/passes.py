@@ -60,10 +60,8 @@ class Passes:
         stops, pool = self.snapshot.stops, self.snapshot.pool
         could_go = np.zeros(len(pool), bool)
         for rows in self.open.values():
-            if stops.urgent[rows].any():
-                could_go[
-                    scoring.score(self.snapshot, pool, stops[rows[stops.urgent[rows]]]).who
-                ] = True
+            if len(left := self._emergencies(rows)):
+                could_go[scoring.score(self.snapshot, pool, stops[left]).who] = True
         for_want_of_money = self.money is not None and (could_go & self.idle).any()
         urgent, near = set(stops.id[stops.urgent].tolist()), set(pool.id[could_go].tolist())
         ordinary = (each for each in self.proposals if urgent.isdisjoint(each.stop_ids))
@@ -85,7 +83,7 @@ class Passes:
 
     def merit(self) -> tuple[int, int, int]:
         """Fewer emergencies left, then more value, then less cost."""
-        left = sum(int(self.snapshot.stops.urgent[rows].sum()) for rows in self.open.values())
+        left = sum(len(self._emergencies(rows)) for rows in self.open.values())
         return -left, self.value, -sum(each.cost for each in self.proposals)
 
     def might_gain(self, share: float) -> bool:
@@ -127,7 +125,10 @@ class Passes:
     def wanted(self, region_id: int) -> Ints:
         """The stops to select for: all while the region is short, and then only emergencies."""
         rows = self.open[region_id]
-        return rows if self.wants_all(region_id) else rows[self.snapshot.stops.urgent[rows]]
+        return rows if self.wants_all(region_id) else self._emergencies(rows)
+
+    def _emergencies(self, rows: Ints) -> Ints:
+        return rows[self.snapshot.stops.urgent[rows]]
 
     def problem(self) -> Problem:
         snapshot, values, pairs = self.snapshot, [], [np.empty((4, 0), int)]

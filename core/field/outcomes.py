@@ -103,12 +103,12 @@ def steer_past(db: Session, stop: Stop, now: datetime) -> None:
     for assignment in assignments.active(db, col(Assignment.crew_id) == crew_id):
         if assignment.state in AT_WORK:
             _go_on(db, assignment, visit, now)
-        elif not any(each.claim for each in assignments.visits_of(db, assignment)):
+        elif not assignments.claims_of(db, assignment):
             assignments.move(db, assignment, AssignmentState.RECALLED, now)
 
 
 def _go_on(db: Session, assignment: Assignment, after: Visit, now: datetime) -> None:
-    if any(visit.claim for visit in assignments.visits_of(db, assignment)):
+    if assignments.claims_of(db, assignment):
         tours.point_on(db, assignment, after)
         return
     # An admin may close the only stop before they have begun.

@@ -61,7 +61,7 @@ def show(db: Session, assignment: Assignment, *, changed: bool = False) -> None:
 
 
 def point_on(db: Session, assignment: Assignment, after: Visit | None = None) -> None:
-    visit = next(visit for visit in assignments.visits_of(db, assignment) if visit.claim)
+    visit = assignments.claims_of(db, assignment)[0]
     notice = notices.NextStop(
         assignment_id=assignment.id, visit_id=visit.id, after_visit_id=after.id if after else None
     )

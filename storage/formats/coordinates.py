@@ -47,6 +47,14 @@ def typed_position(text: str) -> Position | None:
     return position(lat, lon)
 
 
+def is_position(text: str) -> bool:
+    """Whether the text is coordinates or a link that can be used."""
+    try:
+        return typed_position(text) is not None
+    except Refused:
+        return False
+
+
 def position(lat: str, lon: str) -> Position:
     """From two cells or words, in decimal degrees or in degrees and minutes."""
     if not lat.strip() or not lon.strip():

@@ -9,11 +9,10 @@ from bot.chat.engine.conversation import Answers, Conversation
 from bot.chat.engine.place import shared, whereabouts
 from bot.chat.turn import Input, Turn, tell
 from bot.chat.volunteer import sign_up
-from config.errors import Refused
 from config.language import N_, _
 from core import erasure
 from core.people import volunteers
-from storage.formats.coordinates import typed_position
+from storage.formats.coordinates import is_position
 from storage.tables import Volunteer
 from storage.values import VolunteerType
 
@@ -71,10 +70,7 @@ def hear_place(turn: Turn, said: Input) -> bool:
         volunteers.move(turn.db, turn.actor, said.position)
         turn.say(terms.lines(_("I have moved your place."), whereabouts(turn.db, said.position)))
         return True
-    try:
-        if typed_position(said.text) is None:
-            return False
-    except Refused:
+    if not is_position(said.text):
         return False
     CHANGE.begin(turn, said, which="place")
     return True

@@ -16,7 +16,7 @@ from core import notices, tasks
 from core.authority import Actor
 from core.dispatch import assignments, offers
 from core.field import absence, outcomes, replanning, tours
-from storage.formats.coordinates import typed_position
+from storage.formats.coordinates import is_position
 from storage.formats.text import fold
 from storage.values import AssignmentState, Position
 
@@ -164,10 +164,7 @@ def _hear_position(turn: Turn, position: Position, *, on_tour: bool) -> bool:
 
 
 def _hear_loose_words(turn: Turn, said: Input) -> None:
-    try:
-        is_place = typed_position(said.text) is not None
-    except Refused:
-        is_place = False
+    is_place = is_position(said.text)
     if is_place or fold(said.text) == fold(_(field_keys.HERE)):
         WHERE.begin(turn, said if is_place else None)
     elif fold(said.text) in (fold(_("Done")), fold(_("OK"))):

@@ -3,7 +3,9 @@
 from bot.chat import terms
 from bot.chat.turn import Turn
 from config.language import _
+from core.dispatch import assignments
 from core.field import outcomes, tours
+from storage.tables import Incident
 
 
 def pass_on(turn: Turn, text: str) -> bool:
@@ -11,7 +13,7 @@ def pass_on(turn: Turn, text: str) -> bool:
     assignment = None if turn.person.role else outcomes.pass_on(turn.db, turn.actor, text, turn.now)
     if assignment is None:
         return False
-    incident = tours.itinerary(turn.db, assignment.id).incident
+    incident = turn.db.get_one(Incident, assignment.incident_id)
     turn.say(
         terms.lines(
             _("I have passed that to the coordinators. They may not see it at once.")
@@ -29,5 +31,5 @@ def how_to_close_a_stop(turn: Turn) -> str | None:
     assignment = tours.at_work(turn.db, turn.actor)
     if assignment is None:
         return None
-    number = tours.itinerary(turn.db, assignment.id).ahead[0][0].number
+    number = assignments.claims_of(turn.db, assignment)[0].number
     return _("To close a stop, send its number and how it went, such as “{n} done”.", n=number)
