@@ -1,0 +1,154 @@
+"""XML from strangers: in any encoding, within limits, with no entities and nothing fetched."""
+
+import codecs
+import re
+from contextlib import suppress
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder
+from xml.parsers.expat import ErrorString
+
+from defusedxml.ElementTree import DefusedXMLParser
+
+from config.errors import Refused
+from config.language import _
+from storage.formats.text import decode, tidy
+
+LARGEST_DOCUMENT = 5 * 1024 * 1024
+DEEPEST_NESTING = 50
+MOST_ELEMENTS = 200_000
+LONGEST_NAMESPACE = 200
+
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
+_DECLARATION = re.compile(r"\A[\s\ufeff]*+(<\?xml\s[^>]*>)?")
+_WEB_PAGE = re.compile(r"(?>\s*<!--.*?-->)*+\s*<(!doctype\s+html|html|head|body)\b", re.I | re.S)
+# Word processors leave these in pasted text. XML forbids them, even as references.
+_CONTROLS = re.compile(
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
+    r"|&#0*+([1-8]|1[124-9]|2\d|3[01])?;|&#x0*+([1-8bcefBCEF]|1[\da-fA-F])?;"
+)
+_LONG_NAMESPACE = re.compile(
+    rf"""\sxmlns[^\s=]*+\s*+=\s*+("[^"]{{{LONGEST_NAMESPACE}}}|'[^']{{{LONGEST_NAMESPACE}}})"""
+)
+# Python also has codecs that are not character sets, such as punycode and zlib.
+_CHARACTER_SETS = ("iso", "cp", "big5", "gb", "shift_jis", "euc", "koi8", "tis", "mac")
+# What is written under each of these labels is nearly always the wider set.
+_WIDER = {
+    "big5": "cp950",
+    "euc_kr": "cp949",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "shift_jis": "cp932",
+    "tis-620": "cp874",
+}
+
+
+class Garbled(Refused):
+    """No XML document at all, as from a server that is down or halfway through writing one."""
+
+
+def looks_like_xml(data: bytes) -> bool:
+    head = data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return re.match(rb"<[?!A-Za-z_]", head) is not None
+
+
+def too_large() -> Refused:
+    return Refused(_("The document is over the limit of {n} MB.", n=LARGEST_DOCUMENT >> 20))
+
+
+def parse(data: bytes) -> Element:
+    if len(data) > LARGEST_DOCUMENT:
+        raise too_large()
+    if not data.removeprefix(codecs.BOM_UTF8).strip():
+        raise Garbled(_("The document is empty."))
+    if not looks_like_xml(data):
+        raise Garbled(_("This is not XML, so it is neither a CAP alert nor a feed."))
+    return parse_text(_decode(data))
+
+
+def parse_text(text: str) -> Element:
+    # The declaration has done its work. Its line breaks stay, so that line numbers are right.
+    text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
+    if _WEB_PAGE.match(text):
+        raise Garbled(_("This is a web page (HTML), not a CAP alert or a feed."))
+    text = _CONTROLS.sub(" ", text)
+    # The parser copies a namespace into every name that uses it.
+    if _LONG_NAMESPACE.search(text):
+        raise Refused(_("An XML namespace has {n} characters or more.", n=LONGEST_NAMESPACE))
+    parser = DefusedXMLParser(target=_BoundedTree())
+    parser.parser.StartDoctypeDeclHandler = _check_doctype
+    try:
+        parser.feed(text)
+        root: Element = parser.close()
+    except ParseError as error:
+        line, fault = error.position[0], ErrorString(error.code)
+        raise Garbled(
+            _("The XML is broken at line {line}: {fault}.", line=line, fault=fault)
+        ) from None
+    return root
+
+
+def name_of(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def namespace_of(element: Element) -> str:
+    return element.tag.rpartition("}")[0][1:]
+
+
+def excerpt(text: str) -> str:
+    """To quote in a refusal: short, and without the parts of a URL that may hold a key."""
+    return re.sub(r"\?\S+|(?<=//)[^\s/]*@", "", tidy(text[:1000]))[:80]
+
+
+class _BoundedTree(TreeBuilder):
+    _depth = 0
+    _elements = 0
+
+    def start(self, tag: str, attributes: dict[str, str], /) -> Element:
+        self._depth += 1
+        self._elements += 1
+        if self._depth > DEEPEST_NESTING:
+            raise Refused(_("The XML is nested over {n} levels deep.", n=DEEPEST_NESTING))
+        if self._elements > MOST_ELEMENTS:
+            raise Refused(_("The XML has over {n:,} elements.", n=MOST_ELEMENTS))
+        return super().start(tag, attributes)
+
+    def end(self, tag: str, /) -> Element:
+        self._depth -= 1
+        return super().end(tag)
+
+
+def _check_doctype(name: str, system: str | None, public: str | None, defines: bool) -> None:
+    # Old RSS names a DTD, which is harmless unread. Default attributes multiply as entities do.
+    if defines:
+        raise Refused(_("The XML defines entities or a DTD of its own, which is not accepted."))
+
+
+def _decode(data: bytes) -> str:
+    if encoding := _declared_encoding(data):
+        for each in (encoding, _WIDER.get(encoding, encoding), "utf-8"):
+            with suppress(UnicodeDecodeError):
+                return data.decode(each)
+        return data.decode(_WIDER.get(encoding, encoding), "replace")
+    # One letter cut in half must not turn all the others into Windows-1252.
+    text = data.decode("utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    if "\0" not in text[:400] and 2 * text.count("\ufffd") <= beyond_ascii:
+        return text
+    try:
+        return decode(data)
+    except Refused:
+        raise Garbled(_("The XML is not in the encoding that it claims.")) from None
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """None for Unicode and Western encodings, where the bytes tell more truly than the label."""
+    if not (found := _DECLARED.match(data)):
+        return None
+    label = found[1].decode()
+    with suppress(LookupError):
+        name = codecs.lookup(re.sub(r"(?i)^windows-", "cp", label)).name
+        if name.startswith("utf") or name in ("ascii", "iso8859-1", "cp1252"):
+            return None
+        if name.startswith(_CHARACTER_SETS):
+            return name
+    raise Refused(_("The XML is in an unknown encoding, “{label}”.", label=label))
