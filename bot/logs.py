@@ -5,6 +5,7 @@ import re
 
 _PRIVATE = (
     (re.compile(r"\d{3,}(:|%3A)[\w-]{10,}"), "<token>"),
+    (re.compile(r"mdk_\w+"), "<key>"),
     (re.compile(r"-?\d{1,3}[.,]\d{4,}"), "<coordinate>"),
     (re.compile(r"\+\d[\d ()-]{5,}\d|\d{7,}"), "<number>"),
 )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from storage.values import Position
+from storage.values import Medium, Position
 
 LONGEST_TEXT = 4_096
 
@@ -67,11 +67,20 @@ class File:
 
 
 @dataclass(frozen=True)
+class Media:
+    """Something that a person sent, passed on by the id under which Telegram keeps it."""
+
+    medium: Medium
+    file_id: str
+    caption: str = ""
+
+
+@dataclass(frozen=True)
 class Menu:
     commands: dict[str, str]
 
 
-Part = Text | Pin | Drawing | Photo | File | Menu
+Part = Text | Pin | Drawing | Photo | File | Media | Menu
 
 
 def units(text: str) -> int:

@@ -10,7 +10,8 @@ from apscheduler.schedulers.asyncio import AsyncIOScheduler
 from apscheduler.triggers.interval import IntervalTrigger
 from sqlmodel import Session
 
-from core import sweeps
+from bot.chat import reporting
+from core import sweeps, watch
 from core.dispatch import calls, rounds
 from core.dispatch.rounds import Now
 from storage.db import Database
@@ -33,6 +34,9 @@ def jobs(database: Database, planners: Executor, now: Now) -> list[Job]:
 
     return [
         Job("deadlines", every(20), partial(write, sweeps.deadlines)),
+        Job("feeds", every(5), partial(watch.poll_feeds, database, now)),
+        Job("alerts and sensors", every(60), lambda: watch.look(database, now())),
+        Job("unfinished requests", every(30), partial(write, reporting.filing.rescue)),
         Job("rounds", every(2), partial(rounds.wake, database, planners, now)),
         Job("calls", every(30), partial(write, calls.wake)),
         Job("tidy up", every(3600), partial(write, sweeps.tidy_up)),

@@ -31,6 +31,8 @@ class Settings(BaseSettings):
     api_url: str = "https://api.telegram.org"
     data: Path = Path("muster-data")
     geocoder_url: str = "https://nominatim.openstreetmap.org"
+    http: str = "127.0.0.1:8080"
+    public_url: str | None = None
 
     @field_validator("token")
     @classmethod
@@ -53,9 +55,21 @@ class Settings(BaseSettings):
                 )
         return words
 
-    @field_validator("api_url", "geocoder_url")
+    @field_validator("http")
     @classmethod
-    def _is_web_address(cls, url: str) -> str:
+    def _is_host_and_port(cls, address: str) -> str:
+        found = re.fullmatch(
+            r"(?:http://)?(?:([\w.-]*|\[[0-9a-fA-F:]+\]):)?([0-9]{1,5})/?", address
+        )
+        if not found or int(found[2]) > 65_535:
+            raise ValueError("should be a host and a port, such as 127.0.0.1:8080")
+        return f"{found[1] or '127.0.0.1'}:{found[2]}"
+
+    @field_validator("api_url", "geocoder_url", "public_url")
+    @classmethod
+    def _is_web_address(cls, url: str | None) -> str | None:
+        if url is None:
+            return None
         try:
             parts = urlsplit(url)
             usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0

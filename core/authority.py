@@ -15,10 +15,13 @@ from storage.values import Role
 @dataclass(frozen=True)
 class Actor:
     person_id: int | None
+    is_rule: bool = False
 
 
 # Whoever can run commands on the machine can also open its database.
 COMMAND_LINE = Actor(None)
+# It does only what the admin who made it asked for.
+A_RULE = Actor(None, is_rule=True)
 
 
 def require_admin(db: Session, actor: Actor) -> None:
@@ -47,6 +50,7 @@ def record(
             at=now,
             incident_id=db.exec(select(Incident.id).where(col(Incident.is_open).is_(True))).first(),
             actor_id=actor.person_id,
+            by_rule=actor.is_rule,
             sentence=sentence,
             details=details,
             subject_id=subject,

@@ -8,9 +8,10 @@ from sqlmodel import Session, col, select
 from core.authority import Actor
 from core.dispatch import assignments, rounds
 from core.field import tours
+from core.reports import forgetting
 from storage.db import changed
 from storage.queues import inbox, outbox, tasks
-from storage.tables import Crew, Person, Progress, Tour, Volunteer
+from storage.tables import Crew, Person, Progress, Tour, Volunteer, Warned
 
 
 def erase(db: Session, actor: Actor, now: datetime) -> None:
@@ -23,11 +24,13 @@ def erase(db: Session, actor: Actor, now: datetime) -> None:
         round_.proposals = [each for each in round_.proposals if each["person_id"] != person.id]
     changed(db, delete(Volunteer).where(col(Volunteer.person_id) == person.id))
     changed(db, delete(Progress).where(col(Progress.person_id) == person.id))
+    changed(db, delete(Warned).where(col(Warned.person_id) == person.id))
+    forgetting.forget(db, person.id, now)
     tasks.forget(db, person.id)
     person.phone = person.concern = None
     if person.role:
         return  # an admin keeps their name and account until an owner removes them
-    person.name = ""
+    person.name = person.language = ""
     if person.telegram_id:
         inbox.forget(db, person.telegram_id)
         outbox.forget(db, person.telegram_id)

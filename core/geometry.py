@@ -1,7 +1,8 @@
 """Distances and shapes on the Earth. Shapely geometries here hold longitude first."""
 
+import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,6 +17,7 @@ from shapely.geometry.base import BaseGeometry
 from storage.values import Position
 
 Floats = NDArray[np.float64]
+Cell = tuple[int, ...]
 
 EARTH_KM: float = EARTH_RADIUS
 KM_PER_DEGREE = math.radians(EARTH_KM)
@@ -23,6 +25,16 @@ KM_PER_DEGREE = math.radians(EARTH_KM)
 
 def km(a: Position, b: Position) -> float:
     return float(great_circle((a.lat, a.lon), (b.lat, b.lon)).km)
+
+
+def within_box(table: Any, middle: Position, radius_km: float) -> Any:
+    """A condition on a table's `lat` and `lon` that lets through everything in the radius."""
+    north = radius_km / KM_PER_DEGREE
+    east = north / max(0.01, math.cos(math.radians(min(90, abs(middle.lat) + north))))
+    band = table.lat.between(middle.lat - north, middle.lat + north)
+    if abs(middle.lon) + east >= 180:
+        return band
+    return band & table.lon.between(middle.lon - east, middle.lon + east)
 
 
 def octant(origin: Position, target: Position) -> int:
@@ -66,6 +78,13 @@ class Points:
 def cosine_to_km(cosine: Floats) -> Floats:
     angle: Floats = np.arccos(np.clip(cosine, -1, 1))
     return angle * EARTH_KM
+
+
+def cells_around(spot: Sequence[float]) -> tuple[Cell, Iterator[Cell]]:
+    """A point's own cell in a grid through the globe, and every cell within one unit of it."""
+    # Cells are two units wide, so two along each axis hold everything in reach.
+    spans = [(math.floor((axis - 1) / 2), math.floor((axis + 1) / 2)) for axis in spot]
+    return tuple(math.floor(axis / 2) for axis in spot), itertools.product(*spans)
 
 
 @dataclass(frozen=True)

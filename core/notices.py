@@ -1,6 +1,6 @@
 """Things to tell someone. They hold ids, and are worded from the facts as they stand when sent."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
 
 from sqlmodel import Session, col, select
@@ -9,7 +9,9 @@ from core.payloads import Payload
 from storage.queues import outbox
 from storage.queues.outbox import Address
 from storage.tables import Person
-from storage.values import Priority
+from storage.values import Medium, Priority
+
+_IDS_AT_ONCE = 5_000
 
 
 class Notice(Payload):
@@ -36,6 +38,11 @@ def send_all(db: Session, who: Any, notice: Notice) -> int:
     to = [Address(chat_id, person_id) for chat_id, person_id in found if chat_id]
     post(db, to, notice)
     return len(to)
+
+
+def send_each(db: Session, person_ids: Sequence[int], notice: Notice) -> None:
+    for start in range(0, len(person_ids), _IDS_AT_ONCE):
+        send_all(db, col(Person.id).in_(person_ids[start : start + _IDS_AT_ONCE]), notice)
 
 
 def post(db: Session, to: Iterable[Address], notice: Notice) -> None:
@@ -87,6 +94,12 @@ class NextStop(AboutAssignment):
 
 class OutcomeNoted(AboutAssignment):
     visit_id: int
+
+
+class Diverted(AboutAssignment):
+    priority = Priority.URGENT
+    visit_id: int
+    dropped: int  # stops that no longer fit the shift
 
 
 class HazardsChanged(Notice):
@@ -185,6 +198,7 @@ class StopNews(Notice):
 class FromTheField(AboutAssignment):
     priority = Priority.URGENT
     text: str
+    file: tuple[Medium, str] | None = None  # with Telegram's id for it
 
 
 class HeardFrom(Notice):

@@ -20,3 +20,25 @@ def set_address_search(db: Session, actor: Actor, on: bool, now: datetime) -> No
     db.merge(Preference(key="address_search", value=on))
     did = N_("turned address search on") if on else N_("turned address search off")
     authority.record(db, actor, now, did)
+
+
+def emergency_number(db: Session) -> str | None:
+    stored = db.get(Preference, "emergency_number")
+    return stored.value if stored else None
+
+
+def set_emergency_number(db: Session, actor: Actor, number: str, now: datetime) -> None:
+    authority.require_admin(db, actor)
+    if number != emergency_number(db):
+        db.merge(Preference(key="emergency_number", value=number))
+        authority.record(db, actor, now, N_("set the emergency number to {n}"), n=number)
+
+
+def web_address(db: Session) -> str | None:
+    """Where the running bot's web server was last to be found."""
+    stored = db.get(Preference, "web_address")
+    return stored.value if stored else None
+
+
+def note_web_address(db: Session, address: str | None) -> None:
+    db.merge(Preference(key="web_address", value=address))

@@ -8,10 +8,13 @@ from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from core import authority
+from core.alerts import threats
 from core.authority import Actor
 from core.dispatch import ledger, plans, rounds
 from core.incidents import coverage
 from core.people import roster
+from core.reports import queue
+from core.reports.queue import Pile
 from storage.tables import Assignment, Incident, Region, Round
 from storage.values import AssignmentState
 
@@ -28,6 +31,9 @@ class Status:
     assignments: Counter[AssignmentState]
     shortfalls: list[plans.Shortfall]
     held: Round | None
+    to_do: int  # reports in the queue
+    unplaced: int  # reports
+    alerts: list[threats.Located]  # over its regions
 
     @property
     def whole(self) -> coverage.Coverage:
@@ -62,6 +68,9 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
         assignments=Counter(dict(db.exec(states.group_by(col(Assignment.state))).all())),
         shortfalls=plans.shortfalls_of(incident) if incident.is_open else [],
         held=rounds.held(db),
+        to_do=queue.count(db, Pile.TO_DO) if incident.is_open else 0,
+        unplaced=queue.count(db, Pile.UNPLACED) if incident.is_open else 0,
+        alerts=[each for each in threats.active(db, now) if each.regions and incident.is_open],
     )
 
 

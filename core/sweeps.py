@@ -5,10 +5,13 @@ from datetime import datetime, timedelta
 from sqlalchemy import delete
 from sqlmodel import Session, col
 
+from core.alerts import intake as alerts
 from core.dispatch import offers, standby
 from core.exchange import imports
 from core.field import absence
 from core.incidents import current, stops
+from core.reports import additions, emergencies, follow_up, placing, votes
+from core.sensing import devices
 from core.services import geocoder
 from storage.db import changed
 from storage.queues import inbox, outbox
@@ -24,6 +27,11 @@ def deadlines(db: Session, now: datetime) -> None:
         absence.chase(db, now)
         standby.tell(db, incident, now)
         stops.reopen_stale_surveys(db, incident, now)
+        votes.ask_neighbours(db, now)
+        placing.steer_past_threats(db, now)
+    additions.pass_on(db)
+    emergencies.raise_again(db, now)
+    follow_up.tell(db, now)
 
 
 def tidy_up(db: Session, now: datetime) -> None:
@@ -31,4 +39,6 @@ def tidy_up(db: Session, now: datetime) -> None:
     outbox.purge(db, now)
     geocoder.purge(db, now)
     imports.purge(db, now)
+    alerts.purge(db, now)
+    devices.purge(db, now)
     changed(db, delete(Progress).where(col(Progress.touched_at) < now - CONVERSATIONS_KEPT))

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sqlalchemy import URL, Connection, Executable, create_engine, event
+from sqlalchemy import URL, Connection, Executable, bindparam, create_engine, event, update
 from sqlalchemy.exc import DatabaseError
 from sqlmodel import Session
 
@@ -20,6 +20,7 @@ from storage import migrations
 T = TypeVar("T")
 
 BUSY_SECONDS = 15
+CACHE_KB = 32_000  # for each connection, taken only as it is needed
 
 
 # Another process polls for the write lock every 100 ms, and must find it free.
@@ -105,6 +106,15 @@ def changed(db: Session, statement: Executable) -> int:
     return int(result.rowcount)
 
 
+def change_rows(db: Session, table: Any, rows: list[dict[str, Any]]) -> None:
+    """Each row names its `id`, and the columns to change."""
+    if rows:
+        # Past the ORM, whose bookkeeping takes longer than the writing.
+        db.flush()
+        named = [{"which": row.pop("id"), **row} for row in rows]
+        db.connection().execute(update(table).where(table.id == bindparam("which")), named)
+
+
 def will_pass(failure: BaseException | None) -> bool:
     """Whether the database was locked, full or out of reach, which is no fault of the work."""
     name = getattr(getattr(failure, "orig", None), "sqlite_errorname", "")
@@ -119,7 +129,12 @@ def _within(transaction: Callable[[], Any], work: Callable[[Session], T]) -> T:
 def _prepare(durable: bool, connection: Any, _record: object) -> None:
     # FULL, because Telegram forgets an update once told that it arrived, and power fails.
     connection.execute(f"PRAGMA synchronous={'FULL' if durable else 'OFF'}")
-    for pragma in ("journal_mode=WAL", "foreign_keys=ON", "secure_delete=ON"):
+    for pragma in (
+        "journal_mode=WAL",
+        "foreign_keys=ON",
+        "secure_delete=ON",
+        f"cache_size=-{CACHE_KB}",
+    ):
         connection.execute(f"PRAGMA {pragma}")
 
 

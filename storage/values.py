@@ -67,9 +67,72 @@ class Category(StrEnum):
 
 class Belief(StrEnum):
     UNCHECKED = "unchecked"
-    APPROVED = "approved"
-    VERIFIED = "verified"
+    APPROVED = "approved"  # by whoever made the file that it came in
+    CONFIRMED = "confirmed"  # by votes
+    VOTED_DOWN = "voted_down"
+    VERIFIED = "verified"  # this and the next are an admin's word, which votes do not change
     REJECTED = "rejected"
+
+
+DISBELIEVED = (Belief.VOTED_DOWN, Belief.REJECTED)
+
+
+class News(StrEnum):
+    """What a reporter was last told."""
+
+    RECEIVED = "received"
+    NOBODY = "nobody"
+    COMING = "coming"
+    VISITED = "visited"
+    VOTED_DOWN = "voted_down"
+    REJECTED = "rejected"
+    RESOLVED = "resolved"
+    ENDED = "ended"  # with the incident
+
+
+class Medium(StrEnum):
+    PHOTO = "photo"
+    VOICE = "voice"
+    VIDEO = "video"
+    DOCUMENT = "document"
+
+
+class Severity(StrEnum):
+    """In rising order."""
+
+    UNKNOWN = "unknown"
+    MINOR = "minor"
+    MODERATE = "moderate"
+    SEVERE = "severe"
+    EXTREME = "extreme"
+
+    @property
+    def rank(self) -> int:
+        return list(Severity).index(self)
+
+
+class Ending(StrEnum):
+    UPDATED = "updated"
+    CANCELLED = "cancelled"
+
+
+class Response(StrEnum):
+    """What an admin's rule does about an alert."""
+
+    TELL = "tell"
+    PAUSE = "pause"
+    DRAFT = "draft"
+    START = "start"
+
+
+class Condition(StrEnum):
+    """A device says one of the first three. Muster works out the others."""
+
+    NORMAL = "normal"
+    ALARM = "alarm"
+    FAULT = "fault"
+    SILENT = "silent"
+    UNHEARD = "unheard"
 
 
 class AssignmentState(StrEnum):

@@ -11,6 +11,7 @@ from bot.drill.standin.api import TOKEN
 @contextmanager
 def running(folder, url):
     settings = {"MUSTER_TOKEN": TOKEN, "MUSTER_API_URL": url, "MUSTER_DATA": str(folder)}
+    settings["MUSTER_HTTP"] = "127.0.0.1:0"
     with (
         (folder / "log.txt").open("a") as log,
         subprocess.Popen(

@@ -5,18 +5,21 @@ from datetime import UTC, datetime
 import numpy as np
 from sqlmodel import select
 
-from core import geometry
+from core import geometry, watch
+from core.alerts import intake
 from core.authority import COMMAND_LINE, Actor
 from core.dispatch import rounds
 from core.exchange import imports
 from core.geometry import Plane
 from core.incidents import coverage, current, regions, settings
 from core.people import accounts, roster, volunteers
+from core.sensing import devices
+from storage.formats.feeds import read_alerts
 from storage.formats.geojson import RegionShape
 from storage.formats.reports import read_reports
 from storage.formats.tables import write_table
-from storage.tables import Assignment
-from storage.values import Disaster, Position, Travel, VolunteerType
+from storage.tables import Assignment, Device
+from storage.values import Condition, Disaster, Position, Travel, VolunteerType
 
 NOON = datetime(2026, 4, 14, 17, 0, tzinfo=UTC)  # in Chicago
 TOWN = Position(41.98, -91.67)
@@ -82,6 +85,25 @@ class Site:
             if confirmed:
                 roster.settle_type(db, COMMAND_LINE, person.id, confirmed, self.clock())
         return Actor(person.id)
+
+    def alerts(self, *documents):
+        """Their verdicts."""
+        messages = [message for each in documents for message in read_alerts(each).messages]
+        taken = self.do(intake.load, messages)
+        self.look()
+        return [each.verdict for each in taken]
+
+    def look(self):
+        watch.look(self.database, self.clock())
+
+    def device(self, name="Gauge", place=TOWN, range_m=400, every=10):
+        """The device and its key."""
+        return self.do(devices.register, devices.Details(name, place, range_m, every))
+
+    def reading(self, device, state="normal", measure="water"):
+        sample = devices.Sample(str(self.clock()), None, Condition(state), measure)
+        with self.database.write() as db:
+            devices.read(db, db.get(Device, device.id), sample, self.clock())
 
     def round(self):
         """The assignments that it made."""

@@ -1,8 +1,10 @@
 """The real bot, over HTTP, with people whose every act is answered before the test goes on."""
 
+import re
 from datetime import timedelta
 
 from bot.drill.standin.phone import Phone
+from core.incidents import settings
 from tests.site import TOWN, Site, at
 
 
@@ -49,7 +51,7 @@ class Person(Phone):
         self.press_on(self.last, {"text": "forged", "callback_data": data})
 
     def reach_place_question(self):
-        self.say("/start")
+        self.say("/start join")
         self.go("Yes, I am 18", self.name[:20])
         self.tap("Skip")
 
@@ -61,6 +63,27 @@ class Person(Phone):
         self.share_location(place)
         self.finish_sign_up()
         return self
+
+    def ask_for_help(self, place=TOWN, kind="Trapped", command="/needhelp"):
+        """Returns the reference."""
+        self.say(command)
+        self.tap("I am there")
+        if isinstance(place, str):
+            self.say(place)
+        else:
+            self.share_location(place)
+        self.tap(kind)
+        return next(iter(re.findall(r"reference is (R\d+)", self.heard)), None)
+
+    def report(self, place=TOWN, kind="Damage", words=None):
+        reference = self.ask_for_help(place, kind, "/report")
+        if words:
+            self.say(words)
+        return reference
+
+    def news(self, words):
+        """The messages that hold these words, not counting edits."""
+        return [each for each in self.received if words in each.text and not each.edited]
 
 
 class World(Site):
@@ -76,6 +99,16 @@ class World(Site):
         owner = self.person("Olga")
         owner.open(self.stage.owner_link)
         return owner
+
+    def coordinator(self, owner, name="Carl"):
+        owner.more("Admins", "Invite a coordinator")
+        (person := self.person(name)).open(owner.last.text)
+        return person
+
+    def pause(self):
+        """No rounds run by themselves."""
+        self.do(settings.set_paused, True)
+        return self
 
     def volunteer(self, name="Ana", place=TOWN, **answers):
         """Signed up, without the conversation."""

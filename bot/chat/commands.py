@@ -5,7 +5,9 @@ from storage.values import Role
 
 JOIN = "join"
 
-# command: the action that it runs. /start, /find and /cancel take more than that.
+# These take whatever words follow them.
+WITH_WORDS = ("start", "find", "needhelp", "report")
+# command: the action that it runs.
 ACTIONS = {
     "help": "help",
     "me": "me",
@@ -24,6 +26,8 @@ ACTIONS = {
 
 _VOLUNTEER = {
     "start": N_("Where I stand"),
+    "needhelp": N_("I need help"),
+    "report": N_("Report something"),
     "tour": N_("My stops and route"),
     "map": N_("Map of the disaster"),
     "answers": N_("Change my answers"),
@@ -32,6 +36,7 @@ _VOLUNTEER = {
 _ADMIN = {
     "start": N_("Menu"),
     "status": N_("Coverage, people and money"),
+    "reports": N_("Reports to work through"),
     "round": N_("Run a round now"),
     "call": N_("Post a call for volunteers"),
     "find": N_("Find a volunteer"),

@@ -19,6 +19,8 @@ from storage.values import Outcome
 
 HERE, MY_TOUR, WITHDRAW, SAFE = N_("I'm here"), N_("My tour"), N_("Withdraw"), N_("I am safe")
 
+REPORT = N_("Report")
+
 _SHORT = {
     N_("ok"): Outcome.DONE,
     N_("nothing"): Outcome.NOTHING_FOUND,
@@ -34,7 +36,8 @@ _SHORT = {
 
 def for_stop(number: int) -> list[list[Key]]:
     done, nothing, *trouble = (Key(f"{number} {_(label)}") for label in OUTCOMES.values())
-    return [[done, nothing], trouble, [Key(_(HERE), "location"), Key(_(MY_TOUR)), Key(_(WITHDRAW))]]
+    others = [Key(_(HERE), "location"), *(Key(_(each)) for each in (REPORT, MY_TOUR, WITHDRAW))]
+    return [[done, nothing], trouble, others]
 
 
 def usual(db: Session, person_id: int) -> list[list[Key]]:

@@ -2,7 +2,7 @@
 
 from sqlmodel import Session
 
-from bot.chat import actions, admin, commands, volunteer
+from bot.chat import actions, admin, commands, reporting, volunteer
 from bot.chat.engine import conversation
 from bot.chat.engine.place import Place, shared
 from bot.chat.terms import lines
@@ -13,30 +13,42 @@ from config.language import _
 from core.field import outcomes, tours
 from core.incidents.current import NoIncident
 from core.people import admins, volunteers
+from core.reports import additions, cases
+from storage.formats.text import fold
 from storage.queues import outbox
 from storage.tables import Volunteer
 from storage.values import Position
 
 
 def commanded(turn: Turn, name: str, rest: str) -> None:
-    talk, known = conversation.current(turn), name in ("start", "find", "cancel", *commands.ACTIONS)
+    talk = conversation.current(turn)
+    known = name in (*commands.WITH_WORDS, "cancel", "reports", *commands.ACTIONS)
     says_more = name != "start" and (rest or not known)
+    if name in ("needhelp", "sos"):
+        reporting.filing.cry(turn, f"/{name} {rest}".strip(), rest)
+    elif name == "report":
+        reporting.filing.report(turn, rest)
     # From the field, "/help my leg is broken" is not a request for the list of commands.
-    if says_more and volunteer.relay.pass_on(turn, f"/{name} {rest}".strip()):
+    elif says_more and volunteer.relay.pass_on(turn, f"/{name} {rest}".strip()):
         if name == "withdraw" and tours.at_work(turn.db, turn.actor):
             actions.run(turn, name)
+    elif name == "help" and rest and not turn.person.role:
+        reporting.filing.need_help(turn, rest)
     elif name == "cancel":
         if talk:
             talk.end()
         home(turn)
     elif name == "start" and talk and talk.conversation.lasting and rest in ("", commands.JOIN):
-        talk.ask()
+        signing_up = talk.conversation is volunteer.sign_up.SIGN_UP
+        talk.ask(_("You are signing up. If you need help, send /needhelp.") if signing_up else None)
     elif known:
         _leave_small_talk(turn)
         if name == "start":
             _start(turn, rest)
         elif name == "find":
             admin.people.find(turn, rest)
+        elif name == "reports":
+            actions.run(turn, "queue" if turn.person.role else "my_reports")
         else:
             actions.run(turn, commands.ACTIONS[name])
     else:
@@ -44,7 +56,7 @@ def commanded(turn: Turn, name: str, rest: str) -> None:
 
 
 def pressed(turn: Turn, data: str, message_id: int | None) -> None:
-    name, *words = data.removeprefix(PASSING).split(":", 3)
+    name, *words = data.removeprefix(PASSING).split(":")
     screen_id = message_id if data.startswith(PASSING) else None
     if name != conversation.ANSWER:
         _leave_small_talk(turn)
@@ -52,26 +64,38 @@ def pressed(turn: Turn, data: str, message_id: int | None) -> None:
         actions.run(turn, name, *words)
     elif (talk := conversation.current(turn)) is None:
         home(turn, _("That question has passed."))
-    elif len(words) == 3 and talk.is_at(words[0], words[1]):
+    elif len(words) >= 3 and talk.is_at(words[0], words[1]):
         turn.screen_id = screen_id
-        talk.hear(Input(choice=words[2]))
+        talk.hear(Input(choice=":".join(words[2:])))
     else:
         talk.ask(_("That question has passed. We are here:"))
 
 
 def wrote(turn: Turn, said: Input) -> None:
-    talk = conversation.current(turn)
-    wants_place = bool(talk and isinstance(talk.step.read, Place))
-    # Word from the field comes first, whatever else was going on.
-    if not (wants_place and said.position) and volunteer.field.hear(turn, said, busy=bool(talk)):
+    if reporting.filing.hear(turn, said):
         return
-    if said.upload and turn.person.role and not (talk and talk.conversation.lasting):
+    talk, in_hand = conversation.current(turn), additions.in_hand(turn.db, turn.actor, turn.now)
+    filing = talk is not None and talk.conversation in reporting.filing.CONVERSATIONS
+    if talk:
+        wants_place = filing or isinstance(talk.step.read, Place)
+    else:
+        wants_place = in_hand is not None and in_hand.position is None
+    # Word from the field comes first, whatever else was going on.
+    if wants_place and said.position:
+        volunteer.relay.pass_on_place(turn, said.position)
+    elif volunteer.field.hear(turn, said, busy=bool(talk or in_hand)):
+        return
+    if said.upload and turn.person.role and not (filing or (talk and talk.conversation.lasting)):
         _leave_small_talk(turn)
         admin.files.receive(turn, said.upload)
     elif talk:
         talk.hear(said)
-    elif not volunteer.answers.hear_place(turn, said):
-        home(turn, _("I did not understand that, and nobody else reads this chat."))
+    elif turn.person.role and (report_id := admin.triage.reference_in(said.text)):
+        admin.queue.show(turn, report_id)
+    elif fold(said.text) == fold(_("I want to volunteer")):
+        volunteer.sign_up.join(turn)
+    elif not (reporting.own.hear(turn, said) or volunteer.answers.hear_place(turn, said)):
+        home(turn, _("I did not understand that, and nobody else has read it."))
 
 
 def moved(turn: Turn, position: Position) -> None:
@@ -91,14 +115,20 @@ def edited(turn: Turn) -> None:
 
 def commanded_in_group(db: Session, chat_id: int, name: str, bot_name: str) -> None:
     # One answer serves many, and a queue of them would hold up a call.
-    if name in ("start", *commands.ACTIONS) and not outbox.waits_for(db, chat_id):
-        private = Button(_("Open a private chat"), url=commands.link(bot_name))
-        tell(db, chat_id, _("I only talk in private. Press below to volunteer."), [[private]])
+    if name in (*commands.WITH_WORDS, *commands.ACTIONS) and not outbox.waits_for(db, chat_id):
+        private = Button(_("Open a private chat"), url=commands.link(bot_name, "hello"))
+        text = _("I only talk in private. Press below to ask for help, report or volunteer.")
+        tell(db, chat_id, text, [[private]])
 
 
 def refused(turn: Turn, why: Refused) -> None:
     talk = conversation.current(turn)
-    if isinstance(why, NoIncident) and turn.person.role:
+    if isinstance(why, cases.Outdated):
+        if talk:
+            talk.end()
+        note = _("{why} I have done nothing. This is how it stands now.", why=why)
+        admin.queue.show(turn, why.report_id, note=note)
+    elif isinstance(why, NoIncident) and turn.person.role:
         turn.say(str(why), buttons=[[actions.button(_("Set up an incident"), "set_up")]])
     elif talk and not talk.conversation.lasting:
         talk.ask(str(why))
@@ -120,7 +150,10 @@ def _home(turn: Turn) -> None:
 
 @actions.action("help")
 def _help(turn: Turn) -> None:
-    turn.say(admin.menu.help_text() if turn.person.role else volunteer.home.help_text(turn))
+    if turn.person.role:
+        turn.say(admin.menu.help_text())
+    else:
+        turn.say(volunteer.home.help_text(turn), buttons=[volunteer.home.ways_in()])
 
 
 def _start(turn: Turn, payload: str) -> None:
@@ -132,8 +165,10 @@ def _start(turn: Turn, payload: str) -> None:
     elif turn.person.role and payload != commands.JOIN:
         admins.greet(turn.db, turn.person, turn.profile_name)
         home(turn)
-    else:
+    elif payload == commands.JOIN:
         volunteer.sign_up.join(turn)
+    else:
+        home(turn)
 
 
 def _leave_small_talk(turn: Turn) -> None:

@@ -8,12 +8,20 @@ from sqlmodel import Session
 
 from config.defaults import NUMBERS
 from config.language import N_, _, ngettext
-from core import geometry
+from core import geometry, preferences
 from core.incidents import current
 from core.incidents.regions import COMPASS
 from core.people import traits
 from storage.tables import Incident, Need, Person, Skill
-from storage.values import AssignmentState, Disaster, Outcome, Position, Travel, VolunteerType
+from storage.values import (
+    AssignmentState,
+    Disaster,
+    Outcome,
+    Position,
+    Severity,
+    Travel,
+    VolunteerType,
+)
 
 TRAVEL = {Travel.FOOT: N_("On foot"), Travel.BICYCLE: N_("By bicycle"), Travel.CAR: N_("By car")}
 TYPES = {
@@ -35,6 +43,13 @@ OUTCOMES = {
     Outcome.CANNOT_REACH: N_("cannot reach"),
     Outcome.UNSAFE: N_("unsafe"),
     Outcome.NEEDS_HELP: N_("needs more help"),
+}
+SEVERITIES = {
+    Severity.UNKNOWN: N_("severity unknown"),
+    Severity.MINOR: N_("minor"),
+    Severity.MODERATE: N_("moderate"),
+    Severity.SEVERE: N_("severe"),
+    Severity.EXTREME: N_("extreme"),
 }
 STATES = {
     AssignmentState.OFFERED: N_("offered"),
@@ -108,7 +123,8 @@ def duration(minutes: int) -> str:
 def clock(incident: Incident | None, moment: datetime, now: datetime) -> str:
     """In the incident's zone, with the date unless it is today."""
     then, today = current.local(incident, moment), current.local(incident, now).date()
-    return f"{then:%H:%M}" if then.date() == today else f"{then.day} {then:%b %H:%M}"
+    text = f"{then:%H:%M}" if then.date() == today else f"{then.day} {then:%b %H:%M}"
+    return text if incident and incident.time_zone else f"{text} UTC"
 
 
 def money(incident: Incident, amount: int) -> str:
@@ -131,8 +147,8 @@ def name_of(db: Session, person_id: int) -> str:
     return db.get_one(Person, person_id).name or _("Person {n}", n=person_id)
 
 
-def contact(db: Session, person_id: int) -> str:
-    phone = db.get_one(Person, person_id).phone
+def contact(db: Session, person_id: int, phone: str | None = None) -> str:
+    phone = phone or db.get_one(Person, person_id).phone
     return f"{name_of(db, person_id)} ({phone or _('no phone')})"
 
 
@@ -140,6 +156,12 @@ def whom_to_ring(incident: Incident) -> str:
     if incident.phone:
         return _("Ring the coordinator on {phone}.", phone=incident.phone)
     return _("The coordinators have given no phone number. In danger, ring the emergency services.")
+
+
+def emergency_services(db: Session) -> str:
+    if number := preferences.emergency_number(db):
+        return _("If a life is at risk, ring {number} now.", number=number)
+    return _("If a life is at risk, ring your local emergency number now.")
 
 
 def _named(known: Mapping[str, Skill | Need], keys: Iterable[str]) -> str:

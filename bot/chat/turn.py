@@ -6,7 +6,7 @@ from datetime import datetime
 
 from sqlmodel import Session
 
-from bot.messages import Button, Key, Pin, Text
+from bot.messages import Button, Key, Media, Pin, Text
 from core import notices
 from core.authority import Actor
 from core.services.geocoder import Match
@@ -41,6 +41,7 @@ class Input:
     phone: str | None = None
     phone_is_own: bool = False
     upload: Upload | None = None
+    media: Media | None = None
     matches: list[Match] | None = None  # from the geocoder
 
 

@@ -16,6 +16,7 @@ from storage.formats.text import opened, tidy, write_bytes
 class Importable(StrEnum):
     REGIONS = "regions"
     REPORTS = "reports"
+    ALERTS = "alerts"
 
 
 class Exportable(StrEnum):
@@ -26,25 +27,42 @@ class Exportable(StrEnum):
 
 def import_file(
     what: Importable,
-    file: Annotated[Path, typer.Argument(help="GeoJSON for regions, CSV for reports.")],
+    file: Annotated[
+        Path, typer.Argument(help="GeoJSON for regions, CSV for reports, CAP for alerts.")
+    ],
     dates: Annotated[DateOrder | None, typer.Option(help="If the file leaves it unclear.")] = None,
     skip_bad_rows: Annotated[
         bool, typer.Option("--skip-bad-rows", help="Import the rows that can be read.")
     ] = False,
 ) -> None:
-    """Load regions or reports. Loading the same file again adds nothing."""
+    """Load regions, reports or alerts. Loading the same file again adds nothing."""
     from bot.chat import import_results
+    from core import watch
+    from core.alerts import intake
     from core.authority import COMMAND_LINE
     from core.exchange import imports
     from core.incidents import regions
+    from storage.formats.feeds import read_alerts
     from storage.formats.geojson import read_regions
     from storage.formats.reports import read_reports
 
+    if what is Importable.ALERTS:
+        with opened(file) as content:
+            alerts = import_results.usable(read_alerts(content))
+        with data.database() as database:
+            with database.write() as db:
+                taken = intake.load(db, COMMAND_LINE, alerts.messages, data.now())
+            watch.look(database, data.now())
+            with database.read() as db:
+                print(import_results.alerts(db, alerts, taken, data.now()))
+        return
     if what is Importable.REGIONS:
         with opened(file) as content:
             shapes = read_regions(content)
-        with data.database() as database, database.write() as db:
-            loaded = regions.load(db, COMMAND_LINE, shapes, data.now())
+        with data.database() as database:
+            with database.write() as db:
+                loaded = regions.load(db, COMMAND_LINE, shapes, data.now())
+            watch.look(database, data.now())
         print(import_results.regions(loaded))
         return
     try:

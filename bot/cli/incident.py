@@ -26,21 +26,33 @@ def open_incident(
     every: Annotated[str, typer.Option(help="Time between rounds, such as 10m or 1h.")] = "10m",
     kind: Annotated[Disaster, typer.Option(help="Chooses the safety briefing.")] = Disaster.OTHER,
     phone: Annotated[str | None, typer.Option(help="For volunteers to ring.")] = None,
+    emergency_number: Annotated[
+        str | None,
+        typer.Option(help="Shown first to anyone who asks for help.", show_default="as before"),
+    ] = None,
 ) -> None:
     """Open an incident."""
+    from core import preferences
     from core.authority import COMMAND_LINE
     from core.incidents import settings
     from storage.formats.text import phone_number
 
-    number = phone_number(phone or "")
+    number, emergency = phone_number(phone or ""), phone_number(emergency_number or "", shortest=2)
+    if emergency_number and not emergency:
+        raise Refused("--emergency-number is not a phone number. Write it as 112 or 911.")
     if phone and not number:
         raise Refused("--phone is not a phone number. Write it as +1 202 555 0100.")
-    opening = settings.Opening(name, kind, number, budget=budget, every_minutes=_minutes(every))
+    opening = settings.Opening(name, kind, number, budget=budget, every_minutes=minutes(every))
     with data.database() as database, database.write() as db:
         incident = settings.open_incident(db, COMMAND_LINE, opening, data.now())
+        if emergency:
+            preferences.set_emergency_number(db, COMMAND_LINE, emergency, data.now())
+        emergency = preferences.emergency_number(db)
     print(f"Opened {incident.name}. Add regions in chat, or with: muster import regions FILE")
     if not number:
         typer.echo("Volunteers have no phone to ring. Set one in chat: More, Incident.", err=True)
+    if not emergency:
+        typer.echo("No emergency number is set. Set it in chat: More, Incident.", err=True)
 
 
 def close() -> None:
@@ -60,11 +72,13 @@ def run_round(as_json: AsJson = False) -> None:
     from bot.chat.notices import shortfalls
     from bot.processes import Processes
     from core import status as standing
+    from core import watch
     from core.authority import COMMAND_LINE
     from core.dispatch import plans, rounds
     from storage.tables import Region, Round
 
     with data.database() as database, Processes(1) as planners:
+        watch.look(database, data.now())
         for waited in range(WAITS_FOR_A_ROUND + 1):
             try:
                 round_id = rounds.run_now(database, planners, COMMAND_LINE, data.now)
@@ -103,6 +117,7 @@ def run_round(as_json: AsJson = False) -> None:
 def status(as_json: AsJson = False, which: Which = None) -> None:
     """Show coverage, people and money."""
     from core import status as standing
+    from core.alerts import threats
     from core.authority import COMMAND_LINE
     from core.incidents import current
     from core.people import roster
@@ -110,13 +125,15 @@ def status(as_json: AsJson = False, which: Which = None) -> None:
     with data.database() as database, database.read() as db:
         incident = current.named(db, which) if which else current.find(db)
         now = standing.of(db, COMMAND_LINE, incident, data.now()) if incident else None
-        volunteers = roster.count(db)
+        volunteers, alerts = roster.count(db), threats.count_active(db, data.now())
     if as_json:
-        print(json.dumps(_status_json(now, volunteers), indent=2))
+        print(json.dumps(_status_json(now, volunteers) | {"alerts": alerts}, indent=2))
     elif now:
         _print_status(now)
     else:
         print(f"No incident is open. Volunteers signed up: {volunteers:,}.")
+    if alerts and not as_json:
+        print(f"\nActive alerts: {alerts:,}.")
 
 
 def _status_json(now: "Status | None", volunteers: int) -> dict[str, Any]:
@@ -156,11 +173,11 @@ def _print_status(now: "Status") -> None:
     Console(markup=False, emoji=False, highlight=False).print(table)
 
 
-def _minutes(every: str) -> int:
+def minutes(every: str) -> int:
     found = re.fullmatch(
         r"(?:(\d{1,6})h)?(?:(\d{1,6})(?:m|min)?)?(?:(\d{1,6})s)?", every.lower().replace(" ", "")
     )
-    hours, minutes, seconds = (int(part or 0) for part in found.groups()) if found else (0, 0, 0)
+    hours, rest, seconds = (int(part or 0) for part in found.groups()) if found else (0, 0, 0)
     if not found or seconds % 60:
         raise Refused(f"--every is {every!r}. Give whole minutes or hours, such as 10m or 1h.")
-    return 60 * hours + minutes + seconds // 60
+    return 60 * hours + rest + seconds // 60

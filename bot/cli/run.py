@@ -14,6 +14,8 @@ from config.errors import Refused
 
 if TYPE_CHECKING:
     from bot.app import App
+    from config.settings import Settings
+    from storage.db import Database
 
 log = logging.getLogger(__name__)
 
@@ -35,14 +37,15 @@ def run() -> None:
         _alone(chosen.data),
         Processes(2) as planners,
         Processes(1) as painters,
+        _web(chosen, database) as address,
     ):
         planners.submit(warm_up_planner)
         with contextlib.suppress(KeyboardInterrupt, asyncio.CancelledError):
-            asyncio.run(_serve(App(chosen, database, planners, painters, data.now)))
+            asyncio.run(_serve(App(chosen, database, planners, painters, data.now), address))
     log.info("Stopped")
 
 
-async def _serve(app: "App") -> None:
+async def _serve(app: "App", address: str | None) -> None:
     task = asyncio.current_task()
     assert task
     with contextlib.suppress(NotImplementedError):  # on Windows
@@ -50,6 +53,8 @@ async def _serve(app: "App") -> None:
     try:
         link = await app.start()
         print(f"Muster is running as @{app.bot.username}. Press Ctrl+C to stop.", flush=True)
+        if address:
+            print(f"Sensors and buildings can post to it: {address}/docs", flush=True)
         if link:
             print(
                 f"Open this link to become its owner. It works once, for a day:\n{link}", flush=True
@@ -57,6 +62,30 @@ async def _serve(app: "App") -> None:
         await app.run()
     finally:
         await app.close()
+
+
+@contextlib.contextmanager
+def _web(chosen: "Settings", database: "Database") -> Iterator[str | None]:
+    """Something else on the usual port is no reason to leave people without the bot."""
+    from bot.web import app, server
+    from core import preferences
+
+    try:
+        listener = server.listen(chosen.http)
+    except OSError as error:
+        cause = str(error.strerror).partition(" (")[0]
+        why = f"The web server cannot listen on {chosen.http}: {cause}."
+        if "http" in chosen.model_fields_set:
+            raise Refused(f"{why} Change MUSTER_HTTP.") from None
+        log.warning("%s Devices cannot post until you set MUSTER_HTTP.", why)
+        with database.write() as db:
+            preferences.note_web_address(db, None)
+        yield None
+        return
+    with server.serving(app.build(database, data.now), listener) as address:
+        with database.write() as db:
+            preferences.note_web_address(db, chosen.public_url or address)
+        yield chosen.public_url or address
 
 
 @contextlib.contextmanager

@@ -21,13 +21,12 @@ class Coordinator:
 
     def set_up(self, owner_link: str) -> Life:
         phone, scenario = self.phone, self._scenario
-        phone.open(owner_link)
-        yield MOMENT
-        self.group = phone.add_bot_to_group("Neighbours")
-        yield from self._press("Post calls there", "Set up an incident")
+        yield from self._arrive(owner_link)
+        yield from self._press("Set up an incident")
         yield from self._say(scenario.name)
         yield from self._press(scenario.kind)
         yield from self._say("+1 202 555 0100")
+        yield from self._press("911")
         yield MOMENT
         if scenario.regions:
             phone.upload(scenario.regions.name, scenario.regions.content)
@@ -41,11 +40,7 @@ class Coordinator:
             yield from self._say(str(scenario.budget))
         yield from self._press("Start")
         yield MOMENT
-        if scenario.reports:
-            phone.upload(scenario.reports.name, scenario.reports.content)
-            yield MOMENT
-            if phone.find("The day is first"):
-                phone.press("The day is first")
+        yield from self._send_reports()
         if scenario.method:
             yield from self._say("/start")
             yield from self._press("More", "Scores", "Method", scenario.method)
@@ -64,6 +59,22 @@ class Coordinator:
                 yield from self._ask_why()
             elif look % 2:
                 yield from self._say("/status")
+        yield from self._wind_down()
+
+    def _arrive(self, owner_link: str) -> Life:
+        self.phone.open(owner_link)
+        yield MOMENT
+        self.group = self.phone.add_bot_to_group("Neighbours")
+        yield from self._press("Post calls there")
+
+    def _send_reports(self) -> Life:
+        if reports := self._scenario.reports:
+            self.phone.upload(reports.name, reports.content)
+            yield MOMENT
+            if self.phone.find("The day is first"):
+                self.phone.press("The day is first")
+
+    def _wind_down(self) -> Life:
         yield from self._say("/start")
         yield from self._press("More", "Schedule", "Pause the schedule")
         while True:
@@ -105,7 +116,8 @@ class Coordinator:
 
     def _sees(self, words: str) -> bool:
         """On the last screen, which is the last message to have been edited."""
-        screen = next(each for each in reversed(self.phone.received) if each.edited)
+        edits = (each for each in reversed(self.phone.received) if each.edited)
+        screen = next(each for each in edits if any("« Back" in label for label in each.labels))
         return any(words in label for label in screen.labels)
 
     def _say(self, text: str) -> Life:

@@ -50,7 +50,7 @@ class Volunteer:
     ) -> None:
         """`call` is which call, counting from 1, they are the first to notice."""
         self.phone, self.habit = phone, habit
-        self._home, self._call, self._rng = home, call, rng
+        self.home, self._call, self._rng = home, call, rng
         self._travel = rng.choices(list(KM_AN_HOUR), (6, 2, 2))[0]
 
     def live(self, group: Chat) -> Life:
@@ -91,11 +91,11 @@ class Volunteer:
 
     def _give_place(self) -> Life:
         if self.habit is not Habit.MISTYPES:
-            self.phone.share_location(self._home)
+            self.phone.share_location(self.home)
             return
         self.phone.say("by the old bridge")
         yield from self._reply()
-        self.phone.say(f"{self._home.lat:.4f} {self._home.lon:.4f}".replace(".", ","))
+        self.phone.say(f"{self.home.lat:.4f} {self.home.lon:.4f}".replace(".", ","))
         while "Yes, that is right" not in self.phone.keys:
             yield MOMENT
         self.phone.tap("Yes")
@@ -108,13 +108,15 @@ class Volunteer:
         yield timedelta(minutes=1)
 
     def _walk(self) -> Life:
-        phone, rng, here, seen = self.phone, self._rng, self._home, 0
+        phone, rng, here, seen = self.phone, self._rng, self.home, 0
         phone.press("GPX")
         while number := re.match(r"\d+", phone.keys[0] if phone.keys else ""):
             stop = next(each.position for each in reversed(phone.received) if each.position)
             hours = 1.3 * geometry.km(here, stop) / KM_AN_HOUR[self._travel]
-            yield timedelta(hours=hours * rng.uniform(0.85, 1.1))
-            arrives, here = here is self._home, stop
+            yield from self._go(timedelta(hours=hours * rng.uniform(0.85, 1.1)))
+            if phone.keys and not phone.keys[0].startswith(f"{number[0]} "):
+                continue  # they were told to change course
+            arrives, here = here is self.home, stop
             if arrives and phone.keys:
                 phone.share_location(scenarios.near(stop, 0.01, rng))
                 yield timedelta(minutes=1)
@@ -130,9 +132,17 @@ class Volunteer:
             if seen == 0 and self.habit is Habit.MISTYPES:
                 phone.say("finished here")
                 yield from self._reply()
-            phone.say(f"{number[0]} {rng.choices(list(OUTCOMES), list(OUTCOMES.values()))[0]}")
+            yield from self._close(number[0], stop)
             seen += 1
             yield timedelta(seconds=30)
+
+    def _go(self, time: timedelta) -> Life:
+        yield time
+
+    def _close(self, number: str, stop: Position) -> Life:
+        outcome = self._rng.choices(list(OUTCOMES), list(OUTCOMES.values()))[0]
+        self.phone.say(f"{number} {outcome}")
+        yield from ()
 
     def _tick(self, chances: dict[str, float]) -> Life:
         for label, chance in chances.items():

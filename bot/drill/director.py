@@ -1,9 +1,10 @@
 """Runs a drill: moves the clock, lets each person act, and lets the bot answer."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import TypeVar
 
 from bot.drill import crowd, scenarios
 from bot.drill.coordinator import Coordinator
@@ -17,27 +18,32 @@ from bot.drill.standin.phone import Phone
 TICK = timedelta(seconds=10)
 # Jobs are woken this often. They look at the database, so those that came due meanwhile run once.
 MINUTE = timedelta(minutes=1)
-# The share of the crowd that notices the first call. The rest notice the second.
-FIRST_WAVE = 0.3
+
+V = TypeVar("V", bound=crowd.Volunteer)
 
 
 @dataclass
 class Cast:
     coordinator: Phone
     group: Chat
-    volunteers: list[crowd.Volunteer]
+    volunteers: Sequence[crowd.Volunteer]
+    others: Sequence[Phone] = ()
 
 
 @dataclass
-class _Part:
-    phone: Phone
+class Part:
+    phone: Phone | None  # a sensor has none
     life: Life
     wakes: datetime | None
     heard: int = 0
     over: bool = False
 
     def is_due(self, now: datetime) -> bool:
-        return self.wakes <= now if self.wakes else len(self.phone.chat.history) > self.heard
+        return self.wakes <= now if self.wakes else self._said > self.heard
+
+    @property
+    def _said(self) -> int:
+        return len(self.phone.chat.history) if self.phone else 0
 
     def act(self, now: datetime) -> None:
         try:
@@ -45,10 +51,7 @@ class _Part:
         except StopIteration:
             self.over = True
         else:
-            self.wakes, self.heard = (
-                None if pause is None else now + pause,
-                len(self.phone.chat.history),
-            )
+            self.wakes, self.heard = None if pause is None else now + pause, self._said
 
 
 def perform(
@@ -57,28 +60,33 @@ def perform(
     """From the owner's link to the close. `watch` is called every minute."""
     assert stage.owner_link
     coordinator = Coordinator(Phone(stage.telegram, "Coordinator"), scenario)
-    _play(
+    play(
         stage,
-        [_Part(coordinator.phone, coordinator.set_up(stage.owner_link), stage.clock())],
+        [Part(coordinator.phone, coordinator.set_up(stage.owner_link), stage.clock())],
         watch,
     )
     assert coordinator.group
-    volunteers = [_volunteer(stage, scenario, n, size, seed) for n in range(size)]
-    parts = [_Part(coordinator.phone, coordinator.live(), stage.clock())]
-    parts += [_Part(each.phone, each.live(coordinator.group), stage.clock()) for each in volunteers]
-    _play(stage, parts, watch)
+    volunteers = recruit(crowd.Volunteer, stage, scenario, size, seed)
+    parts = [Part(coordinator.phone, coordinator.live(), stage.clock())]
+    parts += [Part(each.phone, each.live(coordinator.group), stage.clock()) for each in volunteers]
+    play(stage, parts, watch)
     return Cast(coordinator.phone, coordinator.group, volunteers)
 
 
-def _volunteer(stage: Stage, scenario: Scenario, n: int, size: int, seed: int) -> crowd.Volunteer:
-    rng = random.Random(f"{seed}/{n}")
-    phone = Phone(stage.telegram, f"{crowd.NAMES[n % len(crowd.NAMES)]} {n + 1}")
-    home = scenarios.near(rng.choice(scenario.homes), 0.8, rng)
-    call = 1 if n < size * FIRST_WAVE else 2
-    return crowd.Volunteer(phone, home, crowd.HABITS[n % len(crowd.HABITS)], call, rng)
+def recruit(
+    make: Callable[..., V], stage: Stage, scenario: Scenario, size: int, seed: int
+) -> list[V]:
+    volunteers = []
+    for n in range(size):
+        rng = random.Random(f"{seed}/{n}")
+        phone = Phone(stage.telegram, f"{crowd.NAMES[n % len(crowd.NAMES)]} {n + 1}")
+        home = scenarios.near(rng.choice(scenario.homes), 0.8, rng)
+        call = 1 if n < size * scenario.first_wave else 2
+        volunteers.append(make(phone, home, crowd.HABITS[n % len(crowd.HABITS)], call, rng))
+    return volunteers
 
 
-def _play(stage: Stage, parts: list[_Part], watch: Callable[[], None]) -> None:
+def play(stage: Stage, parts: list[Part], watch: Callable[[], None]) -> None:
     """Until the first part is over."""
     lead, jobs_due = parts[0], stage.clock()
     while not lead.over:

@@ -10,10 +10,12 @@ from pathlib import Path
 from bot.drill.crowd import Habit
 from bot.drill.director import Cast
 from bot.drill.standin.chats import Chat, Message
+from bot.drill.standin.server import HOST
 from bot.drill.story import Story
 from bot.pictures import coverage_chart
 from config.errors import Refused
 from core.people.admins import INVITE_PREFIX
+from core.sensing.devices import KEY_PREFIX
 
 STORY = "story.txt"
 _KEPT = ("chats/*.txt", "tours/*.png", "tours/*.gpx", "status/*.png")
@@ -47,6 +49,8 @@ def write(folder: Path, cast: Cast, story: Story, title: str) -> list[tuple[Path
     )
     admin = _transcript(folder, cast.coordinator.chat, "status", zone)
     _transcript(folder, cast.group, "status", zone)
+    for phone in cast.others:
+        _transcript(folder, phone.chat, "status", zone)
     walked = []
     for volunteer in cast.volunteers:
         if volunteer.phone.chat.history:
@@ -56,6 +60,12 @@ def write(folder: Path, cast: Cast, story: Story, title: str) -> list[tuple[Path
                 walked.append((volunteer.habit is not Habit.STEADY, abs(stops - 10), transcript))
     if not walked:
         return [(chart, "coverage over time"), (admin.path, "the coordinator's chat")]
+    if cast.others:
+        return [
+            (admin.pictures[0], "the blind spots, after the storm"),
+            (_transcript(folder, cast.others[0].chat, "status", zone).path, "a request for help"),
+            (admin.path, "the coordinator's chat"),
+        ]
     typical = min(walked, key=lambda each: each[:2])[2]
     return [
         (chart, "coverage over time"),
@@ -80,16 +90,17 @@ def _transcript(folder: Path, chat: Chat, attachments: str, zone: tzinfo) -> Tra
         when, text = f"{message.at.astimezone(zone):%H:%M}", "\n".join(_shown(message, attached))
         who = "Muster" if message.from_bot else chat.title
         lines.append(f"{when} {who}{' (edit)' * message.edited}\n{textwrap.indent(text, '    ')}\n")
-    # The owner's code is random, and the rest is the same for the same seed.
-    transcript.path.write_text(
-        re.sub(rf"{INVITE_PREFIX}\w+", f"{INVITE_PREFIX}…", "\n".join(lines)), "utf-8"
-    )
+    # Codes, keys and ports are random, and the rest is the same for the same seed.
+    random = rf"({INVITE_PREFIX}|{KEY_PREFIX}|{re.escape(HOST)}:)\w+"
+    transcript.path.write_text(re.sub(random, r"\1…", "\n".join(lines)), "utf-8")
     return transcript
 
 
 def _shown(message: Message, attached: str | None) -> Iterator[str]:
     if attached:
         yield f"(file {attached})"
+    if message.medium:
+        yield f"({message.medium})"
     if message.position:
         yield f"(location {message.position})"
     for line in message.text.splitlines():

@@ -10,6 +10,7 @@ from bot.drill import director, keepsakes
 from bot.drill.scenarios import Scenario
 from bot.drill.stage import staged
 from bot.drill.story import Story
+from bot.drill.typhoon import script
 
 
 def run(
@@ -30,8 +31,11 @@ def run(
             said = sum(len(chat.history) for chat in stage.telegram.chats.values())
             spinner.update(f"{hours:.1f} hours in, {said:,} messages")
 
-        cast = director.perform(stage, scenario, size, seed, watch)
-        story.finish()
+        if scenario.by_alert:
+            cast = script.perform(stage, scenario, size, seed, story, watch)
+        else:
+            cast = director.perform(stage, scenario, size, seed, watch)
+            story.finish()
     first = keepsakes.write(out, cast, story, scenario.name)
     print(f"\nEvery chat, map and GPX file is in {out}. Open these first:")
     for path, what in first:

@@ -51,6 +51,8 @@ class Scenario:
     regions: Upload | None = None
     reports: Upload | None = None
     homes: tuple[Position, ...] = ()  # volunteers live around these
+    first_wave: float = 0.3  # the share of them that notices the first call, and not the second
+    by_alert: bool = False  # it begins with an official alert, and has sensors
 
 
 SCENARIOS = {
@@ -62,7 +64,17 @@ SCENARIOS = {
         radius_km=1.5,
         people=10,
         budget=150,
-    )
+    ),
+    "typhoon": Scenario(
+        name="Typhoon in Yunlin",
+        kind="Storm",
+        start=datetime(2026, 8, 7, 23, 0, tzinfo=UTC),
+        pin=Position(23.71, 120.43),
+        radius_km=2.5,
+        people=0,
+        first_wave=0.6,
+        by_alert=True,
+    ),
 }
 
 
@@ -71,6 +83,8 @@ def prepare(name: str, regions: Path | None, reports: Path | None, seed: int) ->
     if name not in SCENARIOS:
         raise Refused(f"There is no scenario called {name!r}. Choose from: {', '.join(SCENARIOS)}.")
     scenario, rng = SCENARIOS[name], random.Random(seed)
+    if scenario.by_alert:
+        return _in_place(scenario, regions, reports)
     if regions or reports:
         scenario = replace(scenario, name="Rehearsal", kind="Something else", budget=None)
     outlines = [geometry.circle(scenario.pin, scenario.radius_km)]
@@ -95,6 +109,18 @@ def near(place: Position, sigma_km: float, rng: random.Random) -> Position:
     offset = np.array([[rng.gauss(0, sigma_km), rng.gauss(0, sigma_km)]])
     moved = Plane(place).unproject(offset).at(0)
     return Position(round(moved.lat, 5), round(moved.lon, 5))
+
+
+def _in_place(scenario: Scenario, regions: Path | None, reports: Path | None) -> Scenario:
+    """The scenario stays where it is, and any files are added to its incident."""
+    if regions:
+        with opened(regions) as content:
+            read_regions(content)
+            scenario = replace(scenario, regions=_upload("regions.geojson", content))
+    if reports:
+        scenario = replace(scenario, reports=_around_reports(scenario, reports).reports)
+    homes = geometry.spread(geometry.circle(scenario.pin, 0.7 * scenario.radius_km), 100)
+    return replace(scenario, homes=tuple(map(homes.at, range(len(homes)))))
 
 
 def _around_reports(scenario: Scenario, path: Path) -> Scenario:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 
 from sqlalchemy import func
 from sqlmodel import Session, col, select
@@ -42,7 +42,7 @@ class Story:
                 self._paused = True
                 news.append("The coordinator pauses the schedule, and waits for the last tours.")
             for line in news:
-                self._add(f"{current.local(incident, now):%H:%M}  {line}")
+                self.add(f"{current.local(incident, now):%H:%M}  {line}")
             due = not self.samples or now >= self.samples[-1].at + SAMPLE_EVERY
             if incident.is_open and (news or due):
                 whole = coverage.total(coverage.by_region(db, incident))
@@ -63,23 +63,24 @@ class Story:
 
             states, whole = final.assignments, final.whole
             share = terms.percent(whole.finished)
-            self._add(
+            self.add(
                 f"{current.local(incident, incident.closed_at):%H:%M}  The incident is closed."
             )
-        self._add("")
-        self._add(f"Signed up: {final.volunteers}. Blocked the bot: {final.unreachable}.")
-        self._add(
+        self.add("")
+        self.add(f"Signed up: {final.volunteers}. Blocked the bot: {final.unreachable}.")
+        self.add(
             f"Offers: {states.total()}. Accepted: {accepted}. Declined: "
             f"{states[AssignmentState.DECLINED]}. "
             f"Unanswered or unfinished: {states[AssignmentState.EXPIRED]}."
         )
         seen = ", ".join(f"{outcomes[each]} {label}" for each, label in terms.OUTCOMES.items())
-        self._add(f"Stops: {seen}.")
-        self._add(
-            f"Value visited: {whole.done:,}, which is {share}. Cost: {final.balance.spent:,}."
-        )
+        self.add(f"Stops: {seen}.")
+        self.add(f"Value visited: {whole.done:,}, which is {share}. Cost: {final.balance.spent:,}.")
 
-    def _add(self, line: str) -> None:
+    def note(self, zone: tzinfo, line: str) -> None:
+        self.add(f"{self._stage.clock().astimezone(zone):%H:%M}  {line}")
+
+    def add(self, line: str) -> None:
         self.lines.append(line)
         self._tell(line)
 
@@ -101,7 +102,7 @@ class Story:
             if number > len(self.calls):
                 self.calls.append(current.local(incident, call.posted_at))
                 wanted = sum(short.people for short in plans.shortfalls_of(call))
-                yield f"Call {number} goes out, for {terms.people(wanted)}."
+                yield f"Call {number} goes out{f', for {terms.people(wanted)}' if wanted else ''}."
             if call.state is CallState.MET and call.id not in self._met:
                 self._met.add(call.id)
                 yield f"Call {number} has been met, and now says so."

@@ -8,10 +8,11 @@ import telegram
 from telegram import Bot, error
 from telegram.ext import Application, ApplicationBuilder
 
-from bot.messages import File, Menu, Photo, Pin, Text, units
+from bot.messages import File, Media, Menu, Photo, Pin, Text, units
 from config.settings import Settings
 
 Dispatcher = Application[Any, Any, Any, Any, Any, Any]
+Ready = Text | Pin | Photo | File | Media | Menu
 
 UPLOAD_SECONDS = 60
 _GONE = ("chat not found", "not enough rights", "have no rights", "need administrator rights")
@@ -65,7 +66,7 @@ def build(settings: Settings) -> Dispatcher:
     )
 
 
-async def deliver(bot: Bot, chat_id: int, part: Text | Pin | Photo | File | Menu) -> Result:
+async def deliver(bot: Bot, chat_id: int, part: Ready) -> Result:
     try:
         return Sent(await _send(bot, chat_id, part))
     except error.TelegramError as failure:
@@ -88,7 +89,7 @@ def read_failure(failure: error.TelegramError) -> Result:
     return Retry(failure.message)
 
 
-async def _send(bot: Bot, chat_id: int, part: Text | Pin | Photo | File | Menu) -> int | None:
+async def _send(bot: Bot, chat_id: int, part: Ready) -> int | None:
     match part:
         case Text():
             return await _send_text(bot, chat_id, part)
@@ -98,6 +99,8 @@ async def _send(bot: Bot, chat_id: int, part: Text | Pin | Photo | File | Menu) 
             await bot.send_photo(chat_id, png, caption, filename="map.png")
         case File(name, content, caption):
             await bot.send_document(chat_id, content, caption, filename=name)
+        case Media(medium, file_id, caption):
+            await getattr(bot, f"send_{medium}")(chat_id, file_id, caption=caption)
         case Menu(commands):
             await bot.set_my_commands(list(commands.items()), telegram.BotCommandScopeChat(chat_id))
     return None

@@ -7,11 +7,12 @@ from telegram import Chat, ChatMember, Document, Location, Message, Update
 
 from bot.chat import router
 from bot.chat.turn import Input, Turn, Upload
+from bot.messages import Media
 from core.dispatch import channels
 from core.field import absence
 from core.people import accounts
 from storage.formats.text import tidy
-from storage.values import Position
+from storage.values import Medium, Position
 
 
 def pressed(turn: Turn, update: Update) -> None:
@@ -39,6 +40,7 @@ def wrote(turn: Turn, update: Update) -> None:
             phone=contact.phone_number if contact else None,
             phone_is_own=bool(contact and contact.user_id == message.chat_id),
             upload=_upload(document) if document else None,
+            media=_media(message),
         ),
     )
 
@@ -97,6 +99,16 @@ def _command(update: Update) -> tuple[str, str, str]:
 
 def _upload(document: Document) -> Upload:
     return Upload(document.file_id, tidy(document.file_name or ""), document.file_size or 0)
+
+
+def _media(message: Message) -> Media | None:
+    sent = {
+        Medium.PHOTO: message.photo[-1] if message.photo else None,  # the largest size
+        Medium.VOICE: message.voice,
+        Medium.VIDEO: message.video,
+        Medium.DOCUMENT: message.document,
+    }
+    return next((Media(medium, file.file_id) for medium, file in sent.items() if file), None)
 
 
 def _position(location: Location) -> Position:

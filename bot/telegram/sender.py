@@ -12,7 +12,7 @@ from sqlmodel import Session
 from telegram import Bot
 
 from bot.chat.notices import word
-from bot.messages import Drawing, File, Menu, Part, Photo
+from bot.messages import Drawing, File, Media, Menu, Part, Photo
 from bot.telegram import client
 from bot.telegram.client import Gone, Moved, Rejected, Result, Retry, Sent, Wait
 from bot.telegram.pace import Pace, back_off
@@ -154,7 +154,7 @@ class Sender:
                 if self._failures_in_a_row >= OUTAGE:
                     self.pace.hold_all(now + back_off(3))
                 if (
-                    isinstance(part, Drawing | Photo | File)
+                    isinstance(part, Drawing | Photo | File | Media)
                     and delivery.failures >= UPLOAD_ATTEMPTS
                 ):
                     delivery.result = Rejected(why)

@@ -145,6 +145,7 @@ class Updates:
                 tell(db, user.id, _("That is too many messages. Wait a minute, then send again."))
             if recent <= MOST_A_MINUTE:
                 person = accounts.heard_from(db, user.id, now)
+                person.language = user.language_code or person.language
                 take(Turn(db, now, person, self._bot_name, tidy(user.full_name)), update)
                 if not update.edited_message:  # a live location moves by itself
                     absence.heard_from(db, person)

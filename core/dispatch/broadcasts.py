@@ -17,7 +17,6 @@ from core.people import roster
 from storage.tables import Assignment, Person, Volunteer
 
 LONGEST = 3_000
-_IDS_AT_ONCE = 5_000
 
 
 @dataclass(frozen=True)
@@ -60,9 +59,7 @@ def send_to_one(db: Session, actor: Actor, person_id: int, text: str, now: datet
 
 def send(db: Session, actor: Actor, region_id: int | None, text: str, now: datetime) -> Audience:
     to = audience(db, actor, region_id)
-    for ids, notice in ((to.out, notices.FieldBroadcast), (to.others, notices.Broadcast)):
-        for start in range(0, len(ids), _IDS_AT_ONCE):
-            some = col(Person.id).in_(ids[start : start + _IDS_AT_ONCE])
-            notices.send_all(db, some, notice(text=text))
+    notices.send_each(db, to.out, notices.FieldBroadcast(text=text))
+    notices.send_each(db, to.others, notices.Broadcast(text=text))
     authority.record(db, actor, now, N_("messaged {n} people: “{text}”"), n=to.size, text=text[:80])
     return to

@@ -33,12 +33,16 @@ def callable_by(db: Session, actor: Actor) -> Incident:
     return incident
 
 
+def just_posted(db: Session, now: datetime) -> bool:
+    last = _last(db, current.require(db))
+    return last is not None and now < last.posted_at + REPEAT_WITHIN
+
+
 def post(db: Session, actor: Actor, now: datetime) -> None:
     incident = callable_by(db, actor)
-    last = _last(db, incident)
-    if last and now < last.posted_at + REPEAT_WITHIN:
+    if just_posted(db, now):
         raise Refused(_("A call has just gone out. Give people a few minutes to answer."))
-    _post(db, incident, last, now)
+    _post(db, incident, _last(db, incident), now)
     authority.record(db, actor, now, N_("posted a call"))
 
 

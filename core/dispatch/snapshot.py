@@ -15,7 +15,7 @@ from core.geometry import Floats, Points
 from core.incidents import coverage, current, stops
 from core.incidents.rules import Rules
 from core.people import traits
-from storage.tables import Assignment, Crew, Incident, Person, Stop, Tour, Visit, Volunteer
+from storage.tables import Assignment, Crew, Incident, Person, Report, Stop, Tour, Visit, Volunteer
 from storage.values import AssignmentState, Category, Outcome, Travel, VolunteerType
 
 Ints = NDArray[np.int64]
@@ -77,7 +77,7 @@ class Snapshot:
     skill_keys: list[str]
     skill_scores: Floats
     skill_helps: Flags  # skill × category
-    kept_from: dict[int, set[int]]  # person: stops that they could not do
+    kept_from: dict[int, set[int]]  # person: stops that they could not do, or reported
     declined: dict[int, set[int]]  # region: people
 
 
@@ -98,7 +98,7 @@ def take(
         skill_keys=list(skills),
         skill_scores=np.array([skill.score for skill in skills.values()], float),
         skill_helps=np.array(helps),
-        kept_from=_kept_from(db, incident),
+        kept_from=kept_from(db, incident),
         declined=_declined(db, now),
     )
 
@@ -156,12 +156,17 @@ def _flags(rows: Sequence[Sequence[str]], keys: Sequence[str]) -> Flags:
     return np.array([[key in row for key in keys] for row in rows], bool).reshape(-1, len(keys))
 
 
-def _kept_from(db: Session, incident: Incident) -> dict[int, set[int]]:
+def kept_from(db: Session, incident: Incident) -> dict[int, set[int]]:
     failed = col(Visit.outcome).in_([each for each in Outcome if not each.closes_stop])
     pairs = (
         select(Crew.leader_id, Visit.stop_id).select_from(Visit).join(Tour).join(Crew).join(Stop)
     )
-    return _grouped(db.exec(pairs.where(failed, Stop.incident_id == incident.id)))
+    own = select(Report.reporter_id, Report.stop_id).where(
+        col(Report.reporter_id).is_not(None),
+        col(Report.stop_id).is_not(None),
+        Report.incident_id == incident.id,
+    )
+    return _grouped([*db.exec(pairs.where(failed, Stop.incident_id == incident.id)), *db.exec(own)])
 
 
 def _declined(db: Session, now: datetime) -> dict[int, set[int]]:

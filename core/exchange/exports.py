@@ -19,13 +19,14 @@ from storage.tables import Assignment, Crew, Incident, Person, Region, Report, R
 
 
 def reports(db: Session, actor: Actor, incident: Incident) -> bytes:
-    """Importing the result adds nothing here, and gives the same values in another incident."""
+    """With no reporter's name or phone. Importing the result here adds nothing."""
     authority.require_admin(db, actor)
     rules, names = current.rules(incident), _region_names(db, incident)
     found = select(Report).where(Report.incident_id == incident.id).order_by(col(Report.id))
     header = (
         *("id", "title", "date", "location", "description", "category", "latitude", "longitude"),
         *("belief", "region", "score", "visited", "resolved", "muster_key"),
+        *("reference", "merged_into", "request_for_help", "people"),
     )
     rows = (
         (
@@ -34,6 +35,8 @@ def reports(db: Session, actor: Actor, incident: Incident) -> bytes:
             *(each.lat, each.lon, each.belief, names.get(each.region_id)),
             rules.score(each.categories),
             *(_iso(incident, each.visited_at), _iso(incident, each.resolved_at), each.key),
+            *(each.reference, each.merged_into and f"R{each.merged_into}"),
+            *("yes" if each.private else "", each.people),
         )
         for each in db.exec(found)
     )

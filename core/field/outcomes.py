@@ -12,7 +12,7 @@ from core.dispatch import assignments
 from core.field import tours
 from core.incidents import current, stops
 from storage.tables import Assignment, Person, Stop, Tour, Visit
-from storage.values import AT_WORK, AssignmentState, Outcome, Position
+from storage.values import AT_WORK, AssignmentState, Medium, Outcome, Position
 
 # Words typed with no signal may arrive this long after the tour was due to end.
 ARRIVES_WITHIN = timedelta(hours=24)
@@ -29,8 +29,8 @@ def last_walked(db: Session, actor: Actor, now: datetime) -> Assignment | None:
 
 def record(
     db: Session, actor: Actor, number: int, outcome: Outcome, note: str, now: datetime
-) -> None:
-    """Take an outcome in any order, late, or as a correction. Admins hear of trouble and notes."""
+) -> tuple[Visit, bool]:
+    """Take an outcome in any order, late, or as a correction. Also says whether it was news."""
     assignment = last_walked(db, actor, now) or tours.require(db, actor)
     visit = next((v for v in assignments.visits_of(db, assignment) if v.number == number), None)
     if visit is None:
@@ -51,19 +51,24 @@ def record(
     if not is_news or assignment.state not in AT_WORK:
         noted = notices.OutcomeNoted(assignment_id=assignment.id, visit_id=visit.id)
         notices.send(db, assignment.person_id, noted)
-        return
+        return visit, is_news
     tours.start_work(db, assignment, now)
     if held:
         assignments.tour_of(db, assignment).start = [stop.lat, stop.lon]
     _go_on(db, assignment, visit, now)
+    return visit, is_news
 
 
-def pass_on(db: Session, actor: Actor, text: str, now: datetime) -> Assignment | None:
+def pass_on(
+    db: Session, actor: Actor, text: str, file: tuple[Medium, str] | None, now: datetime
+) -> Assignment | None:
     """Words that the bot cannot read may be a cry for help. Returns the tour, if there was one."""
     assignment = last_walked(db, actor, now)
     if assignment:
         assignments.tour_of(db, assignment).spoke_at = now
-        notices.send_admins(db, notices.FromTheField(assignment_id=assignment.id, text=text))
+        notices.send_admins(
+            db, notices.FromTheField(assignment_id=assignment.id, text=text, file=file)
+        )
     return assignment
 
 
@@ -86,9 +91,9 @@ def close_stop(db: Session, actor: Actor, stop_id: int, now: datetime) -> None:
     if stop is None or stop.incident_id != incident.id:
         raise Refused(_("That stop is not part of this incident."))
     if stop.done_at is None:
-        stop.done_at = now
+        stop.done_at, stop.closed = now, True
         if stop.survey:
-            stop.value = 0  # or it would open again as its news ages
+            stop.value = 0
         steer_past(db, stop, now)
         authority.record(db, actor, now, N_("closed a stop"))
 

@@ -100,11 +100,7 @@ def commit(db: Session, actor: Actor, task: tasks.Replan, answer: Answer, now: d
     before.tour.start, before.tour.minutes = [task.position.lat, task.position.lon], answer.minutes
     if order == held:
         return False
-    _reorder(db, before, order)
-    if set(held) - set(order):
-        current.hasten_round(before.incident, now)
-    after = tours.itinerary(db, task.assignment_id)
-    before.assignment.value = sum(stop.value for _visit, stop in (*after.behind, *after.ahead))
+    reorder(db, before, order, now)
     tours.show(db, before.assignment, changed=True)
     return True
 
@@ -115,7 +111,8 @@ def _itinerary(db: Session, actor: Actor, task: tasks.Replan) -> tours.Itinerary
     return tours.itinerary(db, task.assignment_id)
 
 
-def _reorder(db: Session, before: tours.Itinerary, order: list[int]) -> None:
+def reorder(db: Session, before: tours.Itinerary, order: list[int], now: datetime) -> None:
+    """Make these the stops ahead. Any that is left out goes back to the pool."""
     visits = {visit.stop_id: visit for visit in assignments.visits_of(db, before.assignment)}
     for visit, _stop in before.ahead:
         visit.claim = visit.turn = None
@@ -127,3 +124,7 @@ def _reorder(db: Session, before: tours.Itinerary, order: list[int]) -> None:
             )
             db.add(visits[stop_id])
         visits[stop_id].claim, visits[stop_id].turn = stop_id, turn
+    if any(stop.id not in order for _visit, stop in before.ahead):
+        current.hasten_round(before.incident, now)
+    after = tours.itinerary(db, before.assignment.id)
+    before.assignment.value = sum(stop.value for _visit, stop in (*after.behind, *after.ahead))

@@ -1,5 +1,7 @@
 """Walking a tour: what is ahead, and how each stop ended."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -7,12 +9,12 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _
-from core import notices
+from core import geometry, notices
 from core.authority import Actor
 from core.dispatch import assignments, offers
 from core.incidents import current
 from storage.tables import Assignment, Crew, Incident, Region, Stop, Tour, Visit
-from storage.values import AT_WORK, AssignmentState
+from storage.values import AT_WORK, AssignmentState, Position
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,20 @@ def itinerary(db: Session, assignment_id: int) -> Itinerary:
         ahead=[(visit, stop) for visit, stop in rows if visit.turn and not visit.outcome],
         behind=sorted((row for row in rows if row[0].at), key=lambda row: (row[0].at, row[0].id)),
     )
+
+
+def holder_of(db: Session, stop_id: int | None) -> Assignment | None:
+    """Whose offer or tour has claimed the stop."""
+    crews = select(Tour.crew_id).join(Visit).where(Visit.claim == (stop_id or 0))
+    return next(iter(assignments.active(db, col(Assignment.crew_id).in_(crews))), None)
+
+
+def minutes_along(plan: Itinerary, start: Position, stops: Sequence[Stop], end: Position) -> float:
+    """From `start` to `end`, with the time spent at each stop between."""
+    rules, way = current.rules(plan.incident), [start, *(stop.position for stop in stops), end]
+    km = sum(itertools.starmap(geometry.km, itertools.pairwise(way)))
+    dwell = sum(rules.dwell_seconds(stop.reports) for stop in stops)
+    return (km * rules.seconds_per_km(plan.crew.travel) + dwell) / 60
 
 
 def at_work(db: Session, actor: Actor) -> Assignment | None:

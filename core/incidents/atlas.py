@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session, col, select
 
 from config.defaults import REGION_MARGIN_KM
-from core.geometry import KM_PER_DEGREE, Plane, Points, area_km2
+from core.geometry import KM_PER_DEGREE, Plane, Points, area_km2, centre, km
 from storage.tables import Region
 from storage.values import Position
 
@@ -20,6 +20,12 @@ def regions_of(db: Session, incident_id: int) -> Sequence[Region]:
 
 def outline(region: Region) -> BaseGeometry:
     return shapely.from_wkb(region.outline)
+
+
+def nearest(regions: Sequence[Region], position: Position) -> tuple[float, Region]:
+    """With the km to its middle."""
+    away = ((km(position, centre(outline(region))), region) for region in regions)
+    return min(away, key=lambda pair: pair[0])
 
 
 class Atlas:

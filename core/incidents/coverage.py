@@ -9,9 +9,9 @@ from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from core.incidents import atlas
-from core.incidents.stops import IS_CLAIMED
+from core.incidents.stops import IS_CLAIMED, REPORT_STANDS
 from storage.tables import Assignment, Incident, Report, Stop
-from storage.values import ACTIVE, Belief, Category
+from storage.values import ACTIVE, Category
 
 
 class StopState(StrEnum):
@@ -108,10 +108,10 @@ def total(regions: Iterable[Coverage]) -> Coverage:
 
 
 def report_counts(db: Session, incident: Incident) -> Counter[int | None]:
-    """By region. Those outside every region are under None."""
+    """By region. Those outside every region, or with no place, are under None."""
     counts = (
         select(Report.region_id, func.count())
-        .where(Report.incident_id == incident.id, Report.belief != Belief.REJECTED)
+        .where(Report.incident_id == incident.id, REPORT_STANDS)
         .group_by(col(Report.region_id))
     )
     return Counter(dict(db.exec(counts).all()))

@@ -91,6 +91,7 @@ def load(db: Session, actor: Actor, shapes: Sequence[RegionShape], now: datetime
         else:
             continue
         region.hazards, region.task = shape.hazards or region.hazards, shape.task or region.task
+        region.codes = list(shape.codes) or region.codes
         count = min(SURVEY_STOPS[1], math.ceil(shape.base_value / SURVEY_VALUE))
         surveys.lay_out(db, region, count, shape.base_value)
     if added or changed:
@@ -147,12 +148,13 @@ def _add(db: Session, incident: Incident, name: str, outline: BaseGeometry) -> R
 
 
 def _differs(db: Session, region: Region, shape: RegionShape) -> bool:
-    base = select(func.sum(Stop.value)).where(Stop.region_id == region.id, col(Stop.survey))
+    base = select(func.sum(Stop.base)).where(Stop.region_id == region.id, col(Stop.survey))
     return (
         not atlas.outline(region).equals(shape.outline)
         or shape.base_value not in (0, db.exec(base).one())
         or shape.hazards not in ("", region.hazards)
         or shape.task not in ("", region.task)
+        or list(shape.codes) not in ([], region.codes)
     )
 
 

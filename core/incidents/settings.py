@@ -43,6 +43,7 @@ def open_incident(db: Session, actor: Actor, opening: Opening, now: datetime) ->
     db.add(incident)
     db.flush()
     authority.record(db, actor, now, N_("opened {name}"), name=incident.name)
+    stops.adopt_early_reports(db, incident)
     return incident
 
 

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -11,20 +11,24 @@ from sqlalchemy import insert, update
 from sqlmodel import Session, col, select
 
 from config.defaults import SAME_STOP_KM
-from core.authority import Actor
-from core.geometry import EARTH_KM, Points
+from core.geometry import EARTH_KM, Cell, Points, cells_around
 from core.incidents import current
 from core.incidents.atlas import Atlas, regions_of
-from storage.db import changed
+from core.incidents.rules import Rules
+from storage.db import change_rows, changed
 from storage.formats.text import tidy
 from storage.tables import Incident, Report, Stop, Visit
-from storage.values import Belief, Category, VolunteerType
+from storage.values import DISBELIEVED, Category, VolunteerType
 
 IS_CLAIMED = col(Stop.id).in_(select(Visit.claim).where(col(Visit.claim).is_not(None)))
 IS_PENDING = col(Stop.done_at).is_(None) & (col(Stop.value) > 0)
 IS_OPEN = IS_PENDING & ~IS_CLAIMED
 
-_REPORT_COUNTS = (col(Report.belief) != Belief.REJECTED) & col(Report.resolved_at).is_(None)
+REPORT_STANDS = col(Report.belief).not_in(DISBELIEVED) & col(Report.merged_into).is_(None)
+_REPORT_COUNTS = REPORT_STANDS & col(Report.resolved_at).is_(None)
+_HAS_PLACE = col(Report.lat).is_not(None)
+# It came when no incident was open.
+REPORT_IS_EARLY = col(Report.incident_id).is_(None) & col(Report.import_id).is_(None)
 
 
 def may_go(kind: VolunteerType, categories: Sequence[str]) -> bool:
@@ -40,32 +44,44 @@ def about(db: Session, stop: Stop) -> str:
     """In the words of the report that gives the stop its kind. Empty for a survey stop."""
     for report in [] if stop.survey else reports_at(db, stop.id):
         if stop.categories[0] in report.categories:
-            return tidy(" – ".join(filter(None, (report.place, report.title or report.text))))
+            # From a person or a device, the title is only the name of its kind.
+            words = (
+                (report.title or report.text,) if report.import_id else (report.title, report.text)
+            )
+            return tidy(" – ".join(filter(None, (report.place, *words))))
     return ""
 
 
-def waiting_emergencies(db: Session, actor: Actor) -> list[Stop]:
-    here = (Stop.incident_id == current.managed_by(db, actor).id, ~col(Stop.survey), IS_OPEN)
-    found = db.exec(select(Stop).where(*here).order_by(col(Stop.value).desc(), col(Stop.id)))
-    return [stop for stop in found if Category.EMERGENCY in stop.categories]
+def joinable(db: Session, incident: Incident) -> Sequence[Any]:
+    return db.exec(
+        select(Stop.id, Stop.region_id, Stop.lat, Stop.lon)
+        .where(Stop.incident_id == incident.id, ~col(Stop.survey), col(Stop.done_at).is_(None))
+        .order_by(col(Stop.id))
+    ).all()
+
+
+def summed(rules: Rules, reports: Sequence[Sequence[Category]]) -> dict[str, Any]:
+    """A stop's columns, from the categories of each of its reports."""
+    return {
+        "value": sum(map(rules.score, reports)),
+        "reports": len(reports),
+        "categories": rules.ranked(itertools.chain(*reports)),
+    }
 
 
 def gather(db: Session, incident: Incident) -> None:
     """Put each report that has no stop into the nearest one in its region, or into a new one."""
     loose = db.exec(
         select(Report.id, Report.region_id, Report.lat, Report.lon)
-        .where(Report.incident_id == incident.id, col(Report.stop_id).is_(None), _REPORT_COUNTS)
+        .where(Report.incident_id == incident.id, col(Report.stop_id).is_(None))
+        .where(_REPORT_COUNTS, _HAS_PLACE)
         .order_by(col(Report.id))
     ).all()
     if not loose:
         return
-    existing = db.exec(
-        select(Stop.id, Stop.region_id, Stop.lat, Stop.lon)
-        .where(Stop.incident_id == incident.id, ~col(Stop.survey), col(Stop.done_at).is_(None))
-        .order_by(col(Stop.id))
-    ).all()
+    existing = joinable(db, incident)
     places = [*existing, *loose]
-    anchors = _anchors(places, fixed=len(existing))
+    anchors = find_anchors(places, fixed=len(existing))
     founders = [n for n in range(len(existing), len(places)) if anchors[n] == n]
     stop_ids = {n: stop[0] for n, stop in enumerate(existing)}
     if founders:
@@ -77,41 +93,45 @@ def gather(db: Session, incident: Incident) -> None:
         made = db.scalars(insert(Stop).returning(col(Stop.id), sort_by_parameter_order=True), new)
         stop_ids.update(zip(founders, made, strict=True))
     joined = zip(loose, anchors[len(existing) :], strict=True)
-    _update(db, Report, [{"id": report[0], "stop_id": stop_ids[n]} for report, n in joined])
+    change_rows(db, Report, [{"id": report[0], "stop_id": stop_ids[n]} for report, n in joined])
     revalue(db, incident)
 
 
-def revalue(db: Session, incident: Incident) -> None:
-    """Sum up each stop's reports again, at today's scores."""
+def adopt_early_reports(db: Session, incident: Incident) -> None:
+    early = update(Report).where(REPORT_IS_EARLY, col(Report.resolved_at).is_(None))
+    changed(db, early.values(incident_id=incident.id))
+    gather(db, incident)
+
+
+def revalue(db: Session, incident: Incident, only: Collection[int] | None = None) -> None:
+    """Sum up each stop's reports again, at today's scores. One that is done keeps its value."""
     rules = current.rules(incident)
     held = defaultdict(list)
+    reports_of, stops_of = Report.incident_id == incident.id, Stop.incident_id == incident.id
     for stop_id, categories in db.exec(
         select(Report.stop_id, Report.categories).where(
-            Report.incident_id == incident.id, _REPORT_COUNTS
+            reports_of if only is None else col(Report.stop_id).in_(only), _REPORT_COUNTS
         )
     ):
         held[stop_id].append(categories)
     changes = []
     for stop_id, *before in db.exec(
         select(Stop.id, Stop.value, Stop.reports, Stop.categories).where(
-            Stop.incident_id == incident.id, ~col(Stop.survey)
+            stops_of if only is None else col(Stop.id).in_(only),
+            ~col(Stop.survey),
+            col(Stop.done_at).is_(None),
         )
     ):
-        reports = held[stop_id]
-        after = {
-            "value": sum(map(rules.score, reports)),
-            "reports": len(reports),
-            "categories": rules.ranked(itertools.chain(*reports)),
-        }
+        after = summed(rules, held[stop_id])
         if list(after.values()) != before:
             changes.append({"id": stop_id, **after})
-    _update(db, Stop, changes)
+    change_rows(db, Stop, changes)
 
 
 def relocate(db: Session, incident: Incident) -> None:
     """After regions have changed, give every report and its stop to the region it now lies in."""
     atlas = Atlas(regions_of(db, incident.id))
-    tables: tuple[tuple[Any, Any], ...] = ((Report, True), (Stop, ~col(Stop.survey)))
+    tables: tuple[tuple[Any, Any], ...] = ((Report, _HAS_PLACE), (Stop, ~col(Stop.survey)))
     for table, which in tables:
         rows = db.exec(
             select(table.id, table.region_id, table.lat, table.lon).where(
@@ -119,7 +139,7 @@ def relocate(db: Session, incident: Incident) -> None:
             )
         ).all()
         located = zip(rows, atlas.locate(Points.of(rows)), strict=True)
-        _update(db, table, [{"id": r[0], "region_id": to} for r, to in located if r[1] != to])
+        change_rows(db, table, [{"id": r[0], "region_id": to} for r, to in located if r[1] != to])
     # A new border may run between a report and its stop.
     parted = (
         select(Report.id)
@@ -133,39 +153,38 @@ def relocate(db: Session, incident: Incident) -> None:
 
 def set_done(db: Session, stop: Stop, when: datetime | None) -> None:
     stop.done_at = when
-    if when and not stop.survey:
+    if not stop.survey:
         changed(db, update(Report).where(col(Report.stop_id) == stop.id).values(visited_at=when))
+        if when is None:
+            revalue(db, db.get_one(Incident, stop.incident_id), [stop.id])
 
 
 def reopen_stale_surveys(db: Session, incident: Incident, now: datetime) -> None:
     stale = now - timedelta(hours=current.rules(incident)["work.resurvey"])
     old = update(Stop).where(
-        col(Stop.incident_id) == incident.id, col(Stop.survey), col(Stop.done_at) <= stale
+        col(Stop.incident_id) == incident.id,
+        col(Stop.survey),
+        ~col(Stop.closed),
+        col(Stop.done_at) <= stale,
     )
     changed(db, old.values(done_at=None))
 
 
-def _anchors(places: Sequence[Any], fixed: int) -> list[int]:
+def find_anchors(places: Sequence[Any], fixed: int) -> list[int]:
     """For each place, the one whose stop it joins: the nearest earlier anchor in reach, or itself.
 
     Joining anchors only, not other members, keeps a street of reports from becoming one stop.
     """
-    grid: defaultdict[tuple[Any, ...], list[int]] = defaultdict(list)
+    grids: defaultdict[int | None, dict[Cell, list[int]]] = defaultdict(dict)
     spots = (Points.of(places).vectors * (EARTH_KM / SAME_STOP_KM)).tolist()
     anchors = []
     for n, (place, spot) in enumerate(zip(places, spots, strict=True)):
-        # Cells are twice the reach wide, so two along each axis hold everything in reach.
-        spans = [(math.floor((axis - 1) / 2), math.floor((axis + 1) / 2)) for axis in spot]
-        cells = itertools.product((place.region_id,), *spans)
-        near = [(math.dist(spot, spots[m]), m) for cell in cells for m in grid.get(cell, ())]
+        own, around = cells_around(spot)
+        known = grids[place.region_id]
+        near = [(math.dist(spot, spots[m]), m) for cell in around for m in known.get(cell, ())]
         distance, anchor = min(near, default=(math.inf, n))
         if n < fixed or distance > 1:
             anchor = n
-            grid[(place.region_id, *(math.floor(axis / 2) for axis in spot))].append(n)
+            known.setdefault(own, []).append(n)
         anchors.append(anchor)
     return anchors
-
-
-def _update(db: Session, table: Any, rows: list[dict[str, Any]]) -> None:
-    if rows:
-        db.exec(update(table), params=rows)

@@ -51,9 +51,14 @@ def add(db: Session, region: Region, points: geometry.Points, value: int | None 
     if not (count := len(points)):
         return
     each, extra = divmod(SURVEY_VALUE * count if value is None else value, count)
-    shared = {"incident_id": region.incident_id, "region_id": region.id, "survey": True}
+    shared = {
+        "incident_id": region.incident_id,
+        "region_id": region.id,
+        "survey": True,
+        "categories": [],
+    }
     rows: list[dict[str, object]] = [
-        shared | {"lat": lat, "lon": lon, "value": each + (n < extra), "categories": []}
+        shared | {"lat": lat, "lon": lon} | dict.fromkeys(("base", "value"), each + (n < extra))
         for n, (lat, lon) in enumerate(zip(points.lat.tolist(), points.lon.tolist(), strict=True))
     ]
     db.exec(insert(Stop), params=rows)
@@ -62,7 +67,7 @@ def add(db: Session, region: Region, points: geometry.Points, value: int | None 
 def retire(db: Session, region: Region) -> None:
     # Not deleted, since past tours name them. With no value they are never open again.
     surveys = update(Stop).where(col(Stop.region_id) == region.id, col(Stop.survey), ~IS_CLAIMED)
-    changed(db, surveys.values(value=0))
+    changed(db, surveys.values(value=0, base=0))
 
 
 def usual_headcount(outline: BaseGeometry, rules: Rules) -> int:

@@ -1,6 +1,7 @@
 """Regions from GeoJSON."""
 
 import json
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,6 +25,8 @@ _NAME_FIELDS = (
     *(f"name {n}" for n in (4, 3, 2, 1)),
     *("title", "label", "region", "district"),
 )
+# Properties by which an official alert may name a region.
+_CODE_FIELD = re.compile(r"(.* )?(p|geo)?codes?|iso 3166 2|fips.*|same|ugc|nuts.*|geoid|emma id")
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class RegionShape:
     base_value: int = 0
     hazards: str = ""
     task: str = ""
+    codes: tuple[str, ...] = ()  # folded
 
 
 def read_regions(data: bytes) -> list[RegionShape]:
@@ -45,7 +49,8 @@ def read_regions(data: bytes) -> list[RegionShape]:
             raise Refused(_("Feature {n}: {fault}.", n=number, fault=fault)) from None
         if twin := regions.get(region.name.casefold()):
             outline, value = twin.outline | region.outline, twin.base_value + region.base_value
-            region = replace(twin, outline=outline, base_value=value)
+            codes = tuple(sorted({*twin.codes, *region.codes}))
+            region = replace(twin, outline=outline, base_value=value, codes=codes)
         regions[region.name.casefold()] = region
         if len(regions) > MOST_REGIONS:
             raise Refused(_("The file has over {n:,} regions.", n=MOST_REGIONS))
@@ -104,4 +109,6 @@ def _region(feature: Any) -> RegionShape:
         raise Refused(_("the value of {name} is not a whole number from 0 up", name=name))
     outline = read_outline(feature.get("geometry"))
     hazards, task = fields.get("hazards", "")[:300], fields.get("task", "")[:300]
-    return RegionShape(name[:LONGEST_NAME], outline, int(value), hazards, task)
+    listed = " ".join(text for field, text in fields.items() if _CODE_FIELD.fullmatch(field))
+    codes = sorted({fold(code) for code in re.split(r"[\s,;]+", listed[:2_000])} - {""})
+    return RegionShape(name[:LONGEST_NAME], outline, int(value), hazards, task, tuple(codes))

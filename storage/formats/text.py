@@ -12,6 +12,7 @@ from config.language import _
 
 LARGEST_FILE = 100 * 1024 * 1024
 
+_WORD = re.compile(r"[^\W_]+")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -86,8 +87,11 @@ def tidy(text: str) -> str:
 
 def fold(text: str) -> str:
     """For comparing names: without case, accents or punctuation."""
-    plain = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", "".join(plain).casefold()))
+    if not text.isascii():
+        text = "".join(
+            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
+        )
+    return " ".join(_WORD.findall(text.casefold()))
 
 
 def decimal(text: str) -> float | None:
@@ -96,8 +100,8 @@ def decimal(text: str) -> float | None:
     return float(text) if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?", text) else None
 
 
-def phone_number(text: str) -> str | None:
+def phone_number(text: str, shortest: int = 3) -> str | None:
     if not re.fullmatch(r"[+( ]*[\d ()./-]+", tidy(text)):
         return None
     digits = "".join(str(int(digit)) for digit in re.findall(r"\d", text))
-    return "+" * ("+" in text) + digits if 3 <= len(digits) <= 15 else None
+    return "+" * ("+" in text) + digits if shortest <= len(digits) <= 15 else None

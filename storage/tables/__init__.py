@@ -1,3 +1,5 @@
+from storage.tables.alerts import Alert, Feed, Reference, Rule, Threat, Warned
+from storage.tables.devices import Device, Reading
 from storage.tables.dispatch import (
     Assignment,
     Booking,
@@ -10,17 +12,22 @@ from storage.tables.dispatch import (
     Tour,
     Visit,
 )
-from storage.tables.incidents import Action, Import, Incident, Region, Report, Stop
+from storage.tables.incidents import Action, Incident, Region, Stop
 from storage.tables.people import Invite, Need, Person, Progress, Skill, Volunteer
+from storage.tables.reports import Addition, Import, Report, Vote
 from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow
 
 __all__ = [
     "Action",
+    "Addition",
+    "Alert",
     "Assignment",
     "Booking",
     "Call",
     "Channel",
     "Crew",
+    "Device",
+    "Feed",
     "Import",
     "InboxRow",
     "Incident",
@@ -33,14 +40,20 @@ __all__ = [
     "Person",
     "Preference",
     "Progress",
+    "Reading",
+    "Reference",
     "Region",
     "Report",
     "Round",
     "RoundRecord",
+    "Rule",
     "Skill",
     "Stop",
     "TaskRow",
+    "Threat",
     "Tour",
     "Visit",
     "Volunteer",
+    "Vote",
+    "Warned",
 ]

@@ -1,11 +1,10 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import UniqueConstraint
 from sqlmodel import Field
 
 from storage.tables.columns import Placed, Row, big, choice, json, link
-from storage.values import Belief, Category, Disaster
+from storage.values import Category, Disaster
 
 
 class Incident(Row, table=True):
@@ -37,6 +36,8 @@ class Incident(Row, table=True):
     last_round_at: datetime | None = None
     # What the last round left short, by region.
     shortfalls: list[dict[str, Any]] = json(default_factory=list)
+    # When admins were told that blind spots need people, until they are told that none do.
+    blind_since: datetime | None = None
 
 
 class Region(Row, table=True):
@@ -45,46 +46,26 @@ class Region(Row, table=True):
     outline: bytes = Field(repr=False)  # WKB, longitude first
     hazards: str = ""
     task: str = ""
+    codes: list[str] = json(default_factory=list)  # by which alerts may name it
     removed: bool = False
 
 
 class Stop(Row, Placed, table=True):
     """Claimed while a visit holds it, done once `done_at` is set, otherwise open."""
 
-    incident_id: int = link("incident")
+    incident_id: int | None = link("incident")  # NULL while its import is being written
+    import_id: int | None = link("import", default=None)
     region_id: int | None = link("region", default=None)
     survey: bool = False
+    # What an admin or a file made a survey stop worth, before alerts and sensors had their say.
+    base: int = 0
+    blind_spot: bool = False  # a survey stop that fusion laid
+    closed: bool = False  # an admin wants nobody sent there
     # These three sum up its open reports, so that a round need not read them.
     value: int = 0
     reports: int = 0
     categories: list[Category] = json(default_factory=list)
     done_at: datetime | None = Field(default=None, index=True)
-
-
-class Import(Row, table=True):
-    name: str
-    started_at: datetime
-    published_at: datetime | None = None
-
-
-class Report(Row, Placed, table=True):
-    __table_args__ = (UniqueConstraint("incident_id", "key"),)
-
-    # NULL while its import is being written, which hides it from every query by incident.
-    incident_id: int | None = link("incident", default=None, index=False)
-    import_id: int | None = link("import", default=None)
-    key: str
-    source_id: str = ""
-    region_id: int | None = link("region", default=None)
-    stop_id: int | None = link("stop", default=None)
-    categories: list[Category] = json()
-    title: str = Field(default="", repr=False)
-    text: str = Field(default="", repr=False)
-    place: str = Field(default="", repr=False)
-    reported_at: datetime | None = None
-    belief: Belief = choice(Belief, default=Belief.UNCHECKED)
-    visited_at: datetime | None = None
-    resolved_at: datetime | None = None
 
 
 class Action(Row, table=True):
@@ -93,6 +74,7 @@ class Action(Row, table=True):
     at: datetime
     incident_id: int | None = link("incident", default=None)
     actor_id: int | None = link("person", default=None)
+    by_rule: bool = False
     sentence: str
     details: dict[str, Any] = json(default_factory=dict)
     subject_id: int | None = link("person", default=None)

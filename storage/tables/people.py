@@ -12,6 +12,7 @@ class Person(Row, table=True):
     name: str = Field(default="", repr=False)
     phone: str | None = Field(default=None, repr=False)
     role: Role | None = choice(Role, default=None, index=True)
+    language: str = ""  # as their Telegram app gives it
     reachable: bool = True
     barred: bool = False
     concern: Concern | None = choice(Concern, default=None)

@@ -41,7 +41,7 @@ def test_killed_in_mid_traffic_the_bot_answers_everyone_and_books_nobody_twice(f
                 telegram.inspect = inspect
                 for n in range(10):
                     writers.append(Phone(telegram, f"Writer {n}"))
-                    writers[-1].say("/start")
+                    writers[-1].say("/start join")
                     writers[-1].say("yes")
                 assert bot.wait(120) == -signal.SIGKILL
             # As if the dead process's lease had run out, without waiting for it to.

@@ -1,6 +1,7 @@
 """An admin's side of the chat. Importing a module registers its actions."""
 
 from bot.chat.admin import (
+    alerts,
     explanations,
     files,
     incident,
@@ -8,14 +9,19 @@ from bot.chat.admin import (
     messages,
     methods,
     people,
+    queue,
     regions,
     rounds,
+    rules,
     scores,
+    sensors,
     set_up,
     team,
+    triage,
 )
 
 __all__ = [
+    "alerts",
     "explanations",
     "files",
     "incident",
@@ -23,9 +29,13 @@ __all__ = [
     "messages",
     "methods",
     "people",
+    "queue",
     "regions",
     "rounds",
+    "rules",
     "scores",
+    "sensors",
     "set_up",
     "team",
+    "triage",
 ]

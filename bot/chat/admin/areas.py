@@ -48,14 +48,16 @@ def _headcounts(scene: Scene) -> Labels:
     return {USUAL: _("About {n} (usual)", n=usual_headcount(scene))} | {n: str(n) for n in (5, 30)}
 
 
+def ask_for_the_middle(scene: Scene) -> str:
+    typed = typed_ways(scene, _("a place name"))
+    return _("Where is it? Send a pin of its middle (📎, then Location), {typed}.", typed=typed)
+
+
 def steps(*, file_too: bool) -> tuple[Step, ...]:
     return (
         Step(
             "place",
-            lambda scene: _(
-                "Where is it? Send a pin of its middle (📎, then Location), {typed}.",
-                typed=typed_ways(scene, _("a place name")),
-            ),
+            ask_for_the_middle,
             Place(own=False, file_too=file_too),
         ),
         Step(

@@ -1,4 +1,4 @@
-"""Files sent to the bot: GeoJSON holds regions, and a table holds reports."""
+"""Files sent to the bot: GeoJSON holds regions, XML alerts, and a table reports."""
 
 import asyncio
 from functools import partial
@@ -13,20 +13,23 @@ from bot.chat.errands import Finish, Workshop, errand
 from bot.chat.turn import Turn, Upload
 from config.errors import Refused
 from config.language import N_, _
-from core import tasks
+from core import authority, tasks, watch
+from core.alerts import intake
 from core.authority import Actor
 from core.exchange import imports
 from core.incidents import current, regions
 from storage.formats.dates import AmbiguousDates, DateOrder
+from storage.formats.feeds import read_alerts
 from storage.formats.geojson import read_regions
 from storage.formats.reports import read_reports
+from storage.formats.safe_xml import looks_like_xml
 from storage.formats.text import decode
 
 LARGEST_MB = 20  # what Telegram lets a bot download
 
 
 def receive(turn: Turn, upload: Upload) -> None:
-    current.managed_by(turn.db, turn.actor)
+    authority.require_admin(turn.db, turn.actor)
     if upload.size > LARGEST_MB << 20:
         raise Refused(
             _(
@@ -67,6 +70,9 @@ async def import_upload(workshop: Workshop, actor: Actor, task: tasks.ImportUplo
         data = await workshop.download(task.file_id)
     except BadRequest:
         raise Refused(_("Telegram would not give me that file. Please send it again.")) from None
+    if looks_like_xml(data):
+        return await _import_alerts(workshop, actor, data)
+    await workshop.database.reading(current.require)
     if task.name.lower().endswith("json") or decode(data).lstrip().startswith("{"):
         shapes = await workshop.compute(read_regions, data)
         return lambda turn: _done(
@@ -82,6 +88,17 @@ async def import_upload(workshop: Workshop, actor: Actor, task: tasks.ImportUplo
         advice = _("Mend the file and send it again, or leave those rows out.")
         return _ask(BAD_ROWS, task, terms.lines(doubt, "", advice))
     return lambda turn: _done(turn, import_results.reports(result))
+
+
+async def _import_alerts(workshop: Workshop, actor: Actor, data: bytes) -> Finish:
+    file = import_results.usable(await workshop.compute(read_alerts, data))
+    database, now = workshop.database, workshop.now()
+    taken = await database.writing(lambda db: intake.load(db, actor, file.messages, now))
+    await asyncio.to_thread(watch.look, database, now)
+    return lambda turn: turn.say(
+        import_results.alerts(turn.db, file, taken, turn.now),
+        buttons=[[button(_("Alerts"), "alerts", 0)]],
+    )
 
 
 def _ask(question: Conversation, task: tasks.ImportUpload, doubt: str) -> Finish:

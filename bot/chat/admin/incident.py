@@ -11,9 +11,10 @@ from bot.chat.engine.readers import Words
 from bot.chat.notices.status import money_left, schedule
 from bot.chat.turn import Turn
 from config.language import N_, _
-from core import status
+from core import preferences, status
 from core.dispatch import assignments, ledger, recalls
 from core.incidents import current, settings
+from core.reports import queue
 from storage.values import AT_WORK, Disaster
 
 _UNIT = Step(
@@ -40,6 +41,7 @@ _SETTINGS = dict(
         _setting(questions.NAME, settings.rename, "incident"),
         _setting(questions.KIND, settings.set_kind, "incident", Disaster),
         _setting(questions.PHONE, settings.set_phone, "incident"),
+        _setting(questions.EMERGENCY, preferences.set_emergency_number, "incident"),
         _setting(questions.ZONE, settings.set_time_zone, "incident"),
         _setting(_PROVIDED, settings.set_provided, "incident"),
         _setting(questions.BUDGET, ledger.set_budget, "budget", questions.amount),
@@ -65,6 +67,10 @@ def details(turn: Turn) -> None:
         terms.lines(
             _("Kind: {kind}", kind=_(terms.DISASTERS[incident.kind])),
             _("Phone to ring: {phone}", phone=incident.phone or _("none")),
+            _(
+                "Emergency number: {number}",
+                number=preferences.emergency_number(turn.db) or _("none"),
+            ),
             _("Time zone: {zone}", zone=current.zone(incident)),
             _("Given to everyone: {things}", things=incident.provided or _("nothing")),
         ),
@@ -76,6 +82,7 @@ def details(turn: Turn) -> None:
                 button(_("Phone"), "set", "phone"),
             ],
             [button(_("Time zone"), "set", "zone"), button(_("What is given"), "set", "provided")],
+            [button(_("Emergency number"), "set", "emergency")],
             back("more"),
         ],
     )
@@ -168,6 +175,12 @@ def ask_to_close(turn: Turn) -> None:
             _("Rounds and calls stop, and it cannot be opened again. Its records stay."),
             _("Still out, and to be called home: {people}.", people=terms.people(out))
             if out
+            else None,
+            _(
+                "Calls for help still open: {n:,}. They will hear that nobody is coming.",
+                n=asked,
+            )
+            if (asked := queue.waiting_for_help(turn.db))
             else None,
         ),
         heading=_("Close {name}?", name=incident.name),

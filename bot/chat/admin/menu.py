@@ -8,16 +8,22 @@ from config.language import _
 from core import authority
 from core.dispatch import rounds
 from core.incidents import current
+from core.reports import queue
 
 
 def menu(turn: Turn, note: str | None = None) -> None:
     incident = current.find(turn.db)
     people, more = button(_("Volunteers"), "people", "all", 0), button(_("More"), "more")
+    waiting = queue.count(turn.db, queue.Pile.TO_DO)
+    reports = button(_("Reports ({n:,})", n=waiting) if waiting else _("Reports"), "queue")
     if incident is None:
         text = _("No incident is open. Setting one up takes about a minute.")
         turn.show(
             terms.lines(note, note and "", text),
-            buttons=[[button(_("Set up an incident"), "set_up")], [people, more]],
+            buttons=[
+                [button(_("Set up an incident"), "set_up")],
+                [reports if waiting else None, people, more],
+            ],
         )
         return
     turn.show(
@@ -29,9 +35,9 @@ def menu(turn: Turn, note: str | None = None) -> None:
                 if rounds.held(turn.db)
                 else None
             ],
-            [button(_("Status"), "status"), button(_("Run a round"), "round")],
-            [button(_("Post a call"), "call"), button(_("Message"), "message")],
-            [people, more],
+            [reports, button(_("Status"), "status")],
+            [button(_("Run a round"), "round"), button(_("Post a call"), "call")],
+            [button(_("Message"), "message"), people, more],
         ],
     )
 
@@ -42,6 +48,8 @@ def help_text() -> str:
         "",
         _("/start – the menu; settings are under More"),
         _("/status – coverage, people and money"),
+        _("/reports – the queue; or send a reference, such as R12"),
+        _("/report, /needhelp – enter one that came by phone"),
         _("/round – run a round now"),
         _("/call – ask for volunteers"),
         _("/find NAME – a volunteer, to assign, recall or bar"),
@@ -49,7 +57,7 @@ def help_text() -> str:
         _("/me – your own volunteering"),
         _("/cancel – leave a question"),
         "",
-        _("Send me a GeoJSON file to add regions, or a CSV file to add reports."),
+        _("Send me a GeoJSON file of regions, a CSV file of reports, or a CAP file of alerts."),
     )
 
 
@@ -64,6 +72,7 @@ def more(turn: Turn) -> None:
         _("What would you like to see or change?"),
         buttons=[
             *(running if current.find(turn.db) else []),
+            [button(_("Alerts"), "alerts", 0), button(_("Sensors"), "devices", 0)],
             [button(_("Groups for calls"), "channels", 0), button(_("Admins"), "admins", 0)],
             [button(_("Address search"), "addresses"), button(_("Log"), "log", 0)],
             back("home"),
@@ -83,7 +92,8 @@ def log(turn: Turn, page: int) -> None:
     shown = authority.log(db, turn.actor, page * PAGE, PAGE + 1)
     entries = []
     for each in shown[:PAGE]:
-        who = terms.name_of(db, each.actor_id) if each.actor_id else _("The command line")
+        nobody = _("A rule") if each.by_rule else _("The command line")
+        who = terms.name_of(db, each.actor_id) if each.actor_id else nobody
         subject = terms.name_of(db, each.subject_id) if each.subject_id else ""
         did = _(each.sentence, **each.details, person=subject)
         entries.append(f"{terms.clock(incident, each.at, turn.now)} {who} {did}")

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from bot.chat import terms
 from bot.chat.engine.conversation import Answers, Conversation, Step
-from bot.chat.engine.readers import Hours, Number, OneOf, Phone, TimeZone, Words
+from bot.chat.engine.place import Place, typed_ways
+from bot.chat.engine.readers import AnyPhone, Hours, Number, OneOf, Phone, TimeZone, Words
 from bot.chat.turn import Turn
 from config.language import N_, _
+from core import preferences
 from core.incidents import settings
 
 NAME = Step(
@@ -22,6 +24,25 @@ KIND = Step(
 )
 PHONE = Step(
     "phone", N_("Which phone should volunteers ring? Type it, or share yours."), Phone(own=False)
+)
+EMERGENCY = Step(
+    "emergency",
+    N_("What is the local emergency number? Anyone who asks for help sees it first."),
+    AnyPhone(
+        lambda scene: {
+            each: each
+            for each in (preferences.emergency_number(scene.turn.db), "112", "911", "999", "119")
+            if each
+        }
+    ),
+)
+SPOT = Step(
+    "place",
+    lambda scene: _(
+        "Where is it? Send a pin (📎, then Location), {typed}.",
+        typed=typed_ways(scene, _("an address")),
+    ),
+    Place(own=False),
 )
 ZONE = Step("zone", N_("Which time zone? Type its main city, such as Manila."), TimeZone())
 BUDGET = Step(

@@ -1,7 +1,7 @@
 """Running, reading and approving rounds."""
 
 from bot.chat import actions, terms
-from bot.chat.actions import PAGE, admin_action, button, page_of, pager
+from bot.chat.actions import admin_action, button, page_of, pager
 from bot.chat.notices.rounds import ProblemShown
 from bot.chat.turn import Turn
 from config.errors import Refused
@@ -10,8 +10,7 @@ from core import notices, status
 from core.dispatch import rounds
 from core.exchange import exports
 from core.field import outcomes
-from core.incidents import stops
-from storage.tables import Region, Round
+from storage.tables import Round
 
 LINES = 20
 
@@ -67,21 +66,6 @@ def problem_file(turn: Turn, round_id: int) -> None:
         raise actions.stale()
     exports.record(turn.db, turn.actor, "problem", turn.now)
     turn.notify(ProblemShown(round_id=round_id))
-
-
-@admin_action("emergencies")
-def emergencies(turn: Turn, page: int) -> None:
-    db, lines = turn.db, []
-    shown = page_of(stops.waiting_emergencies(db, turn.actor), page)
-    for stop in shown[:PAGE]:
-        region = db.get_one(Region, stop.region_id).name if stop.region_id else _("In no region")
-        lines.append(f"• {region}: {stop.position} {terms.quoted(stops.about(db, stop))}".strip())
-    advice = _("Pass them to the emergency services. To send someone, use /find and Assign.")
-    turn.show(
-        terms.lines(*lines, "", advice) if lines else _("None."),
-        heading=_("Emergencies with nobody going"),
-        buttons=[pager(shown, page, "emergencies")],
-    )
 
 
 @admin_action("close_stop")

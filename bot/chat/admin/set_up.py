@@ -10,6 +10,7 @@ from bot.chat.turn import Turn, Upload
 from config.defaults import ROUND_EVERY_MINUTES
 from config.errors import Refused
 from config.language import N_, _
+from core import preferences
 from core.dispatch import channels
 from core.incidents import current, regions, settings
 from storage.values import Disaster
@@ -46,6 +47,7 @@ def _review(scene: Scene) -> str:
         f"{opening.name} ({_(terms.DISASTERS[opening.kind]).lower()})",
         _("Area: {where}", where=where),
         _("Phone to ring: {phone}", phone=opening.phone),
+        _("Emergency number: {number}", number=answers["emergency"]),
         _("Time zone: {zone}", zone=opening.time_zone or _("that of the file's regions")),
         _("Budget: {n}", n=_("unlimited") if opening.budget is None else f"{opening.budget:,}"),
         _("Rounds: every {time}", time=terms.duration(opening.every_minutes)),
@@ -58,6 +60,7 @@ def _review(scene: Scene) -> str:
 def _start(turn: Turn, answers: Answers) -> None:
     db, actor, now = turn.db, turn.actor, turn.now
     incident = settings.open_incident(db, actor, _opening(answers), now)
+    preferences.set_emergency_number(db, actor, answers["emergency"], now)
     if quiet := answers.get("quiet"):
         settings.set_quiet(db, actor, tuple(quiet), now)
     upload = answers["place"].get("file")
@@ -86,6 +89,7 @@ SET_UP = Conversation(
         questions.NAME,
         questions.KIND,
         questions.PHONE,
+        questions.EMERGENCY,
         *areas.steps(file_too=True),
         Step(
             "review",

@@ -160,10 +160,10 @@ def whereabouts(db: Session, position: Position) -> str | None:
         return None
     if region_id := atlas.Atlas(regions).region_at(position):
         return _("That is in or beside {region}.", region=db.get_one(Region, region_id).name)
-    km, name = min(
-        (geometry.km(position, geometry.centre(atlas.outline(each))), each.name) for each in regions
+    km, region = atlas.nearest(regions, position)
+    return _(
+        "That is outside the area, {far} from {region}.", far=terms.distance(km), region=region.name
     )
-    return _("That is outside the area, {far} from {region}.", far=terms.distance(km), region=name)
 
 
 @errand(FindAddress)

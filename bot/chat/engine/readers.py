@@ -44,9 +44,12 @@ class OneOf:
     width: int = 1
     # For a step where a stray word must not count, such as consent or sending to everyone.
     exact: bool = False
+    as_keys: bool = False  # which wait for a signal, as buttons do not
 
     def prompt(self, scene: Scene) -> Prompt:
         labels, page = _labels(self.options, scene), scene.draft.get("page", 0)
+        if self.as_keys:
+            return Prompt(keys=in_rows([Key(label) for label in labels.values()], self.width))
         shown = page_of(list(labels), page)
         turns = [(f"{_PAGE}{page - 1}", _("‹ Previous"))] if page else []
         turns += [(f"{_PAGE}{page + 1}", _("Next ›"))] if len(shown) > PAGE else []
@@ -175,6 +178,22 @@ class Phone:
         number = phone_number(f"+{said.phone}" if said.phone_is_own else said.phone or said.text)
         if number is None:
             raise Refused(_("That is not a phone number. Press the button, or type the number."))
+        return number
+
+
+@dataclass(frozen=True)
+class AnyPhone:
+    """Not necessarily their own, and perhaps as short as 15."""
+
+    offers: Options = field(default_factory=dict)
+
+    def prompt(self, scene: Scene) -> Prompt:
+        return Prompt(_rows(_labels(self.offers, scene), 5))
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        number = phone_number(said.choice or said.phone or said.text, shortest=2)
+        if number is None:
+            raise Refused(_("That is not a phone number. Please type only the number."))
         return number
 
 

@@ -6,9 +6,10 @@ from sqlmodel import select
 
 from bot.chat import terms
 from bot.chat.actions import button
+from bot.chat.notices.cards import At
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import laid_out
-from bot.messages import Button, Part, Text
+from bot.messages import Button, Media, Part, Text
 from config.language import N_, _
 from core import notices
 from core.field import tours
@@ -53,7 +54,13 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
         laid_out(
             [
                 [button(_("Send nobody else there"), "close_stop", stop.id) if is_open else None],
-                [_write_to(plan)],
+                [
+                    _write_to(plan),
+                    *(
+                        button(_("Open {report}", report=each.reference), "card", At.of(each))
+                        for each in stops.reports_at(db, stop.id)[:2]
+                    ),
+                ],
             ]
         ),
     )
@@ -62,9 +69,8 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
 @words(notices.FromTheField, for_admins=True)
 def from_the_field(reader: Reader, notice: notices.FromTheField) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
-    said = terms.quoted(notice.text, LONGEST_QUOTE) or _(
-        "A picture, sound or file that I cannot pass on."
-    )
+    other = None if notice.file else _("Something that I cannot pass on, such as a sticker.")
+    said = terms.quoted(notice.text, LONGEST_QUOTE) or other
     yield Text(
         terms.lines(said, *_whereabouts(reader, plan)),
         _(
@@ -74,6 +80,8 @@ def from_the_field(reader: Reader, notice: notices.FromTheField) -> Iterable[Par
         ),
         [[_write_to(plan)]],
     )
+    if notice.file:
+        yield Media(*notice.file, terms.name_of(reader.db, plan.assignment.person_id))
 
 
 @words(notices.Withdrew, for_admins=True)

@@ -5,15 +5,16 @@ from sqlmodel import Session
 
 from bot.chat import terms
 from bot.chat.actions import button
-from bot.chat.notices import safety
+from bot.chat.notices import alerts, safety
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Button, Part, Text
 from config.language import _, ngettext
 from core import notices
+from core.alerts import threats
 from core.dispatch import assignments, offers
 from core.field import tours
 from core.field.tours import Itinerary
-from storage.tables import Assignment, Incident, Volunteer
+from storage.tables import Alert, Assignment, Incident, Volunteer
 from storage.values import AssignmentState, Category
 
 
@@ -34,6 +35,11 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
     task = _("check on reports ({kinds})", kinds=", ".join(named).lower())
     emergencies = sum(Category.EMERGENCY in stop.categories for stop in stops)
     given = [terms.needs(db, offer.needs).lower() if offer.needs else "", plan.incident.provided]
+    in_force = dict.fromkeys(
+        alerts.title(each.threat)
+        for each in threats.active(db, now, Alert.public)
+        if any(each.covers(stop.position) for stop in stops)
+    )
     return terms.lines(
         _(
             "Task: {task}, at {stops}.",
@@ -54,6 +60,7 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
             travel=_(terms.TRAVEL[plan.crew.travel]).lower(),
         ),
         _("Hazards: {hazards}", hazards=safety.hazards(plan)),
+        _("Official alert there: {alerts}.", alerts=terms.some(in_force, 3)) if in_force else None,
         _(
             "Provided: {things}.",
             things="; ".join(filter(None, given)).rstrip(".")

@@ -127,7 +127,7 @@ def _who_goes(db: Session, sent: Sequence[status.Sent]) -> Iterable[str]:
     for region, names in sorted(regions.items(), key=lambda item: -len(item[1]))[:MOST_REGIONS]:
         yield f"{region}: {terms.some(names, MOST_NAMES)}"
     if len(regions) > MOST_REGIONS:
-        yield _("…and {n} more regions", n=len(regions) - MOST_REGIONS)
+        yield ngettext("…and {n} more region", "…and {n} more regions", len(regions) - MOST_REGIONS)
     if needs := Counter(need for each in sent for need in each.needs):
         counts = (f"{terms.needs(db, [key]).lower()} × {n}" for key, n in needs.most_common())
         yield _("They need: {needs}.", needs=", ".join(counts))

@@ -15,6 +15,7 @@ from core.dispatch.plans import Cause, Shortfall
 from core.incidents import atlas
 from core.incidents.regions import COMPASS
 from core.people import roster
+from core.reports.queue import Pile
 from storage.tables import Region
 
 MOST_SHOWN = 6
@@ -64,7 +65,7 @@ def to_confirm(db: Session, shortfalls: Sequence[Shortfall]) -> int:
 
 
 def emergencies_button(waiting: int) -> Button | None:
-    return button(_("See the emergencies"), "emergencies", 0) if waiting else None
+    return button(_("See the emergencies"), "queue", Pile.UNATTENDED, 0) if waiting else None
 
 
 def listed(

@@ -3,12 +3,12 @@ from datetime import datetime
 
 from bot.chat import terms
 from bot.chat.actions import button
-from bot.chat.notices import maps, shortfalls
+from bot.chat.notices import alerts, maps, shortfalls
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import Rows, laid_out
 from bot.messages import Part, Text
 from config.language import _, ngettext
-from core import status
+from core import preferences, status
 from core.incidents import current
 from core.incidents.coverage import Coverage
 from core.notices import Notice
@@ -28,14 +28,17 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
     db, incident = reader.db, reader.db.get_one(Incident, notice.incident_id)
     now = status.of(db, reader.actor, incident, reader.now)
     more = len(now.regions) - MOST_REGIONS
-    outside = ngettext(
-        "{n} report lies in no region.", "{n} reports lie in no region.", now.outside
-    )
+    astray = now.outside - now.unplaced
+    outside = ngettext("{n} report lies in no region.", "{n} reports lie in no region.", astray)
+    in_force = terms.some(dict.fromkeys(alerts.title(each.threat) for each in now.alerts), 3)
     text = terms.lines(
         progress(now.whole) if now.regions else _("There are no regions yet. Add one to begin."),
         *(f"• {region_line(region)}" for region in now.regions[:MOST_REGIONS]),
-        _("• and {n} more regions", n=more) if more > 0 else None,
-        outside if now.outside else None,
+        ngettext("• and {n} more region", "• and {n} more regions", more) if more > 0 else None,
+        outside if astray else None,
+        _("Reports to work through: {n:,}.", n=now.to_do) if now.to_do else None,
+        _("Of those, to locate: {n:,}.", n=now.unplaced) if now.unplaced else None,
+        _("Official alerts: {alerts}.", alerts=in_force) if in_force else None,
         "",
         *_people(now),
         money_left(now),
@@ -44,11 +47,15 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
         _("Volunteers have no phone to ring. Set one under More, Incident.")
         if incident.is_open and not incident.phone
         else None,
+        _("No emergency number is set. Set it under More, Incident.")
+        if incident.is_open and not preferences.emergency_number(db)
+        else None,
     )
     buttons: Rows = [
         [button(_("See the plan that awaits approval"), "held") if now.held else None],
         [shortfalls.emergencies_button(now.whole.emergencies)],
         [button(_("Regions"), "regions", 0), button(_("Who is out"), "people", "out", 0)],
+        [button(_("Blind spots"), "blind_spots") if now.alerts or incident.blind_since else None],
         [button(_("What would close the gap?"), "what_if") if now.shortfalls else None],
     ]
     heading = incident.name if incident.is_open else _("{name} (closed)", name=incident.name)

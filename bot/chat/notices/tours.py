@@ -31,7 +31,8 @@ def briefing(reader: Reader, notice: notices.Briefing) -> Iterable[Part]:
                 [_("In this region: {hazards}", hazards=plan.region.hazards)]
                 * bool(plan.region.hazards)
             ),
-            _("If a life is at risk, ring the emergency services. Never attempt a rescue."),
+            terms.emergency_services(reader.db) + " " + _("Never attempt a rescue."),
+            _("To tell us of anything that you see, press Report."),
             _("Take water and a charged phone. Tell someone where you are going."),
         )
         yield Text(terms.lines(*(f"• {rule}" for rule in rules)), _("Thank you. Before you go:"))
@@ -152,6 +153,29 @@ def timed_out(reader: Reader, notice: notices.TourTimedOut) -> Iterable[Part]:
     )
 
 
+@words(notices.Diverted)
+def diverted(reader: Reader, notice: notices.Diverted) -> Iterable[Part]:
+    plan = _under_way(reader, notice)
+    if not plan or plan.ahead[0][0].id != notice.visit_id:
+        return
+    visit, stop = plan.ahead[0]
+    dropped = ngettext(
+        "{n} later stop no longer fits, and is off your tour.",
+        "{n} later stops no longer fit, and are off your tour.",
+        notice.dropped,
+    )
+    yield Text(
+        terms.lines(
+            _("You are the nearest, and the coordinators ask you to go here first."),
+            _stop(reader.db, visit, stop, _way(plan)[0]),
+            dropped if notice.dropped else None,
+            _("If you cannot, send “{n} cannot reach”.", n=visit.number),
+        ),
+        _("Please change course"),
+        keys=[],
+    )
+
+
 @words(notices.HazardsChanged)
 def hazards_changed(reader: Reader, notice: notices.HazardsChanged) -> Iterable[Part]:
     region = reader.db.get_one(Region, notice.region_id)
@@ -208,7 +232,7 @@ def _noted(db: Session, plan: Itinerary, visit_id: int | None) -> str | None:
     if visit.outcome is Outcome.UNSAFE:
         said.append(_("Move away from it."))
     elif visit.outcome is Outcome.NEEDS_HELP:
-        said.append(_("If a life is at risk, ring the emergency services now."))
+        said.append(terms.emergency_services(db))
         said.append(terms.whom_to_ring(plan.incident))
     elif (
         visit.outcome is Outcome.DONE

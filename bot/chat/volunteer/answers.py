@@ -12,6 +12,7 @@ from bot.chat.volunteer import sign_up
 from config.language import N_, _
 from core import erasure
 from core.people import volunteers
+from core.reports import cases
 from storage.formats.coordinates import is_position
 from storage.tables import Volunteer
 from storage.values import VolunteerType
@@ -82,6 +83,9 @@ def ask_to_erase(turn: Turn) -> None:
         terms.lines(
             _("Erase your name, phone, place and answers? This cannot be undone."),
             _("Any offer or tour ends. What you did stays in the records, without your name."),
+            _("Any request for help ends too, and nobody will be sent for it.")
+            if any(each.private and each.is_open for each in cases.made_by(turn.db, turn.actor, 50))
+            else None,
             _("You stay an admin, under your name.") if turn.person.role else None,
         ),
         buttons=[[button(_("Yes, erase my data"), "erase_now")], back("me")],

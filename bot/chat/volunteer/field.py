@@ -15,7 +15,8 @@ from config.language import N_, _
 from core import notices, tasks
 from core.authority import Actor
 from core.dispatch import assignments, offers
-from core.field import absence, outcomes, replanning, tours
+from core.field import absence, replanning, tours
+from core.reports import findings
 from storage.formats.coordinates import is_position
 from storage.formats.text import fold
 from storage.values import AssignmentState, Position
@@ -73,7 +74,7 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
     elif at_work:
         _hear_loose_words(turn, said)
     else:
-        return relay.pass_on(turn, said.text)
+        return relay.pass_on(turn, said.text, said.media)
     return True
 
 
@@ -148,7 +149,7 @@ def _withdraw(turn: Turn) -> None:
 def _record(turn: Turn, told: field_keys.Told, text: str) -> None:
     """A wrong number must lose neither the other outcomes in the message, nor a warning."""
     try:
-        outcomes.record(turn.db, turn.actor, *told, turn.now)
+        findings.record(turn.db, turn.actor, *told, turn.now)
     except Refused as refusal:
         turn.say(str(refusal))
         if told.note or not told.outcome.closes_stop:
@@ -156,8 +157,7 @@ def _record(turn: Turn, told: field_keys.Told, text: str) -> None:
 
 
 def _hear_position(turn: Turn, position: Position, *, on_tour: bool) -> bool:
-    awaited = outcomes.locate(turn.db, turn.actor, position, turn.now)
-    passed = awaited and relay.pass_on(turn, _("I am at {place}", place=position))
+    passed = relay.pass_on_place(turn, position)
     if on_tour:
         replanning.arrive(turn.db, turn.actor, position, turn.now)
     return passed or on_tour
@@ -170,7 +170,7 @@ def _hear_loose_words(turn: Turn, said: Input) -> None:
     elif fold(said.text) in (fold(_("Done")), fold(_("OK"))):
         turn.say(terms.lines(relay.how_to_close_a_stop(turn)), keys=[])
     else:
-        relay.pass_on(turn, said.text)
+        relay.pass_on(turn, said.text, said.media)
 
 
 def _safe(turn: Turn) -> None:

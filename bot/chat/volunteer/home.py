@@ -1,16 +1,18 @@
 """Where a volunteer stands, and what happens next."""
 
 from bot.chat import terms
-from bot.chat.actions import action, button
+from bot.chat.actions import action, button, in_rows
 from bot.chat.engine.place import whereabouts
 from bot.chat.notices import offers
 from bot.chat.notices.maps import DisasterMap
 from bot.chat.turn import Rows, Turn
+from bot.messages import Button
 from config.language import _
 from core.dispatch import assignments
 from core.field import absence, tours
 from core.incidents import atlas, current
 from core.people import volunteers
+from core.reports import cases
 from storage.tables import Assignment, Incident, Volunteer
 from storage.values import AssignmentState
 
@@ -22,28 +24,40 @@ def standing(turn: Turn, note: str | None = None) -> None:
     if turn.person.barred:
         text, rows = _("The coordinators have taken you off the volunteer list."), []
     elif volunteer is None:
-        text = _("I sign up volunteers after a disaster, and tell each one where to help.")
-        text = terms.lines(text, _("If anyone is in danger, ring the emergency services."))
-        rows = [[button(_("Sign up"), "join")]]
+        text = terms.lines(
+            _("I pass on reports and requests for help after a disaster, and send out volunteers."),
+            terms.emergency_services(turn.db),
+        )
+        rows = [[button(_("I want to volunteer"), "join")]]
     elif assignment:
         text, rows = _assigned(turn, assignment)
     else:
         text, rows = _waiting(turn, volunteer, current.find(turn.db))
+    reported = cases.made_by(turn.db, turn.actor, 1)
+    own = [button(_("My reports"), "my_reports") if reported else None]
+    rows = [*rows, ways_in(), own] if volunteer else [*in_rows(ways_in(), 1), *rows, own]
     turn.show(terms.lines(note, note and "", text), buttons=rows)
+
+
+def ways_in() -> list[Button]:
+    return [button(_("I need help"), "need_help"), button(_("Report something"), "report")]
 
 
 def help_text(turn: Turn) -> str:
     incident, volunteer = current.find(turn.db), turn.db.get(Volunteer, turn.person.id)
     return terms.lines(
-        _("When you are needed, I send an offer. Accept it and you get your stops and a map."),
+        _("/needhelp – ask for help"),
+        _("/report – report something"),
+        _("/reports – how yours stand"),
         "",
+        _("When a volunteer is needed, I send an offer. Accept it to get your stops and a map."),
         _("/start – where you stand"),
         _("/tour – your stops again"),
         _("/withdraw – give up an offer or a tour"),
         _("/pause, /resume – stop or restart offers"),
         _("/answers – change an answer, or erase your data"),
         "",
-        _("I am not an emergency service."),
+        _("I am not an emergency service.") + " " + terms.emergency_services(turn.db),
         terms.whom_to_ring(incident) if incident and volunteer else None,
     )
 

@@ -2,29 +2,40 @@
 
 from bot.chat import terms
 from bot.chat.turn import Turn
+from bot.messages import Media
 from config.language import _
 from core.dispatch import assignments
 from core.field import outcomes, tours
 from storage.tables import Incident
+from storage.values import Position
 
 
-def pass_on(turn: Turn, text: str) -> bool:
-    """False if they have not been on a tour lately. With no text, it was a picture or sound."""
-    assignment = None if turn.person.role else outcomes.pass_on(turn.db, turn.actor, text, turn.now)
+def pass_on(turn: Turn, text: str, media: Media | None = None) -> bool:
+    """False if they have not been on a tour lately."""
+    file = (media.medium, media.file_id) if media else None
+    assignment = (
+        None if turn.person.role else outcomes.pass_on(turn.db, turn.actor, text, file, turn.now)
+    )
     if assignment is None:
         return False
     incident = turn.db.get_one(Incident, assignment.incident_id)
     turn.say(
         terms.lines(
             _("I have passed that to the coordinators. They may not see it at once.")
-            if text
-            else _("I cannot pass on pictures or sound, but I have told the coordinators."),
-            _("In danger, ring the emergency services.") + " " + terms.whom_to_ring(incident),
+            if text or media
+            else _("I cannot pass that on, but I have told the coordinators."),
+            terms.emergency_services(turn.db) + " " + terms.whom_to_ring(incident),
             how_to_close_a_stop(turn),
         ),
         keys=[],
     )
     return True
+
+
+def pass_on_place(turn: Turn, position: Position) -> bool:
+    """Only if admins are likely to be waiting to know."""
+    awaited = outcomes.locate(turn.db, turn.actor, position, turn.now)
+    return awaited and pass_on(turn, _("I am at {place}", place=position))
 
 
 def how_to_close_a_stop(turn: Turn) -> str | None:

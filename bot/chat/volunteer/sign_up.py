@@ -21,7 +21,7 @@ def _ask_consent(scene: Scene) -> str:
         _("Thank you for offering to help with {name}.", name=incident.name)
         if incident
         else _("Thank you for offering to help."),
-        _("Signing up takes about a minute. If you need help, ring the emergency services."),
+        _("Signing up takes about a minute. If you need help, send /needhelp."),
         "",
         _(
             "I keep your answers, including your place, to choose where you could help. "

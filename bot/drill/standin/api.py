@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 from bot.drill.standin import limits
@@ -62,7 +63,7 @@ class Telegram:
 
     def message_json(self, chat: Chat, message: Message) -> Json:
         sent = {"message_id": message.id, "date": int(message.at.timestamp()), "chat": chat.json}
-        is_text = message.text and not message.photo and not message.file
+        is_text = message.text and not (message.photo or message.file or message.medium)
         return sent | {"from": BOT} | ({"text": message.text} if is_text else {})
 
     def get_updates(self, request: Json) -> list[Json]:
@@ -91,23 +92,33 @@ class Telegram:
             raise bad("wrong location specified") from None
 
     def send_photo(self, request: Json) -> Json:
+        if isinstance(request["photo"], str):
+            return self.send_again(request, "photo")
         _name, content = request["photo"]
         if len(content) > 10 * MB or not content.startswith((b"\x89PNG", b"\xff\xd8")):
             raise bad("IMAGE_PROCESS_FAILED")
         return self._post(request, text=limits.visible_text(request, "caption"), photo=content)
 
     def send_document(self, request: Json) -> Json:
+        if isinstance(request["document"], str):
+            return self.send_again(request, "document")
         if not 0 < len(request["document"][1]) <= 50 * MB:
             raise bad("file is empty or too big")
         caption = limits.visible_text(request, "caption")
         return self._post(request, text=caption, file=request["document"])
+
+    def send_again(self, request: Json, medium: str) -> Json:
+        """By its id, and only as the kind of thing that it came as."""
+        if not request[medium].startswith(medium) or request[medium] not in self.files:
+            raise bad("wrong file identifier/HTTP URL specified")
+        return self._post(request, text=limits.visible_text(request, "caption"), medium=medium)
 
     def edit_message_text(self, request: Json) -> Json:
         chat, markup = self._chat(request), request.get("reply_markup", {})
         old = chat.shown.get(request["message_id"])
         if old is None or not old.from_bot:
             raise bad("message to edit not found")
-        if old.keys is not None or old.photo or old.file or old.position:
+        if old.keys is not None or old.photo or old.file or old.medium or old.position:
             raise bad("message can't be edited")
         if markup and "inline_keyboard" not in markup:
             raise bad("inline keyboard expected")
@@ -175,6 +186,8 @@ _METHODS: dict[str, Callable[[Telegram, Json], Any]] = {
     "sendLocation": Telegram.send_location,
     "sendPhoto": Telegram.send_photo,
     "sendDocument": Telegram.send_document,
+    "sendVoice": partial(Telegram.send_again, medium="voice"),
+    "sendVideo": partial(Telegram.send_again, medium="video"),
     "editMessageText": Telegram.edit_message_text,
     "setMyCommands": Telegram.set_my_commands,
     "getFile": Telegram.get_file,

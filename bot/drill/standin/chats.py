@@ -20,6 +20,7 @@ class Message:
     position: Position | None = None
     photo: bytes | None = None
     file: tuple[str, bytes] | None = None
+    medium: str | None = None  # of something passed on from another chat
     edited: bool = False
 
     @property

@@ -11,12 +11,12 @@ FIRST_ID = 5_000_000_001  # over 32 bits, as real ones are
 
 
 class Phone:
-    def __init__(self, telegram: Telegram, name: str) -> None:
+    def __init__(self, telegram: Telegram, name: str, language: str = "en") -> None:
         self._telegram = telegram
         self.name, self.id = name, FIRST_ID + len(telegram.chats)
         self.number = f"120255501{len(telegram.chats) % 100:02}"  # a range kept for fiction
         self.chat = telegram.chats[self.id] = Chat(self.id, "private", name)
-        self._user = {"id": self.id, "is_bot": False, "first_name": name}
+        self._user = {"id": self.id, "is_bot": False, "first_name": name, "language_code": language}
 
     @property
     def received(self) -> list[Message]:
@@ -81,10 +81,15 @@ class Phone:
         self.send("(own phone number)", contact=contact)
 
     def upload(self, name: str, content: bytes) -> None:
-        file_id = f"file{len(self._telegram.files)}"
-        self._telegram.files[file_id] = content
-        ids = {"file_id": file_id, "file_unique_id": file_id}
-        self.send(f"(file {name})", document=ids | {"file_name": name, "file_size": len(content)})
+        about = {"file_name": name, "file_size": len(content)}
+        self.send(f"(file {name})", document=self._store("document", content) | about)
+
+    def send_photo(self, caption: str = "") -> None:
+        sizes = [self._store("photo", b"") | {"width": n, "height": n} for n in (90, 1280)]
+        self.send(f"(photo) {caption}".strip(), photo=sizes, caption=caption or None)
+
+    def send_voice(self) -> None:
+        self.send("(voice note)", voice=self._store("voice", b"") | {"duration": 5})
 
     def send(self, shown_as: str, /, **content: Any) -> int:
         self.chat.open_to_bot = True
@@ -115,6 +120,11 @@ class Phone:
         self._telegram.push(
             "my_chat_member", self._event(chat, old_chat_member=old, new_chat_member=new)
         )
+
+    def _store(self, medium: str, content: bytes) -> Json:
+        file_id = f"{medium}{len(self._telegram.files)}"
+        self._telegram.files[file_id] = content
+        return {"file_id": file_id, "file_unique_id": file_id}
 
     def _note(self, text: str) -> int:
         return self.chat.add(Message(self.chat.next_id, self._telegram.now(), False, text)).id

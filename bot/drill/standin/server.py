@@ -2,12 +2,9 @@
 
 import json
 import os
-import socket
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import uvicorn
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
@@ -17,10 +14,19 @@ from starlette.routing import Route
 
 from bot.drill.standin.api import TOKEN, Telegram
 from bot.drill.standin.limits import Json, Refusal
+from bot.web import server
+from storage.values import Medium
 
 HOST = "127.0.0.1"
 # In a form every value is a string. These stay so, and the others are JSON.
-_STRINGS = {"text", "caption", "parse_mode", "callback_query_id", "file_id"}
+_STRINGS = {
+    "text",
+    "caption",
+    "parse_mode",
+    "callback_query_id",
+    "file_id",
+    *(each.value for each in Medium),
+}
 
 
 @contextmanager
@@ -30,20 +36,11 @@ def serving(telegram: Telegram) -> Iterator[str]:
     exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
     if HOST not in exempt:
         os.environ["no_proxy"] = f"{exempt},{HOST}".lstrip(",")
-    with socket.create_server((HOST, 0), backlog=512) as listener:
-        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        config = uvicorn.Config(
-            _app(telegram), log_config=None, lifespan="off", timeout_keep_alive=600
-        )
-        server = uvicorn.Server(config)
-        thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
-        thread.start()
+    with server.serving(_app(telegram), server.listen(f"{HOST}:0"), timeout_keep_alive=600) as url:
         try:
-            yield f"http://{HOST}:{listener.getsockname()[1]}"
+            yield url
         finally:
             telegram.hang_up()
-            server.should_exit = True
-            thread.join()
 
 
 def _app(telegram: Telegram) -> Starlette:

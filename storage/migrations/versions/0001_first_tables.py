@@ -9,6 +9,24 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
+        "alert",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("key", sa.String(), nullable=False),
+        sa.Column("thread", sa.String(), nullable=False),
+        sa.Column("sender", sa.String(), nullable=False),
+        sa.Column("sent_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("cancels", sa.Boolean(), nullable=False),
+        sa.Column("public", sa.Boolean(), nullable=False),
+        sa.Column("signed", sa.Boolean(), nullable=False),
+        sa.Column("ending", sa.String(32), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_alert")),
+        sa.UniqueConstraint("key", name=op.f("uq_alert_key")),
+        sqlite_autoincrement=True,
+    )
+    with op.batch_alter_table("alert", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_alert_thread"), ["thread"], unique=False)
+
+    op.create_table(
         "channel",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("chat_id", sa.BigInteger(), nullable=False),
@@ -17,6 +35,24 @@ def upgrade() -> None:
         sa.Column("for_calls", sa.Boolean(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_channel")),
         sa.UniqueConstraint("chat_id", name=op.f("uq_channel_chat_id")),
+    )
+    op.create_table(
+        "device",
+        sa.Column("lat", sa.Float(), nullable=False),
+        sa.Column("lon", sa.Float(), nullable=False),
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.String(), nullable=False),
+        sa.Column("digest", sa.String(), nullable=True),
+        sa.Column("range_m", sa.Integer(), nullable=False),
+        sa.Column("every_minutes", sa.Integer(), nullable=True),
+        sa.Column("heard_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("state", sa.String(32), nullable=False),
+        sa.Column("measure", sa.String(), nullable=False),
+        sa.Column("shows", sa.String(), nullable=False),
+        sa.Column("told", sa.String(32), nullable=False),
+        sa.Column("told_at", sa.DateTime(timezone=True), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_device")),
+        sa.UniqueConstraint("digest", name=op.f("uq_device_digest")),
     )
     op.create_table(
         "import",
@@ -74,6 +110,7 @@ def upgrade() -> None:
         sa.Column("round_asked_by", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("last_round_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("shortfalls", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("blind_since", sa.DateTime(timezone=True), nullable=True),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_incident")),
         sa.UniqueConstraint("is_open", name=op.f("uq_incident_is_open")),
     )
@@ -105,6 +142,7 @@ def upgrade() -> None:
         sa.Column("name", sa.String(), nullable=False),
         sa.Column("phone", sa.String(), nullable=True),
         sa.Column("role", sa.String(32), nullable=True),
+        sa.Column("language", sa.String(), nullable=False),
         sa.Column("reachable", sa.Boolean(), nullable=False),
         sa.Column("barred", sa.Boolean(), nullable=False),
         sa.Column("concern", sa.String(32), nullable=True),
@@ -122,6 +160,18 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("key", name=op.f("pk_preference")),
     )
     op.create_table(
+        "rule",
+        sa.Column("lat", sa.Float(), nullable=False),
+        sa.Column("lon", sa.Float(), nullable=False),
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("radius_km", sa.Float(), nullable=False),
+        sa.Column("kind", sa.String(32), nullable=True),
+        sa.Column("least", sa.String(32), nullable=False),
+        sa.Column("response", sa.String(32), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_rule")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
         "skill",
         sa.Column("key", sa.String(), nullable=False),
         sa.Column("name", sa.String(), nullable=False),
@@ -135,6 +185,7 @@ def upgrade() -> None:
         sa.Column("at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("incident_id", sa.Integer(), nullable=True),
         sa.Column("actor_id", sa.Integer(), nullable=True),
+        sa.Column("by_rule", sa.Boolean(), nullable=False),
         sa.Column("sentence", sa.String(), nullable=False),
         sa.Column("details", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("subject_id", sa.Integer(), nullable=True),
@@ -175,6 +226,23 @@ def upgrade() -> None:
     with op.batch_alter_table("crew", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_crew_leader_id"), ["leader_id"], unique=False)
 
+    op.create_table(
+        "feed",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("url", sa.String(), nullable=False),
+        sa.Column("hosts", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("other_hosts", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("seen", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("due_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("read_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("failures", sa.Integer(), nullable=False),
+        sa.Column("fault", sa.String(), nullable=False),
+        sa.Column("asked_by", sa.Integer(), nullable=True),
+        sa.ForeignKeyConstraint(["asked_by"], ["person.id"], name=op.f("fk_feed_asked_by")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_feed")),
+        sa.UniqueConstraint("url", name=op.f("uq_feed_url")),
+        sqlite_autoincrement=True,
+    )
     op.create_table(
         "invite",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -233,6 +301,30 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_progress_person_id"), ["person_id"], unique=True)
 
     op.create_table(
+        "reading",
+        sa.Column("device_id", sa.Integer(), nullable=False),
+        sa.Column("key", sa.String(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("received_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("state", sa.String(32), nullable=False),
+        sa.Column("value", sa.Float(), nullable=True),
+        sa.ForeignKeyConstraint(["device_id"], ["device.id"], name=op.f("fk_reading_device_id")),
+        sa.PrimaryKeyConstraint("device_id", "key", name=op.f("pk_reading")),
+    )
+    with op.batch_alter_table("reading", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_reading_received_at"), ["received_at"], unique=False)
+
+    op.create_table(
+        "reference",
+        sa.Column("alert_id", sa.Integer(), nullable=False),
+        sa.Column("key", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(["alert_id"], ["alert.id"], name=op.f("fk_reference_alert_id")),
+        sa.PrimaryKeyConstraint("alert_id", "key", name=op.f("pk_reference")),
+    )
+    with op.batch_alter_table("reference", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_reference_key"), ["key"], unique=False)
+
+    op.create_table(
         "region",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("incident_id", sa.Integer(), nullable=False),
@@ -240,6 +332,7 @@ def upgrade() -> None:
         sa.Column("outline", sa.LargeBinary(), nullable=False),
         sa.Column("hazards", sa.String(), nullable=False),
         sa.Column("task", sa.String(), nullable=False),
+        sa.Column("codes", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("removed", sa.Boolean(), nullable=False),
         sa.ForeignKeyConstraint(
             ["incident_id"], ["incident.id"], name=op.f("fk_region_incident_id")
@@ -282,6 +375,29 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("task", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_task_person_id"), ["person_id"], unique=False)
+
+    op.create_table(
+        "threat",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("alert_id", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.String(32), nullable=False),
+        sa.Column("severity", sa.String(32), nullable=False),
+        sa.Column("all_clear", sa.Boolean(), nullable=False),
+        sa.Column("texts", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("outline", sa.LargeBinary(), nullable=True),
+        sa.Column("codes", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("region_ids", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("starts_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("ends_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("seen", sa.Boolean(), nullable=False),
+        sa.Column("shown", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["alert_id"], ["alert.id"], name=op.f("fk_threat_alert_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_threat")),
+        sqlite_autoincrement=True,
+    )
+    with op.batch_alter_table("threat", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_threat_alert_id"), ["alert_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_threat_ends_at"), ["ends_at"], unique=False)
 
     op.create_table(
         "volunteer",
@@ -363,19 +479,25 @@ def upgrade() -> None:
         sa.Column("lat", sa.Float(), nullable=False),
         sa.Column("lon", sa.Float(), nullable=False),
         sa.Column("id", sa.Integer(), nullable=False),
-        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=True),
+        sa.Column("import_id", sa.Integer(), nullable=True),
         sa.Column("region_id", sa.Integer(), nullable=True),
         sa.Column("survey", sa.Boolean(), nullable=False),
+        sa.Column("base", sa.Integer(), nullable=False),
+        sa.Column("blind_spot", sa.Boolean(), nullable=False),
+        sa.Column("closed", sa.Boolean(), nullable=False),
         sa.Column("value", sa.Integer(), nullable=False),
         sa.Column("reports", sa.Integer(), nullable=False),
         sa.Column("categories", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("done_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["import_id"], ["import.id"], name=op.f("fk_stop_import_id")),
         sa.ForeignKeyConstraint(["incident_id"], ["incident.id"], name=op.f("fk_stop_incident_id")),
         sa.ForeignKeyConstraint(["region_id"], ["region.id"], name=op.f("fk_stop_region_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_stop")),
     )
     with op.batch_alter_table("stop", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_stop_done_at"), ["done_at"], unique=False)
+        batch_op.create_index(batch_op.f("ix_stop_import_id"), ["import_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_stop_incident_id"), ["incident_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_stop_region_id"), ["region_id"], unique=False)
 
@@ -394,6 +516,17 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("tour", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_tour_crew_id"), ["crew_id"], unique=True)
+
+    op.create_table(
+        "warned",
+        sa.Column("threat_id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_warned_person_id")),
+        sa.ForeignKeyConstraint(["threat_id"], ["threat.id"], name=op.f("fk_warned_threat_id")),
+        sa.PrimaryKeyConstraint("threat_id", "person_id", name=op.f("pk_warned")),
+    )
+    with op.batch_alter_table("warned", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_warned_person_id"), ["person_id"], unique=False)
 
     op.create_table(
         "booking",
@@ -436,36 +569,105 @@ def upgrade() -> None:
 
     op.create_table(
         "report",
-        sa.Column("lat", sa.Float(), nullable=False),
-        sa.Column("lon", sa.Float(), nullable=False),
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("incident_id", sa.Integer(), nullable=True),
         sa.Column("import_id", sa.Integer(), nullable=True),
         sa.Column("key", sa.String(), nullable=False),
         sa.Column("source_id", sa.String(), nullable=False),
+        sa.Column("lat", sa.Float(), nullable=True),
+        sa.Column("lon", sa.Float(), nullable=True),
         sa.Column("region_id", sa.Integer(), nullable=True),
         sa.Column("stop_id", sa.Integer(), nullable=True),
         sa.Column("categories", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("kind", sa.String(32), nullable=False),
         sa.Column("title", sa.String(), nullable=False),
         sa.Column("text", sa.String(), nullable=False),
         sa.Column("place", sa.String(), nullable=False),
+        sa.Column("people", sa.Integer(), nullable=True),
         sa.Column("reported_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("belief", sa.String(32), nullable=False),
         sa.Column("visited_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("resolved_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("reporter_id", sa.Integer(), nullable=True),
+        sa.Column("device_id", sa.Integer(), nullable=True),
+        sa.Column("private", sa.Boolean(), nullable=False),
+        sa.Column("second_hand", sa.Boolean(), nullable=False),
+        sa.Column("contact", sa.String(), nullable=True),
+        sa.Column("told", sa.String(32), nullable=True),
+        sa.Column("touched_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("awaits_answer", sa.Boolean(), nullable=False),
+        sa.Column("ask_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("twin_id", sa.Integer(), nullable=True),
+        sa.Column("merged_into", sa.Integer(), nullable=True),
+        sa.Column("own_categories", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("passed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("raised", sa.Integer(), nullable=False),
+        sa.Column("raise_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("version", sa.Integer(), nullable=False),
+        sa.Column("changed_by", sa.Integer(), nullable=True),
+        sa.ForeignKeyConstraint(["changed_by"], ["person.id"], name=op.f("fk_report_changed_by")),
+        sa.ForeignKeyConstraint(["device_id"], ["device.id"], name=op.f("fk_report_device_id")),
         sa.ForeignKeyConstraint(["import_id"], ["import.id"], name=op.f("fk_report_import_id")),
         sa.ForeignKeyConstraint(
             ["incident_id"], ["incident.id"], name=op.f("fk_report_incident_id")
         ),
+        sa.ForeignKeyConstraint(["merged_into"], ["report.id"], name=op.f("fk_report_merged_into")),
         sa.ForeignKeyConstraint(["region_id"], ["region.id"], name=op.f("fk_report_region_id")),
+        sa.ForeignKeyConstraint(["reporter_id"], ["person.id"], name=op.f("fk_report_reporter_id")),
         sa.ForeignKeyConstraint(["stop_id"], ["stop.id"], name=op.f("fk_report_stop_id")),
+        sa.ForeignKeyConstraint(["twin_id"], ["report.id"], name=op.f("fk_report_twin_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_report")),
         sa.UniqueConstraint("incident_id", "key", name=op.f("uq_report_incident_id_key")),
     )
     with op.batch_alter_table("report", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_report_ask_at"),
+            ["ask_at"],
+            unique=False,
+            sqlite_where=sa.text("ask_at IS NOT NULL"),
+            postgresql_where=sa.text("ask_at IS NOT NULL"),
+        )
+        batch_op.create_index(
+            batch_op.f("ix_report_device_id"),
+            ["device_id"],
+            unique=False,
+            sqlite_where=sa.text("device_id IS NOT NULL"),
+            postgresql_where=sa.text("device_id IS NOT NULL"),
+        )
         batch_op.create_index(batch_op.f("ix_report_import_id"), ["import_id"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_report_incident_id_lat"), ["incident_id", "lat"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_report_merged_into"),
+            ["merged_into"],
+            unique=False,
+            sqlite_where=sa.text("merged_into IS NOT NULL"),
+            postgresql_where=sa.text("merged_into IS NOT NULL"),
+        )
+        batch_op.create_index(
+            batch_op.f("ix_report_raise_at"),
+            ["raise_at"],
+            unique=False,
+            sqlite_where=sa.text("raise_at IS NOT NULL"),
+            postgresql_where=sa.text("raise_at IS NOT NULL"),
+        )
         batch_op.create_index(batch_op.f("ix_report_region_id"), ["region_id"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_report_reporter_id"),
+            ["reporter_id"],
+            unique=False,
+            sqlite_where=sa.text("reporter_id IS NOT NULL"),
+            postgresql_where=sa.text("reporter_id IS NOT NULL"),
+        )
         batch_op.create_index(batch_op.f("ix_report_stop_id"), ["stop_id"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_report_twin_id"),
+            ["twin_id"],
+            unique=False,
+            sqlite_where=sa.text("twin_id IS NOT NULL"),
+            postgresql_where=sa.text("twin_id IS NOT NULL"),
+        )
 
     op.create_table(
         "visit",
@@ -486,3 +688,35 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("visit", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_visit_stop_id"), ["stop_id"], unique=False)
+
+    op.create_table(
+        "addition",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("report_id", sa.Integer(), nullable=False),
+        sa.Column("admin_id", sa.Integer(), nullable=True),
+        sa.Column("text", sa.String(), nullable=False),
+        sa.Column("medium", sa.String(32), nullable=True),
+        sa.Column("file_id", sa.String(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("to_pass_on", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["admin_id"], ["person.id"], name=op.f("fk_addition_admin_id")),
+        sa.ForeignKeyConstraint(["report_id"], ["report.id"], name=op.f("fk_addition_report_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_addition")),
+    )
+    with op.batch_alter_table("addition", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_addition_report_id"), ["report_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_addition_to_pass_on"), ["to_pass_on"], unique=False)
+
+    op.create_table(
+        "vote",
+        sa.Column("report_id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("agrees", sa.Boolean(), nullable=True),
+        sa.Column("visited", sa.Boolean(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_vote_person_id")),
+        sa.ForeignKeyConstraint(["report_id"], ["report.id"], name=op.f("fk_vote_report_id")),
+        sa.PrimaryKeyConstraint("report_id", "person_id", name=op.f("pk_vote")),
+    )
+    with op.batch_alter_table("vote", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_vote_person_id"), ["person_id"], unique=False)

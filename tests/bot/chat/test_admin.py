@@ -1,9 +1,11 @@
 import json
+import re
 
 import pytest
 from shapely.geometry import mapping
 
 from bot.chat import actions
+from bot.chat.notices.cards import At
 from core import geometry
 from storage.tables import Action, Assignment, Incident, LedgerEntry, Person, Report, Volunteer
 from storage.values import AssignmentState as State
@@ -78,7 +80,7 @@ def test_no_admin_button_works_for_a_volunteer(world):
     world.three_stops().owner()
     ana = world.on_tour()
     logged = len(world.rows(Action))
-    samples = {int: "1", bool: "1", str: "name"}
+    samples = {int: "1", bool: "1", str: "name", At: "1.0.to_do.0"}
     for name, found in actions._ACTIONS.items():
         if found.do.__module__.startswith("bot.chat.admin"):
             kinds = list(found.do.__annotations__.values())[1:-1]
@@ -127,9 +129,10 @@ def test_every_screen_can_be_reached_and_answers(world):
     while waiting:
         button = waiting.pop()
         data = button.get("callback_data", "a:").lstrip("~")
-        if data in seen or data.startswith("a:") or button["text"].startswith("Yes"):
+        kind = re.sub(r"(?<=[0-9])\.[0-9]+\.\w+\.[0-9]+", "", data)  # whatever a report's version
+        if kind in seen or data.startswith("a:") or button["text"].startswith("Yes"):
             continue
-        seen.add(data)
+        seen.add(kind)
         owner.forge(data)
         assert owner.replies and "no longer works" not in owner.heard, data
         waiting += [each for message in owner.replies for row in message.buttons for each in row]
@@ -142,10 +145,17 @@ def test_set_up_shows_its_defaults_and_starts_rounds(world):
     owner.say("River flood")
     owner.press("Flood")
     owner.share_contact()
+    owner.say("15")
     owner.share_location(TOWN)
     owner.say("1,5 km")
     owner.go("4 sectors", "usual")
-    for default in ("America/Chicago", "unlimited", "every 10 min", "Quiet hours: none"):
+    for default in (
+        "America/Chicago",
+        "unlimited",
+        "every 10 min",
+        "Quiet hours: none",
+        "Emergency number: 15",
+    ):
         assert default in owner.last.text
     assert not world.rows(Incident)
 
@@ -173,7 +183,7 @@ def test_set_up_shows_its_defaults_and_starts_rounds(world):
 def test_files_sent_to_the_bot_are_imported(world):
     owner = world.owner()
     owner.press("Set up")
-    for text in ("Quake", "earthquake", "112"):
+    for text in ("Quake", "earthquake", "+1 202 555 0100", "911"):
         owner.say(text)
     owner.upload("reports.csv", b"lat,lon")
     assert "need a GeoJSON file" in owner.heard
@@ -384,7 +394,8 @@ def test_emergencies_with_nobody_going_are_listed_with_their_places(world):
     owner.say("/round")
     world.wait()
     owner.press("See the emergencies")
-    assert f"Town: {at(1)} “Child trapped”" in owner.heard
+    owner.press("Child trapped")
+    assert f"{at(1)} (Town)" in owner.heard and owner.find("Passed to emergency services")
 
 
 def test_walking_away_from_half_a_form_is_not_silent(world):

@@ -87,7 +87,15 @@ def test_searches_are_cached_and_spaced_and_failures_explained(world, nominatim)
 def test_a_region_comes_from_a_place_name(world, nominatim):
     owner = world.owner()
     owner.press("Set up")
-    for text in ("Spring flood", "flood", "112", "Turn on address search", "Old Town", "yes"):
+    for text in (
+        "Spring flood",
+        "flood",
+        "555 0100",
+        "112",
+        "Turn on address search",
+        "Old Town",
+        "yes",
+    ):
         owner.say(text)
     owner.go("No, one region", "usual", "Start")
     assert world.coverage()["Old Town"].value == pytest.approx(5 * 50, abs=5)

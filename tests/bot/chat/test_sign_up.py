@@ -39,7 +39,7 @@ def test_buttons_and_a_location_are_enough_and_every_step_survives_a_restart(wor
 
 def test_every_step_has_back_and_answers_stray_input_with_a_hint(world):
     ana = world.person("Ana")
-    ana.say("/start")
+    ana.say("/start join")
     for number, answer in enumerate(buttons_only(ana), 1):
         ana.send("(sticker)")
         hint, question = ana.last.text.split("\n\n", 1)
@@ -54,7 +54,7 @@ def test_every_step_has_back_and_answers_stray_input_with_a_hint(world):
 
 def test_back_from_the_first_question_leaves_nothing_behind(world):
     ana = world.person("Ana")
-    ana.say("/start")
+    ana.say("/start join")
     ana.press("Back")
     assert ana.last.labels == ["Sign up"]
     assert not world.rows(Progress)
@@ -63,7 +63,7 @@ def test_back_from_the_first_question_leaves_nothing_behind(world):
 @pytest.mark.parametrize("refusal", ["No", "no"])
 def test_without_consent_nothing_is_kept(world, refusal):
     ana = world.person("Ana")
-    ana.say("/start")
+    ana.say("/start join")
     ana.say("18")
     assert "press one of the buttons" in ana.heard
     ana.say(refusal)
@@ -74,7 +74,7 @@ def test_without_consent_nothing_is_kept(world, refusal):
 
 def test_every_answer_can_be_typed(world):
     ana = world.person("Ana")
-    for text in ("/start", "yes", "Ana_M <3 *", "+1 (202) 555-0143", "41.98, -91.67", "yes"):
+    for text in ("/start join", "yes", "Ana_M <3 *", "+1 (202) 555-0143", "41.98, -91.67", "yes"):
         ana.say(text)
     for text in ("medical, driving", "done", "registered", "none", "car", "all day"):
         ana.say(text)
@@ -99,7 +99,7 @@ def test_pressing_twice_neither_unticks_nor_answers_the_next_question(world):
 
 def test_someone_elses_contact_is_not_taken_for_ones_own(world):
     ana = world.person("Ana")
-    ana.say("/start")
+    ana.say("/start join")
     ana.go("Yes, I am 18", "Ana")
     ana.send("(contact)", contact={"phone_number": "12025550111", "first_name": "Mum"})
     assert "someone else's" in ana.heard
@@ -111,7 +111,7 @@ def test_help_does_not_lose_a_sign_up_or_give_strangers_a_phone(world):
     ana.say("/help")
     assert len(ana.heard) < 450 and "+1202" not in ana.heard
     ana.say("/start")
-    assert ana.heard.startswith("4/9")
+    assert "/needhelp" in ana.heard and "4/9" in ana.heard
 
 
 @pytest.mark.parametrize(

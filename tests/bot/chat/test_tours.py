@@ -246,7 +246,7 @@ def test_silence_past_the_shift_reaches_admins_and_late_outcomes_still_count(wor
     assert "Stop 2: done" in ana.heard and world.coverage()["Town"].done == 16
     assert "heard from Ana" in owner.last.text
     ana.say("3 needs more help")
-    assert "ring the emergency services now" in ana.heard and "More help" in owner.last.text
+    assert "emergency number now" in ana.heard and "More help" in owner.last.text
 
 
 def test_someone_who_went_silent_can_say_that_they_are_safe(world):
@@ -300,7 +300,7 @@ def test_words_just_after_a_tour_still_reach_admins(world):
     ana = world.on_tour()
     ana.say("1 done 2 done 3 needs more help")
     ana.say("4 people trapped here")
-    assert "“4 people trapped here”" in owner.last.text and "emergency services" in ana.heard
+    assert "“4 people trapped here”" in owner.last.text and "emergency number" in ana.heard
     ana.say("3 done")
     assert owner.last.text.startswith("A correction from Town")
 
@@ -320,8 +320,10 @@ def test_a_caption_is_read_and_a_bare_voice_note_reaches_admins_who_can_write_ba
     ana = world.on_tour()
     ana.send("(photo)", caption="2 unsafe")
     assert "“No water”" in owner.last.text and "is unsafe" in owner.last.text
-    ana.send("(voice note)")
-    assert "cannot pass on" in owner.last.text and "emergency services" in ana.heard
+    ana.send("(sticker)")
+    assert "cannot pass on" in owner.last.text and "emergency number" in ana.heard
+    ana.send_voice()
+    assert owner.last.medium == "voice"
     owner.press("Write to them")
     owner.say("Are you hurt?")
     assert ana.last.text == "From the coordinators\nAre you hurt?"

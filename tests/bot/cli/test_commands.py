@@ -1,43 +1,11 @@
 import csv
 import json
-import sys
 from datetime import UTC, datetime
-from typing import NamedTuple
 
 import pytest
-from shapely.geometry import mapping
 
-from bot import cli, logs
 from bot.drill.standin.api import TOKEN
-from core import geometry
 from core.dispatch import channels
-from tests.site import TOWN
-
-
-class Ran(NamedTuple):
-    code: int
-    out: str
-    err: str
-
-
-@pytest.fixture
-def muster(folder, monkeypatch, capsys):
-    monkeypatch.chdir(folder.parent)
-    monkeypatch.setenv("MUSTER_DATA", str(folder))
-    monkeypatch.setattr(logs, "set_up", lambda: None)
-    town = {"properties": {"name": "[bold]Town"}, "geometry": mapping(geometry.circle(TOWN, 3))}
-    (folder.parent / "town.geojson").write_text(json.dumps(town))
-    (folder.parent / "reports.csv").write_text(
-        "lat,lon,type\n41.985,-91.67,emergency\n10.5,10.5,\n"
-    )
-
-    def run(*words):
-        monkeypatch.setattr(sys, "argv", ["muster", *words])
-        with pytest.raises(SystemExit) as exit_:
-            cli.main()
-        return Ran(exit_.value.code, *capsys.readouterr())
-
-    return run
 
 
 @pytest.fixture
@@ -66,7 +34,7 @@ def test_an_incident_is_run_from_the_command_line_beside_the_bot(muster, world, 
     assert "aftershocks" in ana.last.text and world.incident.every_minutes == 90
     assert json.loads(muster("status", "--json").out) == {
         **{"incident": "Quake", "budget": 9, "spent": 0, "reserved": 2},
-        **{"volunteers": 1, "reports": 2, "reports_outside": 1},
+        **{"volunteers": 1, "reports": 2, "reports_outside": 1, "alerts": 0},
         "regions": [
             {
                 "name": "[bold]Town",

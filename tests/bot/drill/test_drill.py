@@ -6,8 +6,9 @@ from xml.etree import ElementTree
 
 from bot.drill import director, keepsakes, scenarios
 from bot.drill.story import Story
+from bot.drill.typhoon import script
 from core.incidents.coverage import total
-from storage.tables import Action, Assignment, Call, Volunteer
+from storage.tables import Action, Assignment, Call, Report, Volunteer
 from storage.values import ACTIVE
 
 
@@ -51,3 +52,33 @@ def test_the_command_repeats_from_a_seed_and_ignores_real_settings(tmp_path):
         left.append({path: path.read_bytes() for path in tmp_path.rglob("*.*")})
     assert left[0] == left[1] and any(path.suffix == ".gpx" for path in left[0])
     assert not (tmp_path / "real").exists()
+
+
+def test_a_typhoon_runs_from_an_alert_to_the_all_clear(world):
+    story, scenario = (
+        Story(world.stage, lambda line: None),
+        scenarios.prepare("typhoon", None, None, 1),
+    )
+    script.perform(world.stage, scenario, 30, 1, story, story.watch)
+    told = "\n".join(story.lines)
+    places = [
+        told.index(words)
+        for words in (
+            *(
+                "typhoon warning",
+                "shuts off its gas",
+                "silent",
+                "with one press",
+                "People are needed",
+            ),
+            *("sends the nearest crew", "merged", "voted down", "Collecting can stop", "all-clear"),
+            "incident is closed",
+        )
+    ]
+    assert places == sorted(places) and world.incident.time_zone == "Asia/Taipei"
+    asked = world.rows(Report, Report.private)
+    assert len(asked) == 3 and all(each.resolved_at or each.merged_into for each in asked)
+    assert int(re.search(r"damage found: (\d+)", told)[1]) > 20
+    assert not any(
+        "Sorry" in m.text for chat in world.telegram.chats.values() for m in chat.history
+    )

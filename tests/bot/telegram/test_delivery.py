@@ -160,7 +160,7 @@ def test_an_update_that_keeps_failing_is_set_aside_and_half_does_nothing(world, 
     bao.say("/help")
     assert bao.received and not ana.received
     world.wait(0.2, step=0.05)
-    assert [each.text[:5] for each in ana.received] == ["Sorry", "When "]
+    assert [each.text[:5] for each in ana.received] == ["Sorry", "/need"]
     assert world.rows(Volunteer)[0].position == at(0)
 
 

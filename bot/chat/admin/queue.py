@@ -1,0 +1,121 @@
+"""The queue of reports, and one report's screen."""
+
+from bot.chat import terms
+from bot.chat.actions import PAGE, admin_action, back, button, in_rows, pager
+from bot.chat.notices import cards
+from bot.chat.notices.cards import At
+from bot.chat.turn import Rows, Turn
+from config.language import N_, _
+from core.reports import additions, cases, queue, triage
+from core.reports.notices import AddedTo
+from core.reports.queue import Pile
+from storage.tables import Report
+from storage.values import Belief
+
+MOST_SAID = 30
+
+_PILES = {
+    Pile.TO_DO: N_("To do"),
+    Pile.UNATTENDED: N_("Unattended"),
+    Pile.UNPLACED: N_("To locate"),
+    Pile.DUPLICATES: N_("Likely duplicates"),
+    Pile.OPEN: N_("All open"),
+    Pile.CLOSED: N_("Closed"),
+}
+
+
+@admin_action("queue")
+def listed(turn: Turn, pile: Pile = Pile.TO_DO, page: int = 0) -> None:
+    shown = queue.listed(turn.db, turn.actor, pile, page * PAGE, PAGE + 1)
+    counts = queue.counts(turn.db)
+    others = [
+        button(f"{_(label)} ({counts[each]:,})", "queue", each, 0)
+        for each, label in _PILES.items()
+        if each is not pile and counts[each]
+    ]
+    order = (
+        _("The newest first.")
+        if pile is Pile.CLOSED
+        else _("The most urgent first, then the oldest.")
+    )
+    turn.show(
+        f"{order} {_('To find one, send its reference, such as R12.')}" if shown else _("None."),
+        heading=_("Reports. {pile}: {n:,}", pile=_(_PILES[pile]), n=counts[pile]),
+        buttons=[
+            *(
+                [button(_label(each), "card", At.of(each, pile, place))]
+                for place, each in enumerate(shown[:PAGE], page * PAGE)
+            ),
+            pager(shown, page, "queue", pile),
+            *in_rows(others, 2),
+            back("home"),
+        ],
+    )
+
+
+@admin_action("card")
+def card(turn: Turn, at: At) -> None:
+    show(turn, at.seen.report_id, at)
+
+
+@admin_action("next_card")
+def next_card(turn: Turn, at: At) -> None:
+    found = queue.after(turn.db, turn.actor, at.pile, at.place, at.seen.report_id)
+    if found is None:
+        listed(turn, at.pile)
+    else:
+        card(turn, At.of(found[1], at.pile, found[0]))
+
+
+@admin_action("said")
+def everything_said(turn: Turn, at: At) -> None:
+    report = cases.look_up(turn.db, turn.actor, at.seen.report_id)
+    ids = [each.id for each in additions.of_case(turn.db, report)][-MOST_SAID:]
+    if ids:
+        turn.notify(AddedTo(report_id=report.id, addition_ids=ids))
+    else:
+        turn.say(_("Nothing has been added to it."))
+
+
+def show(turn: Turn, report_id: int, came_by: At | None = None, note: str | None = None) -> None:
+    db, report = turn.db, cases.look_up(turn.db, turn.actor, report_id)
+    at = At.of(report, came_by.pile, came_by.place) if came_by else At.of(report)
+    said = len(additions.of_case(db, report))
+    turn.show(
+        terms.lines(note, note and "", cards.text(db, report, turn.now)),
+        heading=cards.title(report),
+        buttons=[
+            *cards.first_aid(db, report, at),
+            *([] if cases.has_ended(db, report) else _decisions(turn, report, at)),
+            [
+                button(_("Write to the reporter"), "ask_reporter", at)
+                if triage.reporters(db, report)
+                else None,
+                button(_("All they sent ({n})", n=said), "said", at) if said else None,
+            ],
+            [*back("queue", at.pile, at.place // PAGE), button(_("Next ›"), "next_card", at)],
+        ],
+    )
+
+
+def _decisions(turn: Turn, report: Report, at: At) -> Rows:
+    if not report.is_open:
+        return [[button(_("Reopen"), "reopen", at)]]
+    return [
+        [
+            None if report.belief is Belief.VERIFIED else button(_("Verify"), "verify", at),
+            button(_("Reject"), "reject", at),
+            button(_("Resolve"), "resolve", at),
+        ],
+        [
+            button(_("Category"), "categories", at),
+            button(_("Move"), "move_report", at) if report.position else None,
+            button(_("Merge…"), "merge_with", at),
+            button(_("Split"), "splits", at, 0) if cases.merged(turn.db, report) else None,
+        ],
+    ]
+
+
+def _label(report: Report) -> str:
+    mark = "🚨 " if report.is_emergency and report.is_open else ""
+    return f"{mark}{report.reference} {cards.gist(report)}"

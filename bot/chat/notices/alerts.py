@@ -1,0 +1,228 @@
+"""Official alerts, in their senders' own words."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from sqlmodel import Session, col, select
+
+from bot.chat import terms
+from bot.chat.actions import button
+from bot.chat.notices.wording import Reader, words
+from bot.chat.turn import Rows, laid_out
+from bot.messages import Part, Text
+from config.language import _, ngettext
+from core import geometry
+from core.alerts import feeds, notices, rules, threats, warnings
+from core.alerts.threats import Located
+from core.field import tours
+from core.incidents import current
+from core.services.feeds import host_of
+from storage.tables import Alert, Feed, Threat
+from storage.values import Ending, Response
+
+LONGEST_ADVICE = 1_500
+
+
+def title(threat: Threat, language: str = "en") -> str:
+    event = terms.clip(threats.words(threat, language)["event"], 80)
+    return f"{event} ({_(terms.SEVERITIES[threat.severity])})"
+
+
+def text(db: Session, located: Located, now: datetime, language: str = "en") -> str:
+    said = threats.words(located.threat, language)
+    return terms.lines(
+        said["headline"] or None,
+        terms.clip(said["instruction"] or said["description"], LONGEST_ADVICE) or None,
+        _("Area: {where}", where=terms.clip(said["area"], 200)) if said["area"] else None,
+        _(
+            "From {sender}. Until {time}.",
+            sender=said["sender"] or located.alert.sender,
+            time=_clock(db, located, now),
+        ),
+    )
+
+
+def for_admins(db: Session, located: Located, now: datetime) -> tuple[str, Rows]:
+    draft = rules.draft(db, located)
+    names = terms.some((region.name for region in located.regions), 10)
+    if located.regions:
+        where = _("It touches {regions}, and raises their base value.", regions=names)
+    elif located.outline:
+        where = _("It touches no region.")
+    else:
+        where = _("It has no shape, and no region has its code, so nobody has been warned.")
+    start = _("Start this incident") if draft and draft.opening else _("Add this area")
+    can_place = not located.threat.outline and current.find(db)
+    return terms.lines(
+        text(db, located, now),
+        _("It is signed; I have not checked the signature.") if located.alert.signed else None,
+        "",
+        where,
+        None if located.alert.public else _("It is not public, so only admins are told."),
+        _drafted(draft) if draft else None,
+    ), [
+        [button(start, "start_alert", located.threat.id) if draft else None],
+        [
+            button(_("Place it in a region"), "alert_regions", located.threat.id, 0)
+            if can_place
+            else None
+        ],
+    ]
+
+
+def feed_state(db: Session, feed: Feed, now: datetime) -> str:
+    read = feed.read_at and terms.clock(current.latest(db), feed.read_at, now)
+    if feed.failures:
+        state = _("It cannot be read, so alerts may be missed: {fault}", fault=feed.fault)
+        return terms.lines(
+            state, _("I will keep trying."), read and _("Last read: {time}.", time=read)
+        )
+    if not read:
+        return _("It has not been read yet.")
+    every = terms.duration(int(feeds.EVERY.total_seconds() // 60))
+    return terms.lines(
+        _("Read at {time}, and every {every}.", time=read, every=every),
+        _("Left out: {faults}", faults=feed.fault) if feed.fault else None,
+        _("Its links may also lead to: {hosts}.", hosts=", ".join(feed.hosts))
+        if feed.hosts
+        else None,
+        _(
+            "Some of its alerts are at {hosts}, which you have not named, so I do not fetch them.",
+            hosts=", ".join(feed.other_hosts),
+        )
+        if feed.other_hosts
+        else None,
+    )
+
+
+@words(notices.AlertWarning, notices.FieldWarning)
+def warning(reader: Reader, notice: notices.AlertWarning) -> Iterable[Part]:
+    assert reader.person
+    db, language = reader.db, reader.person.language
+    # An update that says the same is not sent, so this one must still go, in its place.
+    thread = select(Alert.thread).join(Threat).where(Threat.id == notice.threat_id)
+    standing = threats.active(db, reader.now, col(Alert.thread).in_(thread))
+    mine = (
+        each
+        for each in standing
+        if notice.threat_id in (each.threat.id, *(t.id for t in warnings.same_news(db, each)))
+    )
+    if located := next(mine, None):
+        out = _("Your safety comes first. You may end your tour at any time: press Withdraw.")
+        yield Text(
+            terms.lines(
+                text(db, located, reader.now, language),
+                out if tours.at_work(db, reader.actor) else None,
+            ),
+            "⚠️ " + _("Official alert: {title}", title=title(located.threat, language)),
+        )
+
+
+@words(notices.WarningOver, notices.AlertEnded)
+def over(reader: Reader, notice: notices.AboutThreat) -> Iterable[Part]:
+    assert reader.person
+    db, threat = reader.db, reader.db.get(Threat, notice.threat_id)
+    if threat is None:
+        return
+    alert = db.get_one(Alert, threat.alert_id)
+    cleared = select(Threat).join(Alert).where(Alert.thread == alert.thread, Threat.all_clear)
+    name = {"title": title(threat, reader.person.language)}
+    if alert.ending is Ending.CANCELLED:
+        heading = _("Alert cancelled: {title}", **name)
+    elif (
+        alert.ending
+        and db.exec(cleared).first()
+        and not threats.active(db, reader.now, Alert.thread == alert.thread)
+    ):
+        heading = _("All clear: {title}", **name)
+    elif alert.ending:
+        heading = _("Alert no longer in force here: {title}", **name)
+    else:
+        heading = _("Alert expired: {title}", **name)
+    if isinstance(notice, notices.WarningOver):
+        yield Text(_("Dangers may remain. Take care."), heading)
+    elif reader.person.role:
+        incident = current.find(db)
+        paused = incident and incident.paused
+        yield Text(
+            terms.lines(
+                _("It no longer raises any region's value."),
+                _("The schedule is still paused.") if paused else None,
+            ),
+            heading,
+            laid_out([[button(_("Resume the schedule"), "halt", False) if paused else None]]),
+        )
+
+
+@words(notices.AlertBegan, for_admins=True)
+def began(reader: Reader, notice: notices.AlertBegan) -> Iterable[Part]:
+    located = threats.one(reader.db, notice.threat_id)
+    if located is None:
+        return
+    body, buttons = for_admins(reader.db, located, reader.now)
+    started = _("As your rule says, I have set up its regions and posted a call.")
+    paused = _(
+        "As your rule says, I have paused rounds and calls. Those who are out are still out."
+    )
+    yield Text(
+        terms.lines(
+            body,
+            started if Response.START in notice.did else None,
+            paused if Response.PAUSE in notice.did else None,
+        ),
+        "⚠️ " + _("Official alert: {title}", title=title(located.threat)),
+        laid_out(
+            [
+                *buttons,
+                [
+                    button(_("Resume the schedule"), "halt", False)
+                    if Response.PAUSE in notice.did
+                    else None
+                ],
+            ]
+        ),
+    )
+
+
+@words(notices.AlertsUnplaced, for_admins=True)
+def unplaced(reader: Reader, notice: notices.AlertsUnplaced) -> Iterable[Part]:
+    if found := [each for each in threats.active(reader.db, reader.now) if each.outline is None]:
+        newest = sorted((each.threat for each in found), key=lambda threat: -threat.id)[:5]
+        lines = (f"• {title(e)}: {terms.clip(threats.words(e)['area'], 80)}" for e in newest)
+        yield Text(
+            terms.lines(
+                *lines, _("With no shape, and no region that has the code, I cannot warn anyone.")
+            ),
+            ngettext("{n} alert is unplaced", "{n} alerts are unplaced", len(found)),
+            [[button(_("See the alerts"), "alerts", 0)]],
+        )
+
+
+@words(notices.FeedNews, for_admins=True)
+def feed_news(reader: Reader, notice: notices.FeedNews) -> Iterable[Part]:
+    if feed := reader.db.get(Feed, notice.feed_id):
+        yield Text(
+            feed_state(reader.db, feed, reader.now),
+            _("The feed from {host}", host=host_of(feed.url)),
+            [[button(_("This feed"), "feed", feed.id), button(_("Alerts"), "alerts", 0)]],
+        )
+
+
+def _drafted(draft: rules.Draft) -> str:
+    km2 = geometry.area_km2(draft.area.outline)
+    regions = ngettext("{n} region", "{n} regions", draft.area.sectors)
+    rest = _("{regions} over {km2:,.0f} km², and a call for volunteers", regions=regions, km2=km2)
+    if draft.opening:
+        return _("Draft: the incident “{name}”, {rest}.", name=draft.opening.name, rest=rest)
+    return _("Draft: {rest}.", rest=rest)
+
+
+def _clock(db: Session, located: Located, now: datetime) -> str:
+    """An alert may be far from the incident, or come before there is one."""
+    incident = current.find(db)
+    if not (incident and located.regions):
+        zone = current.zone_at(geometry.centre(located.outline)) if located.outline else "UTC"
+        end = located.threat.ends_at.astimezone(ZoneInfo(zone))
+        return f"{end.day} {end:%b %H:%M %Z}"
+    return terms.clock(incident, located.threat.ends_at, now)

@@ -1,0 +1,218 @@
+"""A report as admins see it, in the queue and in a message alike."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+
+from sqlmodel import Session, col, select
+
+from bot.chat import terms
+from bot.chat.actions import button
+from bot.chat.turn import Rows
+from config.language import N_, _
+from core import geometry
+from core.dispatch import assignments
+from core.field import tours
+from core.reports import additions, cases, duplicates, triage, votes
+from core.reports.queue import Pile
+from storage.formats.text import tidy
+from storage.tables import Addition, Device, Person, Region, Report, Visit
+from storage.values import AT_WORK, Belief, Medium
+
+LATEST_SHOWN = 4
+
+_BELIEFS = {
+    Belief.UNCHECKED: N_("Not checked."),
+    Belief.APPROVED: N_("Approved at its source."),
+    Belief.CONFIRMED: N_("Confirmed by votes."),
+    Belief.VOTED_DOWN: N_("Voted down, so it does not count."),
+    Belief.VERIFIED: N_("Verified."),
+    Belief.REJECTED: N_("Rejected."),
+}
+_MEDIA = {
+    Medium.PHOTO: N_("a photo"),
+    Medium.VOICE: N_("a voice note"),
+    Medium.VIDEO: N_("a video"),
+    Medium.DOCUMENT: N_("a file"),
+}
+
+
+class At:
+    """In a button: a report, the version that the admin saw, and where they were in a pile."""
+
+    def __init__(self, word: str) -> None:
+        found = re.fullmatch(r"([0-9]{1,9})\.([0-9]{1,9})\.(\w+)\.([0-9]{1,9})", word)
+        if found is None:
+            raise ValueError(word)
+        self._word, self.seen = word, triage.Seen(int(found[1]), int(found[2]))
+        self.pile, self.place = Pile(found[3]), int(found[4])
+
+    @classmethod
+    def of(cls, report: Report, pile: Pile = Pile.TO_DO, place: int = 0) -> "At":
+        return cls(f"{report.id}.{report.version}.{pile}.{place}")
+
+    def __str__(self) -> str:
+        return self._word
+
+
+def title(report: Report) -> str:
+    kind = ", ".join(map(terms.category, report.categories))
+    return f"{report.reference}: {kind}" + (_(" (request for help)") if report.private else "")
+
+
+def gist(report: Report, most: int = 90) -> str:
+    said = (_(report.title) if report.reporter_id else report.title, report.text)
+    return terms.clip(tidy(": ".join(filter(None, said))), most) or terms.category(report.kind)
+
+
+def text(db: Session, report: Report, now: datetime) -> str:
+    said, others = additions.of_case(db, report), cases.merged(db, report)
+    shown_above = {
+        report.text,
+        _("People: {n:,}", n=report.people or 0),
+        _("Phone: {phone}", phone=report.contact),
+    }
+    later = [each for each in said if each.medium or each.text not in shown_above]
+    return terms.lines(
+        gist(report, 500),
+        _("People: {n:,}", n=report.people) if report.people is not None else None,
+        *_where(db, report),
+        source(db, report, now),
+        *(
+            _(
+                "Also {report}: {gist}. {source}",
+                report=each.reference,
+                gist=gist(each),
+                source=source(db, each, now),
+            )
+            for each in others[:LATEST_SHOWN]
+        ),
+        _("…and {n:,} more.", n=len(others) - LATEST_SHOWN) if len(others) > LATEST_SHOWN else None,
+        *(addition(db, each, now, 200) for each in later[-LATEST_SHOWN:]),
+        "",
+        _belief(db, report),
+        *_progress(db, report, now),
+        *_twin(db, report),
+    )
+
+
+def source(db: Session, report: Report, now: datetime) -> str:
+    at = report.reported_at
+    when = terms.clock(cases.incident_of(db, report), at, now) if at else _("no time given")
+    if report.device_id:
+        name = db.get_one(Device, report.device_id).name
+        return _("From the device {name}, {time}.", name=name, time=when)
+    if report.import_id:
+        return _("From a file, {time}.", time=when)
+    if report.reporter_id is None:
+        return _("From someone who has erased their data, {time}.", time=when)
+    who = terms.contact(db, report.reporter_id, report.contact)
+    if report.second_hand:
+        return _("From {who}, who is not there, {time}.", who=who, time=when)
+    return _("From {who}, who is there, {time}.", who=who, time=when)
+
+
+def addition(db: Session, said: Addition, now: datetime, most: int) -> str:
+    when = terms.clock(cases.incident_of(db, db.get_one(Report, said.report_id)), said.at, now)
+    who = _("{name} wrote:", name=terms.name_of(db, said.admin_id)) if said.admin_id else ""
+    medium = f"({_(_MEDIA[said.medium])})" if said.medium else ""
+    return " ".join(filter(None, (when, who, medium, terms.quoted(tidy(said.text), most))))
+
+
+def first_aid(db: Session, report: Report, at: At) -> Rows:
+    """The buttons that should not wait: for an emergency, a missing place or a likely twin."""
+    if not report.is_open or cases.has_ended(db, report):
+        return []
+    urgent, placed = cases.is_pressing(db, report), report.position is not None
+    twin = duplicates.twin_of(db, report)
+    return [
+        [
+            button(_("Passed to emergency services"), "passed", at)
+            if report.is_emergency and not report.passed_at
+            else None
+        ],
+        [
+            button(_("Send the nearest suitable crew"), "send_crew", at)
+            if urgent and placed
+            else None
+        ],
+        [None if placed else button(_("Locate it"), "move_report", at)],
+        [
+            button(
+                _("Merge with {report}", report=twin.reference), "merge", at, twin.id, twin.version
+            ),
+            button(_("Not the same"), "keep_apart", at),
+        ]
+        if twin
+        else [],
+    ]
+
+
+def _where(db: Session, report: Report) -> Iterator[str]:
+    if report.place:
+        yield _("Place: {words}", words=terms.quoted(report.place, 500))
+    if report.position is None:
+        yield _("It has no position, so nobody can be sent until you locate it.")
+    elif report.region_id:
+        yield f"{report.position} ({db.get_one(Region, report.region_id).name})"
+    else:
+        yield _("{place}, in no region, so no round will send anyone.", place=report.position)
+
+
+def _belief(db: Session, report: Report) -> str:
+    cast = votes.counted(db, report)
+    nearby = [vote.agrees for vote in cast if not vote.visited]
+    tally = _("Nearby: {a} say true, {b} not.", a=nearby.count(True), b=nearby.count(False))
+    return " ".join(filter(None, (_(_BELIEFS[report.belief]), tally if nearby else "")))
+
+
+def _progress(db: Session, report: Report, now: datetime) -> Iterator[str]:
+    incident = cases.incident_of(db, report)
+
+    def clock(moment: datetime) -> str:
+        return terms.clock(incident, moment, now)
+
+    if report.passed_at:
+        yield _("Passed to emergency services at {time}.", time=clock(report.passed_at))
+    visits = select(Visit).where(Visit.stop_id == (report.stop_id or 0), col(Visit.at).is_not(None))
+    for visit in db.exec(visits.order_by(col(Visit.at))).all()[-2:]:
+        assert visit.at and visit.outcome
+        found = f"{_(terms.OUTCOMES[visit.outcome])}. {terms.quoted(visit.note)}".strip()
+        yield _("Visit at {time}: {outcome}", time=clock(visit.at), outcome=found)
+    if report.resolved_at:
+        yield _("Resolved at {time}.", time=clock(report.resolved_at))
+    elif report.is_open:
+        yield from _who_goes(db, report)
+    if report.changed_by and db.get_one(Person, report.changed_by).role:
+        yield _("Last changed by {name}.", name=terms.name_of(db, report.changed_by))
+
+
+def _who_goes(db: Session, report: Report) -> Iterator[str]:
+    holder = tours.holder_of(db, report.stop_id)
+    if holder is None:
+        if not report.visited_at:
+            yield _("Nobody is going.") if report.incident_id else _("No incident is open.")
+        return
+    who = terms.contact(db, holder.person_id)
+    before = [visit.stop_id for visit in assignments.claims_of(db, holder)].index(
+        report.stop_id or 0
+    )
+    if holder.state not in AT_WORK:
+        yield _("Offered to {who}, who has not answered.", who=who)
+    elif before:
+        yield _("{who} will go, after {stops}.", who=who, stops=terms.stops(before))
+    else:
+        yield _("{who} is on the way.", who=who)
+
+
+def _twin(db: Session, report: Report) -> Iterable[str]:
+    if twin := duplicates.twin_of(db, report):
+        apart = (
+            geometry.km(report.position, twin.position) if report.position and twin.position else 0
+        )
+        yield _(
+            "Likely the same as {report}, {far} away: {gist}",
+            report=twin.reference,
+            far=terms.distance(apart),
+            gist=gist(twin),
+        )

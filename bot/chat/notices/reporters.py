@@ -1,0 +1,179 @@
+"""What reporters and their neighbours are told. It promises nothing that is not so."""
+
+from collections.abc import Iterable
+
+from sqlmodel import Session
+
+from bot.chat import terms
+from bot.chat.actions import button
+from bot.chat.notices.wording import Reader, words
+from bot.messages import Button, Part, Text
+from config.language import N_, _
+from core.field import tours, whereabouts
+from core.reports import cases, notices, votes
+from core.reports.intake import Filed
+from storage.tables import Report, Volunteer
+from storage.values import AT_WORK, News
+
+_NEWS = {
+    News.RECEIVED: N_("It is saved. Nobody is on the way yet."),
+    News.NOBODY: N_(
+        "Nobody is on the way yet. It stays on the list, and I will write if that changes."
+    ),
+    News.VISITED: N_("A volunteer has been there."),
+    News.VOTED_DOWN: N_("Others there could not confirm it, so nobody more will be sent."),
+    News.REJECTED: N_("The coordinators have closed it, and nobody will be sent."),
+    News.RESOLVED: N_("It has been closed as dealt with."),
+    News.ENDED: N_("The response has ended, and no volunteer will come."),
+}
+
+
+def title(report: Report) -> str:
+    return f"{report.reference}: {_(report.title)}"
+
+
+def details(report: Report) -> list[Button]:
+    return [
+        button(_("How many people"), "how_many", report.id),
+        button(_("Add a phone"), "add_phone", report.id),
+    ]
+
+
+def choices(db: Session, report: Report) -> list[Button]:
+    over = button(_("It is over"), "over", report.id)
+    is_open = cases.lead(db, report).is_open and not cases.has_ended(db, report)
+    return [button(_("Add to it"), "add_to", report.id), *([over] if is_open else [])]
+
+
+def receipt(db: Session, filed: Filed, *, finished: bool) -> Text:
+    report = filed.report
+    if not filed.is_new:
+        text = _(
+            "You have sent several in an hour, so I have added this one to {report} "
+            "and passed it to the coordinators.",
+            report=report.reference,
+        )
+        return Text(terms.lines(text, terms.emergency_services(db)))
+    if report.incident_id is None:
+        outlook = _("No response is under way yet, so there is nobody to send.")
+    elif report.position is None:
+        outlook = _("The coordinators must find the place first. If you can, send a location.")
+    elif report.region_id is None:
+        outlook = _("That is outside the area that our volunteers cover, so nobody may come.")
+    else:
+        outlook = _("Nobody is on the way yet. I will tell you when someone is.")
+    return Text(
+        terms.lines(
+            None if finished else _("You did not finish, so I have passed on what you told me."),
+            _("I have told the coordinators.") if report.raised else None,
+            outlook,
+            terms.emergency_services(db) if report.is_emergency else None,
+            "",
+            _("You can send more now: words, photos or a voice note."),
+            _("Only coordinators, and a volunteer who is sent, will see it.")
+            if report.private
+            else _("Volunteers nearby may see your first words, but not your name."),
+        ),
+        _("Saved. Your reference is {report}.", report=report.reference),
+        [details(report), [button(_("It is over"), "over", report.id)]],
+    )
+
+
+def standing(db: Session, report: Report, news: News) -> str:
+    """What was found is never said here: at an emergency it may be a death."""
+    lead = cases.lead(db, report)
+    pressing = report.private or lead.is_emergency
+    unhelped = news in (News.RECEIVED, News.NOBODY, News.REJECTED, News.ENDED)
+    return terms.lines(
+        _coming(db, lead) if news is News.COMING else _(_NEWS[news]),
+        _("Volunteers can look and call for help, but cannot rescue anyone.")
+        if lead.is_emergency and news is News.COMING
+        else None,
+        _("The coordinators have passed it to the emergency services.")
+        if lead.passed_at and lead.is_open
+        else None,
+        _("If help is still needed, write here. The coordinators will get it.")
+        if pressing and news in (News.VISITED, News.RESOLVED, News.REJECTED)
+        else None,
+        terms.emergency_services(db) if pressing and unhelped else None,
+    )
+
+
+@words(notices.ReportNews)
+def news(reader: Reader, notice: notices.ReportNews) -> Iterable[Part]:
+    report = reader.db.get_one(Report, notice.report_id)
+    if report.told is notice.news:
+        turned_back = notice.was_coming and notice.news is News.NOBODY
+        text = terms.lines(
+            _("Do not wait for the volunteer I told you of.") if turned_back else None,
+            standing(reader.db, report, notice.news),
+        )
+        yield Text(text, title(report), [choices(reader.db, report)])
+
+
+@words(notices.PassedOn)
+def passed_on(reader: Reader, notice: notices.PassedOn) -> Iterable[Part]:
+    text = _(
+        "A coordinator has passed it to the emergency services. I do not know when they will come."
+    )
+    yield Text(text, title(reader.db.get_one(Report, notice.report_id)))
+
+
+@words(notices.FromAnAdmin)
+def from_an_admin(reader: Reader, notice: notices.FromAnAdmin) -> Iterable[Part]:
+    yield Text(
+        terms.lines(notice.text, "", _("To answer, just write here.")),
+        _("From the coordinators, about R{n}", n=notice.report_id),
+    )
+
+
+@words(notices.VoteWanted)
+def vote_wanted(reader: Reader, notice: notices.VoteWanted) -> Iterable[Part]:
+    db, report = reader.db, reader.db.get_one(Report, notice.report_id)
+    volunteer, out = db.get(Volunteer, reader.actor.person_id), tours.at_work(db, reader.actor)
+    if not (volunteer and report.position and report.is_open and votes.is_wanted(db, report)):
+        return
+    here = (
+        whereabouts.of_tour(tours.itinerary(db, out.id).tour, reader.now)
+        if out
+        else volunteer.position
+    )
+    yield Text(
+        terms.lines(
+            _(
+                "Someone reports, {way} of you: {what}.",
+                way=terms.way_to(here, report.position),
+                what=_(report.title).lower(),
+            ),
+            terms.quoted(report.text, 200) or None,
+            _("Answer only if you know. Do not go to look."),
+        ),
+        _("Is this true? ({report})", report=report.reference),
+        [
+            [
+                button(_("True"), "vote", report.id, True),
+                button(_("Not true"), "vote", report.id, False),
+                button(_("I cannot tell"), "no_vote", report.id),
+            ]
+        ],
+    )
+
+
+def _coming(db: Session, lead: Report) -> str:
+    holder = tours.holder_of(db, lead.stop_id)
+    if holder is None or holder.state not in AT_WORK:
+        return _(_NEWS[News.RECEIVED])
+    plan = tours.itinerary(db, holder.id)
+    ahead = [stop for _visit, stop in plan.ahead]
+    turn = next(n for n, stop in enumerate(ahead) if stop.id == lead.stop_id)
+    assert plan.tour.start_position
+    minutes = tours.minutes_along(
+        plan, plan.tour.start_position, ahead[:turn], ahead[turn].position
+    )
+    about = terms.duration(5 * int(minutes // 5 + 1))
+    if turn:
+        return _(
+            "A volunteer is on the way, with other stops first. It may take {time} or more.",
+            time=about,
+        )
+    return _("A volunteer is on the way. It may take {time} or more.", time=about)

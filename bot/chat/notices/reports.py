@@ -1,0 +1,108 @@
+"""What admins hear about reports without asking."""
+
+from collections.abc import Iterable
+
+from sqlmodel import col, select
+
+from bot.chat import terms
+from bot.chat.actions import button
+from bot.chat.notices import cards
+from bot.chat.notices.cards import At
+from bot.chat.notices.wording import Reader, words
+from bot.chat.turn import laid_out
+from bot.messages import Button, Media, Part, Text
+from config.language import _, ngettext
+from core.reports import cases, notices, queue, triage
+from core.reports.queue import Pile
+from storage.tables import Addition, Report
+
+MOST_FILES = 10
+MOST_LISTED = 5
+
+
+@words(notices.Raised, for_admins=True)
+def raised(reader: Reader, notice: notices.Raised) -> Iterable[Part]:
+    db, report = reader.db, reader.db.get_one(Report, notice.report_id)
+    lead = cases.lead(db, report)
+    if lead is not report:
+        text = _("{one} was merged into {other}.", one=report.reference, other=lead.reference)
+        yield Text(text, buttons=[[_open(lead)]], only_replaces=True)
+        return
+    heading = cards.title(report)
+    if queue.holds(db, Pile.UNATTENDED, report):
+        heading = f"🚨 {_('Still unattended.')} {heading}" if notice.times > 1 else f"🚨 {heading}"
+    buttons = [*cards.first_aid(db, report, At.of(report)), _others(reader, report)]
+    text = cards.text(db, report, reader.now)
+    yield Text(text, heading, laid_out(buttons), only_replaces=not report.is_open)
+
+
+@words(notices.ManyUnattended, for_admins=True)
+def many_unattended(reader: Reader, notice: notices.ManyUnattended) -> Iterable[Part]:
+    if count := queue.count(reader.db, Pile.UNATTENDED):
+        oldest = queue.listed(reader.db, reader.actor, Pile.UNATTENDED, 0, MOST_LISTED)
+        yield Text(
+            terms.lines(*(f"• {each.reference}: {cards.gist(each)}" for each in oldest)),
+            "🚨 "
+            + ngettext("{n} emergency is unattended", "{n} emergencies are unattended", count),
+            [[button(_("Work through them"), "queue", Pile.UNATTENDED, 0)]],
+        )
+
+
+@words(notices.AddedTo, for_admins=True)
+def added_to(reader: Reader, notice: notices.AddedTo) -> Iterable[Part]:
+    db, report = reader.db, reader.db.get_one(Report, notice.report_id)
+    wanted = select(Addition).where(col(Addition.id).in_(notice.addition_ids))
+    said, lead = db.exec(wanted.order_by(col(Addition.id))).all(), cases.lead(db, report)
+    if not said:
+        return  # they were erased
+    yield Text(
+        terms.lines(
+            *(cards.addition(db, each, reader.now, 4_096) for each in said),
+            cards.source(db, report, reader.now),
+            None if lead.is_open else _("It is closed. Open it to reopen it."),
+        ),
+        _("More on {title}", title=cards.title(lead)),
+        laid_out([_others(reader, lead)]),
+    )
+    for each in [each for each in said if each.medium][-MOST_FILES:]:
+        assert each.medium
+        yield Media(each.medium, each.file_id, lead.reference)
+
+
+@words(notices.Visited, for_admins=True)
+def visited(reader: Reader, notice: notices.Visited) -> Iterable[Part]:
+    report = cases.lead(reader.db, reader.db.get_one(Report, notice.report_id))
+    advice = _("The reporter hears what was found only from you.")
+    yield Text(
+        terms.lines(
+            cards.text(reader.db, report, reader.now),
+            advice if triage.reporters(reader.db, report) else None,
+        ),
+        _("A volunteer has been to {report}", report=report.reference),
+        laid_out([[button(_("Resolve"), "resolve", At.of(report))], _others(reader, report)]),
+    )
+
+
+@words(notices.CalledOff, for_admins=True)
+def called_off(reader: Reader, notice: notices.CalledOff) -> Iterable[Part]:
+    report = reader.db.get_one(Report, notice.report_id)
+    yield Text(
+        terms.lines(
+            _(
+                "{report} is over, its reporter says: {gist}",
+                report=report.reference,
+                gist=cards.gist(report),
+            ),
+            _("Please tell the emergency services.") if report.passed_at else None,
+        ),
+        buttons=[[_open(report)]],
+    )
+
+
+def _open(report: Report) -> Button:
+    return button(_("Open {report}", report=report.reference), "card", At.of(report))
+
+
+def _others(reader: Reader, report: Report) -> list[Button | None]:
+    write = button(_("Write to the reporter"), "ask_reporter", At.of(report))
+    return [write if triage.reporters(reader.db, report) else None, _open(report)]

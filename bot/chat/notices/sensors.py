@@ -1,0 +1,106 @@
+"""Sensors, and the blind spots that they leave."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime
+from functools import partial
+
+from sqlmodel import Session, col, select
+
+from bot.chat import terms
+from bot.chat.actions import button
+from bot.chat.notices.wording import Reader, words
+from bot.messages import Drawing, Part, Text
+from bot.pictures import blind_map
+from config.language import N_, _, ngettext
+from core.incidents import atlas, coverage, current
+from core.sensing import blind_spots, devices, notices, picture
+from storage.tables import Device, Incident
+from storage.values import Condition
+
+MOST_NAMED = 10
+
+_CONDITIONS = {
+    Condition.ALARM: N_("in alarm"),
+    Condition.SILENT: N_("silent"),
+    Condition.FAULT: N_("faulty"),
+    Condition.NORMAL: N_("normal"),
+    Condition.UNHEARD: N_("no reading yet"),
+}
+
+
+def state(device: Device, now: datetime) -> str:
+    return _(_CONDITIONS[devices.condition(device, now)]) if device.digest else _("revoked")
+
+
+@words(notices.DevicesChanged, for_admins=True)
+def changed(reader: Reader, notice: notices.DevicesChanged) -> Iterable[Part]:
+    names = defaultdict(list)
+    found = select(Device).where(col(Device.id).in_(notice.device_ids), devices.IS_LIVE)
+    for device in reader.db.exec(found.order_by(col(Device.id))):
+        condition = devices.condition(device, reader.now)
+        shows = device.shows if condition is Condition.ALARM else ""
+        names[condition].append(f"{device.name} ({shows})" if shows else device.name)
+    lines = [
+        f"{_(label).capitalize()}: {terms.some(names[each], MOST_NAMED)}."
+        for each, label in _CONDITIONS.items()
+        if names[each]
+    ]
+    if lines:
+        yield Text(
+            terms.lines(*lines),
+            _("Sensors have changed"),
+            [[button(_("Blind spots"), "blind_spots")]],
+        )
+
+
+@words(notices.BlindSpots, for_admins=True)
+def blind(reader: Reader, notice: notices.BlindSpots) -> Iterable[Part]:
+    incident = current.find(reader.db)
+    seen = incident and picture.of(reader.db, incident, reader.now)
+    if not incident or not seen:
+        return
+    if not seen.patches:
+        yield Text(_("There are no regions yet. Add one to begin."))
+        return
+    needed = blind_spots.needs_people(seen, incident)
+    yield Text(
+        terms.lines(*_figures(seen), _outlook(reader.db, incident, needed)),
+        _("People are needed") if needed else _("Collecting can stop"),
+        [[button(_("Status"), "status")]],
+    )
+    outlines = [atlas.outline(patch.region) for patch in seen.patches]
+    cells = [(each.grid, each.knowledge, each.blind) for each in seen.patches]
+    draw = partial(blind_map.draw, incident.name, outlines, cells, seen.sensors, seen.doubts)
+    yield Drawing(draw, _("How well each place is known."))
+
+
+def _figures(seen: picture.Picture) -> Iterable[str]:
+    if not seen.wanted:
+        yield _("No place is under an alert, troubled, or waiting for a survey.")
+        return
+    share = terms.percent(1 - seen.blind / seen.wanted)
+    yield _("Well known: {share} of the places under threat.", share=share)
+    worst = sorted(
+        (each for each in seen.patches if each.blind.any()), key=lambda e: -e.blind.sum()
+    )
+    if worst:
+        counts = (f"{each.region.name} {each.blind.sum():,}" for each in worst)
+        yield _("Blind spots: {regions}.", regions=terms.some(counts, MOST_NAMED))
+    if seen.troubled:
+        yield ngettext(
+            "{n} of them is by a sensor that is silent, doubted or in alarm.",
+            "{n} of them are by sensors that are silent, doubted or in alarm.",
+            seen.troubled,
+        )
+
+
+def _outlook(db: Session, incident: Incident, needed: bool) -> str:
+    if needed and incident.paused:
+        return _("The schedule is paused, so nobody is being sent.")
+    if needed:
+        return _("Rounds send volunteers there, and I call for more if they are short.")
+    left = coverage.total(coverage.by_region(db, incident))
+    if left.value:
+        return _("Some stops are still open; see Status. I will say if blind spots come back.")
+    return _("I will say if blind spots come back.")

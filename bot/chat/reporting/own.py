@@ -1,0 +1,135 @@
+"""A reporter's own reports: how they stand, adding to one, and saying that it is over."""
+
+from bot.chat import terms
+from bot.chat.actions import PAGE, action, back, button
+from bot.chat.engine.conversation import Answers, Conversation, Step
+from bot.chat.engine.readers import Number, Phone
+from bot.chat.notices import reporters
+from bot.chat.reporting.readers import said_in
+from bot.chat.turn import Input, Turn
+from config.language import N_, _
+from core.reports import additions, cases, follow_up
+from storage.formats.text import fold
+
+
+def _detail(step: Step) -> Conversation:
+    def finish(turn: Turn, answers: Answers) -> None:
+        _add(turn, answers["report"], additions.Said(**{step.key: answers[step.key]}))
+
+    return Conversation(f"report_{step.key}", (step,), finish, came_from=("my_report", "report"))
+
+
+PEOPLE = _detail(
+    Step(
+        "people",
+        N_("How many people? Press one, or type a number."),
+        Number(0, additions.MOST_PEOPLE, {n: str(n) for n in (1, 2, 3, 4, 5, 10)}),
+    )
+)
+CONTACT = _detail(
+    Step(
+        "contact",
+        N_("Which phone can the coordinators ring? Type it, or share yours."),
+        Phone(own=False),
+    )
+)
+
+
+@action("my_reports")
+def listed(turn: Turn) -> None:
+    reports = cases.made_by(turn.db, turn.actor, PAGE)
+    if len(reports) == 1:
+        show(turn, reports[0].id)
+        return
+    rows = (
+        [button(f"{each.reference}: {_(each.title)}", "my_report", each.id)] for each in reports
+    )
+    text = _("Press one to see how it stands.") if reports else _("You have made no reports.")
+    turn.show(text, buttons=[*rows, back("home")])
+
+
+@action("my_report")
+def show(turn: Turn, report_id: int) -> None:
+    report = cases.own(turn.db, turn.actor, report_id)
+    news = follow_up.news_of(turn.db, report, turn.now)
+    turn.show(
+        reporters.standing(turn.db, report, news),
+        heading=reporters.title(report),
+        buttons=[reporters.choices(turn.db, report), back("home")],
+    )
+
+
+@action("add_to")
+def invite(turn: Turn, report_id: int) -> None:
+    report = additions.take_up(turn.db, turn.actor, report_id, turn.now)
+    turn.say(
+        _(
+            "Send words, photos or a voice note now. I will add them to {report}.",
+            report=report.reference,
+        ),
+        buttons=[reporters.details(report)],
+    )
+
+
+@action("how_many")
+def how_many(turn: Turn, report_id: int) -> None:
+    PEOPLE.begin(turn, report=cases.own(turn.db, turn.actor, report_id).id)
+
+
+@action("add_phone")
+def add_phone(turn: Turn, report_id: int) -> None:
+    CONTACT.begin(turn, report=cases.own(turn.db, turn.actor, report_id).id)
+
+
+@action("over")
+def ask_if_over(turn: Turn, report_id: int) -> None:
+    report = cases.own(turn.db, turn.actor, report_id)
+    turn.show(
+        _("Is {report} over? Nobody will then be sent for it.", report=report.reference),
+        buttons=[
+            [
+                button(_("Yes, it is over"), "over_now", report_id),
+                button(_("No"), "my_report", report_id),
+            ]
+        ],
+    )
+
+
+@action("over_now")
+def say_over(turn: Turn, report_id: int) -> None:
+    additions.say_over(turn.db, turn.actor, report_id, turn.now)
+    turn.show(
+        _("R{n} is closed. Thank you for telling us. If that changes, send /start.", n=report_id)
+    )
+
+
+def hear(turn: Turn, said: Input) -> bool:
+    """True if it was taken to be about one of their reports."""
+    asking, found = (turn.db, turn.actor, turn.now), said_in(said)
+    report = additions.in_hand(*asking) or additions.still_waiting(*asking)
+    if report is None or found is None:
+        return False
+    if fold(said.text) == fold(_("It is over")):
+        ask_if_over(turn, report.id)
+    else:
+        _add(turn, report.id, found)
+    return True
+
+
+def _add(turn: Turn, report_id: int, said: additions.Said) -> None:
+    report = cases.own(turn.db, turn.actor, report_id)
+    was_placed = report.position is not None
+    passed = additions.add(turn.db, turn.actor, report_id, said, turn.now)
+    turn.say(
+        terms.lines(
+            _("Added to {report}, and passed to the coordinators.", report=report.reference)
+            if passed
+            else _("Added to {report}.", report=report.reference),
+            _("I have not moved the report. If its place is wrong, please say so.")
+            if said.position and was_placed
+            else None,
+            None
+            if cases.lead(turn.db, report).is_open
+            else _("It is closed. For something new, send /start."),
+        )
+    )

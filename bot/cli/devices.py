@@ -1,0 +1,65 @@
+"""`muster device`: sensors and buildings, and their keys."""
+
+from typing import Annotated
+
+import typer
+
+from bot.cli import data
+from bot.cli.incident import minutes
+from config.errors import Refused
+
+app = typer.Typer(help="Register sensors and buildings.", no_args_is_help=True)
+
+
+@app.command()
+def add(
+    name: Annotated[str, typer.Argument(help="What admins will see it called.")],
+    at: Annotated[str, typer.Option(help="Its latitude and longitude, as 23.71,120.54.")],
+    range_m: Annotated[int, typer.Option("--range", help="How many metres it watches.")] = 0,
+    every: Annotated[
+        str | None,
+        typer.Option(help="Time between its readings, such as 10m.", show_default="never"),
+    ] = None,
+) -> None:
+    """Register a device, and print its key. The key cannot be shown again."""
+    from core.authority import COMMAND_LINE
+    from core.sensing import devices
+    from storage.formats.coordinates import typed_position
+
+    try:
+        position = typed_position(at)
+    except Refused as fault:
+        raise Refused(f"--at cannot be used: {fault}.") from None
+    if position is None:
+        raise Refused("--at should be a latitude and a longitude, such as 23.71,120.54.")
+    if range_m and not every:
+        raise Refused("With --range, also give --every, so that its silence can be noticed.")
+    details = devices.Details(name, position, range_m, minutes(every) if every else None)
+    with data.database() as database, database.write() as db:
+        device, key = devices.register(db, COMMAND_LINE, details, data.now())
+    typer.echo(f"Registered {device.name} as device {device.id}. Its key is:", err=True)
+    print(key)
+
+
+@app.command("list")
+def list_devices() -> None:
+    """Show each device's number, name and condition."""
+    from bot.chat.notices import sensors
+    from core.authority import COMMAND_LINE
+    from core.sensing import devices
+
+    with data.database() as database, database.read() as db:
+        found = devices.listed(db, COMMAND_LINE)
+    lines = (f"{each.id:>4}  {each.name}: {sensors.state(each, data.now())}" for each in found)
+    print("\n".join(lines) or "There are no devices. Register one with: muster device add")
+
+
+@app.command()
+def revoke(number: Annotated[int, typer.Argument(min=1, max=10**9, help="As listed.")]) -> None:
+    """Stop a device's key from working."""
+    from core.authority import COMMAND_LINE
+    from core.sensing import devices
+
+    with data.database() as database, database.write() as db:
+        device = devices.revoke(db, COMMAND_LINE, number, data.now())
+    print(f"The key of {device.name} no longer works.")

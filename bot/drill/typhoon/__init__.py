@@ -1,0 +1,1 @@
+"""The typhoon drill: an alert, sensors, hidden damage, and people who report."""

@@ -1,0 +1,48 @@
+"""Gauges and a building, which reach Muster over HTTP as real ones would."""
+
+import itertools
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+import httpx
+
+from bot.drill.crowd import Life
+from bot.drill.typhoon.terrain import Fate
+
+EVERY_MINUTES = 10
+# When the storm is at its worst, counted from a gauge's first reading.
+STRUCK_AFTER = timedelta(minutes=20)
+BUILDING_CALLS_AFTER = timedelta(minutes=150)
+
+
+class Link:
+    def __init__(self, client: httpx.Client, key: str) -> None:
+        self._client, self._headers = client, {"Authorization": f"Bearer {key}"}
+
+    def ask(self, what: str, **posted: Any) -> Any:
+        method, url = "POST" if posted else "GET", f"/api/v1/{what}"
+        answer = self._client.request(method, url, json=posted or None, headers=self._headers)
+        return answer.raise_for_status().json()
+
+
+def gauge(link: Link, fate: Fate) -> Life:
+    every = timedelta(minutes=EVERY_MINUTES)
+    for n in itertools.count():
+        now = fate if n * every >= STRUCK_AFTER else Fate.CALM
+        if now is Fate.DIES:
+            return
+        state, level = ("alarm", 1.8) if now is Fate.ALARM else ("normal", 0.3)
+        link.ask("readings", id=n, state=state, measure="water level", value=level, unit="m")
+        yield every
+
+
+def building(link: Link, tell: Callable[[str], None]) -> Life:
+    while not (alerts := link.ask("alerts")["alerts"]):
+        yield timedelta(minutes=2)
+    tell(f"The care home fetches its alerts ({alerts[0]['event']}), and shuts off its gas.")
+    yield BUILDING_CALLS_AFTER
+    said = {"id": "lift", "text": "Three people on floor 2", "people": 3}
+    answers = [link.ask("emergencies", **said) for _ in range(2)]
+    references = ", ".join(dict.fromkeys(each["reference"] for each in answers))
+    tell(f"The care home posts an emergency twice, which makes {references}.")

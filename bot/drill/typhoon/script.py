@@ -1,0 +1,154 @@
+"""The typhoon from the first alert to the all-clear."""
+
+import random
+from collections import Counter
+from collections.abc import Callable
+from datetime import timedelta
+from functools import partial
+from zoneinfo import ZoneInfo
+
+import httpx
+from sqlmodel import col, select
+
+from bot.drill import director, scenarios
+from bot.drill.crowd import Life
+from bot.drill.director import Cast, Part
+from bot.drill.scenarios import Scenario
+from bot.drill.stage import Stage
+from bot.drill.standin.phone import Phone
+from bot.drill.standin.server import HOST
+from bot.drill.story import Story
+from bot.drill.typhoon import agency, instruments, people
+from bot.drill.typhoon.coordinator import Watchkeeper
+from bot.drill.typhoon.instruments import Link
+from bot.drill.typhoon.terrain import RANGE_KM, Terrain, lay_waste
+from bot.web import app, server
+from core import geometry, preferences
+from core.authority import COMMAND_LINE
+from core.field import whereabouts
+from core.reports import votes
+from core.sensing import devices
+from storage.tables import Assignment, Device, Report
+from storage.values import Belief, Position
+
+ZONE = ZoneInfo("Asia/Taipei")
+
+Tell = Callable[[str], None]
+
+
+def perform(
+    stage: Stage, scenario: Scenario, size: int, seed: int, story: Story, watch: Callable[[], None]
+) -> Cast:
+    assert stage.owner_link
+    terrain, rng = lay_waste(scenario.pin, scenario.radius_km, seed), random.Random(seed)
+    weather, tell = agency.Agency(scenario.pin, 4 * scenario.radius_km), partial(story.note, ZONE)
+    keeper = Watchkeeper(Phone(stage.telegram, "Coordinator"), scenario)
+    with (
+        server.serving(weather.app, server.listen(f"{HOST}:0")) as feed,
+        server.serving(app.build(stage.database, stage.clock), server.listen(f"{HOST}:0")) as web,
+        httpx.Client(base_url=web) as client,
+    ):
+        with stage.database.write() as db:
+            preferences.note_web_address(db, web)
+        building = scenarios.near(scenario.pin, 0.5, rng)
+        preparing = keeper.prepare(stage.owner_link, f"{feed}/warnings.atom", building)
+        director.play(stage, [Part(keeper.phone, preparing, stage.clock())], watch)
+        assert keeper.group
+        crowd = director.recruit(partial(people.Surveyor, terrain), stage, scenario, size, seed)
+        phones = [Phone(stage.telegram, name) for name in ("Stranded", "Relative", "Gossip")]
+        roof = min(terrain.damage, key=partial(geometry.km, scenario.pin))
+        bridge = partial(_busiest, stage, scenario)
+        lives: list[tuple[Phone | None, Life]] = [
+            (keeper.phone, keeper.keep_watch(tell)),
+            (None, _forecast(stage, weather, keeper, tell)),
+            (None, instruments.building(Link(client, keeper.building_key), tell)),
+            *((None, each) for each in _gauges(stage, client, terrain)),
+            *((each.phone, each.live(keeper.group)) for each in crowd),
+            *((each.phone, each.vote()) for each in crowd),
+            (None, people.stranded(phones[0], roof, timedelta(minutes=110))),
+            (
+                None,
+                people.relative(phones[1], scenarios.near(roof, 0.02, rng), timedelta(minutes=114)),
+            ),
+            (None, people.gossip(phones[2], bridge, timedelta(minutes=125))),
+            (None, _narrate(stage, tell)),
+        ]
+        director.play(stage, [Part(*each, stage.clock()) for each in lives], watch)
+    story.finish()
+    _sum_up(stage, terrain, story)
+    return Cast(keeper.phone, keeper.group, crowd, phones)
+
+
+def _forecast(stage: Stage, weather: agency.Agency, keeper: Watchkeeper, tell: Tell) -> Life:
+    def issue(bulletin: agency.Bulletin, line: str) -> None:
+        weather.issue(bulletin, stage.clock())
+        tell(f"The weather agency's feed carries {line}.")
+
+    yield timedelta(minutes=2)
+    issue(agency.EXERCISE, "an exercise")
+    yield timedelta(minutes=6)
+    issue(agency.LANDFALL, "a typhoon warning, in Chinese and English")
+    yield timedelta(minutes=42)
+    issue(agency.PASSED, "an update: the wind has dropped, and floods remain")
+    # The weather waits for the surveys, within reason, so that a drill shows their end.
+    for half_hours in range(18):
+        yield timedelta(minutes=30)
+        if half_hours >= 6 and keeper.has_read("Collecting can stop"):
+            break
+    issue(agency.ALL_CLEAR, "the all-clear")
+
+
+def _gauges(stage: Stage, client: httpx.Client, terrain: Terrain) -> list[Life]:
+    """Registered as `muster device add` does it."""
+    lives = []
+    with stage.database.write() as db:
+        for n, (place, fate) in enumerate(terrain.gauges, 1):
+            details = devices.Details(
+                f"Gauge {n}", place, round(1000 * RANGE_KM), instruments.EVERY_MINUTES
+            )
+            key = devices.register(db, COMMAND_LINE, details, stage.clock())[1]
+            lives.append(instruments.gauge(Link(client, key), fate))
+    return lives
+
+
+def _busiest(stage: Stage, scenario: Scenario) -> Position:
+    """A rumour about a bridge spreads where there are people."""
+    with stage.database.read() as db:
+        out = whereabouts.of_those_out(db, stage.clock())
+    places = [Position(each.lat, each.lon) for each in out] or [scenario.pin]
+    return max(places, key=lambda one: sum(geometry.km(one, other) < 0.9 for other in places))
+
+
+def _narrate(stage: Stage, tell: Tell) -> Life:
+    """What Muster has made of the gauges and the rumour."""
+    told: set[str] = set()
+    while True:
+        yield timedelta(minutes=2)
+        with stage.database.read() as db:
+            gauges = db.exec(select(Device).where(col(Device.heard_at).is_not(None)))
+            states = Counter(devices.condition(each, stage.clock()) for each in gauges)
+            lines = [
+                "Gauges: " + ", ".join(f"{n} {state}" for state, n in sorted(states.items())) + "."
+            ]
+            for rumour in db.exec(select(Report).where(Report.text == people.RUMOUR)):
+                lines.append(f"{rumour.reference} says “{rumour.text}”, which is false.")
+                if rumour.belief is Belief.VOTED_DOWN and rumour.reference not in told:
+                    told.add(rumour.reference)
+                    against = [
+                        vote.visited for vote in votes.counted(db, rumour) if not vote.agrees
+                    ]
+                    by = "a visit" if any(against) else f"{len(against)} people nearby"
+                    lines.append(f"{rumour.reference} is voted down, by {by}.")
+        for line in (each for each in lines if each not in told):
+            told.add(line)
+            tell(line)
+
+
+def _sum_up(stage: Stage, terrain: Terrain, story: Story) -> None:
+    with stage.database.read() as db:
+        walked = db.exec(select(Assignment.starts_at, Assignment.ended_at)).all()
+    hours = sum((end - start) / timedelta(hours=1) for start, end in walked if start and end)
+    story.add(
+        f"Hidden damage found: {len(terrain.found)} of {len(terrain.damage)} sites, "
+        f"in {hours:.0f} volunteer-hours."
+    )

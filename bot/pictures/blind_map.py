@@ -1,0 +1,91 @@
+"""How well each place is known, and the sensors that watch it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from bot.pictures import canvas
+from bot.pictures.canvas import ALARM, FAINT, INK, LAND, WAITING
+from config.language import N_, _
+from core.geometry import Plane
+from core.sensing.fusion import WELL_KNOWN, Flags, Knowledge, Sensors
+from core.sensing.grid import Grid
+from storage.values import Condition
+
+KNOWN, URGENT = "#b9dccb", "#9c3d10"
+CELLS = (
+    (N_("well known"), KNOWN),
+    (N_("blind spot"), WAITING),
+    (N_("blind, by trouble"), URGENT),
+    (N_("no threat"), LAND),
+)
+SENSORS = (
+    (N_("sensor"), "o", INK),
+    (N_("alarm"), "^", ALARM),
+    (N_("silent or faulty"), "X", "white"),
+    (N_("doubted"), "D", "white"),
+)
+
+
+def draw(
+    title: str,
+    outlines: Sequence[BaseGeometry],
+    patches: Sequence[tuple[Grid, Knowledge, Flags]],
+    sensors: Sensors,
+    doubts: Flags,
+) -> bytes:
+    from matplotlib.collections import PolyCollection
+
+    plane = Plane.under(outlines[0])
+    flat = [plane.flatten(outline) for outline in outlines]
+    with canvas.figure(8, 8.4) as figure:
+        axes = canvas.map_axes(
+            figure, (0.01, 0.12, 0.98, 0.8), shapely.bounds(flat).reshape(-1, 2), 0.14
+        )
+        for grid, knowledge, blind in patches:
+            cases = [knowledge.known >= WELL_KNOWN, blind & ~knowledge.troubled, blind]
+            colours = [CELLS[n][1] for n in np.select(cases, [0, 1, 2], 3)]
+            shapes = [plane.project(corners) for corners in grid.corners()]
+            edge = 0.6 if len(shapes) < 500 else 0
+            axes.add_collection(
+                PolyCollection(shapes, facecolors=colours, edgecolors="white", lw=edge)
+            )
+        for each in flat:
+            canvas.area(axes, each, facecolor="none", edgecolor=INK, lw=1, zorder=3)
+        _sensors(axes, plane, sensors, doubts)
+        figure.text(0.02, 0.962, title[:44], size=21, weight="bold", va="center")
+        _key(figure, with_sensors=len(doubts) > 0)
+        return canvas.png(figure)
+
+
+def _sensors(axes: Any, plane: Plane, sensors: Sensors, doubts: Flags) -> None:
+    state, spots = sensors.condition, plane.project(sensors.points)
+    kinds = np.select([doubts, state == Condition.NORMAL, state == Condition.ALARM], [3, 0, 1], 2)
+    size = 110 if len(spots) < 200 else 30
+    for n, (_label, shape, colour) in enumerate(SENSORS):
+        rim = INK if colour == "white" else "white"
+        axes.scatter(*spots[kinds == n].T, size, colour, marker=shape, edgecolors=rim, zorder=5)
+
+
+def _key(figure: Any, *, with_sensors: bool) -> None:
+    from matplotlib.lines import Line2D
+
+    rows = [[(label, "h", colour) for label, colour in CELLS], *([SENSORS] if with_sensors else [])]
+    handles = [
+        Line2D([], [], ls="", marker=shape, ms=14, color=colour, mec=FAINT, label=_(label))
+        for column in zip(*rows, strict=True)
+        for label, shape, colour in column
+    ]
+    figure.legend(
+        handles=handles,
+        loc="center",
+        bbox_to_anchor=(0.5, 0.06),
+        ncols=4,
+        frameon=False,
+        columnspacing=0.8,
+        handletextpad=0,
+        fontsize=14,
+    )

@@ -1,0 +1,127 @@
+"""The API for sensors and buildings."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Response
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from sqlmodel import Session
+
+from bot.web import device_models as models
+from bot.web.limits import PerMinute
+from core.alerts import threats
+from core.dispatch.rounds import Now
+from core.sensing import devices
+from storage.db import Database
+from storage.tables import Device
+from storage.values import Condition, Position
+
+# For each device and each route, so that a flood of readings cannot shut out an emergency.
+MOST_A_MINUTE = 120
+
+DESCRIPTION = """\
+Sensors and buildings post readings and emergencies, and fetch the official alerts that cover them.
+An admin gets each device its key, in chat (More, Sensors) or with `muster device add`.
+
+```sh
+curl http://127.0.0.1:8080/api/v1/emergencies -H "Authorization: Bearer $KEY" \\
+     -d '{"id": "1", "text": "Three people on floor 2", "people": 3}'
+```
+
+Send a request again, with the same `id`, until it is answered with 200 or 201.
+"""
+
+_bearer = HTTPBearer(auto_error=False, scheme_name="Device key")
+Key = Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
+
+_REFUSALS: dict[int | str, dict[str, Any]] = {
+    status: {"model": models.Refusal, "description": why}
+    for status, why in {
+        401: "The key is missing, wrong or revoked",
+        422: "The request is malformed",
+        429: f"Over {MOST_A_MINUTE} requests in a minute",
+    }.items()
+}
+
+
+def routes(database: Database, now: Now) -> APIRouter:
+    router = APIRouter(prefix="/api/v1", tags=["Devices"], responses=_REFUSALS)
+    limit = PerMinute(MOST_A_MINUTE)
+
+    def admit(key: Key, route: str) -> None:
+        """Before any write, so that a stranger never waits for the database, or makes it wait."""
+        with database.read() as db:
+            limit.admit((_device(db, key).id, route), now())
+
+    @router.post(
+        "/readings",
+        status_code=201,
+        responses={200: {"model": models.Stored, "description": "Posted before"}},
+    )
+    def post_a_reading(reading: models.Reading, key: Key, response: Response) -> models.Stored:
+        """A sensor that reports on time, and agrees with its neighbours, saves a visit."""
+        admit(key, "readings")
+        sample = devices.Sample(
+            reading.id,
+            reading.at,
+            Condition(reading.state),
+            reading.measure,
+            reading.value,
+            reading.unit,
+        )
+        with database.write() as db:
+            is_new = devices.read(db, _device(db, key), sample, now())
+        response.status_code = 201 if is_new else 200
+        return models.Stored(new=is_new)
+
+    @router.post(
+        "/emergencies",
+        status_code=201,
+        responses={200: {"model": models.Filed, "description": "Posted before"}},
+    )
+    def post_an_emergency(
+        emergency: models.Emergency, key: Key, response: Response
+    ) -> models.Filed:
+        """It reaches the coordinators at once. Other words under the same `id` are added to it."""
+        admit(key, "emergencies")
+        lat, lon = emergency.lat, emergency.lon
+        # A receiver with no fix gives 0, 0.
+        place = Position(lat, lon) if lat is not None and lon is not None and (lat or lon) else None
+        cry = devices.Cry(emergency.id, emergency.text, emergency.people, place, emergency.over)
+        with database.write() as db:
+            report, is_new = devices.raise_emergency(db, _device(db, key), cry, now())
+        response.status_code = 201 if is_new else 200
+        return models.Filed(new=is_new, reference=report.reference)
+
+    @router.get("/alerts")
+    def get_the_alerts_that_cover_it(
+        key: Key, language: Annotated[str, Query(max_length=35)] = "en"
+    ) -> models.Alerts:
+        """Those in force now. Tests and exercises are never among them."""
+        admit(key, "alerts")
+        with database.read() as db:
+            found = threats.over(db, _device(db, key).position, now())
+        return models.Alerts(alerts=[_shown(each, language) for each in found if each.alert.public])
+
+    return router
+
+
+def _device(db: Session, key: Key) -> Device:
+    if key and (device := devices.with_key(db, key.credentials)):
+        return device
+    why = "That key is wrong or revoked." if key else "Send the header Authorization: Bearer KEY."
+    raise HTTPException(401, why, {"WWW-Authenticate": "Bearer"})
+
+
+def _shown(located: threats.Located, language: str) -> models.Alert:
+    threat, words = located.threat, threats.words(located.threat, language)
+    return models.Alert(
+        id=located.alert.thread,
+        kind=threat.kind,
+        severity=threat.severity,
+        event=words["event"],
+        headline=words["headline"],
+        instruction=words["instruction"],
+        sender=words["sender"] or located.alert.sender,
+        starts=threat.starts_at,
+        expires=threat.ends_at,
+    )

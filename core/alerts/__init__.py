@@ -1,0 +1,1 @@
+"""Official alerts: taking them in, warning people, and the admins' rules about them."""

@@ -1,0 +1,158 @@
+"""What else an alert sets off, as admins have asked beforehand."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, geometry, notices
+from core.alerts import threats, warnings
+from core.alerts.notices import AlertBegan, AlertEnded, AlertsUnplaced
+from core.alerts.threats import Located
+from core.authority import A_RULE, Actor
+from core.dispatch import calls
+from core.incidents import atlas, current, regions, settings
+from storage.formats.text import tidy
+from storage.tables import Alert, Rule, Threat
+from storage.values import Response
+
+MOST = 20
+# A drafted area larger than this is split in four.
+SECTORS_FROM_KM2 = 4
+
+
+@dataclass(frozen=True)
+class Draft:
+    opening: settings.Opening | None  # None if an incident is open, which then gains the area
+    area: regions.Area
+
+
+def listed(db: Session) -> Sequence[Rule]:
+    return db.exec(select(Rule).order_by(col(Rule.id))).all()
+
+
+def add(db: Session, actor: Actor, rule: Rule, now: datetime) -> None:
+    authority.require_admin(db, actor)
+    if len(listed(db)) >= MOST:
+        raise Refused(_("There can be {n} rules at most. Remove one first.", n=MOST))
+    db.add(rule)
+    authority.record(db, actor, now, N_("added a rule for alerts"))
+
+
+def remove(db: Session, actor: Actor, rule_id: int, now: datetime) -> None:
+    authority.require_admin(db, actor)
+    if rule := db.get(Rule, rule_id):
+        db.delete(rule)
+        authority.record(db, actor, now, N_("removed a rule for alerts"))
+
+
+def apply(db: Session, now: datetime) -> None:
+    """Once for each threat, as it comes into force. Admins hear of those that concern them."""
+    for located in threats.active(db, now, ~col(Threat.seen)):
+        located.threat.seen = True
+        matched = _matching(db, located)
+        if located.outline is None:
+            notices.send_admins(db, AlertsUnplaced(day=now.date().isoformat()))
+        elif matched or located.regions:
+            located.threat.shown = True
+            # An update that says nothing new must not undo what an admin did about the first.
+            if not any(each.shown for each in warnings.same_news(db, located)):
+                did = _respond(db, located, {rule.response for rule in matched}, now)
+                notices.send_admins(db, AlertBegan(threat_id=located.threat.id, did=did))
+    _tell_of_ends(db, now)
+
+
+def draft(db: Session, located: Located) -> Draft | None:
+    """What starting from this alert would do. None if it has no place, or is covered already."""
+    if located.outline is None or located.regions:
+        return None
+    # An alert may cover half a country, and a rule says which part these admins look after.
+    watched = [_circle(rule) for rule in _matching(db, located)]
+    outline = located.outline & shapely.union_all(watched) if watched else located.outline
+    outline = shapely.union_all([part for part in shapely.get_parts(outline) if part.area > 0])
+    if outline.is_empty:
+        return None
+    words, incident, last = threats.words(located.threat), current.find(db), current.latest(db)
+    place = tidy(words["area"]).partition(";")[0]
+    place = place if len(place) <= 40 else ""
+    name = tidy(", ".join(filter(None, (words["event"], place))))[: settings.LONGEST_NAME]
+    sectors = 4 if geometry.area_km2(outline) > SECTORS_FROM_KM2 else 1
+    if incident:
+        number = len(atlas.regions_of(db, incident.id)) + 1
+        return Draft(
+            None, regions.Area(f"{place or words['event'][:40]} {number}", outline, sectors)
+        )
+    zone = current.zone_at(geometry.centre(outline))
+    opening = settings.Opening(name, located.threat.kind, last.phone if last else None, zone)
+    return Draft(opening, regions.Area("" if sectors > 1 else place, outline, sectors))
+
+
+def start(db: Session, actor: Actor, threat_id: int, now: datetime) -> Draft:
+    """The incident, its regions and a call."""
+    located = threats.in_force(db, actor, threat_id, now)
+    planned = draft(db, located)
+    if planned is None:
+        raise Refused(_("The incident covers that alert already. See /status."))
+    if planned.opening:
+        settings.open_incident(db, actor, planned.opening, now)
+    regions.add_area(db, actor, planned.area, now)
+    located.threat.shown = True
+    if not calls.just_posted(db, now):
+        calls.post(db, actor, now)
+    return planned
+
+
+def _circle(rule: Rule) -> BaseGeometry:
+    return geometry.circle(rule.position, rule.radius_km)
+
+
+def _matching(db: Session, located: Located) -> list[Rule]:
+    threat = located.threat
+    return [
+        rule
+        for rule in listed(db)
+        if rule.kind in (None, threat.kind)
+        and threat.severity.rank >= rule.least.rank
+        and located.outline
+        and located.outline.intersects(_circle(rule))
+    ]
+
+
+def _respond(db: Session, located: Located, asked: set[Response], now: datetime) -> list[Response]:
+    did = []
+    # An earlier threat in this same pass may have started an incident.
+    located = threats.one(db, located.threat.id) or located
+    if asked & {Response.DRAFT, Response.START} and draft(db, located):
+        did.append(Response.DRAFT)
+        # A call is public, and would give away an alert that is not.
+        if Response.START in asked and located.alert.public:
+            did = [Response.START if _try_to_start(db, located, now) else Response.DRAFT]
+    if Response.PAUSE in asked and current.find(db):
+        settings.set_paused(db, A_RULE, True, now)
+        did.append(Response.PAUSE)
+    return did
+
+
+def _try_to_start(db: Session, located: Located, now: datetime) -> bool:
+    """A refusal must not hold up the warnings. The admin meets it on pressing Start."""
+    try:
+        with db.begin_nested():
+            start(db, A_RULE, located.threat.id, now)
+    except Refused:
+        return False
+    return True
+
+
+def _tell_of_ends(db: Session, now: datetime) -> None:
+    shown = select(Threat, Alert).join(Alert).where(Threat.shown)
+    going_on = {alert.thread for _threat, alert in db.exec(shown.where(threats.is_active(now)))}
+    for threat, alert in db.exec(shown.where(~threats.is_active(now))).all():
+        threat.shown = False
+        if alert.thread not in going_on:
+            going_on.add(alert.thread)
+            notices.send_admins(db, AlertEnded(threat_id=threat.id))

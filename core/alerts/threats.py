@@ -1,0 +1,108 @@
+"""Which threats are in force, and where."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+from sqlalchemy import func
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import N_, _
+from core import authority
+from core.authority import Actor
+from core.incidents import atlas, current, regions
+from storage.formats.text import fold
+from storage.tables import Alert, Region, Threat
+from storage.values import Position
+
+
+@dataclass(frozen=True)
+class Located:
+    threat: Threat
+    alert: Alert
+    outline: BaseGeometry | None  # None while it is unplaced
+    regions: list[Region]  # that it touches
+
+    def covers(self, position: Position) -> bool:
+        return bool(
+            self.outline and shapely.intersects_xy(self.outline, position.lon, position.lat)
+        )
+
+
+def is_active(now: datetime) -> Any:
+    """The condition, on Threat joined to Alert."""
+    in_time = (col(Threat.starts_at) <= now) & (col(Threat.ends_at) > now)
+    return in_time & col(Alert.ending).is_(None) & ~col(Threat.all_clear)
+
+
+def count_active(db: Session, now: datetime) -> int:
+    """Of alerts, each of which may name several threats."""
+    alerts = select(func.count(col(Alert.id).distinct())).join(Threat)
+    return db.exec(alerts.where(is_active(now))).one()
+
+
+def active(db: Session, now: datetime, *conditions: Any) -> list[Located]:
+    """The most severe first."""
+    return sorted(find(db, is_active(now), *conditions), key=lambda e: -e.threat.severity.rank)
+
+
+def over(db: Session, position: Position, now: datetime) -> list[Located]:
+    return [each for each in active(db, now) if each.covers(position)]
+
+
+def find(db: Session, *conditions: Any) -> list[Located]:
+    rows = db.exec(select(Threat, Alert).join(Alert).where(*conditions).order_by(col(Threat.id)))
+    found = rows.all()
+    incident = current.find(db) if found else None
+    known = atlas.regions_of(db, incident.id) if incident else []
+    tree = shapely.STRtree([atlas.outline(region) for region in known])
+    return [_locate(threat, alert, known, tree) for threat, alert in found]
+
+
+def one(db: Session, threat_id: int) -> Located | None:
+    return next(iter(find(db, Threat.id == threat_id)), None)
+
+
+def in_force(db: Session, actor: Actor, threat_id: int, now: datetime) -> Located:
+    authority.require_admin(db, actor)
+    for found in active(db, now, Threat.id == threat_id):
+        return found
+    raise Refused(_("That alert has ended or been updated. See More, Alerts."))
+
+
+def words(threat: Threat, language: str = "en") -> dict[str, str]:
+    """In that language if it has it, or else in English, or else in its first."""
+    for wanted in (language, language.partition("-")[0], "en"):
+        for tag, texts in threat.texts.items():
+            if wanted and f"{tag.lower()}-".startswith(f"{wanted.lower()}-"):
+                return texts
+    return next(iter(threat.texts.values()))
+
+
+def place(db: Session, actor: Actor, threat_id: int, region_id: int, now: datetime) -> None:
+    """By hand, for an alert whose geocodes match no region."""
+    threat = in_force(db, actor, threat_id, now).threat
+    region = regions.managed_by(db, actor, region_id)
+    if region.id not in threat.region_ids:
+        threat.region_ids, threat.seen = [*threat.region_ids, region.id], False
+        authority.record(db, actor, now, N_("placed an alert in {name}"), name=region.name)
+
+
+def _locate(threat: Threat, alert: Alert, known: Sequence[Region], tree: Any) -> Located:
+    codes = set(threat.codes)
+    touched = {
+        n
+        for n, region in enumerate(known if codes or threat.region_ids else ())
+        if region.id in threat.region_ids or codes & {fold(region.name), *region.codes}
+    }
+    shapes = [tree.geometries[n] for n in touched]
+    if threat.outline:
+        shapes.append(drawn := shapely.from_wkb(threat.outline))
+        # Sharing a border is not being inside.
+        touched |= {*tree.query(drawn, "intersects")} - {*tree.query(drawn, "touches")}
+    outline = shapely.union_all(shapes) if shapes else None
+    return Located(threat, alert, outline, [known[n] for n in sorted(touched)])

@@ -1,0 +1,107 @@
+"""A case is a report and the duplicates merged into it. Its lead alone counts, and is acted on."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import _
+from core import authority, notices
+from core.authority import Actor
+from core.incidents import current, stops
+from core.reports.notices import Raised
+from storage.tables import Incident, Report
+
+
+class Outdated(Refused):
+    """The report is no longer as the admin saw it."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__(_("{report} has changed since you saw it.", report=report.reference))
+        self.report_id = report.id
+
+
+def of_today(db: Session) -> Any:
+    """The condition for a report of the open incident, or for an early one if none is open."""
+    incident = current.find(db)
+    return Report.incident_id == incident.id if incident else stops.REPORT_IS_EARLY
+
+
+def lead(db: Session, report: Report) -> Report:
+    return db.get_one(Report, report.merged_into) if report.merged_into else report
+
+
+def merged(db: Session, lead_: Report) -> Sequence[Report]:
+    others = select(Report).where(Report.merged_into == lead_.id)
+    return db.exec(others.order_by(col(Report.id))).all()
+
+
+def members(db: Session, lead_: Report) -> list[Report]:
+    return [lead_, *merged(db, lead_)]
+
+
+def is_private(db: Session, lead_: Report) -> bool:
+    return any(each.private for each in members(db, lead_))
+
+
+def is_pressing(db: Session, lead_: Report) -> bool:
+    """Someone may be waiting for help there, so admins hear whatever is said of it."""
+    return lead_.is_emergency or is_private(db, lead_)
+
+
+def incident_of(db: Session, report: Report) -> Incident | None:
+    return db.get(Incident, report.incident_id) if report.incident_id else None
+
+
+def has_ended(db: Session, report: Report) -> bool:
+    incident = incident_of(db, report)
+    return incident is not None and not incident.is_open
+
+
+def own(db: Session, actor: Actor, report_id: int) -> Report:
+    report = db.get(Report, report_id)
+    if report is None or report.reporter_id is None or report.reporter_id != actor.person_id:
+        raise Refused(_("That report is not yours. Send /reports to see your own."))
+    return report
+
+
+def made_by(db: Session, actor: Actor, most: int) -> Sequence[Report]:
+    """The newest first."""
+    theirs = select(Report).where(Report.reporter_id == (actor.person_id or 0))
+    return db.exec(theirs.order_by(col(Report.id).desc()).limit(most)).all()
+
+
+def look_up(db: Session, actor: Actor, report_id: int) -> Report:
+    """For an admin: the lead of that report's case."""
+    authority.require_admin(db, actor)
+    report = db.get(Report, report_id)
+    if report is None or (report.import_id and not report.incident_id):
+        raise Refused(_("There is no report R{n}.", n=report_id))
+    return lead(db, report)
+
+
+def managed(db: Session, actor: Actor, report_id: int, version: int | None = None) -> Report:
+    """To change it. `version` is the one that the admin saw, where a change could undo another."""
+    report = look_up(db, actor, report_id)
+    if has_ended(db, report):
+        raise Refused(_("{report} is of an incident that has closed.", report=report.reference))
+    if version is not None and (report.id, report.version) != (report_id, version):
+        raise Outdated(report)
+    return report
+
+
+def note_change(db: Session, lead_: Report, by: int | None) -> None:
+    """Older buttons stop working, and the copy that each admin was sent is brought up to date."""
+    lead_.version, lead_.changed_by = lead_.version + 1, by
+    show_again(db, lead_)
+
+
+def show_again(db: Session, report: Report) -> None:
+    if report.raised:
+        notices.send_admins(db, Raised(report_id=report.id, times=report.raised))
+
+
+def log(db: Session, actor: Actor, report: Report, now: datetime, did: str, **more: Any) -> None:
+    authority.record(db, actor, now, did, report=report.reference, **more)

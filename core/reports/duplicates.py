@@ -1,0 +1,68 @@
+"""Suggesting duplicates. Only an admin merges them."""
+
+from typing import Any
+
+from sqlalchemy import func
+from sqlalchemy.orm import aliased
+from sqlmodel import Session, col, select
+
+from core import geometry
+from core.geometry import Points
+from core.incidents import stops
+from core.reports import cases, likeness
+from core.reports.likeness import Sketch
+from storage.db import Database, change_rows
+from storage.tables import Report
+from storage.values import DISBELIEVED
+
+MOST_COMPARED = 200
+BATCH = 5_000
+
+_STANDS = stops.REPORT_STANDS & col(Report.resolved_at).is_(None) & col(Report.lat).is_not(None)
+_SKETCHED: Any = (
+    *(Report.id, Report.lat, Report.lon, Report.reported_at, Report.categories, Report.title),
+    *(Report.import_id, func.substr(Report.text, 1, likeness.WORDS_COMPARED).label("text")),
+)
+_Twin: Any = aliased(Report)
+# The twin may have been closed or merged since it was suggested.
+IS_SUSPECTED = (
+    select(_Twin.id)
+    .where(_Twin.id == Report.twin_id, _Twin.resolved_at.is_(None))
+    .where(_Twin.belief.not_in(DISBELIEVED))
+    .where(_Twin.merged_into.is_distinct_from(Report.id))
+    .exists()
+) & col(Report.twin_id).is_not(None)
+
+
+def twin_of(db: Session, report: Report) -> Report | None:
+    twin = cases.lead(db, db.get_one(Report, report.twin_id)) if report.twin_id else None
+    return twin if twin and twin is not report and twin.is_open and report.is_open else None
+
+
+def suggest_for(db: Session, report: Report) -> None:
+    if report.position is None:
+        return
+    box = geometry.within_box(Report, report.position, likeness.FARTHEST_KM)
+    near = select(*_SKETCHED).where(cases.of_today(db), box, _STANDS, Report.id != report.id)
+    rows: Any = db.exec(near.order_by(col(Report.id).desc()).limit(MOST_COMPARED)).all()
+    km = Points.of([report]).km_to(Points.of(rows))[0].tolist()
+    report.twin_id = likeness.likeliest(
+        Sketch.of(report), zip(map(Sketch.of, rows), km, strict=True)
+    )
+
+
+def suggest_after(database: Database, incident_id: int, import_id: int) -> int:
+    """For a whole file, outside any write. Returns how many of its reports have a twin."""
+    with database.read() as db:
+        rows: Any = db.exec(select(*_SKETCHED).where(Report.incident_id == incident_id, _STANDS))
+        new, sketches = set(), []
+        for row in rows:
+            sketches.append(Sketch.of(row))
+            new.update([row.id] * (row.import_id == import_id))
+    # The mark goes on the new one of a pair, so that an admin's "not the same" is not undone.
+    pairs = [pair if pair[0] in new else pair[::-1] for pair in likeness.twins(sketches).items()]
+    marks = [{"id": one, "twin_id": other} for one, other in dict(pairs).items() if one in new]
+    for start in range(0, len(marks), BATCH):
+        with database.write() as db:
+            change_rows(db, Report, marks[start : start + BATCH])
+    return len(marks)

@@ -1,0 +1,60 @@
+"""Keeping reporters informed. What they should know is worked out from the facts at each sweep."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import case, func
+from sqlalchemy.orm import aliased
+from sqlmodel import Session, col, select
+
+from core import notices
+from core.reports import cases
+from core.reports.emergencies import STOPS_WALKED_TO
+from core.reports.notices import ReportNews
+from storage.tables import Incident, Report
+from storage.values import Belief, News
+
+NOBODY_AFTER = timedelta(minutes=15)
+AT_ONCE = 500
+
+_Lead: Any = aliased(Report)
+
+
+def news_of(db: Session, report: Report, now: datetime) -> News:
+    return News(db.exec(_with_lead(select(_news(now))).where(Report.id == report.id)).one())
+
+
+def tell(db: Session, now: datetime) -> None:
+    news = _news(now)
+    stale = _with_lead(select(Report, news)).where(
+        col(Report.reporter_id).is_not(None), Report.told != News.ENDED, Report.told != news
+    )
+    for report, found in db.exec(stale.order_by(col(Report.reporter_id)).limit(AT_ONCE)).all():
+        was_coming, report.told = report.told is News.COMING, News(found)
+        lead = cases.lead(db, report)
+        if report.private or lead.is_emergency:
+            report.touched_at = now  # so that "no, we still need help" finds this report
+        notice = ReportNews(report_id=report.id, news=report.told, was_coming=was_coming)
+        notices.send(db, report.reporter_id, notice)
+        if was_coming or report.told is News.COMING:
+            cases.show_again(db, lead)
+
+
+def _with_lead(query: Any) -> Any:
+    lead_id = func.coalesce(Report.merged_into, Report.id)
+    return query.select_from(Report).join(_Lead, _Lead.id == lead_id)
+
+
+def _news(now: datetime) -> Any:
+    closed = select(Incident.id).where(col(Incident.is_open).is_(None))
+    fresh = (col(Report.told) == News.RECEIVED) & (col(Report.reported_at) > now - NOBODY_AFTER)
+    return case(
+        (_Lead.belief == Belief.REJECTED, News.REJECTED.value),
+        (_Lead.resolved_at.is_not(None), News.RESOLVED.value),
+        (_Lead.belief == Belief.VOTED_DOWN, News.VOTED_DOWN.value),
+        (_Lead.stop_id.in_(STOPS_WALKED_TO), News.COMING.value),
+        (_Lead.visited_at.is_not(None), News.VISITED.value),
+        (_Lead.incident_id.in_(closed), News.ENDED.value),
+        (fresh, News.RECEIVED.value),
+        else_=News.NOBODY.value,
+    )

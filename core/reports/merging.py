@@ -1,0 +1,82 @@
+"""Making one case of two, and parting them again with nothing lost."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from sqlmodel import Session
+
+from core.field import tours
+from core.incidents import current
+from core.incidents.rules import Rules
+from core.reports import cases, emergencies, placing, votes
+from storage.tables import Report
+from storage.values import Belief, Category
+
+
+def set_categories(db: Session, report: Report, categories: Sequence[Category]) -> None:
+    incident = cases.incident_of(db, report)
+    report.categories = (current.rules(incident) if incident else Rules()).ranked(categories)
+    report.kind = report.categories[0]
+
+
+def merge(db: Session, one: Report, other: Report, now: datetime) -> Report:
+    """Returns the lead, which takes on the other's categories, so that no emergency is hidden."""
+    lead, joining = sorted((one, other), key=lambda each: _claim_to_lead(db, each), reverse=True)
+    # A visit made before the other report came says nothing of it.
+    wants_a_visit = lead.visited_at is not None and joining.visited_at is None
+    for member in cases.members(db, joining):
+        member.merged_into, member.twin_id = lead.id, None
+    lead.own_categories = lead.own_categories or lead.categories
+    set_categories(db, lead, [*lead.categories, *joining.categories])
+    set_categories(db, joining, joining.own_categories or joining.categories)
+    joining.own_categories, joining.version = None, joining.version + 1
+    placing.lift(db, joining, now)
+    if wants_a_visit:
+        placing.lift(db, lead, now)
+    emergencies.hand_over(joining, lead)
+    _settle(db, lead, now)
+    cases.show_again(db, joining)
+    return lead
+
+
+def take_out(db: Session, report: Report, now: datetime) -> None:
+    """Part one report from its case. The others stay together."""
+    was = cases.lead(db, report)
+    others = [each for each in cases.members(db, was) if each is not report]
+    if not others:
+        return
+    lead = was if was is not report else max(others, key=lambda each: _claim_to_lead(db, each))
+    for member in others:
+        member.merged_into = None if member is lead else lead.id
+    report.merged_into = None
+    # With none of its own kept, an admin has named the whole case's category since the merge.
+    if was.own_categories:
+        set_categories(db, was, was.own_categories)
+        was.own_categories = None
+        if len(others) > 1:
+            lead.own_categories = lead.categories
+            set_categories(db, lead, [kind for each in others for kind in each.categories])
+    if lead is not was:
+        # Whoever is on the way is still wanted there.
+        lead.stop_id, lead.visited_at = was.stop_id, was.visited_at
+        emergencies.hand_over(was, lead)
+    elif was.raise_at and report.is_emergency:
+        report.raise_at = now
+    for each in (lead, report):
+        each.version += 1
+        _settle(db, each, now)
+
+
+def _settle(db: Session, lead: Report, now: datetime) -> None:
+    votes.tally(db, lead)
+    placing.settle(db, lead, now)
+
+
+def _claim_to_lead(db: Session, report: Report) -> tuple[bool | int, ...]:
+    return (
+        report.position is not None,
+        report.is_emergency,
+        tours.holder_of(db, report.stop_id) is not None,
+        report.belief is Belief.VERIFIED,
+        -report.id,
+    )

@@ -1,0 +1,83 @@
+"""Keeping one report's stop, and the tour that holds it, in step with the report."""
+
+from datetime import datetime
+
+from sqlalchemy import String, cast
+from sqlmodel import Session, col, select
+
+from config.defaults import SAME_STOP_KM
+from core import geometry
+from core.field import outcomes, tours
+from core.incidents import atlas, current, stops
+from core.reports import cases
+from storage.tables import Incident, Report, Stop, Volunteer
+from storage.values import Category, Position
+
+
+def settle(db: Session, report: Report, now: datetime) -> None:
+    """After any change to whether it counts, or for how much."""
+    incident = cases.incident_of(db, report)
+    if incident is None:
+        return
+    if report.stop_id is None and report.is_open and not report.merged_into and report.position:
+        report.stop_id = _stop_for(db, incident, report, report.position).id
+        current.hasten_round(incident, now)
+    _revalue(db, incident, report.stop_id, now)
+
+
+def lift(db: Session, report: Report, now: datetime) -> None:
+    """Take it off its stop. If it is settled again, it wants a new visit."""
+    was, report.stop_id, report.visited_at = report.stop_id, None, None
+    if incident := cases.incident_of(db, report):
+        _revalue(db, incident, was, now)
+
+
+def put_at(db: Session, report: Report, position: Position, now: datetime) -> None:
+    lift(db, report, now)
+    report.lat, report.lon = position.lat, position.lon
+    if report.incident_id:
+        regions = atlas.regions_of(db, report.incident_id)
+        report.region_id = atlas.Atlas(regions).region_at(position)
+    settle(db, report, now)
+
+
+def steer_past_threats(db: Session, now: datetime) -> None:
+    """A file may bring a security threat to a stop that someone is already walking to."""
+    threat = cast(Stop.categories, String).contains(Category.SECURITY)
+    for stop in db.exec(select(Stop).where(stops.IS_CLAIMED, threat)).all():
+        _check_holder(db, stop, now)
+
+
+def _stop_for(db: Session, incident: Incident, report: Report, place: Position) -> Stop:
+    near = select(Stop).where(
+        Stop.incident_id == incident.id,
+        Stop.region_id == report.region_id,
+        ~col(Stop.survey),
+        col(Stop.done_at).is_(None),
+        geometry.within_box(Stop, place, SAME_STOP_KM),
+    )
+    # Whoever holds a stop may be leaving it now, and would close it without having seen this.
+    if report.is_emergency or report.private or Category.SECURITY in report.categories:
+        near = near.where(~stops.IS_CLAIMED)
+    away = ((geometry.km(place, stop.position), stop.id, stop) for stop in db.exec(near))
+    if (nearest := min(away, default=None)) and nearest[0] <= SAME_STOP_KM:
+        return nearest[2]
+    stop = Stop(incident_id=incident.id, region_id=report.region_id, lat=place.lat, lon=place.lon)
+    db.add(stop)
+    db.flush()
+    return stop
+
+
+def _revalue(db: Session, incident: Incident, stop_id: int | None, now: datetime) -> None:
+    if stop_id is None:
+        return
+    stops.revalue(db, incident, [stop_id])
+    stop = db.get_one(Stop, stop_id, populate_existing=True)
+    _check_holder(db, stop, now)
+
+
+def _check_holder(db: Session, stop: Stop, now: datetime) -> None:
+    if holder := tours.holder_of(db, stop.id):
+        kind = db.get_one(Volunteer, holder.person_id).confirmed_type
+        if not stop.value or not stops.may_go(kind, stop.categories):
+            outcomes.steer_past(db, stop, now)

@@ -1,0 +1,129 @@
+"""What an admin decides about a report. Each decision names the version that they saw."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from sqlmodel import Session
+
+from config.errors import Refused
+from config.language import N_, _
+from core import notices
+from core.authority import Actor
+from core.reports import cases, duplicates, emergencies, merging, placing, votes
+from core.reports.notices import FromAnAdmin
+from storage.tables import Addition, Person, Report
+from storage.values import Belief, Category, Position
+
+
+class Seen(NamedTuple):
+    report_id: int
+    version: int
+
+
+def verify(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
+    report = cases.managed(db, actor, *seen)
+    report.belief = Belief.VERIFIED
+    _decided(db, actor, report, now, N_("verified {report}"))
+
+
+def reject(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
+    report = cases.managed(db, actor, *seen)
+    report.belief = Belief.REJECTED
+    _decided(db, actor, report, now, N_("rejected {report}"))
+
+
+def resolve(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
+    report = cases.managed(db, actor, *seen)
+    report.resolved_at = now
+    _decided(db, actor, report, now, N_("resolved {report}"))
+
+
+def reopen(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
+    report = cases.managed(db, actor, *seen)
+    # Or the same votes would close it again.
+    beliefs = {Belief.VOTED_DOWN: Belief.VERIFIED, Belief.REJECTED: Belief.UNCHECKED}
+    report.belief = beliefs.get(report.belief, report.belief)
+    report.resolved_at = report.passed_at = None
+    placing.lift(db, report, now)
+    _watch(report, now)
+    _decided(db, actor, report, now, N_("reopened {report}"))
+
+
+def recategorise(db: Session, actor: Actor, seen: Seen, kind: Category, now: datetime) -> None:
+    report = cases.managed(db, actor, *seen)
+    merging.set_categories(db, report, [kind])
+    report.own_categories = None
+    votes.tally(db, report)
+    _watch(report, now)
+    _decided(db, actor, report, now, N_("changed the category of {report}"))
+
+
+def move(db: Session, actor: Actor, seen: Seen, position: Position, now: datetime) -> None:
+    report = cases.managed(db, actor, *seen)
+    placing.put_at(db, report, position, now)
+    duplicates.suggest_for(db, report)
+    _decided(db, actor, report, now, N_("moved {report}"))
+
+
+def merge(db: Session, actor: Actor, one: Seen, other: Seen, now: datetime) -> Report:
+    pair = cases.managed(db, actor, *one), cases.managed(db, actor, *other)
+    if pair[0] is pair[1]:
+        raise Refused(_("Those are one report already."))
+    if closed := next((each for each in pair if not each.is_open), None):
+        raise Refused(_("{report} is closed. Reopen it first.", report=closed.reference))
+    lead = merging.merge(db, *pair, now)
+    joined = next(each for each in pair if each is not lead)
+    _decided(db, actor, lead, now, N_("merged {other} into {report}"), other=joined.reference)
+    return lead
+
+
+def keep_apart(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
+    report = cases.managed(db, actor, *seen)
+    report.twin_id = None
+    _decided(db, actor, report, now, N_("found that {report} is no duplicate"))
+
+
+def split(db: Session, actor: Actor, seen: Seen, member_id: int, now: datetime) -> None:
+    lead = cases.managed(db, actor, *seen)
+    member = next((each for each in cases.merged(db, lead) if each.id == member_id), None)
+    if member is None:
+        raise cases.Outdated(lead)
+    merging.take_out(db, member, now)
+    lead.twin_id = None
+    cases.note_change(db, member, actor.person_id)
+    _decided(db, actor, lead, now, N_("split {other} from {report}"), other=member.reference)
+
+
+def reporters(db: Session, lead: Report) -> list[Report]:
+    """One report for each person in the case whom the bot can reach."""
+    theirs = {each.reporter_id: each for each in cases.members(db, lead) if each.reporter_id}
+    return [each for who, each in theirs.items() if db.get_one(Person, who).reachable]
+
+
+def write(db: Session, actor: Actor, report_id: int, text: str, now: datetime) -> int:
+    """A question, or what was found. Returns how many people it goes to."""
+    lead = cases.look_up(db, actor, report_id)
+    to = reporters(db, lead)
+    if not to:
+        raise Refused(_("I cannot reach whoever made {report}.", report=lead.reference))
+    for report in to:
+        assert report.reporter_id
+        report.awaits_answer, report.touched_at = True, now
+        notices.send(db, report.reporter_id, FromAnAdmin(report_id=report.id, text=text))
+    db.add(Addition(report_id=lead.id, admin_id=actor.person_id, text=text, at=now))
+    cases.note_change(db, lead, actor.person_id)
+    cases.log(db, actor, lead, now, N_("wrote to the reporter of {report}"))
+    return len(to)
+
+
+def _watch(report: Report, now: datetime) -> None:
+    if report.is_emergency:
+        report.raise_at = now + emergencies.FIRST_WAIT
+
+
+def _decided(
+    db: Session, actor: Actor, report: Report, now: datetime, did: str, **more: str
+) -> None:
+    placing.settle(db, report, now)
+    cases.note_change(db, report, actor.person_id)
+    cases.log(db, actor, report, now, did, **more)

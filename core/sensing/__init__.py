@@ -1,0 +1,1 @@
+"""Devices, and working out from all that is known where human eyes are still needed."""

@@ -1,0 +1,147 @@
+"""Turning blind spots into survey stops, and telling admins when people are needed."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+from sqlalchemy import insert, update
+from sqlmodel import Session, col, select
+
+from config.defaults import SURVEY_STOPS, SURVEY_VALUE
+from core import notices
+from core.alerts import threats
+from core.incidents import atlas, current, stops
+from core.sensing import devices, fusion, picture
+from core.sensing.notices import BlindSpots
+from core.sensing.picture import Patch, Picture
+from storage.db import Database, changed
+from storage.tables import Device, Incident, Stop
+
+# A place under the gravest threat, of which nothing is known, is worth this many plain looks.
+MOST_TIMES = 3
+# So that a flickering sensor does not send "needed" and "can stop" by turns.
+NEEDED_FOR_AT_LEAST = timedelta(minutes=10)
+
+
+@dataclass
+class _Changes:
+    values: dict[int, list[int]] = field(default_factory=dict)  # value: the stops that take it
+    new: list[dict[str, Any]] = field(default_factory=list)
+
+
+def refresh(database: Database, now: datetime) -> None:
+    with database.read() as db:
+        incident = current.find(db)
+        if incident is None or not _has_a_say(db, incident, now):
+            return
+        seen, changes = picture.of(db, incident, now), _Changes()
+        before = _landmarks(db, incident)
+    for patch in seen.patches:
+        _plan(patch, changes)
+    with database.write() as db:
+        incident = db.get_one(Incident, incident.id)
+        if incident.is_open and _landmarks(db, incident) == before:  # or else, at the next look
+            _commit(db, incident, changes, now)
+            _tell(db, incident, seen, now)
+
+
+def needs_people(seen: Picture, incident: Incident, *, margin: float = 1) -> bool:
+    allowed = margin * (1 - current.rules(incident).enough) * seen.wanted
+    return seen.troubled > 0 or seen.blind > allowed + 1e-9
+
+
+def _has_a_say(db: Session, incident: Incident, now: datetime) -> bool:
+    """False with neither alerts nor sensors, and with surveys as admins laid them."""
+    altered = select(Stop.id).where(
+        Stop.incident_id == incident.id, Stop.survey, ~col(Stop.closed), Stop.value != Stop.base
+    )
+    sensors = select(Device.id).where(devices.IS_LIVE, col(Device.heard_at).is_not(None))
+    return bool(
+        incident.blind_since
+        or db.exec(sensors.limit(1)).first()
+        or any(each.regions for each in threats.active(db, now))
+        or db.exec(altered.where(col(Stop.done_at).is_(None)).limit(1)).first()
+    )
+
+
+def _landmarks(db: Session, incident: Incident) -> object:
+    """What changes if an admin redraws a region or its survey, or another look has laid stops."""
+    laid = select(Stop.id, Stop.base).where(Stop.incident_id == incident.id, Stop.survey)
+    outlines = [(each.id, each.outline) for each in atlas.regions_of(db, incident.id)]
+    return outlines, db.exec(laid.order_by(col(Stop.id))).all()
+
+
+def _plan(patch: Patch, changes: _Changes) -> None:
+    known, blind = patch.knowledge, patch.blind
+    need = known.threat * (1 - known.known)
+    times = (1 + (MOST_TIMES - 1) * need) * blind if patch.fused else np.ones(len(need))
+    laid = list(zip(patch.surveys, patch.survey_rows.tolist(), strict=True))
+    # A cell that has an admin's stop needs no other.
+    lacking = blind & (known.threat >= fusion.THREATENED) & patch.fused
+    lacking[[row for stop, row in laid if stop.base and not stop.done_at]] = False
+    own = {row: stop for stop, row in laid if stop.blind_spot and not stop.done_at}
+    room = SURVEY_STOPS[1] - sum(
+        stop.base > 0 and not stop.done_at and blind[row] for stop, row in laid
+    )
+
+    def merit(row: int) -> tuple[object, ...]:
+        # Among equals, those that have a stop keep it, and the rest are spread by chance.
+        scattered = patch.grid.cells[row] * 0x9E3779B97F4A7C15 % 1_000_003
+        return (
+            not (row in own and own[row].claimed),
+            -round(need[row], 2),
+            row not in own,
+            scattered,
+        )
+
+    by_merit = sorted(np.flatnonzero(lacking).tolist(), key=merit)
+    # However full the admin's own survey is, it must not crowd out a failed sensor.
+    chosen = {
+        *by_merit[: max(0, room)],
+        *(r for r in by_merit[: SURVEY_STOPS[1]] if known.troubled[r]),
+    }
+    for stop, row in laid:
+        base = (
+            SURVEY_VALUE * (row in chosen and own.get(row) is stop)
+            if stop.blind_spot
+            else stop.base
+        )
+        value = math.ceil(round(base * times[row], 6))
+        if value != stop.value and not stop.done_at and not stop.claimed:
+            changes.values.setdefault(value, []).append(stop.id)
+    for row in sorted(chosen - set(own)):
+        place = patch.grid.middles.at(row)
+        changes.new.append(
+            {"region_id": patch.region.id, "lat": round(place.lat, 6), "lon": round(place.lon, 6)}
+            | {"value": math.ceil(round(SURVEY_VALUE * times[row], 6))}
+        )
+
+
+def _commit(db: Session, incident: Incident, changes: _Changes, now: datetime) -> None:
+    untouched = col(Stop.done_at).is_(None) & ~stops.IS_CLAIMED
+    for value, ids in changes.values.items():
+        for start in range(0, len(ids), 5_000):
+            some = col(Stop.id).in_(ids[start : start + 5_000])
+            changed(db, update(Stop).where(some, untouched).values(value=value))
+    if changes.new:
+        shared = {"incident_id": incident.id, "survey": True, "blind_spot": True, "categories": []}
+        db.exec(insert(Stop), params=[shared | each for each in changes.new])
+        current.hasten_round(incident, now)
+
+
+def _tell(db: Session, incident: Incident, seen: Picture, now: datetime) -> None:
+    if incident.blind_since is None:
+        # It takes more to begin than to go on, or the two messages would come by turns.
+        if not any(each.fused for each in seen.patches) or not needs_people(
+            seen, incident, margin=2
+        ):
+            return
+        incident.blind_since = now
+        current.hasten_round(incident, now)
+    elif needs_people(seen, incident) or now < incident.blind_since + NEEDED_FOR_AT_LEAST:
+        return
+    else:
+        incident.blind_since = None
+    notices.send_admins(db, BlindSpots())

@@ -1,0 +1,15 @@
+"""What admins hear about sensors and blind spots."""
+
+from core.notices import Notice
+from storage.values import Priority
+
+
+class DevicesChanged(Notice):
+    priority = Priority.OFFER
+    device_ids: list[int]
+
+
+class BlindSpots(Notice):
+    """The picture, and whether people are needed."""
+
+    priority = Priority.OFFER

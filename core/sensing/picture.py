@@ -1,0 +1,167 @@
+"""All that is known of an incident, read from the database and fused, region by region."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+from sqlalchemy import func
+from sqlmodel import Session, col, select
+
+from core.alerts import threats
+from core.geometry import Points
+from core.incidents import atlas, current, stops
+from core.sensing import devices, fusion, grid
+from core.sensing.fusion import Danger, Flags, Knowledge, Sensors, Sightings
+from storage.tables import Alert, Device, Incident, Region, Report, Stop, Threat, Visit
+from storage.values import Category, Condition, Outcome
+
+# A sensor that has been silent this long is out of use, and no sign of anything.
+FORGOTTEN_AFTER = timedelta(days=3)
+# News older than this many times a survey's life is not read.
+LOOKS_BACK = 2
+HARM = (Category.EMERGENCY, Category.INFRASTRUCTURE, Category.HAZARD)
+
+
+@dataclass(frozen=True)
+class Patch:
+    """One region's part of the picture."""
+
+    region: Region
+    grid: grid.Grid
+    knowledge: Knowledge
+    fused: bool  # an alert or a sensor has a say, so its survey follows the blind spots
+    surveys: Sequence[Any]  # its survey stops
+    survey_rows: np.ndarray[Any, Any]  # the cell of each
+    wanted: Flags  # threatened, or an admin asked for a look
+
+    @property
+    def blind(self) -> Flags:
+        return self.wanted & (self.knowledge.known < fusion.WELL_KNOWN)
+
+
+@dataclass(frozen=True)
+class Picture:
+    patches: list[Patch]
+    sensors: Sensors
+    doubts: Flags
+
+    @property
+    def wanted(self) -> int:
+        return sum(int(patch.wanted.sum()) for patch in self.patches)
+
+    @property
+    def blind(self) -> int:
+        return sum(int(patch.blind.sum()) for patch in self.patches)
+
+    @property
+    def troubled(self) -> int:
+        """Blind spots by a sensor that gives cause for worry."""
+        return sum(int((patch.blind & patch.knowledge.troubled).sum()) for patch in self.patches)
+
+
+def of(db: Session, incident: Incident, now: datetime) -> Picture:
+    regions, stale_hours = (
+        atlas.regions_of(db, incident.id),
+        current.rules(incident)["work.resurvey"],
+    )
+    since = now - timedelta(hours=LOOKS_BACK * stale_hours)
+    dangers, sensors = _dangers(db, now), _sensors(db, now)
+    visits, reports = _by_region(_visits(db, incident, since)), _reports(db, incident, since)
+    doubts = fusion.doubted(sensors, _sightings(reports, now))
+    heard, surveys = _by_region(reports), _by_region(_surveys(db, incident))
+    patches = []
+    for region, cells in zip(regions, grid.over(regions), strict=True):
+        seen, told = _sightings(visits[region.id], now), _sightings(heard[region.id], now)
+        known = fusion.fuse(cells, dangers[region.id], sensors, doubts, seen, told, stale_hours)
+        laid = surveys[region.id]
+        rows, wanted = _nearest_rows(cells, Points.of(laid)), known.threat >= fusion.THREATENED
+        wanted[rows[[each.base > 0 for each in laid]]] = True
+        wanted[rows[[each.closed for each in laid]]] = False
+        fused = bool(dangers[region.id]) or known.sensed
+        patches.append(Patch(region, cells, known, fused, laid, rows, wanted))
+    return Picture(patches, sensors, doubts)
+
+
+def _nearest_rows(cells: grid.Grid, points: Points) -> np.ndarray[Any, Any]:
+    """Along a region's edge a point's own cell may lie mostly outside it."""
+    rows = cells.rows_of(points)
+    rows[rows < 0] = points[rows < 0].km_to(cells.middles).argmin(axis=1)
+    return rows
+
+
+def _dangers(db: Session, now: datetime) -> defaultdict[int, list[Danger]]:
+    # An update does not make the place newly unknown, so a thread is as old as its first word.
+    firsts = select(Alert.thread, func.min(Threat.starts_at)).join(Threat).group_by(Alert.thread)
+    began, found = dict(db.exec(firsts).all()), defaultdict(list)
+    for each in threats.active(db, now):
+        for region in each.regions:
+            assert each.outline
+            age = (now - began[each.alert.thread]) / timedelta(hours=1)
+            found[region.id].append(Danger(each.outline, each.threat.severity, age))
+    return found
+
+
+def _sensors(db: Session, now: datetime) -> Sensors:
+    """A device that keeps no schedule cannot vouch for anything, but its alarm counts."""
+    heard = select(Device).where(devices.IS_LIVE, col(Device.heard_at) > now - FORGOTTEN_AFTER)
+    found = [
+        each
+        for each in db.exec(heard.order_by(col(Device.id)))
+        if each.every_minutes or each.state is not Condition.NORMAL
+    ]
+    return Sensors(
+        Points.of(found),
+        np.array([each.range_m / 1000 for each in found], float),
+        np.array([devices.condition(each, now) for each in found], str),
+        np.array([each.measure for each in found], str),
+    )
+
+
+def _visits(db: Session, incident: Incident, since: datetime) -> Any:
+    closing = [each for each in Outcome if each.closes_stop]
+    return db.exec(
+        select(Stop.region_id, Stop.lat, Stop.lon, Visit.at)
+        .join(Visit, col(Visit.stop_id) == Stop.id)
+        .where(Stop.incident_id == incident.id, col(Visit.outcome).in_(closing))
+        .where(col(Visit.at) > since)
+    )
+
+
+def _reports(db: Session, incident: Incident, since: datetime) -> Sequence[Any]:
+    harm = col(Report.kind).in_(HARM) & col(Report.resolved_at).is_(None)
+    columns: Any = (
+        *(Report.region_id, Report.lat, Report.lon),
+        *(col(Report.reported_at).label("at"), harm.label("harm")),
+    )
+    rows: Sequence[Any] = db.exec(
+        select(*columns)
+        .where(Report.incident_id == incident.id, stops.REPORT_STANDS)
+        .where(col(Report.lat).is_not(None), col(Report.reported_at) > since)
+    ).all()
+    return rows
+
+
+def _surveys(db: Session, incident: Incident) -> Any:
+    columns: Any = (
+        *(Stop.id, Stop.region_id, Stop.lat, Stop.lon, Stop.value, Stop.base),
+        *(Stop.blind_spot, Stop.closed, Stop.done_at, stops.IS_CLAIMED.label("claimed")),
+    )
+    in_use = (col(Stop.base) > 0) | col(Stop.blind_spot) | col(Stop.closed)
+    found = select(*columns).where(Stop.incident_id == incident.id, Stop.survey, in_use)
+    return db.exec(found.order_by(Stop.id))
+
+
+def _sightings(rows: Sequence[Any], now: datetime) -> Sightings:
+    hours = [max(0, (now - row.at).total_seconds()) / 3600 for row in rows]
+    harm = [getattr(row, "harm", False) for row in rows]
+    return Sightings(Points.of(rows), np.array(hours, float), np.array(harm, bool))
+
+
+def _by_region(rows: Iterable[Any]) -> defaultdict[int, list[Any]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row.region_id].append(row)
+    return groups

@@ -1,0 +1,23 @@
+"""One look at the alerts and the sensors, and at all that follows from them."""
+
+from datetime import datetime
+
+from core.alerts import feeds, rules, warnings
+from core.dispatch.rounds import Now
+from core.sensing import blind_spots, devices
+from storage.db import Database
+
+
+def look(database: Database, now: datetime) -> None:
+    """Looking twice changes nothing, so whoever brings news may look at once."""
+    warnings.warn(database, now)
+    with database.write() as db:
+        warnings.sound_ends(db, now)
+        rules.apply(db, now)
+        devices.tell_of_changes(db, now)
+    blind_spots.refresh(database, now)
+
+
+def poll_feeds(database: Database, now: Now) -> None:
+    if feeds.poll_due(database, now):
+        look(database, now())

@@ -1,0 +1,78 @@
+from datetime import datetime
+from typing import Any
+
+from sqlmodel import Field, SQLModel
+
+from storage.tables.columns import IDS_NEVER_REUSED, Placed, Row, choice, json, link
+from storage.values import Disaster, Ending, Response, Severity
+
+
+class Alert(Row, table=True):
+    """One CAP message that was meant for real."""
+
+    __table_args__ = IDS_NEVER_REUSED
+
+    key: str = Field(unique=True)  # a digest of its sender and identifier
+    # Shared with the messages that update or cancel it.
+    thread: str = Field(index=True)
+    sender: str
+    sent_at: datetime
+    cancels: bool = False
+    public: bool = True
+    signed: bool = False
+    ending: Ending | None = choice(Ending, default=None)
+
+
+class Reference(SQLModel, table=True):
+    """An update or cancellation names an earlier message, which may arrive after it, or never."""
+
+    alert_id: int = link("alert", primary_key=True, index=False)
+    key: str = Field(primary_key=True, index=True)
+
+
+class Threat(Row, table=True):
+    """What an alert says of one area, in every language that it says it."""
+
+    __table_args__ = IDS_NEVER_REUSED
+
+    alert_id: int = link("alert")
+    kind: Disaster = choice(Disaster)
+    severity: Severity = choice(Severity)
+    all_clear: bool = False
+    texts: dict[str, dict[str, Any]] = json()
+    outline: bytes | None = Field(default=None, repr=False)  # WKB, longitude first
+    # For the areas that have no shape: their geocodes and names, and the regions an admin chose.
+    codes: list[str] = json(default_factory=list)
+    region_ids: list[int] = json(default_factory=list)
+    starts_at: datetime
+    ends_at: datetime = Field(index=True)
+    seen: bool = False  # the rules have been applied to it
+    shown: bool = False  # admins were told of it, so they are told of its end
+
+
+class Warned(SQLModel, table=True):
+    threat_id: int = link("threat", primary_key=True, index=False)
+    person_id: int = link("person", primary_key=True)
+
+
+class Rule(Row, Placed, table=True):
+    __table_args__ = IDS_NEVER_REUSED
+
+    radius_km: float
+    kind: Disaster | None = choice(Disaster, default=None)  # NULL for any
+    least: Severity = choice(Severity)
+    response: Response = choice(Response)
+
+
+class Feed(Row, table=True):
+    __table_args__ = IDS_NEVER_REUSED
+
+    url: str = Field(unique=True, repr=False)
+    hosts: list[str] = json(default_factory=list)  # besides its own, that its links may lead to
+    other_hosts: list[str] = json(default_factory=list)  # that they lead to, and may not
+    seen: list[str] = json(default_factory=list)
+    due_at: datetime
+    read_at: datetime | None = None
+    failures: int = 0  # in a row
+    fault: str = ""
+    asked_by: int | None = link("person", default=None, index=False)  # waits for the next poll

@@ -1,0 +1,111 @@
+from datetime import datetime
+
+from sqlalchemy import Index, UniqueConstraint, text
+from sqlmodel import Field, SQLModel
+
+from storage.tables.columns import Row, choice, json, link
+from storage.values import DISBELIEVED, Belief, Category, Medium, News, Position
+
+
+def _where_set(column: str) -> Index:
+    """Most reports come from files and leave these columns empty, so the index leaves them out."""
+    is_set = text(f"{column} IS NOT NULL")
+    return Index(None, column, sqlite_where=is_set, postgresql_where=is_set)
+
+
+class Import(Row, table=True):
+    name: str
+    started_at: datetime
+    published_at: datetime | None = None
+
+
+class Report(Row, table=True):
+    __table_args__ = (
+        UniqueConstraint("incident_id", "key"),
+        Index(None, "incident_id", "lat"),
+        *map(
+            _where_set, ("reporter_id", "device_id", "merged_into", "twin_id", "ask_at", "raise_at")
+        ),
+    )
+
+    # NULL while its import is being written, or if it came when no incident was open.
+    incident_id: int | None = link("incident", default=None, index=False)
+    import_id: int | None = link("import", default=None)
+    key: str
+    source_id: str = ""
+    # NULL while the place is only described.
+    lat: float | None = Field(default=None, repr=False)
+    lon: float | None = Field(default=None, repr=False)
+    region_id: int | None = link("region", default=None)
+    stop_id: int | None = link("stop", default=None)
+    categories: list[Category] = json()
+    kind: Category = choice(Category)  # the most pressing of them, for sorting
+    title: str = Field(default="", repr=False)
+    text: str = Field(default="", repr=False)
+    place: str = Field(default="", repr=False)
+    people: int | None = None
+    reported_at: datetime | None = None
+
+    belief: Belief = choice(Belief, default=Belief.UNCHECKED)
+    visited_at: datetime | None = None
+    resolved_at: datetime | None = None
+
+    reporter_id: int | None = link("person", default=None, index=False)
+    device_id: int | None = link("device", default=None, index=False)
+    private: bool = False  # a request for help
+    second_hand: bool = False  # the reporter is not there
+    contact: str | None = Field(default=None, repr=False)
+    told: News | None = choice(News, default=None)
+    touched_at: datetime | None = None  # when the reporter last wrote or heard about it
+    awaits_answer: bool = False
+
+    ask_at: datetime | None = None  # when people nearby are to be asked about it
+    twin_id: int | None = link("report", default=None, index=False)  # a likely duplicate
+    merged_into: int | None = link("report", default=None, index=False)
+    # What it said before others were merged into it and added their categories.
+    own_categories: list[Category] | None = json(default=None)
+
+    passed_at: datetime | None = None  # to the emergency services
+    raised: int = 0  # how often admins have been shown it unasked
+    raise_at: datetime | None = None  # when they are next, if it is unattended then
+    # A button names the version that its admin saw.
+    version: int = 0
+    changed_by: int | None = link("person", default=None, index=False)
+
+    @property
+    def position(self) -> Position | None:
+        return None if self.lat is None or self.lon is None else Position(self.lat, self.lon)
+
+    @property
+    def reference(self) -> str:
+        return f"R{self.id}"
+
+    @property
+    def is_emergency(self) -> bool:
+        return self.kind is Category.EMERGENCY
+
+    @property
+    def is_open(self) -> bool:
+        return self.resolved_at is None and self.belief not in DISBELIEVED
+
+
+class Addition(Row, table=True):
+    """Something said about a report after it was made, by its reporter or to them."""
+
+    report_id: int = link("report")
+    admin_id: int | None = link("person", default=None, index=False)  # who wrote to the reporter
+    text: str = Field(default="", repr=False)
+    medium: Medium | None = choice(Medium, default=None)
+    file_id: str = Field(default="", repr=False)  # the file itself stays with Telegram
+    at: datetime
+    to_pass_on: bool = Field(default=False, index=True)
+
+
+class Vote(SQLModel, table=True):
+    """The primary key allows one each. A row with no answer is someone who was asked."""
+
+    report_id: int = link("report", primary_key=True, index=False)
+    person_id: int = link("person", primary_key=True)
+    agrees: bool | None = None
+    visited: bool = False
+    at: datetime

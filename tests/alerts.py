@@ -1,0 +1,41 @@
+"""CAP messages for tests."""
+
+from datetime import timedelta
+
+from tests.site import NOON, TOWN
+
+
+def circle(middle=TOWN, km=5):
+    return f"<circle>{middle.lat},{middle.lon} {km}</circle>"
+
+
+def geocode(code):
+    return f"<geocode><valueName>UGC</valueName><value>{code}</value></geocode>"
+
+
+def info(
+    area=None,
+    event="Flood",
+    severity="Severe",
+    instruction="Move uphill.",
+    language="en-US",
+    hours=6,
+    more="",
+    start=NOON,
+):
+    return f"""<info><language>{language}</language><category>Met</category><event>{event}</event>
+    <urgency>Immediate</urgency><severity>{severity}</severity><certainty>Observed</certainty>
+    <expires>{(start + timedelta(hours=hours)).isoformat()}</expires>{more}
+    <senderName>Weather Office</senderName><instruction>{instruction}</instruction>
+    <area><areaDesc>River valley</areaDesc>{area or circle()}</area></info>"""
+
+
+def cap(
+    name="a", *infos, kind="Alert", names=(), status="Actual", scope="Public", sent=NOON, **one_info
+):
+    references = " ".join(f"office,{each},{NOON.isoformat()}" for each in names)
+    blocks = "".join(infos) or ("" if kind == "Cancel" else info(**one_info))
+    return f"""<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2"><identifier>{name}</identifier>
+    <sender>office</sender><sent>{sent.isoformat()}</sent><status>{status}</status>
+    <msgType>{kind}</msgType><scope>{scope}</scope><references>{references}</references>
+    {blocks}</alert>""".encode()
