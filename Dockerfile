@@ -13,9 +13,10 @@ RUN uv sync --locked --no-dev --no-editable
 FROM python:3.12-slim
 RUN useradd --create-home --uid 10001 muster && install -d -o muster -m 700 /data
 COPY --from=build /opt/muster /opt/muster
-ENV PATH=/opt/muster/bin:$PATH MUSTER_DATA=/data
+ENV PATH=/opt/muster/bin:$PATH MUSTER_DATA=/data MUSTER_HTTP=0.0.0.0:8080
 USER muster
 WORKDIR /data
 VOLUME /data
+EXPOSE 8080
 ENTRYPOINT ["muster"]
 CMD ["run"]

@@ -7,13 +7,16 @@ RUN := $(UV) run --locked
 # Each worker process imports the libraries afresh, which is slow unless Python caches them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: drill test run check install
+.PHONY: drill test drills run check install
 
 drill: $(UV)
 	$(RUN) muster drill
 
 test: $(UV)
-	$(RUN) pytest -n 2 --dist worksteal
+	$(RUN) pytest -n 3 --dist worksteal -m "not long"
+
+drills: $(UV)
+	$(RUN) pytest -n 2 --dist worksteal -m long
 
 run: $(UV)
 	$(RUN) muster run

@@ -35,21 +35,33 @@ def empty_database(tmp_path_factory):
         return database.path
 
 
-@pytest.fixture
-def folder(tmp_path, empty_database):
-    (tmp_path / "data").mkdir()
-    shutil.copy(empty_database, tmp_path / "data")
-    return tmp_path / "data"
+@pytest.fixture(scope="session")
+def one_engine(tmp_path_factory):
+    """Compiling its statements afresh for each test would take a fifth of the suite's time."""
+    with closing(Database(tmp_path_factory.mktemp("data"), durable=False)) as database:
+        return database
 
 
 @pytest.fixture
-def site(folder, executor):
-    with closing(Database(folder, durable=False)) as database:
-        yield Site(database, Clock(NOON), executor)
+def folder(one_engine, empty_database):
+    shutil.rmtree(one_engine.path.parent)
+    one_engine.path.parent.mkdir()
+    return shutil.copy(empty_database, one_engine.path).parent
 
 
 @pytest.fixture
-def world(folder, executor, caplog):
+def database(folder, one_engine):
+    with closing(one_engine):
+        yield one_engine
+
+
+@pytest.fixture
+def site(database, executor):
+    return Site(database, Clock(NOON), executor)
+
+
+@pytest.fixture
+def world(database, executor, caplog):
     """Every test that uses it also checks that Telegram would take every request."""
     faults = []
 
@@ -58,7 +70,7 @@ def world(folder, executor, caplog):
             faults.extend(bot_api.faults(method, request))
         made.tamper(method, request)
 
-    with staged(folder, NOON, executor, executor) as stage:
+    with staged(database, NOON, executor, executor) as stage:
         made = World(stage, executor)
         made.tamper = lambda method, request: None
         stage.telegram.inspect = check

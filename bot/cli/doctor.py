@@ -45,6 +45,8 @@ def doctor() -> None:
 
 
 def _check_database(db: "Session", chosen: "Settings") -> Iterator[Finding]:
+    from core import preferences
+    from core.alerts import feeds
     from core.authority import COMMAND_LINE
     from core.incidents import atlas, current
     from core.people import admins
@@ -61,6 +63,11 @@ def _check_database(db: "Session", chosen: "Settings") -> Iterator[Finding]:
             yield Finding("note", f"{incident.name} has no regions. Add one under More, Regions.")
         if not incident.phone:
             yield Finding("note", "Volunteers have no phone to ring. Set one under More, Incident.")
+        if not preferences.emergency_number(db):
+            yield Finding("note", "No emergency number is shown. Set one under More, Incident.")
+    for feed in feeds.listed(db, COMMAND_LINE):
+        if feed.failures >= feeds.FAILURES_TOLD:
+            yield Finding("FAULT", "A feed of alerts keeps failing. See More, Alerts, Feeds.")
 
 
 async def _check_telegram(chosen: "Settings", places: list["Channel"]) -> AsyncIterator[Finding]:

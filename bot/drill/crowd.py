@@ -67,7 +67,12 @@ class Volunteer:
             yield from self._answer_offer()
             if self.phone.keys:
                 yield from self._walk()
-                return
+                if not (yield from self._goes_again()):
+                    return
+
+    def _goes_again(self) -> Generator[timedelta | None, None, bool]:
+        yield from ()
+        return False
 
     def _sign_up(self) -> Life:
         phone, rng = self.phone, self._rng

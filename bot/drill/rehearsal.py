@@ -2,6 +2,7 @@
 
 import tempfile
 from concurrent.futures import Executor
+from contextlib import closing
 from pathlib import Path
 
 from rich.console import Console
@@ -11,6 +12,7 @@ from bot.drill.scenarios import Scenario
 from bot.drill.stage import staged
 from bot.drill.story import Story
 from bot.drill.typhoon import script
+from storage.db import Database
 
 
 def run(
@@ -20,7 +22,8 @@ def run(
     print(f"{scenario.name}: a drill with {size} simulated volunteers.\n", flush=True)
     with (
         tempfile.TemporaryDirectory() as folder,
-        staged(Path(folder), scenario.start, planners, painters) as stage,
+        closing(Database(Path(folder), durable=False)) as database,
+        staged(database, scenario.start, planners, painters) as stage,
         Console(stderr=True).status("Setting up") as spinner,
     ):
         story = Story(stage, lambda line: print(line, flush=True))

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from datetime import datetime, timedelta
-from pathlib import Path
 from typing import Any
 
 from pydantic import SecretStr
@@ -115,14 +114,14 @@ class Stage:
 
 @contextmanager
 def staged(
-    folder: Path, start: datetime, planners: Executor, painters: Executor
+    database: Database, start: datetime, planners: Executor, painters: Executor
 ) -> Iterator[Stage]:
     clock = Clock(start)
     telegram = Telegram(clock)
-    with server.serving(telegram) as url, closing(Database(folder, durable=False)) as database:
+    with server.serving(telegram) as url:
         # Not from the environment: a drill must never touch a real token, database or server.
         settings = Settings.model_construct(
-            token=SecretStr(TOKEN), api_url=url, geocoder_url=url, data=folder
+            token=SecretStr(TOKEN), api_url=url, geocoder_url=url, data=database.path.parent
         )
         with closing(Stage(settings, database, telegram, clock, planners, painters)) as stage:
             yield stage

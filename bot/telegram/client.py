@@ -1,12 +1,16 @@
 """Every call that sends something, and the one place where Telegram's failures are read."""
 
+import ssl
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import cache
 from typing import Any
 
+import httpx
 import telegram
 from telegram import Bot, error
 from telegram.ext import Application, ApplicationBuilder
+from telegram.request import HTTPXRequest
 
 from bot.messages import File, Media, Menu, Photo, Pin, Text, units
 from config.settings import Settings
@@ -50,6 +54,16 @@ class Gone:
 Result = Sent | Wait | Moved | Retry | Rejected | Gone
 
 
+def _connections(**options: Any) -> HTTPXRequest:
+    return HTTPXRequest(**options, httpx_kwargs={"verify": _certificates()})
+
+
+@cache
+def _certificates() -> ssl.SSLContext:
+    """Slow to load, so once for all."""
+    return httpx.create_ssl_context()
+
+
 def build(settings: Settings) -> Dispatcher:
     return (
         ApplicationBuilder()
@@ -57,9 +71,10 @@ def build(settings: Settings) -> Dispatcher:
         # Without the second, downloads would go to Telegram's own server, token and all.
         .base_url(f"{settings.api_url}/bot")
         .base_file_url(f"{settings.api_url}/file/bot")
-        .connect_timeout(15)
-        .read_timeout(20)
-        .media_write_timeout(UPLOAD_SECONDS)
+        .request(
+            _connections(connect_timeout=15, read_timeout=20, media_write_timeout=UPLOAD_SECONDS)
+        )
+        .get_updates_request(_connections(connection_pool_size=1))
         .updater(None)
         .job_queue(None)
         .build()

@@ -14,6 +14,8 @@ from core.incidents.rules import Rules
 from storage.tables import Incident
 from storage.values import Position
 
+_OPEN = select(Incident).where(col(Incident.is_open).is_(True))
+
 
 class NoIncident(Refused):
     def __init__(self) -> None:
@@ -21,7 +23,7 @@ class NoIncident(Refused):
 
 
 def find(db: Session) -> Incident | None:
-    return db.exec(select(Incident).where(col(Incident.is_open).is_(True))).first()
+    return db.exec(_OPEN).first()
 
 
 def latest(db: Session) -> Incident | None:

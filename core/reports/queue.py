@@ -56,7 +56,8 @@ def count(db: Session, pile: Pile) -> int:
 def counts(db: Session) -> dict[Pile, int]:
     """In one pass."""
     each = (func.count().filter(_PILES[pile]) for pile in Pile)
-    return dict(zip(Pile, db.exec(select(*each).where(cases.of_today(db))).one(), strict=True))
+    row: Any = db.exec(select(*each).where(cases.of_today(db))).one()
+    return dict(zip(Pile, row, strict=True))
 
 
 def holds(db: Session, pile: Pile, report: Report) -> bool:

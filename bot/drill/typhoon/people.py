@@ -1,7 +1,7 @@
 """Volunteers who report what they find and vote on what they know, and people who write in."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from datetime import timedelta
 
 from bot.drill.crowd import MOMENT, Habit, Life, Volunteer
@@ -37,6 +37,14 @@ class Surveyor(Volunteer):
                 if RUMOUR in asked.text or self._rng.random() < 0.3:
                     yield self._minutes(0.5, 3)
                     self.phone.press_on(asked, asked.buttons[0][RUMOUR in asked.text])
+
+    def _goes_again(self) -> Generator[timedelta | None, None, bool]:
+        """After a bite to eat."""
+        if self.habit in (Habit.GOES_SILENT, Habit.WITHDRAWS):
+            return False
+        yield self._minutes(10, 20)
+        self.phone.say("/resume")
+        return True
 
     def _go(self, time: timedelta) -> Life:
         """With an eye on the phone."""

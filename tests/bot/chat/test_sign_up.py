@@ -56,7 +56,7 @@ def test_back_from_the_first_question_leaves_nothing_behind(world):
     ana = world.person("Ana")
     ana.say("/start join")
     ana.press("Back")
-    assert ana.last.labels == ["Sign up"]
+    assert ana.last.labels == ["I need help", "Report something", "I want to volunteer"]
     assert not world.rows(Progress)
 
 

@@ -4,6 +4,8 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
+import pytest
+
 from bot.drill import director, keepsakes, scenarios
 from bot.drill.story import Story
 from bot.drill.typhoon import script
@@ -40,6 +42,7 @@ def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world
     assert all(ElementTree.parse(path) and path.with_suffix(".png").exists() for path in tours)
 
 
+@pytest.mark.long
 def test_the_command_repeats_from_a_seed_and_ignores_real_settings(tmp_path):
     real = {"MUSTER_DATA": str(tmp_path / "real"), "MUSTER_TOKEN": "not even valid"}
     left = []
@@ -54,12 +57,13 @@ def test_the_command_repeats_from_a_seed_and_ignores_real_settings(tmp_path):
     assert not (tmp_path / "real").exists()
 
 
+@pytest.mark.long
 def test_a_typhoon_runs_from_an_alert_to_the_all_clear(world):
     story, scenario = (
         Story(world.stage, lambda line: None),
         scenarios.prepare("typhoon", None, None, 1),
     )
-    script.perform(world.stage, scenario, 30, 1, story, story.watch)
+    script.perform(world.stage, scenario, 40, 1, story, story.watch)
     told = "\n".join(story.lines)
     places = [
         told.index(words)

@@ -80,7 +80,7 @@ def test_stops_agree_with_comparing_every_pair():
         near = [(geometry.km(place.position, places[m].position), m) for m in set(anchors)]
         distance, anchor = min(near, default=(1, n))
         anchors.append(anchor if distance <= 0.05 else n)
-    assert stops._anchors(places, fixed=0) == anchors
+    assert stops.find_anchors(places, fixed=0) == anchors
 
 
 def test_a_new_border_parts_a_stop(site):
