@@ -1,12 +1,9 @@
 """Every call that sends something, and the one place where Telegram's failures are read."""
 
-import ssl
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cache
 from typing import Any
 
-import httpx
 import telegram
 from telegram import Bot, error
 from telegram.ext import Application, ApplicationBuilder
@@ -14,6 +11,7 @@ from telegram.request import HTTPXRequest
 
 from bot.messages import File, Media, Menu, Photo, Pin, Text, units
 from config.settings import Settings
+from core.services.trust import certificates
 
 Dispatcher = Application[Any, Any, Any, Any, Any, Any]
 Ready = Text | Pin | Photo | File | Media | Menu
@@ -55,13 +53,7 @@ Result = Sent | Wait | Moved | Retry | Rejected | Gone
 
 
 def _connections(**options: Any) -> HTTPXRequest:
-    return HTTPXRequest(**options, httpx_kwargs={"verify": _certificates()})
-
-
-@cache
-def _certificates() -> ssl.SSLContext:
-    """Slow to load, so once for all."""
-    return httpx.create_ssl_context()
+    return HTTPXRequest(**options, httpx_kwargs={"verify": certificates()})
 
 
 def build(settings: Settings) -> Dispatcher:

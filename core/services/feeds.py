@@ -8,12 +8,12 @@ import zlib
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 
 import httpx
 
 from config.errors import Refused
 from config.language import _
+from core.services.trust import certificates
 from storage.formats.cap import Message
 from storage.formats.feeds import AlertFile, Link, read_alerts
 from storage.formats.safe_xml import LARGEST_DOCUMENT, Garbled, too_large
@@ -68,17 +68,11 @@ def poll(url: str, hosts: Collection[str], seen: Collection[str]) -> Polled:
     return asyncio.run(_Poll(allowed).run(url.strip(), set(seen)))
 
 
-@cache
-def _trust() -> ssl.SSLContext:
-    """Reading the certificates takes longer than a whole poll."""
-    return httpx.create_ssl_context()
-
-
 class _Poll:
     def __init__(self, allowed: set[str]) -> None:
         self._allowed = allowed
         self._other_hosts: set[str] = set()
-        self._client = httpx.AsyncClient(headers=_HEADERS, timeout=None, verify=_trust())
+        self._client = httpx.AsyncClient(headers=_HEADERS, timeout=None, verify=certificates())
         self._turns = asyncio.Semaphore(AT_ONCE)
         self._results: dict[str, AlertFile | Refused] = {}  # by the link's key
 

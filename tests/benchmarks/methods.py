@@ -39,7 +39,8 @@ def visited(size, budget, seed):
         with (
             tempfile.TemporaryDirectory() as folder,
             ThreadPoolExecutor(1) as worker,
-            staged(Path(folder), scenario.start, worker, worker) as stage,
+            closing(Database(Path(folder), durable=False)) as database,
+            staged(database, scenario.start, worker, worker) as stage,
         ):
             director.perform(stage, scenario, size, seed, lambda: None)
             regions = Site(stage.database, stage.clock, None).coverage().values()

@@ -14,6 +14,7 @@ from storage.tables import Action, Assignment, Call, Report, Volunteer
 from storage.values import ACTIVE
 
 
+@pytest.mark.long
 def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world, tmp_path):
     story = Story(world.stage, lambda line: None)
     cast = director.perform(

@@ -1,0 +1,12 @@
+"""The certificates that Muster's HTTPS clients trust."""
+
+import ssl
+from functools import cache
+
+import httpx
+
+
+@cache
+def certificates() -> ssl.SSLContext:
+    """Loaded once for all: reading them takes longer than most requests."""
+    return httpx.create_ssl_context()
