@@ -51,6 +51,7 @@ class Drawing:
 
     draw: Callable[[], bytes]
     caption: str
+    file_name: str | None = None  # to send it as a file, for printing
 
 
 @dataclass(frozen=True)

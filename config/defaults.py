@@ -32,10 +32,12 @@ NUMBERS: dict[str, Number] = {
     "travel.car_reach": Number(N_("By car, farthest km"), 40, 0.5, 300, whole=False),
     "travel.detour": Number(N_("Detour over a straight line"), 1.3, 1, 5, whole=False),
     "travel.km_cost": Number(N_("Cost of a km"), 0.3, 0, 10_000, whole=False),
-    "work.shift": Number(N_("Longest shift, hours"), 4, 1, 12),
+    "work.shift": Number(N_("Longest tour, hours"), 4, 1, 12),
     "work.stop": Number(N_("Minutes at a stop"), 10, 2, 120),
     "work.answer": Number(N_("Minutes to answer an offer"), 15, 2, 240),
-    "work.rest": Number(N_("Hours of rest after a tour"), 8, 1, 48),
+    "work.day": Number(N_("Most hours in a day"), 10, 1, 16),
+    "work.rest": Number(N_("Hours of rest between shifts"), 8, 1, 48),
+    "work.job": Number(N_("Value of a place in a job"), 100, 1, 100_000),
     "work.resurvey": Number(N_("Hours until a survey is stale"), 24, 1, 720),
     "work.enough": Number(N_("Coverage that is enough, %"), 90, 10, 100),
     "work.base_cost": Number(N_("Cost of sending anyone"), 1, 0, 100_000),
@@ -51,6 +53,9 @@ SKILLS: dict[str, tuple[str, int, tuple[str, ...]]] = {
     "language": (N_("Languages"), 4, ("security", "services", "vital_lines", "other")),
     "culture": (N_("Work across cultures"), 3, ("security", "other")),
 }
+
+# A job that requires one of these takes only people in whom an admin has confirmed it.
+SKILLS_TO_PROVE = ("medical", "driving")
 
 # key: (name, cost)
 NEEDS: dict[str, tuple[str, int]] = {

@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import _
 from storage.tables import Action, Incident, Person
-from storage.values import Role
+from storage.values import ADMINS, Role
 
 
 @dataclass(frozen=True)
@@ -24,15 +24,35 @@ COMMAND_LINE = Actor(None)
 A_RULE = Actor(None, is_rule=True)
 
 
+IS_ADMIN = col(Person.role).in_(ADMINS)
+
+
+class Forbidden(Refused):
+    """It is not the actor's part."""
+
+
+def is_admin(db: Session, actor: Actor) -> bool:
+    return _role(db, actor) in ADMINS
+
+
+def works_desk(db: Session, actor: Actor) -> bool:
+    return _role(db, actor) in (*ADMINS, Role.DESK)
+
+
 def require_admin(db: Session, actor: Actor) -> None:
-    if _role(db, actor) is None:
-        raise Refused(_("Only coordinators can do that. Send /start to see what you can do."))
+    if not is_admin(db, actor):
+        raise Forbidden(_("Only coordinators can do that. Send /start to see what you can do."))
+
+
+def require_desk(db: Session, actor: Actor) -> None:
+    if not works_desk(db, actor):
+        raise Forbidden(_("Only the desk can do that. Send /start to see what you can do."))
 
 
 def require_owner(db: Session, actor: Actor) -> None:
     require_admin(db, actor)
     if _role(db, actor) is not Role.OWNER:
-        raise Refused(_("Only an owner can do that. Ask one to."))
+        raise Forbidden(_("Only an owner can do that. Ask one to."))
 
 
 def record(

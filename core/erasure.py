@@ -1,38 +1,65 @@
 """Erasing a person. What they did stays in the books, under a number that leads to nobody."""
 
 from datetime import datetime
+from typing import Any
 
-from sqlalchemy import delete
-from sqlmodel import Session, col, select
+from sqlalchemy import delete, update
+from sqlmodel import Session, select
 
+from config.language import N_
+from core import authority
 from core.authority import Actor
-from core.dispatch import assignments, rounds
-from core.field import tours
+from core.crews import mending
+from core.desk import walk_ins
+from core.dispatch import assignments, plans, rounds
+from core.field import endings, roll_call
 from core.reports import forgetting
 from storage.db import changed
 from storage.queues import inbox, outbox, tasks
-from storage.tables import Crew, Person, Progress, Tour, Volunteer, Warned
+from storage.tables import (
+    Assignment,
+    Crew,
+    Person,
+    Progress,
+    Tour,
+    Volunteer,
+    Waiter,
+    WalkIn,
+    Warned,
+)
+from storage.values import Role
+
+_THEIRS: tuple[Any, ...] = (Volunteer, WalkIn, Waiter, Progress, Warned)
 
 
 def erase(db: Session, actor: Actor, now: datetime) -> None:
     person = db.get_one(Person, actor.person_id)
-    if assignments.active_for(db, person.id):
-        tours.withdraw(db, actor, now)
+    for assignment in reversed(assignments.live(db, Assignment.person_id == person.id)):
+        endings.withdraw(db, actor, assignment.id, now)
+    mending.settle(db, now)
     for tour in db.exec(select(Tour).join(Crew).where(Crew.leader_id == person.id)):
-        tour.start = tour.home = tour.shared = None
+        tour.start = tour.home = None
+    changed(db, update(Assignment).filter_by(person_id=person.id).values(shared=None))
     for round_ in rounds.unfinished(db):
-        round_.proposals = [each for each in round_.proposals if each["person_id"] != person.id]
-    changed(db, delete(Volunteer).where(col(Volunteer.person_id) == person.id))
-    changed(db, delete(Progress).where(col(Progress.person_id) == person.id))
-    changed(db, delete(Warned).where(col(Warned.person_id) == person.id))
+        kept = (each for each in plans.proposals_of(round_) if person.id not in each.people)
+        round_.proposals = [each.model_dump(mode="json") for each in kept]
+    for table in _THEIRS:
+        changed(db, delete(table).where(table.person_id == person.id))
     forgetting.forget(db, person.id, now)
     tasks.forget(db, person.id)
-    person.phone = person.concern = None
-    if person.role:
-        return  # an admin keeps their name and account until an owner removes them
-    person.name = person.language = ""
+    person.phone, person.unread = None, ""
+    roll_call.strike_off(db, person)
+    if person.role not in (None, Role.LEADER):
+        return  # they keep their name and account until they are removed from their role
+    person.name, person.language, person.role = "", "", None
     if person.telegram_id:
         inbox.forget(db, person.telegram_id)
         outbox.forget(db, person.telegram_id)
     if not person.barred:  # or erasing would lift the bar
         person.telegram_id = None
+
+
+def erase_walk_in(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
+    walk_ins.look_up(db, actor, person_id)
+    erase(db, Actor(person_id), now)
+    authority.record(db, actor, now, N_("erased a walk-in, as they asked"))

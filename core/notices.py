@@ -1,15 +1,17 @@
 """Things to tell someone. They hold ids, and are worded from the facts as they stand when sent."""
 
 from collections.abc import Iterable, Sequence
+from enum import StrEnum
 from typing import Any, ClassVar
 
 from sqlmodel import Session, col, select
 
+from core.authority import IS_ADMIN
 from core.payloads import Payload
 from storage.queues import outbox
 from storage.queues.outbox import Address
 from storage.tables import Person
-from storage.values import Medium, Priority
+from storage.values import Medium, Priority, Role
 
 _IDS_AT_ONCE = 5_000
 
@@ -28,7 +30,11 @@ def send(db: Session, person_id: int, notice: Notice) -> None:
 
 
 def send_admins(db: Session, notice: Notice) -> None:
-    send_all(db, col(Person.role).is_not(None), notice)
+    send_all(db, IS_ADMIN, notice)
+
+
+def send_desk(db: Session, notice: Notice) -> None:
+    send_all(db, IS_ADMIN | (col(Person.role) == Role.DESK), notice)
 
 
 def send_all(db: Session, who: Any, notice: Notice) -> int:
@@ -73,6 +79,14 @@ class OfferClosed(Offer):
 
 class Briefing(AboutAssignment):
     pass
+
+
+class AwaitsCrew(AboutAssignment):
+    """They have said yes, and may not go until someone else has."""
+
+
+class TimeToGo(AboutAssignment):
+    """To a job."""
 
 
 class TourText(AboutAssignment):
@@ -123,6 +137,24 @@ class Recalled(AboutAssignment):
     priority = Priority.URGENT
 
 
+class Ground(StrEnum):
+    TOO_FEW = "too_few"
+    NO_LEADER = "no_leader"
+    HOURS = "hours"
+    NO_LONGER_FITS = "no_longer_fits"
+    FEWER_NEEDED = "fewer_needed"
+    CANCELLED = "cancelled"
+
+
+class StoodDown(AboutAssignment):
+    priority = Priority.URGENT
+    ground: Ground
+
+
+class AreYouSafe(Notice):
+    priority = Priority.URGENT
+
+
 class PausedForSilence(Notice):
     priority = Priority.MASS
 
@@ -134,6 +166,10 @@ class Standby(Notice):
 
 class TypeSettled(Notice):
     pass
+
+
+class SkillSettled(Notice):
+    skill: str
 
 
 class BarChanged(Notice):
@@ -212,6 +248,18 @@ class Withdrew(AboutAssignment):
 
 class Unaccounted(AboutAssignment):
     """Someone who is out has gone silent past their shift, or has blocked the bot."""
+
+    priority = Priority.URGENT
+
+
+class RollCall(Notice):
+    """Who is not yet known to be safe, or that everyone is."""
+
+    priority = Priority.URGENT
+
+
+class RingWalkIn(AboutAssignment):
+    """Their work has changed or ended, and only a person can tell them."""
 
     priority = Priority.URGENT
 

@@ -15,7 +15,7 @@ from core.incidents import coverage
 from core.people import roster
 from core.reports import queue
 from core.reports.queue import Pile
-from storage.tables import Assignment, Incident, Region, Round
+from storage.tables import Assignment, Incident, Job, Region, Round, Volunteer
 from storage.values import AssignmentState
 
 
@@ -45,11 +45,15 @@ class Sent:
     """One line of a round's summary."""
 
     person_id: int
-    region_id: int
-    region: str
+    region: str | None
+    job: Job | None
     cost: int
     value: int
     needs: list[str]
+
+    @property
+    def work(self) -> str:
+        return f"{self.job.reference} {self.job.title}" if self.job else self.region or ""
 
 
 def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
@@ -80,11 +84,23 @@ def sent_by(db: Session, actor: Actor, round_: Round) -> list[Sent]:
     offered = (
         select(Assignment).where(Assignment.round_id == round_.id).order_by(col(Assignment.id))
     )
-    both: list[Assignment | plans.Proposal] = [*db.exec(offered), *plans.proposals_of(round_)]
     names = dict(db.exec(select(Region.id, Region.name)).all())
-    return [
+    sent = [
         Sent(
-            each.person_id, each.region_id, names[each.region_id], each.cost, each.value, each.needs
+            each.person_id,
+            names[each.region_id] if each.region_id else None,
+            db.get(Job, each.job_id) if each.job_id else None,
+            *(each.cost, each.value, each.needs),
         )
-        for each in both
+        for each in db.exec(offered)
     ]
+    for tour in plans.proposals_of(round_):
+        region = names[tour.region_id]
+        sent.append(Sent(tour.person_id, region, None, tour.cost, tour.value, tour.needs))
+        if mate := tour.mate:
+            sent.append(Sent(mate.person_id, region, None, mate.cost, 0, mate.needs))
+    for place in plans.placements_of(round_):
+        if volunteer := db.get(Volunteer, place.person_id):
+            job = db.get_one(Job, place.job_id)
+            sent.append(Sent(place.person_id, None, job, place.cost, 0, volunteer.needs))
+    return sent

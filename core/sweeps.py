@@ -2,20 +2,23 @@
 
 from datetime import datetime, timedelta
 
-from sqlalchemy import delete
+from sqlalchemy import delete, update
 from sqlmodel import Session, col
 
+from core.accounting import situation
 from core.alerts import intake as alerts
+from core.crews import mending
 from core.dispatch import offers, standby
 from core.exchange import imports
-from core.field import absence
+from core.field import absence, roll_call
 from core.incidents import current, stops
+from core.jobs import attendance, board, posting
 from core.reports import additions, emergencies, follow_up, placing, votes
 from core.sensing import devices
 from core.services import geocoder
 from storage.db import changed
 from storage.queues import inbox, outbox
-from storage.tables import Progress
+from storage.tables import Person, Progress
 
 # An abandoned sign-up holds a name and a place.
 CONVERSATIONS_KEPT = timedelta(days=7)
@@ -24,11 +27,17 @@ CONVERSATIONS_KEPT = timedelta(days=7)
 def deadlines(db: Session, now: datetime) -> None:
     if incident := current.find(db):
         offers.expire(db, now)
+        posting.repeat(db, incident, now)
+        attendance.wake(db, now)
         absence.chase(db, now)
+        board.refill_all(db, incident, now)
+        situation.send_if_due(db, incident, now)
         standby.tell(db, incident, now)
         stops.reopen_stale_surveys(db, incident, now)
         votes.ask_neighbours(db, now)
         placing.steer_past_threats(db, now)
+    mending.settle(db, now)
+    roll_call.raise_again(db, now)
     additions.pass_on(db)
     emergencies.raise_again(db, now)
     follow_up.tell(db, now)
@@ -41,4 +50,6 @@ def tidy_up(db: Session, now: datetime) -> None:
     imports.purge(db, now)
     alerts.purge(db, now)
     devices.purge(db, now)
+    unread = update(Person).where(col(Person.unread_at) < now - timedelta(hours=1))
+    changed(db, unread.values(unread="", unread_at=None))
     changed(db, delete(Progress).where(col(Progress.touched_at) < now - CONVERSATIONS_KEPT))

@@ -24,11 +24,17 @@ class Position:
 class Role(StrEnum):
     OWNER = "owner"
     COORDINATOR = "coordinator"
+    DESK = "desk"
+    LEADER = "leader"  # is preferred to lead a crew; what a leader may do comes with the crew
+
+
+ADMINS = (Role.OWNER, Role.COORDINATOR)
 
 
 class Concern(StrEnum):
-    """About someone whom admins were asked to check on, until they are known to be safe."""
+    """Why someone is on the roll call, where they stay until they are known to be safe."""
 
+    CALLED_HOME = "called_home"
     SILENT = "silent"
     HEARD_FROM = "heard_from"
 
@@ -137,16 +143,37 @@ class Condition(StrEnum):
 
 class AssignmentState(StrEnum):
     OFFERED = "offered"
-    ACCEPTED = "accepted"
+    BOOKED = "booked"  # for a job that it is not yet time to set out for
+    ACCEPTED = "accepted"  # and on the way
     ON_SITE = "on_site"
     DONE = "done"
     DECLINED = "declined"
     EXPIRED = "expired"
     RECALLED = "recalled"
+    NO_SHOW = "no_show"
 
 
 AT_WORK = (AssignmentState.ACCEPTED, AssignmentState.ON_SITE)
+# A person has at most one that is active, and any number that are booked.
 ACTIVE = (AssignmentState.OFFERED, *AT_WORK)
+LIVE = (*ACTIVE, AssignmentState.BOOKED)
+
+
+class Company(StrEnum):
+    """When nobody may go alone."""
+
+    AFTER_DARK = "after_dark"
+    TO_HOMES = "to_homes"
+    ALWAYS = "always"
+
+
+class By(StrEnum):
+    """What one row of a table of hours is."""
+
+    SHIFT = "shift"
+    PERSON = "person"
+    JOB = "job"
+    DAY = "day"
 
 
 class Outcome(StrEnum):

@@ -8,6 +8,7 @@ from sqlmodel import select
 from core import geometry, watch
 from core.alerts import intake
 from core.authority import COMMAND_LINE, Actor
+from core.crews import mending
 from core.dispatch import rounds
 from core.exchange import imports
 from core.geometry import Plane
@@ -37,15 +38,20 @@ class Site:
 
     def do(self, use_case, *arguments, actor=COMMAND_LINE):
         with self.database.write() as db:
-            return use_case(db, actor, *arguments, self.clock())
+            result = use_case(db, actor, *arguments, self.clock())
+            mending.settle(db, self.clock())
+            return result
 
     def rows(self, table, *conditions):
         with self.database.read() as db:
             return db.exec(select(table).where(*conditions)).all()
 
-    def open(self, **options):
+    def open(self, company=(), **options):
+        """Unless a test asks for company, people may go alone."""
         opening = settings.Opening("River flood", Disaster.FLOOD, "+12025550100", **options)
         self.do(settings.open_incident, opening)
+        with self.database.write() as db:
+            current.require(db).company = list(company)
         return self
 
     def pin(self, radius_km=2, people=None, sectors=1, name="Town", middle=TOWN):

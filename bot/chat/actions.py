@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from sqlmodel import Session
+
 from bot.chat.turn import Turn
 from bot.messages import Button
 from config.errors import Refused
@@ -14,6 +16,7 @@ from core import authority
 
 F = TypeVar("F", bound=Callable[..., None])
 T = TypeVar("T")
+Guard = Callable[[Session, authority.Actor], None]
 
 PAGE = 8
 LONGEST_LABEL = 48
@@ -22,18 +25,18 @@ LONGEST_LABEL = 48
 @dataclass(frozen=True)
 class _Action:
     do: Callable[..., None]
-    for_admins: bool
+    guard: Guard | None
 
 
 _ACTIONS: dict[str, _Action] = {}
 
 
-def action(name: str, *, for_admins: bool = False) -> Callable[[F], F]:
+def action(name: str, guard: Guard | None = None) -> Callable[[F], F]:
     """Register `do(turn, *arguments)`. Its annotations say how to read the button's data."""
 
     def register(do: F) -> F:
         assert name not in _ACTIONS, name
-        _ACTIONS[name] = _Action(do, for_admins)
+        _ACTIONS[name] = _Action(do, guard)
         return do
 
     return register
@@ -41,7 +44,15 @@ def action(name: str, *, for_admins: bool = False) -> Callable[[F], F]:
 
 def admin_action(name: str) -> Callable[[F], F]:
     """`core` checks authority at every change. This keeps strangers from the screens as well."""
-    return action(name, for_admins=True)
+    return action(name, authority.require_admin)
+
+
+def desk_action(name: str) -> Callable[[F], F]:
+    return action(name, authority.require_desk)
+
+
+def names() -> list[str]:
+    return list(_ACTIONS)
 
 
 def button(label: str, name: str, *arguments: object) -> Button:
@@ -64,8 +75,8 @@ def run(turn: Turn, name: str, *words: object) -> None:
         arguments = [_read(kind, str(word)) for kind, word in zip(kinds, words, strict=False)]
     except (KeyError, TypeError, ValueError):
         raise stale() from None
-    if found.for_admins:
-        authority.require_admin(turn.db, turn.actor)
+    if found.guard:
+        found.guard(turn.db, turn.actor)
     found.do(turn, *arguments)
 
 

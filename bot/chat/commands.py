@@ -1,7 +1,7 @@
 """Chat commands, and the menu that each role sees."""
 
 from config.language import N_, _
-from storage.values import Role
+from storage.values import ADMINS, Role
 
 JOIN = "join"
 
@@ -18,6 +18,8 @@ ACTIONS = {
     "resume": "resume",
     "withdraw": "withdraw",
     "erase": "erase",
+    "crew": "my_crew",
+    "desk": "desk",
     "status": "status",
     "round": "round",
     "call": "call",
@@ -28,6 +30,7 @@ _VOLUNTEER = {
     "start": N_("Where I stand"),
     "needhelp": N_("I need help"),
     "report": N_("Report something"),
+    "jobs": N_("Jobs near me"),
     "tour": N_("My stops and route"),
     "map": N_("Map of the disaster"),
     "answers": N_("Change my answers"),
@@ -37,16 +40,26 @@ _ADMIN = {
     "start": N_("Menu"),
     "status": N_("Coverage, people and money"),
     "reports": N_("Reports to work through"),
+    "jobs": N_("Post or change a job"),
     "round": N_("Run a round now"),
     "call": N_("Post a call for volunteers"),
     "find": N_("Find a volunteer"),
     "message": N_("Message volunteers"),
     "help": N_("Help"),
 }
+_DESK = {
+    "start": N_("The desk"),
+    "me": N_("My own volunteering"),
+    "needhelp": N_("I need help"),
+    "report": N_("Report something"),
+}
+# These run one action for admins, and another for everyone else.
+BY_ROLE = {"reports": ("queue", "my_reports"), "jobs": ("jobs", "jobs_near")}
 
 
 def menu(role: Role | None) -> dict[str, str]:
-    return {name: _(label) for name, label in (_ADMIN if role else _VOLUNTEER).items()}
+    shown = _ADMIN if role in ADMINS else _DESK if role is Role.DESK else _VOLUNTEER
+    return {name: _(label) for name, label in shown.items()}
 
 
 def link(bot_name: str, start: str = JOIN) -> str:

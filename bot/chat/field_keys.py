@@ -1,4 +1,4 @@
-"""The keyboard on a tour. Its keys send plain words, which wait for a signal as buttons do not.
+"""The keyboard at work. Its keys send plain words, which wait for a signal as buttons do not.
 
 Each names its stop, so a second press, or a late one, cannot close the wrong stop.
 """
@@ -15,11 +15,13 @@ from core.authority import Actor
 from core.dispatch import assignments
 from core.field import tours
 from storage.formats.text import fold, tidy
-from storage.values import Outcome
+from storage.tables import Person
+from storage.values import AssignmentState, Outcome
 
 HERE, MY_TOUR, WITHDRAW, SAFE = N_("I'm here"), N_("My tour"), N_("Withdraw"), N_("I am safe")
 
-REPORT = N_("Report")
+REPORT, MY_JOB, MY_CREW = N_("Report"), N_("My job"), N_("My crew")
+ARRIVED, CHECK_OUT = N_("I have arrived"), N_("Check out")
 
 _SHORT = {
     N_("ok"): Outcome.DONE,
@@ -34,16 +36,28 @@ _SHORT = {
 }
 
 
-def for_stop(number: int) -> list[list[Key]]:
-    done, nothing, *trouble = (Key(f"{number} {_(label)}") for label in OUTCOMES.values())
-    others = [Key(_(HERE), "location"), *(Key(_(each)) for each in (REPORT, MY_TOUR, WITHDRAW))]
-    return [[done, nothing], trouble, others]
-
-
 def usual(db: Session, person_id: int) -> list[list[Key]]:
-    """The next stop's keys while on a tour, and otherwise none."""
+    """The keys for whatever they are out doing, and otherwise none."""
     assignment = tours.at_work(db, Actor(person_id))
-    return for_stop(assignments.claims_of(db, assignment)[0].number) if assignment else []
+    if assignment is None:
+        return [[Key(_(SAFE))]] if db.get_one(Person, person_id).concern else []
+    leads = assignments.leads(db, assignment)
+    crew = [MY_CREW] if leads and len(assignments.crew_of(db, assignment.crew_id)) > 1 else []
+    if assignment.job_id and assignment.state is AssignmentState.ON_SITE:
+        return [_keys(*crew, CHECK_OUT), _keys(REPORT, MY_JOB)]
+    if assignment.job_id:
+        first = crew if assignment.arrived_at else [ARRIVED, *crew]
+        return [row for row in (_keys(*first), _keys(REPORT, MY_JOB, WITHDRAW)) if row]
+    if not leads:
+        return [_keys(REPORT, MY_TOUR, WITHDRAW)]
+    number = assignments.claims_of(db, assignment)[0].number
+    done, nothing, *trouble = (Key(f"{number} {_(label)}") for label in OUTCOMES.values())
+    others = [Key(_(HERE), "location"), *_keys(REPORT, MY_TOUR, WITHDRAW)]
+    return [[done, nothing], trouble, others, *([_keys(*crew)] if crew else [])]
+
+
+def _keys(*labels: str) -> list[Key]:
+    return [Key(_(each)) for each in labels]
 
 
 class Told(NamedTuple):

@@ -18,8 +18,11 @@ from storage.values import Category
 MOST_ALERTS = 20
 
 _VERDICTS = {
-    Verdict.ACTIVE: N_("active in {regions}. Base values there are raised, and people are warned."),
-    Verdict.FAR_AWAY: N_("active, but far away: it touches no region. Anyone inside it is warned."),
+    Verdict.ACTIVE: N_("active in {regions}. Surveys there count for more, and people are warned."),
+    Verdict.FAR_AWAY: N_(
+        "active, but far away from any open incident's regions. Anyone inside it is warned, "
+        "and any rule for it applies."
+    ),
     Verdict.UNPLACED: N_(
         "active, but unplaced: it has no shape, and no region has its code. "
         "Place it in chat, under More, Alerts."

@@ -1,15 +1,19 @@
 """Decides what a message or a press means. Nothing that a person sends goes unanswered."""
 
+import re
+
 from sqlmodel import Session
 
-from bot.chat import actions, admin, commands, reporting, volunteer
+from bot.chat import actions, admin, commands, desk, reporting, volunteer
 from bot.chat.engine import conversation
 from bot.chat.engine.place import Place, shared
+from bot.chat.reporting import cries
 from bot.chat.terms import lines
 from bot.chat.turn import PASSING, Input, Turn, tell
 from bot.messages import Button
 from config.errors import Refused
 from config.language import _
+from core.desk import merging
 from core.field import outcomes, tours
 from core.incidents.current import NoIncident
 from core.people import admins, volunteers
@@ -17,12 +21,12 @@ from core.reports import additions, cases
 from storage.formats.text import fold
 from storage.queues import outbox
 from storage.tables import Volunteer
-from storage.values import Position
+from storage.values import Position, Role
 
 
 def commanded(turn: Turn, name: str, rest: str) -> None:
     talk = conversation.current(turn)
-    known = name in (*commands.WITH_WORDS, "cancel", "reports", *commands.ACTIONS)
+    known = name in (*commands.WITH_WORDS, "cancel", *commands.BY_ROLE, *commands.ACTIONS)
     says_more = name != "start" and (rest or not known)
     if name in ("needhelp", "sos"):
         reporting.filing.cry(turn, f"/{name} {rest}".strip(), rest)
@@ -32,7 +36,7 @@ def commanded(turn: Turn, name: str, rest: str) -> None:
     elif says_more and volunteer.relay.pass_on(turn, f"/{name} {rest}".strip()):
         if name == "withdraw" and tours.at_work(turn.db, turn.actor):
             actions.run(turn, name)
-    elif name == "help" and rest and not turn.person.role:
+    elif name == "help" and rest and not turn.person.is_admin:
         reporting.filing.need_help(turn, rest)
     elif name == "cancel":
         if talk:
@@ -47,8 +51,8 @@ def commanded(turn: Turn, name: str, rest: str) -> None:
             _start(turn, rest)
         elif name == "find":
             admin.people.find(turn, rest)
-        elif name == "reports":
-            actions.run(turn, "queue" if turn.person.role else "my_reports")
+        elif name in commands.BY_ROLE:
+            actions.run(turn, commands.BY_ROLE[name][not turn.person.is_admin])
         else:
             actions.run(turn, commands.ACTIONS[name])
     else:
@@ -85,17 +89,23 @@ def wrote(turn: Turn, said: Input) -> None:
         volunteer.relay.pass_on_place(turn, said.position)
     elif volunteer.field.hear(turn, said, busy=bool(talk or in_hand)):
         return
-    if said.upload and turn.person.role and not (filing or (talk and talk.conversation.lasting)):
+    if (
+        said.upload
+        and turn.person.is_admin
+        and not (filing or (talk and talk.conversation.lasting))
+    ):
         _leave_small_talk(turn)
         admin.files.receive(turn, said.upload)
     elif talk:
         talk.hear(said)
-    elif turn.person.role and (report_id := admin.triage.reference_in(said.text)):
+    elif turn.person.is_admin and (report_id := admin.triage.reference_in(said.text)):
         admin.queue.show(turn, report_id)
+    elif job := re.fullmatch(r"[Jj] ?-?([0-9]{1,9})", said.text):
+        actions.run(turn, "job_card" if turn.person.is_admin else "job", job[1])
     elif fold(said.text) == fold(_("I want to volunteer")):
         volunteer.sign_up.join(turn)
     elif not (reporting.own.hear(turn, said) or volunteer.answers.hear_place(turn, said)):
-        home(turn, _("I did not understand that, and nobody else has read it."))
+        _not_understood(turn, said.text)
 
 
 def moved(turn: Turn, position: Position) -> None:
@@ -128,7 +138,7 @@ def refused(turn: Turn, why: Refused) -> None:
             talk.end()
         note = _("{why} I have done nothing. This is how it stands now.", why=why)
         admin.queue.show(turn, why.report_id, note=note)
-    elif isinstance(why, NoIncident) and turn.person.role:
+    elif isinstance(why, NoIncident) and turn.person.is_admin:
         turn.say(str(why), buttons=[[actions.button(_("Set up an incident"), "set_up")]])
     elif talk and not talk.conversation.lasting:
         talk.ask(str(why))
@@ -137,8 +147,10 @@ def refused(turn: Turn, why: Refused) -> None:
 
 
 def home(turn: Turn, note: str | None = None) -> None:
-    if turn.person.role:
+    if turn.person.is_admin:
         admin.menu.menu(turn, note)
+    elif turn.person.role is Role.DESK:
+        desk.menu(turn, note)
     else:
         volunteer.home.standing(turn, note)
 
@@ -150,7 +162,7 @@ def _home(turn: Turn) -> None:
 
 @actions.action("help")
 def _help(turn: Turn) -> None:
-    if turn.person.role:
+    if turn.person.is_admin:
         turn.say(admin.menu.help_text())
     else:
         turn.say(volunteer.home.help_text(turn), buttons=[volunteer.home.ways_in()])
@@ -161,8 +173,15 @@ def _start(turn: Turn, payload: str) -> None:
         admins.accept(turn.db, turn.person, payload, turn.profile_name, turn.now)
         if talk := conversation.current(turn):
             talk.end()
-        home(turn, _("Welcome. You can now run Muster from this chat."))
-    elif turn.person.role and payload != commands.JOIN:
+        home(
+            turn,
+            _("Welcome. You can now run Muster from this chat.")
+            if turn.person.is_admin
+            else _("Welcome."),
+        )
+    elif payload.startswith(merging.CODE_PREFIX):
+        volunteer.sign_up.join_from_desk(turn, payload)
+    elif turn.person.is_admin and payload != commands.JOIN:
         admins.greet(turn.db, turn.person, turn.profile_name)
         home(turn)
     elif payload == commands.JOIN:
@@ -171,13 +190,20 @@ def _start(turn: Turn, payload: str) -> None:
         home(turn)
 
 
+def _not_understood(turn: Turn, text: str) -> None:
+    if cries.is_alarming(text) and not turn.person.is_admin:
+        reporting.filing.need_help(turn, text)
+        return
+    turn.person.unread, turn.person.unread_at = text, turn.now
+    home(turn, _("I did not understand that, and nobody else has read it."))
+
+
 def _leave_small_talk(turn: Turn) -> None:
     """Or a word typed hours later would answer a question that they walked away from."""
     talk = conversation.current(turn)
     if talk and not talk.conversation.lasting:
         talk.end()
-        if (
-            any(step.key in talk.scene.answers for step in talk.conversation.steps[:-1])
-            and talk.conversation.for_admins
+        if any(step.key in talk.scene.answers for step in talk.conversation.steps[:-1]) and (
+            talk.conversation.for_admins or talk.conversation.for_desk
         ):
             turn.say(_("What you had begun was not finished, so I have dropped it."))

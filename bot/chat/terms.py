@@ -2,22 +2,25 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from datetime import datetime
+from datetime import date, datetime
 
 from sqlmodel import Session
 
 from config.defaults import NUMBERS
 from config.language import N_, _, ngettext
 from core import geometry, preferences
+from core.dispatch.workload import FreeTimes
 from core.incidents import current
 from core.incidents.regions import COMPASS
-from core.people import traits
-from storage.tables import Incident, Need, Person, Skill
+from core.people import roster, traits
+from storage.tables import Assignment, Incident, Job, Need, Person, Region, Skill
+from storage.tables.people import Skilled
 from storage.values import (
     AssignmentState,
     Disaster,
     Outcome,
     Position,
+    Role,
     Severity,
     Travel,
     VolunteerType,
@@ -51,8 +54,17 @@ SEVERITIES = {
     Severity.SEVERE: N_("severe"),
     Severity.EXTREME: N_("extreme"),
 }
+ROLES = {
+    Role.OWNER: N_("owner"),
+    Role.COORDINATOR: N_("coordinator"),
+    Role.DESK: N_("desk worker"),
+    Role.LEADER: N_("leader"),
+}
+WEEKDAYS = (N_("Mon"), N_("Tue"), N_("Wed"), N_("Thu"), N_("Fri"), N_("Sat"), N_("Sun"))
 STATES = {
     AssignmentState.OFFERED: N_("offered"),
+    AssignmentState.BOOKED: N_("booked"),
+    AssignmentState.NO_SHOW: N_("did not come"),
     AssignmentState.ACCEPTED: N_("on the way"),
     AssignmentState.ON_SITE: N_("at work"),
     AssignmentState.DONE: N_("finished"),
@@ -125,6 +137,55 @@ def clock(incident: Incident | None, moment: datetime, now: datetime) -> str:
     then, today = current.local(incident, moment), current.local(incident, now).date()
     text = f"{then:%H:%M}" if then.date() == today else f"{then.day} {then:%b %H:%M}"
     return text if incident and incident.time_zone else f"{text} UTC"
+
+
+def day(incident: Incident, which: date, now: datetime | None) -> str:
+    """With its weekday, so that a message which is read a day late still says the truth."""
+    named = f"{_(WEEKDAYS[which.weekday()])} {which.day} {which:%b}"
+    ahead = (which - current.local(incident, now).date()).days if now else -1
+    return {0: _("today, {day}", day=named), 1: _("tomorrow, {day}", day=named)}.get(ahead, named)
+
+
+def hours_of(incident: Incident, start: datetime, end: datetime) -> str:
+    text = "–".join(f"{current.local(incident, each):%H:%M}" for each in (start, end))
+    return text if incident.time_zone else f"{text} UTC"
+
+
+def when(incident: Incident, start: datetime, end: datetime, now: datetime | None) -> str:
+    first = day(incident, current.local(incident, start).date(), now)
+    return f"{first}, {hours_of(incident, start, end)}"
+
+
+def job(job: Job) -> str:
+    return f"{job.reference} {job.title}"
+
+
+def job_label(incident: Incident, job: Job) -> str:
+    """Short enough for a button."""
+    start = current.local(incident, job.starts_at)
+    return f"{_(WEEKDAYS[start.weekday()])} {start.day}, {start:%H:%M} {clip(job.title, 22)}"
+
+
+def work(db: Session, assignment: Assignment) -> str:
+    """Its job, or its tour's region."""
+    if assignment.job_id:
+        return job(db.get_one(Job, assignment.job_id))
+    return db.get_one(Region, assignment.region_id).name
+
+
+def free_times(free: FreeTimes) -> str:
+    days = ", ".join(_(WEEKDAYS[n]) for n in free.days) if free.days else _("any day")
+    return f"{days}, " + (
+        _("any hour") if free.start is None else f"{free.start:02}:00–{free.end:02}:00"
+    )
+
+
+def held_skills(db: Session, held: Skilled) -> str:
+    waiting = roster.unproven(held)
+    named = (
+        skills(db, [key]) + _(" (not yet confirmed)") * (key in waiting) for key in held.skills
+    )
+    return ", ".join(named) or _("none")
 
 
 def money(incident: Incident, amount: int) -> str:

@@ -11,6 +11,7 @@ from bot.cli.incident import Which
 from config.errors import Refused
 from storage.formats.dates import AmbiguousDates, DateOrder
 from storage.formats.text import opened, tidy, write_bytes
+from storage.values import By
 
 
 class Importable(StrEnum):
@@ -22,7 +23,11 @@ class Importable(StrEnum):
 class Exportable(StrEnum):
     REPORTS = "reports"
     ASSIGNMENTS = "assignments"
+    HOURS = "hours"
     PROBLEM = "problem"
+
+
+_SUFFIXES = {Exportable.PROBLEM: (".json",), Exportable.HOURS: (".csv", ".xlsx")}
 
 
 def import_file(
@@ -82,20 +87,28 @@ def import_file(
 
 def export(
     what: Exportable,
-    file: Annotated[Path, typer.Argument(help="A .csv file, or .json for a problem.")],
+    file: Annotated[
+        Path, typer.Argument(help="A .csv file; also .xlsx for hours; .json for a problem.")
+    ],
     which: Which = None,
     round_: Annotated[
         int | None, typer.Option("--round", help="Whose problem to write.", show_default="the last")
     ] = None,
+    by: Annotated[
+        By | None, typer.Option(help="A row of hours in CSV.", show_default="shift")
+    ] = None,
 ) -> None:
-    """Write the reports, the assignments or a round's problem, of the open or last incident."""
+    """Write the reports, assignments, hours or a round's problem, of the open or last incident."""
+    from core.accounting import hours
     from core.authority import COMMAND_LINE
     from core.exchange import exports
     from core.incidents import current
 
-    suffix = ".json" if what is Exportable.PROBLEM else ".csv"
-    if file.suffix.lower() != suffix:
-        raise Refused(f"{file}: the {what} can be written as {suffix} only.")
+    suffix, suffixes = file.suffix.lower(), _SUFFIXES.get(what, (".csv",))
+    if suffix not in suffixes:
+        raise Refused(f"{file}: the {what} can be written as {' or '.join(suffixes)} only.")
+    if by and (what, suffix) != (Exportable.HOURS, ".csv"):
+        raise Refused("--by goes with: muster export hours FILE.csv. A workbook has all four.")
     if round_ is not None and what is not Exportable.PROBLEM:
         raise Refused("--round goes with: muster export problem")
     with data.database() as database:
@@ -105,6 +118,10 @@ def export(
             )
             if what is Exportable.PROBLEM:
                 content = exports.problem(db, COMMAND_LINE, exports.round_of(db, incident, round_))
+            elif suffix == ".xlsx":
+                content = hours.workbook(db, COMMAND_LINE, incident)
+            elif what is Exportable.HOURS:
+                content = hours.table(db, COMMAND_LINE, incident, by or By.SHIFT)
             elif what is Exportable.REPORTS:
                 content = exports.reports(db, COMMAND_LINE, incident)
             else:

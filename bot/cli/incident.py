@@ -58,24 +58,26 @@ def open_incident(
 def close() -> None:
     """Close the incident, and call everyone home."""
     from bot.chat import terms
+    from core.accounting import closing
     from core.authority import COMMAND_LINE
-    from core.dispatch import recalls
 
     with data.database() as database, database.write() as db:
-        incident, called_home = recalls.close_incident(db, COMMAND_LINE, data.now())
-    print(f"Closed {incident.name}. Called home: {terms.people(len(called_home))}.")
+        incident, missing = closing.close_incident(db, COMMAND_LINE, data.now())
+    print(f"Closed {incident.name}. Called home: {terms.people(len(missing))}.")
+    if missing:
+        print("They stay on the roll call, in the admins' chat, until they are known to be safe.")
 
 
 def run_round(as_json: AsJson = False) -> None:
     """Run and commit one round now. The running bot sends its offers."""
     from bot.chat import terms
-    from bot.chat.notices import shortfalls
+    from bot.chat.notices import job_cards, shortfalls
     from bot.processes import Processes
     from core import status as standing
     from core import watch
     from core.authority import COMMAND_LINE
     from core.dispatch import plans, rounds
-    from storage.tables import Region, Round
+    from storage.tables import Incident, Region, Round
 
     with data.database() as database, Processes(1) as planners:
         watch.look(database, data.now())
@@ -92,12 +94,14 @@ def run_round(as_json: AsJson = False) -> None:
             sent, short = standing.sent_by(db, COMMAND_LINE, round_), plans.shortfalls_of(round_)
             if not as_json:
                 print(f"Round {round_id}: offers go to {terms.people(len(sent))}.")
-                print(terms.lines(*shortfalls.listed(db, short)) or "Nothing is short.")
+                jobs = job_cards.short(db, db.get_one(Incident, round_.incident_id), data.now())
+                print(terms.lines(*shortfalls.listed(db, short), *jobs) or "Nothing is short.")
                 return
             offers = [
                 {
                     "volunteer": each.person_id,
                     "region": each.region,
+                    "job": each.job and each.job.reference,
                     "value": each.value,
                     "cost": each.cost,
                 }

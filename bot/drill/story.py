@@ -58,7 +58,7 @@ class Story:
                 db.exec(select(Visit.outcome).where(col(Visit.outcome).is_not(None)))
             )
             accepted = db.exec(
-                select(func.count()).where(col(Assignment.starts_at).is_not(None))
+                select(func.count()).where(col(Assignment.accepted_at).is_not(None))
             ).one()
 
             states, whole = final.assignments, final.whole

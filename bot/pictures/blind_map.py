@@ -41,10 +41,13 @@ def draw(
 
     plane = Plane.under(outlines[0])
     flat = [plane.flatten(outline) for outline in outlines]
+    # The regions may be a whole country, and what is at stake one town.
+    at_stake = [plane.project(grid.middles)[blind] for grid, _knowledge, blind in patches]
+    frame = np.vstack([plane.project(sensors.points), *at_stake])
+    if len(frame) < 3:
+        frame = shapely.bounds(flat).reshape(-1, 2)
     with canvas.figure(8, 8.4) as figure:
-        axes = canvas.map_axes(
-            figure, (0.01, 0.12, 0.98, 0.8), shapely.bounds(flat).reshape(-1, 2), 0.14
-        )
+        axes = canvas.map_axes(figure, (0.01, 0.12, 0.98, 0.8), frame, 0.14)
         for grid, knowledge, blind in patches:
             cases = [knowledge.known >= WELL_KNOWN, blind & ~knowledge.troubled, blind]
             colours = [CELLS[n][1] for n in np.select(cases, [0, 1, 2], 3)]

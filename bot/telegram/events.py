@@ -8,6 +8,7 @@ from telegram import Chat, ChatMember, Document, Location, Message, Update
 from bot.chat import router
 from bot.chat.turn import Input, Turn, Upload
 from bot.messages import Media
+from core.crews import mending
 from core.dispatch import channels
 from core.field import absence
 from core.people import accounts
@@ -78,8 +79,11 @@ def membership_changed(db: Session, update: Update, now: datetime) -> None:
             person.reachable = True
         elif person:
             absence.lose(db, person, now)
+            mending.settle(db, now)
     elif present:
-        channels.joined(db, chat.id, tidy(chat.title or ""), by_admin=bool(person and person.role))
+        channels.joined(
+            db, chat.id, tidy(chat.title or ""), by_admin=bool(person and person.is_admin)
+        )
     else:
         channels.left(db, chat.id)
 

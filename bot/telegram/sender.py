@@ -119,8 +119,14 @@ class Sender:
         part, chat_id = delivery.parts[0], delivery.row.chat_id
         try:
             if isinstance(part, Drawing):
-                png = await asyncio.wrap_future(self._painters.submit(part.draw))
-                delivery.parts[0], delivery.begun = Photo(png, part.caption), True
+                drawn, name = (
+                    await asyncio.wrap_future(self._painters.submit(part.draw)),
+                    part.file_name,
+                )
+                delivery.parts[0] = (
+                    File(name, drawn, part.caption) if name else Photo(drawn, part.caption)
+                )
+                delivery.begun = True
                 return delivery
             self.pace.launched(launched := self._now())
             delivery.result = await client.deliver(self._bot, chat_id, part)

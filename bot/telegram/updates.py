@@ -25,8 +25,9 @@ from bot.telegram import events
 from bot.telegram.client import Dispatcher
 from config.errors import Refused
 from config.language import _
+from core.crews import mending
 from core.dispatch.rounds import Now
-from core.field import absence
+from core.field import roll_call
 from core.people import accounts
 from storage.db import Database, will_pass
 from storage.formats.text import tidy
@@ -148,7 +149,8 @@ class Updates:
                 person.language = user.language_code or person.language
                 take(Turn(db, now, person, self._bot_name, tidy(user.full_name)), update)
                 if not update.edited_message:  # a live location moves by itself
-                    absence.heard_from(db, person)
+                    roll_call.heard_from(db, person)
+                mending.settle(db, now)
 
         return event
 

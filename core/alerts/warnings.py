@@ -19,6 +19,7 @@ from storage.db import Database, changed
 from storage.tables import (
     Alert,
     Assignment,
+    Job,
     Person,
     Report,
     Stop,
@@ -71,7 +72,7 @@ def same_news(db: Session, located: Located) -> list[Threat]:
 
 
 def _places(db: Session, now: datetime) -> list[Any]:
-    """A person, and a place that concerns them: their home, where they are, or a stop of theirs."""
+    """A person, and a place that concerns them: their home, where they are, or their work."""
     homes = select(Volunteer.person_id, Volunteer.lat, Volunteer.lon)
     ahead = (
         select(Assignment.person_id, Stop.lat, Stop.lon)
@@ -80,13 +81,15 @@ def _places(db: Session, now: datetime) -> list[Any]:
         .join(Stop, col(Stop.id) == Visit.claim)
         .where(assignments.IS_ACTIVE)
     )
+    jobs = select(Assignment.person_id, Job.lat, Job.lon).join(Job).where(assignments.IS_LIVE)
     scenes = select(Report.reporter_id, Report.lat, Report.lon).where(
         col(Report.reporter_id).is_not(None),
         col(Report.lat).is_not(None),
         ~col(Report.second_hand),
         col(Report.reported_at) > now - REPORTERS_STAY,
     )
-    return [*db.exec(homes), *db.exec(ahead), *db.exec(scenes), *whereabouts.of_those_out(db, now)]
+    planned = (*db.exec(homes), *db.exec(ahead), *db.exec(jobs), *db.exec(scenes))
+    return [*planned, *whereabouts.of_those_out(db, now)]
 
 
 def _unwarned(db: Session, located: Located, ids: Any, points: Points) -> list[int]:

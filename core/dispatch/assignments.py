@@ -12,25 +12,30 @@ from core.authority import Actor
 from core.dispatch import ledger
 from core.incidents import current
 from storage.db import changed
-from storage.tables import Assignment, Booking, Incident, Person, Tour, Visit, Volunteer
-from storage.values import ACTIVE, AssignmentState, Movement
+from storage.tables import Assignment, Booking, Crew, Incident, Person, Tour, Visit, Volunteer
+from storage.values import ACTIVE, AT_WORK, LIVE, AssignmentState, Movement
 
 QUARTER_SECONDS = 15 * 60
 # How long past its end an assignment stands before its stops go to someone else.
 GRACE = timedelta(hours=1)
 
 IS_ACTIVE = col(Assignment.state).in_(ACTIVE)
+IS_LIVE = col(Assignment.state).in_(LIVE)
+IS_TOUR = col(Assignment.job_id).is_(None)
+
+# Conditions on Volunteer joined to Person.
+CAN_BE_ASKED = (
+    col(Person.reachable)
+    & ~col(Person.barred)
+    & ~col(Volunteer.paused)
+    & col(Person.id).not_in(select(Assignment.person_id).where(IS_ACTIVE))
+)
 
 
 def is_available(now: datetime) -> Any:
-    """The condition, on Volunteer joined to Person, for being selected."""
-    return (
-        col(Person.reachable)
-        & ~col(Person.barred)
-        & ~col(Volunteer.paused)
-        & or_(col(Volunteer.rests_until).is_(None), col(Volunteer.rests_until) <= now)
-        & col(Person.id).not_in(select(Assignment.person_id).where(IS_ACTIVE))
-    )
+    """For work that starts now."""
+    rests_until = col(Volunteer.rests_until)
+    return CAN_BE_ASKED & or_(rests_until.is_(None), rests_until <= now)
 
 
 def active_for(db: Session, person_id: int | None) -> Assignment | None:
@@ -45,6 +50,23 @@ def latest_for(db: Session, person_id: int | None, *conditions: Any) -> Assignme
 def active(db: Session, *conditions: Any) -> Sequence[Assignment]:
     found = select(Assignment).where(IS_ACTIVE, *conditions)
     return db.exec(found.order_by(col(Assignment.id))).all()
+
+
+def live(db: Session, *conditions: Any) -> Sequence[Assignment]:
+    """Active or booked, the soonest first."""
+    found = select(Assignment).where(IS_LIVE, *conditions)
+    return db.exec(found.order_by(col(Assignment.starts_at), col(Assignment.id))).all()
+
+
+def crew_of(db: Session, crew_id: int) -> list[Assignment]:
+    """The leader first."""
+    leader_id = db.get_one(Crew, crew_id).leader_id
+    members = live(db, Assignment.crew_id == crew_id)
+    return sorted(members, key=lambda each: (each.person_id != leader_id, each.id))
+
+
+def leads(db: Session, assignment: Assignment) -> bool:
+    return db.get_one(Crew, assignment.crew_id).leader_id == assignment.person_id
 
 
 def held_by(db: Session, actor: Actor, assignment_id: int) -> Assignment | None:
@@ -66,32 +88,57 @@ def claims_of(db: Session, assignment: Assignment) -> list[Visit]:
     return [visit for visit in visits_of(db, assignment) if visit.claim]
 
 
+def begin(db: Session, incident: Incident, assignment: Assignment, now: datetime) -> None:
+    """Enter a new one in the books."""
+    assignment.engaged = assignment.person_id if assignment.state in ACTIVE else None
+    db.add(assignment)
+    db.flush()
+    book(db, assignment, assignment.starts_at, assignment.ends_at)
+    ledger.reserve(db, incident, assignment, now)
+    if volunteer := db.get(Volunteer, assignment.person_id):
+        volunteer.standby_incident_id = incident.id
+    if assignment.state is AssignmentState.OFFERED:
+        notices.send(db, assignment.person_id, notices.Offer(assignment_id=assignment.id))
+
+
 def move(db: Session, assignment: Assignment, to: AssignmentState, now: datetime) -> None:
     was = assignment.state
     mine = update(Assignment).where(col(Assignment.id) == assignment.id)
+    holds = {
+        "engaged": assignment.person_id if to in ACTIVE else None,
+        "place": assignment.place if to in LIVE else None,
+    }
     # Where writers run side by side, the loser of a race fails here and is tried again.
-    if changed(db, mine.where(col(Assignment.state) == was).values(state=to)) != 1:
+    if changed(db, mine.where(col(Assignment.state) == was).values(state=to, **holds)) != 1:
         raise RuntimeError(f"assignment {assignment.id} changed while it was being moved")
     incident = db.get_one(Incident, assignment.incident_id)
-    if was not in ACTIVE:
+    if was not in LIVE:
         ledger.reserve(db, incident, assignment, now)
         assignment.ended_at = None
-    if to is AssignmentState.ACCEPTED:
-        assignment.starts_at = now
-        assignment.ends_at = now + timedelta(minutes=assignment.shift_minutes)
-        book(db, assignment, now, assignment.ends_at + GRACE)
-    elif to is AssignmentState.ON_SITE:
+    if to in AT_WORK:
+        assignment.set_out_at = assignment.set_out_at or now
+    if to is AssignmentState.ON_SITE:
         ledger.settle(db, assignment, Movement.SPEND, now)
-    else:
+        # A tour counts from the door, and a job from arriving.
+        arrived = now if assignment.job_id else assignment.starts_at
+        assignment.worked_from = max(arrived, assignment.starts_at)
+    elif to not in LIVE:
         if was is not AssignmentState.ON_SITE:
             ledger.settle(db, assignment, Movement.RELEASE, now)
         _end(db, incident, assignment, now)
-    if was is AssignmentState.OFFERED or was not in ACTIVE:
+    if was is AssignmentState.OFFERED or was not in LIVE:
         notices.send(db, assignment.person_id, notices.OfferClosed(assignment_id=assignment.id))
+    unsettle(db, assignment)
+
+
+def unsettle(db: Session, assignment: Assignment) -> None:
+    crew = db.get_one(Crew, assignment.crew_id)
+    crew.unsettled = crew.least > 1 or assignment.job_id is not None
 
 
 def book(db: Session, assignment: Assignment, start: datetime, end: datetime) -> None:
     _unbook(db, assignment)
+    assignment.starts_at, assignment.ends_at = start, end
     first, last = (int(moment.timestamp()) // QUARTER_SECONDS for moment in (start, end))
     whose = {"person_id": assignment.person_id, "assignment_id": assignment.id}
     rows = [whose | {"quarter": quarter} for quarter in range(first, last + 1)]
@@ -100,16 +147,21 @@ def book(db: Session, assignment: Assignment, start: datetime, end: datetime) ->
 
 def rest(db: Session, person_id: int, length: timedelta, now: datetime) -> None:
     if volunteer := db.get(Volunteer, person_id):
-        volunteer.rests_until = now + length
+        volunteer.rests_until = max(now + length, volunteer.rests_until or now)
 
 
 def _end(db: Session, incident: Incident, assignment: Assignment, now: datetime) -> None:
     assignment.ended_at = now
+    if assignment.worked_from:
+        # Of someone who never checked out, only the time that was booked can be claimed.
+        silent = assignment.state is AssignmentState.EXPIRED
+        until = min(now, assignment.ends_at) if silent else now
+        assignment.worked_until = max(until, assignment.worked_from)
     _unbook(db, assignment)
-    held = claims_of(db, assignment)
+    held = [] if crew_of(db, assignment.crew_id) else claims_of(db, assignment)
     for visit in held:
         visit.claim = None
-    if held:
+    if held or (assignment.job_id and now < assignment.ends_at):
         current.hasten_round(incident, now)
 
 

@@ -36,7 +36,7 @@ def audience(db: Session, actor: Actor, region_id: int | None) -> Audience:
     everyone = select(Person.id, Person.reachable, Volunteer.lat, Volunteer.lon).join(Volunteer)
     people = db.exec(everyone.where(~col(Person.barred))).all()
     active = select(Assignment.person_id, Assignment.region_id).where(assignments.IS_ACTIVE)
-    sent_to = dict(db.exec(active).all())
+    sent_to: dict[int, int | None] = dict(db.exec(active).all())
     if region_id is not None:
         homes = Atlas([regions.managed_by(db, actor, region_id)]).locate(Points.of(people))
         placed = zip(people, homes, strict=True)

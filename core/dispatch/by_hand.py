@@ -8,7 +8,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, tasks
 from core.authority import Actor
-from core.dispatch import assignments, ledger, offers, snapshot
+from core.dispatch import assignments, ledger, mates, offers, snapshot
 from core.dispatch.plans import Proposal
 from core.incidents import current, regions, stops
 from core.people import roster
@@ -37,8 +37,8 @@ def commit(
     if proposal is None:
         raise Refused(
             _(
-                "{region} has no waiting stop that {name} may take and can reach. "
-                "Choose another region, or recall someone there first.",
+                "{region} has no waiting stop that {name} may take and can reach "
+                "in the hours left to them. Choose another region, or recall someone there first.",
                 region=region.name,
                 name=person.name,
             )
@@ -46,6 +46,14 @@ def commit(
     if not ledger.balance(db, incident, now).allows(proposal.cost):
         raise Refused(
             _("That costs {n:,}, which is more than is left. Raise the budget.", n=proposal.cost)
+        )
+    proposal = mates.if_needed(db, incident, proposal, now)
+    if proposal is None:
+        raise Refused(
+            _(
+                "Nobody may make that tour alone, and nobody near {name} is free to go with them.",
+                name=person.name,
+            )
         )
     assignment = offers.make(db, incident, proposal, None, now)
     if assignment is None:
@@ -56,15 +64,9 @@ def commit(
 
 
 def _check(db: Session, actor: Actor, task: tasks.AssignByHand) -> tuple[Person, Region]:
-    """A rest may be overruled by an admin. The person's own pause may not."""
-    person, volunteer = roster.look_up(db, actor, task.volunteer_id)
+    """An admin may overrule a rest after work, but not the limits on hours, or a pause."""
+    person = roster.askable(db, actor, task.volunteer_id)
     region = regions.managed_by(db, actor, task.region_id)
-    for hindered, why in (
-        (person.barred, N_("{name} is barred. Lift the bar first.")),
-        (not person.reachable, N_("{name} has blocked the bot, so I cannot reach them.")),
-        (volunteer.paused, N_("{name} is paused. Only they can resume.")),
-        (assignments.active_for(db, person.id), N_("{name} has an assignment. Recall them first.")),
-    ):
-        if hindered:
-            raise Refused(_(why, name=person.name))
+    if assignments.active_for(db, person.id):
+        raise Refused(_("{name} has an assignment. Recall them first.", name=person.name))
     return person, region

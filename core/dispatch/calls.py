@@ -10,11 +10,12 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
 from core.authority import Actor
-from core.dispatch import assignments, channels, plans, rounds
-from core.incidents import atlas, coverage, current
+from core.dispatch import assignments, channels, openings, places, plans, rounds
+from core.dispatch.openings import OFFERED_WITHIN
+from core.incidents import coverage, current
 from storage.queues import outbox
 from storage.queues.outbox import Address
-from storage.tables import Assignment, Call, Incident, Volunteer
+from storage.tables import Assignment, Call, Incident, Job, Volunteer
 from storage.values import AssignmentState, CallState
 
 # A second press this soon is the same wish.
@@ -26,9 +27,15 @@ def wanted(incident: Incident) -> list[plans.Shortfall]:
     return [short for short in plans.shortfalls_of(incident) if short.people_would_help]
 
 
+def short_jobs(db: Session, now: datetime) -> list[Job]:
+    """Those that more people would fill."""
+    soon = places.open_jobs(db, now, Job.starts_at <= now + OFFERED_WITHIN, ~col(Job.lacks_money))
+    return [job for job in soon if places.left(db, job)]
+
+
 def callable_by(db: Session, actor: Actor) -> Incident:
     incident = current.managed_by(db, actor)
-    if not atlas.regions_of(db, incident.id):
+    if not rounds.has_work(db, incident):
         raise Refused(_("A call names regions, and there are none yet. Add one first."))
     return incident
 
@@ -51,8 +58,10 @@ def wake(db: Session, now: datetime) -> None:
     incident = current.find(db)
     if incident is None or incident.last_round_at is None or rounds.unfinished(db):
         return
-    _mark_met(db, incident)
-    if incident.paused or current.is_quiet(incident, now) or not wanted(incident):
+    _mark_met(db, incident, now)
+    if incident.paused or current.is_quiet(incident, now):
+        return
+    if not wanted(incident) and all(job.lacks_money for job in openings.due(db, incident, now)):
         return
     last = _last(db, incident)
     due = (
@@ -83,14 +92,15 @@ def _post(db: Session, incident: Incident, last: Call | None, now: datetime) -> 
     call = Call(
         incident_id=incident.id,
         shortfalls=[short.model_dump(mode="json") for short in wanted(incident)],
+        job_ids=[job.id for job in short_jobs(db, now)],
         posted_at=now,
         unanswered=_unanswered(db, last) if last else 0,
     )
     db.add(call)
     db.flush()
     notice = notices.CallPosted(call_id=call.id)
-    if places := channels.for_calls(db):
-        notices.post(db, (Address(channel.chat_id) for channel in places), notice)
+    if groups := channels.for_calls(db):
+        notices.post(db, (Address(channel.chat_id) for channel in groups), notice)
     else:
         notices.send_admins(db, notice)
 
@@ -111,18 +121,28 @@ def _unanswered(db: Session, call: Call) -> int:
     return 0 if db.exec(newcomer.limit(1)).first() else call.unanswered + 1
 
 
-def _mark_met(db: Session, incident: Incident) -> None:
+def _mark_met(db: Session, incident: Incident, now: datetime) -> None:
     for call in _open(db, incident):
-        if _is_met(db, incident, call):
+        if _jobs_are_filled(db, call, now) and _is_met(db, incident, call):
             _rewrite(db, call, CallState.MET)
+
+
+def _jobs_are_filled(db: Session, call: Call, now: datetime) -> bool:
+    for job in places.open_jobs(db, now, col(Job.id).in_(call.job_ids)):
+        taken = sum(bool(each.accepted_at) for each in assignments.crew_of(db, job.crew_id))
+        if taken < places.wanted(db, job):
+            return False
+    return True
 
 
 def _is_met(db: Session, incident: Incident, call: Call) -> bool:
     named = {short.region_id for short in plans.shortfalls_of(call)}
+    if call.job_ids and not named:
+        return True
     if not named and _unanswered(db, call):
         return False  # it builds up the pool, and nobody has joined yet
 
-    def concerns(region_ids: Iterable[int]) -> bool:
+    def concerns(region_ids: Iterable[int | None]) -> bool:
         return any(region_id in named or not named for region_id in region_ids)
 
     # An offer may yet be declined. Coverage is the truth, and slowest to read, so it comes last.
@@ -130,7 +150,9 @@ def _is_met(db: Session, incident: Incident, call: Call) -> bool:
     enough = current.rules(incident).enough
     return not (
         concerns(short.region_id for short in plans.shortfalls_of(incident))
-        or concerns(offer.region_id for offer in assignments.active(db, offered))
+        or concerns(
+            offer.region_id for offer in assignments.active(db, offered, assignments.IS_TOUR)
+        )
         or concerns(
             c.region_id for c in coverage.by_region(db, incident) if not c.is_enough(enough)
         )

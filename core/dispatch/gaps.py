@@ -3,8 +3,9 @@
 import numpy as np
 
 from core.dispatch import scoring
+from core.dispatch.columns import Flags, Stops
 from core.dispatch.plans import Cause, Shortfall
-from core.dispatch.snapshot import Flags, Snapshot, Stops
+from core.dispatch.snapshot import Snapshot
 from core.geometry import cosine_to_km
 from core.incidents.rules import Rules
 from storage.values import Position, Travel
@@ -40,12 +41,14 @@ def shortfall(snapshot: Snapshot, stops: Stops, lacking: float) -> Shortfall:
     professionals = sum(bool(stops.restricted[tour[0]]) for tour in tours)
     wanted = scoring.skills_wanted(snapshot, stops)
     best = np.argsort(-wanted, kind="stable")[:MOST_SKILLS]
+    dark = snapshot.pool.needs_company.any()
+    mates = sum(bool(dark or stops.needs_company[tour].any()) for tour in tours)
     near = stops.points.at(max(tours, key=lambda tour: stops.value[tour].sum())[0])
     return Shortfall(
         region_id=int(stops.region_id[0]),
         cause=Cause.SKILL if professionals == len(tours) else Cause.PEOPLE,
         emergencies=int(stops.urgent.sum()),
-        people=len(tours),
+        people=len(tours) + mates,
         professionals=professionals,
         drivers=drivers,
         skills=[snapshot.skill_keys[n] for n in best if wanted[n]],

@@ -1,6 +1,6 @@
 """Making an offer, and the three ways in which it ends."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
 from sqlalchemy import insert
@@ -9,19 +9,32 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import _
 from core import geometry, notices
-from core.authority import Actor
-from core.dispatch import assignments, ledger
-from core.dispatch.plans import Proposal
+from core.authority import Actor, Forbidden
+from core.dispatch import assignments, company, ledger, places, workload
+from core.dispatch.openings import BREATHER
+from core.dispatch.plans import Mate, Proposal
+from core.dispatch.workload import Limits
 from core.incidents import current, stops
 from core.people import volunteers
-from storage.tables import Assignment, Crew, Incident, Person, Region, Stop, Tour, Visit, Volunteer
-from storage.values import AT_WORK, AssignmentState
+from storage.tables import (
+    Assignment,
+    Crew,
+    Incident,
+    Job,
+    Person,
+    Region,
+    Stop,
+    Tour,
+    Visit,
+    Volunteer,
+)
+from storage.values import LIVE, AssignmentState, Position
 
-# Nobody who has just said no, or said nothing, is asked again at once.
-BREATHER = timedelta(hours=1)
 # An offer that could not be sent for this long, or was left this long, is stale.
 UNSENT_FOR = timedelta(hours=1)
 LATE_FOR = timedelta(hours=6)
+LONGEST_TO_ANSWER = timedelta(hours=2)
+TO_GET_READY = timedelta(minutes=5)
 MISSES_BEFORE_PAUSE = 2
 MAY_HAVE_MOVED_KM = 0.5
 
@@ -34,35 +47,57 @@ def make(
     free = still_open(db, volunteer, proposal.region_id, proposal.stop_ids)
     if not free or not _still_fits(incident, volunteer, proposal):
         return None
-    if incident.budget is not None and not ledger.balance(db, incident, now).allows(proposal.cost):
+    left = None if incident.budget is None else ledger.balance(db, incident, now).left
+    if left is not None and proposal.crew_cost > left:
         return None
-    crew = Crew(leader_id=proposal.person_id, travel=proposal.travel)
+    least = 1 + (proposal.mate is not None)
+    allowed = _minutes_allowed(db, incident, proposal.people, proposal.start, now)
+    shift = min(proposal.shift_minutes, allowed)
+    if shift < proposal.minutes + 2 * (proposal.mate.approach_minutes if proposal.mate else 0):
+        return None
+    if least == 1 and company.any_home(db, incident, (stop.id for stop in free)):
+        return None
+    crew = Crew(leader_id=proposal.person_id, travel=proposal.travel, least=least)
     db.add(crew)
     db.flush()
     start = [proposal.start.lat, proposal.start.lon]
     tour = Tour(crew_id=crew.id, start=start, home=start, minutes=proposal.minutes)
     assignment = Assignment(
-        **proposal.model_dump(
-            include={"person_id", "region_id", "cost", "benefit", "needs", "shift_minutes"}
-        ),
+        **proposal.model_dump(include={"person_id", "region_id", "cost", "benefit", "needs"}),
         incident_id=incident.id,
         crew_id=crew.id,
         round_id=round_id,
         state=AssignmentState.OFFERED,
         value=sum(stop.value for stop in free),
+        shift_minutes=shift,
+        starts_at=now,
+        ends_at=now + timedelta(minutes=shift),
         made_at=now,
     )
-    db.add_all([tour, assignment])
-    db.flush()
+    db.add(tour)
+    assignments.begin(db, incident, assignment, now)
     _claim(db, tour.id, free)
-    assignments.book(db, assignment, now, now + timedelta(minutes=proposal.shift_minutes))
-    ledger.reserve(db, incident, assignment, now)
-    volunteer.standby_incident_id = incident.id
-    notices.send(db, proposal.person_id, notices.Offer(assignment_id=assignment.id))
+    if proposal.mate:
+        invite(db, assignment, proposal.mate, shift, now)
     return assignment
 
 
-def still_open(db: Session, volunteer: Volunteer, region_id: int, ids: Iterable[int]) -> list[Stop]:
+def invite(db: Session, leader: Assignment, mate: Mate, minutes: int, now: datetime) -> None:
+    offer = Assignment(
+        **mate.model_dump(),
+        **leader.model_dump(include={"incident_id", "region_id", "crew_id", "round_id"}),
+        state=AssignmentState.OFFERED,
+        shift_minutes=minutes,
+        starts_at=now,
+        ends_at=now + timedelta(minutes=minutes),
+        made_at=now,
+    )
+    assignments.begin(db, db.get_one(Incident, leader.incident_id), offer, now)
+
+
+def still_open(
+    db: Session, volunteer: Volunteer, region_id: int | None, ids: Iterable[int]
+) -> list[Stop]:
     """Those of the stops that this person may still take, in the order given."""
     ids = list(ids)
     found = select(Stop).where(col(Stop.id).in_(ids), Stop.region_id == region_id, stops.IS_OPEN)
@@ -78,32 +113,72 @@ def start_clock(db: Session, assignment_id: int, worded_at: datetime) -> None:
 
 
 def deadline(incident: Incident, offer: Assignment, now: datetime) -> datetime:
-    return offer.answer_by or now + current.rules(incident).time_to_answer
+    """A job that is still far off can wait longer for its answer."""
+    at_leisure = min((offer.starts_at - now) / 4, LONGEST_TO_ANSWER)
+    return offer.answer_by or now + max(current.rules(incident).time_to_answer, at_leisure)
 
 
 def accept(db: Session, actor: Actor, assignment_id: int, now: datetime) -> bool:
     """False if the tour no longer suits them, in which case it is taken back."""
-    offer = _own(db, actor, assignment_id)
-    if offer.state in AT_WORK:
-        raise Refused(_("You have accepted that already. Send /tour to see your stops."))
+    offer = own(db, actor, assignment_id)
+    if offer.state in LIVE and offer.accepted_at:
+        raise Refused(_("You have accepted that already. Send /start to see it."))
+    if offer.job_id:
+        volunteers.own(db, actor).missed_offers = 0
+        incident = db.get_one(Incident, offer.incident_id)
+        places.take(db, incident, db.get_one(Job, offer.job_id), offer.person_id, now)
+        return True
     volunteers.resume(db, actor, now)
-    if offer.starts_at is None and not _suits(db, offer):
+    if offer.state is not AssignmentState.OFFERED:
+        _check_late(db, offer, now)
+    if not _suits(db, offer) or not minutes_for(db, [offer], now):
         if offer.state is AssignmentState.OFFERED:
             assignments.move(db, offer, AssignmentState.RECALLED, now)
         return False
     if offer.state is not AssignmentState.OFFERED:
         _reclaim(db, offer, now)
-    assignments.move(db, offer, AssignmentState.ACCEPTED, now)
-    first = assignments.claims_of(db, offer)[0]
-    for notice in (notices.Briefing, notices.TourText, notices.TourMap):
-        notices.send(db, offer.person_id, notice(assignment_id=offer.id))
-    notices.send(db, offer.person_id, notices.NextStop(assignment_id=offer.id, visit_id=first.id))
+    offer.accepted_at = now
+    if db.get_one(Crew, offer.crew_id).least == 1:
+        set_out(db, [offer], now)
+    else:
+        notices.send(db, offer.person_id, notices.OfferClosed(assignment_id=offer.id))
+        notices.send(db, offer.person_id, notices.AwaitsCrew(assignment_id=offer.id))
+        assignments.unsettle(db, offer)
     return True
 
 
+def minutes_for(db: Session, crew: Sequence[Assignment], now: datetime) -> int:
+    """How long they can give their tour if they go now, or 0 if that is not enough."""
+    tour, incident = assignments.tour_of(db, crew[0]), db.get_one(Incident, crew[0].incident_id)
+    limits, most = Limits.of(incident), min(each.shift_minutes for each in crew)
+    for each in crew:
+        most = limits.minutes_from(workload.besides(db, each.person_id, now, each.id), now, most)
+    if db.get_one(Crew, crew[0].crew_id).least == 1:
+        assert tour.start_position
+        most = company.minutes_alone(incident, tour.start_position, now, most)
+        stop_ids = (visit.stop_id for visit in assignments.visits_of(db, crew[0]))
+        most = 0 if company.any_home(db, incident, stop_ids) else most
+    return most if most >= tour.minutes + 2 * max(e.approach_minutes for e in crew) else 0
+
+
+def set_out(db: Session, crew: Sequence[Assignment], now: datetime) -> None:
+    """Everyone has said yes to the tour, and has the time."""
+    ends = now + timedelta(minutes=minutes_for(db, crew, now))
+    if len(crew) > 1:
+        approach = timedelta(minutes=max(each.approach_minutes for each in crew))
+        db.get_one(Crew, crew[0].crew_id).meet_at = now + approach + TO_GET_READY
+    first = assignments.claims_of(db, crew[0])[0]
+    for each in crew:
+        assignments.move(db, each, AssignmentState.ACCEPTED, now)
+        assignments.book(db, each, now, ends)
+        for notice in (notices.Briefing, notices.TourText, notices.TourMap):
+            notices.send(db, each.person_id, notice(assignment_id=each.id))
+        notices.send(db, each.person_id, notices.NextStop(assignment_id=each.id, visit_id=first.id))
+
+
 def decline(db: Session, actor: Actor, assignment_id: int, now: datetime) -> None:
-    offer = _own(db, actor, assignment_id)
-    if offer.state in AT_WORK:
+    offer = own(db, actor, assignment_id)
+    if offer.state in LIVE and offer.state is not AssignmentState.OFFERED:
         raise Refused(_("You have accepted that offer. If you cannot go, send /withdraw."))
     if offer.state is AssignmentState.OFFERED:
         assignments.move(db, offer, AssignmentState.DECLINED, now)
@@ -112,7 +187,9 @@ def decline(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Non
 
 
 def expire(db: Session, now: datetime) -> None:
-    offered = col(Assignment.state) == AssignmentState.OFFERED
+    offered = (col(Assignment.state) == AssignmentState.OFFERED) & col(Assignment.accepted_at).is_(
+        None
+    )
     unsent = col(Assignment.answer_by).is_(None) & (col(Assignment.made_at) <= now - UNSENT_FOR)
     for offer in assignments.active(db, offered, (col(Assignment.answer_by) <= now) | unsent):
         assignments.move(db, offer, AssignmentState.EXPIRED, now)
@@ -126,11 +203,20 @@ def expire(db: Session, now: datetime) -> None:
             notices.send(db, offer.person_id, notices.PausedForSilence())
 
 
-def _own(db: Session, actor: Actor, assignment_id: int) -> Assignment:
+def own(db: Session, actor: Actor, assignment_id: int) -> Assignment:
     offer = assignments.held_by(db, actor, assignment_id)
     if offer is None:
-        raise Refused(_("That offer is not yours. Send /start to see where you stand."))
+        raise Forbidden(_("That offer is not yours. Send /start to see where you stand."))
     return offer
+
+
+def _minutes_allowed(
+    db: Session, incident: Incident, people: list[int], start: Position, now: datetime
+) -> int:
+    limits, most = Limits.of(incident), current.rules(incident).shift_minutes()
+    for person_id in people:
+        most = limits.minutes_from(workload.besides(db, person_id, now), now, most)
+    return most if len(people) > 1 else company.minutes_alone(incident, start, now, most)
 
 
 def _still_fits(incident: Incident, volunteer: Volunteer, proposal: Proposal) -> bool:
@@ -145,6 +231,12 @@ def _still_fits(incident: Incident, volunteer: Volunteer, proposal: Proposal) ->
 def _suits(db: Session, offer: Assignment) -> bool:
     """Whether the volunteer is still where and how the tour was planned for."""
     volunteer, tour = db.get_one(Volunteer, offer.person_id), assignments.tour_of(db, offer)
+    if tour.start_position and not assignments.leads(db, offer):
+        pace = current.rules(db.get_one(Incident, offer.incident_id)).seconds_per_km(
+            volunteer.travel
+        )
+        km = geometry.km(volunteer.position, tour.start_position) - MAY_HAVE_MOVED_KM
+        return km * pace <= 60 * offer.approach_minutes
     return (
         tour.start_position is not None
         and geometry.km(volunteer.position, tour.start_position) <= 2 * MAY_HAVE_MOVED_KM
@@ -153,24 +245,28 @@ def _suits(db: Session, offer: Assignment) -> bool:
     )
 
 
+def _check_late(db: Session, offer: Assignment, now: datetime) -> None:
+    """Whether a lapsed or declined offer may still be accepted."""
+    if (
+        offer.state not in (AssignmentState.EXPIRED, AssignmentState.DECLINED)
+        or offer.set_out_at is not None
+        or db.get_one(Crew, offer.crew_id).least > 1
+        or now > offer.made_at + LATE_FOR
+        or not db.get_one(Incident, offer.incident_id).is_open
+        or db.get_one(Person, offer.person_id).barred
+        or db.get_one(Region, offer.region_id).removed
+    ):
+        raise Refused(_("That offer has closed. Thank you; I will write when you are needed."))
+    if assignments.active_for(db, offer.person_id):
+        raise Refused(_("That offer has closed, and you have a newer one. Send /start to see it."))
+
+
 def _reclaim(db: Session, offer: Assignment, now: datetime) -> None:
-    """Take a lapsed or declined offer's stops back, if at least half of them are still free."""
-    closed = Refused(_("That offer has closed. Thank you; I will write when you are needed."))
+    """Take such an offer's stops back, if at least half of them are still free."""
     incident, volunteer = (
         db.get_one(Incident, offer.incident_id),
         db.get_one(Volunteer, offer.person_id),
     )
-    if (
-        offer.state not in (AssignmentState.EXPIRED, AssignmentState.DECLINED)
-        or offer.starts_at is not None
-        or now > offer.made_at + LATE_FOR
-        or not incident.is_open
-        or db.get_one(Person, offer.person_id).barred
-        or db.get_one(Region, offer.region_id).removed
-    ):
-        raise closed
-    if assignments.active_for(db, offer.person_id):
-        raise Refused(_("That offer has closed, and you have a newer one. Send /start to see it."))
     visits = assignments.visits_of(db, offer)
     free = still_open(db, volunteer, offer.region_id, (visit.stop_id for visit in visits))
     if 2 * len(free) < len(visits) or not ledger.balance(db, incident, now).allows(offer.cost):

@@ -1,15 +1,16 @@
 """One way of planning a round: select, route, and repeat on what is still lacking."""
 
 from collections import defaultdict
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from core import selection
-from core.dispatch import gaps, scoring, travel
-from core.dispatch.plans import Cause, Proposal, Shortfall
+from core.dispatch import gaps, mates, scoring, travel
+from core.dispatch.columns import WAYS, Flags, Ints
+from core.dispatch.plans import Cause, Placement, Proposal, Shortfall
 from core.dispatch.records import Record
-from core.dispatch.snapshot import WAYS, Ints, Snapshot
+from core.dispatch.snapshot import Snapshot
 from core.selection import Aim, Method, Problem
 
 MOST_PASSES = 40
@@ -24,9 +25,13 @@ class Passes:
         self.money = snapshot.money
         self.open = {id_: np.flatnonzero(snapshot.stops.region_id == id_) for id_ in self.regions}
         self.idle = np.ones(len(snapshot.pool), bool)
+        self._rows = {id_: row for row, id_ in enumerate(snapshot.pool.id.tolist())}
         self.released: defaultdict[int, set[int]] = defaultdict(set)
         self.scores: dict[int, scoring.Scores] = {}  # kept until the region's stops change
         self.proposals: list[Proposal] = []
+        self.placements: list[Placement] = []
+        self.places = {each.job_id: each.places for each in snapshot.openings}
+        self.unaccompanied: set[int] = set()  # people who needed company, and found none
         self.fell_back = self.only_emergencies = False
         self.for_emergencies: list[int] = []
         self.first = self.last = self.problem()
@@ -36,8 +41,8 @@ class Passes:
         self._repeat(only_emergencies=False)
         # Selection weighs an emergency like any other value, and may have traded one away.
         if traded := self._sent_instead_of_emergencies():
-            for proposal in traded:
-                self._take_back(proposal)
+            for each in traded:
+                self._take_back(each)
             kept = len(self.proposals)
             self._repeat(only_emergencies=True)
             self.for_emergencies = [each.person_id for each in self.proposals[kept:]]
@@ -55,8 +60,8 @@ class Passes:
                 break
             self.last = self.problem()
 
-    def _sent_instead_of_emergencies(self) -> list[Proposal]:
-        """Tours with no emergency that use a person, or the money, which one is waiting for."""
+    def _sent_instead_of_emergencies(self) -> list[Proposal | Placement]:
+        """Work with no emergency that use a person, or the money, which one is waiting for."""
         stops, pool = self.snapshot.stops, self.snapshot.pool
         could_go = np.zeros(len(pool), bool)
         for rows in self.open.values():
@@ -64,27 +69,46 @@ class Passes:
                 could_go[scoring.score(self.snapshot, pool, stops[left]).who] = True
         for_want_of_money = self.money is not None and (could_go & self.idle).any()
         urgent, near = set(stops.id[stops.urgent].tolist()), set(pool.id[could_go].tolist())
-        ordinary = (each for each in self.proposals if urgent.isdisjoint(each.stop_ids))
-        return [each for each in ordinary if for_want_of_money or each.person_id in near]
+        ordinary: list[Proposal | Placement] = [
+            *(each for each in self.proposals if urgent.isdisjoint(each.stop_ids)),
+            *self.placements,
+        ]
+        return [each for each in ordinary if for_want_of_money or near.intersection(each.people)]
 
-    def _take_back(self, proposal: Proposal) -> None:
-        stops, region_id = self.snapshot.stops, proposal.region_id
-        self.proposals.remove(proposal)
-        self.idle[self.snapshot.pool.id == proposal.person_id] = True
-        self.claimed[region_id] -= proposal.value
-        freed = np.searchsorted(stops.id, proposal.stop_ids)
-        self.open[region_id] = np.union1d(self.open[region_id], freed)
+    def _take_back(self, work: Proposal | Placement) -> None:
+        self._engage(work, -1)
+        if isinstance(work, Placement):
+            self.placements.remove(work)
+        else:
+            self.proposals.remove(work)
+
+    def _engage(self, work: Proposal | Placement, sign: int = 1) -> None:
+        """Count its people, money and stops or place as taken, or with -1 as free again."""
+        self.idle[[self._rows[each] for each in work.people]] = sign < 0
         if self.money is not None:
-            self.money += proposal.cost
+            self.money -= sign * work.crew_cost
+        if isinstance(work, Placement):
+            self.places[work.job_id] -= sign
+            return
+        rows = np.searchsorted(self.snapshot.stops.id, work.stop_ids)
+        change: Any = np.setdiff1d if sign > 0 else np.union1d
+        self.open[work.region_id] = change(self.open[work.region_id], rows)
+        self.claimed[work.region_id] += sign * work.value
+        self.scores.pop(work.region_id, None)
 
     @property
     def value(self) -> int:
-        return sum(each.value for each in self.proposals)
+        return sum(each.value for each in self.proposals) + self._place * len(self.placements)
+
+    @property
+    def _place(self) -> int:
+        return int(self.snapshot.rules["work.job"])
 
     def merit(self) -> tuple[int, int, int]:
         """Fewer emergencies left, then more value, then less cost."""
         left = sum(len(self._emergencies(rows)) for rows in self.open.values())
-        return -left, self.value, -sum(each.cost for each in self.proposals)
+        cost = sum(each.crew_cost for each in self.proposals)
+        return -left, self.value, -cost - sum(each.cost for each in self.placements)
 
     def might_gain(self, share: float) -> bool:
         """Whether something is left short, and `improve` finds enough more by the estimates."""
@@ -102,16 +126,19 @@ class Passes:
         return Record(
             person_ids=ids,
             region_ids=np.array(self.regions, int),
+            job_ids=np.array(list(self.places), int),
             problem=self.first,
             covered=np.array(self.first_covered, int),
             for_emergencies=np.array(self.for_emergencies, int),
             released=ids[sorted(set().union(*self.released.values()))],
+            unaccompanied=np.array(sorted(self.unaccompanied), int),
             unaffordable=ids[np.unique(last.volunteer[~last.usable])],
         )
 
     def covered(self) -> list[int]:
         """For the fair and thrifty aims. Where only emergencies are wanted, nothing is covered."""
-        return [self.claimed[id_] if self.wants_all(id_) else 0 for id_ in self.regions]
+        regions = [self.claimed[id_] if self.wants_all(id_) else 0 for id_ in self.regions]
+        return regions + [0] * len(self.places)
 
     def lacking(self, region_id: int) -> float:
         """The value that must still be claimed for the region to count as covered."""
@@ -131,6 +158,7 @@ class Passes:
         return rows[self.snapshot.stops.urgent[rows]]
 
     def problem(self) -> Problem:
+        """To selection a job is one more region, of which each person fills an equal part."""
         snapshot, values, pairs = self.snapshot, [], [np.empty((4, 0), int)]
         for index, region_id in enumerate(self.regions):
             rows = self.wanted(region_id)
@@ -147,6 +175,11 @@ class Passes:
             allowed &= ~np.isin(scores.who, list(self.released[region_id]))
             columns = [scores.who, np.full(len(allowed), index), scores.benefit, scores.cost]
             pairs.append(np.array(columns)[:, allowed])
+        for index, job in enumerate(snapshot.openings, len(self.regions)):
+            values.append(0 if self.only_emergencies else self._place * self.places[job.job_id])
+            same = [np.full(len(job.who), each) for each in (index, self._place)]
+            allowed = self.idle[job.who] & (values[-1] > 0)
+            pairs.append(np.array([job.who, *same, job.cost])[:, allowed])
         volunteer, region, benefit, cost = np.hstack(pairs)
         value = np.array(values, int)
         return Problem(value, volunteer, region, benefit, cost, len(snapshot.pool), self.money)
@@ -154,11 +187,16 @@ class Passes:
     def send(self, problem: Problem) -> bool:
         """Select and route once. False if selection chose nobody."""
         plan = self._select(problem)
-        for index in np.unique(plan.region):
+        chosen = np.isin(np.arange(len(self.idle)), problem.volunteer[plan.pairs])
+        for pair in plan.pairs[plan.region >= len(self.regions)]:
+            self._place_in_job(problem, pair)
+        for index in np.unique(plan.region[plan.region < len(self.regions)]):
             pairs = plan.pairs[plan.region == index]
+            pairs = pairs[self.idle[problem.volunteer[pairs]]]  # some have become mates
             # Where fewer people will do, the router keeps those who give most for their cost.
             order = np.argsort(problem.cost[pairs] / problem.benefit[pairs], kind="stable")
-            self._route(self.regions[index], problem, pairs[order])
+            if len(pairs):
+                self._route(self.regions[index], problem, pairs[order], chosen)
         return len(plan.pairs) > 0
 
     def shortfalls(self) -> list[Shortfall]:
@@ -181,6 +219,11 @@ class Passes:
             found.append(short)
         return sorted(found, key=lambda short: (-short.emergencies, -short.people))
 
+    def jobs_short_of_money(self) -> list[int]:
+        could_go, affordable = set(self.last.region), set(self.last.region[self.last.usable])
+        jobs = enumerate(self.places, len(self.regions))
+        return [job_id for index, job_id in jobs if index in could_go - affordable]
+
     def _select(self, problem: Problem) -> selection.Plan:
         # The first pass sends nearly everyone, so only it is worth a solver's seconds.
         exact = self.method is Method.EXACT and problem is self.first
@@ -196,24 +239,52 @@ class Passes:
         self.fell_back |= plan.note is not None
         return plan
 
-    def _route(self, region_id: int, problem: Problem, pairs: Ints) -> None:
+    def _place_in_job(self, problem: Problem, pair: int) -> None:
+        placement = Placement(
+            person_id=int(self.snapshot.pool.id[problem.volunteer[pair]]),
+            job_id=list(self.places)[problem.region[pair] - len(self.regions)],
+            cost=int(problem.cost[pair]),
+        )
+        self.placements.append(placement)
+        self._engage(placement)
+
+    def _route(self, region_id: int, problem: Problem, pairs: Ints, chosen: Flags) -> None:
         snapshot, rows = self.snapshot, self.open[region_id]
         stops, people = snapshot.stops[rows], problem.volunteer[pairs].tolist()
         walkers = [travel.walker(snapshot, row, stops) for row in people]
-        routes = travel.route(snapshot.rules, stops, walkers)
-        for pair, row, route in zip(pairs, people, routes, strict=True):
-            if not len(route.stops):
+        routed = zip(pairs, people, travel.route(snapshot.rules, stops, walkers), strict=True)
+        # Emergencies have the first pick of mates.
+        for pair, row, route in sorted(routed, key=lambda r: not stops.urgent[r[2].stops].any()):
+            if not self.idle[row]:
+                continue
+            tour, cost = None, problem.cost[pair]
+            if len(route.stops) and (self.money is None or cost <= self.money):
+                taken, benefit = rows[route.stops], problem.benefit[pair]
+                alone = proposal_for(snapshot, row, taken, route.minutes, benefit, cost)
+                tour = self._in_company(alone, row, taken, chosen)
+            if tour is None:
                 self.released[region_id].add(row)
                 continue
-            taken, benefit, cost = rows[route.stops], problem.benefit[pair], problem.cost[pair]
-            proposal = proposal_for(snapshot, row, taken, route.minutes, benefit, cost)
-            self.proposals.append(proposal)
-            self.idle[row] = False
-            self.claimed[region_id] += proposal.value
-            self.open[region_id] = np.setdiff1d(self.open[region_id], taken)
-            self.scores.pop(region_id, None)
-            if self.money is not None:
-                self.money -= proposal.cost
+            self.proposals.append(tour)
+            self._engage(tour)
+
+    def _in_company(self, tour: Proposal, row: int, taken: Ints, chosen: Flags) -> Proposal | None:
+        """With a mate if it needs one; failing that, whatever of it may be done alone."""
+        snapshot, stops = self.snapshot, self.snapshot.stops[taken]
+        barred = stops.needs_company | snapshot.pool.needs_company[row]
+        if not barred.any():
+            return tour
+        money = None if self.money is None else self.money - tour.cost
+        choice = mates.Choice(snapshot.rules, snapshot.pool, self.idle, money)
+        if paired := mates.pair_up(choice, tour, stops, chosen):
+            return paired
+        self.unaccompanied.add(tour.person_id)
+        if barred.all():
+            return None
+        minutes = travel.minutes(
+            snapshot.rules, stops[~barred], travel.walker(snapshot, row, stops)
+        )
+        return proposal_for(snapshot, row, taken[~barred], minutes, tour.benefit, tour.cost)
 
 
 def _iterations(problem: Problem) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from core import routing
 from core.dispatch import scoring, travel
 from core.dispatch.passes import Passes, proposal_for
-from core.dispatch.plans import Proposal, Remarks, Shortfall
+from core.dispatch.plans import Placement, Proposal, Remarks, Shortfall
 from core.dispatch.snapshot import Snapshot
 from core.selection import Aim, Method
 
@@ -18,6 +18,7 @@ WORTH_TELLING = 0.02
 @dataclass(frozen=True)
 class Draft:
     proposals: list[Proposal]
+    placements: list[Placement]
     shortfalls: list[Shortfall]
     remarks: Remarks
     record: bytes
@@ -37,7 +38,8 @@ def plan_round(snapshot: Snapshot) -> Draft:
         if rival.merit() > kept.merit() and rival.value >= (1 + WORTH_TELLING) * kept.value:
             remarks.gain = rival.value / kept.value - 1
     remarks.fell_back |= kept.fell_back
-    return Draft(kept.proposals, kept.shortfalls(), remarks, kept.record().pack())
+    remarks.jobs_short_of_money = kept.jobs_short_of_money()
+    return Draft(kept.proposals, kept.placements, kept.shortfalls(), remarks, kept.record().pack())
 
 
 def plan_quickly(snapshot: Snapshot) -> tuple[list[Proposal], list[Shortfall]]:

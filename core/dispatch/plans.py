@@ -9,6 +9,15 @@ from storage.tables import Call, Incident, Round
 from storage.values import Position, Travel
 
 
+class Mate(BaseModel):
+    """Who goes with a tour's leader, where nobody may go alone."""
+
+    person_id: int
+    cost: int
+    needs: list[str]
+    approach_minutes: int
+
+
 class Proposal(BaseModel):
     person_id: int
     region_id: int
@@ -22,6 +31,31 @@ class Proposal(BaseModel):
     travel: Travel
     shift_minutes: int
     needs: list[str]
+    mate: Mate | None = None
+
+    @property
+    def people(self) -> list[int]:
+        return [self.person_id, *([self.mate.person_id] if self.mate else [])]
+
+    @property
+    def crew_cost(self) -> int:
+        return self.cost + (self.mate.cost if self.mate else 0)
+
+
+class Placement(BaseModel):
+    """A place in a job."""
+
+    person_id: int
+    job_id: int
+    cost: int
+
+    @property
+    def people(self) -> list[int]:
+        return [self.person_id]
+
+    @property
+    def crew_cost(self) -> int:
+        return self.cost
 
 
 class Cause(StrEnum):
@@ -55,6 +89,7 @@ class Remarks(BaseModel):
     aim: Aim
     fell_back: bool = False  # the method failed or ran late, so PSP-G's plan was used
     gain: float = 0  # the share of value that `improve` would have added, if worth telling
+    jobs_short_of_money: list[int] = []
     void: list[int] = []  # people whose proposals no longer held when the round was committed
 
 
@@ -64,3 +99,7 @@ def shortfalls_of(row: Incident | Round | Call) -> list[Shortfall]:
 
 def proposals_of(round_: Round) -> list[Proposal]:
     return [Proposal.model_validate(each) for each in round_.proposals]
+
+
+def placements_of(round_: Round) -> list[Placement]:
+    return [Placement.model_validate(each) for each in round_.placements]

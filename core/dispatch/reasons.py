@@ -8,11 +8,14 @@ import numpy as np
 from sqlmodel import Session, col, select
 
 from core.authority import Actor
-from core.dispatch import assignments, plans, records, rounds, scoring, snapshot, travel
+from core.dispatch import assignments, plans, records, rounds, scoring, snapshot, travel, workload
+from core.dispatch.workload import FreeTimes, Limits
 from core.incidents import coverage, current
 from core.people import roster
 from storage.tables import Assignment, Incident, Person, Round, Volunteer
 from storage.values import RoundState
+
+SHORTEST_TOUR = 45  # minutes, with the time to answer
 
 
 class Why(Enum):
@@ -20,12 +23,17 @@ class Why(Enum):
     CHOSEN_FOR_THE_REST = auto()  # in a later pass, for stops that the first choices left
     FOR_AN_EMERGENCY = auto()
     BY_HAND = auto()
+    AS_COMPANY = auto()
+    FOR_A_JOB = auto()
     IN_HELD_PLAN = auto()
     DROPPED = auto()
     BARRED = auto()
     UNREACHABLE = auto()
     PAUSED = auto()
     RESTING = auto()
+    NO_HOURS = auto()
+    NOT_FREE = auto()
+    NO_COMPANY = auto()
     TOO_DEAR = auto()
     NOT_NEEDED = auto()  # selected, but the others' tours held every stop
     PASSED_OVER = auto()
@@ -58,9 +66,11 @@ def of(db: Session, actor: Actor, person_id: int, now: datetime) -> Reason:
         return replace(_sent(db, assignment), value=assignment.value)
     if why := _unavailable(person, volunteer, now):
         return Reason(why)
+    if why := _lacks_time(db, incident, volunteer, now):
+        return Reason(why)
     if held := rounds.held(db):
         for each in plans.proposals_of(held):
-            if each.person_id == person_id:
+            if person_id in each.people:
                 return Reason(Why.IN_HELD_PLAN, held.id, each.region_id)
     return _left_out(db, incident, volunteer) or _as_things_stand(db, incident, person_id, now)
 
@@ -75,7 +85,19 @@ def _unavailable(person: Person, volunteer: Volunteer, now: datetime) -> Why | N
     return next((why for why, applies in hindrances.items() if applies), None)
 
 
+def _lacks_time(db: Session, incident: Incident, volunteer: Volunteer, now: datetime) -> Why | None:
+    limits, held = Limits.of(incident), workload.besides(db, volunteer.person_id, now)
+    if limits.minutes_from(held, now, SHORTEST_TOUR) < SHORTEST_TOUR:
+        return Why.NO_HOURS
+    free = workload.minutes_free(FreeTimes.of(volunteer), limits.zone, now, SHORTEST_TOUR)
+    return Why.NOT_FREE if free < SHORTEST_TOUR else None
+
+
 def _sent(db: Session, sent: Assignment) -> Reason:
+    if sent.job_id:
+        return Reason(Why.FOR_A_JOB)
+    if not assignments.leads(db, sent):
+        return Reason(Why.AS_COMPANY, region_id=sent.region_id)
     if sent.round_id is None:
         return Reason(Why.BY_HAND, region_id=sent.region_id)
     facts = (sent.round_id, sent.region_id, sent.benefit, sent.cost)
@@ -101,6 +123,8 @@ def _left_out(db: Session, incident: Incident, volunteer: Volunteer) -> Reason |
     options = _options(record, person_id)
     if not options:
         return None
+    if person_id in record.unaccompanied:
+        return Reason(Why.NO_COMPANY, last.id)
     if person_id in record.unaffordable:
         return Reason(Why.TOO_DEAR, last.id, *min(options, key=lambda option: option[2]))
     why = Why.NOT_NEEDED if person_id in record.released else Why.PASSED_OVER
@@ -110,7 +134,8 @@ def _left_out(db: Session, incident: Incident, volunteer: Volunteer) -> Reason |
 def _options(record: records.Record, person_id: int) -> list[tuple[int, int, int, int, int]]:
     """Each region that they could go to: its id, their benefit, cost and rank, and the rivals."""
     problem, options = record.problem, []
-    for pair in np.flatnonzero(record.person_ids[problem.volunteer] == person_id):
+    theirs = record.person_ids[problem.volunteer] == person_id
+    for pair in np.flatnonzero(theirs & (problem.region < len(record.region_ids))):
         benefit, cost, there = (
             problem.benefit[pair],
             problem.cost[pair],

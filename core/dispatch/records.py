@@ -1,12 +1,12 @@
 """The selection problem that a round began with, kept to explain the round and to export it."""
 
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from sqlmodel import Session
 
-from core.dispatch.snapshot import Ints
+from core.dispatch.columns import Ints
 from core.selection import Problem
 from storage.tables import RoundRecord
 
@@ -15,11 +15,14 @@ from storage.tables import RoundRecord
 class Record:
     person_ids: Ints
     region_ids: Ints
+    job_ids: Ints  # which follow the regions in the problem
     problem: Problem
     covered: Ints  # by region, before the round
     for_emergencies: Ints  # people who were chosen for an emergency that the first plan left
-    # People who were left out, by why: their tour came out empty, or they cost too much.
+    # People who were left out, by why: their tour came out empty, they had nobody to go with,
+    # or they cost too much.
     released: Ints
+    unaccompanied: Ints
     unaffordable: Ints
 
     def pack(self) -> bytes:
@@ -29,12 +32,14 @@ class Record:
             packed,
             person_ids=self.person_ids,
             region_ids=self.region_ids,
+            job_ids=self.job_ids,
             value=problem.value,
             pairs=np.array([problem.volunteer, problem.region, problem.benefit, problem.cost]),
             budget=np.array([] if problem.budget is None else [problem.budget], int),
             covered=self.covered,
             for_emergencies=self.for_emergencies,
             released=self.released,
+            unaccompanied=self.unaccompanied,
             unaffordable=self.unaffordable,
         )
         return packed.getvalue()
@@ -49,9 +54,5 @@ def of_round(db: Session, round_id: int) -> Record:
             volunteers=len(people),
             budget=int(budget[0]) if len(budget) else None,
         )
-        return Record(
-            people,
-            arrays["region_ids"],
-            problem,
-            *(arrays[name] for name in ("covered", "for_emergencies", "released", "unaffordable")),
-        )
+        others = (each.name for each in fields(Record) if each.name != "problem")
+        return Record(problem=problem, **{name: arrays[name] for name in others})

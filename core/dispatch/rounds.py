@@ -14,12 +14,12 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
 from core.authority import Actor
-from core.dispatch import assignments, offers, plans, snapshot
+from core.dispatch import assignments, offers, places, plans, snapshot
 from core.dispatch.planner import Draft, plan_round
 from core.incidents import atlas, current
 from storage import leases
 from storage.db import Database
-from storage.tables import Incident, Person, Round, RoundRecord, Volunteer
+from storage.tables import Incident, Job, Person, Round, RoundRecord, Volunteer
 from storage.values import RoundState
 
 Now = Callable[[], datetime]
@@ -74,7 +74,7 @@ def decide(db: Session, actor: Actor, round_id: int, approve: bool, now: datetim
 
 
 def discard(round_: Round) -> None:
-    round_.state, round_.proposals = RoundState.DISCARDED, []
+    round_.state, round_.proposals, round_.placements = RoundState.DISCARDED, [], []
 
 
 def newcomers(db: Session, incident: Incident, now: datetime) -> int:
@@ -110,8 +110,13 @@ def run_now(database: Database, executor: Executor, actor: Actor, now: Now) -> i
     return round_id
 
 
+def has_work(db: Session, incident: Incident) -> bool:
+    job = db.exec(select(Job.id).where(Job.incident_id == incident.id)).first()
+    return bool(job or atlas.regions_of(db, incident.id))
+
+
 def _require_regions(db: Session, incident: Incident) -> None:
-    if not atlas.regions_of(db, incident.id):
+    if not has_work(db, incident):
         raise Refused(_("The incident has no regions yet. Add or import some first."))
 
 
@@ -197,7 +202,10 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, may_hold: bo
     before = {(short.region_id, short.cause) for short in plans.shortfalls_of(incident)}
     after = {(short.region_id, short.cause) for short in draft.shortfalls}
     # Only a region that has newly run short is news, and not before anyone has signed up.
-    news = bool(draft.proposals or (after - before and db.exec(select(Volunteer)).first()))
+    sends = bool(draft.proposals or draft.placements)
+    for job in places.open_jobs(db, at):
+        job.lacks_money = job.id in draft.remarks.jobs_short_of_money
+    news = bool(sends or (after - before and db.exec(select(Volunteer)).first()))
     incident.last_round_at = at
     # Unless a place came free while planning, and brought the next one forward.
     if incident.next_round_at == at + RETRY_AFTER:
@@ -208,12 +216,13 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, may_hold: bo
         discard(waiting)
     if may_hold and not news and not seen.round_asked_by:
         return None
-    hold = may_hold and incident.needs_approval and bool(draft.proposals)
+    hold = may_hold and incident.needs_approval and sends
     round_ = Round(
         incident_id=incident.id,
         at=at,
         state=RoundState.HELD if hold else RoundState.APPROVED,
         proposals=[each.model_dump(mode="json") for each in draft.proposals],
+        placements=[each.model_dump() for each in draft.placements],
         shortfalls=incident.shortfalls,
         remarks=draft.remarks.model_dump(),
         only_for=None if news else seen.round_asked_by,
@@ -243,16 +252,19 @@ def _commit_approved(database: Database, now: Now, renew: Callable[[Session], No
 
 def _commit_batch(db: Session, round_: Round, now: datetime) -> None:
     incident, remarks = db.get_one(Incident, round_.incident_id), plans.Remarks(**round_.remarks)
-    batch = [plans.Proposal.model_validate(each) for each in round_.proposals[:BATCH]]
-    people = col(Person.id).in_([each.person_id for each in batch])
-    free = select(Person.id).join(Volunteer).where(people, assignments.is_available(now))
-    available = set(db.exec(free))
-    for each in batch:
-        if each.person_id not in available or not offers.make(db, incident, each, round_.id, now):
-            remarks.void.append(each.person_id)
-            current.hasten_round(incident, now)
-    round_.proposals, round_.remarks = round_.proposals[BATCH:], remarks.model_dump()
+    batch: list[plans.Proposal | plans.Placement]
     if round_.proposals:
+        batch = [plans.Proposal.model_validate(each) for each in round_.proposals[:BATCH]]
+        round_.proposals = round_.proposals[BATCH:]
+    else:
+        batch = [plans.Placement.model_validate(each) for each in round_.placements[:BATCH]]
+        round_.placements = round_.placements[BATCH:]
+    for each in batch:
+        if not _offer(db, incident, each, round_.id, now):
+            remarks.void += each.people
+            current.hasten_round(incident, now)
+    round_.remarks = remarks.model_dump()
+    if round_.proposals or round_.placements:
         return
     round_.state = RoundState.COMMITTED
     summary = notices.RoundSummary(round_id=round_.id)
@@ -260,3 +272,25 @@ def _commit_batch(db: Session, round_: Round, now: datetime) -> None:
         notices.send_admins(db, summary)
     else:
         notices.send_all(db, col(Person.id).in_(round_.only_for), summary)
+
+
+def _offer(
+    db: Session,
+    incident: Incident,
+    work: plans.Proposal | plans.Placement,
+    round_id: int,
+    now: datetime,
+) -> bool:
+    """False if it no longer holds."""
+    is_tour = isinstance(work, plans.Proposal)
+    able = assignments.is_available(now) if is_tour else assignments.CAN_BE_ASKED
+    free = select(Person.id).join(Volunteer).where(col(Person.id).in_(work.people), able)
+    if len(db.exec(free).all()) < len(work.people):
+        return False
+    if isinstance(work, plans.Proposal):
+        return offers.make(db, incident, work, round_id, now) is not None
+    try:
+        places.offer(db, incident, db.get_one(Job, work.job_id), work.person_id, round_id, now)
+    except Refused:
+        return False
+    return True

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from core.dispatch.snapshot import WAYS, Flags, Ints, Pool, Snapshot, Stops
+from core.dispatch.columns import WAYS, Flags, Ints, Pool, Stops
+from core.dispatch.snapshot import Snapshot
 from core.geometry import EARTH_KM, Floats, Plane, cosine_to_km
 from core.incidents.rules import FITNESS_FROM_SKILLS, Rules
 

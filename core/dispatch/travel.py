@@ -8,7 +8,8 @@ import numpy as np
 
 from core import routing
 from core.dispatch import scoring
-from core.dispatch.snapshot import WAYS, Flags, Ints, Snapshot, Stops
+from core.dispatch.columns import WAYS, Flags, Ints, Stops
+from core.dispatch.snapshot import Snapshot
 from core.geometry import Floats, Points, cosine_to_km
 from core.incidents.rules import Rules
 from storage.values import Position

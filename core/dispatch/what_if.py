@@ -26,11 +26,11 @@ def prepare(db: Session, actor: Actor, now: datetime) -> snapshot.Snapshot:
 
 
 def look(taken: snapshot.Snapshot) -> Outlook:
-    proposals, shortfalls = planner.plan_quickly(replace(taken, money=None))
+    proposals, shortfalls = planner.plan_quickly(replace(taken, money=None, openings=[]))
     money, claimed = 0, sum(taken.claimed.values())
     whole = claimed + int(taken.stops.value.sum())
     curve = [(0, claimed / whole if whole else 1.0)]
-    for each in sorted(proposals, key=lambda each: each.cost / each.value):
-        money, claimed = money + each.cost, claimed + each.value
+    for each in sorted(proposals, key=lambda each: each.crew_cost / each.value):
+        money, claimed = money + each.crew_cost, claimed + each.value
         curve.append((money, claimed / whole))
     return Outlook(curve=curve, money=taken.money, enough=taken.rules.enough, shortfalls=shortfalls)

@@ -64,12 +64,20 @@ def assignments(db: Session, actor: Actor, incident: Incident) -> bytes:
     header = (
         *("id", "volunteer_id", "volunteer", "region", "state", "round", "travel"),
         *("stops", "stops_done", "value", "cost", "offered", "accepted", "ended"),
+        *("job", "crew"),
     )
     rows = (
         (
-            *(each.id, each.person_id, name, names[each.region_id], each.state, each.round_id),
-            *(travel, planned[each.crew_id], finished[each.crew_id], each.value, each.cost),
-            *(_iso(incident, moment) for moment in (each.made_at, each.starts_at, each.ended_at)),
+            *(each.id, each.person_id, name, names.get(each.region_id), each.state, each.round_id),
+            *(
+                None if each.job_id else travel,
+                planned[each.crew_id],
+                finished[each.crew_id],
+                each.value,
+                each.cost,
+            ),
+            *(_iso(incident, moment) for moment in (each.made_at, each.accepted_at, each.ended_at)),
+            *(each.job_id and f"J{each.job_id}", each.crew_id),
         )
         for each, name, travel in db.exec(found)
     )
@@ -92,7 +100,10 @@ def problem(db: Session, actor: Actor, round_id: int) -> bytes:
             volunteers=len(rows),
             budget=kept.problem.budget,
             volunteer_names=[f"volunteer {person_id}" for person_id in kept.person_ids[rows]],
-            region_names=[names[region_id] for region_id in kept.region_ids.tolist()],
+            region_names=[
+                *(names[region_id] for region_id in kept.region_ids.tolist()),
+                *(f"job J{job_id}" for job_id in kept.job_ids.tolist()),
+            ],
             covered=kept.covered,
         )
     )

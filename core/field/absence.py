@@ -7,17 +7,17 @@ from sqlmodel import Session, col
 from core import notices
 from core.authority import Actor
 from core.dispatch import assignments, offers
-from core.field import tours
+from core.field import endings, roll_call
 from core.people import volunteers
 from storage.tables import Assignment, Person
 from storage.values import AT_WORK, AssignmentState, Concern
 
 
 def pause(db: Session, actor: Actor, now: datetime) -> None:
-    """No more offers. One that is open is declined; a tour under way goes on."""
+    """No more offers. One that is open is declined; what they have agreed to stands."""
     volunteers.own(db, actor).paused = True
     assignment = assignments.active_for(db, actor.person_id)
-    if assignment and assignment.state is AssignmentState.OFFERED:
+    if assignment and not assignment.accepted_at:
         offers.decline(db, actor, assignment.id, now)
 
 
@@ -26,13 +26,11 @@ def lose(db: Session, person: Person, now: datetime) -> None:
     if not person.reachable:
         return
     person.reachable = False
-    assignment = assignments.active_for(db, person.id)
-    if assignment is None:
-        return
-    if assignment.state is AssignmentState.OFFERED:
-        assignments.move(db, assignment, AssignmentState.EXPIRED, now)
-    else:
-        _give_up(db, assignment, now)
+    for assignment in reversed(assignments.live(db, Assignment.person_id == person.id)):
+        if endings.is_out(assignment):
+            _give_up(db, assignment, now)
+        else:
+            assignments.move(db, assignment, AssignmentState.EXPIRED, now)
 
 
 def chase(db: Session, now: datetime) -> None:
@@ -49,17 +47,7 @@ def chase(db: Session, now: datetime) -> None:
             notices.send(db, assignment.person_id, notices.TourTimedOut(**about))
 
 
-def heard_from(db: Session, person: Person, *, safe: bool = False) -> None:
-    """Whoever was asked to check on them is told that they have surfaced."""
-    if person.concern is None:
-        return
-    safe = safe or tours.at_work(db, Actor(person.id)) is not None
-    if safe or person.concern is Concern.SILENT:
-        person.concern = None if safe else Concern.HEARD_FROM
-        notices.send_admins(db, notices.HeardFrom(person_id=person.id, safe=safe))
-
-
 def _give_up(db: Session, assignment: Assignment, now: datetime) -> None:
-    tours.finish(db, assignment, AssignmentState.EXPIRED, now)
-    db.get_one(Person, assignment.person_id).concern = Concern.SILENT
+    endings.finish(db, assignment, AssignmentState.EXPIRED, now)
+    roll_call.add(db, assignment.person_id, Concern.SILENT, now)
     notices.send_admins(db, notices.Unaccounted(assignment_id=assignment.id))

@@ -11,13 +11,14 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import _
 from core import notices
-from core.dispatch import assignments, ledger, offers, snapshot
+from core.dispatch import assignments, company, ledger, mates, offers, snapshot, workload
 from core.dispatch.plans import Proposal
-from core.field import outcomes, replanning, tours, whereabouts
+from core.dispatch.workload import Limits
+from core.field import endings, outcomes, replanning, tours, whereabouts
 from core.incidents import atlas, current, stops
 from core.people import traits
-from storage.tables import Assignment, Incident, Person, Stop, Visit, Volunteer
-from storage.values import AT_WORK, AssignmentState, Category, Travel
+from storage.tables import Assignment, Crew, Incident, Person, Stop, Visit, Volunteer
+from storage.values import AT_WORK, Category, Travel
 
 # Someone at home must first read the offer and get ready.
 MINUTES_TO_SET_OUT = 10
@@ -43,22 +44,37 @@ def send_nearest(db: Session, incident: Incident, stop: Stop, now: datetime) -> 
             raise Refused(_("The incident has no regions yet. Add or import some first."))
         stop.region_id = atlas.nearest(regions, stop.position)[1].id  # a tour is of a region
     holder, short_of_money = tours.holder_of(db, stop.id), False
+    at_home, lonely = company.any_home(db, incident, [stop.id]), False
     for minutes, km, volunteer, held in _candidates(db, incident, stop, now):
         who, soon = volunteer.person_id, math.ceil(minutes)
         if held and held is holder and assignments.claims_of(db, held)[0].stop_id == stop.id:
             return Sent(who, soon, How.ALREADY)
         if held and held.state in AT_WORK:
-            if _divert(db, held, stop, now):
+            if at_home and db.get_one(Crew, held.crew_id).least == 1:
+                lonely = True
+            elif _divert(db, held, stop, now):
                 return Sent(who, soon, How.DIVERTED)
-        elif proposal := _proposal(db, incident, volunteer, stop, km):
-            if ledger.balance(db, incident, now).allows(proposal.cost - (held.cost if held else 0)):
+        elif alone := _proposal(db, incident, volunteer, stop, km, now):
+            if not ledger.balance(db, incident, now).allows(
+                alone.cost - (held.cost if held else 0)
+            ):
+                short_of_money = True
+            elif proposal := mates.if_needed(db, incident, alone, now):
                 _offer(db, incident, proposal, held, stop, now)
                 return Sent(who, soon, How.OFFERED)
-            short_of_money = True
+            else:
+                lonely = True
     if holder:
         raise Refused(_("Nobody can get there sooner than the volunteer who has it already."))
     if short_of_money:
         raise Refused(_("Someone could go, but the budget is spent. Raise it, and press again."))
+    if lonely:
+        raise Refused(
+            _(
+                "Nobody may go there alone, and no two people near are free. Pass it to the "
+                "emergency services, or change that rule under More, Going alone."
+            )
+        )
     raise Refused(
         _(
             "Nobody who may go there is free, in reach and has the time. "
@@ -86,9 +102,16 @@ def _candidates(
         volunteer, held = db.get_one(Volunteer, who), assignments.active_for(db, who)
         if stop.id in kept_from.get(who, ()):
             continue
-        if not stops.may_go(volunteer.confirmed_type, stop.categories):
+        if held and (not assignments.leads(db, held) if not held.job_id else held.accepted_at):
+            continue  # a crew goes where its leader does, and a job is not left
+        crew = assignments.crew_of(db, held.crew_id) if held and held.state in AT_WORK else []
+        kinds = (
+            db.get_one(Volunteer, id_).confirmed_type for id_ in {who, *(e.person_id for e in crew)}
+        )
+        if not all(stops.may_go(kind, stop.categories) for kind in kinds):
             continue
-        first = db.get_one(Stop, assignments.claims_of(db, held)[0].stop_id) if held else stop
+        ahead = assignments.claims_of(db, held) if held else []
+        first = db.get_one(Stop, ahead[0].stop_id) if ahead else stop
         if first is stop or Category.EMERGENCY not in first.categories:
             yield minutes, km, volunteer, held
 
@@ -96,9 +119,10 @@ def _candidates(
 def _divert(db: Session, assignment: Assignment, stop: Stop, now: datetime) -> bool:
     """False if they could not be home in time, or have been there on this tour."""
     plan = tours.itinerary(db, assignment.id)
-    here, home = whereabouts.of_tour(plan.tour, now), plan.tour.home_position
-    assert home and assignment.ends_at
-    minutes_left = (assignment.ends_at - now).total_seconds() / 60
+    start, home = plan.tour.start_position, plan.tour.home_position
+    assert start and home
+    here = whereabouts.of(assignment, start, now)
+    minutes_left = (tours.back_by(db, assignment) - now).total_seconds() / 60
     been = any(seen is stop for _visit, seen in plan.behind)
     if been or tours.minutes_along(plan, here, [stop], home) > minutes_left:
         return False
@@ -112,31 +136,32 @@ def _divert(db: Session, assignment: Assignment, stop: Stop, now: datetime) -> b
     replanning.reorder(db, plan, [each.id for each in order], now)
     plan.tour.start, plan.tour.minutes = [here.lat, here.lon], math.ceil(minutes)
     visit_id = db.exec(select(Visit.id).where(Visit.claim == stop.id)).one()
-    notice = notices.Diverted(
-        assignment_id=assignment.id, visit_id=visit_id, dropped=wanted - len(order)
-    )
-    notices.send(db, assignment.person_id, notice)
+    for each in assignments.crew_of(db, assignment.crew_id):
+        notice = notices.Diverted(
+            assignment_id=each.id, visit_id=visit_id, dropped=wanted - len(order)
+        )
+        notices.send(db, each.person_id, notice)
     tours.show(db, assignment, changed=True)
     return True
 
 
 def _proposal(
-    db: Session, incident: Incident, volunteer: Volunteer, stop: Stop, km: float
+    db: Session, incident: Incident, volunteer: Volunteer, stop: Stop, km: float, now: datetime
 ) -> Proposal | None:
-    rules, prices = current.rules(incident), traits.needs(db)
+    rules, held = current.rules(incident), assignments.active_for(db, volunteer.person_id)
     seconds = 2 * km * rules.seconds_per_km(volunteer.travel) + rules.dwell_seconds(stop.reports)
-    shift = rules.shift_minutes(volunteer.hours_free)
+    others = workload.besides(db, volunteer.person_id, now, held.id if held else 0)
+    shift = Limits.of(incident).minutes_from(others, now, rules.shift_minutes(volunteer.hours_free))
     if seconds > 60 * shift:
         return None
     assert stop.region_id
-    fixed = int(rules["work.base_cost"]) + sum(prices[key].cost for key in volunteer.needs)
     return Proposal(
         person_id=volunteer.person_id,
         region_id=stop.region_id,
         stop_ids=[stop.id],
         benefit=stop.value,
         value=stop.value,
-        cost=fixed + round(rules["travel.km_cost"] * km),
+        cost=traits.cost_of(db, rules, volunteer.needs, km),
         minutes=math.ceil(seconds / 60),
         start=volunteer.position,
         travel=volunteer.travel,
@@ -154,7 +179,7 @@ def _offer(
     now: datetime,
 ) -> None:
     if earlier:
-        assignments.move(db, earlier, AssignmentState.RECALLED, now)
+        endings.stand_down(db, earlier, notices.Ground.FEWER_NEEDED, now)
     outcomes.steer_past(db, stop, now)
     made = offers.make(db, incident, proposal, None, now)
     assert made

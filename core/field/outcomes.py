@@ -1,15 +1,16 @@
 """How each stop ended, and whatever else a volunteer sends from the field."""
 
 from datetime import datetime, timedelta
+from typing import Any
 
-from sqlmodel import Session, col, select
+from sqlmodel import Session, select
 
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
-from core.authority import Actor
+from core.authority import Actor, Forbidden
 from core.dispatch import assignments
-from core.field import tours
+from core.field import endings, roll_call, tours
 from core.incidents import current, stops
 from storage.tables import Assignment, Person, Stop, Tour, Visit
 from storage.values import AT_WORK, AssignmentState, Medium, Outcome, Position
@@ -19,19 +20,20 @@ ARRIVES_WITHIN = timedelta(hours=24)
 PLACE_FOLLOWS_WITHIN = timedelta(minutes=30)
 
 
-def last_walked(db: Session, actor: Actor, now: datetime) -> Assignment | None:
+def last_out(db: Session, actor: Actor, now: datetime, *conditions: Any) -> Assignment | None:
     """Recently, or however long ago if they have not been known to be safe since."""
-    recent = col(Assignment.ends_at) > now - ARRIVES_WITHIN
-    if db.get_one(Person, actor.person_id).concern:
-        recent = col(Assignment.ends_at).is_not(None)
-    return assignments.latest_for(db, actor.person_id, recent)
+    if db.get_one(Person, actor.person_id).concern is None:
+        conditions += (Assignment.ends_at > now - ARRIVES_WITHIN,)
+    return roll_call.last_out(db, actor.person_id, *conditions)
 
 
 def record(
     db: Session, actor: Actor, number: int, outcome: Outcome, note: str, now: datetime
 ) -> tuple[Visit, bool]:
     """Take an outcome in any order, late, or as a correction. Also says whether it was news."""
-    assignment = last_walked(db, actor, now) or tours.require(db, actor)
+    assignment = last_out(db, actor, now, assignments.IS_TOUR) or tours.require(db, actor)
+    if not assignments.leads(db, assignment):
+        raise Forbidden(_("Your leader closes the stops for the crew. Please tell them."))
     visit = next((v for v in assignments.visits_of(db, assignment) if v.number == number), None)
     if visit is None:
         raise Refused(_("Your tour has no stop {n}. Send /tour to see your stops.", n=number))
@@ -55,17 +57,17 @@ def record(
     tours.start_work(db, assignment, now)
     if held:
         assignments.tour_of(db, assignment).start = [stop.lat, stop.lon]
-    _go_on(db, assignment, visit, now)
+    _go_on(db, assignment.crew_id, visit, now)
     return visit, is_news
 
 
 def pass_on(
     db: Session, actor: Actor, text: str, file: tuple[Medium, str] | None, now: datetime
 ) -> Assignment | None:
-    """Words that the bot cannot read may be a cry for help. Returns the tour, if there was one."""
-    assignment = last_walked(db, actor, now)
+    """Words that the bot cannot read may be a cry for help. Returns their work, if any."""
+    assignment = last_out(db, actor, now)
     if assignment:
-        assignments.tour_of(db, assignment).spoke_at = now
+        assignment.spoke_at = now
         notices.send_admins(
             db, notices.FromTheField(assignment_id=assignment.id, text=text, file=file)
         )
@@ -74,14 +76,14 @@ def pass_on(
 
 def locate(db: Session, actor: Actor, position: Position, now: datetime) -> bool:
     """Note where someone out is. True if admins are likely to be waiting to know."""
-    assignment = last_walked(db, actor, now)
+    assignment = last_out(db, actor, now)
     if assignment is None:
         return False
-    tour = assignments.tour_of(db, assignment)
-    just_spoke = tour.spoke_at is not None and now < tour.spoke_at + PLACE_FOLLOWS_WITHIN
+    spoke_at = assignment.spoke_at
+    just_spoke = spoke_at is not None and now < spoke_at + PLACE_FOLLOWS_WITHIN
     awaited = just_spoke or db.get_one(Person, actor.person_id).concern is not None
     if awaited or assignment.state in AT_WORK:
-        tour.shared, tour.shared_at = [position.lat, position.lon], now
+        assignment.shared, assignment.shared_at = [position.lat, position.lon], now
     return awaited
 
 
@@ -104,20 +106,21 @@ def steer_past(db: Session, stop: Stop, now: datetime) -> None:
     if visit is None:
         return
     visit.claim = visit.turn = None
-    crew_id = db.get_one(Tour, visit.tour_id).crew_id
-    for assignment in assignments.active(db, col(Assignment.crew_id) == crew_id):
-        if assignment.state in AT_WORK:
-            _go_on(db, assignment, visit, now)
-        elif not assignments.claims_of(db, assignment):
-            assignments.move(db, assignment, AssignmentState.RECALLED, now)
+    _go_on(db, db.get_one(Tour, visit.tour_id).crew_id, visit, now)
 
 
-def _go_on(db: Session, assignment: Assignment, after: Visit, now: datetime) -> None:
-    if assignments.claims_of(db, assignment):
-        tours.point_on(db, assignment, after)
-        return
-    # An admin may close the only stop before they have begun.
-    began = assignment.state is AssignmentState.ON_SITE
-    tours.finish(db, assignment, AssignmentState.DONE if began else AssignmentState.RECALLED, now)
-    over = notices.TourOver(assignment_id=assignment.id, after_visit_id=after.id)
-    notices.send(db, assignment.person_id, over)
+def _go_on(db: Session, crew_id: int, after: Visit, now: datetime) -> None:
+    for each in assignments.crew_of(db, crew_id):
+        if assignments.claims_of(db, each):
+            if each.state in AT_WORK:
+                tours.point_on(db, each, after)
+        elif each.state in AT_WORK:
+            # An admin may close the only stop before they have begun.
+            began = each.state is AssignmentState.ON_SITE
+            endings.finish(
+                db, each, AssignmentState.DONE if began else AssignmentState.RECALLED, now
+            )
+            over = notices.TourOver(assignment_id=each.id, after_visit_id=after.id)
+            notices.send(db, each.person_id, over)
+        else:
+            endings.stand_down(db, each, notices.Ground.FEWER_NEEDED, now)

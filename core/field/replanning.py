@@ -9,8 +9,9 @@ from sqlmodel import Session, col
 from config.errors import Refused
 from config.language import _
 from core import geometry, tasks
-from core.authority import Actor
+from core.authority import Actor, Forbidden
 from core.dispatch import assignments, offers, scoring, snapshot, travel
+from core.dispatch.columns import WAYS, Flags
 from core.field import tours
 from core.incidents import current, stops
 from core.incidents.atlas import Atlas
@@ -38,7 +39,11 @@ class Answer:
 
 def arrive(db: Session, actor: Actor, position: Position, now: datetime) -> None:
     assignment = tours.require(db, actor)
-    if Atlas([tours.itinerary(db, assignment.id).region]).region_at(position):
+    if not assignments.leads(db, assignment):
+        raise Forbidden(_("Only your leader can change the crew's tour."))
+    plan = tours.itinerary(db, assignment.id)
+    # A crew's leader may still be waiting at the meeting point.
+    if plan.crew.least == 1 and Atlas([plan.region]).region_at(position):
         tours.start_work(db, assignment, now)
     task = tasks.Replan(assignment_id=assignment.id, position=position)
     tasks.add(db, assignment.person_id, task, now)
@@ -49,13 +54,16 @@ def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> Que
     held = [stop.id for _visit, stop in plan.ahead]
     there = col(Stop.id).in_(held) | (stops.IS_OPEN & (col(Stop.region_id) == plan.region.id))
     taken = snapshot.take(db, plan.incident, now, col(Person.id) == actor.person_id, there)
-    way, home = snapshot.WAYS.index(plan.crew.travel), plan.tour.home_position or task.position
+    way, home = WAYS.index(plan.crew.travel), plan.tour.home_position or task.position
     near = travel.km_from(task.position, taken.stops) <= taken.rules.reach_km(plan.crew.travel)
     # A stop seen earlier on this tour keeps its outcome, even if it has opened again since.
     fresh = ~np.isin(taken.stops.id, [stop.id for _visit, stop in plan.behind])
     takes = scoring.may_take(taken, taken.pool, 0, taken.stops) & fresh
-    takes &= near | np.isin(taken.stops.id, held)
-    seconds = max(0, int(((plan.assignment.ends_at or now) - now).total_seconds()))
+    takes &= (near & ((plan.crew.least == 1) | ~taken.stops.restricted)) | np.isin(
+        taken.stops.id, held
+    )
+    takes &= (plan.crew.least > 1) | ~taken.stops.needs_company
+    seconds = max(0, int((tours.back_by(db, plan.assignment) - now).total_seconds()))
     return Question(taken, travel.Walker(task.position, home, way, seconds, takes), held)
 
 
@@ -64,7 +72,7 @@ def plan(question: Question) -> Answer:
     rules, every, walker = question.snapshot.rules, question.snapshot.stops, question.walker
     held = np.isin(every.id, question.held)
 
-    def best(takes: snapshot.Flags) -> Answer:
+    def best(takes: Flags) -> Answer:
         if not takes.any():
             return Answer([], 0)
         valued = replace(every, value=np.where(held, LOYALTY, 1) * every.value.clip(1))

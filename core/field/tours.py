@@ -11,7 +11,7 @@ from config.errors import Refused
 from config.language import _
 from core import geometry, notices
 from core.authority import Actor
-from core.dispatch import assignments, offers
+from core.dispatch import assignments
 from core.incidents import current
 from storage.tables import Assignment, Crew, Incident, Region, Stop, Tour, Visit
 from storage.values import AT_WORK, AssignmentState, Position
@@ -45,9 +45,9 @@ def itinerary(db: Session, assignment_id: int) -> Itinerary:
 
 
 def holder_of(db: Session, stop_id: int | None) -> Assignment | None:
-    """Whose offer or tour has claimed the stop."""
-    crews = select(Tour.crew_id).join(Visit).where(Visit.claim == (stop_id or 0))
-    return next(iter(assignments.active(db, col(Assignment.crew_id).in_(crews))), None)
+    """Whose offer or tour has claimed the stop. Of a crew, the leader's."""
+    crew_id = db.exec(select(Tour.crew_id).join(Visit).where(Visit.claim == (stop_id or 0))).first()
+    return assignments.crew_of(db, crew_id)[0] if crew_id else None
 
 
 def minutes_along(plan: Itinerary, start: Position, stops: Sequence[Stop], end: Position) -> float:
@@ -58,22 +58,35 @@ def minutes_along(plan: Itinerary, start: Position, stops: Sequence[Stop], end: 
     return (km * rules.seconds_per_km(plan.crew.travel) + dwell) / 60
 
 
+def back_by(db: Session, assignment: Assignment) -> datetime:
+    """When the tour must end, for everyone in the crew to be home in time."""
+    furthest = max(each.approach_minutes for each in assignments.crew_of(db, assignment.crew_id))
+    return assignment.ends_at - timedelta(minutes=furthest)
+
+
 def at_work(db: Session, actor: Actor) -> Assignment | None:
+    """On a tour or at a job."""
     assignment = assignments.active_for(db, actor.person_id)
     return assignment if assignment and assignment.state in AT_WORK else None
 
 
+def walked_by(db: Session, actor: Actor) -> Assignment | None:
+    assignment = at_work(db, actor)
+    return assignment if assignment and not assignment.job_id else None
+
+
 def require(db: Session, actor: Actor) -> Assignment:
-    if assignment := at_work(db, actor):
+    if assignment := walked_by(db, actor):
         return assignment
     raise Refused(_("You have no tour now. Send /start to see where you stand."))
 
 
 def show(db: Session, assignment: Assignment, *, changed: bool = False) -> None:
-    about = {"assignment_id": assignment.id}
-    notices.send(db, assignment.person_id, notices.TourText(**about, changed=changed))
-    notices.send(db, assignment.person_id, notices.TourMap(**about))
-    point_on(db, assignment)
+    """A change is shown to the whole crew."""
+    for each in assignments.crew_of(db, assignment.crew_id) if changed else [assignment]:
+        notices.send(db, each.person_id, notices.TourText(assignment_id=each.id, changed=changed))
+        notices.send(db, each.person_id, notices.TourMap(assignment_id=each.id))
+        point_on(db, each)
 
 
 def point_on(db: Session, assignment: Assignment, after: Visit | None = None) -> None:
@@ -85,22 +98,8 @@ def point_on(db: Session, assignment: Assignment, after: Visit | None = None) ->
 
 
 def start_work(db: Session, assignment: Assignment, now: datetime) -> None:
-    if assignment.state is AssignmentState.ACCEPTED:
-        assignments.move(db, assignment, AssignmentState.ON_SITE, now)
-
-
-def withdraw(db: Session, actor: Actor, now: datetime) -> None:
-    assignment = assignments.active_for(db, actor.person_id) or require(db, actor)
-    if assignment.state is AssignmentState.OFFERED:
-        offers.decline(db, actor, assignment.id, now)
-        return
-    began = assignment.state is AssignmentState.ON_SITE
-    finish(db, assignment, AssignmentState.DONE if began else AssignmentState.DECLINED, now)
-    notices.send_admins(db, notices.Withdrew(assignment_id=assignment.id))
-
-
-def finish(db: Session, assignment: Assignment, state: AssignmentState, now: datetime) -> None:
-    assignments.move(db, assignment, state, now)
-    rules = current.rules(db.get_one(Incident, assignment.incident_id))
-    rest = timedelta(hours=rules["work.rest"])
-    assignments.rest(db, assignment.person_id, rest, now)
+    """For the whole crew. A leader whose mate has not come says so, and does not begin."""
+    for each in assignments.crew_of(db, assignment.crew_id):
+        if each.state is AssignmentState.ACCEPTED:
+            each.arrived_at = each.arrived_at or now
+            assignments.move(db, each, AssignmentState.ON_SITE, now)

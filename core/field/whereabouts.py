@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 
 from core import geometry
 from core.geometry import Points
-from storage.tables import Assignment, Person, Tour, Volunteer
+from storage.tables import Assignment, Job, Person, Tour, Volunteer
 from storage.values import AT_WORK, Position
 
 # After this long, the last stop that they closed is a better guess than a place that they shared.
@@ -21,19 +21,19 @@ class Spot(NamedTuple):
     lon: float
 
 
-def of_tour(tour: Tour, now: datetime) -> Position:
-    fresh = tour.shared_at is not None and now < tour.shared_at + SHARED_HOLDS
-    place = (tour.shared if fresh else None) or tour.start
-    assert place
-    return Position(*place)
+def of(assignment: Assignment, planned: Position, now: datetime) -> Position:
+    fresh = assignment.shared_at is not None and now < assignment.shared_at + SHARED_HOLDS
+    return Position(*assignment.shared) if fresh and assignment.shared else planned
 
 
-def of_those_out(db: Session, now: datetime) -> list[Spot]:
-    out = select(Assignment.person_id, Tour).join(Tour, col(Tour.crew_id) == Assignment.crew_id)
-    places = (
-        (person_id, of_tour(tour, now))
-        for person_id, tour in db.exec(out.where(col(Assignment.state).in_(AT_WORK)))
-    )
+def of_those_out(db: Session, now: datetime, who: Any = True) -> list[Spot]:
+    out = col(Assignment.state).in_(AT_WORK) & who
+    tours = select(Assignment, Tour).join(Tour, col(Tour.crew_id) == Assignment.crew_id)
+    planned = [(each, tour.start_position) for each, tour in db.exec(tours.where(out))]
+    planned += [
+        (each, job.position) for each, job in db.exec(select(Assignment, Job).join(Job).where(out))
+    ]
+    places = ((each.person_id, of(each, place, now)) for each, place in planned if place)
     return [Spot(person_id, place.lat, place.lon) for person_id, place in places]
 
 

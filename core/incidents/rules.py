@@ -40,7 +40,7 @@ class Rules:
         return round(60 * self["work.stop"] * min(3, 1 + max(0, reports - 1) / 10))
 
     def shift_minutes(self, hours_free: float = 24) -> int:
-        return round(60 * min(hours_free, self["work.shift"]))
+        return round(60 * min(hours_free, self["work.shift"], self["work.day"]))
 
     def type_fitness(self, kind: VolunteerType) -> float:
         return LEAST_FITNESS if kind is VolunteerType.UNREGISTERED else self[f"work.{kind}"] / 100

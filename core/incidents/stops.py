@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import insert, update
+from sqlalchemy import exists, insert, update
 from sqlmodel import Session, col, select
 
 from config.defaults import SAME_STOP_KM
@@ -27,6 +27,8 @@ IS_OPEN = IS_PENDING & ~IS_CLAIMED
 REPORT_STANDS = col(Report.belief).not_in(DISBELIEVED) & col(Report.merged_into).is_(None)
 _REPORT_COUNTS = REPORT_STANDS & col(Report.resolved_at).is_(None)
 _HAS_PLACE = col(Report.lat).is_not(None)
+# Whoever asks for help is taken to be at home.
+IS_HOME = exists().where(col(Report.stop_id) == Stop.id, col(Report.private), _REPORT_COUNTS)
 # It came when no incident was open.
 REPORT_IS_EARLY = col(Report.incident_id).is_(None) & col(Report.import_id).is_(None)
 

@@ -1,4 +1,4 @@
-"""Becoming an admin, by a one-use link or a setting, and ceasing to be one."""
+"""Taking a role, by a one-use link, a setting or an admin's word, and losing it."""
 
 import hashlib
 import secrets
@@ -14,8 +14,8 @@ from core import authority, notices
 from core.authority import COMMAND_LINE, Actor
 from core.people import accounts
 from storage.db import changed
-from storage.tables import Invite, Person
-from storage.values import Role
+from storage.tables import Invite, Person, Volunteer
+from storage.values import ADMINS, Role
 
 INVITE_LASTS = timedelta(hours=24)
 INVITE_PREFIX = "admin_"
@@ -23,7 +23,7 @@ INVITE_PREFIX = "admin_"
 
 def listed(db: Session, actor: Actor) -> Sequence[Person]:
     authority.require_admin(db, actor)
-    admins = select(Person).where(col(Person.role).is_not(None))
+    admins = select(Person).where(col(Person.role).in_((*ADMINS, Role.DESK)))
     return db.exec(admins.order_by(col(Person.id))).all()
 
 
@@ -49,38 +49,55 @@ def first_owner_code(db: Session, now: datetime) -> str | None:
 
 
 def invite(db: Session, actor: Actor, role: Role, now: datetime) -> str:
-    authority.require_owner(db, actor)
+    require_above(db, actor, role)
     authority.record(db, actor, now, N_("made an invitation for a new {role}"), role=role)
     return _new_code(db, actor.person_id, role, now)
 
 
 def accept(db: Session, person: Person, code: str, name: str, now: datetime) -> None:
-    found = db.exec(select(Invite).where(Invite.digest == _digest(code))).first()
+    found = db.exec(select(Invite).where(Invite.digest == digest(code))).first()
     if found and found.used_by == person.id and person.role:
         return
     if found is None or found.used_by or found.expires_at < now:
         raise Refused(_("That link was used already, or is too old. Ask an owner for a new one."))
     if found.made_by is None:
         _cancel_invites(db, None, but=found.id)
-    if person.role in (found.role, Role.OWNER):
+    if person.role in (found.role, Role.OWNER) or (person.is_admin and found.role not in ADMINS):
         raise Refused(_("That link is for someone else, and still works. Forward it to them."))
     found.used_by = person.id
     person.name = person.name or name
-    notices.send_all(db, col(Person.role) == Role.OWNER, notices.AdminJoined(person_id=person.id))
+    told = (col(Person.role) == Role.OWNER) | (col(Person.id) == (found.made_by or 0))
+    notices.send_all(db, told, notices.AdminJoined(person_id=person.id))
     _give_role(db, person, found.role)
     authority.record(db, Actor(person.id), now, N_("joined as {role}"), role=found.role)
 
 
 def dismiss(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
-    authority.require_owner(db, actor)
+    authority.require_admin(db, actor)
     person = db.get(Person, person_id)
     if person is None or person.role is None:
         return
+    require_above(db, actor, person.role)
     if _owners(db) == [person.id]:
         raise Refused(_("Muster needs an owner. Invite another one first."))
-    authority.record(db, actor, now, N_("removed {person} as an admin"), subject=person.id)
+    authority.record(
+        db, actor, now, N_("removed {person} as {role}"), subject=person.id, role=person.role
+    )
     _cancel_invites(db, person.id)
     _give_role(db, person, None)
+
+
+def trust_to_lead(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
+    authority.require_admin(db, actor)
+    person = db.get(Person, person_id)
+    if person and person.role is None and db.get(Volunteer, person_id):
+        _give_role(db, person, Role.LEADER)
+        authority.record(db, actor, now, N_("made {person} a leader"), subject=person.id)
+
+
+def require_above(db: Session, actor: Actor, role: Role) -> None:
+    """Owners choose the admins, and any admin the desk and the leaders."""
+    (authority.require_owner if role in ADMINS else authority.require_admin)(db, actor)
 
 
 def _owners(db: Session) -> list[int]:
@@ -94,7 +111,7 @@ def _give_role(db: Session, person: Person, role: Role | None) -> None:
 
 def _new_code(db: Session, maker: int | None, role: Role, now: datetime) -> str:
     code = INVITE_PREFIX + secrets.token_hex(12)
-    db.add(Invite(digest=_digest(code), role=role, made_by=maker, expires_at=now + INVITE_LASTS))
+    db.add(Invite(digest=digest(code), role=role, made_by=maker, expires_at=now + INVITE_LASTS))
     return code
 
 
@@ -103,5 +120,5 @@ def _cancel_invites(db: Session, maker: int | None, but: int = 0) -> None:
     changed(db, unused.where(col(Invite.made_by) == maker))
 
 
-def _digest(code: str) -> str:
+def digest(code: str) -> str:
     return hashlib.sha256(code.encode()).hexdigest()

@@ -5,16 +5,18 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import func, true
+from sqlalchemy import String, cast, func, or_, true
 from sqlmodel import Session, col, select
 
+from config.defaults import SKILLS_TO_PROVE
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
 from core.authority import Actor
 from core.incidents import current
 from storage.formats.text import fold
-from storage.tables import Assignment, Person, Volunteer
+from storage.tables import Assignment, Person, Volunteer, WalkIn
+from storage.tables.people import Skilled
 from storage.values import ACTIVE, VolunteerType
 
 
@@ -23,6 +25,7 @@ class Group(StrEnum):
     OUT = "out"
     UNCONFIRMED = "unconfirmed"
     PROFESSIONALS_TO_CONFIRM = "professionals"
+    SKILLS_TO_CONFIRM = "skills"
     UNREACHABLE = "unreachable"
 
 
@@ -62,6 +65,46 @@ def look_up(db: Session, actor: Actor, person_id: int) -> tuple[Person, Voluntee
     return db.get_one(Person, person_id), volunteer
 
 
+def askable(db: Session, actor: Actor, person_id: int) -> Person:
+    person, volunteer = look_up(db, actor, person_id)
+    for hindered, why in (
+        (person.barred, N_("{name} is barred. Lift the bar first.")),
+        (not person.reachable, N_("{name} has blocked the bot, so I cannot reach them.")),
+        (volunteer.paused, N_("{name} is paused. Only they can resume.")),
+    ):
+        if hindered:
+            raise Refused(_(why, name=person.name))
+    return person
+
+
+def unproven(held: Skilled) -> list[str]:
+    return [
+        key for key in held.skills if key in SKILLS_TO_PROVE and key not in held.confirmed_skills
+    ]
+
+
+def settle_skill(
+    db: Session, actor: Actor, person_id: int, key: str, proven: bool, now: datetime
+) -> None:
+    """The admin has seen a licence or certificate, or takes that word back."""
+    authority.require_admin(db, actor)
+    held = db.get(Volunteer, person_id) or db.get(WalkIn, person_id)
+    if held is None or key not in held.skills or key not in SKILLS_TO_PROVE:
+        raise Refused(_("They do not claim that skill now."))
+    if proven == (key in held.confirmed_skills):
+        return
+    held.confirmed_skills = sorted(set(held.confirmed_skills) ^ {key})
+    if proven and (incident := current.find(db)):
+        current.hasten_round(incident, now)
+    notices.send(db, person_id, notices.SkillSettled(skill=key))
+    did = (
+        N_("confirmed that {person} has {skill}")
+        if proven
+        else N_("withdrew {skill} from {person}")
+    )
+    authority.record(db, actor, now, did, subject=person_id, skill=key)
+
+
 def settle_type(
     db: Session, actor: Actor, person_id: int, kind: VolunteerType, now: datetime
 ) -> None:
@@ -80,7 +123,12 @@ def _belongs(group: Group) -> Any:
     out = select(Assignment.person_id).where(col(Assignment.state).in_(ACTIVE))
     unconfirmed = col(Volunteer.claimed_type) != col(Volunteer.confirmed_type)
     professional = col(Volunteer.claimed_type) == VolunteerType.PROFESSIONAL
+    claims, proven = (cast(each, String) for each in (Volunteer.skills, Volunteer.confirmed_skills))
+    to_prove = (
+        claims.contains(f'"{key}"') & ~proven.contains(f'"{key}"') for key in SKILLS_TO_PROVE
+    )
     return {
+        Group.SKILLS_TO_CONFIRM: or_(*to_prove) & ~col(Person.barred) & col(Person.reachable),
         Group.ALL: true(),
         Group.OUT: col(Person.id).in_(out),
         Group.UNCONFIRMED: unconfirmed,

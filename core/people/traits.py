@@ -10,6 +10,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority
 from core.authority import Actor
+from core.incidents.rules import Rules
 from storage.formats.text import fold
 from storage.tables import Need, Skill
 from storage.values import Category
@@ -28,6 +29,13 @@ def skills(db: Session) -> dict[str, Skill]:
 def needs(db: Session) -> dict[str, Need]:
     built_in = {k: Need(key=k, name=name, cost=cost) for k, (name, cost) in defaults.NEEDS.items()}
     return built_in | {each.key: each for each in db.exec(select(Need).order_by(col(Need.key)))}
+
+
+def cost_of(db: Session, rules: Rules, needed: Sequence[str], km: float) -> int:
+    """Of sending one person that far."""
+    prices = needs(db)
+    fixed = int(rules["work.base_cost"]) + sum(prices[key].cost for key in needed)
+    return fixed + round(rules["travel.km_cost"] * km)
 
 
 def add_skill(

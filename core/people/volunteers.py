@@ -65,6 +65,9 @@ def update(db: Session, actor: Actor, profile: Profile) -> None:
     person.name, person.phone = profile.name, profile.phone
     volunteer.move_to(profile.place)
     volunteer.skills, volunteer.needs = profile.skills, profile.needs
+    volunteer.confirmed_skills = [
+        key for key in volunteer.confirmed_skills if key in profile.skills
+    ]
     volunteer.travel, volunteer.hours_free = profile.travel, profile.hours
     volunteer.claimed_type = profile.type
     # Claiming less takes effect at once; claiming more waits for an admin.
@@ -73,11 +76,21 @@ def update(db: Session, actor: Actor, profile: Profile) -> None:
     )
 
 
+def set_free_times(
+    db: Session, actor: Actor, days: list[int], hours: tuple[int, int] | None
+) -> None:
+    """With no days or no hours named, any will do."""
+    volunteer = own(db, actor)
+    volunteer.free_days = sorted(days) if 0 < len(days) < 7 else None
+    volunteer.free_from, volunteer.free_until = hours or (None, None)
+
+
 def move(db: Session, actor: Actor, position: Position) -> None:
     own(db, actor).move_to(position)
 
 
 def resume(db: Session, actor: Actor, now: datetime) -> None:
+    """They may cut short their own rest after work. The limits on hours hold regardless."""
     volunteer = own(db, actor)
     volunteer.paused, volunteer.rests_until, volunteer.missed_offers = False, None, 0
     volunteer.free_since = now

@@ -62,12 +62,14 @@ def take_up(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:
     return report
 
 
-def add(db: Session, actor: Actor, report_id: int, said: Said, now: datetime) -> bool:
+def add(
+    db: Session, actor: Actor, report_id: int, said: Said, now: datetime, *, loud: bool = False
+) -> bool:
     """True if admins are sent it, and false if it only waits on the report."""
     report = take_up(db, actor, report_id, now)
     # From someone who is out, any words may be a cry for help.
-    is_out = bool(said.text) and outcomes.last_walked(db, actor, now) is not None
-    return keep(db, report, said, now, loud=is_out)
+    is_out = bool(said.text) and outcomes.last_out(db, actor, now) is not None
+    return keep(db, report, said, now, loud=loud or is_out)
 
 
 def keep(db: Session, report: Report, said: Said, now: datetime, *, loud: bool = False) -> bool:
@@ -92,7 +94,7 @@ def keep(db: Session, report: Report, said: Said, now: datetime, *, loud: bool =
     # An answer is for the admin who asked, and a report's text is shown to volunteers.
     if not report.text and not report.awaits_answer:
         report.text = said.text
-    text = "\n".join(filter(None, lines))
+    text = "; ".join(filter(None, lines))
     db.add(
         Addition(
             report_id=report.id,

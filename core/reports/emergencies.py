@@ -8,7 +8,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import notices
 from core.authority import Actor
-from core.field import diversions
+from core.field import diversions, tours
 from core.incidents import current, stops
 from core.reports import cases, placing
 from core.reports.notices import ManyUnattended, PassedOn
@@ -44,6 +44,9 @@ def raise_now(db: Session, report: Report, now: datetime) -> None:
 
 def raise_again(db: Session, now: datetime) -> None:
     """One that was attended is raised as soon as it no longer is, as when its crew withdraws."""
+    for report in db.exec(select(Report).where(col(Report.raise_at) > now, Report.awaits_crew)):
+        if report.stop_id and tours.holder_of(db, report.stop_id) is None:
+            report.awaits_crew, report.raise_at = False, now
     # IS TRUE keeps SQLite from the incident's index, through which it would read every report.
     due = select(Report).where(
         col(Report.raise_at) <= now, cases.of_today(db).is_(True), IS_UNATTENDED
@@ -88,6 +91,7 @@ def send_crew(db: Session, actor: Actor, report_id: int, now: datetime) -> diver
     sent = diversions.send_nearest(db, incident, db.get_one(Stop, report.stop_id), now)
     if sent.how is not diversions.How.ALREADY:
         report.raise_at = now + FIRST_WAIT  # time for them to answer
+        report.awaits_crew = True
         cases.note_change(db, report, actor.person_id)
         cases.log(db, actor, report, now, N_("sent {person} to {report}"), subject=sent.person_id)
     return sent

@@ -11,8 +11,8 @@ from core import notices
 from core.reports import cases
 from core.reports.emergencies import STOPS_WALKED_TO
 from core.reports.notices import ReportNews
-from storage.tables import Incident, Report
-from storage.values import Belief, News
+from storage.tables import Assignment, Incident, Job, Report
+from storage.values import AT_WORK, Belief, News
 
 NOBODY_AFTER = timedelta(minutes=15)
 AT_ONCE = 500
@@ -47,12 +47,15 @@ def _with_lead(query: Any) -> Any:
 
 def _news(now: datetime) -> Any:
     closed = select(Incident.id).where(col(Incident.is_open).is_(None))
+    jobs = select(Job.report_id).join(Assignment).where(col(Job.report_id).is_not(None))
     fresh = (col(Report.told) == News.RECEIVED) & (col(Report.reported_at) > now - NOBODY_AFTER)
     return case(
         (_Lead.belief == Belief.REJECTED, News.REJECTED.value),
         (_Lead.resolved_at.is_not(None), News.RESOLVED.value),
         (_Lead.belief == Belief.VOTED_DOWN, News.VOTED_DOWN.value),
         (_Lead.stop_id.in_(STOPS_WALKED_TO), News.COMING.value),
+        (_Lead.id.in_(jobs.where(col(Assignment.state).in_(AT_WORK))), News.COMING.value),
+        (_Lead.id.in_(jobs.where(col(Assignment.worked_from).is_not(None))), News.VISITED.value),
         (_Lead.visited_at.is_not(None), News.VISITED.value),
         (_Lead.incident_id.in_(closed), News.ENDED.value),
         (fresh, News.RECEIVED.value),

@@ -47,7 +47,7 @@ def from_person(db: Session, actor: Actor, name: str, filing: Filing, now: datet
     person.name = person.name or name
     on_tour = tours.at_work(db, actor) is not None
     most = MOST_FROM_THE_FIELD if on_tour else MOST_FROM_ANYONE
-    if not person.role and (
+    if not person.is_admin and (
         folded := _limit(db, Report.reporter_id == person.id, most, filing, now)
     ):
         return folded

@@ -7,6 +7,7 @@ from sqlmodel import Session, col, select
 
 from config.defaults import SAME_STOP_KM
 from core import geometry
+from core.dispatch import assignments
 from core.field import outcomes, tours
 from core.incidents import atlas, current, stops
 from core.reports import cases
@@ -78,6 +79,7 @@ def _revalue(db: Session, incident: Incident, stop_id: int | None, now: datetime
 
 def _check_holder(db: Session, stop: Stop, now: datetime) -> None:
     if holder := tours.holder_of(db, stop.id):
-        kind = db.get_one(Volunteer, holder.person_id).confirmed_type
-        if not stop.value or not stops.may_go(kind, stop.categories):
+        crew = assignments.crew_of(db, holder.crew_id)
+        kinds = (db.get_one(Volunteer, each.person_id).confirmed_type for each in crew)
+        if not stop.value or not all(stops.may_go(kind, stop.categories) for kind in kinds):
             outcomes.steer_past(db, stop, now)

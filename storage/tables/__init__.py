@@ -12,8 +12,9 @@ from storage.tables.dispatch import (
     Tour,
     Visit,
 )
-from storage.tables.incidents import Action, Incident, Region, Stop
-from storage.tables.people import Invite, Need, Person, Progress, Skill, Volunteer
+from storage.tables.incidents import Action, Handover, Incident, Region, Stop
+from storage.tables.jobs import Job, Waiter
+from storage.tables.people import Invite, Need, Person, Progress, Skill, Volunteer, WalkIn
 from storage.tables.reports import Addition, Import, Report, Vote
 from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow
 
@@ -28,10 +29,12 @@ __all__ = [
     "Crew",
     "Device",
     "Feed",
+    "Handover",
     "Import",
     "InboxRow",
     "Incident",
     "Invite",
+    "Job",
     "Lease",
     "LedgerEntry",
     "Lookup",
@@ -55,5 +58,7 @@ __all__ = [
     "Visit",
     "Volunteer",
     "Vote",
+    "Waiter",
+    "WalkIn",
     "Warned",
 ]

@@ -22,6 +22,7 @@ class Round(Row, table=True):
     state: RoundState = choice(RoundState, index=True)
     # Holds people's positions, so it is emptied once the round is committed or discarded.
     proposals: list[dict[str, Any]] = json(default_factory=list, repr=False)
+    placements: list[dict[str, Any]] = json(default_factory=list)  # in jobs
     shortfalls: list[dict[str, Any]] = json(default_factory=list)
     remarks: dict[str, Any] = json(default_factory=dict)
     # A round that changed nothing is reported only to those who asked for it.
@@ -38,8 +39,13 @@ class RoundRecord(SQLModel, table=True):
 
 
 class Crew(Row, table=True):
-    leader_id: int = link("person")
-    travel: Travel = choice(Travel)
+    leader_id: int | None = link("person", default=None)  # NULL until someone takes a job
+    travel: Travel = choice(Travel, default=Travel.FOOT)
+    appointed: bool = False  # an admin chose the leader
+    least: int = 1  # people, without whom it does not go
+    meet_at: datetime | None = None  # for a tour; a job's crew meets as the job starts
+    # Someone has joined or left, and it may need to set out, be mended or be stood down.
+    unsettled: bool = Field(default=False, index=True)
 
 
 class Tour(Row, table=True):
@@ -48,10 +54,6 @@ class Tour(Row, table=True):
     start: list[float] | None = json(repr=False)
     home: list[float] | None = json(repr=False)
     minutes: int
-    # The last place that they shared on it, and when.
-    shared: list[float] | None = json(default=None, repr=False)
-    shared_at: datetime | None = None
-    spoke_at: datetime | None = None  # when their words were last passed to the admins
 
     @property
     def start_position(self) -> Position | None:
@@ -81,23 +83,55 @@ class Visit(Row, table=True):
 
 
 class Assignment(Row, table=True):
+    """A place on a tour of a region, or in a job."""
+
+    __table_args__ = (UniqueConstraint("job_id", "place"),)
+
     incident_id: int = link("incident")
     person_id: int = link("person")
-    region_id: int = link("region")
+    region_id: int | None = link("region", default=None)
+    job_id: int | None = link("job", default=None, index=False)
     crew_id: int = link("crew")
     round_id: int | None = link("round", default=None)  # NULL if made by hand
     state: AssignmentState = choice(AssignmentState, index=True)
+    # Equal to `person_id` while it is active, and a job's numbered place while it is live.
+    # Their unique indexes forbid a second active assignment, and a second taker of a last place.
+    engaged: int | None = Field(default=None, unique=True)
+    place: int | None = None
     cost: int = big()
-    benefit: int = big()  # what selection expected
-    value: int = big()  # what its tour is worth
+    benefit: int = big(default=0)  # what selection expected
+    value: int = big(default=0)  # what its tour is worth
     needs: list[str] = json(default_factory=list)
     shift_minutes: int
+    approach_minutes: int = 0  # to where the crew meets
+
+    # The time that is booked for it.
+    starts_at: datetime
+    ends_at: datetime = Field(index=True)
+    # What happened, and when.
     made_at: datetime
     answer_by: datetime | None = None  # set when the offer is sent
-    starts_at: datetime | None = None
-    ends_at: datetime | None = None
+    accepted_at: datetime | None = None
+    briefed_at: datetime | None = None
+    ask_at: datetime | None = None  # whether they are still coming; NULL once asked
+    confirmed_at: datetime | None = None
+    set_out_at: datetime | None = None
+    chased_at: datetime | None = None  # for being late
+    arrived_at: datetime | None = None  # work begins once enough have
+    worked_from: datetime | None = None
+    worked_until: datetime | None = None
     reminded_at: datetime | None = None  # that the shift is over
     ended_at: datetime | None = None
+
+    seats: int = 0  # that they offer
+    passenger_ids: list[int] = json(default_factory=list)  # as they were last told
+    wants_lift: bool = False
+    driver_id: int | None = link("person", default=None, index=False)
+
+    # The last place that they shared while out, and when.
+    shared: list[float] | None = json(default=None, repr=False)
+    shared_at: datetime | None = None
+    spoke_at: datetime | None = None  # when their words were last passed to the admins
 
 
 class Booking(SQLModel, table=True):
@@ -131,6 +165,7 @@ class Channel(Row, table=True):
 class Call(Row, table=True):
     incident_id: int = link("incident")
     shortfalls: list[dict[str, Any]] = json()
+    job_ids: list[int] = json(default_factory=list)
     state: CallState = choice(CallState, default=CallState.OPEN)
     posted_at: datetime
     # How many calls before this one, in a row, nobody answered.

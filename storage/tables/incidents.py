@@ -1,10 +1,10 @@
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from sqlmodel import Field
 
 from storage.tables.columns import Placed, Row, big, choice, json, link
-from storage.values import Category, Disaster
+from storage.values import Category, Company, Disaster
 
 
 class Incident(Row, table=True):
@@ -38,6 +38,18 @@ class Incident(Row, table=True):
     shortfalls: list[dict[str, Any]] = json(default_factory=list)
     # When admins were told that blind spots need people, until they are told that none do.
     blind_since: datetime | None = None
+
+    company: list[str] = json(default_factory=lambda: [Company.AFTER_DARK, Company.TO_HOMES])
+    situation_day: date | None = None  # of the last daily report
+
+
+class Handover(Row, table=True):
+    incident_id: int = link("incident")
+    from_id: int = link("person", index=False)
+    to_id: int = link("person", index=False)
+    note: str = Field(repr=False)
+    at: datetime
+    taken_at: datetime | None = None
 
 
 class Region(Row, table=True):

@@ -4,7 +4,7 @@ from typing import Any
 from sqlmodel import Field, SQLModel
 
 from storage.tables.columns import IDS_NEVER_REUSED, Placed, Row, big, choice, json, link
-from storage.values import Concern, Role, Travel, VolunteerType
+from storage.values import ADMINS, Concern, Role, Travel, VolunteerType
 
 
 class Person(Row, table=True):
@@ -16,24 +16,52 @@ class Person(Row, table=True):
     reachable: bool = True
     barred: bool = False
     concern: Concern | None = choice(Concern, default=None)
+    concern_raise_at: datetime | None = Field(default=None, index=True)
+    # Their last words that the bot could not read, which may lead to a request for help.
+    unread: str = Field(default="", repr=False)
+    unread_at: datetime | None = None
     created_at: datetime
 
+    @property
+    def is_admin(self) -> bool:
+        return self.role in ADMINS
 
-class Volunteer(Placed, table=True):
+
+class Skilled(SQLModel):
+    skills: list[str] = json(default_factory=list)
+    # Of those that need proof.
+    confirmed_skills: list[str] = json(default_factory=list)
+
+
+class Volunteer(Placed, Skilled, table=True):
     person_id: int = link("person", primary_key=True, index=False)
     consented_at: datetime = Field(index=True)
     # When they last said that they can go: at sign-up, or by resuming.
     free_since: datetime = Field(index=True)
-    skills: list[str] = json(default_factory=list)
     needs: list[str] = json(default_factory=list)
     claimed_type: VolunteerType = choice(VolunteerType, default=VolunteerType.UNREGISTERED)
     confirmed_type: VolunteerType = choice(VolunteerType, default=VolunteerType.UNREGISTERED)
     travel: Travel = choice(Travel, default=Travel.FOOT)
     hours_free: int = 4
+    # When they may be offered work, in the incident's time. Monday is 0. NULL is any.
+    free_days: list[int] | None = json(default=None)
+    free_from: int | None = None
+    free_until: int | None = None
     paused: bool = False
     rests_until: datetime | None = None
     missed_offers: int = 0
     standby_incident_id: int | None = link("incident", default=None, index=False)
+
+
+class WalkIn(Skilled, table=True):
+    """Someone with no Telegram, whom only a crew's leader can reach. No round selects them."""
+
+    __tablename__ = "walk_in"
+
+    person_id: int = link("person", primary_key=True, index=False)
+    consented_at: datetime
+    witness_id: int | None = link("person", index=False)  # who heard them consent
+    code_digest: str | None = Field(default=None, unique=True)  # of their link to Telegram
 
 
 class Skill(SQLModel, table=True):
@@ -71,4 +99,5 @@ class Progress(Row, table=True):
     step: str
     answers: dict[str, Any] = json(default_factory=dict, repr=False)
     draft: dict[str, Any] = json(default_factory=dict, repr=False)
+    begun_at: datetime
     touched_at: datetime

@@ -66,6 +66,7 @@ class Report(Row, table=True):
     own_categories: list[Category] | None = json(default=None)
 
     passed_at: datetime | None = None  # to the emergency services
+    awaits_crew: bool = False  # an admin has sent for one, which has yet to set out
     raised: int = 0  # how often admins have been shown it unasked
     raise_at: datetime | None = None  # when they are next, if it is unattended then
     # A button names the version that its admin saw.

@@ -1,14 +1,18 @@
 """An admin's side of the chat. Importing a module registers its actions."""
 
 from bot.chat.admin import (
+    accounts,
     alerts,
+    assigning,
     explanations,
     files,
     incident,
+    jobs,
     menu,
     messages,
     methods,
     people,
+    posting,
     queue,
     regions,
     rounds,
@@ -21,14 +25,18 @@ from bot.chat.admin import (
 )
 
 __all__ = [
+    "accounts",
     "alerts",
+    "assigning",
     "explanations",
     "files",
     "incident",
+    "jobs",
     "menu",
     "messages",
     "methods",
     "people",
+    "posting",
     "queue",
     "regions",
     "rounds",

@@ -33,6 +33,11 @@ _SENTENCES = {
         "Round {round} sent {name} to {region} for an emergency, which came before all else."
     ),
     Why.BY_HAND: N_("An admin sent {name} to {region} by hand. The log says who."),
+    Why.AS_COMPANY: N_("{name} goes to {region} as the nearest who could keep its leader company."),
+    Why.FOR_A_JOB: N_("{name} has a place in a job. Its crew list says how they stand."),
+    Why.NO_HOURS: N_("{name} is at the limit of their hours, or must be rested for a job."),
+    Why.NOT_FREE: N_("{name} has said that they are not free at this time."),
+    Why.NO_COMPANY: N_("In round {round}, {name} could not go alone, and nobody near was free."),
     Why.IN_HELD_PLAN: N_("Round {round} would send {name} to {region}, and awaits approval."),
     Why.DROPPED: N_(
         "Round {round} planned to send {name}, but dropped the offer: "

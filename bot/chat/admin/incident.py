@@ -1,4 +1,4 @@
-"""The open incident's details, schedule and budget, and closing it."""
+"""The open incident's details, schedule and budget."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,10 +12,9 @@ from bot.chat.notices.status import money_left, schedule
 from bot.chat.turn import Turn
 from config.language import N_, _
 from core import preferences, status
-from core.dispatch import assignments, ledger, recalls
+from core.dispatch import ledger
 from core.incidents import current, settings
-from core.reports import queue
-from storage.values import AT_WORK, Disaster
+from storage.values import Disaster
 
 _UNIT = Step(
     "unit", N_("In what unit? Type it, such as USD."), Words(16, {"": N_("Just a number")})
@@ -164,46 +163,3 @@ def budget(turn: Turn) -> None:
 def make_daily(turn: Turn, daily: bool) -> None:
     ledger.set_daily(turn.db, turn.actor, daily, turn.now)
     budget(turn)
-
-
-@admin_action("close")
-def ask_to_close(turn: Turn) -> None:
-    incident = current.require(turn.db)
-    out = sum(each.state in AT_WORK for each in assignments.active(turn.db))
-    turn.show(
-        terms.lines(
-            _("Rounds and calls stop, and it cannot be opened again. Its records stay."),
-            _("Still out, and to be called home: {people}.", people=terms.people(out))
-            if out
-            else None,
-            _(
-                "Calls for help still open: {n:,}. They will hear that nobody is coming.",
-                n=asked,
-            )
-            if (asked := queue.waiting_for_help(turn.db))
-            else None,
-        ),
-        heading=_("Close {name}?", name=incident.name),
-        buttons=[[button(_("Yes, close it"), "close_now", incident.id)], back("more")],
-    )
-
-
-@admin_action("close_now")
-def close(turn: Turn, incident_id: int) -> None:
-    db = turn.db
-    if current.require(db).id != incident_id:
-        raise actions.stale()
-    incident, called_home = recalls.close_incident(db, turn.actor, turn.now)
-    out = [terms.contact(db, person_id) for person_id in called_home]
-    final = status.of(db, turn.actor, incident, turn.now)
-    turn.show(
-        terms.lines(
-            _("{share} of the work was done.", share=terms.percent(final.whole.finished)),
-            money_left(final),
-            _("Called home; please make sure they get there: {names}", names=terms.some(out, 40))
-            if out
-            else _("Nobody is out."),
-        ),
-        heading=_("{name} is closed", name=incident.name),
-        buttons=[[button(_("Final status"), "status"), button(_("Menu"), "home")]],
-    )

@@ -6,7 +6,9 @@ from bot.chat.notices.status import StatusShown, schedule
 from bot.chat.turn import Turn
 from config.language import _
 from core import authority
+from core.accounting import handover
 from core.dispatch import rounds
+from core.field import roll_call
 from core.incidents import current
 from core.reports import queue
 
@@ -16,26 +18,32 @@ def menu(turn: Turn, note: str | None = None) -> None:
     people, more = button(_("Volunteers"), "people", "all", 0), button(_("More"), "more")
     waiting = queue.count(turn.db, queue.Pile.TO_DO)
     reports = button(_("Reports ({n:,})", n=waiting) if waiting else _("Reports"), "queue")
+    missing = len(roll_call.missing(turn.db))
+    roll = [button(_("Not known to be safe: {n}", n=missing), "roll_call", 0) if missing else None]
     if incident is None:
         text = _("No incident is open. Setting one up takes about a minute.")
         turn.show(
             terms.lines(note, note and "", text),
             buttons=[
+                roll,
                 [button(_("Set up an incident"), "set_up")],
                 [reports if waiting else None, people, more],
             ],
         )
         return
+    last = handover.latest(turn.db, incident, taken=True)
+    in_charge = last and _("In charge: {name}.", name=terms.name_of(turn.db, last.to_id))
     turn.show(
-        terms.lines(note, note and "", schedule(incident, turn.now)),
+        terms.lines(note, note and "", in_charge, schedule(incident, turn.now)),
         heading=incident.name,
         buttons=[
+            roll,
             [
                 button(_("See the plan that awaits approval"), "held")
                 if rounds.held(turn.db)
                 else None
             ],
-            [reports, button(_("Status"), "status")],
+            [reports, button(_("Jobs"), "jobs", 0), button(_("Status"), "status")],
             [button(_("Run a round"), "round"), button(_("Post a call"), "call")],
             [button(_("Message"), "message"), people, more],
         ],
@@ -50,6 +58,8 @@ def help_text() -> str:
         _("/status – coverage, people and money"),
         _("/reports – the queue; or send a reference, such as R12"),
         _("/report, /needhelp – enter one that came by phone"),
+        _("/jobs – post or change a job; or send its reference, such as J3"),
+        _("/desk – walk-ins, the poster and crew sheets"),
         _("/round – run a round now"),
         _("/call – ask for volunteers"),
         _("/find NAME – a volunteer, to assign, recall or bar"),
@@ -66,12 +76,18 @@ def more(turn: Turn) -> None:
     running = [
         [button(_("Regions"), "regions", 0), button(_("Schedule"), "schedule")],
         [button(_("Budget"), "budget"), button(_("Scores"), "scores")],
+        [button(_("Going alone"), "company"), button(_("Hand over"), "hand_over")],
         [button(_("Incident"), "incident"), button(_("Close the incident"), "close")],
     ]
     turn.show(
         _("What would you like to see or change?"),
         buttons=[
             *(running if current.find(turn.db) else []),
+            [
+                button(_("Desk"), "desk"),
+                button(_("Day's report"), "situation"),
+                button(_("Hours"), "hours"),
+            ],
             [button(_("Alerts"), "alerts", 0), button(_("Sensors"), "devices", 0)],
             [button(_("Groups for calls"), "channels", 0), button(_("Admins"), "admins", 0)],
             [button(_("Address search"), "addresses"), button(_("Log"), "log", 0)],

@@ -88,7 +88,7 @@ def message(turn: Turn) -> None:
 @admin_action("call")
 def preview_call(turn: Turn) -> None:
     incident = calls.callable_by(turn.db, turn.actor)
-    call = call_words.text(turn.db, incident, calls.wanted(incident), turn.bot_name)
+    call = call_words.text(turn.db, incident, calls.wanted(incident), turn.bot_name, turn.now)
     titles = terms.some((channel.title for channel in channels.for_calls(turn.db)), 10)
     where = _("This will be posted in {groups}:", groups=titles)
     nowhere = _("No group is set for calls, so you will get this to forward or paste:")

@@ -2,30 +2,33 @@
 
 from collections.abc import Sequence
 
-from bot.chat import terms
-from bot.chat.actions import PAGE, admin_action, back, button, in_rows, page_of, pager
+from bot.chat import actions, terms
+from bot.chat.actions import PAGE, admin_action, back, button, in_rows, pager
 from bot.chat.engine.conversation import Conversation, Step
 from bot.chat.engine.readers import Words
-from bot.chat.errands import Finish, Workshop, errand
+from bot.chat.notices import job_cards
 from bot.chat.turn import Input, Turn
 from bot.messages import Button
+from config.defaults import SKILLS_TO_PROVE
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, geometry, tasks
-from core.authority import Actor
-from core.dispatch import assignments, by_hand, planner, recalls
-from core.field import tours
-from core.incidents import atlas, current
-from core.people import roster
+from core import authority
+from core.accounting import hours
+from core.dispatch import assignments
+from core.dispatch.workload import FreeTimes
+from core.field import recalls, tours
+from core.incidents import current
+from core.people import admins, roster
 from core.people.roster import Group
-from storage.tables import Person, Region, Volunteer
-from storage.values import VolunteerType
+from storage.tables import Assignment, Person, Volunteer
+from storage.values import Role, VolunteerType
 
 _GROUPS = {
     Group.ALL: N_("Everyone"),
     Group.OUT: N_("Offered or out"),
     Group.UNCONFIRMED: N_("To confirm"),
     Group.PROFESSIONALS_TO_CONFIRM: N_("Say they are professional"),
+    Group.SKILLS_TO_CONFIRM: N_("Skills to confirm"),
     Group.UNREACHABLE: N_("Unreachable"),
 }
 
@@ -89,10 +92,17 @@ def show(turn: Turn, person_id: int) -> None:
     if claimed is not confirmed:
         kind = _("Says: {type}. Not yet confirmed.", type=_(terms.TYPES[claimed]).lower())
     claims = roster.listed(db, turn.actor, Group.PROFESSIONALS_TO_CONFIRM, 0, 1)
-    tour = assignment and tours.itinerary(db, assignment.id)
+    tour = tours.itinerary(db, assignment.id) if assignment and not assignment.job_id else None
+    booked = [
+        each
+        for each in assignments.live(db, Assignment.person_id == person_id)
+        if each is not assignment
+    ][:4]
+    provable = [key for key in volunteer.skills if key in SKILLS_TO_PROVE]
+    worked = (incident := current.latest(db)) and hours.minutes_of(db, incident, person_id)
     turn.show(
         terms.lines(
-            _standing(turn, person, volunteer).capitalize()
+            _sentence(_standing(turn, person, volunteer))
             if not tour
             else _(
                 "{region}: {state}, {done} of {stops} seen.",
@@ -101,12 +111,19 @@ def show(turn: Turn, person_id: int) -> None:
                 done=len(tour.behind),
                 stops=terms.stops(len(tour.behind) + len(tour.ahead)),
             ),
+            *(
+                _("Booked: {work}", work=terms.job_label(*job_cards.of(db, each)))
+                for each in booked
+            ),
             kind,
+            _("Trusted to lead.") if person.role is Role.LEADER else None,
             _("Phone: {phone}", phone=person.phone or _("none")),
             _("Place: {place}", place=volunteer.position),
-            _("Skills: {skills}", skills=terms.skills(db, volunteer.skills)),
+            _("Skills: {skills}", skills=terms.held_skills(db, volunteer)),
             _("Needs: {needs}", needs=terms.needs(db, volunteer.needs)),
             f"{_(terms.TRAVEL[volunteer.travel])}, {terms.duration(60 * volunteer.hours_free)}",
+            _("Free: {when}", when=terms.free_times(FreeTimes.of(volunteer))),
+            _("Worked so far: {time}", time=terms.duration(worked)) if worked else None,
         ),
         heading=person.name,
         buttons=[
@@ -119,6 +136,27 @@ def show(turn: Turn, person_id: int) -> None:
                 else None,
                 button(_("Other type"), "types", person_id),
             ],
+            *(
+                [
+                    button(
+                        _(
+                            N_("Unconfirm: {skill}")
+                            if key in volunteer.confirmed_skills
+                            else N_("Confirm: {skill}"),
+                            skill=terms.skills(db, [key]),
+                        ),
+                        "skill",
+                        person_id,
+                        key,
+                        key not in volunteer.confirmed_skills,
+                    )
+                ]
+                for key in provable
+            ),
+            *(
+                [button(_("Take off {job}", job=f"J{each.job_id}"), "recall", person_id, each.id)]
+                for each in booked
+            ),
             [
                 button(_("Recall"), "recall", person_id, assignment.id)
                 if assignment
@@ -126,6 +164,14 @@ def show(turn: Turn, person_id: int) -> None:
                 button(_("Lift the bar"), "bar_now", person_id, False)
                 if person.barred
                 else button(_("Bar"), "bar", person_id),
+                button(
+                    _("Not to lead") if person.role else _("Trust to lead"),
+                    "leader",
+                    person_id,
+                    not person.role,
+                )
+                if person.role in (None, Role.LEADER)
+                else None,
             ],
             [
                 button(_("Why sent?") if assignment else _("Why not sent?"), "why", person_id),
@@ -154,11 +200,30 @@ def settle_type(turn: Turn, person_id: int, kind: VolunteerType) -> None:
     show(turn, person_id)
 
 
+@admin_action("skill")
+def settle_skill(turn: Turn, person_id: int, key: str, proven: bool) -> None:
+    roster.settle_skill(turn.db, turn.actor, person_id, key, proven, turn.now)
+    actions.run(turn, "person" if turn.db.get(Volunteer, person_id) else "walk_in", person_id)
+
+
+@admin_action("leader")
+def trust_to_lead(turn: Turn, person_id: int, trusted: bool) -> None:
+    person = roster.look_up(turn.db, turn.actor, person_id)[0]
+    if trusted:
+        admins.trust_to_lead(turn.db, turn.actor, person_id, turn.now)
+    elif person.role is Role.LEADER:
+        admins.dismiss(turn.db, turn.actor, person_id, turn.now)
+    show(turn, person_id)
+
+
 @admin_action("recall")
 def ask_to_recall(turn: Turn, person_id: int, assignment_id: int) -> None:
     name = roster.look_up(turn.db, turn.actor, person_id)[0].name
     turn.show(
-        _("Recall {name}? Their offer or tour ends, and they are told.", name=name),
+        _(
+            "Recall {name}? Their offer, tour or place in the job ends, and they are told.",
+            name=name,
+        ),
         buttons=[
             [button(_("Yes, recall them"), "recall_now", person_id, assignment_id)],
             back("person", person_id),
@@ -190,48 +255,6 @@ def bar(turn: Turn, person_id: int, barred: bool) -> None:
     show(turn, person_id)
 
 
-@admin_action("assign")
-def choose_region(turn: Turn, person_id: int, page: int) -> None:
-    person, volunteer = roster.look_up(turn.db, turn.actor, person_id)
-    by_distance = sorted(
-        (geometry.km(volunteer.position, geometry.centre(atlas.outline(each))), each.id, each.name)
-        for each in atlas.regions_of(turn.db, current.require(turn.db).id)
-    )
-    shown = page_of(by_distance, page)
-    turn.show(
-        _("Where should {name} go? They get an offer, and may decline.", name=person.name),
-        buttons=[
-            *(
-                [button(f"{name} ({terms.distance(km)})", "assign_to", person_id, region_id)]
-                for km, region_id, name in shown[:PAGE]
-            ),
-            pager(shown, page, "assign", person_id),
-            back("person", person_id),
-        ],
-    )
-
-
-@admin_action("assign_to")
-def assign(turn: Turn, person_id: int, region_id: int) -> None:
-    task = tasks.AssignByHand(volunteer_id=person_id, region_id=region_id)
-    by_hand.ask_for(turn.db, turn.actor, task, turn.now)
-    turn.show(_("Planning their tour…"))
-
-
-@errand(tasks.AssignByHand)
-async def plan_by_hand(workshop: Workshop, actor: Actor, task: tasks.AssignByHand) -> Finish:
-    snapshot = await workshop.database.reading(
-        lambda db: by_hand.prepare(db, actor, task, workshop.now())
-    )
-    proposal = await workshop.compute(planner.plan_one, snapshot)
-
-    def finish(turn: Turn) -> None:
-        by_hand.commit(turn.db, actor, task, proposal, turn.now)
-        show(turn, task.volunteer_id)
-
-    return finish
-
-
 def _buttons(turn: Turn, people: Sequence[Person]) -> list[list[Button]]:
     rows = []
     for person in people[:PAGE]:
@@ -240,10 +263,13 @@ def _buttons(turn: Turn, people: Sequence[Person]) -> list[list[Button]]:
     return rows
 
 
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def _standing(turn: Turn, person: Person, volunteer: Volunteer) -> str:
     if assignment := assignments.active_for(turn.db, person.id):
-        region = turn.db.get_one(Region, assignment.region_id)
-        return f"{_(terms.STATES[assignment.state])}, {region.name}"
+        return f"{_(terms.STATES[assignment.state])}, {terms.work(turn.db, assignment)}"
     if person.concern:
         return _("not known to be safe")
     if person.barred:

@@ -66,7 +66,7 @@ EVERY = Step(
 QUIET = Step(
     "quiet",
     N_("Between which hours should no offers or calls go out? Press one, or type as 21-6."),
-    Hours(),
+    Hours(((22, 6), (19, 7)), none=N_("None")),
 )
 
 

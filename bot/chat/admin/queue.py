@@ -113,6 +113,11 @@ def _decisions(turn: Turn, report: Report, at: At) -> Rows:
             button(_("Merge…"), "merge_with", at),
             button(_("Split"), "splits", at, 0) if cases.merged(turn.db, report) else None,
         ],
+        [
+            button(_("Post a job for it"), "job_from", report.id)
+            if report.position and report.incident_id
+            else None
+        ],
     ]
 
 

@@ -9,7 +9,8 @@ from bot.chat.notices.status import region_line
 from bot.chat.turn import Turn
 from bot.messages import Button
 from config.language import N_, _
-from core.dispatch import plans, recalls
+from core.dispatch import plans
+from core.field import recalls
 from core.incidents import coverage, current, regions, surveys
 from storage.formats.geojson import LONGEST_NAME
 

@@ -43,10 +43,10 @@ def who_needs_what(turn: Turn, round_id: int, page: int) -> None:
     db, round_ = turn.db, turn.db.get(Round, round_id)
     if round_ is None:
         raise actions.stale()
-    everyone = sorted(status.sent_by(db, turn.actor, round_), key=lambda s: (not s.needs, s.region))
+    everyone = sorted(status.sent_by(db, turn.actor, round_), key=lambda s: (not s.needs, s.work))
     shown = page_of(everyone, page, LINES)
     lines = (
-        f"{terms.contact(db, each.person_id)} → {each.region}"
+        f"{terms.contact(db, each.person_id)} → {each.work}"
         + (f": {terms.needs(db, each.needs).lower()}" if each.needs else "")
         for each in shown[:LINES]
     )

@@ -5,7 +5,7 @@ from bot.chat.actions import PAGE, admin_action, back, button, page_of, pager
 from bot.chat.turn import Turn
 from bot.messages import Button
 from config.language import _
-from core import authority, preferences
+from core import preferences
 from core.dispatch import channels
 from core.people import admins
 from storage.values import Role
@@ -15,20 +15,24 @@ from storage.values import Role
 def list_admins(turn: Turn, page: int) -> None:
     shown = page_of(admins.listed(turn.db, turn.actor), page)
     names = {each.id: terms.name_of(turn.db, each.id) for each in shown[:PAGE]}
-    for_owners = [
-        [button(_("Invite a coordinator"), "invite", Role.COORDINATOR)],
-        [button(_("Invite an owner"), "invite", Role.OWNER)],
-        *([button(_("Remove {name}", name=name), "dismiss", id_)] for id_, name in names.items()),
-    ]
+    is_owner = turn.person.role is Role.OWNER
+    removable = [each.id for each in shown[:PAGE] if is_owner or not each.is_admin]
     turn.show(
         terms.lines(
-            *(f"{names[each.id]} – {each.role}" for each in shown[:PAGE]),
+            *(
+                f"{names[each.id]} – {_(terms.ROLES[each.role])}"
+                for each in shown[:PAGE]
+                if each.role
+            ),
             "",
-            _("Coordinators run incidents. Owners also choose the admins."),
+            _("Coordinators run incidents, and owners choose them. The desk signs up walk-ins."),
         ),
         heading=_("Admins"),
         buttons=[
-            *(for_owners if turn.person.role is Role.OWNER else []),
+            [button(_("Invite a coordinator"), "invite", Role.COORDINATOR) if is_owner else None],
+            [button(_("Invite an owner"), "invite", Role.OWNER) if is_owner else None],
+            [button(_("Invite a desk worker"), "invite", Role.DESK)],
+            *([button(_("Remove {name}", name=names[id_]), "dismiss", id_)] for id_ in removable),
             pager(shown, page, "admins"),
             back("more"),
         ],
@@ -38,18 +42,28 @@ def list_admins(turn: Turn, page: int) -> None:
 @admin_action("invite")
 def invite(turn: Turn, role: Role) -> None:
     link = commands.link(turn.bot_name, admins.invite(turn.db, turn.actor, role, turn.now))
-    text = _("Send this link to the new {role}, in private. It works once, for a day.", role=role)
+    text = _(
+        "Send this link to the new {role}, in private. It works once, for a day.",
+        role=_(terms.ROLES[role]),
+    )
     turn.say(terms.lines(text, link))
 
 
 @admin_action("dismiss")
 def ask_to_dismiss(turn: Turn, person_id: int) -> None:
-    authority.require_owner(turn.db, turn.actor)
-    if person_id not in (each.id for each in admins.listed(turn.db, turn.actor)):
+    person = next(
+        (each for each in admins.listed(turn.db, turn.actor) if each.id == person_id), None
+    )
+    if person is None or person.role is None:
         list_admins(turn, 0)
         return
+    admins.require_above(turn.db, turn.actor, person.role)
     turn.show(
-        _("Remove {name} as an admin?", name=terms.name_of(turn.db, person_id)),
+        _(
+            "Remove {name} as {role}?",
+            name=terms.name_of(turn.db, person_id),
+            role=_(terms.ROLES[person.role]),
+        ),
         buttons=[[button(_("Yes, remove"), "dismiss_now", person_id)], back("admins", 0)],
     )
 
@@ -57,7 +71,7 @@ def ask_to_dismiss(turn: Turn, person_id: int) -> None:
 @admin_action("dismiss_now")
 def dismiss(turn: Turn, person_id: int) -> None:
     admins.dismiss(turn.db, turn.actor, person_id, turn.now)
-    if turn.person.role:
+    if turn.person.is_admin:
         list_admins(turn, 0)
 
 

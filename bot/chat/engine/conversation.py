@@ -78,6 +78,7 @@ class Conversation:
     # Where Back leads from the first step: an action, and the answers to pass to it.
     came_from: tuple[str, ...] = ("home",)
     for_admins: bool = False
+    for_desk: bool = False
     lasting: bool = False  # long enough to be kept while the person looks at something else
     counted: bool = False  # shows "3/9"
 
@@ -98,6 +99,7 @@ class Conversation:
             conversation=self.name,
             step=first.key,
             answers=answers,
+            begun_at=turn.now,
             touched_at=turn.now,
         )
         turn.db.add(row)
@@ -106,6 +108,11 @@ class Conversation:
             Talk(turn, row).hear(said)
         else:
             Talk(turn, row).ask()
+
+    def is_open_to(self, turn: Turn) -> bool:
+        if self.for_desk:
+            return authority.works_desk(turn.db, turn.actor)
+        return turn.person.is_admin or not self.for_admins
 
     def return_to_screen(self, turn: Turn, answers: Answers) -> None:
         name, *keys = self.came_from
@@ -118,8 +125,8 @@ def current(turn: Turn) -> "Talk | None":
         return None
     conversation = _CONVERSATIONS.get(row.conversation)
     known = conversation and any(step.key == row.step for step in conversation.steps)
-    # It may have been saved by an older version, or by someone who is no longer an admin.
-    if not conversation or not known or (conversation.for_admins and not turn.person.role):
+    # It may have been saved by an older version, or by someone who has since lost their role.
+    if not conversation or not known or not conversation.is_open_to(turn):
         turn.db.delete(row)
         turn.db.flush()
         return None
@@ -135,6 +142,8 @@ class Talk:
         self.scene = Scene(turn, dict(row.answers), dict(row.draft), row.id, row.step)
         if self.conversation.for_admins:
             authority.require_admin(turn.db, turn.actor)
+        elif self.conversation.for_desk:
+            authority.require_desk(turn.db, turn.actor)
 
     @property
     def step(self) -> Step:

@@ -185,12 +185,14 @@ class Phone:
 class AnyPhone:
     """Not necessarily their own, and perhaps as short as 15."""
 
-    offers: Options = field(default_factory=dict)
+    offers: Options = field(default_factory=dict)  # under "", none
 
     def prompt(self, scene: Scene) -> Prompt:
         return Prompt(_rows(_labels(self.offers, scene), 5))
 
     def read(self, scene: Scene, said: Input) -> Any:
+        if _picked(_labels(self.offers, scene), said) == [""]:
+            return None
         number = phone_number(said.choice or said.phone or said.text, shortest=2)
         if number is None:
             raise Refused(_("That is not a phone number. Please type only the number."))
@@ -211,14 +213,19 @@ class TimeZone:
         raise Refused(_("I do not know that zone. Try its main city, such as Chicago or Manila."))
 
 
+@dataclass(frozen=True)
 class Hours:
     """From one whole hour to another, or none."""
 
+    offers: Sequence[tuple[int, int]]
+    none: str
+
     def prompt(self, scene: Scene) -> Prompt:
-        return Prompt([[("22-6", "22:00–06:00"), ("19-7", "19:00–07:00")], [("", _("None"))]])
+        offers = [(f"{a}-{b}", f"{a:02}:00–{b:02}:00") for a, b in self.offers]
+        return Prompt([*in_rows(offers, 2), [("", _(self.none))]])
 
     def read(self, scene: Scene, said: Input) -> Any:
-        if said.choice == "" or fold(said.text) == fold(_("None")):
+        if said.choice == "" or fold(said.text) == fold(_(self.none)):
             return None
         hour = r"([01]?[0-9]|2[0-4])(?:[:.]00)?"
         found = re.fullmatch(rf"{hour}\s*(?:[-–]|to)\s*{hour}", said.choice or said.text)

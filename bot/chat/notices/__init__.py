@@ -1,9 +1,13 @@
 """The words for each notice. Importing a module registers its wordings."""
 
 from bot.chat.notices import (
+    accounts,
     alerts,
     calls,
+    crews,
+    desk,
     field,
+    jobs,
     maps,
     offers,
     people,
@@ -18,9 +22,13 @@ from bot.chat.notices import (
 from bot.chat.notices.wording import word
 
 __all__ = [
+    "accounts",
     "alerts",
     "calls",
+    "crews",
+    "desk",
     "field",
+    "jobs",
     "maps",
     "offers",
     "people",

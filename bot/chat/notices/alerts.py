@@ -47,7 +47,7 @@ def for_admins(db: Session, located: Located, now: datetime) -> tuple[str, Rows]
     draft = rules.draft(db, located)
     names = terms.some((region.name for region in located.regions), 10)
     if located.regions:
-        where = _("It touches {regions}, and raises their base value.", regions=names)
+        where = _("It touches {regions}. Surveys there now count for more.", regions=names)
     elif located.outline:
         where = _("It touches no region.")
     else:
@@ -142,7 +142,7 @@ def over(reader: Reader, notice: notices.AboutThreat) -> Iterable[Part]:
         heading = _("Alert expired: {title}", **name)
     if isinstance(notice, notices.WarningOver):
         yield Text(_("Dangers may remain. Take care."), heading)
-    elif reader.person.role:
+    elif reader.person.is_admin:
         incident = current.find(db)
         paused = incident and incident.paused
         yield Text(

@@ -1,30 +1,34 @@
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 
 from sqlmodel import Session
 
 from bot.chat import commands, terms
 from bot.chat.actions import button
-from bot.chat.notices import shortfalls
+from bot.chat.notices import job_cards, shortfalls
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Button, Part, Text
 from config.language import _
 from core import notices
-from core.dispatch import plans
+from core.dispatch import calls, plans
 from core.incidents import atlas
 from storage.tables import Call, Channel, Incident
 from storage.values import CallState
 
-MOST_REGIONS = 12
+MOST_REGIONS, MOST_JOBS = 12, 8
 
 
-def text(db: Session, incident: Incident, wanted: Sequence[plans.Shortfall], bot_name: str) -> Text:
+def text(
+    db: Session, incident: Incident, wanted: Sequence[plans.Shortfall], bot_name: str, now: datetime
+) -> Text:
     """The link is in the text too, so that the call can be pasted anywhere."""
     link = commands.link(bot_name)
-    where = shortfalls.wanted(db, wanted, MOST_REGIONS)
+    jobs = (job_cards.in_public(db, incident, job) for job in calls.short_jobs(db, now)[:MOST_JOBS])
+    where = [*shortfalls.wanted(db, wanted, MOST_REGIONS), *jobs]
     names = terms.some((each.name for each in atlas.regions_of(db, incident.id)), MOST_REGIONS)
     return Text(
         terms.lines(
-            *(where or [_("Help may be needed in: {regions}.", regions=names)]),
+            *(where or [names and _("Help may be needed in: {regions}.", regions=names)]),
             "",
             _("Anyone 18 or over can help. Please sign up before you go. It takes a minute:"),
             link,
@@ -41,7 +45,7 @@ def call(reader: Reader, notice: notices.CallPosted) -> Iterable[Part]:
     if posted.state is CallState.OPEN:
         if reader.person:
             yield Text(_("No group is set for calls yet, so please forward or paste this one:"))
-        yield text(reader.db, incident, plans.shortfalls_of(posted), reader.bot_name)
+        yield text(reader.db, incident, plans.shortfalls_of(posted), reader.bot_name, reader.now)
     elif posted.state is CallState.MET:
         thanks = _("We have enough people for now. Thank you! To be on standby, sign up here:")
         heading = _("This call has been met: {name}", name=incident.name)

@@ -11,12 +11,12 @@ from bot.chat.actions import button
 from bot.chat.turn import Rows
 from config.language import N_, _
 from core import geometry
-from core.dispatch import assignments
+from core.dispatch import assignments, places
 from core.field import tours
 from core.reports import additions, cases, duplicates, triage, votes
 from core.reports.queue import Pile
 from storage.formats.text import tidy
-from storage.tables import Addition, Device, Person, Region, Report, Visit
+from storage.tables import Addition, Assignment, Device, Job, Person, Region, Report, Tour, Visit
 from storage.values import AT_WORK, Belief, Medium
 
 LATEST_SHOWN = 4
@@ -182,16 +182,29 @@ def _progress(db: Session, report: Report, now: datetime) -> Iterator[str]:
     if report.resolved_at:
         yield _("Resolved at {time}.", time=clock(report.resolved_at))
     elif report.is_open:
-        yield from _who_goes(db, report)
-    if report.changed_by and db.get_one(Person, report.changed_by).role:
+        yield from _who_goes(db, report, now)
+    if report.changed_by and db.get_one(Person, report.changed_by).is_admin:
         yield _("Last changed by {name}.", name=terms.name_of(db, report.changed_by))
 
 
-def _who_goes(db: Session, report: Report) -> Iterator[str]:
+def _who_goes(db: Session, report: Report, now: datetime) -> Iterator[str]:
     holder = tours.holder_of(db, report.stop_id)
+    jobs = places.open_jobs(db, now, Job.report_id == report.id)[:2]
+    for job in jobs:
+        when = terms.clock(cases.incident_of(db, report), job.starts_at, now)
+        yield _("{job} is posted for it, at {time}.", job=terms.job(job), time=when)
     if holder is None:
-        if not report.visited_at:
+        if not report.visited_at and not jobs:
             yield _("Nobody is going.") if report.incident_id else _("No incident is open.")
+        held = select(Assignment).join(Tour, col(Tour.crew_id) == Assignment.crew_id).join(Visit)
+        held = held.where(Visit.stop_id == (report.stop_id or 0), col(Visit.outcome).is_(None))
+        if (
+            not report.visited_at
+            and (last := db.exec(held.order_by(col(Assignment.ended_at).desc())).first())
+            and last.ended_at
+        ):
+            name, state = terms.name_of(db, last.person_id), _(terms.STATES[last.state])
+            yield _("Last asked: {name} ({state}).", name=name, state=state)
         return
     who = terms.contact(db, holder.person_id)
     before = [visit.stop_id for visit in assignments.claims_of(db, holder)].index(

@@ -14,7 +14,7 @@ from config.language import N_, _
 from core import notices
 from core.field import tours
 from core.incidents import stops
-from storage.tables import Assignment, Person, Stop, Tour, Visit
+from storage.tables import Assignment, Crew, Incident, Job, Person, Stop, Tour, Visit, WalkIn
 from storage.values import Outcome, Position
 
 _HEADINGS = {
@@ -33,9 +33,8 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
     if visit.outcome.closes_stop and not notice.note and not notice.corrects:
         return  # it was corrected before it could be sent
     stop, crew_id = db.get_one(Stop, visit.stop_id), db.get_one(Tour, visit.tour_id).crew_id
-    plan = tours.itinerary(
-        db, db.exec(select(Assignment.id).where(Assignment.crew_id == crew_id)).one()
-    )
+    leader = {"crew_id": crew_id, "person_id": db.get_one(Crew, crew_id).leader_id}
+    plan = tours.itinerary(db, db.exec(select(Assignment.id).filter_by(**leader)).one())
     kinds = ", ".join(map(terms.category, stop.categories)) or _("Survey stop")
     other = N_("A correction from {region}") if notice.corrects else N_("A note from {region}")
     is_open = plan.incident.is_open and not stop.done_at
@@ -55,7 +54,7 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
             [
                 [button(_("Send nobody else there"), "close_stop", stop.id) if is_open else None],
                 [
-                    _write_to(plan),
+                    _write_to(plan.assignment),
                     *(
                         button(_("Open {report}", report=each.reference), "card", At.of(each))
                         for each in stops.reports_at(db, stop.id)[:2]
@@ -68,20 +67,20 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
 
 @words(notices.FromTheField, for_admins=True)
 def from_the_field(reader: Reader, notice: notices.FromTheField) -> Iterable[Part]:
-    plan = tours.itinerary(reader.db, notice.assignment_id)
+    db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
     other = None if notice.file else _("Something that I cannot pass on, such as a sticker.")
     said = terms.quoted(notice.text, LONGEST_QUOTE) or other
     yield Text(
-        terms.lines(said, *_whereabouts(reader, plan)),
+        terms.lines(said, *_whereabouts(reader, theirs)),
         _(
-            "From {who} in {region}",
-            who=terms.contact(reader.db, plan.assignment.person_id),
-            region=plan.region.name,
+            "From {who} in {work}",
+            who=terms.contact(db, theirs.person_id),
+            work=terms.work(db, theirs),
         ),
-        [[_write_to(plan)]],
+        [[_write_to(theirs)]],
     )
     if notice.file:
-        yield Media(*notice.file, terms.name_of(reader.db, plan.assignment.person_id))
+        yield Media(*notice.file, terms.name_of(db, theirs.person_id))
 
 
 @words(notices.Withdrew, for_admins=True)
@@ -104,19 +103,28 @@ def withdrew(reader: Reader, notice: notices.Withdrew) -> Iterable[Part]:
 
 @words(notices.Unaccounted, for_admins=True)
 def unaccounted(reader: Reader, notice: notices.Unaccounted) -> Iterable[Part]:
-    db, plan = reader.db, tours.itinerary(reader.db, notice.assignment_id)
-    person = db.get_one(Person, plan.assignment.person_id)
-    who = {"who": terms.contact(db, person.id), "region": plan.region.name}
+    db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
+    person, walk_in = db.get_one(Person, theirs.person_id), db.get(WalkIn, theirs.person_id)
+    if not person.reachable and not walk_in:
+        what = N_("{who} blocked the bot while out, in {work}.")
+    elif theirs.job_id:
+        what = N_("{who} has not been checked out of {work}, which ended an hour ago.")
+    else:
+        what = N_("{who} has not finished a tour in {work} that was to end an hour ago.")
     yield Text(
         terms.lines(
-            _("{who} has not finished a tour in {region} that was to end an hour ago.", **who)
-            if person.reachable
-            else _("{who} blocked the bot during a tour in {region}.", **who),
-            *_whereabouts(reader, plan),
-            _("I have ended the tour and freed its stops. I will tell you if I hear from them."),
+            _(what, who=terms.contact(db, person.id), work=terms.work(db, theirs)),
+            *_whereabouts(reader, theirs),
+            None if theirs.job_id else _("I have ended the tour and freed its stops."),
+            None if walk_in else _("I will tell you if I hear from them."),
         ),
         _("Please check on {name}", name=terms.name_of(db, person.id)),
-        [[button(_("See their details"), "person", person.id)]],
+        [
+            [
+                button(_("They are safe"), "vouch", person.id),
+                button(_("See their details"), "walk_in" if walk_in else "person", person.id),
+            ]
+        ],
     )
 
 
@@ -129,14 +137,20 @@ def heard_from(reader: Reader, notice: notices.HeardFrom) -> Iterable[Part]:
         yield Text(_("I have heard from {who} again, but not that they are safe.", who=who))
 
 
-def _write_to(plan: tours.Itinerary) -> Button:
-    return button(_("Write to them"), "write", plan.assignment.person_id)
+def _write_to(theirs: Assignment) -> Button:
+    return button(_("Write to them"), "write", theirs.person_id)
 
 
-def _whereabouts(reader: Reader, plan: tours.Itinerary) -> Iterable[str]:
-    if plan.tour.shared and plan.tour.shared_at:
-        when = terms.clock(plan.incident, plan.tour.shared_at, reader.now)
-        yield _("At {time} they were at {place}.", time=when, place=Position(*plan.tour.shared))
+def _whereabouts(reader: Reader, theirs: Assignment) -> Iterable[str]:
+    db = reader.db
+    if theirs.shared and theirs.shared_at:
+        when = terms.clock(db.get_one(Incident, theirs.incident_id), theirs.shared_at, reader.now)
+        yield _("At {time} they were at {place}.", time=when, place=Position(*theirs.shared))
+    if theirs.job_id:
+        job = db.get_one(Job, theirs.job_id)
+        yield _("The job is at {place}.", place=f"{job.meeting_point} {job.position}".strip())
+        return
+    plan = tours.itinerary(db, theirs.id)
     if plan.behind and (at := plan.behind[-1][0].at):
         when, where = terms.clock(plan.incident, at, reader.now), plan.behind[-1][1].position
         yield _("At {time} they reported on the stop at {place}.", time=when, place=where)

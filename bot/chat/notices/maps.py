@@ -47,7 +47,7 @@ def disaster_map(reader: Reader, notice: DisasterMap) -> Iterable[Part]:
     incident = reader.db.get_one(Incident, notice.incident_id)
     volunteer = reader.db.get(Volunteer, reader.actor.person_id)
     if regions := coverage.by_region(reader.db, incident):
-        is_admin = bool(reader.person and reader.person.role)
+        is_admin = bool(reader.person and reader.person.is_admin)
         you = volunteer.position if volunteer else None
         yield drawing(reader.db, incident, regions, with_stops=is_admin, you=you)
     else:

@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from sqlmodel import Session
@@ -9,7 +9,7 @@ from bot.chat.notices import alerts, safety
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Button, Part, Text
 from config.language import _, ngettext
-from core import notices
+from core import geometry, notices
 from core.alerts import threats
 from core.dispatch import assignments, offers
 from core.field import tours
@@ -34,7 +34,6 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
     named = [*map(terms.category, list(kinds)[:2]), *(["…"] if len(kinds) > 2 else [])]
     task = _("check on reports ({kinds})", kinds=", ".join(named).lower())
     emergencies = sum(Category.EMERGENCY in stop.categories for stop in stops)
-    given = [terms.needs(db, offer.needs).lower() if offer.needs else "", plan.incident.provided]
     in_force = dict.fromkeys(
         alerts.title(each.threat)
         for each in threats.active(db, now, Alert.public)
@@ -53,27 +52,58 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
         )
         if emergencies
         else None,
-        _("Distance: {way} to the first stop.", way=terms.way_to(start, stops[0].position)),
+        *_company(db, plan)
+        or [_("Distance: {way} to the first stop.", way=terms.way_to(start, stops[0].position))],
         _(
             "Length: about {time} {travel}, with the way home.",
-            time=terms.duration(5 * -(-plan.tour.minutes // 5)),
+            time=terms.duration(5 * -(-(plan.tour.minutes + 2 * offer.approach_minutes) // 5)),
             travel=_(terms.TRAVEL[plan.crew.travel]).lower(),
         ),
         _("Hazards: {hazards}", hazards=safety.hazards(plan)),
         _("Official alert there: {alerts}.", alerts=terms.some(in_force, 3)) if in_force else None,
-        _(
-            "Provided: {things}.",
-            things="; ".join(filter(None, given)).rstrip(".")
-            or _("nothing, so bring water and food"),
-        ),
+        provided(db, plan.incident, offer.needs),
         "",
-        _(
-            "Please answer by {time}. If the buttons do nothing, send Accept or Decline.",
-            time=terms.clock(plan.incident, offers.deadline(plan.incident, offer, now), now),
-        )
-        if offer.state is AssignmentState.OFFERED
-        else _("The time to answer has passed. If you can still go, press Accept."),
+        please_answer(plan.incident, offer, now),
     )
+
+
+def provided(db: Session, incident: Incident, needs: Sequence[str]) -> str:
+    given = [terms.needs(db, needs).lower() if needs else "", incident.provided]
+    things = "; ".join(filter(None, given)).rstrip(".")
+    return _("Provided: {things}.", things=things or _("nothing, so bring water and food"))
+
+
+def please_answer(incident: Incident, offer: Assignment, now: datetime) -> str:
+    if offer.state is not AssignmentState.OFFERED:
+        return _("The time to answer has passed. If you can still go, press Accept.")
+    return _(
+        "Please answer by {time}. If the buttons do nothing, send Accept or Decline.",
+        time=terms.clock(incident, offers.deadline(incident, offer, now), now),
+    )
+
+
+def closed(offer: Assignment, work: str) -> Text:
+    """What an offer is rewritten to."""
+    if offer.state is AssignmentState.DECLINED and not offer.set_out_at:
+        text = _("You declined the offer for {work}.", work=work)
+    elif offer.accepted_at and (offer.set_out_at or not offer.ended_at):
+        text = _("You accepted the offer for {work}.", work=work)
+    else:
+        text = _("The offer for {work} was taken back. Please do not go.", work=work)
+    return Text(text, only_replaces=True)
+
+
+def _company(db: Session, plan: Itinerary) -> list[str]:
+    start, volunteer = plan.tour.start_position, db.get(Volunteer, plan.assignment.person_id)
+    if plan.crew.least == 1 or start is None or volunteer is None:
+        return []
+    if plan.crew.leader_id != volunteer.person_id:
+        far = terms.distance(geometry.km(volunteer.position, start))
+        return [_("Company: nobody goes alone. You meet your leader first, {far} away.", far=far)]
+    return [
+        _("Distance: {way} to the first stop.", way=terms.way_to(start, plan.ahead[0][1].position)),
+        _("Company: nobody goes alone. You lead, and one other is told your place, to meet you."),
+    ]
 
 
 def answers(offer: Assignment) -> list[Button]:
@@ -83,20 +113,21 @@ def answers(offer: Assignment) -> list[Button]:
 @words(notices.Offer, notices.OfferClosed)
 def offer(reader: Reader, notice: notices.Offer) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
-    offer_, region = plan.assignment, plan.region.name
-    is_open = offer_.state is AssignmentState.OFFERED
-    lapsed = offer_.state is AssignmentState.EXPIRED and not offer_.starts_at
-    if (is_open or lapsed) and plan.tour.start and plan.ahead:
+    offer_ = plan.assignment
+    is_open = offer_.state is AssignmentState.OFFERED and not offer_.accepted_at
+    lapsed = offer_.state is AssignmentState.EXPIRED and not offer_.accepted_at
+    if (is_open or (lapsed and plan.crew.least == 1)) and plan.tour.start and plan.ahead:
         text = details(reader.db, plan, reader.now)
         buttons = answers(offer_) if is_open else answers(offer_)[:1]
         yield Text(text, title(plan), [buttons], only_replaces=lapsed)
-    elif offer_.starts_at:
-        yield Text(_("You accepted the offer for {region}.", region=region), only_replaces=True)
-    elif offer_.state is AssignmentState.DECLINED:
-        yield Text(_("You declined the offer for {region}.", region=region), only_replaces=True)
     else:
-        text = _("The offer for {region} was taken back. Please do not go.", region=region)
-        yield Text(text, only_replaces=True)
+        yield closed(offer_, plan.region.name)
+
+
+@words(notices.AwaitsCrew)
+def awaits_crew(reader: Reader, notice: notices.AwaitsCrew) -> Iterable[Part]:
+    if reader.db.get_one(Assignment, notice.assignment_id).state is AssignmentState.OFFERED:
+        yield Text(_("Thank you. Please wait: I will write when your crewmate has said yes too."))
 
 
 @words(notices.Standby)

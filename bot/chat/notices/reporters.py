@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from sqlmodel import Session
+from sqlmodel import Session, col, select
 
 from bot.chat import terms
 from bot.chat.actions import button
@@ -12,8 +12,8 @@ from config.language import N_, _
 from core.field import tours, whereabouts
 from core.reports import cases, notices, votes
 from core.reports.intake import Filed
-from storage.tables import Report, Volunteer
-from storage.values import AT_WORK, News
+from storage.tables import Assignment, Job, Report, Volunteer
+from storage.values import AT_WORK, News, Position
 
 _NEWS = {
     News.RECEIVED: N_("It is saved. Nobody is on the way yet."),
@@ -130,14 +130,11 @@ def from_an_admin(reader: Reader, notice: notices.FromAnAdmin) -> Iterable[Part]
 @words(notices.VoteWanted)
 def vote_wanted(reader: Reader, notice: notices.VoteWanted) -> Iterable[Part]:
     db, report = reader.db, reader.db.get_one(Report, notice.report_id)
-    volunteer, out = db.get(Volunteer, reader.actor.person_id), tours.at_work(db, reader.actor)
+    volunteer = db.get(Volunteer, reader.actor.person_id)
     if not (volunteer and report.position and report.is_open and votes.is_wanted(db, report)):
         return
-    here = (
-        whereabouts.of_tour(tours.itinerary(db, out.id).tour, reader.now)
-        if out
-        else volunteer.position
-    )
+    out = whereabouts.of_those_out(db, reader.now, Assignment.person_id == volunteer.person_id)
+    here = Position(out[0].lat, out[0].lon) if out else volunteer.position
     yield Text(
         terms.lines(
             _(
@@ -162,6 +159,9 @@ def vote_wanted(reader: Reader, notice: notices.VoteWanted) -> Iterable[Part]:
 def _coming(db: Session, lead: Report) -> str:
     holder = tours.holder_of(db, lead.stop_id)
     if holder is None or holder.state not in AT_WORK:
+        jobs = select(Assignment.id).join(Job).where(Job.report_id == lead.id)
+        if db.exec(jobs.where(col(Assignment.state).in_(AT_WORK))).first():
+            return _("A crew of volunteers is on the way.")
         return _(_NEWS[News.RECEIVED])
     plan = tours.itinerary(db, holder.id)
     ahead = [stop for _visit, stop in plan.ahead]

@@ -62,7 +62,7 @@ def added_to(reader: Reader, notice: notices.AddedTo) -> Iterable[Part]:
             None if lead.is_open else _("It is closed. Open it to reopen it."),
         ),
         _("More on {title}", title=cards.title(lead)),
-        laid_out([_others(reader, lead)]),
+        laid_out([*cards.first_aid(db, lead, At.of(lead)), _others(reader, lead)]),
     )
     for each in [each for each in said if each.medium][-MOST_FILES:]:
         assert each.medium

@@ -7,7 +7,7 @@ from sqlmodel import Session
 
 from bot.chat import terms
 from bot.chat.actions import button
-from bot.chat.notices import shortfalls
+from bot.chat.notices import job_cards, shortfalls
 from bot.chat.notices.status import money_left, progress
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import Rows, laid_out
@@ -57,7 +57,9 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
         "{n} planned offers were dropped, as things had changed. Their stops are waiting.",
         len(remarks.void),
     )
-    lacking = shortfalls.listed(db, short, emergencies)
+    lacking = [*shortfalls.listed(db, short, emergencies)]
+    if not held:
+        lacking += job_cards.short(db, incident, reader.now)
     text = terms.lines(
         *_who_goes(db, sent),
         dropped if remarks.void else None,
@@ -123,7 +125,7 @@ def _about_the_method(remarks: plans.Remarks) -> Iterable[str]:
 def _who_goes(db: Session, sent: Sequence[status.Sent]) -> Iterable[str]:
     regions = defaultdict(list)
     for each in sent:
-        regions[each.region].append(terms.name_of(db, each.person_id))
+        regions[each.work].append(terms.name_of(db, each.person_id))
     for region, names in sorted(regions.items(), key=lambda item: -len(item[1]))[:MOST_REGIONS]:
         yield f"{region}: {terms.some(names, MOST_NAMES)}"
     if len(regions) > MOST_REGIONS:

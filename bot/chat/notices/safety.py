@@ -1,8 +1,11 @@
 """What volunteers are told to watch for, and to do."""
 
+from sqlmodel import Session
+
+from bot.chat import terms
 from config.language import N_, _
 from core.field.tours import Itinerary
-from storage.tables import Stop
+from storage.tables import Incident, Region, Stop
 from storage.values import Category, Disaster, Outcome
 
 _HAZARDS = {
@@ -61,11 +64,28 @@ FOUND_EARLIER = {
 def hazards(plan: Itinerary) -> str:
     threat = any(Category.SECURITY in stop.categories for _visit, stop in plan.ahead)
     parts = (
-        _(_HAZARDS[plan.incident.kind]),
-        plan.region.hazards,
+        usual_hazards(plan.incident, plan.region),
         _("Security threats are reported on this tour.") if threat else "",
     )
     return " ".join(filter(None, parts))
+
+
+def briefing(
+    db: Session, incident: Incident, region: Region | None, *, in_company: bool
+) -> list[str]:
+    rules = (
+        _("Your safety comes first. Leave any place or task that feels unsafe."),
+        *map(_, BRIEFINGS[incident.kind]),
+        region and region.hazards and _("In this region: {hazards}", hazards=region.hazards),
+        in_company and _("Nobody goes alone. Wait for your crew, and stay together."),
+        terms.emergency_services(db) + " " + _("Never attempt a rescue."),
+        _("Take water and a charged phone. Tell someone where you are going."),
+    )
+    return [rule for rule in rules if isinstance(rule, str) and rule]
+
+
+def usual_hazards(incident: Incident, region: Region | None) -> str:
+    return f"{_(_HAZARDS[incident.kind])} {region.hazards if region else ''}".strip()
 
 
 def task_at(stop: Stop) -> str:

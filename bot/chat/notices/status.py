@@ -3,7 +3,7 @@ from datetime import datetime
 
 from bot.chat import terms
 from bot.chat.actions import button
-from bot.chat.notices import alerts, maps, shortfalls
+from bot.chat.notices import alerts, job_cards, maps, shortfalls
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import Rows, laid_out
 from bot.messages import Part, Text
@@ -43,6 +43,7 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
         *_people(now),
         money_left(now),
         *shortfalls.listed(db, now.shortfalls, now.whole.emergencies),
+        *job_cards.short(db, incident, reader.now),
         schedule(incident, reader.now) if incident.is_open else None,
         _("Volunteers have no phone to ring. Set one under More, Incident.")
         if incident.is_open and not incident.phone

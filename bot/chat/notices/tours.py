@@ -5,36 +5,30 @@ from functools import partial
 
 from sqlmodel import Session, select
 
-from bot.chat import field_keys, terms
+from bot.chat import terms
 from bot.chat.actions import button
 from bot.chat.notices import safety
 from bot.chat.notices.wording import Reader, words
-from bot.messages import Drawing, File, Key, Part, Pin, Text
+from bot.messages import Drawing, File, Part, Pin, Text
 from bot.pictures import tour_map
-from config.language import _, ngettext
+from config.language import N_, _, ngettext
 from core import notices
+from core.dispatch import assignments
 from core.field import tours
 from core.field.tours import Itinerary
 from core.incidents import atlas, stops
 from storage.formats.gpx import Waypoint, write_gpx
-from storage.tables import Region, Stop, Visit
-from storage.values import AT_WORK, Category, Outcome, Position
+from storage.tables import Assignment, Incident, Region, Stop, Visit
+from storage.values import AT_WORK, AssignmentState, Category, Outcome, Position
 
 
 @words(notices.Briefing)
 def briefing(reader: Reader, notice: notices.Briefing) -> Iterable[Part]:
     if plan := _under_way(reader, notice):
-        rules = (
-            _("Your safety comes first. Skip any stop that feels unsafe."),
-            *map(_, safety.BRIEFINGS[plan.incident.kind]),
-            *(
-                [_("In this region: {hazards}", hazards=plan.region.hazards)]
-                * bool(plan.region.hazards)
-            ),
-            terms.emergency_services(reader.db) + " " + _("Never attempt a rescue."),
-            _("To tell us of anything that you see, press Report."),
-            _("Take water and a charged phone. Tell someone where you are going."),
+        rules = safety.briefing(
+            reader.db, plan.incident, plan.region, in_company=plan.crew.least > 1
         )
+        rules.append(_("To tell us of anything that you see, press Report."))
         yield Text(terms.lines(*(f"• {rule}" for rule in rules)), _("Thank you. Before you go:"))
 
 
@@ -42,7 +36,7 @@ def briefing(reader: Reader, notice: notices.Briefing) -> Iterable[Part]:
 def tour_text(reader: Reader, notice: notices.TourText) -> Iterable[Part]:
     if not (plan := _under_way(reader, notice)):
         return
-    assert plan.assignment.ends_at
+    leads = plan.crew.leader_id == plan.assignment.person_id
     way = _way(plan)
     legs = [
         _stop(reader.db, visit, stop, origin)
@@ -57,19 +51,25 @@ def tour_text(reader: Reader, notice: notices.TourText) -> Iterable[Part]:
                 time=terms.clock(plan.incident, plan.assignment.ends_at, reader.now),
             ),
             terms.whom_to_ring(plan.incident),
+            _meeting(reader, plan),
             plan.region.task or None,
             _("Go in this order. Each stop keeps its number.") if notice.changed else None,
             "",
             "\n\n".join(legs),
             "",
-            _("Then home: {way}.", way=terms.way_to(way[-2], way[-1])),
+            _(
+                N_("Then home: {way}.") if leads else N_("Then back to where you met: {way}."),
+                way=terms.way_to(way[-2], way[-1]),
+            ),
             "",
             _("Distances are straight lines, not roads. Choose a safe way yourself."),
             _(
                 "With no signal, carry on and send “{n} done” and so on. It arrives later. "
                 "Words that you add after it go to the coordinators.",
                 n=plan.ahead[0][0].number,
-            ),
+            )
+            if leads
+            else _("Your leader closes the stops."),
         ),
         heading.format(region=plan.region.name),
         [[button(_("GPX file for a map app"), "gpx")]],
@@ -114,8 +114,16 @@ def next_stop(reader: Reader, notice: notices.NextStop) -> Iterable[Part]:
     text = terms.lines(
         noted, noted and "", _("Next:") + " " + _stop(reader.db, visit, stop, origin)
     )
-    text = terms.lines(text, left + " " + _("When you have looked, press how it went."))
-    yield Text(text, keys=field_keys.for_stop(visit.number))
+    if plan.crew.leader_id == plan.assignment.person_id:
+        yield Text(
+            terms.lines(text, left + " " + _("When you have looked, press how it went.")), keys=[]
+        )
+    elif plan.assignment.state is AssignmentState.ACCEPTED and not plan.behind:
+        yield Text(_("First, go to your leader, here:"), keys=[])
+        yield Pin(_way(plan)[-1])
+        return
+    else:
+        yield Text(terms.lines(text, left), keys=[])
     yield Pin(stop.position)
 
 
@@ -145,12 +153,11 @@ def shift_over(reader: Reader, notice: notices.ShiftOver) -> Iterable[Part]:
 
 @words(notices.TourTimedOut)
 def timed_out(reader: Reader, notice: notices.TourTimedOut) -> Iterable[Part]:
-    plan = tours.itinerary(reader.db, notice.assignment_id)
-    text = _("Your tour ran past its time, so I have ended it. Please tell us that you are safe.")
-    yield Text(
-        text + " " + _("If not:") + " " + terms.whom_to_ring(plan.incident),
-        keys=[[Key(_(field_keys.SAFE))]],
+    incident = reader.db.get_one(
+        Incident, reader.db.get_one(Assignment, notice.assignment_id).incident_id
     )
+    text = _("Your shift ran past its time, so I have ended it. Please tell us that you are safe.")
+    yield Text(text + " " + _("If not:") + " " + terms.whom_to_ring(incident), keys=[])
 
 
 @words(notices.Diverted)
@@ -198,6 +205,23 @@ def recalled(reader: Reader, notice: notices.Recalled) -> Iterable[Part]:
 def _under_way(reader: Reader, notice: notices.AboutAssignment) -> Itinerary | None:
     plan = tours.itinerary(reader.db, notice.assignment_id)
     return plan if plan.assignment.state in AT_WORK else None
+
+
+def _meeting(reader: Reader, plan: Itinerary) -> str | None:
+    crew = assignments.crew_of(reader.db, plan.crew.id)
+    others = ", ".join(
+        terms.name_of(reader.db, e.person_id) for e in crew if e is not plan.assignment
+    )
+    if not plan.crew.meet_at or plan.assignment.state is AssignmentState.ON_SITE:
+        return _("Stay with {names}.", names=others) if others else None
+    facts = {"names": others, "time": terms.clock(plan.incident, plan.crew.meet_at, reader.now)}
+    if crew[0] is plan.assignment:
+        return _(
+            "You lead. {names} meets you at your place at {time}. Do not go without them; "
+            "if they do not come, press My crew.",
+            **facts,
+        )
+    return _("Meet {names}, your leader, at {time}, at {place}.", **facts, place=_way(plan)[-1])
 
 
 def _way(plan: Itinerary) -> list[Position]:

@@ -1,6 +1,6 @@
 """Turns an outbox row into messages, from the facts as they stand at the moment of sending."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
@@ -11,9 +11,10 @@ from bot.chat import field_keys
 from bot.chat.turn import Said
 from bot.messages import Part, Text, split
 from core.authority import Actor
-from core.notices import Notice
+from core.notices import AboutAssignment, Notice
 from storage.queues import outbox
-from storage.tables import OutboxRow, Person
+from storage.tables import Assignment, OutboxRow, Person
+from storage.values import ADMINS, Role
 
 
 @dataclass(frozen=True)
@@ -31,14 +32,21 @@ class Reader:
 
 Wording = Callable[[Reader, Any], Iterable[Part]]
 
-_WORDINGS: dict[type[Notice], tuple[Wording, bool]] = {}
+# By the kind of notice, and whether it is the wording for a job.
+_WORDINGS: dict[tuple[type[Notice], bool], tuple[Wording, Sequence[Role]]] = {}
 
 
-def words(*kinds: type[Notice], for_admins: bool = False) -> Callable[[Wording], Wording]:
-    """A wording yields nothing if its notice is no longer true."""
+def words(
+    *kinds: type[Notice], for_admins: bool = False, for_desk: bool = False, of_jobs: bool = False
+) -> Callable[[Wording], Wording]:
+    """A wording yields nothing if its notice is no longer true.
+
+    With `of_jobs`, it takes the place of the usual one when the notice's assignment is to a job.
+    """
+    roles = (*ADMINS, Role.DESK) if for_desk else ADMINS if for_admins else ()
 
     def register(wording: Wording) -> Wording:
-        _WORDINGS.update(dict.fromkeys(kinds, (wording, for_admins)))
+        _WORDINGS.update({(kind, of_jobs): (wording, roles) for kind in kinds})
         return wording
 
     return register
@@ -46,9 +54,14 @@ def words(*kinds: type[Notice], for_admins: bool = False) -> Callable[[Wording],
 
 def word(db: Session, row: OutboxRow, bot_name: str, now: datetime) -> list[Part]:
     notice = Notice.load(row.kind, row.payload)
-    wording, for_admins = _WORDINGS[type(notice)]
+    of_job = (
+        isinstance(notice, AboutAssignment)
+        and (type(notice), True) in _WORDINGS
+        and db.get_one(Assignment, notice.assignment_id).job_id is not None
+    )
+    wording, roles = _WORDINGS[type(notice), of_job]
     person = db.get(Person, row.person_id) if row.person_id else None
-    if person and (not person.reachable or (for_admins and not person.role)):
+    if person and (not person.reachable or (roles and person.role not in roles)):
         return []
     parts: list[Part] = []
     for part in wording(Reader(db, now, person, bot_name), notice):

@@ -25,7 +25,7 @@ from storage.formats.text import fold
 from storage.tables import Person, Progress
 from storage.values import Category
 
-# A phone may die between the place and the kind.
+# From its start: a phone may die, or its owner be too frightened to answer questions.
 UNFINISHED_FOR = timedelta(minutes=5)
 LONGEST_PLACE = 500
 
@@ -126,19 +126,30 @@ def need_help(turn: Turn, words: str = "") -> None:
     if words and talk and talk.conversation is NEED_HELP:
         talk.hear(Input(words))
     else:
-        NEED_HELP.begin(turn, name=turn.profile_name, kept=[{"text": words}] if words else [])
+        NEED_HELP.begin(turn, name=turn.profile_name, kept=_with_unread(turn, words))
 
 
 @action("report")
 def report(turn: Turn, words: str = "") -> None:
     on_tour = tours.at_work(turn.db, turn.actor) is not None
-    REPORT.begin(turn, on_tour=on_tour, kept=[{"text": words}] if words else [])
+    REPORT.begin(turn, on_tour=on_tour, kept=_with_unread(turn, words))
 
 
 def cry(turn: Turn, typed: str, words: str = "") -> None:
     """From someone who is out, admins hear it before any question is asked."""
     relay.pass_on(turn, typed)
     need_help(turn, words)
+    if talk := conversation.current(turn):
+        talk.scene.answers["cried"] = not typed.startswith("/needhelp")
+        talk.save()
+
+
+def _with_unread(turn: Turn, words: str) -> list[dict[str, str]]:
+    """What they wrote just before they found the button belongs to the report too."""
+    person = turn.person
+    fresh = person.unread_at is not None and turn.now < person.unread_at + UNFINISHED_FOR
+    said, person.unread = (person.unread if fresh else "", words), ""
+    return [{"text": each} for each in said if each]
 
 
 def hear(turn: Turn, said: Input) -> bool:
@@ -155,9 +166,9 @@ def hear(turn: Turn, said: Input) -> bool:
 
 def rescue(db: Session, now: datetime) -> None:
     """The schedule's job: a request that stopped short is passed on as it stands."""
-    idle = (Progress.conversation == NEED_HELP.name, Progress.touched_at <= now - UNFINISHED_FOR)
+    idle = (Progress.conversation == NEED_HELP.name, Progress.begun_at <= now - UNFINISHED_FOR)
     for row in db.exec(select(Progress).where(*idle).order_by(col(Progress.id))).all():
-        if any(row.answers.get(key) for key in ("place", "words", "kept")):
+        if any(row.answers.get(key) for key in ("place", "words", "kept", "cried")):
             turn = Turn(db, now, db.get_one(Person, row.person_id), "", row.answers["name"])
             talk = conversation.Talk(turn, row)
             talk.end()

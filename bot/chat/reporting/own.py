@@ -5,6 +5,7 @@ from bot.chat.actions import PAGE, action, back, button
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.readers import Number, Phone
 from bot.chat.notices import reporters
+from bot.chat.reporting import cries
 from bot.chat.reporting.readers import said_in
 from bot.chat.turn import Input, Turn
 from config.language import N_, _
@@ -118,18 +119,22 @@ def hear(turn: Turn, said: Input) -> bool:
 
 def _add(turn: Turn, report_id: int, said: additions.Said) -> None:
     report = cases.own(turn.db, turn.actor, report_id)
-    was_placed = report.position is not None
-    passed = additions.add(turn.db, turn.actor, report_id, said, turn.now)
+    was_placed, alarming = report.position is not None, cries.is_alarming(said.text)
+    passed = additions.add(turn.db, turn.actor, report_id, said, turn.now, loud=alarming)
     turn.say(
         terms.lines(
             _("Added to {report}, and passed to the coordinators.", report=report.reference)
             if passed
-            else _("Added to {report}.", report=report.reference),
+            else _("Added to {report}. It may not be read for a while.", report=report.reference),
+            terms.emergency_services(turn.db) if alarming else None,
             _("I have not moved the report. If its place is wrong, please say so.")
             if said.position and was_placed
             else None,
             None
             if cases.lead(turn.db, report).is_open
             else _("It is closed. For something new, send /start."),
-        )
+        ),
+        buttons=[
+            [button(_("I need help"), "need_help") if said.text and not report.private else None]
+        ],
     )

@@ -64,7 +64,7 @@ class Keeping:
         else:
             plain = {"text": said.text} if stray.position else vars(stray)
             scene.answers["kept"] = [*kept, plain]
-        raise Refused(_("I have kept that."))
+        raise Refused(_("I have kept that, but nobody has read it yet. Please answer this first."))
 
 
 class Spot:
@@ -114,7 +114,7 @@ def _has_coordinates(text: str) -> bool:
 
 def _stops(scene: Scene) -> dict[str, Position]:
     """The one that they have just closed, and the next."""
-    assignment = tours.at_work(scene.turn.db, scene.turn.actor)
+    assignment = tours.walked_by(scene.turn.db, scene.turn.actor)
     if assignment is None or scene.answers.get("who") == "other":
         return {}
     plan = tours.itinerary(scene.turn.db, assignment.id)

@@ -5,17 +5,19 @@ from dataclasses import replace
 from bot.chat import actions, terms
 from bot.chat.actions import action, back, button, in_rows
 from bot.chat.engine import conversation
-from bot.chat.engine.conversation import Answers, Conversation
+from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.place import shared, whereabouts
+from bot.chat.engine.readers import AnyOf, Hours
 from bot.chat.turn import Input, Turn, tell
 from bot.chat.volunteer import sign_up
 from config.language import N_, _
 from core import erasure
+from core.dispatch.workload import FreeTimes
 from core.people import volunteers
 from core.reports import cases
 from storage.formats.coordinates import is_position
 from storage.tables import Volunteer
-from storage.values import VolunteerType
+from storage.values import Role
 
 _LABELS = {
     "name": N_("Name"),
@@ -51,6 +53,36 @@ CHANGE = Conversation(
 )
 
 
+def _save_free_times(turn: Turn, answers: Answers) -> None:
+    hours = answers["hours"] and tuple(answers["hours"])
+    volunteers.set_free_times(turn.db, turn.actor, answers["days"], hours)
+    _show(turn, _("Saved."))
+
+
+FREE_TIMES = Conversation(
+    "free_times",
+    steps=(
+        Step(
+            "days",
+            N_("On which days are you free? Press all that apply."),
+            AnyOf(dict(enumerate(terms.WEEKDAYS)), none=N_("Any day »")),
+        ),
+        Step(
+            "hours",
+            N_("Between which hours? Press one, or type as 9-17. I offer nothing outside them."),
+            Hours(((7, 19), (7, 13), (13, 19), (17, 23)), none=N_("Any hour")),
+        ),
+    ),
+    finish=_save_free_times,
+    came_from=("answers",),
+)
+
+
+@action("free_times")
+def free_times(turn: Turn) -> None:
+    FREE_TIMES.begin(turn, days=volunteers.own(turn.db, turn.actor).free_days or [])
+
+
 @action("answers")
 def answers(turn: Turn) -> None:
     _show(turn)
@@ -82,11 +114,13 @@ def ask_to_erase(turn: Turn) -> None:
     turn.show(
         terms.lines(
             _("Erase your name, phone, place and answers? This cannot be undone."),
-            _("Any offer or tour ends. What you did stays in the records, without your name."),
+            _("Any offer, tour or job ends. What you did stays in the records, without your name."),
             _("Any request for help ends too, and nobody will be sent for it.")
             if any(each.private and each.is_open for each in cases.made_by(turn.db, turn.actor, 50))
             else None,
-            _("You stay an admin, under your name.") if turn.person.role else None,
+            _("You keep your role, and with it your name.")
+            if turn.person.role not in (None, Role.LEADER)
+            else None,
         ),
         buttons=[[button(_("Yes, erase my data"), "erase_now")], back("me")],
     )
@@ -105,13 +139,13 @@ def erase(turn: Turn) -> None:
 
 def _show(turn: Turn, note: str | None = None) -> None:
     db, profile = turn.db, volunteers.profile_of(turn.db, turn.actor)
-    confirmed: VolunteerType = volunteers.own(db, turn.actor).confirmed_type
-    waits = _(" (not yet confirmed)") if profile.type is not confirmed else ""
+    volunteer = volunteers.own(db, turn.actor)
+    waits = _(" (not yet confirmed)") if profile.type is not volunteer.confirmed_type else ""
     shown = {
         "name": profile.name,
         "phone": profile.phone or _("none"),
         "place": profile.place,
-        "skills": terms.skills(db, profile.skills),
+        "skills": terms.held_skills(db, volunteer),
         "type": _(terms.TYPES[profile.type]) + waits,
         "needs": terms.needs(db, profile.needs),
         "travel": _(terms.TRAVEL[profile.travel]),
@@ -120,7 +154,16 @@ def _show(turn: Turn, note: str | None = None) -> None:
     listed = (f"{_(_LABELS[key])}: {value}" for key, value in shown.items())
     changes = [button(_(label), "change", key) for key, label in _LABELS.items()]
     turn.show(
-        terms.lines(*listed, "", _("Press one to change it.")),
+        terms.lines(
+            *listed,
+            _("Days and hours: {when}", when=terms.free_times(FreeTimes.of(volunteer))),
+            "",
+            _("Press one to change it."),
+        ),
         heading=note or _("Your answers"),
-        buttons=[*in_rows(changes, 4), [button(_("Erase my data"), "erase"), *back("me")]],
+        buttons=[
+            *in_rows(changes, 4),
+            [button(_("Days and hours"), "free_times")],
+            [button(_("Erase my data"), "erase"), *back("me")],
+        ],
     )

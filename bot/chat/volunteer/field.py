@@ -1,24 +1,25 @@
-"""Answering an offer, and everything said on a tour."""
+"""Answering an offer, and everything said while out."""
 
 from collections.abc import Callable
 
-from bot.chat import field_keys, terms
+from bot.chat import actions, crews, field_keys
 from bot.chat.actions import action, button
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.place import Place, found
 from bot.chat.errands import Finish, Workshop, errand
 from bot.chat.turn import Input, Turn
-from bot.chat.volunteer import relay
+from bot.chat.volunteer import jobs, relay
 from bot.messages import Key
 from config.errors import Refused
 from config.language import N_, _
 from core import notices, tasks
 from core.authority import Actor
 from core.dispatch import assignments, offers
-from core.field import absence, replanning, tours
+from core.field import endings, replanning, roll_call, tours
 from core.reports import findings
 from storage.formats.coordinates import is_position
 from storage.formats.text import fold
+from storage.tables import Assignment
 from storage.values import AssignmentState, Position
 
 _CONFIRM, _CARRY_ON = N_("Yes, withdraw"), N_("Carry on")
@@ -26,7 +27,7 @@ _CONFIRM, _CARRY_ON = N_("Yes, withdraw"), N_("Carry on")
 
 def _arrive(turn: Turn, answers: Answers) -> None:
     tours.require(turn.db, turn.actor)
-    _hear_position(turn, found(answers["place"]).position, on_tour=True)
+    _hear_position(turn, found(answers["place"]).position)
 
 
 WHERE = Conversation(
@@ -45,14 +46,18 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
     typed, at_work = fold(said.text), tours.at_work(turn.db, turn.actor)
     offer = assignments.active_for(turn.db, turn.person.id) or latest
     # A bare yes or no answers an offer only if it cannot be meant for anything else.
-    plain = not busy and offer.state is AssignmentState.OFFERED
+    plain = not busy and offer.state is AssignmentState.OFFERED and not offer.accepted_at
     words: dict[str, Callable[[], None]] = {
         _("Accept"): lambda: accept(turn, offer.id),
         _("Decline"): lambda: decline(turn, offer.id),
         _(field_keys.MY_TOUR): lambda: show_tour(turn),
         _(field_keys.WITHDRAW): lambda: ask_to_withdraw(turn),
         _(_CONFIRM): lambda: _withdraw(turn),
-        _(_CARRY_ON): lambda: tours.point_on(turn.db, tours.require(turn.db, turn.actor)),
+        _(_CARRY_ON): lambda: _carry_on(turn),
+        _(field_keys.ARRIVED): lambda: jobs.arrive(turn),
+        _(field_keys.CHECK_OUT): lambda: jobs.check_out(turn),
+        _(field_keys.MY_JOB): lambda: actions.run(turn, "me"),
+        _(field_keys.MY_CREW): lambda: crews.own(turn),
         _(field_keys.SAFE): lambda: _safe(turn),
         "GPX": lambda: send_gpx(turn),
     }
@@ -64,15 +69,21 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
         }
     if do := next((do for word, do in words.items() if fold(word) == typed), None):
         do()
-    elif told := field_keys.read_outcomes(said.text):
+    elif not (at_work and at_work.job_id) and (told := field_keys.read_outcomes(said.text)):
         for each in told:
             _record(turn, each, said.text)
     elif said.position:
-        return _hear_position(turn, said.position, on_tour=bool(at_work))
-    elif busy or turn.person.role:
+        return _hear_position(turn, said.position)
+    elif busy or turn.person.is_admin:
         return False
-    elif at_work:
+    elif at_work and not at_work.job_id:
         _hear_loose_words(turn, said)
+    elif at_work and typed in (fold(_(field_keys.HERE)), fold(_("Here")), fold(_("Arrived"))):
+        jobs.arrive(turn)
+    elif (
+        not at_work and (asked := _still_coming(turn)) and typed in (fold(_("Yes")), fold(_("No")))
+    ):
+        (jobs.confirm if typed == fold(_("Yes")) else jobs.ask_to_leave)(turn, asked.id)
     else:
         return relay.pass_on(turn, said.text, said.media)
     return True
@@ -83,7 +94,7 @@ def accept(turn: Turn, assignment_id: int) -> None:
     if not offers.accept(turn.db, turn.actor, assignment_id, turn.now):
         turn.say(
             _(
-                "That tour was planned before you changed your place, travel or time. "
+                "That tour no longer fits your place, travel or time, or the daylight. "
                 "Please wait: if there is work that suits you now, a new offer will come."
             )
         )
@@ -105,7 +116,10 @@ def decline(turn: Turn, assignment_id: int) -> None:
 
 @action("tour")
 def show_tour(turn: Turn) -> None:
-    tours.show(turn.db, tours.require(turn.db, turn.actor))
+    if (out := tours.at_work(turn.db, turn.actor)) and out.job_id:
+        jobs.show(turn, out.job_id)
+    else:
+        tours.show(turn.db, tours.require(turn.db, turn.actor))
 
 
 @action("gpx")
@@ -119,11 +133,19 @@ def ask_to_withdraw(turn: Turn) -> None:
     if assignment and assignment.state is AssignmentState.OFFERED:
         decline(turn, assignment.id)
         return
-    tours.require(turn.db, turn.actor)
-    turn.say(
-        _("End your tour now? That is always fine. Someone else will get the other stops."),
-        keys=[[Key(_(_CONFIRM)), Key(_(_CARRY_ON))]],
-    )
+    if assignment is None and (
+        booked := assignments.live(turn.db, Assignment.person_id == turn.person.id)
+    ):
+        jobs.ask_to_leave(turn, booked[0].id)
+        return
+    if assignment and assignment.job_id:
+        question = _("Give up your place now? That is always fine.")
+    else:
+        tours.require(turn.db, turn.actor)
+        question = _(
+            "End your tour now? That is always fine. Someone else will get the other stops."
+        )
+    turn.say(question, keys=[[Key(_(_CONFIRM)), Key(_(_CARRY_ON))]])
 
 
 @errand(tasks.Replan)
@@ -142,8 +164,25 @@ async def replan(workshop: Workshop, actor: Actor, task: tasks.Replan) -> Finish
 
 
 def _withdraw(turn: Turn) -> None:
-    tours.withdraw(turn.db, turn.actor, turn.now)
-    turn.say(_("Your tour has ended. Thank you. Please go home safely."), keys=[])
+    assignment = assignments.active_for(turn.db, turn.person.id) or tours.require(
+        turn.db, turn.actor
+    )
+    endings.withdraw(turn.db, turn.actor, assignment.id, turn.now)
+    ended = _("You have left the job.") if assignment.job_id else _("Your tour has ended.")
+    turn.say(ended + " " + _("Thank you. Please go home safely."), keys=[])
+
+
+def _carry_on(turn: Turn) -> None:
+    if (out := tours.at_work(turn.db, turn.actor)) and out.job_id:
+        turn.say(_("Good. Thank you."), keys=[])
+    else:
+        tours.point_on(turn.db, tours.require(turn.db, turn.actor))
+
+
+def _still_coming(turn: Turn) -> Assignment | None:
+    """The job about which they have been asked, and have not answered."""
+    theirs = assignments.live(turn.db, Assignment.person_id == turn.person.id)
+    return next((e for e in theirs if e.job_id and not (e.ask_at or e.confirmed_at)), None)
 
 
 def _record(turn: Turn, told: field_keys.Told, text: str) -> None:
@@ -156,11 +195,13 @@ def _record(turn: Turn, told: field_keys.Told, text: str) -> None:
             relay.pass_on(turn, text)
 
 
-def _hear_position(turn: Turn, position: Position, *, on_tour: bool) -> bool:
-    passed = relay.pass_on_place(turn, position)
-    if on_tour:
+def _hear_position(turn: Turn, position: Position) -> bool:
+    passed, out = relay.pass_on_place(turn, position), tours.at_work(turn.db, turn.actor)
+    if out and not out.job_id and assignments.leads(turn.db, out):
         replanning.arrive(turn.db, turn.actor, position, turn.now)
-    return passed or on_tour
+    elif out and not passed:
+        turn.say(_("I have noted where you are."), keys=[])
+    return passed or out is not None
 
 
 def _hear_loose_words(turn: Turn, said: Input) -> None:
@@ -168,11 +209,11 @@ def _hear_loose_words(turn: Turn, said: Input) -> None:
     if is_place or fold(said.text) == fold(_(field_keys.HERE)):
         WHERE.begin(turn, said if is_place else None)
     elif fold(said.text) in (fold(_("Done")), fold(_("OK"))):
-        turn.say(terms.lines(relay.how_to_close_a_stop(turn)), keys=[])
+        turn.say(relay.how_to_close_a_stop(turn) or _("Your leader closes the stops."), keys=[])
     else:
         relay.pass_on(turn, said.text, said.media)
 
 
 def _safe(turn: Turn) -> None:
-    absence.heard_from(turn.db, turn.person, safe=True)
+    roll_call.heard_from(turn.db, turn.person, safe=True)
     turn.say(_("Good to hear. Thank you for telling us."), keys=[])

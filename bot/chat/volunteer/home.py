@@ -1,14 +1,14 @@
 """Where a volunteer stands, and what happens next."""
 
 from bot.chat import terms
-from bot.chat.actions import action, button, in_rows
+from bot.chat.actions import PAGE, action, button, in_rows
 from bot.chat.engine.place import whereabouts
-from bot.chat.notices import offers
+from bot.chat.notices import job_cards, jobs, offers
 from bot.chat.notices.maps import DisasterMap
 from bot.chat.turn import Rows, Turn
 from bot.messages import Button
 from config.language import _
-from core.dispatch import assignments
+from core.dispatch import assignments, places
 from core.field import absence, tours
 from core.incidents import atlas, current
 from core.people import volunteers
@@ -17,7 +17,7 @@ from storage.tables import Assignment, Incident, Volunteer
 from storage.values import AssignmentState
 
 
-def standing(turn: Turn, note: str | None = None) -> None:
+def standing(turn: Turn, note: str | None = None, first: Button | None = None) -> None:
     volunteer = turn.db.get(Volunteer, turn.person.id)
     assignment = assignments.active_for(turn.db, turn.person.id)
     rows: Rows
@@ -33,10 +33,13 @@ def standing(turn: Turn, note: str | None = None) -> None:
         text, rows = _assigned(turn, assignment)
     else:
         text, rows = _waiting(turn, volunteer, current.find(turn.db))
+    if booked := _booked(turn):
+        text = terms.lines(text, "", _("Your jobs are below."))
+        rows = [*booked, *rows]
     reported = cases.made_by(turn.db, turn.actor, 1)
     own = [button(_("My reports"), "my_reports") if reported else None]
     rows = [*rows, ways_in(), own] if volunteer else [*in_rows(ways_in(), 1), *rows, own]
-    turn.show(terms.lines(note, note and "", text), buttons=rows)
+    turn.show(terms.lines(note, note and "", text), buttons=[[first], *rows])
 
 
 def ways_in() -> list[Button]:
@@ -52,10 +55,12 @@ def help_text(turn: Turn) -> str:
         "",
         _("When a volunteer is needed, I send an offer. Accept it to get your stops and a map."),
         _("/start – where you stand"),
-        _("/tour – your stops again"),
-        _("/withdraw – give up an offer or a tour"),
+        _("/jobs – jobs near you, to take for yourself"),
+        _("/tour – your stops or job again"),
+        _("/crew – the crew that you lead"),
+        _("/withdraw – give up an offer, a tour or a job"),
         _("/pause, /resume – stop or restart offers"),
-        _("/answers – change an answer, or erase your data"),
+        _("/answers – change your days, hours or other answers, or erase your data"),
         "",
         _("I am not an emergency service.") + " " + terms.emergency_services(turn.db),
         terms.whom_to_ring(incident) if incident and volunteer else None,
@@ -76,7 +81,7 @@ def disaster_map(turn: Turn) -> None:
 def pause(turn: Turn) -> None:
     absence.pause(turn.db, turn.actor, turn.now)
     on_tour = tours.at_work(turn.db, turn.actor)
-    standing(turn, _("No more offers will come after this tour.") if on_tour else None)
+    standing(turn, _("No more offers will come after this shift.") if on_tour else None)
 
 
 @action("resume")
@@ -85,7 +90,25 @@ def resume(turn: Turn) -> None:
     standing(turn)
 
 
+def _booked(turn: Turn) -> list[list[Button]]:
+    theirs = (Assignment.person_id == turn.person.id, Assignment.state == AssignmentState.BOOKED)
+    ahead = (job_cards.of(turn.db, each) for each in assignments.live(turn.db, *theirs)[:PAGE])
+    return [[button(terms.job_label(incident, job), "job", job.id)] for incident, job in ahead]
+
+
 def _assigned(turn: Turn, assignment: Assignment) -> tuple[str, Rows]:
+    if assignment.job_id and assignment.accepted_at:
+        text = job_cards.as_booked(turn.db, assignment, turn.now)
+        return terms.lines(terms.work(turn.db, assignment), text), jobs.own_buttons(
+            turn.db, assignment
+        )
+    if assignment.job_id:
+        offer = jobs.offer_text(turn.db, assignment, turn.now)
+        return offer.whole, offer.buttons
+    if assignment.accepted_at and assignment.state is AssignmentState.OFFERED:
+        return _("You have said yes to a tour. Please wait for your crewmate to do so too."), [
+            [button(_("Withdraw"), "withdraw")]
+        ]
     plan = tours.itinerary(turn.db, assignment.id)
     if assignment.state is AssignmentState.OFFERED:
         text = terms.lines(offers.title(plan), offers.details(turn.db, plan, turn.now))
@@ -108,7 +131,7 @@ def _waiting(turn: Turn, volunteer: Volunteer, incident: Incident | None) -> tup
         text = _("No response is under way. I will write here when you are needed.")
     elif volunteer.rests_until and volunteer.rests_until > turn.now:
         until = terms.clock(incident, volunteer.rests_until, turn.now)
-        text = _("You are resting. No offers will come before {time}.", time=until)
+        text = _("You are resting. I will offer nothing that starts before {time}.", time=until)
         switch = button(_("I can go now"), "resume")
     else:
         area = atlas.Atlas(atlas.regions_of(turn.db, incident.id))
@@ -121,7 +144,8 @@ def _waiting(turn: Turn, volunteer: Volunteer, incident: Incident | None) -> tup
             None if area.region_at(volunteer.position) else _far_away(turn, volunteer),
         )
     see_map = button(_("Map"), "map") if incident else None
-    return text, [[see_map, button(_("My answers"), "answers")], [switch]]
+    see_jobs = button(_("Jobs"), "jobs_near", 0) if places.open_jobs(turn.db, turn.now) else None
+    return text, [[see_jobs, see_map, button(_("My answers"), "answers")], [switch]]
 
 
 def _far_away(turn: Turn, volunteer: Volunteer) -> str | None:

@@ -11,10 +11,12 @@ from storage.values import Position
 
 
 def pass_on(turn: Turn, text: str, media: Media | None = None) -> bool:
-    """False if they have not been on a tour lately."""
+    """False if they have not been out lately."""
     file = (media.medium, media.file_id) if media else None
     assignment = (
-        None if turn.person.role else outcomes.pass_on(turn.db, turn.actor, text, file, turn.now)
+        None
+        if turn.person.is_admin
+        else outcomes.pass_on(turn.db, turn.actor, text, file, turn.now)
     )
     if assignment is None:
         return False
@@ -39,8 +41,8 @@ def pass_on_place(turn: Turn, position: Position) -> bool:
 
 
 def how_to_close_a_stop(turn: Turn) -> str | None:
-    assignment = tours.at_work(turn.db, turn.actor)
-    if assignment is None:
+    assignment = tours.walked_by(turn.db, turn.actor)
+    if assignment is None or not assignments.leads(turn.db, assignment):
         return None
     number = assignments.claims_of(turn.db, assignment)[0].number
     return _("To close a stop, send its number and how it went, such as “{n} done”.", n=number)

@@ -1,15 +1,18 @@
 from bot.chat import terms
-from bot.chat.actions import action
+from bot.chat.actions import action, button
+from bot.chat.engine import conversation
 from bot.chat.engine.conversation import Answers, Conversation, Scene, Step
 from bot.chat.engine.place import Place, found, typed_ways
 from bot.chat.engine.readers import AnyOf, Labels, OneOf, Phone, Words
 from bot.chat.turn import Turn
 from bot.chat.volunteer import home
+from config.errors import Refused
 from config.language import N_, _
+from core.desk import merging
 from core.incidents import current
 from core.people import traits, volunteers
 from core.people.volunteers import Profile
-from storage.tables import Volunteer
+from storage.tables import Volunteer, WalkIn
 from storage.values import Travel, VolunteerType
 
 LONGEST_NAME = 60
@@ -25,7 +28,8 @@ def _ask_consent(scene: Scene) -> str:
         "",
         _(
             "I keep your answers, including your place, to choose where you could help. "
-            "Only coordinators see them, and you can erase them at any time."
+            "Only coordinators see them; a crew's leader sees your name and phone. "
+            "You can erase them at any time."
         ),
         "",
         _("Are you 18 or over, and do you agree?"),
@@ -37,7 +41,7 @@ def _profile_name(scene: Scene) -> Labels:
     return {name: name}
 
 
-def _skills(scene: Scene) -> Labels:
+def skill_names(scene: Scene) -> Labels:
     return {key: _(skill.name) for key, skill in traits.skills(scene.turn.db).items()}
 
 
@@ -45,7 +49,7 @@ def _needs(scene: Scene) -> Labels:
     return {key: _(need.name) for key, need in traits.needs(scene.turn.db).items()}
 
 
-def _agreed(answers: Answers) -> bool:
+def agreed(answers: Answers) -> bool:
     return answers.get("consent") != "no"
 
 
@@ -54,9 +58,9 @@ QUESTIONS = (
         "name",
         N_("What is your name? Press the button, or type it."),
         Words(LONGEST_NAME, _profile_name),
-        _agreed,
+        agreed,
     ),
-    Step("phone", N_("May coordinators ring you if you go quiet?"), Phone(own=True), _agreed),
+    Step("phone", N_("May coordinators ring you if you go quiet?"), Phone(own=True), agreed),
     Step(
         "place",
         lambda scene: _(
@@ -64,27 +68,27 @@ QUESTIONS = (
             typed=typed_ways(scene, _("an address")),
         ),
         Place(own=True),
-        _agreed,
+        agreed,
     ),
     Step(
         "skills",
         N_("What can you do? Press all that apply."),
-        AnyOf(_skills, none=N_("None of these »")),
-        _agreed,
+        AnyOf(skill_names, none=N_("None of these »")),
+        agreed,
     ),
-    Step("type", N_("Which are you?"), OneOf(terms.TYPES), _agreed),
+    Step("type", N_("Which are you?"), OneOf(terms.TYPES), agreed),
     Step(
         "needs",
         N_("What would you need from us? Press all that apply."),
         AnyOf(_needs, none=N_("Nothing »")),
-        _agreed,
+        agreed,
     ),
-    Step("travel", N_("How will you travel?"), OneOf(terms.TRAVEL, width=3), _agreed),
+    Step("travel", N_("How will you travel?"), OneOf(terms.TRAVEL, width=3), agreed),
     Step(
         "hours",
         N_("How long are you free?"),
         OneOf({1: N_("1 hour"), 2: N_("2 hours"), 4: N_("4 hours"), 8: N_("All day")}, width=2),
-        _agreed,
+        agreed,
     ),
 )
 
@@ -103,11 +107,16 @@ def profile(answers: Answers) -> Profile:
 
 
 def _finish(turn: Turn, answers: Answers) -> None:
-    if not _agreed(answers):
+    if not agreed(answers):
         turn.show(_("That is fine. Volunteers must be 18 or over and agree. Stay safe."))
         return
     volunteers.enrol(turn.db, turn.actor, profile(answers), turn.now)
-    home.standing(turn, _("Thank you, {name}. You are signed up.", name=turn.person.name))
+    if walk_in_id := answers.get("walk_in"):
+        merging.claim(turn.db, turn.actor, walk_in_id, turn.now)
+    else:
+        merging.suggest(turn.db, turn.person)
+    thanks = _("Thank you, {name}. You are signed up.", name=turn.person.name)
+    home.standing(turn, thanks, button(_("Say which days and hours"), "free_times"))
 
 
 SIGN_UP = Conversation(
@@ -133,3 +142,18 @@ def join(turn: Turn) -> None:
         home.standing(turn)
     else:
         SIGN_UP.begin(turn)
+
+
+def join_from_desk(turn: Turn, code: str) -> None:
+    """They have opened the link that the desk gave them."""
+    walk_in_id = merging.owner_of(turn.db, code)
+    if walk_in_id is None:
+        raise Refused(
+            _("That link was used already, or replaced. Ask at the desk, or send /start.")
+        )
+    if turn.db.get(Volunteer, turn.person.id):
+        merging.claim(turn.db, turn.actor, walk_in_id, turn.now)
+        return
+    if talk := conversation.current(turn):
+        talk.end()
+    SIGN_UP.begin(turn, walk_in=walk_in_id, skills=turn.db.get_one(WalkIn, walk_in_id).skills)

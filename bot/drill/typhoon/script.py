@@ -146,7 +146,7 @@ def _narrate(stage: Stage, tell: Tell) -> Life:
 
 def _sum_up(stage: Stage, terrain: Terrain, story: Story) -> None:
     with stage.database.read() as db:
-        walked = db.exec(select(Assignment.starts_at, Assignment.ended_at)).all()
+        walked = db.exec(select(Assignment.set_out_at, Assignment.ended_at)).all()
     hours = sum((end - start) / timedelta(hours=1) for start, end in walked if start and end)
     story.add(
         f"Hidden damage found: {len(terrain.found)} of {len(terrain.damage)} sites, "

@@ -111,6 +111,8 @@ def upgrade() -> None:
         sa.Column("last_round_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("shortfalls", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("blind_since", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("company", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("situation_day", sa.Date(), nullable=True),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_incident")),
         sa.UniqueConstraint("is_open", name=op.f("uq_incident_is_open")),
     )
@@ -146,11 +148,17 @@ def upgrade() -> None:
         sa.Column("reachable", sa.Boolean(), nullable=False),
         sa.Column("barred", sa.Boolean(), nullable=False),
         sa.Column("concern", sa.String(32), nullable=True),
+        sa.Column("concern_raise_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("unread", sa.String(), nullable=False),
+        sa.Column("unread_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_person")),
         sa.UniqueConstraint("telegram_id", name=op.f("uq_person_telegram_id")),
     )
     with op.batch_alter_table("person", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_person_concern_raise_at"), ["concern_raise_at"], unique=False
+        )
         batch_op.create_index(batch_op.f("ix_person_role"), ["role"], unique=False)
 
     op.create_table(
@@ -206,6 +214,7 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("incident_id", sa.Integer(), nullable=False),
         sa.Column("shortfalls", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("job_ids", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("state", sa.String(32), nullable=False),
         sa.Column("posted_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("unanswered", sa.Integer(), nullable=False),
@@ -218,13 +227,18 @@ def upgrade() -> None:
     op.create_table(
         "crew",
         sa.Column("id", sa.Integer(), nullable=False),
-        sa.Column("leader_id", sa.Integer(), nullable=False),
+        sa.Column("leader_id", sa.Integer(), nullable=True),
         sa.Column("travel", sa.String(32), nullable=False),
+        sa.Column("appointed", sa.Boolean(), nullable=False),
+        sa.Column("least", sa.Integer(), nullable=False),
+        sa.Column("meet_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("unsettled", sa.Boolean(), nullable=False),
         sa.ForeignKeyConstraint(["leader_id"], ["person.id"], name=op.f("fk_crew_leader_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_crew")),
     )
     with op.batch_alter_table("crew", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_crew_leader_id"), ["leader_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_crew_unsettled"), ["unsettled"], unique=False)
 
     op.create_table(
         "feed",
@@ -243,6 +257,25 @@ def upgrade() -> None:
         sa.UniqueConstraint("url", name=op.f("uq_feed_url")),
         sqlite_autoincrement=True,
     )
+    op.create_table(
+        "handover",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("from_id", sa.Integer(), nullable=False),
+        sa.Column("to_id", sa.Integer(), nullable=False),
+        sa.Column("note", sa.String(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("taken_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["from_id"], ["person.id"], name=op.f("fk_handover_from_id")),
+        sa.ForeignKeyConstraint(
+            ["incident_id"], ["incident.id"], name=op.f("fk_handover_incident_id")
+        ),
+        sa.ForeignKeyConstraint(["to_id"], ["person.id"], name=op.f("fk_handover_to_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_handover")),
+    )
+    with op.batch_alter_table("handover", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_handover_incident_id"), ["incident_id"], unique=False)
+
     op.create_table(
         "invite",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -292,6 +325,7 @@ def upgrade() -> None:
         sa.Column("step", sa.String(), nullable=False),
         sa.Column("answers", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("draft", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("begun_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("touched_at", sa.DateTime(timezone=True), nullable=False),
         sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_progress_person_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_progress")),
@@ -349,6 +383,7 @@ def upgrade() -> None:
         sa.Column("at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("state", sa.String(32), nullable=False),
         sa.Column("proposals", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("placements", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("shortfalls", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("remarks", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("only_for", sa.JSON(none_as_null=True), nullable=True),
@@ -401,17 +436,21 @@ def upgrade() -> None:
 
     op.create_table(
         "volunteer",
+        sa.Column("skills", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("confirmed_skills", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("lat", sa.Float(), nullable=False),
         sa.Column("lon", sa.Float(), nullable=False),
         sa.Column("person_id", sa.Integer(), nullable=False),
         sa.Column("consented_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("free_since", sa.DateTime(timezone=True), nullable=False),
-        sa.Column("skills", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("needs", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("claimed_type", sa.String(32), nullable=False),
         sa.Column("confirmed_type", sa.String(32), nullable=False),
         sa.Column("travel", sa.String(32), nullable=False),
         sa.Column("hours_free", sa.Integer(), nullable=False),
+        sa.Column("free_days", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("free_from", sa.Integer(), nullable=True),
+        sa.Column("free_until", sa.Integer(), nullable=True),
         sa.Column("paused", sa.Boolean(), nullable=False),
         sa.Column("rests_until", sa.DateTime(timezone=True), nullable=True),
         sa.Column("missed_offers", sa.Integer(), nullable=False),
@@ -429,44 +468,18 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_volunteer_free_since"), ["free_since"], unique=False)
 
     op.create_table(
-        "assignment",
-        sa.Column("id", sa.Integer(), nullable=False),
-        sa.Column("incident_id", sa.Integer(), nullable=False),
+        "walk_in",
+        sa.Column("skills", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("confirmed_skills", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("person_id", sa.Integer(), nullable=False),
-        sa.Column("region_id", sa.Integer(), nullable=False),
-        sa.Column("crew_id", sa.Integer(), nullable=False),
-        sa.Column("round_id", sa.Integer(), nullable=True),
-        sa.Column("state", sa.String(32), nullable=False),
-        sa.Column("cost", sa.BigInteger(), nullable=False),
-        sa.Column("benefit", sa.BigInteger(), nullable=False),
-        sa.Column("value", sa.BigInteger(), nullable=False),
-        sa.Column("needs", sa.JSON(none_as_null=True), nullable=False),
-        sa.Column("shift_minutes", sa.Integer(), nullable=False),
-        sa.Column("made_at", sa.DateTime(timezone=True), nullable=False),
-        sa.Column("answer_by", sa.DateTime(timezone=True), nullable=True),
-        sa.Column("starts_at", sa.DateTime(timezone=True), nullable=True),
-        sa.Column("ends_at", sa.DateTime(timezone=True), nullable=True),
-        sa.Column("reminded_at", sa.DateTime(timezone=True), nullable=True),
-        sa.Column("ended_at", sa.DateTime(timezone=True), nullable=True),
-        sa.ForeignKeyConstraint(["crew_id"], ["crew.id"], name=op.f("fk_assignment_crew_id")),
-        sa.ForeignKeyConstraint(
-            ["incident_id"], ["incident.id"], name=op.f("fk_assignment_incident_id")
-        ),
-        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_assignment_person_id")),
-        sa.ForeignKeyConstraint(["region_id"], ["region.id"], name=op.f("fk_assignment_region_id")),
-        sa.ForeignKeyConstraint(["round_id"], ["round.id"], name=op.f("fk_assignment_round_id")),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_assignment")),
+        sa.Column("consented_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("witness_id", sa.Integer(), nullable=True),
+        sa.Column("code_digest", sa.String(), nullable=True),
+        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_walk_in_person_id")),
+        sa.ForeignKeyConstraint(["witness_id"], ["person.id"], name=op.f("fk_walk_in_witness_id")),
+        sa.PrimaryKeyConstraint("person_id", name=op.f("pk_walk_in")),
+        sa.UniqueConstraint("code_digest", name=op.f("uq_walk_in_code_digest")),
     )
-    with op.batch_alter_table("assignment", schema=None) as batch_op:
-        batch_op.create_index(batch_op.f("ix_assignment_crew_id"), ["crew_id"], unique=False)
-        batch_op.create_index(
-            batch_op.f("ix_assignment_incident_id"), ["incident_id"], unique=False
-        )
-        batch_op.create_index(batch_op.f("ix_assignment_person_id"), ["person_id"], unique=False)
-        batch_op.create_index(batch_op.f("ix_assignment_region_id"), ["region_id"], unique=False)
-        batch_op.create_index(batch_op.f("ix_assignment_round_id"), ["round_id"], unique=False)
-        batch_op.create_index(batch_op.f("ix_assignment_state"), ["state"], unique=False)
-
     op.create_table(
         "round_record",
         sa.Column("round_id", sa.Integer(), nullable=False),
@@ -508,9 +521,6 @@ def upgrade() -> None:
         sa.Column("start", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("home", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("minutes", sa.Integer(), nullable=False),
-        sa.Column("shared", sa.JSON(none_as_null=True), nullable=True),
-        sa.Column("shared_at", sa.DateTime(timezone=True), nullable=True),
-        sa.Column("spoke_at", sa.DateTime(timezone=True), nullable=True),
         sa.ForeignKeyConstraint(["crew_id"], ["crew.id"], name=op.f("fk_tour_crew_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_tour")),
     )
@@ -527,45 +537,6 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("warned", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_warned_person_id"), ["person_id"], unique=False)
-
-    op.create_table(
-        "booking",
-        sa.Column("person_id", sa.Integer(), nullable=False),
-        sa.Column("quarter", sa.Integer(), nullable=False),
-        sa.Column("assignment_id", sa.Integer(), nullable=False),
-        sa.ForeignKeyConstraint(
-            ["assignment_id"], ["assignment.id"], name=op.f("fk_booking_assignment_id")
-        ),
-        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_booking_person_id")),
-        sa.PrimaryKeyConstraint("person_id", "quarter", name=op.f("pk_booking")),
-    )
-    with op.batch_alter_table("booking", schema=None) as batch_op:
-        batch_op.create_index(
-            batch_op.f("ix_booking_assignment_id"), ["assignment_id"], unique=False
-        )
-
-    op.create_table(
-        "ledger",
-        sa.Column("id", sa.Integer(), nullable=False),
-        sa.Column("incident_id", sa.Integer(), nullable=False),
-        sa.Column("assignment_id", sa.Integer(), nullable=False),
-        sa.Column("movement", sa.String(32), nullable=False),
-        sa.Column("amount", sa.BigInteger(), nullable=False),
-        sa.Column("day", sa.Date(), nullable=False),
-        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
-        sa.ForeignKeyConstraint(
-            ["assignment_id"], ["assignment.id"], name=op.f("fk_ledger_assignment_id")
-        ),
-        sa.ForeignKeyConstraint(
-            ["incident_id"], ["incident.id"], name=op.f("fk_ledger_incident_id")
-        ),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_ledger")),
-    )
-    with op.batch_alter_table("ledger", schema=None) as batch_op:
-        batch_op.create_index(
-            batch_op.f("ix_ledger_assignment_id"), ["assignment_id"], unique=False
-        )
-        batch_op.create_index(batch_op.f("ix_ledger_incident_id"), ["incident_id"], unique=False)
 
     op.create_table(
         "report",
@@ -601,6 +572,7 @@ def upgrade() -> None:
         sa.Column("merged_into", sa.Integer(), nullable=True),
         sa.Column("own_categories", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("passed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("awaits_crew", sa.Boolean(), nullable=False),
         sa.Column("raised", sa.Integer(), nullable=False),
         sa.Column("raise_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("version", sa.Integer(), nullable=False),
@@ -708,6 +680,39 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_addition_to_pass_on"), ["to_pass_on"], unique=False)
 
     op.create_table(
+        "job",
+        sa.Column("lat", sa.Float(), nullable=False),
+        sa.Column("lon", sa.Float(), nullable=False),
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("crew_id", sa.Integer(), nullable=False),
+        sa.Column("report_id", sa.Integer(), nullable=True),
+        sa.Column("title", sa.String(), nullable=False),
+        sa.Column("meeting_point", sa.String(), nullable=False),
+        sa.Column("at_home", sa.Boolean(), nullable=False),
+        sa.Column("starts_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("ends_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("headcount", sa.Integer(), nullable=False),
+        sa.Column("skills", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("bring", sa.String(), nullable=False),
+        sa.Column("cancelled_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("series_id", sa.Integer(), nullable=True),
+        sa.Column("next_day", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("lacks_money", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["crew_id"], ["crew.id"], name=op.f("fk_job_crew_id")),
+        sa.ForeignKeyConstraint(["incident_id"], ["incident.id"], name=op.f("fk_job_incident_id")),
+        sa.ForeignKeyConstraint(["report_id"], ["report.id"], name=op.f("fk_job_report_id")),
+        sa.ForeignKeyConstraint(["series_id"], ["job.id"], name=op.f("fk_job_series_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_job")),
+    )
+    with op.batch_alter_table("job", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_job_crew_id"), ["crew_id"], unique=True)
+        batch_op.create_index(batch_op.f("ix_job_ends_at"), ["ends_at"], unique=False)
+        batch_op.create_index(batch_op.f("ix_job_incident_id"), ["incident_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_job_report_id"), ["report_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_job_series_id"), ["series_id"], unique=False)
+
+    op.create_table(
         "vote",
         sa.Column("report_id", sa.Integer(), nullable=False),
         sa.Column("person_id", sa.Integer(), nullable=False),
@@ -720,3 +725,119 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("vote", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_vote_person_id"), ["person_id"], unique=False)
+
+    op.create_table(
+        "assignment",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("region_id", sa.Integer(), nullable=True),
+        sa.Column("job_id", sa.Integer(), nullable=True),
+        sa.Column("crew_id", sa.Integer(), nullable=False),
+        sa.Column("round_id", sa.Integer(), nullable=True),
+        sa.Column("state", sa.String(32), nullable=False),
+        sa.Column("engaged", sa.Integer(), nullable=True),
+        sa.Column("place", sa.Integer(), nullable=True),
+        sa.Column("cost", sa.BigInteger(), nullable=False),
+        sa.Column("benefit", sa.BigInteger(), nullable=False),
+        sa.Column("value", sa.BigInteger(), nullable=False),
+        sa.Column("needs", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("shift_minutes", sa.Integer(), nullable=False),
+        sa.Column("approach_minutes", sa.Integer(), nullable=False),
+        sa.Column("starts_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("ends_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("made_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("answer_by", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("accepted_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("briefed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("ask_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("confirmed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("set_out_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("chased_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("arrived_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("worked_from", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("worked_until", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("reminded_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("ended_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("seats", sa.Integer(), nullable=False),
+        sa.Column("passenger_ids", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("wants_lift", sa.Boolean(), nullable=False),
+        sa.Column("driver_id", sa.Integer(), nullable=True),
+        sa.Column("shared", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("shared_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("spoke_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["crew_id"], ["crew.id"], name=op.f("fk_assignment_crew_id")),
+        sa.ForeignKeyConstraint(["driver_id"], ["person.id"], name=op.f("fk_assignment_driver_id")),
+        sa.ForeignKeyConstraint(
+            ["incident_id"], ["incident.id"], name=op.f("fk_assignment_incident_id")
+        ),
+        sa.ForeignKeyConstraint(["job_id"], ["job.id"], name=op.f("fk_assignment_job_id")),
+        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_assignment_person_id")),
+        sa.ForeignKeyConstraint(["region_id"], ["region.id"], name=op.f("fk_assignment_region_id")),
+        sa.ForeignKeyConstraint(["round_id"], ["round.id"], name=op.f("fk_assignment_round_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_assignment")),
+        sa.UniqueConstraint("engaged", name=op.f("uq_assignment_engaged")),
+        sa.UniqueConstraint("job_id", "place", name=op.f("uq_assignment_job_id_place")),
+    )
+    with op.batch_alter_table("assignment", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_assignment_crew_id"), ["crew_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_assignment_ends_at"), ["ends_at"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_assignment_incident_id"), ["incident_id"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_assignment_person_id"), ["person_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_assignment_region_id"), ["region_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_assignment_round_id"), ["round_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_assignment_state"), ["state"], unique=False)
+
+    op.create_table(
+        "waiter",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("job_id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(["job_id"], ["job.id"], name=op.f("fk_waiter_job_id")),
+        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_waiter_person_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_waiter")),
+        sa.UniqueConstraint("job_id", "person_id", name=op.f("uq_waiter_job_id_person_id")),
+    )
+    with op.batch_alter_table("waiter", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_waiter_person_id"), ["person_id"], unique=False)
+
+    op.create_table(
+        "booking",
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("quarter", sa.Integer(), nullable=False),
+        sa.Column("assignment_id", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["assignment_id"], ["assignment.id"], name=op.f("fk_booking_assignment_id")
+        ),
+        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_booking_person_id")),
+        sa.PrimaryKeyConstraint("person_id", "quarter", name=op.f("pk_booking")),
+    )
+    with op.batch_alter_table("booking", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_booking_assignment_id"), ["assignment_id"], unique=False
+        )
+
+    op.create_table(
+        "ledger",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("assignment_id", sa.Integer(), nullable=False),
+        sa.Column("movement", sa.String(32), nullable=False),
+        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["assignment_id"], ["assignment.id"], name=op.f("fk_ledger_assignment_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["incident_id"], ["incident.id"], name=op.f("fk_ledger_incident_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_ledger")),
+    )
+    with op.batch_alter_table("ledger", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_ledger_assignment_id"), ["assignment_id"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_ledger_incident_id"), ["incident_id"], unique=False)

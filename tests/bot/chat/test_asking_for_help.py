@@ -1,7 +1,7 @@
 import pytest
 
 from core import preferences
-from core.dispatch import recalls
+from core.field import recalls
 from storage.tables import Addition, Report, Stop, Volunteer
 from storage.values import Category
 from tests.site import TOWN, at

@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 from bot.drill.standin.limits import Refusal
-from core.dispatch import recalls
+from core.field import recalls
 from core.incidents import regions, settings
 from storage.tables import Assignment, LedgerEntry, Report, Visit
 from storage.values import AssignmentState as State

@@ -15,7 +15,8 @@ from bot.drill.standin.limits import Refusal
 from bot.pictures import tour_map
 from bot.telegram import updates
 from bot.telegram.pace import Pace
-from core.dispatch import broadcasts, recalls, rounds
+from core.dispatch import broadcasts, rounds
+from core.field import recalls
 from storage.queues import inbox
 from storage.tables import Assignment, InboxRow, OutboxRow, Volunteer
 from storage.values import Priority, QueueState

@@ -10,9 +10,10 @@ import pytest
 
 from config.errors import Refused
 from core import erasure, geometry, sweeps, tasks
+from core.accounting import closing
 from core.authority import COMMAND_LINE
-from core.dispatch import by_hand, ledger, offers, planner, recalls, records
-from core.field import absence, outcomes, replanning, tours
+from core.dispatch import by_hand, ledger, offers, planner, records
+from core.field import absence, outcomes, recalls, replanning, tours
 from core.incidents import current
 from core.people import volunteers
 from core.selection import solve
@@ -186,6 +187,6 @@ def test_random_history(site, seed):
     for _ in range(70):
         history.step()
     assert site.rows(Assignment)
-    site.do(recalls.close_incident, actor=COMMAND_LINE)
+    site.do(closing.close_incident, actor=COMMAND_LINE)
     history.check()
     assert not site.rows(Booking)

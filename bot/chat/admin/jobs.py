@@ -1,0 +1,165 @@
+"""The jobs that are posted, one job's card, and the rule on going alone."""
+
+from bot.chat import terms
+from bot.chat.actions import PAGE, admin_action, back, button, page_of, pager
+from bot.chat.notices import job_cards
+from bot.chat.turn import Rows, Turn
+from config.language import N_, _
+from core.crews import rule
+from core.dispatch import assignments, places
+from core.dispatch.openings import OFFERED_WITHIN
+from core.incidents import current
+from core.jobs import board, posting
+from storage.tables import Crew, Incident, Job
+from storage.values import Company
+
+_COMPANY = {
+    Company.AFTER_DARK: N_("After dark"),
+    Company.TO_HOMES: N_("To people's homes"),
+    Company.ALWAYS: N_("Anywhere, at any time"),
+}
+
+
+@admin_action("jobs")
+def listed(turn: Turn, page: int = 0) -> None:
+    incident = current.require(turn.db)
+    shown = page_of(board.current_jobs(turn.db, turn.actor, turn.now), page)
+    turn.show(
+        _("Each shows its places taken.") if shown else _("None is posted."),
+        heading=_("Jobs"),
+        buttons=[
+            [button(_("Post a job"), "post_job")],
+            *(
+                [button(job_cards.label(turn.db, incident, job), "job_card", job.id)]
+                for job in shown[:PAGE]
+            ),
+            pager(shown, page, "jobs"),
+            back("home"),
+        ],
+    )
+
+
+@admin_action("job_card")
+def card(turn: Turn, job_id: int) -> None:
+    show(turn, job_id)
+
+
+def show(turn: Turn, job_id: int, note: str | None = None) -> None:
+    db, (incident, job) = turn.db, posting.managed(turn.db, turn.actor, job_id)
+    stands, repeats = not job.cancelled_at and job.ends_at > turn.now, posting.goes_on(db, job)
+    rows: Rows = [
+        [
+            button(_("Crew"), "crew", job.crew_id, 0),
+            button(_("Change"), "job_parts", job.id) if stands else None,
+            button(_("Cancel…"), "cancel_job", job.id) if stands or repeats else None,
+        ],
+        [button(_("Post another"), "post_job") if note else None, *back("jobs", 0)],
+    ]
+    turn.show(
+        terms.lines(
+            note,
+            *job_cards.facts(db, incident, job, job_cards.exactly_where(job), turn.now),
+            _("At someone's home.") if job.at_home else None,
+            _("For R{n}.", n=job.report_id) if job.report_id else None,
+            _("It repeats every day.") if repeats else None,
+            "",
+            *(
+                _staffing(turn, incident, job)
+                if stands
+                else [_("Cancelled.") if job.cancelled_at else _("It is over.")]
+            ),
+        ),
+        heading=terms.job(job),
+        buttons=rows,
+    )
+
+
+@admin_action("cancel_job")
+def ask_to_cancel(turn: Turn, job_id: int) -> None:
+    incident, job = posting.managed(turn.db, turn.actor, job_id)
+    repeats = posting.goes_on(turn.db, job)
+    turn.show(
+        _(
+            "Cancel {job}, {when}? Everyone on it is told.",
+            job=terms.job(job),
+            when=job_cards.when(incident, job, turn.now),
+        ),
+        buttons=[
+            [
+                button(
+                    _("Yes, only this day") if repeats else _("Yes, cancel it"),
+                    "cancel_job_now",
+                    job_id,
+                    False,
+                )
+            ],
+            [
+                button(_("Yes, and all later days"), "cancel_job_now", job_id, True)
+                if repeats
+                else None
+            ],
+            back("job_card", job_id),
+        ],
+    )
+
+
+@admin_action("cancel_job_now")
+def cancel(turn: Turn, job_id: int, onwards: bool) -> None:
+    posting.cancel(turn.db, turn.actor, job_id, onwards, turn.now)
+    show(turn, job_id)
+
+
+@admin_action("company")
+def company(turn: Turn) -> None:
+    chosen = current.require(turn.db).company
+    turn.show(
+        _("Where there is a tick, people go in twos or not at all. Press one to switch it."),
+        heading=_("Nobody goes alone"),
+        buttons=[
+            *(
+                [
+                    button(
+                        "✓ " * (when in chosen) + _(label), "company_now", when, when not in chosen
+                    )
+                ]
+                for when, label in _COMPANY.items()
+            ),
+            back("more"),
+        ],
+    )
+
+
+@admin_action("company_now")
+def switch_company(turn: Turn, when: Company, on: bool) -> None:
+    others = [Company(each) for each in current.require(turn.db).company if each != when]
+    rule.set_company(turn.db, turn.actor, [*others, *[when] * on], turn.now)
+    company(turn)
+
+
+def _staffing(turn: Turn, incident: Incident, job: Job) -> list[str | None]:
+    db, leader_id = turn.db, turn.db.get_one(Crew, job.crew_id).leader_id
+    crew = assignments.crew_of(db, job.crew_id)
+    counts = {
+        "taken": job_cards.filled(db, job),
+        "asked": sum(not each.accepted_at for each in crew),
+        "waiting": len(board.waiting(db, job)),
+    }
+    outlook = None
+    if places.left(db, job):
+        if job.lacks_money:
+            outlook = _("The budget is too small to fill it.")
+        elif incident.paused:
+            outlook = _(
+                "The schedule is paused, so no offers go out. People can take it themselves."
+            )
+        elif job.starts_at > turn.now + OFFERED_WITHIN:
+            outlook = _("People can take it now. Offers go out from a day before.")
+        else:
+            outlook = _("Rounds offer it, and people can take it themselves.")
+    return [
+        _("Taken: {taken}. Asked: {asked}. Waiting list: {waiting}.", **counts),
+        _("Leader: {name}", name=terms.contact(db, leader_id))
+        if leader_id and crew and assignments.leads(db, crew[0])
+        else None,
+        outlook,
+    ]

@@ -1,0 +1,157 @@
+"""Posting a job, and changing one thing about it."""
+
+from dataclasses import replace
+
+from bot.chat import actions, terms
+from bot.chat.actions import admin_action, back, button, in_rows
+from bot.chat.admin import job_questions as ask
+from bot.chat.admin import jobs, questions
+from bot.chat.engine.conversation import Answers, Conversation, Scene, Step
+from bot.chat.engine.place import shared, whereabouts
+from bot.chat.engine.readers import OneOf
+from bot.chat.notices import job_cards
+from bot.chat.turn import Turn
+from config.errors import Refused
+from config.language import N_, _
+from core.dispatch import company
+from core.incidents import current
+from core.jobs import posting
+from core.jobs.details import Details
+from core.reports import cases
+from storage.tables import Job
+from storage.values import Category
+
+# What can be changed: its button, and the questions that it asks.
+_PARTS = {
+    "title": (N_("Task"), (ask.TITLE,)),
+    "place": (N_("Place"), (ask.PLACE, ask.POINT)),
+    "time": (N_("Day and time"), (ask.DAY, ask.TIMES)),
+    "headcount": (N_("People"), (ask.HEADCOUNT,)),
+    "skills": (N_("Skills"), (ask.SKILLS,)),
+    "bring": (N_("What to bring"), (ask.BRING,)),
+    "at_home": (N_("At a home?"), (ask.AT_HOME,)),
+}
+
+
+def _review(scene: Scene) -> str:
+    db, incident = scene.turn.db, current.require(scene.turn.db)
+    job = Job(incident_id=incident.id, **Details(**ask.as_details(scene.answers)).columns(incident))
+    least = company.least_for(incident, job)
+    return terms.lines(
+        job.title,
+        *job_cards.facts(db, incident, job, job_cards.exactly_where(job), scene.turn.now),
+        whereabouts(db, job.position),
+        _("People: {n:,}", n=max(job.headcount, least))
+        + _(", as nobody may go alone") * (least > job.headcount),
+        _("At someone's home.") if job.at_home else None,
+        _("It repeats every day.") if scene.answers.get("daily") else None,
+    )
+
+
+def _post(turn: Turn, answers: Answers) -> None:
+    details, daily = Details(**ask.as_details(answers)), bool(answers.get("daily"))
+    job = posting.post(turn.db, turn.actor, details, daily, answers.get("report_id"), turn.now)
+    jobs.show(turn, job.id, _("Posted."))
+
+
+POST = Conversation(
+    "post_job",
+    steps=(
+        ask.TITLE,
+        replace(ask.PLACE, when=lambda answers: not answers.get("placed")),
+        *(ask.POINT, ask.DAY, ask.TIMES, ask.HEADCOUNT, ask.BRING),
+        Step(
+            "review",
+            _review,
+            OneOf(
+                {
+                    "skills": N_("Skills"),
+                    "at_home": N_("At a home?"),
+                    "daily": N_("Repeat daily?"),
+                    "post": N_("Post it"),
+                },
+                width=3,
+            ),
+        ),
+        *questions.asides_of(
+            "review",
+            ask.SKILLS,
+            ask.AT_HOME,
+            ask.yes_or_no("daily", N_("Repeat it every day, until you cancel it?")),
+        ),
+    ),
+    finish=_post,
+    came_from=("jobs",),
+    for_admins=True,
+)
+
+
+def _change(turn: Turn, answers: Answers) -> None:
+    onwards = bool(answers.get("onwards"))
+    posting.change(
+        turn.db, turn.actor, answers["job_id"], ask.as_details(answers), onwards, turn.now
+    )
+    jobs.show(turn, answers["job_id"], _("Changed. Those affected are told."))
+
+
+def _only_for(part: str, step: Step) -> Step:
+    return replace(step, when=lambda answers: answers["part"] == part and step.when(answers))
+
+
+CHANGE = Conversation(
+    "change_job",
+    steps=(
+        *(_only_for(part, step) for part, (_label, steps) in _PARTS.items() for step in steps),
+        Step(
+            "onwards",
+            N_("It repeats. Which days should change?"),
+            OneOf({False: N_("Only this day"), True: N_("This and all later days")}),
+            lambda answers: answers["repeats"],
+        ),
+    ),
+    finish=_change,
+    came_from=("job_card", "job_id"),
+    for_admins=True,
+)
+
+
+@admin_action("post_job")
+def post(turn: Turn) -> None:
+    current.require(turn.db)
+    POST.begin(turn)
+
+
+@admin_action("job_from")
+def post_from_report(turn: Turn, report_id: int) -> None:
+    current.require(turn.db)
+    report = cases.look_up(turn.db, turn.actor, report_id)
+    if report.position is None:
+        raise Refused(_("{report} has no place yet. Locate it first.", report=report.reference))
+    if Category.SECURITY in report.categories:
+        raise Refused(
+            _(
+                "A job is open to any volunteer, and {report} is a security threat.",
+                report=report.reference,
+            )
+        )
+    place = {"place": shared(report.position), "placed": True, "at_home": report.private}
+    POST.begin(turn, report_id=report.id, **place)
+
+
+@admin_action("job_parts")
+def choose_part(turn: Turn, job_id: int) -> None:
+    job = posting.managed(turn.db, turn.actor, job_id)[1]
+    parts = [button(_(label), "job_part", job_id, part) for part, (label, _steps) in _PARTS.items()]
+    turn.show(
+        _("What should change about {job}?", job=terms.job(job)),
+        buttons=[*in_rows(parts, 3), back("job_card", job_id)],
+    )
+
+
+@admin_action("job_part")
+def change(turn: Turn, job_id: int, part: str) -> None:
+    job = posting.managed(turn.db, turn.actor, job_id)[1]
+    if part not in _PARTS:
+        raise actions.stale()
+    ticked = {"skills": job.skills} if part == "skills" else {}
+    CHANGE.begin(turn, job_id=job_id, part=part, repeats=posting.goes_on(turn.db, job), **ticked)

@@ -1,0 +1,152 @@
+"""The situation report, the handover, the hours and the roll call."""
+
+from collections.abc import Iterable, Iterator
+
+from sqlmodel import Session
+
+from bot.chat import terms
+from bot.chat.actions import PAGE, button, page_of, pager
+from bot.chat.notices import job_cards, shortfalls
+from bot.chat.notices.status import money_left, progress, schedule
+from bot.chat.notices.wording import Reader, words
+from bot.chat.turn import laid_out
+from bot.messages import File, Part, Text
+from config.language import _
+from core import authority, notices
+from core.accounting import handover, hours, situation
+from core.authority import Actor
+from core.field import roll_call
+from core.incidents import current
+from storage.tables import Handover, Incident
+from storage.values import AT_WORK, By
+
+MOST_JOBS = 10
+
+
+class HoursShown(notices.Notice):
+    incident_id: int
+
+
+@words(situation.SituationReport, for_admins=True)
+def situation_report(reader: Reader, notice: situation.SituationReport) -> Iterable[Part]:
+    incident = reader.db.get_one(Incident, notice.incident_id)
+    when = terms.day(
+        incident, current.local(incident, incident.closed_at or reader.now).date(), None
+    )
+    heading = _("Situation report: {name}, {day}", name=incident.name, day=when)
+    yield Text(terms.lines(*_situation(reader, incident)), heading)
+
+
+@words(handover.HandoverOffered, for_admins=True)
+def offered(reader: Reader, notice: handover.HandoverOffered) -> Iterable[Part]:
+    db, note = reader.db, reader.db.get_one(Handover, notice.handover_id)
+    incident = db.get_one(Incident, note.incident_id)
+    yield Text(
+        terms.lines(
+            note.note or None, "", *_situation(reader, incident), schedule(incident, reader.now)
+        ),
+        _("{name} hands over to you", name=terms.name_of(db, note.from_id)),
+        [[button(_("I take over"), "take_over", note.id)]],
+    )
+
+
+@words(handover.HandoverTaken, for_admins=True)
+def taken(reader: Reader, notice: handover.HandoverTaken) -> Iterable[Part]:
+    note = reader.db.get_one(Handover, notice.handover_id)
+    new, old = (terms.name_of(reader.db, each) for each in (note.to_id, note.from_id))
+    yield Text(_("{new} has taken over from {old}.", new=new, old=old))
+
+
+@words(HoursShown, for_admins=True)
+def hours_shown(reader: Reader, notice: HoursShown) -> Iterable[Part]:
+    asking = (reader.db, reader.actor, reader.db.get_one(Incident, notice.incident_id))
+    caption = _("Hours by person, job and day, and every shift. Work under way is not in it yet.")
+    yield File("hours.xlsx", hours.workbook(*asking), caption)
+    yield File("hours.csv", hours.table(*asking, By.SHIFT), _("Every shift, as CSV."))
+
+
+@words(notices.AreYouSafe)
+def are_you_safe(reader: Reader, notice: notices.AreYouSafe) -> Iterable[Part]:
+    assert reader.person
+    if reader.person.concern:
+        yield Text(_("When you are home or safe, press I am safe. We wait to hear it."), keys=[])
+    if not reader.person.is_admin and roll_call.listed(reader.db, reader.actor):
+        yield roll(reader.db, reader.actor, 0)
+
+
+@words(notices.RollCall, for_admins=True)
+def roll_called(reader: Reader, notice: notices.RollCall) -> Iterable[Part]:
+    yield roll(reader.db, reader.actor, 0)
+
+
+def roll(db: Session, actor: Actor, page: int) -> Text:
+    everyone, is_admin = roll_call.listed(db, actor), authority.is_admin(db, actor)
+    if not everyone:
+        incident = current.find(db)
+        ends = is_admin and incident and incident.paused
+        return Text(
+            _("Everyone is accounted for."),
+            buttons=[[button(_("Close the incident"), "close")]] if ends else [],
+        )
+    shown, lines = page_of(everyone, page), []
+    for person in shown[:PAGE]:
+        last = roll_call.last_out(db, person.id)
+        lines.append(terms.contact(db, person.id) + (f", {terms.work(db, last)}" if last else ""))
+    buttons = [
+        [
+            button(
+                _("{name} is safe", name=terms.clip(terms.name_of(db, each.id), 20)),
+                "vouch",
+                each.id,
+            ),
+            button(_("Reported missing"), "missing", each.id) if is_admin else None,
+        ]
+        for each in shown[:PAGE]
+    ]
+    return Text(
+        terms.lines(*lines, "", _("Press a name once you have seen or spoken to them.")),
+        _("Not known to be safe: {people}", people=terms.people(len(everyone))),
+        laid_out([*buttons, pager(shown, page, "roll_call")]),
+    )
+
+
+def _situation(reader: Reader, incident: Incident) -> Iterator[str | None]:
+    db, now = reader.db, reader.now
+    found = situation.of(db, reader.actor, incident, now)
+    standing = found.status
+    missing = terms.some((terms.name_of(db, each.id) for each in found.missing), 10)
+    yield _("NOT KNOWN TO BE SAFE: {names}.", names=missing) if missing else None
+    yield _("Since {time}:", time=terms.clock(incident, found.since, now))
+    yield _(
+        "• {people} worked {time}.",
+        people=terms.people(found.people),
+        time=terms.duration(found.minutes),
+    )
+    yield _("• Jobs: {jobs} worked, {cancelled} cancelled. No-shows: {no_shows}.", **vars(found))
+    yield _(
+        "• Stops visited: {stops:,}. Reports: {reports:,} new, {resolved:,} resolved.",
+        **vars(found),
+    )
+    yield _("• New volunteers: {signed_up:,}. Walk-ins: {walk_ins:,}.", **vars(found))
+    yield ""
+    yield _("Now:")
+    yield _(
+        "• Out: {n:,} of {all:,} volunteers.",
+        n=sum(standing.assignments[e] for e in AT_WORK),
+        all=standing.volunteers,
+    )
+    yield _(
+        "• Open calls for help: {n:,}. Reports to work through: {m:,}.",
+        n=found.calls_for_help,
+        m=standing.to_do,
+    )
+    yield f"• {progress(standing.whole)}" if standing.whole.value or standing.whole.done else None
+    yield f"• {money_left(standing)}"
+    yield from shortfalls.listed(db, standing.shortfalls, standing.whole.emergencies)
+    if found.ahead:
+        yield ""
+        yield _("Jobs ahead:")
+    for job in found.ahead[:MOST_JOBS]:
+        yield f"• {job.reference} {job_cards.label(db, incident, job)}"
+    if len(found.ahead) > MOST_JOBS:
+        yield _("…and {n:,} more.", n=len(found.ahead) - MOST_JOBS)

@@ -1,0 +1,115 @@
+"""What the desk prints and shows, and what it hears about walk-ins."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from bot.chat import commands, terms
+from bot.chat.actions import button
+from bot.chat.notices import job_cards
+from bot.chat.notices.wording import Reader, words
+from bot.messages import Drawing, Part, Text
+from bot.pictures import printables
+from config.errors import Refused
+from config.language import _
+from core.crews import rosters
+from core.desk.merging import LikelyWalkIn, Merged, share_a_phone
+from core.incidents import current
+from core.notices import Notice
+from storage.tables import Incident, Person, Volunteer, WalkIn
+
+
+class Poster(Notice):
+    pass
+
+
+class CrewSheet(Notice):
+    crew_id: int
+
+
+class LinkShown(Notice):
+    person_id: int
+    code: str
+
+
+@words(Poster, for_desk=True)
+def poster(reader: Reader, notice: Poster) -> Iterable[Part]:
+    incident, link = current.find(reader.db), commands.link(reader.bot_name)
+    name = incident.name if incident else _("Volunteer after a disaster")
+    draw = partial(printables.poster, name, link, terms.emergency_services(reader.db))
+    yield Drawing(draw, _("Print this, and put it where people gather."), "poster.pdf")
+
+
+@words(CrewSheet)
+def crew_sheet(reader: Reader, notice: CrewSheet) -> Iterable[Part]:
+    try:
+        db, roster = reader.db, rosters.roster(reader.db, reader.actor, notice.crew_id)
+    except Refused as refusal:
+        yield Text(str(refusal))
+        return
+    job = roster.job
+    assert job
+    incident = db.get_one(Incident, job.incident_id)
+    # Paper is read on any day, so it does not say "tomorrow".
+    facts = job_cards.facts(db, incident, job, job_cards.exactly_where(job), None)
+    rows = [
+        (
+            each.name,
+            each.phone or "",
+            _("leader") if each.leads else _("no Telegram") * each.walk_in,
+        )
+        for each in roster.members
+        if each.assignment.accepted_at and not each.assignment.ended_at
+    ]
+    sheet = printables.CrewSheet(
+        terms.job(job),
+        [incident.name, *facts, terms.whom_to_ring(incident)],
+        rows,
+        job_cards.briefing(db, incident, job),
+    )
+    caption = _("The crew's sheet, as it stands now.")
+    yield Drawing(partial(printables.crew_sheet, sheet), caption, f"crew-{job.reference}.pdf")
+
+
+@words(LinkShown, for_desk=True)
+def link_shown(reader: Reader, notice: LinkShown) -> Iterable[Part]:
+    link = commands.link(reader.bot_name, notice.code)
+    caption = _(
+        "For {name} only. They scan it with their own phone, and keep their jobs and hours.",
+        name=terms.name_of(reader.db, notice.person_id),
+    )
+    yield Drawing(partial(printables.code, link), terms.lines(caption, link))
+
+
+@words(LikelyWalkIn, for_desk=True)
+def likely_walk_in(reader: Reader, notice: LikelyWalkIn) -> Iterable[Part]:
+    db = reader.db
+    if db.get(WalkIn, notice.walk_in_id) and db.get(Volunteer, notice.person_id):
+        same_phone = share_a_phone(
+            *(db.get_one(Person, n) for n in (notice.walk_in_id, notice.person_id))
+        )
+        yield Text(
+            terms.lines(
+                _("Walk-in: {who}", who=terms.contact(db, notice.walk_in_id)),
+                _("New on Telegram: {name}", name=terms.name_of(db, notice.person_id)),
+                _("They gave the same phone.") if same_phone else _("Only the name is the same."),
+                _("If they are two people, or you are not sure, ignore this."),
+            ),
+            _("Is this one person?"),
+            [
+                [
+                    button(
+                        _("Yes, make one record"),
+                        "same_person",
+                        notice.walk_in_id,
+                        notice.person_id,
+                    )
+                ]
+            ],
+        )
+
+
+@words(Merged)
+def merged(reader: Reader, notice: Merged) -> Iterable[Part]:
+    yield Text(
+        _("Your record at the desk is now part of this one. Send /start to see it."), keys=[]
+    )

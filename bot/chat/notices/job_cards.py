@@ -1,0 +1,129 @@
+"""A job in words, for each kind of reader. Its exact place is only for those who have taken it."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from sqlmodel import Session
+
+from bot.chat import terms
+from bot.chat.notices import safety
+from config.language import _, ngettext
+from core import geometry
+from core.dispatch import assignments, places
+from core.dispatch.openings import OFFERED_WITHIN
+from core.incidents import atlas
+from storage.tables import Assignment, Crew, Incident, Job, Region, Volunteer
+
+MOST_SHORT = 5
+
+
+def of(db: Session, place: Assignment) -> tuple[Incident, Job]:
+    return db.get_one(Incident, place.incident_id), db.get_one(Job, place.job_id)
+
+
+def when(incident: Incident, job: Job, now: datetime | None) -> str:
+    return terms.when(incident, job.starts_at, job.ends_at, now)
+
+
+def region_of(db: Session, job: Job) -> Region | None:
+    region_id = atlas.Atlas(atlas.regions_of(db, job.incident_id)).region_at(job.position)
+    return db.get(Region, region_id) if region_id else None
+
+
+def roughly_where(db: Session, job: Job) -> str:
+    if job.meeting_point and not job.at_home:
+        return job.meeting_point
+    region = region_of(db, job)
+    kind = _("a home") if job.at_home else _("a place")
+    return _("{kind} in {region}", kind=kind, region=region.name) if region else kind
+
+
+def exactly_where(job: Job) -> str:
+    return f"{job.meeting_point} ({job.position})" if job.meeting_point else str(job.position)
+
+
+def facts(db: Session, incident: Incident, job: Job, where: str, now: datetime | None) -> list[str]:
+    lines = (
+        _("When: {when}", when=when(incident, job, now)),
+        _("Where: {where}", where=where),
+        job.skills and _("Required: {skills}", skills=terms.skills(db, job.skills).lower()),
+        job.bring and _("Bring: {things}", things=job.bring),
+    )
+    return [each for each in lines if isinstance(each, str) and each]
+
+
+def on_offer(db: Session, incident: Incident, job: Job, to: Volunteer, now: datetime) -> list[str]:
+    far = terms.distance(max(0.5, round(2 * geometry.km(to.position, job.position)) / 2))
+    where = _("{where}, about {far} from you", where=roughly_where(db, job), far=far)
+    return [
+        *facts(db, incident, job, where, now),
+        _(
+            "Crew: {people}. Its leader will see your name and phone.",
+            people=terms.people(places.wanted(db, job)),
+        ),
+        _("Hazards: {hazards}", hazards=safety.usual_hazards(incident, region_of(db, job))),
+    ]
+
+
+def as_booked(db: Session, place: Assignment, now: datetime) -> str:
+    incident, job = of(db, place)
+    way = _("The way takes about {time}.", time=terms.duration(5 * -(-place.approach_minutes // 5)))
+    return terms.lines(
+        *facts(db, incident, job, exactly_where(job), now),
+        way if place.approach_minutes and not place.arrived_at else None,
+        leader(db, place),
+        terms.whom_to_ring(incident),
+    )
+
+
+def leader(db: Session, place: Assignment) -> str | None:
+    leader_id = db.get_one(Crew, place.crew_id).leader_id
+    if leader_id == place.person_id:
+        return _("You lead the crew.") if places.wanted(db, of(db, place)[1]) > 1 else None
+    return _("Leader: {name}", name=terms.name_of(db, leader_id)) if leader_id else None
+
+
+def briefing(db: Session, incident: Incident, job: Job) -> list[str]:
+    in_company = db.get_one(Crew, job.crew_id).least > 1
+    return safety.briefing(db, incident, region_of(db, job), in_company=in_company)
+
+
+def filled(db: Session, job: Job) -> str:
+    taken = sum(bool(each.accepted_at) for each in assignments.crew_of(db, job.crew_id))
+    return f"{taken}/{places.wanted(db, job)}"
+
+
+def label(db: Session, incident: Incident, job: Job) -> str:
+    return f"{terms.job_label(incident, job)} ({filled(db, job)})"
+
+
+def in_public(db: Session, incident: Incident, job: Job) -> str:
+    skills = f" ({terms.skills(db, job.skills).lower()})" if job.skills else ""
+    return _(
+        "• {title}, {when}, at {where}: {people} more{skills}",
+        title=_("Help") if job.at_home else job.title,
+        when=when(incident, job, None),
+        where=roughly_where(db, job),
+        people=places.left(db, job),
+        skills=skills,
+    )
+
+
+def short(db: Session, incident: Incident, now: datetime) -> Iterator[str]:
+    """For admins: the coming day's jobs that have places which nobody holds."""
+    soon = places.open_jobs(
+        db, now, Job.starts_at <= now + OFFERED_WITHIN, Job.incident_id == incident.id
+    )
+    lacking = [(job, left) for job in soon if (left := places.left(db, job))]
+    for job, left in lacking[:MOST_SHORT]:
+        names = {
+            "job": terms.job(job),
+            "when": terms.clock(incident, job.starts_at, now),
+            "people": terms.people(left),
+        }
+        if job.lacks_money:
+            yield _("{job} ({when}) lacks the money for {people}.", **names)
+        else:
+            yield _("{job} ({when}) is short of {people}.", **names)
+    if (more := len(lacking) - MOST_SHORT) > 0:
+        yield ngettext("{n} more job is short.", "{n} more jobs are short.", more)

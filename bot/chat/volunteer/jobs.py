@@ -1,0 +1,200 @@
+"""Finding a job, taking it, and what goes with having one."""
+
+from bot.chat import terms
+from bot.chat.actions import PAGE, action, back, button, in_rows, page_of, pager
+from bot.chat.notices import job_cards, jobs
+from bot.chat.turn import Rows, Turn
+from config.errors import Refused
+from config.language import _
+from core import geometry
+from core.crews import lifts, rosters
+from core.dispatch import assignments, offers, places
+from core.field import endings, roll_call
+from core.incidents import current
+from core.jobs import attendance, board
+from core.people import volunteers
+from storage.tables import Assignment
+from storage.values import AssignmentState
+
+
+@action("jobs_near")
+def near(turn: Turn, page: int = 0) -> None:
+    db, shown = turn.db, page_of(board.near(turn.db, turn.actor, turn.now), page)
+    incident, home = current.require(db), volunteers.own(db, turn.actor).position
+    rows = []
+    for job in shown[:PAGE]:
+        note = (
+            _("{n:.0f} km", n=max(1, geometry.km(home, job.position)))
+            if places.left(db, job)
+            else _("full")
+        )
+        note = _("yours") if places.held_by(db, job, turn.person.id) else note
+        rows.append([button(f"{terms.job_label(incident, job)} ({note})", "job", job.id)])
+    turn.show(
+        _("Press one to see it.") if rows else _("No job is open near you now."),
+        heading=_("Jobs near you"),
+        buttons=[*rows, pager(shown, page, "jobs_near"), back("me")],
+    )
+
+
+@action("job")
+def show(turn: Turn, job_id: int) -> None:
+    _show(turn, job_id)
+
+
+def _show(turn: Turn, job_id: int, note: str = "") -> None:
+    db, (incident, job) = turn.db, board.look_at(turn.db, turn.actor, job_id)
+    place = places.held_by(db, job, turn.person.id)
+    if place and place.accepted_at:
+        text = job_cards.as_booked(db, place, turn.now)
+        turn.show(text, heading=job.title, buttons=[*jobs.own_buttons(db, place), back("me")])
+        return
+    rows: Rows = [[button(_("Take it"), "take", job.id)]]
+    waiting = board.waiting(db, job)
+    try:
+        places.check(db, incident, job, turn.person.id, turn.now)
+    except Refused as hindrance:
+        standing, rows = str(hindrance), []
+    else:
+        standing = _("Places left: {n}.", n=places.left(db, job) + bool(place))
+        if not place and not places.left(db, job):
+            standing, rows = (
+                _("It is full."),
+                [[button(_("Join the waiting list"), "wait", job.id)]],
+            )
+    if turn.person.id in waiting:
+        turn_in_line = waiting.index(turn.person.id) + 1
+        standing = _(
+            "You are number {n} on the waiting list. I will write if a place comes free.",
+            n=turn_in_line,
+        )
+        rows = [[button(_("Leave the waiting list"), "stop_waiting", job.id)]]
+    facts = job_cards.on_offer(db, incident, job, volunteers.own(db, turn.actor), turn.now)
+    turn.show(
+        terms.lines(*facts, "", note or standing),
+        heading=job.title,
+        buttons=[*rows, back("jobs_near", 0)],
+    )
+
+
+@action("take")
+def take(turn: Turn, job_id: int) -> None:
+    job = board.look_at(turn.db, turn.actor, job_id)[1]
+    held = places.held_by(turn.db, job, turn.person.id)
+    try:
+        if held and held.accepted_at:
+            show(turn, job_id)
+        else:
+            board.take(turn.db, turn.actor, job_id, turn.now)
+            turn.show(_("You have taken {title}.", title=job.title))
+    except places.Full:
+        _show(turn, job_id, _("Someone else has just taken the last place."))
+
+
+@action("wait")
+def wait(turn: Turn, job_id: int) -> None:
+    board.wait(turn.db, turn.actor, job_id, turn.now)
+    show(turn, job_id)
+
+
+@action("stop_waiting")
+def stop_waiting(turn: Turn, job_id: int) -> None:
+    board.stop_waiting(turn.db, turn.actor, job_id)
+    show(turn, job_id)
+
+
+@action("coming")
+def confirm(turn: Turn, assignment_id: int) -> None:
+    if attendance.confirm(turn.db, turn.actor, assignment_id, turn.now).ended_at:
+        raise Refused(_("You no longer have a place in that job. Send /jobs to see what is open."))
+    turn.say(_("Thank you. We are counting on you."))
+
+
+@action("leave")
+def ask_to_leave(turn: Turn, assignment_id: int) -> None:
+    place = offers.own(turn.db, turn.actor, assignment_id)
+    if place.ended_at:
+        raise Refused(_("You no longer have a place in that job."))
+    turn.show(
+        _("Give up your place in {work}? That is always fine.", work=terms.work(turn.db, place)),
+        buttons=[
+            [button(_("Yes, give it up"), "leave_now", place.id), button(_("No, keep it"), "me")]
+        ],
+    )
+
+
+@action("leave_now")
+def leave(turn: Turn, assignment_id: int) -> None:
+    endings.withdraw(turn.db, turn.actor, assignment_id, turn.now)
+    turn.say(_("Thank you for telling us. Someone else will be asked."), keys=[])
+
+
+@action("seats")
+def ask_seats(turn: Turn, assignment_id: int) -> None:
+    place = offers.own(turn.db, turn.actor, assignment_id)
+    counts = [
+        button(str(n) if n else _("None"), "seats_now", place.id, n) for n in (1, 2, 3, 4, 6, 0)
+    ]
+    turn.show(_("How many people could you fetch on your way?"), buttons=in_rows(counts, 3))
+
+
+@action("seats_now")
+def offer_seats(turn: Turn, assignment_id: int, seats: int) -> None:
+    if lifts.offer_seats(turn.db, turn.actor, assignment_id, seats).seats:
+        turn.show(_("Thank you. I will tell you whom to fetch, if anyone asks."))
+    else:
+        turn.show(_("You are taking no passengers."))
+
+
+@action("lift")
+def ask_lift(turn: Turn, assignment_id: int) -> None:
+    place = offers.own(turn.db, turn.actor, assignment_id)
+    turn.show(
+        _("A driver in your crew would be given your place and phone. Ask for a lift?"),
+        buttons=[
+            [
+                button(_("Yes, ask"), "lift_now", place.id, True),
+                button(_("No lift"), "lift_now", place.id, False),
+            ]
+        ],
+    )
+
+
+@action("lift_now")
+def want_lift(turn: Turn, assignment_id: int, wanted: bool) -> None:
+    place = lifts.ask(turn.db, turn.actor, assignment_id, wanted)
+    if place.driver_id:
+        turn.show(_("You have a lift."))
+    elif wanted:
+        turn.show(_("No seat is free yet. Plan to come by yourself; I will write if one is."))
+    else:
+        turn.show(_("You will come by yourself."))
+
+
+def arrive(turn: Turn) -> None:
+    """At the job that is due, or the one that they were just thought to have missed."""
+    theirs = (Assignment.person_id == turn.person.id, ~assignments.IS_TOUR)
+    last = roll_call.last_out(turn.db, turn.person.id, *theirs)
+    missed = (
+        last if last and last.state is AssignmentState.NO_SHOW and last.ends_at > turn.now else None
+    )
+    place = missed or next(
+        (each for each in assignments.live(turn.db, *theirs) if each.accepted_at), None
+    )
+    if place is None:
+        raise Refused(_("You have no job now. Send /start to see where you stand."))
+    if place.arrived_at and not missed:
+        turn.say(_("I have noted already that you are there."), keys=[])
+    else:
+        rosters.check_in(turn.db, turn.actor, place.id, turn.now)
+
+
+def check_out(turn: Turn) -> None:
+    place = assignments.active_for(turn.db, turn.person.id)
+    if place and place.job_id and place.state is AssignmentState.ON_SITE:
+        rosters.check_out(turn.db, turn.actor, place.id, turn.now)
+    elif turn.person.concern:
+        roll_call.heard_from(turn.db, turn.person, safe=True)
+        turn.say(_("Good to hear. Thank you for telling us."), keys=[])
+    else:
+        turn.say(_("You are not checked in anywhere. Send /start to see where you stand."), keys=[])

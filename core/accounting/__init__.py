@@ -1,0 +1,1 @@
+"""Hours, the daily report, handing over, and closing the incident."""

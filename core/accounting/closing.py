@@ -1,0 +1,63 @@
+"""Ending an incident: call everyone home, account for them, close, and thank them."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from sqlalchemy import union
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, notices
+from core.authority import Actor
+from core.dispatch import assignments, calls, rounds
+from core.field import endings, recalls, roll_call
+from core.incidents import current
+from core.jobs import posting
+from storage.tables import Incident, Job, Person, Volunteer
+
+
+def outstanding(db: Session) -> int:
+    """People who are out, or not known to be safe."""
+    out = {each.person_id for each in assignments.live(db) if endings.is_out(each)}
+    return len(out | {each.id for each in roll_call.missing(db)})
+
+
+def call_everyone_home(db: Session, actor: Actor, now: datetime) -> None:
+    incident = current.managed_by(db, actor)
+    _stop_all_work(db, incident, now)
+    authority.record(db, actor, now, N_("called everyone home"))
+
+
+def close_when_safe(db: Session, actor: Actor, now: datetime) -> Incident:
+    current.managed_by(db, actor)
+    if count := outstanding(db):
+        raise Refused(_("Not yet: {n} are out, or not known to be safe. See More, Close.", n=count))
+    return close_incident(db, actor, now)[0]
+
+
+def close_incident(db: Session, actor: Actor, now: datetime) -> tuple[Incident, Sequence[Person]]:
+    """Also returns those who are still to be accounted for. The roll call outlasts the close."""
+    incident = current.managed_by(db, actor)
+    authority.record(db, actor, now, N_("closed {name}"), name=incident.name)
+    _stop_all_work(db, incident, now)
+    incident.is_open, incident.closed_at = None, now
+    took_part = union(
+        select(Volunteer.person_id).where(Volunteer.standby_incident_id == incident.id),
+        select(Volunteer.person_id).where(Volunteer.consented_at >= incident.opened_at),
+    )
+    staff = col(Person.role).is_not(None) & (col(Person.id) != (actor.person_id or 0))
+    told = (col(Person.id).in_(took_part) & ~col(Person.barred)) | staff
+    notices.send_all(db, told, notices.IncidentClosed(incident_id=incident.id))
+    return incident, roll_call.missing(db)
+
+
+def _stop_all_work(db: Session, incident: Incident, now: datetime) -> None:
+    incident.paused, incident.round_asked_by = True, []
+    for job in db.exec(select(Job).where(Job.incident_id == incident.id)).all():
+        posting.call_off(db, job, now)
+        job.next_day = None
+    recalls.call_back_all(db, now)
+    for round_ in rounds.unfinished(db):
+        rounds.discard(round_)
+    calls.end_all(db, incident)

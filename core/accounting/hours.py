@@ -1,0 +1,140 @@
+"""Who worked where, and for how long. Work past midnight counts in each of its days."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from sqlmodel import Session, col, select
+
+from core import authority
+from core.authority import Actor
+from core.dispatch import workload
+from core.dispatch.workload import Span
+from core.incidents import current
+from storage.formats.tables import write_table
+from storage.formats.workbooks import Sheet, write_workbook
+from storage.tables import Assignment, Incident, Job, Person, Region
+from storage.values import AssignmentState, By
+
+
+@dataclass(frozen=True)
+class Stint:
+    """One person's work at one job or tour, on one day."""
+
+    person_id: int
+    name: str
+    reference: str  # of the job, or of the first day of its series; empty for a tour
+    work: str
+    place: str
+    day: date
+    start: datetime
+    end: datetime
+    minutes: int
+    checked_out: bool
+
+
+def stints(db: Session, incident: Incident, *conditions: Any) -> list[Stint]:
+    """Of work that is over. Nobody's home is named."""
+    zone, found = current.zone(incident), []
+    worked = (
+        select(Assignment, Person.name, Job, Region.name)
+        .join(Person, col(Person.id) == Assignment.person_id)
+        .outerjoin(Job, col(Job.id) == Assignment.job_id)
+        .outerjoin(Region, col(Region.id) == Assignment.region_id)
+        .where(Assignment.incident_id == incident.id, *conditions)
+        .where(col(Assignment.worked_until).is_not(None))
+        .order_by(col(Assignment.worked_from), col(Assignment.id))
+    )
+    for each, name, job, region in db.exec(worked):
+        assert each.worked_from and each.worked_until
+        what = ("", f"Tours in {region}", region)
+        if job:
+            what = (
+                f"J{job.series_id or job.id}",
+                job.title,
+                "A home" if job.at_home else job.meeting_point,
+            )
+        ends = (
+            end.replace(second=0, microsecond=0) for end in (each.worked_from, each.worked_until)
+        )
+        for day, part in workload.by_day(Span(next(ends), next(ends)), zone):
+            found.append(
+                Stint(
+                    each.person_id,
+                    name,
+                    *what,
+                    day,
+                    start=part.start.astimezone(zone),
+                    end=part.end.astimezone(zone),
+                    minutes=workload.minutes(part.end - part.start),
+                    checked_out=each.state is not AssignmentState.EXPIRED,
+                )
+            )
+    return found
+
+
+def minutes_of(db: Session, incident: Incident, person_id: int | None) -> int:
+    return sum(each.minutes for each in stints(db, incident, Assignment.person_id == person_id))
+
+
+def table(db: Session, actor: Actor, incident: Incident, by: By) -> bytes:
+    sheet = _sheets(db, actor, incident)[by]
+    return write_table(sheet.header, sheet.rows)
+
+
+def workbook(db: Session, actor: Actor, incident: Incident) -> bytes:
+    made = (
+        incident.closed_at or incident.opened_at
+    )  # not now, so that the same facts give the same file
+    return write_workbook(_sheets(db, actor, incident).values(), made)
+
+
+def _sheets(db: Session, actor: Actor, incident: Incident) -> dict[By, Sheet]:
+    authority.require_admin(db, actor)
+    every = stints(db, incident)
+    shifts = [
+        (
+            *(each.day, each.person_id, each.name, each.reference, each.work, each.place),
+            *(
+                f"{each.start:%H:%M}",
+                f"{each.end:%H:%M}" if each.end.date() == each.day else "24:00",
+            ),
+            *(_hours([each]), "yes" if each.checked_out else "no"),
+        )
+        for each in every
+    ]
+    people = [
+        (id_, name, len({each.day for each in group}), _hours(group))
+        for (name, id_), group in _grouped(every, lambda each: (each.name, each.person_id))
+    ]
+    jobs = [
+        (*key, len({each.day for each in group}), _people(group), _hours(group))
+        for key, group in _grouped(every, lambda each: (each.reference, each.work))
+    ]
+    days = [(day, _people(group), _hours(group)) for day, group in _grouped(every, lambda e: e.day)]
+    who, what = ("volunteer_id", "volunteer"), ("job", "work")
+    columns = ("date", *who, *what, "place", "start", "end", "hours", "checked_out")
+    return {
+        By.PERSON: Sheet("By person", (*who, "days", "hours"), people),
+        By.JOB: Sheet("By job", (*what, "days", "people", "hours"), jobs),
+        By.DAY: Sheet("By day", ("date", "people", "hours"), days),
+        By.SHIFT: Sheet("Shifts", columns, shifts),
+    }
+
+
+def _grouped(every: Iterable[Stint], key: Callable[[Stint], Any]) -> list[tuple[Any, list[Stint]]]:
+    groups = defaultdict(list)
+    for each in every:
+        groups[key(each)].append(each)
+    return sorted(groups.items(), key=lambda item: item[0])
+
+
+def _hours(group: Sequence[Stint]) -> float:
+    """Each is rounded before they are added, so that every sheet comes to the same total."""
+    return sum(round(100 * each.minutes / 60) for each in group) / 100
+
+
+def _people(group: Sequence[Stint]) -> int:
+    return len({each.person_id for each in group})

@@ -1,0 +1,1 @@
+"""The front desk: people who come in person, with no Telegram."""

@@ -1,0 +1,129 @@
+"""A walk-in joins on Telegram, and their two records become one."""
+
+import secrets
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import update
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, notices
+from core.authority import Actor
+from core.desk import walk_ins
+from core.dispatch import assignments, workload
+from core.dispatch.workload import Limits, Span
+from core.field import roll_call
+from core.people import volunteers
+from core.people.admins import digest
+from storage.db import changed
+from storage.formats.text import fold
+from storage.tables import Action, Assignment, Booking, Incident, Person, Volunteer, WalkIn
+from storage.values import AssignmentState
+
+CODE_PREFIX = "desk_"
+# Enough to tell people apart, however the country's code was written.
+_LAST_DIGITS = 7
+
+
+class LikelyWalkIn(notices.Notice):
+    walk_in_id: int
+    person_id: int
+
+
+class Merged(notices.Notice):
+    pass
+
+
+def new_code(db: Session, actor: Actor, person_id: int) -> str:
+    """For a link that works once. It takes the place of any earlier one."""
+    code = CODE_PREFIX + secrets.token_hex(12)
+    walk_ins.look_up(db, actor, person_id)[1].code_digest = digest(code)
+    return code
+
+
+def owner_of(db: Session, code: str) -> int | None:
+    return db.exec(select(WalkIn.person_id).where(WalkIn.code_digest == digest(code))).first()
+
+
+def claim(db: Session, actor: Actor, walk_in_id: int, now: datetime) -> None:
+    """For a volunteer who has opened that walk-in's link."""
+    volunteer = volunteers.own(db, actor)
+    if walk_in := db.get(WalkIn, walk_in_id):
+        _merge(db, actor, walk_in, volunteer, now)
+
+
+def suggest(db: Session, person: Person) -> None:
+    """Households share phones, and strangers names, so it is for the desk to say."""
+    for other in walk_ins.everyone(db):
+        if _alike(person, other):
+            notices.send_desk(db, LikelyWalkIn(walk_in_id=other.id, person_id=person.id))
+
+
+def confirm(db: Session, actor: Actor, walk_in_id: int, person_id: int, now: datetime) -> None:
+    other, walk_in = walk_ins.look_up(db, actor, walk_in_id)
+    volunteer = db.get(Volunteer, person_id)
+    if volunteer is None or not _alike(db.get_one(Person, person_id), other):
+        raise Refused(_("Those two no longer look alike. Give the walk-in their link instead."))
+    _merge(db, actor, walk_in, volunteer, now)
+
+
+def share_a_phone(one: Person, other: Person) -> bool:
+    phones = {each.phone and each.phone[-_LAST_DIGITS:] for each in (one, other)}
+    return len(phones) == 1 and None not in phones
+
+
+def _alike(one: Person, other: Person) -> bool:
+    names = [sorted(fold(each.name).split()) for each in (one, other)]
+    return share_a_phone(one, other) or names[0] == names[1] != []
+
+
+def _merge(db: Session, actor: Actor, walk_in: WalkIn, volunteer: Volunteer, now: datetime) -> None:
+    old, kept = db.get_one(Person, walk_in.person_id), db.get_one(Person, volunteer.person_id)
+    _drop_clashes(db, old.id, kept.id, now)
+    moves: tuple[tuple[Any, str], ...] = (
+        *((Assignment, "person_id"), (Assignment, "engaged")),
+        *((Booking, "person_id"), (Action, "subject_id")),
+    )
+    for table, column in moves:
+        changed(db, update(table).where(getattr(table, column) == old.id).values({column: kept.id}))
+    for name in ("skills", "confirmed_skills"):
+        both = dict.fromkeys((*getattr(volunteer, name), *getattr(walk_in, name)))
+        setattr(volunteer, name, list(both))
+    kept.phone = kept.phone or old.phone
+    if old.concern:
+        roll_call.add(db, kept.id, old.concern, now)
+    old.name, old.phone, old.concern, old.concern_raise_at = "", None, None, None
+    db.delete(walk_in)
+    for place in assignments.live(db, Assignment.person_id == kept.id):
+        assignments.unsettle(db, place)
+    notices.send(db, kept.id, Merged())
+    authority.record(db, actor, now, N_("joined a walk-in's record to {person}"), subject=kept.id)
+
+
+def _drop_clashes(db: Session, old_id: int, kept_id: int, now: datetime) -> None:
+    """As two people they may have been booked twice. Work under way stays, and then the soonest."""
+    both = col(Assignment.person_id).in_([old_id, kept_id])
+    held = [
+        span for spans in workload.held_by(db, now, both).values() for span in spans if span.over
+    ]
+    live = sorted(assignments.live(db, both), key=lambda e: (not e.arrived_at, not e.accepted_at))
+    active = False
+    for each in live:
+        span = Span(each.starts_at, each.ends_at)
+        limits = Limits.of(db.get_one(Incident, each.incident_id))
+        if (active and each.engaged) or limits.breach(held, span):
+            began = each.state is AssignmentState.ON_SITE
+            assignments.move(
+                db, each, AssignmentState.DONE if began else AssignmentState.RECALLED, now
+            )
+            if each.accepted_at:
+                notices.send(
+                    db,
+                    kept_id,
+                    notices.StoodDown(assignment_id=each.id, ground=notices.Ground.HOURS),
+                )
+        else:
+            held.append(span)
+            active = active or bool(each.engaged)

@@ -1,0 +1,126 @@
+"""Registering a walk-in, and putting them in a crew."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, notices
+from core.authority import Actor
+from core.crews import mending
+from core.crews.notices import WalkInAdded
+from core.dispatch import assignments, places
+from core.field import endings
+from core.incidents import current
+from storage.formats.text import fold
+from storage.tables import Assignment, Job, Person, WalkIn
+
+_IS = col(WalkIn.person_id) == Person.id
+
+
+@dataclass(frozen=True)
+class Arrival:
+    name: str
+    phone: str | None
+    skills: list[str]
+
+
+def register(db: Session, actor: Actor, arrival: Arrival, now: datetime) -> Person:
+    """Only for someone whom the actor has heard consent, and say that they are 18 or over.
+
+    With the same name and phone as an earlier walk-in, they are that one, back for another day.
+    """
+    authority.require_desk(db, actor)
+    if arrival.phone:
+        for person in db.exec(
+            select(Person).join(WalkIn, _IS).where(Person.phone == arrival.phone)
+        ):
+            if fold(person.name) == fold(arrival.name):
+                return person
+    person = Person(name=arrival.name, phone=arrival.phone, reachable=False, created_at=now)
+    db.add(person)
+    db.flush()
+    db.add(
+        WalkIn(
+            person_id=person.id, consented_at=now, witness_id=actor.person_id, skills=arrival.skills
+        )
+    )
+    authority.record(db, actor, now, N_("registered {person}, who consented"), subject=person.id)
+    return person
+
+
+def listed(db: Session, actor: Actor, words: str = "") -> list[Person]:
+    """The newest first."""
+    authority.require_desk(db, actor)
+    parts = fold(words).split()
+    return [
+        each
+        for each in everyone(db)
+        if all(part in f"{fold(each.name)} {each.phone}" for part in parts)
+    ]
+
+
+def everyone(db: Session) -> Sequence[Person]:
+    return db.exec(select(Person).join(WalkIn, _IS).order_by(col(Person.id).desc())).all()
+
+
+def look_up(db: Session, actor: Actor, person_id: int) -> tuple[Person, WalkIn]:
+    authority.require_desk(db, actor)
+    walk_in = db.get(WalkIn, person_id)
+    if walk_in is None:
+        raise Refused(_("That walk-in has joined on Telegram, or was erased."))
+    return db.get_one(Person, person_id), walk_in
+
+
+def crews_for(db: Session, actor: Actor, now: datetime) -> list[Job]:
+    """The jobs that have a leader, and a place that nobody has accepted."""
+    authority.require_desk(db, actor)
+    return [job for job in places.open_jobs(db, now) if _led(db, job) and room_in(db, job)]
+
+
+def room_in(db: Session, job: Job) -> int:
+    taken = sum(bool(each.accepted_at) for each in assignments.crew_of(db, job.crew_id))
+    return max(0, places.wanted(db, job) - taken)
+
+
+def put_in_crew(
+    db: Session, actor: Actor, person_id: int, job_id: int, now: datetime
+) -> Assignment:
+    """Only once the actor has read them the briefing."""
+    look_up(db, actor, person_id)
+    incident, job = current.require(db), db.get(Job, job_id)
+    if job and (place := places.held_by(db, job, person_id)):
+        return place
+    if job is None or not _led(db, job):
+        raise Refused(_("That crew has no leader now, so nobody could look after a walk-in."))
+    places.check(db, incident, job, person_id, now)
+    places.make_room(db, job, now)
+    place = places.take(db, incident, job, person_id, now)
+    place.briefed_at, place.confirmed_at, place.ask_at = now, now, None
+    notices.send(
+        db, assignments.crew_of(db, job.crew_id)[0].person_id, WalkInAdded(assignment_id=place.id)
+    )
+    did = N_("briefed {person}, and put them in {job}")
+    authority.record(db, actor, now, did, subject=person_id, job=job.reference)
+    mending.settle(db, now)
+    return place
+
+
+def take_out(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Assignment:
+    """They have said that they cannot come."""
+    authority.require_desk(db, actor)
+    place = db.get(Assignment, assignment_id)
+    if place is None:
+        raise Refused(_("They have no place in this crew now."))
+    look_up(db, actor, place.person_id)
+    endings.withdraw(db, Actor(place.person_id), place.id, now)
+    mending.settle(db, now)
+    return place
+
+
+def _led(db: Session, job: Job) -> bool:
+    crew = assignments.crew_of(db, job.crew_id)
+    return bool(crew and crew[0].accepted_at and assignments.leads(db, crew[0]))

@@ -1,0 +1,166 @@
+"""Volunteers and stops as parallel arrays, which can go to another process."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from datetime import datetime, timedelta
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlmodel import Session, col, select
+
+from core.dispatch import company, workload
+from core.dispatch.workload import FreeTimes, Limits, Span
+from core.geometry import Floats, Points
+from core.incidents import current, stops
+from core.people import traits
+from storage.tables import Incident, Person, Stop, Volunteer
+from storage.values import Category, Company, Travel, VolunteerType
+
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+WAYS = tuple(Travel)
+CATEGORIES = tuple(Category)
+# With less daylight left than this, a tour is made in company and not cut short.
+SHORTEST_ALONE = 60
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Indexing picks the same rows of each array."""
+
+    id: Ints
+    points: Points
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+    def __getitem__(self, rows: Any) -> Self:
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+@dataclass(frozen=True)
+class Pool(Columns):
+    way: Ints  # into WAYS
+    shift: Ints  # seconds for a tour that starts now; 0 for someone who can only take a later job
+    needs_company: Flags
+    professional: Flags
+    type_fitness: Floats
+    skills: Flags  # volunteer × skill
+    needs: NDArray[Any]  # lists of keys
+    fixed_cost: Ints
+
+
+@dataclass(frozen=True)
+class Stops(Columns):
+    region_id: Ints
+    value: Ints
+    dwell: Ints  # seconds
+    restricted: Flags
+    needs_company: Flags
+    categories: Flags  # stop × category
+
+    @property
+    def urgent(self) -> Flags:
+        return self.categories[:, CATEGORIES.index(Category.EMERGENCY)]
+
+
+@dataclass(frozen=True)
+class People:
+    """Volunteers as they were read. Selection breaks ties by order, so the least worked lead."""
+
+    rows: list[Any]
+    held: dict[int, list[Span]]
+
+
+def people(db: Session, who: Any, now: datetime) -> People:
+    columns: Any = (
+        *(Volunteer.person_id, Volunteer.lat, Volunteer.lon, Volunteer.travel, Volunteer.needs),
+        *(Volunteer.confirmed_type, Volunteer.skills, Volunteer.confirmed_skills),
+        *(Volunteer.hours_free, Volunteer.rests_until),
+        *(Volunteer.free_days, Volunteer.free_from, Volunteer.free_until),
+    )
+    held = dict(workload.held_by(db, now))
+    worked = {
+        id_: sum((s.end - s.start for s in spans), timedelta()) for id_, spans in held.items()
+    }
+    rows: Any = db.exec(select(*columns).join(Person).where(who).order_by(columns[0])).all()
+    return People(sorted(rows, key=lambda row: worked.get(row[0], timedelta())), held)
+
+
+def pool(db: Session, incident: Incident, of: People, now: datetime, *, by_hand: bool) -> Pool:
+    """An admin's own choice may disturb a rest or a day off. Nothing lifts the limits on hours."""
+    rules, rows = current.rules(incident), of.rows
+    prices = {key: need.cost for key, need in traits.needs(db).items()}
+    fitness = {kind: rules.type_fitness(kind) for kind in VolunteerType}
+    base, points = int(rules["work.base_cost"]), Points.of(rows)
+    shift, needs_company = _shifts(incident, of, points, now, by_hand)
+    return Pool(
+        id=np.array([row.person_id for row in rows], int),
+        points=points,
+        way=np.array([WAYS.index(row.travel) for row in rows], int),
+        shift=60 * shift,
+        needs_company=needs_company,
+        professional=np.array([r.confirmed_type is VolunteerType.PROFESSIONAL for r in rows], bool),
+        type_fitness=np.array([fitness[row.confirmed_type] for row in rows], float),
+        skills=_flags([row.skills for row in rows], list(traits.skills(db))),
+        needs=np.fromiter((row.needs for row in rows), object, len(rows)),
+        fixed_cost=np.array([base + sum(prices[key] for key in row.needs) for row in rows], int),
+    )
+
+
+def stops_of(db: Session, incident: Incident, where: Any) -> Stops:
+    rules, anyone = current.rules(incident), VolunteerType.UNREGISTERED
+    columns: Any = (
+        *(Stop.id, Stop.lat, Stop.lon, Stop.region_id, Stop.value, Stop.reports, Stop.categories),
+        stops.IS_HOME.label("home"),
+    )
+    rows: Any = db.exec(
+        select(*columns)
+        .where(Stop.incident_id == incident.id, col(Stop.region_id).is_not(None), where)
+        .order_by(Stop.id)
+    ).all()
+    homes_count = Company.TO_HOMES in incident.company
+    return Stops(
+        id=np.array([row.id for row in rows], int),
+        points=Points.of(rows),
+        region_id=np.array([row.region_id for row in rows], int),
+        value=np.array([row.value for row in rows], int),
+        dwell=np.array([rules.dwell_seconds(row.reports) for row in rows], int),
+        restricted=np.array([not stops.may_go(anyone, row.categories) for row in rows], bool),
+        needs_company=np.array([homes_count and row.home for row in rows], bool),
+        categories=_flags([row.categories for row in rows], CATEGORIES),
+    )
+
+
+def _shifts(
+    incident: Incident, of: People, points: Points, now: datetime, by_hand: bool
+) -> tuple[Ints, Flags]:
+    """Minutes that each can give to a tour, even if they answer its offer at the last moment."""
+    rules, limits = current.rules(incident), Limits.of(incident)
+    answer, longest = workload.minutes(rules.time_to_answer), rules.shift_minutes()
+    shift = np.array([60 * row.hours_free for row in of.rows], int).clip(max=longest)
+    for n, row in enumerate(of.rows):
+        if held := of.held.get(row.person_id):
+            shift[n] = limits.minutes_from(held, now, int(shift[n]) + answer) - answer
+        if by_hand:
+            continue
+        if row.rests_until and row.rests_until > now:
+            shift[n] = 0
+        elif row.free_days or row.free_from is not None:
+            free = workload.minutes_free(FreeTimes.of(row), limits.zone, now, longest + answer)
+            shift[n] = min(shift[n], free - answer)
+    cells = np.round(4 * points.lat) * 10_000 + np.round(4 * points.lon)
+    _cells, firsts, cell = np.unique(cells, return_index=True, return_inverse=True)
+    each = [company.minutes_alone(incident, points.at(n), now, longest + answer) for n in firsts]
+    alone = np.array(each, int)[cell] - answer
+    needs_company = alone < np.minimum(shift, SHORTEST_ALONE)
+    # Whole quarters, since scoring works on all who have the same shift at once.
+    return np.where(needs_company, shift, np.minimum(shift, alone)).clip(
+        0
+    ) // 15 * 15, needs_company
+
+
+def _flags(rows: Sequence[Sequence[str]], keys: Sequence[str]) -> Flags:
+    return np.array([[key in row for key in keys] for row in rows], bool).reshape(-1, len(keys))

@@ -1,0 +1,55 @@
+"""When nobody may go alone."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from functools import lru_cache
+
+from astral import Observer, sun
+from sqlmodel import Session, col, select
+
+from core.dispatch.workload import QUARTER, minutes
+from core.incidents import stops
+from storage.tables import Incident, Job, Stop
+from storage.values import Company, Position
+
+PAIR = 2
+DARK_BELOW = -6  # degrees of the sun, which is the end of civil twilight
+_STEP = QUARTER / 3
+
+
+def minutes_alone(incident: Incident, place: Position, start: datetime, most: int) -> int:
+    """For how long from `start` someone may be out alone there, homes aside."""
+    if Company.ALWAYS in incident.company:
+        return 0
+    if Company.AFTER_DARK not in incident.company:
+        return most
+    # A quarter of a degree moves dusk by about a minute, and lets neighbours share one answer.
+    return _daylight(round(4 * place.lat) / 4, round(4 * place.lon) / 4, start, most)
+
+
+def any_home(db: Session, incident: Incident, stop_ids: Iterable[int]) -> bool:
+    """Whether one of the stops is a home, to which nobody may go alone."""
+    homes = select(Stop.id).where(col(Stop.id).in_(list(stop_ids)), stops.IS_HOME)
+    return Company.TO_HOMES in incident.company and db.exec(homes).first() is not None
+
+
+def least_for(incident: Incident, job: Job) -> int:
+    length = minutes(job.ends_at - job.starts_at)
+    to_a_home = job.at_home and Company.TO_HOMES in incident.company
+    in_the_dark = minutes_alone(incident, job.position, job.starts_at, length) < length
+    return PAIR if to_a_home or in_the_dark else 1
+
+
+@lru_cache(4096)
+def _daylight(lat: float, lon: float, start: datetime, most: int) -> int:
+    light, length = timedelta(), timedelta(minutes=most)
+    while light < length:
+        further = min(light + _STEP, length)
+        if any(_is_dark(lat, lon, start + each) for each in (light, further)):
+            break
+        light = further
+    return minutes(light)
+
+
+def _is_dark(lat: float, lon: float, moment: datetime) -> bool:
+    return sun.elevation(Observer(lat, lon), moment, with_refraction=False) < DARK_BELOW

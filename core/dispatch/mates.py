@@ -1,0 +1,95 @@
+"""Finding who goes with a tour's leader. They meet where the leader is, and travel as one."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+from sqlmodel import Session, col, select
+
+from core import geometry
+from core.dispatch import assignments, columns, company, ledger, travel, workload
+from core.dispatch.columns import WAYS, Flags, Pool, Stops
+from core.dispatch.plans import Mate, Proposal
+from core.geometry import Points
+from core.incidents import current
+from core.incidents.rules import Rules
+from storage.tables import Assignment, Incident, Person, Stop, Volunteer
+from storage.values import Travel
+
+# The leader waits for this long at most, which comes off the tour.
+FARTHEST_MINUTES = 60
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Who could be asked, and at what cost."""
+
+    rules: Rules
+    pool: Pool
+    idle: Flags
+    money: int | None  # for the mate
+
+
+def pair_up(
+    choice: Choice, tour: Proposal, stops: Stops, wanted_elsewhere: Flags | None = None
+) -> Proposal | None:
+    """With the nearest who suits, and without the last stops if meeting leaves no time for them.
+
+    `stops` are the tour's, in order.
+    """
+    rules, pool = choice.rules, choice.pool
+    km = Points.of([tour.start]).km_to(pool.points)[0]
+    paces = np.array([rules.seconds_per_km(way) for way in WAYS])
+    approach = np.ceil(km * paces[pool.way] / 60).astype(int)
+    cost = pool.fixed_cost + np.rint(rules["travel.km_cost"] * km).astype(int)
+    shift = np.minimum(pool.shift // 60, tour.shift_minutes)
+    walker = travel.Walker(tour.start, tour.start, WAYS.index(tour.travel), 0, np.empty(0, bool))
+    suits = choice.idle & (pool.id != tour.person_id) & (approach <= FARTHEST_MINUTES)
+    suits &= shift - 2 * approach >= travel.minutes(rules, stops[:1], walker)
+    suits &= pool.professional | ~stops.restricted.any()
+    if tour.travel is Travel.BICYCLE:  # anyone can walk, or sit in a car
+        suits &= pool.way == walker.way
+    if choice.money is not None:
+        suits &= cost <= choice.money
+    if wanted_elsewhere is not None and (suits & ~wanted_elsewhere).any():
+        suits &= ~wanted_elsewhere
+    if not suits.any():
+        return None
+    row = int(np.where(suits, approach, FARTHEST_MINUTES + 1).argmin())
+    while (minutes := travel.minutes(rules, stops, walker)) > shift[row] - 2 * approach[row]:
+        stops = stops[:-1]  # emergencies lead a tour, so they are the last to go
+    mate = Mate(
+        person_id=int(pool.id[row]),
+        cost=int(cost[row]),
+        needs=pool.needs[row],
+        approach_minutes=int(approach[row]),
+    )
+    kept = {"stop_ids": stops.id.tolist(), "value": int(stops.value.sum()), "minutes": minutes}
+    return tour.model_copy(update={"mate": mate, "shift_minutes": int(shift[row]), **kept})
+
+
+def find(
+    db: Session, incident: Incident, tour: Proposal, now: datetime, crew_id: int = 0
+) -> Proposal | None:
+    """Between rounds. Nobody who has been asked to join the crew is asked again."""
+    rules = current.rules(incident)
+    farthest = max(60 * FARTHEST_MINUTES / rules.seconds_per_km(way) for way in Travel)
+    asked = select(Assignment.person_id).where(Assignment.crew_id == crew_id)
+    near = geometry.within_box(Volunteer, tour.start, farthest) & col(Person.id).not_in(asked)
+    people = columns.people(db, assignments.is_available(now) & near, now)
+    pool = columns.pool(db, incident, people, now, by_hand=False)
+    stops = columns.stops_of(db, incident, col(Stop.id).in_(tour.stop_ids))
+    left = ledger.balance(db, incident, now).left
+    # The leader of a crew that exists is paid for already.
+    money = None if left is None else left - (0 if crew_id else tour.cost)
+    choice = Choice(rules, pool, np.ones(len(pool), bool), money)
+    return pair_up(choice, tour, stops[np.searchsorted(stops.id, tour.stop_ids)])
+
+
+def if_needed(db: Session, incident: Incident, tour: Proposal, now: datetime) -> Proposal | None:
+    """The tour as it is if it may be made alone, or else with a mate if there is one."""
+    needed = tour.minutes + workload.minutes(current.rules(incident).time_to_answer)
+    in_time = company.minutes_alone(incident, tour.start, now, needed) == needed
+    if in_time and not company.any_home(db, incident, tour.stop_ids):
+        return tour
+    return find(db, incident, tour, now)

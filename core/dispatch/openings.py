@@ -1,0 +1,90 @@
+"""The jobs that a round may fill, and who could be offered each."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+from sqlmodel import Session, col, select
+
+from core.dispatch import places, workload
+from core.dispatch.columns import WAYS, Ints, People, Pool
+from core.dispatch.workload import FreeTimes, Limits, Span
+from core.geometry import Points
+from core.incidents import current
+from storage.tables import Assignment, Incident, Job, Volunteer
+from storage.values import AssignmentState
+
+# Until then, a job is for people to take by themselves.
+OFFERED_WITHIN = timedelta(hours=24)
+URGENT_WITHIN = timedelta(hours=3)  # and so offered even at night
+ALL_DAY = 8  # hours, as the answer to how long they are free
+# Nobody who has just said no, or said nothing, is asked again at once.
+BREATHER = timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Opening:
+    job_id: int
+    places: int
+    who: Ints  # rows of the pool
+    cost: Ints
+
+
+def due(db: Session, incident: Incident, now: datetime) -> list[Job]:
+    """Those with places that it is time to offer."""
+    within = URGENT_WITHIN if places.is_night(incident, now) else OFFERED_WITHIN
+    soon = places.open_jobs(db, now, Job.starts_at <= now + within)
+    return [job for job in soon if places.left(db, job)]
+
+
+def find(db: Session, incident: Incident, of: People, pool: Pool, now: datetime) -> list[Opening]:
+    jobs = due(db, incident, now)
+    just_asked = _just_asked(db, now) if jobs else set()
+    return [_opening(db, incident, job, of, pool, just_asked, now) for job in jobs]
+
+
+def _opening(
+    db: Session,
+    incident: Incident,
+    job: Job,
+    of: People,
+    pool: Pool,
+    just_asked: set[int],
+    now: datetime,
+) -> Opening:
+    rules, limits = current.rules(incident), Limits.of(incident)
+    km = Points.of([job]).km_to(pool.points)[0]
+    reach = np.array([rules.reach_km(way) for way in WAYS])[pool.way]
+    seconds = km * np.array([rules.seconds_per_km(way) for way in WAYS])[pool.way]
+    in_time = seconds <= (job.ends_at - places.WORTH_JOINING - now).total_seconds() - 60
+    asked = just_asked | set(db.exec(select(Assignment.person_id).filter_by(job_id=job.id)))
+    span = Span(max(job.starts_at, now), job.ends_at)
+    length = workload.minutes(span.end - span.start)
+
+    def suits(n: int) -> bool:
+        row = of.rows[n]
+        held = of.held.get(row.person_id)
+        return not (
+            row.person_id in asked
+            or places.lacking(row, job.skills)
+            or (row.rests_until and row.rests_until > span.start)
+            or (row.hours_free < ALL_DAY and 60 * row.hours_free < length)
+            or workload.minutes_free(FreeTimes.of(row), limits.zone, span.start, length) < length
+            or (held and limits.breach(held, span))
+        )
+
+    who = np.fromiter(filter(suits, np.flatnonzero((km <= reach) & in_time).tolist()), int)
+    cost = pool.fixed_cost[who] + np.rint(rules["travel.km_cost"] * km[who]).astype(int)
+    return Opening(job.id, places.left(db, job), who, cost)
+
+
+def _just_asked(db: Session, now: datetime) -> set[int]:
+    unwilling = (AssignmentState.DECLINED, AssignmentState.EXPIRED, AssignmentState.NO_SHOW)
+    return set(
+        db.exec(
+            select(Assignment.person_id)
+            .join(Volunteer, col(Volunteer.person_id) == Assignment.person_id)
+            .where(col(Assignment.state).in_(unwilling), col(Assignment.ended_at) > now - BREATHER)
+            .where(col(Assignment.ended_at) > Volunteer.free_since)
+        )
+    )

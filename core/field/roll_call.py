@@ -1,0 +1,107 @@
+"""Who is not known to be safe. They stay listed until someone says so, even past the close."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlmodel import Session, col, select
+
+from config.language import N_
+from core import authority, notices
+from core.authority import Actor
+from core.dispatch import assignments
+from storage.tables import Assignment, Crew, Person
+from storage.values import Concern
+
+# Time to get home, and then between reminders to the admins.
+FIRST_WAIT, LATER_WAITS = timedelta(hours=1), timedelta(hours=3)
+
+
+def missing(db: Session) -> Sequence[Person]:
+    found = select(Person).where(col(Person.concern_raise_at).is_not(None))
+    return db.exec(found.order_by(col(Person.id))).all()
+
+
+def listed(db: Session, actor: Actor) -> Sequence[Person]:
+    """Admins see everyone, and a leader those who were last out in their crew."""
+    if authority.is_admin(db, actor):
+        return missing(db)
+    return [each for each in missing(db) if _leader_of(db, each.id) == actor.person_id != each.id]
+
+
+def last_out(db: Session, person_id: int | None, *conditions: Any) -> Assignment | None:
+    theirs = select(Assignment).filter_by(person_id=person_id)
+    went = theirs.where(col(Assignment.set_out_at).is_not(None), *conditions)
+    return db.exec(
+        went.order_by(col(Assignment.set_out_at).desc(), col(Assignment.id).desc())
+    ).first()
+
+
+def add(db: Session, person_id: int, concern: Concern, now: datetime) -> None:
+    person = db.get_one(Person, person_id)
+    if concern is Concern.CALLED_HOME:
+        notices.send(db, person_id, notices.AreYouSafe())
+        if person.concern:
+            return
+    person.concern = concern
+    person.concern_raise_at = now + (FIRST_WAIT if concern is Concern.CALLED_HOME else LATER_WAITS)
+
+
+def heard_from(db: Session, person: Person, *, safe: bool = False) -> None:
+    """Whoever was asked to check on them is told that they have surfaced."""
+    if person.concern is None:
+        return
+    # Setting out for a job takes no word from them, but accepting a tour does.
+    out = assignments.active_for(db, person.id)
+    if safe or (out and (out.arrived_at or (out.set_out_at and not out.job_id))):
+        if person.concern is not Concern.CALLED_HOME:
+            notices.send_admins(db, notices.HeardFrom(person_id=person.id, safe=True))
+        strike_off(db, person)
+    elif person.concern is Concern.SILENT:
+        person.concern = Concern.HEARD_FROM
+        notices.send_admins(db, notices.HeardFrom(person_id=person.id, safe=False))
+
+
+def vouch(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
+    """Someone has seen or spoken to them."""
+    if _leader_of(db, person_id) != actor.person_id or actor.person_id is None:
+        authority.require_admin(db, actor)
+    _account_for(db, actor, person_id, N_("said that {person} is safe"), now)
+
+
+def report_missing(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
+    """The admin has rung the emergency services. Muster itself rings nobody."""
+    authority.require_admin(db, actor)
+    _account_for(db, actor, person_id, N_("reported {person} to the emergency services"), now)
+
+
+def strike_off(db: Session, person: Person) -> None:
+    was_called_home = person.concern is Concern.CALLED_HOME
+    person.concern = person.concern_raise_at = None
+    if was_called_home and not missing(db) and not assignments.live(db):
+        notices.send_admins(db, notices.RollCall())
+
+
+def raise_again(db: Session, now: datetime) -> None:
+    if db.exec(select(Person.id).where(col(Person.concern_raise_at) <= now)).first() is None:
+        return
+    for person in missing(db):
+        assert person.concern_raise_at
+        if person.concern is Concern.CALLED_HOME and person.concern_raise_at > now:
+            continue
+        person.concern_raise_at = now + LATER_WAITS
+        if person.concern is Concern.CALLED_HOME:
+            person.concern = Concern.SILENT
+    notices.send_admins(db, notices.RollCall())
+
+
+def _account_for(db: Session, actor: Actor, person_id: int, did: str, now: datetime) -> None:
+    person = db.get(Person, person_id)
+    if person and person.concern:
+        strike_off(db, person)
+        authority.record(db, actor, now, did, subject=person_id)
+
+
+def _leader_of(db: Session, person_id: int) -> int | None:
+    last = last_out(db, person_id)
+    return db.get_one(Crew, last.crew_id).leader_id if last else None

@@ -1,0 +1,1 @@
+"""Work that an admin posts: a place, a time and a headcount."""

@@ -1,0 +1,75 @@
+"""A job's clock: asking who is still coming, and noticing who has not come."""
+
+from datetime import datetime, timedelta
+
+from sqlmodel import Session, col, select
+
+from core import notices
+from core.authority import Actor
+from core.dispatch import assignments, offers
+from core.field import endings
+from core.jobs.notices import AreYouThere, Late, Missed, NoShow, StillComing
+from storage.tables import Assignment, Crew, Job
+from storage.values import AssignmentState
+
+# A crew is told to go this long before its job starts.
+SETS_OUT = timedelta(minutes=45)
+# Someone who is late is asked after the first, and replaced the second after being asked.
+LATE_AFTER, MISSED_AFTER = timedelta(minutes=15), timedelta(minutes=15)
+# For a crew that is too small to go, or has no leader.
+WAITS_FOR = timedelta(hours=1)
+
+_BOOKED = col(Assignment.state) == AssignmentState.BOOKED
+
+
+def wake(db: Session, now: datetime) -> None:
+    for place in assignments.live(db, _BOOKED, col(Assignment.ask_at) <= now):
+        place.ask_at = None
+        notices.send(db, place.person_id, StillComing(assignment_id=place.id))
+    soon = col(Assignment.job_id).in_(select(Job.id).where(Job.starts_at <= now + SETS_OUT))
+    for place in assignments.live(db, _BOOKED, soon):
+        assignments.unsettle(db, place)
+        if now >= min(place.starts_at + WAITS_FOR, place.ends_at):
+            _give_up_waiting(db, place, now)
+    _chase(db, now)
+
+
+def confirm(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Assignment:
+    place = offers.own(db, actor, assignment_id)
+    if place.ended_at is None:
+        place.confirmed_at = now
+    return place
+
+
+def miss(db: Session, place: Assignment, now: datetime) -> None:
+    """Their place is free for someone else. They may be in trouble, so admins hear of it."""
+    assignments.move(db, place, AssignmentState.NO_SHOW, now)
+    notices.send(db, place.person_id, Missed(assignment_id=place.id))
+    notices.send_admins(db, NoShow(assignment_id=place.id))
+
+
+def _give_up_waiting(db: Session, place: Assignment, now: datetime) -> None:
+    led = db.get_one(Crew, place.crew_id).leader_id
+    endings.stand_down(db, place, notices.Ground.TOO_FEW if led else notices.Ground.NO_LEADER, now)
+
+
+def _chase(db: Session, now: datetime) -> None:
+    awaited = (
+        ~assignments.IS_TOUR,
+        Assignment.state == AssignmentState.ACCEPTED,
+        col(Assignment.arrived_at).is_(None),
+        Assignment.starts_at <= now - LATE_AFTER,
+        col(Assignment.set_out_at) <= now - LATE_AFTER,
+    )
+    crews = set()
+    for place in assignments.live(db, *awaited):
+        # Counted from the question, so that an outage does not make no-shows of everyone.
+        if place.chased_at is None:
+            place.chased_at = now
+            notices.send(db, place.person_id, AreYouThere(assignment_id=place.id))
+            crews |= set() if assignments.leads(db, place) else {place.crew_id}
+        elif now >= place.chased_at + MISSED_AFTER:
+            miss(db, place, now)
+    for crew_id in sorted(crews):
+        if leader_id := db.get_one(Crew, crew_id).leader_id:
+            notices.send(db, leader_id, Late(crew_id=crew_id))

@@ -1,0 +1,101 @@
+"""Volunteers finding jobs for themselves, and waiting for a place in a full one."""
+
+import contextlib
+from collections.abc import Sequence
+from datetime import datetime
+
+from sqlalchemy import delete
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, geometry
+from core.authority import Actor
+from core.dispatch import assignments, places
+from core.incidents import current
+from core.jobs import posting
+from core.people import roster, volunteers
+from storage.db import changed
+from storage.tables import Assignment, Incident, Job, Person, Waiter
+from storage.values import Travel
+
+
+def near(db: Session, actor: Actor, now: datetime) -> list[Job]:
+    """Within a drive, since someone on foot may get a lift. By day, and then the nearest first."""
+    place, incident = volunteers.own(db, actor).position, current.require(db)
+    away = {job.id: (geometry.km(place, job.position), job) for job in places.open_jobs(db, now)}
+    farthest = current.rules(incident).reach_km(Travel.CAR)
+    return sorted(
+        (job for km, job in away.values() if km <= farthest),
+        key=lambda job: (current.local(incident, job.starts_at).date(), away[job.id][0]),
+    )
+
+
+def current_jobs(db: Session, actor: Actor, now: datetime) -> Sequence[Job]:
+    """For admins and the desk: those that are to come, or that someone is still at."""
+    authority.require_desk(db, actor)
+    staffed = col(Job.id).in_(select(Assignment.job_id).where(assignments.IS_LIVE))
+    found = select(Job).where(col(Job.cancelled_at).is_(None), (col(Job.ends_at) > now) | staffed)
+    return db.exec(found.order_by(col(Job.starts_at), col(Job.id))).all()
+
+
+def look_at(db: Session, actor: Actor, job_id: int) -> tuple[Incident, Job]:
+    volunteers.own(db, actor)
+    incident, job = current.require(db), db.get(Job, job_id)
+    if job is None or job.incident_id != incident.id:
+        raise Refused(_("That job was cancelled, or is nearly over."))
+    return incident, job
+
+
+def take(db: Session, actor: Actor, job_id: int, now: datetime) -> Assignment:
+    """Their own choice, so their days off and their rest after work do not stand in the way."""
+    incident, job = look_at(db, actor, job_id)
+    assert actor.person_id
+    if places.held_by(db, job, actor.person_id) is None:
+        refill(db, incident, job, now, until=actor.person_id)  # those who waited come first
+    return places.take(db, incident, job, actor.person_id, now)
+
+
+def wait(db: Session, actor: Actor, job_id: int, now: datetime) -> None:
+    incident, job = look_at(db, actor, job_id)
+    assert actor.person_id
+    places.check(db, incident, job, actor.person_id, now)
+    if actor.person_id not in waiting(db, job) and not places.held_by(db, job, actor.person_id):
+        db.add(Waiter(job_id=job.id, person_id=actor.person_id))
+        refill(db, incident, job, now)
+
+
+def stop_waiting(db: Session, actor: Actor, job_id: int) -> None:
+    theirs = (col(Waiter.job_id) == job_id) & (col(Waiter.person_id) == actor.person_id)
+    changed(db, delete(Waiter).where(theirs))
+
+
+def waiting(db: Session, job: Job) -> Sequence[int]:
+    return db.exec(select(Waiter.person_id).filter_by(job_id=job.id).order_by(col(Waiter.id))).all()
+
+
+def refill(db: Session, incident: Incident, job: Job, now: datetime, until: int = 0) -> None:
+    """Offer free places down the list. Whoever cannot have one just now keeps their turn."""
+    for person_id in waiting(db, job):
+        if person_id == until or not places.left(db, job):
+            return
+        if db.get_one(Person, person_id).reachable and not assignments.active_for(db, person_id):
+            with contextlib.suppress(Refused):
+                places.offer(db, incident, job, person_id, None, now)
+
+
+def refill_all(db: Session, incident: Incident, now: datetime) -> None:
+    for job in places.open_jobs(db, now, col(Job.id).in_(select(Waiter.job_id))):
+        refill(db, incident, job, now)
+
+
+def offer_by_hand(db: Session, actor: Actor, job_id: int, person_id: int, now: datetime) -> None:
+    incident, job = posting.managed(db, actor, job_id)
+    person = roster.askable(db, actor, person_id)
+    if places.held_by(db, job, person_id):
+        return
+    if assignments.active_for(db, person_id):
+        raise Refused(_("{name} has an assignment. Recall them first.", name=person.name))
+    places.offer(db, incident, job, person_id, None, now)
+    did = N_("assigned {person} to {job}")
+    authority.record(db, actor, now, did, subject=person_id, job=job.reference)

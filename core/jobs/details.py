@@ -1,0 +1,71 @@
+"""What an admin says of a job. Times are on the wall clock, so 9:00 stays 9:00 when it changes."""
+
+from datetime import date, datetime, time, timedelta
+from typing import Any, Self
+
+from pydantic import BaseModel
+from sqlmodel import Session
+
+from config.errors import Refused
+from config.language import _
+from core.dispatch import places
+from core.dispatch.workload import Limits, Span, moment_of
+from core.incidents import current
+from core.people import traits
+from storage.tables import Incident, Job
+from storage.values import Position
+
+MOST_PEOPLE = 100
+SHORTEST = timedelta(hours=1)
+FURTHEST_AHEAD = timedelta(days=30)
+
+
+class Details(BaseModel):
+    title: str
+    position: Position
+    meeting_point: str = ""
+    day: date
+    start: time
+    end: time  # on the next day, if it is not after the start
+    headcount: int
+    skills: list[str] = []
+    bring: str = ""
+    at_home: bool = False
+
+    @classmethod
+    def of(cls, incident: Incident, job: Job) -> Self:
+        start, end = (current.local(incident, each) for each in (job.starts_at, job.ends_at))
+        times = {"day": start.date(), "start": start.time(), "end": end.time()}
+        return cls(**job.model_dump(include=set(cls.model_fields)), position=job.position, **times)
+
+    def span(self, incident: Incident) -> Span:
+        return span_of(incident, self.day, self.start, self.end)
+
+    def columns(self, incident: Incident) -> dict[str, Any]:
+        span = self.span(incident)
+        plain = self.model_dump(exclude={"position", "day", "start", "end"})
+        place = {"lat": self.position.lat, "lon": self.position.lon}
+        return plain | place | {"starts_at": span.start, "ends_at": span.end}
+
+    def check(self, db: Session, incident: Incident, now: datetime) -> None:
+        check_times(incident, self.span(incident), now)
+        if not 1 <= self.headcount <= MOST_PEOPLE:
+            raise Refused(_("A job takes 1 to {n} people. For more, post two.", n=MOST_PEOPLE))
+        if not set(self.skills) <= set(traits.skills(db)):
+            raise Refused(_("One of those skills is not on the list."))
+
+
+def span_of(incident: Incident, day: date, start: time, end: time) -> Span:
+    zone, last = current.zone(incident), day + timedelta(days=end <= start)
+    return Span(moment_of(day, start, zone), moment_of(last, end, zone))
+
+
+def check_times(incident: Incident, span: Span, now: datetime) -> None:
+    longest = Limits.of(incident).day
+    if not SHORTEST <= span.end - span.start <= longest:
+        hours = longest // timedelta(hours=1)
+        raise Refused(_("A job lasts 1 to {n} hours. For longer, post two shifts.", n=hours))
+    if span.end < now + places.WORTH_JOINING:
+        raise Refused(_("That time has passed, or nearly. Choose a later time or day."))
+    if span.start > now + FURTHEST_AHEAD:
+        raise Refused(_("A job can be posted {n} days ahead at most.", n=FURTHEST_AHEAD.days))

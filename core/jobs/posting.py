@@ -1,0 +1,185 @@
+"""Posting a job, repeating it daily, changing it and cancelling it."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import delete
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, notices
+from core.authority import Actor
+from core.dispatch import assignments, company, places
+from core.dispatch.workload import Span
+from core.field import endings
+from core.incidents import current
+from core.jobs.details import Details
+from core.jobs.notices import JobChanged
+from core.notices import Ground
+from storage.db import changed
+from storage.tables import Assignment, Crew, Incident, Job, Report, Waiter
+from storage.values import AssignmentState
+
+MOST_OPEN = 500
+# A series has its next day ready for people to take a day before rounds begin to offer it.
+POSTED_AHEAD = timedelta(hours=48)
+_WHERE_AND_WHEN = {"position", "day", "start"}
+
+
+def managed(db: Session, actor: Actor, job_id: int) -> tuple[Incident, Job]:
+    incident, job = current.managed_by(db, actor), db.get(Job, job_id)
+    if job is None or job.incident_id != incident.id:
+        raise Refused(_("That job is not part of this incident."))
+    return incident, job
+
+
+def post(
+    db: Session, actor: Actor, details: Details, daily: bool, report_id: int | None, now: datetime
+) -> Job:
+    incident = current.managed_by(db, actor)
+    details.check(db, incident, now)
+    if len(places.open_jobs(db, now)) >= MOST_OPEN:
+        raise Refused(_("{n} jobs are open, which is the most. Cancel one first.", n=MOST_OPEN))
+    job = _add(db, incident, details, now)
+    job.report_id = report_id if report_id and db.get(Report, report_id) else None
+    if daily:
+        job.series_id, job.next_day = job.id, _day_after(details)
+        repeat(db, incident, now)
+    authority.record(
+        db, actor, now, N_("posted {job}: {title}"), job=job.reference, title=job.title
+    )
+    return job
+
+
+def repeat(db: Session, incident: Incident, now: datetime) -> None:
+    for last in db.exec(select(Job).where(col(Job.next_day).is_not(None))).all():
+        details = Details.model_validate(last.next_day)
+        while (span := details.span(incident)).start <= now + POSTED_AHEAD:
+            if span.end > now:  # or else Muster was down for that whole day
+                job = _add(db, incident, details, now)
+                job.series_id, job.report_id = last.series_id, last.report_id
+                last.next_day, last = None, job
+            last.next_day = _day_after(details)
+            details = Details.model_validate(last.next_day)
+
+
+def later_days(db: Session, job: Job) -> Sequence[Job]:
+    later = select(Job).where(Job.series_id == (job.series_id or 0), Job.id > job.id)
+    return db.exec(later.order_by(col(Job.id))).all()
+
+
+def goes_on(db: Session, job: Job) -> bool:
+    """Whether it repeats after this day."""
+    later = later_days(db, job)
+    return any(each.next_day for each in (job, *later)) or any(not e.cancelled_at for e in later)
+
+
+def change(
+    db: Session, actor: Actor, job_id: int, changes: dict[str, Any], onwards: bool, now: datetime
+) -> None:
+    """Only what is named, so that two admins who change different things both have their way."""
+    incident, job = managed(db, actor, job_id)
+    if job.cancelled_at or job.ends_at <= now:
+        raise Refused(_("That job is over, or was cancelled."))
+    _change(db, incident, job, changes, now)
+    lasting = {key: value for key, value in changes.items() if key != "day"}
+    for each in (job, *later_days(db, job)) if onwards else ():
+        if each is not job and not each.cancelled_at:
+            _change(db, incident, each, lasting, now)
+        if each.next_day:
+            each.next_day = Details(**each.next_day | lasting).model_dump(mode="json")
+    authority.record(db, actor, now, N_("changed {job}"), job=job.reference)
+
+
+def cancel(db: Session, actor: Actor, job_id: int, onwards: bool, now: datetime) -> None:
+    job = managed(db, actor, job_id)[1]
+    if (job.cancelled_at or job.ends_at <= now) and not (onwards and goes_on(db, job)):
+        return
+    for each in (job, *(later_days(db, job) if onwards else ())):
+        call_off(db, each, now)
+        each.next_day = None if onwards else each.next_day
+    did = N_("cancelled {job} and its later days") if onwards else N_("cancelled {job}")
+    authority.record(db, actor, now, did, job=job.reference)
+
+
+def call_off(db: Session, job: Job, now: datetime) -> None:
+    if job.cancelled_at or job.ends_at <= now:
+        return
+    job.cancelled_at = now
+    changed(db, delete(Waiter).where(col(Waiter.job_id) == job.id))
+    for each in assignments.crew_of(db, job.crew_id):
+        endings.stand_down(db, each, Ground.CANCELLED, now)
+
+
+def _add(db: Session, incident: Incident, details: Details, now: datetime) -> Job:
+    crew = Crew()
+    db.add(crew)
+    db.flush()
+    job = Job(incident_id=incident.id, crew_id=crew.id, **details.columns(incident))
+    crew.least = company.least_for(incident, job)
+    db.add(job)
+    db.flush()
+    current.hasten_round(incident, now)
+    return job
+
+
+def _day_after(details: Details) -> dict[str, Any]:
+    return details.model_dump(mode="json") | {"day": str(details.day + timedelta(days=1))}
+
+
+def _change(
+    db: Session, incident: Incident, job: Job, changes: dict[str, Any], now: datetime
+) -> None:
+    before = Details.of(incident, job)
+    after = Details(**dict(before) | changes)
+    what = [key for key, value in after if getattr(before, key) != value]
+    if not what:
+        return
+    after.check(db, incident, now)
+    crew = assignments.crew_of(db, job.crew_id)
+    if _WHERE_AND_WHEN.intersection(what) and any(each.arrived_at for each in crew):
+        raise Refused(_("People are there already. Cancel it, and post a new one."))
+    job.sqlmodel_update(after.columns(incident))
+    db.get_one(Crew, job.crew_id).least = company.least_for(incident, job)
+    current.hasten_round(incident, now)
+    # Those who are there keep their places first, and those who have not answered, last.
+    crew.sort(key=lambda each: (not each.arrived_at, not each.accepted_at))
+    room = places.wanted(db, job)
+    for each in crew:
+        assignments.unsettle(db, each)
+        if not room:
+            endings.stand_down(db, each, Ground.FEWER_NEEDED, now)
+        elif not _refit(db, incident, job, each, what, now):
+            endings.stand_down(db, each, Ground.NO_LONGER_FITS, now)
+        else:
+            room -= 1
+            if what != ["headcount"]:
+                endings.tell(db, each, JobChanged(assignment_id=each.id, what=what))
+
+
+def _refit(
+    db: Session, incident: Incident, job: Job, place: Assignment, what: list[str], now: datetime
+) -> bool:
+    """Move their booking with the job. False if they may no longer work it."""
+    moved = bool(_WHERE_AND_WHEN.intersection(what))
+    start = places.arrival(db, incident, job, place.person_id, now) if moved else place.starts_at
+    try:
+        places.check_person(db, job, place.person_id)
+        places.check_hours(db, incident, place.person_id, Span(start, job.ends_at), now, place.id)
+    except Refused:
+        return False
+    if job.ends_at <= start:
+        return False
+    assignments.book(db, place, start, job.ends_at)
+    place.reminded_at = None
+    if not place.accepted_at:
+        notices.send(db, place.person_id, notices.OfferClosed(assignment_id=place.id))
+    elif moved:
+        if place.state is AssignmentState.ACCEPTED:
+            assignments.move(db, place, AssignmentState.BOOKED, now)
+        place.approach_minutes = places.approach_minutes(db, incident, job, place.person_id)
+        places.plan_reminder(incident, place, now)
+        place.confirmed_at = place.chased_at = None
+    return True

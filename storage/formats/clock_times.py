@@ -1,0 +1,41 @@
+"""From one time of day to another, as people type it."""
+
+import re
+from datetime import time
+
+from config.errors import Refused
+from config.language import _
+from storage.formats.text import tidy
+
+_TIME = r"(\d{1,2})(?:[:.h]?(\d\d)|h)?\s*(?:([ap])\.?m?\.?)?"
+_RANGE = re.compile(rf"(?:from )?{_TIME}\s*(?:[-–—]|to|until|till)\s*{_TIME}")
+# "2-5" may be either side of noon. Work that starts at 6 or later is taken as written.
+_EARLIEST_PLAIN = 6
+
+
+def read_times(text: str) -> tuple[time, time]:
+    """Such as "9-13", "9:30 to 1pm" or "22-6". "9-5" ends in the afternoon."""
+    found = _RANGE.fullmatch(tidy(text).lower().replace("noon", "12pm").replace("midnight", "12am"))
+    if not found:
+        raise Refused(_("Please type when it starts and ends, such as 9-13 or 14:30-17."))
+    (start, end), half = (_minutes(*found.groups()[n : n + 3]) for n in (0, 3)), 12 * 60
+    # Neither am, pm, a leading zero nor an hour past 12 says which half of the day it is in.
+    loose = [not found[n + 2] and found[n][0] != "0" and int(found[n]) <= 12 for n in (1, 4)]
+    if loose[0] and found[6] == "p" and start + half < end:
+        start += half
+    elif loose[0] and start < 60 * _EARLIEST_PLAIN and loose[1]:
+        raise Refused(
+            _("Morning or afternoon? Please use the 24-hour clock, as in 14-17 or 02-05.")
+        )
+    if loose[1] and end <= start < end + half and end < half:
+        end += half
+    if start % (2 * half) == end % (2 * half):
+        raise Refused(_("It must end at another time than it starts."))
+    return time(start // 60 % 24, start % 60), time(end // 60 % 24, end % 60)
+
+
+def _minutes(hours: str, minutes: str | None, half: str | None) -> int:
+    hour, minute = int(hours), int(minutes or 0)
+    if minute > 59 or 60 * hour + minute > 24 * 60 or (half and not 1 <= hour <= 12):
+        raise Refused(_("There is no such time of day. Type it as 9-13 or 14:30-17."))
+    return 60 * (hour % 12 + 12 * (half == "p") if half else hour) + minute

@@ -1,0 +1,43 @@
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import UniqueConstraint
+from sqlmodel import Field
+
+from storage.tables.columns import Placed, Row, json, link
+
+
+class Job(Row, Placed, table=True):
+    """One day's work. A job that repeats is a row for each day."""
+
+    incident_id: int = link("incident")
+    crew_id: int = link("crew", unique=True)
+    report_id: int | None = link("report", default=None)
+    title: str
+    meeting_point: str = Field(repr=False)
+    at_home: bool = False
+    starts_at: datetime
+    ends_at: datetime = Field(index=True)
+    headcount: int
+    skills: list[str] = json(default_factory=list)
+    bring: str = ""
+    cancelled_at: datetime | None = None
+    # The first day's id, for a job that repeats.
+    series_id: int | None = link("job", default=None)
+    # What the day after will be. Only the last day of a series that goes on has it.
+    next_day: dict[str, Any] | None = json(default=None, repr=False)
+    # The last round could not fill it for want of money, so a call would not help.
+    lacks_money: bool = False
+
+    @property
+    def reference(self) -> str:
+        return f"J{self.id}"
+
+
+class Waiter(Row, table=True):
+    """Someone on a full job's waiting list, which is in the order of the ids."""
+
+    __table_args__ = (UniqueConstraint("job_id", "person_id"),)
+
+    job_id: int = link("job", index=False)
+    person_id: int = link("person")
