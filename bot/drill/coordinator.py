@@ -85,9 +85,28 @@ class Coordinator:
             if not self._sees("Offered or out"):
                 break
         yield from self._say("/status")
+        yield from self._close()
+
+    def _close(self) -> Life:
+        """Whoever has not answered the roll call is rung."""
         yield from self._say("/start")
-        yield from self._press("More", "Close the incident", "Yes, close it")
+        yield from self._press("More", "Close the incident")
+        yield MOMENT
+        if self._sees("Roll call"):
+            yield from self._press("Roll call")
+            yield MOMENT
+            while self.phone.find(" is safe"):
+                yield from self._press(" is safe")
+                yield MOMENT
+                if self._screen("Everyone is accounted for"):
+                    break
+            yield from self._say("/start")
+            yield from self._press("More", "Close the incident")
+        yield from self._press("Yes, close it")
         yield timedelta(minutes=2)
+
+    def _screen(self, words: str) -> bool:
+        return any(words in each.text for each in self.phone.received[-2:])
 
     def _ask_why(self) -> Life:
         yield from self._say("/start")

@@ -27,6 +27,7 @@ OUTCOMES = {
     "needs more help": 1.5,
 }
 MOMENT = timedelta(seconds=5)
+SAFE = "I am safe"
 
 
 class Habit(Enum):
@@ -57,25 +58,33 @@ class Volunteer:
         while len(group.shown) < self._call:
             yield timedelta(minutes=1)
         yield self._minutes(0, 12)
-        self.phone.open(list(group.shown.values())[-1].text)
-        yield from self._sign_up()
+        yield from self._join(list(group.shown.values())[-1].text)
         if self.habit is Habit.BLOCKS_THE_BOT:
             self.phone.block_bot()
         while self.habit not in (Habit.BLOCKS_THE_BOT, Habit.IGNORES_OFFERS):
             while not self.phone.find("Decline"):
                 yield None
             yield from self._answer_offer()
-            if self.phone.keys:
+            if "My tour" in self.phone.keys:
                 yield from self._walk()
                 if not (yield from self._goes_again()):
                     return
+
+    def answer_roll_call(self) -> Life:
+        while self.habit is not Habit.GOES_SILENT:
+            yield None
+            if SAFE in self.phone.keys:
+                yield self._minutes(10, 40)
+                if SAFE in self.phone.keys:
+                    self.phone.tap(SAFE)
 
     def _goes_again(self) -> Generator[timedelta | None, None, bool]:
         yield from ()
         return False
 
-    def _sign_up(self) -> Life:
+    def _join(self, link: str) -> Life:
         phone, rng = self.phone, self._rng
+        phone.open(link)
         yield from self._press("Yes, I am 18")
         yield from self._press(phone.name)
         yield from self._reply()
@@ -110,11 +119,25 @@ class Volunteer:
         choice = "Decline" if self.habit is Habit.DECLINES else "Accept"
         if self.phone.find(choice):
             self.phone.press(choice)
+        yield from self._await_crew()
+
+    def _await_crew(self) -> Life:
+        since = len(self.phone.chat.history)
         yield timedelta(minutes=1)
+
+        def told(*words: str) -> bool:
+            return any(w in each.text for each in self.phone.chat.history[since:] for w in words)
+
+        while told("when your crewmate") and not told("Before you go", "do not go", "You declined"):
+            yield None
 
     def _walk(self) -> Life:
         phone, rng, here, seen = self.phone, self._rng, self.home, 0
         phone.press("GPX")
+        while "My tour" in phone.keys and not phone.keys[0][0].isdigit():
+            yield None  # they follow their leader
+        if "My crew" in phone.keys:
+            yield self._minutes(5, 12)
         while number := re.match(r"\d+", phone.keys[0] if phone.keys else ""):
             stop = next(each.position for each in reversed(phone.received) if each.position)
             hours = 1.3 * geometry.km(here, stop) / KM_AN_HOUR[self._travel]
@@ -122,14 +145,14 @@ class Volunteer:
             if phone.keys and not phone.keys[0].startswith(f"{number[0]} "):
                 continue  # they were told to change course
             arrives, here = here is self.home, stop
-            if arrives and phone.keys:
+            if arrives and "My tour" in phone.keys:
                 phone.share_location(scenarios.near(stop, 0.01, rng))
                 yield timedelta(minutes=1)
                 continue
             yield self._minutes(6, 11)
             if seen == 2 and self.habit is Habit.GOES_SILENT:
                 return
-            if seen == 2 and self.habit is Habit.WITHDRAWS and phone.keys:
+            if seen == 2 and self.habit is Habit.WITHDRAWS and "Withdraw" in phone.keys:
                 phone.tap("Withdraw")
                 yield from self._reply()
                 phone.say("Yes, withdraw")

@@ -69,6 +69,7 @@ def perform(
     volunteers = recruit(crowd.Volunteer, stage, scenario, size, seed)
     parts = [Part(coordinator.phone, coordinator.live(), stage.clock())]
     parts += [Part(each.phone, each.live(coordinator.group), stage.clock()) for each in volunteers]
+    parts += [Part(each.phone, each.answer_roll_call(), stage.clock()) for each in volunteers]
     play(stage, parts, watch)
     return Cast(coordinator.phone, coordinator.group, volunteers)
 
@@ -86,8 +87,13 @@ def recruit(
     return volunteers
 
 
-def play(stage: Stage, parts: list[Part], watch: Callable[[], None]) -> None:
-    """Until the first part is over."""
+def play(
+    stage: Stage,
+    parts: list[Part],
+    watch: Callable[[], None],
+    pace: Callable[[], timedelta] = lambda: MINUTE,
+) -> None:
+    """Until the first part is over. `pace` says how long until the jobs are woken again."""
     lead, jobs_due = parts[0], stage.clock()
     while not lead.over:
         began = stage.clock()
@@ -98,7 +104,7 @@ def play(stage: Stage, parts: list[Part], watch: Callable[[], None]) -> None:
         if stage.telegram.has_news:
             stage.settle()
         if began >= jobs_due:
-            jobs_due = began + MINUTE
+            jobs_due = began + pace()
             stage.wake_jobs()
             stage.settle()
             watch()

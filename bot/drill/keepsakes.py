@@ -14,11 +14,12 @@ from bot.drill.standin.server import HOST
 from bot.drill.story import Story
 from bot.pictures import coverage_chart
 from config.errors import Refused
+from core.desk.merging import CODE_PREFIX
 from core.people.admins import INVITE_PREFIX
 from core.sensing.devices import KEY_PREFIX
 
 STORY = "story.txt"
-_KEPT = ("chats/*.txt", "tours/*.png", "tours/*.gpx", "status/*.png")
+_KEPT = ("chats/*.txt", "tours/*.png", "tours/*.gpx", "status/*.png", "files/*.*")
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,16 @@ def write(folder: Path, cast: Cast, story: Story, title: str) -> list[tuple[Path
             stops = sum(bool(each.position) for each in volunteer.phone.received)
             if transcript.pictures:
                 walked.append((volunteer.habit is not Habit.STEADY, abs(stops - 10), transcript))
+    if (hours := folder / "files/hours.xlsx").exists():
+        leader = max(
+            cast.volunteers,
+            key=lambda each: sum("[In: " in m.text for m in each.phone.chat.history),
+        )
+        return [
+            (admin.path, "the first coordinator's chat"),
+            (_transcript(folder, leader.phone.chat, "tours", zone).path, "a crew leader's week"),
+            (hours, "everyone's hours; the poster and a crew sheet are beside it"),
+        ]
     if not walked:
         return [(chart, "coverage over time"), (admin.path, "the coordinator's chat")]
     if cast.others:
@@ -77,6 +88,8 @@ def write(folder: Path, cast: Cast, story: Story, title: str) -> list[tuple[Path
 def _transcript(folder: Path, chat: Chat, attachments: str, zone: tzinfo) -> Transcript:
     stem = re.sub(r"\W+", "-", chat.title.lower())
     transcript, lines = Transcript(folder / "chats" / f"{stem}.txt", []), []
+    days = {each.at.astimezone(zone).date() for each in chat.history}
+    clock = "%a %H:%M" if len(days) > 1 else "%H:%M"
     for message in chat.history:
         attached = None
         if message.photo:
@@ -85,13 +98,14 @@ def _transcript(folder: Path, chat: Chat, attachments: str, zone: tzinfo) -> Tra
             transcript.pictures.append(folder / attached)
             (folder / attached).write_bytes(message.photo)
         elif message.file:
-            attached = f"{attachments}/{stem}.gpx"
+            name = message.file[0]
+            attached = f"{attachments}/{stem}.gpx" if name.endswith(".gpx") else f"files/{name}"
             (folder / attached).write_bytes(message.file[1])
-        when, text = f"{message.at.astimezone(zone):%H:%M}", "\n".join(_shown(message, attached))
+        when, text = f"{message.at.astimezone(zone):{clock}}", "\n".join(_shown(message, attached))
         who = "Muster" if message.from_bot else chat.title
         lines.append(f"{when} {who}{' (edit)' * message.edited}\n{textwrap.indent(text, '    ')}\n")
     # Codes, keys and ports are random, and the rest is the same for the same seed.
-    random = rf"({INVITE_PREFIX}|{KEY_PREFIX}|{re.escape(HOST)}:)\w+"
+    random = rf"({INVITE_PREFIX}|{CODE_PREFIX}|{KEY_PREFIX}|{re.escape(HOST)}:)\w+"
     transcript.path.write_text(re.sub(random, r"\1…", "\n".join(lines)), "utf-8")
     return transcript
 

@@ -12,6 +12,8 @@ from bot.drill.scenarios import Scenario
 from bot.drill.stage import staged
 from bot.drill.story import Story
 from bot.drill.typhoon import script
+from bot.drill.week import script as week
+from bot.drill.week.diary import Diary
 from storage.db import Database
 
 
@@ -26,7 +28,7 @@ def run(
         staged(database, scenario.start, planners, painters) as stage,
         Console(stderr=True).status("Setting up") as spinner,
     ):
-        story = Story(stage, lambda line: print(line, flush=True))
+        story = (Diary if scenario.days > 1 else Story)(stage, lambda line: print(line, flush=True))
 
         def watch() -> None:
             story.watch()
@@ -36,6 +38,8 @@ def run(
 
         if scenario.by_alert:
             cast = script.perform(stage, scenario, size, seed, story, watch)
+        elif scenario.days > 1:
+            cast = week.perform(stage, scenario, size, seed, story, watch)
         else:
             cast = director.perform(stage, scenario, size, seed, watch)
             story.finish()

@@ -53,6 +53,7 @@ class Scenario:
     homes: tuple[Position, ...] = ()  # volunteers live around these
     first_wave: float = 0.3  # the share of them that notices the first call, and not the second
     by_alert: bool = False  # it begins with an official alert, and has sensors
+    days: int = 1
 
 
 SCENARIOS = {
@@ -64,6 +65,16 @@ SCENARIOS = {
         radius_km=1.5,
         people=10,
         budget=150,
+    ),
+    "flood-week": Scenario(
+        name="Riverside flood",
+        kind="Flood",
+        start=datetime(2026, 3, 4, 13, 0, tzinfo=UTC),  # the clocks change on its fifth day
+        pin=Position(41.98, -91.67),
+        radius_km=1.2,
+        people=2,
+        first_wave=0.75,
+        days=7,
     ),
     "typhoon": Scenario(
         name="Typhoon in Yunlin",

@@ -37,12 +37,9 @@ class Story:
             incident = current.latest(db)
             if incident is None:
                 return
-            news = [*self._rounds(db, incident), *self._calls(db, incident)]
-            if incident.paused and not self._paused:
-                self._paused = True
-                news.append("The coordinator pauses the schedule, and waits for the last tours.")
+            news = list(self._news(db, incident))
             for line in news:
-                self.add(f"{current.local(incident, now):%H:%M}  {line}")
+                self.note(current.zone(incident), line)
             due = not self.samples or now >= self.samples[-1].at + SAMPLE_EVERY
             if incident.is_open and (news or due):
                 whole = coverage.total(coverage.by_region(db, incident))
@@ -83,6 +80,13 @@ class Story:
     def add(self, line: str) -> None:
         self.lines.append(line)
         self._tell(line)
+
+    def _news(self, db: Session, incident: Incident) -> Iterator[str]:
+        yield from self._rounds(db, incident)
+        yield from self._calls(db, incident)
+        if incident.paused and not self._paused:
+            self._paused = True
+            yield "The coordinator pauses the schedule, and waits for the last tours."
 
     def _rounds(self, db: Session, incident: Incident) -> Iterator[str]:
         new = select(Round).where(Round.id > self._told_round, Round.state == RoundState.COMMITTED)

@@ -31,6 +31,7 @@ def draw(title: str, samples: Sequence[Sample], calls: Sequence[datetime]) -> by
         axes.stackplot(
             times, shares, colors=colours, labels=[_(each) for each in labels], step="post"
         )
+        clock = "%a" if (times[-1] - times[0]).days > 2 else "%H:%M"
         room, labelled = (times[-1] - times[0]) / 14, None
         for number, moment in enumerate(calls, 1):
             axes.axvline(moment, color=canvas.INK, lw=1, ls=":")
@@ -38,7 +39,7 @@ def draw(title: str, samples: Sequence[Sample], calls: Sequence[datetime]) -> by
                 labelled = moment
                 axes.text(moment, 1.01, _("call {n}", n=number), ha="center", va="bottom", size=11)
         axes.set(xlim=(times[0], times[-1]), ylim=(0, 1))
-        axes.xaxis.set_major_formatter(DateFormatter("%H:%M", tz=times[0].tzinfo))  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_formatter(DateFormatter(clock, tz=times[0].tzinfo))  # type: ignore[no-untyped-call]
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         figure.text(0.085, 0.94, title, size=19, weight="bold", va="center")
         figure.legend(loc="lower center", ncols=3, frameon=False)

@@ -38,6 +38,7 @@ def plan_round(snapshot: Snapshot) -> Draft:
         if rival.merit() > kept.merit() and rival.value >= (1 + WORTH_TELLING) * kept.value:
             remarks.gain = rival.value / kept.value - 1
     remarks.fell_back |= kept.fell_back
+    remarks.unaccompanied = len(kept.unaccompanied)
     remarks.jobs_short_of_money = kept.jobs_short_of_money()
     return Draft(kept.proposals, kept.placements, kept.shortfalls(), remarks, kept.record().pack())
 

@@ -89,6 +89,7 @@ class Remarks(BaseModel):
     aim: Aim
     fell_back: bool = False  # the method failed or ran late, so PSP-G's plan was used
     gain: float = 0  # the share of value that `improve` would have added, if worth telling
+    unaccompanied: int = 0  # people who had nobody to go with, where they may not go alone
     jobs_short_of_money: list[int] = []
     void: list[int] = []  # people whose proposals no longer held when the round was committed
 

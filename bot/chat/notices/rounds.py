@@ -67,6 +67,7 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
         standing,
         money_left(now),
         *(lacking if lacking or remarks.void else [_("Nothing is short.")]),
+        shortfalls.for_want_of_company(remarks) if short else None,
         *_about_the_method(remarks),
     )
     buttons: Rows = [

@@ -11,7 +11,7 @@ from bot.messages import Button
 from config.language import _, ngettext
 from core import geometry
 from core.dispatch.gaps import MOST_SKILLS
-from core.dispatch.plans import Cause, Shortfall
+from core.dispatch.plans import Cause, Remarks, Shortfall
 from core.incidents import atlas
 from core.incidents.regions import COMPASS
 from core.people import roster
@@ -117,3 +117,12 @@ def _part_of(region: Region, short: Shortfall) -> str | None:
     if geometry.km(middle, short.near) < 5:
         return _("first in its middle")
     return _("first in its {side}", side=_(COMPASS[geometry.octant(middle, short.near)]))
+
+
+def for_want_of_company(remarks: Remarks) -> str | None:
+    if not remarks.unaccompanied:
+        return None
+    return _(
+        "Held back from going alone, in the dark or to a home: {people}. See More, Going alone.",
+        people=terms.people(remarks.unaccompanied),
+    )

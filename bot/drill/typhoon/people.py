@@ -56,7 +56,7 @@ class Surveyor(Volunteer):
     def _close(self, number: str, stop: Position) -> Life:
         phone, seen = self.phone, self._terrain.seen_from(stop)
         told = next((each.text for each in reversed(phone.received) if each.keys), "")
-        if phone.keys and not self._terrain.found.issuperset(seen):
+        if "Report" in phone.keys and not self._terrain.found.issuperset(seen):
             self._terrain.found.update(seen)
             yield from tap(phone, "Report", "At stop " + number, "Damage")
             yield MOMENT

@@ -65,6 +65,7 @@ def perform(
             *((None, each) for each in _gauges(stage, client, terrain)),
             *((each.phone, each.live(keeper.group)) for each in crowd),
             *((each.phone, each.vote()) for each in crowd),
+            *((each.phone, each.answer_roll_call()) for each in crowd),
             (None, people.stranded(phones[0], roof, timedelta(minutes=110))),
             (
                 None,

@@ -355,7 +355,7 @@ def test_regions_are_added_edited_and_removed(world):
         "Old Town": 2,
     }
     owner.go("Old Town", "Remove", "Yes, remove")
-    assert "go home" in ana.last.text and ana.keys == [] and not world.round()
+    assert "go home" in ana.screen and ana.keys == ["I am safe"] and not world.round()
     assert {name: each.reports for name, each in world.coverage().items()} == {"Mill": 3}
 
 
@@ -373,7 +373,7 @@ def test_a_volunteer_is_found_confirmed_assigned_recalled_and_barred(world):
     assert [each.amount for each in world.rows(LedgerEntry)] == [1]
     zoe.press("Accept")
     owner.go("Recall", "Yes, recall")
-    assert "Please stop" in zoe.last.text and world.rows(Assignment)[0].state is State.RECALLED
+    assert "Please stop" in zoe.screen and world.rows(Assignment)[0].state is State.RECALLED
 
     owner.go("Bar", "Yes, bar")
     owner.more("Log")
@@ -442,10 +442,17 @@ def test_closing_calls_everyone_home_and_the_pool_outlives_it(world):
     bao = world.volunteer("Bao")
     world.round()
     owner.more("Close the incident")
+    assert not owner.find("Yes, close")
+    owner.forge(f"close_now:{world.incident.id}")
+    assert "Not yet" in owner.heard and world.incident.is_open
+    owner.press("call everyone home")
+    assert "Ana (+12025550199)" in owner.heard and "Bao" not in owner.heard
+    assert "go home" in ana.screen and not bao.find("Accept")
+    ana.tap("I am safe")
+    assert owner.last.text == "Everyone is accounted for." and ana.keys == []
+    owner.press("Close the incident")
     confirm = owner.find("Yes, close")
     owner.press_on(*confirm)
-    assert "Ana (+12025550199)" in owner.heard
-    assert "go home" in ana.screen and ana.keys == [] and not bao.find("Accept")
     owner.press("Final status")
     assert "(closed)" in owner.heard
 

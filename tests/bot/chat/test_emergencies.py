@@ -67,8 +67,12 @@ def test_a_crew_on_its_way_to_one_emergency_is_not_taken_for_another(world, owne
     owner.press("Send the nearest")
     assert "Bao" in owner.heard and bao.find("Accept") and not ana.news("change course")
     bao.press("Decline")
-    world.wait(6)
-    assert "Still unattended. R5" in owner.last.text
+    world.wait(0.5)
+    [raised] = owner.news("Still unattended. R5")
+    assert (
+        "Last asked: Bao (declined)" in raised.text
+        and "Send the nearest suitable crew" in raised.labels
+    )
 
 
 def test_only_a_professional_is_sent_to_violence_and_the_budget_holds(world, owner):

@@ -341,7 +341,7 @@ def test_an_offer_planned_from_an_old_place_is_planned_anew(world):
     world.round()
     ana.share_location(at(3))
     ana.say("accept")
-    assert "before you changed your place" in ana.heard and states(world) == [State.RECALLED]
+    assert "no longer fits your place" in ana.heard and states(world) == [State.RECALLED]
     world.wait(3)
     assert "west to the first stop" in ana.last.text
 
@@ -356,7 +356,7 @@ def test_a_decline_can_be_taken_back(world):
 def test_blocking_the_bot_on_a_tour_reaches_admins_at_once(world):
     owner = world.three_stops().owner()
     world.on_tour().block_bot()
-    assert "blocked the bot during a tour" in owner.last.text
+    assert "blocked the bot while out" in owner.last.text
     assert world.coverage()["Town"].claimed == 0 and not world.round()
 
 

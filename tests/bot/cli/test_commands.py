@@ -5,7 +5,9 @@ from datetime import UTC, datetime
 import pytest
 
 from bot.drill.standin.api import TOKEN
+from core.crews import rule
 from core.dispatch import channels
+from storage.values import Company
 
 
 @pytest.fixture
@@ -26,9 +28,12 @@ def test_an_incident_is_run_from_the_command_line_beside_the_bot(muster, world, 
     assert "In no region: 1" in muster("import", "reports", "reports.csv").out
     assert "Added 0 reports" in muster("import", "reports", "reports.csv").out
 
+    world.do(rule.set_company, [Company.ALWAYS])
+    assert "Held back from going alone" in muster("round").out
+    world.do(rule.set_company, [])  # the command's clock is the real one, so it may be dark
     round_ = json.loads(muster("round", "--json").out)
     assert round_["assignments"] == [
-        {"volunteer": 1, "region": "[bold]Town", "value": 20, "cost": 2}
+        {"volunteer": 1, "region": "[bold]Town", "job": None, "value": 20, "cost": 2}
     ]
     world.stage.settle()
     assert "aftershocks" in ana.last.text and world.incident.every_minutes == 90

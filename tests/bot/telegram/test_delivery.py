@@ -60,9 +60,8 @@ def test_a_429_in_mid_broadcast_is_waited_out_and_a_recall_goes_first_afterwards
     world.stage.settle()
 
     assert min(when for when, _chat in tried[before:]) == refused_at + timedelta(seconds=60)
-    assert "Please stop" in walker.last.text and walker.last.at == refused_at + timedelta(
-        seconds=60
-    )
+    [recall] = walker.news("Please stop")
+    assert recall.at == refused_at + timedelta(seconds=60)
     assert [len(each.received) for each in people] == [1] * 70
 
 

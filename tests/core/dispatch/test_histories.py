@@ -13,7 +13,7 @@ from core import erasure, geometry, sweeps, tasks
 from core.accounting import closing
 from core.authority import COMMAND_LINE
 from core.dispatch import by_hand, ledger, offers, planner, records
-from core.field import absence, outcomes, recalls, replanning, tours
+from core.field import absence, endings, outcomes, recalls, replanning, tours
 from core.incidents import current
 from core.people import volunteers
 from core.selection import solve
@@ -118,10 +118,12 @@ class History:
         self.site.do(by_hand.commit, task, proposal)
 
     def personal(self):
-        act = self.rng.choice(
-            [tours.withdraw, absence.pause, erasure.erase, *[volunteers.resume] * 4]
-        )
+        act = self.rng.choice([absence.pause, erasure.erase, *[volunteers.resume] * 4])
         self.site.do(act, actor=self.rng.choice(self.people))
+
+    def withdraw(self):
+        assignment, actor = self.assignment(*ACTIVE)
+        self.site.do(endings.withdraw, assignment.id, actor=actor)
 
     def recall(self):
         self.site.do(recalls.recall, self.assignment(*ACTIVE)[0].id)
@@ -146,6 +148,7 @@ class History:
         acts = [self.round, self.accept, self.outcome] * 3
         acts += [self.sign_up, self.report, self.decline, self.replan, self.assign, self.wait]
         acts += [self.personal, self.personal, self.recall, self.close_stop, self.budget]
+        acts += [self.withdraw]
         with contextlib.suppress(Refused):
             self.rng.choice(acts)()
         self.check()

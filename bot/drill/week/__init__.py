@@ -1,0 +1,1 @@
+"""Seven days of jobs, crews and walk-ins."""
