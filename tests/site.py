@@ -1,6 +1,6 @@
 """Quick ways to fill a database, through the same functions as chat and the commands."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, time, timedelta
 
 import numpy as np
 from sqlmodel import select
@@ -13,6 +13,8 @@ from core.dispatch import rounds
 from core.exchange import imports
 from core.geometry import Plane
 from core.incidents import coverage, current, regions, settings
+from core.jobs import posting
+from core.jobs.details import Details
 from core.people import accounts, roster, volunteers
 from core.sensing import devices
 from storage.formats.feeds import read_alerts
@@ -110,6 +112,15 @@ class Site:
         sample = devices.Sample(str(self.clock()), None, Condition(state), measure)
         with self.database.write() as db:
             devices.read(db, db.get(Device, device.id), sample, self.clock())
+
+    def job(self, start=14, end=17, people=2, *, days=0, daily=False, **more):
+        """At those hours of the incident's day, `days` from today."""
+        day = current.local(self.incident, self.clock()).date() + timedelta(days)
+        times = {"day": day, "start": time(start), "end": time(end)}
+        usual = {"title": "Fill sandbags", "position": at(0.5), "meeting_point": "The school"}
+        return self.do(
+            posting.post, Details(headcount=people, **times, **usual | more), daily, None
+        )
 
     def round(self):
         """The assignments that it made."""

@@ -1,10 +1,10 @@
 """The real bot, over HTTP, with people whose every act is answered before the test goes on."""
 
 import re
-from datetime import timedelta
+from datetime import UTC, timedelta
 
 from bot.drill.standin.phone import Phone
-from core.incidents import settings
+from core.incidents import current, settings
 from tests.site import TOWN, Site, at
 
 
@@ -58,6 +58,14 @@ class Person(Phone):
     def finish_sign_up(self):
         self.go("None of these", "public", "Nothing", "On foot", "4 hours")
 
+    def register(self, name="Walt", phone="+1 202 555 0177", skills=("None of these",)):
+        """A walk-in, at the desk."""
+        self.say("/desk")
+        self.go("Register a walk-in", "They are 18")
+        self.say(name)
+        self.say(phone)
+        self.go(*skills)
+
     def sign_up(self, place=TOWN):
         self.reach_place_question()
         self.share_location(place)
@@ -104,6 +112,25 @@ class World(Site):
         owner.more("Admins", "Invite a coordinator")
         (person := self.person(name)).open(owner.last.text)
         return person
+
+    def desk(self, owner, name="Dee"):
+        owner.more("Admins", "Invite a desk worker")
+        (person := self.person(name)).open(owner.last.text)
+        return person
+
+    def crew(self, job, *names, **answers):
+        """Volunteers who have taken the job. The first leads."""
+        people = [self.volunteer(name, **answers) for name in names]
+        for person in people:
+            person.say(job.reference)
+            person.press("Take it")
+        return people
+
+    def until(self, hour, minute=0, days=0):
+        """In one step, to that time of the incident's day."""
+        local = self.clock().astimezone(current.zone(self.incident)) + timedelta(days)
+        self.clock.move_to(local.replace(hour=hour, minute=minute, second=0).astimezone(UTC))
+        self.wait(0.5)
 
     def pause(self):
         """No rounds run by themselves."""

@@ -1,7 +1,7 @@
 """A crew's roster, as its leader, the desk and the admins see it; and the roll call."""
 
 from bot.chat import actions, terms
-from bot.chat.actions import PAGE, action, admin_action, back, button, page_of, pager
+from bot.chat.actions import PAGE, action, admin_action, back, button, in_rows, page_of, pager
 from bot.chat.notices import accounts, job_cards
 from bot.chat.notices.desk import CrewSheet
 from bot.chat.turn import Turn
@@ -35,8 +35,12 @@ def show(turn: Turn, crew_id: int, page: int) -> None:
     oversees = turn.person.is_admin or roster.crew.leader_id == turn.person.id
     due = job is None or turn.now >= job.starts_at - attendance.SETS_OUT
     at_work = any(each.assignment.state is AssignmentState.ON_SITE for each in roster.members)
-    rows = [_buttons(each, page) for each in shown[:PAGE] if due and (oversees or each.walk_in)]
-    about = job and job_cards.when(db.get_one(Incident, job.incident_id), job, turn.now)
+    presses = [_buttons(each, page) for each in shown[:PAGE] if due and (oversees or each.walk_in)]
+    singles = [row[0] for row in presses if len(row) == 1]
+    rows = [*(row for row in presses if len(row) > 1), *in_rows(singles, 2)]
+    about = job and _(
+        "When: {when}", when=job_cards.when(db.get_one(Incident, job.incident_id), job, turn.now)
+    )
     way_back = back("me")
     if job and turn.person.is_admin:
         way_back = back("job_card", job.id)
@@ -196,7 +200,10 @@ def _line(turn: Turn, member: Member) -> str:
         waits
         and place.driver_id
         and _("rides with {name}", name=terms.name_of(turn.db, place.driver_id)),
-        waits and place.wants_lift and not place.driver_id and _("needs a lift"),
+        waits
+        and place.wants_lift
+        and not (place.driver_id or place.arrived_at)
+        and _("needs a lift"),
     )
     about = ", ".join([state, *(each for each in notes if isinstance(each, str))])
     return f"{member.name or _('Erased')}{f' ({member.phone})' if member.phone else ''}: {about}"

@@ -7,7 +7,7 @@ from bot.processes import Processes, warm_up_painter, warm_up_planner
 
 
 def drill(
-    scenario: Annotated[str, typer.Option(help="flood or typhoon.")] = "flood",
+    scenario: Annotated[str, typer.Option(help="flood, typhoon or flood-week.")] = "flood",
     regions: Annotated[Path | None, typer.Option(help="Your own regions, as GeoJSON.")] = None,
     reports: Annotated[Path | None, typer.Option(help="Your own reports, as CSV.")] = None,
     volunteers: Annotated[int, typer.Option(min=0, max=5000, help="How many to simulate.")] = 40,

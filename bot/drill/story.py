@@ -106,7 +106,8 @@ class Story:
             if number > len(self.calls):
                 self.calls.append(current.local(incident, call.posted_at))
                 wanted = sum(short.people for short in plans.shortfalls_of(call))
-                yield f"Call {number} goes out{f', for {terms.people(wanted)}' if wanted else ''}."
+                needs = [terms.people(wanted)] * bool(wanted) + [f"J{n}" for n in call.job_ids]
+                yield f"Call {number} goes out{', for ' * bool(needs)}{' and '.join(needs)}."
             if call.state is CallState.MET and call.id not in self._met:
                 self._met.add(call.id)
                 yield f"Call {number} has been met, and now says so."

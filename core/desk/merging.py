@@ -109,7 +109,7 @@ def _drop_clashes(db: Session, old_id: int, kept_id: int, now: datetime) -> None
         span for spans in workload.held_by(db, now, both).values() for span in spans if span.over
     ]
     live = sorted(assignments.live(db, both), key=lambda e: (not e.arrived_at, not e.accepted_at))
-    active = False
+    active, crews = False, set()
     for each in live:
         span = Span(each.starts_at, each.ends_at)
         limits = Limits.of(db.get_one(Incident, each.incident_id))
@@ -118,7 +118,8 @@ def _drop_clashes(db: Session, old_id: int, kept_id: int, now: datetime) -> None
             assignments.move(
                 db, each, AssignmentState.DONE if began else AssignmentState.RECALLED, now
             )
-            if each.accepted_at:
+            # Two places in one job were always one.
+            if each.accepted_at and each.crew_id not in crews:
                 notices.send(
                     db,
                     kept_id,
@@ -126,4 +127,5 @@ def _drop_clashes(db: Session, old_id: int, kept_id: int, now: datetime) -> None
                 )
         else:
             held.append(span)
+            crews.add(each.crew_id)
             active = active or bool(each.engaged)

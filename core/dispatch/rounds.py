@@ -225,7 +225,8 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, may_hold: bo
         placements=[each.model_dump() for each in draft.placements],
         shortfalls=incident.shortfalls,
         remarks=draft.remarks.model_dump(),
-        only_for=None if news else seen.round_asked_by,
+        # Places in jobs are refilled all day long, and the jobs' cards say how they stand.
+        only_for=None if hold or draft.proposals or after - before else seen.round_asked_by,
     )
     db.add(round_)
     db.flush()

@@ -75,11 +75,11 @@ def report_missing(db: Session, actor: Actor, person_id: int, now: datetime) -> 
     _account_for(db, actor, person_id, N_("reported {person} to the emergency services"), now)
 
 
-def strike_off(db: Session, person: Person) -> None:
+def strike_off(db: Session, person: Person, by: int | None = None) -> None:
     was_called_home = person.concern is Concern.CALLED_HOME
     person.concern = person.concern_raise_at = None
     if was_called_home and not missing(db) and not assignments.live(db):
-        notices.send_admins(db, notices.RollCall())
+        notices.send_all(db, authority.IS_ADMIN & (col(Person.id) != (by or 0)), notices.RollCall())
 
 
 def raise_again(db: Session, now: datetime) -> None:
@@ -98,7 +98,7 @@ def raise_again(db: Session, now: datetime) -> None:
 def _account_for(db: Session, actor: Actor, person_id: int, did: str, now: datetime) -> None:
     person = db.get(Person, person_id)
     if person and person.concern:
-        strike_off(db, person)
+        strike_off(db, person, actor.person_id)
         authority.record(db, actor, now, did, subject=person_id)
 
 

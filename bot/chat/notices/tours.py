@@ -138,6 +138,8 @@ def tour_over(reader: Reader, notice: notices.TourOver) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
     noted = _noted(reader.db, plan, notice.after_visit_id)
     thanks = _("That was your last stop. Thank you! Please go home and rest.")
+    if plan.crew.least > 1:
+        thanks += " " + _("Stay together until you are back where you met.")
     yield Text(terms.lines(noted, "", thanks, _("When you can go again, send /resume.")), keys=[])
 
 

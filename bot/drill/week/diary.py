@@ -47,15 +47,15 @@ class Diary(Story):
         missed = select(Assignment).where(Assignment.state == AssignmentState.NO_SHOW)
         for each in db.exec(missed.order_by(col(Assignment.id))):
             if self._is_new("missed", each.id):
-                yield f"{terms.name_of(db, each.person_id)} does not come to {terms.work(db, each)}."
+                yield f"{terms.name_of(db, each.person_id)} misses {terms.work(db, each)}."
         if (last := handover.latest(db, incident, taken=True)) and self._is_new(
             "handover", last.id
         ):
-            yield f"The coordinator hands over with a note, and {terms.name_of(db, last.to_id)} takes charge."
+            yield f"{terms.name_of(db, last.to_id)} reads the handover note, and takes charge."
         if incident.situation_day and self._is_new("day", incident.situation_day):
             day = situation.of(db, COMMAND_LINE, incident, self._stage.clock())
             yield (
-                f"The day's report: {terms.people(day.people)} worked {terms.duration(day.minutes)}; "
+                f"The day's report: {terms.people(day.people)}, {terms.duration(day.minutes)}; "
                 f"jobs: {day.jobs}; stops: {day.stops}."
             )
 
@@ -102,8 +102,10 @@ def _counts(db: Session, incident: Incident) -> Iterator[str]:
         f"put in a crew: {by_desk}; joined on Telegram later: {merged}."
     )
     yield f"No-shows: {len(missed)}; replaced: {replaced}."
-    yield f"Changes of coordinator: {sum(bool(each.taken_at) for each in db.exec(select(Handover)))}."
+    handovers = sum(bool(each.taken_at) for each in db.exec(select(Handover)))
+    yield f"Changes of coordinator: {handovers}."
+    people = terms.people(len({each.person_id for each in stints}))
     yield (
-        f"Hours: {sum(each.minutes for each in stints) / 60:.0f}, by {terms.people(len({each.person_id for each in stints}))}. "
+        f"Hours: {sum(each.minutes for each in stints) / 60:.0f}, by {people}. "
         f"Unaccounted for at the close: {len(roll_call.missing(db)) + len(assignments.live(db))}."
     )

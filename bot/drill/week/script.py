@@ -108,7 +108,7 @@ class _Week:
 
     def _first(self) -> Life:
         boss = self.in_charge
-        yield from boss.keep_quiet_nights()
+        yield from boss.settle_in()
         self.relief.phone.open((yield from boss.invite("coordinator")))
         self.desk.phone.open((yield from boss.invite("desk worker")))
         yield from self.desk.print_poster()
@@ -131,7 +131,7 @@ class _Week:
                 None,
                 "Tomorrow",
                 "13-17",
-                1,
+                8,
                 options=("Skills", "Medical", "Done"),
             )
         )

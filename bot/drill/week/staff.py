@@ -25,8 +25,14 @@ class Posting:
 
 
 class Organiser(Coordinator):
-    def keep_quiet_nights(self) -> Life:
+    def settle_in(self) -> Life:
         yield from self._more("Schedule", "How often", "30 min", "Quiet hours", "22:00–06:00")
+        yield from self._more("Scores", "Shifts and offers")
+        yield MOMENT
+        if not self._sees("survey is stale"):
+            yield from self._press("Next ›")
+        yield from self._press("survey is stale")
+        yield from self._say("96")
 
     def invite(self, role: str) -> Finding:
         yield from self._more("Admins", f"Invite a {role}")

@@ -255,3 +255,43 @@ def test_a_volunteer_reports_from_a_stop_and_on_the_way_and_keeps_their_tour(wor
     assert owner.news("twisted my ankle")
     assert owner.news("Still unattended")  # closing their stop did not close the emergency
     assert world.rows(Volunteer)[0].position == TOWN
+
+
+@pytest.mark.parametrize("cry", ["help!!!", "please, we are trapped on the roof", "🆘"])
+def test_a_plain_cry_begins_a_request_and_its_words_are_kept(world, cry):
+    owner, sam = world.open().region().owner(), world.person("Sam")
+    sam.say(cry)
+    sam.tap("I am there")
+    sam.share_location(at(1))
+    sam.tap("Trapped")
+    assert cry in owner.last.text
+
+
+def test_words_that_were_not_understood_go_into_the_request_that_follows(world):
+    owner, sam = world.open().region().owner(), world.person("Sam")
+    sam.say("4 kids here")
+    assert "did not understand" in sam.heard
+    sam.ask_for_help()
+    assert "4 kids here" in owner.last.text
+
+
+@pytest.mark.parametrize("goes_on_typing", [False, True])
+def test_an_sos_reaches_admins_five_minutes_after_it_began(world, goes_on_typing):
+    owner, sam = world.open().region().owner(), world.person("Sam")
+    sam.say("SOS")
+    world.wait(4, step=4)
+    if goes_on_typing:
+        sam.say("please hurry")
+        assert "nobody has read it yet" in sam.heard
+    world.wait(1.5)
+    assert "Unfinished request for help" in owner.last.text
+
+
+def test_alarming_words_on_an_ordinary_report_reach_admins(world):
+    owner, sam = world.open().region().pause().owner(), world.person("Sam")
+    sam.report(words="A wall is leaning")
+    assert "may not be read for a while" in sam.heard
+    sam.say("it fell, a child is trapped under it")
+    assert "If a life is at risk" in sam.heard and "I need help" in sam.last.labels
+    world.wait(0.5)
+    assert "a child is trapped" in owner.last.text

@@ -9,6 +9,8 @@ import pytest
 from bot.drill import director, keepsakes, scenarios
 from bot.drill.story import Story
 from bot.drill.typhoon import script
+from bot.drill.week import script as week
+from bot.drill.week.diary import Diary
 from core.incidents.coverage import total
 from storage.tables import Action, Assignment, Call, Report, Volunteer
 from storage.values import ACTIVE
@@ -87,3 +89,19 @@ def test_a_typhoon_runs_from_an_alert_to_the_all_clear(world):
     assert not any(
         "Sorry" in m.text for chat in world.telegram.chats.values() for m in chat.history
     )
+
+
+@pytest.mark.long
+def test_a_week_has_each_thing_that_its_story_counts(world):
+    scenario = scenarios.prepare("flood-week", None, None, 1)
+    world.clock._now = scenario.start  # which is before the other tests' noon
+    world.stage.restart()
+    diary = Diary(world.stage, lambda line: None)
+    week.perform(world.stage, scenario, 24, 1, diary, diary.watch)
+    told = "\n".join(diary.lines)
+    assert "Day 4, Saturday 7 March (CST)" in told and "Day 7, Tuesday 10 March (CDT)" in told
+    counts = {name: int(n) for name, n in re.findall(r"([A-Z][\w -]+): (\d+)", told)}
+    assert counts["No-shows"] == len(world.rows(Assignment, Assignment.state == "no_show")) > 0
+    assert counts["Crews of two or more"] > 6 and counts["Unaccounted for at the close"] == 0
+    named = ("Jobs", "Walk-ins", "Cancelled jobs", "Changes of coordinator")
+    assert [counts[each] for each in named] == [6, 7, 1, 1] and not world.incident.is_open
