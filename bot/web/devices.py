@@ -27,7 +27,8 @@ curl http://127.0.0.1:8080/api/v1/emergencies -H "Authorization: Bearer $KEY" \\
      -d '{"id": "1", "text": "Three people on floor 2", "people": 3}'
 ```
 
-Send a request again, with the same `id`, until it is answered with 200 or 201.
+Use this page's own address there. Send a request again, with the same `id`, until it is
+answered with 200 or 201.
 """
 
 _bearer = HTTPBearer(auto_error=False, scheme_name="Device key")
@@ -37,8 +38,10 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
     status: {"model": models.Refusal, "description": why}
     for status, why in {
         401: "The key is missing, wrong or revoked",
+        413: "The request is over 64 kB",
         422: "The request is malformed",
         429: f"Over {MOST_A_MINUTE} requests in a minute",
+        503: "Muster is busy: send it again",
     }.items()
 }
 
