@@ -3,12 +3,12 @@ RUN pip install --no-cache-dir uv==0.13.15
 ENV UV_PROJECT_ENVIRONMENT=/opt/muster UV_COMPILE_BYTECODE=1
 WORKDIR /source
 COPY pyproject.toml uv.lock README.md ./
-RUN uv sync --locked --no-dev --no-install-project
+RUN uv sync --locked --no-dev --extra roads --no-install-project
 COPY config config
 COPY storage storage
 COPY core core
 COPY bot bot
-RUN uv sync --locked --no-dev --no-editable
+RUN uv sync --locked --no-dev --extra roads --no-editable
 
 FROM python:3.12-slim
 RUN useradd --create-home --uid 10001 muster && install -d -o muster -m 700 /data

@@ -7,7 +7,7 @@ RUN := $(UV) run --locked
 # Each worker process imports the libraries afresh, which is slow unless Python caches them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: drill test drills run check install
+.PHONY: drill test drills roads run check install
 
 drill: $(UV)
 	$(RUN) muster drill
@@ -17,6 +17,12 @@ test: $(UV)
 
 drills: $(UV)
 	$(RUN) pytest -n 2 --dist worksteal -m long
+
+# The road engine needs Python 3.12, so it has an environment of its own. uv looks on PATH, here
+# with pyenv's versions added, and fetches a Python if it finds none.
+roads: $(UV)
+	for bin in "$$(pyenv root 2>/dev/null)"/versions/*/bin; do PATH="$$PATH:$$bin"; done; \
+	UV_PROJECT_ENVIRONMENT=.venv-roads $(RUN) --python ">=3.12" --extra roads pytest -m roads
 
 run: $(UV)
 	$(RUN) muster run

@@ -33,6 +33,9 @@ class Settings(BaseSettings):
     geocoder_url: str = "https://nominatim.openstreetmap.org"
     http: str = "127.0.0.1:8080"
     public_url: str | None = None
+    valhalla_url: str | None = None
+    tiles_url: str | None = None
+    tiles_credit: str = "© OpenStreetMap contributors"
 
     @field_validator("token")
     @classmethod
@@ -65,7 +68,7 @@ class Settings(BaseSettings):
             raise ValueError("should be a host and a port, such as 127.0.0.1:8080")
         return f"{found[1] or '127.0.0.1'}:{found[2]}"
 
-    @field_validator("api_url", "geocoder_url", "public_url")
+    @field_validator("api_url", "geocoder_url", "public_url", "valhalla_url", "tiles_url")
     @classmethod
     def _is_web_address(cls, url: str | None) -> str | None:
         if url is None:
@@ -78,6 +81,26 @@ class Settings(BaseSettings):
         if not usable:
             raise ValueError("should be a web address that starts with https:// or http://")
         return url.rstrip("/")
+
+    @field_validator("tiles_url")
+    @classmethod
+    def _is_template(cls, url: str | None) -> str | None:
+        if url and (
+            set(re.findall(r"\{[^{}]*\}", url)) != {"{z}", "{x}", "{y}"}
+            or "{" in urlsplit(url).netloc
+        ):
+            raise ValueError(
+                "should hold {z}, {x} and {y} after the host, and no other braces, "
+                "as in https://tiles.example.org/{z}/{x}/{y}.png"
+            )
+        return url
+
+    @field_validator("tiles_credit")
+    @classmethod
+    def _fits_a_picture(cls, credit: str) -> str:
+        if len(credit) > 120 or not credit.isprintable():
+            raise ValueError("should be one line of up to 120 characters")
+        return credit
 
     @field_validator("data")
     @classmethod

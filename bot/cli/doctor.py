@@ -21,7 +21,7 @@ class Finding(NamedTuple):
 
 
 def doctor() -> None:
-    """Check the settings, token, channel rights and database."""
+    """Check the settings, token, channel rights, database, roads and map tiles."""
     from config import settings
     from core.dispatch import channels
 
@@ -33,6 +33,7 @@ def doctor() -> None:
             places = channels.for_calls(db)
     except Refused as refusal:
         findings.append(Finding("FAULT", str(refusal)))
+    findings += _check_maps(chosen)
 
     async def online() -> list[Finding]:
         return [finding async for finding in _check_telegram(chosen, places)]
@@ -68,6 +69,24 @@ def _check_database(db: "Session", chosen: "Settings") -> Iterator[Finding]:
     for feed in feeds.listed(db, COMMAND_LINE):
         if feed.failures >= feeds.FAILURES_TOLD:
             yield Finding("FAULT", "A feed of alerts keeps failing. See More, Alerts, Feeds.")
+
+
+def _check_maps(chosen: "Settings") -> Iterator[Finding]:
+    from core.services import streets, tiles, valhalla
+
+    if engine := valhalla.find(chosen.data, chosen.valhalla_url):
+        try:
+            engine.check()
+            source = "The road server answers." if engine.url else "The imported roads can be used."
+            yield Finding("ok", source)
+        except valhalla.EngineDown as failure:
+            advice = " Check MUSTER_VALHALLA_URL." if engine.url else ""
+            yield Finding("FAULT", f"{failure}{advice} Until then, tours use straight lines.")
+    if chosen.tiles_url:
+        if fault := tiles.fault(chosen.tiles_url, streets.extent(chosen.data)):
+            yield Finding("FAULT", f"{fault} Check MUSTER_TILES_URL.")
+        else:
+            yield Finding("ok", "The tile server answers.")
 
 
 async def _check_telegram(chosen: "Settings", places: list["Channel"]) -> AsyncIterator[Finding]:

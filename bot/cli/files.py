@@ -1,5 +1,6 @@
 """`muster import` and `muster export`."""
 
+import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -18,6 +19,7 @@ class Importable(StrEnum):
     REGIONS = "regions"
     REPORTS = "reports"
     ALERTS = "alerts"
+    ROADS = "roads"
 
 
 class Exportable(StrEnum):
@@ -33,14 +35,21 @@ _SUFFIXES = {Exportable.PROBLEM: (".json",), Exportable.HOURS: (".csv", ".xlsx")
 def import_file(
     what: Importable,
     file: Annotated[
-        Path, typer.Argument(help="GeoJSON for regions, CSV for reports, CAP for alerts.")
+        Path,
+        typer.Argument(
+            help="GeoJSON for regions, CSV for reports, CAP for alerts, .osm.pbf for roads."
+        ),
     ],
     dates: Annotated[DateOrder | None, typer.Option(help="If the file leaves it unclear.")] = None,
     skip_bad_rows: Annotated[
         bool, typer.Option("--skip-bad-rows", help="Import the rows that can be read.")
     ] = False,
 ) -> None:
-    """Load regions, reports or alerts. Loading the same file again adds nothing."""
+    """Load regions, reports, alerts or roads. Loading the same file again adds nothing."""
+    if what is Importable.ROADS:
+        _import_roads(file)
+        return
+
     from bot.chat import import_results
     from core import watch
     from core.alerts import intake
@@ -83,6 +92,22 @@ def import_file(
     except imports.BadRows as doubt:
         raise Refused(f"{file}: {doubt}\nMend the file, or add --skip-bad-rows.") from None
     print(import_results.reports(result))
+
+
+def _import_roads(file: Path) -> None:
+    from config import settings
+    from core.services import road_import
+
+    chosen = settings.load()
+    built = road_import.build(file, chosen.data, lambda news: print(news, file=sys.stderr))
+    west, south, east, north = built.bounds
+    what = (
+        f"{built.ways:,} ways, from latitude {south:.2f} to {north:.2f} "
+        f"and longitude {west:.2f} to {east:.2f}"
+    )
+    print(f"Imported {what}." if built.is_new else f"These roads are already imported: {what}.")
+    if chosen.valhalla_url:
+        print("MUSTER_VALHALLA_URL is set, so routes still come from that server.")
 
 
 def export(

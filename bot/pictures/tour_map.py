@@ -6,9 +6,11 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from bot.pictures import canvas
+from bot.pictures.backdrop import Backdrop, paint, paint_zones
 from bot.pictures.canvas import ALARM, FAINT, INK, LAND
 from config.language import _
 from core.geometry import Floats, Plane, Points
@@ -17,6 +19,8 @@ from storage.values import Position
 ROUTE = "#1f5f99"
 # The room that one numbered badge needs, as a share of the map's width.
 BADGE = 0.058
+DASHED = (0, (2.2, 1.6))
+BARE = Backdrop()
 
 
 @dataclass(frozen=True)
@@ -27,32 +31,116 @@ class Stop:
 
 
 def draw(
-    title: str, start: Position, stops: Sequence[Stop], home: Position, outline: BaseGeometry
+    title: str,
+    start: Position,
+    stops: Sequence[Stop],
+    home: Position,
+    outline: BaseGeometry,
+    *,
+    legs: Sequence[tuple[Sequence[Position], bool]] = (),
+    zones: Sequence[tuple[BaseGeometry, bool]] = (),
+    backdrop: Backdrop = BARE,
 ) -> bytes:
+    """`legs` run from the start, through the stops, to home: a line, and if it follows roads."""
     plane = Plane(stops[0].position)
     spots = plane.project(Points.of(stop.position for stop in stops))
     first, last = plane.project(Points.of([start, home]))
     # A distant start would shrink the stops to a blot, so it is left off and pointed to.
     reach = max(1.0, 2.5 * np.ptp(spots, axis=0).max())
-    shown = [end for end in (first, last) if np.abs(end - spots).max() <= reach]
+    is_near = [np.abs(end - spots).max() <= reach for end in (first, last)]
+    shown = [end for end, near in zip((first, last), is_near, strict=True) if near]
+    lines = [plane.project(Points.of(line)) for line, _by_road in legs]
+    framed = lines[0 if is_near[0] else 1 : None if is_near[1] else len(stops)]
     with canvas.figure(8, 8.9) as figure:
-        axes = canvas.map_axes(figure, (0.01, 0.055, 0.98, 0.88), np.vstack([spots, *shown]), 0.3)
+        frame = np.vstack([spots, *shown, *framed])
+        axes = canvas.map_axes(figure, (0.01, 0.055, 0.98, 0.88), frame, 0.3)
         width = np.ptp(axes.get_xlim())
         canvas.area(axes, plane.flatten(outline), facecolor=LAND, edgecolor=FAINT, lw=1.5)
-        for origin, target in pairwise([first, *spots]):
-            _leg(axes, origin, target, width)
-        axes.plot(*np.transpose([spots[-1], last]), color=ROUTE, lw=1.5, ls=(0, (2, 3)))
+        paint(backdrop, axes, plane)
+        for n, (line, (_line, by_road)) in enumerate(zip(lines, legs, strict=True)):
+            _way(axes, line, by_road, n == len(stops), width)
+        if not legs:
+            for origin, target in pairwise([first, *spots]):
+                _leg(axes, origin, target, width)
+            axes.plot(*np.transpose([spots[-1], last]), color=ROUTE, lw=1.5, ls=(0, (2, 3)))
         is_round_trip = np.linalg.norm(first - last) < 2 * BADGE * width
-        ends = [(_("Start"), first, spots[0])]
-        ends += [] if is_round_trip else [(_("Home"), last, spots[-1])]
+        out = lines[0][::-1] if lines else spots[:1]
+        back = lines[-1] if len(lines) > len(stops) else spots[-1:]
+        ends = [(_("Start"), first, np.vstack([spots[0], out, first]))]
+        ends += [] if is_round_trip else [(_("Home"), last, np.vstack([spots[-1], back, last]))]
         taken = [spot for end in ends for spot in _end(axes, *end, width)]
-        for stop, spot, at in zip(stops, spots, _apart(spots, taken, BADGE * width), strict=True):
+        badges = _apart(spots, taken, BADGE * width)
+        for stop, spot, at in zip(stops, spots, badges, strict=True):
             _badge(axes, stop, spot, at)
+        if zones:
+            passed = [_spots_along(line, width) for line in lines]
+            paint_zones(axes, plane, zones, np.vstack([*taken, *badges, *passed]))
         figure.text(0.02, 0.965, title[:44], size=21, weight="bold", va="center")
-        key = _("Straight lines, not roads. Dotted: the way home.")
-        key += " " + _("Square: emergency.") if any(stop.emergency for stop in stops) else ""
-        figure.text(0.02, 0.025, key, size=14, va="center")
+        has_emergency = any(stop.emergency for stop in stops)
+        if legs:
+            _key(figure, [by_road for _line, by_road in legs], len(stops), has_emergency)
+        else:
+            key = _("Straight lines, not roads. Dotted: the way home.")
+            key += " " + _("Square: emergency.") if has_emergency else ""
+            figure.text(0.02, 0.025, key, size=14, va="center")
         return canvas.png(figure)
+
+
+def _look(by_road: bool, is_homeward: bool) -> dict[str, Any]:
+    return {
+        "color": INK if is_homeward else ROUTE,
+        "lw": 1.8 if is_homeward else 4 if by_road else 3,
+        "ls": "-" if by_road else DASHED,
+        "solid_capstyle": "round",
+    }
+
+
+def _way(axes: Any, line: Floats, by_road: bool, is_homeward: bool, width: float) -> None:
+    look = _look(by_road, is_homeward)
+    axes.plot(*line.T, color="white", lw=look["lw"] + 3, solid_capstyle="round", zorder=1.8)
+    axes.plot(*line.T, zorder=1.9 if is_homeward else 2, **look)
+    spots = _spots_along(line, width)
+    # Nearer the end than the middle, so that arrows out and back along one street do not meet.
+    for n in range(len(spots) - 1 - min(len(spots) * 2 // 5, 8), 2, -24):
+        if len(spots) > 6 and (length := np.linalg.norm(step := spots[n + 1] - spots[n - 1])):
+            _arrow(
+                axes, spots[n], step / length, width * (0.7 if is_homeward else 1), look["color"]
+            )
+
+
+def _spots_along(line: Floats, width: float) -> Floats:
+    """Evenly spaced, about sixty to the map's width."""
+    if len(line) < 2:
+        return line
+    way = shapely.LineString(line)
+    shares = np.linspace(0, 1, min(2 + int(60 * way.length / width), 3000))
+    return shapely.get_coordinates(shapely.line_interpolate_point(way, shares, normalized=True))
+
+
+def _key(figure: Any, by_road: list[bool], stops: int, has_emergency: bool) -> None:
+    from matplotlib.lines import Line2D
+
+    entries = {}
+    if any(by_road[:stops]):
+        entries[_("By road")] = _look(True, False)
+    if not all(by_road):
+        entries[_("Straight line")] = _look(False, False)
+    if by_road[stops:]:
+        entries[_("Way home")] = _look(by_road[-1], True)
+    if has_emergency:
+        entries[_("Emergency")] = {"color": ALARM, "marker": "s", "ms": 13, "ls": ""}
+    figure.legend(
+        [Line2D([], [], **look) for look in entries.values()],
+        list(entries),
+        loc="center left",
+        bbox_to_anchor=(0, 0.027),
+        ncols=len(entries),
+        frameon=False,
+        fontsize=14,
+        handlelength=1.7,
+        handletextpad=0.5,
+        columnspacing=1.1,
+    )
 
 
 def _leg(axes: Any, origin: Floats, target: Floats, width: float) -> None:
@@ -60,22 +148,29 @@ def _leg(axes: Any, origin: Floats, target: Floats, width: float) -> None:
     length = np.linalg.norm(target - origin)
     if length > 1.7 * BADGE * width:
         along = (target - origin) / length
-        tip = target - along * min(length / 2, width / 8)
-        head = np.array([[1, 0], [-1, 0.9], [-1, -0.9]]) @ np.array([along, [-along[1], along[0]]])
-        axes.fill(*(tip + head * width / 70).T, color=ROUTE, zorder=3)
+        _arrow(axes, target - along * min(length / 2, width / 8), along, width, ROUTE)
 
 
-def _end(axes: Any, label: str, end: Floats, inner: Floats, width: float) -> list[Floats]:
+def _arrow(axes: Any, at: Floats, along: Floats, width: float, colour: str) -> None:
+    head = np.array([[1, 0], [-1, 0.9], [-1, -0.9]]) @ np.array([along, [-along[1], along[0]]])
+    axes.fill(*(at + head * width / 70).T, color=colour, zorder=3)
+
+
+def _end(axes: Any, label: str, end: Floats, way_out: Floats, width: float) -> list[Floats]:
     """Mark the start or home, or the edge beyond which it lies. Returns the spots it covers."""
     low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
     at = end
     if not ((low + width / 30 <= end) & (end <= high - width / 30)).all():
+        is_off = ((way_out < low) | (way_out > high)).any(axis=1)
+        step = int(is_off.argmax()) if is_off.any() else 0
+        inner, outer = way_out[[step - 1, step] if step else [0, -1]]
         with np.errstate(divide="ignore", invalid="ignore"):
-            shares = (np.where(end > inner, high, low) - inner) / (end - inner)
+            shares = (np.where(outer > inner, high, low) - inner) / (outer - inner)
         # Where its line leaves the map, moved in clear of the scale bar and the north mark.
-        edge = inner + (end - inner) * np.nanmin(np.abs(shares))
+        edge = inner + (outer - inner) * np.nanmin(np.abs(shares))
         at = edge.clip(low + width * np.array([0.02, 0.12]), high - width * np.array([0.06, 0]))
-        label = _("{place}, {km:.1f} km", place=label, km=np.linalg.norm(end - inner))
+        km = np.linalg.norm(np.diff(way_out, axis=0), axis=1).sum()
+        label = _("{place}, {km:.1f} km", place=label, km=km)
     else:
         axes.plot(*at, "^", ms=19, color=INK, mec="white", zorder=5)
     side, length = (at[0] - low[0]) / (high[0] - low[0]), len(label) * width / 62

@@ -1,0 +1,88 @@
+"""No-entry zones as Valhalla takes them: a few plain rings, a little larger than the zones."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
+
+from core.geometry import Plane, Points
+from core.services.valhalla_link import Json, Limits
+
+MARGIN_KM = 0.001  # more than Valhalla's rounding
+_TOLERANCES_KM = (0.001, 0.004, 0.015, 0.05)
+
+
+@dataclass(frozen=True)
+class Fence:
+    """Its shapes are flat, in km."""
+
+    plane: Plane
+    zones: BaseGeometry  # the parts within reach
+    rings: list[Polygon]  # as many of them as the limits allow
+    closed: BaseGeometry  # both together
+    reach_km: float  # infinite if no zone lies beyond
+
+    def request(self) -> Json:
+        corners = (self.plane.unproject(shapely.get_coordinates(ring)) for ring in self.rings)
+        rings = [np.column_stack([each.lon, each.lat]).round(6).tolist() for each in corners]
+        return {"exclude_polygons": rings} if rings else {}
+
+
+def around(points: Points, avoid: Sequence[Polygon], reach_km: float, limits: Limits) -> Fence:
+    """Holds whatever a journey of twice `reach_km` between two of the points could touch."""
+    plane = Plane(points.at(0))
+    if not len(avoid):
+        return Fence(plane, Polygon(), [], Polygon(), np.inf)
+    spots = shapely.MultiPoint(plane.project(points).tolist())
+    window = plane.lift(spots.envelope.buffer(reach_km, cap_style="square", join_style="mitre"))
+    near = [_valid(zone) & window for zone in avoid if zone.envelope.intersects(window)]
+    zones = shapely.union_all([plane.flatten(part) for part in near])
+    rings = _fitted(zones, spots, limits)
+    closed = shapely.union_all([zones, *rings])
+    shapely.prepare([zones, closed])
+    is_all = all(window.contains(zone.envelope) for zone in avoid)
+    return Fence(plane, zones, rings, closed, np.inf if is_all else reach_km)
+
+
+def _valid(zone: Polygon) -> BaseGeometry:
+    return zone if zone.is_valid else shapely.make_valid(zone, method="structure")
+
+
+def _fitted(zones: BaseGeometry, spots: BaseGeometry, limits: Limits) -> list[Polygon]:
+    """The finest rings that fit the limits, leaving out the farthest if they must."""
+    best: list[Polygon] = []
+    least_left_out = np.inf
+    for tolerance in _TOLERANCES_KM:
+        grown = zones.simplify(tolerance).buffer(tolerance + MARGIN_KM, join_style="mitre")
+        rings = [ring for part in _polygons(grown) for ring in _without_holes(part, spots)]
+        km, vertices, kept = 0.0, 0, []
+        for ring in sorted(rings, key=spots.convex_hull.distance):
+            more = len(ring.exterior.coords)
+            if km + ring.length <= limits.fence_km and vertices + more <= limits.fence_vertices:
+                km, vertices = km + ring.length, vertices + more
+                kept.append(ring)
+        if len(kept) == len(rings):
+            return kept
+        if len(rings) - len(kept) < least_left_out:
+            best, least_left_out = kept, len(rings) - len(kept)
+    return best
+
+
+def _without_holes(polygon: Polygon, spots: BaseGeometry) -> Iterator[Polygon]:
+    """Valhalla knows no holes. One with somebody in it is cut open, and the rest are filled."""
+    for hole in map(Polygon, polygon.interiors):
+        if hole.intersects(spots):
+            west, south, east, north = polygon.bounds
+            cut = hole.representative_point().x
+            for left, right in ((west - 1, cut), (cut, east + 1)):
+                for part in _polygons(polygon & shapely.box(left, south - 1, right, north + 1)):
+                    yield from _without_holes(part, spots)
+            return
+    yield Polygon(polygon.exterior)
+
+
+def _polygons(shape: BaseGeometry) -> list[Polygon]:
+    return [part for part in shapely.get_parts(shape) if isinstance(part, Polygon) and part.area]

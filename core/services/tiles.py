@@ -1,0 +1,169 @@
+"""Map tiles from the server that a setting names, kept on disk for a week."""
+
+import hashlib
+import io
+import logging
+import math
+import os
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from core.services import download
+from core.services.streets import Bounds
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+log = logging.getLogger(__name__)
+
+SIDE = 256  # pixels
+MOST_TILES = 16  # for one picture
+DEEPEST_ZOOM = 18
+PICTURE_SECONDS = 6.0
+LARGEST_TILE = 1024 * 1024
+FRESH_SECONDS = 7 * 24 * 3600
+LARGEST_CACHE = 100 * 1024 * 1024
+REST_SECONDS = 60.0
+AT_ONCE = 2
+
+_LAST_LATITUDE = 85.05  # where the square map ends
+_failed_at: dict[str, float] = {}
+
+
+class Tile(NamedTuple):
+    z: int
+    x: int
+    y: int
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Tiles joined together, in the Mercator projection."""
+
+    image: "Image"
+    bounds: Bounds
+
+
+def sheet(template: str, data_folder: Path | None, bounds: Bounds) -> Sheet | None:
+    """Covers the bounds, whose east may pass 180. None if any tile cannot be had."""
+    from PIL import Image
+
+    if max(abs(bounds[1]), abs(bounds[3])) > _LAST_LATITUDE:
+        return None
+    zoom, columns, rows = _grid(bounds)
+    wanted = [Tile(zoom, x % 2**zoom, y) for y in rows for x in columns]
+    cache = data_folder / "tiles" if data_folder else None
+    deadline = time.monotonic() + PICTURE_SECONDS
+    with ThreadPoolExecutor(AT_ONCE) as pool:
+        found = list(pool.map(lambda tile: _tile(template, tile, cache, deadline), wanted))
+    if cache and any(is_new for _image, is_new in found):
+        _trim(cache)
+    joined = Image.new("RGB", (SIDE * len(columns), SIDE * len(rows)), "white")
+    for n, (image, _is_new) in enumerate(found):
+        if image is None:
+            return None
+        joined.paste(image, (SIDE * (n % len(columns)), SIDE * (n // len(columns))), image)
+    west, east = (360 * x / 2**zoom - 180 for x in (columns.start, columns.stop))
+    south, north = (_latitude(y / 2**zoom) for y in (rows.stop, rows.start))
+    return Sheet(joined, (west, south, east, north))
+
+
+def fault(template: str, around: Bounds | None) -> str | None:
+    """Why the server gives no tile, if it does not."""
+    zoom, columns, rows = _grid(around) if around else (0, [0], [0])
+    try:
+        _fetch(template, Tile(zoom, columns[0] % 2**zoom, rows[0]), PICTURE_SECONDS)
+    except download.Failed as failure:
+        return f"The tile server {failure}."
+    return None
+
+
+def down(latitude: float) -> float:
+    """How far down the world's map a latitude lies, from 0 to 1."""
+    latitude = max(-_LAST_LATITUDE, min(_LAST_LATITUDE, latitude))
+    return (1 - math.asinh(math.tan(math.radians(latitude))) / math.pi) / 2
+
+
+def _latitude(share_down: float) -> float:
+    return math.degrees(math.atan(math.sinh(math.pi * (1 - 2 * share_down))))
+
+
+def _grid(bounds: Bounds) -> tuple[int, range, range]:
+    west, south, east, north = bounds
+    for zoom in range(DEEPEST_ZOOM, -1, -1):
+        left, right = (math.floor((lon + 180) / 360 * 2**zoom) for lon in (west, east))
+        top, bottom = (math.floor(down(lat) * 2**zoom) for lat in (north, south))
+        if (right - left + 1) * (bottom - top + 1) <= MOST_TILES:
+            break
+    return zoom, range(left, right + 1), range(top, bottom + 1)
+
+
+def _tile(
+    template: str, tile: Tile, cache: Path | None, deadline: float
+) -> tuple["Image | None", bool]:
+    """The image, and whether it was just fetched. An old one serves while the server is down."""
+    # A digest, since the address may hold a key.
+    name = hashlib.sha256(f"{template} {tile}".encode()).hexdigest()[:32]
+    kept = None
+    if cache:
+        with suppress(OSError, download.Failed):
+            kept = _image((cache / name).read_bytes())
+            if time.time() - (cache / name).stat().st_mtime < FRESH_SECONDS:
+                return kept, False
+    now = time.monotonic()
+    if now >= deadline or now - _failed_at.get(template, -math.inf) < REST_SECONDS:
+        return kept, False
+    try:
+        data, image = _fetch(template, tile, round(deadline - now + 0.05, 1))
+    except download.Failed as failure:
+        _failed_at[template] = time.monotonic()
+        log.warning("The tile server %s.", failure)
+        return kept, False
+    if cache:
+        _keep(cache / name, data)
+    return image, True
+
+
+def _fetch(template: str, tile: Tile, seconds: float) -> tuple[bytes, "Image"]:
+    for letter, number in tile._asdict().items():
+        template = template.replace(f"{{{letter}}}", str(number))
+    status, data = download.fetch(template, seconds, LARGEST_TILE)
+    if status != 200:
+        raise download.Failed(f"answered {status}")
+    return data, _image(data)
+
+
+def _image(data: bytes) -> "Image":
+    from PIL import Image
+
+    with suppress(OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        image = Image.open(io.BytesIO(data), formats=("PNG", "JPEG", "WEBP"))
+        # Checked before it is unpacked: a small file can claim any size.
+        if image.width == image.height <= 4 * SIDE:
+            return image.convert("RGBA").resize((SIDE, SIDE), Image.Resampling.LANCZOS)
+    raise download.Failed("sent something other than a square PNG, JPEG or WebP image")
+
+
+def _keep(path: Path, data: bytes) -> None:
+    with suppress(OSError):
+        path.parent.mkdir(exist_ok=True)
+        # Under a name of its own first, as two processes may want one tile.
+        handle, partial = tempfile.mkstemp(dir=path.parent)
+        with os.fdopen(handle, "wb") as file:
+            file.write(data)
+        Path(partial).replace(path)
+
+
+def _trim(cache: Path) -> None:
+    with suppress(OSError):
+        files = [(path.stat(), path) for path in cache.iterdir()]
+        total = 0
+        for facts, path in sorted(files, key=lambda each: -each[0].st_mtime):
+            total += max(facts.st_size, 4096)  # the least that a file takes on disk
+            if total > LARGEST_CACHE:
+                path.unlink(missing_ok=True)
