@@ -11,6 +11,9 @@ COPY bot bot
 RUN uv sync --locked --no-dev --extra roads --no-editable
 
 FROM python:3.12-slim
+# osmium's wheel links to the system's expat.
+RUN apt-get update && apt-get install -y --no-install-recommends libexpat1 \
+    && rm -rf /var/lib/apt/lists/*
 RUN useradd --create-home --uid 10001 muster && install -d -o muster -m 700 /data
 COPY --from=build /opt/muster /opt/muster
 ENV PATH=/opt/muster/bin:$PATH MUSTER_DATA=/data MUSTER_HTTP=0.0.0.0:8080

@@ -17,12 +17,17 @@ from core.services import road_store, valhalla_embedded
 from storage.values import Position
 
 _LACK = valhalla_embedded.lacking("valhalla", "osmium")
+ENGINE_MARKS = [
+    pytest.mark.roads,
+    pytest.mark.skipif(bool(_LACK), reason="pyvalhalla is missing: run `make roads`"),
+]
 
 
 def needs_engine(test):
     """Marks a test for `make roads`, and skips it where the `roads` extra is missing."""
-    skip = pytest.mark.skipif(bool(_LACK), reason="pyvalhalla is missing: run `make roads`")
-    return pytest.mark.roads(skip(test))
+    for mark in ENGINE_MARKS:
+        test = mark(test)
+    return test
 
 
 def at(middle: Position, east: float, north: float) -> Position:

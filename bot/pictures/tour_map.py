@@ -98,7 +98,7 @@ def _look(by_road: bool, is_homeward: bool) -> dict[str, Any]:
 def _way(axes: Any, line: Floats, by_road: bool, is_homeward: bool, width: float) -> None:
     look = _look(by_road, is_homeward)
     axes.plot(*line.T, color="white", lw=look["lw"] + 3, solid_capstyle="round", zorder=1.8)
-    axes.plot(*line.T, zorder=1.9 if is_homeward else 2, **look)
+    axes.plot(*line.T, zorder=2.1 if is_homeward else 2, **look)
     spots = _spots_along(line, width)
     # Nearer the end than the middle, so that arrows out and back along one street do not meet.
     for n in range(len(spots) - 1 - min(len(spots) * 2 // 5, 8), 2, -24):

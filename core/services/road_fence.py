@@ -37,7 +37,8 @@ def around(points: Points, avoid: Sequence[Polygon], reach_km: float, limits: Li
     if not len(avoid):
         return Fence(plane, Polygon(), [], Polygon(), np.inf)
     spots = shapely.MultiPoint(plane.project(points).tolist())
-    window = plane.lift(spots.envelope.buffer(reach_km, cap_style="square", join_style="mitre"))
+    west, south, east, north = np.add(spots.bounds, [-reach_km, -reach_km, reach_km, reach_km])
+    window = plane.lift(shapely.box(west, south, east, north))
     near = [_valid(zone) & window for zone in avoid if zone.envelope.intersects(window)]
     zones = shapely.union_all([plane.flatten(part) for part in near])
     rings = _fitted(zones, spots, limits)
@@ -52,23 +53,39 @@ def _valid(zone: Polygon) -> BaseGeometry:
 
 
 def _fitted(zones: BaseGeometry, spots: BaseGeometry, limits: Limits) -> list[Polygon]:
-    """The finest rings that fit the limits, leaving out the farthest if they must."""
-    best: list[Polygon] = []
-    least_left_out = np.inf
+    """The finest rings that fit the limits. If none do, what lies most in the way."""
+    hull = spots.convex_hull
     for tolerance in _TOLERANCES_KM:
-        grown = zones.simplify(tolerance).buffer(tolerance + MARGIN_KM, join_style="mitre")
-        rings = [ring for part in _polygons(grown) for ring in _without_holes(part, spots)]
-        km, vertices, kept = 0.0, 0, []
-        for ring in sorted(rings, key=spots.convex_hull.distance):
-            more = len(ring.exterior.coords)
-            if km + ring.length <= limits.fence_km and vertices + more <= limits.fence_vertices:
-                km, vertices = km + ring.length, vertices + more
-                kept.append(ring)
-        if len(kept) == len(rings):
-            return kept
-        if len(rings) - len(kept) < least_left_out:
-            best, least_left_out = kept, len(rings) - len(kept)
-    return best
+        rings = _rings(zones, spots, tolerance)
+        if _fit(rings, limits):
+            return rings
+        if sum(ring.length for ring in rings) > 2 * limits.fence_km:
+            break  # coarser rings have fewer vertices, but are hardly shorter
+    kept: list[Polygon] = []
+    for ring in sorted(_rings(zones, spots, _TOLERANCES_KM[2]), key=hull.distance):
+        for parts in _trimmed(ring, hull):
+            if _fit(kept + parts, limits):
+                kept += parts
+                break
+    return kept
+
+
+def _rings(zones: BaseGeometry, spots: BaseGeometry, tolerance: float) -> list[Polygon]:
+    grown = zones.simplify(tolerance).buffer(tolerance + MARGIN_KM, join_style="mitre")
+    return [ring for part in _polygons(grown) for ring in _without_holes(part, spots)]
+
+
+def _fit(rings: list[Polygon], limits: Limits) -> bool:
+    km, vertices = shapely.length(rings).sum(), shapely.get_num_coordinates(rings).sum()
+    return bool(km <= limits.fence_km and vertices <= limits.fence_vertices)
+
+
+def _trimmed(ring: Polygon, hull: BaseGeometry) -> Iterator[list[Polygon]]:
+    """The ring, then less and less of it, keeping what is nearest to the hull."""
+    yield [ring]
+    km = ring.length / 2
+    while (km := 0.9 * km) > 0.2:
+        yield _polygons(ring & hull.buffer(km, quad_segs=2))
 
 
 def _without_holes(polygon: Polygon, spots: BaseGeometry) -> Iterator[Polygon]:

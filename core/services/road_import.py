@@ -7,16 +7,14 @@ import shutil
 import subprocess
 import tempfile
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from config.errors import Refused
-from core.services import road_store, streets, valhalla_embedded
+from core.services import osm, road_store, streets, valhalla_embedded
 from core.services.streets import Bounds
 
 _CLASSES = (
@@ -58,13 +56,15 @@ def build(pbf: Path, data_folder: Path, progress: Callable[[str], None]) -> Buil
             tempfile.mkdtemp(prefix=road_store.UNFINISHED, dir=road_store.root(data_folder))
         )
         progress("Reading the roads…")
-        built = _save_streets(pbf, unfinished, progress)
-        progress(f"Joining {built.ways:,} ways into a network…")
-        _build_graph(pbf, unfinished)
+        built, is_whole = _save_streets(pbf, unfinished, progress)
+        progress("Joining them into a network…")
+        _build_graph(pbf, unfinished, is_whole)
         noted = {"sha256": digest, "ways": built.ways, "bounds": built.bounds}
         road_store.publish(data_folder, unfinished, noted)
     except OSError as error:
         raise Refused(f"The roads cannot be saved in {data_folder}: {error.strerror}.") from None
+    except ImportError as error:
+        raise Refused(f"The `roads` extra is installed, but cannot be loaded: {error}") from None
     finally:
         if unfinished:
             shutil.rmtree(unfinished, ignore_errors=True)
@@ -95,11 +95,14 @@ def _in_use(data_folder: Path, digest: str) -> Built | None:
     return None
 
 
-def _save_streets(pbf: Path, folder: Path, progress: Callable[[str], None]) -> Built:
+def _save_streets(pbf: Path, folder: Path, progress: Callable[[str], None]) -> tuple[Built, bool]:
+    """Also tells whether every way has all its nodes."""
+    all_whole = True
     points, lengths, ranks, ways = array("i"), array("q"), array("b"), 0
-    for way in _highways(pbf):
-        rank = _RANKS.get(way.tags["highway"])
-        if rank is None or not (lines := _lines(way)):
+    for way in osm.ways(pbf):
+        lines, is_whole = osm.lines(way)
+        all_whole &= is_whole
+        if not lines or (rank := _RANKS.get(way.tags.get("highway"))) is None:
             continue
         for line in lines:
             points.frombytes(line.tobytes())
@@ -111,43 +114,16 @@ def _save_streets(pbf: Path, folder: Path, progress: Callable[[str], None]) -> B
     if not ways:
         raise Refused(f"{pbf} holds no roads.")
     pairs = np.frombuffer(points, np.int32).reshape(-1, 2)
-    return Built(ways, streets.save(folder, pairs, lengths, ranks))
+    return Built(ways, streets.save(folder, pairs, lengths, ranks)), all_whole
 
 
-def _highways(pbf: Path) -> Iterator[Any]:
-    import osmium
-
-    # An absolute path, because osmium would download a name that looks like an address.
-    file = osmium.io.File(str(pbf.absolute()), "pbf")
-    try:
-        yield from (
-            osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY)
-            .with_locations()
-            .with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
-            .with_filter(osmium.filter.KeyFilter("highway"))
-        )
-    except (RuntimeError, ValueError):
-        raise Refused(f"{pbf} is cut short or damaged. Download it again.") from None
-
-
-def _lines(way: Any) -> list[Any]:
-    """The way's line, in pieces if the edge of the extract took some of its nodes."""
-    import osmium
-
-    try:
-        # Many times faster than visiting each node from Python.
-        wkb = bytes.fromhex(osmium.geom.WKBFactory().create_linestring(way))
-        degrees = np.frombuffer(wkb, "<f8", offset=9).reshape(-1, 2)
-        return [(degrees * streets.UNITS_PER_DEGREE).round().astype(np.int32)]
-    except (RuntimeError, osmium.InvalidLocationError):
-        runs = groupby(way.nodes, lambda node: node.location.valid())
-        lines = ([(node.x, node.y) for node in run] for is_placed, run in runs if is_placed)
-        return [np.array(line, np.int32) for line in lines if len(set(line)) > 1]
-
-
-def _build_graph(pbf: Path, folder: Path) -> None:
+def _build_graph(pbf: Path, folder: Path, is_whole: bool) -> None:
     import valhalla
 
+    source, copy = pbf.absolute(), folder / "mended.osm.pbf"
+    # The builder crashes on a missing node, and tells a file's format by its name.
+    if not is_whole or pbf.suffix != ".pbf":
+        osm.mend(pbf, source := copy)
     road_store.graph(folder).mkdir()
     config = folder / "valhalla.json"
     config.write_text(json.dumps(valhalla_embedded.config(folder)))
@@ -155,15 +131,17 @@ def _build_graph(pbf: Path, folder: Path) -> None:
     # Where Windows finds the wheel's own libraries.
     path = f"{valhalla.PYVALHALLA_DIR.parent / 'pyvalhalla.libs'}{os.pathsep}"
     ran = subprocess.run(
-        [program, "--config", config, pbf.absolute()],
+        [program, "--config", config, source],
         capture_output=True,
         env=os.environ | {"PATH": path + os.environ.get("PATH", "")},
         check=False,
     )
     config.unlink()
+    copy.unlink(missing_ok=True)
     if b"unsorted" in ran.stderr.lower():
         raise Refused(f"{pbf} is not sorted. Sort it with: osmium sort")
-    if ran.returncode:
+    # With no street to build on, the builder misses a file of its own.
+    if ran.returncode and b"edge_shapes.bin: No such file" not in ran.stderr:
         raise Refused(
             f"Valhalla could not build a network from {pbf} (exit code {ran.returncode}). "
             "Check that there is free memory and disk space, or try a smaller extract."

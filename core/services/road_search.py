@@ -1,5 +1,6 @@
 """Travel times and routes that keep out of no-entry zones, within an engine's limits."""
 
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,13 +19,14 @@ from core.services.valhalla_link import Json, Link, NoWay
 from storage.values import Travel
 
 WALKING_KM_H = 4.0  # to and from a car or bicycle
-MOST_TRIES = 12
+MOST_TRIES = 26  # enough to use up a server's 50 barriers
+LEG_SECONDS = 20.0
 LOCAL_KM = 8.0  # the widest matrix for which a bounded search is tried first
 
-# Outside these ranges Valhalla silently takes its own default speed.
+# Outside these ranges Valhalla takes its own default speed, or rounds coarsely: times are scaled.
 _COSTINGS = {
     Travel.FOOT: ("pedestrian", "walking_speed", 0.5, 25),
-    Travel.BICYCLE: ("bicycle", "cycling_speed", 5, 60),
+    Travel.BICYCLE: ("bicycle", "cycling_speed", 10, 60),
     Travel.CAR: ("auto", "top_speed", 10, 252),
 }
 
@@ -62,6 +64,7 @@ class Search:
             return None
         fence = self._fence(ends, _span_km(ends) + 1)
         barriers: list[Json] = []
+        deadline = time.monotonic() + LEG_SECONDS
         for _try in range(MOST_TRIES):
             start, end = road_access.choose(self.link, ends, streets, self._costing, fence)
             if not (start and end and (found := self._leg(start, end, fence, barriers))):
@@ -76,7 +79,7 @@ class Search:
                 return fence.plane.unproject(line), seconds
             # The zone is more than the engine takes as rings, so its streets are closed singly.
             barriers += _places(fence.plane, _crossings(LineString(whole), fence))
-            if len(barriers) > self.link.limits.barriers:
+            if len(barriers) > self.link.limits.barriers or time.monotonic() > deadline:
                 break
         return None
 
@@ -84,7 +87,7 @@ class Search:
     def _engine_km_h(self) -> float:
         *_names, least, most = _COSTINGS[self.travel]
         km_h = min(max(self.km_h, least), most)
-        return round(km_h) if self.travel is Travel.CAR else km_h
+        return km_h if self.travel is Travel.FOOT else round(km_h)
 
     @property
     def _costing(self) -> Json:
@@ -176,7 +179,7 @@ class Search:
             block = _amounts([cells["durations"], cells["distances"]])
             at: Any = (slice(None), *np.ix_(rows, columns))
             block = block.reshape(2, len(rows), len(columns))
-            found[at] = np.where(np.isinf(found[at]), block, found[at])
+            found[at] = np.where(np.isinf(found[at][0]), block, found[at])
 
         step = self.link.limits.places
         for top, left in product(range(0, len(places), step), repeat=2):
@@ -213,10 +216,10 @@ def _by_tile(places: list[Json], chosen: list[int]) -> list[list[int]]:
 
 
 def _crossings(line: LineString, fence: Fence) -> Floats:
-    """A spot just inside each place where the line enters or leaves a zone."""
+    """Spots on the line, inside the zones: at both ends of a long crossing, amid a short one."""
     spots = []
     for part in shapely.get_parts(line & fence.zones):
-        if part.length > 0.02:
+        if part.length > 0.1:
             spots += [part.interpolate(0.005), part.interpolate(-0.005)]
         else:
             spots.append(part.interpolate(part.length / 2) if part.length else part)

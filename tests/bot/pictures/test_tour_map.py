@@ -1,0 +1,122 @@
+import io
+import pickle
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import shapely
+from PIL import Image
+
+from bot.pictures import canvas, tour_map
+from bot.pictures.backdrop import Backdrop, paint
+from core.geometry import Plane, Points, circle
+from core.services import road_store, streets, tiles
+from storage.formats.gpx import write_gpx
+from storage.values import Position
+from tests import roads
+
+MIDDLE = Position(41.98, -91.67)
+
+
+def at(east, north):
+    return roads.at(MIDDLE, east, north)
+
+
+def png(colour):
+    out = io.BytesIO()
+    Image.new("RGB", (256, 256), colour).save(out, "PNG")
+    return out.getvalue()
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """Draws a tour of two stops, and gives its axes and every word on it."""
+    from matplotlib.text import Text
+
+    figures, to_png = [], canvas.png
+    monkeypatch.setattr(canvas, "png", lambda figure: figures.append(figure) or to_png(figure))
+    monkeypatch.setattr(tiles, "_failed_at", {})
+
+    def draw(start=MIDDLE, **options):
+        stops = [tour_map.Stop(1, at(200, 0), False), tour_map.Stop(2, at(400, 200), True)]
+        picture = tour_map.draw("Tour", start, stops, start, circle(MIDDLE, 1), **options)
+        assert picture.startswith(b"\x89PNG")
+        return figures[-1].axes[0], {text.get_text() for text in figures[-1].findobj(Text)}
+
+    return draw
+
+
+@pytest.fixture
+def imported(tmp_path):
+    (folder := road_store.root(tmp_path) / "unfinished-a").mkdir(parents=True)
+    line = np.array([(end.lon, end.lat) for end in (MIDDLE, at(900, 0))])
+    streets.save(folder, (line * streets.UNITS_PER_DEGREE).astype(np.int32), [2], [0])
+    road_store.publish(tmp_path, folder, {})
+    return tmp_path
+
+
+def test_a_long_way_round_is_framed_and_the_key_tells_the_legs_apart(drawn):
+    legs = [
+        ([MIDDLE, at(200, 0)], True),
+        ([at(200, 0), at(200, 3000), at(400, 3000), at(400, 200)], True),
+        ([at(400, 200), MIDDLE], False),
+    ]
+    axes, words = drawn(legs=legs)
+    assert axes.get_ylim()[1] > 3 and {"By road", "Straight line", "Emergency"} <= words
+    assert any("not roads" in text for text in drawn()[1])
+
+
+def test_a_distant_start_is_pointed_to_with_its_distance_by_road(drawn):
+    start = at(-9000, 3000)
+    out = [start, at(-9000, 0), at(200, 0)]
+    legs = [(out, True), ([at(200, 0)] * 2, True), ([at(400, 200), start], False)]
+    axes, words = drawn(start, legs=legs)
+    assert np.ptp(axes.get_xlim()) < 1 and "Start, 12.2 km" in words
+
+
+def test_zones_in_view_are_labelled_and_hatched_apart(drawn):
+    far = shapely.box(60, -50, 120, 50)
+    zones = [(circle(at(100, 150), 0.05), True), (circle(MIDDLE, 900), False), (far, True)]
+    axes, words = drawn(zones=zones)
+    assert {"No entry", "Caution"} <= words
+    assert [patch.get_hatch() for patch in axes.patches if patch.get_hatch()] == ["/", "xx"]
+
+
+def test_tiles_come_first_and_then_streets_each_with_its_credit(drawn, imported):
+    with roads.serving(lambda *_: (200, png("green"))) as server:
+        good, bad = (
+            pickle.loads(pickle.dumps(Backdrop(imported, server.url + path, "© Tile makers")))
+            for path in ("/{z}/{x}/{y}", "/gone/{z}/{x}/{y}")
+        )
+        axes, words = drawn(backdrop=good)
+        assert axes.images and not axes.collections and "© Tile makers" in words
+        server.answer = lambda *_: (404, b"")
+        axes, words = drawn(backdrop=bad)
+        assert axes.collections and not axes.images and streets.CREDIT in words
+    assert streets.CREDIT not in drawn()[1]
+
+
+@pytest.mark.parametrize("middle", [MIDDLE, Position(69.6, 18.9), Position(-16.8, 179.999)])
+def test_tiles_lie_where_they_belong(middle):
+    def chequered(handler, _body):
+        _z, x, y = map(int, handler.path.split("/")[1:])
+        return 200, png("white" if (x + y) % 2 else "black")
+
+    plane, spots = Plane(middle), np.random.default_rng(0).uniform(-4.9, 4.9, (300, 2))
+    with roads.serving(chequered) as server, canvas.figure(8, 8) as figure:
+        axes = canvas.map_axes(figure, (0, 0, 1, 1), np.array([[-5, -5], [5, 5]]), 0)
+        paint(Backdrop(tiles_url=server.url + "/{z}/{x}/{y}"), axes, plane)
+        pixels = axes.images[0].get_array()
+    across = 2 ** int(server.asked[0][0].split("/")[1])
+    points: Points = plane.unproject(spots)
+    x = (points.lon + 180) / 360 * across
+    y = (0.5 - np.log(np.tan(np.pi / 4 + np.radians(points.lat) / 2)) / (2 * np.pi)) * across
+    columns, rows = ((spots * [1, -1] + 5) * 80).astype(int).T
+    assert ((pixels[rows, columns, 0] > 127) == (x // 1 + y // 1) % 2).mean() > 0.98
+
+
+def test_a_gpx_file_holds_the_line_as_its_track():
+    line = [MIDDLE, at(0, 200), at(200, 200), MIDDLE]
+    track = ElementTree.fromstring(write_gpx("Tour", [], line)).findall("{*}trk/{*}trkseg/{*}trkpt")
+    written = [float(point.get(axis)) for point in track for axis in ("lat", "lon")]
+    assert written == pytest.approx([x for each in line for x in (each.lat, each.lon)], abs=1e-6)
