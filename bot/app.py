@@ -19,6 +19,7 @@ from bot.telegram.updates import Updates
 from bot.worker import Worker
 from config.errors import Refused
 from config.settings import Settings
+from core import preferences
 from core.dispatch.rounds import Now
 from core.people import admins
 from core.services.geocoder import Geocoder
@@ -59,6 +60,7 @@ class App:
         """Reach Telegram, however long that takes. Returns a link while there is no owner."""
         await _persist("Reaching Telegram", self._connect)
         with self.database.write() as db:
+            preferences.note_servers(db, self.settings)
             admins.appoint_owners(db, self.settings.admins, self.now())
             code = admins.first_owner_code(db, self.now())
         return code and commands.link(self.bot.username, code)

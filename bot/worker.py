@@ -14,6 +14,7 @@ from bot.chat.turn import Turn
 from config.errors import Refused
 from config.language import _
 from core.authority import Actor
+from core.crews import mending
 from core.dispatch.rounds import Now
 from core.services.geocoder import Geocoder
 from core.tasks import Task
@@ -79,6 +80,7 @@ class Worker:
         def commit(db: Session) -> None:
             if tasks.finish(db, row.id):
                 finish(self._turn(db, row))
+                mending.settle(db, self._now())
 
         await self._database.writing(commit)
 

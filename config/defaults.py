@@ -35,6 +35,7 @@ NUMBERS: dict[str, Number] = {
     "work.shift": Number(N_("Longest tour, hours"), 4, 1, 12),
     "work.stop": Number(N_("Minutes at a stop"), 10, 2, 120),
     "work.answer": Number(N_("Minutes to answer an offer"), 15, 2, 240),
+    "work.silence": Number(N_("Minutes of silence before a check-in"), 60, 10, 240),
     "work.day": Number(N_("Most hours in a day"), 10, 1, 16),
     "work.rest": Number(N_("Hours of rest between shifts"), 8, 1, 48),
     "work.job": Number(N_("Value of a place in a job"), 100, 1, 100_000),

@@ -6,7 +6,8 @@ from typing import Any
 from sqlalchemy import delete, update
 from sqlmodel import Session, select
 
-from config.language import N_
+from config.errors import Refused
+from config.language import N_, _
 from core import authority
 from core.authority import Actor
 from core.crews import mending
@@ -19,27 +20,32 @@ from storage.queues import inbox, outbox, tasks
 from storage.tables import (
     Assignment,
     Crew,
+    Fix,
     Person,
     Progress,
+    Sos,
     Tour,
     Volunteer,
     Waiter,
     WalkIn,
     Warned,
+    ZoneWarned,
 )
 from storage.values import Role
 
-_THEIRS: tuple[Any, ...] = (Volunteer, WalkIn, Waiter, Progress, Warned)
+_THEIRS: tuple[Any, ...] = (Volunteer, WalkIn, Waiter, Progress, Warned, ZoneWarned, Fix)
 
 
 def erase(db: Session, actor: Actor, now: datetime) -> None:
     person = db.get_one(Person, actor.person_id)
+    if roll_call.in_distress(db, person.id):
+        raise Refused(_("Your SOS is still open. End it first, and then erase your data."))
     for assignment in reversed(assignments.live(db, Assignment.person_id == person.id)):
         endings.withdraw(db, actor, assignment.id, now)
     mending.settle(db, now)
     for tour in db.exec(select(Tour).join(Crew).where(Crew.leader_id == person.id)):
-        tour.start = tour.home = None
-    changed(db, update(Assignment).filter_by(person_id=person.id).values(shared=None))
+        tour.start, tour.home, tour.legs = None, None, []
+    changed(db, update(Assignment).filter_by(person_id=person.id).values(shared=None, home_by=None))
     for round_ in rounds.unfinished(db):
         kept = (each for each in plans.proposals_of(round_) if person.id not in each.people)
         round_.proposals = [each.model_dump(mode="json") for each in kept]
@@ -48,7 +54,9 @@ def erase(db: Session, actor: Actor, now: datetime) -> None:
     forgetting.forget(db, person.id, now)
     tasks.forget(db, person.id)
     person.phone, person.unread = None, ""
-    roll_call.strike_off(db, person)
+    roll_call.strike_off(db, person, now)
+    person.safe_at = None
+    changed(db, update(Sos).filter_by(person_id=person.id).values(words=""))
     if person.role not in (None, Role.LEADER):
         return  # they keep their name and account until they are removed from their role
     person.name, person.language, person.role = "", "", None

@@ -10,7 +10,7 @@ from core.authority import IS_ADMIN
 from core.payloads import Payload
 from storage.queues import outbox
 from storage.queues.outbox import Address
-from storage.tables import Person
+from storage.tables import Assignment, Crew, Person, Tour, Visit
 from storage.values import Medium, Priority, Role
 
 _IDS_AT_ONCE = 5_000
@@ -22,6 +22,10 @@ class Notice(Payload):
     @property
     def key(self) -> str | None:
         """A notice replaces the earlier one with its key, whether that is waiting or sent."""
+        return None
+
+    def thread(self, db: Session) -> str | None:
+        """Where a reply to it goes."""
         return None
 
 
@@ -144,6 +148,7 @@ class Ground(StrEnum):
     NO_LONGER_FITS = "no_longer_fits"
     FEWER_NEEDED = "fewer_needed"
     CANCELLED = "cancelled"
+    DANGER = "danger"
 
 
 class StoodDown(AboutAssignment):
@@ -185,6 +190,9 @@ class FieldBroadcast(Broadcast):
     """The same message, to those who are out: it may be a warning."""
 
     priority = Priority.URGENT
+
+    def thread(self, db: Session) -> str:
+        return "centre:0"
 
 
 class IncidentClosed(Notice):
@@ -230,8 +238,17 @@ class StopNews(Notice):
     note: str
     corrects: bool  # trouble that they were told of
 
+    def thread(self, db: Session) -> str:
+        tour = db.get_one(Tour, db.get_one(Visit, self.visit_id).tour_id)
+        return f"person:{db.get_one(Crew, tour.crew_id).leader_id}"
 
-class FromTheField(AboutAssignment):
+
+class AboutSomeoneOut(AboutAssignment):
+    def thread(self, db: Session) -> str:
+        return f"person:{db.get_one(Assignment, self.assignment_id).person_id}"
+
+
+class FromTheField(AboutSomeoneOut):
     priority = Priority.URGENT
     text: str
     file: tuple[Medium, str] | None = None  # with Telegram's id for it
@@ -240,13 +257,14 @@ class FromTheField(AboutAssignment):
 class HeardFrom(Notice):
     person_id: int
     safe: bool
+    at_work: bool = False
 
 
 class Withdrew(AboutAssignment):
     pass
 
 
-class Unaccounted(AboutAssignment):
+class Unaccounted(AboutSomeoneOut):
     """Someone who is out has gone silent past their shift, or has blocked the bot."""
 
     priority = Priority.URGENT
@@ -256,6 +274,11 @@ class RollCall(Notice):
     """Who is not yet known to be safe, or that everyone is."""
 
     priority = Priority.URGENT
+
+
+class NoWay(Notice):
+    priority = Priority.URGENT
+    stop_ids: list[int]
 
 
 class RingWalkIn(AboutAssignment):

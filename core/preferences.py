@@ -5,6 +5,7 @@ from datetime import datetime
 from sqlmodel import Session
 
 from config.language import N_
+from config.settings import Settings
 from core import authority
 from core.authority import Actor
 from storage.tables import Preference
@@ -42,3 +43,14 @@ def web_address(db: Session) -> str | None:
 
 def note_web_address(db: Session, address: str | None) -> None:
     db.merge(Preference(key="web_address", value=address))
+
+
+def servers(db: Session) -> dict[str, str | None]:
+    """The road and tile servers in the bot's settings, so that commands use the same ones."""
+    stored = db.get(Preference, "servers")
+    return stored.value if stored else {}
+
+
+def note_servers(db: Session, settings: Settings) -> None:
+    named = {key: getattr(settings, key) for key in ("valhalla_url", "tiles_url", "tiles_credit")}
+    db.merge(Preference(key="servers", value=named))

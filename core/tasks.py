@@ -7,7 +7,7 @@ from sqlmodel import Session
 from core.payloads import Payload
 from storage.formats.dates import DateOrder
 from storage.queues import tasks
-from storage.values import Position
+from storage.values import Danger, Position
 
 
 class Task(Payload):
@@ -17,6 +17,20 @@ class Task(Payload):
 class Replan(Task):
     assignment_id: int
     position: Position
+    forced: bool = False  # by a danger zone, so the tour is shown again even if its stops stay
+
+
+class Retrace(Task):
+    """The order of a tour's stops has changed, and its lines must follow."""
+
+    assignment_id: int
+    show: bool
+
+
+class ImportZones(Task):
+    file_id: str
+    danger: Danger
+    name: str
 
 
 class AssignByHand(Task):

@@ -59,6 +59,7 @@ class Database:
         A `guest` works beside the bot's process, and pauses between writes to let it in.
         """
         self.path = folder / "muster.db"
+        self._info = {"folder": folder}
         self._engine = create_engine(
             URL.create("sqlite", database=str(self.path)),
             connect_args={"timeout": BUSY_SECONDS, "isolation_level": None},
@@ -81,13 +82,17 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Session]:
         """One consistent view, which never waits for a writer."""
-        with Session(self._engine, autoflush=False) as db:
+        with Session(self._engine, autoflush=False, info=self._info) as db:
             yield db
 
     @contextmanager
     def write(self) -> Iterator[Session]:
         """Commits at the end, or changes nothing. Keep it short, and off the network."""
-        with self._turns.take(), Session(self._writer, expire_on_commit=False) as db, db.begin():
+        with (
+            self._turns.take(),
+            Session(self._writer, expire_on_commit=False, info=self._info) as db,
+            db.begin(),
+        ):
             yield db
 
     async def reading(self, work: Callable[[Session], T]) -> T:
@@ -98,6 +103,12 @@ class Database:
 
     def close(self) -> None:
         self._engine.dispose()
+
+
+def folder_of(db: Session) -> Path:
+    """The data folder, which also holds the roads and the map tiles."""
+    folder: Path = db.info["folder"]
+    return folder
 
 
 def changed(db: Session, statement: Executable) -> int:

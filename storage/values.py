@@ -167,6 +167,20 @@ class Company(StrEnum):
     ALWAYS = "always"
 
 
+class Danger(StrEnum):
+    CAUTION = "caution"  # people are warned, and nobody goes in alone
+    NO_ENTRY = "no_entry"  # nobody is sent in or through
+
+
+class Silence(IntEnum):
+    """How far a check on someone who is out has gone."""
+
+    NONE = 0
+    ASKED = 1
+    CREW_ASKED = 2
+    ADMINS_TOLD = 3
+
+
 class By(StrEnum):
     """What one row of a table of hours is."""
 
@@ -210,6 +224,7 @@ class CallState(StrEnum):
 class Priority(IntEnum):
     """The outbox's classes, most urgent first."""
 
+    SOS = -1
     URGENT = 0
     REPLY = 1
     OFFER = 2

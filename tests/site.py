@@ -11,18 +11,20 @@ from core.authority import COMMAND_LINE, Actor
 from core.crews import mending
 from core.dispatch import rounds
 from core.exchange import imports
+from core.field import tours
 from core.geometry import Plane
 from core.incidents import coverage, current, regions, settings
 from core.jobs import posting
 from core.jobs.details import Details
 from core.people import accounts, roster, volunteers
+from core.safety import zones
 from core.sensing import devices
 from storage.formats.feeds import read_alerts
 from storage.formats.geojson import RegionShape
 from storage.formats.reports import read_reports
 from storage.formats.tables import write_table
 from storage.tables import Assignment, Device
-from storage.values import Condition, Disaster, Position, Travel, VolunteerType
+from storage.values import Condition, Danger, Disaster, Position, Travel, VolunteerType
 
 NOON = datetime(2026, 4, 14, 17, 0, tzinfo=UTC)  # in Chicago
 TOWN = Position(41.98, -91.67)
@@ -121,6 +123,15 @@ class Site:
         return self.do(
             posting.post, Details(headcount=people, **times, **usual | more), daily, None
         )
+
+    def zone(self, middle, radius_km=0.2, danger=Danger.NO_ENTRY, name="Deep water"):
+        return self.do(
+            zones.mark, [zones.Marking(name, danger, geometry.circle(middle, radius_km))]
+        )
+
+    def legs(self, assignment):
+        with self.database.read() as db:
+            return tours.legs(db, tours.itinerary(db, assignment.id))
 
     def round(self):
         """The assignments that it made."""

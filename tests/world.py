@@ -7,6 +7,8 @@ from bot.drill.standin.phone import Phone
 from core.incidents import current, settings
 from tests.site import TOWN, Site, at
 
+HOMEWARD = ["Home safe", "Talk", "🆘 SOS"]  # the keys of someone who is on their way home
+
 
 class Person(Phone):
     def __init__(self, world, name):

@@ -19,6 +19,8 @@ ACTIONS = {
     "withdraw": "withdraw",
     "erase": "erase",
     "crew": "my_crew",
+    "talk": "talk",
+    "field": "field",
     "desk": "desk",
     "status": "status",
     "round": "round",

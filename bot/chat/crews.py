@@ -12,9 +12,8 @@ from core import authority
 from core.authority import Forbidden
 from core.crews import rosters
 from core.crews.rosters import Member
-from core.dispatch import assignments
+from core.dispatch import assignments, places
 from core.field import roll_call
-from core.jobs import attendance
 from storage.tables import Assignment, Incident, Person
 from storage.values import AssignmentState, Role
 
@@ -33,7 +32,7 @@ def show(turn: Turn, crew_id: int, page: int) -> None:
     db, roster = turn.db, rosters.roster(turn.db, turn.actor, crew_id)
     job, shown = roster.job, page_of(roster.members, page)
     oversees = turn.person.is_admin or roster.crew.leader_id == turn.person.id
-    due = job is None or turn.now >= job.starts_at - attendance.SETS_OUT
+    due = job is None or turn.now >= job.starts_at - places.SETS_OUT
     at_work = any(each.assignment.state is AssignmentState.ON_SITE for each in roster.members)
     presses = [_buttons(each, page) for each in shown[:PAGE] if due and (oversees or each.walk_in)]
     singles = [row[0] for row in presses if len(row) == 1]
@@ -62,6 +61,7 @@ def show(turn: Turn, crew_id: int, page: int) -> None:
                 else None
             ],
             [
+                button(_("Write"), "talk_to", "crew", crew_id) if oversees and shown else None,
                 button(_("Sheet to print"), "crew_sheet", crew_id) if job else None,
                 button(_("Leader"), "leaders", crew_id, 0)
                 if job and shown and turn.person.is_admin
@@ -148,7 +148,10 @@ def roll(turn: Turn, page: int) -> None:
 @action("vouch")
 def vouch(turn: Turn, person_id: int) -> None:
     roll_call.vouch(turn.db, turn.actor, person_id, turn.now)
-    _roll(turn, 0)
+    if turn.person.is_admin or roll_call.listed(turn.db, turn.actor):
+        _roll(turn, 0)
+    else:
+        turn.show(_("Noted. Thank you."))
 
 
 @admin_action("missing")
@@ -172,7 +175,7 @@ def reported(turn: Turn, person_id: int) -> None:
 
 
 def _roll(turn: Turn, page: int) -> None:
-    text = accounts.roll(turn.db, turn.actor, page)
+    text = accounts.roll(turn.db, turn.actor, page, turn.now)
     turn.show(text.body, heading=text.heading, buttons=text.buttons)
 
 

@@ -6,7 +6,7 @@ Each names its stop, so a second press, or a late one, cannot close the wrong st
 import re
 from typing import NamedTuple
 
-from sqlmodel import Session
+from sqlmodel import Session, select
 
 from bot.chat.terms import OUTCOMES
 from bot.messages import Key
@@ -14,14 +14,16 @@ from config.language import N_, _
 from core.authority import Actor
 from core.dispatch import assignments
 from core.field import tours
+from core.safety import tracking
 from storage.formats.text import fold, tidy
-from storage.tables import Person
+from storage.tables import Assignment, Person
 from storage.values import AssignmentState, Outcome
 
 HERE, MY_TOUR, WITHDRAW, SAFE = N_("I'm here"), N_("My tour"), N_("Withdraw"), N_("I am safe")
 
 REPORT, MY_JOB, MY_CREW = N_("Report"), N_("My job"), N_("My crew")
-ARRIVED, CHECK_OUT = N_("I have arrived"), N_("Check out")
+SOS, TALK, BLOCKED, HOME_SAFE = N_("🆘 SOS"), N_("Talk"), N_("Road blocked"), N_("Home safe")
+ARRIVED, CHECK_OUT, ALL_WELL = N_("I have arrived"), N_("Check out"), N_("I am OK")
 
 _SHORT = {
     N_("ok"): Outcome.DONE,
@@ -40,20 +42,34 @@ def usual(db: Session, person_id: int) -> list[list[Key]]:
     """The keys for whatever they are out doing, and otherwise none."""
     assignment = tours.at_work(db, Actor(person_id))
     if assignment is None:
-        return [[Key(_(SAFE))]] if db.get_one(Person, person_id).concern else []
+        return [_keys(HOME_SAFE), _keys(TALK, SOS)] if is_out(db, person_id) else []
     leads = assignments.leads(db, assignment)
     crew = [MY_CREW] if leads and len(assignments.crew_of(db, assignment.crew_id)) > 1 else []
     if assignment.job_id and assignment.state is AssignmentState.ON_SITE:
-        return [_keys(*crew, CHECK_OUT), _keys(REPORT, MY_JOB)]
-    if assignment.job_id:
-        first = crew if assignment.arrived_at else [ARRIVED, *crew]
-        return [row for row in (_keys(*first), _keys(REPORT, MY_JOB, WITHDRAW)) if row]
-    if not leads:
-        return [_keys(REPORT, MY_TOUR, WITHDRAW)]
-    number = assignments.claims_of(db, assignment)[0].number
-    done, nothing, *trouble = (Key(f"{number} {_(label)}") for label in OUTCOMES.values())
-    others = [Key(_(HERE), "location"), *_keys(REPORT, MY_TOUR, WITHDRAW)]
-    return [[done, nothing], trouble, others, *([_keys(*crew)] if crew else [])]
+        rows = [_keys(*crew, CHECK_OUT), _keys(REPORT, MY_JOB)]
+    elif assignment.job_id:
+        rows = [
+            _keys(*crew) if assignment.arrived_at else _keys(ARRIVED, *crew),
+            _keys(REPORT, MY_JOB, WITHDRAW),
+        ]
+    elif not leads:
+        rows = [_keys(REPORT, BLOCKED), _keys(MY_TOUR, WITHDRAW)]
+    else:
+        number = assignments.claims_of(db, assignment)[0].number
+        done, nothing, *trouble = (Key(f"{number} {_(label)}") for label in OUTCOMES.values())
+        here = [Key(_(HERE), "location"), *_keys(REPORT, BLOCKED)]
+        rows = [[done, nothing], trouble, here, _keys(MY_TOUR, *crew, WITHDRAW)]
+    return [*filter(None, rows), _keys(*[ALL_WELL] * bool(assignment.silence), TALK, SOS)]
+
+
+def with_sos(db: Session, person_id: int, keys: list[list[Key]]) -> list[list[Key]]:
+    """A question's own keys must not take it away."""
+    return [*keys, _keys(SOS)] if is_out(db, person_id) else keys
+
+
+def is_out(db: Session, person_id: int) -> bool:
+    theirs = select(Assignment.id).where(Assignment.person_id == person_id, tracking.IS_OUT)
+    return bool(db.get_one(Person, person_id).concern or db.exec(theirs).first())
 
 
 def _keys(*labels: str) -> list[Key]:

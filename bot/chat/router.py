@@ -1,10 +1,8 @@
 """Decides what a message or a press means. Nothing that a person sends goes unanswered."""
 
-import re
-
 from sqlmodel import Session
 
-from bot.chat import actions, admin, commands, desk, reporting, volunteer
+from bot.chat import actions, admin, commands, desk, distress, reporting, talking, volunteer
 from bot.chat.engine import conversation
 from bot.chat.engine.place import Place, shared
 from bot.chat.reporting import cries
@@ -14,13 +12,12 @@ from bot.messages import Button
 from config.errors import Refused
 from config.language import _
 from core.desk import merging
-from core.field import outcomes, tours
+from core.field import tours
 from core.incidents.current import NoIncident
-from core.people import admins, volunteers
+from core.people import admins
 from core.reports import additions, cases
 from storage.formats.text import fold
 from storage.queues import outbox
-from storage.tables import Volunteer
 from storage.values import Position, Role
 
 
@@ -28,6 +25,8 @@ def commanded(turn: Turn, name: str, rest: str) -> None:
     talk = conversation.current(turn)
     known = name in (*commands.WITH_WORDS, "cancel", *commands.BY_ROLE, *commands.ACTIONS)
     says_more = name != "start" and (rest or not known)
+    if name == "sos" and distress.call(turn, rest):
+        return
     if name in ("needhelp", "sos"):
         reporting.filing.cry(turn, f"/{name} {rest}".strip(), rest)
     elif name == "report":
@@ -76,12 +75,16 @@ def pressed(turn: Turn, data: str, message_id: int | None) -> None:
 
 
 def wrote(turn: Turn, said: Input) -> None:
-    if reporting.filing.hear(turn, said):
+    if (
+        distress.hear(turn, said)
+        or talking.hear_reply(turn, said)
+        or reporting.filing.hear(turn, said)
+    ):
         return
     talk, in_hand = conversation.current(turn), additions.in_hand(turn.db, turn.actor, turn.now)
     filing = talk is not None and talk.conversation in reporting.filing.CONVERSATIONS
     if talk:
-        wants_place = filing or isinstance(talk.step.read, Place)
+        wants_place = filing or isinstance(talk.step.read, Place | volunteer.roads.Here)
     else:
         wants_place = in_hand is not None and in_hand.position is None
     # Word from the field comes first, whatever else was going on.
@@ -89,19 +92,18 @@ def wrote(turn: Turn, said: Input) -> None:
         volunteer.relay.pass_on_place(turn, said.position)
     elif volunteer.field.hear(turn, said, busy=bool(talk or in_hand)):
         return
-    if (
-        said.upload
-        and turn.person.is_admin
-        and not (filing or (talk and talk.conversation.lasting))
-    ):
+    takes_files = talk and (
+        talk.conversation.lasting or talk.conversation in (talking.TALK, admin.zones.MARK)
+    )
+    if said.upload and turn.person.is_admin and not (filing or takes_files):
         _leave_small_talk(turn)
         admin.files.receive(turn, said.upload)
     elif talk:
         talk.hear(said)
     elif turn.person.is_admin and (report_id := admin.triage.reference_in(said.text)):
         admin.queue.show(turn, report_id)
-    elif job := re.fullmatch(r"[Jj] ?-?([0-9]{1,9})", said.text):
-        actions.run(turn, "job_card" if turn.person.is_admin else "job", job[1])
+    elif job_id := volunteer.jobs.reference_in(said.text):
+        actions.run(turn, "job_card" if turn.person.is_admin else "job", job_id)
     elif fold(said.text) == fold(_("I want to volunteer")):
         volunteer.sign_up.join(turn)
     elif not (reporting.own.hear(turn, said) or volunteer.answers.hear_place(turn, said)):
@@ -109,10 +111,7 @@ def wrote(turn: Turn, said: Input) -> None:
 
 
 def moved(turn: Turn, position: Position) -> None:
-    """A live location has moved. It does so every few seconds, so there is no reply."""
-    if turn.db.get(Volunteer, turn.person.id):
-        volunteers.move(turn.db, turn.actor, position)
-        outcomes.locate(turn.db, turn.actor, position, turn.now)
+    """The live location of someone who is signing up has moved. There is no reply."""
     talk = conversation.current(turn)
     if talk and talk.conversation is volunteer.sign_up.SIGN_UP and "place" in talk.scene.answers:
         talk.scene.answers["place"] = shared(position)

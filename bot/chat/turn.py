@@ -43,6 +43,7 @@ class Input:
     upload: Upload | None = None
     media: Media | None = None
     matches: list[Match] | None = None  # from the geocoder
+    reply_to: int | None = None  # the message that it answers
 
 
 @dataclass

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ def drill(
     scenario: Annotated[str, typer.Option(help="flood, typhoon or flood-week.")] = "flood",
     regions: Annotated[Path | None, typer.Option(help="Your own regions, as GeoJSON.")] = None,
     reports: Annotated[Path | None, typer.Option(help="Your own reports, as CSV.")] = None,
+    roads: Annotated[Path | None, typer.Option(help="Roads to follow, as .osm.pbf.")] = None,
     volunteers: Annotated[int, typer.Option(min=0, max=5000, help="How many to simulate.")] = 40,
     seed: Annotated[int, typer.Option(help="The same seed gives the same drill.")] = 1,
     out: Annotated[Path, typer.Option(help="Where to leave chats and maps.")] = Path("drill-out"),
@@ -21,5 +23,5 @@ def drill(
         painters.submit(warm_up_painter)
         from bot.drill import rehearsal, scenarios
 
-        chosen = scenarios.prepare(scenario, regions, reports, seed)
+        chosen = replace(scenarios.prepare(scenario, regions, reports, seed), roads=roads)
         rehearsal.run(chosen, volunteers, seed, out, planners, painters)

@@ -12,7 +12,7 @@ from bot.cli.incident import Which
 from config.errors import Refused
 from storage.formats.dates import AmbiguousDates, DateOrder
 from storage.formats.text import opened, tidy, write_bytes
-from storage.values import By
+from storage.values import By, Danger
 
 
 class Importable(StrEnum):
@@ -20,6 +20,7 @@ class Importable(StrEnum):
     REPORTS = "reports"
     ALERTS = "alerts"
     ROADS = "roads"
+    ZONES = "zones"
 
 
 class Exportable(StrEnum):
@@ -37,15 +38,21 @@ def import_file(
     file: Annotated[
         Path,
         typer.Argument(
-            help="GeoJSON for regions, CSV for reports, CAP for alerts, .osm.pbf for roads."
+            help="GeoJSON for regions and zones, CSV for reports, CAP for alerts, .osm.pbf for roads."
         ),
     ],
     dates: Annotated[DateOrder | None, typer.Option(help="If the file leaves it unclear.")] = None,
     skip_bad_rows: Annotated[
         bool, typer.Option("--skip-bad-rows", help="Import the rows that can be read.")
     ] = False,
+    caution: Annotated[
+        bool, typer.Option("--caution", help="Zones are not no-entry, but caution.")
+    ] = False,
 ) -> None:
-    """Load regions, reports, alerts or roads. Loading the same file again adds nothing."""
+    """Load regions, reports, alerts, roads or danger zones. Loading it again adds nothing."""
+    if what is Importable.ZONES:
+        _import_zones(file, Danger.CAUTION if caution else Danger.NO_ENTRY)
+        return
     if what is Importable.ROADS:
         _import_roads(file)
         return
@@ -92,6 +99,21 @@ def import_file(
     except imports.BadRows as doubt:
         raise Refused(f"{file}: {doubt}\nMend the file, or add --skip-bad-rows.") from None
     print(import_results.reports(result))
+
+
+def _import_zones(file: Path, danger: Danger) -> None:
+    from core.authority import COMMAND_LINE
+    from core.safety import zones
+    from storage.formats.geojson import read_outlines
+
+    with opened(file) as content:
+        markings = [
+            zones.Marking(name or "Danger", danger, outline)
+            for name, outline in read_outlines(content)
+        ]
+    with data.database() as database, database.write() as db:
+        made = zones.mark(db, COMMAND_LINE, markings, data.now())
+    print(f"Zones added: {len(made):,}. Already there: {len(markings) - len(made):,}.")
 
 
 def _import_roads(file: Path) -> None:

@@ -1,5 +1,6 @@
 """The simulated coordinator, who has only a phone and the link that `muster run` prints."""
 
+from collections.abc import Generator
 from datetime import timedelta
 
 from bot.drill.crowd import MOMENT, NAMES, Life
@@ -48,7 +49,15 @@ class Coordinator:
         yield from self._say("/call")
         yield from self._press("Post it")
 
-    def live(self) -> Life:
+    def invite(self, role: str) -> Generator[timedelta | None, None, str]:
+        yield from self._say("/start")
+        yield from self._press("More", "Admins", f"Invite a {role}")
+        yield MOMENT
+        links = (each.text for each in reversed(self.phone.received) if "?start=admin" in each.text)
+        return next(links)
+
+    def live(self, deputy: Phone) -> Life:
+        deputy.open((yield from self.invite("coordinator")))
         for look in range(RECRUITS_FOR // LOOKS_EVERY):
             yield LOOKS_EVERY
             yield from self._confirm_professionals()
@@ -92,14 +101,17 @@ class Coordinator:
         yield from self._say("/start")
         yield from self._press("More", "Close the incident")
         yield MOMENT
-        if self._sees("Roll call"):
+        if self._sees("call everyone home") or self._sees("Roll call"):
+            yield from self._press(
+                "call everyone home" if self._sees("call everyone") else "Roll call"
+            )
+            yield timedelta(minutes=25)
+            yield from self._say("/field")
             yield from self._press("Roll call")
             yield MOMENT
-            while self.phone.find(" is safe"):
+            while not self._screen("Everyone is accounted for"):
                 yield from self._press(" is safe")
                 yield MOMENT
-                if self._screen("Everyone is accounted for"):
-                    break
             yield from self._say("/start")
             yield from self._press("More", "Close the incident")
         yield from self._press("Yes, close it")

@@ -27,7 +27,7 @@ OUTCOMES = {
     "needs more help": 1.5,
 }
 MOMENT = timedelta(seconds=5)
-SAFE = "I am safe"
+SAFE, ALL_WELL = "Home safe", "I am OK"
 
 
 class Habit(Enum):
@@ -52,6 +52,8 @@ class Volunteer:
         """`call` is which call, counting from 1, they are the first to notice."""
         self.phone, self.habit = phone, habit
         self.home, self._call, self._rng = home, call, rng
+        self.here = home
+        self.busy = False  # with something other than their tour
         self._travel = rng.choices(list(KM_AN_HOUR), (6, 2, 2))[0]
 
     def live(self, group: Chat) -> Life:
@@ -71,12 +73,14 @@ class Volunteer:
                     return
 
     def answer_roll_call(self) -> Life:
+        """They say that they are well when asked, and when they are home."""
         while self.habit is not Habit.GOES_SILENT:
             yield None
-            if SAFE in self.phone.keys:
-                yield self._minutes(10, 40)
-                if SAFE in self.phone.keys:
-                    self.phone.tap(SAFE)
+            for key, minutes in ((ALL_WELL, (1, 8)), (SAFE, (5, 20))):
+                if key in self.phone.keys:
+                    yield self._minutes(*minutes)
+                if key in self.phone.keys:
+                    self.phone.tap(key)
 
     def _goes_again(self) -> Generator[timedelta | None, None, bool]:
         yield from ()
@@ -138,18 +142,27 @@ class Volunteer:
             yield None  # they follow their leader
         if "My crew" in phone.keys:
             yield self._minutes(5, 12)
-        while number := re.match(r"\d+", phone.keys[0] if phone.keys else ""):
+        live = phone.share_location(here, live=True) if self._shares_live() else None
+        while True:
+            yield from self._free()
+            if not (number := re.match(r"\d+", phone.keys[0] if phone.keys else "")):
+                return
             stop = next(each.position for each in reversed(phone.received) if each.position)
             hours = 1.3 * geometry.km(here, stop) / KM_AN_HOUR[self._travel]
             yield from self._go(timedelta(hours=hours * rng.uniform(0.85, 1.1)))
-            if phone.keys and not phone.keys[0].startswith(f"{number[0]} "):
+            yield from self._free()
+            if not phone.keys or not phone.keys[0].startswith(f"{number[0]} "):
                 continue  # they were told to change course
             arrives, here = here is self.home, stop
-            if arrives and "My tour" in phone.keys:
+            self.here = here
+            if live:
+                phone.move_live_location(live, scenarios.near(stop, 0.01, rng))
+            elif arrives and "My tour" in phone.keys:
                 phone.share_location(scenarios.near(stop, 0.01, rng))
                 yield timedelta(minutes=1)
                 continue
             yield self._minutes(6, 11)
+            yield from self._free()
             if seen == 2 and self.habit is Habit.GOES_SILENT:
                 return
             if seen == 2 and self.habit is Habit.WITHDRAWS and "Withdraw" in phone.keys:
@@ -163,6 +176,16 @@ class Volunteer:
             yield from self._close(number[0], stop)
             seen += 1
             yield timedelta(seconds=30)
+
+    def _shares_live(self) -> bool:
+        return (
+            self.habit is Habit.STEADY and self._rng.random() < 0.4 and "My tour" in self.phone.keys
+        )
+
+    def _free(self) -> Life:
+        yield MOMENT
+        while self.busy:
+            yield timedelta(minutes=1)
 
     def _go(self, time: timedelta) -> Life:
         yield time

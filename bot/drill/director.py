@@ -9,6 +9,7 @@ from typing import TypeVar
 from bot.drill import crowd, scenarios
 from bot.drill.coordinator import Coordinator
 from bot.drill.crowd import Life
+from bot.drill.mishaps import Deputy
 from bot.drill.scenarios import Scenario
 from bot.drill.stage import Stage
 from bot.drill.standin.chats import Chat
@@ -28,6 +29,7 @@ class Cast:
     group: Chat
     volunteers: Sequence[crowd.Volunteer]
     others: Sequence[Phone] = ()
+    deputy: Phone | None = None
 
 
 @dataclass
@@ -55,7 +57,12 @@ class Part:
 
 
 def perform(
-    stage: Stage, scenario: Scenario, size: int, seed: int, watch: Callable[[], None]
+    stage: Stage,
+    scenario: Scenario,
+    size: int,
+    seed: int,
+    watch: Callable[[], None],
+    tell: Callable[[str], None] = lambda line: None,
 ) -> Cast:
     """From the owner's link to the close. `watch` is called every minute."""
     assert stage.owner_link
@@ -67,11 +74,13 @@ def perform(
     )
     assert coordinator.group
     volunteers = recruit(crowd.Volunteer, stage, scenario, size, seed)
-    parts = [Part(coordinator.phone, coordinator.live(), stage.clock())]
+    deputy = Deputy(Phone(stage.telegram, "Deputy"), scenario)
+    parts = [Part(coordinator.phone, coordinator.live(deputy.phone), stage.clock())]
+    parts += [Part(None, deputy.keep_watch(volunteers, tell), stage.clock())]
     parts += [Part(each.phone, each.live(coordinator.group), stage.clock()) for each in volunteers]
     parts += [Part(each.phone, each.answer_roll_call(), stage.clock()) for each in volunteers]
     play(stage, parts, watch)
-    return Cast(coordinator.phone, coordinator.group, volunteers)
+    return Cast(coordinator.phone, coordinator.group, volunteers, deputy=deputy.phone)
 
 
 def recruit(

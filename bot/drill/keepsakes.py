@@ -50,7 +50,7 @@ def write(folder: Path, cast: Cast, story: Story, title: str) -> list[tuple[Path
     )
     admin = _transcript(folder, cast.coordinator.chat, "status", zone)
     _transcript(folder, cast.group, "status", zone)
-    for phone in cast.others:
+    for phone in (*cast.others, *filter(None, [cast.deputy])):
         _transcript(folder, phone.chat, "status", zone)
     walked = []
     for volunteer in cast.volunteers:

@@ -54,6 +54,7 @@ class Scenario:
     first_wave: float = 0.3  # the share of them that notices the first call, and not the second
     by_alert: bool = False  # it begins with an official alert, and has sensors
     days: int = 1
+    roads: Path | None = None
 
 
 SCENARIOS = {
@@ -114,6 +115,18 @@ def prepare(name: str, regions: Path | None, reports: Path | None, seed: int) ->
     # In the morning, by the sun.
     morning = scenario.start.replace(hour=round(7 - scenario.pin.lon / 15) % 24)
     return replace(scenario, start=morning)
+
+
+def on_roads(scenario: Scenario, extent: tuple[float, float, float, float] | None) -> Scenario:
+    """Its volunteers live where the roads are."""
+    assert extent
+    west, south, east, north = extent
+    there = tuple(
+        each for each in scenario.homes if west < each.lon < east and south < each.lat < north
+    )
+    if not there:
+        raise Refused("The roads are somewhere else. Give --reports or --regions that lie on them.")
+    return replace(scenario, homes=there)
 
 
 def near(place: Position, sigma_km: float, rng: random.Random) -> Position:

@@ -8,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from bot.pictures import canvas
+from bot.pictures.backdrop import paint_zones
 from bot.pictures.canvas import ALARM, CLAIMED, DONE, FAINT, INK, LAND, WAITING
 from config.language import N_, _
 from core.geometry import Plane, Points
@@ -30,6 +31,7 @@ def draw(
     outlines: Mapping[int, BaseGeometry],
     marks: Sequence[Mark],
     you: Position | None,
+    zones: Sequence[tuple[BaseGeometry, bool]] = (),
 ) -> bytes:
     """With no marks, regions are shaded by how much of them is waiting."""
     plane = Plane.under(outlines[regions[0].region_id])
@@ -45,6 +47,7 @@ def draw(
         axes = canvas.map_axes(figure, box, np.vstack([corners, here]), 0.14)
         for region in regions:
             _region(axes, region, flat[region.region_id], shaded=not marks)
+        paint_zones(axes, plane, zones)
         _labels(axes, [(each.name, flat[each.region_id]) for each in regions[:MOST_LABELS]])
         _marks(axes, plane, marks)
         for spot in here:

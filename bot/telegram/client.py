@@ -154,4 +154,4 @@ def _markup(text: Text) -> telegram.TelegramObject | None:
     ]
     if not keys:
         return telegram.ReplyKeyboardRemove()
-    return telegram.ReplyKeyboardMarkup(keys, resize_keyboard=True)
+    return telegram.ReplyKeyboardMarkup(keys, resize_keyboard=True, is_persistent=True)

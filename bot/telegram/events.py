@@ -42,6 +42,7 @@ def wrote(turn: Turn, update: Update) -> None:
             phone_is_own=bool(contact and contact.user_id == message.chat_id),
             upload=_upload(document) if document else None,
             media=_media(message),
+            reply_to=replied.message_id if (replied := message.reply_to_message) else None,
         ),
     )
 

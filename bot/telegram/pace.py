@@ -78,9 +78,9 @@ class Pace:
         self._all_held_until = max(until, self._all_held_until or until)
 
     def whose_turn(self, waiting: Collection[Priority]) -> Priority:
-        """Urgent first. The others by a weighted round robin, so that none starves."""
-        if Priority.URGENT in waiting:
-            return Priority.URGENT
+        """An SOS, then the urgent. The others by a weighted round robin, so that none starves."""
+        if min(waiting) <= Priority.URGENT:
+            return min(waiting)
         for each in waiting:
             self._credit[each] += _SHARES[each]
         chosen = max(waiting, key=lambda each: (self._credit[each], -each))

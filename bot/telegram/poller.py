@@ -4,9 +4,11 @@ import json
 import warnings
 from typing import Any
 
+from sqlmodel import Session
 from telegram import Bot
 from telegram.warnings import PTBUserWarning
 
+from bot.telegram import live
 from core.dispatch.rounds import Now
 from storage.db import Database
 from storage.queues import inbox
@@ -31,10 +33,14 @@ class Poller:
         if not updates:
             self._offset = 0
             return False
-        arrivals = [inbox.Arrival(u["update_id"], _chat_of(u), json.dumps(u)) for u in updates]
-        await self._database.writing(lambda db: inbox.store(db, arrivals, self._now()))
-        self._offset = arrivals[-1].update_id + 1
+        await self._database.writing(lambda db: self._store(db, updates))
+        self._offset = updates[-1]["update_id"] + 1
         return True
+
+    def _store(self, db: Session, updates: list[dict[str, Any]]) -> None:
+        rest = live.take_out(db, updates, self._now())
+        arrivals = [inbox.Arrival(u["update_id"], _chat_of(u), json.dumps(u)) for u in rest]
+        inbox.store(db, arrivals, self._now())
 
 
 def _chat_of(update: dict[str, Any]) -> int:

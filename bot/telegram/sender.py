@@ -5,7 +5,7 @@ import logging
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from sqlmodel import Session
@@ -39,7 +39,7 @@ class Delivery:
     worded_at: datetime
     begun: bool = False
     failures: int = 0
-    message_id: int | None = None
+    message_ids: list[int] = field(default_factory=list)
     result: Result | None = None
 
 
@@ -145,7 +145,7 @@ class Sender:
             case Sent(message_id):
                 delivery.parts.popleft()
                 delivery.begun, delivery.failures, self._failures_in_a_row = True, 0, 0
-                delivery.message_id = message_id or delivery.message_id
+                delivery.message_ids += [message_id] if message_id else []
                 if not isinstance(part, Menu):
                     self.pace.delivered(chat_id, now)
             case Wait(seconds) if chat_id < 0:
@@ -182,7 +182,7 @@ class Sender:
             row, now = delivery.row, self._now()
             match delivery.result:
                 case Sent():
-                    deliveries.sent(db, row, delivery.message_id, delivery.worded_at)
+                    deliveries.sent(db, row, delivery.message_ids, delivery.worded_at)
                 case Moved(chat_id):
                     deliveries.moved(db, row, chat_id)
                 case Gone():

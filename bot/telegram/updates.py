@@ -149,7 +149,7 @@ class Updates:
                 person.language = user.language_code or person.language
                 take(Turn(db, now, person, self._bot_name, tidy(user.full_name)), update)
                 if not update.edited_message:  # a live location moves by itself
-                    roll_call.heard_from(db, person)
+                    roll_call.heard_from(db, person, now)
                 mending.settle(db, now)
 
         return event

@@ -14,12 +14,15 @@ from core.dispatch import assignments, calls, rounds
 from core.field import endings, recalls, roll_call
 from core.incidents import current
 from core.jobs import posting
+from core.safety import sos
 from storage.tables import Incident, Job, Person, Volunteer
 
 
 def outstanding(db: Session) -> int:
     """People who are out, or not known to be safe."""
     out = {each.person_id for each in assignments.live(db) if endings.is_out(each)}
+    out |= {each.person_id for each in endings.homeward(db)}
+    out |= {each.person_id for each in sos.open_ones(db)}
     return len(out | {each.id for each in roll_call.missing(db)})
 
 
@@ -58,6 +61,7 @@ def _stop_all_work(db: Session, incident: Incident, now: datetime) -> None:
         posting.call_off(db, job, now)
         job.next_day = None
     recalls.call_back_all(db, now)
+    endings.ask_if_home(db, now, everyone=True)
     for round_ in rounds.unfinished(db):
         rounds.discard(round_)
     calls.end_all(db, incident)

@@ -8,10 +8,11 @@ from sqlmodel import Session, col, select
 from core import notices
 from core.crews import lifts
 from core.crews.notices import CheckedIn, CrewHeldBack, NewLeader, NowLeads
-from core.dispatch import assignments, mates, offers
+from core.dispatch import assignments, mates, offers, places
 from core.dispatch.plans import Proposal
 from core.field import endings, tours
-from core.jobs import attendance, board
+from core.jobs import board
+from core.jobs.notices import JobCutShort, StillAtWork
 from core.notices import Ground
 from storage.tables import Assignment, Crew, Incident, Job, Person, Volunteer
 from storage.values import AT_WORK, AssignmentState, Role, VolunteerType
@@ -84,7 +85,7 @@ def _find_mate(db: Session, leader: Assignment, now: datetime) -> bool:
 
 def _settle_job(db: Session, crew: Crew, job: Job, now: datetime) -> None:
     incident = db.get_one(Incident, job.incident_id)
-    due = job.starts_at <= now + attendance.SETS_OUT
+    due = job.starts_at <= now + places.SETS_OUT
     going = [each for each in _agreed(db, crew) if not due or _is_free_to_go(db, each, now)]
     led = _choose_leader(db, crew, going)
     there = [each for each in going if each.arrived_at]
@@ -93,6 +94,7 @@ def _settle_job(db: Session, crew: Crew, job: Job, now: datetime) -> None:
     if at_work and now < job.ends_at and (len(there) < crew.least or not led):
         for each in at_work:
             endings.stand_down(db, each, Ground.TOO_FEW if led else Ground.NO_LEADER, now)
+        notices.send_admins(db, JobCutShort(job_id=job.id, by_leader=False))
         return  # and it is settled again
     if due and led and len(going) >= crew.least:
         _send(db, going, len(there) >= crew.least, now)
@@ -111,7 +113,11 @@ def _is_free_to_go(db: Session, place: Assignment, now: datetime) -> bool:
         return True
     other = assignments.active_for(db, place.person_id)
     if other and other.state in AT_WORK:
+        if place.chased_at is None:
+            place.chased_at = now
+            notices.send(db, place.person_id, StillAtWork(assignment_id=place.id))
         return False
+    board.keep_qualified(db, place.person_id, now)
     endings.keep_within_hours(db, place.person_id, now)  # the limits may have been lowered
     return place.ended_at is None
 

@@ -14,6 +14,7 @@ from core.crews.notices import CheckedIn, CheckedOut
 from core.dispatch import assignments, places
 from core.field import endings
 from core.jobs import attendance
+from core.jobs.notices import JobCutShort
 from storage.tables import Assignment, Crew, Incident, Job, Person, WalkIn
 from storage.values import AssignmentState
 
@@ -67,7 +68,7 @@ def check_in(db: Session, actor: Actor, assignment_id: int, now: datetime) -> As
         places.readmit(db, db.get_one(Incident, job.incident_id), job, place, now)
     if place.ended_at or not (place.accepted_at if job else place.set_out_at):
         raise Refused(_("They have no place in this crew now."))
-    if job and now < job.starts_at - attendance.SETS_OUT:
+    if job and now < job.starts_at - places.SETS_OUT:
         raise Refused(_("It is too early. Check in when the job is about to start."))
     if not place.arrived_at:
         place.arrived_at = now
@@ -93,7 +94,14 @@ def check_all_out(db: Session, actor: Actor, crew_id: int, now: datetime) -> Non
     crew = assignments.crew_of(db, crew_id)
     if job is None or not any(each.state is AssignmentState.ON_SITE for each in crew):
         return
-    job.ends_at = min(job.ends_at, max(now, job.starts_at))
+    if now <= job.starts_at:
+        raise Refused(
+            _("The job has not begun. If it is not needed, ask a coordinator to cancel it.")
+        )
+    if places.is_open(job, now):
+        others = authority.IS_ADMIN & (col(Person.id) != (actor.person_id or 0))
+        notices.send_all(db, others, JobCutShort(job_id=job.id, by_leader=True))
+    job.ends_at = min(job.ends_at, now)
     for each in crew:
         if each.state is AssignmentState.ON_SITE:
             _check_out(db, each, now)
@@ -126,6 +134,7 @@ def appoint(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Ass
 def _check_out(db: Session, place: Assignment, now: datetime) -> None:
     if place.state is AssignmentState.ON_SITE:
         endings.finish(db, place, AssignmentState.DONE, now)
+        endings.send_home(db, place, now)
         notices.send(db, place.person_id, CheckedOut(assignment_id=place.id))
     elif place.ended_at is None:
         raise Refused(_("Only someone who is at work can be checked out."))

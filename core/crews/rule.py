@@ -20,7 +20,7 @@ def set_company(db: Session, actor: Actor, when: Sequence[Company], now: datetim
     incident.company = [each for each in Company if each in when]
     for job in db.exec(select(Job).where(Job.incident_id == incident.id, Job.ends_at > now)):
         crew = db.get_one(Crew, job.crew_id)
-        crew.least, crew.unsettled = company.least_for(incident, job), True
+        crew.least, crew.unsettled = company.least_for(db, incident, job), True
     current.hasten_round(incident, now)
     named = ", ".join(incident.company).replace("_", " ")
     did = N_("forbade going alone: {when}") if named else N_("let people go alone")

@@ -118,8 +118,10 @@ def _drop_clashes(db: Session, old_id: int, kept_id: int, now: datetime) -> None
             assignments.move(
                 db, each, AssignmentState.DONE if began else AssignmentState.RECALLED, now
             )
+            if began and active:  # they cannot have been working in two places
+                each.worked_until = each.worked_from
             # Two places in one job were always one.
-            if each.accepted_at and each.crew_id not in crews:
+            elif each.accepted_at and each.crew_id not in crews:
                 notices.send(
                     db,
                     kept_id,

@@ -116,7 +116,9 @@ def move(db: Session, assignment: Assignment, to: AssignmentState, now: datetime
         ledger.reserve(db, incident, assignment, now)
         assignment.ended_at = None
     if to in AT_WORK:
-        assignment.set_out_at = assignment.set_out_at or now
+        assignment.set_out_at, assignment.heard_at = assignment.set_out_at or now, now
+        theirs = update(Assignment).filter_by(person_id=assignment.person_id)
+        changed(db, theirs.where(col(Assignment.home_by).is_not(None)).values(home_by=None))
     if to is AssignmentState.ON_SITE:
         ledger.settle(db, assignment, Movement.SPEND, now)
         # A tour counts from the door, and a job from arriving.

@@ -5,15 +5,13 @@ from datetime import datetime
 
 from sqlmodel import Session, col, select
 
-from config.errors import Refused
-from config.language import N_, _
+from config.language import N_
 from core import authority, notices
 from core.authority import Actor
 from core.dispatch import assignments
 from core.geometry import Points
 from core.incidents import regions
 from core.incidents.atlas import Atlas
-from core.people import roster
 from storage.tables import Assignment, Person, Volunteer
 
 LONGEST = 3_000
@@ -47,14 +45,6 @@ def audience(db: Session, actor: Actor, region_id: int | None) -> Audience:
         others=[person_id for person_id in reachable if person_id not in sent_to],
         unreachable=len(people) - len(reachable),
     )
-
-
-def send_to_one(db: Session, actor: Actor, person_id: int, text: str, now: datetime) -> None:
-    person = roster.look_up(db, actor, person_id)[0]
-    if not person.reachable:
-        raise Refused(_("{name} has blocked the bot, so I cannot reach them.", name=person.name))
-    notices.send(db, person_id, notices.FieldBroadcast(text=text))
-    authority.record(db, actor, now, N_("wrote to {person}"), subject=person_id)
 
 
 def send(db: Session, actor: Actor, region_id: int | None, text: str, now: datetime) -> Audience:

@@ -128,7 +128,10 @@ def _mark_met(db: Session, incident: Incident, now: datetime) -> None:
 
 
 def _jobs_are_filled(db: Session, call: Call, now: datetime) -> bool:
-    for job in places.open_jobs(db, now, col(Job.id).in_(call.job_ids)):
+    """Of a call for jobs: every job of the coming day, since those it named may just be over."""
+    for job in (
+        places.open_jobs(db, now, Job.starts_at <= now + OFFERED_WITHIN) if call.job_ids else ()
+    ):
         taken = sum(bool(each.accepted_at) for each in assignments.crew_of(db, job.crew_id))
         if taken < places.wanted(db, job):
             return False

@@ -12,7 +12,7 @@ from sqlmodel import Session, col, select
 from core.dispatch import company, workload
 from core.dispatch.workload import FreeTimes, Limits, Span
 from core.geometry import Floats, Points
-from core.incidents import current, stops
+from core.incidents import current, stops, terrain
 from core.people import traits
 from storage.tables import Incident, Person, Stop, Volunteer
 from storage.values import Category, Company, Travel, VolunteerType
@@ -96,6 +96,8 @@ def pool(db: Session, incident: Incident, of: People, now: datetime, *, by_hand:
     fitness = {kind: rules.type_fitness(kind) for kind in VolunteerType}
     base, points = int(rules["work.base_cost"]), Points.of(rows)
     shift, needs_company = _shifts(incident, of, points, now, by_hand)
+    # A tour ends where it began, and a mate comes there alone.
+    shift[terrain.dangers(db, incident.id).any.holds(points)] = 0
     return Pool(
         id=np.array([row.person_id for row in rows], int),
         points=points,
@@ -122,16 +124,19 @@ def stops_of(db: Session, incident: Incident, where: Any) -> Stops:
         .order_by(Stop.id)
     ).all()
     homes_count = Company.TO_HOMES in incident.company
-    return Stops(
+    dangers, points = terrain.dangers(db, incident.id), Points.of(rows)
+    every = Stops(
         id=np.array([row.id for row in rows], int),
-        points=Points.of(rows),
+        points=points,
         region_id=np.array([row.region_id for row in rows], int),
         value=np.array([row.value for row in rows], int),
         dwell=np.array([rules.dwell_seconds(row.reports) for row in rows], int),
         restricted=np.array([not stops.may_go(anyone, row.categories) for row in rows], bool),
-        needs_company=np.array([homes_count and row.home for row in rows], bool),
+        needs_company=np.array([homes_count and row.home for row in rows], bool)
+        | dangers.any.holds(points),
         categories=_flags([row.categories for row in rows], CATEGORIES),
     )
+    return every[~dangers.no_entry.holds(points)]
 
 
 def _shifts(

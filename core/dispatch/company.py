@@ -8,7 +8,8 @@ from astral import Observer, sun
 from sqlmodel import Session, col, select
 
 from core.dispatch.workload import QUARTER, minutes
-from core.incidents import stops
+from core.geometry import Points
+from core.incidents import stops, terrain
 from storage.tables import Incident, Job, Stop
 from storage.values import Company, Position
 
@@ -27,17 +28,20 @@ def minutes_alone(incident: Incident, place: Position, start: datetime, most: in
     return _daylight(round(4 * place.lat) / 4, round(4 * place.lon) / 4, start, most)
 
 
-def any_home(db: Session, incident: Incident, stop_ids: Iterable[int]) -> bool:
-    """Whether one of the stops is a home, to which nobody may go alone."""
-    homes = select(Stop.id).where(col(Stop.id).in_(list(stop_ids)), stops.IS_HOME)
-    return Company.TO_HOMES in incident.company and db.exec(homes).first() is not None
+def is_needed_at(db: Session, incident: Incident, stop_ids: Iterable[int]) -> bool:
+    """Whether nobody may go alone to one of the stops, at any hour."""
+    found = select(Stop.lat, Stop.lon, stops.IS_HOME).where(col(Stop.id).in_(list(stop_ids)))
+    rows = db.exec(found).all()
+    to_a_home = Company.TO_HOMES in incident.company and any(row[2] for row in rows)
+    return to_a_home or bool(terrain.dangers(db, incident.id).any.holds(Points.of(rows)).any())
 
 
-def least_for(incident: Incident, job: Job) -> int:
+def least_for(db: Session, incident: Incident, job: Job) -> int:
     length = minutes(job.ends_at - job.starts_at)
     to_a_home = job.at_home and Company.TO_HOMES in incident.company
     in_the_dark = minutes_alone(incident, job.position, job.starts_at, length) < length
-    return PAIR if to_a_home or in_the_dark else 1
+    in_danger = terrain.dangers(db, incident.id).any.has(job.position)
+    return PAIR if to_a_home or in_the_dark or in_danger else 1
 
 
 @lru_cache(4096)

@@ -1,5 +1,6 @@
 """Finding who goes with a tour's leader. They meet where the leader is, and travel as one."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -11,20 +12,21 @@ from core.dispatch import assignments, columns, company, ledger, travel, workloa
 from core.dispatch.columns import WAYS, Flags, Pool, Stops
 from core.dispatch.plans import Mate, Proposal
 from core.geometry import Points
-from core.incidents import current
-from core.incidents.rules import Rules
+from core.incidents import current, terrain
+from core.incidents.terrain import Terrain
 from storage.tables import Assignment, Incident, Person, Stop, Volunteer
 from storage.values import Travel
 
 # The leader waits for this long at most, which comes off the tour.
 FARTHEST_MINUTES = 60
+MOST_CHECKED = 30  # for danger on their way
 
 
 @dataclass(frozen=True)
 class Choice:
     """Who could be asked, and at what cost."""
 
-    rules: Rules
+    terrain: Terrain
     pool: Pool
     idle: Flags
     money: int | None  # for the mate
@@ -37,26 +39,36 @@ def pair_up(
 
     `stops` are the tour's, in order.
     """
-    rules, pool = choice.rules, choice.pool
+    rules, pool = choice.terrain.rules, choice.pool
     km = Points.of([tour.start]).km_to(pool.points)[0]
     paces = np.array([rules.seconds_per_km(way) for way in WAYS])
     approach = np.ceil(km * paces[pool.way] / 60).astype(int)
     cost = pool.fixed_cost + np.rint(rules["travel.km_cost"] * km).astype(int)
     shift = np.minimum(pool.shift // 60, tour.shift_minutes)
     walker = travel.Walker(tour.start, tour.start, WAYS.index(tour.travel), 0, np.empty(0, bool))
+    # A tour that is laid on roads may take longer than its straight lines.
+    slower = max(1, tour.minutes / travel.minutes(rules, stops, walker)) if tour.legs else 1
+
+    def lasts(some: Stops) -> int:
+        return math.ceil(slower * travel.minutes(rules, some, walker) - 1e-9)
+
     suits = choice.idle & (pool.id != tour.person_id) & (approach <= FARTHEST_MINUTES)
-    suits &= shift - 2 * approach >= travel.minutes(rules, stops[:1], walker)
+    suits &= shift - 2 * approach >= lasts(stops[:1])
     suits &= pool.professional | ~stops.restricted.any()
     if tour.travel is Travel.BICYCLE:  # anyone can walk, or sit in a car
         suits &= pool.way == walker.way
     if choice.money is not None:
         suits &= cost <= choice.money
+    if barred := choice.terrain.dangers.any:  # they come alone, and with no route
+        suits[np.argsort(np.where(suits, km, np.inf), kind="stable")[MOST_CHECKED:]] = False
+        for n in np.flatnonzero(suits).tolist():
+            suits[n] = not barred.is_crossed_by(Points.of([pool.points.at(n), tour.start]))
     if wanted_elsewhere is not None and (suits & ~wanted_elsewhere).any():
         suits &= ~wanted_elsewhere
     if not suits.any():
         return None
     row = int(np.where(suits, approach, FARTHEST_MINUTES + 1).argmin())
-    while (minutes := travel.minutes(rules, stops, walker)) > shift[row] - 2 * approach[row]:
+    while (minutes := lasts(stops)) > shift[row] - 2 * approach[row]:
         stops = stops[:-1]  # emergencies lead a tour, so they are the last to go
     mate = Mate(
         person_id=int(pool.id[row]),
@@ -79,10 +91,12 @@ def find(
     people = columns.people(db, assignments.is_available(now) & near, now)
     pool = columns.pool(db, incident, people, now, by_hand=False)
     stops = columns.stops_of(db, incident, col(Stop.id).in_(tour.stop_ids))
+    if len(stops) < len(tour.stop_ids):
+        return None  # one has been closed since
     left = ledger.balance(db, incident, now).left
     # The leader of a crew that exists is paid for already.
     money = None if left is None else left - (0 if crew_id else tour.cost)
-    choice = Choice(rules, pool, np.ones(len(pool), bool), money)
+    choice = Choice(terrain.of(db, incident), pool, np.ones(len(pool), bool), money)
     return pair_up(choice, tour, stops[np.searchsorted(stops.id, tour.stop_ids)])
 
 
@@ -90,6 +104,6 @@ def if_needed(db: Session, incident: Incident, tour: Proposal, now: datetime) ->
     """The tour as it is if it may be made alone, or else with a mate if there is one."""
     needed = tour.minutes + workload.minutes(current.rules(incident).time_to_answer)
     in_time = company.minutes_alone(incident, tour.start, now, needed) == needed
-    if in_time and not company.any_home(db, incident, tour.stop_ids):
+    if in_time and not company.is_needed_at(db, incident, tour.stop_ids):
         return tour
     return find(db, incident, tour, now)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
-from sqlalchemy import insert
+from sqlalchemy import func, insert
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
@@ -14,7 +14,7 @@ from core.dispatch import assignments, company, ledger, places, workload
 from core.dispatch.openings import BREATHER
 from core.dispatch.plans import Mate, Proposal
 from core.dispatch.workload import Limits
-from core.incidents import current, stops
+from core.incidents import current, stops, terrain
 from core.people import volunteers
 from storage.tables import (
     Assignment,
@@ -23,6 +23,7 @@ from storage.tables import (
     Job,
     Person,
     Region,
+    Report,
     Stop,
     Tour,
     Visit,
@@ -47,6 +48,8 @@ def make(
     free = still_open(db, volunteer, proposal.region_id, proposal.stop_ids)
     if not free or not _still_fits(incident, volunteer, proposal):
         return None
+    if terrain.dangers(db, incident.id).any.has(proposal.start):
+        return None
     left = None if incident.budget is None else ledger.balance(db, incident, now).left
     if left is not None and proposal.crew_cost > left:
         return None
@@ -55,13 +58,19 @@ def make(
     shift = min(proposal.shift_minutes, allowed)
     if shift < proposal.minutes + 2 * (proposal.mate.approach_minutes if proposal.mate else 0):
         return None
-    if least == 1 and company.any_home(db, incident, (stop.id for stop in free)):
+    if least == 1 and company.is_needed_at(db, incident, (stop.id for stop in free)):
         return None
     crew = Crew(leader_id=proposal.person_id, travel=proposal.travel, least=least)
     db.add(crew)
     db.flush()
     start = [proposal.start.lat, proposal.start.lon]
-    tour = Tour(crew_id=crew.id, start=start, home=start, minutes=proposal.minutes)
+    tour = Tour(
+        crew_id=crew.id,
+        start=start,
+        home=start,
+        minutes=proposal.minutes,
+        legs=[leg.model_dump() for leg in proposal.legs],
+    )
     assignment = Assignment(
         **proposal.model_dump(include={"person_id", "region_id", "cost", "benefit", "needs"}),
         incident_id=incident.id,
@@ -101,7 +110,9 @@ def still_open(
     """Those of the stops that this person may still take, in the order given."""
     ids = list(ids)
     found = select(Stop).where(col(Stop.id).in_(ids), Stop.region_id == region_id, stops.IS_OPEN)
-    free = (s for s in db.exec(found) if stops.may_go(volunteer.confirmed_type, s.categories))
+    free = [s for s in db.exec(found) if stops.may_go(volunteer.confirmed_type, s.categories)]
+    if free and (closed := terrain.dangers(db, free[0].incident_id or 0).no_entry):
+        free = [stop for stop in free if not closed.has(stop.position)]
     return sorted(free, key=lambda stop: ids.index(stop.id))
 
 
@@ -157,7 +168,7 @@ def minutes_for(db: Session, crew: Sequence[Assignment], now: datetime) -> int:
         assert tour.start_position
         most = company.minutes_alone(incident, tour.start_position, now, most)
         stop_ids = (visit.stop_id for visit in assignments.visits_of(db, crew[0]))
-        most = 0 if company.any_home(db, incident, stop_ids) else most
+        most = 0 if company.is_needed_at(db, incident, stop_ids) else most
     return most if most >= tour.minutes + 2 * max(e.approach_minutes for e in crew) else 0
 
 
@@ -170,6 +181,7 @@ def set_out(db: Session, crew: Sequence[Assignment], now: datetime) -> None:
     first = assignments.claims_of(db, crew[0])[0]
     for each in crew:
         assignments.move(db, each, AssignmentState.ACCEPTED, now)
+        each.news_seen = db.exec(select(func.max(Report.id))).one() or 0
         assignments.book(db, each, now, ends)
         for notice in (notices.Briefing, notices.TourText, notices.TourMap):
             notices.send(db, each.person_id, notice(assignment_id=each.id))
@@ -239,6 +251,7 @@ def _suits(db: Session, offer: Assignment) -> bool:
         return km * pace <= 60 * offer.approach_minutes
     return (
         tour.start_position is not None
+        and not terrain.dangers(db, offer.incident_id).any.has(tour.start_position)
         and geometry.km(volunteer.position, tour.start_position) <= 2 * MAY_HAVE_MOVED_KM
         and volunteer.travel is db.get_one(Crew, offer.crew_id).travel
         and 60 * volunteer.hours_free >= offer.shift_minutes

@@ -6,14 +6,14 @@ from typing import Any, Self
 import numpy as np
 
 from core import selection
-from core.dispatch import gaps, mates, scoring, travel
+from core.dispatch import gaps, laying, mates, scoring, travel
 from core.dispatch.columns import WAYS, Flags, Ints
 from core.dispatch.plans import Cause, Placement, Proposal, Shortfall
 from core.dispatch.records import Record
 from core.dispatch.snapshot import Snapshot
 from core.selection import Aim, Method, Problem
 
-MOST_PASSES = 40
+MOST_PASSES, MOST_LAYINGS = 40, 4
 EXACT_SECONDS = 10
 
 
@@ -48,6 +48,37 @@ class Passes:
             self.for_emergencies = [each.person_id for each in self.proposals[kept:]]
             self._repeat(only_emergencies=False)
         return self
+
+    def lay(self, layer: laying.Layer) -> Self:
+        """Put the tours on real ways, and select again for whatever that leaves over."""
+        laid: set[int] = set()  # by leader
+        for _ in range(MOST_LAYINGS):
+            fresh, shrunk = [each for each in self.proposals if each.person_id not in laid], False
+            for planned in fresh:
+                tour = layer(planned)
+                if tour is not planned:
+                    self._take_back(planned)
+                    shrunk |= self._rule_out(planned, tour, layer.cut_off)
+                    if tour:
+                        self.proposals.append(tour)
+                        self._engage(tour)
+                laid |= {tour.person_id} if tour else set()
+            if not shrunk:
+                return self
+            self.last = self.problem()
+            self._repeat(only_emergencies=False)
+        for unlaid in [each for each in self.proposals if each.person_id not in laid]:
+            self._take_back(unlaid)
+        self.last = self.problem()
+        return self
+
+    def _rule_out(self, planned: Proposal, tour: Proposal | None, cut_off: list[int]) -> bool:
+        """Keep the same from being planned again. True if the tour lost stops."""
+        rows = np.searchsorted(self.snapshot.stops.id, cut_off)
+        self.open[planned.region_id] = np.setdiff1d(self.open[planned.region_id], rows)
+        if tour is None:
+            self.released[planned.region_id].add(self._rows[planned.person_id])
+        return tour is None or len(tour.stop_ids) < len(planned.stop_ids)
 
     def _repeat(self, *, only_emergencies: bool) -> None:
         if only_emergencies != self.only_emergencies:
@@ -275,7 +306,7 @@ class Passes:
         if not barred.any():
             return tour
         money = None if self.money is None else self.money - tour.cost
-        choice = mates.Choice(snapshot.rules, snapshot.pool, self.idle, money)
+        choice = mates.Choice(snapshot.terrain, snapshot.pool, self.idle, money)
         if paired := mates.pair_up(choice, tour, stops, chosen):
             return paired
         self.unaccompanied.add(tour.person_id)

@@ -21,6 +21,9 @@ from storage.values import AssignmentState
 
 # Nobody new is sent to a job that has less than this to run once they are there.
 WORTH_JOINING = timedelta(minutes=45)
+# A crew is told to go this long before its job starts.
+SETS_OUT = timedelta(minutes=45)
+TO_GET_READY = timedelta(minutes=10)
 ASKS_BEFORE = timedelta(hours=3)
 # Messages that can wait are not sent from the first of these hours to the second.
 NIGHT = (21, 7)
@@ -165,6 +168,8 @@ def plan_reminder(incident: Incident, place: Assignment, now: datetime) -> None:
     if is_night(incident, at):
         evening = current.local(incident, at - timedelta(hours=NIGHT[1])).date()
         at = workload.moment_of(evening, time(NIGHT[0] - 1), current.zone(incident))
+    leave_at = place.starts_at - timedelta(minutes=place.approach_minutes) - TO_GET_READY
+    place.leave_at = leave_at if now < leave_at < place.starts_at - SETS_OUT else None
     just_said = at < now + timedelta(hours=1)
     place.ask_at, place.confirmed_at = (None, now) if just_said else (at, None)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core import routing
-from core.dispatch import scoring, travel
+from core.dispatch import laying, scoring, travel
 from core.dispatch.passes import Passes, proposal_for
 from core.dispatch.plans import Placement, Proposal, Remarks, Shortfall
 from core.dispatch.snapshot import Snapshot
@@ -38,6 +38,9 @@ def plan_round(snapshot: Snapshot) -> Draft:
         if rival.merit() > kept.merit() and rival.value >= (1 + WORTH_TELLING) * kept.value:
             remarks.gain = rival.value / kept.value - 1
     remarks.fell_back |= kept.fell_back
+    layer = laying.Layer(snapshot.terrain, snapshot.stops)
+    kept.lay(layer)
+    remarks.cut_off, remarks.roads_down = layer.cut_off, layer.engine_failed
     remarks.unaccompanied = len(kept.unaccompanied)
     remarks.jobs_short_of_money = kept.jobs_short_of_money()
     return Draft(kept.proposals, kept.placements, kept.shortfalls(), remarks, kept.record().pack())
@@ -60,7 +63,8 @@ def plan_one(snapshot: Snapshot) -> Proposal | None:
     [route] = travel.route(snapshot.rules, stops, [travel.walker(snapshot, 0, stops)])
     if not len(route.stops):
         return None
-    return proposal_for(snapshot, 0, route.stops, route.minutes, scores.benefit[0], scores.cost[0])
+    tour = proposal_for(snapshot, 0, route.stops, route.minutes, scores.benefit[0], scores.cost[0])
+    return laying.Layer(snapshot.terrain, stops)(tour)
 
 
 def warm_up() -> None:

@@ -5,6 +5,7 @@ from enum import StrEnum
 from pydantic import BaseModel
 
 from core.selection import Aim, Method
+from core.ways.ground import Leg
 from storage.tables import Call, Incident, Round
 from storage.values import Position, Travel
 
@@ -32,6 +33,7 @@ class Proposal(BaseModel):
     shift_minutes: int
     needs: list[str]
     mate: Mate | None = None
+    legs: list[Leg] = []
 
     @property
     def people(self) -> list[int]:
@@ -89,6 +91,8 @@ class Remarks(BaseModel):
     aim: Aim
     fell_back: bool = False  # the method failed or ran late, so PSP-G's plan was used
     gain: float = 0  # the share of value that `improve` would have added, if worth telling
+    cut_off: list[int] = []  # stops to which no way was found
+    roads_down: bool = False
     unaccompanied: int = 0  # people who had nobody to go with, where they may not go alone
     jobs_short_of_money: list[int] = []
     void: list[int] = []  # people whose proposals no longer held when the round was committed

@@ -10,7 +10,7 @@ from sqlmodel import Session, col, select
 from core.authority import Actor
 from core.dispatch import assignments, plans, records, rounds, scoring, snapshot, travel, workload
 from core.dispatch.workload import FreeTimes, Limits
-from core.incidents import coverage, current
+from core.incidents import coverage, current, terrain
 from core.people import roster
 from storage.tables import Assignment, Incident, Person, Round, Volunteer
 from storage.values import RoundState
@@ -31,6 +31,7 @@ class Why(Enum):
     UNREACHABLE = auto()
     PAUSED = auto()
     RESTING = auto()
+    IN_DANGER = auto()
     NO_HOURS = auto()
     NOT_FREE = auto()
     NO_COMPANY = auto()
@@ -66,6 +67,8 @@ def of(db: Session, actor: Actor, person_id: int, now: datetime) -> Reason:
         return replace(_sent(db, assignment), value=assignment.value)
     if why := _unavailable(person, volunteer, now):
         return Reason(why)
+    if terrain.dangers(db, incident.id).any.has(volunteer.position):
+        return Reason(Why.IN_DANGER)
     if why := _lacks_time(db, incident, volunteer, now):
         return Reason(why)
     if held := rounds.held(db):

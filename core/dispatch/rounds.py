@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, wait
 from datetime import datetime, timedelta
 
-from sqlalchemy import func
+from sqlalchemy import func, update
 from sqlmodel import Session, col, select
 
 from config.defaults import EARLY_ROUND_SIGN_UPS
@@ -18,8 +18,8 @@ from core.dispatch import assignments, offers, places, plans, snapshot
 from core.dispatch.planner import Draft, plan_round
 from core.incidents import atlas, current
 from storage import leases
-from storage.db import Database
-from storage.tables import Incident, Job, Person, Round, RoundRecord, Volunteer
+from storage.db import Database, changed
+from storage.tables import Incident, Job, Person, Round, RoundRecord, Stop, Volunteer
 from storage.values import RoundState
 
 Now = Callable[[], datetime]
@@ -202,6 +202,9 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, may_hold: bo
     before = {(short.region_id, short.cause) for short in plans.shortfalls_of(incident)}
     after = {(short.region_id, short.cause) for short in draft.shortfalls}
     # Only a region that has newly run short is news, and not before anyone has signed up.
+    if cut_off := draft.remarks.cut_off:
+        changed(db, update(Stop).where(col(Stop.id).in_(cut_off)).values(no_way=True))
+        notices.send_admins(db, notices.NoWay(stop_ids=cut_off))
     sends = bool(draft.proposals or draft.placements)
     for job in places.open_jobs(db, at):
         job.lacks_money = job.id in draft.remarks.jobs_short_of_money

@@ -11,8 +11,9 @@ from sqlmodel import Session, col, select
 from core.dispatch import assignments, columns, ledger, openings
 from core.dispatch.columns import CATEGORIES, Flags, Pool, Stops
 from core.geometry import Floats
-from core.incidents import coverage, current, stops
+from core.incidents import coverage, current, stops, terrain
 from core.incidents.rules import Rules
+from core.incidents.terrain import Terrain
 from core.people import traits
 from storage.tables import Assignment, Crew, Incident, Report, Stop, Tour, Visit, Volunteer
 from storage.values import AssignmentState, Outcome
@@ -24,6 +25,7 @@ DECLINE_HOLDS = timedelta(hours=8)
 @dataclass(frozen=True)
 class Snapshot:
     rules: Rules
+    terrain: Terrain
     method: str
     aim: str
     pool: Pool
@@ -49,6 +51,7 @@ def take(
     helps = [[each in skill.categories for each in CATEGORIES] for skill in skills.values()]
     return Snapshot(
         rules=rules,
+        terrain=terrain.of(db, incident),
         method=incident.method,
         aim=incident.aim,
         pool=pool,

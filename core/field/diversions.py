@@ -15,7 +15,7 @@ from core.dispatch import assignments, company, ledger, mates, offers, snapshot,
 from core.dispatch.plans import Proposal
 from core.dispatch.workload import Limits
 from core.field import endings, outcomes, replanning, tours, whereabouts
-from core.incidents import atlas, current, stops
+from core.incidents import atlas, current, stops, terrain
 from core.people import traits
 from storage.tables import Assignment, Crew, Incident, Person, Stop, Visit, Volunteer
 from storage.values import AT_WORK, Category, Travel
@@ -43,8 +43,16 @@ def send_nearest(db: Session, incident: Incident, stop: Stop, now: datetime) -> 
         if not regions:
             raise Refused(_("The incident has no regions yet. Add or import some first."))
         stop.region_id = atlas.nearest(regions, stop.position)[1].id  # a tour is of a region
+    if terrain.dangers(db, incident.id).no_entry.has(stop.position):
+        raise Refused(
+            _(
+                "It is in a no-entry zone, so no volunteer is sent. "
+                "Pass it to the emergency services."
+            )
+        )
+    stop.no_way = False  # the admin wants it tried
     holder, short_of_money = tours.holder_of(db, stop.id), False
-    at_home, lonely = company.any_home(db, incident, [stop.id]), False
+    at_home, lonely = company.is_needed_at(db, incident, [stop.id]), False
     for minutes, km, volunteer, held in _candidates(db, incident, stop, now):
         who, soon = volunteer.person_id, math.ceil(minutes)
         if held and held is holder and assignments.claims_of(db, held)[0].stop_id == stop.id:
@@ -124,11 +132,11 @@ def _divert(db: Session, assignment: Assignment, stop: Stop, now: datetime) -> b
     here = whereabouts.of(assignment, start, now)
     minutes_left = (tours.back_by(db, assignment) - now).total_seconds() / 60
     been = any(seen is stop for _visit, seen in plan.behind)
-    if been or tours.minutes_along(plan, here, [stop], home) > minutes_left:
+    if been or tours.minutes_along(db, plan, here, [stop], home) > minutes_left:
         return False
     order = [stop, *(each for _visit, each in plan.ahead if each is not stop)]
     wanted = len(order)
-    while (minutes := tours.minutes_along(plan, here, order, home)) > minutes_left:
+    while (minutes := tours.minutes_along(db, plan, here, order, home)) > minutes_left:
         order.pop()  # emergencies lead a tour, so they are the last to go
     if tours.holder_of(db, stop.id) is not assignment:
         outcomes.steer_past(db, stop, now)
@@ -142,6 +150,7 @@ def _divert(db: Session, assignment: Assignment, stop: Stop, now: datetime) -> b
         )
         notices.send(db, each.person_id, notice)
     tours.show(db, assignment, changed=True)
+    tours.retrace(db, assignment, now, show=True)
     return True
 
 
@@ -149,7 +158,12 @@ def _proposal(
     db: Session, incident: Incident, volunteer: Volunteer, stop: Stop, km: float, now: datetime
 ) -> Proposal | None:
     rules, held = current.rules(incident), assignments.active_for(db, volunteer.person_id)
-    seconds = 2 * km * rules.seconds_per_km(volunteer.travel) + rules.dwell_seconds(stop.reports)
+    land = terrain.of(db, incident)
+    alone = not company.is_needed_at(db, incident, [stop.id])
+    leg = land.ground(volunteer.travel, alone=alone).straight(volunteer.position, stop.position)
+    if leg is None or land.dangers.any.has(volunteer.position):
+        return None
+    seconds = 2 * leg.seconds + rules.dwell_seconds(stop.reports)
     others = workload.besides(db, volunteer.person_id, now, held.id if held else 0)
     shift = Limits.of(incident).minutes_from(others, now, rules.shift_minutes(volunteer.hours_free))
     if seconds > 60 * shift:
@@ -183,3 +197,4 @@ def _offer(
     outcomes.steer_past(db, stop, now)
     made = offers.make(db, incident, proposal, None, now)
     assert made
+    tours.retrace(db, made, now)

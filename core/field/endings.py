@@ -1,18 +1,23 @@
 """The ways in which work that someone has agreed to comes to an end."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
-from sqlmodel import Session
+from sqlmodel import Session, col, select
 
-from core import notices
+from core import geometry, notices
 from core.authority import Actor
 from core.dispatch import assignments, offers, workload
 from core.dispatch.workload import Limits, Span
 from core.field import roll_call
 from core.incidents import current
 from core.notices import Ground
-from storage.tables import Assignment, Incident, WalkIn
+from storage.tables import Assignment, Crew, Incident, Person, WalkIn
 from storage.values import AT_WORK, AssignmentState, Concern
+
+# How much longer than expected the way home may take, before they are asked.
+SLOW_HOME = timedelta(minutes=30)
 
 
 def finish(db: Session, assignment: Assignment, state: AssignmentState, now: datetime) -> None:
@@ -33,6 +38,7 @@ def withdraw(db: Session, actor: Actor, assignment_id: int, now: datetime) -> No
         began = assignment.state is AssignmentState.ON_SITE
         finish(db, assignment, AssignmentState.DONE if began else AssignmentState.DECLINED, now)
         if not assignment.job_id:
+            send_home(db, assignment, now)
             notices.send_admins(db, notices.Withdrew(assignment_id=assignment.id))
 
 
@@ -49,8 +55,51 @@ def stand_down(db: Session, assignment: Assignment, ground: Ground, now: datetim
         roll_call.add(db, assignment.person_id, Concern.CALLED_HOME, now)
 
 
+def send_home(db: Session, assignment: Assignment, now: datetime) -> None:
+    """They are expected to say that they are home. After a job, only if it needed company."""
+    crew = db.get_one(Crew, assignment.crew_id)
+    if db.get(WalkIn, assignment.person_id) or (assignment.job_id and crew.least == 1):
+        return
+    way = timedelta(minutes=assignment.approach_minutes)
+    if not assignment.job_id:
+        tour, rules = (
+            assignments.tour_of(db, assignment),
+            current.rules(db.get_one(Incident, assignment.incident_id)),
+        )
+        if tour.start_position and tour.home_position:
+            km = geometry.km(tour.start_position, tour.home_position)
+            way += timedelta(seconds=km * rules.seconds_per_km(crew.travel))
+    assignment.home_by = now + way + SLOW_HOME
+
+
+def come_home(db: Session, actor: Actor, now: datetime) -> None:
+    """Their word that they are home and safe, which ends whatever they were out on."""
+    person = db.get_one(Person, actor.person_id)
+    if (out := assignments.active_for(db, person.id)) and out.state in AT_WORK:
+        withdraw(db, actor, out.id, now)
+    for each in homeward(db, Assignment.person_id == person.id):
+        each.home_by = None
+        # A tour's hours run from door to door, within the time that was booked for it.
+        if each.worked_until and not each.job_id:
+            each.worked_until = max(each.worked_until, min(now, each.ends_at))
+    roll_call.heard_from(db, person, now, safe=True)
+
+
+def homeward(db: Session, *conditions: Any) -> Sequence[Assignment]:
+    return db.exec(
+        select(Assignment).where(col(Assignment.home_by).is_not(None), *conditions)
+    ).all()
+
+
+def ask_if_home(db: Session, now: datetime, *, everyone: bool = False) -> None:
+    for each in homeward(db, *() if everyone else [col(Assignment.home_by) <= now]):
+        each.home_by = None
+        roll_call.add(db, each.person_id, Concern.CALLED_HOME, now)
+
+
 def is_out(assignment: Assignment) -> bool:
-    return assignment.state in AT_WORK or bool(assignment.arrived_at)
+    """Also if they were told to go, and then to wait."""
+    return assignment.ended_at is None and bool(assignment.set_out_at or assignment.arrived_at)
 
 
 def tell(db: Session, assignment: Assignment, notice: notices.Notice) -> None:

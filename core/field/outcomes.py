@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
+from sqlalchemy import update
 from sqlmodel import Session, select
 
 from config.errors import Refused
@@ -12,7 +13,8 @@ from core.authority import Actor, Forbidden
 from core.dispatch import assignments
 from core.field import endings, roll_call, tours
 from core.incidents import current, stops
-from storage.tables import Assignment, Person, Stop, Tour, Visit
+from storage.db import changed
+from storage.tables import Assignment, Fix, Person, Stop, Tour, Visit
 from storage.values import AT_WORK, AssignmentState, Medium, Outcome, Position
 
 # Words typed with no signal may arrive this long after the tour was due to end.
@@ -82,8 +84,10 @@ def locate(db: Session, actor: Actor, position: Position, now: datetime) -> bool
     spoke_at = assignment.spoke_at
     just_spoke = spoke_at is not None and now < spoke_at + PLACE_FOLLOWS_WITHIN
     awaited = just_spoke or db.get_one(Person, actor.person_id).concern is not None
-    if awaited or assignment.state in AT_WORK:
+    if awaited or assignment.state in AT_WORK or assignment.home_by:
         assignment.shared, assignment.shared_at = [position.lat, position.lon], now
+        assignment.shared_metres = None
+        db.add(Fix(person_id=assignment.person_id, lat=position.lat, lon=position.lon, at=now))
     return awaited
 
 
@@ -100,6 +104,13 @@ def close_stop(db: Session, actor: Actor, stop_id: int, now: datetime) -> None:
         authority.record(db, actor, now, N_("closed a stop"))
 
 
+def try_again(db: Session, actor: Actor, now: datetime) -> None:
+    """Let rounds look once more for a way to the stops that had none."""
+    incident = current.managed_by(db, actor)
+    changed(db, update(Stop).filter_by(incident_id=incident.id, no_way=True).values(no_way=False))
+    current.hasten_round(incident, now)
+
+
 def steer_past(db: Session, stop: Stop, now: datetime) -> None:
     """Take a stop that needs no visit after all off the tour that holds it, if one does."""
     visit = db.exec(select(Visit).where(Visit.claim == stop.id)).first()
@@ -110,6 +121,7 @@ def steer_past(db: Session, stop: Stop, now: datetime) -> None:
 
 
 def _go_on(db: Session, crew_id: int, after: Visit, now: datetime) -> None:
+    tours.retrace(db, assignments.crew_of(db, crew_id)[0], now)
     for each in assignments.crew_of(db, crew_id):
         if assignments.claims_of(db, each):
             if each.state in AT_WORK:
@@ -120,6 +132,7 @@ def _go_on(db: Session, crew_id: int, after: Visit, now: datetime) -> None:
             endings.finish(
                 db, each, AssignmentState.DONE if began else AssignmentState.RECALLED, now
             )
+            endings.send_home(db, each, now)
             over = notices.TourOver(assignment_id=each.id, after_visit_id=after.id)
             notices.send(db, each.person_id, over)
         else:

@@ -1,4 +1,4 @@
-"""Admins calling people back: one person, or a whole region."""
+"""Admins calling people back: one person, a region, or everyone."""
 
 from datetime import datetime
 from typing import Any
@@ -12,8 +12,9 @@ from core.dispatch import assignments
 from core.dispatch.openings import BREATHER
 from core.field import endings, roll_call
 from core.incidents import current, regions, stops, surveys
+from core.incidents.atlas import Atlas
 from core.people import roster
-from storage.tables import Assignment
+from storage.tables import Assignment, Job
 from storage.values import AssignmentState, Concern
 
 
@@ -22,6 +23,26 @@ def recall(db: Session, actor: Actor, assignment_id: int, now: datetime) -> None
     for assignment in assignments.live(db, col(Assignment.id) == assignment_id):
         call_back(db, assignment, now)
         authority.record(db, actor, now, N_("recalled {person}"), subject=assignment.person_id)
+
+
+def recall_those_out(db: Session, actor: Actor, region_id: int | None, now: datetime) -> None:
+    """From one region, its jobs included, or from everywhere. What is booked for later stands."""
+    incident = current.managed_by(db, actor)
+    region = regions.managed_by(db, actor, region_id) if region_id else None
+    area = Atlas([region]) if region else None
+    for each in reversed(assignments.live(db)):
+        job = db.get(Job, each.job_id) if each.job_id else None
+        there = area is None or (
+            area.region_at(job.position) if job else each.region_id == region_id
+        )
+        if there and (job is None or endings.is_out(each)):
+            call_back(db, each, now)
+    if region is None:
+        endings.ask_if_home(db, now, everyone=True)
+    incident.paused = True  # or the next round would send others straight there
+    authority.record(
+        db, actor, now, N_("recalled everyone from {name}"), name=(region or incident).name
+    )
 
 
 def set_barred(db: Session, actor: Actor, person_id: int, barred: bool, now: datetime) -> None:

@@ -1,21 +1,23 @@
 """The rest of a tour, planned again from where the volunteer really is."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import pairwise
 
 import numpy as np
 from sqlmodel import Session, col
 
 from config.errors import Refused
 from config.language import _
-from core import geometry, tasks
+from core import geometry, notices, tasks
 from core.authority import Actor, Forbidden
-from core.dispatch import assignments, offers, scoring, snapshot, travel
+from core.dispatch import assignments, company, laying, offers, scoring, snapshot, travel
 from core.dispatch.columns import WAYS, Flags
-from core.field import tours
+from core.field import endings, tours
 from core.incidents import current, stops
 from core.incidents.atlas import Atlas
 from core.people import volunteers
+from core.ways.ground import Ground, Leg
 from storage.tables import Person, Stop, Visit
 from storage.values import Position
 
@@ -29,12 +31,14 @@ class Question:
     snapshot: snapshot.Snapshot
     walker: travel.Walker
     held: list[int]  # stop ids, in their present order
+    ground: Ground
 
 
 @dataclass(frozen=True)
 class Answer:
     stop_ids: list[int]
     minutes: int
+    legs: list[Leg] = field(default_factory=list)
 
 
 def arrive(db: Session, actor: Actor, position: Position, now: datetime) -> None:
@@ -64,10 +68,22 @@ def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> Que
     )
     takes &= (plan.crew.least > 1) | ~taken.stops.needs_company
     seconds = max(0, int((tours.back_by(db, plan.assignment) - now).total_seconds()))
-    return Question(taken, travel.Walker(task.position, home, way, seconds, takes), held)
+    ground = tours.ground(db, plan)
+    start = ground.barred.way_out(task.position)
+    held = [stop_id for stop_id in held if stop_id in taken.stops.id]
+    return Question(taken, travel.Walker(start, home, way, seconds, takes), held, ground)
 
 
 def plan(question: Question) -> Answer:
+    answer, walker, every = _on_straight_lines(question), question.walker, question.snapshot.stops
+    stops = every[np.searchsorted(every.id, np.array(answer.stop_ids, int))]
+    if not len(stops) or not laying.matters(question.ground, stops, walker.start, walker.home):
+        return answer
+    laid = laying.lay(question.ground, stops, walker.start, walker.home, walker.seconds)
+    return Answer(laid.stop_ids, laid.minutes, laid.legs)
+
+
+def _on_straight_lines(question: Question) -> Answer:
     """The tour that they agreed to changes only for a reason, and grows only to replace a loss."""
     rules, every, walker = question.snapshot.rules, question.snapshot.stops, question.walker
     held = np.isin(every.id, question.held)
@@ -80,7 +96,7 @@ def plan(question: Question) -> Answer:
         return Answer(every.id[route.stops].tolist(), route.minutes)
 
     reordered = best(walker.takes & held)
-    if len(reordered.stop_ids) < len(question.held):
+    if not question.held or len(reordered.stop_ids) < len(question.held):
         return best(walker.takes)
     as_it_is = travel.minutes(rules, every[np.searchsorted(every.id, question.held)], walker)
     if as_it_is <= min(walker.seconds / 60, reordered.minutes + WORTH_REORDERING):
@@ -94,8 +110,14 @@ def commit(db: Session, actor: Actor, task: tasks.Replan, answer: Answer, now: d
     held = [stop.id for _visit, stop in before.ahead]
     seen = {stop.id for _visit, stop in before.behind}
     free = offers.still_open(db, volunteers.own(db, actor), before.region.id, answer.stop_ids)
+    alone = before.crew.least == 1
+    free = [s for s in free if not (alone and company.is_needed_at(db, before.incident, [s.id]))]
     valid = {*held, *(stop.id for stop in free)} - seen
     order = [stop_id for stop_id in answer.stop_ids if stop_id in valid]
+    if not order and task.forced:
+        for each in assignments.crew_of(db, before.crew.id):
+            endings.stand_down(db, each, notices.Ground.DANGER, now)
+        return True
     if not order:
         nearest = min(geometry.km(task.position, stop.position) for _visit, stop in before.ahead)
         raise Refused(
@@ -105,8 +127,10 @@ def commit(db: Session, actor: Actor, task: tasks.Replan, answer: Answer, now: d
                 km=nearest,
             )
         )
-    before.tour.start, before.tour.minutes = [task.position.lat, task.position.lon], answer.minutes
-    if order == held:
+    start = tours.ground(db, before).barred.way_out(task.position)
+    before.tour.start, before.tour.minutes = [start.lat, start.lon], answer.minutes
+    before.tour.legs = [leg.model_dump() for leg in answer.legs]
+    if order == held and not task.forced:
         return False
     reorder(db, before, order, now)
     tours.show(db, before.assignment, changed=True)
@@ -136,3 +160,25 @@ def reorder(db: Session, before: tours.Itinerary, order: list[int], now: datetim
         current.hasten_round(before.incident, now)
     after = tours.itinerary(db, before.assignment.id)
     before.assignment.value = sum(stop.value for _visit, stop in (*after.behind, *after.ahead))
+
+
+def to_retrace(db: Session, task: tasks.Retrace) -> tuple[Ground, list[tuple[Position, Position]]]:
+    plan = tours.itinerary(db, task.assignment_id)
+    known = [Leg.model_validate(each) for each in plan.tour.legs]
+    way = [] if plan.assignment.ended_at else pairwise(tours.way(plan))
+    return tours.ground(db, plan), [
+        ends for ends in way if not any(leg.joins(*ends) for leg in known)
+    ]
+
+
+def trace(ground: Ground, wanted: list[tuple[Position, Position]]) -> list[Leg]:
+    return [leg for ends in wanted if (leg := ground.leg(*ends))]
+
+
+def add_legs(db: Session, task: tasks.Retrace, legs: list[Leg]) -> None:
+    plan = tours.itinerary(db, task.assignment_id)
+    if plan.assignment.ended_at is None:
+        plan.tour.legs = [*plan.tour.legs, *(leg.model_dump() for leg in legs)]
+        if task.show and any(leg.by_road for leg in legs):
+            for each in assignments.crew_of(db, plan.crew.id):
+                notices.send(db, each.person_id, notices.TourMap(assignment_id=each.id))

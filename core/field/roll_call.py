@@ -10,8 +10,9 @@ from config.language import N_
 from core import authority, notices
 from core.authority import Actor
 from core.dispatch import assignments
-from storage.tables import Assignment, Crew, Person
-from storage.values import Concern
+from core.incidents import current
+from storage.tables import Assignment, Crew, Person, Sos
+from storage.values import Concern, Silence
 
 # Time to get home, and then between reminders to the admins.
 FIRST_WAIT, LATER_WAITS = timedelta(hours=1), timedelta(hours=3)
@@ -47,25 +48,45 @@ def add(db: Session, person_id: int, concern: Concern, now: datetime) -> None:
     person.concern_raise_at = now + (FIRST_WAIT if concern is Concern.CALLED_HOME else LATER_WAITS)
 
 
-def heard_from(db: Session, person: Person, *, safe: bool = False) -> None:
+def answered(db: Session, since: datetime) -> Sequence[Person]:
+    found = select(Person).where(col(Person.safe_at) >= since, col(Person.concern).is_(None))
+    return db.exec(found.order_by(col(Person.safe_at))).all()
+
+
+def heard_from(db: Session, person: Person, now: datetime, *, safe: bool = False) -> None:
     """Whoever was asked to check on them is told that they have surfaced."""
-    if person.concern is None:
-        return
-    # Setting out for a job takes no word from them, but accepting a tour does.
     out = assignments.active_for(db, person.id)
-    if safe or (out and (out.arrived_at or (out.set_out_at and not out.job_id))):
+    # Setting out for a job takes no word from them, but accepting a tour does.
+    at_work = bool(out and (out.arrived_at or (out.set_out_at and not out.job_id)))
+    if out:
+        out.heard_at, out.last_word_at, out.silence = now, now, Silence.NONE
+    if person.concern is None or in_distress(db, person.id):
+        return
+    if safe or at_work:
         if person.concern is not Concern.CALLED_HOME:
-            notices.send_admins(db, notices.HeardFrom(person_id=person.id, safe=True))
-        strike_off(db, person)
+            notices.send_admins(
+                db, notices.HeardFrom(person_id=person.id, safe=safe, at_work=at_work)
+            )
+        strike_off(db, person, now)
     elif person.concern is Concern.SILENT:
         person.concern = Concern.HEARD_FROM
         notices.send_admins(db, notices.HeardFrom(person_id=person.id, safe=False))
 
 
+def in_distress(db: Session, person_id: int | None) -> Sos | None:
+    return db.exec(select(Sos).filter_by(person_id=person_id, ended_at=None)).first()
+
+
 def vouch(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
-    """Someone has seen or spoken to them."""
-    if _leader_of(db, person_id) != actor.person_id or actor.person_id is None:
+    """Someone has seen or spoken to them: an admin, their leader, or a crewmate."""
+    out, own = (assignments.active_for(db, each) for each in (person_id, actor.person_id))
+    together = out and own and out.crew_id == own.crew_id and own.set_out_at and out.silence
+    if actor.person_id == person_id or not (
+        together or _leader_of(db, person_id) == (actor.person_id or 0)
+    ):
         authority.require_admin(db, actor)
+    if out:
+        out.heard_at, out.silence = now, Silence.NONE
     _account_for(db, actor, person_id, N_("said that {person} is safe"), now)
 
 
@@ -73,12 +94,15 @@ def report_missing(db: Session, actor: Actor, person_id: int, now: datetime) -> 
     """The admin has rung the emergency services. Muster itself rings nobody."""
     authority.require_admin(db, actor)
     _account_for(db, actor, person_id, N_("reported {person} to the emergency services"), now)
+    if person := db.get(Person, person_id):
+        person.safe_at = None
 
 
-def strike_off(db: Session, person: Person, by: int | None = None) -> None:
+def strike_off(db: Session, person: Person, now: datetime, by: int | None = None) -> None:
     was_called_home = person.concern is Concern.CALLED_HOME
-    person.concern = person.concern_raise_at = None
-    if was_called_home and not missing(db) and not assignments.live(db):
+    person.concern, person.concern_raise_at, person.safe_at = None, None, now
+    incident = current.find(db)
+    if was_called_home and (incident is None or incident.paused) and not missing(db):
         notices.send_all(db, authority.IS_ADMIN & (col(Person.id) != (by or 0)), notices.RollCall())
 
 
@@ -98,7 +122,7 @@ def raise_again(db: Session, now: datetime) -> None:
 def _account_for(db: Session, actor: Actor, person_id: int, did: str, now: datetime) -> None:
     person = db.get(Person, person_id)
     if person and person.concern:
-        strike_off(db, person, actor.person_id)
+        strike_off(db, person, now, actor.person_id)
         authority.record(db, actor, now, did, subject=person_id)
 
 

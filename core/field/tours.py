@@ -1,6 +1,7 @@
 """Walking a tour: what is ahead, and how each stop ended."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -9,10 +10,11 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _
-from core import geometry, notices
+from core import notices, tasks
 from core.authority import Actor
 from core.dispatch import assignments
-from core.incidents import current
+from core.incidents import current, terrain
+from core.ways.ground import Ground, Leg
 from storage.tables import Assignment, Crew, Incident, Region, Stop, Tour, Visit
 from storage.values import AT_WORK, AssignmentState, Position
 
@@ -44,18 +46,49 @@ def itinerary(db: Session, assignment_id: int) -> Itinerary:
     )
 
 
+def way(plan: Itinerary) -> list[Position]:
+    """From where they were last known to be, through the stops ahead, to home."""
+    start, home = plan.tour.start_position, plan.tour.home_position
+    assert start and home
+    return [start, *(stop.position for _visit, stop in plan.ahead), home]
+
+
+def ground(db: Session, plan: Itinerary) -> Ground:
+    return terrain.of(db, plan.incident).ground(plan.crew.travel, alone=plan.crew.least == 1)
+
+
+def legs(db: Session, plan: Itinerary) -> list[Leg | None]:
+    """Checked against the zones as they stand. None where no safe way is known."""
+    under, places = ground(db, plan), way(plan)
+    places[0] = under.barred.way_out(places[0])
+    return under.along(places, [Leg.model_validate(each) for each in plan.tour.legs])
+
+
+def retrace(db: Session, leader: Assignment, now: datetime, *, show: bool = False) -> None:
+    """Have the road engine fill in the lines that a change of order has left straight."""
+    plan = itinerary(db, leader.id)
+    if plan.ahead and ground(db, plan).engine:
+        known = [Leg.model_validate(each) for each in plan.tour.legs]
+        if not all(
+            any(leg.joins(*ends) for leg in known) for ends in itertools.pairwise(way(plan))
+        ):
+            tasks.add(db, leader.person_id, tasks.Retrace(assignment_id=leader.id, show=show), now)
+
+
 def holder_of(db: Session, stop_id: int | None) -> Assignment | None:
     """Whose offer or tour has claimed the stop. Of a crew, the leader's."""
     crew_id = db.exec(select(Tour.crew_id).join(Visit).where(Visit.claim == (stop_id or 0))).first()
     return assignments.crew_of(db, crew_id)[0] if crew_id else None
 
 
-def minutes_along(plan: Itinerary, start: Position, stops: Sequence[Stop], end: Position) -> float:
+def minutes_along(
+    db: Session, plan: Itinerary, start: Position, stops: Sequence[Stop], end: Position
+) -> float:
     """From `start` to `end`, with the time spent at each stop between."""
-    rules, way = current.rules(plan.incident), [start, *(stop.position for stop in stops), end]
-    km = sum(itertools.starmap(geometry.km, itertools.pairwise(way)))
-    dwell = sum(rules.dwell_seconds(stop.reports) for stop in stops)
-    return (km * rules.seconds_per_km(plan.crew.travel) + dwell) / 60
+    rules, places = current.rules(plan.incident), [start, *(stop.position for stop in stops), end]
+    known = [Leg.model_validate(each) for each in plan.tour.legs]
+    seconds = sum(leg.seconds if leg else math.inf for leg in ground(db, plan).along(places, known))
+    return (seconds + sum(rules.dwell_seconds(stop.reports) for stop in stops)) / 60
 
 
 def back_by(db: Session, assignment: Assignment) -> datetime:

@@ -7,6 +7,7 @@ import numpy as np
 from sqlmodel import Session, col, select
 
 from core import geometry
+from core.dispatch import assignments
 from core.geometry import Points
 from storage.tables import Assignment, Job, Person, Tour, Volunteer
 from storage.values import AT_WORK, Position
@@ -24,6 +25,13 @@ class Spot(NamedTuple):
 def of(assignment: Assignment, planned: Position, now: datetime) -> Position:
     fresh = assignment.shared_at is not None and now < assignment.shared_at + SHARED_HOLDS
     return Position(*assignment.shared) if fresh and assignment.shared else planned
+
+
+def of_one(db: Session, assignment: Assignment, now: datetime) -> Position | None:
+    if assignment.job_id:
+        return of(assignment, db.get_one(Job, assignment.job_id).position, now)
+    start = assignments.tour_of(db, assignment).start_position
+    return start and of(assignment, start, now)
 
 
 def of_those_out(db: Session, now: datetime, who: Any = True) -> list[Spot]:

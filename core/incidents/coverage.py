@@ -8,7 +8,8 @@ from enum import StrEnum
 from sqlalchemy import func
 from sqlmodel import Session, col, select
 
-from core.incidents import atlas
+from core.geometry import Points
+from core.incidents import atlas, terrain
 from core.incidents.stops import IS_CLAIMED, REPORT_STANDS
 from storage.tables import Assignment, Incident, Report, Stop
 from storage.values import ACTIVE, Category
@@ -61,12 +62,21 @@ class Coverage:
 
 
 def marks(db: Session, incident: Incident) -> list[Mark]:
+    """A stop to which nobody can be sent is not work that is waiting."""
     columns = (Stop.region_id, Stop.lat, Stop.lon, Stop.value, Stop.categories)
     rows = db.exec(
         select(*columns, col(Stop.done_at).is_not(None), IS_CLAIMED)  # type: ignore[call-overload]
         .where(Stop.incident_id == incident.id, col(Stop.region_id).is_not(None), Stop.value > 0)
+        .where(~col(Stop.no_way))
         .order_by(Stop.id)
-    )
+    ).all()
+    closed = terrain.dangers(db, incident.id).no_entry
+    if closed:
+        rows = [
+            row
+            for row, shut in zip(rows, closed.holds(Points.of(rows)), strict=True)
+            if row[5] or not shut
+        ]
     return [
         Mark(
             *(region_id, lat, lon, value),

@@ -22,7 +22,7 @@ from storage.values import DISBELIEVED, Category, VolunteerType
 
 IS_CLAIMED = col(Stop.id).in_(select(Visit.claim).where(col(Visit.claim).is_not(None)))
 IS_PENDING = col(Stop.done_at).is_(None) & (col(Stop.value) > 0)
-IS_OPEN = IS_PENDING & ~IS_CLAIMED
+IS_OPEN = IS_PENDING & ~IS_CLAIMED & ~col(Stop.no_way)
 
 REPORT_STANDS = col(Report.belief).not_in(DISBELIEVED) & col(Report.merged_into).is_(None)
 _REPORT_COUNTS = REPORT_STANDS & col(Report.resolved_at).is_(None)

@@ -6,14 +6,12 @@ from sqlmodel import Session, col, select
 
 from core import notices
 from core.authority import Actor
-from core.dispatch import assignments, offers
-from core.field import endings
-from core.jobs.notices import AreYouThere, Late, Missed, NoShow, StillComing
-from storage.tables import Assignment, Crew, Job
-from storage.values import AssignmentState
+from core.dispatch import assignments, offers, places
+from core.field import endings, roll_call
+from core.jobs.notices import AreYouThere, Late, LeaveNow, Missed, NoShow, StillComing
+from storage.tables import Assignment, Crew, Job, WalkIn
+from storage.values import AssignmentState, Concern
 
-# A crew is told to go this long before its job starts.
-SETS_OUT = timedelta(minutes=45)
 # Someone who is late is asked after the first, and replaced the second after being asked.
 LATE_AFTER, MISSED_AFTER = timedelta(minutes=15), timedelta(minutes=15)
 # For a crew that is too small to go, or has no leader.
@@ -26,7 +24,10 @@ def wake(db: Session, now: datetime) -> None:
     for place in assignments.live(db, _BOOKED, col(Assignment.ask_at) <= now):
         place.ask_at = None
         notices.send(db, place.person_id, StillComing(assignment_id=place.id))
-    soon = col(Assignment.job_id).in_(select(Job.id).where(Job.starts_at <= now + SETS_OUT))
+    for place in assignments.live(db, _BOOKED, col(Assignment.leave_at) <= now):
+        place.leave_at = None
+        notices.send(db, place.person_id, LeaveNow(assignment_id=place.id))
+    soon = col(Assignment.job_id).in_(select(Job.id).where(Job.starts_at <= now + places.SETS_OUT))
     for place in assignments.live(db, _BOOKED, soon):
         assignments.unsettle(db, place)
         if now >= min(place.starts_at + WAITS_FOR, place.ends_at):
@@ -46,6 +47,14 @@ def miss(db: Session, place: Assignment, now: datetime) -> None:
     assignments.move(db, place, AssignmentState.NO_SHOW, now)
     notices.send(db, place.person_id, Missed(assignment_id=place.id))
     notices.send_admins(db, NoShow(assignment_id=place.id))
+    # Most have simply stayed at home. Not so, perhaps, someone who was heard from on the way.
+    spoke = (
+        place.set_out_at
+        and max(filter(None, (place.last_word_at, place.shared_at, place.made_at)))
+        > place.set_out_at
+    )
+    if (spoke or db.get_one(Crew, place.crew_id).least > 1) and not db.get(WalkIn, place.person_id):
+        roll_call.add(db, place.person_id, Concern.CALLED_HOME, now)
 
 
 def _give_up_waiting(db: Session, place: Assignment, now: datetime) -> None:

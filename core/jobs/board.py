@@ -12,11 +12,14 @@ from config.language import N_, _
 from core import authority, geometry
 from core.authority import Actor
 from core.dispatch import assignments, places
+from core.dispatch.openings import URGENT_WITHIN
+from core.field import endings
 from core.incidents import current
 from core.jobs import posting
+from core.notices import Ground
 from core.people import roster, volunteers
 from storage.db import changed
-from storage.tables import Assignment, Incident, Job, Person, Waiter
+from storage.tables import Assignment, Incident, Job, Person, Volunteer, Waiter, WalkIn
 from storage.values import Travel
 
 
@@ -76,6 +79,8 @@ def waiting(db: Session, job: Job) -> Sequence[int]:
 
 def refill(db: Session, incident: Incident, job: Job, now: datetime, until: int = 0) -> None:
     """Offer free places down the list. Whoever cannot have one just now keeps their turn."""
+    if not until and places.is_night(incident, now) and job.starts_at > now + URGENT_WITHIN:
+        return
     for person_id in waiting(db, job):
         if person_id == until or not places.left(db, job):
             return
@@ -87,6 +92,14 @@ def refill(db: Session, incident: Incident, job: Job, now: datetime, until: int 
 def refill_all(db: Session, incident: Incident, now: datetime) -> None:
     for job in places.open_jobs(db, now, col(Job.id).in_(select(Waiter.job_id))):
         refill(db, incident, job, now)
+
+
+def keep_qualified(db: Session, person_id: int, now: datetime) -> None:
+    """Take them off any job to come for which they no longer have the skills."""
+    for place in assignments.live(db, Assignment.person_id == person_id, ~assignments.IS_TOUR):
+        held = db.get(Volunteer, person_id) or db.get(WalkIn, person_id)
+        if not place.arrived_at and places.lacking(held, db.get_one(Job, place.job_id).skills):
+            endings.stand_down(db, place, Ground.NO_LONGER_FITS, now)
 
 
 def offer_by_hand(db: Session, actor: Actor, job_id: int, person_id: int, now: datetime) -> None:

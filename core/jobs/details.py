@@ -10,7 +10,7 @@ from config.errors import Refused
 from config.language import _
 from core.dispatch import places
 from core.dispatch.workload import Limits, Span, moment_of
-from core.incidents import current
+from core.incidents import current, terrain
 from core.people import traits
 from storage.tables import Incident, Job
 from storage.values import Position
@@ -49,6 +49,8 @@ class Details(BaseModel):
 
     def check(self, db: Session, incident: Incident, now: datetime) -> None:
         check_times(incident, self.span(incident), now)
+        if terrain.dangers(db, incident.id).no_entry.has(self.position):
+            raise Refused(_("That place is in a no-entry zone. Choose another, or lift the zone."))
         if not 1 <= self.headcount <= MOST_PEOPLE:
             raise Refused(_("A job takes 1 to {n} people. For more, post two.", n=MOST_PEOPLE))
         if not set(self.skills) <= set(traits.skills(db)):

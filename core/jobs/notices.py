@@ -5,6 +5,7 @@ from storage.values import Priority
 class JobChanged(AboutAssignment):
     priority = Priority.URGENT
     what: list[str]
+    turn_back: bool = False
 
 
 class StillComing(AboutAssignment):
@@ -29,3 +30,23 @@ class NoShow(AboutAssignment):
     """To the admins."""
 
     priority = Priority.OFFER
+
+
+class LeaveNow(AboutAssignment):
+    """To someone whose way is too long to wait for their crew's time to go."""
+
+
+class StillAtWork(AboutAssignment):
+    """Their next job is due, and they have not checked out of the last."""
+
+
+class JobInDoubt(Notice):
+    priority = Priority.URGENT
+    job_id: int
+
+
+class JobCutShort(Notice):
+    """To the admins."""
+
+    job_id: int
+    by_leader: bool

@@ -13,14 +13,14 @@ from core import authority, notices
 from core.authority import Actor
 from core.dispatch import assignments, company, places
 from core.dispatch.workload import Span
-from core.field import endings
-from core.incidents import current
+from core.field import endings, roll_call
+from core.incidents import current, terrain
 from core.jobs.details import Details
 from core.jobs.notices import JobChanged
 from core.notices import Ground
 from storage.db import changed
 from storage.tables import Assignment, Crew, Incident, Job, Report, Waiter
-from storage.values import AssignmentState
+from storage.values import AssignmentState, Concern
 
 MOST_OPEN = 500
 # A series has its next day ready for people to take a day before rounds begin to offer it.
@@ -60,6 +60,8 @@ def repeat(db: Session, incident: Incident, now: datetime) -> None:
             if span.end > now:  # or else Muster was down for that whole day
                 job = _add(db, incident, details, now)
                 job.series_id, job.report_id = last.series_id, last.report_id
+                if terrain.dangers(db, incident.id).no_entry.has(job.position):
+                    job.cancelled_at = now
                 last.next_day, last = None, job
             last.next_day = _day_after(details)
             details = Details.model_validate(last.next_day)
@@ -83,6 +85,9 @@ def change(
     incident, job = managed(db, actor, job_id)
     if job.cancelled_at or job.ends_at <= now:
         raise Refused(_("That job is over, or was cancelled."))
+    day = Details.of(incident, job).day
+    if job.series_id and str(changes.get("day", day)) != str(day):
+        raise Refused(_("That job repeats, so each day has its own. Cancel this one instead."))
     _change(db, incident, job, changes, now)
     lasting = {key: value for key, value in changes.items() if key != "day"}
     for each in (job, *later_days(db, job)) if onwards else ():
@@ -104,13 +109,13 @@ def cancel(db: Session, actor: Actor, job_id: int, onwards: bool, now: datetime)
     authority.record(db, actor, now, did, job=job.reference)
 
 
-def call_off(db: Session, job: Job, now: datetime) -> None:
+def call_off(db: Session, job: Job, now: datetime, ground: Ground = Ground.CANCELLED) -> None:
     if job.cancelled_at or job.ends_at <= now:
         return
     job.cancelled_at = now
     changed(db, delete(Waiter).where(col(Waiter.job_id) == job.id))
     for each in assignments.crew_of(db, job.crew_id):
-        endings.stand_down(db, each, Ground.CANCELLED, now)
+        endings.stand_down(db, each, ground, now)
 
 
 def _add(db: Session, incident: Incident, details: Details, now: datetime) -> Job:
@@ -118,7 +123,7 @@ def _add(db: Session, incident: Incident, details: Details, now: datetime) -> Jo
     db.add(crew)
     db.flush()
     job = Job(incident_id=incident.id, crew_id=crew.id, **details.columns(incident))
-    crew.least = company.least_for(incident, job)
+    crew.least = company.least_for(db, incident, job)
     db.add(job)
     db.flush()
     current.hasten_round(incident, now)
@@ -142,21 +147,28 @@ def _change(
     if _WHERE_AND_WHEN.intersection(what) and any(each.arrived_at for each in crew):
         raise Refused(_("People are there already. Cancel it, and post a new one."))
     job.sqlmodel_update(after.columns(incident))
-    db.get_one(Crew, job.crew_id).least = company.least_for(incident, job)
+    db.get_one(Crew, job.crew_id).least = company.least_for(db, incident, job)
     current.hasten_round(incident, now)
     # Those who are there keep their places first, and those who have not answered, last.
     crew.sort(key=lambda each: (not each.arrived_at, not each.accepted_at))
     room = places.wanted(db, job)
     for each in crew:
         assignments.unsettle(db, each)
+        was_out = endings.is_out(each)
         if not room:
             endings.stand_down(db, each, Ground.FEWER_NEEDED, now)
         elif not _refit(db, incident, job, each, what, now):
             endings.stand_down(db, each, Ground.NO_LONGER_FITS, now)
         else:
             room -= 1
+            turn_back = was_out and job.starts_at > now + places.SETS_OUT
             if what != ["headcount"]:
-                endings.tell(db, each, JobChanged(assignment_id=each.id, what=what))
+                endings.tell(
+                    db, each, JobChanged(assignment_id=each.id, what=what, turn_back=turn_back)
+                )
+            if turn_back:
+                each.set_out_at = None
+                roll_call.add(db, each.person_id, Concern.CALLED_HOME, now)
 
 
 def _refit(

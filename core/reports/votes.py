@@ -13,6 +13,7 @@ from core.field import whereabouts
 from core.incidents import current
 from core.reports import cases, placing
 from core.reports.notices import VoteWanted
+from core.safety.notices import ZoneProposed
 from storage.tables import Person, Report, Volunteer, Vote
 from storage.values import Belief, Category
 
@@ -109,4 +110,6 @@ def _count(db: Session, lead: Report, now: datetime) -> None:
     tally(db, lead)
     if lead.belief is not before:
         placing.settle(db, lead, now)
+        if lead.belief is Belief.CONFIRMED and lead.kind is Category.HAZARD and lead.position:
+            notices.send_admins(db, ZoneProposed(report_id=lead.id))
     cases.show_again(db, lead)

@@ -57,12 +57,25 @@ def read_regions(data: bytes) -> list[RegionShape]:
     return list(regions.values())
 
 
+def read_outlines(data: bytes) -> list[tuple[str, BaseGeometry]]:
+    """Each feature's outline, with its name if it has one."""
+    found = []
+    for number, feature in enumerate(_features(data), 1):
+        try:
+            found.append(
+                (_name(_fields(feature))[:LONGEST_NAME], read_outline(feature.get("geometry")))
+            )
+        except Refused as fault:
+            raise Refused(_("Feature {n}: {fault}.", n=number, fault=fault)) from None
+        if len(found) > MOST_REGIONS:
+            raise Refused(_("The file has over {n:,} features.", n=MOST_REGIONS))
+    return found
+
+
 def read_outline(geometry: Any) -> BaseGeometry:
     kind = geometry.get("type") if isinstance(geometry, dict) else None
     if kind not in ("Polygon", "MultiPolygon", "GeometryCollection"):
-        raise Refused(
-            _("a region needs a polygon, not {kind}", kind=str(kind or _("nothing"))[:30])
-        )
+        raise Refused(_("it needs a polygon, not {kind}", kind=str(kind or _("nothing"))[:30]))
     try:
         drawn = shapely.force_2d(shape(geometry))
     except (ShapelyError, ValueError, TypeError, LookupError, AttributeError, RecursionError):
@@ -92,17 +105,24 @@ def _features(data: bytes) -> list[Any]:
     return document
 
 
-def _region(feature: Any) -> RegionShape:
+def _fields(feature: Any) -> dict[str, str]:
     if not isinstance(feature, dict):
         raise Refused(_("it is not a GeoJSON feature"))
     given = feature.get("properties")
-    fields = {
+    return {
         fold(key): tidy(str(value))
         for key, value in (given.items() if isinstance(given, dict) else ())
         if value is not None
     }
-    name = next((fields[field] for field in _NAME_FIELDS if fields.get(field)), None)
-    if name is None:
+
+
+def _name(fields: dict[str, str]) -> str:
+    return next((fields[field] for field in _NAME_FIELDS if fields.get(field)), "")
+
+
+def _region(feature: Any) -> RegionShape:
+    fields = _fields(feature)
+    if not (name := _name(fields)):
         raise Refused(_("it has no property called “name”"))
     value = decimal(fields.get("base value") or fields.get("value") or "0")
     if value is None or value % 1 or not 0 <= value <= LARGEST_BASE_VALUE:

@@ -1,4 +1,4 @@
-"""Everything that is to be sent. A sent row is deleted, unless a later one may replace it."""
+"""Everything that is to be sent. A sent row is deleted, unless it may be replaced or replied to."""
 
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
@@ -84,6 +84,20 @@ def mark_sent(db: Session, row: OutboxRow, message_id: int | None, now: datetime
         kept = row.model_dump(include={"chat_id", "person_id", "priority", "kind", "key"})
         done = {"payload": "", "state": QueueState.DONE, "settled_at": now}
         db.connection().execute(insert(OutboxRow), kept | done | {"message_id": message_id})
+
+
+def note_thread(
+    db: Session, row: OutboxRow, ids: Sequence[int], thread: str, now: datetime
+) -> None:
+    """Remember where a reply to these messages should go."""
+    kept = row.model_dump(include={"chat_id", "person_id", "priority", "kind"})
+    done = {"payload": thread, "state": QueueState.DONE, "settled_at": now}
+    db.connection().execute(insert(OutboxRow), [kept | done | {"message_id": each} for each in ids])
+
+
+def thread_of(db: Session, chat_id: int, message_id: int) -> str | None:
+    sent = select(OutboxRow.payload).filter_by(chat_id=chat_id, message_id=message_id, key=None)
+    return db.exec(sent).first()
 
 
 def mark_failed(db: Session, row: OutboxRow, now: datetime) -> None:

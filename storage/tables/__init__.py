@@ -12,6 +12,7 @@ from storage.tables.dispatch import (
     Tour,
     Visit,
 )
+from storage.tables.field import Fix, Sos, Zone, ZoneWarned
 from storage.tables.incidents import Action, Handover, Incident, Region, Stop
 from storage.tables.jobs import Job, Waiter
 from storage.tables.people import Invite, Need, Person, Progress, Skill, Volunteer, WalkIn
@@ -29,6 +30,7 @@ __all__ = [
     "Crew",
     "Device",
     "Feed",
+    "Fix",
     "Handover",
     "Import",
     "InboxRow",
@@ -51,6 +53,7 @@ __all__ = [
     "RoundRecord",
     "Rule",
     "Skill",
+    "Sos",
     "Stop",
     "TaskRow",
     "Threat",
@@ -61,4 +64,6 @@ __all__ = [
     "Waiter",
     "WalkIn",
     "Warned",
+    "Zone",
+    "ZoneWarned",
 ]

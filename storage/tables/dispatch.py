@@ -12,6 +12,7 @@ from storage.values import (
     Outcome,
     Position,
     RoundState,
+    Silence,
     Travel,
 )
 
@@ -54,6 +55,8 @@ class Tour(Row, table=True):
     start: list[float] | None = json(repr=False)
     home: list[float] | None = json(repr=False)
     minutes: int
+    # The lines along roads that have been worked out, each from one place on it to another.
+    legs: list[dict[str, Any]] = json(default_factory=list, repr=False)
 
     @property
     def start_position(self) -> Position | None:
@@ -77,6 +80,7 @@ class Visit(Row, table=True):
     turn: int | None
     # Equal to `stop_id` while the stop is claimed: the unique index forbids a second claim.
     claim: int | None = Field(default=None, unique=True)
+    reached_at: datetime | None = None  # by their live location
     outcome: Outcome | None = choice(Outcome, default=None)
     note: str = Field(default="", repr=False)
     at: datetime | None = None
@@ -114,6 +118,7 @@ class Assignment(Row, table=True):
     accepted_at: datetime | None = None
     briefed_at: datetime | None = None
     ask_at: datetime | None = None  # whether they are still coming; NULL once asked
+    leave_at: datetime | None = None  # for those with a long way to come; NULL once told
     confirmed_at: datetime | None = None
     set_out_at: datetime | None = None
     chased_at: datetime | None = None  # for being late
@@ -131,6 +136,13 @@ class Assignment(Row, table=True):
     # The last place that they shared while out, and when.
     shared: list[float] | None = json(default=None, repr=False)
     shared_at: datetime | None = None
+    shared_metres: int | None = None  # how far off it may be
+    heard_at: datetime | None = None  # or since when they have been asked, if they are silent
+    silence: int = Silence.NONE
+    last_word_at: datetime | None = None
+    news_seen: int = 0  # the last report that was weighed as news for them
+    news_at: datetime | None = None
+    home_by: datetime | None = Field(default=None, index=True)  # while they are on the way home
     spoke_at: datetime | None = None  # when their words were last passed to the admins
 
 

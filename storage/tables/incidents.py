@@ -73,6 +73,7 @@ class Stop(Row, Placed, table=True):
     base: int = 0
     blind_spot: bool = False  # a survey stop that fusion laid
     closed: bool = False  # an admin wants nobody sent there
+    no_way: bool = False  # no road or safe way leads there
     # These three sum up its open reports, so that a round need not read them.
     value: int = 0
     reports: int = 0

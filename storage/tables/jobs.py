@@ -28,6 +28,7 @@ class Job(Row, Placed, table=True):
     next_day: dict[str, Any] | None = json(default=None, repr=False)
     # The last round could not fill it for want of money, so a call would not help.
     lacks_money: bool = False
+    doubted: bool = False  # admins have been told that its report has closed
 
     @property
     def reference(self) -> str:

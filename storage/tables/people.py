@@ -17,6 +17,10 @@ class Person(Row, table=True):
     barred: bool = False
     concern: Concern | None = choice(Concern, default=None)
     concern_raise_at: datetime | None = Field(default=None, index=True)
+    safe_at: datetime | None = Field(default=None, index=True)  # when last struck off the roll call
+    # How many messages they have sent to other volunteers, and since when.
+    talked: int = 0
+    talked_since: datetime | None = None
     # Their last words that the bot could not read, which may lead to a request for help.
     unread: str = Field(default="", repr=False)
     unread_at: datetime | None = None

@@ -22,6 +22,7 @@ from bot.chat.admin import (
     set_up,
     team,
     triage,
+    zones,
 )
 
 __all__ = [
@@ -46,4 +47,5 @@ __all__ = [
     "set_up",
     "team",
     "triage",
+    "zones",
 ]

@@ -14,6 +14,7 @@ from core.accounting import closing, handover, hours
 from core.accounting.situation import SituationReport
 from core.dispatch import assignments, places
 from core.exchange import exports
+from core.field import endings
 from core.incidents import current
 from core.people import admins
 from core.reports import queue
@@ -119,7 +120,7 @@ def ask_to_close(turn: Turn) -> None:
     )
     go_on = (
         button(_("Stop all work, and call everyone home"), "wind_down", incident.id)
-        if assignments.live(db)
+        if assignments.live(db) or endings.homeward(db)
         else None
     )
     turn.show(

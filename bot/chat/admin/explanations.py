@@ -35,6 +35,7 @@ _SENTENCES = {
     Why.BY_HAND: N_("An admin sent {name} to {region} by hand. The log says who."),
     Why.AS_COMPANY: N_("{name} goes to {region} as the nearest who could keep its leader company."),
     Why.FOR_A_JOB: N_("{name} has a place in a job. Its crew list says how they stand."),
+    Why.IN_DANGER: N_("{name}'s place is in a danger zone, and a tour would end there."),
     Why.NO_HOURS: N_("{name} is at the limit of their hours, or must be rested for a job."),
     Why.NOT_FREE: N_("{name} has said that they are not free at this time."),
     Why.NO_COMPANY: N_("In round {round}, {name} could not go alone, and nobody near was free."),

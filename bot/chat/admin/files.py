@@ -64,12 +64,16 @@ WHICH_DATES = _doubt(
 BAD_ROWS = _doubt("skip_bad_rows", {"yes": N_("Import the other rows")})
 
 
-@errand(tasks.ImportUpload)
-async def import_upload(workshop: Workshop, actor: Actor, task: tasks.ImportUpload) -> Finish:
+async def download(workshop: Workshop, file_id: str) -> bytes:
     try:
-        data = await workshop.download(task.file_id)
+        return await workshop.download(file_id)
     except BadRequest:
         raise Refused(_("Telegram would not give me that file. Please send it again.")) from None
+
+
+@errand(tasks.ImportUpload)
+async def import_upload(workshop: Workshop, actor: Actor, task: tasks.ImportUpload) -> Finish:
+    data = await download(workshop, task.file_id)
     if looks_like_xml(data):
         return await _import_alerts(workshop, actor, data)
     await workshop.database.reading(current.require)

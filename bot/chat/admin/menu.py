@@ -11,6 +11,7 @@ from core.dispatch import rounds
 from core.field import roll_call
 from core.incidents import current
 from core.reports import queue
+from core.safety import sos
 
 
 def menu(turn: Turn, note: str | None = None) -> None:
@@ -19,12 +20,21 @@ def menu(turn: Turn, note: str | None = None) -> None:
     waiting = queue.count(turn.db, queue.Pile.TO_DO)
     reports = button(_("Reports ({n:,})", n=waiting) if waiting else _("Reports"), "queue")
     missing = len(roll_call.missing(turn.db))
+    calls = [
+        [
+            button(
+                _("🆘 SOS from {name}", name=terms.name_of(turn.db, each.person_id)), "sos", each.id
+            )
+        ]
+        for each in sos.open_ones(turn.db)[:PAGE]
+    ]
     roll = [button(_("Not known to be safe: {n}", n=missing), "roll_call", 0) if missing else None]
     if incident is None:
         text = _("No incident is open. Setting one up takes about a minute.")
         turn.show(
             terms.lines(note, note and "", text),
             buttons=[
+                *calls,
                 roll,
                 [button(_("Set up an incident"), "set_up")],
                 [reports if waiting else None, people, more],
@@ -37,6 +47,7 @@ def menu(turn: Turn, note: str | None = None) -> None:
         terms.lines(note, note and "", in_charge, schedule(incident, turn.now)),
         heading=incident.name,
         buttons=[
+            *calls,
             roll,
             [
                 button(_("See the plan that awaits approval"), "held")
@@ -44,7 +55,11 @@ def menu(turn: Turn, note: str | None = None) -> None:
                 else None
             ],
             [reports, button(_("Jobs"), "jobs", 0), button(_("Status"), "status")],
-            [button(_("Run a round"), "round"), button(_("Post a call"), "call")],
+            [
+                button(_("Field"), "field"),
+                button(_("Run a round"), "round"),
+                button(_("Post a call"), "call"),
+            ],
             [button(_("Message"), "message"), people, more],
         ],
     )
@@ -59,6 +74,7 @@ def help_text() -> str:
         _("/reports – the queue; or send a reference, such as R12"),
         _("/report, /needhelp – enter one that came by phone"),
         _("/jobs – post or change a job; or send its reference, such as J3"),
+        _("/field – who is out, danger zones, calling people back"),
         _("/desk – walk-ins, the poster and crew sheets"),
         _("/round – run a round now"),
         _("/call – ask for volunteers"),

@@ -1,15 +1,17 @@
 """Writing to people. Whatever goes to many, a message or a call, is previewed first."""
 
-from bot.chat import terms
+from bot.chat import talking, terms
 from bot.chat.actions import admin_action, back, button
 from bot.chat.engine.conversation import Answers, Conversation, Scene, Step
 from bot.chat.engine.readers import Labels, OneOf, Words
 from bot.chat.notices import calls as call_words
 from bot.chat.turn import Turn
+from config.errors import Refused
 from config.language import N_, _
 from core.dispatch import broadcasts, calls, channels
 from core.incidents import atlas, current
 from core.people import roster
+from core.safety.talk import Circle
 
 
 def _audiences(scene: Scene) -> Labels:
@@ -55,29 +57,12 @@ MESSAGE = Conversation(
 )
 
 
-def _ask_what_to_write(scene: Scene) -> str:
-    name = terms.name_of(scene.turn.db, scene.answers["person"])
-    return _("Type your message. It goes straight to {name}.", name=name)
-
-
-def _write(turn: Turn, answers: Answers) -> None:
-    broadcasts.send_to_one(turn.db, turn.actor, answers["person"], answers["text"], turn.now)
-    turn.say(_("On its way to {name}.", name=terms.name_of(turn.db, answers["person"])))
-
-
-WRITE = Conversation(
-    "write",
-    steps=(Step("text", _ask_what_to_write, Words(broadcasts.LONGEST, one_line=False)),),
-    finish=_write,
-    came_from=("person", "person"),
-    for_admins=True,
-)
-
-
 @admin_action("write")
 def write(turn: Turn, person_id: int) -> None:
-    roster.look_up(turn.db, turn.actor, person_id)
-    WRITE.begin(turn, person=person_id)
+    person = roster.look_up(turn.db, turn.actor, person_id)[0]
+    if not person.reachable:
+        raise Refused(_("{name} has blocked the bot, so I cannot reach them.", name=person.name))
+    talking.begin(turn, Circle.PERSON, person_id)
 
 
 @admin_action("message")

@@ -18,6 +18,7 @@ from core.dispatch import assignments
 from core.dispatch.workload import FreeTimes
 from core.field import recalls, tours
 from core.incidents import current
+from core.jobs import board
 from core.people import admins, roster
 from core.people.roster import Group
 from storage.tables import Assignment, Person, Volunteer
@@ -203,6 +204,7 @@ def settle_type(turn: Turn, person_id: int, kind: VolunteerType) -> None:
 @admin_action("skill")
 def settle_skill(turn: Turn, person_id: int, key: str, proven: bool) -> None:
     roster.settle_skill(turn.db, turn.actor, person_id, key, proven, turn.now)
+    board.keep_qualified(turn.db, person_id, turn.now)
     actions.run(turn, "person" if turn.db.get(Volunteer, person_id) else "walk_in", person_id)
 
 

@@ -36,7 +36,7 @@ _PARTS = {
 def _review(scene: Scene) -> str:
     db, incident = scene.turn.db, current.require(scene.turn.db)
     job = Job(incident_id=incident.id, **Details(**ask.as_details(scene.answers)).columns(incident))
-    least = company.least_for(incident, job)
+    least = company.least_for(db, incident, job)
     return terms.lines(
         job.title,
         *job_cards.facts(db, incident, job, job_cards.exactly_where(job), scene.turn.now),

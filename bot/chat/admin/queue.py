@@ -116,7 +116,10 @@ def _decisions(turn: Turn, report: Report, at: At) -> Rows:
         [
             button(_("Post a job for it"), "job_from", report.id)
             if report.position and report.incident_id
-            else None
+            else None,
+            button(_("Danger zone"), "zone_at_report", report.id)
+            if report.position and report.incident_id
+            else None,
         ],
     ]
 

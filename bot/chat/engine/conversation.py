@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import Any, Protocol
 
 from sqlmodel import select
@@ -80,6 +81,8 @@ class Conversation:
     for_admins: bool = False
     for_desk: bool = False
     lasting: bool = False  # long enough to be kept while the person looks at something else
+    # After this long unanswered, what they send is more likely about something else.
+    lapses: timedelta | None = None
     counted: bool = False  # shows "3/9"
 
     def __post_init__(self) -> None:
@@ -126,7 +129,10 @@ def current(turn: Turn) -> "Talk | None":
     conversation = _CONVERSATIONS.get(row.conversation)
     known = conversation and any(step.key == row.step for step in conversation.steps)
     # It may have been saved by an older version, or by someone who has since lost their role.
-    if not conversation or not known or not conversation.is_open_to(turn):
+    lapsed = (
+        conversation and conversation.lapses and turn.now > row.touched_at + conversation.lapses
+    )
+    if not conversation or not known or lapsed or not conversation.is_open_to(turn):
         turn.db.delete(row)
         turn.db.flush()
         return None

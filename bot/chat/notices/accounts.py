@@ -1,6 +1,7 @@
 """The situation report, the handover, the hours and the roll call."""
 
 from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
 
 from sqlmodel import Session
 
@@ -15,6 +16,7 @@ from config.language import _
 from core import authority, notices
 from core.accounting import handover, hours, situation
 from core.authority import Actor
+from core.dispatch import assignments
 from core.field import roll_call
 from core.incidents import current
 from storage.tables import Handover, Incident
@@ -69,25 +71,34 @@ def hours_shown(reader: Reader, notice: HoursShown) -> Iterable[Part]:
 def are_you_safe(reader: Reader, notice: notices.AreYouSafe) -> Iterable[Part]:
     assert reader.person
     if reader.person.concern:
-        yield Text(_("When you are home or safe, press I am safe. We wait to hear it."), keys=[])
+        yield Text(_("When you are home or safe, press Home safe. We wait to hear it."), keys=[])
     if not reader.person.is_admin and roll_call.listed(reader.db, reader.actor):
-        yield roll(reader.db, reader.actor, 0)
+        yield roll(reader.db, reader.actor, 0, reader.now)
 
 
 @words(notices.RollCall, for_admins=True)
 def roll_called(reader: Reader, notice: notices.RollCall) -> Iterable[Part]:
-    yield roll(reader.db, reader.actor, 0)
+    yield roll(reader.db, reader.actor, 0, reader.now)
 
 
-def roll(db: Session, actor: Actor, page: int) -> Text:
+def roll(db: Session, actor: Actor, page: int, now: datetime) -> Text:
     everyone, is_admin = roll_call.listed(db, actor), authority.is_admin(db, actor)
     if not everyone:
         incident = current.find(db)
-        ends = is_admin and incident and incident.paused
+        ends = is_admin and incident and incident.paused and not assignments.live(db)
         return Text(
             _("Everyone is accounted for."),
             buttons=[[button(_("Close the incident"), "close")]] if ends else [],
         )
+    safe = roll_call.answered(db, now - timedelta(hours=3)) if is_admin else []
+    answered = (
+        _(
+            "Have answered: {names}.",
+            names=terms.some((terms.name_of(db, each.id) for each in safe), 30),
+        )
+        if safe
+        else None
+    )
     shown, lines = page_of(everyone, page), []
     for person in shown[:PAGE]:
         last = roll_call.last_out(db, person.id)
@@ -104,7 +115,7 @@ def roll(db: Session, actor: Actor, page: int) -> Text:
         for each in shown[:PAGE]
     ]
     return Text(
-        terms.lines(*lines, "", _("Press a name once you have seen or spoken to them.")),
+        terms.lines(*lines, "", _("Press a name once you have seen or spoken to them."), answered),
         _("Not known to be safe: {people}", people=terms.people(len(everyone))),
         laid_out([*buttons, pager(shown, page, "roll_call")]),
     )
@@ -131,7 +142,7 @@ def _situation(reader: Reader, incident: Incident) -> Iterator[str | None]:
     yield ""
     yield _("Now:")
     yield _(
-        "• Out: {n:,} of {all:,} volunteers.",
+        "• Out: {n:,}. Signed up: {all:,}.",
         n=sum(standing.assignments[e] for e in AT_WORK),
         all=standing.volunteers,
     )

@@ -64,6 +64,11 @@ def for_admins(db: Session, located: Located, now: datetime) -> tuple[str, Rows]
     ), [
         [button(start, "start_alert", located.threat.id) if draft else None],
         [
+            button(_("Make it a danger zone"), "zone_of_alert", located.threat.id)
+            if located.regions
+            else None
+        ],
+        [
             button(_("Place it in a region"), "alert_regions", located.threat.id, 0)
             if can_place
             else None

@@ -13,11 +13,23 @@ from config.language import N_, _
 from core import geometry
 from core.dispatch import assignments, places
 from core.field import tours
+from core.incidents import terrain
 from core.reports import additions, cases, duplicates, triage, votes
 from core.reports.queue import Pile
 from storage.formats.text import tidy
-from storage.tables import Addition, Assignment, Device, Job, Person, Region, Report, Tour, Visit
-from storage.values import AT_WORK, Belief, Medium
+from storage.tables import (
+    Addition,
+    Assignment,
+    Device,
+    Job,
+    Person,
+    Region,
+    Report,
+    Stop,
+    Tour,
+    Visit,
+)
+from storage.values import AT_WORK, Belief, Danger, Medium
 
 LATEST_SHOWN = 4
 
@@ -77,6 +89,7 @@ def text(db: Session, report: Report, now: datetime) -> str:
         gist(report, 500),
         _("People: {n:,}", n=report.people) if report.people is not None else None,
         *_where(db, report),
+        *_danger(db, report),
         source(db, report, now),
         *(
             _(
@@ -159,6 +172,14 @@ def _where(db: Session, report: Report) -> Iterator[str]:
         yield _("{place}, in no region, so no round will send anyone.", place=report.position)
 
 
+def _danger(db: Session, report: Report) -> Iterator[str]:
+    zone = report.position and terrain.zone_at(db, report.incident_id or 0, report.position)
+    if zone and zone.danger is Danger.NO_ENTRY:
+        yield _("It is in a no-entry zone ({name}), so no volunteer is sent.", name=zone.name)
+    elif report.stop_id and db.get_one(Stop, report.stop_id).no_way:
+        yield _("I found no way there, so no round sends anyone.")
+
+
 def _belief(db: Session, report: Report) -> str:
     cast = votes.counted(db, report)
     nearby = [vote.agrees for vote in cast if not vote.visited]
@@ -193,8 +214,15 @@ def _who_goes(db: Session, report: Report, now: datetime) -> Iterator[str]:
     for job in jobs:
         when = terms.clock(cases.incident_of(db, report), job.starts_at, now)
         yield _("{job} is posted for it, at {time}.", job=terms.job(job), time=when)
+    worked = (
+        select(Job)
+        .join(Assignment)
+        .where(Job.report_id == report.id, col(Assignment.worked_until).is_not(None))
+    )
+    if done := db.exec(worked.order_by(col(Job.id).desc())).first():
+        yield _("A crew has worked there, on {job}.", job=terms.job(done))
     if holder is None:
-        if not report.visited_at and not jobs:
+        if not report.visited_at and not jobs and not done:
             yield _("Nobody is going.") if report.incident_id else _("No incident is open.")
         held = select(Assignment).join(Tour, col(Tour.crew_id) == Assignment.crew_id).join(Visit)
         held = held.where(Visit.stop_id == (report.stop_id or 0), col(Visit.outcome).is_(None))

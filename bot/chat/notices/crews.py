@@ -10,7 +10,7 @@ from bot.messages import Button, Part, Pin, Text
 from config.language import N_, _
 from core.crews import notices
 from core.dispatch import assignments, places, workload
-from core.jobs.notices import Late, NoShow
+from core.jobs.notices import JobCutShort, JobInDoubt, Late, NoShow
 from core.notices import AboutAssignment, Ground, RingWalkIn, StoodDown
 from storage.tables import Assignment, Crew, Incident, Job, Volunteer
 from storage.values import AT_WORK, AssignmentState
@@ -21,6 +21,7 @@ _GROUNDS = {
     Ground.HOURS: N_("It no longer fits with your other work, and the rest that you must have."),
     Ground.NO_LONGER_FITS: N_("It has changed, and no longer fits your hours or skills."),
     Ground.FEWER_NEEDED: N_("You are no longer needed for it."),
+    Ground.DANGER: N_("A danger zone is in the way."),
     Ground.CANCELLED: N_("The coordinators have cancelled it."),
 }
 
@@ -91,8 +92,11 @@ def checked_out(reader: Reader, notice: notices.CheckedOut) -> Iterable[Part]:
     place = _of(reader, notice)
     assert place.worked_from and place.worked_until
     time = terms.duration(workload.minutes(place.worked_until - place.worked_from))
+    then = (
+        _("Press Home safe when you are home.") if place.home_by else _("Please go home and rest.")
+    )
     yield Text(
-        _("You are checked out, after {time}. Thank you! Please go home and rest.", time=time),
+        _("You are checked out, after {time}. Thank you!", time=time) + " " + then,
         keys=[],
     )
 
@@ -160,7 +164,7 @@ def no_show(reader: Reader, notice: NoShow) -> Iterable[Part]:
     db, place = reader.db, _of(reader, notice)
     if place.state is AssignmentState.NO_SHOW:
         text = _(
-            "{who} has not come to {work}, and their place is free again.",
+            "{who} has not come to {work}, and their place is free again. Ring if you can.",
             who=terms.contact(db, place.person_id),
             work=terms.work(db, place),
         )
@@ -181,6 +185,30 @@ def held_back(reader: Reader, notice: notices.CrewHeldBack) -> Iterable[Part]:
             _("{job} cannot start", job=terms.job(job)),
             [[button(_("Open {job}", job=job.reference), "job_card", job.id)]],
         )
+
+
+@words(JobCutShort, for_admins=True)
+def cut_short(reader: Reader, notice: JobCutShort) -> Iterable[Part]:
+    job = reader.db.get_one(Job, notice.job_id)
+    if notice.by_leader:
+        text = _("{job} was ended early, as its work is done.", job=terms.job(job))
+    else:
+        text = _(
+            "{job} has stopped: too few were left, or no leader. They were sent home.",
+            job=terms.job(job),
+        )
+    yield Text(text, buttons=[[button(_("Open {job}", job=job.reference), "job_card", job.id)]])
+
+
+@words(JobInDoubt, for_admins=True)
+def in_doubt(reader: Reader, notice: JobInDoubt) -> Iterable[Part]:
+    job = reader.db.get_one(Job, notice.job_id)
+    names = {"job": terms.job(job), "n": job.report_id}
+    if job.cancelled_at:
+        yield Text(_("R{n} is a security threat, so I have cancelled {job}.", **names))
+    else:
+        text = _("R{n} is closed, and {job} is still posted for it. Is it still needed?", **names)
+        yield Text(text, buttons=[[button(_("Cancel…"), "cancel_job", job.id)]])
 
 
 @words(RingWalkIn, for_desk=True)

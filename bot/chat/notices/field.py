@@ -14,6 +14,7 @@ from config.language import N_, _
 from core import notices
 from core.field import tours
 from core.incidents import stops
+from core.safety import tracking
 from storage.tables import Assignment, Crew, Incident, Job, Person, Stop, Tour, Visit, WalkIn
 from storage.values import Outcome, Position
 
@@ -54,7 +55,12 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
             [
                 [button(_("Send nobody else there"), "close_stop", stop.id) if is_open else None],
                 [
-                    _write_to(plan.assignment),
+                    button(_("Mark a danger zone"), "zone_at_stop", stop.id)
+                    if is_open and visit.outcome is Outcome.UNSAFE
+                    else None
+                ],
+                [
+                    write_to(plan.assignment),
                     *(
                         button(_("Open {report}", report=each.reference), "card", At.of(each))
                         for each in stops.reports_at(db, stop.id)[:2]
@@ -71,13 +77,13 @@ def from_the_field(reader: Reader, notice: notices.FromTheField) -> Iterable[Par
     other = None if notice.file else _("Something that I cannot pass on, such as a sticker.")
     said = terms.quoted(notice.text, LONGEST_QUOTE) or other
     yield Text(
-        terms.lines(said, *_whereabouts(reader, theirs)),
+        terms.lines(said, *last_known(reader, theirs)),
         _(
             "From {who} in {work}",
             who=terms.contact(db, theirs.person_id),
             work=terms.work(db, theirs),
         ),
-        [[_write_to(theirs)]],
+        [[write_to(theirs)]],
     )
     if notice.file:
         yield Media(*notice.file, terms.name_of(db, theirs.person_id))
@@ -114,7 +120,7 @@ def unaccounted(reader: Reader, notice: notices.Unaccounted) -> Iterable[Part]:
     yield Text(
         terms.lines(
             _(what, who=terms.contact(db, person.id), work=terms.work(db, theirs)),
-            *_whereabouts(reader, theirs),
+            *last_known(reader, theirs),
             None if theirs.job_id else _("I have ended the tour and freed its stops."),
             None if walk_in else _("I will tell you if I hear from them."),
         ),
@@ -131,21 +137,26 @@ def unaccounted(reader: Reader, notice: notices.Unaccounted) -> Iterable[Part]:
 @words(notices.HeardFrom, for_admins=True)
 def heard_from(reader: Reader, notice: notices.HeardFrom) -> Iterable[Part]:
     who = terms.contact(reader.db, notice.person_id)
-    if notice.safe:
+    if notice.at_work and not notice.safe:
+        yield Text(_("{who} has answered, and is still out at work.", who=who))
+    elif notice.safe:
         yield Text(_("{who} is safe, by their own word.", who=who))
     else:
         yield Text(_("I have heard from {who} again, but not that they are safe.", who=who))
 
 
-def _write_to(theirs: Assignment) -> Button:
+def write_to(theirs: Assignment) -> Button:
     return button(_("Write to them"), "write", theirs.person_id)
 
 
-def _whereabouts(reader: Reader, theirs: Assignment) -> Iterable[str]:
+def last_known(reader: Reader, theirs: Assignment) -> Iterable[str]:
     db = reader.db
     if theirs.shared and theirs.shared_at:
         when = terms.clock(db.get_one(Incident, theirs.incident_id), theirs.shared_at, reader.now)
-        yield _("At {time} they were at {place}.", time=when, place=Position(*theirs.shared))
+        place, metres = str(Position(*theirs.shared)), theirs.shared_metres or 0
+        if metres > tracking.INEXACT_METRES:
+            place = _("{place}, give or take {far}", place=place, far=terms.distance(metres / 1000))
+        yield _("At {time} they were at {place}.", time=when, place=place)
     if theirs.job_id:
         job = db.get_one(Job, theirs.job_id)
         yield _("The job is at {place}.", place=f"{job.meeting_point} {job.position}".strip())

@@ -11,7 +11,8 @@ from config.language import _, ngettext
 from core import geometry
 from core.dispatch import assignments, places
 from core.dispatch.openings import OFFERED_WITHIN
-from core.incidents import atlas
+from core.geometry import Points
+from core.incidents import atlas, terrain
 from storage.tables import Assignment, Crew, Incident, Job, Region, Volunteer
 
 MOST_SHORT = 5
@@ -71,9 +72,30 @@ def as_booked(db: Session, place: Assignment, now: datetime) -> str:
     return terms.lines(
         *facts(db, incident, job, exactly_where(job), now),
         way if place.approach_minutes and not place.arrived_at else None,
+        *_to_go_round(db, job, place),
+        None if place.arrived_at else _lift(db, place),
         leader(db, place),
         terms.whom_to_ring(incident),
     )
+
+
+def _lift(db: Session, place: Assignment) -> str | None:
+    if place.driver_id:
+        return _("{name} will fetch you.", name=terms.name_of(db, place.driver_id))
+    names = ", ".join(terms.contact(db, each) for each in place.passenger_ids)
+    return _("You are fetching: {names}", names=names) if names else None
+
+
+def _to_go_round(db: Session, job: Job, place: Assignment) -> Iterator[str]:
+    """Nobody is given a route to a job, so they are told what lies on the direct way."""
+    volunteer = db.get(Volunteer, place.person_id)
+    if volunteer and not place.arrived_at:
+        way = Points.of([volunteer.position, job.position])
+        for zone in terrain.zones(db, job.incident_id):
+            if (area := terrain.area(zone)).is_crossed_by(way) and not area.has(job.position):
+                yield _(
+                    "On your way is a danger zone: {name}. Go round it; see /map.", name=zone.name
+                )
 
 
 def leader(db: Session, place: Assignment) -> str | None:
@@ -83,9 +105,15 @@ def leader(db: Session, place: Assignment) -> str | None:
     return _("Leader: {name}", name=terms.name_of(db, leader_id)) if leader_id else None
 
 
-def briefing(db: Session, incident: Incident, job: Job) -> list[str]:
+def briefing(
+    db: Session, incident: Incident, job: Job, *, with_telegram: bool = False
+) -> list[str]:
     in_company = db.get_one(Crew, job.crew_id).least > 1
-    return safety.briefing(db, incident, region_of(db, job), in_company=in_company)
+    rules = safety.briefing(
+        db, incident, region_of(db, job), in_company=in_company, with_telegram=with_telegram
+    )
+    zone = terrain.zone_at(db, incident.id, job.position)
+    return [_("CAUTION here: {name}.", name=zone.name), *rules] if zone else rules
 
 
 def filled(db: Session, job: Job) -> str:

@@ -14,7 +14,7 @@ from bot.messages import Button, Part, Pin, Text
 from config.language import N_, _
 from core import notices
 from core.dispatch import assignments, places
-from core.jobs.notices import AreYouThere, JobChanged, Missed, StillComing
+from core.jobs.notices import AreYouThere, JobChanged, LeaveNow, Missed, StillAtWork, StillComing
 from core.notices import AboutAssignment
 from storage.tables import Assignment, Volunteer
 from storage.values import AT_WORK, AssignmentState, Travel
@@ -83,7 +83,7 @@ def offer(reader: Reader, notice: notices.Offer) -> Iterable[Part]:
 def briefing(reader: Reader, notice: notices.Briefing) -> Iterable[Part]:
     if place := _live(reader, notice):
         db, (incident, job) = reader.db, job_cards.of(reader.db, place)
-        rules = (f"• {rule}" for rule in job_cards.briefing(db, incident, job))
+        rules = (f"• {rule}" for rule in job_cards.briefing(db, incident, job, with_telegram=True))
         text = terms.lines(
             job_cards.as_booked(db, place, reader.now), "", _("Before you go:"), *rules
         )
@@ -112,6 +112,8 @@ def changed(reader: Reader, notice: JobChanged) -> Iterable[Part]:
         if not place.accepted_at:
             yield Text(_("The offer above now says how it stands."), heading)
             return
+        if notice.turn_back:
+            yield Text(_("Please turn back: it does not start now."), keys=[])
         answers = [] if place.arrived_at else [[_coming(place), _cannot(place)]]
         yield Text(job_cards.as_booked(reader.db, place, reader.now), heading, answers)
 
@@ -140,6 +142,31 @@ def awaits_crew(reader: Reader, notice: notices.AwaitsCrew) -> Iterable[Part]:
         )
         title = job_cards.of(reader.db, place)[1].title
         yield Text(text, _("Please wait: {title}", title=title), keys=[])
+
+
+@words(LeaveNow)
+def leave_now(reader: Reader, notice: LeaveNow) -> Iterable[Part]:
+    if place := _live(reader, notice):
+        heading = _(
+            "You have a long way, so set out soon: {title}",
+            title=job_cards.of(reader.db, place)[1].title,
+        )
+        yield Text(job_cards.as_booked(reader.db, place, reader.now), heading, [[_cannot(place)]])
+
+
+@words(StillAtWork)
+def still_at_work(reader: Reader, notice: StillAtWork) -> Iterable[Part]:
+    place = _live(reader, notice)
+    if place and (last := assignments.active_for(reader.db, place.person_id)) and last is not place:
+        works = {"next": terms.work(reader.db, place), "last": terms.work(reader.db, last)}
+        yield Text(
+            _(
+                "It is time to go to {next}, and I still have you at {last}. "
+                "Please end that first.",
+                **works,
+            ),
+            keys=[],
+        )
 
 
 @words(AreYouThere)

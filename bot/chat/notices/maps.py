@@ -3,23 +3,37 @@
 from collections.abc import Iterable, Sequence
 from functools import partial
 
+from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session
 
 from bot.chat import terms
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Drawing, Part, Text
 from bot.pictures import coverage_map
+from bot.pictures.backdrop import Backdrop
 from config.language import _
-from core.incidents import atlas, coverage
+from core import preferences
+from core.incidents import atlas, coverage, terrain
 from core.notices import Notice
+from storage.db import folder_of
 from storage.tables import Incident, Volunteer
-from storage.values import Position
+from storage.values import Danger, Position
 
 MOST_NAMED = 6  # of 60 characters each, within a caption's 1,024
 
 
 class DisasterMap(Notice):
     incident_id: int
+
+
+def backdrop(db: Session) -> Backdrop:
+    servers = preferences.servers(db)
+    return Backdrop(folder_of(db), servers.get("tiles_url"), servers.get("tiles_credit") or "")
+
+
+def zones(db: Session, incident: Incident) -> list[tuple[BaseGeometry, bool]]:
+    every = terrain.zones(db, incident.id)
+    return [(terrain.area(each).outline, each.danger is Danger.NO_ENTRY) for each in every]
 
 
 def drawing(
@@ -38,7 +52,10 @@ def drawing(
         names = terms.some((region.name for region in waiting), MOST_NAMED)
         caption = _("Most is waiting in: {regions}.", regions=names)
     return Drawing(
-        partial(coverage_map.draw, incident.name, regions, outlines, marks, you), caption
+        partial(
+            coverage_map.draw, incident.name, regions, outlines, marks, you, zones(db, incident)
+        ),
+        caption,
     )
 
 

@@ -1,5 +1,6 @@
 """What reporters and their neighbours are told. It promises nothing that is not so."""
 
+import math
 from collections.abc import Iterable
 
 from sqlmodel import Session, col, select
@@ -168,8 +169,10 @@ def _coming(db: Session, lead: Report) -> str:
     turn = next(n for n, stop in enumerate(ahead) if stop.id == lead.stop_id)
     assert plan.tour.start_position
     minutes = tours.minutes_along(
-        plan, plan.tour.start_position, ahead[:turn], ahead[turn].position
+        db, plan, plan.tour.start_position, ahead[:turn], ahead[turn].position
     )
+    if math.isinf(minutes):
+        return _("A volunteer is looking for a way to it.")
     about = terms.duration(5 * int(minutes // 5 + 1))
     if turn:
         return _(

@@ -111,6 +111,8 @@ def _if_approved(now: status.Status, sent: Sequence[status.Sent]) -> str:
 
 
 def _about_the_method(remarks: plans.Remarks) -> Iterable[str]:
+    if remarks.roads_down:
+        yield _("The road engine did not answer, so these tours are on straight lines.")
     if remarks.fell_back:
         yield _(
             "The {method} method failed or ran late, so the quick plan was used.",

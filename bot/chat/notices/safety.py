@@ -71,7 +71,12 @@ def hazards(plan: Itinerary) -> str:
 
 
 def briefing(
-    db: Session, incident: Incident, region: Region | None, *, in_company: bool
+    db: Session,
+    incident: Incident,
+    region: Region | None,
+    *,
+    in_company: bool,
+    with_telegram: bool = True,
 ) -> list[str]:
     rules = (
         _("Your safety comes first. Leave any place or task that feels unsafe."),
@@ -79,6 +84,10 @@ def briefing(
         region and region.hazards and _("In this region: {hazards}", hazards=region.hazards),
         in_company and _("Nobody goes alone. Wait for your crew, and stay together."),
         terms.emergency_services(db) + " " + _("Never attempt a rescue."),
+        with_telegram
+        and _("If you are in trouble, press SOS. If nobody answers:")
+        + " "
+        + terms.whom_to_ring(incident),
         _("Take water and a charged phone. Tell someone where you are going."),
     )
     return [rule for rule in rules if isinstance(rule, str) and rule]

@@ -1,13 +1,14 @@
 """A tour, as text first, and then as a map, a pin and a file."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 from sqlmodel import Session, select
 
 from bot.chat import terms
 from bot.chat.actions import button
-from bot.chat.notices import safety
+from bot.chat.notices import maps, safety
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Drawing, File, Part, Pin, Text
 from bot.pictures import tour_map
@@ -16,10 +17,11 @@ from core import notices
 from core.dispatch import assignments
 from core.field import tours
 from core.field.tours import Itinerary
-from core.incidents import atlas, stops
+from core.incidents import atlas, stops, terrain
+from core.ways.ground import Leg
 from storage.formats.gpx import Waypoint, write_gpx
 from storage.tables import Assignment, Incident, Region, Stop, Visit
-from storage.values import AT_WORK, AssignmentState, Category, Outcome, Position
+from storage.values import AT_WORK, AssignmentState, Category, Outcome
 
 
 @words(notices.Briefing)
@@ -29,6 +31,12 @@ def briefing(reader: Reader, notice: notices.Briefing) -> Iterable[Part]:
             reader.db, plan.incident, plan.region, in_company=plan.crew.least > 1
         )
         rules.append(_("To tell us of anything that you see, press Report."))
+        rules.append(
+            _(
+                "If you like, share your live location (📎, Location). "
+                "I warn you of danger, and erase it within a day."
+            )
+        )
         yield Text(terms.lines(*(f"• {rule}" for rule in rules)), _("Thank you. Before you go:"))
 
 
@@ -37,11 +45,8 @@ def tour_text(reader: Reader, notice: notices.TourText) -> Iterable[Part]:
     if not (plan := _under_way(reader, notice)):
         return
     leads = plan.crew.leader_id == plan.assignment.person_id
-    way = _way(plan)
-    legs = [
-        _stop(reader.db, visit, stop, origin)
-        for (visit, stop), origin in zip(plan.ahead, way, strict=False)
-    ]
+    legs = tours.legs(reader.db, plan)
+    entries = [_stop(reader.db, *ahead, leg) for ahead, leg in zip(plan.ahead, legs, strict=False)]
     heading = _("Your new tour in {region}") if notice.changed else _("Your tour in {region}")
     yield Text(
         terms.lines(
@@ -55,14 +60,14 @@ def tour_text(reader: Reader, notice: notices.TourText) -> Iterable[Part]:
             plan.region.task or None,
             _("Go in this order. Each stop keeps its number.") if notice.changed else None,
             "",
-            "\n\n".join(legs),
+            "\n\n".join(entries),
             "",
             _(
                 N_("Then home: {way}.") if leads else N_("Then back to where you met: {way}."),
-                way=terms.way_to(way[-2], way[-1]),
+                way=_along(legs[-1]),
             ),
             "",
-            _("Distances are straight lines, not roads. Choose a safe way yourself."),
+            _about_the_lines(legs),
             _(
                 "With no signal, carry on and send “{n} done” and so on. It arrives later. "
                 "Words that you add after it go to the coordinators.",
@@ -79,14 +84,25 @@ def tour_text(reader: Reader, notice: notices.TourText) -> Iterable[Part]:
 @words(notices.TourMap)
 def picture(reader: Reader, notice: notices.TourMap) -> Iterable[Part]:
     if plan := _under_way(reader, notice):
-        way = _way(plan)
+        way = tours.way(plan)
         marks = [
             tour_map.Stop(visit.number, stop.position, Category.EMERGENCY in stop.categories)
             for visit, stop in plan.ahead
         ]
         title = f"{plan.region.name}: {terms.stops(len(marks))}"
-        draw = partial(tour_map.draw, title, way[0], marks, way[-1], atlas.outline(plan.region))
-        yield Drawing(draw, _("Your tour. The lines are straight, not roads."))
+        legs = tours.legs(reader.db, plan)
+        draw = partial(
+            tour_map.draw,
+            title,
+            way[0],
+            marks,
+            way[-1],
+            atlas.outline(plan.region),
+            legs=[(leg.positions, leg.by_road) for leg in legs if leg],
+            zones=maps.zones(reader.db, plan.incident),
+            backdrop=maps.backdrop(reader.db),
+        )
+        yield Drawing(draw, _("Your tour.") + " " + _about_the_lines(legs))
 
 
 @words(notices.TourFile)
@@ -96,7 +112,10 @@ def gpx(reader: Reader, notice: notices.TourFile) -> Iterable[Part]:
             Waypoint(stop.position, _("Stop {n}", n=visit.number), safety.task_at(stop))
             for visit, stop in plan.ahead
         ]
-        content = write_gpx(plan.region.name, points, _way(plan))
+        # It stops at a leg with no safe way, since a map app would join the ends with a line.
+        legs = itertools.takewhile(bool, tours.legs(reader.db, plan))
+        track = [place for n, leg in enumerate(legs) if leg for place in leg.positions[bool(n) :]]
+        content = write_gpx(plan.region.name, points, track)
         yield File("tour.gpx", content, _("Open this in a map app that works offline."))
 
 
@@ -109,18 +128,16 @@ def next_stop(reader: Reader, notice: notices.NextStop) -> Iterable[Part]:
         yield from [Text(noted)] if noted else []
         return
     visit, stop = plan.ahead[0]
-    origin = _way(plan)[0]
+    leg = tours.legs(reader.db, plan)[0]
     left = ngettext("This is your last stop.", "{n} stops to go.", len(plan.ahead))
-    text = terms.lines(
-        noted, noted and "", _("Next:") + " " + _stop(reader.db, visit, stop, origin)
-    )
+    text = terms.lines(noted, noted and "", _("Next:") + " " + _stop(reader.db, visit, stop, leg))
     if plan.crew.leader_id == plan.assignment.person_id:
         yield Text(
             terms.lines(text, left + " " + _("When you have looked, press how it went.")), keys=[]
         )
     elif plan.assignment.state is AssignmentState.ACCEPTED and not plan.behind:
         yield Text(_("First, go to your leader, here:"), keys=[])
-        yield Pin(_way(plan)[-1])
+        yield Pin(tours.way(plan)[-1])
         return
     else:
         yield Text(terms.lines(text, left), keys=[])
@@ -137,7 +154,7 @@ def outcome_noted(reader: Reader, notice: notices.OutcomeNoted) -> Iterable[Part
 def tour_over(reader: Reader, notice: notices.TourOver) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
     noted = _noted(reader.db, plan, notice.after_visit_id)
-    thanks = _("That was your last stop. Thank you! Please go home and rest.")
+    thanks = _("That was your last stop. Thank you! Please go home, and press Home safe there.")
     if plan.crew.least > 1:
         thanks += " " + _("Stay together until you are back where you met.")
     yield Text(terms.lines(noted, "", thanks, _("When you can go again, send /resume.")), keys=[])
@@ -176,7 +193,7 @@ def diverted(reader: Reader, notice: notices.Diverted) -> Iterable[Part]:
     yield Text(
         terms.lines(
             _("You are the nearest, and the coordinators ask you to go here first."),
-            _stop(reader.db, visit, stop, _way(plan)[0]),
+            _stop(reader.db, visit, stop, tours.legs(reader.db, plan)[0]),
             dropped if notice.dropped else None,
             _("If you cannot, send “{n} cannot reach”.", n=visit.number),
         ),
@@ -223,24 +240,45 @@ def _meeting(reader: Reader, plan: Itinerary) -> str | None:
             "if they do not come, press My crew.",
             **facts,
         )
-    return _("Meet {names}, your leader, at {time}, at {place}.", **facts, place=_way(plan)[-1])
+    return _(
+        "Meet {names}, your leader, at {time}, at {place}.", **facts, place=tours.way(plan)[-1]
+    )
 
 
-def _way(plan: Itinerary) -> list[Position]:
-    """From where they were last known to be, through the stops ahead, to home."""
-    start, home = plan.tour.start_position, plan.tour.home_position
-    assert start and home
-    return [start, *(stop.position for _visit, stop in plan.ahead), home]
+def _along(leg: Leg | None) -> str:
+    if leg is None:
+        return _("but I know NO SAFE WAY there. Do not cross a closed area")
+    start, end = leg.positions[0], leg.positions[-1]
+    if leg.by_road:
+        return _("{way} ({far} by road)", way=terms.way_to(start, end), far=terms.distance(leg.km))
+    if len(leg.line) > 2:
+        return _(
+            "{way} ({far} round a danger zone: follow the map)",
+            way=terms.way_to(start, end),
+            far=terms.distance(leg.km),
+        )
+    return terms.way_to(start, end)
 
 
-def _stop(db: Session, visit: Visit, stop: Stop, origin: Position) -> str:
+def _about_the_lines(legs: Sequence[Leg | None]) -> str:
+    by_road = [bool(leg and leg.by_road) for leg in legs if not leg or leg.km > 0]
+    if by_road and all(by_road):
+        return _("It follows the roads on my map, which may have changed. Trust your eyes.")
+    if any(by_road):
+        return _("Dashed parts are straight lines, not roads. There, choose a safe way yourself.")
+    return _("Distances are straight lines, not roads. Choose a safe way yourself.")
+
+
+def _stop(db: Session, visit: Visit, stop: Stop, leg: Leg | None) -> str:
+    zone = terrain.zone_at(db, stop.incident_id or 0, stop.position)
     about = terms.quoted(stops.about(db, stop))
     more = ngettext(" (and {n} more report)", " (and {n} more reports)", stop.reports - 1)
     earlier = db.exec(select(Visit.outcome).where(Visit.stop_id == stop.id)).all()
     return terms.lines(
-        _("Stop {n}, {way}", n=visit.number, way=terms.way_to(origin, stop.position)),
+        _("Stop {n}, {way}", n=visit.number, way=_along(leg)),
         stop.position,
         safety.task_at(stop),
+        zone and _("CAUTION: {name}. Stay together.", name=zone.name),
         about + more * (stop.reports > 1) if about else None,
         *(_(warning) for outcome, warning in safety.FOUND_EARLIER.items() if outcome in earlier),
     )

@@ -70,8 +70,9 @@ def word(db: Session, row: OutboxRow, bot_name: str, now: datetime) -> list[Part
             continue
         if row.key:
             part = replace(part, replaces=outbox.message_for(db, row.chat_id, row.key))
-        if part.keys == [] and person:
-            part = replace(part, keys=field_keys.usual(db, person.id))
+        if part.keys is not None and person:
+            keys = part.keys and field_keys.with_sos(db, person.id, part.keys)
+            part = replace(part, keys=keys or field_keys.usual(db, person.id))
         if part.replaces or not part.only_replaces:
             parts.extend(split(part))
     return parts

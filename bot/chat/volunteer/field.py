@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from bot.chat import actions, crews, field_keys
+from bot.chat import actions, crews, field_keys, talking
 from bot.chat.actions import action, button
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.place import Place, found
 from bot.chat.errands import Finish, Workshop, errand
 from bot.chat.turn import Input, Turn
-from bot.chat.volunteer import jobs, relay
+from bot.chat.volunteer import jobs, relay, roads
 from bot.messages import Key
 from config.errors import Refused
 from config.language import N_, _
@@ -23,6 +23,15 @@ from storage.tables import Assignment
 from storage.values import AssignmentState, Position
 
 _CONFIRM, _CARRY_ON = N_("Yes, withdraw"), N_("Carry on")
+
+_SAFE_WORDS = (
+    N_("Safe"),
+    N_("Home"),
+    N_("I'm home"),
+    N_("I am home"),
+    N_("I'm safe"),
+    N_("I'm OK"),
+)
 
 
 def _arrive(turn: Turn, answers: Answers) -> None:
@@ -58,9 +67,17 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
         _(field_keys.CHECK_OUT): lambda: jobs.check_out(turn),
         _(field_keys.MY_JOB): lambda: actions.run(turn, "me"),
         _(field_keys.MY_CREW): lambda: crews.own(turn),
-        _(field_keys.SAFE): lambda: _safe(turn),
+        _(field_keys.SAFE): lambda: _all_well(turn) if at_work else _home_safe(turn),
+        _(field_keys.HOME_SAFE): lambda: _home_safe(turn),
+        _(field_keys.ALL_WELL): lambda: _all_well(turn) if at_work else _home_safe(turn),
+        _(field_keys.BLOCKED): lambda: roads.mark_blocked(turn),
+        _(field_keys.TALK): lambda: talking.choose(turn),
         "GPX": lambda: send_gpx(turn),
     }
+    if not busy and not at_work and field_keys.is_out(turn.db, turn.person.id):
+        words |= dict.fromkeys(map(_, _SAFE_WORDS), words[_(field_keys.HOME_SAFE)])
+    if not busy and latest.job_id and latest.state is AssignmentState.NO_SHOW:
+        words |= dict.fromkeys((_("Here"), _(field_keys.HERE)), words[_(field_keys.ARRIVED)])
     if plain:
         words |= {
             _("Yes"): words[_("Accept")],
@@ -74,7 +91,7 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
             _record(turn, each, said.text)
     elif said.position:
         return _hear_position(turn, said.position)
-    elif busy or turn.person.is_admin:
+    elif busy or turn.person.is_admin or jobs.reference_in(said.text):
         return False
     elif at_work and not at_work.job_id:
         _hear_loose_words(turn, said)
@@ -150,9 +167,14 @@ def ask_to_withdraw(turn: Turn) -> None:
 
 @errand(tasks.Replan)
 async def replan(workshop: Workshop, actor: Actor, task: tasks.Replan) -> Finish:
-    question = await workshop.database.reading(
-        lambda db: replanning.prepare(db, actor, task, workshop.now())
-    )
+    try:
+        question = await workshop.database.reading(
+            lambda db: replanning.prepare(db, actor, task, workshop.now())
+        )
+    except Refused:
+        if task.forced:  # their tour has ended meanwhile, and they asked for nothing
+            return lambda turn: None
+        raise
     answer = await workshop.compute(replanning.plan, question)
 
     def finish(turn: Turn) -> None:
@@ -214,6 +236,13 @@ def _hear_loose_words(turn: Turn, said: Input) -> None:
         relay.pass_on(turn, said.text, said.media)
 
 
-def _safe(turn: Turn) -> None:
-    roll_call.heard_from(turn.db, turn.person, safe=True)
-    turn.say(_("Good to hear. Thank you for telling us."), keys=[])
+def _all_well(turn: Turn) -> None:
+    roll_call.heard_from(turn.db, turn.person, turn.now, safe=True)
+    turn.say(_("Good to hear. Thank you."), keys=[])
+
+
+def _home_safe(turn: Turn) -> None:
+    endings.come_home(turn.db, turn.actor, turn.now)
+    turn.say(
+        _("Good to hear. Thank you, and rest well. You can stop any live location now."), keys=[]
+    )

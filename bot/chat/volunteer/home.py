@@ -33,6 +33,10 @@ def standing(turn: Turn, note: str | None = None, first: Button | None = None) -
         text, rows = _assigned(turn, assignment)
     else:
         text, rows = _waiting(turn, volunteer, current.find(turn.db))
+    if turn.person.concern:
+        text = terms.lines(
+            _("We wait to hear that you are safe. If you are, send: Home safe"), "", text
+        )
     if booked := _booked(turn):
         text = terms.lines(text, "", _("Your jobs are below."))
         rows = [*booked, *rows]
@@ -57,6 +61,7 @@ def help_text(turn: Turn) -> str:
         _("/start – where you stand"),
         _("/jobs – jobs near you"),
         _("/tour – your stops or job again"),
+        _("/talk – write to your crew or to us"),
         _("/withdraw – give it up"),
         _("/pause, /resume – stop or restart offers"),
         _("/answers – change or erase your answers"),

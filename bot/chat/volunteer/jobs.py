@@ -1,5 +1,7 @@
 """Finding a job, taking it, and what goes with having one."""
 
+import re
+
 from bot.chat import terms
 from bot.chat.actions import PAGE, action, back, button, in_rows, page_of, pager
 from bot.chat.notices import job_cards, jobs
@@ -15,6 +17,11 @@ from core.jobs import attendance, board
 from core.people import volunteers
 from storage.tables import Assignment
 from storage.values import AssignmentState
+
+
+def reference_in(text: str) -> int | None:
+    typed = re.fullmatch(r"[Jj] ?-?([0-9]{1,9})", text.strip())
+    return int(typed[1]) if typed else None
 
 
 @action("jobs_near")
@@ -174,6 +181,7 @@ def want_lift(turn: Turn, assignment_id: int, wanted: bool) -> None:
 def arrive(turn: Turn) -> None:
     """At the job that is due, or the one that they were just thought to have missed."""
     theirs = (Assignment.person_id == turn.person.id, ~assignments.IS_TOUR)
+    _leave_the_last_job(turn)
     last = roll_call.last_out(turn.db, turn.person.id, *theirs)
     missed = (
         last if last and last.state is AssignmentState.NO_SHOW and last.ends_at > turn.now else None
@@ -189,12 +197,43 @@ def arrive(turn: Turn) -> None:
         rosters.check_in(turn.db, turn.actor, place.id, turn.now)
 
 
+def _leave_the_last_job(turn: Turn) -> None:
+    """Arriving at the next one says that they have left it, at its end for all that we know."""
+    out = assignments.active_for(turn.db, turn.person.id)
+    if out and out.job_id and out.state is AssignmentState.ON_SITE and out.ends_at < turn.now:
+        later = assignments.live(
+            turn.db, Assignment.person_id == turn.person.id, Assignment.id != out.id
+        )
+        if later and later[0].starts_at <= turn.now + places.SETS_OUT:
+            rosters.check_out(turn.db, turn.actor, out.id, out.ends_at)
+
+
+def _walk_ins_in_their_care(turn: Turn, place: Assignment) -> list[str]:
+    if not assignments.leads(turn.db, place):
+        return []
+    members = rosters.roster(turn.db, turn.actor, place.crew_id).members
+    there = [m for m in members if m.assignment.state is AssignmentState.ON_SITE and not m.leads]
+    return [m.name for m in there] if all(m.walk_in for m in there) else []
+
+
 def check_out(turn: Turn) -> None:
     place = assignments.active_for(turn.db, turn.person.id)
-    if place and place.job_id and place.state is AssignmentState.ON_SITE:
+    if place and place.job_id and (names := _walk_ins_in_their_care(turn, place)):
+        turn.show(
+            _(
+                "Still checked in, with nobody else to lead them: {names}. "
+                "Are they leaving with you?",
+                names=terms.some(names, 10),
+            ),
+            buttons=[
+                [button(_("Yes, all out"), "all_out_now", place.crew_id)],
+                [button(_("Check only me out"), "check_out", place.id, 0)],
+            ],
+        )
+    elif place and place.job_id and place.state is AssignmentState.ON_SITE:
         rosters.check_out(turn.db, turn.actor, place.id, turn.now)
     elif turn.person.concern:
-        roll_call.heard_from(turn.db, turn.person, safe=True)
+        roll_call.heard_from(turn.db, turn.person, turn.now, safe=True)
         turn.say(_("Good to hear. Thank you for telling us."), keys=[])
     else:
         turn.say(_("You are not checked in anywhere. Send /start to see where you stand."), keys=[])

@@ -73,8 +73,16 @@ class Phone:
         location = _location(position) | ({"live_period": 900} if live else {})
         return self.send(f"(location {position})", location=location)
 
-    def move_live_location(self, message_id: int, position: Position) -> None:
-        self.edit(message_id, location=_location(position) | {"live_period": 900})
+    def move_live_location(self, message_id: int, position: Position, metres: int = 15) -> None:
+        live = {"live_period": 900, "horizontal_accuracy": metres}
+        self.edit(message_id, location=_location(position) | live)
+
+    def reply(self, to: Message, text: str) -> None:
+        self.send(
+            f"(reply) {text}",
+            text=text,
+            reply_to_message=self._telegram.message_json(self.chat, to),
+        )
 
     def share_contact(self) -> None:
         contact = {"phone_number": self.number, "first_name": self.name, "user_id": self.id}

@@ -34,13 +34,6 @@ class Organiser(Coordinator):
         yield from self._press("survey is stale")
         yield from self._say("96")
 
-    def invite(self, role: str) -> Finding:
-        yield from self._more("Admins", f"Invite a {role}")
-        yield MOMENT
-        return next(
-            each.text for each in reversed(self.phone.received) if "?start=admin" in each.text
-        )
-
     def post(self, job: Posting, report: str | None = None) -> Finding:
         """Returns its reference."""
         yield from self._say(report or "/jobs")

@@ -149,6 +149,9 @@ def upgrade() -> None:
         sa.Column("barred", sa.Boolean(), nullable=False),
         sa.Column("concern", sa.String(32), nullable=True),
         sa.Column("concern_raise_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("safe_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("talked", sa.Integer(), nullable=False),
+        sa.Column("talked_since", sa.DateTime(timezone=True), nullable=True),
         sa.Column("unread", sa.String(), nullable=False),
         sa.Column("unread_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
@@ -160,6 +163,7 @@ def upgrade() -> None:
             batch_op.f("ix_person_concern_raise_at"), ["concern_raise_at"], unique=False
         )
         batch_op.create_index(batch_op.f("ix_person_role"), ["role"], unique=False)
+        batch_op.create_index(batch_op.f("ix_person_safe_at"), ["safe_at"], unique=False)
 
     op.create_table(
         "preference",
@@ -257,6 +261,24 @@ def upgrade() -> None:
         sa.UniqueConstraint("url", name=op.f("uq_feed_url")),
         sqlite_autoincrement=True,
     )
+    op.create_table(
+        "fix",
+        sa.Column("lat", sa.Float(), nullable=False),
+        sa.Column("lon", sa.Float(), nullable=False),
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("metres", sa.Integer(), nullable=True),
+        sa.Column("followed", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_fix_person_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_fix")),
+        sqlite_autoincrement=True,
+    )
+    with op.batch_alter_table("fix", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_fix_at"), ["at"], unique=False)
+        batch_op.create_index(batch_op.f("ix_fix_followed"), ["followed"], unique=False)
+        batch_op.create_index(batch_op.f("ix_fix_person_id"), ["person_id"], unique=False)
+
     op.create_table(
         "handover",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -481,6 +503,23 @@ def upgrade() -> None:
         sa.UniqueConstraint("code_digest", name=op.f("uq_walk_in_code_digest")),
     )
     op.create_table(
+        "zone",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("danger", sa.String(32), nullable=False),
+        sa.Column("name", sa.String(), nullable=False),
+        sa.Column("outline", sa.LargeBinary(), nullable=False),
+        sa.Column("blocked_by", sa.Integer(), nullable=True),
+        sa.Column("made_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("lifted_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["blocked_by"], ["person.id"], name=op.f("fk_zone_blocked_by")),
+        sa.ForeignKeyConstraint(["incident_id"], ["incident.id"], name=op.f("fk_zone_incident_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_zone")),
+    )
+    with op.batch_alter_table("zone", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_zone_incident_id"), ["incident_id"], unique=False)
+
+    op.create_table(
         "round_record",
         sa.Column("round_id", sa.Integer(), nullable=False),
         sa.Column("arrays", sa.LargeBinary(), nullable=False),
@@ -499,6 +538,7 @@ def upgrade() -> None:
         sa.Column("base", sa.Integer(), nullable=False),
         sa.Column("blind_spot", sa.Boolean(), nullable=False),
         sa.Column("closed", sa.Boolean(), nullable=False),
+        sa.Column("no_way", sa.Boolean(), nullable=False),
         sa.Column("value", sa.Integer(), nullable=False),
         sa.Column("reports", sa.Integer(), nullable=False),
         sa.Column("categories", sa.JSON(none_as_null=True), nullable=False),
@@ -521,6 +561,7 @@ def upgrade() -> None:
         sa.Column("start", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("home", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("minutes", sa.Integer(), nullable=False),
+        sa.Column("legs", sa.JSON(none_as_null=True), nullable=False),
         sa.ForeignKeyConstraint(["crew_id"], ["crew.id"], name=op.f("fk_tour_crew_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_tour")),
     )
@@ -538,6 +579,18 @@ def upgrade() -> None:
     with op.batch_alter_table("warned", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_warned_person_id"), ["person_id"], unique=False)
 
+    op.create_table(
+        "zone_warned",
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("zone_id", sa.Integer(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("inside", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["person_id"], ["person.id"], name=op.f("fk_zone_warned_person_id")
+        ),
+        sa.ForeignKeyConstraint(["zone_id"], ["zone.id"], name=op.f("fk_zone_warned_zone_id")),
+        sa.PrimaryKeyConstraint("person_id", "zone_id", name=op.f("pk_zone_warned")),
+    )
     op.create_table(
         "report",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -649,6 +702,7 @@ def upgrade() -> None:
         sa.Column("number", sa.Integer(), nullable=False),
         sa.Column("turn", sa.Integer(), nullable=True),
         sa.Column("claim", sa.Integer(), nullable=True),
+        sa.Column("reached_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("outcome", sa.String(32), nullable=True),
         sa.Column("note", sa.String(), nullable=False),
         sa.Column("at", sa.DateTime(timezone=True), nullable=True),
@@ -699,6 +753,7 @@ def upgrade() -> None:
         sa.Column("series_id", sa.Integer(), nullable=True),
         sa.Column("next_day", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("lacks_money", sa.Boolean(), nullable=False),
+        sa.Column("doubted", sa.Boolean(), nullable=False),
         sa.ForeignKeyConstraint(["crew_id"], ["crew.id"], name=op.f("fk_job_crew_id")),
         sa.ForeignKeyConstraint(["incident_id"], ["incident.id"], name=op.f("fk_job_incident_id")),
         sa.ForeignKeyConstraint(["report_id"], ["report.id"], name=op.f("fk_job_report_id")),
@@ -751,6 +806,7 @@ def upgrade() -> None:
         sa.Column("accepted_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("briefed_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("ask_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("leave_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("confirmed_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("set_out_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("chased_at", sa.DateTime(timezone=True), nullable=True),
@@ -765,6 +821,13 @@ def upgrade() -> None:
         sa.Column("driver_id", sa.Integer(), nullable=True),
         sa.Column("shared", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("shared_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("shared_metres", sa.Integer(), nullable=True),
+        sa.Column("heard_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("silence", sa.Integer(), nullable=False),
+        sa.Column("last_word_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("news_seen", sa.Integer(), nullable=False),
+        sa.Column("news_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("home_by", sa.DateTime(timezone=True), nullable=True),
         sa.Column("spoke_at", sa.DateTime(timezone=True), nullable=True),
         sa.ForeignKeyConstraint(["crew_id"], ["crew.id"], name=op.f("fk_assignment_crew_id")),
         sa.ForeignKeyConstraint(["driver_id"], ["person.id"], name=op.f("fk_assignment_driver_id")),
@@ -782,6 +845,7 @@ def upgrade() -> None:
     with op.batch_alter_table("assignment", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_assignment_crew_id"), ["crew_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_assignment_ends_at"), ["ends_at"], unique=False)
+        batch_op.create_index(batch_op.f("ix_assignment_home_by"), ["home_by"], unique=False)
         batch_op.create_index(
             batch_op.f("ix_assignment_incident_id"), ["incident_id"], unique=False
         )
@@ -841,3 +905,30 @@ def upgrade() -> None:
             batch_op.f("ix_ledger_assignment_id"), ["assignment_id"], unique=False
         )
         batch_op.create_index(batch_op.f("ix_ledger_incident_id"), ["incident_id"], unique=False)
+
+    op.create_table(
+        "sos",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("assignment_id", sa.Integer(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("words", sa.String(), nullable=False),
+        sa.Column("raised", sa.Integer(), nullable=False),
+        sa.Column("raised_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("raise_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("taken_by", sa.Integer(), nullable=True),
+        sa.Column("taken_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("ended_by", sa.Integer(), nullable=True),
+        sa.Column("ended_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("told", sa.JSON(none_as_null=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["assignment_id"], ["assignment.id"], name=op.f("fk_sos_assignment_id")
+        ),
+        sa.ForeignKeyConstraint(["ended_by"], ["person.id"], name=op.f("fk_sos_ended_by")),
+        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_sos_person_id")),
+        sa.ForeignKeyConstraint(["taken_by"], ["person.id"], name=op.f("fk_sos_taken_by")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_sos")),
+    )
+    with op.batch_alter_table("sos", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_sos_person_id"), ["person_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_sos_raise_at"), ["raise_at"], unique=False)

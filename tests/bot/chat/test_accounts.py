@@ -80,7 +80,7 @@ def test_closing_waits_for_the_roll_call_and_thanks_people_with_their_hours(worl
     owner.more("Close the incident", "call everyone home")
     assert "Not known to be safe: 3 people" in owner.heard
     ana.press("Walt is safe")
-    ana.tap("I am safe")
+    ana.tap("Home safe")
     bao.forge(f"vouch:{bao.actor.person_id}")
     world.until(17, 5)
     assert "1 person\nBao" in owner.last.text
@@ -96,5 +96,5 @@ def test_the_roll_call_outlasts_a_close_from_the_command_line(world, owner):
     world.do(closing.close_incident)
     world.wait(61, step=61)
     assert owner.news("Not known to be safe: 1 person")
-    ana.tap("I am safe")
+    ana.tap("Home safe")
     assert not any(each.concern for each in world.rows(Person))

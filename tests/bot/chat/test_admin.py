@@ -11,6 +11,7 @@ from storage.tables import Action, Assignment, Incident, LedgerEntry, Person, Re
 from storage.values import AssignmentState as State
 from storage.values import Role, VolunteerType
 from tests.site import TOWN, at
+from tests.world import HOMEWARD
 
 
 def geojson(*names):
@@ -355,7 +356,7 @@ def test_regions_are_added_edited_and_removed(world):
         "Old Town": 2,
     }
     owner.go("Old Town", "Remove", "Yes, remove")
-    assert "go home" in ana.screen and ana.keys == ["I am safe"] and not world.round()
+    assert "go home" in ana.screen and ana.keys == HOMEWARD and not world.round()
     assert {name: each.reports for name, each in world.coverage().items()} == {"Mill": 3}
 
 
@@ -448,7 +449,7 @@ def test_closing_calls_everyone_home_and_the_pool_outlives_it(world):
     owner.press("call everyone home")
     assert "Ana (+12025550199)" in owner.heard and "Bao" not in owner.heard
     assert "go home" in ana.screen and not bao.find("Accept")
-    ana.tap("I am safe")
+    ana.tap("Home safe")
     assert owner.last.text == "Everyone is accounted for." and ana.keys == []
     owner.press("Close the incident")
     confirm = owner.find("Yes, close")

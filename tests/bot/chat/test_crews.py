@@ -4,6 +4,7 @@ from storage.tables import Assignment, Person, Visit
 from storage.values import ACTIVE, Company, Travel
 from storage.values import AssignmentState as State
 from tests.site import TOWN, at
+from tests.world import HOMEWARD
 
 USUAL = (Company.AFTER_DARK, Company.TO_HOMES)
 
@@ -34,14 +35,14 @@ def test_after_dark_two_make_one_tour_and_only_the_leader_closes_stops(world, ow
     assert "Please wait" in ana.heard and ana.keys == [] and str(at(0.5)) not in ana.screen
     bao.press("Accept")
     assert "Bao meets you at your place at 21:1" in ana.screen and f"at {TOWN}" in bao.heard
-    assert "1 done" in ana.keys and bao.keys == ["Report", "My tour", "Withdraw"]
+    assert "1 done" in ana.keys and "1 done" not in bao.keys
 
     bao.say("1 unsafe, dogs")
     assert "Your leader closes" in bao.heard and "dogs" in owner.last.text
     ana.tap("1 done")
     assert "Stop 1: done" in bao.screen
     ana.tap("2 done")
-    assert states(world) == [State.DONE] * 2 and bao.keys == []
+    assert states(world) == [State.DONE] * 2 and bao.keys == HOMEWARD
 
 
 def test_a_tour_ends_by_dusk_for_one_and_is_not_made_at_all_in_the_dark(world, owner):
@@ -78,7 +79,8 @@ def test_when_either_leaves_a_tour_the_other_is_called_home(world, owner, pair, 
     pair[0].tap("1 done")
     pair[leaves].say("Yes, withdraw")
     other = pair[1 - leaves]
-    assert other.news("Please stop, and go home") and other.keys == ["I am safe"]
+    assert other.news("Please stop, and go home") and other.keys == HOMEWARD
+    pair[leaves].tap("Home safe")
     world.wait(61, step=61)
     assert f"Not known to be safe: 1 person\n{other.name}" in owner.last.text
 
@@ -186,3 +188,39 @@ def test_words_from_a_job_reach_the_admins_and_silence_is_noticed(world, owner):
     assert "not been checked out of J1" in owner.last.text
     owner.press("They are safe")
     assert not any(each.concern for each in world.rows(Person))
+
+
+def test_someone_told_to_go_and_then_to_wait_is_still_accounted_for(world, owner):
+    ana, bao = world.crew(world.job(21, 23), "Ana", "Bao")
+    world.until(20, 20)
+    bao.say("Yes, withdraw")
+    assert "Please wait" in ana.last.text and "🆘 SOS" in ana.keys
+    world.until(22, 1)
+    owner.more("Close the incident")
+    assert "not known to be safe: 1 person" in owner.heard
+
+
+def test_a_no_show_who_was_heard_from_on_the_way_goes_on_the_roll_call(world, owner):
+    ana, _bao = world.crew(world.job(), "Ana", "Bao")
+    world.until(13, 30)
+    ana.say("on my way")
+    world.until(14, 16)
+    world.until(14, 32)
+    assert [each.name for each in world.rows(Person) if each.concern] == ["Ana"]
+    ana.say("I'm home")
+    assert not any(each.concern for each in world.rows(Person))
+
+
+def test_arriving_at_the_next_job_checks_them_out_of_the_last(world, owner):
+    first, second = world.job(13, 15, people=1), world.job(16, 18, people=1)
+    [ana] = world.crew(first, "Ana")
+    ana.say(second.reference)
+    ana.press("Take it")
+    world.until(13)
+    ana.tap("I have arrived")
+    world.until(15, 20)
+    assert ana.news("I still have you at J1")
+    world.until(15, 58)
+    ana.say("I have arrived")
+    assert states(world) == [State.DONE, State.ON_SITE]
+    assert world.rows(Assignment)[0].worked_until == first.ends_at

@@ -84,6 +84,8 @@ def test_the_desk_is_told_to_ring_walk_ins_whose_crew_loses_its_leader(world, ow
     ana.tap("My crew")
     ana.go("In: Ana", "In: Walt")
     ana.tap("Check out")
+    assert "nobody else to lead them: Walt" in ana.heard
+    ana.press("Check only me out")
     assert "Please tell Walt (+12025550177)" in dee.last.text and "go home" in dee.last.text
     owner.say("/start")
     assert owner.find("Not known to be safe: 1")

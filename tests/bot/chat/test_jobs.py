@@ -3,6 +3,8 @@ from sqlalchemy.exc import IntegrityError
 
 from core.dispatch import calls, ledger
 from core.incidents import settings
+from core.jobs import posting
+from core.jobs.details import Details
 from storage.tables import Assignment, Job
 from storage.values import AssignmentState as State
 from tests.site import TOWN, at
@@ -262,3 +264,42 @@ def test_among_equals_the_one_who_has_worked_least_is_asked(world, owner):
         person.tap("Check out")
         world.until(12, days=1)
     assert asked == ["Ana", "Bao", "Cem"]
+
+
+@pytest.mark.parametrize(
+    ("presses", "told", "cancelled"),
+    [
+        (["Resolve"], "Is it still needed?", False),
+        (["Category", "Security"], "have cancelled", True),
+    ],
+)
+def test_a_job_follows_what_is_learned_of_its_report(world, owner, presses, told, cancelled):
+    reference = world.person("Sam").report()
+    world.do(posting.post, Details.of(world.incident, world.job()), False, 1)
+    owner.say(reference)
+    owner.go(*presses)
+    if owner.find("Done »"):
+        owner.press("Done »")
+    world.wait(1)
+    assert len(owner.news(told)) == 1 and bool(world.rows(Job)[1].cancelled_at) == cancelled
+
+
+def test_those_with_a_long_way_are_told_sooner_and_turned_back_if_it_moves(world, owner):
+    [ana] = world.crew(world.job(16, 18, people=1), "Ana", place=at(-4))
+    world.until(14, 25)
+    assert ana.news("set out soon")
+    world.until(15, 20)
+    world.do(posting.change, 1, {"day": "2026-04-15"}, False)
+    world.stage.settle()
+    assert ana.news("Please turn back") and "Home safe" in ana.keys
+
+
+def test_the_waiting_list_is_not_used_up_overnight(world, owner):
+    [ana], bao = world.crew(world.job(people=1, days=2), "Ana"), world.volunteer("Bao")
+    bao.say("J1")
+    bao.press("Join the waiting list")
+    world.until(23)
+    ana.go("I cannot come", "Yes, give it up")
+    assert not bao.find("Accept")
+    world.until(7, days=1)
+    assert bao.find("Accept")

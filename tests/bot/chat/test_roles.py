@@ -18,7 +18,7 @@ from core.field import roll_call
 from core.jobs import board, posting
 from core.jobs.details import Details
 from core.people import admins, roster
-from storage.tables import Assignment, Person, WalkIn
+from storage.tables import Assignment, Person, Sos, WalkIn
 from storage.values import Concern, Role
 
 ROLES = ("owner", "coordinator", "desk", "leader", "other leader", "member", "stranger")
@@ -29,7 +29,7 @@ MAY = [
     (set(ROLES), """
         add_phone add_to answers change erase erase_now free_times gpx help home how_many job
         jobs_near join map me my_report my_reports need_help no_vote over over_now pause report
-        resume stop_waiting take tour vote wait withdraw
+        resume stop_waiting take talk tour vote wait withdraw
     """),
     ({"member"}, "accept decline coming leave leave_now seats seats_now lift lift_now"),
     ({"leader", "other leader"}, "my_crew"),
@@ -40,7 +40,10 @@ MAY = [
         brief crews_for desk desk_crews desk_link erase_walk_in erase_walk_in_now find_walk_in
         poster put_in_crew register same_person take_out walk_in walk_ins
     """),
+    (ADMINS | {"leader", "member"}, "talk_to"),
     (ADMINS, """
+        end_sos end_sos_now field field_map lift_zone mark_zone recall_all recall_all_now
+        recall_from sos take_sos try_again zone zone_at_report zone_at_stop zone_of_alert zones
         add_device add_feed add_host add_region add_rule add_trait addresses admins aim alert
         alert_regions alerts appoint ask_key ask_reporter assign assign_job assign_to bar bar_now
         blind_spots budget call call_now cancel_job cancel_job_now card categories category
@@ -74,6 +77,7 @@ class Scene:
         self.walk_in = world.rows(WalkIn)[0].person_id
         self.places = {each.person_id: each.id for each in world.rows(Assignment)}
         with world.database.write() as db:
+            db.add(Sos(person_id=self.walk_in, assignment_id=1, at=world.clock()))
             roll_call.add(db, self.walk_in, Concern.SILENT, world.clock())
             db.get(Person, self.ids["other leader"]).role = Role.LEADER
 
@@ -102,6 +106,7 @@ class Scene:
             "person_id": person.get(name.removesuffix("_now"), member),
             "role": Role.COORDINATOR,
             "page": 0,
+            "number": self.job.crew_id,
         }
         for each in list(inspect.signature(actions._ACTIONS[name].do).parameters.values())[1:]:
             kind = each.annotation

@@ -1,6 +1,6 @@
 import pytest
 
-from storage.tables import InboxRow, OutboxRow, Person, Progress, Tour, Volunteer
+from storage.tables import Fix, InboxRow, OutboxRow, Person, Progress, Tour, Volunteer
 from storage.values import Position, Travel, VolunteerType
 from tests.site import TOWN, at
 
@@ -152,7 +152,7 @@ def test_a_region_is_chosen_from_a_paged_list(world):
     assert world.rows(Volunteer)[0].lon == pytest.approx(at(90).lon, abs=1e-4)
 
 
-def test_a_live_location_moves_the_person_and_creates_nothing(world):
+def test_a_live_location_gives_the_place_at_sign_up_and_is_not_followed_afterwards(world):
     ana = world.person("Ana")
     ana.reach_place_question()
     live = ana.share_location(TOWN, live=True)
@@ -161,7 +161,7 @@ def test_a_live_location_moves_the_person_and_creates_nothing(world):
     assert world.rows(Volunteer)[0].position == at(1)
     ana.move_live_location(live, at(2))
     assert not ana.replies
-    assert [each.position for each in world.rows(Volunteer)] == [at(2)]
+    assert [each.position for each in world.rows(Volunteer)] == [at(1)] and not world.rows(Fix)
 
 
 def test_one_answer_is_changed_and_the_rest_stay(world):

@@ -12,6 +12,7 @@ from storage.tables import Assignment, LedgerEntry, Report, Visit
 from storage.values import AssignmentState as State
 from storage.values import Outcome, Travel
 from tests.site import Site, at
+from tests.world import HOMEWARD
 
 GPX = "{http://www.topografix.com/GPX/1/1}"
 
@@ -65,7 +66,7 @@ def test_a_tour_is_walked_to_its_end(world):
     ana.tap("nothing found")
     assert "last stop" in ana.heard
     ana.tap("done")
-    assert "Thank you" in ana.heard and ana.keys == []
+    assert "Thank you" in ana.heard and ana.keys == HOMEWARD
     assert states(world) == [State.DONE]
     assert all(report.visited_at and not report.resolved_at for report in world.rows(Report))
     assert [each.movement for each in world.rows(LedgerEntry)] == ["reserve", "spend"]
@@ -103,7 +104,7 @@ def test_trouble_leaves_the_stop_open_tells_admins_and_keeps_it_from_the_same_pe
     bao = world.on_tour("Bao")
     assert ("CAUTION" in bao.heard) == (trouble == "unsafe")
     owner.press("Send nobody else")
-    assert "no longer needs a visit" in bao.heard and bao.keys == []
+    assert "no longer needs a visit" in bao.heard and bao.keys == HOMEWARD
 
 
 def test_im_here_plans_again_and_stops_keep_their_numbers(world):
@@ -153,7 +154,7 @@ def test_withdrawing_asks_once_and_frees_the_stops(world, begun, ledger):
     ana.tap("Carry on")
     ana.tap("Withdraw")
     ana.tap("Yes, withdraw")
-    assert ana.keys == [] and "Ana withdrew" in owner.last.text
+    assert ana.keys == HOMEWARD and "Ana withdrew" in owner.last.text
     assert world.coverage()["Town"].claimed == 0
     assert world.rows(LedgerEntry)[-1].movement == ledger
 
@@ -255,7 +256,7 @@ def test_someone_who_went_silent_can_say_that_they_are_safe(world):
     ana.share_location(at(80))
     world.wait(305, step=61)
     assert f"they were at {at(80)}" in owner.screen
-    for text in ("I am not safe", "help me"):
+    for text in ("I am not safe", "help, please"):
         ana.say(text)
         assert f"“{text}”" in owner.screen
         world.wait(24 * 60, step=24 * 60)
@@ -279,8 +280,6 @@ def test_someone_who_went_silent_can_say_that_they_are_safe(world):
         ("1 done 9 done", {1: "done"}, None),
         ("/help my leg is broken", {}, "my leg is broken”"),
         ("/withdraw I broke my leg", {}, "I broke my leg”"),
-        ("/sos", {}, "“/sos”"),
-        ("SOS I am injured", {}, "“SOS I am injured”"),
     ],
 )
 def test_no_word_from_the_field_is_dropped(world, text, recorded, passed_on):
@@ -309,6 +308,7 @@ def test_a_cry_for_help_carries_the_latest_place_and_a_pin_follows_it(world):
     owner = world.three_stops().owner()
     ana = world.on_tour()
     ana.move_live_location(ana.share_location(at(0.1), live=True), at(0.9))
+    world.wait()
     ana.say("I am hurt")
     assert f"they were at {at(0.9)}" in owner.last.text
     ana.share_location(at(1.1))
@@ -326,7 +326,7 @@ def test_a_caption_is_read_and_a_bare_voice_note_reaches_admins_who_can_write_ba
     assert owner.last.medium == "voice"
     owner.press("Write to them")
     owner.say("Are you hurt?")
-    assert ana.last.text == "From the coordinators\nAre you hurt?"
+    assert ana.last.text == "From Olga, a coordinator, to you\nAre you hurt?"
 
 
 def test_a_new_hazard_reaches_those_who_are_out(world):

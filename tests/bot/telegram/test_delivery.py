@@ -84,10 +84,11 @@ def test_a_request_that_was_held_up_keeps_its_place_in_the_limit_for_longer():
 
 def test_no_class_starves():
     pace = Pace()
-    waiting = [each for each in Priority if each is not Priority.URGENT]
+    waiting = [each for each in Priority if each > Priority.URGENT]
     turns = Counter(pace.whose_turn(waiting) for _ in range(30))
     assert [turns[each] for each in waiting] == [16, 8, 4, 2]
-    assert pace.whose_turn(list(Priority)) is Priority.URGENT
+    assert pace.whose_turn(list(Priority)) is Priority.SOS
+    assert pace.whose_turn([*waiting, Priority.URGENT]) is Priority.URGENT
 
 
 def test_server_errors_are_retried_in_order(world):

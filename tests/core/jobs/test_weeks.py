@@ -250,7 +250,7 @@ class Week:
             for part in word(db, row, "bot", self.site.clock()):
                 if "Never attempt a rescue." in getattr(part, "body", ""):
                     self.briefings[json.loads(row.payload)["assignment_id"]] += 1
-            deliveries.sent(db, row, row.id, self.site.clock())
+            deliveries.sent(db, row, [row.id], self.site.clock())
 
     def check_hours(self, everything):
         spans = defaultdict(list)

@@ -1,0 +1,189 @@
+"""Check-ins, an SOS, and messages passed between people."""
+
+from collections.abc import Iterable
+
+from sqlmodel import Session
+
+from bot.chat import terms
+from bot.chat.actions import button
+from bot.chat.notices.field import last_known, write_to
+from bot.chat.notices.wording import Reader, words
+from bot.chat.turn import laid_out
+from bot.messages import Key, Media, Part, Text
+from config.language import N_, _
+from core.safety import notices, tracking
+from core.safety.talk import Circle, Thread
+from storage.tables import Assignment, Incident, Person, Region, Sos
+from storage.values import AT_WORK, Silence
+
+SEND_PLACE, FALSE_ALARM = N_("Send my location"), N_("I no longer need help")
+
+
+@words(notices.AllWell)
+def all_well(reader: Reader, notice: notices.AllWell) -> Iterable[Part]:
+    theirs = reader.db.get_one(Assignment, notice.assignment_id)
+    if theirs.silence and theirs.state in AT_WORK:
+        text = _(
+            "I have not heard from you for a while. If I hear nothing in 10 minutes, I will ask "
+            "others to check on you."
+        )
+        yield Text(text, _("Are you all right?"), keys=[])
+
+
+@words(notices.CrewmateSilent)
+def crewmate_silent(reader: Reader, notice: notices.CrewmateSilent) -> Iterable[Part]:
+    theirs = reader.db.get_one(Assignment, notice.assignment_id)
+    if theirs.silence and theirs.state in AT_WORK:
+        name = terms.name_of(reader.db, theirs.person_id)
+        text = _(
+            "{name} is not answering me. If they are not with you, write to us now.", name=name
+        )
+        yield Text(
+            text, buttons=[[button(_("They are with me, and fine"), "vouch", theirs.person_id)]]
+        )
+
+
+@words(notices.GoneQuiet, for_admins=True)
+def gone_quiet(reader: Reader, notice: notices.GoneQuiet) -> Iterable[Part]:
+    db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
+    if theirs.silence != Silence.ADMINS_TOLD:
+        return
+    incident = db.get_one(Incident, theirs.incident_id)
+    since = terms.clock(incident, theirs.last_word_at or theirs.starts_at, reader.now)
+    if theirs.shared_at and reader.now <= theirs.shared_at + tracking.STALE_AFTER:
+        likely = _(
+            "Their phone still sends its place, so it has a signal, and yet they do not answer."
+        )
+    else:
+        likely = _(
+            "Nothing is coming from their phone, so it may only have lost its signal or power."
+        )
+    yield Text(
+        terms.lines(
+            _(
+                "{who}, in {work}, has said nothing since {time}.",
+                who=terms.contact(db, theirs.person_id),
+                work=terms.work(db, theirs),
+                time=since,
+            ),
+            _("They have not asked for help.") + " " + likely,
+            *last_known(reader, theirs),
+        ),
+        _("No word from {name}", name=terms.name_of(db, theirs.person_id)),
+        [[button(_("They are safe"), "vouch", theirs.person_id), write_to(theirs)]],
+    )
+
+
+def card(reader: Reader, sos: Sos) -> Text:
+    db, theirs = reader.db, reader.db.get_one(Assignment, sos.assignment_id)
+    incident, me = db.get_one(Incident, theirs.incident_id), reader.person
+    assert me
+    name = terms.name_of(db, sos.person_id)
+    if sos.ended_at:
+        return Text(_("The SOS from {name} is over.", name=name))
+    standing = _("NOBODY HAS TAKEN IT. Whoever does must ring them, and get them help.")
+    if sos.taken_by == me.id:
+        standing = _("You have it. Ring them now.") + " " + terms.emergency_services(db)
+    elif sos.taken_by:
+        standing = _("{name} has it.", name=terms.name_of(db, sos.taken_by))
+    may_take = not sos.taken_by or (me.is_admin and not db.get_one(Person, sos.taken_by).is_admin)
+    return Text(
+        terms.lines(
+            _(
+                "{who}, in {work}, at {time}.",
+                who=terms.contact(db, sos.person_id),
+                work=terms.work(db, theirs),
+                time=terms.clock(incident, sos.at, reader.now),
+            ),
+            terms.quoted(sos.words, 1_000) or None,
+            *last_known(reader, theirs),
+            "",
+            standing,
+            None if me.is_admin else _("Do not put yourself in danger."),
+        ),
+        _("🆘 SOS from {name}", name=name),
+        laid_out(
+            [
+                [button(_("I take it"), "take_sos", sos.id) if may_take else None],
+                [
+                    button(_("Write to them"), "talk_to", Circle.PERSON, sos.person_id),
+                    button(_("It is over"), "end_sos", sos.id)
+                    if sos.taken_by and (me.is_admin or sos.taken_by == me.id)
+                    else None,
+                ],
+            ]
+        ),
+    )
+
+
+@words(notices.SosRaised)
+def sos_raised(reader: Reader, notice: notices.SosRaised) -> Iterable[Part]:
+    yield card(reader, reader.db.get_one(Sos, notice.sos_id))
+
+
+@words(notices.SosNews)
+def sos_news(reader: Reader, notice: notices.SosNews) -> Iterable[Part]:
+    db, sos = reader.db, reader.db.get_one(Sos, notice.sos_id)
+    name = terms.name_of(db, sos.person_id)
+    if sos.ended_at:
+        who = terms.name_of(db, sos.ended_by) if sos.ended_by else _("A coordinator")
+        yield Text(_("The SOS from {name} is over, says {who}.", name=name, who=who))
+    elif sos.taken_by:
+        text = _(
+            "{who} has taken the SOS from {name}.", who=terms.name_of(db, sos.taken_by), name=name
+        )
+        yield Text(text, buttons=[[button(_("See it"), "sos", sos.id)]])
+
+
+@words(notices.SosAnswer)
+def sos_answer(reader: Reader, notice: notices.SosAnswer) -> Iterable[Part]:
+    db, sos = reader.db, reader.db.get_one(Sos, notice.sos_id)
+    if sos.ended_at:
+        yield Text(_("Your SOS is closed. If you still need help, press SOS again."), keys=[])
+        return
+    incident = db.get_one(Incident, db.get_one(Assignment, sos.assignment_id).incident_id)
+    ring = terms.emergency_services(db) + " " + terms.whom_to_ring(incident)
+    if sos.taken_by:
+        heading, text = (
+            _("{name} has your SOS", name=terms.name_of(db, sos.taken_by)),
+            _("Write here, and they will read it."),
+        )
+    elif sos.raised == 1:
+        heading, text = (
+            _("Your SOS is sent"),
+            _("Nobody has taken it yet. Send your location, and write what is wrong."),
+        )
+    else:
+        heading, text = (
+            _("Nobody has taken your SOS yet"),
+            _("I am still asking. Do not wait for me."),
+        )
+    keys = [[Key(_(SEND_PLACE), "location")], [Key(_(FALSE_ALARM))]]
+    yield Text(terms.lines(text, ring), heading, keys=keys)
+
+
+def audience(db: Session, thread: Thread) -> str:
+    if thread.circle is Circle.REGION:
+        return _("everyone at work in {region}", region=db.get_one(Region, thread.id).name)
+    if thread.circle is Circle.PERSON:
+        return terms.name_of(db, thread.id)
+    return _("the crew") if thread.circle is Circle.CREW else _("the coordinators")
+
+
+@words(notices.Relayed)
+def relayed(reader: Reader, notice: notices.Relayed) -> Iterable[Part]:
+    db, (to, reply) = reader.db, map(Thread.read, (notice.to, notice.reply))
+    name = terms.name_of(db, notice.from_id)
+    if db.get_one(Person, notice.from_id).is_admin:
+        name = _("{name}, a coordinator", name=name)
+    heading = _(
+        "From {name}, to {whom}",
+        name=name,
+        whom=_("you") if to.circle is Circle.PERSON else audience(db, to),
+    )
+    answer = button(
+        _("Reply to {whom}", whom=audience(db, reply)), "talk_to", reply.circle, reply.id
+    )
+    yield Text(notice.text, heading, [[answer]])
+    if notice.file:
+        yield Media(*notice.file, heading)

@@ -1,0 +1,56 @@
+"""Marking a blocked road, and the slow parts of keeping a tour's lines right."""
+
+from datetime import timedelta
+from typing import Any
+
+from bot.chat.engine.conversation import Answers, Conversation, Prompt, Scene, Step
+from bot.chat.errands import Finish, Workshop, errand
+from bot.chat.turn import Input, Turn
+from bot.messages import Key
+from config.errors import Refused
+from config.language import N_, _
+from core import tasks
+from core.authority import Actor
+from core.field import replanning, tours
+from core.safety import zones
+from storage.formats.coordinates import typed_position
+from storage.values import Position
+
+
+class Here:
+    def prompt(self, scene: Scene) -> Prompt:
+        return Prompt(keys=[[Key(_("It is right in front of me"), "location")]])
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        if place := said.position or typed_position(said.text):
+            return [place.lat, place.lon]
+        raise Refused(_("I need your location for that."))
+
+
+def _block(turn: Turn, answers: Answers) -> None:
+    if zones.block_road(turn.db, turn.actor, Position(*answers["place"]), turn.now):
+        turn.say(_("Thank you. Nobody will be sent that way. Do not try to get past it."))
+    else:
+        turn.say(_("That is marked already. Thank you. Do not try to get past it."))
+
+
+BLOCK = Conversation(
+    "block_road",
+    steps=(Step("place", N_("Stop at a safe distance, and press the button."), Here()),),
+    finish=_block,
+    came_from=("me",),
+    lapses=timedelta(minutes=10),
+)
+
+
+def mark_blocked(turn: Turn) -> None:
+    if tours.at_work(turn.db, turn.actor) is None:
+        raise Refused(_("You are not out now. To tell us of a blocked road, send /report."))
+    BLOCK.begin(turn)
+
+
+@errand(tasks.Retrace)
+async def retrace(workshop: Workshop, actor: Actor, task: tasks.Retrace) -> Finish:
+    wanted = await workshop.database.reading(lambda db: replanning.to_retrace(db, task))
+    legs = await workshop.compute(replanning.trace, *wanted)
+    return lambda turn: replanning.add_legs(turn.db, task, legs)

@@ -1,0 +1,44 @@
+"""A live location moves every few seconds, so its moves are stored in bulk, past the inbox."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlmodel import Session, col, select
+
+from core.safety import tracking
+from storage.tables import Person, Progress
+from storage.values import Position
+
+
+def take_out(db: Session, updates: Sequence[dict[str, Any]], now: datetime) -> list[dict[str, Any]]:
+    """Returns the other updates, with the moves of anyone who is still signing up."""
+    read = [(update, _sighting(update, now)) for update in updates]
+    sightings = [each for _update, each in read if each]
+    if not sightings:
+        return list(updates)
+    tracking.record(db, sightings)
+    theirs = col(Person.telegram_id).in_({each.telegram_id for each in sightings})
+    signing_up = (
+        select(Person.telegram_id).join(Progress).where(theirs, Progress.conversation == "sign_up")
+    )
+    slow = set(db.exec(signing_up))
+    return [update for update, each in read if each is None or each.telegram_id in slow]
+
+
+def _sighting(update: dict[str, Any], now: datetime) -> tracking.Sighting | None:
+    try:
+        edit = update["edited_message"]
+        place, who = edit["location"], int(edit["from"]["id"])
+        at, metres = (
+            datetime.fromtimestamp(edit["edit_date"], UTC),
+            place.get("horizontal_accuracy"),
+        )
+        position = Position(float(place["latitude"]), float(place["longitude"]))
+        if edit["chat"]["id"] != who:
+            return None
+        # Telegram's clock has whole seconds.
+        at = now if abs((now - at).total_seconds()) <= 1 else min(at, now)
+        return tracking.Sighting(who, position, metres and round(metres), at)
+    except (LookupError, TypeError, ValueError, OverflowError, OSError):
+        return None

@@ -1,0 +1,64 @@
+"""The incident's danger zones and its roads, as planning needs them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import shapely
+from sqlmodel import Session, col, select
+
+from core import preferences
+from core.incidents import current
+from core.incidents.rules import Rules
+from core.services import valhalla
+from core.ways.dangers import Area, Dangers
+from core.ways.ground import Ground, Pace
+from storage.db import folder_of
+from storage.tables import Incident, Zone
+from storage.values import Danger, Position, Travel
+
+
+@dataclass(frozen=True)
+class Terrain:
+    rules: Rules
+    dangers: Dangers
+    engine: valhalla.Engine | None
+
+    def ground(self, travel: Travel, *, alone: bool) -> Ground:
+        paces = (
+            Pace(way, self.rules[f"travel.{way}_speed"], self.rules.seconds_per_km(way))
+            for way in (travel, Travel.FOOT)
+        )
+        return Ground(next(paces), next(paces), self.dangers.barred(alone=alone), self.engine)
+
+
+def of(db: Session, incident: Incident) -> Terrain:
+    engine = valhalla.find(folder_of(db), preferences.servers(db).get("valhalla_url"))
+    return Terrain(current.rules(incident), dangers(db, incident.id), engine)
+
+
+def zones(db: Session, incident_id: int) -> Sequence[Zone]:
+    """Those in force, the newest first."""
+    standing = select(Zone).where(Zone.incident_id == incident_id, col(Zone.lifted_at).is_(None))
+    return db.exec(standing.order_by(col(Zone.id).desc())).all()
+
+
+def dangers(db: Session, incident_id: int) -> Dangers:
+    every = zones(db, incident_id)
+    closed = (each.outline for each in every if each.danger is Danger.NO_ENTRY)
+    return Dangers(_area(tuple(closed)), _area(tuple(each.outline for each in every)))
+
+
+def area(zone: Zone) -> Area:
+    return _area((zone.outline,))
+
+
+def zone_at(db: Session, incident_id: int, position: Position) -> Zone | None:
+    """The stricter, where there are two."""
+    there = (each for each in zones(db, incident_id) if area(each).has(position))
+    return min(there, key=lambda each: each.danger is Danger.CAUTION, default=None)
+
+
+@lru_cache(1024)
+def _area(outlines: tuple[bytes, ...]) -> Area:
+    return Area(shapely.union_all(shapely.from_wkb(outlines))) if outlines else Area()

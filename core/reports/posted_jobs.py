@@ -1,0 +1,26 @@
+"""A job that was posted for a report must follow what is learned of that report."""
+
+from datetime import datetime
+
+from sqlmodel import Session, col
+
+from core import notices
+from core.dispatch import places
+from core.jobs import posting
+from core.jobs.notices import JobInDoubt
+from core.reports import cases
+from storage.tables import Job, Report
+from storage.values import Category
+
+
+def review(db: Session, now: datetime) -> None:
+    """A security threat cancels it. If the report has closed, the work may still be wanted."""
+    for job in places.open_jobs(db, now, col(Job.report_id).is_not(None)):
+        report = cases.lead(db, db.get_one(Report, job.report_id))
+        if Category.SECURITY in report.categories:
+            posting.call_off(db, job, now, notices.Ground.DANGER)
+            job.next_day = None
+        elif report.is_open or job.doubted:
+            continue
+        job.doubted = True
+        notices.send_admins(db, JobInDoubt(job_id=job.id))

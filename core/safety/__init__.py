@@ -1,0 +1,1 @@
+"""Keeping those who are out from danger, in sight, and in touch."""

@@ -1,0 +1,150 @@
+"""Messages passed between people, under their names and without their numbers."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import StrEnum
+
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, notices
+from core.authority import Actor, Forbidden
+from core.dispatch import assignments
+from core.field import outcomes, roll_call, tours
+from core.incidents.atlas import Atlas, regions_of
+from core.people import volunteers
+from core.safety.notices import Relayed
+from storage.tables import Assignment, Crew, Job, Person, Region
+from storage.values import AT_WORK, Medium
+
+# To other volunteers. Nothing limits what is said to the coordinators.
+MOST_MESSAGES, WITHIN = 30, timedelta(minutes=10)
+
+
+class Circle(StrEnum):
+    CREW = "crew"
+    REGION = "region"
+    CENTRE = "centre"
+    PERSON = "person"
+
+
+@dataclass(frozen=True)
+class Thread:
+    circle: Circle
+    id: int = 0
+
+    @classmethod
+    def read(cls, text: str) -> "Thread":
+        circle, _colon, number = text.partition(":")
+        return cls(Circle(circle), int(number))
+
+    def __str__(self) -> str:
+        return f"{self.circle}:{self.id}"
+
+
+def open_to(db: Session, actor: Actor) -> list[Thread]:
+    """For a volunteer: their present or next crew, their region, and the centre."""
+    volunteers.own(db, actor)
+    out = tours.at_work(db, actor)
+    own = out or next(
+        (e for e in assignments.live(db, Assignment.person_id == actor.person_id) if e.accepted_at),
+        None,
+    )
+    threads = [Thread(Circle.CREW, own.crew_id)] if own else []
+    if out and (region_id := _region_of(db, out)):
+        threads.append(Thread(Circle.REGION, region_id))
+    return [*(each for each in threads if readers(db, actor, each)), Thread(Circle.CENTRE)]
+
+
+def readers(db: Session, actor: Actor, thread: Thread) -> list[int]:
+    """Who would read it, if the actor may write there."""
+    if thread.circle is Circle.CENTRE:
+        volunteers.own(db, actor)
+        people = list(db.exec(select(Person.id).where(authority.IS_ADMIN)))
+        sos = roll_call.in_distress(db, actor.person_id)
+        people += [sos.taken_by] if sos and sos.taken_by else []
+    elif thread.circle is Circle.PERSON:
+        sos = roll_call.in_distress(db, thread.id)
+        if not (sos and actor.person_id in sos.told):
+            authority.require_admin(db, actor)
+        people = [thread.id]
+    else:
+        people = _members(db, thread)
+        if actor.person_id not in people and not authority.is_admin(db, actor):
+            raise Forbidden(
+                _("You are no longer among those people. Press Talk to see who you can write to.")
+            )
+    able = select(Person.id).where(
+        col(Person.id).in_(people), Person.reachable, Person.id != actor.person_id
+    )
+    return list(db.exec(able.order_by(col(Person.id))))
+
+
+def say(
+    db: Session,
+    actor: Actor,
+    thread: Thread,
+    text: str,
+    file: tuple[Medium, str] | None,
+    now: datetime,
+) -> list[int]:
+    """Returns who it goes to."""
+    to, sender = readers(db, actor, thread), db.get_one(Person, actor.person_id)
+    if not to:
+        raise Refused(_("There is nobody there whom I can reach, so it was not sent."))
+    reply = thread
+    if thread.circle is Circle.CENTRE:
+        reply = Thread(Circle.PERSON, sender.id)
+        if outcomes.pass_on(db, actor, text, file, now):  # with where they are
+            others = [each for each in to if not db.get_one(Person, each).is_admin]
+            notices.send_each(
+                db,
+                others,
+                Relayed(from_id=sender.id, to=str(thread), reply=str(reply), text=text, file=file),
+            )
+            return to
+    elif thread.circle is Circle.PERSON:
+        reply = Thread(Circle.CENTRE)
+        authority.record(db, actor, now, N_("wrote to {person}"), subject=thread.id)
+    elif not sender.is_admin:
+        _count(sender, now)
+    notices.send_each(
+        db, to, Relayed(from_id=sender.id, to=str(thread), reply=str(reply), text=text, file=file)
+    )
+    return to
+
+
+def _members(db: Session, thread: Thread) -> list[int]:
+    if thread.circle is Circle.CREW:
+        crew = assignments.crew_of(db, thread.id) if db.get(Crew, thread.id) else []
+        return [each.person_id for each in crew if each.accepted_at]
+    region = db.get(Region, thread.id)
+    if region is None:
+        return []
+    out = assignments.active(db, col(Assignment.state).in_(AT_WORK))
+    atlas = Atlas(regions_of(db, region.incident_id))
+    jobs = {
+        id_: atlas.region_at(db.get_one(Job, id_).position)
+        for id_ in {e.job_id for e in out}
+        if id_
+    }
+    return [
+        each.person_id
+        for each in out
+        if (jobs[each.job_id] if each.job_id else each.region_id) == region.id
+    ]
+
+
+def _region_of(db: Session, out: Assignment) -> int | None:
+    if out.job_id is None:
+        return out.region_id
+    return Atlas(regions_of(db, out.incident_id)).region_at(db.get_one(Job, out.job_id).position)
+
+
+def _count(sender: Person, now: datetime) -> None:
+    if sender.talked_since is None or now >= sender.talked_since + WITHIN:
+        sender.talked, sender.talked_since = 0, now
+    sender.talked += 1
+    if sender.talked > MOST_MESSAGES:
+        raise Refused(_("That is a lot of messages, so it was not sent. Wait a few minutes."))

@@ -1,0 +1,220 @@
+"""Live locations. They are kept only for those who are out, and only for a day."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+from sqlalchemy import delete, insert, update
+from sqlmodel import Session, col, select
+
+from core import authority, geometry, notices
+from core.authority import Actor
+from core.crews import rosters
+from core.dispatch import assignments
+from core.field import roll_call, tours, whereabouts
+from core.geometry import Points
+from core.incidents import current, terrain
+from core.incidents.atlas import Atlas, regions_of
+from core.safety import zones
+from core.safety.notices import Reached
+from storage.db import changed
+from storage.tables import (
+    Assignment,
+    Crew,
+    Fix,
+    Incident,
+    Job,
+    Person,
+    Sos,
+    Stop,
+    Tour,
+    Visit,
+    ZoneWarned,
+)
+from storage.values import AT_WORK, AssignmentState, Danger, Position, Silence
+
+KEPT = timedelta(hours=24)
+STALE_AFTER = timedelta(minutes=5)
+INEXACT_METRES = 100
+AT_A_STOP_KM, AT_A_JOB_KM, NEAR_DANGER_KM = 0.05, 0.1, 0.15
+MOVING_KM = 0.05  # from where they last were, which is a sign of life
+WARNED_AGAIN_AFTER = timedelta(minutes=15)
+
+IS_OUT = (
+    (assignments.IS_LIVE & col(Assignment.set_out_at).is_not(None))
+    | col(Assignment.home_by).is_not(None)
+    | col(Assignment.id).in_(select(Sos.assignment_id).where(col(Sos.ended_at).is_(None)))
+)
+
+
+class Sighting(NamedTuple):
+    telegram_id: int
+    position: Position
+    metres: int | None
+    at: datetime
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Someone who is out, as the admins' map shows them."""
+
+    person_id: int
+    position: Position
+    metres: int | None
+    at: datetime | None  # None if it is only where their work is
+    stale: bool
+    sos: bool
+
+
+def record(db: Session, sightings: Sequence[Sighting]) -> None:
+    """Many at once, past the inbox. Of anyone who is not out, nothing is kept."""
+    theirs = col(Person.telegram_id).in_({each.telegram_id for each in sightings})
+    people = select(Person.telegram_id, Person.id).where(theirs)
+    sent = col(Person.id).in_(select(Assignment.person_id).where(IS_OUT))
+    out = dict(db.exec(people.where(sent | col(Person.concern).is_not(None))).all())
+    rows = [
+        {"person_id": out[who], "lat": place.lat, "lon": place.lon, "metres": metres, "at": at}
+        for who, place, metres, at in sightings
+        if who in out
+    ]
+    if rows:
+        db.connection().execute(insert(Fix), rows)
+
+
+def follow(db: Session, now: datetime) -> None:
+    """The schedule's job: move each to their latest place, and see what that means."""
+    new = col(Fix.followed).is_(False)
+    latest = {
+        each.person_id: each
+        for each in db.exec(select(Fix).where(new).order_by(col(Fix.at), col(Fix.id)))
+    }
+    if not latest:
+        return
+    changed(
+        db,
+        update(Fix).where(new).values(followed=True).execution_options(synchronize_session=False),
+    )
+    out = {
+        each.person_id: each
+        for each in db.exec(select(Assignment).where(col(Assignment.person_id).in_(latest), IS_OUT))
+    }
+    moved = []
+    for person_id, fix in latest.items():
+        theirs = out.get(person_id) or roll_call.last_out(db, person_id)
+        if theirs and (theirs.shared_at is None or theirs.shared_at <= fix.at):
+            _move(theirs, fix)
+            moved.append((theirs, fix))
+    if (incident := current.find(db)) and moved:
+        _warn_of_danger(db, incident, [fix for _theirs, fix in moved], now)
+        exact = [(theirs, fix) for theirs, fix in moved if (fix.metres or 0) <= INEXACT_METRES]
+        _notice_arrivals(db, incident, [pair for pair in exact if pair[0].state in AT_WORK], now)
+
+
+def marks(db: Session, actor: Actor, now: datetime) -> list[Mark]:
+    authority.require_admin(db, actor)
+    calling = set(db.exec(select(Sos.person_id).where(col(Sos.ended_at).is_(None))))
+    found = []
+    for each in db.exec(select(Assignment).where(IS_OUT).order_by(col(Assignment.id))):
+        if place := whereabouts.of_one(db, each, now):
+            shared = each.shared is not None and place == Position(*each.shared)
+            at, metres = (each.shared_at, each.shared_metres) if shared else (None, None)
+            stale = at is None or now > at + STALE_AFTER
+            found.append(Mark(each.person_id, place, metres, at, stale, each.person_id in calling))
+    return found
+
+
+def purge(db: Session, now: datetime) -> None:
+    """The last place of someone who is still not known to be safe is kept."""
+    changed(db, delete(Fix).where(col(Fix.at) < now - KEPT))
+    changed(db, delete(ZoneWarned).where(col(ZoneWarned.at) < now - KEPT))
+    sought = col(Assignment.person_id).in_(
+        select(Person.id).where(col(Person.concern).is_not(None))
+    )
+    old = update(Assignment).where(col(Assignment.shared_at) < now - KEPT, ~sought, ~IS_OUT)
+    changed(
+        db, old.values(shared=None, shared_at=None).execution_options(synchronize_session=False)
+    )
+    lately = select(Assignment.crew_id).where(Assignment.ends_at > now - KEPT)
+    changed(db, update(Tour).where(col(Tour.crew_id).not_in(lately)).values(legs=[]))
+
+
+def _move(theirs: Assignment, fix: Fix) -> None:
+    gone = geometry.km(Position(*theirs.shared), fix.position) if theirs.shared else 0
+    if theirs.silence == Silence.NONE and gone > max(MOVING_KM, (fix.metres or 0) / 1000):
+        theirs.heard_at = fix.at
+    theirs.shared, theirs.shared_at, theirs.shared_metres = [fix.lat, fix.lon], fix.at, fix.metres
+
+
+def _warn_of_danger(db: Session, incident: Incident, fixes: list[Fix], now: datetime) -> None:
+    points = Points.of(fixes)
+    for zone in terrain.zones(db, incident.id):
+        area = terrain.area(zone)
+        inside = area.holds(points)
+        for n in np.flatnonzero(area.widened(NEAR_DANGER_KM).holds(points)):
+            last = db.get(ZoneWarned, (fixes[n].person_id, zone.id))
+            worse = last is not None and inside[n] and not last.inside
+            # Only someone who is in a closed area is told again and again.
+            again = (
+                last is not None
+                and inside[n]
+                and zone.danger is Danger.NO_ENTRY
+                and now >= last.at + WARNED_AGAIN_AFTER
+            )
+            fresh = last is None or (
+                not inside[n]
+                and now >= last.at + 2 * WARNED_AGAIN_AFTER
+                and zone.danger is Danger.NO_ENTRY
+            )
+            if (fresh or worse or again) and zone.blocked_by != fixes[n].person_id:
+                zones.warn(db, fixes[n].person_id, zone, fixes[n].position, now)
+
+
+def _notice_arrivals(
+    db: Session, incident: Incident, moved: list[tuple[Assignment, Fix]], now: datetime
+) -> None:
+    crews = {theirs.crew_id for theirs, _fix in moved}
+    ahead = (
+        select(Tour.crew_id, Visit.id, Stop.lat, Stop.lon)
+        .select_from(Tour)
+        .join(Visit)
+        .join(Stop, col(Stop.id) == Visit.claim)
+    )
+    unreached = ahead.where(col(Tour.crew_id).in_(crews), col(Visit.reached_at).is_(None))
+    stops = defaultdict(list)
+    for row in db.exec(unreached):
+        stops[row[0]].append(row)
+    setting_out = [fix for theirs, fix in moved if theirs.state is AssignmentState.ACCEPTED]
+    regions = (
+        Atlas(regions_of(db, incident.id)).locate(Points.of(setting_out)) if setting_out else []
+    )
+    inside = {fix.person_id: region for fix, region in zip(setting_out, regions, strict=True)}
+    for theirs, fix in moved:
+        if theirs.job_id:
+            _at_job(db, theirs, fix, now)
+            continue
+        rows = stops[theirs.crew_id]
+        km = Points.of([fix]).km_to(Points.of(rows))[0]
+        if len(rows) and km.min() <= AT_A_STOP_KM and assignments.leads(db, theirs):
+            db.get_one(Visit, rows[km.argmin()][1]).reached_at = now
+            tours.start_work(db, theirs, now)
+            notices.send(
+                db,
+                theirs.person_id,
+                Reached(assignment_id=theirs.id, visit_id=rows[km.argmin()][1]),
+            )
+        elif (
+            inside.get(fix.person_id) == theirs.region_id
+            and db.get_one(Crew, theirs.crew_id).least == 1
+        ):
+            tours.start_work(db, theirs, now)
+
+
+def _at_job(db: Session, place: Assignment, fix: Fix, now: datetime) -> None:
+    if (
+        not place.arrived_at
+        and geometry.km(db.get_one(Job, place.job_id).position, fix.position) <= AT_A_JOB_KM
+    ):
+        rosters.check_in(db, Actor(place.person_id), place.id, now)

@@ -1,0 +1,238 @@
+"""Marking danger, and at once getting everyone's work and way clear of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+from sqlalchemy import func
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, geometry, notices, tasks
+from core.authority import Actor
+from core.dispatch import assignments, company
+from core.field import endings, outcomes, tours, whereabouts
+from core.geometry import Plane, Points
+from core.incidents import current, terrain
+from core.jobs import posting
+from core.notices import Ground
+from core.safety.notices import RoadBlocked, ZoneNearHome, ZoneWarning
+from storage.tables import Assignment, Crew, Incident, Job, Volunteer, Zone, ZoneWarned
+from storage.values import AT_WORK, Danger, Position
+
+MOST = 500
+MOST_CORNERS = 5_000  # in one outline; a finer one is simplified outwards
+WARNED_WITHIN_KM = 0.5
+# A blocked road is a small closed area, just ahead of whoever marks it.
+BLOCK_KM, BLOCK_AHEAD_KM = 0.02, 0.035
+MOST_BLOCKS_AN_HOUR = 10
+
+
+@dataclass(frozen=True)
+class Marking:
+    name: str
+    danger: Danger
+    outline: BaseGeometry
+
+
+def mark(db: Session, actor: Actor, markings: Sequence[Marking], now: datetime) -> list[Zone]:
+    """Returns those that are new: marking the same again adds nothing."""
+    incident = current.managed_by(db, actor)
+    made = _add(db, incident, markings, None, now)
+    for zone in made[:10]:
+        did = (
+            N_("closed an area: {name}")
+            if zone.danger is Danger.NO_ENTRY
+            else N_("marked caution: {name}")
+        )
+        authority.record(db, actor, now, did, name=zone.name)
+    return made
+
+
+def block_road(db: Session, actor: Actor, at: Position, now: datetime) -> Zone | None:
+    """None if it is closed there already."""
+    out, incident = tours.at_work(db, actor), current.require(db)
+    if out is None:
+        authority.require_admin(db, actor)
+    theirs = (Zone.blocked_by == actor.person_id, Zone.made_at > now - timedelta(hours=1))
+    if db.exec(select(func.count()).where(*theirs)).one() >= MOST_BLOCKS_AN_HOUR:
+        raise Refused(
+            _("That is a lot of blocked roads. Please tell the coordinators, under Talk.")
+        )
+    if out:
+        outcomes.locate(db, actor, at, now)
+    middle = _just_ahead(db, out, at) if out and not out.job_id else at
+    if terrain.dangers(db, incident.id).no_entry.has(middle):
+        return None
+    marking = Marking(_("Blocked road"), Danger.NO_ENTRY, geometry.circle(middle, BLOCK_KM))
+    [zone] = _add(db, incident, [marking], actor.person_id, now)
+    notices.send_admins(db, RoadBlocked(zone_id=zone.id))
+    return zone
+
+
+def managed(db: Session, actor: Actor, zone_id: int) -> Zone:
+    incident, zone = current.managed_by(db, actor), db.get(Zone, zone_id)
+    if zone is None or zone.incident_id != incident.id:
+        raise Refused(_("That zone is not part of this incident."))
+    return zone
+
+
+def lift(db: Session, actor: Actor, zone_id: int, now: datetime) -> None:
+    zone = managed(db, actor, zone_id)
+    if zone.lifted_at is None:
+        zone.lifted_at = now
+        outcomes.try_again(db, actor, now)
+        _review_jobs(db, current.require(db), now)
+        authority.record(db, actor, now, N_("lifted a zone: {name}"), name=zone.name)
+
+
+def warn(
+    db: Session, person_id: int, zone: Zone, at: Position, now: datetime, *, on_route: bool = False
+) -> None:
+    inside = terrain.area(zone).has(at)
+    db.merge(ZoneWarned(person_id=person_id, zone_id=zone.id, at=now, inside=inside))
+    notices.send(db, person_id, ZoneWarning(zone_id=zone.id, at=at, on_route=on_route))
+
+
+def _add(
+    db: Session,
+    incident: Incident,
+    markings: Sequence[Marking],
+    blocked_by: int | None,
+    now: datetime,
+) -> list[Zone]:
+    standing = terrain.zones(db, incident.id)
+    known = {(each.danger, each.outline) for each in standing}
+    new = {(each.danger, _coarse(each.outline).wkb): each for each in markings}
+    made = [
+        Zone(
+            incident_id=incident.id,
+            danger=danger,
+            name=each.name,
+            outline=outline,
+            blocked_by=blocked_by,
+            made_at=now,
+        )
+        for (danger, outline), each in new.items()
+        if (danger, outline) not in known
+    ]
+    if len(standing) + len(made) > MOST:
+        raise Refused(_("An incident holds {n} danger zones at most. Lift some first.", n=MOST))
+    # Whose way is affected must be seen before the ways go round it.
+    leaders = [
+        each for each in assignments.active(db, assignments.IS_TOUR) if assignments.leads(db, each)
+    ]
+    crossing = {each.crew_id: _crossed(db, each, made, now) for each in leaders}
+    db.add_all(made)
+    db.flush()
+    _warn_those_near(db, made, crossing, now)
+    for leader in leaders:
+        if crossing[leader.crew_id]:
+            _clear_tour(db, leader, now)
+    _review_jobs(db, incident, now)
+    return made
+
+
+def _coarse(outline: BaseGeometry) -> BaseGeometry:
+    plane, km = Plane.under(outline), 0.005
+    while shapely.get_num_coordinates(outline) > MOST_CORNERS:
+        outline, km = plane.lift(plane.flatten(outline).buffer(km, 2).simplify(0.9 * km)), 2 * km
+    return outline
+
+
+def _crossed(db: Session, leader: Assignment, zones: Sequence[Zone], now: datetime) -> list[Zone]:
+    plan = tours.itinerary(db, leader.id)
+    here, way = whereabouts.of_one(db, leader, now), tours.way(plan)
+    places = Points.of([here or way[0], *way])
+    lines = [Points.of(leg.positions) for leg in tours.legs(db, plan) if leg]
+    return [
+        zone
+        for zone in zones
+        if (area := terrain.area(zone)).holds(places).any() or any(map(area.is_crossed_by, lines))
+    ]
+
+
+def _clear_tour(db: Session, leader: Assignment, now: datetime) -> None:
+    """An offer is taken back, to be planned afresh. A tour under way is planned again."""
+    if leader.state not in AT_WORK:
+        for each in assignments.crew_of(db, leader.crew_id):
+            endings.stand_down(db, each, Ground.DANGER, now)
+        return
+    plan = tours.itinerary(db, leader.id)
+    barred, (start, *_stops, home) = tours.ground(db, plan).barred, tours.way(plan)
+    here, home = barred.way_out(whereabouts.of(leader, start, now)), barred.way_out(home)
+    plan.tour.start, plan.tour.home = [here.lat, here.lon], [home.lat, home.lon]
+    closed = [visit for visit, stop in plan.ahead if barred.has(stop.position)]
+    if len(closed) == len(plan.ahead):
+        for each in assignments.crew_of(db, leader.crew_id):
+            endings.stand_down(db, each, Ground.DANGER, now)
+        return
+    for visit in closed:
+        visit.claim = visit.turn = None
+    tasks.add(
+        db, leader.person_id, tasks.Replan(assignment_id=leader.id, position=here, forced=True), now
+    )
+
+
+def _warn_those_near(
+    db: Session, zones: Sequence[Zone], crossing: dict[int, list[Zone]], now: datetime
+) -> None:
+    """Each hears of one: that which they are in, or else on their way, or else the nearest."""
+    out = set()
+    for each in [
+        *assignments.active(db, col(Assignment.state).in_(AT_WORK)),
+        *endings.homeward(db),
+    ]:
+        if not zones or (here := whereabouts.of_one(db, each, now)) is None:
+            continue
+        out.add(each.person_id)
+        ahead = crossing.get(each.crew_id, [])
+        away = {zone.id: terrain.area(zone).km_from(here) for zone in zones}
+        zone = min(zones, key=lambda zone: (away[zone.id] > 0, zone not in ahead, away[zone.id]))
+        near = away[zone.id] <= WARNED_WITHIN_KM and not zone.blocked_by
+        if (near or zone in ahead) and zone.blocked_by != each.person_id:
+            warn(db, each.person_id, zone, here, now, on_route=zone in ahead)
+    for zone in (each for each in zones if not each.blocked_by):
+        out |= _warn_homes(db, zone, out)
+
+
+def _warn_homes(db: Session, zone: Zone, warned: set[int]) -> set[int]:
+    around = terrain.area(zone).widened(WARNED_WITHIN_KM)
+    south, north = around.outline.bounds[1::2]
+    homes = select(Volunteer.person_id, Volunteer.lat, Volunteer.lon)
+    rows = db.exec(homes.where(col(Volunteer.lat).between(south, north))).all()
+    points = Points.of(rows)
+    near = [n for n in np.flatnonzero(around.holds(points)).tolist() if rows[n][0] not in warned]
+    ids = [rows[n][0] for n in near]
+    notices.send_each(db, ids, ZoneNearHome(zone_id=zone.id))
+    return set(ids)
+
+
+def _review_jobs(db: Session, incident: Incident, now: datetime) -> None:
+    closed = terrain.dangers(db, incident.id).no_entry
+    for job in db.exec(select(Job).where(Job.incident_id == incident.id, Job.ends_at > now)).all():
+        crew = db.get_one(Crew, job.crew_id)
+        crew.least, crew.unsettled = company.least_for(db, incident, job), True
+        if closed.has(job.position):
+            posting.call_off(db, job, now, Ground.DANGER)
+
+
+def _just_ahead(db: Session, out: Assignment, at: Position) -> Position:
+    """Along their leg if they are on it, or else towards its end."""
+    plan, plane = tours.itinerary(db, out.id), Plane(at)
+    leg, here = tours.legs(db, plan)[0], shapely.Point(0, 0)
+    line = shapely.LineString(
+        plane.project(Points.of(leg.positions if leg else tours.way(plan)[:2]))
+    )
+    on_it = line.distance(here) < BLOCK_KM
+    towards = (
+        line.interpolate(line.project(here) + BLOCK_AHEAD_KM)
+        if on_it
+        else shapely.get_point(line, -1)
+    )
+    step = shapely.get_coordinates(towards)
+    return plane.unproject(step * BLOCK_AHEAD_KM / max(float(np.linalg.norm(step)), 1e-9)).at(0)

@@ -1,0 +1,104 @@
+"""Where people may not go."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from core.geometry import KM_PER_DEGREE, Plane, Points
+from storage.values import Position
+
+# A place this close to a zone counts as in it, so that any other has a line clear of it.
+MARGIN_KM = 0.005
+SAFE_KM = 0.025  # beyond the edge, where the way out ends
+MATTERS_WITHIN_KM = 100
+
+
+@dataclass(frozen=True)
+class Area:
+    outline: BaseGeometry = field(default_factory=shapely.Polygon)
+
+    def __bool__(self) -> bool:
+        return not self.outline.is_empty
+
+    def holds(self, points: Points) -> NDArray[np.bool_]:
+        if not self or not len(points):
+            return np.zeros(len(points), bool)
+        return np.asarray(shapely.intersects_xy(self._wide, points.lon, points.lat))
+
+    def has(self, position: Position) -> bool:
+        return bool(self.holds(Points.of([position]))[0])
+
+    def is_crossed_by(self, line: Points) -> bool:
+        if not self:
+            return False
+        plane = Plane(line.at(0))
+        return bool(self.flat(plane).intersects(shapely.linestrings(plane.project(line))))
+
+    def km_from(self, position: Position) -> float:
+        plane = Plane(position)
+        return (
+            float(flat.distance(shapely.Point(0, 0)))
+            if not (flat := self.flat(plane)).is_empty
+            else np.inf
+        )
+
+    def way_out(self, position: Position) -> Position:
+        """The nearest place that is clear of it, or the place itself if that is."""
+        if not self.has(position):
+            return position
+        plane = Plane(position)
+        return _nearest(plane, self.flat(plane).buffer(SAFE_KM).boundary)
+
+    def nearest(self, position: Position) -> Position:
+        plane = Plane(position)
+        return _nearest(plane, plane.flatten(self.outline))
+
+    def flat(self, plane: Plane) -> BaseGeometry:
+        """Without what is so far off that the flat map would wrap it round."""
+        here, parts = (
+            shapely.Point(plane.origin.lon, plane.origin.lat),
+            shapely.get_parts(self.outline),
+        )
+        turns = [shapely.Point(here.x + turn, here.y) for turn in (-360, 0, 360)]
+        near = shapely.dwithin(
+            parts, shapely.multipoints(turns), 3 * MATTERS_WITHIN_KM / KM_PER_DEGREE
+        )
+        return (
+            plane.flatten(shapely.MultiPolygon(list(parts[near])))
+            if near.any()
+            else shapely.Polygon()
+        )
+
+    def widened(self, km: float) -> "Area":
+        return _widened(self.outline, km)
+
+    @property
+    def _wide(self) -> BaseGeometry:
+        return self.widened(MARGIN_KM).outline
+
+
+def _nearest(plane: Plane, flat: BaseGeometry) -> Position:
+    xy = shapely.get_coordinates(shapely.shortest_line(flat, shapely.Point(0, 0)))[:1]
+    found = plane.unproject(xy).at(0)
+    return Position(round(found.lat, 5), round(found.lon, 5))
+
+
+@lru_cache(2048)
+def _widened(outline: BaseGeometry, km: float) -> Area:
+    planes = [(Plane.under(part), part) for part in shapely.get_parts(outline)]
+    return Area(
+        shapely.union_all([plane.lift(plane.flatten(part).buffer(km)) for plane, part in planes])
+    )
+
+
+@dataclass(frozen=True)
+class Dangers:
+    no_entry: Area = Area()
+    any: Area = Area()  # with the caution zones
+
+    def barred(self, *, alone: bool) -> Area:
+        return self.any if alone else self.no_entry

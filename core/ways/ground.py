@@ -1,0 +1,129 @@
+"""Times and lines for one crew: along roads where there are any, and never through danger."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise, starmap
+
+import numpy as np
+import shapely
+from pydantic import BaseModel
+
+from core import geometry
+from core.geometry import Floats, Plane, Points
+from core.services.valhalla import Engine, EngineDown
+from core.ways.dangers import Area
+from core.ways.detours import Detours
+from storage.values import Position, Travel
+
+
+class Leg(BaseModel):
+    line: list[tuple[float, float]]  # latitude and longitude
+    by_road: bool
+    seconds: int
+
+    @property
+    def positions(self) -> list[Position]:
+        return list(starmap(Position, self.line))
+
+    @property
+    def km(self) -> float:
+        points = Points.of(self.positions)
+        return float(
+            np.linalg.norm(np.diff(Plane(points.at(0)).project(points), axis=0), axis=1).sum()
+        )
+
+    def joins(self, start: Position, end: Position) -> bool:
+        return self.line[0] == (start.lat, start.lon) and self.line[-1] == (end.lat, end.lon)
+
+
+@dataclass(frozen=True)
+class Pace:
+    travel: Travel
+    km_h: float
+    seconds_per_km: float  # as the crow flies
+
+
+@dataclass
+class Ground:
+    pace: Pace
+    walking: Pace  # where no road will take their bicycle or car
+    barred: Area
+    engine: Engine | None = None
+    engine_failed: bool = False
+
+    def seconds(self, places: Sequence[Position]) -> Floats:
+        """Between each two places; infinite where there is no way."""
+        times = self._by_road(places, self.pace)
+        if np.isinf(times).any() and self.pace.travel is not Travel.FOOT:
+            times = np.where(np.isinf(times), self._by_road(places, self.walking), times)
+        if np.isnan(times).any():
+            straight = self._detours(places).km * self.pace.seconds_per_km
+            times = np.where(np.isnan(times), straight, times)
+        return times
+
+    def leg(self, start: Position, end: Position) -> Leg | None:
+        for pace in (
+            dict.fromkeys((self.pace, self.walking)) if self.engine and start != end else ()
+        ):
+            leg = self._road(start, end, pace)
+            if leg and self.allows(leg):
+                return leg
+        return self.straight(start, end)
+
+    def straight(self, start: Position, end: Position) -> Leg | None:
+        """It needs no engine, so it is quick enough for a transaction."""
+        line, km = [start, end], geometry.km(start, end)
+        if self.barred.is_crossed_by(Points.of(line)):
+            detours = self._detours(line)
+            if (flat := detours.line(0, 1)) is None:
+                return None
+            turns, km = Plane(start).unproject(flat[1:-1]), detours.km[0, 1]
+            line = [start, *map(turns.at, range(len(turns))), end]
+        leg = _leg(line, False, round(km * self.pace.seconds_per_km))
+        return leg if self.allows(leg) else None
+
+    def allows(self, leg: Leg) -> bool:
+        """The last check on a line, whatever made it."""
+        return not self.barred.is_crossed_by(Points.of(leg.positions))
+
+    def along(self, places: Sequence[Position], known: Sequence[Leg]) -> list[Leg | None]:
+        """With the lines that are known and still safe, and straight ones for the rest."""
+        return [
+            next((leg for leg in known if leg.joins(*ends) and self.allows(leg)), None)
+            or self.straight(*ends)
+            for ends in pairwise(places)
+        ]
+
+    def _by_road(self, places: Sequence[Position], pace: Pace) -> Floats:
+        if self.engine:
+            try:
+                return self.engine.matrix(Points.of(places), pace.travel, pace.km_h, self._avoid)
+            except EngineDown:
+                self.engine_failed = True
+        return np.full((len(places), len(places)), np.nan)
+
+    def _road(self, start: Position, end: Position, pace: Pace) -> Leg | None:
+        assert self.engine
+        try:
+            if not self.engine.on_road(Points.of([start, end]), pace.travel).all():
+                return None
+            road = self.engine.road(start, end, pace.travel, pace.km_h, self._avoid)
+        except EngineDown:
+            self.engine_failed = True
+            return None
+        return _leg([start, *road.line[1:-1], end], True, road.seconds) if road else None
+
+    @property
+    def _avoid(self) -> list[shapely.Polygon]:
+        return list(shapely.get_parts(self.barred.outline)) if self.barred else []
+
+    def _detours(self, places: Sequence[Position]) -> Detours:
+        plane = Plane(places[0])
+        return Detours(plane.project(Points.of(places)), self.barred.flat(plane))
+
+
+def _leg(line: Sequence[Position], by_road: bool, seconds: int) -> Leg:
+    """Its ends stay exact, since they say which leg it is."""
+    between = [(round(each.lat, 6), round(each.lon, 6)) for each in line[1:-1]]
+    ends = [(each.lat, each.lon) for each in (line[0], line[-1])]
+    return Leg(line=[ends[0], *between, ends[1]], by_road=by_road, seconds=seconds)

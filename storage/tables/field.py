@@ -1,0 +1,51 @@
+from datetime import datetime
+
+from sqlmodel import Field, SQLModel
+
+from storage.tables.columns import IDS_NEVER_REUSED, Placed, Row, choice, json, link
+from storage.values import Danger
+
+
+class Zone(Row, table=True):
+    incident_id: int = link("incident")
+    danger: Danger = choice(Danger)
+    name: str  # what is wrong there
+    outline: bytes = Field(repr=False)  # WKB, longitude first
+    blocked_by: int | None = link("person", default=None, index=False)  # for a blocked road
+    made_at: datetime
+    lifted_at: datetime | None = None
+
+
+class ZoneWarned(SQLModel, table=True):
+    __tablename__ = "zone_warned"
+
+    person_id: int = link("person", primary_key=True, index=False)
+    zone_id: int = link("zone", primary_key=True, index=False)
+    at: datetime
+    inside: bool
+
+
+class Fix(Row, Placed, table=True):
+    """One point of the trail of someone who is out."""
+
+    __table_args__ = IDS_NEVER_REUSED
+
+    person_id: int = link("person")
+    at: datetime = Field(index=True)
+    metres: int | None = None  # how far off it may be
+    followed: bool = Field(default=False, index=True)
+
+
+class Sos(Row, table=True):
+    person_id: int = link("person")
+    assignment_id: int = link("assignment", index=False)
+    at: datetime
+    words: str = Field(default="", repr=False)
+    raised: int = 0
+    raised_at: datetime | None = None
+    raise_at: datetime | None = Field(default=None, index=True)  # NULL once taken or over
+    taken_by: int | None = link("person", default=None, index=False)
+    taken_at: datetime | None = None
+    ended_by: int | None = link("person", default=None, index=False)
+    ended_at: datetime | None = None
+    told: list[int] = json(default_factory=list)

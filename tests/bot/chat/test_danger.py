@@ -1,0 +1,144 @@
+import json
+import re
+from xml.etree import ElementTree
+
+import pytest
+import shapely
+from shapely.geometry import mapping
+
+from core import geometry
+from storage.tables import Job, Stop, Zone
+from storage.values import Danger
+from tests.alerts import cap, circle
+from tests.site import at
+
+
+@pytest.fixture
+def owner(world):
+    return world.three_stops().pause().owner()
+
+
+def track(person):
+    person.say("GPX")
+    points = ElementTree.fromstring(person.last.file[1]).findall(".//{*}trkpt")
+    return shapely.LineString([(float(p.get("lon")), float(p.get("lat"))) for p in points])
+
+
+def test_a_new_zone_takes_its_stops_off_a_tour_and_bends_the_route_round_it(world, owner):
+    ana, near, far = (
+        world.on_tour(),
+        world.volunteer("Bao", at(1, 0.5)),
+        world.volunteer("Cem", at(1, 2)),
+    )
+    owner.say("/field")
+    owner.go("Mark a danger zone", "No entry")
+    owner.share_location(at(1))
+    owner.go("200 m", "Deep water", "Mark it")
+
+    assert "It is on your route" in ana.news("No entry: Deep water")[0].text
+    [tour] = ana.news("Your new tour")
+    assert str(at(1.0)) not in tour.text and "round a danger zone" in tour.text
+    assert not track(ana).intersects(geometry.circle(at(1), 0.2))
+    assert "It begins 300 m south" in near.last.text and not far.received
+    assert world.coverage()["Town"].waiting == 0
+
+    owner.go("Zones", "Deep water", "Lift it")
+    assert world.coverage()["Town"].waiting == 8
+
+
+def test_someone_inside_is_shown_the_shortest_way_out(world, owner):
+    ana = world.on_tour()
+    ana.share_location(at(0.45, 0.1))
+    world.zone(at(0.45), 0.3)
+    world.stage.settle()
+    [warning] = ana.news("You are in it")
+    assert re.search(r"way out is 2[23]0 m north", warning.text)
+    assert not track(ana).intersects(geometry.circle(at(0.45), 0.3))
+
+
+def test_a_tour_with_nothing_left_is_called_home_and_an_offer_taken_back(world, owner):
+    ana = world.on_tour()
+    world.report(at(-1))
+    bao = world.volunteer("Bao")
+    world.round()
+    world.zone(at(1), 0.7)
+    world.zone(at(-1))
+    world.stage.settle()
+    assert ana.news("A danger zone is in the way") and "Home safe" in ana.keys
+    assert not bao.find("Accept") and not world.round()
+
+
+def test_nobody_goes_into_a_caution_zone_alone(world, owner):
+    world.zone(at(1), danger=Danger.CAUTION, name="Loose walls")
+    ana = world.on_tour()
+    assert str(at(1.0)) not in ana.screen and not track(ana).intersects(geometry.circle(at(1), 0.2))
+    pair = world.volunteer("Bao"), world.volunteer("Cem")
+    world.round()
+    for each in pair:
+        each.press("Accept")
+    assert "CAUTION: Loose walls" in pair[0].screen
+
+
+def test_a_stop_that_danger_surrounds_goes_to_the_admins(world, owner):
+    ring = geometry.circle(at(1.5), 0.3) - geometry.circle(at(1.5), 0.1)
+    owner.say("/field")
+    owner.go("Mark a danger zone", "No entry")
+    owner.upload("z.geojson", json.dumps({"type": "Feature", "geometry": mapping(ring)}).encode())
+    owner.go("Fire", "Mark it")
+    assert "Marked 1 zone" in owner.heard
+    ana = world.on_tour()
+    assert str(at(1.5)) in owner.news("No way to 1 stop")[0].text and str(at(1.5)) not in ana.screen
+    owner.press("Look for a way again")
+    assert not world.rows(Stop, Stop.no_way)
+
+
+def test_a_zone_cancels_a_job_in_it_and_refuses_work_there(world, owner):
+    [ana] = world.crew(world.job(), "Ana")
+    sam = world.person("Sam").ask_for_help(at(0.55))
+    world.zone(at(0.5))
+    world.stage.settle()
+    assert world.rows(Job)[0].cancelled_at and ana.news("A danger zone is in the way")
+    owner.say(sam)
+    assert "in a no-entry zone (Deep water)" in owner.heard
+    owner.press("Send the nearest")
+    assert "no volunteer is sent" in owner.heard
+
+
+def test_a_blocked_road_takes_two_presses(world, owner):
+    ana = world.on_tour()
+    ana.tap("Road blocked")
+    assert "🆘 SOS" in ana.keys
+    ana.share_location(at(0.2))
+    [zone] = world.rows(Zone)
+    blocked = shapely.from_wkb(zone.outline)
+    assert blocked.contains(shapely.Point(at(0.235).lon, at(0.235).lat)) and ana.news("new tour")
+    assert not ana.news("You are in it") and not track(ana).intersects(blocked)
+    assert owner.news("Ana (+12025550199) has marked a road as blocked")
+
+
+def test_alerts_and_confirmed_reports_propose_zones(world, owner):
+    world.alerts(cap(area=circle(at(-2), 0.5)))
+    world.stage.settle()
+    owner.go("Make it a danger zone", "Caution", "Mark it")
+    neighbours = [world.volunteer(name, at(0, 1)) for name in ("Ana", "Bao")]
+    world.person("Sam").report(at(0, 1.1), "Flood, fire")
+    world.wait(3)
+    for each in neighbours:
+        each.press("True")
+    assert owner.news("Should volunteers keep away?")
+    owner.go("Mark a danger zone", "No entry", "50 m", "Fire", "Mark it")
+    assert [each.danger for each in world.rows(Zone)] == [Danger.CAUTION, Danger.NO_ENTRY]
+
+
+def test_news_near_the_route_is_pushed_and_gathered(world, owner):
+    ana, sam = world.on_tour(), world.person("Sam")
+    sam.report(at(0.7, 0.1), words="Bridge is cracked")
+    sam.report(at(0.7, 2), words="Far off")
+    sam.ask_for_help(at(0.8, 0.1))
+    world.wait(2)
+    for words in ("Wire down", "Tree down"):
+        sam.report(at(1.2, 0.1 if "Wire" in words else -0.1), words=words)
+        world.wait(2)
+    world.wait(8)
+    first, second = (each.text for each in ana.news("Newly reported near your route"))
+    assert "Bridge" in first and first.count("•") == 1 and "Wire" in second and "Tree" in second

@@ -1,0 +1,48 @@
+from xml.etree import ElementTree
+
+import pytest
+
+from core.services import road_import
+from storage.tables import Assignment, Preference
+from tests import roads
+from tests.site import TOWN, at
+
+
+@pytest.fixture
+def owner(world):
+    return world.open().region().pause().owner()
+
+
+@pytest.fixture
+def town(folder):
+    road_import.build(roads.town_pbf(folder / "town.osm.pbf", TOWN), folder, lambda step: None)
+
+
+@roads.needs_engine
+def test_a_tour_follows_the_streets_and_says_which_part_does_not(world, owner, town):
+    world.report(at(0.6, 0.4), at(-0.4, 0.6), at(2.4, 0))
+    ana = world.on_tour()
+    [tour] = ana.news("Your tour in")
+    assert "by road)" in tour.text and "Dashed parts are straight lines" in tour.text
+    legs = world.legs(world.rows(Assignment)[0])
+    ana.say("GPX")
+    track = ElementTree.fromstring(ana.last.file[1]).findall(".//{*}trkpt")
+    assert len(track) == 1 + sum(len(leg.line) - 1 for leg in legs) > 8
+
+
+@roads.needs_engine
+def test_lines_are_found_again_when_a_stop_is_left_out(world, owner, town):
+    world.report(at(0.2, 0.2), at(0.6, 0.4), at(0.2, 0.8))
+    ana = world.on_tour()
+    ana.say("2 done")
+    assert all(leg.by_road for leg in world.legs(world.rows(Assignment)[0]))
+
+
+def test_with_the_engine_down_tours_are_straight_and_admins_are_told(world, owner):
+    world.report(at(0.5))
+    with roads.serving(lambda *request: (503, b"")) as server:
+        with world.database.write() as db:
+            db.merge(Preference(key="servers", value={"valhalla_url": server.url}))
+        ana = world.on_tour()
+    assert "straight lines, not roads" in ana.screen
+    assert "The road engine did not answer" in owner.last.text
