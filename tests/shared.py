@@ -7,6 +7,7 @@ import pytest
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 HAITI_REGIONS = DATA / "haiti" / "departments.geojson"
 HAITI_REPORTS = DATA / "haiti" / "reports.csv"
+HAITI_ROADS = DATA / "haiti" / "port-au-prince-roads.osm.pbf"
 BOT_API = DATA / "telegram" / "bot-api.json"
 
 

@@ -42,6 +42,7 @@ def hear(turn: Turn, said: Input) -> bool:
     if said.position:
         outcomes.locate(turn.db, turn.actor, said.position, turn.now)
         text = _("I am at {place}", place=said.position)
+    sos.add_words(own, said.text)
     file = (said.media.medium, said.media.file_id) if said.media else None
     talk.say(turn.db, turn.actor, Thread(Circle.CENTRE), text, file, turn.now)
     turn.say(_("Passed on, with your SOS."))

@@ -38,7 +38,7 @@ def import_file(
     file: Annotated[
         Path,
         typer.Argument(
-            help="GeoJSON for regions and zones, CSV for reports, CAP for alerts, .osm.pbf for roads."
+            help="GeoJSON (regions, zones), CSV (reports), CAP (alerts) or .osm.pbf (roads)."
         ),
     ],
     dates: Annotated[DateOrder | None, typer.Option(help="If the file leaves it unclear.")] = None,

@@ -37,11 +37,11 @@ def draw(
     home: Position,
     outline: BaseGeometry,
     *,
-    legs: Sequence[tuple[Sequence[Position], bool]] = (),
+    legs: Sequence[Sequence[tuple[Sequence[Position], bool]]] = (),
     zones: Sequence[tuple[BaseGeometry, bool]] = (),
     backdrop: Backdrop = BARE,
 ) -> bytes:
-    """`legs` run from the start, through the stops, to home: a line, and if it follows roads."""
+    """`legs` run from the start, through the stops, to home. Each is in pieces, by road or not."""
     plane = Plane(stops[0].position)
     spots = plane.project(Points.of(stop.position for stop in stops))
     first, last = plane.project(Points.of([start, home]))
@@ -49,7 +49,11 @@ def draw(
     reach = max(1.0, 2.5 * np.ptp(spots, axis=0).max())
     is_near = [np.abs(end - spots).max() <= reach for end in (first, last)]
     shown = [end for end, near in zip((first, last), is_near, strict=True) if near]
-    lines = [plane.project(Points.of(line)) for line, _by_road in legs]
+    # A leg with no safe way has no pieces, and no line is drawn for it.
+    lines = [
+        plane.project(Points.of([p for line, _by_road in leg for p in line] or [stops[0].position]))
+        for leg in legs
+    ]
     framed = lines[0 if is_near[0] else 1 : None if is_near[1] else len(stops)]
     with canvas.figure(8, 8.9) as figure:
         frame = np.vstack([spots, *shown, *framed])
@@ -57,8 +61,9 @@ def draw(
         width = np.ptp(axes.get_xlim())
         canvas.area(axes, plane.flatten(outline), facecolor=LAND, edgecolor=FAINT, lw=1.5)
         paint(backdrop, axes, plane)
-        for n, (line, (_line, by_road)) in enumerate(zip(lines, legs, strict=True)):
-            _way(axes, line, by_road, n == len(stops), width)
+        for n, leg in enumerate(legs):
+            for line, by_road in leg:
+                _way(axes, plane.project(Points.of(line)), by_road, n == len(stops), width)
         if not legs:
             for origin, target in pairwise([first, *spots]):
                 _leg(axes, origin, target, width)
@@ -68,7 +73,7 @@ def draw(
         back = lines[-1] if len(lines) > len(stops) else spots[-1:]
         ends = [(_("Start"), first, np.vstack([spots[0], out, first]))]
         ends += [] if is_round_trip else [(_("Home"), last, np.vstack([spots[-1], back, last]))]
-        taken = [spot for end in ends for spot in _end(axes, *end, width)]
+        taken = [spot for n, end in enumerate(ends) for spot in _end(axes, *end, width, n)]
         badges = _apart(spots, taken, BADGE * width)
         for stop, spot, at in zip(stops, spots, badges, strict=True):
             _badge(axes, stop, spot, at)
@@ -78,7 +83,8 @@ def draw(
         figure.text(0.02, 0.965, title[:44], size=21, weight="bold", va="center")
         has_emergency = any(stop.emergency for stop in stops)
         if legs:
-            _key(figure, [by_road for _line, by_road in legs], len(stops), has_emergency)
+            kinds = [by_road for leg in legs for _line, by_road in leg]
+            _key(figure, kinds, sum(map(len, legs[: len(stops)])), has_emergency)
         else:
             key = _("Straight lines, not roads. Dotted: the way home.")
             key += " " + _("Square: emergency.") if has_emergency else ""
@@ -156,7 +162,9 @@ def _arrow(axes: Any, at: Floats, along: Floats, width: float, colour: str) -> N
     axes.fill(*(at + head * width / 70).T, color=colour, zorder=3)
 
 
-def _end(axes: Any, label: str, end: Floats, way_out: Floats, width: float) -> list[Floats]:
+def _end(
+    axes: Any, label: str, end: Floats, way_out: Floats, width: float, row: int
+) -> list[Floats]:
     """Mark the start or home, or the edge beyond which it lies. Returns the spots it covers."""
     low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
     at = end
@@ -169,6 +177,7 @@ def _end(axes: Any, label: str, end: Floats, way_out: Floats, width: float) -> l
         # Where its line leaves the map, moved in clear of the scale bar and the north mark.
         edge = inner + (outer - inner) * np.nanmin(np.abs(shares))
         at = edge.clip(low + width * np.array([0.02, 0.12]), high - width * np.array([0.06, 0]))
+        at[1] -= row * width / 22  # the start and home often leave the map at one spot
         km = np.linalg.norm(np.diff(way_out, axis=0), axis=1).sum()
         label = _("{place}, {km:.1f} km", place=label, km=km)
     else:

@@ -107,7 +107,10 @@ async def _send(bot: Bot, chat_id: int, part: Ready) -> int | None:
         case File(name, content, caption):
             await bot.send_document(chat_id, content, caption, filename=name)
         case Media(medium, file_id, caption):
-            await getattr(bot, f"send_{medium}")(chat_id, file_id, caption=caption)
+            sent: telegram.Message = await getattr(bot, f"send_{medium}")(
+                chat_id, file_id, caption=caption
+            )
+            return sent.message_id  # it may be replied to
         case Menu(commands):
             await bot.set_my_commands(list(commands.items()), telegram.BotCommandScopeChat(chat_id))
     return None

@@ -45,11 +45,16 @@ def call(db: Session, actor: Actor, words: str, now: datetime) -> Sos:
         sos = Sos(person_id=last.person_id, assignment_id=last.id, at=now)
         db.add(sos)
         db.flush()
-    sos.words = f"{sos.words} {words}".strip()[-LONGEST_WORDS:]
+    add_words(sos, words)
     if words or sos.raised_at is None or now >= sos.raised_at + REPEAT / 4:
         _raise(db, sos, now)
     notices.send(db, sos.person_id, SosAnswer(sos_id=sos.id))
     return sos
+
+
+def add_words(sos: Sos, words: str) -> None:
+    """For whoever is told of it later."""
+    sos.words = f"{sos.words} {words}".strip()[-LONGEST_WORDS:]
 
 
 def raise_again(db: Session, now: datetime) -> None:

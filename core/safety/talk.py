@@ -63,7 +63,7 @@ def readers(db: Session, actor: Actor, thread: Thread) -> list[int]:
         volunteers.own(db, actor)
         people = list(db.exec(select(Person.id).where(authority.IS_ADMIN)))
         sos = roll_call.in_distress(db, actor.person_id)
-        people += [sos.taken_by] if sos and sos.taken_by else []
+        people += ([sos.taken_by] if sos.taken_by else sos.told) if sos else []
     elif thread.circle is Circle.PERSON:
         sos = roll_call.in_distress(db, thread.id)
         if not (sos and actor.person_id in sos.told):

@@ -41,6 +41,8 @@ STALE_AFTER = timedelta(minutes=5)
 INEXACT_METRES = 100
 AT_A_STOP_KM, AT_A_JOB_KM, NEAR_DANGER_KM = 0.05, 0.1, 0.15
 MOVING_KM = 0.05  # from where they last were, which is a sign of life
+# It keeps the transaction short. Any others are noticed when they next move.
+ARRIVALS_AT_ONCE = 4
 WARNED_AGAIN_AFTER = timedelta(minutes=15)
 
 IS_OUT = (
@@ -191,9 +193,14 @@ def _notice_arrivals(
         Atlas(regions_of(db, incident.id)).locate(Points.of(setting_out)) if setting_out else []
     )
     inside = {fix.person_id: region for fix, region in zip(setting_out, regions, strict=True)}
+    calling, noticed = set(db.exec(select(Sos.person_id).where(col(Sos.ended_at).is_(None)))), 0
     for theirs, fix in moved:
+        if noticed == ARRIVALS_AT_ONCE:
+            return
+        if fix.person_id in calling:
+            continue
         if theirs.job_id:
-            _at_job(db, theirs, fix, now)
+            noticed += _at_job(db, theirs, fix, now)
             continue
         rows = stops[theirs.crew_id]
         km = Points.of([fix]).km_to(Points.of(rows))[0]
@@ -210,11 +217,16 @@ def _notice_arrivals(
             and db.get_one(Crew, theirs.crew_id).least == 1
         ):
             tours.start_work(db, theirs, now)
+        else:
+            continue
+        noticed += 1
 
 
-def _at_job(db: Session, place: Assignment, fix: Fix, now: datetime) -> None:
+def _at_job(db: Session, place: Assignment, fix: Fix, now: datetime) -> bool:
     if (
         not place.arrived_at
         and geometry.km(db.get_one(Job, place.job_id).position, fix.position) <= AT_A_JOB_KM
     ):
         rosters.check_in(db, Actor(place.person_id), place.id, now)
+        return True
+    return False

@@ -45,9 +45,11 @@ class Access:
         return bool(self.stretch and other.stretch and self.stretch.equals(other.stretch))
 
 
-def locate(link: Link, points: Points, costing: Json, radius: int = 0) -> list[list[Json]]:
+def locate(
+    link: Link, points: Points, costing: Json, radius: int = 0, within: int = NEAR_METRES
+) -> list[list[Json]]:
     """For each point, the nearest streets, if any are near enough."""
-    options = {"search_cutoff": NEAR_METRES, "radius": radius, "minimum_reachability": _WELL_JOINED}
+    options = {"search_cutoff": within, "radius": radius, "minimum_reachability": _WELL_JOINED}
     places = [
         {"lat": lat, "lon": lon, **options}
         for lat, lon in zip(points.lat.tolist(), points.lon.tolist(), strict=True)
@@ -58,7 +60,7 @@ def locate(link: Link, points: Points, costing: Json, radius: int = 0) -> list[l
         request = {"locations": places[first : first + step], "verbose": True, **costing}
         found += link.ask("locate", request)
     return [
-        [edge for edge in answer["edges"] or () if edge["distance"] <= NEAR_METRES]
+        [edge for edge in answer["edges"] or () if edge["distance"] <= within]
         for _place, answer in zip(places, found, strict=True)
     ]
 

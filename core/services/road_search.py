@@ -38,8 +38,8 @@ class Search:
     km_h: float
     avoid: Sequence[Polygon]
 
-    def streets(self, points: Points) -> list[list[Json]]:
-        return road_access.locate(self.link, points, self._costing)
+    def streets(self, points: Points, within: int = road_access.NEAR_METRES) -> list[list[Json]]:
+        return road_access.locate(self.link, points, self._costing, within=within)
 
     def matrix(self, points: Points) -> Floats:
         seconds = np.full((len(points), len(points)), np.nan)

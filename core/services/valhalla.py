@@ -23,6 +23,7 @@ from storage.values import Position, Travel
 __all__ = ["Engine", "EngineDown", "Road", "find"]
 
 REST_SECONDS = 60.0
+GATE_METRES = 1_500
 
 _failures: dict["Engine", tuple[float, str]] = {}  # when, and why
 _MALFORMED = (NoWay, ValueError, LookupError, TypeError, AttributeError, OverflowError)
@@ -48,6 +49,20 @@ class Engine:
         with self._link() as link:
             streets = Search(link, travel, WALKING_KM_H, ()).streets(points)
         return np.array([bool(edges) for edges in streets], bool)
+
+    def gates(self, points: Points, travel: Travel) -> list[Position | None]:
+        """Each place itself if it is on a road, or else the nearest road within 1.5 km."""
+        gates: list[Position | None] = [points.at(n) for n in range(len(points))]
+        off = np.flatnonzero(~self.on_road(points, travel))
+        if len(off):
+            with self._link() as link:
+                found = Search(link, travel, WALKING_KM_H, ()).streets(points[off], GATE_METRES)
+                for n, edges in zip(off, found, strict=True):
+                    edge = min(edges, key=lambda each: each["distance"], default=None)
+                    gates[n] = (
+                        Position(edge["correlated_lat"], edge["correlated_lon"]) if edge else None
+                    )
+        return gates
 
     def matrix(
         self, points: Points, travel: Travel, km_h: float, avoid: Sequence[Polygon]

@@ -1,7 +1,8 @@
 """Times and lines for one crew: along roads where there are any, and never through danger."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise, starmap
 
 import numpy as np
@@ -20,6 +21,16 @@ class Leg(BaseModel):
     line: list[tuple[float, float]]  # latitude and longitude
     by_road: bool
     seconds: int
+    # How many of its first and last segments are straight, to and from a road that is some way off.
+    off_road: tuple[int, int] = (0, 0)
+
+    @property
+    def pieces(self) -> list[tuple[list[Position], bool]]:
+        """Each with whether it follows roads."""
+        line, (first, last) = self.positions, self.off_road
+        cuts = pairwise((0, first, len(line) - 1 - last, len(line) - 1))
+        kinds = (False, self.by_road, False)
+        return [(line[a : b + 1], kind) for (a, b), kind in zip(cuts, kinds, strict=True) if b > a]
 
     @property
     def positions(self) -> list[Position]:
@@ -73,6 +84,8 @@ class Ground:
     def straight(self, start: Position, end: Position) -> Leg | None:
         """It needs no engine, so it is quick enough for a transaction."""
         line, km = [start, end], geometry.km(start, end)
+        if start == end:
+            return _leg(line, False, 0)
         if self.barred.is_crossed_by(Points.of(line)):
             detours = self._detours(line)
             if (flat := detours.line(0, 1)) is None:
@@ -95,23 +108,53 @@ class Ground:
         ]
 
     def _by_road(self, places: Sequence[Position], pace: Pace) -> Floats:
-        if self.engine:
-            try:
-                return self.engine.matrix(Points.of(places), pace.travel, pace.km_h, self._avoid)
-            except EngineDown:
-                self.engine_failed = True
-        return np.full((len(places), len(places)), np.nan)
+        """NaN where roads are no help."""
+        times = np.full((len(places), len(places)), np.nan)
+        with self._engine_may_fail():
+            spurs = self._spurs(places, pace)
+            if self.engine and (near := [n for n, spur in enumerate(spurs) if spur]):
+                gates = Points.of(spur.positions[-1] for spur in spurs if spur)
+                seconds, km = np.array([(spur.seconds, spur.km) for spur in spurs if spur]).T
+                found = self.engine.matrix(gates, pace.travel, pace.km_h, self._avoid)
+                between = Points.of(places[n] for n in near)
+                direct = (km[:, None] + km > 0) & (between.km_to(between) <= km[:, None] + km)
+                times[np.ix_(near, near)] = np.where(
+                    direct, np.nan, found + seconds[:, None] + seconds
+                )
+        return times
 
     def _road(self, start: Position, end: Position, pace: Pace) -> Leg | None:
-        assert self.engine
-        try:
-            if not self.engine.on_road(Points.of([start, end]), pace.travel).all():
+        with self._engine_may_fail():
+            out, back = self._spurs([start, end], pace)
+            if not (self.engine and out and back) or geometry.km(start, end) <= out.km + back.km:
                 return None
-            road = self.engine.road(start, end, pace.travel, pace.km_h, self._avoid)
+            first, last = (
+                out.positions[:-1] if out.km else [],
+                back.positions[-2::-1] if back.km else [],
+            )
+            gates = (out.positions[-1], back.positions[-1])
+            if road := self.engine.road(*gates, pace.travel, pace.km_h, self._avoid):
+                leg = _leg(
+                    [*first, *road.line, *last], True, out.seconds + road.seconds + back.seconds
+                )
+                return leg.model_copy(update={"off_road": (len(first), len(last))})
+        return None
+
+    def _spurs(self, places: Sequence[Position], pace: Pace) -> list[Leg | None]:
+        """The walk from each place to its road, which is no walk at all for most."""
+        gates = self.engine.gates(Points.of(places), pace.travel) if self.engine else []
+        on_foot = replace(self, pace=self.walking)
+        return [
+            on_foot.straight(place, gate) if gate else None
+            for place, gate in zip(places, gates, strict=False)
+        ]
+
+    @contextlib.contextmanager
+    def _engine_may_fail(self) -> Iterator[None]:
+        try:
+            yield
         except EngineDown:
             self.engine_failed = True
-            return None
-        return _leg([start, *road.line[1:-1], end], True, road.seconds) if road else None
 
     @property
     def _avoid(self) -> list[shapely.Polygon]:

@@ -98,7 +98,7 @@ def picture(reader: Reader, notice: notices.TourMap) -> Iterable[Part]:
             marks,
             way[-1],
             atlas.outline(plan.region),
-            legs=[(leg.positions, leg.by_road) for leg in legs if leg],
+            legs=[leg.pieces if leg else [] for leg in legs],
             zones=maps.zones(reader.db, plan.incident),
             backdrop=maps.backdrop(reader.db),
         )
@@ -250,7 +250,12 @@ def _along(leg: Leg | None) -> str:
         return _("but I know NO SAFE WAY there. Do not cross a closed area")
     start, end = leg.positions[0], leg.positions[-1]
     if leg.by_road:
-        return _("{way} ({far} by road)", way=terms.way_to(start, end), far=terms.distance(leg.km))
+        how = (
+            N_("{way} ({far}, partly off the roads)")
+            if any(leg.off_road)
+            else N_("{way} ({far} by road)")
+        )
+        return _(how, way=terms.way_to(start, end), far=terms.distance(leg.km))
     if len(leg.line) > 2:
         return _(
             "{way} ({far} round a danger zone: follow the map)",
@@ -261,7 +266,7 @@ def _along(leg: Leg | None) -> str:
 
 
 def _about_the_lines(legs: Sequence[Leg | None]) -> str:
-    by_road = [bool(leg and leg.by_road) for leg in legs if not leg or leg.km > 0]
+    by_road = [kind for leg in legs if leg and leg.km > 0 for _line, kind in leg.pieces]
     if by_road and all(by_road):
         return _("It follows the roads on my map, which may have changed. Trust your eyes.")
     if any(by_road):

@@ -20,13 +20,14 @@ def town(folder):
 
 @roads.needs_engine
 def test_a_tour_follows_the_streets_and_says_which_part_does_not(world, owner, town):
-    world.report(at(0.6, 0.4), at(-0.4, 0.6), at(2.4, 0))
-    ana = world.on_tour()
+    world.report(at(0.6, 2.4), at(-0.4, 2.6), at(0, 3.25))
+    ana = world.on_tour(place=at(0, 2))
     [tour] = ana.news("Your tour in")
-    assert "by road)" in tour.text and "Dashed parts are straight lines" in tour.text
+    assert "partly off the roads" in tour.text and "Dashed parts are straight lines" in tour.text
     legs = world.legs(world.rows(Assignment)[0])
     ana.say("GPX")
     track = ElementTree.fromstring(ana.last.file[1]).findall(".//{*}trkpt")
+    assert all(leg.by_road for leg in legs)
     assert len(track) == 1 + sum(len(leg.line) - 1 for leg in legs) > 8
 
 

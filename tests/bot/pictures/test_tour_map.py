@@ -61,7 +61,7 @@ def test_a_long_way_round_is_framed_and_the_key_tells_the_legs_apart(drawn):
         ([at(200, 0), at(200, 3000), at(400, 3000), at(400, 200)], True),
         ([at(400, 200), MIDDLE], False),
     ]
-    axes, words = drawn(legs=legs)
+    axes, words = drawn(legs=[[each] for each in legs])
     assert axes.get_ylim()[1] > 3 and {"By road", "Straight line", "Emergency"} <= words
     assert any("not roads" in text for text in drawn()[1])
 
@@ -70,7 +70,7 @@ def test_a_distant_start_is_pointed_to_with_its_distance_by_road(drawn):
     start = at(-9000, 3000)
     out = [start, at(-9000, 0), at(200, 0)]
     legs = [(out, True), ([at(200, 0)] * 2, True), ([at(400, 200), start], False)]
-    axes, words = drawn(start, legs=legs)
+    axes, words = drawn(start, legs=[[each] for each in legs])
     assert np.ptp(axes.get_xlim()) < 1 and "Start, 12.2 km" in words
 
 

@@ -17,7 +17,7 @@ from tests import roads, shared
 
 MIDDLE = Position(41.9, -91.62)
 FOOT, BICYCLE, CAR = (Travel.FOOT, 4), (Travel.BICYCLE, 12), (Travel.CAR, 25)
-PORT_AU_PRINCE = shared.DATA / "haiti" / "port-au-prince-roads.osm.pbf"
+PORT_AU_PRINCE = shared.HAITI_ROADS
 
 pytestmark = roads.ENGINE_MARKS
 
