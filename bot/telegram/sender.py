@@ -67,6 +67,7 @@ class Sender:
             flight = asyncio.create_task(self._fly(delivery))
             flight.add_done_callback(lambda _flight: self._wake())
             self._flights[delivery.row.chat_id] = flight
+        await asyncio.sleep(0)  # so that they have been counted before the room is next worked out
         if not chosen and not held:
             self._unfinished.clear()  # their rows were replaced or erased
         return landed or bool(chosen)

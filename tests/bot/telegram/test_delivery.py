@@ -14,7 +14,7 @@ from bot.chat import router
 from bot.drill.standin.limits import Refusal
 from bot.pictures import tour_map
 from bot.telegram import updates
-from bot.telegram.pace import Pace
+from bot.telegram.pace import PER_SLICE, Pace
 from core.dispatch import broadcasts, rounds
 from core.field import recalls
 from storage.queues import inbox
@@ -226,3 +226,17 @@ def test_long_text_is_split_within_the_limit_and_loses_no_word(runs):
     assert all(0 < messages.units(each.whole) <= 4096 for each in pieces)
     assert "".join("".join(each.body.split()) for each in pieces) == "".join(body.split())
     assert [each.buttons for each in pieces] == [[]] * (len(pieces) - 1) + [buttons]
+
+
+def test_steps_in_quick_succession_do_not_overrun_the_limit(world):
+    people = [world.volunteer(f"V{n}") for n in range(40)]
+    world.do(broadcasts.send, None, "Boil water")
+    sender = world.stage.app.sender
+
+    async def hurry():
+        for _ in range(3):
+            await sender.step()
+        await sender.land()
+
+    world.stage._runner.run(hurry())
+    assert sum(bool(each.received) for each in people) == PER_SLICE
