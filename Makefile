@@ -7,13 +7,16 @@ RUN := $(UV) run --locked
 # Each worker process imports the libraries afresh, which is slow unless Python caches them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: drill test drills roads run check install
+.PHONY: rehearse browser drill test drills roads run check install
 
 drill: $(UV)
 	$(RUN) muster drill
 
+rehearse: $(UV)
+	$(RUN) muster drill --serve
+
 test: $(UV)
-	$(RUN) pytest -n 3 --dist worksteal -m "not long"
+	$(RUN) pytest -n 3 --dist worksteal -m "not long and not browser"
 
 drills: $(UV)
 	$(RUN) pytest -n 2 --dist worksteal -m long
@@ -23,6 +26,9 @@ drills: $(UV)
 roads: $(UV)
 	for bin in "$$(pyenv root 2>/dev/null)"/versions/*/bin; do PATH="$$PATH:$$bin"; done; \
 	UV_PROJECT_ENVIRONMENT=.venv-roads $(RUN) --python ">=3.12" --extra roads pytest -m roads
+
+browser: $(UV)
+	$(RUN) pytest -m browser
 
 run: $(UV)
 	$(RUN) muster run

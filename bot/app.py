@@ -60,6 +60,7 @@ class App:
         """Reach Telegram, however long that takes. Returns a link while there is no owner."""
         await _persist("Reaching Telegram", self._connect)
         with self.database.write() as db:
+            preferences.note_bot_name(db, self.bot.username)
             preferences.note_servers(db, self.settings)
             admins.appoint_owners(db, self.settings.admins, self.now())
             code = admins.first_owner_code(db, self.now())

@@ -54,3 +54,24 @@ def servers(db: Session) -> dict[str, str | None]:
 def note_servers(db: Session, settings: Settings) -> None:
     named = {key: getattr(settings, key) for key in ("valhalla_url", "tiles_url", "tiles_credit")}
     db.merge(Preference(key="servers", value=named))
+
+
+def bot_name(db: Session) -> str:
+    stored = db.get(Preference, "bot_name")
+    return str(stored.value) if stored else ""
+
+
+def note_bot_name(db: Session, name: str) -> None:
+    db.merge(Preference(key="bot_name", value=name))
+
+
+def public_map(db: Session) -> bool:
+    stored = db.get(Preference, "public_map")
+    return stored is None or bool(stored.value)
+
+
+def set_public_map(db: Session, actor: Actor, on: bool, now: datetime) -> None:
+    authority.require_owner(db, actor)
+    db.merge(Preference(key="public_map", value=on))
+    did = N_("turned the public map on") if on else N_("turned the public map off")
+    authority.record(db, actor, now, did)

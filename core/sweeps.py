@@ -13,6 +13,7 @@ from core.exchange import imports
 from core.field import absence, endings, roll_call
 from core.incidents import current, stops
 from core.jobs import attendance, board, posting
+from core.people import passes
 from core.reports import additions, emergencies, follow_up, placing, posted_jobs, votes
 from core.safety import check_ins, news, sos, tracking
 from core.sensing import devices
@@ -61,6 +62,7 @@ def tidy_up(db: Session, now: datetime) -> None:
     alerts.purge(db, now)
     devices.purge(db, now)
     tracking.purge(db, now)
+    passes.purge(db, now)
     unread = update(Person).where(col(Person.unread_at) < now - timedelta(hours=1))
     changed(db, unread.values(unread="", unread_at=None))
     changed(db, delete(Progress).where(col(Progress.touched_at) < now - CONVERSATIONS_KEPT))

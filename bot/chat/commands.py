@@ -21,6 +21,7 @@ ACTIONS = {
     "crew": "my_crew",
     "talk": "talk",
     "field": "field",
+    "console": "console",
     "desk": "desk",
     "status": "status",
     "round": "round",

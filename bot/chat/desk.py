@@ -115,7 +115,7 @@ def listed(turn: Turn, page: int) -> None:
 def show(turn: Turn, person_id: int) -> None:
     db, (person, walk_in) = turn.db, walk_ins.look_up(turn.db, turn.actor, person_id)
     theirs = assignments.live(db, Assignment.person_id == person_id)
-    witness = terms.name_of(db, walk_in.witness_id) if walk_in.witness_id else ""
+    witness = terms.name_of(db, walk_in.witness_id) if walk_in.witness_id else _("the web form")
     unproven = roster.unproven(walk_in) if turn.person.is_admin else []
     jobs = [(each, *job_cards.of(db, each)) for each in theirs[:PAGE]]
     turn.show(

@@ -13,7 +13,7 @@ from core.dispatch.workload import FreeTimes
 from core.incidents import current
 from core.incidents.regions import COMPASS
 from core.people import roster, traits
-from storage.tables import Assignment, Incident, Job, Need, Person, Region, Skill
+from storage.tables import Action, Assignment, Incident, Job, Need, Person, Region, Skill
 from storage.tables.people import Skilled
 from storage.values import (
     AssignmentState,
@@ -54,6 +54,7 @@ SEVERITIES = {
     Severity.SEVERE: N_("severe"),
     Severity.EXTREME: N_("extreme"),
 }
+TIME_FREE = {1: N_("1 hour"), 2: N_("2 hours"), 4: N_("4 hours"), 8: N_("All day")}
 ROLES = {
     Role.OWNER: N_("owner"),
     Role.COORDINATOR: N_("coordinator"),
@@ -206,6 +207,18 @@ def needs(db: Session, keys: Iterable[str]) -> str:
 
 def name_of(db: Session, person_id: int) -> str:
     return db.get_one(Person, person_id).name or _("Person {n}", n=person_id)
+
+
+def logged(db: Session, action: Action, now: datetime) -> tuple[str, str, str]:
+    """When, who and what."""
+    nobody = _("A rule") if action.by_rule else _("The command line")
+    who = name_of(db, action.actor_id) if action.actor_id else nobody
+    subject = name_of(db, action.subject_id) if action.subject_id else ""
+    return (
+        clock(current.latest(db), action.at, now),
+        who,
+        _(action.sentence, **action.details, person=subject),
+    )
 
 
 def contact(db: Session, person_id: int, phone: str | None = None) -> str:

@@ -15,6 +15,8 @@ def drill(
     volunteers: Annotated[int, typer.Option(min=0, max=5000, help="How many to simulate.")] = 40,
     seed: Annotated[int, typer.Option(help="The same seed gives the same drill.")] = 1,
     out: Annotated[Path, typer.Option(help="Where to leave chats and maps.")] = Path("drill-out"),
+    serve: Annotated[bool, typer.Option("--serve", help="Play a part, in a browser.")] = False,
+    port: Annotated[int | None, typer.Option(min=0, max=65_535, help="For --serve.")] = None,
 ) -> None:
     """Rehearse an incident with simulated people. It needs no token, and touches no real data."""
     with Processes(1) as planners, Processes(1) as painters:
@@ -24,4 +26,7 @@ def drill(
         from bot.drill import rehearsal, scenarios
 
         chosen = replace(scenarios.prepare(scenario, regions, reports, seed), roads=roads)
-        rehearsal.run(chosen, volunteers, seed, out, planners, painters)
+        if serve:
+            rehearsal.serve(chosen, volunteers, seed, port, planners, painters)
+        else:
+            rehearsal.run(chosen, volunteers, seed, out, planners, painters)

@@ -54,7 +54,7 @@ async def _serve(app: "App", address: str | None) -> None:
         link = await app.start()
         print(f"Muster is running as @{app.bot.username}. Press Ctrl+C to stop.", flush=True)
         if address:
-            print(f"Sensors and buildings can post to it: {address}/docs", flush=True)
+            print(f"Its map and forms are at {address}, and its API at {address}/docs", flush=True)
         if link:
             print(
                 f"Open this link to become its owner. It works once, for a day:\n{link}", flush=True
@@ -77,7 +77,7 @@ def _web(chosen: "Settings", database: "Database") -> Iterator[str | None]:
         why = f"The web server cannot listen on {chosen.http}: {cause}."
         if "http" in chosen.model_fields_set:
             raise Refused(f"{why} Change MUSTER_HTTP.") from None
-        log.warning("%s Devices cannot post until you set MUSTER_HTTP.", why)
+        log.warning("%s There is no map, console or API until you set MUSTER_HTTP.", why)
         with database.write() as db:
             preferences.note_web_address(db, None)
         yield None

@@ -96,26 +96,39 @@ def recruit(
     return volunteers
 
 
+@dataclass
+class Play:
+    stage: Stage
+    parts: list[Part]
+    watch: Callable[[], None]
+    pace: Callable[[], timedelta] = lambda: MINUTE  # how long until the jobs are woken again
+    _jobs_due: datetime | None = None
+
+    def step(self) -> datetime:
+        """Let everyone act who is due, and the bot answer. Returns when there is more to do."""
+        stage, began = self.stage, self.stage.clock()
+        for part in self.parts:
+            if part.is_due(began):
+                part.act(began)
+        self.parts = [part for part in self.parts if not part.over]
+        if stage.telegram.has_news:
+            stage.settle()
+        if self._jobs_due is None or began >= self._jobs_due:
+            self._jobs_due = began + self.pace()
+            stage.wake_jobs()
+            stage.settle()
+            self.watch()
+        soonest = min((part.wakes for part in self.parts if part.wakes), default=began)
+        return min(max(soonest, began + TICK), self._jobs_due)
+
+
 def play(
     stage: Stage,
     parts: list[Part],
     watch: Callable[[], None],
     pace: Callable[[], timedelta] = lambda: MINUTE,
 ) -> None:
-    """Until the first part is over. `pace` says how long until the jobs are woken again."""
-    lead, jobs_due = parts[0], stage.clock()
+    """Until the first part is over."""
+    lead, running = parts[0], Play(stage, parts, watch, pace)
     while not lead.over:
-        began = stage.clock()
-        for part in parts:
-            if part.is_due(began):
-                part.act(began)
-        parts = [part for part in parts if not part.over]
-        if stage.telegram.has_news:
-            stage.settle()
-        if began >= jobs_due:
-            jobs_due = began + pace()
-            stage.wake_jobs()
-            stage.settle()
-            watch()
-        soonest = min((part.wakes for part in parts if part.wakes), default=began)
-        stage.clock.move_to(min(max(soonest, began + TICK), jobs_due))
+        stage.clock.move_to(running.step())

@@ -1,21 +1,24 @@
 """One drill from start to finish, told on the terminal."""
 
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from rich.console import Console
 
-from bot.drill import director, keepsakes, scenarios
+from bot.drill import director, keepsakes, playing_page, scenarios
+from bot.drill.playing import Game
 from bot.drill.scenarios import Scenario
 from bot.drill.stage import staged
 from bot.drill.story import Story
 from bot.drill.typhoon import script
 from bot.drill.week import script as week
 from bot.drill.week.diary import Diary
+from config.errors import Refused
 from core.incidents import current
 from core.services import road_import, streets
 from storage.db import Database
@@ -32,9 +35,7 @@ def run(
         staged(database, scenario.start, planners, painters) as stage,
         Console(stderr=True).status("Setting up") as spinner,
     ):
-        if scenario.roads:
-            road_import.build(scenario.roads, Path(folder), spinner.update)
-            scenario = scenarios.on_roads(scenario, streets.extent(Path(folder)))
+        scenario = _with_roads(scenario, Path(folder), spinner.update)
         zone = ZoneInfo(current.zone_at(scenario.pin))
         story = (Diary if scenario.days > 1 else Story)(stage, lambda line: print(line, flush=True))
 
@@ -55,3 +56,34 @@ def run(
     print(f"\nEvery chat, map and GPX file is in {out}. Open these first:")
     for path, what in first:
         print(f"  {path}  ({what})")
+    print("\nTo play a part yourself, in a browser: muster drill --serve (or: make rehearse)")
+
+
+def serve(
+    scenario: Scenario,
+    size: int,
+    seed: int,
+    port: int | None,
+    planners: Executor,
+    painters: Executor,
+) -> None:
+    if scenario.by_alert or scenario.days > 1:
+        raise Refused("--serve plays the flood, or your own files. Leave out --scenario.")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Database(Path(folder), durable=False)) as database,
+        staged(database, scenario.start, planners, painters) as stage,
+        suppress(KeyboardInterrupt),
+    ):
+        with Console(stderr=True).status("Setting up") as spinner:
+            game = Game(stage, _with_roads(scenario, Path(folder), spinner.update), size, seed)
+        with playing_page.serving(game, port) as address:
+            print(f"Open {address} and play. Press Ctrl+C to stop; nothing is kept.", flush=True)
+            game.run(lambda: False)
+
+
+def _with_roads(scenario: Scenario, folder: Path, progress: Callable[[str], None]) -> Scenario:
+    if scenario.roads is None:
+        return scenario
+    road_import.build(scenario.roads, folder, progress)
+    return scenarios.on_roads(scenario, streets.extent(folder))

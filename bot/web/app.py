@@ -1,24 +1,25 @@
-"""The web application, and how it refuses."""
+"""The web application: the public pages, the console, and the API for devices."""
 
-import logging
-from collections.abc import Awaitable, Callable
+from importlib.util import find_spec
+from pathlib import Path
 
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse, RedirectResponse
+from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
 
-from bot.web import devices
-from config.errors import Refused
+from bot.web import devices, forms, guard, public, sign_in
+from bot.web.console import drawing, live, people, plan, reports
+from bot.web.site import Site
 from core.dispatch.rounds import Now
-from storage.db import Database, will_pass
+from storage.db import Database
 
-log = logging.getLogger(__name__)
-
-LARGEST_BODY = 64 * 1024
+PAGES = (public, forms, sign_in, live, plan, reports, drawing, people)
 
 
-def build(database: Database, now: Now) -> FastAPI:
+def build(database: Database, now: Now, *, fresh_seconds: float = 4) -> FastAPI:
+    """A map's picture is shared by all who ask within `fresh_seconds`."""
     # Its page of documentation takes no script from another host.
     app = FastAPIOffline(
         title="Muster",
@@ -28,39 +29,15 @@ def build(database: Database, now: Now) -> FastAPI:
         static_url="/docs/static",
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
     )
+    app.state.site = Site(database, now, fresh_seconds)
     app.include_router(devices.routes(database, now))
-    app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
-    app.middleware("http")(_guard)
-    app.exception_handler(RequestValidationError)(_malformed)
+    for module in PAGES:
+        app.include_router(module.router, include_in_schema=False)
+    leaflet = find_spec("xstatic.pkg.leaflet")
+    assert leaflet and leaflet.origin
+    app.mount("/leaflet", StaticFiles(directory=Path(leaflet.origin).parent / "data"))
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    app.middleware("http")(guard.guard)
+    app.exception_handler(RequestValidationError)(guard.malformed)
+    app.exception_handler(HTTPException)(guard.turned_away)
     return app
-
-
-async def _guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
-    if "transfer-encoding" in request.headers:
-        return _refusal(411, "Send a Content-Length, not a chunked body.")
-    if int(request.headers.get("content-length", 0)) > LARGEST_BODY:
-        return _refusal(413, f"The body is over {LARGEST_BODY // 1024} kB.")
-    # Small devices, and curl, often call their JSON something else.
-    headers = [pair for pair in request.scope["headers"] if pair[0] != b"content-type"]
-    request.scope["headers"] = [*headers, (b"content-type", b"application/json")]
-    try:
-        return await answer(request)
-    except Refused as refusal:
-        return _refusal(422, str(refusal))
-    except Exception as failure:
-        if not will_pass(failure):
-            log.exception("A web request failed")
-        return _refusal(503, "That could not be stored. Send it again in a moment.")
-
-
-def _malformed(_request: Request, error: RequestValidationError) -> Response:
-    """FastAPI's own answer repeats the input, and fails if that is not valid JSON."""
-    faults = []
-    for fault in error.errors()[:5]:
-        where = ".".join(part for part in fault["loc"][1:] if isinstance(part, str))
-        faults.append(f"{where[:60] or 'body'}: {fault['msg'].removeprefix('Value error, ')}.")
-    return _refusal(422, " ".join(faults))
-
-
-def _refusal(status: int, why: str) -> Response:
-    return JSONResponse({"detail": why.encode(errors="replace").decode()}, status)

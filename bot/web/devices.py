@@ -7,7 +7,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from sqlmodel import Session
 
 from bot.web import device_models as models
-from bot.web.limits import PerMinute
+from bot.web.limits import Allowance
 from core.alerts import threats
 from core.dispatch.rounds import Now
 from core.sensing import devices
@@ -48,7 +48,7 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 
 def routes(database: Database, now: Now) -> APIRouter:
     router = APIRouter(prefix="/api/v1", tags=["Devices"], responses=_REFUSALS)
-    limit = PerMinute(MOST_A_MINUTE)
+    limit = Allowance(MOST_A_MINUTE)
 
     def admit(key: Key, route: str) -> None:
         """Before any write, so that a stranger never waits for the database, or makes it wait."""

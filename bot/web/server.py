@@ -26,6 +26,7 @@ def serving(app: Any, listener: socket.socket, **options: Any) -> Iterator[str]:
         log_config=None,
         lifespan="off",
         server_header=False,
+        access_log=False,  # addresses hold sign-in links and positions
         timeout_graceful_shutdown=3,
         **options,
     )

@@ -58,10 +58,7 @@ def unfinished(db: Session) -> Sequence[Round]:
 
 
 def decide(db: Session, actor: Actor, round_id: int, approve: bool, now: datetime) -> None:
-    incident = current.managed_by(db, actor)
-    round_ = held(db)
-    if round_ is None or round_.id != round_id:
-        raise Refused(_("That plan was already approved, discarded or replaced. See /status."))
+    incident, round_ = current.managed_by(db, actor), _still_held(db, round_id)
     if approve and now > round_.at + HELD_FOR:
         raise Refused(_("That plan is over half an hour old. Send /round for a fresh one."))
     if approve:
@@ -71,6 +68,30 @@ def decide(db: Session, actor: Actor, round_id: int, approve: bool, now: datetim
         incident.next_round_at = now + timedelta(minutes=incident.every_minutes)
     did = N_("approved round {n}") if approve else N_("discarded round {n}")
     authority.record(db, actor, now, did, n=round_.id)
+
+
+def amend(
+    db: Session, actor: Actor, round_id: int, person_id: int, stop_id: int | None, now: datetime
+) -> None:
+    """Take one stop off someone's tour in a held plan, or with none, their whole part in it."""
+    current.managed_by(db, actor)
+    round_, kept = _still_held(db, round_id), []
+    for tour in plans.proposals_of(round_):
+        if person_id in tour.people and stop_id in tour.stop_ids:
+            tour.stop_ids.remove(stop_id)
+            tour.value -= db.get_one(Stop, stop_id).value
+        if tour.stop_ids and (stop_id or person_id not in tour.people):
+            kept.append(tour.model_dump(mode="json"))
+    round_.proposals = kept
+    round_.placements = [e for e in round_.placements if stop_id or e["person_id"] != person_id]
+    authority.record(db, actor, now, N_("changed round {n}"), n=round_id)
+
+
+def _still_held(db: Session, round_id: int) -> Round:
+    round_ = held(db)
+    if round_ is None or round_.id != round_id:
+        raise Refused(_("That plan was already approved, discarded or replaced. See /status."))
+    return round_
 
 
 def discard(round_: Round) -> None:

@@ -14,7 +14,7 @@ from core import authority, notices
 from core.authority import COMMAND_LINE, Actor
 from core.people import accounts
 from storage.db import changed
-from storage.tables import Invite, Person, Volunteer
+from storage.tables import Invite, Pass, Person, Volunteer
 from storage.values import ADMINS, Role
 
 INVITE_LASTS = timedelta(hours=24)
@@ -84,6 +84,7 @@ def dismiss(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
         db, actor, now, N_("removed {person} as {role}"), subject=person.id, role=person.role
     )
     _cancel_invites(db, person.id)
+    changed(db, delete(Pass).where(col(Pass.person_id) == person.id))
     _give_role(db, person, None)
 
 

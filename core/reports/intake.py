@@ -1,4 +1,4 @@
-"""Taking a new report, from a person or a device."""
+"""Taking a new report, from a person, the web or a device."""
 
 import secrets
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from config.language import _
 from core.authority import Actor
 from core.field import tours
 from core.incidents import current
-from core.reports import additions, duplicates, emergencies, placing, votes
+from core.reports import additions, cases, duplicates, emergencies, placing, votes
 from storage.tables import Device, Person, Report
 from storage.values import Category, News, Position
 
@@ -59,6 +59,28 @@ def from_person(db: Session, actor: Actor, name: str, filing: Filing, now: datet
     return Filed(report, True)
 
 
+def from_the_web(
+    db: Session, secret: str, name: str, contact: str | None, filing: Filing, now: datetime
+) -> Report:
+    """From someone whom the bot cannot answer. The same secret again adds nothing."""
+    if earlier := db.exec(
+        select(Report).where(cases.of_today(db), Report.key == f"w{secret}")
+    ).first():
+        return earlier
+    person = Person(name=name, reachable=False, created_at=now)
+    db.add(person)
+    db.flush()
+    report = _file(
+        db,
+        filing,
+        {"key": f"w{secret}", "reporter_id": person.id, "contact": contact, "told": News.RECEIVED},
+        now,
+    )
+    if not filing.private:
+        report.ask_at = now + votes.ASKED_AFTER
+    return report
+
+
 def from_device(db: Session, device: Device, its_id: str, filing: Filing, now: datetime) -> Filed:
     if folded := _limit(db, Report.device_id == device.id, MOST_FROM_THE_FIELD, filing, now):
         return folded
@@ -91,14 +113,14 @@ def _limit(db: Session, theirs: Any, most: int, filing: Filing, now: datetime) -
 def _file(db: Session, filing: Filing, source: dict[str, Any], now: datetime) -> Report:
     incident = current.find(db)
     copied = ("title", "place", "text", "people", "private", "second_hand")
+    origin: dict[str, Any] = {"key": "m" + secrets.token_hex(12)} | source
     report = Report(
         incident_id=incident.id if incident else None,
-        key="m" + secrets.token_hex(12),
         categories=list(filing.categories),
         kind=filing.categories[0],
         reported_at=now,
         **{name: getattr(filing, name) for name in copied},
-        **source,
+        **origin,
     )
     db.add(report)
     db.flush()

@@ -73,6 +73,14 @@ def sheet(template: str, data_folder: Path | None, bounds: Bounds) -> Sheet | No
     return Sheet(joined, (west, south, east, north))
 
 
+def one(template: str, data_folder: Path | None, tile: Tile) -> "Image | None":
+    cache = data_folder / "tiles" if data_folder else None
+    image, is_new = _tile(template, tile, cache, time.monotonic() + PICTURE_SECONDS)
+    if cache and is_new:
+        _trim(cache)
+    return image
+
+
 def fault(template: str, around: Bounds | None) -> str | None:
     """Why the server gives no tile, if it does not."""
     zoom, columns, rows = _grid(around) if around else (0, [0], [0])

@@ -15,7 +15,7 @@ from storage.tables.dispatch import (
 from storage.tables.field import Fix, Sos, Zone, ZoneWarned
 from storage.tables.incidents import Action, Handover, Incident, Region, Stop
 from storage.tables.jobs import Job, Waiter
-from storage.tables.people import Invite, Need, Person, Progress, Skill, Volunteer, WalkIn
+from storage.tables.people import Invite, Need, Pass, Person, Progress, Skill, Volunteer, WalkIn
 from storage.tables.reports import Addition, Import, Report, Vote
 from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow
 
@@ -42,6 +42,7 @@ __all__ = [
     "Lookup",
     "Need",
     "OutboxRow",
+    "Pass",
     "Person",
     "Preference",
     "Progress",

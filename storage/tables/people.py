@@ -64,8 +64,10 @@ class WalkIn(Skilled, table=True):
 
     person_id: int = link("person", primary_key=True, index=False)
     consented_at: datetime
-    witness_id: int | None = link("person", index=False)  # who heard them consent
+    witness_id: int | None = link("person", index=False)  # who heard them consent; NULL on the web
     code_digest: str | None = Field(default=None, unique=True)  # of their link to Telegram
+    # Their other answers, if they signed up on the web.
+    profile: dict[str, Any] | None = json(default=None, repr=False)
 
 
 class Skill(SQLModel, table=True):
@@ -91,6 +93,17 @@ class Invite(Row, table=True):
     made_by: int | None = link("person", default=None)
     expires_at: datetime
     used_by: int | None = link("person", default=None)
+
+
+class Pass(Row, table=True):
+    """A way into the console: a link that works once, or the session that it opened."""
+
+    __tablename__ = "console_pass"
+
+    person_id: int = link("person")
+    digest: str = Field(unique=True)
+    is_link: bool
+    expires_at: datetime
 
 
 class Progress(Row, table=True):

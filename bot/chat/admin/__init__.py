@@ -22,6 +22,7 @@ from bot.chat.admin import (
     set_up,
     team,
     triage,
+    web,
     zones,
 )
 
@@ -47,5 +48,6 @@ __all__ = [
     "set_up",
     "team",
     "triage",
+    "web",
     "zones",
 ]

@@ -75,6 +75,7 @@ def help_text() -> str:
         _("/report, /needhelp – enter one that came by phone"),
         _("/jobs – post or change a job; or send its reference, such as J3"),
         _("/field – who is out, danger zones, calling people back"),
+        _("/console – all of it on one screen, in a browser"),
         _("/desk – walk-ins, the poster and crew sheets"),
         _("/round – run a round now"),
         _("/call – ask for volunteers"),
@@ -106,7 +107,11 @@ def more(turn: Turn) -> None:
             ],
             [button(_("Alerts"), "alerts", 0), button(_("Sensors"), "devices", 0)],
             [button(_("Groups for calls"), "channels", 0), button(_("Admins"), "admins", 0)],
-            [button(_("Address search"), "addresses"), button(_("Log"), "log", 0)],
+            [
+                button(_("Web"), "web"),
+                button(_("Address search"), "addresses"),
+                button(_("Log"), "log", 0),
+            ],
             back("home"),
         ],
     )
@@ -120,15 +125,8 @@ def status(turn: Turn) -> None:
 
 @admin_action("log")
 def log(turn: Turn, page: int) -> None:
-    db, incident = turn.db, current.latest(turn.db)
-    shown = authority.log(db, turn.actor, page * PAGE, PAGE + 1)
-    entries = []
-    for each in shown[:PAGE]:
-        nobody = _("A rule") if each.by_rule else _("The command line")
-        who = terms.name_of(db, each.actor_id) if each.actor_id else nobody
-        subject = terms.name_of(db, each.subject_id) if each.subject_id else ""
-        did = _(each.sentence, **each.details, person=subject)
-        entries.append(f"{terms.clock(incident, each.at, turn.now)} {who} {did}")
+    shown = authority.log(turn.db, turn.actor, page * PAGE, PAGE + 1)
+    entries = [" ".join(terms.logged(turn.db, each, turn.now)) for each in shown[:PAGE]]
     turn.show(
         terms.lines(*entries) or _("Nothing yet."),
         heading=_("What admins did, newest first"),

@@ -1,6 +1,9 @@
 """Finding a volunteer, and what an admin can do about one."""
 
 from collections.abc import Sequence
+from datetime import datetime
+
+from sqlmodel import Session
 
 from bot.chat import actions, terms
 from bot.chat.actions import PAGE, admin_action, back, button, in_rows, pager
@@ -103,7 +106,7 @@ def show(turn: Turn, person_id: int) -> None:
     worked = (incident := current.latest(db)) and hours.minutes_of(db, incident, person_id)
     turn.show(
         terms.lines(
-            _sentence(_standing(turn, person, volunteer))
+            _sentence(standing(turn.db, turn.now, person, volunteer))
             if not tour
             else _(
                 "{region}: {state}, {done} of {stops} seen.",
@@ -260,8 +263,8 @@ def bar(turn: Turn, person_id: int, barred: bool) -> None:
 def _buttons(turn: Turn, people: Sequence[Person]) -> list[list[Button]]:
     rows = []
     for person in people[:PAGE]:
-        standing = _standing(turn, person, turn.db.get_one(Volunteer, person.id))
-        rows.append([button(f"{terms.clip(person.name, 24)} – {standing}", "person", person.id)])
+        state = standing(turn.db, turn.now, person, turn.db.get_one(Volunteer, person.id))
+        rows.append([button(f"{terms.clip(person.name, 24)} – {state}", "person", person.id)])
     return rows
 
 
@@ -269,9 +272,9 @@ def _sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _standing(turn: Turn, person: Person, volunteer: Volunteer) -> str:
-    if assignment := assignments.active_for(turn.db, person.id):
-        return f"{_(terms.STATES[assignment.state])}, {terms.work(turn.db, assignment)}"
+def standing(db: Session, now: datetime, person: Person, volunteer: Volunteer) -> str:
+    if assignment := assignments.active_for(db, person.id):
+        return f"{_(terms.STATES[assignment.state])}, {terms.work(db, assignment)}"
     if person.concern:
         return _("not known to be safe")
     if person.barred:
@@ -280,5 +283,5 @@ def _standing(turn: Turn, person: Person, volunteer: Volunteer) -> str:
         return _("unreachable")
     if volunteer.paused:
         return _("paused")
-    resting = volunteer.rests_until and volunteer.rests_until > turn.now
+    resting = volunteer.rests_until and volunteer.rests_until > now
     return _("resting") if resting else _("on standby")

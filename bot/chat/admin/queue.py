@@ -14,7 +14,7 @@ from storage.values import Belief
 
 MOST_SAID = 30
 
-_PILES = {
+PILES = {
     Pile.TO_DO: N_("To do"),
     Pile.UNATTENDED: N_("Unattended"),
     Pile.UNPLACED: N_("To locate"),
@@ -30,7 +30,7 @@ def listed(turn: Turn, pile: Pile = Pile.TO_DO, page: int = 0) -> None:
     counts = queue.counts(turn.db)
     others = [
         button(f"{_(label)} ({counts[each]:,})", "queue", each, 0)
-        for each, label in _PILES.items()
+        for each, label in PILES.items()
         if each is not pile and counts[each]
     ]
     order = (
@@ -40,7 +40,7 @@ def listed(turn: Turn, pile: Pile = Pile.TO_DO, page: int = 0) -> None:
     )
     turn.show(
         f"{order} {_('To find one, send its reference, such as R12.')}" if shown else _("None."),
-        heading=_("Reports. {pile}: {n:,}", pile=_(_PILES[pile]), n=counts[pile]),
+        heading=_("Reports. {pile}: {n:,}", pile=_(PILES[pile]), n=counts[pile]),
         buttons=[
             *(
                 [button(_label(each), "card", At.of(each, pile, place))]

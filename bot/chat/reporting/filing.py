@@ -31,7 +31,7 @@ LONGEST_PLACE = 500
 
 Kinds = Mapping[str, tuple[str, tuple[Category, ...]]]
 
-_NEEDS: Kinds = {
+NEEDS: Kinds = {
     "trapped": (N_("Trapped or in danger"), (Category.EMERGENCY,)),
     "hurt": (N_("Badly hurt or very ill"), (Category.EMERGENCY,)),
     "missing": (N_("Someone is missing"), (Category.EMERGENCY,)),
@@ -40,7 +40,7 @@ _NEEDS: Kinds = {
     "supplies": (N_("Food, water or shelter"), (Category.VITAL_LINES,)),
     "other": (N_("Something else"), (Category.OTHER,)),
 }
-_SIGHTS: Kinds = {
+SIGHTS: Kinds = {
     "danger": (N_("People in danger"), (Category.EMERGENCY,)),
     "hazard": (N_("Flood, fire or landslide"), (Category.HAZARD,)),
     "damage": (N_("Damage or blocked road"), (Category.INFRASTRUCTURE,)),
@@ -69,7 +69,7 @@ def _file(kinds: Kinds, turn: Turn, answers: Answers) -> None:
         position=found(place).position if place else None,
         place=terms.clip(answers.get("words", ""), LONGEST_PLACE),
         text=" ".join(each.text for each in kept if each.text),
-        private=kinds is _NEEDS,
+        private=kinds is NEEDS,
         second_hand=answers.get("who") == "other",
     )
     try:
@@ -104,12 +104,12 @@ def _conversation(name: str, kinds: Kinds, what: str) -> Conversation:
             Step("kind", what, Keeping(OneOf(labels, width=2, exact=True, as_keys=True))),
         ),
         finish=partial(_file, kinds),
-        lasting=kinds is _NEEDS,
+        lasting=kinds is NEEDS,
     )
 
 
-NEED_HELP = _conversation("need_help", _NEEDS, N_("What is wrong? Press the closest."))
-REPORT = _conversation("report", _SIGHTS, N_("What is it? Press the closest."))
+NEED_HELP = _conversation("need_help", NEEDS, N_("What is wrong? Press the closest."))
+REPORT = _conversation("report", SIGHTS, N_("What is it? Press the closest."))
 CONVERSATIONS = (NEED_HELP, REPORT)
 
 
@@ -172,4 +172,4 @@ def rescue(db: Session, now: datetime) -> None:
             turn = Turn(db, now, db.get_one(Person, row.person_id), "", row.answers["name"])
             talk = conversation.Talk(turn, row)
             talk.end()
-            _file(_NEEDS, turn, talk.scene.answers)
+            _file(NEEDS, turn, talk.scene.answers)

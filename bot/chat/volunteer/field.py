@@ -108,7 +108,10 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
 
 @action("accept")
 def accept(turn: Turn, assignment_id: int) -> None:
-    if not offers.accept(turn.db, turn.actor, assignment_id, turn.now):
+    if offers.accept(turn.db, turn.actor, assignment_id, turn.now):
+        if walking := tours.walked_by(turn.db, turn.actor):  # it may have lost stops as an offer
+            tours.retrace(turn.db, walking, turn.now, show=True)
+    else:
         turn.say(
             _(
                 "That tour no longer fits your place, travel or time, or the daylight. "

@@ -8,7 +8,7 @@ from bot.chat.turn import Turn
 from bot.chat.volunteer import home
 from config.errors import Refused
 from config.language import N_, _
-from core.desk import merging
+from core.desk import merging, online
 from core.incidents import current
 from core.people import traits, volunteers
 from core.people.volunteers import Profile
@@ -87,7 +87,7 @@ QUESTIONS = (
     Step(
         "hours",
         N_("How long are you free?"),
-        OneOf({1: N_("1 hour"), 2: N_("2 hours"), 4: N_("4 hours"), 8: N_("All day")}, width=2),
+        OneOf(terms.TIME_FREE, width=2),
         agreed,
     ),
 )
@@ -115,6 +115,10 @@ def _finish(turn: Turn, answers: Answers) -> None:
         merging.claim(turn.db, turn.actor, walk_in_id, turn.now)
     else:
         merging.suggest(turn.db, turn.person)
+    _welcome(turn)
+
+
+def _welcome(turn: Turn) -> None:
     thanks = _("Thank you, {name}. You are signed up.", name=turn.person.name)
     home.standing(turn, thanks, button(_("Say which days and hours"), "free_times"))
 
@@ -156,4 +160,9 @@ def join_from_desk(turn: Turn, code: str) -> None:
         return
     if talk := conversation.current(turn):
         talk.end()
-    SIGN_UP.begin(turn, walk_in=walk_in_id, skills=turn.db.get_one(WalkIn, walk_in_id).skills)
+    walk_in = turn.db.get_one(WalkIn, walk_in_id)
+    if walk_in.profile:
+        online.enrol(turn.db, turn.actor, walk_in, turn.now)
+        _welcome(turn)
+    else:
+        SIGN_UP.begin(turn, walk_in=walk_in_id, skills=walk_in.skills)

@@ -229,6 +229,22 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_call_incident_id"), ["incident_id"], unique=False)
 
     op.create_table(
+        "console_pass",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("digest", sa.String(), nullable=False),
+        sa.Column("is_link", sa.Boolean(), nullable=False),
+        sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["person_id"], ["person.id"], name=op.f("fk_console_pass_person_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_console_pass")),
+        sa.UniqueConstraint("digest", name=op.f("uq_console_pass_digest")),
+    )
+    with op.batch_alter_table("console_pass", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_console_pass_person_id"), ["person_id"], unique=False)
+
+    op.create_table(
         "crew",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("leader_id", sa.Integer(), nullable=True),
@@ -497,6 +513,7 @@ def upgrade() -> None:
         sa.Column("consented_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("witness_id", sa.Integer(), nullable=True),
         sa.Column("code_digest", sa.String(), nullable=True),
+        sa.Column("profile", sa.JSON(none_as_null=True), nullable=True),
         sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_walk_in_person_id")),
         sa.ForeignKeyConstraint(["witness_id"], ["person.id"], name=op.f("fk_walk_in_witness_id")),
         sa.PrimaryKeyConstraint("person_id", name=op.f("pk_walk_in")),

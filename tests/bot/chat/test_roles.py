@@ -42,6 +42,7 @@ MAY = [
     """),
     (ADMINS | {"leader", "member"}, "talk_to"),
     (ADMINS, """
+        console web
         end_sos end_sos_now field field_map lift_zone mark_zone recall_all recall_all_now
         recall_from sos take_sos try_again zone zone_at_report zone_at_stop zone_of_alert zones
         add_device add_feed add_host add_region add_rule add_trait addresses admins aim alert
@@ -56,7 +57,7 @@ MAY = [
         score scores send_crew sent set set_region set_up situation skill split splits start_alert
         status table take_over type types verify what_if why wind_down write
     """),
-    (OWNER, "invite dismiss dismiss_now search"),
+    (OWNER, "invite dismiss dismiss_now search public_map"),
 ]  # fmt: skip
 
 

@@ -1,0 +1,140 @@
+"""The rehearsal's page. These routes exist only on the drill's own server, on this computer."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from starlette.middleware.trustedhost import TrustedHostMiddleware
+
+from bot.drill.playing import ROLES, SPEEDS, Game
+from bot.drill.standin.chats import Message
+from bot.drill.standin.server import HOST
+from bot.web import app, server, sign_in
+from bot.web.forms import Filled, Sent
+from bot.web.site import page
+from config.errors import Refused
+from core import preferences
+from core.authority import Actor
+from core.people import accounts, passes
+
+MOST_SHOWN = 80
+USUAL_PORT = 8088
+
+
+def _role(role: str) -> str:
+    if role not in ROLES:
+        raise HTTPException(404, "There is no such part to play.")
+    return role
+
+
+Role = Annotated[str, Depends(_role)]
+
+
+@contextmanager
+def serving(game: Game, port: int | None) -> Iterator[str]:
+    """Yields the page's address."""
+    site = app.build(game.stage.database, game.stage.clock, fresh_seconds=1)
+    site.include_router(_routes(game), include_in_schema=False)
+    site.add_middleware(TrustedHostMiddleware, allowed_hosts=[HOST, "localhost"])
+    try:
+        listener = server.listen(f"{HOST}:{USUAL_PORT if port is None else port}")
+    except OSError:
+        if port is not None:
+            raise Refused(f"Port {port} is taken. Choose another with --port.") from None
+        listener = server.listen(f"{HOST}:0")
+    with server.serving(site, listener) as address:
+        with game.stage.database.write() as db:
+            preferences.note_web_address(db, address)
+        yield f"{address}/rehearsal"
+
+
+def _routes(game: Game) -> APIRouter:
+    router, stage = APIRouter(prefix="/rehearsal"), game.stage
+
+    @router.get("")
+    def rehearsal(
+        request: Request, part: Annotated[str, Query(alias="as")] = "volunteer"
+    ) -> Response:
+        response = page(request, "rehearsal", role=_role(part), roles=ROLES, speeds=SPEEDS)
+        with stage.database.write() as db:
+            player = accounts.find(db, game.phones["coordinator"].id)
+            if (
+                player
+                and player.is_admin
+                and not passes.holder(
+                    db, request.cookies.get(sign_in.cookie(request), ""), stage.clock()
+                )
+            ):
+                sign_in.open_session(
+                    request,
+                    response,
+                    db,
+                    passes.new_link(db, Actor(player.id), stage.clock()),
+                    stage.clock(),
+                )
+        return response
+
+    @router.get("/{role}")
+    def phone(role: Role) -> dict[str, Any]:
+        chat = game.phones[role].chat
+        with stage.telegram.changed:
+            messages, keys = list(chat.shown.values())[-MOST_SHOWN:], chat.keys
+        return {
+            "clock": f"{stage.clock().astimezone(game.zone):%H:%M:%S}",
+            "speed": game.speed,
+            "messages": [_shown(each) for each in messages],
+            "keys": [[key["text"] for key in row] for row in keys],
+        }
+
+    @router.get("/{role}/{message_id}")
+    def picture(role: Role, message_id: int) -> Response:
+        message = game.phones[role].chat.shown.get(message_id)
+        return Response(message and message.photo, media_type="image/png")
+
+    @router.post("/{role}", status_code=204)
+    def act(role: Role, form: Sent) -> None:
+        with stage.telegram.changed:
+            _act(game, role, form)
+
+    return router
+
+
+def _act(game: Game, role: str, form: Filled) -> None:
+    phone, what, value = game.phones[role], form["do"], form["value"]
+    key = next(
+        (key for row in phone.chat.keys for key in row if what == "key" and key["text"] == value),
+        {},
+    )
+    if what == "speed":
+        game.speed = form.one_of("value", SPEEDS, "") or 0
+    elif what == "locate" or key.get("request_location"):
+        phone.share_location(game.place_of(role))
+    elif key.get("request_contact"):
+        phone.share_contact()
+    elif what == "press":
+        message = phone.chat.shown.get(sign_in.number(form["message"]))
+        buttons = (
+            [each for row in message.buttons for each in row if each["text"] == value]
+            if message
+            else []
+        )
+        if message and buttons and "callback_data" in buttons[0]:
+            phone.press_on(message, buttons[0])
+    elif value.strip():
+        phone.say(value[:4_096])
+
+
+def _shown(message: Message) -> dict[str, Any]:
+    extra = (
+        f"📍 {message.position}" if message.position else "",
+        f"📎 {message.file[0]}" if message.file else "",
+        f"({message.medium})" if message.medium else "",
+    )
+    return {
+        "id": message.id,
+        "own": not message.from_bot,
+        "text": "\n".join(filter(None, (*extra, message.text))),
+        "photo": bool(message.photo),
+        "buttons": [[each["text"] for each in row] for row in message.buttons],
+    }

@@ -1,0 +1,1 @@
+"""The admins' pages. They call the same use cases as chat."""

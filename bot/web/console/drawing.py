@@ -1,0 +1,96 @@
+"""Drawing regions and danger zones. Clicks on the map only fill in a list that can be typed."""
+
+import shapely
+from fastapi import APIRouter, Response
+from shapely.geometry.base import BaseGeometry
+
+from bot.chat.notices import danger
+from bot.web.forms import Filled
+from bot.web.public import backdrop
+from bot.web.sign_in import Admin, Checked, Id, Visit
+from config.errors import Refused
+from config.language import N_, _
+from core import geometry
+from core.geometry import Plane, Points
+from core.incidents import current, regions, terrain
+from core.safety import zones
+from storage.formats.coordinates import typed_position
+from storage.formats.geojson import LONGEST_NAME
+from storage.formats.text import decimal
+from storage.values import Danger
+
+router = APIRouter(prefix="/console")
+
+WIDEST_KM = 400
+KINDS = {
+    Danger.NO_ENTRY: N_("No entry: nobody goes in or through"),
+    Danger.CAUTION: N_("Caution: nobody goes in alone"),
+    "region": N_("A region, to be surveyed"),
+}
+
+
+@router.get("/draw")
+def board(visit: Admin) -> Response:
+    return _board(visit, Filled())
+
+
+@router.post("/draw")
+def draw(visit: Admin, form: Checked) -> Response:
+    kind, name = (
+        form.one_of("kind", KINDS, _("Choose what it is.")),
+        form.words("name", LONGEST_NAME, _("Give it a name.")),
+    )
+    try:
+        outline = _outline(form)
+    except Refused as fault:
+        form.faults["corners"] = str(fault)
+    if form.faults:
+        return _board(visit, form)
+    try:
+        if isinstance(kind, Danger):
+            visit.do(zones.mark, [zones.Marking(name, kind, outline)])
+        else:
+            visit.do(regions.add_area, regions.Area(name, outline))
+    except Refused as fault:
+        form.faults["name"] = str(fault)
+        return _board(visit, form)
+    return visit.go("console/draw")
+
+
+@router.post("/zones/{zone_id}")
+def lift(visit: Admin, zone_id: Id, form: Checked) -> Response:
+    visit.do(zones.lift, zone_id)
+    return visit.go("console/draw")
+
+
+def _outline(form: Filled) -> BaseGeometry:
+    corners = []
+    for n, line in enumerate(filter(str.strip, form["corners"].splitlines()), 1):
+        if (corner := typed_position(line)) is None:
+            raise Refused(_("Line {n} is not a latitude and a longitude.", n=n))
+        corners.append(corner)
+    if len(corners) == 1 and 10 <= (metres := decimal(form["radius"]) or 0) <= 500 * WIDEST_KM:
+        return geometry.circle(corners[0], metres / 1000)
+    if len(corners) < 3:
+        raise Refused(_("Give three corners or more, or one point and a radius of 10 m or more."))
+    plane = Plane(corners[0])
+    flat = shapely.Polygon(plane.project(Points.of(corners)))
+    if not flat.is_valid or flat.area < 1e-4:
+        raise Refused(_("That outline crosses itself, or has no area. Go round it in order."))
+    if flat.hausdorff_distance(shapely.Point(0, 0)) > WIDEST_KM:
+        raise Refused(_("That is over {n} km across. Is one corner mistyped?", n=WIDEST_KM))
+    return plane.lift(flat)
+
+
+def _board(visit: Visit, form: Filled) -> Response:
+    with visit.site.database.read() as db:
+        standing = terrain.zones(db, current.managed_by(db, visit.actor).id)
+        listed = {each.id: danger.title(each) for each in standing}
+        return visit.page(
+            "draw",
+            422 if form.faults else 200,
+            form=form,
+            kinds=KINDS,
+            zones=listed,
+            **backdrop(db),
+        )

@@ -1,0 +1,99 @@
+"""Reviewing a round's plan on the map, changing it, and approving it."""
+
+from collections.abc import Iterator
+
+from fastapi import APIRouter, Response
+from sqlmodel import Session, col, select
+
+from bot.chat import terms
+from bot.web import layers
+from bot.web.public import GEOJSON, backdrop
+from bot.web.sign_in import Admin, Checked, Id, number
+from config.language import _
+from core import status
+from core.dispatch import plans, rounds
+from core.incidents import current, settings, terrain
+from storage.tables import Round, Stop
+from storage.values import Category
+
+router = APIRouter(prefix="/console")
+
+
+@router.get("/plan")
+def review(visit: Admin) -> Response:
+    with visit.site.database.read() as db:
+        incident, held = current.managed_by(db, visit.actor), rounds.held(db)
+        sent = status.sent_by(db, visit.actor, held) if held else []
+        return visit.page(
+            "plan",
+            db=db,
+            incident=incident,
+            held=held,
+            sent=sent,
+            stops=_stops(db, held) if held else {},
+            tours=plans.proposals_of(held) if held else [],
+            **backdrop(db),
+        )
+
+
+@router.get("/plan.geojson")
+def on_the_map(visit: Admin) -> Response:
+    with visit.site.database.read() as db:
+        held = rounds.held(db)
+        features = (
+            [
+                *_features(db, held),
+                *layers.dangers(db, current.require(db), visit.site.now(), public=False),
+            ]
+            if held
+            else []
+        )
+    return Response(layers.collection(features, visit.site.now()), media_type=GEOJSON)
+
+
+@router.post("/plan")
+def make(visit: Admin, form: Checked) -> Response:
+    if form["do"] == "run":
+        visit.do(rounds.ask_for)
+    else:
+        visit.do(settings.set_approval, form["do"] == "hold")
+    return visit.go("console/plan")
+
+
+@router.post("/plan/{round_id}")
+def decide(visit: Admin, round_id: Id, form: Checked) -> Response:
+    if form["do"] in ("approve", "discard"):
+        visit.do(rounds.decide, round_id, form["do"] == "approve")
+        return visit.go("console")
+    person, _dot, stop = form["do"].partition(".")
+    visit.do(rounds.amend, round_id, number(person), number(stop) if stop else None)
+    return visit.go("console/plan")
+
+
+def _stops(db: Session, held: Round) -> dict[int, Stop]:
+    ids = [id_ for tour in plans.proposals_of(held) for id_ in tour.stop_ids]
+    return {each.id: each for each in db.exec(select(Stop).where(col(Stop.id).in_(ids)))}
+
+
+def _features(db: Session, held: Round) -> Iterator[layers.Feature]:
+    stops, land = _stops(db, held), terrain.of(db, current.require(db))
+    for tour in plans.proposals_of(held):
+        names = ", ".join(terms.name_of(db, each) for each in tour.people)
+        way = [tour.start, *(stops[id_].position for id_ in tour.stop_ids)]
+        for leg in filter(
+            None, land.ground(tour.travel, alone=not tour.mate).along(way, tour.legs)
+        ):
+            yield layers.feature("tour", leg.positions, names, road=leg.by_road)
+        yield layers.feature(
+            "person", tour.start, names, _("Starts here"), state="stale", metres=None
+        )
+        for n, id_ in enumerate(tour.stop_ids, 1):
+            title = _("Stop {n} of {names}", n=n, names=names)
+            kinds = map(terms.category, stops[id_].categories)
+            yield layers.feature(
+                "report",
+                stops[id_].position,
+                title,
+                *kinds,
+                urgent=Category.EMERGENCY in stops[id_].categories,
+            )

@@ -1,0 +1,124 @@
+"""The queue of reports, and deciding about one."""
+
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from bot.chat.admin.queue import PILES
+from bot.chat.notices import cards
+from bot.web.forms import Filled
+from bot.web.public import backdrop
+from bot.web.sign_in import Admin, Checked, Id, Page, Visit, number
+from config.errors import Refused
+from config.language import _
+from core.dispatch.broadcasts import LONGEST
+from core.reports import cases, duplicates, emergencies, queue, triage
+from core.reports.queue import Pile
+from storage.values import Category
+
+router = APIRouter(prefix="/console/reports")
+
+PAGE = 30
+_PLAIN = {
+    "verify": triage.verify,
+    "reject": triage.reject,
+    "resolve": triage.resolve,
+    "reopen": triage.reopen,
+    "keep_apart": triage.keep_apart,
+}
+
+
+@router.get("")
+def listed(visit: Admin, pile: Pile = Pile.TO_DO, page: Page = 0) -> Response:
+    with visit.site.database.read() as db:
+        found = queue.listed(db, visit.actor, pile, page * PAGE, PAGE + 1)
+        rows = [
+            (each, cards.gist(each, 120), cards.source(db, each, visit.site.now()))
+            for each in found[:PAGE]
+        ]
+        return visit.page(
+            "reports",
+            rows=rows,
+            more=len(found) > PAGE,
+            page=page,
+            pile=pile,
+            piles=PILES,
+            counts=queue.counts(db),
+        )
+
+
+@router.get("/{report_id}")
+def show(visit: Admin, report_id: Id) -> Response:
+    return _card(visit, report_id, Filled())
+
+
+@router.post("/{report_id}")
+def decide(visit: Admin, report_id: Id, form: Checked) -> Response:
+    try:
+        _decide(visit, triage.Seen(report_id, number(form["version"])), form)
+    except cases.Outdated as why:
+        return _card(
+            visit, report_id, form, _("{why} Nothing was done. This is how it stands now.", why=why)
+        )
+    except Refused as why:
+        return _card(visit, report_id, form, str(why))
+    return visit.go(f"console/reports/{report_id}")
+
+
+def _decide(visit: Visit, seen: triage.Seen, form: Filled) -> None:
+    match form["do"]:
+        case name if name in _PLAIN:
+            visit.do(_PLAIN[name], seen)
+        case "category":
+            visit.do(
+                triage.recategorise,
+                seen,
+                _valid(form, form.one_of("category", Category, _("Choose a category."))),
+            )
+        case "move":
+            visit.do(
+                triage.move,
+                seen,
+                _valid(form, form.position("place"), _("Click the map, or type coordinates.")),
+            )
+        case "merge":
+            visit.do(
+                triage.merge, seen, triage.Seen(number(form["twin"]), number(form["twin_version"]))
+            )
+        case "write":
+            visit.do(
+                triage.write,
+                seen.report_id,
+                _valid(form, form.words("text", LONGEST, _("Type the message."))),
+            )
+        case "passed":
+            visit.do(emergencies.pass_on, seen.report_id)
+        case "send_crew":
+            visit.do(emergencies.send_crew, seen.report_id)
+        case _:
+            raise Refused(_("Press one of the buttons."))
+
+
+def _valid(form: Filled, value: Any, otherwise: str = "") -> Any:
+    if form.faults or value is None:
+        raise Refused(next(iter(form.faults.values()), otherwise))
+    return value
+
+
+def _card(visit: Visit, report_id: int, form: Filled, fault: str | None = None) -> Response:
+    with visit.site.database.read() as db:
+        report = cases.look_up(db, visit.actor, report_id)
+        return visit.page(
+            "report",
+            422 if fault else 200,
+            fault=fault,
+            form=form,
+            report=report,
+            title=cards.title(report),
+            text=cards.text(db, report, visit.site.now()),
+            twin=duplicates.twin_of(db, report),
+            pressing=cases.is_pressing(db, report),
+            reachable=bool(triage.reporters(db, report)),
+            categories=list(Category),
+            **backdrop(db),
+        )

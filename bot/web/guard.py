@@ -1,0 +1,98 @@
+"""What every request passes: limits, the check on where it came from, and plain refusals."""
+
+import logging
+from collections.abc import Awaitable, Callable
+from datetime import UTC, datetime
+from urllib.parse import urlsplit
+
+from fastapi import Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+
+from bot.web.site import page, site_of
+from config.errors import Refused
+from config.language import _
+from core.authority import Forbidden
+from storage.db import will_pass
+
+log = logging.getLogger(__name__)
+
+LARGEST_BODY = 64 * 1024
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
+        "form-action 'self'; frame-ancestors 'self'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+}
+
+
+async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
+    try:
+        _admit(request)
+        response = await answer(request)
+    except HTTPException as refusal:
+        response = turned_away(request, refusal)
+    except Refused as refusal:
+        response = _refusal(request, 403 if isinstance(refusal, Forbidden) else 422, str(refusal))
+    except Exception as failure:
+        if not will_pass(failure):
+            log.exception("A web request failed")
+        response = _refusal(request, 503, _("That did not work. Send it again in a moment."))
+    if not request.url.path.startswith("/docs"):  # whose library needs inline scripts
+        response.headers.update(_HEADERS)
+    if not request.url.path.startswith(("/static/", "/leaflet/")):
+        response.headers.setdefault("Cache-Control", "no-store")
+    return response
+
+
+def malformed(request: Request, error: RequestValidationError) -> Response:
+    """FastAPI's own answer repeats the input, and fails if that is not valid JSON."""
+    faults = []
+    for fault in error.errors()[:5]:
+        where = ".".join(part for part in fault["loc"][1:] if isinstance(part, str))
+        faults.append(f"{where[:60] or 'body'}: {fault['msg'].removeprefix('Value error, ')}.")
+    return _refusal(request, 422, " ".join(faults))
+
+
+def turned_away(request: Request, refusal: HTTPException) -> Response:
+    response = _refusal(request, refusal.status_code, refusal.detail)
+    response.headers.update(refusal.headers or {})
+    return response
+
+
+def _admit(request: Request) -> None:
+    if "transfer-encoding" in request.headers:
+        raise HTTPException(411, "Send a Content-Length, not a chunked body.")
+    if int(request.headers.get("content-length", 0)) > LARGEST_BODY:
+        raise HTTPException(413, f"The body is over {LARGEST_BODY // 1024} kB.")
+    if _is_api(request):
+        # Small devices, and curl, often call their JSON something else.
+        headers = [pair for pair in request.scope["headers"] if pair[0] != b"content-type"]
+        request.scope["headers"] = [*headers, (b"content-type", b"application/json")]
+        return
+    site = site_of(request)
+    site.requests.admit(request.client and request.client.host, datetime.now(UTC))
+    if request.method == "POST" and _is_foreign(request):
+        raise HTTPException(403, _("That form came from another site, so nothing was done."))
+
+
+def _is_foreign(request: Request) -> bool:
+    if whence := request.headers.get("sec-fetch-site"):
+        return whence not in ("same-origin", "none")
+    origin = request.headers.get("origin")
+    own = (request.headers.get("host"), request.headers.get("x-forwarded-host"))
+    return origin is not None and urlsplit(origin).netloc not in own
+
+
+def _is_api(request: Request) -> bool:
+    return request.url.path.startswith("/api/")
+
+
+def _refusal(request: Request, status: int, why: str) -> Response:
+    why = why.encode(errors="replace").decode()
+    if _is_api(request):
+        return JSONResponse({"detail": why}, status)
+    return page(request, "refusal", status, why=why)

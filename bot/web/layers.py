@@ -1,0 +1,112 @@
+"""Maps as GeoJSON. Each feature has a `layer`, a `title` and `lines`, which pages show as text."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from typing import Any
+
+import shapely
+from shapely.geometry import mapping
+from shapely.geometry.base import BaseGeometry
+from sqlmodel import Session
+
+from bot.chat import terms
+from bot.chat.notices import alerts, danger, job_cards
+from config.language import _, ngettext
+from core import overview
+from core.alerts import threats
+from core.dispatch import places
+from core.incidents import atlas, current, terrain
+from core.incidents.coverage import Coverage
+from storage.tables import Alert, Incident
+from storage.values import Category, Danger, Position
+
+Feature = dict[str, Any]
+MOST_CORNERS = 30_000  # of all regions together
+
+
+def collection(features: Iterable[Feature], now: datetime) -> str:
+    made = {"type": "FeatureCollection", "at": now.isoformat(timespec="seconds")}
+    return json.dumps(made | {"features": list(features)}, separators=(",", ":"))
+
+
+def feature(
+    layer: str,
+    shape: BaseGeometry | Position | Sequence[Position],
+    title: str,
+    *lines: str | None,
+    **more: object,
+) -> Feature:
+    geometry: Any
+    if isinstance(shape, Position):
+        geometry = {"type": "Point", "coordinates": [shape.lon, shape.lat]}
+    elif isinstance(shape, BaseGeometry):
+        geometry = mapping(shapely.transform(shape, lambda corners: corners.round(5)))
+    else:
+        geometry = {"type": "LineString", "coordinates": [[each.lon, each.lat] for each in shape]}
+    about = {"layer": layer, "title": title, "lines": list(filter(None, lines)), **more}
+    return {"type": "Feature", "geometry": geometry, "properties": about}
+
+
+def standing(region: Coverage, enough: float) -> tuple[str, str]:
+    """A word for the style, and the words that say the same."""
+    if not region.value:
+        return "done", _("nothing waiting")
+    words = _("{share} covered", share=terms.percent(region.covered))
+    return "enough" if region.is_enough(enough) else "short", words
+
+
+def regions(db: Session, incident: Incident, covered: Sequence[Coverage]) -> Iterator[Feature]:
+    ids, outlines = [], []
+    for region in atlas.regions_of(db, incident.id):
+        ids.append(region.id)
+        outlines.append(atlas.outline(region))
+    degrees = 1e-5
+    while ids and shapely.get_num_coordinates(outlines).sum() > MOST_CORNERS and degrees < 0.1:
+        outlines, degrees = list(shapely.simplify(outlines, degrees)), 3 * degrees
+    shapes, enough = dict(zip(ids, outlines, strict=True)), current.rules(incident).enough
+    for each in covered:
+        state, words = standing(each, enough)
+        yield feature("region", shapes[each.region_id], each.name, words, state=state)
+
+
+def cells(found: Iterable[overview.Cell]) -> Iterator[Feature]:
+    for cell in found:
+        total = sum(cell.counts.values())
+        kinds = (f"{terms.category(kind)}: {count:,}" for kind, count in cell.counts.items())
+        title = ngettext("{n} report near here", "{n} reports near here", total)
+        yield feature(
+            "reports",
+            cell.middle,
+            title,
+            *kinds,
+            count=total,
+            urgent=Category.EMERGENCY in cell.counts,
+        )
+
+
+def dangers(db: Session, incident: Incident, now: datetime, *, public: bool) -> Iterator[Feature]:
+    for each in threats.active(db, now, *[Alert.public] * public):
+        if each.outline and each.regions:
+            until = _("Until {time}.", time=terms.clock(incident, each.threat.ends_at, now))
+            yield feature(
+                "alert",
+                each.outline.simplify(1e-4),
+                alerts.title(each.threat),
+                _("Official alert."),
+                until,
+            )
+    for zone in terrain.zones(db, incident.id):
+        yield feature(
+            "zone",
+            terrain.area(zone).outline,
+            danger.title(zone),
+            closed=zone.danger is Danger.NO_ENTRY,
+        )
+
+
+def public_jobs(db: Session, incident: Incident, now: datetime) -> Iterator[Feature]:
+    for job in places.open_jobs(db, now):
+        if places.left(db, job):
+            words = job_cards.in_public(db, incident, job).removeprefix("• ")
+            yield feature("job", overview.coarse(job.position), _("Volunteers wanted"), words)

@@ -1,0 +1,116 @@
+"""The public map. Nothing here needs a sign-in, so nothing here may point to a person."""
+
+import io
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
+from fastapi.responses import JSONResponse
+from sqlmodel import Session
+
+from bot.chat import commands, terms
+from bot.web import layers
+from bot.web.site import Here, page
+from config.language import _
+from core import overview, preferences
+from core.incidents import coverage, current
+from core.services import streets, tiles
+from storage.db import folder_of
+
+router = APIRouter()
+
+GEOJSON = "application/geo+json"
+MOST_STREETS = 3_000
+Bounds = tuple[float, float, float, float]
+
+
+def _bounds(box: str) -> Bounds:
+    try:
+        west, south, east, north = map(float, box.split(","))
+    except ValueError:
+        raise HTTPException(422, "box is west,south,east,north.") from None
+    if not all(abs(each) <= 1_000 for each in (west, south, east, north)):
+        raise HTTPException(422, "box is not on the Earth.")
+    return max(west, -180), max(south, -90), min(east, 180), min(north, 90)
+
+
+Box = Annotated[Bounds, Depends(_bounds)]
+
+
+def backdrop(db: Session) -> dict[str, Any]:
+    """What lies under a page's map."""
+    servers = preferences.servers(db)
+    if servers.get("tiles_url"):
+        return {"under": "tiles", "credit": servers.get("tiles_credit") or ""}
+    has_roads = streets.extent(folder_of(db)) is not None
+    return {"under": "streets" * has_roads, "credit": "© OpenStreetMap contributors" * has_roads}
+
+
+def join_link(db: Session, start: str = commands.JOIN) -> str | None:
+    name = preferences.bot_name(db)
+    return commands.link(name, start) if name else None
+
+
+@router.get("/")
+def home(request: Request, site: Here) -> Response:
+    with site.database.read() as db:
+        incident = current.find(db)
+        return page(
+            request,
+            "public",
+            incident=incident,
+            shows_map=incident is not None and preferences.public_map(db),
+            telegram=join_link(db),
+            emergency=terms.emergency_services(db),
+            **backdrop(db),
+        )
+
+
+@router.get("/map.geojson")
+def public_map(request: Request, site: Here) -> Response:
+    with site.database.read() as db:
+        if not preferences.public_map(db):
+            raise HTTPException(404, _("The public map is switched off."))
+    return site.shared(
+        request, GEOJSON, lambda db: layers.collection(_features(db, site.now()), site.now())
+    )
+
+
+@router.get("/streets.geojson")
+def streets_within(site: Here, box: Box) -> Response:
+    lines = [
+        line.round(5).tolist()
+        for line in streets.within(site.database.path.parent, box, MOST_STREETS)
+    ]
+    return JSONResponse({"type": "MultiLineString", "coordinates": lines}, media_type=GEOJSON)
+
+
+@router.get("/tiles/{z}/{x}/{y}")
+def tile(
+    site: Here, z: Annotated[int, Path(ge=0, le=tiles.DEEPEST_ZOOM)], x: int, y: int
+) -> Response:
+    """Through Muster, so that the tile server learns neither who looks nor gives away its key."""
+    with site.database.read() as db:
+        template = preferences.servers(db).get("tiles_url")
+    exists = 0 <= x < 2**z and 0 <= y < 2**z
+    image = (
+        tiles.one(template, site.database.path.parent, tiles.Tile(z, x, y))
+        if template and exists
+        else None
+    )
+    if image is None:
+        return Response(status_code=204)
+    out = io.BytesIO()
+    image.save(out, "PNG", compress_level=3)
+    return Response(
+        out.getvalue(), headers={"Cache-Control": "max-age=86400"}, media_type="image/png"
+    )
+
+
+def _features(db: Session, now: datetime) -> Iterator[layers.Feature]:
+    if incident := current.find(db):
+        yield from layers.regions(db, incident, coverage.by_region(db, incident))
+        yield from layers.dangers(db, incident, now, public=True)
+        yield from layers.cells(overview.public_cells(db, incident))
+        yield from layers.public_jobs(db, incident, now)

@@ -1,0 +1,143 @@
+"""Getting into the console, and what every page of it asks first."""
+
+import hashlib
+import hmac
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, Any, TypeVar
+
+from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
+from fastapi.responses import RedirectResponse
+from sqlmodel import Session
+
+from bot.web.forms import Filled, Sent
+from bot.web.site import Here, Site, page
+from config.language import _
+from core import preferences
+from core.authority import Actor
+from core.crews import mending
+from core.people import passes
+from storage.tables import Person
+
+router = APIRouter()
+
+T = TypeVar("T")
+Id = Annotated[int, Path(ge=0, lt=10**9)]
+Page = Annotated[int, Query(ge=0, lt=10**6)]
+
+
+@dataclass(frozen=True)
+class Visit:
+    """One request from an admin who is signed in."""
+
+    request: Request
+    site: Site
+    person: Person
+    secret: str
+
+    @property
+    def actor(self) -> Actor:
+        return Actor(self.person.id)
+
+    @property
+    def token(self) -> str:
+        """In every form. Another site cannot know it."""
+        return hmac.new(self.secret.encode(), b"form", hashlib.sha256).hexdigest()
+
+    def page(self, name: str, status: int = 200, /, **values: Any) -> Response:
+        usual = {"token": self.token, "me": self.person, "now": self.site.now(), "fault": None}
+        return page(self.request, f"console/{name}", status, **usual | values)
+
+    def do(self, use_case: Callable[..., T], *arguments: object) -> T:
+        """One transaction, as a turn in chat is."""
+        with self.site.database.write() as db:
+            result = use_case(db, self.actor, *arguments, self.site.now())
+            mending.settle(db, self.site.now())
+        self.site.changed()
+        return result
+
+    def go(self, path: str) -> Response:
+        return RedirectResponse("../" * (self.request.url.path.count("/") - 1) + path, 303)
+
+
+def cookie(request: Request) -> str:
+    """Browsers share cookies between ports, and a rehearsal must not sign anyone out."""
+    return f"muster{request.url.port or ''}"
+
+
+def _visit(request: Request, site: Here) -> Visit:
+    secret = request.cookies.get(cookie(request), "")
+    with site.database.read() as db:
+        person = passes.holder(db, secret, site.now()) if secret else None
+    if person is None:
+        raise HTTPException(401, _("You are not signed in. Send /console to the bot for a link."))
+    return Visit(request, site, person, secret)
+
+
+Admin = Annotated[Visit, Depends(_visit)]
+
+
+def _checked(visit: Admin, form: Sent) -> Filled:
+    if not hmac.compare_digest(form["token"].encode(errors="replace"), visit.token.encode()):
+        raise HTTPException(403, _("That form is from an earlier sign-in. Load the page again."))
+    return form
+
+
+Checked = Annotated[Filled, Depends(_checked)]
+
+
+def number(text: str) -> int:
+    """From a field that the page itself filled in."""
+    if not re.fullmatch("[0-9]{1,9}", text):
+        raise HTTPException(422, _("That form is not complete. Load the page again."))
+    return int(text)
+
+
+def open_session(
+    request: Request, response: Response, db: Session, code: str, now: datetime
+) -> None:
+    secure = (preferences.web_address(db) or "").startswith("https:")
+    lasts = int(passes.SESSION_LASTS.total_seconds())
+    response.set_cookie(
+        cookie(request),
+        passes.redeem(db, code, now),
+        lasts,
+        httponly=True,
+        secure=secure,
+        samesite="lax",
+    )
+
+
+def _unused(site: Here, code: str) -> str:
+    with site.database.read() as db:
+        if passes.holder(db, code, site.now(), is_link=True) is None:
+            raise HTTPException(410, _("That link is used or too old. Send /console to the bot."))
+    return code
+
+
+Link = Annotated[str, Depends(_unused)]
+
+
+@router.get("/enter/{code}")
+def ask(request: Request, link: Link) -> Response:
+    """Previews and scanners only look, so it takes a press to use the link up."""
+    return page(request, "enter")
+
+
+@router.post("/enter/{code}")
+def enter(request: Request, site: Here, link: Link) -> Response:
+    response = RedirectResponse("../console", 303)
+    with site.database.write() as db:
+        open_session(request, response, db, link, site.now())
+    return response
+
+
+@router.post("/console/leave")
+def leave(visit: Admin, form: Checked) -> Response:
+    with visit.site.database.write() as db:
+        passes.revoke(db, visit.secret)
+    response = visit.go("")
+    response.delete_cookie(cookie(visit.request))
+    return response

@@ -1,0 +1,98 @@
+"""What the pages share: the database, the limits, the templates and the latest pictures."""
+
+import gzip
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+import jinja2
+from fastapi import Depends, Request, Response
+from fastapi.responses import HTMLResponse
+from sqlmodel import Session
+
+from bot.chat import terms
+from bot.web.limits import Allowance
+from config.language import _
+from core.dispatch.rounds import Now
+from storage.db import Database
+
+# For one address, behind which a whole shelter may sit.
+REQUESTS_A_MINUTE, FORMS_IN_TEN_MINUTES = 6_000, 40
+# A picture that is slow to make is kept this many times as long as it took, to leave chat its turn.
+KEPT_PER_EFFORT = 10
+
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+TEMPLATES.globals |= {"_": _, "terms": terms}
+
+
+@dataclass
+class _Picture:
+    making: threading.Lock = field(default_factory=threading.Lock)
+    packed: bytes | None = None
+    made_at: float = 0
+    until: float = 0
+
+
+class Site:
+    def __init__(self, database: Database, now: Now, fresh_seconds: float) -> None:
+        self.database, self.now, self._fresh_seconds = database, now, fresh_seconds
+        self.requests = Allowance(REQUESTS_A_MINUTE)
+        self.forms = Allowance(FORMS_IN_TEN_MINUTES, 10)
+        self._pictures: dict[str, _Picture] = {}
+
+    def shared(self, request: Request, kind: str, make: Callable[[Session], str]) -> Response:
+        """Made once for all who ask for this path. While it is made again, they get the last."""
+        picture = self._pictures.setdefault(request.url.path, _Picture())
+        began = time.monotonic()
+        is_usable = picture.packed is not None and began < picture.until + 2 * self._fresh_seconds
+        if began >= picture.until and picture.making.acquire(blocking=not is_usable):
+            try:
+                if began >= picture.until:
+                    self._make(picture, make)
+            finally:
+                picture.making.release()
+        assert picture.packed
+        age = {"X-Age": f"{time.monotonic() - picture.made_at:.0f}", "Vary": "Accept-Encoding"}
+        if "gzip" in request.headers.get("accept-encoding", ""):
+            return Response(
+                picture.packed, headers=age | {"Content-Encoding": "gzip"}, media_type=kind
+            )
+        return Response(gzip.decompress(picture.packed), headers=age, media_type=kind)
+
+    def changed(self) -> None:
+        """Whoever has just acted expects to see it."""
+        self._pictures.clear()
+
+    def _make(self, picture: _Picture, make: Callable[[Session], str]) -> None:
+        began = time.monotonic()
+        with self.database.read() as db:
+            picture.packed, picture.made_at = gzip.compress(make(db).encode(), 5), began
+        effort = KEPT_PER_EFFORT * (time.monotonic() - began)
+        picture.until = began + (self._fresh_seconds and max(self._fresh_seconds, effort))
+
+
+def site_of(request: Request) -> Site:
+    site: Site = request.app.state.site
+    return site
+
+
+Here = Annotated[Site, Depends(site_of)]
+
+
+def render(name: str, /, **values: Any) -> str:
+    return TEMPLATES.get_template(f"{name}.html").render(**values)
+
+
+def page(request: Request, name: str, status: int = 200, /, **values: Any) -> HTMLResponse:
+    """`root` leads back to the top, so that the pages also work under a proxy's sub-path."""
+    root = "../" * (request.url.path.count("/") - 1) or "./"
+    return HTMLResponse(render(name, root=root, path=request.url.path, **values), status)

@@ -1,0 +1,162 @@
+// The map. Shapes and dashes repeat what colours say.
+
+import { element, root } from "./dom.js";
+import { follow } from "./feeds.js";
+
+const box = document.getElementById("map");
+const [INK, BLUE, GREEN, AMBER, RED] = ["#1c2733", "#15599a", "#1d6b4f", "#a86400", "#b3202a"];
+const MOST_LABELS = 30;
+const MOST_PINS = 400; // more are drawn on the canvas
+
+const AREAS = {
+  region: ({ state }) =>
+    state === "short"
+      ? { color: AMBER, weight: 2, dashArray: "7 5", fillColor: "#f2b441", fillOpacity: 0.16 }
+      : { color: GREEN, weight: 2, fillOpacity: 0.08 },
+  alert: () => ({ color: "#6a3d9a", weight: 2, dashArray: "12 6", fill: false }),
+  zone: ({ closed }) => ({ color: RED, weight: 3, dashArray: closed ? null : "2 7", fillOpacity: closed ? 0.35 : 0.05 }),
+  tour: ({ road }) => ({ color: BLUE, weight: 2.5, opacity: 0.8, dashArray: road ? null : "5 5" }),
+};
+
+function start() {
+  const map = L.map(box, { preferCanvas: true, zoomSnap: 0.5, maxZoom: 18, attributionControl: false });
+  map.setView([20, 0], 2);
+  L.control.scale({ imperial: false }).addTo(map);
+  if (box.dataset.credit) L.control.attribution({ prefix: false }).addAttribution(element("span", box.dataset.credit).innerHTML).addTo(map);
+  underlay(map);
+
+  const [features, cells, exact] = [0, 1, 2].map(() => L.featureGroup().addTo(map));
+  let framed = false;
+  const frame = (bounds) => {
+    if (!framed && bounds.isValid()) map.fitBounds(bounds, { padding: [20, 20], maxZoom: 16, animate: false });
+    framed ||= bounds.isValid();
+  };
+  if (box.dataset.mark) {
+    const place = box.dataset.mark.split(",").map(Number);
+    L.circleMarker(place, { radius: 18, color: INK, fill: false, interactive: false }).addTo(map);
+    frame(L.latLng(place).toBounds(1200));
+  }
+  // Where few enough reports are in view, each takes the place of the counts.
+  const sharpen = latest(map, box.dataset.detail, (found) => {
+    fill(map, exact, found?.features ?? []);
+    found ? cells.remove() : cells.addTo(map);
+  });
+  let drawn;
+  follow(box.dataset.source, +box.dataset.every, (text) => {
+    const all = JSON.parse(text).features;
+    if (drawn === JSON.stringify(all)) return;
+    drawn = JSON.stringify(all);
+    const isCell = (each) => each.properties.layer === "reports";
+    fill(map, features, all.filter((each) => !isCell(each)));
+    fill(map, cells, all.filter(isCell));
+    frame(L.geoJSON(all.filter((each) => each.properties.layer !== "alert")).getBounds());
+    list(all);
+    sharpen();
+    box.dataset.drawn = all.length;
+  });
+  if (box.dataset.picks) pick(map, document.getElementById(box.dataset.picks));
+}
+
+function fill(map, group, features) {
+  const count = (layer) => features.filter((each) => each.properties.layer === layer).length;
+  const [labelled, crowded] = [count("region") <= MOST_LABELS, count("person") > MOST_PINS];
+  group.clearLayers();
+  for (const feature of features) {
+    const about = feature.properties;
+    const layer = L.GeoJSON.geometryToLayer(feature, {
+      ...AREAS[about.layer]?.(about),
+      interactive: !box.dataset.picks,
+      pointToLayer: (_, place) => point(place, about, crowded),
+    });
+    group.addLayer(layer);
+    if (about.metres) group.addLayer(L.circle(layer.getLatLng(), { radius: about.metres, color: BLUE, weight: 1, dashArray: "2 4", fill: false, interactive: false }));
+    if (about.layer === "region" && labelled) layer.bindTooltip(words(about, "div"), { permanent: true, direction: "center", className: "label" });
+    // It belongs to the map, not the layer, so that it outlasts the next picture.
+    layer.on("click keypress", (event) => {
+      if (box.dataset.picks) return;
+      L.popup().setLatLng(event.latlng ?? layer.getLatLng()).setContent(words(about, "p")).openOn(map);
+    });
+  }
+}
+
+function point(place, about, crowded) {
+  const interactive = !box.dataset.picks;
+  if (about.layer === "job" || (about.layer === "person" && (!crowded || about.state === "sos"))) {
+    const icon = L.divIcon({ html: element("span", "", `key ${about.state ?? "job"}`), className: "pin", iconSize: [17, 17] });
+    return L.marker(place, { icon, interactive, keyboard: interactive, title: about.title, zIndexOffset: about.state === "sos" ? 1000 : 0 });
+  }
+  const looks = {
+    blind: { radius: 6, color: INK, weight: 1.5, dashArray: "1 3", fillOpacity: 0 },
+    person: { radius: 4, color: BLUE, weight: 2, fillOpacity: about.state === "live" ? 1 : 0 },
+  };
+  const radius = Math.min(4.5 + 1.1 * Math.log2(about.count ?? 1), 13);
+  const report = about.urgent
+    ? { radius, color: RED, weight: 3, fillColor: "#fff", fillOpacity: 0.9 }
+    : { radius, color: "#fff", weight: 1, fillColor: "#6b7886", fillOpacity: 0.85 };
+  return L.circleMarker(place, { interactive, ...(looks[about.layer] ?? report) });
+}
+
+function words(about, tag) {
+  const [whole, title] = [element("div"), element(about.link ? "a" : "strong", about.title)];
+  if (about.link) title.href = root + about.link;
+  whole.append(title, ...about.lines.map((line) => element(tag, line)));
+  return whole;
+}
+
+// The same facts as text, for anyone who cannot use the map.
+function list(features) {
+  for (const section of document.querySelectorAll("[data-lists]")) {
+    const wanted = features.filter((each) => section.dataset.lists.split(" ").includes(each.properties.layer));
+    const items = wanted.slice(0, 50).map(({ properties: about }) => {
+      const parts = about.layer === "job" ? about.lines : [about.title, ...about.lines];
+      return element("li", parts.join(" – "));
+    });
+    section.querySelector("ul").replaceChildren(...items);
+    section.hidden = !items.length;
+  }
+}
+
+// Fetches what is in view whenever that changes, and ignores answers that have been overtaken.
+function latest(map, path, show) {
+  let asked = 0;
+  const ask = async () => {
+    const mine = ++asked;
+    const answer = await fetch(`${root}${path}?box=${map.getBounds().toBBoxString()}`).catch(() => null);
+    const found = answer?.status === 200 ? await answer.json() : null;
+    if (mine === asked && answer?.ok) show(found);
+  };
+  if (!path) return () => {};
+  map.on("moveend", ask);
+  return ask;
+}
+
+function underlay(map) {
+  if (box.dataset.under === "tiles") L.tileLayer(`${root}tiles/{z}/{x}/{y}`).addTo(map);
+  if (box.dataset.under !== "streets") return;
+  map.createPane("streets").style.zIndex = 300;
+  const style = { color: "#aab3bd", weight: 1.2 };
+  const streets = L.geoJSON(null, { pane: "streets", renderer: L.canvas({ pane: "streets" }), interactive: false, style }).addTo(map);
+  latest(map, "streets.geojson", (lines) => streets.clearLayers().addData(lines));
+}
+
+function pick(map, field) {
+  const outline = L.polygon([], { color: INK, weight: 2, dashArray: "4 4", interactive: false }).addTo(map);
+  const dots = L.layerGroup().addTo(map);
+  const show = () => {
+    const places = field.value.split("\n").map((line) => line.split(",").map(parseFloat));
+    const valid = places.filter((place) => place.length === 2 && place.every(Number.isFinite));
+    outline.setLatLngs(valid);
+    dots.clearLayers();
+    for (const place of valid) L.circleMarker(place, { radius: 5, color: INK, fillOpacity: 1, interactive: false }).addTo(dots);
+  };
+  map.doubleClickZoom.disable();
+  map.on("click", ({ latlng }) => {
+    const line = `${latlng.lat.toFixed(5)}, ${latlng.wrap().lng.toFixed(5)}`;
+    field.value = field.tagName === "TEXTAREA" ? `${field.value.trim()}\n${line}`.trim() : line;
+    show();
+  });
+  field.addEventListener("input", show);
+  show();
+}
+
+if (box) start();

@@ -1,0 +1,93 @@
+"""What maps show of reports. The public gets counts in coarse cells, and nothing finer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Integer, cast, func
+from sqlmodel import Session, col, select
+
+from core import authority
+from core.authority import Actor
+from core.incidents import stops
+from storage.tables import Incident, Report
+from storage.values import Belief, Category, Position
+
+CELL_DEGREES = 0.005  # about 550 m
+MOST_CELLS, MOST_EXACT = 1_200, 400
+
+_OPEN = stops.REPORT_STANDS & col(Report.resolved_at).is_(None) & col(Report.lat).is_not(None)
+# A security threat on a public map could bring harm to whoever reported it.
+_PUBLIC = (
+    col(Report.belief).in_([Belief.APPROVED, Belief.CONFIRMED, Belief.VERIFIED])
+    & ~col(Report.private)
+    & (col(Report.kind) != Category.SECURITY)
+    & col(Report.id).not_in(
+        select(Report.merged_into).where(Report.private, col(Report.merged_into).is_not(None))
+    )
+)
+
+
+@dataclass(frozen=True)
+class Cell:
+    middle: Position
+    counts: dict[Category, int]
+
+
+def coarse(position: Position) -> Position:
+    return _middle(
+        int((position.lat + 90) // CELL_DEGREES), int((position.lon + 180) // CELL_DEGREES), 1
+    )
+
+
+def public_cells(db: Session, incident: Incident) -> list[Cell]:
+    return _cells(db, incident, _PUBLIC)
+
+
+def all_cells(db: Session, actor: Actor, incident: Incident) -> list[Cell]:
+    authority.require_admin(db, actor)
+    return _cells(db, incident)
+
+
+def reports_within(
+    db: Session, actor: Actor, incident: Incident, bounds: tuple[float, float, float, float]
+) -> Sequence[Report] | None:
+    """None if they are too many to tell apart."""
+    authority.require_admin(db, actor)
+    west, south, east, north = bounds
+    there = (col(Report.lat).between(south, north), col(Report.lon).between(west, east))
+    ids = select(Report.id).where(Report.incident_id == incident.id, _OPEN, *there)
+    found = db.exec(ids.limit(MOST_EXACT + 1)).all()
+    return (
+        None
+        if len(found) > MOST_EXACT
+        else db.exec(select(Report).where(col(Report.id).in_(found))).all()
+    )
+
+
+def _cells(db: Session, incident: Incident, *conditions: Any) -> list[Cell]:
+    """They double in size until they are few enough to draw."""
+    row, column = (
+        cast((col(each) + least) / CELL_DEGREES, Integer)
+        for each, least in ((Report.lat, 90), (Report.lon, 180))
+    )
+    counted = select(row, column, col(Report.kind), func.count()).group_by(
+        row, column, col(Report.kind)
+    )
+    found = db.exec(counted.where(Report.incident_id == incident.id, _OPEN, *conditions)).all()
+    places, size = np.array([each[:2] for each in found], int).reshape(-1, 2), 1
+    while len(np.unique((places // size) @ (1 << 20, 1))) > MOST_CELLS:
+        size *= 2
+    cells: dict[tuple[int, int], dict[Category, int]] = {}
+    for north, east, kind, count in found:
+        counts = cells.setdefault((north // size, east // size), {})
+        counts[kind] = counts.get(kind, 0) + count
+    return [Cell(_middle(*key, size), counts) for key, counts in cells.items()]
+
+
+def _middle(row: int, column: int, size: int) -> Position:
+    lat, lon = (
+        round((n + 0.5) * size * CELL_DEGREES - least, 4) for n, least in ((row, 90), (column, 180))
+    )
+    return Position(min(lat, 90), min(lon, 180))
