@@ -41,7 +41,7 @@ def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world
         True
     ] * 3
     tours = list(tmp_path.glob("tours/*.gpx"))
-    assert len(tours) == sum(bool(each.starts_at) for each in world.rows(Assignment))
+    assert len(tours) == sum(bool(each.set_out_at) for each in world.rows(Assignment))
     assert all(ElementTree.parse(path) and path.with_suffix(".png").exists() for path in tours)
 
 
