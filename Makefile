@@ -27,8 +27,9 @@ roads: $(UV)
 	for bin in "$$(pyenv root 2>/dev/null)"/versions/*/bin; do PATH="$$PATH:$$bin"; done; \
 	UV_PROJECT_ENVIRONMENT=.venv-roads $(RUN) --python ">=3.12" --extra roads pytest -m roads
 
+# It drives the `chromium` on PATH, or else the one from `playwright install chromium`.
 browser: $(UV)
-	$(RUN) pytest -m browser
+	$(RUN) pytest -n 2 --dist worksteal -m browser
 
 run: $(UV)
 	$(RUN) muster run

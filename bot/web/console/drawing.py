@@ -75,10 +75,10 @@ def _outline(form: Filled) -> BaseGeometry:
         raise Refused(_("Give three corners or more, or one point and a radius of 10 m or more."))
     plane = Plane(corners[0])
     flat = shapely.Polygon(plane.project(Points.of(corners)))
-    if not flat.is_valid or flat.area < 1e-4:
-        raise Refused(_("That outline crosses itself, or has no area. Go round it in order."))
     if flat.hausdorff_distance(shapely.Point(0, 0)) > WIDEST_KM:
         raise Refused(_("That is over {n} km across. Is one corner mistyped?", n=WIDEST_KM))
+    if not flat.is_valid or flat.area < 1e-4:
+        raise Refused(_("That outline crosses itself, or has no area. Go round it in order."))
     return plane.lift(flat)
 
 

@@ -41,7 +41,7 @@ def screen(visit: Admin) -> Response:
 
 
 @router.get("/alarms")
-def alarms(visit: Admin) -> Response:
+def alarms(visit: Admin, brief: bool = False) -> Response:
     """Never from a shared picture, since it must not wait."""
     with visit.site.database.read() as db:
         silent = assignments.active(db, Assignment.silence > 0)
@@ -54,7 +54,7 @@ def alarms(visit: Admin) -> Response:
             "db": db,
             "token": visit.token,
         }
-        return HTMLResponse(render("console/alarms", most=MOST_LISTED, **values))
+        return HTMLResponse(render("console/alarms", most=MOST_LISTED, brief=brief, **values))
 
 
 @router.get("/panel")
@@ -102,6 +102,7 @@ def call(visit: Admin, sos_id: Id) -> Response:
             "sos",
             sos=found,
             card=distress.card(Reader(db, visit.site.now(), visit.person, ""), found),
+            **backdrop(db),
         )
 
 

@@ -12,7 +12,7 @@ from bot.web.sign_in import Admin, Checked, Id, number
 from config.language import _
 from core import status
 from core.dispatch import plans, rounds
-from core.incidents import current, settings, terrain
+from core.incidents import coverage, current, settings, terrain
 from storage.tables import Round, Stop
 from storage.values import Category
 
@@ -39,15 +39,12 @@ def review(visit: Admin) -> Response:
 @router.get("/plan.geojson")
 def on_the_map(visit: Admin) -> Response:
     with visit.site.database.read() as db:
-        held = rounds.held(db)
-        features = (
-            [
-                *_features(db, held),
-                *layers.dangers(db, current.require(db), visit.site.now(), public=False),
-            ]
-            if held
-            else []
-        )
+        incident, held = current.managed_by(db, visit.actor), rounds.held(db)
+        features = [
+            *layers.regions(db, incident, coverage.by_region(db, incident)),
+            *layers.dangers(db, incident, visit.site.now(), public=False),
+            *(_features(db, held) if held else ()),
+        ]
     return Response(layers.collection(features, visit.site.now()), media_type=GEOJSON)
 
 

@@ -7,12 +7,13 @@ const age = document.getElementById("age");
 const feeds = new Map(); // by path: when its content was made, and why it is failing
 
 export function follow(path, seconds, show) {
-  const feed = { madeAt: null, failure: null, last: null };
+  const feed = { seconds, madeAt: null, failure: null, last: null };
   feeds.set(path, feed);
   return repeat(seconds, async () => {
     try {
       const answer = await fetch(root + path, { signal: AbortSignal.timeout(PATIENCE) });
-      feed.failure = answer.ok ? null : answer.status === 401 ? "out" : "lost";
+      feed.failure = answer.ok ? null : "lost";
+      if (answer.status === 401) return location.reload(); // nothing private stays on the screen
       if (answer.ok) {
         const text = await answer.text();
         feed.madeAt = Date.now() - 1000 * (answer.headers.get("X-Age") ?? 0);
@@ -22,19 +23,19 @@ export function follow(path, seconds, show) {
       if (!(failure instanceof TypeError || failure instanceof DOMException)) throw failure;
       feed.failure = "lost";
     }
-    tell(seconds);
+    if (age) tell();
   });
 }
 
-function tell(isLive) {
+function tell() {
   const failing = [...feeds.values()].filter((feed) => feed.failure);
   age.classList.toggle("lost", failing.length > 0);
-  let words = isLive ? age.dataset.live : "";
+  let words = [...feeds.values()].every((feed) => feed.seconds) ? age.dataset.live : "";
   if (failing.some((feed) => !feed.madeAt)) words = age.dataset.never;
   else if (failing.length) {
     const seconds = (Date.now() - Math.min(...failing.map((feed) => feed.madeAt))) / 1000;
     const span = seconds < 60 ? `${Math.ceil(seconds / 10) * 10} s` : `${Math.round(seconds / 60)} min`;
-    words = age.dataset[failing[0].failure].replace("%s", span);
+    words = age.dataset.lost.replace("%s", span);
   }
   if (age.textContent !== words) age.textContent = words;
 }
@@ -47,6 +48,7 @@ for (const part of document.querySelectorAll("[data-fed]")) {
     const name = (target) => target.getAttribute("href") ?? target.form.action;
     const was = place < 0 ? null : name(document.activeElement);
     part.innerHTML = html;
+    for (const link of part.querySelectorAll("a")) link.setAttribute("href", root + link.getAttribute("href"));
     targets().find((target) => name(target) === was)?.focus({ preventScroll: true });
   });
 }

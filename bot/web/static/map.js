@@ -23,6 +23,7 @@ function start() {
   map.setView([20, 0], 2);
   L.control.scale({ imperial: false }).addTo(map);
   if (box.dataset.credit) L.control.attribution({ prefix: false }).addAttribution(element("span", box.dataset.credit).innerHTML).addTo(map);
+  map.createPane("labels").style.zIndex = 350; // so that they hide nobody
   underlay(map);
 
   const [features, cells, exact] = [0, 1, 2].map(() => L.featureGroup().addTo(map));
@@ -69,8 +70,9 @@ function fill(map, group, features) {
       pointToLayer: (_, place) => point(place, about, crowded),
     });
     group.addLayer(layer);
+    if (about.layer === "alert") layer.bringToBack(); // it would take every click
     if (about.metres) group.addLayer(L.circle(layer.getLatLng(), { radius: about.metres, color: BLUE, weight: 1, dashArray: "2 4", fill: false, interactive: false }));
-    if (about.layer === "region" && labelled) layer.bindTooltip(words(about, "div"), { permanent: true, direction: "center", className: "label" });
+    if (about.layer === "region" && labelled) layer.bindTooltip(words(about, "div"), { permanent: true, pane: "labels", direction: "center", className: "label" });
     // It belongs to the map, not the layer, so that it outlasts the next picture.
     layer.on("click keypress", (event) => {
       if (box.dataset.picks) return;

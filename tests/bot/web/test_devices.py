@@ -127,7 +127,7 @@ def test_a_flood_of_readings_is_refused_and_shuts_out_no_emergency(world, web):
 
 def test_the_curl_example_on_the_openapi_page_works_and_the_page_needs_no_other_host(world, web):
     root = web.base_url.copy_with(path="/")
-    page = web.get(root, follow_redirects=True).text
+    page = web.get(root.join("docs")).text
     links = re.findall(r"""(?:src|href)="([^"]+)""", page)
     assert links and all(web.get(root.join(each)).is_success for each in links if each[0] == "/")
     assert all(each[0] == "/" for each in links)

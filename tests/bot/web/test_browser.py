@@ -1,0 +1,247 @@
+"""The pages, as people use them, in Chromium."""
+
+import re
+import threading
+from datetime import timedelta
+
+import pytest
+from playwright.sync_api import expect
+
+from bot.drill import playing_page, scenarios
+from bot.drill.playing import Game
+from storage.tables import Assignment, Person, Region, Report, Volunteer, Zone
+from tests.alerts import cap, circle, info
+from tests.browser import PHONE
+from tests.site import TOWN, at
+
+pytestmark = pytest.mark.browser
+expect.set_options(timeout=30_000)
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).first.click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name).first.click()
+
+
+def click_map(page, *shares):
+    page.wait_for_selector("#map[data-drawn]")
+    box = page.locator("#map").bounding_box()
+    for x, y in shares:
+        page.locator("#map").click(position={"x": x * box["width"], "y": y * box["height"]})
+
+
+def sign_in(browser, address):
+    page = browser.open(address)
+    press(page, "Sign in")
+    page.wait_for_selector("#map[data-drawn]")
+    return page
+
+
+def test_the_public_map_shows_what_is_known_as_text_and_says_when_it_is_old(world, url, browser):
+    world.open().region(MARKUP).pause().report(at(1), at(1.1), at(-1, 1))
+    world.job()
+    world.zone(at(0, -2), 0.4, name="Deep water")
+    world.alerts(cap("a", info(circle(TOWN, 4))))
+    page = browser.open(url)
+    for words in ("Deep water", "Fill sandbags", f"{MARKUP} – 0% covered"):
+        expect(page.locator("[data-lists] li", has_text=words)).to_be_visible()
+    click_map(page, (0.4, 0.55))
+    expect(page.locator(".leaflet-popup strong")).to_have_text(MARKUP)
+    page.locator(".pin").press("Enter")
+    expect(page.locator(".leaflet-popup", has_text="Volunteers wanted")).to_be_visible()
+    browser.check(page, "public")
+
+    browser.expected = ("ERR_INTERNET_DISCONNECTED",)
+    page.clock.install()
+    page.reload()
+    expect(page.locator("#age")).to_have_text("Live")
+    page.context.set_offline(True)
+    page.clock.fast_forward("05:00")
+    expect(page.locator("#age")).to_have_text("No connection. This picture is from 5 min ago.")
+    page.context.set_offline(False)
+    page.clock.fast_forward("00:20")
+    expect(page.locator("#age")).to_have_text("Live")
+
+
+def test_a_coordinator_changes_a_plan_takes_an_sos_and_is_then_removed(world, url, browser, link):
+    owner = world.three_stops().pause().owner()
+    world.report(at(-2), at(-2.4))
+    carl, ana = world.coordinator(owner), world.volunteer("Ana", hours=2)
+    bao = world.volunteer("Bao", at(-1.5), hours=1)
+    page = sign_in(browser, link(carl))
+    follow(page, "Plan")
+    press(page, "Hold rounds for approval")
+    press(page, "Run a round")
+    world.wait()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("would send 2 people")
+    page.locator("summary", has_text="Bao").click()
+    press(page, "Do not send Bao")
+    page.locator("summary", has_text="Ana").press("Enter")
+    stops = page.get_by_role("button", name="Drop stop").count()
+    page.wait_for_selector("#map[data-drawn]")
+    browser.check(page, "plan")
+    press(page, "Drop stop 1 of Ana")
+    press(page, "Approve")
+    world.wait()
+    assert f"at {stops - 1} stops" in ana.last.text and not bao.received
+    assert len(world.rows(Assignment)) == 1
+
+    ana.press("Accept")
+    ana.share_location(at(0.3), live=True)
+    ana.say("SOS")
+    expect(page.locator(".pin .sos")).to_be_visible()
+    expect(page.locator("[data-fed] li", has_text="Ana")).to_contain_text("0 of")
+    browser.check(page, "live")
+    follow(page, "People")
+    follow(page, "SOS from Ana")
+    press(page, "I take it")
+    browser.check(page, "sos")
+    world.wait()
+    assert "Carl" in ana.last.text
+
+    follow(page, "Log")
+    expect(page.locator("tr", has_text="approved")).to_contain_text("Carl")
+    browser.check(page, "log")
+    follow(page, "Live")
+    expect(page.locator("#age")).to_have_text("Live")
+    browser.expected = ("401",)
+    owner.more("Admins", "Remove Carl", "Yes, remove")
+    expect(page.get_by_role("alert")).to_contain_text("not signed in")
+    expect(page.locator("body")).not_to_contain_text("Ana")
+
+
+def test_a_coordinator_triages_draws_and_searches(world, url, browser, link):
+    owner, rita = world.open().region().pause().owner(), world.person("Rita")
+    world.volunteer(MARKUP), world.volunteer("Ana")
+    rita.report(at(1), words=MARKUP)
+    page = sign_in(browser, link(owner))
+    follow(page, re.compile("^Reports$"))
+    browser.check(page, "reports")
+    follow(page, "R1")
+    click_map(page, (0.5, 0.5), (0.3, 0.3))
+    browser.check(page, "report")
+    press(page, "Move it")
+    press(page, "Verify")
+    page.get_by_label("To the reporter").fill("Is the road open?")
+    press(page, "Send it")
+    world.wait()
+    [report] = world.rows(Report)
+    assert report.belief == "verified" and report.lat > at(1).lat and rita.news("road open?")
+
+    follow(page, "Live")
+    click_map(page)
+    follow(page, "Draw")
+    click_map(page, (0.4, 0.4), (0.5, 0.4), (0.5, 0.5))
+    page.get_by_label("No entry").check()
+    page.get_by_label("Name").fill("Gas leak")
+    browser.check(page, "draw")
+    press(page, "Save")
+    page.get_by_label("Corners").fill(str(at(9)))
+    page.get_by_label("Radius").fill("800")
+    page.get_by_label("A region").check()
+    page.get_by_label("Name").fill("Farms")
+    page.get_by_label("Name").press("Enter")
+    expect(page.locator(".label", has_text="Farms")).to_be_visible()
+    press(page, "Lift")
+    expect(page.get_by_role("button", name="Lift")).to_have_count(0)
+    assert [each.name for each in world.rows(Region) + world.rows(Zone)] == [
+        "Town",
+        "Farms",
+        "Gas leak",
+    ]
+
+    follow(page, "People")
+    browser.check(page, "people")
+    page.get_by_label("Name or phone").fill("img")
+    press(page, "Search")
+    expect(page.locator("tbody td:first-child")).to_have_text([MARKUP])
+
+
+def test_the_forms_need_no_script_and_keep_what_was_typed(world, url, browser):
+    owner = world.open().region().pause().owner()
+    page, browser.expected = browser.open(url, PHONE, java_script_enabled=False), ("422",)
+    follow(page, "I want to volunteer")
+    page.get_by_label("Your name").fill('Wendy "W"')
+    page.get_by_label("Your phone").fill("call me")
+    page.get_by_label("choose your area").select_option(label="Town")
+    for label in ("public", "On foot", "4 hours", "18 or over"):
+        page.get_by_label(label).first.check()
+    press(page, "Sign up")
+    expect(page.get_by_role("alert")).to_contain_text("not a phone number")
+    expect(page.get_by_label("Your name")).to_have_value('Wendy "W"')
+    page.get_by_label("Your phone").fill("+1 202 555 0166")
+    press(page, "Sign up")
+    wendy = world.person("W")
+    wendy.open(page.get_by_role("link", name="Join on Telegram").get_attribute("href"))
+    [volunteer], [person] = world.rows(Volunteer), world.rows(Person, Person.phone != None)  # noqa: E711
+    assert (person.telegram_id, person.name, volunteer.person_id) == (
+        wendy.id,
+        'Wendy "W"',
+        person.id,
+    )
+
+    here = {"geolocation": {"latitude": 41.99, "longitude": -91.66}, "permissions": ["geolocation"]}
+    page = browser.open(f"{url}/volunteer", PHONE, **here)
+    press(page, "Sign up")
+    browser.check(page, "volunteer")
+    follow(page, "Get help")
+    page.get_by_label("Trapped").check()
+    press(page, "Use my location")
+    expect(page.get_by_label("Where is it?")).to_have_value("41.99000, -91.66000")
+    browser.check(page, "help")
+    press(page, "Send")
+    expect(page.get_by_role("heading", level=1)).to_contain_text("R1")
+    browser.check(page, "sent")
+    world.wait()
+    assert "41.99000, -91.66000" in owner.news("R1")[0].text
+
+
+def test_a_newcomer_plays_each_part_in_the_rehearsal(world, browser):
+    game, over = (
+        Game(world.stage, scenarios.prepare("flood", None, None, 1), 8, 1),
+        threading.Event(),
+    )
+    running = threading.Thread(target=game.run, args=(over.is_set,))
+    with playing_page.serving(game, 0) as address:
+        running.start()
+        try:
+            play(browser, browser.open(address), game)
+        finally:
+            over.set()
+            running.join()
+
+
+def play(browser, page, game):
+    chat, console = page.locator("#chat"), page.frame_locator("iframe")
+    expect(console.locator(".label")).to_have_count(4)
+    press(page, "I want to volunteer")
+    for label in ("Yes, I am 18", "You (vol", "Skip", "my location", "None of these", "public"):
+        press(page, label)
+    for label in ("Nothing", "On foot", "4 hours"):
+        press(page, label)
+    expect(chat).to_contain_text("signed up")
+
+    follow(page, "Victim")
+    for label in ("I need help", "I am there", "my location", "Trapped"):
+        press(page, label)
+    expect(chat).to_contain_text("Your reference is")
+    follow(page, "Coordinator")
+    expect(chat).to_contain_text("Trapped")
+    page.get_by_label("Message").fill("/status")
+    page.get_by_label("Message").press("Enter")
+    expect(chat.locator("img")).to_be_visible()
+    browser.check(page, "rehearsal")
+
+    press(page, "60×")
+    before = game.stage.clock()
+    expect(page.locator("#clock")).to_contain_text(
+        f"{(before + timedelta(minutes=2)).astimezone(game.zone):%H:%M}"
+    )
+    press(page, "Pause")
+    expect(page.get_by_role("button", name="Pause").first).to_have_attribute("aria-pressed", "true")
+    assert game.speed == 0
