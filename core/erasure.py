@@ -45,7 +45,8 @@ def erase(db: Session, actor: Actor, now: datetime) -> None:
     mending.settle(db, now)
     for tour in db.exec(select(Tour).join(Crew).where(Crew.leader_id == person.id)):
         tour.start, tour.home, tour.legs = None, None, []
-    changed(db, update(Assignment).filter_by(person_id=person.id).values(shared=None, home_by=None))
+    theirs = update(Assignment).filter_by(person_id=person.id)
+    changed(db, theirs.values(shared=None, homeward_since=None, home_by=None))
     for round_ in rounds.unfinished(db):
         kept = (each for each in plans.proposals_of(round_) if person.id not in each.people)
         round_.proposals = [each.model_dump(mode="json") for each in kept]

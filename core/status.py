@@ -1,6 +1,7 @@
 """How an incident stands, for chat and the command line alike."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -15,13 +16,15 @@ from core.incidents import coverage
 from core.people import roster
 from core.reports import queue
 from core.reports.queue import Pile
-from storage.tables import Assignment, Incident, Job, Region, Round, Volunteer
+from core.safety import sos
+from storage.tables import Assignment, Incident, Job, Region, Round, Sos, Volunteer
 from storage.values import AssignmentState
 
 
 @dataclass(frozen=True)
 class Status:
     incident: Incident
+    sos: Sequence[Sos]  # still open
     regions: list[coverage.Coverage]
     outside: int  # reports in no region
     balance: ledger.Balance
@@ -63,6 +66,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
     )
     return Status(
         incident=incident,
+        sos=sos.open_ones(db),
         regions=coverage.by_region(db, incident),
         outside=coverage.report_counts(db, incident)[None],
         balance=ledger.balance(db, incident, now),

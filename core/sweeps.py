@@ -10,7 +10,7 @@ from core.alerts import intake as alerts
 from core.crews import mending
 from core.dispatch import offers, standby
 from core.exchange import imports
-from core.field import absence, endings, roll_call
+from core.field import absence, endings, roll_call, way_home
 from core.incidents import current, stops
 from core.jobs import attendance, board, posting
 from core.people import passes
@@ -43,6 +43,7 @@ def deadlines(db: Session, now: datetime) -> None:
         placing.steer_past_threats(db, now)
     mending.settle(db, now)
     endings.ask_if_home(db, now)
+    way_home.lapse(db, now)
     roll_call.raise_again(db, now)
     additions.pass_on(db)
     emergencies.raise_again(db, now)

@@ -27,6 +27,11 @@ class Retrace(Task):
     show: bool
 
 
+class FindWayHome(Task):
+    assignment_id: int
+    zone_ids: list[int]  # that may lie on it
+
+
 class ImportZones(Task):
     file_id: str
     danger: Danger

@@ -1,67 +1,125 @@
 """Sending an SOS, and answering one."""
 
-import re
-
-from bot.chat import terms
+from bot.chat import field_keys, talking, terms
 from bot.chat.actions import action, back, button
-from bot.chat.notices import distress
-from bot.chat.notices.wording import Reader
+from bot.chat.engine import conversation
+from bot.chat.reporting import cries, filing
 from bot.chat.turn import Input, Turn
-from bot.messages import Pin
-from config.language import N_, _
-from core.field import outcomes, roll_call, whereabouts
+from config.errors import Refused
+from config.language import _
+from core.field import outcomes, roll_call
 from core.safety import sos, talk
+from core.safety.notices import SosShown
 from core.safety.talk import Circle, Thread
 from storage.formats.text import fold
-from storage.tables import Assignment
+from storage.tables import Sos
 
-_CRIES = (N_("SOS"), N_("Help me"), N_("Mayday"))
+_CENTRE = Thread(Circle.CENTRE)
 
 
 def call(turn: Turn, words: str = "") -> bool:
     """False if they are not out, and so should make a request for help."""
     if not sos.may_call(turn.db, turn.actor, turn.now):
         return False
-    sos.call(turn.db, turn.actor, words, turn.now)
+    sos.call(turn.db, turn.actor, "" if cries.is_only_a_cry(words) else words, turn.now)
     return True
 
 
 def hear(turn: Turn, said: Input) -> bool:
     """Before anything else is. While their SOS is open, all that they send is about it."""
-    typed = re.sub(r"^s o s\b", "sos", fold(said.text))
-    for cry in (fold(_(each)) for each in _CRIES):
-        if typed == cry or typed.startswith(f"{cry} ") or (not typed and "🆘" in said.text):
-            return call(turn, "" if set(typed.split()) <= set(cry.split()) else said.text)
     own = roll_call.in_distress(turn.db, turn.person.id)
-    if own is None:
-        return False
-    if typed == fold(_(distress.FALSE_ALARM)):
+    calls = cries.is_only_a_cry(said.text) if own else is_call(turn, said.text)
+    if own and fold(said.text) == fold(_(field_keys.FALSE_ALARM)):
         sos.end(turn.db, turn.actor, own.id, turn.now)
-        return True
+    elif calls and call(turn, said.text):
+        if said.media:
+            _pass_on(turn, said, "")
+    elif own:
+        _add_to(turn, own, said)
+    else:
+        return False
+    return True
+
+
+def is_call(turn: Turn, text: str) -> bool:
+    if cries.has_signal(text):
+        # Whoever is answering another's SOS will speak of it.
+        return not (cries.speaks_of_an_sos(text) and sos.known_to(turn.db, turn.actor))
+    return cries.is_plea(text) and not field_keys.read_outcomes(text)
+
+
+def may_be_in_danger(turn: Turn, said: Input) -> bool:
+    """Alarming words from someone who is out, other than in a report or on a stop's key."""
+    told = field_keys.read_outcomes(said.text)
+    if not cries.is_alarming(" ".join(each.note for each in told) if told else said.text):
+        return False
+    current = conversation.current(turn)
+    if cries.has_signal(said.text) or (current and current.conversation in filing.CONVERSATIONS):
+        return False  # a signal that was no call speaks of another's SOS
+    return sos.may_call(turn.db, turn.actor, turn.now)
+
+
+def offer(turn: Turn) -> None:
+    turn.say(
+        _("That was not sent as an SOS. If you or your crew are in danger, press SOS."),
+        buttons=[[button(_(field_keys.SOS), "send_sos")]],
+    )
+
+
+def _add_to(turn: Turn, own: Sos, said: Input) -> None:
     text = said.text
     if said.position:
         outcomes.locate(turn.db, turn.actor, said.position, turn.now)
         text = _("I am at {place}", place=said.position)
     sos.add_words(own, said.text)
+    _pass_on(turn, said, text)
+
+
+def _pass_on(turn: Turn, said: Input, text: str) -> None:
+    """To those who follow their SOS, and to whomever they were answering. It never undoes it."""
     file = (said.media.medium, said.media.file_id) if said.media else None
-    talk.say(turn.db, turn.actor, Thread(Circle.CENTRE), text, file, turn.now)
-    turn.say(_("Passed on, with your SOS."))
-    return True
+    threads, readers = dict.fromkeys((_CENTRE, talking.addressed(turn, said) or _CENTRE)), []
+    for thread in threads:
+        try:
+            readers += talk.say(turn.db, turn.actor, thread, text, file, turn.now)
+        except Refused as refusal:
+            turn.say(str(refusal))
+    if readers:
+        names = terms.some((terms.name_of(turn.db, each) for each in dict.fromkeys(readers)), 6)
+        turn.say(_("Passed on with your SOS, to {names}.", names=names))
+
+
+@action("send_sos")
+def send(turn: Turn) -> None:
+    if not call(turn):
+        filing.need_help(turn)
 
 
 @action("sos")
 def show(turn: Turn, sos_id: int) -> None:
-    reader = Reader(turn.db, turn.now, turn.person, turn.bot_name)
-    turn.send(distress.card(reader, sos.look_at(turn.db, turn.actor, sos_id)))
+    turn.notify(SosShown(sos_id=sos.look_at(turn.db, turn.actor, sos_id).id))
 
 
 @action("take_sos")
 def take(turn: Turn, sos_id: int) -> None:
     taken = sos.take(turn.db, turn.actor, sos_id, turn.now)
-    show(turn, sos_id)
-    place = whereabouts.of_one(turn.db, turn.db.get_one(Assignment, taken.assignment_id), turn.now)
-    if place and taken.taken_by == turn.person.id and not taken.ended_at:
-        turn.send(Pin(place))
+    turn.notify(SosShown(sos_id=taken.id, with_pin=taken.taken_by == turn.person.id))
+
+
+@action("keep_sos")
+def keep(turn: Turn, sos_id: int) -> None:
+    """Any word from them will do, so there is nothing to change."""
+    kept = sos.look_at(turn.db, turn.actor, sos_id)
+    if kept.taken_by == turn.person.id and not kept.ended_at:
+        turn.say(_("Thank you. I will ask again in a while."))
+    else:
+        show(turn, sos_id)
+
+
+@action("hand_back_sos")
+def hand_back(turn: Turn, sos_id: int) -> None:
+    sos.hand_back(turn.db, turn.actor, sos_id, turn.now)
+    turn.say(_("You do not have that SOS now."))
 
 
 @action("end_sos")

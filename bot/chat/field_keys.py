@@ -13,7 +13,7 @@ from bot.messages import Key
 from config.language import N_, _
 from core.authority import Actor
 from core.dispatch import assignments
-from core.field import tours
+from core.field import roll_call, tours
 from core.safety import tracking
 from storage.formats.text import fold, tidy
 from storage.tables import Assignment, Person
@@ -24,6 +24,7 @@ HERE, MY_TOUR, WITHDRAW, SAFE = N_("I'm here"), N_("My tour"), N_("Withdraw"), N
 REPORT, MY_JOB, MY_CREW = N_("Report"), N_("My job"), N_("My crew")
 SOS, TALK, BLOCKED, HOME_SAFE = N_("🆘 SOS"), N_("Talk"), N_("Road blocked"), N_("Home safe")
 ARRIVED, CHECK_OUT, ALL_WELL = N_("I have arrived"), N_("Check out"), N_("I am OK")
+SEND_PLACE, FALSE_ALARM = N_("Send my location"), N_("I no longer need help")
 
 _SHORT = {
     N_("ok"): Outcome.DONE,
@@ -40,6 +41,8 @@ _SHORT = {
 
 def usual(db: Session, person_id: int) -> list[list[Key]]:
     """The keys for whatever they are out doing, and otherwise none."""
+    if roll_call.in_distress(db, person_id):
+        return [[Key(_(SEND_PLACE), "location")], _keys(FALSE_ALARM), _keys(SOS)]
     assignment = tours.at_work(db, Actor(person_id))
     if assignment is None:
         return [_keys(HOME_SAFE), _keys(TALK, SOS)] if is_out(db, person_id) else []

@@ -25,7 +25,9 @@ def commanded(turn: Turn, name: str, rest: str) -> None:
     talk = conversation.current(turn)
     known = name in (*commands.WITH_WORDS, "cancel", *commands.BY_ROLE, *commands.ACTIONS)
     says_more = name != "start" and (rest or not known)
-    if name == "sos" and distress.call(turn, rest):
+    typed = f"{name} {rest}".strip()
+    is_call = typed != "help" and name != "report" and distress.is_call(turn, typed)
+    if is_call and distress.call(turn, rest if name == "sos" else typed):
         return
     if name in ("needhelp", "sos"):
         reporting.filing.cry(turn, f"/{name} {rest}".strip(), rest)
@@ -75,12 +77,16 @@ def pressed(turn: Turn, data: str, message_id: int | None) -> None:
 
 
 def wrote(turn: Turn, said: Input) -> None:
-    if (
-        distress.hear(turn, said)
-        or talking.hear_reply(turn, said)
-        or reporting.filing.hear(turn, said)
-    ):
+    if distress.hear(turn, said):
         return
+    alarming = distress.may_be_in_danger(turn, said)
+    if not (talking.hear_reply(turn, said) or reporting.filing.hear(turn, said)):
+        _read(turn, said)
+    if alarming:
+        distress.offer(turn)
+
+
+def _read(turn: Turn, said: Input) -> None:
     talk, in_hand = conversation.current(turn), additions.in_hand(turn.db, turn.actor, turn.now)
     filing = talk is not None and talk.conversation in reporting.filing.CONVERSATIONS
     if talk:

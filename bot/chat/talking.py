@@ -5,6 +5,7 @@ from typing import Any
 
 from bot.chat import terms
 from bot.chat.actions import action, button
+from bot.chat.engine import conversation
 from bot.chat.engine.conversation import Conversation, Prompt, Scene, Step
 from bot.chat.notices.distress import audience
 from bot.chat.turn import Input, Turn
@@ -83,9 +84,23 @@ def begin(turn: Turn, circle: Circle, number: int) -> None:
 
 def hear_reply(turn: Turn, said: Input) -> bool:
     """True if it was sent as a reply to a message that came from someone."""
-    if not (said.reply_to and turn.person.telegram_id and (said.text or said.media)):
-        return False
-    thread = outbox.thread_of(turn.db, turn.person.telegram_id, said.reply_to)
+    thread = _replied_to(turn, said)
     if thread:
-        _send(turn, Thread.read(thread), _content(said))
-    return bool(thread)
+        _send(turn, thread, _content(said))
+    return thread is not None
+
+
+def addressed(turn: Turn, said: Input) -> Thread | None:
+    """Whom it is meant for, by a reply or by Talk, which this ends."""
+    current = conversation.current(turn)
+    if current and current.conversation is TALK:
+        current.end()
+        return Thread.read(current.scene.answers["thread"])
+    return _replied_to(turn, said)
+
+
+def _replied_to(turn: Turn, said: Input) -> Thread | None:
+    if not (said.reply_to and turn.person.telegram_id and (said.text or said.media)):
+        return None
+    thread = outbox.thread_of(turn.db, turn.person.telegram_id, said.reply_to)
+    return Thread.read(thread) if thread else None

@@ -159,6 +159,7 @@ def _status_json(now: "Status | None", volunteers: int) -> dict[str, Any]:
         "spent": now.balance.spent if now else 0,
         "reserved": now.balance.reserved if now else 0,
         "volunteers": volunteers,
+        "sos": len(now.sos) if now else 0,
         "reports": now.whole.reports + now.outside if now else 0,
         "reports_outside": now.outside if now else 0,
         "regions": [{key: getattr(each, key) for key in fields} for each in now.regions]
@@ -184,6 +185,8 @@ def _print_status(now: "Status") -> None:
     if now.outside:
         table.add_row("in no region", f"{now.outside:,}")
     print(now.incident.name + ("" if now.incident.is_open else " (closed)"))
+    if now.sos:
+        print(f"OPEN SOS: {len(now.sos):,}. See the chat or the console.")
     print(f"{progress(now.whole)}\nVolunteers: {now.volunteers:,}. {money_left(now)}\n")
     Console(markup=False, emoji=False, highlight=False).print(table)
 

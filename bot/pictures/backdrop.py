@@ -59,12 +59,20 @@ def paint_zones(
         canvas.area(
             axes, flat, facecolor=to_rgba(fill, 0.16), edgecolor=edge, zorder=_ZONES, **look
         )
+        # A blocked road is a speck, so it gets a road sign, which no other mark may hide.
+        if closed and flat.area < (width / 40) ** 2:
+            spot, above = flat.centroid.coords[0], {"zorder": 8.5, "mec": "white"}
+            axes.plot(*spot, "o", ms=14, color=ALARM, mew=1.2, **above)
+            axes.plot(*spot, "_", ms=8, mew=2.6, **above)
     taken = [np.asarray(spot) for spot in clear_of]
     seen = [(flat & view, closed) for flat, closed in shown if (flat & view).area]
     for flat, closed in sorted(seen, key=lambda each: (not each[1], -each[0].area))[:MOST_LABELS]:
         at = _label_spot(flat, view, taken)
         taken += [at + np.array([step * width / 20, 0]) for step in (-1, 0, 1)]
         colour = ALARM if closed else CAUTION
+        if not flat.contains(shapely.Point(at)):
+            pointer = shapely.get_coordinates(shapely.shortest_line(shapely.Point(at), flat))
+            axes.plot(*pointer.T, color=colour, lw=2, zorder=3.4, path_effects=canvas.halo())
         axes.text(
             *at,
             _("No entry") if closed else _("Caution"),

@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from bot.pictures import canvas
 from bot.pictures.backdrop import Backdrop, paint, paint_zones
-from bot.pictures.canvas import ALARM, INK
+from bot.pictures.canvas import ALARM, FAINT, INK, LAND
 from config.language import _
-from core.geometry import Plane, Points
+from core.geometry import Floats, Plane, Points
 from storage.values import Position
 
 MOST_NAMED = 25
+LEAST_KM = 1.2  # across, so that one person has something round them
 BLUE = "#1565a8"
 
 
@@ -28,8 +31,11 @@ class Person:
 
 def draw(
     title: str,
+    when: str,
     people: Sequence[Person],
     zones: Sequence[tuple[BaseGeometry, bool]],
+    regions: Sequence[tuple[str, BaseGeometry]],
+    landmarks: Sequence[tuple[str, Position]],
     backdrop: Backdrop,
 ) -> bytes:
     from matplotlib.patches import Circle
@@ -55,32 +61,52 @@ def draw(
         ),
     )
     with canvas.figure(8, 8.4) as figure:
-        axes = canvas.map_axes(
-            figure,
-            (0.01, 0.08, 0.98, 0.84),
-            spots if len(people) > 1 else np.vstack([spots, *corners]),
-            0.3,
-        )
+        marks = plane.project(Points.of(place for _name, place in landmarks))
+        frame = np.vstack([spots, marks, *(corners if len(people) <= 1 else [])])
+        frame = np.vstack([frame, frame[0] - LEAST_KM / 2, frame[0] + LEAST_KM / 2])
+        axes = canvas.map_axes(figure, (0.01, 0.08, 0.98, 0.84), frame, 0.3)
+        named = _regions(axes, plane, regions, np.vstack([spots, marks]))
         paint(backdrop, axes, plane)
-        paint_zones(axes, plane, zones)
+        paint_zones(axes, plane, zones, np.vstack([spots, marks, *named]))
+        if landmarks:
+            axes.scatter(*marks.T, 45, FAINT, marker="s", label=_("stop or job"), zorder=4)
+        for (name, _place), spot in zip(landmarks, marks, strict=True):
+            axes.annotate(name, spot, (0, -22), size=11, zorder=4, **_label())
         for label, style, chosen in kinds:
-            axes.scatter(*spots[np.array(chosen, bool)].T, label=label, lw=1.5, zorder=6, **style)
+            axes.scatter(*spots[np.array(chosen, bool)].T, label=label, lw=1.5, zorder=8.6, **style)
         for each, spot in zip(people, spots, strict=True):
             if each.metres:
                 axes.add_patch(
                     Circle(spot, each.metres / 1000, fill=False, ls=":", ec=BLUE, zorder=5)
                 )
             if each.sos or len(people) <= MOST_NAMED:
-                axes.annotate(
-                    each.label,
-                    spot,
-                    (0, 11),
-                    textcoords="offset points",
-                    ha="center",
-                    size=11,
-                    zorder=7,
-                    path_effects=canvas.halo(),
-                )
-        figure.text(0.02, 0.962, title[:44], size=21, weight="bold", va="center")
-        figure.legend(loc="lower center", ncols=3, frameon=False)
+                look = {"size": 13, "weight": "bold"} if each.sos else {"size": 11}
+                axes.annotate(each.label, spot, (0, 15), zorder=8.7, **look, **_label())
+        figure.text(0.02, 0.962, title[:36], size=21, weight="bold", va="center")
+        figure.text(0.98, 0.962, when, size=21, ha="right", va="center")
+        figure.legend(
+            loc="lower center", ncols=4, frameon=False, columnspacing=0.8, handletextpad=0
+        )
         return canvas.png(figure)
+
+
+def _label() -> dict[str, Any]:
+    return {"textcoords": "offset points", "ha": "center", "path_effects": canvas.halo()}
+
+
+def _regions(
+    axes: Any, plane: Plane, regions: Sequence[tuple[str, BaseGeometry]], taken: Floats
+) -> list[Floats]:
+    """Those in view, each named clear of the marks. Returns where the names are."""
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    view, room = shapely.box(west, south, east, north), (east - west) / 8
+    window = plane.lift(view.buffer(room, join_style="mitre"))
+    shown = [(name, part) for name, outline in regions if (part := outline & window).area]
+    free, named = view.buffer(-room) - shapely.MultiPoint(taken).buffer(room, 2), []
+    for name, part in shown:
+        flat = plane.flatten(part.buffer(0))
+        canvas.area(axes, flat, facecolor=LAND, edgecolor=FAINT, lw=1.5)
+        if len(shown) <= MOST_NAMED and (clear := flat.buffer(-room / 3) & free).area:
+            named.append(shapely.get_coordinates(clear.representative_point())[0])
+            axes.text(*named[-1], name[:22], color=FAINT, weight="bold", ha="center", zorder=3)
+    return named

@@ -41,9 +41,13 @@ def draw(
     zones: Sequence[tuple[BaseGeometry, bool]] = (),
     backdrop: Backdrop = BARE,
 ) -> bytes:
-    """`legs` run from the start, through the stops, to home. Each is in pieces, by road or not."""
-    plane = Plane(stops[0].position)
-    spots = plane.project(Points.of(stop.position for stop in stops))
+    """`legs` run from the start, through the stops, to home. Each is in pieces, by road or not.
+
+    With no stops, it is the way home alone.
+    """
+    places = [stop.position for stop in stops] or [start, home]
+    plane = Plane(places[0])
+    spots = plane.project(Points.of(places))
     first, last = plane.project(Points.of([start, home]))
     # A distant start would shrink the stops to a blot, so it is left off and pointed to.
     reach = max(1.0, 2.5 * np.ptp(spots, axis=0).max())
@@ -51,7 +55,7 @@ def draw(
     shown = [end for end, near in zip((first, last), is_near, strict=True) if near]
     # A leg with no safe way has no pieces, and no line is drawn for it.
     lines = [
-        plane.project(Points.of([p for line, _by_road in leg for p in line] or [stops[0].position]))
+        plane.project(Points.of([p for line, _by_road in leg for p in line] or places[:1]))
         for leg in legs
     ]
     framed = lines[0 if is_near[0] else 1 : None if is_near[1] else len(stops)]
@@ -63,7 +67,7 @@ def draw(
         paint(backdrop, axes, plane)
         for n, leg in enumerate(legs):
             for line, by_road in leg:
-                _way(axes, plane.project(Points.of(line)), by_road, n == len(stops), width)
+                _way(axes, plane.project(Points.of(line)), by_road, 0 < n == len(stops), width)
         if not legs:
             for origin, target in pairwise([first, *spots]):
                 _leg(axes, origin, target, width)
@@ -74,8 +78,8 @@ def draw(
         ends = [(_("Start"), first, np.vstack([spots[0], out, first]))]
         ends += [] if is_round_trip else [(_("Home"), last, np.vstack([spots[-1], back, last]))]
         taken = [spot for n, end in enumerate(ends) for spot in _end(axes, *end, width, n)]
-        badges = _apart(spots, taken, BADGE * width)
-        for stop, spot, at in zip(stops, spots, badges, strict=True):
+        badges = _apart(spots, taken, BADGE * width) if stops else []
+        for stop, spot, at in zip(stops, spots, badges, strict=False):
             _badge(axes, stop, spot, at)
         if zones:
             passed = [_spots_along(line, width) for line in lines]
@@ -84,7 +88,7 @@ def draw(
         has_emergency = any(stop.emergency for stop in stops)
         if legs:
             kinds = [by_road for leg in legs for _line, by_road in leg]
-            _key(figure, kinds, sum(map(len, legs[: len(stops)])), has_emergency)
+            _key(figure, kinds, sum(map(len, legs[: len(stops) or 1])), has_emergency)
         else:
             key = _("Straight lines, not roads. Dotted: the way home.")
             key += " " + _("Square: emergency.") if has_emergency else ""

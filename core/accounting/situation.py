@@ -75,7 +75,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Situatio
         resolved=count(Report.resolved_at, Report.incident_id == incident.id),
         signed_up=count(Volunteer.consented_at),
         walk_ins=count(WalkIn.consented_at),
-        calls_for_help=queue.waiting_for_help(db),
+        calls_for_help=queue.waiting_for_help(db) + len(standing.sos),
         missing=roll_call.missing(db),
         ahead=places.open_jobs(db, now, Job.starts_at <= now + PERIOD + timedelta(hours=5)),
     )

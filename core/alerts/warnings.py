@@ -89,7 +89,7 @@ def _places(db: Session, now: datetime) -> list[Any]:
         col(Report.reported_at) > now - REPORTERS_STAY,
     )
     planned = (*db.exec(homes), *db.exec(ahead), *db.exec(jobs), *db.exec(scenes))
-    return [*planned, *whereabouts.of_those_out(db, now)]
+    return [*planned, *whereabouts.of_those_out(db)]
 
 
 def _unwarned(db: Session, located: Located, ids: Any, points: Points) -> list[int]:

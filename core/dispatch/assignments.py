@@ -118,7 +118,8 @@ def move(db: Session, assignment: Assignment, to: AssignmentState, now: datetime
     if to in AT_WORK:
         assignment.set_out_at, assignment.heard_at = assignment.set_out_at or now, now
         theirs = update(Assignment).filter_by(person_id=assignment.person_id)
-        changed(db, theirs.where(col(Assignment.home_by).is_not(None)).values(home_by=None))
+        homeward = theirs.where(col(Assignment.homeward_since).is_not(None))
+        changed(db, homeward.values(homeward_since=None, home_by=None))
     if to is AssignmentState.ON_SITE:
         ledger.settle(db, assignment, Movement.SPEND, now)
         # A tour counts from the door, and a job from arriving.

@@ -7,7 +7,7 @@ from sqlmodel import Session, col
 from core import notices
 from core.authority import Actor
 from core.dispatch import assignments, offers
-from core.field import endings, roll_call
+from core.field import endings, roll_call, way_home
 from core.people import volunteers
 from storage.tables import Assignment, Person
 from storage.values import AT_WORK, AssignmentState, Concern
@@ -49,5 +49,6 @@ def chase(db: Session, now: datetime) -> None:
 
 def _give_up(db: Session, assignment: Assignment, now: datetime) -> None:
     endings.finish(db, assignment, AssignmentState.EXPIRED, now)
+    way_home.begin(db, assignment, now)
     roll_call.add(db, assignment.person_id, Concern.SILENT, now)
     notices.send_admins(db, notices.Unaccounted(assignment_id=assignment.id))

@@ -103,7 +103,7 @@ def _candidates(
         (km * rules.seconds_per_km(way) / 60 + MINUTES_TO_SET_OUT * (who not in out), km, who)
         for way in Travel
         for km, who in whereabouts.near(
-            db, stop.position, rules.reach_km(way), able & (col(Volunteer.travel) == way), now
+            db, stop.position, rules.reach_km(way), able & (col(Volunteer.travel) == way)
         )
     )
     for minutes, km, who in ranked:
@@ -129,7 +129,7 @@ def _divert(db: Session, assignment: Assignment, stop: Stop, now: datetime) -> b
     plan = tours.itinerary(db, assignment.id)
     start, home = plan.tour.start_position, plan.tour.home_position
     assert start and home
-    here = whereabouts.of(assignment, start, now)
+    here = whereabouts.of_one(db, assignment) or start
     minutes_left = (tours.back_by(db, assignment) - now).total_seconds() / 60
     been = any(seen is stop for _visit, seen in plan.behind)
     if been or tours.minutes_along(db, plan, here, [stop], home) > minutes_left:

@@ -10,7 +10,7 @@ from core import geometry, notices
 from core.authority import Actor
 from core.dispatch import assignments, offers, workload
 from core.dispatch.workload import Limits, Span
-from core.field import roll_call
+from core.field import roll_call, way_home
 from core.incidents import current
 from core.notices import Ground
 from storage.tables import Assignment, Crew, Incident, Person, WalkIn
@@ -35,10 +35,13 @@ def withdraw(db: Session, actor: Actor, assignment_id: int, now: datetime) -> No
     if assignment.state is AssignmentState.OFFERED:
         offers.decline(db, actor, assignment.id, now)
     elif assignment.ended_at is None:
-        began = assignment.state is AssignmentState.ON_SITE
+        began, was_out = assignment.state is AssignmentState.ON_SITE, is_out(assignment)
         finish(db, assignment, AssignmentState.DONE if began else AssignmentState.DECLINED, now)
-        if not assignment.job_id:
+        if assignment.arrived_at or not assignment.job_id:
             send_home(db, assignment, now)
+        elif was_out:
+            way_home.begin(db, assignment, now)
+        if not assignment.job_id:
             notices.send_admins(db, notices.Withdrew(assignment_id=assignment.id))
 
 
@@ -52,12 +55,14 @@ def stand_down(db: Session, assignment: Assignment, ground: Ground, now: datetim
     if assignment.accepted_at:
         tell(db, assignment, notices.StoodDown(assignment_id=assignment.id, ground=ground))
     if was_out:
+        way_home.begin(db, assignment, now)
         roll_call.add(db, assignment.person_id, Concern.CALLED_HOME, now)
 
 
 def send_home(db: Session, assignment: Assignment, now: datetime) -> None:
     """They are expected to say that they are home. After a job, only if it needed company."""
     crew = db.get_one(Crew, assignment.crew_id)
+    way_home.begin(db, assignment, now)
     if db.get(WalkIn, assignment.person_id) or (assignment.job_id and crew.least == 1):
         return
     way = timedelta(minutes=assignment.approach_minutes)
@@ -77,15 +82,16 @@ def come_home(db: Session, actor: Actor, now: datetime) -> None:
     person = db.get_one(Person, actor.person_id)
     if (out := assignments.active_for(db, person.id)) and out.state in AT_WORK:
         withdraw(db, actor, out.id, now)
-    for each in homeward(db, Assignment.person_id == person.id):
-        each.home_by = None
+    for each in way_home.of(db, Assignment.person_id == person.id):
         # A tour's hours run from door to door, within the time that was booked for it.
-        if each.worked_until and not each.job_id:
+        if each.home_by and each.worked_until and not each.job_id:
             each.worked_until = max(each.worked_until, min(now, each.ends_at))
+        each.homeward_since = each.home_by = None
     roll_call.heard_from(db, person, now, safe=True)
 
 
 def homeward(db: Session, *conditions: Any) -> Sequence[Assignment]:
+    """Of those on their way home, the ones who must say when they are there."""
     return db.exec(
         select(Assignment).where(col(Assignment.home_by).is_not(None), *conditions)
     ).all()

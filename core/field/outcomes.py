@@ -24,7 +24,8 @@ PLACE_FOLLOWS_WITHIN = timedelta(minutes=30)
 
 def last_out(db: Session, actor: Actor, now: datetime, *conditions: Any) -> Assignment | None:
     """Recently, or however long ago if they have not been known to be safe since."""
-    if db.get_one(Person, actor.person_id).concern is None:
+    person = db.get_one(Person, actor.person_id)
+    if person.concern is None and not roll_call.in_distress(db, person.id):
         conditions += (Assignment.ends_at > now - ARRIVES_WITHIN,)
     return roll_call.last_out(db, actor.person_id, *conditions)
 
@@ -84,7 +85,8 @@ def locate(db: Session, actor: Actor, position: Position, now: datetime) -> bool
     spoke_at = assignment.spoke_at
     just_spoke = spoke_at is not None and now < spoke_at + PLACE_FOLLOWS_WITHIN
     awaited = just_spoke or db.get_one(Person, actor.person_id).concern is not None
-    if awaited or assignment.state in AT_WORK or assignment.home_by:
+    calling = roll_call.in_distress(db, actor.person_id)
+    if awaited or calling or assignment.state in AT_WORK or assignment.homeward_since:
         assignment.shared, assignment.shared_at = [position.lat, position.lon], now
         assignment.shared_metres = None
         db.add(Fix(person_id=assignment.person_id, lat=position.lat, lon=position.lon, at=now))

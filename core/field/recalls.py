@@ -10,7 +10,7 @@ from core import authority, notices
 from core.authority import Actor
 from core.dispatch import assignments
 from core.dispatch.openings import BREATHER
-from core.field import endings, roll_call
+from core.field import endings, roll_call, way_home
 from core.incidents import current, regions, stops, surveys
 from core.incidents.atlas import Atlas
 from core.people import roster
@@ -76,6 +76,7 @@ def call_back(db: Session, assignment: Assignment, now: datetime) -> None:
     if assignment.accepted_at:
         endings.tell(db, assignment, notices.Recalled(assignment_id=assignment.id))
     if was_out:
+        way_home.begin(db, assignment, now)
         roll_call.add(db, assignment.person_id, Concern.CALLED_HOME, now)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
+from sqlalchemy import update
 from sqlmodel import Session, col, select
 
 from config.language import N_
@@ -11,6 +12,7 @@ from core import authority, notices
 from core.authority import Actor
 from core.dispatch import assignments
 from core.incidents import current
+from storage.db import changed
 from storage.tables import Assignment, Crew, Person, Sos
 from storage.values import Concern, Silence
 
@@ -60,6 +62,8 @@ def heard_from(db: Session, person: Person, now: datetime, *, safe: bool = False
     at_work = bool(out and (out.arrived_at or (out.set_out_at and not out.job_id)))
     if out:
         out.heard_at, out.last_word_at, out.silence = now, now, Silence.NONE
+    held = update(Sos).where(col(Sos.raise_at).is_not(None), col(Sos.taken_by) == person.id)
+    changed(db, held.values(heard_at=now))
     if person.concern is None or in_distress(db, person.id):
         return
     if safe or at_work:
@@ -101,6 +105,10 @@ def report_missing(db: Session, actor: Actor, person_id: int, now: datetime) -> 
 def strike_off(db: Session, person: Person, now: datetime, by: int | None = None) -> None:
     was_called_home = person.concern is Concern.CALLED_HOME
     person.concern, person.concern_raise_at, person.safe_at = None, None, now
+    theirs = update(Assignment).filter_by(person_id=person.id, home_by=None)
+    changed(
+        db, theirs.where(col(Assignment.homeward_since).is_not(None)).values(homeward_since=None)
+    )
     incident = current.find(db)
     if was_called_home and (incident is None or incident.paused) and not missing(db):
         notices.send_all(db, authority.IS_ADMIN & (col(Person.id) != (by or 0)), notices.RollCall())

@@ -1,19 +1,44 @@
-"""Who is near a place, as far as Muster knows."""
+"""Where people are, as far as Muster knows, and how it knows."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
+from enum import StrEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 from sqlmodel import Session, col, select
 
 from core import geometry
-from core.dispatch import assignments
 from core.geometry import Points
-from storage.tables import Assignment, Job, Person, Tour, Volunteer
+from storage.tables import Assignment, Job, Person, Stop, Tour, Visit, Volunteer
 from storage.values import AT_WORK, Position
 
-# After this long, the last stop that they closed is a better guess than a place that they shared.
-SHARED_HOLDS = timedelta(minutes=15)
+STALE_AFTER = timedelta(minutes=5)
+# A place that they shared is more exact than a stop or a job that they spoke of this soon after.
+SHARED_HOLDS = timedelta(minutes=2)
+_IDS_AT_ONCE = 5_000
+
+
+class Basis(StrEnum):
+    SHARED = "shared"
+    STOP = "stop"  # the last that their crew reported on
+    AT_JOB = "at_job"
+    # With these two, nothing has been heard of where they are since they left.
+    SET_OUT = "set_out"
+    TO_JOB = "to_job"
+
+
+class Known(NamedTuple):
+    position: Position
+    basis: Basis
+    at: datetime
+
+    @property
+    def is_guess(self) -> bool:
+        return self.basis in (Basis.SET_OUT, Basis.TO_JOB)
+
+    def is_fresh(self, now: datetime) -> bool:
+        return self.basis is not Basis.TO_JOB and now <= self.at + STALE_AFTER
 
 
 class Spot(NamedTuple):
@@ -22,34 +47,61 @@ class Spot(NamedTuple):
     lon: float
 
 
-def of(assignment: Assignment, planned: Position, now: datetime) -> Position:
-    fresh = assignment.shared_at is not None and now < assignment.shared_at + SHARED_HOLDS
-    return Position(*assignment.shared) if fresh and assignment.shared else planned
+def last_known(db: Session, theirs: Assignment) -> Known | None:
+    """However old it is. None if all that could say has been erased."""
+    return all_last_known(db, [theirs]).get(theirs.id)
 
 
-def of_one(db: Session, assignment: Assignment, now: datetime) -> Position | None:
-    if assignment.job_id:
-        return of(assignment, db.get_one(Job, assignment.job_id).position, now)
-    start = assignments.tour_of(db, assignment).start_position
-    return start and of(assignment, start, now)
+def all_last_known(db: Session, out: Sequence[Assignment]) -> dict[int, Known]:
+    """By the assignment's id."""
+    starts: dict[int, Position | None] = {}
+    stops: dict[int, Known] = {}
+    crews = [each.crew_id for each in out if not each.job_id]
+    for n in range(0, len(crews), _IDS_AT_ONCE):
+        ours = col(Tour.crew_id).in_(crews[n : n + _IDS_AT_ONCE])
+        for crew_id, start in db.exec(select(Tour.crew_id, Tour.start).where(ours)):
+            starts[crew_id] = Position(*start) if start else None
+        seen = select(Tour.crew_id, Visit.at, Stop.lat, Stop.lon).select_from(Tour).join(Visit)
+        seen = seen.join(Stop, col(Stop.id) == Visit.stop_id).where(
+            ours, col(Visit.at).is_not(None)
+        )
+        for crew_id, at, lat, lon in db.exec(seen.order_by(col(Visit.at), col(Visit.turn))):
+            assert at
+            stops[crew_id] = Known(Position(lat, lon), Basis.STOP, at)
+    found = {}
+    for each in out:
+        left, known = each.set_out_at or each.made_at, stops.get(each.crew_id)
+        if each.job_id:
+            place, there = db.get_one(Job, each.job_id).position, each.arrived_at
+            known = Known(place, Basis.AT_JOB if there else Basis.TO_JOB, there or left)
+            if there and each.worked_until:
+                known = known._replace(at=each.worked_until)
+        elif known is None and (origin := starts.get(each.crew_id)):
+            known = Known(origin, Basis.SET_OUT, left)
+        if each.shared and each.shared_at:
+            outdated = known and not known.is_guess and known.at > each.shared_at + SHARED_HOLDS
+            if not outdated:
+                known = Known(Position(*each.shared), Basis.SHARED, each.shared_at)
+        if known:
+            found[each.id] = known
+    return found
 
 
-def of_those_out(db: Session, now: datetime, who: Any = True) -> list[Spot]:
-    out = col(Assignment.state).in_(AT_WORK) & who
-    tours = select(Assignment, Tour).join(Tour, col(Tour.crew_id) == Assignment.crew_id)
-    planned = [(each, tour.start_position) for each, tour in db.exec(tours.where(out))]
-    planned += [
-        (each, job.position) for each, job in db.exec(select(Assignment, Job).join(Job).where(out))
-    ]
-    places = ((each.person_id, of(each, place, now)) for each, place in planned if place)
+def of_one(db: Session, theirs: Assignment) -> Position | None:
+    known = last_known(db, theirs)
+    return known.position if known else None
+
+
+def of_those_out(db: Session, who: Any = True) -> list[Spot]:
+    out = db.exec(select(Assignment).where(col(Assignment.state).in_(AT_WORK), who)).all()
+    known = all_last_known(db, out)
+    places = ((each.person_id, known[each.id].position) for each in out if each.id in known)
     return [Spot(person_id, place.lat, place.lon) for person_id, place in places]
 
 
-def near(
-    db: Session, place: Position, radius_km: float, who: Any, now: datetime
-) -> list[tuple[float, int]]:
+def near(db: Session, place: Position, radius_km: float, who: Any) -> list[tuple[float, int]]:
     """The km and id of each volunteer in the radius whom `who` picks, the nearest first."""
-    out = of_those_out(db, now)
+    out = of_those_out(db)
     is_out = col(Person.id).in_(
         select(Assignment.person_id).where(col(Assignment.state).in_(AT_WORK))
     )

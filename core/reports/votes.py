@@ -49,7 +49,7 @@ def _ask(db: Session, report: Report, now: datetime) -> None:
     )
     willing = col(Person.reachable) & ~col(Person.barred) & ~col(Volunteer.paused)
     others = (col(Person.id) != (report.reporter_id or 0)) & col(Person.id).not_in(just_asked)
-    near = whereabouts.near(db, report.position, NEARBY_KM, willing & others, now)
+    near = whereabouts.near(db, report.position, NEARBY_KM, willing & others)
     asked = [person_id for _km, person_id in near[:MOST_ASKED]]
     db.add_all(Vote(report_id=report.id, person_id=each, at=now) for each in asked)
     notices.send_each(db, asked, VoteWanted(report_id=report.id))

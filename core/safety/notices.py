@@ -1,14 +1,15 @@
 from sqlmodel import Session
 
+from core.field.whereabouts import Known
 from core.notices import AboutAssignment, AboutSomeoneOut, Notice
 from storage.tables import Sos
-from storage.values import Medium, Position, Priority
+from storage.values import Medium, Priority
 
 
 class ZoneWarning(Notice):
     priority = Priority.URGENT
     zone_id: int
-    at: Position  # where they are thought to be
+    seen: Known
     on_route: bool = False
 
 
@@ -52,7 +53,16 @@ class AboutSos(Notice):
     sos_id: int
 
 
-class SosRaised(AboutSos):
+class AboutAnothersSos(AboutSos):
+    def thread(self, db: Session) -> str:
+        return f"person:{db.get_one(Sos, self.sos_id).person_id}"
+
+
+class SosShown(AboutAnothersSos):
+    with_pin: bool = False
+
+
+class SosRaised(AboutAnothersSos):
     """Each time that it is raised makes a new message, which later news rewrites."""
 
     times: int
@@ -61,11 +71,8 @@ class SosRaised(AboutSos):
     def key(self) -> str:
         return f"sos:{self.sos_id}:{self.times}"
 
-    def thread(self, db: Session) -> str:
-        return f"person:{db.get_one(Sos, self.sos_id).person_id}"
 
-
-class SosNews(AboutSos):
+class SosNews(AboutAnothersSos):
     """To those who were told of it: it was taken, or is over."""
 
 

@@ -1,7 +1,11 @@
-"""An SOS from someone who is out. It is repeated, to ever more people, until one takes it."""
+"""An SOS from someone who is out. It is repeated, to ever more people, until one takes it.
+
+Whoever has it is then watched, and the admins are reminded, until it ends.
+"""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from enum import IntEnum
 
 from sqlmodel import Session, col, select
 
@@ -10,15 +14,24 @@ from config.language import N_, _
 from core import authority, notices
 from core.authority import Actor, Forbidden
 from core.dispatch import assignments
-from core.field import endings, outcomes, roll_call, whereabouts
+from core.field import endings, outcomes, roll_call, tours, way_home, whereabouts
+from core.incidents import terrain
 from core.safety.notices import SosAnswer, SosNews, SosRaised
-from storage.tables import Assignment, Crew, Person, Sos
-from storage.values import AT_WORK, Role
+from storage.tables import Assignment, Crew, Person, Sos, Zone
+from storage.values import AT_WORK, Danger, Role
 
-# The wait grows by the first each time, up to the second.
+# The wait is half the time that nobody has had it, within these. The second is between reminders.
 REPEAT, LONGEST_WAIT = timedelta(minutes=2), timedelta(minutes=10)
 NEIGHBOURS, NEIGHBOURS_KM = 5, 5
 LONGEST_WORDS = 1_000
+
+_IS_OPEN = col(Sos.raise_at).is_not(None)
+
+
+class _Reach(IntEnum):
+    HOME = 0
+    HOMEWARD = 1
+    AT_WORK = 2
 
 
 def may_call(db: Session, actor: Actor, now: datetime) -> bool:
@@ -29,7 +42,7 @@ def may_call(db: Session, actor: Actor, now: datetime) -> bool:
         last
         and (
             endings.is_out(last)
-            or last.home_by
+            or last.homeward_since
             or concern
             or roll_call.in_distress(db, actor.person_id)
         )
@@ -37,7 +50,7 @@ def may_call(db: Session, actor: Actor, now: datetime) -> bool:
 
 
 def call(db: Session, actor: Actor, words: str, now: datetime) -> Sos:
-    """Pressing again raises it again, though not more than once in half a minute."""
+    """Calling again raises it again, even if it was taken, but not twice in half a minute."""
     last = roll_call.last_out(db, actor.person_id)
     assert last
     sos = roll_call.in_distress(db, last.person_id)
@@ -46,6 +59,9 @@ def call(db: Session, actor: Actor, words: str, now: datetime) -> Sos:
         db.add(sos)
         db.flush()
     add_words(sos, words)
+    if sos.taken_by and sos.taken_at and now >= sos.taken_at + REPEAT / 4:
+        _reopen(db, sos, now)
+        return sos
     if words or sos.raised_at is None or now >= sos.raised_at + REPEAT / 4:
         _raise(db, sos, now)
     notices.send(db, sos.person_id, SosAnswer(sos_id=sos.id))
@@ -58,14 +74,46 @@ def add_words(sos: Sos, words: str) -> None:
 
 
 def raise_again(db: Session, now: datetime) -> None:
-    for sos in db.exec(select(Sos).where(col(Sos.raise_at) <= now)).all():
-        _raise(db, sos, now)
-        if sos.raised <= 3:
-            notices.send(db, sos.person_id, SosAnswer(sos_id=sos.id))
+    for sos in db.exec(select(Sos).where(_IS_OPEN).order_by(col(Sos.id))).all():
+        assert sos.raise_at
+        if sos.taken_by and _is_dropped(db, sos, now):
+            _reopen(db, sos, now)
+        elif sos.raise_at <= now:
+            _raise(db, sos, now)
+            if sos.raised <= 3 and not sos.taken_by:
+                notices.send(db, sos.person_id, SosAnswer(sos_id=sos.id))
+        elif not sos.in_zone and closed_round(db, db.get_one(Assignment, sos.assignment_id)):
+            _raise(db, sos, now)
 
 
 def open_ones(db: Session) -> Sequence[Sos]:
     return db.exec(select(Sos).where(col(Sos.ended_at).is_(None)).order_by(col(Sos.id))).all()
+
+
+def known_to(db: Session, actor: Actor) -> list[Sos]:
+    """The open ones that they may look at."""
+    is_admin = authority.is_admin(db, actor)
+    return [each for each in open_ones(db) if is_admin or actor.person_id in each.told]
+
+
+def closed_round(db: Session, theirs: Assignment) -> Zone | None:
+    """The no-entry zone in which their last known place lies, if there is one."""
+    place = whereabouts.of_one(db, theirs)
+    zone = terrain.zone_at(db, theirs.incident_id, place) if place else None
+    return zone if zone and zone.danger is Danger.NO_ENTRY else None
+
+
+def may_take(db: Session, sos: Sos, person: Person, now: datetime) -> bool:
+    """The first has it. An admin may take it over: from another admin, once it has dragged on."""
+    if sos.taken_by is None or sos.taken_at is None:
+        return sos.ended_at is None
+    guarded = db.get_one(Person, sos.taken_by).is_admin and now < sos.taken_at + LONGEST_WAIT
+    return person.is_admin and not (sos.ended_at or guarded or sos.taken_by == person.id)
+
+
+def awaits_word(sos: Sos) -> bool:
+    """Whoever has it had been quiet when it was last raised, and has said nothing since."""
+    return bool(sos.heard_at and sos.raised_at and sos.heard_at + REPEAT <= sos.raised_at)
 
 
 def look_at(db: Session, actor: Actor, sos_id: int) -> Sos:
@@ -77,17 +125,25 @@ def look_at(db: Session, actor: Actor, sos_id: int) -> Sos:
 
 
 def take(db: Session, actor: Actor, sos_id: int, now: datetime) -> Sos:
-    """The first has it. An admin may take it over from someone in the field."""
-    sos = look_at(db, actor, sos_id)
-    if sos.person_id == actor.person_id:
+    sos, person = look_at(db, actor, sos_id), db.get_one(Person, actor.person_id)
+    if sos.person_id == person.id:
         raise Refused(_("Someone else must take your SOS."))
-    by_admin = sos.taken_by is not None and db.get_one(Person, sos.taken_by).is_admin
-    if sos.ended_at or (sos.taken_by and (by_admin or not authority.is_admin(db, actor))):
-        return sos
-    sos.taken_by, sos.taken_at, sos.raise_at = actor.person_id, now, None
-    authority.record(db, actor, now, N_("took the SOS of {person}"), subject=sos.person_id)
-    _tell_all(db, sos, actor)
+    if may_take(db, sos, person, now):
+        if roll_call.in_distress(db, person.id):
+            raise Refused(_("Your own SOS is open, so someone else must take this one."))
+        sos.taken_by, sos.taken_at, sos.raise_at = person.id, now, now + LONGEST_WAIT
+        sos.heard_at, sos.reach = now, _reach(db, person.id)
+        authority.record(db, actor, now, N_("took the SOS of {person}"), subject=sos.person_id)
+        _tell_all(db, sos, actor)
     return sos
+
+
+def hand_back(db: Session, actor: Actor, sos_id: int, now: datetime) -> None:
+    sos = look_at(db, actor, sos_id)
+    if sos.taken_by == actor.person_id and not sos.ended_at:
+        did = N_("handed back the SOS of {person}")
+        authority.record(db, actor, now, did, subject=sos.person_id)
+        _reopen(db, sos, now)
 
 
 def end(db: Session, actor: Actor, sos_id: int, now: datetime) -> Sos:
@@ -103,15 +159,38 @@ def end(db: Session, actor: Actor, sos_id: int, now: datetime) -> Sos:
     return sos
 
 
+def _is_dropped(db: Session, sos: Sos, now: datetime) -> bool:
+    taker = db.get_one(Person, sos.taken_by)
+    if not taker.reachable or not taker.telegram_id or roll_call.in_distress(db, taker.id):
+        return True
+    assert sos.raise_at
+    # Only after a reminder has asked them, so that an outage of Muster's is not their silence.
+    silent = awaits_word(sos) and sos.raise_at <= now
+    return not taker.is_admin and (silent or _reach(db, taker.id) < sos.reach)
+
+
+def _reach(db: Session, person_id: int) -> _Reach:
+    if tours.at_work(db, Actor(person_id)):
+        return _Reach.AT_WORK
+    return _Reach.HOMEWARD if way_home.of(db, Assignment.person_id == person_id) else _Reach.HOME
+
+
+def _reopen(db: Session, sos: Sos, now: datetime) -> None:
+    sos.taken_by, sos.taken_at = None, now
+    _raise(db, sos, now)
+    notices.send(db, sos.person_id, SosAnswer(sos_id=sos.id))
+
+
 def _raise(db: Session, sos: Sos, now: datetime) -> None:
-    sos.raised, sos.raised_at = sos.raised + 1, now
+    sos.raised, sos.raised_at, sos.raise_at = sos.raised + 1, now, now + LONGEST_WAIT
+    was_in_zone = sos.in_zone
+    sos.in_zone = closed_round(db, db.get_one(Assignment, sos.assignment_id)) is not None
     if sos.taken_by is None:
         sos.told = sorted({*sos.told, *_circle(db, sos, now)} - {sos.person_id})
-        sos.raise_at = now + min(REPEAT * max(1, sos.raised - 2), LONGEST_WAIT)
-    told = (
-        col(Person.id).in_(sos.told if sos.taken_by is None else [sos.taken_by])
-        | authority.IS_ADMIN
-    )
+        sos.raise_at = now + min(max(REPEAT, (now - (sos.taken_at or sos.at)) / 2), LONGEST_WAIT)
+    # Anyone who was told of it may be on their way there.
+    everyone = sos.taken_by is None or (sos.in_zone and not was_in_zone)
+    told = col(Person.id).in_(sos.told if everyone else [sos.taken_by]) | authority.IS_ADMIN
     notices.send_all(
         db, told & (col(Person.id) != sos.person_id), SosRaised(sos_id=sos.id, times=sos.raised)
     )
@@ -128,13 +207,12 @@ def _circle(db: Session, sos: Sos, now: datetime) -> set[int]:
     people |= {leader_id} if leader_id and leader_id != sos.person_id else set(crew)
     if waited >= REPEAT:
         people |= {*crew, *db.exec(select(Person.id).where(Person.role == Role.DESK))}
-    if waited >= 2 * REPEAT and (place := whereabouts.of_one(db, theirs, now)):
+    if waited >= 2 * REPEAT and (place := whereabouts.of_one(db, theirs)):
         out = col(Person.id).in_(
             select(Assignment.person_id).where(col(Assignment.state).in_(AT_WORK))
         )
-        near = whereabouts.near(
-            db, place, NEIGHBOURS_KM, out & (col(Person.id) != sos.person_id), now
-        )
+        able = col(Person.reachable) & col(Person.id).not_in(select(Sos.person_id).where(_IS_OPEN))
+        near = whereabouts.near(db, place, NEIGHBOURS_KM, out & able)
         people |= {person_id for _km, person_id in near[:NEIGHBOURS]}
     return people
 

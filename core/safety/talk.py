@@ -62,8 +62,10 @@ def readers(db: Session, actor: Actor, thread: Thread) -> list[int]:
     if thread.circle is Circle.CENTRE:
         volunteers.own(db, actor)
         people = list(db.exec(select(Person.id).where(authority.IS_ADMIN)))
-        sos = roll_call.in_distress(db, actor.person_id)
-        people += ([sos.taken_by] if sos.taken_by else sos.told) if sos else []
+        if sos := roll_call.in_distress(db, actor.person_id):
+            crew = db.get_one(Crew, db.get_one(Assignment, sos.assignment_id).crew_id)
+            leader = [each for each in sos.told if each == crew.leader_id]
+            people += [*([sos.taken_by] if sos.taken_by else sos.told), *leader, *sos.in_touch]
     elif thread.circle is Circle.PERSON:
         sos = roll_call.in_distress(db, thread.id)
         if not (sos and actor.person_id in sos.told):
@@ -106,6 +108,8 @@ def say(
             return to
     elif thread.circle is Circle.PERSON:
         reply = Thread(Circle.CENTRE)
+        if sos := roll_call.in_distress(db, thread.id):
+            sos.in_touch = sorted({*sos.in_touch, sender.id})
         authority.record(db, actor, now, N_("wrote to {person}"), subject=thread.id)
     elif not sender.is_admin:
         _count(sender, now)

@@ -14,7 +14,8 @@ from core import authority, geometry, notices
 from core.authority import Actor
 from core.crews import rosters
 from core.dispatch import assignments
-from core.field import roll_call, tours, whereabouts
+from core.field import roll_call, tours, way_home, whereabouts
+from core.field.whereabouts import Basis, Known
 from core.geometry import Points
 from core.incidents import current, terrain
 from core.incidents.atlas import Atlas, regions_of
@@ -37,7 +38,6 @@ from storage.tables import (
 from storage.values import AT_WORK, AssignmentState, Danger, Position, Silence
 
 KEPT = timedelta(hours=24)
-STALE_AFTER = timedelta(minutes=5)
 INEXACT_METRES = 100
 AT_A_STOP_KM, AT_A_JOB_KM, NEAR_DANGER_KM = 0.05, 0.1, 0.15
 MOVING_KM = 0.05  # from where they last were, which is a sign of life
@@ -47,7 +47,7 @@ WARNED_AGAIN_AFTER = timedelta(minutes=15)
 
 IS_OUT = (
     (assignments.IS_LIVE & col(Assignment.set_out_at).is_not(None))
-    | col(Assignment.home_by).is_not(None)
+    | way_home.IS_HOMEWARD
     | col(Assignment.id).in_(select(Sos.assignment_id).where(col(Sos.ended_at).is_(None)))
 )
 
@@ -66,7 +66,7 @@ class Mark:
     person_id: int
     position: Position
     metres: int | None
-    at: datetime | None  # None if it is only where their work is
+    at: datetime | None  # None if it is only where they set out from, or for
     stale: bool
     sos: bool
 
@@ -118,14 +118,21 @@ def follow(db: Session, now: datetime) -> None:
 def marks(db: Session, actor: Actor, now: datetime) -> list[Mark]:
     authority.require_admin(db, actor)
     calling = set(db.exec(select(Sos.person_id).where(col(Sos.ended_at).is_(None))))
-    found = []
-    for each in db.exec(select(Assignment).where(IS_OUT).order_by(col(Assignment.id))):
-        if place := whereabouts.of_one(db, each, now):
-            shared = each.shared is not None and place == Position(*each.shared)
-            at, metres = (each.shared_at, each.shared_metres) if shared else (None, None)
-            stale = at is None or now > at + STALE_AFTER
-            found.append(Mark(each.person_id, place, metres, at, stale, each.person_id in calling))
-    return found
+    rows = db.exec(select(Assignment).where(IS_OUT).order_by(col(Assignment.set_out_at)))
+    out = list({each.person_id: each for each in rows}.values())
+    known = whereabouts.all_last_known(db, out)
+    return [
+        Mark(
+            each.person_id,
+            seen.position,
+            each.shared_metres if seen.basis is Basis.SHARED else None,
+            None if seen.is_guess else seen.at,
+            seen.is_guess or not seen.is_fresh(now),
+            each.person_id in calling,
+        )
+        for each in out
+        if (seen := known.get(each.id))
+    ]
 
 
 def purge(db: Session, now: datetime) -> None:
@@ -171,7 +178,8 @@ def _warn_of_danger(db: Session, incident: Incident, fixes: list[Fix], now: date
                 and zone.danger is Danger.NO_ENTRY
             )
             if (fresh or worse or again) and zone.blocked_by != fixes[n].person_id:
-                zones.warn(db, fixes[n].person_id, zone, fixes[n].position, now)
+                seen = Known(fixes[n].position, Basis.SHARED, fixes[n].at)
+                zones.warn(db, fixes[n].person_id, zone, seen, now)
 
 
 def _notice_arrivals(

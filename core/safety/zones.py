@@ -15,7 +15,8 @@ from config.language import N_, _
 from core import authority, geometry, notices, tasks
 from core.authority import Actor
 from core.dispatch import assignments, company
-from core.field import endings, outcomes, tours, whereabouts
+from core.field import endings, outcomes, tours, way_home, whereabouts
+from core.field.whereabouts import Known
 from core.geometry import Plane, Points
 from core.incidents import current, terrain
 from core.jobs import posting
@@ -91,11 +92,11 @@ def lift(db: Session, actor: Actor, zone_id: int, now: datetime) -> None:
 
 
 def warn(
-    db: Session, person_id: int, zone: Zone, at: Position, now: datetime, *, on_route: bool = False
+    db: Session, person_id: int, zone: Zone, seen: Known, now: datetime, *, on_route: bool = False
 ) -> None:
-    inside = terrain.area(zone).has(at)
+    inside = terrain.area(zone).has(seen.position)
     db.merge(ZoneWarned(person_id=person_id, zone_id=zone.id, at=now, inside=inside))
-    notices.send(db, person_id, ZoneWarning(zone_id=zone.id, at=at, on_route=on_route))
+    notices.send(db, person_id, ZoneWarning(zone_id=zone.id, seen=seen, on_route=on_route))
 
 
 def _add(
@@ -126,10 +127,12 @@ def _add(
     leaders = [
         each for each in assignments.active(db, assignments.IS_TOUR) if assignments.leads(db, each)
     ]
-    crossing = {each.crew_id: _crossed(db, each, made, now) for each in leaders}
+    crossing = {each.crew_id: _crossed(db, each, made) for each in leaders}
     db.add_all(made)
     db.flush()
     _warn_those_near(db, made, crossing, now)
+    for each in way_home.of(db):
+        way_home.look_ahead(db, each, made, now)
     for leader in leaders:
         if crossing[leader.crew_id]:
             _clear_tour(db, leader, now)
@@ -144,9 +147,9 @@ def _coarse(outline: BaseGeometry) -> BaseGeometry:
     return outline
 
 
-def _crossed(db: Session, leader: Assignment, zones: Sequence[Zone], now: datetime) -> list[Zone]:
+def _crossed(db: Session, leader: Assignment, zones: Sequence[Zone]) -> list[Zone]:
     plan = tours.itinerary(db, leader.id)
-    here, way = whereabouts.of_one(db, leader, now), tours.way(plan)
+    here, way = whereabouts.of_one(db, leader), tours.way(plan)
     places = Points.of([here or way[0], *way])
     lines = [Points.of(leg.positions) for leg in tours.legs(db, plan) if leg]
     return [
@@ -164,7 +167,7 @@ def _clear_tour(db: Session, leader: Assignment, now: datetime) -> None:
         return
     plan = tours.itinerary(db, leader.id)
     barred, (start, *_stops, home) = tours.ground(db, plan).barred, tours.way(plan)
-    here, home = barred.way_out(whereabouts.of(leader, start, now)), barred.way_out(home)
+    here, home = barred.way_out(whereabouts.of_one(db, leader) or start), barred.way_out(home)
     plan.tour.start, plan.tour.home = [here.lat, here.lon], [home.lat, home.lon]
     closed = [visit for visit, stop in plan.ahead if barred.has(stop.position)]
     if len(closed) == len(plan.ahead):
@@ -182,22 +185,20 @@ def _warn_those_near(
     db: Session, zones: Sequence[Zone], crossing: dict[int, list[Zone]], now: datetime
 ) -> None:
     """Each hears of one: that which they are in, or else on their way, or else the nearest."""
-    out = set()
-    for each in [
-        *assignments.active(db, col(Assignment.state).in_(AT_WORK)),
-        *endings.homeward(db),
-    ]:
-        if not zones or (here := whereabouts.of_one(db, each, now)) is None:
+    out = [*assignments.active(db, col(Assignment.state).in_(AT_WORK)), *way_home.of(db)]
+    known, warned = whereabouts.all_last_known(db, out), set()
+    for each in out:
+        if not zones or (seen := known.get(each.id)) is None:
             continue
-        out.add(each.person_id)
-        ahead = crossing.get(each.crew_id, [])
-        away = {zone.id: terrain.area(zone).km_from(here) for zone in zones}
+        ahead = crossing.get(each.crew_id, []) if each.state in AT_WORK else []
+        away = {zone.id: terrain.area(zone).km_from(seen.position) for zone in zones}
         zone = min(zones, key=lambda zone: (away[zone.id] > 0, zone not in ahead, away[zone.id]))
         near = away[zone.id] <= WARNED_WITHIN_KM and not zone.blocked_by
         if (near or zone in ahead) and zone.blocked_by != each.person_id:
-            warn(db, each.person_id, zone, here, now, on_route=zone in ahead)
+            warn(db, each.person_id, zone, seen, now, on_route=zone in ahead)
+            warned.add(each.person_id)
     for zone in (each for each in zones if not each.blocked_by):
-        out |= _warn_homes(db, zone, out)
+        warned |= _warn_homes(db, zone, warned)
 
 
 def _warn_homes(db: Session, zone: Zone, warned: set[int]) -> set[int]:

@@ -142,7 +142,8 @@ class Assignment(Row, table=True):
     last_word_at: datetime | None = None
     news_seen: int = 0  # the last report that was weighed as news for them
     news_at: datetime | None = None
-    home_by: datetime | None = Field(default=None, index=True)  # while they are on the way home
+    homeward_since: datetime | None = Field(default=None, index=True)  # until they are home
+    home_by: datetime | None = Field(default=None, index=True)  # if they must say that they are
     spoke_at: datetime | None = None  # when their words were last passed to the admins
 
 

@@ -43,9 +43,14 @@ class Sos(Row, table=True):
     words: str = Field(default="", repr=False)
     raised: int = 0
     raised_at: datetime | None = None
-    raise_at: datetime | None = Field(default=None, index=True)  # NULL once taken or over
+    raise_at: datetime | None = Field(default=None, index=True)  # NULL once over
     taken_by: int | None = link("person", default=None, index=False)
-    taken_at: datetime | None = None
+    taken_at: datetime | None = None  # or handed back, if nobody has it
+    # Of whoever has it: their last word, and how far out they were when they took it.
+    heard_at: datetime | None = None
+    reach: int = 0
+    in_zone: bool = False  # as it was last raised
     ended_by: int | None = link("person", default=None, index=False)
     ended_at: datetime | None = None
     told: list[int] = json(default_factory=list)
+    in_touch: list[int] = json(default_factory=list)  # have written to its sender, so get answers

@@ -2,6 +2,7 @@
 
 from bot.chat import terms
 from bot.chat.actions import PAGE, admin_action, back, button, pager
+from bot.chat.notices.distress import call_buttons
 from bot.chat.notices.status import StatusShown, schedule
 from bot.chat.turn import Turn
 from config.language import _
@@ -20,14 +21,7 @@ def menu(turn: Turn, note: str | None = None) -> None:
     waiting = queue.count(turn.db, queue.Pile.TO_DO)
     reports = button(_("Reports ({n:,})", n=waiting) if waiting else _("Reports"), "queue")
     missing = len(roll_call.missing(turn.db))
-    calls = [
-        [
-            button(
-                _("🆘 SOS from {name}", name=terms.name_of(turn.db, each.person_id)), "sos", each.id
-            )
-        ]
-        for each in sos.open_ones(turn.db)[:PAGE]
-    ]
+    calls = call_buttons(turn.db, sos.open_ones(turn.db))
     roll = [button(_("Not known to be safe: {n}", n=missing), "roll_call", 0) if missing else None]
     if incident is None:
         text = _("No incident is open. Setting one up takes about a minute.")

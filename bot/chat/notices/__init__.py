@@ -19,6 +19,7 @@ from bot.chat.notices import (
     sensors,
     status,
     tours,
+    way_home,
     what_if,
 )
 from bot.chat.notices.wording import word
@@ -42,6 +43,7 @@ __all__ = [
     "sensors",
     "status",
     "tours",
+    "way_home",
     "what_if",
     "word",
 ]

@@ -7,7 +7,7 @@ from sqlmodel import Session
 
 from bot.chat import terms
 from bot.chat.actions import PAGE, button, page_of, pager
-from bot.chat.notices import job_cards, shortfalls
+from bot.chat.notices import distress, job_cards, shortfalls
 from bot.chat.notices.status import money_left, progress, schedule
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import laid_out
@@ -19,6 +19,7 @@ from core.authority import Actor
 from core.dispatch import assignments
 from core.field import roll_call
 from core.incidents import current
+from core.safety import sos
 from storage.tables import Handover, Incident
 from storage.values import AT_WORK, By
 
@@ -83,6 +84,12 @@ def roll_called(reader: Reader, notice: notices.RollCall) -> Iterable[Part]:
 
 def roll(db: Session, actor: Actor, page: int, now: datetime) -> Text:
     everyone, is_admin = roll_call.listed(db, actor), authority.is_admin(db, actor)
+    open_ = sos.known_to(db, actor)
+    calls, to_calls = distress.open_calls(db, open_, now), distress.call_buttons(db, open_)
+    everyone = [each for each in everyone if each.id not in {call.person_id for call in open_}]
+    heading = _("Not known to be safe: {people}", people=terms.people(len(everyone) + len(open_)))
+    if open_ and not everyone:
+        return Text(terms.lines(*calls), heading, to_calls)
     if not everyone:
         incident = current.find(db)
         ends = is_admin and incident and incident.paused and not assignments.live(db)
@@ -115,9 +122,11 @@ def roll(db: Session, actor: Actor, page: int, now: datetime) -> Text:
         for each in shown[:PAGE]
     ]
     return Text(
-        terms.lines(*lines, "", _("Press a name once you have seen or spoken to them."), answered),
-        _("Not known to be safe: {people}", people=terms.people(len(everyone))),
-        laid_out([*buttons, pager(shown, page, "roll_call")]),
+        terms.lines(
+            *calls, *lines, "", _("Press a name once you have seen or spoken to them."), answered
+        ),
+        heading,
+        laid_out([*to_calls, *buttons, pager(shown, page, "roll_call")]),
     )
 
 
@@ -126,6 +135,7 @@ def _situation(reader: Reader, incident: Incident) -> Iterator[str | None]:
     found = situation.of(db, reader.actor, incident, now)
     standing = found.status
     missing = terms.some((terms.name_of(db, each.id) for each in found.missing), 10)
+    yield from distress.open_calls(db, standing.sos, now)
     yield _("NOT KNOWN TO BE SAFE: {names}.", names=missing) if missing else None
     yield _("Since {time}:", time=terms.clock(incident, found.since, now))
     yield _(

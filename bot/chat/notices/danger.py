@@ -11,16 +11,34 @@ from bot.chat.notices import cards, maps
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Drawing, Part, Pin, Text
 from bot.pictures import field_map
-from config.language import _, ngettext
+from config.language import N_, _, ngettext
 from core import geometry
 from core.field import tours, whereabouts
-from core.incidents import terrain
+from core.field.whereabouts import Basis, Known
+from core.incidents import atlas, terrain
 from core.notices import Notice, NoWay
 from core.safety import notices, tracking
-from storage.tables import Assignment, Crew, Incident, Report, Stop, Visit, Volunteer, Zone
+from storage.tables import Assignment, Crew, Incident, Job, Report, Stop, Visit, Volunteer, Zone
 from storage.values import AT_WORK, Danger, Position
 
 MOST_LISTED = 8
+
+_AT_THE_TIME = (
+    N_("Where you were at {time} is in it."),
+    N_("It begins {way} of where you were at {time}."),
+)
+# For a place in the zone and one outside it, by how it is known. None is a place known just now.
+_WHERE = {
+    None: (N_("You are in it, as far as I know."), N_("It begins {way} of where I think you are.")),
+    Basis.SHARED: _AT_THE_TIME,
+    Basis.STOP: _AT_THE_TIME,
+    Basis.AT_JOB: (N_("The job is in it."), N_("It begins {way} of the job.")),
+    Basis.TO_JOB: (N_("The job is in it."), N_("It begins {way} of the job.")),
+    Basis.SET_OUT: (
+        N_("The place that you left at {time} is in it. I do not know where you are now."),
+        N_("It begins {way} of the place that you left at {time}."),
+    ),
+}
 
 
 class FieldShown(Notice):
@@ -34,13 +52,26 @@ def title(zone: Zone) -> str:
 
 @words(notices.ZoneWarning)
 def warning(reader: Reader, notice: notices.ZoneWarning) -> Iterable[Part]:
-    yield from _warn(reader, reader.db.get_one(Zone, notice.zone_id), notice.at, notice.on_route)
+    yield from _warn(reader, reader.db.get_one(Zone, notice.zone_id), notice.seen, notice.on_route)
 
 
 @words(notices.ZoneNearHome)
 def near_home(reader: Reader, notice: notices.ZoneNearHome) -> Iterable[Part]:
-    if volunteer := reader.db.get(Volunteer, reader.actor.person_id):
-        yield from _warn(reader, reader.db.get_one(Zone, notice.zone_id), volunteer.position, False)
+    zone = reader.db.get_one(Zone, notice.zone_id)
+    volunteer = reader.db.get(Volunteer, reader.actor.person_id)
+    if volunteer is None or zone.lifted_at:
+        return
+    area, at = terrain.area(zone), volunteer.position
+    if area.has(at) and zone.danger is Danger.NO_ENTRY:
+        where = _("Your own place is in it. If you are there, leave if you safely can.")
+        yield from _way_out(reader, zone, at, where + " " + _("If not, do not go back."))
+        return
+    where = (
+        _("Your own place is in it.")
+        if area.has(at)
+        else _("It begins {way} of your own place.", way=terms.way_to(at, area.nearest(at)))
+    )
+    yield Text(terms.lines(where, _rule(zone) + " " + _("See /map.")), _heading(zone), keys=[])
 
 
 @words(notices.RoadBlocked, for_admins=True)
@@ -110,7 +141,7 @@ def reached(reader: Reader, notice: notices.Reached) -> Iterable[Part]:
 @words(notices.NewsAhead)
 def news_ahead(reader: Reader, notice: notices.NewsAhead) -> Iterable[Part]:
     db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
-    here = whereabouts.of_one(db, theirs, reader.now)
+    here = whereabouts.of_one(db, theirs)
     reports = [each for id_ in notice.report_ids if (each := db.get_one(Report, id_)).is_open]
     if here and reports and theirs.state in AT_WORK:
         listed = (
@@ -131,8 +162,7 @@ def field_shown(reader: Reader, notice: FieldShown) -> Iterable[Part]:
         return
     people = [
         field_map.Person(
-            terms.name_of(db, each.person_id)
-            + (f", {terms.clock(incident, each.at, reader.now)}" if each.at and each.stale else ""),
+            _label(reader, incident, each),
             each.position,
             each.metres if (each.metres or 0) > tracking.INEXACT_METRES else None,
             each.stale,
@@ -140,45 +170,99 @@ def field_shown(reader: Reader, notice: FieldShown) -> Iterable[Part]:
         )
         for each in marks
     ]
-    draw = partial(field_map.draw, incident.name, people, zones, maps.backdrop(db))
-    live = sum(not each.stale for each in marks)
+    regions = [(each.name, atlas.outline(each)) for each in atlas.regions_of(db, incident.id)]
+    when = terms.clock(incident, reader.now, reader.now)
+    draw = partial(
+        field_map.draw,
+        incident.name,
+        when,
+        people,
+        zones,
+        regions,
+        _landmarks(reader, {each.person_id for each in marks}),
+        maps.backdrop(db),
+    )
     yield Drawing(
         draw,
         _(
-            "Out: {n:,}. Seen in the last five minutes: {live:,}. "
-            "The others are where they last were, or where their work is.",
+            "Out: {n:,}. Seen in the last five minutes: {live:,}. The others are where they were "
+            "last known to be.",
             n=len(marks),
-            live=live,
+            live=sum(not each.stale for each in marks),
         ),
     )
 
 
-def _warn(reader: Reader, zone: Zone, at: Position, on_route: bool) -> Iterable[Part]:
+def _label(reader: Reader, incident: Incident, mark: tracking.Mark) -> str:
+    name = terms.name_of(reader.db, mark.person_id)
+    if mark.at is None:
+        name = _("{name}, no place yet", name=name)
+    elif mark.stale or mark.sos:
+        name += f", {terms.clock(incident, mark.at, reader.now)}"
+    return terms.lines(name, mark.position if mark.sos else None)
+
+
+def _landmarks(reader: Reader, people: set[int]) -> list[tuple[str, Position]]:
+    """The jobs and the stops of those who are out, if they are few enough to name."""
+    if len(people) > field_map.MOST_NAMED:
+        return []
+    db, found = reader.db, {}
+    for each in db.exec(select(Assignment).where(tracking.IS_OUT).order_by(col(Assignment.id))):
+        if each.job_id:
+            job = db.get_one(Job, each.job_id)
+            found[job.position] = terms.clip(f"{job.reference} {job.meeting_point}".strip(), 24)
+        else:
+            plan = tours.itinerary(db, each.id)
+            for visit, stop in (*plan.behind, *plan.ahead):
+                found[stop.position] = str(visit.number) if len(people) <= 3 else ""
+    return [(name, place) for place, name in found.items()]
+
+
+def _warn(reader: Reader, zone: Zone, seen: Known, on_route: bool) -> Iterable[Part]:
     if zone.lifted_at:
         return
-    db, area, closed = reader.db, terrain.area(zone), zone.danger is Danger.NO_ENTRY
-    out = tours.at_work(db, reader.actor)
-    alone = out is None or db.get_one(Crew, out.crew_id).least == 1
-    heading = f"⚠️ {title(zone)}"
-    if area.has(at) and (closed or (out and alone)):
-        exit_ = terrain.dangers(db, zone.incident_id).barred(alone=not closed).way_out(at)
-        text = terms.lines(
-            _("You are in it, as far as I know. Leave if you safely can."),
-            _(
-                "The shortest way out is {way}, to {place}. That is a straight line.",
-                way=terms.way_to(at, exit_),
-                place=exit_,
-            ),
-            terms.emergency_services(db),
-        )
-        yield Text(text, heading, keys=[])
-        yield Pin(exit_)
-        return
-    rule = _("Keep out of it.") if closed else _("Do not go in alone.")
-    where = (
-        _("You are in it.")
-        if area.has(at)
-        else _("It begins {way} of where I think you are.", way=terms.way_to(at, area.nearest(at)))
+    db, area, at = reader.db, terrain.area(zone), seen.position
+    out, sure = tours.at_work(db, reader.actor), seen.is_fresh(reader.now)
+    alone = out is not None and db.get_one(Crew, out.crew_id).least == 1
+    when = terms.clock(db.get(Incident, zone.incident_id), seen.at, reader.now)
+    inside, outside = _WHERE[None if sure else seen.basis]
+    where = _(
+        inside if area.has(at) else outside, time=when, way=terms.way_to(at, area.nearest(at))
     )
-    then = _("It is on your route. Wait a moment for your new one.") if on_route else _("See /map.")
-    yield Text(terms.lines(where, f"{rule} {then}"), heading, keys=[])
+    then = _("See /map.")
+    if on_route and out:
+        then = _("It is on your route. Wait a moment for your new one.")
+    if area.has(at) and (zone.danger is Danger.NO_ENTRY or alone):
+        leave = N_("Leave if you safely can.")
+        if not sure:
+            leave = N_("If you are in it now, leave if you safely can. If not, keep out of it.")
+        yield from _way_out(reader, zone, at, f"{where} {_(leave)}", pin=sure or not seen.is_guess)
+    else:
+        yield Text(terms.lines(where, f"{_rule(zone)} {then}"), _heading(zone), keys=[])
+
+
+def _way_out(
+    reader: Reader, zone: Zone, at: Position, where: str, *, pin: bool = True
+) -> Iterable[Part]:
+    barred = terrain.dangers(reader.db, zone.incident_id).barred(
+        alone=zone.danger is Danger.CAUTION
+    )
+    exit_ = barred.way_out(at)
+    way = _(
+        "From there, the shortest way out is {way}, to {place}. That is a straight line.",
+        way=terms.way_to(at, exit_),
+        place=exit_,
+    )
+    yield Text(
+        terms.lines(where, way, terms.emergency_services(reader.db)), _heading(zone), keys=[]
+    )
+    if pin:
+        yield Pin(exit_)
+
+
+def _heading(zone: Zone) -> str:
+    return f"⚠️ {title(zone)}"
+
+
+def _rule(zone: Zone) -> str:
+    return _("Keep out of it.") if zone.danger is Danger.NO_ENTRY else _("Do not go in alone.")

@@ -1,6 +1,7 @@
 """Check-ins, an SOS, and messages passed between people."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 
 from sqlmodel import Session
 
@@ -9,14 +10,16 @@ from bot.chat.actions import button
 from bot.chat.notices.field import last_known, write_to
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import laid_out
-from bot.messages import Key, Media, Part, Text
+from bot.messages import Button, Media, Part, Pin, Text
 from config.language import N_, _
-from core.safety import notices, tracking
+from core.field import whereabouts
+from core.safety import notices
+from core.safety import sos as calls
 from core.safety.talk import Circle, Thread
 from storage.tables import Assignment, Incident, Person, Region, Sos
 from storage.values import AT_WORK, Silence
 
-SEND_PLACE, FALSE_ALARM = N_("Send my location"), N_("I no longer need help")
+MOST_LISTED = 8
 
 
 @words(notices.AllWell)
@@ -50,7 +53,7 @@ def gone_quiet(reader: Reader, notice: notices.GoneQuiet) -> Iterable[Part]:
         return
     incident = db.get_one(Incident, theirs.incident_id)
     since = terms.clock(incident, theirs.last_word_at or theirs.starts_at, reader.now)
-    if theirs.shared_at and reader.now <= theirs.shared_at + tracking.STALE_AFTER:
+    if theirs.shared_at and reader.now <= theirs.shared_at + whereabouts.STALE_AFTER:
         likely = _(
             "Their phone still sends its place, so it has a signal, and yet they do not answer."
         )
@@ -81,12 +84,24 @@ def card(reader: Reader, sos: Sos) -> Text:
     name = terms.name_of(db, sos.person_id)
     if sos.ended_at:
         return Text(_("The SOS from {name} is over.", name=name))
-    standing = _("NOBODY HAS TAKEN IT. Whoever does must ring them, and get them help.")
-    if sos.taken_by == me.id:
+    mine, taken = sos.taken_by == me.id, sos.taken_at or sos.at
+    # A volunteer who has it is asked at each reminder, and loses it by not answering.
+    asked = mine and not me.is_admin and calls.awaits_word(sos)
+    since = terms.clock(incident, taken, reader.now)
+    if asked:
+        standing = _("Do you still have it? If I hear nothing in 10 minutes, I will ask others.")
+    elif mine and reader.now >= taken + calls.LONGEST_WAIT:
+        standing = _("You have had it since {time}, and it is still open.", time=since)
+    elif mine:
         standing = _("You have it. Ring them now.") + " " + terms.emergency_services(db)
     elif sos.taken_by:
-        standing = _("{name} has it.", name=terms.name_of(db, sos.taken_by))
-    may_take = not sos.taken_by or (me.is_admin and not db.get_one(Person, sos.taken_by).is_admin)
+        taker = terms.contact(db, sos.taken_by) if me.is_admin else terms.name_of(db, sos.taken_by)
+        standing = _("{name} has it, since {time}.", name=taker, time=since)
+    elif sos.taken_at:
+        standing = _("NOBODY HAS IT ANY MORE. Whoever takes it must ring them, and get them help.")
+    else:
+        standing = _("NOBODY HAS TAKEN IT. Whoever does must ring them, and get them help.")
+    may_take = calls.may_take(db, sos, me, reader.now)
     return Text(
         terms.lines(
             _(
@@ -104,11 +119,15 @@ def card(reader: Reader, sos: Sos) -> Text:
         _("🆘 SOS from {name}", name=name),
         laid_out(
             [
-                [button(_("I take it"), "take_sos", sos.id) if may_take else None],
+                [
+                    button(_("I take it"), "take_sos", sos.id) if may_take else None,
+                    button(_("I still have it"), "keep_sos", sos.id) if asked else None,
+                    button(_("Hand it back"), "hand_back_sos", sos.id) if mine else None,
+                ],
                 [
                     button(_("Write to them"), "talk_to", Circle.PERSON, sos.person_id),
                     button(_("It is over"), "end_sos", sos.id)
-                    if sos.taken_by and (me.is_admin or sos.taken_by == me.id)
+                    if sos.taken_by and (me.is_admin or mine)
                     else None,
                 ],
             ]
@@ -116,9 +135,45 @@ def card(reader: Reader, sos: Sos) -> Text:
     )
 
 
+def open_calls(db: Session, open_: Sequence[Sos], now: datetime) -> list[str]:
+    """For the top of anything that says how things stand."""
+    lines = []
+    for sos in open_[:MOST_LISTED]:
+        incident = db.get(Incident, db.get_one(Assignment, sos.assignment_id).incident_id)
+        lines.append(
+            _(
+                N_("🆘 OPEN SOS from {who}, since {time}. {taker} has it.")
+                if sos.taken_by
+                else N_("🆘 OPEN SOS from {who}, since {time}. NOBODY HAS IT."),
+                who=terms.contact(db, sos.person_id),
+                time=terms.clock(incident, sos.at, now),
+                taker=sos.taken_by and terms.name_of(db, sos.taken_by),
+            )
+        )
+    if len(open_) > MOST_LISTED:
+        lines.append(_("…and {n:,} more.", n=len(open_) - MOST_LISTED))
+    return [*lines, ""] if lines else []
+
+
+def call_buttons(db: Session, open_: Sequence[Sos]) -> list[list[Button]]:
+    return [
+        [button(_("🆘 SOS from {name}", name=terms.name_of(db, each.person_id)), "sos", each.id)]
+        for each in open_[:MOST_LISTED]
+    ]
+
+
 @words(notices.SosRaised)
 def sos_raised(reader: Reader, notice: notices.SosRaised) -> Iterable[Part]:
     yield card(reader, reader.db.get_one(Sos, notice.sos_id))
+
+
+@words(notices.SosShown)
+def sos_shown(reader: Reader, notice: notices.SosShown) -> Iterable[Part]:
+    sos = reader.db.get_one(Sos, notice.sos_id)
+    yield card(reader, sos)
+    place = whereabouts.of_one(reader.db, reader.db.get_one(Assignment, sos.assignment_id))
+    if notice.with_pin and place and not sos.ended_at:
+        yield Pin(place)
 
 
 @words(notices.SosNews)
@@ -148,6 +203,11 @@ def sos_answer(reader: Reader, notice: notices.SosAnswer) -> Iterable[Part]:
             _("{name} has your SOS", name=terms.name_of(db, sos.taken_by)),
             _("Write here, and they will read it."),
         )
+    elif sos.taken_at:
+        heading, text = (
+            _("I am asking for help for you again"),
+            _("Nobody has your SOS just now. Do not wait for me."),
+        )
     elif sos.raised == 1:
         heading, text = (
             _("Your SOS is sent"),
@@ -158,8 +218,7 @@ def sos_answer(reader: Reader, notice: notices.SosAnswer) -> Iterable[Part]:
             _("Nobody has taken your SOS yet"),
             _("I am still asking. Do not wait for me."),
         )
-    keys = [[Key(_(SEND_PLACE), "location")], [Key(_(FALSE_ALARM))]]
-    yield Text(terms.lines(text, ring), heading, keys=keys)
+    yield Text(terms.lines(text, ring), heading, keys=[])
 
 
 def audience(db: Session, thread: Thread) -> str:

@@ -12,16 +12,24 @@ from bot.chat.turn import laid_out
 from bot.messages import Button, Media, Part, Text
 from config.language import N_, _
 from core import notices
-from core.field import tours
+from core.field import tours, whereabouts
+from core.field.whereabouts import Basis
 from core.incidents import stops
-from core.safety import tracking
+from core.safety import sos, tracking
 from storage.tables import Assignment, Crew, Incident, Job, Person, Stop, Tour, Visit, WalkIn
-from storage.values import Outcome, Position
+from storage.values import Outcome
 
 _HEADINGS = {
     Outcome.CANNOT_REACH: N_("A stop in {region} cannot be reached"),
     Outcome.UNSAFE: N_("A stop in {region} is unsafe"),
     Outcome.NEEDS_HELP: N_("More help is needed in {region}"),
+}
+_SEEN = {
+    Basis.SHARED: N_("At {time} they were at {place}."),
+    Basis.STOP: N_("At {time} they reported on the stop at {place}."),
+    Basis.AT_JOB: N_("At {time} they were at the job, at {place}."),
+    Basis.SET_OUT: N_("At {time} they set out from {place}. I have had no place from them since."),
+    Basis.TO_JOB: N_("At {time} they were to leave for {place}. I have had no place from them."),
 }
 LONGEST_QUOTE = 3_000
 
@@ -150,20 +158,27 @@ def write_to(theirs: Assignment) -> Button:
 
 
 def last_known(reader: Reader, theirs: Assignment) -> Iterable[str]:
-    db = reader.db
-    if theirs.shared and theirs.shared_at:
-        when = terms.clock(db.get_one(Incident, theirs.incident_id), theirs.shared_at, reader.now)
-        place, metres = str(Position(*theirs.shared)), theirs.shared_metres or 0
-        if metres > tracking.INEXACT_METRES:
+    """Their last known place first, and any danger there; then where else to look."""
+    db, seen = reader.db, whereabouts.last_known(reader.db, theirs)
+    if seen:
+        when = terms.clock(db.get_one(Incident, theirs.incident_id), seen.at, reader.now)
+        place, metres = str(seen.position), theirs.shared_metres or 0
+        if seen.basis is Basis.SHARED and metres > tracking.INEXACT_METRES:
             place = _("{place}, give or take {far}", place=place, far=terms.distance(metres / 1000))
-        yield _("At {time} they were at {place}.", time=when, place=place)
+        yield _(_SEEN[seen.basis], time=when, place=place)
+    if zone := sos.closed_round(db, theirs):
+        yield _(
+            "⚠️ That is in a no-entry zone: {name}. NOBODY SHOULD GO IN. "
+            "Only the emergency services may.",
+            name=zone.name,
+        )
     if theirs.job_id:
         job = db.get_one(Job, theirs.job_id)
-        yield _("The job is at {place}.", place=f"{job.meeting_point} {job.position}".strip())
-        return
-    plan = tours.itinerary(db, theirs.id)
-    if plan.behind and (at := plan.behind[-1][0].at):
-        when, where = terms.clock(plan.incident, at, reader.now), plan.behind[-1][1].position
-        yield _("At {time} they reported on the stop at {place}.", time=when, place=where)
-    if plan.ahead:
-        yield _("Next on their tour: {place}.", place=plan.ahead[0][1].position)
+        place = job.meeting_point if seen and seen.position == job.position else ""
+        place = place or f"{job.meeting_point} {job.position}".strip()
+        yield _("The job is at {place}.", place=place)
+    if theirs.homeward_since:
+        when = terms.clock(db.get(Incident, theirs.incident_id), theirs.homeward_since, reader.now)
+        yield _("Their work ended at {time}, so they may be on their way home.", time=when)
+    if not theirs.job_id and (ahead := tours.itinerary(db, theirs.id).ahead):
+        yield _("Next on their tour: {place}.", place=ahead[0][1].position)

@@ -134,7 +134,7 @@ def vote_wanted(reader: Reader, notice: notices.VoteWanted) -> Iterable[Part]:
     volunteer = db.get(Volunteer, reader.actor.person_id)
     if not (volunteer and report.position and report.is_open and votes.is_wanted(db, report)):
         return
-    out = whereabouts.of_those_out(db, reader.now, Assignment.person_id == volunteer.person_id)
+    out = whereabouts.of_those_out(db, Assignment.person_id == volunteer.person_id)
     here = Position(out[0].lat, out[0].lon) if out else volunteer.position
     yield Text(
         terms.lines(

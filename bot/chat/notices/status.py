@@ -3,7 +3,7 @@ from datetime import datetime
 
 from bot.chat import terms
 from bot.chat.actions import button
-from bot.chat.notices import alerts, job_cards, maps, shortfalls
+from bot.chat.notices import alerts, distress, job_cards, maps, shortfalls
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import Rows, laid_out
 from bot.messages import Part, Text
@@ -32,6 +32,7 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
     outside = ngettext("{n} report lies in no region.", "{n} reports lie in no region.", astray)
     in_force = terms.some(dict.fromkeys(alerts.title(each.threat) for each in now.alerts), 3)
     text = terms.lines(
+        *distress.open_calls(db, now.sos, reader.now),
         progress(now.whole) if now.regions else _("There are no regions yet. Add one to begin."),
         *(f"• {region_line(region)}" for region in now.regions[:MOST_REGIONS]),
         ngettext("• and {n} more region", "• and {n} more regions", more) if more > 0 else None,
@@ -53,6 +54,7 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
         else None,
     )
     buttons: Rows = [
+        *distress.call_buttons(db, now.sos),
         [button(_("See the plan that awaits approval"), "held") if now.held else None],
         [shortfalls.emergencies_button(now.whole.emergencies)],
         [button(_("Regions"), "regions", 0), button(_("Who is out"), "people", "out", 0)],

@@ -64,10 +64,10 @@ def tour_text(reader: Reader, notice: notices.TourText) -> Iterable[Part]:
             "",
             _(
                 N_("Then home: {way}.") if leads else N_("Then back to where you met: {way}."),
-                way=_along(legs[-1]),
+                way=along(legs[-1]),
             ),
             "",
-            _about_the_lines(legs),
+            about_the_lines(legs),
             _(
                 "With no signal, carry on and send “{n} done” and so on. It arrives later. "
                 "Words that you add after it go to the coordinators.",
@@ -102,7 +102,7 @@ def picture(reader: Reader, notice: notices.TourMap) -> Iterable[Part]:
             zones=maps.zones(reader.db, plan.incident),
             backdrop=maps.backdrop(reader.db),
         )
-        yield Drawing(draw, _("Your tour.") + " " + _about_the_lines(legs))
+        yield Drawing(draw, _("Your tour.") + " " + about_the_lines(legs))
 
 
 @words(notices.TourFile)
@@ -245,7 +245,7 @@ def _meeting(reader: Reader, plan: Itinerary) -> str | None:
     )
 
 
-def _along(leg: Leg | None) -> str:
+def along(leg: Leg | None) -> str:
     if leg is None:
         return _("but I know NO SAFE WAY there. Do not cross a closed area")
     start, end = leg.positions[0], leg.positions[-1]
@@ -265,7 +265,7 @@ def _along(leg: Leg | None) -> str:
     return terms.way_to(start, end)
 
 
-def _about_the_lines(legs: Sequence[Leg | None]) -> str:
+def about_the_lines(legs: Sequence[Leg | None]) -> str:
     by_road = [kind for leg in legs if leg and leg.km > 0 for _line, kind in leg.pieces]
     if by_road and all(by_road):
         return _("It follows the roads on my map, which may have changed. Trust your eyes.")
@@ -280,7 +280,7 @@ def _stop(db: Session, visit: Visit, stop: Stop, leg: Leg | None) -> str:
     more = ngettext(" (and {n} more report)", " (and {n} more reports)", stop.reports - 1)
     earlier = db.exec(select(Visit.outcome).where(Visit.stop_id == stop.id)).all()
     return terms.lines(
-        _("Stop {n}, {way}", n=visit.number, way=_along(leg)),
+        _("Stop {n}, {way}", n=visit.number, way=along(leg)),
         stop.position,
         safety.task_at(stop),
         zone and _("CAUTION: {name}. Stay together.", name=zone.name),

@@ -14,6 +14,7 @@ from bot.chat.engine.conversation import Answers, Conversation, Scene, Step
 from bot.chat.engine.place import found
 from bot.chat.engine.readers import OneOf
 from bot.chat.notices import reporters
+from bot.chat.reporting import cries
 from bot.chat.reporting.readers import Keeping, Spot
 from bot.chat.turn import Input, Turn
 from bot.chat.volunteer import relay
@@ -155,13 +156,21 @@ def _with_unread(turn: Turn, words: str) -> list[dict[str, str]]:
 def hear(turn: Turn, said: Input) -> bool:
     """These words work at any time, even in the middle of another conversation."""
     typed = fold(said.text)
-    if typed in (fold(_("I need help")), fold(_("Help me")), "sos"):
+    if typed in (fold(_("I need help")), fold(_("Help me")), "sos") or _cries_out(turn, said.text):
         cry(turn, said.text)
     elif typed in (fold(_("Report something")), fold(_(field_keys.REPORT))):
         report(turn)
     else:
         return False
     return True
+
+
+def _cries_out(turn: Turn, text: str) -> bool:
+    """In any language, in the middle of anything but a request or a report."""
+    if turn.person.role or not (cries.has_signal(text) and cries.is_only_a_cry(text)):
+        return False
+    talk = conversation.current(turn)
+    return talk is not None and talk.conversation not in CONVERSATIONS
 
 
 def rescue(db: Session, now: datetime) -> None:

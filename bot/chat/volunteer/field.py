@@ -15,7 +15,8 @@ from config.language import N_, _
 from core import notices, tasks
 from core.authority import Actor
 from core.dispatch import assignments, offers
-from core.field import endings, replanning, roll_call, tours
+from core.field import endings, replanning, roll_call, tours, way_home
+from core.incidents import terrain
 from core.reports import findings
 from storage.formats.coordinates import is_position
 from storage.formats.text import fold
@@ -226,6 +227,11 @@ def _hear_position(turn: Turn, position: Position) -> bool:
         replanning.arrive(turn.db, turn.actor, position, turn.now)
     elif out and not passed:
         turn.say(_("I have noted where you are."), keys=[])
+    for each in way_home.of(turn.db, Assignment.person_id == turn.person.id):
+        if zones := terrain.zones(turn.db, each.incident_id):
+            way_home.look_ahead(turn.db, each, zones, turn.now)
+            turn.say(_("I have noted where you are. If a closed area is on your way, I will say."))
+            return True
     return passed or out is not None
 
 

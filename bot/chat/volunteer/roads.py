@@ -11,7 +11,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import tasks
 from core.authority import Actor
-from core.field import replanning, tours
+from core.field import replanning, tours, way_home
 from core.safety import zones
 from storage.formats.coordinates import typed_position
 from storage.values import Position
@@ -54,3 +54,12 @@ async def retrace(workshop: Workshop, actor: Actor, task: tasks.Retrace) -> Fini
     wanted = await workshop.database.reading(lambda db: replanning.to_retrace(db, task))
     legs = await workshop.compute(replanning.trace, *wanted)
     return lambda turn: replanning.add_legs(turn.db, task, legs)
+
+
+@errand(tasks.FindWayHome)
+async def find_way_home(workshop: Workshop, actor: Actor, task: tasks.FindWayHome) -> Finish:
+    question = await workshop.database.reading(
+        lambda db: way_home.prepare(db, task, workshop.now())
+    )
+    found = await workshop.compute(way_home.find, question) if question else None
+    return lambda turn: turn.notify(found) if found else None

@@ -115,7 +115,7 @@ def _gauges(stage: Stage, client: httpx.Client, terrain: Terrain) -> list[Life]:
 def _busiest(stage: Stage, scenario: Scenario) -> Position:
     """A rumour about a bridge spreads where there are people."""
     with stage.database.read() as db:
-        out = whereabouts.of_those_out(db, stage.clock())
+        out = whereabouts.of_those_out(db)
     places = [Position(each.lat, each.lon) for each in out] or [scenario.pin]
     return max(places, key=lambda one: sum(geometry.km(one, other) < 0.9 for other in places))
 

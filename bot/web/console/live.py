@@ -187,7 +187,7 @@ def _features(db: Session, actor: Actor, now: datetime) -> Iterator[layers.Featu
         seen = (
             _("Seen at {time}", time=terms.clock(incident, mark.at, now))
             if mark.at
-            else _("Not seen: this is where their work is")
+            else _("Not seen: this is where they set out from, or for")
         )
         inexact = mark.metres if (mark.metres or 0) > tracking.INEXACT_METRES else None
         state = "sos" if mark.sos else "stale" if mark.stale else "live"

@@ -844,6 +844,7 @@ def upgrade() -> None:
         sa.Column("last_word_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("news_seen", sa.Integer(), nullable=False),
         sa.Column("news_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("homeward_since", sa.DateTime(timezone=True), nullable=True),
         sa.Column("home_by", sa.DateTime(timezone=True), nullable=True),
         sa.Column("spoke_at", sa.DateTime(timezone=True), nullable=True),
         sa.ForeignKeyConstraint(["crew_id"], ["crew.id"], name=op.f("fk_assignment_crew_id")),
@@ -863,6 +864,9 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_assignment_crew_id"), ["crew_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_assignment_ends_at"), ["ends_at"], unique=False)
         batch_op.create_index(batch_op.f("ix_assignment_home_by"), ["home_by"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_assignment_homeward_since"), ["homeward_since"], unique=False
+        )
         batch_op.create_index(
             batch_op.f("ix_assignment_incident_id"), ["incident_id"], unique=False
         )
@@ -935,9 +939,13 @@ def upgrade() -> None:
         sa.Column("raise_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("taken_by", sa.Integer(), nullable=True),
         sa.Column("taken_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("heard_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("reach", sa.Integer(), nullable=False),
+        sa.Column("in_zone", sa.Boolean(), nullable=False),
         sa.Column("ended_by", sa.Integer(), nullable=True),
         sa.Column("ended_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("told", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("in_touch", sa.JSON(none_as_null=True), nullable=False),
         sa.ForeignKeyConstraint(
             ["assignment_id"], ["assignment.id"], name=op.f("fk_sos_assignment_id")
         ),

@@ -7,10 +7,11 @@ import shapely
 from shapely.geometry import mapping
 
 from core import geometry
+from core.field import recalls
 from storage.tables import Job, Stop, Zone
 from storage.values import Danger
 from tests.alerts import cap, circle
-from tests.site import at
+from tests.site import TOWN, at
 
 
 @pytest.fixture
@@ -20,7 +21,11 @@ def owner(world):
 
 def track(person):
     person.say("GPX")
-    points = ElementTree.fromstring(person.last.file[1]).findall(".//{*}trkpt")
+    return line_of(person.last)
+
+
+def line_of(message):
+    points = ElementTree.fromstring(message.file[1]).findall(".//{*}trkpt")
     return shapely.LineString([(float(p.get("lon")), float(p.get("lat"))) for p in points])
 
 
@@ -142,3 +147,55 @@ def test_news_near_the_route_is_pushed_and_gathered(world, owner):
     world.wait(8)
     first, second = (each.text for each in ana.news("Newly reported near your route"))
     assert "Bridge" in first and first.count("•") == 1 and "Wire" in second and "Tree" in second
+
+
+def test_a_warning_says_how_sure_it_is_of_where_they_are(world, owner):
+    ana, bao = world.on_tour(), world.volunteer("Bao", at(0, 0.05))
+    world.wait(20, step=20)
+    world.zone(TOWN, 0.1)
+    world.stage.settle()
+    [warning] = ana.news("No entry: Deep water")
+    assert "place that you left at 12:00 is in it" in warning.text and not ana.news("You are in")
+    assert bao.news("Your own place is in it")
+
+
+def last_stop(world):
+    return next(each.position for each in world.rows(Stop) if not each.done_at)
+
+
+def say(words):
+    return lambda world, ana: [ana.say(each) for each in words]
+
+
+@pytest.mark.parametrize(
+    ("ending", "zone_first"),
+    [
+        (say(["3 done"]), False),
+        (say(["Withdraw", "Yes, withdraw"]), True),
+        (lambda world, ana: world.do(recalls.recall_those_out, None), True),
+        (lambda world, ana: world.zone(last_stop(world)), True),
+    ],
+    ids=["last stop", "withdrawn", "recalled", "last stop closed"],
+)
+def test_whoever_goes_home_is_warned_and_shown_a_way_round(world, ending, zone_first):
+    world.open().region().report(at(2), at(2, 0.5), at(2, -0.5))
+    ana = world.on_tour()
+    ana.say("1 done 2 done")
+    if zone_first:
+        world.zone(at(1), 0.4, name="Fire")
+        world.stage.settle()
+    ending(world, ana)
+    if not zone_first:
+        world.zone(at(1), 0.4, name="Fire")
+    world.stage.settle()
+
+    [warning] = ana.news("zone is on your way home")
+    assert "Fire" in warning.text and "round a danger zone" in warning.text
+    way = line_of(next(each for each in reversed(ana.received) if each.file))
+    assert not way.intersects(geometry.circle(at(1), 0.4)) and way.coords[-1] == (-91.67, 41.98)
+    ana.share_location(at(-1))
+    assert "noted where you are" in ana.heard and len(ana.news("zone is on your way home")) == 1
+    ana.say("Home safe")
+    world.zone(at(-0.5))
+    world.stage.settle()
+    assert len(ana.news("zone is on your way home")) == 1

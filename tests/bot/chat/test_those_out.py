@@ -130,7 +130,7 @@ def test_an_sos_is_repeated_and_widened_until_a_named_person_takes_it(world, own
     bao.say("my leg")
     assert all(each.news("my leg") and each.news(str(at(0.6))) for each in (owner, eve))
     world.wait(15, step=5)
-    assert len(owner.news("🆘 SOS from Bao")) == 3
+    assert len(owner.news("🆘 SOS from Bao")) == 4 and len(cem.news("🆘 SOS from Bao")) == 3
     owner.more("Close the incident")
     assert not owner.find("Yes, close")
     eve.go("It is over", "Yes, end")

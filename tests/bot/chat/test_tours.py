@@ -256,7 +256,7 @@ def test_someone_who_went_silent_can_say_that_they_are_safe(world):
     ana.share_location(at(80))
     world.wait(305, step=61)
     assert f"they were at {at(80)}" in owner.screen
-    for text in ("I am not safe", "help, please"):
+    for text in ("I am not safe", "so tired"):
         ana.say(text)
         assert f"“{text}”" in owner.screen
         world.wait(24 * 60, step=24 * 60)

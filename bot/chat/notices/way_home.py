@@ -1,0 +1,72 @@
+"""A way home that goes round a no-entry zone."""
+
+import itertools
+from collections.abc import Iterable
+from functools import partial
+
+import shapely
+
+from bot.chat import terms
+from bot.chat.notices import maps
+from bot.chat.notices.tours import about_the_lines, along
+from bot.chat.notices.wording import Reader, words
+from bot.messages import Drawing, File, Part, Text
+from bot.pictures import tour_map
+from config.language import _
+from core.field import way_home
+from core.incidents import terrain
+from storage.formats.gpx import Waypoint, write_gpx
+from storage.tables import Assignment, Incident
+
+
+@words(way_home.WayHome)
+def way_round(reader: Reader, notice: way_home.WayHome) -> Iterable[Part]:
+    db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
+    zones = [each for each in terrain.zones(db, theirs.incident_id) if each.id in notice.zone_ids]
+    if theirs.homeward_since is None or not zones:
+        return
+    incident, ground = db.get_one(Incident, theirs.incident_id), way_home.ground(db, theirs)
+    places = [ground.barred.way_out(each) for each in notice.places]
+    legs = ground.along(places, notice.legs)
+    start = _("stop {n}", n=notice.stop) if notice.stop else places[0]
+    if len(legs) > 1:
+        ways = [
+            _("From {start}, back to where you met: {way}.", start=start, way=along(legs[0])),
+            _("Then home: {way}.", way=along(legs[1])),
+        ]
+    else:
+        ways = [_("From {start}, home: {way}.", start=start, way=along(legs[0]))]
+    if not all(legs):
+        ways = [_("I know NO SAFE WAY home for you. Stay somewhere safe, and write to us.")]
+    shut_out = ground.barred.has(notice.places[-1])
+    yield Text(
+        terms.lines(
+            _("Keep out of it: {names}.", names=terms.some((each.name for each in zones), 3)),
+            *ways,
+            _("Your own place is in a no-entry zone. Do not go back; this way ends outside it.")
+            if shut_out
+            else None,
+            _("If you are somewhere else, send your location."),
+            terms.whom_to_ring(incident) if shut_out or not all(legs) else None,
+        ),
+        _("⚠️ A no-entry zone is on your way home"),
+        keys=[],
+    )
+    if not all(legs) or places[0] == places[-1]:
+        return
+    title = _("Your way home")
+    draw = partial(
+        tour_map.draw,
+        title,
+        places[0],
+        [],
+        places[-1],
+        shapely.Polygon(),
+        legs=[[piece for leg in legs if leg for piece in leg.pieces]],
+        zones=maps.zones(db, incident),
+        backdrop=maps.backdrop(db),
+    )
+    yield Drawing(draw, about_the_lines(legs))
+    track = list(itertools.chain.from_iterable(leg.positions for leg in legs if leg))
+    content = write_gpx(title, [Waypoint(places[-1], _("Home"), "")], track)
+    yield File("home.gpx", content, _("Open this in a map app that works offline."))

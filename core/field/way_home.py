@@ -1,0 +1,145 @@
+"""From the end of someone's work until they are home, no-entry zones still matter to them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import Any
+
+from sqlalchemy import update
+from sqlmodel import Session, col, select
+
+from core import geometry, notices, tasks
+from core.dispatch import assignments
+from core.field import tours, whereabouts
+from core.geometry import Points
+from core.incidents import terrain
+from core.ways.dangers import Area
+from core.ways.ground import Ground, Leg
+from storage.db import changed
+from storage.tables import Assignment, Crew, Incident, Person, Volunteer, Zone
+from storage.values import Danger, Position, Priority
+
+# How long they count as on the way if they say nothing, unless they are on the roll call.
+AT_MOST = timedelta(hours=3)
+# Nobody walks a straight line, so a zone this near to one is on the way.
+ON_THE_WAY_KM = 0.1
+# A road strays from the straight line by half its length, or at least this.
+ROADS_STRAY_KM = 0.5
+
+IS_HOMEWARD = col(Assignment.homeward_since).is_not(None)
+
+
+class WayHome(notices.AboutAssignment):
+    priority = Priority.URGENT
+    zone_ids: list[int]
+    places: list[Position]  # from where it starts, to their own place
+    legs: list[Leg]
+    stop: int | None  # its number, if the way starts at a stop that they had yet to reach
+
+
+@dataclass(frozen=True)
+class Question:
+    assignment_id: int
+    ground: Ground
+    zones: dict[int, Area]
+    starts: list[tuple[Position, int | None]]
+    ends: list[Position]
+
+
+def begin(db: Session, theirs: Assignment, now: datetime) -> None:
+    if db.get(Volunteer, theirs.person_id):
+        theirs.homeward_since = now
+        look_ahead(db, theirs, terrain.zones(db, theirs.incident_id), now)
+
+
+def of(db: Session, *conditions: Any) -> Sequence[Assignment]:
+    return db.exec(select(Assignment).where(IS_HOMEWARD, *conditions)).all()
+
+
+def lapse(db: Session, now: datetime) -> None:
+    unsought = select(Person.id).where(col(Person.concern).is_(None))
+    old = update(Assignment).where(
+        col(Assignment.homeward_since) <= now - AT_MOST,
+        col(Assignment.home_by).is_(None),
+        col(Assignment.person_id).in_(unsought),
+    )
+    changed(db, old.values(homeward_since=None).execution_options(synchronize_session=False))
+
+
+def look_ahead(db: Session, theirs: Assignment, zones: Sequence[Zone], now: datetime) -> None:
+    """Have a way round found, if any of these zones could lie on theirs."""
+    closed = [each for each in zones if each.danger is Danger.NO_ENTRY]
+    if not closed or not (starts := _starts(db, theirs, now)):
+        return
+    places = [*(start for start, _stop in starts), *_ends(db, theirs)]
+    span = max(geometry.km(places[0], each) for each in places)
+    reach = span + max(span / 2, ROADS_STRAY_KM)
+    near = [each.id for each in closed if terrain.area(each).km_from(places[0]) <= reach]
+    if near:
+        task = tasks.FindWayHome(assignment_id=theirs.id, zone_ids=near)
+        tasks.add(db, theirs.person_id, task, now)
+
+
+def prepare(db: Session, task: tasks.FindWayHome, now: datetime) -> Question | None:
+    theirs = db.get_one(Assignment, task.assignment_id)
+    if theirs.homeward_since is None:
+        return None
+    zones = (each for each in terrain.zones(db, theirs.incident_id) if each.id in task.zone_ids)
+    areas = {each.id: terrain.area(each) for each in zones}
+    return Question(
+        theirs.id, ground(db, theirs), areas, _starts(db, theirs, now), _ends(db, theirs)
+    )
+
+
+def find(question: Question) -> WayHome | None:
+    """None if the way that they would take anyway is clear. It may ask the road engine."""
+    under, heedless = question.ground, replace(question.ground, barred=Area())
+    for start, stop in question.starts:
+        places = [start, *question.ends]
+        usual = [leg for ends in pairwise(places) if (leg := heedless.leg(*ends))]
+        lines = [Points.of(leg.positions) for leg in usual]
+        in_the_way = [
+            zone_id
+            for zone_id, area in question.zones.items()
+            if any(map(area.widened(ON_THE_WAY_KM).is_crossed_by, lines))
+        ]
+        if in_the_way:
+            clear = pairwise(map(under.barred.way_out, places))
+            return WayHome(
+                assignment_id=question.assignment_id,
+                zone_ids=in_the_way,
+                places=places,
+                legs=[leg for ends in clear if (leg := under.leg(*ends))],
+                stop=stop,
+            )
+    return None
+
+
+def ground(db: Session, theirs: Assignment) -> Ground:
+    """A caution zone does not keep anyone from going home."""
+    own, crew = db.get_one(Volunteer, theirs.person_id), db.get_one(Crew, theirs.crew_id)
+    travel = own.travel if theirs.job_id else crew.travel
+    return terrain.of(db, db.get_one(Incident, theirs.incident_id)).ground(travel, alone=False)
+
+
+def _starts(db: Session, theirs: Assignment, now: datetime) -> list[tuple[Position, int | None]]:
+    """Where they were last known to be and, if that is a while ago, where they were heading."""
+    known = whereabouts.last_known(db, theirs)
+    if known is None:
+        return []
+    starts: list[tuple[Position, int | None]] = [(known.position, None)]
+    ahead = [] if theirs.job_id or known.is_fresh(now) else tours.itinerary(db, theirs.id).ahead
+    closed = terrain.dangers(db, theirs.incident_id).no_entry
+    return starts + [
+        (stop.position, visit.number) for visit, stop in ahead[:1] if not closed.has(stop.position)
+    ]
+
+
+def _ends(db: Session, theirs: Assignment) -> list[Position]:
+    """A crew stays together until it is back where it met."""
+    own = db.get_one(Volunteer, theirs.person_id).position
+    if theirs.job_id or assignments.leads(db, theirs):
+        return [own]
+    met = assignments.tour_of(db, theirs).home_position
+    return [met, own] if met else [own]

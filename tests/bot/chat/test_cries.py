@@ -1,0 +1,44 @@
+import pytest
+
+from bot.chat.reporting import cries
+
+CALLS = """
+    HELP!! | heeelp | please help me | I need help, I am trapped | I fell SOS | sosss | S.O.S.
+    Bao is hurt, mayday | help me I fell | leg bleeding, send help | 🆘 quick | SOSSOS
+    Au secours ! | À l’aide | aidez-moi svp | aidez-moi, je suis coincée | je suis tombé SOS
+    ¡Socorro! | ayúdenme por favor | auxilio, estoy atrapado
+    Anmweeey | ede m tanpri | sekou, mwen blese
+    救命！ | 我受傷了SOS | ＳＯＳ | 請救救我 | 我被困住了，幫幫我
+    النجدة | ساعدوني أرجوكم | أَنْقِذُونِي | ســاعدوني أنا محاصر
+"""
+ALARMING = """
+    help me carry the sandbags | a man is hurt | the roof is going | un homme est blessé
+    hay un herido | gen dife | 有人受傷 | هناك حريق | ayuda con las cajas | الرجل والمصاب هنا
+"""
+CALM = """
+    so so tired | that's so slow | vos sos el líder | diri ak sòs pwa | sosyete a | please | 好的
+    the mortar is wet | il y a des feuilles | I felt fine | شكرا | mwen rive | 1 done
+"""
+
+
+def each(phrases):
+    return [part.strip() for line in phrases.strip().splitlines() for part in line.split("|")]
+
+
+def heard_as(text):
+    if cries.has_signal(text) or cries.is_plea(text):
+        return "call"
+    return "alarming" if cries.is_alarming(text) else "calm"
+
+
+@pytest.mark.parametrize(
+    ("phrases", "kind"),
+    [(CALLS, "call"), (ALARMING, "alarming"), (CALM, "calm")],
+    ids=["calls", "alarming", "calm"],
+)
+def test_cries_are_heard_in_every_language(phrases, kind):
+    assert [text for text in each(phrases) if heard_as(text) != kind] == []
+
+
+def test_a_call_is_alarming_too_and_no_words_are_no_cry():
+    assert all(map(cries.is_alarming, each(CALLS))) and heard_as("") == "calm"
