@@ -49,8 +49,8 @@ _DANGERS = """
 """
 
 _NEEDS = """
-    help*, emergenc*, urgen*, rescu*, danger*, secour*, sauve*, ayud*, rescat*, peligro*, ijan*,
-    danje, 救, 緊急, 紧急, 危險, 危险, 幫忙, 幫助, مساعد, ساعد, إنقاذ, طوارئ, عاجل, خطر
+    help*, emergenc*, urgen*, rescu*, danger*, not safe, secour*, sauve*, ayud*, rescat*, peligro*,
+    ijan*, danje, 救, 緊急, 紧急, 危險, 危险, 幫忙, 幫助, مساعد, ساعد, إنقاذ, طوارئ, عاجل, خطر
 """
 
 

@@ -39,7 +39,7 @@ def test_an_incident_is_run_from_the_command_line_beside_the_bot(muster, world, 
     assert "aftershocks" in ana.last.text and world.incident.every_minutes == 90
     assert json.loads(muster("status", "--json").out) == {
         **{"incident": "Quake", "budget": 9, "spent": 0, "reserved": 2},
-        **{"volunteers": 1, "reports": 2, "reports_outside": 1, "alerts": 0},
+        **{"volunteers": 1, "reports": 2, "reports_outside": 1, "alerts": 0, "sos": 0},
         "regions": [
             {
                 "name": "[bold]Town",
