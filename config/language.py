@@ -1,17 +1,88 @@
-"""Every sentence meant for a chat passes through here, marked the way gettext tools expect.
+"""Every sentence meant for a chat or a page passes through here, and comes out in its language.
 
 Placeholders are filled after the sentence is chosen, so braces in users' text stay text.
 """
 
+import re
+import string
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from config import catalogues
+from config.catalogues import ENGLISH, Language
+
+T = TypeVar("T")
+
+_spoken: ContextVar[Language] = ContextVar("language", default=ENGLISH)
+# What reads backwards among right-to-left words: coordinates, phones, spans and commands.
+_LEFT_TO_RIGHT = re.compile(
+    r"(?<![\w/:.=?@#-])(?:-?\d+\.\d+, -?\d+\.\d+|\+\d[\d ]*\d|[\d:]+[-–][\d:]*\d|/[a-z]+)(?![\w/])"
+)
+_ARABIC_OR_HEBREW = re.compile("[\u0590-\u08ff]")
+_LRM, _RLM = "\u200e", "\u200f"
+
+
+def spoken() -> Language:
+    return _spoken.get()
+
+
+@contextmanager
+def speaking(*wanted: str | None) -> Iterator[None]:
+    """In the first of these that there is a catalogue for, or else in English."""
+    token = _spoken.set(catalogues.nearest(*wanted))
+    try:
+        yield
+    finally:
+        _spoken.reset(token)
+
+
+def carried(work: Callable[[], T]) -> Callable[[], T]:
+    """For another process to do in the language of this one."""
+    return partial(_do, catalogues.own_folder(), spoken().code, work)
+
 
 def _(sentence: str, /, **values: object) -> str:
-    return sentence.format(**values) if values else sentence
+    return _fill(spoken().messages.gettext(sentence) if sentence else "", values)
 
 
 def ngettext(one: str, many: str, n: int, /, **values: object) -> str:
-    return _(one if n == 1 else many, n=f"{n:,}", **values)
+    return _fill(spoken().messages.ngettext(one, many, n), {"n": number(n), **values})
 
 
 def N_(sentence: str) -> str:
     """Mark a sentence that is kept in a table and passed to `_` when it is used."""
     return sentence
+
+
+def number(value: float, style: str = ",") -> str:
+    return format(value, style).translate(spoken().separators)
+
+
+def directed(text: str) -> str:
+    """With the unseen marks that keep a right-to-left reader from getting a place backwards."""
+    if not spoken().right_to_left:
+        return text
+    marked = _LEFT_TO_RIGHT.sub(rf"{_LRM}\g<0>{_LRM}", text).split("\n")
+    return "\n".join(_RLM * bool(_ARABIC_OR_HEBREW.search(line)) + line for line in marked)
+
+
+class _Filler(string.Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        is_number = isinstance(value, int | float)
+        return number(value, format_spec) if is_number else format(value, format_spec)
+
+
+def _fill(sentence: str, values: dict[str, object]) -> str:
+    if not values:
+        return sentence
+    return sentence.format(**values) if spoken() is ENGLISH else _Filler().vformat(sentence, (), values)
+
+
+def _do(folder: Path | None, code: str, work: Callable[[], T]) -> T:
+    catalogues.use_folder(folder)
+    with speaking(code):
+        return work()

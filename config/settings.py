@@ -110,6 +110,11 @@ class Settings(BaseSettings):
             raise ValueError(f"should be a folder, but {path} is a file")
         return path
 
+    @property
+    def locales(self) -> Path:
+        """The deployment's own translations."""
+        return self.data / "locales"
+
     def require_token(self) -> str:
         if self.token is None:
             raise Refused(NO_TOKEN)

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from bot import logs, processes
-from bot.cli import devices, doctor, drill, files, incident, run, select
+from bot.cli import devices, doctor, drill, files, incident, language, run, select
 from config.errors import Refused
 
 app = typer.Typer(
@@ -25,6 +25,7 @@ app.command("round")(incident.run_round)
 app.command("status")(incident.status)
 app.command("select")(select.select)
 app.command("doctor")(doctor.doctor)
+app.command("language")(language.language)
 app.add_typer(devices.app, name="device")
 
 

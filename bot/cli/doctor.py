@@ -22,7 +22,7 @@ class Finding(NamedTuple):
 
 def doctor() -> None:
     """Check the settings, token, channel rights, database, roads and map tiles."""
-    from config import settings
+    from config import catalogues, settings
     from core.dispatch import channels
 
     chosen = settings.load()
@@ -34,6 +34,9 @@ def doctor() -> None:
     except Refused as refusal:
         findings.append(Finding("FAULT", str(refusal)))
     findings += _check_maps(chosen)
+    catalogues.use_folder(chosen.locales)
+    for fault in (each for code in catalogues.codes() for each in catalogues.faults(code)):
+        findings.append(Finding("FAULT", fault))
 
     async def online() -> list[Finding]:
         return [finding async for finding in _check_telegram(chosen, places)]

@@ -22,10 +22,11 @@ log = logging.getLogger(__name__)
 
 def run() -> None:
     """Run the bot and the schedule, until stopped."""
-    from config import settings
+    from config import catalogues, settings
 
     chosen = settings.load()
     chosen.require_token()
+    catalogues.use_folder(chosen.locales)
 
     from bot.app import App
 

@@ -1,0 +1,62 @@
+"""Every sentence that can be translated, found in the source, and catalogues brought up to date.
+
+`python -m bot.sentences` does that for the catalogues that come with Muster.
+"""
+
+import ast
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+import jinja2
+from babel.messages import Catalog
+from babel.messages.pofile import write_po
+
+from config import catalogues
+
+ROOT = Path(__file__).parent.parent
+_MARKS = {"_": 1, "N_": 1, "ngettext": 2}  # and how many sentences each takes
+
+
+def template() -> Catalog:
+    found = Catalog(project="Muster")
+    for package in ("bot", "core", "storage", "config"):
+        for suffix, read in ((".py", _in_code), (".html", _in_page)):
+            for path in sorted((ROOT / package).rglob(f"*{suffix}")):
+                for said in read(path.read_text("utf-8")):
+                    where = [(path.relative_to(ROOT).as_posix(), 0)]
+                    found.add(said if len(said) > 1 else said[0], locations=where)
+    return found
+
+
+def up_to_date(catalogue: Catalog, sentences: Catalog) -> bytes:
+    """With a place for each new sentence, and without those that have gone."""
+    sentences.creation_date = catalogue.creation_date
+    catalogue.update(sentences, no_fuzzy_matching=True)
+    catalogue.fuzzy = False
+    for message in catalogue:
+        message.flags.discard("python-format")  # Babel takes "5% of" for one
+    out = io.BytesIO()
+    write_po(out, catalogue, width=0, ignore_obsolete=True, include_lineno=False)
+    return out.getvalue()
+
+
+def _in_code(source: str) -> Iterator[tuple[str, ...]]:
+    """Babel's own reader does not look inside f-strings."""
+    calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
+    for call in sorted(calls, key=lambda node: (node.lineno, node.col_offset)):
+        given = call.args[: _MARKS.get(getattr(call.func, "id", ""), 0)]
+        if said := tuple(str(each.value) for each in given if isinstance(each, ast.Constant)):
+            yield said
+
+
+def _in_page(source: str) -> Iterator[tuple[str, ...]]:
+    for call in jinja2.Environment().parse(source).find_all(jinja2.nodes.Call):
+        given = call.args[: _MARKS.get(getattr(call.node, "name", ""), 0)]
+        if said := tuple(each.value for each in given if isinstance(each, jinja2.nodes.Const)):
+            yield said
+
+
+if __name__ == "__main__":
+    for file in catalogues.BUILT_IN.glob("*.po"):
+        file.write_bytes(up_to_date(catalogues.read(file), template()))
