@@ -12,10 +12,11 @@ from bot.chat import router
 from bot.chat.errands import ERRANDS, Finish, Workshop
 from bot.chat.turn import Turn
 from config.errors import Refused
-from config.language import _
+from config.language import _, speaking
 from core.authority import Actor
 from core.crews import mending
 from core.dispatch.rounds import Now
+from core.people import languages
 from core.services.geocoder import Geocoder
 from core.tasks import Task
 from storage.db import Database, will_pass
@@ -55,14 +56,20 @@ class Worker:
         await asyncio.gather(*self._running.values())
 
     async def _run(self, row: TaskRow) -> None:
+        language = None
         try:
-            await self._attempt(row)
+            language = await self._database.reading(
+                lambda db: languages.of(db, db.get(Person, row.person_id))
+            )
+            with speaking(language):
+                await self._attempt(row)
         except Exception as failure:
             log.exception("A task of kind %s failed", row.kind)
             if will_pass(failure):
                 await asyncio.sleep(1)
             else:
-                await self._database.writing(lambda db: self._count_failure(db, row))
+                with speaking(language):
+                    await self._database.writing(lambda db: self._count_failure(db, row))
         finally:
             del self._running[row.kind]
             self._wake()

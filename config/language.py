@@ -58,6 +58,14 @@ def N_(sentence: str) -> str:
     return sentence
 
 
+# From the catalogues, since Babel's data has no such names for Creole and many others.
+WEEKDAYS = (N_("Mon"), N_("Tue"), N_("Wed"), N_("Thu"), N_("Fri"), N_("Sat"), N_("Sun"))
+MONTHS = (
+    *(N_("Jan"), N_("Feb"), N_("Mar"), N_("Apr"), N_("May"), N_("Jun")),
+    *(N_("Jul"), N_("Aug"), N_("Sep"), N_("Oct"), N_("Nov"), N_("Dec")),
+)
+
+
 def number(value: float, style: str = ",") -> str:
     return format(value, style).translate(spoken().separators)
 
@@ -66,7 +74,8 @@ def directed(text: str) -> str:
     """With the unseen marks that keep a right-to-left reader from getting a place backwards."""
     if not spoken().right_to_left:
         return text
-    marked = _LEFT_TO_RIGHT.sub(rf"{_LRM}\g<0>{_LRM}", text).split("\n")
+    plain = text.replace(_LRM, "").replace(_RLM, "")
+    marked = _LEFT_TO_RIGHT.sub(rf"{_LRM}\g<0>{_LRM}", plain).split("\n")
     return "\n".join(_RLM * bool(_ARABIC_OR_HEBREW.search(line)) + line for line in marked)
 
 
@@ -79,7 +88,11 @@ class _Filler(string.Formatter):
 def _fill(sentence: str, values: dict[str, object]) -> str:
     if not values:
         return sentence
-    return sentence.format(**values) if spoken() is ENGLISH else _Filler().vformat(sentence, (), values)
+    return (
+        sentence.format(**values)
+        if spoken() is ENGLISH
+        else _Filler().vformat(sentence, (), values)
+    )
 
 
 def _do(folder: Path | None, code: str, work: Callable[[], T]) -> T:

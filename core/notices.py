@@ -207,6 +207,10 @@ class RoleChanged(Notice):
     """Sets the person's command menu."""
 
 
+class LanguageChanged(Notice):
+    """Sets the command menu, in their language."""
+
+
 class CallPosted(Notice):
     priority = Priority.CALL
     call_id: int

@@ -65,6 +65,11 @@ def back(name: str, *arguments: object) -> list[Button]:
     return [button(_("« Back"), name, *arguments)]
 
 
+def language() -> Button:
+    """The globe is for whoever cannot read the word."""
+    return button(_("🌐 Language"), "languages")
+
+
 def run(turn: Turn, name: str, *words: object) -> None:
     """Button data is whatever the sender's app chose to send, so none of it is trusted."""
     try:

@@ -37,6 +37,7 @@ _VOLUNTEER = {
     "tour": N_("My stops and route"),
     "map": N_("Map of the disaster"),
     "answers": N_("Change my answers"),
+    "language": N_("🌐 Language"),
     "help": N_("Help"),
 }
 _ADMIN = {

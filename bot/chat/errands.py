@@ -4,9 +4,11 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from bot.chat.turn import Turn
+from config.language import carried
 from core.authority import Actor
 from core.dispatch.rounds import Now
 from core.services.geocoder import Geocoder
@@ -27,7 +29,7 @@ class Workshop:
     now: Now
 
     async def compute(self, work: Callable[..., T], *arguments: object) -> T:
-        return await asyncio.wrap_future(self.planners.submit(work, *arguments))
+        return await asyncio.wrap_future(self.planners.submit(carried(partial(work, *arguments))))
 
 
 Errand = Callable[[Workshop, Actor, Any], Awaitable[Finish]]

@@ -2,7 +2,17 @@
 
 from sqlmodel import Session
 
-from bot.chat import actions, admin, commands, desk, distress, reporting, talking, volunteer
+from bot.chat import (
+    actions,
+    admin,
+    commands,
+    desk,
+    distress,
+    languages,
+    reporting,
+    talking,
+    volunteer,
+)
 from bot.chat.engine import conversation
 from bot.chat.engine.place import Place, shared
 from bot.chat.reporting import cries
@@ -23,7 +33,13 @@ from storage.values import Position, Role
 
 def commanded(turn: Turn, name: str, rest: str) -> None:
     talk = conversation.current(turn)
-    known = name in (*commands.WITH_WORDS, "cancel", *commands.BY_ROLE, *commands.ACTIONS)
+    known = name in (
+        *commands.WITH_WORDS,
+        "cancel",
+        "language",
+        *commands.BY_ROLE,
+        *commands.ACTIONS,
+    )
     says_more = name != "start" and (rest or not known)
     typed = f"{name} {rest}".strip()
     is_call = typed != "help" and name != "report" and distress.is_call(turn, typed)
@@ -39,6 +55,8 @@ def commanded(turn: Turn, name: str, rest: str) -> None:
             actions.run(turn, name)
     elif name == "help" and rest and not turn.person.is_admin:
         reporting.filing.need_help(turn, rest)
+    elif name == "language":
+        languages.ask(turn)  # whatever was being asked is asked again afterwards
     elif name == "cancel":
         if talk:
             talk.end()
@@ -64,7 +82,8 @@ def pressed(turn: Turn, data: str, message_id: int | None) -> None:
     name, *words = data.removeprefix(PASSING).split(":")
     screen_id = message_id if data.startswith(PASSING) else None
     if name != conversation.ANSWER:
-        _leave_small_talk(turn)
+        if name not in ("languages", "speak"):
+            _leave_small_talk(turn)
         turn.screen_id = screen_id
         actions.run(turn, name, *words)
     elif (talk := conversation.current(turn)) is None:

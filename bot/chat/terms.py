@@ -7,7 +7,7 @@ from datetime import date, datetime
 from sqlmodel import Session
 
 from config.defaults import NUMBERS
-from config.language import N_, _, ngettext
+from config.language import MONTHS, N_, WEEKDAYS, _, ngettext, number
 from core import geometry, preferences
 from core.dispatch.workload import FreeTimes
 from core.incidents import current
@@ -61,7 +61,6 @@ ROLES = {
     Role.DESK: N_("desk worker"),
     Role.LEADER: N_("leader"),
 }
-WEEKDAYS = (N_("Mon"), N_("Tue"), N_("Wed"), N_("Thu"), N_("Fri"), N_("Sat"), N_("Sun"))
 STATES = {
     AssignmentState.OFFERED: N_("offered"),
     AssignmentState.BOOKED: N_("booked"),
@@ -133,16 +132,20 @@ def duration(minutes: int) -> str:
     return _("{h} h {m} min", h=hours, m=rest) if rest else _("{h} h", h=hours)
 
 
+def date_of(which: date) -> str:
+    return _("{day} {month}", day=which.day, month=_(MONTHS[which.month - 1]))
+
+
 def clock(incident: Incident | None, moment: datetime, now: datetime) -> str:
     """In the incident's zone, with the date unless it is today."""
     then, today = current.local(incident, moment), current.local(incident, now).date()
-    text = f"{then:%H:%M}" if then.date() == today else f"{then.day} {then:%b %H:%M}"
+    text = f"{then:%H:%M}" if then.date() == today else f"{date_of(then)} {then:%H:%M}"
     return text if incident and incident.time_zone else f"{text} UTC"
 
 
 def day(incident: Incident, which: date, now: datetime | None) -> str:
     """With its weekday, so that a message which is read a day late still says the truth."""
-    named = f"{_(WEEKDAYS[which.weekday()])} {which.day} {which:%b}"
+    named = _("{weekday} {date}", weekday=_(WEEKDAYS[which.weekday()]), date=date_of(which))
     ahead = (which - current.local(incident, now).date()).days if now else -1
     return {0: _("today, {day}", day=named), 1: _("tomorrow, {day}", day=named)}.get(ahead, named)
 
@@ -190,7 +193,7 @@ def held_skills(db: Session, held: Skilled) -> str:
 
 
 def money(incident: Incident, amount: int) -> str:
-    return f"{amount:,} {incident.budget_unit}".strip()
+    return f"{number(amount)} {incident.budget_unit}".strip()
 
 
 def category(key: str) -> str:

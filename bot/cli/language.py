@@ -18,7 +18,9 @@ def language(code: Annotated[str, typer.Argument(help="Such as fr, tl or pt_BR."
     if not catalogues.CODE.fullmatch(code):
         raise Refused(f"{code} is not a language's code. Give one such as fr, tl or pt_BR.")
     path = settings.load().locales / f"{code}.po"
-    if there := next(filter(lambda each: each.exists(), (path, catalogues.BUILT_IN / path.name)), None):
+    if there := next(
+        filter(lambda each: each.exists(), (path, catalogues.BUILT_IN / path.name)), None
+    ):
         catalogue = catalogues.read(there)
     else:
         try:

@@ -130,7 +130,8 @@ class Volunteer:
         yield timedelta(minutes=1)
 
         def told(*words: str) -> bool:
-            return any(w in each.text for each in self.phone.chat.history[since:] for w in words)
+            news = [self.phone.read(each.text) for each in self.phone.chat.history[since:]]
+            return any(w in each for each in news for w in words)
 
         while told("when your crewmate") and not told("Before you go", "do not go", "You declined"):
             yield None
@@ -168,7 +169,7 @@ class Volunteer:
             if seen == 2 and self.habit is Habit.WITHDRAWS and "Withdraw" in phone.keys:
                 phone.tap("Withdraw")
                 yield from self._reply()
-                phone.say("Yes, withdraw")
+                phone.answer("Yes, withdraw")
                 return
             if seen == 0 and self.habit is Habit.MISTYPES:
                 phone.say("finished here")
@@ -192,7 +193,7 @@ class Volunteer:
 
     def _close(self, number: str, stop: Position) -> Life:
         outcome = self._rng.choices(list(OUTCOMES), list(OUTCOMES.values()))[0]
-        self.phone.say(f"{number} {outcome}")
+        self.phone.answer(f"{number} {outcome}")
         yield from ()
 
     def _tick(self, chances: dict[str, float]) -> Life:

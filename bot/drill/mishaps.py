@@ -81,7 +81,7 @@ class Deputy(Coordinator):
         yield timedelta(minutes=20)
         yield from self._press("It is over", "Yes, end the SOS")
         yield MOMENT
-        phone.say("Home safe")
+        phone.answer("Home safe")
         hurt.busy = False
         tell(f"{phone.name} has been fetched, and is home safe.")
 

@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import closing, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -18,6 +19,7 @@ from bot.drill.story import Story
 from bot.drill.typhoon import script
 from bot.drill.week import script as week
 from bot.drill.week.diary import Diary
+from config import catalogues, settings
 from config.errors import Refused
 from core.incidents import current
 from core.services import road_import, streets
@@ -35,6 +37,7 @@ def run(
         staged(database, scenario.start, planners, painters) as stage,
         Console(stderr=True).status("Setting up") as spinner,
     ):
+        stage.telegram.language = scenario.language
         scenario = _with_roads(scenario, Path(folder), spinner.update)
         zone = ZoneInfo(current.zone_at(scenario.pin))
         story = (Diary if scenario.days > 1 else Story)(stage, lambda line: print(line, flush=True))
@@ -75,11 +78,25 @@ def serve(
         staged(database, scenario.start, planners, painters) as stage,
         suppress(KeyboardInterrupt),
     ):
+        stage.telegram.language = scenario.language
         with Console(stderr=True).status("Setting up") as spinner:
             game = Game(stage, _with_roads(scenario, Path(folder), spinner.update), size, seed)
         with playing_page.serving(game, port) as address:
             print(f"Open {address} and play. Press Ctrl+C to stop; nothing is kept.", flush=True)
             game.run(lambda: False)
+
+
+def in_language(scenario: Scenario, wanted: str) -> Scenario:
+    # Of the settings, only the folder of translations: a drill is how they are tried.
+    with suppress(Refused):
+        catalogues.use_folder(settings.load().locales)
+    if (code := catalogues.match(wanted)) is None:
+        raise Refused(
+            f"There is no language {wanted}. Choose from: {', '.join(catalogues.codes())}."
+        )
+    if code != catalogues.ENGLISH.code and (scenario.by_alert or scenario.days > 1):
+        raise Refused("Only the flood, or your own files, can be played in another language.")
+    return replace(scenario, language=code)
 
 
 def _with_roads(scenario: Scenario, folder: Path, progress: Callable[[str], None]) -> Scenario:

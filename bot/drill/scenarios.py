@@ -55,6 +55,7 @@ class Scenario:
     by_alert: bool = False  # it begins with an official alert, and has sensors
     days: int = 1
     roads: Path | None = None
+    language: str = "en"
 
 
 SCENARIOS = {

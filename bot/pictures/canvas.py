@@ -1,10 +1,12 @@
 """What every picture shares. Colours differ in lightness too, and shapes repeat their meaning."""
 
 import io
+import logging
 import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -26,6 +28,7 @@ def figure(width: float, height: float) -> Iterator[Any]:
     # With parse_math on, a dollar sign in a region's name is an error.
     style: Any = {
         "text.parse_math": False,
+        "font.family": ["DejaVu Sans", _han_font()],
         "font.size": 15,
         "text.color": INK,
         "axes.edgecolor": FAINT,
@@ -78,6 +81,17 @@ def halo() -> list[Any]:
     from matplotlib.patheffects import withStroke
 
     return [withStroke(linewidth=4, foreground="white")]
+
+
+@cache
+def _han_font() -> str:
+    """matplotlib's own font has Arabic, and no Chinese."""
+    from matplotlib import font_manager
+    from noto_cjk_sans_otc import FONT_PATH
+
+    font_manager.fontManager.addfont(str(FONT_PATH))
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # that it has no bold
+    return "Noto Sans CJK TC"
 
 
 def _scale_bar(axes: Any, width_km: float) -> None:

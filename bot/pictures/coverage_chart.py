@@ -8,7 +8,7 @@ import numpy as np
 
 from bot.pictures import canvas
 from bot.pictures.coverage_map import STYLES
-from config.language import _
+from config.language import WEEKDAYS, _
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Sample:
 
 
 def draw(title: str, samples: Sequence[Sample], calls: Sequence[datetime]) -> bytes:
-    from matplotlib.dates import DateFormatter
+    from matplotlib.dates import num2date
     from matplotlib.ticker import PercentFormatter
 
     amounts = np.array([(each.done, each.claimed, each.waiting) for each in samples]).T
@@ -31,7 +31,7 @@ def draw(title: str, samples: Sequence[Sample], calls: Sequence[datetime]) -> by
         axes.stackplot(
             times, shares, colors=colours, labels=[_(each) for each in labels], step="post"
         )
-        clock = "%a" if (times[-1] - times[0]).days > 2 else "%H:%M"
+        by_day = (times[-1] - times[0]).days > 2
         room, labelled = (times[-1] - times[0]) / 14, None
         for number, moment in enumerate(calls, 1):
             axes.axvline(moment, color=canvas.INK, lw=1, ls=":")
@@ -39,7 +39,12 @@ def draw(title: str, samples: Sequence[Sample], calls: Sequence[datetime]) -> by
                 labelled = moment
                 axes.text(moment, 1.01, _("call {n}", n=number), ha="center", va="bottom", size=11)
         axes.set(xlim=(times[0], times[-1]), ylim=(0, 1))
-        axes.xaxis.set_major_formatter(DateFormatter(clock, tz=times[0].tzinfo))  # type: ignore[no-untyped-call]
+
+        def tick(place: float, _index: int) -> str:
+            moment = num2date(place, times[0].tzinfo)  # type: ignore[no-untyped-call]
+            return _(WEEKDAYS[moment.weekday()]) if by_day else f"{moment:%H:%M}"
+
+        axes.xaxis.set_major_formatter(tick)
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         figure.text(0.085, 0.94, title, size=19, weight="bold", va="center")
         figure.legend(loc="lower center", ncols=3, frameon=False)

@@ -24,11 +24,11 @@ from bot.chat.turn import Turn, tell
 from bot.telegram import events
 from bot.telegram.client import Dispatcher
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _, speaking
 from core.crews import mending
 from core.dispatch.rounds import Now
 from core.field import roll_call
-from core.people import accounts
+from core.people import accounts, languages
 from storage.db import Database, will_pass
 from storage.formats.text import tidy
 from storage.queues import inbox
@@ -38,6 +38,9 @@ log = logging.getLogger(__name__)
 
 # Far above a person catching up after hours with no signal.
 MOST_A_MINUTE = 200
+
+_TOO_MANY = N_("That is too many messages. Wait a minute, then send again.")
+_FAILED = N_("Sorry, I could not handle that. Please try again, or send /start.")
 
 Event = Callable[[Session, Update, datetime], None]
 
@@ -94,8 +97,7 @@ class Updates:
 
     def _count_failure(self, db: Session, row: InboxRow) -> None:
         if inbox.fail(db, row.update_id, self._now()) and row.chat_id > 0:
-            sorry = _("Sorry, I could not handle that. Please try again, or send /start.")
-            tell(db, row.chat_id, sorry)
+            _apologise(db, row.chat_id, _FAILED)
 
     async def _note_failure(self, _update: object, context: Any) -> None:
         self._failure = context.error
@@ -143,11 +145,12 @@ class Updates:
                 return
             recent = inbox.handled_since(db, user.id, now - timedelta(minutes=1))
             if recent == MOST_A_MINUTE + 1:
-                tell(db, user.id, _("That is too many messages. Wait a minute, then send again."))
+                _apologise(db, user.id, _TOO_MANY)
             if recent <= MOST_A_MINUTE:
                 person = accounts.heard_from(db, user.id, now)
-                person.language = user.language_code or person.language
-                take(Turn(db, now, person, self._bot_name, tidy(user.full_name)), update)
+                languages.adopt(db, person, user.language_code)
+                with speaking(languages.of(db, person)):
+                    take(Turn(db, now, person, self._bot_name, tidy(user.full_name)), update)
                 if not update.edited_message:  # a live location moves by itself
                     roll_call.heard_from(db, person, now)
                 mending.settle(db, now)
@@ -155,8 +158,15 @@ class Updates:
         return event
 
     def _in_group(self, db: Session, update: Update, _now: datetime) -> None:
-        events.commanded_in_group(db, update, self._bot_name)
+        user = update.effective_user
+        with speaking(user.language_code if user else None, *languages.common(db)):
+            events.commanded_in_group(db, update, self._bot_name)
 
     @property
     def _bot_name(self) -> str:
         return str(self._dispatcher.bot.username)
+
+
+def _apologise(db: Session, chat_id: int, sentence: str) -> None:
+    with speaking(languages.of(db, accounts.find(db, chat_id))):
+        tell(db, chat_id, _(sentence))

@@ -1,6 +1,7 @@
 """What every request passes: limits, the check on where it came from, and plain refusals."""
 
 import logging
+import re
 from collections.abc import Awaitable, Callable
 from datetime import UTC, datetime
 from urllib.parse import urlsplit
@@ -10,9 +11,10 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
-from bot.web.site import page, site_of
+from bot.web.site import LANGUAGE_COOKIE, page, remember_language, site_of
+from config import catalogues
 from config.errors import Refused
-from config.language import _
+from config.language import _, speaking
 from core.authority import Forbidden
 from storage.db import will_pass
 
@@ -30,6 +32,16 @@ _HEADERS = {
 
 
 async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
+    asked = catalogues.match(request.query_params.get("lang"))
+    accepted = re.findall(r"(?:^|,)\s*([\w-]+)", request.headers.get("accept-language", "")[:200])
+    with speaking(asked, request.cookies.get(LANGUAGE_COOKIE), *accepted):
+        response = await _answer(request, answer)
+    if asked:
+        remember_language(response, asked)
+    return response
+
+
+async def _answer(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
     try:
         _admit(request)
         response = await answer(request)

@@ -12,7 +12,7 @@ from sqlmodel import Session
 
 from bot.chat import terms
 from bot.chat.notices import alerts, danger, job_cards
-from config.language import _, ngettext
+from config.language import _, directed, ngettext, number
 from core import overview
 from core.alerts import threats
 from core.dispatch import places
@@ -44,7 +44,8 @@ def feature(
         geometry = mapping(shapely.transform(shape, lambda corners: corners.round(5)))
     else:
         geometry = {"type": "LineString", "coordinates": [[each.lon, each.lat] for each in shape]}
-    about = {"layer": layer, "title": title, "lines": list(filter(None, lines)), **more}
+    said = [directed(line) for line in lines if line]
+    about = {"layer": layer, "title": directed(title), "lines": said, **more}
     return {"type": "Feature", "geometry": geometry, "properties": about}
 
 
@@ -73,7 +74,7 @@ def regions(db: Session, incident: Incident, covered: Sequence[Coverage]) -> Ite
 def cells(found: Iterable[overview.Cell]) -> Iterator[Feature]:
     for cell in found:
         total = sum(cell.counts.values())
-        kinds = (f"{terms.category(kind)}: {count:,}" for kind, count in cell.counts.items())
+        kinds = (f"{terms.category(kind)}: {number(count)}" for kind, count in cell.counts.items())
         title = ngettext("{n} report near here", "{n} reports near here", total)
         yield feature(
             "reports",

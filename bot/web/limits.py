@@ -5,6 +5,8 @@ from datetime import datetime
 
 from starlette.exceptions import HTTPException
 
+from config.language import ngettext
+
 
 class Allowance:
     """Counts requests in each period of the clock, so its memory never outgrows one period."""
@@ -21,6 +23,10 @@ class Allowance:
                 self._period, self._counts = period, Counter()
             self._counts[who] += 1
             if self._counts[who] > self._most:
-                span = "a minute" if self._seconds == 60 else f"{self._seconds // 60} minutes"
-                why = f"Over {self._most:,} requests in {span}. Wait, then send it again."
+                why = ngettext(
+                    "Over {most:,} requests in a minute. Wait, then send it again.",
+                    "Over {most:,} requests in {n} minutes. Wait, then send it again.",
+                    self._seconds // 60,
+                    most=self._most,
+                )
                 raise HTTPException(429, why, {"Retry-After": str(self._seconds - second)})

@@ -13,12 +13,12 @@ from fastapi.responses import RedirectResponse
 from sqlmodel import Session
 
 from bot.web.forms import Filled, Sent
-from bot.web.site import Here, Site, page
+from bot.web.site import Here, Site, page, remember_language
 from config.language import _
 from core import preferences
 from core.authority import Actor
 from core.crews import mending
-from core.people import passes
+from core.people import languages, passes
 from storage.tables import Person
 
 router = APIRouter()
@@ -98,6 +98,7 @@ def number(text: str) -> int:
 def open_session(
     request: Request, response: Response, db: Session, code: str, now: datetime
 ) -> None:
+    remember_language(response, languages.of(db, passes.holder(db, code, now, is_link=True)))
     secure = (preferences.web_address(db) or "").startswith("https:")
     lasts = int(passes.SESSION_LASTS.total_seconds())
     response.set_cookie(

@@ -1,6 +1,7 @@
 """What the pages share: the database, the limits, the templates and the latest pictures."""
 
 import gzip
+import re
 import threading
 import time
 from collections.abc import Callable
@@ -15,7 +16,8 @@ from sqlmodel import Session
 
 from bot.chat import terms
 from bot.web.limits import Allowance
-from config.language import _
+from config import catalogues
+from config.language import N_, _, directed, number, spoken
 from core.dispatch.rounds import Now
 from storage.db import Database
 
@@ -23,6 +25,8 @@ from storage.db import Database
 REQUESTS_A_MINUTE, FORMS_IN_TEN_MINUTES = 6_000, 40
 # A picture that is slow to make is kept this many times as long as it took, to leave chat its turn.
 KEPT_PER_EFFORT = 10
+LANGUAGE_COOKIE = "muster-language"
+_BETWEEN_TAGS = re.compile(r"(?<=>)[^<>]+(?=<(?!/textarea))")
 
 TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
@@ -31,7 +35,8 @@ TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-TEMPLATES.globals |= {"_": _, "terms": terms}
+TEMPLATES.globals |= {"_": _, "N_": N_, "number": number, "spoken": spoken, "terms": terms}
+TEMPLATES.globals["catalogues"] = catalogues
 
 
 @dataclass
@@ -51,7 +56,7 @@ class Site:
 
     def shared(self, request: Request, kind: str, make: Callable[[Session], str]) -> Response:
         """Made once for all who ask for this path. While it is made again, they get the last."""
-        picture = self._pictures.setdefault(request.url.path, _Picture())
+        picture = self._pictures.setdefault(f"{spoken().code}{request.url.path}", _Picture())
         began = time.monotonic()
         is_usable = picture.packed is not None and began < picture.until + 2 * self._fresh_seconds
         if began >= picture.until and picture.making.acquire(blocking=not is_usable):
@@ -88,8 +93,15 @@ def site_of(request: Request) -> Site:
 Here = Annotated[Site, Depends(site_of)]
 
 
+def remember_language(response: Response, code: str) -> None:
+    response.set_cookie(LANGUAGE_COOKIE, code, 365 * 24 * 3600, httponly=True, samesite="lax")
+
+
 def render(name: str, /, **values: Any) -> str:
-    return TEMPLATES.get_template(f"{name}.html").render(**values)
+    html = TEMPLATES.get_template(f"{name}.html").render(**values)
+    if not spoken().right_to_left:
+        return html
+    return _BETWEEN_TAGS.sub(lambda text: directed(text[0]), html)
 
 
 def page(request: Request, name: str, status: int = 200, /, **values: Any) -> HTMLResponse:

@@ -11,7 +11,7 @@ from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
-from config.language import N_, _
+from config.language import N_, _, spoken
 from core import authority
 from core.authority import Actor
 from core.incidents import atlas, current, regions
@@ -74,9 +74,9 @@ def in_force(db: Session, actor: Actor, threat_id: int, now: datetime) -> Locate
     raise Refused(_("That alert has ended or been updated. See More, Alerts."))
 
 
-def words(threat: Threat, language: str = "en") -> dict[str, str]:
-    """In that language if it has it, or else in English, or else in its first."""
-    for wanted in (language, language.partition("-")[0], "en"):
+def words(threat: Threat, language: str = "") -> dict[str, str]:
+    """In that language if it has it; or else in the one being spoken, in English, or its first."""
+    for wanted in (language, language.partition("-")[0], spoken().code.partition("_")[0], "en"):
         for tag, texts in threat.texts.items():
             if wanted and f"{tag.lower()}-".startswith(f"{wanted.lower()}-"):
                 return texts

@@ -9,10 +9,11 @@ from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
-from config.language import _
+from config.language import _, speaking
 from core import notices
 from core.authority import Actor
 from core.field import outcomes
+from core.people import languages
 from core.reports import cases, duplicates, merging, placing
 from core.reports.notices import AddedTo, CalledOff
 from storage.tables import Addition, Report
@@ -82,15 +83,16 @@ def keep(db: Session, report: Report, said: Said, now: datetime, *, loud: bool =
     loud = loud or report.awaits_answer or cases.is_pressing(db, lead)
     if said.position and report.position is None:
         placing.put_at(db, report, said.position, now)
-    if said.position:
-        # A report that has a place keeps it: the reporter may have left the scene.
-        lines.append(_("Location: {place}", place=said.position))
-    if said.contact:
-        report.contact = said.contact
-        lines.append(_("Phone: {phone}", phone=said.contact))
-    if said.people is not None:
-        report.people = said.people
-        lines.append(_("People: {n:,}", n=said.people))
+    with speaking(*languages.common(db)):  # admins will read it
+        if said.position:
+            # A report that has a place keeps it: the reporter may have left the scene.
+            lines.append(_("Location: {place}", place=said.position))
+        if said.contact:
+            report.contact = said.contact
+            lines.append(_("Phone: {phone}", phone=said.contact))
+        if said.people is not None:
+            report.people = said.people
+            lines.append(_("People: {n:,}", n=said.people))
     # An answer is for the admin who asked, and a report's text is shown to volunteers.
     if not report.text and not report.awaits_answer:
         report.text = said.text

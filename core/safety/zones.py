@@ -69,7 +69,7 @@ def block_road(db: Session, actor: Actor, at: Position, now: datetime) -> Zone |
     middle = _just_ahead(db, out, at) if out and not out.job_id else at
     if terrain.dangers(db, incident.id).no_entry.has(middle):
         return None
-    marking = Marking(_("Blocked road"), Danger.NO_ENTRY, geometry.circle(middle, BLOCK_KM))
+    marking = Marking(N_("Blocked road"), Danger.NO_ENTRY, geometry.circle(middle, BLOCK_KM))
     [zone] = _add(db, incident, [marking], actor.person_id, now)
     notices.send_admins(db, RoadBlocked(zone_id=zone.id))
     return zone

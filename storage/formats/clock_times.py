@@ -8,14 +8,15 @@ from config.language import _
 from storage.formats.text import tidy
 
 _TIME = r"(\d{1,2})(?:[:.h]?(\d\d)|h)?\s*(?:([ap])\.?m?\.?)?"
-_RANGE = re.compile(rf"(?:from )?{_TIME}\s*(?:[-–—]|to|until|till)\s*{_TIME}")
+_RANGE = re.compile(rf"(?:from )?{_TIME}\s*(?:[-–—~～]|to|until|till)\s*{_TIME}")
 # "2-5" may be either side of noon. Work that starts at 6 or later is taken as written.
 _EARLIEST_PLAIN = 6
 
 
 def read_times(text: str) -> tuple[time, time]:
     """Such as "9-13", "9:30 to 1pm" or "22-6". "9-5" ends in the afternoon."""
-    found = _RANGE.fullmatch(tidy(text).lower().replace("noon", "12pm").replace("midnight", "12am"))
+    plain = tidy(text).lower().replace("noon", "12pm").replace("midnight", "12am")
+    found = _RANGE.fullmatch(plain.replace(_("to"), "-").replace("：", ":"))
     if not found:
         raise Refused(_("Please type when it starts and ends, such as 9-13 or 14:30-17."))
     (start, end), half = (_minutes(*found.groups()[n : n + 3]) for n in (0, 3)), 12 * 60

@@ -8,7 +8,7 @@ from bot.chat.errands import Finish, Workshop, errand
 from bot.chat.notices import shortfalls
 from bot.chat.notices.what_if import OutlookShown
 from bot.chat.turn import Turn
-from config.language import N_, _
+from config.language import N_, _, number
 from core import tasks
 from core.authority import Actor
 from core.dispatch import reasons, what_if
@@ -101,7 +101,7 @@ async def explain(workshop: Workshop, actor: Actor, task: tasks.Explain) -> Fini
             hours=terms.duration(60 * volunteer.hours_free),
         )
         if reason.why in (Why.CHOSEN, Why.PASSED_OVER) and reason.rivals > 1:
-            sentence += " " + _(_RANK, rank=f"{reason.rank:,}", rivals=f"{reason.rivals:,}")
+            sentence += " " + _(_RANK, rank=number(reason.rank), rivals=number(reason.rivals))
         turn.say(sentence)
 
     return finish

@@ -1,7 +1,7 @@
 """The daily menu, and what lies behind More."""
 
 from bot.chat import terms
-from bot.chat.actions import PAGE, admin_action, back, button, pager
+from bot.chat.actions import PAGE, admin_action, back, button, language, pager
 from bot.chat.notices.distress import call_buttons
 from bot.chat.notices.status import StatusShown, schedule
 from bot.chat.turn import Turn
@@ -106,7 +106,7 @@ def more(turn: Turn) -> None:
                 button(_("Address search"), "addresses"),
                 button(_("Log"), "log", 0),
             ],
-            back("home"),
+            [*back("home"), language()],
         ],
     )
 

@@ -79,7 +79,10 @@ def preview_call(turn: Turn) -> None:
     nowhere = _("No group is set for calls, so you will get this to forward or paste:")
     turn.show(
         terms.lines(where if titles else nowhere, "", call.whole),
-        buttons=[[button(_("Post it"), "call_now")], back("home")],
+        buttons=[
+            [button(_("Post it"), "call_now"), button(_("Languages of calls"), "call_languages")],
+            back("home"),
+        ],
     )
 
 

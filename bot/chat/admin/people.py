@@ -14,7 +14,7 @@ from bot.chat.turn import Input, Turn
 from bot.messages import Button
 from config.defaults import SKILLS_TO_PROVE
 from config.errors import Refused
-from config.language import N_, _
+from config.language import N_, _, number
 from core import authority
 from core.accounting import hours
 from core.dispatch import assignments
@@ -70,7 +70,7 @@ def listed(turn: Turn, group: Group, page: int) -> None:
     shown = roster.listed(turn.db, turn.actor, group, page * PAGE, PAGE + 1)
     counts = {each: roster.count(turn.db, each) for each in Group}
     others = [
-        button(f"{_(label)} ({counts[each]:,})", "people", each, 0)
+        button(f"{_(label)} ({number(counts[each])})", "people", each, 0)
         for each, label in _GROUPS.items()
         if each is not group and counts[each]
     ]

@@ -60,7 +60,7 @@ EVERY = Step(
         1,
         settings.LONGEST_INTERVAL_MINUTES,
         {n: f"{n} min" for n in (5, 10, 30)},
-        units={"m": 1, "min": 1, "minutes": 1, "h": 60, "hour": 60, "hours": 60},
+        units={"m": 1, "min": 1, N_("minutes"): 1, "h": 60, N_("hour"): 60, N_("hours"): 60},
     ),
 )
 QUIET = Step(

@@ -5,7 +5,7 @@ from bot.chat.actions import PAGE, admin_action, back, button, in_rows, pager
 from bot.chat.notices import cards
 from bot.chat.notices.cards import At
 from bot.chat.turn import Rows, Turn
-from config.language import N_, _
+from config.language import N_, _, number
 from core.reports import additions, cases, queue, triage
 from core.reports.notices import AddedTo
 from core.reports.queue import Pile
@@ -29,7 +29,7 @@ def listed(turn: Turn, pile: Pile = Pile.TO_DO, page: int = 0) -> None:
     shown = queue.listed(turn.db, turn.actor, pile, page * PAGE, PAGE + 1)
     counts = queue.counts(turn.db)
     others = [
-        button(f"{_(label)} ({counts[each]:,})", "queue", each, 0)
+        button(f"{_(label)} ({number(counts[each])})", "queue", each, 0)
         for each, label in PILES.items()
         if each is not pile and counts[each]
     ]

@@ -36,7 +36,7 @@ ADD = Conversation(
                 0,
                 devices.FARTHEST_M,
                 {n: f"{n} m" for n in (100, 300, 500)} | {0: N_("It only raises alarms")},
-                units={"m": 1, "km": 1000},
+                units={N_("m"): 1, N_("km"): 1000},
             ),
         ),
         Step(

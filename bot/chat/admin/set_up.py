@@ -9,7 +9,7 @@ from bot.chat.engine.readers import OneOf
 from bot.chat.turn import Turn, Upload
 from config.defaults import ROUND_EVERY_MINUTES
 from config.errors import Refused
-from config.language import N_, _
+from config.language import N_, _, number
 from core import preferences
 from core.dispatch import channels
 from core.incidents import current, regions, settings
@@ -49,7 +49,7 @@ def _review(scene: Scene) -> str:
         _("Phone to ring: {phone}", phone=opening.phone),
         _("Emergency number: {number}", number=answers["emergency"]),
         _("Time zone: {zone}", zone=opening.time_zone or _("that of the file's regions")),
-        _("Budget: {n}", n=_("unlimited") if opening.budget is None else f"{opening.budget:,}"),
+        _("Budget: {n}", n=_("unlimited") if opening.budget is None else number(opening.budget)),
         _("Rounds: every {time}", time=terms.duration(opening.every_minutes)),
         _("Quiet hours: {hours}", hours=questions.hours(answers.get("quiet"))),
         "",

@@ -138,7 +138,12 @@ MARK = Conversation(
         Step(
             "radius",
             N_("How far round it, in metres?"),
-            Number(10, 50_000, {n: f"{n} m" for n in (50, 200, 500)}, units={"m": 1, "km": 1000}),
+            Number(
+                10,
+                50_000,
+                {n: f"{n} m" for n in (50, 200, 500)},
+                units={N_("m"): 1, N_("km"): 1000},
+            ),
             lambda answers: not _is_file(answers) and not answers.get("threat_id"),
         ),
         Step(

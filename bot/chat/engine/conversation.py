@@ -190,6 +190,8 @@ class Talk:
             rows = [*prompt.options, [(_BACK, _("« Back"))]]
             at = (ANSWER, scene.run, scene.key)
             buttons = [[actions.button(label, *at, value) for value, label in row] for row in rows]
+            if self.conversation.counted and step is self.conversation.steps[0]:
+                buttons[-1].append(actions.language())  # a call's link leads straight here
             self.turn.show(body, buttons=buttons)
         self.save()
 

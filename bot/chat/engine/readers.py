@@ -10,6 +10,7 @@ from bot.chat.actions import PAGE, in_rows, page_of
 from bot.chat.engine.conversation import AGAIN, Prompt, Scene
 from bot.chat.turn import Input
 from bot.messages import Key
+from config import language
 from config.errors import Refused
 from config.language import _
 from storage.formats.text import decimal, fold, phone_number, tidy
@@ -90,7 +91,7 @@ class AnyOf:
         if said.choice:
             chosen = _picked(labels, Input(choice=said.choice[1:]))
         else:
-            words = re.split(r"[,;\n]", said.text)
+            words = re.split(r"[,;\n，、،]", said.text)
             chosen = [value for word in words for value in _picked(labels, Input(word))]
         if not chosen:
             raise Refused(_("Press each one that applies, then the button below them."))
@@ -144,7 +145,10 @@ class Number:
             for value in _picked(labels, said):
                 return value
         if number is None or not self.low <= number <= self.high or (self.whole and number % 1):
-            ends = {"a": f"{self.low:,.15g}", "b": f"{self.high:,.15g}"}
+            ends = {
+                "a": language.number(self.low, ",.15g"),
+                "b": language.number(self.high, ",.15g"),
+            }
             if self.whole:
                 raise Refused(_("Please send a whole number from {a} to {b}.", **ends))
             raise Refused(_("Please send a number from {a} to {b}.", **ends))
@@ -152,13 +156,14 @@ class Number:
 
     def _typed(self, text: str) -> float | None:
         found = re.fullmatch(r"(\d[\d.,' ]*?)\s*([^\W\d]*)", tidy(text).lower())
-        if not found or (found[2] and found[2] not in self.units):
+        units = {word: size for unit, size in self.units.items() for word in (unit, _(unit))}
+        if not found or (found[2] and found[2] not in units):
             return None
         digits = found[1]
         if self.whole and re.fullmatch(r"[1-9]\d{0,2}([.,' ]\d{3})+", digits):
             digits = re.sub(r"\D", "", digits)
         number = decimal(digits)
-        return None if number is None else number * self.units.get(found[2], 1)
+        return None if number is None else number * units.get(found[2], 1)
 
 
 @dataclass(frozen=True)
@@ -228,7 +233,9 @@ class Hours:
         if said.choice == "" or fold(said.text) == fold(_(self.none)):
             return None
         hour = r"([01]?[0-9]|2[0-4])(?:[:.]00)?"
-        found = re.fullmatch(rf"{hour}\s*(?:[-–]|to)\s*{hour}", said.choice or said.text)
+        found = re.fullmatch(
+            rf"{hour}\s*(?:[-–~]|to|{re.escape(_('to'))})\s*{hour}", said.choice or said.text
+        )
         if not found or int(found[1]) % 24 == int(found[2]) % 24:
             raise Refused(_("Please type two whole hours of the 24-hour clock, such as 21-6."))
         return [int(found[1]) % 24, int(found[2]) % 24]

@@ -24,12 +24,12 @@ from storage.values import Ending, Response
 LONGEST_ADVICE = 1_500
 
 
-def title(threat: Threat, language: str = "en") -> str:
+def title(threat: Threat, language: str = "") -> str:
     event = terms.clip(threats.words(threat, language)["event"], 80)
     return f"{event} ({_(terms.SEVERITIES[threat.severity])})"
 
 
-def text(db: Session, located: Located, now: datetime, language: str = "en") -> str:
+def text(db: Session, located: Located, now: datetime, language: str = "") -> str:
     said = threats.words(located.threat, language)
     return terms.lines(
         said["headline"] or None,
@@ -229,5 +229,5 @@ def _clock(db: Session, located: Located, now: datetime) -> str:
     if not (incident and located.regions):
         zone = current.zone_at(geometry.centre(located.outline)) if located.outline else "UTC"
         end = located.threat.ends_at.astimezone(ZoneInfo(zone))
-        return f"{end.day} {end:%b %H:%M %Z}"
+        return f"{terms.date_of(end)} {end:%H:%M %Z}"
     return terms.clock(incident, located.threat.ends_at, now)

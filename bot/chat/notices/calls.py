@@ -1,17 +1,19 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from sqlmodel import Session
 
 from bot.chat import commands, terms
-from bot.chat.actions import button
+from bot.chat.actions import button, in_rows
 from bot.chat.notices import job_cards, shortfalls
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Button, Part, Text
-from config.language import _
+from config.language import _, directed, speaking
 from core import notices
 from core.dispatch import calls, plans
 from core.incidents import atlas
+from core.people import languages
 from storage.tables import Call, Channel, Incident
 from storage.values import CallState
 
@@ -19,6 +21,24 @@ MOST_REGIONS, MOST_JOBS = 12, 8
 
 
 def text(
+    db: Session, incident: Incident, wanted: Sequence[plans.Shortfall], bot_name: str, now: datetime
+) -> Text:
+    return _in_each_language(db, lambda: _call(db, incident, wanted, bot_name, now))
+
+
+def _in_each_language(db: Session, word: Callable[[], Text]) -> Text:
+    """In one message, so that a group is not flooded, and it can be rewritten."""
+    texts = []
+    for code in languages.common(db):
+        with speaking(code):
+            said = word()
+            texts.append(replace(said, heading=directed(said.heading), body=directed(said.body)))
+    body = "\n\n".join([texts[0].body, *(each.whole for each in texts[1:])])
+    buttons = in_rows([each for text in texts for row in text.buttons for each in row], 3)
+    return replace(texts[0], body=body, buttons=buttons)
+
+
+def _call(
     db: Session, incident: Incident, wanted: Sequence[plans.Shortfall], bot_name: str, now: datetime
 ) -> Text:
     """The link is in the text too, so that the call can be pasted anywhere."""
@@ -46,13 +66,17 @@ def call(reader: Reader, notice: notices.CallPosted) -> Iterable[Part]:
         if reader.person:
             yield Text(_("No group is set for calls yet, so please forward or paste this one:"))
         yield text(reader.db, incident, plans.shortfalls_of(posted), reader.bot_name, reader.now)
-    elif posted.state is CallState.MET:
+    else:
+        yield _in_each_language(reader.db, lambda: _over(posted, incident, reader.bot_name))
+
+
+def _over(posted: Call, incident: Incident, bot_name: str) -> Text:
+    if posted.state is CallState.MET:
         thanks = _("We have enough people for now. Thank you! To be on standby, sign up here:")
         heading = _("This call has been met: {name}", name=incident.name)
-        yield Text(terms.lines(thanks, commands.link(reader.bot_name)), heading, only_replaces=True)
-    else:
-        heading = _("This call has ended: {name}", name=incident.name)
-        yield Text(_("The response is over. Thank you, everyone."), heading, only_replaces=True)
+        return Text(terms.lines(thanks, commands.link(bot_name)), heading, only_replaces=True)
+    heading = _("This call has ended: {name}", name=incident.name)
+    return Text(_("The response is over. Thank you, everyone."), heading, only_replaces=True)
 
 
 @words(notices.ChannelChanged, for_admins=True)

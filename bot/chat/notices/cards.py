@@ -175,7 +175,7 @@ def _where(db: Session, report: Report) -> Iterator[str]:
 def _danger(db: Session, report: Report) -> Iterator[str]:
     zone = report.position and terrain.zone_at(db, report.incident_id or 0, report.position)
     if zone and zone.danger is Danger.NO_ENTRY:
-        yield _("It is in a no-entry zone ({name}), so no volunteer is sent.", name=zone.name)
+        yield _("It is in a no-entry zone ({name}), so no volunteer is sent.", name=_(zone.name))
     elif report.stop_id and db.get_one(Stop, report.stop_id).no_way:
         yield _("I found no way there, so no round sends anyone.")
 

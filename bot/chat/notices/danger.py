@@ -47,7 +47,7 @@ class FieldShown(Notice):
 
 def title(zone: Zone) -> str:
     kind = _("No entry") if zone.danger is Danger.NO_ENTRY else _("Caution")
-    return f"{kind}: {zone.name}"
+    return f"{kind}: {_(zone.name)}"
 
 
 @words(notices.ZoneWarning)

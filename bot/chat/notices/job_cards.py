@@ -94,7 +94,8 @@ def _to_go_round(db: Session, job: Job, place: Assignment) -> Iterator[str]:
         for zone in terrain.zones(db, job.incident_id):
             if (area := terrain.area(zone)).is_crossed_by(way) and not area.has(job.position):
                 yield _(
-                    "On your way is a danger zone: {name}. Go round it; see /map.", name=zone.name
+                    "On your way is a danger zone: {name}. Go round it; see /map.",
+                    name=_(zone.name),
                 )
 
 
@@ -113,7 +114,7 @@ def briefing(
         db, incident, region_of(db, job), in_company=in_company, with_telegram=with_telegram
     )
     zone = terrain.zone_at(db, incident.id, job.position)
-    return [_("CAUTION here: {name}.", name=zone.name), *rules] if zone else rules
+    return [_("CAUTION here: {name}.", name=_(zone.name)), *rules] if zone else rules
 
 
 def filled(db: Session, job: Job) -> str:

@@ -12,6 +12,12 @@ from storage.tables import Incident, Person, Volunteer
 from storage.values import Role
 
 
+@words(notices.LanguageChanged)
+def language_changed(reader: Reader, notice: notices.LanguageChanged) -> Iterable[Part]:
+    assert reader.person
+    yield Menu(commands.menu(reader.person.role))
+
+
 @words(notices.RoleChanged)
 def role_changed(reader: Reader, notice: notices.RoleChanged) -> Iterable[Part]:
     assert reader.person

@@ -12,7 +12,7 @@ from bot.chat.actions import button
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Drawing, Part, Text
 from bot.pictures import blind_map
-from config.language import N_, _, ngettext
+from config.language import N_, _, ngettext, number
 from core.incidents import atlas, coverage, current
 from core.sensing import blind_spots, devices, notices, picture
 from storage.tables import Device, Incident
@@ -85,7 +85,7 @@ def _figures(seen: picture.Picture) -> Iterable[str]:
         (each for each in seen.patches if each.blind.any()), key=lambda e: -e.blind.sum()
     )
     if worst:
-        counts = (f"{each.region.name} {each.blind.sum():,}" for each in worst)
+        counts = (f"{each.region.name} {number(each.blind.sum())}" for each in worst)
         yield _("Blind spots: {regions}.", regions=terms.some(counts, MOST_NAMED))
     if seen.troubled:
         yield ngettext(

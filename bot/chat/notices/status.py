@@ -7,7 +7,7 @@ from bot.chat.notices import alerts, distress, job_cards, maps, shortfalls
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import Rows, laid_out
 from bot.messages import Part, Text
-from config.language import _, ngettext
+from config.language import _, ngettext, number
 from core import preferences, status
 from core.incidents import current
 from core.incidents.coverage import Coverage
@@ -95,7 +95,7 @@ def money_left(now: Status) -> str:
     if balance.left is None:
         used = terms.money(incident, balance.spent + balance.reserved)
         return _("Budget: unlimited; {used} used.", used=used)
-    amounts = {"left": f"{balance.left:,}", "budget": terms.money(incident, balance.budget or 0)}
+    amounts = {"left": number(balance.left), "budget": terms.money(incident, balance.budget or 0)}
     if incident.budget_per_day:
         return _("Budget: {left} left of {budget} today.", **amounts)
     return _("Budget: {left} left of {budget}.", **amounts)

@@ -283,7 +283,7 @@ def _stop(db: Session, visit: Visit, stop: Stop, leg: Leg | None) -> str:
         _("Stop {n}, {way}", n=visit.number, way=along(leg)),
         stop.position,
         safety.task_at(stop),
-        zone and _("CAUTION: {name}. Stay together.", name=zone.name),
+        zone and _("CAUTION: {name}. Stay together.", name=_(zone.name)),
         about + more * (stop.reports > 1) if about else None,
         *(_(warning) for outcome, warning in safety.FOUND_EARLIER.items() if outcome in earlier),
     )

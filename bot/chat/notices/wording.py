@@ -9,9 +9,11 @@ from sqlmodel import Session
 
 from bot.chat import field_keys
 from bot.chat.turn import Said
-from bot.messages import Part, Text, split
+from bot.messages import Drawing, File, Media, Part, Text, split
+from config.language import carried, directed, speaking
 from core.authority import Actor
 from core.notices import AboutAssignment, Notice
+from core.people import languages
 from storage.queues import outbox
 from storage.tables import Assignment, OutboxRow, Person
 from storage.values import ADMINS, Role
@@ -63,8 +65,30 @@ def word(db: Session, row: OutboxRow, bot_name: str, now: datetime) -> list[Part
     person = db.get(Person, row.person_id) if row.person_id else None
     if person and (not person.reachable or (roles and person.role not in roles)):
         return []
+    with speaking(languages.of(db, person)):
+        worded = wording(Reader(db, now, person, bot_name), notice)
+        return _made_ready(db, row, person, map(_directed, worded))
+
+
+def _directed(part: Part) -> Part:
+    match part:
+        case Text():
+            rows = [[replace(b, label=directed(b.label)) for b in row] for row in part.buttons]
+            return replace(
+                part, body=directed(part.body), heading=directed(part.heading), buttons=rows
+            )
+        case Drawing():
+            return replace(part, draw=carried(part.draw), caption=directed(part.caption))
+        case File() | Media():
+            return replace(part, caption=directed(part.caption))
+    return part
+
+
+def _made_ready(
+    db: Session, row: OutboxRow, person: Person | None, worded: Iterable[Part]
+) -> list[Part]:
     parts: list[Part] = []
-    for part in wording(Reader(db, now, person, bot_name), notice):
+    for part in worded:
         if not isinstance(part, Text):
             parts.append(part)
             continue

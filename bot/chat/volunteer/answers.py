@@ -10,7 +10,7 @@ from bot.chat.engine.place import shared, whereabouts
 from bot.chat.engine.readers import AnyOf, Hours
 from bot.chat.turn import Input, Turn, tell
 from bot.chat.volunteer import sign_up
-from config.language import N_, _
+from config.language import N_, WEEKDAYS, _
 from core import erasure
 from core.dispatch.workload import FreeTimes
 from core.people import volunteers
@@ -65,7 +65,7 @@ FREE_TIMES = Conversation(
         Step(
             "days",
             N_("On which days are you free? Press all that apply."),
-            AnyOf(dict(enumerate(terms.WEEKDAYS)), none=N_("Any day »")),
+            AnyOf(dict(enumerate(WEEKDAYS)), none=N_("Any day »")),
         ),
         Step(
             "hours",

@@ -1,7 +1,7 @@
 """Where a volunteer stands, and what happens next."""
 
 from bot.chat import terms
-from bot.chat.actions import PAGE, action, button, in_rows
+from bot.chat.actions import PAGE, action, button, in_rows, language
 from bot.chat.engine.place import whereabouts
 from bot.chat.notices import job_cards, jobs, offers
 from bot.chat.notices.maps import DisasterMap
@@ -42,7 +42,10 @@ def standing(turn: Turn, note: str | None = None, first: Button | None = None) -
         rows = [*booked, *rows]
     reported = cases.made_by(turn.db, turn.actor, 1)
     own = [button(_("My reports"), "my_reports") if reported else None]
-    rows = [*rows, ways_in(), own] if volunteer else [*in_rows(ways_in(), 1), *rows, own]
+    if volunteer:
+        rows = [*rows, ways_in(), own]
+    else:
+        rows = [*in_rows(ways_in(), 1), *rows, [*own, language()]]
     turn.show(terms.lines(note, note and "", text), buttons=[[first], *rows])
 
 
@@ -65,6 +68,7 @@ def help_text(turn: Turn) -> str:
         _("/withdraw – give it up"),
         _("/pause, /resume – stop or restart offers"),
         _("/answers – change or erase your answers"),
+        _("/language – change the language"),
         "",
         _("I am not an emergency service.") + " " + terms.emergency_services(turn.db),
         terms.whom_to_ring(incident) if incident and volunteer else None,

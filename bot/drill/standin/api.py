@@ -21,6 +21,7 @@ MB = 1 << 20
 class Telegram:
     def __init__(self, now: Callable[[], datetime]) -> None:
         self.now = now
+        self.language = "en"  # of new phones
         self.chats: dict[int, Chat] = {}
         self.files: dict[str, bytes] = {}
         self.commands: list[Json] = []

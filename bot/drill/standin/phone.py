@@ -1,34 +1,42 @@
 """One person's Telegram app. It can do only what a real one can."""
 
+from dataclasses import replace
 from typing import Any
 
 from bot.drill.standin.api import BOT, Telegram
 from bot.drill.standin.chats import Chat, Message
 from bot.drill.standin.limits import Json, length
+from bot.drill.standin.reading import in_english
 from storage.values import Position
 
 FIRST_ID = 5_000_000_001  # over 32 bits, as real ones are
 
 
 class Phone:
-    def __init__(self, telegram: Telegram, name: str, language: str = "en") -> None:
-        self._telegram = telegram
+    def __init__(self, telegram: Telegram, name: str, language: str | None = None) -> None:
+        self._telegram, self.language = telegram, language or telegram.language
         self.name, self.id = name, FIRST_ID + len(telegram.chats)
         self.number = f"120255501{len(telegram.chats) % 100:02}"  # a range kept for fiction
         self.chat = telegram.chats[self.id] = Chat(self.id, "private", name)
-        self._user = {"id": self.id, "is_bot": False, "first_name": name, "language_code": language}
+        self._user = {"id": self.id, "is_bot": False, "first_name": name}
+        self._user["language_code"] = self.language
 
     @property
     def received(self) -> list[Message]:
-        return [message for message in self.chat.history if message.from_bot]
+        """As they understand them, like `last` and `keys`. `chat` has them as they came."""
+        return [self._understood(message) for message in self.chat.history if message.from_bot]
 
     @property
     def last(self) -> Message:
-        return next(message for message in reversed(self.chat.history) if message.from_bot)
+        return self._understood(next(each for each in reversed(self.chat.history) if each.from_bot))
 
     @property
     def keys(self) -> list[str]:
-        return [key["text"] for row in self.chat.keys for key in row]
+        shown = (self.read(key["text"]) for row in self.chat.keys for key in row)
+        return [meaning for key in shown for meaning in key.split(" / ")]
+
+    def read(self, text: str) -> str:
+        return in_english(text, self.language)
 
     def say(self, text: str) -> None:
         command = {"type": "bot_command", "offset": 0, "length": length(text.split(" ")[0])}
@@ -40,9 +48,9 @@ class Phone:
     def find(self, label: str) -> tuple[Message, Json] | None:
         """The lowest button on the screen whose label holds these words."""
         for message in reversed(self.chat.shown.values()):
-            buttons = [each for row in message.buttons for each in row if label in each["text"]]
-            if buttons:
-                return message, min(buttons, key=lambda each: len(each["text"]))
+            shown = ((self.read(each["text"]), each) for row in message.buttons for each in row)
+            if buttons := [(len(words), each) for words, each in shown if label in words]:
+                return message, min(buttons, key=lambda each: each[0])[1]
         return None
 
     def press(self, label: str) -> None:
@@ -64,10 +72,16 @@ class Phone:
 
     def tap(self, label: str) -> None:
         """A key that sends its own text."""
-        key = next((key for key in self.keys if label in key), None)
+        shown = (key["text"] for row in self.chat.keys for key in row)
+        alike = [key for key in shown if label in self.read(key)]
+        key = next((key for key in alike if label == self.read(key)), alike[0] if alike else None)
         if key is None:
             raise LookupError(f"{self.name} sees no key {label!r} among {self.keys}")
         self.say(key)
+
+    def answer(self, words: str) -> None:
+        """With the key that says so, if there is one."""
+        (self.tap if words in self.keys else self.say)(words)
 
     def share_location(self, position: Position, *, live: bool = False) -> int:
         location = _location(position) | ({"live_period": 900} if live else {})
@@ -128,6 +142,12 @@ class Phone:
         self._telegram.push(
             "my_chat_member", self._event(chat, old_chat_member=old, new_chat_member=new)
         )
+
+    def _understood(self, message: Message) -> Message:
+        if self.language == "en":
+            return message
+        rows = [[b | {"text": self.read(b["text"])} for b in row] for row in message.buttons]
+        return replace(message, text=self.read(message.text), buttons=rows)
 
     def _store(self, medium: str, content: bytes) -> Json:
         file_id = f"{medium}{len(self._telegram.files)}"

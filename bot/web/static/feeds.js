@@ -34,8 +34,8 @@ function tell() {
   if (failing.some((feed) => !feed.madeAt)) words = age.dataset.never;
   else if (failing.length) {
     const seconds = (Date.now() - Math.min(...failing.map((feed) => feed.madeAt))) / 1000;
-    const span = seconds < 60 ? `${Math.ceil(seconds / 10) * 10} s` : `${Math.round(seconds / 60)} min`;
-    words = age.dataset.lost.replace("%s", span);
+    const [unit, n] = seconds < 60 ? ["seconds", Math.ceil(seconds / 10) * 10] : ["minutes", Math.round(seconds / 60)];
+    words = age.dataset.lost.replace("%s", age.dataset[unit].replace("%s", n));
   }
   if (age.textContent !== words) age.textContent = words;
 }

@@ -29,7 +29,7 @@ const scroll = () => (chat.scrollTop = chat.scrollHeight);
 
 async function refresh() {
   const answer = await fetch(path).catch(() => null);
-  if (!answer?.ok) return void (clock.textContent = "The rehearsal has stopped.");
+  if (!answer?.ok) return void (clock.textContent = clock.dataset.stopped);
   const state = await answer.json();
   clock.textContent = state.clock;
   for (const button of document.querySelectorAll("[data-do=speed]")) button.ariaPressed = +button.dataset.value === state.speed;

@@ -1,0 +1,58 @@
+"""Who is spoken to in which language."""
+
+from datetime import datetime
+
+from sqlmodel import Session, col, select
+
+from config import catalogues
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, notices
+from core.authority import Actor
+from storage.tables import Person, Preference
+from storage.values import Role
+
+
+def adopt(db: Session, person: Person, tag: str | None) -> None:
+    """Their app's language, at first. A later change there would leave them with dead keys."""
+    if tag and not person.language:
+        person.language = tag
+        if catalogues.match(tag) not in (None, catalogues.ENGLISH.code):
+            notices.send(db, person.id, notices.LanguageChanged())
+
+
+def choose(db: Session, actor: Actor, code: str) -> None:
+    assert actor.person_id
+    db.get_one(Person, actor.person_id).language = catalogues.nearest(_known(code)).tag
+    notices.send(db, actor.person_id, notices.LanguageChanged())
+
+
+def common(db: Session) -> list[str]:
+    """Those of calls. The first also serves groups, and anyone whose own Muster lacks."""
+    stored = db.get(Preference, "languages")
+    if chosen := [code for code in (stored.value if stored else ()) if code in catalogues.codes()]:
+        return chosen
+    owners = select(Person.language).where(Person.role == Role.OWNER).order_by(col(Person.id))
+    return [catalogues.match(db.exec(owners).first()) or catalogues.ENGLISH.code]
+
+
+def set_common(db: Session, actor: Actor, code: str, on: bool, now: datetime) -> None:
+    authority.require_admin(db, actor)
+    before = common(db)
+    after = list(dict.fromkeys([*before, _known(code)])) if on else [e for e in before if e != code]
+    if not after:
+        raise Refused(_("Calls need one language at least. Add another first."))
+    if after != before:
+        db.merge(Preference(key="languages", value=after))
+        names = ", ".join(map(catalogues.name_of, after))
+        authority.record(db, actor, now, N_("chose {names} for calls"), names=names)
+
+
+def of(db: Session, person: Person | None) -> str:
+    return catalogues.match((person and person.language) or None) or common(db)[0]
+
+
+def _known(code: str) -> str:
+    if code not in catalogues.codes():
+        raise Refused(_("I do not speak that language. Send /language to see which I do."))
+    return code
