@@ -1,6 +1,7 @@
 """Worker processes. Routing and drawing hold the GIL, and chat must not wait for them."""
 
 import gc
+import importlib
 import multiprocessing
 import os
 import signal
@@ -59,6 +60,10 @@ def warm_up_painter() -> None:
     with canvas.figure(1, 1) as figure:
         figure.text(0, 0, "1")
         canvas.png(figure)
+
+
+def warm_up_pages() -> None:
+    importlib.import_module("bot.web.app")
 
 
 def _serve_parent() -> None:

@@ -15,13 +15,18 @@ def now() -> datetime:
     return datetime.now(UTC)
 
 
-@contextmanager
-def database(*, guest: bool = True) -> Iterator["Database"]:
+def connect(*, guest: bool = True) -> "Database":
     from config import settings
-    from core.incidents.current import NoIncident
     from storage.db import Database
 
-    with closing(Database(settings.load().data, guest=guest)) as opened:
+    return Database(settings.load().data, guest=guest)
+
+
+@contextmanager
+def database(*, guest: bool = True) -> Iterator["Database"]:
+    from core.incidents.current import NoIncident
+
+    with closing(connect(guest=guest)) as opened:
         try:
             yield opened
         except NoIncident as refusal:

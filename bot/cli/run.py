@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bot.cli import data
-from bot.processes import Processes, warm_up_planner
+from bot.processes import Processes, warm_up_pages, warm_up_planner
 from config.errors import Refused
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ async def _serve(app: "App", address: str | None) -> None:
 @contextlib.contextmanager
 def _web(chosen: "Settings", database: "Database") -> Iterator[str | None]:
     """Something else on the usual port is no reason to leave people without the bot."""
-    from bot.web import app, server
+    from bot.web import app, server, site
     from core import preferences
 
     try:
@@ -83,7 +83,13 @@ def _web(chosen: "Settings", database: "Database") -> Iterator[str | None]:
             preferences.note_web_address(db, None)
         yield None
         return
-    with server.serving(app.build(database, data.now), listener) as address:
+    with (
+        Processes(1) as mapper,
+        server.serving(
+            app.build(database, data.now, apart=site.Apart(mapper, data.connect)), listener
+        ) as address,
+    ):
+        mapper.submit(warm_up_pages)
         with database.write() as db:
             preferences.note_web_address(db, chosen.public_url or address)
         yield chosen.public_url or address

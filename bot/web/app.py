@@ -11,14 +11,16 @@ from starlette.exceptions import HTTPException
 
 from bot.web import devices, forms, guard, public, sign_in
 from bot.web.console import drawing, live, people, plan, reports
-from bot.web.site import Site
+from bot.web.site import Apart, Site
 from core.dispatch.rounds import Now
 from storage.db import Database
 
 PAGES = (public, forms, sign_in, live, plan, reports, drawing, people)
 
 
-def build(database: Database, now: Now, *, fresh_seconds: float = 4) -> FastAPI:
+def build(
+    database: Database, now: Now, *, fresh_seconds: float = 4, apart: Apart | None = None
+) -> FastAPI:
     """A map's picture is shared by all who ask within `fresh_seconds`."""
     # Its page of documentation takes no script from another host.
     app = FastAPIOffline(
@@ -29,7 +31,7 @@ def build(database: Database, now: Now, *, fresh_seconds: float = 4) -> FastAPI:
         static_url="/docs/static",
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
     )
-    app.state.site = Site(database, now, fresh_seconds)
+    app.state.site = Site(database, now, fresh_seconds, apart)
     app.include_router(devices.routes(database, now))
     for module in PAGES:
         app.include_router(module.router, include_in_schema=False)

@@ -72,9 +72,7 @@ def public_map(request: Request, site: Here) -> Response:
     with site.database.read() as db:
         if not preferences.public_map(db):
             raise HTTPException(404, _("The public map is switched off."))
-    return site.shared(
-        request, GEOJSON, lambda db: layers.collection(_features(db, site.now()), site.now())
-    )
+    return site.shared(request, GEOJSON, _map)
 
 
 @router.get("/streets.geojson")
@@ -106,6 +104,10 @@ def tile(
     return Response(
         out.getvalue(), headers={"Cache-Control": "max-age=86400"}, media_type="image/png"
     )
+
+
+def _map(db: Session, now: datetime) -> str:
+    return layers.collection(_features(db, now), now)
 
 
 def _features(db: Session, now: datetime) -> Iterator[layers.Feature]:

@@ -5,7 +5,10 @@ import re
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,14 +20,14 @@ from sqlmodel import Session
 from bot.chat import terms
 from bot.web.limits import Allowance
 from config import catalogues
-from config.language import N_, _, directed, number, spoken
+from config.language import N_, _, carried, directed, number, spoken
 from core.dispatch.rounds import Now
 from storage.db import Database
 
 # For one address, behind which a whole shelter may sit.
 REQUESTS_A_MINUTE, FORMS_IN_TEN_MINUTES = 6_000, 40
-# A picture that is slow to make is kept this many times as long as it took, to leave chat its turn.
-KEPT_PER_EFFORT = 10
+# A picture that is slow to make is kept this many times as long as it took.
+KEPT_PER_EFFORT = 4
 LANGUAGE_COOKIE = "muster-language"
 _BETWEEN_TAGS = re.compile(r"(?<=>)[^<>]+(?=<(?!/textarea))")
 
@@ -39,6 +42,17 @@ TEMPLATES.globals |= {"_": _, "N_": N_, "number": number, "spoken": spoken, "ter
 TEMPLATES.globals["catalogues"] = catalogues
 
 
+Make = Callable[[Session, datetime], str]
+
+
+@dataclass(frozen=True)
+class Apart:
+    """Another process for making pictures, which would hold the GIL for seconds."""
+
+    process: Executor
+    open: Callable[[], Database]  # it must survive pickling
+
+
 @dataclass
 class _Picture:
     making: threading.Lock = field(default_factory=threading.Lock)
@@ -48,13 +62,16 @@ class _Picture:
 
 
 class Site:
-    def __init__(self, database: Database, now: Now, fresh_seconds: float) -> None:
+    def __init__(
+        self, database: Database, now: Now, fresh_seconds: float, apart: Apart | None
+    ) -> None:
+        self._apart = apart
         self.database, self.now, self._fresh_seconds = database, now, fresh_seconds
         self.requests = Allowance(REQUESTS_A_MINUTE)
         self.forms = Allowance(FORMS_IN_TEN_MINUTES, 10)
         self._pictures: dict[str, _Picture] = {}
 
-    def shared(self, request: Request, kind: str, make: Callable[[Session], str]) -> Response:
+    def shared(self, request: Request, kind: str, make: Make) -> Response:
         """Made once for all who ask for this path. While it is made again, they get the last."""
         picture = self._pictures.setdefault(f"{spoken().code}{request.url.path}", _Picture())
         began = time.monotonic()
@@ -77,12 +94,30 @@ class Site:
         """Whoever has just acted expects to see it."""
         self._pictures.clear()
 
-    def _make(self, picture: _Picture, make: Callable[[Session], str]) -> None:
+    def _make(self, picture: _Picture, make: Make) -> None:
         began = time.monotonic()
-        with self.database.read() as db:
-            picture.packed, picture.made_at = gzip.compress(make(db).encode(), 5), began
+        if self._apart:
+            work = carried(partial(_pack_apart, self._apart.open, make, self.now()))
+            packed = self._apart.process.submit(work).result()
+        else:
+            packed = _pack(self.database, make, self.now())
+        picture.packed, picture.made_at = packed, began
         effort = KEPT_PER_EFFORT * (time.monotonic() - began)
         picture.until = began + (self._fresh_seconds and max(self._fresh_seconds, effort))
+
+
+def _pack(database: Database, make: Make, now: datetime) -> bytes:
+    with database.read() as db:
+        return gzip.compress(make(db, now).encode(), 5)
+
+
+def _pack_apart(open_database: Callable[[], Database], make: Make, now: datetime) -> bytes:
+    return _pack(_opened(open_database), make, now)
+
+
+@cache
+def _opened(open_database: Callable[[], Database]) -> Database:
+    return open_database()
 
 
 def site_of(request: Request) -> Site:

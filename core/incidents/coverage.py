@@ -4,8 +4,10 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import compress
+from typing import Any
 
-from sqlalchemy import func
+from sqlalchemy import Text, case, cast, func
 from sqlmodel import Session, col, select
 
 from core.geometry import Points
@@ -61,30 +63,38 @@ class Coverage:
         return self.covered >= share and not self.emergencies
 
 
+_STATE = case(
+    (col(Stop.done_at).is_not(None), StopState.DONE.value),
+    (IS_CLAIMED, StopState.CLAIMED.value),
+    else_=StopState.WAITING.value,
+).label("state")
+_IS_EMERGENCY = cast(Stop.categories, Text).like(f'%"{Category.EMERGENCY}"%').label("emergency")
+
+
 def marks(db: Session, incident: Incident) -> list[Mark]:
-    """A stop to which nobody can be sent is not work that is waiting."""
-    columns = (Stop.region_id, Stop.lat, Stop.lon, Stop.value, Stop.categories)
-    rows = db.exec(
-        select(*columns, col(Stop.done_at).is_not(None), IS_CLAIMED)  # type: ignore[call-overload]
-        .where(Stop.incident_id == incident.id, col(Stop.region_id).is_not(None), Stop.value > 0)
-        .where(~col(Stop.no_way))
-        .order_by(Stop.id)
-    ).all()
-    closed = terrain.dangers(db, incident.id).no_entry
-    if closed:
-        rows = [
-            row
-            for row, shut in zip(rows, closed.holds(Points.of(rows)), strict=True)
-            if row[5] or not shut
-        ]
+    rows = db.exec(_work(incident).order_by(Stop.id)).all()
+    shut = _shut(db, incident)
     return [
-        Mark(
-            *(region_id, lat, lon, value),
-            state=StopState.DONE if done else StopState.CLAIMED if claimed else StopState.WAITING,
-            emergency=Category.EMERGENCY in categories,
-        )
-        for region_id, lat, lon, value, categories, done, claimed in rows
+        Mark(region_id, lat, lon, value, StopState(state), bool(emergency))
+        for id_, region_id, lat, lon, value, state, emergency in rows
+        if id_ not in shut
     ]
+
+
+def _work(incident: Incident) -> Any:
+    columns: Any = (Stop.id, Stop.region_id, Stop.lat, Stop.lon, Stop.value, _STATE, _IS_EMERGENCY)
+    counts = (col(Stop.region_id).is_not(None), Stop.value > 0, ~col(Stop.no_way))
+    return select(*columns).where(Stop.incident_id == incident.id, *counts)
+
+
+def _shut(db: Session, incident: Incident) -> dict[int, Any]:
+    """By id. A stop to which nobody can be sent is not work that is waiting."""
+    if not (closed := terrain.dangers(db, incident.id).no_entry):
+        return {}
+    west, south, east, north = closed.bounds
+    near = (col(Stop.lat).between(south, north), col(Stop.lon).between(west, east))
+    rows = db.exec(_work(incident).where(col(Stop.done_at).is_(None), *near)).all()
+    return {row.id: row for row in compress(rows, closed.holds(Points.of(rows)))}
 
 
 def by_region(db: Session, incident: Incident) -> list[Coverage]:
@@ -96,16 +106,23 @@ def by_region(db: Session, incident: Incident) -> list[Coverage]:
         each.id: Coverage(each.name, each.id, reports=reports[each.id], assigned=assigned[each.id])
         for each in atlas.regions_of(db, incident.id)
     }
-    for mark in marks(db, incident):
-        if (region := found.get(mark.region_id)) is None:
+    work = _work(incident).subquery()
+    kinds = (work.c.region_id, work.c.state, work.c.emergency)
+    sums: Any = (*kinds, func.sum(work.c.value), func.count())
+    shut = ((e.region_id, e.state, e.emergency, -e.value, -1) for e in _shut(db, incident).values())
+    for region_id, state, emergency, value, count in (
+        *db.exec(select(*sums).group_by(*kinds)),
+        *shut,
+    ):
+        if (region := found.get(region_id)) is None:
             continue
-        if mark.state is StopState.DONE:
-            region.done += mark.value
-        elif mark.state is StopState.CLAIMED:
-            region.claimed += mark.value
+        if state == StopState.DONE:
+            region.done += int(value)
+        elif state == StopState.CLAIMED:
+            region.claimed += int(value)
         else:
-            region.waiting += mark.value
-            region.emergencies += mark.emergency
+            region.waiting += int(value)
+            region.emergencies += emergency * count
     return sorted(found.values(), key=lambda region: -(region.value + region.done))
 
 

@@ -77,6 +77,11 @@ class Area:
         return _widened(self.outline, km)
 
     @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """Of all that it holds."""
+        return self._wide.bounds
+
+    @property
     def _wide(self) -> BaseGeometry:
         return self.widened(MARGIN_KM).outline
 

@@ -32,6 +32,7 @@ REPORTS, VOLUNTEERS, OUT, PAGES, CONSOLES = 50_000, 5_000, 500, 200, 20
 # What the pages' scripts ask for, and how many seconds apart.
 PUBLIC = {"/map.geojson": 15}
 CONSOLE = {"/console/alarms": 3, "/console/panel": 5, "/console/map.geojson": 5}
+CONSOLE["/console/tours.geojson"] = 5
 
 
 def fill(site, telegram, rng):

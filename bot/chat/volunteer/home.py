@@ -68,7 +68,6 @@ def help_text(turn: Turn) -> str:
         _("/withdraw – give it up"),
         _("/pause, /resume – stop or restart offers"),
         _("/answers – change or erase your answers"),
-        _("/language – change the language"),
         "",
         _("I am not an emergency service.") + " " + terms.emergency_services(turn.db),
         terms.whom_to_ring(incident) if incident and volunteer else None,

@@ -26,7 +26,7 @@ function start() {
   map.createPane("labels").style.zIndex = 350; // so that they hide nobody
   underlay(map);
 
-  const [features, cells, exact] = [0, 1, 2].map(() => L.featureGroup().addTo(map));
+  const [features, ways, cells, exact] = [0, 1, 2, 3].map(() => L.featureGroup().addTo(map));
   let framed = false;
   const frame = (bounds) => {
     if (!framed && bounds.isValid()) map.fitBounds(bounds, { padding: [20, 20], maxZoom: 16, animate: false });
@@ -46,11 +46,13 @@ function start() {
   follow(box.dataset.source, +box.dataset.every, (text) => {
     const all = JSON.parse(text).features;
     if (drawn === JSON.stringify(all)) return;
+    if (!drawn && box.dataset.ways) follow(box.dataset.ways, +box.dataset.every, (lines) => fill(map, ways, JSON.parse(lines).features));
     drawn = JSON.stringify(all);
     const isCell = (each) => each.properties.layer === "reports";
     fill(map, features, all.filter((each) => !isCell(each)));
     fill(map, cells, all.filter(isCell));
     frame(L.geoJSON(all.filter((each) => each.properties.layer !== "alert")).getBounds());
+    for (const layer of [...ways.getLayers(), ...exact.getLayers()]) layer.bringToFront();
     list(all);
     sharpen();
     box.dataset.drawn = all.length;

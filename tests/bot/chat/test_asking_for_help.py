@@ -16,7 +16,12 @@ def owner(world):
 def test_a_stranger_is_warned_first_and_place_and_kind_are_enough(world, owner):
     sam = world.person("Ana_M <3 *")
     sam.say("/start")
-    assert sam.last.labels == ["I need help", "Report something", "I want to volunteer"]
+    assert sam.last.labels == [
+        "I need help",
+        "Report something",
+        "I want to volunteer",
+        "🌐 Language",
+    ]
     sam.press("I need help")
     assert sam.heard.startswith("If a life is at risk, ring 119 now.")
     assert "not an emergency service" in sam.heard and "someone else?" in sam.last.text

@@ -29,7 +29,7 @@ MAY = [
     (set(ROLES), """
         add_phone add_to answers change erase erase_now free_times gpx help home how_many job
         jobs_near join map me my_report my_reports need_help no_vote over over_now pause report
-        resume send_sos stop_waiting take talk tour vote wait withdraw
+        resume languages speak send_sos stop_waiting take talk tour vote wait withdraw
     """),
     ({"member"}, "accept decline coming leave leave_now seats seats_now lift lift_now"),
     ({"leader", "other leader"}, "my_crew"),
@@ -42,7 +42,7 @@ MAY = [
     """),
     (ADMINS | {"leader", "member"}, "talk_to"),
     (ADMINS, """
-        console web hand_back_sos keep_sos
+        console web call_languages call_in hand_back_sos keep_sos
         end_sos end_sos_now field field_map lift_zone mark_zone recall_all recall_all_now
         recall_from sos take_sos try_again zone zone_at_report zone_at_stop zone_of_alert zones
         add_device add_feed add_host add_region add_rule add_trait addresses admins aim alert

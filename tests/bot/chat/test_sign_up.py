@@ -56,7 +56,12 @@ def test_back_from_the_first_question_leaves_nothing_behind(world):
     ana = world.person("Ana")
     ana.say("/start join")
     ana.press("Back")
-    assert ana.last.labels == ["I need help", "Report something", "I want to volunteer"]
+    assert ana.last.labels == [
+        "I need help",
+        "Report something",
+        "I want to volunteer",
+        "🌐 Language",
+    ]
     assert not world.rows(Progress)
 
 

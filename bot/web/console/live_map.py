@@ -1,0 +1,90 @@
+"""What the console's map shows."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import islice
+
+from sqlmodel import Session, col, select
+
+from bot.chat import terms
+from bot.chat.notices import job_cards
+from bot.web import layers
+from config.language import _
+from core import overview
+from core.authority import Actor
+from core.dispatch import assignments
+from core.field import tours
+from core.incidents import coverage, current, stops
+from core.jobs import board
+from core.safety import tracking
+from storage.tables import Assignment, Incident, Stop
+from storage.values import AT_WORK, Position
+
+MOST_TOURS, MOST_BLIND_SPOTS = 200, 1_000
+
+
+def everything(actor: Actor, db: Session, now: datetime) -> str:
+    return layers.collection(_features(db, actor, now), now)
+
+
+def ways(db: Session, now: datetime) -> str:
+    """Apart from the rest, since checking each line against the zones is slow."""
+    return layers.collection(_ways(db), now)
+
+
+def leaders(db: Session, most: int) -> list[Assignment]:
+    out = assignments.active(db, assignments.IS_TOUR, col(Assignment.state).in_(AT_WORK))
+    return list(islice((each for each in out if assignments.leads(db, each)), most))
+
+
+def blind_spots(db: Session, incident: Incident) -> list[Position]:
+    blind = select(Stop.lat, Stop.lon).where(
+        Stop.incident_id == incident.id, Stop.blind_spot, stops.IS_PENDING
+    )
+    return [Position(*each) for each in db.exec(blind.limit(MOST_BLIND_SPOTS))]
+
+
+def _features(db: Session, actor: Actor, now: datetime) -> Iterator[layers.Feature]:
+    incident = current.find(db)
+    if incident is None:
+        return
+    yield from layers.regions(db, incident, coverage.by_region(db, incident))
+    yield from layers.dangers(db, incident, now, public=False)
+    yield from layers.cells(overview.all_cells(db, actor, incident))
+    for place in blind_spots(db, incident):
+        yield layers.feature("blind", place, _("Blind spot"), _("Nothing is known of it lately."))
+    for job in board.current_jobs(db, actor, now):
+        yield layers.feature(
+            "job", job.position, terms.job(job), job_cards.label(db, incident, job)
+        )
+    for mark in tracking.marks(db, actor, now):
+        seen = (
+            _("Seen at {time}", time=terms.clock(incident, mark.at, now))
+            if mark.at
+            else _("Not seen: this is where they set out from, or for")
+        )
+        inexact = mark.metres if (mark.metres or 0) > tracking.INEXACT_METRES else None
+        state = "sos" if mark.sos else "stale" if mark.stale else "live"
+        yield layers.feature(
+            "person",
+            mark.position,
+            terms.name_of(db, mark.person_id),
+            seen,
+            _("Give or take {n} m", n=inexact) if inexact else None,
+            state=state,
+            metres=inexact,
+        )
+
+
+def _ways(db: Session) -> Iterator[layers.Feature]:
+    for leader in leaders(db, MOST_TOURS):
+        plan = tours.itinerary(db, leader.id)
+        title = _("Tour of {name}", name=terms.name_of(db, leader.person_id))
+        for leg in filter(None, tours.legs(db, plan)[:-1]):
+            yield layers.feature(
+                "tour",
+                leg.positions,
+                title,
+                _("{stops} to go", stops=terms.stops(len(plan.ahead))),
+                road=leg.by_road,
+            )
