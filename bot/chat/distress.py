@@ -11,7 +11,6 @@ from core.field import outcomes, roll_call
 from core.safety import sos, talk
 from core.safety.notices import SosShown
 from core.safety.talk import Circle, Thread
-from storage.formats.text import fold
 from storage.tables import Sos
 
 _CENTRE = Thread(Circle.CENTRE)
@@ -29,7 +28,7 @@ def hear(turn: Turn, said: Input) -> bool:
     """Before anything else is. While their SOS is open, all that they send is about it."""
     own = roll_call.in_distress(turn.db, turn.person.id)
     calls = cries.is_only_a_cry(said.text) if own else is_call(turn, said.text)
-    if own and fold(said.text) == fold(_(field_keys.FALSE_ALARM)):
+    if own and said.means(field_keys.FALSE_ALARM):
         sos.end(turn.db, turn.actor, own.id, turn.now)
     elif calls and call(turn, said.text):
         if said.media:

@@ -87,9 +87,10 @@ class Told(NamedTuple):
 
 def read_outcomes(text: str) -> list[Told]:
     """From "3 done", "Stop 3: unsafe, gas leak" or "done 3"; or several with nothing else."""
-    known, stop = _outcomes(), re.escape(_("stop"))
+    known, stop = _outcomes(), f"(?:{re.escape(_('stop'))}|stop)"
     # The longest first, so that "nothing found" is not "nothing" with a note.
-    spelled = (r"\W+".join(map(re.escape, words.split())) for words in sorted(known, key=len)[::-1])
+    longest_first = sorted(known, key=len, reverse=True)
+    spelled = (r"\W+".join(re.findall(r"\w+", words)) for words in longest_first)
     number, outcome = rf"(?:{stop}\W*)?(?P<n>\d{{1,4}})", rf"(?P<o>{'|'.join(spelled)})\b"
     one = re.compile(rf"\W*{number}\W*{outcome}", re.IGNORECASE)
 
@@ -103,10 +104,11 @@ def read_outcomes(text: str) -> list[Told]:
     if not fold(one.sub("", text)):
         return [told(each) for each in one.finditer(text)]
     # "2 unsafe, 3 ok, 1 hurt" is about people, not stops.
-    note = tidy(text[found.end() :]).lstrip(" ,.:;-–")
-    return [told(found, note)] if fold(found["o"]) != fold(_("ok")) else []
+    note = tidy(text[found.end() :]).lstrip(" ,.:;-–，、：،")
+    return [told(found, note)] if fold(found["o"]) not in ("ok", fold(_("ok"))) else []
 
 
 def _outcomes() -> dict[str, Outcome]:
     labels = _SHORT | {label: outcome for outcome, label in OUTCOMES.items()}
-    return {fold(_(label)): outcome for label, outcome in labels.items()}
+    said = labels | {_(label): outcome for label, outcome in labels.items()}  # English serves too
+    return said | {fold(words): outcome for words, outcome in said.items()}  # and no accents

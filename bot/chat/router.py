@@ -20,13 +20,12 @@ from bot.chat.terms import lines
 from bot.chat.turn import PASSING, Input, Turn, tell
 from bot.messages import Button
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from core.desk import merging
 from core.field import tours
 from core.incidents.current import NoIncident
 from core.people import admins
 from core.reports import additions, cases
-from storage.formats.text import fold
 from storage.queues import outbox
 from storage.values import Position, Role
 
@@ -129,7 +128,7 @@ def _read(turn: Turn, said: Input) -> None:
         admin.queue.show(turn, report_id)
     elif job_id := volunteer.jobs.reference_in(said.text):
         actions.run(turn, "job_card" if turn.person.is_admin else "job", job_id)
-    elif fold(said.text) == fold(_("I want to volunteer")):
+    elif said.means(N_("I want to volunteer")):
         volunteer.sign_up.join(turn)
     elif not (reporting.own.hear(turn, said) or volunteer.answers.hear_place(turn, said)):
         _not_understood(turn, said.text)

@@ -7,9 +7,11 @@ from datetime import datetime
 from sqlmodel import Session
 
 from bot.messages import Button, Key, Media, Pin, Text
+from config.language import _
 from core import notices
 from core.authority import Actor
 from core.services.geocoder import Match
+from storage.formats.text import fold
 from storage.queues.outbox import Address
 from storage.tables import Person
 from storage.values import Position
@@ -44,6 +46,11 @@ class Input:
     media: Media | None = None
     matches: list[Match] | None = None  # from the geocoder
     reply_to: int | None = None  # the message that it answers
+
+    def means(self, *sentences: str) -> bool:
+        """Whether the text is one of these, in their language or in English."""
+        typed = fold(self.text)
+        return any(typed in (fold(_(each)), fold(each)) for each in sentences)
 
 
 @dataclass

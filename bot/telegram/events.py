@@ -1,5 +1,6 @@
 """From Telegram's types to Muster's own."""
 
+import re
 from datetime import datetime
 
 from sqlmodel import Session
@@ -36,7 +37,7 @@ def wrote(turn: Turn, update: Update) -> None:
     router.wrote(
         turn,
         Input(
-            text=(message.text or message.caption or "").replace("\0", "").strip(),
+            text=_plain(message.text or message.caption),
             position=_position(message.location) if message.location else None,
             phone=contact.phone_number if contact else None,
             phone_is_own=bool(contact and contact.user_id == message.chat_id),
@@ -97,9 +98,16 @@ def may_write(member: ChatMember) -> bool:
 
 def _command(update: Update) -> tuple[str, str, str]:
     assert update.effective_message
-    first, _space, rest = tidy(update.effective_message.text or "").partition(" ")
+    first, _space, rest = tidy(_plain(update.effective_message.text)).partition(" ")
     name, _at, addressee = first.removeprefix("/").partition("@")
     return name.lower(), addressee, rest
+
+
+def _plain(text: str | None) -> str:
+    """With the digits of every script as 0 to 9, and no marks of direction, which get pasted."""
+    kept = re.sub("[\0\u200e\u200f\u061c]", "", text or "")
+    digits = re.sub(r"(?![0-9])\d", lambda digit: str(int(digit[0])), kept)
+    return re.sub("(?<=[0-9])[٫．](?=[0-9])", ".", digits).strip()
 
 
 def _upload(document: Document) -> Upload:

@@ -12,9 +12,8 @@ from bot.chat.terms import lines
 from bot.chat.turn import Input, Turn
 from bot.messages import Key, Pin
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from core import authority
-from storage.formats.text import fold
 from storage.tables import Progress
 from storage.values import Position
 
@@ -159,7 +158,7 @@ class Talk:
         return (str(run), key) == (str(self.scene.run), self.scene.key)
 
     def hear(self, said: Input) -> None:
-        if said.choice == _BACK or fold(said.text) == fold(_("Back")):
+        if said.choice == _BACK or said.means(N_("Back")):
             self._back()
             return
         try:

@@ -77,21 +77,21 @@ class Place:
             return shared(said.position)
         if self.file_too and said.upload and not said.upload.name.lower().endswith("json"):
             raise Refused(_("Here I need a GeoJSON file. You can send reports after the start."))
-        if self.file_too and (said.upload or typed == fold(_(_FILE))):
+        if self.file_too and (said.upload or said.means(_FILE)):
             return {"file": said.upload and vars(said.upload)}
-        if matches and typed in (fold(_(_YES)), fold(_("Yes"))):
+        if matches and said.means(_YES, N_("Yes")):
             return matches[0]
         if not typed and said.matches is None:
             raise Refused(self._hint(turn))
         draft.clear()
         if said.matches is not None:
             self._offer(scene, said.matches)
-        elif matches and typed == fold(_(_NO)):
+        elif matches and said.means(_NO):
             draft["matches"] = matches[1:]
-        elif self.own and typed in (fold(_(_LIST)), fold(_(_MORE))):
-            more = typed == fold(_(_MORE)) and len(page_of(_regions(turn.db), page)) > PAGE
+        elif self.own and said.means(_LIST, _MORE):
+            more = said.means(_MORE) and len(page_of(_regions(turn.db), page)) > PAGE
             draft["page"] = page + 1 if more else 0
-        elif typed == fold(_(_SEARCH_ON)):
+        elif said.means(_SEARCH_ON):
             preferences.set_address_search(turn.db, turn.actor, True, turn.now)
             raise Refused(_("Address search is on. Typed addresses go to OpenStreetMap's server."))
         else:

@@ -12,7 +12,7 @@ from bot.chat.turn import Input
 from bot.messages import Key
 from config import language
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from storage.formats.text import decimal, fold, phone_number, tidy
 
 Labels = Mapping[Any, str]
@@ -86,7 +86,7 @@ class AnyOf:
 
     def read(self, scene: Scene, said: Input) -> Any:
         labels, ticked = _labels(self.options, scene), set(self._ticked(scene))
-        if said.choice == _DONE or fold(said.text) in (fold(_("Done")), fold(_(self.none)), "none"):
+        if said.choice == _DONE or said.means(N_("Done"), self.none, "none"):
             return [value for value in labels if value in ticked]
         if said.choice:
             chosen = _picked(labels, Input(choice=said.choice[1:]))
@@ -175,7 +175,7 @@ class Phone:
         return Prompt(keys=[[Key(_("Share my number"), "contact"), *skip]])
 
     def read(self, scene: Scene, said: Input) -> Any:
-        if self.own and fold(said.text) in (fold(_("Skip")), fold(_("No"))):
+        if self.own and said.means(N_("Skip"), N_("No")):
             return None
         if said.phone and self.own and not said.phone_is_own:
             raise Refused(_("That is someone else's contact. Please share or type your own."))
@@ -230,7 +230,7 @@ class Hours:
         return Prompt([*in_rows(offers, 2), [("", _(self.none))]])
 
     def read(self, scene: Scene, said: Input) -> Any:
-        if said.choice == "" or fold(said.text) == fold(_(self.none)):
+        if said.choice == "" or said.means(self.none):
             return None
         hour = r"([01]?[0-9]|2[0-4])(?:[:.]00)?"
         found = re.fullmatch(

@@ -22,7 +22,6 @@ from config.errors import Refused
 from config.language import N_, _
 from core.field import tours
 from core.reports import additions, intake
-from storage.formats.text import fold
 from storage.tables import Person, Progress
 from storage.values import Category
 
@@ -155,10 +154,9 @@ def _with_unread(turn: Turn, words: str) -> list[dict[str, str]]:
 
 def hear(turn: Turn, said: Input) -> bool:
     """These words work at any time, even in the middle of another conversation."""
-    typed = fold(said.text)
-    if typed in (fold(_("I need help")), fold(_("Help me")), "sos") or _cries_out(turn, said.text):
+    if said.means(N_("I need help"), N_("Help me"), "sos") or _cries_out(turn, said.text):
         cry(turn, said.text)
-    elif typed in (fold(_("Report something")), fold(_(field_keys.REPORT))):
+    elif said.means(N_("Report something"), field_keys.REPORT):
         report(turn)
     else:
         return False

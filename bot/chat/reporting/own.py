@@ -10,7 +10,6 @@ from bot.chat.reporting.readers import said_in
 from bot.chat.turn import Input, Turn
 from config.language import N_, _
 from core.reports import additions, cases, follow_up
-from storage.formats.text import fold
 
 
 def _detail(step: Step) -> Conversation:
@@ -110,7 +109,7 @@ def hear(turn: Turn, said: Input) -> bool:
     report = additions.in_hand(*asking) or additions.still_waiting(*asking)
     if report is None or found is None:
         return False
-    if fold(said.text) == fold(_("It is over")):
+    if said.means(N_("It is over")):
         ask_if_over(turn, report.id)
     else:
         _add(turn, report.id, found)

@@ -91,7 +91,7 @@ class Spot:
                 return shared(position)
         if said.media or said.phone:
             raise Refused(_("I need a place."))
-        if words and (said.matches == [] or typed == fold(_(_AS_TYPED))):
+        if words and (said.matches == [] or said.means(_AS_TYPED)):
             return None
         confirms = scene.draft.get("matches") and typed.split()[:1] in (
             [fold(_("Yes"))],

@@ -19,7 +19,6 @@ from core.field import endings, replanning, roll_call, tours, way_home
 from core.incidents import terrain
 from core.reports import findings
 from storage.formats.coordinates import is_position
-from storage.formats.text import fold
 from storage.tables import Assignment
 from storage.values import AssignmentState, Position
 
@@ -53,39 +52,39 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
     latest = assignments.latest_for(turn.db, turn.person.id)
     if latest is None:
         return False
-    typed, at_work = fold(said.text), tours.at_work(turn.db, turn.actor)
+    at_work = tours.at_work(turn.db, turn.actor)
     offer = assignments.active_for(turn.db, turn.person.id) or latest
     # A bare yes or no answers an offer only if it cannot be meant for anything else.
     plain = not busy and offer.state is AssignmentState.OFFERED and not offer.accepted_at
     words: dict[str, Callable[[], None]] = {
-        _("Accept"): lambda: accept(turn, offer.id),
-        _("Decline"): lambda: decline(turn, offer.id),
-        _(field_keys.MY_TOUR): lambda: show_tour(turn),
-        _(field_keys.WITHDRAW): lambda: ask_to_withdraw(turn),
-        _(_CONFIRM): lambda: _withdraw(turn),
-        _(_CARRY_ON): lambda: _carry_on(turn),
-        _(field_keys.ARRIVED): lambda: jobs.arrive(turn),
-        _(field_keys.CHECK_OUT): lambda: jobs.check_out(turn),
-        _(field_keys.MY_JOB): lambda: actions.run(turn, "me"),
-        _(field_keys.MY_CREW): lambda: crews.own(turn),
-        _(field_keys.SAFE): lambda: _all_well(turn) if at_work else _home_safe(turn),
-        _(field_keys.HOME_SAFE): lambda: _home_safe(turn),
-        _(field_keys.ALL_WELL): lambda: _all_well(turn) if at_work else _home_safe(turn),
-        _(field_keys.BLOCKED): lambda: roads.mark_blocked(turn),
-        _(field_keys.TALK): lambda: talking.choose(turn),
+        N_("Accept"): lambda: accept(turn, offer.id),
+        N_("Decline"): lambda: decline(turn, offer.id),
+        field_keys.MY_TOUR: lambda: show_tour(turn),
+        field_keys.WITHDRAW: lambda: ask_to_withdraw(turn),
+        _CONFIRM: lambda: _withdraw(turn),
+        _CARRY_ON: lambda: _carry_on(turn),
+        field_keys.ARRIVED: lambda: jobs.arrive(turn),
+        field_keys.CHECK_OUT: lambda: jobs.check_out(turn),
+        field_keys.MY_JOB: lambda: actions.run(turn, "me"),
+        field_keys.MY_CREW: lambda: crews.own(turn),
+        field_keys.SAFE: lambda: _all_well(turn) if at_work else _home_safe(turn),
+        field_keys.HOME_SAFE: lambda: _home_safe(turn),
+        field_keys.ALL_WELL: lambda: _all_well(turn) if at_work else _home_safe(turn),
+        field_keys.BLOCKED: lambda: roads.mark_blocked(turn),
+        field_keys.TALK: lambda: talking.choose(turn),
         "GPX": lambda: send_gpx(turn),
     }
     if not busy and not at_work and field_keys.is_out(turn.db, turn.person.id):
-        words |= dict.fromkeys(map(_, _SAFE_WORDS), words[_(field_keys.HOME_SAFE)])
+        words |= dict.fromkeys(_SAFE_WORDS, words[field_keys.HOME_SAFE])
     if not busy and latest.job_id and latest.state is AssignmentState.NO_SHOW:
-        words |= dict.fromkeys((_("Here"), _(field_keys.HERE)), words[_(field_keys.ARRIVED)])
+        words |= dict.fromkeys((N_("Here"), field_keys.HERE), words[field_keys.ARRIVED])
     if plain:
         words |= {
-            _("Yes"): words[_("Accept")],
-            _("OK"): words[_("Accept")],
-            _("No"): words[_("Decline")],
+            N_("Yes"): words["Accept"],
+            N_("OK"): words["Accept"],
+            N_("No"): words["Decline"],
         }
-    if do := next((do for word, do in words.items() if fold(word) == typed), None):
+    if do := next((do for word, do in words.items() if said.means(word)), None):
         do()
     elif not (at_work and at_work.job_id) and (told := field_keys.read_outcomes(said.text)):
         for each in told:
@@ -96,12 +95,10 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
         return False
     elif at_work and not at_work.job_id:
         _hear_loose_words(turn, said)
-    elif at_work and typed in (fold(_(field_keys.HERE)), fold(_("Here")), fold(_("Arrived"))):
+    elif at_work and said.means(field_keys.HERE, N_("Here"), N_("Arrived")):
         jobs.arrive(turn)
-    elif (
-        not at_work and (asked := _still_coming(turn)) and typed in (fold(_("Yes")), fold(_("No")))
-    ):
-        (jobs.confirm if typed == fold(_("Yes")) else jobs.ask_to_leave)(turn, asked.id)
+    elif not at_work and (asked := _still_coming(turn)) and said.means(N_("Yes"), N_("No")):
+        (jobs.confirm if said.means(N_("Yes")) else jobs.ask_to_leave)(turn, asked.id)
     else:
         return relay.pass_on(turn, said.text, said.media)
     return True
@@ -237,9 +234,9 @@ def _hear_position(turn: Turn, position: Position) -> bool:
 
 def _hear_loose_words(turn: Turn, said: Input) -> None:
     is_place = is_position(said.text)
-    if is_place or fold(said.text) == fold(_(field_keys.HERE)):
+    if is_place or said.means(field_keys.HERE):
         WHERE.begin(turn, said if is_place else None)
-    elif fold(said.text) in (fold(_("Done")), fold(_("OK"))):
+    elif said.means(N_("Done"), N_("OK")):
         turn.say(relay.how_to_close_a_stop(turn) or _("Your leader closes the stops."), keys=[])
     else:
         relay.pass_on(turn, said.text, said.media)
