@@ -17,6 +17,18 @@ from storage.values import ACTIVE
 
 
 @pytest.mark.long
+@pytest.mark.parametrize("code", ["ar", "es", "fr", "ht", "zh_Hant"])
+def test_the_flood_runs_in_each_language_within_the_limits_of_telegram(world, code):
+    """The `world` fixture fails on anything that Telegram would refuse."""
+    world.telegram.language = code
+    cast = director.perform(world.stage, scenarios.prepare("flood", None, None, 1), 5, 1, list)
+    assert not world.incident.is_open and world.rows(Assignment, Assignment.state == "done")
+    phones = [cast.coordinator, cast.deputy, *(each.phone for each in cast.volunteers)]
+    heard = "\n".join(each.text for phone in phones for each in phone.chat.history if each.from_bot)
+    assert not re.findall(r"(?i).*\b(?:you|your|is|and|from|with)\b.*", heard)
+
+
+@pytest.mark.long
 def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world, tmp_path):
     story = Story(world.stage, lambda line: None)
     cast = director.perform(

@@ -201,6 +201,32 @@ def test_the_forms_need_no_script_and_keep_what_was_typed(world, url, browser):
     assert "41.99000, -91.66000" in owner.news("R1")[0].text
 
 
+@pytest.mark.parametrize(("tag", "direction"), [("ar", "rtl"), ("zh-Hant", "ltr")])
+def test_the_pages_follow_the_language_of_the_browser_or_the_admin(
+    world, url, browser, link, tag, direction
+):
+    world.telegram.language = tag
+    owner = world.open().region("雲林 الميناء").pause().owner()
+    world.report(at(1), at(-1, 1))
+    world.zone(at(0, -2), 0.4)
+    world.on_tour().say("SOS")
+    page = browser.open(f"{url}/report", locale=tag)
+    expect(page.locator("html")).to_have_attribute("dir", direction)
+    expect(page.locator("main")).not_to_contain_text(re.compile("[a-z]{3}"))
+    browser.check(page, f"help-{tag}")
+    page.locator("summary").click()
+    follow(page, "English")
+    follow(page, "Volunteer")
+    expect(page.get_by_label("Your name")).to_be_visible()
+
+    page.goto(link(owner))
+    page.locator("main button").click()
+    page.wait_for_selector(".figures")
+    page.wait_for_selector("#map[data-drawn]")
+    expect(page.locator("html")).to_have_attribute("lang", tag)
+    browser.check(page, f"live-{tag}")
+
+
 def test_a_newcomer_plays_each_part_in_the_rehearsal(world, browser):
     game, over = (
         Game(world.stage, scenarios.prepare("flood", None, None, 1), 8, 1),
