@@ -54,7 +54,7 @@ class App:
         self.updates = Updates(self._dispatcher, database, now, self._wake_outputs)
         self.worker = Worker(bot, database, planners, geocoder, now, self._wake_outputs)
         self.sender = Sender(bot, database, painters, now, self._post.set)
-        self.jobs = schedule.jobs(database, planners, now)
+        self.jobs = schedule.jobs(database, planners, geocoder, now)
 
     async def start(self) -> str | None:
         """Reach Telegram, however long that takes. Returns a link while there is no owner."""

@@ -14,6 +14,8 @@ from bot.chat import reporting
 from core import sweeps, watch
 from core.dispatch import calls, rounds
 from core.dispatch.rounds import Now
+from core.exchange import addresses
+from core.services.geocoder import Geocoder
 from storage.db import Database
 
 
@@ -24,7 +26,7 @@ class Job:
     run: Callable[[], None]
 
 
-def jobs(database: Database, planners: Executor, now: Now) -> list[Job]:
+def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -> list[Job]:
     def every(seconds: int) -> IntervalTrigger:
         return IntervalTrigger(seconds=seconds, start_date=now(), timezone=UTC)
 
@@ -39,6 +41,7 @@ def jobs(database: Database, planners: Executor, now: Now) -> list[Job]:
         Job("alerts and sensors", every(60), lambda: watch.look(database, now())),
         Job("unfinished requests", every(30), partial(write, reporting.filing.rescue)),
         Job("rounds", every(2), partial(rounds.wake, database, planners, now)),
+        Job("addresses", every(2), lambda: addresses.look_up_next(database, geocoder, now())),
         Job("calls", every(30), partial(write, calls.wake)),
         Job("tidy up", every(3600), partial(write, sweeps.tidy_up)),
     ]

@@ -9,7 +9,7 @@ from core.accounting import situation
 from core.alerts import intake as alerts
 from core.crews import mending
 from core.dispatch import offers, standby
-from core.exchange import imports
+from core.exchange import held, imports
 from core.field import absence, endings, roll_call, way_home
 from core.incidents import current, stops
 from core.jobs import attendance, board, posting
@@ -60,6 +60,7 @@ def tidy_up(db: Session, now: datetime) -> None:
     outbox.purge(db, now)
     geocoder.purge(db, now)
     imports.purge(db, now)
+    held.purge(db, now)
     alerts.purge(db, now)
     devices.purge(db, now)
     tracking.purge(db, now)

@@ -5,9 +5,8 @@ from datetime import datetime
 from sqlmodel import Session
 
 from core.payloads import Payload
-from storage.formats.dates import DateOrder
 from storage.queues import tasks
-from storage.values import Danger, Position
+from storage.values import Content, Danger, Position
 
 
 class Task(Payload):
@@ -32,12 +31,6 @@ class FindWayHome(Task):
     zone_ids: list[int]  # that may lie on it
 
 
-class ImportZones(Task):
-    file_id: str
-    danger: Danger
-    name: str
-
-
 class AssignByHand(Task):
     volunteer_id: int
     region_id: int
@@ -54,8 +47,18 @@ class WhatIf(Task):
 class ImportUpload(Task):
     file_id: str
     name: str
-    dates: DateOrder | None = None
-    skip_bad_rows: bool = False
+    content: Content | None = None  # if it is known
+    danger: Danger = Danger.NO_ENTRY
+    zone_name: str = ""
+
+
+class PreviewFile(Task):
+    held_id: int
+
+
+class ImportFile(Task):
+    held_id: int
+    version: int
 
 
 def add(db: Session, person_id: int, task: Task, now: datetime) -> None:

@@ -181,6 +181,22 @@ class Silence(IntEnum):
     ADMINS_TOLD = 3
 
 
+class Content(StrEnum):
+    """What a file to import holds."""
+
+    REPORTS = "reports"
+    VOLUNTEERS = "volunteers"
+    REGIONS = "regions"
+    ZONES = "zones"
+
+
+class Format(StrEnum):
+    CSV = "csv"
+    XLSX = "xlsx"
+    GEOJSON = "geojson"
+    GPX = "gpx"
+
+
 class By(StrEnum):
     """What one row of a table of hours is."""
 

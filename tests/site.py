@@ -19,8 +19,8 @@ from core.jobs.details import Details
 from core.people import accounts, roster, volunteers
 from core.safety import zones
 from core.sensing import devices
+from storage.formats.areas import RegionShape
 from storage.formats.feeds import read_alerts
-from storage.formats.geojson import RegionShape
 from storage.formats.reports import read_reports
 from storage.formats.tables import write_table
 from storage.tables import Assignment, Device
@@ -74,9 +74,7 @@ class Site:
         rows = [(self._reports + n, title, category, p.lat, p.lon) for n, p in enumerate(places)]
         self._reports += len(places)
         file = read_reports(write_table(("id", "title", "category", "lat", "lon"), rows))
-        return imports.load_reports(
-            self.database, COMMAND_LINE, file, "test.csv", False, self.clock()
-        )
+        return imports.load(self.database, COMMAND_LINE, file, "test.csv", False, self.clock())
 
     def enrol(self, name="Ana", place=TOWN, *, telegram_id=None, confirmed=None, **answers):
         self._accounts += 1

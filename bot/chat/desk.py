@@ -126,7 +126,10 @@ def show(turn: Turn, person_id: int) -> None:
                 "Consented at {time}, to {name}.",
                 time=terms.clock(current.latest(db), walk_in.consented_at, turn.now),
                 name=witness,
-            ),
+            )
+            if walk_in.consented_at
+            else _("From an imported list. They have not consented, so nobody selects them."),
+            (walk_in.listing or {}).get("address"),
             *(
                 f"{terms.job_label(incident, job)}: {_(terms.STATES[each.state])}"
                 for each, incident, job in jobs
@@ -135,7 +138,11 @@ def show(turn: Turn, person_id: int) -> None:
         ),
         heading=person.name,
         buttons=[
-            [button(_("Put in a crew"), "crews_for", person_id, 0)],
+            [
+                button(_("Put in a crew"), "crews_for", person_id, 0)
+                if walk_in.consented_at
+                else button(_("Ask for their consent"), "ask_consent", person_id)
+            ],
             *(
                 [button(_("Take off {job}", job=job.reference), "take_out", each.id)]
                 for each, _incident, job in jobs
@@ -157,6 +164,24 @@ def show(turn: Turn, person_id: int) -> None:
             back("desk"),
         ],
     )
+
+
+@desk_action("ask_consent")
+def ask_consent(turn: Turn, person_id: int) -> None:
+    turn.show(
+        _(_CONSENT),
+        heading=walk_ins.look_up(turn.db, turn.actor, person_id)[0].name,
+        buttons=[
+            [button(_("They are 18 or over and agree"), "consented", person_id)],
+            [button(_("No: erase them"), "erase_walk_in", person_id), *back("walk_in", person_id)],
+        ],
+    )
+
+
+@desk_action("consented")
+def consented(turn: Turn, person_id: int) -> None:
+    walk_ins.witness_consent(turn.db, turn.actor, person_id, turn.now)
+    show(turn, person_id)
 
 
 @desk_action("crews_for")

@@ -1,21 +1,44 @@
-"""What an import did, in the same words for chat and the command line."""
+"""What an import did, in the same words for chat, the console and the command line."""
 
 from collections.abc import Sequence
 from datetime import datetime
 
 from sqlmodel import Session
 
-from bot.chat import terms
+from bot.chat import commands, terms
 from config.errors import Refused
 from config.language import N_, _, ngettext
 from core.alerts import threats
 from core.alerts.intake import Taken, Verdict
-from core.exchange.imports import Imported, list_faults
-from core.incidents.regions import Loaded
+from core.exchange.tally import LINES_SHOWN, Tally, listed, runs
+from core.incidents import current
+from storage.formats.choices import Question, Topic
+from storage.formats.columns import Parsed
+from storage.formats.contents import FIELDS
 from storage.formats.feeds import AlertFile
-from storage.values import Category
+from storage.tables import Import
+from storage.values import Content
 
 MOST_ALERTS = 20
+
+CONTENTS = {
+    Content.REPORTS: N_("Reports"),
+    Content.VOLUNTEERS: N_("Volunteers"),
+    Content.REGIONS: N_("Regions"),
+    Content.ZONES: N_("Danger zones"),
+}
+UNDOING = {
+    Content.REPORTS: N_(
+        "Its reports go, and come off the tours that hold them. "
+        "Those that someone has visited or acted on stay."
+    ),
+    Content.VOLUNTEERS: N_("Its people are erased, except those who have consented since."),
+    Content.REGIONS: N_(
+        "Its new regions go, and anyone working there is called back. "
+        "Those that it changed are put back."
+    ),
+    Content.ZONES: N_("Its zones are lifted, and people may be sent there again."),
+}
 
 _VERDICTS = {
     Verdict.ACTIVE: N_("active in {regions}. Surveys there count for more, and people are warned."),
@@ -38,42 +61,103 @@ _VERDICTS = {
 }
 
 
-def regions(loaded: Loaded) -> str:
+def summary(tally: Tally, bot_name: str, most: int = LINES_SHOWN) -> str:
+    """Of an import that is done. `most` limits each list."""
+    added = {
+        Content.REPORTS: ngettext("Added {n} report.", "Added {n} reports.", tally.added),
+        Content.VOLUNTEERS: ngettext("Added {n} volunteer.", "Added {n} volunteers.", tally.added),
+        Content.REGIONS: ngettext("Added {n} region.", "Added {n} regions.", tally.added),
+        Content.ZONES: ngettext("Marked {n} zone.", "Marked {n} zones.", tally.added),
+    }
     return terms.lines(
-        ngettext("Added {n} region.", "Added {n} regions.", loaded.added),
-        _("Updated: {n:,}.", n=loaded.changed) if loaded.changed else None,
-        _("Already there: {n:,}.", n=loaded.unchanged) if loaded.unchanged else None,
+        added[tally.content],
+        _("Updated: {n:,}.", n=len(tally.changed)) if tally.changed else None,
+        _("Already there: {n:,}.", n=len(tally.known)) if tally.known else None,
+        _consent(bot_name) if tally.content is Content.VOLUNTEERS and tally.new else None,
+        *_troubles(tally, most),
     )
 
 
-def reports(result: Imported) -> str:
-    unknown = terms.some((terms.clip(each, 30) for each in result.unknown_categories), 5)
-    mostly_outside = 2 * result.outside > result.added
+def preview(tally: Tally, most: int = LINES_SHOWN) -> str:
+    counted = (
+        (N_("To add: {n:,} ({rows})."), tally.new),
+        (N_("To update: {n:,} ({rows})."), tally.changed),
+        (N_("Already there: {n:,} ({rows})."), tally.known),
+    )
+    is_table = tally.content in (Content.REPORTS, Content.VOLUNTEERS)
+
+    def named(rows: Sequence[int]) -> str:
+        if is_table:
+            return ngettext("row {rows}", "rows {rows}", len(rows), rows=runs(rows))
+        return ngettext("feature {rows}", "features {rows}", len(rows), rows=runs(rows))
+
     return terms.lines(
-        ngettext("Added {n} report.", "Added {n} reports.", result.added),
-        _("Already there: {n:,}.", n=result.known) if result.known else None,
-        _("In no region: {n:,}. They are kept, but nobody is sent to them.", n=result.outside)
-        if result.outside
-        else None,
-        _("Likely duplicates: {n:,}. They count until merged, under Reports.", n=result.twins)
-        if result.twins
-        else None,
-        _("Are regions missing, or latitude and longitude swapped?") if mostly_outside else None,
-        _(
-            "Unknown categories, counted as Other: {names}. I know: {known}.",
-            names=unknown,
-            known=", ".join(map(terms.category, Category)),
+        None if tally.does_anything else _("There is nothing to add."),
+        *(_(line, n=len(rows), rows=named(rows)) for line, rows in counted if rows),
+        *_troubles(tally, most),
+    )
+
+
+def mapping(content: Content, file: Parsed) -> str:
+    """Which column was taken for what, so that a wrong guess shows."""
+    used = {heading for headings in file.mapping.values() for heading in headings}
+    unused = [terms.clip(each, 24) for each in file.headings if each not in used]
+    return terms.lines(
+        *(
+            f"{_(field.label)} ← {terms.some((terms.clip(each, 40) for each in headings), 3)}"
+            for name, field in FIELDS[content].items()
+            if field.label and (headings := file.mapping.get(name))
+        ),
+        _("Not used: {columns}.", columns=terms.some(unused, 6)) if unused else None,
+    )
+
+
+def asked(question: Question, content: Content | None) -> str:
+    if question.topic is Topic.COLUMN and content:
+        return _(
+            "Which column holds this: {field}?", field=_(FIELDS[content][question.field].label)
         )
-        if unknown
-        else None,
-        _("Left out:") + "\n" + list_faults(result.faults) if result.faults else None,
+    if question.topic is Topic.COUNTRY:
+        return _("Which country are they in? Its code will do, such as HT or +509.")
+    return _("Which is it?")
+
+
+def record(db: Session, done: Import, now: datetime) -> str:
+    return _(
+        "{name}, {time}. {content}: {added:,} added, {changed:,} updated.",
+        name=done.name,
+        time=terms.clock(current.latest(db), done.started_at, now),
+        content=_(CONTENTS[done.content]),
+        added=done.added,
+        changed=done.changed,
+    )
+
+
+def undone(kept: int) -> str:
+    stay = _("Kept, because someone has acted on them since: {n:,}.", n=kept)
+    return terms.lines(_("The import is undone."), stay if kept else None)
+
+
+def _troubles(tally: Tally, most: int) -> list[str | None]:
+    left_out = _("Left out: {n:,}.", n=len(tally.faults))
+    return [
+        listed(tally.remarks, most) or None,
+        f"{left_out}\n{listed(tally.faults, most)}" if tally.faults else None,
+    ]
+
+
+def _consent(bot_name: str) -> str:
+    return _(
+        "Nobody is selected until they consent, at the desk or in the bot. Send them {link}. "
+        "If they share their phone there, I find their record.",
+        link=commands.link(bot_name) if bot_name else _("the bot's link"),
     )
 
 
 def usable(file: AlertFile) -> AlertFile:
     """One invalid alert in a feed must not cost the others."""
     if file.faults and not file.messages:
-        raise Refused(list_faults(file.faults))
+        raise Refused(listed(file.faults))
     return file
 
 
@@ -91,7 +175,7 @@ def alerts(db: Session, file: AlertFile, taken: Sequence[Taken], now: datetime) 
         if file.links
         else None,
         _("This feed has no alerts.") if not taken and not file.links else None,
-        _("Left out:") + "\n" + list_faults(file.faults) if file.faults else None,
+        _("Left out:") + "\n" + listed(file.faults) if file.faults else None,
         _("Active alerts: {n:,}.", n=threats.count_active(db, now)),
     )
 

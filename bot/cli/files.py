@@ -10,14 +10,17 @@ import typer
 from bot.cli import data
 from bot.cli.incident import Which
 from config.errors import Refused
-from storage.formats.dates import AmbiguousDates, DateOrder
+from storage.formats.choices import Axes, Choices, DateOrder, Doubt, Question, Topic
 from storage.formats.text import opened, tidy, write_bytes
-from storage.values import By, Danger
+from storage.values import By, Content, Danger, Format
+
+LINES_SHOWN = 50
 
 
 class Importable(StrEnum):
     REGIONS = "regions"
     REPORTS = "reports"
+    VOLUNTEERS = "volunteers"
     ALERTS = "alerts"
     ROADS = "roads"
     ZONES = "zones"
@@ -25,12 +28,12 @@ class Importable(StrEnum):
 
 class Exportable(StrEnum):
     REPORTS = "reports"
+    VOLUNTEERS = "volunteers"
     ASSIGNMENTS = "assignments"
     HOURS = "hours"
+    REGIONS = "regions"
+    TOURS = "tours"
     PROBLEM = "problem"
-
-
-_SUFFIXES = {Exportable.PROBLEM: (".json",), Exportable.HOURS: (".csv", ".xlsx")}
 
 
 def import_file(
@@ -38,82 +41,107 @@ def import_file(
     file: Annotated[
         Path,
         typer.Argument(
-            help="GeoJSON (regions, zones), CSV (reports), CAP (alerts) or .osm.pbf (roads)."
+            help="CSV or a workbook (reports, volunteers); GeoJSON, KML, KMZ or a shapefile "
+            "(regions, zones); CAP (alerts); .osm.pbf (roads)."
         ),
     ],
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FIELD=HEADING", help="Which column holds what. It is remembered."),
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(help="Which sheet or layer, of several.")] = None,
     dates: Annotated[DateOrder | None, typer.Option(help="If the file leaves it unclear.")] = None,
+    coordinates: Annotated[
+        Axes | None, typer.Option(help="If latitude and longitude look swapped.")
+    ] = None,
+    country: Annotated[str | None, typer.Option(help="Of local phones, as HT or +509.")] = None,
     skip_bad_rows: Annotated[
         bool, typer.Option("--skip-bad-rows", help="Import the rows that can be read.")
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show what it would do, and change nothing.")
     ] = False,
     caution: Annotated[
         bool, typer.Option("--caution", help="Zones are not no-entry, but caution.")
     ] = False,
 ) -> None:
-    """Load regions, reports, alerts, roads or danger zones. Loading it again adds nothing."""
-    if what is Importable.ZONES:
-        _import_zones(file, Danger.CAUTION if caution else Danger.NO_ENTRY)
+    """Load a file. Loading it again adds nothing."""
+    if what in (Importable.ALERTS, Importable.ROADS):
+        if dry_run:
+            raise Refused("--dry-run goes with regions, reports, volunteers and zones.")
+        (_import_alerts if what is Importable.ALERTS else _import_roads)(file)
         return
-    if what is Importable.ROADS:
-        _import_roads(file)
-        return
+    pairs = [each.partition("=") for each in column or ()]
+    if not all(equals for _name, equals, _heading in pairs):
+        raise Refused("Write it as --column FIELD=HEADING, such as --column latitude=North.")
+    named = {name.strip().lower(): heading.strip() for name, _equals, heading in pairs}
+    danger = Danger.CAUTION if caution else Danger.NO_ENTRY
+    choices = Choices(dates, coordinates, sheet, country, named, danger)
 
+    from core.exchange.imports import BadRows
+
+    try:
+        print(_import(file, Content(what), choices, skip_bad_rows, dry_run))
+    except Doubt as doubt:
+        raise Refused(f"{doubt} {_settling(doubt.question)}") from None
+    except BadRows as bad:
+        raise Refused(f"{bad}\nMend the file, or add --skip-bad-rows.") from None
+
+
+def _import(file: Path, content: Content, choices: Choices, skip_bad: bool, dry_run: bool) -> str:
+    from bot.chat import import_results
+    from core import preferences, watch
+    from core.authority import COMMAND_LINE
+    from core.exchange import imports
+    from storage.formats import contents, shapefiles
+
+    with data.database() as database:
+        with database.read() as db:
+            choices = imports.informed(db, COMMAND_LINE, content, choices)
+            bot_name = preferences.bot_name(db)
+        with opened(file) as given:
+            whole = shapefiles.gathered(file) if file.suffix.lower() == ".shp" else given
+            read = contents.read(whole, content, choices)
+            if dry_run:
+                with database.read() as db:
+                    tally = imports.preview(db, COMMAND_LINE, read, data.now())
+                every = len(tally.faults) + len(tally.remarks)
+                mapping = import_results.mapping(content, read)
+                return f"{import_results.preview(tally, every)}\n\n{mapping}"
+            tally = imports.load(
+                database, COMMAND_LINE, read, tidy(file.name), skip_bad, data.now()
+            )
+        if content is Content.REGIONS:
+            watch.look(database, data.now())
+    return import_results.summary(tally, bot_name, LINES_SHOWN)
+
+
+def _settling(question: Question) -> str:
+    options = ", ".join(f"“{each}”" for each in list(question.options)[:40])
+    return {
+        Topic.DATES: "Add --dates day-first or --dates month-first.",
+        Topic.AXES: "Add --coordinates swapped or --coordinates as-written.",
+        Topic.COUNTRY: "Add --country and its code, such as HT or +509.",
+        Topic.SHEET: f"Add --sheet and one of: {options}.",
+        Topic.COLUMN: f"Add --column {question.field}=HEADING, with one of: {options}.",
+    }[question.topic]
+
+
+def _import_alerts(file: Path) -> None:
     from bot.chat import import_results
     from core import watch
     from core.alerts import intake
     from core.authority import COMMAND_LINE
-    from core.exchange import imports
-    from core.incidents import regions
     from storage.formats.feeds import read_alerts
-    from storage.formats.geojson import read_regions
-    from storage.formats.reports import read_reports
-
-    if what is Importable.ALERTS:
-        with opened(file) as content:
-            alerts = import_results.usable(read_alerts(content))
-        with data.database() as database:
-            with database.write() as db:
-                taken = intake.load(db, COMMAND_LINE, alerts.messages, data.now())
-            watch.look(database, data.now())
-            with database.read() as db:
-                print(import_results.alerts(db, alerts, taken, data.now()))
-        return
-    if what is Importable.REGIONS:
-        with opened(file) as content:
-            shapes = read_regions(content)
-        with data.database() as database:
-            with database.write() as db:
-                loaded = regions.load(db, COMMAND_LINE, shapes, data.now())
-            watch.look(database, data.now())
-        print(import_results.regions(loaded))
-        return
-    try:
-        with opened(file) as content:
-            reports = read_reports(content, dates)
-        with data.database() as database:
-            name = tidy(file.name)
-            result = imports.load_reports(
-                database, COMMAND_LINE, reports, name, skip_bad_rows, data.now()
-            )
-    except AmbiguousDates as doubt:
-        raise Refused(f"{doubt} Add --dates day-first or --dates month-first.") from None
-    except imports.BadRows as doubt:
-        raise Refused(f"{file}: {doubt}\nMend the file, or add --skip-bad-rows.") from None
-    print(import_results.reports(result))
-
-
-def _import_zones(file: Path, danger: Danger) -> None:
-    from core.authority import COMMAND_LINE
-    from core.safety import zones
-    from storage.formats.geojson import read_outlines
 
     with opened(file) as content:
-        markings = [
-            zones.Marking(name or "Danger", danger, outline)
-            for name, outline in read_outlines(content)
-        ]
-    with data.database() as database, database.write() as db:
-        made = zones.mark(db, COMMAND_LINE, markings, data.now())
-    print(f"Zones added: {len(made):,}. Already there: {len(markings) - len(made):,}.")
+        alerts = import_results.usable(read_alerts(content))
+    with data.database() as database:
+        with database.write() as db:
+            taken = intake.load(db, COMMAND_LINE, alerts.messages, data.now())
+        watch.look(database, data.now())
+        with database.read() as db:
+            print(import_results.alerts(db, alerts, taken, data.now()))
 
 
 def _import_roads(file: Path) -> None:
@@ -135,9 +163,16 @@ def _import_roads(file: Path) -> None:
 def export(
     what: Exportable,
     file: Annotated[
-        Path, typer.Argument(help="A .csv file; also .xlsx for hours; .json for a problem.")
+        Path, typer.Argument(help="A .csv, .xlsx, .geojson or .gpx file; .json for a problem.")
     ],
     which: Which = None,
+    personal: Annotated[
+        bool, typer.Option("--personal", help="With names, phones and homes. It is logged.")
+    ] = False,
+    hxl: Annotated[bool, typer.Option("--hxl", help="With a row of HXL tags.")] = False,
+    ushahidi: Annotated[
+        bool, typer.Option("--ushahidi", help="Open reports, in Ushahidi's classic layout.")
+    ] = False,
     round_: Annotated[
         int | None, typer.Option("--round", help="Whose problem to write.", show_default="the last")
     ] = None,
@@ -145,35 +180,37 @@ def export(
         By | None, typer.Option(help="A row of hours in CSV.", show_default="shift")
     ] = None,
 ) -> None:
-    """Write the reports, assignments, hours or a round's problem, of the open or last incident."""
-    from core.accounting import hours
+    """Write records of the open or last incident, in the format that the suffix names."""
     from core.authority import COMMAND_LINE
     from core.exchange import exports
+    from core.exchange.exports import Layout, Order, Records
     from core.incidents import current
 
-    suffix, suffixes = file.suffix.lower(), _SUFFIXES.get(what, (".csv",))
-    if suffix not in suffixes:
-        raise Refused(f"{file}: the {what} can be written as {' or '.join(suffixes)} only.")
-    if by and (what, suffix) != (Exportable.HOURS, ".csv"):
+    suffix, is_problem = file.suffix.lower()[1:], what is Exportable.PROBLEM
+    forms = ("json",) if is_problem else exports.FORMATS[Records(what)]
+    suffix = "geojson" if suffix == "json" and not is_problem else suffix
+    if suffix not in forms:
+        raise Refused(f"{file}: the {what} can be written as .{' or .'.join(forms)} only.")
+    if by and (what, suffix) != (Exportable.HOURS, "csv"):
         raise Refused("--by goes with: muster export hours FILE.csv. A workbook has all four.")
-    if round_ is not None and what is not Exportable.PROBLEM:
+    if round_ is not None and not is_problem:
         raise Refused("--round goes with: muster export problem")
+    if hxl and ushahidi:
+        raise Refused("Ushahidi's layout has no HXL tags. Choose --hxl or --ushahidi.")
+    layout = Layout.HXL if hxl else Layout.USHAHIDI if ushahidi else Layout.PLAIN
     with data.database() as database:
         with database.read() as db:
-            incident = (
-                current.named(db, which) if which else current.latest(db) or current.require(db)
-            )
-            if what is Exportable.PROBLEM:
-                content = exports.problem(db, COMMAND_LINE, exports.round_of(db, incident, round_))
-            elif suffix == ".xlsx":
-                content = hours.workbook(db, COMMAND_LINE, incident)
-            elif what is Exportable.HOURS:
-                content = hours.table(db, COMMAND_LINE, incident, by or By.SHIFT)
-            elif what is Exportable.REPORTS:
-                content = exports.reports(db, COMMAND_LINE, incident)
+            incident = current.named(db, which) if which else current.latest(db)
+            if is_problem:
+                round_id = exports.round_of(db, incident or current.require(db), round_)
+                content = exports.problem(db, COMMAND_LINE, round_id)
             else:
-                content = exports.assignments(db, COMMAND_LINE, incident)
+                order = Order(Records(what), Format(suffix), layout, personal, by or By.SHIFT)
+                listings = exports.gather(db, COMMAND_LINE, order, incident)
+                content = exports.write(listings, order, data.now())
         write_bytes(file, content)
         with database.write() as db:
-            exports.record(db, COMMAND_LINE, what, data.now())
+            exports.record(db, COMMAND_LINE, what, data.now(), personal)
     print(f"Wrote {file}")
+    if not personal and what not in (Exportable.REGIONS, Exportable.PROBLEM):
+        print("Names, phones and homes are left out. For them, add --personal.", file=sys.stderr)

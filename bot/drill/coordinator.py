@@ -41,6 +41,8 @@ class Coordinator:
             yield from self._say(str(scenario.budget))
         yield from self._press("Start")
         yield MOMENT
+        if scenario.regions:
+            yield from self._accept_preview()
         yield from self._send_reports()
         if scenario.method:
             yield from self._say("/start")
@@ -79,9 +81,14 @@ class Coordinator:
     def _send_reports(self) -> Life:
         if reports := self._scenario.reports:
             self.phone.upload(reports.name, reports.content)
-            yield MOMENT
-            if self.phone.find("The day is first"):
-                self.phone.press("The day is first")
+            yield from self._accept_preview()
+
+    def _accept_preview(self) -> Life:
+        for label in ("The day is first", "They are right as they are", "Import"):
+            yield from self._answered()
+            if self.phone.find(label):
+                self.phone.press(label)
+        yield from self._answered()
 
     def _wind_down(self) -> Life:
         yield from self._say("/start")

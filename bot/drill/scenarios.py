@@ -4,20 +4,24 @@ import random
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from config.defaults import NUMBERS
 from config.errors import Refused
 from core import geometry
-from core.exchange.imports import list_faults
+from core.exchange.tally import listed
 from core.geometry import Plane, Points
-from storage.formats.dates import DateOrder
-from storage.formats.geojson import read_regions
+from storage.formats.areas import read_regions
+from storage.formats.choices import Choices, DateOrder
+from storage.formats.columns import Parsed
 from storage.formats.reports import read_reports
 from storage.formats.tables import write_table
 from storage.formats.text import opened
 from storage.values import Category, Position
+
+F = TypeVar("F", bound=Parsed)
 
 LARGEST_FILE = 20 << 20  # it is sent through chat
 
@@ -102,8 +106,8 @@ def prepare(name: str, regions: Path | None, reports: Path | None, seed: int) ->
     outlines = [geometry.circle(scenario.pin, scenario.radius_km)]
     if regions:
         with opened(regions) as content:
-            upload = _upload("regions.geojson", content)
-            outlines = [shape.outline for shape in read_regions(content)]
+            upload = _upload(f"regions{regions.suffix}", content)
+            outlines = [shape.outline for shape in _whole(read_regions(content)).rows]
         scenario = replace(scenario, regions=upload, pin=geometry.centre(outlines[0]))
     if reports:
         scenario = _around_reports(scenario, reports)
@@ -139,8 +143,8 @@ def _in_place(scenario: Scenario, regions: Path | None, reports: Path | None) ->
     """The scenario stays where it is, and any files are added to its incident."""
     if regions:
         with opened(regions) as content:
-            read_regions(content)
-            scenario = replace(scenario, regions=_upload("regions.geojson", content))
+            _whole(read_regions(content))
+            scenario = replace(scenario, regions=_upload(f"regions{regions.suffix}", content))
     if reports:
         scenario = replace(scenario, reports=_around_reports(scenario, reports).reports)
     homes = geometry.spread(geometry.circle(scenario.pin, 0.7 * scenario.radius_km), 100)
@@ -149,10 +153,10 @@ def _in_place(scenario: Scenario, regions: Path | None, reports: Path | None) ->
 
 def _around_reports(scenario: Scenario, path: Path) -> Scenario:
     with opened(path) as content:
-        upload, file = _upload("reports.csv", content), read_reports(content, DateOrder.DAY_FIRST)
-        if file.faults:
-            raise Refused(f"Some rows cannot be read.\n{list_faults(file.faults)}")
-    homes = tuple(row.position for row in file.rows)
+        upload = _upload(path.name, content)
+        file = _whole(read_reports(content, Choices(DateOrder.DAY_FIRST)))
+        if not (homes := tuple(row.position for row in file.rows if row.position)):
+            raise Refused("A drill needs reports with coordinates.")
     points = Points.of(homes)
     middle = Position(float(np.median(points.lat)), float(np.median(points.lon)))
     radius = float(np.quantile(Points.of([middle]).km_to(points), 0.8).clip(1, 50).round())
@@ -166,6 +170,12 @@ def _invent(places: list[Position]) -> Upload:
         label = NUMBERS[f"threat.{category}"].label
         rows.append((n + 1, title, label, round(place.lat + 0.0006, 5), round(place.lon, 5)))
     return Upload("reports.csv", write_table(("id", "title", "category", "lat", "lon"), rows))
+
+
+def _whole(file: F) -> F:
+    if file.faults:
+        raise Refused(f"Some rows cannot be read.\n{listed(file.faults)}")
+    return file
 
 
 def _upload(name: str, content: bytes) -> Upload:

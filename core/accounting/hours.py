@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
@@ -80,7 +80,7 @@ def minutes_of(db: Session, incident: Incident, person_id: int | None) -> int:
 
 
 def table(db: Session, actor: Actor, incident: Incident, by: By) -> bytes:
-    sheet = _sheets(db, actor, incident)[by]
+    sheet = sheets(db, actor, incident)[by]
     return write_table(sheet.header, sheet.rows)
 
 
@@ -88,12 +88,12 @@ def workbook(db: Session, actor: Actor, incident: Incident) -> bytes:
     made = (
         incident.closed_at or incident.opened_at
     )  # not now, so that the same facts give the same file
-    return write_workbook(_sheets(db, actor, incident).values(), made)
+    return write_workbook(sheets(db, actor, incident).values(), made)
 
 
-def _sheets(db: Session, actor: Actor, incident: Incident) -> dict[By, Sheet]:
+def sheets(db: Session, actor: Actor, incident: Incident, *, names: bool = True) -> dict[By, Sheet]:
     authority.require_admin(db, actor)
-    every = stints(db, incident)
+    every = [each if names else replace(each, name="") for each in stints(db, incident)]
     shifts = [
         (
             *(each.day, each.person_id, each.name, each.reference, each.work, each.place),

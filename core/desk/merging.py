@@ -18,13 +18,13 @@ from core.field import roll_call
 from core.people import volunteers
 from core.people.admins import digest
 from storage.db import changed
+from storage.formats import phones
 from storage.formats.text import fold
 from storage.tables import Action, Assignment, Booking, Incident, Person, Volunteer, WalkIn
 from storage.values import AssignmentState
 
 CODE_PREFIX = "desk_"
-# Enough to tell people apart, however the country's code was written.
-_LAST_DIGITS = 7
+MOST_SUGGESTED = 5
 
 
 class LikelyWalkIn(notices.Notice):
@@ -33,7 +33,7 @@ class LikelyWalkIn(notices.Notice):
 
 
 class Merged(notices.Notice):
-    pass
+    from_list: bool = False
 
 
 def new_code(db: Session, actor: Actor, person_id: int) -> str:
@@ -54,11 +54,24 @@ def claim(db: Session, actor: Actor, walk_in_id: int, now: datetime) -> None:
         _merge(db, actor, walk_in, volunteer, now)
 
 
-def suggest(db: Session, person: Person) -> None:
-    """Households share phones, and strangers names, so it is for the desk to say."""
-    for other in walk_ins.everyone(db):
-        if _alike(person, other):
-            notices.send_desk(db, LikelyWalkIn(walk_in_id=other.id, person_id=person.id))
+def suggest(db: Session, person: Person, now: datetime, *, owns_phone: bool = False) -> None:
+    """Households share phones, and strangers names, so it is mostly for the desk to say.
+
+    But if Telegram vouches for their phone, and an imported list has it for them, that is proof.
+    """
+    columns: Any = (Person.id, Person.name, Person.phone, WalkIn.consented_at)
+    everyone = select(*columns).join(WalkIn, col(WalkIn.person_id) == Person.id)
+    rows: list[Any] = list(db.exec(everyone.order_by(col(Person.id).desc())))
+    alike = [each for each in rows if _alike(person, each)]
+    sharing = [each for each in alike if owns_phone and phones.are_one(person.phone, each.phone)]
+    words = set(fold(person.name).split())
+    if len(sharing) > 1:
+        sharing = [each for each in sharing if words and words <= set(fold(each.name).split())]
+    if len(sharing) == 1 and sharing[0].consented_at is None:
+        claim(db, Actor(person.id), sharing[0].id, now)
+        return
+    for other in alike[:MOST_SUGGESTED]:
+        notices.send_desk(db, LikelyWalkIn(walk_in_id=other.id, person_id=person.id))
 
 
 def confirm(db: Session, actor: Actor, walk_in_id: int, person_id: int, now: datetime) -> None:
@@ -70,8 +83,8 @@ def confirm(db: Session, actor: Actor, walk_in_id: int, person_id: int, now: dat
 
 
 def share_a_phone(one: Person, other: Person) -> bool:
-    phones = {each.phone and each.phone[-_LAST_DIGITS:] for each in (one, other)}
-    return len(phones) == 1 and None not in phones
+    ends = {each.phone and each.phone[-phones.LAST_DIGITS :] for each in (one, other)}
+    return len(ends) == 1 and None not in ends
 
 
 def _alike(one: Person, other: Person) -> bool:
@@ -98,7 +111,7 @@ def _merge(db: Session, actor: Actor, walk_in: WalkIn, volunteer: Volunteer, now
     db.delete(walk_in)
     for place in assignments.live(db, Assignment.person_id == kept.id):
         assignments.unsettle(db, place)
-    notices.send(db, kept.id, Merged())
+    notices.send(db, kept.id, Merged(from_list=walk_in.consented_at is None))
     authority.record(db, actor, now, N_("joined a walk-in's record to {person}"), subject=kept.id)
 
 

@@ -15,6 +15,7 @@ from core.crews.notices import WalkInAdded
 from core.dispatch import assignments, places
 from core.field import endings
 from core.incidents import current
+from storage.formats import phones
 from storage.formats.text import fold
 from storage.tables import Assignment, Job, Person, WalkIn
 
@@ -35,10 +36,11 @@ def register(db: Session, actor: Actor, arrival: Arrival, now: datetime) -> Pers
     """
     authority.require_desk(db, actor)
     if arrival.phone:
-        for person in db.exec(
-            select(Person).join(WalkIn, _IS).where(Person.phone == arrival.phone)
-        ):
-            if fold(person.name) == fold(arrival.name):
+        ending = col(Person.phone).endswith(arrival.phone[-phones.LAST_DIGITS :])
+        for person in db.exec(select(Person).join(WalkIn, _IS).where(ending)):
+            same = person.phone == arrival.phone or phones.are_one(person.phone, arrival.phone)
+            if same and fold(person.name) == fold(arrival.name):
+                witness_consent(db, actor, person.id, now, arrival.skills)
                 return person
     person = Person(name=arrival.name, phone=arrival.phone, reachable=False, created_at=now)
     db.add(person)
@@ -52,8 +54,20 @@ def register(db: Session, actor: Actor, arrival: Arrival, now: datetime) -> Pers
     return person
 
 
+def witness_consent(
+    db: Session, actor: Actor, person_id: int, now: datetime, skills: Sequence[str] = ()
+) -> None:
+    """Of someone whom only a file had named."""
+    walk_in = look_up(db, actor, person_id)[1]
+    if walk_in.consented_at is None:
+        walk_in.consented_at, walk_in.witness_id, walk_in.earlier = now, actor.person_id, None
+        walk_in.skills = list(dict.fromkeys((*walk_in.skills, *skills)))
+        did = N_("registered {person}, who consented")
+        authority.record(db, actor, now, did, subject=person_id)
+
+
 def listed(db: Session, actor: Actor, words: str = "") -> list[Person]:
-    """The newest first."""
+    """The newest first, and those who have yet to consent last."""
     authority.require_desk(db, actor)
     parts = fold(words).split()
     return [
@@ -64,7 +78,8 @@ def listed(db: Session, actor: Actor, words: str = "") -> list[Person]:
 
 
 def everyone(db: Session) -> Sequence[Person]:
-    return db.exec(select(Person).join(WalkIn, _IS).order_by(col(Person.id).desc())).all()
+    order = col(WalkIn.consented_at).is_(None), col(Person.id).desc()
+    return db.exec(select(Person).join(WalkIn, _IS).order_by(*order)).all()
 
 
 def look_up(db: Session, actor: Actor, person_id: int) -> tuple[Person, WalkIn]:

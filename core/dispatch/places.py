@@ -92,6 +92,8 @@ def check_person(db: Session, job: Job, person_id: int) -> None:
     held = db.get(Volunteer, person_id) or db.get(WalkIn, person_id)
     if held is None or db.get_one(Person, person_id).barred:
         raise Refused(_("Only people on the volunteer list can take a job."))
+    if held.consented_at is None:
+        raise Refused(_("They are only on an imported list. They must consent first."))
     if missing := lacking(held, job.skills):
         name = _(traits.skills(db)[missing[0]].name).lower()
         if missing[0] in held.skills:

@@ -1,87 +1,98 @@
-"""An incident's reports and assignments as CSV, with ISO dates; and a round's problem."""
+"""An incident's records and the pool, as files; and a round's problem."""
 
-from collections import Counter
+from dataclasses import dataclass
 from datetime import datetime
+from enum import StrEnum
 
 import numpy as np
-from sqlmodel import Session, col, select
+from sqlmodel import Session, select
 
-from config.defaults import NUMBERS
 from config.errors import Refused
 from config.language import N_, _
 from core import authority
+from core.accounting import hours
 from core.authority import Actor
 from core.dispatch import records
+from core.exchange import sheets
 from core.incidents import current
+from storage.formats import exporting
+from storage.formats.exporting import Listing
 from storage.formats.problem import ProblemFile, write_problem
-from storage.formats.tables import write_table
-from storage.tables import Assignment, Crew, Incident, Person, Region, Report, Round, Tour, Visit
+from storage.tables import Incident, Round
+from storage.values import By, Format
 
 
-def reports(db: Session, actor: Actor, incident: Incident) -> bytes:
-    """With no reporter's name or phone. Importing the result here adds nothing."""
+class Records(StrEnum):
+    REPORTS = "reports"
+    VOLUNTEERS = "volunteers"
+    ASSIGNMENTS = "assignments"
+    HOURS = "hours"
+    REGIONS = "regions"
+    TOURS = "tours"
+
+
+class Layout(StrEnum):
+    PLAIN = "plain"
+    HXL = "hxl"
+    USHAHIDI = "ushahidi"
+
+
+TABLES = (Format.XLSX, Format.CSV)
+FORMATS = {
+    Records.REPORTS: (*TABLES, Format.GEOJSON, Format.GPX),
+    Records.VOLUNTEERS: (*TABLES, Format.GEOJSON),
+    Records.ASSIGNMENTS: TABLES,
+    Records.HOURS: TABLES,
+    Records.REGIONS: (*TABLES, Format.GEOJSON),
+    Records.TOURS: (*TABLES, Format.GEOJSON, Format.GPX),
+}
+
+
+@dataclass(frozen=True)
+class Order:
+    what: Records
+    form: Format
+    layout: Layout = Layout.PLAIN
+    personal: bool = False
+    by: By = By.SHIFT
+
+    def __post_init__(self) -> None:
+        if self.form not in FORMATS[self.what]:
+            forms = ", ".join(f".{each}" for each in FORMATS[self.what])
+            raise Refused(_("These can be written only as: {forms}.", forms=forms))
+        if self.layout is not Layout.PLAIN and self.form not in TABLES:
+            raise Refused(_("HXL tags and Ushahidi's layout go with CSV or XLSX."))
+        if self.layout is Layout.USHAHIDI and self.what is not Records.REPORTS:
+            raise Refused(_("Ushahidi's layout is for reports only."))
+
+    @property
+    def name(self) -> str:
+        return f"{self.what}.{self.form}"
+
+
+def gather(db: Session, actor: Actor, order: Order, of: Incident | None = None) -> list[Listing]:
+    """Of the open incident, or else the last. `write` makes the file."""
     authority.require_admin(db, actor)
-    rules, names = current.rules(incident), _region_names(db, incident)
-    found = select(Report).where(Report.incident_id == incident.id).order_by(col(Report.id))
-    header = (
-        *("id", "title", "date", "location", "description", "category", "latitude", "longitude"),
-        *("belief", "region", "score", "visited", "resolved", "muster_key"),
-        *("reference", "merged_into", "request_for_help", "people"),
-    )
-    rows = (
-        (
-            *(each.source_id, each.title, _iso(incident, each.reported_at), each.place, each.text),
-            ", ".join(NUMBERS[f"threat.{category}"].label for category in each.categories),
-            *(each.lat, each.lon, each.belief, names.get(each.region_id)),
-            rules.score(each.categories),
-            *(_iso(incident, each.visited_at), _iso(incident, each.resolved_at), each.key),
-            *(each.reference, each.merged_into and f"R{each.merged_into}"),
-            *("yes" if each.private else "", each.people),
-        )
-        for each in db.exec(found)
-    )
-    return write_table(header, rows)
+    if order.what is Records.VOLUNTEERS:
+        return [sheets.volunteers(db, order.personal)]
+    incident = of or current.latest(db) or current.require(db)
+    if order.what is Records.HOURS:
+        found = hours.sheets(db, actor, incident, names=order.personal)
+        wanted = found.values() if order.form is Format.XLSX else [found[order.by]]
+        return [Listing(*each) for each in wanted]
+    make = {
+        Records.REPORTS: sheets.reports,
+        Records.ASSIGNMENTS: sheets.assignments,
+        Records.REGIONS: sheets.areas,
+        Records.TOURS: sheets.tours,
+    }[order.what]
+    make = sheets.reports_for_ushahidi if order.layout is Layout.USHAHIDI else make
+    return [make(sheets.Source(db, incident, order.personal))]
 
 
-def assignments(db: Session, actor: Actor, incident: Incident) -> bytes:
-    """With names, but no phones or positions."""
-    authority.require_admin(db, actor)
-    names = _region_names(db, incident)
-    planned: Counter[int] = Counter()
-    finished: Counter[int] = Counter()
-    for crew_id, turn, outcome in db.exec(
-        select(Tour.crew_id, Visit.turn, col(Visit.outcome)).join(Visit)
-    ):
-        planned[crew_id] += bool(turn or outcome)
-        finished[crew_id] += bool(outcome and outcome.closes_stop)
-    found = (
-        select(Assignment, Person.name, Crew.travel)
-        .join(Person, col(Person.id) == Assignment.person_id)
-        .join(Crew, col(Crew.id) == Assignment.crew_id)
-        .where(Assignment.incident_id == incident.id)
-        .order_by(col(Assignment.id))
-    )
-    header = (
-        *("id", "volunteer_id", "volunteer", "region", "state", "round", "travel"),
-        *("stops", "stops_done", "value", "cost", "offered", "accepted", "ended"),
-        *("job", "crew"),
-    )
-    rows = (
-        (
-            *(each.id, each.person_id, name, names.get(each.region_id), each.state, each.round_id),
-            *(
-                None if each.job_id else travel,
-                planned[each.crew_id],
-                finished[each.crew_id],
-                each.value,
-                each.cost,
-            ),
-            *(_iso(incident, moment) for moment in (each.made_at, each.accepted_at, each.ended_at)),
-            *(each.job_id and f"J{each.job_id}", each.crew_id),
-        )
-        for each, name, travel in db.exec(found)
-    )
-    return write_table(header, rows)
+def write(listings: list[Listing], order: Order, now: datetime) -> bytes:
+    """Slow for a large workbook, and needs no database."""
+    return exporting.write(listings, order.form, order.layout is Layout.HXL, now)
 
 
 def problem(db: Session, actor: Actor, round_id: int) -> bytes:
@@ -89,7 +100,8 @@ def problem(db: Session, actor: Actor, round_id: int) -> bytes:
     authority.require_admin(db, actor)
     kept = records.of_round(db, round_id)
     rows, volunteer = np.unique(kept.problem.volunteer, return_inverse=True)
-    names = _region_names(db, db.get_one(Incident, db.get_one(Round, round_id).incident_id))
+    incident = db.get_one(Incident, db.get_one(Round, round_id).incident_id)
+    names = sheets.Source(db, incident, personal=False).names
     return write_problem(
         ProblemFile(
             value=kept.problem.value,
@@ -121,15 +133,8 @@ def round_of(db: Session, incident: Incident, number: int | None) -> int:
     return max(ids) if number is None else number
 
 
-def record(db: Session, actor: Actor, what: str, now: datetime) -> None:
-    authority.record(db, actor, now, N_("exported the {what}"), what=what)
-
-
-def _region_names(db: Session, incident: Incident) -> dict[int | None, str]:
-    return dict(
-        db.exec(select(Region.id, Region.name).where(Region.incident_id == incident.id)).all()
+def record(db: Session, actor: Actor, what: str, now: datetime, personal: bool = False) -> None:
+    did = (
+        N_("exported the {what}, with personal details") if personal else N_("exported the {what}")
     )
-
-
-def _iso(incident: Incident, moment: datetime | None) -> str:
-    return current.local(incident, moment).isoformat(timespec="seconds") if moment else ""
+    authority.record(db, actor, now, did, what=what)

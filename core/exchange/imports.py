@@ -1,126 +1,182 @@
-"""Reports from a file: written in batches, unseen, and then published by one switch."""
+"""Any file of rows or shapes: previewed, applied whole or not at all, and undone."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 
-import numpy as np
-from sqlalchemy import delete, func, update
+from sqlalchemy import delete, update
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _, ngettext
 from core import authority
 from core.authority import Actor
-from core.exchange import staging
-from core.geometry import Points
-from core.incidents import atlas, current, stops
-from core.reports import duplicates
+from core.exchange import area_files, report_files, volunteer_files
+from core.exchange.tally import Tally, listed
+from core.incidents import current
 from storage.db import Database, changed
+from storage.formats import columns, phones
+from storage.formats.areas import RegionFile, ZoneFile
+from storage.formats.choices import Choices
+from storage.formats.contents import File
 from storage.formats.reports import ReportFile
-from storage.tables import Import, Incident, Report, Stop
-from storage.values import Position
+from storage.formats.volunteers import VolunteerFile
+from storage.tables import Import, Preference, Report, Stop
+from storage.values import Content
 
 ABANDONED_AFTER = timedelta(hours=6)
-FAULTS_SHOWN = 10
-MOST_NAMED = 5_000  # ids in one statement
+UNDONE_WITHIN = timedelta(days=7)
+LAYOUTS_REMEMBERED = 50
+
+_DID = {
+    Content.REPORTS: N_("imported {n} reports from {name}"),
+    Content.VOLUNTEERS: N_("imported {n} volunteers from {name}"),
+}
 
 
 class BadRows(Refused):
     """Some rows cannot be read. The rest can be imported if the user says so."""
 
 
-@dataclass(frozen=True)
-class Imported:
-    added: int
-    known: int
-    outside: int  # of those added
-    twins: int  # of those added, how many look like duplicates
-    faults: list[str]
-    unknown_categories: list[str]
+def informed(db: Session, actor: Actor, content: Content, choices: Choices) -> Choices:
+    """With what earlier files and the incident have to say."""
+    authority.require_admin(db, actor)
+    incident = current.find(db) if content is Content.VOLUNTEERS else current.require(db)
+    stored, likely = db.get(Preference, f"columns of {content}"), []
+    if incident and content is Content.VOLUNTEERS:
+        likely = [phones.country_of(incident.phone), phones.country_in(incident.time_zone)]
+    remembered = stored.value if stored else {}
+    return replace(choices, remembered=remembered, likely_countries=tuple(filter(None, likely)))
 
 
-def list_faults(faults: Sequence[str]) -> str:
-    lines = list(faults[:FAULTS_SHOWN])
-    if len(faults) > FAULTS_SHOWN:
-        lines.append(_("…and {n:,} more.", n=len(faults) - FAULTS_SHOWN))
-    return "\n".join(lines)
+def preview(db: Session, actor: Actor, file: File, now: datetime) -> Tally:
+    authority.require_admin(db, actor)
+    match file:
+        case ReportFile():
+            tally = report_files.plan(db, current.require(db), file, now).tally
+        case VolunteerFile():
+            tally = volunteer_files.plan(db, file).tally
+        case RegionFile():
+            tally = area_files.plan_regions(db, current.require(db), file)
+        case ZoneFile():
+            tally = area_files.plan_zones(db, current.require(db), file)
+    return _with_its_faults(tally, file)
 
 
-def load_reports(
-    database: Database, actor: Actor, file: ReportFile, name: str, skip_bad: bool, now: datetime
-) -> Imported:
-    if file.faults and not (skip_bad and file.rows):
-        heading = ngettext(
-            "Nothing was imported, because {n} row cannot be read.",
-            "Nothing was imported, because {n} rows cannot be read.",
-            len(file.faults),
-        )
-        raise (BadRows if file.rows else Refused)(f"{heading}\n{list_faults(file.faults)}")
-    with database.read() as db:
-        incident = current.managed_by(db, actor)
-        regions, open_stops = atlas.regions_of(db, incident.id), stops.joinable(db, incident)
-        known = set(db.exec(select(Report.key).where(Report.incident_id == incident.id)))
-    new = list({row.key: row for row in file.rows if row.key not in known}.values())
-    added = outside = twins = 0
-    if new:
-        points = Points.of(row.position for row in new)
-        middle = Position(float(np.median(points.lat)), float(np.median(points.lon)))
-        zone = incident.time_zone or current.zone_at(middle)
-        with database.write() as db:
-            db.add(staged := Import(name=name, started_at=now))
-        located = zip(new, atlas.Atlas(regions).locate(points), strict=True)
-        rows = [staging.Row(row, region_id) for row, region_id in located]
-        staging.write(database, staged.id, rows, open_stops, current.rules(incident), zone)
-        with database.write() as db:
-            planned_for, incident = incident, current.managed_by(db, actor)
-            if incident.id != planned_for.id:
-                raise Refused(_("The incident was closed meanwhile. Nothing was imported."))
-            incident.time_zone = incident.time_zone or zone
-            moved = [(r.id, r.outline) for r in regions] != [
-                (r.id, r.outline) for r in atlas.regions_of(db, incident.id)
-            ]
-            is_stale = moved or incident.numbers != planned_for.numbers
-            added, outside = _publish(db, incident, staged.id, is_stale, now)
-            authority.record(
-                db, actor, now, N_("imported {n} reports from {name}"), n=added, name=name
-            )
-        twins = duplicates.suggest_after(database, incident.id, staged.id)
-    already = len(file.rows) - added
-    return Imported(added, already, outside, twins, file.faults, file.unknown_categories)
+def load(
+    database: Database, actor: Actor, file: File, name: str, skip_bad: bool, now: datetime
+) -> Tally:
+    _refuse_faults(file.faults, bool(file.rows), skip_bad)
+    record = Import(name=name, started_at=now, content=Content.REPORTS, actor_id=actor.person_id)
+    publish = partial(_publish, actor, file, record)
+    if isinstance(file, ReportFile):
+        return _with_its_faults(report_files.load(database, actor, file, record, publish), file)
+    with database.write() as db:
+        authority.require_admin(db, actor)
+        db.add(record)
+        db.flush()
+        if isinstance(file, VolunteerFile):
+            tally = volunteer_files.load(db, file, record)
+            _refuse_faults(tally.faults, bool(tally.does_anything or tally.known), skip_bad)
+        elif isinstance(file, RegionFile):
+            tally = area_files.load_regions(db, actor, current.require(db), file, record)
+        else:
+            tally = area_files.load_zones(db, actor, current.require(db), file, record)
+        if not tally.does_anything:
+            db.delete(record)
+        publish(db, tally)
+    return _with_its_faults(tally, file)
+
+
+def recent(db: Session, actor: Actor, most: int, now: datetime) -> Sequence[Import]:
+    """Those that can be undone, the newest first."""
+    authority.require_admin(db, actor)
+    incident = current.find(db)
+    of_today = col(Import.incident_id).is_(None) | (
+        col(Import.incident_id) == (incident and incident.id)
+    )
+    found = select(Import).where(
+        col(Import.published_at) > now - UNDONE_WITHIN, col(Import.undone_at).is_(None), of_today
+    )
+    return db.exec(found.order_by(col(Import.id).desc()).limit(most)).all()
+
+
+def undoable(db: Session, actor: Actor, import_id: int, now: datetime) -> Import:
+    authority.require_admin(db, actor)
+    record = db.get(Import, import_id)
+    if record is None or record.published_at is None or record.undone_at:
+        raise Refused(_("That import has been undone already."))
+    incident = current.find(db)
+    if record.incident_id not in (None, incident and incident.id):
+        raise Refused(_("That import was into an incident that has closed."))
+    if record.published_at <= now - UNDONE_WITHIN:
+        raise Refused(_("An import can be undone for {n} days.", n=UNDONE_WITHIN.days))
+    return record
+
+
+def undo(db: Session, actor: Actor, import_id: int, now: datetime) -> int:
+    """Returns how many of its rows stay, because someone has acted on them since."""
+    record = undoable(db, actor, import_id, now)
+    match record.content:
+        case Content.REPORTS:
+            kept = report_files.undo(db, current.require(db), record, now)
+        case Content.VOLUNTEERS:
+            kept = volunteer_files.undo(db, record)
+        case Content.REGIONS:
+            kept = area_files.undo_regions(db, current.require(db), record, now)
+        case Content.ZONES:
+            kept = area_files.undo_zones(db, actor, record, now)
+    record.undone_at, record.undo = now, {}
+    authority.record(db, actor, now, N_("undid the import of {name}"), name=record.name)
+    return kept
 
 
 def purge(db: Session, now: datetime) -> None:
-    """Drop what an interrupted import left behind."""
+    """Drop what an interrupted import left behind, and what only undoing would need."""
     abandoned = select(Import.id).where(
         col(Import.published_at).is_(None), Import.started_at < now - ABANDONED_AFTER
     )
     changed(db, delete(Report).where(col(Report.import_id).in_(abandoned)))
     changed(db, delete(Stop).where(col(Stop.import_id).in_(abandoned)))
     changed(db, delete(Import).where(col(Import.id).in_(abandoned)))
-
-
-def _publish(
-    db: Session, incident: Incident, import_id: int, is_stale: bool, now: datetime
-) -> tuple[int, int]:
-    """`is_stale` if regions or scores have changed since its stops were worked out."""
-    mine = col(Report.import_id) == import_id
-    # The same file may have been published by someone else while this one was being written.
-    published = select(Report.key).where(Report.incident_id == incident.id).correlate(None)
-    is_stale |= changed(db, delete(Report).where(mine, col(Report.key).in_(published))) > 0
-    added = changed(db, update(Report).where(mine).values(incident_id=incident.id))
     changed(
-        db, update(Stop).where(col(Stop.import_id) == import_id).values(incident_id=incident.id)
+        db, update(Import).where(col(Import.published_at) <= now - UNDONE_WITHIN).values(undo={})
     )
-    db.get_one(Import, import_id).published_at = now
-    # An older stop that some of them joined may have been visited meanwhile.
-    done = select(Stop.id).where(col(Stop.done_at).is_not(None))
-    changed(db, update(Report).where(mine, col(Report.stop_id).in_(done)).values(stop_id=None))
-    (stops.relocate if is_stale else stops.gather)(db, incident)
-    older = (
-        select(Stop.id).join(Report).where(mine, col(Stop.import_id).is_distinct_from(import_id))
-    )
-    joined = db.exec(older.distinct()).all()
-    stops.revalue(db, incident, None if is_stale or len(joined) > MOST_NAMED else joined)
-    current.hasten_round(incident, now)
-    return added, db.exec(select(func.count()).where(mine, col(Report.region_id).is_(None))).one()
+
+
+def _refuse_faults(faults: Sequence[str], has_others: bool, skip_bad: bool) -> None:
+    if faults and not (skip_bad and has_others):
+        heading = ngettext(
+            "Nothing was imported, because {n} row cannot be read.",
+            "Nothing was imported, because {n} rows cannot be read.",
+            len(faults),
+        )
+        raise (BadRows if has_others else Refused)(f"{heading}\n{listed(faults)}")
+
+
+def _with_its_faults(tally: Tally, file: File) -> Tally:
+    return replace(tally, faults=file.faults + tally.faults, remarks=tally.remarks + file.remarks)
+
+
+def _publish(actor: Actor, file: File, record: Import, db: Session, tally: Tally) -> None:
+    _remember(db, tally.content, file)
+    if not tally.does_anything:
+        return
+    db.add(record)
+    now, record.content = record.started_at, tally.content
+    record.published_at, record.added, record.changed = now, tally.added, len(tally.changed)
+    # The pool outlives incidents.
+    record.incident_id = None if tally.content is Content.VOLUNTEERS else current.require(db).id
+    tally.import_id = record.id
+    if did := _DID.get(tally.content):  # regions and zones log themselves
+        authority.record(db, actor, now, did, n=record.added + record.changed, name=record.name)
+
+
+def _remember(db: Session, content: Content, file: File) -> None:
+    if file.chosen:
+        key, layout = f"columns of {content}", columns.layout_of(file.headings)
+        stored = db.get(Preference, key)
+        others = [pair for pair in (stored.value if stored else {}).items() if pair[0] != layout]
+        kept = dict([*others, (layout, dict(file.chosen))][-LAYOUTS_REMEMBERED:])
+        db.merge(Preference(key=key, value=kept))

@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import UTC
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
@@ -11,12 +10,13 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import insert
 from sqlmodel import col, select
 
+from core.exchange.matching import in_utc
 from core.incidents import stops
 from core.incidents.rules import Rules
 from storage.db import Database
 from storage.formats.reports import ReportRow
-from storage.tables import Report, Stop
-from storage.values import DISBELIEVED, Category
+from storage.tables import Import, Report, Stop
+from storage.values import DISBELIEVED, Belief, Category
 
 BATCH = 8_000
 
@@ -24,63 +24,84 @@ BATCH = 8_000
 class Row(NamedTuple):
     report: ReportRow
     region_id: int | None
+    seek: bool = False  # its address is to be looked up
 
-    @property
-    def lat(self) -> float:
-        return self.report.position.lat
 
-    @property
-    def lon(self) -> float:
-        return self.report.position.lon
+class _Spot(NamedTuple):
+    region_id: int | None
+    lat: float
+    lon: float
+    report: ReportRow
 
 
 def write(
     database: Database,
-    import_id: int,
+    record: Import,
     rows: Sequence[Row],
     open_stops: Sequence[Any],
     rules: Rules,
     zone: str,
 ) -> None:
-    counted = [row for row in rows if row.report.belief not in DISBELIEVED]
-    stop_ids = _write_stops(database, import_id, counted, open_stops, rules)
-    stop_of = dict(zip((row.report.key for row in counted), stop_ids, strict=True))
-    local, ranked = ZoneInfo(zone), cache(rules.ranked)
+    local, ranked, now = ZoneInfo(zone), cache(rules.ranked), record.started_at
+    spots = [
+        _Spot(region_id, at.lat, at.lon, report)
+        for report, region_id, _seek in rows
+        if (at := report.position)
+        and report.belief not in DISBELIEVED
+        and not report.merged_into
+        and (report.visited_at or not report.closed)
+    ]
+    write_stops = partial(_write_stops, database, record.id, rules, local)
+    stop_of = write_stops([each for each in spots if not each.report.visited_at], open_stops)
+    stop_of |= write_stops([each for each in spots if each.report.visited_at], ())
 
     def columns(row: Row) -> dict[str, Any]:
-        report, at = row.report, row.report.at
-        copied = ("key", "source_id", "categories", "title", "text", "place", "belief")
+        report, at = row.report, row.report.position
+        copied = ("key", "source_id", "title", "text", "place", "people", "private")
+        categories = report.categories or (Category.OTHER,)
         return {name: getattr(report, name) for name in copied} | {
-            **{"lat": row.lat, "lon": row.lon, "region_id": row.region_id},
-            "stop_id": stop_of.get(report.key),
-            "kind": ranked(report.categories)[0],
-            "reported_at": at and at.replace(tzinfo=at.tzinfo or local).astimezone(UTC),
+            **{"lat": at and at.lat, "lon": at and at.lon, "region_id": row.region_id},
+            **{"categories": categories, "kind": ranked(categories)[0]},
+            **{"belief": report.belief or Belief.UNCHECKED, "contact": report.contact or None},
+            **{"stop_id": stop_of.get(report.key), "seek_at": now if row.seek else None},
+            "reported_at": in_utc(report.at, local),
+            "visited_at": in_utc(report.visited_at, local),
+            "resolved_at": (in_utc(report.resolved_at, local) or now) if report.closed else None,
         }
 
-    _insert(database, Report, import_id, map(columns, rows))
+    _insert(database, Report, record.id, map(columns, rows))
 
 
 def _write_stops(
-    database: Database, import_id: int, rows: Sequence[Row], open_stops: Sequence[Any], rules: Rules
-) -> list[int]:
-    """The stop of each row, old or new."""
-    old, places = len(open_stops), [*open_stops, *rows]
+    database: Database,
+    import_id: int,
+    rules: Rules,
+    zone: ZoneInfo,
+    spots: Sequence[_Spot],
+    open_stops: Sequence[Any],
+) -> dict[str, int]:
+    """The stop of each report, old or new, by its key."""
+    if not spots:
+        return {}
+    old, places = len(open_stops), [*open_stops, *spots]
     anchors = stops.find_anchors(places, fixed=old)[old:]
     held: defaultdict[int, list[tuple[Category, ...]]] = defaultdict(list)
-    for row, anchor in zip(rows, anchors, strict=True):
+    for spot, anchor in zip(spots, anchors, strict=True):
         if anchor >= old:
-            held[anchor].append(row.report.categories)
+            held[anchor].append(spot.report.categories or (Category.OTHER,))
     summed = cache(lambda reports: stops.summed(rules, reports))
     new = (
         {"region_id": places[n].region_id, "lat": places[n].lat, "lon": places[n].lon}
+        | {"done_at": in_utc(places[n].report.visited_at, zone)}
         | summed(tuple(reports))
         for n, reports in held.items()
     )
     _insert(database, Stop, import_id, new)
     with database.read() as db:
-        made = db.exec(select(Stop.id).where(Stop.import_id == import_id).order_by(col(Stop.id)))
-        ids = dict(zip(held, made, strict=True))
-    return [ids[n] if n >= old else open_stops[n].id for n in anchors]
+        mine = select(Stop.id).where(Stop.import_id == import_id).order_by(col(Stop.id).desc())
+        ids = dict(zip(reversed(held), db.exec(mine.limit(len(held))), strict=True))
+    found = (ids[n] if n >= old else open_stops[n].id for n in anchors)
+    return dict(zip((spot.report.key for spot in spots), found, strict=True))
 
 
 def _insert(database: Database, table: Any, import_id: int, rows: Iterator[dict[str, Any]]) -> None:

@@ -1,5 +1,6 @@
 """Admins calling people back: one person, a region, or everyone."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -14,7 +15,7 @@ from core.field import endings, roll_call, way_home
 from core.incidents import current, regions, stops, surveys
 from core.incidents.atlas import Atlas
 from core.people import roster
-from storage.tables import Assignment, Job
+from storage.tables import Assignment, Incident, Job, Region
 from storage.values import AssignmentState, Concern
 
 
@@ -59,12 +60,18 @@ def set_barred(db: Session, actor: Actor, person_id: int, barred: bool, now: dat
 
 def remove_region(db: Session, actor: Actor, region_id: int, now: datetime) -> None:
     region, incident = regions.managed_by(db, actor, region_id), current.require(db)
-    call_back_all(db, now, Assignment.region_id == region_id)
-    region.removed = True
-    surveys.retire(db, region)
-    stops.relocate(db, incident)
-    incident.shortfalls = [each for each in incident.shortfalls if each["region_id"] != region_id]
+    remove_regions(db, incident, [region], now)
     authority.record(db, actor, now, N_("removed the region {name}"), name=region.name)
+
+
+def remove_regions(db: Session, incident: Incident, going: Sequence[Region], now: datetime) -> None:
+    ids = [region.id for region in going]
+    call_back_all(db, now, col(Assignment.region_id).in_(ids))
+    for region in going:
+        region.removed = True
+        surveys.retire(db, region)
+    stops.relocate(db, incident)
+    incident.shortfalls = [each for each in incident.shortfalls if each["region_id"] not in ids]
 
 
 def call_back(db: Session, assignment: Assignment, now: datetime) -> None:

@@ -11,6 +11,7 @@ from config.language import _
 from core import authority
 from core.authority import Actor
 from core.incidents.rules import Rules
+from storage.formats import places
 from storage.tables import Incident
 from storage.values import Position
 
@@ -64,9 +65,7 @@ def local(incident: Incident | None, moment: datetime) -> datetime:
 
 
 def zone_at(position: Position) -> str:
-    import tzfpy
-
-    return tzfpy.get_tz(position.lon, position.lat) or "UTC"
+    return places.zone_at(position)
 
 
 def is_quiet(incident: Incident, now: datetime) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -16,7 +16,8 @@ from config.language import N_, _
 from core import authority, geometry, notices
 from core.authority import Actor
 from core.incidents import atlas, current, stops, surveys
-from storage.formats.geojson import MOST_REGIONS, RegionShape
+from storage.formats.areas import LONGEST_NOTE, MOST_REGIONS, RegionShape
+from storage.formats.text import tidy
 from storage.tables import Assignment, Incident, Person, Region, Stop
 from storage.values import ACTIVE
 
@@ -34,13 +35,6 @@ class Area:
     outline: BaseGeometry
     sectors: int = 1
     people: int | None = None
-
-
-@dataclass(frozen=True)
-class Loaded:
-    added: int
-    changed: int
-    unchanged: int
 
 
 def managed_by(db: Session, actor: Actor, region_id: int) -> Region:
@@ -75,29 +69,59 @@ def add_area(db: Session, actor: Actor, area: Area, now: datetime) -> None:
     authority.record(db, actor, now, N_("added {name}"), name=", ".join(parts))
 
 
-def load(db: Session, actor: Actor, shapes: Sequence[RegionShape], now: datetime) -> Loaded:
+def load(db: Session, actor: Actor, shapes: Sequence[RegionShape], now: datetime) -> None:
     """A region that exists under the same name takes the file's outline."""
     incident = current.managed_by(db, actor)
     known = {region.name.casefold(): region for region in atlas.regions_of(db, incident.id)}
-    added = changed = 0
+    touched = 0
     for shape in shapes:
         region = known.get(shape.name.casefold())
-        if region is None:
-            region = _add(db, incident, shape.name, shape.outline)
-            added += 1
-        elif _differs(db, region, shape):
-            region.outline = shape.outline.wkb
-            changed += 1
-        else:
+        if region and not differs(db, region, shape):
             continue
-        region.hazards, region.task = shape.hazards or region.hazards, shape.task or region.task
-        region.codes = list(shape.codes) or region.codes
+        region = region or _add(db, incident, shape.name, shape.outline)
+        given = replace(
+            shape,
+            base_value=shape.base_value or base_value(db, region),
+            hazards=shape.hazards or region.hazards,
+            task=shape.task or region.task,
+            codes=shape.codes or tuple(region.codes),
+        )
+        reshape(db, region, given)
+        touched += 1
+    if touched:
+        _after_change(db, incident, now)
+        authority.record(db, actor, now, N_("imported {n} regions"), n=touched)
+
+
+def reshape(db: Session, region: Region, shape: RegionShape) -> None:
+    """The caller relocates the reports."""
+    is_moved = not _same_outline(region, shape)
+    region.outline = shape.outline.wkb if is_moved else region.outline
+    _tell_of_hazards(db, region, shape.hazards)
+    region.task, region.codes = shape.task, list(shape.codes)
+    if is_moved or shape.base_value != base_value(db, region):
         count = min(SURVEY_STOPS[1], math.ceil(shape.base_value / SURVEY_VALUE))
         surveys.lay_out(db, region, count, shape.base_value)
-    if added or changed:
-        _after_change(db, incident, now)
-        authority.record(db, actor, now, N_("imported {n} regions"), n=added + changed)
-    return Loaded(added, changed, len(shapes) - added - changed)
+
+
+def differs(db: Session, region: Region, shape: RegionShape) -> bool:
+    return (
+        not _same_outline(region, shape)
+        or shape.base_value not in (0, base_value(db, region))
+        or shape.hazards not in ("", tidy(region.hazards)[:LONGEST_NOTE].strip())
+        or shape.task not in ("", tidy(region.task)[:LONGEST_NOTE].strip())
+        or list(shape.codes) not in ([], region.codes)
+    )
+
+
+def base_value(db: Session, region: Region) -> int:
+    base = select(func.sum(Stop.base)).where(Stop.region_id == region.id, col(Stop.survey))
+    return int(db.exec(base).one() or 0)
+
+
+def check_count(count: int) -> None:
+    if count > MOST_REGIONS:
+        raise Refused(_("An incident can have {n:,} regions at most.", n=MOST_REGIONS))
 
 
 def rename(db: Session, actor: Actor, region_id: int, name: str, now: datetime) -> None:
@@ -110,11 +134,7 @@ def rename(db: Session, actor: Actor, region_id: int, name: str, now: datetime) 
 
 def set_hazards(db: Session, actor: Actor, region_id: int, hazards: str, now: datetime) -> None:
     region = managed_by(db, actor, region_id)
-    if hazards != region.hazards:
-        there = (Assignment.region_id == region.id, col(Assignment.state).in_(ACTIVE))
-        sent = col(Person.id).in_(select(Assignment.person_id).where(*there))
-        notices.send_all(db, sent, notices.HazardsChanged(region_id=region.id))
-    region.hazards = hazards
+    _tell_of_hazards(db, region, hazards)
     authority.record(db, actor, now, N_("changed the hazards of {name}"), name=region.name)
 
 
@@ -147,15 +167,18 @@ def _add(db: Session, incident: Incident, name: str, outline: BaseGeometry) -> R
     return region
 
 
-def _differs(db: Session, region: Region, shape: RegionShape) -> bool:
-    base = select(func.sum(Stop.base)).where(Stop.region_id == region.id, col(Stop.survey))
-    return (
-        not atlas.outline(region).equals(shape.outline)
-        or shape.base_value not in (0, db.exec(base).one())
-        or shape.hazards not in ("", region.hazards)
-        or shape.task not in ("", region.task)
-        or list(shape.codes) not in ([], region.codes)
-    )
+def _tell_of_hazards(db: Session, region: Region, hazards: str) -> None:
+    if hazards != region.hazards:
+        there = (Assignment.region_id == region.id, col(Assignment.state).in_(ACTIVE))
+        sent = col(Person.id).in_(select(Assignment.person_id).where(*there))
+        notices.send_all(db, sent, notices.HazardsChanged(region_id=region.id))
+    region.hazards = hazards
+
+
+def _same_outline(region: Region, shape: RegionShape) -> bool:
+    """To a centimetre, since another format or projection changes the last digits."""
+    one, other = atlas.outline(region), shape.outline
+    return one.normalize().equals_exact(other.normalize(), 1e-7) or one.equals(other)
 
 
 def _check_name(db: Session, incident: Incident, name: str) -> None:
@@ -164,7 +187,6 @@ def _check_name(db: Session, incident: Incident, name: str) -> None:
 
 
 def _after_change(db: Session, incident: Incident, now: datetime) -> None:
-    if len(atlas.regions_of(db, incident.id)) > MOST_REGIONS:
-        raise Refused(_("An incident can have {n:,} regions at most.", n=MOST_REGIONS))
+    check_count(len(atlas.regions_of(db, incident.id)))
     stops.relocate(db, incident)
     current.hasten_round(incident, now)

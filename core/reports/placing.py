@@ -49,6 +49,13 @@ def steer_past_threats(db: Session, now: datetime) -> None:
         _check_holder(db, stop, now)
 
 
+def review_claimed(db: Session, now: datetime) -> None:
+    """After many reports have changed at once."""
+    for stop in db.exec(select(Stop).where(stops.IS_CLAIMED, ~col(Stop.survey))).all():
+        db.refresh(stop)
+        _check_holder(db, stop, now)
+
+
 def _stop_for(db: Session, incident: Incident, report: Report, place: Position) -> Stop:
     near = select(Stop).where(
         Stop.incident_id == incident.id,

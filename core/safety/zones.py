@@ -54,6 +54,17 @@ def mark(db: Session, actor: Actor, markings: Sequence[Marking], now: datetime) 
     return made
 
 
+def are_new(db: Session, incident: Incident, markings: Sequence[Marking]) -> list[bool]:
+    standing = terrain.zones(db, incident.id)
+    known, found = {(each.danger, each.outline) for each in standing}, []
+    for each in markings:
+        key = (each.danger, _coarse(each.outline).wkb)
+        found.append(key not in known)
+        known.add(key)
+        _check_count(len(known))
+    return found
+
+
 def block_road(db: Session, actor: Actor, at: Position, now: datetime) -> Zone | None:
     """None if it is closed there already."""
     out, incident = tours.at_work(db, actor), current.require(db)
@@ -121,8 +132,7 @@ def _add(
         for (danger, outline), each in new.items()
         if (danger, outline) not in known
     ]
-    if len(standing) + len(made) > MOST:
-        raise Refused(_("An incident holds {n} danger zones at most. Lift some first.", n=MOST))
+    _check_count(len(standing) + len(made))
     # Whose way is affected must be seen before the ways go round it.
     leaders = [
         each for each in assignments.active(db, assignments.IS_TOUR) if assignments.leads(db, each)
@@ -138,6 +148,11 @@ def _add(
             _clear_tour(db, leader, now)
     _review_jobs(db, incident, now)
     return made
+
+
+def _check_count(count: int) -> None:
+    if count > MOST:
+        raise Refused(_("An incident holds {n} danger zones at most. Lift some first.", n=MOST))
 
 
 def _coarse(outline: BaseGeometry) -> BaseGeometry:

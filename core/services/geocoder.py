@@ -16,7 +16,7 @@ from sqlmodel import Session, col
 from config.errors import Refused
 from config.language import _
 from storage.db import Database, changed
-from storage.formats.geojson import read_outline
+from storage.formats.areas import read_outline
 from storage.formats.text import tidy
 from storage.tables import Lookup
 from storage.values import Position
@@ -30,6 +30,7 @@ class Match(BaseModel):
     label: str
     position: Position
     outline: str | None = None  # WKB in hex, if the place is an area
+    is_settlement: bool = False  # a town or district, of which the position is only the middle
     credit: str | None = None  # to show beside it
 
 
@@ -79,6 +80,7 @@ def _match(place: Any) -> Match:
     position = Position(place.latitude, place.longitude)
     match = Match(label=tidy(place.address)[:200], position=position, credit=CREDIT)
     if place.raw.get("class", place.raw.get("category")) in ("boundary", "place"):
+        match.is_settlement = place.raw.get("type") not in ("house", "houses", "farm", "square")
         with contextlib.suppress(Refused):
             match.outline = read_outline(place.raw.get("geojson")).simplify(0.0005).wkb_hex
     return match

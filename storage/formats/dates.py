@@ -2,25 +2,33 @@
 
 import re
 from collections.abc import Iterable
-from datetime import datetime, timedelta
-from enum import StrEnum
+from datetime import UTC, datetime, timedelta, tzinfo
+from functools import cache
 
-from dateutil import parser
+from dateutil import parser, tz
 
 from config.errors import Refused
 from config.language import _
+from storage.formats.choices import DateOrder, Doubt, Question, Topic
+from storage.formats.text import fold, plain_digits
 
-_NUMERIC = re.compile(r"(\d{1,2})[/.\-](\d{1,2})[/.\-](\d{4}|\d{2})(?!\d)")
+_NUMERIC = re.compile(r"(\d{1,2}) ?[/.\-] ?(\d{1,2}) ?[/.\-] ?(\d{4}|\d{2})(?![\d:])")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001
-
-
-class DateOrder(StrEnum):
-    DAY_FIRST = "day-first"
-    MONTH_FIRST = "month-first"
-
-
-class AmbiguousDates(Refused):
-    """The reader can go on once it is told the order."""
+_LOCALES = ("en", "fr", "es", "pt", "de", "it", "ar", "ar_SY")
+_CREOLE = "janvye fevriye mas avril me jen jiye out septanm oktob novanm desanm"
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+# As spreadsheets in other languages write a date, and as dateutil wants it.
+_REWRITES = [
+    (re.compile(pattern, re.IGNORECASE), plain)
+    for pattern, plain in (
+        (r"(\d+)年 ?(\d+)月 ?(\d+)[日號]", r"\1-\2-\3 "),
+        (r"(?:上午|凌晨) ?([\d:]+)|([\d:]+) ?(?:ص|上午|a\. ?m\.?)", r"\1\2 AM"),
+        (r"(?:下午|晚上) ?([\d:]+)|([\d:]+) ?(?:م(?!\w)|下午|p\. ?m\.?)", r"\1\2 PM"),
+        (r"(?<= )(\d\d?)(?: ?h ?|\.)(\d\d)(?: Uhr)?$", r"\1:\2"),
+        (r"(?:GMT|UTC) ?(?=[+-]\d)", ""),  # dateutil reads GMT+3 as three hours behind
+        (r"(?<=\d) ?\([^()]+\)$| (?:de|del|à|a las|um)(?= )|(?<=\b1)er\b", ""),
+    )
+]
 
 
 def settle_order(cells: Iterable[tuple[int, str]]) -> DateOrder:
@@ -28,7 +36,7 @@ def settle_order(cells: Iterable[tuple[int, str]]) -> DateOrder:
     proof: dict[DateOrder, int] = {}
     doubt = None
     for row, cell in cells:
-        if found := _NUMERIC.match(cell):
+        if found := _numeric(plain_digits(cell)):
             first, second = int(found[1]), int(found[2])
             if first > 12 >= second:
                 proof.setdefault(DateOrder.DAY_FIRST, row)
@@ -46,42 +54,101 @@ def settle_order(cells: Iterable[tuple[int, str]]) -> DateOrder:
             )
         )
     if doubt and not proof:
-        raise AmbiguousDates(
-            _(
-                "Row {row}: {date} could have the day or the month first.",
-                row=doubt[0],
-                date=doubt[1],
-            )
+        text = _(
+            "Row {row}: {date} could have the day or the month first.", row=doubt[0], date=doubt[1]
         )
+        options = {
+            DateOrder.DAY_FIRST.value: _("The day is first"),
+            DateOrder.MONTH_FIRST.value: _("The month is first"),
+        }
+        raise Doubt(text, Question(Topic.DATES, options))
     return next(iter(proof), DateOrder.DAY_FIRST)
 
 
 def read_date(cell: str, order: DateOrder) -> datetime:
     """Naive unless the cell names its offset."""
     try:
-        moment = _parse(cell, order)
+        moment = _parse(plain_digits(cell), order)
         if 1900 <= moment.year <= 2200 and abs(moment.utcoffset() or timedelta()).days == 0:
             return moment
-    except (ValueError, OverflowError):
+    except (ValueError, ArithmeticError):
         pass
     raise Refused(_("“{text}” is not a date", text=cell[:30]))
+
+
+def at_time(day: datetime, cell: str) -> datetime:
+    """For a time of day that has a column of its own."""
+    if re.fullmatch(r"0[.,]\d+", cell):
+        cell = str(timedelta(seconds=round(float(cell.replace(",", ".")) * 86_400) % 86_400))
+    try:
+        moment = read_date(f"{day:%Y-%m-%d} {cell}", DateOrder.DAY_FIRST)
+    except Refused:
+        raise Refused(_("“{text}” is not a time of day", text=cell[:30])) from None
+    return moment.replace(tzinfo=moment.tzinfo or day.tzinfo)
+
+
+def _numeric(cell: str) -> re.Match[str] | None:
+    """A weekday or a time may come before it."""
+    found = _NUMERIC.search(cell[:60])
+    return found if found and not re.search(r"[\d/.\-]$", cell[: found.start()]) else None
 
 
 def _parse(cell: str, order: DateOrder) -> datetime:
     if re.fullmatch(r"\d{5}([.,]\d+)?", cell):
         days = float(cell.replace(",", "."))
         return _SPREADSHEET_EPOCH + timedelta(seconds=round(days * 86_400))
-    if found := _NUMERIC.match(cell):
+    if re.fullmatch(r"1\d{9}(\d{3}|\.\d+)?", cell):
+        return datetime.fromtimestamp(int(cell[:10]), UTC)
+    if found := _numeric(cell):
         first, second, year = map(int, found.groups())
         day, month = (first, second) if order is DateOrder.DAY_FIRST else (second, first)
-        cell = f"{year if year > 99 else 2000 + year}-{month:02}-{day:02}{cell[found.end() :]}"
+        year += 0 if year > 99 else 1900 if year > 69 else 2000
+        before = cell[: found.start()] if ":" in cell[: found.start()] else ""
+        cell = f"{year}-{month:02}-{day:02}{cell[found.end() :]} {before}".strip()
     try:
         return datetime.fromisoformat(cell)
     except ValueError:
-        if re.match(r"\d{4}\D(1[3-9]|[2-9]\d)", cell) or len(cell) > 60:
-            raise  # dateutil would swap the day and the month to make it fit
+        if re.match(r"\d{4}\D(1[3-9]|[2-9]\d)|\d{1,7}$|\d{3}\D", cell) or len(cell) > 80:
+            raise  # dateutil would swap or split its numbers to make it fit
+    for pattern, plain in _REWRITES:
+        cell = pattern.sub(plain, cell)
+    try:
+        return _loosely(cell)
+    except ValueError:
+        return _loosely(re.sub(r"[^\W\d]+(?: ال\w+)?\.?", _in_english, cell))
+
+
+def _loosely(cell: str) -> datetime:
     # dateutil fills in whatever is missing. Two different fillings show whether it did.
-    one, other = (parser.parse(cell, default=datetime(2000 + n, n, n)) for n in (1, 3))  # noqa: DTZ001
+    one, other = (
+        parser.parse(cell, default=datetime(2000 + n, n, n), tzinfos=_zone)  # noqa: DTZ001
+        for n in (1, 3)
+    )
     if one != other:
         raise ValueError("incomplete date")
     return one
+
+
+def _zone(name: str | None, offset: int | None) -> tzinfo | None:
+    if name and offset is None:
+        raise ValueError("CST and its like name several zones")
+    return None if offset is None else tz.tzoffset(None, offset)
+
+
+def _in_english(word: re.Match[str]) -> str:
+    return _names().get(fold(word[0]), word[0])
+
+
+@cache
+def _names() -> dict[str, str]:
+    """Months, and weekdays, which say nothing more."""
+    from babel.dates import get_day_names, get_month_names
+
+    days = {fold(day): "" for each in _LOCALES for day in get_day_names(locale=each).values()}
+    months = {
+        fold(name): _MONTHS[n - 1]
+        for each in _LOCALES
+        for width in ("wide", "abbreviated")
+        for n, name in get_month_names(width, locale=each).items()
+    }
+    return days | dict(zip(_CREOLE.split(), _MONTHS, strict=True)) | months

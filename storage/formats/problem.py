@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from config.errors import Refused
+from storage.formats.columns import Field
 from storage.formats.tables import TableRow, read_table
 from storage.formats.text import decode, read_bytes, tidy
 
@@ -24,10 +25,14 @@ LARGEST_BUDGET = 4 * 10**18
 LARGEST_JSON = 1 << 30  # Bytes. 100,000 volunteers by 140 regions take a tenth of it.
 
 KEYS = ("budget", "regions", "volunteers", "value", "covered", "benefit", "cost")
-PAIR_COLUMNS = {name: (name, f"{name} id", f"{name} name") for name in ("volunteer", "region")} | {
-    name: (name,) for name in ("benefit", "cost")
+PAIR_COLUMNS = {
+    **{name: Field(name, f"{name}, {name} id, {name} name") for name in ("volunteer", "region")},
+    **{name: Field(name, name, strict=True) for name in ("benefit", "cost")},
 }
-VALUE_COLUMNS = {"region": (*PAIR_COLUMNS["region"], "name"), "value": ("value",)}
+VALUE_COLUMNS = {
+    "region": Field("region", "region, region id, region name, name"),
+    "value": Field("value", "value", strict=True),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,7 +207,7 @@ def _read_tables(path: Path, values: Path) -> ProblemFile:
     regions: dict[str, int] = {}
     with _naming(values):
         value = []
-        for row in read_table(value_data, VALUE_COLUMNS, VALUE_COLUMNS).rows:
+        for row in read_table(value_data, VALUE_COLUMNS, [VALUE_COLUMNS]).rows:
             if (name := _name(row, "region")) in regions:
                 raise Refused(f"Row {row.number} gives {name} a second value.")
             regions[name] = len(regions)
@@ -213,7 +218,7 @@ def _read_tables(path: Path, values: Path) -> ProblemFile:
     with _naming(path):
         if pair_data.lstrip().startswith(b"{"):
             raise Refused("A JSON problem holds its own values: leave out --values.")
-        for row in read_table(pair_data, PAIR_COLUMNS, PAIR_COLUMNS).rows:
+        for row in read_table(pair_data, PAIR_COLUMNS, [PAIR_COLUMNS]).rows:
             who, where = _name(row, "volunteer"), _name(row, "region")
             if where not in regions:
                 raise Refused(f"Row {row.number} names {where}, which has no value in {values}.")
@@ -238,8 +243,8 @@ def _read_tables(path: Path, values: Path) -> ProblemFile:
 
 
 def _name(row: TableRow, column: str) -> str:
-    if row.overflows:
-        raise Refused(f"Row {row.number} has more cells than the header.")
+    if row.flaw:
+        raise Refused(f"Row {row.number}: {row.flaw}.")
     if not (name := tidy(row.cells[column])):
         raise Refused(f"Row {row.number} has no {column}.")
     return unicodedata.normalize("NFC", name)

@@ -1,159 +1,243 @@
-"""A table of reports: Ushahidi's classic export, Muster's own, or any with the same headings."""
+"""A table of reports: from Ushahidi, Kobo or Muster, or anyone's own."""
 
 import hashlib
 import re
 from collections import Counter
-from dataclasses import dataclass
-from datetime import datetime
-from functools import lru_cache
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
 
-from config.defaults import NUMBERS
 from config.errors import Refused
-from config.language import _
-from storage.formats import coordinates
-from storage.formats.dates import DateOrder, read_date, settle_order
-from storage.formats.tables import TableRow, read_table
-from storage.formats.text import fold
+from config.language import N_, _
+from storage.formats import dates, places
+from storage.formats.categories import read_categories
+from storage.formats.choices import Choices, DateOrder
+from storage.formats.columns import Field, Parsed
+from storage.formats.tables import Cells, TableRow, read_table
+from storage.formats.text import fold, plain_digits, tidy
 from storage.values import Belief, Category, Position
 
-COLUMNS = {
-    "lat": ("latitude", "lat", "y"),
-    "lon": ("longitude", "lon", "lng", "long", "x"),
-    "id": ("serial", "id", "post id"),
-    "key": ("muster key",),
-    "title": ("incident title", "title"),
-    "date": ("incident date", "date", "reported at", "datetime", "time"),
-    "place": ("location", "place", "address"),
-    "text": ("description", "text", "details"),
-    "category": ("category", "categories", "type", "kind"),
-    "belief": ("belief",),
-    "approved": ("approved",),
-    "verified": ("verified",),
+MOST_REPORTS = 250_000
+LONGEST_TEXT = 10_000
+
+FIELDS = {
+    **places.FIELDS,
+    "category": Field(
+        N_("Category"),
+        "category, categories, type, kind, incident type, needs, need, categorie, besoins, besoin, "
+        "categoria, tipo, necesidades, kategori, kategorie, "
+        "類別, 類型, 災情類別, الفئة, النوع",
+        "#report+type #need #sector",
+        r"\b(categor(y|ies|ie|ia)|type (of|de)|tipo de)\b",
+    ),
+    "title": Field(
+        N_("Title"),
+        "incident title, title, subject, summary, titre, titulo, tit, titel, 標題, عنوان, name",
+        "#report+title #description+title",
+    ),
+    "description": Field(
+        N_("Description"),
+        "description, text, details, unstructured description, message, notes, comments, comment, "
+        "descripcion, descricao, deskripsyon, beschreibung, commentaire, observaciones, "
+        "描述, 說明, 災情描述, الوصف",
+        "#description",
+        r"\b(descri\w+|what happened)\b",
+        joins=True,
+    ),
+    "date": Field(
+        N_("Date"),
+        "incident date, date, post date utc, reported at, datetime, date time, timestamp, fecha, "
+        "dat, datum, data, 日期, 通報時間, التاريخ, submission time, "
+        "created utc, created, created at",
+        "#date+reported #date",
+        r"^(?!.*(birth|naissance|nacimiento)).*\b(date|fecha)\b",
+        strict=True,
+    ),
+    "time": Field(N_("Time of day"), "time, heure, hora, uhrzeit, 時間, الوقت"),
+    "id": Field(
+        N_("Number"), "serial, id, post id, #, no, nº, numero, report id, 編號", "#meta+id"
+    ),
+    "people": Field(N_("People"), "people, persons, personnes, personas, moun, 人數", "#affected"),
+    "phone": Field(
+        N_("Phone"), "phone, contact, telephone, tel, telefono, 電話, الهاتف", "#contact+phone"
+    ),
+    "status": Field(
+        N_("Status"), "belief, post status, validation status, status, statut, estado", "#status"
+    ),
+    "approved": Field(N_("Approved"), "approved"),
+    "verified": Field(N_("Verified"), "verified"),
+    "key": Field("", "muster key"),
+    "reference": Field("", "reference"),
+    "merged": Field("", "merged into"),
+    "visited": Field("", "visited"),
+    "resolved": Field("", "resolved"),
+    "private": Field("", "request for help"),
+}
+REQUIRED = (("latitude", "longitude"), ("coordinates",), ("location",))
+YES = {
+    "yes",
+    "y",
+    "true",
+    "1",
+    "x",
+    "oui",
+    "vrai",
+    "si",
+    "verdadero",
+    "wi",
+    "ja",
+    "wahr",
+    "是",
+    "نعم",
 }
 
-# Ushahidi's numbers, which are not in the order of the scores.
-_NUMBERED = {
-    "1": Category.EMERGENCY,
-    "2": Category.VITAL_LINES,
-    "3": Category.HEALTH,
-    "4": Category.SECURITY,
-    "5": Category.INFRASTRUCTURE,
-    "6": Category.HAZARD,
-    "7": Category.SERVICES,
-    "8": Category.OTHER,
+_BELIEFS = {fold(each): each for each in Belief} | {
+    **dict.fromkeys(("published", "validation status approved"), Belief.APPROVED),
+    **dict.fromkeys(("not approved", "validation status not approved"), Belief.REJECTED),
+    **dict.fromkeys(("draft", "on hold"), Belief.UNCHECKED),
 }
-_ALSO_CALLED = {
-    Category.EMERGENCY: (
-        "emergencies",
-        "medical emergency",
-        "trapped",
-        "people trapped",
-        "rescue",
-        "fire",
-    ),
-    Category.SECURITY: ("looting", "violence"),
-    Category.HEALTH: ("medical", "medicine"),
-    Category.INFRASTRUCTURE: ("damage", "collapsed structure", "road blocked"),
-    Category.HAZARD: ("flood", "flooding", "landslide"),
-    Category.VITAL_LINES: ("food", "water", "shelter", "power", "fuel"),
-}
-_NAMED = {
-    fold(name).removesuffix("s"): category
-    for category in Category
-    for name in (
-        category.value,
-        NUMBERS[f"threat.{category}"].label,
-        *_ALSO_CALLED.get(category, ()),
-    )
-}
-_YES = {"yes", "y", "true", "1", "x"}
+_CLOSED = {"archived", "resolved", "closed"}
 
 
 @dataclass(frozen=True, slots=True)
 class ReportRow:
     key: str  # the same whenever the same report is read
     source_id: str
-    position: Position
-    categories: tuple[Category, ...]
+    position: Position | None  # None if it has only an address
+    categories: tuple[Category, ...]  # none if the file names none
     title: str
     text: str
     place: str
     at: datetime | None
-    belief: Belief
+    belief: Belief | None
+    people: int | None = None
+    contact: str = ""
+    private: bool = False
+    closed: bool = False
+    # The rest come from Muster's own exports.
+    resolved_at: datetime | None = None
+    visited_at: datetime | None = None
+    reference: str = field(default="", compare=False)
+    merged_into: str = field(default="", compare=False)
+    number: int = field(default=0, compare=False)
 
 
 @dataclass(frozen=True)
-class ReportFile:
+class ReportFile(Parsed):
     rows: list[ReportRow]
-    faults: list[str]  # one for each row that could not be read
     unknown_categories: list[str]  # counted as Other
 
 
-def read_reports(data: bytes, order: DateOrder | None = None) -> ReportFile:
-    table = read_table(data, COLUMNS, required=("lat", "lon"))
+def read_reports(data: bytes, choices: Choices | None = None) -> ReportFile:
+    choices = choices or Choices()
+    table = read_table(data, FIELDS, REQUIRED, choices, MOST_REPORTS, places.complete)
     if not table.rows:
         raise Refused(_("The file has a header but no reports."))
-    order = order or settle_order((row.number, row.cells["date"]) for row in table.rows)
+    order = choices.dates or dates.settle_order((r.number, _date(r.cells)) for r in table.rows)
+    in_utc = bool(re.search(r"\b(utc|gmt|submission time)\b", fold(table.heading("date"))))
+    reader = _Reader(places.Locator(table, choices), order, in_utc)
     rows, faults = [], []
-    seen: Counter[str] = Counter()
     for row in table.rows:
         try:
-            rows.append(_report(row, order, seen))
+            rows.append(reader.report(row))
         except Refused as fault:
             faults.append(_("Row {row}: {fault}.", row=row.number, fault=fault))
-    labels = {label for row in table.rows for label in _labels(row.cells["category"])}
-    return ReportFile(rows, faults, sorted(each for each in labels if _category(each) is None))
+    unknown = sorted(reader.unknown)
+    return ReportFile(rows, unknown, faults=faults, remarks=table.remarks, **table.parsed())
 
 
-def _report(row: TableRow, order: DateOrder, seen: Counter[str]) -> ReportRow:
-    cells = row.cells
-    if row.overflows:
-        raise Refused(_("it has more cells than the header; put quotes around text with commas"))
-    position = coordinates.position(cells["lat"], cells["lon"])
-    at = read_date(cells["date"], order) if cells["date"] else None
-    found = {_category(label) or Category.OTHER for label in _labels(cells["category"])}
-    categories = tuple(each for each in Category if each in found) or (Category.OTHER,)
-    # Two files may both number from 1, so an id alone is no identity. With no id, equal rows are
-    # separate reports, told apart by their order.
-    identity = f"{_plain_id(cells['id'])}|{position.lat:.4f}|{position.lon:.4f}"
-    if not cells["id"]:
-        identity += f"|{','.join(categories)}|{at}|{fold(cells['title'] + ' ' + cells['text'])}"
-        seen[identity] += 1
-        identity += f"|{seen[identity]}"
-    return ReportRow(
-        key=cells["key"] or "r" + hashlib.sha256(identity.encode()).hexdigest()[:24],
-        source_id=cells["id"],
-        position=position,
-        categories=categories,
-        title=cells["title"],
-        text=cells["text"],
-        place=cells["place"],
-        at=at,
-        belief=_belief(cells),
-    )
+def key_of(source_id: str, position: Position | None, more: str = "") -> str:
+    """Two files may both number from 1, so an id alone is no identity."""
+    # To six places first, as GPX and many a spreadsheet keep it.
+    where = position and f"{round(position.lat, 6):.4f}|{round(position.lon, 6):.4f}"
+    return "r" + hashlib.sha256(f"{source_id}|{where}{more}".encode()).hexdigest()[:24]
 
 
-def _plain_id(cell: str) -> str:
-    """A spreadsheet may save 4052 as 4,052 or 4052.0."""
-    found = re.fullmatch(r"(\d{1,3}(?:[.,\s]\d{3})+|\d+)(?:[.,]0{1,2})?", cell)
-    return re.sub(r"\D", "", found[1]) if found else cell
+@dataclass
+class _Reader:
+    locator: places.Locator
+    order: DateOrder
+    in_utc: bool
+    unknown: set[str] = field(default_factory=set)
+    seen: Counter[str] = field(default_factory=Counter)
+    versions: dict[str, dict[int, int]] = field(default_factory=dict)
+
+    def report(self, row: TableRow) -> ReportRow:
+        cells = row.cells
+        if row.flaw:
+            raise Refused(row.flaw)
+        position, address = self.locator.position(cells), self.locator.address(cells)[:500]
+        if fold(cells["approximate"]) in YES:
+            position = None  # or someone would be sent to the wrong door
+        elif position is None and not address and not cells["key"]:
+            raise Refused(_("the latitude or longitude is missing"))
+        at, source_id = self._moment(cells), _plain_number(cells.given("id"))[:100]
+        categories, unknown = read_categories(cells.given("category"))
+        self.unknown.update(unknown)
+        title, text = cells["title"][:500], cells["description"][:LONGEST_TEXT]
+        more = "" if position else f"|{fold(address)}"
+        if not source_id:  # then equal rows are separate reports, told apart by their order
+            more += f"|{','.join(categories)}|{at and at.replace(tzinfo=None)}"
+            more += f"|{fold(title + ' ' + text)}"
+            self.seen[alike := key_of("", position, more)] += 1
+            more += f"|{self.seen[alike]}"
+        else:  # and unequal rows are, too, even if they have one id
+            versions = self.versions.setdefault(key_of(source_id, position, more), {})
+            if n := versions.setdefault(hash((title, text, categories, at)), len(versions)):
+                more += f"|{n}"
+        people, resolved = _plain_number(cells["people"]), self._own_date(cells, "resolved")
+        return ReportRow(
+            key=cells["key"][:100] or key_of(source_id, position, more),
+            source_id=source_id,
+            position=position,
+            categories=categories,
+            title=title,
+            text=text,
+            place=address,
+            at=at,
+            belief=_belief(cells),
+            people=int(people) if re.fullmatch(r"[0-9]{1,7}", people) else None,
+            contact=tidy(cells.given("phone"))[:60] if "phone" in cells else "",
+            private=fold(cells["private"]) in YES,
+            closed=bool(resolved)
+            or fold(cells["status"]) in _CLOSED
+            or fold(cells["resolved"]) in YES,
+            resolved_at=resolved,
+            visited_at=self._own_date(cells, "visited"),
+            reference=cells["reference"],
+            merged_into=cells["merged"],
+            number=row.number,
+        )
+
+    def _moment(self, cells: Cells) -> datetime | None:
+        if not (cell := _date(cells)):
+            return None
+        at, clock = dates.read_date(cell, self.order), cells.given("time")
+        if clock and clock != cell and (at.hour, at.minute) == (0, 0):
+            at = dates.at_time(at, clock)
+        return at.replace(tzinfo=at.tzinfo or (UTC if self.in_utc else None), microsecond=0)
+
+    def _own_date(self, cells: Cells, name: str) -> datetime | None:
+        return dates.read_date(cells[name], self.order) if cells["key"] and cells[name] else None
 
 
-def _labels(cell: str) -> list[str]:
-    return [label for part in re.split(r"[,;\n]", cell) if (label := part.strip())]
+def _date(cells: Cells) -> str:
+    """A column headed “time” may hold the date too."""
+    clock = cells["time"]
+    is_whole = re.search(r"\d[-/年.]\d+[-/月.]\d|^\d{5}|[^\W\d]{3}", clock)
+    return cells.given("date") or (clock if is_whole else "")
 
 
-@lru_cache(maxsize=1024)
-def _category(label: str) -> Category | None:
-    if numbered := re.match(r"([1-8])[a-zA-Z]?(\.|$)", label):
-        return _NUMBERED[numbered[1]]
-    names = (fold(name).removesuffix("s") for name in label.split("|"))
-    return next((_NAMED[name] for name in names if name in _NAMED), None)
+def _plain_number(cell: str) -> str:
+    """A spreadsheet may save 4052 as 4,052 or 4052.0, and 007 as 7."""
+    found = re.fullmatch(r"(\d{1,3}(?:[.,'’\s]\d{3})+|\d+)(?:[.,]0{1,2})?", plain_digits(cell))
+    return re.sub(r"\D", "", found[1]).lstrip("0") or "0" if found else cell
 
 
-def _belief(cells: dict[str, str]) -> Belief:
-    if (stated := fold(cells["belief"])) in tuple(Belief):
-        return Belief(stated)
-    if fold(cells["verified"]) in _YES:
+def _belief(cells: Cells) -> Belief | None:
+    if stated := _BELIEFS.get(fold(cells["status"])):
+        return stated
+    if fold(cells["verified"]) in YES:
         return Belief.VERIFIED
-    return Belief.APPROVED if fold(cells["approved"]) in _YES else Belief.UNCHECKED
+    if fold(cells["approved"]) in YES:
+        return Belief.APPROVED
+    return Belief.UNCHECKED if cells["approved"] else None

@@ -15,6 +15,7 @@ from storage.formats.text import decode, tidy
 LARGEST_DOCUMENT = 5 * 1024 * 1024
 DEEPEST_NESTING = 50
 MOST_ELEMENTS = 200_000
+MOST_MAP_ELEMENTS = 2_000_000
 LONGEST_NAMESPACE = 200
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
@@ -64,7 +65,12 @@ def parse(data: bytes) -> Element:
     return parse_text(_decode(data))
 
 
-def parse_text(text: str) -> Element:
+def parse_map(data: bytes) -> Element:
+    """KML and GPX come from admins, and are far larger than any alert."""
+    return parse_text(_decode(data), MOST_MAP_ELEMENTS)
+
+
+def parse_text(text: str, most: int | None = None) -> Element:
     # The declaration has done its work. Its line breaks stay, so that line numbers are right.
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
     if _WEB_PAGE.match(text):
@@ -73,7 +79,7 @@ def parse_text(text: str) -> Element:
     # The parser copies a namespace into every name that uses it.
     if _LONG_NAMESPACE.search(text):
         raise Refused(_("An XML namespace has {n} characters or more.", n=LONGEST_NAMESPACE))
-    parser = DefusedXMLParser(target=_BoundedTree())
+    parser = DefusedXMLParser(target=_BoundedTree(most or MOST_ELEMENTS))
     parser.parser.StartDoctypeDeclHandler = _check_doctype
     try:
         parser.feed(text)
@@ -100,16 +106,17 @@ def excerpt(text: str) -> str:
 
 
 class _BoundedTree(TreeBuilder):
-    _depth = 0
-    _elements = 0
+    def __init__(self, most: int) -> None:
+        super().__init__()
+        self._most, self._depth, self._elements = most, 0, 0
 
     def start(self, tag: str, attributes: dict[str, str], /) -> Element:
         self._depth += 1
         self._elements += 1
         if self._depth > DEEPEST_NESTING:
             raise Refused(_("The XML is nested over {n} levels deep.", n=DEEPEST_NESTING))
-        if self._elements > MOST_ELEMENTS:
-            raise Refused(_("The XML has over {n:,} elements.", n=MOST_ELEMENTS))
+        if self._elements > self._most:
+            raise Refused(_("The XML has over {n:,} elements.", n=self._most))
         return super().start(tag, attributes)
 
     def end(self, tag: str, /) -> Element:

@@ -4,55 +4,152 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
 
 from config.errors import Refused
 from config.language import _
-from storage.formats.text import decode, fold
+from storage.formats import columns
+from storage.formats.choices import Choices, Doubt, Question, Topic
+from storage.formats.columns import Fields, Places
+from storage.formats.grids import FORMULA, Grid, grids
+from storage.formats.text import decimal, fold, trimmed
+from storage.formats.workbooks import too_many_rows
 
 MOST_ROWS = 1_000_000
+MOST_COLUMNS = 2_000
 HEADER_WITHIN = 30
-SEPARATORS = ",;\t|"
+SAMPLE = 50
 
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_TOTAL = re.compile(r"((grand |sub ?)?totals?|sum|合計|總計|المجموع):?")
+_NOTE = re.compile(r"(total|count|source|note|generated|exported|printed|end of|\(?\d+ r[oe])\w*\b")
+_NOTHING = {"n/a", "na", "#n/a", "null", "none", "nan", "-", "--", "—", "–", "?", "\\n", "nil"}
+
+
+class Cells(dict[str, str]):
+    """Empty for a field that the row or the file lacks."""
+
+    def __missing__(self, name: str) -> str:
+        return ""
+
+    def given(self, name: str) -> str:
+        """Empty also for N/A and its like."""
+        cell = self[name]
+        return "" if len(cell) < 5 and cell.lower() in _NOTHING else cell
+
+
+@dataclass(frozen=True, slots=True)
+class TableRow:
+    number: int  # as a spreadsheet shows it
+    cells: Cells
+    flaw: str  # why its cells may not be what they seem
 
 
 @dataclass(frozen=True)
-class TableRow:
-    number: int  # as a spreadsheet shows it
-    cells: dict[str, str]
-    overflows: bool  # it has more cells than the header, so they may have shifted
+class Header:
+    grid: Grid
+    number: int
+    cells: list[str]
+    places: Places
+    chosen: Mapping[str, str]
+    sample: list[list[str]]
+
+    @property
+    def headings(self) -> list[str]:
+        return columns.headings_of(self.cells)
+
+    def column(self, n: int) -> list[str]:
+        """Its first few cells that are not empty."""
+        return [row[n] for row in self.sample if n < len(row) and row[n]]
 
 
 @dataclass(frozen=True)
 class Table:
-    columns: frozenset[str]
+    header: Header
     rows: list[TableRow]
+    remarks: list[str]
+
+    def heading(self, name: str) -> str:
+        return " ".join(self.header.cells[n] for n in self.header.places.get(name, ()))
+
+    def parsed(self) -> dict[str, Any]:
+        """For a `columns.Parsed`."""
+        headings = self.header.headings
+        mapping = {name: [headings[n] for n in held] for name, held in self.header.places.items()}
+        return {"headings": headings, "mapping": mapping, "chosen": self.header.chosen}
 
 
 def read_table(
-    data: bytes, columns: Mapping[str, Sequence[str]], required: Collection[str]
+    data: bytes,
+    fields: Fields,
+    required: Sequence[Collection[str]],
+    choices: Choices | None = None,
+    most: int = MOST_ROWS,
+    complete: Callable[[Header], Places] | None = None,
 ) -> Table:
-    """Read the wanted `columns`, each given with its spellings, the most telling first.
+    """Any one set of `required` fields will do. `complete` may find more from the cells."""
+    choices = choices or Choices()
+    header = find_header(grids(data, choices.sheet, most), fields, required, choices)
+    named = columns.corrected(header.places, header.headings, header.chosen, fields)
+    header = replace(header, places=named)
+    if not named and any(decimal(cell) is not None for cell in header.cells):
+        raise Refused(_("It has no header row. Add one that names the columns."))
+    if complete:
+        header = replace(header, places=complete(header))
+    if _rank(header.places, required) == 0:
+        missing = [name for name in required[0] if name not in header.places]
+        raise Doubt(
+            _("No header row has a column named: {missing}.", missing=", ".join(missing)),
+            columns.which_column(missing[0], header.headings),
+        )
+    remarks = [header.grid.remark] if header.grid.remark else []
+    return Table(header, _rows(header, fields, most, remarks), remarks)
 
-    Every row has a cell for every wanted column, empty where the file lacks it.
-    """
-    text = decode(data)
-    separator, header_row, places, width = _find_header(text, columns, required)
-    rows: list[TableRow] = []
-    header: list[str] = []
-    for number, cells in enumerate(_records(text, separator), 1):
-        if number == header_row:
-            header = cells
-        if number <= header_row or cells == header or _is_filler(cells):
-            continue
-        if len(rows) == MOST_ROWS:
-            raise Refused(_("The file has over {n:,} rows. Split it.", n=MOST_ROWS))
-        cells += [""] * (width - len(cells))
-        named = {name: _unguard(cells[places[name]]) if name in places else "" for name in columns}
-        rows.append(TableRow(number, named, overflows=any(cells[width:])))
-    return Table(frozenset(places), rows)
+
+def find_header(
+    found: Sequence[Grid],
+    fields: Fields,
+    required: Sequence[Collection[str]],
+    choices: Choices,
+    *,
+    any_sheet: bool = False,
+) -> Header:
+    """The row that names the most fields; or if none does, the first that is full."""
+
+    def merit(header: Header) -> tuple[int, ...]:
+        headings, rank = header.headings, _rank(header.places, required)
+        said = [
+            name for name, to in header.chosen.items() if columns.index_of(headings, to) is not None
+        ]
+        filled = sum(map(bool, header.cells))
+        # A title may happen to be a field's name, but is narrower than the rows under it.
+        fits = 2 * filled >= max((sum(map(bool, row)) for row in header.sample[:5]), default=0)
+        words = sum(decimal(cell) is None for cell in header.cells if cell)
+        return len(said), fits and filled > 1, rank, len(header.places), words == filled, filled
+
+    named = [each for each in found if fold(each.sheet) == fold(choices.sheet or "")]
+    sheets = dict.fromkeys(each.sheet for each in found if each.sheet)
+    if choices.sheet and sheets and not named:
+        text = _("No sheet is called “{name}”.", name=choices.sheet[:60])
+        raise Doubt(text, Question(Topic.SHEET, {name: name for name in sheets}))
+    best: dict[str, Header] = {}
+    for grid in named or found:
+        for header in _candidates(grid, fields, choices):
+            if grid.sheet not in best or merit(header) > merit(best[grid.sheet]):
+                best[grid.sheet] = header
+    if not best:
+        raise Refused(_("The file is empty."))
+    filled = [each for each in best.values() if each.sample] or list(best.values())
+    top = max(merit(each)[:3] for each in filled)
+    first, *rivals = (each for each in filled if merit(each)[:3] == top)
+    if rivals and any_sheet:
+        return max(first, *rivals, key=merit)
+    if rivals:
+        names = {each.grid.sheet: each.grid.sheet for each in (first, *rivals)}
+        raise Doubt(_("Several sheets could be meant."), Question(Topic.SHEET, names))
+    return first
 
 
 def write_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
@@ -64,58 +161,99 @@ def write_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> byte
     return out.getvalue().encode("utf-8-sig")
 
 
-def _find_header(
-    text: str, columns: Mapping[str, Sequence[str]], required: Collection[str]
-) -> tuple[str, int, dict[str, int], int]:
-    best: dict[str, int] = {}
-    head = text[:65_536]
-    for separator in SEPARATORS:
-        records = _records(head, separator, strict=False)
-        for number, cells in enumerate(itertools.islice(records, HEADER_WITHIN), 1):
-            places = _places(cells, columns)
-            if all(name in places for name in required):
-                return separator, number, places, len(cells)
-            best = max(best, places, key=len)
-    missing = ", ".join(columns[name][0] for name in required if name not in best)
-    raise Refused(
-        _("No header row has a column named: {missing}. Add or rename it.", missing=missing)
-    )
+def _candidates(grid: Grid, fields: Fields, choices: Choices) -> Iterator[Header]:
+    head = [
+        [trimmed(cell) for cell in row[: MOST_COLUMNS + 1]]
+        for row in itertools.islice(grid.head(), HEADER_WITHIN + SAMPLE)
+    ]
+    for n, cells in enumerate(head[: HEADER_WITHIN if grid.first else 1]):
+        if len(cells) > MOST_COLUMNS:
+            raise Refused(_("The table has over {n:,} columns.", n=MOST_COLUMNS))
+        tags = next((row for row in head[n : n + 2] if columns.is_tag_row(row)), [])
+        if not any(cells) or (cells is tags and n and sum(map(bool, head[n - 1])) > 1):
+            continue
+        if cells[0].startswith("#") and cells is not tags and not any(cells[1:]):
+            continue
+        layout = columns.layout_of(columns.headings_of(cells))
+        chosen = {**choices.remembered.get(layout, {}), **choices.columns}
+        sample = [row for row in head[n + 1 :] if not _is_filler(row)]
+        places = columns.propose([] if cells is tags else cells, tags, fields)
+        yield Header(grid, n + grid.first, cells, places, chosen, sample)
 
 
-def _places(header: Sequence[str], columns: Mapping[str, Sequence[str]]) -> dict[str, int]:
-    folded = [fold(cell).replace(" ", "") for cell in header]
-    places = {}
-    for name, spellings in columns.items():
-        known = (fold(spelling).replace(" ", "") for spelling in spellings)
-        if (match := next((each for each in known if each in folded), None)) is not None:
-            places[name] = folded.index(match)
-    return places
+def _rank(places: Places, required: Sequence[Collection[str]]) -> int:
+    met = (n for n, names in enumerate(required) if all(name in places for name in names))
+    return len(required) - next(met, len(required))
 
 
-def _records(text: str, separator: str, *, strict: bool = True) -> Iterator[list[str]]:
-    reader = csv.reader(
-        io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=strict
-    )
-    number = 0
-    try:
-        for cells in reader:
-            number += 1
-            yield [cell.strip() for cell in cells]
-    except csv.Error:
-        # Read leniently, a lost closing quote would swallow the rows after it unnoticed.
-        raise Refused(
-            _("Row {row} has a stray or unclosed quotation mark, or a huge cell.", row=number + 1)
-        ) from None
+def _rows(header: Header, fields: Fields, most: int, remarks: list[str]) -> list[TableRow]:
+    width, again = len(header.cells), [fold(cell) for cell in header.cells[:3]]
+    single = [(name, held[0]) for name, held in header.places.items() if len(held) == 1]
+    several = [(name, held) for name, held in header.places.items() if len(held) > 1]
+    rows: list[TableRow] = []
+    notes: list[int] = []
+    short: list[int] = []
+    for number, raw in enumerate(header.grid.rows(), header.grid.first):
+        cells = [trimmed(cell) for cell in raw]
+        if number <= header.number or _is_filler(cells):
+            continue
+        if cells[0].lower() == header.cells[0].lower() and list(map(fold, cells[:3])) == again:
+            continue
+        if len(rows) == most:
+            raise too_many_rows(most)
+        short += [number] * (len(cells) < width)
+        notes = [*notes[-5:], number] if _is_note(cells) else []
+        cells += [""] * (width - len(cells))
+        named = Cells({name: cells[n] for name, n in single if cells[n]})
+        for name, held in several:
+            named[name] = _one_of(header, fields, name, number, {n: cells[n] for n in held})
+        spilt = any(cells[width:])
+        flaw = (
+            _("it has more cells than the header; put quotes around text with commas")
+            if spilt
+            else ""
+        )
+        rows.append(TableRow(number, named, flaw))
+    if notes and len(notes) < len(rows):
+        del rows[-len(notes) :]
+        remarks += [
+            _("Row {row} looks like a total or a note, and is left out.", row=n) for n in notes
+        ]
+    elif header.grid.ends_abruptly and len(rows) > 1 and short == [rows[-1].number]:
+        rows[-1] = replace(rows[-1], flaw=_("the file ends in the middle of it"))
+    return rows
+
+
+def _one_of(header: Header, fields: Fields, name: str, number: int, cells: dict[int, str]) -> str:
+    """Ushahidi repeats a column for each survey, and a row fills only its own."""
+    filled = list(dict.fromkeys(cell for cell in cells.values() if cell))
+    if len(filled) > 1 and fields[name].strict:
+        rivals = [header.headings[n] for n in cells]
+        raise Doubt(
+            _(
+                "Row {row}: several columns could be the {field}, and they differ.",
+                row=number,
+                field=_(fields[name].label).lower(),
+            ),
+            columns.which_column(name, rivals),
+        )
+    return "\n".join(filled if fields[name].joins else filled[:1])
 
 
 def _is_filler(cells: Sequence[str]) -> bool:
-    """An empty row, or one of HXL tags or remarks."""
-    return all(cell.startswith("#") for cell in cells if cell)
+    """An empty row, a rule, or one of HXL tags or remarks."""
+    return all(cell.startswith(("#", "---")) for cell in cells if cell) or (
+        cells[0].startswith("# ") and not any(map(decimal, cells))
+    )
+
+
+def _is_note(cells: Sequence[str]) -> bool:
+    first = next(cell for cell in cells if cell).lower()
+    is_alone = sum(map(bool, cells)) <= 2
+    return bool(_TOTAL.fullmatch(first) or (is_alone and _NOTE.match(first)))
 
 
 def _guard(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
-
-
-def _unguard(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    if isinstance(cell, datetime):
+        return cell.isoformat(timespec="seconds")
+    return f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell

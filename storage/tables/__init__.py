@@ -13,10 +13,11 @@ from storage.tables.dispatch import (
     Visit,
 )
 from storage.tables.field import Fix, Sos, Zone, ZoneWarned
+from storage.tables.files import HeldFile, Import
 from storage.tables.incidents import Action, Handover, Incident, Region, Stop
 from storage.tables.jobs import Job, Waiter
 from storage.tables.people import Invite, Need, Pass, Person, Progress, Skill, Volunteer, WalkIn
-from storage.tables.reports import Addition, Import, Report, Vote
+from storage.tables.reports import Addition, Report, Vote
 from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow
 
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "Feed",
     "Fix",
     "Handover",
+    "HeldFile",
     "Import",
     "InboxRow",
     "Incident",

@@ -63,11 +63,16 @@ class WalkIn(Skilled, table=True):
     __tablename__ = "walk_in"
 
     person_id: int = link("person", primary_key=True, index=False)
-    consented_at: datetime
-    witness_id: int | None = link("person", index=False)  # who heard them consent; NULL on the web
+    consented_at: datetime | None  # NULL for someone who is only named in a file
+    # Who heard them consent; NULL on the web.
+    witness_id: int | None = link("person", default=None, index=False)
     code_digest: str | None = Field(default=None, unique=True)  # of their link to Telegram
     # Their other answers, if they signed up on the web.
     profile: dict[str, Any] | None = json(default=None, repr=False)
+    # If a file named them: which, what else it said, and what it said before a later one.
+    import_id: int | None = link("import", default=None, index=False)
+    listing: dict[str, Any] | None = json(default=None, repr=False)
+    earlier: dict[str, Any] | None = json(default=None, repr=False)
 
 
 class Skill(SQLModel, table=True):

@@ -3,7 +3,7 @@ from datetime import datetime
 from sqlalchemy import Index, UniqueConstraint, text
 from sqlmodel import Field, SQLModel
 
-from storage.tables.columns import Row, choice, json, link
+from storage.tables.columns import IDS_NEVER_REUSED, Row, choice, json, link
 from storage.values import DISBELIEVED, Belief, Category, Medium, News, Position
 
 
@@ -13,12 +13,6 @@ def _where_set(column: str) -> Index:
     return Index(None, column, sqlite_where=is_set, postgresql_where=is_set)
 
 
-class Import(Row, table=True):
-    name: str
-    started_at: datetime
-    published_at: datetime | None = None
-
-
 class Report(Row, table=True):
     __table_args__ = (
         UniqueConstraint("incident_id", "key"),
@@ -26,6 +20,8 @@ class Report(Row, table=True):
         *map(
             _where_set, ("reporter_id", "device_id", "merged_into", "twin_id", "ask_at", "raise_at")
         ),
+        _where_set("seek_at"),
+        IDS_NEVER_REUSED,  # undoing an import deletes some
     )
 
     # NULL while its import is being written, or if it came when no incident was open.
@@ -36,6 +32,7 @@ class Report(Row, table=True):
     # NULL while the place is only described.
     lat: float | None = Field(default=None, repr=False)
     lon: float | None = Field(default=None, repr=False)
+    seek_at: datetime | None = None  # when its address is to be looked up
     region_id: int | None = link("region", default=None)
     stop_id: int | None = link("stop", default=None)
     categories: list[Category] = json()

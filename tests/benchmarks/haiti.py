@@ -9,7 +9,7 @@ from bot.drill.scenarios import near
 from core.authority import COMMAND_LINE
 from core.exchange import imports
 from core.incidents import regions
-from storage.formats.geojson import read_regions
+from storage.formats.areas import read_regions
 from storage.formats.reports import read_reports
 from storage.tables import Person, Volunteer
 from storage.values import Travel, VolunteerType
@@ -24,8 +24,8 @@ def fill(site, size, seed, **opening):
     if not shared.HAITI_REPORTS.exists():
         raise SystemExit(f"This benchmark needs {shared.HAITI_REPORTS}")
     reports, rng = read_reports(shared.HAITI_REPORTS.read_bytes()), random.Random(seed)
-    site.open(**opening).do(regions.load, read_regions(shared.HAITI_REGIONS.read_bytes()))
-    imports.load_reports(site.database, COMMAND_LINE, reports, "haiti", False, site.clock())
+    site.open(**opening).do(regions.load, read_regions(shared.HAITI_REGIONS.read_bytes()).rows)
+    imports.load(site.database, COMMAND_LINE, reports, "haiti", False, site.clock())
     joined = site.clock() - timedelta(days=1)
     people, pool = [], []
     for n in range(1, size + 1):

@@ -25,7 +25,7 @@ LONGEST_NOTE = 2_000
 @admin_action("hours")
 def send_hours(turn: Turn) -> None:
     incident = current.latest(turn.db) or current.require(turn.db)
-    exports.record(turn.db, turn.actor, "hours", turn.now)
+    exports.record(turn.db, turn.actor, "hours", turn.now, personal=True)
     turn.notify(HoursShown(incident_id=incident.id))
 
 

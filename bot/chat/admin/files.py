@@ -1,100 +1,292 @@
-"""Files sent to the bot: GeoJSON holds regions, XML alerts, and a table reports."""
+"""Files sent to the bot: previewed, asked about, imported, and undone."""
 
 import asyncio
-from functools import partial
+from dataclasses import asdict
+from typing import Any
 
 from telegram.error import BadRequest
 
-from bot.chat import import_results, terms
-from bot.chat.actions import button
-from bot.chat.engine.conversation import Answers, Conversation, Scene, Step
-from bot.chat.engine.readers import OneOf
+from bot.chat import actions, import_results, terms
+from bot.chat.actions import admin_action, back, button
+from bot.chat.engine.conversation import Answers, Conversation, Prompt, Scene, Step
+from bot.chat.engine.readers import Labels, OneOf
 from bot.chat.errands import Finish, Workshop, errand
-from bot.chat.turn import Turn, Upload
+from bot.chat.import_results import CONTENTS
+from bot.chat.turn import Input, Turn, Upload
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, tasks, watch
 from core.alerts import intake
 from core.authority import Actor
-from core.exchange import imports
-from core.incidents import current, regions
-from storage.formats.dates import AmbiguousDates, DateOrder
+from core.exchange import held, imports, previews
+from core.exchange.previews import Preview
+from storage.formats import contents, phones
+from storage.formats.choices import Topic
 from storage.formats.feeds import read_alerts
-from storage.formats.geojson import read_regions
-from storage.formats.reports import read_reports
-from storage.formats.safe_xml import looks_like_xml
-from storage.formats.text import decode
+from storage.tables import HeldFile
+from storage.values import Content, Danger
 
-LARGEST_MB = 20  # what Telegram lets a bot download
+MOST_RECENT = 5
+
+_CAUTION = "caution"
+_READ_AS: dict[str, str] = {
+    **{content.value: label for content, label in CONTENTS.items()},
+    Content.ZONES: N_("Danger zones: no entry"),
+    _CAUTION: N_("Danger zones: caution"),
+}
 
 
-def receive(turn: Turn, upload: Upload) -> None:
+def receive(turn: Turn, upload: Upload, **known: Any) -> None:
     authority.require_admin(turn.db, turn.actor)
-    if upload.size > LARGEST_MB << 20:
+    if upload.size > held.LARGEST_MB << 20:
         raise Refused(
             _(
                 "Telegram lets me fetch {n} MB at most. Split it, or use: muster import",
-                n=LARGEST_MB,
+                n=held.LARGEST_MB,
             )
         )
-    _queue(turn, tasks.ImportUpload(file_id=upload.file_id, name=terms.clip(upload.name, 80)))
-
-
-def _queue(turn: Turn, task: tasks.ImportUpload) -> None:
+    task = tasks.ImportUpload(file_id=upload.file_id, name=terms.clip(upload.name, 80), **known)
     tasks.add(turn.db, turn.person.id, task, turn.now)
     turn.show(_("Reading {name}…", name=task.name or _("the file")))
 
 
-def _again(turn: Turn, answers: Answers) -> None:
-    settled = {key: answers[key] for key in ("dates", "skip_bad_rows") if key in answers}
-    _queue(turn, tasks.ImportUpload.model_validate(answers["task"] | settled))
-
-
-def _doubt(key: str, options: dict[str, str]) -> Conversation:
-    def ask(scene: Scene) -> str:
-        return str(scene.answers["doubt"])
-
-    return Conversation(f"import_{key}", (Step(key, ask, OneOf(options)),), _again, for_admins=True)
-
-
-WHICH_DATES = _doubt(
-    "dates",
-    {DateOrder.DAY_FIRST: N_("The day is first"), DateOrder.MONTH_FIRST: N_("The month is first")},
-)
-BAD_ROWS = _doubt("skip_bad_rows", {"yes": N_("Import the other rows")})
-
-
-async def download(workshop: Workshop, file_id: str) -> bytes:
-    try:
-        return await workshop.download(file_id)
-    except BadRequest:
-        raise Refused(_("Telegram would not give me that file. Please send it again.")) from None
+@admin_action("files")
+def menu(turn: Turn) -> None:
+    recent = imports.recent(turn.db, turn.actor, MOST_RECENT, turn.now)
+    turn.show(
+        terms.lines(
+            _("Send me a file at any time. You see what it would do before it is imported."),
+            _("Reports or volunteers: XLSX, CSV, or an export from Ushahidi, Kobo or Sahana."),
+            _("Regions or danger zones: GeoJSON, KML, KMZ or a zipped shapefile."),
+            "",
+            *(import_results.record(turn.db, each, turn.now) for each in recent),
+        ),
+        heading=_("Files"),
+        buttons=[
+            *(
+                [button(_("Undo {name}", name=each.name), "undo_import", each.id)]
+                for each in recent
+            ),
+            [button(_("Export"), "export"), *back("more")],
+        ],
+    )
 
 
 @errand(tasks.ImportUpload)
-async def import_upload(workshop: Workshop, actor: Actor, task: tasks.ImportUpload) -> Finish:
-    data = await download(workshop, task.file_id)
-    if looks_like_xml(data):
-        return await _import_alerts(workshop, actor, data)
-    await workshop.database.reading(current.require)
-    if task.name.lower().endswith("json") or decode(data).lstrip().startswith("{"):
-        shapes = await workshop.compute(read_regions, data)
-        return lambda turn: _done(
-            turn, import_results.regions(regions.load(turn.db, actor, shapes, turn.now))
-        )
+async def fetch(workshop: Workshop, actor: Actor, task: tasks.ImportUpload) -> Finish:
     try:
-        file = await workshop.compute(read_reports, data, task.dates)
-        load = partial(imports.load_reports, workshop.database, actor, file, task.name)
-        result = await asyncio.to_thread(load, task.skip_bad_rows, workshop.now())
-    except AmbiguousDates as doubt:
-        return _ask(WHICH_DATES, task, terms.lines(doubt, _("Which is it?")))
-    except imports.BadRows as doubt:
-        advice = _("Mend the file and send it again, or leave those rows out.")
-        return _ask(BAD_ROWS, task, terms.lines(doubt, "", advice))
-    return lambda turn: _done(turn, import_results.reports(result))
+        data = await workshop.download(task.file_id)
+    except BadRequest:
+        raise Refused(_("Telegram would not give me that file. Please send it again.")) from None
+    if task.content is None and contents.holds_alerts(data):
+        return await _import_alerts(workshop, actor, data)
+
+    def hold(turn: Turn) -> None:
+        file = held.hold(turn.db, actor, task.name or _("the file"), data, turn.now)
+        if task.content:
+            held.read_as(file, task.content, task.danger, task.zone_name)
+        tasks.add(turn.db, turn.person.id, tasks.PreviewFile(held_id=file.id), turn.now)
+
+    return hold
+
+
+@errand(tasks.PreviewFile)
+async def preview(workshop: Workshop, actor: Actor, task: tasks.PreviewFile) -> Finish:
+    seen = await asyncio.to_thread(
+        previews.look, workshop.database, workshop.planners, actor, task.held_id, workshop.now()
+    )
+    return lambda turn: _show(turn, seen)
+
+
+def _show(turn: Turn, seen: Preview) -> None:
+    if seen.doubt:
+        question = seen.doubt.question
+        text = terms.lines(seen.doubt, import_results.asked(question, seen.content))
+        DOUBT.begin(turn, held_id=seen.held_id, text=text, **asdict(question))
+        return
+    assert seen.content
+    tally, at = seen.tally, (seen.held_id, seen.version)
+    go = _("Import the other rows") if tally and tally.faults else _("Import")
+    turn.show(
+        terms.lines(
+            import_results.preview(tally) if tally else seen.refusal,
+            "",
+            seen.file and import_results.mapping(seen.content, seen.file),
+        ),
+        heading=_("{name}, read as: {content}", name=seen.name, content=_label(seen).lower()),
+        buttons=[
+            [button(go, "import_now", *at) if tally and tally.does_anything else None],
+            [
+                button(_("Change columns"), "import_columns", *at) if seen.file else None,
+                button(_("It is something else"), "import_as", *at),
+            ],
+            [button(_("Cancel"), "import_drop", seen.held_id)],
+        ],
+    )
+
+
+def _label(seen: Preview) -> str:
+    is_caution = seen.content is Content.ZONES and seen.choices.danger is Danger.CAUTION
+    return _(_READ_AS[_CAUTION if is_caution else str(seen.content)])
+
+
+def _preview_again(turn: Turn, file: HeldFile) -> None:
+    tasks.add(turn.db, turn.person.id, tasks.PreviewFile(held_id=file.id), turn.now)
+    turn.show(_("Reading {name}…", name=file.name))
+
+
+class _Answer:
+    """One of the options that came with the question. They may be too long for a button's data."""
+
+    _numbered = OneOf(lambda scene: dict(enumerate(_options(scene.answers).values())))
+
+    def prompt(self, scene: Scene) -> Prompt:
+        return self._numbered.prompt(scene)
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        if scene.answers["topic"] == Topic.COUNTRY and said.text:
+            return phones.country_named(said.text)
+        n = self._numbered.read(scene, said)
+        return list(_options(scene.answers))[n] if isinstance(n, int) else n
+
+
+def _options(answers: Answers) -> Labels:
+    if "options" in answers:
+        return dict(answers["options"])
+    return {**{each: each for each in answers["headings"]}, "": _("None of them")}
+
+
+def _answered(turn: Turn, answers: Answers) -> None:
+    file = held.own(turn.db, turn.actor, answers["held_id"])
+    held.answer(file, Topic(answers["topic"]), answers["answer"], answers["field"])
+    _preview_again(turn, file)
+
+
+def _read_as(turn: Turn, answers: Answers) -> None:
+    file = held.own(turn.db, turn.actor, answers["held_id"])
+    if answers["content"] == _CAUTION:
+        held.read_as(file, Content.ZONES, Danger.CAUTION)
+    else:
+        held.read_as(file, Content(answers["content"]))
+    _preview_again(turn, file)
+
+
+def _fields(scene: Scene) -> Labels:
+    fields = contents.FIELDS[Content(scene.answers["content"])]
+    return {name: _(each.label) for name, each in fields.items() if each.label}
+
+
+def _which_column(scene: Scene) -> str:
+    return _("Which column holds this: {field}?", field=_fields(scene)[scene.answers["field"]])
+
+
+DOUBT = Conversation(
+    "import_doubt",
+    (Step("answer", lambda scene: str(scene.answers["text"]), _Answer()),),
+    _answered,
+    came_from=("import_back", "held_id"),
+    for_admins=True,
+)
+COLUMNS = Conversation(
+    "import_columns",
+    (
+        Step("field", N_("Which is wrong or missing? I will remember it."), OneOf(_fields, 2)),
+        Step("answer", _which_column, _Answer()),
+    ),
+    _answered,
+    came_from=("import_again", "held_id"),
+    for_admins=True,
+)
+READ_AS = Conversation(
+    "import_as",
+    (Step("content", N_("What does the file hold?"), OneOf(_READ_AS)),),
+    _read_as,
+    came_from=("import_again", "held_id"),
+    for_admins=True,
+)
+
+
+@admin_action("import_again")
+def again(turn: Turn, held_id: int) -> None:
+    _preview_again(turn, held.own(turn.db, turn.actor, held_id))
+
+
+@admin_action("import_back")
+def back_from_doubt(turn: Turn, held_id: int) -> None:
+    file = held.own(turn.db, turn.actor, held_id)
+    turn.show(
+        _("Nothing from {name} is imported yet.", name=file.name),
+        buttons=[
+            [button(_("Go on"), "import_again", held_id)],
+            [button(_("It is something else"), "import_as", held_id, file.version)],
+            [button(_("Cancel"), "import_drop", held_id)],
+        ],
+    )
+
+
+@admin_action("import_columns")
+def change_columns(turn: Turn, held_id: int, version: int) -> None:
+    file = held.own(turn.db, turn.actor, held_id, version)
+    if file.content is None:
+        raise actions.stale()
+    COLUMNS.begin(
+        turn, held_id=held_id, content=file.content, topic=Topic.COLUMN, headings=file.headings
+    )
+
+
+@admin_action("import_as")
+def change_content(turn: Turn, held_id: int, version: int) -> None:
+    READ_AS.begin(turn, held_id=held.own(turn.db, turn.actor, held_id, version).id)
+
+
+@admin_action("import_drop")
+def cancel(turn: Turn, held_id: int) -> None:
+    name = held.own(turn.db, turn.actor, held_id).name
+    held.drop(turn.db, turn.actor, held_id)
+    turn.show(_("Nothing was imported from {name}.", name=name))
+
+
+@admin_action("import_now")
+def import_now(turn: Turn, held_id: int, version: int) -> None:
+    file = held.own(turn.db, turn.actor, held_id, version)
+    tasks.add(turn.db, turn.person.id, tasks.ImportFile(held_id=held_id, version=version), turn.now)
+    turn.show(_("Importing {name}…", name=file.name))
+
+
+@errand(tasks.ImportFile)
+async def apply(workshop: Workshop, actor: Actor, task: tasks.ImportFile) -> Finish:
+    given = (workshop.database, workshop.planners, actor, task.held_id, task.version)
+    tally = await asyncio.to_thread(previews.accept, *given, workshop.now())
+    undo = button(_("Undo"), "undo_import", tally.import_id) if tally.import_id else None
+    onward = {
+        Content.VOLUNTEERS: button(_("Walk-ins"), "walk_ins", 0),
+        Content.ZONES: button(_("Map"), "field_map"),
+    }.get(tally.content, button(_("Status"), "status"))
+    return lambda turn: turn.say(
+        import_results.summary(tally, turn.bot_name), buttons=[[onward, undo]]
+    )
+
+
+@admin_action("undo_import")
+def ask_to_undo(turn: Turn, import_id: int) -> None:
+    done = imports.undoable(turn.db, turn.actor, import_id, turn.now)
+    turn.show(
+        terms.lines(
+            import_results.record(turn.db, done, turn.now), _(import_results.UNDOING[done.content])
+        ),
+        heading=_("Undo this import?"),
+        buttons=[[button(_("Yes, undo it"), "undo_import_now", import_id)], back("files")],
+    )
+
+
+@admin_action("undo_import_now")
+def undo_now(turn: Turn, import_id: int) -> None:
+    kept = imports.undo(turn.db, turn.actor, import_id, turn.now)
+    turn.show(import_results.undone(kept), buttons=[back("files")])
 
 
 async def _import_alerts(workshop: Workshop, actor: Actor, data: bytes) -> Finish:
+    """With no preview: a warning must not wait."""
     file = import_results.usable(await workshop.compute(read_alerts, data))
     database, now = workshop.database, workshop.now()
     taken = await database.writing(lambda db: intake.load(db, actor, file.messages, now))
@@ -103,11 +295,3 @@ async def _import_alerts(workshop: Workshop, actor: Actor, data: bytes) -> Finis
         import_results.alerts(turn.db, file, taken, turn.now),
         buttons=[[button(_("Alerts"), "alerts", 0)]],
     )
-
-
-def _ask(question: Conversation, task: tasks.ImportUpload, doubt: str) -> Finish:
-    return lambda turn: question.begin(turn, task=task.model_dump(mode="json"), doubt=doubt)
-
-
-def _done(turn: Turn, summary: str) -> None:
-    turn.say(summary, buttons=[[button(_("Status"), "status")]])

@@ -78,7 +78,7 @@ def help_text() -> str:
         _("/me – your own volunteering"),
         _("/cancel – leave a question"),
         "",
-        _("Send me a GeoJSON file of regions, a CSV file of reports, or a CAP file of alerts."),
+        _("Send me a spreadsheet of reports or volunteers, a map of regions, or a CAP alert."),
     )
 
 
@@ -99,7 +99,11 @@ def more(turn: Turn) -> None:
                 button(_("Day's report"), "situation"),
                 button(_("Hours"), "hours"),
             ],
-            [button(_("Alerts"), "alerts", 0), button(_("Sensors"), "devices", 0)],
+            [
+                button(_("Alerts"), "alerts", 0),
+                button(_("Sensors"), "devices", 0),
+                button(_("Files"), "files"),
+            ],
             [button(_("Groups for calls"), "channels", 0), button(_("Admins"), "admins", 0)],
             [
                 button(_("Web"), "web"),

@@ -12,7 +12,7 @@ from config.language import N_, _
 from core.dispatch import plans
 from core.field import recalls
 from core.incidents import coverage, current, regions, surveys
-from storage.formats.geojson import LONGEST_NAME
+from storage.formats.areas import LONGEST_NAME
 
 _NAME = Step("name", N_("What shall we call the region?"), Words(LONGEST_NAME - 12))
 _NOTHING = {"": N_("Nothing special")}
@@ -70,9 +70,9 @@ ADD = Conversation(
 def listed(turn: Turn, page: int) -> None:
     shown = page_of(coverage.by_region(turn.db, current.require(turn.db)), page)
     turn.show(
-        _("Press one to see or change it. To add many, send me a GeoJSON file.")
+        _("Press one to see or change it. To add many, send me a map file.")
         if shown
-        else _("There are none yet. Add one, or send me a GeoJSON file."),
+        else _("There are none yet. Add one, or send me a map file."),
         heading=_("Regions"),
         buttons=[
             *([button(region_line(each), "region", each.region_id)] for each in shown[:PAGE]),

@@ -13,7 +13,7 @@ from config.language import N_, _
 from core import preferences
 from core.dispatch import channels
 from core.incidents import current, regions, settings
-from storage.values import Disaster
+from storage.values import Content, Disaster
 
 
 def _opening(answers: Answers) -> settings.Opening:
@@ -67,16 +67,16 @@ def _start(turn: Turn, answers: Answers) -> None:
     if areas.is_drawn(answers):
         regions.add_area(db, actor, areas.area(areas.place_name(answers), answers), now)
     elif upload:
-        files.receive(turn, Upload(**upload))
+        files.receive(turn, Upload(**upload), content=Content.REGIONS)
     turn.show(
         terms.lines(
             _("Next, post a call for volunteers.")
             if areas.is_drawn(answers) or upload
-            else _("Now send me the GeoJSON file of regions. Then post a call for volunteers."),
+            else _("Now send me the map file of regions. Then post a call for volunteers."),
             None
             if channels.for_calls(db)
             else _("Add me to a group or channel, and I can post it there."),
-            _("If you have a CSV file of reports, send it here at any time."),
+            _("If you have a spreadsheet of reports, send it here at any time."),
         ),
         heading=_("{name} has started", name=incident.name),
         buttons=[[button(_("Post a call"), "call"), button(_("Menu"), "home")]],

@@ -10,22 +10,19 @@ from bot.chat.admin import files
 from bot.chat.engine.conversation import Answers, Conversation, Prompt, Scene, Step
 from bot.chat.engine.place import Place, found, shared, typed_ways
 from bot.chat.engine.readers import Number, OneOf, Words
-from bot.chat.errands import Finish, Workshop, errand
 from bot.chat.notices import alerts, danger
-from bot.chat.turn import Input, Turn
+from bot.chat.turn import Input, Turn, Upload
 from config.errors import Refused
 from config.language import N_, _, ngettext
-from core import geometry, tasks
+from core import geometry
 from core.alerts import threats
-from core.authority import Actor
 from core.field import outcomes, recalls
 from core.incidents import atlas, current, regions, terrain
 from core.reports import cases
 from core.safety import tracking, zones
 from core.safety.zones import Marking
-from storage.formats.geojson import read_outlines
 from storage.tables import Stop, Threat
-from storage.values import Danger, Position
+from storage.values import Content, Danger, Position
 
 LONGEST_NAME = 60
 _DANGERS = {
@@ -67,11 +64,7 @@ def _outline(turn: Turn, answers: Answers) -> BaseGeometry:
 
 def _review(scene: Scene) -> str:
     answers = scene.answers
-    where = (
-        _("the file's areas")
-        if _is_file(answers)
-        else _("{n:,.2f} km²", n=geometry.area_km2(_outline(scene.turn, answers)))
-    )
+    where = _("{n:,.2f} km²", n=geometry.area_km2(_outline(scene.turn, answers)))
     return terms.lines(
         f"{answers['name']}: {where}.",
         _(_DANGERS[answers["danger"]]) + ".",
@@ -85,13 +78,8 @@ def _is_file(answers: Answers) -> bool:
 
 def _mark(turn: Turn, answers: Answers) -> None:
     if _is_file(answers):
-        task = tasks.ImportZones(
-            file_id=answers["place"]["file"]["file_id"],
-            danger=answers["danger"],
-            name=answers["name"],
-        )
-        tasks.add(turn.db, turn.person.id, task, turn.now)
-        turn.show(_("Reading the file…"))
+        known = {"danger": answers["danger"], "zone_name": answers["name"]}
+        files.receive(turn, Upload(**answers["place"]["file"]), content=Content.ZONES, **known)
     else:
         _add(turn, [Marking(answers["name"], Danger(answers["danger"]), _outline(turn, answers))])
 
@@ -118,7 +106,7 @@ class _PlaceOrFile:
     def read(self, scene: Scene, said: Input) -> Any:
         answer = self._place.read(scene, said)
         if answer == {"file": None}:
-            raise Refused(_("Send the GeoJSON file now."))
+            raise Refused(_("Send the map file now."))
         return answer
 
 
@@ -129,7 +117,7 @@ MARK = Conversation(
         Step(
             "place",
             lambda scene: _(
-                "Where is its middle? Send a pin, {typed}, or a GeoJSON file.",
+                "Where is its middle? Send a pin, {typed}, or a map file.",
                 typed=typed_ways(scene, _("an address")),
             ),
             _PlaceOrFile(),
@@ -158,7 +146,13 @@ MARK = Conversation(
             ),
             lambda answers: not answers.get("threat_id"),
         ),
-        Step("review", _review, OneOf({"mark": N_("Mark it")}, exact=True)),
+        # A file has a preview of its own.
+        Step(
+            "review",
+            _review,
+            OneOf({"mark": N_("Mark it")}, exact=True),
+            lambda answers: not _is_file(answers),
+        ),
     ),
     finish=_mark,
     came_from=("field",),
@@ -202,14 +196,6 @@ def _begin_at(turn: Turn, position: Position | None) -> None:
     if position is None:
         raise actions.stale()
     MARK.begin(turn, placed=True, place=shared(position))
-
-
-@errand(tasks.ImportZones)
-async def import_zones(workshop: Workshop, actor: Actor, task: tasks.ImportZones) -> Finish:
-    outlines = await workshop.compute(read_outlines, await files.download(workshop, task.file_id))
-    return lambda turn: _add(
-        turn, [Marking(name or task.name, task.danger, each) for name, each in outlines]
-    )
 
 
 @admin_action("zones")

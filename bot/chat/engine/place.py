@@ -28,7 +28,8 @@ LONGEST_ADDRESS = 200
 
 _YES, _NO = N_("Yes, that is right"), N_("No")
 _LIST, _MORE = N_("Choose a region"), N_("More regions")
-_SEARCH_ON, _FILE = N_("Turn on address search"), N_("I have a GeoJSON file")
+_MAPS = ("json", ".kml", ".kmz", ".zip", ".shp")
+_SEARCH_ON, _FILE = N_("Turn on address search"), N_("I have a map file")
 
 
 class FindAddress(tasks.Task):
@@ -75,8 +76,8 @@ class Place:
         matches, page = draft.get("matches"), draft.get("page", 0)
         if said.position:
             return shared(said.position)
-        if self.file_too and said.upload and not said.upload.name.lower().endswith("json"):
-            raise Refused(_("Here I need a GeoJSON file. You can send reports after the start."))
+        if self.file_too and said.upload and not said.upload.name.lower().endswith(_MAPS):
+            raise Refused(_("Here I need GeoJSON, KML or a zipped shapefile. Send reports later."))
         if self.file_too and (said.upload or typed == fold(_(_FILE))):
             return {"file": said.upload and vars(said.upload)}
         if matches and typed in (fold(_(_YES)), fold(_("Yes"))):

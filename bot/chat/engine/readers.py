@@ -178,6 +178,7 @@ class Phone:
         number = phone_number(f"+{said.phone}" if said.phone_is_own else said.phone or said.text)
         if number is None:
             raise Refused(_("That is not a phone number. Press the button, or type the number."))
+        scene.answers["owns_phone"] = said.phone_is_own
         return number
 
 

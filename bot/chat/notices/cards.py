@@ -115,6 +115,8 @@ def source(db: Session, report: Report, now: datetime) -> str:
     if report.device_id:
         name = db.get_one(Device, report.device_id).name
         return _("From the device {name}, {time}.", name=name, time=when)
+    if report.import_id and report.contact:
+        return _("From a file, {time}. Phone: {phone}", time=when, phone=report.contact)
     if report.import_id:
         return _("From a file, {time}.", time=when)
     if report.reporter_id is None:

@@ -110,6 +110,8 @@ def likely_walk_in(reader: Reader, notice: LikelyWalkIn) -> Iterable[Part]:
 
 @words(Merged)
 def merged(reader: Reader, notice: Merged) -> Iterable[Part]:
-    yield Text(
-        _("Your record at the desk is now part of this one. Send /start to see it."), keys=[]
-    )
+    if notice.from_list:
+        text = _("The coordinators had you on a list, and that is now part of your /answers.")
+    else:
+        text = _("Your record at the desk is now part of this one. Send /start to see it.")
+    yield Text(text, keys=[])

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from bot.chat import terms
 from bot.chat.actions import action, button
 from bot.chat.engine import conversation
@@ -12,7 +14,7 @@ from core.desk import merging, online
 from core.incidents import current
 from core.people import traits, volunteers
 from core.people.volunteers import Profile
-from storage.tables import Volunteer, WalkIn
+from storage.tables import Person, Volunteer, WalkIn
 from storage.values import Travel, VolunteerType
 
 LONGEST_NAME = 60
@@ -114,13 +116,19 @@ def _finish(turn: Turn, answers: Answers) -> None:
     if walk_in_id := answers.get("walk_in"):
         merging.claim(turn.db, turn.actor, walk_in_id, turn.now)
     else:
-        merging.suggest(turn.db, turn.person)
+        merging.suggest(turn.db, turn.person, turn.now, owns_phone=bool(answers.get("owns_phone")))
     _welcome(turn)
 
 
 def _welcome(turn: Turn) -> None:
     thanks = _("Thank you, {name}. You are signed up.", name=turn.person.name)
     home.standing(turn, thanks, button(_("Say which days and hours"), "free_times"))
+
+
+def _unless_listed(step: Step) -> Step:
+    return replace(
+        step, when=lambda given: agreed(given) and step.key not in given.get("listed", ())
+    )
 
 
 SIGN_UP = Conversation(
@@ -131,7 +139,7 @@ SIGN_UP = Conversation(
             _ask_consent,
             OneOf({"yes": N_("Yes, I am 18 or over and agree"), "no": N_("No")}, exact=True),
         ),
-        *QUESTIONS,
+        *map(_unless_listed, QUESTIONS),
     ),
     finish=_finish,
     lasting=True,
@@ -165,4 +173,14 @@ def join_from_desk(turn: Turn, code: str) -> None:
         online.enrol(turn.db, turn.actor, walk_in, turn.now)
         _welcome(turn)
     else:
-        SIGN_UP.begin(turn, walk_in=walk_in_id, skills=walk_in.skills)
+        listed = _listed(turn, walk_in)
+        SIGN_UP.begin(turn, walk_in=walk_in_id, skills=walk_in.skills, listed=[*listed], **listed)
+
+
+def _listed(turn: Turn, walk_in: WalkIn) -> Answers:
+    """What an imported list says need not be asked again, except where they are now."""
+    if walk_in.listing is None:
+        return {}
+    person = turn.db.get_one(Person, walk_in.person_id)
+    said = {key: walk_in.listing.get(key) for key in ("type", "needs", "travel", "hours")}
+    return {k: v for k, v in (said | {"name": person.name, "phone": person.phone}).items() if v}

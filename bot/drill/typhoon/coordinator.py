@@ -56,6 +56,7 @@ class Watchkeeper(Coordinator):
         yield from self._press("Emergency number", "119")
         if regions := self._scenario.regions:
             self.phone.upload(regions.name, regions.content)
+            yield from self._accept_preview()
         yield from self._send_reports()
 
     def _answer(self, message: Message, tell: Callable[[str], None]) -> Life:

@@ -14,8 +14,8 @@ from core import geometry
 from core.geometry import Plane, Points
 from core.incidents import current, regions, terrain
 from core.safety import zones
+from storage.formats.areas import LONGEST_NAME
 from storage.formats.coordinates import typed_position
-from storage.formats.geojson import LONGEST_NAME
 from storage.formats.text import decimal
 from storage.values import Danger
 

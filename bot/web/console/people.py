@@ -34,11 +34,14 @@ def people(visit: Admin, q: str = "", page: Page = 0) -> Response:
                 )
             )
         for person in [] if page else walk_ins.listed(db, visit.actor, q[:100])[:PAGE]:
+            walk_in = db.get_one(WalkIn, person.id)
             rows.append(
                 (
                     person,
-                    _("at the desk, with no Telegram"),
-                    terms.held_skills(db, db.get_one(WalkIn, person.id)),
+                    _("at the desk, with no Telegram")
+                    if walk_in.consented_at
+                    else _("imported, and yet to consent"),
+                    terms.held_skills(db, walk_in),
                 )
             )
         return visit.page("people", rows=rows, q=q, page=page, more=len(found) > PAGE)

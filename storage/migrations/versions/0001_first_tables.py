@@ -55,14 +55,6 @@ def upgrade() -> None:
         sa.UniqueConstraint("digest", name=op.f("uq_device_digest")),
     )
     op.create_table(
-        "import",
-        sa.Column("id", sa.Integer(), nullable=False),
-        sa.Column("name", sa.String(), nullable=False),
-        sa.Column("started_at", sa.DateTime(timezone=True), nullable=False),
-        sa.Column("published_at", sa.DateTime(timezone=True), nullable=True),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_import")),
-    )
-    op.create_table(
         "inbox",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("update_id", sa.BigInteger(), nullable=False),
@@ -315,6 +307,44 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_handover_incident_id"), ["incident_id"], unique=False)
 
     op.create_table(
+        "held_file",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.String(), nullable=False),
+        sa.Column("content", sa.String(32), nullable=True),
+        sa.Column("choices", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("headings", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("version", sa.Integer(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("data", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_held_file_person_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_held_file")),
+        sqlite_autoincrement=True,
+    )
+    with op.batch_alter_table("held_file", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_held_file_person_id"), ["person_id"], unique=False)
+
+    op.create_table(
+        "import",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.String(), nullable=False),
+        sa.Column("content", sa.String(32), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=True),
+        sa.Column("actor_id", sa.Integer(), nullable=True),
+        sa.Column("added", sa.Integer(), nullable=False),
+        sa.Column("changed", sa.Integer(), nullable=False),
+        sa.Column("undo", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("started_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("published_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("undone_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["actor_id"], ["person.id"], name=op.f("fk_import_actor_id")),
+        sa.ForeignKeyConstraint(
+            ["incident_id"], ["incident.id"], name=op.f("fk_import_incident_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_import")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
         "invite",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("digest", sa.String(), nullable=False),
@@ -506,20 +536,6 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_volunteer_free_since"), ["free_since"], unique=False)
 
     op.create_table(
-        "walk_in",
-        sa.Column("skills", sa.JSON(none_as_null=True), nullable=False),
-        sa.Column("confirmed_skills", sa.JSON(none_as_null=True), nullable=False),
-        sa.Column("person_id", sa.Integer(), nullable=False),
-        sa.Column("consented_at", sa.DateTime(timezone=True), nullable=False),
-        sa.Column("witness_id", sa.Integer(), nullable=True),
-        sa.Column("code_digest", sa.String(), nullable=True),
-        sa.Column("profile", sa.JSON(none_as_null=True), nullable=True),
-        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_walk_in_person_id")),
-        sa.ForeignKeyConstraint(["witness_id"], ["person.id"], name=op.f("fk_walk_in_witness_id")),
-        sa.PrimaryKeyConstraint("person_id", name=op.f("pk_walk_in")),
-        sa.UniqueConstraint("code_digest", name=op.f("uq_walk_in_code_digest")),
-    )
-    op.create_table(
         "zone",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("incident_id", sa.Integer(), nullable=False),
@@ -586,6 +602,24 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_tour_crew_id"), ["crew_id"], unique=True)
 
     op.create_table(
+        "walk_in",
+        sa.Column("skills", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("confirmed_skills", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("consented_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("witness_id", sa.Integer(), nullable=True),
+        sa.Column("code_digest", sa.String(), nullable=True),
+        sa.Column("profile", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("import_id", sa.Integer(), nullable=True),
+        sa.Column("listing", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("earlier", sa.JSON(none_as_null=True), nullable=True),
+        sa.ForeignKeyConstraint(["import_id"], ["import.id"], name=op.f("fk_walk_in_import_id")),
+        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_walk_in_person_id")),
+        sa.ForeignKeyConstraint(["witness_id"], ["person.id"], name=op.f("fk_walk_in_witness_id")),
+        sa.PrimaryKeyConstraint("person_id", name=op.f("pk_walk_in")),
+        sa.UniqueConstraint("code_digest", name=op.f("uq_walk_in_code_digest")),
+    )
+    op.create_table(
         "warned",
         sa.Column("threat_id", sa.Integer(), nullable=False),
         sa.Column("person_id", sa.Integer(), nullable=False),
@@ -617,6 +651,7 @@ def upgrade() -> None:
         sa.Column("source_id", sa.String(), nullable=False),
         sa.Column("lat", sa.Float(), nullable=True),
         sa.Column("lon", sa.Float(), nullable=True),
+        sa.Column("seek_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("region_id", sa.Integer(), nullable=True),
         sa.Column("stop_id", sa.Integer(), nullable=True),
         sa.Column("categories", sa.JSON(none_as_null=True), nullable=False),
@@ -660,6 +695,7 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["twin_id"], ["report.id"], name=op.f("fk_report_twin_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_report")),
         sa.UniqueConstraint("incident_id", "key", name=op.f("uq_report_incident_id_key")),
+        sqlite_autoincrement=True,
     )
     with op.batch_alter_table("report", schema=None) as batch_op:
         batch_op.create_index(
@@ -701,6 +737,13 @@ def upgrade() -> None:
             unique=False,
             sqlite_where=sa.text("reporter_id IS NOT NULL"),
             postgresql_where=sa.text("reporter_id IS NOT NULL"),
+        )
+        batch_op.create_index(
+            batch_op.f("ix_report_seek_at"),
+            ["seek_at"],
+            unique=False,
+            sqlite_where=sa.text("seek_at IS NOT NULL"),
+            postgresql_where=sa.text("seek_at IS NOT NULL"),
         )
         batch_op.create_index(batch_op.f("ix_report_stop_id"), ["stop_id"], unique=False)
         batch_op.create_index(

@@ -187,9 +187,9 @@ def test_files_sent_to_the_bot_are_imported(world):
     for text in ("Quake", "earthquake", "+1 202 555 0100", "911"):
         owner.say(text)
     owner.upload("reports.csv", b"lat,lon")
-    assert "need a GeoJSON file" in owner.heard
+    assert "need GeoJSON" in owner.heard
     owner.upload("wards.geojson", geojson("Ward 1", "Ward 2"))
-    owner.press("Start")
+    owner.go("Start", "Import")
     assert "Added 2 regions" in owner.heard and world.incident.time_zone == "America/Chicago"
 
     table = b"Date;Lat;Lon\n01/02/2026;41,98;-91,67\n01/02/2026;;\n03/02/2026;10,5;10,5\n"
@@ -208,7 +208,7 @@ def test_files_sent_to_the_bot_are_imported(world):
     [
         ("a.xlsx", b"PK\x03\x04...", "workbook"),
         ("a.geojson", b"{oops", "Line 1"),
-        ("a.csv", b"name,town\nAna,Leeds", "latitude, longitude"),
+        ("a.csv", b"what,town\nFire,Leeds", "latitude, longitude"),
         ("a.csv", b" ", "empty"),
         ("a.csv", b"x" * (21 << 20), "20 MB"),
     ],

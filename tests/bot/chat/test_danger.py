@@ -89,7 +89,7 @@ def test_a_stop_that_danger_surrounds_goes_to_the_admins(world, owner):
     owner.say("/field")
     owner.go("Mark a danger zone", "No entry")
     owner.upload("z.geojson", json.dumps({"type": "Feature", "geometry": mapping(ring)}).encode())
-    owner.go("Fire", "Mark it")
+    owner.go("Fire", "Import")
     assert "Marked 1 zone" in owner.heard
     ana = world.on_tour()
     assert str(at(1.5)) in owner.news("No way to 1 stop")[0].text and str(at(1.5)) not in ana.screen

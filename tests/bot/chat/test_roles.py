@@ -37,12 +37,15 @@ MAY = [
     (ADMINS | {"leader"}, "absent all_out_now roll_call vouch"),
     (DESK | {"leader"}, "crew crew_sheet all_out"),
     (DESK, """
+        ask_consent consented
         brief crews_for desk desk_crews desk_link erase_walk_in erase_walk_in_now find_walk_in
         poster put_in_crew register same_person take_out walk_in walk_ins
     """),
     (ADMINS | {"leader", "member"}, "talk_to"),
     (ADMINS, """
         console web hand_back_sos keep_sos
+        export files import_again import_as import_back import_columns import_drop import_now
+        undo_import undo_import_now
         end_sos end_sos_now field field_map lift_zone mark_zone recall_all recall_all_now
         recall_from sos take_sos try_again zone zone_at_report zone_at_stop zone_of_alert zones
         add_device add_feed add_host add_region add_rule add_trait addresses admins aim alert

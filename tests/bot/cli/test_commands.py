@@ -56,7 +56,7 @@ def test_an_incident_is_run_from_the_command_line_beside_the_bot(muster, world, 
     assert muster("close").code == 0
     assert json.loads(muster("status", "--json").out)["incident"] is None
     assert "Quake (closed)" in muster("status", "--incident", "quake").out
-    assert muster("export", "assignments", "out.csv").code == 0
+    assert muster("export", "assignments", "out.csv", "--personal").code == 0
     [row] = csv.DictReader((folder.parent / "out.csv").read_text("utf-8-sig").splitlines())
     assert (row["volunteer"], row["state"], row["stops"]) == ("'=Ana", "recalled", "1")
     assert datetime.fromisoformat(row["offered"]).tzinfo
@@ -72,7 +72,7 @@ def test_an_incident_is_run_from_the_command_line_beside_the_bot(muster, world, 
         (("import", "regions", "reports.csv"), "not GeoJSON"),
         (("import", "reports", "bad.csv"), "Row 3"),
         (("import", "reports", "dates.csv"), "--dates day-first"),
-        (("export", "reports", "out.pdf"), ".csv only"),
+        (("export", "reports", "out.pdf"), ".gpx only"),
         (("export", "reports", "nowhere/out.csv"), "cannot be written"),
         (("status", "--incident", "Other"), "There are: First"),
         (("round",), "no regions"),

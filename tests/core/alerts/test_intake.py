@@ -9,7 +9,7 @@ from core import geometry, sweeps
 from core.alerts import threats
 from core.alerts.intake import Verdict
 from core.incidents import regions
-from storage.formats.geojson import read_regions
+from storage.formats.areas import read_regions
 from storage.tables import Alert
 from tests.alerts import cap, circle, geocode, info
 from tests.site import NOON, TOWN, at
@@ -85,7 +85,7 @@ def test_a_geocode_places_an_alert_in_the_region_that_has_it_even_one_loaded_lat
         "properties": {"name": "Yunlin", "iso_3166_2": "TW-YUN"},
         "geometry": mapping(geometry.circle(TOWN, 2)),
     }
-    site.do(regions.load, read_regions(json.dumps(feature).encode()))
+    site.do(regions.load, read_regions(json.dumps(feature).encode()).rows)
     assert site.alerts(cap(area=geocode("tw-yun"))) == [Verdict.ACTIVE]
     assert site.coverage()["Yunlin"].value > 0
 

@@ -12,7 +12,7 @@ from core.dispatch import assignments, ledger, offers, plans, rounds, scoring, s
 from core.field import absence, outcomes, tours
 from core.incidents import regions, settings, stops
 from storage import leases
-from storage.formats.geojson import read_regions
+from storage.formats.areas import read_regions
 from storage.tables import Assignment, Region, Round, Stop, Visit
 from storage.values import Outcome, Position, RoundState, Travel, VolunteerType
 from tests import shared
@@ -53,7 +53,7 @@ def test_a_report_adds_to_the_survey_stops(site):
 
 @shared.needs(shared.HAITI_REGIONS)
 def test_someone_on_foot_at_one_end_of_ouest_gets_only_stops_in_reach(site):
-    site.open().do(regions.load, read_regions(shared.HAITI_REGIONS.read_bytes()))
+    site.open().do(regions.load, read_regions(shared.HAITI_REGIONS.read_bytes()).rows)
     home, capital = Position(18.43, -72.87), Position(18.54, -72.33)
     site.report(at(1, origin=home), at(6, origin=home), *[capital] * 30, category="Emergency")
     site.enrol("Near", home)

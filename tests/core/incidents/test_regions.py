@@ -7,10 +7,10 @@ from geopy.distance import geodesic, great_circle
 
 from core import geometry
 from core.authority import COMMAND_LINE
-from core.exchange import exports, imports
+from core.exchange import imports
 from core.geometry import Points
 from core.incidents import regions, stops
-from storage.formats.geojson import RegionShape, read_regions
+from storage.formats.areas import RegionShape, read_regions
 from storage.formats.reports import read_reports
 from storage.tables import Import, Report, Stop
 from storage.values import Position
@@ -32,7 +32,7 @@ HAITI = {
 
 
 def load(site, content):
-    return imports.load_reports(
+    return imports.load(
         site.database, COMMAND_LINE, read_reports(content), "f", False, site.clock()
     )
 
@@ -45,7 +45,7 @@ def values(site):
 @pytest.mark.parametrize("order", [1, -1], ids=["regions first", "reports first"])
 def test_haiti_gives_the_known_values_twice_over(site, order):
     steps = [
-        lambda: site.do(regions.load, read_regions(shared.HAITI_REGIONS.read_bytes())),
+        lambda: site.do(regions.load, read_regions(shared.HAITI_REGIONS.read_bytes()).rows),
         lambda: load(site, shared.HAITI_REPORTS.read_bytes()),
     ]
     site.open()
@@ -53,14 +53,14 @@ def test_haiti_gives_the_known_values_twice_over(site, order):
         results = [step() for step in steps[::order]]
         assert values(site) == HAITI
         assert len(site.rows(Report, Report.region_id == None)) == 23  # noqa: E711
-    assert [each.added for each in results] == [0, 0]
+    assert [each.added for each in results if each] == [0]
     [first] = site.rows(Report, Report.source_id == "4052")
     assert first.reported_at == datetime(2010, 7, 5, 22, 26, tzinfo=UTC)  # 17:26 in Haiti
 
 
 def test_a_report_belongs_to_the_smallest_region_or_the_nearest_within_3_km(site):
     site.open().region("Wide", TOWN, 10).region("Small", at(1), 1)
-    assert site.report(at(1), at(5), at(12.9), at(13.1)).outside == 1
+    assert "In no region: 1" in site.report(at(1), at(5), at(12.9), at(13.1)).remarks[0]
     assert values(site) == {"Wide": (2, 16), "Small": (1, 8)}
 
 
@@ -131,19 +131,6 @@ def test_distance_matrices_agree_with_geopy():
         ends = [(each.lat, each.lon) for each in (places[a], places[b])]
         assert km == pytest.approx(great_circle(*ends).km, abs=0.001)
         assert km == pytest.approx(geodesic(*ends).km, rel=0.006, abs=0.001)
-
-
-def test_an_export_imports_again_as_the_same_reports(site):
-    table = (
-        'lat,lon,title,date,category\n41.98,-91.67,"=1+1, ""x""",2026-04-14 13:01,"1a. x, Other"\n'
-    )
-    load(site.open().region(), (table + "41.99,-91.67,é,,\n" * 2).encode())
-    with site.database.read() as db:
-        exported = exports.reports(db, COMMAND_LINE, site.incident)
-    assert b"'=1+1" in exported and b"2026-04-14T13:01:00-05:00" in exported
-    assert load(site, exported).added == 0
-    [first, *_rest] = read_reports(exported).rows
-    assert (first.title, first.categories) == ('=1+1, "x"', ("emergency", "other"))
 
 
 def test_two_files_may_use_the_same_ids(site):

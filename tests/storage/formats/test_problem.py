@@ -134,7 +134,7 @@ def test_numbers_as_spreadsheets_write_them(read, text, number):
         ("Ana,Nord,1,-1", "Nord,9", "Row 2: cost is -1"),
         ("Ana,Nord,1,", "Nord,9", 'Row 2: cost is ""'),
         ('Ana,Nord,1,"1,000"', "Nord,9", "thousands or decimals"),
-        ("Ana,Nord,1,1,000", "Nord,9", "Row 2 has more cells"),
+        ("Ana,Nord,1,1,000", "Nord,9", "Row 2: it has more cells"),
         ("", "Nord,9", "no rows"),
         (",Nord,1,1", "Nord,9", "Row 2 has no volunteer"),
         ("Ana,Nord,1,1", "Nord,9\nNord,8", "values: Row 3 gives Nord a second value"),

@@ -1,11 +1,9 @@
-import json
 from datetime import datetime
 
 import pytest
 
 from config.errors import Refused
-from storage.formats.dates import AmbiguousDates, DateOrder
-from storage.formats.geojson import read_regions
+from storage.formats.choices import Choices, DateOrder, Doubt
 from storage.formats.reports import read_reports
 from storage.values import Position
 
@@ -49,7 +47,7 @@ def test_the_clean_file():
     ids=range(9),
 )
 def test_the_same_file_saved_another_way(text, encoding):
-    assert read_reports(text.encode(encoding)) == read_reports(CLEAN.encode())
+    assert read_reports(text.encode(encoding)).rows == read_reports(CLEAN.encode()).rows
 
 
 @pytest.mark.parametrize("saved_as", ["4052.0", "4,052", "4 052"])
@@ -60,9 +58,9 @@ def test_an_id_that_a_spreadsheet_reformatted_is_the_same_report(saved_as):
 
 def test_dates_are_never_guessed():
     unclear = dated("03/01/2026", "01/02/2026").encode()
-    with pytest.raises(AmbiguousDates, match="Row 2: 03/01/2026"):
+    with pytest.raises(Doubt, match="Row 2: 03/01/2026"):
         read_reports(unclear)
-    assert read_reports(unclear, DateOrder.MONTH_FIRST).rows[0].at.month == 3
+    assert read_reports(unclear, Choices(DateOrder.MONTH_FIRST)).rows[0].at.month == 3
     with pytest.raises(Refused, match="Row 2 has the day first, but row 3"):
         read_reports(dated("13/01/2026", "01/13/2026").encode())
 
@@ -72,7 +70,7 @@ def test_dates_are_never_guessed():
     [
         ("3,x,,,,", "missing"),
         ("3,x,,,0,0", "ocean"),
-        ("3,x,,,nan,1", "not a coordinate"),
+        ("3,x,,,inf,1", "not a coordinate"),
         ("3,x,,,95,1", "latitude runs"),
         ("3,x,soon,,1,1", "not a date"),
         ("3,x,March,,1,1", "not a date"),
@@ -95,41 +93,3 @@ def test_unknown_categories_count_as_other_and_are_named():
     file = read_reports(b"lat,lon,category\n1,1,Cows\n2,2,Trapped\n")
     assert [row.categories for row in file.rows] == [("other",), ("emergency",)]
     assert file.unknown_categories == ["Cows"]
-
-
-def feature(ring=((0, 1), (1, 1), (1, 2), (0, 1)), **properties):
-    return {"properties": properties, "geometry": {"type": "Polygon", "coordinates": [ring]}}
-
-
-def test_regions_are_named_merged_and_mended():
-    bow_tie = ((5, 5), (6, 6), (6, 5), (5, 6), (5, 5))
-    features = [
-        feature(NAME="A", value=10),
-        feature(bow_tie, name="a"),
-        feature(ADM1_EN="P", ADM2_EN="B"),
-    ]
-    first, second = read_regions(json.dumps({"features": features}).encode("utf-16"))
-    assert (first.name, first.base_value, second.name) == ("A", 10, "B")
-    assert first.outline.is_valid and first.outline.area == pytest.approx(1)
-
-
-@pytest.mark.parametrize(
-    ("document", "cause"),
-    [
-        ([feature(name="A"), feature()], "Feature 2: it has no property"),
-        (feature(((5e5, 2e6), (6e5, 2e6), (6e5, 3e6)), name="A"), "WGS 84"),
-        (feature(((0, 1), (1, 1)), name="A"), "polygon"),
-        (feature("x", name="A"), "polygon"),
-        (feature(name="A", value=-1), "whole number"),
-        (
-            {"properties": {"name": "A"}, "geometry": {"type": "Point", "coordinates": [1, 1]}},
-            "not Point",
-        ),
-        ({"features": []}, "no GeoJSON features"),
-        ("[" * 100_000, "nested too deeply"),
-    ],
-    ids=range(8),
-)
-def test_bad_regions_are_refused_with_the_cause(document, cause):
-    with pytest.raises(Refused, match=cause):
-        read_regions((document if isinstance(document, str) else json.dumps(document)).encode())

@@ -1,0 +1,28 @@
+"""What follows an import."""
+
+from collections.abc import Iterable
+
+from bot.chat import terms
+from bot.chat.actions import button
+from bot.chat.notices.wording import Reader, words
+from bot.messages import Part, Text
+from config.language import _
+from core.exchange import addresses
+from core.services.geocoder import CREDIT
+from storage.tables import Import
+
+
+@words(addresses.AddressesSought, for_admins=True)
+def sought(reader: Reader, notice: addresses.AddressesSought) -> Iterable[Part]:
+    name = reader.db.get_one(Import, notice.import_id).name
+    left = addresses.left_unplaced(reader.db, notice.import_id)
+    yield Text(
+        terms.lines(
+            _("I have looked up the addresses in {name}.", name=name),
+            _("Not found, or not clearly one place: {n:,}. Please place them.", n=left)
+            if left
+            else _("Each has its place."),
+            CREDIT,
+        ),
+        buttons=[[button(_("Reports"), "queue")]] if left else [],
+    )

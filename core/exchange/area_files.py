@@ -1,0 +1,112 @@
+"""Regions and danger zones from a file."""
+
+import hashlib
+from datetime import datetime
+from typing import Any
+
+import shapely
+from sqlmodel import Session
+
+from config.language import _
+from core import geometry
+from core.authority import Actor
+from core.exchange import swaps
+from core.exchange.tally import Tally
+from core.field import recalls
+from core.geometry import Points
+from core.incidents import atlas, regions
+from core.safety import zones
+from storage.formats.areas import RegionFile, RegionShape, ZoneFile
+from storage.tables import Import, Incident, Region
+from storage.values import Content
+
+
+def plan_regions(db: Session, incident: Incident, file: RegionFile) -> Tally:
+    tally, standing = Tally(Content.REGIONS), atlas.regions_of(db, incident.id)
+    known = {each.name.casefold(): each for each in standing}
+    for shape in file.rows:
+        region = known.get(shape.name.casefold())
+        differs = region and regions.differs(db, region, shape)
+        (tally.changed if differs else tally.known if region else tally.new).append(shape.number)
+    regions.check_count(len(standing) + tally.added)
+    _check_axes(db, incident, file)
+    return tally
+
+
+def load_regions(
+    db: Session, actor: Actor, incident: Incident, file: RegionFile, record: Import
+) -> Tally:
+    tally = plan_regions(db, incident, file)
+    before = {each.name.casefold(): each for each in atlas.regions_of(db, incident.id)}
+    changed = [before[s.name.casefold()] for s in file.rows if s.number in tally.changed]
+    earlier = [_kept(db, each) for each in changed]
+    set_zone, had = not incident.time_zone, {each.id for each in before.values()}
+    regions.load(db, actor, file.rows, record.started_at)
+    record.undo = {
+        "set_zone": set_zone,
+        "added": [each.id for each in atlas.regions_of(db, incident.id) if each.id not in had],
+        "changes": [(r.id, was, _digest(db, r)) for r, was in zip(changed, earlier, strict=True)],
+    }
+    return tally
+
+
+def undo_regions(db: Session, incident: Incident, record: Import, now: datetime) -> int:
+    """Returns how many stay as they are, because they have been changed again."""
+    standing, kept = {each.id: each for each in atlas.regions_of(db, incident.id)}, 0
+    for region_id, was, left_as in record.undo["changes"]:
+        if (region := standing.get(region_id)) and _digest(db, region) == left_as:
+            outline = shapely.from_wkb(was["outline"])
+            regions.reshape(db, region, RegionShape(region.name, **was | {"outline": outline}))
+        else:
+            kept += region is not None
+    added = [standing[n] for n in record.undo["added"] if n in standing]
+    recalls.remove_regions(db, incident, added, now)
+    if record.undo["set_zone"] and len(added) == len(standing):
+        incident.time_zone = None
+    return kept
+
+
+def plan_zones(db: Session, incident: Incident, file: ZoneFile) -> Tally:
+    tally = Tally(Content.ZONES)
+    for shape, is_new in zip(file.rows, zones.are_new(db, incident, _markings(file)), strict=True):
+        (tally.new if is_new else tally.known).append(shape.number)
+    _check_axes(db, incident, file)
+    if tally.new:
+        tally.remarks.append(_("Those near them are warned, and tours and jobs there are changed."))
+    return tally
+
+
+def load_zones(
+    db: Session, actor: Actor, incident: Incident, file: ZoneFile, record: Import
+) -> Tally:
+    tally = plan_zones(db, incident, file)
+    made = zones.mark(db, actor, _markings(file), record.started_at)
+    record.undo = {"added": [each.id for each in made]}
+    return tally
+
+
+def undo_zones(db: Session, actor: Actor, record: Import, now: datetime) -> int:
+    for zone_id in record.undo["added"]:
+        zones.lift(db, actor, zone_id, now)
+    return 0
+
+
+def _markings(file: ZoneFile) -> list[zones.Marking]:
+    return [zones.Marking(each.name, file.danger, each.outline) for each in file.rows]
+
+
+def _check_axes(db: Session, incident: Incident, file: RegionFile | ZoneFile) -> None:
+    standing = atlas.regions_of(db, incident.id)
+    points = Points.of(geometry.Plane.under(each.outline).origin for each in file.rows[:200])
+    stray = [n for n, home in enumerate(atlas.Atlas(standing).locate(points)) if home is None]
+    if stray:
+        swaps.check(standing, points[stray], len(points), file.axes)
+
+
+def _kept(db: Session, region: Region) -> dict[str, Any]:
+    named = {name: getattr(region, name) for name in ("hazards", "task", "codes")}
+    return named | {"outline": region.outline.hex(), "base_value": regions.base_value(db, region)}
+
+
+def _digest(db: Session, region: Region) -> str:
+    return hashlib.sha256(repr(_kept(db, region)).encode()).hexdigest()

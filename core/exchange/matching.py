@@ -1,0 +1,123 @@
+"""Which of a file's reports are new, which are there already, and what has changed in those."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from sqlmodel import Session, select
+
+from core.incidents import current
+from storage.formats.reports import ReportRow, key_of
+from storage.formats.text import fold, trimmed
+from storage.tables import Incident, Report
+from storage.values import Belief, Position
+
+# What a later file may change.
+CHANGEABLE = (
+    *("title", "text", "place", "people", "contact", "categories", "belief", "reported_at"),
+    *("resolved_at", "lat", "lon"),
+)
+_COMPARED: Any = [
+    getattr(Report, name)
+    for name in (*CHANGEABLE, "id", "key", "source_id", "import_id", "version", "own_categories")
+]
+_VOTED = (Belief.CONFIRMED, Belief.VOTED_DOWN)
+
+
+@dataclass(frozen=True)
+class Change:
+    report_id: int
+    before: dict[str, Any]
+    after: dict[str, Any]
+
+
+@dataclass
+class Sorted:
+    new: list[ReportRow] = field(default_factory=list)
+    changes: dict[int, Change] = field(default_factory=dict)  # by the row's number
+    known: list[int] = field(default_factory=list)
+    repeated: list[int] = field(default_factory=list)
+    overruled: list[int] = field(default_factory=list)  # by what an admin has decided since
+
+
+def sort(db: Session, incident: Incident, rows: Sequence[ReportRow], now: datetime) -> Sorted:
+    zone = current.zone(incident)
+    found: Any = db.exec(select(*_COMPARED).where(Report.incident_id == incident.id)).all()
+    by_key, keys = {each.key: each for each in found}, {row.key for row in rows}
+    others = _by_other_marks([each for each in found if each.key not in keys], zone)
+    result, seen, matched = Sorted(), set(), set()
+    for row in rows:
+        marks = _marks(row, zone) if others and row.source_id else ()
+        old = by_key.get(row.key) or next(
+            (others[mark] for mark in marks if mark in others and others[mark].id not in matched),
+            None,
+        )
+        if row.key in seen:
+            result.repeated.append(row.number)
+        elif old is None:
+            result.new.append(row)
+        elif not (after := old.import_id and _differences(old, row, zone, now)):
+            result.known.append(row.number)
+        elif old.version or old.own_categories:
+            result.overruled.append(row.number)
+        else:
+            before = {name: getattr(old, name) for name in after}
+            result.changes[row.number] = Change(old.id, before, after)
+        seen.add(row.key)
+        matched.add(old and old.id)
+    return result
+
+
+def in_utc(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
+    return moment and moment.replace(tzinfo=moment.tzinfo or zone).astimezone(UTC)
+
+
+def _by_other_marks(found: Sequence[Any], zone: ZoneInfo) -> dict[object, Any]:
+    """Its key holds its place, which may since have been mended, here or in the file."""
+    marks: dict[object, Any] = {}
+    for each in found:
+        number = each.source_id or f"R{each.id}"
+        marks[each.key] = each
+        marks[key_of(number, None, f"|{fold(each.place)}")] = each
+        if each.lat is not None:
+            marks[key_of(number, Position(each.lat, each.lon))] = each
+        if each.reported_at:
+            marks[number, _on_the_clock(each.reported_at, zone), each.title] = each
+    return marks
+
+
+def _marks(row: ReportRow, zone: ZoneInfo) -> list[object]:
+    marks: list[object] = [row.key, (row.source_id, _on_the_clock(row.at, zone), row.title)]
+    return [*marks, key_of(row.source_id, None, f"|{fold(row.place)}")] if row.place else marks
+
+
+def _on_the_clock(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
+    """To the minute, since a spreadsheet that hides the seconds also saves without them."""
+    local = moment and (moment.astimezone(zone) if moment.tzinfo else moment)
+    return local and local.replace(tzinfo=None, second=0, microsecond=0)
+
+
+def _differences(old: Any, row: ReportRow, zone: ZoneInfo, now: datetime) -> dict[str, Any]:
+    """An empty cell changes nothing."""
+    after: dict[str, Any] = {
+        name: text
+        for name in ("title", "text", "place", "contact")
+        if (text := getattr(row, name)) and text != trimmed(getattr(old, name) or "")
+    }
+    if row.people not in (None, old.people):
+        after["people"] = row.people
+    if row.categories and set(row.categories) != set(old.categories):
+        after["categories"] = list(row.categories)
+    if row.belief not in (None, old.belief) and old.belief not in _VOTED:
+        after["belief"] = row.belief
+    if row.at and _on_the_clock(row.at, zone) != _on_the_clock(old.reported_at, zone):
+        after["reported_at"] = in_utc(row.at, zone)
+    if row.closed and old.resolved_at is None:
+        after["resolved_at"] = in_utc(row.resolved_at, zone) or now
+    if (to := row.position) and (
+        old.lat is None or max(abs(to.lat - old.lat), abs(to.lon - old.lon)) > 1e-5
+    ):
+        after |= {"lat": to.lat, "lon": to.lon}
+    return after

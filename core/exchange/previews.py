@@ -1,0 +1,82 @@
+"""From an upload that is held to its preview, and on to its import. Chat and console share it."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from datetime import datetime
+
+from config.errors import Refused
+from core import watch
+from core.authority import Actor
+from core.exchange import held, imports
+from core.exchange.tally import Tally
+from core.incidents.current import NoIncident
+from storage.db import Database
+from storage.formats import contents
+from storage.formats.choices import Choices, Doubt
+from storage.formats.contents import File
+from storage.tables import HeldFile
+from storage.values import Content
+
+
+@dataclass
+class Preview:
+    """It has a tally, a doubt or a refusal."""
+
+    held_id: int
+    version: int
+    name: str
+    content: Content | None
+    choices: Choices
+    file: File | None = None
+    tally: Tally | None = None
+    doubt: Doubt | None = None
+    refusal: str = ""
+
+
+def look(
+    database: Database, readers: Executor, actor: Actor, held_id: int, now: datetime
+) -> Preview:
+    """A file that can be read as nothing at all is dropped, and refused."""
+    with database.read() as db:
+        upload = held.own(db, actor, held_id)
+    seen = Preview(held_id, upload.version, upload.name, upload.content, held.choices_of(upload))
+    try:
+        guess = upload.content or readers.submit(contents.guess, upload.data, seen.choices).result()
+        upload.content = seen.content = guess
+        seen.file = _read(database, readers, actor, upload)
+        with database.read() as db:
+            seen.tally = imports.preview(db, actor, seen.file, now)
+    except Doubt as doubt:
+        seen.doubt = doubt
+    except Refused as refusal:
+        if seen.content is None or isinstance(refusal, NoIncident):
+            with database.write() as db:
+                held.drop(db, actor, held_id)
+            raise
+        seen.refusal = str(refusal)
+    with database.write() as db:
+        stored = held.own(db, actor, held_id, upload.version)
+        stored.content, stored.headings = seen.content, seen.file.headings if seen.file else []
+    return seen
+
+
+def accept(
+    database: Database, readers: Executor, actor: Actor, held_id: int, version: int, now: datetime
+) -> Tally:
+    """The preview has named any rows that cannot be read, so they are left out."""
+    with database.read() as db:
+        upload = held.own(db, actor, held_id, version)
+    file = _read(database, readers, actor, upload)
+    tally = imports.load(database, actor, file, upload.name, True, now)
+    with database.write() as db:
+        held.drop(db, actor, held_id)
+    if tally.content is Content.REGIONS:
+        watch.look(database, now)
+    return tally
+
+
+def _read(database: Database, readers: Executor, actor: Actor, upload: HeldFile) -> File:
+    content = upload.content or Content.REPORTS
+    with database.read() as db:
+        choices = imports.informed(db, actor, content, held.choices_of(upload))
+    return readers.submit(contents.read, upload.data, content, choices).result()

@@ -1,0 +1,260 @@
+"""Reports from a file: written in batches, unseen, and then published by one switch."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from pydantic_core import to_jsonable_python
+from sqlalchemy import delete, exists, func, update
+from sqlalchemy.orm import aliased
+from sqlmodel import Session, col, select
+
+from config.defaults import NUMBERS
+from config.errors import Refused
+from config.language import N_, _
+from core import preferences
+from core.authority import Actor
+from core.exchange import addresses, matching, staging, swaps
+from core.exchange.tally import Tally
+from core.geometry import Points
+from core.incidents import atlas, current, stops
+from core.reports import duplicates, placing
+from storage.db import Database, change_rows, changed
+from storage.formats.reports import ReportFile
+from storage.tables import Addition, Import, Incident, Job, Report, Stop, Vote
+from storage.values import Category, Content, Position
+
+MOST_NAMED = 5_000  # ids in one statement
+
+
+@dataclass(frozen=True)
+class Plan:
+    tally: Tally
+    rows: list[staging.Row]
+    changes: list[matching.Change]
+
+
+def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Plan:
+    found = matching.sort(db, incident, file.rows, now)
+    regions = atlas.regions_of(db, incident.id)
+    placed = [row for row in found.new if row.position]
+    points = Points.of(row.position for row in placed)
+    homes = atlas.Atlas(regions).locate(points)
+    outside = [row for row, home in zip(placed, homes, strict=True) if home is None]
+    stray = points[np.array([home is None for home in homes], bool)]
+    turned = swaps.check(regions, stray, len(file.rows), file.axes)
+    unplaced = [row for row in found.new if not row.position]
+
+    known = sorted([*found.known, *found.repeated, *found.overruled])
+    tally = Tally(Content.REPORTS, [row.number for row in found.new], list(found.changes), known)
+    tally.note(N_("The same as an earlier row, and counted once: {rows}."), found.repeated)
+    tally.note(N_("Changed here by an admin, and kept so: {rows}."), found.overruled)
+    tally.note(
+        N_("In no region: {n:,}. They are kept, but nobody is sent to them. Rows: {rows}."),
+        [row.number for row in outside],
+    )
+    tally.note(
+        N_("These would be in a region if latitude and longitude were swapped: {rows}."),
+        [row.number for row, fits in zip(outside, turned, strict=True) if fits],
+    )
+    wanted = [row for row in unplaced if row.place and not row.private][: addresses.MOST]
+    sought = {row.number for row in wanted} if preferences.address_search(db) else set()
+    tally.note(
+        N_("With only an address, which I look up in the background: {n:,}. Rows: {rows}."),
+        list(sought),
+    )
+    tally.note(
+        N_("With no coordinates: {n:,}. They wait under Reports for a place. Rows: {rows}."),
+        [row.number for row in unplaced if row.number not in sought],
+    )
+    if wanted and not sought:
+        tally.remarks.append(_("To have addresses looked up, turn on More, Address search."))
+    if file.unknown_categories:
+        tally.remarks.append(_unknown(file.unknown_categories))
+    seek = {row.number for row in wanted}
+    rows = [staging.Row(row, home) for row, home in zip(placed, homes, strict=True)]
+    rows += [staging.Row(row, None, row.number in seek) for row in unplaced]
+    rows.sort(key=lambda row: row.report.number)
+    return Plan(tally, rows, list(found.changes.values()))
+
+
+def load(
+    database: Database,
+    actor: Actor,
+    file: ReportFile,
+    record: Import,
+    publish: Callable[[Session, Tally], None],
+) -> Tally:
+    """`publish` is called in the transaction that makes the reports count."""
+    now = record.started_at
+    with database.read() as db:
+        incident = current.managed_by(db, actor)
+        regions, open_stops = atlas.regions_of(db, incident.id), stops.joinable(db, incident)
+        made = plan(db, incident, file, now)
+    if not made.tally.does_anything:
+        with database.write() as db:
+            publish(db, made.tally)
+        return made.tally
+    zone = incident.time_zone or _zone_of(made.rows)
+    with database.write() as db:
+        db.add(record)
+    rules = current.rules(incident)
+    staging.write(database, record, made.rows, open_stops, rules, zone or "UTC")
+    with database.write() as db:
+        planned_for, incident = incident, current.managed_by(db, actor)
+        if incident.id != planned_for.id:
+            raise Refused(_("The incident was closed meanwhile. Nothing was imported."))
+        record.undo = {"set_zone": not incident.time_zone, "changes": _kept(made.changes)}
+        incident.time_zone = incident.time_zone or zone
+        moved = [(r.id, r.outline) for r in regions] != [
+            (r.id, r.outline) for r in atlas.regions_of(db, incident.id)
+        ]
+        is_stale = moved or incident.numbers != planned_for.numbers
+        _publish(db, incident, record.id, made, is_stale)
+        _change(db, incident, [(each.report_id, each.after) for each in made.changes], now)
+        current.hasten_round(incident, now)
+        publish(db, made.tally)
+    if twins := duplicates.suggest_after(database, incident.id, record.id):
+        text = _("Likely duplicates: {n:,}. They count until merged, under Reports.", n=twins)
+        made.tally.remarks.append(text)
+    return made.tally
+
+
+def undo(db: Session, incident: Incident, record: Import, now: datetime) -> int:
+    """Returns how many stay as they are, because someone has acted on them."""
+    kept = _restore(db, incident, record.undo.get("changes", []), now)
+    mine, other = col(Report.import_id) == record.id, aliased(Report)
+    in_use = (
+        (col(Report.version) > 0)
+        | (col(Report.raised) > 0)
+        | (col(Report.visited_at).is_not(None) & (col(Report.visited_at) >= record.started_at))
+        | exists().where(col(Addition.report_id) == Report.id)
+        | exists().where(col(Vote.report_id) == Report.id)
+        | exists().where(col(Job.report_id) == Report.id)
+    )
+    joined = select(other.merged_into).where(col(other.merged_into).is_not(None))
+    leads = joined.where(
+        col(other.import_id).is_distinct_from(record.id) | (col(other.version) > 0)
+    )
+    going = select(Report.id).where(mine, ~in_use, col(Report.id).not_in(leads)).correlate(None)
+    for link in ("twin_id", "merged_into"):
+        pointing = update(Report).where(getattr(Report, link).in_(going)).values({link: None})
+        changed(db, pointing.execution_options(synchronize_session=False))
+    gone = delete(Report).where(col(Report.id).in_(going))
+    changed(db, gone.execution_options(synchronize_session=False))
+    # Tours and plans may name its stops, so they stay, worth nothing.
+    empty = ~exists().where(col(Report.stop_id) == Stop.id)
+    changed(
+        db, update(Stop).where(col(Stop.import_id) == record.id, empty).values(value=0, reports=0)
+    )
+    stops.revalue(db, incident)
+    placing.review_claimed(db, now)
+    left = db.exec(select(func.count()).where(mine)).one()
+    if record.undo.get("set_zone") and not left and not atlas.regions_of(db, incident.id):
+        incident.time_zone = None
+    return kept + left
+
+
+def _publish(db: Session, incident: Incident, import_id: int, made: Plan, is_stale: bool) -> None:
+    """`is_stale` if regions or scores have changed since its stops were worked out."""
+    mine = col(Report.import_id) == import_id
+    # The same file may have been published by someone else while this one was being written.
+    published = select(Report.key).where(Report.incident_id == incident.id).correlate(None)
+    if twice := set(db.exec(select(Report.key).where(mine, col(Report.key).in_(published)))):
+        changed(db, delete(Report).where(mine, col(Report.key).in_(published)))
+        made.tally.new = [row.report.number for row in made.rows if row.report.key not in twice]
+        made.tally.known += [row.report.number for row in made.rows if row.report.key in twice]
+        is_stale = True
+    changed(db, update(Report).where(mine).values(incident_id=incident.id))
+    changed(
+        db, update(Stop).where(col(Stop.import_id) == import_id).values(incident_id=incident.id)
+    )
+    _merge_again(db, incident, made.rows)
+    # An older stop that some of them joined may have been visited meanwhile.
+    is_older = col(Stop.import_id).is_distinct_from(import_id)
+    done = select(Stop.id).where(col(Stop.done_at).is_not(None), is_older)
+    changed(db, update(Report).where(mine, col(Report.stop_id).in_(done)).values(stop_id=None))
+    (stops.relocate if is_stale else stops.gather)(db, incident)
+    joined = db.exec(select(Stop.id).join(Report).where(mine, is_older).distinct()).all()
+    stops.revalue(db, incident, None if is_stale or len(joined) > MOST_NAMED else joined)
+
+
+def _merge_again(db: Session, incident: Incident, rows: Sequence[staging.Row]) -> None:
+    """Those that were one case where they were exported."""
+    if any(row.report.merged_into for row in rows):
+        keys = select(Report.key, Report.id).where(Report.incident_id == incident.id)
+        ids = dict(db.exec(keys).all())
+        leads = {r.reference: ids[r.key] for r, *_rest in rows if not r.merged_into}
+        merged = (r for r, *_rest in rows if r.merged_into and r.merged_into in leads)
+        links = [{"id": ids[r.key], "merged_into": leads[r.merged_into]} for r in merged]
+        change_rows(db, Report, links)
+
+
+def _change(
+    db: Session, incident: Incident, changes: list[tuple[int, dict[str, Any]]], now: datetime
+) -> None:
+    if not changes:
+        return
+    rules, regions = current.rules(incident), atlas.Atlas(atlas.regions_of(db, incident.id))
+    moves = {n: Position(to["lat"], to["lon"]) for n, to in changes if to.get("lat") is not None}
+    homes = dict(zip(moves, regions.locate(Points.of(moves.values())), strict=True))
+    decided = select(Report.id).where(Report.incident_id == incident.id, Report.version > 0)
+    overruled, alike = set(db.exec(decided)), defaultdict(list)
+    for report_id, after in changes:
+        row = {"id": report_id, **after}
+        if "categories" in after:
+            row["kind"] = rules.ranked(map(Category, after["categories"]))[0]
+        if "lat" in after:
+            row |= {"region_id": homes.get(report_id), "stop_id": None, "visited_at": None}
+            row["seek_at"] = None
+        if report_id not in overruled:
+            alike[tuple(row)].append(row)
+    for rows in alike.values():
+        change_rows(db, Report, rows)
+    stops.gather(db, incident)
+    stops.revalue(db, incident)
+    placing.review_claimed(db, now)
+
+
+def _kept(changes: Sequence[matching.Change]) -> Any:
+    return to_jsonable_python([(each.report_id, each.before, each.after) for each in changes])
+
+
+def _restore(db: Session, incident: Incident, changes: list[Any], now: datetime) -> int:
+    """Only what still stands as the file left it. Returns how many do not."""
+    columns: Any = [getattr(Report, name) for name in (*matching.CHANGEABLE, "id", "version")]
+    present = select(*columns).where(Report.incident_id == incident.id)
+    found: dict[int, Any] = {each.id: each for each in db.exec(present)} if changes else {}
+    back = [
+        (
+            n,
+            {
+                k: datetime.fromisoformat(v) if v and k.endswith("_at") else v
+                for k, v in before.items()
+            },
+        )
+        for n, before, after in changes
+        if n in found
+        and not found[n].version
+        and to_jsonable_python({name: getattr(found[n], name) for name in after}) == after
+    ]
+    _change(db, incident, back, now)
+    return sum(n in found for n, _before, _after in changes) - len(back)
+
+
+def _zone_of(rows: Sequence[staging.Row]) -> str | None:
+    points = Points.of(row.report.position for row in rows if row.report.position)
+    if not len(points):
+        return None
+    return current.zone_at(Position(float(np.median(points.lat)), float(np.median(points.lon))))
+
+
+def _unknown(labels: Sequence[str]) -> str:
+    return _(
+        "Unknown categories, counted as Other: {names}. I know: {known}.",
+        names=", ".join([label[:30] for label in labels[:5]] + ["…"] * (len(labels) > 5)),
+        known=", ".join(_(NUMBERS[f"threat.{each}"].label) for each in Category),
+    )

@@ -1,0 +1,259 @@
+"""What is exported, as rows. Names, phones and homes are in them only if they are asked for."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import pairwise
+from typing import Any
+
+from sqlmodel import Session, col, select
+
+from config.defaults import NUMBERS
+from core.exchange.volunteer_files import key_of
+from core.incidents import atlas, coverage, current, regions, stops
+from core.people import traits
+from core.reports.forgetting import DECIMALS_KEPT
+from core.ways.ground import Leg
+from storage.formats.categories import NUMBERED
+from storage.formats.exporting import Listing
+from storage.tables import (
+    Assignment,
+    Crew,
+    Incident,
+    Person,
+    Region,
+    Report,
+    Stop,
+    Tour,
+    Visit,
+    Volunteer,
+    WalkIn,
+)
+from storage.values import Belief, Position
+
+_NUMBERS = {category: number for number, category in NUMBERED.items()}
+
+
+@dataclass
+class Source:
+    db: Session
+    incident: Incident
+    personal: bool
+    names: dict[int | None, str] = field(init=False)  # of regions
+
+    def __post_init__(self) -> None:
+        named = select(Region.id, Region.name).where(Region.incident_id == self.incident.id)
+        self.names = dict(self.db.exec(named).all())
+
+    def local(self, moment: datetime | None) -> datetime | None:
+        return moment and current.local(self.incident, moment).replace(microsecond=0)
+
+
+def reports(source: Source) -> Listing:
+    rules, homes = current.rules(source.incident), _homes(source)
+    phones = dict(source.db.exec(select(Person.id, Person.phone)).all()) if source.personal else {}
+
+    def row(each: Any) -> dict[str, object]:
+        hidden = each.id in homes
+        return {
+            "id": each.source_id,
+            "title": "" if hidden and each.import_id else each.title,
+            "date": source.local(each.reported_at),
+            "location": "" if hidden else each.place,
+            "description": "" if hidden else each.text,
+            "category": ", ".join(NUMBERS[f"threat.{one}"].label for one in each.categories),
+            **_place(each.lat, each.lon, hidden),
+            **{"belief": each.belief, "region": source.names.get(each.region_id)},
+            **{"score": rules.score(each.categories), "people": each.people},
+            "visited": source.local(each.visited_at),
+            "resolved": source.local(each.resolved_at),
+            "reference": f"R{each.id}",
+            "merged_into": each.merged_into and f"R{each.merged_into}",
+            **{"request_for_help": _yes(each.private), "muster_key": each.key},
+            "phone": each.contact or phones.get(each.reporter_id),
+        }
+
+    header = "id title date location description category latitude longitude belief region score "
+    header += "people visited resolved reference merged_into request_for_help "
+    header += "position_is_approximate muster_key" + " phone" * source.personal
+    return Listing.of(
+        "Reports", header, map(row, _reports(source)), ("reference", "category", "title")
+    )
+
+
+def reports_for_ushahidi(source: Source) -> Listing:
+    """Its classic layout cannot say that a report is closed, private or unplaced."""
+    believed, homes = (Belief.APPROVED, Belief.CONFIRMED, Belief.VERIFIED), _homes(source)
+    standing = (
+        stops.REPORT_STANDS,
+        col(Report.resolved_at).is_(None),
+        col(Report.lat).is_not(None),
+    )
+    rows = [
+        (
+            *(each.source_id or f"R{each.id}", each.title),
+            (at := source.local(each.reported_at)) and f"{at:%Y-%m-%d %H:%M:%S}",
+            *(each.place, each.text),
+            ", ".join(f"{_NUMBERS[c]}. {NUMBERS[f'threat.{c}'].label}" for c in each.categories),
+            *(each.lat, each.lon, "YES" if each.belief in believed else "NO"),
+            "YES" if each.belief is Belief.VERIFIED else "NO",
+        )
+        for each in _reports(source, *standing)
+        if each.id not in homes
+    ]
+    header = ("Serial", "INCIDENT TITLE", "INCIDENT DATE", "LOCATION", "DESCRIPTION", "CATEGORY")
+    return Listing("Reports", (*header, "LATITUDE", "LONGITUDE", "APPROVED", "VERIFIED"), rows)
+
+
+def volunteers(db: Session, personal: bool) -> Listing:
+    skills, needs = traits.skills(db), traits.needs(db)
+
+    def row(person: Person, held: Volunteer | WalkIn) -> dict[str, object]:
+        if isinstance(held, Volunteer):
+            state = "barred" if person.barred else "paused" if held.paused else "signed up"
+            said: dict[str, Any] = {"type": held.confirmed_type, "travel": held.travel}
+            said |= {"hours": held.hours_free, "needs": held.needs, "place": (held.lat, held.lon)}
+        else:
+            state = "at the desk" if held.consented_at else "awaits consent"
+            said = held.listing or held.profile or {}
+        place = said.get("place") or (None, None)
+        return {
+            **{"volunteer_id": person.id, "name": person.name, "phone": person.phone},
+            **{name: said.get(name) for name in ("address", "type", "travel", "hours")},
+            "skills": "; ".join(skills[key].name for key in held.skills),
+            "proven": "; ".join(skills[key].name for key in held.confirmed_skills),
+            "needs": "; ".join(needs[key].name for key in said.get("needs", ())),
+            **_place(*(place.values() if isinstance(place, dict) else place), not personal),  # type: ignore[call-arg]
+            **{"state": state, "muster_key": key_of(person.id, person.created_at)},
+        }
+
+    tables: tuple[Any, ...] = (Volunteer, WalkIn)
+    everyone = [
+        pair
+        for table in tables
+        for pair in db.exec(select(Person, table).join(table, table.person_id == Person.id))
+    ]
+    header = "volunteer_id " + "name phone address " * personal + "state skills proven type travel "
+    header += "hours needs latitude longitude position_is_approximate muster_key"
+    rows = (row(*pair) for pair in sorted(everyone, key=lambda pair: pair[0].id))
+    return Listing.of("Volunteers", header, rows)
+
+
+def assignments(source: Source) -> Listing:
+    planned: Counter[int] = Counter()
+    finished: Counter[int] = Counter()
+    for crew_id, turn, outcome in source.db.exec(
+        select(Tour.crew_id, Visit.turn, col(Visit.outcome)).join(Visit)
+    ):
+        planned[crew_id] += bool(turn or outcome)
+        finished[crew_id] += bool(outcome and outcome.closes_stop)
+    found = (
+        select(Assignment, Person.name, Crew.travel)
+        .join(Person, col(Person.id) == Assignment.person_id)
+        .join(Crew, col(Crew.id) == Assignment.crew_id)
+        .where(Assignment.incident_id == source.incident.id)
+        .order_by(col(Assignment.id))
+    )
+    rows = (
+        {
+            **{"id": each.id, "volunteer_id": each.person_id, "volunteer": name},
+            **{"region": source.names.get(each.region_id), "state": each.state},
+            **{"round": each.round_id, "travel": None if each.job_id else travel},
+            **{"stops": planned[each.crew_id], "stops_done": finished[each.crew_id]},
+            **{"value": each.value, "cost": each.cost, "offered": source.local(each.made_at)},
+            **{"accepted": source.local(each.accepted_at), "ended": source.local(each.ended_at)},
+            **{"job": each.job_id and f"J{each.job_id}", "crew": each.crew_id},
+        }
+        for each, name, travel in source.db.exec(found)
+    )
+    header = "id volunteer_id " + "volunteer " * source.personal + "region state round travel "
+    header += "stops stops_done value cost offered accepted ended job crew"
+    return Listing.of("Assignments", header, rows)
+
+
+def areas(source: Source) -> Listing:
+    db, standing = source.db, atlas.regions_of(source.db, source.incident.id)
+    work = {each.region_id: each for each in coverage.by_region(db, source.incident)}
+    rows = [
+        (
+            *(each.name, regions.base_value(db, each), each.hazards, each.task),
+            " ".join(code.replace(" ", "-") for code in each.codes),
+            *(work[each.id].reports, work[each.id].value, work[each.id].done),
+            *(round(work[each.id].covered, 3), work[each.id].assigned),
+        )
+        for each in standing
+    ]
+    header = "name base_value hazards task codes reports open_value done_value covered assigned"
+    return Listing("Regions", header.split(), rows, outlines=list(map(atlas.outline, standing)))
+
+
+def tours(source: Source) -> Listing:
+    """A row for each stop. Where a crew set out from, which is someone's home, is never in it."""
+    db, personal = source.db, source.personal
+    found = (
+        select(Visit, Stop, Tour)
+        .join(Stop)
+        .join(Tour)
+        .where(Stop.incident_id == source.incident.id)
+        .where(col(Visit.claim).is_not(None) | col(Visit.outcome).is_not(None))
+        .order_by(col(Tour.id), col(Visit.at).nulls_last(), col(Visit.turn))
+    )
+    homes = set() if personal else set(db.exec(select(Report.stop_id).where(col(Report.private))))
+    leaders = dict(db.exec(select(Crew.id, Person.name).join(Person)).all())
+    rows, ways, legs = [], defaultdict(list), {}
+    for visit, stop, tour in db.exec(found):
+        place = _place(stop.lat, stop.lon, stop.id in homes)
+        rows.append(
+            {
+                **{"crew": tour.crew_id, "leader": leaders.get(tour.crew_id), "stop": visit.number},
+                **{"name": f"Crew {tour.crew_id}, stop {visit.number}", **place},
+                "region": source.names.get(stop.region_id),
+                "category": ", ".join(NUMBERS[f"threat.{c}"].label for c in stop.categories)
+                or "Survey",
+                **{"value": stop.value, "outcome": visit.outcome, "date": source.local(visit.at)},
+                "note": visit.note,
+            }
+        )
+        ways[tour.crew_id].append(Position(place["latitude"], place["longitude"]))
+        legs[tour.crew_id] = tour.legs
+    header = "name crew stop region category value outcome date latitude longitude "
+    header += "position_is_approximate" + " leader note" * personal
+    listing = Listing.of("Tours", header, rows, ("name", "category", "outcome"))
+    listing.tracks = {f"Crew {n}": _track(way, legs[n]) for n, way in ways.items() if len(way) > 1}
+    return listing
+
+
+def _track(way: Sequence[Position], stored: list[dict[str, Any]]) -> list[Position]:
+    """Along the lines that the crew was given, where they are still known."""
+    legs, line = [Leg.model_validate(each) for each in stored], [way[0]]
+    for start, end in pairwise(way):
+        line += next((leg.positions[1:] for leg in legs if leg.joins(start, end)), [end])
+    return line
+
+
+def _reports(source: Source, *conditions: Any) -> Any:
+    # Past the ORM, which would take longer than all the rest.
+    found = select(Report).where(Report.incident_id == source.incident.id, *conditions)
+    return source.db.connection().execute(found.order_by(col(Report.id)))
+
+
+def _homes(source: Source) -> set[int]:
+    """Requests for help, and whatever is one case with them, unless they are asked for."""
+    if source.personal:
+        return set()
+    private = select(Report.id, Report.merged_into).where(col(Report.private))
+    leads = {lead or own for own, lead in source.db.exec(private)}
+    merged = select(Report.id, Report.merged_into).where(col(Report.merged_into).is_not(None))
+    return leads | {own for own, lead in source.db.exec(merged) if lead in leads}
+
+
+def _place(lat: float | None, lon: float | None, coarse: bool) -> dict[str, Any]:
+    if coarse and lat is not None and lon is not None:
+        lat, lon = round(lat, DECIMALS_KEPT), round(lon, DECIMALS_KEPT)
+    is_blurred = _yes(coarse and lat is not None)
+    return {"latitude": lat, "longitude": lon, "position_is_approximate": is_blurred}
+
+
+def _yes(fact: bool) -> str:
+    return "yes" if fact else ""

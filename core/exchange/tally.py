@@ -1,0 +1,53 @@
+"""What an import would do, or did."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from config.language import _
+from storage.values import Content
+
+LINES_SHOWN = 10
+RUNS_SHOWN = 6
+
+
+@dataclass
+class Tally:
+    """Its lists hold the numbers of rows, or of features."""
+
+    content: Content
+    new: list[int] = field(default_factory=list)
+    changed: list[int] = field(default_factory=list)
+    known: list[int] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)  # one for each row that is left out
+    remarks: list[str] = field(default_factory=list)
+    import_id: int | None = None  # once it is done, if it did anything
+
+    @property
+    def added(self) -> int:
+        return len(self.new)
+
+    @property
+    def does_anything(self) -> bool:
+        return bool(self.new or self.changed)
+
+    def note(self, sentence: str, rows: Sequence[int]) -> None:
+        """About some rows, if there are any."""
+        if rows:
+            self.remarks.append(_(sentence, n=len(rows), rows=runs(rows)))
+
+
+def runs(numbers: Sequence[int]) -> str:
+    """As 2–5, 9."""
+    spans: list[list[int]] = []
+    for n in sorted(numbers):
+        if spans and n <= spans[-1][1] + 1:
+            spans[-1][1] = n
+        else:
+            spans.append([n, n])
+    shown = [str(a) if a == b else f"{a}–{b}" for a, b in spans[:RUNS_SHOWN]]
+    return ", ".join(shown + ["…"] * (len(spans) > RUNS_SHOWN))
+
+
+def listed(lines: Sequence[str], most: int = LINES_SHOWN) -> str:
+    more = [_("…and {n:,} more.", n=len(lines) - most)] if len(lines) > most else []
+    return "\n".join([*lines[:most], *more])

@@ -1,0 +1,250 @@
+"""Regions and danger zones, from geodata or from a table with outlines in well-known text."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import shapely
+from shapely.errors import ShapelyError
+from shapely.geometry import mapping, shape
+from shapely.geometry.base import BaseGeometry
+
+from config.errors import Refused
+from config.language import N_, _
+from storage.formats import columns, features, workbooks
+from storage.formats.choices import Axes, Choices, Doubt
+from storage.formats.columns import Field, Parsed, Places
+from storage.formats.grids import grids
+from storage.formats.places import swapped
+from storage.formats.tables import find_header
+from storage.formats.text import decimal, fold, plain_digits, tidy, trimmed
+from storage.values import Danger
+
+MOST_REGIONS = 2_000
+MOST_FEATURES = 50_000  # islands may each be one
+LONGEST_NAME = 60
+LONGEST_NOTE = 300
+LARGEST_BASE_VALUE = 1_000_000_000
+
+# The finest level first: a file of districts also names each district's province.
+_NAMES = (
+    "name, name en, nom, nombre, nome, 名稱, الاسم, shapename, villname, townname, countyname",
+    *(
+        f"adm{n} {ending}, admin{n} name {ending}, admin{n} {ending}"
+        for n in (4, 3, 2, 1)
+        for ending in ("name", "en", "fr", "es", "ar")
+    ),
+    "name 4, name 3, name 2, name 1, namelsad, title, label, region name, region, district",
+)
+FIELDS = {
+    "name": Field(N_("Name"), ", ".join(_NAMES), "#loc+name", joins=True),
+    "value": Field(N_("Base value"), "base value, value"),
+    "hazards": Field(N_("Hazards"), "hazards"),
+    "task": Field(N_("Task"), "task"),
+}
+ZONE_FIELDS = {"name": FIELDS["name"]}
+OUTLINE = {"outline": Field("", "outline, wkt, geometry, geom, the geom")}
+# Properties by which an official alert may name a region.
+_CODE_FIELD = re.compile(r"(.* )?(p|geo)?codes?|iso 3166 2|fips.*|same|ugc|nuts.*|geoid|emma id")
+_NO_SHAPE = (
+    *(ShapelyError, ValueError, TypeError, LookupError),
+    *(AttributeError, RuntimeError, OverflowError),
+)
+
+
+@dataclass(frozen=True)
+class RegionShape:
+    name: str
+    outline: BaseGeometry
+    base_value: int = 0
+    hazards: str = ""
+    task: str = ""
+    codes: tuple[str, ...] = ()  # folded
+    number: int = field(default=0, compare=False)  # of its first feature
+
+
+@dataclass(frozen=True)
+class RegionFile(Parsed):
+    rows: list[RegionShape]
+
+
+@dataclass(frozen=True)
+class ZoneFile(Parsed):
+    rows: list[RegionShape]
+    danger: Danger
+
+
+def read_regions(data: bytes, choices: Choices | None = None) -> RegionFile:
+    """Features that share a name, as the islands of one district do, make one region."""
+    shapes, parsed = _read(data, choices or Choices(), "")
+    parts: dict[str, list[RegionShape]] = {}
+    for each in shapes:
+        parts.setdefault(each.name.casefold(), []).append(each)
+    if len(parts) > MOST_REGIONS:
+        raise Refused(_("The file has over {n:,} regions.", n=MOST_REGIONS))
+    if joined := [group[0].name for group in parts.values() if len(group) > 1]:
+        parsed["remarks"].append(
+            _("Features that share a name are one region: {names}.", names=", ".join(joined[:5]))
+        )
+    return RegionFile([_joined(group) for group in parts.values()], **parsed)
+
+
+def read_zones(data: bytes, choices: Choices) -> ZoneFile:
+    shapes, parsed = _read(data, choices, choices.zone_name or _("Danger"))
+    return ZoneFile(shapes, choices.danger, **parsed)
+
+
+def read_outline(geometry: Any) -> BaseGeometry:
+    kind = geometry.get("type") if isinstance(geometry, dict) else None
+    if kind == "LineString" and _is_ring(geometry.get("coordinates")):
+        kind, geometry = "Polygon", {"type": "Polygon", "coordinates": [geometry["coordinates"]]}
+    if kind not in ("Polygon", "MultiPolygon", "GeometryCollection"):
+        raise Refused(_("it needs a polygon, not {kind}", kind=str(kind or _("nothing"))[:30]))
+    try:
+        drawn = shapely.force_2d(shape(geometry))
+    except _NO_SHAPE:
+        raise Refused(_("its coordinates do not make a polygon")) from None
+    if not (abs(shapely.get_coordinates(drawn)) <= (180.001, 90)).all():
+        raise Refused(_("it is not in longitude and latitude; add its .prj, or save it as WGS 84"))
+    if drawn.is_valid and drawn.area > 0 and kind != "GeometryCollection":
+        return drawn.geoms[0] if len(getattr(drawn, "geoms", ())) == 1 else drawn  # type: ignore[attr-defined]
+    mended = shapely.make_valid(drawn, method="structure", keep_collapsed=False)
+    outline = shapely.union_all([part for part in shapely.get_parts(mended) if part.area > 0])
+    if outline.is_empty:
+        raise Refused(_("its polygon has no area"))
+    return outline
+
+
+def _is_ring(corners: Any) -> bool:
+    """People often draw round an area with the tool for lines."""
+    return isinstance(corners, list) and len(corners) > 3 and corners[0] == corners[-1]
+
+
+def _read(data: bytes, choices: Choices, nameless: str) -> tuple[list[RegionShape], dict[str, Any]]:
+    """With `nameless`, a feature needs no name, and has no value."""
+    found = list(_features(data, choices))
+    if len(found) > MOST_FEATURES:
+        raise Refused(_("The file has over {n:,} features.", n=MOST_FEATURES))
+    keys = list(dict.fromkeys(key for _n, each in found for key in each.properties))[:2_000]
+    headings, fields = columns.headings_of(keys), ZONE_FIELDS if nameless else FIELDS
+    chosen = {**choices.remembered.get(columns.layout_of(headings), {}), **choices.columns}
+    places = columns.corrected(columns.propose(keys, [], fields), headings, chosen, fields)
+    coded = [key for key in keys if _CODE_FIELD.fullmatch(fold(key))]
+    shapes, faults, remarks, beyond = [], [], [], 0
+    for number, (properties, geometry) in found:
+        cells = {
+            name: next(filter(None, (_line(properties.get(keys[n], "")) for n in held)), "")
+            for name, held in places.items()
+        }
+        try:
+            outline = read_outline(_turned(geometry) if choices.axes is Axes.SWAPPED else geometry)
+            if not (cells.get("name") or nameless):
+                _ask_for_name(places, headings, [each for _n, each in found], keys)
+            codes = " ".join(_line(properties.get(key, "")) for key in coded)
+            shapes.append(_shape(number, outline, cells, codes, nameless))
+            if not _was_valid(geometry):
+                text = _(
+                    "Feature {n} ({name}): its outline crossed itself, and was mended.",
+                    n=number,
+                    name=shapes[-1].name,
+                )
+                remarks.append(text)
+        except Doubt:
+            raise
+        except Refused as fault:
+            beyond += _fits_if_turned(geometry)
+            named = f"{number} ({cells['name'][:LONGEST_NAME]})" if cells.get("name") else number
+            faults.append(_("Feature {n}: {fault}.", n=named, fault=fault))
+    if choices.axes is None and 2 * beyond > len(found):
+        raise swapped(_("Most of its latitudes can only be longitudes."))
+    mapped = {name: [headings[n] for n in held[:1]] for name, held in places.items()}
+    parsed = {"headings": headings, "mapping": mapped, "chosen": chosen}
+    return shapes, parsed | {"faults": faults, "remarks": remarks}
+
+
+def _line(text: str) -> str:
+    return tidy(trimmed(text))
+
+
+def _features(data: bytes, choices: Choices) -> Iterator[tuple[int, features.Feature]]:
+    if not workbooks.is_workbook(data) and features.is_geodata(data):
+        yield from enumerate(features.read_features(data, choices.sheet), 1)
+        return
+    found = grids(data, choices.sheet, MOST_FEATURES)
+    header = find_header(found, OUTLINE, [OUTLINE], Choices(sheet=choices.sheet))
+    if (held := header.places.get("outline")) is None:
+        raise Refused(_("This is not GeoJSON, KML, a zipped shapefile, or a table of outlines."))
+    for number, cells in enumerate(header.grid.rows(), 1):
+        if number > header.number and any(cells) and not columns.is_tag_row(cells):
+            # A long outline runs on through several columns of the same name.
+            text = "".join(cells[n] for n in held if n < len(cells))
+            others = {
+                k: v
+                for n, (k, v) in enumerate(zip(header.cells, cells, strict=False))
+                if n not in held
+            }
+            try:
+                is_flat = text.upper().count("COLLECTION") < 9
+                geometry = mapping(shapely.from_wkt(text)) if is_flat else None
+            except _NO_SHAPE:
+                geometry = {"type": "Polygon"}
+            yield number, features.Feature(others, geometry)
+
+
+def _ask_for_name(
+    places: Places, headings: list[str], found: list[features.Feature], keys: list[str]
+) -> None:
+    if "name" in places and any(f.properties.get(keys[n]) for f in found for n in places["name"]):
+        raise Refused(_("it has no name"))
+    if not headings:
+        raise Refused(_("it has no property called “name”"))
+    question = columns.which_column("name", headings)
+    for heading, key in zip(headings, keys, strict=True):
+        if example := _line(found[0].properties.get(key, ""))[:20]:
+            question.options[heading] = f"{heading}: {example}"
+    raise Doubt(_("I cannot tell which property names the regions."), question)
+
+
+def _shape(
+    number: int, outline: BaseGeometry, cells: dict[str, str], codes: str, nameless: str
+) -> RegionShape:
+    name = (cells.get("name") or nameless)[:LONGEST_NAME].strip()
+    digits = plain_digits(cells.get("value") or "0")
+    is_grouped = re.fullmatch(r"[1-9]\d{0,2}([.,' ]\d{3})+", digits)
+    value = decimal(re.sub(r"\D", "", digits) if is_grouped else digits)
+    if value is None or value % 1 or not 0 <= value <= LARGEST_BASE_VALUE:
+        raise Refused(_("its value is not a whole number from 0 up"))
+    hazards, task = (cells.get(key, "")[:LONGEST_NOTE].strip() for key in ("hazards", "task"))
+    folded = sorted({fold(code) for code in re.split(r"[\s,;]+", codes[:2_000])} - {""})
+    return RegionShape(name, outline, int(value), hazards, task, tuple(folded), number)
+
+
+def _joined(parts: list[RegionShape]) -> RegionShape:
+    if len(parts) == 1:
+        return parts[0]
+    return replace(
+        parts[0],
+        outline=shapely.union_all([each.outline for each in parts]),
+        base_value=min(LARGEST_BASE_VALUE, sum(each.base_value for each in parts)),
+        codes=tuple(sorted({code for each in parts for code in each.codes})),
+    )
+
+
+def _was_valid(geometry: Any) -> bool:
+    return bool(shape(geometry).is_valid)
+
+
+def _turned(geometry: Any) -> Any:
+    try:
+        return mapping(shapely.transform(shape(geometry), lambda xy: xy[:, ::-1]))
+    except _NO_SHAPE:
+        return geometry
+
+
+def _fits_if_turned(geometry: Any) -> bool:
+    try:
+        west, south, east, north = shape(geometry).bounds
+    except _NO_SHAPE:
+        return False
+    return max(abs(west), abs(east)) <= 90 < max(abs(south), abs(north)) <= 180

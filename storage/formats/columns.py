@@ -1,0 +1,143 @@
+"""Which column holds what: proposed from the headings, unless someone has said."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+
+from config.errors import Refused
+from config.language import _
+from storage.formats.choices import Axes, Doubt, Question, Topic
+from storage.formats.text import fold, tidy
+
+Places = dict[str, tuple[int, ...]]  # the columns of each field, from 0
+
+
+@dataclass(frozen=True)
+class Field:
+    label: str  # empty for one that only Muster's own files have, and nobody maps
+    spellings: str  # with commas between, the most telling first
+    tags: str = ""  # HXL
+    pattern: str = ""  # for a folded heading that is none of the spellings
+    joins: bool = False  # several columns add up, where otherwise they would be rivals
+    strict: bool = False  # rivals that disagree need a question
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return [_squashed(each) for each in self.spellings.split(",")]
+
+
+Fields = Mapping[str, Field]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parsed:
+    """How a file was read, and what was wrong with it."""
+
+    headings: list[str] = field(default_factory=list)
+    mapping: dict[str, list[str]] = field(default_factory=dict)  # headings, by field
+    chosen: Mapping[str, str] = field(default_factory=dict)  # the part of it to remember
+    axes: Axes | None = None  # if someone has said
+    faults: list[str] = field(default_factory=list)  # one for each row that cannot be used
+    remarks: list[str] = field(default_factory=list)
+
+
+def headings_of(cells: Sequence[str]) -> list[str]:
+    """Each different from the others, so that it can be chosen."""
+    seen: Counter[str] = Counter()
+    found = []
+    for n, cell in enumerate(cells, 1):
+        name = tidy(cell)[:200] or f"({n})"
+        seen[name] += 1
+        found.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return found
+
+
+def layout_of(headings: Sequence[str]) -> str:
+    """The same for the next file from the same form, whatever the order of its columns."""
+    names = sorted(_squashed(each) for each in headings if not re.fullmatch(r"\(\d+\)", each))
+    return hashlib.sha256("|".join(names).encode()).hexdigest()[:24]
+
+
+def propose(header: Sequence[str], tags: Sequence[str], fields: Fields) -> Places:
+    """Whole headings claim their columns first; then their main words, tags and patterns."""
+    whole, bare = [_squashed(each) for each in header], [_bare(each) for each in header]
+    ways: list[Callable[[Field], Iterator[list[int]]]] = [
+        lambda one: _spelled(whole, one),
+        lambda one: _spelled(bare, one),
+        lambda one: _tagged(tags, one),
+        lambda one: _alike(header, one),
+    ]
+    places: Places = {}
+    for way in ways:
+        for name, one in fields.items():
+            for found in () if name in places else way(one):
+                taken = {n for held in places.values() for n in held}
+                if free := tuple(n for n in found if n not in taken):
+                    places[name] = places.get(name, ()) + free
+                    if not one.joins:
+                        break
+    return places
+
+
+def corrected(
+    places: Places, headings: Sequence[str], chosen: Mapping[str, str], fields: Fields
+) -> Places:
+    said = {}
+    for name, heading in chosen.items():
+        if name not in fields:
+            known = ", ".join(key for key, one in fields.items() if one.label)
+            raise Refused(_("“{name}” is not one of the fields: {known}.", name=name, known=known))
+        if heading and (n := index_of(headings, heading)) is None:
+            text = _("No column is headed “{heading}”.", heading=heading[:60])
+            raise Doubt(text, which_column(name, headings))
+        said[name] = (n,) if heading and n is not None else ()
+    taken = {n for held in said.values() for n in held}
+    kept = {name: tuple(n for n in held if n not in taken) for name, held in places.items()}
+    return {name: held for name, held in (kept | said).items() if held}
+
+
+def index_of(headings: Sequence[str], heading: str) -> int | None:
+    if heading in headings:
+        return headings.index(heading)
+    return next((n for n, each in enumerate(headings) if fold(each) == fold(heading) != ""), None)
+
+
+def which_column(name: str, headings: Sequence[str]) -> Question:
+    return Question(Topic.COLUMN, {each: each for each in headings}, name)
+
+
+def is_tag_row(cells: Sequence[str]) -> bool:
+    return any(cells) and all(re.match(r"#[A-Za-z]", cell) for cell in cells if cell)
+
+
+@lru_cache(maxsize=4096)
+def _squashed(heading: str) -> str:
+    return fold(heading[:200]).replace(" ", "") or heading.strip()
+
+
+def _bare(heading: str) -> str:
+    """Without the group that a Kobo form puts first, a question's number, or a unit."""
+    plain = re.sub(r"\(.*?\)|\[.*?\]|^\d+[.)]\s", "", heading[:200])
+    return _squashed(plain.rpartition("/")[2]) if plain.strip() else ""
+
+
+def _spelled(header: Sequence[str], one: Field) -> Iterator[list[int]]:
+    for key in one.keys:
+        if key in header:
+            yield [n for n, each in enumerate(header) if each == key]
+
+
+def _tagged(tags: Sequence[str], one: Field) -> Iterator[list[int]]:
+    given = [set(re.findall(r"[#+]\w+", tag.lower())) for tag in tags]
+    for wanted in one.tags.split():
+        parts = set(re.findall(r"[#+]\w+", wanted))
+        yield [n for n, each in enumerate(given) if parts <= each]
+
+
+def _alike(header: Sequence[str], one: Field) -> Iterator[list[int]]:
+    if one.pattern:
+        found = [n for n, each in enumerate(header) if re.search(one.pattern, fold(each[:200]))]
+        yield found if one.strict or one.joins else found[:1]

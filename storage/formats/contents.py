@@ -1,0 +1,56 @@
+"""What a file holds, and its reader."""
+
+from dataclasses import replace
+from typing import Any
+
+from storage.formats import areas, columns, features, reports, tables, volunteers, workbooks
+from storage.formats.choices import Choices
+from storage.formats.columns import Fields
+from storage.formats.grids import grids
+from storage.formats.safe_xml import looks_like_xml
+from storage.values import Content
+
+File = reports.ReportFile | volunteers.VolunteerFile | areas.RegionFile | areas.ZoneFile
+
+FIELDS: dict[Content, Fields] = {
+    Content.REPORTS: reports.FIELDS,
+    Content.VOLUNTEERS: volunteers.FIELDS,
+    Content.REGIONS: areas.FIELDS,
+    Content.ZONES: areas.ZONE_FIELDS,
+}
+_READERS: dict[Content, Any] = {
+    Content.REPORTS: reports.read_reports,
+    Content.VOLUNTEERS: volunteers.read_volunteers,
+    Content.REGIONS: areas.read_regions,
+    Content.ZONES: areas.read_zones,
+}
+# How much each field says for its kind of table.
+_OF_PEOPLE = {"skills": 3, "last_name": 2, "first_name": 2, "name": 1, "phone": 1, "travel": 1}
+_OF_REPORTS = {"category": 1, "description": 1, "date": 1, "people": 1, "approved": 2, "private": 9}
+
+
+def read(data: bytes, content: Content, choices: Choices) -> File:
+    file: File = _READERS[content](data, choices)
+    return replace(file, axes=choices.axes)
+
+
+def holds_alerts(data: bytes) -> bool:
+    return looks_like_xml(data) and not features.is_map(data)
+
+
+def guess(data: bytes, choices: Choices) -> Content:
+    """The admin sees the guess before anything is done, and can change it."""
+    if not workbooks.is_workbook(data) and features.is_geodata(data):
+        found = features.read_features(data, choices.sheet)
+        if any(each.geometry and not features.point_of(each) for each in found):
+            return Content.REGIONS
+    sheets = grids(data, choices.sheet, reports.MOST_REPORTS)
+    fields = {**volunteers.FIELDS, **reports.FIELDS}
+    header = tables.find_header(sheets, fields, [()], choices, any_sheet=True)
+    if any("POLYGON" in cell[:30].upper() for row in header.sample[:2] for cell in row):
+        return Content.REGIONS
+    people, events = (
+        sum(weights.get(name, 0) for name in columns.propose(header.cells, [], FIELDS[content]))
+        for content, weights in ((Content.VOLUNTEERS, _OF_PEOPLE), (Content.REPORTS, _OF_REPORTS))
+    )
+    return Content.VOLUNTEERS if people > max(1, events) else Content.REPORTS

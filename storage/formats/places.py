@@ -1,0 +1,158 @@
+"""Where a row is: coordinates in two columns or one, or only an address."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from config.language import N_, _
+from storage.formats import columns, coordinates
+from storage.formats.choices import Axes, Choices, Doubt, Question, Topic
+from storage.formats.columns import Field, Places
+from storage.formats.tables import Cells, Header, Table
+from storage.formats.text import fold, plain_digits
+from storage.values import Position
+
+FIELDS = {
+    "latitude": Field(
+        N_("Latitude"),
+        "latitude, lat, latitud, latitid, breitengrad, breite, 緯度, 纬度, خط العرض, home lat, y, "
+        "point y, y coord, ycoordinate, coord y, decimal latitude",
+        "#geo+lat",
+        r"\b(lat|latitude?)\b(?!.* (lon|lng))",
+        strict=True,
+    ),
+    "longitude": Field(
+        N_("Longitude"),
+        "longitude, lon, lng, long, longitud, lonjitid, langengrad, lange, 經度, 经度, خط الطول, "
+        "home lon, x, point x, x coord, xcoordinate, coord x, decimal longitude",
+        "#geo+lon",
+        r"^(?!.*\blat).*(\b(lon|lng|longitude?)\b|(gps|geo|location) long$)",
+        strict=True,
+    ),
+    "coordinates": Field(
+        N_("Both coordinates"),
+        "coordinates, coords, lat lon, lat long, lat lng, latitude longitude, lon lat, long lat, "
+        "lng lat, longitude latitude, gps, geopoint, position, point, wkt, geometry, coordonnees, "
+        "coordenadas, kowodone, 座標, 經緯度, الإحداثيات",
+        "#geo+coord",
+        r"\b(gps|coordinates)\b(?!.*(altitude|precision|accuracy))",
+        strict=True,
+    ),
+    "location": Field(
+        N_("Address or place"),
+        "location, place, address, location name, home address, street address, adresse, lieu, "
+        "direccion, ubicacion, lugar, adres, kote, endereco, ort, "
+        "地址, 地點, 位置, العنوان, الموقع",
+        "#loc+name #loc",
+        r"^(?!.*mail).*\b(address|adresse|direccion)\b",
+    ),
+    "approximate": Field("", "position is approximate"),
+}
+
+_PAIR = ("latitude", "longitude")
+
+
+def complete(header: Header) -> Places:
+    """Settle from the cells what the headings left open, or got wrong."""
+    places = dict(header.places)
+    # Asked for the latitude, someone may point to the one column that says where.
+    if header.chosen.get("latitude") and "longitude" not in places:
+        cells = header.column(places["latitude"][0])
+        if not _mostly(cells, _is_angle):
+            name = "coordinates" if _mostly(cells, coordinates.in_one_cell) else "location"
+            places[name] = places.pop("latitude")
+    elif header.chosen.get("latitude") and len(places["longitude"]) > 1:
+        after = places["latitude"][0]
+        places["longitude"] = (min(places["longitude"], key=lambda n: abs(n - after - 0.5)),)
+    if header.chosen.get("coordinates") and not header.chosen.get("latitude"):
+        return {name: held for name, held in places.items() if name not in _PAIR}
+    # A "position" may be a job, and "gps" a yes or a no.
+    cells = [cell for n in places.get("coordinates", ()) for cell in header.column(n)]
+    if "coordinates" in places and cells and not any(map(coordinates.in_one_cell, cells)):
+        del places["coordinates"]
+    if all(name in places for name in _PAIR):
+        places.pop("coordinates", None)
+    if "coordinates" in places or all(name in places for name in _PAIR):
+        return places
+    taken = {n for name, held in places.items() for n in held if name != "location"}
+    free = [n for n in range(len(header.cells)) if n not in taken]
+    pairs = tuple(n for n in free if _mostly(header.column(n), coordinates.in_one_cell))
+    if pairs and "coordinates" not in header.chosen:
+        return places | {"coordinates": pairs}
+    # Or a file with coordinates under strange headings would pass for one of addresses.
+    angles = [n for n in free if _mostly(header.column(n), _is_fine_angle)]
+    missing = [name for name in _PAIR if name not in places]
+    if (len(missing) == 1 or len(angles) > 1) and header.chosen.get(missing[0]) != "":
+        raise Doubt(
+            _("No header row has a column named: {missing}.", missing=", ".join(missing)),
+            columns.which_column(missing[0], header.headings),
+        )
+    return places
+
+
+class Locator:
+    def __init__(self, table: Table, choices: Choices) -> None:
+        lon_first = re.match(r"(lon|lng)\w* ?lat", fold(table.heading("coordinates")))
+        self._swapped = (choices.axes is Axes.SWAPPED) != bool(lon_first)
+        if choices.axes is None:
+            self._check_range(table)
+
+    def position(self, cells: Cells) -> Position | None:
+        """None if the row gives no coordinates at all."""
+        pair = self._pair(cells)
+        return coordinates.position(*pair) if any(pair) else None
+
+    def address(self, cells: Cells) -> str:
+        """Kobo's question for a point is often called “location”."""
+        text = cells.given("location")
+        return "" if text[:1] in "-0123456789" and coordinates.in_one_cell(text) else text
+
+    def _pair(self, cells: Cells) -> tuple[str, str]:
+        lat, lon = cells.given("latitude"), cells.given("longitude")
+        if not lat and not lon:
+            if whole := cells.given("coordinates"):
+                lat, lon = coordinates.in_one_cell(whole) or (whole, whole)
+            else:
+                lat, lon = coordinates.in_one_cell(cells["location"]) or ("", "")
+        return (lon, lat) if self._swapped else (lat, lon)
+
+    def _check_range(self, table: Table) -> None:
+        def is_swapped(pair: tuple[str, str]) -> bool:
+            lat, lon = coordinates.degrees(pair[0], "EW"), coordinates.degrees(pair[1], "NS")
+            is_east = pair[0][-1:] in ("E", "W")
+            return (
+                lat is not None
+                and lon is not None
+                and abs(lon) <= 90
+                and (is_east or 90 < abs(lat) <= 180)
+            )
+
+        pairs = [pair for row in table.rows[:200] if any(pair := self._pair(row.cells))]
+        if _mostly(pairs, is_swapped):
+            raise swapped(_("Most of its latitudes can only be longitudes."))
+
+
+def swapped(evidence: str) -> Doubt:
+    options = {
+        Axes.SWAPPED.value: _("They are swapped: put them right"),
+        Axes.AS_WRITTEN.value: _("They are right as they are"),
+    }
+    text = f"{evidence} {_('Latitude and longitude look swapped.')}"
+    return Doubt(text, Question(Topic.AXES, options))
+
+
+def zone_at(position: Position) -> str:
+    import tzfpy
+
+    return tzfpy.get_tz(position.lon, position.lat) or "UTC"
+
+
+def _mostly(cells: Sequence[object], test: Callable[..., object]) -> bool:
+    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+
+def _is_angle(cell: str) -> bool:
+    return any(coordinates.degrees(cell, axis) is not None for axis in ("NS", "EW"))
+
+
+def _is_fine_angle(cell: str) -> bool:
+    return _is_angle(cell) and bool(re.search(r"^\D*\d{1,3}([.,]\d\d|°)", plain_digits(cell)))
