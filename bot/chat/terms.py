@@ -117,7 +117,11 @@ def way_to(origin: Position, target: Position) -> str:
     km = geometry.km(origin, target)
     if km < 0.02:
         return _("a few steps")
-    return f"{distance(km)} {_(COMPASS[geometry.octant(origin, target)])}"
+    return _(
+        "{distance} {direction}",
+        distance=distance(km),
+        direction=_(COMPASS[geometry.octant(origin, target)]),
+    )
 
 
 def hemispheres(position: Position) -> str:

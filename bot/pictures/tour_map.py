@@ -75,7 +75,7 @@ def draw(
         is_round_trip = np.linalg.norm(first - last) < 2 * BADGE * width
         out = lines[0][::-1] if lines else spots[:1]
         back = lines[-1] if len(lines) > len(stops) else spots[-1:]
-        ends = [(_("Start"), first, np.vstack([spots[0], out, first]))]
+        ends = [(_("Starting point"), first, np.vstack([spots[0], out, first]))]
         ends += [] if is_round_trip else [(_("Home"), last, np.vstack([spots[-1], back, last]))]
         taken = [spot for n, end in enumerate(ends) for spot in _end(axes, *end, width, n)]
         badges = _apart(spots, taken, BADGE * width) if stops else []

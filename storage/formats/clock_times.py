@@ -16,7 +16,8 @@ _EARLIEST_PLAIN = 6
 def read_times(text: str) -> tuple[time, time]:
     """Such as "9-13", "9:30 to 1pm" or "22-6". "9-5" ends in the afternoon."""
     plain = tidy(text).lower().replace("noon", "12pm").replace("midnight", "12am")
-    found = _RANGE.fullmatch(plain.replace(_("to"), "-").replace("：", ":"))
+    to = rf"(?<![a-z]){re.escape(_('to'))}(?![a-z])(?=\s*\d)"
+    found = _RANGE.fullmatch(re.sub(to, "-", plain).replace("：", ":"))
     if not found:
         raise Refused(_("Please type when it starts and ends, such as 9-13 or 14:30-17."))
     (start, end), half = (_minutes(*found.groups()[n : n + 3]) for n in (0, 3)), 12 * 60

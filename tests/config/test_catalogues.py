@@ -7,6 +7,7 @@ from bot.chat import commands, field_keys, terms
 from bot.chat.turn import Input
 from config import catalogues
 from config.language import _, directed, ngettext, speaking
+from storage.formats.clock_times import read_times
 from storage.formats.text import fold
 from storage.values import Role
 
@@ -43,6 +44,7 @@ def test_keys_can_be_told_apart_and_menus_fit(code):
             for typed in (_(label), _(label).upper(), fold(_(label)), label):
                 assert field_keys.read_outcomes(f"12 {typed}") == [(12, outcome, "")]
         assert Input(_("« Back")).means("Back") and Input(_("Done »")).means("Done")
+        assert read_times("9am-1pm") == read_times(f"9 {_('to')} 13")
         for role in (None, *Role):
             assert all(0 < len(each) <= 256 for each in commands.menu(role).values())
 

@@ -42,6 +42,7 @@ _DANGERS = """
     ambulancia, atrapad*, enterrad*, ahog*, sangr*, derrumb*, herid*, muriendo, muert*, fuego,
     incendio, techo, ataque, atacan*, me caí,
     anbilans, bloke, kwense, anba dekonm, nwaye, neye, senyen, endispoze, blese, mouri, dife, atake,
+    toufe, pa ka respire, pèdi konesans, dlo ap monte, antere, kidnap*,
     救護車, 救护车, 受困, 被困, 困住, 埋, 溺水, 流血, 呼吸, 昏迷, 倒塌, 受傷, 受伤, 死, 失火, 著火,
     着火, 火災, 火灾, 屋頂, 屋顶, 攻擊, 攻击,
     إسعاف, محاصر, عالق, أنقاض, غرق, ينزف, أنزف, نزيف, تنفس, الوعي, انهار, انهيار, مصاب, جريح, يموت,

@@ -25,7 +25,7 @@ def test_the_flood_runs_in_each_language_within_the_limits_of_telegram(world, co
     assert not world.incident.is_open and world.rows(Assignment, Assignment.state == "done")
     phones = [cast.coordinator, cast.deputy, *(each.phone for each in cast.volunteers)]
     heard = "\n".join(each.text for phone in phones for each in phone.chat.history if each.from_bot)
-    assert not re.findall(r"(?i).*\b(?:you|your|is|and|from|with)\b.*", heard)
+    assert not re.findall(r"(?i).*\b(?:you|your|the|from|with|blocked)\b.*", heard)
 
 
 @pytest.mark.long
