@@ -76,7 +76,9 @@ def draw(
         out = lines[0][::-1] if lines else spots[:1]
         back = lines[-1] if len(lines) > len(stops) else spots[-1:]
         ends = [(_("Starting point"), first, np.vstack([spots[0], out, first]))]
-        ends += [] if is_round_trip else [(_("Home"), last, np.vstack([spots[-1], back, last]))]
+        ends += (
+            [] if is_round_trip else [(_("Your home"), last, np.vstack([spots[-1], back, last]))]
+        )
         taken = [spot for n, end in enumerate(ends) for spot in _end(axes, *end, width, n)]
         badges = _apart(spots, taken, BADGE * width) if stops else []
         for stop, spot, at in zip(stops, spots, badges, strict=False):

@@ -170,7 +170,7 @@ def last_known(reader: Reader, theirs: Assignment) -> Iterable[str]:
         yield _(
             "⚠️ That is in a no-entry zone: {name}. NOBODY SHOULD GO IN. "
             "Only the emergency services may.",
-            name=zone.name,
+            name=_(zone.name),
         )
     if theirs.job_id:
         job = db.get_one(Job, theirs.job_id)

@@ -41,7 +41,7 @@ def way_round(reader: Reader, notice: way_home.WayHome) -> Iterable[Part]:
     shut_out = ground.barred.has(notice.places[-1])
     yield Text(
         terms.lines(
-            _("Keep out of it: {names}.", names=terms.some((each.name for each in zones), 3)),
+            _("Keep out of it: {names}.", names=terms.some((_(each.name) for each in zones), 3)),
             *ways,
             _("Your own place is in a no-entry zone. Do not go back; this way ends outside it.")
             if shut_out

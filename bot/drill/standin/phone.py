@@ -20,6 +20,7 @@ class Phone:
         self.chat = telegram.chats[self.id] = Chat(self.id, "private", name)
         self._user = {"id": self.id, "is_bot": False, "first_name": name}
         self._user["language_code"] = self.language
+        self._read_before: dict[int, Message] = {}
 
     @property
     def received(self) -> list[Message]:
@@ -146,8 +147,11 @@ class Phone:
     def _understood(self, message: Message) -> Message:
         if self.language == "en":
             return message
-        rows = [[b | {"text": self.read(b["text"])} for b in row] for row in message.buttons]
-        return replace(message, text=self.read(message.text), buttons=rows)
+        if id(message) not in self._read_before:
+            rows = [[b | {"text": self.read(b["text"])} for b in row] for row in message.buttons]
+            understood = replace(message, text=self.read(message.text), buttons=rows)
+            self._read_before[id(message)] = understood  # the history keeps it, and so its id
+        return self._read_before[id(message)]
 
     def _store(self, medium: str, content: bytes) -> Json:
         file_id = f"{medium}{len(self._telegram.files)}"

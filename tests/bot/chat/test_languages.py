@@ -17,6 +17,7 @@ def test_each_is_spoken_to_in_their_own_language_and_can_change_it_while_signing
     ana.go("🌐", "Kreyòl")
     assert said("ht", "Are you 18 or over, and do you agree?") in ana.heard
     assert said("ht", "I need help") in str(ana.chat.commands)
+    ana.language = "ht"
     ana.sign_up()
     assert world.rows(Volunteer) and world.round()
     ana.say(said("ht", "Accept"))
