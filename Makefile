@@ -7,7 +7,7 @@ RUN := $(UV) run --locked
 # Each worker process imports the libraries afresh, which is slow unless Python caches them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: rehearse browser drill test drills roads run check install
+.PHONY: rehearse browser drill test drills roads cluster run check install
 
 drill: $(UV)
 	$(RUN) muster drill
@@ -26,6 +26,11 @@ drills: $(UV)
 roads: $(UV)
 	for bin in "$$(pyenv root 2>/dev/null)"/versions/*/bin; do PATH="$$PATH:$$bin"; done; \
 	UV_PROJECT_ENVIRONMENT=.venv-roads $(RUN) --python ">=3.12" --extra roads pytest -m roads
+
+# Starts a PostgreSQL server and a Dask cluster of its own. PostgreSQL must be installed.
+cluster: $(UV)
+	$(RUN) --extra dask pytest --postgres -n 3 --dist worksteal tests/bot/test_replicas.py \
+		tests/storage/test_*.py tests/core/dispatch/test_rounds.py
 
 # It drives the `chromium` on PATH, or else the one from `playwright install chromium`.
 browser: $(UV)

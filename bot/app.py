@@ -11,7 +11,7 @@ from telegram import BotCommandScopeAllPrivateChats, error
 
 from bot import schedule
 from bot.chat import commands
-from bot.telegram import client
+from bot.telegram import client, hook
 from bot.telegram.pace import back_off
 from bot.telegram.poller import Poller
 from bot.telegram.sender import Sender
@@ -49,8 +49,10 @@ class App:
         self._dispatcher = client.build(settings)
         self.bot = bot = self._dispatcher.bot
         self._mail, self._work, self._post = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self._loop: asyncio.AbstractEventLoop | None = None
         geocoder = Geocoder(settings.geocoder_url, database)
         self.poller = Poller(bot, database, now)
+        self.hook = hook.Hook(bot, settings, database, now)
         self.updates = Updates(self._dispatcher, database, now, self._wake_outputs)
         self.worker = Worker(bot, database, planners, geocoder, now, self._wake_outputs)
         self.sender = Sender(bot, database, painters, now, self._post.set)
@@ -68,11 +70,12 @@ class App:
 
     async def run(self) -> None:
         """Until cancelled."""
+        self._loop = asyncio.get_running_loop()
         scheduler = schedule.start(self.jobs)
         loops = [
             asyncio.create_task(loop)
             for loop in (
-                self._repeat("Fetching updates", self._poll, None),
+                self._receive(),
                 self._repeat("Handling updates", self.updates.step, self._mail),
                 self._repeat("Running tasks", self.worker.step, self._work),
                 self._repeat("Sending", self.sender.step, self._post),
@@ -88,6 +91,12 @@ class App:
             # Booking what is on its way saves sending it again.
             await self.sender.land(seconds=3)
 
+    def ring(self) -> None:
+        """An update has been stored. Any thread may say so."""
+        if self._loop:
+            with contextlib.suppress(RuntimeError):  # it has stopped
+                self._loop.call_soon_threadsafe(self._mail.set)
+
     async def close(self) -> None:
         await self._dispatcher.shutdown()
         await self.bot.shutdown()
@@ -99,6 +108,13 @@ class App:
             raise Refused(BAD_TOKEN) from None
         menu = list(commands.menu(None).items())
         return bool(await self.bot.set_my_commands(menu, BotCommandScopeAllPrivateChats()))
+
+    async def _receive(self) -> None:
+        await _persist("Setting the webhook", self.hook.settle)
+        if self.hook.address:
+            await self._repeat("Checking the webhook", self.hook.watch, None)
+        else:
+            await self._repeat("Fetching updates", self._poll, None)
 
     async def _poll(self) -> bool:
         if arrived := await self.poller.step(LONG_POLL_SECONDS):
@@ -136,8 +152,8 @@ async def _persist(doing: str, step: Callable[[], Awaitable[bool]]) -> bool:
         except (error.InvalidToken, error.EndPointNotFound):
             # It worked at the start, so this may be no more than a proxy's bad moment.
             log.error(BAD_TOKEN)
-        except error.Conflict:
-            log.error("Another program, or a webhook, takes this bot's updates. See: muster doctor")
+        except error.Conflict as conflict:
+            log.error(hook.explain_conflict(conflict.message))
         except error.TelegramError as failure:
             log.warning("%s failed, and will be tried again: %s", doing, failure.message)
         except OperationalError as failure:

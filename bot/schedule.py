@@ -11,7 +11,7 @@ from apscheduler.triggers.interval import IntervalTrigger
 from sqlmodel import Session
 
 from bot.chat import reporting
-from core import sweeps, watch
+from core import recovery, sweeps, watch
 from core.dispatch import calls, rounds
 from core.dispatch.rounds import Now
 from core.exchange import addresses
@@ -44,6 +44,7 @@ def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -
         Job("addresses", every(2), lambda: addresses.look_up_next(database, geocoder, now())),
         Job("calls", every(30), partial(write, calls.wake)),
         Job("tidy up", every(3600), partial(write, sweeps.tidy_up)),
+        Job("backups", every(60), lambda: recovery.back_up_if_due(database, now())),
     ]
 
 

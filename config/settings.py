@@ -1,13 +1,15 @@
 """Settings, from the environment or a `.env` file in the current folder."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlsplit
 
-from pydantic import SecretStr, ValidationError, field_validator
+from pydantic import SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from config import database_url
 from config.errors import Refused
 
 NO_TOKEN = (
@@ -30,9 +32,12 @@ class Settings(BaseSettings):
     admins: Annotated[tuple[int, ...], NoDecode] = ()
     api_url: str = "https://api.telegram.org"
     data: Path = Path("muster-data")
+    database_url: SecretStr | None = None
+    backups: Path | None = None
     geocoder_url: str = "https://nominatim.openstreetmap.org"
     http: str = "127.0.0.1:8080"
     public_url: str | None = None
+    webhook: bool = False
     valhalla_url: str | None = None
     tiles_url: str | None = None
     tiles_credit: str = "© OpenStreetMap contributors"
@@ -82,6 +87,19 @@ class Settings(BaseSettings):
             raise ValueError("should be a web address that starts with https:// or http://")
         return url.rstrip("/")
 
+    @field_validator("webhook", mode="wrap")
+    @classmethod
+    def _has_address(
+        cls, given: object, read: Callable[[object], bool], info: ValidationInfo
+    ) -> bool:
+        try:
+            is_on = read(given.strip() if isinstance(given, str) else given)
+        except ValidationError:
+            raise ValueError("should be true or false. Its address is MUSTER_PUBLIC_URL") from None
+        if is_on and not info.data.get("public_url", "was refused"):
+            raise ValueError("needs MUSTER_PUBLIC_URL, where Telegram can reach the web server")
+        return is_on
+
     @field_validator("tiles_url")
     @classmethod
     def _is_template(cls, url: str | None) -> str | None:
@@ -102,9 +120,16 @@ class Settings(BaseSettings):
             raise ValueError("should be one line of up to 120 characters")
         return credit
 
-    @field_validator("data")
+    @field_validator("database_url")
     @classmethod
-    def _is_folder(cls, path: Path) -> Path:
+    def _names_postgresql(cls, url: SecretStr | None) -> SecretStr | None:
+        return url and SecretStr(database_url.standard(url.get_secret_value()))
+
+    @field_validator("data", "backups")
+    @classmethod
+    def _is_folder(cls, path: Path | None) -> Path | None:
+        if path is None:
+            return None
         path = path.expanduser()
         if path.exists() and not path.is_dir():
             raise ValueError(f"should be a folder, but {path} is a file")
@@ -114,6 +139,12 @@ class Settings(BaseSettings):
     def locales(self) -> Path:
         """The deployment's own translations."""
         return self.data / "locales"
+
+    @property
+    def storage(self) -> tuple[Path, str | None, Path | None]:
+        """The data folder, the PostgreSQL database if any, and the folder for backups."""
+        url = self.database_url.get_secret_value() if self.database_url else None
+        return self.data, url, self.backups
 
     def require_token(self) -> str:
         if self.token is None:

@@ -42,7 +42,17 @@ def web_address(db: Session) -> str | None:
 
 
 def note_web_address(db: Session, address: str | None) -> None:
-    db.merge(Preference(key="web_address", value=address))
+    _note(db, "web_address", address)
+
+
+def webhook(db: Session) -> str | None:
+    """The one that this deployment gave Telegram."""
+    stored = db.get(Preference, "webhook")
+    return stored.value if stored else None
+
+
+def note_webhook(db: Session, url: str | None) -> None:
+    _note(db, "webhook", url)
 
 
 def servers(db: Session) -> dict[str, str | None]:
@@ -75,3 +85,10 @@ def set_public_map(db: Session, actor: Actor, on: bool, now: datetime) -> None:
     db.merge(Preference(key="public_map", value=on))
     did = N_("turned the public map on") if on else N_("turned the public map off")
     authority.record(db, actor, now, did)
+
+
+def _note(db: Session, key: str, value: str | None) -> None:
+    if value is not None:
+        db.merge(Preference(key=key, value=value))
+    elif stored := db.get(Preference, key):
+        db.delete(stored)

@@ -6,22 +6,18 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sqlalchemy import URL, Connection, Executable, bindparam, create_engine, event, update
-from sqlalchemy.exc import DatabaseError
+from sqlalchemy import Executable, bindparam, update
+from sqlalchemy.exc import OperationalError
 from sqlmodel import Session
 
-from config.errors import Refused
-from storage import migrations
+from storage import backups, migrations, stores
+from storage.stores.store import FILE_NAME, Store
 
 T = TypeVar("T")
-
-BUSY_SECONDS = 15
-CACHE_KB = 32_000  # for each connection, taken only as it is needed
-
 
 # Another process polls for the write lock every 100 ms, and must find it free.
 GUEST_PAUSE_SECONDS = 0.11
@@ -53,31 +49,29 @@ class _Turns:
 
 
 class Database:
-    def __init__(self, folder: Path, *, durable: bool = True, guest: bool = False) -> None:
-        """If not `durable` it is quicker, and may not survive a power cut.
+    def __init__(
+        self,
+        folder: Path,
+        url: str | None = None,
+        backups: Path | None = None,
+        *,
+        durable: bool = True,
+        guest: bool = False,
+    ) -> None:
+        """SQLite in `folder`, unless `url` names PostgreSQL.
 
+        If not `durable` it is quicker, and may not survive a power cut.
         A `guest` works beside the bot's process, and pauses between writes to let it in.
         """
-        self.path = folder / "muster.db"
+        self.folder, self.path, self.durable = folder, folder / FILE_NAME, durable
+        self.store = stores.find(folder, url, backups)
         self._info = {"folder": folder}
-        self._engine = create_engine(
-            URL.create("sqlite", database=str(self.path)),
-            connect_args={"timeout": BUSY_SECONDS, "isolation_level": None},
-            hide_parameters=True,  # they hold phones and positions, and errors get logged
-            pool_size=10,
-            max_overflow=40,
-        )
-        event.listen(self._engine, "connect", partial(_prepare, durable))
-        event.listen(self._engine, "begin", _begin)
+        self._engine = self.store.engine(durable=durable)
         self._writer = self._engine.execution_options(writes=True)
-        self._turns = _Turns(GUEST_PAUSE_SECONDS if guest else 0)
-        try:
-            folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-            migrations.upgrade(self.path)
-        except OSError as error:
-            raise Refused(f"The data folder {folder} cannot be used: {error.strerror}.") from None
-        except DatabaseError as error:
-            raise Refused(f"The database {self.path} cannot be opened: {error.orig}.") from None
+        # PostgreSQL's lock has a queue of its own.
+        self._turns = _Turns(GUEST_PAUSE_SECONDS if guest and not url else 0)
+        with self.store.explaining():
+            _bring_up_to_date(self.store)
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -128,8 +122,13 @@ def change_rows(db: Session, table: Any, rows: list[dict[str, Any]]) -> None:
 
 def will_pass(failure: BaseException | None) -> bool:
     """Whether the database was locked, full or out of reach, which is no fault of the work."""
-    name = getattr(getattr(failure, "orig", None), "sqlite_errorname", "")
-    return name.startswith(("SQLITE_BUSY", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN"))
+    cause = getattr(failure, "orig", None)
+    if name := getattr(cause, "sqlite_errorname", ""):
+        return name.startswith(("SQLITE_BUSY", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN"))
+    if not isinstance(failure, OperationalError) or not hasattr(cause, "sqlstate"):
+        return False
+    # PostgreSQL's class 54 is a statement or a row that is too large, and will stay so.
+    return not str(getattr(cause, "sqlstate", "")).startswith("54")
 
 
 def _within(transaction: Callable[[], Any], work: Callable[[Session], T]) -> T:
@@ -137,19 +136,19 @@ def _within(transaction: Callable[[], Any], work: Callable[[Session], T]) -> T:
         return work(db)
 
 
-def _prepare(durable: bool, connection: Any, _record: object) -> None:
-    # FULL, because Telegram forgets an update once told that it arrived, and power fails.
-    connection.execute(f"PRAGMA synchronous={'FULL' if durable else 'OFF'}")
-    for pragma in (
-        "journal_mode=WAL",
-        "foreign_keys=ON",
-        "secure_delete=ON",
-        f"cache_size=-{CACHE_KB}",
-    ):
-        connection.execute(f"PRAGMA {pragma}")
-
-
-def _begin(connection: Connection) -> None:
-    # A reader that later writes fails at once under WAL, so writers take the lock up front.
-    writes = connection.get_execution_options().get("writes")
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+def _bring_up_to_date(store: Store) -> None:
+    with store.plain() as connection:
+        if migrations.is_current(connection, store.name):
+            return
+        # All steps or none, and one process at a time.
+        store.begin_migration(connection)
+        if migrations.is_current(connection, store.name):
+            return
+        if version := migrations.version(connection):
+            with store.stopped("upgrading"):
+                backups.keep(store, f"before-upgrade-from-{version}", datetime.now(UTC))
+                migrations.apply(connection)
+                connection.commit()
+        else:
+            migrations.apply(connection)
+            connection.commit()

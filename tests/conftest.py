@@ -9,12 +9,30 @@ import pytest
 from bot import processes
 from bot.drill.stage import Clock, staged
 from storage.db import Database
-from tests import bot_api
+from tests import bot_api, postgres
 from tests.shared import BOT_API
 from tests.site import NOON, Site
 from tests.world import World
 
 processes.collect_garbage_less_often()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--postgres", action="store_true", help="start PostgreSQL, and test on it")
+
+
+def pytest_configure(config):
+    if config.getoption("--postgres") and not hasattr(config, "workerinput"):
+        server = postgres.Server()
+        config.add_cleanup(server.close)
+        os.environ[postgres.SERVER] = server.start().url  # for the workers
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("postgres") and not item.config.getoption("--postgres"):
+        pytest.skip("needs PostgreSQL, which `make cluster` starts")
+    if item.get_closest_marker("sqlite") and item.config.getoption("--postgres"):
+        pytest.skip("is about SQLite alone")
 
 
 @pytest.fixture(autouse=True)
@@ -36,17 +54,30 @@ def empty_database(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def one_engine(tmp_path_factory):
+def database_url(pytestconfig):
+    """The tests' database, if it is not SQLite."""
+    return postgres.new_database() if pytestconfig.getoption("--postgres") else None
+
+
+@pytest.fixture(scope="session")
+def one_engine(tmp_path_factory, database_url):
     """Compiling its statements afresh for each test would take a fifth of the suite's time."""
-    with closing(Database(tmp_path_factory.mktemp("data"), durable=False)) as database:
+    with closing(
+        Database(tmp_path_factory.mktemp("data"), database_url, durable=False)
+    ) as database:
         return database
 
 
 @pytest.fixture
-def folder(one_engine, empty_database):
-    shutil.rmtree(one_engine.path.parent)
-    one_engine.path.parent.mkdir()
-    return shutil.copy(empty_database, one_engine.path).parent
+def folder(one_engine, empty_database, database_url, monkeypatch):
+    shutil.rmtree(one_engine.folder)
+    one_engine.folder.mkdir()
+    if database_url:
+        postgres.empty(database_url)
+        monkeypatch.setenv("MUSTER_DATABASE_URL", database_url)
+    else:
+        shutil.copy(empty_database, one_engine.path)
+    return one_engine.folder
 
 
 @pytest.fixture

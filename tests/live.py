@@ -9,11 +9,12 @@ from bot.drill.standin.api import TOKEN
 
 
 @contextmanager
-def running(folder, url):
+def running(folder, url, log_name="log.txt", **more):
     settings = {"MUSTER_TOKEN": TOKEN, "MUSTER_API_URL": url, "MUSTER_DATA": str(folder)}
-    settings["MUSTER_HTTP"] = "127.0.0.1:0"
+    settings |= {"MUSTER_HTTP": "127.0.0.1:0", "MUSTER_GEOCODER_URL": url}
+    settings |= {f"MUSTER_{name.upper()}": value for name, value in more.items()}
     with (
-        (folder / "log.txt").open("a") as log,
+        (folder / log_name).open("a") as log,
         subprocess.Popen(
             [sys.executable, "-m", "bot.cli", "run"],
             env=os.environ | settings,

@@ -48,7 +48,9 @@ class Site:
 
     def rows(self, table, *conditions):
         with self.database.read() as db:
-            return db.exec(select(table).where(*conditions)).all()
+            return db.exec(
+                select(table).where(*conditions).order_by(*table.__table__.primary_key)
+            ).all()
 
     def open(self, company=(), **options):
         """Unless a test asks for company, people may go alone."""

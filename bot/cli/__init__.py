@@ -6,7 +6,7 @@ import sys
 import typer
 
 from bot import logs, processes
-from bot.cli import devices, doctor, drill, files, incident, language, run, select
+from bot.cli import backups, devices, doctor, drill, files, incident, language, run, select
 from config.errors import Refused
 
 app = typer.Typer(
@@ -24,6 +24,9 @@ app.command("export")(files.export)
 app.command("round")(incident.run_round)
 app.command("status")(incident.status)
 app.command("select")(select.select)
+app.command("backup")(backups.backup)
+app.command("restore")(backups.restore)
+app.command("move")(backups.move)
 app.command("doctor")(doctor.doctor)
 app.command("language")(language.language)
 app.add_typer(devices.app, name="device")

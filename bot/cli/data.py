@@ -19,7 +19,7 @@ def connect(*, guest: bool = True) -> "Database":
     from config import settings
     from storage.db import Database
 
-    return Database(settings.load().data, guest=guest)
+    return Database(*settings.load().storage, guest=guest)
 
 
 @contextmanager

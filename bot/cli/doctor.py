@@ -10,6 +10,7 @@ from config.errors import Refused
 
 if TYPE_CHECKING:
     from sqlmodel import Session
+    from telegram import WebhookInfo
 
     from config.settings import Settings
     from storage.tables import Channel
@@ -23,14 +24,19 @@ class Finding(NamedTuple):
 def doctor() -> None:
     """Check the settings, token, channel rights, database, roads and map tiles."""
     from config import catalogues, settings
+    from core import preferences
     from core.dispatch import channels
 
     chosen = settings.load()
     findings, places = [Finding("ok", "The settings can be read.")], []
+    webhook = None
     try:
         with data.database() as database, database.read() as db:
+            if damage := database.store.check():
+                raise Refused(f"The database is damaged: {damage}. See: muster restore --help")
+            findings.append(Finding("ok", f"The database {database.store.name} is sound."))
             findings += _check_database(db, chosen)
-            places = channels.for_calls(db)
+            places, webhook = channels.for_calls(db), preferences.webhook(db)
     except Refused as refusal:
         findings.append(Finding("FAULT", str(refusal)))
     findings += _check_maps(chosen)
@@ -39,7 +45,7 @@ def doctor() -> None:
         findings.append(Finding("FAULT", fault))
 
     async def online() -> list[Finding]:
-        return [finding async for finding in _check_telegram(chosen, places)]
+        return [finding async for finding in _check_telegram(chosen, places, webhook)]
 
     findings += asyncio.run(online())
     for finding in findings:
@@ -55,11 +61,6 @@ def _check_database(db: "Session", chosen: "Settings") -> Iterator[Finding]:
     from core.incidents import atlas, current
     from core.people import admins
 
-    verdict = db.connection().exec_driver_sql("PRAGMA quick_check(1)").scalar()
-    if verdict != "ok":
-        yield Finding("FAULT", f"The database is damaged: {verdict}. Restore a copy of it.")
-        return
-    yield Finding("ok", f"The database in {chosen.data} is sound.")
     if not admins.listed(db, COMMAND_LINE) and not chosen.admins:
         yield Finding("note", "There is no owner yet. Open the link that `muster run` prints.")
     if incident := current.find(db):
@@ -92,7 +93,25 @@ def _check_maps(chosen: "Settings") -> Iterator[Finding]:
             yield Finding("ok", "The tile server answers.")
 
 
-async def _check_telegram(chosen: "Settings", places: list["Channel"]) -> AsyncIterator[Finding]:
+def _check_webhook(chosen: "Settings", info: "WebhookInfo", ours: str | None) -> Iterator[Finding]:
+    from bot.telegram import hook
+
+    wanted = hook.address(chosen)
+    if info.url and info.url not in (wanted, ours):
+        yield Finding("FAULT", hook.FOREIGN_WEBHOOK)
+    elif (info.url or None) != wanted:
+        yield Finding("note", "The webhook will follow MUSTER_WEBHOOK when the bot next starts.")
+    elif why := wanted and hook.complaint(
+        info.last_error_date, info.last_error_message, data.now()
+    ):
+        yield Finding("FAULT", why)
+    elif wanted:
+        yield Finding("ok", f"Telegram posts updates to {wanted}.")
+
+
+async def _check_telegram(
+    chosen: "Settings", places: list["Channel"], webhook: str | None
+) -> AsyncIterator[Finding]:
     from telegram import error
 
     from bot.app import BAD_TOKEN
@@ -101,12 +120,8 @@ async def _check_telegram(chosen: "Settings", places: list["Channel"]) -> AsyncI
     try:
         async with client.build(chosen).bot as bot:
             yield Finding("ok", f"The token works. The bot is @{bot.username}.")
-            if (await bot.get_webhook_info()).url:
-                yield Finding(
-                    "FAULT",
-                    "A webhook takes this bot's updates. Remove it with the Bot API's "
-                    "deleteWebhook, or ask @BotFather for a bot of Muster's own.",
-                )
+            for finding in _check_webhook(chosen, await bot.get_webhook_info(), webhook):
+                yield finding
             if not places:
                 yield Finding("note", "No group is set for calls. Add the bot to one.")
             for place in places:

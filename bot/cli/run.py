@@ -2,11 +2,9 @@ import asyncio
 import contextlib
 import logging
 import signal
-import sqlite3
 import sys
 from collections.abc import Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from bot.cli import data
 from bot.processes import Processes, warm_up_pages, warm_up_planner
@@ -14,8 +12,8 @@ from config.errors import Refused
 
 if TYPE_CHECKING:
     from bot.app import App
-    from config.settings import Settings
     from storage.db import Database
+    from storage.stores.store import Lead
 
 log = logging.getLogger(__name__)
 
@@ -35,18 +33,21 @@ def run() -> None:
     # Two planners, so that a round does not keep someone in the field waiting for a route.
     with (
         data.database(guest=False) as database,
-        _alone(chosen.data),
+        _lead(database) as lead,
         Processes(2) as planners,
         Processes(1) as painters,
-        _web(chosen, database) as address,
     ):
-        planners.submit(warm_up_planner)
-        with contextlib.suppress(KeyboardInterrupt, asyncio.CancelledError):
-            asyncio.run(_serve(App(chosen, database, planners, painters, data.now), address))
+        app = App(chosen, database, planners, painters, data.now)
+        with _web(app) as address:
+            planners.submit(warm_up_planner)
+            with contextlib.suppress(KeyboardInterrupt, asyncio.CancelledError):
+                asyncio.run(_serve(app, lead, address))
     log.info("Stopped")
 
 
-async def _serve(app: "App", address: str | None) -> None:
+async def _serve(app: "App", lead: "Lead", address: str | None) -> None:
+    from bot.lead import run_while_leading
+
     task = asyncio.current_task()
     assert task
     with contextlib.suppress(NotImplementedError):  # on Windows
@@ -60,47 +61,50 @@ async def _serve(app: "App", address: str | None) -> None:
             print(
                 f"Open this link to become its owner. It works once, for a day:\n{link}", flush=True
             )
-        await app.run()
+        await run_while_leading(lead, app.run)
     finally:
         await app.close()
 
 
 @contextlib.contextmanager
-def _web(chosen: "Settings", database: "Database") -> Iterator[str | None]:
+def _web(bot: "App") -> Iterator[str | None]:
     """Something else on the usual port is no reason to leave people without the bot."""
-    from bot.web import app, server, site
+    from bot.telegram import hook
+    from bot.web import app, server, site, webhook
     from core import preferences
 
+    chosen, database = bot.settings, bot.database
     try:
         listener = server.listen(chosen.http)
     except OSError as error:
         cause = str(error.strerror).partition(" (")[0]
         why = f"The web server cannot listen on {chosen.http}: {cause}."
-        if "http" in chosen.model_fields_set:
+        if chosen.webhook or "http" in chosen.model_fields_set:
             raise Refused(f"{why} Change MUSTER_HTTP.") from None
         log.warning("%s There is no map, console or API until you set MUSTER_HTTP.", why)
-        with database.write() as db:
-            preferences.note_web_address(db, None)
+        if not database.store.is_shared:  # or it may be another replica that has the port
+            with database.write() as db:
+                preferences.note_web_address(db, None)
         yield None
         return
-    with (
-        Processes(1) as mapper,
-        server.serving(
-            app.build(database, data.now, apart=site.Apart(mapper, data.connect)), listener
-        ) as address,
-    ):
-        mapper.submit(warm_up_pages)
-        with database.write() as db:
-            preferences.note_web_address(db, chosen.public_url or address)
-        yield chosen.public_url or address
+    with Processes(1) as mapper:
+        pages: Any = app.build(database, data.now, apart=site.Apart(mapper, data.connect))
+        if chosen.webhook:
+            pages = webhook.Webhook(pages, hook.secret(chosen), database, data.now, bot.ring)
+        with server.serving(pages, listener) as address:
+            mapper.submit(warm_up_pages)
+            with database.write() as db:
+                preferences.note_web_address(db, chosen.public_url or address)
+            yield chosen.public_url or address
 
 
 @contextlib.contextmanager
-def _alone(folder: Path) -> Iterator[None]:
-    """Two bots on one outbox would send everything twice. SQLite's lock dies with its process."""
-    with contextlib.closing(sqlite3.connect(folder / "run.lock", timeout=2)) as lock:
-        try:
-            lock.execute("BEGIN EXCLUSIVE")
-        except sqlite3.OperationalError:
-            raise Refused(f"Muster is already running on {folder}. Stop that one first.") from None
-        yield
+def _lead(database: "Database") -> Iterator["Lead"]:
+    """Two bots on one outbox would send everything twice."""
+    with contextlib.closing(database.store.lead()) as lead:
+        if not database.store.is_shared and not lead.take():
+            raise Refused(
+                f"Muster is already running on {database.folder}. Stop that one first. "
+                "Several replicas need PostgreSQL."
+            )
+        yield lead

@@ -1,7 +1,7 @@
 """The real bot on a clock that is moved by hand. Its parts take turns, so every run is the same."""
 
 import asyncio
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Coroutine, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from datetime import datetime, timedelta
@@ -62,6 +62,10 @@ class Stage:
     def settle(self, within: timedelta = timedelta(minutes=5)) -> None:
         """Let the bot do all it can. The clock moves only while it waits for a rate limit."""
         self._runner.run(self._settle(self.clock() + within))
+
+    def run(self, step: Coroutine[Any, Any, Any]) -> None:
+        """One step of one part, out of turn."""
+        self._runner.run(step)
 
     def wake_jobs(self) -> None:
         """As APScheduler does: a job whose trigger has fired, however often, runs once."""

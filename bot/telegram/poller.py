@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from datetime import datetime
 from typing import Any
 
 from sqlmodel import Session
@@ -33,14 +34,14 @@ class Poller:
         if not updates:
             self._offset = 0
             return False
-        await self._database.writing(lambda db: self._store(db, updates))
+        await self._database.writing(lambda db: store(db, updates, self._now()))
         self._offset = updates[-1]["update_id"] + 1
         return True
 
-    def _store(self, db: Session, updates: list[dict[str, Any]]) -> None:
-        rest = live.take_out(db, updates, self._now())
-        arrivals = [inbox.Arrival(u["update_id"], _chat_of(u), json.dumps(u)) for u in rest]
-        inbox.store(db, arrivals, self._now())
+
+def store(db: Session, updates: list[dict[str, Any]], now: datetime) -> None:
+    rest = live.take_out(db, updates, now)
+    inbox.store(db, [inbox.Arrival(u["update_id"], _chat_of(u), json.dumps(u)) for u in rest], now)
 
 
 def _chat_of(update: dict[str, Any]) -> int:

@@ -1,16 +1,13 @@
 """Draft the next migration from the tables: python -m storage.migrations "What changes"."""
 
 import sys
-import tempfile
-from pathlib import Path
 
 from alembic import command
+from sqlalchemy import create_engine
 
-from storage.migrations import configured, upgrade
+from storage.migrations import FOLDER, apply, configured
 
-with tempfile.TemporaryDirectory() as folder:
-    path = Path(folder) / "draft.db"
-    upgrade(path)
-    number = len(list(Path(__file__).parent.glob("versions/0*.py"))) + 1
-    with configured(path) as config:
-        command.revision(config, sys.argv[1], autogenerate=True, rev_id=f"{number:04}")
+with create_engine("sqlite://").begin() as connection:
+    apply(connection)
+    number = len(list(FOLDER.glob("versions/0*.py"))) + 1
+    command.revision(configured(connection), sys.argv[1], autogenerate=True, rev_id=f"{number:04}")

@@ -17,10 +17,11 @@ KEPT = timedelta(days=3)
 
 # Built once, because these run for every update, and building one costs more than running it.
 _WAITING = col(InboxRow.state) == QueueState.WAITING
-_HEADS = select(func.min(InboxRow.id)).where(_WAITING).group_by(col(InboxRow.chat_id))
+# By Telegram's numbers, since a webhook's requests may overtake each other.
+_HEADS = select(func.min(InboxRow.update_id)).where(_WAITING).group_by(col(InboxRow.chat_id))
 _DUE = (
     select(InboxRow)
-    .where(col(InboxRow.id).in_(_HEADS), col(InboxRow.due_at) <= bindparam("now"))
+    .where(col(InboxRow.update_id).in_(_HEADS), col(InboxRow.due_at) <= bindparam("now"))
     .order_by(col(InboxRow.id))
     .limit(100)
 )

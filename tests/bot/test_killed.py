@@ -1,6 +1,5 @@
 import signal
 from collections import Counter
-from contextlib import closing
 from datetime import timedelta
 
 import pytest
@@ -10,7 +9,6 @@ from bot.drill.standin import server
 from bot.drill.standin.api import TOKEN, Telegram
 from bot.drill.standin.phone import Phone
 from storage import leases
-from storage.db import Database
 from storage.tables import Assignment, InboxRow, LedgerEntry
 from storage.values import ACTIVE, QueueState
 from tests.live import running, until
@@ -18,9 +16,9 @@ from tests.site import Site, at
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
-def test_killed_in_mid_traffic_the_bot_answers_everyone_and_books_nobody_twice(folder):
+def test_killed_in_mid_traffic_the_bot_answers_everyone_and_books_nobody_twice(folder, database):
     telegram, calls = Telegram(wall_clock), Counter()
-    with server.serving(telegram) as url, closing(Database(folder)) as database:
+    with server.serving(telegram) as url:
         site = Site(database, wall_clock, None).open().pin(2, people=30)
         crew = [Phone(telegram, f"Crew {n}") for n in range(12)]
         for n, phone in enumerate(crew):

@@ -29,6 +29,10 @@ def test_the_environment_wins_over_a_dot_env_file_saved_on_windows(tmp_path, mon
         ("API_URL", "api.example"),
         ("API_URL", "http://x:y"),
         ("DATA", __file__),
+        ("DATABASE_URL", "mysql://u:secret@h/d"),
+        ("DATABASE_URL", "sqlite:///secret.db"),
+        ("WEBHOOK", "true"),
+        ("WEBHOOK", "https://example.org/secret"),
     ],
 )
 def test_a_bad_setting_is_named_and_a_token_is_not_repeated(monkeypatch, name, value):
@@ -36,6 +40,29 @@ def test_a_bad_setting_is_named_and_a_token_is_not_repeated(monkeypatch, name, v
     with pytest.raises(Refused, match=f"^MUSTER_{name} ") as refusal:
         settings.load()
     assert "secret" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("written", "differences"),
+    [
+        ("postgres://u:p@h:5/d", {}),
+        (' "PostgreSQL+psycopg2://u:p@h:5/d" ', {}),
+        ("postgresql+asyncpg://u:p@h:5/d?ssl=require", {"sslmode": "require"}),
+        ("jdbc:postgresql://h:5/d?user=u@x&password=p", {"user": "u@x"}),
+        ("postgresql://u:p@h:5/d?schema=public", {}),
+        ("postgresql://u:a/b@c#d?e%:+@h:5/d", {"password": "a/b@c#d?e%:+"}),
+        ("postgresql://u@x:a%40b@h:5/d", {"user": "u@x", "password": "a@b"}),
+        ("postgresql://u:p@/d?host=/run/pg&port=5", {"host": "/run/pg"}),
+        ("postgresql://u:p@[::1]:5,h:6/d", {"host": "::1,h", "port": "5,6"}),
+        ("host=h port=5 dbname=d user=u password=p", {}),
+    ],
+)
+def test_a_database_address_is_read_however_it_is_written(monkeypatch, written, differences):
+    from psycopg.conninfo import conninfo_to_dict
+
+    monkeypatch.setenv("MUSTER_DATABASE_URL", written)
+    usual = {"user": "u", "password": "p", "host": "h", "port": "5", "dbname": "d"}
+    assert conninfo_to_dict(settings.load().storage[1]) == usual | differences
 
 
 def test_logs_lose_tokens_phones_and_positions():

@@ -1,13 +1,8 @@
-import sqlite3
 import threading
-from contextlib import closing
 
 import pytest
 from alembic import command
-from sqlalchemy.dialects import postgresql
 from sqlalchemy.exc import IntegrityError
-from sqlalchemy.schema import CreateTable
-from sqlmodel import SQLModel
 
 from config.errors import Refused
 from storage import migrations
@@ -15,18 +10,10 @@ from storage.db import Database
 from storage.tables import Incident, Region
 
 
-def test_the_migrations_give_the_tables_that_the_code_expects(folder):
-    with migrations.configured(folder / "muster.db") as config:
-        command.check(config)
-
-
-def test_the_tables_suit_postgresql():
-    ddl = "".join(
-        str(CreateTable(table).compile(dialect=postgresql.dialect()))
-        for table in SQLModel.metadata.sorted_tables
-    )
-    assert ddl.count("chat_id BIGINT") == 3 and "telegram_id BIGINT" in ddl
-    assert "TIMESTAMP WITHOUT" not in ddl and "state VARCHAR" in ddl
+@pytest.mark.sqlite
+def test_the_migrations_give_the_tables_that_the_code_expects(database):
+    with database.store.plain() as connection:
+        command.check(migrations.configured(connection))
 
 
 def test_the_database_itself_keeps_links_whole_and_one_incident_open(site):
@@ -51,15 +38,6 @@ def test_a_loop_of_writes_lets_a_waiting_writer_in(site):
     with site.database.write():
         order.append("loop")
     assert order == ["chat", "loop"]
-
-
-def test_a_database_from_a_newer_version_is_refused_untouched(folder):
-    with closing(sqlite3.connect(folder / "muster.db")) as connection, connection:
-        connection.execute("UPDATE alembic_version SET version_num = '9999'")
-    before = (folder / "muster.db").read_bytes()
-    with pytest.raises(Refused, match="newer Muster"):
-        Database(folder)
-    assert (folder / "muster.db").read_bytes() == before
 
 
 def test_a_file_that_is_no_database_is_named(tmp_path):

@@ -25,6 +25,8 @@ class Telegram:
         self.chats: dict[int, Chat] = {}
         self.files: dict[str, bytes] = {}
         self.commands: list[Json] = []
+        self.webhook: Json = {}  # the request that set it
+        self.webhook_fault: Json = {}
         self.refusals: list[Refusal] = []
         # Sees every request first, and may raise a Refusal of its own.
         self.inspect: Callable[[str, Json], None] = lambda method, request: None
@@ -67,7 +69,23 @@ class Telegram:
         is_text = message.text and not (message.photo or message.file or message.medium)
         return sent | {"from": BOT} | ({"text": message.text} if is_text else {})
 
+    def set_webhook(self, request: Json) -> bool:
+        self.webhook = request if request.get("url") else {}
+        return True
+
+    def get_webhook_info(self, request: Json) -> Json:
+        usual = {"has_custom_certificate": False, "pending_update_count": len(self._queue)}
+        return {"url": self.webhook.get("url", "")} | usual | self.webhook_fault
+
+    def take_for_webhook(self) -> list[Json]:
+        """The waiting updates, which the caller is to post."""
+        with self.changed:
+            taken, self._queue, self._handed_over = self._queue, [], self._last_update
+            return [update for update, _at in taken]
+
     def get_updates(self, request: Json) -> list[Json]:
+        if self.webhook:
+            raise Refusal(409, "Conflict: can't use getUpdates method while webhook is active")
         self.hang_up()
         mine, too_old = self._polls, self.now() - PRESSES_WAIT
         self._queue = [
@@ -176,11 +194,9 @@ class Telegram:
 
 _METHODS: dict[str, Callable[[Telegram, Json], Any]] = {
     "getMe": lambda telegram, request: BOT,
-    "getWebhookInfo": lambda telegram, request: {
-        "url": "",
-        "has_custom_certificate": False,
-        "pending_update_count": 0,
-    },
+    "setWebhook": Telegram.set_webhook,
+    "deleteWebhook": Telegram.set_webhook,
+    "getWebhookInfo": Telegram.get_webhook_info,
     "answerCallbackQuery": lambda telegram, request: True,
     "getUpdates": Telegram.get_updates,
     "sendMessage": Telegram.send_message,

@@ -25,6 +25,8 @@ _STRINGS = {
     "parse_mode",
     "callback_query_id",
     "file_id",
+    "url",
+    "secret_token",
     *(each.value for each in Medium),
 }
 

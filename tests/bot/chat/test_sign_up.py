@@ -2,6 +2,7 @@ import pytest
 
 from storage.tables import Fix, InboxRow, OutboxRow, Person, Progress, Tour, Volunteer
 from storage.values import Position, Travel, VolunteerType
+from tests import rows
 from tests.site import TOWN, at
 
 
@@ -217,8 +218,7 @@ def test_erasing_leaves_no_trace_of_the_person(world):
     assert [tour.home for tour in world.rows(Tour)] == [None]
     assert not world.rows(OutboxRow, OutboxRow.chat_id == ana.id)
     assert not world.rows(InboxRow, InboxRow.chat_id == ana.id)
-    with world.database.read() as db:
-        dump = "\n".join(db.connection().connection.driver_connection.iterdump())
+    dump = rows.as_text(world.database)
     assert "Olga" in dump
     for trace in ("Anastasia", "5550177", "41.981234", str(ana.id)):
         assert trace not in dump

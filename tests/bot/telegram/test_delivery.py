@@ -175,6 +175,7 @@ def test_an_update_that_will_not_parse_blocks_nobody(world):
     assert ana.received and not world.rows(InboxRow, InboxRow.state == QueueState.WAITING)
 
 
+@pytest.mark.sqlite
 def test_a_locked_database_never_counts_against_an_update(world, monkeypatch):
     def locked(db, update_id):
         db.connection()  # takes the lock, so that another connection gets SQLite's real error

@@ -8,6 +8,7 @@ import pytest
 
 from bot.web import app, server
 from storage.tables import Addition, Device, Reading, Report
+from tests import rows
 from tests.alerts import cap, circle, info
 from tests.site import TOWN, at
 
@@ -73,7 +74,7 @@ def test_a_key_comes_from_chat_and_can_be_replaced_and_revoked(world, web):
     owner.share_location(TOWN)
     owner.go("300 m", "10 min")
     first = re.search(r"mdk_\w+", owner.heard)[0]
-    assert status(first) == 200 and first.encode() not in world.database.path.read_bytes()
+    assert status(first) == 200 and first not in rows.as_text(world.database)
     owner.go("Sensors", "Gauge", "New key", "Yes")
     second = re.search(r"mdk_\w+", owner.heard)[0]
     assert (status(first), status(second)) == (401, 200)

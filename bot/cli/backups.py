@@ -1,0 +1,67 @@
+"""`muster backup`, `restore` and `move`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bot.cli import data
+from config.errors import Refused
+
+Replace = Annotated[
+    bool, typer.Option("--replace", help="Go ahead though the database is not empty.")
+]
+
+
+def backup(
+    file: Annotated[
+        Path | None, typer.Argument(help="A .zip file. By default, among the hourly backups.")
+    ] = None,
+) -> None:
+    """Back up the database and the files. The bot may be running."""
+    from config import settings
+    from storage import backups
+    from storage.stores.store import FILE_NAME
+
+    folder, url, _backups = settings.load().storage
+    if not url and not (folder / FILE_NAME).exists():
+        raise Refused(
+            f"There is no database in {folder}. Check MUSTER_DATA and MUSTER_DATABASE_URL."
+        )
+    if file and file.is_dir():
+        file /= backups.name_for("manual", data.now())
+    if file and file.suffix.lower() != ".zip":
+        raise Refused(f"A backup is a zip file. Name it {file.with_suffix('.zip')}.")
+    with data.database() as database:
+        if file:
+            backups.write(database.store, file)
+        print(file or backups.keep(database.store, "manual", data.now()))
+
+
+def restore(
+    file: Annotated[Path, typer.Argument(help="A backup, from SQLite or PostgreSQL.")],
+    replace: Replace = False,
+) -> None:
+    """Bring back the database and the files from a backup. Stop the bot first."""
+    from config import settings
+    from core import recovery
+    from storage import stores
+
+    store = stores.find(*settings.load().storage)
+    if replaced := recovery.restore(store, file, data.now(), replace=replace):
+        print(f"What it held before is in {replaced}.", file=sys.stderr)
+    print(f"Restored {store.name} from {file}.")
+
+
+def move(replace: Replace = False) -> None:
+    """Move the SQLite database to the PostgreSQL one in MUSTER_DATABASE_URL. Stop the bot first."""
+    from config import database_url, settings
+    from core import recovery
+    from storage import stores
+
+    store = stores.find(*settings.load().storage)
+    if not store.is_shared:
+        raise Refused(f"Say where to move to: set MUSTER_DATABASE_URL={database_url.EXAMPLE}")
+    retired = recovery.move(store, data.now(), replace=replace)
+    print(f"Moved to {store.name}. Once all is well, delete the old database, {retired}.")

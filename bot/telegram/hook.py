@@ -1,0 +1,94 @@
+"""Telling Telegram whether to post updates to a webhook, or to keep them for the poller."""
+
+import asyncio
+import hmac
+import logging
+from datetime import datetime, timedelta
+
+from telegram import Bot, error
+
+from bot.telegram.poller import KINDS
+from config.errors import Refused
+from config.settings import Settings
+from core import preferences
+from core.dispatch.rounds import Now
+from storage.db import Database
+
+log = logging.getLogger(__name__)
+
+PATH = "/telegram"
+CHECK_EVERY_SECONDS = 60
+
+SECOND_POLLER = (
+    "Another program is fetching this bot's updates, and gets some of its messages. It is most "
+    "likely a second Muster with the same MUSTER_TOKEN and another database. Stop it, or revoke "
+    "the token at @BotFather and give this one the new token."
+)
+FOREIGN_WEBHOOK = (
+    "A webhook that this Muster did not set takes the bot's updates, so none arrive here. Stop "
+    "whatever set it, and call the Bot API's deleteWebhook; or ask @BotFather for another bot."
+)
+
+
+def address(settings: Settings) -> str | None:
+    return f"{settings.public_url}{PATH}" if settings.webhook else None
+
+
+def secret(settings: Settings) -> str:
+    """Made from the token, so that every replica has the same one and there is nothing to set."""
+    return hmac.new(settings.require_token().encode(), b"webhook", "sha256").hexdigest()
+
+
+def explain_conflict(message: str) -> str:
+    return FOREIGN_WEBHOOK if "while webhook is active" in message else SECOND_POLLER
+
+
+def complaint(when: datetime | None, why: str | None, now: datetime) -> str | None:
+    """What Telegram has lately failed at, from its account of the webhook."""
+    if when is None or now - when > timedelta(seconds=2 * CHECK_EVERY_SECONDS):
+        return None
+    return f"Telegram cannot deliver to the webhook ({why}). Check MUSTER_PUBLIC_URL and the proxy."
+
+
+class Hook:
+    def __init__(self, bot: Bot, settings: Settings, database: Database, now: Now) -> None:
+        self._bot, self._settings, self._database, self._now = bot, settings, database, now
+        self.address = address(settings)
+
+    async def settle(self) -> bool:
+        """Set the webhook, or remove the one that this deployment once set. Never another's."""
+        if self.address:
+            await self._note(self.address)
+            try:
+                await self._bot.set_webhook(
+                    self.address, allowed_updates=KINDS, secret_token=secret(self._settings)
+                )
+            except error.BadRequest as refusal:
+                if "resolve" in refusal.message:  # a new name may take a while to be known
+                    raise
+                raise Refused(
+                    f"Telegram refused the webhook ({refusal.message}). MUSTER_PUBLIC_URL must be "
+                    "a public https:// address, on port 443, 80, 88 or 8443."
+                ) from None
+        elif ours := await self._database.reading(preferences.webhook):
+            if (await self._bot.get_webhook_info()).url == ours:
+                await self._bot.delete_webhook()
+            await self._note(None)
+        return True
+
+    async def watch(self) -> bool:
+        await asyncio.sleep(CHECK_EVERY_SECONDS)
+        return await self.check()
+
+    async def check(self) -> bool:
+        """A webhook that has stopped working is silent, just as a quiet night is."""
+        info = await self._bot.get_webhook_info()
+        if info.url != self.address:
+            log.error("Another program with this bot's token changed the webhook. Stop it.")
+            await self.settle()
+        elif why := complaint(info.last_error_date, info.last_error_message, self._now()):
+            log.error(why)
+        return True
+
+    async def _note(self, url: str | None) -> None:
+        await self._database.writing(lambda db: preferences.note_webhook(db, url))

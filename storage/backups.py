@@ -1,0 +1,208 @@
+"""A backup is a zip file: the rows as an SQLite database, wherever from, and the files."""
+
+import os
+import re
+import shutil
+import tempfile
+import time
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+from sqlalchemy.exc import DatabaseError
+
+from config.errors import Refused
+from storage import migrations
+from storage.stores.sqlite import Sqlite
+from storage.stores.store import FILE_NAME, Store
+
+# What the data folder holds besides the database.
+FOLDERS = ("locales", "roads", "tiles")
+HOURLY, KEPT, NEWEST_KEPT = "hourly", timedelta(days=7), 6
+# A backup must not be what fills the disk.
+SPARE_BYTES = 100 << 20
+
+_PARTIAL = ".muster-partial-"
+_STAMP = "%Y%m%dT%H%M%SZ"
+_NAME = re.compile(r"muster-(\d{8}T\d{6}Z)-([\w-]+)\.zip")
+_MEMBER = re.compile(rf"({'|'.join(FOLDERS)})(/[^./\\][^/\\]*)+")
+_UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
+
+
+class Kept(NamedTuple):
+    at: datetime
+    why: str
+    path: Path
+
+
+def name_for(why: str, now: datetime) -> str:
+    return f"muster-{now.astimezone(UTC):{_STAMP}}-{why}.zip"
+
+
+def keep(store: Store, why: str, now: datetime) -> Path:
+    """Write one into the folder for backups."""
+    path = store.backups / name_for(why, now)
+    with _writing(path):
+        store.backups.mkdir(parents=True, exist_ok=True, mode=0o700)
+    write(store, path)
+    return path
+
+
+def write(store: Store, path: Path) -> None:
+    """Whole and checked, or not at all."""
+    with _writing(path), _scratch(store.folder) as rows, _scratch(path.parent) as beside:
+        size = store.size()
+        _require_room(store.folder, size)
+        _require_room(path.parent, 2 * size + sum(_files(store.folder, *FOLDERS).values()))
+        store.copy_to(rows)
+        if damage := Sqlite(rows).check():
+            raise Refused(f"No backup was made, because the database is damaged: {damage}.")
+        packed = beside / path.name
+        while not _pack(rows / FILE_NAME, store.folder, packed):
+            pass
+        packed.replace(path)
+
+
+def kept(store: Store) -> list[Kept]:
+    """The newest first."""
+    found = []
+    for path in store.backups.glob("muster-*.zip"):
+        with suppress(ValueError):
+            if named := _NAME.fullmatch(path.name):
+                at = datetime.strptime(named[1], _STAMP).replace(tzinfo=UTC)
+                found.append(Kept(at, named[2], path))
+    return sorted(found, reverse=True)
+
+
+def prune(store: Store, now: datetime) -> None:
+    """Of the hourly ones, the newest few stay and the first of each day. None outlasts a week.
+
+    Call it just after making one, so that a long outage or a wrong clock cannot leave none.
+    """
+    every = kept(store)
+    hourly = [each for each in every if each.why == HOURLY and each.at <= now]
+    wanted = {*hourly[:NEWEST_KEPT], *{each.at.date(): each for each in hourly}.values()}
+    for each in every:
+        if now - each.at > KEPT or (each in hourly and each not in wanted):
+            each.path.unlink(missing_ok=True)
+    # What a killed process left half-written.
+    for left in (*store.folder.glob(f"{_PARTIAL}*"), *store.backups.glob(f"{_PARTIAL}*")):
+        with suppress(OSError):
+            if time.time() - left.stat().st_mtime > 6 * 3600:
+                shutil.rmtree(left)
+
+
+@contextmanager
+def unpacked(path: Path, into: Path) -> Iterator[Sqlite]:
+    """The backup as a data folder of this version, inside `into`. Refuses one that is not sound."""
+    with _scratch(into) as folder:
+        _unpack(path, folder)
+        copy = Sqlite(folder)
+        if damage := copy.check():
+            raise Refused(f"{path} holds a damaged database: {damage}. Try an earlier backup.")
+        with copy.plain() as connection:
+            if migrations.version(connection) is None:
+                raise Refused(f"{path} is not a backup of Muster's.")
+            if not migrations.is_current(connection, str(path)):
+                copy.begin_migration(connection)
+                migrations.apply(connection)
+                connection.commit()
+        yield copy
+
+
+def put_back(copy: Sqlite, store: Store) -> None:
+    store.fill_from(copy.path)
+    for name in FOLDERS:
+        if (store.folder / name).is_dir() and not _is_plain_folder(store.folder / name):
+            # A volume that replicas share, which cannot be renamed.
+            if (copy.folder / name).exists():
+                shutil.copytree(copy.folder / name, store.folder / name, dirs_exist_ok=True)
+            continue
+        with suppress(FileNotFoundError):
+            (store.folder / name).rename(copy.folder / f"old-{name}")
+        with suppress(FileNotFoundError):
+            (copy.folder / name).rename(store.folder / name)
+
+
+def _is_plain_folder(path: Path) -> bool:
+    return not path.is_symlink() and not os.path.ismount(path)
+
+
+def _pack(rows: Path, folder: Path, path: Path) -> bool:
+    """False if roads were imported meanwhile, so that it may hold half of each build."""
+    roads = _files(folder, "roads")
+    path.touch(0o600)
+    with path.open("wb") as file:
+        with zipfile.ZipFile(
+            file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
+        ) as archive:
+            archive.write(rows, FILE_NAME)
+            for name in _files(folder, *FOLDERS):
+                with suppress(FileNotFoundError):
+                    archive.write(folder / name, name)
+        file.flush()
+        os.fsync(file.fileno())
+    return roads == _files(folder, "roads")
+
+
+def _files(folder: Path, *within: str) -> dict[str, int]:
+    """Their sizes, by name."""
+    found = {}
+    for top in within:
+        for parent, _folders, names in os.walk(folder / top):
+            for path in (Path(parent, name) for name in sorted(names)):
+                name = path.relative_to(folder).as_posix()
+                if _MEMBER.fullmatch(name) and "/unfinished-" not in name:
+                    with suppress(FileNotFoundError):
+                        found[name] = path.stat().st_size
+    return found
+
+
+def _unpack(path: Path, folder: Path) -> None:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if FILE_NAME not in archive.namelist():
+                raise Refused(f"{path} is not a backup of Muster's: it holds no {FILE_NAME}.")
+            members = [
+                each
+                for each in archive.infolist()
+                if each.filename == FILE_NAME or _MEMBER.fullmatch(each.filename)
+            ]
+            _require_room(folder, 2 * sum(each.file_size for each in members))
+            for each in members:
+                written = archive.extract(each, folder)
+                # A tile's age says when to fetch it again.
+                os.utime(written, (made := time.mktime((*each.date_time, 0, 0, -1)), made))
+    except _UNREADABLE:
+        raise Refused(f"{path} is not a backup, or is damaged or cut short.") from None
+    except OSError as error:
+        raise Refused(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def _require_room(folder: Path, size: int) -> None:
+    needed, free = size + SPARE_BYTES, shutil.disk_usage(folder).free
+    if free < needed:
+        raise Refused(
+            f"The disk that holds {folder} has {free >> 20} MB free, and this needs {needed >> 20}."
+        )
+
+
+@contextmanager
+def _scratch(inside: Path) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix=_PARTIAL, dir=inside) as folder:
+        yield Path(folder)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise Refused(f"The backup {path} cannot be written: {error.strerror}.") from None
+    except DatabaseError as error:
+        why = str(error.orig).partition("\n")[0]
+        raise Refused(f"The backup {path} cannot be written: {why}.") from None
