@@ -108,4 +108,6 @@ def _scale_bar(axes: Any, width_km: float) -> None:
         zorder=9,
     )
     axes.text(0.03, 0.035, label, va="bottom", **fixed)
-    axes.text(0.975, 0.985, "▲\n" + _("N"), ha="center", va="top", weight="bold", **fixed)
+    axes.text(
+        0.988, 0.985, "▲\n" + _("N"), ha="right", ma="center", va="top", weight="bold", **fixed
+    )

@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 import segno
 
 from bot.pictures import canvas
-from config.language import _
+from config.language import _, directed, spoken
 
 A4 = (8.27, 11.69)
 MARGIN, LINE, ROW = 0.07, 0.0175, 0.034  # as shares of the page
@@ -41,26 +42,20 @@ def poster(name: str, link: str, emergency: str) -> bytes:
     with canvas.figure(*A4) as page:
 
         def middle(y: float, text: str, size: int, **style: Any) -> None:
-            page.text(0.5, y, text, size=size, ha="center", va="center", color="black", **style)
+            style |= {"size": size, "ha": "center", "va": "center", "color": "black"}
+            drawn = page.text(0.5, y, directed(text), **style)
+            # Some languages take more room than English.
+            share = drawn.get_window_extent().width / page.bbox.width
+            drawn.set_size(size * min(1, (1 - 2 * MARGIN) / share) if share else size)
 
         middle(0.915, _("Can you help?"), 54, weight="bold")
-        middle(0.835, textwrap.fill(name, 34, max_lines=2), 24)
+        middle(0.835, "\n".join(_wrap(name, 34, max_lines=2)), 24)
         axes = page.add_axes((0.12, 0.305, 0.76, 0.49), frameon=False, xticks=[], yticks=[])
         # The highest correction, since posters get wet.
         modules = np.pad(np.array(segno.make_qr(link, error="h").matrix), 4)
         axes.imshow(modules, cmap="binary", interpolation="none")
         middle(0.29, link.removeprefix("https://"), 15)
-        page.text(
-            0.5,
-            0.195,
-            "\n".join(steps),
-            size=19,
-            ha="center",
-            va="center",
-            ma="left",
-            linespacing=1.6,
-            color="black",
-        )
+        middle(0.195, "\n".join(steps), 19, ma=_side(), linespacing=1.6)
         middle(0.1, _("For people of 18 or over. No Telegram? Ask at the desk."), 15)
         middle(0.06, emergency, 15, weight="bold")
         return _pdf([page])
@@ -94,8 +89,9 @@ def crew_sheet(sheet: CrewSheet) -> bytes:
 def _write(
     page: Any, y: float, lines: Sequence[str], size: int = 11, width: int = 84, **style: Any
 ) -> float:
-    for line in (part for each in lines for part in textwrap.wrap(each, width)):
-        page.text(MARGIN, y, line, size=size, va="top", color="black", **style)
+    x = MARGIN if _side() == "left" else 1 - MARGIN
+    for line in (part for each in lines for part in _wrap(directed(each), width)):
+        page.text(x, y, line, size=size, ha=_side(), va="top", color="black", **style)
         y -= LINE * size / 11
     return y
 
@@ -105,9 +101,19 @@ def _row(page: Any, y: float, cells: Sequence[str], **style: Any) -> float:
 
     for left, right, cell in zip(_COLUMNS, _COLUMNS[1:], cells, strict=False):
         page.add_artist(Rectangle((left, y - ROW), right - left, ROW, fill=False, lw=0.6))
-        text = textwrap.fill(cell, int(95 * (right - left)), max_lines=2, placeholder="…")
+        text = "\n".join(_wrap(cell, int(95 * (right - left)), max_lines=2, placeholder="…"))
         page.text(left + 0.008, y - ROW / 2, text, size=10, va="center", color="black", **style)
     return y - ROW
+
+
+def _side() -> str:
+    return "right" if spoken().right_to_left else "left"
+
+
+def _wrap(text: str, width: int, **options: Any) -> list[str]:
+    """A Chinese character takes the room of two letters."""
+    room = len(text) + sum(unicodedata.east_asian_width(each) in "WF" for each in text)
+    return textwrap.wrap(text, width * len(text) // room, **options) if text else []
 
 
 def _pdf(pages: Sequence[Any]) -> bytes:

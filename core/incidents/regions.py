@@ -21,6 +21,11 @@ from storage.formats.text import tidy
 from storage.tables import Assignment, Incident, Person, Region, Stop
 from storage.values import ACTIVE
 
+# Many languages name a part of town otherwise than a way to go.
+_SECTORS = (
+    *(N_("North"), N_("North-east"), N_("East"), N_("South-east")),
+    *(N_("South"), N_("South-west"), N_("West"), N_("North-west")),
+)
 COMPASS = (
     *(N_("north"), N_("north-east"), N_("east"), N_("south-east")),
     *(N_("south"), N_("south-west"), N_("west"), N_("north-west")),
@@ -156,7 +161,7 @@ def set_headcount(db: Session, actor: Actor, region_id: int, people: int, now: d
 
 
 def _sector_name(area: str, facing: int) -> str:
-    return f"{area} {_(COMPASS[facing])}" if area else _(COMPASS[facing]).capitalize()
+    return f"{area} {_(_SECTORS[facing]).lower()}" if area else _(_SECTORS[facing])
 
 
 def _add(db: Session, incident: Incident, name: str, outline: BaseGeometry) -> Region:
