@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import partial
 
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
@@ -11,7 +11,7 @@ from apscheduler.triggers.interval import IntervalTrigger
 from sqlmodel import Session
 
 from bot.chat import reporting
-from core import recovery, sweeps, watch
+from core import recovery, retention, sweeps, watch
 from core.dispatch import calls, rounds
 from core.dispatch.rounds import Now
 from core.exchange import addresses
@@ -27,8 +27,9 @@ class Job:
 
 
 def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -> list[Job]:
-    def every(seconds: int) -> IntervalTrigger:
-        return IntervalTrigger(seconds=seconds, start_date=now(), timezone=UTC)
+    def every(seconds: int, first: int = 0) -> IntervalTrigger:
+        start = now() + timedelta(seconds=first)
+        return IntervalTrigger(seconds=seconds, start_date=start, timezone=UTC)
 
     def write(work: Callable[[Session, datetime], None]) -> None:
         with database.write() as db:
@@ -43,7 +44,8 @@ def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -
         Job("rounds", every(2), partial(rounds.wake, database, planners, now)),
         Job("addresses", every(2), lambda: addresses.look_up_next(database, geocoder, now())),
         Job("calls", every(30), partial(write, calls.wake)),
-        Job("tidy up", every(3600), partial(write, sweeps.tidy_up)),
+        # Soon after the start too, since on bad power Muster may never run for a whole hour.
+        Job("tidy up", every(3600, first=45), lambda: retention.enforce(database, now())),
         Job("backups", every(60), lambda: recovery.back_up_if_due(database, now())),
     ]
 

@@ -8,7 +8,7 @@ from sqlmodel import Session, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority
+from core import authority, mentions
 from core.authority import Actor
 from core.crews import mending
 from core.desk import walk_ins
@@ -21,6 +21,7 @@ from storage.tables import (
     Assignment,
     Crew,
     Fix,
+    HeldFile,
     Person,
     Progress,
     Sos,
@@ -33,7 +34,7 @@ from storage.tables import (
 )
 from storage.values import Role
 
-_THEIRS: tuple[Any, ...] = (Volunteer, WalkIn, Waiter, Progress, Warned, ZoneWarned, Fix)
+_THEIRS: tuple[Any, ...] = (Volunteer, WalkIn, Waiter, Progress, Warned, ZoneWarned, Fix, HeldFile)
 
 
 def erase(db: Session, actor: Actor, now: datetime) -> None:
@@ -54,7 +55,10 @@ def erase(db: Session, actor: Actor, now: datetime) -> None:
         changed(db, delete(table).where(table.person_id == person.id))
     forgetting.forget(db, person.id, now)
     tasks.forget(db, person.id)
-    person.phone, person.unread = None, ""
+    mentions.remove(db, person)
+    person.phone, person.unread, person.erased_at = None, "", now
+    if person.telegram_id:
+        inbox.forget(db, person.telegram_id)
     roll_call.strike_off(db, person, now)
     person.safe_at = None
     changed(db, update(Sos).filter_by(person_id=person.id).values(words=""))
@@ -62,7 +66,6 @@ def erase(db: Session, actor: Actor, now: datetime) -> None:
         return  # they keep their name and account until they are removed from their role
     person.name, person.language, person.role = "", "", None
     if person.telegram_id:
-        inbox.forget(db, person.telegram_id)
         outbox.forget(db, person.telegram_id)
     if not person.barred:  # or erasing would lift the bar
         person.telegram_id = None

@@ -1,13 +1,22 @@
 """Backing a deployment up, bringing it back, and moving it."""
 
+from collections.abc import Sequence
+from contextlib import closing, suppress
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
+
+from sqlalchemy.exc import DatabaseError
+from sqlmodel import col, select
 
 from config.errors import Refused
+from core import erasure
+from core.authority import Actor
 from storage import backups, migrations
 from storage.db import Database
 from storage.stores.sqlite import Sqlite
 from storage.stores.store import Store
+from storage.tables import Person
 
 EVERY = timedelta(hours=1)
 
@@ -31,6 +40,7 @@ def restore(store: Store, file: Path, now: datetime, *, replace: bool) -> Path |
         backups.unpacked(file, store.folder) as copy,
     ):
         replaced = _make_way(store, now, replace)
+        _erase_again(copy, _erased(store), now)
         backups.put_back(copy, store)
     return replaced
 
@@ -46,6 +56,27 @@ def move(store: Store, now: datetime, *, replace: bool) -> Path:
         store.fill_from(source.path)
         source.retire()
     return source.retired
+
+
+def _erased(store: Store) -> Sequence[Any]:
+    wanted = select(Person.id, Person.created_at, Person.erased_at)
+    try:
+        with store.plain() as connection:
+            return connection.execute(wanted.where(col(Person.erased_at).is_not(None))).all()
+    except DatabaseError:  # it is new, or damaged
+        return []
+
+
+def _erase_again(copy: Sqlite, erased: Sequence[Any], now: datetime) -> None:
+    """Whoever has erased their data since the backup stays erased."""
+    with closing(Database(copy.folder)) as database:
+        for person_id, created_at, erased_at in erased:
+            # One who was calling for help at the time is for the coordinators to look into.
+            with suppress(Refused), database.write() as db:
+                person = db.get(Person, person_id)
+                if person and person.created_at == created_at and person.erased_at != erased_at:
+                    erasure.erase(db, Actor(person.id), now)
+                    person.erased_at = erased_at
 
 
 def _make_way(store: Store, now: datetime, replace: bool) -> Path | None:

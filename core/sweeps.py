@@ -1,29 +1,17 @@
 """Deadlines are rows. This looks at them."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
-from sqlalchemy import delete, update
-from sqlmodel import Session, col
+from sqlmodel import Session
 
 from core.accounting import situation
-from core.alerts import intake as alerts
 from core.crews import mending
 from core.dispatch import offers, standby
-from core.exchange import held, imports
 from core.field import absence, endings, roll_call, way_home
 from core.incidents import current, stops
 from core.jobs import attendance, board, posting
-from core.people import passes
 from core.reports import additions, emergencies, follow_up, placing, posted_jobs, votes
 from core.safety import check_ins, news, sos, tracking
-from core.sensing import devices
-from core.services import geocoder
-from storage.db import changed
-from storage.queues import inbox, outbox
-from storage.tables import Person, Progress
-
-# An abandoned sign-up holds a name and a place.
-CONVERSATIONS_KEPT = timedelta(days=7)
 
 
 def deadlines(db: Session, now: datetime) -> None:
@@ -53,18 +41,3 @@ def deadlines(db: Session, now: datetime) -> None:
 def watch_those_out(db: Session, now: datetime) -> None:
     sos.raise_again(db, now)
     tracking.follow(db, now)
-
-
-def tidy_up(db: Session, now: datetime) -> None:
-    inbox.purge(db, now)
-    outbox.purge(db, now)
-    geocoder.purge(db, now)
-    imports.purge(db, now)
-    held.purge(db, now)
-    alerts.purge(db, now)
-    devices.purge(db, now)
-    tracking.purge(db, now)
-    passes.purge(db, now)
-    unread = update(Person).where(col(Person.unread_at) < now - timedelta(hours=1))
-    changed(db, unread.values(unread="", unread_at=None))
-    changed(db, delete(Progress).where(col(Progress.touched_at) < now - CONVERSATIONS_KEPT))

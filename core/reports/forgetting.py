@@ -2,12 +2,13 @@
 
 from datetime import datetime
 
-from sqlalchemy import delete
+from sqlalchemy import delete, update
 from sqlmodel import Session, col, select
 
 from core.reports import additions
 from storage.db import changed
-from storage.tables import Addition, Report, Stop
+from storage.tables import Addition, Assignment, Report, Stop, Tour, Visit
+from storage.values import ACTIVE
 
 # About a kilometre.
 DECIMALS_KEPT = 2
@@ -30,6 +31,15 @@ def _blur(db: Session, report: Report) -> None:
         return
     stop = db.get(Stop, report.stop_id) if report.stop_id else None
     others = select(Report.id).where(Report.stop_id == report.stop_id, Report.id != report.id)
+    _forget_the_way_there(db, report)
     report.lat, report.lon = round(report.lat, DECIMALS_KEPT), round(report.lon, DECIMALS_KEPT)
     if stop and not db.exec(others).first():
         stop.lat, stop.lon = report.lat, report.lon
+
+
+def _forget_the_way_there(db: Session, report: Report) -> None:
+    """Unless a crew is still following it."""
+    went = select(Visit.tour_id).where(Visit.stop_id == report.stop_id)
+    out = select(Assignment.crew_id).where(col(Assignment.state).in_(ACTIVE))
+    over = update(Tour).where(col(Tour.id).in_(went), col(Tour.crew_id).not_in(out))
+    changed(db, over.values(legs=[]))

@@ -25,6 +25,7 @@ class Person(Row, table=True):
     unread: str = Field(default="", repr=False)
     unread_at: datetime | None = None
     created_at: datetime
+    erased_at: datetime | None = None  # so that restoring an older backup can do it again
 
     @property
     def is_admin(self) -> bool:

@@ -115,6 +115,7 @@ def ask_to_erase(turn: Turn) -> None:
         terms.lines(
             _("Erase your name, phone, place and answers? This cannot be undone."),
             _("Any offer, tour or job ends. What you did stays in the records, without your name."),
+            _("Copies in our backups are deleted after about a week."),
             _("Any request for help ends too, and nobody will be sent for it.")
             if any(each.private and each.is_open for each in cases.made_by(turn.db, turn.actor, 50))
             else None,

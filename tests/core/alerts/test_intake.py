@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 from shapely.geometry import mapping
 
-from core import geometry, sweeps
+from core import geometry, retention
 from core.alerts import threats
 from core.alerts.intake import Verdict
 from core.incidents import regions
@@ -106,6 +106,5 @@ def test_old_alerts_are_purged_but_not_a_cancellation_of_one_that_would_still_st
     site.enrol()
     site.alerts(cap("short"), long, cap("c", kind="Cancel", names=["long"]))
     later(site, days=40)
-    with site.database.write() as db:
-        sweeps.tidy_up(db, site.clock())
+    retention.enforce(site.database, site.clock())
     assert len(site.rows(Alert)) == 2 and site.alerts(long) == [Verdict.CANCELLED]
