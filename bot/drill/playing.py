@@ -21,6 +21,7 @@ from storage.values import Position
 ROLES = {"volunteer": N_("Volunteer"), "victim": N_("Victim"), "coordinator": N_("Coordinator")}
 SPEEDS = {0: N_("Pause"), 1: N_("Real time"), 10: N_("10×"), 60: N_("60×")}
 IDLE_SECONDS = 0.1
+WHILE_PAUSED = ("rounds",)
 HEAD_START = timedelta(minutes=16)  # so that there is something to see
 
 
@@ -64,7 +65,7 @@ class Game:
             self._next = self._play.step()
         stage.clock.move_to(until)
         # The player is answered at once, and so is whatever they did in the console.
-        stage.wake_jobs()
+        stage.wake_jobs(also=() if length else WHILE_PAUSED)
         stage.settle()
 
     def run(self, is_over: Callable[[], bool]) -> None:

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi.responses import RedirectResponse
 from starlette.middleware.trustedhost import TrustedHostMiddleware
 
 from bot.drill.playing import ROLES, SPEEDS, Game
@@ -35,6 +36,7 @@ Role = Annotated[str, Depends(_role)]
 def serving(game: Game, port: int | None) -> Iterator[str]:
     """Yields the page's address."""
     site = app.build(game.stage.database, game.stage.clock, fresh_seconds=1)
+    site.state.site.chat_link = "rehearsal/join?start={start}"
     site.include_router(_routes(game), include_in_schema=False)
     site.add_middleware(TrustedHostMiddleware, allowed_hosts=[HOST, "localhost"])
     try:
@@ -75,11 +77,20 @@ def _routes(game: Game) -> APIRouter:
                 )
         return response
 
+    @router.get("/join")
+    def join(start: str) -> Response:
+        """In place of the link to Telegram."""
+        with stage.telegram.changed:
+            game.phones["volunteer"].say(f"/start {start[:64]}")
+        return RedirectResponse("../rehearsal", 303)
+
     @router.get("/{role}")
     def phone(role: Role) -> dict[str, Any]:
         chat = game.phones[role].chat
         with stage.telegram.changed:
-            messages, keys = list(chat.shown.values())[-MOST_SHOWN:], chat.keys
+            # A press leaves nothing on a real screen, and here would lie below the next question.
+            shown = [e for e in chat.shown.values() if e.from_bot or not e.text.startswith("[")]
+            messages, keys = shown[-MOST_SHOWN:], chat.keys
         return {
             "clock": f"{stage.clock().astimezone(game.zone):%H:%M:%S}",
             "speed": game.speed,

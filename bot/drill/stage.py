@@ -67,10 +67,10 @@ class Stage:
         """One step of one part, out of turn."""
         self._runner.run(step)
 
-    def wake_jobs(self) -> None:
+    def wake_jobs(self, also: tuple[str, ...] = ()) -> None:
         """As APScheduler does: a job whose trigger has fired, however often, runs once."""
         for job in self.app.jobs:
-            if self._due[job.name] <= self.clock():
+            if self._due[job.name] <= self.clock() or job.name in also:
                 job.run()
                 after = self.clock() + timedelta(microseconds=1)
                 self._due[job.name] = job.trigger.get_next_fire_time(None, after)

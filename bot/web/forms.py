@@ -31,7 +31,7 @@ from storage.values import Position, Travel, VolunteerType
 
 router = APIRouter()
 
-LONGEST_TEXT = 2_000
+LONGEST_TEXT, DOUBTED_KM = 2_000, 100
 _KINDS = {f"need.{key}": kind for key, kind in NEEDS.items()} | {
     f"sight.{key}": kind for key, kind in SIGHTS.items()
 }
@@ -42,7 +42,7 @@ class Filled:
 
     def __init__(self, data: FormData | None = None) -> None:
         self._data, self.faults = data or FormData(), dict[str, str]()
-        sent = self["secret"]
+        self.doubted, sent = self["doubted"], self["secret"]
         self.secret = sent if re.fullmatch("[0-9a-f]{24}", sent) else secrets.token_hex(12)
 
     def __getitem__(self, name: str) -> str:
@@ -72,6 +72,21 @@ class Filled:
             self.faults[name] = _("That is not a phone number. Use digits, with + if you like.")
         return number
 
+    def doubt(self, db: Session, name: str, position: Position | None) -> None:
+        """A place far from every region is likely a slip. The same again is taken as meant."""
+        regions = list(_regions(db).values())
+        if position is None or not regions or self["doubted"] == str(position):
+            return
+        km, region = atlas.nearest(regions, position)
+        if km > DOUBTED_KM:
+            self.doubted = str(position)
+            self.faults[name] = _(
+                "That is {far} from {region}. Is a minus sign missing? If it is right, send it "
+                "again.",
+                far=terms.distance(km),
+                region=region.name,
+            )
+
     def position(self, name: str) -> Position | None:
         try:
             return typed_position(tidy(self[name])[:LONGEST_PLACE])
@@ -100,7 +115,7 @@ def volunteer(request: Request, site: Here, form: Sent) -> Response:
         return _ask_volunteer(request, site, form)
     with site.database.write() as db:
         code = online.sign_up(db, profile, form.secret, site.now())
-        return page(request, "signed_up", name=profile.name, telegram=join_link(db, code))
+        return page(request, "signed_up", name=profile.name, telegram=join_link(site, db, code))
 
 
 @router.get("/report")
@@ -113,7 +128,11 @@ def report(request: Request, site: Here, form: Sent) -> Response:
     key = form.one_of("kind", _KINDS, _("Choose what is wrong."))
     place = form.words("place", LONGEST_PLACE, _("Say where it is."))
     position, text = form.position("place"), form.words("text", LONGEST_TEXT)
-    name, phone = form.words("name", LONGEST_NAME), form.phone("phone")
+    name, ring = form.words("name", LONGEST_NAME), form.words("phone", LONGEST_PLACE)
+    if (phone := phone_number(ring)) is None:  # nothing optional may hold up a call for help
+        text = tidy(f"{text} {ring}")
+    with site.database.read() as db:
+        form.doubt(db, "place", position)
     if form.faults or not _admit(request, site, form):
         return _ask_reporter(request, site, form)
     title, categories = _KINDS[key]
@@ -133,7 +152,7 @@ def report(request: Request, site: Here, form: Sent) -> Response:
             "reported",
             report=made,
             emergency=terms.emergency_services(db),
-            telegram=join_link(db, "hello"),
+            telegram=join_link(site, db, "hello"),
         )
 
 
@@ -158,6 +177,7 @@ def _regions(db: Session) -> dict[int, Region]:
 def _profile(db: Session, form: Filled) -> Profile | None:
     name, phone = form.words("name", LONGEST_NAME, _("Give your name.")), form.phone("phone")
     place = form.position("place")
+    form.doubt(db, "place", place)
     region = next((each for id_, each in _regions(db).items() if str(id_) == form["region"]), None)
     if place is None and tidy(form["place"]) and not region:
         form.faults.setdefault(
@@ -189,7 +209,7 @@ def _ask_volunteer(request: Request, site: Site, form: Filled) -> Response:
             "volunteer",
             422 if form.faults else 200,
             form=form,
-            telegram=join_link(db),
+            telegram=join_link(site, db),
             regions={id_: each.name for id_, each in _regions(db).items()},
             skills={key: each.name for key, each in traits.skills(db).items()},
             needs={key: each.name for key, each in traits.needs(db).items()},

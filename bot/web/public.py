@@ -7,11 +7,12 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
 from fastapi.responses import JSONResponse
+from markupsafe import Markup
 from sqlmodel import Session
 
 from bot.chat import commands, terms
 from bot.web import layers
-from bot.web.site import Here, page
+from bot.web.site import Here, Site, page, render
 from config.language import _
 from core import overview, preferences
 from core.incidents import coverage, current
@@ -21,7 +22,7 @@ from storage.db import folder_of
 router = APIRouter()
 
 GEOJSON = "application/geo+json"
-MOST_STREETS = 3_000
+MOST_STREETS, MOST_LISTED = 3_000, 50
 Bounds = tuple[float, float, float, float]
 
 
@@ -47,7 +48,9 @@ def backdrop(db: Session) -> dict[str, Any]:
     return {"under": "streets" * has_roads, "credit": "© OpenStreetMap contributors" * has_roads}
 
 
-def join_link(db: Session, start: str = commands.JOIN) -> str | None:
+def join_link(site: Site, db: Session, start: str = commands.JOIN) -> str | None:
+    if site.chat_link:
+        return site.chat_link.format(start=start)
     name = preferences.bot_name(db)
     return commands.link(name, start) if name else None
 
@@ -56,12 +59,14 @@ def join_link(db: Session, start: str = commands.JOIN) -> str | None:
 def home(request: Request, site: Here) -> Response:
     with site.database.read() as db:
         incident = current.find(db)
+        shows_map = incident is not None and preferences.public_map(db)
         return page(
             request,
             "public",
             incident=incident,
-            shows_map=incident is not None and preferences.public_map(db),
-            telegram=join_link(db),
+            shows_map=shows_map,
+            listed=shows_map and Markup(site.text("lists", _lists)),
+            telegram=join_link(site, db),
             emergency=terms.emergency_services(db),
             **backdrop(db),
         )
@@ -69,10 +74,14 @@ def home(request: Request, site: Here) -> Response:
 
 @router.get("/map.geojson")
 def public_map(request: Request, site: Here) -> Response:
-    with site.database.read() as db:
-        if not preferences.public_map(db):
-            raise HTTPException(404, _("The public map is switched off."))
-    return site.shared(request, GEOJSON, _map)
+    _require_on(site)
+    return site.shared(request, "public", GEOJSON, _map)
+
+
+@router.get("/lists")
+def lists(request: Request, site: Here) -> Response:
+    _require_on(site)
+    return site.shared(request, "lists", "text/html", _lists)
 
 
 @router.get("/streets.geojson")
@@ -106,13 +115,25 @@ def tile(
     )
 
 
+def _require_on(site: Site) -> None:
+    with site.database.read() as db:
+        if not preferences.public_map(db):
+            raise HTTPException(404, _("The public map is switched off."))
+
+
+def _lists(db: Session, now: datetime) -> str:
+    """The map's facts as text, for anyone who cannot use it."""
+    found = _features(db, now, reports=False)
+    return render("lists", features=[each["properties"] for each in found], most=MOST_LISTED)
+
+
 def _map(db: Session, now: datetime) -> str:
     return layers.collection(_features(db, now), now)
 
 
-def _features(db: Session, now: datetime) -> Iterator[layers.Feature]:
+def _features(db: Session, now: datetime, *, reports: bool = True) -> Iterator[layers.Feature]:
     if incident := current.find(db):
         yield from layers.regions(db, incident, coverage.by_region(db, incident))
         yield from layers.dangers(db, incident, now, public=True)
-        yield from layers.cells(overview.public_cells(db, incident))
+        yield from layers.cells(overview.public_cells(db, incident) if reports else ())
         yield from layers.public_jobs(db, incident, now)

@@ -14,7 +14,7 @@ from sqlmodel import Session
 
 from bot.web.forms import Filled, Sent
 from bot.web.site import Here, Site, page, remember_language
-from config.language import _
+from config.language import N_, _
 from core import preferences
 from core.authority import Actor
 from core.crews import mending
@@ -26,6 +26,13 @@ router = APIRouter()
 T = TypeVar("T")
 Id = Annotated[int, Path(ge=0, lt=10**9)]
 Page = Annotated[int, Query(ge=0, lt=10**6)]
+
+_DONE = {
+    "saved": N_("It is saved, and on the map."),
+    "lifted": N_("The zone is lifted."),
+    "approve": N_("Approved. The offers are going out."),
+    "discard": N_("The plan is discarded. Nobody is sent."),
+}
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,7 @@ class Visit:
 
     def page(self, name: str, status: int = 200, /, **values: Any) -> Response:
         usual = {"token": self.token, "me": self.person, "now": self.site.now(), "fault": None}
+        usual["done"] = _(_DONE.get(self.request.query_params.get("done", ""), ""))
         return page(self.request, f"console/{name}", status, **usual | values)
 
     def do(self, use_case: Callable[..., T], *arguments: object) -> T:
@@ -98,7 +106,6 @@ def number(text: str) -> int:
 def open_session(
     request: Request, response: Response, db: Session, code: str, now: datetime
 ) -> None:
-    remember_language(response, languages.of(db, passes.holder(db, code, now, is_link=True)))
     secure = (preferences.web_address(db) or "").startswith("https:")
     lasts = int(passes.SESSION_LASTS.total_seconds())
     response.set_cookie(
@@ -131,6 +138,8 @@ def ask(request: Request, link: Link) -> Response:
 def enter(request: Request, site: Here, link: Link) -> Response:
     response = RedirectResponse("../console", 303)
     with site.database.write() as db:
+        admin = passes.holder(db, link, site.now(), is_link=True)
+        remember_language(response, languages.of(db, admin))
         open_session(request, response, db, link, site.now())
     return response
 

@@ -66,14 +66,25 @@ class Site:
         self, database: Database, now: Now, fresh_seconds: float, apart: Apart | None
     ) -> None:
         self._apart = apart
+        self.chat_link: str | None = None  # in a rehearsal, in place of Telegram's
         self.database, self.now, self._fresh_seconds = database, now, fresh_seconds
         self.requests = Allowance(REQUESTS_A_MINUTE)
         self.forms = Allowance(FORMS_IN_TEN_MINUTES, 10)
         self._pictures: dict[str, _Picture] = {}
 
-    def shared(self, request: Request, kind: str, make: Make) -> Response:
-        """Made once for all who ask for this path. While it is made again, they get the last."""
-        picture = self._pictures.setdefault(f"{spoken().code}{request.url.path}", _Picture())
+    def shared(self, request: Request, name: str, kind: str, make: Make) -> Response:
+        packed, seconds = self._latest(name, make)
+        age = {"X-Age": f"{seconds:.0f}", "Vary": "Accept-Encoding"}
+        if "gzip" in request.headers.get("accept-encoding", ""):
+            return Response(packed, headers=age | {"Content-Encoding": "gzip"}, media_type=kind)
+        return Response(gzip.decompress(packed), headers=age, media_type=kind)
+
+    def text(self, name: str, make: Make) -> str:
+        return gzip.decompress(self._latest(name, make)[0]).decode()
+
+    def _latest(self, name: str, make: Make) -> tuple[bytes, float]:
+        """And its age. Made once for all who ask; while it is made again, they get the last."""
+        picture = self._pictures.setdefault(f"{spoken().code} {name}", _Picture())
         began = time.monotonic()
         is_usable = picture.packed is not None and began < picture.until + 2 * self._fresh_seconds
         if began >= picture.until and picture.making.acquire(blocking=not is_usable):
@@ -83,12 +94,7 @@ class Site:
             finally:
                 picture.making.release()
         assert picture.packed
-        age = {"X-Age": f"{time.monotonic() - picture.made_at:.0f}", "Vary": "Accept-Encoding"}
-        if "gzip" in request.headers.get("accept-encoding", ""):
-            return Response(
-                picture.packed, headers=age | {"Content-Encoding": "gzip"}, media_type=kind
-            )
-        return Response(gzip.decompress(picture.packed), headers=age, media_type=kind)
+        return picture.packed, time.monotonic() - picture.made_at
 
     def changed(self) -> None:
         """Whoever has just acted expects to see it."""

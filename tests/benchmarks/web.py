@@ -30,7 +30,7 @@ from tests.site import Site, at
 
 REPORTS, VOLUNTEERS, OUT, PAGES, CONSOLES = 50_000, 5_000, 500, 200, 20
 # What the pages' scripts ask for, and how many seconds apart.
-PUBLIC = {"/map.geojson": 15}
+PUBLIC = {"/map.geojson": 15, "/lists": 15}
 CONSOLE = {"/console/alarms": 3, "/console/panel": 5, "/console/map.geojson": 5}
 CONSOLE["/console/tours.geojson"] = 5
 

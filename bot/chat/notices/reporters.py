@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from datetime import datetime
 
 from sqlmodel import Session, col, select
 
@@ -13,8 +14,8 @@ from config.language import N_, _
 from core.field import tours, whereabouts
 from core.reports import cases, notices, votes
 from core.reports.intake import Filed
-from storage.tables import Assignment, Job, Report, Volunteer
-from storage.values import AT_WORK, News, Position
+from storage.tables import Assignment, Job, Report, Visit, Volunteer
+from storage.values import AT_WORK, News, Outcome, Position
 
 _NEWS = {
     News.RECEIVED: N_("It is saved. Nobody is on the way yet."),
@@ -80,13 +81,16 @@ def receipt(db: Session, filed: Filed, *, finished: bool) -> Text:
     )
 
 
-def standing(db: Session, report: Report, news: News) -> str:
+def standing(db: Session, report: Report, news: News, now: datetime) -> str:
     """What was found is never said here: at an emergency it may be a death."""
     lead = cases.lead(db, report)
     pressing = report.private or lead.is_emergency
     unhelped = news in (News.RECEIVED, News.NOBODY, News.REJECTED, News.ENDED)
     return terms.lines(
-        _coming(db, lead) if news is News.COMING else _(_NEWS[news]),
+        _("A volunteer has been there, and has told the coordinators. It stays open.")
+        if news is News.NOBODY and _was_seen(db, lead)
+        else None,
+        _coming(db, lead, now) if news is News.COMING else _(_NEWS[news]),
         _("Volunteers can look and call for help, but cannot rescue anyone.")
         if lead.is_emergency and news is News.COMING
         else None,
@@ -105,9 +109,10 @@ def news(reader: Reader, notice: notices.ReportNews) -> Iterable[Part]:
     report = reader.db.get_one(Report, notice.report_id)
     if report.told is notice.news:
         turned_back = notice.was_coming and notice.news is News.NOBODY
+        turned_back = turned_back and not _was_seen(reader.db, cases.lead(reader.db, report))
         text = terms.lines(
             _("Do not wait for the volunteer I told you of.") if turned_back else None,
-            standing(reader.db, report, notice.news),
+            standing(reader.db, report, notice.news, reader.now),
         )
         yield Text(text, title(report), [choices(reader.db, report)])
 
@@ -157,7 +162,14 @@ def vote_wanted(reader: Reader, notice: notices.VoteWanted) -> Iterable[Part]:
     )
 
 
-def _coming(db: Session, lead: Report) -> str:
+def _was_seen(db: Session, lead: Report) -> bool:
+    there = select(Visit.id).where(
+        Visit.stop_id == (lead.stop_id or 0), col(Visit.at) >= lead.reported_at
+    )
+    return db.exec(there.where(Visit.outcome == Outcome.NEEDS_HELP)).first() is not None
+
+
+def _coming(db: Session, lead: Report, now: datetime) -> str:
     holder = tours.holder_of(db, lead.stop_id)
     if holder is None or holder.state not in AT_WORK:
         jobs = select(Assignment.id).join(Job).where(Job.report_id == lead.id)
@@ -173,6 +185,8 @@ def _coming(db: Session, lead: Report) -> str:
     )
     if math.isinf(minutes):
         return _("A volunteer is looking for a way to it.")
+    if plan.crew.meet_at and not plan.behind:  # the crew sets out only once it has met
+        minutes += max(0, (plan.crew.meet_at - now).total_seconds() / 60)
     about = terms.duration(5 * int(minutes // 5 + 1))
     if turn:
         return _(

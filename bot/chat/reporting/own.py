@@ -53,7 +53,7 @@ def show(turn: Turn, report_id: int) -> None:
     report = cases.own(turn.db, turn.actor, report_id)
     news = follow_up.news_of(turn.db, report, turn.now)
     turn.show(
-        reporters.standing(turn.db, report, news),
+        reporters.standing(turn.db, report, news, turn.now),
         heading=reporters.title(report),
         buttons=[reporters.choices(turn.db, report), back("home")],
     )

@@ -16,7 +16,7 @@ class Phone:
     def __init__(self, telegram: Telegram, name: str, language: str | None = None) -> None:
         self._telegram, self.language = telegram, language or telegram.language
         self.name, self.id = name, FIRST_ID + len(telegram.chats)
-        self.number = f"120255501{len(telegram.chats) % 100:02}"  # a range kept for fiction
+        self.number = f"120255501{1 + len(telegram.chats) % 99:02}"  # a range kept for fiction
         self.chat = telegram.chats[self.id] = Chat(self.id, "private", name)
         self._user = {"id": self.id, "is_bot": False, "first_name": name}
         self._user["language_code"] = self.language

@@ -42,6 +42,8 @@ def draw(visit: Admin, form: Checked) -> Response:
     )
     try:
         outline = _outline(form)
+        with visit.site.database.read() as db:
+            form.doubt(db, "corners", geometry.centre(outline))
     except Refused as fault:
         form.faults["corners"] = str(fault)
     if form.faults:
@@ -54,13 +56,13 @@ def draw(visit: Admin, form: Checked) -> Response:
     except Refused as fault:
         form.faults["name"] = str(fault)
         return _board(visit, form)
-    return visit.go("console/draw")
+    return visit.go("console/draw?done=saved")
 
 
 @router.post("/zones/{zone_id}")
 def lift(visit: Admin, zone_id: Id, form: Checked) -> Response:
     visit.do(zones.lift, zone_id)
-    return visit.go("console/draw")
+    return visit.go("console/draw?done=lifted")
 
 
 def _outline(form: Filled) -> BaseGeometry:

@@ -21,8 +21,9 @@ from core.dispatch import assignments
 from core.field import roll_call, tours
 from core.incidents import current
 from core.jobs import board
+from core.reports import queue
 from core.safety import sos
-from storage.tables import Assignment
+from storage.tables import Assignment, Person
 from storage.values import AT_WORK, Role
 
 router = APIRouter(prefix="/console")
@@ -58,17 +59,19 @@ def alarms(visit: Admin, brief: bool = False) -> Response:
 
 @router.get("/panel")
 def panel(visit: Admin) -> Response:
-    return visit.site.shared(visit.request, "text/html", partial(_panel, visit.actor))
+    return visit.site.shared(visit.request, "panel", "text/html", partial(_panel, visit.actor))
 
 
 @router.get("/map.geojson")
 def everything(visit: Admin) -> Response:
-    return visit.site.shared(visit.request, GEOJSON, partial(live_map.everything, visit.actor))
+    return visit.site.shared(
+        visit.request, "live", GEOJSON, partial(live_map.everything, visit.actor)
+    )
 
 
 @router.get("/tours.geojson")
 def ways(visit: Admin) -> Response:
-    return visit.site.shared(visit.request, GEOJSON, live_map.ways)
+    return visit.site.shared(visit.request, "tours", GEOJSON, live_map.ways)
 
 
 @router.get("/reports.geojson")
@@ -100,6 +103,7 @@ def call(visit: Admin, sos_id: Id) -> Response:
         return visit.page(
             "sos",
             sos=found,
+            phone=db.get_one(Person, found.person_id).phone,
             card=distress.card(Reader(db, visit.site.now(), visit.person, ""), found),
             **backdrop(db),
         )
@@ -133,6 +137,7 @@ def _panel(actor: Actor, db: Session, now: datetime) -> str:
         "console/panel",
         db=db,
         standing=standing,
+        unattended=queue.count(db, queue.Pile.UNATTENDED),
         out=sum(standing.assignments[state] for state in AT_WORK),
         money=money_left(standing),
         schedule=schedule(incident, now),

@@ -79,7 +79,11 @@ def _decide(visit: Visit, seen: triage.Seen, form: Filled) -> None:
             visit.do(
                 triage.move,
                 seen,
-                _valid(form, form.position("place"), _("Click the map, or type coordinates.")),
+                _valid(
+                    form,
+                    form.position("place"),
+                    _("That is not a place. Click the map, or type coordinates."),
+                ),
             )
         case "merge":
             visit.do(

@@ -23,7 +23,7 @@ export function follow(path, seconds, show) {
       if (!(failure instanceof TypeError || failure instanceof DOMException)) throw failure;
       feed.failure = "lost";
     }
-    if (age) tell();
+    tell();
   });
 }
 

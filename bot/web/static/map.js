@@ -5,6 +5,7 @@ import { follow } from "./feeds.js";
 
 const box = document.getElementById("map");
 const [INK, BLUE, GREEN, AMBER, RED] = ["#1c2733", "#15599a", "#1d6b4f", "#a86400", "#b3202a"];
+const SCALE = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16; // for a wall screen
 const MOST_LABELS = 30;
 const MOST_PINS = 400; // more are drawn on the canvas
 
@@ -29,7 +30,7 @@ function start() {
   const [features, ways, cells, exact] = [0, 1, 2, 3].map(() => L.featureGroup().addTo(map));
   let framed = false;
   const frame = (bounds) => {
-    if (!framed && bounds.isValid()) map.fitBounds(bounds, { padding: [20, 20], maxZoom: 16, animate: false });
+    if (!framed && bounds.isValid()) map.fitBounds(bounds, { maxZoom: 16, animate: false });
     framed ||= bounds.isValid();
   };
   if (box.dataset.mark) {
@@ -42,6 +43,7 @@ function start() {
     fill(map, exact, found?.features ?? []);
     found ? cells.remove() : cells.addTo(map);
   });
+  const showTour = spotlight(map, features);
   let drawn;
   follow(box.dataset.source, +box.dataset.every, (text) => {
     const all = JSON.parse(text).features;
@@ -51,9 +53,11 @@ function start() {
     const isCell = (each) => each.properties.layer === "reports";
     fill(map, features, all.filter((each) => !isCell(each)));
     fill(map, cells, all.filter(isCell));
-    frame(L.geoJSON(all.filter((each) => each.properties.layer !== "alert")).getBounds());
+    // By the regions, since one mistyped place would otherwise bring in half the world.
+    const regions = all.filter((each) => each.properties.layer === "region");
+    frame(L.geoJSON(regions.length ? regions : all).getBounds().pad(0.15));
     for (const layer of [...ways.getLayers(), ...exact.getLayers()]) layer.bringToFront();
-    list(all);
+    showTour();
     sharpen();
     box.dataset.drawn = all.length;
   });
@@ -63,6 +67,7 @@ function start() {
 function fill(map, group, features) {
   const count = (layer) => features.filter((each) => each.properties.layer === layer).length;
   const [labelled, crowded] = [count("region") <= MOST_LABELS, count("person") > MOST_PINS];
+  const focused = group.getLayers().find((layer) => layer.getElement?.() === document.activeElement);
   group.clearLayers();
   for (const feature of features) {
     const about = feature.properties;
@@ -71,7 +76,8 @@ function fill(map, group, features) {
       interactive: !box.dataset.picks,
       pointToLayer: (_, place) => point(place, about, crowded),
     });
-    group.addLayer(layer);
+    group.addLayer(Object.assign(layer, { about }));
+    if (about.layer === focused?.about.layer && about.title === focused.about.title) layer.getElement?.()?.focus({ preventScroll: true });
     if (about.layer === "alert") layer.bringToBack(); // it would take every click
     if (about.metres) group.addLayer(L.circle(layer.getLatLng(), { radius: about.metres, color: BLUE, weight: 1, dashArray: "2 4", fill: false, interactive: false }));
     if (about.layer === "region" && labelled) layer.bindTooltip(words(about, "div"), { permanent: true, pane: "labels", direction: "center", className: "label" });
@@ -83,10 +89,28 @@ function fill(map, group, features) {
   }
 }
 
+// The tour that is open in the plan stands out, with its stops numbered.
+function spotlight(map, features) {
+  const lit = L.featureGroup().addTo(map);
+  const show = () => {
+    const tour = +document.querySelector("[data-tour][open]")?.dataset.tour;
+    lit.clearLayers();
+    for (const layer of features.getLayers().filter(({ about }) => about?.tour === tour)) {
+      const { number } = layer.about;
+      const icon = L.divIcon({ html: element("span", number), className: "number", iconSize: [22 * SCALE, 22 * SCALE] });
+      const inert = { interactive: false, keyboard: false };
+      lit.addLayer(number ? L.marker(layer.getLatLng(), { icon, ...inert }) : L.polyline(layer.getLatLngs(), { color: BLUE, weight: 5, ...inert }));
+    }
+    if (lit.getLayers().length) map.fitBounds(lit.getBounds().pad(0.2), { maxZoom: 16, animate: false });
+  };
+  for (const details of document.querySelectorAll("[data-tour]")) details.ontoggle = show;
+  return show;
+}
+
 function point(place, about, crowded) {
   const interactive = !box.dataset.picks;
   if (about.layer === "job" || (about.layer === "person" && (!crowded || about.state === "sos"))) {
-    const icon = L.divIcon({ html: element("span", "", `key ${about.state ?? "job"}`), className: "pin", iconSize: [17, 17] });
+    const icon = L.divIcon({ html: element("span", "", `key ${about.state ?? "job"}`), className: "pin", iconSize: [17 * SCALE, 17 * SCALE] });
     return L.marker(place, { icon, interactive, keyboard: interactive, title: about.title, zIndexOffset: about.state === "sos" ? 1000 : 0 });
   }
   const looks = {
@@ -95,9 +119,10 @@ function point(place, about, crowded) {
   };
   const radius = Math.min(4.5 + 1.1 * Math.log2(about.count ?? 1), 13);
   const report = about.urgent
-    ? { radius, color: RED, weight: 3, fillColor: "#fff", fillOpacity: 0.9 }
+    ? { radius: radius + 2, color: RED, weight: 3, fillColor: "#fff", fillOpacity: 0.9 }
     : { radius, color: "#fff", weight: 1, fillColor: "#6b7886", fillOpacity: 0.85 };
-  return L.circleMarker(place, { interactive, ...(looks[about.layer] ?? report) });
+  const look = looks[about.layer] ?? report;
+  return L.circleMarker(place, { interactive, ...look, radius: look.radius * SCALE, weight: look.weight * SCALE });
 }
 
 function words(about, tag) {
@@ -105,19 +130,6 @@ function words(about, tag) {
   if (about.link) title.href = root + about.link;
   whole.append(title, ...about.lines.map((line) => element(tag, line)));
   return whole;
-}
-
-// The same facts as text, for anyone who cannot use the map.
-function list(features) {
-  for (const section of document.querySelectorAll("[data-lists]")) {
-    const wanted = features.filter((each) => section.dataset.lists.split(" ").includes(each.properties.layer));
-    const items = wanted.slice(0, 50).map(({ properties: about }) => {
-      const parts = about.layer === "job" ? about.lines : [about.title, ...about.lines];
-      return element("li", parts.join(" – "));
-    });
-    section.querySelector("ul").replaceChildren(...items);
-    section.hidden = !items.length;
-  }
 }
 
 // Fetches what is in view whenever that changes, and ignores answers that have been overtaken.

@@ -10,10 +10,13 @@ let keysShown;
 const act = (what, value = "", message = "") =>
   fetch(path, { method: "POST", body: new URLSearchParams({ do: what, value, message }) }).then(refresh);
 
-function buttons(rows, press) {
+// A pressed button is often replaced, and the keyboard must not lose its place with it.
+const press = (...what) => (chat.focus({ preventScroll: true }), act(...what));
+
+function buttons(rows, pressed) {
   return rows.map((row) => {
     const line = element("div", "", "presses");
-    for (const label of row) line.appendChild(element("button", label, "quiet")).onclick = () => press(label);
+    for (const label of row) line.appendChild(element("button", label, "quiet")).onclick = () => pressed(label);
     return line;
   });
 }
@@ -21,7 +24,7 @@ function buttons(rows, press) {
 function bubble(message) {
   const whole = element("div", "", message.own ? "said own" : "said");
   if (message.photo) whole.append(Object.assign(element("img"), { src: `${path}/${message.id}`, alt: message.text, onload: scroll }));
-  whole.append(element("div", message.text), ...buttons(message.buttons, (label) => act("press", label, message.id)));
+  whole.append(element("div", message.text), ...buttons(message.buttons, (label) => press("press", label, message.id)));
   return whole;
 }
 
@@ -43,7 +46,7 @@ async function refresh() {
   }
   if (keysShown !== JSON.stringify(state.keys)) {
     keysShown = JSON.stringify(state.keys);
-    keys.replaceChildren(...buttons(state.keys, (label) => act("key", label)));
+    keys.replaceChildren(...buttons(state.keys, (label) => press("key", label)));
     scroll();
   }
 }

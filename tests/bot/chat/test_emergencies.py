@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from core.dispatch import ledger
@@ -103,3 +105,17 @@ def test_a_threat_that_a_file_brings_to_a_claimed_stop_takes_it_off_the_tour(wor
     world.report(at(1.0), category="Security")
     world.wait(1)
     assert "Stop 2 no longer needs a visit" in ana.screen
+
+
+def test_a_reporter_hears_of_the_wait_for_a_crew_and_of_a_visit_that_needs_more_help(world):
+    world.open(company=["always"]).region().pause()
+    (rita := world.person("Rita")).ask_for_help(at(0.1))
+    crew = [world.volunteer("Ana"), world.volunteer("Bao", at(-2.5))]
+    world.round()
+    for each in crew:
+        each.press("Accept")
+    world.wait(1)
+    assert int(re.search(r"may take (\d+) min", rita.last.text)[1]) >= 40
+    next(each for each in crew if "1 done" in each.keys).tap("needs more help")
+    world.wait(1)
+    assert "has been there" in rita.last.text and "Do not wait" not in rita.last.text

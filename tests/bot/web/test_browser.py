@@ -49,7 +49,7 @@ def test_the_public_map_shows_what_is_known_as_text_and_says_when_it_is_old(worl
     world.alerts(cap("a", info(circle(TOWN, 4))))
     page = browser.open(url)
     for words in ("Deep water", "Fill sandbags", f"{MARKUP} – 0% covered"):
-        expect(page.locator("[data-lists] li", has_text=words)).to_be_visible()
+        expect(page.locator("[data-fed] li", has_text=words)).to_be_visible()
     click_map(page, (0.4, 0.55))
     expect(page.locator(".leaflet-popup strong")).to_have_text(MARKUP)
     page.locator(".pin").press("Enter")
@@ -82,6 +82,7 @@ def test_a_coordinator_changes_a_plan_takes_an_sos_and_is_then_removed(world, ur
     page.locator("summary", has_text="Bao").click()
     press(page, "Do not send Bao")
     page.locator("summary", has_text="Ana").press("Enter")
+    expect(page.locator(".number").first).to_have_text("1")
     stops = page.get_by_role("button", name="Drop stop").count()
     page.wait_for_selector("#map[data-drawn]")
     browser.check(page, "plan")
@@ -95,7 +96,7 @@ def test_a_coordinator_changes_a_plan_takes_an_sos_and_is_then_removed(world, ur
     ana.share_location(at(0.3), live=True)
     ana.say("SOS")
     expect(page.locator(".pin .sos")).to_be_visible()
-    expect(page.locator("[data-fed] li", has_text="Ana")).to_contain_text("0 of")
+    expect(page.locator("[data-fed] li", has_text="Ana")).to_contain_text("to go")
     browser.check(page, "live")
     follow(page, "People")
     follow(page, "SOS from Ana")
@@ -147,8 +148,9 @@ def test_a_coordinator_triages_draws_and_searches(world, url, browser, link):
     page.get_by_label("Name").fill("Farms")
     page.get_by_label("Name").press("Enter")
     expect(page.locator(".label", has_text="Farms")).to_be_visible()
-    press(page, "Lift")
-    expect(page.get_by_role("button", name="Lift")).to_have_count(0)
+    page.locator("summary", has_text="Gas leak").click()
+    press(page, "lift it")
+    expect(page.locator(".done")).to_contain_text("lifted")
     assert [each.name for each in world.rows(Region) + world.rows(Zone)] == [
         "Town",
         "Farms",
@@ -164,7 +166,9 @@ def test_a_coordinator_triages_draws_and_searches(world, url, browser, link):
 
 def test_the_forms_need_no_script_and_keep_what_was_typed(world, url, browser):
     owner = world.open().region().pause().owner()
+    world.zone(TOWN)
     page, browser.expected = browser.open(url, PHONE, java_script_enabled=False), ("422",)
+    expect(page.get_by_text("No entry: Deep water")).to_be_visible()
     follow(page, "I want to volunteer")
     page.get_by_label("Your name").fill('Wendy "W"')
     page.get_by_label("Your phone").fill("call me")
@@ -214,7 +218,7 @@ def test_the_pages_follow_the_language_of_the_browser_or_the_admin(
     expect(page.locator("html")).to_have_attribute("dir", direction)
     expect(page.locator("main")).not_to_contain_text(re.compile("[a-z]{3}"))
     browser.check(page, f"help-{tag}")
-    page.locator("summary").click()
+    page.locator(".languages summary").click()
     follow(page, "English")
     follow(page, "Volunteer")
     expect(page.get_by_label("Your name")).to_be_visible()

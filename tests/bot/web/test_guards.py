@@ -150,3 +150,14 @@ def test_those_who_ask_together_share_one_picture(world):
         assert httpx.get(f"{url}/map.geojson").content == first.content
         shared.state.site.changed()
         assert "Deep water" in httpx.get(f"{url}/map.geojson").text
+
+
+def test_a_far_place_is_queried_once_and_every_unattended_emergency_is_counted(world, client):
+    console, browser = client(world.open().region().owner()), client()
+    slip = HELP | {"place": "41.98, 91.67", "phone": "ask next door"}
+    asked = browser.post("/report", data=slip).text
+    assert "minus sign" in asked and 'name="doubted" value="41.98000, 91.67000"' in asked
+    assert "R1" in browser.post("/report", data=slip | {"doubted": "41.98000, 91.67000"}).text
+    browser.post("/report", data=HELP | {"place": "12 Mill Lane", "secret": "c" * 24})
+    assert world.rows(Report)[0].text == "ask next door"
+    assert 'pile=unattended">2<' in console.get("/console/panel").text

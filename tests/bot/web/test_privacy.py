@@ -27,6 +27,7 @@ PAIRS = [[f"{abs(n):.5f}"[:-1] for n in (each.lat, each.lon)] for each in PLACES
 SECRETS = NAMES + WORDS + [".{0,16}".join(pair[::way]) for pair in PAIRS for way in (1, -1)]
 OPEN_TO_ALL = {
     "GET /",
+    "GET /lists",
     "GET /map.geojson",
     "GET /streets.geojson",
     "GET /tiles/1/1/1",
