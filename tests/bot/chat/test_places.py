@@ -9,8 +9,8 @@ import pytest
 from geopy.extra.rate_limiter import RateLimiter
 from shapely.geometry import mapping
 
-from core import geometry
-from storage.tables import Lookup, Volunteer
+from core import geometry, preferences
+from storage.tables import Lookup, Report, Volunteer
 from storage.values import Position
 from tests.site import TOWN
 
@@ -99,3 +99,22 @@ def test_a_region_comes_from_a_place_name(world, nominatim):
         owner.say(text)
     owner.go("No, one region", "usual", "Start")
     assert world.coverage()["Old Town"].value == pytest.approx(5 * 50, abs=5)
+
+
+def test_a_file_s_addresses_are_looked_up_in_the_background(world, nominatim):
+    owner = world.open().region().pause().owner()
+    owner.upload("r.csv", b"address,type\nMill Street,Fire\nOld Town,Fire\nNowhere,Fire\n")
+    assert "With no coordinates: 3" in owner.heard and "turn on" in owner.heard
+    owner.press("Import")
+    world.wait(0.2, 0.1)
+    assert not nominatim.asked
+    world.do(preferences.set_address_search, True)
+    world.wait(0.4, 0.1)
+    # The middle of a town is no place to send anyone.
+    assert [each.position for each in world.rows(Report)] == [Position(41.97, -91.66), None, None]
+    assert "not clearly one place: 2" in owner.heard and world.coverage()["Town"].value == 20
+
+    owner.upload("s.csv", b"address\nOutage\n")
+    owner.press("Import")
+    world.wait(6)
+    assert nominatim.asked.count("outage") == 2
