@@ -10,14 +10,16 @@ from config.errors import Refused
 from config.language import N_, _, ngettext
 from core.alerts import threats
 from core.alerts.intake import Taken, Verdict
+from core.exchange import held
+from core.exchange.previews import Preview
 from core.exchange.tally import LINES_SHOWN, Tally, listed, runs
 from core.incidents import current
 from storage.formats.choices import Question, Topic
 from storage.formats.columns import Parsed
 from storage.formats.contents import FIELDS
 from storage.formats.feeds import AlertFile
-from storage.tables import Import
-from storage.values import Content
+from storage.tables import HeldFile, Import
+from storage.values import Content, Danger
 
 MOST_ALERTS = 20
 
@@ -26,6 +28,12 @@ CONTENTS = {
     Content.VOLUNTEERS: N_("Volunteers"),
     Content.REGIONS: N_("Regions"),
     Content.ZONES: N_("Danger zones"),
+}
+_CAUTION = "caution"
+READ_AS: dict[str, str] = {
+    **{content.value: label for content, label in CONTENTS.items()},
+    Content.ZONES: N_("Danger zones: no entry"),
+    _CAUTION: N_("Danger zones: caution"),
 }
 UNDOING = {
     Content.REPORTS: N_(
@@ -59,6 +67,21 @@ _VERDICTS = {
     Verdict.UPDATED: N_("a later update has taken its place."),
     Verdict.EMPTY: N_("it names no event, so there is nothing to do."),
 }
+
+
+def read_how(seen: Preview) -> str:
+    """Its key in READ_AS."""
+    is_caution = seen.content is Content.ZONES and seen.choices.danger is Danger.CAUTION
+    return _CAUTION if is_caution else str(seen.content)
+
+
+def read_as(file: HeldFile, key: str) -> None:
+    if key not in READ_AS:
+        raise Refused(_("That is not one of the answers."))
+    if key == _CAUTION:
+        held.read_as(file, Content.ZONES, Danger.CAUTION)
+    else:
+        held.read_as(file, Content(key))
 
 
 def summary(tally: Tally, bot_name: str, most: int = LINES_SHOWN) -> str:

@@ -10,12 +10,12 @@ from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
 from bot.web import devices, forms, guard, public, sign_in
-from bot.web.console import drawing, live, people, plan, reports
+from bot.web.console import drawing, files, live, people, plan, reports
 from bot.web.site import Apart, Site
 from core.dispatch.rounds import Now
 from storage.db import Database
 
-PAGES = (public, forms, sign_in, live, plan, reports, drawing, people)
+PAGES = (public, forms, sign_in, live, plan, reports, drawing, people, files)
 
 
 def build(

@@ -16,6 +16,7 @@ from config import catalogues
 from config.errors import Refused
 from config.language import _, speaking
 from core.authority import Forbidden
+from core.exchange import held
 from storage.db import will_pass
 
 log = logging.getLogger(__name__)
@@ -78,7 +79,12 @@ def turned_away(request: Request, refusal: HTTPException) -> Response:
 def _admit(request: Request) -> None:
     if "transfer-encoding" in request.headers:
         raise HTTPException(411, "Send a Content-Length, not a chunked body.")
-    if int(request.headers.get("content-length", 0)) > LARGEST_BODY:
+    size = int(request.headers.get("content-length", 0))
+    if (request.method, request.url.path) == ("POST", "/console/files"):
+        if size > (held.LARGEST_MB << 20) + LARGEST_BODY:
+            text = _("That file is over {n} MB. Split it, or use: muster import", n=held.LARGEST_MB)
+            raise HTTPException(413, text)
+    elif size > LARGEST_BODY:
         raise HTTPException(413, f"The body is over {LARGEST_BODY // 1024} kB.")
     if _is_api(request):
         # Small devices, and curl, often call their JSON something else.

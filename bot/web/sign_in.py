@@ -79,13 +79,13 @@ def _visit(request: Request, site: Here) -> Visit:
 Admin = Annotated[Visit, Depends(_visit)]
 
 
-def _checked(visit: Admin, form: Sent) -> Filled:
+def checked(visit: Admin, form: Sent) -> Filled:
     if not hmac.compare_digest(form["token"].encode(errors="replace"), visit.token.encode()):
         raise HTTPException(403, _("That form is from an earlier sign-in. Load the page again."))
     return form
 
 
-Checked = Annotated[Filled, Depends(_checked)]
+Checked = Annotated[Filled, Depends(checked)]
 
 
 def number(text: str) -> int:

@@ -65,7 +65,7 @@ class Site:
     def __init__(
         self, database: Database, now: Now, fresh_seconds: float, apart: Apart | None
     ) -> None:
-        self._apart = apart
+        self._apart, self.process = apart, apart.process if apart else None
         self.database, self.now, self._fresh_seconds = database, now, fresh_seconds
         self.requests = Allowance(REQUESTS_A_MINUTE)
         self.forms = Allowance(FORMS_IN_TEN_MINUTES, 10)

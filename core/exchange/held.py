@@ -68,7 +68,10 @@ def read_as(
     file: HeldFile, content: Content, danger: Danger = Danger.NO_ENTRY, zone_name: str = ""
 ) -> None:
     file.content = content
-    _choose(file, replace(choices_of(file), columns={}, danger=danger, zone_name=zone_name))
+    before = choices_of(file)
+    _choose(
+        file, replace(before, columns={}, danger=danger, zone_name=zone_name or before.zone_name)
+    )
 
 
 def drop(db: Session, actor: Actor, file_id: int) -> None:

@@ -1,10 +1,14 @@
 """From an upload that is held to its preview, and on to its import. Chat and console share it."""
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
+from typing import TypeVar
 
 from config.errors import Refused
+from config.language import carried
 from core import watch
 from core.authority import Actor
 from core.exchange import held, imports
@@ -16,6 +20,8 @@ from storage.formats.choices import Choices, Doubt
 from storage.formats.contents import File
 from storage.tables import HeldFile
 from storage.values import Content
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -34,14 +40,14 @@ class Preview:
 
 
 def look(
-    database: Database, readers: Executor, actor: Actor, held_id: int, now: datetime
+    database: Database, readers: Executor | None, actor: Actor, held_id: int, now: datetime
 ) -> Preview:
     """A file that can be read as nothing at all is dropped, and refused."""
     with database.read() as db:
         upload = held.own(db, actor, held_id)
     seen = Preview(held_id, upload.version, upload.name, upload.content, held.choices_of(upload))
     try:
-        guess = upload.content or readers.submit(contents.guess, upload.data, seen.choices).result()
+        guess = upload.content or apart(readers, contents.guess, upload.data, seen.choices)
         upload.content = seen.content = guess
         seen.file = _read(database, readers, actor, upload)
         with database.read() as db:
@@ -61,7 +67,12 @@ def look(
 
 
 def accept(
-    database: Database, readers: Executor, actor: Actor, held_id: int, version: int, now: datetime
+    database: Database,
+    readers: Executor | None,
+    actor: Actor,
+    held_id: int,
+    version: int,
+    now: datetime,
 ) -> Tally:
     """The preview has named any rows that cannot be read, so they are left out."""
     with database.read() as db:
@@ -75,8 +86,14 @@ def accept(
     return tally
 
 
-def _read(database: Database, readers: Executor, actor: Actor, upload: HeldFile) -> File:
+def apart(process: Executor | None, work: Callable[..., T], *arguments: object) -> T:
+    """A large file would hold the GIL for seconds."""
+    job = partial(work, *arguments)
+    return process.submit(carried(job)).result() if process else job()
+
+
+def _read(database: Database, readers: Executor | None, actor: Actor, upload: HeldFile) -> File:
     content = upload.content or Content.REPORTS
     with database.read() as db:
         choices = imports.informed(db, actor, content, held.choices_of(upload))
-    return readers.submit(contents.read, upload.data, content, choices).result()
+    return apart(readers, contents.read, upload.data, content, choices)

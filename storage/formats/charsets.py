@@ -11,7 +11,7 @@ _OTHERS = ("cp950", "gb18030", "cp932", "cp949", "cp1256", "cp1251", "cp1253", "
 _CENTRAL = ("cp1250", "cp1254")
 _SMALL, _CAPITAL = "àáâãäåæçèéêëíîïñòóôõöøœùúûüß", "ÀÁÂÃÄÅÆÇÈÉÊÍÎÑÒÓÔÕÖØŒÚÜ"
 _USUAL = re.compile(
-    rf"[{_SMALL}]|(?<![a-z])[{_CAPITAL}]|(?<![A-Za-z])[“‘«¿¡]|[”»…](?![A-Za-z])"
+    rf"(?!(?<=\d)ø)[{_SMALL}]|(?<![a-z])[{_CAPITAL}]|(?<![A-Za-z\d])[“‘«¿¡]|[”»…](?![A-Za-z])"
     r"|[’°ºª€£–—\xa0]|(?<=\s)[•·×]|(?<=m)[²³]"
 )
 _WHOLE_WORDS = re.compile(rb"[\x80-\xff]{3,}|(?:[\xa1-\xf9][\x40-\x7e\xa1-\xfe]){2,}")
@@ -46,6 +46,7 @@ def _by_common_letters(sample: bytes) -> str | None:
     marks = {
         "cp1256": r"ال|[ةيا]\b",
         "cp950": r"[的水人路有不大中在民市區村里縣災傷電屋房倒淹需要救火山橋道醫地名緯經度類時]",
+        "gb18030": r"[的水人路有不大中在民市区村县灾伤电屋房倒淹需要救火山桥道医地名纬经度类时]",
     }
     found = {}
     for name, common in marks.items():

@@ -115,7 +115,7 @@ def is_tag_row(cells: Sequence[str]) -> bool:
 
 @lru_cache(maxsize=4096)
 def _squashed(heading: str) -> str:
-    return fold(heading[:200]).replace(" ", "") or heading.strip()
+    return fold(re.sub("(?i)^n°", "no", heading[:200])).replace(" ", "") or heading.strip()
 
 
 def _bare(heading: str) -> str:

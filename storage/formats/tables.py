@@ -25,6 +25,7 @@ SAMPLE = 50
 
 _TOTAL = re.compile(r"((grand |sub ?)?totals?|sum|合計|總計|المجموع):?")
 _NOTE = re.compile(r"(total|count|source|note|generated|exported|printed|end of|\(?\d+ r[oe])\w*\b")
+_FILLER = re.compile(r"#|```|[-–—=_*.: ]+$|[(\[]\D*[)\]]$")
 _NOTHING = {"n/a", "na", "#n/a", "null", "none", "nan", "-", "--", "—", "–", "?", "\\n", "nil"}
 
 
@@ -127,7 +128,7 @@ def find_header(
         # A title may happen to be a field's name, but is narrower than the rows under it.
         fits = 2 * filled >= max((sum(map(bool, row)) for row in header.sample[:5]), default=0)
         words = sum(decimal(cell) is None for cell in header.cells if cell)
-        return len(said), fits and filled > 1, rank, len(header.places), words == filled, filled
+        return len(said), fits and filled > 1, rank > 0, len(header.places), words == filled, filled
 
     named = [each for each in found if fold(each.sheet) == fold(choices.sheet or "")]
     sheets = dict.fromkeys(each.sheet for each in found if each.sheet)
@@ -142,8 +143,9 @@ def find_header(
     if not best:
         raise Refused(_("The file is empty."))
     filled = [each for each in best.values() if each.sample] or list(best.values())
-    top = max(merit(each)[:3] for each in filled)
-    first, *rivals = (each for each in filled if merit(each)[:3] == top)
+    ranked = [((*merit(each)[:2], _rank(each.places, required)), each) for each in filled]
+    top = max(rank for rank, _each in ranked)
+    first, *rivals = (each for rank, each in ranked if rank == top)
     if rivals and any_sheet:
         return max(first, *rivals, key=merit)
     if rivals:
@@ -241,8 +243,8 @@ def _one_of(header: Header, fields: Fields, name: str, number: int, cells: dict[
 
 
 def _is_filler(cells: Sequence[str]) -> bool:
-    """An empty row, a rule, or one of HXL tags or remarks."""
-    return all(cell.startswith(("#", "---")) for cell in cells if cell) or (
+    """An empty row, a rule, or one of HXL tags, units or remarks."""
+    return all(_FILLER.match(cell) for cell in cells if cell) or (
         cells[0].startswith("# ") and not any(map(decimal, cells))
     )
 

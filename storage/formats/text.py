@@ -74,7 +74,10 @@ def decoded(data: bytes) -> tuple[str, str]:
     encoding = _encoding(data)
     text = data.decode(encoding, "stray bytes" if encoding.startswith("utf-8") else "replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
+    if (
+        len(_UNSTORABLE.findall(text[:10_000])) > max(4, min(len(text), 10_000) / 50)
+        or "\0\0\0" in text
+    ):
         raise Refused(_("This is not a text file. Save it as CSV, XLSX or GeoJSON."))
     if not text.strip():
         raise Refused(_("The file is empty."))
@@ -117,7 +120,7 @@ def trimmed(cell: str) -> str:
     """Without what cannot be seen at its ends, or stored anywhere in it."""
     if not cell.isprintable():
         cell = _UNSTORABLE.sub(" ", cell.replace("\r\n", "\n").replace("\r", "\n"))
-        return cell.strip(_UNSEEN)
+        return cell.replace("\xa0", " ").strip(_UNSEEN)
     return cell.strip()
 
 

@@ -57,7 +57,7 @@ FIELDS = {
     **places.FIELDS,
     "key": Field("", "muster key"),
 }
-REQUIRED = (("name",), ("first_name",), ("last_name",))
+REQUIRED = (("name",), ("first_name",), ("last_name",), ("key",))
 
 _TRAVEL = {
     Travel.FOOT: r"foot|walk|pied?|步行",
@@ -101,7 +101,9 @@ def read_volunteers(data: bytes, choices: Choices | None = None) -> VolunteerFil
         country: str | None = phones.country_named(choices.country)
     else:
         likely = (*choices.likely_countries, *_countries_lived_in(table.rows, locator))
-        country = phones.settle_country([(r.number, _phone(r.cells)) for r in table.rows], likely)
+        country = phones.settle_country(
+            [(r.number, _phone(r.cells)) for r in table.rows if not r.cells["key"]], likely
+        )
     rows, faults, remarks = [], [], table.remarks
     if country:
         remarks.append(
@@ -109,13 +111,15 @@ def read_volunteers(data: bytes, choices: Choices | None = None) -> VolunteerFil
         )
     for row in table.rows:
         try:
-            rows.append(_volunteer(row, locator, country))
+            rows.append(_volunteer(row, locator, country, remarks))
         except Refused as fault:
             faults.append(_("Row {row}: {fault}.", row=row.number, fault=fault))
     return VolunteerFile(rows, faults=faults, remarks=remarks, **table.parsed())
 
 
-def _volunteer(row: TableRow, locator: places.Locator, country: str | None) -> VolunteerRow:
+def _volunteer(
+    row: TableRow, locator: places.Locator, country: str | None, remarks: list[str]
+) -> VolunteerRow:
     cells, phone, hours = row.cells, _phone(row.cells), decimal(row.cells["hours"])
     if row.flaw:
         raise Refused(row.flaw)
@@ -126,10 +130,17 @@ def _volunteer(row: TableRow, locator: places.Locator, country: str | None) -> V
     )
     # Muster's own export holds phones as people typed them, and they are not to be refused now.
     is_own = cells["key"] and re.fullmatch(r"\+?\d{2,15}", phone)
+    try:
+        position = None if fold(cells["approximate"]) in YES else locator.position(cells)
+    except Refused as fault:  # they are asked where they are in any case
+        position = None
+        remarks.append(
+            _("Row {row} is kept without a place: {fault}.", row=row.number, fault=fault)
+        )
     return VolunteerRow(
         name=name,
         phone=phone if is_own else phones.read_phone(phone, country) if phone else None,
-        position=None if fold(cells["approximate"]) in YES else locator.position(cells),
+        position=position,
         address=tidy(locator.address(cells))[:200],
         skills=_listed(cells.given("skills")),
         needs=_listed(cells.given("needs")),

@@ -11,7 +11,7 @@ from bot.chat.actions import admin_action, back, button
 from bot.chat.engine.conversation import Answers, Conversation, Prompt, Scene, Step
 from bot.chat.engine.readers import Labels, OneOf
 from bot.chat.errands import Finish, Workshop, errand
-from bot.chat.import_results import CONTENTS
+from bot.chat.import_results import READ_AS
 from bot.chat.turn import Input, Turn, Upload
 from config.errors import Refused
 from config.language import N_, _
@@ -24,16 +24,9 @@ from storage.formats import contents, phones
 from storage.formats.choices import Topic
 from storage.formats.feeds import read_alerts
 from storage.tables import HeldFile
-from storage.values import Content, Danger
+from storage.values import Content
 
 MOST_RECENT = 5
-
-_CAUTION = "caution"
-_READ_AS: dict[str, str] = {
-    **{content.value: label for content, label in CONTENTS.items()},
-    Content.ZONES: N_("Danger zones: no entry"),
-    _CAUTION: N_("Danger zones: caution"),
-}
 
 
 def receive(turn: Turn, upload: Upload, **known: Any) -> None:
@@ -113,7 +106,7 @@ def _show(turn: Turn, seen: Preview) -> None:
             "",
             seen.file and import_results.mapping(seen.content, seen.file),
         ),
-        heading=_("{name}, read as: {content}", name=seen.name, content=_label(seen).lower()),
+        heading=f"{seen.name} · {_(READ_AS[import_results.read_how(seen)])}",
         buttons=[
             [button(go, "import_now", *at) if tally and tally.does_anything else None],
             [
@@ -123,11 +116,6 @@ def _show(turn: Turn, seen: Preview) -> None:
             [button(_("Cancel"), "import_drop", seen.held_id)],
         ],
     )
-
-
-def _label(seen: Preview) -> str:
-    is_caution = seen.content is Content.ZONES and seen.choices.danger is Danger.CAUTION
-    return _(_READ_AS[_CAUTION if is_caution else str(seen.content)])
 
 
 def _preview_again(turn: Turn, file: HeldFile) -> None:
@@ -164,10 +152,7 @@ def _answered(turn: Turn, answers: Answers) -> None:
 
 def _read_as(turn: Turn, answers: Answers) -> None:
     file = held.own(turn.db, turn.actor, answers["held_id"])
-    if answers["content"] == _CAUTION:
-        held.read_as(file, Content.ZONES, Danger.CAUTION)
-    else:
-        held.read_as(file, Content(answers["content"]))
+    import_results.read_as(file, answers["content"])
     _preview_again(turn, file)
 
 
@@ -197,9 +182,9 @@ COLUMNS = Conversation(
     came_from=("import_again", "held_id"),
     for_admins=True,
 )
-READ_AS = Conversation(
+CONTENT = Conversation(
     "import_as",
-    (Step("content", N_("What does the file hold?"), OneOf(_READ_AS)),),
+    (Step("content", N_("What does the file hold?"), OneOf(READ_AS)),),
     _read_as,
     came_from=("import_again", "held_id"),
     for_admins=True,
@@ -236,7 +221,7 @@ def change_columns(turn: Turn, held_id: int, version: int) -> None:
 
 @admin_action("import_as")
 def change_content(turn: Turn, held_id: int, version: int) -> None:
-    READ_AS.begin(turn, held_id=held.own(turn.db, turn.actor, held_id, version).id)
+    CONTENT.begin(turn, held_id=held.own(turn.db, turn.actor, held_id, version).id)
 
 
 @admin_action("import_drop")

@@ -35,6 +35,7 @@ def test_an_unknown_layout_is_mapped_previewed_remembered_updated_and_undone(wor
     fresh = owner.find("Import the other rows")
     owner.press_on(*stale)
     assert "out of date" in owner.heard and not world.rows(Report)
+    world.wait()
     world.stage.restart()
     owner.press_on(*fresh)
     assert "Added 2 reports" in owner.heard and world.coverage()["Town"].value == 40
@@ -92,7 +93,7 @@ def test_maps_become_regions_or_zones_and_are_undone(world):
 def test_imported_volunteers_are_selected_only_once_they_consent(world):
     owner = world.three_stops().pause().owner()
     owner.upload("list.csv", ROSTER)
-    assert "read as: volunteers" in owner.heard and "left out: juggling" in owner.heard
+    assert "list.csv · Volunteers" in owner.heard and "left out: juggling" in owner.heard
     owner.press("Import")
     undo = owner.find("Undo")
     assert "?start=join" in owner.heard and not world.round()
@@ -102,7 +103,8 @@ def test_imported_volunteers_are_selected_only_once_they_consent(world):
         (person := world.person(name)).say("/start join")
         person.go("Yes, I am 18", name)
         if share:
-            person.send(contact={"phone_number": "12025550143", "first_name": name, "user_id": person.id})
+            person.number = "12025550143"
+            person.share_contact()
         else:
             person.say("+12025550143")
         person.share_location(TOWN)
@@ -147,7 +149,7 @@ def test_exports_leave_out_personal_details_unless_they_are_asked_for(world):
 
     def export(*labels):
         owner.more("Files", "Export", *labels)
-        return owner.last.document[1]
+        return owner.last.file[1]
 
     secrets = [b"Ana", b"2025550199", str(home.lon).encode(), str(at(0.123, 0.123).lon).encode()]
     for what, held in (("Reports", 1), ("Volunteers", 3), ("Assignments", 1), ("Tours", 2)):

@@ -16,13 +16,17 @@ def test_each_doubt_names_the_flag_that_settles_it(muster, folder):
 
     put("people.csv", b"Name,Mobile\nAna,3456 7890\n")
     assert "--country" in refused("volunteers", "people.csv")
-    assert "Added 1 volunteer." in muster("import", "volunteers", "people.csv", "--country", "ht").out
+    assert (
+        "Added 1 volunteer." in muster("import", "volunteers", "people.csv", "--country", "ht").out
+    )
 
     muster("open", "Flood")
     for name, content in files.shapes({"Town": geometry.circle(TOWN, 3)}, 32615, "WD").items():
         put(name, content)
     assert "--column name=HEADING, with one of: “WD”" in refused("regions", "layer.shp")
-    assert muster("import", "regions", "layer.shp", "--column", "name=WD").out == "Added 1 region.\n"
+    assert (
+        muster("import", "regions", "layer.shp", "--column", "name=WD").out == "Added 1 region.\n"
+    )
 
     rows = [("A", "B", "type"), (TOWN.lon, TOWN.lat, "Fire")]
     put("r.xlsx", files.workbook(One=rows, Two=rows))
@@ -49,4 +53,8 @@ def test_each_doubt_names_the_flag_that_settles_it(muster, folder):
         "APPROVED,VERIFIED",
         "R1,,,,,1. Emergency,41.98,-91.67,NO,NO",
     ]
-    assert muster("export", "hours", "out.gpx").code == muster("export", "regions", "o.csv", "--ushahidi").code == 2
+    assert (
+        muster("export", "hours", "out.gpx").code
+        == muster("export", "regions", "o.csv", "--ushahidi").code
+        == 2
+    )

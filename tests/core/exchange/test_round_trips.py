@@ -28,7 +28,20 @@ from tests.site import NOON, TOWN, at
 
 PIECES = (
     *("=1+1", "+", "-2", "@x", "'", "'=", '"', ",", ";", "\t", "\n", " ", "#", "# a", "007", "1e5"),
-    *("<r>", "</r>", "&amp;", "_x000D_", "{=A1}", "é", "水", "ماء", "🆘", "http://a.b", "1/2", "＝"),
+    *(
+        "<r>",
+        "</r>",
+        "&amp;",
+        "_x000D_",
+        "{=A1}",
+        "é",
+        "水",
+        "ماء",
+        "🆘",
+        "http://a.b",
+        "1/2",
+        "＝",
+    ),
 )
 
 
@@ -61,7 +74,10 @@ def invent(site, rng):
             ", ".join(rng.sample(list(Category), rng.randrange(3))),
             rng.choice(("", NOON + timedelta(seconds=rng.randrange(10**7)))),
             *((p := at(rng.uniform(-2, 2), rng.uniform(-2, 2))).lat, p.lon),
-            *(rng.choice(("", "verified", "rejected", "closed")) if n > 3 else "", rng.choice(("", n))),
+            *(
+                rng.choice(("", "verified", "rejected", "closed")) if n > 3 else "",
+                rng.choice(("", n)),
+            ),
         ]
         for n in range(25)
     ]
@@ -80,7 +96,11 @@ def facts(site):
     same += ("reported_at", "visited_at", "resolved_at")
     town = site.coverage()["Town"]
     return (town.value, town.done, town.reports), {
-        each.key: (*(getattr(each, n) for n in same), set(each.categories), keys.get(each.merged_into))
+        each.key: (
+            *(getattr(each, n) for n in same),
+            set(each.categories),
+            keys.get(each.merged_into),
+        )
         for each in found
     }
 
@@ -90,7 +110,11 @@ def test_reports(site, seed):
     invent(site, random.Random(seed))
     before = facts(site)
     orders = [(form, Layout.PLAIN) for form in Format]
-    orders += [(Format.CSV, Layout.HXL), (Format.XLSX, Layout.USHAHIDI), (Format.CSV, Layout.USHAHIDI)]
+    orders += [
+        (Format.CSV, Layout.HXL),
+        (Format.XLSX, Layout.USHAHIDI),
+        (Format.CSV, Layout.USHAHIDI),
+    ]
     for order in orders:
         for personal in (False, True):
             tally = load(site, Content.REPORTS, export(site, Records.REPORTS, *order, personal))
@@ -107,7 +131,9 @@ def test_a_home_that_was_blurred_comes_back_with_no_place_rather_than_a_wrong_on
     for form in Format:
         data = export(site, Records.REPORTS, form)
         plain = data if form is not Format.XLSX else unpacked(data)
-        assert str(home.lat).encode() not in plain and not re.search(rb'[>,"]3 [^<]{0,30}Street', plain)
+        assert str(home.lat).encode() not in plain and not re.search(
+            rb'[>,"]3 [^<]{0,30}Street', plain
+        )
     load(start_afresh(site).region(), Content.REPORTS, data)
     again = site.rows(Report, Report.private)[-1]
     assert (again.key, again.position, again.place, again.text) == (home.key, None, "", "")
@@ -134,7 +160,11 @@ def test_regions(site):
     fine = geometry.circle(TOWN, 2).segmentize(3e-5) - geometry.circle(TOWN, 1)  # for several cells
     shapes = [RegionShape("=Ring", fine, 35, "-Wires", "Look", ("ht ou", "x1"))]
     shapes += [
-        RegionShape(f"é{n}", geometry.circle(at(9 * n), 1) | geometry.circle(at(9 * n, 5), 1), rng.randrange(99))
+        RegionShape(
+            f"é{n}",
+            geometry.circle(at(9 * n), 1) | geometry.circle(at(9 * n, 5), 1),
+            rng.randrange(99),
+        )
         for n in range(1, 4)
     ]
     site.open().do(regions.load, shapes)
@@ -143,7 +173,13 @@ def test_regions(site):
         worth = site.coverage()
         found = site.rows(Region, Region.incident_id == site.incident.id)
         return {
-            r.name: (worth[r.name].value, r.hazards, r.task, r.codes, round(geometry.area_km2(regions.atlas.outline(r)), 9))
+            r.name: (
+                worth[r.name].value,
+                r.hazards,
+                r.task,
+                r.codes,
+                round(geometry.area_km2(regions.atlas.outline(r)), 9),
+            )
             for r in found
         }
 
@@ -160,7 +196,13 @@ def test_volunteers(site):
     rng = random.Random(3)
     site.open().enrol("=Ana", phone="5550199", skills=["medical", "driving"], needs=["food"])
     rows = [
-        (f"N{n} {words(rng)}", f"(202) 555-01{n:02}", rng.choice(("", "nurse; driver")), at(n).lat, at(n).lon)
+        (
+            f"N{n} {words(rng)}",
+            f"(202) 555-01{n:02}",
+            rng.choice(("", "nurse; driver")),
+            at(n).lat,
+            at(n).lon,
+        )
         for n in range(9)
     ]
     load(site, Content.VOLUNTEERS, files.table([("name", "phone", "skills", "lat", "lon"), *rows]))
@@ -176,7 +218,9 @@ def test_volunteers(site):
             assert contents.guess(data, Choices()) is Content.VOLUNTEERS
             assert len(load(site, Content.VOLUNTEERS, data).known) == 10
             plain = unpacked(data) if form is Format.XLSX else data
-            assert {each in plain for each in (b"Ana", b"5550103", str(at(3).lon).encode())} == {personal}
+            assert {each in plain for each in (b"Ana", b"5550103", str(at(3).lon).encode())} == {
+                personal
+            }
     import_id = 1
     for data in made.values():
         site.do(imports.undo, import_id)
@@ -193,7 +237,11 @@ def test_undoing_imports_in_turn_brings_back_each_earlier_state(site, seed):
         rows = [
             (
                 *(n, f"Report {n}", NOON, rng.choice(("", "a", "b")), rng.choice(list(Category))),
-                *(rng.choice(("approved", "rejected", "closed")), at(n / 5 + rng.randrange(2)).lon, TOWN.lat),
+                *(
+                    rng.choice(("approved", "rejected", "closed")),
+                    at(n / 5 + rng.randrange(2)).lon,
+                    TOWN.lat,
+                ),
             )
             for n in rng.sample(range(10), 6)
         ]

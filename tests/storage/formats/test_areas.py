@@ -32,7 +32,9 @@ def test_islands_and_holes_survive_every_format_and_projection(seed):
         files.kml(outlines),
         files.zipped({"doc.kml": files.kml(outlines), "files/icon.png": b""}),
         files.geojson(outlines, "ADM2_FR", epsg=3857),
-        files.zipped(files.shapes(outlines, 32615, stem="maps/Wards") | {"__MACOSX/._Wards.shp": b""}),
+        files.zipped(
+            files.shapes(outlines, 32615, stem="maps/Wards") | {"__MACOSX/._Wards.shp": b""}
+        ),
         files.zipped(files.shapes(outlines, 3417, encoding="cp1252")),  # in feet
         files.table([("WKT", "name"), *((each.wkt, name) for name, each in outlines.items())]),
     ):
@@ -44,7 +46,9 @@ def test_islands_and_holes_survive_every_format_and_projection(seed):
 def test_regions_are_named_merged_and_mended():
     bow_tie = ((5, 5), (6, 6), (6, 5), (5, 6), (5, 5))
     data = as_json(
-        feature(NAME="A", value="1,000"), feature(bow_tie, name="a"), feature(ADM1_EN="P", ADM2_EN="B")
+        feature(NAME="A", value="1,000"),
+        feature(bow_tie, name="a"),
+        feature(ADM1_EN="P", ADM2_EN="B"),
     )
     file = read_regions(data.decode().encode("utf-16"))
     first, second = file.rows
@@ -97,5 +101,7 @@ def test_the_layer_and_the_name_field_are_asked_for():
     with pytest.raises(Doubt) as doubt:
         read_regions(data, Choices(sheet="wards"))
     assert doubt.value.question.options == {"T_X": "T_X: 斗六市"}
-    assert read_regions(data, Choices(sheet="wards", columns={"name": "T_X"})).rows[0].name == "斗六市"
+    assert (
+        read_regions(data, Choices(sheet="wards", columns={"name": "T_X"})).rows[0].name == "斗六市"
+    )
     assert read_zones(data, Choices(sheet="wards", zone_name="Fire")).rows[0].name == "Fire"

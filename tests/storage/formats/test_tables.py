@@ -108,7 +108,9 @@ def test_any_place_in_any_notation():
     rng = random.Random(1)
     for _ in range(100):
         lat, lon = round(rng.uniform(-89, 89), 6), round(rng.uniform(-179, 179), 6)
-        north, east = (files.in_degrees(*each, rng.random() < 0.5) for each in ((lat, "NS"), (lon, "EW")))
+        north, east = (
+            files.in_degrees(*each, rng.random() < 0.5) for each in ((lat, "NS"), (lon, "EW"))
+        )
         spaced = [each.translate(str.maketrans("°'\"", "   ")) for each in (north, east)]
         pairs = [(north, east), spaced, (north.replace(".", ","), east.replace("W", " O"))]
         pairs += map(
@@ -129,7 +131,11 @@ def test_a_phone_in_any_form(country):
     number = phonenumbers.example_number_for_type(country, phonenumbers.PhoneNumberType.MOBILE)
     whole, spaced, local = (
         phonenumbers.format_number(number, form)
-        for form in (PhoneNumberFormat.E164, PhoneNumberFormat.INTERNATIONAL, PhoneNumberFormat.NATIONAL)
+        for form in (
+            PhoneNumberFormat.E164,
+            PhoneNumberFormat.INTERNATIONAL,
+            PhoneNumberFormat.NATIONAL,
+        )
     )
     cells = [local, spaced, whole[1:], "00" + whole[1:], f"{number.national_number}.0"]
     cells += [files.in_arabic(local), f"{local} / {local}", f"Tel. {local}"]
@@ -152,7 +158,8 @@ def test_sahana_needs_no_mapping():
     header += "Emergency Contact Phone,Mobile Phone,Home Address,Permanent Lat,Permanent Lon,"
     header += "Home Lat,Home Lon,Job Title,Date of Birth,Comments\n"
     row = "Red Cross,volunteer,Ana,M,Paul,Nurse,Bo,3700 0000,3456 7890,1 Rue A,1,1,18.5,-72.3,X,,\n"
-    assert contents.guess(data := (header + row).encode(), Choices()) is Content.VOLUNTEERS
+    data = (header + row).encode()
+    assert contents.guess(data, Choices()) is Content.VOLUNTEERS
     [ana] = read_volunteers(data).rows
     assert (ana.name, ana.phone, ana.address) == ("Ana M Paul", "+50934567890", "1 Rue A")
     assert ana.position == Position(18.5, -72.3)
@@ -194,7 +201,9 @@ def test_a_workbook_as_people_lay_it_out():
     rows = [(None, "type", "lat", "lon"), (None, "Fire", 1.5, 2), (None, None, 2.5, 3)]
     rows += [(None, "Water", None, None), (None, "Total", 4, 5)]
     file = read_reports(files.workbook(change, Old=[HEADER, (1, 1)], Now=[(), (), *rows]))
-    assert [(row.number, row.categories) for row in file.rows] == [(n, ("emergency",)) for n in (4, 5)]
+    assert [(row.number, row.categories) for row in file.rows] == [
+        (n, ("emergency",)) for n in (4, 5)
+    ]
     assert file.faults[0].startswith("Row 6") and file.remarks[0].startswith("Row 7")
 
 
@@ -223,7 +232,12 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes():
     rows = [("name", "phone", "lat", "lon", "date"), ("A", "+12025550143", 1.5, 2.5, "13/1/2026")]
     layer = files.shapes(outlines)
     del layer["layer.prj"]
-    plain = (files.table(rows), files.workbook(A=rows), files.kml(outlines), files.geojson(outlines))
+    plain = (
+        files.table(rows),
+        files.workbook(A=rows),
+        files.kml(outlines),
+        files.geojson(outlines),
+    )
 
     def damaged(data):
         at = rng.randrange(len(data))

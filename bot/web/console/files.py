@@ -1,0 +1,155 @@
+"""Files in and out: upload, preview, import, undo and export."""
+
+from collections.abc import AsyncIterator
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Request, Response
+from starlette.datastructures import FormData, UploadFile
+
+from bot.chat import import_results
+from bot.chat.admin import exporting
+from bot.web.forms import Filled
+from bot.web.sign_in import Admin, Checked, Id, Visit, checked, number
+from config.errors import Refused
+from config.language import _
+from core import preferences, watch
+from core.alerts import intake
+from core.exchange import exports, held, imports, previews
+from core.exchange.exports import Records
+from storage.formats import contents
+from storage.formats.choices import Topic
+from storage.formats.feeds import read_alerts
+from storage.tables import HeldFile
+
+router = APIRouter(prefix="/console")
+
+MOST_RECENT, LINES_SHOWN = 20, 200
+
+
+async def _uploaded(request: Request, visit: Admin) -> AsyncIterator[FormData]:
+    """Nothing is read from anyone who is not signed in."""
+    async with request.form(max_files=1, max_fields=200) as sent:
+        checked(visit, Filled(sent))
+        yield sent
+
+
+@router.get("/files")
+def listing(visit: Admin) -> Response:
+    return _listing(visit)
+
+
+@router.post("/files")
+def upload(visit: Admin, sent: Annotated[FormData, Depends(_uploaded)]) -> Response:
+    file = sent.get("file")
+    try:
+        if not isinstance(file, UploadFile) or not file.filename:
+            raise Refused(_("Choose a file."))
+        if contents.holds_alerts(data := file.file.read()):
+            return _listing(visit, done=_load_alerts(visit, data))
+        return visit.go(f"console/files/{visit.do(held.hold, file.filename, data).id}")
+    except Refused as refusal:
+        return _listing(visit, fault=str(refusal))
+
+
+@router.get("/files/{held_id}")
+def preview(visit: Admin, held_id: Id) -> Response:
+    return _preview(visit, held_id)
+
+
+@router.post("/files/{held_id}")
+def decide(visit: Admin, held_id: Id, form: Checked) -> Response:
+    site, version = visit.site, number(form["version"])
+    try:
+        if form["do"] == "import":
+            given = (site.database, site.process, visit.actor, held_id, version)
+            tally = previews.accept(*given, site.now())
+            site.changed()
+            with site.database.read() as db:
+                bot_name = preferences.bot_name(db)
+            return _listing(visit, done=import_results.summary(tally, bot_name, LINES_SHOWN))
+        with site.database.write() as db:
+            file = held.own(db, visit.actor, held_id, version)
+            if form["do"] == "cancel":
+                held.drop(db, visit.actor, held_id)
+                return visit.go("console/files")
+            _choose(file, form)
+    except Refused as refusal:
+        return _preview(visit, held_id, str(refusal))
+    return visit.go(f"console/files/{held_id}")
+
+
+@router.post("/imports/{import_id}")
+def undo(visit: Admin, import_id: Id, form: Checked) -> Response:
+    try:
+        return _listing(visit, done=import_results.undone(visit.do(imports.undo, import_id)))
+    except Refused as refusal:
+        return _listing(visit, fault=str(refusal))
+
+
+@router.post("/export")
+def export(visit: Admin, form: Checked) -> Response:
+    site, needed = visit.site, _("Choose what to export, and as what.")
+    what, key = form.one_of("what", Records, needed), form.one_of("form", exporting.FORMS, needed)
+    try:
+        if form.faults:
+            raise Refused(needed)
+        order = exporting.order_of(what, key, form["personal"] == "yes")
+        with site.database.read() as db:
+            listings = exports.gather(db, visit.actor, order)
+    except Refused as refusal:
+        return _listing(visit, fault=str(refusal))
+    data = previews.apart(site.process, exports.write, listings, order, site.now())
+    with site.database.write() as db:
+        exports.record(db, visit.actor, order.what, site.now(), order.personal)
+    saved = {"Content-Disposition": f'attachment; filename="{order.name}"'}
+    return Response(data, headers=saved, media_type="application/octet-stream")
+
+
+def _choose(file: HeldFile, form: Filled) -> None:
+    if form["do"] == "content":
+        import_results.read_as(file, form["content"])
+    elif topic := form.one_of("topic", Topic, ""):
+        held.answer(file, topic, form["answer"], form["field"])
+    else:
+        # Only what they changed, so that the rest is still proposed.
+        for name in contents.FIELDS[file.content] if file.content else ():
+            if form[f"column.{name}"] != form[f"was.{name}"]:
+                held.answer(file, Topic.COLUMN, form[f"column.{name}"], name)
+
+
+def _preview(visit: Visit, held_id: int, fault: str | None = None) -> Response:
+    site = visit.site
+    try:
+        seen = previews.look(site.database, site.process, visit.actor, held_id, site.now())
+    except Refused as refusal:
+        return _listing(visit, fault=str(refusal))
+    fields = contents.FIELDS[seen.content] if seen.content else {}
+    return visit.page(
+        "preview",
+        422 if fault else 200,
+        fault=fault,
+        seen=seen,
+        fields={name: each.label for name, each in fields.items() if each.label},
+        counts=seen.tally and import_results.preview(seen.tally, LINES_SHOWN),
+        words=import_results,
+    )
+
+
+def _listing(visit: Visit, done: str | None = None, fault: str | None = None) -> Response:
+    now = visit.site.now()
+    with visit.site.database.read() as db:
+        recent = [
+            (each, import_results.record(db, each, now), import_results.UNDOING[each.content])
+            for each in imports.recent(db, visit.actor, MOST_RECENT, now)
+        ]
+    shown = {"recent": recent, "records": exporting.RECORDS, "forms": exporting.FORMS}
+    status = 422 if fault else 200
+    return visit.page("files", status, done=done, fault=fault, largest=held.LARGEST_MB, **shown)
+
+
+def _load_alerts(visit: Visit, data: bytes) -> str:
+    file, site = import_results.usable(read_alerts(data)), visit.site
+    taken = visit.do(intake.load, file.messages)
+    watch.look(site.database, site.now())
+    with site.database.read() as db:
+        return import_results.alerts(db, file, taken, site.now())

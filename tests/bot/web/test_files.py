@@ -1,0 +1,50 @@
+import re
+
+from storage.tables import Action, Report
+from tests.alerts import cap
+from tests.site import TOWN
+
+TABLE = f"When;<b>Kind;Lat;Lon\n01/02/2026;Fire;{TOWN.lat};{TOWN.lon}\n;Fire;;\n".encode()
+
+
+def test_a_file_is_uploaded_mapped_imported_exported_and_undone(world, client):
+    owner = world.open().region().pause().owner()
+    browser, other = client(owner), client(world.coordinator(owner))
+
+    def upload(content, token=browser.token):
+        return browser.post(
+            "/console/files", data={"token": token}, files={"file": ("r.csv", content)}
+        )
+
+    def send(page, who=browser, **fields):
+        version = re.search(r'name="version" value="(\d+)', page.text)[1]
+        return who.post(page.url, data={"token": who.token, "version": version, **fields})
+
+    assert upload(TABLE, "forged").status_code == 403
+    assert "The file is empty" in upload(b" ").text and "Active alerts: 1" in upload(cap()).text
+    first = upload(TABLE)
+    assert "Row 3" in first.text and "&lt;b&gt;Kind" in first.text and "<b>" not in first.text
+    assert "imported or dropped" in send(first, other, do="import").text
+    asked = send(first, **{"column.category": "<b>Kind", "column.date": "When"})
+    assert "could have the day or the month first" in asked.text
+    assert "not one of the answers" in send(asked, topic="dates", answer="").text
+    ready = send(asked, topic="dates", answer="month-first")
+    assert "out of date" in send(first, do="import").text and not world.rows(Report)
+    assert "Added 1 report" in send(ready, do="import").text
+    assert [(each.kind, each.reported_at.month) for each in world.rows(Report)] == [
+        ("emergency", 1)
+    ]
+
+    order = {"token": browser.token, "what": "reports", "form": "csv hxl", "personal": "yes"}
+    assert b"#geo+lat" in browser.post("/console/export", data=order).content
+    assert "personal details" in world.rows(Action)[-1].sentence
+    assert (
+        "for reports only"
+        in browser.post(
+            "/console/export", data=order | {"what": "hours", "form": "csv ushahidi"}
+        ).text
+    )
+    assert "is undone" in other.post("/console/imports/1", data={"token": other.token}).text
+    assert not world.rows(Report)
+    too_large = upload(b"x" * (21 << 20))
+    assert too_large.status_code == 413 and "20 MB" in too_large.text
