@@ -12,7 +12,7 @@ from core.alerts import threats
 from core.alerts.intake import Taken, Verdict
 from core.exchange import held
 from core.exchange.previews import Preview
-from core.exchange.tally import LINES_SHOWN, Tally, listed, runs
+from core.exchange.tally import LINES_SHOWN, Tally, listed
 from core.incidents import current
 from storage.formats.choices import Question, Topic
 from storage.formats.columns import Parsed
@@ -107,16 +107,9 @@ def preview(tally: Tally, most: int = LINES_SHOWN) -> str:
         (N_("To update: {n:,} ({rows})."), tally.changed),
         (N_("Already there: {n:,} ({rows})."), tally.known),
     )
-    is_table = tally.content in (Content.REPORTS, Content.VOLUNTEERS)
-
-    def named(rows: Sequence[int]) -> str:
-        if is_table:
-            return ngettext("row {rows}", "rows {rows}", len(rows), rows=runs(rows))
-        return ngettext("feature {rows}", "features {rows}", len(rows), rows=runs(rows))
-
     return terms.lines(
         None if tally.does_anything else _("There is nothing to add."),
-        *(_(line, n=len(rows), rows=named(rows)) for line, rows in counted if rows),
+        *(_(line, n=len(rows), rows=tally.named(rows)) for line, rows in counted if rows),
         *_troubles(tally, most),
     )
 

@@ -25,7 +25,7 @@ from core.reports import duplicates, placing
 from storage.db import Database, change_rows, changed
 from storage.formats.reports import ReportFile
 from storage.tables import Addition, Import, Incident, Job, Report, Stop, Vote
-from storage.values import Category, Content, Position
+from storage.values import DISBELIEVED, Category, Content, Position
 
 MOST_NAMED = 5_000  # ids in one statement
 
@@ -53,21 +53,25 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     tally.note(N_("The same as an earlier row, and counted once: {rows}."), found.repeated)
     tally.note(N_("Changed here by an admin, and kept so: {rows}."), found.overruled)
     tally.note(
-        N_("In no region: {n:,}. They are kept, but nobody is sent to them. Rows: {rows}."),
+        N_("In no region: {n:,} ({rows}). They are kept, but nobody is sent to them."),
         [row.number for row in outside],
     )
     tally.note(
         N_("These would be in a region if latitude and longitude were swapped: {rows}."),
         [row.number for row, fits in zip(outside, turned, strict=True) if fits],
     )
+    tally.note(
+        N_("Closed or rejected in the file: {n:,} ({rows}). They are kept, but do not count."),
+        [row.number for row in found.new if row.closed or row.belief in DISBELIEVED],
+    )
     wanted = [row for row in unplaced if row.place and not row.private][: addresses.MOST]
     sought = {row.number for row in wanted} if preferences.address_search(db) else set()
     tally.note(
-        N_("With only an address, which I look up in the background: {n:,}. Rows: {rows}."),
+        N_("With only an address: {n:,} ({rows}). I look them up in the background."),
         list(sought),
     )
     tally.note(
-        N_("With no coordinates: {n:,}. They wait under Reports for a place. Rows: {rows}."),
+        N_("With no coordinates: {n:,} ({rows}). They wait under Reports for a place."),
         [row.number for row in unplaced if row.number not in sought],
     )
     if wanted and not sought:
@@ -117,6 +121,9 @@ def load(
         _change(db, incident, [(each.report_id, each.after) for each in made.changes], now)
         current.hasten_round(incident, now)
         publish(db, made.tally)
+        if not made.tally.does_anything:  # someone else's import got there first
+            record.published_at = record.undone_at = now
+            db.add(record)
     if twins := duplicates.suggest_after(database, incident.id, record.id):
         text = _("Likely duplicates: {n:,}. They count until merged, under Reports.", n=twins)
         made.tally.remarks.append(text)

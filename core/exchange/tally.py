@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from config.language import _
+from config.language import N_, _
 from storage.values import Content
 
 LINES_SHOWN = 10
@@ -30,10 +30,17 @@ class Tally:
     def does_anything(self) -> bool:
         return bool(self.new or self.changed)
 
+    def named(self, rows: Sequence[int]) -> str:
+        if self.content in (Content.REPORTS, Content.VOLUNTEERS):
+            one, many = N_("row {rows}"), N_("rows {rows}")
+        else:
+            one, many = N_("feature {rows}"), N_("features {rows}")
+        return _(one if len(rows) == 1 else many, rows=runs(rows))
+
     def note(self, sentence: str, rows: Sequence[int]) -> None:
         """About some rows, if there are any."""
         if rows:
-            self.remarks.append(_(sentence, n=len(rows), rows=runs(rows)))
+            self.remarks.append(_(sentence, n=len(rows), rows=self.named(rows)))
 
 
 def runs(numbers: Sequence[int]) -> str:

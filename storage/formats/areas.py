@@ -159,6 +159,8 @@ def _read(data: bytes, choices: Choices, nameless: str) -> tuple[list[RegionShap
     if choices.axes is None and 2 * beyond > len(found):
         raise swapped(_("Most of its latitudes can only be longitudes."))
     mapped = {name: [headings[n] for n in held[:1]] for name, held in places.items()}
+    if coded and not nameless:
+        mapped["codes"] = [headings[keys.index(key)] for key in coded]
     parsed = {"headings": headings, "mapping": mapped, "chosen": chosen}
     return shapes, parsed | {"faults": faults, "remarks": remarks}
 

@@ -70,4 +70,9 @@ class Choices:
             case Topic.COUNTRY:
                 return replace(self, country=answer)
             case Topic.COLUMN:
-                return replace(self, columns={**self.columns, of_field: answer}, axes=None)
+                others = {
+                    k: v
+                    for k, v in self.columns.items()
+                    if k != of_field and (not v or v != answer)
+                }
+                return replace(self, columns={**others, of_field: answer})

@@ -63,6 +63,9 @@ def layout_of(headings: Sequence[str]) -> str:
 
 def propose(header: Sequence[str], tags: Sequence[str], fields: Fields) -> Places:
     """Whole headings claim their columns first; then their main words, tags and patterns."""
+    # Kobo follows a question that has several answers with a column of 0 and 1 for each.
+    questions = set(header) - {""}
+    header = ["" if each.rpartition("/")[0] in questions else each for each in header]
     whole, bare = [_squashed(each) for each in header], [_bare(each) for each in header]
     ways: list[Callable[[Field], Iterator[list[int]]]] = [
         lambda one: _spelled(whole, one),
@@ -73,7 +76,7 @@ def propose(header: Sequence[str], tags: Sequence[str], fields: Fields) -> Place
     places: Places = {}
     for way in ways:
         for name, one in fields.items():
-            for found in () if name in places else way(one):
+            for found in () if name in places and not one.joins else way(one):
                 taken = {n for held in places.values() for n in held}
                 if free := tuple(n for n in found if n not in taken):
                     places[name] = places.get(name, ()) + free
@@ -85,7 +88,7 @@ def propose(header: Sequence[str], tags: Sequence[str], fields: Fields) -> Place
 def corrected(
     places: Places, headings: Sequence[str], chosen: Mapping[str, str], fields: Fields
 ) -> Places:
-    said = {}
+    said: Places = {}
     for name, heading in chosen.items():
         if name not in fields:
             known = ", ".join(key for key, one in fields.items() if one.label)
@@ -93,6 +96,8 @@ def corrected(
         if heading and (n := index_of(headings, heading)) is None:
             text = _("No column is headed “{heading}”.", heading=heading[:60])
             raise Doubt(text, which_column(name, headings))
+        # A column holds one thing, and the later word stands.
+        said = {other: held for other, held in said.items() if not heading or held != (n,)}
         said[name] = (n,) if heading and n is not None else ()
     taken = {n for held in said.values() for n in held}
     kept = {name: tuple(n for n in held if n not in taken) for name, held in places.items()}

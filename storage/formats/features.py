@@ -39,6 +39,9 @@ def read_features(data: bytes, layer: str | None = None) -> list[Feature]:
     """In longitude and latitude, whatever the file's own projection."""
     if archives.is_zip(data):
         archive = archives.Archive(data)
+        if not archive.ending(".shp") and (parts := archive.ending(".kml")):
+            # The main file of a KMZ may only link to the others.
+            return kml.read([safe_xml.parse_map(archive.read(name)) for name in parts])
         name = pick(archive.ending(".shp") or archive.ending(*_LAYERS), layer)
         if name.lower().endswith(".shp"):
             return shapefiles.read(archive, name)
@@ -54,7 +57,7 @@ def read_features(data: bytes, layer: str | None = None) -> list[Feature]:
             _("This is a web page, or XML other than KML or GPX. Save it as XLSX, CSV or GeoJSON.")
         )
     root = safe_xml.parse_map(data)
-    return gpx.read(root) if safe_xml.name_of(root) == "gpx" else kml.read(root)
+    return gpx.read(root) if safe_xml.name_of(root) == "gpx" else kml.read([root])
 
 
 def pick(names: Sequence[str], wanted: str | None) -> str:

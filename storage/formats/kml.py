@@ -1,7 +1,7 @@
 """Placemarks from KML, as Google Earth, My Maps and QGIS save it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -12,9 +12,10 @@ from storage.formats.safe_xml import name_of
 from storage.formats.text import decimal
 
 
-def read(root: Element) -> list[Feature]:
-    found = [Feature(_properties(each), _geometry(each)) for each in _all(root, "Placemark")]
-    if not found and any(True for _link in _all(root, "NetworkLink")):
+def read(roots: Sequence[Element]) -> list[Feature]:
+    placemarks = (each for root in roots for each in _all(root, "Placemark"))
+    found = [Feature(_properties(each), _geometry(each)) for each in placemarks]
+    if not found and any(True for root in roots for _link in _all(root, "NetworkLink")):
         raise Refused(_("This KML only links to a map online. Export it with its data."))
     if not found:
         raise Refused(_("The KML holds no placemarks."))

@@ -54,13 +54,18 @@ _PAIR = ("latitude", "longitude")
 def complete(header: Header) -> Places:
     """Settle from the cells what the headings left open, or got wrong."""
     places = dict(header.places)
+    # Each of Ushahidi's surveys has a point of its own, and perhaps only one has HXL tags.
+    for name in _PAIR:
+        alike = tuple(n for n, cell in enumerate(header.cells) if cell.endswith(f".{name[:3]}"))
+        if name not in header.chosen and set(alike) & set(places.get(name, ())):
+            places[name] = alike
     # Asked for the latitude, someone may point to the one column that says where.
-    if header.chosen.get("latitude") and "longitude" not in places:
+    if header.chosen.get("latitude") and "latitude" in places and "longitude" not in places:
         cells = header.column(places["latitude"][0])
         if not _mostly(cells, _is_angle):
             name = "coordinates" if _mostly(cells, coordinates.in_one_cell) else "location"
             places[name] = places.pop("latitude")
-    elif header.chosen.get("latitude") and len(places["longitude"]) > 1:
+    elif header.chosen.get("latitude") and len(places.get("longitude", ())) > 1:
         after = places["latitude"][0]
         places["longitude"] = (min(places["longitude"], key=lambda n: abs(n - after - 0.5)),)
     if header.chosen.get("coordinates") and not header.chosen.get("latitude"):

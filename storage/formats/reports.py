@@ -8,11 +8,11 @@ from datetime import UTC, datetime
 
 from config.errors import Refused
 from config.language import N_, _
-from storage.formats import dates, places
+from storage.formats import columns, dates, places
 from storage.formats.categories import read_categories
 from storage.formats.choices import Choices, DateOrder
-from storage.formats.columns import Field, Parsed
-from storage.formats.tables import Cells, TableRow, read_table
+from storage.formats.columns import Field, Parsed, Places
+from storage.formats.tables import Cells, Header, TableRow, read_table
 from storage.formats.text import fold, plain_digits, tidy
 from storage.values import Belief, Category, Position
 
@@ -31,7 +31,7 @@ FIELDS = {
     ),
     "title": Field(
         N_("Title"),
-        "incident title, title, subject, summary, titre, titulo, tit, titel, 標題, عنوان, name",
+        "incident title, title, subject, summary, titre, titulo, tit, titel, 標題, عنوان",
         "#report+title #description+title",
     ),
     "description": Field(
@@ -40,7 +40,7 @@ FIELDS = {
         "descripcion, descricao, deskripsyon, beschreibung, commentaire, observaciones, "
         "描述, 說明, 災情描述, الوصف",
         "#description",
-        r"\b(descri\w+|what happened)\b",
+        r"\b(descri\w+|what happened|problem[ae]?)\b",
         joins=True,
     ),
     "date": Field(
@@ -129,7 +129,7 @@ class ReportFile(Parsed):
 
 def read_reports(data: bytes, choices: Choices | None = None) -> ReportFile:
     choices = choices or Choices()
-    table = read_table(data, FIELDS, REQUIRED, choices, MOST_REPORTS, places.complete)
+    table = read_table(data, FIELDS, REQUIRED, choices, MOST_REPORTS, _complete)
     if not table.rows:
         raise Refused(_("The file has a header but no reports."))
     order = choices.dates or dates.settle_order((r.number, _date(r.cells)) for r in table.rows)
@@ -150,6 +150,15 @@ def key_of(source_id: str, position: Position | None, more: str = "") -> str:
     # To six places first, as GPX and many a spreadsheet keep it.
     where = position and f"{round(position.lat, 6):.4f}|{round(position.lon, 6):.4f}"
     return "r" + hashlib.sha256(f"{source_id}|{where}{more}".encode()).hexdigest()[:24]
+
+
+def _complete(header: Header) -> Places:
+    """A “name” is the report's title; but beside a phone it is a person's."""
+    found, name = places.complete(header), columns.index_of(header.headings, "name")
+    is_free = not any(name in held for held in found.values())
+    if name is not None and is_free and not {"title", "phone"} & {*found, *header.chosen}:
+        found["title"] = (name,)
+    return found
 
 
 @dataclass

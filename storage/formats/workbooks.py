@@ -11,7 +11,8 @@ from config.errors import Refused
 from config.language import _
 from storage.formats import archives
 
-WIDEST_COLUMN = 320  # pixels
+WIDEST_COLUMN = 45  # characters
+FITTED_ROWS = 2_000
 MOST_CELLS = 15_000_000  # from A1 to the last filled row and column, which is what takes memory
 MOST_SHEETS = 100
 
@@ -76,10 +77,10 @@ def write_workbook(sheets: Iterable[Sheet], made: datetime) -> bytes:
                 sheet.write_row(number, 0, row)
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, len(rows), len(header) - 1)
-            sheet.autofit(WIDEST_COLUMN)
-            # Fitted as if they were dates, times would show as ####.
-            for n in {n for row in rows for n, cell in enumerate(row) if type(cell) is datetime}:
-                sheet.set_column(n, n, 17)
+            for n, heading in enumerate(header):
+                cells = (str(row[n] or "") for row in rows[:FITTED_ROWS] if n < len(row))
+                widest = max(len(heading) + 2, max(map(len, cells), default=0))
+                sheet.set_column(n, n, min(WIDEST_COLUMN, widest + 2))
     return out.getvalue()
 
 

@@ -67,7 +67,7 @@ def test_swapped_coordinates_are_noticed(world):
     owner.go("They are swapped", "Import")
     assert [each.position for each in world.rows(Report)] == [paris]
     owner.upload("s.csv", b"lat,lon\n48.851,2.35\n48.852,2.35\n2.35,48.853\n")
-    assert "were swapped: 4." in owner.heard
+    assert "were swapped: row 4." in owner.heard
 
 
 def test_maps_become_regions_or_zones_and_are_undone(world):
@@ -123,7 +123,7 @@ def test_imported_volunteers_are_selected_only_once_they_consent(world):
     assert "Thank you, Bo Li" in bo.heard and world.rows(Volunteer)[-1].travel == "car"
 
     owner.upload("list.csv", ROSTER)
-    assert "There is nothing to add" in owner.heard and "own answers stand: 2–3" in owner.heard
+    assert "There is nothing to add" in owner.heard and "own answers stand: rows 2–3" in owner.heard
     owner.press_on(*undo)
     owner.press("Yes, undo it")
     assert not world.rows(WalkIn) and not world.rows(Person, Person.name == "Cy Li")

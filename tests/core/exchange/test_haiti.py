@@ -76,7 +76,8 @@ def workbook():
 def ushahidi():
     """Two surveys, whose labels repeat."""
     header = ["Post ID", "Survey", "Post Status", "Created (UTC)", "Post Date (UTC)", "Source"]
-    header += ["Title", "Categories", "Where.lat", "Where.lon"] * 2
+    header += ["Title", "Categories", "Where.lat", "Where.lon"]
+    header += ["Title", "Categories", "Place.lat", "Place.lon"]
     rows = [
         [n, "A", "published", "2024-01-31 13:05:00", f"{in_utc(at):%Y-%m-%d %H:%M:%S}", "web"]
         + [""] * 4 * (n % 2)
@@ -84,7 +85,7 @@ def ushahidi():
         + [""] * 4 * (1 - n % 2)
         for n, title, at, kinds, lat, lon in reports()
     ]
-    return files.table([header, [""] * len(header), *rows])
+    return files.table([header, [""] * 8 + ["#geo+lat", "#geo+lon"], *rows])
 
 
 def kobo():

@@ -30,7 +30,13 @@ def test_islands_and_holes_survive_every_format_and_projection(seed):
         outlines[name] = shapely.union_all(blobs) - blobs[0].buffer(-0.015)
     for data in (
         files.kml(outlines),
-        files.zipped({"doc.kml": files.kml(outlines), "files/icon.png": b""}),
+        files.zipped(
+            {
+                "doc.kml": b"<kml><NetworkLink/></kml>",
+                "a/b.kml": files.kml(outlines),
+                "files/icon.png": b"",
+            }
+        ),
         files.geojson(outlines, "ADM2_FR", epsg=3857),
         files.zipped(
             files.shapes(outlines, 32615, stem="maps/Wards") | {"__MACOSX/._Wards.shp": b""}

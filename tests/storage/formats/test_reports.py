@@ -36,6 +36,8 @@ def test_the_clean_file():
     [
         SEMICOLONS,
         "sep=;\n" + SEMICOLONS,
+        "```csv\n" + CLEAN.replace("longitude\n", "longitude\n,,,,(deg),-\n") + "```",
+        CLEAN.replace("Bridge,", '"Bridge" ,').replace("e d", "e\xa0d") + "Total,2,,,37.1,-144.55",
         SEMICOLONS.replace(";", "\t"),
         CLEAN.replace("\n", "\r\n"),
         "Reports of the day,,,\n\n" + CLEAN.replace("\n2,", "\n,,,,,\n\n2,") + "\n\n",
@@ -44,7 +46,7 @@ def test_the_clean_file():
         dated("13 Jan 2026 09:30", '"February 1, 2026 17:00"'),
         dated("46035.3958333", "2026/02/01 17:00:00"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_the_same_file_saved_another_way(text, encoding):
     assert read_reports(text.encode(encoding)).rows == read_reports(CLEAN.encode()).rows

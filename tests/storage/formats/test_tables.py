@@ -153,6 +153,16 @@ def test_a_phone_is_never_guessed():
     assert "Row 3: a spreadsheet has rounded" in file.faults[0] and "Row 4" in file.faults[1]
 
 
+def test_kobo_needs_no_mapping():
+    header = ("name", "phone", "What happened?", "needs", "needs/fire", "location", "_id", "_notes")
+    row = ("Jo", "555", "Roof fell", "fire public_health", 1, "18.5 -72.3 40.2 5.0", 7, "")
+    data = files.table([header, row], ";", quoting=csv.QUOTE_ALL)
+    assert contents.guess(data, Choices()) is Content.REPORTS
+    [report] = read_reports(data).rows
+    assert (report.title, report.text, report.place) == ("", "Roof fell", "")
+    assert (report.position, report.categories) == (Position(18.5, -72.3), ("emergency", "health"))
+
+
 def test_sahana_needs_no_mapping():
     header = "Organisation,Type,First Name,Middle Name,Last Name,Job Title,Emergency Contact Name,"
     header += "Emergency Contact Phone,Mobile Phone,Home Address,Permanent Lat,Permanent Lon,"
