@@ -46,7 +46,7 @@ def enforce(database: Database, now: datetime) -> None:
     for purge in (
         *(inbox.purge, outbox.purge, geocoder.purge, imports.purge, held.purge, alerts.purge),
         *(devices.purge, tracking.purge, passes.purge),
-        *(_unfinished, _requests, _tours, _homes_in_jobs, _strangers),
+        *(_unfinished, _requests, _tours, _homes_in_jobs, _strangers, _never_consented),
     ):
         with database.write() as db:
             purge(db, now)
@@ -122,6 +122,15 @@ def _strangers(db: Session, now: datetime) -> None:
     known = select(Person.id).where(Person.telegram_id == OutboxRow.chat_id).exists()
     settled = col(OutboxRow.state) != QueueState.WAITING
     changed(db, delete(OutboxRow).where(settled, col(OutboxRow.chat_id) > 0, ~known))
+
+
+def _never_consented(db: Session, now: datetime) -> None:
+    """People whom only an imported list has named."""
+    listed = select(Person.id).where(Person.created_at < now - CLOSED_KEPT).correlate(None)
+    waiting = col(WalkIn.consented_at).is_(None) & col(WalkIn.person_id).in_(listed)
+    theirs = col(Person.id).in_(select(WalkIn.person_id).where(waiting))
+    _set(db, Person, theirs, name="", phone=None, erased_at=now)
+    changed(db, delete(WalkIn).where(waiting))
 
 
 def _long_closed(now: datetime) -> Any:

@@ -1,10 +1,11 @@
 import io
 import json
+from datetime import timedelta
 from xml.etree import ElementTree
 
 import openpyxl
 
-from core import geometry
+from core import geometry, retention
 from storage.tables import Assignment, HeldFile, Person, Report, Volunteer, WalkIn, Zone
 from tests import files
 from tests.site import TOWN, at
@@ -140,6 +141,8 @@ def test_the_desk_hears_consent_before_an_imported_volunteer_joins_a_crew(world)
     owner.go("Ask for their consent", "They are 18", "Put in a crew", "(1/3)", "I have read it")
     owner.register("Bo Li", "2025550144")
     assert [bool(each.consented_at) for each in world.rows(WalkIn)] == [False, True, True]
+    retention.enforce(world.database, world.clock() + timedelta(days=91))
+    assert len(world.rows(WalkIn)) == 2 and not world.rows(Person, Person.name == "Ana Martin")
 
 
 def test_exports_leave_out_personal_details_unless_they_are_asked_for(world):

@@ -271,3 +271,25 @@ def play(browser, page, game):
     press(page, "Pause")
     expect(page.get_by_role("button", name="Pause").first).to_have_attribute("aria-pressed", "true")
     assert game.speed == 0
+
+
+def test_a_file_is_previewed_and_imported(world, url, link, browser):
+    page = sign_in(browser, link(world.open().region().pause().owner()))
+    follow(page, "Files")
+    table = f"When;{MARKUP};Lat;Lon\n01/02/2026;Fire;{TOWN.lat};{TOWN.lon}\n;Fire;;\n".encode()
+    file = {"name": "day 1.csv", "mimeType": "text/csv", "buffer": table}
+    page.get_by_label("A file to import").set_input_files(file)
+    press(page, "Preview")
+    page.get_by_label("Category").select_option(MARKUP)
+    page.get_by_label("Date").select_option("When")
+    press(page, "Change columns")
+    page.get_by_label("Which is it?").select_option(label="The day is first")
+    press(page, "Go on")
+    expect(page.get_by_text("To add: 1 (row 2)")).to_be_visible()
+    browser.check(page, "preview")
+    press(page, "Import the other rows")
+    expect(page.get_by_role("status")).to_contain_text("Added 1 report")
+    browser.check(page, "files")
+    with page.expect_download() as download:
+        press(page, "Export")
+    assert download.value.suggested_filename == "reports.xlsx"
