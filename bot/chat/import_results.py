@@ -10,14 +10,16 @@ from config.errors import Refused
 from config.language import N_, _, ngettext
 from core.alerts import threats
 from core.alerts.intake import Taken, Verdict
-from core.exchange.tally import LINES_SHOWN, Tally, listed, runs
+from core.exchange import held
+from core.exchange.previews import Preview
+from core.exchange.tally import LINES_SHOWN, Tally, listed
 from core.incidents import current
 from storage.formats.choices import Question, Topic
 from storage.formats.columns import Parsed
 from storage.formats.contents import FIELDS
 from storage.formats.feeds import AlertFile
-from storage.tables import Import
-from storage.values import Content
+from storage.tables import HeldFile, Import
+from storage.values import Content, Danger
 
 MOST_ALERTS = 20
 
@@ -26,6 +28,12 @@ CONTENTS = {
     Content.VOLUNTEERS: N_("Volunteers"),
     Content.REGIONS: N_("Regions"),
     Content.ZONES: N_("Danger zones"),
+}
+_CAUTION = "caution"
+READ_AS: dict[str, str] = {
+    **{content.value: label for content, label in CONTENTS.items()},
+    Content.ZONES: N_("Danger zones: no entry"),
+    _CAUTION: N_("Danger zones: caution"),
 }
 UNDOING = {
     Content.REPORTS: N_(
@@ -61,6 +69,21 @@ _VERDICTS = {
 }
 
 
+def read_how(seen: Preview) -> str:
+    """Its key in READ_AS."""
+    is_caution = seen.content is Content.ZONES and seen.choices.danger is Danger.CAUTION
+    return _CAUTION if is_caution else str(seen.content)
+
+
+def read_as(file: HeldFile, key: str) -> None:
+    if key not in READ_AS:
+        raise Refused(_("That is not one of the answers."))
+    if key == _CAUTION:
+        held.read_as(file, Content.ZONES, Danger.CAUTION)
+    else:
+        held.read_as(file, Content(key))
+
+
 def summary(tally: Tally, bot_name: str, most: int = LINES_SHOWN) -> str:
     """Of an import that is done. `most` limits each list."""
     added = {
@@ -84,16 +107,9 @@ def preview(tally: Tally, most: int = LINES_SHOWN) -> str:
         (N_("To update: {n:,} ({rows})."), tally.changed),
         (N_("Already there: {n:,} ({rows})."), tally.known),
     )
-    is_table = tally.content in (Content.REPORTS, Content.VOLUNTEERS)
-
-    def named(rows: Sequence[int]) -> str:
-        if is_table:
-            return ngettext("row {rows}", "rows {rows}", len(rows), rows=runs(rows))
-        return ngettext("feature {rows}", "features {rows}", len(rows), rows=runs(rows))
-
     return terms.lines(
         None if tally.does_anything else _("There is nothing to add."),
-        *(_(line, n=len(rows), rows=named(rows)) for line, rows in counted if rows),
+        *(_(line, n=len(rows), rows=tally.named(rows)) for line, rows in counted if rows),
         *_troubles(tally, most),
     )
 
