@@ -7,15 +7,18 @@ from collections.abc import Awaitable, Callable
 from concurrent.futures import Executor
 
 from sqlalchemy.exc import OperationalError
+from sqlmodel import Session
 from telegram import BotCommandScopeAllPrivateChats, error
 
 from bot import schedule
 from bot.chat import commands
+from bot.check_up import EVERY_SECONDS, CheckUp
 from bot.telegram import client, hook
 from bot.telegram.pace import back_off
 from bot.telegram.poller import Poller
 from bot.telegram.sender import Sender
 from bot.telegram.updates import Updates
+from bot.vitals import Part, Vitals
 from bot.worker import Worker
 from config.errors import Refused
 from config.settings import Settings
@@ -24,12 +27,16 @@ from core.dispatch.rounds import Now
 from core.people import admins
 from core.services.geocoder import Geocoder
 from storage.db import Database
+from storage.queues import inbox, outbox
+from storage.values import Priority
 
 log = logging.getLogger(__name__)
 
 LONG_POLL_SECONDS = 30
 # How soon a part notices rows written by the schedule, or by a command in another process.
 IDLE_SECONDS = 0.25
+# With the three seconds for what is in flight, within the ten that Docker allows.
+DRAIN_SECONDS = 5
 BAD_TOKEN = (
     "Telegram refused MUSTER_TOKEN. Copy it again from @BotFather (/mybots, API Token). "
     "If you set MUSTER_API_URL, check that too."
@@ -49,18 +56,22 @@ class App:
         self._dispatcher = client.build(settings)
         self.bot = bot = self._dispatcher.bot
         self._mail, self._work, self._post = asyncio.Event(), asyncio.Event(), asyncio.Event()
-        self._loop: asyncio.AbstractEventLoop | None = None
         geocoder = Geocoder(settings.geocoder_url, database)
+        self.vitals = Vitals(now)
+        self._intake: list[asyncio.Task[None]] = []
         self.poller = Poller(bot, database, now)
         self.hook = hook.Hook(bot, settings, database, now)
         self.updates = Updates(self._dispatcher, database, now, self._wake_outputs)
         self.worker = Worker(bot, database, planners, geocoder, now, self._wake_outputs)
-        self.sender = Sender(bot, database, painters, now, self._post.set)
+        self.sender = Sender(bot, database, painters, self.vitals, self._post.set)
+        source = self.hook if self.hook.address else self.poller
+        self.check_up = CheckUp(bot, database, self.vitals, lambda: source.caught_up_at)
         self.jobs = schedule.jobs(database, planners, geocoder, now)
 
     async def start(self) -> str | None:
         """Reach Telegram, however long that takes. Returns a link while there is no owner."""
-        await _persist("Reaching Telegram", self._connect)
+        self.vitals.loop = asyncio.get_running_loop()
+        await self._persist(Part.RECEIVING, "Reaching Telegram", self._connect)
         with self.database.write() as db:
             preferences.note_bot_name(db, self.bot.username)
             preferences.note_servers(db, self.settings)
@@ -70,32 +81,52 @@ class App:
 
     async def run(self) -> None:
         """Until cancelled."""
-        self._loop = asyncio.get_running_loop()
-        scheduler = schedule.start(self.jobs)
-        loops = [
+        self._intake = [asyncio.create_task(each) for each in (self._receive(), self._keep_time())]
+        loops = self._intake + [
             asyncio.create_task(loop)
             for loop in (
-                self._receive(),
-                self._repeat("Handling updates", self.updates.step, self._mail),
-                self._repeat("Running tasks", self.worker.step, self._work),
-                self._repeat("Sending", self.sender.step, self._post),
+                self._repeat(Part.HANDLING, "Handling updates", self.updates.step, self._mail),
+                self._repeat(Part.TASKS, "Running tasks", self.worker.step, self._work),
+                self._repeat(Part.SENDING, "Sending", self.sender.step, self._post),
             )
         ]
+        self.vitals.running = True
         try:
-            await asyncio.gather(*loops)
+            ended, _going = await asyncio.wait(loops, return_when=asyncio.FIRST_EXCEPTION)
+            for loop in ended:
+                if not loop.cancelled():
+                    loop.result()
         finally:
-            scheduler.shutdown(wait=False)
+            self.vitals.running = False
             for loop in loops:
                 loop.cancel()
             await asyncio.gather(*loops, return_exceptions=True)
             # Booking what is on its way saves sending it again.
-            await self.sender.land(seconds=3)
+            with contextlib.suppress(OperationalError):
+                await self.sender.land(seconds=3)
+
+    async def drain(self) -> None:
+        """Take on nothing new, and answer what has come. Whatever is left waits in the database."""
+        self.vitals.stopping = True
+        for loop in self._intake:
+            loop.cancel()
+
+        def is_owed(db: Session) -> bool:
+            pressing = any(each <= Priority.REPLY for each in outbox.backlog(db))
+            return pressing or bool(inbox.backlog(db)[0])
+
+        with contextlib.suppress(TimeoutError, OperationalError):
+            async with asyncio.timeout(DRAIN_SECONDS):
+                while self.vitals.running:
+                    await asyncio.sleep(IDLE_SECONDS)
+                    if not await self.database.reading(is_owed):
+                        return
 
     def ring(self) -> None:
         """An update has been stored. Any thread may say so."""
-        if self._loop:
+        if loop := self.vitals.loop:
             with contextlib.suppress(RuntimeError):  # it has stopped
-                self._loop.call_soon_threadsafe(self._mail.set)
+                loop.call_soon_threadsafe(self._mail.set)
 
     async def close(self) -> None:
         await self._dispatcher.shutdown()
@@ -110,11 +141,22 @@ class App:
         return bool(await self.bot.set_my_commands(menu, BotCommandScopeAllPrivateChats()))
 
     async def _receive(self) -> None:
-        await _persist("Setting the webhook", self.hook.settle)
+        await self._persist(Part.RECEIVING, "Setting the webhook", self.hook.settle)
         if self.hook.address:
-            await self._repeat("Checking the webhook", self.hook.watch, None)
+            await self._repeat(Part.RECEIVING, "Checking the webhook", self.hook.watch, None)
         else:
-            await self._repeat("Fetching updates", self._poll, None)
+            await self._repeat(Part.RECEIVING, "Fetching updates", self._poll, None)
+
+    async def _keep_time(self) -> None:
+        scheduler = schedule.start(self.jobs, self.vitals)
+        try:
+            while True:
+                # Soon after the start, since after an outage everything waits for the first.
+                await asyncio.sleep(EVERY_SECONDS if self.check_up.is_in_touch else 1)
+                schedule.follow_the_clock(scheduler, self.now())
+                await self._persist(Part.SCHEDULE, "Checking up", self.check_up.step)
+        finally:
+            scheduler.shutdown(wait=False)
 
     async def _poll(self) -> bool:
         if arrived := await self.poller.step(LONG_POLL_SECONDS):
@@ -126,12 +168,16 @@ class App:
         self._post.set()
 
     async def _repeat(
-        self, doing: str, step: Callable[[], Awaitable[bool]], bell: asyncio.Event | None
+        self,
+        part: Part,
+        doing: str,
+        step: Callable[[], Awaitable[bool]],
+        bell: asyncio.Event | None,
     ) -> None:
         bell = bell or asyncio.Event()
         while True:
             bell.clear()
-            if not await _persist(doing, step):
+            if not await self._persist(part, doing, step):
                 with contextlib.suppress(TimeoutError):
                     async with asyncio.timeout(self._idle_seconds(bell)):
                         await bell.wait()
@@ -141,28 +187,29 @@ class App:
         change = self.sender.pace.next_change(now) if bell is self._post else None
         return min(IDLE_SECONDS, (change - now).total_seconds()) if change else IDLE_SECONDS
 
-
-async def _persist(doing: str, step: Callable[[], Awaitable[bool]]) -> bool:
-    failures = 0
-    while True:
-        try:
-            result = await step()
-        except Refused:
-            raise
-        except (error.InvalidToken, error.EndPointNotFound):
-            # It worked at the start, so this may be no more than a proxy's bad moment.
-            log.error(BAD_TOKEN)
-        except error.Conflict as conflict:
-            log.error(hook.explain_conflict(conflict.message))
-        except error.TelegramError as failure:
-            log.warning("%s failed, and will be tried again: %s", doing, failure.message)
-        except OperationalError as failure:
-            log.warning("%s failed, and will be tried again: %s", doing, failure.orig)
-        except Exception:
-            log.exception("%s failed, and will be tried again", doing)
-        else:
-            if failures:
-                log.info("%s works again", doing)
-            return result
-        failures += 1
-        await asyncio.sleep(back_off(failures).total_seconds())
+    async def _persist(self, part: Part, doing: str, step: Callable[[], Awaitable[bool]]) -> bool:
+        failures = 0
+        while True:
+            try:
+                result = await step()
+            except Refused:
+                raise
+            except (error.InvalidToken, error.EndPointNotFound):
+                # It worked at the start, so this may be no more than a proxy's bad moment.
+                log.error(BAD_TOKEN)
+            except error.Conflict as conflict:
+                log.error(hook.explain_conflict(conflict.message))
+            except error.TelegramError as failure:
+                log.warning("%s failed, and will be tried again: %s", doing, failure.message)
+            except OperationalError as failure:
+                log.warning("%s failed, and will be tried again: %s", doing, failure.orig)
+            except Exception:
+                log.exception("%s failed, and will be tried again", doing)
+            else:
+                if failures:
+                    log.info("%s works again", doing)
+                self.vitals.worked(part, doing)
+                return result
+            self.vitals.failed(part, doing)
+            failures += 1
+            await asyncio.sleep(back_off(failures).total_seconds())

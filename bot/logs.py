@@ -1,7 +1,9 @@
 """Logging that keeps tokens, phone numbers and positions out, whoever put them in."""
 
+import json
 import logging
 import re
+from datetime import UTC, datetime
 
 _PRIVATE = (
     (re.compile(r"\d{3,}(:|%3A)[\w-]{10,}"), "<token>"),
@@ -16,18 +18,38 @@ class _Discreet(logging.Formatter):
         return scrub(super().format(record))
 
 
+class _Json(logging.Formatter):
+    """One object to a line. `event` is the message before its values, and so can be counted."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        entry = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "logger": record.name,
+            "event": scrub(str(record.msg)),
+            "message": scrub(record.getMessage()),
+        }
+        if record.exc_info and record.exc_info[0]:
+            entry["error"] = record.exc_info[0].__name__
+            entry["traceback"] = scrub(self.formatException(record.exc_info))
+        return json.dumps(entry)
+
+
 def scrub(text: str) -> str:
     for pattern, stand_in in _PRIVATE:
         text = pattern.sub(stand_in, text)
     return text
 
 
-def set_up(level: int = logging.INFO) -> None:
+def set_up(level: int = logging.INFO, *, as_json: bool = False) -> None:
     handler = logging.StreamHandler()
-    handler.setFormatter(_Discreet("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S"))
+    plain = _Discreet("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S")
+    handler.setFormatter(_Json() if as_json else plain)
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("bot").setLevel(level)
     # It warns whenever a round outlasts the next wake-up, which is as designed.
     logging.getLogger("apscheduler").setLevel(logging.ERROR)
+    # It logs a traceback for every error page from a proxy. Muster logs the failure itself.
+    logging.getLogger("telegram.request.BaseRequest").setLevel(logging.CRITICAL)
     # geopy logs the address that it failed to find.
     logging.getLogger("geopy").setLevel(logging.CRITICAL)

@@ -10,20 +10,29 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from typing import ParamSpec, TypeVar
 
+from config.errors import Refused
+
 P = ParamSpec("P")
 T = TypeVar("T")
+
+
+class Stopping(Refused):
+    def __init__(self) -> None:
+        super().__init__("Muster is stopping.")
 
 
 class Processes(Executor):
     """A pool that starts afresh after one of its workers has died."""
 
     def __init__(self, size: int) -> None:
-        self._size = size
+        self._size, self._closed = size, False
         self._replacing = threading.Lock()
         self._pool = self._new_pool()
 
     def submit(self, fn: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
         with self._replacing:
+            if self._closed:
+                raise Stopping
             try:
                 return self._pool.submit(fn, *args, **kwargs)
             except BrokenExecutor:
@@ -32,6 +41,7 @@ class Processes(Executor):
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """Work under way is abandoned: it changes nothing until its result is committed."""
+        self._closed = True
         for worker in list((self._pool._processes or {}).values()):
             worker.terminate()
         self._pool.shutdown()

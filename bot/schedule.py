@@ -1,5 +1,7 @@
 """When jobs wake. What is due is in the database, so waking late, or twice, does no harm."""
 
+import logging
+import time
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -11,19 +13,25 @@ from apscheduler.triggers.interval import IntervalTrigger
 from sqlmodel import Session
 
 from bot.chat import reporting
+from bot.processes import Stopping
+from bot.vitals import Part, Vitals
 from core import recovery, retention, sweeps, watch
 from core.dispatch import calls, rounds
 from core.dispatch.rounds import Now
 from core.exchange import addresses
 from core.services.geocoder import Geocoder
-from storage.db import Database
+from storage.db import Database, will_pass
+
+log = logging.getLogger(__name__)
+
+ROUNDS = "rounds"
 
 
 @dataclass(frozen=True)
 class Job:
     name: str
     trigger: IntervalTrigger
-    run: Callable[[], None]
+    run: Callable[[], object]
 
 
 def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -> list[Job]:
@@ -41,8 +49,8 @@ def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -
         Job("feeds", every(5), partial(watch.poll_feeds, database, now)),
         Job("alerts and sensors", every(60), lambda: watch.look(database, now())),
         Job("unfinished requests", every(30), partial(write, reporting.filing.rescue)),
-        Job("rounds", every(2), partial(rounds.wake, database, planners, now)),
         Job("addresses", every(2), lambda: addresses.look_up_next(database, geocoder, now())),
+        Job(ROUNDS, every(2), partial(rounds.wake, database, planners, now)),
         Job("calls", every(30), partial(write, calls.wake)),
         # Soon after the start too, since on bad power Muster may never run for a whole hour.
         Job("tidy up", every(3600, first=45), lambda: retention.enforce(database, now())),
@@ -50,10 +58,38 @@ def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -
     ]
 
 
-def start(scheduled: list[Job]) -> AsyncIOScheduler:
+def start(scheduled: list[Job], vitals: Vitals) -> AsyncIOScheduler:
     # By default a job that is over a second late is skipped.
     scheduler = AsyncIOScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
     for job in scheduled:
-        scheduler.add_job(job.run, job.trigger, name=job.name)
+        scheduler.add_job(partial(_run, job, vitals), job.trigger, name=job.name)
     scheduler.start()
     return scheduler
+
+
+def follow_the_clock(scheduler: AsyncIOScheduler, now: datetime) -> None:
+    """With the clock set back an hour, every job would otherwise sleep for that hour."""
+    for job in scheduler.get_jobs():
+        every = job.trigger.interval
+        if job.next_run_time and job.next_run_time > now + every + timedelta(seconds=1):
+            job.reschedule(
+                IntervalTrigger(seconds=every.total_seconds(), start_date=now, timezone=UTC)
+            )
+
+
+def _run(job: Job, vitals: Vitals) -> None:
+    began = time.monotonic()
+    try:
+        did = job.run()
+    except Stopping:
+        return
+    except Exception as failure:
+        vitals.failed(Part.SCHEDULE, job.name)
+        if will_pass(failure):
+            log.warning("The job %r waits for the database: %s", job.name, failure.__cause__)
+        else:
+            log.exception("The job %r failed, and will run again", job.name)
+        return
+    vitals.worked(Part.SCHEDULE, job.name)
+    if did and job.name == ROUNDS:
+        vitals.time_round(began)

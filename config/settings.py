@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
 from pydantic import SecretStr, ValidationError, ValidationInfo, field_validator
@@ -41,6 +41,8 @@ class Settings(BaseSettings):
     valhalla_url: str | None = None
     tiles_url: str | None = None
     tiles_credit: str = "© OpenStreetMap contributors"
+    metrics_key: SecretStr | None = None
+    log_format: Literal["text", "json"] = "text"
 
     @field_validator("token")
     @classmethod
@@ -48,6 +50,13 @@ class Settings(BaseSettings):
         if token and not re.fullmatch(r"\d+:[\w-]+", token.get_secret_value(), re.ASCII):
             raise ValueError("should be digits, a colon, then letters, as @BotFather gave it")
         return token
+
+    @field_validator("metrics_key")
+    @classmethod
+    def _is_hard_to_guess(cls, key: SecretStr | None) -> SecretStr | None:
+        if key and not re.fullmatch(r"[!-~]{16,200}", key.get_secret_value()):
+            raise ValueError("should be 16 to 200 plain letters, digits or signs, with no spaces")
+        return key
 
     @field_validator("admins", mode="before")
     @classmethod

@@ -1,10 +1,11 @@
-"""What follows from a notice being sent, or from its chat having gone."""
+"""What follows from a notice being sent, or from its not arriving."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from sqlmodel import Session
 
+from core import notices
 from core.crews import mending
 from core.dispatch import channels, offers
 from core.field import absence
@@ -12,6 +13,18 @@ from core.notices import Briefing, Notice, Offer
 from storage.queues import outbox
 from storage.tables import Assignment, OutboxRow, Person
 from storage.values import Priority
+
+# Why a notice failed.
+GONE, REJECTED = "gone", "rejected"
+MOST_NAMED = 20  # in one message
+# Failures that are not urgent are gathered for this long.
+GATHERED_FOR = timedelta(minutes=10)
+
+
+class Undelivered(Notice):
+    priority = Priority.URGENT
+    row_ids: list[int]
+    others: int  # of mass messages and calls, which are only counted
 
 
 def sent(db: Session, row: OutboxRow, message_ids: Sequence[int], worded_at: datetime) -> None:
@@ -31,9 +44,42 @@ def moved(db: Session, row: OutboxRow, chat_id: int) -> None:
 
 
 def gone(db: Session, row: OutboxRow, now: datetime) -> None:
-    outbox.mark_failed(db, row, now)
+    outbox.mark_failed(db, row, GONE, now)
     if row.person_id:
         absence.lose(db, db.get_one(Person, row.person_id), now)
         mending.settle(db, now)
     else:
         channels.left(db, row.chat_id)
+
+
+def rejected(db: Session, row: OutboxRow, now: datetime) -> None:
+    outbox.mark_failed(db, row, REJECTED, now)
+
+
+def unworded(db: Session, row: OutboxRow, now: datetime) -> bool:
+    """It has become untrue, or else its reader has gone since it was written. True if so."""
+    is_gone = row.person_id is not None and not db.get_one(Person, row.person_id).reachable
+    if is_gone:
+        outbox.mark_failed(db, row, GONE, now)
+    else:
+        outbox.drop(db, row)
+    return is_gone
+
+
+def tell_admins(db: Session, now: datetime) -> None:
+    failed = outbox.unreported(db)
+    if not any(
+        row.priority <= Priority.URGENT or abs(now - (row.settled_at or now)) >= GATHERED_FOR
+        for row in failed
+    ):
+        return
+    for row in failed:
+        row.reported = True
+    # Or one that failed would bring another, for ever.
+    failed = [row for row in failed if row.kind != Undelivered.__name__]
+    named = [row.id for row in failed if row.priority <= Priority.OFFER or not row.person_id]
+    for start in range(0, len(named) or bool(failed), MOST_NAMED):
+        others = 0 if start else len(failed) - len(named)
+        notices.send_admins(
+            db, Undelivered(row_ids=named[start : start + MOST_NAMED], others=others)
+        )

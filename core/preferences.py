@@ -1,6 +1,6 @@
 """Choices that outlast an incident."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from sqlmodel import Session
 
@@ -9,6 +9,9 @@ from config.settings import Settings
 from core import authority
 from core.authority import Actor
 from storage.tables import Preference
+
+# Several times the gap between the running bot's notes that it is in touch.
+OUT_OF_TOUCH_AFTER = timedelta(seconds=90)
 
 
 def address_search(db: Session) -> bool:
@@ -64,6 +67,25 @@ def servers(db: Session) -> dict[str, str | None]:
 def note_servers(db: Session, settings: Settings) -> None:
     named = {key: getattr(settings, key) for key in ("valhalla_url", "tiles_url", "tiles_credit")}
     db.merge(Preference(key="servers", value=named))
+
+
+def in_touch_at(db: Session) -> datetime | None:
+    """When the bot last could send, and had handled all that people had sent to it."""
+    stored = db.get(Preference, "in_touch_at")
+    return datetime.fromisoformat(stored.value) if stored else None
+
+
+def note_in_touch(db: Session, now: datetime) -> None:
+    db.merge(Preference(key="in_touch_at", value=now.isoformat()))
+
+
+def note_checked(db: Session, now: datetime) -> None:
+    db.merge(Preference(key="checked_at", value=now.isoformat()))
+
+
+def is_out_of_touch(db: Session, now: datetime) -> bool:
+    """While it is, silence says nothing about anyone."""
+    return now > (in_touch_at(db) or now) + OUT_OF_TOUCH_AFTER
 
 
 def bot_name(db: Session) -> str:

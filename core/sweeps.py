@@ -4,6 +4,7 @@ from datetime import datetime
 
 from sqlmodel import Session
 
+from core import deliveries, preferences
 from core.accounting import situation
 from core.crews import mending
 from core.dispatch import offers, standby
@@ -15,7 +16,9 @@ from core.safety import check_ins, news, sos, tracking
 
 
 def deadlines(db: Session, now: datetime) -> None:
-    if incident := current.find(db):
+    # Whatever takes silence for an answer, or makes offers, waits for an outage to end.
+    in_touch = not preferences.is_out_of_touch(db, now)
+    if in_touch and (incident := current.find(db)):
         offers.expire(db, now)
         posting.repeat(db, incident, now)
         posted_jobs.review(db, now)
@@ -30,12 +33,14 @@ def deadlines(db: Session, now: datetime) -> None:
         votes.ask_neighbours(db, now)
         placing.steer_past_threats(db, now)
     mending.settle(db, now)
-    endings.ask_if_home(db, now)
-    way_home.lapse(db, now)
-    roll_call.raise_again(db, now)
+    if in_touch:
+        endings.ask_if_home(db, now)
+        way_home.lapse(db, now)
+        roll_call.raise_again(db, now)
     additions.pass_on(db)
     emergencies.raise_again(db, now)
     follow_up.tell(db, now)
+    deliveries.tell_admins(db, now)
 
 
 def watch_those_out(db: Session, now: datetime) -> None:

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from core import preferences
 from core.alerts import feeds, rules, warnings
 from core.dispatch.rounds import Now
 from core.sensing import blind_spots, devices
@@ -14,8 +15,10 @@ def look(database: Database, now: datetime) -> None:
     with database.write() as db:
         warnings.sound_ends(db, now)
         rules.apply(db, now)
-        devices.tell_of_changes(db, now)
-    blind_spots.refresh(database, now)
+        in_touch = not preferences.is_out_of_touch(db, now)  # or sensors may only seem silent
+        devices.tell_of_changes(db, now, alarms_only=not in_touch)
+    if in_touch:
+        blind_spots.refresh(database, now)
 
 
 def poll_feeds(database: Database, now: Now) -> None:

@@ -20,7 +20,9 @@ def call(turn: Turn, words: str = "") -> bool:
     """False if they are not out, and so should make a request for help."""
     if not sos.may_call(turn.db, turn.actor, turn.now):
         return False
-    sos.call(turn.db, turn.actor, "" if cries.is_only_a_cry(words) else words, turn.now)
+    sos.call(
+        turn.db, turn.actor, "" if cries.is_only_a_cry(words) else words, turn.now, turn.sent_at
+    )
     return True
 
 
@@ -68,7 +70,7 @@ def offer(turn: Turn) -> None:
 def _add_to(turn: Turn, own: Sos, said: Input) -> None:
     text = said.text
     if said.position:
-        outcomes.locate(turn.db, turn.actor, said.position, turn.now)
+        outcomes.locate(turn.db, turn.actor, said.position, turn.sent_at or turn.now)
         text = _("I am at {place}", place=said.position)
     sos.add_words(own, said.text)
     _pass_on(turn, said, text)

@@ -61,6 +61,7 @@ class Turn:
     bot_name: str
     profile_name: str
     screen_id: int | None = None  # the screen whose button was pressed
+    sent_at: datetime | None = None  # if the message was long on its way
 
     @property
     def actor(self) -> Actor:

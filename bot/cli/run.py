@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from bot import logs
 from bot.cli import data
 from bot.processes import Processes, warm_up_pages, warm_up_planner
 from config.errors import Refused
@@ -25,6 +26,7 @@ def run() -> None:
     chosen = settings.load()
     chosen.require_token()
     catalogues.use_folder(chosen.locales)
+    logs.set_up(as_json=chosen.log_format == "json")
 
     from bot.app import App
 
@@ -38,20 +40,18 @@ def run() -> None:
         Processes(1) as painters,
     ):
         app = App(chosen, database, planners, painters, data.now)
-        with _web(app) as address:
+        with _web(app) as address, asyncio.Runner() as runner:
             planners.submit(warm_up_planner)
             with contextlib.suppress(KeyboardInterrupt, asyncio.CancelledError):
-                asyncio.run(_serve(app, lead, address))
+                runner.run(_serve(app, lead, address))
+            planners.shutdown()  # or closing the loop would wait for a round to end
     log.info("Stopped")
 
 
 async def _serve(app: "App", lead: "Lead", address: str | None) -> None:
     from bot.lead import run_while_leading
 
-    task = asyncio.current_task()
-    assert task
-    with contextlib.suppress(NotImplementedError):  # on Windows
-        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
+    _drain_when_told(app)
     try:
         link = await app.start()
         print(f"Muster is running as @{app.bot.username}. Press Ctrl+C to stop.", flush=True)
@@ -66,11 +66,28 @@ async def _serve(app: "App", lead: "Lead", address: str | None) -> None:
         await app.close()
 
 
+def _drain_when_told(app: "App") -> None:
+    """Then cancel the present task. A second signal does so at once."""
+    serving, draining = asyncio.current_task(), list[asyncio.Task[None]]()
+    assert serving
+
+    def stop() -> None:
+        if draining:
+            draining[0].cancel()
+        else:
+            draining.append(asyncio.create_task(app.drain()))
+            draining[0].add_done_callback(lambda _done: serving.cancel())
+
+    with contextlib.suppress(NotImplementedError):  # on Windows
+        for each in (signal.SIGTERM, signal.SIGINT):
+            asyncio.get_running_loop().add_signal_handler(each, stop)
+
+
 @contextlib.contextmanager
 def _web(bot: "App") -> Iterator[str | None]:
     """Something else on the usual port is no reason to leave people without the bot."""
     from bot.telegram import hook
-    from bot.web import app, server, site, webhook
+    from bot.web import app, health, server, site, webhook
     from core import preferences
 
     chosen, database = bot.settings, bot.database
@@ -89,6 +106,7 @@ def _web(bot: "App") -> Iterator[str | None]:
         return
     with Processes(1) as mapper:
         pages: Any = app.build(database, data.now, apart=site.Apart(mapper, data.connect))
+        pages.include_router(health.routes(database, bot.vitals, chosen.metrics_key))
         if chosen.webhook:
             pages = webhook.Webhook(pages, hook.secret(chosen), database, data.now, bot.ring)
         with server.serving(pages, listener) as address:

@@ -75,6 +75,13 @@ class Stage:
                 after = self.clock() + timedelta(microseconds=1)
                 self._due[job.name] = job.trigger.get_next_fire_time(None, after)
 
+    def check_up(self) -> None:
+        """Never done unasked: once it has been, a jump of the clock is an outage."""
+        self._runner.run(self.app.poller.step(0))
+        self.settle()
+        self._runner.run(self.app.check_up.step())
+        self.settle()
+
     def restart(self) -> None:
         """Nothing is kept but the database."""
         self.close()

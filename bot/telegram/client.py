@@ -16,7 +16,7 @@ from core.services.trust import certificates
 Dispatcher = Application[Any, Any, Any, Any, Any, Any]
 Ready = Text | Pin | Photo | File | Media | Menu
 
-UPLOAD_SECONDS = 60
+ANSWER_SECONDS, UPLOAD_SECONDS = 20, 60
 _GONE = ("chat not found", "not enough rights", "have no rights", "need administrator rights")
 
 
@@ -64,7 +64,9 @@ def build(settings: Settings) -> Dispatcher:
         .base_url(f"{settings.api_url}/bot")
         .base_file_url(f"{settings.api_url}/file/bot")
         .request(
-            _connections(connect_timeout=15, read_timeout=20, media_write_timeout=UPLOAD_SECONDS)
+            _connections(
+                connect_timeout=15, read_timeout=ANSWER_SECONDS, media_write_timeout=UPLOAD_SECONDS
+            )
         )
         .get_updates_request(_connections(connection_pool_size=1))
         .updater(None)

@@ -1,7 +1,7 @@
 """From Telegram's types to Muster's own."""
 
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from sqlmodel import Session
 from telegram import Chat, ChatMember, Document, Location, Message, Update
@@ -15,6 +15,9 @@ from core.field import absence
 from core.people import accounts
 from storage.formats.text import tidy
 from storage.values import Medium, Position
+
+# Well above any honest difference between Telegram's clock and this one.
+LATE = timedelta(minutes=10)
 
 
 def pressed(turn: Turn, update: Update) -> None:
@@ -34,6 +37,7 @@ def wrote(turn: Turn, update: Update) -> None:
     message = update.message
     assert message
     contact, document = message.contact, message.document
+    turn.sent_at = message.date if message.date < turn.now - LATE else None
     router.wrote(
         turn,
         Input(

@@ -17,7 +17,7 @@ from storage.db import Database
 log = logging.getLogger(__name__)
 
 PATH = "/telegram"
-CHECK_EVERY_SECONDS = 60
+CHECK_EVERY_SECONDS, WHILE_BEHIND_SECONDS = 60, 3
 
 SECOND_POLLER = (
     "Another program is fetching this bot's updates, and gets some of its messages. It is most "
@@ -54,6 +54,8 @@ class Hook:
     def __init__(self, bot: Bot, settings: Settings, database: Database, now: Now) -> None:
         self._bot, self._settings, self._database, self._now = bot, settings, database, now
         self.address = address(settings)
+        self.caught_up_at: datetime | None = None  # since when Telegram has held nothing back
+        self._complained: str | None = None
 
     async def settle(self) -> bool:
         """Set the webhook, or remove the one that this deployment once set. Never another's."""
@@ -77,17 +79,23 @@ class Hook:
         return True
 
     async def watch(self) -> bool:
-        await asyncio.sleep(CHECK_EVERY_SECONDS)
+        await asyncio.sleep(CHECK_EVERY_SECONDS if self.caught_up_at else WHILE_BEHIND_SECONDS)
         return await self.check()
 
     async def check(self) -> bool:
         """A webhook that has stopped working is silent, just as a quiet night is."""
-        info = await self._bot.get_webhook_info()
+        info, now = await self._bot.get_webhook_info(), self._now()
+        was, self.caught_up_at = self.caught_up_at, None
+        why = complaint(info.last_error_date, info.last_error_message, now)
         if info.url != self.address:
             log.error("Another program with this bot's token changed the webhook. Stop it.")
             await self.settle()
-        elif why := complaint(info.last_error_date, info.last_error_message, self._now()):
+            return True
+        if why and (was or why != self._complained):
             log.error(why)
+        self._complained = why
+        if not info.pending_update_count or (was and not why):
+            self.caught_up_at = min(was or now, now)
         return True
 
     async def _note(self, url: str | None) -> None:

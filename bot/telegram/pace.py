@@ -63,6 +63,8 @@ class Pace:
 
     def answered(self, launched: datetime, now: datetime) -> None:
         """A request that was held up on the way reached Telegram late, and counts from then."""
+        if now < launched:  # the clock was set back meanwhile
+            return
         self._quickest = min(self._quickest, now - launched)
         if launched in self._recent:
             self._recent.remove(launched)

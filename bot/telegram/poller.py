@@ -15,6 +15,7 @@ from storage.db import Database
 from storage.queues import inbox
 
 KINDS = ("message", "edited_message", "callback_query", "my_chat_member")
+BATCH = 100  # the most that Telegram hands over at once
 
 
 class Poller:
@@ -22,8 +23,21 @@ class Poller:
         self._bot, self._database, self._now = bot, database, now
         # It follows the last batch, never the highest id stored: after an idle week ids restart.
         self._offset = 0
+        # Since when Telegram has held nothing back. None at the start, and after a failure.
+        self.caught_up_at: datetime | None = None
 
     async def step(self, wait_seconds: int) -> bool:
+        try:
+            # Until it has caught up it does not wait, so as to learn that at once.
+            count = await self._fetch(wait_seconds if self.caught_up_at else 0)
+        except Exception:
+            self.caught_up_at = None
+            raise
+        if count < BATCH:
+            self.caught_up_at = min(self.caught_up_at or self._now(), self._now())
+        return bool(count)
+
+    async def _fetch(self, wait_seconds: int) -> int:
         # Raw JSON, because with `get_updates` one update that will not parse fails the batch.
         warnings.filterwarnings("ignore", "Please use 'Bot.getUpdates'", PTBUserWarning)
         updates = await self._bot.do_api_request(
@@ -33,10 +47,10 @@ class Poller:
         )
         if not updates:
             self._offset = 0
-            return False
+            return 0
         await self._database.writing(lambda db: store(db, updates, self._now()))
-        self._offset = updates[-1]["update_id"] + 1
-        return True
+        self._offset = max(each["update_id"] for each in updates) + 1
+        return len(updates)
 
 
 def store(db: Session, updates: list[dict[str, Any]], now: datetime) -> None:

@@ -11,14 +11,14 @@ from datetime import datetime, timedelta
 from sqlmodel import Session
 from telegram import Bot
 
+from bot import vitals
 from bot.chat.notices import word
 from bot.messages import Drawing, File, Media, Menu, Part, Photo
 from bot.telegram import client
 from bot.telegram.client import Gone, Moved, Rejected, Result, Retry, Sent, Wait
 from bot.telegram.pace import Pace, back_off
 from core import deliveries
-from core.dispatch.rounds import Now
-from storage.db import Database
+from storage.db import Database, will_pass
 from storage.queues import outbox
 from storage.tables import OutboxRow
 from storage.values import Priority
@@ -30,6 +30,7 @@ UPLOAD_ATTEMPTS = 3
 # This many failures in a row are the network's doing, not one chat's.
 OUTAGE = 5
 MOST_IN_FLIGHT = 200
+_TO_TELEGRAM = "to Telegram"
 
 
 @dataclass
@@ -45,10 +46,15 @@ class Delivery:
 
 class Sender:
     def __init__(
-        self, bot: Bot, database: Database, painters: Executor, now: Now, wake: Callable[[], None]
+        self,
+        bot: Bot,
+        database: Database,
+        painters: Executor,
+        state: vitals.Vitals,
+        wake: Callable[[], None],
     ) -> None:
-        self._bot, self._database, self._painters, self._now = bot, database, painters, now
-        self._wake = wake
+        self._bot, self._database, self._painters, self._now = bot, database, painters, state.now
+        self._vitals, self._wake = state, wake
         self.pace = Pace()
         self._flights: dict[int, asyncio.Task[Delivery]] = {}  # by chat: one at a time, in order
         self._unfinished: dict[int, Delivery] = {}  # by row
@@ -70,6 +76,7 @@ class Sender:
         await asyncio.sleep(0)  # so that they have been counted before the room is next worked out
         if not chosen and not held:
             self._unfinished.clear()  # their rows were replaced or erased
+            self._vitals.worked(vitals.Part.SENDING, _TO_TELEGRAM)
         return landed or bool(chosen)
 
     async def land(self, seconds: float | None = None) -> None:
@@ -109,7 +116,9 @@ class Sender:
         delivery = Delivery(row, deque(), now, failures=earlier.failures if earlier else 0)
         try:
             delivery.parts.extend(word(db, row, self._bot.username, now))
-        except Exception:
+        except Exception as failure:
+            if will_pass(failure):
+                raise
             log.exception("A notice of kind %s could not be worded", row.kind)
             delivery.result = Rejected("it could not be worded")
         return delivery
@@ -145,6 +154,7 @@ class Sender:
         match delivery.result:
             case Sent(message_id):
                 delivery.parts.popleft()
+                self._vitals.worked(vitals.Part.SENDING, _TO_TELEGRAM)
                 delivery.begun, delivery.failures, self._failures_in_a_row = True, 0, 0
                 delivery.message_ids += [message_id] if message_id else []
                 if not isinstance(part, Menu):
@@ -159,6 +169,7 @@ class Sender:
                 self._failures_in_a_row += 1
                 self.pace.hold(chat_id, now + back_off(delivery.failures))
                 if self._failures_in_a_row >= OUTAGE:
+                    self._vitals.failed(vitals.Part.SENDING, _TO_TELEGRAM)
                     self.pace.hold_all(now + back_off(3))
                 if (
                     isinstance(part, Drawing | Photo | File | Media)
@@ -171,28 +182,32 @@ class Sender:
         landed.sort(key=lambda each: each.row.id)
         ended = [each for each in landed if _has_ended(each)]
         if ended:
-            await self._database.writing(lambda db: self._record(db, ended))
+            ends = await self._database.writing(lambda db: [self._record(db, e) for e in ended])
+            self._vitals.deliveries.update(ends)
         for delivery in landed:
             del self._flights[delivery.row.chat_id]
             if not _has_ended(delivery):
                 self._unfinished[delivery.row.id] = delivery
         return bool(landed)
 
-    def _record(self, db: Session, ended: list[Delivery]) -> None:
-        for delivery in ended:
-            row, now = delivery.row, self._now()
-            match delivery.result:
-                case Sent():
-                    deliveries.sent(db, row, delivery.message_ids, delivery.worded_at)
-                case Moved(chat_id):
-                    deliveries.moved(db, row, chat_id)
-                case Gone():
-                    deliveries.gone(db, row, now)
-                case Rejected(why):
-                    log.error("A notice of kind %s was not delivered: %s", row.kind, why)
-                    outbox.mark_failed(db, row, now)
-                case _:
-                    outbox.drop(db, row)  # it has become untrue
+    def _record(self, db: Session, delivery: Delivery) -> str:
+        """Returns how it ended."""
+        row, now = delivery.row, self._now()
+        match delivery.result:
+            case Sent():
+                deliveries.sent(db, row, delivery.message_ids, delivery.worded_at)
+                return "sent"
+            case Moved(chat_id):
+                deliveries.moved(db, row, chat_id)
+                return "moved"
+            case Gone():
+                deliveries.gone(db, row, now)
+            case Rejected(why):
+                log.error("A notice of kind %s was not delivered: %s", row.kind, why)
+                deliveries.rejected(db, row, now)
+            case _ if not deliveries.unworded(db, row, now):
+                return "untrue"
+        return "undeliverable"
 
 
 def _has_ended(delivery: Delivery) -> bool:

@@ -143,7 +143,7 @@ class Updates:
             # Only a private chat says for sure who is speaking.
             if user is None or (update.effective_chat and update.effective_chat.id != user.id):
                 return
-            recent = inbox.handled_since(db, user.id, now - timedelta(minutes=1))
+            recent = inbox.handled_since(db, user.id, now - timedelta(minutes=1), now)
             if recent == MOST_A_MINUTE + 1:
                 _apologise(db, user.id, _TOO_MANY)
             if recent <= MOST_A_MINUTE:

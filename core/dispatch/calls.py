@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 from config.defaults import CALL_COOL_DOWN, LONGEST_COOL_DOWN
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import authority, notices, preferences
 from core.authority import Actor
 from core.dispatch import assignments, channels, openings, places, plans, rounds
 from core.dispatch.openings import OFFERED_WITHIN
@@ -59,7 +59,7 @@ def wake(db: Session, now: datetime) -> None:
     if incident is None or incident.last_round_at is None or rounds.unfinished(db):
         return
     _mark_met(db, incident, now)
-    if incident.paused or current.is_quiet(incident, now):
+    if incident.paused or current.is_quiet(incident, now) or preferences.is_out_of_touch(db, now):
         return
     if not wanted(incident) and all(job.lacks_money for job in openings.due(db, incident, now)):
         return

@@ -215,6 +215,12 @@ def expire(db: Session, now: datetime) -> None:
             notices.send(db, offer.person_id, notices.PausedForSilence())
 
 
+def is_stale(offer: Assignment, now: datetime) -> bool:
+    """It is about to expire unseen, and must not be sent first."""
+    unsent = offer.state is AssignmentState.OFFERED and not (offer.answer_by or offer.accepted_at)
+    return unsent and now >= min(offer.made_at + UNSENT_FOR, offer.ends_at)
+
+
 def own(db: Session, actor: Actor, assignment_id: int) -> Assignment:
     offer = assignments.held_by(db, actor, assignment_id)
     if offer is None:

@@ -3,7 +3,7 @@
 import contextlib
 import uuid
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, wait
+from concurrent.futures import BrokenExecutor, Executor, wait
 from datetime import datetime, timedelta
 
 from sqlalchemy import func, update
@@ -12,7 +12,7 @@ from sqlmodel import Session, col, select
 from config.defaults import EARLY_ROUND_SIGN_UPS
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import authority, notices, preferences
 from core.authority import Actor
 from core.dispatch import assignments, offers, places, plans, snapshot
 from core.dispatch.planner import Draft, plan_round
@@ -105,17 +105,19 @@ def newcomers(db: Session, incident: Incident, now: datetime) -> int:
     return db.exec(count.where(Volunteer.free_since > since, assignments.is_available(now))).one()
 
 
-def wake(database: Database, executor: Executor, now: Now) -> None:
-    """The schedule's job: commit what is approved, and run a round if one is due."""
+def wake(database: Database, executor: Executor, now: Now) -> bool:
+    """The schedule's job: commit what is approved, and run a round if one is due. True if so."""
     with database.read() as db:
-        if not _approved(db) and not _is_due(db, now()):
-            return
+        if preferences.is_out_of_touch(db, now()) or not (_approved(db) or _is_due(db, now())):
+            return False
     with contextlib.suppress(Busy, current.NoIncident), _lease(database, now) as renew:
         _commit_approved(database, now, renew)
         with database.read() as db:
             due = _is_due(db, now())
         if due:
             _run(database, executor, now, renew, may_hold=True)
+            return True
+    return False
 
 
 def run_now(database: Database, executor: Executor, actor: Actor, now: Now) -> int:
@@ -184,7 +186,10 @@ def _run(
         # Should this round die, that is when it is tried again.
         current.require(db).next_round_at = began + RETRY_AFTER
     try:
-        seen, draft = _plan(database, executor, began, renew)
+        try:
+            seen, draft = _plan(database, executor, began, renew)
+        except BrokenExecutor:  # its process died, which may have nothing to do with this plan
+            seen, draft = _plan(database, executor, began, renew)
     except Refused:
         raise
     except Exception:

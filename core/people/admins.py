@@ -123,3 +123,8 @@ def _cancel_invites(db: Session, maker: int | None, but: int = 0) -> None:
 
 def digest(code: str) -> str:
     return hashlib.sha256(code.encode()).hexdigest()
+
+
+def owners(db: Session) -> Sequence[Person]:
+    """Those who can be reached."""
+    return db.exec(select(Person).where(Person.role == Role.OWNER, Person.reachable)).all()

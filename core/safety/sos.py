@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import authority, notices, preferences
 from core.authority import Actor, Forbidden
 from core.dispatch import assignments
 from core.field import endings, outcomes, roll_call, tours, way_home, whereabouts
@@ -49,13 +49,15 @@ def may_call(db: Session, actor: Actor, now: datetime) -> bool:
     )
 
 
-def call(db: Session, actor: Actor, words: str, now: datetime) -> Sos:
+def call(
+    db: Session, actor: Actor, words: str, now: datetime, sent_at: datetime | None = None
+) -> Sos:
     """Calling again raises it again, even if it was taken, but not twice in half a minute."""
     last = roll_call.last_out(db, actor.person_id)
     assert last
     sos = roll_call.in_distress(db, last.person_id)
     if sos is None:
-        sos = Sos(person_id=last.person_id, assignment_id=last.id, at=now)
+        sos = Sos(person_id=last.person_id, assignment_id=last.id, at=sent_at or now)
         db.add(sos)
         db.flush()
     add_words(sos, words)
@@ -165,7 +167,7 @@ def _is_dropped(db: Session, sos: Sos, now: datetime) -> bool:
         return True
     assert sos.raise_at
     # Only after a reminder has asked them, so that an outage of Muster's is not their silence.
-    silent = awaits_word(sos) and sos.raise_at <= now
+    silent = awaits_word(sos) and sos.raise_at <= now and not preferences.is_out_of_touch(db, now)
     return not taker.is_admin and (silent or _reach(db, taker.id) < sos.reach)
 
 

@@ -127,9 +127,16 @@ def with_key(db: Session, key: str) -> Device | None:
 def condition(device: Device, now: datetime) -> Condition:
     if device.heard_at and device.every_minutes:
         patience = timedelta(minutes=device.every_minutes * SILENT_AFTER_INTERVALS)
-        if now > device.heard_at + patience:
+        if now > max(device.heard_at, device.excused_at or device.heard_at) + patience:
             return Condition.SILENT
     return device.state
+
+
+def excuse(db: Session, since: datetime, now: datetime) -> None:
+    """Those that were still reporting when an outage began get their usual time from its end."""
+    for device in db.exec(select(Device).where(IS_LIVE, col(Device.heard_at).is_not(None))):
+        if condition(device, since) is not Condition.SILENT:
+            device.excused_at = now
 
 
 def read(db: Session, device: Device, sample: Sample, now: datetime) -> bool:
@@ -180,13 +187,13 @@ def raise_emergency(db: Session, device: Device, cry: Cry, now: datetime) -> tup
     return filed.report, filed.is_new
 
 
-def tell_of_changes(db: Session, now: datetime) -> None:
+def tell_of_changes(db: Session, now: datetime, *, alarms_only: bool = False) -> None:
     """Between incidents, only alarms are worth a message."""
     changes, is_open = [], current.find(db) is not None
     for device in db.exec(select(Device).where(IS_LIVE, col(Device.heard_at).is_not(None))):
         found = condition(device, now)
         rested = device.told_at is None or now >= device.told_at + TOLD_AT_MOST_EVERY
-        worth_it = is_open or device.told is Condition.ALARM
+        worth_it = not alarms_only and (is_open or device.told is Condition.ALARM)
         if found is not device.told and (found is Condition.ALARM or (rested and worth_it)):
             device.told, device.told_at = found, now
             changes.append(device.id)

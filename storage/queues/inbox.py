@@ -12,6 +12,8 @@ from storage.tables import InboxRow
 from storage.values import QueueState
 
 ATTEMPTS = 3
+# A row that is due further off than this was written before the clock was set back.
+LONGEST_WAIT = timedelta(seconds=ATTEMPTS)
 # Longer than Telegram repeats an update (a day), shorter than it takes to reuse an id (a week).
 KEPT = timedelta(days=3)
 
@@ -21,7 +23,8 @@ _WAITING = col(InboxRow.state) == QueueState.WAITING
 _HEADS = select(func.min(InboxRow.update_id)).where(_WAITING).group_by(col(InboxRow.chat_id))
 _DUE = (
     select(InboxRow)
-    .where(col(InboxRow.update_id).in_(_HEADS), col(InboxRow.due_at) <= bindparam("now"))
+    .where(col(InboxRow.update_id).in_(_HEADS))
+    .where((col(InboxRow.due_at) <= bindparam("now")) | (col(InboxRow.due_at) > bindparam("far")))
     .order_by(col(InboxRow.id))
     .limit(100)
 )
@@ -34,7 +37,10 @@ _FINISH = (
     .values(state=QueueState.DONE, payload="")
 )
 _HANDLED = select(func.count()).where(
-    InboxRow.chat_id == bindparam("chat"), col(InboxRow.received_at) > bindparam("since"), ~_WAITING
+    InboxRow.chat_id == bindparam("chat"),
+    col(InboxRow.received_at) > bindparam("since"),
+    col(InboxRow.received_at) <= bindparam("now"),
+    ~_WAITING,
 )
 
 
@@ -55,7 +61,7 @@ def store(db: Session, arrivals: Sequence[Arrival], now: datetime) -> None:
 
 def due(db: Session, now: datetime) -> Sequence[InboxRow]:
     """The oldest waiting update of each chat, so that a busy chat delays no other."""
-    return db.exec(_DUE, params={"now": now}).all()
+    return db.exec(_DUE, params={"now": now, "far": now + LONGEST_WAIT}).all()
 
 
 def finish(db: Session, update_id: int) -> bool:
@@ -75,8 +81,17 @@ def fail(db: Session, update_id: int, now: datetime) -> bool:
     return row.state is QueueState.FAILED
 
 
-def handled_since(db: Session, chat_id: int, since: datetime) -> int:
-    return db.exec(_HANDLED, params={"chat": chat_id, "since": since}).one()
+def handled_since(db: Session, chat_id: int, since: datetime, now: datetime) -> int:
+    return db.exec(_HANDLED, params={"chat": chat_id, "since": since, "now": now}).one()
+
+
+def backlog(db: Session) -> tuple[int, datetime | None]:
+    """How many wait, and since when."""
+    return db.exec(select(func.count(), func.min(InboxRow.received_at)).where(_WAITING)).one()
+
+
+def failed(db: Session) -> int:
+    return db.exec(select(func.count()).where(InboxRow.state == QueueState.FAILED)).one()
 
 
 def forget(db: Session, chat_id: int) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import bindparam, delete, insert, update
+from sqlalchemy import bindparam, delete, func, insert, update
 from sqlmodel import Session, col, select
 
 from storage.db import changed
@@ -31,6 +31,12 @@ class Address(NamedTuple):
     person_id: int | None = None
 
 
+class Backlog(NamedTuple):
+    depth: int
+    oldest: int  # ids
+    newest: int
+
+
 def add(
     db: Session, to: Sequence[Address], priority: Priority, kind: str, payload: str, key: str | None
 ) -> None:
@@ -55,6 +61,12 @@ def waiting(db: Session, held: Collection[int], most: int) -> dict[Priority, Seq
 
 def any_waiting(db: Session) -> bool:
     return db.exec(_ANY).first() is not None
+
+
+def backlog(db: Session) -> dict[Priority, Backlog]:
+    sums = select(OutboxRow.priority, func.count(), func.min(OutboxRow.id), func.max(OutboxRow.id))
+    rows = db.exec(sums.where(_WAITING).group_by(col(OutboxRow.priority)))
+    return {Priority(priority): Backlog(*rest) for priority, *rest in rows}
 
 
 def waits_for(db: Session, chat_id: int) -> bool:
@@ -100,9 +112,15 @@ def thread_of(db: Session, chat_id: int, message_id: int) -> str | None:
     return db.exec(sent).first()
 
 
-def mark_failed(db: Session, row: OutboxRow, now: datetime) -> None:
+def mark_failed(db: Session, row: OutboxRow, why: str, now: datetime) -> None:
     failed = update(OutboxRow).where(col(OutboxRow.id) == row.id)
-    changed(db, failed.values(state=QueueState.FAILED, payload="", settled_at=now))
+    changed(db, failed.values(state=QueueState.FAILED, payload=why, settled_at=now))
+
+
+def unreported(db: Session) -> Sequence[OutboxRow]:
+    """The failed ones that admins have not been told of, the most urgent first."""
+    rows = select(OutboxRow).filter_by(state=QueueState.FAILED, reported=False)
+    return db.exec(rows.order_by(col(OutboxRow.priority), col(OutboxRow.id))).all()
 
 
 def drop(db: Session, row: OutboxRow) -> None:

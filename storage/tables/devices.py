@@ -12,6 +12,7 @@ class Device(Row, Placed, table=True):
     range_m: int  # how far it can tell that all is well
     every_minutes: int | None = None  # NULL if it speaks only when it has something to say
     heard_at: datetime | None = None  # when its newest reading was taken
+    excused_at: datetime | None = None  # the end of an outage in which it could not be heard
     state: Condition = choice(Condition, default=Condition.UNHEARD)  # in that reading
     measure: str = ""
     shows: str = ""  # that reading's value and unit

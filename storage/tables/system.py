@@ -38,6 +38,7 @@ class OutboxRow(Row, table=True):
     state: QueueState = choice(QueueState, default=QueueState.WAITING)
     message_id: int | None = big(default=None)
     settled_at: datetime | None = None
+    reported: bool = False  # to admins, if it failed
 
 
 class TaskRow(Row, table=True):

@@ -61,11 +61,16 @@ def test_killed_in_mid_traffic_the_bot_answers_everyone_and_books_nobody_twice(f
                 lambda: all(phone.received and "2/9" in phone.last.text for phone in writers),
             )
             until(telegram, lambda: all(phone.keys or phone.find("Accept") for phone in crew))
+            # Told to stop with an answer still to give, it gives it.
+            last = Phone(telegram, "Last")
+            last.say("/help")
+            last.say("/help")
+            until(telegram, lambda: last.received)
             bot.terminate()
-            assert bot.wait(60) == 0
+            assert bot.wait(60) == 0 and len(last.received) == 2
             assert "?start=admin_" in bot.stdout.read()
 
-        assert [row.state for row in site.rows(InboxRow)] == [QueueState.DONE] * (2 * 30 + 2 * 12)
+        assert [row.state for row in site.rows(InboxRow)] == [QueueState.DONE] * (2 * 31 + 2 * 12)
         held = [each.person_id for each in site.rows(Assignment) if each.state in ACTIVE]
         assert len(held) == len(set(held)) == len(site.rows(LedgerEntry)) == 12
         log = (folder / "log.txt").read_text()

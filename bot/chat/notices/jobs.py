@@ -14,6 +14,7 @@ from bot.messages import Button, Part, Pin, Text
 from config.language import N_, _
 from core import notices
 from core.dispatch import assignments, places
+from core.dispatch.offers import is_stale
 from core.jobs.notices import AreYouThere, JobChanged, LeaveNow, Missed, StillAtWork, StillComing
 from core.notices import AboutAssignment
 from storage.tables import Assignment, Volunteer
@@ -66,6 +67,8 @@ def own_buttons(db: Session, place: Assignment) -> Rows:
 def offer(reader: Reader, notice: notices.Offer) -> Iterable[Part]:
     db, place = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
     job = job_cards.of(db, place)[1]
+    if is_stale(place, reader.now):
+        return
     if place.state is AssignmentState.OFFERED:
         yield offer_text(db, place, reader.now)
     elif place.state is AssignmentState.EXPIRED and not place.accepted_at:

@@ -114,6 +114,8 @@ def answers(offer: Assignment) -> list[Button]:
 def offer(reader: Reader, notice: notices.Offer) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
     offer_ = plan.assignment
+    if offers.is_stale(offer_, reader.now):
+        return
     is_open = offer_.state is AssignmentState.OFFERED and not offer_.accepted_at
     lapsed = offer_.state is AssignmentState.EXPIRED and not offer_.accepted_at
     if (is_open or (lapsed and plan.crew.least == 1)) and plan.tour.start and plan.ahead:

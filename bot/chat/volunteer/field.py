@@ -106,7 +106,14 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
 
 @action("accept")
 def accept(turn: Turn, assignment_id: int) -> None:
-    if offers.accept(turn.db, turn.actor, assignment_id, turn.now):
+    offer = offers.own(turn.db, turn.actor, assignment_id)
+    # A job has its own time, but a tour begins now, and would count them as out.
+    if turn.sent_at and not (offer.job_id or offer.accepted_at):
+        turn.say(
+            _("Your answer reached me late. If you can still go now, press Accept."),
+            buttons=[[button(_("Accept"), "accept", offer.id)]],
+        )
+    elif offers.accept(turn.db, turn.actor, assignment_id, turn.now):
         if walking := tours.walked_by(turn.db, turn.actor):  # it may have lost stops as an offer
             tours.retrace(turn.db, walking, turn.now, show=True)
     else:

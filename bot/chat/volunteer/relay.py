@@ -36,7 +36,7 @@ def pass_on(turn: Turn, text: str, media: Media | None = None) -> bool:
 
 def pass_on_place(turn: Turn, position: Position) -> bool:
     """Only if admins are likely to be waiting to know."""
-    awaited = outcomes.locate(turn.db, turn.actor, position, turn.now)
+    awaited = outcomes.locate(turn.db, turn.actor, position, turn.sent_at or turn.now)
     return awaited and pass_on(turn, _("I am at {place}", place=position))
 
 

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from starlette.applications import Starlette
@@ -11,6 +11,7 @@ from starlette.datastructures import UploadFile
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
+from starlette.types import ASGIApp
 
 from bot.drill.standin.api import TOKEN, Telegram
 from bot.drill.standin.limits import Json, Refusal
@@ -32,13 +33,17 @@ _STRINGS = {
 
 
 @contextmanager
-def serving(telegram: Telegram) -> Iterator[str]:
-    """Yields the server's address."""
+def serving(
+    telegram: Telegram, network: Callable[[ASGIApp], ASGIApp] = lambda app: app
+) -> Iterator[str]:
+    """Yields the server's address. `network` may stand in front of it."""
     # A proxy named in the environment would be handed even these requests.
     exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
     if HOST not in exempt:
         os.environ["no_proxy"] = f"{exempt},{HOST}".lstrip(",")
-    with server.serving(_app(telegram), server.listen(f"{HOST}:0"), timeout_keep_alive=600) as url:
+    with server.serving(
+        network(_app(telegram)), server.listen(f"{HOST}:0"), timeout_keep_alive=600
+    ) as url:
         try:
             yield url
         finally:

@@ -67,6 +67,7 @@ def test_a_rival_for_the_updates_is_explained_and_left_alone(world):
     telegram, stage, world.expects_refusals = world.telegram, world.stage, True
 
     def conflict(seconds):
+        stage.app.poller.caught_up_at = world.clock()  # or it would not wait
         with pytest.raises(error.Conflict) as failure:
             stage.run(stage.app.poller.step(seconds))
         return hook.explain_conflict(failure.value.message)

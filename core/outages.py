@@ -1,0 +1,95 @@
+"""Time in which Muster could not hear or speak is nobody's silence."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlmodel import Session, col, select
+
+from core import notices, preferences
+from core.dispatch import assignments, rounds
+from core.incidents import current
+from core.sensing import devices
+from storage.tables import Assignment, Incident, Person, Report, Sos
+from storage.values import AssignmentState, Concern, Priority, Silence
+
+# Admins are told of an outage this long.
+WORTH_TELLING = timedelta(minutes=5)
+# How long Telegram keeps a message for a bot that does not fetch it.
+TELEGRAM_KEEPS = timedelta(hours=24)
+# After an outage, nobody is asked whether they are home for this long.
+TO_CATCH_UP = timedelta(minutes=10)
+
+
+class BackInTouch(notices.Notice):
+    priority = Priority.URGENT
+    since: datetime
+    until: datetime
+    offers: int  # that ran out meanwhile
+
+
+def note_in_touch(db: Session, now: datetime) -> None:
+    """Messages are going out, and all that came has been handled. Said every few seconds."""
+    since = preferences.in_touch_at(db)
+    if since and since > now:
+        _set_back(db, since - now)
+    elif since and preferences.is_out_of_touch(db, now):
+        _make_up_for(db, since, now)
+    preferences.note_in_touch(db, now)
+
+
+def _make_up_for(db: Session, since: datetime, now: datetime) -> None:
+    gap = now - since
+    # Whoever had been asked something gets the rest of their time to answer.
+    for each in assignments.live(db):
+        asked = ["heard_at"] if each.silence in (Silence.ASKED, Silence.CREW_ASKED) else []
+        for name in ("reminded_at", "chased_at", *asked):
+            if (then := getattr(each, name)) is not None:
+                setattr(each, name, min(then + gap, now))
+    for person in _having(db, Person, Person.concern_raise_at):
+        if person.concern is Concern.CALLED_HOME:
+            person.concern_raise_at = max(person.concern_raise_at, now + TO_CATCH_UP)
+    for each in _having(db, Assignment, Assignment.home_by):
+        each.home_by = max(each.home_by, now + TO_CATCH_UP)
+    for sos in _having(db, Sos, Sos.raise_at):
+        sos.heard_at = sos.raised_at  # so whoever has it is asked again before they lose it
+    devices.excuse(db, since, now)
+    for round_ in rounds.unfinished(db):
+        if now > round_.at + rounds.HELD_FOR:
+            rounds.discard(round_)
+    lapsed = _lapse_offers(db, now)
+    if gap >= WORTH_TELLING and current.find(db):
+        notices.send_admins(db, BackInTouch(since=since, until=now, offers=lapsed))
+
+
+def _lapse_offers(db: Session, now: datetime) -> int:
+    """Telegram drops the presses that it cannot deliver, so it is not held against anyone."""
+    unanswered = assignments.active(
+        db,
+        Assignment.state == AssignmentState.OFFERED,
+        col(Assignment.accepted_at).is_(None),
+        col(Assignment.answer_by) <= now,
+    )
+    for offer in unanswered:
+        assignments.move(db, offer, AssignmentState.EXPIRED, now)
+    return len(unanswered)
+
+
+def _set_back(db: Session, by: timedelta) -> None:
+    """The clock was set back. Whatever was due in two minutes must still be."""
+    waits: list[tuple[Sequence[Any], tuple[str, ...]]] = [
+        (_having(db, Sos, Sos.raise_at), ("at", "raised_at", "raise_at", "taken_at", "heard_at")),
+        (_having(db, Report, Report.raise_at), ("raise_at",)),
+        (_having(db, Person, Person.concern_raise_at), ("concern_raise_at",)),
+        (_having(db, Assignment, Assignment.home_by), ("home_by",)),
+        (_having(db, Incident, Incident.is_open), ("next_round_at", "last_round_at")),
+        (assignments.live(db), ("heard_at", "reminded_at", "chased_at", "shared_at")),
+    ]
+    for rows, names in waits:
+        for row, name in ((row, name) for row in rows for name in names):
+            if (then := getattr(row, name)) is not None:
+                setattr(row, name, then - by)
+
+
+def _having(db: Session, table: Any, column: Any) -> Sequence[Any]:
+    return db.exec(select(table).where(col(column).is_not(None))).all()
