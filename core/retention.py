@@ -129,7 +129,7 @@ def _never_consented(db: Session, now: datetime) -> None:
     listed = select(Person.id).where(Person.created_at < now - CLOSED_KEPT).correlate(None)
     waiting = col(WalkIn.consented_at).is_(None) & col(WalkIn.person_id).in_(listed)
     theirs = col(Person.id).in_(select(WalkIn.person_id).where(waiting))
-    _set(db, Person, theirs, name="", phone=None, erased_at=now)
+    _set(db, Person, theirs, name="", phone=None)
     changed(db, delete(WalkIn).where(waiting))
 
 

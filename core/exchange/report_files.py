@@ -76,6 +76,8 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     )
     if wanted and not sought:
         tally.remarks.append(_("To have addresses looked up, turn on More, Address search."))
+    if found.new and "category" not in file.mapping:
+        tally.remarks.append(_("No column gives a category, so all count as Other."))
     if file.unknown_categories:
         tally.remarks.append(_unknown(file.unknown_categories))
     seek = {row.number for row in wanted}

@@ -12,6 +12,8 @@ from storage.formats.choices import Axes
 from storage.tables import Region
 from storage.values import Position
 
+SAMPLE = 30
+
 
 def check(regions: Sequence[Region], stray: Points, total: int, told: Axes | None) -> list[bool]:
     """For each of the places in no region, whether swapping would put it in one."""
@@ -19,14 +21,14 @@ def check(regions: Sequence[Region], stray: Points, total: int, told: Axes | Non
     fits = [home is not None for home in atlas.Atlas(regions).locate(turned)]
     if told is None and 2 * sum(fits) > total:
         raise places.swapped(_("Most of it lies in no region, but would the other way round."))
+    # With no region to go by.
     if told is None and not regions and 2 * len(stray) > total:
-        check_on_land(stray)
+        sample = [stray.at(n) for n in range(0, len(stray), len(stray) // SAMPLE + 1)]
+        misplaced = [at for at in sample if abs(at.lon) <= 90 and not _is_peopled(at)]
+        if 2 * sum(_is_peopled(Position(at.lon, at.lat)) for at in misplaced) > len(sample):
+            raise places.swapped(_("As written, it lies at sea or near a pole."))
     return fits
 
 
-def check_on_land(points: Points) -> None:
-    """With no region to go by."""
-    lat, lon = float(np.median(points.lat)), float(np.median(points.lon))
-    # The open sea is no evidence: an area of islands has its middle there.
-    if lat < -60 and abs(lon) < 60 and not current.zone_at(Position(lon, lat)).startswith("Etc/"):
-        raise places.swapped(_("As written, it lies in the Antarctic."))
+def _is_peopled(at: Position) -> bool:
+    return -60 < at.lat < 80 and not current.zone_at(at).startswith("Etc/")

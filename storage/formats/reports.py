@@ -27,7 +27,7 @@ FIELDS = {
         "categoria, tipo, necesidades, kategori, kategorie, "
         "類別, 類型, 災情類別, الفئة, النوع",
         "#report+type #need #sector",
-        r"\b(categor(y|ies|ie|ia)|type (of|de)|tipo de)\b",
+        r"\b(categor(y|ies|ie|ia)|type (of|de)|tipo de|needs?|besoins?)\b",
     ),
     "title": Field(
         N_("Title"),
@@ -56,7 +56,12 @@ FIELDS = {
     "id": Field(
         N_("Number"), "serial, id, post id, #, no, nº, numero, report id, 編號", "#meta+id"
     ),
-    "people": Field(N_("People"), "people, persons, personnes, personas, moun, 人數", "#affected"),
+    "people": Field(
+        N_("People"),
+        "people, persons, personnes, personas, moun, 人數",
+        "#affected",
+        r"\b(how many|number of) (people|persons)\b",
+    ),
     "phone": Field(
         N_("Phone"), "phone, contact, telephone, tel, telefono, 電話, الهاتف", "#contact+phone"
     ),

@@ -24,8 +24,12 @@ HEADER_WITHIN = 30
 SAMPLE = 50
 
 _TOTAL = re.compile(r"((grand |sub ?)?totals?|sum|合計|總計|المجموع):?")
-_NOTE = re.compile(r"(total|count|source|note|generated|exported|printed|end of|\(?\d+ r[oe])\w*\b")
-_FILLER = re.compile(r"#|```|[-–—=_*.: ]+$|[(\[]\D*[)\]]$")
+_NOTE = re.compile(
+    r"(totals?|count|sources?|notes?) ?:|(generated|exported|printed) (on|by|at)\b|end of (file|report|list)"
+    r"|\(?\d+ (rows?|records?)\b|total (rows|records|\d+$)"
+)
+# An address may begin with #12.
+_FILLER = re.compile(r"#(?! ?\d)|```|[-–—=_*.: ]+$|[(\[]\D*[)\]]$")
 _NOTHING = {"n/a", "na", "#n/a", "null", "none", "nan", "-", "--", "—", "–", "?", "\\n", "nil"}
 
 
@@ -245,7 +249,7 @@ def _one_of(header: Header, fields: Fields, name: str, number: int, cells: dict[
 def _is_filler(cells: Sequence[str]) -> bool:
     """An empty row, a rule, or one of HXL tags, units or remarks."""
     return all(_FILLER.match(cell) for cell in cells if cell) or (
-        cells[0].startswith("# ") and not any(map(decimal, cells))
+        bool(re.match(r"# \D", cells[0])) and not any(map(decimal, cells))
     )
 
 

@@ -7,6 +7,7 @@ import openpyxl
 
 from core import geometry, retention
 from storage.tables import Assignment, HeldFile, Person, Report, Volunteer, WalkIn, Zone
+from storage.values import Position
 from tests import files
 from tests.site import TOWN, at
 
@@ -28,6 +29,7 @@ def test_an_unknown_layout_is_mapped_previewed_remembered_updated_and_undone(wor
     owner.upload("day1.xlsx", sheet(one, two, (9, "Fire")))
     assert "Which column holds this: Latitude?" in owner.heard
     owner.go("Up", "Across")
+    assert "all count as Other" in owner.heard
     stale = owner.find("Import")
     owner.go("Change columns", "Category", "What")
     owner.go("Change columns", "Next", "Number", "Ref")
@@ -60,10 +62,11 @@ def test_an_unknown_layout_is_mapped_previewed_remembered_updated_and_undone(wor
 
 def test_swapped_coordinates_are_noticed(world):
     owner = world.open().owner()
-    owner.upload("r.csv", b"lat,lon\n-72.3,18.5\n")
-    assert "Antarctic" in owner.heard
-    owner.go("Back", "Cancel")
-    world.region(middle=(paris := at(0, 0, type(TOWN)(48.85, 2.35))))
+    for row in (b"-72.3,18.5", b"2.35,48.85"):
+        owner.upload("r.csv", b"lat,lon\n" + row)
+        assert "at sea or near a pole" in owner.heard
+        owner.go("Back", "Cancel")
+    world.region(middle=(paris := Position(48.85, 2.35)))
     owner.upload("r.csv", b"lat,lon\n2.35,48.85\n")
     owner.go("They are swapped", "Import")
     assert [each.position for each in world.rows(Report)] == [paris]

@@ -217,6 +217,12 @@ def test_a_workbook_as_people_lay_it_out():
     assert file.faults[0].startswith("Row 6") and file.remarks[0].startswith("Row 7")
 
 
+def test_an_address_is_not_taken_for_a_remark():
+    addresses = ["#12 Rizal St", "# 5 Calle 8", "Country Club", "Source Matelas"]
+    file = read_reports("\n".join(["address", *addresses, "Source: town hall"]).encode())
+    assert [row.place for row in file.rows] == addresses
+
+
 def test_limits_are_named(monkeypatch):
     def stray(book):
         book["A"]["XFD1048576"] = 1
