@@ -25,8 +25,8 @@ SAMPLE = 50
 
 _TOTAL = re.compile(r"((grand |sub ?)?totals?|sum|合計|總計|المجموع):?")
 _NOTE = re.compile(
-    r"(totals?|count|sources?|notes?) ?:|(generated|exported|printed) (on|by|at)\b|end of (file|report|list)"
-    r"|\(?\d+ (rows?|records?)\b|total (rows|records|\d+$)"
+    r"(totals?|count|sources?|notes?) ?:|(generated|exported|printed) (on|by|at)\b"
+    r"|end of (file|report|list)|\(?\d+ (rows?|records?)\b|total (rows|records|\d+$)"
 )
 # An address may begin with #12.
 _FILLER = re.compile(r"#(?! ?\d)|```|[-–—=_*.: ]+$|[(\[]\D*[)\]]$")

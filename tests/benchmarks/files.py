@@ -4,11 +4,11 @@ python -m tests.benchmarks.files [ROWS ...]
 """
 
 import json
+import os
 import random
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import xlsxwriter
@@ -36,10 +36,15 @@ def write_workbook(path, count):
             sheet.write_row(n, 0, row)
 
 
+def show(label, began, memory):
+    _user, _system, *children, elapsed = (b - a for a, b in zip(began, os.times(), strict=True))
+    print(f"{label:<28}{elapsed:6.1f} s {sum(children):6.1f} s of CPU {memory:6.0f} MB")
+
+
 def timed(label, folder, *words):
-    began = time.perf_counter()
+    began = os.times()
     out, memory = muster(folder, *words)
-    print(f"{label:<32}{time.perf_counter() - began:6.1f} s {memory:6.0f} MB")
+    show(label, began, memory)
     return out.decode()
 
 
@@ -61,11 +66,11 @@ def measure(folder, count):
     again = timed("Muster: import that export", folder, "import", "reports", "out.xlsx")
     assert again.splitlines() == ["Added 0 reports.", f"Already there: {count:,}."]
 
-    began = time.perf_counter()
+    began = os.times()
     peer = subprocess.check_output([sys.executable, "-c", PEER, folder / "in.xlsx"])
     rows, memory = map(int, peer.split())
     assert rows == count
-    print(f"{'openpyxl: read the cells':<32}{time.perf_counter() - began:6.1f} s {memory:6} MB")
+    show("openpyxl: read the cells", began, memory)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from core.exchange import imports, matching
 from storage.formats.areas import read_regions
 from storage.formats.reports import read_reports
 from tests import files, shared
-from tests.core.incidents.test_regions import HAITI, load, values
+from tests.core.incidents.test_regions import HAITI, values
 
 pytestmark = shared.needs(shared.HAITI_REGIONS, shared.HAITI_REPORTS)
 
@@ -99,10 +99,14 @@ def kobo():
 
 
 @cache
-def facts(content):
+def original():
+    return read_reports(shared.HAITI_REPORTS.read_bytes())
+
+
+def facts(file):
     return [
         (r.source_id, r.title, matching.in_utc(r.at, ZONE), r.categories, r.place, r.key)
-        for r in read_reports(content).rows
+        for r in file.rows
     ]
 
 
@@ -116,9 +120,11 @@ def facts(content):
 def test_the_reports_saved_another_way(site, save):
     regions = read_regions(shared.HAITI_REGIONS.read_bytes())
     imports.load(site.open().database, COMMAND_LINE, regions, "r", False, site.clock())
-    load(site, content := save())
+    imports.load(
+        site.database, COMMAND_LINE, file := read_reports(save()), "f", False, site.clock()
+    )
     assert values(site) == HAITI
-    assert facts(content) == facts(shared.HAITI_REPORTS.read_bytes())
+    assert facts(file) == facts(original())
 
 
 @pytest.mark.parametrize(
@@ -133,5 +139,5 @@ def test_the_departments_saved_another_way(site, save):
     shapes = read_regions(shared.HAITI_REGIONS.read_bytes()).rows
     regions = read_regions(save({each.name: each.outline for each in shapes}))
     imports.load(site.open().database, COMMAND_LINE, regions, "r", False, site.clock())
-    load(site, shared.HAITI_REPORTS.read_bytes())
+    imports.load(site.database, COMMAND_LINE, original(), "f", False, site.clock())
     assert values(site) == HAITI

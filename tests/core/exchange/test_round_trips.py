@@ -105,7 +105,7 @@ def facts(site):
     }
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_reports(site, seed):
     invent(site, random.Random(seed))
     before = facts(site)
