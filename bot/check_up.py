@@ -28,8 +28,9 @@ LEAST_FREE_BYTES = 200 << 20
 # Anything shorter mends itself unnoticed.
 LASTING = timedelta(minutes=2)
 TOLD_AGAIN_AFTER = timedelta(hours=3)
-# With updates this far behind, someone's answer may be among them.
 BEHIND = timedelta(seconds=30)
+# A rush must not stop rounds and check-ins, until an answer could be read too late to count.
+FAR_BEHIND = timedelta(minutes=5)
 
 
 class CheckUp:
@@ -94,7 +95,7 @@ class CheckUp:
         vitals, now, caught_up = self._vitals, self._vitals.now(), self._caught_up_at()
         preferences.note_checked(db, now)
         oldest = inbox.backlog(db)[1]
-        if caught_up is None or (oldest and oldest <= max(caught_up, now - BEHIND)):
+        if caught_up is None or (oldest and oldest <= max(caught_up, now - FAR_BEHIND)):
             return False
         if any(vitals.failing_for(each) is not None for each in (Part.RECEIVING, Part.SENDING)):
             return False

@@ -49,6 +49,8 @@ def set_up(level: int = logging.INFO, *, as_json: bool = False) -> None:
     logging.getLogger("bot").setLevel(level)
     # It warns whenever a round outlasts the next wake-up, which is as designed.
     logging.getLogger("apscheduler").setLevel(logging.ERROR)
+    # Jobs log their own failures. This adds only those that were cut short by a stop.
+    logging.getLogger("apscheduler.executors").setLevel(logging.CRITICAL)
     # It logs a traceback for every error page from a proxy. Muster logs the failure itself.
     logging.getLogger("telegram.request.BaseRequest").setLevel(logging.CRITICAL)
     # geopy logs the address that it failed to find.

@@ -8,6 +8,7 @@ from sqlalchemy.exc import OperationalError
 
 from bot import check_up
 from bot.drill.standin.limits import bad
+from bot.drill.standin.phone import Phone
 from bot.telegram.pace import PER_SECOND, Pace
 from bot.vitals import Part
 from core import preferences
@@ -126,7 +127,7 @@ def test_owners_hear_when_muster_is_unwell_even_with_no_database(world, owner, m
 
     def check_up_after(minutes):
         world.clock.move_to(world.clock() + timedelta(minutes=minutes))
-        world.stage._runner.run(world.stage.app.check_up.step())
+        world.stage.run(world.stage.app.check_up.step())
         return [each.text for each in owner.news("Muster is")]
 
     async def full(work):
@@ -144,3 +145,17 @@ def test_owners_hear_when_muster_is_unwell_even_with_no_database(world, owner, m
         assert "disk is nearly full" in check_up_after(1)[1]
     assert "well again" in check_up_after(1)[2] and len(check_up_after(300)) == 3
     assert not carl.news("Muster is")
+
+
+def test_a_rush_of_updates_is_no_outage_until_they_are_far_behind(world, owner):
+    stage = world.stage
+    stage.check_up()
+    world.clock.move_to(world.clock() + timedelta(seconds=1))
+    Phone(world.telegram, "Sam").say("/start")
+    stage.run(stage.app.poller.step(0))
+    in_touch = []
+    for _ in range(6):
+        world.clock.move_to(world.clock() + timedelta(seconds=59))
+        stage.run(stage.app.check_up.step())
+        in_touch.append(stage.app.check_up.is_in_touch)
+    assert in_touch == [True] * 5 + [False] and owner.news("waiting minutes before I read")

@@ -18,13 +18,16 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import timedelta
 from pathlib import Path
 
+from sqlalchemy.exc import OperationalError
+
 from bot.drill.standin import server
 from bot.drill.standin.api import TOKEN
 from bot.drill.standin.phone import Phone
 from core import deliveries
 from storage import leases
 from storage.db import Database
-from storage.tables import InboxRow, Lease, OutboxRow, Round, TaskRow
+from storage.queues import inbox
+from storage.tables import InboxRow, Lease, OutboxRow, Preference, Round, TaskRow
 from storage.values import QueueState
 from tests import postgres
 from tests.faults import promises
@@ -148,12 +151,10 @@ class Drill:
 
     def _dead_solver(self):
         """In mid-round. The round must still come out."""
-        rounds = len(self.site.rows(Round))
-        self.town.owner.say("/round")
-        self._until(self._is_planning, "a round to begin")
+        is_made = self._begin_round()
         for pid in self._workers():
             os.kill(pid, signal.SIGKILL)
-        self._until(lambda: len(self.site.rows(Round)) > rounds, "the round to be made")
+        self._until(is_made, "the round to be made")
 
     def _clock_forward(self):
         self.clock.jump(timedelta(minutes=self.rng.uniform(6, 90)))
@@ -163,8 +164,18 @@ class Drill:
         self.town.stir()
         self.clock.jump(-timedelta(minutes=self.rng.uniform(6, 60)))
         self.telegram.forget_rates()
+        self._begin_round()
+
+    def _begin_round(self):
+        """Returns how to tell that it is over, which a quick one may be already."""
+        rounds = len(self.site.rows(Round))
+
+        def is_made():
+            return len(self.site.rows(Round)) > rounds
+
         self.town.owner.say("/round")
-        self._until(self._is_planning, "the schedule to run")
+        self._until(lambda: self._is_planning() or is_made(), "a round to begin")
+        return is_made
 
     def _start(self):
         polls = self.telegram.requests["getUpdates"]
@@ -219,6 +230,11 @@ class Drill:
         ends = (each.until - self.clock() for each in self.site.rows(Lease, Lease.name == "round"))
         return any(timedelta() < each <= leases.LENGTH for each in ends)
 
+    def _unanswered(self):
+        with suppress(OperationalError), self.database.read() as db:
+            return self.telegram.unconfirmed + inbox.backlog(db)[0]
+        return self.telegram.unconfirmed
+
     def _unreported(self):
         return self.site.rows(OutboxRow, OutboxRow.state == QueueState.FAILED, ~OutboxRow.reported)
 
@@ -240,9 +256,10 @@ class Drill:
             if time.monotonic() > deadline:
                 self._signal(signal.SIGUSR1)  # it logs where each of its threads is
                 time.sleep(1)
-                raise TimeoutError(f"Gave up waiting for {what}:\n{''.join(self.log[-150:])}")
+                state = self.clock(), self._unanswered(), self.site.rows(Preference)
+                raise TimeoutError(f"Gave up on {what}, at {state}:\n{''.join(self.log[-150:])}")
             # People do not write faster and faster to a bot that is not answering.
-            if stir and self.telegram.unconfirmed < 20:
+            if stir and self._unanswered() < 20:
                 for _ in range(burst):
                     self.town.stir()
             time.sleep(STIR_SECONDS)
