@@ -134,6 +134,15 @@ def test_imported_volunteers_are_selected_only_once_they_consent(world):
     assert len(world.rows(Volunteer)) == 3
 
 
+def test_the_country_of_local_phones_is_asked_for(world):
+    (owner := world.owner()).upload("list.csv", b"name,phone\nAna,3456 7890\n")
+    owner.say("Atlantis")
+    assert "no country that I know" in owner.heard
+    owner.say("Haiti")
+    owner.press("Import")
+    assert world.rows(Person, Person.name == "Ana")[0].phone == "+50934567890"
+
+
 def test_the_desk_hears_consent_before_an_imported_volunteer_joins_a_crew(world):
     owner = world.open().region().pause().owner()
     world.crew(job := world.job(people=3), "Lea")
@@ -154,7 +163,8 @@ def test_exports_leave_out_personal_details_unless_they_are_asked_for(world):
     world.on_tour("Ana", place=at(0.123, 0.123)).say("1 done")
 
     def export(*labels):
-        owner.more("Files", "Export", *labels)
+        owner.forge("export")
+        owner.go(*labels)
         return owner.last.file[1]
 
     secrets = [b"Ana", b"2025550199", str(home.lon).encode(), str(at(0.123, 0.123).lon).encode()]

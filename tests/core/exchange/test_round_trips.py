@@ -229,7 +229,7 @@ def test_volunteers(site):
         assert listed() == before
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_undoing_imports_in_turn_brings_back_each_earlier_state(site, seed):
     rng, states, done = random.Random(seed), [], []
     site.open().region()

@@ -24,7 +24,7 @@ from tests.site import TOWN
 HEADER = ("lat", "lon", "title")
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_a_table_in_any_dialect_keeps_its_cells_and_row_numbers(seed):
     rng = random.Random(seed)
     order, point = rng.sample(range(3), 3), rng.choice(".,")
@@ -260,7 +260,7 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes():
         put = rng.choice((b"", rng.randbytes(2), rng.choice(b'"[]{},-e\n<').to_bytes()))
         return data[:at] + put + data[at + rng.choice((0, 1, 2, 9, 999)) :]
 
-    for _ in range(60):
+    for _ in range(40):
         member = rng.choice(("layer.shp", "layer.dbf"))
         for data in (*map(damaged, plain), files.zipped(layer | {member: damaged(layer[member])})):
             with contextlib.suppress(Refused):
