@@ -20,7 +20,7 @@ class Ran(NamedTuple):
 def muster(folder, monkeypatch, capsys):
     monkeypatch.chdir(folder.parent)
     monkeypatch.setenv("MUSTER_DATA", str(folder))
-    monkeypatch.setattr(logs, "set_up", lambda: None)
+    monkeypatch.setattr(logs, "set_up", lambda **options: None)
     town = {"properties": {"name": "[bold]Town"}, "geometry": mapping(geometry.circle(TOWN, 3))}
     (folder.parent / "town.geojson").write_text(json.dumps(town))
     (folder.parent / "reports.csv").write_text(
