@@ -38,6 +38,7 @@ class Settings(BaseSettings):
     http: str = "127.0.0.1:8080"
     public_url: str | None = None
     webhook: bool = False
+    dask_url: str | None = None
     valhalla_url: str | None = None
     tiles_url: str | None = None
     tiles_credit: str = "© OpenStreetMap contributors"
@@ -108,6 +109,15 @@ class Settings(BaseSettings):
         if is_on and not info.data.get("public_url", "was refused"):
             raise ValueError("needs MUSTER_PUBLIC_URL, where Telegram can reach the web server")
         return is_on
+
+    @field_validator("dask_url")
+    @classmethod
+    def _is_scheduler(cls, url: str | None) -> str | None:
+        if url and not re.fullmatch(
+            r"((tcp|tls|wss?)://)?([\w.-]+|\[[\da-fA-F:]+\]):\d{1,5}/?", url
+        ):
+            raise ValueError("should be a scheduler's address, such as tcp://10.0.0.5:8786")
+        return url and url.rstrip("/")
 
     @field_validator("tiles_url")
     @classmethod

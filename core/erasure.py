@@ -51,6 +51,7 @@ def erase(db: Session, actor: Actor, now: datetime) -> None:
     for round_ in rounds.unfinished(db):
         kept = (each for each in plans.proposals_of(round_) if person.id not in each.people)
         round_.proposals = [each.model_dump(mode="json") for each in kept]
+        round_.remarks = round_.remarks | {"offered": 0}
     for table in _THEIRS:
         changed(db, delete(table).where(table.person_id == person.id))
     forgetting.forget(db, person.id, now)

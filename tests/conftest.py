@@ -29,8 +29,8 @@ def pytest_configure(config):
 
 
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("postgres") and not item.config.getoption("--postgres"):
-        pytest.skip("needs PostgreSQL, which `make cluster` starts")
+    if item.get_closest_marker("cluster") and not item.config.getoption("--postgres"):
+        pytest.skip("needs PostgreSQL or Dask, which `make cluster` starts")
     if item.get_closest_marker("sqlite") and item.config.getoption("--postgres"):
         pytest.skip("is about SQLite alone")
 

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from bot import logs
+from bot import dask, logs
 from bot.cli import data
 from config.errors import Refused
 
@@ -40,6 +40,8 @@ def doctor() -> None:
     except Refused as refusal:
         findings.append(Finding("FAULT", str(refusal)))
     findings += _check_maps(chosen)
+    if chosen.dask_url:
+        findings.append(_check_dask(chosen.dask_url))
     catalogues.use_folder(chosen.locales)
     for fault in (each for code in catalogues.codes() for each in catalogues.faults(code)):
         findings.append(Finding("FAULT", fault))
@@ -91,6 +93,15 @@ def _check_maps(chosen: "Settings") -> Iterator[Finding]:
             yield Finding("FAULT", f"{fault} Check MUSTER_TILES_URL.")
         else:
             yield Finding("ok", "The tile server answers.")
+
+
+def _check_dask(address: str) -> Finding:
+    try:
+        if count := dask.count_workers(address):
+            return Finding("ok", f"Dask's workers can plan rounds. There are {count}.")
+    except Refused as refusal:
+        return Finding("FAULT", str(refusal))
+    return Finding("FAULT", "The Dask cluster has no workers, so this machine plans the rounds.")
 
 
 def _check_webhook(chosen: "Settings", info: "WebhookInfo", ours: str | None) -> Iterator[Finding]:

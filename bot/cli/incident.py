@@ -70,9 +70,9 @@ def close() -> None:
 
 def run_round(as_json: AsJson = False) -> None:
     """Run and commit one round now. The running bot sends its offers."""
+    from bot import dask
     from bot.chat import terms
     from bot.chat.notices import job_cards, shortfalls
-    from bot.processes import Processes
     from config.settings import load
     from core import preferences, watch
     from core import status as standing
@@ -80,7 +80,7 @@ def run_round(as_json: AsJson = False) -> None:
     from core.dispatch import plans, rounds
     from storage.tables import Incident, Region, Round
 
-    with data.database() as database, Processes(1) as planners:
+    with data.database() as database, dask.planners(load().dask_url, 1) as planners:
         watch.look(database, data.now())
         if (settings := load()).valhalla_url:
             with database.write() as db:

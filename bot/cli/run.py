@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from bot import logs
+from bot import dask, logs
 from bot.cli import data
 from bot.processes import Processes, warm_up_pages, warm_up_planner
 from config.errors import Refused
@@ -36,7 +36,7 @@ def run() -> None:
     with (
         data.database(guest=False) as database,
         _lead(database) as lead,
-        Processes(2) as planners,
+        dask.planners(chosen.dask_url, 2) as planners,
         Processes(1) as painters,
     ):
         app = App(chosen, database, planners, painters, data.now)

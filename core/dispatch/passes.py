@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from core import selection
-from core.dispatch import gaps, laying, mates, scoring, travel
+from core.dispatch import gaps, laying, mates, scoring, spreading, travel
 from core.dispatch.columns import WAYS, Flags, Ints
 from core.dispatch.plans import Cause, Placement, Proposal, Shortfall
 from core.dispatch.records import Record
@@ -15,6 +15,7 @@ from core.selection import Aim, Method, Problem
 
 MOST_PASSES, MOST_LAYINGS = 40, 4
 EXACT_SECONDS = 10
+SIDE_BY_SIDE_FROM = 200  # people chosen in one pass
 
 
 class Passes:
@@ -221,13 +222,12 @@ class Passes:
         chosen = np.isin(np.arange(len(self.idle)), problem.volunteer[plan.pairs])
         for pair in plan.pairs[plan.region >= len(self.regions)]:
             self._place_in_job(problem, pair)
-        for index in np.unique(plan.region[plan.region < len(self.regions)]):
-            pairs = plan.pairs[plan.region == index]
-            pairs = pairs[self.idle[problem.volunteer[pairs]]]  # some have become mates
-            # Where fewer people will do, the router keeps those who give most for their cost.
-            order = np.argsort(problem.cost[pairs] / problem.benefit[pairs], kind="stable")
-            if len(pairs):
-                self._route(self.regions[index], problem, pairs[order], chosen)
+        indexes = np.unique(plan.region[plan.region < len(self.regions)])
+        groups = [plan.pairs[plan.region == index] for index in indexes]
+        # In turn is a little better, since each region then knows who has become a mate.
+        is_large = len(plan.pairs) >= SIDE_BY_SIDE_FROM
+        for together in [groups] if is_large else ([each] for each in groups):
+            self._route(problem, together, chosen)
         return len(plan.pairs) > 0
 
     def shortfalls(self) -> list[Shortfall]:
@@ -279,11 +279,28 @@ class Passes:
         self.placements.append(placement)
         self._engage(placement)
 
-    def _route(self, region_id: int, problem: Problem, pairs: Ints, chosen: Flags) -> None:
-        snapshot, rows = self.snapshot, self.open[region_id]
-        stops, people = snapshot.stops[rows], problem.volunteer[pairs].tolist()
-        walkers = [travel.walker(snapshot, row, stops) for row in people]
-        routed = zip(pairs, people, travel.route(snapshot.rules, stops, walkers), strict=True)
+    def _route(self, problem: Problem, groups: list[Ints], chosen: Flags) -> None:
+        """Each group is the pairs chosen for one region. The largest are begun first."""
+        snapshot, parts, crews = self.snapshot, [], []
+        for pairs in sorted(groups, key=len, reverse=True):
+            if not len(pairs := pairs[self.idle[problem.volunteer[pairs]]]):
+                continue
+            # Where fewer people will do, the router keeps those who give most for their cost.
+            pairs = pairs[np.argsort(problem.cost[pairs] / problem.benefit[pairs], kind="stable")]
+            stops = snapshot.stops[self.open[self.regions[problem.region[pairs[0]]]]]
+            walkers = [travel.walker(snapshot, row, stops) for row in problem.volunteer[pairs]]
+            parts.append((snapshot.rules, stops, walkers))
+            crews.append(pairs)
+        for pairs, routes in zip(crews, spreading.each(travel.route, parts), strict=True):
+            self._propose(problem, pairs, routes, chosen)
+
+    def _propose(
+        self, problem: Problem, pairs: Ints, routes: list[travel.Route], chosen: Flags
+    ) -> None:
+        snapshot, region_id = self.snapshot, self.regions[problem.region[pairs[0]]]
+        rows = self.open[region_id]
+        stops = snapshot.stops[rows]
+        routed = zip(pairs, problem.volunteer[pairs].tolist(), routes, strict=True)
         # Emergencies have the first pick of mates.
         for pair, row, route in sorted(routed, key=lambda r: not stops.urgent[r[2].stops].any()):
             if not self.idle[row]:

@@ -96,6 +96,7 @@ class Remarks(BaseModel):
     unaccompanied: int = 0  # people who had nobody to go with, where they may not go alone
     jobs_short_of_money: list[int] = []
     void: list[int] = []  # people whose proposals no longer held when the round was committed
+    offered: int = 0  # of its proposals, while it is being committed
 
 
 def shortfalls_of(row: Incident | Round | Call) -> list[Shortfall]:
@@ -103,7 +104,9 @@ def shortfalls_of(row: Incident | Round | Call) -> list[Shortfall]:
 
 
 def proposals_of(round_: Round) -> list[Proposal]:
-    return [Proposal.model_validate(each) for each in round_.proposals]
+    """Those that have yet to be offered."""
+    waiting = round_.proposals[round_.remarks.get("offered", 0) :]
+    return [Proposal.model_validate(each) for each in waiting]
 
 
 def placements_of(round_: Round) -> list[Placement]:

@@ -5,8 +5,10 @@ import uuid
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, wait
 from datetime import datetime, timedelta
+from typing import Any
 
 from sqlalchemy import func, update
+from sqlalchemy.orm import defer
 from sqlmodel import Session, col, select
 
 from config.defaults import EARLY_ROUND_SIGN_UPS
@@ -266,26 +268,35 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, may_hold: bo
 
 
 def _approved(db: Session) -> Round | None:
-    return db.exec(select(Round).where(Round.state == RoundState.APPROVED)).first()
+    approved = select(Round).where(Round.state == RoundState.APPROVED)
+    return db.exec(approved.options(defer(Round.proposals))).first()  # type: ignore[arg-type]
 
 
 def _commit_approved(database: Database, now: Now, renew: Callable[[Session], None]) -> None:
-    """Batch by batch, each removed from the plan as it is offered, so a restart carries on."""
+    """Batch by batch, each counted off as it is offered, so a restart carries on."""
+    read, proposals = None, []
     while True:
         with database.write() as db:
             renew(db)
             round_ = _approved(db)
             if round_ is None:
                 return
-            _commit_batch(db, round_, now())
+            # They can run to megabytes. Whoever else changes them sets the count back to none.
+            if round_.id != read or not round_.remarks.get("offered"):
+                read, proposals = round_.id, round_.proposals
+            _commit_batch(db, round_, proposals, now())
 
 
-def _commit_batch(db: Session, round_: Round, now: datetime) -> None:
+def _commit_batch(
+    db: Session, round_: Round, proposals: list[dict[str, Any]], now: datetime
+) -> None:
     incident, remarks = db.get_one(Incident, round_.incident_id), plans.Remarks(**round_.remarks)
     batch: list[plans.Proposal | plans.Placement]
-    if round_.proposals:
-        batch = [plans.Proposal.model_validate(each) for each in round_.proposals[:BATCH]]
-        round_.proposals = round_.proposals[BATCH:]
+    if proposals:
+        batch = [plans.Proposal.model_validate(e) for e in proposals[remarks.offered :][:BATCH]]
+        remarks.offered += len(batch)
+        if remarks.offered == len(proposals):
+            round_.proposals, remarks.offered = [], 0
     else:
         batch = [plans.Placement.model_validate(each) for each in round_.placements[:BATCH]]
         round_.placements = round_.placements[BATCH:]
@@ -294,7 +305,7 @@ def _commit_batch(db: Session, round_: Round, now: datetime) -> None:
             remarks.void += each.people
             current.hasten_round(incident, now)
     round_.remarks = remarks.model_dump()
-    if round_.proposals or round_.placements:
+    if remarks.offered or round_.placements:
         return
     round_.state = RoundState.COMMITTED
     summary = notices.RoundSummary(round_id=round_.id)

@@ -19,7 +19,7 @@ from tests import postgres
 from tests.live import running, until
 from tests.site import Site, at
 
-pytestmark = pytest.mark.postgres
+pytestmark = pytest.mark.cluster
 
 
 @pytest.fixture

@@ -217,7 +217,7 @@ def files_and_bytes(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.mark.postgres
+@pytest.mark.cluster
 def test_a_deployment_moves_to_postgresql_whole(full, database_url, tmp_path):
     used, fresh = new_task_id(full), postgres.new_database()
     old, new = stores.find(tmp_path), stores.find(tmp_path, fresh)

@@ -95,7 +95,7 @@ def test_queries_mean_the_same_on_both_databases(database):
         assert db.exec(select(cast(literal(1.9), Integer))).one() == 1
 
 
-@pytest.mark.postgres
+@pytest.mark.cluster
 def test_a_writer_that_falls_silent_loses_the_lock_and_commits_nothing(database, database_url):
     from storage.stores import postgres as store
 
@@ -112,7 +112,7 @@ def test_a_writer_that_falls_silent_loses_the_lock_and_commits_nothing(database,
         assert db.exec(select(Preference.key)).all() == ["awake"]
 
 
-@pytest.mark.postgres
+@pytest.mark.cluster
 def test_a_lost_connection_will_pass_and_a_bad_statement_will_not(database):
     for statement, passes in (
         ("SELECT pg_terminate_backend(pg_backend_pid())", True),

@@ -1,0 +1,25 @@
+"""Doing the parts of one plan side by side: in threads, unless a cluster lends its workers."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
+from typing import Any
+
+MOST_THREADS = 4  # each holds a few hundred MB of matrices
+
+# Calls the function once for each tuple of arguments, and returns the results in their order.
+Spread = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
+
+
+def _in_threads(work: Callable[..., Any], parts: Sequence[tuple[Any, ...]]) -> list[Any]:
+    # The search and the matrices let go of the GIL, though OR-Tools does not.
+    with ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1)) as threads:
+        return list(threads.map(lambda part: work(*part), parts))
+
+
+way: ContextVar[Spread] = ContextVar("way", default=_in_threads)
+
+
+def each(work: Callable[..., Any], parts: Sequence[tuple[Any, ...]]) -> list[Any]:
+    return way.get()(work, parts) if len(parts) > 1 else [work(*part) for part in parts]
