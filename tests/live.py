@@ -4,20 +4,21 @@ import os
 import subprocess
 import sys
 from contextlib import contextmanager
+from pathlib import Path
 
 from bot.drill.standin.api import TOKEN
 
 
 @contextmanager
-def running(folder, url, log_name="log.txt", **more):
+def running(folder, url, log_name="log.txt", command=("bot.cli", "run"), **more):
     settings = {"MUSTER_TOKEN": TOKEN, "MUSTER_API_URL": url, "MUSTER_DATA": str(folder)}
     settings |= {"MUSTER_HTTP": "127.0.0.1:0", "MUSTER_GEOCODER_URL": url}
     settings |= {f"MUSTER_{name.upper()}": value for name, value in more.items()}
     with (
         (folder / log_name).open("a") as log,
         subprocess.Popen(
-            [sys.executable, "-m", "bot.cli", "run"],
-            env=os.environ | settings,
+            [sys.executable, "-m", *command],
+            env=os.environ | settings | {"PYTHONPATH": str(Path(__file__).parents[1])},
             cwd=folder,
             stdout=subprocess.PIPE,
             stderr=log,

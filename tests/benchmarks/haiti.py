@@ -20,16 +20,20 @@ NEEDS = {"food": 0.3, "water": 0.3, "shelter": 0.05, "transport": 0.1}
 
 
 def fill(site, size, seed, **opening):
-    """Volunteer n has the person id n, and the Telegram id n."""
     if not shared.HAITI_REPORTS.exists():
         raise SystemExit(f"This benchmark needs {shared.HAITI_REPORTS}")
     reports, rng = read_reports(shared.HAITI_REPORTS.read_bytes()), random.Random(seed)
     site.open(**opening).do(regions.load, read_regions(shared.HAITI_REGIONS.read_bytes()).rows)
     imports.load(site.database, COMMAND_LINE, reports, "haiti", False, site.clock())
+    return enrol(site, size, [row.position for row in reports.rows], rng)
+
+
+def enrol(site, size, places, rng):
+    """Volunteer n has the person id n, and the Telegram id n."""
     joined = site.clock() - timedelta(days=1)
     people, pool = [], []
     for n in range(1, size + 1):
-        home = near(rng.choice(reports.rows).position, 2, rng)
+        home = near(rng.choice(places), 2, rng)
         kind = rng.choices(list(VolunteerType), (6, 3, 1.5))[0]
         people.append({"id": n, "telegram_id": n, "name": f"V{n}", "created_at": joined})
         pool.append(
