@@ -5,6 +5,8 @@ import contextlib
 import logging
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Executor
+from functools import partial
+from typing import TypeVar
 
 from sqlalchemy.exc import OperationalError
 from sqlmodel import Session
@@ -31,6 +33,8 @@ from storage.queues import inbox, outbox
 from storage.values import Priority
 
 log = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 LONG_POLL_SECONDS = 30
 # How soon a part notices rows written by the schedule, or by a command in another process.
@@ -72,11 +76,16 @@ class App:
         """Reach Telegram, however long that takes. Returns a link while there is no owner."""
         self.vitals.loop = asyncio.get_running_loop()
         await self._persist(Part.RECEIVING, "Reaching Telegram", self._connect)
-        with self.database.write() as db:
+
+        def settle_in(db: Session) -> str | None:
             preferences.note_bot_name(db, self.bot.username)
             preferences.note_servers(db, self.settings)
             admins.appoint_owners(db, self.settings.admins, self.now())
-            code = admins.first_owner_code(db, self.now())
+            return admins.first_owner_code(db, self.now())
+
+        code = await self._persist(
+            Part.DATABASE, "Starting", partial(self.database.writing, settle_in)
+        )
         return code and commands.link(self.bot.username, code)
 
     async def run(self) -> None:
@@ -187,7 +196,7 @@ class App:
         change = self.sender.pace.next_change(now) if bell is self._post else None
         return min(IDLE_SECONDS, (change - now).total_seconds()) if change else IDLE_SECONDS
 
-    async def _persist(self, part: Part, doing: str, step: Callable[[], Awaitable[bool]]) -> bool:
+    async def _persist(self, part: Part, doing: str, step: Callable[[], Awaitable[T]]) -> T:
         failures = 0
         while True:
             try:

@@ -3,6 +3,7 @@ import contextlib
 import logging
 import signal
 import sys
+import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -88,7 +89,6 @@ def _web(bot: "App") -> Iterator[str | None]:
     """Something else on the usual port is no reason to leave people without the bot."""
     from bot.telegram import hook
     from bot.web import app, health, server, site, webhook
-    from core import preferences
 
     chosen, database = bot.settings, bot.database
     try:
@@ -100,8 +100,7 @@ def _web(bot: "App") -> Iterator[str | None]:
             raise Refused(f"{why} Change MUSTER_HTTP.") from None
         log.warning("%s There is no map, console or API until you set MUSTER_HTTP.", why)
         if not database.store.is_shared:  # or it may be another replica that has the port
-            with database.write() as db:
-                preferences.note_web_address(db, None)
+            _note_address(database, None)
         yield None
         return
     with Processes(1) as mapper:
@@ -111,9 +110,24 @@ def _web(bot: "App") -> Iterator[str | None]:
             pages = webhook.Webhook(pages, hook.secret(chosen), database, data.now, bot.ring)
         with server.serving(pages, listener) as address:
             mapper.submit(warm_up_pages)
-            with database.write() as db:
-                preferences.note_web_address(db, chosen.public_url or address)
+            _note_address(database, chosen.public_url or address)
             yield chosen.public_url or address
+
+
+def _note_address(database: "Database", address: str | None) -> None:
+    """A database that is locked or full is waited for at the start, as it is later."""
+    from core import preferences
+    from storage.db import will_pass
+
+    while True:
+        try:
+            with database.write() as db:
+                return preferences.note_web_address(db, address)
+        except Exception as failure:
+            if not will_pass(failure):
+                raise
+            log.warning("Starting failed, and will be tried again: %s", failure.__cause__)
+            time.sleep(1)
 
 
 @contextlib.contextmanager

@@ -14,7 +14,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from datetime import timedelta
 from pathlib import Path
 
@@ -92,7 +92,7 @@ class Drill:
 
     def live(self, *faults):
         """One life: it starts, suffers each fault, shows that it has recovered, and is killed."""
-        self._start()
+        self._start(locked=faults[:1] == ("locked database",))
         for fault in faults:
             if fault in WEATHERS:
                 self._weather(fault)
@@ -138,8 +138,14 @@ class Drill:
         resource.prlimit(self._pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
 
     def _locked_database(self):
+        with self._locked():
+            self.town.stir()
+
+    @contextmanager
+    def _locked(self):
         with self.database.write() as db, self._noticing("locked|lock timeout"):
             db.connection()
+            yield
 
     def _restarted_database(self):
         """As in a power cut, with no checkpoint."""
@@ -177,10 +183,11 @@ class Drill:
         self._until(lambda: self._is_planning() or is_made(), "a round to begin")
         return is_made
 
-    def _start(self):
+    def _start(self, *, locked=False):
         polls = self.telegram.requests["getUpdates"]
-        print(file=self._launcher.stdin, flush=True)
-        self._pid = int(self._launcher.stdout.readline())
+        with self._locked() if locked else nullcontext():
+            print(file=self._launcher.stdin, flush=True)
+            self._pid = int(self._launcher.stdout.readline())
         self._until(lambda: self.telegram.requests["getUpdates"] > polls, "it to start", stir=False)
 
     def _answers(self, when):

@@ -59,6 +59,7 @@ class Unsteady(Telegram):
             method = scope["path"].rpartition("/")[2]
             weather = self.weather if self.weather in WEATHERS[:4] else None
             weather = weather if self.rng.random() < 0.5 else None
+            self.requests[method] += 1
             self.on_request(method, False)
             answer = []
 
@@ -75,7 +76,6 @@ class Unsteady(Telegram):
             else:
                 await app(scope, receive, keep)
                 self.on_request(method, True)
-            self.requests[method] += 1
             self.injected[weather] += bool(weather)
             if weather in ("time-out", "lost answer"):
                 await asyncio.sleep(2 * PATIENCE_SECONDS + 0.5)
