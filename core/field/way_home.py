@@ -68,28 +68,26 @@ def lapse(db: Session, now: datetime) -> None:
 
 
 def look_ahead(db: Session, theirs: Assignment, zones: Sequence[Zone], now: datetime) -> None:
-    """Have a way round found, if any of these zones could lie on theirs."""
-    closed = [each for each in zones if each.danger is Danger.NO_ENTRY]
-    if not closed or not (starts := _starts(db, theirs, now)):
-        return
-    places = [*(start for start, _stop in starts), *_ends(db, theirs)]
-    span = max(geometry.km(places[0], each) for each in places)
-    reach = span + max(span / 2, ROADS_STRAY_KM)
-    near = [each.id for each in closed if terrain.area(each).km_from(places[0]) <= reach]
-    if near:
-        task = tasks.FindWayHome(assignment_id=theirs.id, zone_ids=near)
+    """A worker sees whether any lie on their way, since a recall may send a thousand home."""
+    if closed := [each.id for each in zones if each.danger is Danger.NO_ENTRY]:
+        task = tasks.FindWayHome(assignment_id=theirs.id, zone_ids=closed)
         tasks.add(db, theirs.person_id, task, now)
 
 
 def prepare(db: Session, task: tasks.FindWayHome, now: datetime) -> Question | None:
+    """None if they are home, or none of the zones is anywhere near."""
     theirs = db.get_one(Assignment, task.assignment_id)
-    if theirs.homeward_since is None:
+    if theirs.homeward_since is None or not (starts := _starts(db, theirs, now)):
         return None
-    zones = (each for each in terrain.zones(db, theirs.incident_id) if each.id in task.zone_ids)
-    areas = {each.id: terrain.area(each) for each in zones}
-    return Question(
-        theirs.id, ground(db, theirs), areas, _starts(db, theirs, now), _ends(db, theirs)
-    )
+    ends, here = _ends(db, theirs), starts[0][0]
+    span = max(geometry.km(here, each) for each in (starts[-1][0], *ends))
+    near = {
+        each.id: area
+        for each in terrain.zones(db, theirs.incident_id)
+        if each.id in task.zone_ids
+        and (area := terrain.area(each)).km_from(here) <= span + max(span / 2, ROADS_STRAY_KM)
+    }
+    return Question(theirs.id, ground(db, theirs), near, starts, ends) if near else None
 
 
 def find(question: Question) -> WayHome | None:
