@@ -96,8 +96,14 @@ def read(path: Path) -> "Catalog":
 
 def merged(code: str) -> "Catalog | None":
     """Without what is unfinished or could not be filled in, for which English serves."""
-    whole = None
-    for path in _files(code):
+    whole, paths = None, _files(code)
+    # A new fr_CA or zh_TW takes the place of Muster's French or Chinese only line by line.
+    if paths and paths[0].parent != BUILT_IN:
+        family = code.partition("_")[0]
+        paths[:0] = [
+            path for path in BUILT_IN.glob("*.po") if path.stem.partition("_")[0] == family
+        ]
+    for path in paths:
         try:
             catalogue = read(path)
         except Refused as fault:

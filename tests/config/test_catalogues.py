@@ -90,3 +90,13 @@ def test_a_deployment_mends_one_line_and_a_faulty_one_harms_nothing(own):
         assert _("Accept") == "Accept"
     [wrong], [unread] = (catalogues.faults(each) for each in ("fr", "sw"))
     assert "line 7: {n.__class__} is not in the English" in wrong and "UTF-8" in unread
+
+
+def test_a_regions_own_file_falls_back_to_its_language_and_not_to_english(own):
+    with speaking("zh"):
+        declined = _("Decline")
+    catalogues.use_folder(None)
+    (own / "zh_TW.po").write_text('msgid "Accept"\nmsgstr "OK"\n')
+    catalogues.use_folder(own)
+    with speaking("zh-TW"):
+        assert (_("Accept"), _("Decline")) == ("OK", declined) != ("OK", "Decline")
