@@ -116,16 +116,20 @@ def preview(tally: Tally, most: int = LINES_SHOWN) -> str:
 
 def mapping(content: Content, file: Parsed) -> str:
     """Which column was taken for what, so that a wrong guess shows."""
-    used = {heading for headings in file.mapping.values() for heading in headings}
-    unused = [terms.clip(each, 24) for each in file.headings if each not in used]
     return terms.lines(
         *(
             f"{_(field.label)} ← {terms.some((terms.clip(each, 40) for each in headings), 3)}"
             for name, field in FIELDS[content].items()
             if field.label and (headings := file.mapping.get(name))
         ),
-        _("Not used: {columns}.", columns=terms.some(unused, 6)) if unused else None,
+        unused(file),
     )
+
+
+def unused(file: Parsed) -> str | None:
+    used = {heading for headings in file.mapping.values() for heading in headings}
+    left = [terms.clip(each, 24) for each in file.headings if each not in used]
+    return _("Not used: {columns}.", columns=terms.some(left, 6)) if left else None
 
 
 def asked(question: Question, content: Content | None) -> str:

@@ -113,7 +113,11 @@ def _import(file: Path, content: Content, choices: Choices, skip_bad: bool, dry_
             )
         if content is Content.REGIONS:
             watch.look(database, data.now())
-    return import_results.summary(tally, bot_name, LINES_SHOWN)
+    summary = import_results.summary(tally, bot_name, LINES_SHOWN)
+    # With no preview, this is the only sign that a column of a table was not understood.
+    is_table = content in (Content.REPORTS, Content.VOLUNTEERS)
+    unused = import_results.unused(read) if is_table and tally.does_anything else None
+    return f"{summary}\n{unused}" if unused else summary
 
 
 def _settling(question: Question) -> str:

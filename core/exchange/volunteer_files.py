@@ -21,7 +21,8 @@ from storage.values import Content
 
 _ALSO_CALLED = {
     "medical": "first aid, nurse, nursing, doctor, paramedic, emt, cpr, premiers secours, "
-    "secourisme, infirmier, infirmiere, medecin, primeros auxilios, enfermera, medico, 急救, إسعاف",
+    "secourisme, infirmier, infirmiere, medecin, primeros auxilios, enfermera, medico, "
+    "急救, 護理, 護理師, 醫師, إسعاف, إسعافات أولية, تمريض, طبيب",
     "mental": "counselling, counseling, psychologist, psychosocial, sante mentale, salud mental",
     "driving": "driver, chauffeur, conduite, conductor, chofe, 駕駛, سائق",
     "language": "translator, translation, interpreter, traduction, langues, idiomas, 翻譯, ترجمة",

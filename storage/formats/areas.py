@@ -36,6 +36,7 @@ _NAMES = (
         for ending in ("name", "en", "fr", "es", "ar")
     ),
     "name 4, name 3, name 2, name 1, namelsad, title, label, region name, region, district",
+    "name fr, name es, name ar, name zh, nom com, nom dep, nom reg, nom commune, commune",
 )
 FIELDS = {
     "name": Field(N_("Name"), ", ".join(_NAMES), "#loc+name", joins=True),

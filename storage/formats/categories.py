@@ -21,18 +21,25 @@ NUMBERED = {
 _ALSO_CALLED = {
     Category.EMERGENCY: "emergencies, medical emergency, trapped, people trapped, rescue, fire, "
     "urgence, incendie, secours, emergencia, rescate, incendio, atrapados, ijans, dife, "
-    "緊急, 受困, 火災, 救援, طوارئ, إنقاذ, حريق",
+    "injured, injuries, wounded, personnes coincées, personne coincée, personnes piégées, coincé, "
+    "blessé, sauvetage, heridos, personas atrapadas, moun blese, blese, moun bloke, "
+    "緊急, 受困, 人員受困, 受傷, 人員受傷, 火災, 救援, "
+    "طوارئ, إنقاذ, حريق, محاصرون, محاصرين, عالقون, إصابات, مصابون, جرحى",
     Category.SECURITY: "looting, violence, securite, menaces, pillage, seguridad, saqueo, "
     "violencia, sekirite, 治安, أمن",
     Category.HEALTH: "medical, medicine, sante, sante publique, salud, salud publica, "
-    "醫療, 衛生, صحة",
+    "soins, médicaments, medicamentos, swen, medikaman, 醫療, 衛生, 藥品, صحة, طبي, أدوية",
     Category.SERVICES: "secours disponibles, servicios, sevis, 服務, خدمات",
     Category.INFRASTRUCTURE: "damage, collapsed structure, road blocked, degats, route bloquee, "
-    "infraestructura, danos, dega, 道路中斷, 房屋倒塌, 基礎設施, أضرار, بنية تحتية",
+    "collapsed building, effondrement, maison effondrée, bâtiment effondré, route coupée, "
+    "infraestructura, danos, derrumbe, dega, kay kraze, wout bloke, "
+    "道路中斷, 房屋倒塌, 建物毀損, 道路災情, 基礎設施, أضرار, بنية تحتية, انهيار مبنى",
     Category.HAZARD: "flood, flooding, landslide, inondation, glissement de terrain, inundacion, "
-    "deslizamiento, inondasyon, 淹水, 土石流, فيضان",
+    "deslizamiento, inondasyon, 淹水, 積淹水, 土石流, 山崩, فيضان, سيول",
     Category.VITAL_LINES: "food, water, shelter, power, fuel, eau, nourriture, abri, electricite, "
-    "agua, comida, alimentos, refugio, dlo, manje, 停水, 停電, 物資, مياه, ماء, غذاء, مأوى",
+    "drinking water, eau potable, vivres, hébergement, agua, agua potable, comida, alimentos, "
+    "refugio, dlo, manje, 停水, 缺水, 飲用水, 食物, 停電, 物資, "
+    "مياه, مياه الشرب, ماء, غذاء, طعام, كهرباء, مأوى",
     Category.OTHER: "autre, otro, lot, 其他, أخرى",
 }
 _NAMED = {

@@ -13,6 +13,11 @@ from storage.formats.choices import DateOrder, Doubt, Question, Topic
 from storage.formats.text import fold, plain_digits
 
 _NUMERIC = re.compile(r"(\d{1,2}) ?[/.\-] ?(\d{1,2}) ?[/.\-] ?(\d{4}|\d{2})(?![\d:])")
+# Taiwan counts years from 1912: 115/12/20, 民國115年12月20日 or 1151220.
+_MINGUO = re.compile(
+    r"(?:(?:中華)?民國 ?)?(1[0-4]\d)(?:[/.\-年] ?(\d\d?)[/.\-月] ?(\d\d?)(?!\d)日?|(\d\d)(\d\d)$)"
+)
+_YEAR_FIRST = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001
 _LOCALES = ("en", "fr", "es", "pt", "de", "it", "ar", "ar_SY")
 _CREOLE = "janvye fevriye mas avril me jen jiye out septanm oktob novanm desanm"
@@ -22,6 +27,8 @@ _REWRITES = [
     (re.compile(pattern, re.IGNORECASE), plain)
     for pattern, plain in (
         (r"(\d+)年 ?(\d+)月 ?(\d+)[日號]", r"\1-\2-\3 "),
+        (r"(\d+)[點時] ?(\d\d?)分?", r"\1:\2"),
+        (r"(\d+)[點時]", r"\1:00"),
         (r"(?:上午|凌晨) ?([\d:]+)|(\d+:[\d:]+) ?(?:ص|上午|a\. ?m\.?)", r"\1\2 AM"),
         (r"(?:下午|晚上) ?([\d:]+)|(\d+:[\d:]+) ?(?:م(?!\w)|下午|p\. ?m\.?)", r"\1\2 PM"),
         (r"(?<= )(\d\d?)(?: ?h ?|\.)(\d\d)(?: Uhr)?$", r"\1:\2"),
@@ -35,15 +42,22 @@ def settle_order(cells: Iterable[tuple[int, str]]) -> DateOrder:
     """From (row number, cell) pairs."""
     proof: dict[DateOrder, int] = {}
     doubt = None
+    settled: dict[tuple[int, int], int] = {}  # rows of year-first dates, by month and day
+    months = set()
     for row, cell in cells:
-        if found := _numeric(plain_digits(cell)):
+        if found := _YEAR_FIRST.match(cell):
+            settled.setdefault((int(found[2]), int(found[3])), row)
+        elif found := _numeric(plain_digits(cell)):
             first, second = int(found[1]), int(found[2])
+            months.add(min(first, second))
             if first > 12 >= second:
                 proof.setdefault(DateOrder.DAY_FIRST, row)
             elif second > 12 >= first:
                 proof.setdefault(DateOrder.MONTH_FIRST, row)
             elif first != second and first <= 12:
                 doubt = doubt or (row, found[0])
+    if len(proof) == 1 and not doubt and (turned := _turned(settled, months)):
+        proof = dict.fromkeys(DateOrder, turned) | proof
     if len(proof) == 2:
         raise Refused(
             _(
@@ -87,6 +101,17 @@ def at_time(day: datetime, cell: str) -> datetime:
     return moment.replace(tzinfo=moment.tzinfo or day.tzinfo)
 
 
+def _turned(settled: dict[tuple[int, int], int], months: set[int]) -> int | None:
+    """A spreadsheet set to the other order makes 10/12 into 12 October, and leaves 13/12 as text.
+
+    Returns a row that fits the `months` of those left as text only if it is turned back.
+    """
+    if any(day > 12 for _month, day in settled):
+        return None
+    odd = (row for (month, day), row in settled.items() if day in months and month not in months)
+    return next(odd, None)
+
+
 def _numeric(cell: str) -> re.Match[str] | None:
     """A weekday or a time may come before it."""
     found = _NUMERIC.search(cell[:60])
@@ -99,12 +124,17 @@ def _parse(cell: str, order: DateOrder) -> datetime:
         return _SPREADSHEET_EPOCH + timedelta(seconds=round(days * 86_400))
     if re.fullmatch(r"1\d{9}(\d{3}|\.\d+)?", cell):
         return datetime.fromtimestamp(int(cell[:10]), UTC)
-    if found := _numeric(cell):
+    if found := _MINGUO.match(cell):
+        year, month, day = map(int, filter(None, found.groups()))
+        cell = f"{year + 1911}-{month:02}-{day:02} {cell[found.end() :].strip()}".strip()
+    elif found := _numeric(cell):
         first, second, year = map(int, found.groups())
         day, month = (first, second) if order is DateOrder.DAY_FIRST else (second, first)
         year += 0 if year > 99 else 1900 if year > 69 else 2000
         before = cell[: found.start()] if ":" in cell[: found.start()] else ""
         cell = f"{year}-{month:02}-{day:02}{cell[found.end() :]} {before}".strip()
+    # ISO 8601 would have 14.30 be a fraction of an hour, and Python takes it for 14:00.
+    cell = re.sub(r"(?<=[ T])(\d\d?)[.,](\d\d)(?:\.(\d\d))?(?![\d.])", _with_colons, cell)
     try:
         return datetime.fromisoformat(cell)
     except ValueError:
@@ -116,6 +146,10 @@ def _parse(cell: str, order: DateOrder) -> datetime:
         return _loosely(cell)
     except ValueError:
         return _loosely(re.sub(r"[^\W\d]+(?: ال\w+)?\.?", _in_english, cell))
+
+
+def _with_colons(clock: re.Match[str]) -> str:
+    return ":".join(filter(None, clock.groups()))
 
 
 def _loosely(cell: str) -> datetime:

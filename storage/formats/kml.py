@@ -1,5 +1,6 @@
 """Placemarks from KML, as Google Earth, My Maps and QGIS save it."""
 
+import html
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -10,6 +11,9 @@ from config.language import _
 from storage.formats.geojson import Feature
 from storage.formats.safe_xml import name_of
 from storage.formats.text import decimal
+
+_BREAK = re.compile(r"<(?:br ?/?|/(?:p|div|tr|li|h\d))>", re.IGNORECASE)
+_TAG = re.compile(r"</?[A-Za-z][A-Za-z\d]*(?:\s[^<>]*|/)?>")
 
 
 def read(roots: Sequence[Element]) -> list[Feature]:
@@ -28,6 +32,8 @@ def _all(parent: Element, name: str) -> Iterator[Element]:
 
 def _properties(placemark: Element) -> dict[str, str]:
     found = {name_of(e): e.text or "" for e in placemark if name_of(e) in ("name", "description")}
+    if "description" in found:
+        found["description"] = _without_markup(found["description"])
     for each in placemark.iter():
         if name_of(each) == "when":
             found["date"] = each.text or ""
@@ -36,6 +42,13 @@ def _properties(placemark: Element) -> dict[str, str]:
         elif name_of(each) == "Data":
             found[each.get("name", "")] = "".join(v.text or "" for v in _all(each, "value"))
     return found
+
+
+def _without_markup(text: str) -> str:
+    """Google Earth and My Maps keep a description as HTML."""
+    lines, breaks = _BREAK.subn("\n", text)
+    plain, tags = _TAG.subn("", lines.replace("</td>", " "))
+    return html.unescape(re.sub(r"\n+", "\n", plain)).strip() if breaks or tags else text
 
 
 def _geometry(placemark: Element) -> dict[str, Any] | None:

@@ -24,8 +24,9 @@ FIELDS = {
     "category": Field(
         N_("Category"),
         "category, categories, type, kind, incident type, needs, need, categorie, besoins, besoin, "
-        "categoria, tipo, necesidades, kategori, kategorie, "
-        "類別, 類型, 災情類別, الفئة, النوع",
+        "categoria, tipo, necesidades, kategori, bezwen, kategorie, "
+        "類別, 類型, 災情類別, 災害類別, 災情類型, 災害類型, 需求, "
+        "الفئة, النوع, التصنيف, نوع البلاغ, نوع الحادث, الاحتياجات",
         "#report+type #need #sector",
         r"\b(categor(y|ies|ie|ia)|type (of|de)|tipo de|needs?|besoins?)\b",
     ),
@@ -37,8 +38,9 @@ FIELDS = {
     "description": Field(
         N_("Description"),
         "description, text, details, unstructured description, message, notes, comments, comment, "
-        "descripcion, descricao, deskripsyon, beschreibung, commentaire, observaciones, "
-        "描述, 說明, 災情描述, الوصف",
+        "descripcion, descricao, deskripsyon, beschreibung, commentaire, commentaires, remarks, "
+        "remarque, remarques, observations, observaciones, comentarios, "
+        "描述, 說明, 災情描述, 備註, الوصف, التفاصيل, ملاحظات",
         "#description",
         r"\b(descri\w+|what happened|problem[ae]?)\b",
         joins=True,
@@ -46,10 +48,10 @@ FIELDS = {
     "date": Field(
         N_("Date"),
         "incident date, date, post date utc, reported at, datetime, date time, timestamp, fecha, "
-        "dat, datum, data, 日期, 通報時間, التاريخ, submission time, "
+        "dat, datum, data, 日期, 通報時間, 通報日期, 發生時間, التاريخ, submission time, "
         "created utc, created, created at",
         "#date+reported #date",
-        r"^(?!.*(birth|naissance|nacimiento)).*\b(date|fecha)\b",
+        r"^(?!.*(birth|naissance|nacimiento|الميلاد)).*\b(date|fecha|تاريخ)\b",
         strict=True,
     ),
     "time": Field(N_("Time of day"), "time, heure, hora, uhrzeit, 時間, الوقت"),
@@ -58,15 +60,23 @@ FIELDS = {
     ),
     "people": Field(
         N_("People"),
-        "people, persons, personnes, personas, moun, 人數",
+        "people, persons, personnes, personas, moun, 人數, 受困人數, 受災人數, عدد الأشخاص, "
+        "عدد الأفراد, عدد المتضررين, people affected, affected people",
         "#affected",
-        r"\b(how many|number of) (people|persons)\b",
+        r"\b(how many|(number|no) of|(nombre|nbre|nbr?|combien|numero)( de)?|cuantas|kantite"
+        r"|konbyen) (people|persons|personnes|personas|moun)\b",
     ),
     "phone": Field(
-        N_("Phone"), "phone, contact, telephone, tel, telefono, 電話, الهاتف", "#contact+phone"
+        N_("Phone"),
+        "phone, contact, telephone, tel, phone number, mobile, numero de telephone, portable, "
+        "telefono, telefon, 電話, 聯絡電話, 連絡電話, 手機, الهاتف, رقم الهاتف",
+        "#contact+phone",
     ),
     "status": Field(
-        N_("Status"), "belief, post status, validation status, status, statut, estado", "#status"
+        N_("Status"),
+        "belief, post status, validation status, status, statut, etat, estado, estati, "
+        "狀態, 處理狀態, 處理情形, الحالة, حالة البلاغ",
+        "#status",
     ),
     "approved": Field(N_("Approved"), "approved"),
     "verified": Field(N_("Verified"), "verified"),
@@ -95,12 +105,32 @@ YES = {
     "نعم",
 }
 
+
+def _words(listed: str) -> list[str]:
+    return [fold(each) for each in listed.split(",")]
+
+
 _BELIEFS = {fold(each): each for each in Belief} | {
     **dict.fromkeys(("published", "validation status approved"), Belief.APPROVED),
     **dict.fromkeys(("not approved", "validation status not approved"), Belief.REJECTED),
     **dict.fromkeys(("draft", "on hold"), Belief.UNCHECKED),
+    **dict.fromkeys(
+        _words("rejeté, rejetée, rechazado, rechazada, 駁回, 誤報, مرفوض"), Belief.REJECTED
+    ),
 }
-_CLOSED = {"archived", "resolved", "closed"}
+# Not “complete”, which survey tools say of every form that was filled in to its end.
+_CLOSED = set(
+    _words(
+        "archived, resolved, closed, done, solved, cancelled, canceled, "
+        "archivé, résolu, résolue, clos, clôturé, fermé, traité, terminé, annulé, "
+        "archivado, resuelto, resuelta, cerrado, cerrada, atendido, cancelado, rezoud, fèmen, "
+        "結案, 已結案, 已處理, 已完成, 已解決, 已取消, مغلق, تم الحل, محلول, منتهي, ملغى, مؤرشف"
+    )
+)
+_PEOPLE = re.compile(
+    r"(?:~|about|approx\.?|environ|env\.|unas|約|حوالي)? ?(\d(?:[\d.,'’ ]*\d)?) ?\+? ?"
+    r"(?:people|persons?|personnes?|pers\.?|personas?|moun|人|名|位|أشخاص|شخصا?|أفراد)?"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,7 +169,7 @@ def read_reports(data: bytes, choices: Choices | None = None) -> ReportFile:
         raise Refused(_("The file has a header but no reports."))
     order = choices.dates or dates.settle_order((r.number, _date(r.cells)) for r in table.rows)
     in_utc = bool(re.search(r"\b(utc|gmt|submission time)\b", fold(table.heading("date"))))
-    reader = _Reader(places.Locator(table, choices), order, in_utc)
+    reader = _Reader(places.Locator(table, choices), order, in_utc, table.heading("people")[:60])
     rows, faults = [], []
     for row in table.rows:
         try:
@@ -171,6 +201,7 @@ class _Reader:
     locator: places.Locator
     order: DateOrder
     in_utc: bool
+    people_heading: str
     unknown: set[str] = field(default_factory=set)
     seen: Counter[str] = field(default_factory=Counter)
     versions: dict[str, dict[int, int]] = field(default_factory=dict)
@@ -198,7 +229,10 @@ class _Reader:
             versions = self.versions.setdefault(key_of(source_id, position, more), {})
             if n := versions.setdefault(hash((title, text, categories, at)), len(versions)):
                 more += f"|{n}"
-        people, resolved = _plain_number(cells["people"]), self._own_date(cells, "resolved")
+        people, resolved = _people(cells["people"]), self._own_date(cells, "resolved")
+        if people is None and (words := cells.given("people")[:100]):
+            # “12 families” is no count, but whoever goes there should know it.
+            text = f"{text}\n{self.people_heading}: {words}".lstrip()[:LONGEST_TEXT]
         return ReportRow(
             key=cells["key"][:100] or key_of(source_id, position, more),
             source_id=source_id,
@@ -209,7 +243,7 @@ class _Reader:
             place=address,
             at=at,
             belief=_belief(cells),
-            people=int(people) if re.fullmatch(r"[0-9]{1,7}", people) else None,
+            people=people,
             contact=tidy(cells.given("phone"))[:60] if "phone" in cells else "",
             private=fold(cells["private"]) in YES,
             closed=bool(resolved)
@@ -245,6 +279,12 @@ def _plain_number(cell: str) -> str:
     """A spreadsheet may save 4052 as 4,052 or 4052.0, and 007 as 7."""
     found = re.fullmatch(r"(\d{1,3}(?:[.,'’\s]\d{3})+|\d+)(?:[.,]0{1,2})?", plain_digits(cell))
     return re.sub(r"\D", "", found[1]).lstrip("0") or "0" if found else cell
+
+
+def _people(cell: str) -> int | None:
+    found = _PEOPLE.fullmatch(plain_digits(cell[:60]).lower())
+    number = _plain_number(found[1]) if found else ""
+    return int(number) if re.fullmatch(r"[0-9]{1,7}", number) else None
 
 
 def _belief(cells: Cells) -> Belief | None:

@@ -110,7 +110,7 @@ def read_table(
             columns.which_column(missing[0], header.headings),
         )
     remarks = [header.grid.remark] if header.grid.remark else []
-    return Table(header, _rows(header, fields, most, remarks), remarks)
+    return Table(header, _rows(header, fields, required, most, remarks), remarks)
 
 
 def find_header(
@@ -192,10 +192,19 @@ def _rank(places: Places, required: Sequence[Collection[str]]) -> int:
     return len(required) - next(met, len(required))
 
 
-def _rows(header: Header, fields: Fields, most: int, remarks: list[str]) -> list[TableRow]:
-    width, again = len(header.cells), [fold(cell) for cell in header.cells[:3]]
-    single = [(name, held[0]) for name, held in header.places.items() if len(held) == 1]
-    several = [(name, held) for name, held in header.places.items() if len(held) > 1]
+def _rows(
+    header: Header,
+    fields: Fields,
+    required: Sequence[Collection[str]],
+    most: int,
+    remarks: list[str],
+) -> list[TableRow]:
+    first, again = header, [fold(cell) for cell in header.cells[:3]]
+    # Answers may repeat their headings, but not those of the columns that every row needs.
+    needed = required[-_rank(header.places, required)]
+    marks = {header.cells[header.places[name][0]].lower() for name in needed}
+    known = {cell.lower() for cell in header.cells if cell}
+    width, single, several = _shape(header)
     rows: list[TableRow] = []
     notes: list[int] = []
     short: list[int] = []
@@ -203,7 +212,15 @@ def _rows(header: Header, fields: Fields, most: int, remarks: list[str]) -> list
         cells = [trimmed(cell) for cell in raw]
         if number <= header.number or _is_filler(cells):
             continue
-        if cells[0].lower() == header.cells[0].lower() and list(map(fold, cells[:3])) == again:
+        is_again = (
+            cells[0].lower() == first.cells[0].lower() and list(map(fold, cells[:3])) == again
+        )
+        shared = known.intersection(map(str.lower, cells))
+        if len(shared) > 1 and marks <= shared:
+            header = header if cells == header.cells else _reordered(first, number, cells, fields)
+            width, single, several = _shape(header)
+            continue
+        if is_again:
             continue
         if len(rows) == most:
             raise too_many_rows(most)
@@ -228,6 +245,28 @@ def _rows(header: Header, fields: Fields, most: int, remarks: list[str]) -> list
     elif header.grid.ends_abruptly and len(rows) > 1 and short == [rows[-1].number]:
         rows[-1] = replace(rows[-1], flaw=_("the file ends in the middle of it"))
     return rows
+
+
+def _shape(
+    header: Header,
+) -> tuple[int, list[tuple[str, int]], list[tuple[str, tuple[int, ...]]]]:
+    """Its width, the fields that have one column, and those that have several."""
+    single = [(name, held[0]) for name, held in header.places.items() if len(held) == 1]
+    several = [(name, held) for name, held in header.places.items() if len(held) > 1]
+    return len(header.cells), single, several
+
+
+def _reordered(first: Header, number: int, cells: list[str], fields: Fields) -> Header:
+    """A table pasted under the first may have other columns, or the same in another order."""
+    old = [each.lower() for each in first.headings]
+    headings = [each.lower() for each in columns.headings_of(cells[:MOST_COLUMNS])]
+    met, new = set(old), {each: n for n, each in enumerate(headings)}
+    added = columns.propose(["" if each in met else each for each in headings], [], fields)
+    places = {name: held for name, held in added.items() if first.chosen.get(name) != ""}
+    for name, held in first.places.items():
+        if moved := tuple(new[old[n]] for n in held if old[n] in new):
+            places[name] = moved
+    return replace(first, number=number, cells=cells, places=places)
 
 
 def _one_of(header: Header, fields: Fields, name: str, number: int, cells: dict[int, str]) -> str:

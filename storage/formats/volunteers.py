@@ -37,8 +37,8 @@ FIELDS = {
     "phone": Field(
         N_("Phone"),
         "mobile phone, mobile, cell, cell phone, phone, phone number, telephone, tel, portable, "
-        "celular, movil, telefono, telefon, whatsapp, home phone, contact, 手機, 電話, الهاتف, "
-        "رقم الهاتف, الجوال",
+        "celular, movil, telefono, telefon, whatsapp, home phone, contact, 手機, 手機號碼, "
+        "行動電話, 電話, 聯絡電話, 連絡電話, الهاتف, رقم الهاتف, الجوال, الموبايل, رقم الموبايل",
         "#contact+phone",
         _SOMEONE_ELSE + r"\b(phone|mobile|telephone|telefono|tel|contact number)\b",
         joins=True,
@@ -51,8 +51,16 @@ FIELDS = {
         joins=True,
     ),
     "type": Field(N_("Kind of volunteer"), "type, volunteer type"),
-    "travel": Field(N_("Travel"), "travel, transport, vehicle, transporte, 交通"),
-    "hours": Field(N_("Hours free"), "hours, hours free, heures, horas"),
+    "travel": Field(
+        N_("Travel"),
+        "travel, transport, vehicle, vehicule, moyen de transport, transporte, vehiculo, "
+        "交通, 交通工具, وسيلة النقل",
+    ),
+    "hours": Field(
+        N_("Hours free"),
+        "hours, hours free, hours available, heures, heures disponibles, horas, "
+        "時數, 可服務時數, الساعات",
+    ),
     "needs": Field(N_("Needs"), "needs, besoins, necesidades"),
     **places.FIELDS,
     "key": Field("", "muster key"),
@@ -64,6 +72,9 @@ _TRAVEL = {
     Travel.BICYCLE: r"bicycle|bike|velo|bici|bekan|腳踏車|自行車",
     Travel.CAR: r"car|truck|van|voiture|coche|carro|auto|machin|汽車|سيارة",
 }
+_WITHOUT = re.compile(r"\b(no|not|without|pas|sans|sin|pa|san|بدون|لا)\b")
+_HOURS = re.compile(r" ?(h|hrs?|hours?|heures?|horas?|小時|ساعات|ساعة)$", re.IGNORECASE)
+_CHINESE = re.compile("[\u3400-\u9fff]+")
 _TYPES = {fold(each): each for each in VolunteerType} | {
     "member of the public": VolunteerType.UNREGISTERED,
     "registered volunteer": VolunteerType.REGISTERED,
@@ -120,14 +131,12 @@ def read_volunteers(data: bytes, choices: Choices | None = None) -> VolunteerFil
 def _volunteer(
     row: TableRow, locator: places.Locator, country: str | None, remarks: list[str]
 ) -> VolunteerRow:
-    cells, phone, hours = row.cells, _phone(row.cells), decimal(row.cells["hours"])
+    cells, phone = row.cells, _phone(row.cells)
+    hours = decimal(_HOURS.sub("", cells["hours"]))
     if row.flaw:
         raise Refused(row.flaw)
     if not (name := _name(cells)) and not cells["key"]:
         raise Refused(_("the name is missing"))
-    ways = (
-        way for way, words in _TRAVEL.items() if re.search(rf"\b({words})\b", fold(cells["travel"]))
-    )
     # Muster's own export holds phones as people typed them, and they are not to be refused now.
     is_own = cells["key"] and re.fullmatch(r"\+?\d{2,15}", phone)
     try:
@@ -145,7 +154,7 @@ def _volunteer(
         skills=_listed(cells.given("skills")),
         needs=_listed(cells.given("needs")),
         type=_TYPES.get(fold(cells["type"])),
-        travel=next(ways, None),
+        travel=_travel(cells["travel"]),
         hours=int(hours) if hours and 1 <= hours <= 24 else None,
         key=cells["key"],
         number=row.number,
@@ -155,10 +164,22 @@ def _volunteer(
 def _name(cells: Cells) -> str:
     """Beside a first name, “Nom” is the last; beside a last name, “Nombre” is the first."""
     first, whole, last = (cells[part] for part in ("first_name", "name", "last_name"))
-    if whole and all(fold(part) in fold(whole) for part in (first, last)):
+    if _CHINESE.fullmatch(first + whole + last):
+        is_whole = whole and first in whole and last in whole
+        return (whole if is_whole else (last or whole) + (first or whole))[:LONGEST_NAME]
+    # By whole words: Paul Paulin and Jean Jean-Baptiste have two names each.
+    words, given = ({fold(word) for word in each.split()} for each in (whole, f"{first} {last}"))
+    if whole and given <= words:
         return tidy(whole)[:LONGEST_NAME].strip()
     parts = (first or whole, cells["middle_name"], last or (first and whole))
     return tidy(" ".join(parts))[:LONGEST_NAME].strip()
+
+
+def _travel(cell: str) -> Travel | None:
+    """“No car” and “motor bike” must not pass for a car and a bicycle."""
+    parts = (fold(part) for part in _listed(cell))
+    had = " ".join(_WITHOUT.split(part)[0] for part in parts if not re.search("motor ?bi", part))
+    return next((way for way, words in _TRAVEL.items() if re.search(rf"\b({words})\b", had)), None)
 
 
 def _phone(cells: Cells) -> str:

@@ -53,6 +53,8 @@ def test_each_doubt_names_the_flag_that_settles_it(muster, folder):
         "APPROVED,VERIFIED",
         "R1,,,,,1. Emergency,41.98,-91.67,NO,NO",
     ]
+    put("more.csv", files.table([("lat", "lon", "Souls"), (TOWN.lat, TOWN.lon, 4)]))
+    assert "Not used: Souls." in muster("import", "reports", "more.csv").out
     assert (
         muster("export", "hours", "out.gpx").code
         == muster("export", "regions", "o.csv", "--ushahidi").code

@@ -97,7 +97,7 @@ def test_zones_in_dates_are_read_rightly_or_refused():
     noon = datetime(2026, 1, 13, 12, tzinfo=UTC)
     for cell in ("2026-01-13 15:00 GMT+3", "13/01/2026 12:00 UTC", "1768305600", "1768305600000"):
         assert dates.read_date(cell, DateOrder.DAY_FIRST) == noon
-    for cell in ("2026-01-13 12:00 CST", "115/01/13", "130126", "31/02/2026"):
+    for cell in ("2026-01-13 12:00 CST", "215/01/13", "130126", "31/02/2026"):
         with pytest.raises(Refused, match="not a date"):
             dates.read_date(cell, DateOrder.DAY_FIRST)
     [row] = read_reports(b"lat,lon,date,time\n1,1,13/01/2026,5:30 PM\n").rows
