@@ -76,7 +76,7 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Session]:
         """One consistent view, which never waits for a writer."""
-        with Session(self._engine, autoflush=False, info=self._info) as db:
+        with Session(self._engine, autoflush=False, info={**self._info, "known": {}}) as db:
             yield db
 
     @contextmanager
@@ -103,6 +103,14 @@ def folder_of(db: Session) -> Path:
     """The data folder, which also holds the roads and the map tiles."""
     folder: Path = db.info["folder"]
     return folder
+
+
+def once(db: Session, ask: Callable[[Session], T]) -> T:
+    """A reader's view never changes, so it need ask only once. A writer asks each time."""
+    known: dict[object, T] = db.info.get("known", {})
+    if ask not in known:
+        known[ask] = ask(db)
+    return known[ask]
 
 
 def changed(db: Session, statement: Executable) -> int:

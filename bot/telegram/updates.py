@@ -4,8 +4,12 @@ import asyncio
 import contextlib
 import json
 import logging
+import time
+from collections import deque
 from collections.abc import Callable, Coroutine
+from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 from sqlmodel import Session
@@ -38,6 +42,9 @@ log = logging.getLogger(__name__)
 
 # Far above a person catching up after hours with no signal.
 MOST_A_MINUTE = 200
+# In a rush, updates are handled for this long before the sender and the worker are woken. Waking
+# them for each one would cost more than handling it.
+SPELL_SECONDS = 0.04
 
 _TOO_MANY = N_("That is too many messages. Wait a minute, then send again.")
 _FAILED = N_("Sorry, I could not handle that. Please try again, or send /start.")
@@ -45,12 +52,19 @@ _FAILED = N_("Sorry, I could not handle that. Please try again, or send /start."
 Event = Callable[[Session, Update, datetime], None]
 
 
+@dataclass
+class _Routed:
+    row: InboxRow
+    handle: Callable[[], None] = lambda: None
+    failure: BaseException | None = None
+
+
 class Updates:
     def __init__(
         self, dispatcher: Dispatcher, database: Database, now: Now, wake: Callable[[], None]
     ) -> None:
         self._dispatcher, self._database, self._now, self._wake = dispatcher, database, now, wake
-        self._failure: BaseException | None = None
+        self._routed: _Routed
         self._acknowledgements: set[asyncio.Task[None]] = set()
         # An edit matches message filters too, unless they say otherwise.
         new = filters.ChatType.PRIVATE & filters.UpdateType.MESSAGE
@@ -72,35 +86,48 @@ class Updates:
 
     async def step(self) -> bool:
         rows = await self._database.reading(lambda db: inbox.due(db, self._now()))
-        for row in rows:
-            await self._process(row)
+        waiting = deque([await self._route(row) for row in rows])
+        while waiting:
+            await asyncio.to_thread(self._handle_some, waiting)
             self._wake()
         return bool(rows)
 
     async def land(self) -> None:
         await asyncio.gather(*self._acknowledgements)
 
-    async def _process(self, row: InboxRow) -> None:
-        self._failure = None
+    async def _route(self, row: InboxRow) -> _Routed:
+        """The library picks the handler, which only notes what is to be done."""
+        self._routed = routed = _Routed(row)
         try:
             update = Update.de_json(json.loads(row.payload), self._dispatcher.bot)
             if update.callback_query and not row.attempts:
                 self._acknowledge(update.callback_query.id)
             await self._dispatcher.process_update(update)
         except Exception as failure:
-            self._failure = failure
-        if self._failure and will_pass(self._failure):
-            raise self._failure
-        if self._failure:
-            log.error("An update could not be handled", exc_info=self._failure)
-            await self._database.writing(lambda db: self._count_failure(db, row))
+            routed.failure = failure
+        return routed
+
+    def _handle_some(self, waiting: deque[_Routed]) -> None:
+        until = time.monotonic() + SPELL_SECONDS
+        while waiting and time.monotonic() < until:
+            routed = waiting.popleft()
+            try:
+                if routed.failure:
+                    raise routed.failure
+                routed.handle()
+            except Exception as failure:
+                if will_pass(failure):
+                    raise
+                log.exception("An update could not be handled")
+                with self._database.write() as db:
+                    self._count_failure(db, routed.row)
 
     def _count_failure(self, db: Session, row: InboxRow) -> None:
         if inbox.fail(db, row.update_id, self._now()) and row.chat_id > 0:
             _apologise(db, row.chat_id, _FAILED)
 
     async def _note_failure(self, _update: object, context: Any) -> None:
-        self._failure = context.error
+        self._routed.failure = context.error
 
     def _acknowledge(self, query_id: str) -> None:
         """Stops the button's spinner. It is worthless late, so it skips the outbox."""
@@ -130,7 +157,7 @@ class Updates:
                 commit(update, self._turn(lambda turn, _update: router.refused(turn, why)))
 
         async def callback(update: Update, _context: Any) -> None:
-            await asyncio.to_thread(handle, update)
+            self._routed.handle = partial(handle, update)
 
         return callback
 

@@ -9,6 +9,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
 from core.authority import Actor
+from storage.db import once
 from storage.tables import Person, Preference
 from storage.values import Role
 
@@ -29,6 +30,10 @@ def choose(db: Session, actor: Actor, code: str) -> None:
 
 def common(db: Session) -> list[str]:
     """Those of calls. The first also serves groups, and anyone whose own Muster lacks."""
+    return once(db, _common)
+
+
+def _common(db: Session) -> list[str]:
     stored = db.get(Preference, "languages")
     if chosen := [code for code in (stored.value if stored else ()) if code in catalogues.codes()]:
         return chosen

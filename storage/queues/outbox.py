@@ -16,6 +16,7 @@ KEPT = timedelta(days=30)
 _WAITING = col(OutboxRow.state) == QueueState.WAITING
 _ANY = select(OutboxRow.id).where(_WAITING).limit(1)
 _CLASSES = select(OutboxRow.priority).where(_WAITING).distinct()
+_ADD = insert(OutboxRow)
 _DROP = delete(OutboxRow).where(col(OutboxRow.id) == bindparam("which"))
 _NEXT = (
     select(OutboxRow)
@@ -47,7 +48,7 @@ def add(
         changed(db, delete(OutboxRow).where(col(OutboxRow.key) == key, chats, _WAITING))
     db.flush()
     shared = {"priority": priority, "kind": kind, "payload": payload, "key": key}
-    db.connection().execute(insert(OutboxRow), [{**each._asdict(), **shared} for each in to])
+    db.connection().execute(_ADD, [{**each._asdict(), **shared} for each in to])
 
 
 def waiting(db: Session, held: Collection[int], most: int) -> dict[Priority, Sequence[OutboxRow]]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 
-from sqlalchemy import delete, func
+from sqlalchemy import bindparam, delete, func
 from sqlmodel import Session, col, select
 
 from storage.db import changed
@@ -13,15 +13,23 @@ ATTEMPTS = 3
 # A row that is due further off than this was written before the clock was set back.
 LONGEST_WAIT = timedelta(seconds=5 * ATTEMPTS)
 
+# Built once, because it runs after every update.
+_DUE = (
+    select(TaskRow)
+    .where((col(TaskRow.due_at) <= bindparam("now")) | (col(TaskRow.due_at) > bindparam("far")))
+    .where(col(TaskRow.kind).not_in(bindparam("busy", expanding=True)))
+    .order_by(col(TaskRow.id))
+    .limit(50)
+)
+
 
 def add(db: Session, kind: str, payload: str, person_id: int, now: datetime) -> None:
     db.add(TaskRow(kind=kind, payload=payload, person_id=person_id, due_at=now))
 
 
 def due(db: Session, now: datetime, busy_kinds: Collection[str]) -> Sequence[TaskRow]:
-    is_due = (col(TaskRow.due_at) <= now) | (col(TaskRow.due_at) > now + LONGEST_WAIT)
-    rows = select(TaskRow).where(is_due, col(TaskRow.kind).not_in(busy_kinds))
-    return db.exec(rows.order_by(col(TaskRow.id)).limit(50)).all()
+    values = {"now": now, "far": now + LONGEST_WAIT, "busy": list(busy_kinds)}
+    return db.exec(_DUE, params=values).all()
 
 
 def finish(db: Session, task_id: int) -> bool:

@@ -5,8 +5,11 @@ echo:  `muster run`, whose one handler also only echoes, through the inbox and t
 whole: `muster run` with its own handlers.
 """
 
+import asyncio
 import os
 import sys
+
+CONNECTIONS = 4
 
 
 def bare():
@@ -23,10 +26,18 @@ def bare():
 
 def whole():
     from bot import cli
-    from bot.telegram import pace
+    from bot.telegram import client, pace
 
     pace.PER_SECOND = pace.PER_SLICE = 10**6
     pace.Pace.delivered = lambda self, chat_id, now: None
+    # The rate limit is also what keeps connections few, and httpx looks through them all each time.
+    few, deliver = asyncio.Semaphore(CONNECTIONS), client.deliver
+
+    async def deliver_in_turn(*arguments):
+        async with few:
+            return await deliver(*arguments)
+
+    client.deliver = deliver_in_turn
     sys.argv = ["muster", "run"]
     cli.main()
 
