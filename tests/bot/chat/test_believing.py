@@ -216,6 +216,7 @@ def test_the_answer_to_an_admins_question_comes_back_and_is_not_shown_to_volunte
 
 
 def test_a_file_of_reports_has_its_duplicates_suggested_and_not_merged(world, owner):
-    result = world.report(at(1), at(1.01), at(2))
-    assert result.twins == 1 and world.coverage()["Town"].reports == 3
-    assert world.report(at(2.01)).twins == 1
+    one_pair = ["Likely duplicates: 1. They count until merged, under Reports."]
+    assert world.report(at(1), at(1.01), at(2)).remarks == one_pair
+    assert world.coverage()["Town"].reports == 3
+    assert world.report(at(2.01)).remarks == one_pair

@@ -71,7 +71,7 @@ def test_a_distant_start_is_pointed_to_with_its_distance_by_road(drawn):
     out = [start, at(-9000, 0), at(200, 0)]
     legs = [(out, True), ([at(200, 0)] * 2, True), ([at(400, 200), start], False)]
     axes, words = drawn(start, legs=[[each] for each in legs])
-    assert np.ptp(axes.get_xlim()) < 1 and "Start, 12.2 km" in words
+    assert np.ptp(axes.get_xlim()) < 1 and "Starting point, 12.2 km" in words
 
 
 def test_zones_in_view_are_labelled_and_hatched_apart(drawn):
