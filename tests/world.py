@@ -128,6 +128,13 @@ class World(Site):
             person.press("Take it")
         return people
 
+    def at_a_job(self, *names):
+        crew = self.crew(self.job(13, 21, people=len(names)), *names)
+        self.until(13)
+        for each in crew:
+            each.tap("I have arrived")
+        return crew
+
     def until(self, hour, minute=0, days=0):
         """In one step, to that time of the incident's day."""
         local = self.clock().astimezone(current.zone(self.incident)) + timedelta(days)

@@ -12,14 +12,6 @@ def owner(world):
     return world.three_stops().pause().owner()
 
 
-def at_a_job(world, *names):
-    crew = world.crew(world.job(13, 21, people=len(names)), *names)
-    world.until(13)
-    for each in crew:
-        each.tap("I have arrived")
-    return crew
-
-
 def test_an_old_place_is_still_the_last_known_and_its_danger_is_named(world, owner):
     ana = world.on_tour()
     world.region("East", at(9), 1).report(at(9))
@@ -54,7 +46,7 @@ def test_an_old_place_is_still_the_last_known_and_its_danger_is_named(world, own
 
 
 def test_an_sos_is_opened_again_whenever_whoever_has_it_cannot_go_on(world, owner):
-    ana, *takers = at_a_job(world, "Ana", "Bao", "Cem", "Dan", "Eve", "Fay")
+    ana, *takers = world.at_a_job("Ana", "Bao", "Cem", "Dan", "Eve", "Fay")
     bao, cem, dan, eve, fay = takers
     ana.tap("SOS")
 
@@ -94,7 +86,7 @@ def test_an_sos_is_opened_again_whenever_whoever_has_it_cannot_go_on(world, owne
 
 
 def test_alarming_words_offer_an_sos_and_all_that_follows_one_reaches_who_asked(world, owner):
-    lea, bao, cem = at_a_job(world, "Lea", "Bao", "Cem")
+    lea, bao, cem = world.at_a_job("Lea", "Bao", "Cem")
     bao.tap("Talk")
     bao.press("To the crew")
     bao.say("help me carry the sandbags")

@@ -15,14 +15,6 @@ def owner(world):
     return world.three_stops().pause().owner()
 
 
-def at_a_job(world, *names):
-    crew = world.crew(world.job(13, 21, people=len(names)), *names)
-    world.until(13)
-    for each in crew:
-        each.tap("I have arrived")
-    return crew
-
-
 def test_a_live_location_notices_arrival_and_danger_and_is_erased_in_a_day(world, owner):
     ana = world.on_tour()
     live, handled = ana.share_location(TOWN, live=True), len(world.rows(InboxRow))
@@ -62,7 +54,7 @@ def test_a_live_location_checks_someone_in_to_their_job(world, owner):
 
 @pytest.mark.parametrize(("signal", "said"), [(False, "lost its signal"), (True, "has a signal")])
 def test_silence_brings_a_prompt_then_the_leader_then_the_admins(world, owner, signal, said):
-    ana, bao = at_a_job(world, "Ana", "Bao")
+    ana, bao = world.at_a_job("Ana", "Bao")
     live = bao.share_location(at(0.5), live=True)
     world.until(14, 30)
     ana.tap("My job")
@@ -81,7 +73,7 @@ def test_silence_brings_a_prompt_then_the_leader_then_the_admins(world, owner, s
 
 
 def test_a_leaders_word_or_moving_on_ends_a_check_in(world, owner):
-    ana, _bao = at_a_job(world, "Ana", "Bao")
+    ana, _bao = world.at_a_job("Ana", "Bao")
     cem = world.on_tour("Cem")
     live = cem.share_location(TOWN, live=True)
     for n in range(1, 15):
@@ -107,7 +99,7 @@ def test_home_safe_ends_a_shift_and_without_it_they_are_asked_and_then_sought(wo
 
 
 def test_an_sos_is_repeated_and_widened_until_a_named_person_takes_it(world, owner):
-    dee, (ana, bao, cem) = world.desk(owner), at_a_job(world, "Ana", "Bao", "Cem")
+    dee, (ana, bao, cem) = world.desk(owner), world.at_a_job("Ana", "Bao", "Cem")
     eve, idle = world.on_tour("Eve"), world.volunteer("Ida")
     bao.say("/report")  # in the middle of something else
     bao.tap("SOS")
@@ -161,7 +153,7 @@ def test_an_sos_goes_ahead_of_everything_that_waits(world, owner):
 def test_admins_recall_a_region_and_see_who_has_answered(world, owner):
     world.region("North", at(0, 12), 1).report(at(0, 12))
     ana, bao = world.on_tour(), world.on_tour("Bao", place=at(0, 11.8))
-    cem, later = at_a_job(world, "Cem")[0], world.crew(world.job(days=1), "Dan")[0]
+    cem, later = world.at_a_job("Cem")[0], world.crew(world.job(days=1), "Dan")[0]
     owner.say("/field")
     owner.go("Call people back", "Town", "Yes, call")
     assert ana.keys == cem.keys == HOMEWARD and "1 done" in bao.keys and not later.news("do not go")
@@ -173,7 +165,7 @@ def test_admins_recall_a_region_and_see_who_has_answered(world, owner):
 
 def test_words_photos_and_voice_go_to_a_crew_or_a_region_without_phones(world, owner):
     (ana, bao), eve, idle = (
-        at_a_job(world, "Ana", "Bao"),
+        world.at_a_job("Ana", "Bao"),
         world.on_tour("Eve"),
         world.volunteer("Ida"),
     )
@@ -197,7 +189,7 @@ def test_words_photos_and_voice_go_to_a_crew_or_a_region_without_phones(world, o
 
 
 def test_an_admins_reply_reaches_the_right_person_and_so_does_the_answer(world, owner):
-    ana, bao = at_a_job(world, "Ana", "Bao")
+    ana, bao = world.at_a_job("Ana", "Bao")
     ana.say("We need more sand")
     asked = owner.last
     bao.say("Where is lunch?")

@@ -1,0 +1,125 @@
+"""Keeps a deployment in today's format, caught in mid-incident, for later versions to open.
+
+python -m tests.releases.make
+
+Run it once for each release that changes the tables. What an earlier release left is never changed.
+"""
+
+import json
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from datetime import timedelta
+from pathlib import Path
+
+from bot.drill.stage import staged
+from core import tasks
+from core.accounting import handover
+from core.alerts import rules
+from core.authority import Actor
+from core.dispatch import broadcasts
+from core.people import passes, traits
+from core.services.geocoder import CREDIT, Match
+from storage import backups, leases, migrations
+from storage.db import Database
+from storage.tables import Feed, Lookup, Person, Rule
+from storage.values import Category, Danger, Response, Severity
+from tests import rows
+from tests.alerts import cap
+from tests.releases import keepsake
+from tests.site import NOON, TOWN, at
+from tests.world import World
+
+REPORTS = "id;title;category;lat;lon\n" + "".join(
+    f"{n};Plus d'eau {n};Vital lines;{at(n / 2).lat};{at(n / 2).lon}\n" for n in (1, 2, 3)
+)
+
+
+def set_up(world):
+    owner = world.open(budget=200).region().pause().owner()
+    owner.add_bot_to_group("Neighbours")
+    owner.press("Post calls there")
+    owner.upload("reports.csv", REPORTS.encode("cp1252"))
+    owner.press("Import")
+    owner.say("/call")
+    owner.press("Post it")
+    world.do(traits.add_skill, "Boat", 4, [Category.EMERGENCY])
+    world.do(traits.add_need, "Waders", 3)
+    rule = Rule(lat=TOWN.lat, lon=TOWN.lon, radius_km=20, least=Severity.EXTREME)
+    rule.response = Response.PAUSE
+    world.do(rules.add, rule)
+    world.reading(world.device(place=at(-2))[0])
+    return owner
+
+
+def go_out(world, owner):
+    ana = world.person("Ana").sign_up()
+    world.round()
+    ana.press("Accept")
+    ana.move_live_location(ana.share_location(TOWN, live=True), at(0.3))
+    ana.say("1 done")
+    world.zone(at(0.3, 0.3), danger=Danger.CAUTION)
+
+    job = world.job(people=2)
+    world.crew(job, "Bao")
+    dee = world.desk(owner)
+    dee.register("Zoë 張")
+    dee.go("Put in a crew", "Fill sandbags", "I have read it")
+    (cem := world.volunteer("Cem")).say(job.reference)
+    cem.press("Join the waiting list")
+
+    world.alerts(cap("a"), cap("b", kind="Update", names="a"))
+    world.person("Rui").report(at(0.1), words="The bridge is down")
+    world.person("Sam").ask_for_help(at(-1), "Food")
+    world.wait(4)
+    cem.press("True")
+    return ana
+
+
+def leave_things_open(world, owner, ana):
+    world.coordinator(owner)
+    carl, olga = (world.rows(Person, Person.name == name)[0] for name in ("Carl", "Olga"))
+    world.do(handover.offer, carl.id, "Watch the bridge.", actor=Actor(olga.id))
+    world.do(passes.new_link, actor=Actor(olga.id))
+    owner.upload("more.csv", REPORTS.replace("\n1;", "\n9;").encode())
+    world.person("Eve").reach_place_question()
+    ana.say("SOS")
+
+    # Something waits in each of the three queues.
+    world.stage.settle = lambda: None
+    owner.say("/status")
+    world.stage.run(world.stage.app.poller.step(0))
+    world.do(broadcasts.send, None, "Boil your water.")
+    with world.database.write() as db:
+        tasks.add(db, olga.id, tasks.WhatIf(), world.clock())
+        db.add(Feed(url="https://alerts.invalid/rss", due_at=NOON + timedelta(days=365)))
+        match = Match(label="Mill Street", position=TOWN, credit=CREDIT).model_dump(mode="json")
+        db.add(Lookup(digest="0" * 64, found=[match], at=NOON))
+        leases.take(db, "round", "a process that died", NOON)
+
+
+def main():
+    with (
+        tempfile.TemporaryDirectory() as name,
+        closing(Database(Path(name))) as database,
+        ThreadPoolExecutor(1) as executor,
+        staged(database, NOON, executor, executor) as stage,
+    ):
+        with database.store.plain() as connection:
+            folder = Path(__file__).parent / migrations.version(connection)
+        if folder.exists():
+            sys.exit(f"{folder} is kept already.")
+        world = World(stage, executor)
+        owner = set_up(world)
+        leave_things_open(world, owner, go_out(world, owner))
+        if empty := [name for name, held in rows.everything(database).items() if not held]:
+            sys.exit(f"Nothing here fills these tables: {', '.join(empty)}.")
+        folder.mkdir()
+        backups.write(database.store, folder / "backup.zip")
+        for what, kept in (("names", keepsake.names()), ("chats", keepsake.chats(stage))):
+            (folder / f"{what}.json").write_text(json.dumps(kept, indent=0, sort_keys=True) + "\n")
+
+
+if __name__ == "__main__":
+    main()
