@@ -68,7 +68,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
         incident=incident,
         sos=sos.open_ones(db),
         regions=coverage.by_region(db, incident),
-        outside=coverage.report_counts(db, incident)[None],
+        outside=coverage.reports_outside(db, incident),
         balance=ledger.balance(db, incident, now),
         volunteers=roster.count(db),
         unreachable=roster.count(db, roster.Group.UNREACHABLE),

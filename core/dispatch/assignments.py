@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import delete, insert, or_, update
+from sqlalchemy import delete, exists, insert, or_, update
+from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
 from core import notices
@@ -23,12 +24,13 @@ IS_ACTIVE = col(Assignment.state).in_(ACTIVE)
 IS_LIVE = col(Assignment.state).in_(LIVE)
 IS_TOUR = col(Assignment.job_id).is_(None)
 
+_ENGAGEMENT = aliased(Assignment)
 # Conditions on Volunteer joined to Person.
 CAN_BE_ASKED = (
     col(Person.reachable)
     & ~col(Person.barred)
     & ~col(Volunteer.paused)
-    & col(Person.id).not_in(select(Assignment.person_id).where(IS_ACTIVE))
+    & ~exists().where(col(_ENGAGEMENT.engaged) == Person.id)
 )
 
 

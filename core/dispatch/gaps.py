@@ -6,7 +6,7 @@ from core.dispatch import scoring
 from core.dispatch.columns import Flags, Stops
 from core.dispatch.plans import Cause, Shortfall
 from core.dispatch.snapshot import Snapshot
-from core.geometry import cosine_to_km
+from core.geometry import EARTH_KM, cosine_to_km
 from core.incidents.rules import Rules
 from storage.values import Position, Travel
 
@@ -15,6 +15,7 @@ MOST_SKILLS = 3
 APPROACH_KM = 0.5
 # Where a walker would fit in fewer stops than this, a driver is tried instead.
 SPARSE = 4
+MOST_CONSIDERED = 500  # the stops nearest to a tour's first, of which it takes a few dozen
 
 
 def shortfall(snapshot: Snapshot, stops: Stops, lacking: float) -> Shortfall:
@@ -58,16 +59,18 @@ def shortfall(snapshot: Snapshot, stops: Stops, lacking: float) -> Shortfall:
 
 def _tour(rules: Rules, stops: Stops, waiting: Flags, first: int, travel: Travel) -> list[int]:
     pace, vectors = rules.seconds_per_km(travel), stops.points.vectors
-    home = cosine_to_km(vectors @ vectors[first])
-    allowed = (home <= rules.reach_km(travel)) & (stops.restricted == stops.restricted[first])
-    near = np.flatnonzero(waiting & allowed)
+    home = vectors @ vectors[first]
+    in_reach = home >= np.cos(rules.reach_km(travel) / EARTH_KM)
+    near = np.flatnonzero(waiting & in_reach & (stops.restricted == stops.restricted[first]))
+    if len(near) > MOST_CONSIDERED:
+        near = np.sort(near[np.argpartition(-home[near], MOST_CONSIDERED)[:MOST_CONSIDERED]])
     seconds = 60 * rules.shift_minutes() - 2 * APPROACH_KM * pace - stops.dwell[first]
     tour, left = [first], near[near != first]
     while len(left):
         hops = cosine_to_km(vectors[left] @ vectors[tour[-1]])
         nearest = hops.argmin()
         seconds -= hops[nearest] * pace + stops.dwell[left[nearest]]
-        if seconds < home[left[nearest]] * pace:
+        if seconds < cosine_to_km(home[left[nearest]]) * pace:
             break
         tour.append(int(left[nearest]))
         left = np.delete(left, nearest)

@@ -15,7 +15,8 @@ from core.selection import Aim, Method, Problem
 
 MOST_PASSES, MOST_LAYINGS = 40, 4
 EXACT_SECONDS = 10
-SIDE_BY_SIDE_FROM = 200  # people chosen in one pass
+# By the people chosen in one pass. From the second, the best tours would take minutes to find.
+SIDE_BY_SIDE_FROM, HURRIED_FROM = 200, 1_000
 
 
 class Passes:
@@ -289,7 +290,7 @@ class Passes:
             pairs = pairs[np.argsort(problem.cost[pairs] / problem.benefit[pairs], kind="stable")]
             stops = snapshot.stops[self.open[self.regions[problem.region[pairs[0]]]]]
             walkers = [travel.walker(snapshot, row, stops) for row in problem.volunteer[pairs]]
-            parts.append((snapshot.rules, stops, walkers))
+            parts.append((snapshot.rules, stops, walkers, chosen.sum() >= HURRIED_FROM))
             crews.append(pairs)
         for pairs, routes in zip(crews, spreading.each(travel.route, parts), strict=True):
             self._propose(problem, pairs, routes, chosen)

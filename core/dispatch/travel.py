@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from storage.values import Position
 # A matrix grows with the square of its stops, so a larger region is routed part by part.
 MOST_STOPS = 2_500
 CREWS_IN_A_PART = 100
+IN_A_HURRY: dict[str, Any] = {"effort": 10, "polish": False}
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,9 @@ def walker(snapshot: Snapshot, row: int, stops: Stops) -> Walker:
     return Walker(place, place, way, shift, near & scoring.may_take(snapshot, pool, row, stops))
 
 
-def route(rules: Rules, stops: Stops, walkers: Sequence[Walker]) -> list[Route]:
+def route(
+    rules: Rules, stops: Stops, walkers: Sequence[Walker], hurried: bool = False
+) -> list[Route]:
     """One route for each walker, perhaps empty. Where not all are needed, the first are used."""
     routes = [Route(np.empty(0, int), 0)] * len(walkers)
     free = np.ones(len(stops), bool)
@@ -52,9 +56,8 @@ def route(rules: Rules, stops: Stops, walkers: Sequence[Walker]) -> list[Route]:
         crews = [walkers[n] for n in part]
         rows = _best_stops(stops, crews, free)
         problem = _problem(rules, stops[rows], crews, rows)
-        for n, traveller, tour in zip(
-            part, problem.travellers, routing.plan_tours(problem), strict=True
-        ):
+        tours = routing.plan_tours(problem, **(IN_A_HURRY if hurried else {}))
+        for n, traveller, tour in zip(part, problem.travellers, tours, strict=True):
             seconds = routing.tour_seconds(problem, traveller, tour)
             routes[n] = Route(rows[tour], -(-seconds // 60))
             free[rows[tour]] = False

@@ -16,6 +16,8 @@ from core.incidents.stops import IS_CLAIMED, REPORT_STANDS
 from storage.tables import Assignment, Incident, Report, Stop
 from storage.values import ACTIVE, Category
 
+MOST_MARKS = 5_000
+
 
 class StopState(StrEnum):
     DONE = "done"
@@ -72,7 +74,10 @@ _IS_EMERGENCY = cast(Stop.categories, Text).like(f'%"{Category.EMERGENCY}"%').la
 
 
 def marks(db: Session, incident: Incident) -> list[Mark]:
-    rows = db.exec(_work(incident).order_by(Stop.id)).all()
+    """None, if there are too many to tell apart on a map."""
+    rows = db.exec(_work(incident).order_by(Stop.id).limit(MOST_MARKS + 1)).all()
+    if len(rows) > MOST_MARKS:
+        return []
     shut = _shut(db, incident)
     return [
         Mark(region_id, lat, lon, value, StopState(state), bool(emergency))
@@ -142,3 +147,8 @@ def report_counts(db: Session, incident: Incident) -> Counter[int | None]:
         .group_by(col(Report.region_id))
     )
     return Counter(dict(db.exec(counts).all()))
+
+
+def reports_outside(db: Session, incident: Incident) -> int:
+    outside = (Report.incident_id == incident.id, col(Report.region_id).is_(None), REPORT_STANDS)
+    return db.exec(select(func.count()).where(*outside)).one()

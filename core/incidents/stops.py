@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import exists, insert, update
+from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
 from config.defaults import SAME_STOP_KM
@@ -22,7 +23,10 @@ from storage.values import DISBELIEVED, Category, VolunteerType
 
 IS_CLAIMED = col(Stop.id).in_(select(Visit.claim).where(col(Visit.claim).is_not(None)))
 IS_PENDING = col(Stop.done_at).is_(None) & (col(Stop.value) > 0)
-IS_OPEN = IS_PENDING & ~IS_CLAIMED & ~col(Stop.no_way)
+# Not `~IS_CLAIMED`, which lists every claim in order to look at one stop.
+_CLAIM = aliased(Visit)
+IS_UNCLAIMED = ~exists().where(col(_CLAIM.claim) == Stop.id)
+IS_OPEN = IS_PENDING & IS_UNCLAIMED & ~col(Stop.no_way)
 
 REPORT_STANDS = col(Report.belief).not_in(DISBELIEVED) & col(Report.merged_into).is_(None)
 _REPORT_COUNTS = REPORT_STANDS & col(Report.resolved_at).is_(None)

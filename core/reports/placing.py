@@ -1,6 +1,7 @@
 """Keeping one report's stop, and the tour that holds it, in step with the report."""
 
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import String, cast
 from sqlmodel import Session, col, select
@@ -11,8 +12,13 @@ from core.dispatch import assignments
 from core.field import outcomes, tours
 from core.incidents import atlas, current, stops
 from core.reports import cases
-from storage.tables import Incident, Report, Stop, Volunteer
-from storage.values import Category, Position
+from storage.tables import Assignment, Incident, Report, Stop, Tour, Visit, Volunteer
+from storage.values import Category, Position, VolunteerType
+
+# A condition on a stop and someone who is going there.
+_IS_TOO_DANGEROUS = (col(Volunteer.confirmed_type) != VolunteerType.PROFESSIONAL) & cast(
+    Stop.categories, String
+).contains(Category.SECURITY)
 
 
 def settle(db: Session, report: Report, now: datetime) -> None:
@@ -44,16 +50,25 @@ def put_at(db: Session, report: Report, position: Position, now: datetime) -> No
 
 def steer_past_threats(db: Session, now: datetime) -> None:
     """A file may bring a security threat to a stop that someone is already walking to."""
-    threat = cast(Stop.categories, String).contains(Category.SECURITY)
-    for stop in db.exec(select(Stop).where(stops.IS_CLAIMED, threat)).all():
-        _check_holder(db, stop, now)
+    _check_holders(db, _IS_TOO_DANGEROUS, now)
 
 
 def review_claimed(db: Session, now: datetime) -> None:
     """After many reports have changed at once."""
-    for stop in db.exec(select(Stop).where(stops.IS_CLAIMED, ~col(Stop.survey))).all():
-        db.refresh(stop)
-        _check_holder(db, stop, now)
+    _check_holders(db, ~col(Stop.survey) & ((col(Stop.value) == 0) | _IS_TOO_DANGEROUS), now)
+
+
+def _check_holders(db: Session, doubtful: Any, now: datetime) -> None:
+    """The database picks out the few, since thousands may be claimed and chat waits meanwhile."""
+    held = (
+        select(Stop.id)
+        .join(Visit, col(Visit.claim) == Stop.id)
+        .join(Tour)
+        .join(Assignment, col(Assignment.crew_id) == Tour.crew_id)
+        .join(Volunteer, col(Volunteer.person_id) == Assignment.person_id)
+    )
+    for stop_id in sorted(set(db.exec(held.where(assignments.IS_LIVE, doubtful)))):
+        _check_holder(db, db.get_one(Stop, stop_id, populate_existing=True), now)
 
 
 def _stop_for(db: Session, incident: Incident, report: Report, place: Position) -> Stop:
@@ -66,7 +81,7 @@ def _stop_for(db: Session, incident: Incident, report: Report, place: Position) 
     )
     # Whoever holds a stop may be leaving it now, and would close it without having seen this.
     if report.is_emergency or report.private or Category.SECURITY in report.categories:
-        near = near.where(~stops.IS_CLAIMED)
+        near = near.where(stops.IS_UNCLAIMED)
     away = ((geometry.km(place, stop.position), stop.id, stop) for stop in db.exec(near))
     if (nearest := min(away, default=None)) and nearest[0] <= SAME_STOP_KM:
         return nearest[2]

@@ -9,10 +9,13 @@ from core.routing.problem import NO_WAY, TourProblem, Tours, tour_seconds
 DEFAULT_EFFORT = 50
 
 
-def plan_tours(problem: TourProblem, *, effort: int = DEFAULT_EFFORT, seed: int = 0) -> Tours:
+def plan_tours(
+    problem: TourProblem, *, effort: int = DEFAULT_EFFORT, seed: int = 0, polish: bool = True
+) -> Tours:
     """One ordered list of stops for each traveller, empty for those who are not needed.
 
     Effort is the number of search steps for each stop. The same effort and seed give the same plan.
+    Without `polish`, OR-Tools does not go over what the search found.
     """
     if effort < 0:
         raise ValueError("effort must not be negative")
@@ -21,7 +24,9 @@ def plan_tours(problem: TourProblem, *, effort: int = DEFAULT_EFFORT, seed: int 
     from core.routing.start import Search  # Numba is slow to import
 
     search = Search(problem, seed)
-    tours = solve_districts(problem, search.starting_plan(effort), search.ground.near)
+    tours = search.starting_plan(effort)
+    if polish:
+        tours = solve_districts(problem, tours, search.ground.near)
     tours = _settled(problem, tours, search.filled)
     rules.check(problem, tours)
     return tours

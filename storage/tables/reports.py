@@ -16,7 +16,12 @@ def _where_set(column: str) -> Index:
 class Report(Row, table=True):
     __table_args__ = (
         UniqueConstraint("incident_id", "key"),
-        Index(None, "incident_id", "lat"),
+        # It finds those near a place. The rest lets admins' screens count without reading rows.
+        Index(
+            "ix_report_standing",
+            *("incident_id", "lat", "region_id", "belief", "merged_into", "resolved_at"),
+            *("private", "kind", "stop_id", "visited_at", "passed_at", "raise_at"),
+        ),
         *map(
             _where_set, ("reporter_id", "device_id", "merged_into", "twin_id", "ask_at", "raise_at")
         ),

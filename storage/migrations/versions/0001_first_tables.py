@@ -717,9 +717,6 @@ def upgrade() -> None:
         )
         batch_op.create_index(batch_op.f("ix_report_import_id"), ["import_id"], unique=False)
         batch_op.create_index(
-            batch_op.f("ix_report_incident_id_lat"), ["incident_id", "lat"], unique=False
-        )
-        batch_op.create_index(
             batch_op.f("ix_report_merged_into"),
             ["merged_into"],
             unique=False,
@@ -747,6 +744,24 @@ def upgrade() -> None:
             unique=False,
             sqlite_where=sa.text("seek_at IS NOT NULL"),
             postgresql_where=sa.text("seek_at IS NOT NULL"),
+        )
+        batch_op.create_index(
+            "ix_report_standing",
+            [
+                "incident_id",
+                "lat",
+                "region_id",
+                "belief",
+                "merged_into",
+                "resolved_at",
+                "private",
+                "kind",
+                "stop_id",
+                "visited_at",
+                "passed_at",
+                "raise_at",
+            ],
+            unique=False,
         )
         batch_op.create_index(batch_op.f("ix_report_stop_id"), ["stop_id"], unique=False)
         batch_op.create_index(

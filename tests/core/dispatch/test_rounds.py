@@ -4,16 +4,28 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from sqlalchemy import event
 from sqlalchemy.exc import IntegrityError
 
-from core import geometry
+from core import geometry, sweeps
 from core.authority import COMMAND_LINE
-from core.dispatch import assignments, ledger, offers, plans, rounds, scoring, snapshot, travel
+from core.dispatch import (
+    assignments,
+    ledger,
+    offers,
+    passes,
+    plans,
+    rounds,
+    scoring,
+    snapshot,
+    travel,
+)
 from core.field import absence, outcomes, tours
 from core.incidents import regions, settings, stops
+from core.routing import solver
 from storage import leases
 from storage.formats.areas import read_regions
-from storage.tables import Assignment, Region, Round, Stop, Visit
+from storage.tables import Assignment, Region, Round, Stop, Tour, Visit
 from storage.values import Outcome, Position, RoundState, Travel, VolunteerType
 from tests import shared
 from tests.site import TOWN, at
@@ -240,3 +252,34 @@ def test_the_same_facts_give_the_same_round(site):
     with site.database.read() as db:
         taken = snapshot.take(db, site.incident, site.clock())
     assert rounds.plan_round(taken).proposals == rounds.plan_round(taken).proposals
+
+
+def test_a_sweep_asks_the_database_no_more_when_more_people_are_out(site):
+    """Chat waits for it, and so does an SOS."""
+
+    def send_out_and_sweep(towns):
+        for n in towns:
+            site.region(f"Town {n}", at(20 * n), 1)
+            site.report(at(20 * n + 0.3), at(20 * n + 0.6), category="Security threats")
+            site.enrol(place=at(20 * n), confirmed=VolunteerType.PROFESSIONAL)
+        assert len(site.round()) == len(towns)
+        for _ in range(2):  # the first has news to pass on
+            with site.database.write() as db:
+                asked = []
+                event.listen(db.connection(), "before_execute", lambda *_, to=asked: to.append(1))
+                sweeps.deadlines(db, site.clock())
+                sweeps.watch_those_out(db, site.clock())
+        return len(asked)
+
+    site.open()
+    assert 0 < send_out_and_sweep([0]) == send_out_and_sweep(range(1, 6))
+
+
+def test_a_hurried_round_still_covers_the_stops_in_tours_that_fit(site, monkeypatch):
+    monkeypatch.setattr(passes, "HURRIED_FROM", 2)
+    monkeypatch.setattr(solver, "solve", lambda *_: pytest.fail("OR-Tools was asked"))
+    site.open().region().report(*(at(n / 10, n % 3 / 5) for n in range(12)))
+    for _ in range(2):
+        site.enrol(hours=2)
+    assert len(site.round()) == 2 and site.coverage()["Town"].covered == 1
+    assert all(tour.minutes <= 120 for tour in site.rows(Tour))
