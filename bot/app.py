@@ -39,6 +39,8 @@ T = TypeVar("T")
 LONG_POLL_SECONDS = 30
 # How soon a part notices rows written by the schedule, or by a command in another process.
 IDLE_SECONDS = 0.25
+# Between the sender's steps in a rush, or it would go to the database for each message.
+GATHER_SECONDS = 0.04
 # With the three seconds for what is in flight, within the ten that Docker allows.
 DRAIN_SECONDS = 5
 BAD_TOKEN = (
@@ -96,7 +98,7 @@ class App:
             for loop in (
                 self._repeat(Part.HANDLING, "Handling updates", self.updates.step, self._mail),
                 self._repeat(Part.TASKS, "Running tasks", self.worker.step, self._work),
-                self._repeat(Part.SENDING, "Sending", self.sender.step, self._post),
+                self._repeat(Part.SENDING, "Sending", self._send, self._post),
             )
         ]
         self.vitals.running = True
@@ -171,6 +173,12 @@ class App:
         if arrived := await self.poller.step(LONG_POLL_SECONDS):
             self._mail.set()
         return arrived
+
+    async def _send(self) -> bool:
+        busy = await self.sender.step()
+        if busy and self.updates.in_a_rush:
+            await asyncio.sleep(GATHER_SECONDS)
+        return busy
 
     def _wake_outputs(self) -> None:
         self._work.set()

@@ -7,12 +7,13 @@ from datetime import datetime, timedelta
 
 from storage.values import Priority
 
-PER_SECOND = 29  # one under the limit, since requests overtake each other on the way
+PER_SECOND = 30
 SECOND = timedelta(seconds=1)
+WINDOW = 1.02 * SECOND  # a little over, since requests overtake each other on the way
 GROUP_GAP = timedelta(seconds=3)
 
 # Bulk goes out in slices. A burst would use up the second, and a reply would wait for the next.
-SLICE, PER_SLICE = SECOND / 5, 6
+SLICE, PER_SLICE = 0.18 * SECOND, 6
 
 # Shares of what urgent messages leave.
 _SHARES = {Priority.REPLY: 16, Priority.OFFER: 8, Priority.MASS: 4, Priority.CALL: 2}
@@ -38,7 +39,7 @@ class Pace:
         self._last_seen = now
         if self._all_held_until and now < self._all_held_until:
             return 0
-        while self._recent and self._recent[0] <= now - SECOND:
+        while self._recent and self._recent[0] <= now - WINDOW:
             self._recent.popleft()
         return PER_SECOND - len(self._recent)
 
@@ -53,7 +54,7 @@ class Pace:
         """When something that cannot go now might."""
         moments = [self._all_held_until, *self._held.values()]
         if len(self._recent) >= PER_SECOND:
-            moments.append(self._recent[0] + SECOND)
+            moments.append(self._recent[0] + WINDOW)
         if len(self._recent) >= PER_SLICE:
             moments.append(self._recent[-PER_SLICE] + SLICE)
         return min((moment for moment in moments if moment and moment > now), default=None)

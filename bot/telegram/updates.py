@@ -45,6 +45,7 @@ MOST_A_MINUTE = 200
 # In a rush, updates are handled for this long before the sender and the worker are woken. Waking
 # them for each one would cost more than handling it.
 SPELL_SECONDS = 0.04
+RUSH = 10  # chats that wait at once
 
 _TOO_MANY = N_("That is too many messages. Wait a minute, then send again.")
 _FAILED = N_("Sorry, I could not handle that. Please try again, or send /start.")
@@ -65,6 +66,7 @@ class Updates:
     ) -> None:
         self._dispatcher, self._database, self._now, self._wake = dispatcher, database, now, wake
         self._routed: _Routed
+        self.in_a_rush = False
         self._acknowledgements: set[asyncio.Task[None]] = set()
         # An edit matches message filters too, unless they say otherwise.
         new = filters.ChatType.PRIVATE & filters.UpdateType.MESSAGE
@@ -86,6 +88,7 @@ class Updates:
 
     async def step(self) -> bool:
         rows = await self._database.reading(lambda db: inbox.due(db, self._now()))
+        self.in_a_rush = len(rows) >= RUSH
         waiting = deque([await self._route(row) for row in rows])
         while waiting:
             await asyncio.to_thread(self._handle_some, waiting)
