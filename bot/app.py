@@ -40,7 +40,7 @@ LONG_POLL_SECONDS = 30
 # How soon a part notices rows written by the schedule, or by a command in another process.
 IDLE_SECONDS = 0.25
 # Between the sender's steps in a rush, or it would go to the database for each message.
-GATHER_SECONDS = 0.04
+GATHER_SECONDS = 0.15
 # With the three seconds for what is in flight, within the ten that Docker allows.
 DRAIN_SECONDS = 5
 BAD_TOKEN = (

@@ -44,7 +44,7 @@ log = logging.getLogger(__name__)
 MOST_A_MINUTE = 200
 # In a rush, updates are handled for this long before the sender and the worker are woken. Waking
 # them for each one would cost more than handling it.
-SPELL_SECONDS = 0.04
+SPELL_SECONDS = 0.15
 RUSH = 10  # chats that wait at once
 
 _TOO_MANY = N_("That is too many messages. Wait a minute, then send again.")

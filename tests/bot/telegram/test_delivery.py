@@ -79,7 +79,7 @@ def test_a_request_that_was_held_up_keeps_its_place_in_the_limit_for_longer():
     for delay in (1, 4):
         pace.launched(NOON)
         pace.answered(NOON, NOON + delay * tenth)
-    assert [pace.room(NOON + n * tenth) for n in (9, 10, 12, 13)] == [27, 28, 28, 29]
+    assert [pace.room(NOON + n * tenth) for n in (10, 11, 13, 14)] == [28, 29, 29, 30]
 
 
 def test_no_class_starves():
