@@ -37,6 +37,7 @@ LATE_FOR = timedelta(hours=6)
 LONGEST_TO_ANSWER = timedelta(hours=2)
 TO_GET_READY = timedelta(minutes=5)
 MISSES_BEFORE_PAUSE = 2
+EXPIRED_AT_ONCE = 100  # chat waits meanwhile; the rest can wait for the next sweep
 MAY_HAVE_MOVED_KM = 0.5
 
 
@@ -203,7 +204,8 @@ def expire(db: Session, now: datetime) -> None:
         None
     )
     unsent = col(Assignment.answer_by).is_(None) & (col(Assignment.made_at) <= now - UNSENT_FOR)
-    for offer in assignments.active(db, offered, (col(Assignment.answer_by) <= now) | unsent):
+    due = select(Assignment).where(offered, (col(Assignment.answer_by) <= now) | unsent)
+    for offer in db.exec(due.order_by(col(Assignment.id)).limit(EXPIRED_AT_ONCE)).all():
         assignments.move(db, offer, AssignmentState.EXPIRED, now)
         if offer.answer_by is None:
             continue  # they never saw it, so it is not held against them

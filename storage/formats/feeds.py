@@ -34,20 +34,19 @@ class AlertFile:
     messages: list[Message]
     links: list[Link]  # of the entries that hold no alert themselves
     faults: list[str]  # one for each embedded alert that is invalid
-    is_feed: bool
 
 
 def read_alerts(data: bytes) -> AlertFile:
     root = parse(data)
     if name_of(root) == "alert":
-        return AlertFile([message_from(root)], [], [], is_feed=False)
+        return AlertFile([message_from(root)], [], [])
     if name_of(root) in ("feed", "rss") or root.find("{*}channel") is not None:
         return _feed(root)
     return _envelope(root)
 
 
 def _feed(root: Element) -> AlertFile:
-    feed, drawn = AlertFile([], [], [], is_feed=True), Drawn()
+    feed, drawn = AlertFile([], [], []), Drawn()
     entries = [
         *root.findall("{*}entry"),
         *root.findall("{*}channel/{*}item"),
@@ -85,7 +84,7 @@ def _envelope(root: Element) -> AlertFile:
         for number, each in enumerate(found, 1)
         if isinstance(each, Refused)
     ]
-    return AlertFile(messages, [], faults, is_feed=False)
+    return AlertFile(messages, [], faults)
 
 
 def _embedded(

@@ -325,7 +325,7 @@ def test_an_envelope_gives_its_alerts():
     found = read_alerts(
         f"<EDXLDistribution><a>{ALERT}</a>{without('scope')}</EDXLDistribution>".encode()
     )
-    assert (found.messages, found.is_feed) == ([one(ALERT)], False)
+    assert found.messages == [one(ALERT)]
     assert found.faults == ["Alert 2: <alert> has no <scope>, which CAP requires."]
     assert "has no <scope>" in refusal(f"<EDXLDistribution>{without('scope')}</EDXLDistribution>")
 
@@ -341,7 +341,6 @@ def test_embedded_alerts(feed, inside):
         feed(f"<link>a</link><summary>{inside}</summary><content>{inside}</content>")
     )
     assert (found.messages, found.links, found.faults) == ([one(ALERT)], [], [])
-    assert found.is_feed
 
 
 def test_one_bad_entry_is_named_and_spares_the_others():
