@@ -17,6 +17,7 @@ services:
       PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
       # Whatever .env says for running outside Docker.
       MUSTER_DATA: /data
+      MUSTER_BACKUPS: /data/backups  # or a folder of another disk, mounted under `volumes`
       MUSTER_HTTP: 0.0.0.0:8080
     ports:
       - 127.0.0.1:8080:8080

@@ -5,6 +5,7 @@ import contextlib
 import logging
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Executor
+from datetime import timedelta
 from functools import partial
 from typing import TypeVar
 
@@ -205,7 +206,7 @@ class App:
         return min(IDLE_SECONDS, (change - now).total_seconds()) if change else IDLE_SECONDS
 
     async def _persist(self, part: Part, doing: str, step: Callable[[], Awaitable[T]]) -> T:
-        failures = 0
+        failures, again = 0, f"{doing} failed, and will be tried again"
         while True:
             try:
                 result = await step()
@@ -216,14 +217,15 @@ class App:
                 log.error(BAD_TOKEN)
             except error.Conflict as conflict:
                 log.error(hook.explain_conflict(conflict.message))
+                self.vitals.clashes.append(self.now())
             except error.TelegramError as failure:
-                log.warning("%s failed, and will be tried again: %s", doing, failure.message)
+                log.warning(f"{again}: %s", failure.message)
             except OperationalError as failure:
-                log.warning("%s failed, and will be tried again: %s", doing, failure.orig)
+                log.warning(f"{again}: %s", failure.orig)
             except Exception:
-                log.exception("%s failed, and will be tried again", doing)
+                log.exception(again)
             else:
-                if failures:
+                if failures and not self.vitals.has_rival(timedelta(minutes=1)):
                     log.info("%s works again", doing)
                 self.vitals.worked(part, doing)
                 return result

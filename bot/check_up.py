@@ -116,6 +116,8 @@ class CheckUp:
             Trouble.HANDLING: lasts(Part.HANDLING),
             Trouble.SENDING: lasts(Part.SENDING) or waited >= 5 * LASTING,
             Trouble.SCHEDULE: lasts(Part.SCHEDULE),
+            Trouble.BACKUPS: lasts(Part.BACKUPS),
+            Trouble.RIVAL: vitals.has_rival(5 * LASTING),
         }
         if found[Trouble.DATABASE]:  # everything else then fails too
             found = {each: found[each] for each in (Trouble.DISK, Trouble.DATABASE)}

@@ -15,6 +15,7 @@ from sqlmodel import Session
 from bot.chat import reporting
 from bot.processes import Stopping
 from bot.vitals import Part, Vitals
+from config.errors import Refused
 from core import recovery, retention, sweeps, watch
 from core.dispatch import calls, rounds
 from core.dispatch.rounds import Now
@@ -32,6 +33,7 @@ class Job:
     name: str
     trigger: IntervalTrigger
     run: Callable[[], object]
+    part: Part = Part.SCHEDULE
 
 
 def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -> list[Job]:
@@ -54,7 +56,7 @@ def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -
         Job("calls", every(30), partial(write, calls.wake)),
         # Soon after the start too, since on bad power Muster may never run for a whole hour.
         Job("tidy up", every(3600, first=45), lambda: retention.enforce(database, now())),
-        Job("backups", every(60), lambda: recovery.back_up_if_due(database, now())),
+        Job("backups", every(60), lambda: recovery.back_up_if_due(database, now()), Part.BACKUPS),
     ]
 
 
@@ -84,12 +86,14 @@ def _run(job: Job, vitals: Vitals) -> None:
     except Stopping:
         return
     except Exception as failure:
-        vitals.failed(Part.SCHEDULE, job.name)
+        vitals.failed(job.part, job.name)
         if will_pass(failure):
             log.warning("The job %r waits for the database: %s", job.name, failure.__cause__)
+        elif isinstance(failure, Refused):
+            log.error("The job %r failed, and will run again: %s", job.name, failure)
         else:
             log.exception("The job %r failed, and will run again", job.name)
         return
-    vitals.worked(Part.SCHEDULE, job.name)
+    vitals.worked(job.part, job.name)
     if did and job.name == ROUNDS:
         vitals.time_round(began)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 ROUND_SECONDS = (0.5, 1, 2, 5, 10, 20, 40, 60, 120, 300)
 MOST_SAMPLES = 10_000
+CLASHES = 5  # fewer may come of a replica taking over
 
 
 class Part(StrEnum):
@@ -25,6 +26,7 @@ class Part(StrEnum):
     SENDING = "sending"
     SCHEDULE = "schedule"
     DATABASE = "database"
+    BACKUPS = "backups"
 
 
 class Trouble(StrEnum):
@@ -34,6 +36,8 @@ class Trouble(StrEnum):
     HANDLING = "handling"
     SENDING = "sending"
     SCHEDULE = "schedule"
+    BACKUPS = "backups"
+    RIVAL = "rival"
 
 
 @dataclass
@@ -46,6 +50,8 @@ class Vitals:
     failures: Counter[Part] = field(default_factory=Counter)
     # Notices, by how they ended.
     deliveries: Counter[str] = field(default_factory=Counter)
+    # When Telegram last said that another program takes the updates. Polls work in between.
+    clashes: deque[datetime] = field(default_factory=lambda: deque(maxlen=CLASHES))
     _failing: dict[tuple[Part, str], datetime] = field(default_factory=dict)
     # The outbox's newest id, and when it was first seen. Its rows do not say how old they are.
     _newest: deque[tuple[int, datetime]] = field(default_factory=lambda: deque(maxlen=MOST_SAMPLES))
@@ -72,6 +78,9 @@ class Vitals:
     def failing_for(self, part: Part) -> timedelta | None:
         since = [at for (which, _doing), at in self._failing.copy().items() if which is part]
         return self.now() - min(since) if since else None
+
+    def has_rival(self, within: timedelta) -> bool:
+        return sum(abs(self.now() - at) <= within for at in self.clashes) == CLASHES
 
     def note_newest(self, row_id: int) -> None:
         if self._newest and self.now() < self._newest[-1][1]:  # the clock was set back

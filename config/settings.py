@@ -1,11 +1,13 @@
 """Settings, from the environment or a `.env` file in the current folder."""
 
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
+from dotenv import dotenv_values
 from pydantic import SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
@@ -44,6 +46,13 @@ class Settings(BaseSettings):
     tiles_credit: str = "© OpenStreetMap contributors"
     metrics_key: SecretStr | None = None
     log_format: Literal["text", "json"] = "text"
+
+    @field_validator("log_format", mode="before")
+    @classmethod
+    def _is_format(cls, given: str) -> str:
+        if (name := given.strip().lower()) not in ("text", "json"):
+            raise ValueError("should be text or json")
+        return name
 
     @field_validator("token")
     @classmethod
@@ -154,6 +163,15 @@ class Settings(BaseSettings):
             raise ValueError(f"should be a folder, but {path} is a file")
         return path
 
+    # Last, so that it runs first.
+    @field_validator("*", mode="before")
+    @classmethod
+    def _unquoted(cls, given: object) -> object:
+        """Docker passes on the quotes in an env file."""
+        if isinstance(given, str) and (found := re.fullmatch(r"(['\"])(.*)\1", given.strip())):
+            return found[2]
+        return given
+
     @property
     def locales(self) -> Path:
         """The deployment's own translations."""
@@ -169,6 +187,12 @@ class Settings(BaseSettings):
         if self.token is None:
             raise Refused(NO_TOKEN)
         return self.token.get_secret_value()
+
+
+def unknown_names() -> list[str]:
+    given = {name.upper() for name in (*os.environ, *dotenv_values(".env", encoding="utf-8-sig"))}
+    known = {f"MUSTER_{name.upper()}" for name in Settings.model_fields}
+    return sorted(name for name in given - known if name.startswith("MUSTER_"))
 
 
 def load() -> Settings:

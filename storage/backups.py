@@ -114,7 +114,8 @@ def unpacked(path: Path, into: Path) -> Iterator[Sqlite]:
         yield copy
 
 
-def put_back(copy: Sqlite, store: Store) -> None:
+def put_back(copy: Sqlite, store: Store, aside: Path | None) -> None:
+    """The folders that it displaces go into `aside`, or else are deleted."""
     store.fill_from(copy.path)
     for name in FOLDERS:
         if (store.folder / name).is_dir() and not _is_plain_folder(store.folder / name):
@@ -122,10 +123,25 @@ def put_back(copy: Sqlite, store: Store) -> None:
             if (copy.folder / name).exists():
                 shutil.copytree(copy.folder / name, store.folder / name, dirs_exist_ok=True)
             continue
-        with suppress(FileNotFoundError):
-            (store.folder / name).rename(copy.folder / f"old-{name}")
+        if (store.folder / name).exists():
+            (old := aside or copy.folder / "old").mkdir(exist_ok=True)
+            (store.folder / name).rename(old / name)
         with suppress(FileNotFoundError):
             (copy.folder / name).rename(store.folder / name)
+
+
+def is_one(path: Path) -> bool:
+    with suppress(OSError, *_UNREADABLE), zipfile.ZipFile(path) as archive:
+        return FILE_NAME in archive.namelist()
+    return False
+
+
+def check_folder(store: Store) -> None:
+    """Refuses if no backup could be written there."""
+    with _writing(store.backups / name_for(HOURLY, datetime.now(UTC))):
+        store.backups.mkdir(parents=True, exist_ok=True, mode=0o700)
+        with _scratch(store.backups):
+            _require_room(store.backups, 2 * store.size())
 
 
 def _is_plain_folder(path: Path) -> bool:

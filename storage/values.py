@@ -37,6 +37,7 @@ class Concern(StrEnum):
     CALLED_HOME = "called_home"
     SILENT = "silent"
     HEARD_FROM = "heard_from"
+    REPORTED = "reported"  # missing, to the emergency services; no longer on the roll call
 
 
 class VolunteerType(StrEnum):

@@ -1,9 +1,9 @@
 """Sending an SOS, and answering one."""
 
-from bot.chat import field_keys, talking, terms
+from bot.chat import cries, field_keys, talking, terms
 from bot.chat.actions import action, back, button
 from bot.chat.engine import conversation
-from bot.chat.reporting import cries, filing
+from bot.chat.reporting import filing
 from bot.chat.turn import Input, Turn
 from config.errors import Refused
 from config.language import _
@@ -62,8 +62,11 @@ def may_be_in_danger(turn: Turn, said: Input) -> bool:
 
 def offer(turn: Turn) -> None:
     turn.say(
-        _("That was not sent as an SOS. If you or your crew are in danger, press SOS."),
-        buttons=[[button(_(field_keys.SOS), "send_sos")]],
+        terms.lines(
+            _("That was not sent as an SOS. If you or your crew are in danger, press SOS."),
+            _("If someone else is, press Report."),
+        ),
+        buttons=[[button(_(field_keys.SOS), "send_sos"), button(_(field_keys.REPORT), "report")]],
     )
 
 

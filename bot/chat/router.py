@@ -6,6 +6,7 @@ from bot.chat import (
     actions,
     admin,
     commands,
+    cries,
     desk,
     distress,
     languages,
@@ -15,7 +16,6 @@ from bot.chat import (
 )
 from bot.chat.engine import conversation
 from bot.chat.engine.place import Place, shared
-from bot.chat.reporting import cries
 from bot.chat.terms import lines
 from bot.chat.turn import PASSING, Input, Turn, tell
 from bot.messages import Button
@@ -214,6 +214,9 @@ def _start(turn: Turn, payload: str) -> None:
 
 
 def _not_understood(turn: Turn, text: str) -> None:
+    if cries.offers_help(text) and not turn.person.is_admin:
+        volunteer.sign_up.join(turn)
+        return
     if cries.is_alarming(text) and not turn.person.is_admin:
         reporting.filing.need_help(turn, text)
         return

@@ -49,8 +49,13 @@ class Input:
 
     def means(self, *sentences: str) -> bool:
         """Whether the text is one of these, in their language or in English."""
-        typed = fold(self.text)
-        return any(typed in (fold(_(each)), fold(each)) for each in sentences)
+        typed = _letters(self.text)
+        return any(typed in (_letters(_(each)), _letters(each)) for each in sentences)
+
+
+def _letters(text: str) -> str:
+    """So that “im home” is “I'm home”."""
+    return fold(text).replace(" ", "")
 
 
 @dataclass

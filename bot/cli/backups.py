@@ -1,6 +1,7 @@
 """`muster backup`, `restore` and `move`."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -33,6 +34,8 @@ def backup(
         file /= backups.name_for("manual", data.now())
     if file and file.suffix.lower() != ".zip":
         raise Refused(f"A backup is a zip file. Name it {file.with_suffix('.zip')}.")
+    if file and file.exists() and not backups.is_one(file):
+        raise Refused(f"{file} is there already, and is not a backup. Choose another name.")
     with data.database() as database:
         if file:
             backups.write(database.store, file)
@@ -49,8 +52,8 @@ def restore(
     from storage import stores
 
     store = stores.find(*settings.load().storage)
-    if replaced := recovery.restore(store, file, data.now(), replace=replace):
-        print(f"What it held before is in {replaced}.", file=sys.stderr)
+    tell = partial(print, file=sys.stderr)
+    recovery.restore(store, file, data.now(), replace=replace, tell=tell)
     print(f"Restored {store.name} from {file}.")
 
 

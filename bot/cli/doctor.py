@@ -22,13 +22,16 @@ class Finding(NamedTuple):
 
 
 def doctor() -> None:
-    """Check the settings, token, channel rights, database, roads and map tiles."""
+    """Check the settings, token, channel rights, database, backups, roads and map tiles."""
     from config import catalogues, settings
     from core import preferences
     from core.dispatch import channels
+    from storage import backups
 
     chosen = settings.load()
     findings, places = [Finding("ok", "The settings can be read.")], []
+    for name in settings.unknown_names():
+        findings.append(Finding("note", f"{name} is no setting of Muster's. Is it misspelt?"))
     webhook = None
     try:
         with data.database() as database, database.read() as db:
@@ -37,6 +40,8 @@ def doctor() -> None:
             findings.append(Finding("ok", f"The database {database.store.name} is sound."))
             findings += _check_database(db, chosen)
             places, webhook = channels.for_calls(db), preferences.webhook(db)
+            backups.check_folder(database.store)
+            findings.append(Finding("ok", f"Backups can be written to {database.store.backups}."))
     except Refused as refusal:
         findings.append(Finding("FAULT", str(refusal)))
     findings += _check_maps(chosen)

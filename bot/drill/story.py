@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta, tzinfo
 
-from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from bot.chat import terms
@@ -54,9 +53,10 @@ class Story:
             outcomes = Counter(
                 db.exec(select(Visit.outcome).where(col(Visit.outcome).is_not(None)))
             )
-            accepted = db.exec(
-                select(func.count()).where(col(Assignment.accepted_at).is_not(None))
-            ).one()
+            accepted = Counter(
+                db.exec(select(Assignment.state).where(col(Assignment.accepted_at).is_not(None)))
+            )
+            unfinished = accepted[AssignmentState.EXPIRED]
 
             states, whole = final.assignments, final.whole
             share = terms.percent(whole.finished)
@@ -66,13 +66,17 @@ class Story:
         self.add("")
         self.add(f"Signed up: {final.volunteers}. Blocked the bot: {final.unreachable}.")
         self.add(
-            f"Offers: {states.total()}. Accepted: {accepted}. Declined: "
+            f"Offers: {states.total()}. Accepted: {accepted.total()}. Declined: "
             f"{states[AssignmentState.DECLINED]}. "
-            f"Unanswered or unfinished: {states[AssignmentState.EXPIRED]}."
+            f"Unanswered: {states[AssignmentState.EXPIRED] - unfinished}. "
+            f"Went silent after accepting: {unfinished}."
         )
         seen = ", ".join(f"{outcomes[each]} {label}" for each, label in terms.OUTCOMES.items())
         self.add(f"Stops: {seen}.")
-        self.add(f"Value visited: {whole.done:,}, which is {share}. Cost: {final.balance.spent:,}.")
+        self.add(
+            f"Value visited: {whole.done:,} points, which is {share}. "
+            f"Cost: {terms.money(incident, final.balance.spent)}."
+        )
 
     def note(self, zone: tzinfo, line: str) -> None:
         self.add(f"{self._stage.clock().astimezone(zone):%H:%M}  {line}")

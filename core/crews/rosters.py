@@ -155,6 +155,8 @@ def _overseen(db: Session, actor: Actor, assignment_id: int, *, or_own: bool) ->
         or (authority.works_desk(db, actor) and db.get(WalkIn, place.person_id))
     ):
         return place
+    if place and place.ended_at and db.get_one(Crew, place.crew_id).leader_id == actor.person_id:
+        raise Refused(_("They have no place in this crew now."))
     raise _not_theirs()
 
 

@@ -72,8 +72,9 @@ def heard_from(db: Session, person: Person, now: datetime, *, safe: bool = False
                 db, notices.HeardFrom(person_id=person.id, safe=safe, at_work=at_work)
             )
         strike_off(db, person, now)
-    elif person.concern is Concern.SILENT:
+    elif person.concern in (Concern.SILENT, Concern.REPORTED):
         person.concern = Concern.HEARD_FROM
+        person.concern_raise_at = person.concern_raise_at or now + LATER_WAITS
         notices.send_admins(db, notices.HeardFrom(person_id=person.id, safe=False))
 
 
@@ -97,9 +98,15 @@ def vouch(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
 def report_missing(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
     """The admin has rung the emergency services. Muster itself rings nobody."""
     authority.require_admin(db, actor)
-    _account_for(db, actor, person_id, N_("reported {person} to the emergency services"), now)
-    if person := db.get(Person, person_id):
-        person.safe_at = None
+    if (person := db.get(Person, person_id)) and person.concern_raise_at:
+        _account_for(db, actor, person_id, N_("reported {person} to the emergency services"), now)
+        person.concern, person.safe_at = Concern.REPORTED, None
+
+
+def reported_missing(db: Session) -> Sequence[Person]:
+    """Until they are heard from, or an admin says that they are safe."""
+    found = select(Person).where(Person.concern == Concern.REPORTED)
+    return db.exec(found.order_by(col(Person.id))).all()
 
 
 def strike_off(db: Session, person: Person, now: datetime, by: int | None = None) -> None:

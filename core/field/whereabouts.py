@@ -74,8 +74,9 @@ def all_last_known(db: Session, out: Sequence[Assignment]) -> dict[int, Known]:
         if each.job_id:
             place, there = db.get_one(Job, each.job_id).position, each.arrived_at
             known = Known(place, Basis.AT_JOB if there else Basis.TO_JOB, there or left)
-            if there and each.worked_until:
-                known = known._replace(at=each.worked_until)
+            if there and each.worked_until and each.ended_at:
+                # Hours count from the job's start, which someone who came early may not have seen.
+                known = known._replace(at=min(each.worked_until, each.ended_at))
         elif known is None and (origin := starts.get(each.crew_id)):
             known = Known(origin, Basis.SET_OUT, left)
         if each.shared and each.shared_at:

@@ -18,6 +18,15 @@ class ZoneNearHome(Notice):
     zone_id: int
 
 
+class ZonesMarked(Notice):
+    """To the other admins."""
+
+    priority = Priority.URGENT
+    zone_id: int  # the first
+    others: int
+    by: int
+
+
 class RoadBlocked(Notice):
     priority = Priority.URGENT
     zone_id: int

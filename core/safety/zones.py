@@ -21,8 +21,8 @@ from core.geometry import Plane, Points
 from core.incidents import current, terrain
 from core.jobs import posting
 from core.notices import Ground
-from core.safety.notices import RoadBlocked, ZoneNearHome, ZoneWarning
-from storage.tables import Assignment, Crew, Incident, Job, Volunteer, Zone, ZoneWarned
+from core.safety.notices import RoadBlocked, ZoneNearHome, ZonesMarked, ZoneWarning
+from storage.tables import Assignment, Crew, Incident, Job, Person, Volunteer, Zone, ZoneWarned
 from storage.values import AT_WORK, Danger, Position
 
 MOST = 500
@@ -51,6 +51,9 @@ def mark(db: Session, actor: Actor, markings: Sequence[Marking], now: datetime) 
             else N_("marked caution: {name}")
         )
         authority.record(db, actor, now, did, name=zone.name)
+    if made and actor.person_id:
+        news = ZonesMarked(zone_id=made[0].id, others=len(made) - 1, by=actor.person_id)
+        notices.send_all(db, authority.IS_ADMIN & (col(Person.id) != actor.person_id), news)
     return made
 
 

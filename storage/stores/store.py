@@ -98,4 +98,6 @@ class Store(ABC):
             raise Refused(f"The data folder {self.folder} cannot be used: {why}.") from None
         except DatabaseError as error:
             why = str(error.orig).partition("\n")[0].rstrip(".")
-            raise Refused(f"The database {self.name} cannot be opened: {why}.") from None
+            is_damaged = "malformed" in why or "not a database" in why
+            advice = " To go back to a backup, see: muster restore --help" if is_damaged else ""
+            raise Refused(f"The database {self.name} cannot be opened: {why}.{advice}") from None

@@ -5,8 +5,9 @@ from datetime import timedelta
 
 import pytest
 from sqlalchemy.exc import OperationalError
+from telegram.error import Conflict
 
-from bot import check_up
+from bot import check_up, schedule
 from bot.drill.standin.limits import bad
 from bot.drill.standin.phone import Phone
 from bot.telegram.pace import PER_SECOND, Pace
@@ -91,7 +92,7 @@ def test_the_clock_set_back_during_a_request_does_not_use_up_the_send_rate():
     pace.answered(NOON, now)
     pace.room(now)
     for _ in range(2 * PER_SECOND):
-        now += timedelta(seconds=1)
+        now += timedelta(seconds=2)
         pace.launched(now)
         pace.answered(now, now)
     assert pace.room(now) == PER_SECOND - 1
@@ -159,3 +160,31 @@ def test_a_rush_of_updates_is_no_outage_until_they_are_far_behind(world, owner):
         stage.run(stage.app.check_up.step())
         in_touch.append(stage.app.check_up.is_in_touch)
     assert in_touch == [True] * 5 + [False] and owner.news("waiting minutes before I read")
+
+
+def test_owners_hear_of_a_second_poller_and_of_backups_that_fail(world, owner, monkeypatch):
+    app, polls = world.stage.app, []
+
+    def check_up_after(minutes):
+        world.clock.move_to(world.clock() + timedelta(minutes=minutes))
+        world.stage.run(app.poller.step(0))
+        world.stage.run(app.check_up.step())
+        return owner.news("Muster is")[-1].text
+
+    async def every_other_one_is_cut_short():
+        polls.append(1)
+        if len(polls) % 2:
+            raise Conflict("terminated by other getUpdates request")
+
+    monkeypatch.setattr("bot.app.back_off", lambda failures: timedelta())
+    world.expects_errors = True
+    for _ in range(5):
+        world.stage.run(app._persist(Part.RECEIVING, "Fetching", every_other_one_is_cut_short))
+    assert "Another program has my token" in check_up_after(0.1)
+    assert "well again" in check_up_after(11)
+
+    monkeypatch.setattr(world.database, "durable", True)
+    world.database.store.backups.touch()
+    schedule._run(next(job for job in app.jobs if job.name == "backups"), app.vitals)
+    unwell = check_up_after(3)
+    assert "cannot write backups" in unwell and "Ring" not in unwell

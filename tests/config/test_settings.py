@@ -70,3 +70,10 @@ def test_logs_lose_tokens_phones_and_positions():
         "POST /bot123456:AAE-abc_DEFghijk/x for +1 (202) 555-0143, 12025550143 at 18.54321, -72.3"
     )
     assert logs.scrub(line) == "POST /bot<token>/x for <number>, <number> at <coordinate>, -72.3"
+
+
+def test_quotes_that_docker_passes_on_and_capitals_do_no_harm(monkeypatch):
+    for name, value in {"TOKEN": '"1:a"', "ADMINS": "'7,8'", "LOG_FORMAT": '"JSON"'}.items():
+        monkeypatch.setenv(f"MUSTER_{name}", value)
+    read = settings.load()
+    assert (read.require_token(), read.admins, read.log_format) == ("1:a", (7, 8), "json")

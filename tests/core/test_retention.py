@@ -23,6 +23,7 @@ def actor_of(world, phone):
 
 
 def test_erasing_reaches_the_queues_the_files_and_the_log_and_outlasts_a_restore(world):
+    before_them = backups.keep(world.database.store, "early", world.clock())
     database, now = world.open().database, world.clock()
     owner = world.owner()
     olga, carl = actor_of(world, owner), actor_of(world, world.coordinator(owner))
@@ -55,6 +56,9 @@ def test_erasing_reaches_the_queues_the_files_and_the_log_and_outlasts_a_restore
     for file in database.folder.glob("muster.db*"):
         assert b"+12025550177" not in file.read_bytes()
     recovery.restore(database.store, older, now, replace=True)
+    check()
+    for n, file in enumerate((before_them, before_them, older), 1):  # looking for the right one
+        recovery.restore(database.store, file, now + timedelta(seconds=n), replace=True)
     check()
 
 

@@ -140,7 +140,15 @@ def test_a_backup_writes_only_to_its_own_folders(full, tmp_path):
 def test_a_damaged_file_is_set_aside(full, tmp_path):
     file = backups.keep(full.store, "manual", NOON)
     (tmp_path / "muster.db").write_text(wreck := "not a database, but long enough " * 9)
-    recovery.restore(stores.find(tmp_path), file, NOON, replace=True)
+    (tmp_path / "locales").mkdir()
+    (tmp_path / "locales/es.po").write_text("our own words")
+    with pytest.raises(Refused, match=r"is damaged\. Add --replace"):
+        recovery.restore(stores.find(tmp_path), file, NOON, replace=False)
+    told = []
+    recovery.restore(stores.find(tmp_path), file, NOON, replace=True, tell=told.append)
+    [ours] = tmp_path.glob("*-replaced/locales/es.po")
+    assert ours.read_text() == "our own words" and str(ours.parents[1]) in told[0]
+    assert "damaged-" in told[1] and "erased" in told[2]
     assert [each.read_text() for each in tmp_path.glob("damaged-*.db")] == [wreck]
     with closing(Database(tmp_path)) as mended:
         assert rows.everything(mended) == rows.everything(full)

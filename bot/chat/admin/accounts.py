@@ -4,7 +4,7 @@ from bot.chat import actions, terms
 from bot.chat.actions import admin_action, back, button
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.readers import Labels, OneOf, Words
-from bot.chat.notices.accounts import HoursShown
+from bot.chat.notices.accounts import HoursShown, reported_missing
 from bot.chat.notices.status import money_left
 from bot.chat.turn import Turn
 from config.errors import Refused
@@ -98,6 +98,7 @@ def ask_to_close(turn: Turn) -> None:
     asked, to_do = queue.waiting_for_help(db), queue.count(db, queue.Pile.TO_DO)
     jobs = len(places.open_jobs(db, turn.now))
     left = (
+        reported_missing(db),
         _("Calls for help still open: {n:,}. They will hear that nobody is coming.", n=asked)
         if asked
         else None,
@@ -146,7 +147,7 @@ def close(turn: Turn, incident_id: int) -> None:
     final, worked = status.of(db, turn.actor, incident, turn.now), hours.stints(db, incident)
     turn.show(
         terms.lines(
-            _("Everyone is accounted for, and has been thanked."),
+            reported_missing(db) or _("Everyone is accounted for, and has been thanked."),
             _(
                 "{people} gave {time}.",
                 people=terms.people(len({each.person_id for each in worked})),

@@ -38,8 +38,11 @@ def listed(turn: Turn, pile: Pile = Pile.TO_DO, page: int = 0) -> None:
         if pile is Pile.CLOSED
         else _("The most urgent first, then the oldest.")
     )
+    none = _("None.")
+    if pile is Pile.UNATTENDED:
+        none += " " + _("Those passed to the emergency services are at the top of All open.")
     turn.show(
-        f"{order} {_('To find one, send its reference, such as R12.')}" if shown else _("None."),
+        f"{order} {_('To find one, send its reference, such as R12.')}" if shown else none,
         heading=_("Reports. {pile}: {n:,}", pile=_(PILES[pile]), n=counts[pile]),
         buttons=[
             *(

@@ -94,7 +94,7 @@ def roll(db: Session, actor: Actor, page: int, now: datetime) -> Text:
         incident = current.find(db)
         ends = is_admin and incident and incident.paused and not assignments.live(db)
         return Text(
-            _("Everyone is accounted for."),
+            (is_admin and reported_missing(db)) or _("Everyone is accounted for."),
             buttons=[[button(_("Close the incident"), "close")]] if ends else [],
         )
     safe = roll_call.answered(db, now - timedelta(hours=3)) if is_admin else []
@@ -130,6 +130,11 @@ def roll(db: Session, actor: Actor, page: int, now: datetime) -> Text:
     )
 
 
+def reported_missing(db: Session) -> str | None:
+    names = terms.some((terms.name_of(db, each.id) for each in roll_call.reported_missing(db)), 10)
+    return _("REPORTED MISSING, and not heard from since: {names}.", names=names) if names else None
+
+
 def _situation(reader: Reader, incident: Incident) -> Iterator[str | None]:
     db, now = reader.db, reader.now
     found = situation.of(db, reader.actor, incident, now)
@@ -137,6 +142,7 @@ def _situation(reader: Reader, incident: Incident) -> Iterator[str | None]:
     missing = terms.some((terms.name_of(db, each.id) for each in found.missing), 10)
     yield from distress.open_calls(db, standing.sos, now)
     yield _("NOT KNOWN TO BE SAFE: {names}.", names=missing) if missing else None
+    yield reported_missing(db)
     yield _("Since {time}:", time=terms.clock(incident, found.since, now))
     yield _(
         "• {people} worked {time}.",

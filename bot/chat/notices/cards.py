@@ -1,6 +1,7 @@
 """A report as admins see it, in the queue and in a message alike."""
 
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
@@ -77,7 +78,7 @@ def gist(report: Report, most: int = 90) -> str:
     return terms.clip(tidy(": ".join(filter(None, said))), most) or terms.category(report.kind)
 
 
-def text(db: Session, report: Report, now: datetime) -> str:
+def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> str:
     said, others = additions.of_case(db, report), cases.merged(db, report)
     shown_above = {
         report.text,
@@ -85,8 +86,9 @@ def text(db: Session, report: Report, now: datetime) -> str:
         _("Phone: {phone}", phone=report.contact),
     }
     later = [each for each in said if each.medium or each.text not in shown_above]
+    latest, longest = (len(later) + len(others), sys.maxsize) if whole else (LATEST_SHOWN, 200)
     return terms.lines(
-        gist(report, 500),
+        gist(report, max(longest, 500)),
         _("People: {n:,}", n=report.people) if report.people is not None else None,
         *_where(db, report),
         *_danger(db, report),
@@ -98,10 +100,10 @@ def text(db: Session, report: Report, now: datetime) -> str:
                 gist=gist(each),
                 source=source(db, each, now),
             )
-            for each in others[:LATEST_SHOWN]
+            for each in others[:latest]
         ),
-        _("…and {n:,} more.", n=len(others) - LATEST_SHOWN) if len(others) > LATEST_SHOWN else None,
-        *(addition(db, each, now, 200) for each in later[-LATEST_SHOWN:]),
+        _("…and {n:,} more.", n=len(others) - latest) if len(others) > latest else None,
+        *(addition(db, each, now, longest) for each in later[-latest:]),
         "",
         _belief(db, report),
         *_progress(db, report, now),

@@ -74,6 +74,16 @@ def near_home(reader: Reader, notice: notices.ZoneNearHome) -> Iterable[Part]:
     yield Text(terms.lines(where, _rule(zone) + " " + _("See /map.")), _heading(zone), keys=[])
 
 
+@words(notices.ZonesMarked, for_admins=True)
+def marked(reader: Reader, notice: notices.ZonesMarked) -> Iterable[Part]:
+    zone = reader.db.get_one(Zone, notice.zone_id)
+    if not zone.lifted_at:
+        more = notice.others and _("…and {n:,} more.", n=notice.others)
+        by = _("Marked by {name}.", name=terms.name_of(reader.db, notice.by))
+        buttons = [[button(_("See or lift it"), "zone", zone.id)]]
+        yield Text(terms.lines(more or None, by), _heading(zone), buttons)
+
+
 @words(notices.RoadBlocked, for_admins=True)
 def road_blocked(reader: Reader, notice: notices.RoadBlocked) -> Iterable[Part]:
     zone = reader.db.get_one(Zone, notice.zone_id)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from sqlmodel import select
 
-from bot.chat import terms
+from bot.chat import cries, terms
 from bot.chat.actions import button
 from bot.chat.notices.cards import At
 from bot.chat.notices.wording import Reader, words
@@ -31,6 +31,7 @@ _SEEN = {
     Basis.SET_OUT: N_("At {time} they set out from {place}. I have had no place from them since."),
     Basis.TO_JOB: N_("At {time} they were to leave for {place}. I have had no place from them."),
 }
+_SOUNDS_URGENT = N_("This sounds urgent. Ring them. To put it in the queue, send /report.")
 LONGEST_QUOTE = 3_000
 
 
@@ -46,7 +47,7 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
     plan = tours.itinerary(db, db.exec(select(Assignment.id).filter_by(**leader)).one())
     kinds = ", ".join(map(terms.category, stop.categories)) or _("Survey stop")
     other = N_("A correction from {region}") if notice.corrects else N_("A note from {region}")
-    is_open = plan.incident.is_open and not stop.done_at
+    is_open, alarm = plan.incident.is_open and not stop.done_at, _alarm(notice.note)
     yield Text(
         terms.lines(
             f"{kinds}: {stop.position} {terms.quoted(stops.about(db, stop))}".strip(),
@@ -57,8 +58,9 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
                 note=terms.quoted(notice.note, LONGEST_QUOTE),
             ).strip(),
             _("It stays open, so someone else may be sent there.") if is_open else None,
+            _(_SOUNDS_URGENT) if alarm else None,
         ),
-        _(_HEADINGS.get(visit.outcome, other), region=plan.region.name),
+        alarm + _(_HEADINGS.get(visit.outcome, other), region=plan.region.name),
         laid_out(
             [
                 [button(_("Send nobody else there"), "close_stop", stop.id) if is_open else None],
@@ -83,10 +85,11 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
 def from_the_field(reader: Reader, notice: notices.FromTheField) -> Iterable[Part]:
     db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
     other = None if notice.file else _("Something that I cannot pass on, such as a sticker.")
-    said = terms.quoted(notice.text, LONGEST_QUOTE) or other
+    said, alarm = terms.quoted(notice.text, LONGEST_QUOTE) or other, _alarm(notice.text)
     yield Text(
-        terms.lines(said, *last_known(reader, theirs)),
-        _(
+        terms.lines(said, _(_SOUNDS_URGENT) if alarm else None, *last_known(reader, theirs)),
+        alarm
+        + _(
             "From {who} in {work}",
             who=terms.contact(db, theirs.person_id),
             work=terms.work(db, theirs),
@@ -151,6 +154,10 @@ def heard_from(reader: Reader, notice: notices.HeardFrom) -> Iterable[Part]:
         yield Text(_("{who} is safe, by their own word.", who=who))
     else:
         yield Text(_("I have heard from {who} again, but not that they are safe.", who=who))
+
+
+def _alarm(text: str) -> str:
+    return "🚨 " if cries.is_alarming(text) else ""
 
 
 def write_to(theirs: Assignment) -> Button:

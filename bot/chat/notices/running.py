@@ -21,6 +21,10 @@ _TROUBLES = {
     Trouble.HANDLING: N_("Messages are waiting minutes before I read them."),
     Trouble.SENDING: N_("My own messages are waiting minutes to go out."),
     Trouble.SCHEDULE: N_("Some of my timed work keeps failing, such as rounds or reminders."),
+    Trouble.BACKUPS: N_("I cannot write backups."),
+    Trouble.RIVAL: N_(
+        "Another program has my token and takes some messages, so I may miss an SOS."
+    ),
 }
 _CLASSES = {
     Priority.SOS: N_("an SOS message"),
@@ -36,7 +40,8 @@ def how_muster_is(troubles: frozenset[Trouble]) -> Text:
     return Text(
         terms.lines(
             *(f"• {_(words)}" for each, words in _TROUBLES.items() if each in troubles),
-            _("Tell whoever looks after the machine: its log says more. Ring those who are out."),
+            _("Tell whoever looks after the machine: its log says more."),
+            None if troubles == {Trouble.BACKUPS} else _("Ring those who are out."),
         ),
         _("⚠️ Muster is unwell"),
     )

@@ -7,14 +7,13 @@ from functools import partial
 
 from sqlmodel import Session, col, select
 
-from bot.chat import field_keys, terms
+from bot.chat import cries, field_keys, terms
 from bot.chat.actions import action
 from bot.chat.engine import conversation
 from bot.chat.engine.conversation import Answers, Conversation, Scene, Step
 from bot.chat.engine.place import found
 from bot.chat.engine.readers import OneOf
 from bot.chat.notices import reporters
-from bot.chat.reporting import cries
 from bot.chat.reporting.readers import Keeping, Spot
 from bot.chat.turn import Input, Turn
 from bot.chat.volunteer import relay

@@ -1,22 +1,47 @@
 """A reporter's own reports: how they stand, adding to one, and saying that it is over."""
 
-from bot.chat import terms
+from dataclasses import dataclass, replace
+from typing import Any
+
+from bot.chat import cries, terms
 from bot.chat.actions import PAGE, action, back, button
-from bot.chat.engine.conversation import Answers, Conversation, Step
+from bot.chat.engine.conversation import AGAIN, Answers, Conversation, Prompt, Reader, Scene, Step
 from bot.chat.engine.readers import Number, Phone
 from bot.chat.notices import reporters
-from bot.chat.reporting import cries
 from bot.chat.reporting.readers import said_in
 from bot.chat.turn import Input, Turn
+from config.errors import Refused
 from config.language import N_, _
 from core.reports import additions, cases, follow_up
+from storage.formats.text import fold
+
+
+@dataclass(frozen=True)
+class _Adding:
+    """Whatever does not answer the question goes on the report at once: it may be urgent."""
+
+    reader: Reader
+
+    def prompt(self, scene: Scene) -> Prompt:
+        return self.reader.prompt(scene)
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        try:
+            return self.reader.read(scene, said)
+        except Refused:
+            stray = said_in(said)
+            if stray is None or fold(stray.text).replace(" ", "").isdigit():  # a slip
+                raise
+        _add(scene.turn, scene.answers["report"], stray)
+        return AGAIN
 
 
 def _detail(step: Step) -> Conversation:
     def finish(turn: Turn, answers: Answers) -> None:
         _add(turn, answers["report"], additions.Said(**{step.key: answers[step.key]}))
 
-    return Conversation(f"report_{step.key}", (step,), finish, came_from=("my_report", "report"))
+    steps = (replace(step, read=_Adding(step.read)),)
+    return Conversation(f"report_{step.key}", steps, finish, came_from=("my_report", "report"))
 
 
 PEOPLE = _detail(

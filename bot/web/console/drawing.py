@@ -86,6 +86,8 @@ def _outline(form: Filled) -> BaseGeometry:
 
 def _board(visit: Visit, form: Filled) -> Response:
     with visit.site.database.read() as db:
+        if current.find(db) is None:
+            return visit.go("console")  # which says so
         standing = terrain.zones(db, current.managed_by(db, visit.actor).id)
         listed = {each.id: danger.title(each) for each in standing}
         return visit.page(

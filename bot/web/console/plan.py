@@ -25,6 +25,8 @@ router = APIRouter(prefix="/console")
 @router.get("/plan")
 def review(visit: Admin, tour: int = 0) -> Response:
     with visit.site.database.read() as db:
+        if current.find(db) is None:
+            return visit.go("console")  # which says so
         incident, held = current.managed_by(db, visit.actor), rounds.held(db)
         sent = status.sent_by(db, visit.actor, held) if held else []
         return visit.page(

@@ -119,7 +119,7 @@ def _card(visit: Visit, report_id: int, form: Filled, fault: str | None = None) 
             form=form,
             report=report,
             title=cards.title(report),
-            text=cards.text(db, report, visit.site.now()),
+            text=cards.text(db, report, visit.site.now(), whole=True),
             twin=duplicates.twin_of(db, report),
             pressing=cases.is_pressing(db, report),
             reachable=bool(triage.reporters(db, report)),

@@ -84,10 +84,17 @@ def test_closing_waits_for_the_roll_call_and_thanks_people_with_their_hours(worl
     bao.forge(f"vouch:{bao.actor.person_id}")
     world.until(17, 5)
     assert "1 person\nBao" in owner.last.text
-    owner.go("Reported missing", "Yes, I have", "Close the incident", "Yes, close it")
+    for label in ("Reported missing", "Yes, I have", "Close the incident", "Yes, close it"):
+        owner.press(label)
+        assert "accounted for" not in owner.heard
+    assert "REPORTED MISSING, and not heard from since: Bao." in owner.heard
     assert "You gave 2 h" in ana.last.text and "3 people gave 6 h" in owner.heard
     owner.more("Log")
     assert "reported Bao to the emergency services" in owner.heard
+    bao.say("hello")
+    assert "I have heard from Bao" in owner.last.text
+    bao.say("Home safe")
+    assert "is safe, by their own word" in owner.last.text
 
 
 def test_the_roll_call_outlasts_a_close_from_the_command_line(world, owner):

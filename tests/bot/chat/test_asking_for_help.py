@@ -300,3 +300,41 @@ def test_alarming_words_on_an_ordinary_report_reach_admins(world):
     assert "If a life is at risk" in sam.heard and "I need help" in sam.last.labels
     world.wait(0.5)
     assert "a child is trapped" in owner.last.text
+
+
+@pytest.mark.parametrize(("question", "answer"), [("How many", "3"), ("phone", "+12025550143")])
+def test_urgent_words_in_place_of_a_detail_are_passed_on(world, owner, question, answer):
+    (sam := world.person("Sam")).ask_for_help()
+    sam.press(question)
+    sam.say("mum has stopped breathing")
+    assert "passed to the coordinators" in sam.heard and "119" in sam.heard
+    world.wait(1)
+    assert owner.news("mum has stopped breathing")
+    sam.say(answer)
+    [report] = world.rows(Report)
+    assert answer in (str(report.people), report.contact)
+
+
+def test_an_offer_of_help_is_no_request_for_it(world, owner):
+    (ana := world.person("Ana")).say("hi i want to help")
+    assert "Are you 18" in ana.heard
+    (sam := world.person("Sam")).say("i want to help my neighbour, she is trapped")
+    assert "not an emergency service" in sam.heard
+
+
+def test_alarming_words_from_a_tour_stand_out(world, owner):
+    world.report(at(0.5), at(1))
+    ana = world.on_tour()
+    for words, is_urgent in {
+        "1 dnoe": False,
+        "old man here is not breathing": True,
+        "1 done but a woman is trapped upstairs": True,
+    }.items():
+        ana.say(words)
+        assert owner.last.text.startswith("🚨") == ("sounds urgent" in owner.last.text) == is_urgent
+    ana.press("Report")
+    assert "Where are you" in ana.heard
+    ana.say("/cancel")
+    ana.say("2 done")
+    ana.say("im home")
+    assert "rest well" in ana.heard

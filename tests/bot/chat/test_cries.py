@@ -1,6 +1,6 @@
 import pytest
 
-from bot.chat.reporting import cries
+from bot.chat import cries
 
 CALLS = """
     HELP!! | heeelp | please help me | I need help, I am trapped | I fell SOS | sosss | S.O.S.

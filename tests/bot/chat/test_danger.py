@@ -7,8 +7,10 @@ import shapely
 from shapely.geometry import mapping
 
 from core import geometry
+from core.authority import Actor
 from core.field import recalls
-from storage.tables import Job, Stop, Zone
+from core.safety import zones
+from storage.tables import Job, Person, Stop, Zone
 from storage.values import Danger
 from tests.alerts import cap, circle
 from tests.site import TOWN, at
@@ -199,3 +201,22 @@ def test_whoever_goes_home_is_warned_and_shown_a_way_round(world, ending, zone_f
     world.zone(at(-0.5))
     world.stage.settle()
     assert len(ana.news("zone is on your way home")) == 1
+
+
+def test_the_other_admins_hear_of_a_new_zone(world, owner):
+    carl = world.coordinator(owner)
+    [by] = world.rows(Person, Person.telegram_id == carl.id)
+    marking = zones.Marking("Deep water", Danger.NO_ENTRY, geometry.circle(at(2), 0.2))
+    world.do(zones.mark, [marking], actor=Actor(by.id))
+    world.wait()
+    assert "No entry: Deep water" in owner.last.text and "Marked by Carl" in owner.last.text
+    assert not carl.news("Marked by")
+
+
+def test_the_last_known_place_is_never_of_a_time_yet_to_come(world, owner):
+    [ana] = world.crew(world.job(people=1), "Ana")
+    world.until(13, 30)
+    ana.tap("I have arrived")
+    ana.tap("Check out")
+    ana.say("my bike has gone")
+    assert "At 13:30 they were at the job" in owner.last.text

@@ -11,6 +11,8 @@ def test_back_up_and_restore_elsewhere(muster, folder, tmp_path, monkeypatch):
     assert muster("backup").out.startswith(str(folder / "backups"))
     assert "Name it b.zip" in muster("backup", "b.db").err
     assert "cannot be written" in muster("backup", str(tmp_path / "missing/b.zip")).err
+    (other := tmp_path / "photos.zip").write_text("mine")
+    assert "not a backup" in muster("backup", str(other)).err and other.read_text() == "mine"
     file = muster("backup", str(tmp_path)).out.strip()
     assert muster("restore", file).code == 2
 

@@ -114,3 +114,14 @@ def test_the_doctor_checks_the_right_to_post(muster, connected):
     group.open_to_bot = False
     ran = muster("doctor")
     assert ran.code == 2 and "cannot post in “Neighbours”" in ran.out
+
+
+def test_the_doctor_notices_a_misspelt_setting_and_a_folder_that_takes_no_backups(
+    muster, connected, folder, monkeypatch
+):
+    (folder / "file").touch()
+    monkeypatch.setenv("MUSTER_DATABSE_URL", "x")
+    monkeypatch.setenv("MUSTER_BACKUPS", str(folder / "file/backups"))
+    ran = muster("doctor")
+    assert ran.code == 2 and "cannot be written" in ran.out
+    assert "MUSTER_DATABSE_URL is no setting" in ran.out and "MUSTER_BACKUPS is no" not in ran.out

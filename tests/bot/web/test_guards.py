@@ -5,6 +5,7 @@ import pytest
 
 from bot.web import app, server, site
 from core import preferences
+from core.accounting import closing
 from storage.tables import Action, Person, Report, Volunteer, WalkIn, Zone
 from tests.routes import requests_to
 from tests.site import TOWN, at
@@ -161,3 +162,15 @@ def test_a_far_place_is_queried_once_and_every_unattended_emergency_is_counted(w
     browser.post("/report", data=HELP | {"place": "12 Mill Lane", "secret": "c" * 24})
     assert world.rows(Report)[0].text == "ask next door"
     assert 'pile=unattended">2<' in console.get("/console/panel").text
+
+
+def test_the_console_shows_all_that_a_reporter_sent_and_outlasts_the_close(world, client, link):
+    owner, browser, sam = world.open().region().owner(), client(), world.person("Sam")
+    sam.ask_for_help()
+    for n in range(7):
+        sam.say(f"message number {n}")
+    browser.post(link(owner))
+    assert browser.get("/console/reports/1").text.count("message number") == 7
+    world.do(closing.close_incident)
+    for page in ("plan", "draw"):
+        assert browser.get(f"/console/{page}").url.path == "/console"

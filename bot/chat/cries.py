@@ -54,6 +54,13 @@ _NEEDS = """
     ijan*, danje, 救, 緊急, 紧急, 危險, 危险, 幫忙, 幫助, مساعد, ساعد, إنقاذ, طوارئ, عاجل, خطر
 """
 
+# These hold the word for help, and ask for none.
+_OFFERS = """
+    want to help, like to help, wanna help, can i help, i can help, can we help, we can help,
+    veux aider, voudrais aider, peux aider, quiero ayudar, quisiera ayudar, puedo ayudar,
+    vle ede, 想幫忙, 想帮忙, 可以幫忙, 可以帮忙, أريد أن أساعد, أريد التطوع
+"""
+
 
 def _plain(text: str) -> str:
     """Folded, and with a letter that is held down ("heeelp") written once."""
@@ -76,6 +83,7 @@ def _any_of(*lists: str) -> str:
 _SOS = r"(?<![a-z])(?<!vos )(?:(?:so){1,9}s|s o s)(?![a-z])"
 _SIGNAL = re.compile(f"{_SOS}|{_any_of(_SIGNALS)}")
 _PLEA, _PAD, _DANGER = (re.compile(_any_of(each)) for each in (_PLEAS, _PADDING, _DANGERS))
+_OFFER = re.compile(_any_of(_OFFERS))
 _ALARM = re.compile(f"{_SIGNAL.pattern}|{_any_of(_PLEAS, _DANGERS, _NEEDS)}")
 _SPOKEN_OF = re.compile(
     rf"{_any_of('the, your, his, her, their, that, this, s, le, ton, votre, son, el, tu, su')} sos"
@@ -85,6 +93,12 @@ _SPOKEN_OF = re.compile(
 
 def is_alarming(text: str) -> bool:
     return "🆘" in text or bool(_ALARM.search(_heard(text)))
+
+
+def offers_help(text: str) -> bool:
+    """And says nothing alarming besides."""
+    rest, offers = _OFFER.subn("", _heard(text))
+    return bool(offers) and "🆘" not in text and not _ALARM.search(rest)
 
 
 def has_signal(text: str) -> bool:
