@@ -25,11 +25,13 @@ class Browser:
         """At both sizes. SCREENSHOTS=folder keeps a picture of each."""
         from axe_playwright_python.sync_playwright import Axe
 
+        page.wait_for_load_state()
         before = page.viewport_size
         for label, size in sorted(
             {"phone": PHONE, "desk": DESK}.items(), key=lambda e: e[1] == before
         ):
             page.set_viewport_size(size)
+            page.evaluate("new Promise(drawn => requestAnimationFrame(() => setTimeout(drawn)))")
             assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), name
             if folder := os.environ.get("SCREENSHOTS"):
                 page.wait_for_timeout(500)
