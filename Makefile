@@ -7,7 +7,7 @@ RUN := $(UV) run --locked
 # Each worker process imports the libraries afresh, which is slow unless Python caches them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: rehearse browser drill test drills roads cluster run check install
+.PHONY: rehearse browser drill test drills roads cluster run check wheel install
 
 drill: $(UV)
 	$(RUN) muster drill
@@ -45,6 +45,15 @@ check: $(UV)
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 	$(RUN) lint-imports
+
+# The wheel must work away from the checkout.
+wheel: $(UV)
+	set -e; elsewhere=$$(mktemp -d); trap 'rm -rf "$$elsewhere"' EXIT; \
+	$(UV) build --quiet --wheel --out-dir "$$elsewhere"; \
+	$(UV) export --quiet --locked --no-dev --no-emit-project --output-file "$$elsewhere/pins.txt"; \
+	$(UV) venv --quiet "$$elsewhere/venv"; \
+	$(UV) pip install --quiet --python "$$elsewhere/venv" -r "$$elsewhere/pins.txt" "$$elsewhere"/*.whl; \
+	cd "$$elsewhere" && venv/bin/muster drill --volunteers 4
 
 install: $(UV)
 	$(UV) sync --locked

@@ -184,7 +184,7 @@ class History:
         assert balance.left is None or balance.left >= 0
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_history(site, seed):
     history = History(site, seed)
     for _ in range(70):

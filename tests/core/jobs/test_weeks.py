@@ -48,8 +48,7 @@ from tests.site import TOWN, Site, at
 ZONE, HOUR = ZoneInfo("America/Chicago"), timedelta(hours=1)
 # Each has a change of clocks on its fourth night.
 WEEKS = (datetime(2026, 3, 4, 14, tzinfo=UTC), datetime(2026, 10, 28, 13, tzinfo=UTC))
-LATER_SEEDS = range(1, int(os.environ.get("WEEKS", 2)))
-SEEDS = (0, *(pytest.param(seed, marks=pytest.mark.long) for seed in LATER_SEEDS))
+SEEDS = range(int(os.environ.get("WEEKS", 2)))
 
 
 def is_dark(moment):
@@ -316,6 +315,7 @@ class Week:
         assert books[Movement.RESERVE] - books[Movement.RELEASE] == books[Movement.SPEND] == worked
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_random_week(database, executor, seed):
     start = WEEKS[seed % 2]

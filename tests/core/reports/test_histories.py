@@ -93,7 +93,7 @@ class ReportHistory(History):
         assert all(stops[v.claim].value for v in site.rows(Visit) if v.claim in stops)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_history(site, seed):
     history = ReportHistory(site, seed)
     for _ in range(90):

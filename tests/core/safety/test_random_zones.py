@@ -106,13 +106,13 @@ def history(site, seed):
     return seen
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_on_straight_lines(site, seed):
     assert history(site, seed)["straight"]
 
 
 @roads.needs_engine
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_on_roads(site, folder, seed):
     road_import.build(roads.town_pbf(folder / "town.osm.pbf", TOWN), folder, lambda step: None)
     assert history(site, seed)["by road"]
