@@ -11,7 +11,7 @@ from bot.chat.notices import distress, job_cards, shortfalls
 from bot.chat.notices.status import money_left, progress, schedule
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import laid_out
-from bot.messages import File, Part, Text
+from bot.messages import Button, File, Part, Text
 from config.language import _
 from core import authority, notices
 from core.accounting import handover, hours, situation
@@ -93,9 +93,11 @@ def roll(db: Session, actor: Actor, page: int, now: datetime) -> Text:
     if not everyone:
         incident = current.find(db)
         ends = is_admin and incident and incident.paused and not assignments.live(db)
+        sought = roll_call.reported_missing(db)[:PAGE] if is_admin else []
+        close = button(_("Close the incident"), "close") if ends else None
         return Text(
             (is_admin and reported_missing(db)) or _("Everyone is accounted for."),
-            buttons=[[button(_("Close the incident"), "close")]] if ends else [],
+            buttons=laid_out([*([_is_safe(db, each.id)] for each in sought), [close]]),
         )
     safe = roll_call.answered(db, now - timedelta(hours=3)) if is_admin else []
     answered = (
@@ -112,11 +114,7 @@ def roll(db: Session, actor: Actor, page: int, now: datetime) -> Text:
         lines.append(terms.contact(db, person.id) + (f", {terms.work(db, last)}" if last else ""))
     buttons = [
         [
-            button(
-                _("{name} is safe", name=terms.clip(terms.name_of(db, each.id), 20)),
-                "vouch",
-                each.id,
-            ),
+            _is_safe(db, each.id),
             button(_("Reported missing"), "missing", each.id) if is_admin else None,
         ]
         for each in shown[:PAGE]
@@ -128,6 +126,11 @@ def roll(db: Session, actor: Actor, page: int, now: datetime) -> Text:
         heading,
         laid_out([*to_calls, *buttons, pager(shown, page, "roll_call")]),
     )
+
+
+def _is_safe(db: Session, person_id: int) -> Button:
+    name = terms.clip(terms.name_of(db, person_id), 20)
+    return button(_("{name} is safe", name=name), "vouch", person_id)
 
 
 def reported_missing(db: Session) -> str | None:

@@ -105,3 +105,11 @@ def test_the_roll_call_outlasts_a_close_from_the_command_line(world, owner):
     assert owner.news("Not known to be safe: 1 person")
     ana.tap("Home safe")
     assert not any(each.concern for each in world.rows(Person))
+
+
+def test_someone_who_was_reported_missing_can_be_found(world, owner):
+    world.at_a_job("Ana")
+    owner.more("Close the incident", "call everyone home", "Reported missing", "Yes, I have")
+    assert "REPORTED MISSING" in owner.heard
+    owner.press("Ana is safe")
+    assert "Everyone is accounted for" in owner.heard
