@@ -19,8 +19,6 @@ _RENAMED = {
 def standard(text: str) -> str:
     """Raises ValueError, in words that never repeat the text, since it holds a password."""
     text = text.strip()
-    if text[:1] in ("'", '"') and text[-1] == text[0]:  # Docker's env files keep the quotes
-        text = text[1:-1]
     if text.lower().startswith("sqlite"):
         raise ValueError("is for PostgreSQL only. Unset it to use SQLite, in MUSTER_DATA")
     if found := _URL.fullmatch(text):

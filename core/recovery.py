@@ -51,7 +51,8 @@ def restore(
         store.stopped("restoring"),
         backups.unpacked(file, store.folder) as copy,
     ):
-        is_damaged, replaced = store.check() is not None, _make_way(store, now, replace)
+        is_damaged = store.check() is not None
+        replaced = _make_way(store, now, replace, is_damaged)
         _erase_again(copy, _erased(store), now)
         aside = None if replaced else store.folder / backups.name_for("replaced", now)[:-4]
         backups.put_back(copy, store, aside)
@@ -74,7 +75,7 @@ def move(store: Store, now: datetime, *, replace: bool) -> Path:
         raise Refused(f"There is no {source.path} to move. Check MUSTER_DATA.")
     Database(source.folder, None, source.backups).close()  # brings it up to date
     with store.explaining(), source.stopped("moving"), store.stopped("moving"):
-        _make_way(store, now, replace)
+        _make_way(store, now, replace, store.check() is not None)
         store.fill_from(source.path)
         source.retire()
     return source.retired
@@ -110,8 +111,7 @@ def _erase_again(copy: Sqlite, erased: list[Erasure], now: datetime) -> None:
                 db.merge(Preference(key=_CARRIED, value=value))
 
 
-def _make_way(store: Store, now: datetime, replace: bool) -> Path | None:
-    is_damaged = store.check() is not None
+def _make_way(store: Store, now: datetime, replace: bool, is_damaged: bool) -> Path | None:
     if store.is_shared:
         # An SQLite file is replaced whole, but these tables stay, so they must be ours.
         with store.plain() as connection:

@@ -4,8 +4,8 @@ import json
 import struct
 import threading
 import zlib
-from contextlib import contextmanager, suppress
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from contextlib import suppress
+from http.server import BaseHTTPRequestHandler
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +15,7 @@ import shapely
 from core.geometry import Plane
 from core.services import road_store, valhalla_embedded
 from storage.values import Position
+from tests import servers
 
 _LACK = valhalla_embedded.lacking("valhalla", "osmium")
 ENGINE_MARKS = [
@@ -143,18 +144,9 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
 
-@contextmanager
 def serving(answer):
     """A local server. `answer(handler, body)` gives a status and bytes, or writes its own."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
-        server.answer, server.asked, server.closing = answer, [], threading.Event()
-        server.url = f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.005,), daemon=True).start()
-        try:
-            yield server
-        finally:
-            server.closing.set()
-            server.shutdown()
+    return servers.local(_Handler, answer=answer)
 
 
 def valhalla_server(data_folder):

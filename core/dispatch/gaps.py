@@ -59,18 +59,18 @@ def shortfall(snapshot: Snapshot, stops: Stops, lacking: float) -> Shortfall:
 
 def _tour(rules: Rules, stops: Stops, waiting: Flags, first: int, travel: Travel) -> list[int]:
     pace, vectors = rules.seconds_per_km(travel), stops.points.vectors
-    home = vectors @ vectors[first]
-    in_reach = home >= np.cos(rules.reach_km(travel) / EARTH_KM)
+    cosines = vectors @ vectors[first]
+    in_reach = cosines >= np.cos(rules.reach_km(travel) / EARTH_KM)
     near = np.flatnonzero(waiting & in_reach & (stops.restricted == stops.restricted[first]))
     if len(near) > MOST_CONSIDERED:
-        near = np.sort(near[np.argpartition(-home[near], MOST_CONSIDERED)[:MOST_CONSIDERED]])
+        near = np.sort(near[np.argpartition(-cosines[near], MOST_CONSIDERED)[:MOST_CONSIDERED]])
     seconds = 60 * rules.shift_minutes() - 2 * APPROACH_KM * pace - stops.dwell[first]
     tour, left = [first], near[near != first]
     while len(left):
         hops = cosine_to_km(vectors[left] @ vectors[tour[-1]])
         nearest = hops.argmin()
         seconds -= hops[nearest] * pace + stops.dwell[left[nearest]]
-        if seconds < cosine_to_km(home[left[nearest]]) * pace:
+        if seconds < cosine_to_km(cosines[left[nearest]]) * pace:
             break
         tour.append(int(left[nearest]))
         left = np.delete(left, nearest)

@@ -10,7 +10,7 @@ from config.defaults import SURVEY_SQUARE_KM, SURVEY_STOPS, SURVEY_VALUE
 from core import geometry
 from core.incidents import atlas
 from core.incidents.rules import Rules
-from core.incidents.stops import IS_CLAIMED
+from core.incidents.stops import IS_UNCLAIMED
 from storage.db import changed
 from storage.tables import Region, Stop
 from storage.values import Travel
@@ -66,7 +66,7 @@ def add(db: Session, region: Region, points: geometry.Points, value: int | None 
 
 def retire(db: Session, region: Region) -> None:
     # Not deleted, since past tours name them. With no value they are never open again.
-    surveys = update(Stop).where(col(Stop.region_id) == region.id, col(Stop.survey), ~IS_CLAIMED)
+    surveys = update(Stop).where(col(Stop.region_id) == region.id, col(Stop.survey), IS_UNCLAIMED)
     changed(db, surveys.values(value=0, base=0))
 
 

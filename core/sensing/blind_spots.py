@@ -120,7 +120,7 @@ def _plan(patch: Patch, changes: _Changes) -> None:
 
 
 def _commit(db: Session, incident: Incident, changes: _Changes, now: datetime) -> None:
-    untouched = col(Stop.done_at).is_(None) & ~stops.IS_CLAIMED
+    untouched = col(Stop.done_at).is_(None) & stops.IS_UNCLAIMED
     for value, ids in changes.values.items():
         for start in range(0, len(ids), 5_000):
             some = col(Stop.id).in_(ids[start : start + 5_000])

@@ -10,7 +10,8 @@ from xml.etree.ElementTree import Element
 
 from config.errors import Refused
 from config.language import _
-from storage.formats.cap import SIGNATURE, Drawn, Message, message_from
+from storage.formats.cap import SIGNATURE, Message, message_from
+from storage.formats.cap_shapes import Drawn
 from storage.formats.safe_xml import Garbled, excerpt, name_of, namespace_of, parse, parse_text
 from storage.formats.safe_xml import looks_like_xml as looks_like_xml
 from storage.formats.text import tidy

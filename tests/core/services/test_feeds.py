@@ -1,7 +1,6 @@
 import gzip
-import threading
-from contextlib import contextmanager, suppress
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from contextlib import suppress
+from http.server import BaseHTTPRequestHandler
 
 import pytest
 
@@ -9,6 +8,7 @@ from config.errors import Refused
 from core.services import feeds
 from core.services.feeds import host_of, poll
 from storage.formats.safe_xml import LARGEST_DOCUMENT
+from tests import servers
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -43,19 +43,8 @@ def dripping(start):
     return write
 
 
-@contextmanager
 def serving():
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.pages, server.asked, server.logins = {}, [], []
-        server.closing = threading.Event()
-        server.host = f"127.0.0.1:{server.server_port}"
-        server.url = f"http://{server.host}"
-        threading.Thread(target=server.serve_forever, args=(0.005,), daemon=True).start()
-        try:
-            yield server
-        finally:
-            server.closing.set()
-            server.shutdown()
+    return servers.local(Handler, pages={}, logins=[])
 
 
 @pytest.fixture(autouse=True)

@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 from config.errors import Refused
-from storage.formats import cap, safe_xml
+from storage.formats import cap, cap_shapes, safe_xml
 from storage.formats.feeds import looks_like_xml, read_alerts
 from storage.values import Position
 from tests.shared import DATA, needs
@@ -309,7 +309,7 @@ def test_a_scribble_is_refused_before_it_is_mended(count, cause):
 
 
 def test_a_feed_shares_one_limit_on_points_and_repeats_are_free(monkeypatch):
-    monkeypatch.setattr(cap, "MOST_POINTS", 100)
+    monkeypatch.setattr(cap_shapes, "MOST_POINTS", 100)
     ring = " ".join(f"{math.sin(n / 16):.4f},{math.cos(n / 16):.4f}" for n in range(100))
     feed = read_alerts(atom(having(polygon=ring), having(polygon=ring), ALERT))
     assert len(feed.messages) == 2
