@@ -1,4 +1,4 @@
-"""Feeds stored updates to python-telegram-bot's handlers: one update, one transaction."""
+"""Feeds stored updates to python-telegram-bot's handlers. Each takes effect whole, and once."""
 
 import asyncio
 import contextlib
@@ -9,7 +9,6 @@ from collections import deque
 from collections.abc import Callable, Coroutine
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import partial
 from typing import Any
 
 from sqlmodel import Session
@@ -19,7 +18,6 @@ from telegram.ext import (
     CallbackQueryHandler,
     ChatMemberHandler,
     MessageHandler,
-    TypeHandler,
     filters,
 )
 
@@ -42,8 +40,8 @@ log = logging.getLogger(__name__)
 
 # Far above a person catching up after hours with no signal.
 MOST_A_MINUTE = 200
-# In a rush, updates are handled for this long before the sender and the worker are woken. Waking
-# them for each one would cost more than handling it.
+# In a rush, updates are handled for this long and then committed together. To commit each one, and
+# to wake the sender for it, would cost more than handling it.
 SPELL_SECONDS = 0.15
 RUSH = 10  # chats that wait at once
 
@@ -56,7 +54,8 @@ Event = Callable[[Session, Update, datetime], None]
 @dataclass
 class _Routed:
     row: InboxRow
-    handle: Callable[[], None] = lambda: None
+    update: Update | None = None
+    event: Event = lambda db, update, now: None
     failure: BaseException | None = None
 
 
@@ -78,10 +77,9 @@ class Updates:
                 MessageHandler(new & ~filters.StatusUpdate.ALL, self._in_turn(events.wrote)),
                 MessageHandler(edited & filters.LOCATION, self._in_turn(events.moved)),
                 MessageHandler(edited & filters.TEXT, self._in_turn(events.edited)),
-                MessageHandler(filters.StatusUpdate.MIGRATE, self._once(events.migrated)),
-                MessageHandler(filters.COMMAND, self._once(self._in_group)),
-                ChatMemberHandler(self._once(events.membership_changed)),
-                TypeHandler(Update, self._once(lambda db, update, now: None)),
+                MessageHandler(filters.StatusUpdate.MIGRATE, self._noting(events.migrated)),
+                MessageHandler(filters.COMMAND, self._noting(self._in_group)),
+                ChatMemberHandler(self._noting(events.membership_changed)),
             ]
         )
         dispatcher.add_error_handler(self._note_failure)
@@ -102,7 +100,7 @@ class Updates:
         """The library picks the handler, which only notes what is to be done."""
         self._routed = routed = _Routed(row)
         try:
-            update = Update.de_json(json.loads(row.payload), self._dispatcher.bot)
+            routed.update = update = Update.de_json(json.loads(row.payload), self._dispatcher.bot)
             if update.callback_query and not row.attempts:
                 self._acknowledge(update.callback_query.id)
             await self._dispatcher.process_update(update)
@@ -111,19 +109,49 @@ class Updates:
         return routed
 
     def _handle_some(self, waiting: deque[_Routed]) -> None:
-        until = time.monotonic() + SPELL_SECONDS
-        while waiting and time.monotonic() < until:
-            routed = waiting.popleft()
+        if len(waiting) < RUSH:
+            self._handle_alone(waiting.popleft())
+            return
+        spell = []
+        try:
+            with self._database.write() as db:
+                until = time.monotonic() + SPELL_SECONDS
+                while waiting and time.monotonic() < until:
+                    spell.append(waiting.popleft())
+                    self._handle(db, spell[-1])
+                    db.flush()
+                    db.expunge_all()  # so that the next one reads afresh, as it would alone
+        except Exception as failure:
+            if will_pass(failure):
+                raise
+            # Nothing of the spell was stored. Not savepoints, which SQLite loses on a full disk.
+            for routed in spell:
+                self._handle_alone(routed)
+
+    def _handle_alone(self, routed: _Routed) -> None:
+        try:
             try:
-                if routed.failure:
-                    raise routed.failure
-                routed.handle()
-            except Exception as failure:
-                if will_pass(failure):
-                    raise
-                log.exception("An update could not be handled")
                 with self._database.write() as db:
-                    self._count_failure(db, routed.row)
+                    self._handle(db, routed)
+            except Refused as refusal:
+                # Everything it did has been rolled back. All that is left is to say why.
+                why = refusal
+                say_why = self._turn(lambda turn, _update: router.refused(turn, why))
+                with self._database.write() as db:
+                    self._handle(db, _Routed(routed.row, routed.update, say_why))
+        except Exception as failure:
+            if will_pass(failure):
+                raise
+            log.exception("An update could not be handled")
+            with self._database.write() as db:
+                self._count_failure(db, routed.row)
+
+    def _handle(self, db: Session, routed: _Routed) -> None:
+        """Its effects commit together with the mark that it is done."""
+        if routed.failure:
+            raise routed.failure
+        if inbox.finish(db, routed.row.update_id) and routed.update:
+            routed.event(db, routed.update, self._now())
 
     def _count_failure(self, db: Session, row: InboxRow) -> None:
         if inbox.fail(db, row.update_id, self._now()) and row.chat_id > 0:
@@ -143,29 +171,14 @@ class Updates:
         self._acknowledgements.add(task)
         task.add_done_callback(self._acknowledgements.discard)
 
-    def _once(self, event: Event) -> Callable[[Update, Any], Coroutine[Any, Any, None]]:
-        """The event's effects commit together with the mark that its update is done."""
-
-        def commit(update: Update, what: Event) -> None:
-            with self._database.write() as db:
-                if inbox.finish(db, update.update_id):
-                    what(db, update, self._now())
-
-        def handle(update: Update) -> None:
-            try:
-                commit(update, event)
-            except Refused as refusal:
-                # Everything it did has been rolled back. All that is left is to say why.
-                why = refusal
-                commit(update, self._turn(lambda turn, _update: router.refused(turn, why)))
-
-        async def callback(update: Update, _context: Any) -> None:
-            self._routed.handle = partial(handle, update)
+    def _noting(self, event: Event) -> Callable[[Update, Any], Coroutine[Any, Any, None]]:
+        async def callback(_update: Update, _context: Any) -> None:
+            self._routed.event = event
 
         return callback
 
     def _in_turn(self, take: Callable[[Turn, Update], None]) -> Any:
-        return self._once(self._turn(take))
+        return self._noting(self._turn(take))
 
     def _turn(self, take: Callable[[Turn, Update], None]) -> Event:
         def event(db: Session, update: Update, now: datetime) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import delete, exists, insert, or_, update
+from sqlalchemy import bindparam, delete, exists, insert, or_, update
 from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
@@ -24,6 +24,7 @@ IS_ACTIVE = col(Assignment.state).in_(ACTIVE)
 IS_LIVE = col(Assignment.state).in_(LIVE)
 IS_TOUR = col(Assignment.job_id).is_(None)
 
+_ACTIVE_FOR = select(Assignment).where(Assignment.person_id == bindparam("person"), IS_ACTIVE)
 _ENGAGEMENT = aliased(Assignment)
 # Conditions on Volunteer joined to Person.
 CAN_BE_ASKED = (
@@ -41,7 +42,7 @@ def is_available(now: datetime) -> Any:
 
 
 def active_for(db: Session, person_id: int | None) -> Assignment | None:
-    return db.exec(select(Assignment).where(Assignment.person_id == person_id, IS_ACTIVE)).first()
+    return db.exec(_ACTIVE_FOR, params={"person": person_id}).first()
 
 
 def latest_for(db: Session, person_id: int | None, *conditions: Any) -> Assignment | None:

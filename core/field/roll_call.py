@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import update
+from sqlalchemy import bindparam, update
 from sqlmodel import Session, col, select
 
 from config.language import N_
@@ -18,6 +18,8 @@ from storage.values import Concern, Silence
 
 # Time to get home, and then between reminders to the admins.
 FIRST_WAIT, LATER_WAITS = timedelta(hours=1), timedelta(hours=3)
+
+_HELD_BY = select(Sos).where(col(Sos.raise_at).is_not(None), Sos.taken_by == bindparam("person"))
 
 
 def missing(db: Session) -> Sequence[Person]:
@@ -62,8 +64,8 @@ def heard_from(db: Session, person: Person, now: datetime, *, safe: bool = False
     at_work = bool(out and (out.arrived_at or (out.set_out_at and not out.job_id)))
     if out:
         out.heard_at, out.last_word_at, out.silence = now, now, Silence.NONE
-    held = update(Sos).where(col(Sos.raise_at).is_not(None), col(Sos.taken_by) == person.id)
-    changed(db, held.values(heard_at=now))
+    for held in db.exec(_HELD_BY, params={"person": person.id}):
+        held.heard_at = now
     if person.concern is None or in_distress(db, person.id):
         return
     if safe or at_work:

@@ -2,13 +2,16 @@
 
 from datetime import datetime
 
+from sqlalchemy import bindparam
 from sqlmodel import Session, select
 
 from storage.tables import Person
 
+_FIND = select(Person).where(Person.telegram_id == bindparam("account"))
+
 
 def find(db: Session, telegram_id: int) -> Person | None:
-    return db.exec(select(Person).where(Person.telegram_id == telegram_id)).first()
+    return db.exec(_FIND, params={"account": telegram_id}).first()
 
 
 def heard_from(db: Session, telegram_id: int, now: datetime) -> Person:

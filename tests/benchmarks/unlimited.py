@@ -49,7 +49,7 @@ def echo():
     def repeat(db, update, _now):
         tell(db, update.message.chat_id, update.message.text)
 
-    Updates._in_turn = lambda self, _take: self._once(repeat)
+    Updates._in_turn = lambda self, _take: self._noting(repeat)
     whole()
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any, Protocol
 
+from sqlalchemy import bindparam
 from sqlmodel import select
 
 from bot.chat import actions
@@ -24,6 +25,7 @@ AGAIN: Any = object()  # from a reader that has changed its draft and wants the 
 
 _BACK = "<"
 _KEYS_SHOWN = "_keys"
+_PROGRESS = select(Progress).where(Progress.person_id == bindparam("person"))
 
 
 @dataclass
@@ -122,7 +124,7 @@ class Conversation:
 
 
 def current(turn: Turn) -> "Talk | None":
-    row = turn.db.exec(select(Progress).where(Progress.person_id == turn.person.id)).first()
+    row = turn.db.exec(_PROGRESS, params={"person": turn.person.id}).first()
     if row is None:
         return None
     conversation = _CONVERSATIONS.get(row.conversation)

@@ -12,9 +12,11 @@ from sqlalchemy.exc import OperationalError
 from bot import messages
 from bot.chat import router
 from bot.drill.standin.limits import Refusal
+from bot.drill.standin.phone import Phone
 from bot.pictures import tour_map
 from bot.telegram import updates
 from bot.telegram.pace import PER_SLICE, Pace
+from config.errors import Refused
 from core.dispatch import broadcasts, rounds
 from core.field import recalls
 from storage.queues import inbox
@@ -163,6 +165,27 @@ def test_an_update_that_keeps_failing_is_set_aside_and_half_does_nothing(world, 
     world.wait(0.2, step=0.05)
     assert [each.text[:5] for each in ana.received] == ["Sorry", "/need"]
     assert world.rows(Volunteer)[0].position == at(0)
+
+
+@pytest.mark.parametrize("failure", [None, Refused("Not now."), KeyError("bug")])
+def test_in_a_rush_one_update_that_fails_takes_no_other_with_it(world, monkeypatch, failure):
+    world.expects_errors = isinstance(failure, KeyError)
+    phones = [Phone(world.telegram, "Someone") for _ in range(3 * updates.RUSH)]
+    odd, commanded = phones.pop(5), router.commanded
+
+    def faulty(turn, name, rest):
+        commanded(turn, name, rest)
+        if failure and turn.person.telegram_id == odd.id:
+            raise failure
+
+    monkeypatch.setattr(router, "commanded", faulty)
+    monkeypatch.setattr(updates, "SPELL_SECONDS", 60)
+    for phone in (*phones[:5], odd, *phones[5:]):
+        phone.say("/help")
+    world.wait(0.2, step=0.05)
+    assert {(len(each.received), each.last.text[:5]) for each in phones} == {(1, "/need")}
+    expected = {Refused: "Not n", KeyError: "Sorry"}.get(type(failure), "/need")
+    assert [each.text[:5] for each in odd.received] == [expected]
 
 
 def test_an_update_that_will_not_parse_blocks_nobody(world):
