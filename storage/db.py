@@ -4,15 +4,15 @@ import asyncio
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sqlalchemy import Executable, bindparam, update
+from sqlalchemy import Executable, bindparam, func, update
 from sqlalchemy.exc import OperationalError
-from sqlmodel import Session
+from sqlmodel import Session, select
 
 from storage import backups, migrations, stores
 from storage.stores.store import FILE_NAME, Store
@@ -113,10 +113,38 @@ def once(db: Session, ask: Callable[[Session], T]) -> T:
     return known[ask]
 
 
+def counted(db: Session, rows: Any, most: int | None = None) -> int:
+    """How many rows a query gives. With `most`, it stops counting there."""
+    return db.exec(select(func.count()).select_from(rows.limit(most).subquery())).one()
+
+
 def changed(db: Session, statement: Executable) -> int:
     """Run an UPDATE or DELETE, and count the rows it touched."""
     result: Any = db.exec(statement)  # type: ignore[call-overload]
     return int(result.rowcount)
+
+
+def add_rows(db: Session, table: Any, rows: Sequence[dict[str, Any]], **shared: Any) -> None:
+    """Column by column, each value converted once: SQLAlchemy's way takes longer than writing."""
+    connection, columns = db.connection(), {}
+    dialect = connection.dialect
+    for column in table.__table__.columns:
+        if column.name in rows[0]:
+            values = [row[column.name] for row in rows]
+        elif column.name in shared:
+            values = [shared[column.name]] * len(rows)
+        elif column.default is not None:
+            values = [column.default.arg] * len(rows)
+        else:
+            continue
+        if convert := column.type.dialect_impl(dialect).bind_processor(dialect):
+            distinct = {id(each): each for each in values}
+            converted = {key: convert(each) for key, each in distinct.items()}
+            values = [converted[id(each)] for each in values]
+        columns[dialect.identifier_preparer.quote(column.name)] = values
+    marks = ", ".join(["?" if dialect.paramstyle == "qmark" else "%s"] * len(columns))
+    statement = f"INSERT INTO {table.__tablename__} ({', '.join(columns)}) VALUES ({marks})"
+    connection.exec_driver_sql(statement, list(zip(*columns.values(), strict=True)))
 
 
 def change_rows(db: Session, table: Any, rows: list[dict[str, Any]]) -> None:

@@ -140,7 +140,11 @@ class Site:
 
     def coverage(self):
         with self.database.read() as db:
-            return {each.name: each for each in coverage.by_region(db, current.latest(db))}
+            regions = coverage.by_region(db, incident := current.latest(db))
+            reports = coverage.report_counts(db, incident)
+        for each in regions:
+            each.reports = reports[each.region_id]
+        return {each.name: each for each in regions}
 
     @property
     def incident(self):

@@ -18,6 +18,7 @@ F = TypeVar("F", bound=Callable[..., None])
 T = TypeVar("T")
 Guard = Callable[[Session, authority.Actor], None]
 
+MOST_IN_A_BADGE = 999
 PAGE = 8
 LONGEST_LABEL = 48
 
@@ -92,6 +93,13 @@ def stale() -> Refused:
 def page_of(items: Sequence[T], page: int, size: int = PAGE) -> Sequence[T]:
     """A page, and one item more if there is one."""
     return items[page * size : (page + 1) * size + 1]
+
+
+def badge(label: str, count: Callable[[int], int], *action: Any) -> Button | None:
+    """A button to another list, unless that is empty. `count` is told where it may stop."""
+    n = count(MOST_IN_A_BADGE + 1)
+    shown = f"{MOST_IN_A_BADGE}+" if n > MOST_IN_A_BADGE else str(n)
+    return button(f"{label} ({shown})", *action) if n else None
 
 
 def pager(shown: Sequence[object], page: int, *name: Any, size: int = PAGE) -> list[Button | None]:

@@ -3,6 +3,7 @@
 import json
 import re
 import time
+from collections import Counter
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -134,25 +135,32 @@ def status(as_json: AsJson = False, which: Which = None) -> None:
     from core import status as standing
     from core.alerts import threats
     from core.authority import COMMAND_LINE
-    from core.incidents import current
+    from core.incidents import coverage, current
     from core.people import roster
 
     with data.database() as database, database.read() as db:
         incident = current.named(db, which) if which else current.find(db)
         now = standing.of(db, COMMAND_LINE, incident, data.now()) if incident else None
+        reports = coverage.report_counts(db, incident) if incident else Counter()
         volunteers, alerts = roster.count(db), threats.count_active(db, data.now())
     if as_json:
-        print(json.dumps(_status_json(now, volunteers) | {"alerts": alerts}, indent=2))
+        print(json.dumps(_status_json(now, reports, volunteers) | {"alerts": alerts}, indent=2))
     elif now:
-        _print_status(now)
+        _print_status(now, reports)
     else:
         print(f"No incident is open. Volunteers signed up: {volunteers:,}.")
     if alerts and not as_json:
         print(f"\nActive alerts: {alerts:,}.")
 
 
-def _status_json(now: "Status | None", volunteers: int) -> dict[str, Any]:
-    fields = ("name", "value", "covered", "reports", "assigned", "done")
+def _status_json(
+    now: "Status | None", reports: Counter[int | None], volunteers: int
+) -> dict[str, Any]:
+    regions = [
+        {"name": each.name, "value": each.value, "covered": each.covered}
+        | {"reports": reports[each.region_id], "assigned": each.assigned, "done": each.done}
+        for each in (now.regions if now else ())
+    ]
     return {
         "incident": now and now.incident.name,
         "budget": now and now.balance.budget,
@@ -160,15 +168,13 @@ def _status_json(now: "Status | None", volunteers: int) -> dict[str, Any]:
         "reserved": now.balance.reserved if now else 0,
         "volunteers": volunteers,
         "sos": len(now.sos) if now else 0,
-        "reports": now.whole.reports + now.outside if now else 0,
+        "reports": reports.total(),
         "reports_outside": now.outside if now else 0,
-        "regions": [{key: getattr(each, key) for key in fields} for each in now.regions]
-        if now
-        else [],
+        "regions": regions,
     }
 
 
-def _print_status(now: "Status") -> None:
+def _print_status(now: "Status", reports: Counter[int | None]) -> None:
     from rich.console import Console
     from rich.table import Column, Table
 
@@ -180,7 +186,7 @@ def _print_status(now: "Status") -> None:
         "Region", *(Column(each, justify="right") for each in numbers), box=None, pad_edge=False
     )
     for each in now.regions:
-        cells = (f"{each.reports:,}", f"{each.value:,}", terms.percent(each.covered))
+        cells = (f"{reports[each.region_id]:,}", f"{each.value:,}", terms.percent(each.covered))
         table.add_row(each.name, *cells, f"{each.assigned:,}", f"{each.done:,}")
     if now.outside:
         table.add_row("in no region", f"{now.outside:,}")

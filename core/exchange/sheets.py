@@ -175,11 +175,12 @@ def assignments(source: Source) -> Listing:
 def areas(source: Source) -> Listing:
     db, standing = source.db, atlas.regions_of(source.db, source.incident.id)
     work = {each.region_id: each for each in coverage.by_region(db, source.incident)}
+    reports = coverage.report_counts(db, source.incident)
     rows = [
         (
             *(each.name, regions.base_value(db, each), each.hazards, each.task),
             " ".join(code.replace(" ", "-") for code in each.codes),
-            *(work[each.id].reports, work[each.id].value, work[each.id].done),
+            *(reports[each.id], work[each.id].value, work[each.id].done),
             *(round(work[each.id].covered, 3), work[each.id].assigned),
         )
         for each in standing

@@ -7,13 +7,12 @@ from itertools import islice
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import insert
 from sqlmodel import col, select
 
 from core.exchange.matching import in_utc
 from core.incidents import stops
 from core.incidents.rules import Rules
-from storage.db import Database
+from storage.db import Database, add_rows
 from storage.formats.reports import ReportRow
 from storage.tables import Import, Report, Stop
 from storage.values import DISBELIEVED, Belief, Category
@@ -107,4 +106,4 @@ def _write_stops(
 def _insert(database: Database, table: Any, import_id: int, rows: Iterator[dict[str, Any]]) -> None:
     while batch := list(islice(rows, BATCH)):
         with database.write() as db:
-            db.connection().execute(insert(table).values(import_id=import_id), batch)
+            add_rows(db, table, batch, import_id=import_id)

@@ -7,14 +7,15 @@ from enum import StrEnum
 from itertools import compress
 from typing import Any
 
-from sqlalchemy import Text, case, cast, func
+from sqlalchemy import case, func
 from sqlmodel import Session, col, select
 
 from core.geometry import Points
 from core.incidents import atlas, terrain
 from core.incidents.stops import IS_CLAIMED, REPORT_STANDS
+from storage.db import counted
 from storage.tables import Assignment, Incident, Report, Stop
-from storage.values import ACTIVE, Category
+from storage.values import ACTIVE
 
 MOST_MARKS = 5_000
 
@@ -45,7 +46,6 @@ class Coverage:
     claimed: int = 0
     waiting: int = 0
     emergencies: int = 0  # that nobody has claimed
-    reports: int = 0
     assigned: int = 0
 
     @property
@@ -70,26 +70,26 @@ _STATE = case(
     (IS_CLAIMED, StopState.CLAIMED.value),
     else_=StopState.WAITING.value,
 ).label("state")
-_IS_EMERGENCY = cast(Stop.categories, Text).like(f'%"{Category.EMERGENCY}"%').label("emergency")
+_COUNTS = col(Stop.region_id).is_not(None) & (col(Stop.value) > 0) & ~col(Stop.no_way)
 
 
 def marks(db: Session, incident: Incident) -> list[Mark]:
     """None, if there are too many to tell apart on a map."""
-    rows = db.exec(_work(incident).order_by(Stop.id).limit(MOST_MARKS + 1)).all()
-    if len(rows) > MOST_MARKS:
+    if counted(db, _work(incident).with_only_columns(Stop.id), MOST_MARKS + 1) > MOST_MARKS:
         return []
     shut = _shut(db, incident)
     return [
-        Mark(region_id, lat, lon, value, StopState(state), bool(emergency))
-        for id_, region_id, lat, lon, value, state, emergency in rows
+        Mark(region_id, lat, lon, value, StopState(state), emergency)
+        for id_, region_id, lat, lon, value, state, emergency in db.exec(
+            _work(incident).order_by(Stop.id)
+        )
         if id_ not in shut
     ]
 
 
 def _work(incident: Incident) -> Any:
-    columns: Any = (Stop.id, Stop.region_id, Stop.lat, Stop.lon, Stop.value, _STATE, _IS_EMERGENCY)
-    counts = (col(Stop.region_id).is_not(None), Stop.value > 0, ~col(Stop.no_way))
-    return select(*columns).where(Stop.incident_id == incident.id, *counts)
+    columns: Any = (Stop.id, Stop.region_id, Stop.lat, Stop.lon, Stop.value, _STATE, Stop.emergency)
+    return select(*columns).where(Stop.incident_id == incident.id, _COUNTS)
 
 
 def _shut(db: Session, incident: Incident) -> dict[int, Any]:
@@ -104,37 +104,43 @@ def _shut(db: Session, incident: Incident) -> dict[int, Any]:
 
 def by_region(db: Session, incident: Incident) -> list[Coverage]:
     """The region with the most at stake first."""
-    reports = report_counts(db, incident)
     active = select(Assignment.region_id).where(col(Assignment.state).in_(ACTIVE))
     assigned = Counter(db.exec(active))
     found = {
-        each.id: Coverage(each.name, each.id, reports=reports[each.id], assigned=assigned[each.id])
+        each.id: Coverage(each.name, each.id, assigned=assigned[each.id])
         for each in atlas.regions_of(db, incident.id)
     }
-    work = _work(incident).subquery()
-    kinds = (work.c.region_id, work.c.state, work.c.emergency)
-    sums: Any = (*kinds, func.sum(work.c.value), func.count())
-    shut = ((e.region_id, e.state, e.emergency, -e.value, -1) for e in _shut(db, incident).values())
-    for region_id, state, emergency, value, count in (
-        *db.exec(select(*sums).group_by(*kinds)),
-        *shut,
-    ):
-        if (region := found.get(region_id)) is None:
-            continue
-        if state == StopState.DONE:
-            region.done += int(value)
-        elif state == StopState.CLAIMED:
-            region.claimed += int(value)
-        else:
-            region.waiting += int(value)
-            region.emergencies += emergency * count
+    for region_id, value, done, emergencies in _sums(db, Stop.incident_id == incident.id):
+        if region := found.get(region_id):
+            region.done, region.waiting, region.emergencies = done, value - done, emergencies
+    # Begun from the claims, which are far fewer. Only the open incident has any.
+    for region_id, value, done, emergencies in _sums(db, IS_CLAIMED):
+        if region := found.get(region_id):
+            region.claimed = value - done
+            region.waiting -= region.claimed
+            region.emergencies -= emergencies
+    for stop in _shut(db, incident).values():
+        if (region := found.get(stop.region_id)) and stop.state == StopState.CLAIMED:
+            region.claimed -= stop.value
+        elif region:
+            region.waiting -= stop.value
+            region.emergencies -= stop.emergency
     return sorted(found.values(), key=lambda region: -(region.value + region.done))
+
+
+def _sums(db: Session, which: Any) -> Iterable[tuple[int, ...]]:
+    """For each region: the value of these stops, how much is done, and the emergencies left."""
+    value, is_done = func.sum(Stop.value), col(Stop.done_at).is_not(None)
+    left = func.count().filter(col(Stop.emergency), ~is_done)
+    sums: Any = (Stop.region_id, value, value.filter(is_done), left)
+    rows = db.exec(select(*sums).where(which, _COUNTS).group_by(Stop.region_id))
+    return (tuple(int(each or 0) for each in row) for row in rows)
 
 
 def total(regions: Iterable[Coverage]) -> Coverage:
     whole = Coverage("")
     for region in regions:
-        for field in ("done", "claimed", "waiting", "emergencies", "reports", "assigned"):
+        for field in ("done", "claimed", "waiting", "emergencies", "assigned"):
             setattr(whole, field, getattr(whole, field) + getattr(region, field))
     return whole
 

@@ -72,6 +72,7 @@ def summed(rules: Rules, reports: Sequence[Sequence[Category]]) -> dict[str, Any
         "value": sum(map(rules.score, reports)),
         "reports": len(reports),
         "categories": rules.ranked(itertools.chain(*reports)),
+        "emergency": any(Category.EMERGENCY in each for each in reports),
     }
 
 
@@ -121,8 +122,9 @@ def revalue(db: Session, incident: Incident, only: Collection[int] | None = None
     ):
         held[stop_id].append(categories)
     changes = []
+    sums: Any = (Stop.value, Stop.reports, Stop.categories, Stop.emergency)
     for stop_id, *before in db.exec(
-        select(Stop.id, Stop.value, Stop.reports, Stop.categories).where(
+        select(Stop.id, *sums).where(
             stops_of if only is None else col(Stop.id).in_(only),
             ~col(Stop.survey),
             col(Stop.done_at).is_(None),

@@ -5,7 +5,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import String, cast, func, or_, true
+from sqlalchemy import String, cast, exists, or_
 from sqlmodel import Session, col, select
 
 from config.defaults import SKILLS_TO_PROVE
@@ -14,9 +14,10 @@ from config.language import N_, _
 from core import authority, notices
 from core.authority import Actor
 from core.incidents import current
+from storage.db import counted
 from storage.formats.text import fold
 from storage.tables import Assignment, Person, Volunteer, WalkIn
-from storage.tables.people import Skilled
+from storage.tables.people import IS_UNCONFIRMED, IS_UNREACHABLE, Skilled
 from storage.values import ACTIVE, VolunteerType
 
 
@@ -29,15 +30,17 @@ class Group(StrEnum):
     UNREACHABLE = "unreachable"
 
 
-def count(db: Session, group: Group = Group.ALL) -> int:
-    everyone = select(func.count()).select_from(Volunteer).join(Person)
-    return db.exec(everyone.where(_belongs(group))).one()
+def count(db: Session, group: Group = Group.ALL, most: int | None = None) -> int:
+    return counted(db, _members(group), most)
 
 
 def listed(db: Session, actor: Actor, group: Group, skip: int, most: int) -> Sequence[Person]:
     authority.require_admin(db, actor)
-    people = select(Person).join(Volunteer).where(_belongs(group))
-    ordered = people.order_by(func.lower(Person.name), col(Person.id))
+    if group is Group.ALL:  # so that it is read in the order of the names' index
+        people = select(Person).where(exists().where(col(Volunteer.person_id) == Person.id))
+    else:
+        people = select(Person).where(col(Person.id).in_(_members(group).correlate(None)))
+    ordered = people.order_by(col(Person.name), col(Person.id))
     return db.exec(ordered.offset(skip).limit(most)).all()
 
 
@@ -119,22 +122,25 @@ def settle_type(
     authority.record(db, actor, now, did, subject=person_id, type=kind)
 
 
-def _belongs(group: Group) -> Any:
-    out = select(Assignment.person_id).where(col(Assignment.state).in_(ACTIVE))
-    unconfirmed = col(Volunteer.claimed_type) != col(Volunteer.confirmed_type)
-    professional = col(Volunteer.claimed_type) == VolunteerType.PROFESSIONAL
+def _members(group: Group) -> Any:
+    everyone = select(Volunteer.person_id)
+    at_hand = everyone.join(Person).where(~col(Person.barred), Person.reachable)
+    match group:
+        case Group.ALL:
+            return everyone
+        case Group.OUT:
+            out = select(Assignment.person_id).where(col(Assignment.state).in_(ACTIVE))
+            return everyone.where(col(Volunteer.person_id).in_(out))
+        case Group.UNREACHABLE:
+            gone = select(Person.id).where(IS_UNREACHABLE).correlate(None)
+            return everyone.where(col(Volunteer.person_id).in_(gone))
+        case Group.UNCONFIRMED:
+            return everyone.where(IS_UNCONFIRMED)
+        case Group.PROFESSIONALS_TO_CONFIRM:
+            return at_hand.where(
+                IS_UNCONFIRMED, Volunteer.claimed_type == VolunteerType.PROFESSIONAL
+            )
     claims, proven = (cast(each, String) for each in (Volunteer.skills, Volunteer.confirmed_skills))
-    to_prove = (
-        claims.contains(f'"{key}"') & ~proven.contains(f'"{key}"') for key in SKILLS_TO_PROVE
+    return at_hand.where(
+        or_(*(claims.contains(f'"{k}"') & ~proven.contains(f'"{k}"') for k in SKILLS_TO_PROVE))
     )
-    return {
-        Group.SKILLS_TO_CONFIRM: or_(*to_prove) & ~col(Person.barred) & col(Person.reachable),
-        Group.ALL: true(),
-        Group.OUT: col(Person.id).in_(out),
-        Group.UNCONFIRMED: unconfirmed,
-        Group.PROFESSIONALS_TO_CONFIRM: unconfirmed
-        & professional
-        & ~col(Person.barred)
-        & col(Person.reachable),
-        Group.UNREACHABLE: ~col(Person.reachable),
-    }[group]

@@ -7,7 +7,6 @@ from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
 from core import geometry
-from core.geometry import Points
 from core.incidents import stops
 from core.reports import cases, likeness
 from core.reports.likeness import Sketch
@@ -45,20 +44,20 @@ def suggest_for(db: Session, report: Report) -> None:
     box = geometry.within_box(Report, report.position, likeness.FARTHEST_KM)
     near = select(*_SKETCHED).where(cases.of_today(db), box, _STANDS, Report.id != report.id)
     rows: Any = db.exec(near.order_by(col(Report.id).desc()).limit(MOST_COMPARED)).all()
-    km = Points.of([report]).km_to(Points.of(rows))[0].tolist()
-    report.twin_id = likeness.likeliest(
-        Sketch.of(report), zip(map(Sketch.of, rows), km, strict=True)
-    )
+    report.twin_id = likeness.likeliest(Sketch.of(report), [Sketch.of(row) for row in rows])
 
 
 def suggest_after(database: Database, incident_id: int, import_id: int) -> int:
     """For a whole file, outside any write. Returns how many of its reports have a twin."""
     with database.read() as db:
-        rows: Any = db.exec(select(*_SKETCHED).where(Report.incident_id == incident_id, _STANDS))
+        standing = select(Report.id).where(Report.incident_id == incident_id, _STANDS)
+        # By id, which is the order on disk.
+        rows: Any = db.exec(select(*_SKETCHED).where(col(Report.id).in_(standing.correlate(None))))
         new, sketches = set(), []
         for row in rows:
             sketches.append(Sketch.of(row))
-            new.update([row.id] * (row.import_id == import_id))
+            if row.import_id == import_id:
+                new.add(row.id)
     # The mark goes on the new one of a pair, so that an admin's "not the same" is not undone.
     pairs = [pair if pair[0] in new else pair[::-1] for pair in likeness.twins(sketches).items()]
     marks = [{"id": one, "twin_id": other} for one, other in dict(pairs).items() if one in new]

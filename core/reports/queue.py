@@ -1,10 +1,11 @@
 """The reports that admins work through, the most urgent and the oldest first."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import case, func
+from sqlalchemy import and_, case, func
 from sqlmodel import Session, col, select
 
 from core import authority
@@ -14,8 +15,13 @@ from core.incidents.rules import Rules
 from core.reports import cases
 from core.reports.duplicates import IS_SUSPECTED
 from core.reports.emergencies import IS_UNATTENDED
+from storage.db import counted
 from storage.tables import Report
+from storage.tables.reports import IS_CLOSED, MAY_NEED_AN_ADMIN
 from storage.values import Belief, Category
+
+# A larger pile is read from its index, one tier at a time.
+MOST_SORTED = 2_000
 
 
 class Pile(StrEnum):
@@ -33,31 +39,26 @@ _UNPLACED = col(Report.lat).is_(None)
 _UNJUDGED = col(Report.belief) == Belief.UNCHECKED
 _PILES: dict[Pile, Any] = {
     # Someone's call for help stays until an admin closes it, however well it is believed.
-    Pile.TO_DO: _OPEN
-    & (
-        _UNJUDGED
+    Pile.TO_DO: and_(
+        MAY_NEED_AN_ADMIN,
+        ~_EMERGENCY
+        | _UNJUDGED
         | _UNPLACED
         | col(Report.private)
-        | IS_UNATTENDED
-        | (_EMERGENCY & col(Report.raise_at).is_not(None))
+        | col(Report.raise_at).is_not(None)
+        | IS_UNATTENDED,
     ),
-    Pile.UNATTENDED: IS_UNATTENDED,
+    Pile.UNATTENDED: and_(MAY_NEED_AN_ADMIN, IS_UNATTENDED),
     Pile.UNPLACED: _OPEN & _UNPLACED,
     Pile.DUPLICATES: _OPEN & IS_SUSPECTED,
     Pile.OPEN: _OPEN,
-    Pile.CLOSED: ~_OPEN & col(Report.merged_into).is_(None),
+    Pile.CLOSED: IS_CLOSED,
 }
+_OLDEST: Any = (col(Report.reported_at).nulls_last(), Report.id)
 
 
-def count(db: Session, pile: Pile) -> int:
-    return db.exec(select(func.count()).where(cases.of_today(db), _PILES[pile])).one()
-
-
-def counts(db: Session) -> dict[Pile, int]:
-    """In one pass."""
-    each = (func.count().filter(_PILES[pile]) for pile in Pile)
-    row: Any = db.exec(select(*each).where(cases.of_today(db))).one()
-    return dict(zip(Pile, row, strict=True))
+def count(db: Session, pile: Pile, most: int | None = None) -> int:
+    return counted(db, select(Report.id).where(cases.of_today(db), _PILES[pile]), most)
 
 
 def holds(db: Session, pile: Pile, report: Report) -> bool:
@@ -76,8 +77,17 @@ def waiting_for_help(db: Session) -> int:
 def listed(db: Session, actor: Actor, pile: Pile, skip: int, most: int) -> Sequence[Report]:
     authority.require_admin(db, actor)
     found = select(Report).where(cases.of_today(db), _PILES[pile])
-    order = [col(Report.id).desc()] if pile is Pile.CLOSED else _urgency(db)
-    return db.exec(found.order_by(*order).offset(skip).limit(most)).all()
+    if pile is Pile.CLOSED:
+        return db.exec(found.order_by(col(Report.id).desc()).offset(skip).limit(most)).all()
+    tiers = _tiers(db)
+    if pile in (Pile.TO_DO, Pile.UNATTENDED) and count(db, pile, MOST_SORTED) == MOST_SORTED:
+        reports: list[Report] = []
+        for tier in tiers:
+            if room := skip + most - len(reports):
+                reports += db.exec(found.where(tier).order_by(*_OLDEST).limit(room))
+        return reports[skip:]
+    urgency = case(*((tier, n) for n, tier in enumerate(tiers)))
+    return db.exec(found.order_by(urgency, *_OLDEST).offset(skip).limit(most)).all()
 
 
 def after(
@@ -90,9 +100,13 @@ def after(
     return None
 
 
-def _urgency(db: Session) -> list[Any]:
-    incident = current.find(db)
+def _tiers(db: Session) -> list[Any]:
+    """Conditions, the most urgent first. Each open report meets exactly one."""
+    incident, by_score = current.find(db), defaultdict(list)
     rules = current.rules(incident) if incident else Rules()
-    score = case({each.value: rules.score([each]) for each in Category}, value=Report.kind)
-    rank = case((IS_UNATTENDED, 0), (_EMERGENCY, 1), (col(Report.private), 2), else_=3)
-    return [rank, score.desc(), col(Report.reported_at).nulls_last(), col(Report.id)]
+    for kind in Category:
+        if kind is not Category.EMERGENCY:
+            by_score[-rules.score([kind])].append(kind)
+    kinds = [col(Report.kind).in_(by_score[score]) for score in sorted(by_score)]
+    others = [each & who for who in (col(Report.private), ~col(Report.private)) for each in kinds]
+    return [IS_UNATTENDED, _EMERGENCY & ~IS_UNATTENDED, *others]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cache
 
@@ -18,6 +19,7 @@ _MINGUO = re.compile(
     r"(?:(?:中華)?民國 ?)?(1[0-4]\d)(?:[/.\-年] ?(\d\d?)[/.\-月] ?(\d\d?)(?!\d)日?|(\d\d)(\d\d)$)"
 )
 _YEAR_FIRST = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:[\d:.+Z-]+")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001
 _LOCALES = ("en", "fr", "es", "pt", "de", "it", "ar", "ar_SY")
 _CREOLE = "janvye fevriye mas avril me jen jiye out septanm oktob novanm desanm"
@@ -119,6 +121,9 @@ def _numeric(cell: str) -> re.Match[str] | None:
 
 
 def _parse(cell: str, order: DateOrder) -> datetime:
+    if _ISO.fullmatch(cell):
+        with suppress(ValueError):
+            return datetime.fromisoformat(cell)
     if re.fullmatch(r"\d{5}([.,]\d+)?", cell):
         days = float(cell.replace(",", "."))
         return _SPREADSHEET_EPOCH + timedelta(seconds=round(days * 86_400))

@@ -109,7 +109,7 @@ class Locator:
     def address(self, cells: Cells) -> str:
         """Kobo's question for a point is often called “location”."""
         text = cells.given("location")
-        return "" if text[:1] in "-0123456789" and coordinates.in_one_cell(text) else text
+        return "" if text and text[0] in "-0123456789" and coordinates.in_one_cell(text) else text
 
     def _pair(self, cells: Cells) -> tuple[str, str]:
         lat, lon = cells.given("latitude"), cells.given("longitude")

@@ -127,6 +127,7 @@ _CLOSED = set(
         "結案, 已結案, 已處理, 已完成, 已解決, 已取消, مغلق, تم الحل, محلول, منتهي, ملغى, مؤرشف"
     )
 )
+_WHOLE_DATE = re.compile(r"\d[-/年.]\d+[-/月.]\d|^\d{5}|[^\W\d]{3}")
 _PEOPLE = re.compile(
     r"(?:~|about|approx\.?|environ|env\.|unas|約|حوالي)? ?(\d(?:[\d.,'’ ]*\d)?) ?\+? ?"
     r"(?:people|persons?|personnes?|pers\.?|personas?|moun|人|名|位|أشخاص|شخصا?|أفراد)?"
@@ -223,18 +224,18 @@ class _Reader:
         if not source_id:  # then equal rows are separate reports, told apart by their order
             more += f"|{','.join(categories)}|{at and at.replace(tzinfo=None)}"
             more += f"|{fold(title + ' ' + text)}"
-            self.seen[alike := key_of("", position, more)] += 1
-            more += f"|{self.seen[alike]}"
+            self.seen[key := key_of("", position, more)] += 1
+            n = self.seen[key]
         else:  # and unequal rows are, too, even if they have one id
-            versions = self.versions.setdefault(key_of(source_id, position, more), {})
-            if n := versions.setdefault(hash((title, text, categories, at)), len(versions)):
-                more += f"|{n}"
+            versions = self.versions.setdefault(key := key_of(source_id, position, more), {})
+            n = versions.setdefault(hash((title, text, categories, at)), len(versions))
+        key = key_of(source_id, position, f"{more}|{n}") if n else key
         people, resolved = _people(cells["people"]), self._own_date(cells, "resolved")
         if people is None and (words := cells.given("people")[:100]):
             # “12 families” is no count, but whoever goes there should know it.
             text = f"{text}\n{self.people_heading}: {words}".lstrip()[:LONGEST_TEXT]
         return ReportRow(
-            key=cells["key"][:100] or key_of(source_id, position, more),
+            key=cells["key"][:100] or key,
             source_id=source_id,
             position=position,
             categories=categories,
@@ -271,19 +272,22 @@ class _Reader:
 def _date(cells: Cells) -> str:
     """A column headed “time” may hold the date too."""
     clock = cells["time"]
-    is_whole = re.search(r"\d[-/年.]\d+[-/月.]\d|^\d{5}|[^\W\d]{3}", clock)
-    return cells.given("date") or (clock if is_whole else "")
+    return cells.given("date") or (clock if _WHOLE_DATE.search(clock) else "")
 
 
 def _plain_number(cell: str) -> str:
     """A spreadsheet may save 4052 as 4,052 or 4052.0, and 007 as 7."""
+    if cell.isascii() and cell.isdigit():
+        return cell.lstrip("0") or "0"
     found = re.fullmatch(r"(\d{1,3}(?:[.,'’\s]\d{3})+|\d+)(?:[.,]0{1,2})?", plain_digits(cell))
     return re.sub(r"\D", "", found[1]).lstrip("0") or "0" if found else cell
 
 
 def _people(cell: str) -> int | None:
     found = _PEOPLE.fullmatch(plain_digits(cell[:60]).lower())
-    number = _plain_number(found[1]) if found else ""
+    if not found:
+        return None
+    number = _plain_number(found[1])
     return int(number) if re.fullmatch(r"[0-9]{1,7}", number) else None
 
 

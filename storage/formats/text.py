@@ -14,6 +14,7 @@ from storage.formats import charsets
 LARGEST_FILE = 100 * 1024 * 1024
 
 _WORD = re.compile(r"[^\W_]+")
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?")
 _UNSTORABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _DIRECTIONS = "\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
 _UNSEEN = _DIRECTIONS + "".join(filter(str.isspace, map(chr, range(0x3001))))
@@ -139,6 +140,8 @@ def tidy(text: str) -> str:
 
 def fold(text: str) -> str:
     """For comparing names: without case, accents or punctuation."""
+    if not text:
+        return ""
     if not text.isascii():
         text = "".join(
             c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
@@ -149,7 +152,7 @@ def fold(text: str) -> str:
 def decimal(text: str) -> float | None:
     """A number with a point or a comma for its decimals, and no thousands separators."""
     text = plain_digits(text).strip().replace(",", ".")
-    return float(text) if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?", text) else None
+    return float(text) if _DECIMAL.fullmatch(text) else None
 
 
 def phone_number(text: str, shortest: int = 3) -> str | None:

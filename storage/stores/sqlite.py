@@ -1,5 +1,6 @@
 """One file in the data folder."""
 
+import json
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -8,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from pydantic_core import from_json
 from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event
 from sqlalchemy.exc import DatabaseError
 
@@ -99,6 +101,7 @@ class Sqlite(Store):
             URL.create("sqlite", database=str(self.path)),
             connect_args={"timeout": patience, "isolation_level": None},
             hide_parameters=True,  # they hold phones and positions, and errors get logged
+            json_deserializer=_from_json,
             **pool,
         )
 
@@ -122,6 +125,14 @@ class _Lead:
 
     def close(self) -> None:
         self._lock.close()
+
+
+def _from_json(stored: str) -> Any:
+    """Several times quicker than `json`, which alone reads half an emoji or very deep nesting."""
+    try:
+        return from_json(stored)
+    except ValueError:
+        return json.loads(stored)
 
 
 def _prepare(durable: bool, connection: Any, _record: object) -> None:

@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import JSON, BigInteger, Enum
+from sqlalchemy import JSON, BigInteger, Enum, Index, TextClause, text
 from sqlmodel import Field, SQLModel
 
 from storage.values import Position
@@ -18,6 +18,9 @@ SQLModel.metadata.naming_convention = {
 
 # For rows that buttons name and that get deleted: SQLite would hand their ids out again.
 IDS_NEVER_REUSED = {"sqlite_autoincrement": True}
+
+# Rows that an import is still writing stay out of an index with this condition.
+PUBLISHED = text("incident_id IS NOT NULL")
 
 _JSON: Any = JSON(none_as_null=True)
 
@@ -58,3 +61,8 @@ def choice(enum: type[StrEnum], **options: Any) -> Any:
         enum, native_enum=False, length=32, values_callable=lambda e: [m.value for m in e]
     )
     return Field(sa_type=kind, **options)
+
+
+def index_of_some(name: str | None, where: TextClause, *columns: str, **options: Any) -> Index:
+    """SQLite uses it only for a query that has `where` among its conditions, word for word."""
+    return Index(name, *columns, sqlite_where=where, postgresql_where=where, **options)

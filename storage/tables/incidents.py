@@ -3,7 +3,7 @@ from typing import Any
 
 from sqlmodel import Field
 
-from storage.tables.columns import Placed, Row, big, choice, json, link
+from storage.tables.columns import PUBLISHED, Placed, Row, big, choice, index_of_some, json, link
 from storage.values import Category, Company, Disaster
 
 
@@ -65,7 +65,23 @@ class Region(Row, table=True):
 class Stop(Row, Placed, table=True):
     """Claimed while a visit holds it, done once `done_at` is set, otherwise open."""
 
-    incident_id: int | None = link("incident")  # NULL while its import is being written
+    # Coverage is summed from this alone.
+    __table_args__ = (
+        index_of_some(
+            "ix_stop_work",
+            PUBLISHED,
+            "incident_id",
+            "no_way",
+            "region_id",
+            "value",
+            "emergency",
+            "done_at",
+        ),
+    )
+
+    incident_id: int | None = link(
+        "incident", index=False
+    )  # NULL while its import is being written
     import_id: int | None = link("import", default=None)
     region_id: int | None = link("region", default=None)
     survey: bool = False
@@ -74,10 +90,11 @@ class Stop(Row, Placed, table=True):
     blind_spot: bool = False  # a survey stop that fusion laid
     closed: bool = False  # an admin wants nobody sent there
     no_way: bool = False  # no road or safe way leads there
-    # These three sum up its open reports, so that a round need not read them.
+    # These four sum up its open reports, so that a round need not read them.
     value: int = 0
     reports: int = 0
     categories: list[Category] = json(default_factory=list)
+    emergency: bool = False
     done_at: datetime | None = Field(default=None, index=True)
 
 

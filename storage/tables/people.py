@@ -1,15 +1,31 @@
 from datetime import datetime
 from typing import Any
 
+from sqlalchemy import String, text
 from sqlmodel import Field, SQLModel
 
-from storage.tables.columns import IDS_NEVER_REUSED, Placed, Row, big, choice, json, link
+from storage.tables.columns import (
+    IDS_NEVER_REUSED,
+    Placed,
+    Row,
+    big,
+    choice,
+    index_of_some,
+    json,
+    link,
+)
 from storage.values import ADMINS, Concern, Role, Travel, VolunteerType
+
+IS_UNREACHABLE = text("NOT reachable")
+IS_UNCONFIRMED = text("claimed_type != confirmed_type")
+_ANY_CASE: Any = String().with_variant(String(collation="NOCASE"), "sqlite")
 
 
 class Person(Row, table=True):
+    __table_args__ = (index_of_some("ix_person_unreachable", IS_UNREACHABLE, "id"),)
+
     telegram_id: int | None = big(default=None, unique=True)
-    name: str = Field(default="", repr=False)
+    name: str = Field(default="", repr=False, sa_type=_ANY_CASE, index=True)
     phone: str | None = Field(default=None, repr=False)
     role: Role | None = choice(Role, default=None, index=True)
     language: str = ""  # as their Telegram app gives it
@@ -39,6 +55,8 @@ class Skilled(SQLModel):
 
 
 class Volunteer(Placed, Skilled, table=True):
+    __table_args__ = (index_of_some("ix_volunteer_unconfirmed", IS_UNCONFIRMED, "person_id"),)
+
     person_id: int = link("person", primary_key=True, index=False)
     consented_at: datetime = Field(index=True)
     # When they last said that they can go: at sign-up, or by resuming.

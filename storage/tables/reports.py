@@ -1,27 +1,49 @@
 from datetime import datetime
 
-from sqlalchemy import Index, UniqueConstraint, text
+from sqlalchemy import Index, text
 from sqlmodel import Field, SQLModel
 
-from storage.tables.columns import IDS_NEVER_REUSED, Row, choice, json, link
+from storage.tables.columns import (
+    IDS_NEVER_REUSED,
+    PUBLISHED,
+    Row,
+    choice,
+    index_of_some,
+    json,
+    link,
+)
 from storage.values import DISBELIEVED, Belief, Category, Medium, News, Position
+
+# The conditions of two indexes, in one term each, so that no other query is drawn to them.
+_SHUT = "resolved_at IS NOT NULL OR belief IN ('voted_down', 'rejected')"
+IS_CLOSED = text(f"(merged_into IS NULL AND ({_SHUT})) IS TRUE")
+MAY_NEED_AN_ADMIN = text(
+    f"(merged_into IS NULL AND NOT ({_SHUT}) "
+    "AND (belief = 'unchecked' OR private OR kind = 'emergency' OR lat IS NULL)) IS TRUE"
+)
+_STANDING = ("belief", "merged_into", "resolved_at")
 
 
 def _where_set(column: str) -> Index:
     """Most reports come from files and leave these columns empty, so the index leaves them out."""
-    is_set = text(f"{column} IS NOT NULL")
-    return Index(None, column, sqlite_where=is_set, postgresql_where=is_set)
+    return index_of_some(None, text(f"{column} IS NOT NULL"), column)
 
 
 class Report(Row, table=True):
     __table_args__ = (
-        UniqueConstraint("incident_id", "key"),
-        # It finds those near a place. The rest lets admins' screens count without reading rows.
-        Index(
-            "ix_report_standing",
-            *("incident_id", "lat", "region_id", "belief", "merged_into", "resolved_at"),
-            *("private", "kind", "stop_id", "visited_at", "passed_at", "raise_at"),
+        index_of_some("ix_report_key", PUBLISHED, "incident_id", "key", unique=True),
+        # Each holds every column that its queries read, or SQLite would choose another.
+        index_of_some(
+            "ix_report_standing", PUBLISHED, "incident_id", "lat", "region_id", *_STANDING
         ),
+        index_of_some("ix_report_closed", IS_CLOSED, "incident_id", *_STANDING),
+        index_of_some(
+            "ix_report_to_do",
+            text(f"{PUBLISHED} AND {MAY_NEED_AN_ADMIN}"),
+            *("incident_id", "kind", "reported_at", "id", "private", *_STANDING),
+            *("lat", "stop_id", "visited_at", "passed_at", "raise_at"),
+        ),
+        index_of_some("ix_report_twins", text("twin_id IS NOT NULL"), "incident_id", "twin_id"),
         *map(
             _where_set, ("reporter_id", "device_id", "merged_into", "twin_id", "ask_at", "raise_at")
         ),

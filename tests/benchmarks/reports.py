@@ -110,15 +110,12 @@ def sketches(rows):
 
 
 def all_pairs_seconds(every):
-    """The peer: NumPy distances from each report to every earlier one. Timed on a sample."""
+    """The peer: NumPy distances from each report to every earlier one, with no scoring. Sampled."""
     ordered = sorted(every, key=lambda each: each.hour)
     points, began = Points.of(ordered), time.perf_counter()
-    least = np.cos(likeness.FARTHEST_KM / geometry.EARTH_KM)
+    least, pairs = np.cos(likeness.FARTHEST_KM / geometry.EARTH_KM), []
     for n in np.linspace(1, len(every) - 1, SAMPLED).astype(int):
-        cosines = points.vectors[:n] @ points.vectors[n]
-        close = np.flatnonzero(cosines >= least)
-        km = geometry.cosine_to_km(cosines[close])
-        likeness.likeliest(ordered[n], zip((ordered[m] for m in close), km, strict=True))
+        pairs.append(np.flatnonzero(points.vectors[:n] @ points.vectors[n] >= least))
     return (time.perf_counter() - began) * len(every) / SAMPLED
 
 

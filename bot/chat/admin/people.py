@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from functools import partial
 
 from sqlmodel import Session
 
 from bot.chat import actions, terms
-from bot.chat.actions import PAGE, admin_action, back, button, in_rows, pager
+from bot.chat.actions import PAGE, admin_action, back, badge, button, in_rows, pager
 from bot.chat.engine.conversation import Conversation, Step
 from bot.chat.engine.readers import Words
 from bot.chat.notices import job_cards
@@ -14,7 +15,7 @@ from bot.chat.turn import Input, Turn
 from bot.messages import Button
 from config.defaults import SKILLS_TO_PROVE
 from config.errors import Refused
-from config.language import N_, _, number
+from config.language import N_, _
 from core import authority
 from core.accounting import hours
 from core.dispatch import assignments
@@ -68,19 +69,18 @@ def find(turn: Turn, words: str = "") -> None:
 @admin_action("people")
 def listed(turn: Turn, group: Group, page: int) -> None:
     shown = roster.listed(turn.db, turn.actor, group, page * PAGE, PAGE + 1)
-    counts = {each: roster.count(turn.db, each) for each in Group}
-    others = [
-        button(f"{_(label)} ({number(counts[each])})", "people", each, 0)
+    others = (
+        badge(_(label), partial(roster.count, turn.db, each), "people", each, 0)
         for each, label in _GROUPS.items()
-        if each is not group and counts[each]
-    ]
+        if each is not group
+    )
     turn.show(
         _("Press a name to see more.") if shown else _("Nobody."),
-        heading=f"{_(_GROUPS[group])}: {terms.people(counts[group])}",
+        heading=f"{_(_GROUPS[group])}: {terms.people(roster.count(turn.db, group))}",
         buttons=[
             *_buttons(turn, shown),
             pager(shown, page, "people", group),
-            *in_rows(others, 2),
+            *in_rows(list(filter(None, others)), 2),
             [button(_("Search"), "find"), *back("home")],
         ],
     )

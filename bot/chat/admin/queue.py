@@ -1,11 +1,13 @@
 """The queue of reports, and one report's screen."""
 
+from functools import partial
+
 from bot.chat import terms
-from bot.chat.actions import PAGE, admin_action, back, button, in_rows, pager
+from bot.chat.actions import PAGE, admin_action, back, badge, button, in_rows, pager
 from bot.chat.notices import cards
 from bot.chat.notices.cards import At
 from bot.chat.turn import Rows, Turn
-from config.language import N_, _, number
+from config.language import N_, _
 from core.reports import additions, cases, queue, triage
 from core.reports.notices import AddedTo
 from core.reports.queue import Pile
@@ -27,12 +29,11 @@ PILES = {
 @admin_action("queue")
 def listed(turn: Turn, pile: Pile = Pile.TO_DO, page: int = 0) -> None:
     shown = queue.listed(turn.db, turn.actor, pile, page * PAGE, PAGE + 1)
-    counts = queue.counts(turn.db)
-    others = [
-        button(f"{_(label)} ({number(counts[each])})", "queue", each, 0)
+    others = (
+        badge(_(label), partial(queue.count, turn.db, each), "queue", each, 0)
         for each, label in PILES.items()
-        if each is not pile and counts[each]
-    ]
+        if each is not pile
+    )
     order = (
         _("The newest first.")
         if pile is Pile.CLOSED
@@ -43,14 +44,14 @@ def listed(turn: Turn, pile: Pile = Pile.TO_DO, page: int = 0) -> None:
         none += " " + _("Those passed to the emergency services are at the top of All open.")
     turn.show(
         f"{order} {_('To find one, send its reference, such as R12.')}" if shown else none,
-        heading=_("Reports. {pile}: {n:,}", pile=_(PILES[pile]), n=counts[pile]),
+        heading=_("Reports. {pile}: {n:,}", pile=_(PILES[pile]), n=queue.count(turn.db, pile)),
         buttons=[
             *(
                 [button(_label(each), "card", At.of(each, pile, place))]
                 for place, each in enumerate(shown[:PAGE], page * PAGE)
             ),
             pager(shown, page, "queue", pile),
-            *in_rows(others, 2),
+            *in_rows(list(filter(None, others)), 2),
             back("home"),
         ],
     )

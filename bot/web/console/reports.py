@@ -43,7 +43,7 @@ def listed(visit: Admin, pile: Pile = Pile.TO_DO, page: Page = 0) -> Response:
             page=page,
             pile=pile,
             piles=PILES,
-            counts=queue.counts(db),
+            counts={each: queue.count(db, each) for each in Pile},
         )
 
 

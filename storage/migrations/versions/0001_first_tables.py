@@ -134,7 +134,11 @@ def upgrade() -> None:
         "person",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("telegram_id", sa.BigInteger(), nullable=True),
-        sa.Column("name", sa.String(), nullable=False),
+        sa.Column(
+            "name",
+            sa.String().with_variant(sa.String(collation="NOCASE"), "sqlite"),
+            nullable=False,
+        ),
         sa.Column("phone", sa.String(), nullable=True),
         sa.Column("role", sa.String(32), nullable=True),
         sa.Column("language", sa.String(), nullable=False),
@@ -156,8 +160,16 @@ def upgrade() -> None:
         batch_op.create_index(
             batch_op.f("ix_person_concern_raise_at"), ["concern_raise_at"], unique=False
         )
+        batch_op.create_index(batch_op.f("ix_person_name"), ["name"], unique=False)
         batch_op.create_index(batch_op.f("ix_person_role"), ["role"], unique=False)
         batch_op.create_index(batch_op.f("ix_person_safe_at"), ["safe_at"], unique=False)
+        batch_op.create_index(
+            "ix_person_unreachable",
+            ["id"],
+            unique=False,
+            sqlite_where=sa.text("NOT reachable"),
+            postgresql_where=sa.text("NOT reachable"),
+        )
 
     op.create_table(
         "preference",
@@ -537,6 +549,13 @@ def upgrade() -> None:
             batch_op.f("ix_volunteer_consented_at"), ["consented_at"], unique=False
         )
         batch_op.create_index(batch_op.f("ix_volunteer_free_since"), ["free_since"], unique=False)
+        batch_op.create_index(
+            "ix_volunteer_unconfirmed",
+            ["person_id"],
+            unique=False,
+            sqlite_where=sa.text("claimed_type != confirmed_type"),
+            postgresql_where=sa.text("claimed_type != confirmed_type"),
+        )
 
     op.create_table(
         "zone",
@@ -578,6 +597,7 @@ def upgrade() -> None:
         sa.Column("value", sa.Integer(), nullable=False),
         sa.Column("reports", sa.Integer(), nullable=False),
         sa.Column("categories", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("emergency", sa.Boolean(), nullable=False),
         sa.Column("done_at", sa.DateTime(timezone=True), nullable=True),
         sa.ForeignKeyConstraint(["import_id"], ["import.id"], name=op.f("fk_stop_import_id")),
         sa.ForeignKeyConstraint(["incident_id"], ["incident.id"], name=op.f("fk_stop_incident_id")),
@@ -587,8 +607,14 @@ def upgrade() -> None:
     with op.batch_alter_table("stop", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_stop_done_at"), ["done_at"], unique=False)
         batch_op.create_index(batch_op.f("ix_stop_import_id"), ["import_id"], unique=False)
-        batch_op.create_index(batch_op.f("ix_stop_incident_id"), ["incident_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_stop_region_id"), ["region_id"], unique=False)
+        batch_op.create_index(
+            "ix_stop_work",
+            ["incident_id", "no_way", "region_id", "value", "emergency", "done_at"],
+            unique=False,
+            sqlite_where=sa.text("incident_id IS NOT NULL"),
+            postgresql_where=sa.text("incident_id IS NOT NULL"),
+        )
 
     op.create_table(
         "tour",
@@ -697,7 +723,6 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["stop_id"], ["stop.id"], name=op.f("fk_report_stop_id")),
         sa.ForeignKeyConstraint(["twin_id"], ["report.id"], name=op.f("fk_report_twin_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_report")),
-        sa.UniqueConstraint("incident_id", "key", name=op.f("uq_report_incident_id_key")),
         sqlite_autoincrement=True,
     )
     with op.batch_alter_table("report", schema=None) as batch_op:
@@ -709,6 +734,17 @@ def upgrade() -> None:
             postgresql_where=sa.text("ask_at IS NOT NULL"),
         )
         batch_op.create_index(
+            "ix_report_closed",
+            ["incident_id", "belief", "merged_into", "resolved_at"],
+            unique=False,
+            sqlite_where=sa.text(
+                "(merged_into IS NULL AND (resolved_at IS NOT NULL OR belief IN ('voted_down', 'rejected'))) IS TRUE"
+            ),
+            postgresql_where=sa.text(
+                "(merged_into IS NULL AND (resolved_at IS NOT NULL OR belief IN ('voted_down', 'rejected'))) IS TRUE"
+            ),
+        )
+        batch_op.create_index(
             batch_op.f("ix_report_device_id"),
             ["device_id"],
             unique=False,
@@ -716,6 +752,13 @@ def upgrade() -> None:
             postgresql_where=sa.text("device_id IS NOT NULL"),
         )
         batch_op.create_index(batch_op.f("ix_report_import_id"), ["import_id"], unique=False)
+        batch_op.create_index(
+            "ix_report_key",
+            ["incident_id", "key"],
+            unique=True,
+            sqlite_where=sa.text("incident_id IS NOT NULL"),
+            postgresql_where=sa.text("incident_id IS NOT NULL"),
+        )
         batch_op.create_index(
             batch_op.f("ix_report_merged_into"),
             ["merged_into"],
@@ -747,26 +790,47 @@ def upgrade() -> None:
         )
         batch_op.create_index(
             "ix_report_standing",
+            ["incident_id", "lat", "region_id", "belief", "merged_into", "resolved_at"],
+            unique=False,
+            sqlite_where=sa.text("incident_id IS NOT NULL"),
+            postgresql_where=sa.text("incident_id IS NOT NULL"),
+        )
+        batch_op.create_index(batch_op.f("ix_report_stop_id"), ["stop_id"], unique=False)
+        batch_op.create_index(
+            "ix_report_to_do",
             [
                 "incident_id",
-                "lat",
-                "region_id",
+                "kind",
+                "reported_at",
+                "id",
+                "private",
                 "belief",
                 "merged_into",
                 "resolved_at",
-                "private",
-                "kind",
+                "lat",
                 "stop_id",
                 "visited_at",
                 "passed_at",
                 "raise_at",
             ],
             unique=False,
+            sqlite_where=sa.text(
+                "incident_id IS NOT NULL AND (merged_into IS NULL AND NOT (resolved_at IS NOT NULL OR belief IN ('voted_down', 'rejected')) AND (belief = 'unchecked' OR private OR kind = 'emergency' OR lat IS NULL)) IS TRUE"
+            ),
+            postgresql_where=sa.text(
+                "incident_id IS NOT NULL AND (merged_into IS NULL AND NOT (resolved_at IS NOT NULL OR belief IN ('voted_down', 'rejected')) AND (belief = 'unchecked' OR private OR kind = 'emergency' OR lat IS NULL)) IS TRUE"
+            ),
         )
-        batch_op.create_index(batch_op.f("ix_report_stop_id"), ["stop_id"], unique=False)
         batch_op.create_index(
             batch_op.f("ix_report_twin_id"),
             ["twin_id"],
+            unique=False,
+            sqlite_where=sa.text("twin_id IS NOT NULL"),
+            postgresql_where=sa.text("twin_id IS NOT NULL"),
+        )
+        batch_op.create_index(
+            "ix_report_twins",
+            ["incident_id", "twin_id"],
             unique=False,
             sqlite_where=sa.text("twin_id IS NOT NULL"),
             postgresql_where=sa.text("twin_id IS NOT NULL"),

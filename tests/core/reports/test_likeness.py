@@ -2,14 +2,13 @@ import random
 
 import pytest
 
-from core import geometry
 from core.reports import likeness
 from core.reports.likeness import Sketch
-from storage.values import Position
+from storage.values import Category, Position
 from tests.site import TOWN, at
 
 
-def sketch(id_, km=0, hour=0, kind="hazard", words=""):
+def sketch(id_, km=0, hour=0, kind=Category.HAZARD, words=""):
     return Sketch(id_, at(km).lat, at(km).lon, hour, [kind], words)
 
 
@@ -50,11 +49,11 @@ def test_the_grid_finds_what_comparing_every_pair_finds(middle):
     rng = random.Random(4)
     places = [at(rng.uniform(-1, 1), rng.uniform(-1, 1), middle) for _ in range(200)]
     sketches = [
-        Sketch(n, p.lat, p.lon, n / 50, [rng.choice("ab")], "") for n, p in enumerate(places, 1)
+        Sketch(n, p.lat, p.lon, n / 50, [rng.choice(list(Category)[:2])], "")
+        for n, p in enumerate(places, 1)
     ]
     expected = {}
     for n, one in enumerate(sketches):
-        earlier = [(sketches[m], geometry.km(places[n], places[m])) for m in range(n)]
-        if twin := likeness.likeliest(one, earlier):
+        if twin := likeness.likeliest(one, sketches[:n]):
             expected[one.id] = twin
     assert len(expected) > 10 and likeness.twins(sketches) == expected
