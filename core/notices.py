@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import Any, ClassVar
 
+from sqlalchemy import bindparam
 from sqlmodel import Session, col, select
 
 from core.authority import IS_ADMIN
@@ -14,6 +15,7 @@ from storage.tables import Assignment, Crew, Person, Tour, Visit
 from storage.values import Medium, Priority, Role
 
 _IDS_AT_ONCE = 5_000
+_CHAT = select(Person.telegram_id).where(Person.id == bindparam("person"), Person.reachable)
 
 
 class Notice(Payload):
@@ -30,7 +32,8 @@ class Notice(Payload):
 
 
 def send(db: Session, person_id: int, notice: Notice) -> None:
-    send_all(db, col(Person.id) == person_id, notice)
+    if chat_id := db.exec(_CHAT, params={"person": person_id}).first():
+        post(db, [Address(chat_id, person_id)], notice)
 
 
 def send_admins(db: Session, notice: Notice) -> None:

@@ -71,7 +71,7 @@ class Database:
         # PostgreSQL's lock has a queue of its own.
         self._turns = _Turns(GUEST_PAUSE_SECONDS if guest and not url else 0)
         with self.store.explaining():
-            _bring_up_to_date(self.store)
+            self.is_new = _bring_up_to_date(self.store)
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -172,14 +172,15 @@ def _within(transaction: Callable[[], Any], work: Callable[[Session], T]) -> T:
         return work(db)
 
 
-def _bring_up_to_date(store: Store) -> None:
+def _bring_up_to_date(store: Store) -> bool:
+    """True if there was no database before."""
     with store.plain() as connection:
         if migrations.is_current(connection, store.name):
-            return
+            return False
         # All steps or none, and one process at a time.
         store.begin_migration(connection)
         if migrations.is_current(connection, store.name):
-            return
+            return False
         if version := migrations.version(connection):
             with store.stopped("upgrading"):
                 backups.keep(store, f"before-upgrade-from-{version}", datetime.now(UTC))
@@ -188,3 +189,4 @@ def _bring_up_to_date(store: Store) -> None:
         else:
             migrations.apply(connection)
             connection.commit()
+        return not version

@@ -37,6 +37,7 @@ def backup(
     if file and file.exists() and not backups.is_one(file):
         raise Refused(f"{file} is there already, and is not a backup. Choose another name.")
     with data.database() as database:
+        data.say_if_new(database)
         if file:
             backups.write(database.store, file)
         print(file or backups.keep(database.store, "manual", data.now()))

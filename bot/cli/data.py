@@ -1,5 +1,6 @@
 """The database, as commands use it."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
@@ -31,3 +32,13 @@ def database(*, guest: bool = True) -> Iterator["Database"]:
             yield opened
         except NoIncident as refusal:
             raise Refused(f'{refusal} Open one with: muster open "NAME"') from None
+
+
+def say_if_new(opened: "Database") -> None:
+    """A mistyped setting would otherwise look like the loss of everything."""
+    if opened.is_new:
+        print(
+            f"This is a new, empty database: {opened.store.name}. If you expected your own, "
+            "check MUSTER_DATA and MUSTER_DATABASE_URL.",
+            file=sys.stderr,
+        )

@@ -139,6 +139,7 @@ def status(as_json: AsJson = False, which: Which = None) -> None:
     from core.people import roster
 
     with data.database() as database, database.read() as db:
+        data.say_if_new(database)
         incident = current.named(db, which) if which else current.find(db)
         now = standing.of(db, COMMAND_LINE, incident, data.now()) if incident else None
         reports = coverage.report_counts(db, incident) if incident else Counter()

@@ -40,6 +40,7 @@ def run() -> None:
         dask.planners(chosen.dask_url, 2) as planners,
         Processes(1) as painters,
     ):
+        data.say_if_new(database)
         app = App(chosen, database, planners, painters, data.now)
         with _web(app) as address, asyncio.Runner() as runner:
             planners.submit(warm_up_planner)

@@ -25,6 +25,7 @@ IS_LIVE = col(Assignment.state).in_(LIVE)
 IS_TOUR = col(Assignment.job_id).is_(None)
 
 _ACTIVE_FOR = select(Assignment).where(Assignment.person_id == bindparam("person"), IS_ACTIVE)
+_UNBOOK = delete(Booking).where(col(Booking.assignment_id) == bindparam("which"))
 _ENGAGEMENT = aliased(Assignment)
 # Conditions on Volunteer joined to Person.
 CAN_BE_ASKED = (
@@ -172,4 +173,4 @@ def _end(db: Session, incident: Incident, assignment: Assignment, now: datetime)
 
 
 def _unbook(db: Session, assignment: Assignment) -> None:
-    changed(db, delete(Booking).where(col(Booking.assignment_id) == assignment.id))
+    db.connection().execute(_UNBOOK, {"which": assignment.id})

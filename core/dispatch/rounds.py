@@ -27,7 +27,7 @@ from storage.values import RoundState
 Now = Callable[[], datetime]
 
 # Offers made in one transaction. Chat gets its turn at the database in between.
-BATCH = 5
+BATCH = 3
 # A held plan that nobody has answered is made afresh after this long.
 HELD_FOR = timedelta(minutes=30)
 RETRY_AFTER = timedelta(minutes=5)

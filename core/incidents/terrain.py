@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import shapely
+from sqlalchemy import bindparam
 from sqlmodel import Session, col, select
 
 from core import preferences
@@ -16,6 +17,12 @@ from core.ways.ground import Ground, Pace
 from storage.db import folder_of
 from storage.tables import Incident, Zone
 from storage.values import Danger, Position, Travel
+
+_IN_FORCE = (
+    select(Zone)
+    .where(Zone.incident_id == bindparam("incident"), col(Zone.lifted_at).is_(None))
+    .order_by(col(Zone.id).desc())
+)
 
 
 @dataclass(frozen=True)
@@ -39,8 +46,7 @@ def of(db: Session, incident: Incident) -> Terrain:
 
 def zones(db: Session, incident_id: int) -> Sequence[Zone]:
     """Those in force, the newest first."""
-    standing = select(Zone).where(Zone.incident_id == incident_id, col(Zone.lifted_at).is_(None))
-    return db.exec(standing.order_by(col(Zone.id).desc())).all()
+    return db.exec(_IN_FORCE, params={"incident": incident_id}).all()
 
 
 def dangers(db: Session, incident_id: int) -> Dangers:

@@ -18,6 +18,11 @@ _ANY = select(OutboxRow.id).where(_WAITING).limit(1)
 _CLASSES = select(OutboxRow.priority).where(_WAITING).distinct()
 _ADD = insert(OutboxRow)
 _DROP = delete(OutboxRow).where(col(OutboxRow.id) == bindparam("which"))
+_REPLACE = delete(OutboxRow).where(
+    col(OutboxRow.key) == bindparam("which"),
+    col(OutboxRow.chat_id).in_(bindparam("chats", expanding=True)),
+    _WAITING,
+)
 _NEXT = (
     select(OutboxRow)
     .where(_WAITING, OutboxRow.priority == bindparam("priority"))
@@ -43,10 +48,9 @@ def add(
 ) -> None:
     if not to:
         return
-    if key:
-        chats = col(OutboxRow.chat_id).in_([address.chat_id for address in to])
-        changed(db, delete(OutboxRow).where(col(OutboxRow.key) == key, chats, _WAITING))
     db.flush()
+    if key:
+        db.connection().execute(_REPLACE, {"which": key, "chats": [each.chat_id for each in to]})
     shared = {"priority": priority, "kind": kind, "payload": payload, "key": key}
     db.connection().execute(_ADD, [{**each._asdict(), **shared} for each in to])
 

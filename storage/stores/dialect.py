@@ -24,8 +24,7 @@ class _Tables(PGDDLCompiler):
 
 class _Queries(PGCompiler_psycopg):
     def order_by_clause(self, select: Any, **options: Any) -> str:
-        """NULL is less than any value."""
-        terms = [_with_nulls_least(term) for term in select._order_by_clauses]
+        terms = [_as_in_sqlite(term) for term in select._order_by_clauses]
         return super().order_by_clause(select.order_by(None).order_by(*terms), **options)
 
     def visit_cast(self, cast: Any, **options: Any) -> str:
@@ -50,9 +49,12 @@ class Dialect(PGDialect_psycopg):
     }
 
 
-def _with_nulls_least(term: Any) -> Any:
+def _as_in_sqlite(term: Any) -> Any:
+    """NULL is less than any value, and some text is ordered whatever its case."""
     way = getattr(term, "modifier", None)
     column = term.element if way in (operators.asc_op, operators.desc_op) else term
+    if getattr(column, "info", {}).get("any_case"):
+        return func.lower(column).desc() if way is operators.desc_op else func.lower(column)
     if not getattr(column, "nullable", False):
         return term
     return term.nulls_last() if way is operators.desc_op else term.nulls_first()

@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import JSON, BigInteger, Enum, Index, TextClause, text
+from sqlalchemy import JSON, BigInteger, Enum, Index, String, TextClause, text
 from sqlmodel import Field, SQLModel
 
 from storage.values import Position
@@ -48,6 +48,12 @@ def link(table: str, **options: Any) -> Any:
 def big(**options: Any) -> Any:
     """Telegram's ids, and sums of money, outgrow PostgreSQL's 32-bit INTEGER."""
     return Field(sa_type=BigInteger, **options)
+
+
+def any_case(**options: Any) -> Any:
+    """Text that is put in order with a to z as A to Z."""
+    kind: Any = String().with_variant(String(collation="NOCASE"), "sqlite")
+    return Field(sa_type=kind, sa_column_kwargs={"info": {"any_case": True}}, **options)
 
 
 def json(**options: Any) -> Any:

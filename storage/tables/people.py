@@ -1,13 +1,14 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import String, text
+from sqlalchemy import text
 from sqlmodel import Field, SQLModel
 
 from storage.tables.columns import (
     IDS_NEVER_REUSED,
     Placed,
     Row,
+    any_case,
     big,
     choice,
     index_of_some,
@@ -18,14 +19,13 @@ from storage.values import ADMINS, Concern, Role, Travel, VolunteerType
 
 IS_UNREACHABLE = text("NOT reachable")
 IS_UNCONFIRMED = text("claimed_type != confirmed_type")
-_ANY_CASE: Any = String().with_variant(String(collation="NOCASE"), "sqlite")
 
 
 class Person(Row, table=True):
     __table_args__ = (index_of_some("ix_person_unreachable", IS_UNREACHABLE, "id"),)
 
     telegram_id: int | None = big(default=None, unique=True)
-    name: str = Field(default="", repr=False, sa_type=_ANY_CASE, index=True)
+    name: str = any_case(default="", repr=False, index=True)
     phone: str | None = Field(default=None, repr=False)
     role: Role | None = choice(Role, default=None, index=True)
     language: str = ""  # as their Telegram app gives it

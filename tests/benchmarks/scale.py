@@ -69,7 +69,9 @@ def replies(filled):
         crowd = [[(each[0], Phone(each[0], "Asker")) for each in both] for _ in range(ASKERS)]
         owners = [[(each[0], each[3]) for each in both]] * ASKERS
         by_owner = {f"an admin's {c}": lambda p, c=c: p.say(c) for c in ("/start", "/status")}
-        for asks, people, gap in ((ASKS, crowd, 0.1), (by_owner, owners[:7], 4)):
+        by_owner |= {"an admin's /reports": lambda p: p.say("/reports")}
+        by_owner |= {"an admin's Volunteers": lambda p: p.press("Volunteers")}
+        for asks, people, gap in ((ASKS, crowd, 0.1), (by_owner, owners[:11], 3)):
             for what, ask in asks.items():
                 waits = []
                 for pair in people:

@@ -83,14 +83,15 @@ def test_replicas_that_start_together_make_the_tables_once(database_url, tmp_pat
 
 def test_queries_mean_the_same_on_both_databases(database):
     with database.write() as db:
-        for name, phone in (("b", "2"), ("B", None), ("a\0", "1")):
+        for name, phone in (("c", "a"), ("B", None), ("a\0", "Z")):
             db.add(Person(name=name, phone=phone, talked=2**40, created_at=NOON))
     with database.read() as db:
 
         def by(order):
             return "".join(name[0] for name in db.exec(select(Person.name).order_by(order)))
 
-        assert by(Person.name) == by(Person.phone) == by(col(Person.phone).desc())[::-1] == "Bab"
+        assert by(Person.phone) == by(col(Person.phone).desc())[::-1] == "Bac"
+        assert by(Person.name) == by(col(Person.name).desc())[::-1] == "aBc"
         assert db.get(Person, 2**62) is None
         assert db.exec(select(cast(literal(1.9), Integer))).one() == 1
 

@@ -93,6 +93,7 @@ def show(turn: Turn, region_id: int) -> None:
     db, region = turn.db, regions.managed_by(turn.db, turn.actor, region_id)
     incident = current.require(db)
     [figures] = [each for each in coverage.by_region(db, incident) if each.region_id == region_id]
+    reports = coverage.report_counts(db, incident)[region_id]
     short = next((s for s in plans.shortfalls_of(incident) if s.region_id == region_id), None)
 
     def change(label: str, which: str) -> Button:
@@ -101,7 +102,7 @@ def show(turn: Turn, region_id: int) -> None:
     turn.show(
         terms.lines(
             _("Value: {done:,} done, {claimed:,} claimed, {waiting:,} waiting.", **vars(figures)),
-            _("Reports: {reports:,}. People sent: {assigned:,}.", **vars(figures)),
+            _("Reports: {reports:,}. People sent: {assigned:,}.", reports=reports, **vars(figures)),
             _("Hazards: {hazards}", hazards=region.hazards) if region.hazards else None,
             _("Task: {task}", task=region.task) if region.task else None,
             *explanations.why_short(turn, figures, short),

@@ -53,9 +53,13 @@ def facts(db: Session, incident: Incident, job: Job, where: str, now: datetime |
     return [each for each in lines if isinstance(each, str) and each]
 
 
+def how_far(volunteer: Volunteer, job: Job) -> str:
+    """Roughly, since the exact place is only for those who have taken it."""
+    return terms.distance(max(0.5, round(2 * geometry.km(volunteer.position, job.position)) / 2))
+
+
 def on_offer(db: Session, incident: Incident, job: Job, to: Volunteer, now: datetime) -> list[str]:
-    far = terms.distance(max(0.5, round(2 * geometry.km(to.position, job.position)) / 2))
-    where = _("{where}, about {far} from you", where=roughly_where(db, job), far=far)
+    where = _("{where}, about {far} from you", where=roughly_where(db, job), far=how_far(to, job))
     return [
         *facts(db, incident, job, where, now),
         _(

@@ -8,7 +8,6 @@ from bot.chat.notices import job_cards, jobs
 from bot.chat.turn import Rows, Turn
 from config.errors import Refused
 from config.language import _
-from core import geometry
 from core.crews import lifts, rosters
 from core.dispatch import assignments, offers, places
 from core.field import endings, roll_call
@@ -27,14 +26,10 @@ def reference_in(text: str) -> int | None:
 @action("jobs_near")
 def near(turn: Turn, page: int = 0) -> None:
     db, shown = turn.db, page_of(board.near(turn.db, turn.actor, turn.now), page)
-    incident, home = current.require(db), volunteers.own(db, turn.actor).position
+    incident, volunteer = current.require(db), volunteers.own(db, turn.actor)
     rows = []
     for job in shown[:PAGE]:
-        note = (
-            _("{n:.0f} km", n=max(1, geometry.km(home, job.position)))
-            if places.left(db, job)
-            else _("full")
-        )
+        note = job_cards.how_far(volunteer, job) if places.left(db, job) else _("full")
         note = _("yours") if places.held_by(db, job, turn.person.id) else note
         rows.append([button(f"{terms.job_label(incident, job)} ({note})", "job", job.id)])
     turn.show(

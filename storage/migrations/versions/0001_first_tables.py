@@ -967,6 +967,7 @@ def upgrade() -> None:
         sa.Column("heard_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("silence", sa.Integer(), nullable=False),
         sa.Column("last_word_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("withdrawing_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("news_seen", sa.Integer(), nullable=False),
         sa.Column("news_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("homeward_since", sa.DateTime(timezone=True), nullable=True),

@@ -159,6 +159,19 @@ def test_withdrawing_asks_once_and_frees_the_stops(world, begun, ledger):
     assert world.rows(LedgerEntry)[-1].movement == ledger
 
 
+def test_a_typed_yes_withdraws_only_as_the_answer_to_that_question(world):
+    world.three_stops().owner()
+    ana = world.on_tour()
+    for between in (lambda: ana.say("no"), lambda: ana.say("wait"), lambda: world.wait(6)):
+        ana.say("/withdraw")
+        between()
+        ana.say("yes")
+        assert states(world) == [State.ACCEPTED]
+    ana.say("/withdraw")
+    ana.say("Yes!")
+    assert ana.keys == HOMEWARD and world.coverage()["Town"].claimed == 0
+
+
 def test_a_decline_is_refilled_and_standby_is_told_once(world):
     world.three_stops()
     ana, bao, chidi = (

@@ -125,3 +125,9 @@ def test_the_doctor_notices_a_misspelt_setting_and_a_folder_that_takes_no_backup
     ran = muster("doctor")
     assert ran.code == 2 and "cannot be written" in ran.out
     assert "MUSTER_DATABSE_URL is no setting" in ran.out and "MUSTER_BACKUPS is no" not in ran.out
+
+
+def test_a_data_folder_that_was_not_there_is_said_to_be_new(muster, tmp_path, monkeypatch):
+    monkeypatch.setenv("MUSTER_DATA", str(tmp_path / "mistyped"))
+    assert "new, empty database" in muster("status").err
+    assert muster("status").err == ""
