@@ -1,5 +1,6 @@
 """Every call that sends something, and the one place where Telegram's failures are read."""
 
+import warnings
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -8,6 +9,7 @@ import telegram
 from telegram import Bot, error
 from telegram.ext import Application, ApplicationBuilder
 from telegram.request import HTTPXRequest
+from telegram.warnings import PTBUserWarning
 
 from bot.messages import File, Media, Menu, Photo, Pin, Text, units
 from config.settings import Settings
@@ -75,6 +77,12 @@ def build(settings: Settings) -> Dispatcher:
     )
 
 
+async def ask(bot: Bot, method: str, arguments: dict[str, Any], **timeouts: Any) -> Any:
+    """Telegram's answer as plain JSON, which the library warns against."""
+    warnings.filterwarnings("ignore", "Please use 'Bot.", PTBUserWarning)
+    return await bot.do_api_request(method, arguments, **timeouts)
+
+
 async def deliver(bot: Bot, chat_id: int, part: Ready) -> Result:
     try:
         return Sent(await _send(bot, chat_id, part))
@@ -136,7 +144,8 @@ async def _send_text(bot: Bot, chat_id: int, text: Text) -> int | None:
                 return text.replaces
     if text.only_replaces:
         return None
-    return (await bot.send_message(**content)).message_id
+    # Building a Message from the answer would add a third to the work of sending it.
+    return int((await ask(bot, "sendMessage", content))["message_id"])
 
 
 def _markup(text: Text) -> telegram.TelegramObject | None:

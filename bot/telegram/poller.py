@@ -1,15 +1,13 @@
 """Fetches updates, and stores them before the next request tells Telegram that they arrived."""
 
 import json
-import warnings
 from datetime import datetime
 from typing import Any
 
 from sqlmodel import Session
 from telegram import Bot
-from telegram.warnings import PTBUserWarning
 
-from bot.telegram import live
+from bot.telegram import client, live
 from core.dispatch.rounds import Now
 from storage.db import Database
 from storage.queues import inbox
@@ -39,8 +37,8 @@ class Poller:
 
     async def _fetch(self, wait_seconds: int) -> int:
         # Raw JSON, because with `get_updates` one update that will not parse fails the batch.
-        warnings.filterwarnings("ignore", "Please use 'Bot.getUpdates'", PTBUserWarning)
-        updates = await self._bot.do_api_request(
+        updates = await client.ask(
+            self._bot,
             "getUpdates",
             {"offset": self._offset, "timeout": wait_seconds, "allowed_updates": KINDS},
             read_timeout=wait_seconds + 15,

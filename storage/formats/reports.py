@@ -134,7 +134,7 @@ _PEOPLE = re.compile(
 )
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # a frozen one takes several times as long to make
 class ReportRow:
     key: str  # the same whenever the same report is read
     source_id: str

@@ -43,6 +43,9 @@ class Report(Row, table=True):
             *("incident_id", "kind", "reported_at", "id", "private", *_STANDING),
             *("lat", "stop_id", "visited_at", "passed_at", "raise_at"),
         ),
+        index_of_some(
+            "ix_report_outside", text("region_id IS NULL"), "incident_id", "region_id", *_STANDING
+        ),
         index_of_some("ix_report_twins", text("twin_id IS NOT NULL"), "incident_id", "twin_id"),
         *map(
             _where_set, ("reporter_id", "device_id", "merged_into", "twin_id", "ask_at", "raise_at")

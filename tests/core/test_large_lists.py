@@ -58,5 +58,12 @@ def test_no_daily_screen_reads_every_row(crowded, monkeypatch):
         plans
     )
     assert not any("ix_report_key" in step for step in plans)
-    for index in ("report_to_do", "report_closed", "report_twins", "stop_work", "person_name"):
+    for index in (
+        "report_to_do",
+        "report_closed",
+        "report_twins",
+        "report_outside",
+        "stop_work",
+        "person_name",
+    ):
         assert any(f"ix_{index}" in step for step in plans), index

@@ -1,7 +1,9 @@
 """The daily menu, and what lies behind More."""
 
+from functools import partial
+
 from bot.chat import terms
-from bot.chat.actions import PAGE, admin_action, back, button, language, pager
+from bot.chat.actions import PAGE, admin_action, back, badge, button, language, pager
 from bot.chat.notices.distress import call_buttons
 from bot.chat.notices.status import StatusShown, schedule
 from bot.chat.turn import Turn
@@ -18,8 +20,7 @@ from core.safety import sos
 def menu(turn: Turn, note: str | None = None) -> None:
     incident = current.find(turn.db)
     people, more = button(_("Volunteers"), "people", "all", 0), button(_("More"), "more")
-    waiting = queue.count(turn.db, queue.Pile.TO_DO)
-    reports = button(_("Reports ({n:,})", n=waiting) if waiting else _("Reports"), "queue")
+    waiting = badge(_("Reports"), partial(queue.count, turn.db, queue.Pile.TO_DO), "queue")
     missing = len(roll_call.missing(turn.db))
     calls = call_buttons(turn.db, sos.open_ones(turn.db))
     roll = [button(_("Not known to be safe: {n}", n=missing), "roll_call", 0) if missing else None]
@@ -31,7 +32,7 @@ def menu(turn: Turn, note: str | None = None) -> None:
                 *calls,
                 roll,
                 [button(_("Set up an incident"), "set_up")],
-                [reports if waiting else None, people, more],
+                [waiting, people, more],
             ],
         )
         return
@@ -48,7 +49,11 @@ def menu(turn: Turn, note: str | None = None) -> None:
                 if rounds.held(turn.db)
                 else None
             ],
-            [reports, button(_("Jobs"), "jobs", 0), button(_("Status"), "status")],
+            [
+                waiting or button(_("Reports"), "queue"),
+                button(_("Jobs"), "jobs", 0),
+                button(_("Status"), "status"),
+            ],
             [
                 button(_("Field"), "field"),
                 button(_("Run a round"), "round"),

@@ -767,6 +767,13 @@ def upgrade() -> None:
             postgresql_where=sa.text("merged_into IS NOT NULL"),
         )
         batch_op.create_index(
+            "ix_report_outside",
+            ["incident_id", "region_id", "belief", "merged_into", "resolved_at"],
+            unique=False,
+            sqlite_where=sa.text("region_id IS NULL"),
+            postgresql_where=sa.text("region_id IS NULL"),
+        )
+        batch_op.create_index(
             batch_op.f("ix_report_raise_at"),
             ["raise_at"],
             unique=False,
