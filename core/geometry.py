@@ -74,6 +74,13 @@ class Points:
     def km_to(self, others: "Points") -> Floats:
         return cosine_to_km(self.vectors @ others.vectors.T)
 
+    def chords(self) -> Floats:
+        """Between each two, in km through the globe: a metre short at 100 km, and much quicker."""
+        squares: Floats = self.vectors @ (-2 * EARTH_KM**2 * self.vectors).T
+        squares += 2 * EARTH_KM**2
+        np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
+        return squares
+
 
 def cosine_to_km(cosine: Floats) -> Floats:
     angle: Floats = np.arccos(np.clip(cosine, -1, 1))

@@ -34,7 +34,7 @@ class Passes:
         self.placements: list[Placement] = []
         self.places = {each.job_id: each.places for each in snapshot.openings}
         self.unaccompanied: set[int] = set()  # people who needed company, and found none
-        self.fell_back = self.only_emergencies = False
+        self.fell_back = self.only_emergencies = self.hurried = False
         self.for_emergencies: list[int] = []
         self.first = self.last = self.problem()
         self.first_covered = self.covered()
@@ -97,9 +97,9 @@ class Passes:
         """Work with no emergency that use a person, or the money, which one is waiting for."""
         stops, pool = self.snapshot.stops, self.snapshot.pool
         could_go = np.zeros(len(pool), bool)
-        for rows in self.open.values():
-            if len(left := self._emergencies(rows)):
-                could_go[scoring.score(self.snapshot, pool, stops[left]).who] = True
+        left = {id_: self._emergencies(rows) for id_, rows in self.open.items()}
+        for scores in self._scored(left).values():
+            could_go[scores.who] = True
         for_want_of_money = self.money is not None and (could_go & self.idle).any()
         urgent, near = set(stops.id[stops.urgent].tolist()), set(pool.id[could_go].tolist())
         ordinary: list[Proposal | Placement] = [
@@ -193,15 +193,13 @@ class Passes:
     def problem(self) -> Problem:
         """To selection a job is one more region, of which each person fills an equal part."""
         snapshot, values, pairs = self.snapshot, [], [np.empty((4, 0), int)]
+        unscored = [id_ for id_ in self.regions if id_ not in self.scores]
+        self.scores |= self._scored({id_: self.wanted(id_) for id_ in unscored})
         for index, region_id in enumerate(self.regions):
             rows = self.wanted(region_id)
             values.append(snapshot.stops.value[rows].sum())
             if not len(rows):
                 continue
-            if region_id not in self.scores:
-                self.scores[region_id] = scoring.score(
-                    snapshot, snapshot.pool, snapshot.stops[rows]
-                )
             scores = self.scores[region_id]
             declined = list(snapshot.declined.get(region_id, ()))
             allowed = self.idle[scores.who] & ~np.isin(snapshot.pool.id[scores.who], declined)
@@ -217,10 +215,17 @@ class Passes:
         value = np.array(values, int)
         return Problem(value, volunteer, region, benefit, cost, len(snapshot.pool), self.money)
 
+    def _scored(self, stops: dict[int, Ints]) -> dict[int, scoring.Scores]:
+        """For each region that has any. Not on a cluster, to which the pool is slow to send."""
+        snapshot, some = self.snapshot, {id_: rows for id_, rows in stops.items() if len(rows)}
+        parts = [(snapshot, snapshot.pool, snapshot.stops[rows]) for rows in some.values()]
+        return dict(zip(some, spreading.in_threads(scoring.score, parts), strict=True))
+
     def send(self, problem: Problem) -> bool:
         """Select and route once. False if selection chose nobody."""
         plan = self._select(problem)
         chosen = np.isin(np.arange(len(self.idle)), problem.volunteer[plan.pairs])
+        self.hurried |= len(plan.pairs) >= HURRIED_FROM
         for pair in plan.pairs[plan.region >= len(self.regions)]:
             self._place_in_job(problem, pair)
         indexes = np.unique(plan.region[plan.region < len(self.regions)])
@@ -290,7 +295,7 @@ class Passes:
             pairs = pairs[np.argsort(problem.cost[pairs] / problem.benefit[pairs], kind="stable")]
             stops = snapshot.stops[self.open[self.regions[problem.region[pairs[0]]]]]
             walkers = [travel.walker(snapshot, row, stops) for row in problem.volunteer[pairs]]
-            parts.append((snapshot.rules, stops, walkers, chosen.sum() >= HURRIED_FROM))
+            parts.append((snapshot.rules, stops, walkers, self.hurried))
             crews.append(pairs)
         for pairs, routes in zip(crews, spreading.each(travel.route, parts), strict=True):
             self._propose(problem, pairs, routes, chosen)

@@ -12,14 +12,16 @@ MOST_THREADS = 4  # each holds a few hundred MB of matrices
 Spread = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
 
 
-def _in_threads(work: Callable[..., Any], parts: Sequence[tuple[Any, ...]]) -> list[Any]:
+def in_threads(work: Callable[..., Any], parts: Sequence[tuple[Any, ...]]) -> list[Any]:
+    if len(parts) < 2:
+        return [work(*part) for part in parts]
     # The search and the matrices let go of the GIL, though OR-Tools does not.
     with ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1)) as threads:
         return list(threads.map(lambda part: work(*part), parts))
 
 
-way: ContextVar[Spread] = ContextVar("way", default=_in_threads)
+way: ContextVar[Spread] = ContextVar("way", default=in_threads)
 
 
 def each(work: Callable[..., Any], parts: Sequence[tuple[Any, ...]]) -> list[Any]:
-    return way.get()(work, parts) if len(parts) > 1 else [work(*part) for part in parts]
+    return (way.get() if len(parts) > 1 else in_threads)(work, parts)

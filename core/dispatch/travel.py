@@ -99,7 +99,7 @@ def _best_stops(stops: Stops, crews: Sequence[Walker], free: Flags) -> Ints:
 def _problem(
     rules: Rules, stops: Stops, crews: Sequence[Walker], rows: Ints
 ) -> routing.TourProblem:
-    between = stops.points.km_to(stops.points)
+    between = stops.points.chords()
     paces = {each.way: rules.seconds_per_km(WAYS[each.way]) for each in crews}
     matrices = {way: (between * pace).astype(np.int32) for way, pace in paces.items()}
     travellers = []
