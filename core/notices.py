@@ -1,6 +1,6 @@
 """Things to tell someone. They hold ids, and are worded from the facts as they stand when sent."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import StrEnum
 from typing import Any, ClassVar
 
@@ -9,9 +9,10 @@ from sqlmodel import Session, col, select
 
 from core.authority import IS_ADMIN
 from core.payloads import Payload
+from storage.db import add_rows
 from storage.queues import outbox
 from storage.queues.outbox import Address
-from storage.tables import Assignment, Crew, Person, Tour, Visit
+from storage.tables import Assignment, Crew, OutboxRow, Person, Tour, Visit
 from storage.values import Medium, Priority, Role
 
 _IDS_AT_ONCE = 5_000
@@ -58,9 +59,25 @@ def send_each(db: Session, person_ids: Sequence[int], notice: Notice) -> None:
         send_all(db, col(Person.id).in_(person_ids[start : start + _IDS_AT_ONCE]), notice)
 
 
+def send_own(db: Session, new: Mapping[int, Notice]) -> None:
+    """To each person, one that has no earlier notice to replace."""
+    chats = select(Person.id, Person.telegram_id).where(col(Person.id).in_(new), Person.reachable)
+    found = dict(db.exec(chats).all())
+    rows = [
+        {"chat_id": chat_id, "person_id": person_id, **_stored(notice)}
+        for person_id, notice in new.items()
+        if (chat_id := found.get(person_id))
+    ]
+    add_rows(db, OutboxRow, rows)
+
+
 def post(db: Session, to: Iterable[Address], notice: Notice) -> None:
-    kind = type(notice).__name__
-    outbox.add(db, list(to), notice.priority, kind, notice.model_dump_json(), notice.key)
+    outbox.add(db, list(to), **_stored(notice))
+
+
+def _stored(notice: Notice) -> dict[str, Any]:
+    kind, payload = type(notice).__name__, notice.model_dump_json()
+    return {"priority": int(notice.priority), "kind": kind, "payload": payload, "key": notice.key}
 
 
 class AboutAssignment(Notice):

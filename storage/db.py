@@ -126,6 +126,8 @@ def changed(db: Session, statement: Executable) -> int:
 
 def add_rows(db: Session, table: Any, rows: Sequence[dict[str, Any]], **shared: Any) -> None:
     """Column by column, each value converted once: SQLAlchemy's way takes longer than writing."""
+    if not rows:
+        return
     connection, columns = db.connection(), {}
     dialect = connection.dialect
     for column in table.__table__.columns:

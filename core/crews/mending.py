@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 from core import notices
 from core.crews import lifts
 from core.crews.notices import CheckedIn, CrewHeldBack, NewLeader, NowLeads
-from core.dispatch import assignments, mates, offers, places
+from core.dispatch import assignments, mates, offering, offers, places
 from core.dispatch.plans import Proposal
 from core.field import endings, tours
 from core.jobs import board
@@ -79,7 +79,7 @@ def _find_mate(db: Session, leader: Assignment, now: datetime) -> bool:
         if stop.id not in paired.stop_ids:
             visit.claim = visit.turn = None
     plan.tour.minutes, leader.value = paired.minutes, paired.value
-    offers.invite(db, leader, paired.mate, paired.shift_minutes, now)
+    offering.invite(db, leader, paired.mate, paired.shift_minutes, now)
     return True
 
 

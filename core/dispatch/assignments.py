@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import bindparam, delete, exists, insert, or_, update
+from sqlalchemy import bindparam, delete, exists, or_, update
 from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
@@ -12,7 +12,7 @@ from core import notices
 from core.authority import Actor
 from core.dispatch import ledger
 from core.incidents import current
-from storage.db import changed
+from storage.db import add_rows, changed
 from storage.tables import Assignment, Booking, Crew, Incident, Person, Tour, Visit, Volunteer
 from storage.values import ACTIVE, AT_WORK, LIVE, AssignmentState, Movement
 
@@ -92,17 +92,19 @@ def claims_of(db: Session, assignment: Assignment) -> list[Visit]:
     return [visit for visit in visits_of(db, assignment) if visit.claim]
 
 
-def begin(db: Session, incident: Incident, assignment: Assignment, now: datetime) -> None:
-    """Enter a new one in the books."""
-    assignment.engaged = assignment.person_id if assignment.state in ACTIVE else None
-    db.add(assignment)
+def begin(db: Session, incident: Incident, new: Sequence[Assignment], now: datetime) -> None:
+    """Enter them in the books."""
+    for each in new:
+        each.engaged = each.person_id if each.state in ACTIVE else None
+    db.add_all(new)
     db.flush()
-    book(db, assignment, assignment.starts_at, assignment.ends_at)
-    ledger.reserve(db, incident, assignment, now)
-    if volunteer := db.get(Volunteer, assignment.person_id):
-        volunteer.standby_incident_id = incident.id
-    if assignment.state is AssignmentState.OFFERED:
-        notices.send(db, assignment.person_id, notices.Offer(assignment_id=assignment.id))
+    add_rows(db, Booking, [row for each in new for row in _bookings(each)])
+    for each in new:
+        ledger.reserve(db, incident, each, now)
+    theirs = col(Volunteer.person_id).in_([each.person_id for each in new])
+    changed(db, update(Volunteer).where(theirs).values(standby_incident_id=incident.id))
+    offered = (each for each in new if each.state is AssignmentState.OFFERED)
+    notices.send_own(db, {e.person_id: notices.Offer(assignment_id=e.id) for e in offered})
 
 
 def move(db: Session, assignment: Assignment, to: AssignmentState, now: datetime) -> None:
@@ -146,10 +148,13 @@ def unsettle(db: Session, assignment: Assignment) -> None:
 def book(db: Session, assignment: Assignment, start: datetime, end: datetime) -> None:
     _unbook(db, assignment)
     assignment.starts_at, assignment.ends_at = start, end
-    first, last = (int(moment.timestamp()) // QUARTER_SECONDS for moment in (start, end))
-    whose = {"person_id": assignment.person_id, "assignment_id": assignment.id}
-    rows = [whose | {"quarter": quarter} for quarter in range(first, last + 1)]
-    db.connection().execute(insert(Booking), rows)
+    add_rows(db, Booking, _bookings(assignment))
+
+
+def _bookings(of: Assignment) -> list[dict[str, int]]:
+    first, last = (int(each.timestamp()) // QUARTER_SECONDS for each in (of.starts_at, of.ends_at))
+    whose = {"person_id": of.person_id, "assignment_id": of.id}
+    return [whose | {"quarter": quarter} for quarter in range(first, last + 1)]
 
 
 def rest(db: Session, person_id: int, length: timedelta, now: datetime) -> None:
@@ -173,4 +178,5 @@ def _end(db: Session, incident: Incident, assignment: Assignment, now: datetime)
 
 
 def _unbook(db: Session, assignment: Assignment) -> None:
+    db.flush()
     db.connection().execute(_UNBOOK, {"which": assignment.id})

@@ -8,7 +8,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, tasks
 from core.authority import Actor
-from core.dispatch import assignments, ledger, mates, offers, snapshot
+from core.dispatch import assignments, ledger, mates, offering, snapshot
 from core.dispatch.plans import Proposal
 from core.incidents import current, regions, stops
 from core.people import roster
@@ -55,7 +55,7 @@ def commit(
                 name=person.name,
             )
         )
-    assignment = offers.make(db, incident, proposal, None, now)
+    assignment = offering.make(db, incident, proposal, now)
     if assignment is None:
         raise Refused(_("Things changed while I planned the tour. Please try again."))
     did = N_("assigned {person} to {region}")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import lru_cache
+from itertools import compress
 
 from astral import Observer, sun
 from sqlmodel import Session, col, select
@@ -30,10 +31,17 @@ def minutes_alone(incident: Incident, place: Position, start: datetime, most: in
 
 def is_needed_at(db: Session, incident: Incident, stop_ids: Iterable[int]) -> bool:
     """Whether nobody may go alone to one of the stops, at any hour."""
-    found = select(Stop.lat, Stop.lon, stops.IS_HOME).where(col(Stop.id).in_(list(stop_ids)))
-    rows = db.exec(found).all()
-    to_a_home = Company.TO_HOMES in incident.company and any(row[2] for row in rows)
-    return to_a_home or bool(terrain.dangers(db, incident.id).any.holds(Points.of(rows)).any())
+    return bool(needed_at(db, incident, stop_ids))
+
+
+def needed_at(db: Session, incident: Incident, stop_ids: Iterable[int]) -> set[int]:
+    these, needed = col(Stop.id).in_(list(stop_ids)), set[int]()
+    if Company.TO_HOMES in incident.company:
+        needed.update(db.exec(select(Stop.id).where(these, stops.IS_HOME)))
+    if dangers := terrain.dangers(db, incident.id).any:
+        rows = db.exec(select(Stop.id, Stop.lat, Stop.lon).where(these)).all()
+        needed.update(row[0] for row in compress(rows, dangers.holds(Points.of(rows))))
+    return needed
 
 
 def least_for(db: Session, incident: Incident, job: Job) -> int:

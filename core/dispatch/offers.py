@@ -1,20 +1,20 @@
-"""Making an offer, and the three ways in which it ends."""
+"""The three ways in which an offer ends."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from sqlalchemy import func, insert
+from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _
 from core import geometry, notices
 from core.authority import Actor, Forbidden
-from core.dispatch import assignments, company, ledger, places, workload
+from core.dispatch import assignments, company, ledger, offering, places, workload
+from core.dispatch.offering import MAY_HAVE_MOVED_KM
 from core.dispatch.openings import BREATHER
-from core.dispatch.plans import Mate, Proposal
 from core.dispatch.workload import Limits
-from core.incidents import current, stops, terrain
+from core.incidents import current, terrain
 from core.people import volunteers
 from storage.tables import (
     Assignment,
@@ -24,12 +24,9 @@ from storage.tables import (
     Person,
     Region,
     Report,
-    Stop,
-    Tour,
-    Visit,
     Volunteer,
 )
-from storage.values import LIVE, AssignmentState, Position
+from storage.values import LIVE, AssignmentState
 
 # An offer that could not be sent for this long, or was left this long, is stale.
 UNSENT_FOR = timedelta(hours=1)
@@ -38,83 +35,6 @@ LONGEST_TO_ANSWER = timedelta(hours=2)
 TO_GET_READY = timedelta(minutes=5)
 MISSES_BEFORE_PAUSE = 2
 EXPIRED_AT_ONCE = 100  # chat waits meanwhile; the rest can wait for the next sweep
-MAY_HAVE_MOVED_KM = 0.5
-
-
-def make(
-    db: Session, incident: Incident, proposal: Proposal, round_id: int | None, now: datetime
-) -> Assignment | None:
-    """Offer what is still valid of a proposal. The caller has checked that the person is free."""
-    volunteer = db.get_one(Volunteer, proposal.person_id)
-    free = still_open(db, volunteer, proposal.region_id, proposal.stop_ids)
-    if not free or not _still_fits(incident, volunteer, proposal):
-        return None
-    if terrain.dangers(db, incident.id).any.has(proposal.start):
-        return None
-    left = None if incident.budget is None else ledger.balance(db, incident, now).left
-    if left is not None and proposal.crew_cost > left:
-        return None
-    least = 1 + (proposal.mate is not None)
-    allowed = _minutes_allowed(db, incident, proposal.people, proposal.start, now)
-    shift = min(proposal.shift_minutes, allowed)
-    if shift < proposal.minutes + 2 * (proposal.mate.approach_minutes if proposal.mate else 0):
-        return None
-    if least == 1 and company.is_needed_at(db, incident, (stop.id for stop in free)):
-        return None
-    crew = Crew(leader_id=proposal.person_id, travel=proposal.travel, least=least)
-    db.add(crew)
-    db.flush()
-    start = [proposal.start.lat, proposal.start.lon]
-    tour = Tour(
-        crew_id=crew.id,
-        start=start,
-        home=start,
-        minutes=proposal.minutes,
-        legs=[leg.model_dump() for leg in proposal.legs],
-    )
-    assignment = Assignment(
-        **proposal.model_dump(include={"person_id", "region_id", "cost", "benefit", "needs"}),
-        incident_id=incident.id,
-        crew_id=crew.id,
-        round_id=round_id,
-        state=AssignmentState.OFFERED,
-        value=sum(stop.value for stop in free),
-        shift_minutes=shift,
-        starts_at=now,
-        ends_at=now + timedelta(minutes=shift),
-        made_at=now,
-    )
-    db.add(tour)
-    assignments.begin(db, incident, assignment, now)
-    _claim(db, tour.id, free)
-    if proposal.mate:
-        invite(db, assignment, proposal.mate, shift, now)
-    return assignment
-
-
-def invite(db: Session, leader: Assignment, mate: Mate, minutes: int, now: datetime) -> None:
-    offer = Assignment(
-        **mate.model_dump(),
-        **leader.model_dump(include={"incident_id", "region_id", "crew_id", "round_id"}),
-        state=AssignmentState.OFFERED,
-        shift_minutes=minutes,
-        starts_at=now,
-        ends_at=now + timedelta(minutes=minutes),
-        made_at=now,
-    )
-    assignments.begin(db, db.get_one(Incident, leader.incident_id), offer, now)
-
-
-def still_open(
-    db: Session, volunteer: Volunteer, region_id: int | None, ids: Iterable[int]
-) -> list[Stop]:
-    """Those of the stops that this person may still take, in the order given."""
-    ids = list(ids)
-    found = select(Stop).where(col(Stop.id).in_(ids), Stop.region_id == region_id, stops.IS_OPEN)
-    free = [s for s in db.exec(found) if stops.may_go(volunteer.confirmed_type, s.categories)]
-    if free and (closed := terrain.dangers(db, free[0].incident_id or 0).no_entry):
-        free = [stop for stop in free if not closed.has(stop.position)]
-    return sorted(free, key=lambda stop: ids.index(stop.id))
 
 
 def start_clock(db: Session, assignment_id: int, worded_at: datetime) -> None:
@@ -230,24 +150,6 @@ def own(db: Session, actor: Actor, assignment_id: int) -> Assignment:
     return offer
 
 
-def _minutes_allowed(
-    db: Session, incident: Incident, people: list[int], start: Position, now: datetime
-) -> int:
-    limits, most = Limits.of(incident), current.rules(incident).shift_minutes()
-    for person_id in people:
-        most = limits.minutes_from(workload.besides(db, person_id, now), now, most)
-    return most if len(people) > 1 else company.minutes_alone(incident, start, now, most)
-
-
-def _still_fits(incident: Incident, volunteer: Volunteer, proposal: Proposal) -> bool:
-    return (
-        volunteer.travel is proposal.travel
-        and volunteer.needs == proposal.needs
-        and current.rules(incident).shift_minutes(volunteer.hours_free) >= proposal.shift_minutes
-        and geometry.km(volunteer.position, proposal.start) <= MAY_HAVE_MOVED_KM
-    )
-
-
 def _suits(db: Session, offer: Assignment) -> bool:
     """Whether the volunteer is still where and how the tour was planned for."""
     volunteer, tour = db.get_one(Volunteer, offer.person_id), assignments.tour_of(db, offer)
@@ -289,20 +191,12 @@ def _reclaim(db: Session, offer: Assignment, now: datetime) -> None:
         db.get_one(Volunteer, offer.person_id),
     )
     visits = assignments.visits_of(db, offer)
-    free = still_open(db, volunteer, offer.region_id, (visit.stop_id for visit in visits))
+    free = offering.still_open(db, volunteer, offer.region_id, (visit.stop_id for visit in visits))
     if 2 * len(free) < len(visits) or not ledger.balance(db, incident, now).allows(offer.cost):
         raise Refused(_("That place has been filled. Thank you; I will write when you are needed."))
     # They have not seen the numbers yet, so the stops can be numbered afresh.
     for visit in visits:
         db.delete(visit)
     db.flush()
-    _claim(db, visits[0].tour_id, free)
+    offering.claim(db, {visits[0].tour_id: free})
     offer.value = sum(stop.value for stop in free)
-
-
-def _claim(db: Session, tour_id: int, in_order: list[Stop]) -> None:
-    visits = [
-        {"tour_id": tour_id, "stop_id": stop.id, "claim": stop.id, "number": n, "turn": n}
-        for n, stop in enumerate(in_order, 1)
-    ]
-    db.connection().execute(insert(Visit), visits)

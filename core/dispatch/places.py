@@ -208,7 +208,7 @@ def _give(
         ends_at=job.ends_at,
         made_at=now,
     )
-    assignments.begin(db, incident, place, now)
+    assignments.begin(db, incident, [place], now)
     waited = (col(Waiter.job_id) == job.id) & (col(Waiter.person_id) == person_id)
     changed(db, delete(Waiter).where(waited))
     return place

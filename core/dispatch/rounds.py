@@ -16,7 +16,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices, preferences
 from core.authority import Actor
-from core.dispatch import assignments, offers, places, plans, snapshot
+from core.dispatch import assignments, offering, places, plans, snapshot
 from core.dispatch.planner import Draft, plan_round
 from core.incidents import atlas, current
 from storage import leases
@@ -27,7 +27,7 @@ from storage.values import RoundState
 Now = Callable[[], datetime]
 
 # Offers made in one transaction. Chat gets its turn at the database in between.
-BATCH = 3
+BATCH = 10
 # A held plan that nobody has answered is made afresh after this long.
 HELD_FOR = timedelta(minutes=30)
 RETRY_AFTER = timedelta(minutes=5)
@@ -291,19 +291,19 @@ def _commit_batch(
     db: Session, round_: Round, proposals: list[dict[str, Any]], now: datetime
 ) -> None:
     incident, remarks = db.get_one(Incident, round_.incident_id), plans.Remarks(**round_.remarks)
-    batch: list[plans.Proposal | plans.Placement]
     if proposals:
-        batch = [plans.Proposal.model_validate(e) for e in proposals[remarks.offered :][:BATCH]]
-        remarks.offered += len(batch)
+        tours = [plans.Proposal.model_validate(e) for e in proposals[remarks.offered :][:BATCH]]
+        void = _offer_tours(db, incident, tours, round_.id, now)
+        remarks.offered += len(tours)
         if remarks.offered == len(proposals):
             round_.proposals, remarks.offered = [], 0
     else:
         batch = [plans.Placement.model_validate(each) for each in round_.placements[:BATCH]]
+        void = [e.person_id for e in batch if not _offer_place(db, incident, e, round_.id, now)]
         round_.placements = round_.placements[BATCH:]
-    for each in batch:
-        if not _offer(db, incident, each, round_.id, now):
-            remarks.void += each.people
-            current.hasten_round(incident, now)
+    if void:
+        remarks.void += void
+        current.hasten_round(incident, now)
     round_.remarks = remarks.model_dump()
     if remarks.offered or round_.placements:
         return
@@ -315,23 +315,27 @@ def _commit_batch(
         notices.send_all(db, col(Person.id).in_(round_.only_for), summary)
 
 
-def _offer(
-    db: Session,
-    incident: Incident,
-    work: plans.Proposal | plans.Placement,
-    round_id: int,
-    now: datetime,
+def _offer_tours(
+    db: Session, incident: Incident, tours: list[plans.Proposal], round_id: int, now: datetime
+) -> list[int]:
+    """Returns the people of those that no longer hold."""
+    free = _among(db, [n for each in tours for n in each.people], assignments.is_available(now))
+    manned = [each for each in tours if free.issuperset(each.people)]
+    made = offering.make_all(db, incident, manned, round_id, now)
+    return [n for each in tours if each.person_id not in made for n in each.people]
+
+
+def _offer_place(
+    db: Session, incident: Incident, place: plans.Placement, round_id: int, now: datetime
 ) -> bool:
-    """False if it no longer holds."""
-    is_tour = isinstance(work, plans.Proposal)
-    able = assignments.is_available(now) if is_tour else assignments.CAN_BE_ASKED
-    free = select(Person.id).join(Volunteer).where(col(Person.id).in_(work.people), able)
-    if len(db.exec(free).all()) < len(work.people):
+    if not _among(db, place.people, assignments.CAN_BE_ASKED):
         return False
-    if isinstance(work, plans.Proposal):
-        return offers.make(db, incident, work, round_id, now) is not None
     try:
-        places.offer(db, incident, db.get_one(Job, work.job_id), work.person_id, round_id, now)
+        places.offer(db, incident, db.get_one(Job, place.job_id), place.person_id, round_id, now)
     except Refused:
         return False
     return True
+
+
+def _among(db: Session, people: list[int], able: Any) -> set[int]:
+    return set(db.exec(select(Person.id).join(Volunteer).where(col(Person.id).in_(people), able)))

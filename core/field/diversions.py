@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import _
 from core import notices
-from core.dispatch import assignments, company, ledger, mates, offers, snapshot, workload
+from core.dispatch import assignments, company, ledger, mates, offering, snapshot, workload
 from core.dispatch.plans import Proposal
 from core.dispatch.workload import Limits
 from core.field import endings, outcomes, replanning, tours, whereabouts
@@ -195,6 +195,6 @@ def _offer(
     if earlier:
         endings.stand_down(db, earlier, notices.Ground.FEWER_NEEDED, now)
     outcomes.steer_past(db, stop, now)
-    made = offers.make(db, incident, proposal, None, now)
+    made = offering.make(db, incident, proposal, now)
     assert made
     tours.retrace(db, made, now)

@@ -11,7 +11,7 @@ from config.errors import Refused
 from config.language import _
 from core import geometry, notices, tasks
 from core.authority import Actor, Forbidden
-from core.dispatch import assignments, company, laying, offers, scoring, snapshot, travel
+from core.dispatch import assignments, company, laying, offering, scoring, snapshot, travel
 from core.dispatch.columns import WAYS, Flags
 from core.field import endings, tours
 from core.incidents import current, stops
@@ -109,7 +109,7 @@ def commit(db: Session, actor: Actor, task: tasks.Replan, answer: Answer, now: d
     before = _itinerary(db, actor, task)
     held = [stop.id for _visit, stop in before.ahead]
     seen = {stop.id for _visit, stop in before.behind}
-    free = offers.still_open(db, volunteers.own(db, actor), before.region.id, answer.stop_ids)
+    free = offering.still_open(db, volunteers.own(db, actor), before.region.id, answer.stop_ids)
     alone = before.crew.least == 1
     free = [s for s in free if not (alone and company.is_needed_at(db, before.incident, [s.id]))]
     valid = {*held, *(stop.id for stop in free)} - seen

@@ -19,7 +19,7 @@ from bot.drill.standin.api import Telegram
 from bot.drill.standin.chats import Chat
 from bot.drill.standin.phone import Phone
 from core import notices
-from core.dispatch import offers
+from core.dispatch import offering, offers
 from core.dispatch.plans import Proposal
 from core.incidents import current, settings
 from storage.db import Database
@@ -67,7 +67,7 @@ def send_out(site, phones, rng):
                 travel=Travel.FOOT,
                 **facts,
             )
-            offers.accept(db, actor, offers.make(db, incident, tour, None, now()).id, now())
+            offers.accept(db, actor, offering.make(db, incident, tour, now()).id, now())
         db.exec(delete(OutboxRow))
     return homes
 

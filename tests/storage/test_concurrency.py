@@ -3,6 +3,7 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
+from zoneinfo import ZoneInfo
 
 import pytest
 from sqlalchemy import Integer, cast, literal, text
@@ -10,9 +11,10 @@ from sqlalchemy.exc import DBAPIError
 from sqlmodel import col, select
 
 from core.dispatch import rounds
-from storage.db import Database, will_pass
+from storage.db import Database, add_rows, will_pass
 from storage.queues import inbox
-from storage.tables import Assignment, InboxRow, LedgerEntry, Person, Preference
+from storage.tables import Assignment, InboxRow, LedgerEntry, Person, Preference, Report
+from storage.values import Category
 from tests import postgres
 from tests.site import NOON, Site
 
@@ -79,6 +81,17 @@ def test_replicas_that_start_together_make_the_tables_once(database_url, tmp_pat
     with ThreadPoolExecutor(3) as threads:
         opened = list(threads.map(lambda _n: Database(tmp_path, fresh), range(3)))
     assert all(each.store.is_empty() for each in opened)
+
+
+def test_rows_added_in_bulk_are_as_those_added_one_by_one(database):
+    row = {"key": "it's 100%", "categories": [Category.HEALTH], "kind": Category.HEALTH}
+    row |= {"reported_at": NOON.astimezone(ZoneInfo("Asia/Taipei")), "lat": None}
+    with database.write() as db:
+        add_rows(db, Report, [row, row], private=True)
+        db.add(Report(**row, private=True))
+    with database.read() as db:
+        first, *others = (each.model_dump(exclude={"id"}) for each in db.exec(select(Report)))
+    assert others == [first] * 2 and first["reported_at"] == NOON
 
 
 def test_queries_mean_the_same_on_both_databases(database):

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from bot.chat import actions
 from core.incidents import settings
 from storage.tables import Report, Vote
 from storage.values import Belief
@@ -220,3 +221,13 @@ def test_a_file_of_reports_has_its_duplicates_suggested_and_not_merged(world, ow
     assert world.report(at(1), at(1.01), at(2)).remarks == one_pair
     assert world.coverage()["Town"].reports == 3
     assert world.report(at(2.01)).remarks == one_pair
+
+
+def test_a_button_stops_counting_a_large_pile_and_its_screen_does_not(world, monkeypatch):
+    monkeypatch.setattr(actions, "MOST_IN_A_BADGE", 2)
+    owner = world.open().pin().owner()
+    for n in range(4):
+        world.person("Ana").report(at(n))
+    owner.say("/start")
+    owner.press("Reports (2+)")
+    assert "To do: 4" in owner.last.text and "All open (2+)" in owner.last.labels

@@ -12,6 +12,7 @@ from core.authority import COMMAND_LINE
 from core.dispatch import (
     assignments,
     ledger,
+    offering,
     offers,
     passes,
     plans,
@@ -205,18 +206,32 @@ def test_what_changes_while_planning_is_left_out_at_the_commit(site):
     assert [each.person_id for each in site.rows(Assignment)] == [stays.person_id]
 
 
+def test_offers_made_together_keep_to_a_budget_that_was_cut_while_planning(site, monkeypatch):
+    neighbours(site.open().pin(2, 30))
+    plan = rounds.plan_round
+
+    def cut_meanwhile(snapshot):
+        site.do(ledger.set_budget, 3)
+        return plan(snapshot)
+
+    monkeypatch.setattr(rounds, "plan_round", cut_meanwhile)
+    offered = site.round()
+    assert 0 < sum(each.cost for each in offered) <= 3
+    assert len(site.rows(Round)[0].remarks["void"]) > rounds.BATCH - len(offered)
+
+
 def test_a_commit_cut_short_is_finished_after_a_restart(site, monkeypatch):
     neighbours(site.open().pin(2, 30))
-    make, made = offers.make, []
+    make, made = offering.make_all, []
 
     def dies(*arguments):
-        if len(made) == rounds.BATCH + 2:
+        made.append(make(*arguments))
+        if len(made) == 2:
             raise SystemExit
-        made.append(arguments)
-        return make(*arguments)
+        return made[-1]
 
     with monkeypatch.context() as patch, pytest.raises(SystemExit):
-        patch.setattr(offers, "make", dies)
+        patch.setattr(offering, "make_all", dies)
         site.round()
     assert len(site.rows(Assignment)) == rounds.BATCH
     site.do(settings.set_paused, True)

@@ -1,0 +1,159 @@
+"""Turning planned tours into offers, as far as they still hold."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlmodel import Session, col, select
+
+from core import geometry
+from core.dispatch import assignments, company, ledger, workload
+from core.dispatch.plans import Mate, Proposal
+from core.dispatch.workload import Limits
+from core.incidents import current, stops, terrain
+from core.ways.dangers import Dangers
+from storage.db import add_rows
+from storage.tables import Assignment, Crew, Incident, Stop, Tour, Visit, Volunteer
+from storage.values import AssignmentState
+
+MAY_HAVE_MOVED_KM = 0.5
+
+
+@dataclass
+class _Valid:
+    proposal: Proposal
+    stops: list[Stop]
+    shift: int  # minutes
+    crew: Crew
+
+
+def make(db: Session, incident: Incident, proposal: Proposal, now: datetime) -> Assignment | None:
+    """The caller has checked that its people are free."""
+    return make_all(db, incident, [proposal], None, now).get(proposal.person_id)
+
+
+def make_all(
+    db: Session,
+    incident: Incident,
+    proposals: Sequence[Proposal],
+    round_id: int | None,
+    now: datetime,
+) -> dict[int, Assignment]:
+    """By leader. They share no person or stop, so each table is read and written once for all."""
+    valid = _still_valid(db, incident, proposals, now)
+    db.add_all(each.crew for each in valid)
+    db.flush()
+    tours, leaders, everyone = [], {}, []
+    for each in valid:
+        planned = each.proposal
+        start, legs = [planned.start.lat, planned.start.lon], [e.model_dump() for e in planned.legs]
+        tours.append(
+            Tour(crew_id=each.crew.id, start=start, home=start, minutes=planned.minutes, legs=legs)
+        )
+        leaders[planned.person_id] = leader = Assignment(
+            **planned.model_dump(include={"person_id", "region_id", "cost", "benefit", "needs"}),
+            **_offered(each.shift, now),
+            incident_id=incident.id,
+            crew_id=each.crew.id,
+            round_id=round_id,
+            value=sum(stop.value for stop in each.stops),
+        )
+        everyone.append(leader)
+        if planned.mate:
+            everyone.append(_beside(leader, planned.mate, each.shift, now))
+    db.add_all(tours)
+    assignments.begin(db, incident, everyone, now)
+    claim(db, {tour.id: each.stops for tour, each in zip(tours, valid, strict=True)})
+    return leaders
+
+
+def invite(db: Session, leader: Assignment, mate: Mate, minutes: int, now: datetime) -> None:
+    incident = db.get_one(Incident, leader.incident_id)
+    assignments.begin(db, incident, [_beside(leader, mate, minutes, now)], now)
+
+
+def still_open(
+    db: Session, volunteer: Volunteer, region_id: int | None, ids: Iterable[int]
+) -> list[Stop]:
+    """Those of the stops that this person may still take, in the order given."""
+    found = _open_stops(db, ids := list(ids))
+    dangers = terrain.dangers(db, next((e.incident_id or 0 for e in found.values()), 0))
+    return _takes(volunteer, region_id, [found[each] for each in ids if each in found], dangers)
+
+
+def claim(db: Session, stops_by_tour: dict[int, list[Stop]]) -> None:
+    visits = [
+        {"tour_id": tour_id, "stop_id": stop.id, "claim": stop.id, "number": n, "turn": n}
+        for tour_id, in_order in stops_by_tour.items()
+        for n, stop in enumerate(in_order, 1)
+    ]
+    add_rows(db, Visit, visits)
+
+
+def _still_valid(
+    db: Session, incident: Incident, proposals: Sequence[Proposal], now: datetime
+) -> list[_Valid]:
+    people = [person_id for each in proposals for person_id in each.people]
+    theirs = select(Volunteer).where(col(Volunteer.person_id).in_(people))
+    volunteers = {each.person_id: each for each in db.exec(theirs)}
+    held = workload.held_by(db, now, col(Assignment.person_id).in_(people))
+    found = _open_stops(db, [stop_id for each in proposals for stop_id in each.stop_ids])
+    dangers, not_alone = terrain.dangers(db, incident.id), company.needed_at(db, incident, found)
+    left = None if incident.budget is None else ledger.balance(db, incident, now).left
+    limits, longest, valid = Limits.of(incident), current.rules(incident).shift_minutes(), []
+    for each in proposals:
+        volunteer, mate = volunteers[each.person_id], each.mate
+        wanted = [found[stop_id] for stop_id in each.stop_ids if stop_id in found]
+        free, most = _takes(volunteer, each.region_id, wanted, dangers), longest
+        for person_id in each.people:
+            most = limits.minutes_from(held[person_id], now, most)
+        most = most if mate else company.minutes_alone(incident, each.start, now, most)
+        shift = min(each.shift_minutes, most)
+        if (
+            free
+            and _still_fits(incident, volunteer, each)
+            and not dangers.any.has(each.start)
+            and (left is None or each.crew_cost <= left)
+            and shift >= each.minutes + 2 * (mate.approach_minutes if mate else 0)
+            and (mate or not_alone.isdisjoint(stop.id for stop in free))
+        ):
+            crew = Crew(leader_id=each.person_id, travel=each.travel, least=len(each.people))
+            valid.append(_Valid(each, free, shift, crew))
+            left = None if left is None else left - each.crew_cost
+    return valid
+
+
+def _open_stops(db: Session, ids: list[int]) -> dict[int, Stop]:
+    return {e.id: e for e in db.exec(select(Stop).where(col(Stop.id).in_(ids), stops.IS_OPEN))}
+
+
+def _takes(
+    volunteer: Volunteer, region_id: int | None, wanted: list[Stop], dangers: Dangers
+) -> list[Stop]:
+    return [
+        stop
+        for stop in wanted
+        if stop.region_id == region_id
+        and stops.may_go(volunteer.confirmed_type, stop.categories)
+        and not (dangers.no_entry and dangers.no_entry.has(stop.position))
+    ]
+
+
+def _still_fits(incident: Incident, volunteer: Volunteer, proposal: Proposal) -> bool:
+    return (
+        volunteer.travel is proposal.travel
+        and volunteer.needs == proposal.needs
+        and current.rules(incident).shift_minutes(volunteer.hours_free) >= proposal.shift_minutes
+        and geometry.km(volunteer.position, proposal.start) <= MAY_HAVE_MOVED_KM
+    )
+
+
+def _beside(leader: Assignment, mate: Mate, minutes: int, now: datetime) -> Assignment:
+    shared = leader.model_dump(include={"incident_id", "region_id", "crew_id", "round_id"})
+    return Assignment(**mate.model_dump(), **shared, **_offered(minutes, now))
+
+
+def _offered(minutes: int, now: datetime) -> dict[str, Any]:
+    times = {"made_at": now, "starts_at": now, "ends_at": now + timedelta(minutes=minutes)}
+    return {"state": AssignmentState.OFFERED, "shift_minutes": minutes, **times}
