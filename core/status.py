@@ -26,7 +26,7 @@ class Status:
     incident: Incident
     sos: Sequence[Sos]  # still open
     regions: list[coverage.Coverage]
-    outside: int  # reports in no region
+    outside: int  # open reports whose place is in no region
     balance: ledger.Balance
     volunteers: int
     unreachable: int
@@ -36,6 +36,7 @@ class Status:
     held: Round | None
     to_do: int  # reports in the queue
     unplaced: int  # reports
+    unattended: int  # emergencies, wherever they are
     alerts: list[threats.Located]  # over its regions
 
     @property
@@ -78,6 +79,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
         held=rounds.held(db),
         to_do=queue.count(db, Pile.TO_DO) if incident.is_open else 0,
         unplaced=queue.count(db, Pile.UNPLACED) if incident.is_open else 0,
+        unattended=queue.count(db, Pile.UNATTENDED) if incident.is_open else 0,
         alerts=[each for each in threats.active(db, now) if each.regions and incident.is_open],
     )
 

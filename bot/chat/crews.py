@@ -91,7 +91,7 @@ def absent(turn: Turn, assignment_id: int, page: int) -> None:
 def ask_all_out(turn: Turn, crew_id: int) -> None:
     members = rosters.roster(turn.db, turn.actor, crew_id).members
     names = (each.name for each in members if each.assignment.state is AssignmentState.ON_SITE)
-    turn.show(
+    turn.confirm(
         _(
             "This ends the job. Have you seen each of these leave safely? {names}",
             names=terms.some(names, 40),
@@ -158,7 +158,7 @@ def vouch(turn: Turn, person_id: int) -> None:
 def ask_if_reported(turn: Turn, person_id: int) -> None:
     if turn.db.get(Person, person_id) is None:
         raise actions.stale()
-    turn.show(
+    turn.confirm(
         _(
             "Have you reported {who} to the emergency services as missing? I ring nobody. "
             "They then leave the roll call, and the log says why.",

@@ -280,7 +280,7 @@ def same_person(turn: Turn, walk_in_id: int, person_id: int) -> None:
 @desk_action("erase_walk_in")
 def ask_to_erase(turn: Turn, person_id: int) -> None:
     name = walk_ins.look_up(turn.db, turn.actor, person_id)[0].name
-    turn.show(
+    turn.confirm(
         _("Erase {name}? Do so only if they ask. Their hours stay, without a name.", name=name),
         buttons=[
             [button(_("Yes, erase them"), "erase_walk_in_now", person_id)],

@@ -129,7 +129,7 @@ def hand_back(turn: Turn, sos_id: int) -> None:
 @action("end_sos")
 def ask_to_end(turn: Turn, sos_id: int) -> None:
     name = terms.name_of(turn.db, sos.look_at(turn.db, turn.actor, sos_id).person_id)
-    turn.show(
+    turn.confirm(
         _("Is {name} safe, or with the emergency services?", name=name),
         buttons=[[button(_("Yes, end the SOS"), "end_sos_now", sos_id)], back("sos", sos_id)],
     )

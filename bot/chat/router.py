@@ -6,6 +6,7 @@ from bot.chat import (
     actions,
     admin,
     commands,
+    confirming,
     cries,
     desk,
     distress,
@@ -31,6 +32,7 @@ from storage.values import Position, Role
 
 
 def commanded(turn: Turn, name: str, rest: str) -> None:
+    turn.person.question = None
     talk = conversation.current(turn)
     known = name in (
         *commands.WITH_WORDS,
@@ -78,6 +80,7 @@ def commanded(turn: Turn, name: str, rest: str) -> None:
 
 
 def pressed(turn: Turn, data: str, message_id: int | None) -> None:
+    turn.person.question = None
     name, *words = data.removeprefix(PASSING).split(":")
     screen_id = message_id if data.startswith(PASSING) else None
     if name != conversation.ANSWER:
@@ -96,10 +99,13 @@ def pressed(turn: Turn, data: str, message_id: int | None) -> None:
 
 def wrote(turn: Turn, said: Input) -> None:
     if distress.hear(turn, said):
+        turn.person.question = None
         return
     alarming = distress.may_be_in_danger(turn, said)
-    if not (talking.hear_reply(turn, said) or reporting.filing.hear(turn, said)):
-        _read(turn, said)
+    if talking.hear_reply(turn, said) or reporting.filing.hear(turn, said):
+        turn.person.question = None
+    else:
+        confirming.hear(turn, said, lambda: _read(turn, said))
     if alarming:
         distress.offer(turn)
 

@@ -91,6 +91,15 @@ class Turn:
         ]
         self.send(Text(body, heading, passing, replaces=self.screen_id))
 
+    def confirm(self, body: str, *, heading: str = "", buttons: Rows) -> None:
+        """A screen whose first button is also pressed by typing yes, and its last by no."""
+        rows = laid_out(buttons)
+        self.show(body, heading=heading, buttons=rows)
+        self.await_yes(rows[0][0].data, rows[-1][-1].data)
+
+    def await_yes(self, yes: str | None, no: str | None) -> None:
+        self.person.question = {"at": self.now.timestamp(), "yes": yes, "no": no}
+
     def send(self, part: Text | Pin) -> None:
         self.screen_id = None  # whatever follows belongs below this
         self.notify(Said(part=part))

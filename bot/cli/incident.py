@@ -170,7 +170,7 @@ def _status_json(
         "volunteers": volunteers,
         "sos": len(now.sos) if now else 0,
         "reports": reports.total(),
-        "reports_outside": now.outside if now else 0,
+        "reports_outside": reports[None],
         "regions": regions,
     }
 
@@ -189,8 +189,8 @@ def _print_status(now: "Status", reports: Counter[int | None]) -> None:
     for each in now.regions:
         cells = (f"{reports[each.region_id]:,}", f"{each.value:,}", terms.percent(each.covered))
         table.add_row(each.name, *cells, f"{each.assigned:,}", f"{each.done:,}")
-    if now.outside:
-        table.add_row("in no region", f"{now.outside:,}")
+    if reports[None]:
+        table.add_row("in no region", f"{reports[None]:,}")
     print(now.incident.name + ("" if now.incident.is_open else " (closed)"))
     if now.sos:
         print(f"OPEN SOS: {len(now.sos):,}. See the chat or the console.")

@@ -13,11 +13,13 @@ from telegram import Bot
 
 from bot import vitals
 from bot.chat.notices import word
+from bot.chat.turn import Said
 from bot.messages import Drawing, File, Media, Menu, Part, Photo
 from bot.telegram import client
 from bot.telegram.client import Gone, Moved, Rejected, Result, Retry, Sent, Wait
 from bot.telegram.pace import Pace, back_off
 from core import deliveries
+from core.people import accounts
 from storage.db import Database, will_pass
 from storage.queues import outbox
 from storage.tables import OutboxRow
@@ -196,6 +198,8 @@ class Sender:
         match delivery.result:
             case Sent():
                 deliveries.sent(db, row, delivery.message_ids, delivery.worded_at)
+                if row.person_id and row.kind != Said.__name__:
+                    accounts.forget_question(db, row.person_id)
                 return "sent"
             case Moved(chat_id):
                 deliveries.moved(db, row, chat_id)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import func
+from sqlalchemy import exists, func
 from sqlmodel import Session, col, select
 
 from core import notices, status
@@ -14,7 +14,17 @@ from core.dispatch import places
 from core.field import roll_call
 from core.incidents import current
 from core.reports import queue
-from storage.tables import Assignment, Incident, Job, Person, Report, Stop, Volunteer, WalkIn
+from storage.tables import (
+    Assignment,
+    Import,
+    Incident,
+    Job,
+    Person,
+    Report,
+    Stop,
+    Volunteer,
+    WalkIn,
+)
 from storage.values import AssignmentState, Priority
 
 PERIOD = timedelta(hours=24)
@@ -53,6 +63,9 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Situatio
     def count(when: Any, *conditions: Any) -> int:
         return db.exec(select(func.count()).where(when >= since, when <= until, *conditions)).one()
 
+    came_closed = exists().where(
+        col(Import.id) == Report.import_id, col(Import.started_at) == Report.resolved_at
+    )
     ours = Assignment.incident_id == incident.id
     lately = func.coalesce(Assignment.worked_until, until) > since
     worked = db.exec(
@@ -72,7 +85,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Situatio
         no_shows=count(Assignment.ended_at, Assignment.state == AssignmentState.NO_SHOW),
         stops=count(Stop.done_at, ~col(Stop.closed)),
         reports=count(Report.reported_at, Report.incident_id == incident.id),
-        resolved=count(Report.resolved_at, Report.incident_id == incident.id),
+        resolved=count(Report.resolved_at, Report.incident_id == incident.id, ~came_closed),
         signed_up=count(Volunteer.consented_at),
         walk_ins=count(WalkIn.consented_at),
         calls_for_help=queue.waiting_for_help(db) + len(standing.sos),

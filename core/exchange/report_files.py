@@ -44,9 +44,11 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     points = Points.of(row.position for row in placed)
     homes = atlas.Atlas(regions).locate(points)
     outside = [row for row, home in zip(placed, homes, strict=True) if home is None]
+    ended = {row.number for row in found.new if row.closed or row.belief in DISBELIEVED}
     stray = points[np.array([home is None for home in homes], bool)]
     turned = swaps.check(regions, stray, len(file.rows), file.axes)
     unplaced = [row for row in found.new if not row.position]
+    waiting = [row for row in unplaced if row.number not in ended]
 
     known = sorted([*found.known, *found.repeated, *found.overruled])
     tally = Tally(Content.REPORTS, [row.number for row in found.new], list(found.changes), known)
@@ -54,7 +56,7 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     tally.note(N_("Changed here by an admin, and kept so: {rows}."), found.overruled)
     tally.note(
         N_("In no region: {n:,} ({rows}). They are kept, but nobody is sent to them."),
-        [row.number for row in outside],
+        [row.number for row in outside if row.number not in ended],
     )
     tally.note(
         N_("These would be in a region if latitude and longitude were swapped: {rows}."),
@@ -62,9 +64,9 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     )
     tally.note(
         N_("Closed or rejected in the file: {n:,} ({rows}). They are kept, but do not count."),
-        [row.number for row in found.new if row.closed or row.belief in DISBELIEVED],
+        sorted(ended),
     )
-    wanted = [row for row in unplaced if row.place and not row.private][: addresses.MOST]
+    wanted = [row for row in waiting if row.place and not row.private][: addresses.MOST]
     sought = {row.number for row in wanted} if preferences.address_search(db) else set()
     tally.note(
         N_("With only an address: {n:,} ({rows}). I look them up in the background."),
@@ -72,7 +74,7 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     )
     tally.note(
         N_("With no coordinates: {n:,} ({rows}). They wait under Reports for a place."),
-        [row.number for row in unplaced if row.number not in sought],
+        [row.number for row in waiting if row.number not in sought],
     )
     if wanted and not sought:
         tally.remarks.append(_("To have addresses looked up, turn on More, Address search."))

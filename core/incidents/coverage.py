@@ -157,4 +157,5 @@ def report_counts(db: Session, incident: Incident) -> Counter[int | None]:
 
 def reports_outside(db: Session, incident: Incident) -> int:
     outside = (Report.incident_id == incident.id, col(Report.region_id).is_(None), REPORT_STANDS)
-    return db.exec(select(func.count()).where(*outside)).one()
+    waits = (col(Report.resolved_at).is_(None), col(Report.lat).is_not(None))
+    return db.exec(select(func.count()).where(*outside, *waits)).one()

@@ -2,12 +2,17 @@
 
 from datetime import datetime
 
-from sqlalchemy import bindparam
-from sqlmodel import Session, select
+from sqlalchemy import bindparam, null, update
+from sqlmodel import Session, col, select
 
 from storage.tables import Person
 
 _FIND = select(Person).where(Person.telegram_id == bindparam("account"))
+_FORGET_QUESTION = (
+    update(Person)
+    .where(col(Person.id) == bindparam("which"), col(Person.question).is_not(None))
+    .values(question=null())
+)
 
 
 def find(db: Session, telegram_id: int) -> Person | None:
@@ -23,3 +28,8 @@ def heard_from(db: Session, telegram_id: int, now: datetime) -> Person:
         db.flush()
     person.reachable = True
     return person
+
+
+def forget_question(db: Session, person_id: int) -> None:
+    """They have been sent something else, which a bare yes might be meant for."""
+    db.connection().execute(_FORGET_QUESTION, {"which": person_id})

@@ -140,7 +140,6 @@ class Assignment(Row, table=True):
     heard_at: datetime | None = None  # or since when they have been asked, if they are silent
     silence: int = Silence.NONE
     last_word_at: datetime | None = None
-    withdrawing_at: datetime | None = None  # when they were asked if they mean to withdraw
     news_seen: int = 0  # the last report that was weighed as news for them
     news_at: datetime | None = None
     homeward_since: datetime | None = Field(default=None, index=True)  # until they are home

@@ -40,6 +40,8 @@ class Person(Row, table=True):
     # Their last words that the bot could not read, which may lead to a request for help.
     unread: str = Field(default="", repr=False)
     unread_at: datetime | None = None
+    # If they were last asked to confirm something: when, and the actions for yes and for no.
+    question: dict[str, Any] | None = json(default=None)
     created_at: datetime
     erased_at: datetime | None = None  # so that restoring an older backup can do it again
 

@@ -44,7 +44,12 @@ class Report(Row, table=True):
             *("lat", "stop_id", "visited_at", "passed_at", "raise_at"),
         ),
         index_of_some(
-            "ix_report_outside", text("region_id IS NULL"), "incident_id", "region_id", *_STANDING
+            "ix_report_outside",
+            text("region_id IS NULL"),
+            "incident_id",
+            "region_id",
+            "lat",
+            *_STANDING,
         ),
         index_of_some("ix_report_twins", text("twin_id IS NOT NULL"), "incident_id", "twin_id"),
         *map(

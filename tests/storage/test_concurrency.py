@@ -90,7 +90,9 @@ def test_rows_added_in_bulk_are_as_those_added_one_by_one(database):
         add_rows(db, Report, [row, row], private=True)
         db.add(Report(**row, private=True))
     with database.read() as db:
-        first, *others = (each.model_dump(exclude={"id"}) for each in db.exec(select(Report)))
+        first, *others = (
+            each.model_dump(exclude={"id"}, warnings=False) for each in db.exec(select(Report))
+        )
     assert others == [first] * 2 and first["reported_at"] == NOON
 
 

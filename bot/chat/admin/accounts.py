@@ -109,7 +109,7 @@ def ask_to_close(turn: Turn) -> None:
         text = _(
             "Nobody is out. Rounds and calls stop, and it cannot be opened again. Its records stay."
         )
-        turn.show(
+        turn.confirm(
             terms.lines(text, *left),
             heading=heading,
             buttons=[[button(_("Yes, close it"), "close_now", incident.id)], back("more")],

@@ -255,7 +255,7 @@ async def apply(workshop: Workshop, actor: Actor, task: tasks.ImportFile) -> Fin
 @admin_action("undo_import")
 def ask_to_undo(turn: Turn, import_id: int) -> None:
     done = imports.undoable(turn.db, turn.actor, import_id, turn.now)
-    turn.show(
+    turn.confirm(
         terms.lines(
             import_results.record(turn.db, done, turn.now), _(import_results.UNDOING[done.content])
         ),

@@ -78,7 +78,7 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
 def ask_to_cancel(turn: Turn, job_id: int) -> None:
     incident, job = posting.managed(turn.db, turn.actor, job_id)
     repeats = posting.goes_on(turn.db, job)
-    turn.show(
+    turn.confirm(
         _(
             "Cancel {job}, {when}? Everyone on it is told.",
             job=terms.job(job),

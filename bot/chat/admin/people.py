@@ -224,7 +224,7 @@ def trust_to_lead(turn: Turn, person_id: int, trusted: bool) -> None:
 @admin_action("recall")
 def ask_to_recall(turn: Turn, person_id: int, assignment_id: int) -> None:
     name = roster.look_up(turn.db, turn.actor, person_id)[0].name
-    turn.show(
+    turn.confirm(
         _(
             "Recall {name}? Their offer, tour or place in the job ends, and they are told.",
             name=name,
@@ -245,7 +245,7 @@ def recall(turn: Turn, person_id: int, assignment_id: int) -> None:
 @admin_action("bar")
 def ask_to_bar(turn: Turn, person_id: int) -> None:
     name = roster.look_up(turn.db, turn.actor, person_id)[0].name
-    turn.show(
+    turn.confirm(
         _("Bar {name}? They are told, called home if out, and get no more offers.", name=name),
         buttons=[
             [button(_("Yes, bar them"), "bar_now", person_id, True)],

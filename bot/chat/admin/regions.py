@@ -127,7 +127,7 @@ def edit(turn: Turn, region_id: int, which: str) -> None:
 @admin_action("remove_region")
 def ask_to_remove(turn: Turn, region_id: int) -> None:
     region = regions.managed_by(turn.db, turn.actor, region_id)
-    turn.show(
+    turn.confirm(
         _("Anyone out there is called home. Its reports are kept."),
         heading=_("Remove {name}?", name=region.name),
         buttons=[[button(_("Yes, remove it"), "remove_now", region_id)], back("region", region_id)],

@@ -125,7 +125,7 @@ def ask_about_key(turn: Turn, device_id: int, renews: bool) -> None:
     label, name = (
         (_("Yes, make a new key"), "new_key") if renews else (_("Yes, revoke it"), "revoke_key")
     )
-    turn.show(
+    turn.confirm(
         _("The key that {name} has now will stop working, for emergencies too.", name=device.name),
         buttons=[[button(label, name, device_id)], back("device", device_id)],
     )

@@ -58,7 +58,7 @@ def ask_to_dismiss(turn: Turn, person_id: int) -> None:
         list_admins(turn, 0)
         return
     admins.require_above(turn.db, turn.actor, person.role)
-    turn.show(
+    turn.confirm(
         _(
             "Remove {name} as {role}?",
             name=terms.name_of(turn.db, person_id),

@@ -56,7 +56,7 @@ def reject(turn: Turn, at: At) -> None:
         triage.reject(turn.db, turn.actor, at.seen, turn.now)
         queue.card(turn, at)
         return
-    turn.show(
+    turn.confirm(
         terms.lines(
             cards.gist(report, 300), _("Nobody will be sent, and whoever asked is told so.")
         ),

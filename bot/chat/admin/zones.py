@@ -277,7 +277,7 @@ def ask_to_recall(turn: Turn, region_id: int) -> None:
     where = (
         regions.managed_by(turn.db, turn.actor, region_id).name if region_id else _("everywhere")
     )
-    turn.show(
+    turn.confirm(
         _(
             "Call everyone back from {where}? Each must answer that they are safe. "
             "All rounds pause until you resume them.",

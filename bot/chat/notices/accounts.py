@@ -172,7 +172,7 @@ def _situation(reader: Reader, incident: Incident) -> Iterator[str | None]:
     )
     yield f"• {progress(standing.whole)}" if standing.whole.value or standing.whole.done else None
     yield f"• {money_left(standing)}"
-    yield from shortfalls.listed(db, standing.shortfalls, standing.whole.emergencies)
+    yield from shortfalls.listed(db, standing.shortfalls, standing.unattended)
     if found.ahead:
         yield ""
         yield _("Jobs ahead:")

@@ -187,5 +187,5 @@ def last_known(reader: Reader, theirs: Assignment) -> Iterable[str]:
     if theirs.homeward_since:
         when = terms.clock(db.get(Incident, theirs.incident_id), theirs.homeward_since, reader.now)
         yield _("Their work ended at {time}, so they may be on their way home.", time=when)
-    if not theirs.job_id and (ahead := tours.itinerary(db, theirs.id).ahead):
+    elif not theirs.job_id and (ahead := tours.itinerary(db, theirs.id).ahead):
         yield _("Next on their tour: {place}.", place=ahead[0][1].position)

@@ -28,22 +28,23 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
     db, incident = reader.db, reader.db.get_one(Incident, notice.incident_id)
     now = status.of(db, reader.actor, incident, reader.now)
     more = len(now.regions) - MOST_REGIONS
-    astray = now.outside - now.unplaced
-    outside = ngettext("{n} report lies in no region.", "{n} reports lie in no region.", astray)
+    outside = ngettext(
+        "{n} report lies in no region.", "{n} reports lie in no region.", now.outside
+    )
     in_force = terms.some(dict.fromkeys(alerts.title(each.threat) for each in now.alerts), 3)
     text = terms.lines(
         *distress.open_calls(db, now.sos, reader.now),
         progress(now.whole) if now.regions else _("There are no regions yet. Add one to begin."),
         *(f"• {region_line(region)}" for region in now.regions[:MOST_REGIONS]),
         ngettext("• and {n} more region", "• and {n} more regions", more) if more > 0 else None,
-        outside if astray else None,
+        outside if now.outside else None,
         _("Reports to work through: {n:,}.", n=now.to_do) if now.to_do else None,
         _("Of those, to locate: {n:,}.", n=now.unplaced) if now.unplaced else None,
         _("Official alerts: {alerts}.", alerts=in_force) if in_force else None,
         "",
         *_people(now),
         money_left(now),
-        *shortfalls.listed(db, now.shortfalls, now.whole.emergencies),
+        *shortfalls.listed(db, now.shortfalls, now.unattended),
         *job_cards.short(db, incident, reader.now),
         schedule(incident, reader.now) if incident.is_open else None,
         _("Volunteers have no phone to ring. Set one under More, Incident.")
@@ -56,7 +57,7 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
     buttons: Rows = [
         *distress.call_buttons(db, now.sos),
         [button(_("See the plan that awaits approval"), "held") if now.held else None],
-        [shortfalls.emergencies_button(now.whole.emergencies)],
+        [shortfalls.emergencies_button(now.unattended)],
         [button(_("Regions"), "regions", 0), button(_("Who is out"), "people", "out", 0)],
         [button(_("Blind spots"), "blind_spots") if now.alerts or incident.blind_since else None],
         [button(_("What would close the gap?"), "what_if") if now.shortfalls else None],

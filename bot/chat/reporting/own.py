@@ -109,7 +109,7 @@ def add_phone(turn: Turn, report_id: int) -> None:
 @action("over")
 def ask_if_over(turn: Turn, report_id: int) -> None:
     report = cases.own(turn.db, turn.actor, report_id)
-    turn.show(
+    turn.confirm(
         _("Is {report} over? Nobody will then be sent for it.", report=report.reference),
         buttons=[
             [

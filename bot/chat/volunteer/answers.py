@@ -111,7 +111,7 @@ def hear_place(turn: Turn, said: Input) -> bool:
 
 @action("erase")
 def ask_to_erase(turn: Turn) -> None:
-    turn.show(
+    turn.confirm(
         terms.lines(
             _("Erase your name, phone, place and answers? This cannot be undone."),
             _("Any offer, tour or job ends. What you did stays in the records, without your name."),

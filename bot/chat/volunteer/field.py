@@ -1,7 +1,6 @@
 """Answering an offer, and everything said while out."""
 
 from collections.abc import Callable
-from datetime import timedelta
 
 from bot.chat import actions, crews, field_keys, talking
 from bot.chat.actions import action, button
@@ -24,7 +23,6 @@ from storage.tables import Assignment
 from storage.values import AssignmentState, Position
 
 _CONFIRM, _CARRY_ON = N_("Yes, withdraw"), N_("Carry on")
-_AWAITS_YES = timedelta(minutes=5)
 
 _SAFE_WORDS = (
     N_("Safe"),
@@ -80,10 +78,7 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
         words |= dict.fromkeys(_SAFE_WORDS, words[field_keys.HOME_SAFE])
     if not busy and latest.job_id and latest.state is AssignmentState.NO_SHOW:
         words |= dict.fromkeys((N_("Here"), field_keys.HERE), words[field_keys.ARRIVED])
-    asked_at, offer.withdrawing_at = offer.withdrawing_at, None
-    if not busy and asked_at and turn.now < asked_at + _AWAITS_YES:
-        words |= {N_("Yes"): words[_CONFIRM], N_("No"): words[_CARRY_ON]}
-    elif plain:
+    if plain:
         words |= {
             N_("Yes"): words["Accept"],
             N_("OK"): words["Accept"],
@@ -175,8 +170,7 @@ def ask_to_withdraw(turn: Turn) -> None:
         question = _(
             "End your tour now? That is always fine. Someone else will get the other stops."
         )
-    if assignment:
-        assignment.withdrawing_at = turn.now
+    turn.await_yes("withdraw_now", "carry_on")
     turn.say(question, keys=[[Key(_(_CONFIRM)), Key(_(_CARRY_ON))]])
 
 
@@ -200,6 +194,7 @@ async def replan(workshop: Workshop, actor: Actor, task: tasks.Replan) -> Finish
     return finish
 
 
+@action("withdraw_now")
 def _withdraw(turn: Turn) -> None:
     assignment = assignments.active_for(turn.db, turn.person.id) or tours.require(
         turn.db, turn.actor
@@ -209,6 +204,7 @@ def _withdraw(turn: Turn) -> None:
     turn.say(ended + " " + _("Thank you. Please go home safely."), keys=[])
 
 
+@action("carry_on")
 def _carry_on(turn: Turn) -> None:
     if (out := tours.at_work(turn.db, turn.actor)) and out.job_id:
         turn.say(_("Good. Thank you."), keys=[])

@@ -117,7 +117,7 @@ def ask_to_leave(turn: Turn, assignment_id: int) -> None:
     place = offers.own(turn.db, turn.actor, assignment_id)
     if place.ended_at:
         raise Refused(_("You no longer have a place in that job."))
-    turn.show(
+    turn.confirm(
         _("Give up your place in {work}? That is always fine.", work=terms.work(turn.db, place)),
         buttons=[
             [button(_("Yes, give it up"), "leave_now", place.id), button(_("No, keep it"), "me")]
@@ -151,7 +151,7 @@ def offer_seats(turn: Turn, assignment_id: int, seats: int) -> None:
 @action("lift")
 def ask_lift(turn: Turn, assignment_id: int) -> None:
     place = offers.own(turn.db, turn.actor, assignment_id)
-    turn.show(
+    turn.confirm(
         _("A driver in your crew would be given your place and phone. Ask for a lift?"),
         buttons=[
             [
@@ -214,7 +214,7 @@ def _walk_ins_in_their_care(turn: Turn, place: Assignment) -> list[str]:
 def check_out(turn: Turn) -> None:
     place = assignments.active_for(turn.db, turn.person.id)
     if place and place.job_id and (names := _walk_ins_in_their_care(turn, place)):
-        turn.show(
+        turn.confirm(
             _(
                 "Still checked in, with nobody else to lead them: {names}. "
                 "Are they leaving with you?",

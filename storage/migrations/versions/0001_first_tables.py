@@ -151,6 +151,7 @@ def upgrade() -> None:
         sa.Column("talked_since", sa.DateTime(timezone=True), nullable=True),
         sa.Column("unread", sa.String(), nullable=False),
         sa.Column("unread_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("question", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("erased_at", sa.DateTime(timezone=True), nullable=True),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_person")),
@@ -768,7 +769,7 @@ def upgrade() -> None:
         )
         batch_op.create_index(
             "ix_report_outside",
-            ["incident_id", "region_id", "belief", "merged_into", "resolved_at"],
+            ["incident_id", "region_id", "lat", "belief", "merged_into", "resolved_at"],
             unique=False,
             sqlite_where=sa.text("region_id IS NULL"),
             postgresql_where=sa.text("region_id IS NULL"),
@@ -974,7 +975,6 @@ def upgrade() -> None:
         sa.Column("heard_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("silence", sa.Integer(), nullable=False),
         sa.Column("last_word_at", sa.DateTime(timezone=True), nullable=True),
-        sa.Column("withdrawing_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("news_seen", sa.Integer(), nullable=False),
         sa.Column("news_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("homeward_since", sa.DateTime(timezone=True), nullable=True),

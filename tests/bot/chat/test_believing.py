@@ -5,7 +5,10 @@ import re
 import pytest
 
 from bot.chat import actions
+from core.authority import COMMAND_LINE
+from core.exchange import imports
 from core.incidents import settings
+from storage.formats.reports import read_reports
 from storage.tables import Report, Vote
 from storage.values import Belief
 from tests.site import at
@@ -231,3 +234,22 @@ def test_a_button_stops_counting_a_large_pile_and_its_screen_does_not(world, mon
     owner.say("/start")
     owner.press("Reports (2+)")
     assert "To do: 4" in owner.last.text and "All open (2+)" in owner.last.labels
+
+
+def test_status_counts_every_emergency_and_only_reports_that_are_open(world):
+    owner = world.open().pin().owner()
+    rows = [("Trapped", "open", at(n / 100)) for n in range(2)]
+    rows += [("Trapped", status, at(30)) for status in ("open", "closed")]
+    table = "".join(f"{kind},{status},{to.lat},{to.lon},\n" for kind, status, to in rows)
+    table += "Trapped,open,,,The mill\nTrapped,closed,,,The inn\n"
+    file = read_reports(f"category,status,lat,lon,location\n{table}".encode())
+    tally = imports.load(world.database, COMMAND_LINE, file, "six", False, world.clock())
+    assert {"In no region: 1", "With no coordinates: 1"} <= {
+        e.split(" (")[0] for e in tally.remarks
+    }
+    owner.say("/status")
+    assert "4 emergencies have nobody going" in owner.heard and "1 report lies in no" in owner.heard
+    owner.press("See the emergencies")
+    assert "Unattended: 4" in owner.last.text
+    owner.forge("situation")
+    assert "4 emergencies have nobody going" in owner.heard and "0 resolved" in owner.heard

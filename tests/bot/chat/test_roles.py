@@ -30,6 +30,7 @@ MAY = [
         add_phone add_to answers change erase erase_now free_times gpx help home how_many job
         jobs_near join map me my_report my_reports need_help no_vote over over_now pause report
         resume languages speak send_sos stop_waiting take talk tour vote wait withdraw
+        withdraw_now carry_on
     """),
     ({"member"}, "accept decline coming leave leave_now seats seats_now lift lift_now"),
     ({"leader", "other leader"}, "my_crew"),

@@ -6,9 +6,10 @@ import pytest
 from PIL import Image
 
 from bot.drill.standin.limits import Refusal
+from core.dispatch import broadcasts
 from core.field import recalls
 from core.incidents import regions, settings
-from storage.tables import Assignment, LedgerEntry, Report, Visit
+from storage.tables import Assignment, LedgerEntry, Report, Visit, Volunteer
 from storage.values import AssignmentState as State
 from storage.values import Outcome, Travel
 from tests.site import Site, at
@@ -159,17 +160,41 @@ def test_withdrawing_asks_once_and_frees_the_stops(world, begun, ledger):
     assert world.rows(LedgerEntry)[-1].movement == ledger
 
 
+@pytest.mark.parametrize(("answer", "places"), [("yes", 0), ("no", 1)])
+def test_a_typed_answer_is_to_the_last_question_and_not_to_a_waiting_offer(world, answer, places):
+    [ana] = world.three_stops().crew(world.job(days=2, people=1), "Ana")
+    world.round()
+    world.stage.settle()
+    ana.say("J1")
+    ana.press("I cannot come")
+    ana.say(answer)
+    assert states(world).count(State.BOOKED) == places and states(world)[-1] is State.OFFERED
+    ana.say("/erase")
+    ana.say("yes")
+    assert not world.rows(Volunteer)
+
+
 def test_a_typed_yes_withdraws_only_as_the_answer_to_that_question(world):
-    world.three_stops().owner()
+    owner = world.three_stops().owner()
     ana = world.on_tour()
-    for between in (lambda: ana.say("no"), lambda: ana.say("wait"), lambda: world.wait(6)):
+
+    def asked_something_else():
+        world.do(broadcasts.send, None, "Do you have water?")
+        world.stage.settle()
+
+    others = [lambda words=words: ana.say(words) for words in ("no", "wait", "/help")]
+    for between in (*others, asked_something_else, lambda: world.wait(6)):
         ana.say("/withdraw")
         between()
         ana.say("yes")
         assert states(world) == [State.ACCEPTED]
     ana.say("/withdraw")
+    ana.say("no water here")
+    assert "no water here" in owner.last.text and "only Yes or No" in ana.last.text
     ana.say("Yes!")
     assert ana.keys == HOMEWARD and world.coverage()["Town"].claimed == 0
+    ana.say("my ankle is sore")
+    assert "on their way home" in owner.last.text and "Next on their tour" not in owner.last.text
 
 
 def test_a_decline_is_refilled_and_standby_is_told_once(world):
