@@ -61,7 +61,7 @@ def suggest(db: Session, person: Person, now: datetime, *, owns_phone: bool = Fa
     """
     columns: Any = (Person.id, Person.name, Person.phone, WalkIn.consented_at)
     everyone = select(*columns).join(WalkIn, col(WalkIn.person_id) == Person.id)
-    rows: list[Any] = list(db.exec(everyone.order_by(col(Person.id).desc())))
+    rows: list[Any] = list(db.exec(everyone.order_by(col(WalkIn.person_id).desc())))
     alike = [each for each in rows if _alike(person, each)]
     sharing = [each for each in alike if owns_phone and phones.are_one(person.phone, each.phone)]
     words = set(fold(person.name).split())

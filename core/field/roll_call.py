@@ -24,7 +24,7 @@ _HELD_BY = select(Sos).where(col(Sos.raise_at).is_not(None), Sos.taken_by == bin
 
 def missing(db: Session) -> Sequence[Person]:
     found = select(Person).where(col(Person.concern_raise_at).is_not(None))
-    return db.exec(found.order_by(col(Person.id))).all()
+    return sorted(db.exec(found), key=lambda each: each.id)  # SQLite would read everyone for it
 
 
 def listed(db: Session, actor: Actor) -> Sequence[Person]:

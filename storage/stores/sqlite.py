@@ -35,7 +35,8 @@ class Sqlite(Store):
             raise Refused(
                 f"The database in {self.folder} has moved to PostgreSQL. Set MUSTER_DATABASE_URL."
             )
-        engine = self._engine(BUSY_SECONDS, pool_size=10, max_overflow=40)
+        # Last in, first out, since a write by one connection empties the cache of every other.
+        engine = self._engine(BUSY_SECONDS, pool_size=10, max_overflow=40, pool_use_lifo=True)
         event.listen(engine, "connect", partial(_prepare, durable))
         event.listen(engine, "begin", _begin)
         return engine
