@@ -72,3 +72,8 @@ def choice(enum: type[StrEnum], **options: Any) -> Any:
 def index_of_some(name: str | None, where: TextClause, *columns: str, **options: Any) -> Index:
     """SQLite uses it only for a query that has `where` among its conditions, word for word."""
     return Index(name, *columns, sqlite_where=where, postgresql_where=where, **options)
+
+
+def where_set(column: str) -> Index:
+    """For a column that is mostly empty. SQLite would not use a plain index to find the rest."""
+    return index_of_some(None, text(f"{column} IS NOT NULL"), column)

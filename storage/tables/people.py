@@ -14,6 +14,7 @@ from storage.tables.columns import (
     index_of_some,
     json,
     link,
+    where_set,
 )
 from storage.values import ADMINS, Concern, Role, Travel, VolunteerType
 
@@ -22,7 +23,10 @@ IS_UNCONFIRMED = text("claimed_type != confirmed_type")
 
 
 class Person(Row, table=True):
-    __table_args__ = (index_of_some("ix_person_unreachable", IS_UNREACHABLE, "id"),)
+    __table_args__ = (
+        index_of_some("ix_person_unreachable", IS_UNREACHABLE, "id"),
+        where_set("concern_raise_at"),
+    )
 
     telegram_id: int | None = big(default=None, unique=True)
     name: str = any_case(default="", repr=False, index=True)
@@ -32,7 +36,7 @@ class Person(Row, table=True):
     reachable: bool = True
     barred: bool = False
     concern: Concern | None = choice(Concern, default=None)
-    concern_raise_at: datetime | None = Field(default=None, index=True)
+    concern_raise_at: datetime | None = None
     safe_at: datetime | None = Field(default=None, index=True)  # when last struck off the roll call
     # How many messages they have sent to other volunteers, and since when.
     talked: int = 0

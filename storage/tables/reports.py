@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from sqlalchemy import Index, text
+from sqlalchemy import text
 from sqlmodel import Field, SQLModel
 
 from storage.tables.columns import (
@@ -11,6 +11,7 @@ from storage.tables.columns import (
     index_of_some,
     json,
     link,
+    where_set,
 )
 from storage.values import DISBELIEVED, Belief, Category, Medium, News, Position
 
@@ -22,11 +23,6 @@ MAY_NEED_AN_ADMIN = text(
     "AND (belief = 'unchecked' OR private OR kind = 'emergency' OR lat IS NULL)) IS TRUE"
 )
 _STANDING = ("belief", "merged_into", "resolved_at")
-
-
-def _where_set(column: str) -> Index:
-    """Most reports come from files and leave these columns empty, so the index leaves them out."""
-    return index_of_some(None, text(f"{column} IS NOT NULL"), column)
 
 
 class Report(Row, table=True):
@@ -53,9 +49,9 @@ class Report(Row, table=True):
         ),
         index_of_some("ix_report_twins", text("twin_id IS NOT NULL"), "incident_id", "twin_id"),
         *map(
-            _where_set, ("reporter_id", "device_id", "merged_into", "twin_id", "ask_at", "raise_at")
+            where_set, ("reporter_id", "device_id", "merged_into", "twin_id", "ask_at", "raise_at")
         ),
-        _where_set("seek_at"),
+        where_set("seek_at"),
         IDS_NEVER_REUSED,  # undoing an import deletes some
     )
 

@@ -159,7 +159,11 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("person", schema=None) as batch_op:
         batch_op.create_index(
-            batch_op.f("ix_person_concern_raise_at"), ["concern_raise_at"], unique=False
+            batch_op.f("ix_person_concern_raise_at"),
+            ["concern_raise_at"],
+            unique=False,
+            sqlite_where=sa.text("concern_raise_at IS NOT NULL"),
+            postgresql_where=sa.text("concern_raise_at IS NOT NULL"),
         )
         batch_op.create_index(batch_op.f("ix_person_name"), ["name"], unique=False)
         batch_op.create_index(batch_op.f("ix_person_role"), ["role"], unique=False)
