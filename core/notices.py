@@ -9,10 +9,9 @@ from sqlmodel import Session, col, select
 
 from core.authority import IS_ADMIN
 from core.payloads import Payload
-from storage.db import add_rows
 from storage.queues import outbox
 from storage.queues.outbox import Address
-from storage.tables import Assignment, Crew, OutboxRow, Person, Tour, Visit
+from storage.tables import Assignment, Crew, Person, Tour, Visit
 from storage.values import Medium, Priority, Role
 
 _IDS_AT_ONCE = 5_000
@@ -68,7 +67,7 @@ def send_own(db: Session, new: Mapping[int, Notice]) -> None:
         for person_id, notice in new.items()
         if (chat_id := found.get(person_id))
     ]
-    add_rows(db, OutboxRow, rows)
+    outbox.add_new(db, rows)
 
 
 def post(db: Session, to: Iterable[Address], notice: Notice) -> None:

@@ -1,6 +1,7 @@
 """A typed yes or no to a question under buttons, which a bad network may leave dead."""
 
 from collections.abc import Callable
+from typing import Any
 
 from bot.chat import actions
 from bot.chat.turn import Input, Turn
@@ -10,8 +11,9 @@ AWAITED_SECONDS = 5 * 60
 _WORDS = {"yes": (N_("Yes"), N_("OK")), "no": (N_("No"),)}
 
 
-def hear(turn: Turn, said: Input, otherwise: Callable[[], None]) -> None:
-    asked, turn.person.question = turn.person.question, None
+def hear(
+    turn: Turn, asked: dict[str, Any] | None, said: Input, otherwise: Callable[[], None]
+) -> None:
     if not asked or not 0 <= turn.now.timestamp() - asked["at"] < AWAITED_SECONDS:
         otherwise()
     elif answer := _answer(said):

@@ -98,14 +98,12 @@ def pressed(turn: Turn, data: str, message_id: int | None) -> None:
 
 
 def wrote(turn: Turn, said: Input) -> None:
+    asked, turn.person.question = turn.person.question, None
     if distress.hear(turn, said):
-        turn.person.question = None
         return
     alarming = distress.may_be_in_danger(turn, said)
-    if talking.hear_reply(turn, said) or reporting.filing.hear(turn, said):
-        turn.person.question = None
-    else:
-        confirming.hear(turn, said, lambda: _read(turn, said))
+    if not (talking.hear_reply(turn, said) or reporting.filing.hear(turn, said)):
+        confirming.hear(turn, asked, said, lambda: _read(turn, said))
     if alarming:
         distress.offer(turn)
 

@@ -111,7 +111,8 @@ def commit(db: Session, actor: Actor, task: tasks.Replan, answer: Answer, now: d
     seen = {stop.id for _visit, stop in before.behind}
     free = offering.still_open(db, volunteers.own(db, actor), before.region.id, answer.stop_ids)
     alone = before.crew.least == 1
-    free = [s for s in free if not (alone and company.is_needed_at(db, before.incident, [s.id]))]
+    barred = company.needed_at(db, before.incident, (s.id for s in free)) if alone else set()
+    free = [stop for stop in free if stop.id not in barred]
     valid = {*held, *(stop.id for stop in free)} - seen
     order = [stop_id for stop_id in answer.stop_ids if stop_id in valid]
     if not order and task.forced:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import bindparam, delete, func, insert, update
 from sqlmodel import Session, col, select
@@ -52,7 +52,13 @@ def add(
     if key:
         db.connection().execute(_REPLACE, {"which": key, "chats": [each.chat_id for each in to]})
     shared = {"priority": priority, "kind": kind, "payload": payload, "key": key}
-    db.connection().execute(_ADD, [{**each._asdict(), **shared} for each in to])
+    add_new(db, [{**each._asdict(), **shared} for each in to])
+
+
+def add_new(db: Session, rows: Sequence[dict[str, Any]]) -> None:
+    """They replace nothing."""
+    if rows:
+        db.connection().execute(_ADD, rows)
 
 
 def waiting(db: Session, held: Collection[int], most: int) -> dict[Priority, Sequence[OutboxRow]]:
