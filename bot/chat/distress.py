@@ -1,12 +1,13 @@
 """Sending an SOS, and answering one."""
 
-from bot.chat import cries, field_keys, talking, terms
+from bot.chat import field_keys, talking, terms
 from bot.chat.actions import action, back, button
 from bot.chat.engine import conversation
 from bot.chat.reporting import filing
 from bot.chat.turn import Input, Turn
 from config.errors import Refused
 from config.language import _
+from core import distress_words
 from core.field import outcomes, roll_call
 from core.safety import sos, talk
 from core.safety.notices import SosShown
@@ -21,7 +22,11 @@ def call(turn: Turn, words: str = "") -> bool:
     if not sos.may_call(turn.db, turn.actor, turn.now):
         return False
     sos.call(
-        turn.db, turn.actor, "" if cries.is_only_a_cry(words) else words, turn.now, turn.sent_at
+        turn.db,
+        turn.actor,
+        "" if distress_words.is_only_a_cry(words) else words,
+        turn.now,
+        turn.sent_at,
     )
     return True
 
@@ -29,7 +34,7 @@ def call(turn: Turn, words: str = "") -> bool:
 def hear(turn: Turn, said: Input) -> bool:
     """Before anything else is. While their SOS is open, all that they send is about it."""
     own = roll_call.in_distress(turn.db, turn.person.id)
-    calls = cries.is_only_a_cry(said.text) if own else is_call(turn, said.text)
+    calls = distress_words.is_only_a_cry(said.text) if own else is_call(turn, said.text)
     if own and said.means(field_keys.FALSE_ALARM):
         sos.end(turn.db, turn.actor, own.id, turn.now)
     elif calls and call(turn, said.text):
@@ -43,19 +48,21 @@ def hear(turn: Turn, said: Input) -> bool:
 
 
 def is_call(turn: Turn, text: str) -> bool:
-    if cries.has_signal(text):
+    if distress_words.has_signal(text):
         # Whoever is answering another's SOS will speak of it.
-        return not (cries.speaks_of_an_sos(text) and sos.known_to(turn.db, turn.actor))
-    return cries.is_plea(text) and not field_keys.read_outcomes(text)
+        return not (distress_words.speaks_of_an_sos(text) and sos.known_to(turn.db, turn.actor))
+    return distress_words.is_plea(text) and not field_keys.read_outcomes(text)
 
 
 def may_be_in_danger(turn: Turn, said: Input) -> bool:
     """Alarming words from someone who is out, other than in a report or on a stop's key."""
     told = field_keys.read_outcomes(said.text)
-    if not cries.is_alarming(" ".join(each.note for each in told) if told else said.text):
+    if not distress_words.is_alarming(" ".join(each.note for each in told) if told else said.text):
         return False
     current = conversation.current(turn)
-    if cries.has_signal(said.text) or (current and current.conversation in filing.CONVERSATIONS):
+    if distress_words.has_signal(said.text) or (
+        current and current.conversation in filing.CONVERSATIONS
+    ):
         return False  # a signal that was no call speaks of another's SOS
     return sos.may_call(turn.db, turn.actor, turn.now)
 

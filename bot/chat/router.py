@@ -7,7 +7,6 @@ from bot.chat import (
     admin,
     commands,
     confirming,
-    cries,
     desk,
     distress,
     languages,
@@ -22,6 +21,7 @@ from bot.chat.turn import PASSING, Input, Turn, tell
 from bot.messages import Button
 from config.errors import Refused
 from config.language import N_, _
+from core import distress_words
 from core.desk import merging
 from core.field import tours
 from core.incidents.current import NoIncident
@@ -218,10 +218,10 @@ def _start(turn: Turn, payload: str) -> None:
 
 
 def _not_understood(turn: Turn, text: str) -> None:
-    if cries.offers_help(text) and not turn.person.is_admin:
+    if distress_words.offers_help(text) and not turn.person.is_admin:
         volunteer.sign_up.join(turn)
         return
-    if cries.is_alarming(text) and not turn.person.is_admin:
+    if distress_words.is_alarming(text) and not turn.person.is_admin:
         reporting.filing.need_help(turn, text)
         return
     turn.person.unread, turn.person.unread_at = text, turn.now

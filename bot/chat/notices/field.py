@@ -4,14 +4,14 @@ from collections.abc import Iterable
 
 from sqlmodel import select
 
-from bot.chat import cries, terms
+from bot.chat import terms
 from bot.chat.actions import button
 from bot.chat.notices.cards import At
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import laid_out
 from bot.messages import Button, Media, Part, Text
 from config.language import N_, _
-from core import notices
+from core import distress_words, notices
 from core.field import tours, whereabouts
 from core.field.whereabouts import Basis
 from core.incidents import stops
@@ -157,7 +157,7 @@ def heard_from(reader: Reader, notice: notices.HeardFrom) -> Iterable[Part]:
 
 
 def _alarm(text: str) -> str:
-    return "🚨 " if cries.is_alarming(text) else ""
+    return "🚨 " if distress_words.is_alarming(text) else ""
 
 
 def write_to(theirs: Assignment) -> Button:

@@ -7,7 +7,7 @@ from functools import partial
 
 from sqlmodel import Session, col, select
 
-from bot.chat import cries, field_keys, terms
+from bot.chat import field_keys, terms
 from bot.chat.actions import action
 from bot.chat.engine import conversation
 from bot.chat.engine.conversation import Answers, Conversation, Scene, Step
@@ -19,6 +19,7 @@ from bot.chat.turn import Input, Turn
 from bot.chat.volunteer import relay
 from config.errors import Refused
 from config.language import N_, _
+from core import distress_words
 from core.field import tours
 from core.reports import additions, intake
 from storage.tables import Person, Progress
@@ -164,7 +165,9 @@ def hear(turn: Turn, said: Input) -> bool:
 
 def _cries_out(turn: Turn, text: str) -> bool:
     """In any language, in the middle of anything but a request or a report."""
-    if turn.person.role or not (cries.has_signal(text) and cries.is_only_a_cry(text)):
+    if turn.person.role or not (
+        distress_words.has_signal(text) and distress_words.is_only_a_cry(text)
+    ):
         return False
     talk = conversation.current(turn)
     return talk is not None and talk.conversation not in CONVERSATIONS

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bot.chat import cries, terms
+from bot.chat import terms
 from bot.chat.actions import PAGE, action, back, button
 from bot.chat.engine.conversation import AGAIN, Answers, Conversation, Prompt, Reader, Scene, Step
 from bot.chat.engine.readers import Number, Phone
@@ -12,6 +12,7 @@ from bot.chat.reporting.readers import said_in
 from bot.chat.turn import Input, Turn
 from config.errors import Refused
 from config.language import N_, _
+from core import distress_words
 from core.reports import additions, cases, follow_up
 from storage.formats.text import fold
 
@@ -143,7 +144,7 @@ def hear(turn: Turn, said: Input) -> bool:
 
 def _add(turn: Turn, report_id: int, said: additions.Said) -> None:
     report = cases.own(turn.db, turn.actor, report_id)
-    was_placed, alarming = report.position is not None, cries.is_alarming(said.text)
+    was_placed, alarming = report.position is not None, distress_words.is_alarming(said.text)
     passed = additions.add(turn.db, turn.actor, report_id, said, turn.now, loud=alarming)
     turn.say(
         terms.lines(

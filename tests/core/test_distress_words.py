@@ -1,6 +1,6 @@
 import pytest
 
-from bot.chat import cries
+from core import distress_words
 
 CALLS = """
     HELP!! | heeelp | please help me | I need help, I am trapped | I fell SOS | sosss | S.O.S.
@@ -26,9 +26,9 @@ def each(phrases):
 
 
 def heard_as(text):
-    if cries.has_signal(text) or cries.is_plea(text):
+    if distress_words.has_signal(text) or distress_words.is_plea(text):
         return "call"
-    return "alarming" if cries.is_alarming(text) else "calm"
+    return "alarming" if distress_words.is_alarming(text) else "calm"
 
 
 @pytest.mark.parametrize(
@@ -41,4 +41,4 @@ def test_cries_are_heard_in_every_language(phrases, kind):
 
 
 def test_a_call_is_alarming_too_and_no_words_are_no_cry():
-    assert all(map(cries.is_alarming, each(CALLS))) and heard_as("") == "calm"
+    assert all(map(distress_words.is_alarming, each(CALLS))) and heard_as("") == "calm"

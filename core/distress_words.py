@@ -1,0 +1,228 @@
+"""Words that may mean someone is in danger. Mistaking them costs a question; missing them, more.
+
+People cry out in their own tongue whatever their phone is set to, so every language is always
+heard: English, French, Spanish, Haitian Creole, Chinese and Arabic.
+"""
+
+import re
+
+from storage.formats.text import fold
+
+# In these lists, a star stands for any ending.
+
+# Calls for rescue wherever they stand in a message, as SOS is.
+_SIGNALS = "mayday, m'aidez, au secours, anmwe, anmwey, amwe, amwey, 救命, النجدة, أغيثوني"
+
+# Calls for rescue on their own or beside a danger, but not in "help me carry this".
+_PLEAS = """
+    help, help me, help us, need help, i need help, we need help, send help, save me, save us,
+    rescue me, emergency, may day,
+    à l'aide, aide, aidez-moi, aide-moi, aidez-nous, sauvez-moi, sauvez-nous, secours,
+    j'ai besoin d'aide, besoin d'aide,
+    socorro, auxilio, ayuda, ayúdame, ayúdenme, ayúdennos, ayúdenos, sálvenme, necesito ayuda,
+    necesitamos ayuda, emergencia,
+    sekou, osekou, o sekou, ede m, edem, ede mwen, ede nou, sove m, sove mwen, sove nou,
+    mwen bezwen èd, m bezwen èd, nou bezwen èd,
+    救我, 救救我, 救救我們, 救救我们, 幫我, 幫幫我, 帮帮我, 求救, 我需要幫助, 我需要帮助, 需要幫助,
+    ساعدوني, ساعدني, ساعدونا, أنقذوني, أنقذني, أنقذونا, الحقوني, نجدة, استغاثة, أحتاج مساعدة,
+    أحتاج إلى مساعدة, أحتاج المساعدة
+"""
+
+_PADDING = """
+    please, pls, plz, now, quick, quickly, urgent, someone, somebody, anyone, oh,
+    s'il vous plaît, s'il te plaît, svp, vite, por favor, porfa, rápido, ya, alguien,
+    tanpri, souple, vit, 請, 请, 快, 拜託, 啊, 呀, أرجوكم, أرجوك, رجاء, من فضلك, بسرعة
+"""
+
+_DANGERS = """
+    ambulance, trapped, stuck, buried, drown*, bleed*, blood, breath*, unconscious, collapsed,
+    injur*, hurt*, dying, dead, fire, fires, roof*, attack*, i fell, broke my, can't move, swept,
+    coincé*, piégé*, enseveli*, noie, noyé*, saign*, respir*, inconscient*, effondré*, blessé*,
+    meurt, mourir, mourant*, mort, morte, morts, feu, incendie, toit, attaqu*, agress*, tombé*,
+    ambulancia, atrapad*, enterrad*, ahog*, sangr*, derrumb*, herid*, muriendo, muert*, fuego,
+    incendio, techo, ataque, atacan*, me caí,
+    anbilans, bloke, kwense, anba dekonm, nwaye, neye, senyen, endispoze, blese, mouri, dife, atake,
+    toufe, pa ka respire, pèdi konesans, dlo ap monte, antere, kidnap*,
+    救護車, 救护车, 受困, 被困, 困住, 埋, 溺水, 流血, 呼吸, 昏迷, 倒塌, 受傷, 受伤, 死, 失火, 著火,
+    着火, 火災, 火灾, 屋頂, 屋顶, 攻擊, 攻击,
+    إسعاف, محاصر, عالق, أنقاض, غرق, ينزف, أنزف, نزيف, تنفس, الوعي, انهار, انهيار, مصاب, جريح, يموت,
+    أموت, حريق, هجوم
+"""
+
+_NEEDS = """
+    help*, emergenc*, urgen*, rescu*, danger*, not safe, secour*, sauve*, ayud*, rescat*, peligro*,
+    ijan*, danje, 救, 緊急, 紧急, 危險, 危险, 幫忙, 幫助, مساعد, ساعد, إنقاذ, طوارئ, عاجل, خطر
+"""
+
+# Narrower than the dangers above, since these make a report an emergency with nobody's say.
+_DANGERS_TO_LIFE = """
+    trapped, buried, drown*, bleeding, unconscious, not breathing, can't breathe, cannot breathe,
+    dying, heart attack, having a stroke, seizure, in labor, in labour, giving birth, swept away,
+    under the rubble, under rubble, can't get out, cannot get out, stuck in, stuck on, on the roof,
+    on our roof, on fire, badly hurt, badly injured, seriously injured, not responding, overdose,
+    send an ambulance, need an ambulance, been shot, stabbed, is missing, are missing, stranded,
+    coincé*, piégé*, enseveli*, se noie, se noient, saigne, hémorragie, inconscient*,
+    ne respire, mourant*, va mourir, crise cardiaque, accouche, sous les décombres, sur le toit,
+    emporté par, emportée par, en feu, gravement blessé*, poignardé*, disparu, disparue,
+    atrapad*, enterrad*, sepultad*, se ahoga*, ahogando*, sangrando, no respira, no puede respirar,
+    muriendo, infarto, de parto, bajo los escombros, en el techo, en el tejado, en llamas,
+    gravemente herid*, apuñalad*, desaparecid*, no podemos salir, no puedo salir,
+    kwense, anba dekonm, ap nwaye, ap neye, ap senyen, pa ka respire, pèdi konesans, ap mouri,
+    kriz kè, ap akouche, pran dife, blese grav, pa ka soti, sou do kay, sou tèt kay, nou bloke,
+    mwen bloke, disparèt,
+    受困, 被困, 困住, 困在, 活埋, 被埋, 溺水, 流血, 沒有呼吸, 没有呼吸, 不能呼吸, 昏迷, 快死,
+    心臟病發, 心脏病发, 沖走, 冲走, 屋頂上, 屋顶上, 著火, 着火, 失火, 重傷, 重伤, 失蹤, 失踪,
+    出不去, محاصر, عالق, تحت الأنقاض, يغرق, نغرق, تغرق, ينزف, أنزف, تنزف, لا يتنفس, لا تتنفس,
+    فاقد الوعي, يموت, نموت, نوبة قلبية, على السطح, يحترق, إصابة خطيرة, مفقود
+"""
+_VIOLENCE = """
+    gun, guns, gunman, gunmen, gunfire, gunshot*, shooting, shooter*, shots, shot, rifle*, pistol*,
+    firearm*, weapon*, armed, knife, knives, machete*, stabbed, stabbing, attacked, attacking,
+    attacker*, assault*, rape, raped, rapist, raping, kidnap*, hostage*, gang, gangs, loot*,
+    robber*, robbed, robbing, riot*, bomb, bombs, grenade*, sniper*, violen*, murder*,
+    threatening me, threatening us, threatens to kill, kill me, kill us, kill her, kill him,
+    beating me, beating her, beating him, hitting me, beats me, breaking in, intruder*, fighting,
+    arme, armes, armés, fusil*, fusillade*, coups de feu, coup de feu, tirs, tire sur, tirent,
+    couteau*, poignard*, agress*, attaqué*, viol, viols, violée, enlèvement*, otage*, pillage*,
+    pillard*, bandit*, émeute*, voleur*, me frappe, me bat, me tuer, nous tuer,
+    arma, armas, armado, armados, pistola*, disparo*, disparando, disparan, tiroteo*,
+    balacera*, balazo*, cuchillo*, navaja*, apuñal*, atacan*, asalt*, violación, violada, secuestr*,
+    rehén, rehenes, saqueo*, saqueando, pandilla*, ladron*, me pega, me golpea, matarme,
+    matarnos,
+    zam, fizi, revòlvè, kout zam, ap tire, yo tire, manchèt, kouto, kadejak, vyolans, vyole, bandi,
+    vòlè, piyaj, touye, ap bat mwen, atake,
+    槍, 枪, 持刀, 拿刀, 砍人, 刺傷, 刺伤, 武器, 攻擊, 攻击, 襲擊, 袭击, 搶劫, 抢劫, 強暴, 强奸,
+    綁架, 绑架, 暴力, 暴動, 暴动, 殺人, 杀人, 打我, 炸彈, 炸弹, 歹徒,
+    سلاح, أسلحة, مسلح, مسدس, بندقية, إطلاق نار, إطلاق النار, يطلق النار, رصاص, سكين, طعن, هجوم,
+    اعتداء, اغتصاب, خطف, رهائن, عصابة, نهب, قنبلة, قناص, عنف, يضربني
+"""
+# Someone alone, frail or young, or a home that stands open.
+_FRAILTY = """
+    alone, on my own, on her own, on his own, by myself, by herself, by himself, elderly, old woman,
+    old man, old lady, frail, widow*, pensioner*, senior*, grandm*, grandf*, grandp*, granny,
+    dementia, alzheimer*, disabled, disabilit*, wheelchair*, bedridden, bedbound, housebound, blind,
+    deaf, cannot walk, can't walk, dialysis, oxygen, pregnant, baby, babies, infant*, newborn*,
+    toddler*, child, children, kid, kids, orphan*, unlocked, door is open, key under, key is,
+    seul, seule, seuls, seules, âgé, âgée, âgés, âgées, vieille dame, vieil homme, veuve,
+    grand-mère, grand-père, démence, handicap*, fauteuil roulant, alité*, aveugle*, dialyse,
+    oxygène, enceinte, bébé*, nourrisson*, enfant*, orphelin*, porte ouverte, clé sous,
+    sola, solas, vive solo, estoy solo, está solo, ancian*, viuda, abuel*, demencia, discapac*,
+    silla de ruedas, postrad*, cieg*, diálisis, oxígeno, embarazada, niño*, niña*, huérfan*,
+    puerta abierta, llave debajo, llave bajo,
+    poukont, pou kont, granmoun, vèv, andikape, enfim, avèg, ansent, tibebe, timoun, ti moun,
+    òfelen, 獨居, 独居, 一個人, 一个人, 獨自, 独自, 老人, 長者, 长者, 阿嬤, 阿公, 奶奶, 爺爺, 爷爷,
+    失智, 輪椅, 轮椅, 臥床, 卧床, 身障, 殘疾, 残疾, 洗腎, 透析, 氧氣, 氧气, 孕婦, 孕妇, 嬰兒, 婴儿,
+    小孩, 孩子, 兒童, 儿童, 沒鎖, 没锁, 鑰匙, 钥匙,
+    وحدي, وحده, بمفرد, مسن, عجوز, أرملة, جدتي, جدي, إعاقة, معاق, كرسي متحرك, طريح, مكفوف,
+    غسيل الكلى, أكسجين, حامل, رضيع, طفل, أطفال, يتيم, الباب مفتوح, المفتاح
+"""
+# What only a household asks for, where "no water in the north" reports on a place.
+_REQUESTS = """
+    i need, we need, she needs, he needs, they need, needs help, need help, please send,
+    please bring, please help, help me, help us, run out of, ran out of, running out of, insulin,
+    dialysis, oxygen, medication*, needs medic*, need medic*, needs food, needs water, baby formula,
+    j'ai besoin, avons besoin, a besoin, ont besoin, aidez-moi, aidez-nous, insuline, dialyse,
+    oxygène, necesito, necesita, necesitamos, necesitan, ayúdenme, ayúdennos, insulina, diálisis,
+    oxígeno, bezwen, ede m, ede nou, ensilin, 我需要, 我們需要, 我们需要, 需要幫助, 需要帮助,
+    胰島素, 胰岛素, 洗腎, 透析, 氧氣, 氧气, أحتاج, نحتاج, يحتاج, تحتاج, بحاجة, أنسولين, غسيل الكلى,
+    أكسجين
+"""
+# These hold the word for help, and ask for none.
+_OFFERS = """
+    want to help, like to help, wanna help, can i help, i can help, can we help, we can help,
+    veux aider, voudrais aider, peux aider, quiero ayudar, quisiera ayudar, puedo ayudar,
+    vle ede, 想幫忙, 想帮忙, 可以幫忙, 可以帮忙, أريد أن أساعد, أريد التطوع
+"""
+
+
+def _plain(text: str) -> str:
+    """Folded, and with a letter that is held down ("heeelp") written once."""
+    return re.sub(r"(.)\1+", r"\1", fold(text.replace("\N{ARABIC TATWEEL}", "")))
+
+
+def _any_of(*lists: str) -> str:
+    """Chinese has no spaces and Arabic joins small words on, so only Latin words stand alone."""
+
+    def pattern(phrase: str) -> str:
+        plain = _plain(phrase)
+        ending = "[a-z]*" if phrase.endswith("*") else "(?![a-z])"
+        return f"(?<![a-z]){plain}{ending}" if plain.isascii() else plain
+
+    phrases = (each.strip() for words in lists for each in words.split(","))
+    return "(?:{})".format("|".join(map(pattern, sorted(phrases, key=len, reverse=True))))
+
+
+# In Spanish, "vos sos" is "you are".
+_SOS = r"(?<![a-z])(?<!vos )(?:(?:so){1,9}s|s o s)(?![a-z])"
+_SIGNAL = re.compile(f"{_SOS}|{_any_of(_SIGNALS)}")
+_PLEA, _PAD, _DANGER = (re.compile(_any_of(each)) for each in (_PLEAS, _PADDING, _DANGERS))
+_OFFER = re.compile(_any_of(_OFFERS))
+_ALARM = re.compile(f"{_SIGNAL.pattern}|{_any_of(_PLEAS, _DANGERS, _NEEDS)}")
+_DANGER_TO_LIFE, _VIOLENT, _REQUEST = (
+    re.compile(_any_of(each)) for each in (_DANGERS_TO_LIFE, _VIOLENCE, _REQUESTS)
+)
+_FRAIL = re.compile(_any_of(_FRAILTY))
+_SPOKEN_OF = re.compile(
+    rf"{_any_of('the, your, his, her, their, that, this, s, le, ton, votre, son, el, tu, su')} sos"
+    rf"|sos {_any_of('from, de')}|的 ?sos"
+)
+
+
+def is_alarming(text: str) -> bool:
+    """Whether the words may be about someone in danger, by the widest reading."""
+    return bool(_ALARM.search(_heard(text))) or threatens_life(text) or tells_of_violence(text)
+
+
+def threatens_life(text: str) -> bool:
+    """Whether the words say that someone is trapped, drowning, badly hurt or the like."""
+    return has_signal(text) or bool(_DANGER_TO_LIFE.search(_heard(text)))
+
+
+def tells_of_violence(text: str) -> bool:
+    """Whether the words name a weapon, an attack or looting."""
+    return bool(_VIOLENT.search(_heard(text)))
+
+
+def tells_of_frailty(text: str) -> bool:
+    """Whether the words name someone alone, frail or a child, or a home that stands open."""
+    return bool(_FRAIL.search(_heard(text)))
+
+
+def asks_for_help(text: str) -> bool:
+    """Whether the words ask for help for particular people, and do not just describe a place."""
+    return threatens_life(text) or bool(_REQUEST.search(_heard(text)))
+
+
+def offers_help(text: str) -> bool:
+    """And says nothing alarming besides."""
+    rest, offers = _OFFER.subn("", _heard(text))
+    return bool(offers) and "🆘" not in text and not _ALARM.search(rest)
+
+
+def has_signal(text: str) -> bool:
+    """SOS, mayday or their like, anywhere."""
+    return "🆘" in text or bool(_SIGNAL.search(_heard(text)))
+
+
+def is_only_a_cry(text: str) -> bool:
+    """Such as "HELP!!" or "sos sos please", which say nothing of what is wrong."""
+    words = _heard(text)
+    rest = _PAD.sub("", _PLEA.sub("", _SIGNAL.sub("", words)))
+    return not rest.strip() and (has_signal(text) or bool(_PLEA.search(words)))
+
+
+def is_plea(text: str) -> bool:
+    """A plea alone, or one that opens or ends word of a danger: "I need help, I am trapped"."""
+    words = _PAD.sub("", _heard(text)).strip()
+    at_an_end = any(each.start() == 0 or each.end() == len(words) for each in _PLEA.finditer(words))
+    return is_only_a_cry(text) or (at_an_end and bool(_DANGER.search(words)))
+
+
+def speaks_of_an_sos(text: str) -> bool:
+    """As in "I got your SOS", and with no other signal."""
+    return not _SIGNAL.search(_SPOKEN_OF.sub("", _heard(text))) and "🆘" not in text
+
+
+def _heard(text: str) -> str:
+    # In Haitian Creole, "sòs" is sauce.
+    return _plain(re.sub("sòs", "sauce", text, flags=re.IGNORECASE))
