@@ -9,8 +9,11 @@ from sqlmodel import Session, col, select
 
 from config.defaults import REGION_MARGIN_KM
 from core.geometry import KM_PER_DEGREE, Plane, Points, area_km2, centre, km
+from core.incidents import current
 from storage.tables import Region
 from storage.values import Position
+
+FAR_KM = 50
 
 
 def regions_of(db: Session, incident_id: int) -> Sequence[Region]:
@@ -26,6 +29,31 @@ def nearest(regions: Sequence[Region], position: Position) -> tuple[float, Regio
     """With the km to its middle."""
     away = ((km(position, centre(outline(region))), region) for region in regions)
     return min(away, key=lambda pair: pair[0])
+
+
+def far_away_km(db: Session, position: Position) -> float | None:
+    """The km to the open incident's nearest region, if that is far enough to suggest a slip."""
+    incident = current.find(db)
+    return km_if_far(regions_of(db, incident.id), position) if incident else None
+
+
+def km_if_far(regions: Sequence[Region], position: Position) -> float | None:
+    """As `far_away_km`, for regions that are already loaded."""
+    if not regions:
+        return None
+    # To each region's bounding box, so that the edge of a large region is not called far.
+    west, south, east, north = shapely.bounds([outline(region) for region in regions]).T
+    edges = Points(np.clip(position.lat, south, north), np.clip(position.lon, west, east))
+    sides = [edges, Points(edges.lat, west), Points(edges.lat, east)]  # across the date line too
+    away = min(float(Points.of([position]).km_to(side).min()) for side in sides)
+    return away if away > FAR_KM else None
+
+
+def middle(db: Session) -> Position | None:
+    """A point in the open incident's area, by which a short plus code or an address is read."""
+    incident = current.find(db)
+    regions = regions_of(db, incident.id) if incident else []
+    return centre(outline(regions[0])) if regions else None
 
 
 class Atlas:

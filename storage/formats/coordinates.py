@@ -1,11 +1,12 @@
 """Coordinates as people type or paste them. Strict: a misread place sends someone astray."""
 
 import re
+from dataclasses import dataclass
 from urllib.parse import unquote_plus
 
 from config.errors import Refused
 from config.language import _
-from storage.formats.text import decimal, plain_digits
+from storage.formats.text import decimal, plain_digits, tidy
 from storage.values import Position
 
 _NUMBER = r"\d{1,3}(?:[.,]\d+)?"
@@ -39,6 +40,24 @@ _LINKS = [
         rf"[?&]cp={_LAT}~{_LON}",
     )
 ]
+
+
+@dataclass(frozen=True)
+class TypedPlace:
+    words: str  # what was written besides the point
+    position: Position | None = None
+    problem: str | None = None  # why coordinates or a link in it could not be used
+
+
+def read_place(text: str, near: Position | None = None) -> TypedPlace:
+    """The words and the point in a typed place. Never raises."""
+    link = re.search(r"(?:https?://|geo:)\S+", text)
+    try:
+        found = typed_position(link[0] if link else text)
+    except Refused as fault:
+        return TypedPlace(tidy(text), None, str(fault))
+    rest = text.replace(link[0], " ") if link else ""
+    return TypedPlace(tidy(rest if found else text), found)
 
 
 def typed_position(text: str) -> Position | None:
