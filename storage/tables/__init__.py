@@ -1,4 +1,5 @@
 from storage.tables.alerts import Alert, Feed, Reference, Rule, Threat, Warned
+from storage.tables.console import PlanDrop, SentForm, WebSignUp
 from storage.tables.devices import Device, Reading
 from storage.tables.dispatch import (
     Assignment,
@@ -46,6 +47,7 @@ __all__ = [
     "OutboxRow",
     "Pass",
     "Person",
+    "PlanDrop",
     "Preference",
     "Progress",
     "Reading",
@@ -55,6 +57,7 @@ __all__ = [
     "Round",
     "RoundRecord",
     "Rule",
+    "SentForm",
     "Skill",
     "Sos",
     "Stop",
@@ -67,6 +70,7 @@ __all__ = [
     "Waiter",
     "WalkIn",
     "Warned",
+    "WebSignUp",
     "Zone",
     "ZoneWarned",
 ]
