@@ -43,6 +43,11 @@ def deadlines(db: Session, now: datetime) -> None:
     deliveries.tell_admins(db, now)
 
 
+def requests(db: Session, now: datetime) -> None:
+    """Bring admins up to date on requests for help."""
+    additions.pass_on(db)
+
+
 def watch_those_out(db: Session, now: datetime) -> None:
     sos.raise_again(db, now)
     tracking.follow(db, now)

@@ -33,6 +33,8 @@ class Filing:
     people: int | None = None
     private: bool = False
     second_hand: bool = False
+    accuracy_m: int | None = None
+    sent_at: datetime | None = None  # if it was long on its way
 
 
 @dataclass(frozen=True)
@@ -112,13 +114,13 @@ def _limit(db: Session, theirs: Any, most: int, filing: Filing, now: datetime) -
 
 def _file(db: Session, filing: Filing, source: dict[str, Any], now: datetime) -> Report:
     incident = current.find(db)
-    copied = ("title", "place", "text", "people", "private", "second_hand")
+    copied = ("title", "place", "text", "people", "private", "second_hand", "accuracy_m")
     origin: dict[str, Any] = {"key": "m" + secrets.token_hex(12)} | source
     report = Report(
         incident_id=incident.id if incident else None,
         categories=list(filing.categories),
         kind=filing.categories[0],
-        reported_at=now,
+        reported_at=filing.sent_at or now,
         **{name: getattr(filing, name) for name in copied},
         **origin,
     )

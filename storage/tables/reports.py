@@ -63,6 +63,7 @@ class Report(Row, table=True):
     # NULL while the place is only described.
     lat: float | None = Field(default=None, repr=False)
     lon: float | None = Field(default=None, repr=False)
+    accuracy_m: int | None = None  # how far off the position may be, if that is known
     seek_at: datetime | None = None  # when its address is to be looked up
     region_id: int | None = link("region", default=None)
     stop_id: int | None = link("stop", default=None)
