@@ -248,7 +248,9 @@ class RoundSummary(Notice):
 
 
 class PlanHeld(RoundSummary):
-    pass
+    @property
+    def key(self) -> str:
+        return f"plan:{self.round_id}"
 
 
 class RoundFailed(Notice):

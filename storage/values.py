@@ -102,6 +102,10 @@ class Medium(StrEnum):
     VOICE = "voice"
     VIDEO = "video"
     DOCUMENT = "document"
+    VIDEO_NOTE = "video_note"  # a round video message
+    AUDIO = "audio"
+    ANIMATION = "animation"  # a GIF, or any video without sound
+    STICKER = "sticker"
 
 
 class Severity(StrEnum):

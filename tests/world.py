@@ -17,7 +17,7 @@ class Person(Phone):
 
     def __getattribute__(self, name):
         found = super().__getattribute__(name)
-        if name not in ("send", "edit", "press_on", "set_membership"):
+        if name not in ("send", "edit", "press_on", "set_membership", "say_in", "open_topic"):
             return found
 
         def and_settle(*arguments, **options):

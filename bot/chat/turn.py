@@ -46,6 +46,10 @@ class Input:
     media: Media | None = None
     matches: list[Match] | None = None  # from the geocoder
     reply_to: int | None = None  # the message that it answers
+    forwarded: bool = False  # someone else's words or pin, so never the sender's place or SOS
+    venue: str = ""  # the name and address of a place picked from Telegram's list
+    accuracy_m: int | None = None  # of `position`
+    album: str | None = None  # the same for every photo or video that was sent in one go
 
     def means(self, *sentences: str) -> bool:
         """Whether the text is one of these, in their language or in English."""

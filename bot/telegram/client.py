@@ -14,11 +14,13 @@ from telegram.warnings import PTBUserWarning
 from bot.messages import File, Media, Menu, Photo, Pin, Text, units
 from config.settings import Settings
 from core.services.trust import certificates
+from storage.values import Medium
 
 Dispatcher = Application[Any, Any, Any, Any, Any, Any]
 Ready = Text | Pin | Photo | File | Media | Menu
 
 ANSWER_SECONDS, UPLOAD_SECONDS = 20, 60
+_WITHOUT_CAPTION = (Medium.VIDEO_NOTE, Medium.STICKER)
 _GONE = ("chat not found", "not enough rights", "have no rights", "need administrator rights")
 
 
@@ -117,9 +119,8 @@ async def _send(bot: Bot, chat_id: int, part: Ready) -> int | None:
         case File(name, content, caption):
             await bot.send_document(chat_id, content, caption, filename=name)
         case Media(medium, file_id, caption):
-            sent: telegram.Message = await getattr(bot, f"send_{medium}")(
-                chat_id, file_id, caption=caption
-            )
+            words = {} if medium in _WITHOUT_CAPTION else {"caption": caption}
+            sent: telegram.Message = await getattr(bot, f"send_{medium}")(chat_id, file_id, **words)
             return sent.message_id  # it may be replied to
         case Menu(commands):
             await bot.set_my_commands(list(commands.items()), telegram.BotCommandScopeChat(chat_id))

@@ -47,6 +47,12 @@ def wrote(turn: Turn, update: Update) -> None:
             phone_is_own=bool(contact and contact.user_id == message.chat_id),
             upload=_upload(document) if document else None,
             media=_media(message),
+            forwarded=message.forward_origin is not None,
+            venue=f"{message.venue.title}, {message.venue.address}" if message.venue else "",
+            accuracy_m=round(message.location.horizontal_accuracy or 0) or None
+            if message.location
+            else None,
+            album=message.media_group_id,
             reply_to=replied.message_id if (replied := message.reply_to_message) else None,
         ),
     )
@@ -123,6 +129,10 @@ def _media(message: Message) -> Media | None:
         Medium.PHOTO: message.photo[-1] if message.photo else None,  # the largest size
         Medium.VOICE: message.voice,
         Medium.VIDEO: message.video,
+        Medium.VIDEO_NOTE: message.video_note,
+        Medium.AUDIO: message.audio,
+        Medium.ANIMATION: message.animation,
+        Medium.STICKER: message.sticker,
         Medium.DOCUMENT: message.document,
     }
     return next((Media(medium, file.file_id) for medium, file in sent.items() if file), None)

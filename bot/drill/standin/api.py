@@ -34,6 +34,7 @@ class Telegram:
         self._queue: list[tuple[Json, datetime]] = []
         self._last_update = self._handed_over = self._polls = 0
         self._rates = limits.Rates()
+        self._waits: dict[tuple[str | None, int | None], datetime] = {}
 
     @property
     def has_news(self) -> bool:
@@ -45,12 +46,17 @@ class Telegram:
             self._queue.append(({"update_id": self._last_update, kind: event}, self.now()))
             self.changed.notify_all()
 
+    def ask_to_wait(self, method: str | None, seconds: float, chat_id: int | None = None) -> None:
+        """Answer 429 for this long: to one method or to any, about one chat or about any."""
+        self._waits[method, chat_id] = self.now() + timedelta(seconds=seconds)
+
     def call(self, method: str, request: Json) -> Any:
         with self.changed:
             try:
                 self.inspect(method, request)
                 if method not in _METHODS:
                     raise Refusal(404, "Not Found")
+                self._check_waits(method, request)
                 return _METHODS[method](self, request)
             except Refusal as refusal:
                 self.refusals.append(refusal)
@@ -128,8 +134,10 @@ class Telegram:
 
     def send_again(self, request: Json, medium: str) -> Json:
         """By its id, and only as the kind of thing that it came as."""
-        if not request[medium].startswith(medium) or request[medium] not in self.files:
+        if request[medium].rstrip("0123456789") != medium or request[medium] not in self.files:
             raise bad("wrong file identifier/HTTP URL specified")
+        if medium in ("voice", "video_note") and self._chat(request).forbids_voice_notes:
+            raise bad("VOICE_MESSAGES_FORBIDDEN")
         return self._post(request, text=limits.visible_text(request, "caption"), medium=medium)
 
     def edit_message_text(self, request: Json) -> Json:
@@ -147,6 +155,7 @@ class Telegram:
             raise bad("message is not modified: specified new message content is the same")
         self._rates.admit(chat.id, self.now())
         new = replace(old, at=self.now(), text=text, buttons=buttons, edited=True)
+        new = replace(new, entities=limits.entities(request))
         return self.message_json(chat, chat.add(new))
 
     def set_my_commands(self, request: Json) -> bool:
@@ -170,9 +179,21 @@ class Telegram:
         self._chat(request)
         return {"status": "member", "user": BOT}
 
+    def _check_waits(self, method: str, request: Json) -> None:
+        chat_id = request.get("scope", request).get("chat_id")
+        for (which, whose), until in self._waits.items():
+            if which in (None, method) and whose in (None, chat_id) and self.now() < until:
+                raise limits.too_many(until - self.now())
+
     def _post(self, request: Json, **content: Any) -> Json:
         chat, markup = self._chat(request), request.get("reply_markup", {})
         limits.check_keyboard(markup, private=chat.kind == "private")
+        topic = request.get("message_thread_id")
+        if topic is not None and topic not in chat.topics:
+            raise bad("message thread not found")
+        if not chat.topics.get(topic, True):
+            raise bad("TOPIC_CLOSED")
+        content |= {"topic": topic, "entities": limits.entities(request)}
         self._rates.admit(chat.id, self.now())
         keys = [] if markup.get("remove_keyboard") else markup.get("keyboard")
         buttons = markup.get("inline_keyboard", [])
@@ -205,6 +226,10 @@ _METHODS: dict[str, Callable[[Telegram, Json], Any]] = {
     "sendDocument": Telegram.send_document,
     "sendVoice": partial(Telegram.send_again, medium="voice"),
     "sendVideo": partial(Telegram.send_again, medium="video"),
+    "sendVideoNote": partial(Telegram.send_again, medium="video_note"),
+    "sendAudio": partial(Telegram.send_again, medium="audio"),
+    "sendAnimation": partial(Telegram.send_again, medium="animation"),
+    "sendSticker": partial(Telegram.send_again, medium="sticker"),
     "editMessageText": Telegram.edit_message_text,
     "setMyCommands": Telegram.set_my_commands,
     "getFile": Telegram.get_file,

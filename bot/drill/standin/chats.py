@@ -22,6 +22,8 @@ class Message:
     file: tuple[str, bytes] | None = None
     medium: str | None = None  # of something passed on from another chat
     edited: bool = False
+    topic: int | None = None  # in a forum; None is its general topic
+    entities: list[Json] = field(default_factory=list)  # as the bot set them
 
     @property
     def labels(self) -> list[str]:
@@ -39,11 +41,15 @@ class Chat:
     commands: list[Json] | None = None
     open_to_bot: bool = False
     moved_to: int | None = None
+    forbids_voice_notes: bool = False
+    # Only in a forum: whether each topic is open, by its id. None is the general topic.
+    topics: dict[int | None, bool] = field(default_factory=dict)
 
     @property
     def json(self) -> Json:
         name = "first_name" if self.kind == "private" else "title"
-        return {"id": self.id, "type": self.kind, name: self.title}
+        forum = {"is_forum": True} if self.topics else {}
+        return {"id": self.id, "type": self.kind, name: self.title, **forum}
 
     @property
     def next_id(self) -> int:

@@ -36,10 +36,19 @@ def visible_text(request: Json, field: str) -> str:
         raise bad("message text is empty")
     if length(text) > (4096 if field == "text" else 1024):
         raise bad("message is too long" if field == "text" else "message caption is too long")
-    for entity in request.get("entities", ()):
+    for entity in entities(request):
         if entity["offset"] + entity["length"] > length(text):
             raise bad("can't parse entities: entity ends after the end of the text")
     return text.strip()
+
+
+def entities(request: Json) -> list[Json]:
+    return [*request.get("entities", ()), *request.get("caption_entities", ())]
+
+
+def too_many(wait: timedelta) -> Refusal:
+    seconds = ceil(wait.total_seconds())
+    return Refusal(429, f"Too Many Requests: retry after {seconds}", retry_after=seconds)
 
 
 def check_keyboard(markup: Json, *, private: bool) -> None:
@@ -79,8 +88,7 @@ class Rates:
             while sent and sent[0] <= now - span:
                 sent.popleft()
             if len(sent) >= most:
-                wait = ceil((sent[0] + span - now).total_seconds())
-                raise Refusal(429, f"Too Many Requests: retry after {wait}", retry_after=wait)
+                raise too_many(sent[0] + span - now)
         for whose, _most, seconds in windows:
             self._sent[whose, seconds].append(now)
 

@@ -11,6 +11,18 @@ from storage.values import Position
 
 FIRST_ID = 5_000_000_001  # over 32 bits, as real ones are
 
+_FILE_IDS = ("file_id", "file_unique_id")
+_SIZE = {"width": 512, "height": 512}
+# What Telegram says of each medium, beside its ids.
+MEDIA: dict[str, Json] = {
+    "voice": {"duration": 5},
+    "audio": {"duration": 30},
+    "video": {"duration": 9, **_SIZE},
+    "video_note": {"duration": 9, "length": 240},
+    "animation": {"duration": 3, **_SIZE},
+    "sticker": {"type": "regular", "is_animated": False, "is_video": False, **_SIZE},
+}
+
 
 class Phone:
     def __init__(self, telegram: Telegram, name: str, language: str | None = None) -> None:
@@ -21,6 +33,7 @@ class Phone:
         self._user = {"id": self.id, "is_bot": False, "first_name": name}
         self._user["language_code"] = self.language
         self._read_before: dict[int, Message] = {}
+        self._sent: dict[int, Json] = {}  # by id, as last edited
 
     @property
     def received(self) -> list[Message]:
@@ -39,9 +52,23 @@ class Phone:
     def read(self, text: str) -> str:
         return in_english(text, self.language)
 
-    def say(self, text: str) -> None:
-        command = {"type": "bot_command", "offset": 0, "length": length(text.split(" ")[0])}
-        self.send(text, text=text, **({"entities": [command]} if text.startswith("/") else {}))
+    def say(self, text: str) -> int:
+        return self.send(text, **_text(text))
+
+    def say_richly(self, *paragraphs: str) -> int:
+        """Formatted or pasted text, which comes with no `text`. Each first word is bold."""
+        blocks = [
+            {"type": "paragraph", "text": [{"type": "bold", "text": first}, space + rest]}
+            for first, space, rest in (each.partition(" ") for each in paragraphs)
+        ]
+        return self.send("\n".join(paragraphs), rich_message={"blocks": blocks})
+
+    def forward(self, what: str | Position, author: str = "A neighbour") -> int:
+        """Someone else's words or pin, from an hour ago."""
+        date = int(self._telegram.now().timestamp()) - 3600
+        origin = {"type": "hidden_user", "date": date, "sender_user_name": author}
+        content = _text(what) if isinstance(what, str) else {"location": _location(what)}
+        return self.send(f"(forwarded) {what}", forward_origin=origin, **content)
 
     def open(self, link: str) -> None:
         self.say("/start " + link.partition("?start=")[2].split()[0])
@@ -84,9 +111,14 @@ class Phone:
         """With the key that says so, if there is one."""
         (self.tap if words in self.keys else self.say)(words)
 
-    def share_location(self, position: Position, *, live: bool = False) -> int:
+    def share_location(self, position: Position, *, live: bool = False, metres: int = 0) -> int:
         location = _location(position) | ({"live_period": 900} if live else {})
+        location |= {"horizontal_accuracy": metres} if metres else {}
         return self.send(f"(location {position})", location=location)
+
+    def share_venue(self, position: Position, title: str, address: str) -> int:
+        venue = {"location": _location(position), "title": title, "address": address}
+        return self.send(f"(venue {title})", venue=venue, location=venue["location"])
 
     def move_live_location(self, message_id: int, position: Position, metres: int = 15) -> None:
         live = {"live_period": 900, "horizontal_accuracy": metres}
@@ -107,33 +139,89 @@ class Phone:
         about = {"file_name": name, "file_size": len(content)}
         self.send(f"(file {name})", document=self._store("document", content) | about)
 
-    def send_photo(self, caption: str = "") -> None:
-        sizes = [self._store("photo", b"") | {"width": n, "height": n} for n in (90, 1280)]
-        self.send(f"(photo) {caption}".strip(), photo=sizes, caption=caption or None)
+    def send_photo(self, caption: str = "", content: bytes = b"", **more: Any) -> int:
+        sizes = [self._store("photo", content) | {"width": n, "height": n} for n in (90, 1280)]
+        return self.send(f"(photo) {caption}".strip(), photo=sizes, caption=caption or None, **more)
 
-    def send_voice(self) -> None:
-        self.send("(voice note)", voice=self._store("voice", b"") | {"duration": 5})
+    def send_album(self, photos: int = 3, caption: str = "") -> list[int]:
+        """Each photo is a message of its own, and only the first has the caption."""
+        album = f"{self.id}{self.chat.next_id}"
+        return [self.send_photo("" if n else caption, media_group_id=album) for n in range(photos)]
+
+    def send_voice(self) -> int:
+        return self.send_medium("voice")
+
+    def send_video_note(self) -> int:
+        return self.send_medium("video_note")
+
+    def send_audio(self, caption: str = "") -> int:
+        return self.send_medium("audio", caption)
+
+    def send_medium(self, medium: str, caption: str = "") -> int:
+        """One of `MEDIA`."""
+        content: Json = {medium: self._store(medium, b"") | MEDIA[medium]}
+        if medium == "animation":  # for old bots, Telegram calls it a document too
+            content["document"] = {key: content[medium][key] for key in _FILE_IDS}
+        shown_as = f"({'voice note' if medium == 'voice' else medium}) {caption}".strip()
+        return self.send(shown_as, **content, caption=caption or None)
 
     def send(self, shown_as: str, /, **content: Any) -> int:
         self.chat.open_to_bot = True
         message_id = self._note(shown_as)
-        self._telegram.push("message", self._event(self.chat, message_id=message_id, **content))
+        given = {name: value for name, value in content.items() if value is not None}
+        self._sent[message_id] = self._event(self.chat, message_id=message_id, **given)
+        self._telegram.push("message", self._sent[message_id])
         return message_id
 
     def edit(self, message_id: int, **content: Any) -> None:
-        event = self._event(self.chat, message_id=message_id, **content)
-        self._telegram.push("edited_message", event | {"edit_date": event["date"]})
+        """Telegram sends the whole message again, with its first date."""
+        fresh = self._event(self.chat, message_id=message_id)
+        event = self._sent.get(message_id, fresh) | content | {"edit_date": fresh["date"]}
+        self._sent[message_id] = event
+        self._telegram.push("edited_message", event)
+
+    def edit_text(self, message_id: int, text: str) -> None:
+        self._note(f"(edits to) {text}")
+        self.edit(message_id, **{"entities": []} | _text(text))
+
+    def edit_caption(self, message_id: int, caption: str) -> None:
+        self._note(f"(edits the caption to) {caption}")
+        self.edit(message_id, caption=caption)
+
+    def react(self, message_id: int) -> None:
+        """To a message of their own. It reaches a bot as an edit that changes nothing."""
+        self.edit(message_id)
+
+    def forbid_voice_notes(self) -> None:
+        self.chat.forbids_voice_notes = True
 
     def block_bot(self) -> None:
         self._note("(blocks the bot)")
         self.set_membership(self.chat, present=False)
 
-    def add_bot_to_group(self, title: str) -> Chat:
-        group = Chat(-FIRST_ID - len(self._telegram.chats), "group", title)
+    def add_bot_to_group(self, title: str, *, forum: bool = False) -> Chat:
+        """A forum's general topic is closed, as is usual."""
+        kind = "supergroup" if forum else "group"
+        group = Chat(-FIRST_ID - len(self._telegram.chats), kind, title)
+        group.topics = {None: False} if forum else {}
         self._telegram.chats[group.id] = group
         self._note(f"(adds the bot to the group {title})")
         self.set_membership(group, present=True)
         return group
+
+    def open_topic(self, forum: Chat, name: str) -> int:
+        topic = forum.add(Message(forum.next_id, self._telegram.now(), False, name)).id
+        forum.topics[topic] = True
+        self._telegram.push("message", self._topic_opened(forum, topic))
+        return topic
+
+    def say_in(self, group: Chat, text: str, topic: int | None = None) -> None:
+        said = group.add(Message(group.next_id, self._telegram.now(), False, text, topic=topic))
+        event = self._event(group, message_id=said.id, **_text(text))
+        if topic:
+            event |= {"message_thread_id": topic, "is_topic_message": True}
+            event["reply_to_message"] = self._topic_opened(group, topic)
+        self._telegram.push("message", event)
 
     def set_membership(self, chat: Chat, *, present: bool) -> None:
         chat.open_to_bot = present
@@ -143,6 +231,11 @@ class Phone:
         self._telegram.push(
             "my_chat_member", self._event(chat, old_chat_member=old, new_chat_member=new)
         )
+
+    def _topic_opened(self, forum: Chat, topic: int) -> Json:
+        created = {"name": forum.shown[topic].text, "icon_color": 0x6FB9F0}
+        where = {"message_id": topic, "message_thread_id": topic, "is_topic_message": True}
+        return self._event(forum, **where, forum_topic_created=created)
 
     def _understood(self, message: Message) -> Message:
         if self.language == "en":
@@ -164,6 +257,11 @@ class Phone:
     def _event(self, chat: Chat, **content: Any) -> Json:
         date = int(self._telegram.now().timestamp())
         return {"date": date, "chat": chat.json, "from": self._user, **content}
+
+
+def _text(text: str) -> Json:
+    command = {"type": "bot_command", "offset": 0, "length": length(text.split(" ")[0])}
+    return {"text": text, **({"entities": [command]} if text.startswith("/") else {})}
 
 
 def _location(position: Position) -> Json:
