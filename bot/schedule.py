@@ -48,6 +48,7 @@ def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -
     return [
         Job("deadlines", every(20), partial(write, sweeps.deadlines)),
         Job("those who are out", every(2), partial(write, sweeps.watch_those_out)),
+        Job("requests", every(5), partial(write, sweeps.requests)),
         Job("feeds", every(5), partial(watch.poll_feeds, database, now)),
         Job("alerts and sensors", every(60), lambda: watch.look(database, now())),
         Job("unfinished requests", every(30), partial(write, reporting.filing.rescue)),

@@ -1,8 +1,10 @@
 """What follows from a notice being sent, or from its not arriving."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
 
+from pydantic import ValidationError
 from sqlmodel import Session
 
 from core import notices
@@ -29,9 +31,11 @@ class Undelivered(Notice):
 
 def sent(db: Session, row: OutboxRow, message_ids: Sequence[int], worded_at: datetime) -> None:
     outbox.mark_sent(db, row, message_ids[-1] if message_ids else None, worded_at)
-    is_bulk = row.priority > Priority.REPLY
-    if message_ids and not is_bulk and (thread := Notice.load(row.kind, row.payload).thread(db)):
-        outbox.note_thread(db, row, message_ids, thread, worded_at)
+    if row.priority <= Priority.REPLY:
+        notice = Notice.load(row.kind, row.payload)
+        if message_ids and (thread := notice.thread(db)):
+            outbox.note_thread(db, row, message_ids, thread, worded_at)
+        notice.delivered(db, worded_at)
     if row.kind == Offer.__name__:
         offers.start_clock(db, Offer.load(row.kind, row.payload).assignment_id, worded_at)
     elif row.kind == Briefing.__name__:
@@ -44,23 +48,23 @@ def moved(db: Session, row: OutboxRow, chat_id: int) -> None:
 
 
 def gone(db: Session, row: OutboxRow, now: datetime) -> None:
-    outbox.mark_failed(db, row, GONE, now)
     if row.person_id:
         absence.lose(db, db.get_one(Person, row.person_id), now)
         mending.settle(db, now)
     else:
         channels.left(db, row.chat_id)
+    _fail(db, row, GONE, now)
 
 
 def rejected(db: Session, row: OutboxRow, now: datetime) -> None:
-    outbox.mark_failed(db, row, REJECTED, now)
+    _fail(db, row, REJECTED, now)
 
 
 def unworded(db: Session, row: OutboxRow, now: datetime) -> bool:
     """It has become untrue, or else its reader has gone since it was written. True if so."""
     is_gone = row.person_id is not None and not db.get_one(Person, row.person_id).reachable
     if is_gone:
-        outbox.mark_failed(db, row, GONE, now)
+        _fail(db, row, GONE, now)
     else:
         outbox.drop(db, row)
     return is_gone
@@ -83,3 +87,11 @@ def tell_admins(db: Session, now: datetime) -> None:
         notices.send_admins(
             db, Undelivered(row_ids=named[start : start + MOST_NAMED], others=others)
         )
+
+
+def _fail(db: Session, row: OutboxRow, why: str, now: datetime) -> None:
+    outbox.mark_failed(db, row, why, now)
+    if row.priority <= Priority.REPLY:
+        # It may have failed because it cannot be loaded.
+        with suppress(KeyError, ValidationError):
+            Notice.load(row.kind, row.payload).failed(db, now)

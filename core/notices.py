@@ -1,6 +1,7 @@
 """Things to tell someone. They hold ids, and are worded from the facts as they stand when sent."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from enum import StrEnum
 from typing import Any, ClassVar
 
@@ -29,6 +30,15 @@ class Notice(Payload):
     def thread(self, db: Session) -> str | None:
         """Where a reply to it goes."""
         return None
+
+    def delivered(self, db: Session, now: datetime) -> None:
+        """Called when Telegram has accepted it, once for each reader. Not for bulk notices."""
+
+    def failed(self, db: Session, now: datetime) -> None:
+        """Called when it will never reach one of its readers. Not for bulk notices.
+
+        A reader who has blocked the bot is already marked as unreachable.
+        """
 
 
 def send(db: Session, person_id: int, notice: Notice) -> None:
