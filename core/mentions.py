@@ -37,6 +37,12 @@ def remove(db: Session, person: Person) -> None:
             db.delete(file)
 
 
+def without(person: Person, text: str) -> str:
+    """The text with that person's name and phone blanked."""
+    pattern = _pattern(person)
+    return pattern.sub(BLANK, text) if pattern else text
+
+
 def _drop_what_they_passed_on(db: Session, person: Person) -> None:
     """To other volunteers. What they told the coordinators may be about a life, and still goes."""
     waiting = select(OutboxRow, Person).join(Person).where(OutboxRow.state == QueueState.WAITING)

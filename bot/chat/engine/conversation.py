@@ -85,6 +85,8 @@ class Conversation:
     # After this long unanswered, what they send is more likely about something else.
     lapses: timedelta | None = None
     counted: bool = False  # shows "3/9"
+    # Saves what is worth saving when the person turns to something else before the end.
+    left: Callable[[Turn, Answers], None] | None = None
 
     def __post_init__(self) -> None:
         assert self.name not in _CONVERSATIONS, self.name
@@ -96,7 +98,7 @@ class Conversation:
             if earlier.conversation is self and self.lasting:
                 earlier.ask()
                 return
-            earlier.end()
+            earlier.leave()
         first = next(step for step in self.steps if step.when(answers))
         row = Progress(
             person_id=turn.person.id,
@@ -205,6 +207,12 @@ class Talk:
         self._put_keys_away()
         self.turn.db.delete(self._row)
         self.turn.db.flush()
+
+    def leave(self) -> None:
+        """End it unfinished."""
+        self.end()
+        if self.conversation.left:
+            self.conversation.left(self.turn, self.scene.answers)
 
     def _path(self) -> list[Step]:
         steps = self.conversation.steps
