@@ -178,6 +178,7 @@ class Ground(StrEnum):
     FEWER_NEEDED = "fewer_needed"
     CANCELLED = "cancelled"
     DANGER = "danger"
+    HELD = "held"
 
 
 class StoodDown(AboutAssignment):

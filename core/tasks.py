@@ -29,11 +29,13 @@ class Retrace(Task):
 class FindWayHome(Task):
     assignment_id: int
     zone_ids: list[int]  # that may lie on it
+    threat_ids: tuple[int, ...] = ()  # likewise, of alerts that hold work
 
 
 class AssignByHand(Task):
     volunteer_id: int
     region_id: int
+    shown: str = ""  # the token of the holds that the admin has been shown
 
 
 class Explain(Task):

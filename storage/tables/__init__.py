@@ -15,7 +15,7 @@ from storage.tables.dispatch import (
 )
 from storage.tables.field import Fix, Sos, Zone, ZoneWarned
 from storage.tables.files import HeldFile, Import
-from storage.tables.incidents import Action, Handover, Incident, Region, Stop
+from storage.tables.incidents import Action, Handover, HoldState, Incident, Region, Stop
 from storage.tables.jobs import Job, Waiter
 from storage.tables.people import Invite, Need, Pass, Person, Progress, Skill, Volunteer, WalkIn
 from storage.tables.reports import Addition, Report, Vote
@@ -35,6 +35,7 @@ __all__ = [
     "Fix",
     "Handover",
     "HeldFile",
+    "HoldState",
     "Import",
     "InboxRow",
     "Incident",

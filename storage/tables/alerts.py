@@ -39,6 +39,11 @@ class Threat(Row, table=True):
     kind: Disaster = choice(Disaster)
     severity: Severity = choice(Severity)
     all_clear: bool = False
+    # CAP's <urgency> and <responseType>. Both are empty for an alert that an older Muster stored.
+    urgency: str = ""
+    responses: list[str] = json(default_factory=list)
+    # False once it is known to hold no work now. True is the safe side, so it starts there.
+    may_hold: bool = Field(default=True, index=True)
     texts: dict[str, dict[str, Any]] = json()
     outline: bytes | None = Field(default=None, repr=False)  # WKB, longitude first
     # For the areas that have no shape: their geocodes and names, and the regions an admin chose.

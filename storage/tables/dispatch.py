@@ -108,6 +108,9 @@ class Assignment(Row, table=True):
     needs: list[str] = json(default_factory=list)
     shift_minutes: int
     approach_minutes: int = 0  # to where the crew meets
+    # The keys of the holds that an admin was shown, and overruled, in sending this person.
+    cleared: list[str] = json(default_factory=list)
+    halted: bool = False  # a hold ended it, so the same job may be offered to them again
 
     # The time that is booked for it.
     starts_at: datetime

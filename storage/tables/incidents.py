@@ -1,7 +1,7 @@
 from datetime import date, datetime
 from typing import Any
 
-from sqlmodel import Field
+from sqlmodel import Field, SQLModel
 
 from storage.tables.columns import PUBLISHED, Placed, Row, big, choice, index_of_some, json, link
 from storage.values import Category, Company, Disaster
@@ -88,6 +88,7 @@ class Stop(Row, Placed, table=True):
     # What an admin or a file made a survey stop worth, before alerts and sensors had their say.
     base: int = 0
     blind_spot: bool = False  # a survey stop that fusion laid
+    missed: bool = False  # a blind spot that nobody had visited when its alert ended
     closed: bool = False  # an admin wants nobody sent there
     no_way: bool = False  # no road or safe way leads there
     # These four sum up its open reports, so that a round need not read them.
@@ -96,6 +97,20 @@ class Stop(Row, Placed, table=True):
     categories: list[Category] = json(default_factory=list)
     emergency: bool = False
     done_at: datetime | None = Field(default=None, index=True)
+
+
+class HoldState(SQLModel, table=True):
+    """What has been done about a hold. The hold itself follows from an alert or from words."""
+
+    __tablename__ = "hold_state"
+
+    incident_id: int = link("incident", primary_key=True, index=False)
+    key: str = Field(primary_key=True)
+    stop_id: int | None = None  # where violence is reported, so that nearby stops can find it
+    enforced: str = ""  # for an alert, a digest of the version that people were called back from
+    waits_since: datetime | None = None  # since when it has kept work waiting
+    told_at: datetime | None = None  # when admins were last told so
+    lifted: bool = False  # by an admin
 
 
 class Action(Row, table=True):

@@ -22,6 +22,7 @@ _GROUNDS = {
     Ground.NO_LONGER_FITS: N_("It has changed, and no longer fits your hours or skills."),
     Ground.FEWER_NEEDED: N_("You are no longer needed for it."),
     Ground.DANGER: N_("A danger zone is in the way."),
+    Ground.HELD: N_("For safety, it must now wait for a coordinator."),
     Ground.CANCELLED: N_("The coordinators have cancelled it."),
 }
 
