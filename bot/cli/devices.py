@@ -23,13 +23,14 @@ def add(
 ) -> None:
     """Register a device, and print its key. The key cannot be shown again."""
     from core.authority import COMMAND_LINE
+    from core.incidents import atlas
     from core.sensing import devices
-    from storage.formats.coordinates import typed_position
+    from storage.formats.coordinates import read_place
 
-    try:
-        position = typed_position(at)
-    except Refused as fault:
-        raise Refused(f"--at cannot be used: {fault}.") from None
+    place = read_place(at)
+    position = place.position
+    if place.problem:
+        raise Refused(f"--at cannot be used: {place.problem}.")
     if position is None:
         raise Refused("--at should be a latitude and a longitude, such as 23.71,120.54.")
     if range_m and not every:
@@ -37,6 +38,8 @@ def add(
     details = devices.Details(name, position, range_m, minutes(every) if every else None)
     with data.database() as database, database.write() as db:
         device, key = devices.register(db, COMMAND_LINE, details, data.now())
+        if km := atlas.far_away_km(db, position):
+            typer.echo(f"That is {km:,.0f} km from the area. Is a minus sign missing?", err=True)
     typer.echo(f"Registered {device.name} as device {device.id}. Its key is:", err=True)
     print(key)
 

@@ -16,7 +16,6 @@ from bot.chat.reporting.filing import LONGEST_PLACE, NEEDS, SIGHTS
 from bot.chat.volunteer.sign_up import LONGEST_NAME
 from bot.web.public import join_link
 from bot.web.site import Here, Site, page
-from config.errors import Refused
 from config.language import _
 from core import geometry
 from core.desk import online
@@ -24,7 +23,7 @@ from core.incidents import atlas, current
 from core.people import traits
 from core.people.volunteers import Profile
 from core.reports import intake
-from storage.formats.coordinates import typed_position
+from storage.formats.coordinates import read_place
 from storage.formats.text import phone_number, tidy
 from storage.tables import Region
 from storage.values import Position, Travel, VolunteerType
@@ -88,11 +87,10 @@ class Filled:
             )
 
     def position(self, name: str) -> Position | None:
-        try:
-            return typed_position(tidy(self[name])[:LONGEST_PLACE])
-        except Refused as fault:
-            self.faults[name] = _("That place cannot be used: {fault}.", fault=fault)
-            return None
+        place = read_place(self[name][:LONGEST_PLACE])
+        if place.problem:
+            self.faults[name] = _("That place cannot be used: {fault}.", fault=place.problem)
+        return place.position
 
 
 async def _filled(request: Request) -> Filled:

@@ -63,7 +63,7 @@ def _certain(matches: Sequence[Match], regions: Sequence[Region]) -> Position | 
         return None
     best = inside[0]
     is_wide = best.outline and geometry.area_km2(shapely.from_wkb(best.outline)) > LARGEST_KM2
-    return None if is_wide or best.is_settlement else best.position
+    return None if is_wide or best.is_settlement or best.is_street else best.position
 
 
 def _settle(db: Session, report_id: int, position: Position | None, now: datetime) -> None:

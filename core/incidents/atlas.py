@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session, col, select
 
 from config.defaults import REGION_MARGIN_KM
 from core.geometry import KM_PER_DEGREE, Plane, Points, area_km2, centre, km
 from core.incidents import current
+from storage.formats.coordinates import NEARBY
 from storage.tables import Region
 from storage.values import Position
 
@@ -39,21 +41,33 @@ def far_away_km(db: Session, position: Position) -> float | None:
 
 def km_if_far(regions: Sequence[Region], position: Position) -> float | None:
     """As `far_away_km`, for regions that are already loaded."""
-    if not regions:
-        return None
-    # To each region's bounding box, so that the edge of a large region is not called far.
-    west, south, east, north = shapely.bounds([outline(region) for region in regions]).T
-    edges = Points(np.clip(position.lat, south, north), np.clip(position.lon, west, east))
-    sides = [edges, Points(edges.lat, west), Points(edges.lat, east)]  # across the date line too
-    away = min(float(Points.of([position]).km_to(side).min()) for side in sides)
+    away = float(km_beyond(regions, Points.of([position]))[0])
     return away if away > FAR_KM else None
 
 
+def km_beyond(regions: Sequence[Region], points: Points) -> NDArray[np.float64]:
+    """From each point to the nearest region's bounding box. With no regions, nothing is far."""
+    away = np.zeros(len(points))
+    if regions and len(points):
+        west, south, east, north = shapely.bounds([outline(region) for region in regions]).T
+        for n in range(len(points)):
+            at = points.at(n)
+            lat = np.clip(at.lat, south, north)
+            sides = (np.clip(at.lon, west, east), west, east)  # across the date line too
+            away[n] = min(points[[n]].km_to(Points(lat, side)).min() for side in sides)
+    return away
+
+
 def middle(db: Session) -> Position | None:
-    """A point in the open incident's area, by which a short plus code or an address is read."""
+    """The middle of the open incident's area, if that is small enough to read short plus codes."""
     incident = current.find(db)
     regions = regions_of(db, incident.id) if incident else []
-    return centre(outline(regions[0])) if regions else None
+    if not regions:
+        return None
+    west, south, east, north = shapely.total_bounds([outline(region) for region in regions])
+    if max(east - west, north - south) >= 2 * NEARBY:
+        return None
+    return Position(float(south + north) / 2, float(west + east) / 2)
 
 
 class Atlas:

@@ -15,6 +15,8 @@ from sqlmodel import Session, col
 
 from config.errors import Refused
 from config.language import _
+from core import geometry
+from core.services.address_words import address_in
 from storage.db import Database, changed
 from storage.formats.areas import read_outline
 from storage.formats.text import tidy
@@ -23,6 +25,8 @@ from storage.values import Position
 
 KEPT = timedelta(days=30)
 MOST_MATCHES = 3
+STREET_RANKS = (26, 27)  # Nominatim's; a house or a building ranks higher
+SHORT_STREET_M = 200
 CREDIT = "© OpenStreetMap contributors"
 
 
@@ -32,6 +36,9 @@ class Match(BaseModel):
     outline: str | None = None  # WKB in hex, if the place is an area
     is_settlement: bool = False  # a town or district, of which the position is only the middle
     credit: str | None = None  # to show beside it
+    is_street: bool = False  # no house was found, and the position is somewhere along the street
+    accuracy_m: int | None = None  # how far off the position may be, if that is known
+    words: str = ""  # what the person wrote besides the point, or a venue's name and address
 
 
 class Geocoder:
@@ -49,9 +56,12 @@ class Geocoder:
         self._database = database
 
     def search(self, words: str, near: Position | None, now: datetime) -> list[Match]:
-        """`near` favours one part of the world. It is rounded before it leaves."""
+        """Only the address among the words leaves, and `near`, rounded, to favour one area."""
+        address = address_in(words)
+        if address is None:
+            return []
         around = near and (round(near.lat), round(near.lon))
-        digest = hashlib.sha256(f"{tidy(words).casefold()}|{around}".encode()).hexdigest()
+        digest = hashlib.sha256(f"{address.casefold()}@{around}".encode()).hexdigest()
         with self._database.read() as db:
             if cached := db.get(Lookup, digest):
                 return [Match.model_validate(each) for each in cached.found]
@@ -61,7 +71,7 @@ class Geocoder:
         ]
         try:
             found = self._ask(
-                words, exactly_one=False, limit=MOST_MATCHES, viewbox=box, geometry="geojson"
+                address, exactly_one=False, limit=MOST_MATCHES, viewbox=box, geometry="geojson"
             )
             matches = [_match(place) for place in found or ()]
         except (GeopyError, ValueError, TypeError, AttributeError):
@@ -79,7 +89,12 @@ def purge(db: Session, now: datetime) -> None:
 def _match(place: Any) -> Match:
     position = Position(place.latitude, place.longitude)
     match = Match(label=tidy(place.address)[:200], position=position, credit=CREDIT)
-    if place.raw.get("class", place.raw.get("category")) in ("boundary", "place"):
+    kind, rank = place.raw.get("class", place.raw.get("category")), place.raw.get("place_rank")
+    if rank in STREET_RANKS or (kind == "highway" and rank is None):
+        south, north, west, east = map(float, place.raw.get("boundingbox") or (0, 0, 0, 0))
+        length = geometry.km(Position(south, west), Position(north, east))
+        match.is_street, match.accuracy_m = True, max(SHORT_STREET_M, round(500 * length))
+    elif kind in ("boundary", "place"):
         match.is_settlement = place.raw.get("type") not in ("house", "houses", "farm", "square")
         with contextlib.suppress(Refused):
             match.outline = read_outline(place.raw.get("geojson")).simplify(0.0005).wkb_hex

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from config.language import N_, _
-from storage.formats import columns, coordinates
+from storage.formats import angles, columns, coordinates
 from storage.formats.choices import Axes, Choices, Doubt, Question, Topic
 from storage.formats.columns import Field, Places
 from storage.formats.tables import Cells, Header, Table
@@ -104,7 +104,7 @@ class Locator:
     def position(self, cells: Cells) -> Position | None:
         """None if the row gives no coordinates at all."""
         pair = self._pair(cells)
-        return coordinates.position(*pair) if any(pair) else None
+        return angles.position(*pair) if any(pair) else None
 
     def address(self, cells: Cells) -> str:
         """Kobo's question for a point is often called “location”."""
@@ -122,7 +122,7 @@ class Locator:
 
     def _check_range(self, table: Table) -> None:
         def is_swapped(pair: tuple[str, str]) -> bool:
-            lat, lon = coordinates.degrees(pair[0], "EW"), coordinates.degrees(pair[1], "NS")
+            lat, lon = angles.degrees(pair[0], "EW"), angles.degrees(pair[1], "NS")
             is_east = pair[0][-1:] in ("E", "W")
             return (
                 lat is not None
@@ -156,7 +156,7 @@ def _mostly(cells: Sequence[object], test: Callable[..., object]) -> bool:
 
 
 def _is_angle(cell: str) -> bool:
-    return any(coordinates.degrees(cell, axis) is not None for axis in ("NS", "EW"))
+    return any(angles.degrees(cell, axis) is not None for axis in ("NS", "EW"))
 
 
 def _is_fine_angle(cell: str) -> bool:

@@ -1,6 +1,7 @@
 """Asking for a place. A shared one is taken as it is; any other is shown back first."""
 
 import asyncio
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,8 +19,9 @@ from config.language import N_, _
 from core import geometry, preferences, tasks
 from core.authority import Actor
 from core.incidents import atlas, current
+from core.services.address_words import address_in
 from core.services.geocoder import Match
-from storage.formats.coordinates import typed_position
+from storage.formats.coordinates import TypedPlace, read_place
 from storage.formats.text import fold, tidy
 from storage.tables import Region
 from storage.values import Position, Role
@@ -29,6 +31,12 @@ LONGEST_ADDRESS = 200
 _YES, _NO = N_("Yes, that is right"), N_("No")
 _LIST, _MORE = N_("Choose a region"), N_("More regions")
 _MAPS = ("json", ".kml", ".kmz", ".zip", ".shp")
+# Folded words that say no more than "this is where I am".
+_I_AM_AT = re.compile(
+    r"(?:(?:i|am|m|im|we|are|re|at|here|now|my|our|location|position|is|gps|je|suis|nous|sommes|a"
+    r"|ici|ma|estoy|estamos|en|aqui|mi|ubicacion|mwen|nou|la|nan|انا|نحن|في|هنا|موقعي)(?: |$)"
+    r"|[我們们現现在的位置是這这裡里] ?)*"
+)
 _SEARCH_ON, _FILE = N_("Turn on address search"), N_("I have a map file")
 
 
@@ -42,8 +50,35 @@ def found(answer: Any) -> Match:
     return Match.model_validate(answer)
 
 
-def shared(position: Position) -> dict[str, Any]:
-    return Match(label="", position=position).model_dump(mode="json")
+def shared(position: Position, words: str = "", accuracy_m: int | None = None) -> dict[str, Any]:
+    match = Match(label="", position=position, words=words, accuracy_m=accuracy_m)
+    return match.model_dump(mode="json")
+
+
+def typed_place(db: Session, text: str) -> TypedPlace:
+    """Read a typed place with the help of the incident's area."""
+    place = read_place(text)
+    # Most messages hold no number, and loading the regions for each would be slow.
+    if place.position or not re.search(r"\d[.,٫]\d|\w\+\w", text):
+        return place
+    return read_place(text, atlas.middle(db))
+
+
+def says_where(db: Session, text: str) -> bool:
+    """Whether a message gives the sender's place, and says nothing that someone should read."""
+    place = typed_place(db, text)
+    return place.position is not None and bool(_I_AM_AT.fullmatch(fold(place.words)))
+
+
+def doubt_if_far(db: Session, position: Position) -> str | None:
+    """A question about a place that is so far from every region that it is likely a slip."""
+    km = atlas.far_away_km(db, position)
+    if km is None:
+        return None
+    return _(
+        "⚠️ That is {far} from the area. Is a minus sign missing, or are the numbers swapped?",
+        far=terms.distance(km),
+    )
 
 
 @dataclass(frozen=True)
@@ -75,7 +110,7 @@ class Place:
         turn, draft, typed = scene.turn, scene.draft, fold(said.text)
         matches, page = draft.get("matches"), draft.get("page", 0)
         if said.position:
-            return shared(said.position)
+            return shared(said.position, tidy(said.venue), said.accuracy_m)
         if self.file_too and said.upload and not said.upload.name.lower().endswith(_MAPS):
             raise Refused(_("Here I need GeoJSON, KML or a zipped shapefile. Send reports later."))
         if self.file_too and (said.upload or said.means(_FILE)):
@@ -101,19 +136,19 @@ class Place:
 
     def _read_typed(self, scene: Scene, text: str) -> None:
         turn = scene.turn
-        try:
-            position = typed_position(text)
-        except Refused as fault:
-            raise Refused(_("I cannot use that: {fault}.", fault=fault)) from None
+        place = typed_place(turn.db, text)
         named = [each for each in _regions(turn.db) if self.own and fold(each.name) == fold(text)]
-        if position:
-            self._offer(scene, [Match(label="", position=position)])
+        can_search = preferences.address_search(turn.db) and len(text) <= LONGEST_ADDRESS
+        if place.position:
+            self._offer(scene, [found(shared(place.position, place.words, place.accuracy_m))])
+        elif place.problem and not (can_search and address_in(text)):
+            raise Refused(_("I cannot use that: {fault}.", fault=place.problem))
         elif named:
             label = _("The middle of {region}", region=named[0].name)
             self._offer(
                 scene, [Match(label=label, position=geometry.centre(atlas.outline(named[0])))]
             )
-        elif preferences.address_search(turn.db) and len(text) <= LONGEST_ADDRESS:
+        elif can_search:
             scene.draft["searching"] = text
             task = FindAddress(words=text, run=scene.run, step=scene.key)
             tasks.add(turn.db, turn.person.id, task, turn.now)
@@ -131,10 +166,12 @@ class Place:
 
     def _shown_back(self, db: Session, match: Match) -> str:
         return terms.lines(
-            match.label or None,
+            match.label or match.words or None,
             match.credit,
             terms.hemispheres(match.position),
-            whereabouts(db, match.position) if self.own else None,
+            _how_exact(match),
+            doubt_if_far(db, match.position)
+            or (whereabouts(db, match.position) if self.own else None),
             _("Is that the right place?"),
         )
 
@@ -145,6 +182,14 @@ class Place:
             "I cannot look up addresses. Send a location (📎, then Location), a map link, "
             "or coordinates such as 18.54, -72.34."
         )
+
+
+def _how_exact(match: Match) -> str | None:
+    if match.is_street:
+        return _("Approximate: I found only the street, not the house. A pin would be exact.")
+    if match.accuracy_m:
+        return _("Approximate: that link has no pin, so this is only the middle of its map.")
+    return None
 
 
 def typed_ways(scene: Scene, searched: str) -> str:
@@ -189,7 +234,7 @@ async def find_address(workshop: Workshop, actor: Actor, task: FindAddress) -> F
         if fault:
             talk.ask(fault)
         else:
-            talk.hear(Input(matches=matches))
+            talk.hear(Input(matches=[m.model_copy(update={"words": task.words}) for m in matches]))
 
     return finish
 

@@ -13,7 +13,8 @@ from bot.messages import Key
 from config import language
 from config.errors import Refused
 from config.language import N_, _
-from storage.formats.text import decimal, fold, phone_number, tidy
+from storage.formats.quantities import read_quantity
+from storage.formats.text import fold, phone_number, tidy
 
 Labels = Mapping[Any, str]
 Options = Labels | Callable[[Scene], Labels]
@@ -155,15 +156,8 @@ class Number:
         return int(number) if self.whole else number
 
     def _typed(self, text: str) -> float | None:
-        found = re.fullmatch(r"(\d[\d.,' ]*?)\s*([^\W\d]*)", tidy(text).lower())
         units = {word: size for unit, size in self.units.items() for word in (unit, _(unit))}
-        if not found or (found[2] and found[2] not in units):
-            return None
-        digits = found[1]
-        if self.whole and re.fullmatch(r"[1-9]\d{0,2}([.,' ]\d{3})+", digits):
-            digits = re.sub(r"\D", "", digits)
-        number = decimal(digits)
-        return None if number is None else number * units.get(found[2], 1)
+        return read_quantity(text, units, self.whole)
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ def sought(reader: Reader, notice: addresses.AddressesSought) -> Iterable[Part]:
             _("Not found, or not clearly one place: {n:,}. Please place them.", n=left)
             if left
             else _("Each has its place."),
+            _("Where I found only the street, I have not guessed the house.") if left else None,
             CREDIT,
         ),
         buttons=[[button(_("Reports"), "queue")]] if left else [],

@@ -12,7 +12,7 @@ from config.language import N_, _
 from core import preferences
 from core.field import tours
 from core.reports.additions import Said
-from storage.formats.coordinates import is_position, typed_position
+from storage.formats.coordinates import read_place
 from storage.formats.text import fold, phone_number, tidy
 from storage.values import Position
 
@@ -27,14 +27,10 @@ def said_in(said: Input) -> Said | None:
     """What of a message can go on a report. None for a sticker, say."""
     shared_phone = f"+{said.phone}" if said.phone_is_own else said.phone
     contact = phone_number(shared_phone or "") or phone_number(said.text, SHORTEST_PHONE)
-    position = said.position
-    if not position and is_position(said.text):
-        try:
-            position = typed_position(said.text)
-        except Refused:
-            position = None
+    typed = read_place(said.text)
+    position = said.position or typed.position
     found = Said(
-        text="" if position or (contact and not shared_phone) else said.text,
+        text="" if contact and not shared_phone else typed.words if position else said.text,
         medium=said.media.medium if said.media else None,
         file_id=said.media.file_id if said.media else "",
         position=position,
@@ -97,19 +93,12 @@ class Spot:
             [fold(_("Yes"))],
             [fold(_("No"))],
         )
-        if not typed or confirms or _has_coordinates(said.text):
+        if not typed or confirms or read_place(said.text).position:
             return self._place.read(scene, said)
         scene.answers["words"] = tidy(said.text)
         if preferences.address_search(scene.turn.db) and len(said.text) <= LONGEST_ADDRESS:
             return self._place.read(scene, said)
         return None
-
-
-def _has_coordinates(text: str) -> bool:
-    try:
-        return typed_position(text) is not None
-    except Refused:
-        return False  # a short link, say, which an admin can open
 
 
 def _stops(scene: Scene) -> dict[str, Position]:

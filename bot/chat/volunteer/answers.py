@@ -6,7 +6,7 @@ from bot.chat import actions, terms
 from bot.chat.actions import action, back, button, in_rows
 from bot.chat.engine import conversation
 from bot.chat.engine.conversation import Answers, Conversation, Step
-from bot.chat.engine.place import shared, whereabouts
+from bot.chat.engine.place import says_where, shared, whereabouts
 from bot.chat.engine.readers import AnyOf, Hours
 from bot.chat.turn import Input, Turn, tell
 from bot.chat.volunteer import sign_up
@@ -15,7 +15,6 @@ from core import erasure
 from core.dispatch.workload import FreeTimes
 from core.people import volunteers
 from core.reports import cases
-from storage.formats.coordinates import is_position
 from storage.tables import Volunteer
 from storage.values import Role
 
@@ -103,7 +102,7 @@ def hear_place(turn: Turn, said: Input) -> bool:
         volunteers.move(turn.db, turn.actor, said.position)
         turn.say(terms.lines(_("I have moved your place."), whereabouts(turn.db, said.position)))
         return True
-    if not is_position(said.text):
+    if not says_where(turn.db, said.text):
         return False
     CHANGE.begin(turn, said, which="place")
     return True

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from bot.chat import actions, crews, field_keys, talking
 from bot.chat.actions import action, button
 from bot.chat.engine.conversation import Answers, Conversation, Step
-from bot.chat.engine.place import Place, found
+from bot.chat.engine.place import Place, found, says_where
 from bot.chat.errands import Finish, Workshop, errand
 from bot.chat.turn import Input, Turn
 from bot.chat.volunteer import jobs, relay, roads
@@ -18,7 +18,6 @@ from core.dispatch import assignments, offers
 from core.field import endings, replanning, roll_call, tours, way_home
 from core.incidents import terrain
 from core.reports import findings
-from storage.formats.coordinates import is_position
 from storage.tables import Assignment
 from storage.values import AssignmentState, Position
 
@@ -243,7 +242,7 @@ def _hear_position(turn: Turn, position: Position) -> bool:
 
 
 def _hear_loose_words(turn: Turn, said: Input) -> None:
-    is_place = is_position(said.text)
+    is_place = says_where(turn.db, said.text)
     if is_place or said.means(field_keys.HERE):
         WHERE.begin(turn, said if is_place else None)
     elif said.means(N_("Done"), N_("OK")):

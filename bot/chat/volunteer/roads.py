@@ -4,6 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 from bot.chat.engine.conversation import Answers, Conversation, Prompt, Scene, Step
+from bot.chat.engine.place import doubt_if_far, typed_place
 from bot.chat.errands import Finish, Workshop, errand
 from bot.chat.turn import Input, Turn
 from bot.messages import Key
@@ -13,7 +14,6 @@ from core import tasks
 from core.authority import Actor
 from core.field import replanning, tours, way_home
 from core.safety import zones
-from storage.formats.coordinates import typed_position
 from storage.values import Position
 
 
@@ -22,9 +22,12 @@ class Here:
         return Prompt(keys=[[Key(_("It is right in front of me"), "location")]])
 
     def read(self, scene: Scene, said: Input) -> Any:
-        if place := said.position or typed_position(said.text):
-            return [place.lat, place.lon]
-        raise Refused(_("I need your location for that."))
+        place = said.position or typed_place(scene.turn.db, said.text).position
+        if place is None:
+            raise Refused(_("I need your location for that."))
+        if not said.position and (doubt := doubt_if_far(scene.turn.db, place)):
+            raise Refused(doubt)
+        return [place.lat, place.lon]
 
 
 def _block(turn: Turn, answers: Answers) -> None:

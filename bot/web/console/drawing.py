@@ -15,8 +15,8 @@ from core.geometry import Plane, Points
 from core.incidents import current, regions, terrain
 from core.safety import zones
 from storage.formats.areas import LONGEST_NAME
-from storage.formats.coordinates import typed_position
-from storage.formats.text import decimal
+from storage.formats.coordinates import read_place
+from storage.formats.quantities import read_metres
 from storage.values import Danger
 
 router = APIRouter(prefix="/console")
@@ -68,10 +68,11 @@ def lift(visit: Admin, zone_id: Id, form: Checked) -> Response:
 def _outline(form: Filled) -> BaseGeometry:
     corners = []
     for n, line in enumerate(filter(str.strip, form["corners"].splitlines()), 1):
-        if (corner := typed_position(line)) is None:
-            raise Refused(_("Line {n} is not a latitude and a longitude.", n=n))
-        corners.append(corner)
-    if len(corners) == 1 and 10 <= (metres := decimal(form["radius"]) or 0) <= 500 * WIDEST_KM:
+        corner = read_place(line)
+        if corner.position is None:
+            raise Refused(corner.problem or _("Line {n} is not a latitude and a longitude.", n=n))
+        corners.append(corner.position)
+    if len(corners) == 1 and 10 <= (metres := read_metres(form["radius"]) or 0) <= 500 * WIDEST_KM:
         return geometry.circle(corners[0], metres / 1000)
     if len(corners) < 3:
         raise Refused(_("Give three corners or more, or one point and a radius of 10 m or more."))

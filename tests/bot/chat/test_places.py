@@ -14,7 +14,10 @@ from storage.tables import Lookup, Report, Volunteer
 from storage.values import Position
 from tests.site import TOWN
 
+STREET = {"display_name": "Oak Road, Town", "lat": "41.97", "lon": "-91.66", "place_rank": 26}
 PLACES = {
+    "22 oak road": [STREET],
+    "4810 oak road": [STREET],
     "mill street": [
         {"display_name": "Mill Street, Elsewhere", "lat": "10.5", "lon": "20.5"},
         {"display_name": "Mill Street, Town", "lat": "41.97", "lon": "-91.66"},
@@ -118,3 +121,28 @@ def test_a_file_s_addresses_are_looked_up_in_the_background(world, nominatim):
     owner.press("Import")
     world.wait(6)
     assert nominatim.asked.count("outage") == 2
+
+
+def test_only_the_address_among_the_words_is_looked_up(world, nominatim):
+    world.open().region().pause().owner().more("Address search", "Turn it on")
+    ana = world.person("Ana")
+    ana.reach_place_question()
+    ana.say("Marie Joseph, diabetic, tel 3712 4455, behind the blue church")
+    assert "could not find" in ana.heard and not nominatim.asked
+    ana.say("Marie Joseph, 3712 4455, Mill Street https://maps.app.goo.gl/AbC")
+    assert nominatim.asked == ["mill street"] and "Mill Street, Elsewhere" in ana.heard
+
+
+def test_a_street_never_passes_for_a_house_on_it(world, nominatim):
+    owner = world.open().region().pause().owner()
+    owner.more("Address search", "Turn it on")
+    ana = world.person("Ana")
+    ana.reach_place_question()
+    ana.say("22 Oak Road")
+    assert "Approximate: I found only the street" in ana.heard
+
+    owner.upload("r.csv", b"address,type\n22 Oak Road,Flood\n4810 Oak Road,Flood\n")
+    owner.press("Import")
+    world.wait(0.4, 0.1)
+    assert [each.position for each in world.rows(Report)] == [None, None]
+    assert "2. Please place them" in owner.heard and "only the street" in owner.heard

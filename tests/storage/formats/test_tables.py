@@ -12,7 +12,7 @@ from phonenumbers import PhoneNumberFormat
 
 from config.errors import Refused
 from core import geometry
-from storage.formats import archives, contents, coordinates, dates, phones, reports
+from storage.formats import angles, archives, contents, coordinates, dates, phones, reports
 from storage.formats.choices import Axes, Choices, DateOrder, Doubt
 from storage.formats.reports import read_reports
 from storage.formats.text import decode
@@ -122,7 +122,7 @@ def test_any_place_in_any_notation():
             ),
         )
         for pair in pairs:
-            found = coordinates.position(*pair)
+            found = angles.position(*pair)
             assert (found.lat, found.lon) == pytest.approx((lat, lon), abs=1e-7), pair
 
 

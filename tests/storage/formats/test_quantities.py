@@ -1,0 +1,20 @@
+import pytest
+
+from storage.formats.quantities import read_metres, read_quantity
+
+
+@pytest.mark.parametrize(
+    "text", ["12,500", "12.500", "12 500 m", "12,5 km", "12,500 km", "12.5KM", "１２５００公尺"]
+)
+def test_a_distance_means_the_same_however_it_is_written(text):
+    assert read_metres(text) == 12_500
+
+
+@pytest.mark.parametrize("text", ["12,500", "12.5", "12,500 m", "12 500 metres"])
+def test_a_distance_that_was_asked_for_in_km(text):
+    assert read_quantity(text, {"km": 1, "m": 0.001}, whole=False) == 12.5
+
+
+@pytest.mark.parametrize("text", ["", "far", "5 miles", "1,2,3", "-5", "1e9"])
+def test_what_is_no_distance(text):
+    assert read_metres(text) is None
