@@ -21,6 +21,7 @@ Cell = tuple[int, ...]
 
 EARTH_KM: float = EARTH_RADIUS
 KM_PER_DEGREE = math.radians(EARTH_KM)
+CHECKED_CORNERS = 2_000
 
 
 def km(a: Position, b: Position) -> float:
@@ -124,6 +125,11 @@ class Plane:
 
     def flatten(self, outline: BaseGeometry) -> BaseGeometry:
         flat = shapely.transform(outline, lambda c: self.project(Points(c[:, 1], c[:, 0])))
+        west, _south, east, _north = outline.bounds
+        # Checking a large, ragged outline takes seconds, and stored ones are valid. But the halves
+        # of one that was cut at the date line now share an edge.
+        if shapely.get_num_coordinates(flat) > CHECKED_CORNERS and east - west <= 180:
+            return flat
         return flat if flat.is_valid else flat.buffer(0)
 
     def lift(self, flat: BaseGeometry) -> BaseGeometry:

@@ -96,6 +96,7 @@ def summary(tally: Tally, bot_name: str, most: int = LINES_SHOWN) -> str:
         added[tally.content],
         _("Updated: {n:,}.", n=len(tally.changed)) if tally.changed else None,
         _("Already there: {n:,}.", n=len(tally.known)) if tally.known else None,
+        _jobs(N_("These jobs are cancelled, and can be brought back:"), tally, most),
         _consent(bot_name) if tally.content is Content.VOLUNTEERS and tally.new else None,
         *_troubles(tally, most),
     )
@@ -110,8 +111,20 @@ def preview(tally: Tally, most: int = LINES_SHOWN) -> str:
     return terms.lines(
         None if tally.does_anything else _("There is nothing to add."),
         *(_(line, n=len(rows), rows=tally.named(rows)) for line, rows in counted if rows),
+        jobs_at_stake(tally, most),
         *_troubles(tally, most),
     )
+
+
+def jobs_at_stake(tally: Tally, most: int = LINES_SHOWN) -> str | None:
+    return _jobs(
+        N_("These zones cancel these jobs, and their crews are told not to go:"), tally, most
+    )
+
+
+def _jobs(heading: str, tally: Tally, most: int) -> str | None:
+    jobs = [f"• {each}" for each in tally.cancelled_jobs]
+    return terms.lines(_(heading), listed(jobs, most)) if jobs else None
 
 
 def mapping(content: Content, file: Parsed) -> str:

@@ -3,7 +3,7 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,6 +13,9 @@ from config.errors import Refused
 from storage.formats.choices import Axes, Choices, DateOrder, Doubt, Question, Topic
 from storage.formats.text import opened, tidy, write_bytes
 from storage.values import By, Content, Danger, Format
+
+if TYPE_CHECKING:
+    from core.exchange.tally import Tally
 
 LINES_SHOWN = 50
 
@@ -64,6 +67,9 @@ def import_file(
     caution: Annotated[
         bool, typer.Option("--caution", help="Zones are not no-entry, but caution.")
     ] = False,
+    cancel_jobs: Annotated[
+        bool, typer.Option("--cancel-jobs", help="Mark zones even where that cancels jobs.")
+    ] = False,
 ) -> None:
     """Load a file. Loading it again adds nothing."""
     if what in (Importable.ALERTS, Importable.ROADS):
@@ -81,19 +87,21 @@ def import_file(
     from core.exchange.imports import BadRows
 
     try:
-        print(_import(file, Content(what), choices, skip_bad_rows, dry_run))
+        print(_import(file, Content(what), choices, skip_bad_rows, dry_run, cancel_jobs))
     except Doubt as doubt:
         raise Refused(f"{doubt} {_settling(doubt.question)}") from None
     except BadRows as bad:
         raise Refused(f"{bad}\nMend the file, or add --skip-bad-rows.") from None
 
 
-def _import(file: Path, content: Content, choices: Choices, skip_bad: bool, dry_run: bool) -> str:
+def _import(
+    file: Path, content: Content, choices: Choices, skip_bad: bool, dry_run: bool, cancel_jobs: bool
+) -> str:
     from bot.chat import import_results
     from core import preferences, watch
     from core.authority import COMMAND_LINE
     from core.exchange import imports
-    from storage.formats import contents, shapefiles
+    from storage.formats import shapefiles
 
     with data.database() as database:
         with database.read() as db:
@@ -101,13 +109,16 @@ def _import(file: Path, content: Content, choices: Choices, skip_bad: bool, dry_
             bot_name = preferences.bot_name(db)
         with opened(file) as given:
             whole = shapefiles.gathered(file) if file.suffix.lower() == ".shp" else given
-            read = contents.read(whole, content, choices)
+            read = imports.read(whole, content, choices)
             if dry_run:
                 with database.read() as db:
                     tally = imports.preview(db, COMMAND_LINE, read, data.now())
                 every = len(tally.faults) + len(tally.remarks)
                 mapping = import_results.mapping(content, read)
                 return f"{import_results.preview(tally, every)}\n\n{mapping}"
+            if content is Content.ZONES and not cancel_jobs:
+                with database.read() as db:
+                    _ask_about_jobs(imports.preview(db, COMMAND_LINE, read, data.now()))
             tally = imports.load(
                 database, COMMAND_LINE, read, tidy(file.name), skip_bad, data.now()
             )
@@ -118,6 +129,15 @@ def _import(file: Path, content: Content, choices: Choices, skip_bad: bool, dry_
     is_table = content in (Content.REPORTS, Content.VOLUNTEERS)
     unused = import_results.unused(read) if is_table and tally.does_anything else None
     return f"{summary}\n{unused}" if unused else summary
+
+
+def _ask_about_jobs(tally: "Tally") -> None:
+    from bot.chat import import_results
+
+    if not (warning := import_results.jobs_at_stake(tally, LINES_SHOWN)):
+        return
+    if not (sys.stdin.isatty() and typer.confirm(f"{warning}\nGo ahead?", err=True)):
+        raise Refused(f"No zone was marked. {warning}\nTo go ahead, add --cancel-jobs.")
 
 
 def _settling(question: Question) -> str:

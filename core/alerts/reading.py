@@ -4,11 +4,10 @@ import re
 from collections.abc import Hashable
 from datetime import timedelta
 
-import shapely
 from shapely.geometry.base import BaseGeometry
 
 from config.language import _
-from core import geometry
+from core import geometry, outlines
 from storage.formats.cap import Info, Message
 from storage.formats.text import decimal, fold
 from storage.tables import Threat
@@ -85,7 +84,7 @@ def _threat(message: Message, info: Info) -> Threat:
         severity=severity,
         all_clear="AllClear" in info.responses,
         texts={info.language: words},
-        outline=shapely.union_all(shapes).wkb if shapes else None,
+        outline=outlines.joined(shapes).wkb if shapes else None,
         codes=sorted(codes - {""}),
         starts_at=starts_at,
         ends_at=info.expires or max(starts_at, info.onset or starts_at) + STANDS_FOR,

@@ -12,7 +12,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _, spoken
-from core import authority
+from core import authority, outlines
 from core.authority import Actor
 from core.incidents import atlas, current, regions
 from storage.formats.text import fold
@@ -103,6 +103,7 @@ def _locate(threat: Threat, alert: Alert, known: Sequence[Region], tree: Any) ->
     if threat.outline:
         shapes.append(drawn := shapely.from_wkb(threat.outline))
         # Sharing a border is not being inside.
-        touched |= {*tree.query(drawn, "intersects")} - {*tree.query(drawn, "touches")}
-    outline = shapely.union_all(shapes) if shapes else None
+        near = tree.query(drawn, "intersects")
+        touched |= {n for n in near if outlines.overlap(drawn, tree.geometries[n])}
+    outline = outlines.joined(shapes) if shapes else None
     return Located(threat, alert, outline, [known[n] for n in sorted(touched)])

@@ -1,6 +1,7 @@
 """Regions and danger zones from a file."""
 
 import hashlib
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -8,7 +9,7 @@ import shapely
 from sqlmodel import Session
 
 from config.language import _
-from core import geometry
+from core import geometry, outlines
 from core.authority import Actor
 from core.exchange import swaps
 from core.exchange.tally import Tally
@@ -19,6 +20,9 @@ from core.safety import zones
 from storage.formats.areas import RegionFile, RegionShape, ZoneFile
 from storage.tables import Import, Incident, Region
 from storage.values import Content
+
+# The zones of one file share these corners, but each keeps at least about the second number.
+CORNERS_IN_A_FILE, FEWEST_CORNERS = 10_000, 125
 
 
 def plan_regions(db: Session, incident: Incident, file: RegionFile) -> Tally:
@@ -66,20 +70,32 @@ def undo_regions(db: Session, incident: Incident, record: Import, now: datetime)
     return kept
 
 
-def plan_zones(db: Session, incident: Incident, file: ZoneFile) -> Tally:
+def coarsened(file: ZoneFile) -> ZoneFile:
+    """Simplify the outlines outwards. It takes a while, so do it outside any transaction."""
+    counts = shapely.get_num_coordinates([each.outline for each in file.rows])
+    most = outlines.MOST_CORNERS
+    while most > FEWEST_CORNERS and counts.clip(max=most).sum() > CORNERS_IN_A_FILE:
+        most //= 2
+    rows = [replace(each, outline=outlines.coarsened(each.outline, most)) for each in file.rows]
+    return replace(file, rows=rows)
+
+
+def plan_zones(db: Session, incident: Incident, file: ZoneFile, now: datetime) -> Tally:
     tally = Tally(Content.ZONES)
     for shape, is_new in zip(file.rows, zones.are_new(db, incident, _markings(file)), strict=True):
         (tally.new if is_new else tally.known).append(shape.number)
     _check_axes(db, incident, file)
     if tally.new:
         tally.remarks.append(_("Those near them are warned, and tours and jobs there are changed."))
+    under = zones.jobs_under(db, file.danger, [each.outline for each in file.rows], now)
+    tally.cancelled_jobs = [f"{job.reference} {job.title}" for job in under]
     return tally
 
 
 def load_zones(
     db: Session, actor: Actor, incident: Incident, file: ZoneFile, record: Import
 ) -> Tally:
-    tally = plan_zones(db, incident, file)
+    tally = plan_zones(db, incident, file, record.started_at)
     made = zones.mark(db, actor, _markings(file), record.started_at)
     record.undo = {"added": [each.id for each in made]}
     return tally

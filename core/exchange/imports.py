@@ -16,7 +16,7 @@ from core.exchange import area_files, report_files, volunteer_files
 from core.exchange.tally import Tally, listed
 from core.incidents import current
 from storage.db import Database, changed
-from storage.formats import columns, phones
+from storage.formats import columns, contents, phones
 from storage.formats.areas import RegionFile, ZoneFile
 from storage.formats.choices import Choices
 from storage.formats.contents import File
@@ -50,6 +50,12 @@ def informed(db: Session, actor: Actor, content: Content, choices: Choices) -> C
     return replace(choices, remembered=remembered, likely_countries=tuple(filter(None, likely)))
 
 
+def read(data: bytes, content: Content, choices: Choices) -> File:
+    """Read a file, and do the slow work on its shapes that no transaction should wait for."""
+    file = contents.read(data, content, choices)
+    return area_files.coarsened(file) if isinstance(file, ZoneFile) else file
+
+
 def preview(db: Session, actor: Actor, file: File, now: datetime) -> Tally:
     authority.require_admin(db, actor)
     match file:
@@ -60,7 +66,7 @@ def preview(db: Session, actor: Actor, file: File, now: datetime) -> Tally:
         case RegionFile():
             tally = area_files.plan_regions(db, current.require(db), file)
         case ZoneFile():
-            tally = area_files.plan_zones(db, current.require(db), file)
+            tally = area_files.plan_zones(db, current.require(db), file, now)
     return _with_its_faults(tally, file)
 
 
@@ -72,6 +78,8 @@ def load(
     publish = partial(_publish, actor, file, record)
     if isinstance(file, ReportFile):
         return _with_its_faults(report_files.load(database, actor, file, record, publish), file)
+    if isinstance(file, ZoneFile):
+        file = area_files.coarsened(file)
     with database.write() as db:
         authority.require_admin(db, actor)
         db.add(record)

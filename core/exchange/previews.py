@@ -96,4 +96,4 @@ def _read(database: Database, readers: Executor | None, actor: Actor, upload: He
     content = upload.content or Content.REPORTS
     with database.read() as db:
         choices = imports.informed(db, actor, content, held.choices_of(upload))
-    return apart(readers, contents.read, upload.data, content, choices)
+    return apart(readers, imports.read, upload.data, content, choices)

@@ -20,6 +20,7 @@ class Tally:
     known: list[int] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)  # one for each row that is left out
     remarks: list[str] = field(default_factory=list)
+    cancelled_jobs: list[str] = field(default_factory=list)  # by no-entry zones
     import_id: int | None = None  # once it is done, if it did anything
 
     @property

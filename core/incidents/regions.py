@@ -183,7 +183,10 @@ def _tell_of_hazards(db: Session, region: Region, hazards: str) -> None:
 def _same_outline(region: Region, shape: RegionShape) -> bool:
     """To a centimetre, since another format or projection changes the last digits."""
     one, other = atlas.outline(region), shape.outline
-    return one.normalize().equals_exact(other.normalize(), 1e-7) or one.equals(other)
+    if one.normalize().equals_exact(other.normalize(), 1e-7):
+        return True
+    # The areas first, because comparing two ragged outlines takes seconds.
+    return math.isclose(one.area, other.area) and one.equals(other)
 
 
 def _check_name(db: Session, incident: Incident, name: str) -> None:

@@ -8,7 +8,7 @@ import shapely
 from sqlalchemy import bindparam
 from sqlmodel import Session, col, select
 
-from core import preferences
+from core import outlines, preferences
 from core.incidents import current
 from core.incidents.rules import Rules
 from core.services import valhalla
@@ -66,5 +66,5 @@ def zone_at(db: Session, incident_id: int, position: Position) -> Zone | None:
 
 
 @lru_cache(1024)
-def _area(outlines: tuple[bytes, ...]) -> Area:
-    return Area(shapely.union_all(shapely.from_wkb(outlines))) if outlines else Area()
+def _area(stored: tuple[bytes, ...]) -> Area:
+    return Area(outlines.joined(list(shapely.from_wkb(stored)))) if stored else Area()

@@ -50,3 +50,16 @@ class JobCutShort(Notice):
 
     job_id: int
     by_leader: bool
+
+
+class JobsUnderZone(Notice):
+    """To the admins: a no-entry zone has cancelled these."""
+
+    priority = Priority.URGENT
+    job_ids: list[int]
+
+
+class JobsFreed(JobsUnderZone):
+    """To the admins: the zone is lifted, so these can be brought back."""
+
+    priority = Priority.REPLY

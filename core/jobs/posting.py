@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import delete
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
@@ -18,8 +17,7 @@ from core.incidents import current, terrain
 from core.jobs.details import Details
 from core.jobs.notices import JobChanged
 from core.notices import Ground
-from storage.db import changed
-from storage.tables import Assignment, Crew, Incident, Job, Report, Waiter
+from storage.tables import Assignment, Crew, Incident, Job, Report
 from storage.values import AssignmentState, Concern
 
 MOST_OPEN = 500
@@ -45,7 +43,7 @@ def post(
     job = _add(db, incident, details, now)
     job.report_id = report_id if report_id and db.get(Report, report_id) else None
     if daily:
-        job.series_id, job.next_day = job.id, _day_after(details)
+        job.series_id, job.next_day = job.id, day_after(details)
         repeat(db, incident, now)
     authority.record(
         db, actor, now, N_("posted {job}: {title}"), job=job.reference, title=job.title
@@ -54,22 +52,34 @@ def post(
 
 
 def repeat(db: Session, incident: Incident, now: datetime) -> None:
+    """Post each day of each daily job that is near and has not been posted."""
     for last in db.exec(select(Job).where(col(Job.next_day).is_not(None))).all():
-        details = Details.model_validate(last.next_day)
+        pattern, last.next_day = Details.model_validate(last.next_day), None
+        days = _without_strays(db, last, now)
+        posted = {Details.of(incident, each).day for each in days}
+        # Counted from today, not from the last one posted, which a wrong clock may have chosen.
+        first = Details.of(incident, db.get_one(Job, last.series_id)).day
+        yesterday = current.local(incident, now).date() - timedelta(days=1)
+        details = pattern.model_copy(update={"day": max(first, yesterday)})
         while (span := details.span(incident)).start <= now + POSTED_AHEAD:
-            if span.end > now:  # or else Muster was down for that whole day
-                job = _add(db, incident, details, now)
+            if details.day not in posted and span.end > now:
+                days.append(job := _add(db, incident, details, now))
                 job.series_id, job.report_id = last.series_id, last.report_id
                 if terrain.dangers(db, incident.id).no_entry.has(job.position):
                     job.cancelled_at = now
-                last.next_day, last = None, job
-            last.next_day = _day_after(details)
-            details = Details.model_validate(last.next_day)
+            details = Details.model_validate(day_after(details))
+        latest = max(days, key=lambda each: each.starts_at)
+        day = Details.of(incident, latest).day
+        latest.next_day = day_after(pattern.model_copy(update={"day": day}))
+
+
+def day_after(details: Details) -> dict[str, Any]:
+    return details.model_dump(mode="json") | {"day": str(details.day + timedelta(days=1))}
 
 
 def later_days(db: Session, job: Job) -> Sequence[Job]:
-    later = select(Job).where(Job.series_id == (job.series_id or 0), Job.id > job.id)
-    return db.exec(later.order_by(col(Job.id))).all()
+    later = select(Job).where(Job.series_id == (job.series_id or 0), Job.starts_at > job.starts_at)
+    return db.exec(later.order_by(col(Job.starts_at))).all()
 
 
 def goes_on(db: Session, job: Job) -> bool:
@@ -113,9 +123,23 @@ def call_off(db: Session, job: Job, now: datetime, ground: Ground = Ground.CANCE
     if job.cancelled_at or job.ends_at <= now:
         return
     job.cancelled_at = now
-    changed(db, delete(Waiter).where(col(Waiter.job_id) == job.id))
     for each in assignments.crew_of(db, job.crew_id):
         endings.stand_down(db, each, ground, now)
+
+
+def _without_strays(db: Session, last: Job, now: datetime) -> list[Job]:
+    """The days of a series. Any that a clock running far ahead has posted are cancelled."""
+    series = select(Job).where(Job.series_id == last.series_id).order_by(col(Job.starts_at))
+    days: list[Job] = []
+    for job in db.exec(series).all():
+        follows = not days or job.starts_at - days[-1].starts_at < timedelta(days=2)
+        taken = not follows and any(e.accepted_at for e in assignments.crew_of(db, job.crew_id))
+        if follows or taken or job.starts_at <= now + 2 * POSTED_AHEAD:
+            days.append(job)
+        else:
+            call_off(db, job, now)
+            job.series_id = None
+    return days
 
 
 def _add(db: Session, incident: Incident, details: Details, now: datetime) -> Job:
@@ -128,10 +152,6 @@ def _add(db: Session, incident: Incident, details: Details, now: datetime) -> Jo
     db.flush()
     current.hasten_round(incident, now)
     return job
-
-
-def _day_after(details: Details) -> dict[str, Any]:
-    return details.model_dump(mode="json") | {"day": str(details.day + timedelta(days=1))}
 
 
 def _change(

@@ -12,21 +12,22 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, geometry, notices, tasks
+from core import authority, geometry, notices, outlines, tasks
 from core.authority import Actor
 from core.dispatch import assignments, company
 from core.field import endings, outcomes, tours, way_home, whereabouts
 from core.field.whereabouts import Known
-from core.geometry import Plane, Points
+from core.geometry import KM_PER_DEGREE, Plane, Points
 from core.incidents import current, terrain
-from core.jobs import posting
+from core.jobs import posting, restoring
+from core.jobs.notices import JobsFreed, JobsUnderZone
 from core.notices import Ground
 from core.safety.notices import RoadBlocked, ZoneNearHome, ZonesMarked, ZoneWarning
+from core.ways.dangers import MARGIN_KM
 from storage.tables import Assignment, Crew, Incident, Job, Person, Volunteer, Zone, ZoneWarned
 from storage.values import AT_WORK, Danger, Position
 
 MOST = 500
-MOST_CORNERS = 5_000  # in one outline; a finer one is simplified outwards
 WARNED_WITHIN_KM = 0.5
 # A blocked road is a small closed area, just ahead of whoever marks it.
 BLOCK_KM, BLOCK_AHEAD_KM = 0.02, 0.035
@@ -35,15 +36,42 @@ MOST_BLOCKS_AN_HOUR = 10
 
 @dataclass(frozen=True)
 class Marking:
+    """A zone to be. A fine outline is simplified outwards, so make it outside the transaction."""
+
     name: str
     danger: Danger
     outline: BaseGeometry
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "outline", outlines.coarsened(self.outline))
+
+
+class MarkAlert(tasks.Task):
+    """Make a zone of an alert's area, whose outline may take a while to simplify."""
+
+    threat_id: int
+    name: str
+    danger: Danger
+
+
+def jobs_under(
+    db: Session, danger: Danger, drawn: Sequence[BaseGeometry], now: datetime
+) -> list[Job]:
+    """The jobs that zones with these outlines would cancel, for the admin to see first."""
+    standing = select(Job).where(col(Job.cancelled_at).is_(None), Job.ends_at > now)
+    jobs = db.exec(standing.order_by(col(Job.starts_at), col(Job.id))).all()
+    if danger is not Danger.NO_ENTRY or not jobs:
+        return []
+    places, under = Points.of(jobs), np.zeros(len(jobs), bool)
+    for outline in drawn:
+        under |= outlines.within(outline, places, MARGIN_KM)
+    return [job for job, is_under in zip(jobs, under, strict=True) if is_under]
 
 
 def mark(db: Session, actor: Actor, markings: Sequence[Marking], now: datetime) -> list[Zone]:
     """Returns those that are new: marking the same again adds nothing."""
     incident = current.managed_by(db, actor)
-    made = _add(db, incident, markings, None, now)
+    made = _add(db, actor, incident, markings, None, now)
     for zone in made[:10]:
         did = (
             N_("closed an area: {name}")
@@ -61,7 +89,7 @@ def are_new(db: Session, incident: Incident, markings: Sequence[Marking]) -> lis
     standing = terrain.zones(db, incident.id)
     known, found = {(each.danger, each.outline) for each in standing}, []
     for each in markings:
-        key = (each.danger, _coarse(each.outline).wkb)
+        key = (each.danger, each.outline.wkb)
         found.append(key not in known)
         known.add(key)
         _check_count(len(known))
@@ -84,7 +112,7 @@ def block_road(db: Session, actor: Actor, at: Position, now: datetime) -> Zone |
     if terrain.dangers(db, incident.id).no_entry.has(middle):
         return None
     marking = Marking(N_("Blocked road"), Danger.NO_ENTRY, geometry.circle(middle, BLOCK_KM))
-    [zone] = _add(db, incident, [marking], actor.person_id, now)
+    [zone] = _add(db, actor, incident, [marking], actor.person_id, now)
     notices.send_admins(db, RoadBlocked(zone_id=zone.id))
     return zone
 
@@ -101,7 +129,8 @@ def lift(db: Session, actor: Actor, zone_id: int, now: datetime) -> None:
     if zone.lifted_at is None:
         zone.lifted_at = now
         outcomes.try_again(db, actor, now)
-        _review_jobs(db, current.require(db), now)
+        _review_jobs(db, actor, current.require(db), now)
+        _tell_of_freed_jobs(db, zone, now)
         authority.record(db, actor, now, N_("lifted a zone: {name}"), name=zone.name)
 
 
@@ -115,6 +144,7 @@ def warn(
 
 def _add(
     db: Session,
+    actor: Actor,
     incident: Incident,
     markings: Sequence[Marking],
     blocked_by: int | None,
@@ -122,7 +152,7 @@ def _add(
 ) -> list[Zone]:
     standing = terrain.zones(db, incident.id)
     known = {(each.danger, each.outline) for each in standing}
-    new = {(each.danger, _coarse(each.outline).wkb): each for each in markings}
+    new = {(each.danger, each.outline.wkb): each for each in markings}
     made = [
         Zone(
             incident_id=incident.id,
@@ -149,20 +179,13 @@ def _add(
     for leader in leaders:
         if crossing[leader.crew_id]:
             _clear_tour(db, leader, now)
-    _review_jobs(db, incident, now)
+    _review_jobs(db, actor, incident, now)
     return made
 
 
 def _check_count(count: int) -> None:
     if count > MOST:
         raise Refused(_("An incident holds {n} danger zones at most. Lift some first.", n=MOST))
-
-
-def _coarse(outline: BaseGeometry) -> BaseGeometry:
-    plane, km = Plane.under(outline), 0.005
-    while shapely.get_num_coordinates(outline) > MOST_CORNERS:
-        outline, km = plane.lift(plane.flatten(outline).buffer(km, 2).simplify(0.9 * km)), 2 * km
-    return outline
 
 
 def _crossed(db: Session, leader: Assignment, zones: Sequence[Zone]) -> list[Zone]:
@@ -220,24 +243,39 @@ def _warn_those_near(
 
 
 def _warn_homes(db: Session, zone: Zone, warned: set[int]) -> set[int]:
-    around = terrain.area(zone).widened(WARNED_WITHIN_KM)
-    south, north = around.outline.bounds[1::2]
+    outline, reach = terrain.area(zone).outline, WARNED_WITHIN_KM / KM_PER_DEGREE
+    south, north = outline.bounds[1] - reach, outline.bounds[3] + reach
     homes = select(Volunteer.person_id, Volunteer.lat, Volunteer.lon)
     rows = db.exec(homes.where(col(Volunteer.lat).between(south, north))).all()
-    points = Points.of(rows)
-    near = [n for n in np.flatnonzero(around.holds(points)).tolist() if rows[n][0] not in warned]
-    ids = [rows[n][0] for n in near]
+    near = np.flatnonzero(outlines.within(outline, Points.of(rows), WARNED_WITHIN_KM))
+    ids = [rows[n][0] for n in near.tolist() if rows[n][0] not in warned]
     notices.send_each(db, ids, ZoneNearHome(zone_id=zone.id))
     return set(ids)
 
 
-def _review_jobs(db: Session, incident: Incident, now: datetime) -> None:
-    closed = terrain.dangers(db, incident.id).no_entry
+def _review_jobs(db: Session, actor: Actor, incident: Incident, now: datetime) -> None:
+    closed, cancelled = terrain.dangers(db, incident.id).no_entry, []
     for job in db.exec(select(Job).where(Job.incident_id == incident.id, Job.ends_at > now)).all():
         crew = db.get_one(Crew, job.crew_id)
         crew.least, crew.unsettled = company.least_for(db, incident, job), True
-        if closed.has(job.position):
+        if not job.cancelled_at and closed.has(job.position):
             posting.call_off(db, job, now, Ground.DANGER)
+            cancelled.append(job.id)
+            did = N_("cancelled {job}, which is in a no-entry zone")
+            authority.record(db, actor, now, did, job=job.reference)
+    if cancelled:
+        notices.send_admins(db, JobsUnderZone(job_ids=cancelled))
+
+
+def _tell_of_freed_jobs(db: Session, lifted: Zone, now: datetime) -> None:
+    closed = terrain.dangers(db, lifted.incident_id).no_entry
+    freed = [
+        job.id
+        for job in restoring.cancelled(db, current.require(db), now)
+        if terrain.area(lifted).has(job.position) and not closed.has(job.position)
+    ]
+    if freed and lifted.danger is Danger.NO_ENTRY:
+        notices.send_admins(db, JobsFreed(job_ids=freed))
 
 
 def _just_ahead(db: Session, out: Assignment, at: Position) -> Position:

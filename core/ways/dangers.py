@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from core import outlines
 from core.geometry import KM_PER_DEGREE, Plane, Points
 from storage.values import Position
 
@@ -51,7 +52,7 @@ class Area:
         if not self.has(position):
             return position
         plane = Plane(position)
-        return _nearest(plane, self.flat(plane).buffer(SAFE_KM).boundary)
+        return _nearest(plane, self.widened(SAFE_KM).flat(plane).boundary)
 
     def nearest(self, position: Position) -> Position:
         plane = Plane(position)
@@ -94,10 +95,14 @@ def _nearest(plane: Plane, flat: BaseGeometry) -> Position:
 
 @lru_cache(2048)
 def _widened(outline: BaseGeometry, km: float) -> Area:
-    planes = [(Plane.under(part), part) for part in shapely.get_parts(outline)]
-    return Area(
-        shapely.union_all([plane.lift(plane.flatten(part).buffer(km)) for plane, part in planes])
-    )
+    return Area(outlines.joined([_grown(part, km) for part in shapely.get_parts(outline)]))
+
+
+@lru_cache(4096)
+def _grown(part: BaseGeometry, km: float) -> BaseGeometry:
+    """Cached by part, so that a new zone does not mean widening all the others again."""
+    plane = Plane.under(part)
+    return plane.lift(outlines.grown(plane.flatten(part), km))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from core.crews import rule
 from core.dispatch import assignments, places
 from core.dispatch.openings import OFFERED_WITHIN
 from core.incidents import current
-from core.jobs import board, posting
+from core.jobs import board, posting, restoring
 from storage.tables import Crew, Incident, Job
 from storage.values import Company
 
@@ -34,7 +34,27 @@ def listed(turn: Turn, page: int = 0) -> None:
                 for job in shown[:PAGE]
             ),
             pager(shown, page, "jobs"),
-            back("home"),
+            [
+                button(_("Cancelled jobs"), "cancelled_jobs", 0)
+                if restoring.cancelled(turn.db, incident, turn.now)
+                else None,
+                *back("home"),
+            ],
+        ],
+    )
+
+
+@admin_action("cancelled_jobs")
+def list_cancelled(turn: Turn, page: int) -> None:
+    incident = current.require(turn.db)
+    shown = page_of(restoring.cancelled(turn.db, incident, turn.now), page)
+    turn.show(
+        _("Press one to bring it back.") if shown else _("None is left to bring back."),
+        heading=_("Cancelled jobs"),
+        buttons=[
+            *([button(terms.job_label(incident, e), "job_card", e.id)] for e in shown[:PAGE]),
+            pager(shown, page, "cancelled_jobs"),
+            back("jobs", 0),
         ],
     )
 
@@ -47,13 +67,24 @@ def card(turn: Turn, job_id: int) -> None:
 def show(turn: Turn, job_id: int, note: str | None = None) -> None:
     db, (incident, job) = turn.db, posting.managed(turn.db, turn.actor, job_id)
     stands, repeats = not job.cancelled_at and job.ends_at > turn.now, posting.goes_on(db, job)
+    returns = job in restoring.cancelled(db, incident, turn.now)
     rows: Rows = [
+        [button(_("Bring it back"), "restore_job", job.id, False) if returns else None],
+        [
+            button(_("Bring back this and all later days"), "restore_job", job.id, True)
+            if job.cancelled_at and job.series_id
+            else None
+        ],
         [
             button(_("Crew"), "crew", job.crew_id, 0),
             button(_("Change"), "job_parts", job.id) if stands else None,
             button(_("Cancel…"), "cancel_job", job.id) if stands or repeats else None,
         ],
-        [button(_("Post another"), "post_job") if note else None, *back("jobs", 0)],
+        [
+            button(_("Post another"), "post_job") if note else None,
+            button(_("Copy"), "copy_job", job.id),
+            *back("jobs", 0),
+        ],
     ]
     turn.show(
         terms.lines(
@@ -107,6 +138,12 @@ def ask_to_cancel(turn: Turn, job_id: int) -> None:
 def cancel(turn: Turn, job_id: int, onwards: bool) -> None:
     posting.cancel(turn.db, turn.actor, job_id, onwards, turn.now)
     show(turn, job_id)
+
+
+@admin_action("restore_job")
+def restore(turn: Turn, job_id: int, onwards: bool) -> None:
+    restoring.restore(turn.db, turn.actor, job_id, onwards, turn.now)
+    show(turn, job_id, _("It is posted again. Those who had a place are first in line for it."))
 
 
 @admin_action("company")

@@ -14,7 +14,7 @@ from bot.chat.turn import Turn
 from config.errors import Refused
 from config.language import N_, _
 from core.dispatch import company
-from core.incidents import current
+from core.incidents import current, terrain
 from core.jobs import posting
 from core.jobs.details import Details
 from core.reports import cases
@@ -54,12 +54,17 @@ def _post(turn: Turn, answers: Answers) -> None:
     jobs.show(turn, job.id, _("Posted."))
 
 
+def _unless(known: str, step: Step) -> Step:
+    return replace(step, when=lambda answers: not answers.get(known))
+
+
 POST = Conversation(
     "post_job",
     steps=(
-        ask.TITLE,
-        replace(ask.PLACE, when=lambda answers: not answers.get("placed")),
-        *(ask.POINT, ask.DAY, ask.TIMES, ask.HEADCOUNT, ask.BRING),
+        _unless("copied", ask.TITLE),
+        _unless("placed", ask.PLACE),
+        *(ask.POINT, ask.DAY, ask.TIMES),
+        *(_unless("copied", step) for step in (ask.HEADCOUNT, ask.BRING)),
         Step(
             "review",
             _review,
@@ -136,6 +141,17 @@ def post_from_report(turn: Turn, report_id: int) -> None:
         )
     place = {"place": shared(report.position), "placed": True, "at_home": report.private}
     POST.begin(turn, report_id=report.id, **place)
+
+
+@admin_action("copy_job")
+def copy(turn: Turn, job_id: int) -> None:
+    """Ask only for the day and time, and for the place if a zone has closed it."""
+    incident, job = posting.managed(turn.db, turn.actor, job_id)
+    same = job.model_dump(include={"title", "headcount", "skills", "bring", "at_home", "report_id"})
+    if not terrain.dangers(turn.db, incident.id).no_entry.has(job.position):
+        same |= {"place": shared(job.position), "meeting_point": job.meeting_point}
+        same |= {"placed": True, "known": True}
+    POST.begin(turn, copied=True, **same)
 
 
 @admin_action("job_parts")

@@ -3,6 +3,7 @@
 from typing import Any
 
 from shapely.geometry.base import BaseGeometry
+from sqlmodel import Session
 
 from bot.chat import actions, terms
 from bot.chat.actions import PAGE, admin_action, back, button, in_rows, page_of, pager
@@ -10,18 +11,20 @@ from bot.chat.admin import files
 from bot.chat.engine.conversation import Answers, Conversation, Prompt, Scene, Step
 from bot.chat.engine.place import Place, found, shared, typed_ways
 from bot.chat.engine.readers import Number, OneOf, Words
-from bot.chat.notices import alerts, danger
+from bot.chat.errands import Finish, Workshop, errand
+from bot.chat.notices import alerts, cancelled_jobs, danger
 from bot.chat.turn import Input, Turn, Upload
 from config.errors import Refused
 from config.language import N_, _, ngettext
-from core import geometry
+from core import geometry, tasks
 from core.alerts import threats
+from core.authority import Actor
 from core.field import outcomes, recalls
 from core.incidents import atlas, current, regions, terrain
 from core.reports import cases
 from core.safety import tracking, zones
-from core.safety.zones import Marking
-from storage.tables import Stop, Threat
+from core.safety.zones import MarkAlert, Marking
+from storage.tables import Job, Stop, Threat
 from storage.values import Content, Danger, Position
 
 LONGEST_NAME = 60
@@ -54,11 +57,16 @@ def field_map(turn: Turn) -> None:
     turn.notify(danger.FieldShown(incident_id=current.require(turn.db).id))
 
 
+def _area_of_alert(db: Session, threat_id: int) -> BaseGeometry:
+    located = threats.one(db, threat_id)
+    if located is None or not located.outline:
+        raise actions.stale()
+    return located.outline
+
+
 def _outline(turn: Turn, answers: Answers) -> BaseGeometry:
     if threat_id := answers.get("threat_id"):
-        outline = threats.find(turn.db, Threat.id == threat_id)[0].outline
-        assert outline
-        return outline
+        return _area_of_alert(turn.db, threat_id)
     return geometry.circle(found(answers["place"]).position, answers["radius"] / 1000)
 
 
@@ -69,7 +77,30 @@ def _review(scene: Scene) -> str:
         f"{answers['name']}: {where}.",
         _(_DANGERS[answers["danger"]]) + ".",
         _("Those near it are warned at once, and tours and jobs there are changed."),
+        cancelled_jobs.warning(scene.turn.db, _jobs_under(scene), scene.turn.now),
     )
+
+
+def _jobs_under(scene: Scene) -> list[Job]:
+    turn, danger = scene.turn, Danger(scene.answers["danger"])
+    return zones.jobs_under(turn.db, danger, [_outline(turn, scene.answers)], turn.now)
+
+
+class _Consent:
+    """The last press. It counts only for the jobs that the admin was shown."""
+
+    def prompt(self, scene: Scene) -> Prompt:
+        scene.draft["jobs"] = [job.id for job in _jobs_under(scene)]
+        return self._choice(scene).prompt(scene)
+
+    def read(self, scene: Scene, said: Input) -> Any:
+        if {job.id for job in _jobs_under(scene)} - set(scene.draft.get("jobs", ())):
+            raise Refused(_("A job has been posted there meanwhile."))
+        return self._choice(scene).read(scene, said)
+
+    def _choice(self, scene: Scene) -> OneOf:
+        label = N_("Mark it, and cancel the jobs") if scene.draft.get("jobs") else N_("Mark it")
+        return OneOf({"mark": label}, exact=True)
 
 
 def _is_file(answers: Answers) -> bool:
@@ -80,8 +111,18 @@ def _mark(turn: Turn, answers: Answers) -> None:
     if _is_file(answers):
         known = {"danger": answers["danger"], "zone_name": answers["name"]}
         files.receive(turn, Upload(**answers["place"]["file"]), content=Content.ZONES, **known)
+    elif answers.get("threat_id"):
+        task = MarkAlert(**{name: answers[name] for name in MarkAlert.model_fields})
+        tasks.add(turn.db, turn.person.id, task, turn.now)
     else:
         _add(turn, [Marking(answers["name"], Danger(answers["danger"]), _outline(turn, answers))])
+
+
+@errand(MarkAlert)
+async def mark_alert(workshop: Workshop, actor: Actor, task: MarkAlert) -> Finish:
+    outline = await workshop.database.reading(lambda db: _area_of_alert(db, task.threat_id))
+    marking = await workshop.compute(Marking, task.name, task.danger, outline)
+    return lambda turn: _add(turn, [marking])
 
 
 def _add(turn: Turn, markings: list[Marking]) -> None:
@@ -155,7 +196,7 @@ MARK = Conversation(
         Step(
             "review",
             _review,
-            OneOf({"mark": N_("Mark it")}, exact=True),
+            _Consent(),
             lambda answers: not _is_file(answers),
         ),
     ),
