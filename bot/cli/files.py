@@ -232,7 +232,7 @@ def export(
                 order = Order(Records(what), Format(suffix), layout, personal, by or By.SHIFT)
                 listings = exports.gather(db, COMMAND_LINE, order, incident)
                 content = exports.write(listings, order, data.now())
-        write_bytes(file, content)
+        write_bytes(file, content, private=personal)
         with database.write() as db:
             exports.record(db, COMMAND_LINE, what, data.now(), personal)
     print(f"Wrote {file}")

@@ -33,6 +33,7 @@ def plan_regions(db: Session, incident: Incident, file: RegionFile) -> Tally:
         differs = region and regions.differs(db, region, shape)
         (tally.changed if differs else tally.known if region else tally.new).append(shape.number)
     regions.check_count(len(standing) + tally.added)
+    regions.check_outlines(standing, {each.name: each.outline for each in file.rows})
     _check_axes(db, incident, file)
     return tally
 
@@ -85,6 +86,8 @@ def plan_zones(db: Session, incident: Incident, file: ZoneFile, now: datetime) -
     for shape, is_new in zip(file.rows, zones.are_new(db, incident, _markings(file)), strict=True):
         (tally.new if is_new else tally.known).append(shape.number)
     _check_axes(db, incident, file)
+    middles = {each.number: geometry.Plane.under(each.outline).origin for each in file.rows}
+    tally.note(swaps.FAR_AWAY, swaps.far_rows(atlas.regions_of(db, incident.id), middles))
     if tally.new:
         tally.remarks.append(_("Those near them are warned, and tours and jobs there are changed."))
     under = zones.jobs_under(db, file.danger, [each.outline for each in file.rows], now)

@@ -9,20 +9,19 @@ from zoneinfo import ZoneInfo
 from sqlmodel import Session, select
 
 from core.incidents import current
+from storage.formats.exporting import EXPORT_MASK
 from storage.formats.reports import ReportRow, key_of
-from storage.formats.text import fold, trimmed
+from storage.formats.text import fold, mask_phones, trimmed
 from storage.tables import Incident, Report
 from storage.values import Belief, Position
 
 # What a later file may change.
 CHANGEABLE = (
     *("title", "text", "place", "people", "contact", "categories", "belief", "reported_at"),
-    *("resolved_at", "lat", "lon"),
+    *("resolved_at", "lat", "lon", "accuracy_m", "private"),
 )
-_COMPARED: Any = [
-    getattr(Report, name)
-    for name in (*CHANGEABLE, "id", "key", "source_id", "import_id", "version", "own_categories")
-]
+_KEPT = ("id", "key", "source_id", "import_id", "version", "own_categories", "merged_into")
+_COMPARED: Any = [getattr(Report, name) for name in (*CHANGEABLE, *_KEPT)]
 _VOTED = (Belief.CONFIRMED, Belief.VOTED_DOWN)
 
 
@@ -104,20 +103,31 @@ def _differences(old: Any, row: ReportRow, zone: ZoneInfo, now: datetime) -> dic
     after: dict[str, Any] = {
         name: text
         for name in ("title", "text", "place", "contact")
-        if (text := getattr(row, name)) and text != trimmed(getattr(old, name) or "")
+        if (text := getattr(row, name)) and not _says(text, trimmed(getattr(old, name) or ""))
     }
+    if row.private and not old.private:
+        after["private"] = True
+    if row.contact == old.title != "":  # a name that was once taken for the title
+        after["title"] = ""
     if row.people not in (None, old.people):
         after["people"] = row.people
     if row.categories and set(row.categories) != set(old.categories):
         after["categories"] = list(row.categories)
-    if row.belief not in (None, old.belief) and old.belief not in _VOTED:
+    # An export gives a merged report the state of its lead.
+    has_own_state = not (row.merged_into and old.merged_into)
+    if has_own_state and row.belief not in (None, old.belief) and old.belief not in _VOTED:
         after["belief"] = row.belief
     if row.at and _on_the_clock(row.at, zone) != _on_the_clock(old.reported_at, zone):
         after["reported_at"] = in_utc(row.at, zone)
-    if row.closed and old.resolved_at is None:
+    if has_own_state and row.closed and old.resolved_at is None:
         after["resolved_at"] = in_utc(row.resolved_at, zone) or now
     if (to := row.position) and (
         old.lat is None or max(abs(to.lat - old.lat), abs(to.lon - old.lon)) > 1e-5
     ):
-        after |= {"lat": to.lat, "lon": to.lon}
+        after |= {"lat": to.lat, "lon": to.lon, "accuracy_m": row.accuracy_m}
     return after
+
+
+def _says(cell: str, stored: str) -> bool:
+    """Whether the cell is the stored text, perhaps as an export masks it."""
+    return cell == stored or (EXPORT_MASK in cell and cell == mask_phones(stored, EXPORT_MASK))

@@ -50,6 +50,19 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     unplaced = [row for row in found.new if not row.position]
     waiting = [row for row in unplaced if row.number not in ended]
 
+    far = swaps.far_rows(regions, {row.number: row.position for row in outside})
+    moves = {n: each.after for n, each in found.changes.items() if "lat" in each.after}
+    unmoved = swaps.far_rows(
+        regions, {n: Position(to["lat"], to["lon"]) for n, to in moves.items()}
+    )
+    for number in unmoved:
+        change = found.changes[number]
+        for name in ("lat", "lon", "accuracy_m"):
+            del change.before[name], change.after[name]
+        if not change.after:
+            del found.changes[number]
+            found.known.append(number)
+
     known = sorted([*found.known, *found.repeated, *found.overruled])
     tally = Tally(Content.REPORTS, [row.number for row in found.new], list(found.changes), known)
     tally.note(N_("The same as an earlier row, and counted once: {rows}."), found.repeated)
@@ -57,6 +70,19 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     tally.note(
         N_("In no region: {n:,} ({rows}). They are kept, but nobody is sent to them."),
         [row.number for row in outside if row.number not in ended],
+    )
+    tally.note(swaps.FAR_AWAY, [number for number in far if number not in ended])
+    tally.note(
+        N_("Not moved, since the new place is far from the area: {rows}. Is a minus sign missing?"),
+        unmoved,
+    )
+    tally.note(
+        N_("Requests for help, kept private: {n:,} ({rows})."),
+        [row.number for row in found.new if row.private],
+    )
+    tally.note(
+        N_("Approximate, since the link has no pin: {rows}."),
+        [row.number for row in placed if row.accuracy_m],
     )
     tally.note(
         N_("These would be in a region if latitude and longitude were swapped: {rows}."),
@@ -66,7 +92,7 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
         N_("Closed or rejected in the file: {n:,} ({rows}). They are kept, but do not count."),
         sorted(ended),
     )
-    wanted = [row for row in waiting if row.place and not row.private][: addresses.MOST]
+    wanted = [row for row in waiting if row.place][: addresses.MOST]
     sought = {row.number for row in wanted} if preferences.address_search(db) else set()
     tally.note(
         N_("With only an address: {n:,} ({rows}). I look them up in the background."),
@@ -140,7 +166,7 @@ def undo(db: Session, incident: Incident, record: Import, now: datetime) -> int:
     mine, other = col(Report.import_id) == record.id, aliased(Report)
     in_use = (
         (col(Report.version) > 0)
-        | (col(Report.raised) > 0)
+        | col(Report.passed_at).is_not(None)
         | (col(Report.visited_at).is_not(None) & (col(Report.visited_at) >= record.started_at))
         | exists().where(col(Addition.report_id) == Report.id)
         | exists().where(col(Vote.report_id) == Report.id)

@@ -10,16 +10,19 @@ from typing import Any
 from sqlmodel import Session, col, select
 
 from config.defaults import NUMBERS
+from core.exchange import requests
 from core.exchange.volunteer_files import key_of
 from core.incidents import atlas, coverage, current, regions, stops
 from core.people import traits
 from core.reports.forgetting import DECIMALS_KEPT
 from core.ways.ground import Leg
 from storage.formats.categories import NUMBERED
-from storage.formats.exporting import Listing
+from storage.formats.exporting import EXPORT_MASK, Listing
+from storage.formats.text import mask_phones
 from storage.tables import (
     Assignment,
     Crew,
+    Import,
     Incident,
     Person,
     Region,
@@ -30,7 +33,7 @@ from storage.tables import (
     Volunteer,
     WalkIn,
 )
-from storage.values import Belief, Position
+from storage.values import DISBELIEVED, Belief, Position
 
 _NUMBERS = {category: number for number, category in NUMBERED.items()}
 
@@ -49,25 +52,32 @@ class Source:
     def local(self, moment: datetime | None) -> datetime | None:
         return moment and current.local(self.incident, moment).replace(microsecond=0)
 
+    def text(self, written: str) -> str:
+        return written if self.personal else mask_phones(written, EXPORT_MASK)
+
 
 def reports(source: Source) -> Listing:
     rules, homes = current.rules(source.incident), _homes(source)
     phones = dict(source.db.exec(select(Person.id, Person.phone)).all()) if source.personal else {}
 
+    found = _reports(source).all()
+    by_id = {each.id: each for each in found}
+
     def row(each: Any) -> dict[str, object]:
-        hidden = each.id in homes
+        hidden, lead = each.id in homes, by_id.get(each.merged_into, each)
         return {
             "id": each.source_id,
-            "title": "" if hidden and each.import_id else each.title,
+            "title": "" if hidden and each.import_id else source.text(each.title),
             "date": source.local(each.reported_at),
-            "location": "" if hidden else each.place,
-            "description": "" if hidden else each.text,
+            "location": "" if hidden else source.text(each.place),
+            "description": "" if hidden else source.text(each.text),
             "category": ", ".join(NUMBERS[f"threat.{one}"].label for one in each.categories),
             **_place(each.lat, each.lon, hidden),
-            **{"belief": each.belief, "region": source.names.get(each.region_id)},
+            "belief": lead.belief if lead.belief in DISBELIEVED else each.belief,
+            "region": source.names.get(each.region_id),
             **{"score": rules.score(each.categories), "people": each.people},
-            "visited": source.local(each.visited_at),
-            "resolved": source.local(each.resolved_at),
+            "visited": source.local(each.visited_at or lead.visited_at),
+            "resolved": source.local(lead.resolved_at or each.resolved_at),
             "reference": f"R{each.id}",
             "merged_into": each.merged_into and f"R{each.merged_into}",
             **{"request_for_help": _yes(each.private), "muster_key": each.key},
@@ -77,9 +87,7 @@ def reports(source: Source) -> Listing:
     header = "id title date location description category latitude longitude belief region score "
     header += "people visited resolved reference merged_into request_for_help "
     header += "position_is_approximate muster_key" + " phone" * source.personal
-    return Listing.of(
-        "Reports", header, map(row, _reports(source)), ("reference", "category", "title")
-    )
+    return Listing.of("Reports", header, map(row, found), ("reference", "category", "title"))
 
 
 def reports_for_ushahidi(source: Source) -> Listing:
@@ -92,9 +100,9 @@ def reports_for_ushahidi(source: Source) -> Listing:
     )
     rows = [
         (
-            *(each.source_id or f"R{each.id}", each.title),
+            *(each.source_id or f"R{each.id}", source.text(each.title)),
             (at := source.local(each.reported_at)) and f"{at:%Y-%m-%d %H:%M:%S}",
-            *(each.place, each.text),
+            *(source.text(each.place), source.text(each.text)),
             ", ".join(f"{_NUMBERS[c]}. {NUMBERS[f'threat.{c}'].label}" for c in each.categories),
             *(each.lat, each.lon, "YES" if each.belief in believed else "NO"),
             "YES" if each.belief is Belief.VERIFIED else "NO",
@@ -200,7 +208,9 @@ def tours(source: Source) -> Listing:
         .where(col(Visit.claim).is_not(None) | col(Visit.outcome).is_not(None))
         .order_by(col(Tour.id), col(Visit.at).nulls_last(), col(Visit.turn))
     )
-    homes = set() if personal else set(db.exec(select(Report.stop_id).where(col(Report.private))))
+    hidden = _homes(source)
+    at_stops = select(Report.id, Report.stop_id).where(Report.incident_id == source.incident.id)
+    homes = {stop_id for report_id, stop_id in db.exec(at_stops) if report_id in hidden}
     leaders = dict(db.exec(select(Crew.id, Person.name).join(Person)).all())
     rows, ways, legs = [], defaultdict(list), {}
     for visit, stop, tour in db.exec(found):
@@ -245,6 +255,12 @@ def _homes(source: Source) -> set[int]:
         return set()
     private = select(Report.id, Report.merged_into).where(col(Report.private))
     leads = {lead or own for own, lead in source.db.exec(private)}
+    # Nothing has yet marked the requests among these.
+    unscreened = col(Report.import_id).is_(None) | col(Report.import_id).in_(
+        select(Import.id).where(~col(Import.screened))
+    )
+    others = _reports(source, ~col(Report.private), unscreened)
+    leads |= {each.merged_into or each.id for each in others if requests.is_stored_request(each)}
     merged = select(Report.id, Report.merged_into).where(col(Report.merged_into).is_not(None))
     return leads | {own for own, lead in source.db.exec(merged) if lead in leads}
 

@@ -56,7 +56,7 @@ def write(
 
     def columns(row: Row) -> dict[str, Any]:
         report, at = row.report, row.report.position
-        copied = ("key", "source_id", "title", "text", "place", "people", "private")
+        copied = ("key", "source_id", "title", "text", "place", "people", "private", "accuracy_m")
         categories = report.categories or (Category.OTHER,)
         return {name: getattr(report, name) for name in copied} | {
             **{"lat": at and at.lat, "lon": at and at.lon, "region_id": row.region_id},

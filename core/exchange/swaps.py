@@ -1,10 +1,10 @@
-"""Noticing that a file has latitude and longitude the wrong way round."""
+"""Noticing that a file has latitude and longitude the wrong way round, or is far away."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from config.language import _
+from config.language import N_, _
 from core.geometry import Points
 from core.incidents import atlas, current
 from storage.formats import places
@@ -13,6 +13,7 @@ from storage.tables import Region
 from storage.values import Position
 
 SAMPLE = 30
+FAR_AWAY = N_("Far from the area: {rows}. Is a minus sign missing?")
 
 
 def check(regions: Sequence[Region], stray: Points, total: int, told: Axes | None) -> list[bool]:
@@ -28,6 +29,13 @@ def check(regions: Sequence[Region], stray: Points, total: int, told: Axes | Non
         if 2 * sum(_is_peopled(Position(at.lon, at.lat)) for at in misplaced) > len(sample):
             raise places.swapped(_("As written, it lies at sea or near a pole."))
     return fits
+
+
+def far_rows(regions: Sequence[Region], rows: Mapping[int, Position | None]) -> list[int]:
+    """The numbers of the rows whose place is far enough from every region to suggest a slip."""
+    placed = {number: at for number, at in rows.items() if at}
+    away = atlas.km_beyond(regions, Points.of(placed.values()))
+    return [number for number, km in zip(placed, away, strict=True) if km > atlas.FAR_KM]
 
 
 def _is_peopled(at: Position) -> bool:

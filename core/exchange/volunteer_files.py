@@ -11,7 +11,9 @@ from sqlalchemy import insert
 from sqlmodel import Session, col, select
 
 from config.language import N_, _
+from core.exchange import swaps
 from core.exchange.tally import Tally
+from core.incidents import atlas, current
 from core.people import traits
 from storage.formats import phones
 from storage.formats.text import fold
@@ -72,6 +74,9 @@ def plan(db: Session, file: VolunteerFile) -> Plan:
     tally.note(N_("The same as an earlier row, and counted once: {rows}."), repeated)
     tally.note(N_("Signed up already, and their own answers stand: {rows}."), joined)
     tally.note(N_("With no phone, so they need their own link from the desk: {rows}."), phoneless)
+    if incident := current.find(db):
+        homes = {row.number: row.position for row in file.rows}
+        tally.note(swaps.FAR_AWAY, swaps.far_rows(atlas.regions_of(db, incident.id), homes))
     if unknown := sorted(skills.unknown | needs.unknown):
         names = ", ".join([each[:30] for each in unknown[:5]] + ["…"] * (len(unknown) > 5))
         text = _(

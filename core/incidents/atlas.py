@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session, col, select
 
 from config.defaults import REGION_MARGIN_KM
-from core.geometry import KM_PER_DEGREE, Plane, Points, area_km2, centre, km
+from core.geometry import KM_PER_DEGREE, Plane, Points, area_km2, centre, cosine_to_km, km
 from core.incidents import current
 from storage.formats.coordinates import NEARBY
 from storage.tables import Region
@@ -47,14 +47,14 @@ def km_if_far(regions: Sequence[Region], position: Position) -> float | None:
 
 def km_beyond(regions: Sequence[Region], points: Points) -> NDArray[np.float64]:
     """From each point to the nearest region's bounding box. With no regions, nothing is far."""
-    away = np.zeros(len(points))
-    if regions and len(points):
-        west, south, east, north = shapely.bounds([outline(region) for region in regions]).T
-        for n in range(len(points)):
-            at = points.at(n)
-            lat = np.clip(at.lat, south, north)
-            sides = (np.clip(at.lon, west, east), west, east)  # across the date line too
-            away[n] = min(points[[n]].km_to(Points(lat, side)).min() for side in sides)
+    away = np.full(len(points), np.inf if regions else 0.0)
+    for region in regions if len(points) else ():
+        west, south, east, north = outline(region).bounds
+        lat = np.clip(points.lat, south, north)
+        # To either side too, since the short way may cross the date line.
+        for lon in (np.clip(points.lon, west, east), *np.full((len(lat), 2), (west, east)).T):
+            cosines = (points.vectors * Points(lat, lon).vectors).sum(axis=1)
+            away = np.minimum(away, cosine_to_km(cosines))
     return away
 
 

@@ -1,7 +1,8 @@
 """Making and editing regions."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -61,10 +62,10 @@ def add_area(db: Session, actor: Actor, area: Area, now: datetime) -> None:
     if area.sectors > 1:
         wedges = geometry.sectors(area.outline, area.sectors)
         parts = {_sector_name(area.name, facing): wedge for facing, wedge in wedges.items()}
-    made = []
-    for name, outline in parts.items():
+    for name in parts:
         _check_name(db, incident, name)
-        made.append(_add(db, incident, name, outline))
+    check_outlines(atlas.regions_of(db, incident.id), parts)
+    made = [_add(db, incident, name, outline) for name, outline in parts.items()]
     # One grid for all the sectors, so that no spot is surveyed twice along a border.
     points = geometry.spread(area.outline, total)
     homes = np.array(atlas.Atlas(made).locate(points))
@@ -100,7 +101,7 @@ def load(db: Session, actor: Actor, shapes: Sequence[RegionShape], now: datetime
 
 def reshape(db: Session, region: Region, shape: RegionShape) -> None:
     """The caller relocates the reports."""
-    is_moved = not _same_outline(region, shape)
+    is_moved = not _are_the_same(atlas.outline(region), shape.outline)
     region.outline = shape.outline.wkb if is_moved else region.outline
     _tell_of_hazards(db, region, shape.hazards)
     region.task, region.codes = shape.task, list(shape.codes)
@@ -111,7 +112,7 @@ def reshape(db: Session, region: Region, shape: RegionShape) -> None:
 
 def differs(db: Session, region: Region, shape: RegionShape) -> bool:
     return (
-        not _same_outline(region, shape)
+        not _are_the_same(atlas.outline(region), shape.outline)
         or shape.base_value not in (0, base_value(db, region))
         or shape.hazards not in ("", tidy(region.hazards)[:LONGEST_NOTE].strip())
         or shape.task not in ("", tidy(region.task)[:LONGEST_NOTE].strip())
@@ -127,6 +128,25 @@ def base_value(db: Session, region: Region) -> int:
 def check_count(count: int) -> None:
     if count > MOST_REGIONS:
         raise Refused(_("An incident can have {n:,} regions at most.", n=MOST_REGIONS))
+
+
+def check_outlines(standing: Sequence[Region], added: Mapping[str, BaseGeometry]) -> None:
+    """Refuse one outline under two names: only one of them could hold the reports in it."""
+    replaced = {name.casefold() for name in added}
+    kept = {e.name: atlas.outline(e) for e in standing if e.name.casefold() not in replaced}
+    by_bounds: defaultdict[tuple[float, ...], dict[str, BaseGeometry]] = defaultdict(dict)
+    for name, outline in (kept | dict(added)).items():
+        alike = by_bounds[tuple(round(edge, 4) for edge in outline.bounds)]
+        for other in alike if name in added else ():
+            if _are_the_same(outline, alike[other]):
+                raise Refused(
+                    _(
+                        "{name} has the same outline as {other}. Keep only one of them.",
+                        name=name,
+                        other=other,
+                    )
+                )
+        alike[name] = outline
 
 
 def rename(db: Session, actor: Actor, region_id: int, name: str, now: datetime) -> None:
@@ -180,9 +200,8 @@ def _tell_of_hazards(db: Session, region: Region, hazards: str) -> None:
     region.hazards = hazards
 
 
-def _same_outline(region: Region, shape: RegionShape) -> bool:
+def _are_the_same(one: BaseGeometry, other: BaseGeometry) -> bool:
     """To a centimetre, since another format or projection changes the last digits."""
-    one, other = atlas.outline(region), shape.outline
     if one.normalize().equals_exact(other.normalize(), 1e-7):
         return True
     # The areas first, because comparing two ragged outlines takes seconds.

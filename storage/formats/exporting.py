@@ -15,6 +15,7 @@ from storage.formats.workbooks import Sheet, write_workbook
 from storage.values import Format, Position
 
 LONGEST_CELL = 32_000  # a little under Excel's limit
+EXPORT_MASK = "[phone hidden]"  # in English, as an export's headings are
 
 _TAGS = {
     **{"id": "#meta+id", "title": "#report+title", "description": "#description"},

@@ -15,6 +15,9 @@ from storage.formats.text import decoded
 SEPARATORS = ",;\t|"
 # What a spreadsheet would run. Muster writes an apostrophe before it.
 FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]|'*[\t\r]")
+# Where a spreadsheet that splits on another separator than the comma would start one.
+_BREAK, _RUNS = r"([;|\t\r\n])", r"""(?=['" ]*+[=+\-@＝＋－＠])"""
+INNER_FORMULA, _INNER_GUARD = re.compile(_BREAK + _RUNS), re.compile(f"{_BREAK}'{_RUNS}")
 
 _HEAD = 200_000
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
@@ -82,7 +85,7 @@ def _records(text: str, separator: str, *, strict: bool = True) -> Iterator[list
     try:
         for cells in reader:
             number += 1
-            yield [_unguarded(cell) if cell.startswith(("'", '="')) else cell for cell in cells]
+            yield [_unguarded(cell) if "'" in cell or '="' in cell else cell for cell in cells]
     except csv.Error:
         # Read leniently, a lost closing quote would swallow the rows after it unnoticed.
         if strict:
@@ -98,6 +101,7 @@ def _unguarded(cell: str) -> str:
     """Some exports write ="0123" to keep a number as text."""
     if kept := re.fullmatch(r'="([\d +().,-]*)"', cell):
         return kept[1]
+    cell = _INNER_GUARD.sub(r"\1", cell)
     return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
 
 

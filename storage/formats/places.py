@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
+from config.errors import Refused
 from config.language import N_, _
 from storage.formats import angles, columns, coordinates
 from storage.formats.choices import Axes, Choices, Doubt, Question, Topic
 from storage.formats.columns import Field, Places
+from storage.formats.coordinates import TypedPlace
 from storage.formats.tables import Cells, Header, Table
 from storage.formats.text import fold, plain_digits
 from storage.values import Position
@@ -49,6 +52,7 @@ FIELDS = {
 }
 
 _PAIR = ("latitude", "longitude")
+_LETTER = re.compile(r"[^\W\dNSEWO]")  # other than a hemisphere's
 
 
 def complete(header: Header) -> Places:
@@ -72,7 +76,7 @@ def complete(header: Header) -> Places:
         return {name: held for name, held in places.items() if name not in _PAIR}
     # A "position" may be a job, and "gps" a yes or a no.
     cells = [cell for n in places.get("coordinates", ()) for cell in header.column(n)]
-    if "coordinates" in places and cells and not any(map(coordinates.in_one_cell, cells)):
+    if "coordinates" in places and cells and not any(map(_is_meant_as_a_point, cells)):
         del places["coordinates"]
     if all(name in places for name in _PAIR):
         places.pop("coordinates", None)
@@ -101,15 +105,31 @@ class Locator:
         if choices.axes is None:
             self._check_range(table)
 
-    def position(self, cells: Cells) -> Position | None:
-        """None if the row gives no coordinates at all."""
-        pair = self._pair(cells)
-        return angles.position(*pair) if any(pair) else None
+    def place(self, cells: Cells) -> TypedPlace:
+        """The row's point and its words. Refused if it has numbers that are no coordinates."""
+        if cells.given("latitude") or cells.given("longitude"):
+            return TypedPlace(self.address(cells), angles.position(*self._pair(cells)))
+        whole, address = cells.given("coordinates"), self.address(cells)
+        source = whole or cells.given("location")
+        typed, pair = coordinates.read_place(source), coordinates.in_one_cell(source)
+        if pair is None and typed.position is None:
+            if whole and not typed.problem:
+                raise Refused(_("“{text}” is not a coordinate", text=whole[:30]))
+            return replace(typed, words=self.written(cells))
+        at = angles.position(*self._pair(cells)) if pair else typed.position
+        beside = typed.words if typed.position and _LETTER.search(typed.words) else ""
+        words = _joined(address if whole else "", beside)
+        return TypedPlace(words, at, accuracy_m=typed.accuracy_m)
 
     def address(self, cells: Cells) -> str:
         """Kobo's question for a point is often called “location”."""
         text = cells.given("location")
-        return "" if text and text[0] in "-0123456789" and coordinates.in_one_cell(text) else text
+        is_numbers = text and text[0] in "-0123456789" and not _LETTER.search(text)
+        return "" if is_numbers and coordinates.in_one_cell(text) else text
+
+    def written(self, cells: Cells) -> str:
+        """All that the row says of its place, for an admin to make sense of."""
+        return _joined(*map(cells.given, ("location", "coordinates", *_PAIR)))
 
     def _pair(self, cells: Cells) -> tuple[str, str]:
         lat, lon = cells.given("latitude"), cells.given("longitude")
@@ -151,8 +171,16 @@ def zone_at(position: Position) -> str:
     return tzfpy.get_tz(position.lon, position.lat) or "UTC"
 
 
+def _joined(*parts: str) -> str:
+    return ", ".join(filter(None, parts))
+
+
 def _mostly(cells: Sequence[object], test: Callable[..., object]) -> bool:
     return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+
+def _is_meant_as_a_point(cell: str) -> bool:
+    return bool(coordinates.in_one_cell(cell) or coordinates.read_place(cell).problem)
 
 
 def _is_angle(cell: str) -> bool:

@@ -5,19 +5,22 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from typing import Any
 
 from config.errors import Refused
 from config.language import N_, _
-from storage.formats import columns, dates, places
+from storage.formats import columns, dates, names, places
 from storage.formats.categories import read_categories
 from storage.formats.choices import Choices, DateOrder
 from storage.formats.columns import Field, Parsed, Places
-from storage.formats.tables import Cells, Header, TableRow, read_table
+from storage.formats.coordinates import TypedPlace
+from storage.formats.tables import Cells, Header, Table, TableRow, read_table
 from storage.formats.text import fold, plain_digits, tidy
 from storage.values import Belief, Category, Position
 
 MOST_REPORTS = 250_000
 LONGEST_TEXT = 10_000
+LONGEST_CONTACT = 200
 
 FIELDS = {
     **places.FIELDS,
@@ -42,7 +45,7 @@ FIELDS = {
         "remarque, remarques, observations, observaciones, comentarios, "
         "描述, 說明, 災情描述, 備註, الوصف, التفاصيل, ملاحظات",
         "#description",
-        r"\b(descri\w+|what happened|problem[ae]?)\b",
+        r"\b(descri\w+|what happened|work requested|problem[ae]?)\b",
         joins=True,
     ),
     "date": Field(
@@ -71,6 +74,9 @@ FIELDS = {
         "phone, contact, telephone, tel, phone number, mobile, numero de telephone, portable, "
         "telefono, telefon, 電話, 聯絡電話, 連絡電話, 手機, الهاتف, رقم الهاتف",
         "#contact+phone",
+        r"^(?!.*\b(type|label|kind|has|owns?)\b).*(\b(phone|telephone|tel|telefono|mobile number"
+        r"|whatsapp|contact number)\d?\b|電話|手機|هاتف)",
+        joins=True,
     ),
     "status": Field(
         N_("Status"),
@@ -127,6 +133,15 @@ _CLOSED = set(
         "結案, 已結案, 已處理, 已完成, 已解決, 已取消, مغلق, تم الحل, محلول, منتهي, ملغى, مؤرشف"
     )
 )
+# Folded headings.
+_OF_A_PERSON = re.compile(r"\b(e ?mail|age|sex|gender|birth|surname|(first|last) name)\b")
+_WHO = re.compile(
+    r"^((full|first|last|contact|resident|client|patient|your) )?name$"
+    r"|^(resident|client|patient|nom( complet)?|nombre( completo)?|non|姓名|الاسم)$"
+)
+_WHAT_IS_ASKED = re.compile(
+    r"\b(requested|request$|need(s|ed)?|besoins?|necesidad\w*)\b|需求|احتياج"
+)
 _WHOLE_DATE = re.compile(r"\d[-/年.]\d+[-/月.]\d|^\d{5}|[^\W\d]{3}")
 _PEOPLE = re.compile(
     r"(?:~|about|approx\.?|environ|env\.|unas|約|حوالي)? ?(\d(?:[\d.,'’ ]*\d)?) ?\+? ?"
@@ -149,6 +164,12 @@ class ReportRow:
     contact: str = ""
     private: bool = False
     closed: bool = False
+    accuracy_m: int | None = None
+    # What else shows whether it asks for help.
+    labels: str = field(default="", compare=False)  # its categories, as written
+    names_someone: bool = field(default=False, compare=False)
+    lists_needs: bool = field(default=False, compare=False)
+    titled_by_name: bool = field(default=False, compare=False)  # the column is headed “name”
     # The rest come from Muster's own exports.
     resolved_at: datetime | None = None
     visited_at: datetime | None = None
@@ -161,6 +182,8 @@ class ReportRow:
 class ReportFile(Parsed):
     rows: list[ReportRow]
     unknown_categories: list[str]  # counted as Other
+    # Rows whose only fault is their place, by that fault. They are not among the `rows`.
+    misplaced: dict[str, ReportRow] = field(default_factory=dict)
 
 
 def read_reports(data: bytes, choices: Choices | None = None) -> ReportFile:
@@ -171,14 +194,18 @@ def read_reports(data: bytes, choices: Choices | None = None) -> ReportFile:
     order = choices.dates or dates.settle_order((r.number, _date(r.cells)) for r in table.rows)
     in_utc = bool(re.search(r"\b(utc|gmt|submission time)\b", fold(table.heading("date"))))
     reader = _Reader(places.Locator(table, choices), order, in_utc, table.heading("people")[:60])
-    rows, faults = [], []
+    reader.note_headings(table)
+    rows, faults, misplaced = [], [], {}
     for row in table.rows:
-        try:
-            rows.append(reader.report(row))
-        except Refused as fault:
+        report, fault = reader.read(row)
+        if fault:
             faults.append(_("Row {row}: {fault}.", row=row.number, fault=fault))
-    unknown = sorted(reader.unknown)
-    return ReportFile(rows, unknown, faults=faults, remarks=table.remarks, **table.parsed())
+        if report and fault:
+            misplaced[faults[-1]] = report
+        elif report:
+            rows.append(report)
+    unknown, parsed = sorted(reader.unknown), table.parsed()
+    return ReportFile(rows, unknown, misplaced, faults=faults, remarks=table.remarks, **parsed)
 
 
 def key_of(source_id: str, position: Position | None, more: str = "") -> str:
@@ -189,10 +216,16 @@ def key_of(source_id: str, position: Position | None, more: str = "") -> str:
 
 
 def _complete(header: Header) -> Places:
-    """A “name” is the report's title; but beside a phone it is a person's."""
+    """A “name” is the report's title, unless it or the other columns show it to be a person's."""
     found, name = places.complete(header), columns.index_of(header.headings, "name")
     is_free = not any(name in held for held in found.values())
-    if name is not None and is_free and not {"title", "phone"} & {*found, *header.chosen}:
+    if name is None or not is_free or {"title", "phone"} & {*found, *header.chosen}:
+        return found
+    is_person = names.may_be_a_person if "location" in found else names.looks_like_a_person
+    cells = header.column(name)
+    if 2 * sum(map(is_person, cells)) < len(cells) and not any(
+        _OF_A_PERSON.search(fold(each)) for each in header.headings
+    ):
         found["title"] = (name,)
     return found
 
@@ -206,16 +239,36 @@ class _Reader:
     unknown: set[str] = field(default_factory=set)
     seen: Counter[str] = field(default_factory=Counter)
     versions: dict[str, dict[int, int]] = field(default_factory=dict)
+    of_every_row: dict[str, Any] = field(default_factory=dict)
 
-    def report(self, row: TableRow) -> ReportRow:
-        cells = row.cells
+    def note_headings(self, table: Table) -> None:
+        headings, title = list(map(fold, table.header.cells)), fold(table.heading("title"))
+        self.of_every_row = {
+            "names_someone": any(_WHO.match(each) for each in headings if each != title),
+            "lists_needs": any(map(_WHAT_IS_ASKED.search, headings)),
+            "titled_by_name": title == "name" and "title" not in table.header.chosen,
+        }
+
+    def read(self, row: TableRow) -> tuple[ReportRow | None, str]:
+        """The report and its fault. One whose only fault is its place is given too, unplaced."""
         if row.flaw:
-            raise Refused(row.flaw)
-        position, address = self.locator.position(cells), self.locator.address(cells)[:500]
+            return None, row.flaw
+        cells, fault = row.cells, ""
+        try:
+            place = self.locator.place(cells)
+        except Refused as refusal:
+            place, fault = TypedPlace(self.locator.written(cells)), str(refusal)
         if fold(cells["approximate"]) in YES:
-            position = None  # or someone would be sent to the wrong door
-        elif position is None and not address and not cells["key"]:
-            raise Refused(_("the latitude or longitude is missing"))
+            place = TypedPlace(place.words)  # or someone would be sent to the wrong door
+        elif not (place.position or place.words or cells["key"] or fault):
+            fault = _("the latitude or longitude is missing")
+        try:
+            return self._report(row, place), fault
+        except Refused as refusal:
+            return None, fault or str(refusal)
+
+    def _report(self, row: TableRow, place: TypedPlace) -> ReportRow:
+        cells, position, address = row.cells, place.position, place.words[:500]
         at, source_id = self._moment(cells), _plain_number(cells.given("id"))[:100]
         categories, unknown = read_categories(cells.given("category"))
         self.unknown.update(unknown)
@@ -245,16 +298,19 @@ class _Reader:
             at=at,
             belief=_belief(cells),
             people=people,
-            contact=tidy(cells.given("phone"))[:60] if "phone" in cells else "",
+            contact=_contact(cells["phone"]),
             private=fold(cells["private"]) in YES,
             closed=bool(resolved)
-            or fold(cells["status"]) in _CLOSED
+            or fold(cells["status"].partition(",")[0]) in _CLOSED
             or fold(cells["resolved"]) in YES,
             resolved_at=resolved,
             visited_at=self._own_date(cells, "visited"),
             reference=cells["reference"],
             merged_into=cells["merged"],
             number=row.number,
+            accuracy_m=place.accuracy_m,
+            labels=cells["category"],
+            **self.of_every_row,
         )
 
     def _moment(self, cells: Cells) -> datetime | None:
@@ -273,6 +329,12 @@ def _date(cells: Cells) -> str:
     """A column headed “time” may hold the date too."""
     clock = cells["time"]
     return cells.given("date") or (clock if _WHOLE_DATE.search(clock) else "")
+
+
+def _contact(cell: str) -> str:
+    """Every phone that the row gives, from one column or several."""
+    lines = (tidy(Cells(phone=line).given("phone")) for line in cell.splitlines())
+    return ", ".join(filter(None, lines))[:LONGEST_CONTACT]
 
 
 def _plain_number(cell: str) -> str:

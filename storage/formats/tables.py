@@ -14,7 +14,7 @@ from config.language import _
 from storage.formats import columns
 from storage.formats.choices import Choices, Doubt, Question, Topic
 from storage.formats.columns import Fields, Places
-from storage.formats.grids import FORMULA, Grid, grids
+from storage.formats.grids import FORMULA, INNER_FORMULA, Grid, grids
 from storage.formats.text import decimal, fold, trimmed
 from storage.formats.workbooks import too_many_rows
 
@@ -161,7 +161,7 @@ def find_header(
 def write_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     out = io.StringIO()
     writer = csv.writer(out)
-    writer.writerow(header)
+    writer.writerow(map(_guard, header))
     writer.writerows([_guard(cell) for cell in row] for row in rows)
     # Without the mark, Excel reads UTF-8 as a local code page.
     return out.getvalue().encode("utf-8-sig")
@@ -301,4 +301,6 @@ def _is_note(cells: Sequence[str]) -> bool:
 def _guard(cell: object) -> object:
     if isinstance(cell, datetime):
         return cell.isoformat(timespec="seconds")
-    return f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell
+    if not isinstance(cell, str):
+        return cell
+    return "'" * bool(FORMULA.match(cell)) + INNER_FORMULA.sub(r"\1'", cell)

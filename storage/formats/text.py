@@ -65,10 +65,12 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def write_bytes(path: Path, data: bytes) -> None:
-    """Whole or not at all: an earlier file of that name survives a failure."""
+def write_bytes(path: Path, data: bytes, *, private: bool = False) -> None:
+    """Write a file whole or not at all. Only its owner may read a `private` one."""
     partial = path.with_name(f".{path.name}.partial")
     try:
+        partial.unlink(missing_ok=True)  # one that a crash left would keep its mode
+        partial.touch(0o600 if private else 0o666, exist_ok=False)
         partial.write_bytes(data)
         partial.replace(path)
     except OSError as error:

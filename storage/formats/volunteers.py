@@ -140,9 +140,11 @@ def _volunteer(
     # Muster's own export holds phones as people typed them, and they are not to be refused now.
     is_own = cells["key"] and re.fullmatch(r"\+?\d{2,15}", phone)
     try:
-        position = None if fold(cells["approximate"]) in YES else locator.position(cells)
+        place = locator.place(cells)
+        position = None if fold(cells["approximate"]) in YES else place.position
+        address = place.words
     except Refused as fault:  # they are asked where they are in any case
-        position = None
+        position, address = None, locator.address(cells)
         remarks.append(
             _("Row {row} is kept without a place: {fault}.", row=row.number, fault=fault)
         )
@@ -150,7 +152,7 @@ def _volunteer(
         name=name,
         phone=phone if is_own else phones.read_phone(phone, country) if phone else None,
         position=position,
-        address=tidy(locator.address(cells))[:200],
+        address=tidy(address)[:200],
         skills=_listed(cells.given("skills")),
         needs=_listed(cells.given("needs")),
         type=_TYPES.get(fold(cells["type"])),
@@ -193,7 +195,7 @@ def _listed(cell: str) -> tuple[str, ...]:
 def _countries_lived_in(rows: list[TableRow], locator: places.Locator) -> list[str]:
     for row in rows[:20]:
         try:
-            position = locator.position(row.cells)
+            position = locator.place(row.cells).position
         except Refused:
             continue
         if position and (country := phones.country_in(places.zone_at(position))):

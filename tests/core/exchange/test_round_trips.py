@@ -127,7 +127,7 @@ def test_reports(site, seed):
 
 def test_a_home_that_was_blurred_comes_back_with_no_place_rather_than_a_wrong_one(site):
     invent(site, random.Random(0))
-    [home] = site.rows(Report, Report.private)
+    [home] = site.rows(Report, Report.id == 4)
     for form in Format:
         data = export(site, Records.REPORTS, form)
         plain = data if form is not Format.XLSX else unpacked(data)
@@ -135,7 +135,7 @@ def test_a_home_that_was_blurred_comes_back_with_no_place_rather_than_a_wrong_on
             rb'[>,"]3 [^<]{0,30}Street', plain
         )
     load(start_afresh(site).region(), Content.REPORTS, data)
-    again = site.rows(Report, Report.private)[-1]
+    [again] = site.rows(Report, Report.private, Report.key == home.key, Report.id != home.id)
     assert (again.key, again.position, again.place, again.text) == (home.key, None, "", "")
 
 

@@ -1,0 +1,110 @@
+"""Finding the requests for help among imported reports, so that they are kept private."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from sqlmodel import col, select
+
+from core import distress_words
+from storage.db import Database, change_rows
+from storage.formats import names
+from storage.formats.reports import ReportFile, ReportRow
+from storage.formats.text import find_phones, fold
+from storage.tables import Import, Report
+from storage.values import Category
+
+BATCH = 2_000
+
+# Beside a name or a phone, these are somebody's own need.
+_NEEDS = frozenset((Category.EMERGENCY, Category.HEALTH, Category.VITAL_LINES))
+_ASKING_LABEL = re.compile(
+    r"\b(?:requests?|help|rescue|injur\w+|wounded|hurt|missing|vulnerable|medical emergency"
+    r"|medicines?|welfare check|demande|sauvetage|bless?ee?s?|solicitud|ayuda|rescate|heridos?)\b"
+    r"|求助|求救|救援|受傷|藥品|طلب|انقاذ|مصاب|جرحى|ادوية"
+)
+
+
+def screened(file: ReportFile) -> ReportFile:
+    """The file with its requests marked private, even those whose place cannot be read."""
+    rows = [_as_request(row) if _asks(row) else row for row in file.rows]
+    kept = {fault: _as_request(row) for fault, row in file.misplaced.items() if _asks(row)}
+    return replace(
+        file,
+        rows=sorted([*rows, *kept.values()], key=lambda row: row.number),
+        faults=[fault for fault in file.faults if fault not in kept],
+        remarks=[*file.remarks, *kept],
+        misplaced={},
+    )
+
+
+def is_stored_request(report: Any) -> bool:
+    """Whether a report that was stored as public asks for help, or is a named person's home."""
+    if _has_a_name_for_title(report):
+        return True
+    words = f"{report.title}\n{report.text}\n{report.place}"
+    return _tells_of_a_need(words, report.categories, bool(report.import_id and report.contact))
+
+
+def screen_stored(database: Database) -> None:
+    """Mark the requests in imports from before Muster looked for them."""
+    with database.read() as db:
+        waiting = db.exec(select(Import.id).where(~col(Import.screened))).all()
+    for import_id in waiting:
+        with database.read() as db:
+            public = select(Report).where(Report.import_id == import_id)
+            found = [each for each in db.connection().execute(public) if is_stored_request(each)]
+        marks = [{"id": each.id, "private": True} for each in found]
+        # Only admins see a report's contact.
+        named = [e for e in found if _has_a_name_for_title(e)]
+        moves = [{"id": each.id, "title": "", "contact": each.title} for each in named]
+        for changes in (marks, moves):
+            for start in range(0, len(changes), BATCH):
+                with database.write() as db:
+                    change_rows(db, Report, changes[start : start + BATCH])
+        with database.write() as db:
+            if record := db.get(Import, import_id):
+                record.screened = True
+
+
+def _has_a_name_for_title(report: Any) -> bool:
+    """Earlier imports took any column headed “name” for the title, unless they found a phone."""
+    if not report.import_id or report.contact or not names.looks_like_a_person(report.title):
+        return False
+    return not distress_words.asks_for_help(report.title) and (
+        bool(re.search(r"\d", report.place))
+        or _tells_of_a_need(report.text, report.categories, True)
+    )
+
+
+def _asks(row: ReportRow) -> bool:
+    is_someone = bool(row.contact or row.names_someone)
+    return (
+        row.private
+        or _label_asks(row.labels)
+        or (is_someone and row.lists_needs)
+        or _tells_of_a_need(f"{row.title}\n{row.text}\n{row.place}", row.categories, is_someone)
+    )
+
+
+def _as_request(row: ReportRow) -> ReportRow:
+    """A title that may be the person's name becomes the contact, which only admins see."""
+    title = row.title
+    if row.titled_by_name and names.may_be_a_person(title) and not _label_asks(title):
+        return replace(row, private=True, title="", contact=title)
+    return replace(row, private=True)
+
+
+def _tells_of_a_need(words: str, categories: Iterable[Category], is_someone: bool) -> bool:
+    if not _NEEDS.isdisjoint(categories) and (is_someone or find_phones(words)):
+        return True
+    return distress_words.asks_for_help(words) or (
+        is_someone and distress_words.tells_of_frailty(words)
+    )
+
+
+@lru_cache(maxsize=4096)
+def _label_asks(label: str) -> bool:
+    return distress_words.asks_for_help(label) or bool(_ASKING_LABEL.search(fold(label)))
