@@ -4,8 +4,8 @@ import asyncio
 import contextlib
 import logging
 from collections.abc import Awaitable, Callable
-from concurrent.futures import Executor
-from datetime import timedelta
+from concurrent.futures import Executor, ThreadPoolExecutor
+from datetime import datetime, timedelta
 from functools import partial
 from typing import TypeVar
 
@@ -44,6 +44,9 @@ IDLE_SECONDS = 0.25
 GATHER_SECONDS = 0.15
 # With the three seconds for what is in flight, within the ten that Docker allows.
 DRAIN_SECONDS = 5
+# More than can be busy at once: one for each loop, and one for each kind of task.
+THREADS = 32
+MENU_AGAIN_SECONDS = 60
 BAD_TOKEN = (
     "Telegram refused MUSTER_TOKEN. Copy it again from @BotFather (/mybots, API Token). "
     "If you set MUSTER_API_URL, check that too."
@@ -74,11 +77,13 @@ class App:
         source = self.hook if self.hook.address else self.poller
         self.check_up = CheckUp(bot, database, self.vitals, lambda: source.caught_up_at)
         self.jobs = schedule.jobs(database, planners, geocoder, now)
+        self._menu_due: datetime | None = now()
 
     async def start(self) -> str | None:
         """Reach Telegram, however long that takes. Returns a link while there is no owner."""
         self.vitals.loop = asyncio.get_running_loop()
         await self._persist(Part.RECEIVING, "Reaching Telegram", self._connect)
+        await self.set_menu()
 
         def settle_in(db: Session) -> str | None:
             preferences.note_bot_name(db, self.bot.username)
@@ -93,6 +98,7 @@ class App:
 
     async def run(self) -> None:
         """Until cancelled."""
+        asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(THREADS))
         self._intake = [asyncio.create_task(each) for each in (self._receive(), self._keep_time())]
         loops = self._intake + [
             asyncio.create_task(loop)
@@ -100,6 +106,7 @@ class App:
                 self._repeat(Part.HANDLING, "Handling updates", self.updates.step, self._mail),
                 self._repeat(Part.TASKS, "Running tasks", self.worker.step, self._work),
                 self._repeat(Part.SENDING, "Sending", self._send, self._post),
+                self._set_menu_in_the_end(),
             )
         ]
         self.vitals.running = True
@@ -144,13 +151,33 @@ class App:
         await self._dispatcher.shutdown()
         await self.bot.shutdown()
 
-    async def _connect(self) -> bool:
+    async def set_menu(self) -> None:
+        """Set the menu of commands, if that is due. Muster works without it meanwhile."""
+        if self._menu_due is None or self.now() < self._menu_due:
+            return
+        menu = list(commands.menu(None).items())
+        try:
+            await self.bot.set_my_commands(menu, BotCommandScopeAllPrivateChats())
+        except error.TelegramError as failure:
+            result = client.read_failure(failure)
+            seconds = result.seconds if isinstance(result, client.Wait) else MENU_AGAIN_SECONDS
+            log.warning("The menu of commands will be set in %.0f s: %s", seconds, failure.message)
+            self._menu_due = self.now() + timedelta(seconds=seconds)
+            if isinstance(result, client.Wait):
+                self.sender.pace.hold_method(client.SET_MENU, None, self._menu_due)
+        else:
+            self._menu_due = None
+
+    async def _set_menu_in_the_end(self) -> None:
+        while self._menu_due:
+            await asyncio.sleep(1)
+            await self.set_menu()
+
+    async def _connect(self) -> None:
         try:
             await self._dispatcher.initialize()
         except error.InvalidToken:
             raise Refused(BAD_TOKEN) from None
-        menu = list(commands.menu(None).items())
-        return bool(await self.bot.set_my_commands(menu, BotCommandScopeAllPrivateChats()))
 
     async def _receive(self) -> None:
         await self._persist(Part.RECEIVING, "Setting the webhook", self.hook.settle)
@@ -208,6 +235,7 @@ class App:
     async def _persist(self, part: Part, doing: str, step: Callable[[], Awaitable[T]]) -> T:
         failures, again = 0, f"{doing} failed, and will be tried again"
         while True:
+            asked = 0.0
             try:
                 result = await step()
             except Refused:
@@ -220,6 +248,8 @@ class App:
                 self.vitals.clashes.append(self.now())
             except error.TelegramError as failure:
                 log.warning(f"{again}: %s", failure.message)
+                if isinstance(wait := client.read_failure(failure), client.Wait):
+                    asked = wait.seconds
             except OperationalError as failure:
                 log.warning(f"{again}: %s", failure.orig)
             except Exception:
@@ -231,4 +261,4 @@ class App:
                 return result
             self.vitals.failed(part, doing)
             failures += 1
-            await asyncio.sleep(back_off(failures).total_seconds())
+            await asyncio.sleep(max(asked, back_off(failures).total_seconds()))

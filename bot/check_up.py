@@ -48,6 +48,7 @@ class CheckUp:
         self._probe: asyncio.Task[None] | None = None
         self._owners: dict[int, str | None] = {}  # each one's chat, and language
         self._told: dict[int, tuple[frozenset[Trouble], datetime]] = {}
+        self._not_before: dict[int, datetime] = {}  # for a chat that Telegram said must wait
         self._oldest_notice: int | None = None
 
     async def step(self) -> bool:
@@ -127,13 +128,17 @@ class CheckUp:
         """Past the outbox, which may be what is broken. What does not arrive is tried again."""
         troubles, now = self._vitals.troubles, self._vitals.now()
         for chat_id, language in self._owners.items():
+            if now < self._not_before.get(chat_id, now):
+                continue
             told, at = self._told.get(chat_id, (frozenset(), now))
             is_news = bool(troubles - told) or (bool(told) and not troubles)
             if is_news or (troubles and now >= at + TOLD_AGAIN_AFTER):
                 with speaking(language):
                     text = running.how_muster_is(troubles)
                 result = await client.deliver(self._bot, chat_id, text)
-                if not isinstance(result, client.Retry | client.Wait):
+                if isinstance(result, client.Wait):
+                    self._not_before[chat_id] = now + timedelta(seconds=result.seconds)
+                elif not isinstance(result, client.Retry):
                     self._told[chat_id] = troubles, now
 
 

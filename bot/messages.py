@@ -27,13 +27,20 @@ class Key:
 
 
 @dataclass(frozen=True)
-class Text:
+class Worded:
+    # Where its text would be tappable and must not be: each start and end, in characters.
+    inert: tuple[tuple[int, int], ...] = field(default=(), kw_only=True)
+
+
+@dataclass(frozen=True)
+class Text(Worded):
     body: str
     heading: str = ""
     buttons: list[list[Button]] = field(default_factory=list)
     keys: list[list[Key]] | None = None  # an empty list takes the keys away
     replaces: int | None = None  # the id of a message to rewrite
     only_replaces: bool = False  # not worth a new message if that one is gone
+    topic: int | None = None  # in a forum group; by default, the one chosen for calls
 
     @property
     def whole(self) -> str:
@@ -46,7 +53,7 @@ class Pin:
 
 
 @dataclass(frozen=True)
-class Drawing:
+class Drawing(Worded):
     """A picture yet to be drawn. `draw` must survive pickling."""
 
     draw: Callable[[], bytes]
@@ -55,20 +62,20 @@ class Drawing:
 
 
 @dataclass(frozen=True)
-class Photo:
+class Photo(Worded):
     png: bytes
     caption: str
 
 
 @dataclass(frozen=True)
-class File:
+class File(Worded):
     name: str
     content: bytes
     caption: str
 
 
 @dataclass(frozen=True)
-class Media:
+class Media(Worded):
     """Something that a person sent, passed on by the id under which Telegram keeps it."""
 
     medium: Medium
@@ -95,6 +102,7 @@ def split(text: Text) -> list[Text]:
         return [text]
     first, *rest = _pieces(text.body, LONGEST_TEXT - units(text.heading) - 1)
     pieces = [Text(first, text.heading), *map(Text, rest)]
+    pieces = [replace(each, topic=text.topic) for each in pieces]
     pieces[-1] = replace(pieces[-1], buttons=text.buttons, keys=text.keys)
     return pieces
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import partial
 
+from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
 from apscheduler.triggers.interval import IntervalTrigger
 from sqlmodel import Session
@@ -63,8 +64,13 @@ def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -
 
 
 def start(scheduled: list[Job], vitals: Vitals) -> AsyncIOScheduler:
-    # By default a job that is over a second late is skipped.
-    scheduler = AsyncIOScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
+    scheduler = AsyncIOScheduler(
+        timezone=UTC,
+        # By default a job that is over a second late is skipped.
+        job_defaults={"misfire_grace_time": None},
+        # A thread for each, so that a slow job holds up neither chat nor another job.
+        executors={"default": ThreadPoolExecutor(len(scheduled))},
+    )
     for job in scheduled:
         scheduler.add_job(partial(_run, job, vitals), job.trigger, name=job.name)
     scheduler.start()

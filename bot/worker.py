@@ -20,7 +20,7 @@ from core.people import languages
 from core.services.geocoder import Geocoder
 from core.tasks import Task
 from storage.db import Database, will_pass
-from storage.queues import tasks
+from storage.queues import outbox, tasks
 from storage.tables import Person, TaskRow
 
 log = logging.getLogger(__name__)
@@ -86,8 +86,10 @@ class Worker:
     async def _commit(self, row: TaskRow, finish: Finish) -> None:
         def commit(db: Session) -> None:
             if tasks.finish(db, row.id):
-                finish(self._turn(db, row))
-                mending.settle(db, self._now())
+                turn = self._turn(db, row)
+                with outbox.answering(db, turn.person.telegram_id):
+                    finish(turn)
+                    mending.settle(db, self._now())
 
         await self._database.writing(commit)
 

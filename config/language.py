@@ -3,6 +3,7 @@
 Placeholders are filled after the sentence is chosen, so braces in users' text stay text.
 """
 
+import inspect
 import re
 import string
 from collections.abc import Callable, Iterator
@@ -18,6 +19,9 @@ from config.catalogues import ENGLISH, Language
 T = TypeVar("T")
 
 _spoken: ContextVar[Language] = ContextVar("language", default=ENGLISH)
+# The commands and links that Muster has written while `speaking`, as against those that it quotes.
+_own: ContextVar[set[str] | None] = ContextVar("own", default=None)
+_IN_TABLES: set[str] = set()  # the sentences marked with `N_`
 # What reads backwards among right-to-left words: coordinates, phones, spans and commands.
 _LEFT_TO_RIGHT = re.compile(
     r"(?<![\w/:.=?@#-])(?:-?\d+\.\d+, -?\d+\.\d+|\+\d[\d ]*\d|[\d:]+[-–][\d:]*\d|/[a-z]+)(?![\w/])"
@@ -34,9 +38,12 @@ def spoken() -> Language:
 def speaking(*wanted: str | None) -> Iterator[None]:
     """In the first of these that there is a catalogue for, or else in English."""
     token = _spoken.set(catalogues.nearest(*wanted))
+    outer = _own.get()
+    own_token = _own.set(set() if outer is None else outer)
     try:
         yield
     finally:
+        _own.reset(own_token)
         _spoken.reset(token)
 
 
@@ -46,16 +53,44 @@ def carried(work: Callable[[], T]) -> Callable[[], T]:
 
 
 def _(sentence: str, /, **values: object) -> str:
-    return _fill(spoken().messages.gettext(sentence) if sentence else "", values)
+    translated = spoken().messages.gettext(sentence) if sentence else ""
+    if "/" in translated:
+        _own_commands_of(sentence, translated)
+    return _fill(translated, values)
 
 
 def ngettext(one: str, many: str, n: int, /, **values: object) -> str:
-    return _fill(spoken().messages.ngettext(one, many, n), {"n": number(n), **values})
+    translated = spoken().messages.ngettext(one, many, n)
+    if "/" in translated:
+        _own_commands_of(one, translated)
+    return _fill(translated, {"n": number(n), **values})
 
 
 def N_(sentence: str) -> str:
     """Mark a sentence that is kept in a table and passed to `_` when it is used."""
+    _IN_TABLES.add(sentence)
     return sentence
+
+
+def own(text: str) -> str:
+    """Mark a link or command as Muster's own, so that it is tappable in the message being made."""
+    if (pieces := _own.get()) is not None:
+        pieces.add(text)
+    return text
+
+
+def own_pieces() -> set[str]:
+    return _own.get() or set()
+
+
+def _own_commands_of(sentence: str, translated: str) -> None:
+    """Mark a sentence's fixed words, if it stands in the source. `_` is given titles too."""
+    here = inspect.currentframe()
+    caller = here and here.f_back and here.f_back.f_back
+    if sentence in _IN_TABLES or (caller and sentence in caller.f_code.co_consts):
+        for piece in re.split(r"{[^{}]*}|\n", translated):
+            if "/" in piece:
+                own(piece.strip())
 
 
 # From the catalogues, since Babel's data has no such names for Creole and many others.

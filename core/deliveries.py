@@ -9,7 +9,7 @@ from sqlmodel import Session
 
 from core import notices
 from core.crews import mending
-from core.dispatch import channels, offers
+from core.dispatch import channels, offers, topics
 from core.field import absence
 from core.notices import Briefing, Notice, Offer
 from storage.queues import outbox
@@ -17,7 +17,7 @@ from storage.tables import Assignment, OutboxRow, Person
 from storage.values import Priority
 
 # Why a notice failed.
-GONE, REJECTED = "gone", "rejected"
+GONE, REJECTED, TOPIC_CLOSED = "gone", "rejected", "topic closed"
 MOST_NAMED = 20  # in one message
 # Failures that are not urgent are gathered for this long.
 GATHERED_FOR = timedelta(minutes=10)
@@ -29,8 +29,33 @@ class Undelivered(Notice):
     others: int  # of mass messages and calls, which are only counted
 
 
-def sent(db: Session, row: OutboxRow, message_ids: Sequence[int], worded_at: datetime) -> None:
-    outbox.mark_sent(db, row, message_ids[-1] if message_ids else None, worded_at)
+class VoiceForbidden(Notice):
+    """To a reader whose account refused a voice note or a round video."""
+
+    priority = Priority.URGENT
+    caption: str  # which says whose it was
+
+
+class VoiceUnheard(Notice):
+    """To the person who sent it."""
+
+    priority = Priority.URGENT
+    reader_id: int
+
+
+def sent(
+    db: Session,
+    row: OutboxRow,
+    message_ids: Sequence[int],
+    worded_at: datetime,
+    refusal: str | None = None,
+) -> None:
+    """Book a notice that has arrived: whole, or less a part that Telegram met with `refusal`."""
+    if refusal:
+        outbox.mark_failed(db, row, f"{REJECTED}: {refusal}", worded_at)
+    else:
+        outbox.drop(db, row)
+    outbox.note_message(db, row, message_ids[-1] if message_ids else None, worded_at)
     if row.priority <= Priority.REPLY:
         notice = Notice.load(row.kind, row.payload)
         if message_ids and (thread := notice.thread(db)):
@@ -56,8 +81,21 @@ def gone(db: Session, row: OutboxRow, now: datetime) -> None:
     _fail(db, row, GONE, now)
 
 
-def rejected(db: Session, row: OutboxRow, now: datetime) -> None:
-    _fail(db, row, REJECTED, now)
+def rejected(db: Session, row: OutboxRow, why: str, now: datetime) -> None:
+    _fail(db, row, f"{REJECTED}: {why}", now)
+
+
+def topic_closed(db: Session, row: OutboxRow, thread_id: int, now: datetime) -> None:
+    topics.note(db, row.chat_id, thread_id, closed=True)
+    _fail(db, row, TOPIC_CLOSED, now)
+    tell_admins(db, now)
+
+
+def voice_forbidden(db: Session, row: OutboxRow, caption: str) -> None:
+    if row.person_id:
+        notices.send(db, row.person_id, VoiceForbidden(caption=caption))
+        if author := Notice.load(row.kind, row.payload).author(db):
+            notices.send(db, author, VoiceUnheard(reader_id=row.person_id))
 
 
 def unworded(db: Session, row: OutboxRow, now: datetime) -> bool:
@@ -73,7 +111,9 @@ def unworded(db: Session, row: OutboxRow, now: datetime) -> bool:
 def tell_admins(db: Session, now: datetime) -> None:
     failed = outbox.unreported(db)
     if not any(
-        row.priority <= Priority.URGENT or abs(now - (row.settled_at or now)) >= GATHERED_FOR
+        row.priority <= Priority.URGENT
+        or (row.payload == TOPIC_CLOSED and row.priority == Priority.CALL)
+        or abs(now - (row.settled_at or now)) >= GATHERED_FOR
         for row in failed
     ):
         return

@@ -13,7 +13,7 @@ from core.payloads import Payload
 from storage.queues import outbox
 from storage.queues.outbox import Address
 from storage.tables import Assignment, Crew, Person, Tour, Visit
-from storage.values import Medium, Priority, Role
+from storage.values import Lane, Medium, Priority, Role
 
 _IDS_AT_ONCE = 5_000
 _CHAT = select(Person.telegram_id).where(Person.id == bindparam("person"), Person.reachable)
@@ -25,6 +25,19 @@ class Notice(Payload):
     @property
     def key(self) -> str | None:
         """A notice replaces the earlier one with its key, whether that is waiting or sent."""
+        return None
+
+    @property
+    def urgency(self) -> Priority:
+        """Its class in the outbox, for a kind whose notices differ in that."""
+        return self.priority
+
+    @property
+    def lane(self) -> Lane:
+        return Lane.CARD if self.key else Lane.NOTICE
+
+    def author(self, db: Session) -> int | None:
+        """The person whose words or media it passes on."""
         return None
 
     def thread(self, db: Session) -> str | None:
@@ -85,8 +98,13 @@ def post(db: Session, to: Iterable[Address], notice: Notice) -> None:
 
 
 def _stored(notice: Notice) -> dict[str, Any]:
-    kind, payload = type(notice).__name__, notice.model_dump_json()
-    return {"priority": int(notice.priority), "kind": kind, "payload": payload, "key": notice.key}
+    return {
+        "priority": int(notice.urgency),
+        "lane": int(notice.lane),
+        "kind": type(notice).__name__,
+        "payload": notice.model_dump_json(),
+        "key": notice.key,
+    }
 
 
 class AboutAssignment(Notice):

@@ -253,7 +253,17 @@ class Priority(IntEnum):
     CALL = 4
 
 
+class Lane(IntEnum):
+    """Within one chat and class, notices queue in lanes, so that no kind holds up another."""
+
+    NOTICE = 0
+    ANSWER = 1  # to what the reader has just sent or pressed
+    CARD = 2  # a message that is edited as things change
+    FILE = 3  # a photo or the like, with no words
+
+
 class QueueState(StrEnum):
     WAITING = "waiting"
+    PARKED = "parked"  # for the admins, until one can be reached
     DONE = "done"
     FAILED = "failed"

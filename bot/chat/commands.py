@@ -1,6 +1,6 @@
 """Chat commands, and the menu that each role sees."""
 
-from config.language import N_, _
+from config.language import N_, _, own
 from storage.values import ADMINS, Role
 
 JOIN = "join"
@@ -67,4 +67,4 @@ def menu(role: Role | None) -> dict[str, str]:
 
 
 def link(bot_name: str, start: str = JOIN) -> str:
-    return f"https://t.me/{bot_name}?start={start}"
+    return own(f"https://t.me/{bot_name}?start={start}")

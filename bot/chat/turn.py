@@ -7,7 +7,7 @@ from datetime import datetime
 from sqlmodel import Session
 
 from bot.messages import Button, Key, Media, Pin, Text
-from config.language import _
+from config.language import _, own_pieces
 from core import notices
 from core.authority import Actor
 from core.services.geocoder import Match
@@ -26,6 +26,12 @@ class Said(notices.Notice):
     """A reply, which is worded already."""
 
     part: Text | Pin
+    own: tuple[str, ...] = ()  # Muster's own commands and links in it
+
+    @classmethod
+    def of(cls, part: Text | Pin) -> "Said":
+        text = part.whole if isinstance(part, Text) else ""
+        return cls(part=part, own=tuple(sorted(each for each in own_pieces() if each in text)))
 
 
 @dataclass(frozen=True)
@@ -106,17 +112,19 @@ class Turn:
 
     def send(self, part: Text | Pin) -> None:
         self.screen_id = None  # whatever follows belongs below this
-        self.notify(Said(part=part))
+        self.notify(Said.of(part))
 
     def notify(self, notice: notices.Notice) -> None:
         if self.person.telegram_id:
             notices.post(self.db, [Address(self.person.telegram_id, self.person.id)], notice)
 
 
-def tell(db: Session, chat_id: int, body: str, buttons: Rows = ()) -> None:
+def tell(
+    db: Session, chat_id: int, body: str, buttons: Rows = (), topic: int | None = None
+) -> None:
     """Answer a chat that is not a known person's."""
-    text = Text(body, buttons=laid_out(buttons), keys=None if buttons else [])
-    notices.post(db, [Address(chat_id)], Said(part=text))
+    text = Text(body, buttons=laid_out(buttons), keys=None if buttons else [], topic=topic)
+    notices.post(db, [Address(chat_id)], Said.of(text))
 
 
 def laid_out(buttons: Rows) -> list[list[Button]]:

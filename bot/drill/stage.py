@@ -100,6 +100,7 @@ class Stage:
 
     async def _settle(self, deadline: datetime) -> None:
         app = self.app
+        await app.set_menu()
         while True:
             while self.telegram.has_news:
                 await app.poller.step(0)

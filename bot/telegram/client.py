@@ -11,7 +11,7 @@ from telegram.ext import Application, ApplicationBuilder
 from telegram.request import HTTPXRequest
 from telegram.warnings import PTBUserWarning
 
-from bot.messages import File, Media, Menu, Photo, Pin, Text, units
+from bot.messages import File, Media, Menu, Photo, Pin, Text, Worded, units
 from config.settings import Settings
 from core.services.trust import certificates
 from storage.values import Medium
@@ -21,6 +21,7 @@ Ready = Text | Pin | Photo | File | Media | Menu
 
 ANSWER_SECONDS, UPLOAD_SECONDS = 20, 60
 _WITHOUT_CAPTION = (Medium.VIDEO_NOTE, Medium.STICKER)
+_TOPIC_CLOSED = ("topic_closed", "topic_deleted", "thread not found")
 _GONE = ("chat not found", "not enough rights", "have no rights", "need administrator rights")
 
 
@@ -53,7 +54,17 @@ class Gone:
     """Blocked by the user, or no longer allowed in the group."""
 
 
-Result = Sent | Wait | Moved | Retry | Rejected | Gone
+class VoiceForbidden:
+    """The reader's privacy settings refuse voice notes and round videos."""
+
+
+class TopicClosed:
+    """The forum's topic is closed, or has been deleted."""
+
+
+Result = Sent | Wait | Moved | Retry | Rejected | Gone | VoiceForbidden | TopicClosed
+
+SEND, EDIT, SET_MENU = "sendMessage", "editMessageText", "setMyCommands"
 
 
 def _connections(**options: Any) -> HTTPXRequest:
@@ -92,6 +103,22 @@ async def deliver(bot: Bot, chat_id: int, part: Ready) -> Result:
         return read_failure(failure)
 
 
+def method_of(part: Ready) -> str:
+    """A name for the method that sends it, which is what a 429 is about."""
+    match part:
+        case Text():
+            return EDIT if part.replaces and part.keys is None else SEND
+        case Menu():
+            return SET_MENU
+        case Media(medium):
+            return medium
+        case Photo():
+            return Medium.PHOTO
+        case File():
+            return Medium.DOCUMENT
+    return "location"
+
+
 def read_failure(failure: error.TelegramError) -> Result:
     if isinstance(failure, error.RetryAfter):
         # An int today, and due to become a timedelta.
@@ -103,8 +130,12 @@ def read_failure(failure: error.TelegramError) -> Result:
         # A proxy or a captive portal may answer 403 too, and that says nothing about the user.
         return Retry(failure.message) if "Parsing the server" in failure.message else Gone()
     if isinstance(failure, error.BadRequest):
-        gone = any(phrase in failure.message.lower() for phrase in _GONE)
-        return Gone() if gone else Rejected(failure.message)
+        why = failure.message.lower()
+        if "voice_messages_forbidden" in why or "restricted receiving of" in why:
+            return VoiceForbidden()
+        if any(phrase in why for phrase in _TOPIC_CLOSED):
+            return TopicClosed()
+        return Gone() if any(phrase in why for phrase in _GONE) else Rejected(failure.message)
     return Retry(failure.message)
 
 
@@ -114,12 +145,12 @@ async def _send(bot: Bot, chat_id: int, part: Ready) -> int | None:
             return await _send_text(bot, chat_id, part)
         case Pin(position):
             await bot.send_location(chat_id, position.lat, position.lon)
-        case Photo(png, caption):
-            await bot.send_photo(chat_id, png, caption, filename="map.png")
-        case File(name, content, caption):
-            await bot.send_document(chat_id, content, caption, filename=name)
-        case Media(medium, file_id, caption):
-            words = {} if medium in _WITHOUT_CAPTION else {"caption": caption}
+        case Photo(png):
+            await bot.send_photo(chat_id, png, filename="map.png", **_caption(part))
+        case File(name, content):
+            await bot.send_document(chat_id, content, filename=name, **_caption(part))
+        case Media(medium, file_id):
+            words = {} if medium in _WITHOUT_CAPTION else _caption(part)
             sent: telegram.Message = await getattr(bot, f"send_{medium}")(chat_id, file_id, **words)
             return sent.message_id  # it may be replied to
         case Menu(commands):
@@ -127,16 +158,32 @@ async def _send(bot: Bot, chat_id: int, part: Ready) -> int | None:
     return None
 
 
+def _caption(part: Photo | File | Media) -> dict[str, Any]:
+    return {"caption": part.caption, "caption_entities": _entities(part, part.caption)}
+
+
+def _entities(part: Worded, text: str, heading: str = "") -> list[telegram.MessageEntity] | None:
+    """Code for what must not be tappable, and bold for the rest of the heading: they cannot mix."""
+    spans, done = [], 0
+    for start, end in part.inert:
+        spans += [("bold", done, min(start, len(heading))), ("code", start, end)]
+        done = end
+    return [
+        telegram.MessageEntity(kind, units(text[:start]), units(text[start:end]))
+        for kind, start, end in (*spans, ("bold", done, len(heading)))
+        if start < end
+    ] or None
+
+
 async def _send_text(bot: Bot, chat_id: int, text: Text) -> int | None:
-    bold = telegram.MessageEntity("bold", 0, units(text.heading.strip()))
     content: dict[str, Any] = {
         "chat_id": chat_id,
         "text": text.whole,
-        "entities": [bold] if bold.length else None,
+        "entities": _entities(text, text.whole, text.heading.strip()),
         "link_preview_options": telegram.LinkPreviewOptions(is_disabled=True),
         "reply_markup": _markup(text),
     }
-    if text.replaces and text.keys is None:
+    if method_of(text) == EDIT:
         try:
             await bot.edit_message_text(message_id=text.replaces, **content)
             return text.replaces
@@ -145,8 +192,10 @@ async def _send_text(bot: Bot, chat_id: int, text: Text) -> int | None:
                 return text.replaces
     if text.only_replaces:
         return None
+    if text.topic:
+        content["message_thread_id"] = text.topic
     # Building a Message from the answer would add a third to the work of sending it.
-    return int((await ask(bot, "sendMessage", content))["message_id"])
+    return int((await ask(bot, SEND, content))["message_id"])
 
 
 def _markup(text: Text) -> telegram.TelegramObject | None:

@@ -5,7 +5,7 @@ import logging
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from sqlmodel import Session
@@ -14,11 +14,23 @@ from telegram import Bot
 from bot import vitals
 from bot.chat.notices import word
 from bot.chat.turn import Said
-from bot.messages import Drawing, File, Media, Menu, Part, Photo
+from bot.messages import Drawing, File, Media, Menu, Part, Photo, Text
 from bot.telegram import client
-from bot.telegram.client import Gone, Moved, Rejected, Result, Retry, Sent, Wait
+from bot.telegram.client import (
+    Gone,
+    Moved,
+    Rejected,
+    Result,
+    Retry,
+    Sent,
+    TopicClosed,
+    VoiceForbidden,
+    Wait,
+)
+from bot.telegram.lanes import Lanes
 from bot.telegram.pace import Pace, back_off
 from core import deliveries
+from core.dispatch import topics
 from core.people import accounts
 from storage.db import Database, will_pass
 from storage.queues import outbox
@@ -32,6 +44,8 @@ UPLOAD_ATTEMPTS = 3
 # This many failures in a row are the network's doing, not one chat's.
 OUTAGE = 5
 MOST_IN_FLIGHT = 200
+# A wait this short is the chat's own pace, and is sat out so that messages keep their order.
+SHORT_WAIT_SECONDS = 2
 _TO_TELEGRAM = "to Telegram"
 
 
@@ -43,7 +57,10 @@ class Delivery:
     begun: bool = False
     failures: int = 0
     message_ids: list[int] = field(default_factory=list)
-    result: Result | None = None
+    result: Result | None = None  # of the last attempt
+    arrived: bool = False  # any part of it
+    refusal: str | None = None  # why a part was left out
+    voices_forbidden: list[str] = field(default_factory=list)  # their captions
 
 
 class Sender:
@@ -57,7 +74,7 @@ class Sender:
     ) -> None:
         self._bot, self._database, self._painters, self._now = bot, database, painters, state.now
         self._vitals, self._wake = state, wake
-        self.pace = Pace()
+        self.pace, self._lanes = Pace(), Lanes()
         self._flights: dict[int, asyncio.Task[Delivery]] = {}  # by chat: one at a time, in order
         self._unfinished: dict[int, Delivery] = {}  # by row
         self._failures_in_a_row = 0
@@ -70,14 +87,18 @@ class Sender:
         if room <= 0:
             return landed
         held, bulk = self.pace.held(now) | set(self._flights), self.pace.room_for_bulk(now)
-        chosen = await self._database.reading(lambda db: self._choose(db, held, room, bulk, now))
+        put_off = self.pace.put_off(now)
+        chosen = await self._database.reading(
+            lambda db: self._choose(db, held, put_off, room, bulk, now)
+        )
         for delivery in chosen:
             flight = asyncio.create_task(self._fly(delivery))
             flight.add_done_callback(lambda _flight: self._wake())
             self._flights[delivery.row.chat_id] = flight
         await asyncio.sleep(0)  # so that they have been counted before the room is next worked out
         if not chosen and not held:
-            self._unfinished.clear()  # their rows were replaced or erased
+            # The rows of the others were replaced or erased.
+            self._unfinished = {row: d for row, d in self._unfinished.items() if row in put_off}
             self._vitals.worked(vitals.Part.SENDING, _TO_TELEGRAM)
         return landed or bool(chosen)
 
@@ -88,26 +109,29 @@ class Sender:
         await self._book()
 
     def _choose(
-        self, db: Session, held: set[int], room: int, bulk: int, now: datetime
+        self, db: Session, held: set[int], put_off: set[int], room: int, bulk: int, now: datetime
     ) -> list[Delivery]:
-        queues: dict[int, deque[OutboxRow]] = {}
+        """Pick the chats by their most urgent class, and then one row for each by its lanes."""
+        queues: dict[int, deque[int]] = {}
         taken: set[int] = set()
-        waiting = outbox.waiting(db, held, room)
+        waiting = outbox.waiting(db, held, put_off, room)
         for priority in sorted(waiting):
-            # One row for each chat: its most urgent, and of those its oldest.
             for row in waiting[priority]:
                 if row.chat_id not in taken:
                     taken.add(row.chat_id)
-                    queues.setdefault(priority, deque()).append(row)
-        chosen: list[Delivery] = []
-        while len(chosen) < room:
+                    queues.setdefault(priority, deque()).append(row.chat_id)
+        chats: list[int] = []
+        while len(chats) < room:
             is_open = [each for each in waiting if each <= Priority.REPLY or bulk > 0]
             if not (classes := [each for each in is_open if queues.get(each)]):
                 break
             turn = self.pace.whose_turn(classes)
             bulk -= turn > Priority.REPLY
-            chosen.append(self._prepare(db, queues[turn].popleft(), now))
-        return chosen
+            chats.append(queues[turn].popleft())
+        return [
+            self._prepare(db, self._lanes.choose(chat_id, heads), now)
+            for chat_id, heads in outbox.heads(db, chats, put_off).items()
+        ]
 
     def _prepare(self, db: Session, row: OutboxRow, now: datetime) -> Delivery:
         earlier = self._unfinished.pop(row.id, None)
@@ -122,11 +146,11 @@ class Sender:
             if will_pass(failure):
                 raise
             log.exception("A notice of kind %s could not be worded", row.kind)
-            delivery.result = Rejected("it could not be worded")
+            delivery.refusal = "it could not be worded"
         return delivery
 
     async def _fly(self, delivery: Delivery) -> Delivery:
-        if not delivery.parts:
+        if not delivery.parts or not self._pass_what_is_held(delivery):
             return delivery
         part, chat_id = delivery.parts[0], delivery.row.chat_id
         try:
@@ -135,9 +159,8 @@ class Sender:
                     await asyncio.wrap_future(self._painters.submit(part.draw)),
                     part.file_name,
                 )
-                delivery.parts[0] = (
-                    File(name, drawn, part.caption) if name else Photo(drawn, part.caption)
-                )
+                ready = File(name, drawn, part.caption) if name else Photo(drawn, part.caption)
+                delivery.parts[0] = replace(ready, inert=part.inert)
                 delivery.begun = True
                 return delivery
             self.pace.launched(launched := self._now())
@@ -151,21 +174,52 @@ class Sender:
         self._adjust(delivery, part)
         return delivery
 
+    def _pass_what_is_held(self, delivery: Delivery) -> bool:
+        """Bring to the front a part whose method is not held. If there is none, put the row off."""
+        now, ends = self._now(), []
+        for n, part in enumerate(delivery.parts):
+            until = not isinstance(part, Drawing) and self.pace.held_until(
+                client.method_of(part), delivery.row.chat_id, now
+            )
+            if until and not (isinstance(part, Text) and not part.only_replaces):
+                ends.append(until)
+                continue
+            del delivery.parts[n]
+            # An edit that must wait goes as a new message.
+            as_new = until and isinstance(part, Text) and replace(part, replaces=None)
+            delivery.parts.appendleft(as_new or part)
+            return True
+        self.pace.put_off_row(delivery.row.id, min(ends))
+        return False
+
+    def _wait(self, part: client.Ready, chat_id: int, seconds: float) -> None:
+        """Hold what Telegram's 429 was about, and nothing else."""
+        method, until = client.method_of(part), self._now() + timedelta(seconds=seconds)
+        log.warning("Telegram asks for a pause of %.0f s (%s)", seconds, method)
+        if method == client.SET_MENU:  # which it limits for the bot as a whole
+            self.pace.hold_method(method, None, until)
+        elif method == client.SEND or seconds <= SHORT_WAIT_SECONDS:
+            self.pace.told_to_wait(chat_id, until)
+        else:
+            self.pace.hold_method(method, chat_id, until)
+
     def _adjust(self, delivery: Delivery, part: Part) -> None:
         now, chat_id = self._now(), delivery.row.chat_id
         match delivery.result:
             case Sent(message_id):
-                delivery.parts.popleft()
+                _move_on(delivery)
                 self._vitals.worked(vitals.Part.SENDING, _TO_TELEGRAM)
-                delivery.begun, delivery.failures, self._failures_in_a_row = True, 0, 0
+                delivery.arrived, self._failures_in_a_row = True, 0
                 delivery.message_ids += [message_id] if message_id else []
                 if not isinstance(part, Menu):
                     self.pace.delivered(chat_id, now)
-            case Wait(seconds) if chat_id < 0:
-                self.pace.hold(chat_id, now + timedelta(seconds=seconds))
-            case Wait(seconds):
-                log.warning("Telegram asks for a pause of %.0f s", seconds)
-                self.pace.hold_all(now + timedelta(seconds=seconds))
+            case Wait(seconds) if not isinstance(part, Drawing):
+                self._wait(part, chat_id, seconds)
+            case Rejected(why):
+                _move_on(delivery, why)
+            case VoiceForbidden():
+                _move_on(delivery)
+                delivery.voices_forbidden.append(part.caption if isinstance(part, Media) else "")
             case Retry(why):
                 delivery.failures += 1
                 self._failures_in_a_row += 1
@@ -177,7 +231,7 @@ class Sender:
                     isinstance(part, Drawing | Photo | File | Media)
                     and delivery.failures >= UPLOAD_ATTEMPTS
                 ):
-                    delivery.result = Rejected(why)
+                    _move_on(delivery, why)
 
     async def _book(self) -> bool:
         landed = [flight.result() for flight in self._flights.values() if flight.done()]
@@ -196,23 +250,39 @@ class Sender:
         """Returns how it ended."""
         row, now = delivery.row, self._now()
         match delivery.result:
-            case Sent():
-                deliveries.sent(db, row, delivery.message_ids, delivery.worded_at)
-                if row.person_id and row.kind != Said.__name__:
-                    accounts.forget_question(db, row.person_id)
-                return "sent"
             case Moved(chat_id):
                 deliveries.moved(db, row, chat_id)
                 return "moved"
             case Gone():
                 deliveries.gone(db, row, now)
-            case Rejected(why):
-                log.error("A notice of kind %s was not delivered: %s", row.kind, why)
-                deliveries.rejected(db, row, now)
-            case _ if not deliveries.unworded(db, row, now):
-                return "untrue"
+                return "undeliverable"
+            case TopicClosed():
+                part = delivery.parts[0]
+                topic = part.topic if isinstance(part, Text) else None
+                deliveries.topic_closed(db, row, topic or topics.GENERAL, now)
+                return "undeliverable"
+        for caption in dict.fromkeys(delivery.voices_forbidden):
+            deliveries.voice_forbidden(db, row, caption)
+        if delivery.refusal:
+            log.error("A notice of kind %s was not delivered: %s", row.kind, delivery.refusal)
+        if delivery.arrived:
+            deliveries.sent(db, row, delivery.message_ids, delivery.worded_at, delivery.refusal)
+            if row.person_id and row.kind != Said.__name__:
+                accounts.forget_question(db, row.person_id)
+            return "undeliverable" if delivery.refusal else "sent"
+        if delivery.refusal:
+            deliveries.rejected(db, row, delivery.refusal, now)
+        elif not deliveries.unworded(db, row, now):
+            return "untrue"
         return "undeliverable"
 
 
+def _move_on(delivery: Delivery, refusal: str | None = None) -> None:
+    """Go on to the next part. One that Telegram refuses does not take the others with it."""
+    delivery.parts.popleft()
+    delivery.begun, delivery.failures = True, 0
+    delivery.refusal = refusal or delivery.refusal
+
+
 def _has_ended(delivery: Delivery) -> bool:
-    return not delivery.parts or isinstance(delivery.result, Moved | Gone | Rejected)
+    return not delivery.parts or isinstance(delivery.result, Moved | Gone | TopicClosed)

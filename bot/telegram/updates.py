@@ -33,7 +33,7 @@ from core.field import roll_call
 from core.people import accounts, languages
 from storage.db import Database, will_pass
 from storage.formats.text import tidy
-from storage.queues import inbox
+from storage.queues import inbox, outbox
 from storage.tables import InboxRow
 
 log = logging.getLogger(__name__)
@@ -128,6 +128,7 @@ class Updates:
             for routed in spell:
                 self._handle_alone(routed)
 
+    @speaking()  # across both attempts, so that the commands in a refusal stay Muster's own
     def _handle_alone(self, routed: _Routed) -> None:
         try:
             try:
@@ -151,7 +152,8 @@ class Updates:
         if routed.failure:
             raise routed.failure
         if inbox.finish(db, routed.row.update_id) and routed.update:
-            routed.event(db, routed.update, self._now())
+            with outbox.answering(db, routed.row.chat_id):
+                routed.event(db, routed.update, self._now())
 
     def _count_failure(self, db: Session, row: InboxRow) -> None:
         if inbox.fail(db, row.update_id, self._now()) and row.chat_id > 0:
@@ -211,5 +213,5 @@ class Updates:
 
 
 def _apologise(db: Session, chat_id: int, sentence: str) -> None:
-    with speaking(languages.of(db, accounts.find(db, chat_id))):
+    with speaking(languages.of(db, accounts.find(db, chat_id))), outbox.answering(db, chat_id):
         tell(db, chat_id, _(sentence))

@@ -1,15 +1,17 @@
 """Everything that is to be sent. A sent row is deleted, unless it may be replaced or replied to."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import bindparam, delete, func, insert, update
+from sqlalchemy import bindparam, case, delete, func, insert, update
+from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
 from storage.db import changed
 from storage.tables import OutboxRow
-from storage.values import Priority, QueueState
+from storage.values import Lane, Priority, QueueState
 
 KEPT = timedelta(days=30)
 
@@ -18,18 +20,42 @@ _ANY = select(OutboxRow.id).where(_WAITING).limit(1)
 _CLASSES = select(OutboxRow.priority).where(_WAITING).distinct()
 _ADD = insert(OutboxRow)
 _DROP = delete(OutboxRow).where(col(OutboxRow.id) == bindparam("which"))
-_REPLACE = delete(OutboxRow).where(
+_SAME_KEY = (
     col(OutboxRow.key) == bindparam("which"),
     col(OutboxRow.chat_id).in_(bindparam("chats", expanding=True)),
     _WAITING,
 )
+_PLACE = func.coalesce(OutboxRow.place, OutboxRow.id)
+_REPLACED = select(OutboxRow.chat_id, _PLACE, OutboxRow.lane).where(*_SAME_KEY)
+_REPLACE = delete(OutboxRow).where(*_SAME_KEY)
+_NOT_PUT_OFF = col(OutboxRow.id).not_in(bindparam("put_off", expanding=True))
 _NEXT = (
     select(OutboxRow)
-    .where(_WAITING, OutboxRow.priority == bindparam("priority"))
+    .where(_WAITING, OutboxRow.priority == bindparam("priority"), _NOT_PUT_OFF)
     .where(col(OutboxRow.chat_id).not_in(bindparam("held", expanding=True)))
     .order_by(col(OutboxRow.id))
     .limit(bindparam("most"))
 )
+# A chat's answers are one lane, whatever their classes.
+_LANE = (
+    col(OutboxRow.lane),
+    case((col(OutboxRow.lane) == int(Lane.ANSWER), 0), else_=OutboxRow.priority),
+)
+_IN_LANES = (
+    select(
+        OutboxRow,
+        func.row_number()
+        .over(
+            partition_by=(col(OutboxRow.chat_id), *_LANE),
+            order_by=(col(OutboxRow.priority), _PLACE),
+        )
+        .label("position"),
+    )
+    .where(col(OutboxRow.chat_id).in_(bindparam("chats", expanding=True)), _WAITING, _NOT_PUT_OFF)
+    .subquery()
+)
+_HEADS = select(aliased(OutboxRow, _IN_LANES)).where(_IN_LANES.c.position == 1)
+_ANSWERING = "answering"
 
 
 class Address(NamedTuple):
@@ -43,30 +69,62 @@ class Backlog(NamedTuple):
     newest: int
 
 
-def add(
-    db: Session, to: Sequence[Address], priority: Priority, kind: str, payload: str, key: str | None
-) -> None:
+@contextmanager
+def answering(db: Session, chat_id: int | None) -> Iterator[None]:
+    """What is queued for this chat meanwhile is the answer to something that it sent."""
+    outer, db.info[_ANSWERING] = db.info.get(_ANSWERING), chat_id
+    try:
+        yield
+    finally:
+        db.info[_ANSWERING] = outer
+
+
+def add(db: Session, to: Sequence[Address], **notice: Any) -> None:
+    """Queue one notice for several chats. It takes the place of a waiting one with its key."""
     if not to:
         return
     db.flush()
-    if key:
-        db.connection().execute(_REPLACE, {"which": key, "chats": [each.chat_id for each in to]})
-    shared = {"priority": priority, "kind": kind, "payload": payload, "key": key}
-    add_new(db, [{**each._asdict(), **shared} for each in to])
+    inherited = {}
+    if notice["key"]:
+        same = {"which": notice["key"], "chats": [each.chat_id for each in to]}
+        # Sent to the back of the queue at each change, a card that keeps changing would never go.
+        for chat_id, place, lane in db.exec(_REPLACED, params=same):
+            inherited[chat_id] = {"place": place, "lane": lane}
+        if inherited:
+            db.connection().execute(_REPLACE, same)
+    add_new(db, [{**each._asdict(), **notice, **inherited.get(each.chat_id, {})} for each in to])
 
 
 def add_new(db: Session, rows: Sequence[dict[str, Any]]) -> None:
-    """They replace nothing."""
+    """Queue several notices at once, without replacing earlier ones."""
+    asker = db.info.get(_ANSWERING)
+    for row in rows:
+        row.setdefault("place", None)
+        if row["chat_id"] == asker and row["priority"] <= Priority.REPLY:
+            row["lane"] = int(Lane.ANSWER)
     if rows:
         db.connection().execute(_ADD, rows)
 
 
-def waiting(db: Session, held: Collection[int], most: int) -> dict[Priority, Sequence[OutboxRow]]:
-    """The oldest rows of each class, leaving out the chats that are `held`."""
+def waiting(
+    db: Session, held: Collection[int], put_off: Collection[int], most: int
+) -> dict[Priority, Sequence[OutboxRow]]:
+    """The oldest rows of each class, leaving out the chats `held` and the rows `put_off`."""
     found = {}
     for priority in db.exec(_CLASSES).all():
-        values = {"priority": priority, "held": list(held), "most": most}
+        values = {"priority": priority, "held": list(held), "put_off": list(put_off), "most": most}
         found[Priority(priority)] = db.exec(_NEXT, params=values).all()
+    return found
+
+
+def heads(
+    db: Session, chats: Collection[int], put_off: Collection[int]
+) -> dict[int, list[OutboxRow]]:
+    """The first row of each lane, by chat."""
+    found: dict[int, list[OutboxRow]] = {chat_id: [] for chat_id in chats}
+    if chats:
+        for row in db.exec(_HEADS, params={"chats": list(chats), "put_off": list(put_off)}):
+            found[row.chat_id].append(row)
     return found
 
 
@@ -100,8 +158,8 @@ def holders(db: Session, key: str) -> list[Address]:
     return [Address(*row) for row in db.exec(rows.distinct().order_by(col(OutboxRow.chat_id)))]
 
 
-def mark_sent(db: Session, row: OutboxRow, message_id: int | None, now: datetime) -> None:
-    drop(db, row)
+def note_message(db: Session, row: OutboxRow, message_id: int | None, now: datetime) -> None:
+    """Remember which message a later notice with the same key should replace."""
     if row.key and message_id:
         # A new row, since a replacement may have deleted this one while it was on its way.
         kept = row.model_dump(include={"chat_id", "person_id", "priority", "kind", "key"})

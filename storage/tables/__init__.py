@@ -13,13 +13,13 @@ from storage.tables.dispatch import (
     Tour,
     Visit,
 )
-from storage.tables.field import Fix, Sos, Zone, ZoneWarned
+from storage.tables.field import FieldFile, Fix, Sos, Zone, ZoneWarned
 from storage.tables.files import HeldFile, Import
 from storage.tables.incidents import Action, Handover, HoldState, Incident, Region, Stop
 from storage.tables.jobs import Job, Waiter
 from storage.tables.people import Invite, Need, Pass, Person, Progress, Skill, Volunteer, WalkIn
 from storage.tables.reports import Addition, Report, Vote
-from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow
+from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow, Topic
 
 __all__ = [
     "Action",
@@ -32,6 +32,7 @@ __all__ = [
     "Crew",
     "Device",
     "Feed",
+    "FieldFile",
     "Fix",
     "Handover",
     "HeldFile",
@@ -64,6 +65,7 @@ __all__ = [
     "Stop",
     "TaskRow",
     "Threat",
+    "Topic",
     "Tour",
     "Visit",
     "Volunteer",

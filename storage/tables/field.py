@@ -3,7 +3,7 @@ from datetime import datetime
 from sqlmodel import Field, SQLModel
 
 from storage.tables.columns import IDS_NEVER_REUSED, Placed, Row, choice, json, link
-from storage.values import Danger
+from storage.values import Danger, Medium
 
 
 class Zone(Row, table=True):
@@ -54,3 +54,19 @@ class Sos(Row, table=True):
     ended_at: datetime | None = None
     told: list[int] = json(default_factory=list)
     in_touch: list[int] = json(default_factory=list)  # have written to its sender, so get answers
+    reached: bool = False  # whether Telegram has accepted its card for anyone
+    answer_by: datetime | None = None  # when its sender is told so, if it still has not
+
+
+class FieldFile(Row, table=True):
+    """A photo or other medium that someone out sent to the coordinators."""
+
+    __tablename__ = "field_file"
+    __table_args__ = IDS_NEVER_REUSED
+
+    person_id: int = link("person")
+    assignment_id: int = link("assignment", index=False)
+    visit_id: int | None = link("visit", default=None, ondelete="SET NULL")
+    medium: Medium = choice(Medium)
+    file_id: str = Field(repr=False)  # the file itself stays with Telegram
+    at: datetime

@@ -5,7 +5,7 @@ from sqlalchemy import Index
 from sqlmodel import Field, SQLModel
 
 from storage.tables.columns import IDS_NEVER_REUSED, Row, big, choice, json, link
-from storage.values import QueueState
+from storage.values import Lane, QueueState
 
 
 class InboxRow(Row, table=True):
@@ -23,13 +23,24 @@ class InboxRow(Row, table=True):
     attempts: int = 0
     received_at: datetime
     due_at: datetime
+    sent_at: datetime | None = None  # by Telegram's clock; a button's press has none
+    # Of a message or an edit, to tell what a later edit changes, and where an album went.
+    message_id: int | None = big(default=None)
+    checksum: str | None = None
+    album: str | None = None
+    thread: str | None = None
+    refused: bool = False  # as one of a flood
 
 
 class OutboxRow(Row, table=True):
     __tablename__ = "outbox"
-    __table_args__ = (Index(None, "state", "priority", "id"), IDS_NEVER_REUSED)
+    __table_args__ = (
+        Index(None, "state", "priority", "id"),
+        Index(None, "chat_id", "state"),
+        IDS_NEVER_REUSED,
+    )
 
-    chat_id: int = big(index=True)
+    chat_id: int = big()
     person_id: int | None = link("person", default=None)
     priority: int
     kind: str
@@ -39,6 +50,18 @@ class OutboxRow(Row, table=True):
     message_id: int | None = big(default=None)
     settled_at: datetime | None = None
     reported: bool = False  # to admins, if it failed
+    lane: int = Lane.NOTICE
+    place: int | None = None  # in the queue, if it took that of a row which it replaced
+
+
+class Topic(SQLModel, table=True):
+    """A topic of a forum group. Telegram lists none for a bot, so these are those seen."""
+
+    chat_id: int = big(primary_key=True, sa_column_kwargs={"autoincrement": False})
+    thread_id: int = big(primary_key=True, sa_column_kwargs={"autoincrement": False})
+    name: str = ""
+    closed: bool = False
+    for_calls: bool = False
 
 
 class TaskRow(Row, table=True):

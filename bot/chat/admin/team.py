@@ -6,8 +6,9 @@ from bot.chat.turn import Turn
 from bot.messages import Button
 from config.language import _
 from core import preferences
-from core.dispatch import channels
+from core.dispatch import channels, topics
 from core.people import admins
+from storage.tables import Topic
 from storage.values import Role
 
 
@@ -98,12 +99,58 @@ def list_channels(turn: Turn, page: int) -> None:
 
 @admin_action("channel")
 def use_channel(turn: Turn, channel_id: int, on: bool) -> None:
+    if on and topics.of(turn.db, channels.managed_by(turn.db, turn.actor, channel_id).chat_id):
+        list_topics(turn, channel_id, 0)
+        return
     channel = channels.use(turn.db, turn.actor, channel_id, on, turn.now)
     if turn.screen_id or not on:
         list_channels(turn, 0)
     else:
         text = _("Calls will be posted in “{title}”.", title=channel.title)
         turn.say(text, buttons=[[button(_("Post a call"), "call")]])
+
+
+@admin_action("topics")
+def list_topics(turn: Turn, channel_id: int, page: int) -> None:
+    channel = channels.managed_by(turn.db, turn.actor, channel_id)
+    shown = page_of(topics.of(turn.db, channel.chat_id), page)
+    rows = [
+        [button(_topic_label(each), "topic", channel.id, each.thread_id)] for each in shown[:PAGE]
+    ]
+    turn.show(
+        _(
+            "Telegram does not list a group's topics for me. If yours is missing, send "
+            "{command} in it, and press Look again.",
+            command=f"/call@{turn.bot_name}",
+        ),
+        heading=_("In which topic of “{title}” shall I post calls?", title=channel.title),
+        buttons=[
+            *rows,
+            pager(shown, page, "topics", channel.id),
+            [button(_("Look again"), "topics", channel.id, 0), *back("channels", 0)],
+        ],
+    )
+
+
+@admin_action("topic")
+def use_topic(turn: Turn, channel_id: int, thread_id: int) -> None:
+    topic = channels.use_topic(turn.db, turn.actor, channel_id, thread_id, turn.now)
+    title = channels.managed_by(turn.db, turn.actor, channel_id).title
+    turn.show(
+        _("Calls will be posted in “{title}”.", title=f"{title} › {_topic_name(topic)}"),
+        buttons=[[button(_("Post a call"), "call")], back("channels", 0)],
+    )
+
+
+def _topic_name(topic: Topic) -> str:
+    if topic.thread_id == topics.GENERAL:
+        return _("General topic")
+    return topic.name or _("Topic {n}", n=topic.thread_id)
+
+
+def _topic_label(topic: Topic) -> str:
+    name = "✓ " * topic.for_calls + terms.clip(_topic_name(topic), 40)
+    return _("{topic} (closed)", topic=name) if topic.closed else name
 
 
 @admin_action("addresses")

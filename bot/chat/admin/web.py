@@ -6,7 +6,7 @@ from bot.chat import terms
 from bot.chat.actions import admin_action, back, button
 from bot.chat.turn import Turn
 from config.errors import Refused
-from config.language import _
+from config.language import _, own
 from core import preferences
 from core.people import passes
 from storage.values import Role
@@ -23,7 +23,7 @@ def web(turn: Turn) -> None:
             _("The public map, and the forms for volunteering and reporting:")
             if on
             else _("The public map is off. The forms for volunteering and reporting are at:"),
-            address,
+            own(address),
             _only_here(address),
         ),
         buttons=[
@@ -46,7 +46,7 @@ def switch_map(turn: Turn, on: bool) -> None:
 def console(turn: Turn) -> None:
     address, code = _address(turn), passes.new_link(turn.db, turn.actor, turn.now)
     text = _("This signs you in, once, within 15 minutes. Do not pass it on.")
-    turn.say(terms.lines(text, f"{address}/enter/{code}", _only_here(address)))
+    turn.say(terms.lines(text, own(f"{address}/enter/{code}"), _only_here(address)))
 
 
 def _address(turn: Turn) -> str:

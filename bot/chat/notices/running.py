@@ -10,8 +10,9 @@ from bot.messages import Part, Text
 from bot.vitals import Trouble
 from config.language import N_, _, ngettext
 from core import deliveries, outages, status
+from core.dispatch import channels
 from core.incidents import current
-from storage.tables import OutboxRow
+from storage.tables import OutboxRow, Person
 from storage.values import AT_WORK, Priority
 
 _TROUBLES = {
@@ -83,23 +84,56 @@ def back_in_touch(reader: Reader, notice: outages.BackInTouch) -> Iterable[Part]
 
 @words(deliveries.Undelivered, for_admins=True)
 def undelivered(reader: Reader, notice: deliveries.Undelivered) -> Iterable[Part]:
-    db, lines = reader.db, []
+    db, lines, buttons = reader.db, [], {}
     # A row is gone if its person has erased their data since.
-    for row in filter(None, (db.get(OutboxRow, each) for each in notice.row_ids)):
-        lines.append(
-            _(
-                N_("• {who}: {what}. They have blocked the bot, or left Telegram.")
-                if row.payload == deliveries.GONE
-                else N_("• {who}: {what}. It could not be sent, in whole or in part."),
-                who=terms.contact(db, row.person_id) if row.person_id else _("A group or channel"),
-                what=_(_CLASSES.get(Priority(row.priority), N_("a call or a message to many"))),
-            )
-        )
+    rows = list(filter(None, (db.get(OutboxRow, each) for each in notice.row_ids)))
+    for row in rows:
+        what = _(_CLASSES.get(Priority(row.priority), N_("a call or a message to many")))
+        group = None if row.person_id else channels.find(db, row.chat_id)
+        if row.person_id:
+            who = terms.contact(db, row.person_id)
+        else:
+            who = terms.quoted(group.title) if group else _("A group or channel")
+        lines.append(f"• {who}: {what}. {_cause(row)}")
+        if group and row.payload == deliveries.TOPIC_CLOSED:
+            label = _("Pick a topic in {title}", title=terms.clip(group.title, 30))
+            buttons[group.id] = [button(label, "topics", group.id, 0)]
     if notice.others:
         many = ngettext(
             "• {n} copy of a message to many.", "• {n} copies of messages to many.", notice.others
         )
         lines.append(many)
     if lines:
-        advice = _("Ring anyone who needs to know.") if notice.row_ids else None
-        yield Text(terms.lines(*dict.fromkeys(lines), advice), _("Not delivered"))
+        advice = _("Ring anyone who needs to know.") if any(r.person_id for r in rows) else None
+        body = terms.lines(*dict.fromkeys(lines), advice)
+        yield Text(body, _("Not delivered"), list(buttons.values()))
+
+
+def _cause(row: OutboxRow) -> str:
+    if row.payload == deliveries.TOPIC_CLOSED:
+        return _("The topic that I post in is closed, or was deleted.")
+    if row.payload == deliveries.GONE and row.chat_id < 0:
+        return _("I was removed from it, or may not post there.")
+    if row.payload == deliveries.GONE:
+        return _("They have blocked the bot, or left Telegram.")
+    why = row.payload.partition(": ")[2]
+    return _("It could not be sent, in whole or in part.") + f" ({why})" * bool(why)
+
+
+@words(deliveries.VoiceForbidden)
+def voice_forbidden(reader: Reader, notice: deliveries.VoiceForbidden) -> Iterable[Part]:
+    advice = _(
+        "Your Telegram account forbids voice notes and round videos. To get them, allow this bot "
+        "under Settings, Privacy and Security, Voice Messages."
+    )
+    yield Text(terms.lines(notice.caption, advice), _("A voice note could not reach you"))
+
+
+@words(deliveries.VoiceUnheard)
+def voice_unheard(reader: Reader, notice: deliveries.VoiceUnheard) -> Iterable[Part]:
+    # With no name, since a resident is not told who the coordinators are.
+    if reader.db.get_one(Person, notice.reader_id).is_admin:
+        yield Text(_("A coordinator's phone refused your voice note. Please type it too."))
+    else:
+        name = terms.name_of(reader.db, notice.reader_id)
+        yield Text(_("The phone of {name} refused your voice note. Please type it too.", name=name))

@@ -7,11 +7,13 @@ from typing import Any
 
 from sqlmodel import Session
 
+from bot import tappable
 from bot.chat import field_keys
 from bot.chat.turn import Said
-from bot.messages import Drawing, File, Media, Part, Text, split
-from config.language import carried, directed, speaking
+from bot.messages import Drawing, File, Media, Menu, Part, Pin, Text, split
+from config.language import carried, directed, own, own_pieces, speaking
 from core.authority import Actor
+from core.dispatch import topics
 from core.notices import AboutAssignment, Notice
 from core.people import languages
 from storage.queues import outbox
@@ -67,7 +69,18 @@ def word(db: Session, row: OutboxRow, bot_name: str, now: datetime) -> list[Part
         return []
     with speaking(languages.of(db, person)):
         worded = wording(Reader(db, now, person, bot_name), notice)
-        return _made_ready(db, row, person, map(_directed, worded))
+        parts = _made_ready(db, row, person, map(_directed, worded))
+        # Others keep their links, since most of what they are sent is an admin's or an agency's.
+        is_staff = bool(person and person.role in (*ADMINS, Role.DESK))
+        return [_disarmed(part, links_too=is_staff) for part in parts]
+
+
+def _disarmed(part: Part, *, links_too: bool) -> Part:
+    if isinstance(part, Pin | Menu):
+        return part
+    text = part.whole if isinstance(part, Text) else part.caption
+    inert = tappable.inert(text, own_pieces(), links_too=links_too)
+    return replace(part, inert=inert) if inert else part
 
 
 def _directed(part: Part) -> Part:
@@ -94,6 +107,8 @@ def _made_ready(
             continue
         if row.key:
             part = replace(part, replaces=outbox.message_for(db, row.chat_id, row.key))
+        if row.chat_id < 0 and part.topic is None and (topic := topics.chosen(db, row.chat_id)):
+            part = replace(part, topic=topic.thread_id)
         if part.keys is not None and person:
             keys = part.keys and field_keys.with_sos(db, person.id, part.keys)
             part = replace(part, keys=keys or field_keys.usual(db, person.id))
@@ -104,4 +119,6 @@ def _made_ready(
 
 @words(Said)
 def said(reader: Reader, notice: Said) -> Iterable[Part]:
+    for piece in notice.own:
+        own(piece)
     yield notice.part

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from bot.drill.standin.entities import tappable
 from bot.drill.standin.limits import Json
 from storage.values import Position
 
@@ -24,6 +25,11 @@ class Message:
     edited: bool = False
     topic: int | None = None  # in a forum; None is its general topic
     entities: list[Json] = field(default_factory=list)  # as the bot set them
+
+    @property
+    def tappable(self) -> list[str]:
+        """The commands, links and @names in its text that one tap would follow."""
+        return tappable(self.text, self.entities)
 
     @property
     def labels(self) -> list[str]:

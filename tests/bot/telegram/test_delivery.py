@@ -43,27 +43,27 @@ def test_one_who_has_blocked_the_bot_holds_up_nobody_and_shows_as_unreachable(wo
     assert "V1 – on standby" in owner.last.labels
 
 
-def test_a_429_in_mid_broadcast_is_waited_out_and_a_recall_goes_first_afterwards(world):
+def test_a_429_for_the_whole_bot_is_not_hammered_and_a_recall_goes_first_afterwards(world):
     world.expects_refusals = True
     walker = world.three_stops().on_tour()
     people, tried = crowd(world, 70), []
 
     def flood_control(method, request):
-        tried.append((world.clock(), request.get("chat_id")))
+        tried.append(world.clock())
         if len(tried) == 40:
-            raise Refusal(429, "Too Many Requests: retry after 60", retry_after=60)
+            world.telegram.ask_to_wait(None, 60)
 
     world.tamper = flood_control
     world.do(broadcasts.send, None, "Stay indoors")
     world.stage.settle(within=timedelta(seconds=30))
-    refused_at, before = tried[39][0], len(tried)
+    over = tried[39] + timedelta(seconds=60)
     assert not all(each.received for each in people)
     world.do(recalls.recall, world.rows(Assignment)[0].id)
     world.stage.settle()
 
-    assert min(when for when, _chat in tried[before:]) == refused_at + timedelta(seconds=60)
+    assert len(world.telegram.refusals) <= PER_SLICE + 3
     [recall] = walker.news("Please stop")
-    assert recall.at == refused_at + timedelta(seconds=60)
+    assert over <= recall.at <= over + timedelta(seconds=1)
     assert [len(each.received) for each in people] == [1] * 70
 
 
@@ -90,7 +90,9 @@ def test_no_class_starves():
     turns = Counter(pace.whose_turn(waiting) for _ in range(30))
     assert [turns[each] for each in waiting] == [16, 8, 4, 2]
     assert pace.whose_turn(list(Priority)) is Priority.SOS
-    assert pace.whose_turn([*waiting, Priority.URGENT]) is Priority.URGENT
+    turns = [pace.whose_turn([*waiting, Priority.URGENT]) for _ in range(16)]
+    assert turns[0] is Priority.URGENT
+    assert Counter(turns) == {Priority.URGENT: 14, Priority.REPLY: 2}
 
 
 def test_server_errors_are_retried_in_order(world):
