@@ -58,8 +58,11 @@ _NEEDS = """
 _DANGERS_TO_LIFE = """
     trapped, buried, drown*, bleeding, unconscious, not breathing, can't breathe, cannot breathe,
     dying, heart attack, having a stroke, seizure, in labor, in labour, giving birth, swept away,
-    under the rubble, under rubble, can't get out, cannot get out, stuck in, stuck on, on the roof,
-    on our roof, on fire, badly hurt, badly injured, seriously injured, not responding, overdose,
+    under the rubble, under rubble, can't get out, cannot get out, on the roof,
+    am stuck, i'm stuck, are stuck, we're stuck, he is stuck, she is stuck, people stuck,
+    stuck inside, stuck upstairs, stuck under, stuck in the attic, stuck in the house,
+    stopped breathing, on our roof, on fire, badly hurt, badly injured, seriously injured,
+    not responding, overdose,
     send an ambulance, need an ambulance, been shot, stabbed, is missing, are missing, stranded,
     coincé*, piégé*, enseveli*, se noie, se noient, saigne, hémorragie, inconscient*,
     ne respire, mourant*, va mourir, crise cardiaque, accouche, sous les décombres, sur le toit,
@@ -76,16 +79,22 @@ _DANGERS_TO_LIFE = """
     فاقد الوعي, يموت, نموت, نوبة قلبية, على السطح, يحترق, إصابة خطيرة, مفقود
 """
 _VIOLENCE = """
-    gun, guns, gunman, gunmen, gunfire, gunshot*, shooting, shooter*, shots, shot, rifle*, pistol*,
+    gun, guns, gunman, gunmen, gunfire, gunshot*, shooting, shooter*, rifle*, pistol*,
     firearm*, weapon*, armed, knife, knives, machete*, stabbed, stabbing, attacked, attacking,
-    attacker*, assault*, rape, raped, rapist, raping, kidnap*, hostage*, gang, gangs, loot*,
-    robber*, robbed, robbing, riot*, bomb, bombs, grenade*, sniper*, violen*, murder*,
+    attacker*, assault*, been shot, was shot, got shot, shot at, shots fired, heard shots,
+    rape, raped, rapist, raping, kidnap*, hostage*, gang, gangs, looting,
+    looted, looter*,
+    robber*, robbed, robbing, riot*, bomb, bombs, grenade*, sniper*, violence*, violencia,
+    violent man, violent men, is violent, murder*,
     threatening me, threatening us, threatens to kill, kill me, kill us, kill her, kill him,
-    beating me, beating her, beating him, hitting me, beats me, breaking in, intruder*, fighting,
+    beating me, beating her, beating him, hitting me, beats me, breaking in, intruder*,
+    men fighting, people fighting,
     arme, armes, armés, fusil*, fusillade*, coups de feu, coup de feu, tirs, tire sur, tirent,
-    couteau*, poignard*, agress*, attaqué*, viol, viols, violée, enlèvement*, otage*, pillage*,
+    couteau*, poignard*, agress*, été attaqué*, nous attaque*, m'attaque*,
+    viol, viols, violée, enlèvement*, otage*, pillage*,
     pillard*, bandit*, émeute*, voleur*, me frappe, me bat, me tuer, nous tuer,
-    arma, armas, armado, armados, pistola*, disparo*, disparando, disparan, tiroteo*,
+    arma, armas, hombre armado, hombres armados, gente armada,
+    pistola*, disparo*, disparando, disparan, tiroteo*,
     balacera*, balazo*, cuchillo*, navaja*, apuñal*, atacan*, asalt*, violación, violada, secuestr*,
     rehén, rehenes, saqueo*, saqueando, pandilla*, ladron*, me pega, me golpea, matarme,
     matarnos,
@@ -103,17 +112,19 @@ _FRAILTY = """
     dementia, alzheimer*, disabled, disabilit*, wheelchair*, bedridden, bedbound, housebound, blind,
     deaf, cannot walk, can't walk, dialysis, oxygen, pregnant, baby, babies, infant*, newborn*,
     toddler*, child, children, kid, kids, orphan*, unlocked, door is open, key under, key is,
-    seul, seule, seuls, seules, âgé, âgée, âgés, âgées, vieille dame, vieil homme, veuve,
+    vit seul*, vis seul*, suis seul*, est seul*, tout seul, toute seule, femme seule, homme seul,
+    et seul*, âgé, âgée, âgés, âgées, vieille dame, vieil homme, veuve,
     grand-mère, grand-père, démence, handicap*, fauteuil roulant, alité*, aveugle*, dialyse,
     oxygène, enceinte, bébé*, nourrisson*, enfant*, orphelin*, porte ouverte, clé sous,
-    sola, solas, vive solo, estoy solo, está solo, ancian*, viuda, abuel*, demencia, discapac*,
+    vive sola, vivo sola, vivo solo, estoy sola, está sola, y sola, y solo,
+    vive solo, estoy solo, está solo, ancian*, viuda, abuel*, demencia, discapac*,
     silla de ruedas, postrad*, cieg*, diálisis, oxígeno, embarazada, niño*, niña*, huérfan*,
     puerta abierta, llave debajo, llave bajo,
     poukont, pou kont, granmoun, vèv, andikape, enfim, avèg, ansent, tibebe, timoun, ti moun,
     òfelen, 獨居, 独居, 一個人, 一个人, 獨自, 独自, 老人, 長者, 长者, 阿嬤, 阿公, 奶奶, 爺爺, 爷爷,
     失智, 輪椅, 轮椅, 臥床, 卧床, 身障, 殘疾, 残疾, 洗腎, 透析, 氧氣, 氧气, 孕婦, 孕妇, 嬰兒, 婴儿,
     小孩, 孩子, 兒童, 儿童, 沒鎖, 没锁, 鑰匙, 钥匙,
-    وحدي, وحده, بمفرد, مسن, عجوز, أرملة, جدتي, جدي, إعاقة, معاق, كرسي متحرك, طريح, مكفوف,
+    وحدي, وحده, بمفرد, مسن, عجوز, أرملة, جدتي, إعاقة, معاق, كرسي متحرك, طريح, مكفوف,
     غسيل الكلى, أكسجين, حامل, رضيع, طفل, أطفال, يتيم, الباب مفتوح, المفتاح
 """
 # What only a household asks for, where "no water in the north" reports on a place.
@@ -126,6 +137,15 @@ _REQUESTS = """
     oxígeno, bezwen, ede m, ede nou, ensilin, 我需要, 我們需要, 我们需要, 需要幫助, 需要帮助,
     胰島素, 胰岛素, 洗腎, 透析, 氧氣, 氧气, أحتاج, نحتاج, يحتاج, تحتاج, بحاجة, أنسولين, غسيل الكلى,
     أكسجين
+"""
+# These hold a word from the lists above, and tell of no danger.
+_HARMLESS = """
+    not trapped, nobody trapped, nobody is trapped, nobody was trapped, no one trapped,
+    no one is trapped, no one was trapped, nobody is missing, no one is missing, not bleeding,
+    no bleeding, not armed, no weapon*, no violence, no looting, shooting pain*, nail gun, glue gun,
+    personne n'est coincé*, personne de coincé*, pas coincé*, nadie está atrapad*, nadie atrapad*,
+    no hay atrapad*, pèsonn pa kwense, 沒有人受困, 没有人受困, 無人受困, 无人受困, 沒有人被困,
+    没有人被困, 無人被困, 无人被困, لا يوجد محاصر, لا أحد محاصر
 """
 # These hold the word for help, and ask for none.
 _OFFERS = """
@@ -161,6 +181,7 @@ _ALARM = re.compile(f"{_SIGNAL.pattern}|{_any_of(_PLEAS, _DANGERS, _NEEDS)}")
 _DANGER_TO_LIFE, _VIOLENT, _REQUEST = (
     re.compile(_any_of(each)) for each in (_DANGERS_TO_LIFE, _VIOLENCE, _REQUESTS)
 )
+_NO_DANGER = re.compile(_any_of(_HARMLESS))
 _FRAIL = re.compile(_any_of(_FRAILTY))
 _SPOKEN_OF = re.compile(
     rf"{_any_of('the, your, his, her, their, that, this, s, le, ton, votre, son, el, tu, su')} sos"
@@ -175,12 +196,12 @@ def is_alarming(text: str) -> bool:
 
 def threatens_life(text: str) -> bool:
     """Whether the words say that someone is trapped, drowning, badly hurt or the like."""
-    return has_signal(text) or bool(_DANGER_TO_LIFE.search(_heard(text)))
+    return has_signal(text) or bool(_DANGER_TO_LIFE.search(_NO_DANGER.sub("", _heard(text))))
 
 
 def tells_of_violence(text: str) -> bool:
     """Whether the words name a weapon, an attack or looting."""
-    return bool(_VIOLENT.search(_heard(text)))
+    return bool(_VIOLENT.search(_NO_DANGER.sub("", _heard(text))))
 
 
 def tells_of_frailty(text: str) -> bool:

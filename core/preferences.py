@@ -79,6 +79,16 @@ def note_in_touch(db: Session, now: datetime) -> None:
     db.merge(Preference(key="in_touch_at", value=now.isoformat()))
 
 
+def reminded_at(db: Session) -> datetime | None:
+    """When admins were last reminded of all the unattended emergencies in one message."""
+    stored = db.get(Preference, "reminded_at")
+    return datetime.fromisoformat(stored.value) if stored else None
+
+
+def note_reminded(db: Session, now: datetime) -> None:
+    _note(db, "reminded_at", now.isoformat())
+
+
 def note_checked(db: Session, now: datetime) -> None:
     db.merge(Preference(key="checked_at", value=now.isoformat()))
 

@@ -79,7 +79,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
         held=rounds.held(db),
         to_do=queue.count(db, Pile.TO_DO) if incident.is_open else 0,
         unplaced=queue.count(db, Pile.UNPLACED) if incident.is_open else 0,
-        unattended=queue.count(db, Pile.UNATTENDED) if incident.is_open else 0,
+        unattended=queue.with_nobody_going(db) if incident.is_open else 0,
         alerts=[each for each in threats.active(db, now) if each.regions and incident.is_open],
     )
 

@@ -11,7 +11,17 @@ from core.dispatch import offers, standby
 from core.field import absence, endings, roll_call, way_home
 from core.incidents import current, stops
 from core.jobs import attendance, board, posting
-from core.reports import additions, emergencies, follow_up, placing, posted_jobs, votes
+from core.reports import (
+    additions,
+    emergencies,
+    follow_up,
+    forgetting,
+    placing,
+    posted_jobs,
+    raising,
+    urgency,
+    votes,
+)
 from core.safety import check_ins, news, sos, tracking
 
 
@@ -37,15 +47,18 @@ def deadlines(db: Session, now: datetime) -> None:
         endings.ask_if_home(db, now)
         way_home.lapse(db, now)
         roll_call.raise_again(db, now)
-    additions.pass_on(db)
-    emergencies.raise_again(db, now)
+    emergencies.remind(db, now)
+    forgetting.finish(db, now)
     follow_up.tell(db, now)
     deliveries.tell_admins(db, now)
 
 
 def requests(db: Session, now: datetime) -> None:
     """Bring admins up to date on requests for help."""
-    additions.pass_on(db)
+    urgency.read_stored(db, now)
+    raising.show_waiting(db, now)
+    additions.pass_on(db, now)
+    raising.edit_lists(db)
 
 
 def watch_those_out(db: Session, now: datetime) -> None:

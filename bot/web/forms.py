@@ -12,7 +12,8 @@ from starlette.datastructures import FormData
 from starlette.exceptions import HTTPException
 
 from bot.chat import terms
-from bot.chat.reporting.filing import LONGEST_PLACE, NEEDS, SIGHTS
+from bot.chat.reporting.drafts import LONGEST_PLACE
+from bot.chat.reporting.filing import NEEDS, SIGHTS
 from bot.chat.volunteer.sign_up import LONGEST_NAME
 from bot.web.public import join_link
 from bot.web.site import Here, Site, page

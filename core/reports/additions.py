@@ -5,24 +5,32 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import groupby
 
-from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _, speaking
-from core import notices
+from core import distress_words, notices
 from core.authority import Actor
 from core.field import outcomes
 from core.people import languages
-from core.reports import cases, duplicates, merging, placing
+from core.reports import cases, duplicates, merging, placing, raising, urgency
 from core.reports.notices import AddedTo, CalledOff
-from storage.tables import Addition, Report
-from storage.values import Medium, News, Position
+from storage.db import counted
+from storage.tables import Addition, Person, Report
+from storage.values import ADMINS, Medium, News, Position, Role
 
-MOST = 100  # to one report in an hour
+MOST = 100  # to an ordinary report in an hour
+# Past this many in two minutes, additions only edit the card.
+FLOOD = 20
+# For this long a card is taken to be on the admins' screens, so an addition only edits it.
+CARD_IS_FRESH = timedelta(minutes=10)
+PLACE_FOLLOWS_WITHIN = timedelta(minutes=1)
+TALK_LASTS = timedelta(hours=1)  # after an admin has written to the reporter
 MOST_PEOPLE = 100_000
 # Whatever a person sends this soon after a report is about that report.
 JUST_NOW = timedelta(minutes=15)
+# Staff take one household's call after another.
+JUST_NOW_FOR_STAFF = timedelta(minutes=3)
 # A request that was closed wrongly must not leave its reporter with nobody to tell.
 AFTER_CLOSING = timedelta(hours=24)
 
@@ -35,6 +43,7 @@ class Said:
     position: Position | None = None
     contact: str | None = None
     people: int | None = None
+    accuracy_m: int | None = None
 
 
 def in_hand(db: Session, actor: Actor, now: datetime) -> Report | None:
@@ -48,41 +57,57 @@ def in_hand(db: Session, actor: Actor, now: datetime) -> Report | None:
 def still_waiting(db: Session, actor: Actor, now: datetime) -> Report | None:
     """Their request for help or emergency, which any later words are most likely about."""
     for report in _by_last_touch(db, actor):
-        lead = cases.lead(db, report)
         recent = _since(report, now) < AFTER_CLOSING
-        if (report.private or report.is_emergency) and (
-            recent or (lead.is_open and not cases.has_ended(db, lead))
-        ):
+        if (report.private or report.is_emergency) and (recent or cases.is_live(db, report)):
             return report
     return None
 
 
 def take_up(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:
     report = cases.own(db, actor, report_id)
-    report.touched_at = now
+    report.touched_at = report.wrote_at = now
     return report
 
 
-def add(
-    db: Session, actor: Actor, report_id: int, said: Said, now: datetime, *, loud: bool = False
-) -> bool:
-    """True if admins are sent it, and false if it only waits on the report."""
+def may_be_another(db: Session, report: Report, now: datetime) -> bool:
+    """Whether the reporter's next words could as well be about another household."""
+    is_staff = db.get_one(Person, report.reporter_id).role in (*ADMINS, Role.DESK)
+    if report.awaits_answer or not (is_staff or report.second_hand):
+        return False
+    last = report.wrote_at or report.reported_at or now
+    return now - last >= (JUST_NOW_FOR_STAFF if is_staff else JUST_NOW)
+
+
+def take_back(db: Session, actor: Actor, addition_id: int) -> Said:
+    """Remove an addition that its sender says is about someone else, and return it."""
+    addition = db.get(Addition, addition_id)
+    if addition is None or addition.admin_id:
+        raise Refused(_("That has been moved already. Send /reports to see your reports."))
+    report = cases.own(db, actor, addition.report_id)
+    report.text = "" if report.text == addition.text else report.text
+    db.delete(addition)
+    cases.note_change(db, cases.lead(db, report), report.reporter_id)
+    return Said(addition.text, addition.medium, addition.file_id)
+
+
+def add(db: Session, actor: Actor, report_id: int, said: Said, now: datetime) -> tuple[int, bool]:
+    """Add to one's own report. Returns the addition's id, and whether admins are sent it."""
     report = take_up(db, actor, report_id, now)
     # From someone who is out, any words may be a cry for help.
     is_out = bool(said.text) and outcomes.last_out(db, actor, now) is not None
-    return keep(db, report, said, now, loud=loud or is_out)
+    return keep(db, report, said, now, loud=is_out)
 
 
-def keep(db: Session, report: Report, said: Said, now: datetime, *, loud: bool = False) -> bool:
-    recent = select(func.count()).where(
-        Addition.report_id == report.id, Addition.at > now - timedelta(hours=1)
-    )
-    if db.exec(recent).one() >= MOST:
-        raise Refused(_("That is a lot for one report, and I have not kept it. Try again later."))
+def keep(
+    db: Session, report: Report, said: Said, now: datetime, *, loud: bool = False
+) -> tuple[int, bool]:
     lead, lines = cases.lead(db, report), [said.text]
     loud = loud or report.awaits_answer or cases.is_pressing(db, lead)
+    loud = loud or distress_words.is_alarming(said.text) or distress_words.asks_for_help(said.text)
+    if not loud and _has_many(db, report, MOST, now - timedelta(hours=1)):
+        raise Refused(_("That is a lot for one report, and I have not kept it. Try again later."))
     if said.position and report.position is None:
-        placing.put_at(db, report, said.position, now)
+        locate(db, report, said.position, said.accuracy_m, now)
     with speaking(*languages.common(db)):  # admins will read it
         if said.position:
             # A report that has a place keeps it: the reporter may have left the scene.
@@ -94,35 +119,79 @@ def keep(db: Session, report: Report, said: Said, now: datetime, *, loud: bool =
             report.people = said.people
             lines.append(_("People: {n:,}", n=said.people))
     # An answer is for the admin who asked, and a report's text is shown to volunteers.
-    if not report.text and not report.awaits_answer:
-        report.text = said.text
-    text = "; ".join(filter(None, lines))
-    db.add(
-        Addition(
-            report_id=report.id,
-            text=text,
-            medium=said.medium,
-            file_id=said.file_id,
-            at=now,
-            to_pass_on=loud,
-        )
-    )
+    if not report.awaits_answer and (not report.text or distress_words.is_only_a_cry(report.text)):
+        report.text = said.text or report.text
     if report is lead and report.twin_id is None and (said.position or report.text == said.text):
         duplicates.suggest_for(db, report)
     report.awaits_answer = False
+    is_on_a_new_card = urgency.read(db, report, said.text, now)
+    addition = Addition(
+        report_id=report.id,
+        text="; ".join(filter(None, lines)),
+        medium=said.medium,
+        file_id=said.file_id,
+        at=now,
+        to_pass_on=loud and (said.medium is not None or not is_on_a_new_card),
+    )
+    db.add(addition)
+    db.flush()
     cases.note_change(db, lead, report.reporter_id)
-    return loud
+    return addition.id, loud
 
 
-def pass_on(db: Session) -> None:
-    """Every few seconds, so that an album or a burst of lines makes one message."""
+def locate(
+    db: Session, report: Report, position: Position, accuracy_m: int | None, now: datetime
+) -> None:
+    """Give a report the position that its reporter has sent."""
+    placing.put_at(db, report, position, now)
+    report.accuracy_m = accuracy_m
+    # Admins have read by now that nobody could be sent, and would not see that change.
+    was_read = report.shown_at is not None and now >= report.shown_at + PLACE_FOLLOWS_WITHIN
+    if was_read and not report.merged_into and report.is_open and cases.is_pressing(db, report):
+        raising.show(db, report, now)
+
+
+def pass_on(db: Session, now: datetime) -> None:
+    """Send admins the additions that an edit to the card would not bring to their notice.
+
+    It runs every few seconds, so that an album or a burst of lines makes one message.
+    """
     waiting = select(Addition).where(Addition.to_pass_on)
     found = db.exec(waiting.order_by(col(Addition.report_id), col(Addition.id))).all()
     for report_id, some in groupby(found, lambda each: each.report_id):
-        ids = [each.id for each in some]
-        notices.send_admins(db, AddedTo(report_id=report_id, addition_ids=ids))
+        _pass_on(db, db.get_one(Report, report_id), list(some), now)
     for addition in found:
         addition.to_pass_on = False
+
+
+def _pass_on(db: Session, report: Report, said: list[Addition], now: datetime) -> None:
+    lead = cases.lead(db, report)
+    notice = AddedTo(report_id=report.id, addition_ids=[each.id for each in said[-FLOOD:]])
+    is_flood = _has_many(db, report, FLOOD, now - raising.RUSH_WITHIN)
+    asked = select(Addition.id).where(Addition.report_id == lead.id, Addition.at > now - TALK_LASTS)
+    if not is_flood and db.exec(asked.where(col(Addition.admin_id).is_not(None))).first():
+        notices.send_admins(db, notice)  # an admin is waiting for it, rush or no rush
+        return
+    on_screen = (
+        lead.reach is not None
+        and lead.is_open
+        and not (lead.passed_at or lead.awaits_crew)
+        and now < (lead.reported_at or now) + CARD_IS_FRESH
+    )
+    is_grave = any(distress_words.threatens_life(each.text) for each in said)
+    if is_flood and lead.shown_at and now < lead.shown_at + raising.RUSH_WITHIN:
+        return
+    if on_screen and raising.is_rush(db, now):
+        return
+    if is_grave or not on_screen:
+        raising.tell(db, lead, notice, now)
+    elif any(each.medium for each in said):
+        notices.send_admins(db, notice.model_copy(update={"files_only": True}))
+
+
+def _has_many(db: Session, report: Report, many: int, since: datetime) -> bool:
+    recent = select(Addition.id).where(Addition.report_id == report.id, Addition.at > since)
+    return counted(db, recent, many) >= many
 
 
 def of_case(db: Session, lead: Report) -> Sequence[Addition]:
@@ -137,20 +206,30 @@ def say_over(db: Session, actor: Actor, report_id: int, now: datetime) -> None:
 
 def call_off(db: Session, report: Report, now: datetime) -> None:
     """Only this report ends. Others merged with it may be of people who still need help."""
-    if not cases.lead(db, report).is_open or cases.has_ended(db, report):
+    if not cases.is_live(db, report):
         return
     merging.take_out(db, report, now)
     report.resolved_at, report.awaits_answer = now, False
     report.told = report.told and News.RESOLVED
     placing.settle(db, report, now)
     cases.note_change(db, report, report.reporter_id)
-    if report.raised or report.is_emergency:
+    # In a rush its line in the list says so, unless the emergency services must be called off.
+    if report.passed_at or (report.reach and not raising.is_rush(db, now)):
         notices.send_admins(db, CalledOff(report_id=report.id))
+
+
+def join(db: Session, actor: Actor, report_id: int, earlier_id: int, now: datetime) -> None:
+    """Merge a report that was filed in doubt into the earlier one that it was about."""
+    report, earlier = cases.own(db, actor, report_id), take_up(db, actor, earlier_id, now)
+    pair = cases.lead(db, report), cases.lead(db, earlier)
+    if pair[0] is not pair[1] and all(cases.is_live(db, each) for each in pair):
+        report.told, report.touched_at = None, None  # one set of news is enough
+        cases.note_change(db, merging.merge(db, *pair, now), actor.person_id)
 
 
 def _by_last_touch(db: Session, actor: Actor) -> Sequence[Report]:
     theirs = select(Report).where(Report.reporter_id == (actor.person_id or 0))
-    newest = theirs.order_by(col(Report.touched_at).desc(), col(Report.id).desc())
+    newest = theirs.order_by(col(Report.touched_at).desc().nulls_last(), col(Report.id).desc())
     return db.exec(newest.limit(20)).all()
 
 

@@ -13,6 +13,7 @@ from core.authority import Actor
 from core.incidents import current, stops
 from core.reports.notices import Raised
 from storage.tables import Incident, Report
+from storage.tables.reports import ReportList
 
 
 class Outdated(Refused):
@@ -60,6 +61,11 @@ def has_ended(db: Session, report: Report) -> bool:
     return incident is not None and not incident.is_open
 
 
+def is_live(db: Session, report: Report) -> bool:
+    """Whether its case is open, and its incident too."""
+    return lead(db, report).is_open and not has_ended(db, report)
+
+
 def own(db: Session, actor: Actor, report_id: int) -> Report:
     report = db.get(Report, report_id)
     if report is None or report.reporter_id is None or report.reporter_id != actor.person_id:
@@ -99,6 +105,9 @@ def note_change(db: Session, lead_: Report, by: int | None) -> None:
 
 
 def show_again(db: Session, report: Report) -> None:
+    """Bring the admins' card or list up to date. Nobody's phone rings for that."""
+    if report.list_id:
+        db.get_one(ReportList, report.list_id).stale = True
     if report.raised:
         notices.send_admins(db, Raised(report_id=report.id, times=report.raised))
 

@@ -1,4 +1,4 @@
-"""Putting an emergency before the admins, again and again, until somebody attends to it."""
+"""Reminding admins of an emergency until it is passed on or resolved, and acting on one."""
 
 from datetime import datetime, timedelta
 
@@ -6,19 +6,20 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import notices
+from core import notices, preferences
 from core.authority import Actor
 from core.field import diversions, tours
 from core.incidents import current, stops
-from core.reports import cases, placing
-from core.reports.notices import ManyUnattended, PassedOn
+from core.reports import cases, placing, raising
+from core.reports.notices import ManyUnattended, NotPassedOn, PassedOn
 from storage.tables import Assignment, Report, Stop, Tour, Visit
 from storage.values import AT_WORK, Category
 
-# The wait doubles each time.
-FIRST_WAIT, LONGEST_WAIT = timedelta(minutes=5), timedelta(minutes=30)
-# When more than this are due at once, one message stands for them all.
+# The wait for a reminder doubles each time, up to this.
+LONGEST_WAIT = timedelta(minutes=30)
+# While more than this are unattended, one message reminds admins of them all.
 MOST_AT_ONCE = 3
+ALL_AT_ONCE_EVERY = timedelta(minutes=10)
 
 STOPS_WALKED_TO = (
     select(Visit.claim)
@@ -26,46 +27,68 @@ STOPS_WALKED_TO = (
     .join(Assignment, col(Assignment.crew_id) == Tour.crew_id)
     .where(col(Assignment.state).in_(AT_WORK), col(Visit.claim).is_not(None))
 )
+# Volunteers cannot rescue anyone, so neither a crew on its way nor a visit attends to one.
 IS_UNATTENDED = (
     (col(Report.kind) == Category.EMERGENCY)
     & stops.REPORT_STANDS
     & col(Report.resolved_at).is_(None)
     & col(Report.passed_at).is_(None)
-    & col(Report.visited_at).is_(None)
-    & (col(Report.stop_id).is_(None) | col(Report.stop_id).not_in(STOPS_WALKED_TO))
+)
+HAS_NOBODY_GOING = col(Report.visited_at).is_(None) & (
+    col(Report.stop_id).is_(None) | col(Report.stop_id).not_in(STOPS_WALKED_TO)
 )
 
 
-def raise_now(db: Session, report: Report, now: datetime) -> None:
-    report.raise_at = now + min(FIRST_WAIT * (1 << min(report.raised, 10)), LONGEST_WAIT)
-    report.raised += 1
-    cases.show_again(db, report)
-
-
-def raise_again(db: Session, now: datetime) -> None:
-    """One that was attended is raised as soon as it no longer is, as when its crew withdraws."""
-    for report in db.exec(select(Report).where(col(Report.raise_at) > now, Report.awaits_crew)):
-        if report.stop_id and tours.holder_of(db, report.stop_id) is None:
-            report.awaits_crew, report.raise_at = False, now
+def remind(db: Session, now: datetime) -> None:
+    """Remind admins of the emergencies that are due, and of any whose crew has fallen away."""
     # IS TRUE keeps SQLite from the incident's index, through which it would read every report.
-    due = select(Report).where(
-        col(Report.raise_at) <= now, cases.of_today(db).is_(True), IS_UNATTENDED
+    watched = select(Report).where(
+        col(Report.raise_at).is_not(None), cases.of_today(db).is_(True), IS_UNATTENDED
     )
-    reports = db.exec(due.order_by(col(Report.raise_at))).all()
-    if len(reports) <= MOST_AT_ONCE:
-        for report in reports:
-            raise_now(db, report, now)
-        return
-    for report in reports:
-        report.raise_at = now + 2 * FIRST_WAIT
-    notices.send_admins(db, ManyUnattended())
+    for report in db.exec(watched.where(Report.awaits_crew)).all():
+        if report.stop_id and tours.holder_of(db, report.stop_id) is None:
+            report.awaits_crew = False
+            if report.visited_at is None:
+                _remind_of(db, report, now)
+    # A file's hundreds must not hide the two that people have just sent.
+    imported = col(Report.import_id).is_not(None)
+    for source, every in ((~imported, ALL_AT_ONCE_EVERY), (imported, LONGEST_WAIT)):
+        found = watched.where(source).order_by(col(Report.raise_at)).limit(MOST_AT_ONCE + 1)
+        reports = db.exec(found).all()
+        due = [each for each in reports if each.raise_at and each.raise_at <= now]
+        if len(reports) <= MOST_AT_ONCE:
+            for report in due:
+                _remind_of(db, report, now)
+        elif due and abs(now - (preferences.reminded_at(db) or now - every)) >= every:
+            preferences.note_reminded(db, now)
+            notices.send_admins(db, ManyUnattended())
+
+
+def _remind_of(db: Session, report: Report, now: datetime) -> None:
+    report.reminders = (report.reminders or 0) + 1
+    wait = raising.FIRST_REMINDER * (1 << min(report.reminders, 10))
+    report.raise_at = now + min(wait, LONGEST_WAIT)
+    raising.send_card(db, report)
 
 
 def hand_over(old: Report, new: Report) -> None:
-    """The case has a new lead, which must not be forgotten."""
+    """Carry the reminders, and the call to the emergency services, over to a case's new lead."""
     new.raise_at = min(filter(None, (old.raise_at, new.raise_at)), default=None)
-    if old.is_emergency:
-        new.passed_at = new.passed_at or old.passed_at
+    if old.is_emergency and old.passed_at and not new.passed_at:
+        new.passed_at, new.passed_by_merge = old.passed_at, True
+
+
+def part(db: Session, lead: Report, member: Report, now: datetime) -> None:
+    """After a split, leave "passed on" only with the case whose report was passed on."""
+    was_passed = lead.passed_at is not None
+    for case in (lead, member):
+        members = cases.members(db, case)
+        if not any(each.passed_at and not each.passed_by_merge for each in members):
+            case.passed_at = case.passed_by_merge = None
+            case.raise_at = now if case.is_emergency else case.raise_at
+            for each in members if was_passed else ():
+                if each.reporter_id:
+                    notices.send(db, each.reporter_id, NotPassedOn(report_id=each.id))
 
 
 def pass_on(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:
@@ -90,7 +113,7 @@ def send_crew(db: Session, actor: Actor, report_id: int, now: datetime) -> diver
         placing.settle(db, report, now)
     sent = diversions.send_nearest(db, incident, db.get_one(Stop, report.stop_id), now)
     if sent.how is not diversions.How.ALREADY:
-        report.raise_at = now + FIRST_WAIT  # time for them to answer
+        report.raise_at = now + raising.FIRST_REMINDER  # time for them to answer
         report.awaits_crew = True
         cases.note_change(db, report, actor.person_id)
         cases.log(db, actor, report, now, N_("sent {person} to {report}"), subject=sent.person_id)

@@ -4,10 +4,9 @@ from datetime import datetime
 
 from sqlmodel import Session, col, select
 
-from core import notices
 from core.authority import Actor
 from core.field import outcomes
-from core.reports import cases, votes
+from core.reports import cases, raising, votes
 from core.reports.notices import Visited
 from storage.tables import Report
 from storage.values import Outcome
@@ -31,7 +30,13 @@ def record(
     for report in reports:
         if len(reports) <= MOST_JUDGED:
             votes.of_visit(db, report, actor.person_id, _AGREES.get(outcome), now)
-        # Trouble has been passed on already. After an emergency, good news is needed too.
-        if outcome.closes_stop and report.is_emergency and report.raise_at and report.is_open:
-            notices.send_admins(db, Visited(report_id=report.id))
+        if report.is_open and not report.merged_into and _admins_wait_for(db, report, outcome):
+            raising.tell(db, report, Visited(report_id=report.id), now)
         cases.show_again(db, report)
+
+
+def _admins_wait_for(db: Session, report: Report, outcome: Outcome) -> bool:
+    """Whether admins need this outcome. They have been sent any trouble already."""
+    if outcome is Outcome.NOTHING_FOUND:
+        return cases.is_pressing(db, report)
+    return outcome is Outcome.DONE and report.is_emergency

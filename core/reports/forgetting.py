@@ -5,28 +5,65 @@ from datetime import datetime
 from sqlalchemy import delete, update
 from sqlmodel import Session, col, select
 
-from core.reports import additions
+from core import mentions
+from core.reports import additions, cases
 from storage.db import changed
-from storage.tables import Addition, Assignment, Report, Stop, Tour, Visit
+from storage.formats.text import mask_phones
+from storage.tables import Addition, Assignment, Person, Report, Stop, Tour, Visit
 from storage.values import ACTIVE
 
 # About a kilometre.
 DECIMALS_KEPT = 2
 
 
+def staying(db: Session, person_id: int) -> list[Report]:
+    """The requests that stay open if this person erases their data: a life, or another's need."""
+    theirs = db.exec(select(Report).where(Report.reporter_id == person_id).order_by(col(Report.id)))
+    return [each for each in theirs if _stays(db, each)]
+
+
 def forget(db: Session, person_id: int, now: datetime) -> None:
-    """What they saw in public stays, without them. A request for help ends, and loses its place."""
+    """Take a person out of their reports. Their own request for help ends, unless an emergency."""
+    person = db.get_one(Person, person_id)
     for report in db.exec(select(Report).where(Report.reporter_id == person_id)).all():
         changed(db, delete(Addition).where(col(Addition.report_id) == report.id))
-        if report.private:
-            additions.call_off(db, report, now)
-            _blur(db, report)
-        report.reporter_id = report.contact = report.told = None
-        report.text, report.awaits_answer = "", False
+        if _stays(db, report):
+            # Until it is closed, whoever goes needs the way, and what is wrong with someone else.
+            theirs_alone = report.private and not report.second_hand
+            kept = ("" if theirs_alone else report.text, report.place)
+            report.text, report.place = (mask_phones(mentions.without(person, e)) for e in kept)
+            report.to_forget = True
+        else:
+            if report.private:
+                additions.call_off(db, report, now)
+            _empty(db, report)
+        report.reporter_id = report.contact = report.told = report.visitors = None
+        report.awaits_answer = False
+        cases.show_again(db, report)
+
+
+def finish(db: Session, now: datetime) -> None:
+    """Empty the reports that outlived their reporter's erasure, once they are closed."""
+    for report in db.exec(select(Report).where(col(Report.to_forget).is_not(None))).all():
+        if not cases.is_live(db, report):
+            report.to_forget = None
+            _empty(db, report)
+            cases.show_again(db, report)
+
+
+def _stays(db: Session, report: Report) -> bool:
+    return cases.is_live(db, report) and (
+        report.is_emergency or (report.private and report.second_hand)
+    )
+
+
+def _empty(db: Session, report: Report) -> None:
+    report.text = report.place = ""
+    if report.private:
+        _blur(db, report)
 
 
 def _blur(db: Session, report: Report) -> None:
-    report.place = ""
     if report.lat is None or report.lon is None:
         return
     stop = db.get(Stop, report.stop_id) if report.stop_id else None

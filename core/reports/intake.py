@@ -1,7 +1,7 @@
 """Taking a new report, from a person, the web or a device."""
 
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -9,18 +9,19 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _
+from core import distress_words
 from core.authority import Actor
 from core.field import tours
 from core.incidents import current
-from core.reports import additions, cases, duplicates, emergencies, placing, votes
+from core.reports import additions, cases, duplicates, merging, placing, raising, urgency, votes
+from storage.db import counted
 from storage.tables import Device, Person, Report
 from storage.values import Category, News, Position
 
-# An hour's allowance. Emergencies, other requests for help and other reports each have their own,
-# so that no flood of one kind silences the first of another.
+# An hour's allowance of ordinary reports. Nothing that may be a cry for help is limited.
 WITHIN = timedelta(hours=1)
 MOST_FROM_ANYONE = 5
-MOST_FROM_THE_FIELD = 30  # someone on a tour, or a device
+MOST_FROM_THE_FIELD = 30  # someone on a tour
 
 
 @dataclass(frozen=True)
@@ -36,29 +37,47 @@ class Filing:
     accuracy_m: int | None = None
     sent_at: datetime | None = None  # if it was long on its way
 
-
-@dataclass(frozen=True)
-class Filed:
-    report: Report
-    is_new: bool  # or else it was one too many, and was added to their last
+    @property
+    def words(self) -> str:
+        return f"{self.place}\n{self.text}"
 
 
-def from_person(db: Session, actor: Actor, name: str, filing: Filing, now: datetime) -> Filed:
-    """Anyone may, signed up or not, and barred or not."""
-    person = db.get_one(Person, actor.person_id)
+def from_person(db: Session, actor: Actor, name: str, filing: Filing, now: datetime) -> Report:
+    """File a report from chat. Anyone may, signed up or not, and barred or not."""
+    person, filing = db.get_one(Person, actor.person_id), _read(filing)
     person.name = person.name or name
     on_tour = tours.at_work(db, actor) is not None
-    most = MOST_FROM_THE_FIELD if on_tour else MOST_FROM_ANYONE
-    if not person.is_admin and (
-        folded := _limit(db, Report.reporter_id == person.id, most, filing, now)
-    ):
-        return folded
-    source = {"reporter_id": person.id, "told": News.RECEIVED, "touched_at": now}
+    if not person.is_admin and not _is_alarming(filing):
+        _limit(db, person, MOST_FROM_THE_FIELD if on_tour else MOST_FROM_ANYONE, now)
+    source = {"reporter_id": person.id, "told": News.RECEIVED, "touched_at": now, "wrote_at": now}
     report = _file(db, filing, source, now)
     # Whoever was sent to look is believed enough not to trouble the neighbours.
-    if not on_tour and not filing.private:
+    if not on_tour and not report.private:
         report.ask_at = now + votes.ASKED_AFTER
-    return Filed(report, True)
+    return report
+
+
+def complete(db: Session, actor: Actor, report_id: int, filing: Filing, now: datetime) -> Report:
+    """Fill in a report that was filed before its reporter had answered every question."""
+    report, filing = additions.take_up(db, actor, report_id, now), _read(filing)
+    lead = cases.lead(db, report)
+    report.title, report.second_hand = filing.title, filing.second_hand
+    report.place = filing.place or report.place
+    an_admin_acted = report.changed_by not in (None, report.reporter_id)
+    if filing.position not in (None, report.position) and not (an_admin_acted and report.position):
+        assert filing.position
+        additions.locate(db, report, filing.position, filing.accuracy_m, now)
+        duplicates.suggest_for(db, report)
+    # It was taken for an emergency until they said what it is, unless their words say so too.
+    judged = an_admin_acted or report.passed_at or len(cases.members(db, lead)) > 1
+    if not judged and report.is_emergency and Category.EMERGENCY not in filing.categories:
+        said = "\n".join((report.text, *(each.text for each in additions.of_case(db, report))))
+        merging.set_categories(db, report, urgency.categories_in(said) or filing.categories)
+        placing.settle(db, report, now)
+    more: list[Category] = [each for each in filing.categories if each is not Category.OTHER]
+    urgency.add_categories(db, report, more, now, private=filing.private)
+    cases.note_change(db, lead, report.changed_by if an_admin_acted else report.reporter_id)
+    return report
 
 
 def from_the_web(
@@ -74,32 +93,41 @@ def from_the_web(
     db.flush()
     report = _file(
         db,
-        filing,
+        _read(filing),
         {"key": f"w{secret}", "reporter_id": person.id, "contact": contact, "told": News.RECEIVED},
         now,
     )
-    if not filing.private:
+    if not report.private:
         report.ask_at = now + votes.ASKED_AFTER
     return report
 
 
-def from_device(db: Session, device: Device, its_id: str, filing: Filing, now: datetime) -> Filed:
-    if folded := _limit(db, Report.device_id == device.id, MOST_FROM_THE_FIELD, filing, now):
-        return folded
-    return Filed(_file(db, filing, {"device_id": device.id, "source_id": its_id}, now), True)
+def from_device(db: Session, device: Device, its_id: str, filing: Filing, now: datetime) -> Report:
+    return _file(db, _read(filing), {"device_id": device.id, "source_id": its_id}, now)
 
 
-def _limit(db: Session, theirs: Any, most: int, filing: Filing, now: datetime) -> Filed | None:
-    urgent = Category.EMERGENCY in filing.categories
-    recent = select(Report).where(theirs, col(Report.reported_at) > now - WITHIN)
-    alike = [
-        each
-        for each in db.exec(recent.order_by(col(Report.id)))
-        if each.is_emergency == urgent and (urgent or each.private == filing.private)
-    ]
-    if len(alike) < most:
-        return None
-    if not urgent and not filing.private:
+def _read(filing: Filing) -> Filing:
+    """The filing, made as urgent and as private as its words say."""
+    found = urgency.categories_in(filing.words)
+    chosen = [each for each in filing.categories if not found or each is not Category.OTHER]
+    categories = sorted({*chosen, *found}, key=list(Category).index)
+    private = filing.private or distress_words.asks_for_help(filing.words)
+    return replace(filing, categories=tuple(categories), private=private)
+
+
+def _is_alarming(filing: Filing) -> bool:
+    grave = {Category.EMERGENCY, Category.SECURITY} & {*filing.categories}
+    return bool(grave) or filing.private or distress_words.is_alarming(filing.words)
+
+
+def _limit(db: Session, person: Person, most: int, now: datetime) -> None:
+    recent = select(Report.id).where(
+        Report.reporter_id == person.id,
+        col(Report.reported_at) > now - WITHIN,
+        ~col(Report.private),
+        Report.kind != Category.EMERGENCY,
+    )
+    if counted(db, recent, most) >= most:
         raise Refused(
             _(
                 "You have sent {n} reports in an hour, so I have not taken this one. Try later, "
@@ -107,9 +135,6 @@ def _limit(db: Session, theirs: Any, most: int, filing: Filing, now: datetime) -
                 n=most,
             )
         )
-    said = (filing.title, filing.position, filing.place, filing.text)
-    additions.keep(db, alike[-1], additions.Said(" – ".join(map(str, filter(None, said)))), now)
-    return Filed(alike[-1], False)
 
 
 def _file(db: Session, filing: Filing, source: dict[str, Any], now: datetime) -> Report:
@@ -129,8 +154,7 @@ def _file(db: Session, filing: Filing, source: dict[str, Any], now: datetime) ->
     if filing.position:
         placing.put_at(db, report, filing.position, now)
         duplicates.suggest_for(db, report)
-    # No round will send anyone to these, so an admin must.
-    stranded = report.position is None or (report.private and report.region_id is None)
-    if report.is_emergency or stranded:
-        emergencies.raise_now(db, report, now)
+    # No round sends anyone to a report without a place, so an admin must see that too.
+    if _is_alarming(filing) or report.position is None:
+        raising.show(db, report, now)
     return report

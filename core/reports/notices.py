@@ -1,6 +1,16 @@
 """What admins, reporters and neighbours hear about a report."""
 
-from core.notices import Notice
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import update
+from sqlmodel import Session, col, select
+
+from core.notices import Notice, send
+from core.reports.reach import admins_in_reach
+from storage.db import changed
+from storage.tables import Report
+from storage.tables.reports import Reach
 from storage.values import News, Priority
 
 
@@ -8,15 +18,66 @@ class AboutReport(Notice):
     report_id: int
 
 
-class Raised(AboutReport):
-    """A new message each time that it is raised, which is then rewritten as things change."""
+class ReachChanged(AboutReport):
+    """To its reporter: no admin could be reached after all, or one has been at last."""
 
     priority = Priority.URGENT
+
+
+class _Showing(Notice):
+    """Puts reports before an admin, and keeps `Report.reach` true."""
+
+    priority = Priority.URGENT
+
+    @property
+    def shows(self) -> Any:
+        """The condition for its reports."""
+        return False
+
+    def delivered(self, db: Session, now: datetime) -> None:
+        self._move(db, Reach.DELIVERED, told=Reach.RESENT, untold=Reach.SENDING)
+
+    def failed(self, db: Session, now: datetime) -> None:
+        if not admins_in_reach(db):
+            self._move(db, Reach.NOBODY, told=Reach.SENDING, untold=Reach.RESENT)
+
+    def _move(self, db: Session, to: Reach, *, told: Reach, untold: Reach) -> None:
+        """Only the reporters who believe otherwise are told."""
+        asking = select(Report.id, Report.reporter_id).where(self.shows, Report.reach == told)
+        for report_id, reporter_id in db.exec(asking).all():
+            if reporter_id:
+                send(db, reporter_id, ReachChanged(report_id=report_id))
+        moving = update(Report).where(self.shows, col(Report.reach).in_((told, untold)))
+        changed(db, moving.values(reach=to))
+
+
+class Raised(_Showing):
+    """A report's card. Each time is a new message, which is then edited as things change."""
+
+    report_id: int
     times: int
+
+    @property
+    def shows(self) -> Any:
+        return Report.id == self.report_id
 
     @property
     def key(self) -> str:
         return f"report:{self.report_id}:{self.times}"
+
+
+class Listed(_Showing):
+    """Many reports in one message, which is edited."""
+
+    list_id: int
+
+    @property
+    def shows(self) -> Any:
+        return Report.list_id == self.list_id
+
+    @property
+    def key(self) -> str:
+        return f"reports:{self.list_id}"
 
 
 class ManyUnattended(Notice):
@@ -26,6 +87,7 @@ class ManyUnattended(Notice):
 class AddedTo(AboutReport):
     priority = Priority.URGENT
     addition_ids: list[int]
+    files_only: bool = False  # the words are on the report's card
 
 
 class Visited(AboutReport):
@@ -43,6 +105,10 @@ class ReportNews(AboutReport):
 
 class PassedOn(AboutReport):
     pass
+
+
+class NotPassedOn(AboutReport):
+    """It was split from the report that the emergency services were told of."""
 
 
 class FromAnAdmin(AboutReport):

@@ -14,7 +14,7 @@ from core.incidents import current, stops
 from core.incidents.rules import Rules
 from core.reports import cases
 from core.reports.duplicates import IS_SUSPECTED
-from core.reports.emergencies import IS_UNATTENDED
+from core.reports.emergencies import HAS_NOBODY_GOING, IS_UNATTENDED
 from storage.db import counted
 from storage.tables import Report
 from storage.tables.reports import IS_CLOSED, MAY_NEED_AN_ADMIN
@@ -59,6 +59,12 @@ _OLDEST: Any = (col(Report.reported_at).nulls_last(), Report.id)
 
 def count(db: Session, pile: Pile, most: int | None = None) -> int:
     return counted(db, select(Report.id).where(cases.of_today(db), _PILES[pile]), most)
+
+
+def with_nobody_going(db: Session) -> int:
+    """How many unattended emergencies no volunteer has been to or set out for."""
+    unattended = select(Report.id).where(cases.of_today(db), _PILES[Pile.UNATTENDED])
+    return counted(db, unattended.where(HAS_NOBODY_GOING), None)
 
 
 def holds(db: Session, pile: Pile, report: Report) -> bool:

@@ -9,9 +9,10 @@ from config.errors import Refused
 from config.language import N_, _
 from core import notices
 from core.authority import Actor
-from core.reports import cases, duplicates, emergencies, merging, placing, votes
+from core.reports import cases, duplicates, emergencies, merging, placing, raising, votes
 from core.reports.notices import FromAnAdmin
 from storage.tables import Addition, Person, Report
+from storage.tables.reports import Reach
 from storage.values import Belief, Category, Position
 
 
@@ -28,7 +29,8 @@ def verify(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
 
 def reject(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
     report = cases.managed(db, actor, *seen)
-    report.belief = Belief.REJECTED
+    if report.belief is not Belief.REJECTED:
+        report.belief_before, report.belief = report.belief, Belief.REJECTED
     _decided(db, actor, report, now, N_("rejected {report}"))
 
 
@@ -40,10 +42,11 @@ def resolve(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
 
 def reopen(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
     report = cases.managed(db, actor, *seen)
-    # Or the same votes would close it again.
-    beliefs = {Belief.VOTED_DOWN: Belief.VERIFIED, Belief.REJECTED: Belief.UNCHECKED}
-    report.belief = beliefs.get(report.belief, report.belief)
-    report.resolved_at = report.passed_at = None
+    if report.belief is Belief.REJECTED:
+        report.belief = report.belief_before or Belief.UNCHECKED
+    if report.belief is Belief.VOTED_DOWN:
+        report.belief = Belief.VERIFIED  # or the same votes would close it again
+    report.resolved_at = report.passed_at = report.passed_by_merge = None
     placing.lift(db, report, now)
     _watch(report, now)
     _decided(db, actor, report, now, N_("reopened {report}"))
@@ -61,6 +64,7 @@ def recategorise(db: Session, actor: Actor, seen: Seen, kind: Category, now: dat
 def move(db: Session, actor: Actor, seen: Seen, position: Position, now: datetime) -> None:
     report = cases.managed(db, actor, *seen)
     placing.put_at(db, report, position, now)
+    report.accuracy_m = None
     duplicates.suggest_for(db, report)
     _decided(db, actor, report, now, N_("moved {report}"))
 
@@ -89,6 +93,7 @@ def split(db: Session, actor: Actor, seen: Seen, member_id: int, now: datetime) 
     if member is None:
         raise cases.Outdated(lead)
     merging.take_out(db, member, now)
+    emergencies.part(db, lead, member, now)
     lead.twin_id = None
     cases.note_change(db, member, actor.person_id)
     _decided(db, actor, lead, now, N_("split {other} from {report}"), other=member.reference)
@@ -117,8 +122,10 @@ def write(db: Session, actor: Actor, report_id: int, text: str, now: datetime) -
 
 
 def _watch(report: Report, now: datetime) -> None:
+    """The admin who has just decided has seen it, and is reminded if it is an emergency."""
+    report.reach = report.reach or Reach.DELIVERED
     if report.is_emergency:
-        report.raise_at = now + emergencies.FIRST_WAIT
+        report.raise_at = now + raising.FIRST_REMINDER
 
 
 def _decided(

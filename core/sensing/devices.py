@@ -183,8 +183,7 @@ def raise_emergency(db: Session, device: Device, cry: Cry, now: datetime) -> tup
         people=cry.people,
         private=True,
     )
-    filed = intake.from_device(db, device, cry.key, filing, now)
-    return filed.report, filed.is_new
+    return intake.from_device(db, device, cry.key, filing, now), True
 
 
 def tell_of_changes(db: Session, now: datetime, *, alarms_only: bool = False) -> None:

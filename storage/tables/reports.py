@@ -1,4 +1,5 @@
 from datetime import datetime
+from enum import StrEnum
 
 from sqlalchemy import text
 from sqlmodel import Field, SQLModel
@@ -15,14 +16,27 @@ from storage.tables.columns import (
 )
 from storage.values import DISBELIEVED, Belief, Category, Medium, News, Position
 
-# The conditions of two indexes, in one term each, so that no other query is drawn to them.
+# The conditions of three indexes, in one term each, so that no other query is drawn to them.
 _SHUT = "resolved_at IS NOT NULL OR belief IN ('voted_down', 'rejected')"
 IS_CLOSED = text(f"(merged_into IS NULL AND ({_SHUT})) IS TRUE")
 MAY_NEED_AN_ADMIN = text(
     f"(merged_into IS NULL AND NOT ({_SHUT}) "
     "AND (belief = 'unchecked' OR private OR kind = 'emergency' OR lat IS NULL)) IS TRUE"
 )
+AWAITS_SHOWING = text(
+    f"(merged_into IS NULL AND NOT ({_SHUT}) "
+    "AND (reach = 'nobody' OR (reach IS NULL AND (private OR kind = 'emergency')))) IS TRUE"
+)
 _STANDING = ("belief", "merged_into", "resolved_at")
+
+
+class Reach(StrEnum):
+    """Whether a report has got through to an admin."""
+
+    SENDING = "sending"
+    NOBODY = "nobody"  # no admin can be reached, and its reporter has been told so
+    RESENT = "resent"  # sending, after its reporter was told that
+    DELIVERED = "delivered"
 
 
 class Report(Row, table=True):
@@ -51,7 +65,8 @@ class Report(Row, table=True):
         *map(
             where_set, ("reporter_id", "device_id", "merged_into", "twin_id", "ask_at", "raise_at")
         ),
-        where_set("seek_at"),
+        *map(where_set, ("seek_at", "shown_at", "list_id", "unread", "to_forget")),
+        index_of_some("ix_report_to_show", AWAITS_SHOWING, "incident_id", "import_id"),
         IDS_NEVER_REUSED,  # undoing an import deletes some
     )
 
@@ -76,6 +91,7 @@ class Report(Row, table=True):
     reported_at: datetime | None = None
 
     belief: Belief = choice(Belief, default=Belief.UNCHECKED)
+    belief_before: Belief | None = choice(Belief, default=None)  # before it was rejected
     visited_at: datetime | None = None
     resolved_at: datetime | None = None
 
@@ -86,7 +102,13 @@ class Report(Row, table=True):
     contact: str | None = Field(default=None, repr=False)
     told: News | None = choice(News, default=None)
     touched_at: datetime | None = None  # when the reporter last wrote or heard about it
+    wrote_at: datetime | None = None  # when the reporter last wrote about it, or chose it
     awaits_answer: bool = False
+    visitors: list[int] | None = json(default=None)  # the people whom the reporter expects
+    # True or NULL. Stored by a release that did not read a report's words for danger.
+    unread: bool | None = None
+    # True or NULL. Its reporter has erased their data, and the rest goes when it is closed.
+    to_forget: bool | None = None
 
     ask_at: datetime | None = None  # when people nearby are to be asked about it
     twin_id: int | None = link("report", default=None, index=False)  # a likely duplicate
@@ -95,9 +117,14 @@ class Report(Row, table=True):
     own_categories: list[Category] | None = json(default=None)
 
     passed_at: datetime | None = None  # to the emergency services
+    passed_by_merge: bool | None = None  # it was another report of its case that was passed on
     awaits_crew: bool = False  # an admin has sent for one, which has yet to set out
-    raised: int = 0  # how often admins have been shown it unasked
-    raise_at: datetime | None = None  # when they are next, if it is unattended then
+    reach: Reach | None = choice(Reach, default=None)  # NULL if admins have not been sent it
+    raised: int = 0  # how many cards of it admins have been sent
+    reminders: int | None = None  # how many of those were reminders
+    raise_at: datetime | None = None  # when the next reminder is due, if it is unattended then
+    shown_at: datetime | None = None  # when admins were last sent news of it
+    list_id: int | None = None  # the `ReportList` that shows it
     # A button names the version that its admin saw.
     version: int = 0
     changed_by: int | None = link("person", default=None, index=False)
@@ -117,6 +144,16 @@ class Report(Row, table=True):
     @property
     def is_open(self) -> bool:
         return self.resolved_at is None and self.belief not in DISBELIEVED
+
+
+class ReportList(Row, table=True):
+    """One message to each admin, which stands for the cards of many reports and is edited."""
+
+    __tablename__ = "report_list"
+
+    opened_at: datetime
+    from_file: bool = False
+    stale: bool = Field(default=False, index=True)  # the message is behind the reports
 
 
 class Addition(Row, table=True):

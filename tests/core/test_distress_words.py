@@ -42,3 +42,45 @@ def test_cries_are_heard_in_every_language(phrases, kind):
 
 def test_a_call_is_alarming_too_and_no_words_are_no_cry():
     assert all(map(distress_words.is_alarming, each(CALLS))) and heard_as("") == "calm"
+
+
+JUDGED = {
+    distress_words.threatens_life: (
+        """
+        we are trapped in the attic with a baby | child TRAPPED in car | mum has stopped breathing
+        nobody came, we're stuck | nobody is trapped downstairs but dad is trapped upstairs
+        ma mère est coincée | mi hijo se ahoga | nou anba dekonm | 我們被困在屋頂上 | نحن محاصرون
+        """,
+        """
+        a truck is stuck in the mud | the wall fell, nobody is trapped | no one was trapped
+        personne n'est coincé | nadie está atrapado | 無人受困 | the road is flooded | no water
+        """,
+    ),
+    distress_words.tells_of_violence: (
+        """
+        man with a gun shooting | looters next door | he was shot | un homme avec un couteau
+        hombres armados en la calle | gen bandi ak zam | 有人持刀 | رجل مسلح
+        """,
+        """
+        lots of mud in the parking lot | a violent storm | needs a tetanus shot | heart attack
+        fighting the fire | shooting pain in her leg | une attaque cardiaque | hormigón armado
+        """,
+    ),
+    distress_words.tells_of_frailty: (
+        """
+        84 and alone, door is unlocked, key under the mat | elle vit seule | mi abuela
+        yon granmoun | 獨居老人 | طفل في البيت
+        """,
+        "le seul pont est coupé | una sola calle | جسر جديد | the bridge is down",
+    ),
+    distress_words.asks_for_help: (
+        "needs insulin | we need water | nous avons besoin d'eau | nou bezwen dlo | 我們需要水",
+        "no water in the north | the shelter is open | la route est coupée",
+    ),
+}
+
+
+@pytest.mark.parametrize("judge", JUDGED)
+def test_words_are_judged_in_every_language_and_everyday_ones_are_not_mistaken(judge):
+    yes, no = map(each, JUDGED[judge])
+    assert [text for text in yes + no if judge(text) != (text in yes)] == []

@@ -14,7 +14,7 @@ from core.reports.queue import Pile
 from storage.tables import Report
 from storage.values import Belief
 
-MOST_SAID = 30
+MOST_SAID = 10  # at one press, since each file takes a second to send
 
 PILES = {
     Pile.TO_DO: N_("To do"),
@@ -72,9 +72,10 @@ def next_card(turn: Turn, at: At) -> None:
 
 
 @admin_action("said")
-def everything_said(turn: Turn, at: At) -> None:
+def everything_said(turn: Turn, at: At, before: int = 0) -> None:
     report = cases.look_up(turn.db, turn.actor, at.seen.report_id)
-    ids = [each.id for each in additions.of_case(turn.db, report)][-MOST_SAID:]
+    said = additions.of_case(turn.db, report)
+    ids = [each.id for each in said if not before or each.id < before][-MOST_SAID:]
     if ids:
         turn.notify(AddedTo(report_id=report.id, addition_ids=ids))
     else:

@@ -12,6 +12,7 @@ from bot.chat.actions import button
 from bot.chat.turn import Rows
 from config.language import N_, _
 from core import geometry
+from core.authority import Actor
 from core.dispatch import assignments, places
 from core.field import tours
 from core.incidents import terrain
@@ -33,6 +34,7 @@ from storage.tables import (
 from storage.values import AT_WORK, Belief, Danger, Medium
 
 LATEST_SHOWN = 4
+EXACT_M = 50
 
 _BELIEFS = {
     Belief.UNCHECKED: N_("Not checked."),
@@ -47,6 +49,10 @@ _MEDIA = {
     Medium.VOICE: N_("a voice note"),
     Medium.VIDEO: N_("a video"),
     Medium.DOCUMENT: N_("a file"),
+    Medium.VIDEO_NOTE: N_("a video message"),
+    Medium.AUDIO: N_("a recording"),
+    Medium.ANIMATION: N_("a video"),
+    Medium.STICKER: N_("a sticker"),
 }
 
 
@@ -74,7 +80,7 @@ def title(report: Report) -> str:
 
 
 def gist(report: Report, most: int = 90) -> str:
-    said = (_(report.title) if report.reporter_id else report.title, report.text)
+    said = (report.title if report.import_id else report.title and _(report.title), report.text)
     return terms.clip(tidy(": ".join(filter(None, said))), most) or terms.category(report.kind)
 
 
@@ -109,6 +115,34 @@ def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> 
         *_progress(db, report, now),
         *_twin(db, report),
     )
+
+
+def line(db: Session, report: Report, now: datetime) -> str:
+    """A report in one line of a list: how it stands, when it came, and its first and last words."""
+    if report.merged_into:
+        return _(
+            "{one} was merged into {other}.", one=report.reference, other=f"R{report.merged_into}"
+        )
+    said = [each for each in additions.of_case(db, report) if not each.admin_id]
+    later = [each.text for each in said if each.text and each.text != report.text][-1:]
+    visits = select(Visit).where(Visit.stop_id == (report.stop_id or 0), col(Visit.at).is_not(None))
+    visit = db.exec(visits.order_by(col(Visit.at).desc())).first()
+    marks = (
+        _("closed") if not report.is_open else _("passed on") if report.passed_at else None,
+        _("no position") if report.position is None and report.is_open else None,
+        _(terms.OUTCOMES[visit.outcome]) if visit and visit.outcome else None,
+        "📎" if any(each.medium for each in said) else None,
+    )
+    unattended = report.is_emergency and report.is_open and not report.passed_at
+    at = report.reported_at
+    head = (
+        "🚨" if unattended else "•",
+        report.reference,
+        terms.clock(cases.incident_of(db, report), at, now) if at else None,
+        f"[{', '.join(filter(None, marks))}]" if any(marks) else None,
+    )
+    words = (gist(report, 60 if later else 110), *(terms.quoted(tidy(e), 55) for e in later))
+    return " ".join(filter(None, (*head, *words)))
 
 
 def source(db: Session, report: Report, now: datetime) -> str:
@@ -170,10 +204,20 @@ def _where(db: Session, report: Report) -> Iterator[str]:
         yield _("Place: {words}", words=terms.quoted(report.place, 500))
     if report.position is None:
         yield _("It has no position, so nobody can be sent until you locate it.")
+        yield from _same_sender(db, report)
     elif report.region_id:
         yield f"{report.position} ({db.get_one(Region, report.region_id).name})"
     else:
         yield _("{place}, in no region, so no round will send anyone.", place=report.position)
+    if report.accuracy_m and report.accuracy_m > EXACT_M:
+        yield _("That may be {far} off.", far=terms.distance(report.accuracy_m / 1000))
+
+
+def _same_sender(db: Session, report: Report) -> Iterator[str]:
+    """Their last other report, which may say where they are."""
+    theirs = cases.made_by(db, Actor(report.reporter_id), 2) if report.reporter_id else []
+    for other in [each for each in theirs if cases.lead(db, each) is not report][:1]:
+        yield _("They also sent {report}: {gist}", report=other.reference, gist=gist(other))
 
 
 def _danger(db: Session, report: Report) -> Iterator[str]:

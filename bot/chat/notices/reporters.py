@@ -12,10 +12,15 @@ from bot.chat.notices.wording import Reader, words
 from bot.messages import Button, Part, Text
 from config.language import N_, _
 from core.field import tours, whereabouts
-from core.reports import cases, notices, votes
-from core.reports.intake import Filed
+from core.incidents import current
+from core.reports import cases, follow_up, notices, votes
+from core.reports.reach import admins_in_reach
+from storage.formats.text import mask_phones
 from storage.tables import Assignment, Job, Report, Visit, Volunteer
+from storage.tables.reports import Reach
 from storage.values import AT_WORK, News, Outcome, Position
+
+ROUGH_M = 200  # a position that is no better than this does not find a house
 
 _NEWS = {
     News.RECEIVED: N_("It is saved. Nobody is on the way yet."),
@@ -43,33 +48,59 @@ def details(report: Report) -> list[Button]:
 
 def choices(db: Session, report: Report) -> list[Button]:
     over = button(_("It is over"), "over", report.id)
-    is_open = cases.lead(db, report).is_open and not cases.has_ended(db, report)
-    return [button(_("Add to it"), "add_to", report.id), *([over] if is_open else [])]
+    add = button(_("Add to it"), "add_to", report.id)
+    return [add, over] if cases.is_live(db, report) else [add]
 
 
-def receipt(db: Session, filed: Filed, *, finished: bool) -> Text:
-    report = filed.report
-    if not filed.is_new:
-        text = _(
-            "You have sent several in an hour, so I have added this one to {report} "
-            "and passed it to the coordinators.",
-            report=report.reference,
-        )
-        return Text(terms.lines(text, terms.emergency_services(db)))
+def sending(db: Session) -> str:
+    """What becomes of something that has just been queued for the admins."""
+    return _("I am sending it to the coordinators.") if admins_in_reach(db) else _unreached(db)
+
+
+def reached(db: Session, report: Report) -> str | None:
+    """Whether the admins have a report. None if it only waits in their queue."""
+    match cases.lead(db, report).reach:
+        case Reach.DELIVERED:
+            return _("It has reached the coordinators.")
+        case Reach.SENDING | Reach.RESENT:
+            return _("I am sending it to the coordinators.")
+        case Reach.NOBODY:
+            return _unreached(db)
+    return None
+
+
+def _unreached(db: Session) -> str:
+    incident = current.find(db)
+    return terms.lines(
+        _("I cannot reach any coordinator now. They will get it when one is back."),
+        terms.whom_to_ring(incident) if incident else None,
+    )
+
+
+def early_receipt(db: Session, report: Report) -> str:
+    """For a report that is filed while its questions go on."""
+    saved = _("Saved. Your reference is {report}.", report=report.reference)
+    return terms.lines(saved, reached(db, report))
+
+
+def receipt(db: Session, report: Report, *, finished: bool) -> Text:
     if report.incident_id is None:
         outlook = _("No response is under way yet, so there is nobody to send.")
     elif report.position is None:
         outlook = _("The coordinators must find the place first. If you can, send a location.")
+    elif (report.accuracy_m or 0) > ROUGH_M:
+        outlook = _("That position is only rough. Please type the address or a landmark.")
     elif report.region_id is None:
         outlook = _("That is outside the area that our volunteers cover, so nobody may come.")
     else:
         outlook = _("Nobody is on the way yet. I will tell you when someone is.")
+    unreached = report.reach is Reach.NOBODY
     return Text(
         terms.lines(
-            None if finished else _("You did not finish, so I have passed on what you told me."),
-            _("I have told the coordinators.") if report.raised else None,
+            None if finished else _("You did not finish, so I have saved what you told me."),
+            reached(db, report),
             outlook,
-            terms.emergency_services(db) if report.is_emergency else None,
+            terms.emergency_services(db) if report.is_emergency or unreached else None,
             "",
             _("You can send more now: words, photos or a voice note."),
             _("Only coordinators, and a volunteer who is sent, will see it.")
@@ -87,10 +118,12 @@ def standing(db: Session, report: Report, news: News, now: datetime) -> str:
     pressing = report.private or lead.is_emergency
     unhelped = news in (News.RECEIVED, News.NOBODY, News.REJECTED, News.ENDED)
     return terms.lines(
+        reached(db, lead) if lead.reach is Reach.NOBODY and cases.is_live(db, lead) else None,
         _("A volunteer has been there, and has told the coordinators. It stays open.")
         if news is News.NOBODY and _was_seen(db, lead)
         else None,
         _coming(db, lead, now) if news is News.COMING else _(_NEWS[news]),
+        _visitors(db, lead) if news is News.COMING and report.private else None,
         _("Volunteers can look and call for help, but cannot rescue anyone.")
         if lead.is_emergency and news is News.COMING
         else None,
@@ -125,6 +158,22 @@ def passed_on(reader: Reader, notice: notices.PassedOn) -> Iterable[Part]:
     yield Text(text, title(reader.db.get_one(Report, notice.report_id)))
 
 
+@words(notices.NotPassedOn)
+def not_passed_on(reader: Reader, notice: notices.NotPassedOn) -> Iterable[Part]:
+    report = reader.db.get_one(Report, notice.report_id)
+    if cases.lead(reader.db, report).passed_at is None:
+        text = _("It was taken for another report. The emergency services may not know of yours.")
+        yield Text(terms.lines(text, terms.emergency_services(reader.db)), title(report))
+
+
+@words(notices.ReachChanged)
+def reach_changed(reader: Reader, notice: notices.ReachChanged) -> Iterable[Part]:
+    report = reader.db.get_one(Report, notice.report_id)
+    if report.reach in (Reach.NOBODY, Reach.DELIVERED):
+        ring = terms.emergency_services(reader.db) if report.reach is Reach.NOBODY else None
+        yield Text(terms.lines(reached(reader.db, report), ring), title(report))
+
+
 @words(notices.FromAnAdmin)
 def from_an_admin(reader: Reader, notice: notices.FromAnAdmin) -> Iterable[Part]:
     yield Text(
@@ -148,7 +197,7 @@ def vote_wanted(reader: Reader, notice: notices.VoteWanted) -> Iterable[Part]:
                 way=terms.way_to(here, report.position),
                 what=_(report.title).lower(),
             ),
-            terms.quoted(report.text, 200) or None,
+            terms.quoted(mask_phones(report.text), 200) or None,
             _("Answer only if you know. Do not go to look."),
         ),
         _("Is this true? ({report})", report=report.reference),
@@ -160,6 +209,11 @@ def vote_wanted(reader: Reader, notice: notices.VoteWanted) -> Iterable[Part]:
             ]
         ],
     )
+
+
+def _visitors(db: Session, lead: Report) -> str | None:
+    names = [terms.name_of(db, each) for each in follow_up.visitors(db, lead)]
+    return _("Who is coming: {names}.", names=terms.some(names, 6)) if names else None
 
 
 def _was_seen(db: Session, lead: Report) -> bool:

@@ -5,24 +5,28 @@ from collections.abc import Iterable
 from sqlmodel import col, select
 
 from bot.chat import terms
-from bot.chat.actions import button
+from bot.chat.actions import button, in_rows
 from bot.chat.notices import cards
 from bot.chat.notices.cards import At
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import laid_out
-from bot.messages import Button, Media, Part, Text
+from bot.messages import Button, Media, Part, Text, units
 from config.language import _, ngettext
-from core.reports import cases, notices, queue, triage
+from core.reports import additions, cases, notices, queue, raising, triage
 from core.reports.queue import Pile
 from storage.tables import Addition, Report
+from storage.tables.reports import ReportList
 
-MOST_FILES = 10
-MOST_LISTED = 5
+MOST_NAMED = 5
+LINE = 180  # UTF-16 units, so that a full list fits in one message
 
 
 @words(notices.Raised, for_admins=True)
 def raised(reader: Reader, notice: notices.Raised) -> Iterable[Part]:
-    db, report = reader.db, reader.db.get_one(Report, notice.report_id)
+    db, report = reader.db, reader.db.get(Report, notice.report_id)
+    if report is None:  # its import was undone
+        yield Text(_("R{n} has been removed.", n=notice.report_id), only_replaces=True)
+        return
     lead = cases.lead(db, report)
     if lead is not report:
         text = _("{one} was merged into {other}.", one=report.reference, other=lead.reference)
@@ -30,16 +34,51 @@ def raised(reader: Reader, notice: notices.Raised) -> Iterable[Part]:
         return
     heading = cards.title(report)
     if queue.holds(db, Pile.UNATTENDED, report):
-        heading = f"🚨 {_('Still unattended.')} {heading}" if notice.times > 1 else f"🚨 {heading}"
+        heading = f"🚨 {_('Still unattended.')} {heading}" if report.reminders else f"🚨 {heading}"
     buttons = [*cards.first_aid(db, report, At.of(report)), _others(reader, report)]
-    text = cards.text(db, report, reader.now)
+    said = len(additions.of_case(db, report))
+    buttons.append(
+        [button(_("All they sent ({n})", n=said), "said", At.of(report))] if said else []
+    )
+    advice = _("Volunteers cannot rescue anyone. Pass it to the emergency services, or resolve it.")
+    reminds = report.reminders and queue.holds(db, Pile.UNATTENDED, report)
+    text = terms.lines(cards.text(db, report, reader.now), advice if reminds else None)
     yield Text(text, heading, laid_out(buttons), only_replaces=not report.is_open)
+
+
+@words(notices.Listed, for_admins=True)
+def listed(reader: Reader, notice: notices.Listed) -> Iterable[Part]:
+    db, (reports, count) = reader.db, raising.listed(reader.db, notice.list_id)
+    if not reports:
+        yield Text(
+            _("These reports have been removed, or are in a later list."), only_replaces=True
+        )
+        return
+    lines = [cards.line(db, each, reader.now) for each in reports]
+    waiting = [each for each in reports if each.is_open and not each.merged_into]
+    heading = (
+        ngettext("{n} request for help from a file", "{n} requests for help from a file", count)
+        if db.get_one(ReportList, notice.list_id).from_file
+        else ngettext("Many are coming in. {n} report", "Many are coming in. {n} reports", count)
+    )
+    yield Text(
+        terms.lines(
+            *(each if units(each) <= LINE else terms.clip(each, LINE // 2) for each in lines),
+            _("…and {n:,} more.", n=count - len(reports)) if count > len(reports) else None,
+        ),
+        f"🚨 {heading}" if any(each.is_emergency for each in waiting) else heading,
+        [
+            *in_rows([button(each.reference, "card", At.of(each)) for each in waiting], 5),
+            [button(_("Work through them"), "queue", Pile.TO_DO, 0)],
+        ],
+        only_replaces=not waiting,
+    )
 
 
 @words(notices.ManyUnattended, for_admins=True)
 def many_unattended(reader: Reader, notice: notices.ManyUnattended) -> Iterable[Part]:
     if count := queue.count(reader.db, Pile.UNATTENDED):
-        oldest = queue.listed(reader.db, reader.actor, Pile.UNATTENDED, 0, MOST_LISTED)
+        oldest = queue.listed(reader.db, reader.actor, Pile.UNATTENDED, 0, MOST_NAMED)
         yield Text(
             terms.lines(*(f"• {each.reference}: {cards.gist(each)}" for each in oldest)),
             "🚨 "
@@ -55,18 +94,22 @@ def added_to(reader: Reader, notice: notices.AddedTo) -> Iterable[Part]:
     said, lead = db.exec(wanted.order_by(col(Addition.id))).all(), cases.lead(db, report)
     if not said:
         return  # they were erased
-    yield Text(
-        terms.lines(
-            *(cards.addition(db, each, reader.now, 4_096) for each in said),
-            cards.source(db, report, reader.now),
-            None if lead.is_open else _("It is closed. Open it to reopen it."),
-        ),
-        _("More on {title}", title=cards.title(lead)),
-        laid_out([*cards.first_aid(db, lead, At.of(lead)), _others(reader, lead)]),
-    )
-    for each in [each for each in said if each.medium][-MOST_FILES:]:
-        assert each.medium
-        yield Media(each.medium, each.file_id, lead.reference)
+    if not notice.files_only:
+        earlier = sum(each.id < said[0].id for each in additions.of_case(db, lead))
+        before = button(_("Earlier ones ({n})", n=earlier), "said", At.of(lead), said[0].id)
+        buttons = [*cards.first_aid(db, lead, At.of(lead)), _others(reader, lead)]
+        yield Text(
+            terms.lines(
+                *(cards.addition(db, each, reader.now, 4_096) for each in said),
+                cards.source(db, report, reader.now),
+                None if lead.is_open else _("It is closed. Open it to reopen it."),
+            ),
+            _("More on {title}", title=cards.title(lead)),
+            laid_out([*buttons, [before if earlier else None]]),
+        )
+    for each in said:
+        if each.medium:
+            yield Media(each.medium, each.file_id, lead.reference)
 
 
 @words(notices.Visited, for_admins=True)
@@ -76,10 +119,17 @@ def visited(reader: Reader, notice: notices.Visited) -> Iterable[Part]:
     yield Text(
         terms.lines(
             cards.text(reader.db, report, reader.now),
+            _("It stays open until you resolve it.") if report.is_open else None,
             advice if triage.reporters(reader.db, report) else None,
         ),
         _("A volunteer has been to {report}", report=report.reference),
-        laid_out([[button(_("Resolve"), "resolve", At.of(report))], _others(reader, report)]),
+        laid_out(
+            [
+                *cards.first_aid(reader.db, report, At.of(report)),
+                [button(_("Resolve"), "resolve", At.of(report))],
+                _others(reader, report),
+            ]
+        ),
     )
 
 

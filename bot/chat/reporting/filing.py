@@ -1,35 +1,32 @@
 """Asking for help, and reporting something: who, where and what. All else can follow."""
 
-from collections.abc import Mapping
-from dataclasses import replace
 from datetime import datetime, timedelta
-from functools import partial
 
 from sqlmodel import Session, col, select
 
-from bot.chat import field_keys, terms
+from bot.chat import field_keys, talking, terms
 from bot.chat.actions import action
 from bot.chat.engine import conversation
-from bot.chat.engine.conversation import Answers, Conversation, Scene, Step
-from bot.chat.engine.place import found
+from bot.chat.engine.conversation import Answers, Conversation, Scene, Step, Talk
 from bot.chat.engine.readers import OneOf
-from bot.chat.notices import reporters
-from bot.chat.reporting.readers import Keeping, Spot
+from bot.chat.notices import cards
+from bot.chat.reporting.drafts import Form, Kinds, has_content
+from bot.chat.reporting.readers import Keeping, Spot, keep, said_in
 from bot.chat.turn import Input, Turn
 from bot.chat.volunteer import relay
-from config.errors import Refused
-from config.language import N_, _
+from config.language import N_, _, speaking
 from core import distress_words
 from core.field import tours
-from core.reports import additions, intake
-from storage.tables import Person, Progress
+from core.people import languages
+from core.reports.additions import Said
+from storage.tables import Person, Progress, Report
 from storage.values import Category
 
-# From its start: a phone may die, or its owner be too frightened to answer questions.
+# A request with a place or words is filed after this long a pause in the answers.
+PAUSE = timedelta(minutes=1)
+# A request that is this old and still unfinished is taken for an emergency. After as long a
+# silence, the questions end.
 UNFINISHED_FOR = timedelta(minutes=5)
-LONGEST_PLACE = 500
-
-Kinds = Mapping[str, tuple[str, tuple[Category, ...]]]
 
 NEEDS: Kinds = {
     "trapped": (N_("Trapped or in danger"), (Category.EMERGENCY,)),
@@ -50,7 +47,7 @@ SIGHTS: Kinds = {
     "service": (N_("An open shelter or service"), (Category.SERVICES,)),
     "other": (N_("Something else"), (Category.OTHER,)),
 }
-_UNFINISHED = (N_("Unfinished request for help"), (Category.EMERGENCY,))
+_REQUEST, _SIGHTING = Form(NEEDS, private=True), Form(SIGHTS, private=False)
 
 
 def _ask_where(scene: Scene) -> str:
@@ -59,97 +56,132 @@ def _ask_where(scene: Scene) -> str:
     return _("Where are you? Press the button, or describe the place in words.")
 
 
-def _file(kinds: Kinds, turn: Turn, answers: Answers) -> None:
-    label, categories = kinds.get(answers.get("kind", ""), _UNFINISHED)
-    place = answers.get("place")
-    kept = [additions.Said(**each) for each in answers.get("kept", [])]
-    filing = intake.Filing(
-        categories,
-        title=label,
-        position=found(place).position if place else None,
-        place=terms.clip(answers.get("words", ""), LONGEST_PLACE),
-        text=" ".join(each.text for each in kept if each.text),
-        private=kinds is NEEDS,
-        second_hand=answers.get("who") == "other",
+def _ask_whose(scene: Scene) -> str:
+    earlier = scene.turn.db.get_one(Report, scene.answers["maybe"])
+    return _(
+        "Is that about the people in {report} ({gist}), or about someone else?",
+        report=earlier.reference,
+        gist=cards.gist(earlier, 60),
     )
-    try:
-        filed = intake.from_person(turn.db, turn.actor, turn.profile_name, filing, turn.now)
-        for each in kept:
-            if each.medium or each.contact:
-                additions.keep(turn.db, filed.report, replace(each, text=""), turn.now)
-    except Refused as refusal:
-        turn.say(terms.lines(refusal, terms.emergency_services(turn.db)))
-        return
-    turn.send(reporters.receipt(turn.db, filed, finished="kind" in answers))
 
 
-def _conversation(name: str, kinds: Kinds, what: str) -> Conversation:
+def _conversation(name: str, form: Form, what: str) -> Conversation:
+    def keys(labels: dict[str, str]) -> Keeping:
+        return Keeping(OneOf(labels, width=2, exact=True, as_keys=True), form)
+
+    def is_new(answers: Answers) -> bool:
+        return answers.get("whose") != "same"
+
+    whose = {"same": N_("The same people"), "other": N_("Someone else")}
     who = {"there": N_("I am there"), "other": N_("For someone else")}
-    labels = {key: label for key, (label, _categories) in kinds.items()}
     return Conversation(
         name,
         steps=(
+            Step("whose", _ask_whose, keys(whose), lambda answers: "maybe" in answers),
             Step(
                 "who",
                 N_("Are you there, or reporting for someone else?"),
-                Keeping(OneOf(who, width=2, exact=True, as_keys=True)),
-                lambda answers: not answers.get("on_tour"),
+                keys(who),
+                lambda answers: not (answers.get("on_tour") or answers.get("of_another")),
             ),
             Step(
                 "place",
                 _ask_where,
-                Keeping(Spot()),
-                lambda answers: not answers.get("placed_early"),
+                Keeping(Spot(), form),
+                lambda answers: is_new(answers) and not answers.get("placed_early"),
             ),
-            Step("kind", what, Keeping(OneOf(labels, width=2, exact=True, as_keys=True))),
+            Step("kind", what, keys({key: kind[0] for key, kind in form.kinds.items()}), is_new),
         ),
-        finish=partial(_file, kinds),
-        lasting=kinds is NEEDS,
+        finish=form.finish,
+        left=form.leave,
+        lasting=form.private,
     )
 
 
-NEED_HELP = _conversation("need_help", NEEDS, N_("What is wrong? Press the closest."))
-REPORT = _conversation("report", SIGHTS, N_("What is it? Press the closest."))
+NEED_HELP = _conversation("need_help", _REQUEST, N_("What is wrong? Press the closest."))
+REPORT = _conversation("report", _SIGHTING, N_("What is it? Press the closest."))
 CONVERSATIONS = (NEED_HELP, REPORT)
+_FORMS = {NEED_HELP.name: _REQUEST, REPORT.name: _SIGHTING}
 
 
 @action("need_help")
 def need_help(turn: Turn, words: str = "") -> None:
-    turn.say(
-        _(
-            "Volunteers are not an emergency service. They cannot rescue anyone, and they may "
-            "come late or not at all. Answer three questions, and I will pass on your request."
-        ),
-        heading=terms.emergency_services(turn.db),
-    )
-    talk = conversation.current(turn)
-    if words and talk and talk.conversation is NEED_HELP:
-        talk.hear(Input(words))
-    else:
-        NEED_HELP.begin(turn, name=turn.profile_name, kept=_with_unread(turn, words))
+    _ask_for_help(turn, words, cried=False)
 
 
 @action("report")
 def report(turn: Turn, words: str = "") -> None:
-    on_tour = tours.at_work(turn.db, turn.actor) is not None
-    REPORT.begin(turn, on_tour=on_tour, kept=_with_unread(turn, words))
+    if (talk := conversation.current(turn)) and talk.conversation in CONVERSATIONS:
+        talk.leave()
+    answers = _opening(turn, words) | {"on_tour": tours.at_work(turn.db, turn.actor) is not None}
+    _SIGHTING.file_if_urgent(turn, answers)
+    REPORT.begin(turn, **answers)
 
 
 def cry(turn: Turn, typed: str, words: str = "") -> None:
-    """From someone who is out, admins hear it before any question is asked."""
+    """Begin a request from typed words. Admins hear a cry before any question is asked."""
     relay.pass_on(turn, typed)
-    need_help(turn, words)
-    if talk := conversation.current(turn):
-        talk.scene.answers["cried"] = not typed.startswith("/needhelp")
-        talk.save()
+    said = words or (typed if distress_words.threatens_life(typed) else "").removeprefix("/")
+    _ask_for_help(turn, said, cried=not typed.startswith("/needhelp"))
 
 
-def _with_unread(turn: Turn, words: str) -> list[dict[str, str]]:
-    """What they wrote just before they found the button belongs to the report too."""
+def ask_for_another(turn: Turn, said: Said, maybe: Report | None = None) -> None:
+    """Begin a request for another household. If it may be about an earlier one, ask first."""
+    answers = _opening(turn) | {"who": "other", "of_another": True}
+    answers |= {"maybe": maybe.id} if maybe else {}
+    keep(answers, said)
+    _REQUEST.file_if_urgent(turn, answers)
+    NEED_HELP.begin(turn, **answers)
+
+
+def forwarded(turn: Turn, said: Input) -> bool:
+    """File someone else's forwarded call for help, with no questions. False if it is not one."""
+    talk, stray = conversation.current(turn), said_in(turn, said)
+    is_call = distress_words.is_alarming(said.text) or distress_words.asks_for_help(said.text)
+    if not (is_call and stray) or (talk and talk.conversation in CONVERSATIONS):
+        return False
+    answers = _opening(turn) | {"who": "other", "kind": "other"}
+    keep(answers, stray)
+    is_grave = distress_words.is_plea(said.text)
+    kind = (N_("Forwarded request for help"), (Category.EMERGENCY if is_grave else Category.OTHER,))
+    Form({"other": kind}, private=True).finish(turn, answers)
+    return True
+
+
+def _ask_for_help(turn: Turn, words: str, *, cried: bool) -> None:
+    turn.say(
+        _(
+            "Volunteers are not an emergency service. They cannot rescue anyone, and they may "
+            "come late or not at all. Answer three questions, so that we can find you."
+        ),
+        heading=terms.emergency_services(turn.db),
+    )
+    talk, answers = conversation.current(turn), _opening(turn, words)
+    if talk and talk.conversation in CONVERSATIONS:
+        # What they have said so far carries over, from a report too.
+        earlier = talk.scene.answers
+        answers = answers | earlier | {"kept": [*earlier.get("kept", []), *answers["kept"]]}
+    # Someone who has waited out an outage cannot be left to wait for questions as well.
+    if cried or turn.sent_at:
+        answers["cried"] = True
+    _REQUEST.file_if_urgent(turn, answers)
+    if talk and talk.conversation is NEED_HELP:
+        talk.scene.answers.update(answers)
+        talk.ask()
+        return
+    if talk and talk.conversation is REPORT:
+        talk.end()
+        answers["placed_early"] = bool(answers.get("place"))
+    NEED_HELP.begin(turn, **answers)
+
+
+def _opening(turn: Turn, words: str = "") -> Answers:
+    """A conversation's first answers, with what they wrote just before they found the button."""
     person = turn.person
     fresh = person.unread_at is not None and turn.now < person.unread_at + UNFINISHED_FOR
     said, person.unread = (person.unread if fresh else "", words), ""
-    return [{"text": each} for each in said if each]
+    answers = {"name": turn.profile_name, "kept": [{"text": each} for each in said if each]}
+    return answers | ({"sent_at": turn.sent_at.isoformat()} if turn.sent_at else {})
 
 
 def hear(turn: Turn, said: Input) -> bool:
@@ -164,21 +196,40 @@ def hear(turn: Turn, said: Input) -> bool:
 
 
 def _cries_out(turn: Turn, text: str) -> bool:
-    """In any language, in the middle of anything but a request or a report."""
-    if turn.person.role or not (
-        distress_words.has_signal(text) and distress_words.is_only_a_cry(text)
-    ):
+    """Whether these are words of danger to life, in a conversation that would not pass them on."""
+    if turn.person.role or not distress_words.threatens_life(text):
         return False
     talk = conversation.current(turn)
-    return talk is not None and talk.conversation not in CONVERSATIONS
+    if talk is None or talk.conversation in (*CONVERSATIONS, talking.TALK):
+        return False
+    return "report" not in talk.scene.answers
 
 
 def rescue(db: Session, now: datetime) -> None:
-    """The schedule's job: a request that stopped short is passed on as it stands."""
-    idle = (Progress.conversation == NEED_HELP.name, Progress.begun_at <= now - UNFINISHED_FOR)
-    for row in db.exec(select(Progress).where(*idle).order_by(col(Progress.id))).all():
-        if any(row.answers.get(key) for key in ("place", "words", "kept", "cried")):
-            turn = Turn(db, now, db.get_one(Person, row.person_id), "", row.answers["name"])
-            talk = conversation.Talk(turn, row)
-            talk.end()
-            _file(NEEDS, turn, talk.scene.answers)
+    """The schedule's job: file the requests and reports whose answers have stopped short."""
+    slow = (col(Progress.touched_at) <= now - PAUSE) | (
+        col(Progress.begun_at) <= now - UNFINISHED_FOR
+    )
+    unfinished = select(Progress).where(col(Progress.conversation).in_(_FORMS), slow)
+    for row in db.exec(unfinished.order_by(col(Progress.id))).all():
+        person = db.get_one(Person, row.person_id)
+        with speaking(languages.of(db, person)):
+            _rescue(Talk(Turn(db, now, person, "", row.answers.get("name", "")), row), row)
+
+
+def _rescue(talk: Talk, row: Progress) -> None:
+    turn, answers, form = talk.turn, talk.scene.answers, _FORMS[row.conversation]
+    had_cried = answers.get("cried")
+    if form.private and has_content(answers):
+        in_doubt = "maybe" in answers and "whose" not in answers
+        if turn.now >= row.begun_at + UNFINISHED_FOR and not in_doubt:
+            answers["cried"] = True
+    elif turn.now < row.touched_at + UNFINISHED_FOR:
+        return
+    if turn.now >= row.touched_at + UNFINISHED_FOR:
+        talk.end()
+        # Even a bare press of "I need help" is shown, so that an admin can write to them.
+        (form.finish if form.private else form.leave)(turn, answers)
+    elif "report" not in answers or had_cried != answers.get("cried"):
+        form.file_early(turn, answers)
+        row.answers = dict(answers)  # not `save`, which would count as their answering

@@ -5,9 +5,11 @@ from typing import Any
 
 from bot.chat import terms
 from bot.chat.actions import PAGE, action, back, button
+from bot.chat.engine import conversation
 from bot.chat.engine.conversation import AGAIN, Answers, Conversation, Prompt, Reader, Scene, Step
 from bot.chat.engine.readers import Number, Phone
 from bot.chat.notices import reporters
+from bot.chat.reporting import filing
 from bot.chat.reporting.readers import said_in
 from bot.chat.turn import Input, Turn
 from config.errors import Refused
@@ -30,7 +32,7 @@ class _Adding:
         try:
             return self.reader.read(scene, said)
         except Refused:
-            stray = said_in(said)
+            stray = said_in(scene.turn, said)
             if stray is None or fold(stray.text).replace(" ", "").isdigit():  # a slip
                 raise
         _add(scene.turn, scene.answers["report"], stray)
@@ -124,42 +126,55 @@ def ask_if_over(turn: Turn, report_id: int) -> None:
 @action("over_now")
 def say_over(turn: Turn, report_id: int) -> None:
     additions.say_over(turn.db, turn.actor, report_id, turn.now)
+    if (talk := conversation.current(turn)) and talk.scene.answers.get("report") == report_id:
+        talk.end()
     turn.show(
         _("R{n} is closed. Thank you for telling us. If that changes, send /start.", n=report_id)
     )
 
 
+@action("about_another")
+def move_to_a_new_request(turn: Turn, addition_id: int) -> None:
+    if talk := conversation.current(turn):
+        talk.leave()
+    filing.ask_for_another(turn, additions.take_back(turn.db, turn.actor, addition_id))
+
+
 def hear(turn: Turn, said: Input) -> bool:
     """True if it was taken to be about one of their reports."""
-    asking, found = (turn.db, turn.actor, turn.now), said_in(said)
+    asking = (turn.db, turn.actor, turn.now)
     report = additions.in_hand(*asking) or additions.still_waiting(*asking)
-    if report is None or found is None:
+    if report is None or (found := said_in(turn, said)) is None:
         return False
     if said.means(N_("It is over")):
         ask_if_over(turn, report.id)
+    elif not cases.is_live(turn.db, report) and distress_words.threatens_life(said.text):
+        filing.need_help(turn, said.text)  # nobody is reminded of a closed one
+    elif additions.may_be_another(turn.db, report, turn.now):
+        filing.ask_for_another(turn, found, maybe=report)
     else:
         _add(turn, report.id, found)
     return True
 
 
 def _add(turn: Turn, report_id: int, said: additions.Said) -> None:
-    report = cases.own(turn.db, turn.actor, report_id)
-    was_placed, alarming = report.position is not None, distress_words.is_alarming(said.text)
-    passed = additions.add(turn.db, turn.actor, report_id, said, turn.now, loud=alarming)
+    db, report = turn.db, cases.own(turn.db, turn.actor, report_id)
+    was_placed = report.position is not None
+    addition_id, is_sent = additions.add(db, turn.actor, report_id, said, turn.now)
+    another = button(_("That was about someone else"), "about_another", addition_id)
     turn.say(
         terms.lines(
-            _("Added to {report}, and passed to the coordinators.", report=report.reference)
-            if passed
-            else _("Added to {report}. It may not be read for a while.", report=report.reference),
-            terms.emergency_services(turn.db) if alarming else None,
+            _("Added to {report}.", report=report.reference),
+            reporters.sending(db) if is_sent else _("It may not be read for a while."),
+            terms.emergency_services(db) if distress_words.is_alarming(said.text) else None,
             _("I have not moved the report. If its place is wrong, please say so.")
             if said.position and was_placed
             else None,
             None
-            if cases.lead(turn.db, report).is_open
+            if cases.is_live(db, report)
             else _("It is closed. For something new, send /start."),
         ),
-        buttons=[
-            [button(_("I need help"), "need_help") if said.text and not report.private else None]
-        ],
+        buttons=[[another if report.private else button(_("I need help"), "need_help")]]
+        if said.text
+        else [],
     )

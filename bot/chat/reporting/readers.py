@@ -1,42 +1,53 @@
 """Reading a frightened person's answers: nothing that they send is thrown away."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
-from bot.chat.engine.conversation import Prompt, Reader, Scene
-from bot.chat.engine.place import LONGEST_ADDRESS, Place, shared
-from bot.chat.turn import Input
+from bot.chat.engine.conversation import AGAIN, Answers, Prompt, Reader, Scene
+from bot.chat.engine.place import Place, shared, typed_place
+from bot.chat.reporting import drafts
+from bot.chat.turn import Input, Turn
 from bot.messages import Key
 from config.errors import Refused
 from config.language import N_, _
-from core import preferences
 from core.field import tours
+from core.incidents import atlas
 from core.reports.additions import Said
-from storage.formats.coordinates import read_place
 from storage.formats.text import fold, phone_number, tidy
 from storage.values import Position
 
-MOST_KEPT = 20
+MOST_KEPT = 20  # unfiled
 # A shorter number is more likely a count, a floor or a house.
 SHORTEST_PHONE = 7
 
 _AS_TYPED = N_("Just use my words")
 
 
-def said_in(said: Input) -> Said | None:
-    """What of a message can go on a report. None for a sticker, say."""
+def said_in(turn: Turn, said: Input) -> Said | None:
+    """What of a message can go on a report. None if it holds nothing that Muster can keep."""
     shared_phone = f"+{said.phone}" if said.phone_is_own else said.phone
-    contact = phone_number(shared_phone or "") or phone_number(said.text, SHORTEST_PHONE)
-    typed = read_place(said.text)
-    position = said.position or typed.position
+    typed_phone = phone_number(said.text, SHORTEST_PHONE)
+    position = said.position or drafts.position_in(turn, said.text)
     found = Said(
-        text="" if contact and not shared_phone else typed.words if position else said.text,
+        text=said.venue or ("" if typed_phone and not position else said.text),
         medium=said.media.medium if said.media else None,
         file_id=said.media.file_id if said.media else "",
         position=position,
-        contact=None if position else contact,
+        contact=None if position else phone_number(shared_phone or "") or typed_phone,
+        accuracy_m=said.accuracy_m,
     )
     return None if found == Said() else found
+
+
+def keep(answers: Answers, stray: Said) -> None:
+    """Hold a message among a conversation's answers, until its report is filed."""
+    if stray.position and not answers.get("place"):
+        answers.update(place=shared(stray.position, "", stray.accuracy_m), placed_early=True)
+    elif stray.position:
+        stray = replace(stray, text=f"{stray.text} {stray.position}".strip())
+    if stray.text or stray.medium or stray.contact:
+        answers["kept"] = [*answers.get("kept", []), vars(replace(stray, position=None))]
 
 
 @dataclass(frozen=True)
@@ -44,23 +55,32 @@ class Keeping:
     """Whatever does not answer the question is kept for the report."""
 
     reader: Reader
+    form: drafts.Form
 
     def prompt(self, scene: Scene) -> Prompt:
         return self.reader.prompt(scene)
 
     def read(self, scene: Scene, said: Input) -> Any:
+        turn, answers = scene.turn, scene.answers
         try:
-            return self.reader.read(scene, said)
+            answer = self.reader.read(scene, said)
         except Refused:
-            kept, stray = scene.answers.get("kept", []), said_in(said)
-            if stray is None or len(kept) >= MOST_KEPT:
+            if (stray := said_in(turn, said)) is None:
                 raise
-        if said.position:
-            scene.answers.update(place=shared(said.position), placed_early=True)
-        else:
-            plain = {"text": said.text} if stray.position else vars(stray)
-            scene.answers["kept"] = [*kept, plain]
-        raise Refused(_("I have kept that, but nobody has read it yet. Please answer this first."))
+            keep(answers, stray)
+            if len(answers.get("kept", [])) >= MOST_KEPT:
+                self.form.file_early(turn, answers)
+            self.form.file_if_urgent(turn, answers)
+            raise Refused(
+                _("I have added that to R{n}. Please answer this too.", n=answers["report"])
+                if "report" in answers
+                else _("I have kept that, but nobody has read it yet. Please answer this first.")
+            ) from None
+        if answer is not AGAIN:
+            answers[scene.key] = answer
+        if scene.key != "kind" and answer != "same":  # these end it, which files it
+            self.form.file_if_urgent(turn, answers)
+        return answer
 
 
 class Spot:
@@ -81,24 +101,38 @@ class Spot:
         return Prompt(keys=[*share, *([stops] if stops else []), *as_typed])
 
     def read(self, scene: Scene, said: Input) -> Any:
-        typed, words = fold(said.text), scene.answers.get("words")
+        typed, answers = fold(said.text), scene.answers
         for label, position in _stops(scene).items():
             if typed == fold(label):
                 return shared(position)
         if said.media or said.phone:
             raise Refused(_("I need a place."))
-        if words and (said.matches == [] or said.means(_AS_TYPED)):
-            return None
-        confirms = scene.draft.get("matches") and typed.split()[:1] in (
-            [fold(_("Yes"))],
-            [fold(_("No"))],
-        )
-        if not typed or confirms or read_place(said.text).position:
+        if said.position:
+            _add_words(answers, said.venue)
             return self._place.read(scene, said)
-        scene.answers["words"] = tidy(said.text)
-        if preferences.address_search(scene.turn.db) and len(said.text) <= LONGEST_ADDRESS:
+        if answers.get("words") and (said.matches == [] or said.means(_AS_TYPED)):
+            return None
+        first = typed.split()[:1]
+        if scene.draft.get("matches") and first == [fold(_("No"))]:
+            answers.pop("place", None)
+            return self._place.read(scene, said)
+        if not typed or (scene.draft.get("matches") and first == [fold(_("Yes"))]):
+            return self._place.read(scene, said)
+        place = typed_place(scene.turn.db, said.text)
+        _add_words(answers, place.words)
+        if place.position:
+            # It stands if they never confirm it, unless it is too far off to be believed.
+            if not atlas.far_away_km(scene.turn.db, place.position):
+                answers["place"] = shared(place.position, accuracy_m=place.accuracy_m)
+            return self._place.read(scene, said)
+        with suppress(Refused):  # words that cannot be looked up are a place all the same
             return self._place.read(scene, said)
         return None
+
+
+def _add_words(answers: Answers, words: str) -> None:
+    if (words := tidy(words)) not in (earlier := answers.get("words", "")):
+        answers["words"] = "; ".join(filter(None, (earlier, words)))
 
 
 def _stops(scene: Scene) -> dict[str, Position]:

@@ -40,7 +40,7 @@ def test_a_stranger_is_warned_first_and_place_and_kind_are_enough(world, owner):
     assert world.coverage()["Town"].value == 20
 
 
-def test_everything_optional_reaches_the_admins_in_one_message(world, owner):
+def test_everything_optional_edits_the_card_and_files_are_passed_on(world, owner):
     sam = world.person("Sam")
     sam.ask_for_help()
     sam.press("How many people")
@@ -50,8 +50,8 @@ def test_everything_optional_reaches_the_admins_in_one_message(world, owner):
     sam.send_voice()
     sam.say("+1 202 555 0177")
     world.wait(0.5)
-    [more] = owner.news("More on R1")
-    assert "Water is at the stairs" in more.text and "Sam (+12025550177)" in more.text
+    [card] = [each for each in owner.chat.shown.values() if "R1: " in each.text]
+    assert "Water is at the stairs" in card.text and "Sam (+12025550177)" in card.text
     assert [each.medium for each in owner.received[-2:]] == ["photo", "voice"]
     owner.say("r1")
     assert "People: 4" in owner.heard
@@ -66,8 +66,8 @@ def test_words_sent_in_place_of_an_answer_are_kept(world, owner):
     sam.tap("I am there")
     assert "What is wrong?" in sam.heard
     sam.tap("Badly hurt")
-    assert "my son is bleeding please hurry" in owner.screen and "(a photo)" in owner.screen
-    assert world.rows(Report)[0].position == at(1)
+    assert all(each in owner.screen for each in ("my son is bleeding", "hurry", "(a photo)"))
+    assert [each.position for each in world.rows(Report)] == [at(1)]
 
 
 def test_someone_who_is_elsewhere_is_not_offered_their_own_location(world, owner):
@@ -109,11 +109,13 @@ def test_a_request_that_stops_short_is_passed_on(world, owner):
     sam.tap("I am there")
     sam.share_location(at(1))
     world.stage.restart()
-    world.wait(4)
-    assert not world.rows(Report)
     world.wait(2)
     assert "Unfinished request" in owner.last.text and "From Sam" in owner.last.text
-    assert "You did not finish" in sam.last.text and len(world.rows(Report)) == 1
+    assert sam.keys and not world.rows(Report)[0].is_emergency
+    world.wait(4)
+    assert "You did not finish" in sam.last.text and "You did not finish" in idle.last.text
+    assert [each.is_emergency for each in world.rows(Report)] == [True, False]
+    assert owner.news("🚨 R1") and owner.news("From Ida")
 
 
 def test_help_can_be_asked_for_in_the_middle_of_signing_up(world, owner):
@@ -187,9 +189,9 @@ def test_a_flood_is_limited_but_silences_no_request_for_help(world, owner):
     assert "5 reports in an hour" in sam.heard
     assert all(sam.ask_for_help(kind="Food") for _ in range(5))
     assert all(sam.ask_for_help() for _ in range(5))
-    assert sam.ask_for_help(at(2), "Badly hurt") is None and "added this one to R15" in sam.heard
+    assert sam.ask_for_help(at(0.4), "Badly hurt") == "R16" and sam.report(kind="People in danger")
     world.wait(0.5)
-    assert str(at(2)) in owner.last.text
+    assert world.rows(Report)[15].position == at(0.4) and "🚨 R16" in owner.screen
     world.wait(61, step=61)
     assert sam.report()
 
@@ -222,7 +224,7 @@ def test_closing_the_incident_tells_those_who_still_wait(world, owner):
 
 def test_erasing_ends_a_request_and_leaves_nothing_of_the_home(world, owner):
     sam = world.person("Sam")
-    sam.ask_for_help(at(1.234, 0.567))
+    sam.ask_for_help(at(1.234, 0.567), "Food")
     sam.send_photo("We are the Smiths")
     sam.share_contact()
     sam.say("/erase")
@@ -280,26 +282,13 @@ def test_words_that_were_not_understood_go_into_the_request_that_follows(world):
     assert "4 kids here" in owner.last.text
 
 
-@pytest.mark.parametrize("goes_on_typing", [False, True])
-def test_an_sos_reaches_admins_five_minutes_after_it_began(world, goes_on_typing):
-    owner, sam = world.open().region().owner(), world.person("Sam")
-    sam.say("SOS")
-    world.wait(4, step=4)
-    if goes_on_typing:
-        sam.say("please hurry")
-        assert "nobody has read it yet" in sam.heard
-    world.wait(1.5)
-    assert "Unfinished request for help" in owner.last.text
-
-
 def test_alarming_words_on_an_ordinary_report_reach_admins(world):
     owner, sam = world.open().region().pause().owner(), world.person("Sam")
     sam.report(words="A wall is leaning")
     assert "may not be read for a while" in sam.heard
     sam.say("it fell, a child is trapped under it")
-    assert "If a life is at risk" in sam.heard and "I need help" in sam.last.labels
-    world.wait(0.5)
-    assert "a child is trapped" in owner.last.text
+    assert "If a life is at risk" in sam.heard
+    assert "a child is trapped" in owner.news("🚨 R1: Emergency")[0].text
 
 
 @pytest.mark.parametrize(("question", "answer"), [("How many", "3"), ("phone", "+12025550143")])
@@ -307,7 +296,7 @@ def test_urgent_words_in_place_of_a_detail_are_passed_on(world, owner, question,
     (sam := world.person("Sam")).ask_for_help()
     sam.press(question)
     sam.say("mum has stopped breathing")
-    assert "passed to the coordinators" in sam.heard and "119" in sam.heard
+    assert "sending it to the coordinators" in sam.heard and "119" in sam.heard
     world.wait(1)
     assert owner.news("mum has stopped breathing")
     sam.say(answer)

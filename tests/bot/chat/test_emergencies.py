@@ -49,8 +49,6 @@ def test_the_nearest_crew_is_diverted_once_and_keeps_its_stop_numbers(world, own
     assert sorted((v.turn, v.number) for v in world.rows(Visit)) == [(1, 4), (2, 1), (3, 2), (4, 3)]
     owner.press("Send the nearest")
     assert "has it already" in owner.heard and len(world.rows(Assignment)) == 1
-    world.wait(30, step=5)
-    assert not owner.news("Still unattended")
 
 
 def test_a_diversion_drops_what_no_longer_fits_the_shift(world, owner):

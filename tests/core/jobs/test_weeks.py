@@ -129,7 +129,7 @@ class Week:
         )
         filed = self.site.do(intake.from_person, "R", filing, actor=self.rng.choice(self.people))
         if self.rng.random() < 0.5:
-            self.site.do(emergencies.send_crew, filed.report.id)
+            self.site.do(emergencies.send_crew, filed.id)
 
     def take(self):
         self.site.do(

@@ -1,0 +1,70 @@
+"""Reading a report's words for danger to life, for violence and for a request for help."""
+
+from datetime import datetime
+
+from sqlmodel import Session, col, select
+
+from core import distress_words
+from core.reports import cases, merging, placing, raising, votes
+from storage.tables import Addition, Report
+from storage.values import Category
+
+AT_ONCE = 100
+
+
+def categories_in(words: str) -> list[Category]:
+    return [
+        *([Category.EMERGENCY] if distress_words.threatens_life(words) else []),
+        *([Category.SECURITY] if distress_words.tells_of_violence(words) else []),
+    ]
+
+
+def read(db: Session, report: Report, words: str, now: datetime) -> bool:
+    """Make a report as urgent as these words say, and never less. True if admins are shown it."""
+    asks = distress_words.asks_for_help(words)
+    return add_categories(db, report, categories_in(words), now, private=asks)
+
+
+def add_categories(
+    db: Session, report: Report, more: list[Category], now: datetime, *, private: bool = False
+) -> bool:
+    """Add categories to a report and to its case. True if admins are shown it because of that."""
+    lead = cases.lead(db, report)
+    if lead.resolved_at or cases.has_ended(db, lead):
+        return False
+    before = {*lead.categories}, cases.is_private(db, lead)
+    report.private = report.private or private
+    if more:
+        for each in (report, lead):
+            merging.set_categories(db, each, _joined(each.categories, more))
+        if report.own_categories:
+            report.own_categories = _joined(report.own_categories, more)
+    if before == ({*lead.categories}, cases.is_private(db, lead)):
+        return False
+    votes.tally(db, lead)
+    placing.settle(db, lead, now)
+    graver = {Category.EMERGENCY, Category.SECURITY} & {*lead.categories} - before[0]
+    # Imported ones are gathered into a list by the next sweep.
+    if lead.import_id or not lead.is_open or not (graver or lead.reach is None):
+        return False
+    raising.show(db, lead, now)
+    return True
+
+
+def read_stored(db: Session, now: datetime) -> None:
+    """Read the words of some reports that were stored before Muster read any."""
+    unread = select(Report).where(col(Report.unread).is_not(None)).order_by(col(Report.unread))
+    for report in db.exec(unread.limit(AT_ONCE)).all():
+        report.unread = None
+        if report.import_id:
+            # The file's own category stands, so that importing it again changes nothing.
+            asks = distress_words.asks_for_help(f"{report.title}\n{report.text}")
+            add_categories(db, report, [], now, private=asks)
+            continue
+        theirs = (Addition.report_id == report.id, col(Addition.admin_id).is_(None))
+        later = db.exec(select(Addition.text).where(*theirs)).all()
+        read(db, report, "\n".join((report.place, report.text, *later)), now)
+
+
+def _joined(own: list[Category], more: list[Category]) -> list[Category]:
+    return list(dict.fromkeys(each for each in (*own, *more) if each != Category.OTHER))
