@@ -8,9 +8,11 @@ from pathlib import Path
 
 from bot.drill.standin.api import TOKEN
 
+ROOT = Path(__file__).parents[1]
+
 
 @contextmanager
-def running(folder, url, log_name="log.txt", command=("bot.cli", "run"), **more):
+def running(folder, url, log_name="log.txt", command=("bot.cli", "run"), source=ROOT, **more):
     settings = {"MUSTER_TOKEN": TOKEN, "MUSTER_API_URL": url, "MUSTER_DATA": str(folder)}
     settings |= {"MUSTER_HTTP": "127.0.0.1:0", "MUSTER_GEOCODER_URL": url}
     settings |= {f"MUSTER_{name.upper()}": value for name, value in more.items()}
@@ -18,7 +20,7 @@ def running(folder, url, log_name="log.txt", command=("bot.cli", "run"), **more)
         (folder / log_name).open("a") as log,
         subprocess.Popen(
             [sys.executable, "-m", *command],
-            env=os.environ | settings | {"PYTHONPATH": str(Path(__file__).parents[1])},
+            env=os.environ | settings | {"PYTHONPATH": str(source)},
             cwd=folder,
             stdout=subprocess.PIPE,
             stderr=log,
