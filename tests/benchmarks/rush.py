@@ -49,7 +49,7 @@ def script(telegram, owner, ana):
             (begins + 9, partial(each.say, "Trapped or in danger")),
             (
                 begins + 18,
-                partial(each.say, f"We are {2 + n % 5} on the roof, the water is rising"),
+                partial(each.say, f"We are {2 + n % 5} on the roof, water is rising"),
             ),
             (begins + 24, each.send_photo),
         ]
