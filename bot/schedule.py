@@ -20,7 +20,7 @@ from config.errors import Refused
 from core import recovery, retention, sweeps, watch
 from core.dispatch import calls, rounds
 from core.dispatch.rounds import Now
-from core.exchange import addresses, requests
+from core.exchange import addresses
 from core.services.geocoder import Geocoder
 from storage.db import Database, will_pass
 
@@ -54,7 +54,6 @@ def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -
         Job("alerts and sensors", every(60), lambda: watch.look(database, now())),
         Job("unfinished requests", every(30), partial(write, reporting.filing.rescue)),
         Job("addresses", every(2), lambda: addresses.look_up_next(database, geocoder, now())),
-        Job("earlier imports", every(60), partial(requests.screen_stored, database)),
         Job(ROUNDS, every(2), partial(rounds.wake, database, planners, now)),
         Job("calls", every(30), partial(write, calls.wake)),
         # Soon after the start too, since on bad power Muster may never run for a whole hour.

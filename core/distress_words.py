@@ -166,10 +166,14 @@ def _any_of(*lists: str) -> str:
     def pattern(phrase: str) -> str:
         plain = _plain(phrase)
         ending = "[a-z]*" if phrase.endswith("*") else "(?![a-z])"
-        return f"(?<![a-z]){plain}{ending}" if plain.isascii() else plain
+        return f"{plain}{ending}" if plain.isascii() else plain
 
     phrases = (each.strip() for words in lists for each in words.split(","))
-    return "(?:{})".format("|".join(map(pattern, sorted(phrases, key=len, reverse=True))))
+    patterns = [pattern(each) for each in sorted(phrases, key=len, reverse=True)]
+    # One look behind for all the Latin words is several times quicker than one for each.
+    latin = "|".join(each for each in patterns if each.isascii())
+    ways = [f"(?<![a-z])(?:{latin})"] * bool(latin) + [e for e in patterns if not e.isascii()]
+    return "(?:{})".format("|".join(ways))
 
 
 # In Spanish, "vos sos" is "you are".

@@ -12,9 +12,10 @@ from config.errors import Refused
 from config.language import N_, _, ngettext
 from core import authority
 from core.authority import Actor
-from core.exchange import area_files, report_files, requests, volunteer_files
+from core.exchange import area_files, report_files, volunteer_files
 from core.exchange.tally import Tally, listed
 from core.incidents import current
+from core.reports import screening
 from storage.db import Database, changed
 from storage.formats import columns, contents, phones
 from storage.formats.areas import RegionFile, ZoneFile
@@ -60,7 +61,7 @@ def preview(db: Session, actor: Actor, file: File, now: datetime) -> Tally:
     authority.require_admin(db, actor)
     match file:
         case ReportFile():
-            file = requests.screened(file)
+            file = screening.screened(file)
             tally = report_files.plan(db, current.require(db), file, now).tally
         case VolunteerFile():
             tally = volunteer_files.plan(db, file).tally
@@ -74,7 +75,7 @@ def preview(db: Session, actor: Actor, file: File, now: datetime) -> Tally:
 def load(
     database: Database, actor: Actor, file: File, name: str, skip_bad: bool, now: datetime
 ) -> Tally:
-    file = requests.screened(file) if isinstance(file, ReportFile) else file
+    file = screening.screened(file) if isinstance(file, ReportFile) else file
     _refuse_faults(file.faults, bool(file.rows), skip_bad)
     record = Import(name=name, started_at=now, content=Content.REPORTS, actor_id=actor.person_id)
     publish = partial(_publish, actor, file, record)

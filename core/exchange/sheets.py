@@ -10,10 +10,10 @@ from typing import Any
 from sqlmodel import Session, col, select
 
 from config.defaults import NUMBERS
-from core.exchange import requests
 from core.exchange.volunteer_files import key_of
 from core.incidents import atlas, coverage, current, regions, stops
 from core.people import traits
+from core.reports import screening
 from core.reports.forgetting import DECIMALS_KEPT
 from core.ways.ground import Leg
 from storage.formats.categories import NUMBERED
@@ -22,7 +22,6 @@ from storage.formats.text import mask_phones
 from storage.tables import (
     Assignment,
     Crew,
-    Import,
     Incident,
     Person,
     Region,
@@ -256,11 +255,9 @@ def _homes(source: Source) -> set[int]:
     private = select(Report.id, Report.merged_into).where(col(Report.private))
     leads = {lead or own for own, lead in source.db.exec(private)}
     # Nothing has yet marked the requests among these.
-    unscreened = col(Report.import_id).is_(None) | col(Report.import_id).in_(
-        select(Import.id).where(~col(Import.screened))
-    )
+    unscreened = col(Report.import_id).is_(None) | col(Report.unread).is_not(None)
     others = _reports(source, ~col(Report.private), unscreened)
-    leads |= {each.merged_into or each.id for each in others if requests.is_stored_request(each)}
+    leads |= {each.merged_into or each.id for each in others if screening.is_stored_request(each)}
     merged = select(Report.id, Report.merged_into).where(col(Report.merged_into).is_not(None))
     return leads | {own for own, lead in source.db.exec(merged) if lead in leads}
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from sqlmodel import Session, col, select
 
 from core import distress_words
-from core.reports import cases, merging, placing, raising, votes
+from core.reports import cases, merging, placing, raising, screening, votes
 from storage.tables import Addition, Report
 from storage.values import Category
 
@@ -53,13 +53,17 @@ def add_categories(
 
 def read_stored(db: Session, now: datetime) -> None:
     """Read the words of some reports that were stored before Muster read any."""
-    unread = select(Report).where(col(Report.unread).is_not(None)).order_by(col(Report.unread))
-    for report in db.exec(unread.limit(AT_ONCE)).all():
+    unread = select(Report).where(col(Report.unread).is_not(None))
+    newest_first = (col(Report.unread).desc(), col(Report.id).desc())
+    for report in db.exec(unread.order_by(*newest_first).limit(AT_ONCE)).all():
         report.unread = None
         if report.import_id:
             # The file's own category stands, so that importing it again changes nothing.
-            asks = distress_words.asks_for_help(f"{report.title}\n{report.text}")
+            asks = screening.is_stored_request(report)
             add_categories(db, report, [], now, private=asks)
+            report.private = report.private or asks  # even if it has ended
+            if screening.has_a_name_for_title(report):
+                report.title, report.contact = "", report.title  # which only admins see
             continue
         theirs = (Addition.report_id == report.id, col(Addition.admin_id).is_(None))
         later = db.exec(select(Addition.text).where(*theirs)).all()

@@ -17,7 +17,6 @@ class Import(Row, table=True):
     added: int = 0
     changed: int = 0
     undo: dict[str, Any] = json(default_factory=dict, repr=False)  # what it would take
-    screened: bool = True  # its requests for help have been marked private
     started_at: datetime
     published_at: datetime | None = None
     undone_at: datetime | None = None

@@ -123,10 +123,19 @@ PLACE = Step(
     ),
     _MeetingPlace(),
 )
+
+
+def _described(scene: Scene) -> Labels:
+    """The words that came with the place, such as a venue's name, are one press away."""
+    place = scene.answers.get("place")
+    words = terms.clip(found(place).words, LONGEST_POINT) if place else ""
+    return ({words: words} if words else {}) | {"": _("Just the pin")}
+
+
 POINT = Step(
     "meeting_point",
     N_("What should they look for there? Such as: The school gate"),
-    Words(LONGEST_POINT, {"": N_("Just the pin")}),
+    Words(LONGEST_POINT, _described),
     lambda answers: not answers.get("known"),
 )
 DAY = Step("day", N_("On which day?"), OneOf(_days, width=2))

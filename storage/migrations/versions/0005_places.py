@@ -1,6 +1,5 @@
-"""Note which imports have been searched for requests for help. Those so far have not."""
+"""Have every imported report read for a request for help, since closed ones are exported too."""
 
-import sqlalchemy as sa
 from alembic import op
 
 revision = "0005"
@@ -8,6 +7,4 @@ down_revision = "0004"
 
 
 def upgrade() -> None:
-    op.add_column(
-        "import", sa.Column("screened", sa.Boolean(), nullable=False, server_default=sa.false())
-    )
+    op.execute("UPDATE report SET unread = TRUE WHERE import_id IS NOT NULL")

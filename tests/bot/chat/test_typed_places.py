@@ -86,3 +86,13 @@ def test_short_plus_codes_are_not_guessed_in_a_wide_area(world):
         db.add(Region(incident_id=world.incident.id, name="North", outline=far.wkb))
         db.flush()
         assert atlas.middle(db) is None
+
+
+def test_a_venue_s_name_and_address_can_be_a_job_s_meeting_point(world):
+    owner = world.open().region().pause().owner()
+    owner.say("/start")
+    owner.forge("post_job")
+    owner.say("Fill sandbags")
+    owner.share_venue(HOUSE, "Oak Care Home", "22 Oak Road")
+    owner.press("Oak Care Home, 22 Oak Road")
+    assert "which day" in owner.heard

@@ -9,13 +9,14 @@ from sqlalchemy import update
 from config.errors import Refused
 from core import geometry
 from core.authority import COMMAND_LINE
-from core.exchange import exports, imports, requests
+from core.exchange import exports, imports
 from core.exchange.exports import Layout, Order, Records
 from core.incidents import regions
+from core.reports import urgency
 from storage.formats.areas import read_regions
 from storage.formats.reports import read_reports
 from storage.formats.tables import write_table
-from storage.tables import Import, Region, Report
+from storage.tables import Region, Report
 from storage.values import Belief, Format, Position
 from tests import files
 from tests.site import TOWN, at
@@ -134,13 +135,15 @@ def test_requests_that_an_earlier_version_stored_as_public_are_found(town):
     town.report(Position(41.9811, -91.6701), Position(41.9811, -91.66), at(1))
     change(town, Report, Report.id == 1, text="Pat needs insulin", contact="319-555-0101")
     change(town, Report, Report.id == 2, title="Pat Example", place="10 Elm St")
-    change(town, Import, screened=False)
+    change(town, Report, Report.id == 2, resolved_at=town.clock())
+    change(town, Report, unread=True)
     assert_no_default_export_tells(town)
 
-    requests.screen_stored(town.database)
+    with town.database.write() as db:
+        urgency.read_stored(db, town.clock())
     found = [(each.private, each.title) for each in town.rows(Report)]
     assert found == [(True, "No water"), (True, ""), (False, "No water")]
-    assert town.rows(Report)[1].contact == "Pat Example" and town.rows(Import)[0].screened
+    assert town.rows(Report)[1].contact == "Pat Example"
     assert_no_default_export_tells(town)
 
 

@@ -6,17 +6,11 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from sqlmodel import col, select
-
 from core import distress_words
-from storage.db import Database, change_rows
 from storage.formats import names
 from storage.formats.reports import ReportFile, ReportRow
 from storage.formats.text import find_phones, fold
-from storage.tables import Import, Report
 from storage.values import Category
-
-BATCH = 2_000
 
 # Beside a name or a phone, these are somebody's own need.
 _NEEDS = frozenset((Category.EMERGENCY, Category.HEALTH, Category.VITAL_LINES))
@@ -42,35 +36,14 @@ def screened(file: ReportFile) -> ReportFile:
 
 def is_stored_request(report: Any) -> bool:
     """Whether a report that was stored as public asks for help, or is a named person's home."""
-    if _has_a_name_for_title(report):
+    if has_a_name_for_title(report):
         return True
     words = f"{report.title}\n{report.text}\n{report.place}"
     return _tells_of_a_need(words, report.categories, bool(report.import_id and report.contact))
 
 
-def screen_stored(database: Database) -> None:
-    """Mark the requests in imports from before Muster looked for them."""
-    with database.read() as db:
-        waiting = db.exec(select(Import.id).where(~col(Import.screened))).all()
-    for import_id in waiting:
-        with database.read() as db:
-            public = select(Report).where(Report.import_id == import_id)
-            found = [each for each in db.connection().execute(public) if is_stored_request(each)]
-        marks = [{"id": each.id, "private": True} for each in found]
-        # Only admins see a report's contact.
-        named = [e for e in found if _has_a_name_for_title(e)]
-        moves = [{"id": each.id, "title": "", "contact": each.title} for each in named]
-        for changes in (marks, moves):
-            for start in range(0, len(changes), BATCH):
-                with database.write() as db:
-                    change_rows(db, Report, changes[start : start + BATCH])
-        with database.write() as db:
-            if record := db.get(Import, import_id):
-                record.screened = True
-
-
-def _has_a_name_for_title(report: Any) -> bool:
-    """Earlier imports took any column headed “name” for the title, unless they found a phone."""
+def has_a_name_for_title(report: Any) -> bool:
+    """Whether an earlier version took a column of residents' names for this report's title."""
     if not report.import_id or report.contact or not names.looks_like_a_person(report.title):
         return False
     return not distress_words.asks_for_help(report.title) and (
