@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import Callable
 from concurrent.futures import Executor
+from functools import partial
 
 from sqlmodel import Session
 from telegram import Bot
@@ -11,6 +12,7 @@ from telegram import Bot
 from bot.chat import router
 from bot.chat.errands import ERRANDS, Finish, Workshop
 from bot.chat.turn import Turn
+from bot.telegram import client
 from config.errors import Refused
 from config.language import _, speaking
 from core.authority import Actor
@@ -39,7 +41,7 @@ class Worker:
         wake: Callable[[], None],
     ) -> None:
         self._bot, self._database, self._now, self._wake = bot, database, now, wake
-        self._workshop = Workshop(database, planners, geocoder, self._download, now)
+        self._workshop = Workshop(database, planners, geocoder, partial(client.download, bot), now)
         self._running: dict[str, asyncio.Task[None]] = {}
 
     async def step(self, *, alone: bool = False) -> bool:
@@ -100,7 +102,3 @@ class Worker:
     def _turn(self, db: Session, row: TaskRow) -> Turn:
         person = db.get_one(Person, row.person_id)
         return Turn(db, self._now(), person, self._bot.username, person.name)
-
-    async def _download(self, file_id: str) -> bytes:
-        file = await self._bot.get_file(file_id)
-        return bytes(await file.download_as_bytearray(read_timeout=120))

@@ -87,3 +87,9 @@ def _role(db: Session, actor: Actor) -> Role | None:
     if actor.person_id is None:
         return Role.OWNER
     return db.get_one(Person, actor.person_id).role
+
+
+def admins_in_reach(db: Session) -> bool:
+    """Whether the bot can write to at least one admin, as far as it knows."""
+    able = select(Person.id).where(IS_ADMIN, Person.reachable, col(Person.telegram_id).is_not(None))
+    return db.exec(able.limit(1)).first() is not None

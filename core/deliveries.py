@@ -1,13 +1,13 @@
 """What follows from a notice being sent, or from its not arriving."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from datetime import datetime, timedelta
 
 from pydantic import ValidationError
 from sqlmodel import Session
 
 from core import notices
+from core.authority import admins_in_reach
 from core.crews import mending
 from core.dispatch import channels, offers, topics
 from core.field import absence
@@ -41,6 +41,17 @@ class VoiceUnheard(Notice):
 
     priority = Priority.URGENT
     reader_id: int
+
+
+class NotPassedOn(Notice):
+    """To the author of a message that did not reach one person, or any coordinator."""
+
+    priority = Priority.URGENT
+    reader_id: int | None = None
+
+    @property
+    def key(self) -> str:
+        return f"not-passed-on:{self.reader_id}"
 
 
 def sent(
@@ -108,7 +119,16 @@ def unworded(db: Session, row: OutboxRow, now: datetime) -> bool:
     return is_gone
 
 
+def release_parked(db: Session) -> None:
+    """Send the admins what was kept for them while none could be reached."""
+    if (parked := outbox.parked(db)) and admins_in_reach(db):
+        for row in parked:
+            notices.send_admins(db, Notice.load(row.kind, row.payload))
+            outbox.drop(db, row)
+
+
 def tell_admins(db: Session, now: datetime) -> None:
+    release_parked(db)
     failed = outbox.unreported(db)
     if not any(
         row.priority <= Priority.URGENT
@@ -131,7 +151,26 @@ def tell_admins(db: Session, now: datetime) -> None:
 
 def _fail(db: Session, row: OutboxRow, why: str, now: datetime) -> None:
     outbox.mark_failed(db, row, why, now)
-    if row.priority <= Priority.REPLY:
-        # It may have failed because it cannot be loaded.
-        with suppress(KeyError, ValidationError):
-            Notice.load(row.kind, row.payload).failed(db, now)
+    if row.priority > Priority.REPLY:
+        return
+    try:
+        notice = Notice.load(row.kind, row.payload)
+    except (KeyError, ValidationError):  # which is why it failed
+        return
+    notice.failed(db, now)
+    if why == GONE and row.person_id:
+        _tell_author(db, notice, db.get_one(Person, row.person_id), now)
+
+
+def _tell_author(db: Session, notice: Notice, reader: Person, now: datetime) -> None:
+    """Correct the word that their message was on its way. Admins have `Undelivered` for that."""
+    author_id = notice.author(db)
+    if not reader.is_admin:
+        news = NotPassedOn(reader_id=reader.id)
+    elif notice.waits_for_an_admin and not admins_in_reach(db):
+        news = NotPassedOn()
+        notices.send_or_park(db, notice, now)
+    else:
+        return
+    if author_id and not db.get_one(Person, author_id).is_admin:
+        notices.send(db, author_id, news)

@@ -20,6 +20,7 @@ from storage.queues import inbox, outbox, tasks
 from storage.tables import (
     Assignment,
     Crew,
+    FieldFile,
     Fix,
     HeldFile,
     Person,
@@ -34,7 +35,17 @@ from storage.tables import (
 )
 from storage.values import Role
 
-_THEIRS: tuple[Any, ...] = (Volunteer, WalkIn, Waiter, Progress, Warned, ZoneWarned, Fix, HeldFile)
+_THEIRS: tuple[Any, ...] = (
+    Volunteer,
+    WalkIn,
+    Waiter,
+    Progress,
+    Warned,
+    ZoneWarned,
+    Fix,
+    HeldFile,
+    FieldFile,
+)
 
 
 def erase(db: Session, actor: Actor, now: datetime) -> None:

@@ -36,6 +36,11 @@ class Notice(Payload):
     def lane(self) -> Lane:
         return Lane.CARD if self.key else Lane.NOTICE
 
+    @property
+    def waits_for_an_admin(self) -> bool:
+        """Whether it is kept while no admin can be reached, and its author told so."""
+        return False
+
     def author(self, db: Session) -> int | None:
         """The person whose words or media it passes on."""
         return None
@@ -61,6 +66,14 @@ def send(db: Session, person_id: int, notice: Notice) -> None:
 
 def send_admins(db: Session, notice: Notice) -> None:
     send_all(db, IS_ADMIN, notice)
+
+
+def send_or_park(db: Session, notice: Notice, now: datetime) -> None:
+    """Send it to the admins, or keep it until one of them can be reached."""
+    if not send_all(db, IS_ADMIN, notice):
+        author = db.get_one(Person, author_id) if (author_id := notice.author(db)) else None
+        owner = Address(author.telegram_id or 0, author.id) if author else Address(0)
+        outbox.park(db, owner, now, **_stored(notice))
 
 
 def send_desk(db: Session, notice: Notice) -> None:
@@ -182,6 +195,7 @@ class ShiftOver(AboutAssignment):
 
 class TourTimedOut(AboutAssignment):
     priority = Priority.URGENT
+    said_safe: bool = False
 
 
 class Recalled(AboutAssignment):
@@ -292,26 +306,62 @@ class StopNews(Notice):
     note: str
     corrects: bool  # trouble that they were told of
 
-    def thread(self, db: Session) -> str:
+    @property
+    def waits_for_an_admin(self) -> bool:
+        return True
+
+    def author(self, db: Session) -> int | None:
         tour = db.get_one(Tour, db.get_one(Visit, self.visit_id).tour_id)
-        return f"person:{db.get_one(Crew, tour.crew_id).leader_id}"
+        return db.get_one(Crew, tour.crew_id).leader_id
+
+    def thread(self, db: Session) -> str:
+        return f"person:{self.author(db)}"
 
 
 class AboutSomeoneOut(AboutAssignment):
+    @property
+    def waits_for_an_admin(self) -> bool:
+        return True
+
     def thread(self, db: Session) -> str:
         return f"person:{db.get_one(Assignment, self.assignment_id).person_id}"
 
 
-class FromTheField(AboutSomeoneOut):
+class PassedOn(Notice):
+    """One person's message to others."""
+
     priority = Priority.URGENT
     text: str
     file: tuple[Medium, str] | None = None  # with Telegram's id for it
+    at: datetime | None = None  # when it was sent
+    follows: bool = False  # an earlier message has said who it is from
+    sos: bool = False  # from or to someone whose SOS is open
+
+    @property
+    def urgency(self) -> Priority:
+        return Priority.SOS if self.sos else self.priority
+
+    @property
+    def lane(self) -> Lane:
+        return Lane.FILE if self.file and (self.follows or not self.text) else Lane.NOTICE
+
+
+class FromTheField(PassedOn, AboutSomeoneOut):
+    def author(self, db: Session) -> int:
+        return db.get_one(Assignment, self.assignment_id).person_id
 
 
 class HeardFrom(Notice):
     person_id: int
     safe: bool
     at_work: bool = False
+
+
+class VouchedFor(Notice):
+    """To the other admins, and to the person whom an admin has called safe."""
+
+    person_id: int
+    by: int | None  # None for the command line
 
 
 class Withdrew(AboutAssignment):

@@ -18,6 +18,7 @@ from storage.queues import inbox, outbox
 from storage.tables import (
     Addition,
     Assignment,
+    FieldFile,
     Handover,
     Incident,
     Job,
@@ -86,6 +87,8 @@ def _tours(db: Session, now: datetime) -> None:
     _set(db, Tour, crews & col(Tour.start).is_not(None), start=None, home=None, legs=[])
     over = col(Sos.assignment_id).in_(select(Assignment.id).where(old))
     _set(db, Sos, over & col(Sos.ended_at).is_not(None) & (col(Sos.words) != ""), words="")
+    sent_then = col(FieldFile.assignment_id).in_(select(Assignment.id).where(old))
+    changed(db, delete(FieldFile).where(sent_then))
     notes = col(Handover.incident_id).in_(_long_closed(now)) & (col(Handover.note) != "")
     _set(db, Handover, notes, note="")
 

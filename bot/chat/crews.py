@@ -147,7 +147,17 @@ def roll(turn: Turn, page: int) -> None:
 
 @action("vouch")
 def vouch(turn: Turn, person_id: int) -> None:
-    roll_call.vouch(turn.db, turn.actor, person_id, turn.now)
+    try:
+        roll_call.vouch(turn.db, turn.actor, person_id, turn.now)
+    except roll_call.SosStillOpen as refusal:
+        if not turn.person.is_admin:
+            raise
+        end = button(_("Yes, end the SOS"), "safe_end_sos", person_id)
+        turn.confirm(
+            terms.lines(refusal, _("Are they safe, so that it can end?")),
+            buttons=[[end], [button(_("No"), "sos", refusal.sos_id)]],
+        )
+        return
     if turn.person.is_admin or roll_call.listed(turn.db, turn.actor):
         _roll(turn, 0)
     else:

@@ -1,15 +1,19 @@
 """Sending an SOS, and answering one."""
 
+from dataclasses import replace
+
 from bot.chat import field_keys, talking, terms
-from bot.chat.actions import action, back, button
+from bot.chat.actions import action, admin_action, back, button
 from bot.chat.engine import conversation
+from bot.chat.notices import reporters
 from bot.chat.reporting import filing
 from bot.chat.turn import Input, Turn
 from config.errors import Refused
 from config.language import _
 from core import distress_words
+from core.authority import admins_in_reach
 from core.field import outcomes, roll_call
-from core.safety import sos, talk
+from core.safety import sos
 from core.safety.notices import SosShown
 from core.safety.talk import Circle, Thread
 from storage.tables import Sos
@@ -35,11 +39,11 @@ def hear(turn: Turn, said: Input) -> bool:
     """Before anything else is. While their SOS is open, all that they send is about it."""
     own = roll_call.in_distress(turn.db, turn.person.id)
     calls = distress_words.is_only_a_cry(said.text) if own else is_call(turn, said.text)
-    if own and said.means(field_keys.FALSE_ALARM):
+    if own and not said.forwarded and said.means(field_keys.FALSE_ALARM):
         sos.end(turn.db, turn.actor, own.id, turn.now)
-    elif calls and call(turn, said.text):
+    elif calls and not said.forwarded and call(turn, said.text):
         if said.media:
-            _pass_on(turn, said, "")
+            _pass_on(replace(turn, is_quiet=True), said, "")
     elif own:
         _add_to(turn, own, said)
     else:
@@ -78,26 +82,34 @@ def offer(turn: Turn) -> None:
 
 
 def _add_to(turn: Turn, own: Sos, said: Input) -> None:
-    text = said.text
-    if said.position:
-        outcomes.locate(turn.db, turn.actor, said.position, turn.sent_at or turn.now)
-        text = _("I am at {place}", place=said.position)
-    sos.add_words(own, said.text)
+    text = talking.words_of(turn, said)
+    if said.position and not said.forwarded:
+        at = turn.sent_at or turn.now
+        outcomes.locate(turn.db, turn.actor, said.position, at, said.accuracy_m)
+        text = _("I am at {place}", place=text)
+    if said.text or said.venue or said.phone:
+        sos.add_words(own, text)
     _pass_on(turn, said, text)
+    if said.means(field_keys.SAFE, field_keys.HOME_SAFE, field_keys.ALL_WELL):
+        end_it = _(field_keys.FALSE_ALARM)
+        turn.say(_("Your SOS is still open. To end it, press “{key}”.", key=end_it), keys=[])
 
 
 def _pass_on(turn: Turn, said: Input, text: str) -> None:
     """To those who follow their SOS, and to whomever they were answering. It never undoes it."""
-    file = (said.media.medium, said.media.file_id) if said.media else None
     threads, readers = dict.fromkeys((_CENTRE, talking.addressed(turn, said) or _CENTRE)), []
     for thread in threads:
         try:
-            readers += talk.say(turn.db, turn.actor, thread, text, file, turn.now)
+            readers += talking.pass_on(turn, thread, text, talking.file_of(said))
         except Refused as refusal:
             turn.say(str(refusal))
-    if readers:
-        names = terms.some((terms.name_of(turn.db, each) for each in dict.fromkeys(readers)), 6)
-        turn.say(_("Passed on with your SOS, to {names}.", names=names))
+    names = terms.some((terms.name_of(turn.db, each) for each in dict.fromkeys(readers)), 6)
+    turn.say(
+        terms.lines(
+            _("On its way with your SOS, to {names}.", names=names) if readers else None,
+            None if admins_in_reach(turn.db) else reporters.sending(turn.db),
+        )
+    )
 
 
 @action("send_sos")
@@ -145,4 +157,10 @@ def ask_to_end(turn: Turn, sos_id: int) -> None:
 @action("end_sos_now")
 def end(turn: Turn, sos_id: int) -> None:
     sos.end(turn.db, turn.actor, sos_id, turn.now)
-    turn.show(_("The SOS is closed, and everyone who had it is told."))
+    turn.show(_("The SOS is closed. I am telling everyone who had it."))
+
+
+@admin_action("safe_end_sos")
+def end_as_safe(turn: Turn, person_id: int) -> None:
+    sos.end_as_safe(turn.db, turn.actor, person_id, turn.now)
+    turn.show(_("The SOS is closed. I am telling everyone who had it."))

@@ -1,5 +1,7 @@
 """Decides what a message or a press means. Nothing that a person sends goes unanswered."""
 
+from dataclasses import replace
+
 from sqlmodel import Session
 
 from bot.chat import (
@@ -9,6 +11,7 @@ from bot.chat import (
     confirming,
     desk,
     distress,
+    forwards,
     languages,
     reporting,
     talking,
@@ -23,11 +26,13 @@ from config.errors import Refused
 from config.language import N_, _
 from core import distress_words
 from core.desk import merging
-from core.field import tours
+from core.dispatch import channels, topics
+from core.field import outcomes, tours
 from core.incidents.current import NoIncident
 from core.people import admins
 from core.reports import additions, cases
 from storage.queues import outbox
+from storage.tables import Person
 from storage.values import Position, Role
 
 
@@ -101,11 +106,52 @@ def wrote(turn: Turn, said: Input) -> None:
     asked, turn.person.question = turn.person.question, None
     if distress.hear(turn, said):
         return
+    if said.forwarded:
+        if not (talking.hear_addressed(turn, said) or forwards.hear(turn, said)):
+            home(turn, _("That was forwarded, so I have done nothing with it. Nobody has read it."))
+        return
     alarming = distress.may_be_in_danger(turn, said)
-    if not (talking.hear_reply(turn, said) or reporting.filing.hear(turn, said)):
+    if talking.hear_reply(turn, said):
+        pass
+    elif reporting.filing.hear(turn, said):
+        take_medium(turn, said)
+    elif said.edited:
+        _read_edit(turn, said)
+    else:
         confirming.hear(turn, asked, said, lambda: _read(turn, said))
     if alarming:
         distress.offer(turn)
+
+
+def take_medium(turn: Turn, said: Input) -> None:
+    """Pass on a message's medium, once its words have been answered as a command or a cry."""
+    if said.media:
+        quiet = replace(turn, is_quiet=True)
+        wrote(quiet, Input(media=said.media, forwarded=said.forwarded))
+
+
+def may_be_urgent(turn: Turn, words: str) -> bool:
+    """Whether a message, or a button's data, must be handled however many came before it."""
+    db, talk = turn.db, conversation.current(turn)
+    return bool(
+        words.removeprefix(PASSING).lstrip("/").startswith(("need", "send_sos", "report"))
+        or Input(words).means(N_("I need help"), N_("Help me"), N_("Report something"))
+        or distress_words.is_alarming(words.removeprefix("/help"))
+        or distress_words.asks_for_help(words.removeprefix("/help"))
+        or turn.person.role
+        or (talk and talk.conversation in reporting.filing.CONVERSATIONS)
+        or outcomes.last_out(db, turn.actor, turn.now)
+        or additions.still_waiting(db, turn.actor, turn.now)
+    )
+
+
+def _read_edit(turn: Turn, said: Input) -> None:
+    """As a new message, but never as the answer to a question that was asked since."""
+    talk = conversation.current(turn)
+    if talk is None or talk.conversation in reporting.filing.CONVERSATIONS:
+        _read(turn, said)
+    elif not volunteer.field.hear(turn, said, busy=False):
+        talk.ask(_("I do not take an edit as an answer. To change an answer, press Back."))
 
 
 def _read(turn: Turn, said: Input) -> None:
@@ -135,7 +181,7 @@ def _read(turn: Turn, said: Input) -> None:
     elif said.means(N_("I want to volunteer")):
         volunteer.sign_up.join(turn)
     elif not (reporting.own.hear(turn, said) or volunteer.answers.hear_place(turn, said)):
-        _not_understood(turn, said.text)
+        _not_understood(turn, said)
 
 
 def moved(turn: Turn, position: Position) -> None:
@@ -146,16 +192,19 @@ def moved(turn: Turn, position: Position) -> None:
         talk.save()
 
 
-def edited(turn: Turn) -> None:
-    turn.say(_("I do not read edits. Please send that again as a new message."))
-
-
-def commanded_in_group(db: Session, chat_id: int, name: str, bot_name: str) -> None:
+def commanded_in_group(
+    db: Session, chat_id: int, topic: int, name: str, bot_name: str, sender: Person | None
+) -> None:
+    group, is_admin = channels.find(db, chat_id), bool(sender and sender.is_admin)
+    if name == "call" and group and sender and sender.telegram_id and is_admin and topic:
+        where = f"{group.title} › {topics.name(db, chat_id, topic) or topic}"
+        choose = actions.button(_("Post calls there"), "topic", group.id, topic)
+        tell(db, sender.telegram_id, _("Shall I post calls in “{title}”?", title=where), [[choose]])
     # One answer serves many, and a queue of them would hold up a call.
-    if name in (*commands.WITH_WORDS, *commands.ACTIONS) and not outbox.waits_for(db, chat_id):
+    elif name in (*commands.WITH_WORDS, *commands.ACTIONS) and not outbox.waits_for(db, chat_id):
         private = Button(_("Open a private chat"), url=commands.link(bot_name, "hello"))
         text = _("I only talk in private. Press below to ask for help, report or volunteer.")
-        tell(db, chat_id, text, [[private]])
+        tell(db, chat_id, text, [[private]], topic)
 
 
 def refused(turn: Turn, why: Refused) -> None:
@@ -217,22 +266,23 @@ def _start(turn: Turn, payload: str) -> None:
         home(turn)
 
 
-def _not_understood(turn: Turn, text: str) -> None:
-    if distress_words.offers_help(text) and not turn.person.is_admin:
+def _not_understood(turn: Turn, said: Input) -> None:
+    text, is_admin = said.text, turn.person.is_admin
+    if distress_words.offers_help(text) and not is_admin:
         volunteer.sign_up.join(turn)
-        return
-    if distress_words.is_alarming(text) and not turn.person.is_admin:
+    elif (distress_words.is_alarming(text) or distress_words.asks_for_help(text)) and not is_admin:
         reporting.filing.need_help(turn, text)
-        return
-    turn.person.unread, turn.person.unread_at = text, turn.now
-    home(turn, _("I did not understand that, and nobody else has read it."))
+        take_medium(turn, said)
+    elif not turn.is_quiet:
+        turn.person.unread, turn.person.unread_at = text, turn.now
+        home(turn, _("I did not understand that, and nobody else has read it."))
 
 
 def _leave_small_talk(turn: Turn) -> None:
     """Or a word typed hours later would answer a question that they walked away from."""
     talk = conversation.current(turn)
     if talk and not talk.conversation.lasting:
-        talk.end()
+        talk.leave()
         if any(step.key in talk.scene.answers for step in talk.conversation.steps[:-1]) and (
             talk.conversation.for_admins or talk.conversation.for_desk
         ):

@@ -7,11 +7,13 @@ from bot.chat import terms
 from bot.chat.actions import action, button
 from bot.chat.engine import conversation
 from bot.chat.engine.conversation import Conversation, Prompt, Scene, Step
+from bot.chat.notices import reporters
 from bot.chat.notices.distress import audience
 from bot.chat.turn import Input, Turn
 from config.errors import Refused
-from config.language import _
-from core.dispatch.broadcasts import LONGEST
+from config.language import _, speaking
+from core.authority import admins_in_reach
+from core.people import languages
 from core.safety import talk
 from core.safety.talk import Circle, Thread
 from storage.queues import outbox
@@ -23,20 +25,34 @@ class _Message:
         return Prompt()
 
     def read(self, scene: Scene, said: Input) -> Any:
-        return _content(said)
+        return _content(scene.turn, said)
 
 
-def _content(said: Input) -> dict[str, Any]:
-    if not said.text and not said.media:
+def words_of(turn: Turn, said: Input) -> str:
+    """A message as words for another person, with any pin or contact, and how it came."""
+    contact = said.phone and f"{said.phone_of} {said.phone}"
+    text = " ".join(str(each) for each in (said.text, said.venue, said.position, contact) if each)
+    if not (said.forwarded or said.edited):
+        return text.strip()
+    with speaking(*languages.common(turn.db)):
+        if said.forwarded:
+            return _("Forwarded from someone else: {text}", text=text).strip()
+        return _("Edited: {text}", text=text).strip()
+
+
+def file_of(said: Input) -> tuple[Medium, str] | None:
+    return (said.media.medium, said.media.file_id) if said.media else None
+
+
+def _content(turn: Turn, said: Input) -> dict[str, Any]:
+    if not (text := words_of(turn, said)) and not said.media:
         raise Refused(_("I can pass on words, a photo or a voice note."))
-    if len(said.text) > LONGEST:
-        raise Refused(_("That is too long. Keep it to {n:,} characters.", n=LONGEST))
-    return {"text": said.text, "file": said.media and [said.media.medium, said.media.file_id]}
+    return {"text": text, "file": file_of(said)}
 
 
 def _named(turn: Turn, thread: Thread, readers: list[int]) -> str:
     whom = audience(turn.db, thread)
-    if thread.circle is Circle.PERSON:
+    if thread.circle is Circle.PERSON or not readers:
         return whom
     return f"{whom} ({terms.some((terms.name_of(turn.db, each) for each in readers), 6)})"
 
@@ -47,11 +63,22 @@ def _ask(scene: Scene) -> str:
     return _("Send words, a photo or a voice note. It goes to {whom}, under your name.", whom=whom)
 
 
+def pass_on(turn: Turn, thread: Thread, text: str, file: tuple[Medium, str] | None) -> list[int]:
+    """Returns who it goes to. The rest of its album, and any edit, will go the same way."""
+    message = talk.Message(text, file, turn.sent_at, follows=turn.is_quiet)
+    readers = talk.say(turn.db, turn.actor, thread, message, turn.now)
+    turn.thread = str(thread)
+    return readers
+
+
 def _send(turn: Turn, thread: Thread, content: dict[str, Any]) -> None:
     file = content["file"] and (Medium(content["file"][0]), content["file"][1])
-    readers = talk.say(turn.db, turn.actor, thread, content["text"], file, turn.now)
-    more = button(_("Send more"), "talk_to", thread.circle, thread.id)
-    turn.say(_("On its way to {whom}.", whom=_named(turn, thread, readers)), buttons=[[more]])
+    readers = pass_on(turn, thread, content["text"], file)
+    if thread.circle is Circle.CENTRE and not admins_in_reach(turn.db):
+        text = terms.lines(reporters.sending(turn.db), terms.emergency_services(turn.db))
+    else:
+        text = _("On its way to {whom}.", whom=_named(turn, thread, readers))
+    turn.say(text, buttons=[[button(_("Send more"), "talk_to", thread.circle, thread.id)]])
 
 
 TALK = Conversation(
@@ -77,16 +104,27 @@ def choose(turn: Turn) -> None:
 
 @action("talk_to")
 def begin(turn: Turn, circle: Circle, number: int) -> None:
-    if not talk.readers(turn.db, turn.actor, Thread(circle, number)):
+    if (
+        not talk.readers(turn.db, turn.actor, Thread(circle, number))
+        and circle is not Circle.CENTRE
+    ):
         raise Refused(_("There is nobody there whom I can reach."))
     TALK.begin(turn, thread=str(Thread(circle, number)))
 
 
 def hear_reply(turn: Turn, said: Input) -> bool:
-    """True if it was sent as a reply to a message that came from someone."""
-    thread = _replied_to(turn, said)
+    """True if it answers a message from someone, or belongs with one that was passed on."""
+    return _send_to(turn, _replied_to(turn, said), said)
+
+
+def hear_addressed(turn: Turn, said: Input) -> bool:
+    """The same, or if Talk was pressed for it."""
+    return _send_to(turn, addressed(turn, said), said)
+
+
+def _send_to(turn: Turn, thread: Thread | None, said: Input) -> bool:
     if thread:
-        _send(turn, thread, _content(said))
+        _send(turn, thread, _content(turn, said))
     return thread is not None
 
 
@@ -100,7 +138,10 @@ def addressed(turn: Turn, said: Input) -> Thread | None:
 
 
 def _replied_to(turn: Turn, said: Input) -> Thread | None:
-    if not (said.reply_to and turn.person.telegram_id and (said.text or said.media)):
+    if turn.thread:
+        return Thread.read(turn.thread)
+    has_content = said.text or said.media or said.phone or said.forwarded
+    if not (said.reply_to and turn.person.telegram_id and has_content):
         return None
     thread = outbox.thread_of(turn.db, turn.person.telegram_id, said.reply_to)
     return Thread.read(thread) if thread else None

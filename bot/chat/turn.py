@@ -48,6 +48,7 @@ class Input:
     position: Position | None = None
     phone: str | None = None
     phone_is_own: bool = False
+    phone_of: str = ""  # the name on a shared contact
     upload: Upload | None = None
     media: Media | None = None
     matches: list[Match] | None = None  # from the geocoder
@@ -56,6 +57,7 @@ class Input:
     venue: str = ""  # the name and address of a place picked from Telegram's list
     accuracy_m: int | None = None  # of `position`
     album: str | None = None  # the same for every photo or video that was sent in one go
+    edited: bool = False  # the new words of an earlier message
 
     def means(self, *sentences: str) -> bool:
         """Whether the text is one of these, in their language or in English."""
@@ -77,6 +79,8 @@ class Turn:
     profile_name: str
     screen_id: int | None = None  # the screen whose button was pressed
     sent_at: datetime | None = None  # if the message was long on its way
+    is_quiet: bool = False  # the message belongs with an earlier one, which has had the answer
+    thread: str | None = None  # whom the message, or that earlier one, was passed on to
 
     @property
     def actor(self) -> Actor:
@@ -111,6 +115,8 @@ class Turn:
         self.person.question = {"at": self.now.timestamp(), "yes": yes, "no": no}
 
     def send(self, part: Text | Pin) -> None:
+        if self.is_quiet:
+            return
         self.screen_id = None  # whatever follows belongs below this
         self.notify(Said.of(part))
 

@@ -103,6 +103,11 @@ async def deliver(bot: Bot, chat_id: int, part: Ready) -> Result:
         return read_failure(failure)
 
 
+async def download(bot: Bot, file_id: str) -> bytes:
+    file = await bot.get_file(file_id)
+    return bytes(await file.download_as_bytearray(read_timeout=120))
+
+
 def method_of(part: Ready) -> str:
     """A name for the method that sends it, which is what a 429 is about."""
     match part:

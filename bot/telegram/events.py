@@ -1,94 +1,128 @@
-"""From Telegram's types to Muster's own."""
+"""From Telegram's updates to what the chat's router and `core` understand."""
 
 import re
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from sqlmodel import Session
-from telegram import Chat, ChatMember, Document, Location, Message, Update
+from telegram import Chat, ChatMember, Message, Update
 
 from bot.chat import router
-from bot.chat.turn import Input, Turn, Upload
-from bot.messages import Media
+from bot.chat.turn import Input, Turn
+from bot.telegram import content
+from core import deliveries
 from core.crews import mending
-from core.dispatch import channels
+from core.dispatch import channels, topics
 from core.field import absence
 from core.people import accounts
+from core.safety import sos
 from storage.formats.text import tidy
-from storage.values import Medium, Position
+from storage.queues import inbox, outbox
+from storage.tables import InboxRow, Person
+from storage.values import Lane
 
-# Well above any honest difference between Telegram's clock and this one.
-LATE = timedelta(minutes=10)
+# Above any honest difference between Telegram's clock and this one.
+LATE = timedelta(minutes=1)
+
+_COMMAND = re.compile(r"/([A-Za-z0-9_][^\s@]*)(?:@(\S*))?(.*)", re.DOTALL)
 
 
-def pressed(turn: Turn, update: Update) -> None:
-    query = update.callback_query
+@dataclass(frozen=True)
+class Incoming:
+    row: InboxRow
+    update: Update
+    message: content.Json  # new or edited, and empty for any other update
+
+    def late_since(self, now: datetime) -> datetime | None:
+        """When it was sent, if it was long on its way. A press has only its time of arrival."""
+        at = self.row.sent_at or self.row.received_at
+        return at if at < now - LATE else None
+
+    @property
+    def words(self) -> str:
+        """A message's words, or the data of a pressed button."""
+        query = self.update.callback_query
+        return (query.data or "") if query else content.words(self.message)
+
+
+# Each of these three returns whether the person did something just then, and so is alive.
+
+
+def pressed(turn: Turn, incoming: Incoming) -> bool:
+    query = incoming.update.callback_query
     assert query
     # A message that is too old, or was deleted, is not a Message and cannot be rewritten.
     message = query.message if isinstance(query.message, Message) else None
     router.pressed(turn, query.data or "", message.message_id if message and message.text else None)
+    return True
 
 
-def commanded(turn: Turn, update: Update) -> None:
-    name, _bot, rest = _command(update)
-    router.commanded(turn, name, rest)
+def wrote(turn: Turn, incoming: Incoming) -> bool:
+    if content.is_service(incoming.message):
+        return False
+    row, inputs = incoming.row, content.read(incoming.message)
+    earlier = inbox.before(turn.db, row, album=row.album) if row.album else None
+    turn.thread = earlier.thread if earlier else None
+    # The answer to an album's first item serves for the rest. Each file to import needs its own.
+    if inputs[0].media and not inputs[0].text and not (inputs[0].upload and turn.person.is_admin):
+        turn.is_quiet = earlier is not None or _is_in_a_burst(turn.db, row)
+    _hear(turn, row, inputs)
+    return not incoming.message.get("is_from_offline")
 
 
-def wrote(turn: Turn, update: Update) -> None:
-    message = update.message
+def edited(turn: Turn, incoming: Incoming) -> bool:
+    """Telegram also reports as an edit what is none, such as a reaction."""
+    row, message = incoming.row, incoming.message
+    inputs = content.read(message)
+    if position := inputs[0].position:
+        if content.is_live(message):
+            router.moved(turn, position)
+        return False
+    earlier = inbox.before(turn.db, row, message_id=row.message_id)
+    if earlier is None and message["date"] < (turn.now - inbox.KEPT).timestamp():
+        return False  # Telegram lets nobody edit a message of that age
+    (words, files), was = content.checksum(message).split(":"), earlier and earlier.checksum
+    had_words, had_files = was.split(":") if was else (None, None)
+    if earlier and earlier.thread:
+        turn.thread = earlier.thread
+        inbox.note(turn.db, row, thread=earlier.thread)
+    if files == had_files:
+        inputs = [replace(inputs[0], media=None, upload=None)]
+    if not (inputs[0].media or (inputs[0].text and words != had_words)):
+        return False
+    _hear(turn, row, [replace(inputs[0], edited=True), *inputs[1:]])
+    return True
+
+
+def in_group(db: Session, incoming: Incoming, bot_name: str) -> None:
+    message = incoming.update.message
     assert message
-    contact, document = message.contact, message.document
-    turn.sent_at = message.date if message.date < turn.now - LATE else None
-    router.wrote(
-        turn,
-        Input(
-            text=_plain(message.text or message.caption),
-            position=_position(message.location) if message.location else None,
-            phone=contact.phone_number if contact else None,
-            phone_is_own=bool(contact and contact.user_id == message.chat_id),
-            upload=_upload(document) if document else None,
-            media=_media(message),
-            forwarded=message.forward_origin is not None,
-            venue=f"{message.venue.title}, {message.venue.address}" if message.venue else "",
-            accuracy_m=round(message.location.horizontal_accuracy or 0) or None
-            if message.location
-            else None,
-            album=message.media_group_id,
-            reply_to=replied.message_id if (replied := message.reply_to_message) else None,
-        ),
-    )
+    topic = (message.is_topic_message and message.message_thread_id) or topics.GENERAL
+    if channel := channels.find(db, message.chat_id):
+        channel.title = tidy(message.new_chat_title or "") or channel.title
+        _note_topic(db, message, topic)
+    command = _COMMAND.match(message.text or "")
+    if command and (command[2] or bot_name).lower() == bot_name.lower():
+        sender = accounts.find(db, message.from_user.id) if message.from_user else None
+        router.commanded_in_group(db, message.chat_id, topic, command[1].lower(), bot_name, sender)
 
 
-def moved(turn: Turn, update: Update) -> None:
-    assert update.edited_message and update.edited_message.location
-    router.moved(turn, _position(update.edited_message.location))
-
-
-def edited(turn: Turn, update: Update) -> None:
-    router.edited(turn)
-
-
-def commanded_in_group(db: Session, update: Update, bot_name: str) -> None:
-    name, addressee, _rest = _command(update)
-    if update.message and addressee.lower() in ("", bot_name.lower()):
-        router.commanded_in_group(db, update.message.chat_id, name, bot_name)
-
-
-def migrated(db: Session, update: Update, now: datetime) -> None:
-    message = update.effective_message
+def migrated(db: Session, incoming: Incoming, now: datetime) -> None:
+    message = incoming.update.effective_message
     assert message
     old, new = message.migrate_from_chat_id, message.migrate_to_chat_id
     channels.moved(db, old or message.chat_id, new or message.chat_id)
 
 
-def membership_changed(db: Session, update: Update, now: datetime) -> None:
-    change = update.my_chat_member
+def membership_changed(db: Session, incoming: Incoming, now: datetime) -> None:
+    change = incoming.update.my_chat_member
     assert change
     chat, member = change.chat, change.new_chat_member
     person = accounts.find(db, change.from_user.id)
     present = may_write(member)
     if chat.type == Chat.PRIVATE:
         if person and present:
-            person.reachable = True
+            is_back(db, person)
         elif person:
             absence.lose(db, person, now)
             mending.settle(db, now)
@@ -96,8 +130,18 @@ def membership_changed(db: Session, update: Update, now: datetime) -> None:
         channels.joined(
             db, chat.id, tidy(chat.title or ""), by_admin=bool(person and person.is_admin)
         )
+        if chat.is_forum:
+            topics.note(db, chat.id, topics.GENERAL)
     else:
         channels.left(db, chat.id)
+
+
+def is_back(db: Session, person: Person) -> None:
+    """The bot can write to them. An admin whom it could not reach is sent what they missed."""
+    was_away, person.reachable = not person.reachable, True
+    if was_away and person.is_admin:
+        sos.show_open_ones(db, person.id)
+        deliveries.release_parked(db)
 
 
 def may_write(member: ChatMember) -> bool:
@@ -106,37 +150,35 @@ def may_write(member: ChatMember) -> bool:
     return member.status not in (ChatMember.LEFT, ChatMember.BANNED) and False not in rights
 
 
-def _command(update: Update) -> tuple[str, str, str]:
-    assert update.effective_message
-    first, _space, rest = tidy(_plain(update.effective_message.text)).partition(" ")
-    name, _at, addressee = first.removeprefix("/").partition("@")
-    return name.lower(), addressee, rest
+def _hear(turn: Turn, row: InboxRow, inputs: list[Input]) -> None:
+    said, *more = inputs
+    if not said.forwarded and (command := _COMMAND.match(said.text)):
+        router.commanded(turn, command[1].lower(), tidy(command[3]))
+        router.take_medium(turn, said)
+    else:
+        router.wrote(turn, said)
+    for each in more:
+        router.take_medium(turn, each)
+    if turn.thread:
+        inbox.note(turn.db, row, thread=turn.thread)
 
 
-def _plain(text: str | None) -> str:
-    """With the digits of every script as 0 to 9, and no marks of direction, which get pasted."""
-    kept = re.sub("[\0\u200e\u200f\u061c]", "", text or "")
-    digits = re.sub(r"(?![0-9])\d", lambda digit: str(int(digit[0])), kept)
-    return re.sub("(?<=[0-9])[٫．](?=[0-9])", ".", digits).strip()
+def _is_in_a_burst(db: Session, row: InboxRow) -> bool:
+    """Whether the last message had no words either, and its answer has yet to go."""
+    last = inbox.before(db, row)
+    was_wordless = bool(last and last.checksum and last.checksum.startswith(content.NO_WORDS))
+    return was_wordless and outbox.waits_for(db, row.chat_id, Lane.ANSWER)
 
 
-def _upload(document: Document) -> Upload:
-    return Upload(document.file_id, tidy(document.file_name or ""), document.file_size or 0)
-
-
-def _media(message: Message) -> Media | None:
-    sent = {
-        Medium.PHOTO: message.photo[-1] if message.photo else None,  # the largest size
-        Medium.VOICE: message.voice,
-        Medium.VIDEO: message.video,
-        Medium.VIDEO_NOTE: message.video_note,
-        Medium.AUDIO: message.audio,
-        Medium.ANIMATION: message.animation,
-        Medium.STICKER: message.sticker,
-        Medium.DOCUMENT: message.document,
-    }
-    return next((Media(medium, file.file_id) for medium, file in sent.items() if file), None)
-
-
-def _position(location: Location) -> Position:
-    return Position(location.latitude, location.longitude)
+def _note_topic(db: Session, message: Message, topic: int) -> None:
+    if not message.chat.is_forum:
+        topics.forget(db, message.chat_id)
+        return
+    named = message.forum_topic_created or message.forum_topic_edited
+    if named is None and message.reply_to_message and not topics.name(db, message.chat_id, topic):
+        # Any message in a topic answers the one that opened it, which has its first name.
+        named = message.reply_to_message.forum_topic_created
+    is_closed = bool(message.forum_topic_closed or message.general_forum_topic_hidden)
+    is_news = is_closed or message.forum_topic_reopened
+    name = tidy(named.name or "") if named else ""
+    topics.note(db, message.chat_id, topic, name, is_closed if is_news else None)

@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlmodel import Session, col, select
 
+from bot.telegram import content
 from core.safety import tracking
 from storage.tables import Person, Progress
 from storage.values import Position
@@ -35,7 +36,7 @@ def _sighting(update: dict[str, Any], now: datetime) -> tracking.Sighting | None
             place.get("horizontal_accuracy"),
         )
         position = Position(float(place["latitude"]), float(place["longitude"]))
-        if edit["chat"]["id"] != who:
+        if edit["chat"]["id"] != who or not content.is_live(edit):
             return None
         # Telegram's clock has whole seconds.
         at = now if abs((now - at).total_seconds()) <= 1 else min(at, now)

@@ -1,18 +1,19 @@
 """Fetches updates, and stores them before the next request tells Telegram that they arrived."""
 
 import json
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 from sqlmodel import Session
 from telegram import Bot
 
-from bot.telegram import client, live
+from bot.telegram import client, content, fields, live
 from core.dispatch.rounds import Now
 from storage.db import Database
+from storage.formats.text import tidy
 from storage.queues import inbox
 
-KINDS = ("message", "edited_message", "callback_query", "my_chat_member")
+KINDS = fields.having(fields.UPDATE, fields.Use.HANDLED)
 BATCH = 100  # the most that Telegram hands over at once
 
 
@@ -53,7 +54,21 @@ class Poller:
 
 def store(db: Session, updates: list[dict[str, Any]], now: datetime) -> None:
     rest = live.take_out(db, updates, now)
-    inbox.store(db, [inbox.Arrival(u["update_id"], _chat_of(u), json.dumps(u)) for u in rest], now)
+    inbox.store(db, [_arrival(each) for each in rest], now)
+
+
+def _arrival(update: dict[str, Any]) -> inbox.Arrival:
+    arrival = inbox.Arrival(update["update_id"], _chat_of(update), json.dumps(update))
+    try:
+        message = update.get("message") or update["edited_message"]
+        return arrival._replace(
+            sent_at=datetime.fromtimestamp(message.get("edit_date") or message["date"], UTC),
+            message_id=int(message["message_id"]) % 2**63,
+            checksum=content.checksum(message),
+            album=tidy(message.get("media_group_id", "")) or None,
+        )
+    except Exception:  # it is no message, or a malformed one, which must not hold up the batch
+        return arrival
 
 
 def _chat_of(update: dict[str, Any]) -> int:

@@ -8,11 +8,11 @@ import time
 from collections import deque
 from collections.abc import Callable, Coroutine
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from sqlmodel import Session
-from telegram import Update
+from telegram import Update, User
 from telegram.error import TelegramError
 from telegram.ext import (
     CallbackQueryHandler,
@@ -25,6 +25,7 @@ from bot.chat import router
 from bot.chat.turn import Turn, tell
 from bot.telegram import events
 from bot.telegram.client import Dispatcher
+from bot.telegram.events import Incoming
 from config.errors import Refused
 from config.language import N_, _, speaking
 from core.crews import mending
@@ -38,7 +39,7 @@ from storage.tables import InboxRow
 
 log = logging.getLogger(__name__)
 
-# Far above a person catching up after hours with no signal.
+# By the time of sending, so that a backlog is no flood. What may be urgent is never refused.
 MOST_A_MINUTE = 200
 # In a rush, updates are handled for this long and then committed together. To commit each one, and
 # to wake the sender for it, would cost more than handling it.
@@ -48,14 +49,15 @@ RUSH = 10  # chats that wait at once
 _TOO_MANY = N_("That is too many messages. Wait a minute, then send again.")
 _FAILED = N_("Sorry, I could not handle that. Please try again, or send /start.")
 
-Event = Callable[[Session, Update, datetime], None]
+Event = Callable[[Session, Incoming, datetime], None]
+Take = Callable[[Turn, Incoming], bool | None]
 
 
 @dataclass
 class _Routed:
     row: InboxRow
-    update: Update | None = None
-    event: Event = lambda db, update, now: None
+    incoming: Incoming | None = None
+    event: Event = lambda db, incoming, now: None
     failure: BaseException | None = None
 
 
@@ -73,12 +75,10 @@ class Updates:
         dispatcher.add_handlers(
             [
                 CallbackQueryHandler(self._in_turn(events.pressed)),
-                MessageHandler(new & filters.COMMAND, self._in_turn(events.commanded)),
-                MessageHandler(new & ~filters.StatusUpdate.ALL, self._in_turn(events.wrote)),
-                MessageHandler(edited & filters.LOCATION, self._in_turn(events.moved)),
-                MessageHandler(edited & filters.TEXT, self._in_turn(events.edited)),
+                MessageHandler(new, self._in_turn(events.wrote)),
+                MessageHandler(edited, self._in_turn(events.edited)),
                 MessageHandler(filters.StatusUpdate.MIGRATE, self._noting(events.migrated)),
-                MessageHandler(filters.COMMAND, self._noting(self._in_group)),
+                MessageHandler(filters.UpdateType.MESSAGE, self._noting(self._in_group)),
                 ChatMemberHandler(self._noting(events.membership_changed)),
             ]
         )
@@ -100,7 +100,11 @@ class Updates:
         """The library picks the handler, which only notes what is to be done."""
         self._routed = routed = _Routed(row)
         try:
-            routed.update = update = Update.de_json(json.loads(row.payload), self._dispatcher.bot)
+            raw = json.loads(row.payload)
+            update = Update.de_json(raw, self._dispatcher.bot)
+            routed.incoming = Incoming(
+                row, update, raw.get("message") or raw.get("edited_message") or {}
+            )
             if update.callback_query and not row.attempts:
                 self._acknowledge(update.callback_query.id)
             await self._dispatcher.process_update(update)
@@ -137,9 +141,9 @@ class Updates:
             except Refused as refusal:
                 # Everything it did has been rolled back. All that is left is to say why.
                 why = refusal
-                say_why = self._turn(lambda turn, _update: router.refused(turn, why))
+                say_why = self._turn(lambda turn, _incoming: router.refused(turn, why))
                 with self._database.write() as db:
-                    self._handle(db, _Routed(routed.row, routed.update, say_why))
+                    self._handle(db, _Routed(routed.row, routed.incoming, say_why))
         except Exception as failure:
             if will_pass(failure):
                 raise
@@ -151,9 +155,9 @@ class Updates:
         """Its effects commit together with the mark that it is done."""
         if routed.failure:
             raise routed.failure
-        if inbox.finish(db, routed.row.update_id) and routed.update:
+        if inbox.finish(db, routed.row.update_id) and routed.incoming:
             with outbox.answering(db, routed.row.chat_id):
-                routed.event(db, routed.update, self._now())
+                routed.event(db, routed.incoming, self._now())
 
     def _count_failure(self, db: Session, row: InboxRow) -> None:
         if inbox.fail(db, row.update_id, self._now()) and row.chat_id > 0:
@@ -179,37 +183,54 @@ class Updates:
 
         return callback
 
-    def _in_turn(self, take: Callable[[Turn, Update], None]) -> Any:
+    def _in_turn(self, take: Take) -> Any:
         return self._noting(self._turn(take))
 
-    def _turn(self, take: Callable[[Turn, Update], None]) -> Event:
-        def event(db: Session, update: Update, now: datetime) -> None:
-            user = update.effective_user
+    def _turn(self, take: Take) -> Event:
+        def event(db: Session, incoming: Incoming, now: datetime) -> None:
+            user, chat = incoming.update.effective_user, incoming.update.effective_chat
             # Only a private chat says for sure who is speaking.
-            if user is None or (update.effective_chat and update.effective_chat.id != user.id):
+            if user is None or (chat and chat.id != user.id):
                 return
-            recent = inbox.handled_since(db, user.id, now - timedelta(minutes=1), now)
-            if recent == MOST_A_MINUTE + 1:
-                _apologise(db, user.id, _TOO_MANY)
-            if recent <= MOST_A_MINUTE:
-                person = accounts.heard_from(db, user.id, now)
-                languages.adopt(db, person, user.language_code)
-                with speaking(languages.of(db, person)):
-                    take(Turn(db, now, person, self._bot_name, tidy(user.full_name)), update)
-                if not update.edited_message:  # a live location moves by itself
-                    roll_call.heard_from(db, person, now)
-                mending.settle(db, now)
+            turn = self._begin(db, user, now, incoming.late_since(now))
+            with speaking(languages.of(db, turn.person)):
+                if _is_refused_as_a_flood(turn, incoming, user.id):
+                    return
+                # A refusal's turn returns None, and is a sign of life too.
+                is_alive = take(turn, incoming) is not False
+            if is_alive:
+                roll_call.heard_from(db, turn.person, now)
+            mending.settle(db, now)
 
         return event
 
-    def _in_group(self, db: Session, update: Update, _now: datetime) -> None:
-        user = update.effective_user
+    def _begin(self, db: Session, user: User, now: datetime, sent_at: datetime | None) -> Turn:
+        person = accounts.find(db, user.id) or accounts.heard_from(db, user.id, now)
+        events.is_back(db, person)
+        languages.adopt(db, person, user.language_code)
+        return Turn(db, now, person, self._bot_name, tidy(user.full_name), sent_at=sent_at)
+
+    def _in_group(self, db: Session, incoming: Incoming, _now: datetime) -> None:
+        user = incoming.update.effective_user
         with speaking(user.language_code if user else None, *languages.common(db)):
-            events.commanded_in_group(db, update, self._bot_name)
+            events.in_group(db, incoming, self._bot_name)
 
     @property
     def _bot_name(self) -> str:
         return str(self._dispatcher.bot.username)
+
+
+def _is_refused_as_a_flood(turn: Turn, incoming: Incoming, chat_id: int) -> bool:
+    """Its sender is told once a minute."""
+    if turn.sent_at:
+        return False
+    count, refused = inbox.handled_since(turn.db, chat_id, turn.now - events.LATE, turn.now)
+    if count <= MOST_A_MINUTE or router.may_be_urgent(turn, incoming.words):
+        return False
+    inbox.note(turn.db, incoming.row, refused=True)
+    if not refused:
+        _apologise(turn.db, chat_id, _TOO_MANY)
+    return True
 
 
 def _apologise(db: Session, chat_id: int, sentence: str) -> None:

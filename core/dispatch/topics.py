@@ -20,6 +20,11 @@ def chosen(db: Session, chat_id: int) -> Topic | None:
     return db.exec(select(Topic).filter_by(chat_id=chat_id, for_calls=True)).first()
 
 
+def name(db: Session, chat_id: int, thread_id: int) -> str:
+    topic = db.get(Topic, (chat_id, thread_id))
+    return topic.name if topic else ""
+
+
 def note(
     db: Session, chat_id: int, thread_id: int, name: str = "", closed: bool | None = None
 ) -> Topic:

@@ -43,12 +43,19 @@ def chase(db: Session, now: datetime) -> None:
             assignment.reminded_at = now
             notices.send(db, assignment.person_id, notices.ShiftOver(**about))
         elif now >= assignment.reminded_at + assignments.GRACE:
-            _give_up(db, assignment, now)
-            notices.send(db, assignment.person_id, notices.TourTimedOut(**about))
+            safe_at = db.get_one(Person, assignment.person_id).safe_at
+            said_safe = safe_at is not None and safe_at >= assignment.ends_at
+            if said_safe:
+                endings.finish(db, assignment, AssignmentState.EXPIRED, now)
+                endings.send_home(db, assignment, now)
+            else:
+                _give_up(db, assignment, now)
+            ended = notices.TourTimedOut(assignment_id=assignment.id, said_safe=said_safe)
+            notices.send(db, assignment.person_id, ended)
 
 
 def _give_up(db: Session, assignment: Assignment, now: datetime) -> None:
     endings.finish(db, assignment, AssignmentState.EXPIRED, now)
     way_home.begin(db, assignment, now)
     roll_call.add(db, assignment.person_id, Concern.SILENT, now)
-    notices.send_admins(db, notices.Unaccounted(assignment_id=assignment.id))
+    notices.send_or_park(db, notices.Unaccounted(assignment_id=assignment.id), now)

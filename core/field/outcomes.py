@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import update
-from sqlmodel import Session, select
+from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
@@ -14,12 +14,14 @@ from core.dispatch import assignments
 from core.field import endings, roll_call, tours
 from core.incidents import current, stops
 from storage.db import changed
-from storage.tables import Assignment, Fix, Person, Stop, Tour, Visit
+from storage.tables import Assignment, FieldFile, Fix, Person, Stop, Tour, Visit
 from storage.values import AT_WORK, AssignmentState, Medium, Outcome, Position
 
 # Words typed with no signal may arrive this long after the tour was due to end.
 ARRIVES_WITHIN = timedelta(hours=24)
 PLACE_FOLLOWS_WITHIN = timedelta(minutes=30)
+# A file that follows their last message this soon needs no heading of its own.
+ONE_MESSAGE_WITHIN = timedelta(minutes=1)
 
 
 def last_out(db: Session, actor: Actor, now: datetime, *conditions: Any) -> Assignment | None:
@@ -43,7 +45,8 @@ def record(
     is_news, held = visit.outcome is not outcome, visit.claim is not None
     corrects = is_news and visit.outcome is not None and not visit.outcome.closes_stop
     if corrects or (note and note != visit.note) or (is_news and not outcome.closes_stop):
-        notices.send_admins(db, notices.StopNews(visit_id=visit.id, note=note, corrects=corrects))
+        news = notices.StopNews(visit_id=visit.id, note=note, corrects=corrects)
+        notices.send_or_park(db, news, now)
     if note or is_news:
         visit.note = note
     stop = db.get_one(Stop, visit.stop_id)
@@ -65,19 +68,69 @@ def record(
 
 
 def pass_on(
-    db: Session, actor: Actor, text: str, file: tuple[Medium, str] | None, now: datetime
+    db: Session,
+    actor: Actor,
+    text: str,
+    file: tuple[Medium, str] | None,
+    now: datetime,
+    sent_at: datetime | None = None,
+    stop: int | None = None,
 ) -> Assignment | None:
-    """Words that the bot cannot read may be a cry for help. Returns their work, if any."""
+    """Send the admins a message from someone who is or was just out. Returns their work, if any.
+
+    `stop` is the number of the stop whose outcome came as the file's caption.
+    """
     assignment = last_out(db, actor, now)
-    if assignment:
-        assignment.spoke_at = now
-        notices.send_admins(
-            db, notices.FromTheField(assignment_id=assignment.id, text=text, file=file)
-        )
+    if assignment is None:
+        return None
+    just_spoke = assignment.spoke_at is not None and now < assignment.spoke_at + ONE_MESSAGE_WITHIN
+    follows, assignment.spoke_at = just_spoke and not text, now
+    if file:
+        _keep(db, assignment, file, stop, follows, sent_at or now)
+    message = notices.FromTheField(
+        assignment_id=assignment.id,
+        text=text,
+        file=file,
+        at=sent_at or now,
+        follows=follows or stop is not None,
+        sos=roll_call.in_distress(db, actor.person_id) is not None,
+    )
+    notices.send_or_park(db, message, now)
     return assignment
 
 
-def locate(db: Session, actor: Actor, position: Position, now: datetime) -> bool:
+def _keep(
+    db: Session,
+    theirs: Assignment,
+    file: tuple[Medium, str],
+    stop: int | None,
+    follows: bool,
+    at: datetime,
+) -> None:
+    """Store it for the console. The rest of an album is about the same stop as its first."""
+    visit_id = None
+    if stop is not None and not theirs.job_id:
+        visit_id = next((v.id for v in assignments.visits_of(db, theirs) if v.number == stop), None)
+    elif follows:
+        last = select(FieldFile.visit_id).where(
+            FieldFile.person_id == theirs.person_id, FieldFile.at > at - ONE_MESSAGE_WITHIN
+        )
+        visit_id = db.exec(last.order_by(col(FieldFile.id).desc())).first()
+    db.add(
+        FieldFile(
+            person_id=theirs.person_id,
+            assignment_id=theirs.id,
+            visit_id=visit_id,
+            medium=file[0],
+            file_id=file[1],
+            at=at,
+        )
+    )
+
+
+def locate(
+    db: Session, actor: Actor, position: Position, now: datetime, metres: int | None = None
+) -> bool:
     """Note where someone out is. True if admins are likely to be waiting to know."""
     assignment = last_out(db, actor, now)
     if assignment is None:
@@ -87,8 +140,10 @@ def locate(db: Session, actor: Actor, position: Position, now: datetime) -> bool
     awaited = just_spoke or db.get_one(Person, actor.person_id).concern is not None
     calling = roll_call.in_distress(db, actor.person_id)
     if awaited or calling or assignment.state in AT_WORK or assignment.homeward_since:
-        assignment.shared, assignment.shared_at = [position.lat, position.lon], now
-        assignment.shared_metres = None
+        # A pin that was long on its way may be older than their live location.
+        if assignment.shared_at is None or assignment.shared_at <= now:
+            assignment.shared, assignment.shared_at = [position.lat, position.lon], now
+            assignment.shared_metres = metres
         db.add(Fix(person_id=assignment.person_id, lat=position.lat, lon=position.lon, at=now))
     return awaited
 

@@ -7,7 +7,8 @@ from typing import Any
 from sqlalchemy import bindparam, update
 from sqlmodel import Session, col, select
 
-from config.language import N_
+from config.errors import Refused
+from config.language import N_, _
 from core import authority, notices
 from core.authority import Actor
 from core.dispatch import assignments
@@ -20,6 +21,14 @@ from storage.values import Concern, Silence
 FIRST_WAIT, LATER_WAITS = timedelta(hours=1), timedelta(hours=3)
 
 _HELD_BY = select(Sos).where(col(Sos.raise_at).is_not(None), Sos.taken_by == bindparam("person"))
+
+
+class SosStillOpen(Refused):
+    """Nobody is safe while their SOS is open. An admin may end it, with `sos.end_as_safe`."""
+
+    def __init__(self, name: str, sos_id: int) -> None:
+        super().__init__(_("The SOS from {name} is still open.", name=name))
+        self.sos_id = sos_id
 
 
 def missing(db: Session) -> Sequence[Person]:
@@ -64,6 +73,8 @@ def heard_from(db: Session, person: Person, now: datetime, *, safe: bool = False
     at_work = bool(out and (out.arrived_at or (out.set_out_at and not out.job_id)))
     if out:
         out.heard_at, out.last_word_at, out.silence = now, now, Silence.NONE
+        if safe and now >= out.ends_at:
+            person.safe_at = now  # so that running over raises no alarm
     for held in db.exec(_HELD_BY, params={"person": person.id}):
         held.heard_at = now
     if person.concern is None or in_distress(db, person.id):
@@ -92,8 +103,18 @@ def vouch(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
         together or _leader_of(db, person_id) == (actor.person_id or 0)
     ):
         authority.require_admin(db, actor)
+    if (person := db.get(Person, person_id)) is None:
+        return
+    if sos := in_distress(db, person_id):
+        raise SosStillOpen(person.name, sos.id)
     if out:
         out.heard_at, out.silence = now, Silence.NONE
+    by_admin = authority.is_admin(db, actor)
+    # A leader who counts their crew home is no news, unless admins had been asked to check.
+    if person.concern and (by_admin or person.concern is not Concern.CALLED_HOME):
+        told = authority.IS_ADMIN | (col(Person.id) == (person_id if by_admin else 0))
+        news = notices.VouchedFor(person_id=person_id, by=actor.person_id)
+        notices.send_all(db, told & (col(Person.id) != (actor.person_id or 0)), news)
     _account_for(db, actor, person_id, N_("said that {person} is safe"), now)
 
 

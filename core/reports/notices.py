@@ -6,8 +6,8 @@ from typing import Any
 from sqlalchemy import update
 from sqlmodel import Session, col, select
 
+from core.authority import admins_in_reach
 from core.notices import Notice, send
-from core.reports.reach import admins_in_reach
 from storage.db import changed
 from storage.tables import Report
 from storage.tables.reports import Reach

@@ -7,9 +7,9 @@ from sqlalchemy import case, func, update
 from sqlmodel import Session, col, select
 
 from core import notices
+from core.authority import admins_in_reach
 from core.reports import cases
 from core.reports.notices import Listed, Raised
-from core.reports.reach import admins_in_reach
 from storage.db import changed, counted
 from storage.tables import Report
 from storage.tables.reports import AWAITS_SHOWING, Reach, ReportList

@@ -54,4 +54,4 @@ def _escalate(db: Session, silent: Assignment, now: datetime) -> None:
         return
     silent.silence = Silence.ADMINS_TOLD
     roll_call.add(db, silent.person_id, Concern.SILENT, now)
-    notices.send_admins(db, GoneQuiet(assignment_id=silent.id))
+    notices.send_or_park(db, GoneQuiet(assignment_id=silent.id), now)

@@ -1,9 +1,13 @@
+from datetime import datetime
+
 from sqlmodel import Session
 
+from core import notices
+from core.authority import admins_in_reach
 from core.field.whereabouts import Known
-from core.notices import AboutAssignment, AboutSomeoneOut, Notice
+from core.notices import AboutAssignment, AboutSomeoneOut, Notice, PassedOn
 from storage.tables import Sos
-from storage.values import Medium, Priority
+from storage.values import Priority
 
 
 class ZoneWarning(Notice):
@@ -80,22 +84,48 @@ class SosRaised(AboutAnothersSos):
     def key(self) -> str:
         return f"sos:{self.sos_id}:{self.times}"
 
+    def delivered(self, db: Session, now: datetime) -> None:
+        sos = db.get_one(Sos, self.sos_id)
+        if not sos.reached:
+            sos.reached = True
+            if not sos.taken_by and not sos.ended_at:
+                answer(db, sos)
+
+    def failed(self, db: Session, now: datetime) -> None:
+        sos = db.get_one(Sos, self.sos_id)
+        if not (sos.taken_by or sos.ended_at or admins_in_reach(db)):
+            sos.raise_at = now  # so that the crew and those nearby are asked at once
+            answer(db, sos)
+
 
 class SosNews(AboutAnothersSos):
     """To those who were told of it: it was taken, or is over."""
 
 
 class SosAnswer(AboutSos):
-    """To its sender."""
+    """To its sender: how it stands."""
+
+    @property
+    def key(self) -> str:
+        return f"sos-answer:{self.sos_id}"
 
 
-class Relayed(Notice):
-    priority = Priority.URGENT
+def answer(db: Session, sos: Sos) -> None:
+    sos.answer_by = None
+    notices.send(db, sos.person_id, SosAnswer(sos_id=sos.id))
+
+
+class Relayed(PassedOn):
     from_id: int
     to: str  # the thread that it was sent to
     reply: str  # the one that an answer goes to
-    text: str
-    file: tuple[Medium, str] | None = None
+
+    @property
+    def waits_for_an_admin(self) -> bool:
+        return self.to.startswith("centre")
+
+    def author(self, db: Session) -> int:
+        return self.from_id
 
     def thread(self, db: Session) -> str:
         return self.reply

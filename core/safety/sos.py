@@ -12,11 +12,11 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices, preferences
-from core.authority import Actor, Forbidden
+from core.authority import Actor, Forbidden, admins_in_reach
 from core.dispatch import assignments
 from core.field import endings, outcomes, roll_call, tours, way_home, whereabouts
 from core.incidents import terrain
-from core.safety.notices import SosAnswer, SosNews, SosRaised
+from core.safety.notices import SosNews, SosRaised, answer
 from storage.tables import Assignment, Crew, Person, Sos, Zone
 from storage.values import AT_WORK, Danger, Role
 
@@ -24,6 +24,8 @@ from storage.values import AT_WORK, Danger, Role
 REPEAT, LONGEST_WAIT = timedelta(minutes=2), timedelta(minutes=10)
 NEIGHBOURS, NEIGHBOURS_KM = 5, 5
 LONGEST_WORDS = 1_000
+# Its sender is answered when Telegram has accepted its card, or else after this long.
+ANSWER_WITHIN = timedelta(seconds=3)
 
 _IS_OPEN = col(Sos.raise_at).is_not(None)
 
@@ -66,7 +68,10 @@ def call(
         return sos
     if words or sos.raised_at is None or now >= sos.raised_at + REPEAT / 4:
         _raise(db, sos, now)
-    notices.send(db, sos.person_id, SosAnswer(sos_id=sos.id))
+    if sos.raised == 1 and not sos.reached and sos.answer_by is None and admins_in_reach(db):
+        sos.answer_by = now + ANSWER_WITHIN
+    else:
+        answer(db, sos)
     return sos
 
 
@@ -78,18 +83,27 @@ def add_words(sos: Sos, words: str) -> None:
 def raise_again(db: Session, now: datetime) -> None:
     for sos in db.exec(select(Sos).where(_IS_OPEN).order_by(col(Sos.id))).all():
         assert sos.raise_at
+        if sos.answer_by and sos.answer_by <= now:
+            answer(db, sos)
         if sos.taken_by and _is_dropped(db, sos, now):
             _reopen(db, sos, now)
         elif sos.raise_at <= now:
             _raise(db, sos, now)
             if sos.raised <= 3 and not sos.taken_by:
-                notices.send(db, sos.person_id, SosAnswer(sos_id=sos.id))
+                answer(db, sos)
         elif not sos.in_zone and closed_round(db, db.get_one(Assignment, sos.assignment_id)):
             _raise(db, sos, now)
 
 
 def open_ones(db: Session) -> Sequence[Sos]:
     return db.exec(select(Sos).where(col(Sos.ended_at).is_(None)).order_by(col(Sos.id))).all()
+
+
+def show_open_ones(db: Session, admin_id: int) -> None:
+    """Send their cards to an admin who could not be reached when they were raised."""
+    for each in open_ones(db):
+        if each.person_id != admin_id:
+            notices.send(db, admin_id, SosRaised(sos_id=each.id, times=0))
 
 
 def known_to(db: Session, actor: Actor) -> list[Sos]:
@@ -161,6 +175,14 @@ def end(db: Session, actor: Actor, sos_id: int, now: datetime) -> Sos:
     return sos
 
 
+def end_as_safe(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
+    """An admin's word that someone is safe, and that their SOS is over too."""
+    authority.require_admin(db, actor)
+    if sos := roll_call.in_distress(db, person_id):
+        end(db, actor, sos.id, now)
+    roll_call.vouch(db, actor, person_id, now)
+
+
 def _is_dropped(db: Session, sos: Sos, now: datetime) -> bool:
     taker = db.get_one(Person, sos.taken_by)
     if not taker.reachable or not taker.telegram_id or roll_call.in_distress(db, taker.id):
@@ -180,7 +202,7 @@ def _reach(db: Session, person_id: int) -> _Reach:
 def _reopen(db: Session, sos: Sos, now: datetime) -> None:
     sos.taken_by, sos.taken_at = None, now
     _raise(db, sos, now)
-    notices.send(db, sos.person_id, SosAnswer(sos_id=sos.id))
+    answer(db, sos)
 
 
 def _raise(db: Session, sos: Sos, now: datetime) -> None:
@@ -201,6 +223,8 @@ def _raise(db: Session, sos: Sos, now: datetime) -> None:
 def _circle(db: Session, sos: Sos, now: datetime) -> set[int]:
     """The admins and the leader; then the crew and the desk; then those at work nearest."""
     theirs, waited = db.get_one(Assignment, sos.assignment_id), now - sos.at
+    if not admins_in_reach(db):
+        waited = 2 * REPEAT  # there is nobody to wait for
     crew = [
         each.person_id for each in assignments.crew_of(db, theirs.crew_id) if each.state in AT_WORK
     ]
@@ -223,4 +247,4 @@ def _tell_all(db: Session, sos: Sos, actor: Actor) -> None:
     others = col(Person.id).in_(sos.told) | authority.IS_ADMIN
     others &= col(Person.id).not_in([sos.person_id, actor.person_id or 0])
     notices.send_all(db, others, SosNews(sos_id=sos.id))
-    notices.send(db, sos.person_id, SosAnswer(sos_id=sos.id))
+    answer(db, sos)

@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import authority, distress_words, notices
 from core.authority import Actor, Forbidden
 from core.dispatch import assignments
 from core.field import outcomes, roll_call, tours
@@ -18,7 +18,7 @@ from core.safety.notices import Relayed
 from storage.tables import Assignment, Crew, Job, Person, Region
 from storage.values import AT_WORK, Medium
 
-# To other volunteers. Nothing limits what is said to the coordinators.
+# To other volunteers. Nothing limits what is said to the coordinators, or a cry for help.
 MOST_MESSAGES, WITHIN = 30, timedelta(minutes=10)
 
 
@@ -41,6 +41,14 @@ class Thread:
 
     def __str__(self) -> str:
         return f"{self.circle}:{self.id}"
+
+
+@dataclass(frozen=True)
+class Message:
+    text: str
+    file: tuple[Medium, str] | None = None
+    sent_at: datetime | None = None  # if it was long on its way
+    follows: bool = False  # a later item of an album
 
 
 def open_to(db: Session, actor: Actor) -> list[Thread]:
@@ -83,39 +91,45 @@ def readers(db: Session, actor: Actor, thread: Thread) -> list[int]:
     return list(db.exec(able.order_by(col(Person.id))))
 
 
-def say(
-    db: Session,
-    actor: Actor,
-    thread: Thread,
-    text: str,
-    file: tuple[Medium, str] | None,
-    now: datetime,
-) -> list[int]:
-    """Returns who it goes to."""
+def say(db: Session, actor: Actor, thread: Thread, message: Message, now: datetime) -> list[int]:
+    """Returns who it goes to. With no coordinator in reach, a message to them waits for one."""
     to, sender = readers(db, actor, thread), db.get_one(Person, actor.person_id)
-    if not to:
+    if not to and thread.circle is not Circle.CENTRE:
         raise Refused(_("There is nobody there whom I can reach, so it was not sent."))
-    reply = thread
-    if thread.circle is Circle.CENTRE:
-        reply = Thread(Circle.PERSON, sender.id)
-        if outcomes.pass_on(db, actor, text, file, now):  # with where they are
-            others = [each for each in to if not db.get_one(Person, each).is_admin]
-            notices.send_each(
-                db,
-                others,
-                Relayed(from_id=sender.id, to=str(thread), reply=str(reply), text=text, file=file),
-            )
-            return to
-    elif thread.circle is Circle.PERSON:
-        reply = Thread(Circle.CENTRE)
-        if sos := roll_call.in_distress(db, thread.id):
-            sos.in_touch = sorted({*sos.in_touch, sender.id})
-        authority.record(db, actor, now, N_("wrote to {person}"), subject=thread.id)
-    elif not sender.is_admin:
-        _count(sender, now)
-    notices.send_each(
-        db, to, Relayed(from_id=sender.id, to=str(thread), reply=str(reply), text=text, file=file)
+    theirs = roll_call.in_distress(db, thread.id) if thread.circle is Circle.PERSON else None
+    replies = {
+        Circle.CENTRE: Thread(Circle.PERSON, sender.id),
+        Circle.PERSON: Thread(Circle.CENTRE),
+    }
+    relayed = Relayed(
+        from_id=sender.id,
+        to=str(thread),
+        reply=str(replies.get(thread.circle, thread)),
+        text=message.text,
+        file=message.file,
+        at=message.sent_at or now,
+        follows=message.follows,
+        sos=bool(theirs or roll_call.in_distress(db, sender.id)),
     )
+    rest = to
+    if thread.circle is Circle.CENTRE:
+        # From someone who is out it goes with where they are.
+        if not outcomes.pass_on(db, actor, message.text, message.file, now, message.sent_at):
+            notices.send_or_park(db, relayed, now)
+        rest = [each for each in to if not db.get_one(Person, each).is_admin]
+    elif thread.circle is Circle.PERSON:
+        if theirs:
+            theirs.in_touch = sorted({*theirs.in_touch, sender.id})
+        if not message.follows:
+            authority.record(db, actor, now, N_("wrote to {person}"), subject=thread.id)
+    elif not (
+        sender.is_admin
+        or message.follows
+        or relayed.sos
+        or distress_words.is_alarming(message.text)
+    ):
+        _count(sender, now)
+    notices.send_each(db, rest, relayed)
     return to
 
 

@@ -36,11 +36,12 @@ _FINISH = (
     .where(col(InboxRow.update_id) == bindparam("which"), _WAITING)
     .values(state=QueueState.DONE, payload="")
 )
-_HANDLED = select(func.count()).where(
-    InboxRow.chat_id == bindparam("chat"),
+_OF_CHAT = (col(InboxRow.chat_id) == bindparam("chat"), ~_WAITING)
+_HANDLED = select(func.count(), func.count().filter(col(InboxRow.refused))).where(
+    *_OF_CHAT,
     col(InboxRow.received_at) > bindparam("since"),
     col(InboxRow.received_at) <= bindparam("now"),
-    ~_WAITING,
+    func.coalesce(InboxRow.sent_at, InboxRow.received_at) > bindparam("since"),
 )
 
 
@@ -48,6 +49,10 @@ class Arrival(NamedTuple):
     update_id: int
     chat_id: int
     payload: str
+    sent_at: datetime | None = None
+    message_id: int | None = None
+    checksum: str | None = None
+    album: str | None = None
 
 
 def store(db: Session, arrivals: Sequence[Arrival], now: datetime) -> None:
@@ -81,8 +86,20 @@ def fail(db: Session, update_id: int, now: datetime) -> bool:
     return row.state is QueueState.FAILED
 
 
-def handled_since(db: Session, chat_id: int, since: datetime, now: datetime) -> int:
+def handled_since(db: Session, chat_id: int, since: datetime, now: datetime) -> tuple[int, int]:
+    """How many of a chat's handled updates were sent in that time, and how many it was refused."""
     return db.exec(_HANDLED, params={"chat": chat_id, "since": since, "now": now}).one()
+
+
+def before(db: Session, row: InboxRow, **same: object) -> InboxRow | None:
+    """The last update that was handled for its chat before it, among those with these values."""
+    earlier = select(InboxRow).filter_by(**same).where(*_OF_CHAT, InboxRow.id != row.id)
+    newest = earlier.order_by(col(InboxRow.received_at).desc(), col(InboxRow.update_id).desc())
+    return db.exec(newest.limit(1), params={"chat": row.chat_id}).first()
+
+
+def note(db: Session, row: InboxRow, **values: object) -> None:
+    changed(db, update(InboxRow).filter_by(id=row.id).values(**values))
 
 
 def backlog(db: Session) -> tuple[int, datetime | None]:
@@ -97,7 +114,7 @@ def failed(db: Session) -> int:
 def forget(db: Session, chat_id: int) -> None:
     """Keep the ids, which guard against repeats, and lose whose they were."""
     handled = update(InboxRow).where(col(InboxRow.chat_id) == chat_id, ~_WAITING)
-    changed(db, handled.values(chat_id=0, payload=""))
+    changed(db, handled.values(chat_id=0, payload="", checksum=None, thread=None))
 
 
 def purge(db: Session, now: datetime) -> None:

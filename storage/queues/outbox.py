@@ -138,8 +138,24 @@ def backlog(db: Session) -> dict[Priority, Backlog]:
     return {Priority(priority): Backlog(*rest) for priority, *rest in rows}
 
 
-def waits_for(db: Session, chat_id: int) -> bool:
-    return db.exec(_ANY.where(OutboxRow.chat_id == chat_id)).first() is not None
+def waits_for(db: Session, chat_id: int, lane: Lane | None = None) -> bool:
+    in_lane = [] if lane is None else [OutboxRow.lane == int(lane)]
+    return db.exec(_ANY.where(OutboxRow.chat_id == chat_id, *in_lane)).first() is not None
+
+
+def park(db: Session, owner: Address, now: datetime, **notice: Any) -> None:
+    """Keep a notice that has no reader yet. It is erased with `owner`, whose words it holds."""
+    same = select(OutboxRow.id).filter_by(
+        state=QueueState.PARKED, kind=notice["kind"], payload=notice["payload"]
+    )
+    if db.exec(same).first() is None:
+        db.add(OutboxRow(**owner._asdict(), **notice, state=QueueState.PARKED, settled_at=now))
+        db.flush()
+
+
+def parked(db: Session) -> Sequence[OutboxRow]:
+    rows = select(OutboxRow).filter_by(state=QueueState.PARKED)
+    return db.exec(rows.order_by(col(OutboxRow.id))).all()
 
 
 def message_for(db: Session, chat_id: int, key: str) -> int | None:

@@ -120,14 +120,14 @@ def list_topics(turn: Turn, channel_id: int, page: int) -> None:
     turn.show(
         _(
             "Telegram does not list a group's topics for me. If yours is missing, send "
-            "{command} in it, and press Look again.",
+            "{command} in it.",
             command=f"/call@{turn.bot_name}",
         ),
         heading=_("In which topic of “{title}” shall I post calls?", title=channel.title),
         buttons=[
             *rows,
             pager(shown, page, "topics", channel.id),
-            [button(_("Look again"), "topics", channel.id, 0), *back("channels", 0)],
+            back("channels", 0),
         ],
     )
 

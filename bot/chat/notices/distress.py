@@ -7,11 +7,14 @@ from sqlmodel import Session
 
 from bot.chat import terms
 from bot.chat.actions import button
-from bot.chat.notices.field import last_known, write_to
+from bot.chat.notices import reporters
+from bot.chat.notices.field import dated, last_known, needs_a_heading, write_to
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import laid_out
 from bot.messages import Button, Media, Part, Pin, Text
 from config.language import N_, _
+from core import deliveries
+from core.authority import admins_in_reach
 from core.field import whereabouts
 from core.safety import notices
 from core.safety import sos as calls
@@ -203,6 +206,15 @@ def sos_answer(reader: Reader, notice: notices.SosAnswer) -> Iterable[Part]:
             _("{name} has your SOS", name=terms.name_of(db, sos.taken_by)),
             _("Write here, and they will read it."),
         )
+    elif not admins_in_reach(db):
+        heading, ring = _("No coordinator was reached"), terms.emergency_services(db)
+        others = _("I am asking other volunteers. Do not wait for me.") if sos.reached else None
+        text = terms.lines(reporters.sending(db), others)
+    elif not sos.reached:
+        heading, text = (
+            _("Your SOS has reached nobody yet"),
+            _("I am still asking. Do not wait for me."),
+        )
     elif sos.taken_at:
         heading, text = (
             _("I am asking for help for you again"),
@@ -243,6 +255,19 @@ def relayed(reader: Reader, notice: notices.Relayed) -> Iterable[Part]:
     answer = button(
         _("Reply to {whom}", whom=audience(db, reply)), "talk_to", reply.circle, reply.id
     )
-    yield Text(notice.text, heading, [[answer]])
+    if needs_a_heading(notice):
+        yield Text(terms.lines(notice.text, dated(reader, notice.at)), heading, [[answer]])
     if notice.file:
         yield Media(*notice.file, heading)
+
+
+@words(deliveries.NotPassedOn)
+def not_passed_on(reader: Reader, notice: deliveries.NotPassedOn) -> Iterable[Part]:
+    db = reader.db
+    # With keys, so that it is a new message each time, and makes the phone ring.
+    if notice.reader_id:
+        name = terms.name_of(db, notice.reader_id)
+        yield Text(_("Your message did not reach {name}.", name=name), keys=[])
+    elif not admins_in_reach(db):
+        text = terms.lines(reporters.sending(db), terms.emergency_services(db))
+        yield Text(text, _("No coordinator was reached"), keys=[])

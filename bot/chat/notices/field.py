@@ -1,6 +1,7 @@
 """What admins hear from the field."""
 
 from collections.abc import Iterable
+from datetime import datetime, timedelta
 
 from sqlmodel import select
 
@@ -14,10 +15,10 @@ from config.language import N_, _
 from core import distress_words, notices
 from core.field import tours, whereabouts
 from core.field.whereabouts import Basis
-from core.incidents import stops
+from core.incidents import current, stops
 from core.safety import sos, tracking
 from storage.tables import Assignment, Crew, Incident, Job, Person, Stop, Tour, Visit, WalkIn
-from storage.values import Outcome
+from storage.values import Medium, Outcome
 
 _HEADINGS = {
     Outcome.CANNOT_REACH: N_("A stop in {region} cannot be reached"),
@@ -32,7 +33,11 @@ _SEEN = {
     Basis.TO_JOB: N_("At {time} they were to leave for {place}. I have had no place from them."),
 }
 _SOUNDS_URGENT = N_("This sounds urgent. Ring them. To put it in the queue, send /report.")
-LONGEST_QUOTE = 3_000
+LONGEST_QUOTE = 32_768  # of a rich message, the longest kind
+# A message that is older than this when it is passed on says when it was sent.
+DATED_AFTER = timedelta(minutes=2)
+# Telegram shows no caption on a round video or a sticker, and a voice note is easily missed.
+_NAMED_BY_A_CAPTION = (Medium.PHOTO, Medium.VIDEO, Medium.DOCUMENT, Medium.AUDIO)
 
 
 @words(notices.StopNews, for_admins=True)
@@ -57,6 +62,7 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
                 outcome=_(terms.OUTCOMES[visit.outcome]),
                 note=terms.quoted(notice.note, LONGEST_QUOTE),
             ).strip(),
+            dated(reader, visit.at),
             _("It stays open, so someone else may be sent there.") if is_open else None,
             _(_SOUNDS_URGENT) if alarm else None,
         ),
@@ -84,20 +90,35 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
 @words(notices.FromTheField, for_admins=True)
 def from_the_field(reader: Reader, notice: notices.FromTheField) -> Iterable[Part]:
     db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
-    other = None if notice.file else _("Something that I cannot pass on, such as a sticker.")
+    other = None if notice.file else _("Something that I cannot pass on, such as a story.")
     said, alarm = terms.quoted(notice.text, LONGEST_QUOTE) or other, _alarm(notice.text)
-    yield Text(
-        terms.lines(said, _(_SOUNDS_URGENT) if alarm else None, *last_known(reader, theirs)),
-        alarm
-        + _(
-            "From {who} in {work}",
-            who=terms.contact(db, theirs.person_id),
-            work=terms.work(db, theirs),
-        ),
-        [[write_to(theirs)]],
-    )
+    when, name = dated(reader, notice.at), terms.name_of(db, theirs.person_id)
+    if needs_a_heading(notice):
+        yield Text(
+            terms.lines(
+                said, when, _(_SOUNDS_URGENT) if alarm else None, *last_known(reader, theirs)
+            ),
+            alarm
+            + _(
+                "From {who} in {work}",
+                who=terms.contact(db, theirs.person_id),
+                work=terms.work(db, theirs),
+            ),
+            [[write_to(theirs)]],
+        )
     if notice.file:
-        yield Media(*notice.file, terms.name_of(db, theirs.person_id))
+        caption = terms.quoted(notice.text, 300) if notice.follows else None
+        yield Media(*notice.file, terms.lines(name, caption or None, when))
+
+
+def needs_a_heading(notice: notices.PassedOn) -> bool:
+    return not (notice.follows and notice.file and notice.file[0] in _NAMED_BY_A_CAPTION)
+
+
+def dated(reader: Reader, at: datetime | None) -> str | None:
+    if at is None or reader.now < at + DATED_AFTER:
+        return None
+    return _("Sent at {time}.", time=terms.clock(current.latest(reader.db), at, reader.now))
 
 
 @words(notices.Withdrew, for_admins=True)
@@ -154,6 +175,29 @@ def heard_from(reader: Reader, notice: notices.HeardFrom) -> Iterable[Part]:
         yield Text(_("{who} is safe, by their own word.", who=who))
     else:
         yield Text(_("I have heard from {who} again, but not that they are safe.", who=who))
+
+
+@words(notices.VouchedFor)
+def vouched_for(reader: Reader, notice: notices.VouchedFor) -> Iterable[Part]:
+    db, me = reader.db, reader.person
+    assert me
+    by = terms.name_of(db, notice.by) if notice.by else _("A coordinator")
+    if db.get_one(Person, notice.person_id).concern:
+        return  # they have gone missing again
+    if me.id == notice.person_id:
+        text = _("{by} has marked you as safe. If you are not, send /needhelp.", by=by)
+        yield Text(text, keys=[])
+    elif me.is_admin:
+        by_admin = notice.by is None or db.get_one(Person, notice.by).is_admin
+        yield Text(
+            _(
+                N_("{who} is safe, says {by}.")
+                if by_admin
+                else N_("{by} has seen or spoken to {who}, who is off the roll call."),
+                who=terms.contact(db, notice.person_id),
+                by=by,
+            )
+        )
 
 
 def _alarm(text: str) -> str:

@@ -11,10 +11,10 @@ from bot.chat.actions import button
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Button, Part, Text
 from config.language import N_, _
+from core.authority import admins_in_reach
 from core.field import tours, whereabouts
 from core.incidents import current
 from core.reports import cases, follow_up, notices, votes
-from core.reports.reach import admins_in_reach
 from storage.formats.text import mask_phones
 from storage.tables import Assignment, Job, Report, Visit, Volunteer
 from storage.tables.reports import Reach

@@ -8,7 +8,7 @@ from sqlmodel import Session, select
 
 from bot.chat import terms
 from bot.chat.actions import button
-from bot.chat.notices import maps, safety
+from bot.chat.notices import maps, reporters, safety
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Drawing, File, Part, Pin, Text
 from bot.pictures import tour_map
@@ -175,6 +175,9 @@ def timed_out(reader: Reader, notice: notices.TourTimedOut) -> Iterable[Part]:
     incident = reader.db.get_one(
         Incident, reader.db.get_one(Assignment, notice.assignment_id).incident_id
     )
+    if notice.said_safe:
+        yield Text(_("Your shift ran past its time, so I have ended it. Please go home."), keys=[])
+        return
     text = _("Your shift ran past its time, so I have ended it. Please tell us that you are safe.")
     yield Text(text + " " + _("If not:") + " " + terms.whom_to_ring(incident), keys=[])
 
@@ -297,7 +300,7 @@ def _noted(db: Session, plan: Itinerary, visit_id: int | None) -> str | None:
         return _("Stop {n} no longer needs a visit. Leave it out.", n=visit.number)
     said = [_("Stop {n}: {outcome}.", n=visit.number, outcome=_(terms.OUTCOMES[visit.outcome]))]
     if visit.note or not visit.outcome.closes_stop:
-        said.append(_("I have told the coordinators."))
+        said.append(reporters.sending(db))
     if visit.outcome is Outcome.UNSAFE:
         said.append(_("Move away from it."))
     elif visit.outcome is Outcome.NEEDS_HELP:

@@ -1,6 +1,7 @@
 """Answering an offer, and everything said while out."""
 
 from collections.abc import Callable
+from datetime import timedelta
 
 from bot.chat import actions, crews, field_keys, talking
 from bot.chat.actions import action, button
@@ -15,7 +16,7 @@ from config.language import N_, _
 from core import notices, tasks
 from core.authority import Actor
 from core.dispatch import assignments, offers
-from core.field import endings, replanning, roll_call, tours, way_home
+from core.field import endings, outcomes, replanning, roll_call, tours, way_home
 from core.incidents import terrain
 from core.reports import findings
 from storage.tables import Assignment
@@ -23,14 +24,10 @@ from storage.values import AssignmentState, Position
 
 _CONFIRM, _CARRY_ON = N_("Yes, withdraw"), N_("Carry on")
 
-_SAFE_WORDS = (
-    N_("Safe"),
-    N_("Home"),
-    N_("I'm home"),
-    N_("I am home"),
-    N_("I'm safe"),
-    N_("I'm OK"),
-)
+_WELL_WORDS = (N_("Safe"), N_("I'm safe"), N_("I'm OK"))
+_SAFE_WORDS = (*_WELL_WORDS, N_("Home"), N_("I'm home"), N_("I am home"))
+# An answer to an offer that is older than this may no longer hold.
+STALE_AFTER = timedelta(minutes=10)
 
 
 def _arrive(turn: Turn, answers: Answers) -> None:
@@ -75,6 +72,8 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
     }
     if not busy and not at_work and field_keys.is_out(turn.db, turn.person.id):
         words |= dict.fromkeys(_SAFE_WORDS, words[field_keys.HOME_SAFE])
+    elif not busy and at_work:
+        words |= dict.fromkeys(_WELL_WORDS, words[field_keys.ALL_WELL])
     if not busy and latest.job_id and latest.state is AssignmentState.NO_SHOW:
         words |= dict.fromkeys((N_("Here"), field_keys.HERE), words[field_keys.ARRIVED])
     if plain:
@@ -85,9 +84,11 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
         }
     if do := next((do for word, do in words.items() if said.means(word)), None):
         do()
+        _pass_on_medium(turn, said)
     elif not (at_work and at_work.job_id) and (told := field_keys.read_outcomes(said.text)):
         for each in told:
             _record(turn, each, said.text)
+        _pass_on_medium(turn, said, told[0].number)
     elif said.position:
         return _hear_position(turn, said.position)
     elif busy or turn.person.is_admin or jobs.reference_in(said.text):
@@ -99,7 +100,7 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
     elif not at_work and (asked := _still_coming(turn)) and said.means(N_("Yes"), N_("No")):
         (jobs.confirm if said.means(N_("Yes")) else jobs.ask_to_leave)(turn, asked.id)
     else:
-        return relay.pass_on(turn, said.text, said.media)
+        return relay.pass_on_message(turn, said)
     return True
 
 
@@ -107,7 +108,8 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
 def accept(turn: Turn, assignment_id: int) -> None:
     offer = offers.own(turn.db, turn.actor, assignment_id)
     # A job has its own time, but a tour begins now, and would count them as out.
-    if turn.sent_at and not (offer.job_id or offer.accepted_at):
+    is_stale = turn.sent_at and turn.sent_at < turn.now - STALE_AFTER
+    if is_stale and not (offer.job_id or offer.accepted_at):
         turn.say(
             _("Your answer reached me late. If you can still go now, press Accept."),
             buttons=[[button(_("Accept"), "accept", offer.id)]],
@@ -227,6 +229,12 @@ def _record(turn: Turn, told: field_keys.Told, text: str) -> None:
             relay.pass_on(turn, text)
 
 
+def _pass_on_medium(turn: Turn, said: Input, stop: int | None = None) -> None:
+    """The photo or the like whose caption has just been read as a key or an outcome."""
+    if file := talking.file_of(said):
+        outcomes.pass_on(turn.db, turn.actor, said.text, file, turn.now, turn.sent_at, stop)
+
+
 def _hear_position(turn: Turn, position: Position) -> bool:
     passed, out = relay.pass_on_place(turn, position), tours.at_work(turn.db, turn.actor)
     if out and not out.job_id and assignments.leads(turn.db, out):
@@ -243,12 +251,14 @@ def _hear_position(turn: Turn, position: Position) -> bool:
 
 def _hear_loose_words(turn: Turn, said: Input) -> None:
     is_place = says_where(turn.db, said.text)
-    if is_place or said.means(field_keys.HERE):
+    if said.media:
+        relay.pass_on_message(turn, said)
+    elif is_place or said.means(field_keys.HERE):
         WHERE.begin(turn, said if is_place else None)
     elif said.means(N_("Done"), N_("OK")):
         turn.say(relay.how_to_close_a_stop(turn) or _("Your leader closes the stops."), keys=[])
     else:
-        relay.pass_on(turn, said.text, said.media)
+        relay.pass_on_message(turn, said)
 
 
 def _all_well(turn: Turn) -> None:

@@ -1,37 +1,41 @@
 """What the bot cannot read goes to the admins, if it comes from someone who is or was just out."""
 
-from bot.chat import terms
-from bot.chat.turn import Turn
-from bot.messages import Media
+from bot.chat import talking, terms
+from bot.chat.notices import reporters
+from bot.chat.turn import Input, Turn
 from config.language import _
+from core.authority import admins_in_reach
 from core.dispatch import assignments
 from core.field import outcomes, tours
 from storage.tables import Incident
-from storage.values import Position
+from storage.values import Medium, Position
 
 
-def pass_on(turn: Turn, text: str, media: Media | None = None) -> bool:
+def pass_on(turn: Turn, text: str, file: tuple[Medium, str] | None = None) -> bool:
     """False if they have not been out lately."""
-    file = (media.medium, media.file_id) if media else None
-    assignment = (
-        None
-        if turn.person.is_admin
-        else outcomes.pass_on(turn.db, turn.actor, text, file, turn.now)
-    )
+    if turn.person.is_admin:
+        return False
+    assignment = outcomes.pass_on(turn.db, turn.actor, text, file, turn.now, turn.sent_at)
     if assignment is None:
         return False
-    incident = turn.db.get_one(Incident, assignment.incident_id)
+    ring = terms.whom_to_ring(turn.db.get_one(Incident, assignment.incident_id))
+    if not admins_in_reach(turn.db):
+        sent, ring = reporters.sending(turn.db), ""
+    elif text or file:
+        sent = _("I am passing that to the coordinators. They may not see it at once.")
+    else:
+        sent = _("I cannot pass that on, but I am telling the coordinators.")
     turn.say(
         terms.lines(
-            _("I have passed that to the coordinators. They may not see it at once.")
-            if text or media
-            else _("I cannot pass that on, but I have told the coordinators."),
-            terms.emergency_services(turn.db) + " " + terms.whom_to_ring(incident),
-            how_to_close_a_stop(turn),
+            sent, f"{terms.emergency_services(turn.db)} {ring}".strip(), how_to_close_a_stop(turn)
         ),
         keys=[],
     )
     return True
+
+
+def pass_on_message(turn: Turn, said: Input) -> bool:
+    return pass_on(turn, talking.words_of(turn, said), talking.file_of(said))
 
 
 def pass_on_place(turn: Turn, position: Position) -> bool:
