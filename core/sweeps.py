@@ -16,7 +16,6 @@ from core.reports import (
     emergencies,
     follow_up,
     forgetting,
-    placing,
     posted_jobs,
     raising,
     urgency,
@@ -41,7 +40,6 @@ def deadlines(db: Session, now: datetime) -> None:
         standby.tell(db, incident, now)
         stops.reopen_stale_surveys(db, incident, now)
         votes.ask_neighbours(db, now)
-        placing.steer_past_threats(db, now)
     mending.settle(db, now)
     if in_touch:
         endings.ask_if_home(db, now)

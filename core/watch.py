@@ -5,6 +5,7 @@ from datetime import datetime
 from core import preferences
 from core.alerts import feeds, rules, warnings
 from core.dispatch.rounds import Now
+from core.field import holding
 from core.sensing import blind_spots, devices
 from storage.db import Database
 
@@ -17,6 +18,7 @@ def look(database: Database, now: datetime) -> None:
         rules.apply(db, now)
         in_touch = not preferences.is_out_of_touch(db, now)  # or sensors may only seem silent
         devices.tell_of_changes(db, now, alarms_only=not in_touch)
+    holding.enforce(database, now)
     if in_touch:
         blind_spots.refresh(database, now)
 

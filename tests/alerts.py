@@ -22,9 +22,14 @@ def info(
     hours=6,
     more="",
     start=NOON,
+    urgency="Expected",
+    response=None,
 ):
+    """By default it warns, and holds no work."""
+    responses = f"<responseType>{response}</responseType>" if response else ""
     return f"""<info><language>{language}</language><category>Met</category><event>{event}</event>
-    <urgency>Immediate</urgency><severity>{severity}</severity><certainty>Observed</certainty>
+    {responses}<urgency>{urgency}</urgency>
+    <severity>{severity}</severity><certainty>Observed</certainty>
     <expires>{(start + timedelta(hours=hours)).isoformat()}</expires>{more}
     <senderName>Weather Office</senderName><instruction>{instruction}</instruction>
     <area><areaDesc>River valley</areaDesc>{area or circle()}</area></info>"""

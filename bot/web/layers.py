@@ -16,7 +16,7 @@ from config.language import _, directed, ngettext, number
 from core import overview
 from core.alerts import threats
 from core.dispatch import places
-from core.incidents import atlas, current, terrain
+from core.incidents import alert_holds, atlas, current, terrain
 from core.incidents.coverage import Coverage
 from storage.tables import Alert, Incident
 from storage.values import Category, Danger, Position
@@ -87,6 +87,7 @@ def cells(found: Iterable[overview.Cell]) -> Iterator[Feature]:
 
 
 def dangers(db: Session, incident: Incident, now: datetime, *, public: bool) -> Iterator[Feature]:
+    holding = {each.hold.threat_id for each in alert_holds.in_force(db, incident.id)}
     for each in threats.active(db, now, *[Alert.public] * public):
         if each.outline and each.regions:
             until = _("Until {time}.", time=terms.clock(incident, each.threat.ends_at, now))
@@ -96,6 +97,7 @@ def dangers(db: Session, incident: Incident, now: datetime, *, public: bool) -> 
                 alerts.title(each.threat),
                 _("Official alert."),
                 until,
+                _("Work here is on hold.") if each.threat.id in holding else None,
             )
     for zone in terrain.zones(db, incident.id):
         yield feature(

@@ -48,6 +48,8 @@ def threats_in(message: Message) -> list[Threat]:
         if twin := next((each for each in twins if info.language not in each.texts), None):
             twin.texts = twin.texts | threat.texts
             twin.codes = sorted({*twin.codes, *threat.codes})
+            twin.responses = sorted({*twin.responses, *threat.responses})
+            twin.urgency = "Immediate" if threat.urgency == "Immediate" else twin.urgency
             twin.kind = threat.kind if twin.kind is Disaster.OTHER else twin.kind
         else:
             twins.append(threat)
@@ -83,6 +85,8 @@ def _threat(message: Message, info: Info) -> Threat:
         kind=_kind(info),
         severity=severity,
         all_clear="AllClear" in info.responses,
+        urgency=info.urgency,
+        responses=list(info.responses),
         texts={info.language: words},
         outline=outlines.joined(shapes).wkb if shapes else None,
         codes=sorted(codes - {""}),

@@ -14,8 +14,7 @@ from config.errors import Refused
 from config.language import N_, _, spoken
 from core import authority, outlines
 from core.authority import Actor
-from core.incidents import atlas, current, regions
-from storage.formats.text import fold
+from core.incidents import alert_holds, atlas, current, regions
 from storage.tables import Alert, Region, Threat
 from storage.values import Position
 
@@ -93,11 +92,10 @@ def place(db: Session, actor: Actor, threat_id: int, region_id: int, now: dateti
 
 
 def _locate(threat: Threat, alert: Alert, known: Sequence[Region], tree: Any) -> Located:
-    codes = set(threat.codes)
     touched = {
         n
-        for n, region in enumerate(known if codes or threat.region_ids else ())
-        if region.id in threat.region_ids or codes & {fold(region.name), *region.codes}
+        for n, region in enumerate(known if threat.codes or threat.region_ids else ())
+        if alert_holds.names(threat, region)
     }
     shapes = [tree.geometries[n] for n in touched]
     if threat.outline:

@@ -15,6 +15,7 @@ from core.alerts.threats import Located
 from core.dispatch import assignments
 from core.field import whereabouts
 from core.geometry import Points
+from core.incidents import advice
 from storage.db import Database, changed
 from storage.tables import (
     Alert,
@@ -64,7 +65,8 @@ def same_news(db: Session, located: Located) -> list[Threat]:
 
     def gist(threat: Threat) -> object:
         words = threats.words(threat)
-        return threat.severity, words["event"], words["instruction"] or words["description"]
+        said = words["instruction"] or words["description"]
+        return threat.severity, advice.of(threat), words["event"], said
 
     earlier = select(Threat).join(Alert).where(Alert.thread == located.alert.thread)
     found = db.exec(earlier.where(Threat.id != located.threat.id, ~col(Threat.all_clear)))

@@ -8,9 +8,10 @@ from sqlmodel import Session, col, select
 from core import notices
 from core.crews import lifts
 from core.crews.notices import CheckedIn, CrewHeldBack, NewLeader, NowLeads
-from core.dispatch import assignments, mates, offering, offers, places
+from core.dispatch import assignments, clearance, mates, offering, offers, places
 from core.dispatch.plans import Proposal
-from core.field import endings, tours
+from core.field import endings, holding, tours
+from core.incidents.holds import Reason
 from core.jobs import board
 from core.jobs.notices import JobCutShort, StillAtWork
 from core.notices import Ground
@@ -51,6 +52,8 @@ def _settle_tour(db: Session, crew: Crew, members: list[Assignment], now: dateti
         ground = Ground.TOO_FEW
     elif members[0].state in AT_WORK or not all(each.accepted_at for each in members):
         return
+    elif any(clearance.obstacles_of(db, members)):
+        ground = Ground.HELD
     elif offers.minutes_for(db, members, now):
         offers.set_out(db, members, now)
         return
@@ -72,6 +75,14 @@ def _find_mate(db: Session, leader: Assignment, now: datetime) -> bool:
         start=plan.tour.start_position,
         travel=plan.crew.travel,
     )
+    if clearance.obstacles(db, leader):
+        return False
+    # An admin who sent two people towards danger has not sent a third.
+    held = clearance.at_stops(db, leader.incident_id, tour.stop_ids).values()
+    frail = {hold.key for there in held for hold in there if hold.reason is Reason.FRAILTY}
+    tour.cleared = sorted(frail.intersection(leader.cleared))
+    if tour.cleared != sorted(leader.cleared):
+        return False
     paired = mates.find(db, plan.incident, tour, now, leader.crew_id)
     if paired is None or paired.mate is None:
         return False
@@ -79,7 +90,7 @@ def _find_mate(db: Session, leader: Assignment, now: datetime) -> bool:
         if stop.id not in paired.stop_ids:
             visit.claim = visit.turn = None
     plan.tour.minutes, leader.value = paired.minutes, paired.value
-    offering.invite(db, leader, paired.mate, paired.shift_minutes, now)
+    offering.invite(db, leader, paired, now)
     return True
 
 
@@ -87,6 +98,8 @@ def _settle_job(db: Session, crew: Crew, job: Job, now: datetime) -> None:
     incident = db.get_one(Incident, job.incident_id)
     due = job.starts_at <= now + places.SETS_OUT
     going = [each for each in _agreed(db, crew) if not due or _is_free_to_go(db, each, now)]
+    if crew.unsettled:
+        return  # someone was stood down, on whom the others' clearance may rest
     led = _choose_leader(db, crew, going)
     there = [each for each in going if each.arrived_at]
     at_work = [each for each in going if each.state is AssignmentState.ON_SITE]
@@ -116,6 +129,9 @@ def _is_free_to_go(db: Session, place: Assignment, now: datetime) -> bool:
         if place.chased_at is None:
             place.chased_at = now
             notices.send(db, place.person_id, StillAtWork(assignment_id=place.id))
+        return False
+    if found := clearance.obstacles(db, place):
+        holding.halt(db, place, found, now)
         return False
     board.keep_qualified(db, place.person_id, now)
     endings.keep_within_hours(db, place.person_id, now)  # the limits may have been lowered

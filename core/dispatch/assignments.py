@@ -10,7 +10,7 @@ from sqlmodel import Session, col, select
 
 from core import notices
 from core.authority import Actor
-from core.dispatch import ledger
+from core.dispatch import clearance, ledger
 from core.incidents import current
 from storage.db import add_rows, changed
 from storage.tables import Assignment, Booking, Crew, Incident, Person, Tour, Visit, Volunteer
@@ -93,12 +93,13 @@ def claims_of(db: Session, assignment: Assignment) -> list[Visit]:
 
 
 def begin(db: Session, incident: Incident, new: Sequence[Assignment], now: datetime) -> None:
-    """Enter them in the books."""
+    """Enter them in the books. A tour's stops are claimed first, so that they are checked too."""
     for each in new:
         each.engaged = each.person_id if each.state in ACTIVE else None
     db.add_all(new)
     db.flush()
     add_rows(db, Booking, [row for each in new for row in _bookings(each)])
+    clearance.require(db, *new)
     for each in new:
         ledger.reserve(db, incident, each, now)
     theirs = col(Volunteer.person_id).in_([each.person_id for each in new])
@@ -109,6 +110,8 @@ def begin(db: Session, incident: Incident, new: Sequence[Assignment], now: datet
 
 def move(db: Session, assignment: Assignment, to: AssignmentState, now: datetime) -> None:
     was = assignment.state
+    if to is AssignmentState.ACCEPTED or (to in LIVE and was not in LIVE):
+        clearance.require(db, assignment)
     mine = update(Assignment).where(col(Assignment.id) == assignment.id)
     holds = {
         "engaged": assignment.person_id if to in ACTIVE else None,

@@ -8,9 +8,10 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, tasks
 from core.authority import Actor
-from core.dispatch import assignments, ledger, mates, offering, snapshot
+from core.dispatch import assignments, clearance, ledger, mates, offering, snapshot
 from core.dispatch.plans import Proposal
-from core.incidents import current, regions, stops
+from core.incidents import alert_holds, atlas, current, regions, stops
+from core.incidents.holds import Hold
 from core.people import roster
 from storage.tables import Assignment, Person, Region, Stop
 
@@ -25,8 +26,11 @@ def prepare(
     db: Session, actor: Actor, task: tasks.AssignByHand, now: datetime
 ) -> snapshot.Snapshot:
     person, region = _check(db, actor, task)
+    # If the alerts are no longer those that were shown, `commit` asks again.
+    cleared = [each.key for each in _alerts(db, person, region)] if task.shown else []
     there = stops.IS_OPEN & (col(Stop.region_id) == region.id)
-    return snapshot.take(db, current.require(db), now, col(Person.id) == person.id, there)
+    who = col(Person.id) == person.id
+    return snapshot.take(db, current.require(db), now, who, there, cleared=cleared)
 
 
 def commit(
@@ -34,6 +38,9 @@ def commit(
 ) -> Assignment:
     person, region = _check(db, actor, task)
     incident = current.require(db)
+    # An admin is asked about an alert only if there is no tour outside it.
+    asks = task.shown or proposal is None
+    cleared = clearance.overrule(_alerts(db, person, region), task.shown) if asks else []
     if proposal is None:
         raise Refused(
             _(
@@ -47,7 +54,7 @@ def commit(
         raise Refused(
             _("That costs {n:,}, which is more than is left. Raise the budget.", n=proposal.cost)
         )
-    proposal = mates.if_needed(db, incident, proposal, now)
+    proposal = mates.if_needed(db, incident, proposal.model_copy(update={"cleared": cleared}), now)
     if proposal is None:
         raise Refused(
             _(
@@ -61,6 +68,16 @@ def commit(
     did = N_("assigned {person} to {region}")
     authority.record(db, actor, now, did, subject=person.id, region=region.name)
     return assignment
+
+
+def _alerts(db: Session, person: Person, region: Region) -> list[Hold]:
+    """Those that hold the region or the person's place. A held report is sent to from its card."""
+    there = (
+        each.hold
+        for each in alert_holds.in_force(db, region.incident_id)
+        if each.area.outline.intersects(atlas.outline(region))
+    )
+    return [*there, *clearance.at_home(db, region.incident_id, person.id)]
 
 
 def _check(db: Session, actor: Actor, task: tasks.AssignByHand) -> tuple[Person, Region]:

@@ -1,6 +1,6 @@
 """Volunteers and stops as parallel arrays, which can go to another process."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
 from typing import Any, Self
@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlmodel import Session, col, select
 
-from core.dispatch import company, workload
+from core.dispatch import clearance, company, workload
 from core.dispatch.workload import FreeTimes, Limits, Span
 from core.geometry import Floats, Points
-from core.incidents import current, stops, terrain
+from core.incidents import alert_holds, current, stops, terrain
+from core.incidents.holds import Hold
 from core.people import traits
 from storage.tables import Incident, Person, Stop, Volunteer
 from storage.values import Category, Company, Travel, VolunteerType
@@ -22,6 +23,8 @@ Flags = NDArray[np.bool_]
 
 WAYS = tuple(Travel)
 CATEGORIES = tuple(Category)
+TYPES = tuple(VolunteerType)  # in rising order
+PROFESSIONAL = TYPES.index(VolunteerType.PROFESSIONAL)
 # With less daylight left than this, a tour is made in company and not cut short.
 SHORTEST_ALONE = 60
 
@@ -45,7 +48,7 @@ class Pool(Columns):
     way: Ints  # into WAYS
     shift: Ints  # seconds for a tour that starts now; 0 for someone who can only take a later job
     needs_company: Flags
-    professional: Flags
+    standing: Ints  # into TYPES
     type_fitness: Floats
     skills: Flags  # volunteer × skill
     needs: NDArray[Any]  # lists of keys
@@ -57,13 +60,19 @@ class Stops(Columns):
     region_id: Ints
     value: Ints
     dwell: Ints  # seconds
-    restricted: Flags
+    least_standing: Ints  # into TYPES: of whoever leads a tour there
     needs_company: Flags
     categories: Flags  # stop × category
 
     @property
     def urgent(self) -> Flags:
         return self.categories[:, CATEGORIES.index(Category.EMERGENCY)]
+
+    @property
+    def restricted(self) -> Flags:
+        """For professionals only, whether they lead or keep company."""
+        restricted: Flags = self.least_standing == PROFESSIONAL
+        return restricted
 
 
 @dataclass(frozen=True)
@@ -89,7 +98,15 @@ def people(db: Session, who: Any, now: datetime) -> People:
     return People(sorted(rows, key=lambda row: worked.get(row[0], timedelta())), held)
 
 
-def pool(db: Session, incident: Incident, of: People, now: datetime, *, by_hand: bool) -> Pool:
+def pool(
+    db: Session,
+    incident: Incident,
+    of: People,
+    now: datetime,
+    *,
+    by_hand: bool,
+    cleared: Collection[str] = (),
+) -> Pool:
     """An admin's own choice may disturb a rest or a day off. Nothing lifts the limits on hours."""
     rules, rows = current.rules(incident), of.rows
     prices = {key: need.cost for key, need in traits.needs(db).items()}
@@ -98,13 +115,14 @@ def pool(db: Session, incident: Incident, of: People, now: datetime, *, by_hand:
     shift, needs_company = _shifts(incident, of, points, now, by_hand)
     # A tour ends where it began, and a mate comes there alone.
     shift[terrain.dangers(db, incident.id).any.holds(points)] = 0
+    shift[alert_holds.area_of(alert_holds.in_force(db, incident.id, cleared)).holds(points)] = 0
     return Pool(
         id=np.array([row.person_id for row in rows], int),
         points=points,
         way=np.array([WAYS.index(row.travel) for row in rows], int),
         shift=60 * shift,
         needs_company=needs_company,
-        professional=np.array([r.confirmed_type is VolunteerType.PROFESSIONAL for r in rows], bool),
+        standing=np.array([TYPES.index(row.confirmed_type) for row in rows], int),
         type_fitness=np.array([fitness[row.confirmed_type] for row in rows], float),
         skills=_flags([row.skills for row in rows], list(traits.skills(db))),
         needs=np.fromiter((row.needs for row in rows), object, len(rows)),
@@ -112,8 +130,9 @@ def pool(db: Session, incident: Incident, of: People, now: datetime, *, by_hand:
     )
 
 
-def stops_of(db: Session, incident: Incident, where: Any) -> Stops:
-    rules, anyone = current.rules(incident), VolunteerType.UNREGISTERED
+def stops_of(db: Session, incident: Incident, where: Any, cleared: Collection[str] = ()) -> Stops:
+    """Without those to which nobody may be sent."""
+    rules = current.rules(incident)
     columns: Any = (
         *(Stop.id, Stop.lat, Stop.lon, Stop.region_id, Stop.value, Stop.reports, Stop.categories),
         stops.IS_HOME.label("home"),
@@ -123,6 +142,7 @@ def stops_of(db: Session, incident: Incident, where: Any) -> Stops:
         .where(Stop.incident_id == incident.id, col(Stop.region_id).is_not(None), where)
         .order_by(Stop.id)
     ).all()
+    held = clearance.among(db, incident.id, (Stop.incident_id == incident.id) & where)
     homes_count = Company.TO_HOMES in incident.company
     dangers, points = terrain.dangers(db, incident.id), Points.of(rows)
     every = Stops(
@@ -131,12 +151,19 @@ def stops_of(db: Session, incident: Incident, where: Any) -> Stops:
         region_id=np.array([row.region_id for row in rows], int),
         value=np.array([row.value for row in rows], int),
         dwell=np.array([rules.dwell_seconds(row.reports) for row in rows], int),
-        restricted=np.array([not stops.may_go(anyone, row.categories) for row in rows], bool),
+        least_standing=np.array([_least_standing(held[row.id], cleared) for row in rows], int),
         needs_company=np.array([homes_count and row.home for row in rows], bool)
         | dangers.any.holds(points),
         categories=_flags([row.categories for row in rows], CATEGORIES),
     )
-    return every[~dangers.no_entry.holds(points)]
+    return every[every.least_standing < len(TYPES)]
+
+
+def _least_standing(held: list[Hold], cleared: Collection[str]) -> int:
+    """The first of TYPES that may go there alone, or their number if none may."""
+    parties = (clearance.Party([kind], cleared) for kind in TYPES)
+    allowed = (n for n, party in enumerate(parties) if not clearance.blocking(held, party))
+    return next(allowed, len(TYPES)) if held else 0
 
 
 def _shifts(

@@ -16,17 +16,21 @@ from storage.values import Company, Position
 
 PAIR = 2
 DARK_BELOW = -6  # degrees of the sun, which is the end of civil twilight
+BEFORE_DARK = 60  # minutes by which a lone tour must end, since a tour can run late
 _STEP = QUARTER / 3
 
 
-def minutes_alone(incident: Incident, place: Position, start: datetime, most: int) -> int:
+def minutes_alone(
+    incident: Incident, place: Position, start: datetime, most: int, spare: int = BEFORE_DARK
+) -> int:
     """For how long from `start` someone may be out alone there, homes aside."""
     if Company.ALWAYS in incident.company:
         return 0
     if Company.AFTER_DARK not in incident.company:
         return most
     # A quarter of a degree moves dusk by about a minute, and lets neighbours share one answer.
-    return _daylight(round(4 * place.lat) / 4, round(4 * place.lon) / 4, start, most)
+    light = _daylight(round(4 * place.lat) / 4, round(4 * place.lon) / 4, start, most + spare)
+    return max(0, light - spare)
 
 
 def is_needed_at(db: Session, incident: Incident, stop_ids: Iterable[int]) -> bool:
@@ -47,7 +51,7 @@ def needed_at(db: Session, incident: Incident, stop_ids: Iterable[int]) -> set[i
 def least_for(db: Session, incident: Incident, job: Job) -> int:
     length = minutes(job.ends_at - job.starts_at)
     to_a_home = job.at_home and Company.TO_HOMES in incident.company
-    in_the_dark = minutes_alone(incident, job.position, job.starts_at, length) < length
+    in_the_dark = minutes_alone(incident, job.position, job.starts_at, length, spare=0) < length
     in_danger = terrain.dangers(db, incident.id).any.has(job.position)
     return PAIR if to_a_home or in_the_dark or in_danger else 1
 

@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select
 
 from core import geometry
 from core.dispatch import assignments, columns, company, ledger, travel, workload
-from core.dispatch.columns import WAYS, Flags, Pool, Stops
+from core.dispatch.columns import PROFESSIONAL, WAYS, Flags, Pool, Stops
 from core.dispatch.plans import Mate, Proposal
 from core.geometry import Points
 from core.incidents import current, terrain
@@ -54,12 +54,12 @@ def pair_up(
 
     suits = choice.idle & (pool.id != tour.person_id) & (approach <= FARTHEST_MINUTES)
     suits &= shift - 2 * approach >= lasts(stops[:1])
-    suits &= pool.professional | ~stops.restricted.any()
+    suits &= (pool.standing == PROFESSIONAL) | ~stops.restricted.any()
     if tour.travel is Travel.BICYCLE:  # anyone can walk, or sit in a car
         suits &= pool.way == walker.way
     if choice.money is not None:
         suits &= cost <= choice.money
-    if barred := choice.terrain.dangers.any:  # they come alone, and with no route
+    if barred := choice.terrain.barred(alone=True):  # they come alone, and with no route
         suits[np.argsort(np.where(suits, km, np.inf), kind="stable")[MOST_CHECKED:]] = False
         for n in np.flatnonzero(suits).tolist():
             suits[n] = not barred.is_crossed_by(Points.of([pool.points.at(n), tour.start]))
@@ -89,14 +89,14 @@ def find(
     asked = select(Assignment.person_id).where(Assignment.crew_id == crew_id)
     near = geometry.within_box(Volunteer, tour.start, farthest) & col(Person.id).not_in(asked)
     people = columns.people(db, assignments.is_available(now) & near, now)
-    pool = columns.pool(db, incident, people, now, by_hand=False)
-    stops = columns.stops_of(db, incident, col(Stop.id).in_(tour.stop_ids))
+    pool = columns.pool(db, incident, people, now, by_hand=False, cleared=tour.cleared)
+    stops = columns.stops_of(db, incident, col(Stop.id).in_(tour.stop_ids), tour.cleared)
     if len(stops) < len(tour.stop_ids):
-        return None  # one has been closed since
+        return None  # one has been closed or held since
     left = ledger.balance(db, incident, now).left
     # The leader of a crew that exists is paid for already.
     money = None if left is None else left - (0 if crew_id else tour.cost)
-    choice = Choice(terrain.of(db, incident), pool, np.ones(len(pool), bool), money)
+    choice = Choice(terrain.of(db, incident, tour.cleared), pool, np.ones(len(pool), bool), money)
     return pair_up(choice, tour, stops[np.searchsorted(stops.id, tour.stop_ids)])
 
 

@@ -8,16 +8,17 @@ from typing import Any
 from sqlmodel import Session, col, select
 
 from core import geometry
-from core.dispatch import assignments, company, ledger, workload
-from core.dispatch.plans import Mate, Proposal
+from core.dispatch import assignments, clearance, company, ledger, workload
+from core.dispatch.plans import Proposal
 from core.dispatch.workload import Limits
-from core.incidents import current, stops, terrain
-from core.ways.dangers import Dangers
+from core.incidents import alert_holds, current, stops, terrain
+from core.incidents.holds import Hold
 from storage.db import add_rows
 from storage.tables import Assignment, Crew, Incident, Stop, Tour, Visit, Volunteer
 from storage.values import AssignmentState
 
 MAY_HAVE_MOVED_KM = 0.5
+_FROM_THE_PLAN = {"person_id", "region_id", "cost", "benefit", "needs", "cleared"}
 
 
 @dataclass
@@ -52,7 +53,7 @@ def make_all(
             Tour(crew_id=each.crew.id, start=start, home=start, minutes=planned.minutes, legs=legs)
         )
         leaders[planned.person_id] = leader = Assignment(
-            **planned.model_dump(include={"person_id", "region_id", "cost", "benefit", "needs"}),
+            **planned.model_dump(include=_FROM_THE_PLAN),
             **_offered(each.shift, now),
             incident_id=incident.id,
             crew_id=each.crew.id,
@@ -61,25 +62,27 @@ def make_all(
         )
         everyone.append(leader)
         if planned.mate:
-            everyone.append(_beside(leader, planned.mate, each.shift, now))
+            everyone.append(_beside(leader, planned, each.shift, now))
     db.add_all(tours)
-    assignments.begin(db, incident, everyone, now)
+    db.flush()
     claim(db, {tour.id: each.stops for tour, each in zip(tours, valid, strict=True)})
+    assignments.begin(db, incident, everyone, now)
     return leaders
 
 
-def invite(db: Session, leader: Assignment, mate: Mate, minutes: int, now: datetime) -> None:
+def invite(db: Session, leader: Assignment, tour: Proposal, now: datetime) -> None:
+    """Offer the tour's mate a place beside its leader."""
     incident = db.get_one(Incident, leader.incident_id)
-    assignments.begin(db, incident, [_beside(leader, mate, minutes, now)], now)
+    invited = _beside(leader, tour, tour.shift_minutes, now)
+    assignments.begin(db, incident, [invited], now)
 
 
-def still_open(
-    db: Session, volunteer: Volunteer, region_id: int | None, ids: Iterable[int]
-) -> list[Stop]:
-    """Those of the stops that this person may still take, in the order given."""
+def still_open(db: Session, leader: Assignment, ids: Iterable[int]) -> list[Stop]:
+    """Those of the stops that this crew may take with no admin's word, in the order given."""
     found = _open_stops(db, ids := list(ids))
-    dangers = terrain.dangers(db, next((e.incident_id or 0 for e in found.values()), 0))
-    return _takes(volunteer, region_id, [found[each] for each in ids if each in found], dangers)
+    party = clearance.Party(clearance.party_of(db, leader).types)
+    held = clearance.at_stops(db, leader.incident_id, found)
+    return _takes(party, leader.region_id, [found[each] for each in ids if each in found], held)
 
 
 def claim(db: Session, stops_by_tour: dict[int, list[Stop]]) -> None:
@@ -100,12 +103,20 @@ def _still_valid(
     held = workload.held_by(db, now, col(Assignment.person_id).in_(people))
     found = _open_stops(db, [stop_id for each in proposals for stop_id in each.stop_ids])
     dangers, not_alone = terrain.dangers(db, incident.id), company.needed_at(db, incident, found)
+    on_hold, alerts = (
+        clearance.at_stops(db, incident.id, found),
+        alert_holds.in_force(db, incident.id),
+    )
     left = None if incident.budget is None else ledger.balance(db, incident, now).left
     limits, longest, valid = Limits.of(incident), current.rules(incident).shift_minutes(), []
     for each in proposals:
         volunteer, mate = volunteers[each.person_id], each.mate
         wanted = [found[stop_id] for stop_id in each.stop_ids if stop_id in found]
-        free, most = _takes(volunteer, each.region_id, wanted, dangers), longest
+        crew_ = [volunteers[person_id] for person_id in each.people]
+        party = clearance.Party([member.confirmed_type for member in crew_], each.cleared)
+        free, most = _takes(party, each.region_id, wanted, on_hold), longest
+        # A mate comes to the leader's place with no route.
+        ways = (clearance.on_the_way(alerts, member.position, each.start) for member in crew_)
         for person_id in each.people:
             most = limits.minutes_from(held[person_id], now, most)
         most = most if mate else company.minutes_alone(incident, each.start, now, most)
@@ -114,6 +125,7 @@ def _still_valid(
             free
             and _still_fits(incident, volunteer, each)
             and not dangers.any.has(each.start)
+            and not any(clearance.blocking(way, party) for way in ways)
             and (left is None or each.crew_cost <= left)
             and shift >= each.minutes + 2 * (mate.approach_minutes if mate else 0)
             and (mate or not_alone.isdisjoint(stop.id for stop in free))
@@ -129,14 +141,12 @@ def _open_stops(db: Session, ids: list[int]) -> dict[int, Stop]:
 
 
 def _takes(
-    volunteer: Volunteer, region_id: int | None, wanted: list[Stop], dangers: Dangers
+    party: clearance.Party, region_id: int | None, wanted: list[Stop], held: dict[int, list[Hold]]
 ) -> list[Stop]:
     return [
         stop
         for stop in wanted
-        if stop.region_id == region_id
-        and stops.may_go(volunteer.confirmed_type, stop.categories)
-        and not (dangers.no_entry and dangers.no_entry.has(stop.position))
+        if stop.region_id == region_id and not clearance.blocking(held[stop.id], party)
     ]
 
 
@@ -149,9 +159,12 @@ def _still_fits(incident: Incident, volunteer: Volunteer, proposal: Proposal) ->
     )
 
 
-def _beside(leader: Assignment, mate: Mate, minutes: int, now: datetime) -> Assignment:
+def _beside(leader: Assignment, tour: Proposal, minutes: int, now: datetime) -> Assignment:
+    assert tour.mate
     shared = leader.model_dump(include={"incident_id", "region_id", "crew_id", "round_id"})
-    return Assignment(**mate.model_dump(), **shared, **_offered(minutes, now))
+    return Assignment(
+        **tour.mate.model_dump(), **shared, cleared=tour.cleared, **_offered(minutes, now)
+    )
 
 
 def _offered(minutes: int, now: datetime) -> dict[str, Any]:

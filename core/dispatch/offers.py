@@ -10,7 +10,7 @@ from config.errors import Refused
 from config.language import _
 from core import geometry, notices
 from core.authority import Actor, Forbidden
-from core.dispatch import assignments, company, ledger, offering, places, workload
+from core.dispatch import assignments, clearance, company, ledger, offering, places, workload
 from core.dispatch.offering import MAY_HAVE_MOVED_KM
 from core.dispatch.openings import BREATHER
 from core.dispatch.workload import Limits
@@ -53,16 +53,20 @@ def deadline(incident: Incident, offer: Assignment, now: datetime) -> datetime:
 def accept(db: Session, actor: Actor, assignment_id: int, now: datetime) -> bool:
     """False if the tour no longer suits them, in which case it is taken back."""
     offer = own(db, actor, assignment_id)
-    if offer.state in LIVE and offer.accepted_at:
+    job = db.get(Job, offer.job_id) if offer.job_id else None
+    # Accepting a job's lapsed offer books a new place, which a second press must find.
+    place = (job and places.held_by(db, job, offer.person_id)) or offer
+    if place.state in LIVE and place.accepted_at:
         raise Refused(_("You have accepted that already. Send /start to see it."))
-    if offer.job_id:
+    if job:
         volunteers.own(db, actor).missed_offers = 0
-        incident = db.get_one(Incident, offer.incident_id)
-        places.take(db, incident, db.get_one(Job, offer.job_id), offer.person_id, now)
+        places.take(db, db.get_one(Incident, offer.incident_id), job, offer.person_id, now)
         return True
     volunteers.resume(db, actor, now)
     if offer.state is not AssignmentState.OFFERED:
         _check_late(db, offer, now)
+        offer.cleared = []  # an admin's word was for that moment
+    clearance.require(db, offer)
     if not _suits(db, offer) or not minutes_for(db, [offer], now):
         if offer.state is AssignmentState.OFFERED:
             assignments.move(db, offer, AssignmentState.RECALLED, now)
@@ -130,6 +134,9 @@ def expire(db: Session, now: datetime) -> None:
         if offer.answer_by is None:
             continue  # they never saw it, so it is not held against them
         assignments.rest(db, offer.person_id, BREATHER, now)
+        incident = db.get_one(Incident, offer.incident_id)
+        if any(places.lets_sleep(incident, each) for each in (offer.made_at, offer.answer_by)):
+            continue
         volunteer = db.get_one(Volunteer, offer.person_id)
         volunteer.missed_offers += 1
         if volunteer.missed_offers >= MISSES_BEFORE_PAUSE:
@@ -186,13 +193,10 @@ def _check_late(db: Session, offer: Assignment, now: datetime) -> None:
 
 def _reclaim(db: Session, offer: Assignment, now: datetime) -> None:
     """Take such an offer's stops back, if at least half of them are still free."""
-    incident, volunteer = (
-        db.get_one(Incident, offer.incident_id),
-        db.get_one(Volunteer, offer.person_id),
-    )
-    visits = assignments.visits_of(db, offer)
-    free = offering.still_open(db, volunteer, offer.region_id, (visit.stop_id for visit in visits))
+    incident, visits = db.get_one(Incident, offer.incident_id), assignments.visits_of(db, offer)
+    free = offering.still_open(db, offer, stop_ids := [visit.stop_id for visit in visits])
     if 2 * len(free) < len(visits) or not ledger.balance(db, incident, now).allows(offer.cost):
+        clearance.require_stops(db, offer, stop_ids)  # so that they hear the true reason
         raise Refused(_("That place has been filled. Thank you; I will write when you are needed."))
     # They have not seen the numbers yet, so the stops can be numbered afresh.
     for visit in visits:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 from sqlmodel import Session, col, select
 
-from core.dispatch import places, workload
+from core.dispatch import clearance, places, workload
 from core.dispatch.columns import WAYS, Ints, People, Pool
 from core.dispatch.workload import FreeTimes, Limits, Span
 from core.geometry import Points
@@ -31,16 +31,22 @@ class Opening:
 
 
 def due(db: Session, incident: Incident, now: datetime) -> list[Job]:
-    """Those with places that it is time to offer."""
-    within = URGENT_WITHIN if places.is_night(incident, now) else OFFERED_WITHIN
-    soon = places.open_jobs(db, now, Job.starts_at <= now + within)
-    return [job for job in soon if places.left(db, job)]
+    """Those with places that the schedule would offer now."""
+    return _short(db, now, places.lets_sleep(incident, now))
 
 
-def find(db: Session, incident: Incident, of: People, pool: Pool, now: datetime) -> list[Opening]:
-    jobs = due(db, incident, now)
+def find(
+    db: Session, incident: Incident, of: People, pool: Pool, now: datetime, only_urgent: bool
+) -> list[Opening]:
+    jobs = _short(db, now, only_urgent)
     just_asked = _just_asked(db, now) if jobs else set()
     return [_opening(db, incident, job, of, pool, just_asked, now) for job in jobs]
+
+
+def _short(db: Session, now: datetime, only_urgent: bool) -> list[Job]:
+    within = URGENT_WITHIN if only_urgent else OFFERED_WITHIN
+    soon = places.open_jobs(db, now, Job.starts_at <= now + within)
+    return [job for job in soon if places.left(db, job)]
 
 
 def _opening(
@@ -57,7 +63,10 @@ def _opening(
     reach = np.array([rules.reach_km(way) for way in WAYS])[pool.way]
     seconds = km * np.array([rules.seconds_per_km(way) for way in WAYS])[pool.way]
     in_time = seconds <= (job.ends_at - places.WORTH_JOINING - now).total_seconds() - 60
-    asked = just_asked | set(db.exec(select(Assignment.person_id).filter_by(job_id=job.id)))
+    earlier = select(Assignment.person_id).filter_by(job_id=job.id, halted=False)
+    asked = just_asked | set(db.exec(earlier))
+    held_back, agreed = clearance.at_job(db, job), clearance.party_at(db, job).types
+    alerts = clearance.alerts_during(db, job)
     span = Span(max(job.starts_at, now), job.ends_at)
     length = workload.minutes(span.end - span.start)
 
@@ -71,6 +80,10 @@ def _opening(
             or (row.hours_free < ALL_DAY and 60 * row.hours_free < length)
             or workload.minutes_free(FreeTimes.of(row), limits.zone, span.start, length) < length
             or (held and limits.breach(held, span))
+            or clearance.blocking(
+                held_back + clearance.on_the_way(alerts, pool.points.at(n), job.position),
+                clearance.Party([row.confirmed_type, *agreed]),
+            )
         )
 
     who = np.fromiter(filter(suits, np.flatnonzero((km <= reach) & in_time).tolist()), int)

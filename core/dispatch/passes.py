@@ -241,11 +241,15 @@ class Passes:
         affordable = problem.usable
         penniless = self.money is not None and self.money < self.snapshot.rules["work.base_cost"]
         for index, region_id in enumerate(self.regions):
-            if not len(self.wanted(region_id)):
-                continue
-            stops = self.snapshot.stops[self.open[region_id]]
-            short = gaps.shortfall(self.snapshot, stops, self.lacking(region_id))
+            stops, lacking = self.snapshot.stops[self.open[region_id]], self.lacking(region_id)
             could_go = problem.region == index
+            if not could_go.any():
+                # A call brings unconfirmed people. Admins hear of these stops as held.
+                frail = (stops.least_standing > 0) & ~stops.restricted
+                stops, lacking = stops[~frail], lacking - stops.value[frail].sum()
+            if not (stops.urgent.any() or (len(stops) and lacking > 0)):
+                continue
+            short = gaps.shortfall(self.snapshot, stops, lacking)
             if (could_go & affordable).any():
                 short.cause = Cause.TIME
             elif could_go.any():

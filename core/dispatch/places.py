@@ -11,7 +11,7 @@ from config.defaults import SKILLS_TO_PROVE
 from config.errors import Refused
 from config.language import N_, _
 from core import geometry, notices
-from core.dispatch import assignments, ledger, workload
+from core.dispatch import assignments, clearance, ledger, workload
 from core.dispatch.workload import Breach, Limits, Span
 from core.incidents import current
 from core.people import traits
@@ -76,7 +76,14 @@ def cost_for(db: Session, incident: Incident, job: Job, person_id: int) -> int:
     return traits.cost_of(db, current.rules(incident), volunteer.needs, km)
 
 
-def check(db: Session, incident: Incident, job: Job, person_id: int, now: datetime) -> None:
+def check(
+    db: Session,
+    incident: Incident,
+    job: Job,
+    person_id: int,
+    now: datetime,
+    cleared: Sequence[str] = (),
+) -> None:
     """Whether they may work it, if there is a place. The words suit them and the desk alike."""
     if not is_open(job, now):
         raise Refused(_("That job was cancelled, or is nearly over."))
@@ -85,6 +92,8 @@ def check(db: Session, incident: Incident, job: Job, person_id: int, now: dateti
     if job.ends_at < arrives + WORTH_JOINING:
         raise Refused(_("That job is too far away to reach in time."))
     own = held_by(db, job, person_id)
+    party = clearance.party_at(db, job, person_id, cleared=own.cleared if own else cleared)
+    clearance.check(clearance.at_job(db, job, person_id), party)
     check_hours(db, incident, person_id, Span(arrives, job.ends_at), now, own.id if own else 0)
 
 
@@ -140,10 +149,16 @@ def arrival(db: Session, incident: Incident, job: Job, person_id: int, now: date
 
 
 def offer(
-    db: Session, incident: Incident, job: Job, person_id: int, round_id: int | None, now: datetime
+    db: Session,
+    incident: Incident,
+    job: Job,
+    person_id: int,
+    round_id: int | None,
+    now: datetime,
+    cleared: Sequence[str] = (),
 ) -> Assignment:
     """The caller has checked that they have no active assignment."""
-    return _give(db, incident, job, person_id, round_id, AssignmentState.OFFERED, now)
+    return _give(db, incident, job, person_id, round_id, AssignmentState.OFFERED, now, cleared)
 
 
 def take(db: Session, incident: Incident, job: Job, person_id: int, now: datetime) -> Assignment:
@@ -180,6 +195,11 @@ def is_night(incident: Incident, moment: datetime) -> bool:
     return not NIGHT[1] <= current.local(incident, moment).hour < NIGHT[0]
 
 
+def lets_sleep(incident: Incident, moment: datetime) -> bool:
+    """Whether the schedule offers only what cannot wait, and counts no lapsed offer."""
+    return is_night(incident, moment) or current.is_quiet(incident, moment)
+
+
 def _give(
     db: Session,
     incident: Incident,
@@ -188,8 +208,9 @@ def _give(
     round_id: int | None,
     state: AssignmentState,
     now: datetime,
+    cleared: Sequence[str] = (),
 ) -> Assignment:
-    check(db, incident, job, person_id, now)
+    check(db, incident, job, person_id, now, cleared)
     cost, volunteer = cost_for(db, incident, job, person_id), db.get(Volunteer, person_id)
     _require_room(db, incident, job, cost, now)
     place = Assignment(
@@ -207,6 +228,7 @@ def _give(
         starts_at=arrival(db, incident, job, person_id, now),
         ends_at=job.ends_at,
         made_at=now,
+        cleared=list(cleared),
     )
     assignments.begin(db, incident, [place], now)
     waited = (col(Waiter.job_id) == job.id) & (col(Waiter.person_id) == person_id)

@@ -34,6 +34,7 @@ class Proposal(BaseModel):
     needs: list[str]
     mate: Mate | None = None
     legs: list[Leg] = []
+    cleared: list[str] = []  # the holds that an admin has overruled for this tour
 
     @property
     def people(self) -> list[int]:
@@ -93,6 +94,7 @@ class Remarks(BaseModel):
     gain: float = 0  # the share of value that `improve` would have added, if worth telling
     cut_off: list[int] = []  # stops to which no way was found
     roads_down: bool = False
+    only_urgent: bool = False  # it ran by itself at night, and left what can wait
     unaccompanied: int = 0  # people who had nobody to go with, where they may not go alone
     jobs_short_of_money: list[int] = []
     void: list[int] = []  # people whose proposals no longer held when the round was committed

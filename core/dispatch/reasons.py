@@ -8,11 +8,24 @@ import numpy as np
 from sqlmodel import Session, col, select
 
 from core.authority import Actor
-from core.dispatch import assignments, plans, records, rounds, scoring, snapshot, travel, workload
+from core.dispatch import (
+    assignments,
+    clearance,
+    places,
+    plans,
+    records,
+    rounds,
+    scoring,
+    snapshot,
+    travel,
+    workload,
+)
+from core.dispatch.columns import PROFESSIONAL
 from core.dispatch.workload import FreeTimes, Limits
 from core.incidents import coverage, current, terrain
+from core.incidents.stops import IS_OPEN
 from core.people import roster
-from storage.tables import Assignment, Incident, Person, Round, Volunteer
+from storage.tables import Assignment, Incident, Person, Round, Stop, Volunteer
 from storage.values import RoundState
 
 SHORTEST_TOUR = 45  # minutes, with the time to answer
@@ -32,6 +45,7 @@ class Why(Enum):
     PAUSED = auto()
     RESTING = auto()
     IN_DANGER = auto()
+    UNDER_ALERT = auto()
     NO_HOURS = auto()
     NOT_FREE = auto()
     NO_COMPANY = auto()
@@ -41,6 +55,9 @@ class Why(Enum):
     NOTHING_WAITS = auto()
     TOO_FAR = auto()
     NOT_ALLOWED = auto()
+    NOT_CONFIRMED = auto()
+    ALL_HELD = auto()
+    CAN_WAIT = auto()
     KEPT_FROM = auto()
     DECLINED = auto()
     COVERED = auto()
@@ -69,6 +86,8 @@ def of(db: Session, actor: Actor, person_id: int, now: datetime) -> Reason:
         return Reason(why)
     if terrain.dangers(db, incident.id).any.has(volunteer.position):
         return Reason(Why.IN_DANGER)
+    if clearance.at_home(db, incident.id, person_id):
+        return Reason(Why.UNDER_ALERT)
     if why := _lacks_time(db, incident, volunteer, now):
         return Reason(why)
     if held := rounds.held(db):
@@ -157,17 +176,21 @@ def _as_things_stand(db: Session, incident: Incident, person_id: int, now: datet
     taken = snapshot.take(db, incident, now, col(Person.id) == person_id)
     pool, stops, rules = taken.pool, taken.stops, taken.rules
     if not len(stops):
-        return Reason(Why.NOTHING_WAITS)
+        held = clearance.among(db, incident.id, (Stop.incident_id == incident.id) & IS_OPEN)
+        waits = any(hold.key for there in held.values() for hold in there)
+        return Reason(Why.ALL_HELD if waits else Why.NOTHING_WAITS)
     km = travel.km_from(pool.points.at(0), stops)
     declined = [region_id for region_id, people in taken.declined.items() if person_id in people]
     short = [c.region_id for c in coverage.by_region(db, incident) if c.covered < rules.enough]
     left = np.ones(len(stops), bool)
     for why, passes in (
         (Why.TOO_FAR, km <= scoring.farthest_km(rules, pool.way[0], pool.shift[0], stops)),
-        (Why.NOT_ALLOWED, pool.professional[0] | ~stops.restricted),
+        (Why.NOT_ALLOWED, (pool.standing[0] == PROFESSIONAL) | ~stops.restricted),
+        (Why.NOT_CONFIRMED, pool.standing[0] >= stops.least_standing),
         (Why.KEPT_FROM, scoring.may_take(taken, pool, 0, stops)),
         (Why.DECLINED, ~np.isin(stops.region_id, declined)),
         (Why.COVERED, np.isin(stops.region_id, short) | stops.urgent),
+        (Why.CAN_WAIT, stops.urgent | (not places.lets_sleep(incident, now))),
         (Why.NEXT_ROUND, False),
     ):
         nearest = np.where(left, km, np.inf).argmin()

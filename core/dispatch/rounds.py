@@ -18,7 +18,7 @@ from core import authority, notices, preferences
 from core.authority import Actor
 from core.dispatch import assignments, offering, places, plans, snapshot
 from core.dispatch.planner import Draft, plan_round
-from core.incidents import atlas, current
+from core.incidents import alert_holds, atlas, current
 from storage import leases
 from storage.db import Database, changed
 from storage.tables import Incident, Job, Person, Round, RoundRecord, Stop, Volunteer
@@ -41,7 +41,7 @@ class Busy(Refused):
 
 
 def ask_for(db: Session, actor: Actor, now: datetime) -> None:
-    """Have the schedule run one at once, even while paused or in quiet hours."""
+    """Have the schedule run one at once, even while paused. It plans everything, even at night."""
     incident = current.managed_by(db, actor)
     _require_regions(db, incident)
     if actor.person_id and actor.person_id not in incident.round_asked_by:
@@ -117,7 +117,7 @@ def wake(database: Database, executor: Executor, now: Now) -> bool:
         with database.read() as db:
             due = _is_due(db, now())
         if due:
-            _run(database, executor, now, renew, may_hold=True)
+            _run(database, executor, now, renew, scheduled=True)
             return True
     return False
 
@@ -130,7 +130,7 @@ def run_now(database: Database, executor: Executor, actor: Actor, now: Now) -> i
         _commit_approved(database, now, renew)
         with database.write() as db:
             authority.record(db, actor, now(), N_("ran a round"))
-        round_id = _run(database, executor, now, renew, may_hold=False)
+        round_id = _run(database, executor, now, renew, scheduled=False)
     assert round_id is not None
     return round_id
 
@@ -149,7 +149,7 @@ def _is_due(db: Session, now: datetime) -> bool:
     incident = current.find(db)
     if incident is None or incident.round_asked_by:
         return incident is not None
-    if incident.paused or current.is_quiet(incident, now):
+    if incident.paused:
         return False
     if (waiting := held(db)) and incident.needs_approval and now < waiting.at + HELD_FOR:
         return False
@@ -181,17 +181,18 @@ def _run(
     executor: Executor,
     now: Now,
     renew: Callable[[Session], None],
-    may_hold: bool,
+    scheduled: bool,
 ) -> int | None:
     began = now()
     with database.write() as db:
         # Should this round die, that is when it is tried again.
         current.require(db).next_round_at = began + RETRY_AFTER
+        alert_holds.keep_time(db, began)
     try:
         try:
-            seen, draft = _plan(database, executor, began, renew)
+            seen, draft = _plan(database, executor, began, renew, scheduled)
         except BrokenExecutor:  # its process died, which may have nothing to do with this plan
-            seen, draft = _plan(database, executor, began, renew)
+            seen, draft = _plan(database, executor, began, renew, scheduled)
     except Refused:
         raise
     except Exception:
@@ -200,21 +201,29 @@ def _run(
         raise
     with database.write() as db:
         renew(db)
-        round_id = _store(db, seen, draft, began, may_hold)
+        round_id = _store(db, seen, draft, began, scheduled)
     _commit_approved(database, now, renew)
     return round_id
 
 
 def _plan(
-    database: Database, executor: Executor, at: datetime, renew: Callable[[Session], None]
+    database: Database,
+    executor: Executor,
+    at: datetime,
+    renew: Callable[[Session], None],
+    scheduled: bool,
 ) -> tuple[Incident, Draft]:
     with database.read() as db:
         incident = current.require(db)
-        planning = executor.submit(plan_round, snapshot.take(db, incident, at))
+        only_urgent = scheduled and not incident.round_asked_by and places.lets_sleep(incident, at)
+        taken = snapshot.take(db, incident, at, only_urgent=only_urgent)
+        planning = executor.submit(plan_round, taken)
     while not wait([planning], timeout=leases.LENGTH.total_seconds() / 3).done:
         with database.write() as db:
             renew(db)
-    return incident, planning.result()
+    draft = planning.result()
+    draft.remarks.only_urgent = only_urgent
+    return incident, draft
 
 
 def _own_up(db: Session, now: datetime) -> None:
@@ -223,7 +232,7 @@ def _own_up(db: Session, now: datetime) -> None:
     notices.send_admins(db, notices.RoundFailed())
 
 
-def _store(db: Session, seen: Incident, draft: Draft, at: datetime, may_hold: bool) -> int | None:
+def _store(db: Session, seen: Incident, draft: Draft, at: datetime, scheduled: bool) -> int | None:
     incident = db.get_one(Incident, seen.id)
     if not incident.is_open:
         raise current.NoIncident
@@ -245,9 +254,9 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, may_hold: bo
     incident.round_asked_by = [n for n in incident.round_asked_by if n not in seen.round_asked_by]
     if waiting := held(db):
         discard(waiting)
-    if may_hold and not news and not seen.round_asked_by:
+    if scheduled and not news and not seen.round_asked_by:
         return None
-    hold = may_hold and incident.needs_approval and sends
+    hold = scheduled and incident.needs_approval and sends
     round_ = Round(
         incident_id=incident.id,
         at=at,

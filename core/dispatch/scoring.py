@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from core.dispatch.columns import WAYS, Flags, Ints, Pool, Stops
+from core.dispatch.columns import TYPES, WAYS, Flags, Ints, Pool, Stops
 from core.dispatch.snapshot import Snapshot
 from core.geometry import EARTH_KM, Floats, Plane, cosine_to_km
 from core.incidents.rules import FITNESS_FROM_SKILLS, Rules
@@ -32,7 +32,9 @@ def score(snapshot: Snapshot, pool: Pool, stops: Stops) -> Scores:
     count, worth, nearest_km = count[who], worth[who], nearest_km[who]
     pace = np.array([rules.seconds_per_km(way) for way in WAYS])[pool.way[who]]
     each_stop = stops.dwell.mean() + _typical_hop_km(stops) * pace
-    fit = np.clip((pool.shift[who] - 2 * nearest_km * pace) // each_stop, 1, count)
+    fit = np.clip(
+        (snapshot.share_planned * pool.shift[who] - 2 * nearest_km * pace) // each_stop, 1, count
+    )
     benefit = fit * worth / count * fitness(snapshot, pool[who], stops)
     cost = pool.fixed_cost[who] + np.rint(rules["travel.km_cost"] * nearest_km).astype(int)
     return Scores(who, np.rint(benefit).clip(1, stops.value.sum()).astype(int), cost)
@@ -55,7 +57,7 @@ def skills_wanted(snapshot: Snapshot, stops: Stops) -> Floats:
 def may_take(snapshot: Snapshot, pool: Pool, row: int, stops: Stops) -> Flags:
     """Whatever the distance."""
     kept_from = list(snapshot.kept_from.get(int(pool.id[row]), ()))
-    allowed: Flags = (pool.professional[row] | ~stops.restricted) & ~np.isin(stops.id, kept_from)
+    allowed: Flags = (pool.standing[row] >= stops.least_standing) & ~np.isin(stops.id, kept_from)
     return allowed
 
 
@@ -75,12 +77,12 @@ def _in_reach(snapshot: Snapshot, pool: Pool, stops: Stops) -> tuple[Floats, Flo
     special = np.isin(pool.id, list(snapshot.kept_from))
     weights = np.column_stack([np.ones(len(stops)), stops.value])
     # People alike in these three share one limit for each stop.
-    kinds = (pool.shift[close] * len(WAYS) + pool.way[close]) * 2 + pool.professional[close]
+    kinds = (pool.shift[close] * len(WAYS) + pool.way[close]) * len(TYPES) + pool.standing[close]
     for kind in np.unique(kinds):
         alike = close[kinds == kind]
         one = alike[0]
         farthest = farthest_km(snapshot.rules, pool.way[one], pool.shift[one], stops)
-        possible = (farthest >= 0) & (pool.professional[one] | ~stops.restricted)
+        possible = (farthest >= 0) & (pool.standing[one] >= stops.least_standing)
         least_cosine = np.where(possible, np.cos(farthest / EARTH_KM), _NEVER)
         for rows in np.array_split(alike, 1 + len(alike) * len(stops) // BLOCK):
             cosines = pool.points.vectors[rows] @ stops.points.vectors.T

@@ -1,6 +1,7 @@
 """All that planning needs, read in one transaction into arrays that can go to another process."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -39,24 +40,40 @@ class Snapshot:
     kept_from: dict[int, set[int]]  # person: stops that they could not do, or reported
     declined: dict[int, set[int]]  # region: people
 
+    @property
+    def share_planned(self) -> float:
+        """How much of a shift a tour may fill. The rest is in hand for ways that prove longer."""
+        return 1 if self.terrain.engine else self.rules["travel.planned"] / 100
+
 
 def take(
-    db: Session, incident: Incident, now: datetime, who: Any = None, where: Any = stops.IS_OPEN
+    db: Session,
+    incident: Incident,
+    now: datetime,
+    who: Any = None,
+    where: Any = stops.IS_OPEN,
+    *,
+    cleared: Collection[str] = (),
+    only_urgent: bool = False,
 ) -> Snapshot:
-    """`who` and `where` narrow it to people chosen by hand, and to some stops."""
+    """`who` and `where` narrow it to people chosen by hand, and to some stops.
+
+    `cleared` names the holds that an admin has overruled. `only_urgent` leaves out what can wait.
+    """
+    where = where & col(Stop.emergency) if only_urgent else where
     by_hand = who is not None
     people = columns.people(db, who if by_hand else assignments.CAN_BE_ASKED, now)
-    pool = columns.pool(db, incident, people, now, by_hand=by_hand)
+    pool = columns.pool(db, incident, people, now, by_hand=by_hand, cleared=cleared)
     rules, skills = current.rules(incident), traits.skills(db)
     helps = [[each in skill.categories for each in CATEGORIES] for skill in skills.values()]
     return Snapshot(
         rules=rules,
-        terrain=terrain.of(db, incident),
+        terrain=terrain.of(db, incident, cleared),
         method=incident.method,
         aim=incident.aim,
         pool=pool,
-        stops=columns.stops_of(db, incident, where),
-        openings=[] if by_hand else openings.find(db, incident, people, pool, now),
+        stops=columns.stops_of(db, incident, where, cleared),
+        openings=[] if by_hand else openings.find(db, incident, people, pool, now, only_urgent),
         claimed={each.region_id: each.claimed for each in coverage.by_region(db, incident)},
         money=ledger.balance(db, incident, now).left,
         skill_keys=list(skills),

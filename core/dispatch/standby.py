@@ -7,6 +7,7 @@ from sqlmodel import Session, col, select
 
 from core import notices
 from core.dispatch import assignments, rounds
+from core.incidents import current
 from storage.db import changed
 from storage.tables import Incident, Person, Volunteer
 
@@ -15,7 +16,7 @@ AT_ONCE = 1_000
 
 
 def tell(db: Session, incident: Incident, now: datetime) -> None:
-    if incident.last_round_at is None or rounds.unfinished(db):
+    if incident.last_round_at is None or rounds.unfinished(db) or current.is_quiet(incident, now):
         return
     passed_over = (
         select(Person.id)

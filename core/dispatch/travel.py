@@ -40,8 +40,16 @@ def walker(snapshot: Snapshot, row: int, stops: Stops) -> Walker:
     """A volunteer who sets out from their own place, and comes back to it."""
     pool = snapshot.pool
     place, way, shift = pool.points.at(row), int(pool.way[row]), int(pool.shift[row])
-    near = km_from(place, stops) <= scoring.farthest_km(snapshot.rules, way, shift, stops)
-    return Walker(place, place, way, shift, near & scoring.may_take(snapshot, pool, row, stops))
+    km = km_from(place, stops)
+    near = km <= scoring.farthest_km(snapshot.rules, way, shift, stops)
+    takes = near & scoring.may_take(snapshot, pool, row, stops)
+    seconds = int(shift * snapshot.share_planned)
+    # The time in hand must not put an emergency, or their only stop, out of reach.
+    first = takes & stops.urgent if (takes & stops.urgent).any() else takes
+    if seconds < shift and first.any():
+        trips = 2 * km * snapshot.rules.seconds_per_km(WAYS[way]) + stops.dwell
+        seconds = min(shift, max(seconds, math.ceil(trips[first].min())))
+    return Walker(place, place, way, seconds, takes)
 
 
 def route(

@@ -1,5 +1,6 @@
 """Sending whoever can be at one stop soonest, off their tour if need be."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,14 +12,24 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import _
 from core import notices
-from core.dispatch import assignments, company, ledger, mates, offering, snapshot, workload
+from core.dispatch import (
+    assignments,
+    clearance,
+    company,
+    ledger,
+    mates,
+    offering,
+    snapshot,
+    workload,
+)
 from core.dispatch.plans import Proposal
 from core.dispatch.workload import Limits
 from core.field import endings, outcomes, replanning, tours, whereabouts
-from core.incidents import atlas, current, stops, terrain
+from core.incidents import atlas, current, terrain
+from core.incidents.holds import Hold
 from core.people import traits
 from storage.tables import Assignment, Crew, Incident, Person, Stop, Visit, Volunteer
-from storage.values import AT_WORK, Category, Travel
+from storage.values import AT_WORK, Category, Travel, VolunteerType
 
 # Someone at home must first read the offer and get ready.
 MINUTES_TO_SET_OUT = 10
@@ -37,7 +48,14 @@ class Sent:
     how: How
 
 
-def send_nearest(db: Session, incident: Incident, stop: Stop, now: datetime) -> Sent:
+class _NobodyFree(Refused):
+    pass
+
+
+def send_nearest(
+    db: Session, incident: Incident, stop: Stop, now: datetime, shown: str = ""
+) -> Sent:
+    """Raises `clearance.Held` if the admin must first be shown a hold; `shown` is its token."""
     if stop.region_id is None:
         regions = atlas.regions_of(db, incident.id)
         if not regions:
@@ -51,18 +69,35 @@ def send_nearest(db: Session, incident: Incident, stop: Stop, now: datetime) -> 
             )
         )
     stop.no_way = False  # the admin wants it tried
+    found = clearance.at_stops(db, incident.id, [stop.id])[stop.id]
+    # Where a confirmed volunteer is free to go, there is nothing to overrule.
+    confirmed = clearance.Party([VolunteerType.PROFESSIONAL])
+    if not shown and any(each.key for each in found) and not clearance.blocking(found, confirmed):
+        with contextlib.suppress(_NobodyFree):
+            return _send(db, incident, stop, found, [], now)
+    return _send(db, incident, stop, found, clearance.overrule(found, shown), now)
+
+
+def _send(
+    db: Session,
+    incident: Incident,
+    stop: Stop,
+    found: list[Hold],
+    cleared: list[str],
+    now: datetime,
+) -> Sent:
     holder, short_of_money = tours.holder_of(db, stop.id), False
     at_home, lonely = company.is_needed_at(db, incident, [stop.id]), False
-    for minutes, km, volunteer, held in _candidates(db, incident, stop, now):
+    for minutes, km, volunteer, held in _candidates(db, incident, stop, found, cleared, now):
         who, soon = volunteer.person_id, math.ceil(minutes)
         if held and held is holder and assignments.claims_of(db, held)[0].stop_id == stop.id:
             return Sent(who, soon, How.ALREADY)
         if held and held.state in AT_WORK:
             if at_home and db.get_one(Crew, held.crew_id).least == 1:
                 lonely = True
-            elif _divert(db, held, stop, now):
+            elif _divert(db, held, stop, cleared, now):
                 return Sent(who, soon, How.DIVERTED)
-        elif alone := _proposal(db, incident, volunteer, stop, km, now):
+        elif alone := _proposal(db, incident, volunteer, stop, km, cleared, now):
             if not ledger.balance(db, incident, now).allows(
                 alone.cost - (held.cost if held else 0)
             ):
@@ -73,17 +108,17 @@ def send_nearest(db: Session, incident: Incident, stop: Stop, now: datetime) -> 
             else:
                 lonely = True
     if holder:
-        raise Refused(_("Nobody can get there sooner than the volunteer who has it already."))
+        raise _NobodyFree(_("Nobody can get there sooner than the volunteer who has it already."))
     if short_of_money:
         raise Refused(_("Someone could go, but the budget is spent. Raise it, and press again."))
     if lonely:
-        raise Refused(
+        raise _NobodyFree(
             _(
                 "Nobody may go there alone, and no two people near are free. Pass it to the "
                 "emergency services, or change that rule under More, Going alone."
             )
         )
-    raise Refused(
+    raise _NobodyFree(
         _(
             "Nobody who may go there is free, in reach and has the time. "
             "Pass it to the emergency services, or post a call."
@@ -92,7 +127,12 @@ def send_nearest(db: Session, incident: Incident, stop: Stop, now: datetime) -> 
 
 
 def _candidates(
-    db: Session, incident: Incident, stop: Stop, now: datetime
+    db: Session,
+    incident: Incident,
+    stop: Stop,
+    found: list[Hold],
+    cleared: list[str],
+    now: datetime,
 ) -> Iterator[tuple[float, float, Volunteer, Assignment | None]]:
     """Minutes and km away, soonest first, with the offer or tour that they have."""
     rules, kept_from = current.rules(incident), snapshot.kept_from(db, incident)
@@ -113,10 +153,8 @@ def _candidates(
         if held and (not assignments.leads(db, held) if not held.job_id else held.accepted_at):
             continue  # a crew goes where its leader does, and a job is not left
         crew = assignments.crew_of(db, held.crew_id) if held and held.state in AT_WORK else []
-        kinds = (
-            db.get_one(Volunteer, id_).confirmed_type for id_ in {who, *(e.person_id for e in crew)}
-        )
-        if not all(stops.may_go(kind, stop.categories) for kind in kinds):
+        party = clearance.party(db, {who, *(each.person_id for each in crew)}, cleared)
+        if clearance.blocking(found + clearance.at_home(db, incident.id, who), party):
             continue
         ahead = assignments.claims_of(db, held) if held else []
         first = db.get_one(Stop, ahead[0].stop_id) if ahead else stop
@@ -124,7 +162,9 @@ def _candidates(
             yield minutes, km, volunteer, held
 
 
-def _divert(db: Session, assignment: Assignment, stop: Stop, now: datetime) -> bool:
+def _divert(
+    db: Session, assignment: Assignment, stop: Stop, cleared: list[str], now: datetime
+) -> bool:
     """False if they could not be home in time, or have been there on this tour."""
     plan = tours.itinerary(db, assignment.id)
     start, home = plan.tour.start_position, plan.tour.home_position
@@ -132,8 +172,12 @@ def _divert(db: Session, assignment: Assignment, stop: Stop, now: datetime) -> b
     here = whereabouts.of_one(db, assignment) or start
     minutes_left = (tours.back_by(db, assignment) - now).total_seconds() / 60
     been = any(seen is stop for _visit, seen in plan.behind)
+    before, assignment.cleared = assignment.cleared, sorted({*assignment.cleared, *cleared})
     if been or tours.minutes_along(db, plan, here, [stop], home) > minutes_left:
+        assignment.cleared = before
         return False
+    for each in assignments.crew_of(db, assignment.crew_id):
+        each.cleared = assignment.cleared
     order = [stop, *(each for _visit, each in plan.ahead if each is not stop)]
     wanted = len(order)
     while (minutes := tours.minutes_along(db, plan, here, order, home)) > minutes_left:
@@ -155,10 +199,16 @@ def _divert(db: Session, assignment: Assignment, stop: Stop, now: datetime) -> b
 
 
 def _proposal(
-    db: Session, incident: Incident, volunteer: Volunteer, stop: Stop, km: float, now: datetime
+    db: Session,
+    incident: Incident,
+    volunteer: Volunteer,
+    stop: Stop,
+    km: float,
+    cleared: list[str],
+    now: datetime,
 ) -> Proposal | None:
     rules, held = current.rules(incident), assignments.active_for(db, volunteer.person_id)
-    land = terrain.of(db, incident)
+    land = terrain.of(db, incident, cleared)
     alone = not company.is_needed_at(db, incident, [stop.id])
     leg = land.ground(volunteer.travel, alone=alone).straight(volunteer.position, stop.position)
     if leg is None or land.dangers.any.has(volunteer.position):
@@ -181,6 +231,7 @@ def _proposal(
         travel=volunteer.travel,
         shift_minutes=shift,
         needs=volunteer.needs,
+        cleared=cleared,
     )
 
 

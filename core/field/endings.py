@@ -45,15 +45,25 @@ def withdraw(db: Session, actor: Actor, assignment_id: int, now: datetime) -> No
             notices.send_admins(db, notices.Withdrew(assignment_id=assignment.id))
 
 
-def stand_down(db: Session, assignment: Assignment, ground: Ground, now: datetime) -> None:
-    """Through no fault of theirs. Whoever is out is asked to say when they are home."""
+def stand_down(
+    db: Session,
+    assignment: Assignment,
+    ground: Ground,
+    now: datetime,
+    notice: notices.Notice | None = None,
+) -> None:
+    """Through no fault of theirs. Whoever is out is asked to say when they are home.
+
+    `notice` takes the place of the usual one, which tells them to go home.
+    """
     was_out = is_out(assignment)
     if assignment.state is AssignmentState.ON_SITE:
         finish(db, assignment, AssignmentState.DONE, now)
     else:
         assignments.move(db, assignment, AssignmentState.RECALLED, now)
     if assignment.accepted_at:
-        tell(db, assignment, notices.StoodDown(assignment_id=assignment.id, ground=ground))
+        usual = notices.StoodDown(assignment_id=assignment.id, ground=ground)
+        tell(db, assignment, notice or usual)
     if was_out:
         way_home.begin(db, assignment, now)
         roll_call.add(db, assignment.person_id, Concern.CALLED_HOME, now)

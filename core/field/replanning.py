@@ -11,14 +11,22 @@ from config.errors import Refused
 from config.language import _
 from core import geometry, notices, tasks
 from core.authority import Actor, Forbidden
-from core.dispatch import assignments, company, laying, offering, scoring, snapshot, travel
+from core.dispatch import (
+    assignments,
+    clearance,
+    company,
+    laying,
+    offering,
+    scoring,
+    snapshot,
+    travel,
+)
 from core.dispatch.columns import WAYS, Flags
-from core.field import endings, tours
+from core.field import endings, tours, whereabouts
 from core.incidents import current, stops
 from core.incidents.atlas import Atlas
-from core.people import volunteers
 from core.ways.ground import Ground, Leg
-from storage.tables import Person, Stop, Visit
+from storage.tables import Assignment, Person, Stop, Visit
 from storage.values import Position
 
 # A stop that they already hold counts this many times over, against one that they do not.
@@ -53,11 +61,29 @@ def arrive(db: Session, actor: Actor, position: Position, now: datetime) -> None
     tasks.add(db, assignment.person_id, task, now)
 
 
+def steer_clear(db: Session, leader: Assignment, now: datetime) -> None:
+    """Drop the stops of a tour under way that now lie in danger, and plan the rest again."""
+    plan = tours.itinerary(db, leader.id)
+    barred, (start, *_stops, home) = tours.ground(db, plan).barred, tours.way(plan)
+    here, home = barred.way_out(whereabouts.of_one(db, leader) or start), barred.way_out(home)
+    plan.tour.start, plan.tour.home = [here.lat, here.lon], [home.lat, home.lon]
+    closed = [visit for visit, stop in plan.ahead if barred.has(stop.position)]
+    if len(closed) == len(plan.ahead):
+        for each in assignments.crew_of(db, leader.crew_id):
+            endings.stand_down(db, each, notices.Ground.DANGER, now)
+        return
+    for visit in closed:
+        visit.claim = visit.turn = None
+    task = tasks.Replan(assignment_id=leader.id, position=here, forced=True)
+    tasks.add(db, leader.person_id, task, now)
+
+
 def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> Question:
     plan = _itinerary(db, actor, task)
     held = [stop.id for _visit, stop in plan.ahead]
     there = col(Stop.id).in_(held) | (stops.IS_OPEN & (col(Stop.region_id) == plan.region.id))
-    taken = snapshot.take(db, plan.incident, now, col(Person.id) == actor.person_id, there)
+    who = col(Person.id) == actor.person_id
+    taken = snapshot.take(db, plan.incident, now, who, there, cleared=plan.assignment.cleared)
     way, home = WAYS.index(plan.crew.travel), plan.tour.home_position or task.position
     near = travel.km_from(task.position, taken.stops) <= taken.rules.reach_km(plan.crew.travel)
     # A stop seen earlier on this tour keeps its outcome, even if it has opened again since.
@@ -109,7 +135,7 @@ def commit(db: Session, actor: Actor, task: tasks.Replan, answer: Answer, now: d
     before = _itinerary(db, actor, task)
     held = [stop.id for _visit, stop in before.ahead]
     seen = {stop.id for _visit, stop in before.behind}
-    free = offering.still_open(db, volunteers.own(db, actor), before.region.id, answer.stop_ids)
+    free = offering.still_open(db, before.assignment, answer.stop_ids)
     alone = before.crew.least == 1
     barred = company.needed_at(db, before.incident, (s.id for s in free)) if alone else set()
     free = [stop for stop in free if stop.id not in barred]
@@ -147,6 +173,8 @@ def _itinerary(db: Session, actor: Actor, task: tasks.Replan) -> tours.Itinerary
 def reorder(db: Session, before: tours.Itinerary, order: list[int], now: datetime) -> None:
     """Make these the stops ahead. Any that is left out goes back to the pool."""
     visits = {visit.stop_id: visit for visit in assignments.visits_of(db, before.assignment)}
+    added = set(order) - {stop.id for _visit, stop in before.ahead}
+    clearance.require_stops(db, before.assignment, added)
     for visit, _stop in before.ahead:
         visit.claim = visit.turn = None
     for turn, stop_id in enumerate(order, 1):

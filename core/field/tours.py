@@ -54,7 +54,8 @@ def way(plan: Itinerary) -> list[Position]:
 
 
 def ground(db: Session, plan: Itinerary) -> Ground:
-    return terrain.of(db, plan.incident).ground(plan.crew.travel, alone=plan.crew.least == 1)
+    land = terrain.of(db, plan.incident, plan.assignment.cleared)
+    return land.ground(plan.crew.travel, alone=plan.crew.least == 1)
 
 
 def legs(db: Session, plan: Itinerary) -> list[Leg | None]:

@@ -1,4 +1,4 @@
-"""From the end of someone's work until they are home, no-entry zones still matter to them."""
+"""From the end of someone's work until they are home, zones and alerts still matter to them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +13,8 @@ from core import geometry, notices, tasks
 from core.dispatch import assignments
 from core.field import tours, whereabouts
 from core.geometry import Points
-from core.incidents import terrain
+from core.incidents import alert_holds, terrain
+from core.incidents.alert_holds import AlertHold
 from core.ways.dangers import Area
 from core.ways.ground import Ground, Leg
 from storage.db import changed
@@ -35,6 +36,7 @@ class WayHome(notices.AboutAssignment):
     zone_ids: list[int]
     places: list[Position]  # from where it starts, to their own place
     legs: list[Leg]
+    threat_ids: tuple[int, ...] = ()
     stop: int | None  # its number, if the way starts at a stop that they had yet to reach
 
 
@@ -43,6 +45,7 @@ class Question:
     assignment_id: int
     ground: Ground
     zones: dict[int, Area]
+    alerts: dict[int, Area]  # by threat
     starts: list[tuple[Position, int | None]]
     ends: list[Position]
 
@@ -50,7 +53,8 @@ class Question:
 def begin(db: Session, theirs: Assignment, now: datetime) -> None:
     if db.get(Volunteer, theirs.person_id):
         theirs.homeward_since = now
-        look_ahead(db, theirs, terrain.zones(db, theirs.incident_id), now)
+        alerts = alert_holds.in_force(db, theirs.incident_id, theirs.cleared)
+        look_ahead(db, theirs, terrain.zones(db, theirs.incident_id), now, alerts)
 
 
 def of(db: Session, *conditions: Any) -> Sequence[Assignment]:
@@ -67,10 +71,18 @@ def lapse(db: Session, now: datetime) -> None:
     changed(db, old.values(homeward_since=None).execution_options(synchronize_session=False))
 
 
-def look_ahead(db: Session, theirs: Assignment, zones: Sequence[Zone], now: datetime) -> None:
+def look_ahead(
+    db: Session,
+    theirs: Assignment,
+    zones: Sequence[Zone],
+    now: datetime,
+    alerts: Sequence[AlertHold] = (),
+) -> None:
     """A worker sees whether any lie on their way, since a recall may send a thousand home."""
-    if closed := [each.id for each in zones if each.danger is Danger.NO_ENTRY]:
-        task = tasks.FindWayHome(assignment_id=theirs.id, zone_ids=closed)
+    closed = [each.id for each in zones if each.danger is Danger.NO_ENTRY]
+    threat_ids = tuple(filter(None, (each.hold.threat_id for each in alerts)))
+    if closed or threat_ids:
+        task = tasks.FindWayHome(assignment_id=theirs.id, zone_ids=closed, threat_ids=threat_ids)
         tasks.add(db, theirs.person_id, task, now)
 
 
@@ -81,13 +93,21 @@ def prepare(db: Session, task: tasks.FindWayHome, now: datetime) -> Question | N
         return None
     ends, here = _ends(db, theirs), starts[0][0]
     span = max(geometry.km(here, each) for each in (starts[-1][0], *ends))
-    near = {
+    reach = span + max(span / 2, ROADS_STRAY_KM)
+    zones = {
         each.id: area
         for each in terrain.zones(db, theirs.incident_id)
-        if each.id in task.zone_ids
-        and (area := terrain.area(each)).km_from(here) <= span + max(span / 2, ROADS_STRAY_KM)
+        if each.id in task.zone_ids and (area := terrain.area(each)).km_from(here) <= reach
     }
-    return Question(theirs.id, ground(db, theirs), near, starts, ends) if near else None
+    alerts = {
+        threat_id: each.area
+        for each in alert_holds.in_force(db, theirs.incident_id, _no_way_round(db, theirs))
+        if (threat_id := each.hold.threat_id or 0) in task.threat_ids
+        and each.area.km_from(here) <= reach
+    }
+    if not zones and not alerts:
+        return None
+    return Question(theirs.id, ground(db, theirs), zones, alerts, starts, ends)
 
 
 def find(question: Question) -> WayHome | None:
@@ -97,16 +117,20 @@ def find(question: Question) -> WayHome | None:
         places = [start, *question.ends]
         usual = [leg for ends in pairwise(places) if (leg := heedless.leg(*ends))]
         lines = [Points.of(leg.positions) for leg in usual]
-        in_the_way = [
-            zone_id
-            for zone_id, area in question.zones.items()
-            if any(map(area.widened(ON_THE_WAY_KM).is_crossed_by, lines))
-        ]
-        if in_the_way:
+        zone_ids, threat_ids = (
+            [
+                id_
+                for id_, area in areas.items()
+                if any(map(area.widened(ON_THE_WAY_KM).is_crossed_by, lines))
+            ]
+            for areas in (question.zones, question.alerts)
+        )
+        if zone_ids or threat_ids:
             clear = pairwise(map(under.barred.way_out, places))
             return WayHome(
                 assignment_id=question.assignment_id,
-                zone_ids=in_the_way,
+                zone_ids=zone_ids,
+                threat_ids=tuple(threat_ids),
                 places=places,
                 legs=[leg for ends in clear if (leg := under.leg(*ends))],
                 stop=stop,
@@ -118,7 +142,16 @@ def ground(db: Session, theirs: Assignment) -> Ground:
     """A caution zone does not keep anyone from going home."""
     own, crew = db.get_one(Volunteer, theirs.person_id), db.get_one(Crew, theirs.crew_id)
     travel = own.travel if theirs.job_id else crew.travel
-    return terrain.of(db, db.get_one(Incident, theirs.incident_id)).ground(travel, alone=False)
+    land = terrain.of(db, db.get_one(Incident, theirs.incident_id), _no_way_round(db, theirs))
+    return land.ground(travel, alone=False)
+
+
+def _no_way_round(db: Session, theirs: Assignment) -> list[str]:
+    """The keys of the alerts that cover them or their home. They are told what to do instead."""
+    known = whereabouts.last_known(db, theirs)
+    places = Points.of([*_ends(db, theirs), *([known.position] if known else [])])
+    alerts = alert_holds.in_force(db, theirs.incident_id)
+    return [each.hold.key for each in alerts if each.area.holds(places).any()]
 
 
 def _starts(db: Session, theirs: Assignment, now: datetime) -> list[tuple[Position, int | None]]:

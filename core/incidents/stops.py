@@ -19,7 +19,7 @@ from core.incidents.rules import Rules
 from storage.db import change_rows, changed
 from storage.formats.text import tidy
 from storage.tables import Incident, Report, Stop, Visit
-from storage.values import DISBELIEVED, Category, VolunteerType
+from storage.values import DISBELIEVED, Category
 
 IS_CLAIMED = col(Stop.id).in_(select(Visit.claim).where(col(Visit.claim).is_not(None)))
 IS_PENDING = col(Stop.done_at).is_(None) & (col(Stop.value) > 0)
@@ -29,32 +29,24 @@ IS_UNCLAIMED = ~exists().where(col(_CLAIM.claim) == Stop.id)
 IS_OPEN = IS_PENDING & IS_UNCLAIMED & ~col(Stop.no_way)
 
 REPORT_STANDS = col(Report.belief).not_in(DISBELIEVED) & col(Report.merged_into).is_(None)
-_REPORT_COUNTS = REPORT_STANDS & col(Report.resolved_at).is_(None)
+REPORT_COUNTS = REPORT_STANDS & col(Report.resolved_at).is_(None)
 _HAS_PLACE = col(Report.lat).is_not(None)
 # Whoever asks for help is taken to be at home.
-IS_HOME = exists().where(col(Report.stop_id) == Stop.id, col(Report.private), _REPORT_COUNTS)
+IS_HOME = exists().where(col(Report.stop_id) == Stop.id, col(Report.private), REPORT_COUNTS)
 # It came when no incident was open.
 REPORT_IS_EARLY = col(Report.incident_id).is_(None) & col(Report.import_id).is_(None)
 
 
-def may_go(kind: VolunteerType, categories: Sequence[str]) -> bool:
-    return Category.SECURITY not in categories or kind is VolunteerType.PROFESSIONAL
-
-
 def reports_at(db: Session, stop_id: int) -> Sequence[Report]:
-    here = select(Report).where(Report.stop_id == stop_id, _REPORT_COUNTS)
+    here = select(Report).where(Report.stop_id == stop_id, REPORT_COUNTS)
     return db.exec(here.order_by(col(Report.id))).all()
 
 
 def about(db: Session, stop: Stop) -> str:
-    """In the words of the report that gives the stop its kind. Empty for a survey stop."""
+    """For admins: the words of the report that gives the stop its kind. Empty for a survey."""
     for report in [] if stop.survey else reports_at(db, stop.id):
         if stop.categories[0] in report.categories:
-            # From a person or a device, the title is only the name of its kind.
-            words = (
-                (report.title or report.text,) if report.import_id else (report.title, report.text)
-            )
-            return tidy(" – ".join(filter(None, (report.place, *words))))
+            return tidy(" – ".join(filter(None, (report.place, report.title, report.text))))
     return ""
 
 
@@ -81,7 +73,7 @@ def gather(db: Session, incident: Incident) -> None:
     loose = db.exec(
         select(Report.id, Report.region_id, Report.lat, Report.lon)
         .where(Report.incident_id == incident.id, col(Report.stop_id).is_(None))
-        .where(_REPORT_COUNTS, _HAS_PLACE)
+        .where(REPORT_COUNTS, _HAS_PLACE)
         .order_by(col(Report.id))
     ).all()
     if not loose:
@@ -117,7 +109,7 @@ def revalue(db: Session, incident: Incident, only: Collection[int] | None = None
     reports_of, stops_of = Report.incident_id == incident.id, Stop.incident_id == incident.id
     for stop_id, categories in db.exec(
         select(Report.stop_id, Report.categories).where(
-            reports_of if only is None else col(Report.stop_id).in_(only), _REPORT_COUNTS
+            reports_of if only is None else col(Report.stop_id).in_(only), REPORT_COUNTS
         )
     ):
         held[stop_id].append(categories)

@@ -1,7 +1,7 @@
-"""The incident's danger zones and its roads, as planning needs them."""
+"""The incident's danger zones, alerts and roads, as planning needs them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import shapely
@@ -9,7 +9,7 @@ from sqlalchemy import bindparam
 from sqlmodel import Session, col, select
 
 from core import outlines, preferences
-from core.incidents import current
+from core.incidents import alert_holds, current
 from core.incidents.rules import Rules
 from core.services import valhalla
 from core.ways.dangers import Area, Dangers
@@ -30,18 +30,25 @@ class Terrain:
     rules: Rules
     dangers: Dangers
     engine: valhalla.Engine | None
+    alerts: Area = field(default_factory=Area)  # where official alerts hold work
+
+    def barred(self, *, alone: bool) -> Area:
+        """Where no route may go."""
+        return _joined(self.dangers.barred(alone=alone), self.alerts)
 
     def ground(self, travel: Travel, *, alone: bool) -> Ground:
         paces = (
             Pace(way, self.rules[f"travel.{way}_speed"], self.rules.seconds_per_km(way))
             for way in (travel, Travel.FOOT)
         )
-        return Ground(next(paces), next(paces), self.dangers.barred(alone=alone), self.engine)
+        return Ground(next(paces), next(paces), self.barred(alone=alone), self.engine)
 
 
-def of(db: Session, incident: Incident) -> Terrain:
+def of(db: Session, incident: Incident, cleared: Collection[str] = ()) -> Terrain:
+    """`cleared` names the alerts into which an admin has sent this crew."""
+    alerts = alert_holds.area_of(alert_holds.in_force(db, incident.id, cleared))
     engine = valhalla.find(folder_of(db), preferences.servers(db).get("valhalla_url"))
-    return Terrain(current.rules(incident), dangers(db, incident.id), engine)
+    return Terrain(current.rules(incident), dangers(db, incident.id), engine, alerts)
 
 
 def zones(db: Session, incident_id: int) -> Sequence[Zone]:
@@ -63,6 +70,11 @@ def zone_at(db: Session, incident_id: int, position: Position) -> Zone | None:
     """The stricter, where there are two."""
     there = (each for each in zones(db, incident_id) if area(each).has(position))
     return min(there, key=lambda each: each.danger is Danger.CAUTION, default=None)
+
+
+@lru_cache(64)
+def _joined(one: Area, other: Area) -> Area:
+    return Area(one.outline | other.outline) if one and other else one or other
 
 
 @lru_cache(1024)

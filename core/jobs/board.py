@@ -11,7 +11,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, geometry
 from core.authority import Actor
-from core.dispatch import assignments, places
+from core.dispatch import assignments, clearance, places
 from core.dispatch.openings import URGENT_WITHIN
 from core.field import endings
 from core.incidents import current
@@ -102,13 +102,20 @@ def keep_qualified(db: Session, person_id: int, now: datetime) -> None:
             endings.stand_down(db, place, Ground.NO_LONGER_FITS, now)
 
 
-def offer_by_hand(db: Session, actor: Actor, job_id: int, person_id: int, now: datetime) -> None:
+def offer_by_hand(
+    db: Session, actor: Actor, job_id: int, person_id: int, now: datetime, shown: str = ""
+) -> None:
+    """Raises `clearance.Held` if the admin must first be shown a hold; `shown` is its token."""
     incident, job = posting.managed(db, actor, job_id)
     person = roster.askable(db, actor, person_id)
     if places.held_by(db, job, person_id):
         return
     if assignments.active_for(db, person_id):
         raise Refused(_("{name} has an assignment. Recall them first.", name=person.name))
-    places.offer(db, incident, job, person_id, None, now)
+    party = clearance.party_at(db, job, person_id)
+    cleared = clearance.overrule(
+        clearance.blocking(clearance.at_job(db, job, person_id), party), shown
+    )
+    places.offer(db, incident, job, person_id, None, now, cleared)
     did = N_("assigned {person} to {job}")
     authority.record(db, actor, now, did, subject=person_id, job=job.reference)

@@ -11,12 +11,12 @@ from config.errors import Refused
 from config.language import _, speaking
 from core import distress_words, notices
 from core.authority import Actor
-from core.field import outcomes
+from core.field import holding, outcomes
 from core.people import languages
 from core.reports import cases, duplicates, merging, placing, raising, urgency
 from core.reports.notices import AddedTo, CalledOff
 from storage.db import counted
-from storage.tables import Addition, Person, Report
+from storage.tables import Addition, Person, Report, Stop
 from storage.values import ADMINS, Medium, News, Position, Role
 
 MOST = 100  # to an ordinary report in an hour
@@ -135,6 +135,8 @@ def keep(
     )
     db.add(addition)
     db.flush()
+    if lead.stop_id:
+        holding.review_stop(db, db.get_one(Stop, lead.stop_id), now)
     cases.note_change(db, lead, report.reporter_id)
     return addition.id, loud
 

@@ -104,19 +104,27 @@ def pass_on(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:
     return report
 
 
-def send_crew(db: Session, actor: Actor, report_id: int, now: datetime) -> diversions.Sent:
+def send_crew(
+    db: Session, actor: Actor, report_id: int, now: datetime, shown: str = ""
+) -> diversions.Sent:
+    """Raises `clearance.Held` if the admin must first be shown a hold; `shown` is its token."""
     report, incident = _open(db, actor, report_id), current.require(db)
     if report.position is None:
         raise Refused(_("{report} has no place yet. Locate it first.", report=report.reference))
     if report.stop_id is None or db.get_one(Stop, report.stop_id).done_at:
         placing.lift(db, report, now)
         placing.settle(db, report, now)
-    sent = diversions.send_nearest(db, incident, db.get_one(Stop, report.stop_id), now)
+    sent = diversions.send_nearest(db, incident, db.get_one(Stop, report.stop_id), now, shown)
     if sent.how is not diversions.How.ALREADY:
         report.raise_at = now + raising.FIRST_REMINDER  # time for them to answer
         report.awaits_crew = True
         cases.note_change(db, report, actor.person_id)
-        cases.log(db, actor, report, now, N_("sent {person} to {report}"), subject=sent.person_id)
+        did = (
+            N_("sent {person} to {report}, in spite of its hold")
+            if shown
+            else N_("sent {person} to {report}")
+        )
+        cases.log(db, actor, report, now, did, subject=sent.person_id)
     return sent
 
 

@@ -1,24 +1,16 @@
 """Keeping one report's stop, and the tour that holds it, in step with the report."""
 
 from datetime import datetime
-from typing import Any
 
-from sqlalchemy import String, cast
 from sqlmodel import Session, col, select
 
 from config.defaults import SAME_STOP_KM
 from core import geometry
-from core.dispatch import assignments
-from core.field import outcomes, tours
+from core.field import holding, outcomes
 from core.incidents import atlas, current, stops
 from core.reports import cases
-from storage.tables import Assignment, Incident, Report, Stop, Tour, Visit, Volunteer
-from storage.values import Category, Position, VolunteerType
-
-# A condition on a stop and someone who is going there.
-_IS_TOO_DANGEROUS = (col(Volunteer.confirmed_type) != VolunteerType.PROFESSIONAL) & cast(
-    Stop.categories, String
-).contains(Category.SECURITY)
+from storage.tables import Incident, Report, Stop
+from storage.values import Category, Position
 
 
 def settle(db: Session, report: Report, now: datetime) -> None:
@@ -48,27 +40,11 @@ def put_at(db: Session, report: Report, position: Position, now: datetime) -> No
     settle(db, report, now)
 
 
-def steer_past_threats(db: Session, now: datetime) -> None:
-    """A file may bring a security threat to a stop that someone is already walking to."""
-    _check_holders(db, _IS_TOO_DANGEROUS, now)
-
-
 def review_claimed(db: Session, now: datetime) -> None:
-    """After many reports have changed at once."""
-    _check_holders(db, ~col(Stop.survey) & ((col(Stop.value) == 0) | _IS_TOO_DANGEROUS), now)
-
-
-def _check_holders(db: Session, doubtful: Any, now: datetime) -> None:
-    """The database picks out the few, since thousands may be claimed and chat waits meanwhile."""
-    held = (
-        select(Stop.id)
-        .join(Visit, col(Visit.claim) == Stop.id)
-        .join(Tour)
-        .join(Assignment, col(Assignment.crew_id) == Tour.crew_id)
-        .join(Volunteer, col(Volunteer.person_id) == Assignment.person_id)
-    )
-    for stop_id in sorted(set(db.exec(held.where(assignments.IS_LIVE, doubtful)))):
-        _check_holder(db, db.get_one(Stop, stop_id, populate_existing=True), now)
+    """After many reports have changed at once, steer tours past the stops left with none."""
+    emptied = select(Stop).where(stops.IS_CLAIMED, ~col(Stop.survey), Stop.value == 0)
+    for stop in db.exec(emptied.order_by(col(Stop.id))).all():
+        outcomes.steer_past(db, stop, now)
 
 
 def _stop_for(db: Session, incident: Incident, report: Report, place: Position) -> Stop:
@@ -96,12 +72,7 @@ def _revalue(db: Session, incident: Incident, stop_id: int | None, now: datetime
         return
     stops.revalue(db, incident, [stop_id])
     stop = db.get_one(Stop, stop_id, populate_existing=True)
-    _check_holder(db, stop, now)
-
-
-def _check_holder(db: Session, stop: Stop, now: datetime) -> None:
-    if holder := tours.holder_of(db, stop.id):
-        crew = assignments.crew_of(db, holder.crew_id)
-        kinds = (db.get_one(Volunteer, each.person_id).confirmed_type for each in crew)
-        if not stop.value or not all(stops.may_go(kind, stop.categories) for kind in kinds):
-            outcomes.steer_past(db, stop, now)
+    if stop.value:
+        holding.review_stop(db, stop, now)
+    else:
+        outcomes.steer_past(db, stop, now)

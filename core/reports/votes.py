@@ -9,6 +9,7 @@ from config.errors import Refused
 from config.language import _
 from core import notices
 from core.authority import Actor
+from core.dispatch import clearance
 from core.field import whereabouts
 from core.incidents import current
 from core.reports import cases, placing
@@ -38,11 +39,11 @@ def ask_neighbours(db: Session, now: datetime) -> None:
 
 
 def _ask(db: Session, report: Report, now: datetime) -> None:
-    """Not at night, and not about a threat, which looking at could make worse."""
+    """Not at night, and not about a threat or a held place, which looking at could make worse."""
     incident = cases.incident_of(db, report)
     if not incident or not report.position or current.is_quiet(incident, now):
         return
-    if Category.SECURITY in report.categories:
+    if Category.SECURITY in report.categories or clearance.at_report(db, report):
         return
     just_asked = select(Vote.person_id).where(
         ~col(Vote.visited), Vote.at > now - ASKED_AT_MOST_EVERY

@@ -15,7 +15,7 @@ from config.language import N_, _
 from core import authority, geometry, notices, outlines, tasks
 from core.authority import Actor
 from core.dispatch import assignments, company
-from core.field import endings, outcomes, tours, way_home, whereabouts
+from core.field import endings, outcomes, replanning, tours, way_home, whereabouts
 from core.field.whereabouts import Known
 from core.geometry import KM_PER_DEGREE, Plane, Points
 from core.incidents import current, terrain
@@ -205,21 +205,8 @@ def _clear_tour(db: Session, leader: Assignment, now: datetime) -> None:
     if leader.state not in AT_WORK:
         for each in assignments.crew_of(db, leader.crew_id):
             endings.stand_down(db, each, Ground.DANGER, now)
-        return
-    plan = tours.itinerary(db, leader.id)
-    barred, (start, *_stops, home) = tours.ground(db, plan).barred, tours.way(plan)
-    here, home = barred.way_out(whereabouts.of_one(db, leader) or start), barred.way_out(home)
-    plan.tour.start, plan.tour.home = [here.lat, here.lon], [home.lat, home.lon]
-    closed = [visit for visit, stop in plan.ahead if barred.has(stop.position)]
-    if len(closed) == len(plan.ahead):
-        for each in assignments.crew_of(db, leader.crew_id):
-            endings.stand_down(db, each, Ground.DANGER, now)
-        return
-    for visit in closed:
-        visit.claim = visit.turn = None
-    tasks.add(
-        db, leader.person_id, tasks.Replan(assignment_id=leader.id, position=here, forced=True), now
-    )
+    else:
+        replanning.steer_clear(db, leader, now)
 
 
 def _warn_those_near(

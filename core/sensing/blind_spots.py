@@ -10,8 +10,10 @@ from sqlalchemy import insert, update
 from sqlmodel import Session, col, select
 
 from config.defaults import SURVEY_STOPS, SURVEY_VALUE
-from core import notices
+from config.language import N_
+from core import authority, notices
 from core.alerts import threats
+from core.authority import Actor
 from core.incidents import atlas, current, stops
 from core.sensing import devices, fusion, picture
 from core.sensing.notices import BlindSpots
@@ -29,6 +31,8 @@ NEEDED_FOR_AT_LEAST = timedelta(minutes=10)
 class _Changes:
     values: dict[int, list[int]] = field(default_factory=dict)  # value: the stops that take it
     new: list[dict[str, Any]] = field(default_factory=list)
+    missed: list[int] = field(default_factory=list)  # stops whose threat ended before a visit
+    settled: list[int] = field(default_factory=list)  # missed ones that are wanted or known now
 
 
 def refresh(database: Database, now: datetime) -> None:
@@ -44,12 +48,23 @@ def refresh(database: Database, now: datetime) -> None:
         incident = db.get_one(Incident, incident.id)
         if incident.is_open and _landmarks(db, incident) == before:  # or else, at the next look
             _commit(db, incident, changes, now)
-            _tell(db, incident, seen, now)
+            _tell(db, incident, seen, now, news=bool(changes.missed))
+
+
+def survey_missed(db: Session, actor: Actor, now: datetime) -> int:
+    """Make plain survey stops of the blind spots that outlasted their alert. Returns how many."""
+    incident = current.managed_by(db, actor)
+    missed = update(Stop).where(col(Stop.incident_id) == incident.id, col(Stop.missed))
+    worth = {"base": SURVEY_VALUE, "value": SURVEY_VALUE}
+    if count := changed(db, missed.values(missed=False, blind_spot=False, **worth)):
+        current.hasten_round(incident, now)
+        authority.record(db, actor, now, N_("asked for a survey of the places that were missed"))
+    return count
 
 
 def needs_people(seen: Picture, incident: Incident, *, margin: float = 1) -> bool:
     allowed = margin * (1 - current.rules(incident).enough) * seen.wanted
-    return seen.troubled > 0 or seen.blind > allowed + 1e-9
+    return seen.troubled > 0 or seen.blind - seen.held > allowed + 1e-9
 
 
 def _has_a_say(db: Session, incident: Incident, now: datetime) -> bool:
@@ -109,6 +124,11 @@ def _plan(patch: Patch, changes: _Changes) -> None:
             else stop.base
         )
         value = math.ceil(round(base * times[row], 6))
+        unknown = known.known[row] < fusion.WELL_KNOWN and not stop.done_at
+        if stop.missed and (value or not unknown):
+            changes.settled.append(stop.id)
+        elif stop.blind_spot and stop.value and unknown and not (patch.wanted[row] or stop.claimed):
+            changes.missed.append(stop.id)
         if value != stop.value and not stop.done_at and not stop.claimed:
             changes.values.setdefault(value, []).append(stop.id)
     for row in sorted(chosen - set(own)):
@@ -121,27 +141,30 @@ def _plan(patch: Patch, changes: _Changes) -> None:
 
 def _commit(db: Session, incident: Incident, changes: _Changes, now: datetime) -> None:
     untouched = col(Stop.done_at).is_(None) & stops.IS_UNCLAIMED
-    for value, ids in changes.values.items():
+    updates: list[tuple[dict[str, object], list[int]]] = [
+        *(({"value": value}, ids) for value, ids in changes.values.items()),
+        ({"missed": True}, changes.missed),
+        ({"missed": False}, changes.settled),
+    ]
+    for values, ids in updates:
         for start in range(0, len(ids), 5_000):
             some = col(Stop.id).in_(ids[start : start + 5_000])
-            changed(db, update(Stop).where(some, untouched).values(value=value))
+            changed(db, update(Stop).where(some, untouched).values(**values))
     if changes.new:
         shared = {"incident_id": incident.id, "survey": True, "blind_spot": True, "categories": []}
         db.exec(insert(Stop), params=[shared | each for each in changes.new])
         current.hasten_round(incident, now)
 
 
-def _tell(db: Session, incident: Incident, seen: Picture, now: datetime) -> None:
-    if incident.blind_since is None:
+def _tell(db: Session, incident: Incident, seen: Picture, now: datetime, *, news: bool) -> None:
+    """`news` is true if an alert has just ended with places unvisited."""
+    since = incident.blind_since
+    if since is None:
         # It takes more to begin than to go on, or the two messages would come by turns.
-        if not any(each.fused for each in seen.patches) or not needs_people(
-            seen, incident, margin=2
-        ):
-            return
-        incident.blind_since = now
-        current.hasten_round(incident, now)
-    elif needs_people(seen, incident) or now < incident.blind_since + NEEDED_FOR_AT_LEAST:
-        return
-    else:
+        if any(each.fused for each in seen.patches) and needs_people(seen, incident, margin=2):
+            incident.blind_since = now
+            current.hasten_round(incident, now)
+    elif not needs_people(seen, incident) and (news or now >= since + NEEDED_FOR_AT_LEAST):
         incident.blind_since = None
-    notices.send_admins(db, BlindSpots())
+    if news or incident.blind_since != since:
+        notices.send_admins(db, BlindSpots())

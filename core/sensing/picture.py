@@ -12,7 +12,7 @@ from sqlmodel import Session, col, select
 
 from core.alerts import threats
 from core.geometry import Points
-from core.incidents import atlas, current, stops
+from core.incidents import alert_holds, atlas, current, stops
 from core.sensing import devices, fusion, grid
 from core.sensing.fusion import Danger, Flags, Knowledge, Sensors, Sightings
 from storage.tables import Alert, Device, Incident, Region, Report, Stop, Threat, Visit
@@ -36,6 +36,7 @@ class Patch:
     surveys: Sequence[Any]  # its survey stops
     survey_rows: np.ndarray[Any, Any]  # the cell of each
     wanted: Flags  # threatened, or an admin asked for a look
+    held: Flags  # by an alert, so nobody is sent
 
     @property
     def blind(self) -> Flags:
@@ -57,9 +58,19 @@ class Picture:
         return sum(int(patch.blind.sum()) for patch in self.patches)
 
     @property
+    def held(self) -> int:
+        """Blind spots to which nobody may be sent until an alert ends."""
+        return sum(int((patch.blind & patch.held).sum()) for patch in self.patches)
+
+    @property
     def troubled(self) -> int:
-        """Blind spots by a sensor that gives cause for worry."""
-        return sum(int((patch.blind & patch.knowledge.troubled).sum()) for patch in self.patches)
+        """Blind spots by a sensor that gives cause for worry, and that are not held."""
+        return sum(int((e.blind & e.knowledge.troubled & ~e.held).sum()) for e in self.patches)
+
+    @property
+    def missed(self) -> int:
+        """Blind spots that nobody had visited when their alert ended."""
+        return sum(stop.missed for patch in self.patches for stop in patch.surveys)
 
 
 def of(db: Session, incident: Incident, now: datetime) -> Picture:
@@ -72,7 +83,7 @@ def of(db: Session, incident: Incident, now: datetime) -> Picture:
     visits, reports = _by_region(_visits(db, incident, since)), _reports(db, incident, since)
     doubts = fusion.doubted(sensors, _sightings(reports, now))
     heard, surveys = _by_region(reports), _by_region(_surveys(db, incident))
-    patches = []
+    patches, on_hold = [], alert_holds.area_of(alert_holds.in_force(db, incident.id))
     for region, cells in zip(regions, grid.over(regions), strict=True):
         seen, told = _sightings(visits[region.id], now), _sightings(heard[region.id], now)
         known = fusion.fuse(cells, dangers[region.id], sensors, doubts, seen, told, stale_hours)
@@ -81,7 +92,8 @@ def of(db: Session, incident: Incident, now: datetime) -> Picture:
         wanted[rows[[each.base > 0 for each in laid]]] = True
         wanted[rows[[each.closed for each in laid]]] = False
         fused = bool(dangers[region.id]) or known.sensed
-        patches.append(Patch(region, cells, known, fused, laid, rows, wanted))
+        held = on_hold.holds(cells.middles)
+        patches.append(Patch(region, cells, known, fused, laid, rows, wanted, held))
     return Picture(patches, sensors, doubts)
 
 
@@ -147,7 +159,13 @@ def _reports(db: Session, incident: Incident, since: datetime) -> Sequence[Any]:
 def _surveys(db: Session, incident: Incident) -> Any:
     columns: Any = (
         *(Stop.id, Stop.region_id, Stop.lat, Stop.lon, Stop.value, Stop.base),
-        *(Stop.blind_spot, Stop.closed, Stop.done_at, stops.IS_CLAIMED.label("claimed")),
+        *(
+            Stop.blind_spot,
+            Stop.closed,
+            Stop.missed,
+            Stop.done_at,
+            stops.IS_CLAIMED.label("claimed"),
+        ),
     )
     in_use = (col(Stop.base) > 0) | col(Stop.blind_spot) | col(Stop.closed)
     found = select(*columns).where(Stop.incident_id == incident.id, Stop.survey, in_use)

@@ -106,8 +106,9 @@ class HoldState(SQLModel, table=True):
 
     incident_id: int = link("incident", primary_key=True, index=False)
     key: str = Field(primary_key=True)
-    stop_id: int | None = None  # where violence is reported, so that nearby stops can find it
-    enforced: str = ""  # for an alert, a digest of the version that people were called back from
+    stop_id: int | None = None  # whose words cause it
+    violent: bool = False  # so that the stops near that one can find it
+    enforced: str = ""  # for an alert, digests of the areas that people were called back from
     waits_since: datetime | None = None  # since when it has kept work waiting
     told_at: datetime | None = None  # when admins were last told so
     lifted: bool = False  # by an admin

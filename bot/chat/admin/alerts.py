@@ -11,6 +11,7 @@ from bot.chat.turn import Turn
 from config.language import N_, _
 from core.alerts import feeds, rules, threats
 from core.incidents import atlas, current
+from core.sensing import blind_spots
 from core.services.feeds import host_of
 
 LONGEST_ADDRESS = 1_000
@@ -90,6 +91,16 @@ def choose_region(turn: Turn, threat_id: int, page: int) -> None:
 def place(turn: Turn, threat_id: int, region_id: int) -> None:
     threats.place(turn.db, turn.actor, threat_id, region_id, turn.now)
     show(turn, threat_id)
+
+
+@admin_action("survey_missed")
+def survey_missed(turn: Turn) -> None:
+    count = blind_spots.survey_missed(turn.db, turn.actor, turn.now)
+    turn.say(
+        _("Added to the survey: {stops}. Rounds will offer them.", stops=terms.stops(count))
+        if count
+        else _("None is left to add. See /status.")
+    )
 
 
 @admin_action("feeds")

@@ -2,7 +2,7 @@
 
 from bot.chat import terms
 from bot.chat.actions import PAGE, admin_action, back, button, page_of, pager
-from bot.chat.admin import people
+from bot.chat.admin import holds, people
 from bot.chat.errands import Finish, Workshop, errand
 from bot.chat.notices import job_cards
 from bot.chat.turn import Turn
@@ -46,14 +46,15 @@ def choose_region(turn: Turn, person_id: int, page: int) -> None:
 
 
 @admin_action("assign_job")
-def assign_job(turn: Turn, person_id: int, job_id: int) -> None:
-    board.offer_by_hand(turn.db, turn.actor, job_id, person_id, turn.now)
-    people.show(turn, person_id)
+def assign_job(turn: Turn, person_id: int, job_id: int, shown: str = "") -> None:
+    with holds.asking(turn, "assign_job", person_id, job_id, otherwise=back("person", person_id)):
+        board.offer_by_hand(turn.db, turn.actor, job_id, person_id, turn.now, shown)
+        people.show(turn, person_id)
 
 
 @admin_action("assign_to")
-def assign(turn: Turn, person_id: int, region_id: int) -> None:
-    task = tasks.AssignByHand(volunteer_id=person_id, region_id=region_id)
+def assign(turn: Turn, person_id: int, region_id: int, shown: str = "") -> None:
+    task = tasks.AssignByHand(volunteer_id=person_id, region_id=region_id, shown=shown)
     by_hand.ask_for(turn.db, turn.actor, task, turn.now)
     turn.show(_("Planning their tour…"))
 
@@ -66,7 +67,9 @@ async def plan_by_hand(workshop: Workshop, actor: Actor, task: tasks.AssignByHan
     proposal = await workshop.compute(planner.plan_one, snapshot)
 
     def finish(turn: Turn) -> None:
-        by_hand.commit(turn.db, actor, task, proposal, turn.now)
-        people.show(turn, task.volunteer_id)
+        who = task.volunteer_id
+        with holds.asking(turn, "assign_to", who, task.region_id, otherwise=back("person", who)):
+            by_hand.commit(turn.db, actor, task, proposal, turn.now)
+            people.show(turn, who)
 
     return finish

@@ -36,6 +36,12 @@ _SENTENCES = {
     Why.AS_COMPANY: N_("{name} goes to {region} as the nearest who could keep its leader company."),
     Why.FOR_A_JOB: N_("{name} has a place in a job. Its crew list says how they stand."),
     Why.IN_DANGER: N_("{name}'s place is in a danger zone, and a tour would end there."),
+    Why.UNDER_ALERT: N_("{name}'s place is under an official alert that holds work."),
+    Why.ALL_HELD: N_("Every waiting stop is held for safety, so {name} is not sent. See /status."),
+    Why.NOT_CONFIRMED: N_(
+        "The only waiting stops in {name}'s reach need a volunteer whose type you have confirmed."
+    ),
+    Why.CAN_WAIT: N_("The stops in {name}'s reach can wait until morning. /round offers them now."),
     Why.NO_HOURS: N_("{name} is at the limit of their hours, or must be rested for a job."),
     Why.NOT_FREE: N_("{name} has said that they are not free at this time."),
     Why.NO_COMPANY: N_("In round {round}, {name} could not go alone, and nobody near was free."),

@@ -6,7 +6,7 @@ from typing import Any
 
 from bot.chat import terms
 from bot.chat.actions import PAGE, admin_action, back, button, in_rows, page_of, pager
-from bot.chat.admin import questions, queue
+from bot.chat.admin import holds, questions, queue
 from bot.chat.engine.conversation import Answers, Conversation, Prompt, Scene, Step
 from bot.chat.engine.place import found
 from bot.chat.engine.readers import Words
@@ -72,10 +72,11 @@ def passed(turn: Turn, at: At) -> None:
 
 
 @admin_action("send_crew")
-def send_crew(turn: Turn, at: At) -> None:
-    sent = emergencies.send_crew(turn.db, turn.actor, at.seen.report_id, turn.now)
-    who = terms.contact(turn.db, sent.person_id)
-    _answer(turn, at, _(_SENT[sent.how], who=who, time=terms.duration(sent.minutes)))
+def send_crew(turn: Turn, at: At, shown: str = "") -> None:
+    with holds.asking(turn, "send_crew", at, otherwise=back("card", at)):
+        sent = emergencies.send_crew(turn.db, turn.actor, at.seen.report_id, turn.now, shown)
+        who = terms.contact(turn.db, sent.person_id)
+        _answer(turn, at, _(_SENT[sent.how], who=who, time=terms.duration(sent.minutes)))
 
 
 @admin_action("categories")

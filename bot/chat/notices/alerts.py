@@ -16,7 +16,7 @@ from core import geometry
 from core.alerts import feeds, notices, rules, threats, warnings
 from core.alerts.threats import Located
 from core.field import tours
-from core.incidents import current
+from core.incidents import advice, alert_holds, current
 from core.services.feeds import host_of
 from storage.tables import Alert, Feed, Threat
 from storage.values import Ending, Response
@@ -46,7 +46,11 @@ def text(db: Session, located: Located, now: datetime, language: str = "") -> st
 def for_admins(db: Session, located: Located, now: datetime) -> tuple[str, Rows]:
     draft = rules.draft(db, located)
     names = terms.some((region.name for region in located.regions), 10)
-    if located.regions:
+    held = alert_holds.of_threat(db, located.threat.id)
+    holds_work = held is not None and not held.lifted
+    if located.regions and holds_work:
+        where = _("It touches {regions}.", regions=names)
+    elif located.regions:
         where = _("It touches {regions}. Surveys there now count for more.", regions=names)
     elif located.outline:
         where = _("It touches no region.")
@@ -59,10 +63,18 @@ def for_admins(db: Session, located: Located, now: datetime) -> tuple[str, Rows]
         _("It is signed; I have not checked the signature.") if located.alert.signed else None,
         "",
         where,
+        _(
+            "Work in its area is on hold until it ends: no round sends anyone there, and those "
+            "who are out are told what to do. Only you can send people in."
+        )
+        if holds_work
+        else None,
+        _("Its hold is lifted, so rounds send people there.") if held and held.lifted else None,
         None if located.alert.public else _("It is not public, so only admins are told."),
         _drafted(draft) if draft else None,
     ), [
         [button(start, "start_alert", located.threat.id) if draft else None],
+        [button(_("The hold"), "why_held", held.hold.key) if held and current.find(db) else None],
         [
             button(_("Make it a danger zone"), "zone_of_alert", located.threat.id)
             if located.regions
@@ -152,6 +164,7 @@ def over(reader: Reader, notice: notices.AboutThreat) -> Iterable[Part]:
         paused = incident and incident.paused
         yield Text(
             terms.lines(
+                _("It no longer holds work.") if incident and advice.of(threat) else None,
                 _("It no longer raises any region's value."),
                 _("The schedule is still paused.") if paused else None,
             ),
@@ -197,7 +210,11 @@ def unplaced(reader: Reader, notice: notices.AlertsUnplaced) -> Iterable[Part]:
         lines = (f"• {title(e)}: {terms.clip(threats.words(e)['area'], 80)}" for e in newest)
         yield Text(
             terms.lines(
-                *lines, _("With no shape, and no region that has the code, I cannot warn anyone.")
+                *lines,
+                _("With no shape, and no region that has the code, I cannot warn anyone."),
+                _("Nor can I hold work there. If one covers your regions, place it now.")
+                if any(advice.of(each.threat) for each in found)
+                else None,
             ),
             ngettext("{n} alert is unplaced", "{n} alerts are unplaced", len(found)),
             [[button(_("See the alerts"), "alerts", 0)]],

@@ -9,6 +9,7 @@ from sqlmodel import Session, col, select
 
 from bot.chat import terms
 from bot.chat.actions import button
+from bot.chat.notices import holds
 from bot.chat.turn import Rows
 from config.language import N_, _
 from core import geometry
@@ -98,6 +99,7 @@ def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> 
         _("People: {n:,}", n=report.people) if report.people is not None else None,
         *_where(db, report),
         *_danger(db, report),
+        *holds.of_report(db, report),
         source(db, report, now),
         *(
             _(
@@ -175,7 +177,7 @@ def first_aid(db: Session, report: Report, at: At) -> Rows:
     if not report.is_open or cases.has_ended(db, report):
         return []
     urgent, placed = cases.is_pressing(db, report), report.position is not None
-    twin = duplicates.twin_of(db, report)
+    twin, held = duplicates.twin_of(db, report), holds.buttons(db, report)
     return [
         [
             button(_("Passed to emergency services"), "passed", at)
@@ -184,9 +186,10 @@ def first_aid(db: Session, report: Report, at: At) -> Rows:
         ],
         [
             button(_("Send the nearest suitable crew"), "send_crew", at)
-            if urgent and placed
+            if (urgent or held) and placed
             else None
         ],
+        held,
         [None if placed else button(_("Locate it"), "move_report", at)],
         [
             button(

@@ -13,6 +13,7 @@ from bot.messages import Drawing, Part, Pin, Text
 from bot.pictures import field_map
 from config.language import N_, _, ngettext
 from core import geometry
+from core.dispatch import disclosure
 from core.field import tours, whereabouts
 from core.field.whereabouts import Basis, Known
 from core.incidents import atlas, terrain
@@ -155,7 +156,7 @@ def news_ahead(reader: Reader, notice: notices.NewsAhead) -> Iterable[Part]:
     reports = [each for id_ in notice.report_ids if (each := db.get_one(Report, id_)).is_open]
     if here and reports and theirs.state in AT_WORK:
         listed = (
-            f"• {terms.way_to(here, each.position)}: {cards.gist(each)}"
+            f"• {terms.way_to(here, each.position)}: {_gist(reader, each)}"
             for each in reports[:MOST_LISTED]
             if each.position
         )
@@ -201,6 +202,13 @@ def field_shown(reader: Reader, notice: FieldShown) -> Iterable[Part]:
             live=sum(not each.stale for each in marks),
         ),
     )
+
+
+def _gist(reader: Reader, report: Report) -> str:
+    assert reader.person
+    told = disclosure.of_report(reader.db, report, reader.person.id)
+    parts = (_(each) if each == report.title else each for each in told)
+    return terms.clip(": ".join(parts), 150) or terms.category(report.kind)
 
 
 def _label(reader: Reader, incident: Incident, mark: tracking.Mark) -> str:

@@ -11,9 +11,10 @@ from bot.messages import Button, Part, Text
 from config.language import _, ngettext
 from core import geometry, notices
 from core.alerts import threats
-from core.dispatch import assignments, offers
+from core.dispatch import assignments, clearance, offers
 from core.field import tours
 from core.field.tours import Itinerary
+from core.incidents.holds import Reason
 from storage.tables import Alert, Assignment, Incident, Volunteer
 from storage.values import AssignmentState, Category
 
@@ -61,6 +62,7 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
         ),
         _("Hazards: {hazards}", hazards=safety.hazards(plan)),
         _("Official alert there: {alerts}.", alerts=terms.some(in_force, 3)) if in_force else None,
+        *_overruled(db, plan),
         provided(db, plan.incident, offer.needs),
         "",
         please_answer(plan.incident, offer, now),
@@ -91,6 +93,20 @@ def closed(offer: Assignment, work: str) -> Text:
     else:
         text = _("The offer for {work} was taken back. Please do not go.", work=work)
     return Text(text, only_replaces=True)
+
+
+def _overruled(db: Session, plan: Itinerary) -> list[str]:
+    """Someone whom an admin sends towards danger must know it before they answer."""
+    if not plan.assignment.cleared:
+        return []
+    held = clearance.at_stops(db, plan.incident.id, [stop.id for _visit, stop in plan.ahead])
+    reasons = {hold.reason for there in held.values() for hold in there}
+    warnings = {
+        Reason.ALERT: _("⚠️ An official alert says that it is dangerous to be out there."),
+        Reason.VIOLENCE: _("⚠️ Violence is reported there."),
+    }
+    said = [warning for reason, warning in warnings.items() if reason in reasons]
+    return said and [*said, _("A coordinator knows this, and asks all the same. You may decline.")]
 
 
 def _company(db: Session, plan: Itinerary) -> list[str]:

@@ -7,7 +7,7 @@ from sqlmodel import Session
 
 from bot.chat import terms
 from bot.chat.actions import button
-from bot.chat.notices import job_cards, shortfalls
+from bot.chat.notices import holds, job_cards, shortfalls
 from bot.chat.notices.status import money_left, progress
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import Rows, laid_out
@@ -58,6 +58,9 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
         len(remarks.void),
     )
     lacking = [*shortfalls.listed(db, short, emergencies)]
+    lacking += holds.summed_up(db, incident)
+    if remarks.only_urgent:
+        lacking.append(_("At this hour I offer only what cannot wait. /round plans everything."))
     if not held:
         lacking += job_cards.short(db, incident, reader.now)
     text = terms.lines(
@@ -78,6 +81,7 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
         if held
         else [],
         [shortfalls.emergencies_button(emergencies)],
+        [holds.list_button(db, incident)],
         [
             button(_("Confirm professionals"), "people", Group.PROFESSIONALS_TO_CONFIRM, 0)
             if shortfalls.to_confirm(db, short)

@@ -10,13 +10,15 @@ from sqlmodel import Session, col, select
 from bot.chat import terms
 from bot.chat.actions import button
 from bot.chat.notices.wording import Reader, words
+from bot.chat.turn import laid_out
 from bot.messages import Drawing, Part, Text
 from bot.pictures import blind_map
 from config.language import N_, _, ngettext, number
+from core.alerts import threats
 from core.incidents import atlas, coverage, current
 from core.sensing import blind_spots, devices, notices, picture
 from storage.tables import Device, Incident
-from storage.values import Condition
+from storage.values import Condition, Severity
 
 MOST_NAMED = 10
 
@@ -64,10 +66,31 @@ def blind(reader: Reader, notice: notices.BlindSpots) -> Iterable[Part]:
         yield Text(_("There are no regions yet. Add one to begin."))
         return
     needed = blind_spots.needs_people(seen, incident)
+    unplaced = [e.threat for e in threats.active(reader.db, reader.now) if e.outline is None]
+    headings = (
+        (needed, N_("People are needed")),
+        (seen.held, N_("Surveys are on hold")),
+        (seen.missed, N_("Some places were never visited")),
+        (
+            any(e.severity.rank >= Severity.SEVERE.rank for e in unplaced),
+            N_("An alert is unplaced"),
+        ),
+        (True, N_("Collecting can stop")),
+    )
     yield Text(
-        terms.lines(*_figures(seen), _outlook(reader.db, incident, needed)),
-        _("People are needed") if needed else _("Collecting can stop"),
-        [[button(_("Status"), "status")]],
+        terms.lines(
+            *_figures(seen, len(unplaced)),
+            *_unseen(seen, len(unplaced)),
+            _outlook(reader.db, incident, needed) if needed or not seen.held else None,
+        ),
+        _(next(heading for applies, heading in headings if applies)),
+        laid_out(
+            [
+                [button(_("Survey them now"), "survey_missed") if seen.missed else None],
+                [button(_("See the alerts"), "alerts", 0) if unplaced or seen.held else None],
+                [button(_("Status"), "status")],
+            ]
+        ),
     )
     outlines = [atlas.outline(patch.region) for patch in seen.patches]
     cells = [(each.grid, each.knowledge, each.blind) for each in seen.patches]
@@ -75,11 +98,30 @@ def blind(reader: Reader, notice: notices.BlindSpots) -> Iterable[Part]:
     yield Drawing(draw, _("How well each place is known."))
 
 
-def _figures(seen: picture.Picture) -> Iterable[str]:
+def _unseen(seen: picture.Picture, unplaced: int) -> Iterable[str]:
+    if seen.held:
+        yield _(
+            "Blind spots under an alert that holds work: {n:,}. Nobody is sent to those.",
+            n=seen.held,
+        )
+    if seen.missed:
+        yield _(
+            "Blind spots that nobody had visited when their alert ended: {n:,}. "
+            "Nothing is known of them, and no round sends anyone unless you ask.",
+            n=seen.missed,
+        )
+    if unplaced:
+        yield _(
+            "Alerts in force that I cannot place: {n:,}. They may cover your regions.", n=unplaced
+        )
+
+
+def _figures(seen: picture.Picture, unplaced: int) -> Iterable[str]:
     if not seen.wanted:
-        yield _("No place is under an alert, troubled, or waiting for a survey.")
+        if not (unplaced or seen.missed):
+            yield _("No place is under an alert, troubled, or waiting for a survey.")
         return
-    share = terms.percent(1 - seen.blind / seen.wanted)
+    share = terms.percent(1 - (seen.blind + seen.missed) / (seen.wanted + seen.missed))
     yield _("Well known: {share} of the places under threat.", share=share)
     worst = sorted(
         (each for each in seen.patches if each.blind.any()), key=lambda e: -e.blind.sum()

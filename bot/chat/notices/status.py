@@ -3,12 +3,13 @@ from datetime import datetime
 
 from bot.chat import terms
 from bot.chat.actions import button
-from bot.chat.notices import alerts, distress, job_cards, maps, shortfalls
+from bot.chat.notices import alerts, distress, holds, job_cards, maps, shortfalls
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import Rows, laid_out
 from bot.messages import Part, Text
 from config.language import _, ngettext, number
 from core import preferences, status
+from core.dispatch import places
 from core.incidents import current
 from core.incidents.coverage import Coverage
 from core.notices import Notice
@@ -45,6 +46,7 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
         *_people(now),
         money_left(now),
         *shortfalls.listed(db, now.shortfalls, now.unattended),
+        *(holds.summed_up(db, incident) if incident.is_open else ()),
         *job_cards.short(db, incident, reader.now),
         schedule(incident, reader.now) if incident.is_open else None,
         _("Volunteers have no phone to ring. Set one under More, Incident.")
@@ -58,6 +60,7 @@ def shown(reader: Reader, notice: StatusShown) -> Iterable[Part]:
         *distress.call_buttons(db, now.sos),
         [button(_("See the plan that awaits approval"), "held") if now.held else None],
         [shortfalls.emergencies_button(now.unattended)],
+        [holds.list_button(db, incident)],
         [button(_("Regions"), "regions", 0), button(_("Who is out"), "people", "out", 0)],
         [button(_("Blind spots"), "blind_spots") if now.alerts or incident.blind_since else None],
         [button(_("What would close the gap?"), "what_if") if now.shortfalls else None],
@@ -106,8 +109,13 @@ def schedule(incident: Incident, now: datetime) -> str:
     if incident.paused:
         return _("The schedule is paused: no rounds or calls run by themselves.")
     if current.is_quiet(incident, now):
-        return _("It is quiet hours. Rounds start again at {n:02}:00.", n=incident.quiet_until)
+        return _(
+            "It is quiet hours. Until {n:02}:00, rounds offer only what cannot wait.",
+            n=incident.quiet_until,
+        )
     when = terms.clock(incident, max(now, incident.next_round_at), now)
+    if places.is_night(incident, now):
+        return _("Next round: {time}. At night it offers only what cannot wait.", time=when)
     return _("Next round: {time}.", time=when)
 
 

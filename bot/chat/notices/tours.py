@@ -14,14 +14,17 @@ from bot.messages import Drawing, File, Part, Pin, Text
 from bot.pictures import tour_map
 from config.language import N_, _, ngettext
 from core import notices
-from core.dispatch import assignments
+from core.dispatch import assignments, clearance, disclosure
 from core.field import tours
 from core.field.tours import Itinerary
-from core.incidents import atlas, stops, terrain
+from core.incidents import atlas, terrain
+from core.incidents.holds import Reason
 from core.ways.ground import Leg
 from storage.formats.gpx import Waypoint, write_gpx
 from storage.tables import Assignment, Incident, Region, Stop, Visit
 from storage.values import AT_WORK, AssignmentState, Category, Outcome
+
+LONGEST_WORDS = 400
 
 
 @words(notices.Briefing)
@@ -46,7 +49,7 @@ def tour_text(reader: Reader, notice: notices.TourText) -> Iterable[Part]:
         return
     leads = plan.crew.leader_id == plan.assignment.person_id
     legs = tours.legs(reader.db, plan)
-    entries = [_stop(reader.db, *ahead, leg) for ahead, leg in zip(plan.ahead, legs, strict=False)]
+    entries = [_stop(reader, *ahead, leg) for ahead, leg in zip(plan.ahead, legs, strict=False)]
     heading = _("Your new tour in {region}") if notice.changed else _("Your tour in {region}")
     yield Text(
         terms.lines(
@@ -130,7 +133,7 @@ def next_stop(reader: Reader, notice: notices.NextStop) -> Iterable[Part]:
     visit, stop = plan.ahead[0]
     leg = tours.legs(reader.db, plan)[0]
     left = ngettext("This is your last stop.", "{n} stops to go.", len(plan.ahead))
-    text = terms.lines(noted, noted and "", _("Next:") + " " + _stop(reader.db, visit, stop, leg))
+    text = terms.lines(noted, noted and "", _("Next:") + " " + _stop(reader, visit, stop, leg))
     if plan.crew.leader_id == plan.assignment.person_id:
         yield Text(
             terms.lines(text, left + " " + _("When you have looked, press how it went.")), keys=[]
@@ -196,7 +199,7 @@ def diverted(reader: Reader, notice: notices.Diverted) -> Iterable[Part]:
     yield Text(
         terms.lines(
             _("You are the nearest, and the coordinators ask you to go here first."),
-            _stop(reader.db, visit, stop, tours.legs(reader.db, plan)[0]),
+            _stop(reader, visit, stop, tours.legs(reader.db, plan)[0]),
             dropped if notice.dropped else None,
             _("If you cannot, send “{n} cannot reach”.", n=visit.number),
         ),
@@ -277,17 +280,24 @@ def about_the_lines(legs: Sequence[Leg | None]) -> str:
     return _("Distances are straight lines, not roads. Choose a safe way yourself.")
 
 
-def _stop(db: Session, visit: Visit, stop: Stop, leg: Leg | None) -> str:
+def _stop(reader: Reader, visit: Visit, stop: Stop, leg: Leg | None) -> str:
+    assert reader.person
+    db = reader.db
     zone = terrain.zone_at(db, stop.incident_id or 0, stop.position)
-    about = terms.quoted(stops.about(db, stop))
-    more = ngettext(" (and {n} more report)", " (and {n} more reports)", stop.reports - 1)
+    # Each part is cut by itself, so that a long title cannot push a warning off the end.
+    told = [
+        "“" + " – ".join(terms.clip(part, LONGEST_WORDS) for part in parts) + "”"
+        for parts in disclosure.of_stop(db, stop, reader.person.id)
+    ]
+    about, untold = "\n".join(told), stop.reports - len(told)
+    more = ngettext(" (and {n} more report)", " (and {n} more reports)", untold)
     earlier = db.exec(select(Visit.outcome).where(Visit.stop_id == stop.id)).all()
     return terms.lines(
         _("Stop {n}, {way}", n=visit.number, way=along(leg)),
         stop.position,
         safety.task_at(stop),
         zone and _("CAUTION: {name}. Stay together.", name=_(zone.name)),
-        about + more * (stop.reports > 1) if about else None,
+        about + more * (untold > 0) if about else None,
         *(_(warning) for outcome, warning in safety.FOUND_EARLIER.items() if outcome in earlier),
     )
 
@@ -297,6 +307,17 @@ def _noted(db: Session, plan: Itinerary, visit_id: int | None) -> str | None:
     if visit is None:
         return None
     if visit.outcome is None:
+        there = clearance.at_stops(db, plan.incident.id, [visit.stop_id])[visit.stop_id]
+        held = {
+            e.reason for e in clearance.blocking(there, clearance.party_of(db, plan.assignment))
+        }
+        if held - {Reason.FRAILTY}:
+            return _(
+                "⚠️ Do not go to stop {n}: danger is reported there. If you are near it, move away.",
+                n=visit.number,
+            )
+        if held:
+            return _("Stop {n} is left for another crew. Leave it out.", n=visit.number)
         return _("Stop {n} no longer needs a visit. Leave it out.", n=visit.number)
     said = [_("Stop {n}: {outcome}.", n=visit.number, outcome=_(terms.OUTCOMES[visit.outcome]))]
     if visit.note or not visit.outcome.closes_stop:

@@ -5,25 +5,31 @@ from collections.abc import Iterable
 from functools import partial
 
 import shapely
+from sqlmodel import col
 
 from bot.chat import terms
-from bot.chat.notices import maps
+from bot.chat.notices import alerts, maps
 from bot.chat.notices.tours import about_the_lines, along
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Drawing, File, Part, Text
 from bot.pictures import tour_map
 from config.language import _
+from core.alerts import threats
 from core.field import way_home
 from core.incidents import terrain
 from storage.formats.gpx import Waypoint, write_gpx
-from storage.tables import Assignment, Incident
+from storage.tables import Assignment, Incident, Threat
 
 
 @words(way_home.WayHome)
 def way_round(reader: Reader, notice: way_home.WayHome) -> Iterable[Part]:
     db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
     zones = [each for each in terrain.zones(db, theirs.incident_id) if each.id in notice.zone_ids]
-    if theirs.homeward_since is None or not zones:
+    names = [_(each.name) for each in zones] + [
+        alerts.title(each.threat) if each.alert.public else _("an official alert")
+        for each in threats.find(db, col(Threat.id).in_(notice.threat_ids), Threat.may_hold)
+    ]
+    if theirs.homeward_since is None or not names:
         return
     incident, ground = db.get_one(Incident, theirs.incident_id), way_home.ground(db, theirs)
     places = [ground.barred.way_out(each) for each in notice.places]
@@ -41,7 +47,7 @@ def way_round(reader: Reader, notice: way_home.WayHome) -> Iterable[Part]:
     shut_out = ground.barred.has(notice.places[-1])
     yield Text(
         terms.lines(
-            _("Keep out of it: {names}.", names=terms.some((_(each.name) for each in zones), 3)),
+            _("Keep out of it: {names}.", names=terms.some(names, 3)),
             *ways,
             _("Your own place is in a no-entry zone. Do not go back; this way ends outside it.")
             if shut_out
@@ -49,7 +55,7 @@ def way_round(reader: Reader, notice: way_home.WayHome) -> Iterable[Part]:
             _("If you are somewhere else, send your location."),
             terms.whom_to_ring(incident) if shut_out or not all(legs) else None,
         ),
-        _("⚠️ A no-entry zone is on your way home"),
+        _("⚠️ A no-entry zone is on your way home") if zones else _("⚠️ Danger is on your way home"),
         keys=[],
     )
     if not all(legs) or places[0] == places[-1]:

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse
 from sqlmodel import Session
 
-from bot.chat.notices import cards, distress, job_cards
+from bot.chat.notices import cards, distress, holds, job_cards
 from bot.chat.notices.status import money_left, schedule
 from bot.chat.notices.wording import Reader
 from bot.web import layers
@@ -17,7 +17,7 @@ from bot.web.sign_in import Admin, Checked, Id
 from bot.web.site import render
 from core import overview, preferences, status
 from core.authority import Actor
-from core.dispatch import assignments
+from core.dispatch import assignments, held_work
 from core.field import roll_call, tours
 from core.incidents import current
 from core.jobs import board
@@ -139,6 +139,12 @@ def _panel(actor: Actor, db: Session, now: datetime) -> str:
         standing=standing,
         unattended=queue.count(db, queue.Pile.UNATTENDED),
         out=sum(standing.assignments[state] for state in AT_WORK),
+        on_hold=holds.summed_up(db, incident),
+        held_reports=[
+            each.report_id
+            for each in held_work.listed(db, incident, 0, MOST_LISTED, now)
+            if each.report_id
+        ],
         money=money_left(standing),
         schedule=schedule(incident, now),
         blind=len(live_map.blind_spots(db, incident)),

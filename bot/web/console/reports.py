@@ -1,16 +1,18 @@
 """The queue of reports, and deciding about one."""
 
+from functools import partial
 from typing import Any
 
 from fastapi import APIRouter, Response
 
 from bot.chat.admin.queue import PILES
-from bot.chat.notices import cards
+from bot.chat.notices import cards, holds
 from bot.web.forms import Filled
 from bot.web.public import backdrop
 from bot.web.sign_in import Admin, Checked, Id, Page, Visit, number
 from config.errors import Refused
 from config.language import _
+from core.dispatch import clearance
 from core.dispatch.broadcasts import LONGEST
 from core.reports import cases, duplicates, emergencies, queue, triage
 from core.reports.queue import Pile
@@ -60,6 +62,10 @@ def decide(visit: Admin, report_id: Id, form: Checked) -> Response:
         return _card(
             visit, report_id, form, _("{why} Nothing was done. This is how it stands now.", why=why)
         )
+    except clearance.Held as held:
+        if not held.can_be_overruled:
+            return _card(visit, report_id, form, str(held))
+        return _card(visit, report_id, form, _("Nobody was sent, since this is held."), held)
     except Refused as why:
         return _card(visit, report_id, form, str(why))
     return visit.go(f"console/reports/{report_id}")
@@ -98,7 +104,7 @@ def _decide(visit: Visit, seen: triage.Seen, form: Filled) -> None:
         case "passed":
             visit.do(emergencies.pass_on, seen.report_id)
         case "send_crew":
-            visit.do(emergencies.send_crew, seen.report_id)
+            visit.do(partial(emergencies.send_crew, shown=form["shown"]), seen.report_id)
         case _:
             raise Refused(_("Press one of the buttons."))
 
@@ -109,7 +115,13 @@ def _valid(form: Filled, value: Any, otherwise: str = "") -> Any:
     return value
 
 
-def _card(visit: Visit, report_id: int, form: Filled, fault: str | None = None) -> Response:
+def _card(
+    visit: Visit,
+    report_id: int,
+    form: Filled,
+    fault: str | None = None,
+    held: clearance.Held | None = None,
+) -> Response:
     with visit.site.database.read() as db:
         report = cases.look_up(db, visit.actor, report_id)
         return visit.page(
@@ -121,7 +133,9 @@ def _card(visit: Visit, report_id: int, form: Filled, fault: str | None = None) 
             title=cards.title(report),
             text=cards.text(db, report, visit.site.now(), whole=True),
             twin=duplicates.twin_of(db, report),
-            pressing=cases.is_pressing(db, report),
+            pressing=cases.is_pressing(db, report) or bool(clearance.at_report(db, report)),
+            held=held,
+            why_held=held and holds.in_full(db, held.holds, visit.site.now()),
             reachable=bool(triage.reporters(db, report)),
             categories=list(Category),
             **backdrop(db),

@@ -28,6 +28,7 @@ def upgrade() -> None:
         sa.Column("incident_id", sa.Integer(), nullable=False),
         sa.Column("key", sa.String(), nullable=False),
         sa.Column("stop_id", sa.Integer(), nullable=True),
+        sa.Column("violent", sa.Boolean(), nullable=False),
         sa.Column("enforced", sa.String(), nullable=False),
         sa.Column("waits_since", sa.DateTime(timezone=True), nullable=True),
         sa.Column("told_at", sa.DateTime(timezone=True), nullable=True),

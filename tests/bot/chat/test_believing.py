@@ -180,7 +180,7 @@ def test_recategorising_and_moving_change_the_value_and_the_tour(world, owner):
     ana = world.on_tour()
     owner.say("R1")
     owner.go("Category", "Security")
-    assert "no longer needs a visit" in ana.last.text and world.coverage()["Town"].waiting == 18
+    assert "Do not go to stop 1" in ana.last.text and world.coverage()["Town"].waiting == 18
     owner.press("Move")
     owner.share_location(at(10))
     assert {name: each.value for name, each in world.coverage().items()} == {"Farm": 18, "Town": 0}

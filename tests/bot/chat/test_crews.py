@@ -50,7 +50,7 @@ def test_a_tour_ends_by_dusk_for_one_and_is_not_made_at_all_in_the_dark(world, o
     ana = world.volunteer()
     world.until(18)  # civil twilight ends at 20:15
     [offer] = world.round()
-    assert offer.shift_minutes in (105, 120)
+    assert offer.shift_minutes == 60  # it ends an hour before dark
     world.until(19, 30)
     ana.press("Accept")
     assert "or the daylight" in ana.heard

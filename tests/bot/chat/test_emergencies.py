@@ -78,14 +78,14 @@ def test_a_crew_on_its_way_to_one_emergency_is_not_taken_for_another(world, owne
 def test_only_a_professional_is_sent_to_violence_and_the_budget_holds(world, owner):
     world.volunteer()
     world.person("Sam").ask_for_help(at(0.1, 0.5), "Violence")
-    owner.press("Send the nearest")
+    owner.go("Send the nearest", "Yes, send them")
     assert "Nobody who may go" in owner.heard
     pro = world.volunteer("Pia", at(2), confirmed=VolunteerType.PROFESSIONAL)
     world.do(ledger.set_budget, 1)
-    owner.press("Send the nearest")
+    owner.press("Yes, send them")
     assert "budget is spent" in owner.heard and not world.rows(Assignment)
     world.do(ledger.set_budget, 2)
-    owner.press("Send the nearest")
+    owner.press("Yes, send them")
     assert pro.find("Accept")
 
 
@@ -102,7 +102,7 @@ def test_a_threat_that_a_file_brings_to_a_claimed_stop_takes_it_off_the_tour(wor
     ana = world.on_tour()
     world.report(at(1.0), category="Security")
     world.wait(1)
-    assert "Stop 2 no longer needs a visit" in ana.screen
+    assert "Do not go to stop 2" in ana.screen
 
 
 def test_a_reporter_hears_of_the_wait_for_a_crew_and_of_a_visit_that_needs_more_help(world):

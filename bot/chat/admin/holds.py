@@ -1,0 +1,86 @@
+"""What is held for safety: reading why, sending people all the same, and lifting a hold."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bot.chat import terms
+from bot.chat.actions import admin_action, back, button
+from bot.chat.notices import holds as wording
+from bot.chat.notices.cards import At
+from bot.chat.turn import Turn
+from bot.messages import Button
+from config.language import N_, _
+from core.dispatch import clearance
+from core.field import holding
+from core.incidents import current
+from core.incidents.holds import Reason
+from storage.tables import Report
+
+_IF_LIFTED = {
+    Reason.ALERT: N_("If you lift the hold, rounds will send volunteers into this alert's area."),
+    Reason.VIOLENCE: N_(
+        "If you lift the hold, rounds will send volunteers there. "
+        "A security threat still goes only to professionals."
+    ),
+    Reason.FRAILTY: N_("If you lift the hold, rounds may send people whom nobody has confirmed."),
+}
+
+
+@contextmanager
+def asking(turn: Turn, name: str, *arguments: object, otherwise: list[Button]) -> Iterator[None]:
+    """If the work inside meets a hold, undo it and show the admin why.
+
+    Saying yes runs the action `name` again, with the hold's token as its last argument.
+    """
+    try:
+        with turn.db.begin_nested():
+            yield
+    except clearance.Held as held:
+        if not held.can_be_overruled:
+            raise
+        turn.confirm(
+            wording.in_full(turn.db, held.holds, turn.now),
+            heading="⚠️ " + _("Send people in spite of this?"),
+            buttons=[[button(_("Yes, send them"), name, *arguments, held.token)], otherwise],
+        )
+
+
+@admin_action("held_work")
+def listed(turn: Turn, page: int) -> None:
+    text = wording.listed(turn.db, current.require(turn.db), page, turn.now)
+    turn.show(text.body, heading=text.heading, buttons=[*text.buttons, back("home")])
+
+
+@admin_action("why_held")
+def show(turn: Turn, key: str) -> None:
+    hold, lifted = holding.look_up(turn.db, turn.actor, key, turn.now)
+    report = turn.db.get_one(Report, hold.report_id) if hold.report_id else None
+    is_lifted = _("This hold is lifted, so it stops nobody. It said:")
+    turn.show(
+        terms.lines(
+            is_lifted if lifted else None,
+            wording.in_full(turn.db, [hold], turn.now),
+            "",
+            None if lifted else _(_IF_LIFTED[hold.reason]),
+        ),
+        buttons=[
+            [button(_("Open {report}", report=report.reference), "card", At.of(report))]
+            if report
+            else [],
+            [
+                button(
+                    _("Put the hold back") if lifted else _("Lift the hold"),
+                    "lift_hold",
+                    key,
+                    not lifted,
+                )
+            ],
+            back("alerts" if hold.threat_id else "held_work", 0),
+        ],
+    )
+
+
+@admin_action("lift_hold")
+def lift(turn: Turn, key: str, lifted: bool) -> None:
+    holding.set_lifted(turn.db, turn.actor, key, lifted, turn.now)
+    show(turn, key)

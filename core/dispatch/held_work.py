@@ -1,0 +1,98 @@
+"""Work that waits for an admin because of a hold, and telling admins that it does."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import func
+from sqlmodel import Session, col, select
+
+from core import notices
+from core.dispatch import assignments, clearance, places
+from core.incidents import alert_holds, holds, word_holds
+from core.incidents.holds import Hold, Reason
+from storage.tables import HoldState, Incident, Person, Stop, Volunteer
+from storage.values import Priority, VolunteerType
+
+# How long rounds may look for a confirmed volunteer before admins are told.
+LOOKS_FOR = timedelta(minutes=5)
+TOLD_AGAIN_AFTER = timedelta(hours=3)
+
+_WAITS = col(HoldState.waits_since).is_not(None) & ~col(HoldState.lifted)
+
+
+class WorkHeld(notices.Notice):
+    """To the admins: the list of what waits for them."""
+
+    priority = Priority.URGENT
+
+
+def of_jobs(db: Session, now: datetime) -> list[Hold]:
+    """The holds that keep unconfirmed volunteers from the free places in jobs."""
+    found = []
+    for job in places.open_jobs(db, now):
+        if (held := clearance.at_job(db, job)) and places.left(db, job):
+            types = [VolunteerType.UNREGISTERED, *clearance.party_at(db, job).types]
+            found += clearance.blocking(held, clearance.Party(types))
+    return found
+
+
+def note(db: Session, incident: Incident, found: Iterable[Hold], now: datetime) -> None:
+    """Record holds that keep work waiting. Those of alerts are shown with their alerts."""
+    for hold in set(found):
+        if hold.reason in (Reason.VIOLENCE, Reason.FRAILTY):
+            state = holds.state_of(db, incident.id, hold)
+            state.waits_since = state.waits_since or now
+
+
+def note_all(db: Session, incident: Incident, found: Sequence[Hold], now: datetime) -> None:
+    """As `note`, where `found` is everything that waits. Tell admins if it is time to."""
+    note(db, incident, found, now)
+    keys = {each.key for each in found}
+    # With nobody confirmed and free, waiting for a round would only waste time.
+    confirmed = col(Volunteer.confirmed_type) != VolunteerType.UNREGISTERED
+    able = select(Person.id).join(Volunteer).where(confirmed, assignments.is_available(now))
+    patience = LOOKS_FOR if db.exec(able.limit(1)).first() else timedelta()
+    waiting, due = [], False
+    for state in db.exec(select(HoldState).where(_waits(incident))).all():
+        if state.key not in keys:
+            state.waits_since = state.told_at = None
+            continue
+        assert state.waits_since
+        waiting.append(state)
+        if state.told_at:
+            due |= now >= state.told_at + TOLD_AGAIN_AFTER
+        else:
+            due |= state.violent or now >= state.waits_since + patience
+    if due:
+        for state in waiting:
+            state.told_at = now
+        notices.send_admins(db, WorkHeld())
+
+
+def count(db: Session, incident: Incident) -> int:
+    return db.exec(select(func.count()).select_from(HoldState).where(_waits(incident))).one()
+
+
+def listed(db: Session, incident: Incident, skip: int, most: int, now: datetime) -> list[Hold]:
+    """Violence first, and then the newest."""
+    order = (col(HoldState.violent).desc(), col(HoldState.waits_since).desc(), HoldState.key)
+    keys = select(HoldState.key).where(_waits(incident)).order_by(*order).offset(skip).limit(most)
+    return [hold for key in db.exec(keys).all() if (hold := find(db, incident, key, now))]
+
+
+def find(db: Session, incident: Incident, key: str, now: datetime) -> Hold | None:
+    """The hold with that key, lifted or not, if its cause still stands."""
+
+    def candidates() -> Iterable[Hold]:
+        if (state := db.get(HoldState, (incident.id, key))) and state.stop_id:
+            yield from (each.hold for each in word_holds.at_stops(db, Stop.id == state.stop_id))
+        yield from (each.hold for each in alert_holds.every(db, incident.id))
+        for job in places.open_jobs(db, now):
+            yield from word_holds.of_job(db, job)
+
+    return next((each for each in candidates() if each.key == key), None)
+
+
+def _waits(incident: Incident) -> Any:
+    return (col(HoldState.incident_id) == incident.id) & _WAITS

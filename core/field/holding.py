@@ -1,0 +1,318 @@
+"""Applying holds to work that was offered or begun before they were known, and lifting them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import shapely
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, geometry, notices
+from core.authority import Actor
+from core.dispatch import assignments, clearance, held_work, places
+from core.field import endings, outcomes, replanning, tours, way_home, whereabouts
+from core.geometry import Points
+from core.incidents import alert_holds, atlas, current, holds, stops, word_holds
+from core.incidents.alert_holds import AlertHold
+from core.incidents.holds import Hold, Reason
+from core.ways.ground import Leg
+from storage.db import Database
+from storage.tables import (
+    Assignment,
+    HoldState,
+    Incident,
+    Job,
+    Region,
+    Report,
+    Stop,
+    Threat,
+    Tour,
+    Visit,
+    Volunteer,
+)
+from storage.values import AT_WORK, AssignmentState, Priority
+
+CREWS_AT_ONCE = 10  # in one transaction
+# Someone booked for a held job is stood down this long before they would be told to leave.
+BEFORE_LEAVING = timedelta(minutes=15)
+# How far a tour's way may stray from its stops, for a first, rough look. About 2 km.
+STRAYS_DEGREES = 0.02
+
+
+class UnderAlert(notices.AboutAssignment):
+    """What someone who is out, or was about to go, must do about an alert."""
+
+    priority = Priority.URGENT
+    threat_id: int
+    ends_work: bool
+
+
+class AlertHolds(notices.Notice):
+    """To the admins: an alert holds work, and has ended that of so many people."""
+
+    priority = Priority.URGENT
+    threat_id: int
+    halted: int
+
+
+def enforce(database: Database, now: datetime) -> None:
+    """Take all work that is now held off those who have it, and tell admins what waits."""
+    with database.write() as db:
+        alert_holds.keep_time(db, now)
+    with database.read() as db:
+        if (incident := current.find(db)) is None:
+            return
+        pending = (col(Stop.incident_id) == incident.id) & stops.IS_PENDING
+        held = {id_: e for id_, e in clearance.among(db, incident.id, pending).items() if e}
+        claims = _claims(db)
+        waiting = [hold for id_, there in held.items() if id_ not in claims for hold in there]
+        waiting += held_work.of_jobs(db, now)
+        new = [
+            e for e in alert_holds.in_force(db, incident.id) if not _is_enforced(db, incident, e)
+        ]
+        crews = _blocked_crews(db, claims, held) | _crews_near(db, new) | _job_crews(db, now)
+    with database.write() as db:
+        incident = db.get_one(Incident, incident.id)
+        for hold in {hold for there in held.values() for hold in there}:
+            if hold.reason is Reason.VIOLENCE:
+                holds.state_of(db, incident.id, hold)
+        held_work.note_all(db, incident, waiting, now)
+        for alert in new:
+            _warn_homeward(db, alert, now)
+    halted, ordered = [], sorted(crews)
+    for start in range(0, len(ordered), CREWS_AT_ONCE):
+        with database.write() as db:
+            for crew_id in ordered[start : start + CREWS_AT_ONCE]:
+                halted += _review_crew(db, crew_id, new, now)
+    for alert in new:
+        with database.write() as db:
+            _tell_admins(db, incident, alert, halted.count(alert.hold), now)
+
+
+def review_stop(db: Session, stop: Stop, now: datetime) -> None:
+    """Apply at once whatever holds a stop's new reports or words bring."""
+    incident = current.find(db)
+    if incident is None or stop.incident_id != incident.id:
+        return
+    found = [each.hold for each in word_holds.at_stops(db, Stop.id == stop.id)]
+    states = [holds.state_of(db, incident.id, hold) for hold in found]
+    which: Any = col(Stop.id) == stop.id
+    if any(state.violent for state in states):
+        which = geometry.within_box(Stop, stop.position, 2 * clearance.VIOLENCE_KM)
+    claimed = select(Tour.crew_id).join(Visit).join(Stop, col(Stop.id) == Visit.claim)
+    for crew_id in sorted(set(db.exec(claimed.where(which)))):
+        _review_crew(db, crew_id, [], now)
+    if found and tours.holder_of(db, stop.id) is None:
+        held_work.note(db, incident, found, now)
+
+
+def halt(db: Session, assignment: Assignment, found: Sequence[Hold], now: datetime) -> None:
+    """End one person's work because of these holds. Under an alert they are told what to do."""
+    threat_id = next((each.threat_id for each in found if each.threat_id), None)
+    notice = None
+    if threat_id:
+        notice = UnderAlert(assignment_id=assignment.id, threat_id=threat_id, ends_work=True)
+    assignment.halted = True
+    endings.stand_down(db, assignment, notices.Ground.HELD, now, notice)
+
+
+def look_up(db: Session, actor: Actor, key: str, now: datetime) -> tuple[Hold, bool]:
+    """A hold, and whether it is lifted."""
+    incident = current.managed_by(db, actor)
+    hold = held_work.find(db, incident, key, now)
+    if hold is None:
+        raise Refused(_("That hold has ended, or there is news of it. See /status."))
+    return hold, key in holds.lifted(db, incident.id)
+
+
+def set_lifted(db: Session, actor: Actor, key: str, lifted: bool, now: datetime) -> None:
+    """Let rounds send people in spite of a hold, or put it back. `enforce` then applies it."""
+    (hold, was_lifted), incident = look_up(db, actor, key, now), current.require(db)
+    if lifted == was_lifted:
+        return
+    state = holds.state_of(db, incident.id, hold)
+    state.lifted, state.enforced = lifted, ""
+    current.hasten_round(incident, now)
+    did = N_("lifted the hold on {name}") if lifted else N_("put back the hold on {name}")
+    authority.record(db, actor, now, did, name=_name(db, hold))
+
+
+def _name(db: Session, hold: Hold) -> str:
+    if hold.threat_id:
+        return str(next(iter(db.get_one(Threat, hold.threat_id).texts.values()))["event"])
+    if hold.report_id:
+        return db.get_one(Report, hold.report_id).reference
+    if hold.job_id:
+        return db.get_one(Job, hold.job_id).reference
+    return db.get_one(Region, db.get_one(Stop, hold.stop_id).region_id).name
+
+
+def _claims(db: Session) -> dict[int | None, int]:
+    """The crew that has each claimed stop."""
+    claimed = select(Visit.claim, Tour.crew_id).join(Tour).where(col(Visit.claim).is_not(None))
+    return dict(db.exec(claimed).all())
+
+
+def _blocked_crews(
+    db: Session, claims: dict[int | None, int], held: dict[int, list[Hold]]
+) -> set[int]:
+    leaders = {
+        crew_id: assignments.crew_of(db, crew_id)[0]
+        for crew_id in {claims[stop_id] for stop_id in held if stop_id in claims}
+    }
+    parties = {crew_id: clearance.party_of(db, leader) for crew_id, leader in leaders.items()}
+    return {
+        claims[stop_id]
+        for stop_id, there in held.items()
+        if stop_id in claims and clearance.blocking(there, parties[claims[stop_id]])
+    }
+
+
+def _crews_near(db: Session, alerts: Sequence[AlertHold]) -> set[int]:
+    """The tours that may touch these alerts. Most of a national feed's are far from all."""
+    if not alerts:
+        return set()
+    touring = assignments.active(db, assignments.IS_TOUR)
+    crews, spots = {e.person_id: e.crew_id for e in touring}, defaultdict(list)
+    homes = select(Assignment.crew_id, Volunteer.lon, Volunteer.lat).join(
+        Volunteer, col(Volunteer.person_id) == Assignment.person_id
+    )
+    ahead = select(Tour.crew_id, Stop.lon, Stop.lat).join(Visit, col(Visit.tour_id) == Tour.id)
+    for crew_id, *spot in (
+        *db.exec(homes.where(assignments.IS_ACTIVE, assignments.IS_TOUR)),
+        *db.exec(ahead.join(Stop, col(Stop.id) == Visit.claim)),
+        *(
+            (crews[e.person_id], e.lon, e.lat)
+            for e in whereabouts.of_those_out(db)
+            if e.person_id in crews
+        ),
+    ):
+        spots[crew_id].append(spot)
+    outline = alert_holds.area_of(alerts).outline
+    return {
+        crew_id
+        for crew_id, own in spots.items()
+        if shapely.dwithin(outline, shapely.MultiPoint(own).envelope, STRAYS_DEGREES)
+    }
+
+
+def _job_crews(db: Session, now: datetime) -> set[int]:
+    due = [each for each in assignments.live(db, ~assignments.IS_TOUR) if _is_due(each, now)]
+    return {
+        each.crew_id
+        for each, found in zip(due, clearance.obstacles_of(db, due), strict=True)
+        if found
+    }
+
+
+def _is_due(place: Assignment, now: datetime) -> bool:
+    """A booking for later stands, since the hold may be over by then."""
+    way = max(places.SETS_OUT, timedelta(minutes=place.approach_minutes) + places.TO_GET_READY)
+    return (
+        place.state is not AssignmentState.BOOKED or now >= place.starts_at - way - BEFORE_LEAVING
+    )
+
+
+def _review_crew(db: Session, crew_id: int, new: Sequence[AlertHold], now: datetime) -> list[Hold]:
+    """Returns an alert's hold once for each person whose work it ended."""
+    crew = assignments.crew_of(db, crew_id)
+    if not crew:
+        return []
+    if crew[0].job_id:
+        due = [each for each in crew if _is_due(each, now)]
+        going = list(zip(due, clearance.obstacles_of(db, due), strict=True))
+    else:
+        ending = _clear_tour(db, crew, new, now)
+        going = [(each, ending) for each in crew]
+    for each, found in going:
+        if found:
+            halt(db, each, found, now)
+    return [hold for _each, found in going for hold in set(found)]
+
+
+def _clear_tour(
+    db: Session, crew: Sequence[Assignment], new: Sequence[AlertHold], now: datetime
+) -> list[Hold]:
+    """Take held stops off a tour, and plan it round alerts. Returns the holds that end it."""
+    leader = crew[0]
+    plan, alerts = (
+        tours.itinerary(db, leader.id),
+        alert_holds.in_force(db, leader.incident_id, leader.cleared),
+    )
+    if plan.tour.start is None:
+        return []
+    way = tours.way(plan)
+    here, ahead = whereabouts.of_one(db, leader) or way[0], Points.of(way[1:-1])
+    lines = [Points.of([here, *way]), *(Points.of(Leg(**e).positions) for e in plan.tour.legs)]
+    fresh = {each.hold for each in new}
+    touching = [
+        each
+        for each in alerts
+        if each.area.holds(ahead).any()
+        or (each.hold in fresh and any(map(each.area.is_crossed_by, lines)))
+    ]
+    if leader.state not in AT_WORK:
+        homes = [hold for e in crew for hold in clearance.at_home(db, e.incident_id, e.person_id)]
+        party = clearance.party_of(db, leader)
+        if found := clearance.blocking(homes, party) + [each.hold for each in touching]:
+            return found
+    elif touching:
+        area = alert_holds.area_of(touching)
+        if area.has(here) or area.has(way[-1]) or area.holds(ahead).all():
+            return [each.hold for each in touching]
+        for each in crew:
+            threat_id = touching[0].hold.threat_id or 0
+            notice = UnderAlert(assignment_id=each.id, threat_id=threat_id, ends_work=False)
+            notices.send(db, each.person_id, notice)
+        replanning.steer_clear(db, leader, now)
+    party = clearance.party_of(db, leader)
+    claimed = [visit.stop_id for visit in assignments.claims_of(db, leader)]
+    for stop_id, there in clearance.at_stops(db, leader.incident_id, claimed).items():
+        if clearance.blocking(there, party):
+            outcomes.steer_past(db, db.get_one(Stop, stop_id), now)
+    return []
+
+
+def _warn_homeward(db: Session, alert: AlertHold, now: datetime) -> None:
+    homeward = [each for each in way_home.of(db) if alert.hold.key not in each.cleared]
+    known = whereabouts.all_last_known(db, homeward)
+    for each in homeward:
+        home, seen = db.get(Volunteer, each.person_id), known.get(each.id)
+        if not (home and seen):
+            continue
+        if alert.area.has(home.position) or alert.area.has(seen.position):
+            threat_id = alert.hold.threat_id or 0
+            notice = UnderAlert(assignment_id=each.id, threat_id=threat_id, ends_work=False)
+            notices.send(db, each.person_id, notice)
+        else:
+            way_home.look_ahead(db, each, [], now, [alert])
+
+
+def _version(alert: AlertHold) -> str:
+    """An update that keeps its hold's key may still cover a new area."""
+    return holds.digest(shape.hex() for shape in alert.shapes)
+
+
+def _is_enforced(db: Session, incident: Incident, alert: AlertHold) -> bool:
+    state = db.get(HoldState, (incident.id, alert.hold.key))
+    return state is not None and _version(alert) in state.enforced.split()
+
+
+def _tell_admins(
+    db: Session, incident: Incident, alert: AlertHold, halted: int, now: datetime
+) -> None:
+    state = holds.state_of(db, incident.id, alert.hold)
+    # One alert may name several areas under one key.
+    state.enforced = f"{state.enforced} {_version(alert)}"
+    threat = db.get_one(Threat, alert.hold.threat_id)
+    regions = map(atlas.outline, atlas.regions_of(db, incident.id))
+    matters = any(map(alert.area.outline.intersects, regions)) or bool(
+        alert.area.holds(Points.of(places.open_jobs(db, now))).any()
+    )
+    # The alert's own message says that it holds work, if they were sent that.
+    if halted or (matters and not threat.shown and not state.told_at):
+        notices.send_admins(db, AlertHolds(threat_id=threat.id, halted=halted))
+        state.told_at = now

@@ -1,0 +1,94 @@
+"""Holds that follow from what people wrote: of violence, or of someone frail.
+
+The words are read afresh each time, so a hold never depends on a category or a stored flag.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from sqlmodel import Session, col, select
+
+from core import distress_words
+from core.incidents import holds, stops
+from core.incidents.holds import Hold, Reason
+from storage.tables import Addition, Job, Report, Stop, Visit
+
+
+class Placed(NamedTuple):
+    hold: Hold
+    lat: float
+    lon: float
+
+
+def at_stops(db: Session, which: Any) -> list[Placed]:
+    """Of the stops that the condition picks and that are not done, lifted or not."""
+    there = select(Stop.id).where(which, col(Stop.done_at).is_(None))
+    found = _of_cases(db, col(Report.stop_id).in_(there) & stops.REPORT_COUNTS)
+    notes = select(Stop.id, Stop.lat, Stop.lon, Visit.note).join(Visit)
+    for stop_id, lat, lon, note in db.exec(notes.where(col(Stop.id).in_(there), Visit.note != "")):
+        if Reason.VIOLENCE in reasons_in(note):
+            key = holds.digest(("note", stop_id, note))
+            found.append(Placed(Hold(Reason.VIOLENCE, key, stop_id=stop_id, words=note), lat, lon))
+    return found
+
+
+def of_report(db: Session, report: Report) -> list[Hold]:
+    """Of its whole case, whether or not that is still open."""
+    return [each.hold for each in _of_cases(db, Report.id == (report.merged_into or report.id))]
+
+
+def of_job(db: Session, job: Job) -> list[Hold]:
+    """From the report that it was posted for and, for a job at a home, from its own words."""
+    report = db.get(Report, job.report_id) if job.report_id else None
+    found = of_report(db, report) if report else []
+    words = f"{job.title}. {job.meeting_point}"
+    if job.at_home and Reason.FRAILTY in reasons_in(words):
+        key = holds.digest(("job", job.series_id or job.id))
+        found.append(Hold(Reason.FRAILTY, key, job_id=job.id, words=words))
+    return found
+
+
+@lru_cache(200_000)
+def reasons_in(text: str) -> tuple[Reason, ...]:
+    told = (
+        (Reason.VIOLENCE, distress_words.tells_of_violence),
+        (Reason.FRAILTY, distress_words.tells_of_frailty),
+    )
+    return tuple(reason for reason, tells in told if text and tells(text))
+
+
+def _of_cases(db: Session, which: Any) -> list[Placed]:
+    """`which` picks the reports that lead the cases."""
+    said: defaultdict[tuple[int, Reason], list[str]] = defaultdict(list)
+    for lead_id, text in _words(db, which):
+        for reason in reasons_in(text):
+            said[lead_id, reason].append(text)
+    if not said:
+        return []
+    places = select(Report.id, Report.stop_id, Report.lat, Report.lon).where(which)
+    found = []
+    for report_id, stop_id, lat, lon in db.exec(places.order_by(col(Report.id))):
+        for reason in (Reason.VIOLENCE, Reason.FRAILTY):
+            if (texts := said.get((report_id, reason))) and lat is not None and lon is not None:
+                # More words of violence are news. More words of frailty are not.
+                news = sorted(set(texts)) if reason is Reason.VIOLENCE else []
+                key = holds.digest((reason, report_id, *news))
+                hold = Hold(reason, key, report_id=report_id, stop_id=stop_id, words=texts[-1])
+                found.append(Placed(hold, lat, lon))
+    return found
+
+
+def _words(db: Session, which: Any) -> Iterator[tuple[int, str]]:
+    """Each piece of text of those cases, with its lead's id. What admins wrote is left out."""
+    leads = select(Report.id).where(which)
+    for lead_id, members in (
+        (Report.id, which),
+        (Report.merged_into, col(Report.merged_into).in_(leads)),
+    ):
+        own: Any = select(lead_id, Report.place, Report.title, Report.text).where(members)
+        for id_, *texts in db.exec(own):
+            yield from ((id_, text) for text in texts)
+        later: Any = select(lead_id, Addition.text).join(Addition).order_by(col(Addition.id))
+        yield from db.exec(later.where(members, col(Addition.admin_id).is_(None)))
