@@ -8,7 +8,7 @@ from sqlmodel import Session, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, mentions
+from core import authority, homes, mentions, notices
 from core.authority import Actor
 from core.crews import mending
 from core.desk import walk_ins
@@ -33,7 +33,7 @@ from storage.tables import (
     Warned,
     ZoneWarned,
 )
-from storage.values import Role
+from storage.values import Priority, Role
 
 _THEIRS: tuple[Any, ...] = (
     Volunteer,
@@ -43,15 +43,42 @@ _THEIRS: tuple[Any, ...] = (
     Warned,
     ZoneWarned,
     Fix,
-    HeldFile,
     FieldFile,
+    HeldFile,
 )
+
+
+class LeftTheRollCall(notices.Notice):
+    """To the admins. It holds the name until it is sent, since nothing else does."""
+
+    priority = Priority.URGENT
+    person_id: int
+    name: str
+
+
+def is_unaccounted_for(db: Session, person: Person) -> bool:
+    """On the roll call, out, or expected home."""
+    theirs = Assignment.person_id == person.id
+    is_out = any(endings.is_out(each) for each in assignments.live(db, theirs))
+    return bool(person.concern or is_out or endings.homeward(db, theirs))
 
 
 def erase(db: Session, actor: Actor, now: datetime) -> None:
     person = db.get_one(Person, actor.person_id)
+    news = LeftTheRollCall(person_id=person.id, name=person.name)
+    is_sought = is_unaccounted_for(db, person)
+    wipe(db, person, now)
+    if is_sought:
+        notices.send_admins(db, news)
+        authority.record(db, actor, now, N_("erased their data while not known to be safe"))
+
+
+def wipe(db: Session, person: Person, now: datetime) -> None:
+    """Erase without telling the admins."""
+    actor = Actor(person.id)
     if roll_call.in_distress(db, person.id):
         raise Refused(_("Your SOS is still open. End it first, and then erase your data."))
+    mentions.remove(db, person)
     for assignment in reversed(assignments.live(db, Assignment.person_id == person.id)):
         endings.withdraw(db, actor, assignment.id, now)
     mending.settle(db, now)
@@ -66,13 +93,13 @@ def erase(db: Session, actor: Actor, now: datetime) -> None:
     for table in _THEIRS:
         changed(db, delete(table).where(table.person_id == person.id))
     forgetting.forget(db, person.id, now)
+    homes.clear_forgotten(db, now)
     tasks.forget(db, person.id)
-    mentions.remove(db, person)
     person.phone, person.unread, person.erased_at = None, "", now
     if person.telegram_id:
         inbox.forget(db, person.telegram_id)
-    roll_call.strike_off(db, person, now)
-    person.safe_at = None
+    person.concern = person.concern_raise_at = person.safe_at = None
+    person.seen_on = person.asked_to_stay_at = person.question = None
     changed(db, update(Sos).filter_by(person_id=person.id).values(words=""))
     if person.role not in (None, Role.LEADER):
         return  # they keep their name and account until they are removed from their role

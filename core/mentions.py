@@ -2,35 +2,64 @@
 
 import json
 import re
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from sqlalchemy import false, func, or_, true
 from sqlmodel import Session, col, select
 
 from core.safety.notices import Relayed
-from storage.tables import Action, Handover, HeldFile, OutboxRow, Person
+from core.services.geocoder import Match
+from storage.formats.text import find_phones
+from storage.tables import (
+    Action,
+    Addition,
+    Handover,
+    HeldFile,
+    Incident,
+    Lookup,
+    OutboxRow,
+    Person,
+    Report,
+    Sos,
+    Visit,
+    Volunteer,
+)
+from storage.tables.columns import BLANK
+from storage.tables.reports import IS_CLOSED
 from storage.values import QueueState
 
-BLANK = "…"
 SHORTEST_NAME, LAST_DIGITS = 3, 7
-# Of the notices, only replies are stored as words. Warnings are left alone, so that nobody can
+# Of the notices, only these are stored as words. Warnings are left alone, so that nobody can
 # blank a word in one by taking it for their name.
-_REPLY, _WORDS = "Said", ("body", "heading", "label", "text")
+_WORDED = ("Said", "Restored")
+_WORDS = ("body", "heading", "label", "text", "title", "phone")
 
 
 def remove(db: Session, person: Person) -> None:
+    """Call it while their reports and their sign-up still say who they are."""
     _drop_what_they_passed_on(db, person)
-    if (pattern := _pattern(person)) is None:
+    reports = db.exec(select(Report).where(Report.reporter_id == person.id)).all()
+    _forget_lookups(db, [each for each in (*reports, db.get(Volunteer, person.id)) if each])
+    numbers = _numbers(db, person, reports)
+    if (pattern := _pattern(person.name, numbers)) is None:
         return
-    for row in db.exec(select(OutboxRow).filter_by(state=QueueState.WAITING, kind=_REPLY)):
+    waiting = OutboxRow.state == QueueState.WAITING
+    for row in db.exec(select(OutboxRow).where(waiting, col(OutboxRow.kind).in_(_WORDED))):
         if (blanked := _without(pattern, reply := json.loads(row.payload))) != reply:
             row.payload = json.dumps(blanked)
     for id_, details in db.exec(select(Action.id, Action.details)).all():
         if (blanked := _without(pattern, details)) != details:
             db.get_one(Action, id_).details = blanked
-    for handover in db.exec(select(Handover)):
-        handover.note = pattern.sub(BLANK, handover.note)
+    # The last four digits are seldom written apart.
+    hints = [person.name.lower(), *(each[-4:] for each in numbers)]
+    for column, which in _written():
+        mentioning = or_(*(func.lower(column).contains(e, autoescape=True) for e in hints if e))
+        mentioning |= column.contains(person.name, autoescape=True) if person.name else false()
+        for row in db.exec(select(column.class_).where(which, mentioning)):
+            setattr(row, column.key, pattern.sub(BLANK, getattr(row, column.key)))
     # A workbook cannot be searched so, and goes when its few hours are up.
-    traces = [each.encode() for each in (_name(person), _digits(person)) if each]
+    traces = [each.encode() for each in (person.name, *numbers) if len(each) >= SHORTEST_NAME]
     for id_ in db.exec(select(HeldFile.id)).all():
         file = db.get_one(HeldFile, id_)
         if any(each in file.data for each in traces):
@@ -39,7 +68,7 @@ def remove(db: Session, person: Person) -> None:
 
 def without(person: Person, text: str) -> str:
     """The text with that person's name and phone blanked."""
-    pattern = _pattern(person)
+    pattern = _pattern(person.name, _last_digits([person.phone]))
     return pattern.sub(BLANK, text) if pattern else text
 
 
@@ -51,20 +80,51 @@ def _drop_what_they_passed_on(db: Session, person: Person) -> None:
             db.delete(row)
 
 
-def _name(person: Person) -> str:
-    return person.name if len(person.name) >= SHORTEST_NAME else ""
+def _written() -> list[tuple[Any, Any]]:
+    """Columns of other people's words. An open request or SOS stays whole, for those who go."""
+    closed = select(Incident.id).where(col(Incident.closed_at).is_not(None))
+    is_over = or_(IS_CLOSED, col(Report.incident_id).in_(closed))
+    return [
+        (Handover.note, true()),
+        (Visit.note, true()),
+        (Sos.words, col(Sos.ended_at).is_not(None)),
+        *((column, is_over) for column in (Report.title, Report.text, Report.place)),
+        (Addition.text, col(Addition.report_id).in_(select(Report.id).where(is_over))),
+    ]
 
 
-def _digits(person: Person) -> str:
-    digits = re.sub(r"\D", "", person.phone or "")
-    return digits[-LAST_DIGITS:] if len(digits) >= LAST_DIGITS else ""
+def _forget_lookups(db: Session, theirs: Sequence[Report | Volunteer]) -> None:
+    """The address search's answers name the addresses that they typed."""
+    places = {(round(e.lat, 5), round(e.lon, 5)) for e in theirs if e.lat and e.lon}
+    for lookup in db.exec(select(Lookup)).all() if places else ():
+        found = (Match.model_validate(each).position for each in lookup.found)
+        if any((round(each.lat, 5), round(each.lon, 5)) in places for each in found):
+            db.delete(lookup)
 
 
-def _pattern(person: Person) -> re.Pattern[str] | None:
-    # Latin letters only, since in Chinese no space sets a name apart.
-    name = _name(person) and rf"(?<![A-Za-zÀ-ž]){re.escape(person.name)}(?![A-Za-zÀ-ž])"
-    phone = _digits(person) and r"\+?\d{0,8}" + r"[ .-]?".join(_digits(person))
-    return re.compile("|".join(filter(None, (name, phone)))) if name or phone else None
+def _numbers(db: Session, person: Person, reports: Sequence[Report]) -> list[str]:
+    """Their own phone, and those that they gave in asking for help."""
+    requests = [each for each in reports if each.private]
+    theirs = col(Addition.report_id).in_([each.id for each in requests])
+    added = db.exec(select(Addition.text).where(theirs, col(Addition.admin_id).is_(None)))
+    texts = [*added, *(f"{each.text}; {each.place}" for each in requests)]
+    given = [each.contact for each in reports]
+    return _last_digits([person.phone, *given, *(n for text in texts for n in find_phones(text))])
+
+
+def _last_digits(phones: Iterable[str | None]) -> list[str]:
+    numbers = (re.sub(r"\D", "", each or "") for each in phones)
+    return sorted({each[-LAST_DIGITS:] for each in numbers if len(each) >= LAST_DIGITS})
+
+
+def _pattern(name: str, numbers: Sequence[str]) -> re.Pattern[str] | None:
+    forms = [r"\+?\d{0,8}" + r"[ .–-]?".join(each) for each in numbers]
+    if len(name) >= SHORTEST_NAME:
+        # A single name may also be an everyday word, so its capital counts.
+        written = f"(?i:{re.escape(name)})" if " " in name else re.escape(name)
+        # Latin letters only, since in Chinese no space sets a name apart.
+        forms.append(rf"(?<![A-Za-zÀ-ž]){written}(?![A-Za-zÀ-ž])")
+    return re.compile("|".join(forms)) if forms else None
 
 
 def _without(pattern: re.Pattern[str], value: Any, key: str = "") -> Any:

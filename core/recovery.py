@@ -1,29 +1,24 @@
 """Backing a deployment up, bringing it back, and moving it."""
 
 from collections.abc import Callable
-from contextlib import closing, suppress
-from datetime import datetime, timedelta
+from contextlib import ExitStack, closing, suppress
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from pydantic import TypeAdapter
-from sqlalchemy.exc import DatabaseError
-from sqlmodel import col, select
+from sqlmodel import select
 
 from config.errors import Refused
-from core import erasure
-from core.authority import Actor
+from core import steady_time
+from core.restores import carrying, losses
+from core.restores.comparing import Pair
+from core.restores.losses import Restored
 from storage import backups, migrations
 from storage.db import Database
 from storage.stores.sqlite import Sqlite
 from storage.stores.store import Store
-from storage.tables import Person, Preference
+from storage.tables import Preference
 
 EVERY = timedelta(hours=1)
-
-Erasure = tuple[int, datetime, datetime]  # a person's id, when they came, and when they erased
-_ERASURES = TypeAdapter(list[Erasure])
-# Of people who are not in the restored backup, in case a later backup is restored after it.
-_CARRIED = "erasures carried over"
 
 
 def back_up_if_due(database: Database, now: datetime) -> None:
@@ -34,7 +29,9 @@ def back_up_if_due(database: Database, now: datetime) -> None:
     # Copies of a database that was begun afresh by mistake must not push out the real ones.
     if not store.is_empty():
         backups.keep(store, backups.HOURLY, now)
-        backups.prune(store, now)
+        with database.write() as db:
+            believed = steady_time.read(db, now)
+        backups.prune(store, believed)
 
 
 def restore(
@@ -44,8 +41,9 @@ def restore(
     *,
     replace: bool,
     tell: Callable[[str], None] = lambda remark: None,
+    tell_of_losses: Callable[[Restored], None] = lambda news: None,
 ) -> Path | None:
-    """Returns the backup of what it replaced."""
+    """Put a backup in the place of the database. Returns the backup of what it replaced."""
     with (
         store.explaining(),
         store.stopped("restoring"),
@@ -53,7 +51,7 @@ def restore(
     ):
         is_damaged = store.check() is not None
         replaced = _make_way(store, now, replace, is_damaged)
-        _erase_again(copy, _erased(store), now)
+        news = _reconcile(copy, replaced, _made_at(file, copy), now)
         aside = None if replaced else store.folder / backups.name_for("replaced", now)[:-4]
         backups.put_back(copy, store, aside)
     if replaced:
@@ -63,6 +61,7 @@ def restore(
     if is_damaged:
         tell(f"The damaged database is kept in {store.folder}, as damaged-….")
         tell("Anyone who erased their data after the backup was made may be in it again.")
+    tell_of_losses(news)
     return replaced
 
 
@@ -81,34 +80,32 @@ def move(store: Store, now: datetime, *, replace: bool) -> Path:
     return source.retired
 
 
-def _erased(store: Store) -> list[Erasure]:
-    people = select(Person.id, Person.created_at, Person.erased_at)
-    try:
-        with store.plain() as connection:
-            rows = connection.execute(people.where(col(Person.erased_at).is_not(None))).all()
-            carried = connection.scalar(select(Preference.value).filter_by(key=_CARRIED)) or []
-    except DatabaseError:  # it is new, or damaged
-        return []
-    return _ERASURES.validate_python([*map(tuple, rows), *carried])
+def _made_at(file: Path, copy: Sqlite) -> datetime:
+    """By the backup's name, or else by the last time that its bot was running."""
+    if named := backups.named(file):
+        return named.at
+    written = datetime.fromtimestamp(copy.path.stat().st_mtime, UTC)
+    with copy.plain() as connection:
+        checked = connection.scalar(select(Preference.value).filter_by(key="checked_at"))
+    return datetime.fromisoformat(checked) if checked else written
 
 
-def _erase_again(copy: Sqlite, erased: list[Erasure], now: datetime) -> None:
-    """Whoever has erased their data since the backup stays erased."""
-    carried = []
-    with closing(Database(copy.folder)) as database:
-        for person_id, created_at, erased_at in erased:
-            # One who was calling for help at the time is for the coordinators to look into.
-            with suppress(Refused), database.write() as db:
-                person = db.get(Person, person_id)
-                if person is None or person.created_at != created_at:
-                    carried.append((person_id, created_at, erased_at))
-                elif person.erased_at != erased_at:
-                    erasure.erase(db, Actor(person.id), now)
-                    person.erased_at = erased_at
-        if carried:
-            with database.write() as db:
-                value = _ERASURES.dump_python(carried, mode="json")
-                db.merge(Preference(key=_CARRIED, value=value))
+def _reconcile(copy: Sqlite, replaced: Path | None, made_at: datetime, now: datetime) -> Restored:
+    """Bring into the unpacked backup what must outlast it, from the backup of what it replaces."""
+    with ExitStack() as stack:
+        db = stack.enter_context(stack.enter_context(closing(Database(copy.folder))).write())
+        pair = None
+        # It is refused if a newer Muster wrote it.
+        with suppress(Refused):
+            if replaced:
+                rows = stack.enter_context(backups.unpacked(replaced, copy.folder, rows_only=True))
+                later = stack.enter_context(closing(Database(rows.folder)))
+                pair = Pair(db, stack.enter_context(later.read()), made_at)
+        carrying.skip_ids(db, pair, now - made_at)
+        carrying.shut_doors(db)
+        if pair:
+            carrying.carry_over(pair, now)
+        return losses.tell(db, pair, made_at, now)
 
 
 def _make_way(store: Store, now: datetime, replace: bool, is_damaged: bool) -> Path | None:

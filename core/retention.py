@@ -3,113 +3,194 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Integer, cast, delete, func, or_, update
+from sqlalchemy import delete, func, or_
 from sqlmodel import Session, col, select
 
+from config.language import N_
+from core import absentees, authority, homes, mentions, notices, steady_time
 from core.alerts import intake as alerts
+from core.authority import Actor
 from core.exchange import held, imports
+from core.homes import set_values
+from core.incidents import current
 from core.people import passes
-from core.reports.forgetting import DECIMALS_KEPT
 from core.safety import tracking
 from core.sensing import devices
 from core.services import geocoder
 from storage.db import Database, changed
+from storage.formats.text import mask_phones
 from storage.queues import inbox, outbox
 from storage.tables import (
+    Action,
     Addition,
     Assignment,
     FieldFile,
     Handover,
+    Import,
     Incident,
     Job,
     OutboxRow,
     Person,
+    Preference,
     Progress,
     Report,
     Sos,
     Stop,
     TaskRow,
     Tour,
+    Visit,
     Volunteer,
     WalkIn,
 )
-from storage.values import QueueState
+from storage.tables.columns import BLANK
+from storage.tables.reports import IS_CLOSED
+from storage.values import Priority, QueueState
 
 # An abandoned sign-up holds a name and a place.
 CONVERSATIONS_KEPT = timedelta(days=7)
 UNREAD_KEPT = timedelta(hours=1)
-# Long enough for a review and for claims. It counts from the close.
-CLOSED_KEPT = timedelta(days=90)
+# Long enough for a review and for claims. It counts from the last activity.
+KEPT = timedelta(days=90)
+WARNED_BEFORE = timedelta(days=7)
+
+_IDLE_TOLD = "told of idleness since"
+
+
+class IncidentIdle(notices.Notice):
+    priority = Priority.MASS
+    incident_id: int
+    since: datetime
 
 
 def enforce(database: Database, now: datetime) -> None:
     """Each in a transaction of its own, so that chat gets its turn in between."""
+    with database.write() as db:
+        now = steady_time.read(db, now)
     for purge in (
         *(inbox.purge, outbox.purge, geocoder.purge, imports.purge, held.purge, alerts.purge),
         *(devices.purge, tracking.purge, passes.purge),
-        *(_unfinished, _requests, _tours, _homes_in_jobs, _strangers, _never_consented),
+        *(_unfinished, _warn_of_idleness, _requests, _field_notes, _jobs, homes.clear_forgotten),
+        *(_strangers, _never_consented, absentees.erase_silent, absentees.ask),
     ):
         with database.write() as db:
             purge(db, now)
     database.store.drop_traces()
 
 
+def keep_open(db: Session, actor: Actor, now: datetime) -> None:
+    """An admin's word that an idle incident goes on. It counts as activity."""
+    incident = current.managed_by(db, actor)
+    authority.record(db, actor, now, N_("said that {name} is still going on"), name=incident.name)
+
+
 def _unfinished(db: Session, now: datetime) -> None:
-    _set(db, Person, col(Person.unread_at) < now - UNREAD_KEPT, unread="", unread_at=None)
+    set_values(db, Person, col(Person.unread_at) < now - UNREAD_KEPT, unread="", unread_at=None)
     changed(db, delete(Progress).where(col(Progress.touched_at) < now - CONVERSATIONS_KEPT))
+
+
+def _last_activity(db: Session, incident: Incident, now: datetime) -> datetime:
+    """What people did. Rounds, rules and sensors go on by themselves, and do not count."""
+    signs: Any = (
+        (Action.at, ~col(Action.by_rule) & (col(Action.incident_id) == incident.id)),
+        (Report.reported_at, col(Report.reporter_id).is_not(None)),
+        (Addition.at, col(Addition.report_id).in_(select(Report.id).filter_by(device_id=None))),
+        (Assignment.accepted_at, Assignment.incident_id == incident.id),
+    )
+    # A time in the future was written by a wrong clock, unless the clock is only now catching up.
+    latest = (select(func.max(at)).where(which, at <= now + KEPT) for at, which in signs)
+    return max(filter(None, (incident.opened_at, *(db.exec(each).one() for each in latest))))
+
+
+def _warn_of_idleness(db: Session, now: datetime) -> None:
+    if (incident := current.find(db)) is None:
+        return
+    since, told = _last_activity(db, incident, now), db.get(Preference, _IDLE_TOLD)
+    if now >= since + KEPT - WARNED_BEFORE and not (told and told.value == since.isoformat()):
+        db.merge(Preference(key=_IDLE_TOLD, value=since.isoformat()))
+        notices.send_admins(db, IncidentIdle(incident_id=incident.id, since=since))
+
+
+def _long_over(db: Session, now: datetime) -> list[int]:
+    """The incidents that were closed, or last active, long ago."""
+    over = list(db.exec(select(Incident.id).where(col(Incident.closed_at) < now - KEPT)))
+    incident = current.find(db)
+    if incident and _last_activity(db, incident, now) < now - KEPT:
+        over.append(incident.id)
+    return over
+
+
+def _old_reports(db: Session, now: datetime) -> Any:
+    """Those of an incident that is long over, and any case that was settled or left long ago."""
+    since = now - KEPT
+    times = (Report.reported_at, Report.touched_at, Report.visited_at, Report.resolved_at)
+    lead_id = func.coalesce(Report.merged_into, Report.id)
+    stirred = select(lead_id).where(
+        or_(*(col(each) >= since for each in times))
+        | col(Report.id).in_(select(Addition.report_id).where(Addition.at >= since))
+        | col(Report.import_id).in_(select(Import.id).where(Import.started_at >= since))
+    )
+    never_taken_up = col(Report.incident_id).is_(None) & col(Report.import_id).is_(None)
+    settled = select(Report.id).where(or_(IS_CLOSED, never_taken_up))
+    left = lead_id.in_(settled.correlate(None)) & lead_id.not_in(stirred.correlate(None))
+    return func.coalesce(Report.incident_id, 0).in_(_long_over(db, now)) | left
 
 
 def _requests(db: Session, now: datetime) -> None:
     """Reports lose who made them, and a request for help also its words and its exact place."""
-    never_taken_up = col(Report.incident_id).is_(None) & col(Report.import_id).is_(None)
-    old = col(Report.incident_id).in_(_long_closed(now)) | (
-        never_taken_up & (col(Report.reported_at) < now - CLOSED_KEPT)
-    )
+    old = _old_reports(db, now)
+    requests = old & col(Report.private)
     changed(db, delete(Addition).where(col(Addition.report_id).in_(select(Report.id).where(old))))
     named = col(Report.reporter_id).is_not(None) | col(Report.contact).is_not(None)
-    _set(db, Report, old & named, reporter_id=None, contact=None, told=None, awaits_answer=False)
-    requests = old & col(Report.private)
-    _set(
-        db,
-        Report,
-        requests & ((col(Report.text) != "") | (col(Report.place) != "")),
-        text="",
-        place="",
-    )
-    _blur(db, Stop, col(Stop.id).in_(select(Report.stop_id).where(requests)))
-    _blur(db, Report, requests)
+    for report in db.exec(select(Report).where(old, named)).all():
+        if report.reporter_id:
+            reporter = db.get_one(Person, report.reporter_id)
+            report.text, report.place = mask_phones(mentions.without(reporter, report.text)), ""
+        report.reporter_id = report.contact = report.told = report.visitors = None
+        report.awaits_answer = False
+    worded = (col(Report.text) != "") | (col(Report.place) != "")
+    set_values(db, Report, requests & worded, text="", place="")
+    # A file's titles are free text. Those from chat and the form only name the kind.
+    from_a_file = col(Report.import_id).is_not(None) & (col(Report.title) != "")
+    set_values(db, Report, requests & from_a_file, title="")
+    needed = select(Report.stop_id).where(~old, col(Report.stop_id).is_not(None))
+    theirs = col(Stop.id).in_(select(Report.stop_id).where(requests)) & col(Stop.id).not_in(needed)
+    # Or a round would send someone to the blurred place.
+    set_values(db, Stop, theirs & col(Stop.done_at).is_(None), done_at=now, closed=True)
+    homes.blur(db, Stop, theirs)
+    homes.blur(db, Report, requests)
 
 
-def _tours(db: Session, now: datetime) -> None:
-    """A tour begins at someone's home, and its lines lead to those of others."""
-    old = col(Assignment.incident_id).in_(_long_closed(now))
-    crews = col(Tour.crew_id).in_(select(Assignment.crew_id).where(old))
-    _set(db, Tour, crews & col(Tour.start).is_not(None), start=None, home=None, legs=[])
-    over = col(Sos.assignment_id).in_(select(Assignment.id).where(old))
-    _set(db, Sos, over & col(Sos.ended_at).is_not(None) & (col(Sos.words) != ""), words="")
-    sent_then = col(FieldFile.assignment_id).in_(select(Assignment.id).where(old))
-    changed(db, delete(FieldFile).where(sent_then))
-    notes = col(Handover.incident_id).in_(_long_closed(now)) & (col(Handover.note) != "")
-    _set(db, Handover, notes, note="")
+def _field_notes(db: Session, now: datetime) -> None:
+    """A tour begins at someone's home, and its lines and notes tell of the homes of others."""
+    since = now - KEPT
+    lately = col(Assignment.ended_at).is_(None) | (col(Assignment.ended_at) >= since)
+    old = col(Tour.crew_id).not_in(select(Assignment.crew_id).where(lately))
+    has_places = col(Tour.start).is_not(None) | col(Tour.home).is_not(None)
+    set_values(db, Tour, old & has_places, start=None, home=None, legs=[])
+    set_values(db, Visit, (col(Visit.at) < since) & (col(Visit.note) != ""), note="")
+    set_values(db, Sos, (col(Sos.ended_at) < since) & (col(Sos.words) != ""), words="")
+    set_values(db, Handover, (col(Handover.at) < since) & (col(Handover.note) != ""), note="")
+    changed(db, delete(FieldFile).where(col(FieldFile.at) < since))
+    quoting = select(Action).where(Action.at < since, col(Action.sentence).contains("{text}"))
+    for action in db.exec(quoting):
+        action.details = action.details | {"text": BLANK}
 
 
-def _homes_in_jobs(db: Session, now: datetime) -> None:
-    """A crew needs the place until its job is over, even if whoever asked has erased their data."""
-    forgotten = select(Report.id).where(Report.private, Report.text == "", ~_is_exact(Report))
-    is_over = or_(col(Job.ends_at) < now - timedelta(days=1), col(Job.cancelled_at).is_not(None))
-    theirs = col(Job.report_id).in_(forgotten.where(col(Report.reporter_id).is_(None))) & is_over
-    homes = (theirs & col(Job.next_day).is_(None)) | (
-        col(Job.at_home) & col(Job.incident_id).in_(_long_closed(now))
-    )
-    _set(db, Job, homes & (col(Job.meeting_point) != ""), meeting_point="")
-    _blur(db, Job, homes)
+def _jobs(db: Session, now: datetime) -> None:
+    at_a_home = col(Job.at_home) | col(Job.report_id).in_(select(Report.id).where(Report.private))
+    is_past = col(Job.cancelled_at).is_not(None) | (col(Job.ends_at) < now)
+    abandoned = col(Job.incident_id).in_(_long_over(db, now))
+    # A daily job that nobody comes to would otherwise copy the address for ever.
+    set_values(db, Job, at_a_home & abandoned & col(Job.next_day).is_not(None), next_day=None)
+    homes.clear_jobs(db, at_a_home & ((col(Job.ends_at) < now - KEPT) | (abandoned & is_past)))
 
 
 def _strangers(db: Session, now: datetime) -> None:
     """People who once wrote, and have no part in anything. If they write again, they are new."""
     is_stranger = (
-        col(Person.telegram_id).is_not(None)
-        & (col(Person.created_at) < now - CLOSED_KEPT)
+        (col(Person.telegram_id).is_not(None) | (col(Person.name) != ""))
+        & (col(Person.seen_on).is_(None) | (col(Person.seen_on) < (now - KEPT).date()))
+        & (col(Person.created_at) < now - KEPT)
         & col(Person.role).is_(None)
         & col(Person.concern).is_(None)
         & col(Person.unread_at).is_(None)
@@ -120,7 +201,7 @@ def _strangers(db: Session, now: datetime) -> None:
         *(Report.reporter_id, OutboxRow.person_id),
     ):
         is_stranger &= ~select(part).where(part == Person.id).exists()
-    _set(db, Person, is_stranger, telegram_id=None, name="", phone=None, language="")
+    set_values(db, Person, is_stranger, telegram_id=None, name="", phone=None, language="")
     # Such as a farewell that could not be delivered.
     known = select(Person.id).where(Person.telegram_id == OutboxRow.chat_id).exists()
     settled = col(OutboxRow.state) != QueueState.WAITING
@@ -129,31 +210,8 @@ def _strangers(db: Session, now: datetime) -> None:
 
 def _never_consented(db: Session, now: datetime) -> None:
     """People whom only an imported list has named."""
-    listed = select(Person.id).where(Person.created_at < now - CLOSED_KEPT).correlate(None)
+    listed = select(Person.id).where(Person.created_at < now - KEPT).correlate(None)
     waiting = col(WalkIn.consented_at).is_(None) & col(WalkIn.person_id).in_(listed)
     theirs = col(Person.id).in_(select(WalkIn.person_id).where(waiting))
-    _set(db, Person, theirs, name="", phone=None)
+    set_values(db, Person, theirs, name="", phone=None)
     changed(db, delete(WalkIn).where(waiting))
-
-
-def _long_closed(now: datetime) -> Any:
-    return select(Incident.id).where(col(Incident.closed_at) < now - CLOSED_KEPT)
-
-
-def _blur(db: Session, table: Any, which: Any) -> None:
-    _set(db, table, which & _is_exact(table), lat=_rounded(table.lat), lon=_rounded(table.lon))
-
-
-def _is_exact(table: Any) -> Any:
-    return or_(*(func.abs(each - _rounded(each)) > 1e-9 for each in (table.lat, table.lon)))
-
-
-def _rounded(degrees: Any) -> Any:
-    """PostgreSQL cannot round a float to decimals."""
-    steps = 10**DECIMALS_KEPT
-    return (cast((degrees + 180) * steps + 0.5, Integer) - 180 * steps) / float(steps)
-
-
-def _set(db: Session, table: Any, which: Any, **values: Any) -> None:
-    statement = update(table).where(which).values(values)
-    changed(db, statement.execution_options(synchronize_session=False))

@@ -22,7 +22,8 @@ from storage.stores.store import FILE_NAME, Store
 
 # What the data folder holds besides the database.
 FOLDERS = ("locales", "roads", "tiles")
-HOURLY, KEPT, NEWEST_KEPT = "hourly", timedelta(days=7), 6
+HOURLY, MANUAL = "hourly", "manual"
+KEPT, NEWEST_KEPT = timedelta(days=7), 6
 # A backup must not be what fills the disk.
 SPARE_BYTES = 100 << 20
 
@@ -69,25 +70,27 @@ def write(store: Store, path: Path) -> None:
 
 def kept(store: Store) -> list[Kept]:
     """The newest first."""
-    found = []
-    for path in store.backups.glob("muster-*.zip"):
-        with suppress(ValueError):
-            if named := _NAME.fullmatch(path.name):
-                at = datetime.strptime(named[1], _STAMP).replace(tzinfo=UTC)
-                found.append(Kept(at, named[2], path))
-    return sorted(found, reverse=True)
+    return sorted(filter(None, map(named, store.backups.glob("muster-*.zip"))), reverse=True)
+
+
+def named(path: Path) -> Kept | None:
+    """What a backup's name says of it, if Muster named it."""
+    with suppress(ValueError):
+        if name := _NAME.fullmatch(path.name):
+            return Kept(datetime.strptime(name[1], _STAMP).replace(tzinfo=UTC), name[2], path)
+    return None
 
 
 def prune(store: Store, now: datetime) -> None:
-    """Of the hourly ones, the newest few stay and the first of each day. None outlasts a week.
+    """Delete what Muster made by itself over a week ago, and thin out the hourly backups.
 
-    Call it just after making one, so that a long outage or a wrong clock cannot leave none.
+    Manual backups and the newest few hourly ones always stay, as does the first of each day.
     """
-    every = kept(store)
-    hourly = [each for each in every if each.why == HOURLY and each.at <= now]
-    wanted = {*hourly[:NEWEST_KEPT], *{each.at.date(): each for each in hourly}.values()}
-    for each in every:
-        if now - each.at > KEPT or (each in hourly and each not in wanted):
+    own = [each for each in kept(store) if each.why != MANUAL and each.at <= now]
+    hourly = [each for each in own if each.why == HOURLY]
+    daily = {each.at.date(): each for each in hourly}.values()
+    for each in set(own) - set(hourly[:NEWEST_KEPT]):
+        if now - each.at > KEPT or (each.why == HOURLY and each not in daily):
             each.path.unlink(missing_ok=True)
     # What a killed process left half-written.
     for left in (*store.folder.glob(f"{_PARTIAL}*"), *store.backups.glob(f"{_PARTIAL}*")):
@@ -97,10 +100,10 @@ def prune(store: Store, now: datetime) -> None:
 
 
 @contextmanager
-def unpacked(path: Path, into: Path) -> Iterator[Sqlite]:
+def unpacked(path: Path, into: Path, *, rows_only: bool = False) -> Iterator[Sqlite]:
     """The backup as a data folder of this version, inside `into`. Refuses one that is not sound."""
     with _scratch(into) as folder:
-        _unpack(path, folder)
+        _unpack(path, folder, rows_only)
         copy = Sqlite(folder)
         if damage := copy.check():
             raise Refused(f"{path} holds a damaged database: {damage}. Try an earlier backup.")
@@ -178,7 +181,7 @@ def _files(folder: Path, *within: str) -> dict[str, int]:
     return found
 
 
-def _unpack(path: Path, folder: Path) -> None:
+def _unpack(path: Path, folder: Path, rows_only: bool) -> None:
     try:
         with zipfile.ZipFile(path) as archive:
             if FILE_NAME not in archive.namelist():
@@ -186,7 +189,8 @@ def _unpack(path: Path, folder: Path) -> None:
             members = [
                 each
                 for each in archive.infolist()
-                if each.filename == FILE_NAME or _MEMBER.fullmatch(each.filename)
+                if each.filename == FILE_NAME
+                or (not rows_only and _MEMBER.fullmatch(each.filename))
             ]
             _require_room(folder, 2 * sum(each.file_size for each in members))
             for each in members:

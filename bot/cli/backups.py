@@ -3,12 +3,15 @@
 import sys
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from bot.cli import data
 from config.errors import Refused
+
+if TYPE_CHECKING:
+    from core.restores.losses import Restored
 
 Replace = Annotated[
     bool, typer.Option("--replace", help="Go ahead though the database is not empty.")
@@ -31,7 +34,7 @@ def backup(
             f"There is no database in {folder}. Check MUSTER_DATA and MUSTER_DATABASE_URL."
         )
     if file and file.is_dir():
-        file /= backups.name_for("manual", data.now())
+        file /= backups.name_for(backups.MANUAL, data.now())
     if file and file.suffix.lower() != ".zip":
         raise Refused(f"A backup is a zip file. Name it {file.with_suffix('.zip')}.")
     if file and file.exists() and not backups.is_one(file):
@@ -40,7 +43,7 @@ def backup(
         data.say_if_new(database)
         if file:
             backups.write(database.store, file)
-        print(file or backups.keep(database.store, "manual", data.now()))
+        print(file or backups.keep(database.store, backups.MANUAL, data.now()))
 
 
 def restore(
@@ -54,8 +57,18 @@ def restore(
 
     store = stores.find(*settings.load().storage)
     tell = partial(print, file=sys.stderr)
-    recovery.restore(store, file, data.now(), replace=replace, tell=tell)
+    recovery.restore(
+        store, file, data.now(), replace=replace, tell=tell, tell_of_losses=_list_losses
+    )
     print(f"Restored {store.name} from {file}.")
+
+
+def _list_losses(news: "Restored") -> None:
+    from bot.chat.notices import restores
+
+    print(f"The backup was made at {news.made_at:%Y-%m-%d %H:%M} UTC.", file=sys.stderr)
+    with data.database() as database, database.read() as db:
+        print(*restores.listed(db, news), sep="\n", file=sys.stderr)
 
 
 def move(replace: Replace = False) -> None:

@@ -1,7 +1,10 @@
 """`muster doctor`: what is wrong, and how to mend it."""
 
 import asyncio
+import os
+import shlex
 from collections.abc import AsyncIterator, Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from bot import dask, logs
@@ -22,7 +25,7 @@ class Finding(NamedTuple):
 
 
 def doctor() -> None:
-    """Check the settings, token, channel rights, database, backups, roads and map tiles."""
+    """Check the settings, token, channel and file rights, database, backups, roads and tiles."""
     from config import catalogues, settings
     from core import preferences
     from core.dispatch import channels
@@ -44,6 +47,7 @@ def doctor() -> None:
             findings.append(Finding("ok", f"Backups can be written to {database.store.backups}."))
     except Refused as refusal:
         findings.append(Finding("FAULT", str(refusal)))
+    findings += _check_rights(chosen)
     findings += _check_maps(chosen)
     if chosen.dask_url:
         findings.append(_check_dask(chosen.dask_url))
@@ -80,6 +84,18 @@ def _check_database(db: "Session", chosen: "Settings") -> Iterator[Finding]:
     for feed in feeds.listed(db, COMMAND_LINE):
         if feed.failures >= feeds.FAILURES_TOLD:
             yield Finding("FAULT", "A feed of alerts keeps failing. See More, Alerts, Feeds.")
+
+
+def _check_rights(chosen: "Settings") -> Iterator[Finding]:
+    from storage import private, stores
+
+    folder, _url, backups = chosen.storage
+    files = [Path(".env"), *stores.find(folder, None, backups).personal_files()]
+    if exposed := private.exposed(files):
+        command = shlex.join(["chmod", "600", *map(str, exposed)])
+        yield Finding("FAULT", f"Other users can read the token or people's data. Run: {command}")
+    elif os.name == "posix":
+        yield Finding("ok", "Only their owner can read .env, the database and the backups.")
 
 
 def _check_maps(chosen: "Settings") -> Iterator[Finding]:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 import time
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated, Any
@@ -59,11 +60,21 @@ def open_incident(
 def close() -> None:
     """Close the incident, and call everyone home."""
     from bot.chat import terms
+    from bot.chat.notices import accounts
     from core.accounting import closing
     from core.authority import COMMAND_LINE
+    from core.incidents import current
 
-    with data.database() as database, database.write() as db:
-        incident, missing = closing.close_incident(db, COMMAND_LINE, data.now())
+    with data.database() as database:
+        with database.read() as db:
+            incident = current.require(db)
+            waiting = accounts.open_requests(db, incident)
+            if waiting:
+                print(terms.lines(waiting, accounts.what_senders_hear(db, incident)), flush=True)
+        if waiting and sys.stdin.isatty() and not typer.confirm("Close it with these open?"):
+            raise Refused(f"{incident.name} stays open.")
+        with database.write() as db:
+            incident, missing = closing.close_incident(db, COMMAND_LINE, data.now())
     print(f"Closed {incident.name}. Called home: {terms.people(len(missing))}.")
     if missing:
         print("They stay on the roll call, in the admins' chat, until they are known to be safe.")

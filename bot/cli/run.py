@@ -5,6 +5,7 @@ import signal
 import sys
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bot import dask, logs
@@ -30,6 +31,7 @@ def run() -> None:
     logs.set_up(as_json=chosen.log_format == "json")
 
     from bot.app import App
+    from storage import private
 
     # A thread that comes back from the database waits this long for one that is computing.
     sys.setswitchinterval(0.001)
@@ -41,6 +43,7 @@ def run() -> None:
         Processes(1) as painters,
     ):
         data.say_if_new(database)
+        private.protect([Path(".env"), *database.store.personal_files()])
         app = App(chosen, database, planners, painters, data.now)
         with _web(app) as address, asyncio.Runner() as runner:
             planners.submit(warm_up_planner)
@@ -61,7 +64,9 @@ async def _serve(app: "App", lead: "Lead", address: str | None) -> None:
             print(f"Its map and forms are at {address}, and its API at {address}/docs", flush=True)
         if link:
             print(
-                f"Open this link to become its owner. It works once, for a day:\n{link}", flush=True
+                "Open this link to become its owner. It works once, for a day or until a restart:"
+                f"\n{link}",
+                flush=True,
             )
         await run_while_leading(lead, app.run)
     finally:

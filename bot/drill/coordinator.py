@@ -116,7 +116,7 @@ class Coordinator:
             yield from self._say("/field")
             yield from self._press("Roll call")
             yield MOMENT
-            while not self._screen("Everyone is accounted for"):
+            while not self._screen(" is accounted for"):
                 yield from self._press(" is safe")
                 yield MOMENT
             yield from self._say("/start")

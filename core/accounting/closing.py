@@ -12,10 +12,11 @@ from core import authority, notices
 from core.authority import Actor
 from core.dispatch import assignments, calls, rounds
 from core.field import endings, recalls, roll_call
-from core.incidents import current
+from core.incidents import current, stops
 from core.jobs import posting
 from core.safety import sos
-from storage.tables import Incident, Job, Person, Volunteer
+from storage.tables import Incident, Job, Person, Report, Volunteer
+from storage.values import Category
 
 
 def outstanding(db: Session) -> int:
@@ -24,6 +25,18 @@ def outstanding(db: Session) -> int:
     out |= {each.person_id for each in endings.homeward(db)}
     out |= {each.person_id for each in sos.open_ones(db)}
     return len(out | {each.id for each in roll_call.missing(db)})
+
+
+def open_requests(db: Session, incident: Incident) -> Sequence[Report]:
+    """Requests and emergencies that nobody has closed, from any source. The unvisited first."""
+    found = select(Report).where(
+        Report.incident_id == incident.id,
+        stops.REPORT_STANDS,
+        col(Report.resolved_at).is_(None),
+        col(Report.private) | (col(Report.kind) == Category.EMERGENCY),
+    )
+    urgency = (col(Report.visited_at).is_not(None), col(Report.kind) != Category.EMERGENCY)
+    return db.exec(found.order_by(*urgency, ~col(Report.private), col(Report.id))).all()
 
 
 def call_everyone_home(db: Session, actor: Actor, now: datetime) -> None:

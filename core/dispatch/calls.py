@@ -11,7 +11,6 @@ from config.language import N_, _
 from core import authority, notices, preferences
 from core.authority import Actor
 from core.dispatch import assignments, channels, openings, places, plans, rounds
-from core.dispatch.openings import OFFERED_WITHIN
 from core.incidents import coverage, current
 from storage.queues import outbox
 from storage.queues.outbox import Address
@@ -28,9 +27,17 @@ def wanted(incident: Incident) -> list[plans.Shortfall]:
 
 
 def short_jobs(db: Session, now: datetime) -> list[Job]:
-    """Those that more people would fill."""
-    soon = places.open_jobs(db, now, Job.starts_at <= now + OFFERED_WITHIN, ~col(Job.lacks_money))
-    return [job for job in soon if places.left(db, job)]
+    """Those that more people would fill, the soonest first."""
+    return [job for job in places.open_jobs(db, now, ~col(Job.lacks_money)) if places.left(db, job)]
+
+
+def jobs_are_filled(db: Session, now: datetime) -> bool:
+    """Whether someone has said yes to every place in every job that is posted."""
+    return all(
+        sum(bool(each.accepted_at) for each in assignments.crew_of(db, job.crew_id))
+        >= places.wanted(db, job)
+        for job in places.open_jobs(db, now)
+    )
 
 
 def callable_by(db: Session, actor: Actor) -> Incident:
@@ -56,9 +63,14 @@ def post(db: Session, actor: Actor, now: datetime) -> None:
 def wake(db: Session, now: datetime) -> None:
     """The schedule's job: mark calls as met, and call again if that would help."""
     incident = current.find(db)
-    if incident is None or incident.last_round_at is None or rounds.unfinished(db):
+    if incident is None:
         return
-    _mark_met(db, incident, now)
+    if not (are_filled := jobs_are_filled(db, now)):
+        _follow_jobs(db, incident, now)
+    if incident.last_round_at is None or rounds.unfinished(db):
+        return
+    if are_filled:
+        _mark_met(db, incident)
     if incident.paused or current.is_quiet(incident, now) or preferences.is_out_of_touch(db, now):
         return
     if not wanted(incident) and all(job.lacks_money for job in openings.due(db, incident, now)):
@@ -121,21 +133,24 @@ def _unanswered(db: Session, call: Call) -> int:
     return 0 if db.exec(newcomer.limit(1)).first() else call.unanswered + 1
 
 
-def _mark_met(db: Session, incident: Incident, now: datetime) -> None:
+def _mark_met(db: Session, incident: Incident) -> None:
     for call in _open(db, incident):
-        if _jobs_are_filled(db, call, now) and _is_met(db, incident, call):
+        if _is_met(db, incident, call):
             _rewrite(db, call, CallState.MET)
 
 
-def _jobs_are_filled(db: Session, call: Call, now: datetime) -> bool:
-    """Of a call for jobs: every job of the coming day, since those it named may just be over."""
-    for job in (
-        places.open_jobs(db, now, Job.starts_at <= now + OFFERED_WITHIN) if call.job_ids else ()
-    ):
-        taken = sum(bool(each.accepted_at) for each in assignments.crew_of(db, job.crew_id))
-        if taken < places.wanted(db, job):
-            return False
-    return True
+def _follow_jobs(db: Session, incident: Incident, now: datetime) -> None:
+    """While a job is short, no call says that it is met, and the last names the jobs that are."""
+    last, short = _last(db, incident), [job.id for job in short_jobs(db, now)]
+    met = select(Call).where(Call.incident_id == incident.id, Call.state == CallState.MET)
+    stale = list(db.exec(met))
+    if last and last.state is CallState.OPEN and short and short != last.job_ids:
+        stale.append(last)
+    for call in stale:
+        if call.state is CallState.MET:
+            call.shortfalls = [each.model_dump(mode="json") for each in wanted(incident)]
+        call.job_ids = short or call.job_ids
+        _rewrite(db, call, CallState.OPEN)
 
 
 def _is_met(db: Session, incident: Incident, call: Call) -> bool:

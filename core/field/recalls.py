@@ -15,7 +15,7 @@ from core.field import endings, roll_call, way_home
 from core.incidents import current, regions, stops, surveys
 from core.incidents.atlas import Atlas
 from core.people import roster
-from storage.tables import Assignment, Incident, Job, Region
+from storage.tables import Assignment, Incident, Job, Person, Region
 from storage.values import AssignmentState, Concern
 
 
@@ -47,15 +47,19 @@ def recall_those_out(db: Session, actor: Actor, region_id: int | None, now: date
 
 
 def set_barred(db: Session, actor: Actor, person_id: int, barred: bool, now: datetime) -> None:
-    person = roster.look_up(db, actor, person_id)[0]
+    bar(db, actor, roster.look_up(db, actor, person_id)[0], barred, now)
+
+
+def bar(db: Session, actor: Actor, person: Person, barred: bool, now: datetime) -> None:
+    """Set or lift the bar. The caller has checked the actor."""
     if person.barred == barred:
         return
     person.barred = barred
     if barred:
-        call_back_all(db, now, Assignment.person_id == person_id)
-    notices.send(db, person_id, notices.BarChanged())
+        call_back_all(db, now, Assignment.person_id == person.id)
+    notices.send(db, person.id, notices.BarChanged())
     did = N_("barred {person}") if barred else N_("lifted the bar on {person}")
-    authority.record(db, actor, now, did, subject=person_id)
+    authority.record(db, actor, now, did, subject=person.id)
 
 
 def remove_region(db: Session, actor: Actor, region_id: int, now: datetime) -> None:

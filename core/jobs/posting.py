@@ -54,22 +54,23 @@ def post(
 def repeat(db: Session, incident: Incident, now: datetime) -> None:
     """Post each day of each daily job that is near and has not been posted."""
     for last in db.exec(select(Job).where(col(Job.next_day).is_not(None))).all():
-        pattern, last.next_day = Details.model_validate(last.next_day), None
-        days = _without_strays(db, last, now)
+        pattern = Details.model_validate(last.next_day)
+        series_id, days = last.series_id, _without_strays(db, last, now)
         posted = {Details.of(incident, each).day for each in days}
         # Counted from today, not from the last one posted, which a wrong clock may have chosen.
-        first = Details.of(incident, db.get_one(Job, last.series_id)).day
+        first = Details.of(incident, days[0]).day
         yesterday = current.local(incident, now).date() - timedelta(days=1)
         details = pattern.model_copy(update={"day": max(first, yesterday)})
         while (span := details.span(incident)).start <= now + POSTED_AHEAD:
             if details.day not in posted and span.end > now:
                 days.append(job := _add(db, incident, details, now))
-                job.series_id, job.report_id = last.series_id, last.report_id
+                job.series_id, job.report_id = series_id, last.report_id
                 if terrain.dangers(db, incident.id).no_entry.has(job.position):
                     job.cancelled_at = now
             details = Details.model_validate(day_after(details))
         latest = max(days, key=lambda each: each.starts_at)
         day = Details.of(incident, latest).day
+        last.next_day = None
         latest.next_day = day_after(pattern.model_copy(update={"day": day}))
 
 

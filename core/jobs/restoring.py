@@ -14,6 +14,7 @@ from core.incidents import current, terrain
 from core.jobs import board, posting
 from core.jobs.details import FURTHEST_AHEAD, Details
 from storage.tables import Assignment, Crew, Incident, Job, Report, Volunteer, Waiter
+from storage.tables.columns import BLANK
 from storage.values import Category
 
 
@@ -24,6 +25,7 @@ def cancelled(db: Session, incident: Incident, now: datetime) -> Sequence[Job]:
         col(Job.cancelled_at).is_not(None),
         Job.ends_at >= now + places.WORTH_JOINING,
         Job.starts_at <= now + FURTHEST_AHEAD,
+        Job.title != BLANK,  # its place has been erased
     )
     return db.exec(found.order_by(col(Job.starts_at), col(Job.id))).all()
 

@@ -26,7 +26,7 @@ def heard_from(db: Session, telegram_id: int, now: datetime) -> Person:
         person = Person(telegram_id=telegram_id, created_at=now)
         db.add(person)
         db.flush()
-    person.reachable = True
+    person.reachable, person.seen_on, person.asked_to_stay_at = True, now.date(), None
     return person
 
 

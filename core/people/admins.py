@@ -31,7 +31,7 @@ def appoint_owners(db: Session, telegram_ids: Iterable[int], now: datetime) -> N
     for telegram_id in telegram_ids:
         person = accounts.heard_from(db, telegram_id, now)
         if person.role is not Role.OWNER:
-            _give_role(db, person, Role.OWNER)
+            give_role(db, person, Role.OWNER)
             _cancel_invites(db, None)
             authority.record(db, COMMAND_LINE, now, N_("made {person} an owner"), subject=person.id)
 
@@ -44,7 +44,8 @@ def greet(db: Session, admin: Person, name: str) -> None:
 
 
 def first_owner_code(db: Session, now: datetime) -> str | None:
-    """A fresh code while there is no owner."""
+    """A fresh code while there is no owner. Those printed earlier stop working."""
+    _cancel_invites(db, None)
     return None if _owners(db) else _new_code(db, None, Role.OWNER, now)
 
 
@@ -68,7 +69,7 @@ def accept(db: Session, person: Person, code: str, name: str, now: datetime) -> 
     person.name = person.name or name
     told = (col(Person.role) == Role.OWNER) | (col(Person.id) == (found.made_by or 0))
     notices.send_all(db, told, notices.AdminJoined(person_id=person.id))
-    _give_role(db, person, found.role)
+    give_role(db, person, found.role)
     authority.record(db, Actor(person.id), now, N_("joined as {role}"), role=found.role)
 
 
@@ -85,14 +86,14 @@ def dismiss(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
     )
     _cancel_invites(db, person.id)
     changed(db, delete(Pass).where(col(Pass.person_id) == person.id))
-    _give_role(db, person, None)
+    give_role(db, person, None)
 
 
 def trust_to_lead(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
     authority.require_admin(db, actor)
     person = db.get(Person, person_id)
     if person and person.role is None and db.get(Volunteer, person_id):
-        _give_role(db, person, Role.LEADER)
+        give_role(db, person, Role.LEADER)
         authority.record(db, actor, now, N_("made {person} a leader"), subject=person.id)
 
 
@@ -105,7 +106,8 @@ def _owners(db: Session) -> list[int]:
     return list(db.exec(select(Person.id).where(Person.role == Role.OWNER)))
 
 
-def _give_role(db: Session, person: Person, role: Role | None) -> None:
+def give_role(db: Session, person: Person, role: Role | None) -> None:
+    """The caller has checked the actor."""
     person.role = role
     notices.send(db, person.id, notices.RoleChanged())
 

@@ -14,6 +14,7 @@ from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event
 from sqlalchemy.exc import DatabaseError
 
 from config.errors import Refused
+from storage import private
 from storage.stores.store import BUSY_SECONDS, FILE_NAME, Store
 
 CACHE_KB = 32_000  # for each connection, taken only as it is needed
@@ -44,6 +45,7 @@ class Sqlite(Store):
     @contextmanager
     def plain(self) -> Iterator[Connection]:
         # Foreign keys are off. With them on, a migration that rewrites a table deletes children.
+        self._claim()
         with self._engine(60, poolclass=NullPool).connect() as connection:
             yield connection
 
@@ -66,6 +68,7 @@ class Sqlite(Store):
         if self.check():
             for damaged in self._files():
                 damaged.rename(self.folder / f"damaged-{time.time():.0f}-{damaged.name}")
+        self._claim()
         with (
             closing(sqlite3.connect(file)) as source,
             closing(sqlite3.connect(self.path, timeout=BUSY_SECONDS)) as target,
@@ -92,6 +95,11 @@ class Sqlite(Store):
         with self.plain() as connection:
             connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
         self.path.replace(self.retired)
+
+    def _claim(self) -> None:
+        """Close the file to other users. SQLite gives its log the same rights."""
+        private.create(self.path)
+        private.protect(self._files())
 
     def _files(self) -> list[Path]:
         named = (self.folder / f"{FILE_NAME}{ending}" for ending in ("", "-wal", "-shm"))

@@ -71,6 +71,10 @@ class Store(ABC):
     def drop_traces(self) -> None:
         """Remove from the database's own files whatever can be removed of deleted rows."""
 
+    def personal_files(self) -> list[Path]:
+        """Every file of Muster's that holds rows: databases, their logs, and backups."""
+        return sorted({*self.folder.glob(f"*{FILE_NAME}*"), *self.backups.glob("muster-*.zip")})
+
     def is_empty(self) -> bool:
         with self.plain() as connection:
             names = set(inspect(connection).get_table_names()) - _INCIDENTAL

@@ -16,11 +16,14 @@ SQLModel.metadata.naming_convention = {
     "pk": "pk_%(table_name)s",
 }
 
-# For rows that buttons name and that get deleted: SQLite would hand their ids out again.
+# SQLite would otherwise hand the ids of deleted rows out again. Every table with an id needs this
+# in the migration that makes it, since a restore skips the ids that were lost.
 IDS_NEVER_REUSED = {"sqlite_autoincrement": True}
 
 # Rows that an import is still writing stay out of an index with this condition.
 PUBLISHED = text("incident_id IS NOT NULL")
+
+BLANK = "…"  # stands where words have been erased
 
 _JSON: Any = JSON(none_as_null=True)
 

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from sqlalchemy import text
@@ -47,6 +47,8 @@ class Person(Row, table=True):
     # If they were last asked to confirm something: when, and the actions for yes and for no.
     question: dict[str, Any] | None = json(default=None)
     created_at: datetime
+    seen_on: date | None = None  # when they last wrote or pressed, in UTC
+    asked_to_stay_at: datetime | None = None  # after a year away
     erased_at: datetime | None = None  # so that restoring an older backup can do it again
 
     @property

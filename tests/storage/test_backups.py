@@ -46,6 +46,16 @@ def files_in(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in found if path.is_file()}
 
 
+def restored(database):
+    """Every row, less the restore's own two notes, and the console sessions, which it ends."""
+    found = rows.everything(database)
+    return found | {
+        "action": [each for each in found["action"] if "restored the" not in each.sentence],
+        "preference": [each for each in found["preference"] if each.key != "restored_at"],
+        "console_pass": [],
+    }
+
+
 def new_task_id(database):
     with database.write() as db:
         db.add(task := TaskRow(kind="", payload="", person_id=1, due_at=NOON))
@@ -72,7 +82,9 @@ def test_a_restore_gives_everything_back_on_either_database(full, tmp_path):
 
     with closing(Database(tmp_path / "new")) as on_sqlite:
         for each in (full, on_sqlite):
-            assert rows.everything(each) == before and files_in(each.folder) == FILES
+            assert (
+                restored(each) == before | {"console_pass": []} and files_in(each.folder) == FILES
+            )
             assert new_task_id(each) > used
     recovery.restore(full.store, replaced, NOON + timedelta(seconds=1), replace=True)
     assert "not yet committed" in rows.as_text(full) and "tiles/newer" in files_in(full.folder)
@@ -151,7 +163,7 @@ def test_a_damaged_file_is_set_aside(full, tmp_path):
     assert "damaged-" in told[1] and "erased" in told[2]
     assert [each.read_text() for each in tmp_path.glob("damaged-*.db")] == [wreck]
     with closing(Database(tmp_path)) as mended:
-        assert rows.everything(mended) == rows.everything(full)
+        assert restored(mended) == restored(full)
 
 
 def test_hourly_backups_thin_out_and_end_after_a_week(site, monkeypatch):
@@ -179,7 +191,7 @@ def test_hourly_backups_thin_out_and_end_after_a_week(site, monkeypatch):
 def test_an_upgrade_is_backed_up_first_and_cannot_be_opened_by_the_old_version(
     full, database_url, tmp_path, monkeypatch
 ):
-    file, before = backups.keep(full.store, "manual", NOON), rows.everything(full)
+    file, before = backups.keep(full.store, "manual", NOON), restored(full)
     where = (tmp_path / "data", database_url and postgres.new_database())
     store = stores.find(*where)
     recovery.restore(store, file, NOON, replace=False)
@@ -194,11 +206,11 @@ def test_an_upgrade_is_backed_up_first_and_cannot_be_opened_by_the_old_version(
             Database(*where)
         with pytest.raises(Refused, match="syntax error"):
             Database(*where)
-        assert rows.everything(database) == before
+        assert restored(database) == before
 
         (steps / "versions/later.py").write_text(LATER_STEP.format(head=head, then="SELECT 1"))
         Database(*where).close()
-        after = rows.everything(database)
+        after = restored(database)
         assert after == before | {"vote": []}
         recovery.restore(stores.find(tmp_path / "old backup"), file, NOON, replace=False)
         newer = backups.keep(store, "manual", NOON)
@@ -206,7 +218,7 @@ def test_an_upgrade_is_backed_up_first_and_cannot_be_opened_by_the_old_version(
     untouched = files_and_bytes(where[0])
     with pytest.raises(Refused, match="newer Muster"):
         Database(*where)
-    assert files_and_bytes(where[0]) == untouched and rows.everything(database) == after
+    assert files_and_bytes(where[0]) == untouched and restored(database) == after
     with pytest.raises(Refused, match="newer Muster"):
         Database(tmp_path / "old backup")  # which was brought up to date as it was restored
     with pytest.raises(Refused, match="newer Muster"):
@@ -218,7 +230,7 @@ def test_an_upgrade_is_backed_up_first_and_cannot_be_opened_by_the_old_version(
     database.close()
     recovery.restore(stores.find(*where), kept.path, NOON, replace=True)
     with closing(Database(*where)) as database:
-        assert rows.everything(database) == before
+        assert restored(database) == before
 
 
 def files_and_bytes(folder):
@@ -238,7 +250,7 @@ def test_a_deployment_moves_to_postgresql_whole(full, database_url, tmp_path):
     assert recovery.move(new, NOON, replace=False).exists()
 
     with closing(Database(tmp_path, fresh)) as moved:
-        assert rows.everything(moved) == rows.everything(full) and files_in(tmp_path) == FILES
+        assert restored(moved) == restored(full) and files_in(tmp_path) == FILES
         assert new_task_id(moved) > used
     with pytest.raises(Refused, match="has moved to PostgreSQL"):
         Database(tmp_path)

@@ -4,12 +4,18 @@ from bot.chat import actions, terms
 from bot.chat.actions import admin_action, back, button
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.readers import Labels, OneOf, Words
-from bot.chat.notices.accounts import HoursShown, reported_missing
+from bot.chat.notices.accounts import (
+    HoursShown,
+    open_requests,
+    reported_missing,
+    what_senders_hear,
+    who_is_left,
+)
 from bot.chat.notices.status import money_left
 from bot.chat.turn import Turn
 from config.errors import Refused
 from config.language import N_, _
-from core import status
+from core import retention, status
 from core.accounting import closing, handover, hours
 from core.accounting.situation import SituationReport
 from core.dispatch import assignments, places
@@ -91,17 +97,22 @@ def take_over(turn: Turn, handover_id: int) -> None:
     )
 
 
+@admin_action("still_open")
+def keep_open(turn: Turn, incident_id: int) -> None:
+    _require_open(turn, incident_id)
+    retention.keep_open(turn.db, turn.actor, turn.now)
+    turn.say(_("I will keep its open requests for {n} more days.", n=retention.KEPT.days))
+
+
 @admin_action("close")
 def ask_to_close(turn: Turn) -> None:
     db, incident = turn.db, current.require(turn.db)
     heading = _("Close {name}?", name=incident.name)
-    asked, to_do = queue.waiting_for_help(db), queue.count(db, queue.Pile.TO_DO)
+    requests, to_do = closing.open_requests(db, incident), queue.count(db, queue.Pile.TO_DO)
     jobs = len(places.open_jobs(db, turn.now))
+    waiting = (open_requests(db, incident), what_senders_hear(db, incident), "")
     left = (
         reported_missing(db),
-        _("Calls for help still open: {n:,}. They will hear that nobody is coming.", n=asked)
-        if asked
-        else None,
         _("Reports not worked through: {n:,}.", n=to_do) if to_do else None,
         _("Jobs that will be cancelled: {n:,}.", n=jobs) if jobs else None,
     )
@@ -109,10 +120,12 @@ def ask_to_close(turn: Turn) -> None:
         text = _(
             "Nobody is out. Rounds and calls stop, and it cannot be opened again. Its records stay."
         )
+        yes = _("Yes, close it with these open") if requests else _("Yes, close it")
+        newest = max((each.id for each in requests), default=0)
         turn.confirm(
-            terms.lines(text, *left),
+            terms.lines(*waiting, text, *left),
             heading=heading,
-            buttons=[[button(_("Yes, close it"), "close_now", incident.id)], back("more")],
+            buttons=[[button(yes, "close_now", incident.id, newest)], back("more")],
         )
         return
     text = _(
@@ -125,7 +138,7 @@ def ask_to_close(turn: Turn) -> None:
         else None
     )
     turn.show(
-        terms.lines(text, *left),
+        terms.lines(*waiting, text, *left),
         heading=heading,
         buttons=[[go_on or button(_("Roll call"), "roll_call", 0)], back("more")],
     )
@@ -140,14 +153,18 @@ def wind_down(turn: Turn, incident_id: int) -> None:
 
 
 @admin_action("close_now")
-def close(turn: Turn, incident_id: int) -> None:
+def close(turn: Turn, incident_id: int, newest_seen: int = 0) -> None:
     db = turn.db
     _require_open(turn, incident_id)
+    if any(each.id > newest_seen for each in closing.open_requests(db, current.require(db))):
+        ask_to_close(turn)
+        return
     incident = closing.close_when_safe(db, turn.actor, turn.now)
     final, worked = status.of(db, turn.actor, incident, turn.now), hours.stints(db, incident)
     turn.show(
         terms.lines(
-            reported_missing(db) or _("Everyone is accounted for, and has been thanked."),
+            who_is_left(db, incident),
+            what_senders_hear(db, incident),
             _(
                 "{people} gave {time}.",
                 people=terms.people(len({each.person_id for each in worked})),

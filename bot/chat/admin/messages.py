@@ -9,9 +9,11 @@ from bot.chat.turn import Turn
 from config.errors import Refused
 from config.language import N_, _
 from core.dispatch import broadcasts, calls, channels
-from core.incidents import atlas, current
+from core.incidents import atlas, current, regions
 from core.people import roster
 from core.safety.talk import Circle
+
+MOST_NAMED = 20
 
 
 def _audiences(scene: Scene) -> Labels:
@@ -21,9 +23,25 @@ def _audiences(scene: Scene) -> Labels:
 
 
 def _preview(scene: Scene) -> str:
-    to = broadcasts.audience(scene.turn.db, scene.turn.actor, scene.answers["to"] or None)
+    db, actor, region_id = scene.turn.db, scene.turn.actor, scene.answers["to"] or None
+    to = broadcasts.audience(db, actor, region_id)
+    people = [*to.out, *to.others]
+    names = [terms.name_of(db, each) for each in people[:MOST_NAMED]]
+    whom = terms.some([*names, *[""] * (len(people) - len(names))], MOST_NAMED)
+    name = regions.managed_by(db, actor, region_id).name if region_id else None
     return terms.lines(
         _("This will go to {people}:", people=terms.people(to.size)),
+        whom or None,
+        name
+        and _(
+            "Volunteers who live in {region}: {n:,}. Sent there, or last seen there: {m:,}.",
+            region=name,
+            n=to.size - to.visitors,
+            m=to.visitors,
+        ),
+        _("Those who live nearby do not get it: {n:,}.", n=to.neighbours)
+        if to.neighbours
+        else None,
         "",
         _("From the coordinators"),
         scene.answers["text"],
@@ -46,7 +64,7 @@ MESSAGE = Conversation(
     steps=(
         Step(
             "to",
-            N_("Who is it for? A region means those sent to it, and those in or beside it."),
+            N_("Who is it for? A region means those sent to it, and those who live in it."),
             OneOf(_audiences, width=2),
         ),
         Step("text", N_("Type the message."), Words(broadcasts.LONGEST, one_line=False)),

@@ -3,27 +3,27 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 
-from sqlmodel import Session
+from sqlmodel import Session, col, select
 
 from bot.chat import terms
 from bot.chat.actions import PAGE, button, page_of, pager
-from bot.chat.notices import distress, job_cards, shortfalls
+from bot.chat.notices import cards, distress, job_cards, shortfalls
 from bot.chat.notices.status import money_left, progress, schedule
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import laid_out
 from bot.messages import Button, File, Part, Text
 from config.language import _
 from core import authority, notices
-from core.accounting import handover, hours, situation
+from core.accounting import closing, handover, hours, situation
 from core.authority import Actor
 from core.dispatch import assignments
 from core.field import roll_call
 from core.incidents import current
 from core.safety import sos
-from storage.tables import Handover, Incident
+from storage.tables import Handover, Incident, Person, Report
 from storage.values import AT_WORK, By
 
-MOST_JOBS = 10
+MOST_JOBS = MOST_REQUESTS = 10
 
 
 class HoursShown(notices.Notice):
@@ -96,7 +96,7 @@ def roll(db: Session, actor: Actor, page: int, now: datetime) -> Text:
         sought = roll_call.reported_missing(db)[:PAGE] if is_admin else []
         close = button(_("Close the incident"), "close") if ends else None
         return Text(
-            (is_admin and reported_missing(db)) or _("Everyone is accounted for."),
+            who_is_left(db, current.latest(db)) if is_admin else _("Everyone is accounted for."),
             buttons=laid_out([*([_is_safe(db, each.id)] for each in sought), [close]]),
         )
     safe = roll_call.answered(db, now - timedelta(hours=3)) if is_admin else []
@@ -136,6 +136,54 @@ def _is_safe(db: Session, person_id: int) -> Button:
 def reported_missing(db: Session) -> str | None:
     names = terms.some((terms.name_of(db, each.id) for each in roll_call.reported_missing(db)), 10)
     return _("REPORTED MISSING, and not heard from since: {names}.", names=names) if names else None
+
+
+def who_is_left(db: Session, incident: Incident | None) -> str:
+    """With nobody out: the residents who still wait, and the volunteers reported missing."""
+    waiting = open_requests(db, incident) if incident else None
+    safe = _("Every volunteer is accounted for.") if waiting else _("Everyone is accounted for.")
+    return terms.lines(waiting, reported_missing(db) or safe)
+
+
+def open_requests(db: Session, incident: Incident) -> str | None:
+    if not (requests := closing.open_requests(db, incident)):
+        return None
+    lines = (
+        f"• {each.reference} {cards.gist(each, 60)}"
+        + ("" if each.visited_at else " – " + _("never reached"))
+        for each in requests[:MOST_REQUESTS]
+    )
+    more = len(requests) - MOST_REQUESTS
+    return terms.lines(
+        _(
+            "REQUESTS FOR HELP STILL OPEN: {n:,}. Never reached: {m:,}.",
+            n=len(requests),
+            m=sum(not each.visited_at for each in requests),
+        ),
+        *lines,
+        _("…and {n:,} more.", n=more) if more > 0 else None,
+    )
+
+
+def what_senders_hear(db: Session, incident: Incident) -> str | None:
+    """Of the open requests, when the incident closes."""
+    if not (requests := closing.open_requests(db, incident)):
+        return None
+    in_chat = select(Person.id).where(col(Person.telegram_id).is_not(None), Person.reachable)
+    senders = select(Report.reporter_id).where(Report.incident_id == incident.id)
+    reached = set(db.exec(in_chat.where(col(Person.id).in_(senders))))
+    others = [each.reference for each in requests if each.reporter_id not in reached]
+    return terms.lines(
+        _("Those who wrote to me are told that nobody is coming.")
+        if len(others) < len(requests)
+        else None,
+        _(
+            "I cannot tell these. Ring them, or pass them on: {references}.",
+            references=terms.some(others, 30),
+        )
+        if others
+        else None,
+    )
 
 
 def _situation(reader: Reader, incident: Incident) -> Iterator[str | None]:

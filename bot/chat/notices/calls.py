@@ -66,7 +66,7 @@ def call(reader: Reader, notice: notices.CallPosted) -> Iterable[Part]:
         if reader.person:
             yield Text(_("No group is set for calls yet, so please forward or paste this one:"))
         yield text(reader.db, incident, plans.shortfalls_of(posted), reader.bot_name, reader.now)
-    else:
+    elif posted.state is CallState.ENDED or calls.jobs_are_filled(reader.db, reader.now):
         yield _in_each_language(reader.db, lambda: _over(posted, incident, reader.bot_name))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from bot.chat import commands, terms
+from bot.chat.notices import accounts
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Menu, Part, Text
 from config.language import _
@@ -83,4 +84,6 @@ def incident_closed(reader: Reader, notice: notices.IncidentClosed) -> Iterable[
     stays = reader.db.get(Volunteer, reader.actor.person_id) and _(
         "You stay on the list for next time. To leave it, send /erase."
     )
-    yield Text(terms.lines(ended, gave, stays))
+    is_admin = reader.person and reader.person.is_admin
+    waiting = accounts.open_requests(reader.db, incident) if is_admin else None
+    yield Text(terms.lines(waiting, ended, gave, stays))

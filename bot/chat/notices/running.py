@@ -12,6 +12,7 @@ from config.language import N_, _, ngettext
 from core import deliveries, outages, status
 from core.dispatch import channels
 from core.incidents import current
+from core.restores import losses
 from storage.tables import OutboxRow, Person
 from storage.values import AT_WORK, Priority
 
@@ -56,6 +57,8 @@ def back_in_touch(reader: Reader, notice: outages.BackInTouch) -> Iterable[Part]
     kept = N_("Messages that were sent meanwhile have now been read. Button presses were lost.")
     if gap > outages.TELEGRAM_KEEPS:
         kept = N_("Messages from the last 24 hours have now been read. Earlier ones were lost.")
+    if (restored := losses.restored_at(db)) and restored >= notice.since:
+        return  # Muster did hear people then, and the news of the restore says what was lost
     yield Text(
         terms.lines(
             *distress.open_calls(db, standing.sos, now),

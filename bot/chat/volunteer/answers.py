@@ -14,7 +14,7 @@ from config.language import N_, WEEKDAYS, _
 from core import erasure
 from core.dispatch.workload import FreeTimes
 from core.people import volunteers
-from core.reports import cases
+from core.reports import cases, forgetting
 from storage.tables import Volunteer
 from storage.values import Role
 
@@ -108,15 +108,41 @@ def hear_place(turn: Turn, said: Input) -> bool:
     return True
 
 
+@action("stay")
+def stay(turn: Turn) -> None:
+    """Any press or message answers the yearly question. This only says so."""
+    volunteers.own(turn.db, turn.actor)
+    turn.say(_("Thank you. You stay on the list."))
+
+
 @action("erase")
 def ask_to_erase(turn: Turn) -> None:
+    staying = forgetting.staying(turn.db, turn.person.id)
+    theirs = cases.made_by(turn.db, turn.actor, 50)
+    ending = [e for e in theirs if e.private and cases.is_live(turn.db, e) and e not in staying]
     turn.confirm(
         terms.lines(
             _("Erase your name, phone, place and answers? This cannot be undone."),
             _("Any offer, tour or job ends. What you did stays in the records, without your name."),
-            _("Copies in our backups are deleted after about a week."),
-            _("Any request for help ends too, and nobody will be sent for it.")
-            if any(each.private and each.is_open for each in cases.made_by(turn.db, turn.actor, 50))
+            _(
+                "Copies in the automatic backups go after about a week. "
+                "One that a coordinator made by hand stays until they delete it."
+            ),
+            _("You are not known to be safe, so I will tell the coordinators that you have left.")
+            if erasure.is_unaccounted_for(turn.db, turn.person)
+            else None,
+            _(
+                "These requests end too, and nobody will be sent: {references}.",
+                references=terms.some((each.reference for each in ending), 10),
+            )
+            if ending
+            else None,
+            _(
+                "These stay open with their place, since someone may need help, but without your "
+                "name or phone: {references}. If one is over, say so first under /reports.",
+                references=terms.some((each.reference for each in staying), 10),
+            )
+            if staying
             else None,
             _("You keep your role, and with it your name.")
             if turn.person.role not in (None, Role.LEADER)

@@ -4,7 +4,7 @@ import shapely
 from fastapi import APIRouter, Response
 from shapely.geometry.base import BaseGeometry
 
-from bot.chat.notices import danger
+from bot.chat.notices import cancelled_jobs, danger
 from bot.web.forms import Filled
 from bot.web.public import backdrop
 from bot.web.sign_in import Admin, Checked, Id, Visit
@@ -48,6 +48,14 @@ def draw(visit: Admin, form: Checked) -> Response:
         form.faults["corners"] = str(fault)
     if form.faults:
         return _board(visit, form)
+    if isinstance(kind, Danger):
+        with visit.site.database.read() as db:
+            jobs = zones.jobs_under(db, kind, [outline], visit.site.now())
+            warning = cancelled_jobs.warning(db, jobs, visit.site.now())
+        # Saving again is consent, but only for the jobs that were named.
+        if {job.reference for job in jobs} - set(form["cancelling"].split()):
+            form.faults["kind"] = f"{warning} {_('To go ahead, press Save again.')}"
+            return _board(visit, form, " ".join(job.reference for job in jobs))
     try:
         if isinstance(kind, Danger):
             visit.do(zones.mark, [zones.Marking(name, kind, outline)])
@@ -85,7 +93,7 @@ def _outline(form: Filled) -> BaseGeometry:
     return plane.lift(flat)
 
 
-def _board(visit: Visit, form: Filled) -> Response:
+def _board(visit: Visit, form: Filled, cancelling: str = "") -> Response:
     with visit.site.database.read() as db:
         if current.find(db) is None:
             return visit.go("console")  # which says so
@@ -96,6 +104,7 @@ def _board(visit: Visit, form: Filled) -> Response:
             422 if form.faults else 200,
             form=form,
             kinds=KINDS,
+            cancelling=cancelling,
             zones=listed,
             **backdrop(db),
         )

@@ -216,7 +216,7 @@ def test_a_request_before_any_incident_reaches_admins_and_joins_the_one_they_ope
 def test_closing_the_incident_tells_those_who_still_wait(world, owner):
     (sam := world.person("Sam")).ask_for_help()
     owner.more("Close the incident")
-    assert "Calls for help still open: 1" in owner.heard
+    assert "REQUESTS FOR HELP STILL OPEN: 1" in owner.heard
     owner.press("Yes, close it")
     world.wait(1)
     assert "no volunteer will come" in sam.last.text

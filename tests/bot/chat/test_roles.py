@@ -31,7 +31,7 @@ MAY = [
         add_phone add_to answers change erase erase_now free_times gpx help home how_many job
         jobs_near join map me my_report my_reports need_help no_vote over over_now pause report
         resume languages speak send_sos stop_waiting take talk tour vote wait withdraw
-        withdraw_now carry_on
+        withdraw_now carry_on stay
     """),
     ({"member"}, "accept decline coming leave leave_now seats seats_now lift lift_now"),
     ({"leader", "other leader"}, "my_crew"),
@@ -45,7 +45,7 @@ MAY = [
     """),
     (ADMINS | {"leader", "member"}, "talk_to"),
     (ADMINS, """
-        cancelled_jobs copy_job restore_job
+        cancelled_jobs copy_job restore_job still_open
         console web call_languages call_in hand_back_sos keep_sos
         export files import_again import_as import_back import_columns import_drop import_now
         undo_import undo_import_now

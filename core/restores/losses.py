@@ -1,0 +1,235 @@
+"""What a restore drops: admins get the list, and each person hears what they must do again."""
+
+from collections import defaultdict
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from pydantic import BaseModel, Field
+from sqlmodel import Session, col, select
+
+from config.language import N_
+from core import authority, notices
+from core.authority import COMMAND_LINE
+from core.dispatch import assignments
+from core.field import endings, roll_call
+from core.incidents import current
+from core.restores.comparing import Pair
+from storage.tables import (
+    Addition,
+    Assignment,
+    Job,
+    Person,
+    Preference,
+    Report,
+    Sos,
+    Volunteer,
+    WalkIn,
+    Zone,
+)
+from storage.values import Category, Concern, Position, Priority
+
+MOST_LISTED = 30
+_RESTORED_AT = "restored_at"
+
+
+class Loss(StrEnum):
+    """The most pressing first."""
+
+    SOS = "sos"
+    REQUEST = "request"
+    OUT = "out"
+    ADDITION = "addition"
+    BOOKING = "booking"
+    REPORT = "report"
+    JOB = "job"
+    ZONE = "zone"
+    SIGN_UP = "sign_up"
+    ROLE = "role"
+
+
+class Lost(BaseModel):
+    """It holds its own words, because its row is no longer there to be read."""
+
+    loss: Loss
+    reference: str = ""
+    person_id: int | None = None
+    phone: str | None = None
+    category: Category | None = None
+    text: str = ""
+    position: Position | None = None
+
+
+class Undone(BaseModel):
+    """A line of the replaced database's log."""
+
+    sentence: str
+    details: dict[str, Any]
+    name: str
+
+
+class Restored(notices.Notice):
+    """To the admins."""
+
+    priority = Priority.URGENT
+    made_at: datetime
+    is_compared: bool = False  # or else the replaced database could not be read
+    lost: tuple[Lost, ...] = ()
+    unlisted: dict[Loss, int] = Field(default_factory=dict)
+    undone: tuple[Undone, ...] = ()
+    more_undone: int = 0
+
+
+class YoursWasLost(notices.Notice):
+    priority = Priority.URGENT
+    losses: list[tuple[Loss, str]]  # each with its reference
+
+
+def restored_at(db: Session) -> datetime | None:
+    stored = db.get(Preference, _RESTORED_AT)
+    return datetime.fromisoformat(stored.value) if stored else None
+
+
+def tell(db: Session, pair: Pair | None, made_at: datetime, now: datetime) -> Restored:
+    """Queue the notices, and put on the roll call those whom the backup does not know to be out."""
+    db.merge(Preference(key=_RESTORED_AT, value=now.isoformat()))
+    did = N_("restored the backup of {time} UTC")
+    authority.record(db, COMMAND_LINE, now, did, time=f"{made_at:%Y-%m-%d %H:%M}")
+    news = Restored(made_at=made_at)
+    if pair:
+        lost = [*_in_the_field(pair, now), *_reports(pair), *_work(pair, now), *_people(pair)]
+        _tell_each(db, lost)
+        news = _summed_up(pair, lost, made_at)
+    notices.send_admins(db, news)
+    return news
+
+
+def _tell_each(db: Session, lost: list[Lost]) -> None:
+    theirs = defaultdict(list)
+    for each in lost:
+        if each.person_id:
+            theirs[each.person_id].append((each.loss, each.reference))
+    for person_id, losses in theirs.items():
+        notices.send(db, person_id, YoursWasLost(losses=list(dict.fromkeys(losses))))
+
+
+def _summed_up(pair: Pair, lost: list[Lost], made_at: datetime) -> Restored:
+    listed, unlisted = [], {}
+    for loss in Loss:
+        alike = [each for each in lost if each.loss is loss]
+        # Everyone who wrote for help, or is out, is named however many they are.
+        is_pressing = loss in (Loss.SOS, Loss.REQUEST, Loss.OUT)
+        named = [e for n, e in enumerate(alike) if n < MOST_LISTED or (is_pressing and e.person_id)]
+        listed += named
+        if len(alike) > len(named):
+            unlisted[loss] = len(alike) - len(named)
+    undone = [
+        Undone(
+            sentence=each.sentence,
+            details=each.details,
+            name=pair.replaced.get_one(Person, each.subject_id).name if each.subject_id else "",
+        )
+        for each in pair.later_actions[-MOST_LISTED:]
+    ]
+    return Restored(
+        made_at=made_at,
+        is_compared=True,
+        lost=tuple(listed),
+        unlisted=unlisted,
+        undone=tuple(undone),
+        more_undone=len(pair.later_actions) - len(undone),
+    )
+
+
+def _lost(pair: Pair, loss: Loss, person_id: int | None, **facts: Any) -> Lost:
+    person = pair.bring(person_id) if person_id else None
+    return Lost(loss=loss, person_id=person.id if person else None, **facts)
+
+
+def _in_the_field(pair: Pair, now: datetime) -> list[Lost]:
+    db, later, lost = pair.backup, pair.replaced, []
+    for sos in pair.missing(Sos, Sos.person_id, col(Sos.ended_at).is_(None)):
+        shared = later.get_one(Assignment, sos.assignment_id).shared
+        at = Position(*shared) if shared else None
+        lost.append(found := _lost(pair, Loss.SOS, sos.person_id, text=sos.words, position=at))
+        if found.person_id:
+            roll_call.add(db, found.person_id, Concern.SILENT, now)
+    for theirs in (*assignments.live(later), *endings.homeward(later)):
+        same = db.get(Assignment, theirs.id)
+        is_out = endings.is_out(theirs) or theirs.home_by is not None
+        if same and same.made_at == theirs.made_at and same.accepted_at:
+            continue
+        if theirs.accepted_at:
+            job = later.get(Job, theirs.job_id) if theirs.job_id else None
+            at = Position(*theirs.shared) if theirs.shared else None
+            loss, reference = Loss.OUT if is_out else Loss.BOOKING, job.reference if job else ""
+            lost.append(_lost(pair, loss, theirs.person_id, reference=reference, position=at))
+            if is_out and (person_id := lost[-1].person_id):
+                roll_call.add(db, person_id, Concern.CALLED_HOME, now)
+    for sought in later.exec(select(Person).where(col(Person.concern).is_not(None))):
+        person = pair.bring(sought.id)
+        if person and not person.concern:
+            person.concern, person.concern_raise_at = sought.concern, sought.concern_raise_at
+    return lost
+
+
+def _reports(pair: Pair) -> list[Lost]:
+    lost, published = [], col(Report.import_id).is_(None) | col(Report.incident_id).is_not(None)
+    dropped = pair.missing(Report, Report.key, published)
+    for report in (each for each in dropped if each.is_open):
+        is_request = report.private or report.is_emergency
+        said = select(Addition.text).filter_by(report_id=report.id, admin_id=None)
+        added = pair.replaced.exec(said.order_by(col(Addition.id))) if report.reporter_id else ()
+        words = dict.fromkeys(filter(None, (report.title, report.text, *added, report.place)))
+        lost.append(
+            _lost(
+                pair,
+                Loss.REQUEST if is_request else Loss.REPORT,
+                report.reporter_id,
+                reference=report.reference,
+                phone=report.contact,
+                category=report.kind,
+                text="; ".join(words),
+                position=report.position,
+            )
+        )
+    gone = {each.id for each in dropped}
+    for addition in pair.missing(Addition, Addition.at, col(Addition.admin_id).is_(None)):
+        report = pair.replaced.get_one(Report, addition.report_id)
+        if report.id not in gone and report.is_open:
+            facts = {"reference": report.reference, "text": addition.text}
+            lost.append(_lost(pair, Loss.ADDITION, report.reporter_id, **facts))
+    return lost
+
+
+def _work(pair: Pair, now: datetime) -> list[Lost]:
+    to_come = (col(Job.cancelled_at).is_(None), Job.ends_at > now)
+    lost = [
+        Lost(loss=Loss.JOB, reference=job.reference, text=job.title)
+        for job in pair.missing(Job, Job.crew_id, *to_come)
+    ]
+    if current.find(pair.backup) is None and (incident := current.find(pair.replaced)):
+        in_force = (Zone.incident_id == incident.id, col(Zone.lifted_at).is_(None))
+        lost += (
+            Lost(loss=Loss.ZONE, text=e.name) for e in pair.missing(Zone, Zone.name, *in_force)
+        )
+    return lost
+
+
+def _people(pair: Pair) -> list[Lost]:
+    lost = []
+    joined = col(Person.id).in_(select(Volunteer.person_id))
+    walked_in = col(Person.id).in_(
+        select(WalkIn.person_id).where(col(WalkIn.consented_at).is_not(None))
+    )
+    everyone = select(Person, joined | walked_in).where(~col(Person.barred))
+    for person, is_signed_up in pair.replaced.exec(
+        everyone.where(joined | walked_in | col(Person.role).is_not(None))
+    ).all():
+        same = pair.find(person)
+        stays = same and (pair.backup.get(Volunteer, same.id) or pair.backup.get(WalkIn, same.id))
+        if is_signed_up and not stays:
+            lost.append(_lost(pair, Loss.SIGN_UP, person.id))
+        if person.role and not (same and same.role):
+            lost.append(_lost(pair, Loss.ROLE, person.id))
+    return lost
