@@ -1,5 +1,6 @@
 """The web application: the public pages, the console, and the API for devices."""
 
+import mimetypes
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -9,13 +10,14 @@ from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
-from bot.web import devices, forms, guard, public, sign_in
+from bot.web import devices, guard, public, reporting, sign_in, volunteering
 from bot.web.console import drawing, files, live, people, plan, reports
 from bot.web.site import Apart, Site
 from core.dispatch.rounds import Now
 from storage.db import Database
 
-PAGES = (public, forms, sign_in, live, plan, reports, drawing, people, files)
+PAGES = (public, reporting, volunteering, sign_in, live, plan, reports, drawing, people, files)
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 def build(
@@ -35,6 +37,9 @@ def build(
     app.include_router(devices.routes(database, now))
     for module in PAGES:
         app.include_router(module.router, include_in_schema=False)
+    # Windows takes these from its registry, where other programs may have set text/plain.
+    for ending, kind in _TYPES.items():
+        mimetypes.add_type(kind, ending)
     leaflet = find_spec("xstatic.pkg.leaflet")
     assert leaflet and leaflet.origin
     app.mount("/leaflet", StaticFiles(directory=Path(leaflet.origin).parent / "data"))

@@ -1,7 +1,9 @@
 """What devices send and get. These are public, so a field is never renamed or removed."""
 
+import hashlib
+import json
 from datetime import datetime
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AwareDatetime,
@@ -9,8 +11,8 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    ValidationError,
     field_validator,
-    model_validator,
 )
 
 from core.reports.additions import MOST_PEOPLE
@@ -61,7 +63,9 @@ class Reading(_Posted):
 
 
 class Emergency(_Posted):
-    text: str = Field("", max_length=1_000, examples=["Three people on floor 2"])
+    """It is never refused for its form. Whatever cannot be read is added to its text."""
+
+    text: str = Field("", examples=["Three people on floor 2"])
     people: int | None = Field(None, ge=0, le=MOST_PEOPLE, examples=[3])
     lat: float | None = Field(
         None, ge=-90, le=90, description="If not at the device.", examples=[None]
@@ -69,11 +73,33 @@ class Emergency(_Posted):
     lon: float | None = Field(None, ge=-180, le=180, examples=[None])
     over: bool = Field(False, description="Ends the emergency that has this id.")
 
-    @model_validator(mode="after")
-    def _has_both_or_neither(self) -> Self:
-        if (self.lat is None) != (self.lon is None):
-            raise ValueError("give both lat and lon, or neither")
-        return self
+
+def read_emergency(body: bytes, now: datetime) -> tuple[Emergency, list[str]]:
+    """Read whatever a device posted as an emergency. Also name what was not understood."""
+    written = body.decode(errors="replace")
+    try:
+        parsed = json.loads(written, strict=False)
+        # Half of a surrogate pair cannot be stored.
+        fields = json.loads(json.dumps(parsed, ensure_ascii=False).encode(errors="replace"))
+    except (ValueError, RecursionError):
+        fields = None
+    unread = set() if isinstance(fields, dict) else {"body"}
+    fields = {"text": written} if unread else fields
+    fields = {key: value for key, value in fields.items() if value is not None}
+    try:
+        Emergency.model_validate(fields)
+    except ValidationError as error:
+        unread |= {str(fault["loc"][0]) for fault in error.errors()}
+    if len({"lat", "lon"} & (fields.keys() - unread)) == 1:
+        unread |= {"lat", "lon"}
+    kept = {key: value for key, value in fields.items() if key not in unread}
+    if "id" in unread:
+        # With none, a retry within the same ten minutes still counts once.
+        known_by = fields.pop("id", "") or (written, now.timestamp() // 600)
+        kept["id"] = hashlib.sha256(ascii(known_by).encode()).hexdigest()
+    rest = [f"{key}: {value}" for key, value in fields.items() if key in unread]
+    kept["text"] = "; ".join(filter(None, (str(kept.get("text", "")), *rest)))
+    return Emergency.model_validate(kept), sorted(unread)
 
 
 class Stored(BaseModel):
@@ -82,6 +108,7 @@ class Stored(BaseModel):
 
 class Filed(Stored):
     reference: str = Field(description="What the coordinators call it.", examples=["R12"])
+    unread: list[str] = Field([], description="Any fields that were missing or not understood.")
 
 
 class Alert(BaseModel):

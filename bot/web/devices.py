@@ -7,6 +7,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from sqlmodel import Session
 
 from bot.web import device_models as models
+from bot.web import guard
 from bot.web.limits import Allowance
 from core.alerts import threats
 from core.dispatch.rounds import Now
@@ -15,7 +16,7 @@ from storage.db import Database
 from storage.tables import Device
 from storage.values import Condition, Position
 
-# For each device and each route, so that a flood of readings cannot shut out an emergency.
+# For each device and each route. Emergencies have no limit.
 MOST_A_MINUTE = 120
 
 DESCRIPTION = """\
@@ -38,12 +39,15 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
     status: {"model": models.Refusal, "description": why}
     for status, why in {
         401: "The key is missing, wrong or revoked",
-        413: "The request is over 64 kB",
         422: "The request is malformed",
-        429: f"Over {MOST_A_MINUTE} requests in a minute",
         503: "Muster is busy: send it again",
     }.items()
 }
+_LIMITS: dict[int | str, dict[str, Any]] = {
+    413: {"model": models.Refusal, "description": "The request is over 64 kB"},
+    429: {"model": models.Refusal, "description": f"Over {MOST_A_MINUTE} requests in a minute"},
+}
+_EMERGENCY = {"application/json": {"schema": models.Emergency.model_json_schema()}}
 
 
 def routes(database: Database, now: Now) -> APIRouter:
@@ -58,7 +62,7 @@ def routes(database: Database, now: Now) -> APIRouter:
     @router.post(
         "/readings",
         status_code=201,
-        responses={200: {"model": models.Stored, "description": "Posted before"}},
+        responses={200: {"model": models.Stored, "description": "Posted before"}, **_LIMITS},
     )
     def post_a_reading(reading: models.Reading, key: Key, response: Response) -> models.Stored:
         """A sensor that reports on time, and agrees with its neighbours, saves a visit."""
@@ -80,12 +84,16 @@ def routes(database: Database, now: Now) -> APIRouter:
         "/emergencies",
         status_code=201,
         responses={200: {"model": models.Filed, "description": "Posted before"}},
+        response_model_exclude_defaults=True,
+        openapi_extra={"requestBody": {"required": True, "content": _EMERGENCY}},
     )
     def post_an_emergency(
-        emergency: models.Emergency, key: Key, response: Response
+        body: Annotated[bytes, Depends(guard.read_cry)], key: Key, response: Response
     ) -> models.Filed:
         """It reaches the coordinators at once. Other words under the same `id` are added to it."""
-        admit(key, "emergencies")
+        with database.read() as db:
+            _device(db, key)
+        emergency, unread = models.read_emergency(body, now())
         lat, lon = emergency.lat, emergency.lon
         # A receiver with no fix gives 0, 0.
         place = Position(lat, lon) if lat is not None and lon is not None and (lat or lon) else None
@@ -93,9 +101,9 @@ def routes(database: Database, now: Now) -> APIRouter:
         with database.write() as db:
             report, is_new = devices.raise_emergency(db, _device(db, key), cry, now())
         response.status_code = 201 if is_new else 200
-        return models.Filed(new=is_new, reference=report.reference)
+        return models.Filed(new=is_new, reference=report.reference, unread=unread)
 
-    @router.get("/alerts")
+    @router.get("/alerts", responses=_LIMITS)
     def get_the_alerts_that_cover_it(
         key: Key, language: Annotated[str, Query(max_length=35)] = "en"
     ) -> models.Alerts:

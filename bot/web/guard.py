@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
+from fastapi.responses import JSONResponse, RedirectResponse
 from starlette.exceptions import HTTPException
 
 from bot.web.site import LANGUAGE_COOKIE, page, remember_language, site_of
@@ -22,6 +22,11 @@ from storage.db import will_pass
 log = logging.getLogger(__name__)
 
 LARGEST_BODY = 64 * 1024
+# Of a cry for help that is longer than any person writes, the start and the end are kept.
+CRY_START, CRY_END, MOST_READ = 256 * 1024, 8 * 1024, 20 * 1024 * 1024
+_CRIES = ("/report", "/api/v1/emergencies")
+# The page to go back to from an address that only takes forms. For any other, it is Live.
+_PAGES = {"export": "/files", "imports": "/files", "plan": "/plan", "zones": "/draw"}
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
@@ -70,13 +75,37 @@ def malformed(request: Request, error: RequestValidationError) -> Response:
     return _refusal(request, 422, " ".join(faults))
 
 
+def may_be_a_cry(request: Request) -> bool:
+    """Whether no limit applies to the request, whose body must then be read by `read_cry`."""
+    is_upload = request.headers.get("content-type", "").lower().startswith("multipart/")
+    return request.url.path in _CRIES and not is_upload
+
+
+async def read_cry(request: Request) -> bytes:
+    start, end, size = b"", b"", 0
+    async for chunk in request.stream():
+        room, size = CRY_START - len(start), size + len(chunk)
+        start, end = start + chunk[:room], (end + chunk[room:])[-CRY_END:]
+        if size > MOST_READ:
+            break
+    return start + b" [...] " * (size > CRY_START + CRY_END) + end
+
+
 def turned_away(request: Request, refusal: HTTPException) -> Response:
+    parts = request.url.path.split("/")
+    if (request.method, refusal.status_code, parts[1]) == ("GET", 405, "console"):
+        # A form's address, reloaded or opened in another language.
+        return RedirectResponse(
+            "../" * (len(parts) - 2) + f"console{_PAGES.get(parts[2], '')}", 303
+        )
     response = _refusal(request, refusal.status_code, refusal.detail)
     response.headers.update(refusal.headers or {})
     return response
 
 
 def _admit(request: Request) -> None:
+    if may_be_a_cry(request):
+        return
     if "transfer-encoding" in request.headers:
         raise HTTPException(411, "Send a Content-Length, not a chunked body.")
     size = int(request.headers.get("content-length", 0))
@@ -91,8 +120,8 @@ def _admit(request: Request) -> None:
         headers = [pair for pair in request.scope["headers"] if pair[0] != b"content-type"]
         request.scope["headers"] = [*headers, (b"content-type", b"application/json")]
         return
-    site = site_of(request)
-    site.requests.admit(request.client and request.client.host, datetime.now(UTC))
+    if not request.url.path.startswith(("/report", "/static/")):
+        site_of(request).requests.admit(request.client and request.client.host, datetime.now(UTC))
     if request.method == "POST" and _is_foreign(request):
         raise HTTPException(403, _("That form came from another site, so nothing was done."))
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,6 +16,7 @@ import jinja2
 from fastapi import Depends, Request, Response
 from fastapi.responses import HTMLResponse
 from sqlmodel import Session
+from starlette.exceptions import HTTPException
 
 from bot.chat import terms
 from bot.web.limits import Allowance
@@ -69,8 +70,17 @@ class Site:
         self._apart, self.process = apart, apart.process if apart else None
         self.database, self.now, self._fresh_seconds = database, now, fresh_seconds
         self.requests = Allowance(REQUESTS_A_MINUTE)
-        self.forms = Allowance(FORMS_IN_TEN_MINUTES, 10)
+        self._forms = Allowance(FORMS_IN_TEN_MINUTES, 10)
         self._pictures: dict[str, _Picture] = {}
+
+    def admits_form(self, request: Request) -> bool:
+        """Count a public form against its address's allowance, and say whether it is within it."""
+        who = (request.client and request.client.host, request.url.path)
+        try:
+            self._forms.admit(who, datetime.now(UTC))
+        except HTTPException:
+            return False
+        return True
 
     def shared(self, request: Request, name: str, kind: str, make: Make) -> Response:
         packed, seconds = self._latest(name, make)
@@ -148,4 +158,7 @@ def render(name: str, /, **values: Any) -> str:
 def page(request: Request, name: str, status: int = 200, /, **values: Any) -> HTMLResponse:
     """`root` leads back to the top, so that the pages also work under a proxy's sub-path."""
     root = "../" * (request.url.path.count("/") - 1) or "./"
-    return HTMLResponse(render(name, root=root, path=request.url.path, **values), status)
+    query = {key: value for key, value in request.query_params.items() if key != "lang"}
+    # `here` is where the page can be had again, in another language.
+    usual = {"root": root, "path": request.url.path, "here": "", "query": query}
+    return HTMLResponse(render(name, **usual | values), status)

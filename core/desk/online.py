@@ -1,41 +1,70 @@
 """Signing up on the web. Until they open their link in Telegram, they are the desk's to call."""
 
+import json
+from dataclasses import replace
 from datetime import datetime
+from itertools import count
 
 from pydantic import TypeAdapter
 from sqlmodel import Session
 
 from core.authority import Actor
 from core.desk import merging
-from core.people import volunteers
+from core.people import languages, volunteers
 from core.people.admins import digest
 from core.people.volunteers import Profile
-from storage.tables import Person, WalkIn
+from storage.formats.text import fold
+from storage.tables import Person, Volunteer, WalkIn, WebSignUp
 
 _PROFILE = TypeAdapter(Profile)
 
 
-def sign_up(db: Session, profile: Profile, secret: str, now: datetime) -> str:
-    """Only with their consent. Returns their link's code; the same secret again adds nobody."""
-    code = merging.CODE_PREFIX + secret
-    if merging.owner_of(db, code) is None:
-        person = Person(name=profile.name, phone=profile.phone, reachable=False, created_at=now)
-        db.add(person)
-        db.flush()
-        answers = {"skills": profile.skills, "profile": _PROFILE.dump_python(profile, mode="json")}
-        db.add(
-            WalkIn(
-                person_id=person.id,
-                consented_at=now,
-                witness_id=None,
-                code_digest=digest(code),
-                **answers,
-            )
-        )
+def sign_up(db: Session, profile: Profile, language: str | None, secret: str, now: datetime) -> str:
+    """Store the answers of someone who has consented, and return their link's code.
+
+    The same name from the same page is the same person, whose newer answers replace the older.
+    Once their link is used, the same answers add nothing, and other answers get a new link.
+    """
+    answers = _PROFILE.dump_python(profile, mode="json")
+    content = digest(json.dumps([secret, answers]))
+    for n in count():
+        name = fold(profile.name) or profile.name
+        code = merging.CODE_PREFIX + digest(f"{secret} {n} {name}")[:24]
+        if (earlier := db.get(WebSignUp, digest(code))) is None:
+            person_id = _add_walk_in(db, code, now)
+            break
+        if person_id := merging.owner_of(db, code) or 0:
+            break
+        if earlier.content == content:
+            return code
+    db.merge(WebSignUp(code_digest=digest(code), content=content))
+    person, walk_in = db.get_one(Person, person_id), db.get_one(WalkIn, person_id)
+    person.name, person.phone, person.language = profile.name, profile.phone, language or ""
+    walk_in.skills, walk_in.profile = profile.skills, answers
     return code
 
 
+def was_given(db: Session, code: str) -> bool:
+    return db.get(WebSignUp, digest(code)) is not None
+
+
 def enrol(db: Session, actor: Actor, walk_in: WalkIn, now: datetime) -> None:
-    """They have opened their link, and need answer nothing twice."""
-    volunteers.enrol(db, actor, _PROFILE.validate_python(walk_in.profile), now)
+    """Make the form's answers those of whoever opened its link, even if they were signed up."""
+    person, profile = db.get_one(Person, actor.person_id), _PROFILE.validate_python(walk_in.profile)
+    is_new = db.get(Volunteer, person.id) is None
+    language = db.get_one(Person, walk_in.person_id).language
+    if language and language != languages.of(db, person):
+        languages.choose(db, actor, language)
+    volunteers.enrol(db, actor, replace(profile, phone=profile.phone or person.phone), now)
     merging.claim(db, actor, walk_in.person_id, now)
+    if is_new:  # they may have filled in the form more than once
+        merging.suggest(db, person, now)
+
+
+def _add_walk_in(db: Session, code: str, now: datetime) -> int:
+    person = Person(reachable=False, created_at=now)
+    db.add(person)
+    db.flush()
+    db.add(WalkIn(person_id=person.id, consented_at=now, witness_id=None, code_digest=digest(code)))
+    db.flush()
+    return person.id

@@ -81,20 +81,16 @@ def complete(db: Session, actor: Actor, report_id: int, filing: Filing, now: dat
 
 
 def from_the_web(
-    db: Session, secret: str, name: str, contact: str | None, filing: Filing, now: datetime
+    db: Session, key: str, name: str, contact: str | None, filing: Filing, now: datetime
 ) -> Report:
-    """From someone whom the bot cannot answer. The same secret again adds nothing."""
-    if earlier := db.exec(
-        select(Report).where(cases.of_today(db), Report.key == f"w{secret}")
-    ).first():
-        return earlier
+    """File a report from someone whom the bot cannot answer."""
     person = Person(name=name, reachable=False, created_at=now)
     db.add(person)
     db.flush()
     report = _file(
         db,
         _read(filing),
-        {"key": f"w{secret}", "reporter_id": person.id, "contact": contact, "told": News.RECEIVED},
+        {"key": key, "reporter_id": person.id, "contact": contact, "told": News.RECEIVED},
         now,
     )
     if not report.private:
@@ -104,6 +100,11 @@ def from_the_web(
 
 def from_device(db: Session, device: Device, its_id: str, filing: Filing, now: datetime) -> Report:
     return _file(db, _read(filing), {"device_id": device.id, "source_id": its_id}, now)
+
+
+def may_be_a_cry(filing: Filing) -> bool:
+    """Whether its kind or its words may ask for help, so that nothing may refuse it."""
+    return _is_alarming(_read(filing))
 
 
 def _read(filing: Filing) -> Filing:

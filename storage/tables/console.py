@@ -29,7 +29,7 @@ class SentForm(SQLModel, table=True):
     page: str = Field(primary_key=True)  # a digest of the page's token
     content: str  # a digest of the address and the fields
     at: datetime
-    leads_to: str | None = None  # the page that followed; NULL while the form is being handled
+    outcome: str | None = Field(default=None, repr=False)  # NULL while it is being handled
 
 
 class WebSignUp(SQLModel, table=True):
@@ -38,3 +38,4 @@ class WebSignUp(SQLModel, table=True):
     __tablename__ = "web_sign_up"
 
     code_digest: str = Field(primary_key=True)
+    content: str  # a digest of its answers and its page's secret

@@ -9,10 +9,10 @@ from bot.chat.engine.readers import AnyOf, Labels, OneOf, Phone, Words
 from bot.chat.turn import Turn
 from bot.chat.volunteer import home
 from config.errors import Refused
-from config.language import N_, _
+from config.language import N_, _, speaking
 from core.desk import merging, online
 from core.incidents import current
-from core.people import traits, volunteers
+from core.people import languages, traits, volunteers
 from core.people.volunteers import Profile
 from storage.tables import Person, Volunteer, WalkIn
 from storage.values import Travel, VolunteerType
@@ -163,15 +163,16 @@ def join_from_desk(turn: Turn, code: str) -> None:
         raise Refused(
             _("That link was used already, or replaced. Ask at the desk, or send /start.")
         )
-    if turn.db.get(Volunteer, turn.person.id):
+    walk_in = turn.db.get_one(WalkIn, walk_in_id)
+    if not walk_in.profile and turn.db.get(Volunteer, turn.person.id):
         merging.claim(turn.db, turn.actor, walk_in_id, turn.now)
         return
     if talk := conversation.current(turn):
         talk.end()
-    walk_in = turn.db.get_one(WalkIn, walk_in_id)
     if walk_in.profile:
         online.enrol(turn.db, turn.actor, walk_in, turn.now)
-        _welcome(turn)
+        with speaking(languages.of(turn.db, turn.person)):  # which the form may have chosen
+            _welcome(turn)
     else:
         listed = _listed(turn, walk_in)
         SIGN_UP.begin(turn, walk_in=walk_in_id, skills=walk_in.skills, listed=[*listed], **listed)

@@ -12,11 +12,13 @@ from bot.web.public import backdrop
 from bot.web.sign_in import Admin, Checked, Id, Page, Visit, number
 from config.errors import Refused
 from config.language import _
+from core import geometry
 from core.dispatch import clearance
 from core.dispatch.broadcasts import LONGEST
+from core.incidents import atlas
 from core.reports import cases, duplicates, emergencies, queue, triage
 from core.reports.queue import Pile
-from storage.values import Category
+from storage.values import Category, Position
 
 router = APIRouter(prefix="/console/reports")
 
@@ -82,15 +84,7 @@ def _decide(visit: Visit, seen: triage.Seen, form: Filled) -> None:
                 _valid(form, form.one_of("category", Category, _("Choose a category."))),
             )
         case "move":
-            visit.do(
-                triage.move,
-                seen,
-                _valid(
-                    form,
-                    form.position("place"),
-                    _("That is not a place. Click the map, or type coordinates."),
-                ),
-            )
+            visit.do(triage.move, seen, _new_place(visit, seen, form))
         case "merge":
             visit.do(
                 triage.merge, seen, triage.Seen(number(form["twin"]), number(form["twin_version"]))
@@ -109,9 +103,28 @@ def _decide(visit: Visit, seen: triage.Seen, form: Filled) -> None:
             raise Refused(_("Press one of the buttons."))
 
 
-def _valid(form: Filled, value: Any, otherwise: str = "") -> Any:
-    if form.faults or value is None:
-        raise Refused(next(iter(form.faults.values()), otherwise))
+def _new_place(visit: Visit, seen: triage.Seen, form: Filled) -> Position:
+    with visit.site.database.read() as db:
+        typed, was = (
+            form.place(db, "place"),
+            cases.look_up(db, visit.actor, seen.report_id).position,
+        )
+        if typed.problem:
+            raise Refused(_("That place cannot be used: {fault}.", fault=typed.problem))
+        if typed.position is None:
+            raise Refused(_("That is not a place. Click the map, or type coordinates."))
+        km = geometry.km(was, typed.position) if was else 0
+        # Bringing a misplaced report back into the area is no slip.
+        leaves = km > atlas.FAR_KM and was and not atlas.far_away_km(db, was)
+        form.doubt(db, "place", typed.position, km if leaves else None)
+    if form.faults:
+        raise Refused(form.faults.pop("place"))
+    return typed.position
+
+
+def _valid(form: Filled, value: Any) -> Any:
+    if form.faults:
+        raise Refused(next(iter(form.faults.values())))
     return value
 
 

@@ -35,11 +35,12 @@ def upgrade() -> None:
         sa.Column("page", sa.String(), nullable=False),
         sa.Column("content", sa.String(), nullable=False),
         sa.Column("at", sa.DateTime(timezone=True), nullable=False),
-        sa.Column("leads_to", sa.String(), nullable=True),
+        sa.Column("outcome", sa.String(), nullable=True),
         sa.PrimaryKeyConstraint("page", name=op.f("pk_sent_form")),
     )
     op.create_table(
         "web_sign_up",
         sa.Column("code_digest", sa.String(), nullable=False),
+        sa.Column("content", sa.String(), nullable=False),
         sa.PrimaryKeyConstraint("code_digest", name=op.f("pk_web_sign_up")),
     )

@@ -135,7 +135,7 @@ def test_a_form_sent_twice_counts_once_and_a_sign_up_waits_at_the_desk(world, cl
 def test_floods_and_large_bodies_are_refused(world, client):
     world.open().region()
     browser = client()
-    assert browser.post("/report", data=HELP | {"text": "x" * 70_000}).status_code == 413
+    assert browser.post("/volunteer", data=JOIN | {"name": "x" * 70_000}).status_code == 413
     for n in range(2 * site.FORMS_IN_TEN_MINUTES + 1):
         answer = browser.post("/volunteer", data=JOIN | {"secret": f"{n:024x}"})
     assert "Too many" in answer.text and 'value="Wendy"' in answer.text
@@ -160,7 +160,7 @@ def test_a_far_place_is_queried_once_and_every_unattended_emergency_is_counted(w
     assert "minus sign" in asked and 'name="doubted" value="41.98000, 91.67000"' in asked
     assert "R1" in browser.post("/report", data=slip | {"doubted": "41.98000, 91.67000"}).text
     browser.post("/report", data=HELP | {"place": "12 Mill Lane", "secret": "c" * 24})
-    assert world.rows(Report)[0].text == "ask next door"
+    assert world.rows(Report)[0].contact == "ask next door"
     assert 'pile=unattended">2<' in console.get("/console/panel").text
 
 

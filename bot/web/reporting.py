@@ -1,0 +1,185 @@
+"""The form for help and for reports. A request for help is stored first, and asked about after."""
+
+import logging
+from dataclasses import replace
+from typing import Annotated
+from urllib.parse import parse_qsl
+
+from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from sqlmodel import Session
+from starlette.datastructures import FormData
+
+from bot.chat import terms
+from bot.chat.notices import reporters
+from bot.chat.reporting.filing import NEEDS, SIGHTS
+from bot.web import guard
+from bot.web.forms import LONGEST_PLACE, Filled, Sent, filled
+from bot.web.public import join_link
+from bot.web.site import Here, Site, page
+from config.language import _
+from core.desk import web_reports
+from core.desk.web_reports import WebReport
+from core.field import tours
+from core.reports import cases, intake
+from storage.db import will_pass
+from storage.formats.coordinates import TypedPlace
+from storage.formats.text import tidy
+from storage.tables import Report
+from storage.tables.reports import Reach
+
+log = logging.getLogger(__name__)
+router = APIRouter(prefix="/report")
+
+_KINDS = {f"need.{key}": kind for key, kind in NEEDS.items()} | {
+    f"sight.{key}": kind for key, kind in SIGHTS.items()
+}
+_FIELDS = ("kind", "place", "fix", "elsewhere", "text", "name", "phone")
+# Seconds until the page looks again whether an admin has it.
+_LOOK_AGAIN = {Reach.SENDING: 5, Reach.RESENT: 5, Reach.NOBODY: 60}
+
+
+async def _of_any_length(request: Request) -> Filled:
+    if not guard.may_be_a_cry(request):
+        return await filled(request)
+    body = (await guard.read_cry(request)).decode(errors="replace")
+    return Filled(FormData([*parse_qsl(body)]))
+
+
+@router.get("")
+def blank(request: Request, site: Here) -> Response:
+    return _ask(request, site, Filled())
+
+
+@router.post("")
+def send(
+    request: Request, site: Here, form: Annotated[Filled, Depends(_of_any_length)]
+) -> Response:
+    with site.database.read() as db:
+        place = _place(db, form)
+    sent = _read(form, place)
+    if not any(tidy(form[name]) for name in _FIELDS):
+        form.faults["kind"] = _("Choose what is wrong.")
+        return _ask(request, site, form)
+    if not sent.may_be_a_cry and not _admits_ordinary(request, site, form, place):
+        return _ask(request, site, form)
+    # The place as typed, so that confirming a far one is no new report.
+    receipt = web_reports.receipt(form.secret, [form[name] for name in _FIELDS])
+    try:
+        with site.database.write() as db:
+            web_reports.file(db, receipt, sent, site.now())
+    except Exception as failure:
+        if not will_pass(failure):
+            log.exception("A report from the web could not be stored")
+        form.faults = {"secret": _("That did not work. Send it again in a moment.")}
+        return _ask(request, site, form, 503)
+    return _thanks(request, site, receipt, form, place)
+
+
+@router.get("/{receipt}")
+def look_again(request: Request, site: Here, receipt: str) -> Response:
+    return _thanks(request, site, receipt, Filled(), TypedPlace(""))
+
+
+@router.post("/{receipt}")
+def add_place(request: Request, site: Here, receipt: str, form: Sent) -> Response:
+    with site.database.read() as db:
+        place = _place(db, form)
+    with site.database.write() as db:
+        web_reports.add_place(db, _found(db, receipt), place, site.now())
+    return _thanks(request, site, receipt, form, place)
+
+
+def _place(db: Session, form: Filled) -> TypedPlace:
+    """Join the typed place and the phone's position. A far point stays words until confirmed."""
+    typed, fix = form.place(db, "place"), form.fix
+    words = typed.words + tidy(form["place"][LONGEST_PLACE:])
+    if typed.position and typed.position != fix.position:
+        form.doubt(db, "place", typed.position)
+        return TypedPlace(tidy(form["place"])) if form.faults else replace(typed, words=words)
+    # Someone who is not there is not at the address that they give.
+    if fix.position and not (form["elsewhere"] and words):
+        return replace(fix, words=words)
+    return TypedPlace(words, problem=typed.problem)
+
+
+def _read(form: Filled, place: TypedPlace) -> WebReport:
+    # With no kind chosen, the safe guess is a private request for help.
+    key = form["kind"] if form["kind"] in _KINDS else "need.other"
+    title, categories = _KINDS[key]
+    filing = intake.Filing(
+        categories,
+        title,
+        place.position,
+        place.words,
+        tidy(form["text"]),
+        private=key.startswith("need."),
+        second_hand=bool(form["elsewhere"]),
+        accuracy_m=place.accuracy_m,
+    )
+    sent_from = form.fix.position if form.fix.position != place.position else None
+    return WebReport(filing, tidy(form["name"]), tidy(form["phone"]), sent_from)
+
+
+def _admits_ordinary(request: Request, site: Site, form: Filled, place: TypedPlace) -> bool:
+    """Apply the checks and the limit that only a report with no cry for help in it must pass."""
+    if not (place.position or place.words):
+        form.faults["place"] = _("Say where it is.")
+    if not form.faults and not site.admits_form(request):
+        form.faults["kind"] = _(
+            "Too many reports were sent from your network, so this one was not. Try again in ten "
+            "minutes. If someone needs help, choose under “I need help”, which has no limit."
+        )
+    return not form.faults
+
+
+def _found(db: Session, receipt: str) -> Report:
+    if report := web_reports.find(db, receipt):
+        return report
+    raise HTTPException(404, _("There is nothing at this address."))
+
+
+def _thanks(
+    request: Request, site: Site, receipt: str, form: Filled, place: TypedPlace
+) -> Response:
+    if place.problem:
+        form.faults["place"] = _("That place cannot be used: {fault}.", fault=place.problem)
+    with site.database.read() as db:
+        report = _found(db, receipt)
+        lead, is_live = cases.lead(db, report), cases.is_live(db, report)
+        asks_place = is_live and lead.position is None
+        response = page(
+            request,
+            "reported",
+            here=f"report/{receipt}",
+            report=report,
+            is_live=is_live,
+            reached=reporters.reached(db, report),
+            nobody_goes=not (lead.visited_at or tours.holder_of(db, lead.stop_id)),
+            form=form,
+            asks_place=asks_place,
+            emergency=terms.emergency_services(db),
+            telegram=join_link(site, db, "hello"),
+        )
+    # Not under a form, where it would wipe what is being typed.
+    if is_live and not asks_place and lead.reach in _LOOK_AGAIN:
+        address = f"report/{receipt}" if request.url.path == "/report" else receipt
+        response.headers["Refresh"] = f"{_LOOK_AGAIN[lead.reach]}; url={address}"
+    return response
+
+
+def _ask(request: Request, site: Site, form: Filled, status: int = 422) -> Response:
+    needs, sights = (
+        {key: kind[0] for key, kind in _KINDS.items() if key.startswith(prefix)}
+        for prefix in ("need.", "sight.")
+    )
+    with site.database.read() as db:
+        emergency = terms.emergency_services(db)
+    return page(
+        request,
+        "report",
+        status if form.faults else 200,
+        form=form,
+        needs=needs,
+        sights=sights,
+        emergency=emergency,
+    )
