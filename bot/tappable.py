@@ -17,7 +17,7 @@ _COMMAND = re.compile(r"(?<![\w/])/[A-Za-z0-9_]+(?:@[A-Za-z0-9_]+)?")
 _REST = r"[^\s\u2000-\u206f\u3000-\u303f\uff00-\uffef]*"
 _LINK = re.compile(
     rf"""
-    (?<![A-Za-z])[A-Za-z]+://\w{_REST}
+    (?<![A-Za-z])[A-Za-z]+://[\w-]{_REST}
     | (?<![\w@.-])[\w@.-]*(?<=\S)\.[^\W\d_]{{2}}{_REST}   # a host, or an email address
     | (?<!\d)\d{{1,3}}(?:\.\d{{1,3}}){{3}}{_REST}
     | (?<!\w)@\w+

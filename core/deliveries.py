@@ -47,11 +47,13 @@ class NotPassedOn(Notice):
     """To the author of a message that did not reach one person, or any coordinator."""
 
     priority = Priority.URGENT
-    reader_id: int | None = None
+    reader_id: int | None
+    at: datetime
 
     @property
     def key(self) -> str:
-        return f"not-passed-on:{self.reader_id}"
+        """One message serves for all that failed in the same minute, such as an album."""
+        return f"not-passed-on:{self.reader_id}:{self.at:%Y-%m-%d %H:%M}"
 
 
 def sent(
@@ -166,9 +168,9 @@ def _tell_author(db: Session, notice: Notice, reader: Person, now: datetime) -> 
     """Correct the word that their message was on its way. Admins have `Undelivered` for that."""
     author_id = notice.author(db)
     if not reader.is_admin:
-        news = NotPassedOn(reader_id=reader.id)
+        news = NotPassedOn(reader_id=reader.id, at=now)
     elif notice.waits_for_an_admin and not admins_in_reach(db):
-        news = NotPassedOn()
+        news = NotPassedOn(reader_id=None, at=now)
         notices.send_or_park(db, notice, now)
     else:
         return

@@ -25,18 +25,18 @@ def _field_faults(where, shape, given):
     for name, field in fields.items():
         if name not in given:
             found += [f"{where} lacks {name}"] * field["required"]
-        elif not any(_is_a(kind, given[name]) for kind in field["types"]):
+        elif not any(is_a(kind, given[name]) for kind in field["types"]):
             found.append(f"{where}.{name} is not {' or '.join(field['types'])}")
     return found
 
 
-def _is_a(kind, value):
+def is_a(kind, value):
     if kind.startswith("Array of "):
         inner = kind.removeprefix("Array of ")
-        return isinstance(value, list) and all(_is_a(inner, each) for each in value)
+        return isinstance(value, list) and all(is_a(inner, each) for each in value)
     if kind in PLAIN:
         return isinstance(value, PLAIN[kind]) and isinstance(value, bool) == (kind == "Boolean")
     shape = spec()["types"][kind]
     if "subtypes" in shape:
-        return any(_is_a(subtype, value) for subtype in shape["subtypes"])
+        return any(is_a(subtype, value) for subtype in shape["subtypes"])
     return isinstance(value, dict) and not _field_faults(kind, shape, value)

@@ -108,8 +108,14 @@ class Volunteer:
         yield from self._reply()
 
     def _give_place(self) -> Life:
+        if self.habit is Habit.DECLINES:
+            self.phone.forward(Position(self.home.lat, round(self.home.lon, 1)))
+            yield from self._reply()
+        if self.habit is Habit.WITHDRAWS:
+            self.phone.share_venue(self.home, "Corner shop", "1 Mill Lane")
+            return
         if self.habit is not Habit.MISTYPES:
-            self.phone.share_location(self.home)
+            self.phone.react(self.phone.share_location(self.home))
             return
         self.phone.say("by the old bridge")
         yield from self._reply()
@@ -172,7 +178,9 @@ class Volunteer:
                 phone.answer("Yes, withdraw")
                 return
             if seen == 0 and self.habit is Habit.MISTYPES:
-                phone.say("finished here")
+                slip = phone.say("finsihed here")
+                yield from self._reply()
+                phone.edit_text(slip, "finished here")
                 yield from self._reply()
             yield from self._close(number[0], stop)
             seen += 1
@@ -193,7 +201,10 @@ class Volunteer:
 
     def _close(self, number: str, stop: Position) -> Life:
         outcome = self._rng.choices(list(OUTCOMES), list(OUTCOMES.values()))[0]
-        self.phone.answer(f"{number} {outcome}")
+        if outcome in ("unsafe", "cannot reach"):
+            self.phone.send_album(2, f"{number} {outcome}")
+        else:
+            self.phone.answer(f"{number} {outcome}")
         yield from ()
 
     def _tick(self, chances: dict[str, float]) -> Life:

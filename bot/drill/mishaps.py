@@ -15,7 +15,12 @@ Tell = Callable[[str], None]
 
 class Deputy(Coordinator):
     def keep_watch(self, crowd: Sequence[Volunteer], tell: Tell) -> Life:
-        yield timedelta(minutes=35)
+        yield timedelta(minutes=30)
+        forum = self.phone.add_bot_to_group("Town forum", forum=True)
+        self.phone.open_topic(forum, "Help wanted")
+        yield from self._press("Post calls there", "Help wanted")
+        tell("The deputy adds the bot to a forum, and picks its topic for calls.")
+        yield timedelta(minutes=5)
         yield from self._close_an_area(crowd, tell)
         yield timedelta(minutes=10)
         yield from _block_a_road(crowd, tell)
@@ -66,7 +71,9 @@ class Deputy(Coordinator):
         yield MOMENT
         phone.share_location(place)
         yield MOMENT
-        phone.say("I have twisted my ankle and cannot walk")
+        phone.say_richly("I have twisted my ankle and cannot walk")
+        yield MOMENT
+        phone.send_video_note()
         tell(f"{phone.name} presses SOS.")
         yield timedelta(minutes=3)
         yield from self._press("I take it")

@@ -86,7 +86,7 @@ def _words_in(value: Any, between: str = "") -> str:
         lines.append(str(Position(place["latitude"], place["longitude"])))
     text = (" " if "label" in value else "\n").join(filter(None, lines))
     address = value.get("url", "")
-    return text if address in text else f"{text} {address} "
+    return text if address in text else f"{text} {address}".lstrip() + " "
 
 
 def _plain(text: str) -> str:

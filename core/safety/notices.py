@@ -94,7 +94,8 @@ class SosRaised(AboutAnothersSos):
     def failed(self, db: Session, now: datetime) -> None:
         sos = db.get_one(Sos, self.sos_id)
         if not (sos.taken_by or sos.ended_at or admins_in_reach(db)):
-            sos.raise_at = now  # so that the crew and those nearby are asked at once
+            if self.times == 1:  # so that the crew and those nearby are asked at once
+                sos.raise_at = now
             answer(db, sos)
 
 

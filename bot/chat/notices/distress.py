@@ -264,10 +264,9 @@ def relayed(reader: Reader, notice: notices.Relayed) -> Iterable[Part]:
 @words(deliveries.NotPassedOn)
 def not_passed_on(reader: Reader, notice: deliveries.NotPassedOn) -> Iterable[Part]:
     db = reader.db
-    # With keys, so that it is a new message each time, and makes the phone ring.
     if notice.reader_id:
         name = terms.name_of(db, notice.reader_id)
-        yield Text(_("Your message did not reach {name}.", name=name), keys=[])
+        yield Text(_("Your message did not reach {name}.", name=name))
     elif not admins_in_reach(db):
         text = terms.lines(reporters.sending(db), terms.emergency_services(db))
-        yield Text(text, _("No coordinator was reached"), keys=[])
+        yield Text(text, _("No coordinator was reached"))

@@ -91,3 +91,28 @@ def test_the_check_against_the_published_api_finds_faults():
     assert not bot_api.faults("sendMessage", good)
     for bad in ({"chat_id": 1}, good | {"colour": 1}, good | {"reply_markup": buttons(5)}):
         assert bot_api.faults("sendMessage", bad)
+
+
+def test_a_wait_closed_topics_and_forbidden_voice_notes(telegram):
+    ana, bao = started(telegram), started(telegram)
+    telegram.ask_to_wait("sendMessage", 490, ana.id)
+    assert (refusal(telegram, ana.id), refusal(telegram, bao.id)) == (429, None)
+    assert telegram.refusals[-1].parameters == {"retry_after": 490}
+
+    forum = bao.add_bot_to_group("Forum", forum=True)
+    topic = bao.open_topic(forum, "Help")
+    assert refusal(telegram, forum.id) == refusal(telegram, forum.id, message_thread_id=99) == 400
+    assert refusal(telegram, forum.id, message_thread_id=topic) is None
+
+    ana.forbid_voice_notes()
+    ana.send_voice()
+    with pytest.raises(Refusal, match="VOICE_MESSAGES_FORBIDDEN"):
+        telegram.call("sendVoice", {"chat_id": ana.id, "voice": list(telegram.files)[-1]})
+
+
+def test_commands_and_links_are_tappable_except_in_code(telegram):
+    ana = started(telegram)
+    code = {"type": "code", "offset": 3, "length": 2}
+    text = "😀 /a /b km/h 41.5, -91.6 see town.org/map. @name"
+    assert refusal(telegram, ana.id, text=text, entities=[code]) is None
+    assert ana.last.tappable == ["/b", "town.org/map", "@name"]
