@@ -207,6 +207,7 @@ class Updates:
     def _begin(self, db: Session, user: User, now: datetime, sent_at: datetime | None) -> Turn:
         person = accounts.find(db, user.id) or accounts.heard_from(db, user.id, now)
         events.is_back(db, person)
+        accounts.note_seen(person, now)
         languages.adopt(db, person, user.language_code)
         return Turn(db, now, person, self._bot_name, tidy(user.full_name), sent_at=sent_at)
 

@@ -26,8 +26,13 @@ def heard_from(db: Session, telegram_id: int, now: datetime) -> Person:
         person = Person(telegram_id=telegram_id, created_at=now)
         db.add(person)
         db.flush()
-    person.reachable, person.seen_on, person.asked_to_stay_at = True, now.date(), None
+    person.reachable = True
     return person
+
+
+def note_seen(person: Person, now: datetime) -> None:
+    """They have written or pressed, which also answers the question whether they stay."""
+    person.seen_on, person.asked_to_stay_at = now.date(), None
 
 
 def forget_question(db: Session, person_id: int) -> None:
