@@ -69,7 +69,7 @@ class FreeForAll:
             **{self.press: 30, self.press_an_old_button: 8, self.tap: 10, self.type: 10},
             **{self.command: 8, self.send_something: 10, self.cry: 3, self.ask_for_help: 4},
             **{self.accept: 6, self.send_people: 4, self.plan: 3, self.alert: 2, self.wait: 5},
-            **{self.block: 0.5, self.mend: 1},
+            **{self.zone: 0.5, self.block: 0.5, self.mend: 1},
         }
         [act] = self.rng.choices(list(acts), list(acts.values()))
         self.tally[act.__name__] += 1
@@ -192,6 +192,11 @@ class FreeForAll:
             }
             self.world.alerts(alerts.cap(name, severity="Extreme", **told, **about))
             self.storms.append(Storm(name, middle, km, now + timedelta(hours=1)))
+        self.world.stage.settle()
+
+    def zone(self):
+        with suppress(Refused):
+            self.world.zone(self.somewhere(), 0.3, name=f"Zone {next(self._numbers)}")
         self.world.stage.settle()
 
     def wait(self):

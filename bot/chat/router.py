@@ -217,7 +217,11 @@ def refused(turn: Turn, why: Refused) -> None:
     elif isinstance(why, NoIncident) and turn.person.is_admin:
         turn.say(str(why), buttons=[[actions.button(_("Set up an incident"), "set_up")]])
     elif talk and not talk.conversation.lasting:
-        talk.ask(str(why))
+        try:
+            talk.ask(str(why))
+        except Refused:  # the question no longer stands, as when its asker has lost their role
+            talk.end()
+            turn.say(str(why))
     else:
         turn.say(lines(why, talk and _("To go on where you were, send /start.")))
 

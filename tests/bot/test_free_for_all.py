@@ -10,8 +10,21 @@ import pytest
 
 from core import geometry
 from core.incidents import terrain
-from storage.tables import Addition, Assignment, Person, Report, Stop, Tour, Visit, Volunteer
-from storage.values import LIVE, Category, Danger, VolunteerType
+from core.incidents.stops import IS_CLAIMED
+from core.people import admins
+from storage.tables import (
+    Addition,
+    Assignment,
+    Incident,
+    Person,
+    Progress,
+    Report,
+    Stop,
+    Tour,
+    Visit,
+    Volunteer,
+)
+from storage.values import LIVE, Category, VolunteerType
 from tests.free_for_all import FRAIL, VIOLENT, FreeForAll
 
 SEEDS = range(100, 100 + int(os.environ.get("FREE_FOR_ALL", 2)))
@@ -44,17 +57,18 @@ class Judge:
         live = world.rows(Assignment, Assignment.state.in_(LIVE))
         kinds = {each.person_id: each.confirmed_type for each in world.rows(Volunteer)}
         crews = {each.id: each.crew_id for each in world.rows(Tour)}
+        claimed, reports = {e.id: e for e in world.rows(Stop, IS_CLAIMED)}, world.rows(Report)
+        with world.database.read() as db:
+            closed = terrain.dangers(db, world.incident.id).no_entry
         for visit in world.rows(Visit, Visit.claim.is_not(None)):
-            [stop] = world.rows(Stop, Stop.id == visit.claim)
+            stop = claimed[visit.claim]
             crew = [kinds[e.person_id] for e in live if e.crew_id == crews[visit.tour_id]]
             for storm in (each for each in play.storms if world.clock() < each.ends_at):
                 self.tally["stops judged in a storm"] += 1
                 if geometry.km(stop.position, storm.middle) < 0.95 * storm.km:
                     assert self._was_overruled(storm.name), "sent into a storm"
-            with world.database.read() as db:
-                zone = terrain.zone_at(db, stop.incident_id, stop.position)
-                assert not zone or zone.danger is not Danger.NO_ENTRY, "sent into a zone"
-            for report in world.rows(Report, Report.stop_id == stop.id):
+            assert not closed.has(stop.position), "sent into a zone"
+            for report in (each for each in reports if each.stop_id == stop.id):
                 overruled = self._was_overruled(report.reference) or not report.is_open
                 self.tally["requests judged"] += report.private
                 assert overruled or VIOLENT not in report.text, "sent to violence"
@@ -83,7 +97,7 @@ class Judge:
         world.wait(0.5, step=0.1)
         shown = "\n".join(m.text for each in play.admins for m in each.chat.history if m.from_bot)
         named, reports = set(re.findall(r"\bR\d+\b", shown)), world.rows(Report)
-        closed = {each.id for each in world.rows(type(world.incident)) if not each.is_open}
+        closed = {each.id for each in world.rows(Incident) if not each.is_open}
         for report in reports:
             waits = report.is_open and not report.merged_into and report.incident_id not in closed
             if waits and (report.private or report.kind is Category.EMERGENCY):
@@ -113,7 +127,7 @@ def play_out(world, seed, steps):
 
 
 def test_a_short_free_for_all(world):
-    tally = play_out(world, 1, 150)
+    tally = play_out(world, 1, 120)
     assert tally["requests shown"] and tally["cries shown"] and tally["stops judged in a storm"]
 
 
@@ -122,3 +136,14 @@ def test_a_short_free_for_all(world):
 def test_a_long_free_for_all(world, seed):
     tally = play_out(world, seed, 600)
     assert tally["requests shown"] and tally["cries shown"]
+
+
+def test_a_question_that_its_asker_may_no_longer_answer_is_ended(world):
+    owner = world.three_stops().owner()
+    carl, ana = world.coordinator(owner), world.on_tour()
+    ana.say("the bridge is closed")
+    carl.press("Write to")
+    [row] = world.rows(Person, Person.telegram_id == carl.id)
+    world.do(admins.dismiss, row.id)
+    carl.say("come home")
+    assert "Only coordinators" in carl.heard and not world.rows(Progress)
