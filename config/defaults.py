@@ -31,7 +31,7 @@ NUMBERS: dict[str, Number] = {
     "travel.car_speed": Number(N_("By car, km/h"), 25, 1, 120, whole=False),
     "travel.car_reach": Number(N_("By car, farthest km"), 40, 0.5, 300, whole=False),
     "travel.detour": Number(N_("Detour over a straight line"), 1.3, 1, 5, whole=False),
-    "travel.planned": Number(N_("Share of a shift planned without roads, %"), 100, 30, 100),
+    "travel.spare": Number(N_("Spare time without roads, %"), 100, 0, 300),
     "travel.km_cost": Number(N_("Cost of a km"), 0.3, 0, 10_000, whole=False),
     "work.shift": Number(N_("Longest tour, hours"), 4, 1, 12),
     "work.stop": Number(N_("Minutes at a stop"), 10, 2, 120),

@@ -60,6 +60,11 @@ class Site:
             current.require(db).company = list(company)
         return self
 
+    def no_spare_time(self):
+        """Tours fill their shifts, as they do on roads."""
+        self.do(settings.set_number, "travel.spare", 0)
+        return self
+
     def pin(self, radius_km=2, people=None, sectors=1, name="Town", middle=TOWN):
         self.do(
             regions.add_area,

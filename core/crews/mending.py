@@ -52,8 +52,10 @@ def _settle_tour(db: Session, crew: Crew, members: list[Assignment], now: dateti
         ground = Ground.TOO_FEW
     elif members[0].state in AT_WORK or not all(each.accepted_at for each in members):
         return
-    elif any(clearance.obstacles_of(db, members)):
-        ground = Ground.HELD
+    elif found := [hold for each in clearance.obstacles_of(db, members) for hold in each]:
+        for each in members:
+            holding.halt(db, each, found, now)
+        return
     elif offers.minutes_for(db, members, now):
         offers.set_out(db, members, now)
         return

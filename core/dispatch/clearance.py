@@ -110,31 +110,10 @@ def require_stops(db: Session, leader: Assignment, ids: Collection[int]) -> None
 
 
 def obstacles_of(db: Session, going: Sequence[Assignment]) -> list[list[Hold]]:
-    """For each assignment, the holds that keep it from going ahead. Tours are read together."""
-    if not going:
-        return []
-    incident_id, crews = going[0].incident_id, {e.crew_id for e in going if not e.job_id}
-    found: defaultdict[int, list[Hold]] = defaultdict(list)  # by crew
-    types = defaultdict(list)
-    if crews:
-        claimed = select(Visit.stop_id, Tour.crew_id).join(Tour).where(col(Tour.crew_id).in_(crews))
-        claims = dict(db.exec(claimed.where(col(Visit.claim).is_not(None))).all())
-        for stop_id, there in at_stops(db, incident_id, claims).items():
-            found[claims[stop_id]] += there
-        members = select(Assignment.crew_id, Volunteer).where(
-            Volunteer.person_id == Assignment.person_id,
-            col(Assignment.crew_id).in_(crews),
-            col(Assignment.state).in_(LIVE) | col(Assignment.id).in_([e.id for e in going]),
-        )
-        alerts = alert_holds.in_force(db, incident_id)
-        for crew_id, member in db.exec(members):
-            types[crew_id].append(member.confirmed_type)
-            found[crew_id] += [each.hold for each in alerts if each.area.has(member.position)]
+    """For each assignment, the holds that keep it from going ahead."""
     return [
-        _obstacles_at_job(db, each)
-        if each.job_id
-        else blocking(found[each.crew_id], Party(types[each.crew_id], each.cleared))
-        for each in going
+        found and blocking(found, party_of(db, each))
+        for each, found in zip(going, _holds_on(db, going), strict=True)
     ]
 
 
@@ -142,8 +121,15 @@ def obstacles(db: Session, assignment: Assignment) -> list[Hold]:
     return obstacles_of(db, [assignment])[0]
 
 
+def overruled(db: Session, assignment: Assignment) -> list[Hold]:
+    """The holds in spite of which an admin has sent this person."""
+    return [each for each in _holds_on(db, [assignment])[0] if each.key in assignment.cleared]
+
+
 def party_of(db: Session, assignment: Assignment) -> Party:
-    """The crew of a tour."""
+    if assignment.job_id:
+        job = db.get_one(Job, assignment.job_id)
+        return party_at(db, job, assignment.person_id, cleared=assignment.cleared)
     crew = select(Assignment.person_id).where(
         Assignment.crew_id == assignment.crew_id, col(Assignment.state).in_(LIVE)
     )
@@ -163,7 +149,7 @@ def party_at(db: Session, job: Job, *others: int, cleared: Collection[str] = ())
 def party(db: Session, people: Collection[int], cleared: Collection[str] = ()) -> Party:
     """A walk-in counts as unconfirmed."""
     known = select(Volunteer.confirmed_type).where(col(Volunteer.person_id).in_(people))
-    types = list(db.exec(known))
+    types = list(map(VolunteerType, db.exec(known)))
     return Party(types + [VolunteerType.UNREGISTERED] * (len(people) - len(types)), cleared)
 
 
@@ -227,16 +213,35 @@ def on_the_way(alerts: Sequence[AlertHold], start: Position, end: Position) -> l
 
 def at_home(db: Session, incident_id: int, person_id: int) -> list[Hold]:
     """Someone who lives inside an alert would have to go out in it."""
-    volunteer = db.get(Volunteer, person_id)
-    alerts = alert_holds.in_force(db, incident_id)
+    return _at_home(db, alert_holds.in_force(db, incident_id), person_id)
+
+
+def _holds_on(db: Session, going: Sequence[Assignment]) -> list[list[Hold]]:
+    """For each assignment. Tours are read together, since a round offers many at once."""
+    by_crew: defaultdict[int, list[Hold]] = defaultdict(list)
+    if crews := {each.crew_id for each in going if not each.job_id}:
+        claimed = select(Visit.stop_id, Tour.crew_id).join(Tour).where(col(Tour.crew_id).in_(crews))
+        claims = dict(db.exec(claimed.where(col(Visit.claim).is_not(None))).all())
+        for stop_id, there in at_stops(db, going[0].incident_id, claims).items():
+            by_crew[claims[stop_id]] += there
+
+    def at_place(place: Assignment) -> list[Hold]:
+        # Someone who is there already is safer there than on the way home.
+        person_id = None if place.arrived_at else place.person_id
+        return at_job(db, db.get_one(Job, place.job_id), person_id)
+
+    alerts = alert_holds.in_force(db, going[0].incident_id) if crews else []
+    return [
+        at_place(each)
+        if each.job_id
+        else by_crew[each.crew_id] + _at_home(db, alerts, each.person_id)
+        for each in going
+    ]
+
+
+def _at_home(db: Session, alerts: Sequence[AlertHold], person_id: int) -> list[Hold]:
+    volunteer = db.get(Volunteer, person_id) if alerts else None
     return [each.hold for each in alerts if volunteer and each.area.has(volunteer.position)]
-
-
-def _obstacles_at_job(db: Session, place: Assignment) -> list[Hold]:
-    job = db.get_one(Job, place.job_id)
-    # Someone who is there already is safer there than on the way home.
-    found = at_job(db, job, None if place.arrived_at else place.person_id)
-    return found and blocking(found, party_at(db, job, place.person_id, cleared=place.cleared))
 
 
 def _by_place(
@@ -267,7 +272,9 @@ def _violent_stops_near(db: Session, incident_id: int, points: Points) -> list[i
     if not rows or not len(points):
         return []
     plane = Plane(points.at(0))
-    violent, others = (shapely.points(plane.project(each)) for each in (Points.of(rows), points))
+    violent, others = (
+        np.asarray(shapely.points(plane.project(each))) for each in (Points.of(rows), points)
+    )
     # Twice as far, since a report may lie a little way from its stop.
     near = shapely.STRtree(violent).query(others, "dwithin", 2 * VIOLENCE_KM)
     return [rows[n][0] for n in np.unique(near[1]).tolist()]

@@ -58,7 +58,7 @@ def shortfall(snapshot: Snapshot, stops: Stops, lacking: float) -> Shortfall:
 
 
 def _tour(rules: Rules, stops: Stops, waiting: Flags, first: int, travel: Travel) -> list[int]:
-    pace, vectors = rules.seconds_per_km(travel), stops.points.vectors
+    pace, vectors = rules.allowed_per_km(travel), stops.points.vectors
     cosines = vectors @ vectors[first]
     in_reach = cosines >= np.cos(rules.reach_km(travel) / EARTH_KM)
     near = np.flatnonzero(waiting & in_reach & (stops.restricted == stops.restricted[first]))
@@ -69,7 +69,7 @@ def _tour(rules: Rules, stops: Stops, waiting: Flags, first: int, travel: Travel
     while len(left):
         hops = cosine_to_km(vectors[left] @ vectors[tour[-1]])
         nearest = hops.argmin()
-        seconds -= hops[nearest] * pace + stops.dwell[left[nearest]]
+        seconds -= hops[nearest] * pace + stops.dwell[left[nearest]] + rules.allowed_per_stop
         if seconds < cosine_to_km(cosines[left[nearest]]) * pace:
             break
         tour.append(int(left[nearest]))

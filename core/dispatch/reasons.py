@@ -176,7 +176,7 @@ def _as_things_stand(db: Session, incident: Incident, person_id: int, now: datet
     taken = snapshot.take(db, incident, now, col(Person.id) == person_id)
     pool, stops, rules = taken.pool, taken.stops, taken.rules
     if not len(stops):
-        held = clearance.among(db, incident.id, (Stop.incident_id == incident.id) & IS_OPEN)
+        held = clearance.among(db, incident.id, (col(Stop.incident_id) == incident.id) & IS_OPEN)
         waits = any(hold.key for there in held.values() for hold in there)
         return Reason(Why.ALL_HELD if waits else Why.NOTHING_WAITS)
     km = travel.km_from(pool.points.at(0), stops)

@@ -30,11 +30,9 @@ def score(snapshot: Snapshot, pool: Pool, stops: Stops) -> Scores:
     count, worth, nearest_km = _in_reach(snapshot, pool, stops)
     who = np.flatnonzero(count)
     count, worth, nearest_km = count[who], worth[who], nearest_km[who]
-    pace = np.array([rules.seconds_per_km(way) for way in WAYS])[pool.way[who]]
-    each_stop = stops.dwell.mean() + _typical_hop_km(stops) * pace
-    fit = np.clip(
-        (snapshot.share_planned * pool.shift[who] - 2 * nearest_km * pace) // each_stop, 1, count
-    )
+    pace = np.array([rules.allowed_per_km(way) for way in WAYS])[pool.way[who]]
+    each_stop = stops.dwell.mean() + rules.allowed_per_stop + _typical_hop_km(stops) * pace
+    fit = np.clip((pool.shift[who] - 2 * nearest_km * pace) // each_stop, 1, count)
     benefit = fit * worth / count * fitness(snapshot, pool[who], stops)
     cost = pool.fixed_cost[who] + np.rint(rules["travel.km_cost"] * nearest_km).astype(int)
     return Scores(who, np.rint(benefit).clip(1, stops.value.sum()).astype(int), cost)

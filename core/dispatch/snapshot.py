@@ -12,7 +12,7 @@ from sqlmodel import Session, col, select
 from core.dispatch import assignments, columns, ledger, openings
 from core.dispatch.columns import CATEGORIES, Flags, Pool, Stops
 from core.geometry import Floats
-from core.incidents import coverage, current, stops, terrain
+from core.incidents import coverage, stops, terrain
 from core.incidents.rules import Rules
 from core.incidents.terrain import Terrain
 from core.people import traits
@@ -40,11 +40,6 @@ class Snapshot:
     kept_from: dict[int, set[int]]  # person: stops that they could not do, or reported
     declined: dict[int, set[int]]  # region: people
 
-    @property
-    def share_planned(self) -> float:
-        """How much of a shift a tour may fill. The rest is in hand for ways that prove longer."""
-        return 1 if self.terrain.engine else self.rules["travel.planned"] / 100
-
 
 def take(
     db: Session,
@@ -64,11 +59,11 @@ def take(
     by_hand = who is not None
     people = columns.people(db, who if by_hand else assignments.CAN_BE_ASKED, now)
     pool = columns.pool(db, incident, people, now, by_hand=by_hand, cleared=cleared)
-    rules, skills = current.rules(incident), traits.skills(db)
+    land, skills = terrain.of(db, incident, cleared), traits.skills(db)
     helps = [[each in skill.categories for each in CATEGORIES] for skill in skills.values()]
     return Snapshot(
-        rules=rules,
-        terrain=terrain.of(db, incident, cleared),
+        rules=land.rules,
+        terrain=land,
         method=incident.method,
         aim=incident.aim,
         pool=pool,

@@ -1,4 +1,4 @@
-"""Travel times for the router: straight lines, with a detour factor."""
+"""Travel times for the router: straight lines, with a detour factor and time to spare."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core import routing
 from core.dispatch import scoring
@@ -40,16 +41,8 @@ def walker(snapshot: Snapshot, row: int, stops: Stops) -> Walker:
     """A volunteer who sets out from their own place, and comes back to it."""
     pool = snapshot.pool
     place, way, shift = pool.points.at(row), int(pool.way[row]), int(pool.shift[row])
-    km = km_from(place, stops)
-    near = km <= scoring.farthest_km(snapshot.rules, way, shift, stops)
-    takes = near & scoring.may_take(snapshot, pool, row, stops)
-    seconds = int(shift * snapshot.share_planned)
-    # The time in hand must not put an emergency, or their only stop, out of reach.
-    first = takes & stops.urgent if (takes & stops.urgent).any() else takes
-    if seconds < shift and first.any():
-        trips = 2 * km * snapshot.rules.seconds_per_km(WAYS[way]) + stops.dwell
-        seconds = min(shift, max(seconds, math.ceil(trips[first].min())))
-    return Walker(place, place, way, seconds, takes)
+    near = km_from(place, stops) <= scoring.farthest_km(snapshot.rules, way, shift, stops)
+    return Walker(place, place, way, shift, near & scoring.may_take(snapshot, pool, row, stops))
 
 
 def route(
@@ -65,9 +58,12 @@ def route(
         rows = _best_stops(stops, crews, free)
         problem = _problem(rules, stops[rows], crews, rows)
         tours = routing.plan_tours(problem, **(IN_A_HURRY if hurried else {}))
-        for n, traveller, tour in zip(part, problem.travellers, tours, strict=True):
-            seconds = routing.tour_seconds(problem, traveller, tour)
-            routes[n] = Route(rows[tour], -(-seconds // 60))
+        for n, tour in zip(part, tours, strict=True):
+            # The router counts whole seconds, so a tour that fills its time may round up past it.
+            likely = min(
+                minutes(rules, stops[rows[tour]], walkers[n]), -(-walkers[n].seconds // 60)
+            )
+            routes[n] = Route(rows[tour], likely if len(tour) else 0)
             free[rows[tour]] = False
     return routes
 
@@ -108,15 +104,32 @@ def _problem(
     rules: Rules, stops: Stops, crews: Sequence[Walker], rows: Ints
 ) -> routing.TourProblem:
     between = stops.points.chords()
-    paces = {each.way: rules.seconds_per_km(WAYS[each.way]) for each in crews}
-    matrices = {way: (between * pace).astype(np.int32) for way, pace in paces.items()}
+    paces = {each.way: rules.allowed_per_km(WAYS[each.way]) for each in crews}
+    matrices = {
+        way: (between * pace + rules.allowed_per_stop).astype(np.int32)
+        for way, pace in paces.items()
+    }
     travellers = []
     for each in crews:
-        out, back = ((km_from(end, stops) * paces[each.way]) for end in (each.start, each.home))
-        out = np.where(each.takes[rows], out, routing.NO_WAY)
-        travellers.append(
-            routing.Traveller(
-                matrices[each.way], out.astype(np.int32), back.astype(np.int32), each.seconds
-            )
-        )
+        out, back = _ends(rules, stops, each, each.takes[rows])
+        travellers.append(routing.Traveller(matrices[each.way], out, back, each.seconds))
     return routing.TourProblem(stops.value, stops.dwell, stops.urgent, travellers)
+
+
+def _ends(rules: Rules, stops: Stops, walker: Walker, takes: Flags) -> NDArray[np.int32]:
+    """The seconds allowed for the way out to each stop, and for the way home from it."""
+    km, way = (
+        np.array([km_from(end, stops) for end in (walker.start, walker.home)]),
+        WAYS[walker.way],
+    )
+    bare, allowed = km * rules.seconds_per_km(way), km * rules.allowed_per_km(way)
+    allowed[0] += rules.allowed_per_stop
+    room = walker.seconds - stops.dwell
+    too_far = allowed.sum(axis=0) > room
+    # Spare time must not put all of someone's emergencies, or stops, out of reach. Such a stop
+    # gets what is left over, or half of that for an emergency, whose neighbours may be urgent too.
+    tight = too_far & (stops.urgent & too_far[takes & stops.urgent].all() | too_far[takes].all())
+    spare = (room - bare.sum(axis=0)).clip(0) / np.where(stops.urgent, 2, 1)
+    allowed[:, tight] = (bare + spare / 2)[:, tight]
+    allowed[0, ~takes] = routing.NO_WAY
+    return allowed.astype(np.int32)

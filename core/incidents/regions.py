@@ -16,7 +16,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, geometry, notices
 from core.authority import Actor
-from core.incidents import atlas, current, stops, surveys
+from core.incidents import atlas, current, stops, surveys, terrain
 from storage.formats.areas import LONGEST_NOTE, MOST_REGIONS, RegionShape
 from storage.formats.text import tidy
 from storage.tables import Assignment, Incident, Person, Region, Stop
@@ -57,7 +57,7 @@ def add_area(db: Session, actor: Actor, area: Area, now: datetime) -> None:
     if area.people is None:
         total = surveys.default_stops(size)
     else:
-        total = surveys.stops_for(area.people, size, current.rules(incident))
+        total = surveys.stops_for(area.people, size, terrain.of(db, incident).rules)
     parts = {area.name or incident.name: area.outline}
     if area.sectors > 1:
         wedges = geometry.sectors(area.outline, area.sectors)
@@ -173,7 +173,7 @@ def set_headcount(db: Session, actor: Actor, region_id: int, people: int, now: d
     """Lay out a survey for so many people, counting the stops that are being visited now."""
     region, incident = managed_by(db, actor, region_id), current.require(db)
     size = geometry.area_km2(atlas.outline(region))
-    wanted = surveys.stops_for(people, size, current.rules(incident)) if people else 0
+    wanted = surveys.stops_for(people, size, terrain.of(db, incident).rules) if people else 0
     held = select(func.count()).where(Stop.region_id == region.id, Stop.survey, stops.IS_CLAIMED)
     surveys.lay_out(db, region, max(0, wanted - db.exec(held).one()))
     did = N_("asked for {n} people to survey {name}")

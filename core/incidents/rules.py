@@ -14,6 +14,7 @@ class Rules:
     """An incident's numbers: the defaults, under whatever its admins changed."""
 
     changes: Mapping[str, float] = field(default_factory=dict)
+    has_roads: bool = False
 
     def __getitem__(self, key: str) -> float:
         return self.changes.get(key, NUMBERS[key].default)
@@ -34,6 +35,19 @@ class Rules:
     def seconds_per_km(self, travel: Travel) -> float:
         """For a km as the crow flies."""
         return 3600 * self["travel.detour"] / self[f"travel.{travel}_speed"]
+
+    def allowed_per_km(self, travel: Travel) -> float:
+        """The seconds that a plan allows for such a km, with time to spare."""
+        return (1 + self._spare) * self.seconds_per_km(travel)
+
+    @property
+    def allowed_per_stop(self) -> int:
+        """The spare seconds that a plan allows for each stop. Any may lie across a ravine."""
+        return round(self._spare * self.dwell_seconds(0))
+
+    @property
+    def _spare(self) -> float:
+        return 0 if self.has_roads else self["travel.spare"] / 100
 
     def dwell_seconds(self, reports: int) -> int:
         """A tenth longer for each further report, up to three times as long."""

@@ -27,9 +27,9 @@ def people_for(stops: int, area_km2: float, rules: Rules) -> float:
     """About how many people so many stops, spread over such an area, keep busy for a shift."""
     radius = math.sqrt(area_km2 / math.pi)
     travel = next((way for way in Travel if radius <= rules.reach_km(way)), Travel.CAR)
-    pace = rules.seconds_per_km(travel)
+    pace = rules.allowed_per_km(travel)
     there_and_back = min(radius, rules.reach_km(travel)) * pace
-    each_stop = rules.dwell_seconds(0) + math.sqrt(area_km2 / stops) * pace
+    each_stop = rules.dwell_seconds(0) + rules.allowed_per_stop + math.sqrt(area_km2 / stops) * pace
     return stops / max(1, (60 * rules.shift_minutes() - there_and_back) / each_stop)
 
 

@@ -1,7 +1,7 @@
 """The incident's danger zones, alerts and roads, as planning needs them."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import shapely
@@ -48,7 +48,8 @@ def of(db: Session, incident: Incident, cleared: Collection[str] = ()) -> Terrai
     """`cleared` names the alerts into which an admin has sent this crew."""
     alerts = alert_holds.area_of(alert_holds.in_force(db, incident.id, cleared))
     engine = valhalla.find(folder_of(db), preferences.servers(db).get("valhalla_url"))
-    return Terrain(current.rules(incident), dangers(db, incident.id), engine, alerts)
+    rules = replace(current.rules(incident), has_roads=engine is not None)
+    return Terrain(rules, dangers(db, incident.id), engine, alerts)
 
 
 def zones(db: Session, incident_id: int) -> Sequence[Zone]:

@@ -141,7 +141,7 @@ def _plan(patch: Patch, changes: _Changes) -> None:
 
 def _commit(db: Session, incident: Incident, changes: _Changes, now: datetime) -> None:
     untouched = col(Stop.done_at).is_(None) & stops.IS_UNCLAIMED
-    updates: list[tuple[dict[str, object], list[int]]] = [
+    updates: list[tuple[dict[str, Any], list[int]]] = [
         *(({"value": value}, ids) for value, ids in changes.values.items()),
         ({"missed": True}, changes.missed),
         ({"missed": False}, changes.settled),

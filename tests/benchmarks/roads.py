@@ -14,6 +14,7 @@ import numpy as np
 
 from bot.drill.stage import Clock
 from core.dispatch import planner, snapshot
+from core.incidents.rules import Rules
 from core.services import road_import
 from storage.db import Database
 from storage.values import Travel
@@ -37,6 +38,11 @@ def walk(taken, tour):
     return whole / 60, value
 
 
+def straight(taken, numbers):
+    rules = Rules(numbers)
+    return replace(taken, rules=rules, terrain=replace(taken.terrain, rules=rules, engine=None))
+
+
 def measure(size, seed):
     with tempfile.TemporaryDirectory() as folder, closing(Database(Path(folder))) as database:
         road_import.build(shared.HAITI_ROADS, Path(folder), lambda step: None)
@@ -47,7 +53,7 @@ def measure(size, seed):
         on_roads = np.flatnonzero(engine.on_road(taken.pool.points, Travel.FOOT))[:size]
         stops = taken.stops[engine.on_road(taken.stops.points, Travel.FOOT)]
         taken = replace(taken, pool=taken.pool[on_roads], stops=stops)
-        for plan in (replace(taken, terrain=replace(taken.terrain, engine=None)), taken):
+        for plan in (straight(taken, {"travel.spare": 0}), straight(taken, {}), taken):
             began = time.perf_counter()
             tours = planner.plan_round(plan).proposals
             seconds = time.perf_counter() - began
@@ -55,6 +61,7 @@ def measure(size, seed):
             yield (
                 len(tours),
                 sum(minutes > tour.shift_minutes + 1 for tour, minutes, _value in walked),
+                sum(minutes == np.inf for _tour, minutes, _value in walked),
                 sum(minutes for _tour, minutes, _value in walked if minutes < np.inf),
                 sum(tour.minutes for tour, minutes, _value in walked if minutes < np.inf),
                 sum(value for _tour, _minutes, value in walked),
@@ -65,17 +72,18 @@ def measure(size, seed):
 if __name__ == "__main__":
     planner.warm_up()
     print(
-        "| Volunteers | Tours | Sent | Run over | Real time, over promised | Value in time | "
-        "Round |"
+        "| Volunteers | Tours | Sent | Run over | With no way | Real time, over promised | "
+        "Value in time | Round |"
     )
     for size in (20, 60):
         sums = np.array([list(measure(size, seed)) for seed in SEEDS]).sum(axis=0)
-        for name, (tours, late, real, said, value, seconds) in zip(
-            ("straight", "on roads"), sums, strict=True
+        for name, (tours, late, no_way, real, said, value, seconds) in zip(
+            ("straight, no spare", "straight", "on roads"), sums, strict=True
         ):
             cells = (
                 f"{tours / len(SEEDS):.0f}",
                 f"{late / tours:.0%}",
+                f"{no_way / tours:.0%}",
                 f"{real / said - 1:+.1%}",
                 f"{value / len(SEEDS):,.0f}",
                 f"{seconds / len(SEEDS):.1f} s",

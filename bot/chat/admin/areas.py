@@ -8,7 +8,7 @@ from bot.chat.engine.place import Place, found, typed_ways
 from bot.chat.engine.readers import Labels, Number, OneOf
 from config.language import N_, _
 from core import geometry
-from core.incidents import current, surveys
+from core.incidents import current, surveys, terrain
 from core.incidents.regions import Area
 from core.incidents.rules import Rules
 
@@ -40,7 +40,7 @@ def place_name(answers: Answers) -> str:
 
 def usual_headcount(scene: Scene) -> int:
     incident = current.find(scene.turn.db)
-    rules = current.rules(incident) if incident else Rules()
+    rules = terrain.of(scene.turn.db, incident).rules if incident else Rules()
     return surveys.usual_headcount(outline(scene.answers), rules)
 
 

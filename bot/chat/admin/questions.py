@@ -65,7 +65,7 @@ EVERY = Step(
 )
 QUIET = Step(
     "quiet",
-    N_("Between which hours should no offers or calls go out? Press one, or type as 21-6."),
+    N_("Between which hours should only urgent offers go out? Press one, or type as 21-6."),
     Hours(((22, 6), (19, 7)), none=N_("None")),
 )
 

@@ -3,19 +3,22 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from sqlmodel import select
+from sqlmodel import Session, select
 
 from bot.chat import terms
 from bot.chat.actions import button
+from bot.chat.notices import holds
 from bot.chat.notices.cards import At
 from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import laid_out
 from bot.messages import Button, Media, Part, Text
 from config.language import N_, _
 from core import distress_words, notices
+from core.dispatch import clearance
 from core.field import tours, whereabouts
 from core.field.whereabouts import Basis
 from core.incidents import current, stops
+from core.incidents.holds import Reason
 from core.safety import sos, tracking
 from storage.tables import Assignment, Crew, Incident, Job, Person, Stop, Tour, Visit, WalkIn
 from storage.values import Medium, Outcome
@@ -63,7 +66,7 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
                 note=terms.quoted(notice.note, LONGEST_QUOTE),
             ).strip(),
             dated(reader, visit.at),
-            _("It stays open, so someone else may be sent there.") if is_open else None,
+            _what_next(db, stop) if is_open else None,
             _(_SOUNDS_URGENT) if alarm else None,
         ),
         alarm + _(_HEADINGS.get(visit.outcome, other), region=plan.region.name),
@@ -198,6 +201,12 @@ def vouched_for(reader: Reader, notice: notices.VouchedFor) -> Iterable[Part]:
                 by=by,
             )
         )
+
+
+def _what_next(db: Session, stop: Stop) -> str:
+    there = clearance.at_stops(db, stop.incident_id or 0, [stop.id])[stop.id]
+    held = next((each for each in there if each.reason in (Reason.ALERT, Reason.VIOLENCE)), None)
+    return holds.why(db, held) if held else _("It stays open, so someone else may be sent there.")
 
 
 def _alarm(text: str) -> str:

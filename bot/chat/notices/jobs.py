@@ -38,6 +38,7 @@ def offer_text(db: Session, offer: Assignment, now: datetime) -> Text:
     incident, job = job_cards.of(db, offer)
     body = terms.lines(
         *job_cards.on_offer(db, incident, job, db.get_one(Volunteer, offer.person_id), now),
+        *offers.overruled(db, offer),
         offers.provided(db, incident, offer.needs),
         "",
         offers.please_answer(incident, offer, now),

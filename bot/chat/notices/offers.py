@@ -62,7 +62,7 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
         ),
         _("Hazards: {hazards}", hazards=safety.hazards(plan)),
         _("Official alert there: {alerts}.", alerts=terms.some(in_force, 3)) if in_force else None,
-        *_overruled(db, plan),
+        *overruled(db, offer),
         provided(db, plan.incident, offer.needs),
         "",
         please_answer(plan.incident, offer, now),
@@ -95,12 +95,11 @@ def closed(offer: Assignment, work: str) -> Text:
     return Text(text, only_replaces=True)
 
 
-def _overruled(db: Session, plan: Itinerary) -> list[str]:
+def overruled(db: Session, offer: Assignment) -> list[str]:
     """Someone whom an admin sends towards danger must know it before they answer."""
-    if not plan.assignment.cleared:
+    if not offer.cleared:
         return []
-    held = clearance.at_stops(db, plan.incident.id, [stop.id for _visit, stop in plan.ahead])
-    reasons = {hold.reason for there in held.values() for hold in there}
+    reasons = {each.reason for each in clearance.overruled(db, offer)}
     warnings = {
         Reason.ALERT: _("⚠️ An official alert says that it is dangerous to be out there."),
         Reason.VIOLENCE: _("⚠️ Violence is reported there."),

@@ -22,15 +22,23 @@ class Bulletin:
     chinese: str  # model-translated
     status: str = "Actual"
     response: str = "Shelter"
+    urgency: str = "Immediate"
 
 
 EXERCISE = Bulletin("Extreme", "This is an exercise.", "這是演習。", status="Exercise")
 LANDFALL = Bulletin("Extreme", "Stay indoors, away from windows.", "請留在室內，遠離窗戶。")
 PASSED = Bulletin(
     "Severe",
-    "The wind has dropped, but floods remain. Keep away from rivers and fallen wires.",
-    "風勢已減弱，但仍有淹水。請遠離河川及掉落的電線。",
+    "The wind has dropped, but the rivers are still rising. Keep away from them.",
+    "風勢已減弱，但河川水位仍在上升。請遠離河川。",
     response="Avoid",
+)
+RECEDING = Bulletin(
+    "Severe",
+    "The rivers are falling, but floods remain. Keep away from fallen wires.",
+    "河川水位正在下降，但仍有淹水。請遠離掉落的電線。",
+    response="Assess",
+    urgency="Past",
 )
 ALL_CLEAR = Bulletin("Minor", "The warning is lifted.", "警報解除。", response="AllClear")
 
@@ -55,7 +63,7 @@ class Agency:
         infos = (
             f"""<info><language>{language}</language><category>Met</category>
             <event>{event}</event><responseType>{bulletin.response}</responseType>
-            <urgency>Immediate</urgency><severity>{bulletin.severity}</severity>
+            <urgency>{bulletin.urgency}</urgency><severity>{bulletin.severity}</severity>
             <certainty>Observed</certainty>
             <expires>{(now + STANDS_FOR).isoformat(timespec="seconds")}</expires>
             <senderName>{sender}</senderName><instruction>{escape(advice)}</instruction>

@@ -51,6 +51,8 @@ class Watchkeeper(Coordinator):
     def _start(self, tell: Callable[[str], None]) -> Life:
         yield from self._press("Start this incident")
         tell("The coordinator starts the incident that the rule drafted, with one press.")
+        if self.has_read("Work in its area is on hold"):
+            tell("The alert holds all work in its area, so no round sends anyone.")
         yield from self._press("Set the phone")
         yield from self._say("+1 202 555 0100")
         yield from self._press("Emergency number", "119")
@@ -80,6 +82,10 @@ class Watchkeeper(Coordinator):
         yield from self._on_card(report, "Passed to emergency services")
         yield from self._on_card(report, "Send the nearest")
         yield MOMENT
+        if self.phone.find("Yes, send them"):
+            yield from self._press("Yes, send them")
+            tell(f"{report} is held. The coordinator reads why, and overrules the hold.")
+            yield MOMENT
         said = (each.text for each in reversed(self.phone.received) if "Next ›" in each.labels)
         sent = re.search(
             r"(.*) \(.*\) (was on a tour|has been offered it|is the nearest)", next(said)

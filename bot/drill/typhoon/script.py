@@ -66,12 +66,12 @@ def perform(
             *((each.phone, each.live(keeper.group)) for each in crowd),
             *((each.phone, each.vote()) for each in crowd),
             *((each.phone, each.answer_roll_call()) for each in crowd),
-            (None, people.stranded(phones[0], roof, timedelta(minutes=110))),
+            (None, people.stranded(phones[0], roof, timedelta(minutes=85))),
             (
                 None,
-                people.relative(phones[1], scenarios.near(roof, 0.02, rng), timedelta(minutes=114)),
+                people.relative(phones[1], scenarios.near(roof, 0.02, rng), timedelta(minutes=89)),
             ),
-            (None, people.gossip(phones[2], bridge, timedelta(minutes=125))),
+            (None, people.gossip(phones[2], bridge, timedelta(minutes=135))),
             (None, _narrate(stage, tell)),
         ]
         director.play(stage, [Part(*each, stage.clock()) for each in lives], watch)
@@ -90,7 +90,9 @@ def _forecast(stage: Stage, weather: agency.Agency, keeper: Watchkeeper, tell: T
     yield timedelta(minutes=6)
     issue(agency.LANDFALL, "a typhoon warning, in Chinese and English")
     yield timedelta(minutes=42)
-    issue(agency.PASSED, "an update: the wind has dropped, and floods remain")
+    issue(agency.PASSED, "an update: the wind has dropped, and the rivers are rising")
+    yield timedelta(minutes=50)
+    issue(agency.RECEDING, "an update: the rivers are falling, which ends the hold")
     # The weather waits for the surveys, within reason, so that a drill shows their end.
     for half_hours in range(18):
         yield timedelta(minutes=30)

@@ -52,7 +52,7 @@ def test_the_nearest_crew_is_diverted_once_and_keeps_its_stop_numbers(world, own
 
 
 def test_a_diversion_drops_what_no_longer_fits_the_shift(world, owner):
-    ana = world.on_tour(hours=2)
+    ana = world.no_spare_time().on_tour(hours=2)
     world.person("Sam").ask_for_help(at(-1.5))
     owner.press("Send the nearest")
     assert "3 later stops no longer fit" in ana.screen

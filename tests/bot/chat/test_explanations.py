@@ -91,7 +91,7 @@ def test_a_region_that_nobody_can_reach_is_not_called_short_of_money_alone(world
 
 
 def test_someone_whose_tour_came_out_empty_is_explained(world):
-    owner = world.open().pin(0.3).owner()
+    owner = world.open().no_spare_time().pin(0.3).owner()
     world.volunteer("Ana", hours=4)
     world.volunteer("Bao", hours=1)
     assert len(world.round()) == 1
@@ -99,7 +99,7 @@ def test_someone_whose_tour_came_out_empty_is_explained(world):
 
 
 def test_what_if_tells_the_budget_that_does_close_the_gap(world):
-    owner = world.open(budget=7).pin(1).owner()
+    owner = world.open(budget=7).no_spare_time().pin(1).owner()
     for n in range(6):
         world.volunteer(f"V{n}", needs=["shelter"])
     world.round()
@@ -118,7 +118,7 @@ def test_what_if_tells_the_budget_that_does_close_the_gap(world):
 
 
 def test_what_if_and_the_call_name_the_same_people(world):
-    owner = world.open().region(radius_km=30).owner()
+    owner = world.open().no_spare_time().region(radius_km=30).owner()
     world.report(*(at(20, 6 * n - 9) for n in range(4)), category="Public health")
     world.round()
     wanted = "Town: 1 person (1 with a car), first in its south-east.\nMost useful: medical"

@@ -88,9 +88,10 @@ def test_a_typhoon_runs_from_an_alert_to_the_all_clear(world):
                 "shuts off its gas",
                 "silent",
                 "with one press",
-                "People are needed",
             ),
-            *("sends the nearest crew", "merged", "voted down", "Collecting can stop", "all-clear"),
+            *("holds all work", "overrules the hold", "sends the nearest crew", "merged"),
+            *("ends the hold", "People are needed"),
+            *("voted down", "Collecting can stop", "all-clear"),
             "incident is closed",
         )
     ]

@@ -51,7 +51,7 @@ def test_for_one_medical_report_the_medic_goes_alone(site):
 
 @pytest.mark.parametrize(("asked", "fewest", "most"), [(None, 11, 15), (30, 26, 33)])
 def test_a_pin_with_no_reports_sends_about_as_many_as_it_needs(site, asked, fewest, most):
-    neighbours(site.open().pin(2, asked))
+    neighbours(site.open().no_spare_time().pin(2, asked))
     assert fewest <= len(site.round()) <= most
     visited = [visit.stop_id for visit in site.rows(Visit)]
     assert len(visited) == len(set(visited))
@@ -76,7 +76,7 @@ def test_someone_on_foot_at_one_end_of_ouest_gets_only_stops_in_reach(site):
 
 
 def test_benefit_and_cost_follow_the_formulas(site):
-    site.open().region(radius_km=5).report(*(at(2 + 0.1 * n) for n in range(20)))
+    site.open().no_spare_time().region(radius_km=5).report(*(at(2 + 0.1 * n) for n in range(20)))
     site.enrol(
         needs=["food", "transport"], hours=2, skills=["driving"], confirmed=VolunteerType.REGISTERED
     )
@@ -132,23 +132,25 @@ def test_only_confirmed_professionals_go_to_a_security_threat(site):
     assert [each.person_id for each in site.round()] == [confirmed.person_id]
 
 
-def test_the_people_said_to_be_short_do_close_the_gap(site):
-    site.open().pin(2).round()
+@pytest.mark.parametrize(("spare", "fewest", "most"), [(0, 11, 16), (100, 22, 36)])
+def test_the_people_said_to_be_short_do_close_the_gap(site, spare, fewest, most):
+    site.open().do(settings.set_number, "travel.spare", spare)
+    site.pin(2).round()
     [short] = plans.shortfalls_of(site.incident)
     neighbours(site, short.people)
     site.round()
-    assert 11 <= short.people <= 16 and site.coverage()["Town"].covered >= 0.85
+    assert fewest <= short.people <= most and site.coverage()["Town"].covered >= 0.85
 
 
 def test_a_large_region_is_routed_in_parts(site, monkeypatch):
     monkeypatch.setattr(travel, "MOST_STOPS", 80)
     monkeypatch.setattr(travel, "CREWS_IN_A_PART", 4)
-    neighbours(site.open().pin(2))
+    neighbours(site.open().no_spare_time().pin(2))
     assert len(site.round()) <= 18 and site.coverage()["Town"].covered >= 0.9
 
 
 def test_surveyed_stops_open_again_as_their_news_ages(site):
-    site.open().pin(0.3).report(at(0.1))
+    site.open().no_spare_time().pin(0.3).report(at(0.1))
     ana = site.enrol()
     [offer] = site.round()
     site.do(offers.accept, offer.id, actor=ana)
@@ -293,8 +295,24 @@ def test_a_sweep_asks_the_database_no_more_when_more_people_are_out(site):
 def test_a_hurried_round_still_covers_the_stops_in_tours_that_fit(site, monkeypatch):
     monkeypatch.setattr(passes, "HURRIED_FROM", 2)
     monkeypatch.setattr(solver, "solve", lambda *_: pytest.fail("OR-Tools was asked"))
-    site.open().region().report(*(at(n / 10, n % 3 / 5) for n in range(12)))
+    site.open().no_spare_time().region().report(*(at(n / 10, n % 3 / 5) for n in range(12)))
     for _ in range(2):
         site.enrol(hours=2)
     assert len(site.round()) == 2 and site.coverage()["Town"].covered == 1
     assert all(tour.minutes <= 120 for tour in site.rows(Tour))
+
+
+def test_without_roads_a_tour_still_fits_if_it_takes_twice_as_long(site):
+    neighbours(site.open().pin(2, 20))
+    assert 15 <= len(site.round()) <= 25
+    assert 100 <= max(tour.minutes for tour in site.rows(Tour)) <= 240 / 2 + 1
+
+
+@pytest.mark.parametrize(("near", "far"), [([], "Vital lines"), ([at(0.2)], "Emergency")])
+def test_spare_time_puts_neither_an_emergency_nor_the_only_stop_out_of_reach(site, near, far):
+    site.open().region(radius_km=6).report(at(4.5), category=far)
+    for place in near:
+        site.report(place)
+    site.enrol()
+    [offer] = site.round()
+    assert route_of(site, offer)[0].position == at(4.5) and site.rows(Tour)[0].minutes <= 240
