@@ -81,14 +81,21 @@ def _drop_what_they_passed_on(db: Session, person: Person) -> None:
 
 
 def _written() -> list[tuple[Any, Any]]:
-    """Columns of other people's words. An open request or SOS stays whole, for those who go."""
+    """Columns of other people's words that time would clear anyway.
+
+    An open request or SOS stays whole, for those who go. So does a public report, or anyone could
+    blank a word in the records by taking it for their name.
+    """
     closed = select(Incident.id).where(col(Incident.closed_at).is_not(None))
     is_over = or_(IS_CLOSED, col(Report.incident_id).in_(closed))
     return [
         (Handover.note, true()),
         (Visit.note, true()),
         (Sos.words, col(Sos.ended_at).is_not(None)),
-        *((column, is_over) for column in (Report.title, Report.text, Report.place)),
+        *(
+            (column, is_over & col(Report.private))
+            for column in (Report.title, Report.text, Report.place)
+        ),
         (Addition.text, col(Addition.report_id).in_(select(Report.id).where(is_over))),
     ]
 

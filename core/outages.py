@@ -10,7 +10,7 @@ from core import notices, preferences
 from core.dispatch import assignments, rounds
 from core.incidents import current
 from core.sensing import devices
-from storage.tables import Assignment, Incident, Person, Report, Sos
+from storage.tables import Assignment, Incident, Person, Preference, Report, Sos
 from storage.values import AssignmentState, Concern, Priority, Silence
 
 # Admins are told of an outage this long.
@@ -19,6 +19,10 @@ WORTH_TELLING = timedelta(minutes=5)
 TELEGRAM_KEEPS = timedelta(hours=24)
 # After an outage, nobody is asked whether they are home for this long.
 TO_CATCH_UP = timedelta(minutes=10)
+# So long an outage is more likely a wrong clock, which the network soon puts right.
+DOUBTED_GAP, DOUBTED_FOR = timedelta(days=7), timedelta(minutes=10)
+
+_LEAP = "leapt_at"
 
 
 class BackInTouch(notices.Notice):
@@ -31,11 +35,25 @@ class BackInTouch(notices.Notice):
 def note_in_touch(db: Session, now: datetime) -> None:
     """Messages are going out, and all that came has been handled. Said every few seconds."""
     since = preferences.in_touch_at(db)
+    if _may_be_a_wrong_clock(db, now - (since or now), now):
+        return
     if since and since > now:
         _set_back(db, since - now)
     elif since and preferences.is_out_of_touch(db, now):
         _make_up_for(db, since, now)
     preferences.note_in_touch(db, now)
+
+
+def _may_be_a_wrong_clock(db: Session, gap: timedelta, now: datetime) -> bool:
+    """Whether to stay out of touch a little longer, so that no booking ends on a false date."""
+    noted = db.get(Preference, _LEAP)
+    if gap <= DOUBTED_GAP:
+        if noted:
+            db.delete(noted)
+        return False
+    if noted is None or datetime.fromisoformat(noted.value) > now:
+        noted = db.merge(Preference(key=_LEAP, value=now.isoformat()))
+    return now < datetime.fromisoformat(noted.value) + DOUBTED_FOR
 
 
 def _make_up_for(db: Session, since: datetime, now: datetime) -> None:

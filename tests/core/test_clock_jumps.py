@@ -13,7 +13,7 @@ from core.jobs import posting
 from core.steady_time import Readings
 from storage import backups
 from storage.formats.choices import Choices
-from storage.tables import Job, Report, WalkIn
+from storage.tables import Assignment, Job, Report, WalkIn
 from storage.values import Content
 from tests.site import NOON, at
 
@@ -81,3 +81,22 @@ def test_a_daily_job_goes_on_once_a_day(site, jump):
             posting.repeat(db, current.require(db), now)
     days = sorted((job.starts_at - NOON).days for job in site.rows(Job) if not job.cancelled_at)
     assert days == list(range(15))
+
+
+@pytest.mark.parametrize("is_put_right", [True, False])
+def test_two_minutes_a_year_ahead_end_no_booking_but_a_real_year_does(world, is_put_right):
+    owner = world.open().region().pause().owner()
+    crew = world.crew(world.job(9, 12, days=1, daily=True), "Ana", "Ben")
+    world.stage.check_up()
+    real = world.clock()
+    world.clock.move_to(real + 365 * DAY)
+    for _minute in range(2 if is_put_right else 11):
+        world.stage.check_up()
+        world.wait(1)
+    if is_put_right:
+        world.clock._now = real + timedelta(minutes=2)
+        world.stage.restart()
+    world.stage.check_up()
+    world.wait(1)
+    assert all(each.ended_at is None for each in world.rows(Assignment)) is is_put_right
+    assert bool(owner.news("out of touch") or crew[0].news("do not go")) is not is_put_right

@@ -11,6 +11,7 @@ from core.dispatch.openings import OFFERED_WITHIN
 from core.incidents import current
 from core.jobs import board, posting, restoring
 from storage.tables import Crew, Incident, Job
+from storage.tables.columns import BLANK
 from storage.values import Company
 
 _COMPANY = {
@@ -82,7 +83,7 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
         ],
         [
             button(_("Post another"), "post_job") if note else None,
-            button(_("Copy"), "copy_job", job.id),
+            button(_("Copy"), "copy_job", job.id) if job.title != BLANK else None,
             *back("jobs", 0),
         ],
     ]

@@ -19,6 +19,7 @@ from core.jobs import posting
 from core.jobs.details import Details
 from core.reports import cases
 from storage.tables import Job
+from storage.tables.columns import BLANK
 from storage.values import Category
 
 # What can be changed: its button, and the questions that it asks.
@@ -147,6 +148,8 @@ def post_from_report(turn: Turn, report_id: int) -> None:
 def copy(turn: Turn, job_id: int) -> None:
     """Ask only for the day and time, and for the place if a zone has closed it."""
     incident, job = posting.managed(turn.db, turn.actor, job_id)
+    if job.title == BLANK:  # its words and its place have been erased
+        raise actions.stale()
     same = job.model_dump(include={"title", "headcount", "skills", "bring", "at_home", "report_id"})
     if not terrain.dangers(turn.db, incident.id).no_entry.has(job.position):
         same |= {"place": shared(job.position), "meeting_point": job.meeting_point}
