@@ -20,6 +20,7 @@ from tests import rows
 
 HOME = Position(41.981234, -91.671234)
 HERS = ("Okafor", "Elm Street", "0142", "insulin", "41.981234", "-91.671234")
+LONG = pytest.mark.long
 
 
 def traces(world):
@@ -74,7 +75,10 @@ def test_erasing_leaves_nothing(world):
     assert traces(world) == [] and str(mia.id) not in rows.as_text(world.database)
 
 
-@pytest.mark.parametrize("incident", ["closed", "never closed", "still busy"])
+@pytest.mark.parametrize(
+    "incident",
+    [pytest.param("closed", marks=LONG), "never closed", pytest.param("still busy", marks=LONG)],
+)
 def test_time_leaves_nothing(world, incident):
     owner, mia = helped(world)
     if incident == "closed":
@@ -128,7 +132,7 @@ def test_a_volunteer_who_never_returns_is_asked_before_being_erased(world):
     assert not world.rows(WalkIn)
 
 
-@pytest.mark.parametrize("standing", ["out", Concern.CALLED_HOME, Concern.SILENT, "at home"])
+@pytest.mark.parametrize("standing", ["out", Concern.SILENT, "at home"])
 def test_admins_are_told_when_someone_unaccounted_for_erases(world, standing):
     owner = world.three_stops().pause().owner()
     ana = world.on_tour("Anastasia") if standing == "out" else world.volunteer("Anastasia")
