@@ -190,14 +190,27 @@ def at_report(db: Session, report: Report) -> list[Hold]:
 
 def at_job(db: Session, job: Job, person_id: int | None = None) -> list[Hold]:
     """The holds on a job and, for one person, on their straight way to it."""
-    incident_id, points = job.incident_id, Points.of([job])
-    near = col(Stop.id).in_(_violent_stops_near(db, incident_id, points))
     alerts = alerts_during(db, job)
-    [found] = _by_place(db, incident_id, points, alerts, word_holds.at_stops(db, near))
+    found = at_place(db, job.incident_id, job.position, alerts)
     if volunteer := db.get(Volunteer, person_id) if person_id else None:
         found += on_the_way(alerts, volunteer.position, job.position)
-    lifted = holds.lifted(db, incident_id)
+    lifted = holds.lifted(db, job.incident_id)
     return [e for e in dict.fromkeys(found + word_holds.of_job(db, job)) if e.key not in lifted]
+
+
+def at_place(
+    db: Session, incident_id: int, position: Position, alerts: Sequence[AlertHold] | None = None
+) -> list[Hold]:
+    """The zones, alerts and violence that cover a position."""
+    points = Points.of([position])
+    alerts = alert_holds.in_force(db, incident_id) if alerts is None else alerts
+    near = _violent_stops_near(db, incident_id, points)
+    said = word_holds.at_stops(db, col(Stop.id).in_(near)) if near else []
+    [found], lifted = (
+        _by_place(db, incident_id, points, alerts, said),
+        holds.lifted(db, incident_id),
+    )
+    return [each for each in found if each.key not in lifted]
 
 
 def alerts_during(db: Session, job: Job) -> list[AlertHold]:
@@ -225,14 +238,14 @@ def _holds_on(db: Session, going: Sequence[Assignment]) -> list[list[Hold]]:
         for stop_id, there in at_stops(db, going[0].incident_id, claims).items():
             by_crew[claims[stop_id]] += there
 
-    def at_place(place: Assignment) -> list[Hold]:
+    def at_their_job(place: Assignment) -> list[Hold]:
         # Someone who is there already is safer there than on the way home.
         person_id = None if place.arrived_at else place.person_id
         return at_job(db, db.get_one(Job, place.job_id), person_id)
 
     alerts = alert_holds.in_force(db, going[0].incident_id) if crews else []
     return [
-        at_place(each)
+        at_their_job(each)
         if each.job_id
         else by_crew[each.crew_id] + _at_home(db, alerts, each.person_id)
         for each in going

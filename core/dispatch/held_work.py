@@ -1,4 +1,4 @@
-"""Work that waits for an admin because of a hold, and telling admins that it does."""
+"""Work that waits for an admin because of a hold: telling admins, and lifting the hold."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
@@ -7,11 +7,14 @@ from typing import Any
 from sqlalchemy import func
 from sqlmodel import Session, col, select
 
-from core import notices
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, notices
+from core.authority import Actor
 from core.dispatch import assignments, clearance, places
-from core.incidents import alert_holds, holds, word_holds
+from core.incidents import alert_holds, current, holds, word_holds
 from core.incidents.holds import Hold, Reason
-from storage.tables import HoldState, Incident, Person, Stop, Volunteer
+from storage.tables import HoldState, Incident, Job, Person, Region, Report, Stop, Threat, Volunteer
 from storage.values import Priority, VolunteerType
 
 # How long rounds may look for a confirmed volunteer before admins are told.
@@ -92,6 +95,37 @@ def find(db: Session, incident: Incident, key: str, now: datetime) -> Hold | Non
             yield from word_holds.of_job(db, job)
 
     return next((each for each in candidates() if each.key == key), None)
+
+
+def look_up(db: Session, actor: Actor, key: str, now: datetime) -> tuple[Hold, bool]:
+    """A hold, and whether it is lifted."""
+    incident = current.managed_by(db, actor)
+    hold = find(db, incident, key, now)
+    if hold is None:
+        raise Refused(_("That hold has ended, or there is news of it. See /status."))
+    return hold, key in holds.lifted(db, incident.id)
+
+
+def set_lifted(db: Session, actor: Actor, key: str, lifted: bool, now: datetime) -> None:
+    """Let rounds send people in spite of a hold, or put it back. The next look applies it."""
+    (hold, was_lifted), incident = look_up(db, actor, key, now), current.require(db)
+    if lifted == was_lifted:
+        return
+    state = holds.state_of(db, incident.id, hold)
+    state.lifted, state.enforced = lifted, ""
+    current.hasten_round(incident, now)
+    did = N_("lifted the hold on {name}") if lifted else N_("put back the hold on {name}")
+    authority.record(db, actor, now, did, name=_name(db, hold))
+
+
+def _name(db: Session, hold: Hold) -> str:
+    if hold.threat_id:
+        return str(next(iter(db.get_one(Threat, hold.threat_id).texts.values()))["event"])
+    if hold.report_id:
+        return db.get_one(Report, hold.report_id).reference
+    if hold.job_id:
+        return db.get_one(Job, hold.job_id).reference
+    return db.get_one(Region, db.get_one(Stop, hold.stop_id).region_id).name
 
 
 def _waits(incident: Incident) -> Any:

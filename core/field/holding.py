@@ -1,4 +1,4 @@
-"""Applying holds to work that was offered or begun before they were known, and lifting them."""
+"""Applying holds to work that was offered or begun before they were known."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,10 +8,7 @@ from typing import Any
 import shapely
 from sqlmodel import Session, col, select
 
-from config.errors import Refused
-from config.language import N_, _
-from core import authority, geometry, notices
-from core.authority import Actor
+from core import geometry, notices
 from core.dispatch import assignments, clearance, held_work, places
 from core.field import endings, outcomes, replanning, tours, way_home, whereabouts
 from core.geometry import Points
@@ -24,9 +21,6 @@ from storage.tables import (
     Assignment,
     HoldState,
     Incident,
-    Job,
-    Region,
-    Report,
     Stop,
     Threat,
     Tour,
@@ -117,37 +111,6 @@ def halt(db: Session, assignment: Assignment, found: Sequence[Hold], now: dateti
         notice = UnderAlert(assignment_id=assignment.id, threat_id=threat_id, ends_work=True)
     assignment.halted = True
     endings.stand_down(db, assignment, notices.Ground.HELD, now, notice)
-
-
-def look_up(db: Session, actor: Actor, key: str, now: datetime) -> tuple[Hold, bool]:
-    """A hold, and whether it is lifted."""
-    incident = current.managed_by(db, actor)
-    hold = held_work.find(db, incident, key, now)
-    if hold is None:
-        raise Refused(_("That hold has ended, or there is news of it. See /status."))
-    return hold, key in holds.lifted(db, incident.id)
-
-
-def set_lifted(db: Session, actor: Actor, key: str, lifted: bool, now: datetime) -> None:
-    """Let rounds send people in spite of a hold, or put it back. `enforce` then applies it."""
-    (hold, was_lifted), incident = look_up(db, actor, key, now), current.require(db)
-    if lifted == was_lifted:
-        return
-    state = holds.state_of(db, incident.id, hold)
-    state.lifted, state.enforced = lifted, ""
-    current.hasten_round(incident, now)
-    did = N_("lifted the hold on {name}") if lifted else N_("put back the hold on {name}")
-    authority.record(db, actor, now, did, name=_name(db, hold))
-
-
-def _name(db: Session, hold: Hold) -> str:
-    if hold.threat_id:
-        return str(next(iter(db.get_one(Threat, hold.threat_id).texts.values()))["event"])
-    if hold.report_id:
-        return db.get_one(Report, hold.report_id).reference
-    if hold.job_id:
-        return db.get_one(Job, hold.job_id).reference
-    return db.get_one(Region, db.get_one(Stop, hold.stop_id).region_id).name
 
 
 def _claims(db: Session) -> dict[int | None, int]:
@@ -312,6 +275,8 @@ def _tell_admins(
     matters = any(map(alert.area.outline.intersects, regions)) or bool(
         alert.area.holds(Points.of(places.open_jobs(db, now))).any()
     )
+    if matters:
+        current.hasten_round(incident, now)  # or Status would still call for people there
     # The alert's own message says that it holds work, if they were sent that.
     if halted or (matters and not threat.shown and not state.told_at):
         notices.send_admins(db, AlertHolds(threat_id=threat.id, halted=halted))

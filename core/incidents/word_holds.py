@@ -24,7 +24,8 @@ class Placed(NamedTuple):
 
 def at_stops(db: Session, which: Any) -> list[Placed]:
     """Of the stops that the condition picks and that are not done, lifted or not."""
-    there = select(Stop.id).where(which, col(Stop.done_at).is_(None))
+    # Closing a stop because it is unsafe must not free the stops around it.
+    there = select(Stop.id).where(which, col(Stop.done_at).is_(None) | col(Stop.closed))
     found = _of_cases(db, col(Report.stop_id).in_(there) & stops.REPORT_COUNTS)
     notes = select(Stop.id, Stop.lat, Stop.lon, Visit.note).join(Visit)
     for stop_id, lat, lon, note in db.exec(notes.where(col(Stop.id).in_(there), Visit.note != "")):

@@ -13,9 +13,10 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices, preferences
 from core.authority import Actor, Forbidden, admins_in_reach
-from core.dispatch import assignments
+from core.dispatch import assignments, clearance
 from core.field import endings, outcomes, roll_call, tours, way_home, whereabouts
 from core.incidents import terrain
+from core.incidents.holds import Hold
 from core.safety.notices import SosNews, SosRaised, answer
 from storage.tables import Assignment, Crew, Person, Sos, Zone
 from storage.values import AT_WORK, Danger, Role
@@ -91,7 +92,7 @@ def raise_again(db: Session, now: datetime) -> None:
             _raise(db, sos, now)
             if sos.raised <= 3 and not sos.taken_by:
                 answer(db, sos)
-        elif not sos.in_zone and closed_round(db, db.get_one(Assignment, sos.assignment_id)):
+        elif not sos.in_zone and holds_round(db, db.get_one(Assignment, sos.assignment_id)):
             _raise(db, sos, now)
 
 
@@ -117,6 +118,12 @@ def closed_round(db: Session, theirs: Assignment) -> Zone | None:
     place = whereabouts.of_one(db, theirs)
     zone = terrain.zone_at(db, theirs.incident_id, place) if place else None
     return zone if zone and zone.danger is Danger.NO_ENTRY else None
+
+
+def holds_round(db: Session, theirs: Assignment) -> list[Hold]:
+    """The dangers at their last known place, towards which no volunteer may be sent."""
+    place = whereabouts.of_one(db, theirs)
+    return clearance.at_place(db, theirs.incident_id, place) if place else []
 
 
 def may_take(db: Session, sos: Sos, person: Person, now: datetime) -> bool:
@@ -208,7 +215,7 @@ def _reopen(db: Session, sos: Sos, now: datetime) -> None:
 def _raise(db: Session, sos: Sos, now: datetime) -> None:
     sos.raised, sos.raised_at, sos.raise_at = sos.raised + 1, now, now + LONGEST_WAIT
     was_in_zone = sos.in_zone
-    sos.in_zone = closed_round(db, db.get_one(Assignment, sos.assignment_id)) is not None
+    sos.in_zone = bool(holds_round(db, db.get_one(Assignment, sos.assignment_id)))
     if sos.taken_by is None:
         sos.told = sorted({*sos.told, *_circle(db, sos, now)} - {sos.person_id})
         sos.raise_at = now + min(max(REPEAT, (now - (sos.taken_at or sos.at)) / 2), LONGEST_WAIT)

@@ -10,8 +10,7 @@ from bot.chat.notices.cards import At
 from bot.chat.turn import Turn
 from bot.messages import Button
 from config.language import N_, _
-from core.dispatch import clearance
-from core.field import holding
+from core.dispatch import clearance, held_work
 from core.incidents import current
 from core.incidents.holds import Reason
 from storage.tables import Report
@@ -53,7 +52,7 @@ def listed(turn: Turn, page: int) -> None:
 
 @admin_action("why_held")
 def show(turn: Turn, key: str) -> None:
-    hold, lifted = holding.look_up(turn.db, turn.actor, key, turn.now)
+    hold, lifted = held_work.look_up(turn.db, turn.actor, key, turn.now)
     report = turn.db.get_one(Report, hold.report_id) if hold.report_id else None
     is_lifted = _("This hold is lifted, so it stops nobody. It said:")
     turn.show(
@@ -82,5 +81,5 @@ def show(turn: Turn, key: str) -> None:
 
 @admin_action("lift_hold")
 def lift(turn: Turn, key: str, lifted: bool) -> None:
-    holding.set_lifted(turn.db, turn.actor, key, lifted, turn.now)
+    held_work.set_lifted(turn.db, turn.actor, key, lifted, turn.now)
     show(turn, key)

@@ -232,6 +232,12 @@ def last_known(reader: Reader, theirs: Assignment) -> Iterable[str]:
             "Only the emergency services may.",
             name=_(zone.name),
         )
+    elif held := sos.holds_round(db, theirs):
+        yield (
+            _(holds.WARNINGS[held[0].reason])
+            + " "
+            + _("NOBODY SHOULD GO THERE unless a coordinator sends them.")
+        )
     if theirs.job_id:
         job = db.get_one(Job, theirs.job_id)
         place = job.meeting_point if seen and seen.position == job.position else ""

@@ -23,6 +23,11 @@ from storage.tables import Assignment, Incident, Job, Report, Stop, Threat, Volu
 
 MOST_SHOWN = 3
 
+# For volunteers, so without anyone's words.
+WARNINGS = {
+    Reason.ALERT: N_("⚠️ An official alert says that it is dangerous to be out there."),
+    Reason.VIOLENCE: N_("⚠️ Violence is reported there."),
+}
 _TO_DO = {
     Advice.LEAVE: N_("If you are in its area, leave it now. If you are outside it, keep out."),
     Advice.SHELTER: N_(

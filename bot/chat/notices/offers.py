@@ -5,7 +5,7 @@ from sqlmodel import Session
 
 from bot.chat import terms
 from bot.chat.actions import button
-from bot.chat.notices import alerts, safety
+from bot.chat.notices import alerts, holds, safety
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Button, Part, Text
 from config.language import _, ngettext
@@ -14,7 +14,6 @@ from core.alerts import threats
 from core.dispatch import assignments, clearance, offers
 from core.field import tours
 from core.field.tours import Itinerary
-from core.incidents.holds import Reason
 from storage.tables import Alert, Assignment, Incident, Volunteer
 from storage.values import AssignmentState, Category
 
@@ -100,11 +99,7 @@ def overruled(db: Session, offer: Assignment) -> list[str]:
     if not offer.cleared:
         return []
     reasons = {each.reason for each in clearance.overruled(db, offer)}
-    warnings = {
-        Reason.ALERT: _("⚠️ An official alert says that it is dangerous to be out there."),
-        Reason.VIOLENCE: _("⚠️ Violence is reported there."),
-    }
-    said = [warning for reason, warning in warnings.items() if reason in reasons]
+    said = [_(warning) for reason, warning in holds.WARNINGS.items() if reason in reasons]
     return said and [*said, _("A coordinator knows this, and asks all the same. You may decline.")]
 
 

@@ -12,6 +12,7 @@ from bot.chat.notices.wording import Reader, words
 from bot.messages import Button, Part, Text
 from config.language import N_, _
 from core.authority import admins_in_reach
+from core.dispatch import clearance
 from core.field import tours, whereabouts
 from core.incidents import current
 from core.reports import cases, follow_up, notices, votes
@@ -188,6 +189,8 @@ def vote_wanted(reader: Reader, notice: notices.VoteWanted) -> Iterable[Part]:
     volunteer = db.get(Volunteer, reader.actor.person_id)
     if not (volunteer and report.position and report.is_open and votes.is_wanted(db, report)):
         return
+    if clearance.at_report(db, report):
+        return  # its words, which may have come since, are not for a stranger
     out = whereabouts.of_those_out(db, Assignment.person_id == volunteer.person_id)
     here = Position(out[0].lat, out[0].lon) if out else volunteer.position
     yield Text(

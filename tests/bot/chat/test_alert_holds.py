@@ -251,3 +251,12 @@ def test_blind_spots_own_up_to_an_alert_that_is_unplaced(world):
     owner.forge("blind_spots")
     assert "cannot place: 1" in owner.heard and "Nor can I hold work" in owner.screen
     assert "No place is under" not in owner.heard and "Collecting can stop" not in owner.heard
+
+
+def test_those_who_get_an_sos_from_inside_are_told_not_to_go(world, owner):
+    ana = world.on_tour()
+    ana.say("SOS")
+    assert "NOBODY SHOULD GO" not in owner.screen
+    world.alerts(tornado())
+    world.wait()
+    assert "NOBODY SHOULD GO THERE" in owner.screen

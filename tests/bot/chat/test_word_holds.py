@@ -65,6 +65,10 @@ def test_a_volunteers_note_of_violence_holds_the_stop(world, owner):
     world.on_tour().say("1 unsafe armed men at the gate")
     world.volunteer("Bao")
     assert not world.round() and "someone else may be sent" not in owner.screen
+    world.wait(1)
+    owner.press("Send nobody else there")
+    world.report(at(1.1))
+    assert not world.round()
 
 
 def test_a_lifted_hold_comes_back_with_new_words_of_violence(world, owner):
