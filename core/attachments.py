@@ -15,7 +15,7 @@ from core import authority
 from core.authority import Actor
 from core.incidents import current
 from core.reports import additions, cases
-from storage.tables import Addition, Assignment, FieldFile, Visit
+from storage.tables import Addition, Assignment, FieldFile, Sos, Visit
 from storage.values import Medium
 
 _FIELD, _REPORT = "field", "report"
@@ -45,6 +45,15 @@ def from_the_field(db: Session, actor: Actor, most: int) -> list[Attachment]:
     authority.require_admin(db, actor)
     incident = current.latest(db)
     return _from_the_field(db, Assignment.incident_id == incident.id, most) if incident else []
+
+
+def of_sos(db: Session, actor: Actor, sos: Sos) -> list[Attachment]:
+    """What its sender has sent while it was open, oldest first."""
+    authority.require_admin(db, actor)
+    theirs = (col(FieldFile.person_id) == sos.person_id) & (col(FieldFile.at) >= sos.at)
+    if sos.ended_at:
+        theirs &= col(FieldFile.at) <= sos.ended_at
+    return _from_the_field(db, theirs)[::-1]
 
 
 def find(db: Session, actor: Actor, key: str) -> Attachment:

@@ -10,6 +10,7 @@ from config.language import N_
 from core import absentees, authority, homes, mentions, notices, steady_time
 from core.alerts import intake as alerts
 from core.authority import Actor
+from core.desk import sent_forms
 from core.exchange import held, imports
 from core.homes import set_values
 from core.incidents import current
@@ -68,7 +69,7 @@ def enforce(database: Database, now: datetime) -> None:
         now = steady_time.read(db, now)
     for purge in (
         *(inbox.purge, outbox.purge, geocoder.purge, imports.purge, held.purge, alerts.purge),
-        *(devices.purge, tracking.purge, passes.purge),
+        *(devices.purge, tracking.purge, passes.purge, sent_forms.purge),
         *(_unfinished, _warn_of_idleness, _requests, _field_notes, _jobs, homes.clear_forgotten),
         *(_strangers, _never_consented, absentees.erase_silent, absentees.ask),
     ):

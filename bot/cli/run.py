@@ -110,7 +110,9 @@ def _web(bot: "App") -> Iterator[str | None]:
         yield None
         return
     with Processes(1) as mapper:
-        pages: Any = app.build(database, data.now, apart=site.Apart(mapper, data.connect))
+        pages: Any = app.build(
+            database, data.now, apart=site.Apart(mapper, data.connect), settings=chosen
+        )
         pages.include_router(health.routes(database, bot.vitals, chosen.metrics_key))
         if chosen.webhook:
             pages = webhook.Webhook(pages, hook.secret(chosen), database, data.now, bot.ring)

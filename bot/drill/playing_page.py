@@ -35,7 +35,9 @@ Role = Annotated[str, Depends(_role)]
 @contextmanager
 def serving(game: Game, port: int | None) -> Iterator[str]:
     """Yields the page's address."""
-    site = app.build(game.stage.database, game.stage.clock, fresh_seconds=1)
+    site = app.build(
+        game.stage.database, game.stage.clock, fresh_seconds=1, settings=game.stage.settings
+    )
     site.state.site.chat_link = "rehearsal/join?start={start}"
     site.include_router(_routes(game), include_in_schema=False)
     site.add_middleware(TrustedHostMiddleware, allowed_hosts=[HOST, "localhost"])

@@ -11,19 +11,41 @@ from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
 from bot.web import devices, guard, public, reporting, sign_in, volunteering
-from bot.web.console import drawing, files, live, people, plan, reports
+from bot.web.console import drawing, files, live, media, people, plan, reports, safety
 from bot.web.site import Apart, Site
+from config.settings import Settings
 from core.dispatch.rounds import Now
 from storage.db import Database
 
-PAGES = (public, reporting, volunteering, sign_in, live, plan, reports, drawing, people, files)
+PAGES = (
+    public,
+    reporting,
+    volunteering,
+    sign_in,
+    live,
+    safety,
+    media,
+    plan,
+    reports,
+    drawing,
+    people,
+    files,
+)
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 def build(
-    database: Database, now: Now, *, fresh_seconds: float = 4, apart: Apart | None = None
+    database: Database,
+    now: Now,
+    *,
+    fresh_seconds: float = 4,
+    apart: Apart | None = None,
+    settings: Settings | None = None,
 ) -> FastAPI:
-    """A map's picture is shared by all who ask within `fresh_seconds`."""
+    """A map's picture is shared by all who ask within `fresh_seconds`.
+
+    `settings` say how to fetch from Telegram the photos that admins open.
+    """
     # Its page of documentation takes no script from another host.
     app = FastAPIOffline(
         title="Muster",
@@ -33,7 +55,7 @@ def build(
         static_url="/docs/static",
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
     )
-    app.state.site = Site(database, now, fresh_seconds, apart)
+    app.state.site = Site(database, now, fresh_seconds, apart, settings)
     app.include_router(devices.routes(database, now))
     for module in PAGES:
         app.include_router(module.router, include_in_schema=False)

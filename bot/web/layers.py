@@ -18,6 +18,7 @@ from core.alerts import threats
 from core.dispatch import places
 from core.incidents import alert_holds, atlas, current, terrain
 from core.incidents.coverage import Coverage
+from storage.formats.text import mask_phones
 from storage.tables import Alert, Incident
 from storage.values import Category, Danger, Position
 
@@ -86,7 +87,9 @@ def cells(found: Iterable[overview.Cell]) -> Iterator[Feature]:
         )
 
 
-def dangers(db: Session, incident: Incident, now: datetime, *, public: bool) -> Iterator[Feature]:
+def official_alerts(
+    db: Session, incident: Incident, now: datetime, *, public: bool
+) -> Iterator[Feature]:
     holding = {each.hold.threat_id for each in alert_holds.in_force(db, incident.id)}
     for each in threats.active(db, now, *[Alert.public] * public):
         if each.outline and each.regions:
@@ -99,11 +102,15 @@ def dangers(db: Session, incident: Incident, now: datetime, *, public: bool) -> 
                 until,
                 _("Work here is on hold.") if each.threat.id in holding else None,
             )
+
+
+def dangers(db: Session, incident: Incident, now: datetime, *, public: bool) -> Iterator[Feature]:
+    yield from official_alerts(db, incident, now, public=public)
     for zone in terrain.zones(db, incident.id):
         yield feature(
             "zone",
             terrain.area(zone).outline,
-            danger.title(zone),
+            mask_phones(danger.title(zone)) if public else danger.title(zone),
             closed=zone.danger is Danger.NO_ENTRY,
         )
 
@@ -111,5 +118,5 @@ def dangers(db: Session, incident: Incident, now: datetime, *, public: bool) -> 
 def public_jobs(db: Session, incident: Incident, now: datetime) -> Iterator[Feature]:
     for job in places.open_jobs(db, now):
         if places.left(db, job):
-            words = job_cards.in_public(db, incident, job).removeprefix("• ")
+            words = mask_phones(job_cards.in_public(db, incident, job).removeprefix("• "))
             yield feature("job", overview.coarse(job.position), _("Volunteers wanted"), words)

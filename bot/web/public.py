@@ -12,7 +12,7 @@ from sqlmodel import Session
 
 from bot.chat import commands, terms
 from bot.web import layers
-from bot.web.site import Here, Site, page, render
+from bot.web.site import Here, Site, page, render, showing
 from config.language import _
 from core import overview, preferences
 from core.incidents import coverage, current
@@ -65,10 +65,11 @@ def home(request: Request, site: Here) -> Response:
             "public",
             incident=incident,
             shows_map=shows_map,
-            listed=shows_map and Markup(site.text("lists", _lists)),
+            showing=showing(db),
+            listed=Markup(site.text("lists", _lists)),
             telegram=join_link(site, db),
             emergency=terms.emergency_services(db),
-            **backdrop(db),
+            **(backdrop(db) if shows_map else {}),
         )
 
 
@@ -80,7 +81,6 @@ def public_map(request: Request, site: Here) -> Response:
 
 @router.get("/lists")
 def lists(request: Request, site: Here) -> Response:
-    _require_on(site)
     return site.shared(request, "lists", "text/html", _lists)
 
 
@@ -132,8 +132,13 @@ def _map(db: Session, now: datetime) -> str:
 
 
 def _features(db: Session, now: datetime, *, reports: bool = True) -> Iterator[layers.Feature]:
-    if incident := current.find(db):
-        yield from layers.regions(db, incident, coverage.by_region(db, incident))
-        yield from layers.dangers(db, incident, now, public=True)
-        yield from layers.cells(overview.public_cells(db, incident) if reports else ())
-        yield from layers.public_jobs(db, incident, now)
+    """Yield what the public may see. Official alerts stay when the map is off."""
+    if (incident := current.find(db)) is None:
+        return
+    if not preferences.public_map(db):
+        yield from layers.official_alerts(db, incident, now, public=True)
+        return
+    yield from layers.regions(db, incident, coverage.by_region(db, incident))
+    yield from layers.dangers(db, incident, now, public=True)
+    yield from layers.cells(overview.public_cells(db, incident) if reports else ())
+    yield from layers.public_jobs(db, incident, now)

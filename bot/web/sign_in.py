@@ -2,23 +2,32 @@
 
 import hashlib
 import hmac
+import json
 import re
+import secrets
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Any, TypeVar
+from urllib.parse import urlencode
 
 from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
 from fastapi.responses import RedirectResponse
 from sqlmodel import Session
+from starlette.datastructures import UploadFile
 
 from bot.web.forms import Filled, Sent
 from bot.web.site import Here, Site, page, remember_language
+from config.errors import Refused
 from config.language import N_, _
 from core import preferences
 from core.authority import Actor
 from core.crews import mending
+from core.desk import sent_forms
+from core.desk.sent_forms import Sending
 from core.people import languages, passes
+from core.people.admins import digest
 from storage.tables import Person
 
 router = APIRouter()
@@ -26,6 +35,9 @@ router = APIRouter()
 T = TypeVar("T")
 Id = Annotated[int, Path(ge=0, lt=10**9)]
 Page = Annotated[int, Query(ge=0, lt=10**6)]
+
+NONCE = 16  # characters at the start of a token, which tell one page from another
+LONGEST_WAIT_SECONDS = 90
 
 _DONE = {
     "saved": N_("It is saved, and on the map."),
@@ -50,16 +62,68 @@ class Visit:
 
     @property
     def token(self) -> str:
-        """In every form. Another site cannot know it."""
-        return hmac.new(self.secret.encode(), b"form", hashlib.sha256).hexdigest()
+        """A new token for a page's forms. Another site cannot make one."""
+        return self.signed(secrets.token_hex(NONCE // 2))
+
+    @property
+    def _sending(self) -> Sending:
+        sending: Sending = self.request.state.sending
+        return sending
+
+    def signed(self, nonce: str) -> str:
+        message = f"form {nonce}".encode(errors="replace")
+        return nonce + hmac.new(self.secret.encode(), message, hashlib.sha256).hexdigest()
 
     def page(self, name: str, status: int = 200, /, **values: Any) -> Response:
         usual = {"token": self.token, "me": self.person, "now": self.site.now(), "fault": None}
         usual["done"] = _(_DONE.get(self.request.query_params.get("done", ""), ""))
+        if re.fullmatch("[0-9a-f]+", said := self.request.query_params.get("said", "")):
+            with self.site.database.read() as db:
+                usual["done"] = sent_forms.outcome_of(db, said)
         return page(self.request, f"console/{name}", status, **usual | values)
 
-    def do(self, use_case: Callable[..., T], *arguments: object) -> T:
-        """One transaction, as a turn in chat is."""
+    def do(self, use_case: Callable[..., object], *arguments: object) -> str:
+        """Run a use case in one transaction, unless this form was just sent and has run it.
+
+        Returns its outcome, if that is text, whichever click it ran for.
+        """
+
+        def once(db: Session, actor: Actor, now: datetime) -> str:
+            if earlier := sent_forms.earlier(db, self._sending, now):
+                return earlier.outcome or ""
+            result = use_case(db, actor, *arguments, now)
+            outcome = result if isinstance(result, str) else ""
+            sent_forms.note(db, self._sending, outcome, now)
+            return outcome
+
+        return self.write(once)
+
+    def do_slowly(self, work: Callable[[], str]) -> str:
+        """As `do`, for work of several transactions. A second click waits for the first."""
+        database, deadline = self.site.database, time.monotonic() + LONGEST_WAIT_SECONDS
+        while True:
+            with database.write() as db:
+                if (earlier := sent_forms.earlier(db, self._sending, self.site.now())) is None:
+                    sent_forms.note(db, self._sending, None, self.site.now())
+                    break
+            if earlier.outcome is not None:
+                return earlier.outcome
+            if time.monotonic() > deadline:
+                raise Refused(_("That is still being done. Load this page again in a minute."))
+            time.sleep(0.3)
+        try:
+            outcome = work()
+        except Exception:
+            with database.write() as db:
+                sent_forms.forget(db, self._sending)
+            raise
+        with database.write() as db:
+            sent_forms.note(db, self._sending, outcome, self.site.now())
+        self.site.changed()
+        return outcome
+
+    def write(self, use_case: Callable[..., T], *arguments: object) -> T:
+        """Run a use case in one transaction, as a turn in chat does."""
         with self.site.database.write() as db:
             result = use_case(db, self.actor, *arguments, self.site.now())
             mending.settle(db, self.site.now())
@@ -68,6 +132,10 @@ class Visit:
 
     def go(self, path: str) -> Response:
         return RedirectResponse("../" * (self.request.url.path.count("/") - 1) + path, 303)
+
+    def go_and_tell(self, path: str, **query: object) -> Response:
+        """Go to a page that shows this form's outcome."""
+        return self.go(f"{path}?{urlencode(query | {'said': self._sending.page})}")
 
 
 def cookie(request: Request) -> str:
@@ -88,8 +156,18 @@ Admin = Annotated[Visit, Depends(_visit)]
 
 
 def checked(visit: Admin, form: Sent) -> Filled:
-    if not hmac.compare_digest(form["token"].encode(errors="replace"), visit.token.encode()):
+    token = form["token"]
+    sent, expected = (
+        each.encode(errors="replace") for each in (token, visit.signed(token[:NONCE]))
+    )
+    if not hmac.compare_digest(sent, expected):
         raise HTTPException(403, _("That form is from an earlier sign-in. Load the page again."))
+    fields = [
+        (name, (value.filename, value.size) if isinstance(value, UploadFile) else value)
+        for name, value in form.data.multi_items()
+    ]
+    content = digest(json.dumps([visit.request.url.path, fields]))
+    visit.request.state.sending = Sending(digest(token), content)
     return form
 
 
@@ -118,11 +196,13 @@ def open_session(
     )
 
 
-def _unused(site: Here, code: str) -> str:
+def _unused(request: Request, site: Here, code: str) -> str:
     with site.database.read() as db:
-        if passes.holder(db, code, site.now(), is_link=True) is None:
-            raise HTTPException(410, _("That link is used or too old. Send /console to the bot."))
-    return code
+        if passes.holder(db, code, site.now(), is_link=True):
+            return code
+        if passes.holder(db, request.cookies.get(cookie(request), ""), site.now()):
+            raise HTTPException(303, _("Console"), {"Location": "../console"})
+    raise HTTPException(410, _("That link is used or too old. Send /console to the bot."))
 
 
 Link = Annotated[str, Depends(_unused)]

@@ -22,7 +22,10 @@ from bot.chat import terms
 from bot.web.limits import Allowance
 from config import catalogues
 from config.language import N_, _, carried, directed, number, spoken
+from config.settings import Settings
+from core import preferences
 from core.dispatch.rounds import Now
+from core.incidents import current
 from storage.db import Database
 
 # For one address, behind which a whole shelter may sit.
@@ -56,6 +59,7 @@ class Apart:
 
 @dataclass
 class _Picture:
+    showing: str
     making: threading.Lock = field(default_factory=threading.Lock)
     packed: bytes | None = None
     made_at: float = 0
@@ -64,8 +68,14 @@ class _Picture:
 
 class Site:
     def __init__(
-        self, database: Database, now: Now, fresh_seconds: float, apart: Apart | None
+        self,
+        database: Database,
+        now: Now,
+        fresh_seconds: float,
+        apart: Apart | None,
+        settings: Settings | None,
     ) -> None:
+        self.settings = settings
         self.chat_link: str | None = None  # in a rehearsal, in place of Telegram's
         self._apart, self.process = apart, apart.process if apart else None
         self.database, self.now, self._fresh_seconds = database, now, fresh_seconds
@@ -83,8 +93,9 @@ class Site:
         return True
 
     def shared(self, request: Request, name: str, kind: str, make: Make) -> Response:
-        packed, seconds = self._latest(name, make)
-        age = {"X-Age": f"{seconds:.0f}", "Vary": "Accept-Encoding"}
+        packed, seconds, of = self._latest(name, make)
+        age = {"X-Age": f"{seconds:.0f}", "X-Shared-For": f"{self._fresh_seconds + 1:.0f}"}
+        age |= {"X-Showing": of, "Vary": "Accept-Encoding"}
         if "gzip" in request.headers.get("accept-encoding", ""):
             return Response(packed, headers=age | {"Content-Encoding": "gzip"}, media_type=kind)
         return Response(gzip.decompress(packed), headers=age, media_type=kind)
@@ -92,9 +103,13 @@ class Site:
     def text(self, name: str, make: Make) -> str:
         return gzip.decompress(self._latest(name, make)[0]).decode()
 
-    def _latest(self, name: str, make: Make) -> tuple[bytes, float]:
-        """And its age. Made once for all who ask; while it is made again, they get the last."""
-        picture = self._pictures.setdefault(f"{spoken().code} {name}", _Picture())
+    def _latest(self, name: str, make: Make) -> tuple[bytes, float, str]:
+        """Return a picture, its age and what it shows. While it is made again, the last serves."""
+        with self.database.read() as db:
+            of, key = showing(db), f"{spoken().code} {name}"
+        picture = self._pictures.setdefault(key, _Picture(of))
+        if picture.showing != of:
+            picture = self._pictures[key] = _Picture(of)
         began = time.monotonic()
         is_usable = picture.packed is not None and began < picture.until + 2 * self._fresh_seconds
         if began >= picture.until and picture.making.acquire(blocking=not is_usable):
@@ -104,7 +119,7 @@ class Site:
             finally:
                 picture.making.release()
         assert picture.packed
-        return picture.packed, time.monotonic() - picture.made_at
+        return picture.packed, time.monotonic() - picture.made_at, of
 
     def changed(self) -> None:
         """Whoever has just acted expects to see it."""
@@ -120,6 +135,12 @@ class Site:
         picture.packed, picture.made_at = packed, began
         effort = KEPT_PER_EFFORT * (time.monotonic() - began)
         picture.until = began + (self._fresh_seconds and max(self._fresh_seconds, effort))
+
+
+def showing(db: Session) -> str:
+    """Name what pictures are of. One that was made of anything else is never served."""
+    incident = current.find(db)
+    return f"{incident.id if incident else 0}-{int(preferences.public_map(db))}"
 
 
 def _pack(database: Database, make: Make, now: datetime) -> bytes:

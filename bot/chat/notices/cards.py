@@ -165,11 +165,15 @@ def source(db: Session, report: Report, now: datetime) -> str:
     return _("From {who}, who is there, {time}.", who=who, time=when)
 
 
+def medium(kind: Medium) -> str:
+    return _(_MEDIA[kind])
+
+
 def addition(db: Session, said: Addition, now: datetime, most: int) -> str:
     when = terms.clock(cases.incident_of(db, db.get_one(Report, said.report_id)), said.at, now)
     who = _("{name} wrote:", name=terms.name_of(db, said.admin_id)) if said.admin_id else ""
-    medium = f"({_(_MEDIA[said.medium])})" if said.medium else ""
-    return " ".join(filter(None, (when, who, medium, terms.quoted(tidy(said.text), most))))
+    sent = f"({medium(said.medium)})" if said.medium else ""
+    return " ".join(filter(None, (when, who, sent, terms.quoted(tidy(said.text), most))))
 
 
 def first_aid(db: Session, report: Report, at: At) -> Rows:

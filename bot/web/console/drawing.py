@@ -12,12 +12,12 @@ from config.errors import Refused
 from config.language import N_, _
 from core import geometry
 from core.geometry import Plane, Points
-from core.incidents import current, regions, terrain
+from core.incidents import atlas, current, regions, terrain
 from core.safety import zones
 from storage.formats.areas import LONGEST_NAME
 from storage.formats.coordinates import read_place
 from storage.formats.quantities import read_metres
-from storage.values import Danger
+from storage.values import Danger, Position
 
 router = APIRouter(prefix="/console")
 
@@ -41,7 +41,9 @@ def draw(visit: Admin, form: Checked) -> Response:
         form.words("name", LONGEST_NAME, _("Give it a name.")),
     )
     try:
-        outline = _outline(form)
+        with visit.site.database.read() as db:
+            near = atlas.middle(db)
+        outline = _outline(form, near)
         with visit.site.database.read() as db:
             form.doubt(db, "corners", geometry.centre(outline))
     except Refused as fault:
@@ -73,10 +75,10 @@ def lift(visit: Admin, zone_id: Id, form: Checked) -> Response:
     return visit.go("console/draw?done=lifted")
 
 
-def _outline(form: Filled) -> BaseGeometry:
+def _outline(form: Filled, near: Position | None) -> BaseGeometry:
     corners = []
     for n, line in enumerate(filter(str.strip, form["corners"].splitlines()), 1):
-        corner = read_place(line)
+        corner = read_place(line, near)
         if corner.position is None:
             raise Refused(corner.problem or _("Line {n} is not a latitude and a longitude.", n=n))
         corners.append(corner.position)

@@ -1,9 +1,12 @@
 """Files in and out: upload, preview, import, undo and export."""
 
 from collections.abc import AsyncIterator
+from datetime import datetime
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request, Response
+from sqlmodel import Session
 from starlette.datastructures import FormData, UploadFile
 
 from bot.chat import import_results
@@ -14,12 +17,12 @@ from config.errors import Refused
 from config.language import _
 from core import preferences, watch
 from core.alerts import intake
+from core.authority import Actor
 from core.exchange import exports, held, imports, previews
 from core.exchange.exports import Records
 from storage.formats import contents
 from storage.formats.choices import Topic
 from storage.formats.feeds import read_alerts
-from storage.tables import HeldFile
 
 router = APIRouter(prefix="/console")
 
@@ -45,8 +48,9 @@ def upload(visit: Admin, sent: Annotated[FormData, Depends(_uploaded)]) -> Respo
         if not isinstance(file, UploadFile) or not file.filename:
             raise Refused(_("Choose a file."))
         if contents.holds_alerts(data := file.file.read()):
-            return _listing(visit, done=_load_alerts(visit, data))
-        return visit.go(f"console/files/{visit.do(held.hold, file.filename, data).id}")
+            visit.do_slowly(lambda: _load_alerts(visit, data))
+            return visit.go_and_tell("console/files")
+        return visit.go(f"console/files/{visit.do(_hold, file.filename, data)}")
     except Refused as refusal:
         return _listing(visit, fault=str(refusal))
 
@@ -58,32 +62,24 @@ def preview(visit: Admin, held_id: Id) -> Response:
 
 @router.post("/files/{held_id}")
 def decide(visit: Admin, held_id: Id, form: Checked) -> Response:
-    site, version = visit.site, number(form["version"])
+    version = number(form["version"])
     try:
         if form["do"] == "import":
-            given = (site.database, site.process, visit.actor, held_id, version)
-            tally = previews.accept(*given, site.now())
-            site.changed()
-            with site.database.read() as db:
-                bot_name = preferences.bot_name(db)
-            return _listing(visit, done=import_results.summary(tally, bot_name, LINES_SHOWN))
-        with site.database.write() as db:
-            file = held.own(db, visit.actor, held_id, version)
-            if form["do"] == "cancel":
-                held.drop(db, visit.actor, held_id)
-                return visit.go("console/files")
-            _choose(file, form)
+            visit.do_slowly(lambda: _import(visit, held_id, version))
+            return visit.go_and_tell("console/files")
+        visit.do(_choose, held_id, form)
     except Refused as refusal:
         return _preview(visit, held_id, str(refusal))
-    return visit.go(f"console/files/{held_id}")
+    return visit.go("console/files" if form["do"] == "cancel" else f"console/files/{held_id}")
 
 
 @router.post("/imports/{import_id}")
 def undo(visit: Admin, import_id: Id, form: Checked) -> Response:
     try:
-        return _listing(visit, done=import_results.undone(visit.do(imports.undo, import_id)))
+        visit.do_slowly(lambda: import_results.undone(visit.write(imports.undo, import_id)))
     except Refused as refusal:
         return _listing(visit, fault=str(refusal))
+    return visit.go_and_tell("console/files")
 
 
 @router.post("/export")
@@ -99,14 +95,27 @@ def export(visit: Admin, form: Checked) -> Response:
     except Refused as refusal:
         return _listing(visit, fault=str(refusal))
     data = previews.apart(site.process, exports.write, listings, order, site.now())
-    with site.database.write() as db:
-        exports.record(db, visit.actor, order.what, site.now(), order.personal)
+    visit.do(partial(exports.record, personal=order.personal), order.what)
     saved = {"Content-Disposition": f'attachment; filename="{order.name}"'}
     return Response(data, headers=saved, media_type="application/octet-stream")
 
 
-def _choose(file: HeldFile, form: Filled) -> None:
-    if form["do"] == "content":
+def _hold(db: Session, actor: Actor, name: str, data: bytes, now: datetime) -> str:
+    return str(held.hold(db, actor, name, data, now).id)
+
+
+def _import(visit: Visit, held_id: int, version: int) -> str:
+    site = visit.site
+    tally = previews.accept(site.database, site.process, visit.actor, held_id, version, site.now())
+    with site.database.read() as db:
+        return import_results.summary(tally, preferences.bot_name(db), LINES_SHOWN)
+
+
+def _choose(db: Session, actor: Actor, held_id: int, form: Filled, now: datetime) -> None:
+    file = held.own(db, actor, held_id, number(form["version"]))
+    if form["do"] == "cancel":
+        held.drop(db, actor, held_id)
+    elif form["do"] == "content":
         import_results.read_as(file, form["content"])
     elif topic := form.one_of("topic", Topic, ""):
         held.answer(file, topic, form["answer"], form["field"])
@@ -135,7 +144,7 @@ def _preview(visit: Visit, held_id: int, fault: str | None = None) -> Response:
     )
 
 
-def _listing(visit: Visit, done: str | None = None, fault: str | None = None) -> Response:
+def _listing(visit: Visit, fault: str | None = None) -> Response:
     now = visit.site.now()
     with visit.site.database.read() as db:
         recent = [
@@ -144,12 +153,12 @@ def _listing(visit: Visit, done: str | None = None, fault: str | None = None) ->
         ]
     shown = {"recent": recent, "records": exporting.RECORDS, "forms": exporting.FORMS}
     status = 422 if fault else 200
-    return visit.page("files", status, done=done, fault=fault, largest=held.LARGEST_MB, **shown)
+    return visit.page("files", status, fault=fault, largest=held.LARGEST_MB, **shown)
 
 
 def _load_alerts(visit: Visit, data: bytes) -> str:
     file, site = import_results.usable(read_alerts(data)), visit.site
-    taken = visit.do(intake.load, file.messages)
+    taken = visit.write(intake.load, file.messages)
     watch.look(site.database, site.now())
     with site.database.read() as db:
         return import_results.alerts(db, file, taken, site.now())

@@ -7,12 +7,13 @@ from fastapi import APIRouter, Response
 
 from bot.chat.admin.queue import PILES
 from bot.chat.notices import cards, holds
+from bot.web.console import media
 from bot.web.forms import Filled
 from bot.web.public import backdrop
 from bot.web.sign_in import Admin, Checked, Id, Page, Visit, number
 from config.errors import Refused
 from config.language import _
-from core import geometry
+from core import attachments, geometry
 from core.dispatch import clearance
 from core.dispatch.broadcasts import LONGEST
 from core.incidents import atlas
@@ -89,6 +90,8 @@ def _decide(visit: Visit, seen: triage.Seen, form: Filled) -> None:
             visit.do(
                 triage.merge, seen, triage.Seen(number(form["twin"]), number(form["twin_version"]))
             )
+        case "split":
+            visit.do(triage.split, seen, number(form["member"]))
         case "write":
             visit.do(
                 triage.write,
@@ -145,6 +148,10 @@ def _card(
             report=report,
             title=cards.title(report),
             text=cards.text(db, report, visit.site.now(), whole=True),
+            media=media.links(
+                db, attachments.of_report(db, visit.actor, report.id), visit.site.now()
+            ),
+            members=[(each, cards.gist(each, 60)) for each in cases.merged(db, report)],
             twin=duplicates.twin_of(db, report),
             pressing=cases.is_pressing(db, report) or bool(clearance.at_report(db, report)),
             held=held,

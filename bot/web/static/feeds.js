@@ -1,54 +1,85 @@
-// Fetching what keeps a page live, and saying how old the picture is when that fails.
+// Fetching what keeps a page live. It says "Live" only while every part of the page is fresh.
 
 import { repeat, root } from "./dom.js";
 
 const PATIENCE = 20_000;
+const GRACE = 2; // seconds that an answer may take
 const age = document.getElementById("age");
-const feeds = new Map(); // by path: when its content was made, and why it is failing
+const feeds = new Map(); // by path: when its content was made, and whether it is failing
 
 export function follow(path, seconds, show) {
-  const feed = { seconds, madeAt: null, failure: null, last: null };
+  const feed = { seconds, askedAt: Date.now(), madeAt: null, shared: 0, lost: false, last: null };
   feeds.set(path, feed);
   return repeat(seconds, async () => {
-    try {
-      const answer = await fetch(root + path, { signal: AbortSignal.timeout(PATIENCE) });
-      feed.failure = answer.ok ? null : "lost";
-      if (answer.status === 401) return location.reload(); // nothing private stays on the screen
-      if (answer.ok) {
-        const text = await answer.text();
-        feed.madeAt = Date.now() - 1000 * (answer.headers.get("X-Age") ?? 0);
-        if (text !== feed.last) show((feed.last = text));
+    const began = Date.now();
+    const [answer, text] = await get(path);
+    if (answer?.status === 401 || isOutdated(answer)) return location.reload(); // nothing private or past stays on the screen
+    feed.lost = !answer?.ok;
+    if (answer?.ok) {
+      const content = text.replace(/name="token" value="\w+"/g, ""); // which is new each time
+      try {
+        if (content !== feed.last) show(text);
+        feed.last = content;
+        feed.madeAt = began - 1000 * (answer.headers.get("X-Age") ?? 0);
+        feed.shared = +(answer.headers.get("X-Shared-For") ?? 0);
+      } catch (failure) {
+        reportError(failure); // and try again, while the picture grows older
       }
-    } catch (failure) {
-      if (!(failure instanceof TypeError || failure instanceof DOMException)) throw failure;
-      feed.failure = "lost";
     }
     tell();
   });
 }
 
-function tell() {
-  const failing = [...feeds.values()].filter((feed) => feed.failure);
-  age.classList.toggle("lost", failing.length > 0);
-  let words = [...feeds.values()].every((feed) => feed.seconds) ? age.dataset.live : "";
-  if (failing.some((feed) => !feed.madeAt)) words = age.dataset.never;
-  else if (failing.length) {
-    const seconds = (Date.now() - Math.min(...failing.map((feed) => feed.madeAt))) / 1000;
-    const [unit, n] = seconds < 60 ? ["seconds", Math.ceil(seconds / 10) * 10] : ["minutes", Math.round(seconds / 60)];
-    words = age.dataset.lost.replace("%s", age.dataset[unit].replace("%s", n));
+async function get(path) {
+  const stop = new AbortController();
+  const timer = setTimeout(() => stop.abort(), PATIENCE);
+  try {
+    const answer = await fetch(root + path, { signal: stop.signal });
+    return [answer, await answer.text()];
+  } catch {
+    return [null, ""];
+  } finally {
+    clearTimeout(timer);
   }
+}
+
+// The incident has changed, or the public map has been switched, since the page was made.
+function isOutdated(answer) {
+  const [mine, latest] = [document.querySelector("[data-showing]")?.dataset.showing, answer?.headers.get("X-Showing")];
+  return Boolean(mine && latest && mine !== latest);
+}
+
+function tell() {
+  if (!age) return;
+  const all = [...feeds.values()];
+  const since = (feed) => (Date.now() - (feed.madeAt ?? feed.askedAt)) / 1000;
+  const isLost = all.some((feed) => feed.lost);
+  const late = all.filter((feed) => feed.lost || (feed.seconds && since(feed) > feed.seconds + feed.shared + GRACE));
+  let words = all.every((feed) => feed.seconds && feed.madeAt) ? age.dataset.live : "";
+  if (late.some((feed) => feed.lost && !feed.madeAt)) words = age.dataset.never;
+  else if (late.length && late.every((feed) => feed.madeAt)) {
+    const seconds = Math.max(...late.map(since));
+    const [unit, n] = seconds < 60 ? ["seconds", Math.ceil(seconds / 10) * 10] : ["minutes", Math.round(seconds / 60)];
+    words = age.dataset[isLost ? "lost" : "old"].replace("%s", age.dataset[unit].replace("%s", n));
+  }
+  age.classList.toggle("lost", isLost || late.some((feed) => feed.madeAt && !feed.shared));
   if (age.textContent !== words) age.textContent = words;
 }
+
+// A request that hangs, or a laptop that slept, ages the picture too.
+setInterval(tell, 500);
+document.addEventListener("visibilitychange", tell);
 
 for (const part of document.querySelectorAll("[data-fed]")) {
   follow(part.dataset.fed, +part.dataset.every, (html) => {
     // The server has escaped it. Whoever is using the keyboard keeps their place.
     const targets = () => [...part.querySelectorAll("a, button")];
-    const place = targets().indexOf(document.activeElement);
-    const name = (target) => target.getAttribute("href") ?? target.form.action;
-    const was = place < 0 ? null : name(document.activeElement);
+    const name = (target) => target.getAttribute("href") ?? `${target.form.action} ${target.value}`;
+    const was = targets().includes(document.activeElement) ? name(document.activeElement) : null;
     part.innerHTML = html;
-    for (const link of part.querySelectorAll("a")) link.setAttribute("href", root + link.getAttribute("href"));
+    for (const key of ["href", "action"]) {
+      for (const each of part.querySelectorAll(`[${key}^="console"]`)) each.setAttribute(key, root + each.getAttribute(key));
+    }
     targets().find((target) => name(target) === was)?.focus({ preventScroll: true });
   });
 }

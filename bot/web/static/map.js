@@ -30,8 +30,8 @@ function start() {
   const [features, ways, cells, exact] = [0, 1, 2, 3].map(() => L.featureGroup().addTo(map));
   let framed = false;
   const frame = (bounds) => {
-    if (!framed && bounds.isValid()) map.fitBounds(bounds, { maxZoom: 16, animate: false });
-    framed ||= bounds.isValid();
+    if (!framed) map.fitBounds(bounds, { maxZoom: 16, animate: false });
+    framed = true;
   };
   if (box.dataset.mark) {
     const place = box.dataset.mark.split(",").map(Number);
@@ -55,7 +55,8 @@ function start() {
     fill(map, cells, all.filter(isCell));
     // By the regions, since one mistyped place would otherwise bring in half the world.
     const regions = all.filter((each) => each.properties.layer === "region");
-    frame(L.geoJSON(regions.length ? regions : all).getBounds().pad(0.15));
+    const bounds = L.geoJSON(regions.length ? regions : all).getBounds();
+    if (bounds.isValid()) frame(bounds.pad(0.15));
     for (const layer of [...ways.getLayers(), ...exact.getLayers()]) layer.bringToFront();
     showTour();
     sharpen();

@@ -13,7 +13,7 @@ from tests.browser import Browser
 
 @pytest.fixture
 def web_app(world):
-    return app.build(world.database, world.clock, fresh_seconds=0)
+    return app.build(world.database, world.clock, fresh_seconds=0, settings=world.stage.settings)
 
 
 @pytest.fixture

@@ -76,7 +76,7 @@ def test_only_admins_see_a_name_a_phone_or_an_exact_place(web_app, client, cast)
             assert answer.status_code < 500, (role, method, path)
             if answer.is_success:
                 opened.add(f"{method} {path}")
-            if path.startswith("/console") and is_admin:
+            if answer.url.path.startswith("/console") and is_admin:
                 seen += answer.text
             else:
                 text = re.sub(r'name="secret" value="\w+"', "", answer.text)

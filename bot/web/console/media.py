@@ -1,0 +1,55 @@
+"""Opening the photos and other media that people have sent."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from fastapi import APIRouter, Response
+from sqlmodel import Session
+
+from bot.chat import terms
+from bot.chat.notices import cards
+from bot.telegram import downloads
+from bot.web.sign_in import Admin, Page
+from config.errors import Refused
+from config.language import _
+from core import attachments
+from core.attachments import Attachment
+from core.incidents import current
+
+router = APIRouter(prefix="/console/media")
+
+PAGE = 50
+
+
+def links(db: Session, found: Iterable[Attachment], now: datetime) -> list[tuple[str, str]]:
+    """Return each one's address, from the root, and the words for its link."""
+    incident, listed = current.latest(db), []
+    for each in found:
+        words = (
+            terms.clock(incident, each.at, now),
+            terms.name_of(db, each.person_id) if each.person_id else None,
+            f"({cards.medium(each.medium)})",
+            terms.quoted(each.words),
+        )
+        listed.append((f"console/media/{each.key}", " ".join(filter(None, words))))
+    return listed
+
+
+@router.get("")
+def from_the_field(visit: Admin, page: Page = 0) -> Response:
+    with visit.site.database.read() as db:
+        found = attachments.from_the_field(db, visit.actor, (page + 1) * PAGE + 1)[page * PAGE :]
+        shown = links(db, found[:PAGE], visit.site.now())
+    return visit.page("media", media=shown, page=page, more=len(found) > PAGE)
+
+
+@router.get("/{key}")
+def open_one(visit: Admin, key: str) -> Response:
+    with visit.site.database.read() as db:
+        found = attachments.find(db, visit.actor, key)
+    if visit.site.settings is None:
+        raise Refused(_("I cannot fetch that file from Telegram now. Try again soon."))
+    file = downloads.fetch(visit.site.settings, found.file_id)
+    how = "attachment" if file.media_type == downloads.UNKNOWN else "inline"
+    saved = {"Content-Disposition": f'{how}; filename="{found.key}"'}
+    return Response(file.content, headers=saved, media_type=file.media_type)
