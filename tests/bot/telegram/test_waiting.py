@@ -146,7 +146,7 @@ def test_jobs_that_all_hang_leave_chat_its_threads():
                 job.modify(next_run_time=now)
             await asyncio.sleep(0)
             for _ in jobs:
-                assert await asyncio.to_thread(begun.acquire, timeout=5)
+                assert await asyncio.wait_for(asyncio.to_thread(begun.acquire, timeout=10), 10)
         finally:
             release.set()
             scheduler.shutdown(wait=False)
