@@ -89,6 +89,9 @@ class AddedTo(AboutReport):
     addition_ids: list[int]
     files_only: bool = False  # the words are on the report's card
 
+    def author(self, db: Session) -> int | None:
+        return db.get_one(Report, self.report_id).reporter_id
+
 
 class Visited(AboutReport):
     priority = Priority.URGENT

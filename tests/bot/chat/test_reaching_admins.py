@@ -98,7 +98,7 @@ def test_a_forbidden_voice_note_takes_nothing_with_it_and_its_cause_is_named(wor
     world.wait(0.5)
     assert [each.medium for each in owner.received if each.medium] == ["photo"]
     assert len(owner.news("Your Telegram account forbids voice notes")) == 2
-    assert ana.news("Please type it too")
+    assert ana.news("Please type it too") and sam.news("Please type it too")
 
 
 def test_a_part_that_telegram_refuses_is_named_with_its_reason(world, owner):
