@@ -26,7 +26,13 @@ LARGEST_BODY = 64 * 1024
 CRY_START, CRY_END, MOST_READ = 256 * 1024, 8 * 1024, 20 * 1024 * 1024
 _CRIES = ("/report", "/api/v1/emergencies")
 # The page to go back to from an address that only takes forms. For any other, it is Live.
-_PAGES = {"export": "/files", "imports": "/files", "plan": "/plan", "zones": "/draw"}
+_PAGES = {
+    "export": "/files",
+    "imports": "/files",
+    "plan": "/plan",
+    "drops": "/plan",
+    "zones": "/draw",
+}
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "

@@ -42,8 +42,6 @@ LONGEST_WAIT_SECONDS = 90
 _DONE = {
     "saved": N_("It is saved, and on the map."),
     "lifted": N_("The zone is lifted."),
-    "approve": N_("Approved. The offers are going out."),
-    "discard": N_("The plan is discarded. Nobody is sent."),
 }
 
 

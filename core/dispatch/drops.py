@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any, TypeVar
 
 from sqlalchemy import exists
+from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
 from core.dispatch.plans import Placement, Proposal
@@ -52,4 +53,7 @@ def _applies(now: datetime) -> Any:
     newer_report = exists().where(
         col(Report.stop_id) == PlanDrop.stop_id, col(Report.id) > PlanDrop.last_report_id
     )
-    return (col(PlanDrop.until) > now) & ~newer_report.correlate(PlanDrop)
+    stop = aliased(Stop)
+    is_emergency = exists().where(col(stop.id) == PlanDrop.stop_id, col(stop.emergency))
+    is_graver = ~col(PlanDrop.was_emergency) & is_emergency.correlate(PlanDrop)
+    return (col(PlanDrop.until) > now) & ~newer_report.correlate(PlanDrop) & ~is_graver

@@ -8,7 +8,7 @@ import numpy as np
 from sqlmodel import Session, col, select
 
 from core import geometry
-from core.dispatch import assignments, columns, company, ledger, travel, workload
+from core.dispatch import assignments, columns, company, drops, ledger, travel, workload
 from core.dispatch.columns import PROFESSIONAL, WAYS, Flags, Pool, Stops
 from core.dispatch.plans import Mate, Proposal
 from core.geometry import Points
@@ -88,7 +88,8 @@ def find(
     farthest = max(60 * FARTHEST_MINUTES / rules.seconds_per_km(way) for way in Travel)
     asked = select(Assignment.person_id).where(Assignment.crew_id == crew_id)
     near = geometry.within_box(Volunteer, tour.start, farthest) & col(Person.id).not_in(asked)
-    people = columns.people(db, assignments.is_available(now) & near, now)
+    free = assignments.is_available(now) & drops.keeps_person(incident.id, now)
+    people = columns.people(db, free & near, now)
     pool = columns.pool(db, incident, people, now, by_hand=False, cleared=tour.cleared)
     stops = columns.stops_of(db, incident, col(Stop.id).in_(tour.stop_ids), tour.cleared)
     if len(stops) < len(tour.stop_ids):

@@ -42,7 +42,7 @@ def make_all(
     now: datetime,
 ) -> dict[int, Assignment]:
     """By leader. They share no person or stop, so each table is read and written once for all."""
-    valid = _still_valid(db, incident, proposals, now)
+    valid = still_valid(db, incident, proposals, now)
     db.add_all(each.crew for each in valid)
     db.flush()
     tours, leaders, everyone = [], {}, []
@@ -94,9 +94,10 @@ def claim(db: Session, stops_by_tour: dict[int, list[Stop]]) -> None:
     add_rows(db, Visit, visits)
 
 
-def _still_valid(
+def still_valid(
     db: Session, incident: Incident, proposals: Sequence[Proposal], now: datetime
 ) -> list[_Valid]:
+    """Return the proposals that could be offered now. It changes nothing."""
     people = [person_id for each in proposals for person_id in each.people]
     theirs = select(Volunteer).where(col(Volunteer.person_id).in_(people))
     volunteers = {each.person_id: each for each in db.exec(theirs)}

@@ -11,6 +11,7 @@ from core.authority import Actor
 from core.dispatch import (
     assignments,
     clearance,
+    drops,
     places,
     plans,
     records,
@@ -40,6 +41,7 @@ class Why(Enum):
     FOR_A_JOB = auto()
     IN_HELD_PLAN = auto()
     DROPPED = auto()
+    LEFT_OUT = auto()  # by an admin, who dropped them from a held plan
     BARRED = auto()
     UNREACHABLE = auto()
     PAUSED = auto()
@@ -90,6 +92,9 @@ def of(db: Session, actor: Actor, person_id: int, now: datetime) -> Reason:
         return Reason(Why.UNDER_ALERT)
     if why := _lacks_time(db, incident, volunteer, now):
         return Reason(why)
+    for drop in drops.in_force(db, incident.id, now):
+        if drop.person_id == person_id:
+            return Reason(Why.LEFT_OUT, drop.round_id)
     if held := rounds.held(db):
         for each in plans.proposals_of(held):
             if person_id in each.people:
@@ -173,7 +178,8 @@ def _options(record: records.Record, person_id: int) -> list[tuple[int, int, int
 
 def _as_things_stand(db: Session, incident: Incident, person_id: int, now: datetime) -> Reason:
     """Narrow the waiting stops by each rule in turn. The reason is the rule that leaves none."""
-    taken = snapshot.take(db, incident, now, col(Person.id) == person_id)
+    kept = IS_OPEN & drops.keeps_stop(incident.id, now)
+    taken = snapshot.take(db, incident, now, col(Person.id) == person_id, kept)
     pool, stops, rules = taken.pool, taken.stops, taken.rules
     if not len(stops):
         held = clearance.among(db, incident.id, (col(Stop.incident_id) == incident.id) & IS_OPEN)

@@ -1,7 +1,9 @@
 """Running a round: plan outside any transaction, then commit whatever still holds."""
 
 import contextlib
+import json
 import uuid
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, wait
 from datetime import datetime, timedelta
@@ -16,12 +18,12 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices, preferences
 from core.authority import Actor
-from core.dispatch import assignments, offering, places, plans, snapshot
+from core.dispatch import assignments, drops, offering, places, plans, snapshot
 from core.dispatch.planner import Draft, plan_round
 from core.incidents import alert_holds, atlas, current
 from storage import leases
 from storage.db import Database, changed
-from storage.tables import Incident, Job, Person, Round, RoundRecord, Stop, Volunteer
+from storage.tables import Incident, Job, Person, PlanDrop, Round, RoundRecord, Stop, Volunteer
 from storage.values import RoundState
 
 Now = Callable[[], datetime]
@@ -38,6 +40,11 @@ SHORTEST_GAP = timedelta(minutes=3)
 class Busy(Refused):
     def __init__(self) -> None:
         super().__init__(_("Another round is running. Try again in half a minute."))
+
+
+class PlanChanged(Refused):
+    def __init__(self) -> None:
+        super().__init__(_("The plan has changed since you saw it, so it is not approved yet."))
 
 
 def ask_for(db: Session, actor: Actor, now: datetime) -> None:
@@ -59,34 +66,50 @@ def unfinished(db: Session) -> Sequence[Round]:
     return db.exec(select(Round).where(states)).all()
 
 
-def decide(db: Session, actor: Actor, round_id: int, approve: bool, now: datetime) -> None:
+def version(round_: Round) -> int:
+    """Return a number, never 0, that changes whenever a held plan's people or stops do."""
+    work = [(each["person_id"], each["stop_ids"]) for each in round_.proposals]
+    return 1 + zlib.crc32(json.dumps([work, round_.placements]).encode()) % 999_999_999
+
+
+def decide(
+    db: Session, actor: Actor, round_id: int, approve: bool, now: datetime, seen: int = 0
+) -> bool:
+    """Approve or discard the held plan. True if it is approved and some of it still holds.
+
+    `seen` is the version that the admin was shown. With none, it is the plan as it was made.
+    """
     incident, round_ = current.managed_by(db, actor), _still_held(db, round_id)
-    if approve and now > round_.at + HELD_FOR:
-        raise Refused(_("That plan is over half an hour old. Send /round for a fresh one."))
     if approve:
+        _check_approval(db, round_, seen, now)
         round_.state = RoundState.APPROVED
     else:
         discard(round_)
         incident.next_round_at = now + timedelta(minutes=incident.every_minutes)
     did = N_("approved round {n}") if approve else N_("discarded round {n}")
     authority.record(db, actor, now, did, n=round_.id)
+    notices.send_admins(db, notices.PlanHeld(round_id=round_.id))
+    return approve and _sends_anyone(db, incident, round_, now)
 
 
-def amend(
-    db: Session, actor: Actor, round_id: int, person_id: int, stop_id: int | None, now: datetime
-) -> None:
-    """Take one stop off someone's tour in a held plan, or with none, their whole part in it."""
-    current.managed_by(db, actor)
-    round_, kept = _still_held(db, round_id), []
-    for tour in plans.proposals_of(round_):
-        if person_id in tour.people and stop_id in tour.stop_ids:
-            tour.stop_ids.remove(stop_id)
-            tour.value -= db.get_one(Stop, stop_id).value
-        if tour.stop_ids and (stop_id or person_id not in tour.people):
-            kept.append(tour.model_dump(mode="json"))
-    round_.proposals = kept
-    round_.placements = [e for e in round_.placements if stop_id or e["person_id"] != person_id]
-    authority.record(db, actor, now, N_("changed round {n}"), n=round_id)
+def _check_approval(db: Session, round_: Round, seen: int, now: datetime) -> None:
+    if now > round_.at + HELD_FOR:
+        raise Refused(_("That plan is over half an hour old. Send /round for a fresh one."))
+    if not (round_.proposals or round_.placements):
+        raise Refused(_("Nobody is left in that plan. Send /round for a fresh one."))
+    edits = select(PlanDrop.id).where(PlanDrop.round_id == round_.id)
+    if seen != version(round_) and (seen or db.exec(edits).first()):
+        raise PlanChanged
+
+
+def _sends_anyone(db: Session, incident: Incident, round_: Round, now: datetime) -> bool:
+    """Whether any of the first few offers could be made now."""
+    tours = [plans.Proposal.model_validate(each) for each in round_.proposals[:BATCH]]
+    placed = [each["person_id"] for each in round_.placements[:BATCH]]
+    return bool(
+        offering.still_valid(db, incident, _manned(db, tours, now), now)
+        or _among(db, placed, assignments.CAN_BE_ASKED)
+    )
 
 
 def _still_held(db: Session, round_id: int) -> Round:
@@ -242,7 +265,9 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, scheduled: b
     if cut_off := draft.remarks.cut_off:
         changed(db, update(Stop).where(col(Stop.id).in_(cut_off)).values(no_way=True))
         notices.send_admins(db, notices.NoWay(stop_ids=cut_off))
-    sends = bool(draft.proposals or draft.placements)
+    proposals = drops.untouched(db, incident.id, draft.proposals, at)
+    placements = drops.untouched(db, incident.id, draft.placements, at)
+    sends = bool(proposals or placements)
     for job in places.open_jobs(db, at):
         job.lacks_money = job.id in draft.remarks.jobs_short_of_money
     news = bool(sends or (after - before and db.exec(select(Volunteer)).first()))
@@ -254,6 +279,7 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, scheduled: b
     incident.round_asked_by = [n for n in incident.round_asked_by if n not in seen.round_asked_by]
     if waiting := held(db):
         discard(waiting)
+        notices.send_admins(db, notices.PlanHeld(round_id=waiting.id))
     if scheduled and not news and not seen.round_asked_by:
         return None
     hold = scheduled and incident.needs_approval and sends
@@ -261,12 +287,12 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, scheduled: b
         incident_id=incident.id,
         at=at,
         state=RoundState.HELD if hold else RoundState.APPROVED,
-        proposals=[each.model_dump(mode="json") for each in draft.proposals],
-        placements=[each.model_dump() for each in draft.placements],
+        proposals=[each.model_dump(mode="json") for each in proposals],
+        placements=[each.model_dump() for each in placements],
         shortfalls=incident.shortfalls,
         remarks=draft.remarks.model_dump(),
         # Places in jobs are refilled all day long, and the jobs' cards say how they stand.
-        only_for=None if hold or draft.proposals or after - before else seen.round_asked_by,
+        only_for=None if hold or proposals or after - before else seen.round_asked_by,
     )
     db.add(round_)
     db.flush()
@@ -328,10 +354,13 @@ def _offer_tours(
     db: Session, incident: Incident, tours: list[plans.Proposal], round_id: int, now: datetime
 ) -> list[int]:
     """Returns the people of those that no longer hold."""
-    free = _among(db, [n for each in tours for n in each.people], assignments.is_available(now))
-    manned = [each for each in tours if free.issuperset(each.people)]
-    made = offering.make_all(db, incident, manned, round_id, now)
+    made = offering.make_all(db, incident, _manned(db, tours, now), round_id, now)
     return [n for each in tours if each.person_id not in made for n in each.people]
+
+
+def _manned(db: Session, tours: list[plans.Proposal], now: datetime) -> list[plans.Proposal]:
+    free = _among(db, [n for each in tours for n in each.people], assignments.is_available(now))
+    return [each for each in tours if free.issuperset(each.people)]
 
 
 def _offer_place(

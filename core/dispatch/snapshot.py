@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from sqlmodel import Session, col, select
 
-from core.dispatch import assignments, columns, ledger, openings
+from core.dispatch import assignments, columns, drops, ledger, openings
 from core.dispatch.columns import CATEGORIES, Flags, Pool, Stops
 from core.geometry import Floats
 from core.incidents import coverage, stops, terrain
@@ -57,7 +57,10 @@ def take(
     """
     where = where & col(Stop.emergency) if only_urgent else where
     by_hand = who is not None
-    people = columns.people(db, who if by_hand else assignments.CAN_BE_ASKED, now)
+    if not by_hand:
+        who = assignments.CAN_BE_ASKED & drops.keeps_person(incident.id, now)
+        where &= drops.keeps_stop(incident.id, now)
+    people = columns.people(db, who, now)
     pool = columns.pool(db, incident, people, now, by_hand=by_hand, cleared=cleared)
     land, skills = terrain.of(db, incident, cleared), traits.skills(db)
     helps = [[each in skill.categories for each in CATEGORIES] for skill in skills.values()]

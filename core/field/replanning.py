@@ -15,6 +15,7 @@ from core.dispatch import (
     assignments,
     clearance,
     company,
+    drops,
     laying,
     offering,
     scoring,
@@ -81,7 +82,8 @@ def steer_clear(db: Session, leader: Assignment, now: datetime) -> None:
 def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> Question:
     plan = _itinerary(db, actor, task)
     held = [stop.id for _visit, stop in plan.ahead]
-    there = col(Stop.id).in_(held) | (stops.IS_OPEN & (col(Stop.region_id) == plan.region.id))
+    free = stops.IS_OPEN & drops.keeps_stop(plan.incident.id, now)
+    there = col(Stop.id).in_(held) | (free & (col(Stop.region_id) == plan.region.id))
     who = col(Person.id) == actor.person_id
     taken = snapshot.take(db, plan.incident, now, who, there, cleared=plan.assignment.cleared)
     way, home = WAYS.index(plan.crew.travel), plan.tour.home_position or task.position

@@ -18,6 +18,7 @@ class PlanDrop(Row, table=True):
     stop_id: int | None = link("stop", default=None, ondelete="CASCADE")
     # The newest report at the stop when it was dropped. A later one brings the stop back.
     last_report_id: int = 0
+    was_emergency: bool = False  # if it was not, becoming one brings it back too
     until: datetime
 
 

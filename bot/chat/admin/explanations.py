@@ -50,6 +50,9 @@ _SENTENCES = {
         "Round {round} planned to send {name}, but dropped the offer: "
         "the budget, the stops or their answers had changed."
     ),
+    Why.LEFT_OUT: N_(
+        "An admin dropped {name} from round {round}. Put them back in /console, under Plan."
+    ),
     Why.BARRED: N_("{name} is barred."),
     Why.UNREACHABLE: N_("{name} has blocked the bot, so no offer can reach them."),
     Why.PAUSED: N_("{name} is paused, and only they can resume."),

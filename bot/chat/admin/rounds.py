@@ -2,7 +2,7 @@
 
 from bot.chat import actions, terms
 from bot.chat.actions import admin_action, button, page_of, pager
-from bot.chat.notices.rounds import ProblemShown
+from bot.chat.notices.rounds import ProblemShown, decided
 from bot.chat.turn import Turn
 from config.errors import Refused
 from config.language import _
@@ -30,12 +30,14 @@ def show_held(turn: Turn) -> None:
 
 
 @admin_action("decide")
-def decide(turn: Turn, round_id: int, approve: bool) -> None:
-    rounds.decide(turn.db, turn.actor, round_id, approve, turn.now)
-    if approve:
-        turn.say(_("Approved. The offers are going out."))
-    else:
-        turn.say(_("Discarded. The next round will make a new plan."))
+def decide(turn: Turn, round_id: int, approve: bool, seen: int = 0) -> None:
+    try:
+        sends = rounds.decide(turn.db, turn.actor, round_id, approve, turn.now, seen)
+    except rounds.PlanChanged as refusal:
+        turn.say(str(refusal))
+        show_held(turn)
+        return
+    turn.say(decided(approve, sends))
 
 
 @admin_action("sent")

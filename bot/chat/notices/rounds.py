@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 
 from sqlmodel import Session
 
@@ -14,11 +15,11 @@ from bot.chat.turn import Rows, laid_out
 from bot.messages import File, Part, Text
 from config.language import _, ngettext
 from core import notices, status
-from core.dispatch import plans
+from core.dispatch import drops, plans, rounds
 from core.exchange import exports
 from core.people.roster import Group
 from core.selection import Method
-from storage.tables import Incident, Round
+from storage.tables import Incident, Round, Stop
 from storage.values import RoundState
 
 MOST_REGIONS, MOST_NAMES = 10, 6
@@ -39,7 +40,13 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
     db, round_ = reader.db, reader.db.get_one(Round, notice.round_id)
     held = isinstance(notice, notices.PlanHeld)
     incident = db.get_one(Incident, round_.incident_id)
-    if (held and round_.state is not RoundState.HELD) or not incident.is_open:
+    if not incident.is_open:
+        return
+    if held and round_.state is not RoundState.HELD:
+        if round_.state is RoundState.DISCARDED:
+            yield Text(_("The plan of round {n} was discarded or replaced.", n=round_.id))
+        else:
+            yield Text(_("The plan of round {n} was approved.", n=round_.id))
         return
     sent = status.sent_by(db, reader.actor, round_)
     now = status.of(db, reader.actor, incident, reader.now)
@@ -47,6 +54,7 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
     names = {"n": round_.id, "people": terms.people(len(sent))}
     if held:
         heading = _("Round {n} would send {people}. Approve?", **names)
+        heading = heading if sent else _("Round {n} now sends nobody", n=round_.id)
         standing, emergencies = _if_approved(now, sent), sum(each.emergencies for each in short)
     else:
         heading = _("Round {n}: offers went to {people}", **names)
@@ -59,6 +67,7 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
     )
     lacking = [*shortfalls.listed(db, short, emergencies)]
     lacking += holds.summed_up(db, incident)
+    lacking += _left_out(db, incident, reader.now)
     if remarks.only_urgent:
         lacking.append(_("At this hour I offer only what cannot wait. /round plans everything."))
     if not held:
@@ -75,7 +84,9 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
     )
     buttons: Rows = [
         [
-            button(_("Approve"), "decide", round_.id, True),
+            button(_("Approve"), "decide", round_.id, True, rounds.version(round_))
+            if sent
+            else None,
             button(_("Discard"), "decide", round_.id, False),
         ]
         if held
@@ -103,6 +114,27 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
 def failed(reader: Reader, notice: notices.RoundFailed) -> Iterable[Part]:
     text = _("A round could not be planned, so nobody new was sent. I will try again soon.")
     yield Text(text, buttons=[[button(_("Run a round"), "round")]])
+
+
+def decided(approved: bool, sends: bool) -> str:
+    """Word the answer to an admin who has approved or discarded a plan."""
+    if not approved:
+        return _("Discarded. The next round will make a new plan.")
+    if sends:
+        return _("Approved. The offers are going out.")
+    return _("Approved, but things have changed. The summary will say if anyone got an offer.")
+
+
+def _left_out(db: Session, incident: Incident, now: datetime) -> Iterable[str]:
+    dropped = drops.in_force(db, incident.id, now)
+    names = [terms.name_of(db, each.person_id) for each in dropped if each.person_id]
+    stops = [db.get_one(Stop, each.stop_id) for each in dropped if each.stop_id]
+    waiting = [each for each in stops if each.value and not each.done_at]
+    parts = (terms.some(names, MOST_NAMES), terms.stops(len(waiting)) if waiting else "")
+    if what := "; ".join(filter(None, parts)):
+        yield _("Dropped by an admin: {what}. See /console, under Plan.", what=what)
+    if emergencies := sum(each.emergency for each in waiting):
+        yield _("⚠️ Emergencies among those stops: {n}.", n=emergencies)
 
 
 def _if_approved(now: status.Status, sent: Sequence[status.Sent]) -> str:

@@ -1,6 +1,8 @@
 """Reviewing a round's plan on the map, changing it, and approving it."""
 
 from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
 
 from fastapi import APIRouter, Response
 from sqlalchemy import func
@@ -8,12 +10,16 @@ from sqlmodel import Session, col, select
 
 from bot.chat import terms
 from bot.chat.notices import cards
+from bot.chat.notices.rounds import decided
 from bot.web import layers
 from bot.web.public import GEOJSON, backdrop
-from bot.web.sign_in import Admin, Checked, Id, number
+from bot.web.sign_in import Admin, Checked, Id, Visit, number
+from config.errors import Refused
 from config.language import _
 from core import status
-from core.dispatch import plans, rounds
+from core.authority import Actor
+from core.dispatch import drops, plan_edits, plans, rounds
+from core.exchange import previews
 from core.incidents import coverage, current, settings, terrain
 from core.incidents.stops import REPORT_STANDS
 from storage.tables import Report, Round, Stop
@@ -24,23 +30,7 @@ router = APIRouter(prefix="/console")
 
 @router.get("/plan")
 def review(visit: Admin, tour: int = 0) -> Response:
-    with visit.site.database.read() as db:
-        if current.find(db) is None:
-            return visit.go("console")  # which says so
-        incident, held = current.managed_by(db, visit.actor), rounds.held(db)
-        sent = status.sent_by(db, visit.actor, held) if held else []
-        return visit.page(
-            "plan",
-            db=db,
-            incident=incident,
-            held=held,
-            opened=tour,
-            reports=_reports(db, held) if held else {},
-            sent=sent,
-            stops=_stops(db, held) if held else {},
-            tours=plans.proposals_of(held) if held else [],
-            **backdrop(db),
-        )
+    return _review(visit, tour)
 
 
 @router.get("/plan.geojson")
@@ -67,29 +57,110 @@ def make(visit: Admin, form: Checked) -> Response:
 @router.post("/plan/{round_id}")
 def decide(visit: Admin, round_id: Id, form: Checked) -> Response:
     if form["do"] in ("approve", "discard"):
-        visit.do(rounds.decide, round_id, form["do"] == "approve")
-        return visit.go(f"console?done={form['do']}")
+        seen = number(form["version"] or "0")
+        try:
+            visit.do(_decide, round_id, form["do"] == "approve", seen)
+        except Refused as refusal:
+            return _review(visit, fault=str(refusal))
+        return visit.go_and_tell("console")
     person, _dot, stop = form["do"].partition(".")
-    visit.do(rounds.amend, round_id, number(person), number(stop) if stop else None)
-    return visit.go(f"console/plan?tour={person}")
+    try:
+        if stop:
+            _drop_stop(visit, number(stop))
+        else:
+            visit.do(_drop_person, number(person))
+    except Refused as refusal:
+        return _review(visit, fault=str(refusal))
+    return visit.go_and_tell("console/plan", tour=number(person))
 
 
-def _stops(db: Session, held: Round) -> dict[int, Stop]:
-    ids = [id_ for tour in plans.proposals_of(held) for id_ in tour.stop_ids]
+@router.post("/drops/{drop_id}")
+def put_back(visit: Admin, drop_id: Id, form: Checked) -> Response:
+    visit.do(plan_edits.put_back, drop_id)
+    return visit.go("console/plan")
+
+
+def _decide(db: Session, actor: Actor, round_id: int, yes: bool, seen: int, now: datetime) -> str:
+    return decided(yes, rounds.decide(db, actor, round_id, yes, now, seen))
+
+
+def _drop_person(db: Session, actor: Actor, person_id: int, now: datetime) -> str:
+    mates = plan_edits.drop_person(db, actor, person_id, now)
+    return terms.lines(
+        *(
+            _(
+                "{name} was to go with {other}, so this plan does not send {name} either.",
+                name=terms.name_of(db, each),
+                other=terms.name_of(db, person_id),
+            )
+            for each in mates
+        )
+    )
+
+
+def _drop_stop(visit: Visit, stop_id: int) -> None:
+    """Plan the rest of its tour outside the transaction, and again if that changed meanwhile."""
+
+    def drop(db: Session, actor: Actor, *arguments: Any) -> str:
+        idle = plan_edits.drop_stop(db, actor, stop_id, *arguments)
+        names = ", ".join(terms.name_of(db, each) for each in idle)
+        return names and _("No stop is left, so this plan does not send {names}.", names=names)
+
+    for attempts_left in reversed(range(3)):
+        with visit.site.database.read() as db:
+            work = plan_edits.shortening(db, visit.actor, stop_id)
+        after = previews.apart(visit.site.process, work.plan) if work else None
+        try:
+            visit.do(drop, work.tour if work else None, after)
+            return
+        except plan_edits.TourChanged:
+            if not attempts_left:
+                raise
+
+
+def _review(visit: Visit, opened: int = 0, fault: str | None = None) -> Response:
+    with visit.site.database.read() as db:
+        if current.find(db) is None:
+            return visit.go("console")  # which says so
+        incident, held = current.managed_by(db, visit.actor), rounds.held(db)
+        tours = plans.proposals_of(held) if held else []
+        dropped = drops.in_force(db, incident.id, visit.site.now())
+        ids = [id_ for tour in tours for id_ in tour.stop_ids]
+        ids += [each.stop_id for each in dropped if each.stop_id]
+        return visit.page(
+            "plan",
+            422 if fault else 200,
+            here="console/plan",
+            fault=fault,
+            db=db,
+            incident=incident,
+            held=held,
+            version=rounds.version(held) if held else 0,
+            opened=opened,
+            reports=_reports(db, ids),
+            sent=status.sent_by(db, visit.actor, held) if held else [],
+            stops=_stops(db, ids),
+            tours=tours,
+            dropped=dropped,
+            **backdrop(db),
+        )
+
+
+def _stops(db: Session, ids: list[int]) -> dict[int, Stop]:
     return {each.id: each for each in db.exec(select(Stop).where(col(Stop.id).in_(ids)))}
 
 
-def _reports(db: Session, held: Round) -> dict[int | None, tuple[int, str]]:
+def _reports(db: Session, ids: list[int]) -> dict[int | None, tuple[int, str]]:
     """The first report at each stop, and what it says."""
-    ids = [id_ for tour in plans.proposals_of(held) for id_ in tour.stop_ids]
     firsts = select(func.min(Report.id)).where(col(Report.stop_id).in_(ids), REPORT_STANDS)
     found = select(Report).where(col(Report.id).in_(firsts.group_by(col(Report.stop_id))))
     return {each.stop_id: (each.id, cards.gist(each, 50)) for each in db.exec(found)}
 
 
 def _features(db: Session, held: Round) -> Iterator[layers.Feature]:
-    stops, land = _stops(db, held), terrain.of(db, current.require(db))
-    for tour in plans.proposals_of(held):
+    tours, land = plans.proposals_of(held), terrain.of(db, current.require(db))
+    stops = _stops(db, [id_ for tour in tours for id_ in tour.stop_ids])
+    for tour in tours:
         names = ", ".join(terms.name_of(db, each) for each in tour.people)
         way = [tour.start, *(stops[id_].position for id_ in tour.stop_ids)]
         for leg in filter(

@@ -15,6 +15,7 @@ def upgrade() -> None:
         sa.Column("person_id", sa.Integer(), nullable=True),
         sa.Column("stop_id", sa.Integer(), nullable=True),
         sa.Column("last_report_id", sa.Integer(), nullable=False),
+        sa.Column("was_emergency", sa.Boolean(), nullable=False),
         sa.Column("until", sa.DateTime(timezone=True), nullable=False),
         *(
             sa.ForeignKeyConstraint(
