@@ -164,7 +164,8 @@ def join_from_desk(turn: Turn, code: str) -> None:
             _("That link was used already, or replaced. Ask at the desk, or send /start.")
         )
     walk_in = turn.db.get_one(WalkIn, walk_in_id)
-    if not walk_in.profile and turn.db.get(Volunteer, turn.person.id):
+    volunteer = turn.db.get(Volunteer, turn.person.id)
+    if volunteer and not walk_in.profile:
         merging.claim(turn.db, turn.actor, walk_in_id, turn.now)
         return
     if talk := conversation.current(turn):

@@ -67,9 +67,8 @@ def test_a_double_click_uploads_imports_undoes_and_exports_once(world, owner, cl
     first, second = double_click(browser, undo, form_of(browser, files))
     said = re.search(r'class="done.*?>(.+?)<', first, re.S)[1]
     assert said in second and len(world.rows(Report)) == 3
-    double_click(
-        browser, "/console/export", form_of(browser, files) | {"what": "reports", "form": "csv plain"}
-    )
+    export = form_of(browser, files) | {"what": "reports", "form": "csv plain"}
+    double_click(browser, "/console/export", export)
     assert logged(world, "exported") == 1
 
 
