@@ -27,7 +27,7 @@ from storage.tables import (
     Visit,
     Volunteer,
 )
-from storage.values import AT_WORK, AssignmentState, Priority
+from storage.values import AT_WORK, AssignmentState, Priority, VolunteerType
 
 CREWS_AT_ONCE = 10  # in one transaction
 # Someone booked for a held job is stood down this long before they would be told to leave.
@@ -122,15 +122,18 @@ def _claims(db: Session) -> dict[int | None, int]:
 def _blocked_crews(
     db: Session, claims: dict[int | None, int], held: dict[int, list[Hold]]
 ) -> set[int]:
-    leaders = {
-        crew_id: assignments.crew_of(db, crew_id)[0]
-        for crew_id in {claims[stop_id] for stop_id in held if stop_id in claims}
-    }
-    parties = {crew_id: clearance.party_of(db, leader) for crew_id, leader in leaders.items()}
+    types, cleared = defaultdict(list), {}
+    members = select(Assignment.crew_id, Volunteer.confirmed_type, Assignment.cleared).join(
+        Volunteer, col(Volunteer.person_id) == Assignment.person_id
+    )
+    for crew_id, kind, keys in db.exec(members.where(assignments.IS_LIVE, assignments.IS_TOUR)):
+        types[crew_id].append(VolunteerType(kind))
+        cleared[crew_id] = list(keys)  # the same for all of a tour's crew
     return {
-        claims[stop_id]
+        crew_id
         for stop_id, there in held.items()
-        if stop_id in claims and clearance.blocking(there, parties[claims[stop_id]])
+        if (crew_id := claims.get(stop_id))
+        and clearance.blocking(there, clearance.Party(types[crew_id], cleared.get(crew_id, ())))
     }
 
 
