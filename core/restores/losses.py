@@ -154,7 +154,10 @@ def _in_the_field(pair: Pair, now: datetime) -> list[Lost]:
         lost.append(found := _lost(pair, Loss.SOS, sos.person_id, text=sos.words, position=at))
         if found.person_id:
             roll_call.add(db, found.person_id, Concern.SILENT, now)
+    calling = {each.person_id for each in later.exec(select(Sos).filter_by(ended_at=None))}
     for theirs in (*assignments.live(later), *endings.homeward(later)):
+        if theirs.person_id in calling:  # who must not be told to go home
+            continue
         same = db.get(Assignment, theirs.id)
         is_out = endings.is_out(theirs) or theirs.home_by is not None
         if same and same.made_at == theirs.made_at and same.accepted_at:

@@ -228,7 +228,7 @@ def test_erasing_ends_a_request_and_leaves_nothing_of_the_home(world, owner):
     sam.send_photo("We are the Smiths")
     sam.share_contact()
     sam.say("/erase")
-    assert "request for help ends too" in sam.heard
+    assert "end too, and nobody will be sent: R1" in sam.heard
     sam.press("Yes, erase")
     [report], [stop] = world.rows(Report), world.rows(Stop)
     assert (report.reporter_id, report.contact, report.text, report.is_open) == (

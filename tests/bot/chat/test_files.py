@@ -153,7 +153,8 @@ def test_the_desk_hears_consent_before_an_imported_volunteer_joins_a_crew(world)
     owner.go("Ask for their consent", "They are 18", "Put in a crew", "(1/3)", "I have read it")
     owner.register("Bo Li", "2025550144")
     assert [bool(each.consented_at) for each in world.rows(WalkIn)] == [False, True, True]
-    retention.enforce(world.database, world.clock() + timedelta(days=91))
+    for days in (91, 92):  # a leap of the clock is believed a day later
+        retention.enforce(world.database, world.clock() + timedelta(days))
     assert len(world.rows(WalkIn)) == 2 and not world.rows(Person, Person.name == "Ana Martin")
 
 

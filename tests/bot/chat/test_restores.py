@@ -81,6 +81,8 @@ def test_removals_bars_and_zones_hold_and_the_rest_is_listed_and_told(world):
 
     world.round()
     ana.press("Accept")
+    world.report(at(-2.5))
+    dan = world.on_tour("Dan", place=at(-2.4))
     ana.say("SOS")
     vic, new, troll = world.person("Vic"), world.volunteer("Nia"), world.volunteer("Troll")
     vic.ask_for_help(at(-1))
@@ -106,11 +108,12 @@ def test_removals_bars_and_zones_hold_and_the_rest_is_listed_and_told(world):
     assert "used already" in late.heard
 
     [news] = owner.news("restored from a backup of 12:00")
-    for words in ("Open SOS", "Ana (+12025550199)", "R4", "Vic", "attic", "J2, “Cook”", "Nia"):
+    for words in ("Open SOS", "Ana (+12025550199)", "R5", "Vic", "attic", "J2, “Cook”", "Nia"):
         assert words in news.text
     assert not owner.news("have now been read")
-    assert vic.news("Your request R4 was lost") and new.news("Your sign-up was lost")
+    assert vic.news("Your request R5 was lost") and new.news("Your sign-up was lost")
     assert ana.news("Your SOS was lost") and record(world, ana).concern
+    assert dan.news("Please go home") and record(world, dan).concern and not ana.news("go home")
     assert not troll.news("sign up again")
 
 
