@@ -71,7 +71,10 @@ REGISTER = Conversation(
         ),
         Step("name", N_("What is their name?"), Words(LONGEST_NAME), agreed),
         Step(
-            "phone", N_("On which number can they be rung?"), AnyPhone({"": N_("No phone")}), agreed
+            "phone",
+            N_("On which number can they be rung?"),
+            AnyPhone({"": N_("No phone")}, of_a_person=True),
+            agreed,
         ),
         Step(
             "skills",

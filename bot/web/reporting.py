@@ -22,8 +22,9 @@ from core.desk.web_reports import WebReport
 from core.field import tours
 from core.reports import cases, intake
 from storage.db import will_pass
+from storage.formats import phones
 from storage.formats.coordinates import TypedPlace
-from storage.formats.text import tidy
+from storage.formats.text import phone_number, tidy
 from storage.tables import Report
 from storage.tables.reports import Reach
 
@@ -143,6 +144,9 @@ def _thanks(
 ) -> Response:
     if place.problem:
         form.faults["place"] = _("That place cannot be used: {fault}.", fault=place.problem)
+    typed = tidy(form["phone"])[:200]
+    number = phone_number(typed, 1)
+    doubted_phone = typed if number and not phones.looks_whole(number) else ""
     with site.database.read() as db:
         report = _found(db, receipt)
         lead, is_live = cases.lead(db, report), cases.is_live(db, report)
@@ -157,11 +161,12 @@ def _thanks(
             nobody_goes=not (lead.visited_at or tours.holder_of(db, lead.stop_id)),
             form=form,
             asks_place=asks_place,
+            doubted_phone=doubted_phone,
             emergency=terms.emergency_services(db),
             telegram=join_link(site, db, "hello"),
         )
-    # Not under a form, where it would wipe what is being typed.
-    if is_live and not asks_place and lead.reach in _LOOK_AGAIN:
+    # Not under a form, where it would wipe what is being typed, or over a warning.
+    if is_live and not (asks_place or doubted_phone) and lead.reach in _LOOK_AGAIN:
         address = f"report/{receipt}" if request.url.path == "/report" else receipt
         response.headers["Refresh"] = f"{_LOOK_AGAIN[lead.reach]}; url={address}"
     return response

@@ -47,11 +47,13 @@ def owner_of(db: Session, code: str) -> int | None:
     return db.exec(select(WalkIn.person_id).where(WalkIn.code_digest == digest(code))).first()
 
 
-def claim(db: Session, actor: Actor, walk_in_id: int, now: datetime) -> None:
+def claim(
+    db: Session, actor: Actor, walk_in_id: int, now: datetime, *, quietly: bool = False
+) -> None:
     """For a volunteer who has opened that walk-in's link."""
     volunteer = volunteers.own(db, actor)
     if walk_in := db.get(WalkIn, walk_in_id):
-        _merge(db, actor, walk_in, volunteer, now)
+        _merge(db, actor, walk_in, volunteer, now, quietly)
 
 
 def suggest(db: Session, person: Person, now: datetime, *, owns_phone: bool = False) -> None:
@@ -65,10 +67,12 @@ def suggest(db: Session, person: Person, now: datetime, *, owns_phone: bool = Fa
     alike = [each for each in rows if _alike(person, each)]
     sharing = [each for each in alike if owns_phone and phones.are_one(person.phone, each.phone)]
     words = set(fold(person.name).split())
-    if len(sharing) > 1:
+    if not _have_one_name(sharing):
         sharing = [each for each in sharing if words and words <= set(fold(each.name).split())]
-    if len(sharing) == 1 and sharing[0].consented_at is None:
-        claim(db, Actor(person.id), sharing[0].id, now)
+    # A list may have named one person twice, under two spellings of their phone.
+    if _have_one_name(sharing) and all(each.consented_at is None for each in sharing):
+        for each in sharing:
+            claim(db, Actor(person.id), each.id, now, quietly=each is not sharing[0])
         return
     for other in alike[:MOST_SUGGESTED]:
         notices.send_desk(db, LikelyWalkIn(walk_in_id=other.id, person_id=person.id))
@@ -87,12 +91,23 @@ def share_a_phone(one: Person, other: Person) -> bool:
     return len(ends) == 1 and None not in ends
 
 
+def _have_one_name(people: list[Any]) -> bool:
+    return len({fold(each.name) for each in people}) == 1
+
+
 def _alike(one: Person, other: Person) -> bool:
     names = [sorted(fold(each.name).split()) for each in (one, other)]
     return share_a_phone(one, other) or names[0] == names[1] != []
 
 
-def _merge(db: Session, actor: Actor, walk_in: WalkIn, volunteer: Volunteer, now: datetime) -> None:
+def _merge(
+    db: Session,
+    actor: Actor,
+    walk_in: WalkIn,
+    volunteer: Volunteer,
+    now: datetime,
+    quietly: bool = False,
+) -> None:
     old, kept = db.get_one(Person, walk_in.person_id), db.get_one(Person, volunteer.person_id)
     _drop_clashes(db, old.id, kept.id, now)
     moves: tuple[tuple[Any, str], ...] = (
@@ -111,7 +126,8 @@ def _merge(db: Session, actor: Actor, walk_in: WalkIn, volunteer: Volunteer, now
     db.delete(walk_in)
     for place in assignments.live(db, Assignment.person_id == kept.id):
         assignments.unsettle(db, place)
-    notices.send(db, kept.id, Merged(from_list=walk_in.consented_at is None))
+    if not quietly:
+        notices.send(db, kept.id, Merged(from_list=walk_in.consented_at is None))
     authority.record(db, actor, now, N_("joined a walk-in's record to {person}"), subject=kept.id)
 
 

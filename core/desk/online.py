@@ -6,15 +6,15 @@ from datetime import datetime
 from itertools import count
 
 from pydantic import TypeAdapter
-from sqlmodel import Session
+from sqlmodel import Session, select
 
 from core.authority import Actor
-from core.desk import merging
+from core.desk import merging, walk_ins
 from core.people import languages, volunteers
 from core.people.admins import digest
 from core.people.volunteers import Profile
 from storage.formats.text import fold
-from storage.tables import Person, Volunteer, WalkIn, WebSignUp
+from storage.tables import Assignment, Person, Volunteer, WalkIn, WebSignUp
 
 _PROFILE = TypeAdapter(Profile)
 
@@ -23,6 +23,7 @@ def sign_up(db: Session, profile: Profile, language: str | None, secret: str, no
     """Store the answers of someone who has consented, and return their link's code.
 
     The same name from the same page is the same person, whose newer answers replace the older.
+    So is the same name with the same phone, from any page or list.
     Once their link is used, the same answers add nothing, and other answers get a new link.
     """
     answers = _PROFILE.dump_python(profile, mode="json")
@@ -31,9 +32,9 @@ def sign_up(db: Session, profile: Profile, language: str | None, secret: str, no
         name = fold(profile.name) or profile.name
         code = merging.CODE_PREFIX + digest(f"{secret} {n} {name}")[:24]
         if (earlier := db.get(WebSignUp, digest(code))) is None:
-            person_id = _add_walk_in(db, code, now)
+            person_id = _take_over(db, profile, code, now) or _add_walk_in(db, code, now)
             break
-        if person_id := merging.owner_of(db, code) or 0:
+        if person_id := merging.owner_of(db, code) or _take_over(db, profile, code, now):
             break
         if earlier.content == content:
             return code
@@ -59,6 +60,24 @@ def enrol(db: Session, actor: Actor, walk_in: WalkIn, now: datetime) -> None:
     merging.claim(db, actor, walk_in.person_id, now)
     if is_new:  # they may have filled in the form more than once
         merging.suggest(db, person, now)
+
+
+def _take_over(db: Session, profile: Profile, code: str, now: datetime) -> int:
+    """Give the link to the walk-in with this name and phone. Returns their id, or 0 if none.
+
+    Anyone can type a name and a phone. So a record that holds work, standing or a link from the
+    desk is left alone, and the desk is asked about it when the new link is opened.
+    """
+    for person, walk_in in walk_ins.same_as(db, profile.name, profile.phone):
+        work = select(Assignment.id).where(Assignment.person_id == person.id)
+        has_desks_link = walk_in.code_digest and not walk_in.profile
+        if not (
+            walk_in.confirmed_skills or person.barred or has_desks_link or db.exec(work).first()
+        ):
+            walk_in.code_digest, walk_in.earlier = digest(code), None
+            walk_in.consented_at = walk_in.consented_at or now
+            return person.id
+    return 0
 
 
 def _add_walk_in(db: Session, code: str, now: datetime) -> int:

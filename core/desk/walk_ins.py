@@ -35,13 +35,9 @@ def register(db: Session, actor: Actor, arrival: Arrival, now: datetime) -> Pers
     With the same name and phone as an earlier walk-in, they are that one, back for another day.
     """
     authority.require_desk(db, actor)
-    if arrival.phone:
-        ending = col(Person.phone).endswith(arrival.phone[-phones.LAST_DIGITS :])
-        for person in db.exec(select(Person).join(WalkIn, _IS).where(ending)):
-            same = person.phone == arrival.phone or phones.are_one(person.phone, arrival.phone)
-            if same and fold(person.name) == fold(arrival.name):
-                witness_consent(db, actor, person.id, now, arrival.skills)
-                return person
+    for person, _walk_in in same_as(db, arrival.name, arrival.phone):
+        witness_consent(db, actor, person.id, now, arrival.skills)
+        return person
     person = Person(name=arrival.name, phone=arrival.phone, reachable=False, created_at=now)
     db.add(person)
     db.flush()
@@ -52,6 +48,20 @@ def register(db: Session, actor: Actor, arrival: Arrival, now: datetime) -> Pers
     )
     authority.record(db, actor, now, N_("registered {person}, who consented"), subject=person.id)
     return person
+
+
+def same_as(db: Session, name: str, phone: str | None) -> list[tuple[Person, WalkIn]]:
+    """The walk-ins with this name and this phone, however the number is spelled."""
+    if not phone:
+        return []
+    ending = col(Person.phone).endswith(phone[-phones.LAST_DIGITS :])
+    near = select(Person, WalkIn).join(WalkIn, _IS).where(ending).order_by(col(Person.id))
+    return [
+        (person, walk_in)
+        for person, walk_in in db.exec(near)
+        if fold(person.name) == fold(name)
+        and (person.phone == phone or phones.are_one(person.phone, phone))
+    ]
 
 
 def witness_consent(

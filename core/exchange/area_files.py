@@ -1,6 +1,7 @@
 """Regions and danger zones from a file."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -18,6 +19,7 @@ from core.geometry import Points
 from core.incidents import atlas, regions
 from core.safety import zones
 from storage.formats.areas import RegionFile, RegionShape, ZoneFile
+from storage.formats.text import fold
 from storage.tables import Import, Incident, Region
 from storage.values import Content
 
@@ -28,6 +30,16 @@ CORNERS_IN_A_FILE, FEWEST_CORNERS = 10_000, 125
 def plan_regions(db: Session, incident: Incident, file: RegionFile) -> Tally:
     tally, standing = Tally(Content.REGIONS), atlas.regions_of(db, incident.id)
     known = {each.name.casefold(): each for each in standing}
+    given, file = file, _named_among(standing, file)
+    tally.remarks += [
+        _(
+            "{name} is another place than the region of that name, so it is called {other}.",
+            name=old.name,
+            other=new.name,
+        )
+        for old, new in zip(given.rows, file.rows, strict=True)
+        if new.name not in (old.name, old.plain_name) and new.name.casefold() not in known
+    ]
     for shape in file.rows:
         region = known.get(shape.name.casefold())
         differs = region and regions.differs(db, region, shape)
@@ -43,6 +55,7 @@ def load_regions(
 ) -> Tally:
     tally = plan_regions(db, incident, file)
     before = {each.name.casefold(): each for each in atlas.regions_of(db, incident.id)}
+    file = _named_among(list(before.values()), file)
     changed = [before[s.name.casefold()] for s in file.rows if s.number in tally.changed]
     earlier = [_kept(db, each) for each in changed]
     set_zone, had = not incident.time_zone, {each.id for each in before.values()}
@@ -108,6 +121,36 @@ def undo_zones(db: Session, actor: Actor, record: Import, now: datetime) -> int:
     for zone_id in record.undo["added"]:
         zones.lift(db, actor, zone_id, now)
     return 0
+
+
+def _named_among(standing: Sequence[Region], file: RegionFile) -> RegionFile:
+    """Name each shape so that it replaces its own region, and never a namesake elsewhere."""
+    known = {each.name.casefold(): each for each in standing}
+    rows = []
+    for shape in file.rows:
+        qualified, region = shape.qualified(), known.get(shape.plain_name.casefold())
+        is_told_apart = shape.name != shape.plain_name
+        if shape.identity.marks and qualified.name.casefold() in known:
+            rows.append(qualified)
+        elif region and is_told_apart and _overlap(region, shape):
+            rows.append(replace(shape, name=region.name))
+            del known[region.name.casefold()]
+        elif region and _has_other_codes(region, shape) and not _overlap(region, shape):
+            rows.append(qualified)
+        else:
+            rows.append(shape)
+    return replace(file, rows=rows)
+
+
+def _has_other_codes(region: Region, shape: RegionShape) -> bool:
+    own = {fold(code) for code in shape.identity.codes if code}.intersection(shape.codes)
+    return bool(region.codes) and not own.issubset(region.codes)
+
+
+def _overlap(region: Region, shape: RegionShape) -> bool:
+    """Roughly, and quickly: whether a point inside either lies in the other."""
+    one, other = atlas.outline(region), shape.outline
+    return one.intersects(other.point_on_surface()) or other.intersects(one.point_on_surface())
 
 
 def _markings(file: ZoneFile) -> list[zones.Marking]:

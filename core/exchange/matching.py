@@ -3,24 +3,27 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlmodel import Session, select
+from sqlmodel import Session, col, select
 
+from core.exchange.outdated import Outdated
 from core.incidents import current
 from storage.formats.exporting import EXPORT_MASK
-from storage.formats.reports import ReportRow, key_of
+from storage.formats.reports import ReportFile, ReportRow, key_of
+from storage.formats.tables import given
 from storage.formats.text import fold, mask_phones, trimmed
-from storage.tables import Incident, Report
+from storage.tables import Import, Incident, Report
 from storage.values import Belief, Position
 
 # What a later file may change.
 CHANGEABLE = (
     *("title", "text", "place", "people", "contact", "categories", "belief", "reported_at"),
-    *("resolved_at", "lat", "lon", "accuracy_m", "private"),
+    *("resolved_at", "lat", "lon", "accuracy_m", "private", "key", "source_id"),
 )
-_KEPT = ("id", "key", "source_id", "import_id", "version", "own_categories", "merged_into")
+_KEPT = ("id", "import_id", "version", "own_categories", "merged_into")
 _COMPARED: Any = [getattr(Report, name) for name in (*CHANGEABLE, *_KEPT)]
 _VOTED = (Belief.CONFIRMED, Belief.VOTED_DOWN)
 
@@ -41,23 +44,38 @@ class Sorted:
     overruled: list[int] = field(default_factory=list)  # by what an admin has decided since
 
 
-def sort(db: Session, incident: Incident, rows: Sequence[ReportRow], now: datetime) -> Sorted:
+def sort(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Sorted:
     zone = current.zone(incident)
     found: Any = db.exec(select(*_COMPARED).where(Report.incident_id == incident.id)).all()
-    by_key, keys = {each.key: each for each in found}, {row.key for row in rows}
-    others = _by_other_marks([each for each in found if each.key not in keys], zone)
-    result, seen, matched = Sorted(), set(), set()
-    for row in rows:
+    by_key, keys = {each.key: each for each in found}, {row.key for row in file.rows}
+    unmatched = [each for each in found if each.key not in keys]
+    others = _by_other_marks(unmatched, zone)
+    earlier = set(db.exec(select(Import.id).where(col(Import.outdated).is_(True))))
+    outdated = Outdated([each for each in unmatched if each.import_id in earlier], file.headings)
+    result, seen, matched = Sorted(), set(), set[int | None]()
+
+    def is_free(row: ReportRow, report: Any) -> bool:
+        stored = _on_the_clock(report.reported_at, zone)
+        return report.id not in matched and stored in (None, _on_the_clock(row.at, zone))
+
+    for row in file.rows:
         marks = _marks(row, zone) if others and row.source_id else ()
         old = by_key.get(row.key) or next(
             (others[mark] for mark in marks if mark in others and others[mark].id not in matched),
             None,
         )
+        reread = {}
+        if (
+            old is None
+            and row.key not in seen
+            and (old := outdated.find(row, partial(is_free, row)))
+        ):
+            reread = _as_now_read(old, row)
         if row.key in seen:
             result.repeated.append(row.number)
         elif old is None:
             result.new.append(row)
-        elif not (after := old.import_id and _differences(old, row, zone, now)):
+        elif not (after := old.import_id and _differences(old, row, zone, now) | reread):
             result.known.append(row.number)
         elif old.version or old.own_categories:
             result.overruled.append(row.number)
@@ -105,6 +123,9 @@ def _differences(old: Any, row: ReportRow, zone: ZoneInfo, now: datetime) -> dic
         for name in ("title", "text", "place", "contact")
         if (text := getattr(row, name)) and not _says(text, trimmed(getattr(old, name) or ""))
     }
+    for name in ("title", "text"):  # an earlier version stored “null” as if it were words
+        if not getattr(row, name) and (stored := getattr(old, name)) and not given(stored):
+            after[name] = ""
     if row.private and not old.private:
         after["private"] = True
     if row.contact == old.title != "":  # a name that was once taken for the title
@@ -126,6 +147,12 @@ def _differences(old: Any, row: ReportRow, zone: ZoneInfo, now: datetime) -> dic
     ):
         after |= {"lat": to.lat, "lon": to.lon, "accuracy_m": row.accuracy_m}
     return after
+
+
+def _as_now_read(old: Any, row: ReportRow) -> dict[str, Any]:
+    """What replaces an earlier version's reading of this same row, even where it is empty."""
+    names = ("key", "source_id", "title", "text")
+    return {name: getattr(row, name) for name in names if getattr(row, name) != getattr(old, name)}
 
 
 def _says(cell: str, stored: str) -> bool:

@@ -38,7 +38,7 @@ class Plan:
 
 
 def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Plan:
-    found = matching.sort(db, incident, file.rows, now)
+    found = matching.sort(db, incident, file, now)
     regions = atlas.regions_of(db, incident.id)
     placed = [row for row in found.new if row.position]
     points = Points.of(row.position for row in placed)

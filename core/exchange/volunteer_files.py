@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -47,9 +47,10 @@ def key_of(person_id: int, created_at: datetime) -> str:
 def plan(db: Session, file: VolunteerFile) -> Plan:
     made, people = Plan(Tally(Content.VOLUNTEERS)), _People(db)
     tally, skills, needs = made.tally, _Words(traits.skills(db)), _Words(traits.needs(db))
-    sharing = Counter(phone for phone, _name in {(r.phone, fold(r.name)) for r in file.rows})
+    rows = _with_one_spelling(file.rows)
+    sharing = Counter(phone for phone, _name in {(r.phone, fold(r.name)) for r in rows})
     seen, repeated, joined, phoneless = set(), [], [], []
-    for row in file.rows:
+    for row in rows:
         record = _record(row, skills, needs)
         old = people.find(row, is_alone=sharing[row.phone] == 1)
         identity = old.id if old else (row.key, fold(row.name), row.phone)
@@ -124,6 +125,19 @@ def undo(db: Session, record: Import) -> int:
     return record.added + record.changed - undone
 
 
+def _with_one_spelling(rows: Sequence[VolunteerRow]) -> list[VolunteerRow]:
+    """The rows, with each phone spelled as it is where the file first gives it."""
+    spellings: defaultdict[str, list[str]] = defaultdict(list)
+
+    def first_spelling(phone: str) -> str:
+        near = spellings[phone[-phones.LAST_DIGITS :]]
+        if not (found := next((each for each in near if phones.are_one(each, phone)), None)):
+            near.append(phone)
+        return found or phone
+
+    return [replace(row, phone=row.phone and first_spelling(row.phone)) for row in rows]
+
+
 class _People:
     def __init__(self, db: Session) -> None:
         columns: Any = (Person.id, Person.name, Person.phone, Person.created_at, Person.telegram_id)
@@ -145,12 +159,20 @@ class _People:
         """Households share phones. `is_alone` if nobody else in the file has this one."""
         if row.key in self._by_key:
             return self._by_key[row.key]
-        near = self._by_phone.get(row.phone[-phones.LAST_DIGITS :], []) if row.phone else []
-        sharing = [each for each in near if phones.are_one(each.phone, row.phone)]
+        sharing = [
+            each
+            for phone in filter(None, (row.phone, *row.other_phones))
+            for each in self._by_phone.get(phone[-phones.LAST_DIGITS :], [])
+            if phones.are_one(each.phone, phone)
+        ]
         words = set(fold(row.name).split())
         alike = [e for e in sharing if (w := set(fold(e.name).split())) <= words or words <= w]
         # On Telegram, people often go by a name that no list has.
-        owners = [each for each in sharing if each.telegram_id and is_alone]
+        owners = [
+            each
+            for each in sharing
+            if each.telegram_id and is_alone and phones.are_one(each.phone, row.phone)
+        ]
         named = self._by_name.get(fold(row.name), []) if row.name else []
         namesakes = [
             each for each in named if not each.phone or (not row.phone and len(named) == 1)
@@ -206,6 +228,8 @@ def _record_of(old: Any) -> dict[str, Any]:
 def _overlaid(before: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:
     """An empty cell changes nothing."""
     given = {name: value for name, value in record.items() if value}
+    if phones.are_one(before["phone"], record["phone"]):
+        del given["phone"]
     return before | given | {"listing": before["listing"] | record["listing"]}
 
 

@@ -66,7 +66,8 @@ def _as_request(row: ReportRow) -> ReportRow:
     """A title that may be the person's name becomes the contact, which only admins see."""
     title = row.title
     if row.titled_by_name and names.may_be_a_person(title) and not _label_asks(title):
-        return replace(row, private=True, title="", contact=title)
+        contact = ", ".join(filter(None, (title, row.contact)))
+        return replace(row, private=True, title="", contact=contact)
     return replace(row, private=True)
 
 

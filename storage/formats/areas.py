@@ -1,23 +1,23 @@
-"""Regions and danger zones, from geodata or from a table with outlines in well-known text."""
+"""Regions and danger zones, from geodata or from a table with outlines."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import Any
 
 import shapely
-from shapely.errors import ShapelyError
 from shapely.geometry import mapping, shape
 from shapely.geometry.base import BaseGeometry
 
 from config.errors import Refused
 from config.language import N_, _
-from storage.formats import columns, features, workbooks
+from storage.formats import columns, features, namesakes, outline_tables, workbooks
 from storage.formats.choices import Axes, Choices, Doubt
 from storage.formats.columns import Field, Parsed, Places
-from storage.formats.grids import grids
+from storage.formats.namesakes import Identity
+from storage.formats.outline_tables import NO_SHAPE
 from storage.formats.places import swapped
-from storage.formats.tables import find_header
+from storage.formats.tables import given
 from storage.formats.text import decimal, fold, plain_digits, tidy, trimmed
 from storage.values import Danger
 
@@ -45,13 +45,8 @@ FIELDS = {
     "task": Field(N_("Task"), "task"),
 }
 ZONE_FIELDS = {"name": FIELDS["name"]}
-OUTLINE = {"outline": Field("", "outline, wkt, geometry, geom, the geom")}
 # Properties by which an official alert may name a region.
 _CODE_FIELD = re.compile(r"(.* )?(p|geo)?codes?|iso 3166 2|fips.*|same|ugc|nuts.*|geoid|emma id")
-_NO_SHAPE = (
-    *(ShapelyError, ValueError, TypeError, LookupError),
-    *(AttributeError, RuntimeError, OverflowError),
-)
 
 
 @dataclass(frozen=True)
@@ -63,6 +58,15 @@ class RegionShape:
     task: str = ""
     codes: tuple[str, ...] = ()  # folded
     number: int = field(default=0, compare=False)  # of its first feature
+    identity: Identity = field(default_factory=Identity, compare=False)
+    plain_name: str = field(default="", compare=False)  # as the file has it
+    qualifier: str = field(default="", compare=False)  # what would tell it from a namesake
+
+    def qualified(self) -> "RegionShape":
+        """Named as “San Isidro (Northtown)”. An alert may still call it by its plain name."""
+        ending = f" ({self.qualifier[: LONGEST_NAME // 2]})"
+        name = self.plain_name[: LONGEST_NAME - len(ending)].strip() + ending
+        return replace(self, name=name, codes=tuple(sorted({*self.codes, fold(self.plain_name)})))
 
 
 @dataclass(frozen=True)
@@ -77,18 +81,32 @@ class ZoneFile(Parsed):
 
 
 def read_regions(data: bytes, choices: Choices | None = None) -> RegionFile:
-    """Features that share a name, as the islands of one district do, make one region."""
+    """Features that share a name make one region, unless their codes or their towns differ."""
     shapes, parsed = _read(data, choices or Choices(), "")
-    parts: dict[str, list[RegionShape]] = {}
+    by_name: dict[str, dict[tuple[str, ...], list[RegionShape]]] = {}
     for each in shapes:
-        parts.setdefault(each.name.casefold(), []).append(each)
-    if len(parts) > MOST_REGIONS:
-        raise Refused(_("The file has over {n:,} regions.", n=MOST_REGIONS))
-    if joined := [group[0].name for group in parts.values() if len(group) > 1]:
-        parsed["remarks"].append(
-            _("Features that share a name are one region: {names}.", names=", ".join(joined[:5]))
+        by_name.setdefault(each.name.casefold(), {}).setdefault(each.identity.marks, []).append(
+            each
         )
-    return RegionFile([_joined(group) for group in parts.values()], **parsed)
+    if sum(map(len, by_name.values())) > MOST_REGIONS:
+        raise Refused(_("The file has over {n:,} regions.", n=MOST_REGIONS))
+    rows, joined, parted = [], [], []
+    for by_marks in by_name.values():
+        groups = list(by_marks.values())
+        if len(groups) == 2 and () in by_marks:  # an island whose code was left out
+            groups = [sorted([*groups[0], *groups[1]], key=lambda each: each.number)]
+        words = namesakes.qualifiers([group[0].identity for group in groups])
+        for group, qualifier in zip(groups, words, strict=True):
+            whole = replace(_joined(group), qualifier=qualifier, plain_name=group[0].name)
+            rows.append(whole.qualified() if len(groups) > 1 else whole)
+            joined += [rows[-1].name] * (len(group) > 1)
+            parted += [rows[-1].name] * (len(groups) > 1)
+    for sentence, names in (
+        (N_("Features that share a name are one region: {names}."), joined),
+        (N_("These share a name, but are different places: {names}."), parted),
+    ):
+        parsed["remarks"] += [_(sentence, names=", ".join(names[:5]))] * bool(names)
+    return RegionFile(sorted(rows, key=lambda each: each.number), **parsed)
 
 
 def read_zones(data: bytes, choices: Choices) -> ZoneFile:
@@ -104,7 +122,7 @@ def read_outline(geometry: Any) -> BaseGeometry:
         raise Refused(_("it needs a polygon, not {kind}", kind=str(kind or _("nothing"))[:30]))
     try:
         drawn = shapely.force_2d(shape(geometry))
-    except _NO_SHAPE:
+    except NO_SHAPE:
         raise Refused(_("its coordinates do not make a polygon")) from None
     if not (abs(shapely.get_coordinates(drawn)) <= (180.001, 90)).all():
         raise Refused(_("it is not in longitude and latitude; add its .prj, or save it as WGS 84"))
@@ -124,7 +142,8 @@ def _is_ring(corners: Any) -> bool:
 
 def _read(data: bytes, choices: Choices, nameless: str) -> tuple[list[RegionShape], dict[str, Any]]:
     """With `nameless`, a feature needs no name, and has no value."""
-    found = list(_features(data, choices))
+    remarks: list[str] = []
+    found = list(_features(data, choices, remarks).items())
     if len(found) > MOST_FEATURES:
         raise Refused(_("The file has over {n:,} features.", n=MOST_FEATURES))
     keys = list(dict.fromkeys(key for _n, each in found for key in each.properties))[:2_000]
@@ -132,8 +151,9 @@ def _read(data: bytes, choices: Choices, nameless: str) -> tuple[list[RegionShap
     chosen = {**choices.remembered.get(columns.layout_of(headings), {}), **choices.columns}
     places = columns.corrected(columns.propose(keys, [], fields), headings, chosen, fields)
     coded = [key for key in keys if _CODE_FIELD.fullmatch(fold(key))]
-    shapes, faults, remarks, beyond = [], [], [], 0
-    for number, (properties, geometry) in found:
+    identifier = cache(partial(namesakes.Identifier, keys))
+    shapes, faults, beyond = [], [], 0
+    for number, (properties, geometry, _described) in found:
         cells = {
             name: next(filter(None, (_line(properties.get(keys[n], "")) for n in held)), "")
             for name, held in places.items()
@@ -143,7 +163,11 @@ def _read(data: bytes, choices: Choices, nameless: str) -> tuple[list[RegionShap
             if not (cells.get("name") or nameless):
                 _ask_for_name(places, headings, [each for _n, each in found], keys)
             codes = " ".join(_line(properties.get(key, "")) for key in coded)
-            shapes.append(_shape(number, outline, cells, codes, nameless))
+            named_by = (keys[n] for n in places.get("name", ()) if properties.get(keys[n]))
+            identity = identifier(next(named_by, "")).of(properties)
+            shapes.append(
+                replace(_shape(number, outline, cells, codes, nameless), identity=identity)
+            )
             if not _was_valid(geometry):
                 text = _(
                     "Feature {n} ({name}): its outline crossed itself, and was mended.",
@@ -170,29 +194,10 @@ def _line(text: str) -> str:
     return tidy(trimmed(text))
 
 
-def _features(data: bytes, choices: Choices) -> Iterator[tuple[int, features.Feature]]:
+def _features(data: bytes, choices: Choices, remarks: list[str]) -> dict[int, features.Feature]:
     if not workbooks.is_workbook(data) and features.is_geodata(data):
-        yield from enumerate(features.read_features(data, choices.sheet), 1)
-        return
-    found = grids(data, choices.sheet, MOST_FEATURES)
-    header = find_header(found, OUTLINE, [OUTLINE], Choices(sheet=choices.sheet))
-    if (held := header.places.get("outline")) is None:
-        raise Refused(_("This is not GeoJSON, KML, a zipped shapefile, or a table of outlines."))
-    for number, cells in enumerate(header.grid.rows(), 1):
-        if number > header.number and any(cells) and not columns.is_tag_row(cells):
-            # A long outline runs on through several columns of the same name.
-            text = "".join(cells[n] for n in held if n < len(cells))
-            others = {
-                k: v
-                for n, (k, v) in enumerate(zip(header.cells, cells, strict=False))
-                if n not in held
-            }
-            try:
-                is_flat = text.upper().count("COLLECTION") < 9
-                geometry = mapping(shapely.from_wkt(text)) if is_flat else None
-            except _NO_SHAPE:
-                geometry = {"type": "Polygon"}
-            yield number, features.Feature(others, geometry)
+        return dict(enumerate(features.read_features(data, choices.sheet), 1))
+    return outline_tables.read(data, choices.sheet, MOST_FEATURES, remarks)
 
 
 def _ask_for_name(
@@ -213,12 +218,14 @@ def _shape(
     number: int, outline: BaseGeometry, cells: dict[str, str], codes: str, nameless: str
 ) -> RegionShape:
     name = (cells.get("name") or nameless)[:LONGEST_NAME].strip()
-    digits = plain_digits(cells.get("value") or "0")
+    digits = plain_digits(given(cells.get("value", "")) or "0")
     is_grouped = re.fullmatch(r"[1-9]\d{0,2}([.,' ]\d{3})+", digits)
     value = decimal(re.sub(r"\D", "", digits) if is_grouped else digits)
     if value is None or value % 1 or not 0 <= value <= LARGEST_BASE_VALUE:
         raise Refused(_("its value is not a whole number from 0 up"))
-    hazards, task = (cells.get(key, "")[:LONGEST_NOTE].strip() for key in ("hazards", "task"))
+    hazards, task = (
+        given(cells.get(key, ""))[:LONGEST_NOTE].strip() for key in ("hazards", "task")
+    )
     folded = sorted({fold(code) for code in re.split(r"[\s,;]+", codes[:2_000])} - {""})
     return RegionShape(name, outline, int(value), hazards, task, tuple(folded), number)
 
@@ -241,13 +248,13 @@ def _was_valid(geometry: Any) -> bool:
 def _turned(geometry: Any) -> Any:
     try:
         return mapping(shapely.transform(shape(geometry), lambda xy: xy[:, ::-1]))
-    except _NO_SHAPE:
+    except NO_SHAPE:
         return geometry
 
 
 def _fits_if_turned(geometry: Any) -> bool:
     try:
         west, south, east, north = shape(geometry).bounds
-    except _NO_SHAPE:
+    except NO_SHAPE:
         return False
     return max(abs(west), abs(east)) <= 90 < max(abs(south), abs(north)) <= 180

@@ -1,11 +1,15 @@
 """A report's categories, from the words and numbers that other systems use for them."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
 from config.defaults import NUMBERS
+from storage.formats.category_words import ON_OFFER, WORDS
 from storage.formats.text import fold, plain_digits
 from storage.values import Category
+
+LONGEST_CELL = 2_000
 
 # Ushahidi's numbers, which are not in the order of the scores.
 NUMBERED = {
@@ -18,57 +22,80 @@ NUMBERED = {
     "7": Category.SERVICES,
     "8": Category.OTHER,
 }
-_ALSO_CALLED = {
-    Category.EMERGENCY: "emergencies, medical emergency, trapped, people trapped, rescue, fire, "
-    "urgence, incendie, secours, emergencia, rescate, incendio, atrapados, ijans, dife, "
-    "injured, injuries, wounded, personnes coincées, personne coincée, personnes piégées, coincé, "
-    "blessé, sauvetage, heridos, personas atrapadas, moun blese, blese, moun bloke, "
-    "緊急, 受困, 人員受困, 受傷, 人員受傷, 火災, 救援, "
-    "طوارئ, إنقاذ, حريق, محاصرون, محاصرين, عالقون, إصابات, مصابون, جرحى",
-    Category.SECURITY: "looting, violence, securite, menaces, pillage, seguridad, saqueo, "
-    "violencia, sekirite, 治安, أمن",
-    Category.HEALTH: "medical, medicine, sante, sante publique, salud, salud publica, "
-    "soins, médicaments, medicamentos, swen, medikaman, 醫療, 衛生, 藥品, صحة, طبي, أدوية",
-    Category.SERVICES: "secours disponibles, servicios, sevis, 服務, خدمات",
-    Category.INFRASTRUCTURE: "damage, collapsed structure, road blocked, degats, route bloquee, "
-    "collapsed building, effondrement, maison effondrée, bâtiment effondré, route coupée, "
-    "infraestructura, danos, derrumbe, dega, kay kraze, wout bloke, "
-    "道路中斷, 房屋倒塌, 建物毀損, 道路災情, 基礎設施, أضرار, بنية تحتية, انهيار مبنى",
-    Category.HAZARD: "flood, flooding, landslide, inondation, glissement de terrain, inundacion, "
-    "deslizamiento, inondasyon, 淹水, 積淹水, 土石流, 山崩, فيضان, سيول",
-    Category.VITAL_LINES: "food, water, shelter, power, fuel, eau, nourriture, abri, electricite, "
-    "drinking water, eau potable, vivres, hébergement, agua, agua potable, comida, alimentos, "
-    "refugio, dlo, manje, 停水, 缺水, 飲用水, 食物, 停電, 物資, "
-    "مياه, مياه الشرب, ماء, غذاء, طعام, كهرباء, مأوى",
-    Category.OTHER: "autre, otro, lot, 其他, أخرى",
+_OFFERS = {fold(each) for each in ON_OFFER.split(",")}
+_NAMED = dict.fromkeys(_OFFERS, Category.SERVICES) | {
+    fold(name): category
+    for category, words in WORDS.items()
+    for name in (category.value, NUMBERS[f"threat.{category}"].label, *words.split(","))
 }
-_NAMED = {
-    fold(name).removesuffix("s"): category
-    for category, others in _ALSO_CALLED.items()
-    for name in (category.value, NUMBERS[f"threat.{category}"].label, *others.split(","))
-}
+_CHINESE = "\u3400-\u9fff"
+_LETTER = rf"[^\W{_CHINESE}]"
+_STEMS = {name.removesuffix("s"): name for name in _NAMED}
+# Chinese has no spaces, and Arabic joins “and” and “the” to the word that follows.
+_PHRASE = re.compile(
+    rf"(?:(?<!{_LETTER})(?P<denied>(?:no|not|non|nobody|sans|sin|pas de) |[無非未]人?)?(?:و?ال|و)?"
+    rf"|(?=[{_CHINESE}]))(?P<stem>{'|'.join(sorted(_STEMS, key=len, reverse=True))})"
+    rf"(?:(?<=[{_CHINESE}])|s?(?!{_LETTER}))"
+)
+_NUMBER = re.compile(r"([1-8])[a-zA-Z]?(?:\.(?!\d)|$)")
 
 
 @lru_cache(maxsize=4096)
-def read_categories(cell: str) -> tuple[tuple[Category, ...], tuple[str, ...]]:
-    """With the labels that are unknown, and count as Other."""
+def read_categories(
+    cell: str, by_number: bool = True
+) -> tuple[tuple[Category, ...], tuple[str, ...]]:
+    """A cell's categories, and its labels that are unknown and count as Other.
+
+    A label's words decide. With `by_number`, its number decides where the words are unknown.
+    """
     found: set[Category] = set()
     unknown = []
-    for label in filter(None, map(str.strip, re.split(r"[,;\n،؛、，；]", cell))):
-        if category := _category(label):
-            found.add(category)
-            continue
-        # Kobo puts only a space between the answers to one question.
-        parts = [_category(word) for word in re.split(r"[\s/]+", label)]
-        if None in parts or re.search(r"\d", label):
-            parts = [Category.OTHER]
+    for label in _labels(cell):
+        numbered = _by_number(label) if by_number else set()
+        named = _by_words(label, numbered)
+        if numbered and named <= {Category.OTHER}:  # “3f. Other” is another matter of health
+            named = numbered
+        if not named:
             unknown.append(label)
-        found.update(filter(None, parts))
+        found |= named or {Category.OTHER}
     return tuple(each for each in Category if each in found), tuple(unknown)
 
 
-def _category(label: str) -> Category | None:
-    if numbered := re.match(r"([1-8])[a-zA-Z]?(\.|$)", plain_digits(label)):
-        return NUMBERED[numbered[1]]
-    names = (fold(name).removesuffix("s") for name in label.split("|"))
-    return next((_NAMED[name] for name in names if name in _NAMED), None)
+def has_ushahidi_numbers(cells: Iterable[str]) -> bool:
+    """False if most of a file's numbered labels show that it has a numbering of its own."""
+    balance = 0
+    for label in {label for cell in set(cells) for label in _labels(cell)}:
+        if (numbered := _by_number(label)) and (named := _by_words(label, numbered)):
+            balance += 1 if numbered <= named else -1
+    return balance >= 0
+
+
+def numbered_categories(cell: str) -> set[Category]:
+    """What the numbers in a cell mean in Ushahidi's scheme, whatever its words say."""
+    return {each for label in _labels(cell) for each in _by_number(label)}
+
+
+def _labels(cell: str) -> list[str]:
+    return list(filter(None, map(str.strip, re.split(r"[,;\n،؛、，；]", cell[:LONGEST_CELL]))))
+
+
+def _by_number(label: str) -> set[Category]:
+    found = _NUMBER.match(plain_digits(label))
+    return {NUMBERED[found[1]]} if found else set()
+
+
+def _by_words(label: str, numbered: set[Category]) -> set[Category]:
+    """A bar parts translations. Where they differ, the number or else the plainest decides."""
+    readings = filter(None, map(_named_in, label.split("|")))
+    return min(readings, key=lambda each: (each != numbered, len(each)), default=set())
+
+
+def _named_in(words: str) -> set[Category]:
+    found, is_offer = set(), False
+    for phrase in _PHRASE.finditer(fold(words)):
+        name = _STEMS[phrase["stem"]]
+        is_offer = is_offer or name in _OFFERS
+        # “No water” is a need, but “no injuries” is no emergency.
+        if not (phrase["denied"] and _NAMED[name] in (Category.EMERGENCY, Category.HAZARD)):
+            found.add(_NAMED[name])
+    return found - {Category.VITAL_LINES, Category.HEALTH} if is_offer else found

@@ -1,16 +1,30 @@
-"""From one time of day to another, as people type it."""
+"""From one time of day to another, or for how many hours, as people type it."""
 
 import re
+from contextlib import suppress
 from datetime import time
 
 from config.errors import Refused
 from config.language import _
-from storage.formats.text import tidy
+from storage.formats.text import decimal, fold, plain_digits, tidy
 
 _TIME = r"(\d{1,2})(?:[:.h]?(\d\d)|h)?\s*(?:([ap])\.?m?\.?)?"
 _RANGE = re.compile(rf"(?:from )?{_TIME}\s*(?:[-–—~～]|to|until|till)\s*{_TIME}")
 # "2-5" may be either side of noon. Work that starts at 6 or later is taken as written.
 _EARLIEST_PLAIN = 6
+_HOURS = r"h|hrs?|hours?|heures?|horas?|è|小時|ساعات|ساعة"
+_MINUTES = r"mins?|minutes?|minutos?|分鐘|دقيقة"
+_LENGTH = re.compile(
+    rf"(?:~|about |up to )?(?P<n>\d+(?:[.,]\d+)?) ?(?:(?P<minutes>{_MINUTES})"
+    rf"|\+? ?(?:{_HOURS})?|(?:-|to) ?\d+ ?(?:{_HOURS})"
+    rf"|(?:[:h]|(?:{_HOURS}) )[0-5]\d(?::00| ?min)?)\.?"
+)
+_PARTS_OF_A_DAY = {
+    8: "all day, full day, whole day, toute la journee, todo el dia, tout jounen, "
+    "全天, 整天, طوال اليوم",
+    4: "half day, half a day, morning, mornings, afternoon, afternoons, demi journee, matin, "
+    "apres midi, medio dia, media jornada, 半天, 上午, 下午, نصف يوم",
+}
 
 
 def read_times(text: str) -> tuple[time, time]:
@@ -34,6 +48,23 @@ def read_times(text: str) -> tuple[time, time]:
     if start % (2 * half) == end % (2 * half):
         raise Refused(_("It must end at another time than it starts."))
     return time(start // 60 % 24, start % 60), time(end // 60 % 24, end % 60)
+
+
+def read_hours(text: str) -> int:
+    """The whole hours in “2.5”, “90 min”, “9am-1pm” or “all day”. Of “2-4 hours”, the fewer."""
+    plain = tidy(plain_digits(text[:100])).lower()
+    hours: float | None = next(
+        (n for n, words in _PARTS_OF_A_DAY.items() if fold(plain) in words.split(", ")), None
+    )
+    if found := _LENGTH.fullmatch(plain):
+        hours = (decimal(found["n"]) or 0) / (60 if found["minutes"] else 1)
+    elif hours is None:
+        with suppress(Refused):
+            start, end = (each.hour + each.minute / 60 for each in read_times(plain))
+            hours = round((end - start) % 24, 2)
+    if hours is None or not 1 <= hours <= 24:
+        raise Refused(_("“{text}” is not from 1 to 24 hours", text=tidy(text)[:30]))
+    return int(hours)
 
 
 def _minutes(hours: str, minutes: str | None, half: str | None) -> int:

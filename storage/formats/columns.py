@@ -23,6 +23,7 @@ class Field:
     pattern: str = ""  # for a folded heading that is none of the spellings
     joins: bool = False  # several columns add up, where otherwise they would be rivals
     strict: bool = False  # rivals that disagree need a question
+    last_resort: str = ""  # a pattern like `pattern`, for when nothing else is found
 
     @cached_property
     def keys(self) -> list[str]:
@@ -42,6 +43,16 @@ class Parsed:
     axes: Axes | None = None  # if someone has said
     faults: list[str] = field(default_factory=list)  # one for each row that cannot be used
     remarks: list[str] = field(default_factory=list)
+
+
+def without(row: int, lacking: Field, fault: object) -> str:
+    """The remark on a row that is imported although one of its cells cannot be read."""
+    return _(
+        "Row {row} is kept without “{field}”: {fault}.",
+        row=row,
+        field=_(lacking.label),
+        fault=fault,
+    )
 
 
 def headings_of(cells: Sequence[str]) -> list[str]:
@@ -72,6 +83,7 @@ def propose(header: Sequence[str], tags: Sequence[str], fields: Fields) -> Place
         lambda one: _spelled(bare, one),
         lambda one: _tagged(tags, one),
         lambda one: _alike(header, one),
+        lambda one: _last_resort(header, one),
     ]
     places: Places = {}
     for way in ways:
@@ -140,6 +152,12 @@ def _tagged(tags: Sequence[str], one: Field) -> Iterator[list[int]]:
     for wanted in one.tags.split():
         parts = set(re.findall(r"[#+]\w+", wanted))
         yield [n for n, each in enumerate(given) if parts <= each]
+
+
+def _last_resort(header: Sequence[str], one: Field) -> Iterator[list[int]]:
+    for n, each in enumerate(header if one.last_resort else ()):
+        if re.search(one.last_resort, fold(each[:200])):
+            yield [n]
 
 
 def _alike(header: Sequence[str], one: Field) -> Iterator[list[int]]:

@@ -3,7 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
-from storage.formats import areas, columns, features, reports, tables, volunteers, workbooks
+from storage.formats import (
+    areas,
+    columns,
+    features,
+    outline_tables,
+    report_fields,
+    reports,
+    tables,
+    volunteers,
+    workbooks,
+)
 from storage.formats.choices import Choices
 from storage.formats.columns import Fields
 from storage.formats.grids import grids
@@ -13,7 +23,7 @@ from storage.values import Content
 File = reports.ReportFile | volunteers.VolunteerFile | areas.RegionFile | areas.ZoneFile
 
 FIELDS: dict[Content, Fields] = {
-    Content.REPORTS: reports.FIELDS,
+    Content.REPORTS: report_fields.FIELDS,
     Content.VOLUNTEERS: volunteers.FIELDS,
     Content.REGIONS: areas.FIELDS,
     Content.ZONES: areas.ZONE_FIELDS,
@@ -45,9 +55,12 @@ def guess(data: bytes, choices: Choices) -> Content:
         if any(each.geometry and not features.point_of(each) for each in found):
             return Content.REGIONS
     sheets = grids(data, choices.sheet, reports.MOST_REPORTS)
-    fields = {**volunteers.FIELDS, **reports.FIELDS}
+    fields = {**volunteers.FIELDS, **report_fields.FIELDS}
     header = tables.find_header(sheets, fields, [()], choices, any_sheet=True)
     if any("POLYGON" in cell[:30].upper() for row in header.sample[:2] for cell in row):
+        return Content.REGIONS
+    has_points = {"latitude", "coordinates"} & header.places.keys()
+    if outline_tables.find_outlines(header) and not has_points:
         return Content.REGIONS
     people, events = (
         sum(weights.get(name, 0) for name in columns.propose(header.cells, [], FIELDS[content]))

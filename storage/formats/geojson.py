@@ -17,6 +17,7 @@ _STRING = r'"(?:[^"\\]++|\\.)*+"'
 class Feature(NamedTuple):
     properties: dict[str, str]
     geometry: Any  # as GeoJSON has it, and not yet checked
+    described: tuple[str, ...] = ()  # the properties that were taken out of its description
 
 
 def read(data: bytes) -> list[Feature]:

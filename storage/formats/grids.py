@@ -31,6 +31,7 @@ class Grid:
     first: int = 1  # the first row's number
     remark: str = ""
     ends_abruptly: bool = False
+    described: frozenset[str] = frozenset()  # headings of what a map's descriptions list
 
 
 def grids(data: bytes, sheet: str | None, most: int) -> list[Grid]:
@@ -45,8 +46,10 @@ def grids(data: bytes, sheet: str | None, most: int) -> list[Grid]:
             raise archives.damaged()
         return grids(inner, None, most)
     if features.is_geodata(data):
-        rows = partial(iter, _of_points(features.read_features(data, sheet)))
-        return [Grid("", rows, rows, first=0)]
+        found = features.read_features(data, sheet)
+        rows = partial(iter, _of_points(found))
+        described = frozenset(key for each in found for key in each.described)
+        return [Grid("", rows, rows, first=0, described=described)]
     text, encoding = decoded(data)
     if text.count("\n") > most + 100 and _is_longer(text, most + 100):
         raise workbooks.too_many_rows(most)

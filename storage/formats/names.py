@@ -13,15 +13,18 @@ _THINGS = """
     church mosque temple hospital clinic shelter camp centre center station hall house home building
     roof wall tree line pipe pump well tower farm mill village town site point stop report north
     south east west upper lower old new down out blocked broken closed collapsed collapse flooded
-    damaged fallen needed need needs help no gas leak debris mud
+    damaged fallen needed need needs help no gas leak debris mud cellar basement upstairs people
     rue route pont riviere ecole eglise hopital maison marche cite place calle puente rio escuela
     iglesia casa mercado plaza wout pon lekol legliz lopital kay
     شارع طريق جسر نهر مدرسة مسجد مستشفى منزل مخيم سوق قرية
 """
 _THING_WORDS = frozenset(_THINGS.split())
+# Words for a category that are also people's names.
+_ALSO_NAMES = frozenset(("snow", "storm", "rain", "wind", "powers", "waters", "bridges", "puente"))
 _PARTICLES = frozenset(
     ("de", "del", "la", "le", "da", "dos", "van", "von", "der", "bin", "al", "y")
 )
+_OF_A_FAMILY = frozenset(("and", "et", "family", "household"))
 _SURNAMES = "陳陈林黃黄張张李王吳吴劉刘蔡楊杨許许鄭郑謝谢郭洪曾邱廖賴赖周徐蘇苏葉叶莊庄呂吕江何蕭萧"
 _SURNAMES += "羅罗高潘簡简朱鍾钟彭游詹胡施沈余趙赵盧卢梁顏颜柯孫孙魏翁戴范宋方鄧邓杜侯曹薛丁馬马"
 _CHINESE_NAME = re.compile(
@@ -36,12 +39,20 @@ def may_be_a_person(text: str) -> bool:
         return False
     if re.search(r"[\u4e00-\u9fff]", text):
         return bool(_CHINESE_NAME.fullmatch(text.replace(" ", "")))
+    if len(words) > 2 and looks_like_a_phrase(text):
+        return False
     return all(
         word.isalpha()
         and word not in _THING_WORDS
-        and read_categories(word)[0] == (Category.OTHER,)
+        and (word in _ALSO_NAMES or read_categories(word)[0] == (Category.OTHER,))
         for word in words
     )
+
+
+def looks_like_a_phrase(text: str) -> bool:
+    """Whether the text is written as a sentence is, with a capital only at its start."""
+    words = [word for word in text.split() if word not in _PARTICLES and word not in _OF_A_FAMILY]
+    return len(words) > 1 and words[0][0].isupper() and words[1].islower()
 
 
 def looks_like_a_person(text: str) -> bool:

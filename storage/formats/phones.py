@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from config.errors import Refused
 from config.language import _
 from storage.formats.choices import Doubt, Question, Topic
-from storage.formats.text import fold, plain_digits
+from storage.formats.text import fold, plain_digits, tidy
 
 if TYPE_CHECKING:
     from phonenumbers import PhoneNumber
@@ -17,19 +17,27 @@ if TYPE_CHECKING:
 SAMPLE = 200
 LAST_DIGITS = 7  # that two forms of one number always share
 
+_ROUNDED = re.compile(r"(\d)[.,](\d+)E\+?(\d{1,3})", re.IGNORECASE)
+_BETWEEN = re.compile(r":::|[/,;|\n，、،]| (?:or|ou|o|and|et|y|&) | (?=\+)")
+# Contacts and Telegram accounts hold a mobile's number both with and without these.
+_OPTIONAL_DIGITS = re.compile(
+    r"""(?<=^\+54)9(?=\d{10}$)         # Argentina's mark of a mobile
+    | (?<=^\+55\d\d)9(?=\d{8}$)        # Brazil's ninth digit
+    | (?<=^\+237)6(?=\d{8}$)           # Cameroon's
+    | (?<=^\+229)1(?=\d{8}$)           # Benin's 01, whose 0 a parsed number lacks
+    """,
+    re.VERBOSE,
+)
+
 
 def read_phone(cell: str, country: str | None) -> str:
     """In international form. Of several, the first."""
     import phonenumbers
 
-    if re.fullmatch(r"\d[.,]\d+E\+?\d+", cell, re.IGNORECASE):
-        raise Refused(
-            _("a spreadsheet has rounded the phone to {text}; format the column as text", text=cell)
-        )
-    text = _plain(cell)
+    text = _plain(unrounded(cell))
     readings = [
         each
-        for whole in (text, re.split(r"[/,;\n]| or | ou | o ", text)[0])
+        for whole in (text, *split(text)[:1])
         for each in (_parse(whole, country), _parse("+" + whole.removeprefix("00"), None))
     ]
     valid = (each for each in readings if each and phonenumbers.is_valid_number(each))
@@ -38,6 +46,38 @@ def read_phone(cell: str, country: str | None) -> str:
     if (number := next(valid, None) or next(possible, None)) is None:
         raise Refused(_("“{text}” is not a whole phone number", text=cell[:30]))
     return phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
+
+
+def split(cell: str) -> list[str]:
+    """The numbers that a cell lists. An area code before a slash stays with its number."""
+    if _ROUNDED.fullmatch(cell):
+        return [cell]
+    found: list[str] = []
+    for part in _BETWEEN.split(cell[:500]):
+        if found and len(re.findall(r"\d", found[-1])) < LAST_DIGITS:
+            found[-1] += f" {part}"
+        elif len(re.findall(r"\d", part)) >= (LAST_DIGITS if found else 1):
+            found.append(part)
+    return [each.strip() for each in found]
+
+
+def unrounded(cell: str) -> str:
+    """The digits of a phone that was saved as 1.3195550101E+10. Refused if it lost any."""
+    if not (found := _ROUNDED.fullmatch(cell)):
+        return cell
+    if len(found[2]) != int(found[3]):
+        raise Refused(
+            _(
+                "a spreadsheet has rounded the phone to {text}; format the column as text",
+                text=cell[:30],
+            )
+        )
+    return found[1] + found[2]
+
+
+def looks_whole(number: str) -> bool:
+    """Whether a number, as `text.phone_number` writes it, has digits enough to reach a person."""
+    return _is_whole(_parse(number, None)) if number[0] == "+" else len(number) >= LAST_DIGITS
 
 
 def settle_country(cells: Sequence[tuple[int, str]], likely: Sequence[str]) -> str | None:
@@ -107,13 +147,38 @@ def country_in(zone: str | None) -> str | None:
 
 
 def are_one(one: str | None, other: str | None) -> bool:
-    """Either may have been typed in its local form."""
-    short, long = sorted(((each or "").lstrip("+0") for each in (one, other)), key=len)
-    return len(short) >= LAST_DIGITS and long.endswith(short)
+    """Whether two stored numbers ring one phone. Either may be in local form, or lack its plus."""
+    one, other = one or "", other or ""
+    short, long = sorted((each.lstrip("+0") for each in (one, other)), key=len)
+    if len(short) < LAST_DIGITS or short[-LAST_DIGITS:] != long[-LAST_DIGITS:]:
+        return False
+    are_international = one.startswith("+") and other.startswith("+")
+    if short == long or (long.endswith(short) and not are_international):
+        return True
+    countries = {country for each in (one, other) if (country := _country_by_code(each))}
+    return not _spellings(one, countries).isdisjoint(_spellings(other, countries))
+
+
+def _country_by_code(phone: str) -> str | None:
+    import phonenumbers
+
+    number = _parse("+" + phone.lstrip("+0"), None)
+    return phonenumbers.region_code_for_country_code(number.country_code or 0) if number else None
+
+
+def _spellings(phone: str, countries: set[str]) -> set[str]:
+    """Each international number that this may be, without the digits that its country lets vary."""
+    readings = [_parse("+" + phone.lstrip("+0"), None)]
+    readings += [_parse(phone, country) for country in countries if not phone.startswith("+")]
+    return {
+        _OPTIONAL_DIGITS.sub("", f"+{each.country_code}{each.national_number}")
+        for each in readings
+        if each
+    }
 
 
 def _plain(cell: str) -> str:
-    return re.sub(r"^['’]|^tel:|(?<=\d{7})[.,]0$", "", plain_digits(cell[:100])).strip()
+    return re.sub(r"^['’]|^tel:|(?<=\d{7})[.,]0$", "", tidy(plain_digits(cell[:100])))
 
 
 def _parse(text: str, country: str | None) -> "PhoneNumber | None":
@@ -121,9 +186,14 @@ def _parse(text: str, country: str | None) -> "PhoneNumber | None":
 
     try:
         # Letters would be read as the keys that bear them.
-        return phonenumbers.parse(re.sub(r"(?i)(ext|x|#).*|[^\W\d]", "", text), country)
+        digits = re.sub(r"(?i)(?<=\d)\W{0,3}(ext|x|#|poste|分機|轉).*|[^\W\d]", "", text)
+        number = phonenumbers.parse(digits, country)
     except phonenumbers.NumberParseException:
         return None
+    # Mexico's mobiles no longer have a 1 after +52, and the library no longer takes one.
+    if number.country_code == 52 and re.fullmatch(r"1\d{10}", str(number.national_number)):
+        number.national_number = int(str(number.national_number)[1:])
+    return number
 
 
 def _is_whole(number: "PhoneNumber | None") -> bool:

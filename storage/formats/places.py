@@ -46,7 +46,7 @@ FIELDS = {
         "direccion, ubicacion, lugar, adres, kote, endereco, ort, "
         "地址, 地點, 位置, العنوان, الموقع",
         "#loc+name #loc",
-        r"^(?!.*mail).*\b(address|adresse|direccion)\b",
+        r"^(?!.*(mail|correo|courriel|electroni|\b(ip|web)\b)).*\b(address|adresse|direccion)\b",
     ),
     "approximate": Field("", "position is approximate"),
 }

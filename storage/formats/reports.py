@@ -3,96 +3,28 @@
 import hashlib
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
 from config.errors import Refused
-from config.language import N_, _
-from storage.formats import columns, dates, names, places
-from storage.formats.categories import read_categories
+from config.language import _
+from storage.formats import columns, dates, names, phones, places
+from storage.formats.categories import has_ushahidi_numbers, read_categories
 from storage.formats.choices import Choices, DateOrder
-from storage.formats.columns import Field, Parsed, Places
+from storage.formats.columns import Parsed, Places, without
 from storage.formats.coordinates import TypedPlace
-from storage.formats.tables import Cells, Header, Table, TableRow, read_table
-from storage.formats.text import fold, plain_digits, tidy
+from storage.formats.report_fields import FIELDS
+from storage.formats.statuses import Status, read_status
+from storage.formats.tables import CELL_BREAK, Cells, Header, Table, TableRow, given, read_table
+from storage.formats.text import SHORTEST_PHONE, fold, phone_number, plain_digits, tidy
 from storage.values import Belief, Category, Position
 
 MOST_REPORTS = 250_000
 LONGEST_TEXT = 10_000
 LONGEST_CONTACT = 200
 
-FIELDS = {
-    **places.FIELDS,
-    "category": Field(
-        N_("Category"),
-        "category, categories, type, kind, incident type, needs, need, categorie, besoins, besoin, "
-        "categoria, tipo, necesidades, kategori, bezwen, kategorie, "
-        "類別, 類型, 災情類別, 災害類別, 災情類型, 災害類型, 需求, "
-        "الفئة, النوع, التصنيف, نوع البلاغ, نوع الحادث, الاحتياجات",
-        "#report+type #need #sector",
-        r"\b(categor(y|ies|ie|ia)|type (of|de)|tipo de|needs?|besoins?)\b",
-    ),
-    "title": Field(
-        N_("Title"),
-        "incident title, title, subject, summary, titre, titulo, tit, titel, 標題, عنوان",
-        "#report+title #description+title",
-    ),
-    "description": Field(
-        N_("Description"),
-        "description, text, details, unstructured description, message, notes, comments, comment, "
-        "descripcion, descricao, deskripsyon, beschreibung, commentaire, commentaires, remarks, "
-        "remarque, remarques, observations, observaciones, comentarios, "
-        "描述, 說明, 災情描述, 備註, الوصف, التفاصيل, ملاحظات",
-        "#description",
-        r"\b(descri\w+|what happened|work requested|problem[ae]?)\b",
-        joins=True,
-    ),
-    "date": Field(
-        N_("Date"),
-        "incident date, date, post date utc, reported at, datetime, date time, timestamp, fecha, "
-        "dat, datum, data, 日期, 通報時間, 通報日期, 發生時間, التاريخ, submission time, "
-        "created utc, created, created at",
-        "#date+reported #date",
-        r"^(?!.*(birth|naissance|nacimiento|الميلاد)).*\b(date|fecha|تاريخ)\b",
-        strict=True,
-    ),
-    "time": Field(N_("Time of day"), "time, heure, hora, uhrzeit, 時間, الوقت"),
-    "id": Field(
-        N_("Number"), "serial, id, post id, #, no, nº, numero, report id, 編號", "#meta+id"
-    ),
-    "people": Field(
-        N_("People"),
-        "people, persons, personnes, personas, moun, 人數, 受困人數, 受災人數, عدد الأشخاص, "
-        "عدد الأفراد, عدد المتضررين, people affected, affected people",
-        "#affected",
-        r"\b(how many|(number|no) of|(nombre|nbre|nbr?|combien|numero)( de)?|cuantas|kantite"
-        r"|konbyen) (people|persons|personnes|personas|moun)\b",
-    ),
-    "phone": Field(
-        N_("Phone"),
-        "phone, contact, telephone, tel, phone number, mobile, numero de telephone, portable, "
-        "telefono, telefon, 電話, 聯絡電話, 連絡電話, 手機, الهاتف, رقم الهاتف",
-        "#contact+phone",
-        r"^(?!.*\b(type|label|kind|has|owns?)\b).*(\b(phone|telephone|tel|telefono|mobile number"
-        r"|whatsapp|contact number)\d?\b|電話|手機|هاتف)",
-        joins=True,
-    ),
-    "status": Field(
-        N_("Status"),
-        "belief, post status, validation status, status, statut, etat, estado, estati, "
-        "狀態, 處理狀態, 處理情形, الحالة, حالة البلاغ",
-        "#status",
-    ),
-    "approved": Field(N_("Approved"), "approved"),
-    "verified": Field(N_("Verified"), "verified"),
-    "key": Field("", "muster key"),
-    "reference": Field("", "reference"),
-    "merged": Field("", "merged into"),
-    "visited": Field("", "visited"),
-    "resolved": Field("", "resolved"),
-    "private": Field("", "request for help"),
-}
 REQUIRED = (("latitude", "longitude"), ("coordinates",), ("location",))
 YES = {
     "yes",
@@ -111,34 +43,13 @@ YES = {
     "نعم",
 }
 
-
-def _words(listed: str) -> list[str]:
-    return [fold(each) for each in listed.split(",")]
-
-
-_BELIEFS = {fold(each): each for each in Belief} | {
-    **dict.fromkeys(("published", "validation status approved"), Belief.APPROVED),
-    **dict.fromkeys(("not approved", "validation status not approved"), Belief.REJECTED),
-    **dict.fromkeys(("draft", "on hold"), Belief.UNCHECKED),
-    **dict.fromkeys(
-        _words("rejeté, rejetée, rechazado, rechazada, 駁回, 誤報, مرفوض"), Belief.REJECTED
-    ),
-}
-# Not “complete”, which survey tools say of every form that was filled in to its end.
-_CLOSED = set(
-    _words(
-        "archived, resolved, closed, done, solved, cancelled, canceled, "
-        "archivé, résolu, résolue, clos, clôturé, fermé, traité, terminé, annulé, "
-        "archivado, resuelto, resuelta, cerrado, cerrada, atendido, cancelado, rezoud, fèmen, "
-        "結案, 已結案, 已處理, 已完成, 已解決, 已取消, مغلق, تم الحل, محلول, منتهي, ملغى, مؤرشف"
-    )
-)
 # Folded headings.
 _OF_A_PERSON = re.compile(r"\b(e ?mail|age|sex|gender|birth|surname|(first|last) name)\b")
 _WHO = re.compile(
     r"^((full|first|last|contact|resident|client|patient|your) )?name$"
     r"|^(resident|client|patient|nom( complet)?|nombre( completo)?|non|姓名|الاسم)$"
 )
+_OF_THE_MAP = re.compile(r"^(fid|objectid|shape\b.*|lat(itude)?|lon(gitude)?|x|y)$")
 _WHAT_IS_ASKED = re.compile(
     r"\b(requested|request$|need(s|ed)?|besoins?|necesidad\w*)\b|需求|احتياج"
 )
@@ -176,6 +87,7 @@ class ReportRow:
     reference: str = field(default="", compare=False)
     merged_into: str = field(default="", compare=False)
     number: int = field(default=0, compare=False)
+    written: str = field(default="", compare=False, repr=False)  # as in its TableRow
 
 
 @dataclass(frozen=True)
@@ -204,8 +116,12 @@ def read_reports(data: bytes, choices: Choices | None = None) -> ReportFile:
             misplaced[faults[-1]] = report
         elif report:
             rows.append(report)
-    unknown, parsed = sorted(reader.unknown), table.parsed()
-    return ReportFile(rows, unknown, misplaced, faults=faults, remarks=table.remarks, **parsed)
+    unknown, parsed, remarks = sorted(reader.unknown), table.parsed(), table.remarks
+    if statuses := list(reader.unknown_statuses):
+        shown = ", ".join(statuses[:5] + ["…"] * (len(statuses) > 5))
+        remarks.append(_("Unknown statuses, which close no report: {names}.", names=shown))
+    remarks += reader.remarks
+    return ReportFile(rows, unknown, misplaced, faults=faults, remarks=remarks, **parsed)
 
 
 def key_of(source_id: str, position: Position | None, more: str = "") -> str:
@@ -215,19 +131,36 @@ def key_of(source_id: str, position: Position | None, more: str = "") -> str:
     return "r" + hashlib.sha256(f"{source_id}|{where}{more}".encode()).hexdigest()[:24]
 
 
+def content_key(
+    position: Position | None,
+    address: str,
+    categories: Iterable[Category],
+    at: datetime | None,
+    words: str,
+    n: int,
+) -> str:
+    """The key of a row with no id. Equal rows are separate reports, and this is the `n`th."""
+    where = "" if position else f"|{fold(address)}"
+    what = f"|{','.join(categories)}|{at and at.replace(tzinfo=None)}|{fold(words)}"
+    return key_of("", position, f"{where}{what}|{n}")
+
+
 def _complete(header: Header) -> Places:
     """A “name” is the report's title, unless it or the other columns show it to be a person's."""
     found, name = places.complete(header), columns.index_of(header.headings, "name")
     is_free = not any(name in held for held in found.values())
-    if name is None or not is_free or {"title", "phone"} & {*found, *header.chosen}:
+    if name is None or not is_free or "title" in {*found, *header.chosen}:
         return found
-    is_person = names.may_be_a_person if "location" in found else names.looks_like_a_person
     cells = header.column(name)
-    if 2 * sum(map(is_person, cells)) < len(cells) and not any(
+    if "phone" in {*found, *header.chosen} or any(
         _OF_A_PERSON.search(fold(each)) for each in header.headings
     ):
-        found["title"] = (name,)
-    return found
+        people = sum(not names.looks_like_a_phrase(each) for each in cells)
+    elif "location" in found:
+        people = sum(names.may_be_a_person(e) and not names.looks_like_a_phrase(e) for e in cells)
+    else:
+        people = sum(map(names.looks_like_a_person, cells))
+    return found | {"title": (name,)} if 2 * people < len(cells) else found
 
 
 @dataclass
@@ -240,11 +173,25 @@ class _Reader:
     seen: Counter[str] = field(default_factory=Counter)
     versions: dict[str, dict[int, int]] = field(default_factory=dict)
     of_every_row: dict[str, Any] = field(default_factory=dict)
+    has_names: bool = False
+    by_number: bool = True
+    described: dict[int, str] = field(default_factory=dict)  # headings, by column
+    unknown_statuses: dict[str, None] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
 
     def note_headings(self, table: Table) -> None:
         headings, title = list(map(fold, table.header.cells)), fold(table.heading("title"))
+        self.has_names = any(_WHO.match(each) for each in headings if each != title)
+        self.by_number = has_ushahidi_numbers(row.cells["category"] for row in table.rows)
+        used = {n for held in table.header.places.values() for n in held}
+        self.described = {
+            n: heading
+            for n, heading in enumerate(table.header.cells)
+            if heading in table.header.grid.described
+            and n not in used
+            and not any(kind.search(headings[n]) for kind in (_WHO, _OF_A_PERSON, _OF_THE_MAP))
+        }
         self.of_every_row = {
-            "names_someone": any(_WHO.match(each) for each in headings if each != title),
             "lists_needs": any(map(_WHAT_IS_ASKED.search, headings)),
             "titled_by_name": title == "name" and "title" not in table.header.chosen,
         }
@@ -270,19 +217,19 @@ class _Reader:
     def _report(self, row: TableRow, place: TypedPlace) -> ReportRow:
         cells, position, address = row.cells, place.position, place.words[:500]
         at, source_id = self._moment(cells), _plain_number(cells.given("id"))[:100]
-        categories, unknown = read_categories(cells.given("category"))
+        categories, unknown = read_categories(cells.given("category"), self.by_number)
         self.unknown.update(unknown)
-        title, text = cells["title"][:500], cells["description"][:LONGEST_TEXT]
-        more = "" if position else f"|{fold(address)}"
-        if not source_id:  # then equal rows are separate reports, told apart by their order
-            more += f"|{','.join(categories)}|{at and at.replace(tzinfo=None)}"
-            more += f"|{fold(title + ' ' + text)}"
-            self.seen[key := key_of("", position, more)] += 1
-            n = self.seen[key]
-        else:  # and unequal rows are, too, even if they have one id
+        title, text = cells.given("title")[:500], self._text(row)
+        if source_id:  # unequal rows are separate reports, even if they have one id
+            more = "" if position else f"|{fold(address)}"
             versions = self.versions.setdefault(key := key_of(source_id, position, more), {})
             n = versions.setdefault(hash((title, text, categories, at)), len(versions))
-        key = key_of(source_id, position, f"{more}|{n}") if n else key
+            key = key_of(source_id, position, f"{more}|{n}") if n else key
+        else:
+            content = (position, address, categories, at, f"{title} {text}")
+            self.seen[first := content_key(*content, 1)] += 1
+            key = first if self.seen[first] == 1 else content_key(*content, self.seen[first])
+        status = self._status(cells)
         people, resolved = _people(cells["people"]), self._own_date(cells, "resolved")
         if people is None and (words := cells.given("people")[:100]):
             # “12 families” is no count, but whoever goes there should know it.
@@ -296,13 +243,11 @@ class _Reader:
             text=text,
             place=address,
             at=at,
-            belief=_belief(cells),
+            belief=status.belief or _belief(cells),
             people=people,
-            contact=_contact(cells["phone"]),
+            contact=self._contact(row),
             private=fold(cells["private"]) in YES,
-            closed=bool(resolved)
-            or fold(cells["status"].partition(",")[0]) in _CLOSED
-            or fold(cells["resolved"]) in YES,
+            closed=bool(resolved) or status.closed or fold(cells["resolved"]) in YES,
             resolved_at=resolved,
             visited_at=self._own_date(cells, "visited"),
             reference=cells["reference"],
@@ -310,8 +255,41 @@ class _Reader:
             number=row.number,
             accuracy_m=place.accuracy_m,
             labels=cells["category"],
+            names_someone=self.has_names or bool(cells.given("phone")),
+            written=row.written,
             **self.of_every_row,
         )
+
+    def _text(self, row: TableRow) -> str:
+        """The description, with whatever a map's table says that no field holds."""
+        written = row.written.split(CELL_BREAK) if self.described else []
+        listed = (f"{to}: {written[n]}" for n, to in self.described.items() if given(written[n]))
+        return "\n".join(filter(None, (row.cells.given("description"), *listed)))[:LONGEST_TEXT]
+
+    def _status(self, cells: Cells) -> Status:
+        belief, closed = None, False
+        for cell in filter(None, map(cells.given, ("review", "status"))):
+            if (status := read_status(cell)) is None:
+                self.unknown_statuses[tidy(cell)[:30]] = None
+            else:
+                belief, closed = belief or status.belief, closed or status.closed
+        return Status(belief, closed)
+
+    def _contact(self, row: TableRow) -> str:
+        """Every phone that the row gives. One that cannot be rung is named."""
+        kept = []
+        for line in filter(None, map(given, map(tidy, row.cells["phone"].splitlines()))):
+            try:
+                kept.append(phones.unrounded(line))
+            except Refused as fault:
+                self.remarks.append(without(row.number, FIELDS["phone"], fault))
+            else:
+                if 0 < len(phone_number(line, 1) or "") < SHORTEST_PHONE:
+                    text = _(
+                        "Row {row}: the phone {phone} looks too short.", row=row.number, phone=line
+                    )
+                    self.remarks.append(text)
+        return ", ".join(kept)[:LONGEST_CONTACT]
 
     def _moment(self, cells: Cells) -> datetime | None:
         if not (cell := _date(cells)):
@@ -331,12 +309,6 @@ def _date(cells: Cells) -> str:
     return cells.given("date") or (clock if _WHOLE_DATE.search(clock) else "")
 
 
-def _contact(cell: str) -> str:
-    """Every phone that the row gives, from one column or several."""
-    lines = (tidy(Cells(phone=line).given("phone")) for line in cell.splitlines())
-    return ", ".join(filter(None, lines))[:LONGEST_CONTACT]
-
-
 def _plain_number(cell: str) -> str:
     """A spreadsheet may save 4052 as 4,052 or 4052.0, and 007 as 7."""
     if cell.isascii() and cell.isdigit():
@@ -354,10 +326,8 @@ def _people(cell: str) -> int | None:
 
 
 def _belief(cells: Cells) -> Belief | None:
-    if stated := _BELIEFS.get(fold(cells["status"])):
-        return stated
     if fold(cells["verified"]) in YES:
         return Belief.VERIFIED
     if fold(cells["approved"]) in YES:
         return Belief.APPROVED
-    return Belief.UNCHECKED if cells["approved"] else None
+    return Belief.UNCHECKED if cells.given("approved") else None

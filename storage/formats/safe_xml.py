@@ -1,6 +1,7 @@
 """XML from strangers: in any encoding, within limits, with no entities and nothing fetched."""
 
 import codecs
+import html
 import re
 from contextlib import suppress
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
@@ -17,6 +18,7 @@ DEEPEST_NESTING = 50
 MOST_ELEMENTS = 200_000
 MOST_MAP_ELEMENTS = 2_000_000
 LONGEST_NAMESPACE = 200
+MOST_PREFIXES = 100
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
 _DECLARATION = re.compile(r"\A[\s\ufeff]*+(<\?xml\s[^>]*>)?")
@@ -29,6 +31,12 @@ _CONTROLS = re.compile(
 _LONG_NAMESPACE = re.compile(
     rf"""\sxmlns[^\s=]*+\s*+=\s*+("[^"]{{{LONGEST_NAMESPACE}}}|'[^']{{{LONGEST_NAMESPACE}}})"""
 )
+_LOOSE_AMPERSAND = re.compile(
+    r"(?P<cdata><!\[CDATA\[(?:[^\]]++|\](?!\]>))*+)|&(?!#\d+;|#x[\da-fA-F]+;)(?:\w{1,30};)?"
+)
+_MAP_ROOT = re.compile(r"<(?P<name>(?:\w+:)?(?:kml|gpx))(?=[\s>])[^<>]*+")
+_PREFIX = re.compile(r"(?:<|\s(?=[\w.:-]{1,80}+\s*+=))([A-Za-z][A-Za-z\d_.-]{0,40}+):[A-Za-z]")
+_DECLARED_PREFIX = re.compile(r"xmlns:([\w.-]+)")
 # Python also has codecs that are not character sets, such as punycode and zlib.
 _CHARACTER_SETS = ("iso", "cp", "big5", "gb", "shift_jis", "euc", "koi8", "tis", "mac")
 # What is written under each of these labels is nearly always the wider set.
@@ -67,7 +75,11 @@ def parse(data: bytes) -> Element:
 
 def parse_map(data: bytes) -> Element:
     """KML and GPX come from admins, and are far larger than any alert."""
-    return parse_text(_decode(data), MOST_MAP_ELEMENTS)
+    text = _decode(data)
+    try:
+        return parse_text(text, MOST_MAP_ELEMENTS)
+    except Garbled:
+        return parse_text(_mended(text), MOST_MAP_ELEMENTS)
 
 
 def parse_text(text: str, most: int | None = None) -> Element:
@@ -122,6 +134,20 @@ class _BoundedTree(TreeBuilder):
     def end(self, tag: str, /) -> Element:
         self._depth -= 1
         return super().end(tag)
+
+
+def _mended(text: str) -> str:
+    """Mend slips that map programs forgive: a bare &, HTML's entities, an undeclared prefix."""
+
+    def escaped(found: re.Match[str]) -> str:
+        return found[0] if found["cdata"] else html.escape(html.unescape(found[0]))
+
+    text = _LOOSE_AMPERSAND.sub(escaped, text)
+    if not (root := _MAP_ROOT.search(text)):
+        return text
+    missing = set(_PREFIX.findall(text)) - {"xml", "xmlns", *_DECLARED_PREFIX.findall(root[0])}
+    declared = "".join(f' xmlns:{each}="{each}"' for each in sorted(missing)[:MOST_PREFIXES])
+    return text[: root.end("name")] + declared + text[root.end("name") :]
 
 
 def _check_doctype(name: str, system: str | None, public: str | None, defines: bool) -> None:

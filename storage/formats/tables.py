@@ -22,6 +22,7 @@ MOST_ROWS = 1_000_000
 MOST_COLUMNS = 2_000
 HEADER_WITHIN = 30
 SAMPLE = 50
+CELL_BREAK = "\x1f"  # no trimmed cell holds it
 
 _TOTAL = re.compile(r"((grand |sub ?)?totals?|sum|合計|總計|المجموع):?")
 _NOTE = re.compile(
@@ -31,6 +32,12 @@ _NOTE = re.compile(
 # An address may begin with #12.
 _FILLER = re.compile(r"#(?! ?\d)|```|[-–—=_*.: ]+$|[(\[]\D*[)\]]$")
 _NOTHING = {"n/a", "na", "#n/a", "null", "none", "nan", "-", "--", "—", "–", "?", "\\n", "nil"}
+_NOTHING |= {"<null>", "(null)", "(blank)", "undefined"}
+
+
+def given(cell: str) -> str:
+    """The cell, or nothing if it holds only a word for an empty one, such as null or N/A."""
+    return "" if len(cell) < 10 and cell.lower() in _NOTHING else cell
 
 
 class Cells(dict[str, str]):
@@ -41,8 +48,7 @@ class Cells(dict[str, str]):
 
     def given(self, name: str) -> str:
         """Empty also for N/A and its like."""
-        cell = self[name]
-        return "" if len(cell) < 5 and cell.lower() in _NOTHING else cell
+        return given(self[name])
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +56,7 @@ class TableRow:
     number: int  # as a spreadsheet shows it
     cells: Cells
     flaw: str  # why its cells may not be what they seem
+    written: str  # all its cells, used or not, with CELL_BREAK between
 
 
 @dataclass(frozen=True)
@@ -158,6 +165,10 @@ def find_header(
     return first
 
 
+def note_left_out(number: int) -> str:
+    return _("Row {row} looks like a total or a note, and is left out.", row=number)
+
+
 def write_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     out = io.StringIO()
     writer = csv.writer(out)
@@ -182,7 +193,7 @@ def _candidates(grid: Grid, fields: Fields, choices: Choices) -> Iterator[Header
             continue
         layout = columns.layout_of(columns.headings_of(cells))
         chosen = {**choices.remembered.get(layout, {}), **choices.columns}
-        sample = [row for row in head[n + 1 :] if not _is_filler(row)]
+        sample = [row for row in head[n + 1 :] if not is_filler(row)]
         places = columns.propose([] if cells is tags else cells, tags, fields)
         yield Header(grid, n + grid.first, cells, places, chosen, sample)
 
@@ -210,7 +221,7 @@ def _rows(
     short: list[int] = []
     for number, raw in enumerate(header.grid.rows(), header.grid.first):
         cells = [trimmed(cell) for cell in raw]
-        if number <= header.number or _is_filler(cells):
+        if number <= header.number or is_filler(cells):
             continue
         is_again = (
             cells[0].lower() == first.cells[0].lower() and list(map(fold, cells[:3])) == again
@@ -225,7 +236,7 @@ def _rows(
         if len(rows) == most:
             raise too_many_rows(most)
         short += [number] * (len(cells) < width)
-        notes = [*notes[-5:], number] if _is_note(cells) else []
+        notes = [*notes[-5:], number] if is_note(cells) else []
         cells += [""] * (width - len(cells))
         named = Cells({name: cells[n] for name, n in single if cells[n]})
         for name, held in several:
@@ -236,12 +247,10 @@ def _rows(
             if spilt
             else ""
         )
-        rows.append(TableRow(number, named, flaw))
+        rows.append(TableRow(number, named, flaw, CELL_BREAK.join(cells)))
     if notes and len(notes) < len(rows):
         del rows[-len(notes) :]
-        remarks += [
-            _("Row {row} looks like a total or a note, and is left out.", row=n) for n in notes
-        ]
+        remarks += map(note_left_out, notes)
     elif header.grid.ends_abruptly and len(rows) > 1 and short == [rows[-1].number]:
         rows[-1] = replace(rows[-1], flaw=_("the file ends in the middle of it"))
     return rows
@@ -271,7 +280,7 @@ def _reordered(first: Header, number: int, cells: list[str], fields: Fields) -> 
 
 def _one_of(header: Header, fields: Fields, name: str, number: int, cells: dict[int, str]) -> str:
     """Ushahidi repeats a column for each survey, and a row fills only its own."""
-    filled = list(dict.fromkeys(cell for cell in cells.values() if cell))
+    filled = list(dict.fromkeys(cell for cell in cells.values() if given(cell)))
     if len(filled) > 1 and fields[name].strict:
         rivals = [header.headings[n] for n in cells]
         raise Doubt(
@@ -285,14 +294,15 @@ def _one_of(header: Header, fields: Fields, name: str, number: int, cells: dict[
     return "\n".join(filled if fields[name].joins else filled[:1])
 
 
-def _is_filler(cells: Sequence[str]) -> bool:
+def is_filler(cells: Sequence[str]) -> bool:
     """An empty row, a rule, or one of HXL tags, units or remarks."""
     return all(_FILLER.match(cell) for cell in cells if cell) or (
         bool(re.match(r"# \D", cells[0])) and not any(map(decimal, cells))
     )
 
 
-def _is_note(cells: Sequence[str]) -> bool:
+def is_note(cells: Sequence[str]) -> bool:
+    """Whether a row that is not empty is a total or a footnote."""
     first = next(cell for cell in cells if cell).lower()
     is_alone = sum(map(bool, cells)) <= 2
     return bool(_TOTAL.fullmatch(first) or (is_alone and _NOTE.match(first)))

@@ -1,17 +1,23 @@
 """A list of volunteers: from Sahana Eden or Muster, or anyone's own."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import TypeVar
 
 from config.errors import Refused
 from config.language import N_, _
 from storage.formats import phones, places
 from storage.formats.choices import Choices
-from storage.formats.columns import Field, Parsed
+from storage.formats.clock_times import read_hours
+from storage.formats.columns import Field, Parsed, without
 from storage.formats.reports import YES
 from storage.formats.tables import Cells, TableRow, read_table
-from storage.formats.text import decimal, fold, tidy
+from storage.formats.text import fold, tidy
 from storage.values import Position, Travel, VolunteerType
+
+T = TypeVar("T")
 
 MOST_VOLUNTEERS = 20_000
 LONGEST_NAME = 60
@@ -24,6 +30,9 @@ FIELDS = {
         "nom, nombre, nome, non, benevole, voluntario, 姓名, الاسم, الاسم الكامل",
         "#contact+name",
         r"\b(your|full) name\b",
+        last_resort=_SOMEONE_ELSE + r"\b(nombres? y apellidos?|apellidos? y nombres?|[st]u nombre"
+        r"|votre nom|noms? (et )?prenoms?|prenoms? (et )?nom|non (ak|e) siyati|name and surname"
+        r"|first (and|name) last name|nome completo|display name)\b|的姓名|^اسمك",
     ),
     "first_name": Field(
         N_("First name"), "first name, given name, forename, first, prenom, vorname, 名"
@@ -55,25 +64,36 @@ FIELDS = {
         N_("Travel"),
         "travel, transport, vehicle, vehicule, moyen de transport, transporte, vehiculo, "
         "交通, 交通工具, وسيلة النقل",
+        last_resort=r"^(?!.*\b(need\w*|besoin|necesita\w*|licen[cs]\w+|permis|plate|insurance)\b)"
+        r".*(\b(car|truck|vehicle|transport(ation)?|travel|bike|bicycle|voiture|vehicule|coche"
+        r"|carro|vehiculo|machin|سيارة)\b|汽車|交通工具)",
     ),
     "hours": Field(
         N_("Hours free"),
         "hours, hours free, hours available, heures, heures disponibles, horas, "
         "時數, 可服務時數, الساعات",
+        last_resort=r"\b(how many hours|combien d heures|cuantas horas|available hours)\b",
     ),
     "needs": Field(N_("Needs"), "needs, besoins, necesidades"),
     **places.FIELDS,
+    "location": replace(
+        places.FIELDS["location"],
+        last_resort=r"\b(city|town|you live|ville|commune|localidad|ciudad|municipio)\b",
+    ),
     "key": Field("", "muster key"),
 }
 REQUIRED = (("name",), ("first_name",), ("last_name",), ("key",))
 
 _TRAVEL = {
-    Travel.FOOT: r"foot|walk|pied?|步行",
+    Travel.FOOT: r"foot|walk|walking|pied?|步行",
     Travel.BICYCLE: r"bicycle|bike|velo|bici|bekan|腳踏車|自行車",
-    Travel.CAR: r"car|truck|van|voiture|coche|carro|auto|machin|汽車|سيارة",
+    Travel.CAR: r"car|truck|van|pickup|suv|4x4|vehicle|voiture|vehicule|camion(?:nette|eta)?|coche"
+    r"|carro|vehiculo|furgoneta|auto|machin|汽車|سيارة",
 }
 _WITHOUT = re.compile(r"\b(no|not|without|pas|sans|sin|pa|san|بدون|لا)\b")
-_HOURS = re.compile(r" ?(h|hrs?|hours?|heures?|horas?|小時|ساعات|ساعة)$", re.IGNORECASE)
+_NO = {"no", "n", "false", "0", "non", "faux", "否", "無", "沒有", "لا"}
+_MOBILE = re.compile(r"(?i)\W*(mobile|cell|portable|m[oó]vil|celular)\W*")
+_NO_NAME = {"null", "<null>", "n/a", "#n/a", "-"}  # Na, Nan and Nil are names
 _CHINESE = re.compile("[\u3400-\u9fff]+")
 _TYPES = {fold(each): each for each in VolunteerType} | {
     "member of the public": VolunteerType.UNREGISTERED,
@@ -94,6 +114,7 @@ class VolunteerRow:
     travel: Travel | None
     hours: int | None
     key: str = ""
+    other_phones: tuple[str, ...] = ()  # not kept, but they may show who it is
     number: int = field(default=0, compare=False)
 
 
@@ -112,8 +133,9 @@ def read_volunteers(data: bytes, choices: Choices | None = None) -> VolunteerFil
         country: str | None = phones.country_named(choices.country)
     else:
         likely = (*choices.likely_countries, *_countries_lived_in(table.rows, locator))
+        listed = [row for row in table.rows if not row.cells["key"]]
         country = phones.settle_country(
-            [(r.number, _phone(r.cells)) for r in table.rows if not r.cells["key"]], likely
+            [(r.number, each) for r in listed for each in _phones(r.cells)[:1]], likely
         )
     rows, faults, remarks = [], [], table.remarks
     if country:
@@ -122,23 +144,27 @@ def read_volunteers(data: bytes, choices: Choices | None = None) -> VolunteerFil
         )
     for row in table.rows:
         try:
-            rows.append(_volunteer(row, locator, country, remarks))
+            rows.append(_volunteer(row, locator, country, table.heading("travel"), remarks))
         except Refused as fault:
             faults.append(_("Row {row}: {fault}.", row=row.number, fault=fault))
     return VolunteerFile(rows, faults=faults, remarks=remarks, **table.parsed())
 
 
 def _volunteer(
-    row: TableRow, locator: places.Locator, country: str | None, remarks: list[str]
+    row: TableRow,
+    locator: places.Locator,
+    country: str | None,
+    travel_heading: str,
+    remarks: list[str],
 ) -> VolunteerRow:
-    cells, phone = row.cells, _phone(row.cells)
-    hours = decimal(_HOURS.sub("", cells["hours"]))
+    cells = row.cells
     if row.flaw:
         raise Refused(row.flaw)
     if not (name := _name(cells)) and not cells["key"]:
         raise Refused(_("the name is missing"))
-    # Muster's own export holds phones as people typed them, and they are not to be refused now.
-    is_own = cells["key"] and re.fullmatch(r"\+?\d{2,15}", phone)
+    phone, *others = _read_phones(cells, country) or [""]
+    if phone and len(_phones(cells)) > 1:
+        remarks.append(_("Row {row} has several phones. One is kept.", row=row.number))
     try:
         place = locator.place(cells)
         position = None if fold(cells["approximate"]) in YES else place.position
@@ -148,24 +174,36 @@ def _volunteer(
         remarks.append(
             _("Row {row} is kept without a place: {fault}.", row=row.number, fault=fault)
         )
+
+    def optional(field_name: str, read: Callable[[str], T]) -> T | None:
+        try:
+            return read(cell) if (cell := cells.given(field_name)) else None
+        except Refused as fault:
+            remarks.append(without(row.number, FIELDS[field_name], fault))
+            return None
+
     return VolunteerRow(
         name=name,
-        phone=phone if is_own else phones.read_phone(phone, country) if phone else None,
+        phone=phone or None,
         position=position,
         address=tidy(address)[:200],
         skills=_listed(cells.given("skills")),
         needs=_listed(cells.given("needs")),
-        type=_TYPES.get(fold(cells["type"])),
-        travel=_travel(cells["travel"]),
-        hours=int(hours) if hours and 1 <= hours <= 24 else None,
+        type=optional("type", _type),
+        travel=optional("travel", lambda cell: _travel(cell, travel_heading)),
+        hours=optional("hours", read_hours),
         key=cells["key"],
+        other_phones=tuple(others),
         number=row.number,
     )
 
 
 def _name(cells: Cells) -> str:
     """Beside a first name, “Nom” is the last; beside a last name, “Nombre” is the first."""
-    first, whole, last = (cells[part] for part in ("first_name", "name", "last_name"))
+    first, whole, middle, last = (
+        "" if cells[part].lower() in _NO_NAME else cells[part]
+        for part in ("first_name", "name", "middle_name", "last_name")
+    )
     if _CHINESE.fullmatch(first + whole + last):
         is_whole = whole and first in whole and last in whole
         return (whole if is_whole else (last or whole) + (first or whole))[:LONGEST_NAME]
@@ -173,19 +211,58 @@ def _name(cells: Cells) -> str:
     words, given = ({fold(word) for word in each.split()} for each in (whole, f"{first} {last}"))
     if whole and given <= words:
         return tidy(whole)[:LONGEST_NAME].strip()
-    parts = (first or whole, cells["middle_name"], last or (first and whole))
+    parts = (first or whole, middle, last or (first and whole))
     return tidy(" ".join(parts))[:LONGEST_NAME].strip()
 
 
-def _travel(cell: str) -> Travel | None:
+def _type(cell: str) -> VolunteerType:
+    if (found := _TYPES.get(fold(cell))) is None:
+        raise _unknown(cell)
+    return found
+
+
+def _travel(cell: str, heading: str) -> Travel | None:
+    """From the cell's words, or from its heading's if it answers “Do you have a car?”."""
+    answer = fold(cell).partition(" ")[0]
+    if way := _way_in(cell) or (_way_in(heading) if answer in YES else None):
+        return way
+    if answer in _NO or _WITHOUT.search(fold(cell)):
+        return None
+    raise _unknown(cell)
+
+
+def _way_in(words: str) -> Travel | None:
     """“No car” and “motor bike” must not pass for a car and a bicycle."""
-    parts = (fold(part) for part in _listed(cell))
+    parts = (fold(part) for part in _listed(words))
     had = " ".join(_WITHOUT.split(part)[0] for part in parts if not re.search("motor ?bi", part))
-    return next((way for way, words in _TRAVEL.items() if re.search(rf"\b({words})\b", had)), None)
+    return next((way for way, known in _TRAVEL.items() if re.search(rf"\b({known})\b", had)), None)
 
 
-def _phone(cells: Cells) -> str:
-    return next((each for each in cells.given("phone").split("\n") if re.search(r"\d", each)), "")
+def _unknown(cell: str) -> Refused:
+    return Refused(_("I do not know “{text}”", text=tidy(cell)[:30]))
+
+
+def _phones(cells: Cells) -> list[str]:
+    """The row's phones as written. One that the column before calls a mobile comes first."""
+    lines = cells.given("phone").split("\n")
+    mobiles = [line for label, line in pairwise(lines) if _MOBILE.fullmatch(label)]
+    return [each for line in dict.fromkeys([*mobiles, *lines]) for each in phones.split(line)]
+
+
+def _read_phones(cells: Cells, country: str | None) -> list[str]:
+    """Those that can be read. Refused if the row has phones, and none of them can."""
+    # Muster's own export holds phones as people typed them, and they are not to be refused now.
+    if cells["key"] and re.fullmatch(r"\+?\d{2,15}", cells["phone"]):
+        return [cells["phone"]]
+    found, faults = [], []
+    for each in _phones(cells):
+        try:
+            found.append(phones.read_phone(each, country))
+        except Refused as fault:
+            faults.append(fault)
+    if faults and not found:
+        raise faults[0]
+    return found
 
 
 def _listed(cell: str) -> tuple[str, ...]:

@@ -17,6 +17,8 @@ class Import(Row, table=True):
     added: int = 0
     changed: int = 0
     undo: dict[str, Any] = json(default_factory=dict, repr=False)  # what it would take
+    # True or NULL. An earlier version read the file, so its rows may have other keys now.
+    outdated: bool | None = None
     started_at: datetime
     published_at: datetime | None = None
     undone_at: datetime | None = None

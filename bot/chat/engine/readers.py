@@ -13,6 +13,7 @@ from bot.messages import Key
 from config import language
 from config.errors import Refused
 from config.language import N_, _
+from storage.formats import phones
 from storage.formats.quantities import read_quantity
 from storage.formats.text import fold, phone_number, tidy
 
@@ -177,6 +178,8 @@ class Phone:
         number = phone_number(f"+{said.phone}" if said.phone_is_own else said.phone or said.text)
         if number is None:
             raise Refused(_("That is not a phone number. Press the button, or type the number."))
+        if not said.phone_is_own:
+            _query_if_short(scene, number)
         scene.answers["owns_phone"] = said.phone_is_own
         return number
 
@@ -186,6 +189,7 @@ class AnyPhone:
     """Not necessarily their own, and perhaps as short as 15."""
 
     offers: Options = field(default_factory=dict)  # under "", none
+    of_a_person: bool = False  # so a short one is queried
 
     def prompt(self, scene: Scene) -> Prompt:
         return Prompt(_rows(_labels(self.offers, scene), 5))
@@ -196,7 +200,20 @@ class AnyPhone:
         number = phone_number(said.choice or said.phone or said.text, shortest=2)
         if number is None:
             raise Refused(_("That is not a phone number. Please type only the number."))
+        if self.of_a_person:
+            _query_if_short(scene, number)
         return number
+
+
+def _query_if_short(scene: Scene, number: str) -> None:
+    """Ask once about a number that seems to lack digits. The same again is taken as meant."""
+    if not phones.looks_whole(number) and scene.draft.get("queried") != number:
+        scene.draft["queried"] = number
+        text = _(
+            "{phone} does not look like a whole number. Correct it, or send it again to keep it.",
+            phone=number,
+        )
+        raise Refused(text)
 
 
 class TimeZone:

@@ -18,14 +18,14 @@ from tests import shared
 from tests.site import TOWN, at
 
 HAITI = {
-    "Ouest": (3007, 35494),
-    "L'Artibonite": (150, 1771),
-    "Sud-Est": (146, 1757),
-    "Sud": (83, 908),
-    "Nord": (62, 767),
-    "Nord-Ouest": (43, 535),
-    "Nippes": (33, 421),
-    "Centre": (29, 369),
+    "Ouest": (3007, 35235),
+    "L'Artibonite": (150, 1732),
+    "Sud-Est": (146, 1747),
+    "Sud": (83, 887),
+    "Nord": (62, 758),
+    "Nord-Ouest": (43, 517),
+    "Nippes": (33, 415),
+    "Centre": (29, 366),
     "Grand'Anse": (13, 158),
     "Nord-Est": (4, 26),
 }

@@ -26,7 +26,7 @@ def dated(first, second):
 def test_the_clean_file():
     first, second = read_reports(CLEAN.encode()).rows
     assert (first.position, first.title) == (Position(18.5, -72.25), "Café,\nflooded")
-    assert (first.categories, second.categories) == (("security", "other"), ("infrastructure",))
+    assert (first.categories, second.categories) == (("vital_lines", "other"), ("infrastructure",))
     assert second.at == datetime.fromisoformat("2026-02-01T17:00")
 
 

@@ -1,0 +1,51 @@
+"""The words by which other systems and people name a report's category."""
+
+from storage.values import Category
+
+# Commas part them. A longer phrase counts instead of the words within it.
+WORDS = {
+    Category.EMERGENCY: """emergencies, medical emergency, trapped, people trapped, stranded,
+        rescue, search and rescue, water rescue, flood rescue, fire, injured, injury, injuries,
+        wounded, casualties, drowning, evacuation needed,
+        urgence, urgence médicale, incendie, secours, coincé, coincée, piégé, piégée, blessé,
+        blessée, sauvetage, emergencia, emergencia médica, rescate, incendio, atrapado, atrapada,
+        herido, herida, ijans, dife, blese, moun bloke, sovtaj,
+        緊急, 受困, 受傷, 火災, 救援, 搜救,
+        طوارئ, إنقاذ, حريق, محاصرون, محاصرين, عالقون, إصابات, مصابون, جرحى""",
+    Category.SECURITY: """looting, violence, theft, robbery, riot, crime, assault, shooting,
+        gunfire, kidnapping, unrest, sécurité, insécurité, menaces, pillage, émeute, seguridad,
+        inseguridad, saqueo, violencia, robo, sekirite, ensekirite, piyaj, vyolans,
+        治安, 搶劫, 暴力, أمن, نهب, عنف, سرقة""",
+    Category.HEALTH: """medical, medicine, medication, disease, illness, outbreak, cholera,
+        first aid, sanitation, hygiene, sewage, latrine, water sanitation, water and sanitation,
+        santé, soins, médicaments, maladie, assainissement, eau et assainissement, salud,
+        medicamentos, enfermedad, saneamiento, agua y saneamiento, higiene, swen, medikaman,
+        maladi, 醫療, 衛生, 藥品, 疾病, صحة, طبي, أدوية, صرف صحي""",
+    Category.SERVICES: "servicios, sèvis, 服務, خدمات",
+    Category.INFRASTRUCTURE: """damage, damaged, collapse, collapsed, destroyed, structure,
+        structural, road, bridge, building, roof, tarp, tree, debris, muck out, levee, culvert,
+        washout, washed out, water damage, fire damage, lines down, line down,
+        dégâts, effondrement, effondré, effondrée, route, pont, bâtiment, toit, débris,
+        infraestructura, daños, derrumbe, carretera, puente, edificio, techo, escombros,
+        dega, kay kraze, wout, pon, 道路, 橋梁, 橋樑, 斷橋, 倒塌, 毀損, 路樹, 基礎設施,
+        أضرار, بنية تحتية, انهيار مبنى, طريق, جسر""",
+    Category.HAZARD: """flood, flooding, flooded, floodwater, flood water, high water,
+        rising water, standing water, landslide, mudslide, rockfall, debris flow, avalanche,
+        sinkhole, earthquake, aftershock, tsunami, volcano, eruption, storm, hurricane, typhoon,
+        cyclone, tornado, wind, hail, rain, snow, blizzard, drought, wildfire,
+        inondation, crue, glissement de terrain, séisme, tremblement de terre, tempête, ouragan,
+        inundación, inundaciones, crecida, deslizamiento, terremoto, sismo, tormenta, huracán,
+        inondasyon, tranblemanntè, siklòn, 淹水, 積水, 洪水, 土石流, 山崩, 地震, 颱風, 海嘯, 豪雨,
+        فيضان, فيضانات, سيول, زلزال, عاصفة, انهيار أرضي""",
+    Category.VITAL_LINES: """food, water, shelter, power, fuel, electricity, outage, blackout,
+        utility, utilities, hunger, food security, emergency shelter, emergency food,
+        eau, nourriture, aliments, abri, électricité, courant, carburant, vivres, hébergement,
+        sécurité alimentaire, agua, comida, alimentos, refugio, albergue, electricidad, apagón,
+        combustible, seguridad alimentaria, dlo, manje, kouran,
+        停水, 缺水, 飲用水, 食物, 停電, 物資, مياه, ماء, غذاء, طعام, كهرباء, مأوى, وقود""",
+    Category.OTHER: "autre, otro, lot, 其他, أخرى",
+}
+# These turn a need into a place that meets it, as in “food distribution point”.
+ON_OFFER = """distribution, operating, services available, fire station, health centre,
+    health center, secours disponibles, services de santé, distribución, distribisyon,
+    發放, توزيع"""
