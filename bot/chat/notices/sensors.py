@@ -15,6 +15,7 @@ from bot.messages import Drawing, Part, Text
 from bot.pictures import blind_map
 from config.language import N_, _, ngettext, number
 from core.alerts import threats
+from core.dispatch import places
 from core.incidents import atlas, coverage, current
 from core.sensing import blind_spots, devices, notices, picture
 from storage.tables import Device, Incident
@@ -81,7 +82,7 @@ def blind(reader: Reader, notice: notices.BlindSpots) -> Iterable[Part]:
         terms.lines(
             *_figures(seen, len(unplaced)),
             *_unseen(seen, len(unplaced)),
-            _outlook(reader.db, incident, needed) if needed or not seen.held else None,
+            _outlook(reader.db, incident, needed, reader.now) if needed or not seen.held else None,
         ),
         _(next(heading for applies, heading in headings if applies)),
         laid_out(
@@ -137,9 +138,11 @@ def _figures(seen: picture.Picture, unplaced: int) -> Iterable[str]:
         )
 
 
-def _outlook(db: Session, incident: Incident, needed: bool) -> str:
+def _outlook(db: Session, incident: Incident, needed: bool, now: datetime) -> str:
     if needed and incident.paused:
         return _("The schedule is paused, so nobody is being sent.")
+    if needed and places.lets_sleep(incident, now):
+        return _("At this hour I offer only what cannot wait. /round plans everything.")
     if needed:
         return _("Rounds send volunteers there, and I call for more if they are short.")
     left = coverage.total(coverage.by_region(db, incident))

@@ -6,6 +6,7 @@ import pytest
 
 from core.incidents import current, settings
 from storage.tables import Assignment, Stop, Visit, Volunteer
+from tests.alerts import cap
 from tests.site import at
 
 
@@ -36,6 +37,14 @@ def test_a_round_that_an_admin_asks_for_at_night_plans_everything(world):
     owner.say("/round")
     world.wait()
     assert {each.job_id for each in world.rows(Assignment)} == {None, job.id}
+
+
+def test_admins_are_not_told_at_night_that_rounds_are_surveying(world):
+    owner = world.open().region(radius_km=0.35).owner()
+    world.until(2, days=1)
+    world.alerts(cap(hours=24))
+    world.wait()
+    assert "/round plans everything" in owner.news("People are needed")[0].text
 
 
 def test_a_lone_tour_ends_an_hour_before_dark(world):

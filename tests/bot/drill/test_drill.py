@@ -74,21 +74,16 @@ def test_the_command_repeats_from_a_seed_and_ignores_real_settings(tmp_path):
 
 @pytest.mark.long
 def test_a_typhoon_runs_from_an_alert_to_the_all_clear(world):
-    story, scenario = (
-        Story(world.stage, lambda line: None),
-        scenarios.prepare("typhoon", None, None, 1),
-    )
+    scenario = scenarios.prepare("typhoon", None, None, 1)
+    world.clock._now = scenario.start  # the other tests' noon is night in Taiwan
+    world.stage.restart()
+    story = Story(world.stage, lambda line: None)
     script.perform(world.stage, scenario, 40, 1, story, story.watch)
     told = "\n".join(story.lines)
     places = [
         told.index(words)
         for words in (
-            *(
-                "typhoon warning",
-                "shuts off its gas",
-                "silent",
-                "with one press",
-            ),
+            *("typhoon warning", "shuts off its gas", "silent", "with one press"),
             *("holds all work", "overrules the hold", "sends the nearest crew", "merged"),
             *("ends the hold", "People are needed"),
             *("voted down", "Collecting can stop", "all-clear"),
