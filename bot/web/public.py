@@ -57,6 +57,7 @@ def join_link(site: Site, db: Session, start: str = commands.JOIN) -> str | None
 
 @router.get("/")
 def home(request: Request, site: Here) -> Response:
+    listed = Markup(site.text("lists", _lists))
     with site.database.read() as db:
         incident = current.find(db)
         shows_map = incident is not None and preferences.public_map(db)
@@ -66,7 +67,7 @@ def home(request: Request, site: Here) -> Response:
             incident=incident,
             shows_map=shows_map,
             showing=showing(db),
-            listed=Markup(site.text("lists", _lists)),
+            listed=listed,
             telegram=join_link(site, db),
             emergency=terms.emergency_services(db),
             **(backdrop(db) if shows_map else {}),

@@ -6,7 +6,9 @@ from typing import Annotated
 from urllib.parse import parse_qsl
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
-from sqlmodel import Session
+from fastapi.responses import HTMLResponse
+from markupsafe import escape
+from sqlmodel import Session, select
 from starlette.datastructures import FormData
 
 from bot.chat import terms
@@ -16,16 +18,17 @@ from bot.web import guard
 from bot.web.forms import LONGEST_PLACE, Filled, Sent, filled
 from bot.web.public import join_link
 from bot.web.site import Here, Site, page
-from config.language import _
+from config.language import _, directed
 from core.desk import web_reports
 from core.desk.web_reports import WebReport
 from core.field import tours
+from core.incidents import current
 from core.reports import cases, intake
 from storage.db import will_pass
 from storage.formats import phones
 from storage.formats.coordinates import TypedPlace
 from storage.formats.text import phone_number, tidy
-from storage.tables import Report
+from storage.tables import Job, Report
 from storage.tables.reports import Reach
 
 log = logging.getLogger(__name__)
@@ -35,8 +38,6 @@ _KINDS = {f"need.{key}": kind for key, kind in NEEDS.items()} | {
     f"sight.{key}": kind for key, kind in SIGHTS.items()
 }
 _FIELDS = ("kind", "place", "fix", "elsewhere", "text", "name", "phone")
-# Seconds until the page looks again whether an admin has it.
-_LOOK_AGAIN = {Reach.SENDING: 5, Reach.RESENT: 5, Reach.NOBODY: 60}
 
 
 async def _of_any_length(request: Request) -> Filled:
@@ -79,6 +80,12 @@ def send(
 @router.get("/{receipt}")
 def look_again(request: Request, site: Here, receipt: str) -> Response:
     return _thanks(request, site, receipt, Filled(), TypedPlace(""))
+
+
+@router.get("/{receipt}/standing")
+def standing(site: Here, receipt: str) -> Response:
+    with site.database.read() as db:
+        return HTMLResponse(escape(directed(_standing(db, _found(db, receipt)))))
 
 
 @router.post("/{receipt}")
@@ -149,27 +156,34 @@ def _thanks(
     doubted_phone = typed if number and not phones.looks_whole(number) else ""
     with site.database.read() as db:
         report = _found(db, receipt)
-        lead, is_live = cases.lead(db, report), cases.is_live(db, report)
-        asks_place = is_live and lead.position is None
-        response = page(
+        return page(
             request,
             "reported",
             here=f"report/{receipt}",
             report=report,
-            is_live=is_live,
-            reached=reporters.reached(db, report),
-            nobody_goes=not (lead.visited_at or tours.holder_of(db, lead.stop_id)),
+            standing=_standing(db, report),
             form=form,
-            asks_place=asks_place,
             doubted_phone=doubted_phone,
+            asks_place=cases.is_live(db, report) and cases.lead(db, report).position is None,
             emergency=terms.emergency_services(db),
             telegram=join_link(site, db, "hello"),
         )
-    # Not under a form, where it would wipe what is being typed, or over a warning.
-    if is_live and not (asks_place or doubted_phone) and lead.reach in _LOOK_AGAIN:
-        address = f"report/{receipt}" if request.url.path == "/report" else receipt
-        response.headers["Refresh"] = f"{_LOOK_AGAIN[lead.reach]}; url={address}"
-    return response
+
+
+def _standing(db: Session, report: Report) -> str:
+    """Say whether an admin has the report, and whom to ring until one does."""
+    lead, incident = cases.lead(db, report), current.find(db)
+    if not cases.is_live(db, report):
+        return _("It has been closed. If you still need help, send a new request.")
+    on_its_way = lead.reach in (Reach.SENDING, Reach.RESENT)
+    has_job = db.exec(select(Job.id).where(Job.report_id == lead.id)).first()
+    attended = lead.visited_at or has_job or tours.holder_of(db, lead.stop_id)
+    return terms.lines(
+        reporters.reached(db, report)
+        or _("It is in the coordinators' queue, and may not be read for a while."),
+        None if attended else _("Nobody is on the way yet."),
+        terms.whom_to_ring(incident) if on_its_way and incident and incident.phone else None,
+    )
 
 
 def _ask(request: Request, site: Site, form: Filled, status: int = 422) -> Response:

@@ -53,6 +53,7 @@ class Visit:
     site: Site
     person: Person
     secret: str
+    done: str  # the outcome of the form that led to this page
 
     @property
     def actor(self) -> Actor:
@@ -74,10 +75,7 @@ class Visit:
 
     def page(self, name: str, status: int = 200, /, **values: Any) -> Response:
         usual = {"token": self.token, "me": self.person, "now": self.site.now(), "fault": None}
-        usual["done"] = _(_DONE.get(self.request.query_params.get("done", ""), ""))
-        if re.fullmatch("[0-9a-f]+", said := self.request.query_params.get("said", "")):
-            with self.site.database.read() as db:
-                usual["done"] = sent_forms.outcome_of(db, said)
+        usual["done"] = self.done
         return page(self.request, f"console/{name}", status, **usual | values)
 
     def do(self, use_case: Callable[..., object], *arguments: object) -> str:
@@ -145,9 +143,11 @@ def _visit(request: Request, site: Here) -> Visit:
     secret = request.cookies.get(cookie(request), "")
     with site.database.read() as db:
         person = passes.holder(db, secret, site.now()) if secret else None
+        said, done = (request.query_params.get(name, "") for name in ("said", "done"))
+        outcome = sent_forms.outcome_of(db, said) if re.fullmatch("[0-9a-f]+", said) else ""
     if person is None:
         raise HTTPException(401, _("You are not signed in. Send /console to the bot for a link."))
-    return Visit(request, site, person, secret)
+    return Visit(request, site, person, secret, outcome or _(_DONE.get(done, "")))
 
 
 Admin = Annotated[Visit, Depends(_visit)]

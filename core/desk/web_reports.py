@@ -8,6 +8,7 @@ from datetime import datetime
 from sqlmodel import Session, col, select
 
 from config.language import _, speaking
+from core.incidents import current
 from core.people import languages
 from core.people.admins import digest
 from core.reports import additions, cases, duplicates, intake, urgency
@@ -43,8 +44,12 @@ def receipt(secret: str, answers: Sequence[str]) -> str:
 
 
 def find(db: Session, receipt_: str) -> Report | None:
-    found = select(Report).where(cases.of_today(db), Report.key == _key(receipt_))
-    return db.exec(found).first()
+    """Return the report that has this receipt, even if its incident has just closed."""
+    found, last = select(Report).where(Report.key == _key(receipt_)), current.latest(db)
+    of_today = db.exec(found.where(cases.of_today(db))).first()
+    return of_today or (
+        db.exec(found.where(Report.incident_id == last.id)).first() if last else None
+    )
 
 
 def file(db: Session, receipt_: str, sent: WebReport, now: datetime) -> None:

@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import authority, geometry, notices
 from core.authority import Actor
 from core.incidents import current
 from core.reports import additions, cases, intake
@@ -25,6 +25,7 @@ KEY_PREFIX = "mdk_"
 MOST = 10_000
 LONGEST_NAME = 60
 FARTHEST_M = 20_000
+MOVED_KM = 0.1  # more than a receiver's jitter
 LONGEST_INTERVAL_MINUTES = 24 * 60
 # One lost reading is not silence.
 SILENT_AFTER_INTERVALS = 2.5
@@ -171,8 +172,9 @@ def raise_emergency(db: Session, device: Device, cry: Cry, now: datetime) -> tup
         return report, False
     if report and _is_repeat(db, report, text, now):
         people = None if cry.people == report.people else cry.people
-        if people is not None or not _has_said(db, report, text):
-            additions.keep(db, report, additions.Said(text, people=people), now)
+        position = cry.position if _has_moved(db, report, cry.position) else None
+        if people is not None or position or not _has_said(db, report, text):
+            additions.keep(db, report, additions.Said(text, people=people, position=position), now)
         return report, False
     filing = intake.Filing(
         (Category.EMERGENCY,),
@@ -213,7 +215,15 @@ def _is_repeat(db: Session, report: Report, text: str, now: datetime) -> bool:
 
 def _has_said(db: Session, report: Report, text: str) -> bool:
     added = db.exec(select(Addition.text).where(Addition.report_id == report.id))
-    return text == report.text or any(each.partition("\n")[0] == text for each in added)
+    return text == report.text or any(f"{each}; ".startswith(f"{text}; ") for each in added)
+
+
+def _has_moved(db: Session, report: Report, position: Position | None) -> bool:
+    """Whether a position is well away from the report's, and has not been added to it before."""
+    if position is None or (report.position and geometry.km(position, report.position) < MOVED_KM):
+        return False
+    added = db.exec(select(Addition.text).where(Addition.report_id == report.id))
+    return not any(str(position) in each for each in added)
 
 
 def _new_key(device: Device) -> str:

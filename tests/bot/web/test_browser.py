@@ -89,7 +89,7 @@ def test_a_coordinator_changes_a_plan_takes_an_sos_and_is_then_removed(world, ur
     press(page, "Drop stop 1 of Ana")
     press(page, "Approve")
     world.wait()
-    assert f"at {stops - 1} stops" in ana.last.text and not bao.received
+    assert f"at {stops - 1} stop" in ana.last.text and not bao.received
     assert len(world.rows(Assignment)) == 1
 
     ana.press("Accept")

@@ -8,6 +8,7 @@ from sqlalchemy.exc import OperationalError
 
 from bot.web import site
 from bot.web.limits import Allowance
+from core.accounting import closing
 from core.reports import intake, triage
 from storage.tables import Addition, Report
 from storage.values import Position
@@ -105,10 +106,10 @@ def test_only_the_same_answers_are_a_repeat_and_only_while_the_report_is_open(wo
 def test_the_page_says_whether_an_admin_was_reached(world, owner, client):
     browser = client()
     answer = browser.post("/report", data=HELP)
-    assert "I am sending it" in answer.text and again(answer.text)[1:] in answer.headers["refresh"]
+    assert "I am sending it" in answer.text and "+12025550100" in answer.text
     world.wait()
-    later = browser.get(again(answer.text))
-    assert "has reached the coordinators" in later.text and "refresh" not in later.headers
+    for path in (again(answer.text), again(answer.text) + "/standing"):
+        assert "has reached the coordinators" in browser.get(path).text
 
     owner.block_bot()
     page = send(browser, text="Second")
@@ -116,6 +117,8 @@ def test_the_page_says_whether_an_admin_was_reached(world, owner, client):
     for page_ in (browser.get(again(page)).text, send(browser, text="Third")):
         assert "cannot reach any coordinator" in page_ and "+12025550100" in page_
     assert browser.get(f"/report/{world.rows(Report)[0].key}").status_code == 404
+    world.do(closing.close_incident)
+    assert "has been closed" in browser.get(again(page)).text
 
 
 def test_the_words_and_the_point_are_both_kept(world, owner, client):
@@ -181,6 +184,10 @@ def test_a_device_is_never_refused_an_emergency(world, owner, client):
         first, second = (device.post("/api/v1/emergencies", content=iter([body])) for _ in range(2))
         assert (first.status_code, second.status_code) == (201, 200), body[:50]
         assert first.json().get("unread") == unread and said in world.rows(Report)[-1].text
+    for _ in range(2):
+        device.post("/api/v1/emergencies", json={"id": 1, "text": "Adrift", "lat": 42, "lon": -91})
+    [moved] = world.rows(Addition)
+    assert moved.text == "Adrift; Location: 42.00000, -91.00000"
     answers = [device.post("/api/v1/emergencies", json={"id": 1}) for _ in range(121)]
     assert answers[-1].is_success
     world.wait()
