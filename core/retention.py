@@ -66,10 +66,12 @@ class IncidentIdle(notices.Notice):
 def enforce(database: Database, now: datetime) -> None:
     """Each in a transaction of its own, so that chat gets its turn in between."""
     with database.write() as db:
+        # Volunteers are promised that a trail lasts a day, so it does not wait out a leap.
+        tracking.purge(db, now)
         now = steady_time.read(db, now)
     for purge in (
         *(inbox.purge, outbox.purge, geocoder.purge, imports.purge, held.purge, alerts.purge),
-        *(devices.purge, tracking.purge, passes.purge, sent_forms.purge),
+        *(devices.purge, passes.purge, sent_forms.purge),
         *(_unfinished, _warn_of_idleness, _requests, _field_notes, _jobs, homes.clear_forgotten),
         *(_strangers, _never_consented, absentees.erase_silent, absentees.ask),
     ):

@@ -146,7 +146,8 @@ def purge(db: Session, now: datetime) -> None:
     changed(
         db, old.values(shared=None, shared_at=None).execution_options(synchronize_session=False)
     )
-    lately = select(Assignment.crew_id).where(Assignment.ends_at > now - KEPT)
+    in_use = col(Assignment.ended_at).is_(None) | (col(Assignment.ends_at) > now - KEPT)
+    lately = select(Assignment.crew_id).where(in_use)
     changed(db, update(Tour).where(col(Tour.crew_id).not_in(lately)).values(legs=[]))
 
 

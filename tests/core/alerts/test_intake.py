@@ -106,5 +106,6 @@ def test_old_alerts_are_purged_but_not_a_cancellation_of_one_that_would_still_st
     site.enrol()
     site.alerts(cap("short"), long, cap("c", kind="Cancel", names=["long"]))
     later(site, days=40)
-    retention.enforce(site.database, site.clock())
+    for days in (0, 1):  # a leap of the clock is believed a day later
+        retention.enforce(site.database, site.clock() + timedelta(days))
     assert len(site.rows(Alert)) == 2 and site.alerts(long) == [Verdict.CANCELLED]
