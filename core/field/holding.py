@@ -130,10 +130,10 @@ def _blocked_crews(
         types[crew_id].append(VolunteerType(kind))
         cleared[crew_id] = list(keys)  # the same for all of a tour's crew
     return {
-        crew_id
+        holder
         for stop_id, there in held.items()
-        if (crew_id := claims.get(stop_id))
-        and clearance.blocking(there, clearance.Party(types[crew_id], cleared.get(crew_id, ())))
+        if (holder := claims.get(stop_id))
+        and clearance.blocking(there, clearance.Party(types[holder], cleared.get(holder, ())))
     }
 
 
