@@ -327,7 +327,7 @@ class AboutSomeoneOut(AboutAssignment):
         return f"person:{db.get_one(Assignment, self.assignment_id).person_id}"
 
 
-class PassedOn(Notice):
+class Relay(Notice):
     """One person's message to others."""
 
     priority = Priority.URGENT
@@ -346,7 +346,7 @@ class PassedOn(Notice):
         return Lane.FILE if self.file and (self.follows or not self.text) else Lane.NOTICE
 
 
-class FromTheField(PassedOn, AboutSomeoneOut):
+class FromTheField(Relay, AboutSomeoneOut):
     def author(self, db: Session) -> int:
         return db.get_one(Assignment, self.assignment_id).person_id
 

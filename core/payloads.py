@@ -11,6 +11,7 @@ class Payload(BaseModel):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
+        assert cls.__name__ not in Payload._kinds, cls.__name__
         Payload._kinds[cls.__name__] = cls
 
     @classmethod

@@ -11,7 +11,7 @@ from core.authority import Actor
 from core.field import diversions, tours
 from core.incidents import current, stops
 from core.reports import cases, placing, raising
-from core.reports.notices import ManyUnattended, NotPassedOn, PassedOn
+from core.reports.notices import ManyUnattended, PassedOn, SplitFromPassed
 from storage.tables import Assignment, Report, Stop, Tour, Visit
 from storage.values import AT_WORK, Category
 
@@ -88,7 +88,7 @@ def part(db: Session, lead: Report, member: Report, now: datetime) -> None:
             case.raise_at = now if case.is_emergency else case.raise_at
             for each in members if was_passed else ():
                 if each.reporter_id:
-                    notices.send(db, each.reporter_id, NotPassedOn(report_id=each.id))
+                    notices.send(db, each.reporter_id, SplitFromPassed(report_id=each.id))
 
 
 def pass_on(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:

@@ -110,7 +110,7 @@ class PassedOn(AboutReport):
     pass
 
 
-class NotPassedOn(AboutReport):
+class SplitFromPassed(AboutReport):
     """It was split from the report that the emergency services were told of."""
 
 

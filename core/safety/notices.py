@@ -5,7 +5,7 @@ from sqlmodel import Session
 from core import notices
 from core.authority import admins_in_reach
 from core.field.whereabouts import Known
-from core.notices import AboutAssignment, AboutSomeoneOut, Notice, PassedOn
+from core.notices import AboutAssignment, AboutSomeoneOut, Notice, Relay
 from storage.tables import Sos
 from storage.values import Priority
 
@@ -116,7 +116,7 @@ def answer(db: Session, sos: Sos) -> None:
     notices.send(db, sos.person_id, SosAnswer(sos_id=sos.id))
 
 
-class Relayed(PassedOn):
+class Relayed(Relay):
     from_id: int
     to: str  # the thread that it was sent to
     reply: str  # the one that an answer goes to

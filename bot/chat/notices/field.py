@@ -114,7 +114,7 @@ def from_the_field(reader: Reader, notice: notices.FromTheField) -> Iterable[Par
         yield Media(*notice.file, terms.lines(name, caption or None, when))
 
 
-def needs_a_heading(notice: notices.PassedOn) -> bool:
+def needs_a_heading(notice: notices.Relay) -> bool:
     return not (notice.follows and notice.file and notice.file[0] in _NAMED_BY_A_CAPTION)
 
 

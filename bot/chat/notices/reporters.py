@@ -159,8 +159,8 @@ def passed_on(reader: Reader, notice: notices.PassedOn) -> Iterable[Part]:
     yield Text(text, title(reader.db.get_one(Report, notice.report_id)))
 
 
-@words(notices.NotPassedOn)
-def not_passed_on(reader: Reader, notice: notices.NotPassedOn) -> Iterable[Part]:
+@words(notices.SplitFromPassed)
+def split_from_passed(reader: Reader, notice: notices.SplitFromPassed) -> Iterable[Part]:
     report = reader.db.get_one(Report, notice.report_id)
     if cases.lead(reader.db, report).passed_at is None:
         text = _("It was taken for another report. The emergency services may not know of yours.")
