@@ -5,17 +5,22 @@ version took fewer columns, so the same row now has another digest. Its report i
 same place that says nothing which the row does not say.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
+from urllib.parse import unquote
 
 from storage.formats.categories import numbered_categories
+from storage.formats.map_links import find_links
 from storage.formats.reports import ReportRow, content_key, key_of
 from storage.formats.tables import CELL_BREAK
 from storage.formats.text import fold
 from storage.values import Category, Position
 
 MOST_EQUAL_ROWS = 3  # that are told apart among reports which an admin has moved
+LONGEST_LINK = 2_000
 
 
 class Outdated:
@@ -50,6 +55,8 @@ class Outdated:
 
         if row.position:
             yield from at(key_of("", row.position))
+        for position in _in_links(row.written):  # an earlier version took a view for the pin
+            yield from at(key_of("", position))
         for address in lines:
             yield from (each for each in at(address) if each.lat is None or not row.position)
         yield from (each for each in at(None) if _was_read_at(each, row))
@@ -62,6 +69,16 @@ class Outdated:
             first_line = fold(cell.partition("\n")[0])
             lines |= {heading, f"{heading} {first_line}".strip()}
         return {*lines, fold(row.place), fold(row.source_id), ""}
+
+
+def _in_links(written: str) -> Iterator[Position]:
+    """Every point that two neighbouring numbers in one of the row's links could be."""
+    for start, end in find_links(written):
+        numbers = re.findall(r"-?\d{1,3}\.\d+", unquote(written[start:end][:LONGEST_LINK]))
+        for one, other in pairwise(map(float, numbers)):
+            for lat, lon in ((one, other), (other, one)):
+                if abs(lat) <= 90 and abs(lon) <= 180:
+                    yield Position(lat, lon)
 
 
 def _stored_lines(report: Any) -> set[str]:

@@ -44,11 +44,13 @@ def read(data: bytes, sheet: str | None, most: int, remarks: list[str]) -> dict[
             continue
         # A long outline runs on through several columns of the same name.
         text = trimmed("".join(row[n] for n in held if n < len(row)))
-        if tables.is_note(cells) and not _is_outline(text):
+        if any(tables.is_note([cell]) for cell in cells if cell) and not _is_outline(text):
             remarks.append(tables.note_left_out(number))
         elif cells != header.cells:
             pairs = enumerate(zip(header.cells, cells, strict=False))
             found[number] = Feature({k: v for n, (k, v) in pairs if n not in held}, _geometry(text))
+    if not found:
+        raise Refused(_("The file is empty."))
     return found
 
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from typing import TypeVar
 
 from config.errors import Refused
@@ -13,7 +12,7 @@ from storage.formats.choices import Choices
 from storage.formats.clock_times import read_hours
 from storage.formats.columns import Field, Parsed, without
 from storage.formats.reports import YES
-from storage.formats.tables import Cells, TableRow, read_table
+from storage.formats.tables import CELL_BREAK, Cells, Table, TableRow, read_table
 from storage.formats.text import fold, tidy
 from storage.values import Position, Travel, VolunteerType
 
@@ -129,6 +128,7 @@ def read_volunteers(data: bytes, choices: Choices | None = None) -> VolunteerFil
     if not table.rows:
         raise Refused(_("The file has a header but no volunteers."))
     locator = places.Locator(table, choices)
+    _put_mobiles_first(table)
     if choices.country:
         country: str | None = phones.country_named(choices.country)
     else:
@@ -243,10 +243,22 @@ def _unknown(cell: str) -> Refused:
 
 
 def _phones(cells: Cells) -> list[str]:
-    """The row's phones as written. One that the column before calls a mobile comes first."""
-    lines = cells.given("phone").split("\n")
-    mobiles = [line for label, line in pairwise(lines) if _MOBILE.fullmatch(label)]
-    return [each for line in dict.fromkeys([*mobiles, *lines]) for each in phones.split(line)]
+    """The row's phones, as written."""
+    lines = dict.fromkeys(cells.given("phone").split("\n"))
+    return [each for line in lines for each in phones.split(line)]
+
+
+def _put_mobiles_first(table: Table) -> None:
+    """Google Contacts says in “Phone 2 - Type” what kind of phone “Phone 2 - Value” is."""
+    at = {table.header.cells[n]: n for n in table.header.places.get("phone", ())}
+    labels = ((n, re.sub(r"(Type|Label)$", "Value", heading)) for heading, n in at.items())
+    pairs = [(n, at[heading]) for n, heading in labels if at.get(heading, n) != n]
+    for row in table.rows if pairs else ():
+        written = dict(enumerate(row.written.split(CELL_BREAK)))
+        mobiles = [
+            written.get(n, "") for label, n in pairs if _MOBILE.fullmatch(written.get(label, ""))
+        ]
+        row.cells["phone"] = "\n".join([*mobiles, row.cells["phone"]])
 
 
 def _read_phones(cells: Cells, country: str | None) -> list[str]:

@@ -97,6 +97,13 @@ def test_an_earlier_report_takes_the_row_s_id_and_follows_its_edits(site):
     assert [each.text for each in site.rows(Report)] == ["No water since Sunday", "Practice entry"]
 
 
+def test_an_earlier_report_at_a_link_s_view_moves_to_its_pin(site):
+    stored_earlier(site, title="Creek")
+    link = "https://www.google.com/maps/place/X/@41.98,-91.67,12z/data=!3d41.99!4d-91.66"
+    load(site, f'title,coordinates\nCreek,"{link}"')
+    assert [each.position for each in site.rows(Report)] == [Position(41.99, -91.66)]
+
+
 def test_an_earlier_report_that_an_admin_moved_is_found_and_stays_there(site):
     stored_earlier(site, ["other"], "Creek")
     change(site, Report, lat=41.99, version=1)

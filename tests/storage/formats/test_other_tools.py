@@ -188,11 +188,14 @@ def test_a_slip_that_map_programs_forgive_is_forgiven(slip, name):
         read_regions(kml(slip + SQUARE)[:-20])
 
 
-def test_a_row_of_totals_is_no_region():
-    wkt = "POLYGON ((0 1, 1 1, 1 2, 0 1))"
-    file = read_regions(
-        files.table([("name", "value", "area"), ("A", "n/a", wkt), ("Total", 4, "")])
-    )
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_row_of_totals_is_no_region(order):
+    rows = [
+        ("name", "value", "area"),
+        ("A", "n/a", "POLYGON ((0 1, 1 1, 1 2, 0 1))"),
+        ("Total", 4, ""),
+    ]
+    file = read_regions(files.table([row[::order] for row in rows]))
     assert [each.name for each in file.rows] == ["A"] and not file.faults
     assert file.remarks == ["Row 3 looks like a total or a note, and is left out."]
 
@@ -282,6 +285,8 @@ def test_a_volunteer_s_answer_that_cannot_be_read_is_named(name, cell):
         {"phone": "555", "mobile": "\u202a+1 319–555–0102\u202c ext 2"},
         {"Phone 1 - Type": "Home", "Phone 1 - Value": "+1 319 555 0104"}
         | {"Phone 2 - Type": "Mobile", "Phone 2 - Value": "+1 319 555 0102"},
+        {"Phone 1 - Value": "+1 319 555 0104", "Phone 1 - Label": "Home"}
+        | {"Phone 2 - Value": "+1 319 555 0102", "Phone 2 - Label": "* Mobile"},
     ],
 )
 def test_of_several_phones_one_that_can_be_rung_is_kept(cells):
