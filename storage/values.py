@@ -97,6 +97,15 @@ class News(StrEnum):
     ENDED = "ended"  # with the incident
 
 
+class Reach(StrEnum):
+    """Whether a report has got through to an admin."""
+
+    SENDING = "sending"
+    NOBODY = "nobody"  # no admin can be reached, and its reporter has been told so
+    RESENT = "resent"  # sending, after its reporter was told that
+    DELIVERED = "delivered"
+
+
 class Medium(StrEnum):
     PHOTO = "photo"
     VOICE = "voice"

@@ -29,7 +29,7 @@ from storage.formats import phones
 from storage.formats.coordinates import TypedPlace
 from storage.formats.text import phone_number, tidy
 from storage.tables import Job, Report
-from storage.tables.reports import Reach
+from storage.values import Reach
 
 log = logging.getLogger(__name__)
 router = APIRouter(prefix="/report")

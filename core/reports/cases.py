@@ -12,8 +12,7 @@ from core import authority, notices
 from core.authority import Actor
 from core.incidents import current, stops
 from core.reports.notices import Raised
-from storage.tables import Incident, Report
-from storage.tables.reports import ReportList
+from storage.tables import Incident, Report, ReportList
 
 
 class Outdated(Refused):

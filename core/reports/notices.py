@@ -10,8 +10,7 @@ from core.authority import admins_in_reach
 from core.notices import Notice, send
 from storage.db import changed
 from storage.tables import Report
-from storage.tables.reports import Reach
-from storage.values import News, Priority
+from storage.values import News, Priority, Reach
 
 
 class AboutReport(Notice):

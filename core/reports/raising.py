@@ -11,9 +11,9 @@ from core.authority import admins_in_reach
 from core.reports import cases
 from core.reports.notices import Listed, Raised
 from storage.db import changed, counted
-from storage.tables import Report
-from storage.tables.reports import AWAITS_SHOWING, Reach, ReportList
-from storage.values import Category
+from storage.tables import Report, ReportList
+from storage.tables.reports import AWAITS_SHOWING
+from storage.values import Category, Reach
 
 # It is a rush while admins have had news of this many reports in this long.
 RUSH, RUSH_WITHIN = 5, timedelta(minutes=2)

@@ -12,8 +12,7 @@ from core.authority import Actor
 from core.reports import cases, duplicates, emergencies, merging, placing, raising, votes
 from core.reports.notices import FromAnAdmin
 from storage.tables import Addition, Person, Report
-from storage.tables.reports import Reach
-from storage.values import Belief, Category, Position
+from storage.values import Belief, Category, Position, Reach
 
 
 class Seen(NamedTuple):

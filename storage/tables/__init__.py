@@ -18,7 +18,7 @@ from storage.tables.files import HeldFile, Import
 from storage.tables.incidents import Action, Handover, HoldState, Incident, Region, Stop
 from storage.tables.jobs import Job, Waiter
 from storage.tables.people import Invite, Need, Pass, Person, Progress, Skill, Volunteer, WalkIn
-from storage.tables.reports import Addition, Report, Vote
+from storage.tables.reports import Addition, Report, ReportList, Vote
 from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow, Topic
 
 __all__ = [
@@ -56,6 +56,7 @@ __all__ = [
     "Reference",
     "Region",
     "Report",
+    "ReportList",
     "Round",
     "RoundRecord",
     "Rule",

@@ -1,5 +1,4 @@
 from datetime import datetime
-from enum import StrEnum
 
 from sqlalchemy import text
 from sqlmodel import Field, SQLModel
@@ -14,7 +13,7 @@ from storage.tables.columns import (
     link,
     where_set,
 )
-from storage.values import DISBELIEVED, Belief, Category, Medium, News, Position
+from storage.values import DISBELIEVED, Belief, Category, Medium, News, Position, Reach
 
 # The conditions of three indexes, in one term each, so that no other query is drawn to them.
 _SHUT = "resolved_at IS NOT NULL OR belief IN ('voted_down', 'rejected')"
@@ -28,15 +27,6 @@ AWAITS_SHOWING = text(
     "AND (reach = 'nobody' OR (reach IS NULL AND (private OR kind = 'emergency')))) IS TRUE"
 )
 _STANDING = ("belief", "merged_into", "resolved_at")
-
-
-class Reach(StrEnum):
-    """Whether a report has got through to an admin."""
-
-    SENDING = "sending"
-    NOBODY = "nobody"  # no admin can be reached, and its reporter has been told so
-    RESENT = "resent"  # sending, after its reporter was told that
-    DELIVERED = "delivered"
 
 
 class Report(Row, table=True):

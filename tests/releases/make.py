@@ -23,7 +23,7 @@ from core.people import passes, traits
 from core.services.geocoder import CREDIT, Match
 from storage import backups, leases, migrations
 from storage.db import Database
-from storage.tables import Feed, Lookup, Person, Rule
+from storage.tables import Feed, Lookup, Person, PlanDrop, Rule, SentForm, WebSignUp
 from storage.values import Category, Danger, Response, Severity
 from tests import rows
 from tests.alerts import cap
@@ -40,6 +40,7 @@ def set_up(world):
     owner = world.open(budget=200).region().pause().owner()
     owner.add_bot_to_group("Neighbours")
     owner.press("Post calls there")
+    owner.open_topic(owner.add_bot_to_group("The town", forum=True), "Flood")
     owner.upload("reports.csv", REPORTS.encode("cp1252"))
     owner.press("Import")
     owner.say("/call")
@@ -59,6 +60,7 @@ def go_out(world, owner):
     ana.press("Accept")
     ana.move_live_location(ana.share_location(TOWN, live=True), at(0.3))
     ana.say("1 done")
+    ana.send_photo("The ford")
     world.zone(at(0.3, 0.3), danger=Danger.CAUTION)
 
     job = world.job(people=2)
@@ -72,6 +74,7 @@ def go_out(world, owner):
     world.alerts(cap("a"), cap("b", kind="Update", names="a"))
     world.person("Rui").report(at(0.1), words="The bridge is down")
     world.person("Sam").ask_for_help(at(-1), "Food")
+    world.report(*(at(-1, n / 3) for n in (1, 2, 3, 4)), title="Lives alone, and needs insulin")
     world.wait(4)
     cem.press("True")
     return ana
@@ -96,6 +99,10 @@ def leave_things_open(world, owner, ana):
         db.add(Feed(url="https://alerts.invalid/rss", due_at=NOON + timedelta(days=365)))
         match = Match(label="Mill Street", position=TOWN, credit=CREDIT).model_dump(mode="json")
         db.add(Lookup(digest="0" * 64, found=[match], at=NOON))
+        db.add(SentForm(page="1" * 64, content="2" * 64, at=NOON))
+        db.add(WebSignUp(code_digest="3" * 64, content="4" * 64))
+        until = NOON + timedelta(hours=8)
+        db.add(PlanDrop(round_id=1, stop_id=1, last_report_id=1, was_emergency=False, until=until))
         leases.take(db, "round", "a process that died", NOON)
 
 

@@ -18,8 +18,7 @@ from core.incidents import current
 from core.reports import cases, follow_up, notices, votes
 from storage.formats.text import mask_phones
 from storage.tables import Assignment, Job, Report, Visit, Volunteer
-from storage.tables.reports import Reach
-from storage.values import AT_WORK, News, Outcome, Position
+from storage.values import AT_WORK, News, Outcome, Position, Reach
 
 ROUGH_M = 200  # a position that is no better than this does not find a house
 

@@ -14,8 +14,7 @@ from bot.messages import Button, Media, Part, Text, units
 from config.language import _, ngettext
 from core.reports import additions, cases, notices, queue, raising, triage
 from core.reports.queue import Pile
-from storage.tables import Addition, Report
-from storage.tables.reports import ReportList
+from storage.tables import Addition, Report, ReportList
 
 MOST_NAMED = 5
 LINE = 180  # UTF-16 units, so that a full list fits in one message
