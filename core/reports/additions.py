@@ -63,6 +63,14 @@ def still_waiting(db: Session, actor: Actor, now: datetime) -> Report | None:
     return None
 
 
+def other_requests(db: Session, actor: Actor, report: Report) -> list[Report]:
+    """The sender's other open requests, which their words could also be about. The latest first."""
+    theirs = (each for each in _by_last_touch(db, actor) if each.private and not each.merged_into)
+    return [
+        each for each in theirs if each.id != cases.lead(db, report).id and cases.is_live(db, each)
+    ]
+
+
 def take_up(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:
     report = cases.own(db, actor, report_id)
     report.touched_at = report.wrote_at = now

@@ -40,15 +40,14 @@ HAS_NOBODY_GOING = col(Report.visited_at).is_(None) & (
 
 
 def remind(db: Session, now: datetime) -> None:
-    """Remind admins of the emergencies that are due, and of any whose crew has fallen away."""
+    """Remind admins of the emergencies that are due, and of any report that lost its crew."""
     # IS TRUE keeps SQLite from the incident's index, through which it would read every report.
-    watched = select(Report).where(
-        col(Report.raise_at).is_not(None), cases.of_today(db).is_(True), IS_UNATTENDED
-    )
-    for report in db.exec(watched.where(Report.awaits_crew)).all():
+    timed = select(Report).where(col(Report.raise_at).is_not(None), cases.of_today(db).is_(True))
+    watched = timed.where(IS_UNATTENDED)
+    for report in db.exec(timed.where(Report.awaits_crew)).all():
         if report.stop_id and tours.holder_of(db, report.stop_id) is None:
             report.awaits_crew = False
-            if report.visited_at is None:
+            if report.visited_at is None and report.is_open and not report.merged_into:
                 _remind_of(db, report, now)
     # A file's hundreds must not hide the two that people have just sent.
     imported = col(Report.import_id).is_not(None)

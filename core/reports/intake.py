@@ -50,7 +50,10 @@ def from_person(db: Session, actor: Actor, name: str, filing: Filing, now: datet
     if not person.is_admin and not _is_alarming(filing):
         _limit(db, person, MOST_FROM_THE_FIELD if on_tour else MOST_FROM_ANYONE, now)
     source = {"reporter_id": person.id, "told": News.RECEIVED, "touched_at": now, "wrote_at": now}
-    report = _file(db, filing, source, now)
+    # A phone that they gave for one request will do for the next.
+    earlier = (each.contact for each in cases.made_by(db, actor, 5) if not each.second_hand)
+    contact = None if person.role else next(filter(None, earlier), None)
+    report = _file(db, filing, source | {"contact": contact}, now)
     # Whoever was sent to look is believed enough not to trouble the neighbours.
     if not on_tour and not report.private:
         report.ask_at = now + votes.ASKED_AFTER

@@ -192,7 +192,7 @@ def _in_link(link: str, start: int, end: int, near: Position | None) -> _Found:
         return _Found(start, end, *pair, target=target)
     if target and (code := _PLUS_CODE.match(target.text)):
         return _in_plus_code(code[0], start, end, near)
-    problem = _("that link holds no coordinates; open it and copy the numbers from the map")
+    problem = _("that link holds no coordinates for the place itself; open it, and share a pin")
     return _Found(start, end, problem=problem)
 
 

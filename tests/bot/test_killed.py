@@ -16,6 +16,7 @@ from tests.site import Site, at
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
+@pytest.mark.long
 def test_killed_in_mid_traffic_the_bot_answers_everyone_and_books_nobody_twice(folder, database):
     telegram, calls = Telegram(wall_clock), Counter()
     with server.serving(telegram) as url:

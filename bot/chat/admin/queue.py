@@ -14,7 +14,7 @@ from core.reports.queue import Pile
 from storage.tables import Report
 from storage.values import Belief
 
-MOST_SAID = 10  # at one press, since each file takes a second to send
+MOST_SAID, MOST_FILES = 30, 10  # at one press; each file takes a second to send
 
 PILES = {
     Pile.TO_DO: N_("To do"),
@@ -39,11 +39,14 @@ def listed(turn: Turn, pile: Pile = Pile.TO_DO, page: int = 0) -> None:
         if pile is Pile.CLOSED
         else _("The most urgent first, then the oldest.")
     )
+    hint = f"{order} {_('To find one, send its reference, such as R12.')}"
     none = _("None.")
     if pile is Pile.UNATTENDED:
         none += " " + _("Those passed to the emergency services are at the top of All open.")
     turn.show(
-        f"{order} {_('To find one, send its reference, such as R12.')}" if shown else none,
+        terms.lines(*(cards.line(turn.db, each, turn.now) for each in shown[:PAGE]), "", hint)
+        if shown
+        else none,
         heading=_("Reports. {pile}: {n:,}", pile=_(PILES[pile]), n=queue.count(turn.db, pile)),
         buttons=[
             *(
@@ -75,7 +78,9 @@ def next_card(turn: Turn, at: At) -> None:
 def everything_said(turn: Turn, at: At, before: int = 0) -> None:
     report = cases.look_up(turn.db, turn.actor, at.seen.report_id)
     said = additions.of_case(turn.db, report)
-    ids = [each.id for each in said if not before or each.id < before][-MOST_SAID:]
+    page = [each for each in said if not before or each.id < before][-MOST_SAID:]
+    files = [each.id for each in page if each.medium][:-MOST_FILES]
+    ids = [each.id for each in page if each.id > max(files, default=0)]
     if ids:
         turn.notify(AddedTo(report_id=report.id, addition_ids=ids))
     else:

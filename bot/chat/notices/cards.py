@@ -17,7 +17,7 @@ from core.authority import Actor
 from core.dispatch import assignments, places
 from core.field import tours
 from core.incidents import terrain
-from core.reports import additions, cases, duplicates, triage, votes
+from core.reports import additions, cases, duplicates, follow_up, triage, votes
 from core.reports.queue import Pile
 from storage.formats.text import tidy
 from storage.tables import (
@@ -34,7 +34,9 @@ from storage.tables import (
 )
 from storage.values import AT_WORK, Belief, Danger, Medium
 
-LATEST_SHOWN = 4
+MERGED_SHOWN = 4
+# Of what was added, both ends: the first words say who is there, and the last how they are.
+FIRST_SHOWN, LAST_SHOWN = 6, 4
 EXACT_M = 50
 
 _BELIEFS = {
@@ -93,7 +95,10 @@ def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> 
         _("Phone: {phone}", phone=report.contact),
     }
     later = [each for each in said if each.medium or each.text not in shown_above]
-    latest, longest = (len(later) + len(others), sys.maxsize) if whole else (LATEST_SHOWN, 200)
+    latest, longest = (len(others), sys.maxsize) if whole else (MERGED_SHOWN, 150)
+    added = [addition(db, each, now, longest) for each in later]
+    if not whole and (left_out := len(added) - FIRST_SHOWN - LAST_SHOWN) > 0:
+        added[FIRST_SHOWN:-LAST_SHOWN] = [_("…and {n:,} more.", n=left_out)]
     return terms.lines(
         gist(report, max(longest, 500)),
         _("People: {n:,}", n=report.people) if report.people is not None else None,
@@ -111,7 +116,7 @@ def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> 
             for each in others[:latest]
         ),
         _("…and {n:,} more.", n=len(others) - latest) if len(others) > latest else None,
-        *(addition(db, each, now, longest) for each in later[-latest:]),
+        *added,
         "",
         _belief(db, report),
         *_progress(db, report, now),
@@ -133,6 +138,7 @@ def line(db: Session, report: Report, now: datetime) -> str:
         _("closed") if not report.is_open else _("passed on") if report.passed_at else None,
         _("no position") if report.position is None and report.is_open else None,
         _(terms.OUTCOMES[visit.outcome]) if visit and visit.outcome else None,
+        _going(db, report) if report.is_open and not report.visited_at else None,
         "📎" if any(each.medium for each in said) else None,
     )
     unattended = report.is_emergency and report.is_open and not report.passed_at
@@ -145,6 +151,14 @@ def line(db: Session, report: Report, now: datetime) -> str:
     )
     words = (gist(report, 60 if later else 110), *(terms.quoted(tidy(e), 55) for e in later))
     return " ".join(filter(None, (*head, *words)))
+
+
+def _going(db: Session, report: Report) -> str | None:
+    if follow_up.visitors(db, report):
+        return _("crew going")
+    return (
+        _("nobody going") if report.position and (report.private or report.is_emergency) else None
+    )
 
 
 def source(db: Session, report: Report, now: datetime) -> str:

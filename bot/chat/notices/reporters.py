@@ -112,6 +112,14 @@ def receipt(db: Session, report: Report, *, finished: bool) -> Text:
     )
 
 
+def who_is_coming(db: Session, report: Report, now: datetime) -> str:
+    """The short answer to "is anyone coming?", which goes with every answer to their words."""
+    lead = cases.lead(db, report)
+    if visitors := _visitors(db, lead):
+        return terms.lines(_coming(db, lead, now), visitors)
+    return _("No volunteer is on the way now.")
+
+
 def standing(db: Session, report: Report, news: News, now: datetime) -> str:
     """What was found is never said here: at an emergency it may be a death."""
     lead = cases.lead(db, report)

@@ -58,11 +58,12 @@ def _ask_where(scene: Scene) -> str:
 
 def _ask_whose(scene: Scene) -> str:
     earlier = scene.turn.db.get_one(Report, scene.answers["maybe"])
-    return _(
+    question = _(
         "Is that about the people in {report} ({gist}), or about someone else?",
         report=earlier.reference,
         gist=cards.gist(earlier, 60),
     )
+    return terms.lines(question, terms.emergency_services(scene.turn.db))
 
 
 def _conversation(name: str, form: Form, what: str) -> Conversation:

@@ -9,7 +9,7 @@ from bot.chat.engine import conversation
 from bot.chat.engine.conversation import AGAIN, Answers, Conversation, Prompt, Reader, Scene, Step
 from bot.chat.engine.readers import Number, Phone
 from bot.chat.notices import reporters
-from bot.chat.reporting import filing
+from bot.chat.reporting import drafts, filing
 from bot.chat.reporting.readers import said_in
 from bot.chat.turn import Input, Turn
 from config.errors import Refused
@@ -17,6 +17,9 @@ from config.language import N_, _
 from core import distress_words
 from core.reports import additions, cases, follow_up
 from storage.formats.text import fold
+from storage.tables import Report
+
+MOST_OTHERS = 2  # of their requests, offered as what a message was really about
 
 
 @dataclass(frozen=True)
@@ -140,6 +143,12 @@ def move_to_a_new_request(turn: Turn, addition_id: int) -> None:
     filing.ask_for_another(turn, additions.take_back(turn.db, turn.actor, addition_id))
 
 
+@action("about_report")
+def move_to_an_earlier_request(turn: Turn, addition_id: int, report_id: int) -> None:
+    said = additions.take_back(turn.db, turn.actor, addition_id)
+    _add(turn, report_id, replace(said, position=drafts.position_in(turn, said.text)))
+
+
 def hear(turn: Turn, said: Input) -> bool:
     """True if it was taken to be about one of their reports."""
     asking = (turn.db, turn.actor, turn.now)
@@ -150,22 +159,45 @@ def hear(turn: Turn, said: Input) -> bool:
         ask_if_over(turn, report.id)
     elif not cases.is_live(turn.db, report) and distress_words.threatens_life(said.text):
         filing.need_help(turn, said.text)  # nobody is reminded of a closed one
-    elif additions.may_be_another(turn.db, report, turn.now):
-        filing.ask_for_another(turn, found, maybe=report)
-    else:
+    elif not additions.may_be_another(turn.db, report, turn.now):
         _add(turn, report.id, found)
+    elif own := _own_request(turn, report):
+        _add(turn, own.id, found)  # someone who is waiting themselves is asked no question first
+    else:
+        filing.ask_for_another(turn, found, maybe=report)
     return True
+
+
+def _own_request(turn: Turn, besides: Report) -> Report | None:
+    others = [] if turn.person.role else additions.other_requests(turn.db, turn.actor, besides)
+    return next((each for each in others if not each.second_hand), None)
 
 
 def _add(turn: Turn, report_id: int, said: additions.Said) -> None:
     db, report = turn.db, cases.own(turn.db, turn.actor, report_id)
     was_placed = report.position is not None
     addition_id, is_sent = additions.add(db, turn.actor, report_id, said, turn.now)
-    another = button(_("That was about someone else"), "about_another", addition_id)
+    others = additions.other_requests(db, turn.actor, report)[:MOST_OTHERS]
+    moves = [
+        button(
+            _("That was about {report}", report=reporters.title(e)),
+            "about_report",
+            addition_id,
+            e.id,
+        )
+        for e in others
+    ]
+    moves.append(
+        button(_("That was about someone else"), "about_another", addition_id)
+        if report.private
+        else button(_("I need help"), "need_help")
+    )
+    is_waiting = said.text and report.private and cases.is_live(db, report)
     turn.say(
         terms.lines(
-            _("Added to {report}.", report=report.reference),
+            _("Added to {report}.", report=reporters.title(report) if others else report.reference),
             reporters.sending(db) if is_sent else _("It may not be read for a while."),
+            reporters.who_is_coming(db, report, turn.now) if is_waiting else None,
             terms.emergency_services(db) if distress_words.is_alarming(said.text) else None,
             _("I have not moved the report. If its place is wrong, please say so.")
             if said.position and was_placed
@@ -174,7 +206,5 @@ def _add(turn: Turn, report_id: int, said: additions.Said) -> None:
             if cases.is_live(db, report)
             else _("It is closed. For something new, send /start."),
         ),
-        buttons=[[another if report.private else button(_("I need help"), "need_help")]]
-        if said.text
-        else [],
+        buttons=[[each] for each in moves] if said.text else [],
     )

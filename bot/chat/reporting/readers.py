@@ -62,6 +62,10 @@ class Keeping:
 
     def read(self, scene: Scene, said: Input) -> Any:
         turn, answers = scene.turn, scene.answers
+        # On a slow line a key is pressed twice, and the second press must not answer this too.
+        answered, pressed = answers.get("last_key", (scene.key, ""))
+        if said.text and said.text == pressed and answered != scene.key:
+            return AGAIN
         try:
             answer = self.reader.read(scene, said)
         except Refused:
@@ -77,7 +81,7 @@ class Keeping:
                 else _("I have kept that, but nobody has read it yet. Please answer this first.")
             ) from None
         if answer is not AGAIN:
-            answers[scene.key] = answer
+            answers[scene.key], answers["last_key"] = answer, (scene.key, said.text)
         if scene.key != "kind" and answer != "same":  # these end it, which files it
             self.form.file_if_urgent(turn, answers)
         return answer

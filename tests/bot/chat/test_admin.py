@@ -77,6 +77,7 @@ def test_an_owner_invites_and_removes_a_coordinator(world):
     assert "too old" in late.heard
 
 
+@pytest.mark.long
 def test_no_admin_button_works_for_a_volunteer(world):
     world.three_stops().owner()
     ana = world.on_tour()
@@ -117,6 +118,7 @@ def test_made_up_button_data_gets_a_plain_answer(world, data):
     assert owner.replies and "Sorry" not in owner.heard and world.incident.is_open
 
 
+@pytest.mark.long
 def test_every_screen_can_be_reached_and_answers(world):
     """Presses every button that is not a final yes, and so finds any that leads nowhere."""
     owner = world.three_stops().owner()
@@ -221,7 +223,7 @@ def test_a_bad_file_is_refused_with_its_cause(world, name, content, cause):
 
 
 def test_a_summary_says_who_goes_what_they_need_and_what_is_short(world):
-    owner = world.open(budget=7).pin().owner()
+    owner = world.open(budget=7).pin().no_spare_time().owner()
     world.volunteer("Ana", needs=["food", "transport"])
     world.volunteer("Bao", needs=["shelter", "transport"])
     owner.say("/round")

@@ -1,6 +1,7 @@
 import inspect
 from itertools import pairwise
 
+import pytest
 from telegram import ChatMemberAdministrator
 
 from bot.drill.standin.chats import Chat
@@ -51,6 +52,7 @@ def test_a_plan_that_was_discarded_meets_no_call(world):
     assert [each.text[:17] for each in group.history] == ["Volunteers needed"]
 
 
+@pytest.mark.long
 def test_the_cool_down_doubles_while_nobody_answers_and_resets_when_someone_does(world):
     _owner, group = with_group(world.open().pin())
     world.wait(250, step=1)

@@ -171,7 +171,9 @@ def test_a_rush_becomes_one_list_that_is_edited(world, owner):
     world.wait(0.2)
     new = [each for each in owner.received if not each.edited and re.search(r"\bR\d", each.text)]
     assert len(new) == 6 and not any(each.medium for each in owner.received)
-    assert re.search(r"🚨 R9 12:0\d \[📎\] Trapped or in danger: we are 10", owner.screen)
+    assert re.search(
+        r"🚨 R9 12:0\d \[nobody going, 📎\] Trapped or in danger: we are 10", owner.screen
+    )
     owner.go("R9", "All they sent")
     assert owner.last.medium == "photo"
     owner.press("Write to the reporter")
@@ -353,3 +355,52 @@ def test_neighbours_who_are_asked_to_vote_see_no_phone(world, owner):
     world.person("Sam").report(words="bridge is down, ring 319-555-0199")
     world.wait(3)
     assert "bridge is down" in ana.last.text and "0199" not in ana.last.text
+
+
+def test_someone_with_two_requests_is_heard_about_their_own_and_can_move_words(world, owner):
+    (sam := world.person("Sam")).ask_for_help(at(-1))
+    sam.say("+1 202 555 0177")
+    ask_for_another(sam)
+    sam.say("the water is at my knees")
+    assert "Added to R2: Food" in sam.heard
+    sam.press("That was about R1")
+    assert [(e.text, e.contact) for e in world.rows(Report)] == [
+        ("the water is at my knees", "+12025550177"),
+        ("", "+12025550177"),
+    ]
+    sam.say("/reports")
+    sam.go("R2", "Add to it")
+    world.wait(20, step=20)
+    sam.say("nobody came, mum not waking up")
+    world.wait(0.2)
+    assert "119" in sam.heard and "not waking up" in owner.news("More on R1")[-1].text
+
+
+def test_a_key_that_is_pressed_twice_is_not_the_place(world, owner):
+    (sam := world.person("Sam")).say("/needhelp")
+    for typed in ("I am there", "I am there", "« Back", "I am there", "Mill Lane", "Mill Lane"):
+        sam.say(typed)
+    sam.tap("Food")
+    assert [(each.place, each.text) for each in world.rows(Report)] == [("Mill Lane", "")]
+
+
+def test_a_card_keeps_the_first_words_and_the_sender_hears_whether_anyone_is_coming(world, owner):
+    (sam := world.person("Sam")).ask_for_help(at(1), "Food")
+    for words in ("hello", "mum is 84", *(f"is anyone coming {n}" for n in range(11))):
+        sam.say(words)
+    assert "No volunteer is on the way" in sam.heard
+    assert all(each in owner.last.text for each in ("mum is 84", "2 more", "coming 10"))
+
+
+def test_admins_see_who_still_waits_and_hear_when_a_request_loses_its_crew(world, owner):
+    ana = world.volunteer()
+    world.person("Sam").ask_for_help(at(1))
+    owner.go("Passed to emergency", "Send the nearest")
+    ana.press("Accept")
+    owner.say("/reports")
+    assert "[passed on, crew going]" in owner.heard
+    ana.say("Yes, withdraw")
+    world.wait(0.5)
+    assert "Nobody is going" in owner.news("R1: Emergency")[-1].text
+    owner.say("/reports")
+    assert "[passed on, nobody going]" in owner.heard

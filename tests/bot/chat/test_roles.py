@@ -27,7 +27,7 @@ OWNER, ADMINS, DESK = (set(ROLES[:n]) for n in (1, 2, 3))
 # The arguments name a crew that "leader" leads, and "member"'s place in it.
 MAY = [
     (set(ROLES), """
-        about_another
+        about_another about_report
         add_phone add_to answers change erase erase_now free_times gpx help home how_many job
         jobs_near join map me my_report my_reports need_help no_vote over over_now pause report
         resume languages speak send_sos stop_waiting take talk tour vote wait withdraw

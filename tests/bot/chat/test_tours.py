@@ -110,7 +110,7 @@ def test_trouble_leaves_the_stop_open_tells_admins_and_keeps_it_from_the_same_pe
 
 def test_im_here_plans_again_and_stops_keep_their_numbers(world):
     world.open().region().report(at(0.5, 0.5), at(1, 0.5), at(1.5), at(1, -0.5), at(0.5, -0.5))
-    ana = world.on_tour()
+    ana = world.no_spare_time().on_tour()
     numbered = {visit.number: visit.stop_id for visit in world.rows(Visit)}
     first = ana.received[-2].position
     ana.share_location(at(0.5, -0.52 if first.lat > at(0).lat else 0.52))
@@ -399,7 +399,7 @@ def test_blocking_the_bot_on_a_tour_reaches_admins_at_once(world):
 
 
 def test_a_long_tour_is_split_between_stops(world):
-    world.open().region().do(settings.set_number, "work.stop", 2)
+    world.open().region().no_spare_time().do(settings.set_number, "work.stop", 2)
     world.report(*(at(n % 8 * 0.1, n // 8 * 0.1) for n in range(60)), title="😀" * 200)
     ana = world.on_tour(travel=Travel.CAR)
     parts = [each.text for each in ana.replies[1:] if "Stop " in each.text][:-1]

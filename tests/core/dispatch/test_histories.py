@@ -20,6 +20,7 @@ from core.selection import solve
 from storage.tables import Assignment, Booking, LedgerEntry, Region, Stop, Visit, Volunteer
 from storage.values import ACTIVE, AT_WORK, Category, Movement, Outcome, Travel, VolunteerType
 from storage.values import AssignmentState as State
+from tests.seeds import seeds
 from tests.site import at
 
 
@@ -184,7 +185,7 @@ class History:
         assert balance.left is None or balance.left >= 0
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_random_history(site, seed):
     history = History(site, seed)
     for _ in range(70):

@@ -13,6 +13,7 @@ from core.reports import additions, emergencies, findings, intake, triage, votes
 from storage.tables import Report, Stop, Visit, Vote
 from storage.values import AT_WORK, Belief, Category, News, Outcome
 from tests.core.dispatch.test_histories import History
+from tests.seeds import seeds
 
 
 class ReportHistory(History):
@@ -93,7 +94,7 @@ class ReportHistory(History):
         assert all(stops[v.claim].value for v in site.rows(Visit) if v.claim in stops)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_random_history(site, seed):
     history = ReportHistory(site, seed)
     for _ in range(90):

@@ -17,6 +17,7 @@ from core.services import road_import
 from storage.tables import Assignment, TaskRow, Zone
 from storage.values import ACTIVE, AT_WORK, Danger, Outcome, Travel
 from tests import roads
+from tests.seeds import seeds
 from tests.site import TOWN, at
 
 
@@ -106,7 +107,7 @@ def history(site, seed):
     return seen
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_on_straight_lines(site, seed):
     assert history(site, seed)["straight"]
 
