@@ -42,6 +42,12 @@ def is_stored_request(report: Any) -> bool:
     return _tells_of_a_need(words, report.categories, bool(report.import_id and report.contact))
 
 
+def is_unnamed_emergency(report: Any) -> bool:
+    """Whether its words tell of danger to life, where its file gave no category but Other."""
+    words = f"{report.title}\n{report.text}"
+    return {*report.categories} <= {Category.OTHER} and distress_words.threatens_life(words)
+
+
 def has_a_name_for_title(report: Any) -> bool:
     """Whether an earlier version took a column of residents' names for this report's title."""
     if not report.import_id or report.contact or not names.looks_like_a_person(report.title):
@@ -65,6 +71,8 @@ def _asks(row: ReportRow) -> bool:
 def _as_request(row: ReportRow) -> ReportRow:
     """A title that may be the person's name becomes the contact, which only admins see."""
     title = row.title
+    if is_unnamed_emergency(row):
+        row = replace(row, categories=(Category.EMERGENCY,))
     if row.titled_by_name and names.may_be_a_person(title) and not _label_asks(title):
         contact = ", ".join(filter(None, (title, row.contact)))
         return replace(row, private=True, title="", contact=contact)

@@ -60,7 +60,8 @@ def read_stored(db: Session, now: datetime) -> None:
         if report.import_id:
             # The file's own category stands, so that importing it again changes nothing.
             asks = screening.is_stored_request(report)
-            add_categories(db, report, [], now, private=asks)
+            more = [Category.EMERGENCY] if screening.is_unnamed_emergency(report) else []
+            add_categories(db, report, more, now, private=asks)
             report.private = report.private or asks  # even if it has ended
             if screening.has_a_name_for_title(report):
                 report.title, report.contact = "", report.title  # which only admins see

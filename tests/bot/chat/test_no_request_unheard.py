@@ -404,3 +404,12 @@ def test_admins_see_who_still_waits_and_hear_when_a_request_loses_its_crew(world
     assert "Nobody is going" in owner.news("R1: Emergency")[-1].text
     owner.say("/reports")
     assert "[passed on, nobody going]" in owner.heard
+
+
+@pytest.mark.parametrize("category", ["", "Other"])
+def test_an_imported_row_with_no_category_is_read_for_danger_to_life(world, owner, category):
+    for _ in range(2):
+        load(world, ("We are trapped in the attic", category, at(1)), ("Mud", category, at(2)))
+    world.wait(0.2)
+    assert [each.kind for each in world.rows(Report)] == ["emergency", "other"]
+    assert owner.news("🚨 R1")
