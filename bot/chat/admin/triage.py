@@ -15,10 +15,12 @@ from bot.chat.notices.cards import At
 from bot.chat.turn import Input, Turn
 from config.errors import Refused
 from config.language import N_, _
+from core.dispatch import places
 from core.dispatch.broadcasts import LONGEST
 from core.field.diversions import How
 from core.reports import cases, emergencies, triage
 from core.reports.triage import Seen
+from storage.tables import Job
 from storage.values import Category
 
 _SENT = {
@@ -83,8 +85,16 @@ def send_crew(turn: Turn, at: At, shown: str = "") -> None:
 def choose_category(turn: Turn, at: At) -> None:
     report = cases.managed(turn.db, turn.actor, *at.seen)
     choices = [button(terms.category(each), "category", at, each) for each in Category]
+    cancelled = (
+        _(
+            "Choosing {kind} cancels {job}.",
+            kind=terms.category(Category.SECURITY),
+            job=terms.job(e),
+        )
+        for e in places.open_jobs(turn.db, turn.now, Job.report_id == report.id)
+    )
     turn.show(
-        terms.lines(cards.gist(report, 300), _("Which is it?")),
+        terms.lines(cards.gist(report, 300), _("Which is it?"), *cancelled),
         heading=cards.title(report),
         buttons=[*in_rows(choices, 2), back("card", at)],
     )

@@ -114,3 +114,14 @@ def test_a_copy_asks_only_when_and_for_a_new_place_if_the_old_one_is_closed(worl
     owner.share_location(at(2))
     owner.go("Just the pin", "Tomorrow", "09:00–12:00", "Post it")
     assert standing(world) == ["J3"] and world.rows(Job)[2].position == at(2)
+
+
+def test_an_admin_is_told_which_category_would_cancel_a_reports_job(world):
+    owner = world.open().region().pause().owner()
+    world.person("Sam").report(at(0.5))
+    job = world.job()
+    with world.database.write() as db:
+        db.get(Job, job.id).report_id = 1
+    owner.say("R1")
+    owner.press("Category")
+    assert "Choosing Security threats cancels J1" in owner.heard
