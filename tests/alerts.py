@@ -13,6 +13,10 @@ def geocode(code):
     return f"<geocode><valueName>UGC</valueName><value>{code}</value></geocode>"
 
 
+def parameter(name, value):
+    return f"<parameter><valueName>{name}</valueName><value>{value}</value></parameter>"
+
+
 def info(
     area=None,
     event="Flood",
@@ -27,10 +31,11 @@ def info(
 ):
     """By default it warns, and holds no work."""
     responses = f"<responseType>{response}</responseType>" if response else ""
+    end = "" if hours is None else (start + timedelta(hours=hours)).isoformat()
     return f"""<info><language>{language}</language><category>Met</category><event>{event}</event>
     {responses}<urgency>{urgency}</urgency>
     <severity>{severity}</severity><certainty>Observed</certainty>
-    <expires>{(start + timedelta(hours=hours)).isoformat()}</expires>{more}
+    <expires>{end}</expires>{more}
     <senderName>Weather Office</senderName><instruction>{instruction}</instruction>
     <area><areaDesc>River valley</areaDesc>{area or circle()}</area></info>"""
 

@@ -62,6 +62,7 @@ _VERDICTS = {
     Verdict.EXPIRED: N_("expired, so nobody is warned."),
     Verdict.NOT_REAL: N_("its status is {status}, a test and not for real, so nobody is warned."),
     Verdict.CANCELS: N_("a cancellation. What it names is no longer active."),
+    Verdict.OTHER_SENDER: N_("a cancellation of another sender's alert, so it ends nothing."),
     Verdict.ALL_CLEAR: N_("an all-clear. What it updates is no longer active."),
     Verdict.CANCELLED: N_("it has been cancelled, so nobody is warned."),
     Verdict.UPDATED: N_("a later update has taken its place."),

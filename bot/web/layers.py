@@ -94,6 +94,7 @@ def official_alerts(
     for each in threats.active(db, now, *[Alert.public] * public):
         if each.outline and each.regions:
             until = _("Until {time}.", time=terms.clock(incident, each.threat.ends_at, now))
+            until = _("Until further notice.") if each.threat.ask_at else until
             yield feature(
                 "alert",
                 each.outline.simplify(1e-4),

@@ -23,6 +23,8 @@ MOST = 20
 EVERY = timedelta(minutes=2)
 # Admins hear of a feed that has failed this many times in a row.
 FAILURES_TOLD = 3
+# They hear of alerts that are left out no more often than this.
+FAULTS_TOLD_EVERY = timedelta(hours=6)
 
 
 def listed(db: Session, actor: Actor) -> Sequence[Feed]:
@@ -75,32 +77,48 @@ def poll_due(database: Database, now: Now) -> bool:
     return news
 
 
-def _fetch(feed: Feed) -> client.Polled | str:
+def _fetch(feed: Feed) -> client.Polled | Refused:
     try:
-        return client.poll(feed.url, feed.hosts, feed.seen)
+        # An admin who asks gets a full reading.
+        validators = {} if feed.asked_by else feed.validators
+        return client.poll(feed.url, feed.hosts, feed.seen, validators, feed.gaps)
     except Refused as fault:
-        return str(fault)
+        return fault
     except Exception:
         # One feed must not keep the others from being read.
         log.exception("A feed could not be read")
-        return _("It could not be read.")
+        return Refused(_("It could not be read."))
 
 
-def _book(db: Session, polled: Feed, result: client.Polled | str, now: datetime) -> bool:
+def _book(db: Session, polled: Feed, result: client.Polled | Refused, now: datetime) -> bool:
     feed = db.get(Feed, polled.id)
     if feed is None:
         return False
     was_down, barred, taken = feed.failures >= FAILURES_TOLD, set(feed.other_hosts), []
-    if isinstance(result, str):
-        feed.failures, feed.fault = feed.failures + 1, result
+    wait = timedelta(seconds=result.wait if isinstance(result, client.Polled | client.Busy) else 0)
+    loses_alerts = False
+    if isinstance(result, Refused):
+        feed.failures, feed.fault = feed.failures + 1, str(result)
+        feed.validators = {}
     else:
         taken = intake.take(db, result.messages, now)
+        # A link that fails once may only be a moment behind its feed.
+        loses_alerts = bool(result.faults and (result.lost or (feed.fault and not feed.failures)))
         feed.failures, feed.read_at, feed.seen = 0, now, result.seen
+        feed.validators, feed.gaps = result.validators, result.gaps
         feed.fault, feed.other_hosts = " ".join(result.faults[:3]), result.other_hosts[:5]
+    if wait > EVERY * FAILURES_TOLD and feed.failures:
+        # Three failures would take too long to come.
+        feed.failures = max(feed.failures, FAILURES_TOLD)
+    loses_alerts |= bool(wait > EVERY and feed.fault and not feed.failures)
+    told_at = feed.faults_told_at
+    if tell := loses_alerts and not (told_at and told_at > now - FAULTS_TOLD_EVERY):
+        feed.faults_told_at = now
     if feed.due_at == polled.due_at:  # or else an admin has asked again meanwhile
-        asked_by, feed.asked_by, feed.due_at = feed.asked_by, None, now + EVERY
-        if asked_by:
-            notices.send(db, asked_by, FeedNews(feed_id=feed.id))
-        elif was_down != (feed.failures >= FAILURES_TOLD) or set(feed.other_hosts) - barred:
+        asked_by, feed.asked_by, feed.due_at = feed.asked_by, None, now + max(EVERY, wait)
+        changed = was_down != (feed.failures >= FAILURES_TOLD) or set(feed.other_hosts) - barred
+        if tell or (changed and not asked_by):
             notices.send_admins(db, FeedNews(feed_id=feed.id))
+        elif asked_by:
+            notices.send(db, asked_by, FeedNews(feed_id=feed.id))
     return any(each.is_new for each in taken)

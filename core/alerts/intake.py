@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from enum import Enum, auto
 
+import shapely
 from sqlalchemy import delete
 from sqlmodel import Session, col, select
 
 from config.language import N_
 from core import authority
-from core.alerts import reading, threats
+from core.alerts import kinds, reading, threats
 from core.authority import Actor
 from storage.db import changed
 from storage.formats.cap import Message
@@ -30,6 +31,7 @@ class Verdict(Enum):
     EXPIRED = auto()
     NOT_REAL = auto()
     CANCELS = auto()
+    OTHER_SENDER = auto()
     ALL_CLEAR = auto()
     CANCELLED = auto()
     UPDATED = auto()
@@ -95,38 +97,87 @@ def _store(db: Session, message: Message) -> tuple[Alert | None, bool]:
         cancels=message.kind == "Cancel",
         public=message.scope == "Public",
         signed=message.signed,
+        plain_http=message.plain_http,
+        series=_series(message),
     )
     db.add(alert)
     db.flush()
-    names = {
-        _key(*each) for each in message.references[-MOST_REFERENCES:] if message.kind != "Alert"
-    } - {key}
+    names = _names(message) - {key}
     db.add_all(Reference(alert_id=alert.id, key=name) for name in names)
-    for threat in [] if alert.cancels else reading.threats_in(message):
+    found = [] if alert.cancels else reading.threats_in(message)
+    for threat in found:
         threat.alert_id = alert.id
         db.add(threat)
+    if alert.series:
+        names |= _link_episodes(db, alert, found)
     _settle_thread(db, {key, *names})
+    _keep_places(db, alert, found)
     return alert, True
 
 
+def _names(message: Message) -> set[str]:
+    """The keys of what it updates or cancels. A sender can end only its own alerts."""
+    return {
+        _key(spelling, identifier)
+        for sender, identifier in message.references[-MOST_REFERENCES:]
+        if message.kind != "Alert" and sender.casefold() == message.sender.casefold()
+        for spelling in (sender, message.sender)
+    }
+
+
+def _series(message: Message) -> str:
+    if not (message.infos and reading.is_episode(message)):
+        return ""
+    return _key(message.sender, f"{message.incidents},{kinds.of(message.infos[0])}")
+
+
+def _link_episodes(db: Session, alert: Alert, found: list[Threat]) -> set[str]:
+    """Make each episode of an event refer to the one that it replaces. Returns the others' keys."""
+    same = select(Alert).where(Alert.series == alert.series, Alert.id != alert.id)
+    others = db.exec(same.order_by(col(Alert.sent_at).desc(), col(Alert.id).desc())).all()
+    # GDACS has one area for an event, which moves. Others may warn several places of one event.
+    moves = "gdacs" in alert.sender.casefold()
+    for other in others:
+        if other.ending and other is not others[0]:
+            continue
+        theirs = db.exec(select(Threat).where(Threat.alert_id == other.id)).all()
+        if other.sent_at <= alert.sent_at:
+            if moves or _covers(found, theirs):
+                db.add(Reference(alert_id=alert.id, key=other.key))
+        elif moves or _covers(theirs, found):
+            db.add(Reference(alert_id=other.id, key=alert.key))
+    return {other.key for other in others[:1]}
+
+
+def _covers(later: Sequence[Threat], earlier: Sequence[Threat]) -> bool:
+    def covers(new: Threat, old: Threat) -> bool:
+        outlines = shapely.from_wkb([new.outline, old.outline])
+        return {*new.codes} >= {*old.codes} and (not old.outline or shapely.covers(*outlines))
+
+    return all(any(covers(new, old) for new in later) for old in earlier)
+
+
 def _settle_thread(db: Session, keys: set[str]) -> None:
+    """Join the messages that name each other. Each ends only the messages that it names."""
     naming = select(Reference.alert_id).where(col(Reference.key).in_(keys))
     linked = select(Alert.thread).where(col(Alert.key).in_(keys) | col(Alert.id).in_(naming))
-    family = db.exec(
-        select(Alert).where(col(Alert.thread).in_(linked)).order_by(col(Alert.id))
-    ).all()
-    names: dict[int, set[str]] = {each.id: set() for each in family}
-    for reference in db.exec(select(Reference).where(col(Reference.alert_id).in_(names))):
-        names[reference.alert_id].add(reference.key)
+    in_family = col(Alert.thread).in_(linked)
+    family = db.exec(select(Alert).where(in_family).order_by(col(Alert.id))).all()
+    named = db.exec(select(Reference.key, Alert.cancels).join(Alert).where(in_family)).all()
+    endings = {key: Ending.UPDATED for key, _cancels in named}
+    endings |= {key: Ending.CANCELLED for key, cancels in named if cancels}
     for each in family:
-        each.thread = family[0].thread
-        for later in family:
-            # Cancelling an alert also cancels the updates that it had by then.
-            same = names[each.id] & names[later.id] and each.sent_at <= later.sent_at
-            if later.cancels and later is not each and (each.key in names[later.id] or same):
-                each.ending = Ending.CANCELLED
-            elif each.key in names[later.id]:
-                each.ending = each.ending or Ending.UPDATED
+        each.thread, each.ending = family[0].thread, endings.get(each.key, each.ending)
+
+
+def _keep_places(db: Session, alert: Alert, found: list[Threat]) -> None:
+    """An update with the same codes stays in the regions where an admin placed the alert."""
+    if coded := [threat for threat in found if threat.codes]:
+        placed = select(Threat.codes, Threat.region_ids).join(Alert)
+        for codes, region_ids in db.exec(placed.where(Alert.thread == alert.thread)).all():
+            for threat in coded:
+                if region_ids and codes and {*codes} <= {*threat.codes}:
+                    threat.region_ids = sorted({*threat.region_ids, *region_ids})
 
 
 def _judge(
@@ -136,8 +187,10 @@ def _judge(
     standing = [each for each in warning if each.threat.ends_at > now]
     begun = [each for each in standing if each.threat.starts_at <= now]
     names = list(dict.fromkeys(region.name for each in begun for region in each.regions))
+    is_foreign = message.kind == "Cancel" and message.references and not _names(message)
     verdicts = (
         (message.status != "Actual", Verdict.NOT_REAL),
+        (is_foreign, Verdict.OTHER_SENDER),
         (alert and alert.cancels, Verdict.CANCELS),
         (alert and alert.ending is Ending.CANCELLED, Verdict.CANCELLED),
         (alert and alert.ending is Ending.UPDATED, Verdict.UPDATED),

@@ -31,6 +31,10 @@ class AlertEnded(AboutThreat):
     pass
 
 
+class StillInForce(AboutThreat):
+    """Asks admins whether an alert that gave no end is over."""
+
+
 class AlertsUnplaced(Notice):
     """One message a day, rewritten: a national feed may bring hundreds."""
 

@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, geometry, notices
-from core.alerts import threats, warnings
+from core.alerts import open_ends, threats, warnings
 from core.alerts.notices import AlertBegan, AlertEnded, AlertsUnplaced
 from core.alerts.threats import Located
 from core.authority import A_RULE, Actor
@@ -64,6 +64,7 @@ def apply(db: Session, now: datetime) -> None:
             if not any(each.shown for each in warnings.same_news(db, located)):
                 did = _respond(db, located, {rule.response for rule in matched}, now)
                 notices.send_admins(db, AlertBegan(threat_id=located.threat.id, did=did))
+    open_ends.ask(db, now)
     _tell_of_ends(db, now)
 
 

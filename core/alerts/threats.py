@@ -14,7 +14,7 @@ from config.errors import Refused
 from config.language import N_, _, spoken
 from core import authority, outlines
 from core.authority import Actor
-from core.incidents import alert_holds, atlas, current, regions
+from core.incidents import atlas, current, geocodes, regions
 from storage.tables import Alert, Region, Threat
 from storage.values import Position
 
@@ -91,12 +91,15 @@ def place(db: Session, actor: Actor, threat_id: int, region_id: int, now: dateti
         authority.record(db, actor, now, N_("placed an alert in {name}"), name=region.name)
 
 
+def likely_regions(db: Session, located: Located) -> list[Region]:
+    """Where an admin may want to place an alert that touches no region."""
+    incident = None if located.regions or not located.threat.codes else current.find(db)
+    return geocodes.likely(located.threat, atlas.regions_of(db, incident.id)) if incident else []
+
+
 def _locate(threat: Threat, alert: Alert, known: Sequence[Region], tree: Any) -> Located:
-    touched = {
-        n
-        for n, region in enumerate(known if threat.codes or threat.region_ids else ())
-        if alert_holds.names(threat, region)
-    }
+    named = {region.id for region in geocodes.named(threat, known)}
+    touched = {n for n, region in enumerate(known if named else ()) if region.id in named}
     shapes = [tree.geometries[n] for n in touched]
     if threat.outline:
         shapes.append(drawn := shapely.from_wkb(threat.outline))

@@ -65,7 +65,8 @@ def same_news(db: Session, located: Located) -> list[Threat]:
 
     def gist(threat: Threat) -> object:
         words = threats.words(threat)
-        said = words["instruction"] or words["description"]
+        # Each episode of an event describes it afresh, with the latest figures.
+        said = words["instruction"] or ("" if located.alert.series else words["description"])
         return threat.severity, advice.of(threat), words["event"], said
 
     earlier = select(Threat).join(Alert).where(Alert.thread == located.alert.thread)

@@ -10,12 +10,11 @@ from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session, col, select
 
 from core import outlines
-from core.incidents import advice, atlas, current, holds
+from core.incidents import advice, atlas, current, geocodes, holds
 from core.incidents.advice import Advice
 from core.incidents.holds import Hold, Reason
 from core.ways.dangers import Area
-from storage.formats.text import fold
-from storage.tables import Alert, Region, Threat
+from storage.tables import Alert, Threat
 
 # A hold begins this long before its alert does, so that nobody is still out by then.
 AHEAD = timedelta(hours=4)
@@ -55,7 +54,7 @@ def every(db: Session, incident_id: int) -> list[AlertHold]:
     regions = atlas.regions_of(db, incident_id) if by_name else []
     lifted, found = holds.lifted(db, incident_id), []
     for threat, thread, said in advised:
-        named = (region.outline for region in regions if names(threat, region))
+        named = (region.outline for region in geocodes.named(threat, regions))
         if shapes := tuple(filter(None, (threat.outline, *named))):
             # An update that only repeats the alert keeps its key, and so an admin's decision.
             events = sorted(each["event"] for each in threat.texts.values())
@@ -73,12 +72,6 @@ def of_threat(db: Session, threat_id: int) -> AlertHold | None:
 
 def area_of(alerts: Sequence[AlertHold]) -> Area:
     return _area(tuple(shape for each in alerts for shape in each.shapes))
-
-
-def names(threat: Threat, region: Region) -> bool:
-    """Whether the alert's codes name the region, or an admin placed the alert there."""
-    codes = {fold(region.name), *region.codes}
-    return region.id in threat.region_ids or not codes.isdisjoint(threat.codes)
 
 
 def keep_time(db: Session, now: datetime) -> None:

@@ -4,15 +4,17 @@ import asyncio
 import random
 import re
 import ssl
+import time
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import httpx
 
 from config.errors import Refused
 from config.language import _
+from core.services.pace import FIRST_GAP, Pace, retry_after
 from core.services.trust import certificates
 from storage.formats.cap import Message
 from storage.formats.feeds import AlertFile, Link, read_alerts
@@ -23,8 +25,11 @@ POLL_SECONDS = 60.0
 MOST_LINKS = 100  # in one poll; the rest wait for the next
 MOST_REDIRECTS = 5
 AT_ONCE = 4
+MOST_TRIES = 4  # of one address in one poll, while its server says to wait
+HTTPS_SECONDS = 5.0  # to connect, where the address itself says http://
 
 _USUAL_PORTS = {"http": 80, "https": 443}
+_VALIDATORS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 _HEADERS = {
     "User-Agent": "muster-volunteer-dispatch",
     # Without the first two, some servers answer in JSON.
@@ -40,10 +45,32 @@ class Polled:
     seen: list[str]  # keys of the present entries that need not be fetched again
     faults: list[str]
     other_hosts: list[str]  # pointed to, but not allowed
+    lost: bool  # an alert was refused, and trying again will not help
+    validators: dict[str, str]  # headers that ask for the feed only if it has changed
+    gaps: dict[str, float]  # seconds to leave between requests, by host
+    wait: float  # seconds for which the feed's server has asked to be left alone
+
+
+@dataclass(frozen=True)
+class _Page:
+    url: str
+    data: bytes | None  # None if it has not changed
+    validators: dict[str, str]
+    plain_http: bool = False
 
 
 class _Passing(Refused):
     """Worth another try at the next poll."""
+
+
+class Busy(_Passing):
+    """The server has asked for a pause, of `wait` seconds."""
+
+    wait = 0.0
+
+
+class _NoTurn(Exception):
+    """A link must wait for the next poll, which is no fault."""
 
 
 def host_of(url: str) -> str:
@@ -61,60 +88,97 @@ def host_of(url: str) -> str:
     raise Refused(_("The address must start with http:// or https:// and name a host."))
 
 
-def poll(url: str, hosts: Collection[str], seen: Collection[str]) -> Polled:
+def poll(
+    url: str,
+    hosts: Collection[str],
+    seen: Collection[str],
+    validators: Mapping[str, str] | None = None,
+    gaps: Mapping[str, float] | None = None,
+) -> Polled:
     """Blocks, so call it from a thread that runs no event loop."""
     allowed = {host_of(url), *(host.lower() for host in hosts)}
     # Only a coroutine can be stopped at a deadline; httpx's own timeouts restart at every byte.
-    return asyncio.run(_Poll(allowed).run(url.strip(), set(seen)))
+    return asyncio.run(_Poll(allowed, gaps or {}).run(url.strip(), seen, validators or {}))
 
 
 class _Poll:
-    def __init__(self, allowed: set[str]) -> None:
+    def __init__(self, allowed: set[str], gaps: Mapping[str, float]) -> None:
         self._allowed = allowed
         self._other_hosts: set[str] = set()
+        self._no_https: set[str] = set()
+        self._paces = {host: Pace(gaps.get(host, 0)) for host in allowed}
         self._client = httpx.AsyncClient(headers=_HEADERS, timeout=None, verify=certificates())
         self._turns = asyncio.Semaphore(AT_ONCE)
-        self._results: dict[str, AlertFile | Refused] = {}  # by the link's key
+        self._results: dict[str, AlertFile | Refused] = {}  # by the key of the first link to it
+        self._unusable: list[str] = []  # keys of the links that are no web address
+        self._is_behind = False
+        self._deadline = time.monotonic() + POLL_SECONDS
 
-    async def run(self, url: str, seen: set[str]) -> Polled:
-        deadline = asyncio.get_running_loop().time() + POLL_SECONDS
+    async def run(self, url: str, seen: Collection[str], validators: Mapping[str, str]) -> Polled:
         async with self._client:
             try:
-                base, feed = await self._read(url)
+                page = await self._get(url, validators)
+                feed = None if page.data is None else _alerts_in(page)
             except Refused as fault:
-                raise Refused(f"{_shown(url)}: {fault}") from None
-            links = {link.key: link for link in feed.links}
-            due = self._due(base, [link for link in links.values() if link.key not in seen])
+                fault.args = (f"{_shown(url)}: {fault}",)
+                raise
+            if feed is None:
+                return Polled([], list(seen), [], [], False, dict(validators), self._gaps(), 0)
+            links, settled = {link.key: link for link in feed.links}, set(seen)
+            due = self._due(page.url, [each for each in links.values() if each.key not in settled])
             with suppress(TimeoutError):
-                async with asyncio.timeout_at(deadline):
+                async with asyncio.timeout(self._deadline - time.monotonic()):
                     await asyncio.gather(*(self._follow(*each) for each in due.items()))
-        messages, faults, settled = list(feed.messages), list(feed.faults), set(seen)
-        for key in links:
-            if (result := self._results.get(key)) is None:
+        messages, faults, lost = list(feed.messages), list(feed.faults), bool(feed.faults)
+        for address, keys in (*due.items(), *(("", [key]) for key in self._unusable)):
+            if (result := self._results.get(keys[0])) is None:
                 continue
-            if not isinstance(result, _Passing | Garbled):
-                settled.add(key)
             found = [str(result)] if isinstance(result, Refused) else result.faults
-            faults += [f"{_shown(due.get(key, ''))}: {fault}" for fault in found]
+            faults += [f"{_shown(address)}: {fault}" for fault in found]
+            if not isinstance(result, _Passing | Garbled):
+                settled.update(keys)
+                lost |= bool(found)
             if isinstance(result, AlertFile):
                 messages += result.messages
         present = [key for key in links if key in settled]
-        return Polled(messages, present, faults, sorted(self._other_hosts))
+        # "Not changed" would hide the links that are still to be fetched, and the faults.
+        is_done = len(present) == len(links) and not feed.faults and not self._other_hosts
+        return Polled(
+            messages,
+            present,
+            faults,
+            sorted(self._other_hosts),
+            lost,
+            page.validators if is_done else {},
+            self._gaps(),
+            self._paces[host_of(url)].wait,
+        )
 
-    def _due(self, base: str, links: list[Link]) -> dict[str, str]:
-        """The addresses to fetch now, by key."""
-        due: list[tuple[str, str]] = []
+    def _gaps(self) -> dict[str, float]:
+        """A pace that leaves links waiting is learnt afresh, in case it is no longer needed."""
+        paces = {} if self._is_behind else self._paces
+        return {host: min(pace.gap, FIRST_GAP) for host, pace in paces.items() if pace.gap}
+
+    def _due(self, base: str, links: list[Link]) -> dict[str, list[str]]:
+        """The addresses to fetch now, each with the keys of the entries that share it."""
+        sharing: dict[str, list[str]] = {}
         for link in links:
             try:
-                url = _joined(base, link.url)
+                url = _joined(base, link.url).partition("#")[0]
                 if self._allows(url):
-                    due.append((link.key, url))
+                    sharing.setdefault(url, []).append(link.key)
             except Refused as fault:
                 self._results[link.key] = fault
-        if len(due) > MOST_LINKS:
+                self._unusable.append(link.key)
+        due = list(sharing.items())
+        # A slow pace lets fewer through before the deadline.
+        gap = max((self._paces[host_of(url)].gap for url in sharing), default=0)
+        most = min(MOST_LINKS, max(2, int(POLL_SECONDS / gap))) if gap else MOST_LINKS
+        self._is_behind = len(due) > most
+        if self._is_behind:
             # Half are drawn by lot, or links that always fail could keep the rest out for ever.
-            half = MOST_LINKS // 2
-            due = due[:half] + random.sample(due[half:], MOST_LINKS - half)
+            half = most // 2
+            due = due[:half] + random.sample(due[half:], most - half)
         return dict(due)
 
     def _allows(self, url: str) -> bool:
@@ -122,23 +186,44 @@ class _Poll:
             self._other_hosts.add(host)
         return host in self._allowed
 
-    async def _follow(self, key: str, url: str) -> None:
+    async def _follow(self, url: str, keys: list[str]) -> None:
         async with self._turns:
             try:
-                _url, found = await self._read(url)
+                found = _alerts_in(await self._get(url, {}))
                 # A feed with nothing to report may link to itself. No link is followed further.
-                if found.links and not found.messages and key not in (x.key for x in found.links):
+                is_itself = any(link.key in keys for link in found.links)
+                if found.links and not found.messages and not is_itself:
                     raise Refused(_("This is another feed, not an alert. Add it as a feed."))
-                self._results[key] = found
+                self._results[keys[0]] = found
+            except _NoTurn:
+                return
             except Refused as fault:
                 # Without its traceback, which would keep the whole document in memory.
-                self._results[key] = type(fault)(str(fault))
+                self._results[keys[0]] = type(fault)(str(fault))
 
-    async def _read(self, url: str) -> tuple[str, AlertFile]:
+    async def _get(self, url: str, headers: Mapping[str, str]) -> _Page:
+        """At the pace that its server allows."""
+        pace, fault = self._paces[host_of(url)], None
+        for _try in range(MOST_TRIES):
+            if (turn := await pace.turn(self._deadline)) is None:
+                break
+            try:
+                return await self._get_once(url, headers)
+            except Busy as busy:
+                fault = busy
+                pace.slow_down(turn, busy.wait)
+            finally:
+                pace.answered()
+        if fault is None:
+            raise _NoTurn
+        fault.wait = pace.wait
+        raise fault
+
+    async def _get_once(self, url: str, headers: Mapping[str, str]) -> _Page:
         # The libraries' own messages can repeat the address, so none is passed on.
         try:
             async with asyncio.timeout(REQUEST_SECONDS):
-                url, data = await self._fetch(url)
+                return await self._fetch(url, headers)
         except TimeoutError:
             raise _Passing(
                 _("The server took over {n:g} seconds to answer.", n=REQUEST_SECONDS)
@@ -149,19 +234,65 @@ class _Poll:
             raise _Passing(_("The server cannot be reached.")) from None
         except (httpx.HTTPError, httpx.InvalidURL, ssl.SSLError, ValueError, zlib.error):
             raise _Passing(_("The server's answer was cut short or malformed.")) from None
-        return url, read_alerts(data)
 
-    async def _fetch(self, url: str) -> tuple[str, bytes]:
+    async def _fetch(self, url: str, headers: Mapping[str, str]) -> _Page:
+        plain_http = False
         for _hop in range(MOST_REDIRECTS + 1):
-            async with self._client.stream("GET", url) as response:
+            response = await self._open(url, headers)
+            plain_http |= response.url.scheme == "http"
+            try:
                 if not response.has_redirect_location:
-                    return url, await _body(response)
+                    unchanged = headers and response.status_code == httpx.codes.NOT_MODIFIED
+                    data = None if unchanged else await _body(response)
+                    return _Page(url, data, _validators(response), plain_http)
                 url = _joined(url, response.headers["location"])
+            finally:
+                await response.aclose()
             if not self._allows(url):
                 raise _Passing(
                     _("It redirects to {host}, which is not an allowed host.", host=host_of(url))
                 )
         raise _Passing(_("It redirects over {n} times.", n=MOST_REDIRECTS))
+
+    async def _open(self, url: str, headers: Mapping[str, str]) -> httpx.Response:
+        """Over HTTPS if the server gives the document that way, whatever the address says."""
+        address, host = httpx.URL(url), host_of(url)
+        if address.scheme == "http" and host not in self._no_https:
+            request = self._client.build_request(
+                "GET",
+                address.copy_with(scheme="https"),
+                headers=headers,
+                timeout=httpx.Timeout(None, connect=HTTPS_SECONDS),
+            )
+            try:
+                response = await self._client.send(request, stream=True)
+            except (httpx.HTTPError, ssl.SSLError):
+                self._no_https.add(host)
+            else:
+                sent_back = response.headers.get("location", "").startswith("http://")
+                # Some hosts have another site there, which answers every address with a page.
+                is_page = response.is_success and "html" in response.headers.get("content-type", "")
+                if _is_busy(response) or not (response.is_error or sent_back or is_page):
+                    return response
+                await response.aclose()
+        request = self._client.build_request("GET", address, headers=headers)
+        return await self._client.send(request, stream=True)
+
+
+def _alerts_in(page: _Page) -> AlertFile:
+    found = read_alerts(page.data or b"")
+    return replace(found, messages=[replace(e, plain_http=page.plain_http) for e in found.messages])
+
+
+def _validators(response: httpx.Response) -> dict[str, str]:
+    given = ((asking, response.headers.get(name, "")) for name, asking in _VALIDATORS.items())
+    return {asking: value for asking, value in given if re.fullmatch("[ -~]{1,200}", value)}
+
+
+def _is_busy(response: httpx.Response) -> bool:
+    status = response.status_code
+    says_when = status == httpx.codes.SERVICE_UNAVAILABLE and "retry-after" in response.headers
+    return status == httpx.codes.TOO_MANY_REQUESTS or says_when
 
 
 async def _body(response: httpx.Response) -> bytes:
@@ -169,7 +300,12 @@ async def _body(response: httpx.Response) -> bytes:
         # Even 404 may pass: a feed can be published a moment before its alerts.
         kind = Refused if status == httpx.codes.GONE else _Passing
         answer = f"{status} {httpx.codes.get_reason_phrase(status)}".strip()
-        raise kind(_("The server answered {answer}.", answer=answer))
+        fault = _("The server answered {answer}.", answer=answer)
+        if _is_busy(response):
+            busy = Busy(fault)
+            busy.wait = retry_after(response.headers)
+            raise busy
+        raise kind(fault)
     # Unpacked here, because httpx would do it with no limit.
     data = bytearray()
     async for chunk in response.aiter_raw():

@@ -46,7 +46,10 @@ FIELDS = {
 }
 ZONE_FIELDS = {"name": FIELDS["name"]}
 # Properties by which an official alert may name a region.
-_CODE_FIELD = re.compile(r"(.* )?(p|geo)?codes?|iso 3166 2|fips.*|same|ugc|nuts.*|geoid|emma id")
+_CODE_FIELD = re.compile(
+    r"(.* )?(p|geo|vill|town|county|city|district|area)?codes?|iso 3166 2|fips.*|same|ugc|nuts.*"
+    r"|geoid|emma id|warncellid"
+)
 
 
 @dataclass(frozen=True)

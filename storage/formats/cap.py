@@ -1,20 +1,22 @@
 """One message in the Common Alerting Protocol, version 1.1 or 1.2.
 
-What changes a warning's meaning is held to the schema. How it is spelled is not.
+A message must say who sent it and when, whether it is real, and who may read it, and its shapes
+must be readable. Any other field that is missing or unreadable is taken to be unknown.
 """
 
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from email.utils import parsedate_to_datetime
 from xml.etree.ElementTree import Element
 
 from shapely.geometry.base import BaseGeometry
 
 from config.errors import Refused
 from config.language import _
-from storage.formats.cap_shapes import Drawn, close_commas, read_circle, read_polygon
+from storage.formats.cap_shapes import Drawn, close_commas, read_circle, read_polygon, without
 from storage.formats.safe_xml import excerpt, name_of, namespace_of
 from storage.formats.text import tidy
 from storage.values import Position
@@ -40,7 +42,11 @@ _CHOICES = {
     "severity": "Extreme Severe Moderate Minor Unknown",
     "certainty": "Observed Likely Possible Unlikely Unknown",
 }
-_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d([.,]\d+)?)?(Z|[+-]\d\d(:?\d\d)?)")
+_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d([.,]\d+)?)?(Z|[+-]\d\d(:?\d\d)?)?")
+# For a time with no offset: whichever makes the warning begin soonest, and end last.
+_FIRST_ZONE, _LAST_ZONE = timezone(timedelta(hours=14)), timezone(timedelta(hours=-12))
+# Germany's weather service sends a polygon's holes as geocodes of this name.
+_HOLE = "EXCLUDE_POLYGON"
 
 
 @dataclass(frozen=True)
@@ -85,6 +91,8 @@ class Message:
     references: tuple[tuple[str, str], ...]  # sender and identifier
     infos: tuple[Info, ...]
     signed: bool  # a signature is present; it is never verified
+    incidents: str = ""  # the sender's names for the events that it is about
+    plain_http: bool = False  # it was fetched without encryption
 
 
 def message_from(element: Element, drawn: Drawn | None = None) -> Message:
@@ -92,25 +100,33 @@ def message_from(element: Element, drawn: Drawn | None = None) -> Message:
     _check_version(element)
     alert, drawn = _Fields(element), drawn or Drawn()
     sender = alert.required("sender")[:LONGEST_LINE]
+    sent = _sent(alert.required("sent"))
     return Message(
         sender=sender,
         identifier=alert.required("identifier")[:LONGEST_LINE],
-        sent=_time("sent", alert.required("sent")),
+        sent=_in_utc(sent, _FIRST_ZONE),
         status=alert.choice("status"),
         kind=alert.choice("msgType"),
         scope=alert.choice("scope"),
         note=alert.line("note", LONGEST_VALUE),
         references=tuple(_references(" ".join(alert.lines("references")), sender)),
-        infos=tuple(_info(each, drawn) for each in alert.groups("info")),
+        infos=tuple(_info(each, drawn, sent.tzinfo) for each in alert.groups("info")),
         signed=element.find(SIGNATURE) is not None,
+        incidents=alert.line("incidents"),
     )
+
+
+def read_time(text: str) -> datetime | None:
+    """A time in a parameter, which has no set form."""
+    return _in_utc(moment, _LAST_ZONE) if (moment := _moment(text)) else None
 
 
 def _check_version(element: Element) -> None:
     namespace = namespace_of(element)
     if namespace.endswith(("cap/1.0", "cap:1.0")):
         raise Refused(_("This is CAP 1.0. Only CAP 1.1 and 1.2 can be read."))
-    if name_of(element) != "alert" or namespace not in _NAMESPACES:
+    is_bare = not namespace and element.find("identifier") is not None
+    if name_of(element) != "alert" or not (namespace in _NAMESPACES or is_bare):
         raise Refused(
             _(
                 "This is not a CAP 1.1 or 1.2 alert: the namespace of <{name}> is “{namespace}”.",
@@ -140,12 +156,6 @@ class _Fields:
     def line(self, name: str, longest: int = LONGEST_LINE) -> str:
         return next(iter(self.lines(name)), "")[:longest]
 
-    def present(self, name: str, longest: int = LONGEST_LINE) -> str:
-        """For the elements that the schema requires, but allows to be empty."""
-        if name not in self._children:
-            raise self._lacks(name)
-        return self.line(name, longest)
-
     def paragraphs(self, name: str) -> str:
         lines = "\n".join(map(tidy, "\n".join(self._texts(name)).splitlines()))
         return re.sub(r"\n{3,}", "\n\n", lines).strip()[:LONGEST_TEXT]
@@ -158,23 +168,28 @@ class _Fields:
 
     def required(self, name: str) -> str:
         if not (text := self.single(name)):
-            raise self._lacks(name)
+            raise Refused(
+                _("<{parent}> has no <{name}>, which CAP requires.", parent=self._name, name=name)
+            )
         return text
 
     def choice(self, name: str) -> str:
         return _choice(name, self.required(name))
 
-    def choices(self, name: str, required: bool = False) -> tuple[str, ...]:
-        if not (found := self.lines(name)) and required:
-            raise self._lacks(name)
-        return tuple(dict.fromkeys(_choice(name, each) for each in found))
+    def choices(self, name: str) -> tuple[str, ...]:
+        """Those that CAP knows, in the schema's order, which is the gravest first."""
+        given = {_spelled(word) for line in self.lines(name) for word in re.split("[,;]", line)}
+        return tuple(each for each in _CHOICES[name].split() if each.casefold() in given)
 
-    def time(self, name: str) -> datetime | None:
-        return _time(name, text) if (text := self.single(name)) else None
+    def level(self, name: str) -> str:
+        return next(iter(self.choices(name)), "Unknown")
+
+    def time(self, name: str, zone: tzinfo) -> datetime | None:
+        return _in_utc(moment, zone) if (moment := _moment(self.line(name))) else None
 
     def pairs(self, name: str, longest: int = LONGEST_VALUE) -> tuple[tuple[str, str], ...]:
         return tuple(
-            (each.present("valueName"), each.line("value", longest)) for each in self.groups(name)
+            (each.line("valueName"), each.line("value", longest)) for each in self.groups(name)
         )
 
     def _texts(self, name: str) -> list[str]:
@@ -182,58 +197,66 @@ class _Fields:
         found = (" ".join(each.itertext()) for each in self._children.get(name, ()))
         return [re.sub(r"[\x80-\x84\x86-\x9f\ufeff]", "", text) for text in found]
 
-    def _lacks(self, name: str) -> Refused:
-        return Refused(
-            _("<{parent}> has no <{name}>, which CAP requires.", parent=self._name, name=name)
-        )
 
-
-def _info(info: _Fields, drawn: Drawn) -> Info:
+def _info(info: _Fields, drawn: Drawn, zone: tzinfo | None) -> Info:
+    has_words = any(map(info.lines, ("headline", "description", "instruction")))
     return Info(
         language=info.line("language", 35).replace("_", "-") or "en-US",
-        event=info.present("event"),
-        urgency=info.choice("urgency"),
-        severity=info.choice("severity"),
-        certainty=info.choice("certainty"),
+        event=info.line("event") if has_words else info.required("event")[:LONGEST_LINE],
+        urgency=info.level("urgency"),
+        severity=info.level("severity"),
+        certainty=info.level("certainty"),
         sender_name=info.line("senderName"),
         headline=info.line("headline"),
         description=info.paragraphs("description"),
         instruction=info.paragraphs("instruction"),
         web=info.line("web", LONGEST_VALUE),
-        categories=info.choices("category", required=True),
+        categories=info.choices("category"),
         responses=info.choices("responseType"),
         event_codes=info.pairs("eventCode"),
         parameters=info.pairs("parameter"),
-        effective=info.time("effective"),
-        onset=info.time("onset"),
-        expires=info.time("expires"),
+        effective=info.time("effective", zone or _FIRST_ZONE),
+        onset=info.time("onset", zone or _FIRST_ZONE),
+        expires=info.time("expires", zone or _LAST_ZONE),
         areas=tuple(_area(each, drawn) for each in info.groups("area")),
     )
 
 
 def _area(area: _Fields, drawn: Drawn) -> Area:
-    description = area.present("areaDesc", LONGEST_VALUE)
     polygons = [read_polygon(text, drawn) for text in area.lines("polygon")]
+    coded = [
+        (each.line("valueName"), value)
+        for each in area.groups("geocode")
+        for value in each.lines("value")
+    ]
+    holes = []
+    for name, value in coded:
+        # A hole that cannot be read is left in: it is safer to warn too many.
+        with suppress(Refused):
+            holes += [read_polygon(value, drawn)] if name.upper() == _HOLE else []
     return Area(
-        description=description,
+        description=area.line("areaDesc", LONGEST_VALUE),
         # Rounding flattens small islands to nothing. The rest of the warning stands.
-        polygons=tuple(each for each in polygons if not each.is_empty),
+        polygons=tuple(each for each in without(polygons, holes) if not each.is_empty),
         circles=tuple(read_circle(text) for text in area.lines("circle")),
         geocodes=tuple(
             (name, code[:LONGEST_LINE])
-            for each in area.groups("geocode")
-            for name in [each.present("valueName")]
-            for code in " ".join(each.lines("value")).split()
+            for name, value in coded
+            if name.upper() != _HOLE
+            for code in re.findall(r"[^\s,;]+", value)
         ),
     )
 
 
+def _spelled(text: str) -> str:
+    # CAP asks that the "Very Likely" of version 1.0 be read as "Likely".
+    return re.sub("[ _-]", "", text).casefold().replace("verylikely", "likely")
+
+
 def _choice(name: str, text: str) -> str:
     choices = _CHOICES[name].split()
-    # CAP asks that the "Very Likely" of version 1.0 be read as "Likely".
-    given = text.replace(" ", "").casefold().replace("verylikely", "likely")
     for choice in choices:
-        if choice.casefold() == given:
+        if choice.casefold() == _spelled(text):
             return choice
     raise Refused(
         _(
@@ -245,17 +268,28 @@ def _choice(name: str, text: str) -> str:
     )
 
 
-def _time(name: str, text: str) -> datetime:
-    if _TIME.fullmatch(written := text.upper()):
-        with suppress(ValueError, OverflowError):
-            # XML Schema allows 24:00:00 for the end of a day.
-            moment = datetime.fromisoformat(written.replace("T24:00:00", "T00:00:00"))
-            moment += timedelta(days="T24:00:00" in written)
-            return min(max(moment, EARLIEST), LATEST).astimezone(UTC)
+def _moment(text: str) -> datetime | None:
+    """As XML Schema or RSS writes it. It may have no offset."""
+    with suppress(ValueError, OverflowError):
+        if not _TIME.fullmatch(written := text.upper()):
+            return parsedate_to_datetime(text[:100])
+        # XML Schema allows 24:00:00 for the end of a day.
+        moment = datetime.fromisoformat(written.replace("T24:00:00", "T00:00:00"))
+        return moment + timedelta(days="T24:00:00" in written)
+    return None
+
+
+def _in_utc(moment: datetime, zone: tzinfo) -> datetime:
+    return min(max(moment.replace(tzinfo=moment.tzinfo or zone), EARLIEST), LATEST).astimezone(UTC)
+
+
+def _sent(text: str) -> datetime:
+    if moment := _moment(text):
+        return moment
     raise Refused(
         _(
             "<{name}> is “{text}”, not a time with its offset, like 2025-01-31T13:05:00-05:00.",
-            name=name,
+            name="sent",
             text=excerpt(text),
         )
     )

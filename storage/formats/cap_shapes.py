@@ -1,7 +1,6 @@
 """The polygons and circles of a CAP message, as outlines that are valid."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -18,10 +17,9 @@ from storage.formats.safe_xml import excerpt
 from storage.formats.text import decimal
 from storage.values import Position
 
-MOST_POLYGON_POINTS = 20_000
 # In a whole document.
-MOST_POINTS = 200_000
-MOST_POLYGONS = 5_000
+MOST_POINTS = 600_000
+MOST_POLYGONS = 10_000
 MOST_CROSSINGS = 5_000
 MOST_CLOSE_SIDES = 1_000_000  # pairs of sides whose bounding boxes overlap
 
@@ -48,21 +46,24 @@ def _number(text: str) -> float | None:
     return decimal(text) if len(text) <= 60 and "," not in text else None
 
 
-def _point(name: str, text: str) -> Position:
-    first, _comma, second = text.partition(",")
+def _point(name: str, text: str) -> tuple[float, float]:
+    """Longitude first. Some agencies let it run on past ±180, and some add a height."""
+    first, _comma, rest = text.partition(",")
+    second, comma, height = rest.partition(",")
     lat, lon = _number(first), _number(second)
-    if lat is None or lon is None:
+    # Three whole numbers may as well be two, one of them with a decimal comma.
+    if lat is None or lon is None or (comma and ("." not in text or _number(height) is None)):
         fault = _("<{name}> holds “{text}”, which is not a point written as latitude,longitude.")
+    elif abs(lat) <= 90 and abs(lon) <= 360:
+        return lon, lat
     else:
-        with suppress(ValueError):
-            return Position(lat, lon)
         fault = _("<{name}> holds “{text}”, but latitude ends at ±90 and longitude at ±180.")
     raise Refused(fault.format(name=name, text=excerpt(text)))
 
 
 def read_circle(text: str) -> tuple[Position, float]:
     centre, _space, rest = close_commas(text).partition(" ")
-    position, radius = _point("circle", centre), _number(rest)
+    (lon, lat), radius = _point("circle", centre), _number(rest.lower().removesuffix("km") or "0")
     if radius is None or not 0 <= radius <= LARGEST_RADIUS_KM:
         raise Refused(
             _(
@@ -71,15 +72,13 @@ def read_circle(text: str) -> tuple[Position, float]:
                 n=LARGEST_RADIUS_KM,
             )
         )
-    return position, radius
+    return Position(lat, lon if abs(lon) <= 180 else (lon + 180) % 360 - 180), radius
 
 
 def read_polygon(text: str, drawn: Drawn) -> BaseGeometry:
     if text in drawn.polygons:
         return drawn.polygons[text]
-    written = close_commas(text).split(maxsplit=MOST_POLYGON_POINTS)
-    if len(written) > MOST_POLYGON_POINTS:
-        raise Refused(_("A <polygon> has over {n:,} points.", n=MOST_POLYGON_POINTS))
+    written = close_commas(text).split(maxsplit=MOST_POINTS)
     drawn.tried += 1
     drawn.points += len(written)
     if drawn.tried > MOST_POLYGONS:
@@ -90,7 +89,7 @@ def read_polygon(text: str, drawn: Drawn) -> BaseGeometry:
     if len(points) < 3:
         raise Refused(_("A <polygon> has fewer than three corners."))
     # The ring is closed if it was left open, and a point given twice in a row counts once.
-    corners = [(each.lon, each.lat) for each, _same in groupby([*points, points[0]])]
+    corners = [each for each, _same in groupby([*points, points[0]])]
     if len(corners) < 4:
         return shapely.Polygon()
     ring = np.array(corners)
@@ -99,6 +98,17 @@ def read_polygon(text: str, drawn: Drawn) -> BaseGeometry:
     except ShapelyError:
         raise Refused(_("The points of a <polygon> do not make an outline.")) from None
     return drawn.polygons[text]
+
+
+def without(polygons: list[BaseGeometry], holes: list[BaseGeometry]) -> list[BaseGeometry]:
+    """The polygons less the holes. One that lies within a hole is an island there, and stays."""
+    tree = shapely.STRtree(holes)
+    return [
+        _joined([each - shapely.union_all([h for h in met if not h.contains_properly(each)])])
+        if len(met := tree.geometries[tree.query(each)])
+        else each
+        for each in polygons
+    ]
 
 
 def _unwrapped(ring: NDArray[np.float64]) -> NDArray[np.float64]:

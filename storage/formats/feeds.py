@@ -127,6 +127,8 @@ def _link(root: Element, entry: Element) -> Link | None:
             with suppress(ValueError):
                 url = urljoin(base[:LONGEST_URL], url)
     changed = [_text(entry, name) for name in ("updated", "pubDate", "published", "date")]
+    # GDACS keeps an event's id, link and date from one episode to the next.
+    changed += filter(None, (_text(entry, name) for name in ("episodeid", "datemodified")))
     identity = "\n".join([_text(entry, "id", "guid"), url, *changed])
     return Link(url, hashlib.sha256(identity.encode()).hexdigest()[:32])
 
@@ -135,7 +137,7 @@ def _ranked_links(entry: Element) -> Iterator[tuple[int, str, Element]]:
     """The lower the rank, the likelier that the link leads to CAP."""
     for child in entry:
         name, kind = name_of(child), child.get("type", "").lower()
-        if name not in ("link", "enclosure", "content", "id", "guid"):
+        if name not in ("link", "enclosure", "content", "id", "guid", "cap"):
             continue
         written = "" if name == "content" else child.text or ""
         url = tidy(child.get("href") or child.get("url") or child.get("src") or written)
@@ -143,7 +145,7 @@ def _ranked_links(entry: Element) -> Iterator[tuple[int, str, Element]]:
         # An enclosure is as often a picture of the warned area.
         if not 0 < len(url) <= LONGEST_URL or kind.startswith(("image/", "audio/", "video/")):
             continue
-        if "cap" in kind or "common-alerting-protocol" in kind:
+        if name == "cap" or "cap" in kind or "common-alerting-protocol" in kind:
             yield 0, url, child
         elif name in ("id", "guid"):
             if re.match(r"(?i)https?://", url) and child.get("isPermaLink") != "false":

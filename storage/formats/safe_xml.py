@@ -13,9 +13,9 @@ from config.errors import Refused
 from config.language import _
 from storage.formats.text import decode, tidy
 
-LARGEST_DOCUMENT = 5 * 1024 * 1024
+LARGEST_DOCUMENT = 16 * 1024 * 1024
 DEEPEST_NESTING = 50
-MOST_ELEMENTS = 200_000
+MOST_ELEMENTS = 400_000
 MOST_MAP_ELEMENTS = 2_000_000
 LONGEST_NAMESPACE = 200
 MOST_PREFIXES = 100
@@ -34,7 +34,7 @@ _LONG_NAMESPACE = re.compile(
 _LOOSE_AMPERSAND = re.compile(
     r"(?P<cdata><!\[CDATA\[(?:[^\]]++|\](?!\]>))*+)|&(?!#\d+;|#x[\da-fA-F]+;)(?:\w{1,30};)?"
 )
-_MAP_ROOT = re.compile(r"<(?P<name>(?:\w+:)?(?:kml|gpx))(?=[\s>])[^<>]*+")
+_ROOT = re.compile(r"<(?P<name>(?:\w+:)?(?:kml|gpx|feed|rss|alert))(?=[\s>])[^<>]*+")
 _PREFIX = re.compile(r"(?:<|\s(?=[\w.:-]{1,80}+\s*+=))([A-Za-z][A-Za-z\d_.-]{0,40}+):[A-Za-z]")
 _DECLARED_PREFIX = re.compile(r"xmlns:([\w.-]+)")
 # Python also has codecs that are not character sets, such as punycode and zlib.
@@ -70,16 +70,21 @@ def parse(data: bytes) -> Element:
         raise Garbled(_("The document is empty."))
     if not looks_like_xml(data):
         raise Garbled(_("This is not XML, so it is neither a CAP alert nor a feed."))
-    return parse_text(_decode(data))
+    return _parse_or_mend(_decode(data), MOST_ELEMENTS)
 
 
 def parse_map(data: bytes) -> Element:
     """KML and GPX come from admins, and are far larger than any alert."""
-    text = _decode(data)
+    return _parse_or_mend(_decode(data), MOST_MAP_ELEMENTS)
+
+
+def _parse_or_mend(text: str, most: int) -> Element:
     try:
-        return parse_text(text, MOST_MAP_ELEMENTS)
+        return parse_text(text, most)
     except Garbled:
-        return parse_text(_mended(text), MOST_MAP_ELEMENTS)
+        if (mended := _mended(text)) == text:
+            raise
+    return parse_text(mended, most)
 
 
 def parse_text(text: str, most: int | None = None) -> Element:
@@ -137,13 +142,13 @@ class _BoundedTree(TreeBuilder):
 
 
 def _mended(text: str) -> str:
-    """Mend slips that map programs forgive: a bare &, HTML's entities, an undeclared prefix."""
+    """Mend slips that other programs forgive: a bare &, HTML's entities, an undeclared prefix."""
 
     def escaped(found: re.Match[str]) -> str:
         return found[0] if found["cdata"] else html.escape(html.unescape(found[0]))
 
     text = _LOOSE_AMPERSAND.sub(escaped, text)
-    if not (root := _MAP_ROOT.search(text)):
+    if not (root := _ROOT.search(text)):
         return text
     missing = set(_PREFIX.findall(text)) - {"xml", "xmlns", *_DECLARED_PREFIX.findall(root[0])}
     declared = "".join(f' xmlns:{each}="{each}"' for each in sorted(missing)[:MOST_PREFIXES])

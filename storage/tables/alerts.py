@@ -20,6 +20,9 @@ class Alert(Row, table=True):
     cancels: bool = False
     public: bool = True
     signed: bool = False
+    plain_http: bool = False  # it was fetched without encryption
+    # Shared by the episodes of one event, which name no references. Empty for other alerts.
+    series: str = Field(default="", index=True)
     ending: Ending | None = choice(Ending, default=None)
 
 
@@ -51,6 +54,8 @@ class Threat(Row, table=True):
     region_ids: list[int] = json(default_factory=list)
     starts_at: datetime
     ends_at: datetime = Field(index=True)
+    # Set if the alert gives no end: when admins are next asked whether it still stands.
+    ask_at: datetime | None = None
     seen: bool = False  # the rules have been applied to it
     shown: bool = False  # admins were told of it, so they are told of its end
 
@@ -76,6 +81,9 @@ class Feed(Row, table=True):
     hosts: list[str] = json(default_factory=list)  # besides its own, that its links may lead to
     other_hosts: list[str] = json(default_factory=list)  # that they lead to, and may not
     seen: list[str] = json(default_factory=list)
+    validators: dict[str, str] = json(default_factory=dict)  # headers for a conditional request
+    gaps: dict[str, float] = json(default_factory=dict)  # seconds between requests, by host
+    faults_told_at: datetime | None = None  # when admins last heard of alerts left out
     due_at: datetime
     read_at: datetime | None = None
     failures: int = 0  # in a row

@@ -9,7 +9,7 @@ from bot.chat.engine.readers import Words
 from bot.chat.notices import alerts as wording
 from bot.chat.turn import Turn
 from config.language import N_, _
-from core.alerts import feeds, rules, threats
+from core.alerts import feeds, open_ends, rules, threats
 from core.incidents import atlas, current
 from core.sensing import blind_spots
 from core.services.feeds import host_of
@@ -91,6 +91,31 @@ def choose_region(turn: Turn, threat_id: int, page: int) -> None:
 def place(turn: Turn, threat_id: int, region_id: int) -> None:
     threats.place(turn.db, turn.actor, threat_id, region_id, turn.now)
     show(turn, threat_id)
+
+
+@admin_action("keep_alert")
+def keep(turn: Turn, threat_id: int) -> None:
+    open_ends.keep(turn.db, turn.actor, threat_id, turn.now)
+    turn.say(_("It stays in force. I will ask again in a day."))
+
+
+@admin_action("end_alert")
+def ask_to_end(turn: Turn, threat_id: int) -> None:
+    located = threats.in_force(turn.db, turn.actor, threat_id, turn.now)
+    turn.show(
+        _("End it? Those who were warned are told, and any hold on work there ends."),
+        heading=wording.title(located.threat),
+        buttons=[[button(_("Yes, end it"), "end_alert_now", threat_id)], back("alert", threat_id)],
+    )
+
+
+@admin_action("end_alert_now")
+def end(turn: Turn, threat_id: int) -> None:
+    open_ends.end(turn.db, turn.actor, threat_id, turn.now)
+    turn.show(
+        _("The alert has ended."),
+        buttons=[[button(_("Put it back in force"), "keep_alert", threat_id)]],
+    )
 
 
 @admin_action("survey_missed")

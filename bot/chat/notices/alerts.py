@@ -22,6 +22,7 @@ from storage.tables import Alert, Feed, Threat
 from storage.values import Ending, Response
 
 LONGEST_ADVICE = 1_500
+MOST_OFFERED = 3
 
 
 def title(threat: Threat, language: str = "") -> str:
@@ -31,15 +32,14 @@ def title(threat: Threat, language: str = "") -> str:
 
 def text(db: Session, located: Located, now: datetime, language: str = "") -> str:
     said = threats.words(located.threat, language)
+    sender = said["sender"] or located.alert.sender
     return terms.lines(
         said["headline"] or None,
         terms.clip(said["instruction"] or said["description"], LONGEST_ADVICE) or None,
         _("Area: {where}", where=terms.clip(said["area"], 200)) if said["area"] else None,
-        _(
-            "From {sender}. Until {time}.",
-            sender=said["sender"] or located.alert.sender,
-            time=_clock(db, located, now),
-        ),
+        _("From {sender}. Until further notice.", sender=sender)
+        if located.threat.ask_at
+        else _("From {sender}. Until {time}.", sender=sender, time=_clock(db, located, now)),
     )
 
 
@@ -57,10 +57,13 @@ def for_admins(db: Session, located: Located, now: datetime) -> tuple[str, Rows]
     else:
         where = _("It has no shape, and no region has its code, so nobody has been warned.")
     start = _("Start this incident") if draft and draft.opening else _("Add this area")
-    can_place = not located.threat.outline and current.find(db)
+    can_place = (located.threat.codes or not located.threat.outline) and current.find(db)
     return terms.lines(
         text(db, located, now),
         _("It is signed; I have not checked the signature.") if located.alert.signed else None,
+        _("It came over plain HTTP, so it could have been changed on the way.")
+        if located.alert.plain_http
+        else None,
         "",
         where,
         _(
@@ -78,6 +81,12 @@ def for_admins(db: Session, located: Located, now: datetime) -> tuple[str, Rows]
         [
             button(_("Make it a danger zone"), "zone_of_alert", located.threat.id)
             if located.regions
+            else None
+        ],
+        *_offered(db, located),
+        [
+            button(_("It is over"), "end_alert", located.threat.id)
+            if located.threat.ask_at
             else None
         ],
         [
@@ -153,7 +162,7 @@ def over(reader: Reader, notice: notices.AboutThreat) -> Iterable[Part]:
         and not threats.active(db, reader.now, Alert.thread == alert.thread)
     ):
         heading = _("All clear: {title}", **name)
-    elif alert.ending:
+    elif alert.ending or threat.ask_at:
         heading = _("Alert no longer in force here: {title}", **name)
     else:
         heading = _("Alert expired: {title}", **name)
@@ -203,11 +212,32 @@ def began(reader: Reader, notice: notices.AlertBegan) -> Iterable[Part]:
     )
 
 
+@words(notices.StillInForce, for_admins=True)
+def still_in_force(reader: Reader, notice: notices.StillInForce) -> Iterable[Part]:
+    for located in threats.active(reader.db, reader.now, Threat.id == notice.threat_id):
+        yield Text(
+            terms.lines(
+                text(reader.db, located, reader.now),
+                "",
+                _("Its sender gave no end, so it stays in force until you say that it is over."),
+            ),
+            _("Is this alert still in force? {title}", title=title(located.threat)),
+            [
+                [
+                    button(_("Still in force"), "keep_alert", notice.threat_id),
+                    button(_("It is over"), "end_alert", notice.threat_id),
+                ]
+            ],
+        )
+
+
 @words(notices.AlertsUnplaced, for_admins=True)
 def unplaced(reader: Reader, notice: notices.AlertsUnplaced) -> Iterable[Part]:
     if found := [each for each in threats.active(reader.db, reader.now) if each.outline is None]:
-        newest = sorted((each.threat for each in found), key=lambda threat: -threat.id)[:5]
-        lines = (f"• {title(e)}: {terms.clip(threats.words(e)['area'], 80)}" for e in newest)
+        # Those that seem to lie in a region come first, and then the newest.
+        offered = {each.threat.id: _offered(reader.db, each, named=True) for each in found}
+        first = sorted((e.threat for e in found), key=lambda e: (not offered[e.id], -e.id))[:5]
+        lines = (f"• {title(e)}: {terms.clip(threats.words(e)['area'], 80)}" for e in first)
         yield Text(
             terms.lines(
                 *lines,
@@ -217,7 +247,12 @@ def unplaced(reader: Reader, notice: notices.AlertsUnplaced) -> Iterable[Part]:
                 else None,
             ),
             ngettext("{n} alert is unplaced", "{n} alerts are unplaced", len(found)),
-            [[button(_("See the alerts"), "alerts", 0)]],
+            laid_out(
+                [
+                    *(row for threat in first for row in offered[threat.id]),
+                    [button(_("See the alerts"), "alerts", 0)],
+                ]
+            ),
         )
 
 
@@ -229,6 +264,22 @@ def feed_news(reader: Reader, notice: notices.FeedNews) -> Iterable[Part]:
             _("The feed from {host}", host=host_of(feed.url)),
             [[button(_("This feed"), "feed", feed.id), button(_("Alerts"), "alerts", 0)]],
         )
+
+
+def _offered(db: Session, located: Located, named: bool = False) -> Rows:
+    """A button for each region that seems to hold the alert. `named` adds the alert's event."""
+    event = terms.clip(threats.words(located.threat)["event"], 20) + ": " if named else ""
+    return [
+        [
+            button(
+                event + _("Warn all of {region}", region=region.name),
+                "place_alert",
+                located.threat.id,
+                region.id,
+            )
+        ]
+        for region in threats.likely_regions(db, located)[:MOST_OFFERED]
+    ]
 
 
 def _drafted(draft: rules.Draft) -> str:

@@ -18,6 +18,7 @@ def upgrade() -> None:
     _messages()
     _imports()
     _forms()
+    _alerts()
     _ids_and_absence()
 
 
@@ -207,6 +208,25 @@ def _forms() -> None:
         sa.Column("code_digest", sa.String(), nullable=False),
         sa.Column("content", sa.String(), nullable=False),
         sa.PrimaryKeyConstraint("code_digest", name=op.f("pk_web_sign_up")),
+    )
+
+
+def _alerts() -> None:
+    """How an alert came, its episodes and its open end, and how a feed's server is to be asked."""
+    op.add_column(
+        "alert", sa.Column("plain_http", sa.Boolean(), nullable=False, server_default=sa.false())
+    )
+    op.add_column("alert", sa.Column("series", sa.String(), nullable=False, server_default=""))
+    op.create_index(op.f("ix_alert_series"), "alert", ["series"])
+    op.add_column("threat", sa.Column("ask_at", _TIME))
+    for name in ("validators", "gaps"):
+        op.add_column("feed", sa.Column(name, sa.JSON(), nullable=False, server_default="{}"))
+    op.add_column("feed", sa.Column("faults_told_at", _TIME))
+    # Updates that were taken as cancelled, though no cancellation names them, stand again.
+    naming = "SELECT r.key FROM reference r JOIN alert a ON a.id = r.alert_id"
+    op.execute(
+        f"UPDATE alert SET ending = CASE WHEN key IN ({naming}) THEN 'updated' END "
+        f"WHERE ending = 'cancelled' AND key NOT IN ({naming} WHERE a.cancels)"
     )
 
 

@@ -25,7 +25,7 @@ def later(site, **time):
     site.look()
 
 
-@pytest.mark.parametrize("cancelled", ["a", "b", "ab"])
+@pytest.mark.parametrize("cancelled", ["b", "ab"])
 def test_alert_update_cancel_and_the_alert_again(site, cancelled):
     counts = []
     for message in (

@@ -169,7 +169,7 @@ FAILURES = {
     "answered 410": (answer(410), True),
     "has no <scope>": (alert("a", scope=""), True),
     "over the limit": (b" " * (LARGEST_DOCUMENT + 1), True),
-    "limit of 5 MB": (gzip.compress(b" " * 4 * LARGEST_DOCUMENT), True),
+    "limit of 16 MB": (gzip.compress(b" " * 2 * LARGEST_DOCUMENT, 1), True),
 }
 
 

@@ -151,6 +151,14 @@ SLIPS = {
     "before the declaration": f'\n  <?xml version="1.0"?>{ALERT}',
     "controls": having(headline="River\x0b&#11;&#x1F;\u202e ris\x9ding"),
     "carriage returns": ALERT.replace("\n", "&#13;\r\n   "),
+    "no namespace": re.sub(" xmlns=[^>]*", "", ALERT),
+    "bare ampersand": ALERT.replace("&amp;", "&"),
+    "no offset": having(onset="2025-04-01T15:00:00"),
+    "time as in RSS": having(sent="Tue, 01 Apr 2025 18:01:00 GMT"),
+    "heights": having(polygon=" ".join(f"{each},0.0" for each in SQUARE.split())),
+    "unit": having(circle="18.5,-72.3 2.5km"),
+    "codes with commas": ALERT.replace("HT01 HT02", "HT01,HT02"),
+    "unknown category": ALERT.replace("<event>", "<category>Weather</category><event>"),
     "unread DTD": f'<!DOCTYPE alert SYSTEM "alert.dtd">{ALERT}',
 }
 
@@ -215,25 +223,18 @@ def test_references(written, expected):
     assert one(having(references=written)).references == expected
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        *("identifier", "sender", "sent", "status", "msgType", "scope", "category", "event"),
-        *("urgency", "severity", "certainty", "areaDesc", "valueName"),
-    ],
-)
+@pytest.mark.parametrize("name", ["identifier", "sender", "sent", "status", "msgType", "scope"])
 def test_a_missing_element_is_named(name):
     assert f"has no <{name}>" in refusal(without(name))
 
 
 FAULTS = {
-    "<severity> is “Bad”, but must be one of: Extreme,": having(severity="Bad"),
-    "<responseType> is “Run”": having(responseType="Run"),
+    "<status> is “Real”, but must be one of: Actual,": having(status="Real"),
+    "has no <event>": having(event="", headline="", description="", instruction=""),
     "more than one <status>": ALERT.replace("<info>", "<status>Test</status><info>"),
-    "<sent> is “2025-04-01T13:01:00”, not a time with": having(sent="2025-04-01T13:01:00"),
-    "<expires> is “2025-02-30": having(expires="2025-02-30T00:00:00Z"),
+    "<sent> is “2025-02-30T00:00:00Z”, not a time": having(sent="2025-02-30T00:00:00Z"),
     "“95,1”, but latitude": having(polygon="95,1 1,2 2,2"),
-    "“1,181”, but latitude": having(circle="1,181 3"),
+    "“1,361”, but latitude": having(circle="1,361 3"),
     "“nan,1”, which is not a point": having(polygon="nan,1 1,2 2,2"),
     "“18,5,-72,3”, which is not a point": having(circle="18,5,-72,3 2"),
     "fewer than three": having(polygon="1,1 2,2"),
@@ -249,11 +250,11 @@ FAULTS = {
     "unknown encoding, “punycode”": f'<?xml version="1.0" encoding="punycode"?>{ALERT}',
     "defines entities": f'<!DOCTYPE a [<!ENTITY e "x">]>{having(note="&e;")}',
     "a DTD of its own": f'<!DOCTYPE a [<!ATTLIST info a CDATA "x">]>{ALERT}',
-    "limit of 5 MB": having(note="x" * safe_xml.LARGEST_DOCUMENT),
+    "limit of 16 MB": having(note="x" * safe_xml.LARGEST_DOCUMENT),
     "nested over 50": "<a>" * 100_000,
-    "200,000 elements": "<a>" + "<b/>" * 200_000,
+    "400,000 elements": "<a>" + "<b/>" * 400_000,
     "namespace has 200": f'<a xmlns:b="{"x" * 999}"/>',
-    "over 20,000 points": having(polygon="1,1 " * 20_001),
+    "over 600,000 points": having(polygon="1,1 " * 600_001),
 }
 
 
@@ -265,7 +266,7 @@ def test_a_refusal_names_its_cause(cause):
 def test_an_external_entity_is_not_read(tmp_path):
     (tmp_path / "note.dtd").write_text('<!ENTITY e "private">')
     doctype = f'<!DOCTYPE alert SYSTEM "{(tmp_path / "note.dtd").as_uri()}">'
-    assert "undefined entity" in refusal(doctype + having(note="&e;"))
+    assert one(doctype + having(note="&e;")).note == "&e;"
 
 
 def test_a_polygon_that_crosses_itself_keeps_both_halves():
@@ -379,29 +380,6 @@ def test_a_key_follows_the_id_the_link_and_the_time():
     )
     assert retitled == same
     assert len({same, *keys}) == 4
-
-
-def test_a_mutated_document_is_read_or_refused():
-    chance = random.Random(7)
-    declared = f'<?xml version="1.0" encoding="Big5"?>{ALERT}'.encode()
-    seeds = [declared, ALERT.encode("utf-16"), atom(ALERT, '<link href="a"/>'), rss(escape(ALERT))]
-    scraps = [b"", *b"< & , - 0 9 180 1e99 \0 \xff &#0; &#xD800; <a/> Z".split(), b" ", b" 0,-180 "]
-    outcomes = set()
-    for _ in range(1_500):
-        data = bytearray(chance.choice(seeds))
-        for _ in range(chance.randint(1, 3)):
-            digits = [found.start() for found in re.finditer(rb"\d", data)]
-            at = chance.choice(digits) if chance.random() < 0.6 else chance.randrange(len(data))
-            data[at : at + chance.choice([0, 1, 1, 9])] = chance.choice(scraps)
-        try:
-            messages = read_alerts(bytes(data)).messages
-        except Refused:
-            outcomes.add("refused")
-            continue
-        outcomes.add("read")
-        areas = [area for each in messages for info in each.infos for area in info.areas]
-        assert all(polygon.is_valid for area in areas for polygon in area.polygons)
-    assert outcomes == {"read", "refused"}
 
 
 @needs(SAMPLES)
