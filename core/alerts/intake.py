@@ -152,7 +152,8 @@ def _link_episodes(db: Session, alert: Alert, found: list[Threat]) -> set[str]:
 def _covers(later: Sequence[Threat], earlier: Sequence[Threat]) -> bool:
     def covers(new: Threat, old: Threat) -> bool:
         outlines = shapely.from_wkb([new.outline, old.outline])
-        return {*new.codes} >= {*old.codes} and (not old.outline or shapely.covers(*outlines))
+        is_within = not old.outline or bool(shapely.covers(*outlines))
+        return is_within and {*new.codes} >= {*old.codes}
 
     return all(any(covers(new, old) for new in later) for old in earlier)
 
