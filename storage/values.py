@@ -134,6 +134,7 @@ class Severity(StrEnum):
 class Ending(StrEnum):
     UPDATED = "updated"
     CANCELLED = "cancelled"
+    HELD = "held"  # its signature is broken, and no admin has accepted it
 
 
 class Response(StrEnum):

@@ -2,7 +2,17 @@
 
 from datetime import timedelta
 
+from cryptography.hazmat.primitives.asymmetric import ec
+from lxml import etree
+from signxml import XMLSigner
+
 from tests.site import NOON, TOWN
+
+
+def signed(document, certificate=None, key=None, **options):
+    signer = XMLSigner(signature_algorithm="ecdsa-sha256", **options)
+    key = key or ec.generate_private_key(ec.SECP256R1())
+    return etree.tostring(signer.sign(etree.fromstring(document), key=key, cert=certificate))
 
 
 def circle(middle=TOWN, km=5):

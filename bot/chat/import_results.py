@@ -49,6 +49,10 @@ UNDOING = {
 }
 
 _VERDICTS = {
+    Verdict.HELD: N_(
+        "held, since its signature is broken. It changes nothing until you accept it in chat, "
+        "under More, Alerts."
+    ),
     Verdict.ACTIVE: N_("active in {regions}. Surveys there count for more, and people are warned."),
     Verdict.FAR_AWAY: N_(
         "active, but far away from any open incident's regions. Anyone inside it is warned, "
@@ -223,7 +227,9 @@ def _alert(taken: Taken) -> str:
     known = not taken.is_new and taken.verdict not in (Verdict.NOT_REAL, Verdict.EMPTY)
     remarks = (
         _("It was already there.") if known else "",
-        _("It is signed; I have not checked the signature.") if message.signed else "",
+        _("It is signed; I have not checked whose signature it is.")
+        if message.signed and not message.broken_signature
+        else "",
         _("It is not public, so only admins are told.") if message.scope != "Public" else "",
     )
     return " ".join(filter(None, (f"{terms.quoted(name)}: {verdict}", *remarks)))

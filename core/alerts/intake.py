@@ -12,7 +12,7 @@ from sqlmodel import Session, col, select
 
 from config.language import N_
 from core import authority
-from core.alerts import kinds, reading, threats
+from core.alerts import held, kinds, reading, threats
 from core.authority import Actor
 from storage.db import changed
 from storage.formats.cap import Message
@@ -22,8 +22,11 @@ from storage.values import Ending
 KEPT = timedelta(days=30)
 MOST_REFERENCES = 500
 
+_NOT_HELD = col(Alert.ending).is_distinct_from(Ending.HELD)
+
 
 class Verdict(Enum):
+    HELD = auto()
     ACTIVE = auto()
     FAR_AWAY = auto()
     UNPLACED = auto()
@@ -56,6 +59,12 @@ def load(db: Session, actor: Actor, messages: Sequence[Message], now: datetime) 
 
 def take(db: Session, messages: Sequence[Message], now: datetime) -> list[Taken]:
     stored = [_store(db, message) for message in messages]
+    # A held alert may have given way to a sound copy in the same batch.
+    sound = {alert.key: alert for alert, _is_new in stored if alert}
+    stored = [(alert and sound[alert.key], is_new) for alert, is_new in stored]
+    for alert, is_new in stored:
+        if alert and is_new and alert.ending is Ending.HELD:
+            held.tell(db, alert, now)
     ids = [alert.id for alert, _is_new in stored if alert]
     located: dict[int, list[threats.Located]] = {alert_id: [] for alert_id in ids}
     for each in threats.find(db, col(Alert.id).in_(ids)):
@@ -64,6 +73,16 @@ def take(db: Session, messages: Sequence[Message], now: datetime) -> list[Taken]
         _judge(message, alert, is_new, located[alert.id] if alert else [], now)
         for message, (alert, is_new) in zip(messages, stored, strict=True)
     ]
+
+
+def accept(db: Session, actor: Actor, alert_id: int, now: datetime) -> None:
+    """Let a held alert take effect."""
+    alert = held.look_up(db, actor, alert_id, now)
+    alert.ending = None
+    names = db.exec(select(Reference.key).where(Reference.alert_id == alert.id))
+    found = db.exec(select(Threat).where(Threat.alert_id == alert.id))
+    _take_effect(db, alert, set(names), list(found))
+    authority.record(db, actor, now, N_("accepted an alert with a broken signature"))
 
 
 def purge(db: Session, now: datetime) -> None:
@@ -88,7 +107,10 @@ def _store(db: Session, message: Message) -> tuple[Alert | None, bool]:
         return None, False
     key = _key(message.sender, message.identifier)
     if known := db.exec(select(Alert).where(Alert.key == key)).first():
-        return known, False
+        if known.ending is not Ending.HELD or message.broken_signature:
+            return known, False
+        # A changed copy must not keep out the real one.
+        held.discard(db, known)
     alert = Alert(
         key=key,
         thread=key,
@@ -99,6 +121,7 @@ def _store(db: Session, message: Message) -> tuple[Alert | None, bool]:
         signed=message.signed,
         plain_http=message.plain_http,
         series=_series(message),
+        ending=Ending.HELD if message.broken_signature else None,
     )
     db.add(alert)
     db.flush()
@@ -108,11 +131,15 @@ def _store(db: Session, message: Message) -> tuple[Alert | None, bool]:
     for threat in found:
         threat.alert_id = alert.id
         db.add(threat)
-    if alert.series:
-        names |= _link_episodes(db, alert, found)
-    _settle_thread(db, {key, *names})
-    _keep_places(db, alert, found)
+    if not alert.ending:
+        _take_effect(db, alert, names, found)
     return alert, True
+
+
+def _take_effect(db: Session, alert: Alert, names: set[str], found: list[Threat]) -> None:
+    episodes = _link_episodes(db, alert, found) if alert.series else set()
+    _settle_thread(db, {alert.key, *names, *episodes})
+    _keep_places(db, alert, found)
 
 
 def _names(message: Message) -> set[str]:
@@ -133,7 +160,7 @@ def _series(message: Message) -> str:
 
 def _link_episodes(db: Session, alert: Alert, found: list[Threat]) -> set[str]:
     """Make each episode of an event refer to the one that it replaces. Returns the others' keys."""
-    same = select(Alert).where(Alert.series == alert.series, Alert.id != alert.id)
+    same = select(Alert).where(Alert.series == alert.series, Alert.id != alert.id, _NOT_HELD)
     others = db.exec(same.order_by(col(Alert.sent_at).desc(), col(Alert.id).desc())).all()
     # GDACS has one area for an event, which moves. Others may warn several places of one event.
     moves = "gdacs" in alert.sender.casefold()
@@ -162,7 +189,7 @@ def _settle_thread(db: Session, keys: set[str]) -> None:
     """Join the messages that name each other. Each ends only the messages that it names."""
     naming = select(Reference.alert_id).where(col(Reference.key).in_(keys))
     linked = select(Alert.thread).where(col(Alert.key).in_(keys) | col(Alert.id).in_(naming))
-    in_family = col(Alert.thread).in_(linked)
+    in_family = col(Alert.thread).in_(linked) & _NOT_HELD
     family = db.exec(select(Alert).where(in_family).order_by(col(Alert.id))).all()
     named = db.exec(select(Reference.key, Alert.cancels).join(Alert).where(in_family)).all()
     endings = {key: Ending.UPDATED for key, _cancels in named}
@@ -188,15 +215,17 @@ def _judge(
     standing = [each for each in warning if each.threat.ends_at > now]
     begun = [each for each in standing if each.threat.starts_at <= now]
     names = list(dict.fromkeys(region.name for each in begun for region in each.regions))
+    is_past = bool(found) and all(each.threat.ends_at <= now for each in found)
     is_foreign = message.kind == "Cancel" and message.references and not _names(message)
     verdicts = (
         (message.status != "Actual", Verdict.NOT_REAL),
         (is_foreign, Verdict.OTHER_SENDER),
+        (alert and alert.ending is Ending.HELD and not is_past, Verdict.HELD),
         (alert and alert.cancels, Verdict.CANCELS),
         (alert and alert.ending is Ending.CANCELLED, Verdict.CANCELLED),
         (alert and alert.ending is Ending.UPDATED, Verdict.UPDATED),
         (not found, Verdict.EMPTY),
-        (all(each.threat.ends_at <= now for each in found), Verdict.EXPIRED),
+        (is_past, Verdict.EXPIRED),
         (not standing, Verdict.ALL_CLEAR),
         (not begun, Verdict.LATER),
         (names, Verdict.ACTIVE),

@@ -35,6 +35,11 @@ class StillInForce(AboutThreat):
     """Asks admins whether an alert that gave no end is over."""
 
 
+class AlertHeld(Notice):
+    priority = Priority.URGENT
+    alert_id: int
+
+
 class AlertsUnplaced(Notice):
     """One message a day, rewritten: a national feed may bring hundreds."""
 

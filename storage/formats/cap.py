@@ -90,8 +90,9 @@ class Message:
     note: str
     references: tuple[tuple[str, str], ...]  # sender and identifier
     infos: tuple[Info, ...]
-    signed: bool  # a signature is present; it is never verified
+    signed: bool  # a signature is present
     incidents: str = ""  # the sender's names for the events that it is about
+    broken_signature: bool = False
     plain_http: bool = False  # it was fetched without encryption
 
 

@@ -12,7 +12,15 @@ from config.errors import Refused
 from config.language import _
 from storage.formats.cap import SIGNATURE, Message, message_from
 from storage.formats.cap_shapes import Drawn
-from storage.formats.safe_xml import Garbled, excerpt, name_of, namespace_of, parse, parse_text
+from storage.formats.safe_xml import (
+    Garbled,
+    excerpt,
+    name_of,
+    namespace_of,
+    parse,
+    parse_text,
+    text_of,
+)
 from storage.formats.safe_xml import looks_like_xml as looks_like_xml
 from storage.formats.text import tidy
 
@@ -40,10 +48,26 @@ class AlertFile:
 def read_alerts(data: bytes) -> AlertFile:
     root = parse(data)
     if name_of(root) == "alert":
-        return AlertFile([message_from(root)], [], [])
-    if name_of(root) in ("feed", "rss") or root.find("{*}channel") is not None:
-        return _feed(root)
-    return _envelope(root)
+        found = AlertFile([message_from(root)], [], [])
+    elif name_of(root) in ("feed", "rss") or root.find("{*}channel") is not None:
+        found = _feed(root)
+    else:
+        found = _envelope(root)
+    if not any(each.signed for each in found.messages):
+        return found
+    # Imported here, since it is slow to load and few alerts are signed.
+    from storage.formats import signatures
+
+    broken = signatures.broken(text_of(data))
+    for element in filter(_holds_escaped_alert, root.iter()):
+        with suppress(Refused):
+            parse_text(element.text or "")  # holds it to the limits
+            broken |= signatures.broken(element.text or "")
+    marked = [
+        replace(each, broken_signature=each.signed and each.identifier in broken)
+        for each in found.messages
+    ]
+    return replace(found, messages=marked)
 
 
 def _feed(root: Element) -> AlertFile:
@@ -92,7 +116,6 @@ def _embedded(
     element: Element, drawn: Drawn, signed: bool = False, unescaped: bool = False
 ) -> Iterator[Message | Refused]:
     """Each alert at or under the element, or what is wrong with it."""
-    text = element.text or ""
     try:
         if _is_alert(element):
             message = message_from(element, drawn)
@@ -101,13 +124,18 @@ def _embedded(
         if element.tag == _ENCRYPTED:
             yield Refused(_("The alert is encrypted. Ask its sender for a plain copy."))
             return
-        if not unescaped and _ALERT_TAG.search(text) and _CAP_NAMESPACE.search(text):
-            yield from _embedded(parse_text(text), drawn, signed, unescaped=True)
+        if not unescaped and _holds_escaped_alert(element):
+            yield from _embedded(parse_text(element.text or ""), drawn, signed, unescaped=True)
     except Refused as fault:
         yield type(fault)(str(fault))  # without its traceback, which holds much memory
         return
     for child in element:
         yield from _embedded(child, drawn, signed or element.tag == SIGNATURE, unescaped)
+
+
+def _holds_escaped_alert(element: Element) -> bool:
+    text = element.text or ""
+    return bool(_ALERT_TAG.search(text) and _CAP_NAMESPACE.search(text))
 
 
 def _is_alert(element: Element) -> bool:

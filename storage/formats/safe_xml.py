@@ -70,12 +70,12 @@ def parse(data: bytes) -> Element:
         raise Garbled(_("The document is empty."))
     if not looks_like_xml(data):
         raise Garbled(_("This is not XML, so it is neither a CAP alert nor a feed."))
-    return _parse_or_mend(_decode(data), MOST_ELEMENTS)
+    return _parse_or_mend(text_of(data), MOST_ELEMENTS)
 
 
 def parse_map(data: bytes) -> Element:
     """KML and GPX come from admins, and are far larger than any alert."""
-    return _parse_or_mend(_decode(data), MOST_MAP_ELEMENTS)
+    return _parse_or_mend(text_of(data), MOST_MAP_ELEMENTS)
 
 
 def _parse_or_mend(text: str, most: int) -> Element:
@@ -88,8 +88,7 @@ def _parse_or_mend(text: str, most: int) -> Element:
 
 
 def parse_text(text: str, most: int | None = None) -> Element:
-    # The declaration has done its work. Its line breaks stay, so that line numbers are right.
-    text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
+    text = without_declaration(text)
     if _WEB_PAGE.match(text):
         raise Garbled(_("This is a web page (HTML), not a CAP alert or a feed."))
     text = _CONTROLS.sub(" ", text)
@@ -107,6 +106,11 @@ def parse_text(text: str, most: int | None = None) -> Element:
             _("The XML is broken at line {line}: {fault}.", line=line, fault=fault)
         ) from None
     return root
+
+
+def without_declaration(text: str) -> str:
+    """Once decoded, it has done its work. Its line breaks stay, so that line numbers are right."""
+    return _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
 
 
 def name_of(element: Element) -> str:
@@ -161,7 +165,7 @@ def _check_doctype(name: str, system: str | None, public: str | None, defines: b
         raise Refused(_("The XML defines entities or a DTD of its own, which is not accepted."))
 
 
-def _decode(data: bytes) -> str:
+def text_of(data: bytes) -> str:
     if encoding := _declared_encoding(data):
         for each in (encoding, _WIDER.get(encoding, encoding), "utf-8"):
             with suppress(UnicodeDecodeError):

@@ -9,7 +9,7 @@ from bot.chat.engine.readers import Words
 from bot.chat.notices import alerts as wording
 from bot.chat.turn import Turn
 from config.language import N_, _
-from core.alerts import feeds, open_ends, rules, threats
+from core.alerts import feeds, held, intake, open_ends, rules, threats
 from core.incidents import atlas, current
 from core.sensing import blind_spots
 from core.services.feeds import host_of
@@ -44,6 +44,11 @@ def listed(turn: Turn, page: int) -> None:
                 for each in shown[:PAGE]
             ),
             pager(shown, page, "alerts"),
+            [
+                button(_("Held for a broken signature"), "held_alerts", 0)
+                if held.waiting(turn.db, turn.now)
+                else None
+            ],
             [button(_("Feeds"), "feeds", 0), button(_("Rules"), "rules", 0), *back("more")],
         ],
     )
@@ -91,6 +96,36 @@ def choose_region(turn: Turn, threat_id: int, page: int) -> None:
 def place(turn: Turn, threat_id: int, region_id: int) -> None:
     threats.place(turn.db, turn.actor, threat_id, region_id, turn.now)
     show(turn, threat_id)
+
+
+@admin_action("held_alerts")
+def list_held(turn: Turn, page: int) -> None:
+    shown = page_of(held.waiting(turn.db, turn.now), page)
+    turn.show(
+        _("Press one to read it.") if shown else _("None is held."),
+        heading=_("Held for a broken signature"),
+        buttons=[
+            *(
+                [button(wording.of_held(turn.db, each, turn.now)[0], "held_alert", each.id)]
+                for each in shown[:PAGE]
+            ),
+            pager(shown, page, "held_alerts"),
+            back("alerts", 0),
+        ],
+    )
+
+
+@admin_action("held_alert")
+def show_held(turn: Turn, alert_id: int) -> None:
+    alert = held.look_up(turn.db, turn.actor, alert_id, turn.now)
+    heading, text, buttons = wording.of_held(turn.db, alert, turn.now)
+    turn.show(text, heading=heading, buttons=[*buttons, back("alerts", 0)])
+
+
+@admin_action("accept_alert")
+def accept(turn: Turn, alert_id: int) -> None:
+    intake.accept(turn.db, turn.actor, alert_id, turn.now)
+    turn.say(_("Accepted. I will now treat it like any other alert."))
 
 
 @admin_action("keep_alert")

@@ -13,7 +13,7 @@ from bot.chat.turn import Rows, laid_out
 from bot.messages import Part, Text
 from config.language import _, ngettext
 from core import geometry
-from core.alerts import feeds, notices, rules, threats, warnings
+from core.alerts import feeds, held, notices, rules, threats, warnings
 from core.alerts.threats import Located
 from core.field import tours
 from core.incidents import advice, alert_holds, current
@@ -46,8 +46,8 @@ def text(db: Session, located: Located, now: datetime, language: str = "") -> st
 def for_admins(db: Session, located: Located, now: datetime) -> tuple[str, Rows]:
     draft = rules.draft(db, located)
     names = terms.some((region.name for region in located.regions), 10)
-    held = alert_holds.of_threat(db, located.threat.id)
-    holds_work = held is not None and not held.lifted
+    hold = alert_holds.of_threat(db, located.threat.id)
+    holds_work = hold is not None and not hold.lifted
     if located.regions and holds_work:
         where = _("It touches {regions}.", regions=names)
     elif located.regions:
@@ -60,7 +60,9 @@ def for_admins(db: Session, located: Located, now: datetime) -> tuple[str, Rows]
     can_place = (located.threat.codes or not located.threat.outline) and current.find(db)
     return terms.lines(
         text(db, located, now),
-        _("It is signed; I have not checked the signature.") if located.alert.signed else None,
+        _("It is signed; I have not checked whose signature it is.")
+        if located.alert.signed
+        else None,
         _("It came over plain HTTP, so it could have been changed on the way.")
         if located.alert.plain_http
         else None,
@@ -72,12 +74,12 @@ def for_admins(db: Session, located: Located, now: datetime) -> tuple[str, Rows]
         )
         if holds_work
         else None,
-        _("Its hold is lifted, so rounds send people there.") if held and held.lifted else None,
+        _("Its hold is lifted, so rounds send people there.") if hold and hold.lifted else None,
         None if located.alert.public else _("It is not public, so only admins are told."),
         _drafted(draft) if draft else None,
     ), [
         [button(start, "start_alert", located.threat.id) if draft else None],
-        [button(_("The hold"), "why_held", held.hold.key) if held and current.find(db) else None],
+        [button(_("The hold"), "why_held", hold.hold.key) if hold and current.find(db) else None],
         [
             button(_("Make it a danger zone"), "zone_of_alert", located.threat.id)
             if located.regions
@@ -95,6 +97,23 @@ def for_admins(db: Session, located: Located, now: datetime) -> tuple[str, Rows]
             else None
         ],
     ]
+
+
+def of_held(db: Session, alert: Alert, now: datetime) -> tuple[str, str, Rows]:
+    """The heading, text and buttons of an alert whose signature is broken."""
+    about = held.subject(db, alert)[:1]
+    name = title(about[0].threat) if about else terms.clip(alert.sender, 80)
+    heading = (
+        _("Held cancellation: {title}", title=name)
+        if alert.cancels
+        else _("Held alert: {title}", title=name)
+    )
+    advice = _(
+        "Its signature is broken, so it may have been changed. I have not acted on it. "
+        "Check with its sender, and accept it if it is true."
+    )
+    body = terms.lines(advice, *("\n" + text(db, each, now) for each in about))
+    return heading, body, [[button(_("Accept it"), "accept_alert", alert.id)]]
 
 
 def feed_state(db: Session, feed: Feed, now: datetime) -> str:
@@ -229,6 +248,13 @@ def still_in_force(reader: Reader, notice: notices.StillInForce) -> Iterable[Par
                 ]
             ],
         )
+
+
+@words(notices.AlertHeld, for_admins=True)
+def broken_signature(reader: Reader, notice: notices.AlertHeld) -> Iterable[Part]:
+    for alert in held.waiting(reader.db, reader.now, Alert.id == notice.alert_id):
+        heading, body, buttons = of_held(reader.db, alert, reader.now)
+        yield Text(body, "⚠️ " + heading, laid_out(buttons))
 
 
 @words(notices.AlertsUnplaced, for_admins=True)

@@ -47,7 +47,7 @@ MAY = [
     (ADMINS, """
         cancelled_jobs copy_job restore_job still_open held_work why_held lift_hold survey_missed
         safe_end_sos topic topics
-        end_alert end_alert_now keep_alert
+        end_alert end_alert_now keep_alert held_alerts held_alert accept_alert
         console web call_languages call_in hand_back_sos keep_sos
         export files import_again import_as import_back import_columns import_drop import_now
         undo_import undo_import_now

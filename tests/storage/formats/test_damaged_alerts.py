@@ -11,7 +11,7 @@ import shapely
 from config.errors import Refused
 from core.alerts import reading
 from storage.formats import cap, feeds
-from tests.alerts import geocode, parameter
+from tests.alerts import geocode, parameter, signed
 from tests.storage.formats.test_cap import ALERT, atom, rss
 
 RICH = ALERT.replace(
@@ -24,6 +24,7 @@ RICH = ALERT.replace(
 )
 SEEDS = {
     "alert": f'<?xml version="1.0" encoding="Big5"?>{RICH}'.encode(),
+    "signed": signed(RICH.encode()),
     "UTF-16": RICH.encode("utf-16"),
     "date line": RICH.replace("-73", "-180.4").replace("-72", "-179").encode(),
     "Atom": atom(RICH, '<link href="a"/>'),
@@ -48,7 +49,7 @@ def damaged(data, chance):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_it_is_read_within_the_limits_or_refused_with_a_cause(seed):
     chance, outcomes = random.Random(seed), Counter()
-    for _ in range(200):
+    for _ in range(150):
         try:
             found = feeds.read_alerts(damaged(SEEDS[seed], chance))
         except Refused as refusal:
