@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+import pytest
+
 from core.alerts.intake import Verdict
 from tests.alerts import cap, circle, info
 from tests.core.alerts.test_as_agencies_send import coded, episode, load
@@ -24,6 +26,7 @@ def test_only_those_in_the_cancelled_part_hear_of_it(world):
     assert bo.news("Alert cancelled") and len(ana.received) == 1
 
 
+@pytest.mark.long
 def test_an_order_with_no_end_stands_until_an_admin_ends_it(world):
     owner, ana = world.open().region().pause().owner(), world.volunteer()
     world.alerts(cap(hours=None, response="Evacuate"))

@@ -64,6 +64,7 @@ def test_a_published_signature_holds_until_the_alert_is_changed():
     assert not is_broken(document) and is_broken(document.replace(b"12.747", b"13.747"))
 
 
+@pytest.mark.long
 def test_a_held_alert_and_a_held_cancellation_wait_for_an_admin(world):
     owner, ana = world.open().region().pause().owner(), world.volunteer()
     assert world.alerts(changed(signed(cap()))) == [Verdict.HELD]

@@ -73,6 +73,7 @@ def test_a_time_with_no_offset_neither_delays_a_warning_nor_ends_it_early():
     assert found.ends_at >= NOON + timedelta(hours=6 + 12)
 
 
+@pytest.mark.long
 def test_a_long_coastline_in_a_large_document_is_read():
     turns = (2 * math.pi * n / 25_000 for n in range(25_000))
     coast = " ".join(f"{42 + math.sin(a):.6f},{math.cos(a) - 91:.6f}" for a in turns)

@@ -23,6 +23,7 @@ def home(monkeypatch):
         yield server
 
 
+@pytest.mark.long
 def test_a_server_that_refuses_haste_is_read_whole_and_its_pace_is_kept(home, monkeypatch):
     monkeypatch.setattr(pace, "FIRST_GAP", 0.05)
     last, refused = [0.0], []

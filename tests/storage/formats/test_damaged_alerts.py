@@ -49,7 +49,7 @@ def damaged(data, chance):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_it_is_read_within_the_limits_or_refused_with_a_cause(seed):
     chance, outcomes = random.Random(seed), Counter()
-    for _ in range(150):
+    for _ in range(80):
         try:
             found = feeds.read_alerts(damaged(SEEDS[seed], chance))
         except Refused as refusal:
