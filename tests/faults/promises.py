@@ -62,7 +62,8 @@ def nobody_double_booked(town):
 
 
 def copies(reader, words):
-    return sum(each.text.endswith(f"\n{words}") for each in reader.received)
+    """A note that was long on its way has a line with its time below it."""
+    return sum(words in each.text.split("\n") for each in reader.received)
 
 
 # These hold at every instant, and the others once the queues are empty.

@@ -27,6 +27,8 @@ def in_english(text: str, language: str) -> str:
 
 
 def _read(line: str, code: str) -> str:
+    if line.startswith("https://"):  # its letters may spell a word by chance
+        return line
     for sentence in _sentences(code):
         if sentence.longest in line and (found := re.search(sentence.pattern, line)):
             values = {
