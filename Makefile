@@ -7,7 +7,7 @@ RUN := $(UV) run --locked
 # Each worker process imports the libraries afresh, which is slow unless Python caches them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: rehearse browser drill test drills roads cluster run check wheel install
+.PHONY: rehearse browser drill test drills roads cluster run check wheel install install-roads
 
 drill: $(UV)
 	$(RUN) muster drill
@@ -23,9 +23,12 @@ drills: $(UV)
 
 # The road engine needs Python 3.12, so it has an environment of its own. uv looks on PATH, here
 # with pyenv's versions added, and fetches a Python if it finds none.
-roads: $(UV)
+install-roads: $(UV)
 	for bin in "$$(pyenv root 2>/dev/null)"/versions/*/bin; do PATH="$$PATH:$$bin"; done; \
-	UV_PROJECT_ENVIRONMENT=.venv-roads $(RUN) --python ">=3.12" --extra roads pytest -m roads
+	UV_PROJECT_ENVIRONMENT=.venv-roads $(UV) sync --locked --python ">=3.12,<3.15" --extra roads
+
+roads: install-roads
+	. .venv-roads/bin/activate && pytest -m roads
 
 # Starts a PostgreSQL server and a Dask cluster of its own. PostgreSQL must be installed.
 cluster: $(UV)
