@@ -17,6 +17,8 @@ RUN apt-get update && apt-get install -y --no-install-recommends libexpat1 \
 RUN useradd --create-home --uid 10001 muster && install -d -o muster -m 700 /data
 COPY --from=build /opt/muster /opt/muster
 ENV PATH=/opt/muster/bin:$PATH MUSTER_DATA=/data MUSTER_HTTP=0.0.0.0:8080
+# A proxy on the host, or in another container, arrives from one of Docker's own networks.
+ENV FORWARDED_ALLOW_IPS=127.0.0.1,::1,172.16.0.0/12,192.168.65.0/24
 USER muster
 WORKDIR /data
 VOLUME /data

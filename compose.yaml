@@ -4,6 +4,7 @@
 #   docker compose logs muster                  # the owner's link
 #   docker compose exec muster muster doctor
 #   docker compose cp muster:/data/backups .    # and keep them on another disk
+#   docker compose run --rm -T muster restore - --replace < BACKUP.zip    # with muster stopped
 name: muster
 
 services:

@@ -1,8 +1,10 @@
 """Settings, from the environment or a `.env` file in the current folder."""
 
+import codecs
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal
 from urllib.parse import urlsplit
@@ -11,9 +13,10 @@ from dotenv import dotenv_values
 from pydantic import SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from config import database_url
+from config import database_url, proxies
 from config.errors import Refused
 
+TOKEN_SHAPE = r"\d+:[\w-]+"
 NO_TOKEN = (
     "MUSTER_TOKEN is not set. Ask @BotFather in Telegram for a token and put "
     "MUSTER_TOKEN=... in a file named .env, or rehearse without one: muster drill"
@@ -57,7 +60,7 @@ class Settings(BaseSettings):
     @field_validator("token")
     @classmethod
     def _token_has_its_shape(cls, token: SecretStr | None) -> SecretStr | None:
-        if token and not re.fullmatch(r"\d+:[\w-]+", token.get_secret_value(), re.ASCII):
+        if token and not re.fullmatch(TOKEN_SHAPE, token.get_secret_value(), re.ASCII):
             raise ValueError("should be digits, a colon, then letters, as @BotFather gave it")
         return token
 
@@ -189,15 +192,31 @@ class Settings(BaseSettings):
         return self.token.get_secret_value()
 
 
+def file_encoding() -> str:
+    """That of `.env`. Windows PowerShell writes UTF-16, and Notepad may add a byte order mark."""
+    with suppress(OSError):
+        path = Path(".env")
+        if path.is_file() and path.read_bytes()[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+            return "utf-16"
+    return "utf-8-sig"
+
+
+def _in_file() -> dict[str, str | None]:
+    return dotenv_values(".env", encoding=file_encoding())
+
+
 def unknown_names() -> list[str]:
-    given = {name.upper() for name in (*os.environ, *dotenv_values(".env", encoding="utf-8-sig"))}
+    given = {name.upper() for name in (*os.environ, *_in_file())}
     known = {f"MUSTER_{name.upper()}" for name in Settings.model_fields}
     return sorted(name for name in given - known if name.startswith("MUSTER_"))
 
 
 def load() -> Settings:
     try:
-        return Settings()
+        proxies.adopt(_in_file())
+        return Settings(_env_file_encoding=file_encoding())
+    except PermissionError as error:
+        raise Refused(f"{error.filename} cannot be read: {error.strerror}.") from None
     except UnicodeDecodeError:
         raise Refused("The .env file is not UTF-8 text. Save it again as UTF-8.") from None
     except ValidationError as error:

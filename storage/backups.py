@@ -1,5 +1,6 @@
 """A backup is a zip file: the rows as an SQLite database, wherever from, and the files."""
 
+import math
 import os
 import re
 import shutil
@@ -8,10 +9,10 @@ import time
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from sqlalchemy.exc import DatabaseError
 
@@ -55,10 +56,13 @@ def keep(store: Store, why: str, now: datetime) -> Path:
 
 def write(store: Store, path: Path) -> None:
     """Whole and checked, or not at all."""
-    with _writing(path), _scratch(store.folder) as rows, _scratch(path.parent) as beside:
-        size = store.size()
-        _require_room(store.folder, size)
-        _require_room(path.parent, 2 * size + sum(_files(store.folder, *FOLDERS).values()))
+    with _writing(path), ExitStack() as stack:
+        size, files = store.size(), sum(_files(store.folder, *FOLDERS).values())
+        _require_room(path.parent, 2 * size + files, _spare(store, path.parent))
+        beside = stack.enter_context(_scratch(path.parent))
+        # The data folder is usually quicker, but a full disk is when a backup matters most.
+        has_room = shutil.disk_usage(store.folder).free >= size + SPARE_BYTES
+        rows = stack.enter_context(_scratch(store.folder if has_room else beside))
         store.copy_to(rows)
         if damage := Sqlite(rows).check():
             raise Refused(f"No backup was made, because the database is damaged: {damage}.")
@@ -117,6 +121,15 @@ def unpacked(path: Path, into: Path, *, rows_only: bool = False) -> Iterator[Sql
         yield copy
 
 
+@contextmanager
+def received(stream: BinaryIO, store: Store) -> Iterator[Path]:
+    """A backup that is piped in, as a temporary file in the data folder."""
+    with store.explaining(), _scratch(store.folder) as folder:
+        with (path := folder / "piped.zip").open("wb") as file:
+            shutil.copyfileobj(stream, file)
+        yield path
+
+
 def put_back(copy: Sqlite, store: Store, aside: Path | None) -> None:
     """The folders that it displaces go into `aside`, or else are deleted."""
     store.fill_from(copy.path)
@@ -144,7 +157,7 @@ def check_folder(store: Store) -> None:
     with _writing(store.backups / name_for(HOURLY, datetime.now(UTC))):
         store.backups.mkdir(parents=True, exist_ok=True, mode=0o700)
         with _scratch(store.backups):
-            _require_room(store.backups, 2 * store.size())
+            _require_room(store.backups, 2 * store.size(), _spare(store, store.backups))
 
 
 def _is_plain_folder(path: Path) -> bool:
@@ -192,22 +205,37 @@ def _unpack(path: Path, folder: Path, rows_only: bool) -> None:
                 if each.filename == FILE_NAME
                 or (not rows_only and _MEMBER.fullmatch(each.filename))
             ]
-            _require_room(folder, 2 * sum(each.file_size for each in members))
+            _require_room(folder, 2 * sum(each.file_size for each in members), SPARE_BYTES)
             for each in members:
                 written = archive.extract(each, folder)
                 # A tile's age says when to fetch it again.
                 os.utime(written, (made := time.mktime((*each.date_time, 0, 0, -1)), made))
     except _UNREADABLE:
         raise Refused(f"{path} is not a backup, or is damaged or cut short.") from None
+    except PermissionError as error:
+        raise Refused(
+            f"{path} cannot be read: {error.strerror}. If it is another user's, as under Docker, "
+            "pipe it in: muster restore - < FILE.zip"
+        ) from None
     except OSError as error:
         raise Refused(f"{path} cannot be read: {error.strerror}.") from None
 
 
-def _require_room(folder: Path, size: int) -> None:
-    needed, free = size + SPARE_BYTES, shutil.disk_usage(folder).free
+def _disk(folder: Path) -> int:
+    return folder.stat().st_dev
+
+
+def _spare(store: Store, folder: Path) -> int:
+    """The bytes to leave free there. Only the disk that the bot writes to needs any."""
+    return SPARE_BYTES if _disk(folder) == _disk(store.folder) else 0
+
+
+def _require_room(folder: Path, size: int, spare: int) -> None:
+    needed, free = size + spare, shutil.disk_usage(folder).free
     if free < needed:
         raise Refused(
-            f"The disk that holds {folder} has {free >> 20} MB free, and this needs {needed >> 20}."
+            f"The disk that holds {folder} has {free >> 20} MB free, "
+            f"and this needs {math.ceil(needed / 2**20)}."
         )
 
 

@@ -7,6 +7,7 @@ import typer
 
 from bot import logs, processes
 from bot.cli import backups, devices, doctor, drill, files, incident, language, run, select
+from config import proxies
 from config.errors import Refused
 
 app = typer.Typer(
@@ -37,6 +38,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     logs.set_up()
+    proxies.adopt({})  # also for commands that read no settings, such as the drill
     processes.collect_garbage_less_often()
     try:
         app(prog_name="muster")

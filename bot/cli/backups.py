@@ -1,6 +1,7 @@
 """`muster backup`, `restore` and `move`."""
 
 import sys
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -47,20 +48,24 @@ def backup(
 
 
 def restore(
-    file: Annotated[Path, typer.Argument(help="A backup, from SQLite or PostgreSQL.")],
+    file: Annotated[Path, typer.Argument(help="A backup, from SQLite or PostgreSQL; - for stdin.")],
     replace: Replace = False,
 ) -> None:
     """Bring back the database and the files from a backup. Stop the bot first."""
     from config import settings
     from core import recovery
-    from storage import stores
+    from storage import backups, stores
 
     store = stores.find(*settings.load().storage)
+    is_piped = file == Path("-")
+    if is_piped and sys.stdin.isatty():
+        raise Refused("Pipe it in: muster restore - < FILE.zip. Under Docker, leave out -t.")
     tell = partial(print, file=sys.stderr)
-    recovery.restore(
-        store, file, data.now(), replace=replace, tell=tell, tell_of_losses=_list_losses
-    )
-    print(f"Restored {store.name} from {file}.")
+    with backups.received(sys.stdin.buffer, store) if is_piped else nullcontext(file) as source:
+        recovery.restore(
+            store, source, data.now(), replace=replace, tell=tell, tell_of_losses=_list_losses
+        )
+    print(f"Restored {store.name} from {'the piped backup' if is_piped else file}.")
 
 
 def _list_losses(news: "Restored") -> None:

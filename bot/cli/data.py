@@ -26,12 +26,24 @@ def connect(*, guest: bool = True) -> "Database":
 @contextmanager
 def database(*, guest: bool = True) -> Iterator["Database"]:
     from core.incidents.current import NoIncident
+    from storage.db import will_pass
 
     with closing(connect(guest=guest)) as opened:
         try:
             yield opened
         except NoIncident as refusal:
             raise Refused(f'{refusal} Open one with: muster open "NAME"') from None
+        except Exception as failure:
+            if not will_pass(failure):
+                raise
+            raise Refused(out_of_use(opened, failure)) from None
+
+
+def out_of_use(opened: "Database", failure: Exception) -> str:
+    """Words for a database that is full, locked or out of reach."""
+    why = str(getattr(failure, "orig", failure)).partition("\n")[0].rstrip(".")
+    advice = " Make room on its disk." if "disk" in why else ""
+    return f"The database {opened.store.name} cannot be used now: {why}.{advice}"
 
 
 def say_if_new(opened: "Database") -> None:

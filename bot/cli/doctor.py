@@ -4,6 +4,7 @@ import asyncio
 import os
 import shlex
 from collections.abc import AsyncIterator, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -26,6 +27,7 @@ class Finding(NamedTuple):
 
 def doctor() -> None:
     """Check the settings, token, channel and file rights, database, backups, roads and tiles."""
+    from bot.telegram import client
     from config import catalogues, settings
     from core import preferences
     from core.dispatch import channels
@@ -48,7 +50,9 @@ def doctor() -> None:
     except Refused as refusal:
         findings.append(Finding("FAULT", str(refusal)))
     findings += _check_rights(chosen)
-    findings += _check_maps(chosen)
+    with suppress(Refused):  # the check of Telegram names an unusable proxy
+        client.check_proxy()
+        findings += _check_maps(chosen)
     if chosen.dask_url:
         findings.append(_check_dask(chosen.dask_url))
     catalogues.use_folder(chosen.locales)
@@ -176,5 +180,7 @@ async def _check_telegram(
     except error.TelegramError as failure:
         why = logs.scrub(failure.message)
         yield Finding(
-            "FAULT", f"Telegram does not answer ({why}). Check the network and MUSTER_API_URL."
+            "FAULT",
+            f"Telegram does not answer ({why}). Check the network and MUSTER_API_URL. "
+            "Where Telegram is blocked, name a proxy in ALL_PROXY.",
         )

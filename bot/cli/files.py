@@ -209,6 +209,7 @@ def export(
     from core.exchange import exports
     from core.exchange.exports import Layout, Order, Records
     from core.incidents import current
+    from storage.db import will_pass
 
     suffix, is_problem = file.suffix.lower()[1:], what is Exportable.PROBLEM
     forms = ("json",) if is_problem else exports.FORMATS[Records(what)]
@@ -233,8 +234,15 @@ def export(
                 listings = exports.gather(db, COMMAND_LINE, order, incident)
                 content = exports.write(listings, order, data.now())
         write_bytes(file, content, private=personal)
-        with database.write() as db:
-            exports.record(db, COMMAND_LINE, what, data.now(), personal)
+        try:
+            with database.write() as db:
+                exports.record(db, COMMAND_LINE, what, data.now(), personal)
+        except Exception as failure:
+            # The file is whole, and may be how the records are rescued from a full disk.
+            if not will_pass(failure):
+                raise
+            why = data.out_of_use(database, failure)
+            print(f"This export is not in the admins' log. {why}", file=sys.stderr)
     print(f"Wrote {file}")
     if not personal and what not in (Exportable.REGIONS, Exportable.PROBLEM):
         print("Names, phones and homes are left out. For them, add --personal.", file=sys.stderr)

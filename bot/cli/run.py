@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bot import dask, logs
-from bot.cli import data
+from bot.cli import data, first_run
 from bot.processes import Processes, warm_up_pages, warm_up_planner
 from config.errors import Refused
 
@@ -26,7 +26,9 @@ def run() -> None:
     from config import catalogues, settings
 
     chosen = settings.load()
-    chosen.require_token()
+    if chosen.token is None:
+        first_run.ask_for_token()
+        chosen = settings.load()
     catalogues.use_folder(chosen.locales)
     logs.set_up(as_json=chosen.log_format == "json")
 
@@ -85,9 +87,17 @@ def _drain_when_told(app: "App") -> None:
             draining.append(asyncio.create_task(app.drain()))
             draining[0].add_done_callback(lambda _done: serving.cancel())
 
-    with contextlib.suppress(NotImplementedError):  # on Windows
-        for each in (signal.SIGTERM, signal.SIGINT):
-            asyncio.get_running_loop().add_signal_handler(each, stop)
+    loop = asyncio.get_running_loop()
+
+    def stop_soon(*_signal: object) -> None:
+        if not loop.is_closed():
+            loop.call_soon_threadsafe(stop)
+
+    for each in (signal.SIGTERM, signal.SIGINT):
+        try:
+            loop.add_signal_handler(each, stop)
+        except NotImplementedError:  # on Windows
+            signal.signal(each, stop_soon)
 
 
 @contextlib.contextmanager

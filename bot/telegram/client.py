@@ -1,10 +1,12 @@
 """Every call that sends something, and the one place where Telegram's failures are read."""
 
+import asyncio
 import warnings
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
+import httpx
 import telegram
 from telegram import Bot, error
 from telegram.ext import Application, ApplicationBuilder
@@ -12,6 +14,8 @@ from telegram.request import HTTPXRequest
 from telegram.warnings import PTBUserWarning
 
 from bot.messages import File, Media, Menu, Photo, Pin, Text, Worded, units
+from config import proxies
+from config.errors import Refused
 from config.settings import Settings
 from core.services.trust import certificates
 from storage.values import Medium
@@ -65,13 +69,41 @@ class TopicClosed:
 Result = Sent | Wait | Moved | Retry | Rejected | Gone | VoiceForbidden | TopicClosed
 
 SEND, EDIT, SET_MENU = "sendMessage", "editMessageText", "setMyCommands"
+SOCKS_SECONDS = 30  # for a proxy to connect onwards
+
+
+def check_proxy() -> None:
+    """Refuses proxy settings that httpx cannot read. Its own error may show a user's name."""
+    try:
+        httpx.Client(verify=certificates()).close()
+    except (ValueError, httpx.InvalidURL):
+        raise Refused(proxies.UNUSABLE) from None
+
+
+async def _limit_socks_handshake(request: httpx.Request) -> None:
+    """httpx has no time limit for this step, so a stalled proxy would stop the bot for good."""
+    watchers: list[asyncio.Task[None]] = []
+
+    async def hang_up(stream: Any) -> None:
+        await asyncio.sleep(SOCKS_SECONDS)
+        await stream.aclose()
+
+    async def trace(event: str, details: dict[str, Any]) -> None:
+        if event == "socks.setup_socks5_connection.started":
+            watchers.append(asyncio.create_task(hang_up(details["stream"])))
+        elif watchers:
+            watchers.pop().cancel()
+
+    request.extensions["trace"] = trace
 
 
 def _connections(**options: Any) -> HTTPXRequest:
-    return HTTPXRequest(**options, httpx_kwargs={"verify": certificates()})
+    hooks = {"request": [_limit_socks_handshake]}
+    return HTTPXRequest(**options, httpx_kwargs={"verify": certificates(), "event_hooks": hooks})
 
 
 def build(settings: Settings) -> Dispatcher:
+    check_proxy()
     return (
         ApplicationBuilder()
         .token(settings.require_token())

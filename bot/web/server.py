@@ -31,6 +31,8 @@ def serving(app: Any, listener: socket.socket, **options: Any) -> Iterator[str]:
         **options,
     )
     server, (host, port, *_rest) = uvicorn.Server(config), listener.getsockname()
+    # "Every address" is not one that a browser can open.
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
     with listener:
         thread.start()

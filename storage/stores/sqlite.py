@@ -73,6 +73,7 @@ class Sqlite(Store):
             closing(sqlite3.connect(file)) as source,
             closing(sqlite3.connect(self.path, timeout=BUSY_SECONDS)) as target,
         ):
+            _flush_fully(target)
             source.backup(target)
 
     def check(self) -> str | None:
@@ -89,6 +90,7 @@ class Sqlite(Store):
         # `secure_delete` blanks the file itself, but old pages linger in the log beside it.
         # Writers wait while this waits for readers, so it soon gives up until the next time.
         with closing(sqlite3.connect(self.path, timeout=0.2)) as connection:
+            _flush_fully(connection)
             connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def retire(self) -> None:
@@ -106,13 +108,15 @@ class Sqlite(Store):
         return [file for file in named if file.exists()]
 
     def _engine(self, patience: int, **pool: Any) -> Engine:
-        return create_engine(
+        engine = create_engine(
             URL.create("sqlite", database=str(self.path)),
             connect_args={"timeout": patience, "isolation_level": None},
             hide_parameters=True,  # they hold phones and positions, and errors get logged
             json_deserializer=_from_json,
             **pool,
         )
+        event.listen(engine, "connect", _flush_fully)
+        return engine
 
 
 class _Lead:
@@ -142,6 +146,11 @@ def _from_json(stored: str) -> Any:
         return from_json(stored)
     except ValueError:
         return json.loads(stored)
+
+
+def _flush_fully(connection: Any, _record: object = None) -> None:
+    """On macOS, a plain fsync leaves the data in the drive's cache. Other systems ignore this."""
+    connection.execute("PRAGMA fullfsync=ON")
 
 
 def _prepare(durable: bool, connection: Any, _record: object) -> None:
