@@ -32,7 +32,7 @@ def run(
     keepsakes.clear(out)
     print(f"{scenario.name}: a drill with {size} simulated volunteers.\n", flush=True)
     with (
-        tempfile.TemporaryDirectory() as folder,
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         closing(Database(Path(folder), durable=False)) as database,
         staged(database, scenario.start, planners, painters) as stage,
         Console(stderr=True).status("Setting up") as spinner,
@@ -73,7 +73,7 @@ def serve(
     if scenario.by_alert or scenario.days > 1:
         raise Refused("--serve plays the flood, or your own files. Leave out --scenario.")
     with (
-        tempfile.TemporaryDirectory() as folder,
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         closing(Database(Path(folder), durable=False)) as database,
         staged(database, scenario.start, planners, painters) as stage,
         suppress(KeyboardInterrupt),

@@ -85,7 +85,10 @@ class Store(ABC):
     def stopped(self, doing: str) -> Iterator[None]:
         """Keeps the bot from running meanwhile."""
         # Connecting first tells a server that is out of reach from a bot that is running.
-        with self.plain(), closing(self.lead(watched=False)) as lead:
+        # The connection is not kept, since Windows cannot rename a file that is open.
+        with self.plain():
+            pass
+        with closing(self.lead(watched=False)) as lead:
             if not lead.take():
                 which = "every replica" if self.is_shared else "it"
                 raise Refused(f"Muster is running on {self.name}. Stop {which} before {doing}.")

@@ -27,6 +27,7 @@ from config.errors import Refused
 from core.exchange import exports
 from storage import backups
 from storage.db import Database
+from storage.stores.sqlite import Sqlite
 
 ROOT = Path(__file__).parents[3]
 
@@ -241,3 +242,10 @@ def test_ctrl_c_sends_what_is_urgent_though_the_loop_takes_no_signals():
         for each, handler in before.items():
             signal.signal(each, handler)
     assert drained
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds open files in /proc")
+def test_a_database_is_closed_before_it_is_renamed_as_windows_requires(tmp_path):
+    store = Sqlite(tmp_path)
+    with store.stopped("restoring"):
+        assert store.path not in {each.resolve() for each in Path("/proc/self/fd").iterdir()}
