@@ -2,10 +2,13 @@
 
 import contextlib
 import hashlib
+import json
 from datetime import datetime, timedelta
 from typing import Any
 from urllib.parse import urlsplit
+from urllib.request import getproxies
 
+from geopy.adapters import BaseSyncAdapter
 from geopy.exc import GeopyError
 from geopy.extra.rate_limiter import RateLimiter
 from geopy.geocoders import Nominatim
@@ -16,6 +19,7 @@ from sqlmodel import Session, col
 from config.errors import Refused
 from config.language import _
 from core import geometry
+from core.services import download
 from core.services.address_words import address_in
 from storage.db import Database, changed
 from storage.formats.areas import read_outline
@@ -47,6 +51,7 @@ class Geocoder:
         server = Nominatim(
             user_agent="muster-volunteer-dispatch",
             domain=parts.netloc + parts.path,
+            adapter_factory=_ThroughProxy if getproxies().keys() - {"no"} else None,
             scheme=parts.scheme,
             timeout=10,
         )
@@ -80,6 +85,22 @@ class Geocoder:
             stored = [match.model_dump(mode="json") for match in matches]
             db.merge(Lookup(digest=digest, found=stored, at=now))
         return matches
+
+
+class _ThroughProxy(BaseSyncAdapter):  # type: ignore[misc]
+    """Sends geopy's requests with httpx. Its own client knows neither SOCKS nor ALL_PROXY."""
+
+    def get_text(self, url: str, *, timeout: float, headers: object) -> str:
+        try:
+            answer = download.fetch(url, timeout, largest=20 << 20)
+        except download.Failed as failure:
+            raise GeopyError(f"The server {failure}") from None
+        if answer[0] != 200:
+            raise GeopyError(f"The server answered {answer[0]}")
+        return answer[1].decode()
+
+    def get_json(self, url: str, **options: Any) -> Any:
+        return json.loads(self.get_text(url, **options))
 
 
 def purge(db: Session, now: datetime) -> None:

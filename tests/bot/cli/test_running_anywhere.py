@@ -12,6 +12,7 @@ import sqlite3
 import sys
 import threading
 from contextlib import suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -25,6 +26,7 @@ from bot.web import server
 from config import settings
 from config.errors import Refused
 from core.exchange import exports
+from core.services.geocoder import Geocoder
 from storage import backups
 from storage.db import Database
 from storage.stores.sqlite import Sqlite
@@ -100,11 +102,14 @@ class Socks(socketserver.StreamRequestHandler):
         self.wfile.write(b"\5\0")
         self.server.hosts.add(self.rfile.read(self.rfile.read(5)[4] + 2)[:-2])
         self.wfile.write(b"\5\0\0\1" + bytes(6))
+        is_search = b"/search" in self.rfile.readline()
         while self.rfile.readline().strip():
             pass
         bot = '"id": 1, "is_bot": true, "first_name": "M", "username": "far_bot"'
         hook = '"url": "", "has_custom_certificate": false, "pending_update_count": 0'
         body = f'{{"ok": true, "result": {{{bot}, {hook}}}}}'
+        if is_search:
+            body = '[{"lat": "1.5", "lon": "2.5", "display_name": "Main Street"}]'
         head = f"HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: {len(body)}"
         self.wfile.write(f"{head}\r\n\r\n{body}".encode())
 
@@ -141,6 +146,13 @@ def test_a_proxy_that_cannot_be_used_is_named_without_its_password(muster, proxy
     os.environ["ALL_PROXY"] = address
     ran = muster("doctor")
     assert ran.code == 2 and "ALL_PROXY" in ran.out and "secret" not in ran.out + ran.err
+
+
+def test_addresses_are_looked_up_through_socks_too(proxy, database):
+    os.environ["ALL_PROXY"] = f"socks5://127.0.0.1:{proxy.server_address[1]}"
+    geocoder = Geocoder("http://localhost:1", database)
+    (match,) = geocoder.search("12 Main Street", None, datetime.now(UTC))
+    assert match.label == "Main Street"
 
 
 def test_a_proxy_that_says_nothing_is_given_up(muster, proxy, monkeypatch):
