@@ -26,6 +26,7 @@ from bot.web import server
 from config import settings
 from config.errors import Refused
 from core.exchange import exports
+from core.services import download
 from core.services.geocoder import Geocoder
 from storage import backups
 from storage.db import Database
@@ -43,6 +44,9 @@ def own_environment(monkeypatch):
         if not name.lower().endswith("_proxy") and name != "MUSTER_TOKEN"
     }
     monkeypatch.setattr(os, "environ", kept)
+    download._client.cache_clear()  # it keeps the proxy that it was made with
+    yield
+    download._client.cache_clear()
 
 
 @pytest.fixture
