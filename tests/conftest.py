@@ -28,6 +28,11 @@ def pytest_configure(config):
         os.environ[postgres.SERVER] = server.start().url  # for the workers
 
 
+def pytest_collection_modifyitems(items):
+    """The week's drill takes as long as half of all the slow tests, so it must start first."""
+    items.sort(key=lambda item: "test_a_week_has_each_thing" not in item.name)
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("cluster") and not item.config.getoption("--postgres"):
         pytest.skip("needs PostgreSQL or Dask, which `make cluster` starts")

@@ -226,6 +226,13 @@ def refused(turn: Turn, why: Refused) -> None:
         turn.say(lines(why, talk and _("To go on where you were, send /start.")))
 
 
+def hear_refused(turn: Turn, said: Input) -> None:
+    """Begin a request for help from a refused message, if it tells of danger to life."""
+    if distress_words.threatens_life(said.text) and not turn.person.is_admin:
+        reporting.filing.cry(turn, said.text)
+        take_medium(turn, said)
+
+
 def home(turn: Turn, note: str | None = None) -> None:
     if turn.person.is_admin:
         admin.menu.menu(turn, note)

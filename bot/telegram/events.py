@@ -10,6 +10,7 @@ from telegram import Chat, ChatMember, Message, Update
 from bot.chat import router
 from bot.chat.turn import Input, Turn
 from bot.telegram import content
+from config.errors import Refused
 from core import deliveries
 from core.crews import mending
 from core.dispatch import channels, topics
@@ -142,6 +143,13 @@ def is_back(db: Session, person: Person) -> None:
     if was_away and person.is_admin:
         sos.show_open_ones(db, person.id)
         deliveries.release_parked(db)
+
+
+def refused(turn: Turn, incoming: Incoming, why: Refused) -> None:
+    """Say why an update was refused. A cry for help in it is heard all the same."""
+    router.refused(turn, why)
+    if incoming.message:
+        router.hear_refused(turn, content.read(incoming.message)[0])
 
 
 def may_write(member: ChatMember) -> bool:

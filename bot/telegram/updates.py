@@ -141,7 +141,7 @@ class Updates:
             except Refused as refusal:
                 # Everything it did has been rolled back. All that is left is to say why.
                 why = refusal
-                say_why = self._turn(lambda turn, _incoming: router.refused(turn, why))
+                say_why = self._turn(lambda turn, incoming: events.refused(turn, incoming, why))
                 with self._database.write() as db:
                     self._handle(db, _Routed(routed.row, routed.incoming, say_why))
         except Exception as failure:

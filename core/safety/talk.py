@@ -130,6 +130,10 @@ def say(db: Session, actor: Actor, thread: Thread, message: Message, now: dateti
     ):
         _count(sender, now)
     notices.send_each(db, rest, relayed)
+    # A crew cannot rescue anyone, so admins hear of danger to life too. Of an SOS they know.
+    is_grave = not (sender.is_admin or relayed.sos) and distress_words.threatens_life(message.text)
+    if is_grave and thread.circle is not Circle.CENTRE:
+        notices.send_admins(db, relayed)
     return to
 
 

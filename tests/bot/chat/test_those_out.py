@@ -163,6 +163,19 @@ def test_admins_recall_a_region_and_see_who_has_answered(world, owner):
     assert "1 person\nCem" in owner.heard and "Have answered: Ana" in owner.heard
 
 
+@pytest.mark.parametrize("has_left", [False, True])
+def test_danger_to_life_that_is_told_to_a_crew_reaches_admins(world, owner, has_left):
+    ana, bao = world.at_a_job("Ana", "Bao")
+    bao.tap("Talk")
+    bao.press("To the crew")
+    bao.say("Where is the shovel?")
+    asked = ana.last
+    if has_left:
+        ana.tap("Check out")
+    ana.reply(asked, "a man is trapped under the wall")
+    assert owner.news("trapped under the wall") and not owner.news("shovel")
+
+
 def test_words_photos_and_voice_go_to_a_crew_or_a_region_without_phones(world, owner):
     (ana, bao), eve, idle = (
         world.at_a_job("Ana", "Bao"),

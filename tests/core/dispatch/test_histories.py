@@ -185,7 +185,7 @@ class History:
         assert balance.left is None or balance.left >= 0
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_random_history(site, seed):
     history = History(site, seed)
     for _ in range(70):

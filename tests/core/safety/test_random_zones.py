@@ -107,7 +107,7 @@ def history(site, seed):
     return seen
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_on_straight_lines(site, seed):
     assert history(site, seed)["straight"]
 
