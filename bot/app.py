@@ -25,7 +25,7 @@ from bot.vitals import Part, Vitals
 from bot.worker import Worker
 from config.errors import Refused
 from config.settings import Settings
-from core import preferences
+from core import bot_change, preferences
 from core.dispatch.rounds import Now
 from core.people import admins
 from core.services.geocoder import Geocoder
@@ -50,6 +50,11 @@ MENU_AGAIN_SECONDS = 60
 BAD_TOKEN = (
     "Telegram refused MUSTER_TOKEN. Copy it again from @BotFather (/mybots, API Token). "
     "If you set MUSTER_API_URL, check that too."
+)
+OTHER_BOT = (
+    "MUSTER_TOKEN is for @%s, but this deployment last ran as @%s. Nobody can be reached until "
+    "they open the new bot, and it must be added to each group. If that is a mistake, start "
+    "again with the old token."
 )
 
 
@@ -86,7 +91,8 @@ class App:
         await self.set_menu()
 
         def settle_in(db: Session) -> str | None:
-            preferences.note_bot_name(db, self.bot.username)
+            if old := bot_change.note_bot(db, self.bot.id, self.bot.username, self.now()):
+                log.warning(OTHER_BOT, self.bot.username, old)
             preferences.note_servers(db, self.settings)
             admins.appoint_owners(db, self.settings.admins, self.now())
             return admins.first_owner_code(db, self.now())

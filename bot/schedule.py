@@ -18,7 +18,7 @@ from bot.processes import Stopping
 from bot.vitals import Part, Vitals
 from config.errors import Refused
 from core import recovery, retention, sweeps, watch
-from core.dispatch import calls, rounds
+from core.dispatch import calls, channels, rounds
 from core.dispatch.rounds import Now
 from core.exchange import addresses
 from core.services.geocoder import Geocoder
@@ -56,6 +56,7 @@ def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -
         Job("addresses", every(2), lambda: addresses.look_up_next(database, geocoder, now())),
         Job(ROUNDS, every(2), partial(rounds.wake, database, planners, now)),
         Job("calls", every(30), partial(write, calls.wake)),
+        Job("groups", every(30), partial(write, channels.ask_about_namesakes)),
         # Soon after the start too, since on bad power Muster may never run for a whole hour.
         Job("tidy up", every(3600, first=45), lambda: retention.enforce(database, now())),
         Job("backups", every(60), lambda: recovery.back_up_if_due(database, now()), Part.BACKUPS),

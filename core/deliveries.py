@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from pydantic import ValidationError
 from sqlmodel import Session
 
-from core import notices
+from core import bot_change, notices
 from core.authority import admins_in_reach
 from core.crews import mending
 from core.dispatch import channels, offers, topics
@@ -17,7 +17,8 @@ from storage.tables import Assignment, OutboxRow, Person
 from storage.values import Priority
 
 # Why a notice failed.
-GONE, REJECTED, TOPIC_CLOSED = "gone", "rejected", "topic closed"
+GONE, MUTED, REJECTED, TOPIC_CLOSED = "gone", "muted", "rejected", "topic closed"
+UNOPENED = "unopened"  # gone, because the bot is a new one to them
 MOST_NAMED = 20  # in one message
 # Failures that are not urgent are gathered for this long.
 GATHERED_FOR = timedelta(minutes=10)
@@ -69,6 +70,8 @@ def sent(
     else:
         outbox.drop(db, row)
     outbox.note_message(db, row, message_ids[-1] if message_ids else None, worded_at)
+    if row.chat_id < 0:
+        channels.posted_in(db, row.chat_id)
     if row.priority <= Priority.REPLY:
         notice = Notice.load(row.kind, row.payload)
         if message_ids and (thread := notice.thread(db)):
@@ -92,6 +95,11 @@ def gone(db: Session, row: OutboxRow, now: datetime) -> None:
     else:
         channels.left(db, row.chat_id)
     _fail(db, row, GONE, now)
+
+
+def muted(db: Session, row: OutboxRow, now: datetime) -> None:
+    channels.refused_in(db, row.chat_id)
+    _fail(db, row, MUTED, now)
 
 
 def rejected(db: Session, row: OutboxRow, why: str, now: datetime) -> None:
@@ -141,8 +149,9 @@ def tell_admins(db: Session, now: datetime) -> None:
         return
     for row in failed:
         row.reported = True
-    # Or one that failed would bring another, for ever.
-    failed = [row for row in failed if row.kind != Undelivered.__name__]
+    # Or one that failed would bring another, for ever. News of a change of bot is sent again.
+    untold = (Undelivered.__name__, bot_change.BotChanged.__name__)
+    failed = [row for row in failed if row.kind not in untold]
     named = [row.id for row in failed if row.priority <= Priority.OFFER or not row.person_id]
     for start in range(0, len(named) or bool(failed), MOST_NAMED):
         others = 0 if start else len(failed) - len(named)
@@ -152,7 +161,8 @@ def tell_admins(db: Session, now: datetime) -> None:
 
 
 def _fail(db: Session, row: OutboxRow, why: str, now: datetime) -> None:
-    outbox.mark_failed(db, row, why, now)
+    is_unopened = why == GONE and bot_change.has_yet_to_open(db, row.person_id)
+    outbox.mark_failed(db, row, UNOPENED if is_unopened else why, now)
     if row.priority > Priority.REPLY:
         return
     try:

@@ -103,6 +103,11 @@ def bot_name(db: Session) -> str:
     return str(stored.value) if stored else ""
 
 
+def contact(db: Session) -> str:
+    """A link by which a server's operator can find whoever runs this deployment."""
+    return f"https://t.me/{name}" if (name := bot_name(db)) else ""
+
+
 def note_bot_name(db: Session, name: str) -> None:
     db.merge(Preference(key="bot_name", value=name))
 

@@ -247,3 +247,10 @@ def emergency_services(db: Session) -> str:
 
 def _named(known: Mapping[str, Skill | Need], keys: Iterable[str]) -> str:
     return ", ".join(_(known[key].name) for key in keys) or _("none")
+
+
+def may_not_post(title: str) -> str:
+    return _(
+        "I may not post in “{title}”. Make me an admin who may post there, and I will carry on.",
+        title=title,
+    )

@@ -27,13 +27,15 @@ class Backdrop:
     data_folder: Path | None = None
     tiles_url: str | None = None
     credit: str = ""  # for the tiles
+    contact: str = ""  # for the tile server
 
 
 def paint(backdrop: Backdrop, axes: Any, plane: Plane) -> None:
     """Tiles if they can be had, or else imported streets, or else nothing."""
     folder, bounds = backdrop.data_folder, _bounds(axes, plane)
     unwrapped = (*bounds[:2], bounds[2] + 360 * (bounds[2] < bounds[0]), bounds[3])
-    if backdrop.tiles_url and (sheet := tiles.sheet(backdrop.tiles_url, folder, unwrapped)):
+    url = backdrop.tiles_url
+    if url and (sheet := tiles.sheet(url, folder, unwrapped, backdrop.contact)):
         _tiles(axes, sheet, unwrapped)
         _credit(axes, backdrop.credit)
     elif folder and (lines := streets.within(folder, bounds)):

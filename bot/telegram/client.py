@@ -26,7 +26,11 @@ Ready = Text | Pin | Photo | File | Media | Menu
 ANSWER_SECONDS, UPLOAD_SECONDS = 20, 60
 _WITHOUT_CAPTION = (Medium.VIDEO_NOTE, Medium.STICKER)
 _TOPIC_CLOSED = ("topic_closed", "topic_deleted", "thread not found")
-_GONE = ("chat not found", "not enough rights", "have no rights", "need administrator rights")
+_MUTED = (
+    *("not enough rights", "have no rights", "need administrator rights", "chat_admin_required"),
+    *("chat_write_forbidden", "chat_send_plain_forbidden", "chat_restricted"),
+)
+_GONE = ("chat not found", "channel_private", "group chat was deactivated")
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,10 @@ class Rejected:
 
 class Gone:
     """Blocked by the user, or no longer allowed in the group."""
+
+
+class Muted(Gone):
+    """Still in the group or channel, but without the right to post."""
 
 
 class VoiceForbidden:
@@ -163,11 +171,13 @@ def read_failure(failure: error.TelegramError) -> Result:
         return Wait(wait.total_seconds() if isinstance(wait, timedelta) else wait)
     if isinstance(failure, error.ChatMigrated):
         return Moved(failure.new_chat_id)
+    why = failure.message.lower()
+    if isinstance(failure, error.Forbidden | error.BadRequest) and any(p in why for p in _MUTED):
+        return Muted()
     if isinstance(failure, error.Forbidden):
         # A proxy or a captive portal may answer 403 too, and that says nothing about the user.
         return Retry(failure.message) if "Parsing the server" in failure.message else Gone()
     if isinstance(failure, error.BadRequest):
-        why = failure.message.lower()
         if "voice_messages_forbidden" in why or "restricted receiving of" in why:
             return VoiceForbidden()
         if any(phrase in why for phrase in _TOPIC_CLOSED):

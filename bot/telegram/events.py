@@ -11,7 +11,7 @@ from bot.chat import router
 from bot.chat.turn import Input, Turn
 from bot.telegram import content
 from config.errors import Refused
-from core import deliveries
+from core import bot_change, deliveries
 from core.crews import mending
 from core.dispatch import channels, topics
 from core.field import absence
@@ -95,16 +95,20 @@ def edited(turn: Turn, incoming: Incoming) -> bool:
     return True
 
 
-def in_group(db: Session, incoming: Incoming, bot_name: str) -> None:
+def in_group(db: Session, incoming: Incoming, bot_name: str, now: datetime) -> None:
     message = incoming.update.message
     assert message
     topic = (message.is_topic_message and message.message_thread_id) or topics.GENERAL
+    command = _COMMAND.match(message.text or "")
+    sender = accounts.find(db, message.from_user.id) if command and message.from_user else None
+    if command:
+        # Telegram keeps the news that the bot was added for only a day.
+        title, by_admin = tidy(message.chat.title or ""), bool(sender and sender.is_admin)
+        channels.seen_in(db, message.chat_id, title, now, by_admin=by_admin)
     if channel := channels.find(db, message.chat_id):
         channel.title = tidy(message.new_chat_title or "") or channel.title
         _note_topic(db, message, topic)
-    command = _COMMAND.match(message.text or "")
     if command and (command[2] or bot_name).lower() == bot_name.lower():
-        sender = accounts.find(db, message.from_user.id) if message.from_user else None
         router.commanded_in_group(db, message.chat_id, topic, command[1].lower(), bot_name, sender)
 
 
@@ -120,27 +124,29 @@ def membership_changed(db: Session, incoming: Incoming, now: datetime) -> None:
     assert change
     chat, member = change.chat, change.new_chat_member
     person = accounts.find(db, change.from_user.id)
-    present = may_write(member)
+    present = _is_in(member)
     if chat.type == Chat.PRIVATE:
         if person and present:
-            is_back(db, person)
+            is_back(db, person, now)
         elif person:
             absence.lose(db, person, now)
             mending.settle(db, now)
     elif present:
-        channels.joined(
-            db, chat.id, tidy(chat.title or ""), by_admin=bool(person and person.is_admin)
-        )
+        title, by_admin = tidy(chat.title or ""), bool(person and person.is_admin)
+        only_reads = chat.type == Chat.CHANNEL and member.status == ChatMember.MEMBER
+        may_post = may_write(member) and not only_reads
+        channels.joined(db, chat.id, title, now, by_admin=by_admin, may_post=may_post)
         if chat.is_forum:
             topics.note(db, chat.id, topics.GENERAL)
     else:
         channels.left(db, chat.id)
 
 
-def is_back(db: Session, person: Person) -> None:
+def is_back(db: Session, person: Person, now: datetime) -> None:
     """The bot can write to them. An admin whom it could not reach is sent what they missed."""
     was_away, person.reachable = not person.reachable, True
     if was_away and person.is_admin:
+        bot_change.remind(db, person, now)
         sos.show_open_ones(db, person.id)
         deliveries.release_parked(db)
 
@@ -155,7 +161,12 @@ def refused(turn: Turn, incoming: Incoming, why: Refused) -> None:
 def may_write(member: ChatMember) -> bool:
     """Only members of a channel have the right to post, and only restricted ones that to send."""
     rights = (getattr(member, right, None) for right in ("can_post_messages", "can_send_messages"))
-    return member.status not in (ChatMember.LEFT, ChatMember.BANNED) and False not in rights
+    return _is_in(member) and False not in rights
+
+
+def _is_in(member: ChatMember) -> bool:
+    has_left = member.status in (ChatMember.LEFT, ChatMember.BANNED)
+    return not has_left and getattr(member, "is_member", True)
 
 
 def _hear(turn: Turn, row: InboxRow, inputs: list[Input]) -> None:

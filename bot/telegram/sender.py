@@ -19,6 +19,7 @@ from bot.telegram import client
 from bot.telegram.client import (
     Gone,
     Moved,
+    Muted,
     Rejected,
     Result,
     Retry,
@@ -253,6 +254,9 @@ class Sender:
             case Moved(chat_id):
                 deliveries.moved(db, row, chat_id)
                 return "moved"
+            case Muted() if row.chat_id < 0:
+                deliveries.muted(db, row, now)
+                return "undeliverable"
             case Gone():
                 deliveries.gone(db, row, now)
                 return "undeliverable"

@@ -206,15 +206,15 @@ class Updates:
 
     def _begin(self, db: Session, user: User, now: datetime, sent_at: datetime | None) -> Turn:
         person = accounts.find(db, user.id) or accounts.heard_from(db, user.id, now)
-        events.is_back(db, person)
+        events.is_back(db, person, now)
         accounts.note_seen(person, now)
         languages.adopt(db, person, user.language_code)
         return Turn(db, now, person, self._bot_name, tidy(user.full_name), sent_at=sent_at)
 
-    def _in_group(self, db: Session, incoming: Incoming, _now: datetime) -> None:
+    def _in_group(self, db: Session, incoming: Incoming, now: datetime) -> None:
         user = incoming.update.effective_user
         with speaking(user.language_code if user else None, *languages.common(db)):
-            events.in_group(db, incoming, self._bot_name)
+            events.in_group(db, incoming, self._bot_name, now)
 
     @property
     def _bot_name(self) -> str:

@@ -101,9 +101,10 @@ def tile(
     """Through Muster, so that the tile server learns neither who looks nor gives away its key."""
     with site.database.read() as db:
         template = preferences.servers(db).get("tiles_url")
+        contact = preferences.contact(db)
     exists = 0 <= x < 2**z and 0 <= y < 2**z
     image = (
-        tiles.one(template, site.database.path.parent, tiles.Tile(z, x, y))
+        tiles.one(template, site.database.path.parent, tiles.Tile(z, x, y), contact)
         if template and exists
         else None
     )

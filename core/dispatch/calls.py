@@ -111,9 +111,10 @@ def _post(db: Session, incident: Incident, last: Call | None, now: datetime) -> 
     db.add(call)
     db.flush()
     notice = notices.CallPosted(call_id=call.id)
-    if groups := channels.for_calls(db):
-        notices.post(db, (Address(channel.chat_id) for channel in groups), notice)
-    else:
+    # Also where the last post was refused, since only a post shows that the right has come back.
+    groups = [channel for channel in channels.listed(db) if channel.for_calls]
+    notices.post(db, (Address(channel.chat_id) for channel in groups), notice)
+    if not any(channel.present for channel in groups):
         notices.send_admins(db, notice)
 
 

@@ -1,7 +1,8 @@
 """The groups and channels where calls are posted."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
+from typing import Any
 
 from sqlmodel import Session, col, select
 
@@ -11,49 +12,127 @@ from core import authority, notices
 from core.authority import Actor
 from core.dispatch import topics
 from storage.queues import outbox
-from storage.tables import Call, Channel, Topic
+from storage.tables import Call, Channel, Preference, Topic
 from storage.values import CallState
 
+# How long Telegram is given to say that a new supergroup is a known group, upgraded.
+UPGRADE_TAKES = timedelta(minutes=1)
+MOST_SHOWN = 5  # to a new owner
+_FIRST_SUPERGROUP = -(10**12)  # the ids of supergroups and channels lie below this
 
-def present(db: Session) -> Sequence[Channel]:
-    return db.exec(select(Channel).where(Channel.present).order_by(col(Channel.id))).all()
+# Preferences, each a map from a channel's id.
+_MUTED = "muted_channels"  # to whether the admins were told
+_UNASKED = "unasked_channels"  # to when the admins are to be asked about it
+_MERGED = "merged_channels"  # to the id of the row that took its place
+
+
+def listed(db: Session) -> Sequence[Channel]:
+    """Every chat that the bot is in, whether or not it may post there."""
+    is_in = col(Channel.present) | col(Channel.id).in_([int(each) for each in _notes(db, _MUTED)])
+    return db.exec(select(Channel).where(is_in).order_by(col(Channel.id))).all()
 
 
 def for_calls(db: Session) -> list[Channel]:
-    return [channel for channel in present(db) if channel.for_calls]
+    return [channel for channel in listed(db) if channel.for_calls and channel.present]
 
 
-def joined(db: Session, chat_id: int, title: str, by_admin: bool) -> None:
-    """Anyone can add a bot to a group, so nothing is posted there until an admin says so."""
-    channel = find(db, chat_id)
+def is_muted(db: Session, channel: Channel) -> bool:
+    """Whether the bot is in the chat, but may not post there."""
+    return str(channel.id) in _notes(db, _MUTED)
+
+
+def joined(
+    db: Session, chat_id: int, title: str, now: datetime, *, by_admin: bool, may_post: bool = True
+) -> None:
+    """Record that the bot is in a chat. Nothing is posted there until an admin says so."""
     # A stranger who adds and removes the bot over and over reaches the admins once.
-    worth_telling = channel is None or (not channel.present and (by_admin or channel.for_calls))
-    channel = channel or Channel(chat_id=chat_id, title=title)
-    channel.title, channel.present = title, True
-    db.add(channel)
+    if channel := find(db, chat_id):
+        channel.title = title or channel.title
+        (_allow if may_post else _mute)(db, channel, by_admin)
+        return
+    may_be_an_upgrade = chat_id < _FIRST_SUPERGROUP and any(
+        each.chat_id > _FIRST_SUPERGROUP and each.title == title for each in listed(db)
+    )
+    db.add(channel := Channel(chat_id=chat_id, title=title, present=may_post))
     db.flush()
-    if worth_telling:
-        notices.send_admins(db, notices.ChannelChanged(channel_id=channel.id))
+    if not may_post:
+        _note(db, _MUTED, channel.id, True)
+    if may_be_an_upgrade:
+        _note(db, _UNASKED, channel.id, (now + UPGRADE_TAKES).isoformat())
+    else:
+        _tell(db, channel)
+
+
+def seen_in(db: Session, chat_id: int, title: str, now: datetime, *, by_admin: bool) -> None:
+    """Register a group that a command came from. That says nothing of the right to post."""
+    channel = find(db, chat_id)
+    if channel and is_muted(db, channel):
+        if by_admin:
+            _note(db, _MUTED, channel.id, True)
+            _tell(db, channel)
+    else:
+        joined(db, chat_id, title, now, by_admin=by_admin)
+
+
+def ask_about_namesakes(db: Session, now: datetime) -> None:
+    """Ask about each supergroup that proved to share only its title with a known group."""
+    for channel_id, due in _notes(db, _UNASKED).items():
+        if not now < datetime.fromisoformat(due) <= now + UPGRADE_TAKES:
+            _note(db, _UNASKED, int(channel_id), None)
+            _tell(db, db.get_one(Channel, int(channel_id)))
+
+
+def show_new_owner(db: Session, person_id: int) -> None:
+    """Offer the groups that the bot joined earlier, unless calls have a home already."""
+    if not for_calls(db):
+        for channel in listed(db)[-MOST_SHOWN:]:
+            notices.send(db, person_id, notices.ChannelChanged(channel_id=channel.id))
+
+
+def refused_in(db: Session, chat_id: int) -> None:
+    """Telegram refused a post for lack of rights."""
+    if channel := find(db, chat_id):
+        _mute(db, channel, by_admin=False)
+
+
+def posted_in(db: Session, chat_id: int) -> None:
+    """A post went through. Telegram sends no news when a group lets all members post again."""
+    if (channel := find(db, chat_id)) and is_muted(db, channel):
+        _allow(db, channel, by_admin=False)
 
 
 def left(db: Session, chat_id: int) -> None:
     channel = find(db, chat_id)
-    if channel and channel.present:
+    if channel and (channel.present or is_muted(db, channel)):
         channel.present = False
+        _note(db, _MUTED, channel.id, None)
         if channel.for_calls:
-            notices.send_admins(db, notices.ChannelChanged(channel_id=channel.id))
+            _tell(db, channel)
 
 
 def moved(db: Session, old: int, new: int) -> None:
-    """A group that becomes a supergroup gets a new id."""
+    """Follow a group that has become a supergroup, and so has a new id."""
+    if old == new:
+        return
+    channel, twin = find(db, old), find(db, new)
     outbox.readdress(db, old, new)
-    if channel := find(db, old):
-        # Telegram may have announced the supergroup first, as if it were another chat.
-        if twin := find(db, new):
-            channel.for_calls |= twin.for_calls
-            db.delete(twin)
-            db.flush()
-        channel.chat_id, channel.present = new, True
+    if channel is None:
+        return
+    if twin is None:
+        channel.chat_id, channel.present = new, not is_muted(db, channel)
+        return
+    # Telegram announced the supergroup first, as if it were another chat, with the bot's rights.
+    changes = channel.present != twin.present
+    twin.for_calls |= channel.for_calls
+    _note(db, _UNASKED, twin.id, None)
+    _note(db, _MUTED, channel.id, None)
+    _note(db, _MERGED, channel.id, twin.id)
+    db.delete(channel)
+    db.flush()
+    if changes:
+        _tell(db, twin)
+        if twin.present and twin.for_calls:
+            _post_open_call(db, twin)
 
 
 def use(db: Session, actor: Actor, channel_id: int, on: bool, now: datetime) -> Channel:
@@ -67,9 +146,9 @@ def use(db: Session, actor: Actor, channel_id: int, on: bool, now: datetime) -> 
 
 def managed_by(db: Session, actor: Actor, channel_id: int) -> Channel:
     authority.require_admin(db, actor)
-    channel = db.get(Channel, channel_id)
-    if channel is None or not channel.present:
-        raise Refused(_("I am no longer in that group. Add me to it again."))
+    channel = get(db, channel_id)
+    if channel is None or not (channel.present or is_muted(db, channel)):
+        raise Refused(_("I am no longer in that group. Add me again, as an admin who may post."))
     return channel
 
 
@@ -83,13 +162,62 @@ def use_topic(db: Session, actor: Actor, channel_id: int, thread_id: int, now: d
     for each in known:
         each.for_calls = each is topic
     topic.closed = False  # until a post shows otherwise
+    _post_open_call(db, channel)
+    return topic
+
+
+def get(db: Session, channel_id: int) -> Channel | None:
+    """The channel that a button or a notice names, even from before it became a supergroup."""
+    return db.get(Channel, _notes(db, _MERGED).get(str(channel_id), channel_id))
+
+
+def find(db: Session, chat_id: int) -> Channel | None:
+    return db.exec(select(Channel).where(Channel.chat_id == chat_id)).first()
+
+
+def _allow(db: Session, channel: Channel, by_admin: bool) -> None:
+    if channel.present:
+        return
+    is_awaited = _notes(db, _MUTED).get(str(channel.id))
+    channel.present = True
+    _note(db, _MUTED, channel.id, None)
+    if is_awaited or by_admin or channel.for_calls:
+        _tell(db, channel)
+    if channel.for_calls:
+        _post_open_call(db, channel)
+
+
+def _mute(db: Session, channel: Channel, by_admin: bool) -> None:
+    if is_muted(db, channel):
+        return
+    channel.present, worth_telling = False, by_admin or channel.for_calls
+    _note(db, _MUTED, channel.id, worth_telling)
+    if worth_telling:
+        _tell(db, channel)
+
+
+def _tell(db: Session, channel: Channel) -> None:
+    if str(channel.id) not in _notes(db, _UNASKED):
+        notices.send_admins(db, notices.ChannelChanged(channel_id=channel.id))
+
+
+def _post_open_call(db: Session, channel: Channel) -> None:
     newest = select(Call.id).where(Call.state == CallState.OPEN).order_by(col(Call.id).desc())
     if call_id := db.exec(newest).first():
         call, group = notices.CallPosted(call_id=call_id), outbox.Address(channel.chat_id)
         if group not in outbox.holders(db, call.key):
             notices.post(db, [group], call)
-    return topic
 
 
-def find(db: Session, chat_id: int) -> Channel | None:
-    return db.exec(select(Channel).where(Channel.chat_id == chat_id)).first()
+def _notes(db: Session, key: str) -> dict[str, Any]:
+    stored = db.get(Preference, key)
+    return dict(stored.value) if stored else {}
+
+
+def _note(db: Session, key: str, channel_id: int, value: object) -> None:
+    """Set a channel's entry in one of the maps, or remove it with None."""
+    before = _notes(db, key)
+    after = {k: v for k, v in (before | {str(channel_id): value}).items() if v is not None}
+    if after != before:
+        db.merge(Preference(key=key, value=after))
+        db.flush()

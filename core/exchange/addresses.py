@@ -13,10 +13,12 @@ from core.incidents import atlas, current
 from core.reports import duplicates, placing
 from core.services.geocoder import Geocoder, Match
 from storage.db import Database, changed
-from storage.tables import Region, Report
+from storage.tables import Preference, Region, Report
 from storage.values import Position
 
 MOST = 1_000  # from one file: a public server is not for bulk work
+# The public server allows a script that runs regularly four requests a minute.
+PUBLIC_GAP = timedelta(seconds=15)
 AFTER_A_FAILURE = timedelta(minutes=5)
 SAME_PLACE_KM = 0.3
 LARGEST_KM2 = 0.5  # the middle of a town is not where anything happened
@@ -37,6 +39,8 @@ def look_up_next(database: Database, geocoder: Geocoder, now: datetime) -> None:
         regions = atlas.regions_of(db, incident.id) if incident else []
     if is_wanted and not regions:
         return  # without them, a street of that name anywhere would do
+    if is_wanted and geocoder.is_public and not _take_turn(database, now):
+        return
     try:
         near = geometry.centre(atlas.outline(regions[0])) if is_wanted else None
         matches = geocoder.search(report.place, near, now) if near else []
@@ -52,6 +56,16 @@ def look_up_next(database: Database, geocoder: Geocoder, now: datetime) -> None:
 def left_unplaced(db: Session, import_id: int) -> int:
     unplaced = (Report.import_id == import_id, col(Report.lat).is_(None))
     return db.exec(select(func.count()).where(*unplaced)).one()
+
+
+def _take_turn(database: Database, now: datetime) -> bool:
+    """Whether the public server may be asked now. It is stored, to hold across restarts."""
+    with database.write() as db:
+        last = db.get(Preference, "address_sought_at")
+        if last and abs(now - datetime.fromisoformat(last.value)) <= PUBLIC_GAP:
+            return False
+        db.merge(Preference(key="address_sought_at", value=now.isoformat()))
+        return True
 
 
 def _certain(matches: Sequence[Match], regions: Sequence[Region]) -> Position | None:

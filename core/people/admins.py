@@ -12,6 +12,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
 from core.authority import COMMAND_LINE, Actor
+from core.dispatch import channels
 from core.people import accounts
 from storage.db import changed
 from storage.tables import Invite, Pass, Person, Volunteer
@@ -41,6 +42,7 @@ def greet(db: Session, admin: Person, name: str) -> None:
     if not admin.name:
         admin.name = name
         notices.send(db, admin.id, notices.RoleChanged())
+        channels.show_new_owner(db, admin.id)
 
 
 def first_owner_code(db: Session, now: datetime) -> str | None:
@@ -110,6 +112,8 @@ def give_role(db: Session, person: Person, role: Role | None) -> None:
     """The caller has checked the actor."""
     person.role = role
     notices.send(db, person.id, notices.RoleChanged())
+    if role is Role.OWNER and person.name:  # one with no name has yet to write: see `greet`
+        channels.show_new_owner(db, person.id)
 
 
 def _new_code(db: Session, maker: int | None, role: Role, now: datetime) -> str:

@@ -4,28 +4,49 @@ import ssl
 import threading
 import time
 from concurrent.futures import Future
+from email.utils import parsedate_to_datetime
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import httpx
 
 from core.services.trust import certificates
 
+AGENT = "muster-volunteer-dispatch"
 # Nothing packed, since a small packed answer can unpack past any limit.
-_HEADERS = {"User-Agent": "muster-volunteer-dispatch", "Accept-Encoding": "identity"}
+_HEADERS = {"User-Agent": AGENT, "Accept-Encoding": "identity"}
+
+
+class Answer(NamedTuple):
+    status: int
+    body: bytes
+    headers: httpx.Headers
+
+    @property
+    def retry_after(self) -> float:
+        """The seconds that the server asks to be left alone for, or 0."""
+        asked = self.headers.get("Retry-After", "")
+        if asked.isdecimal():
+            return float(asked)
+        try:
+            return max(0.0, parsedate_to_datetime(asked).timestamp() - time.time())
+        except (ValueError, OverflowError):
+            return 0.0
 
 
 class Failed(Exception):
     """The message goes on from "the server", and never holds the address, which may hold a key."""
 
 
-def fetch(url: str, seconds: float, largest: int, json: Any = None) -> tuple[int, bytes]:
-    """The status and body. Posts `json`, if given. A redirect is not followed."""
-    answer: Future[tuple[int, bytes]] = Future()
+def fetch(
+    url: str, seconds: float, largest: int, json: Any = None, headers: dict[str, str] | None = None
+) -> Answer:
+    """Get the address, or post `json`, if given. A redirect is not followed."""
+    answer: Future[Answer] = Future()
 
     def run() -> None:
         try:
-            answer.set_result(_fetch(url, seconds, largest, json))
+            answer.set_result(_fetch(url, seconds, largest, json, headers))
         except Exception as failure:
             answer.set_exception(failure)
 
@@ -43,17 +64,19 @@ def fetch(url: str, seconds: float, largest: int, json: Any = None) -> tuple[int
         raise Failed("gave an answer that was cut short or malformed") from None
 
 
-def _fetch(url: str, seconds: float, largest: int, json: Any) -> tuple[int, bytes]:
+def _fetch(
+    url: str, seconds: float, largest: int, json: Any, headers: dict[str, str] | None
+) -> Answer:
     deadline, body = time.monotonic() + seconds, bytearray()
     method = "GET" if json is None else "POST"
-    with _client().stream(method, url, json=json, timeout=seconds) as response:
+    with _client().stream(method, url, json=json, headers=headers, timeout=seconds) as response:
         for chunk in response.iter_raw():
             body += chunk
             if len(body) > largest:
                 raise Failed("gave an answer that was too large")
             if time.monotonic() > deadline:
                 raise TimeoutError
-        return response.status_code, bytes(body)
+        return Answer(response.status_code, bytes(body), response.headers)
 
 
 @cache

@@ -21,6 +21,7 @@ from config.language import _
 from core import geometry
 from core.services import download
 from core.services.address_words import address_in
+from core.services.trust import certificates
 from storage.db import Database, changed
 from storage.formats.areas import read_outline
 from storage.formats.text import tidy
@@ -28,6 +29,7 @@ from storage.tables import Lookup
 from storage.values import Position
 
 KEPT = timedelta(days=30)
+PUBLIC_HOSTS = ("nominatim.openstreetmap.org", "nominatim.osm.org")
 MOST_MATCHES = 3
 STREET_RANKS = (26, 27)  # Nominatim's; a house or a building ranks higher
 SHORT_STREET_M = 200
@@ -49,12 +51,14 @@ class Geocoder:
     def __init__(self, url: str, database: Database) -> None:
         parts = urlsplit(url)
         server = Nominatim(
-            user_agent="muster-volunteer-dispatch",
+            user_agent=download.AGENT,
             domain=parts.netloc + parts.path,
             adapter_factory=_ThroughProxy if getproxies().keys() - {"no"} else None,
             scheme=parts.scheme,
             timeout=10,
+            ssl_context=certificates(),
         )
+        self.is_public = (parts.hostname or "").rstrip(".") in PUBLIC_HOSTS
         self._ask = RateLimiter(
             server.geocode, min_delay_seconds=1, max_retries=0, swallow_exceptions=False
         )

@@ -29,10 +29,24 @@ LARGEST_TILE = 1024 * 1024
 FRESH_SECONDS = 7 * 24 * 3600
 LARGEST_CACHE = 100 * 1024 * 1024
 REST_SECONDS = 60.0
+LONGEST_REST_SECONDS = 3600.0
 AT_ONCE = 2
 
 _LAST_LATITUDE = 85.05  # where the square map ends
-_failed_at: dict[str, float] = {}
+_NO_SUCH_TILE = (204, 400, 404, 410)
+_MOST_MISSING = 10_000
+_resting_until: dict[str, float] = {}  # by server
+_missing_at: dict[str, float] = {}  # by tile
+
+
+class _Missing(download.Failed):
+    """The server works, and lacks this one tile."""
+
+
+class _Refused(download.Failed):
+    def __init__(self, why: str, seconds: float) -> None:
+        super().__init__(why)
+        self.seconds = seconds  # for which it asks to be left alone
 
 
 class Tile(NamedTuple):
@@ -49,8 +63,13 @@ class Sheet:
     bounds: Bounds
 
 
-def sheet(template: str, data_folder: Path | None, bounds: Bounds) -> Sheet | None:
-    """Covers the bounds, whose east may pass 180. None if any tile cannot be had."""
+def sheet(
+    template: str, data_folder: Path | None, bounds: Bounds, contact: str = ""
+) -> Sheet | None:
+    """Covers the bounds, whose east may pass 180. A tile that the server lacks is left blank.
+
+    None if the server fails, or has none of them. `contact` is a link to whoever is asking.
+    """
     from PIL import Image
 
     if max(abs(bounds[1]), abs(bounds[3])) > _LAST_LATITUDE:
@@ -60,32 +79,34 @@ def sheet(template: str, data_folder: Path | None, bounds: Bounds) -> Sheet | No
     cache = data_folder / "tiles" if data_folder else None
     deadline = time.monotonic() + PICTURE_SECONDS
     with ThreadPoolExecutor(AT_ONCE) as pool:
-        found = list(pool.map(lambda tile: _tile(template, tile, cache, deadline), wanted))
+        found = list(pool.map(lambda tile: _tile(template, tile, cache, deadline, contact), wanted))
     if cache and any(is_new for _image, is_new in found):
         _trim(cache)
+    lacking = [tile for tile, (image, _is_new) in zip(wanted, found, strict=True) if image is None]
+    if lacking == wanted or not all(_is_missing(_name(template, tile)) for tile in lacking):
+        return None
     joined = Image.new("RGB", (SIDE * len(columns), SIDE * len(rows)), "white")
     for n, (image, _is_new) in enumerate(found):
-        if image is None:
-            return None
-        joined.paste(image, (SIDE * (n % len(columns)), SIDE * (n // len(columns))), image)
+        if image is not None:
+            joined.paste(image, (SIDE * (n % len(columns)), SIDE * (n // len(columns))), image)
     west, east = (360 * x / 2**zoom - 180 for x in (columns.start, columns.stop))
     south, north = (_latitude(y / 2**zoom) for y in (rows.stop, rows.start))
     return Sheet(joined, (west, south, east, north))
 
 
-def one(template: str, data_folder: Path | None, tile: Tile) -> "Image | None":
+def one(template: str, data_folder: Path | None, tile: Tile, contact: str = "") -> "Image | None":
     cache = data_folder / "tiles" if data_folder else None
-    image, is_new = _tile(template, tile, cache, time.monotonic() + PICTURE_SECONDS)
+    image, is_new = _tile(template, tile, cache, time.monotonic() + PICTURE_SECONDS, contact)
     if cache and is_new:
         _trim(cache)
     return image
 
 
-def fault(template: str, around: Bounds | None) -> str | None:
+def fault(template: str, around: Bounds | None, contact: str = "") -> str | None:
     """Why the server gives no tile, if it does not."""
     zoom, columns, rows = _grid(around) if around else (0, [0], [0])
     try:
-        _fetch(template, Tile(zoom, columns[0] % 2**zoom, rows[0]), PICTURE_SECONDS)
+        _fetch(template, Tile(zoom, columns[0] % 2**zoom, rows[0]), PICTURE_SECONDS, contact)
     except download.Failed as failure:
         return f"The tile server {failure}."
     return None
@@ -112,24 +133,30 @@ def _grid(bounds: Bounds) -> tuple[int, range, range]:
 
 
 def _tile(
-    template: str, tile: Tile, cache: Path | None, deadline: float
+    template: str, tile: Tile, cache: Path | None, deadline: float, contact: str
 ) -> tuple["Image | None", bool]:
     """The image, and whether it was just fetched. An old one serves while the server is down."""
-    # A digest, since the address may hold a key.
-    name = hashlib.sha256(f"{template} {tile}".encode()).hexdigest()[:32]
-    kept = None
+    name, kept = _name(template, tile), None
     if cache:
         with suppress(OSError, download.Failed):
             kept = _image((cache / name).read_bytes())
             if time.time() - (cache / name).stat().st_mtime < FRESH_SECONDS:
                 return kept, False
     now = time.monotonic()
-    if now >= deadline or now - _failed_at.get(template, -math.inf) < REST_SECONDS:
+    if now >= deadline or now < _resting_until.get(template, -math.inf) or _is_missing(name):
         return kept, False
     try:
-        data, image = _fetch(template, tile, round(deadline - now + 0.05, 1))
+        data, image = _fetch(template, tile, round(deadline - now + 0.05, 1), contact)
+    except _Missing as failure:
+        if len(_missing_at) >= _MOST_MISSING:
+            _missing_at.clear()
+        if not _missing_at:
+            log.warning("The tile server %s for a tile, which is left blank.", failure)
+        _missing_at[name] = time.monotonic()
+        return kept, False
     except download.Failed as failure:
-        _failed_at[template] = time.monotonic()
+        asked = min(failure.seconds, LONGEST_REST_SECONDS) if isinstance(failure, _Refused) else 0
+        _resting_until[template] = time.monotonic() + max(REST_SECONDS, asked)
         log.warning("The tile server %s.", failure)
         return kept, False
     if cache:
@@ -137,13 +164,31 @@ def _tile(
     return image, True
 
 
-def _fetch(template: str, tile: Tile, seconds: float) -> tuple[bytes, "Image"]:
+def _name(template: str, tile: Tile) -> str:
+    """A digest, since the address may hold a key."""
+    return hashlib.sha256(f"{template} {tile}".encode()).hexdigest()[:32]
+
+
+def _is_missing(name: str) -> bool:
+    return time.monotonic() - _missing_at.get(name, -math.inf) < REST_SECONDS
+
+
+def _fetch(template: str, tile: Tile, seconds: float, contact: str) -> tuple[bytes, "Image"]:
     for letter, number in tile._asdict().items():
         template = template.replace(f"{{{letter}}}", str(number))
-    status, data = download.fetch(template, seconds, LARGEST_TILE)
-    if status != 200:
-        raise download.Failed(f"answered {status}")
-    return data, _image(data)
+    # OpenStreetMap's tile policy asks for both. Before its first run Muster has no link to give.
+    headers = {
+        "Referer": contact or "http://localhost/",
+        "User-Agent": f"{download.AGENT} (+{contact})" if contact else download.AGENT,
+    }
+    answer = download.fetch(template, seconds, LARGEST_TILE, headers=headers)
+    if "x-blocked" in answer.headers:  # it comes with status 200, and a picture that says so
+        raise _Refused("has blocked this client; read its usage policy", answer.retry_after)
+    if answer.status in _NO_SUCH_TILE:
+        raise _Missing(f"answered {answer.status}")
+    if answer.status != 200:
+        raise _Refused(f"answered {answer.status}", answer.retry_after)
+    return answer.body, _image(answer.body)
 
 
 def _image(data: bytes) -> "Image":

@@ -117,5 +117,21 @@ def forget(db: Session, chat_id: int) -> None:
     changed(db, handled.values(chat_id=0, payload="", checksum=None, thread=None))
 
 
+def has_any(db: Session, chat_id: int) -> bool:
+    return db.exec(select(InboxRow.id).filter_by(chat_id=chat_id).limit(1)).first() is not None
+
+
+def forget_numbers(db: Session) -> None:
+    """Make way for another bot's updates, whose ids would otherwise be taken for repeats."""
+    changed(db, delete(InboxRow).where(~_WAITING))
+    # Those that wait keep their order, below any id that Telegram gives.
+    lowest, highest = db.exec(
+        select(func.min(InboxRow.update_id), func.max(InboxRow.update_id))
+    ).one()
+    if highest is not None:
+        shift = abs(highest) + abs(lowest) + 1
+        changed(db, update(InboxRow).values(update_id=col(InboxRow.update_id) - shift))
+
+
 def purge(db: Session, now: datetime) -> None:
     changed(db, delete(InboxRow).where(~_WAITING, col(InboxRow.received_at) < now - KEPT))

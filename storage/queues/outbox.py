@@ -222,5 +222,10 @@ def forget(db: Session, chat_id: int) -> None:
     changed(db, delete(OutboxRow).where(col(OutboxRow.chat_id) == chat_id))
 
 
+def forget_messages(db: Session) -> None:
+    """Forget what another bot sent, since its message ids now name other messages."""
+    changed(db, delete(OutboxRow).where(col(OutboxRow.state) == QueueState.DONE))
+
+
 def purge(db: Session, now: datetime) -> None:
     changed(db, delete(OutboxRow).where(~_WAITING, col(OutboxRow.settled_at) < now - KEPT))

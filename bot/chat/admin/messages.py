@@ -8,6 +8,7 @@ from bot.chat.notices import calls as call_words
 from bot.chat.turn import Turn
 from config.errors import Refused
 from config.language import N_, _
+from core import bot_change
 from core.dispatch import broadcasts, calls, channels
 from core.incidents import atlas, current, regions
 from core.people import roster
@@ -78,6 +79,8 @@ MESSAGE = Conversation(
 @admin_action("write")
 def write(turn: Turn, person_id: int) -> None:
     person = roster.look_up(turn.db, turn.actor, person_id)[0]
+    if not person.reachable and bot_change.has_yet_to_open(turn.db, person.id):
+        raise Refused(_("They have not opened the new bot."))
     if not person.reachable:
         raise Refused(_("{name} has blocked the bot, so I cannot reach them.", name=person.name))
     talking.begin(turn, Circle.PERSON, person_id)

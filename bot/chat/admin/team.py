@@ -78,12 +78,17 @@ def dismiss(turn: Turn, person_id: int) -> None:
 
 @admin_action("channels")
 def list_channels(turn: Turn, page: int) -> None:
-    shown = page_of(channels.present(turn.db), page)
+    shown = page_of(channels.listed(turn.db), page)
     add = Button(_("Add me to a group"), url=f"https://t.me/{turn.bot_name}?startgroup=calls")
     turn.show(
         terms.lines(
             _("Calls go to those with a tick. Press one to switch it.") if shown else None,
             _("Add me to a group, or to a channel as an admin who may post, and it appears here."),
+            _(
+                "If I am in a group that is not listed, send {command} there.",
+                command=f"/start@{turn.bot_name}",
+            ),
+            *(terms.may_not_post(terms.clip(e.title, 40)) for e in shown[:PAGE] if not e.present),
         ),
         heading=_("Groups for calls"),
         buttons=[
@@ -105,6 +110,8 @@ def use_channel(turn: Turn, channel_id: int, on: bool) -> None:
     channel = channels.use(turn.db, turn.actor, channel_id, on, turn.now)
     if turn.screen_id or not on:
         list_channels(turn, 0)
+    elif not channel.present:
+        turn.say(terms.may_not_post(channel.title))
     else:
         text = _("Calls will be posted in “{title}”.", title=channel.title)
         turn.say(text, buttons=[[button(_("Post a call"), "call")]])
@@ -135,9 +142,11 @@ def list_topics(turn: Turn, channel_id: int, page: int) -> None:
 @admin_action("topic")
 def use_topic(turn: Turn, channel_id: int, thread_id: int) -> None:
     topic = channels.use_topic(turn.db, turn.actor, channel_id, thread_id, turn.now)
-    title = channels.managed_by(turn.db, turn.actor, channel_id).title
+    channel = channels.managed_by(turn.db, turn.actor, channel_id)
     turn.show(
-        _("Calls will be posted in “{title}”.", title=f"{title} › {_topic_name(topic)}"),
+        _("Calls will be posted in “{title}”.", title=f"{channel.title} › {_topic_name(topic)}")
+        if channel.present
+        else terms.may_not_post(channel.title),
         buttons=[[button(_("Post a call"), "call")], back("channels", 0)],
     )
 

@@ -11,10 +11,10 @@ from bot.chat.notices.wording import Reader, words
 from bot.messages import Button, Part, Text
 from config.language import _, directed, speaking
 from core import notices
-from core.dispatch import calls, plans
+from core.dispatch import calls, channels, plans
 from core.incidents import atlas
 from core.people import languages
-from storage.tables import Call, Channel, Incident
+from storage.tables import Call, Incident
 from storage.values import CallState
 
 MOST_REGIONS, MOST_JOBS = 12, 8
@@ -81,11 +81,13 @@ def _over(posted: Call, incident: Incident, bot_name: str) -> Text:
 
 @words(notices.ChannelChanged, for_admins=True)
 def channel_changed(reader: Reader, notice: notices.ChannelChanged) -> Iterable[Part]:
-    channel = reader.db.get(Channel, notice.channel_id)
+    channel = channels.get(reader.db, notice.channel_id)
     if channel is None:
         return
     title = channel.title
-    if channel.present and channel.for_calls:
+    if channels.is_muted(reader.db, channel):
+        yield Text(terms.may_not_post(title))
+    elif channel.present and channel.for_calls:
         yield Text(_("I can post calls in “{title}” again.", title=title))
     elif channel.present:
         yield Text(

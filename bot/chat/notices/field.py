@@ -13,7 +13,7 @@ from bot.chat.notices.wording import Reader, words
 from bot.chat.turn import laid_out
 from bot.messages import Button, Media, Part, Text
 from config.language import N_, _
-from core import distress_words, notices
+from core import bot_change, distress_words, notices
 from core.dispatch import clearance
 from core.field import tours, whereabouts
 from core.field.whereabouts import Basis
@@ -146,7 +146,9 @@ def withdrew(reader: Reader, notice: notices.Withdrew) -> Iterable[Part]:
 def unaccounted(reader: Reader, notice: notices.Unaccounted) -> Iterable[Part]:
     db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
     person, walk_in = db.get_one(Person, theirs.person_id), db.get(WalkIn, theirs.person_id)
-    if not person.reachable and not walk_in:
+    if bot_change.has_yet_to_open(db, person.id):
+        what = N_("{who} was out in {work}, and has not opened the new bot.")
+    elif not person.reachable and not walk_in:
         what = N_("{who} blocked the bot while out, in {work}.")
     elif theirs.job_id:
         what = N_("{who} has not been checked out of {work}, which ended an hour ago.")

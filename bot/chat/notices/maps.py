@@ -28,7 +28,8 @@ class DisasterMap(Notice):
 
 def backdrop(db: Session) -> Backdrop:
     servers = preferences.servers(db)
-    return Backdrop(folder_of(db), servers.get("tiles_url"), servers.get("tiles_credit") or "")
+    url, credit = servers.get("tiles_url"), servers.get("tiles_credit") or ""
+    return Backdrop(folder_of(db), url, credit, preferences.contact(db))
 
 
 def zones(db: Session, incident: Incident) -> list[tuple[BaseGeometry, bool]]:

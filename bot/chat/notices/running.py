@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from bot.chat import terms
+from bot.chat import commands, terms
 from bot.chat.actions import button
 from bot.chat.notices import distress
 from bot.chat.notices.wording import Reader, words
 from bot.messages import Part, Text
 from bot.vitals import Trouble
 from config.language import N_, _, ngettext
-from core import deliveries, outages, status
+from core import bot_change, deliveries, outages, status
 from core.dispatch import channels
 from core.incidents import current
 from core.restores import losses
@@ -85,6 +85,16 @@ def back_in_touch(reader: Reader, notice: outages.BackInTouch) -> Iterable[Part]
     )
 
 
+@words(bot_change.BotChanged, for_admins=True)
+def bot_changed(reader: Reader, notice: bot_change.BotChanged) -> Iterable[Part]:
+    advice = _(
+        "Nobody can be reached until they open the new bot. Ring those who are out, add me to "
+        "your groups again, and send everyone this link:"
+    )
+    link = commands.link(reader.bot_name, "hello")
+    yield Text(terms.lines(advice, link), _("Muster has moved to another bot"))
+
+
 @words(deliveries.Undelivered, for_admins=True)
 def undelivered(reader: Reader, notice: deliveries.Undelivered) -> Iterable[Part]:
     db, lines, buttons = reader.db, [], {}
@@ -93,6 +103,8 @@ def undelivered(reader: Reader, notice: deliveries.Undelivered) -> Iterable[Part
     for row in rows:
         what = _(_CLASSES.get(Priority(row.priority), N_("a call or a message to many")))
         group = None if row.person_id else channels.find(db, row.chat_id)
+        if row.payload == deliveries.MUTED and group and group.present:
+            continue  # the right has been given since, and the open call posted
         if row.person_id:
             who = terms.contact(db, row.person_id)
         else:
@@ -113,10 +125,14 @@ def undelivered(reader: Reader, notice: deliveries.Undelivered) -> Iterable[Part
 
 
 def _cause(row: OutboxRow) -> str:
+    if row.payload == deliveries.MUTED:
+        return _("Make me an admin who may post there.")
     if row.payload == deliveries.TOPIC_CLOSED:
         return _("The topic that I post in is closed, or was deleted.")
     if row.payload == deliveries.GONE and row.chat_id < 0:
-        return _("I was removed from it, or may not post there.")
+        return _("I am no longer in that group. Add me again, as an admin who may post.")
+    if row.payload == deliveries.UNOPENED:
+        return _("They have not opened the new bot.")
     if row.payload == deliveries.GONE:
         return _("They have blocked the bot, or left Telegram.")
     why = row.payload.partition(": ")[2]

@@ -53,4 +53,4 @@ def test_a_group_that_has_removed_the_bot_is_named(world, owner):
     group.open_to_bot = False
     post_a_call(world, owner)
     world.wait(11, step=11)
-    assert "“Neighbours”" in owner.news("I was removed from it")[0].text
+    assert "“Neighbours”" in owner.news("I am no longer in that group")[0].text

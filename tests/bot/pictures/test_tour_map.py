@@ -35,7 +35,7 @@ def drawn(monkeypatch):
 
     figures, to_png = [], canvas.png
     monkeypatch.setattr(canvas, "png", lambda figure: figures.append(figure) or to_png(figure))
-    monkeypatch.setattr(tiles, "_failed_at", {})
+    monkeypatch.setattr(tiles, "_resting_until", {})
 
     def draw(start=MIDDLE, **options):
         stops = [tour_map.Stop(1, at(200, 0), False), tour_map.Stop(2, at(400, 200), True)]

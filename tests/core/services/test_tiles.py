@@ -18,7 +18,8 @@ def png(side=256):
 
 @pytest.fixture
 def server(monkeypatch):
-    monkeypatch.setattr(tiles, "_failed_at", {})
+    monkeypatch.setattr(tiles, "_resting_until", {})
+    monkeypatch.setattr(tiles, "_missing_at", {})
     with serving(lambda *_: (200, png())) as running:
         running.template = running.url + "/{z}/{x}/{y}.png?key=secret"
         yield running
@@ -48,8 +49,8 @@ def test_old_tiles_serve_while_the_server_is_down(server, tmp_path):
 
 @pytest.mark.parametrize(
     "answer",
-    [(404, b""), (200, b"<html>"), (200, png()[:99]), (200, png(1025)), (200, bytes(2**20 + 1))],
-    ids=["missing", "page", "cut", "vast", "long"],
+    [(500, b""), (200, b"<html>"), (200, png()[:99]), (200, png(1025)), (200, bytes(2**20 + 1))],
+    ids=["broken", "page", "cut", "vast", "long"],
 )
 def test_a_bad_tile_fails_softly_and_the_server_is_left_alone(server, tmp_path, caplog, answer):
     server.answer = lambda *_: answer

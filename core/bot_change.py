@@ -1,0 +1,71 @@
+"""Starting with another bot's token. A bot can write only to people who have opened it."""
+
+from datetime import datetime, timedelta
+
+from pydantic import BaseModel
+from sqlalchemy import update
+from sqlmodel import Session, col, select
+
+from core import notices, preferences
+from storage.db import changed
+from storage.queues import inbox, outbox
+from storage.tables import Person, Preference
+from storage.values import Priority
+
+NEWS_FOR = timedelta(days=30)
+_ID, _CHANGE = "bot_id", "bot_change"
+
+
+class BotChanged(notices.Notice):
+    priority = Priority.URGENT
+
+
+class _Change(BaseModel):
+    at: datetime
+    old_name: str
+    blocked: list[int]  # the people whom the old bot could not reach either
+
+
+def note_bot(db: Session, bot_id: int, name: str, now: datetime) -> str | None:
+    """Record which bot is running. Returns the last one's name, if people must open this one."""
+    known, old_name = db.get(Preference, _ID), preferences.bot_name(db)
+    # A deployment that has noted no id has still noted the name.
+    is_same = known.value == bot_id if known else old_name.lower() in ("", name.lower())
+    db.merge(Preference(key=_ID, value=bot_id))
+    preferences.note_bot_name(db, name)
+    if is_same:
+        return None
+    inbox.forget_numbers(db)
+    outbox.forget_messages(db)
+    in_telegram, last = col(Person.telegram_id).is_not(None), _change(db)
+    if last and last.old_name == name and now - last.at < NEWS_FOR:
+        # The old token is back, and with it everyone who was lost under the other one.
+        lost = update(Person).where(in_telegram, col(Person.id).not_in(last.blocked))
+        changed(db, lost.values(reachable=True))
+        db.delete(db.get_one(Preference, _CHANGE))
+        return None
+    blocked = db.exec(select(Person.id).where(in_telegram, ~col(Person.reachable))).all()
+    change = _Change(at=now, old_name=old_name, blocked=list(blocked))
+    db.merge(Preference(key=_CHANGE, value=change.model_dump(mode="json")))
+    notices.send_admins(db, BotChanged())
+    return old_name
+
+
+def remind(db: Session, admin: Person, now: datetime) -> None:
+    """Tell an admin who has just come within reach, and so missed the news."""
+    if (change := _change(db)) and now - change.at < NEWS_FOR:
+        notices.send(db, admin.id, BotChanged())
+
+
+def has_yet_to_open(db: Session, person_id: int | None) -> bool:
+    """Whether someone is out of reach because the bot changed, and not by their own choice."""
+    change, person = _change(db), db.get(Person, person_id) if person_id else None
+    if not (change and person and person.telegram_id) or person.reachable:
+        return False
+    seen_since = person.seen_on is not None and person.seen_on > change.at.date()
+    return not (seen_since or person.id in change.blocked or inbox.has_any(db, person.telegram_id))
+
+
+def _change(db: Session) -> _Change | None:
+    stored = db.get(Preference, _CHANGE)
+    return _Change.model_validate(stored.value) if stored else None
