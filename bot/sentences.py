@@ -1,6 +1,7 @@
 """Every sentence that can be translated, found in the source, and catalogues brought up to date.
 
-`python -m bot.sentences` does that for the catalogues that come with Muster.
+`python -m bot.sentences` does that for the catalogues that come with Muster. It also writes
+the Simplified Chinese one, which is converted from the Traditional and never edited.
 """
 
 import ast
@@ -41,6 +42,30 @@ def up_to_date(catalogue: Catalog, sentences: Catalog) -> bytes:
     return out.getvalue()
 
 
+def simplified(traditional: Catalog) -> Catalog:
+    """The catalogue in Simplified characters."""
+    import opencc  # only developers have it
+
+    # Not tw2sp, whose software terms change meanings: "free a stop" would become "publish" it.
+    convert = opencc.OpenCC("tw2s").convert
+    made = Catalog(
+        catalogues.SIMPLIFIED,
+        header_comment="# Converted from zh_Hant.po by `python -m bot.sentences`. Do not edit.",
+        project=traditional.project,
+        version=traditional.version,
+        msgid_bugs_address=traditional.msgid_bugs_address,
+        creation_date=traditional.creation_date,
+        revision_date=traditional.revision_date,
+        last_translator=traditional.last_translator,
+        language_team="简体中文",
+    )
+    for message in traditional:
+        if message.id:
+            forms = tuple(convert(each) for each in catalogues.forms(message.string))
+            made.add(message.id, forms if message.pluralizable else forms[0], flags=message.flags)
+    return made
+
+
 def _in_code(source: str) -> Iterator[tuple[str, ...]]:
     """Babel's own reader does not look inside f-strings."""
     calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
@@ -59,4 +84,8 @@ def _in_page(source: str) -> Iterator[tuple[str, ...]]:
 
 if __name__ == "__main__":
     for file in catalogues.BUILT_IN.glob("*.po"):
-        file.write_bytes(up_to_date(catalogues.read(file), template()))
+        if file.stem != catalogues.SIMPLIFIED:
+            file.write_bytes(up_to_date(catalogues.read(file), template()))
+    source = catalogues.read(catalogues.BUILT_IN / f"{catalogues.TRADITIONAL}.po")
+    converted = up_to_date(simplified(source), template())
+    (catalogues.BUILT_IN / f"{catalogues.SIMPLIFIED}.po").write_bytes(converted)

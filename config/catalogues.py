@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 
 BUILT_IN = Path(__file__).parent / "locales"
 CODE = re.compile(r"[a-z]{2,3}(_[A-Za-z]{2,4})?")
+TRADITIONAL, SIMPLIFIED = "zh_Hant", "zh_Hans"
 
 _own: Path | None = None
 
@@ -74,8 +75,17 @@ def match(wanted: str | None) -> str | None:
     """The code that serves a tag such as `fr-CA` or `zh-hant`."""
     tag = (wanted or "").lower().replace("-", "_")
     same = (code for code in codes() if code.lower() == tag)
-    kin = (code for code in codes() if code.partition("_")[0] == tag.partition("_")[0])
+    kin = (code for code in codes() if family(code) == family(tag))
     return next(same, None) or next(kin, None)
+
+
+def family(tag: str) -> str:
+    """The language that a tag names, without its region. Each script of Chinese counts as one."""
+    language, *rest = tag.lower().replace("-", "_").split("_")
+    if language != "zh":
+        return language
+    is_simplified = "hant" not in rest and {"hans", "cn", "sg", "my"}.intersection(rest)
+    return SIMPLIFIED if is_simplified else TRADITIONAL
 
 
 def nearest(*wanted: str | None) -> Language:
@@ -99,10 +109,7 @@ def merged(code: str) -> "Catalog | None":
     whole, paths = None, _files(code)
     # A new fr_CA or zh_TW takes the place of Muster's French or Chinese only line by line.
     if paths and paths[0].parent != BUILT_IN:
-        family = code.partition("_")[0]
-        paths[:0] = [
-            path for path in BUILT_IN.glob("*.po") if path.stem.partition("_")[0] == family
-        ]
+        paths[:0] = [path for path in BUILT_IN.glob("*.po") if family(path.stem) == family(code)]
     for path in paths:
         try:
             catalogue = read(path)

@@ -395,5 +395,9 @@ class ChannelChanged(Notice):
     channel_id: int
 
 
+class GroupsJoined(Notice):
+    """To a new owner: the groups that the bot joined earlier, unless calls have a home."""
+
+
 class AdminJoined(Notice):
     person_id: int

@@ -15,7 +15,7 @@ def drill(
     volunteers: Annotated[int, typer.Option(min=0, max=5000, help="How many to simulate.")] = 40,
     seed: Annotated[int, typer.Option(help="The same seed gives the same drill.")] = 1,
     out: Annotated[Path, typer.Option(help="Where to leave chats and maps.")] = Path("drill-out"),
-    language: Annotated[str, typer.Option(help="en, fr, es, ht, zh_Hant or ar.")] = "en",
+    language: Annotated[str, typer.Option(help="en, fr, es, ht, zh_Hans, zh_Hant or ar.")] = "en",
     serve: Annotated[bool, typer.Option("--serve", help="Play a part, in a browser.")] = False,
     port: Annotated[int | None, typer.Option(min=0, max=65_535, help="For --serve.")] = None,
 ) -> None:

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from sqlalchemy import func
 from sqlmodel import Session, col, select
 
+from config import catalogues
 from config.errors import Refused
 from config.language import N_, _, spoken
 from core import authority, outlines
@@ -75,8 +76,11 @@ def in_force(db: Session, actor: Actor, threat_id: int, now: datetime) -> Locate
 
 def words(threat: Threat, language: str = "") -> dict[str, str]:
     """In that language if it has it; or else in the one being spoken, in English, or its first."""
+    # Of two kinds of Chinese, the one in the reader's script comes first.
+    own = catalogues.family(language or spoken().code)
+    versions = sorted(threat.texts.items(), key=lambda each: catalogues.family(each[0]) != own)
     for wanted in (language, language.partition("-")[0], spoken().code.partition("_")[0], "en"):
-        for tag, texts in threat.texts.items():
+        for tag, texts in versions:
             if wanted and f"{tag.lower()}-".startswith(f"{wanted.lower()}-"):
                 return texts
     return next(iter(threat.texts.values()))

@@ -17,7 +17,6 @@ from storage.values import CallState
 
 # How long Telegram is given to say that a new supergroup is a known group, upgraded.
 UPGRADE_TAKES = timedelta(minutes=1)
-MOST_SHOWN = 5  # to a new owner
 _FIRST_SUPERGROUP = -(10**12)  # the ids of supergroups and channels lie below this
 
 # Preferences, each a map from a channel's id.
@@ -80,13 +79,6 @@ def ask_about_namesakes(db: Session, now: datetime) -> None:
         if not now < datetime.fromisoformat(due) <= now + UPGRADE_TAKES:
             _note(db, _UNASKED, int(channel_id), None)
             _tell(db, db.get_one(Channel, int(channel_id)))
-
-
-def show_new_owner(db: Session, person_id: int) -> None:
-    """Offer the groups that the bot joined earlier, unless calls have a home already."""
-    if not for_calls(db):
-        for channel in listed(db)[-MOST_SHOWN:]:
-            notices.send(db, person_id, notices.ChannelChanged(channel_id=channel.id))
 
 
 def refused_in(db: Session, chat_id: int) -> None:

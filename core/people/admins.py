@@ -12,10 +12,9 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
 from core.authority import COMMAND_LINE, Actor
-from core.dispatch import channels
 from core.people import accounts
 from storage.db import changed
-from storage.tables import Invite, Pass, Person, Volunteer
+from storage.tables import Channel, Invite, Pass, Person, Volunteer
 from storage.values import ADMINS, Role
 
 INVITE_LASTS = timedelta(hours=24)
@@ -42,7 +41,7 @@ def greet(db: Session, admin: Person, name: str) -> None:
     if not admin.name:
         admin.name = name
         notices.send(db, admin.id, notices.RoleChanged())
-        channels.show_new_owner(db, admin.id)
+        _show_groups(db, admin.id)
 
 
 def first_owner_code(db: Session, now: datetime) -> str | None:
@@ -113,7 +112,12 @@ def give_role(db: Session, person: Person, role: Role | None) -> None:
     person.role = role
     notices.send(db, person.id, notices.RoleChanged())
     if role is Role.OWNER and person.name:  # one with no name has yet to write: see `greet`
-        channels.show_new_owner(db, person.id)
+        _show_groups(db, person.id)
+
+
+def _show_groups(db: Session, person_id: int) -> None:
+    if db.exec(select(Channel.id).limit(1)).first():
+        notices.send(db, person_id, notices.GroupsJoined())
 
 
 def _new_code(db: Session, maker: int | None, role: Role, now: datetime) -> str:

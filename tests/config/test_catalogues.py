@@ -11,7 +11,7 @@ from storage.formats.clock_times import read_times
 from storage.formats.text import fold
 from storage.values import Role
 
-CODES = ("ar", "es", "fr", "ht", "zh_Hant")
+CODES = ("ar", "es", "fr", "ht", "zh_Hans", "zh_Hant")
 
 
 @pytest.fixture(scope="module")

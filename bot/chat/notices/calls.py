@@ -17,6 +17,7 @@ from core.people import languages
 from storage.tables import Call, Incident
 from storage.values import CallState
 
+MOST_GROUPS = 5
 MOST_REGIONS, MOST_JOBS = 12, 8
 
 
@@ -77,6 +78,13 @@ def _over(posted: Call, incident: Incident, bot_name: str) -> Text:
         return Text(terms.lines(thanks, commands.link(bot_name)), heading, only_replaces=True)
     heading = _("This call has ended: {name}", name=incident.name)
     return Text(_("The response is over. Thank you, everyone."), heading, only_replaces=True)
+
+
+@words(notices.GroupsJoined, for_admins=True)
+def groups_joined(reader: Reader, notice: notices.GroupsJoined) -> Iterable[Part]:
+    if not channels.for_calls(reader.db):
+        for channel in channels.listed(reader.db)[-MOST_GROUPS:]:
+            yield from channel_changed(reader, notices.ChannelChanged(channel_id=channel.id))
 
 
 @words(notices.ChannelChanged, for_admins=True)
