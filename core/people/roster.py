@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 from config.defaults import SKILLS_TO_PROVE
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import authority, bot_change, notices
 from core.authority import Actor
 from core.incidents import current
 from storage.db import counted
@@ -72,6 +72,7 @@ def askable(db: Session, actor: Actor, person_id: int) -> Person:
     person, volunteer = look_up(db, actor, person_id)
     for hindered, why in (
         (person.barred, N_("{name} is barred. Lift the bar first.")),
+        (bot_change.has_yet_to_open(db, person.id), N_("They have not opened the new bot.")),
         (not person.reachable, N_("{name} has blocked the bot, so I cannot reach them.")),
         (volunteer.paused, N_("{name} is paused. Only they can resume.")),
     ):

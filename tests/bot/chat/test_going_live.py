@@ -140,7 +140,8 @@ def become(world, monkeypatch, number, name):
 
 @pytest.mark.parametrize("id_was_noted", [True, False])
 def test_another_bots_token_is_named_as_the_cause(world, monkeypatch, caplog, id_was_noted):
-    owner, ana = world.three_stops().owner(), world.on_tour()
+    owner = world.open().region().pause().owner()
+    (ana,) = world.at_a_job("Ana")
     if not id_was_noted:
         with world.database.write() as db:
             db.delete(db.get(Preference, "bot_id"))
@@ -151,7 +152,7 @@ def test_another_bots_token_is_named_as_the_cause(world, monkeypatch, caplog, id
     strangers.remove(owner.id)
     owner.say("/start")
     assert "until they open the new bot" in owner.heard and "t.me/other_bot" in owner.heard
-    world.wait(180, 60)
+    world.until(23)
     assert "was out in" in owner.screen and "has not opened the new bot" in owner.screen
     assert "blocked" not in owner.screen
 

@@ -104,7 +104,7 @@ def test_a_tour_map_tells_the_tile_server_who_asks(world, tile_server):
 @pytest.mark.parametrize(("hosts", "asked"), [(("127.0.0.1",), 4), ((), 6)])
 def test_an_import_asks_the_public_geocoder_four_times_a_minute(world, monkeypatch, hosts, asked):
     monkeypatch.setattr(geocoder, "PUBLIC_HOSTS", hosts, raising=False)
-    monkeypatch.setattr(geocoder.RateLimiter, "_sleep", lambda self, seconds: None)
+    monkeypatch.setattr(geocoder.RateLimiter, "_clock", lambda self: world.clock().timestamp())
     with serving(lambda *_: (200, b"[]")) as server:
         world.stage.settings.geocoder_url = server.url
         world.stage.restart()
