@@ -23,6 +23,7 @@ def work(world, name, start, end, *, days=0, **job):
     return person
 
 
+@pytest.mark.long
 def test_hours_add_up_the_same_by_person_job_and_day_across_a_change_of_clocks(world, owner):
     world.clock.move_to(datetime(2026, 10, 31, 17, tzinfo=UTC))
     work(world, "=1+1", 14, 17, title="@Sandbags")

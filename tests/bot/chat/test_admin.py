@@ -263,6 +263,7 @@ def test_a_held_round_sends_nothing_until_approved_and_only_what_still_holds(wor
 
 
 @pytest.mark.parametrize("stop", [("Pause the schedule",), ("Quiet hours", "22:00")])
+@pytest.mark.long
 def test_a_paused_or_quiet_schedule_runs_only_when_asked(world, stop):
     owner = world.three_stops().owner()
     owner.more("Schedule", *stop)

@@ -153,6 +153,7 @@ def host():
         yield Host
 
 
+@pytest.mark.long
 def test_a_feed_is_polled_and_its_links_followed_only_to_named_hosts(world, host):
     owner, ana, feed, other = world.owner(), world.volunteer(), host(), host()
     other.pages["1"] = cap(sent=NOON - timedelta(minutes=1))

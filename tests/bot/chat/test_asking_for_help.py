@@ -183,6 +183,7 @@ def test_words_hours_later_and_after_a_wrong_close_still_reach_admins(world, own
     assert "still here" in owner.last.text and "It is closed" in owner.last.text
 
 
+@pytest.mark.long
 def test_a_flood_is_limited_but_silences_no_request_for_help(world, owner):
     sam = world.person("Sam")
     assert [bool(sam.report(at(n / 4))) for n in range(6)] == [True] * 5 + [False]

@@ -59,6 +59,7 @@ def test_people_nearby_vote_a_report_down_once_each(world, owner, neighbours):
         (None, "done", Belief.CONFIRMED),
     ],
 )
+@pytest.mark.long
 def test_a_visit_outweighs_two_neighbours(world, owner, neighbours, pressed, found, believed):
     world.person("Sam").report(at(0.1))
     world.wait(3)

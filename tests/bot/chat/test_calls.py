@@ -62,6 +62,7 @@ def test_the_cool_down_doubles_while_nobody_answers_and_resets_when_someone_does
     assert [round(gap / 10) * 10 for gap in gaps] == [60, 120, 40]
 
 
+@pytest.mark.long
 def test_no_call_goes_out_while_a_suitable_volunteer_is_idle(world):
     _owner, group = with_group(world.three_stops(every_minutes=120))
     world.wait(29)
@@ -70,6 +71,7 @@ def test_no_call_goes_out_while_a_suitable_volunteer_is_idle(world):
     assert ana.find("Accept") and not group.history
 
 
+@pytest.mark.long
 def test_when_money_is_short_admins_are_told_and_nobody_is_called(world):
     owner, group = with_group(world.three_stops(budget=2))
     ana = world.volunteer(needs=["shelter"])

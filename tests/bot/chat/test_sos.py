@@ -12,6 +12,7 @@ def owner(world):
     return world.three_stops().pause().owner()
 
 
+@pytest.mark.long
 def test_an_old_place_is_still_the_last_known_and_its_danger_is_named(world, owner):
     ana = world.on_tour()
     world.region("East", at(9), 1).report(at(9))
@@ -45,6 +46,7 @@ def test_an_old_place_is_still_the_last_known_and_its_danger_is_named(world, own
     assert "OPEN SOS from Ana" in report.splitlines()[1] and "Open calls for help: 1" in report
 
 
+@pytest.mark.long
 def test_an_sos_is_opened_again_whenever_whoever_has_it_cannot_go_on(world, owner):
     ana, *takers = world.at_a_job("Ana", "Bao", "Cem", "Dan", "Eve", "Fay")
     bao, cem, dan, eve, fay = takers

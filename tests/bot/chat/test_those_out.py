@@ -53,6 +53,7 @@ def test_a_live_location_checks_someone_in_to_their_job(world, owner):
 
 
 @pytest.mark.parametrize(("signal", "said"), [(False, "lost its signal"), (True, "has a signal")])
+@pytest.mark.long
 def test_silence_brings_a_prompt_then_the_leader_then_the_admins(world, owner, signal, said):
     ana, bao = world.at_a_job("Ana", "Bao")
     live = bao.share_location(at(0.5), live=True)
@@ -72,6 +73,7 @@ def test_silence_brings_a_prompt_then_the_leader_then_the_admins(world, owner, s
     assert "is safe" in owner.last.text and "I am OK" not in bao.keys
 
 
+@pytest.mark.long
 def test_a_leaders_word_or_moving_on_ends_a_check_in(world, owner):
     ana, _bao = world.at_a_job("Ana", "Bao")
     cem = world.on_tour("Cem")
@@ -98,6 +100,7 @@ def test_home_safe_ends_a_shift_and_without_it_they_are_asked_and_then_sought(wo
     assert ana.keys == [] and not any(each.concern for each in world.rows(Person))
 
 
+@pytest.mark.long
 def test_an_sos_is_repeated_and_widened_until_a_named_person_takes_it(world, owner):
     dee, (ana, bao, cem) = world.desk(owner), world.at_a_job("Ana", "Bao", "Cem")
     eve, idle = world.on_tour("Eve"), world.volunteer("Ida")
@@ -130,6 +133,7 @@ def test_an_sos_is_repeated_and_widened_until_a_named_person_takes_it(world, own
 
 
 @pytest.mark.parametrize("typed", ["sos", "/sos", "S.O.S", "🆘", "help me", "SOS I fell"])
+@pytest.mark.long
 def test_the_typed_word_is_an_sos_and_its_sender_can_end_it(world, owner, typed):
     ana = world.on_tour()
     ana.say(typed)
@@ -138,6 +142,7 @@ def test_the_typed_word_is_an_sos_and_its_sender_can_end_it(world, owner, typed)
     assert world.rows(Sos)[0].ended_at and "1 done" in ana.keys
 
 
+@pytest.mark.long
 def test_an_sos_goes_ahead_of_everything_that_waits(world, owner):
     ana, crowd = world.on_tour(), [world.volunteer(f"V{n}") for n in range(100)]
     world.do(broadcasts.send, None, "Boil water")
@@ -150,6 +155,7 @@ def test_an_sos_goes_ahead_of_everything_that_waits(world, owner):
     assert (crowd[-1].last.at - began).total_seconds() > 3
 
 
+@pytest.mark.long
 def test_admins_recall_a_region_and_see_who_has_answered(world, owner):
     world.region("North", at(0, 12), 1).report(at(0, 12))
     ana, bao = world.on_tour(), world.on_tour("Bao", place=at(0, 11.8))

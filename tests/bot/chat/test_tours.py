@@ -90,6 +90,7 @@ def test_outcomes_count_once_in_any_order_and_can_be_corrected(world):
 
 
 @pytest.mark.parametrize("trouble", ["cannot reach", "unsafe", "needs more help"])
+@pytest.mark.long
 def test_trouble_leaves_the_stop_open_tells_admins_and_keeps_it_from_the_same_person(
     world, trouble
 ):
@@ -273,6 +274,7 @@ def test_two_unanswered_offers_pause_a_volunteer(world):
     assert states(world) == [State.EXPIRED] * 2 and ana.last.labels == ["Resume"]
 
 
+@pytest.mark.long
 def test_silence_past_the_shift_reaches_admins_and_late_outcomes_still_count(world):
     owner = world.three_stops().owner()
     ana = world.on_tour()
@@ -288,6 +290,7 @@ def test_silence_past_the_shift_reaches_admins_and_late_outcomes_still_count(wor
     assert "emergency number now" in ana.heard and "More help" in owner.last.text
 
 
+@pytest.mark.long
 def test_someone_who_went_silent_can_say_that_they_are_safe(world):
     owner = world.three_stops().owner()
     ana = world.on_tour()

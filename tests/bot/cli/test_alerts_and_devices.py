@@ -23,6 +23,7 @@ def fresh(name="a", **options):
         ({"area": circle(at(500))}, "far away", 1, False),
     ],
 )
+@pytest.mark.long
 def test_a_valid_alert_is_reported_for_what_it_is(muster, options, said, active, raised):
     muster("open", "Flood")
     muster("import", "regions", "town.geojson")

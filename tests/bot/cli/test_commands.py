@@ -17,6 +17,7 @@ def connected(world, monkeypatch):
     return world
 
 
+@pytest.mark.long
 def test_an_incident_is_run_from_the_command_line_beside_the_bot(muster, world, folder):
     world.clock.move_to(datetime.now(UTC))
     ana = world.volunteer("=Ana", needs=["water"])
@@ -81,6 +82,7 @@ def test_an_incident_is_run_from_the_command_line_beside_the_bot(muster, world, 
         (("drill", "--reports", "bad.csv"), "Row 3"),
     ],
 )
+@pytest.mark.long
 def test_bad_input_exits_2_names_the_cause_and_changes_nothing(muster, folder, words, cause):
     (folder.parent / "bad.csv").write_text("lat,lon\n1,1\n,1\n")
     (folder.parent / "dates.csv").write_text("lat,lon,date\n1,1,01/02/2026\n")

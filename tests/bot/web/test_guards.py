@@ -79,6 +79,7 @@ def test_no_form_of_the_console_works_without_its_token_or_from_another_site(
 
 
 @pytest.mark.parametrize("is_open", [False, True])
+@pytest.mark.long
 def test_nonsense_in_any_field_gets_a_plain_answer(world, web_app, client, is_open):
     if is_open:
         world.open().region().report(at(1))

@@ -59,6 +59,7 @@ def test_a_tour_is_planned_again_after_a_drop_and_chat_shows_it(world, owner, cl
     assert "2 stops" in ana.last.text and "would send" not in owner.screen
 
 
+@pytest.mark.long
 def test_drops_outlast_approval_and_other_admins_rounds_until_put_back(world, owner, client):
     carl, browser = world.coordinator(owner), client(owner)
     ana = world.volunteer("Ana")

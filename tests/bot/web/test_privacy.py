@@ -63,6 +63,7 @@ def cast(world):
     return roles
 
 
+@pytest.mark.long
 def test_only_admins_see_a_name_a_phone_or_an_exact_place(web_app, client, cast):
     requests = requests_to(web_app)
     assert len(requests) > 35
@@ -87,6 +88,7 @@ def test_only_admins_see_a_name_a_phone_or_an_exact_place(web_app, client, cast)
             assert opened == OPEN_TO_ALL, role
 
 
+@pytest.mark.long
 def test_the_public_map_counts_believed_sights_in_cells_until_an_owner_turns_it_off(
     world, client, cast
 ):

@@ -117,6 +117,7 @@ def facts(file):
         *(workbook, ushahidi, kobo),
     ],
 )
+@pytest.mark.long
 def test_the_reports_saved_another_way(site, save):
     regions = read_regions(shared.HAITI_REGIONS.read_bytes())
     imports.load(site.open().database, COMMAND_LINE, regions, "r", False, site.clock())
