@@ -207,7 +207,7 @@ def purge(db: Session, now: datetime) -> None:
 
 
 def _is_repeat(db: Session, report: Report, text: str, now: datetime) -> bool:
-    if cases.lead(db, report).is_open and not cases.has_ended(db, report):
+    if cases.is_live(db, report):
         return True
     recent = report.reported_at is not None and now < report.reported_at + IDS_KEPT
     return recent and _has_said(db, report, text)
