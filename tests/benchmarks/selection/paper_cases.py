@@ -1,4 +1,4 @@
-"""The experiments of Chu, Lin, Tsai and Liu. docs/figures/paper.md lists the assumptions."""
+"""The experiments of Chu, Lin, Tsai and Liu. docs/figures/methods.md lists the assumptions."""
 
 import numpy as np
 
