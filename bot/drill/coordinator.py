@@ -1,6 +1,6 @@
 """The simulated coordinator, who has only a phone and the link that `muster run` prints."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from datetime import timedelta
 
 from bot.drill.crowd import MOMENT, NAMES, Life
@@ -13,6 +13,13 @@ RECRUITS_FOR = timedelta(hours=3)
 LOOKS_EVERY = timedelta(minutes=30)
 PATIENCE = 200  # moments to wait for a button before the drill is judged stuck
 
+# Invented people, in the layout that Google Contacts exports.
+CONTACTS = b"""Name,Given Name,Family Name,Group Membership,Phone 1 - Type,Phone 1 - Value
+Wilma Oakes,Wilma,Oakes,Boat club ::: * myContacts,Mobile,+1 319-555-0171
+Xavier Pruitt,Xavier,Pruitt,Boat club ::: * myContacts,Mobile,+1 319-555-0172 ::: +1 319-555-0173
+Yvonne Tull,Yvonne,Tull,Boat club ::: * myContacts,Home,(319) 555-0174
+"""
+
 
 class Coordinator:
     def __init__(self, phone: Phone, scenario: Scenario) -> None:
@@ -21,8 +28,31 @@ class Coordinator:
         self._switched = scenario.method is not None
 
     def set_up(self, owner_link: str) -> Life:
-        phone, scenario = self.phone, self._scenario
         yield from self._arrive(owner_link)
+        yield from self._open_and_call()
+
+    def set_up_in_a_locked_group(self, owner_link: str, tell: Callable[[str], None]) -> Life:
+        """Only admins may post in the town's group, so the first call is refused."""
+        yield from self._arrive(owner_link)
+        assert self.group
+        self.group.only_admins_post = True
+        yield from self._open_and_call()
+        yield MOMENT
+        cure = next(each.text for each in self.phone.received if "may not post" in each.text)
+        tell(f"Only admins may post in the town's group. Muster: “{cure.splitlines()[-1]}”")
+        self.phone.promote_bot(self.group)
+        yield MOMENT
+        if any(each.from_bot for each in self.group.history):
+            tell("The coordinator makes the bot an admin, and the call appears in the group.")
+
+    def import_contacts(self, tell: Callable[[str], None]) -> Life:
+        self.phone.upload("contacts.csv", CONTACTS)
+        yield from self._accept_preview()
+        outcome = self.phone.last.text.splitlines()[0]
+        tell(f"The coordinator sends a list from Google Contacts. Muster: “{outcome}”")
+
+    def _open_and_call(self) -> Life:
+        phone, scenario = self.phone, self._scenario
         yield from self._press("Set up an incident")
         yield from self._say(scenario.name)
         yield from self._press(scenario.kind)

@@ -67,11 +67,9 @@ def perform(
     """From the owner's link to the close. `watch` is called every minute."""
     assert stage.owner_link
     coordinator = Coordinator(Phone(stage.telegram, "Coordinator"), scenario)
-    play(
-        stage,
-        [Part(coordinator.phone, coordinator.set_up(stage.owner_link), stage.clock())],
-        watch,
-    )
+    setting_up = coordinator.set_up_in_a_locked_group(stage.owner_link, tell)
+    for life in setting_up, coordinator.import_contacts(tell):
+        play(stage, [Part(coordinator.phone, life, stage.clock())], watch)
     assert coordinator.group
     volunteers = recruit(crowd.Volunteer, stage, scenario, size, seed)
     deputy = Deputy(Phone(stage.telegram, "Deputy"), scenario)

@@ -16,6 +16,18 @@ TOKEN = "1000:stand-in-for-a-real-token"
 BOT = {"id": 1000, "is_bot": True, "first_name": "Muster", "username": "muster_drill_bot"}
 PRESSES_WAIT = timedelta(seconds=150)
 MB = 1 << 20
+_RIGHTS = """can_be_edited is_anonymous can_manage_chat can_delete_messages can_manage_video_chats
+can_restrict_members can_promote_members can_change_info can_invite_users can_post_stories
+can_edit_stories can_delete_stories"""
+_GIFTS = "unlimited_gifts limited_gifts unique_gifts premium_subscription gifts_from_channels"
+
+
+def membership(chat: Chat) -> Json:
+    """The bot's standing in a chat that it is in. As an admin it may post, and nothing more."""
+    if not chat.bot_is_admin:
+        return {"status": "member", "user": BOT}
+    posts = {"can_post_messages": True} if chat.kind == "channel" else {}
+    return {"status": "administrator", "user": BOT} | dict.fromkeys(_RIGHTS.split(), False) | posts
 
 
 class Telegram:
@@ -175,9 +187,16 @@ class Telegram:
             raise bad("file is too big")
         return {"file_id": file_id, "file_unique_id": file_id, "file_path": file_id}
 
+    def get_chat(self, request: Json) -> Json:
+        chat = self._chat(request)
+        about: Json = {"accent_color_id": 0, "max_reaction_count": 11}
+        about["accepted_gift_types"] = dict.fromkeys(_GIFTS.split(), False)
+        if chat.kind in ("group", "supergroup"):
+            about["permissions"] = {"can_send_messages": not chat.only_admins_post}
+        return chat.json | about
+
     def get_chat_member(self, request: Json) -> Json:
-        self._chat(request)
-        return {"status": "member", "user": BOT}
+        return membership(self._chat(request))
 
     def _check_waits(self, method: str, request: Json) -> None:
         chat_id = request.get("scope", request).get("chat_id")
@@ -188,6 +207,10 @@ class Telegram:
     def _post(self, request: Json, **content: Any) -> Json:
         chat, markup = self._chat(request), request.get("reply_markup", {})
         limits.check_keyboard(markup, private=chat.kind == "private")
+        if chat.mutes_bot and chat.kind == "channel":
+            raise bad("need administrator rights in the channel chat")
+        if chat.mutes_bot:
+            raise bad("not enough rights to send text messages to the chat")
         topic = request.get("message_thread_id")
         if topic is not None and topic not in chat.topics:
             raise bad("message thread not found")
@@ -233,5 +256,6 @@ _METHODS: dict[str, Callable[[Telegram, Json], Any]] = {
     "editMessageText": Telegram.edit_message_text,
     "setMyCommands": Telegram.set_my_commands,
     "getFile": Telegram.get_file,
+    "getChat": Telegram.get_chat,
     "getChatMember": Telegram.get_chat_member,
 }

@@ -46,6 +46,8 @@ class Chat:
     keys: list[list[Json]] = field(default_factory=list)
     commands: list[Json] | None = None
     open_to_bot: bool = False
+    only_admins_post: bool = False  # in a channel, that is so anyway
+    bot_is_admin: bool = False
     moved_to: int | None = None
     forbids_voice_notes: bool = False
     # Only in a forum: whether each topic is open, by its id. None is the general topic.
@@ -56,6 +58,10 @@ class Chat:
         name = "first_name" if self.kind == "private" else "title"
         forum = {"is_forum": True} if self.topics else {}
         return {"id": self.id, "type": self.kind, name: self.title, **forum}
+
+    @property
+    def mutes_bot(self) -> bool:
+        return (self.only_admins_post or self.kind == "channel") and not self.bot_is_admin
 
     @property
     def next_id(self) -> int:

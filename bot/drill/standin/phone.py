@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from bot.drill.standin.api import BOT, Telegram
+from bot.drill.standin.api import BOT, Telegram, membership
 from bot.drill.standin.chats import Chat, Message
 from bot.drill.standin.limits import Json, length
 from bot.drill.standin.reading import in_english
@@ -225,12 +225,18 @@ class Phone:
 
     def set_membership(self, chat: Chat, *, present: bool) -> None:
         chat.open_to_bot = present
-        member = {"status": "member", "user": BOT}
+        member = membership(chat)
         kicked = {"status": "kicked", "user": BOT, "until_date": 0}
         old, new = (kicked, member) if present else (member, kicked)
         self._telegram.push(
             "my_chat_member", self._event(chat, old_chat_member=old, new_chat_member=new)
         )
+
+    def promote_bot(self, chat: Chat) -> None:
+        self._note(f"(makes the bot an admin of {chat.title})")
+        old, chat.bot_is_admin = membership(chat), True
+        change = self._event(chat, old_chat_member=old, new_chat_member=membership(chat))
+        self._telegram.push("my_chat_member", change)
 
     def _topic_opened(self, forum: Chat, topic: int) -> Json:
         created = {"name": forum.shown[topic].text, "icon_color": 0x6FB9F0}

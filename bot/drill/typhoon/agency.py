@@ -79,6 +79,16 @@ class Agency:
         )
         earlier.append(f"{SENDER},{name},{sent}")
 
+    def forge_cancellation(self, now: datetime) -> None:
+        """It names every real bulletin, but comes from another sender."""
+        self._issued.append(
+            f"""<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2">
+            <identifier>forged</identifier><sender>someone@elsewhere.invalid</sender>
+            <sent>{now.isoformat(timespec="seconds")}</sent><status>Actual</status>
+            <msgType>Cancel</msgType><scope>Public</scope>
+            <references>{" ".join(self._references)}</references></alert>"""
+        )
+
     async def _feed(self, _request: Request) -> Response:
         entries = (
             f'<entry><id>{n}</id><link href="/cap/{n}"/></entry>' for n in range(len(self._issued))

@@ -1,8 +1,10 @@
 """The typhoon from the first alert to the all-clear."""
 
+import logging
 import random
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from functools import partial
 from zoneinfo import ZoneInfo
@@ -24,11 +26,12 @@ from bot.drill.typhoon.instruments import Link
 from bot.drill.typhoon.terrain import RANGE_KM, Terrain, lay_waste
 from bot.web import app, server
 from core import geometry, preferences
+from core.alerts import threats
 from core.authority import COMMAND_LINE
 from core.field import whereabouts
 from core.reports import votes
 from core.sensing import devices
-from storage.tables import Assignment, Device, Report
+from storage.tables import Alert, Assignment, Device, Report
 from storage.values import Belief, Position
 
 ZONE = ZoneInfo("Asia/Taipei")
@@ -44,6 +47,7 @@ def perform(
     weather, tell = agency.Agency(scenario.pin, 4 * scenario.radius_km), partial(story.note, ZONE)
     keeper = Watchkeeper(Phone(stage.telegram, "Coordinator"), scenario)
     with (
+        _quiet_about_https(),
         server.serving(weather.app, server.listen(f"{HOST}:0")) as feed,
         server.serving(app.build(stage.database, stage.clock), server.listen(f"{HOST}:0")) as web,
         httpx.Client(base_url=web) as client,
@@ -80,6 +84,21 @@ def perform(
     return Cast(keeper.phone, keeper.group, crowd, phones)
 
 
+@contextmanager
+def _quiet_about_https() -> Iterator[None]:
+    """Muster tries HTTPS first at every poll, and the agency's plain server would warn of each."""
+
+    def is_news(record: logging.LogRecord) -> bool:
+        return record.msg != "Invalid HTTP request received."
+
+    log = logging.getLogger("uvicorn.error")
+    log.addFilter(is_news)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_news)
+
+
 def _forecast(stage: Stage, weather: agency.Agency, keeper: Watchkeeper, tell: Tell) -> Life:
     def issue(bulletin: agency.Bulletin, line: str) -> None:
         weather.issue(bulletin, stage.clock())
@@ -89,7 +108,15 @@ def _forecast(stage: Stage, weather: agency.Agency, keeper: Watchkeeper, tell: T
     issue(agency.EXERCISE, "an exercise")
     yield timedelta(minutes=6)
     issue(agency.LANDFALL, "a typhoon warning, in Chinese and English")
-    yield timedelta(minutes=42)
+    yield timedelta(minutes=20)
+    weather.forge_cancellation(stage.clock())
+    tell("The feed carries a cancellation of the warning, forged by another sender.")
+    yield timedelta(minutes=20)
+    with stage.database.read() as db:
+        was_read = db.exec(select(Alert).where(col(Alert.cancels))).first() is not None
+        if was_read and threats.count_active(db, stage.clock()):
+            tell("Muster has read the forged cancellation, and the warning stays in force.")
+    yield timedelta(minutes=2)
     issue(agency.PASSED, "an update: the wind has dropped, and the rivers are rising")
     yield timedelta(minutes=50)
     issue(agency.RECEDING, "an update: the rivers are falling, which ends the hold")

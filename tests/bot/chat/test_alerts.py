@@ -21,6 +21,19 @@ def add_rule(owner, kind, least, response, km="5"):
     owner.press(response)
 
 
+@pytest.mark.parametrize("tags", [("zh-CN", "zh-TW"), ("zh-TW", "zh-Hans")])
+def test_an_alert_in_two_kinds_of_chinese_is_shown_in_the_readers_script(world, tags):
+    world.open().region().pause().owner()
+    mei, lin = world.volunteer("Mei"), world.volunteer("Lin")
+    for person, code in (mei, "zh-hant"), (lin, "zh-hans"):
+        person._user["language_code"] = code
+        person.say("/start")
+    advice = {tag: "請往高處移動。" if tag == "zh-TW" else "请到高处避险。" for tag in tags}
+    world.alerts(cap("a", *(info(instruction=advice[tag], language=tag) for tag in tags)))
+    world.wait(2)
+    assert "請往高處移動。" in mei.last.text and "请到高处避险。" in lin.last.text
+
+
 def test_people_inside_are_warned_once_in_their_language_and_hear_the_end(world):
     owner = world.open().region().pause().owner()
     ana, mei, far = world.volunteer(), world.volunteer("Mei"), world.volunteer("Far", at(30))

@@ -2,19 +2,17 @@
 
 import pytest
 
-from bot.drill.standin.api import BOT
+from bot.drill.standin.api import BOT, membership
 from bot.drill.standin.chats import Chat
 from bot.drill.standin.limits import Refusal
 from storage.tables import Channel, Person, Preference
 
 CURE = "Make me an admin who may post"
-RIGHTS = """can_be_edited is_anonymous can_manage_chat can_delete_messages can_manage_video_chats
-can_restrict_members can_promote_members can_change_info can_invite_users can_post_stories
-can_edit_stories can_delete_stories"""
-ADMIN = dict.fromkeys(RIGHTS.split(), False) | {"status": "administrator"}
+GROUP = -1_001_234_567_890
+ADMIN = membership(Chat(GROUP, "channel", "News", bot_is_admin=True))
 
 
-def chat(world, kind="supergroup", title="Neighbours", number=-1_001_234_567_890):
+def chat(world, kind="supergroup", title="Neighbours", number=GROUP):
     world.telegram.chats[number] = Chat(number, kind, title, open_to_bot=True)
     return world.telegram.chats[number]
 
@@ -37,36 +35,38 @@ def refuse(world, chats, code, why):
     return chats
 
 
-def called_in_a_locked_group(world, code=400, why="Bad Request: not enough rights to send text"):
+def called_in_a_locked_group(world):
     owner, group = world.three_stops().pause().owner(), chat(world)
-    locked = refuse(world, {group.id}, code, why)
+    group.only_admins_post = world.expects_refusals = True
     make_bot(world, owner, group)
     owner.go("Post calls there", "Post a call", "Post it")
-    return owner, group, locked
+    return owner, group
 
 
 @pytest.mark.parametrize(
-    ("code", "why"),
+    "other_refusal",
     [
-        (400, "Bad Request: not enough rights to send text messages to the chat"),
+        None,
         (400, "Bad Request: need administrator rights in the channel chat"),
         (403, "Forbidden: CHAT_WRITE_FORBIDDEN"),
     ],
 )
-def test_where_only_admins_post_the_call_goes_out_once_the_bot_is_one(world, code, why):
-    owner, group, locked = called_in_a_locked_group(world, code, why)
+def test_where_only_admins_post_the_call_goes_out_once_the_bot_is_one(world, other_refusal):
+    locked = refuse(world, {GROUP}, *other_refusal) if other_refusal else set()
+    owner, group = called_in_a_locked_group(world)
     assert CURE in owner.heard
     owner.press("Post calls there")
     assert CURE in owner.heard and "no longer" not in owner.screen
     locked.clear()
-    make_bot(world, owner, group, **ADMIN)
+    owner.promote_bot(group)
+    world.stage.settle()
     assert ["Volunteers needed" in each.text for each in group.history] == [True]
     assert "can post calls in “Neighbours” again" in owner.heard
 
 
 def test_a_group_that_is_opened_to_all_members_gets_the_call(world):
-    owner, group, locked = called_in_a_locked_group(world)
-    locked.clear()
+    owner, group = called_in_a_locked_group(world)
+    group.only_admins_post = False
     owner.say_in(group, "/start")
     assert sum("Volunteers needed" in each.text for each in group.history) == 1
 
@@ -77,7 +77,7 @@ def test_a_channel_without_the_right_is_named_and_then_offered(world, member):
     for _round in range(2):  # whoever toys with the right reaches the admins once
         make_bot(world, other, news, **member)
         assert len(owner.news(CURE)) == 1
-        make_bot(world, other, news, **ADMIN, can_post_messages=True)
+        make_bot(world, other, news, **ADMIN)
         assert len(owner.news("Shall I post calls")) == 1
 
 

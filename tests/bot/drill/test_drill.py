@@ -16,12 +16,24 @@ from storage.tables import Action, Assignment, Call, Report, Volunteer
 from storage.values import ACTIVE
 
 
+def flood(world, size, watch=list):
+    """Telegram may refuse one thing: the call to the group in which only admins post."""
+    world.expects_refusals, told = True, []
+    scenario = scenarios.prepare("flood", None, None, 1)
+    cast = director.perform(world.stage, scenario, size, 1, watch, told.append)
+    refused = [each.description for each in world.telegram.refusals]
+    (only,) = [why for why in refused if "not modified" not in why]
+    assert "not enough rights" in only and len(world.rows(Volunteer)) == size
+    assert "Make me an admin who may post" in told[0] and "the call appears" in told[1]
+    assert "Google Contacts" in told[2] and "Added 3 volunteers" in told[2]
+    return cast
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("code", ["ar", "es", "fr", "ht", "zh_Hant"])
 def test_the_flood_runs_in_each_language_within_the_limits_of_telegram(world, code):
-    """The `world` fixture fails on anything that Telegram would refuse."""
     world.telegram.language = code
-    cast = director.perform(world.stage, scenarios.prepare("flood", None, None, 1), 5, 1, list)
+    cast = flood(world, 5)
     assert not world.incident.is_open and world.rows(Assignment, Assignment.state == "done")
     phones = [cast.coordinator, cast.deputy, *(each.phone for each in cast.volunteers)]
     heard = "\n".join(each.text for phone in phones for each in phone.chat.history if each.from_bot)
@@ -31,12 +43,10 @@ def test_the_flood_runs_in_each_language_within_the_limits_of_telegram(world, co
 @pytest.mark.long
 def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world, tmp_path):
     story = Story(world.stage, lambda line: None)
-    cast = director.perform(
-        world.stage, scenarios.prepare("flood", None, None, 1), 40, 1, story.watch
-    )
+    cast = flood(world, 40, story.watch)
     story.finish()
 
-    assert not world.incident.is_open and len(world.rows(Volunteer)) == 40
+    assert not world.incident.is_open
     assert all(action.actor_id for action in world.rows(Action))  # in chat alone
     assert len(world.rows(Call)) >= 2 and "short of" in story.lines[1]
     coverage = [int(share) for share in re.findall(r"coverage (\d+)%", "\n".join(story.lines))]
@@ -73,7 +83,7 @@ def test_the_command_repeats_from_a_seed_and_ignores_real_settings(tmp_path):
 
 
 @pytest.mark.long
-def test_a_typhoon_runs_from_an_alert_to_the_all_clear(world):
+def test_a_typhoon_runs_from_an_alert_to_the_all_clear(world, caplog):
     scenario = scenarios.prepare("typhoon", None, None, 1)
     world.clock._now = scenario.start  # the other tests' noon is night in Taiwan
     world.stage.restart()
@@ -83,7 +93,8 @@ def test_a_typhoon_runs_from_an_alert_to_the_all_clear(world):
     places = [
         told.index(words)
         for words in (
-            *("typhoon warning", "shuts off its gas", "silent", "with one press"),
+            *("typhoon warning", "shuts off its gas", "silent"),
+            *("forged by another sender", "the warning stays in force", "with one press"),
             *("holds all work", "overrules the hold", "sends the nearest crew", "merged"),
             *("ends the hold", "People are needed"),
             *("voted down", "Collecting can stop", "all-clear"),
@@ -91,6 +102,7 @@ def test_a_typhoon_runs_from_an_alert_to_the_all_clear(world):
         )
     ]
     assert places == sorted(places) and world.incident.time_zone == "Asia/Taipei"
+    assert "Invalid HTTP request" not in caplog.text
     asked = world.rows(Report, Report.private)
     assert len(asked) == 3 and all(each.resolved_at or each.merged_into for each in asked)
     assert int(re.search(r"damage found: (\d+)", told)[1]) > 20
