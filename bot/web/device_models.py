@@ -120,7 +120,13 @@ class Alert(BaseModel):
     instruction: str
     sender: str
     starts: datetime
-    expires: datetime
+    expires: datetime = Field(
+        description="When it ends. With `until_further_notice`, this is not its sender's time: "
+        "it is when Muster would drop the alert if nothing renewed it, and it moves on each day."
+    )
+    until_further_notice: bool = Field(
+        description="Its sender gave no end. It is in force for as long as it is listed here."
+    )
 
 
 class Alerts(BaseModel):

@@ -135,4 +135,5 @@ def _shown(located: threats.Located, language: str) -> models.Alert:
         sender=words["sender"] or located.alert.sender,
         starts=threat.starts_at,
         expires=threat.ends_at,
+        until_further_notice=threat.ask_at is not None,
     )

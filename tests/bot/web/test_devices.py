@@ -97,6 +97,14 @@ def test_a_building_fetches_only_the_real_alerts_that_cover_it(world, web):
     assert web.get("alerts").json() == {"alerts": []}
 
 
+def test_an_alert_with_no_end_says_so_and_still_has_a_time_for_older_clients(world, web):
+    endless = cap("a", hours=None, severity="Extreme", instruction="Out until further notice.")
+    world.alerts(endless, cap("b"))
+    first, second = web.get("alerts").json()["alerts"]
+    assert (first["until_further_notice"], second["until_further_notice"]) == (True, False)
+    assert first["expires"] > second["expires"]
+
+
 @pytest.mark.parametrize(
     ("route", "body", "status", "named"),
     [
