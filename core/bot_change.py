@@ -26,11 +26,23 @@ class _Change(BaseModel):
     blocked: list[int]  # the people whom the old bot could not reach either
 
 
+def is_another(db: Session, bot_id: int, name: str) -> bool:
+    """Whether the deployment last ran with a different bot."""
+    if known := db.get(Preference, _ID):
+        return bool(known.value != bot_id)
+    # A deployment that has noted no id has still noted the name.
+    return preferences.bot_name(db).lower() not in ("", name.lower())
+
+
+def is_going_back(db: Session, name: str, now: datetime) -> bool:
+    """Whether this is the bot that was lately replaced, which people have already opened."""
+    last = _change(db)
+    return bool(last and last.old_name == name and now - last.at < NEWS_FOR)
+
+
 def note_bot(db: Session, bot_id: int, name: str, now: datetime) -> str | None:
     """Record which bot is running. Returns the last one's name, if people must open this one."""
-    known, old_name = db.get(Preference, _ID), preferences.bot_name(db)
-    # A deployment that has noted no id has still noted the name.
-    is_same = known.value == bot_id if known else old_name.lower() in ("", name.lower())
+    is_same, old_name = not is_another(db, bot_id, name), preferences.bot_name(db)
     db.merge(Preference(key=_ID, value=bot_id))
     preferences.note_bot_name(db, name)
     if is_same:
@@ -38,7 +50,7 @@ def note_bot(db: Session, bot_id: int, name: str, now: datetime) -> str | None:
     inbox.forget_numbers(db)
     outbox.forget_messages(db)
     in_telegram, last = col(Person.telegram_id).is_not(None), _change(db)
-    if last and last.old_name == name and now - last.at < NEWS_FOR:
+    if last and is_going_back(db, name, now):
         # The old token is back, and with it everyone who was lost under the other one.
         lost = update(Person).where(in_telegram, col(Person.id).not_in(last.blocked))
         changed(db, lost.values(reachable=True))

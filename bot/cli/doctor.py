@@ -14,7 +14,7 @@ from config.errors import Refused
 
 if TYPE_CHECKING:
     from sqlmodel import Session
-    from telegram import WebhookInfo
+    from telegram import Bot, WebhookInfo
 
     from config.settings import Settings
     from storage.tables import Channel
@@ -37,14 +37,16 @@ def doctor() -> None:
     findings, places = [Finding("ok", "The settings can be read.")], []
     for name in settings.unknown_names():
         findings.append(Finding("note", f"{name} is no setting of Muster's. Is it misspelt?"))
-    webhook = None
+    webhook, contact = None, ""
     try:
         with data.database() as database, database.read() as db:
             if damage := database.store.check():
                 raise Refused(f"The database is damaged: {damage}. See: muster restore --help")
             findings.append(Finding("ok", f"The database {database.store.name} is sound."))
             findings += _check_database(db, chosen)
-            places, webhook = channels.for_calls(db), preferences.webhook(db)
+            chats = channels.listed(db)
+            places = [(each, channels.is_muted(db, each)) for each in chats if each.for_calls]
+            webhook, contact = preferences.webhook(db), preferences.contact(db)
             backups.check_folder(database.store)
             findings.append(Finding("ok", f"Backups can be written to {database.store.backups}."))
     except Refused as refusal:
@@ -52,7 +54,7 @@ def doctor() -> None:
     findings += _check_rights(chosen)
     with suppress(Refused):  # the check of Telegram names an unusable proxy
         client.check_proxy()
-        findings += _check_maps(chosen)
+        findings += _check_maps(chosen, contact)
     if chosen.dask_url:
         findings.append(_check_dask(chosen.dask_url))
     catalogues.use_folder(chosen.locales)
@@ -102,7 +104,7 @@ def _check_rights(chosen: "Settings") -> Iterator[Finding]:
         yield Finding("ok", "Only their owner can read .env, the database and the backups.")
 
 
-def _check_maps(chosen: "Settings") -> Iterator[Finding]:
+def _check_maps(chosen: "Settings", contact: str) -> Iterator[Finding]:
     from core.services import streets, tiles, valhalla
 
     if engine := valhalla.find(chosen.data, chosen.valhalla_url):
@@ -114,7 +116,7 @@ def _check_maps(chosen: "Settings") -> Iterator[Finding]:
             advice = " Check MUSTER_VALHALLA_URL." if engine.url else ""
             yield Finding("FAULT", f"{failure}{advice} Until then, tours use straight lines.")
     if chosen.tiles_url:
-        if fault := tiles.fault(chosen.tiles_url, streets.extent(chosen.data)):
+        if fault := tiles.fault(chosen.tiles_url, streets.extent(chosen.data), contact):
             yield Finding("FAULT", f"{fault} Check MUSTER_TILES_URL.")
         else:
             yield Finding("ok", "The tile server answers.")
@@ -145,34 +147,78 @@ def _check_webhook(chosen: "Settings", info: "WebhookInfo", ours: str | None) ->
         yield Finding("ok", f"Telegram posts updates to {wanted}.")
 
 
+def _check_bot(bot: "Bot") -> Iterator[Finding]:
+    from core import bot_change, preferences
+
+    # The check of the database names one that cannot be opened.
+    with suppress(Refused), data.database() as database, database.read() as db:
+        if not bot_change.is_another(db, bot.id, bot.username):
+            return
+        change = f"This deployment last ran as @{preferences.bot_name(db)}, which is another bot."
+        if bot_change.is_going_back(db, bot.username, data.now()):
+            yield Finding("note", f"{change} It will go back to @{bot.username} when it starts.")
+        else:
+            yield Finding(
+                "FAULT",
+                f"{change} Nobody can be reached until they open @{bot.username}. "
+                "Put the old token back in MUSTER_TOKEN, or start Muster, add the new bot to "
+                f"your groups and send everyone https://t.me/{bot.username}",
+            )
+
+
+async def _check_place(bot: "Bot", place: "Channel", is_muted: bool) -> Finding:
+    """Whether calls can be posted in a group or channel, and if not, the cause and its cure."""
+    from telegram import Chat, ChatMember, error
+
+    from bot.telegram import events
+
+    def fault(why: str) -> Finding:
+        return Finding("FAULT", f"The bot cannot post in “{place.title}”: {why}")
+
+    gone = fault("it is no longer there. Add it again, as an admin who may post.")
+    try:
+        member = await bot.get_chat_member(place.chat_id, bot.id)
+        chat = await bot.get_chat(place.chat_id)
+    except error.ChatMigrated:
+        return fault("the group has become a supergroup. Start Muster, and send /start there.")
+    except (error.BadRequest, error.Forbidden):
+        return gone
+    if member.status in (ChatMember.LEFT, ChatMember.BANNED):
+        return gone
+    cure = "Make it an admin who may post."
+    if not events.may_write(member):
+        return fault(f"its right to post is turned off. {cure}")
+    is_locked = chat.permissions is not None and not chat.permissions.can_send_messages
+    if (is_locked or chat.type == Chat.CHANNEL) and member.status != ChatMember.ADMINISTRATOR:
+        return fault(f"only admins may post there, and it is a plain member. {cure}")
+    if is_muted:
+        return Finding(
+            "FAULT",
+            f"Calls to “{place.title}” stopped when the bot lacked the right to post. "
+            "It has that right now. With Muster running, send /start in the group.",
+        )
+    return Finding("ok", f"Calls can be posted in “{place.title}”.")
+
+
 async def _check_telegram(
-    chosen: "Settings", places: list["Channel"], webhook: str | None
+    chosen: "Settings", places: list[tuple["Channel", bool]], webhook: str | None
 ) -> AsyncIterator[Finding]:
     from telegram import error
 
     from bot.app import BAD_TOKEN
-    from bot.telegram import client, events
+    from bot.telegram import client
 
     try:
         async with client.build(chosen).bot as bot:
             yield Finding("ok", f"The token works. The bot is @{bot.username}.")
+            for finding in _check_bot(bot):
+                yield finding
             for finding in _check_webhook(chosen, await bot.get_webhook_info(), webhook):
                 yield finding
             if not places:
                 yield Finding("note", "No group is set for calls. Add the bot to one.")
-            for place in places:
-                try:
-                    member = await bot.get_chat_member(place.chat_id, bot.id)
-                    may_post = events.may_write(member)
-                except (error.BadRequest, error.Forbidden, error.ChatMigrated):
-                    may_post = False
-                if may_post:
-                    yield Finding("ok", f"Calls can be posted in “{place.title}”.")
-                else:
-                    yield Finding(
-                        "FAULT",
-                        f"The bot cannot post in “{place.title}”. Add it again, with that right.",
-                    )
+            for place, is_muted in places:
+                yield await _check_place(bot, place, is_muted)
     except Refused as refusal:
         yield Finding("FAULT", str(refusal))
     except error.InvalidToken:

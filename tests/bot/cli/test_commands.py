@@ -4,9 +4,10 @@ from datetime import UTC, datetime
 
 import pytest
 
-from bot.drill.standin.api import TOKEN
+from bot.drill.standin.api import BOT, TOKEN
 from core.crews import rule
 from core.dispatch import channels
+from storage.tables import Preference
 from storage.values import Company
 
 
@@ -116,6 +117,43 @@ def test_the_doctor_checks_the_right_to_post(muster, connected):
     group.open_to_bot = False
     ran = muster("doctor")
     assert ran.code == 2 and "cannot post in “Neighbours”" in ran.out
+
+
+@pytest.mark.parametrize("kind", ["supergroup", "channel"])
+def test_the_doctor_notices_that_only_admins_may_post(muster, connected, kind):
+    owner = connected.owner()
+    group = owner.add_bot_to_group("Neighbours")
+    connected.do(channels.use, 1, True)
+    group.kind, group.only_admins_post = kind, kind == "supergroup"
+    ran = muster("doctor")
+    assert ran.code == 2 and "it is a plain member. Make it an admin who may post" in ran.out
+    owner.promote_bot(group)
+    assert muster("doctor").code == 0
+
+
+def test_the_doctor_follows_a_muted_group_until_calls_go_there_again(muster, connected):
+    owner = connected.three_stops().pause().owner()
+    group = owner.add_bot_to_group("Neighbours")
+    group.only_admins_post = connected.expects_refusals = True
+    owner.go("Post calls there", "Post a call", "Post it")
+    assert "only admins may post there" in muster("doctor").out
+    group.only_admins_post = False
+    ran = muster("doctor")
+    assert ran.code == 2 and "send /start in the group" in ran.out
+    owner.say_in(group, "/start")
+    assert "Calls can be posted in “Neighbours”" in muster("doctor").out
+
+
+def test_the_doctor_notices_another_bots_token_and_changes_nothing(muster, connected, monkeypatch):
+    connected.owner()
+    before = [each.model_dump() for each in connected.rows(Preference)]
+    monkeypatch.setitem(BOT, "username", "other_bot")
+    assert muster("doctor").code == 0  # the same bot, renamed
+    monkeypatch.setitem(BOT, "id", 2000)
+    ran = muster("doctor")
+    assert ran.code == 2 and "last ran as @muster_drill_bot" in ran.out
+    assert "Put the old token back" in ran.out and "t.me/other_bot" in ran.out
+    assert [each.model_dump() for each in connected.rows(Preference)] == before
 
 
 def test_the_doctor_notices_a_misspelt_setting_and_a_folder_that_takes_no_backups(
