@@ -54,7 +54,7 @@ _SENTENCES = {
         "An admin dropped {name} from round {round}. Put them back in /console, under Plan."
     ),
     Why.BARRED: N_("{name} is barred."),
-    Why.UNREACHABLE: N_("{name} has blocked the bot, so no offer can reach them."),
+    Why.UNREACHABLE: N_("No offer can reach {name}, who must open or unblock this bot."),
     Why.PAUSED: N_("{name} is paused, and only they can resume."),
     Why.RESTING: N_("{name} is resting after a tour or an offer. You can still assign them."),
     Why.TOO_DEAR: N_(

@@ -51,7 +51,7 @@ def _preview(scene: Scene) -> str:
 
 def _send(turn: Turn, answers: Answers) -> None:
     to = broadcasts.send(turn.db, turn.actor, answers["to"] or None, answers["text"], turn.now)
-    missed = _("{n:,} more have blocked the bot; see Volunteers, Unreachable.", n=to.unreachable)
+    missed = _("{n:,} more cannot be reached; see Volunteers, Unreachable.", n=to.unreachable)
     turn.show(
         terms.lines(
             _("On its way to {people}.", people=terms.people(to.size)),
