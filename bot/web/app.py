@@ -11,7 +11,7 @@ from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
 from bot.web import devices, guard, public, reporting, sign_in, volunteering
-from bot.web.console import drawing, files, live, media, people, plan, reports, safety
+from bot.web.console import alerts, drawing, files, live, media, people, plan, reports, safety
 from bot.web.site import Apart, Site
 from config.settings import Settings
 from core.dispatch.rounds import Now
@@ -27,6 +27,7 @@ PAGES = (
     media,
     plan,
     reports,
+    alerts,
     drawing,
     people,
     files,

@@ -14,19 +14,25 @@ from core.authority import Actor
 from core.incidents import alert_holds
 from storage.tables import Alert, Threat, Warned
 
+_CONCERNS_SOMEONE = col(Threat.shown) | col(Threat.id).in_(select(Warned.threat_id))
+
+
+def standing(db: Session, now: datetime) -> list[threats.Located]:
+    """Those in force that admins or anyone else was told of."""
+    return threats.active(db, now, col(Threat.ask_at).is_not(None), _CONCERNS_SOMEONE)
+
 
 def ask(db: Session, now: datetime) -> None:
     """Ask admins, once a day, about each one that they or anyone else was told of."""
-    concerns_someone = col(Threat.shown) | col(Threat.id).in_(select(Warned.threat_id))
     due = select(Threat).join(Alert).where(threats.is_active(now), col(Threat.ask_at) <= now)
-    for threat in db.exec(due.where(concerns_someone)).all():
+    for threat in db.exec(due.where(_CONCERNS_SOMEONE)).all():
         _extend(threat, now)
         notices.send_admins(db, StillInForce(threat_id=threat.id))
 
 
 def keep(db: Session, actor: Actor, threat_id: int, now: datetime) -> None:
     """It also brings back one that an admin has ended."""
-    threat = _open_ended(db, actor, threat_id)
+    threat = look_up(db, actor, threat_id)
     if threat.ends_at <= now:
         threat.seen = False
         authority.record(db, actor, now, N_("put an alert back in force"))
@@ -35,14 +41,14 @@ def keep(db: Session, actor: Actor, threat_id: int, now: datetime) -> None:
 
 
 def end(db: Session, actor: Actor, threat_id: int, now: datetime) -> None:
-    threat = _open_ended(db, actor, threat_id)
+    threat = look_up(db, actor, threat_id)
     if threat.ends_at > now:
         threat.ends_at = now
         authority.record(db, actor, now, N_("ended an alert"))
         alert_holds.keep_time(db, now)
 
 
-def _open_ended(db: Session, actor: Actor, threat_id: int) -> Threat:
+def look_up(db: Session, actor: Actor, threat_id: int) -> Threat:
     authority.require_admin(db, actor)
     standing = select(Threat).join(Alert).where(col(Alert.ending).is_(None))
     threat = db.exec(standing.where(Threat.id == threat_id)).first()

@@ -1,0 +1,72 @@
+"""The alerts that wait for an admin: those with a broken signature, and those that give no end."""
+
+from datetime import datetime
+
+from fastapi import APIRouter, Response
+from fastapi.responses import HTMLResponse
+from sqlmodel import Session
+
+from bot.chat.notices import alerts as wording
+from bot.web.sign_in import Admin, Checked, Id
+from bot.web.site import render
+from config.errors import Refused
+from config.language import _
+from core.alerts import held, intake, open_ends
+from core.authority import Actor
+
+router = APIRouter(prefix="/console")
+
+MOST_LISTED = 10
+
+
+@router.get("/alerts")
+def to_answer(visit: Admin) -> Response:
+    """A section of the live page, which is empty when nothing waits."""
+    now = visit.site.now()
+    with visit.site.database.read() as db:
+        broken = [
+            (each.id, *wording.of_held(db, each, now)[:2])
+            for each in held.waiting(db, now)[:MOST_LISTED]
+        ]
+        endless = [
+            (each.threat.id, wording.title(each.threat), wording.text(db, each, now))
+            for each in open_ends.standing(db, now)[:MOST_LISTED]
+        ]
+    html = render("console/alerts", token=visit.token, held_alerts=broken, open_ends=endless)
+    return HTMLResponse(html)
+
+
+@router.post("/held-alerts/{alert_id}")
+def accept(visit: Admin, alert_id: Id, _form: Checked) -> Response:
+    visit.do(_accept, alert_id)
+    return visit.go_and_tell("console")
+
+
+@router.post("/open-ends/{threat_id}")
+def answer(visit: Admin, threat_id: Id, form: Checked) -> Response:
+    if form["do"] == "keep":
+        visit.do(_keep, threat_id)
+        return visit.go_and_tell("console")
+    if form["do"] != "end":
+        raise Refused(_("Press one of the buttons."))
+    visit.do(open_ends.end, threat_id)
+    return visit.go(f"console/open-ends/{threat_id}")
+
+
+@router.get("/open-ends/{threat_id}")
+def ending(visit: Admin, threat_id: Id) -> Response:
+    """Asks before an alert is ended, and afterwards offers to put it back."""
+    with visit.site.database.read() as db:
+        threat = open_ends.look_up(db, visit.actor, threat_id)
+        has_ended = threat.ends_at <= visit.site.now()
+        return visit.page("open_end", title=wording.title(threat), has_ended=has_ended)
+
+
+def _accept(db: Session, actor: Actor, alert_id: int, now: datetime) -> str:
+    intake.accept(db, actor, alert_id, now)
+    return _("Accepted. I will now treat it like any other alert.")
+
+
+def _keep(db: Session, actor: Actor, threat_id: int, now: datetime) -> str:
+    open_ends.keep(db, actor, threat_id, now)
+    return _("It stays in force. I will ask again in a day.")
