@@ -1,6 +1,7 @@
 """From a CAP message to the threats that it names. No database, no clock."""
 
 import re
+from collections import Counter
 from collections.abc import Hashable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
@@ -50,13 +51,18 @@ _US_CODE = re.compile(r"(SAME|FIPS6?) \d{5,6}|UGC [A-Z]{2}[CZ]\d{3}")
 def threats_in(message: Message) -> list[Threat]:
     """Blocks that differ only in language make one threat."""
     found: dict[Hashable, list[Threat]] = {}
+    blocks: Counter[Hashable] = Counter()
     for info in message.infos:
         threat = _threat(message, info)
         codes = frozenset(code for area in info.areas for code in area.geocodes)
-        twins = found.setdefault((threat.outline, codes, threat.severity, threat.all_clear), [])
-        if twin := next((each for each in twins if info.language not in each.texts), None):
-            twin.texts = twin.texts | threat.texts
-            twin.codes = sorted({*twin.codes, *threat.codes})
+        alike = threat.outline, codes, threat.severity, threat.all_clear
+        # The second such block in one language goes with the second in each of the others.
+        twins, nth = found.setdefault(alike, []), blocks[alike, info.language]
+        blocks[alike, info.language] += 1
+        if nth < len(twins):
+            twin = twins[nth]
+            twin.texts.update(threat.texts)
+            twin.codes.extend(threat.codes)
             twin.responses = sorted({*twin.responses, *threat.responses})
             twin.urgency = "Immediate" if threat.urgency == "Immediate" else twin.urgency
             if threat.ends_at > twin.ends_at:
@@ -64,7 +70,10 @@ def threats_in(message: Message) -> list[Threat]:
             twin.kind = threat.kind if twin.kind is Disaster.OTHER else twin.kind
         else:
             twins.append(threat)
-    return [threat for twins in found.values() for threat in twins]
+    threats = [threat for twins in found.values() for threat in twins]
+    for threat in threats:
+        threat.codes = sorted(set(threat.codes))
+    return threats
 
 
 def is_episode(message: Message) -> bool:
@@ -104,6 +113,7 @@ def _threat(message: Message, info: Info) -> Threat:
         texts={info.language: words},
         outline=outlines.joined(shapes).wkb if shapes else None,
         codes=sorted(codes - {""}),
+        region_ids=[],  # left to its default, it costs Pydantic 26 kB of garbage each time
         starts_at=starts_at,
         ends_at=max(starts_at, info.onset or starts_at) + STANDS_FOR,
     )

@@ -105,6 +105,9 @@ def parse_text(text: str, most: int | None = None) -> Element:
         raise Garbled(
             _("The XML is broken at line {line}: {fault}.", line=line, fault=fault)
         ) from None
+    finally:
+        # After a failure it refers to itself, and would hold its buffers until a collection.
+        vars(parser).clear()
     return root
 
 

@@ -2,7 +2,9 @@
 
 import random
 import re
+import tracemalloc
 from collections import Counter
+from contextlib import suppress
 from xml.sax.saxutils import escape
 
 import pytest
@@ -36,6 +38,41 @@ SCRAPS = [
 ]
 
 
+def before(tag, opening="", closing=""):
+    return lambda flood: ALERT.replace(tag, opening + flood + closing + tag, 1).encode()
+
+
+# Each is a way to wrap a flood, and the piece that is repeated to make it.
+ALERT_FLOODS = [
+    *((before("</info>"), each) for each in ("<a>", "<a/>", "<a ", "<!--", "&a", "<p:a/>")),
+    (before("</info>"), parameter("VTEC", "/O.NEW.KDVN.FL.W.")),
+    (before("</info>", "<description>", "</description>"), "a \n"),
+    (before("</references>"), " a,b,2025-04-01T"),
+    (before("</area>"), "<circle>18,-72 1</circle>"),
+    (before("</area>", "<polygon>", "</polygon>"), "18,-72 19,-71 18,-71 19,-72 "),
+    (before("</alert>"), "<info><event>Flood</event></info>"),
+]
+FEED_FLOODS = [
+    *((atom, each) for each in ("<entry>", "<alert>", '<link href="a"/>', "&lt;alert ")),
+    (atom, '</entry><entry><link href="a"/>'),
+    (atom, "</entry><entry><alert><identifier/></alert>"),
+    (atom, f"</entry><entry>{ALERT}"),
+    (rss, "<a>&lt;alert emergency:cap:</a>"),
+]
+
+
+def peak_memory(documents):
+    tracemalloc.start()
+    try:
+        for data in documents:
+            with suppress(Refused):
+                for message in feeds.read_alerts(data).messages:
+                    reading.threats_in(message)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
 def damaged(data, chance):
     data = bytearray(data)
     for _ in range(chance.randint(1, 3)):
@@ -67,3 +104,16 @@ def test_it_is_read_within_the_limits_or_refused_with_a_cause(seed):
                 outline = shapely.from_wkb(threat.outline)
                 assert outline.is_valid and shapely.box(-180, -90, 180, 90).covers(outline)
     assert outcomes["read"] and outcomes["refused"]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_damaged_one_is_read_in_bounded_memory(seed):
+    feeds.read_alerts(SEEDS[seed])  # loads what a signature needs
+    chance = random.Random(seed)
+    assert peak_memory(damaged(SEEDS[seed], chance) for _ in range(20)) < 3_000_000
+
+
+@pytest.mark.parametrize(("wrap", "piece"), ALERT_FLOODS + FEED_FLOODS, ids=lambda e: f"{e}"[:9])
+def test_a_flood_of_markup_takes_memory_in_proportion_to_its_size(wrap, piece):
+    data = wrap(piece * (20_000 // len(piece)))
+    assert len(data) > 18_000 and peak_memory([data]) < 150 * len(data)

@@ -36,6 +36,7 @@ LINKS = (
 )
 PHONES = ("+52 1 55 5555 0101", "(319) 555–0199 ext 2", "+1 319-555-0102 ::: 0103", "1.31956E+10")
 PHONES += ("+٩٦٢ ٧ ٩٠١٢ ٣٤٥٦", "011 15 5555-0102", "0049 30/1234567")
+UNCLOSED = ("<tr><td>", "<tr><td>a</td>", "<script>", "<a ", "<![CDATA[", " a:b=", "&a")
 PIECES = (*"<>&;:/,.-+%!@#=\"' \n\0\u202e²٣①é", "9" * 40, "1e999", "nan", "<tr>", "]]>", "&#0;")
 
 
@@ -90,9 +91,7 @@ def test_kml_that_is_cut_anywhere_is_never_read_in_part():
             read_reports(POINTS[:end].encode())
 
 
-@pytest.mark.parametrize(
-    "piece", ["<tr><td>", "<tr><td>a</td>", "<script>", "<a ", "<![CDATA[", " a:b=", "&a"]
-)
+@pytest.mark.parametrize("piece", UNCLOSED)
 def test_markup_that_never_closes_is_read_in_bounded_memory(piece):
     flood = piece * 10_000
     data = kml(f"<description><![CDATA[{flood}]]></description><name>A & B</name>{POINT}")
