@@ -1,5 +1,6 @@
 """What a file holds, and its reader."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from storage.formats.choices import Choices
 from storage.formats.columns import Fields
 from storage.formats.grids import grids
 from storage.formats.safe_xml import looks_like_xml
+from storage.formats.text import fold
 from storage.values import Content
 
 File = reports.ReportFile | volunteers.VolunteerFile | areas.RegionFile | areas.ZoneFile
@@ -66,4 +68,6 @@ def guess(data: bytes, choices: Choices) -> Content:
         sum(weights.get(name, 0) for name in columns.propose(header.cells, [], FIELDS[content]))
         for content, weights in ((Content.VOLUNTEERS, _OF_PEOPLE), (Content.REPORTS, _OF_REPORTS))
     )
+    # Names and phones alone fit a list of callers as well as one of volunteers.
+    events += 2 * any(re.search(report_fields.WHAT_IS_WRONG, fold(each)) for each in header.cells)
     return Content.VOLUNTEERS if people > max(1, events) else Content.REPORTS

@@ -43,7 +43,7 @@ FIELDS = {
     "location": Field(
         N_("Address or place"),
         "location, place, address, location name, home address, street address, adresse, lieu, "
-        "direccion, ubicacion, lugar, adres, kote, endereco, ort, "
+        "direccion, ubicacion, lugar, adres, kote, endereco, ort, where, "
         "地址, 地點, 位置, العنوان, الموقع",
         "#loc+name #loc",
         r"^(?!.*(mail|correo|courriel|electroni|\b(ip|web)\b)).*\b(address|adresse|direccion)\b",
@@ -53,6 +53,7 @@ FIELDS = {
 
 _PAIR = ("latitude", "longitude")
 _LETTER = re.compile(r"[^\W\dNSEWO]")  # other than a hemisphere's
+_WORDS = re.compile(r"[^\W\d]{3}.* [^\W\d]{2}")  # as in an address among coordinates
 
 
 def complete(header: Header) -> Places:
@@ -113,7 +114,7 @@ class Locator:
         source = whole or cells.given("location")
         typed, pair = coordinates.read_place(source), coordinates.in_one_cell(source)
         if pair is None and typed.position is None:
-            if whole and not typed.problem:
+            if whole and not typed.problem and not _WORDS.search(whole):
                 raise Refused(_("“{text}” is not a coordinate", text=whole[:30]))
             return replace(typed, words=self.written(cells))
         at = angles.position(*self._pair(cells)) if pair else typed.position
@@ -172,7 +173,7 @@ def zone_at(position: Position) -> str:
 
 
 def _joined(*parts: str) -> str:
-    return ", ".join(filter(None, parts))
+    return ", ".join(dict.fromkeys(filter(None, parts)))
 
 
 def _mostly(cells: Sequence[object], test: Callable[..., object]) -> bool:

@@ -8,7 +8,10 @@ from storage.formats.text import decimal, plain_digits, tidy
 _SPELLINGS = {
     "m": "m|met(?:re|er|ro)s?|mètres?|mèt|米|公尺|م|مترا?",
     "km": "kms?|kil[oó]m(?:et(?:re|er|ro)s?|ètres?|èt)|公里|千米|كم|كيلومترا?",
+    "mi": "mi|miles?|millas?|milles?|英里|ميل|أميال",
+    "ft": "ft|feet|foot|pieds?|pies?|英尺|قدم",
 }
+_IN_KM = {"mi": 1.609344, "ft": 0.0003048}
 
 
 def read_quantity(text: str, units: Mapping[str, float], whole: bool) -> float | None:
@@ -19,6 +22,8 @@ def read_quantity(text: str, units: Mapping[str, float], whole: bool) -> float |
     digits, unit = found.groups()
     if unit not in units:
         unit = next((key for key, words in _SPELLINGS.items() if re.fullmatch(words, unit)), unit)
+    if unit in _IN_KM and "km" in units:
+        units = {**units, unit: _IN_KM[unit] * units["km"]}
     if unit and unit not in units:
         return None
     size = units.get(unit, 1)

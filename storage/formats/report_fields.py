@@ -4,6 +4,11 @@ from config.language import N_
 from storage.formats import places
 from storage.formats.columns import Field
 
+# Folded headings that ask what is wrong. A list of volunteers has none.
+WHAT_IS_WRONG = (
+    r"\b(what ?(s|is)? (wrong|happened|happening|needed)|work requested|help needed|problem[aes]?"
+    r"|que (pasa|paso|ocurre)|pwoblem)\b|^(issue|damage|situation|request|المشكلة|問題|災情)$"
+)
 FIELDS = {
     **places.FIELDS,
     "category": Field(
@@ -29,7 +34,7 @@ FIELDS = {
         "remarque, remarques, observations, observaciones, comentarios, "
         "描述, 說明, 災情描述, 備註, الوصف, التفاصيل, ملاحظات",
         "#description",
-        r"\b(descri\w+|what happened|work requested|problem[ae]?)\b",
+        r"\bdescri\w+|" + WHAT_IS_WRONG,
         joins=True,
     ),
     "date": Field(
@@ -59,6 +64,7 @@ FIELDS = {
         "#affected",
         r"\b(how many|(number|no) of|(nombre|nbre|nbr?|combien|numero)( de)?|cuantas|kantite"
         r"|konbyen) (people|persons|personnes|personas|moun)\b",
+        last_resort=r"^(how many|combien|cuant[oa]s|konbyen)$",
     ),
     "phone": Field(
         N_("Phone"),

@@ -47,12 +47,14 @@ YES = {
 _OF_A_PERSON = re.compile(r"\b(e ?mail|age|sex|gender|birth|surname|(first|last) name)\b")
 _WHO = re.compile(
     r"^((full|first|last|contact|resident|client|patient|your) )?name$"
-    r"|^(resident|client|patient|nom( complet)?|nombre( completo)?|non|姓名|الاسم)$"
+    r"|^(who|caller|resident|client|patient|nom( complet)?|nombre( completo)?|non|姓名|الاسم)$"
 )
 _OF_THE_MAP = re.compile(r"^(fid|objectid|shape\b.*|lat(itude)?|lon(gitude)?|x|y)$")
 _WHAT_IS_ASKED = re.compile(
     r"\b(requested|request$|need(s|ed)?|besoins?|necesidad\w*)\b|需求|احتياج"
 )
+# Three words, of which a later one has no capital; or six Chinese characters.
+_SENTENCE = re.compile(r"\S \S+ [^\W\dA-Z]{2}|\S [^\W\dA-Z]{2}\S* \S|[\u4e00-\u9fff]{6}")
 _WHOLE_DATE = re.compile(r"\d[-/年.]\d+[-/月.]\d|^\d{5}|[^\W\d]{3}")
 _PEOPLE = re.compile(
     r"(?:~|about|approx\.?|environ|env\.|unas|約|حوالي)? ?(\d(?:[\d.,'’ ]*\d)?) ?\+? ?"
@@ -146,8 +148,26 @@ def content_key(
 
 
 def _complete(header: Header) -> Places:
+    """Settle from the cells what the headings left open: the place, the title and the words."""
+    found = _with_title(header, places.complete(header))
+    if "description" in {*found, *header.chosen}:
+        return found
+    # Under a heading that is not known, sentences may still tell of someone in danger.
+    taken = {n for held in found.values() for n in held}
+    sentences = tuple(
+        n
+        for n, heading in enumerate(header.cells)
+        if n not in taken
+        and heading not in header.grid.described
+        and not any(kind.search(fold(heading)) for kind in (_WHO, _OF_A_PERSON, _OF_THE_MAP))
+        and any(map(_SENTENCE.search, header.column(n)))
+    )
+    return found | {"description": sentences} if sentences else found
+
+
+def _with_title(header: Header, found: Places) -> Places:
     """A “name” is the report's title, unless it or the other columns show it to be a person's."""
-    found, name = places.complete(header), columns.index_of(header.headings, "name")
+    name = columns.index_of(header.headings, "name")
     is_free = not any(name in held for held in found.values())
     if name is None or not is_free or "title" in {*found, *header.chosen}:
         return found
@@ -288,6 +308,9 @@ class _Reader:
                     text = _(
                         "Row {row}: the phone {phone} looks too short.", row=row.number, phone=line
                     )
+                    self.remarks.append(text)
+                elif re.search(r"\d[ .-]?[OoIl]\d|\d[OoIl]\b", line):
+                    text = _("Row {row}: check the phone {phone}.", row=row.number, phone=line)
                     self.remarks.append(text)
         return ", ".join(kept)[:LONGEST_CONTACT]
 

@@ -243,7 +243,7 @@ def _rows(
             named[name] = _one_of(header, fields, name, number, {n: cells[n] for n in held})
         spilt = any(cells[width:])
         flaw = (
-            _("it has more cells than the header; put quotes around text with commas")
+            _("it has more cells than the header; put quotes around text with “,” or “;”")
             if spilt
             else ""
         )

@@ -18,10 +18,11 @@ from core.alerts.threats import Located
 from core.field import tours
 from core.incidents import advice, alert_holds, current
 from core.services.feeds import host_of
-from storage.tables import Alert, Feed, Threat
+from storage.tables import Alert, Feed, Threat, Warned
 from storage.values import Ending, Response
 
 LONGEST_ADVICE = 1_500
+LONGEST_BACKGROUND = 500  # the description, where there is an instruction too
 MOST_OFFERED = 3
 
 
@@ -36,6 +37,9 @@ def text(db: Session, located: Located, now: datetime, language: str = "") -> st
     return terms.lines(
         said["headline"] or None,
         terms.clip(said["instruction"] or said["description"], LONGEST_ADVICE) or None,
+        terms.clip(said["description"], LONGEST_BACKGROUND)
+        if said["instruction"] and said["description"] not in said["instruction"]
+        else None,
         _("Area: {where}", where=terms.clip(said["area"], 200)) if said["area"] else None,
         _("From {sender}. Until further notice.", sender=sender)
         if located.threat.ask_at
@@ -185,13 +189,19 @@ def over(reader: Reader, notice: notices.AboutThreat) -> Iterable[Part]:
         heading = _("Alert no longer in force here: {title}", **name)
     else:
         heading = _("Alert expired: {title}", **name)
+    which = terms.clip(threats.words(threat, reader.person.language)["headline"], 200)
     if isinstance(notice, notices.WarningOver):
-        yield Text(_("Dangers may remain. Take care."), heading)
+        warned = select(Warned.threat_id).where(Warned.person_id == reader.person.id)
+        others = _still_in_force(reader, threats.active(db, reader.now, col(Threat.id).in_(warned)))
+        ended = terms.quoted(which) or None
+        yield Text(terms.lines(ended, others or _("Dangers may remain. Take care.")), heading)
     elif reader.person.is_admin:
         incident = current.find(db)
         paused = incident and incident.paused
         yield Text(
             terms.lines(
+                terms.quoted(which) or None,
+                _still_in_force(reader, [e for e in threats.active(db, reader.now) if e.regions]),
                 _("It no longer holds work.") if incident and advice.of(threat) else None,
                 _("It no longer raises any region's value."),
                 _("The schedule is still paused.") if paused else None,
@@ -199,6 +209,17 @@ def over(reader: Reader, notice: notices.AboutThreat) -> Iterable[Part]:
             heading,
             laid_out([[button(_("Resume the schedule"), "halt", False) if paused else None]]),
         )
+
+
+def _still_in_force(reader: Reader, standing: Iterable[Located]) -> str | None:
+    """Name the alerts that go on, so that the end of another is not read as an all-clear."""
+    language = reader.person.language if reader.person else ""
+    titles = dict.fromkeys(title(each.threat, language) for each in standing)
+    if not titles:
+        return None
+    return "⚠️ " + _(
+        "This is not an all-clear. Still in force: {titles}.", titles=terms.some(titles, 3)
+    )
 
 
 @words(notices.AlertBegan, for_admins=True)

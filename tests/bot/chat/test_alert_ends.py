@@ -69,3 +69,16 @@ def test_a_townships_alert_is_offered_for_its_county_and_its_update_stays_there(
     assert world.alerts(cap("b", kind="Update", names="a", area=township)) == [Verdict.ACTIVE]
     world.wait()
     assert len(ana.received) == 1 and "Move uphill." in ana.last.text
+
+
+def test_the_end_of_one_warning_names_it_and_those_that_go_on(world):
+    owner, ana = world.open().region().pause().owner(), world.volunteer()
+    river = "<headline>Cedar River</headline><description>At 18 feet.</description>"
+    world.alerts(cap("a", info(more=river)), cap("b", info(event="Tornado")))
+    world.wait()
+    assert "Move uphill.\nAt 18 feet." in ana.screen
+    world.alerts(cap("c", kind="Cancel", names="a"))
+    world.wait()
+    for each in (ana, owner):
+        [ended] = each.news("Alert cancelled")
+        assert "“Cedar River”" in ended.text and "Still in force: Tornado (severe)." in ended.text

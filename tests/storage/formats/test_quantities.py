@@ -15,6 +15,11 @@ def test_a_distance_that_was_asked_for_in_km(text):
     assert read_quantity(text, {"km": 1, "m": 0.001}, whole=False) == 12.5
 
 
-@pytest.mark.parametrize("text", ["", "far", "5 miles", "1,2,3", "-5", "1e9"])
+@pytest.mark.parametrize("text", ["", "far", "5 leagues", "1,2,3", "-5", "1e9"])
 def test_what_is_no_distance(text):
     assert read_metres(text) is None
+
+
+def test_miles_and_feet_are_converted():
+    assert read_quantity("3 miles", {"km": 1}, whole=False) == 4.828032
+    assert read_metres("1,000 ft") == 304.8
