@@ -22,6 +22,7 @@ from storage.formats.text import tidy
 from storage.values import Position
 
 # In characters. What is longer is clipped.
+MOST_BLOCKS = 5_000  # <info> elements in one document
 LONGEST_LINE = 300
 LONGEST_VALUE = 2_000  # <web>, <note>, <areaDesc> and the values of codes and parameters
 LONGEST_TEXT = 10_000  # <description> and <instruction>
@@ -200,6 +201,9 @@ class _Fields:
 
 
 def _info(info: _Fields, drawn: Drawn, zone: tzinfo | None) -> Info:
+    drawn.blocks += 1
+    if drawn.blocks > MOST_BLOCKS:
+        raise Refused(_("The document has over {n:,} <info> blocks.", n=MOST_BLOCKS))
     has_words = any(map(info.lines, ("headline", "description", "instruction")))
     return Info(
         language=info.line("language", 35).replace("_", "-") or "en-US",

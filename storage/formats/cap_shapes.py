@@ -31,6 +31,7 @@ class Drawn:
     """A document's polygons so far. Each language repeats them, and they count only once."""
 
     polygons: dict[str, BaseGeometry] = field(default_factory=dict)
+    blocks: int = 0  # <info> elements
     tried: int = 0
     points: int = 0
     crossings: int = 0

@@ -422,3 +422,9 @@ def test_the_enumerations_are_the_schema_s():
         if (values := element.findall("{*}simpleType/{*}restriction/{*}enumeration"))
     }
     assert listed == cap._CHOICES
+
+
+def test_a_flood_of_blocks_is_refused():
+    blocks = "<info><event>Flood</event></info>" * 5_000
+    with pytest.raises(Refused, match="over 5,000 <info> blocks"):
+        read_alerts(ALERT.replace("</alert>", f"{blocks}</alert>").encode())
