@@ -62,7 +62,7 @@ def grids(data: bytes, sheet: str | None, most: int) -> list[Grid]:
             "",
             partial(_records, text[:_HEAD], separator, strict=False),
             partial(_records, text, separator),
-            remark="" if encoding.startswith(("utf", "cp1252")) else remark,
+            remark="" if encoding.startswith(("utf", "ascii")) else remark,
             ends_abruptly=not text.endswith(("\n", "\r")),
         )
         for separator in SEPARATORS

@@ -3,7 +3,6 @@
 import codecs
 import html
 import re
-from contextlib import suppress
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 from xml.parsers.expat import ErrorString
 
@@ -11,7 +10,7 @@ from defusedxml.ElementTree import DefusedXMLParser
 
 from config.errors import Refused
 from config.language import _
-from storage.formats.text import decode, tidy
+from storage.formats.text import encoding_of, tidy
 
 LARGEST_DOCUMENT = 16 * 1024 * 1024
 DEEPEST_NESTING = 50
@@ -37,10 +36,10 @@ _LOOSE_AMPERSAND = re.compile(
 _ROOT = re.compile(r"<(?P<name>(?:\w+:)?(?:kml|gpx|feed|rss|alert))(?=[\s>])[^<>]*+")
 _PREFIX = re.compile(r"(?:<|\s(?=[\w.:-]{1,80}+\s*+=))([A-Za-z][A-Za-z\d_.-]{0,40}+):[A-Za-z]")
 _DECLARED_PREFIX = re.compile(r"xmlns:([\w.-]+)")
-# Python also has codecs that are not character sets, such as punycode and zlib.
-_CHARACTER_SETS = ("iso", "cp", "big5", "gb", "shift_jis", "euc", "koi8", "tis", "mac")
 # What is written under each of these labels is nearly always the wider set.
 _WIDER = {
+    "ascii": "cp1252",
+    "iso8859-1": "cp1252",
     "big5": "cp950",
     "euc_kr": "cp949",
     "gb2312": "gb18030",
@@ -169,31 +168,15 @@ def _check_doctype(name: str, system: str | None, public: str | None, defines: b
 
 
 def text_of(data: bytes) -> str:
-    if encoding := _declared_encoding(data):
-        for each in (encoding, _WIDER.get(encoding, encoding), "utf-8"):
-            with suppress(UnicodeDecodeError):
-                return data.decode(each)
-        return data.decode(_WIDER.get(encoding, encoding), "replace")
-    # One letter cut in half must not turn all the others into Windows-1252.
-    text = data.decode("utf-8", "replace")
-    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
-    if "\0" not in text[:400] and 2 * text.count("\ufffd") <= beyond_ascii:
-        return text
+    found = _DECLARED.match(data)
+    label = found[1].decode() if found else None
     try:
-        return decode(data)
-    except Refused:
-        raise Garbled(_("The XML is not in the encoding that it claims.")) from None
+        return data.decode(encoding_of(data, label and _codec(label)), "replace")
+    except (LookupError, ValueError):
+        raise Refused(_("The XML is in an unknown encoding, “{label}”.", label=label)) from None
 
 
-def _declared_encoding(data: bytes) -> str | None:
-    """None for Unicode and Western encodings, where the bytes tell more truly than the label."""
-    if not (found := _DECLARED.match(data)):
-        return None
-    label = found[1].decode()
-    with suppress(LookupError):
-        name = codecs.lookup(re.sub(r"(?i)^windows-", "cp", label)).name
-        if name.startswith("utf") or name in ("ascii", "iso8859-1", "cp1252"):
-            return None
-        if name.startswith(_CHARACTER_SETS):
-            return name
-    raise Refused(_("The XML is in an unknown encoding, “{label}”.", label=label))
+def _codec(label: str) -> str:
+    name = codecs.lookup(re.sub(r"(?i)^windows-", "cp", label)).name
+    # A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+    return "utf-8" if name.startswith("utf") else _WIDER.get(name, name)

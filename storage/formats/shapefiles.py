@@ -15,7 +15,7 @@ from config.errors import Refused
 from config.language import _
 from storage.formats import archives, projections
 from storage.formats.geojson import Feature, as_text
-from storage.formats.text import decode, decoded, read_bytes
+from storage.formats.text import decode, encoding_of, read_bytes
 
 _PARTS = (".shp", ".dbf", ".prj", ".cpg")
 
@@ -51,7 +51,8 @@ def read(archive: archives.Archive, name: str) -> list[Feature]:
     except (shapefile.ShapefileException, struct.error, ValueError, LookupError, TypeError):
         raise Refused(_("The shapefile is damaged or cut short. Save it again.")) from None
     words = {text for row, _shape in found for text in (*row, *row.values()) if type(text) is str}
-    encoding = _encoding(archive.beside(name, ".cpg"), "\n".join(sorted(words)).encode("latin-1"))
+    written = "\n".join(sorted(words)).replace("\0", "").encode("latin-1")
+    encoding = _declared_encoding(archive.beside(name, ".cpg")) or encoding_of(written)
 
     def text(value: object) -> str:
         if isinstance(value, str):
@@ -64,10 +65,10 @@ def read(archive: archives.Archive, name: str) -> list[Feature]:
     ]
 
 
-def _encoding(label: bytes | None, words: bytes) -> str:
-    named = (label or b"").decode("ascii", "ignore").strip()
+def _declared_encoding(cpg: bytes | None) -> str | None:
+    named = (cpg or b"").decode("ascii", "ignore").strip()
     with suppress(LookupError, ValueError):
         name = codecs.lookup(re.sub(r"(?i)^(ansi )?(?=\d{3,4}$)", "cp", named)).name
         if name.startswith(("utf-8", "cp", "iso", "big5", "gb", "shift_jis", "euc")):
             return name
-    return decoded(b"names\n" + words.replace(b"\0", b""))[1]
+    return None

@@ -1,6 +1,5 @@
 """Bytes to text, and text to numbers, however they were saved or typed."""
 
-import codecs
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -8,9 +7,10 @@ from contextlib import contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
 
+import chardet
+
 from config.errors import Refused
 from config.language import _
-from storage.formats import charsets
 
 LARGEST_FILE = 100 * 1024 * 1024
 
@@ -45,12 +45,12 @@ _NO_PHONE = re.compile(
     re.VERBOSE,
 )
 SHORTEST_PHONE, LONGEST_PHONE = 7, 15
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+# What a file that names no encoding may be in. Not cp1250, for which Creole would be mistaken.
+_ENCODINGS = (
+    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("cp1252", "mac_roman", "cp850"),  # Windows, then Excel's "Macintosh" and "MS-DOS" CSV
+    *("cp950", "gb18030", "cp932", "cp949", "cp874"),
+    *("cp1251", "cp1253", "cp1254", "cp1255", "cp1256"),
 )
 
 
@@ -95,14 +95,13 @@ def decode(data: bytes) -> str:
 
 
 def decoded(data: bytes) -> tuple[str, str]:
-    """With the name of its encoding."""
+    """Return a text file's text and the name of its encoding. Refuse any other kind of file."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise Refused(_("This is a workbook or an archive, where a text file is needed."))
     if data.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"{\\rtf")):
         raise Refused(_("This is a document or a picture. I need the table or map behind it."))
-    encoding = _encoding(data)
-    text = data.decode(encoding, "stray bytes" if encoding.startswith("utf-8") else "replace")
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    encoding = encoding_of(data)
+    text = data.decode(encoding, "replace").lstrip("\ufeff").rstrip("\x1a\0")
     if (
         len(_UNSTORABLE.findall(text[:10_000])) > max(4, min(len(text), 10_000) / 50)
         or "\0\0\0" in text
@@ -113,36 +112,16 @@ def decoded(data: bytes) -> tuple[str, str]:
     return text, encoding
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:400]
-    if head.count(0) > len(head) / 8:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    # A few rows pasted in from elsewhere must not turn all the others into Windows-1252.
-    text = data.decode("utf-8", "replace")
-    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
-    if 2 * text.count("\ufffd") <= beyond_ascii and not _is_chance(data, text):
-        return "utf-8"
-    return charsets.guess(data)
-
-
-def _is_chance(data: bytes, text: str) -> bool:
-    """Much of any Chinese or Japanese code page happens to be valid UTF-8."""
-    return text.count("\ufffd") > 3 and not any(
-        "\ufffd" not in line.decode("utf-8", "replace")
-        for line in data.splitlines()
-        if not line.isascii()
+def encoding_of(data: bytes, declared: str | None = None) -> str:
+    """Name the encoding of some text. A `declared` one holds, unless the bytes are valid UTF-8."""
+    found = chardet.detect(
+        data,
+        include_encodings=(declared, "utf-8") if declared else _ENCODINGS,
+        no_match_encoding=None,
+        max_bytes=LARGEST_FILE,  # the first accent may be in the last row
+        compat_names=False,
     )
-
-
-def _as_western(fault: UnicodeError) -> tuple[str, int]:
-    assert isinstance(fault, UnicodeDecodeError)
-    return fault.object[fault.start : fault.end].decode("cp1252", "replace"), fault.end
-
-
-codecs.register_error("stray bytes", _as_western)
+    return found["encoding"] or declared or "utf-8"
 
 
 def trimmed(cell: str) -> str:

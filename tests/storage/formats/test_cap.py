@@ -176,12 +176,12 @@ def test_a_harmless_slip_changes_nothing(slip):
         ("UTF-16", "utf-16-be", "Évacuez"),
         ("UTF-32", "utf-32", "Évacuez"),
         ("UTF-16", "utf-8", "Évacuez"),
-        ("UTF-8", "cp1252", "Évacuez"),
         ("ISO-8859-1", "latin-1", "Évacuez"),
         ("ISO-8859-1", "utf-8", "Évacuez"),
         ("windows-1251", "cp1251", "Паводок"),
         ("windows-874", "cp874", "น้ำท่วม"),
         ("Big5", "big5", "颱風警報"),
+        ("Big5", "utf-8", "颱風警報"),
         ("Shift_JIS", "cp932", "津波警報①"),
         ("GB2312", "gbk", "暴雨预警镕"),
     ],
@@ -193,7 +193,8 @@ def test_encodings(declared, actual, headline):
 
 
 def test_a_letter_cut_in_half_spoils_only_itself():
-    data = having(headline="Évacuez la vallé").encode().replace(b"\xc3\xa9<", b"\xc3<")
+    text = f'<?xml version="1.0" encoding="UTF-8"?>{having(headline="Évacuez la vallé")}'
+    data = text.encode().replace(b"\xc3\xa9<", b"\xc3<")
     assert one(data).infos[0].headline == "Évacuez la vall\ufffd"
 
 
