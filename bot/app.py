@@ -66,6 +66,7 @@ class App:
         planners: Executor,
         painters: Executor,
         now: Now,
+        round_planner: Executor | None = None,  # a Dask cluster; otherwise `planners` plan rounds
     ) -> None:
         self.settings, self.database, self.now = settings, database, now
         self._dispatcher = client.build(settings)
@@ -81,7 +82,7 @@ class App:
         self.sender = Sender(bot, database, painters, self.vitals, self._post.set)
         source = self.hook if self.hook.address else self.poller
         self.check_up = CheckUp(bot, database, self.vitals, lambda: source.caught_up_at)
-        self.jobs = schedule.jobs(database, planners, geocoder, now)
+        self.jobs = schedule.jobs(database, round_planner or planners, geocoder, now)
         self._menu_due: datetime | None = now()
 
     async def start(self) -> str | None:

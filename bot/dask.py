@@ -4,15 +4,13 @@ import logging
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
 from importlib.metadata import version
 from importlib.util import find_spec
 from typing import Any, ParamSpec, TypeVar
 from uuid import uuid4
 
-from bot.processes import Processes
 from config.errors import Refused
 
 log = logging.getLogger(__name__)
@@ -23,28 +21,23 @@ T = TypeVar("T")
 CONNECT_SECONDS = 5
 # Time for a worker that has died to be started again.
 WITHOUT_WORKERS_SECONDS = 10
-# Reading files, and the route that someone in the field is waiting for, stay on this machine.
-PLANNING = "core.dispatch."
 NO_EXTRA = (
     "MUSTER_DASK_URL is set, but Dask is not installed. Install Muster with its `dask` extra, "
     "as docs/cluster.md shows."
 )
 
 
-@contextmanager
-def planners(address: str | None, processes: int) -> Iterator[Executor]:
-    if address and not find_spec("distributed"):
+def round_planner(address: str | None, own: Executor) -> Executor:
+    """Return the executor that plans rounds: the cluster at `address`, if any, or else `own`."""
+    if not address:
+        return own
+    if not find_spec("distributed"):
         raise Refused(NO_EXTRA)
-    with Processes(processes) as own:
-        if address:
-            with Cluster(address, own) as cluster:
-                yield cluster
-        else:
-            yield own
+    return Cluster(address, own)
 
 
 def count_workers(address: str) -> int:
-    """Raises Refused, with the cause, unless each of them can plan."""
+    """Count the cluster's workers. Raise Refused, with the cause, unless each can plan."""
     if not find_spec("distributed"):
         raise Refused(NO_EXTRA)
     try:
@@ -55,23 +48,24 @@ def count_workers(address: str) -> int:
 
 
 class Cluster(Executor):
+    """Runs all that it is given on the cluster, or on `own` if the cluster fails."""
+
     def __init__(self, address: str, own: Executor) -> None:
         self._address, self._own = address, own
         self._waiting, self._stopping = ThreadPoolExecutor(4), threading.Event()
 
     def submit(self, fn: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
-        if kwargs or not fn.__module__.startswith(PLANNING):
-            return self._own.submit(fn, *args, **kwargs)
-        return self._waiting.submit(self._there_or_here, fn, args)
+        assert not kwargs, "a worker checks the arguments, and sees only positional ones"
+        return self._waiting.submit(self._run_anywhere, fn, args)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """Work under way is abandoned: it changes nothing until its result is committed."""
+        """Abandon the work under way, which changes nothing until its result is committed."""
         self._stopping.set()
         self._waiting.shutdown(wait=False, cancel_futures=True)
 
-    def _there_or_here(self, work: Callable[..., T], arguments: Sequence[Any]) -> T:
+    def _run_anywhere(self, work: Callable[..., T], arguments: Sequence[Any]) -> T:
         try:
-            return self._there(work, arguments)
+            return self._run_on_cluster(work, arguments)
         except Exception as failure:
             if self._stopping.is_set():
                 raise
@@ -79,8 +73,8 @@ class Cluster(Executor):
             log.warning("Dask failed, so this machine plans instead. %s", why)
         return self._own.submit(work, *arguments).result()
 
-    def _there(self, work: Callable[..., T], arguments: Sequence[Any]) -> T:
-        # A connection for each plan: rounds are minutes apart, and there is nothing to mend.
+    def _run_on_cluster(self, work: Callable[..., T], arguments: Sequence[Any]) -> T:
+        # A connection for each plan: rounds are minutes apart, and no old connection can go stale.
         with _connect(self._address) as client:
             future = _submit(client, _on_worker, (version("muster"), work, arguments))
             staffed_at = -float("inf")
@@ -110,7 +104,7 @@ def _submit(client: Any, work: Callable[..., Any], arguments: Sequence[Any], **m
 
 
 class _Call:
-    """Opaque to Dask, which would otherwise walk through every list in the arguments."""
+    """Hides a call's arguments from Dask, which would walk through every list in them."""
 
     def __init__(self, work: Callable[..., Any], arguments: Sequence[Any]) -> None:
         self._work, self._arguments = work, arguments

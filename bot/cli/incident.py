@@ -85,6 +85,7 @@ def run_round(as_json: AsJson = False) -> None:
     from bot import dask
     from bot.chat import terms
     from bot.chat.notices import job_cards, shortfalls
+    from bot.processes import Processes
     from config.settings import load
     from core import preferences, watch
     from core import status as standing
@@ -92,14 +93,18 @@ def run_round(as_json: AsJson = False) -> None:
     from core.dispatch import plans, rounds
     from storage.tables import Incident, Region, Round
 
-    with data.database() as database, dask.planners(load().dask_url, 1) as planners:
+    with (
+        data.database() as database,
+        Processes(1) as own,
+        dask.round_planner(load().dask_url, own) as planner,
+    ):
         watch.look(database, data.now())
         if (settings := load()).valhalla_url:
             with database.write() as db:
                 preferences.note_servers(db, settings)
         for waited in range(WAITS_FOR_A_ROUND + 1):
             try:
-                round_id = rounds.run_now(database, planners, COMMAND_LINE, data.now)
+                round_id = rounds.run_now(database, planner, COMMAND_LINE, data.now)
                 break
             except rounds.Busy:
                 if waited == WAITS_FOR_A_ROUND:

@@ -41,17 +41,18 @@ def run() -> None:
     with (
         data.database(guest=False) as database,
         _lead(database) as lead,
-        dask.planners(chosen.dask_url, 2) as planners,
+        Processes(2) as planners,
+        dask.round_planner(chosen.dask_url, planners) as round_planner,
         Processes(1) as painters,
     ):
         data.say_if_new(database)
         private.protect([Path(".env"), *database.store.personal_files()])
-        app = App(chosen, database, planners, painters, data.now)
+        app = App(chosen, database, planners, painters, data.now, round_planner)
         with _web(app) as address, asyncio.Runner() as runner:
             planners.submit(warm_up_planner)
             with contextlib.suppress(KeyboardInterrupt, asyncio.CancelledError):
                 runner.run(_serve(app, lead, address))
-            planners.shutdown()  # or closing the loop would wait for a round to end
+            round_planner.shutdown()  # or closing the loop would wait for a round to end
     log.info("Stopped")
 
 

@@ -7,10 +7,10 @@ from core.incidents import current
 from tests.site import at
 
 
-def test_without_the_extra_it_says_which(monkeypatch):
+def test_without_the_extra_it_says_which(monkeypatch, executor):
     monkeypatch.setattr(dask, "find_spec", lambda name: None)
-    with pytest.raises(Refused, match="`dask` extra"), dask.planners("tcp://127.0.0.1:1", 1):
-        pass
+    with pytest.raises(Refused, match="`dask` extra"):
+        dask.round_planner("tcp://cluster.invalid:8786", executor)
 
 
 def die_while_routing(dask_worker):
