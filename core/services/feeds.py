@@ -14,8 +14,8 @@ import httpx
 
 from config.errors import Refused
 from config.language import _
+from core.services import download
 from core.services.pace import FIRST_GAP, Pace, retry_after
-from core.services.trust import certificates
 from storage.formats.cap import Message
 from storage.formats.feeds import AlertFile, Link, read_alerts
 from storage.formats.safe_xml import LARGEST_DOCUMENT, Garbled, too_large
@@ -31,7 +31,6 @@ HTTPS_SECONDS = 5.0  # to connect, where the address itself says http://
 _USUAL_PORTS = {"http": 80, "https": 443}
 _VALIDATORS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 _HEADERS = {
-    "User-Agent": "muster-volunteer-dispatch",
     # Without the first two, some servers answer in JSON.
     "Accept": "application/atom+xml, application/cap+xml, application/rss+xml, "
     "application/xml;q=0.9, text/xml;q=0.9, */*;q=0.1",
@@ -59,11 +58,11 @@ class _Page:
     plain_http: bool = False
 
 
-class _Passing(Refused):
-    """Worth another try at the next poll."""
+class _Transient(Refused):
+    """A failure that is worth another try at the next poll."""
 
 
-class Busy(_Passing):
+class Busy(_Transient):
     """The server has asked for a pause, of `wait` seconds."""
 
     wait = 0.0
@@ -95,9 +94,8 @@ def poll(
     validators: Mapping[str, str] | None = None,
     gaps: Mapping[str, float] | None = None,
 ) -> Polled:
-    """Blocks, so call it from a thread that runs no event loop."""
+    """Fetch a feed and its new alerts. This blocks, so call it from a thread with no event loop."""
     allowed = {host_of(url), *(host.lower() for host in hosts)}
-    # Only a coroutine can be stopped at a deadline; httpx's own timeouts restart at every byte.
     return asyncio.run(_Poll(allowed, gaps or {}).run(url.strip(), seen, validators or {}))
 
 
@@ -107,7 +105,8 @@ class _Poll:
         self._other_hosts: set[str] = set()
         self._no_https: set[str] = set()
         self._paces = {host: Pace(gaps.get(host, 0)) for host in allowed}
-        self._client = httpx.AsyncClient(headers=_HEADERS, timeout=None, verify=certificates())
+        self._client = download.new_client()
+        self._client.headers.update(_HEADERS)
         self._turns = asyncio.Semaphore(AT_ONCE)
         self._results: dict[str, AlertFile | Refused] = {}  # by the key of the first link to it
         self._unusable: list[str] = []  # keys of the links that are no web address
@@ -135,7 +134,7 @@ class _Poll:
                 continue
             found = [str(result)] if isinstance(result, Refused) else result.faults
             faults += [f"{_shown(address)}: {fault}" for fault in found]
-            if not isinstance(result, _Passing | Garbled):
+            if not isinstance(result, _Transient | Garbled):
                 settled.update(keys)
                 lost |= bool(found)
             if isinstance(result, AlertFile):
@@ -155,12 +154,12 @@ class _Poll:
         )
 
     def _gaps(self) -> dict[str, float]:
-        """A pace that leaves links waiting is learnt afresh, in case it is no longer needed."""
+        """Return the gaps to keep for the next poll. None if links wait: they may be needless."""
         paces = {} if self._is_behind else self._paces
         return {host: min(pace.gap, FIRST_GAP) for host, pace in paces.items() if pace.gap}
 
     def _due(self, base: str, links: list[Link]) -> dict[str, list[str]]:
-        """The addresses to fetch now, each with the keys of the entries that share it."""
+        """Choose the addresses to fetch now, each with the keys of the entries that share it."""
         sharing: dict[str, list[str]] = {}
         for link in links:
             try:
@@ -202,7 +201,7 @@ class _Poll:
                 self._results[keys[0]] = type(fault)(str(fault))
 
     async def _get(self, url: str, headers: Mapping[str, str]) -> _Page:
-        """At the pace that its server allows."""
+        """Fetch a document at the pace that its server allows."""
         pace, fault = self._paces[host_of(url)], None
         for _try in range(MOST_TRIES):
             if (turn := await pace.turn(self._deadline)) is None:
@@ -220,20 +219,11 @@ class _Poll:
         raise fault
 
     async def _get_once(self, url: str, headers: Mapping[str, str]) -> _Page:
-        # The libraries' own messages can repeat the address, so none is passed on.
         try:
-            async with asyncio.timeout(REQUEST_SECONDS):
+            async with download.time_limit(REQUEST_SECONDS):
                 return await self._fetch(url, headers)
-        except TimeoutError:
-            raise _Passing(
-                _("The server took over {n:g} seconds to answer.", n=REQUEST_SECONDS)
-            ) from None
-        except httpx.ConnectError as error:
-            if "CERTIFICATE_VERIFY_FAILED" in str(error):
-                raise _Passing(_("The server's certificate is not trusted.")) from None
-            raise _Passing(_("The server cannot be reached.")) from None
-        except (httpx.HTTPError, httpx.InvalidURL, ssl.SSLError, ValueError, zlib.error):
-            raise _Passing(_("The server's answer was cut short or malformed.")) from None
+        except download.Failed as failure:
+            raise _refusal(failure) from None
 
     async def _fetch(self, url: str, headers: Mapping[str, str]) -> _Page:
         plain_http = False
@@ -249,13 +239,13 @@ class _Poll:
             finally:
                 await response.aclose()
             if not self._allows(url):
-                raise _Passing(
+                raise _Transient(
                     _("It redirects to {host}, which is not an allowed host.", host=host_of(url))
                 )
-        raise _Passing(_("It redirects over {n} times.", n=MOST_REDIRECTS))
+        raise _Transient(_("It redirects over {n} times.", n=MOST_REDIRECTS))
 
     async def _open(self, url: str, headers: Mapping[str, str]) -> httpx.Response:
-        """Over HTTPS if the server gives the document that way, whatever the address says."""
+        """Send the request over HTTPS if the server has the document there, or else as written."""
         address, host = httpx.URL(url), host_of(url)
         if address.scheme == "http" and host not in self._no_https:
             request = self._client.build_request(
@@ -279,6 +269,19 @@ class _Poll:
         return await self._client.send(request, stream=True)
 
 
+def _refusal(failure: download.Failed) -> Refused:
+    match failure:
+        case download.TooLarge():
+            return too_large()
+        case download.TimedOut():
+            return _Transient(_("The server took over {n:g} seconds to answer.", n=REQUEST_SECONDS))
+        case download.Untrusted():
+            return _Transient(_("The server's certificate is not trusted."))
+        case download.Unreachable():
+            return _Transient(_("The server cannot be reached."))
+    return _Transient(_("The server's answer was cut short or malformed."))
+
+
 def _alerts_in(page: _Page) -> AlertFile:
     found = read_alerts(page.data or b"")
     return replace(found, messages=[replace(e, plain_http=page.plain_http) for e in found.messages])
@@ -298,7 +301,7 @@ def _is_busy(response: httpx.Response) -> bool:
 async def _body(response: httpx.Response) -> bytes:
     if (status := response.status_code) != httpx.codes.OK:
         # Even 404 may pass: a feed can be published a moment before its alerts.
-        kind = Refused if status == httpx.codes.GONE else _Passing
+        kind = Refused if status == httpx.codes.GONE else _Transient
         answer = f"{status} {httpx.codes.get_reason_phrase(status)}".strip()
         fault = _("The server answered {answer}.", answer=answer)
         if _is_busy(response):
@@ -306,16 +309,11 @@ async def _body(response: httpx.Response) -> bytes:
             busy.wait = retry_after(response.headers)
             raise busy
         raise kind(fault)
-    # Unpacked here, because httpx would do it with no limit.
-    data = bytearray()
-    async for chunk in response.aiter_raw():
-        data += chunk
-        if len(data) > LARGEST_DOCUMENT:
-            raise too_large()
+    data = await download.read_body(response, LARGEST_DOCUMENT)
     if data.startswith(b"\x1f\x8b") or response.headers.get("content-encoding") == "deflate":
         gzip_or_zlib = zlib.MAX_WBITS | 32
         return zlib.decompressobj(gzip_or_zlib).decompress(data, LARGEST_DOCUMENT + 1)
-    return bytes(data)
+    return data
 
 
 def _joined(base: str, link: str) -> str:
@@ -326,7 +324,7 @@ def _joined(base: str, link: str) -> str:
 
 
 def _shown(url: str) -> str:
-    """Without its query and credentials, which may hold a key."""
+    """Return an address for showing, without its query and credentials, which may hold a key."""
     if not url:
         return _("A link in the feed")
     path = httpx.URL(url).raw_path.decode("ascii")
