@@ -1,4 +1,4 @@
-"""How many more people, with which skills and near where, would cover what a region lacks."""
+"""What a plan leaves short: how many more people, with which skills and where, would cover it."""
 
 import numpy as np
 
@@ -6,8 +6,10 @@ from core.dispatch import scoring
 from core.dispatch.columns import Flags, Stops
 from core.dispatch.plans import Cause, Shortfall
 from core.dispatch.snapshot import Snapshot
+from core.dispatch.working_plan import WorkingPlan
 from core.geometry import EARTH_KM, cosine_to_km
 from core.incidents.rules import Rules
+from core.selection import Problem
 from storage.values import Position, Travel
 
 MOST_SKILLS = 3
@@ -18,8 +20,40 @@ SPARSE = 4
 MOST_CONSIDERED = 500  # the stops nearest to a tour's first, of which it takes a few dozen
 
 
-def shortfall(snapshot: Snapshot, stops: Stops, lacking: float) -> Shortfall:
-    """`stops` are the region's unclaimed ones, of which `lacking` in value must still be taken.
+def of_regions(plan: WorkingPlan, remaining: Problem) -> list[Shortfall]:
+    """List the regions that the plan leaves short, and why, with the most pressing first."""
+    snapshot, affordable, found = plan.snapshot, remaining.usable, []
+    out_of_money = plan.money is not None and plan.money < snapshot.rules["work.base_cost"]
+    for index, region_id in enumerate(plan.regions):
+        stops, lacking = snapshot.stops[plan.open_stops[region_id]], plan.lacking(region_id)
+        could_go = remaining.region == index
+        if not could_go.any():
+            # A call brings unconfirmed people. Admins hear of these stops as held.
+            held = (stops.least_standing > 0) & ~stops.restricted
+            stops, lacking = stops[~held], lacking - stops.value[held].sum()
+        if not (stops.urgent.any() or (len(stops) and lacking > 0)):
+            continue
+        short = _estimate(snapshot, stops, lacking)
+        if (could_go & affordable).any():
+            short.cause = Cause.TIME
+        elif could_go.any():
+            short.cause, short.idle = Cause.MONEY, int(could_go.sum())
+            short.least_cost = int(remaining.cost[could_go].min())
+        elif out_of_money:
+            short.cause = Cause.MONEY
+        found.append(short)
+    return sorted(found, key=lambda short: (-short.emergencies, -short.people))
+
+
+def jobs_short_of_money(plan: WorkingPlan, remaining: Problem) -> list[int]:
+    """List the jobs to which someone could still go, but only at a cost above the money left."""
+    could_go, affordable = set(remaining.region), set(remaining.region[remaining.usable])
+    jobs = enumerate(plan.open_slots, len(plan.regions))
+    return [job_id for index, job_id in jobs if index in could_go - affordable]
+
+
+def _estimate(snapshot: Snapshot, stops: Stops, lacking: float) -> Shortfall:
+    """Estimate who is needed to take `lacking` in value from one region's unclaimed stops.
 
     Imagined newcomers are sent one by one, each to the most pressing stop and then the nearest.
     """

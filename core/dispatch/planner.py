@@ -1,13 +1,14 @@
-"""A round's arithmetic: the best of a few ways of planning it. No database, no clock."""
+"""Planning a round, or a single tour, from a snapshot. Uses no database and no clock."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from core import routing
-from core.dispatch import laying, scoring, travel
-from core.dispatch.passes import Passes, proposal_for
+from core import routing, selection
+from core.dispatch import gaps, laying, scoring, selection_step, travel
+from core.dispatch.passes import Passes
 from core.dispatch.plans import Placement, Proposal, Remarks, Shortfall
+from core.dispatch.routing_step import proposal_for
 from core.dispatch.snapshot import Snapshot
 from core.selection import Aim, Method
 
@@ -25,35 +26,55 @@ class Draft:
 
 
 def plan_round(snapshot: Snapshot) -> Draft:
-    """Selection works on estimates, so a better method is judged by the tours that it leads to."""
+    """Plan a round with the incident's method and aim, and fit its tours to the roads.
+
+    Selection works on estimates, so another method beats PSP-G only if its tours are better.
+    """
     method, aim = Method(snapshot.method), Aim(snapshot.aim)
     remarks = Remarks(method=method, aim=aim)
     kept = Passes(snapshot, Method.PSPG if aim is Aim.VALUE else method).run()
     if aim is Aim.VALUE and method is not Method.PSPG:
         rival = Passes(snapshot, method).run()
-        remarks.fell_back = rival.fell_back
-        kept = max(kept, rival, key=Passes.merit)
-    elif aim is Aim.VALUE and kept.might_gain(WORTH_TELLING):
-        rival = Passes(snapshot, Method.IMPROVE).run()
-        if rival.merit() > kept.merit() and rival.value >= (1 + WORTH_TELLING) * kept.value:
-            remarks.gain = rival.value / kept.value - 1
-    remarks.fell_back |= kept.fell_back
-    layer = laying.Layer(snapshot.terrain, snapshot.stops)
-    kept.lay(layer)
-    remarks.cut_off, remarks.roads_down = layer.cut_off, layer.engine_failed
-    remarks.unaccompanied = len(kept.unaccompanied)
-    remarks.jobs_short_of_money = kept.jobs_short_of_money()
-    return Draft(kept.proposals, kept.placements, kept.shortfalls(), remarks, kept.record().pack())
+        remarks.fell_back = rival.selector.fell_back
+        kept = max(kept, rival, key=lambda each: each.plan.merit())
+    elif aim is Aim.VALUE:
+        remarks.gain = _gain_from_improve(kept)
+    remarks.fell_back |= kept.selector.fell_back
+    fitter, plan = laying.Layer(snapshot.terrain, snapshot.stops), kept.plan
+    kept.fit_to_roads(fitter)
+    remarks.cut_off, remarks.roads_down = fitter.cut_off, fitter.engine_failed
+    remarks.unaccompanied = len(plan.unaccompanied)
+    remarks.jobs_short_of_money = gaps.jobs_short_of_money(plan, kept.remaining)
+    shortfalls = gaps.of_regions(plan, kept.remaining)
+    return Draft(plan.proposals, plan.placements, shortfalls, remarks, kept.record().pack())
+
+
+def _gain_from_improve(kept: Passes) -> float:
+    """Return the share of value that `improve` would add to PSP-G's plan, or 0 if it is small."""
+    plan, problem = kept.plan, kept.first
+    if not plan.proposals or not kept.remaining.value.any():
+        return 0
+    # Planning again is slow, so the estimates must promise the gain first.
+    greedy = selection.solve(problem)
+    enough = (1 + WORTH_TELLING) * greedy.value
+    if greedy.bound < enough:
+        return 0
+    iterations = selection_step.iterations(problem)
+    if selection.solve(problem, Method.IMPROVE, iterations=iterations).value < enough:
+        return 0
+    rival = Passes(plan.snapshot, Method.IMPROVE).run().plan
+    is_better = rival.merit() > plan.merit() and rival.value >= (1 + WORTH_TELLING) * plan.value
+    return rival.value / plan.value - 1 if is_better else 0
 
 
 def plan_quickly(snapshot: Snapshot) -> tuple[list[Proposal], list[Shortfall]]:
-    """With PSP-G, whatever the incident's method."""
-    planner = Passes(snapshot, Method.PSPG).run()
-    return planner.proposals, planner.shortfalls()
+    """Plan on straight lines with PSP-G, whatever the incident's method."""
+    made = Passes(snapshot, Method.PSPG).run()
+    return made.plan.proposals, gaps.of_regions(made.plan, made.remaining)
 
 
 def plan_one(snapshot: Snapshot) -> Proposal | None:
-    """A tour for the snapshot's one volunteer among its stops, which are of one region."""
+    """Plan a tour for the snapshot's one volunteer among its stops, which are of one region."""
     stops = snapshot.stops
     if not len(stops) or not len(snapshot.pool):
         return None

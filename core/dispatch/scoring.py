@@ -1,10 +1,11 @@
-"""From people and stops to the benefits and costs that selection works on."""
+"""Scoring volunteers against stops, to give the benefits and costs that selection works on."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
+from core.dispatch import spreading
 from core.dispatch.columns import TYPES, WAYS, Flags, Ints, Pool, Stops
 from core.dispatch.snapshot import Snapshot
 from core.geometry import EARTH_KM, Floats, Plane, cosine_to_km
@@ -17,15 +18,23 @@ _NEVER = 2.0  # no cosine reaches it
 
 @dataclass(frozen=True)
 class Scores:
-    """The volunteers who could go to one region."""
+    """The volunteers who could go to one region, with the benefit and cost of each."""
 
     who: Ints  # rows of the pool
     benefit: Ints
     cost: Ints
 
 
+def score_regions(snapshot: Snapshot, stops: dict[int, Ints]) -> dict[int, Scores]:
+    """Score the whole pool for each region that has any stops, which are given as rows."""
+    some = {id_: rows for id_, rows in stops.items() if len(rows)}
+    parts = [(snapshot, snapshot.pool, snapshot.stops[rows]) for rows in some.values()]
+    # Not on a cluster, to which the pool is slow to send.
+    return dict(zip(some, spreading.in_threads(score, parts), strict=True))
+
+
 def score(snapshot: Snapshot, pool: Pool, stops: Stops) -> Scores:
-    """`stops` are the unclaimed ones of one region."""
+    """Score the pool for one region, whose unclaimed stops are `stops`."""
     rules = snapshot.rules
     count, worth, nearest_km = _in_reach(snapshot, pool, stops)
     who = np.flatnonzero(count)
@@ -39,34 +48,34 @@ def score(snapshot: Snapshot, pool: Pool, stops: Stops) -> Scores:
 
 
 def fitness(snapshot: Snapshot, pool: Pool, stops: Stops) -> Floats:
-    """From 0.6 to 1: by confirmed type, and by the share they hold of the skills called for."""
+    """Rate each volunteer from 0.6 to 1, by confirmed type and their share of the wanted skills."""
     wanted = skills_wanted(snapshot, stops)
     held: Floats = pool.skills @ wanted / (wanted.sum() or 1)
     return pool.type_fitness + FITNESS_FROM_SKILLS * held
 
 
 def skills_wanted(snapshot: Snapshot, stops: Stops) -> Floats:
-    """Each skill's score, times the value of the stops where it helps."""
+    """Weigh each skill: its score, times the value of the stops where it helps."""
     helps_at = stops.categories @ snapshot.skill_helps.T
     wanted: Floats = snapshot.skill_scores * (stops.value @ helps_at)
     return wanted
 
 
 def may_take(snapshot: Snapshot, pool: Pool, row: int, stops: Stops) -> Flags:
-    """Whatever the distance."""
+    """Flag the stops that one volunteer is allowed to take, whatever the distance."""
     kept_from = list(snapshot.kept_from.get(int(pool.id[row]), ()))
     allowed: Flags = (pool.standing[row] >= stops.least_standing) & ~np.isin(stops.id, kept_from)
     return allowed
 
 
 def farthest_km(rules: Rules, way: int, shift: int, stops: Stops) -> Floats:
-    """How far off each stop may be: within reach, and with time to get there and back."""
+    """Return how far off each stop may be: within reach, with time to get there and back."""
     in_time = (shift - stops.dwell) / (2 * rules.seconds_per_km(WAYS[way]))
     return np.minimum(rules.reach_km(WAYS[way]), in_time)
 
 
 def _in_reach(snapshot: Snapshot, pool: Pool, stops: Stops) -> tuple[Floats, Floats, Floats]:
-    """For each volunteer, of the stops they can take: how many, their value, and the nearest."""
+    """For each volunteer, return the count, value and nearest km of the stops they can take."""
     count, worth, nearest = np.zeros((3, len(pool)))
     middle = stops.points[:1]
     spread = middle.km_to(stops.points).max()
@@ -93,7 +102,7 @@ def _in_reach(snapshot: Snapshot, pool: Pool, stops: Stops) -> tuple[Floats, Flo
 
 
 def _typical_hop_km(stops: Stops) -> float:
-    """The median distance from a stop to its nearest neighbour."""
+    """Return the median distance from a stop to its nearest neighbour."""
     spots = np.asarray(shapely.points(Plane(stops.points.at(0)).project(stops.points)))
     hops = shapely.STRtree(spots).query_nearest(spots, exclusive=True, return_distance=True)[1]
     return float(np.median(hops)) if len(hops) else 0.0
