@@ -1,4 +1,4 @@
-"""An assignment's life. Every change of state passes through `move`, which keeps the books."""
+"""The states of an assignment. Every change goes through `move`, which updates the ledger."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -37,7 +37,7 @@ CAN_BE_ASKED = (
 
 
 def is_available(now: datetime) -> Any:
-    """For work that starts now."""
+    """Return a condition on Volunteer joined to Person: free for work that starts now."""
     rests_until = col(Volunteer.rests_until)
     return CAN_BE_ASKED & or_(rests_until.is_(None), rests_until <= now)
 
@@ -57,13 +57,13 @@ def active(db: Session, *conditions: Any) -> Sequence[Assignment]:
 
 
 def live(db: Session, *conditions: Any) -> Sequence[Assignment]:
-    """Active or booked, the soonest first."""
+    """List the active or booked assignments, the soonest first."""
     found = select(Assignment).where(IS_LIVE, *conditions)
     return db.exec(found.order_by(col(Assignment.starts_at), col(Assignment.id))).all()
 
 
 def crew_of(db: Session, crew_id: int) -> list[Assignment]:
-    """The leader first."""
+    """List a crew's live assignments, the leader's first."""
     leader_id = db.get_one(Crew, crew_id).leader_id
     members = live(db, Assignment.crew_id == crew_id)
     return sorted(members, key=lambda each: (each.person_id != leader_id, each.id))
@@ -74,6 +74,7 @@ def leads(db: Session, assignment: Assignment) -> bool:
 
 
 def held_by(db: Session, actor: Actor, assignment_id: int) -> Assignment | None:
+    """Return the assignment, if it exists and is the actor's own."""
     assignment = db.get(Assignment, assignment_id)
     return assignment if assignment and assignment.person_id == actor.person_id else None
 
@@ -88,12 +89,15 @@ def visits_of(db: Session, assignment: Assignment) -> Sequence[Visit]:
 
 
 def claims_of(db: Session, assignment: Assignment) -> list[Visit]:
-    """The visits still to be made, in their order."""
+    """List the visits still to be made, in their order."""
     return [visit for visit in visits_of(db, assignment) if visit.claim]
 
 
 def begin(db: Session, incident: Incident, new: Sequence[Assignment], now: datetime) -> None:
-    """Enter them in the books. A tour's stops are claimed first, so that they are checked too."""
+    """Store new assignments, book their time, reserve their cost and queue their offers.
+
+    A tour's stops must be claimed first, so that the holds on them are checked too.
+    """
     for each in new:
         each.engaged = each.person_id if each.state in ACTIVE else None
     db.add_all(new)
@@ -109,6 +113,7 @@ def begin(db: Session, incident: Incident, new: Sequence[Assignment], now: datet
 
 
 def move(db: Session, assignment: Assignment, to: AssignmentState, now: datetime) -> None:
+    """Change an assignment's state, with the ledger entries, times and notices that follow."""
     was = assignment.state
     if to is AssignmentState.ACCEPTED or (to in LIVE and was not in LIVE):
         clearance.require(db, assignment)
@@ -144,11 +149,13 @@ def move(db: Session, assignment: Assignment, to: AssignmentState, now: datetime
 
 
 def unsettle(db: Session, assignment: Assignment) -> None:
+    """Mark the crew to be reconciled, if it is a job's or needs more than one person."""
     crew = db.get_one(Crew, assignment.crew_id)
     crew.unsettled = crew.least > 1 or assignment.job_id is not None
 
 
 def book(db: Session, assignment: Assignment, start: datetime, end: datetime) -> None:
+    """Replace the time that an assignment has booked."""
     _unbook(db, assignment)
     assignment.starts_at, assignment.ends_at = start, end
     add_rows(db, Booking, _bookings(assignment))
@@ -161,6 +168,7 @@ def _bookings(of: Assignment) -> list[dict[str, int]]:
 
 
 def rest(db: Session, person_id: int, length: timedelta, now: datetime) -> None:
+    """Keep a volunteer from offers for at least this long."""
     if volunteer := db.get(Volunteer, person_id):
         volunteer.rests_until = max(now + length, volunteer.rests_until or now)
 

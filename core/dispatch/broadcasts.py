@@ -38,7 +38,7 @@ class Audience:
 
 
 def audience(db: Session, actor: Actor, region_id: int | None) -> Audience:
-    """A region's volunteers are those who live in it, are sent to it, or were last seen in it."""
+    """Find who a broadcast reaches: everyone, or those living, sent or last seen in a region."""
     authority.require_admin(db, actor)
     everyone = select(Person.id, Person.reachable, Volunteer.lat, Volunteer.lon).join(Volunteer)
     people = db.exec(everyone.where(~col(Person.barred)).order_by(col(Person.id))).all()
@@ -77,7 +77,7 @@ def _are_in(db: Session, region: Region, points: Points) -> NDArray[np.bool_]:
 
 
 def _visitors(db: Session, region: Region) -> set[int]:
-    """Those with a tour of the region or a job in it, and those out who were last seen in it."""
+    """Find the people with a tour or job in the region, or who are out and last seen in it."""
     homeward = select(Assignment).where(col(Assignment.homeward_since).is_not(None))
     out = [*assignments.active(db), *db.exec(homeward)]
     places = [(e.person_id, Position(*e.shared)) for e in out if e.shared]

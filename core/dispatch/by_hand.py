@@ -1,4 +1,4 @@
-"""An admin sends one chosen person to one chosen region."""
+"""Assigning by hand: an admin sends one chosen person to one chosen region."""
 
 from datetime import datetime
 
@@ -71,7 +71,10 @@ def commit(
 
 
 def _alerts(db: Session, person: Person, region: Region) -> list[Hold]:
-    """Those that hold the region or the person's place. A held report is sent to from its card."""
+    """List the alert holds on the region or on the person's home.
+
+    Holds on single reports are left out: an admin overrules those from the report's card.
+    """
     there = (
         each.hold
         for each in alert_holds.in_force(db, region.incident_id)
@@ -81,7 +84,10 @@ def _alerts(db: Session, person: Person, region: Region) -> list[Hold]:
 
 
 def _check(db: Session, actor: Actor, task: tasks.AssignByHand) -> tuple[Person, Region]:
-    """An admin may overrule a rest after work, but not the limits on hours, or a pause."""
+    """Return the person and region, or refuse. An admin may overrule a rest, but not a pause.
+
+    Nobody can overrule the limits on hours, which the snapshot applies.
+    """
     person = roster.askable(db, actor, task.volunteer_id)
     region = regions.managed_by(db, actor, task.region_id)
     if assignments.active_for(db, person.id):

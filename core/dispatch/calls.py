@@ -17,17 +17,18 @@ from storage.queues.outbox import Address
 from storage.tables import Assignment, Call, Incident, Job, Volunteer
 from storage.values import AssignmentState, CallState
 
-# A second press this soon is the same wish.
+# A second press this soon is taken as a repeat of the first.
 REPEAT_WITHIN = timedelta(minutes=2)
 FRESH = timedelta(minutes=1)
 
 
 def wanted(incident: Incident) -> list[plans.Shortfall]:
+    """List the shortfalls that more people would close."""
     return [short for short in plans.shortfalls_of(incident) if short.people_would_help]
 
 
 def short_jobs(db: Session, now: datetime) -> list[Job]:
-    """Those that more people would fill, the soonest first."""
+    """List the jobs that more people would fill, the soonest first."""
     return [job for job in places.open_jobs(db, now, ~col(Job.lacks_money)) if places.left(db, job)]
 
 
@@ -41,6 +42,7 @@ def jobs_are_filled(db: Session, now: datetime) -> bool:
 
 
 def callable_by(db: Session, actor: Actor) -> Incident:
+    """Return the open incident, if the actor may post a call for it."""
     incident = current.managed_by(db, actor)
     if not rounds.has_work(db, incident):
         raise Refused(_("A call names regions, and there are none yet. Add one first."))
@@ -61,7 +63,7 @@ def post(db: Session, actor: Actor, now: datetime) -> None:
 
 
 def wake(db: Session, now: datetime) -> None:
-    """The schedule's job: mark calls as met, and call again if that would help."""
+    """Mark calls as met, and post another if that would help. The schedule runs this."""
     incident = current.find(db)
     if incident is None:
         return
@@ -129,7 +131,7 @@ def _open(db: Session, incident: Incident) -> Sequence[Call]:
 
 
 def _unanswered(db: Session, call: Call) -> int:
-    """How many calls in a row, up to and including this one, brought nobody."""
+    """Count the calls in a row, up to and including this one, that brought nobody."""
     newcomer = select(Volunteer.person_id).where(Volunteer.consented_at >= call.posted_at)
     return 0 if db.exec(newcomer.limit(1)).first() else call.unanswered + 1
 
@@ -141,7 +143,7 @@ def _mark_met(db: Session, incident: Incident) -> None:
 
 
 def _follow_jobs(db: Session, incident: Incident, now: datetime) -> None:
-    """While a job is short, no call says that it is met, and the last names the jobs that are."""
+    """Reopen met calls while a job is short, and make the last call name the short jobs."""
     last, short = _last(db, incident), [job.id for job in short_jobs(db, now)]
     met = select(Call).where(Call.incident_id == incident.id, Call.state == CallState.MET)
     stale = list(db.exec(met))

@@ -26,7 +26,7 @@ _MERGED = "merged_channels"  # to the id of the row that took its place
 
 
 def listed(db: Session) -> Sequence[Channel]:
-    """Every chat that the bot is in, whether or not it may post there."""
+    """List every chat that the bot is in, whether or not it may post there."""
     is_in = col(Channel.present) | col(Channel.id).in_([int(each) for each in _notes(db, _MUTED)])
     return db.exec(select(Channel).where(is_in).order_by(col(Channel.id))).all()
 
@@ -74,7 +74,7 @@ def seen_in(db: Session, chat_id: int, title: str, now: datetime, *, by_admin: b
 
 
 def ask_about_namesakes(db: Session, now: datetime) -> None:
-    """Ask about each supergroup that proved to share only its title with a known group."""
+    """Ask admins about each supergroup that shares only its title with a known group."""
     for channel_id, due in _notes(db, _UNASKED).items():
         if not now < datetime.fromisoformat(due) <= now + UPGRADE_TAKES:
             _note(db, _UNASKED, int(channel_id), None)
@@ -82,18 +82,19 @@ def ask_about_namesakes(db: Session, now: datetime) -> None:
 
 
 def refused_in(db: Session, chat_id: int) -> None:
-    """Telegram refused a post for lack of rights."""
+    """Record that Telegram refused a post in a chat for lack of rights."""
     if channel := find(db, chat_id):
         _mute(db, channel, by_admin=False)
 
 
 def posted_in(db: Session, chat_id: int) -> None:
-    """A post went through. Telegram sends no news when a group lets all members post again."""
+    """Record that a post went through. Telegram does not say when members may post again."""
     if (channel := find(db, chat_id)) and is_muted(db, channel):
         _allow(db, channel, by_admin=False)
 
 
 def left(db: Session, chat_id: int) -> None:
+    """Record that the bot is no longer in a chat."""
     channel = find(db, chat_id)
     if channel and (channel.present or is_muted(db, channel)):
         channel.present = False
@@ -128,6 +129,7 @@ def moved(db: Session, old: int, new: int) -> None:
 
 
 def use(db: Session, actor: Actor, channel_id: int, on: bool, now: datetime) -> Channel:
+    """Start or stop posting calls in a channel."""
     channel = managed_by(db, actor, channel_id)
     if channel.for_calls != on:
         channel.for_calls = on
@@ -159,7 +161,7 @@ def use_topic(db: Session, actor: Actor, channel_id: int, thread_id: int, now: d
 
 
 def get(db: Session, channel_id: int) -> Channel | None:
-    """The channel that a button or a notice names, even from before it became a supergroup."""
+    """Find the channel that a button or notice names, even by its id before an upgrade."""
     return db.get(Channel, _notes(db, _MERGED).get(str(channel_id), channel_id))
 
 

@@ -49,7 +49,7 @@ class Party:
 
 
 class Held(Refused):
-    """An admin who has been shown these holds may overrule them, by passing on `token`."""
+    """A refusal because of holds. An admin who has seen them overrules them by passing `token`."""
 
     def __init__(self, found: Sequence[Hold]) -> None:
         self.holds = sorted(set(found), key=lambda e: (list(Reason).index(e.reason), e.key))
@@ -110,7 +110,7 @@ def require_stops(db: Session, leader: Assignment, ids: Collection[int]) -> None
 
 
 def obstacles_of(db: Session, going: Sequence[Assignment]) -> list[list[Hold]]:
-    """For each assignment, the holds that keep it from going ahead."""
+    """List, for each assignment, the holds that keep it from going ahead."""
     return [
         found and blocking(found, party_of(db, each))
         for each, found in zip(going, _holds_on(db, going), strict=True)
@@ -122,7 +122,7 @@ def obstacles(db: Session, assignment: Assignment) -> list[Hold]:
 
 
 def overruled(db: Session, assignment: Assignment) -> list[Hold]:
-    """The holds in spite of which an admin has sent this person."""
+    """List the holds in spite of which an admin has sent this person."""
     return [each for each in _holds_on(db, [assignment])[0] if each.key in assignment.cleared]
 
 
@@ -137,7 +137,7 @@ def party_of(db: Session, assignment: Assignment) -> Party:
 
 
 def party_at(db: Session, job: Job, *others: int, cleared: Collection[str] = ()) -> Party:
-    """Those who have agreed to the job, and any others named."""
+    """Return the party of those who have agreed to the job, and any others named."""
     agreed = select(Assignment.person_id).where(
         Assignment.job_id == job.id,
         col(Assignment.state).in_(LIVE),
@@ -147,21 +147,19 @@ def party_at(db: Session, job: Job, *others: int, cleared: Collection[str] = ())
 
 
 def party(db: Session, people: Collection[int], cleared: Collection[str] = ()) -> Party:
-    """A walk-in counts as unconfirmed."""
+    """Return the party of these people. A walk-in counts as unconfirmed."""
     known = select(Volunteer.confirmed_type).where(col(Volunteer.person_id).in_(people))
     types = list(map(VolunteerType, db.exec(known)))
     return Party(types + [VolunteerType.UNREGISTERED] * (len(people) - len(types)), cleared)
 
 
 def at_stops(db: Session, incident_id: int, ids: Collection[int]) -> dict[int, list[Hold]]:
-    """The holds on each of a few stops."""
-    if not ids:
-        return {}
-    return among(db, incident_id, col(Stop.id).in_(ids))
+    """Find the holds on each of a few stops."""
+    return among(db, incident_id, col(Stop.id).in_(ids)) if ids else {}
 
 
 def among(db: Session, incident_id: int, which: Any) -> dict[int, list[Hold]]:
-    """The holds on each of the stops that the condition picks."""
+    """Find the holds on each of the stops that the condition picks."""
     columns: Any = (Stop.id, Stop.lat, Stop.lon, Stop.categories)
     rows = db.exec(select(*columns).where(which)).all()
     lifted, points = holds.lifted(db, incident_id), Points.of(rows)
@@ -181,7 +179,7 @@ def among(db: Session, incident_id: int, which: Any) -> dict[int, list[Hold]]:
 
 
 def at_report(db: Session, report: Report) -> list[Hold]:
-    """The holds on an open report's stop that an admin can overrule or lift."""
+    """List the holds on an open report's stop that an admin can overrule or lift."""
     if not (report.incident_id and report.stop_id and report.is_open) or report.visited_at:
         return []
     found = at_stops(db, report.incident_id, [report.stop_id])[report.stop_id]
@@ -189,7 +187,7 @@ def at_report(db: Session, report: Report) -> list[Hold]:
 
 
 def at_job(db: Session, job: Job, person_id: int | None = None) -> list[Hold]:
-    """The holds on a job and, for one person, on their straight way to it."""
+    """List the holds on a job and, for one person, on their straight way to it."""
     alerts = alerts_during(db, job)
     found = at_place(db, job.incident_id, job.position, alerts)
     if volunteer := db.get(Volunteer, person_id) if person_id else None:
@@ -201,15 +199,13 @@ def at_job(db: Session, job: Job, person_id: int | None = None) -> list[Hold]:
 def at_place(
     db: Session, incident_id: int, position: Position, alerts: Sequence[AlertHold] | None = None
 ) -> list[Hold]:
-    """The zones, alerts and violence that cover a position."""
+    """List the holds from zones, alerts and violence that cover a position."""
     points = Points.of([position])
     alerts = alert_holds.in_force(db, incident_id) if alerts is None else alerts
     near = _violent_stops_near(db, incident_id, points)
     said = word_holds.at_stops(db, col(Stop.id).in_(near)) if near else []
-    [found], lifted = (
-        _by_place(db, incident_id, points, alerts, said),
-        holds.lifted(db, incident_id),
-    )
+    [found] = _by_place(db, incident_id, points, alerts, said)
+    lifted = holds.lifted(db, incident_id)
     return [each for each in found if each.key not in lifted]
 
 
@@ -219,18 +215,18 @@ def alerts_during(db: Session, job: Job) -> list[AlertHold]:
 
 
 def on_the_way(alerts: Sequence[AlertHold], start: Position, end: Position) -> list[Hold]:
-    """Nobody is given a route to a job, so an alert on the straight way there holds it too."""
+    """List the alert holds on a straight line. It is for journeys that are given no route."""
     way = Points.of([start, end])
     return [e.hold for e in alerts if e.area.holds(way).any() or e.area.is_crossed_by(way)]
 
 
 def at_home(db: Session, incident_id: int, person_id: int) -> list[Hold]:
-    """Someone who lives inside an alert would have to go out in it."""
+    """List the alert holds on a volunteer's home, from which they would have to set out."""
     return _at_home(db, alert_holds.in_force(db, incident_id), person_id)
 
 
 def _holds_on(db: Session, going: Sequence[Assignment]) -> list[list[Hold]]:
-    """For each assignment. Tours are read together, since a round offers many at once."""
+    """List the holds on each assignment. Tours are read together, as a round offers many."""
     by_crew: defaultdict[int, list[Hold]] = defaultdict(list)
     if crews := {each.crew_id for each in going if not each.job_id}:
         claimed = select(Visit.stop_id, Tour.crew_id).join(Tour).where(col(Tour.crew_id).in_(crews))
@@ -264,7 +260,7 @@ def _by_place(
     alerts: Sequence[AlertHold],
     said: Sequence[Placed],
 ) -> list[list[Hold]]:
-    """For each point, the zones, alerts and violence that cover it."""
+    """List, for each point, the holds from zones, alerts and violence that cover it."""
     closed = terrain.dangers(db, incident_id).no_entry
     violent = (each for each in said if each.hold.reason is Reason.VIOLENCE)
     found: list[list[Hold]] = [[] for _point in range(len(points))]
@@ -279,7 +275,10 @@ def _by_place(
 
 
 def _violent_stops_near(db: Session, incident_id: int, points: Points) -> list[int]:
-    """From those that `holding` has noted, so that a transaction need not read every report."""
+    """List the stops near the points that are already marked as violent.
+
+    Reading the marks spares a transaction from reading every report.
+    """
     noted = select(Stop.id, Stop.lat, Stop.lon).join(HoldState, col(HoldState.stop_id) == Stop.id)
     rows = db.exec(noted.where(HoldState.incident_id == incident_id, HoldState.violent)).all()
     if not rows or not len(points):

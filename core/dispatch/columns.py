@@ -31,7 +31,7 @@ SHORTEST_ALONE = 60
 
 @dataclass(frozen=True)
 class Columns:
-    """Indexing picks the same rows of each array."""
+    """Parallel arrays with a row for each item. Indexing picks the same rows of each array."""
 
     id: Ints
     points: Points
@@ -45,6 +45,8 @@ class Columns:
 
 @dataclass(frozen=True)
 class Pool(Columns):
+    """The volunteers whom a plan may use."""
+
     way: Ints  # into WAYS
     shift: Ints  # seconds for a tour that starts now; 0 for someone who can only take a later job
     needs_company: Flags
@@ -70,20 +72,21 @@ class Stops(Columns):
 
     @property
     def restricted(self) -> Flags:
-        """For professionals only, whether they lead or keep company."""
+        """Whether each stop is for professionals only, as leader and as partner."""
         restricted: Flags = self.least_standing == PROFESSIONAL
         return restricted
 
 
 @dataclass(frozen=True)
 class People:
-    """Volunteers as they were read. Selection breaks ties by order, so the least worked lead."""
+    """Volunteers' database rows, and the time that each has worked or booked."""
 
     rows: list[Any]
     held: dict[int, list[Span]]
 
 
 def people(db: Session, who: Any, now: datetime) -> People:
+    """Read volunteers, the least worked first, since selection breaks ties by order."""
     columns: Any = (
         *(Volunteer.person_id, Volunteer.lat, Volunteer.lon, Volunteer.travel, Volunteer.needs),
         *(Volunteer.confirmed_type, Volunteer.skills, Volunteer.confirmed_skills),
@@ -107,7 +110,7 @@ def pool(
     by_hand: bool,
     cleared: Collection[str] = (),
 ) -> Pool:
-    """An admin's own choice may disturb a rest or a day off. Nothing lifts the limits on hours."""
+    """Turn volunteers into arrays. `by_hand` ignores rests and days off, but never hour limits."""
     rules, rows = current.rules(incident), of.rows
     prices = {key: need.cost for key, need in traits.needs(db).items()}
     fitness = {kind: rules.type_fitness(kind) for kind in VolunteerType}
@@ -131,7 +134,7 @@ def pool(
 
 
 def stops_of(db: Session, incident: Incident, where: Any, cleared: Collection[str] = ()) -> Stops:
-    """Without those to which nobody may be sent."""
+    """Read the stops that `where` picks into arrays, without those where nobody may go."""
     rules = current.rules(incident)
     columns: Any = (
         *(Stop.id, Stop.lat, Stop.lon, Stop.region_id, Stop.value, Stop.reports, Stop.categories),
@@ -160,7 +163,7 @@ def stops_of(db: Session, incident: Incident, where: Any, cleared: Collection[st
 
 
 def _least_standing(held: list[Hold], cleared: Collection[str]) -> int:
-    """The first of TYPES that may go there alone, or their number if none may."""
+    """Return the index of the first of TYPES that may go alone, or len(TYPES) if none."""
     parties = (clearance.Party([kind], cleared) for kind in TYPES)
     allowed = (n for n, party in enumerate(parties) if not clearance.blocking(held, party))
     return next(allowed, len(TYPES)) if held else 0
@@ -169,7 +172,10 @@ def _least_standing(held: list[Hold], cleared: Collection[str]) -> int:
 def _shifts(
     incident: Incident, of: People, points: Points, now: datetime, by_hand: bool
 ) -> tuple[Ints, Flags]:
-    """Minutes that each can give to a tour, even if they answer its offer at the last moment."""
+    """Return the minutes that each person can give to a tour, and whether they need a partner.
+
+    The minutes hold even if the offer is answered at the last moment.
+    """
     rules, limits = current.rules(incident), Limits.of(incident)
     answer, longest = workload.minutes(rules.time_to_answer), rules.shift_minutes()
     shift = np.array([60 * row.hours_free for row in of.rows], int).clip(max=longest)
@@ -188,10 +194,9 @@ def _shifts(
     each = [company.minutes_alone(incident, points.at(n), now, longest + answer) for n in firsts]
     alone = np.array(each, int)[cell] - answer
     needs_company = alone < np.minimum(shift, SHORTEST_ALONE)
+    shift = np.where(needs_company, shift, np.minimum(shift, alone)).clip(0)
     # Whole quarters, since scoring works on all who have the same shift at once.
-    return np.where(needs_company, shift, np.minimum(shift, alone)).clip(
-        0
-    ) // 15 * 15, needs_company
+    return shift // 15 * 15, needs_company
 
 
 def _flags(rows: Sequence[Sequence[str]], keys: Sequence[str]) -> Flags:

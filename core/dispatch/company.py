@@ -1,4 +1,4 @@
-"""When nobody may go alone."""
+"""The rule on when nobody may go alone: after dark, to homes, in danger zones, or always."""
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
@@ -23,7 +23,7 @@ _STEP = QUARTER / 3
 def minutes_alone(
     incident: Incident, place: Position, start: datetime, most: int, spare: int = BEFORE_DARK
 ) -> int:
-    """For how long from `start` someone may be out alone there, homes aside."""
+    """Return how long from `start` someone may be out alone there, visits to homes aside."""
     if Company.ALWAYS in incident.company:
         return 0
     if Company.AFTER_DARK not in incident.company:
@@ -39,6 +39,7 @@ def is_needed_at(db: Session, incident: Incident, stop_ids: Iterable[int]) -> bo
 
 
 def needed_at(db: Session, incident: Incident, stop_ids: Iterable[int]) -> set[int]:
+    """Return the stops among these to which nobody may go alone, at any hour."""
     these, needed = col(Stop.id).in_(list(stop_ids)), set[int]()
     if Company.TO_HOMES in incident.company:
         needed.update(db.exec(select(Stop.id).where(these, stops.IS_HOME)))
@@ -49,6 +50,7 @@ def needed_at(db: Session, incident: Incident, stop_ids: Iterable[int]) -> set[i
 
 
 def least_for(db: Session, incident: Incident, job: Job) -> int:
+    """Return the fewest people with whom the job may go ahead."""
     length = minutes(job.ends_at - job.starts_at)
     to_a_home = job.at_home and Company.TO_HOMES in incident.company
     in_the_dark = minutes_alone(incident, job.position, job.starts_at, length, spare=0) < length

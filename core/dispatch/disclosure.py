@@ -12,7 +12,7 @@ MOST_REPORTS = 3
 
 
 def of_stop(db: Session, stop: Stop, person_id: int) -> list[list[str]]:
-    """The words of its first few reports that say different things, the most pressing first."""
+    """Return the words of a stop's first few distinct reports, the most pressing first."""
     reports = sorted(stops.reports_at(db, stop.id), key=lambda e: e.kind not in stop.categories[:1])
     told: list[list[str]] = []
     for report in reports:
@@ -25,11 +25,10 @@ def of_stop(db: Session, stop: Stop, person_id: int) -> list[list[str]]:
 
 
 def of_report(db: Session, report: Report, person_id: int) -> list[str]:
-    """Its place, title and description, as far as this person may read them. Phones are masked."""
+    """Return what this person may read of a report's place, title and text, phones masked."""
     words = [report.place, report.title, report.text]
-    if not clearance.is_confirmed(*clearance.party(db, [person_id]).types) and _is_personal(
-        db, report
-    ):
+    is_confirmed = clearance.is_confirmed(*clearance.party(db, [person_id]).types)
+    if not is_confirmed and _is_personal(db, report):
         # From a person or a device, the title is only the name of its kind.
         need = [report.place, "" if report.import_id else report.title]
         words = [each for each in need if Reason.FRAILTY not in word_holds.reasons_in(each)]

@@ -25,13 +25,13 @@ _WAITS = col(HoldState.waits_since).is_not(None) & ~col(HoldState.lifted)
 
 
 class WorkHeld(notices.Notice):
-    """To the admins: the list of what waits for them."""
+    """Tells admins which work waits for their decision."""
 
     priority = Priority.URGENT
 
 
 def of_jobs(db: Session, now: datetime) -> list[Hold]:
-    """The holds that keep unconfirmed volunteers from the free places in jobs."""
+    """List the holds that keep unconfirmed volunteers from the free places in jobs."""
     found = []
     for job in places.open_jobs(db, now):
         if (held := clearance.at_job(db, job)) and places.left(db, job):
@@ -49,7 +49,7 @@ def note(db: Session, incident: Incident, found: Iterable[Hold], now: datetime) 
 
 
 def note_all(db: Session, incident: Incident, found: Sequence[Hold], now: datetime) -> None:
-    """As `note`, where `found` is everything that waits. Tell admins if it is time to."""
+    """Record the complete list of holds that keep work waiting, and tell admins when due."""
     note(db, incident, found, now)
     keys = {each.key for each in found}
     # With nobody confirmed and free, waiting for a round would only waste time.
@@ -78,14 +78,14 @@ def count(db: Session, incident: Incident) -> int:
 
 
 def listed(db: Session, incident: Incident, skip: int, most: int, now: datetime) -> list[Hold]:
-    """Violence first, and then the newest."""
+    """Return a page of the holds that keep work waiting: violence first, then the newest."""
     order = (col(HoldState.violent).desc(), col(HoldState.waits_since).desc(), HoldState.key)
     keys = select(HoldState.key).where(_waits(incident)).order_by(*order).offset(skip).limit(most)
     return [hold for key in db.exec(keys).all() if (hold := find(db, incident, key, now))]
 
 
 def find(db: Session, incident: Incident, key: str, now: datetime) -> Hold | None:
-    """The hold with that key, lifted or not, if its cause still stands."""
+    """Find the hold with this key, lifted or not, if its cause still stands."""
 
     def candidates() -> Iterable[Hold]:
         if (state := db.get(HoldState, (incident.id, key))) and state.stop_id:
@@ -98,7 +98,7 @@ def find(db: Session, incident: Incident, key: str, now: datetime) -> Hold | Non
 
 
 def look_up(db: Session, actor: Actor, key: str, now: datetime) -> tuple[Hold, bool]:
-    """A hold, and whether it is lifted."""
+    """Return a hold for an admin, and whether it is lifted."""
     incident = current.managed_by(db, actor)
     hold = find(db, incident, key, now)
     if hold is None:
@@ -107,7 +107,7 @@ def look_up(db: Session, actor: Actor, key: str, now: datetime) -> tuple[Hold, b
 
 
 def set_lifted(db: Session, actor: Actor, key: str, lifted: bool, now: datetime) -> None:
-    """Let rounds send people in spite of a hold, or put it back. The next look applies it."""
+    """Lift a hold so that rounds send people, or put it back. The next sweep applies it."""
     (hold, was_lifted), incident = look_up(db, actor, key, now), current.require(db)
     if lifted == was_lifted:
         return

@@ -1,5 +1,7 @@
-"""Laying a tour on the ground. Rounds plan on straight lines, which is quick for thousands of
-stops; each tour is then ordered again by real travel times, cut to fit, and given its lines.
+"""Fitting a tour to real roads and round danger.
+
+Rounds plan on straight lines, which is quick for thousands of stops. Each tour is then ordered
+again by real travel times, cut to fit its shift, and given its legs.
 """
 
 import math
@@ -29,13 +31,16 @@ class Laid:
 
 
 def matters(ground: Ground, stops: Stops, start: Position, home: Position) -> bool:
-    """False if straight lines are all that there is to say."""
+    """Whether fitting could change the tour: there are roads, or danger on its straight lines."""
     way = Points.of([start, *map(stops.points.at, range(len(stops))), home])
     return ground.engine is not None or ground.barred.is_crossed_by(way)
 
 
 def lay(ground: Ground, stops: Stops, start: Position, home: Position, seconds: int) -> Laid:
-    """`stops` are in the order planned."""
+    """Order the stops by real travel times, and drop those that do not fit in `seconds`.
+
+    `stops` are in the order planned.
+    """
     count, places = len(stops), [*map(stops.points.at, range(len(stops))), start, home]
     times = ground.seconds(places)
     cut_off = np.isinf(times[count, :count] + times[:count, count + 1])
@@ -58,7 +63,7 @@ def lay(ground: Ground, stops: Stops, start: Position, home: Position, seconds: 
 
 @dataclass
 class Layer:
-    """Lays the tours of one round, and remembers what it found."""
+    """Fits the tours of one round, and remembers unreachable stops and road engine failures."""
 
     terrain: Terrain
     stops: Stops
@@ -66,6 +71,7 @@ class Layer:
     engine_failed: bool = False
 
     def __call__(self, tour: Proposal) -> Proposal | None:
+        """Return the fitted tour, the same object if it needs no fitting, or None."""
         stops = self.stops[np.searchsorted(self.stops.id, tour.stop_ids)]
         alone = tour.mate is None and not stops.needs_company.any()
         ground = self.terrain.ground(tour.travel, alone=alone)
@@ -82,7 +88,7 @@ class Layer:
         return tour.model_copy(update=kept | {"value": value}) if laid.stop_ids else None
 
     def _can_set_out(self, ground: Ground, tour: Proposal) -> bool:
-        """Whether there is a way from its start to any of the stops nearest to it."""
+        """Whether there is a way from the tour's start to any of the stops nearest to it."""
         away = Points.of([tour.start]).km_to(self.stops.points)[0]
         near = [self.stops.points.at(n) for n in np.argsort(away, kind="stable")[:10]]
         reached = np.isfinite(ground.seconds([tour.start, *near])[0, 1:])

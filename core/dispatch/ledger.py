@@ -18,7 +18,7 @@ from storage.values import Movement
 
 @dataclass(frozen=True)
 class Balance:
-    """For today if the budget is daily, or else for the incident."""
+    """The money reserved and spent: today if the budget is daily, or else in the incident."""
 
     budget: int | None
     reserved: int

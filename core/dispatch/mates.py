@@ -1,4 +1,4 @@
-"""Finding who goes with a tour's leader. They meet where the leader is, and travel as one."""
+"""Finding a partner for a tour's leader. They meet where the leader is, and travel as one."""
 
 import math
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ MOST_CHECKED = 30  # for danger on their way
 
 @dataclass(frozen=True)
 class Choice:
-    """Who could be asked, and at what cost."""
+    """The people who could be asked to be a partner, and the money for one."""
 
     terrain: Terrain
     pool: Pool
@@ -35,7 +35,7 @@ class Choice:
 def pair_up(
     choice: Choice, tour: Proposal, stops: Stops, wanted_elsewhere: Flags | None = None
 ) -> Proposal | None:
-    """With the nearest who suits, and without the last stops if meeting leaves no time for them.
+    """Add the nearest suitable partner, and drop last stops if meeting leaves no time for them.
 
     `stops` are the tour's, in order.
     """
@@ -83,7 +83,7 @@ def pair_up(
 def find(
     db: Session, incident: Incident, tour: Proposal, now: datetime, crew_id: int = 0
 ) -> Proposal | None:
-    """Between rounds. Nobody who has been asked to join the crew is asked again."""
+    """Find a partner between rounds. Nobody who has been asked to join the crew is asked again."""
     rules = current.rules(incident)
     farthest = max(60 * FARTHEST_MINUTES / rules.seconds_per_km(way) for way in Travel)
     asked = select(Assignment.person_id).where(Assignment.crew_id == crew_id)
@@ -102,7 +102,7 @@ def find(
 
 
 def if_needed(db: Session, incident: Incident, tour: Proposal, now: datetime) -> Proposal | None:
-    """The tour as it is if it may be made alone, or else with a mate if there is one."""
+    """Return the tour as it is if it may be made alone, or else with a partner, or None."""
     needed = tour.minutes + workload.minutes(current.rules(incident).time_to_answer)
     in_time = company.minutes_alone(incident, tour.start, now, needed) == needed
     if in_time and not company.is_needed_at(db, incident, tour.stop_ids):

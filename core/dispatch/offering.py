@@ -1,4 +1,4 @@
-"""Turning planned tours into offers, as far as they still hold."""
+"""Turning planned tours into offers, after checking that they are still valid."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ class _Valid:
 
 
 def make(db: Session, incident: Incident, proposal: Proposal, now: datetime) -> Assignment | None:
-    """The caller has checked that its people are free."""
+    """Offer one tour, if it is still valid. The caller has checked that its people are free."""
     return make_all(db, incident, [proposal], None, now).get(proposal.person_id)
 
 
@@ -41,7 +41,10 @@ def make_all(
     round_id: int | None,
     now: datetime,
 ) -> dict[int, Assignment]:
-    """By leader. They share no person or stop, so each table is read and written once for all."""
+    """Offer the tours that are still valid, and return the leaders' assignments by person.
+
+    The tours share no person or stop, so each table is read and written once for all.
+    """
     valid = still_valid(db, incident, proposals, now)
     db.add_all(each.crew for each in valid)
     db.flush()
@@ -71,14 +74,14 @@ def make_all(
 
 
 def invite(db: Session, leader: Assignment, tour: Proposal, now: datetime) -> None:
-    """Offer the tour's mate a place beside its leader."""
+    """Offer the tour's partner a place beside its leader."""
     incident = db.get_one(Incident, leader.incident_id)
     invited = _beside(leader, tour, tour.shift_minutes, now)
     assignments.begin(db, incident, [invited], now)
 
 
 def still_open(db: Session, leader: Assignment, ids: Iterable[int]) -> list[Stop]:
-    """Those of the stops that this crew may take with no admin's word, in the order given."""
+    """List the stops that this crew may take without an admin's leave, in the order given."""
     found = _open_stops(db, ids := list(ids))
     party = clearance.Party(clearance.party_of(db, leader).types)
     held = clearance.at_stops(db, leader.incident_id, found)
@@ -104,10 +107,8 @@ def still_valid(
     held = workload.held_by(db, now, col(Assignment.person_id).in_(people))
     found = _open_stops(db, [stop_id for each in proposals for stop_id in each.stop_ids])
     dangers, not_alone = terrain.dangers(db, incident.id), company.needed_at(db, incident, found)
-    on_hold, alerts = (
-        clearance.at_stops(db, incident.id, found),
-        alert_holds.in_force(db, incident.id),
-    )
+    on_hold = clearance.at_stops(db, incident.id, found)
+    alerts = alert_holds.in_force(db, incident.id)
     left = None if incident.budget is None else ledger.balance(db, incident, now).left
     limits, longest, valid = Limits.of(incident), current.rules(incident).shift_minutes(), []
     for each in proposals:

@@ -1,4 +1,4 @@
-"""The three ways in which an offer ends."""
+"""Accepting, declining and expiring offers."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -16,16 +16,7 @@ from core.dispatch.openings import BREATHER
 from core.dispatch.workload import Limits
 from core.incidents import current, terrain
 from core.people import volunteers
-from storage.tables import (
-    Assignment,
-    Crew,
-    Incident,
-    Job,
-    Person,
-    Region,
-    Report,
-    Volunteer,
-)
+from storage.tables import Assignment, Crew, Incident, Job, Person, Region, Report, Volunteer
 from storage.values import LIVE, AssignmentState
 
 # An offer that could not be sent for this long, or was left this long, is stale.
@@ -38,20 +29,20 @@ EXPIRED_AT_ONCE = 100  # chat waits meanwhile; the rest can wait for the next sw
 
 
 def start_clock(db: Session, assignment_id: int, worded_at: datetime) -> None:
-    """The time to answer runs from when the offer was sent, however long it queued."""
+    """Start an offer's time to answer from when it was sent, however long it queued."""
     offer = db.get_one(Assignment, assignment_id)
     if offer.state is AssignmentState.OFFERED:
         offer.answer_by = deadline(db.get_one(Incident, offer.incident_id), offer, worded_at)
 
 
 def deadline(incident: Incident, offer: Assignment, now: datetime) -> datetime:
-    """A job that is still far off can wait longer for its answer."""
+    """Return when an offer must be answered by. A job that is far off can wait longer."""
     at_leisure = min((offer.starts_at - now) / 4, LONGEST_TO_ANSWER)
     return offer.answer_by or now + max(current.rules(incident).time_to_answer, at_leisure)
 
 
 def accept(db: Session, actor: Actor, assignment_id: int, now: datetime) -> bool:
-    """False if the tour no longer suits them, in which case it is taken back."""
+    """Accept an offer. If the tour no longer suits the volunteer, recall it and return False."""
     offer = own(db, actor, assignment_id)
     job = db.get(Job, offer.job_id) if offer.job_id else None
     # Accepting a job's lapsed offer books a new place, which a second press must find.
@@ -84,7 +75,7 @@ def accept(db: Session, actor: Actor, assignment_id: int, now: datetime) -> bool
 
 
 def minutes_for(db: Session, crew: Sequence[Assignment], now: datetime) -> int:
-    """How long they can give their tour if they go now, or 0 if that is not enough."""
+    """Return how long a crew can give its tour if it goes now, or 0 if that is too little."""
     tour, incident = assignments.tour_of(db, crew[0]), db.get_one(Incident, crew[0].incident_id)
     limits, most = Limits.of(incident), min(each.shift_minutes for each in crew)
     for each in crew:
@@ -98,7 +89,7 @@ def minutes_for(db: Session, crew: Sequence[Assignment], now: datetime) -> int:
 
 
 def set_out(db: Session, crew: Sequence[Assignment], now: datetime) -> None:
-    """Everyone has said yes to the tour, and has the time."""
+    """Start a tour and send its briefing. The whole crew has accepted, and has the time."""
     ends = now + timedelta(minutes=minutes_for(db, crew, now))
     if len(crew) > 1:
         approach = timedelta(minutes=max(each.approach_minutes for each in crew))
@@ -124,9 +115,8 @@ def decline(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Non
 
 
 def expire(db: Session, now: datetime) -> None:
-    offered = (col(Assignment.state) == AssignmentState.OFFERED) & col(Assignment.accepted_at).is_(
-        None
-    )
+    offered = col(Assignment.state) == AssignmentState.OFFERED
+    offered &= col(Assignment.accepted_at).is_(None)
     unsent = col(Assignment.answer_by).is_(None) & (col(Assignment.made_at) <= now - UNSENT_FOR)
     due = select(Assignment).where(offered, (col(Assignment.answer_by) <= now) | unsent)
     for offer in db.exec(due.order_by(col(Assignment.id)).limit(EXPIRED_AT_ONCE)).all():
@@ -145,7 +135,7 @@ def expire(db: Session, now: datetime) -> None:
 
 
 def is_stale(offer: Assignment, now: datetime) -> bool:
-    """It is about to expire unseen, and must not be sent first."""
+    """Whether an unsent offer is about to expire, and so must not be sent."""
     unsent = offer.state is AssignmentState.OFFERED and not (offer.answer_by or offer.accepted_at)
     return unsent and now >= min(offer.made_at + UNSENT_FOR, offer.ends_at)
 
@@ -161,11 +151,9 @@ def _suits(db: Session, offer: Assignment) -> bool:
     """Whether the volunteer is still where and how the tour was planned for."""
     volunteer, tour = db.get_one(Volunteer, offer.person_id), assignments.tour_of(db, offer)
     if tour.start_position and not assignments.leads(db, offer):
-        pace = current.rules(db.get_one(Incident, offer.incident_id)).seconds_per_km(
-            volunteer.travel
-        )
+        rules = current.rules(db.get_one(Incident, offer.incident_id))
         km = geometry.km(volunteer.position, tour.start_position) - MAY_HAVE_MOVED_KM
-        return km * pace <= 60 * offer.approach_minutes
+        return km * rules.seconds_per_km(volunteer.travel) <= 60 * offer.approach_minutes
     return (
         tour.start_position is not None
         and not terrain.dangers(db, offer.incident_id).any.has(tour.start_position)
@@ -176,7 +164,7 @@ def _suits(db: Session, offer: Assignment) -> bool:
 
 
 def _check_late(db: Session, offer: Assignment, now: datetime) -> None:
-    """Whether a lapsed or declined offer may still be accepted."""
+    """Refuse unless a lapsed or declined offer may still be accepted."""
     if (
         offer.state not in (AssignmentState.EXPIRED, AssignmentState.DECLINED)
         or offer.set_out_at is not None
@@ -192,7 +180,7 @@ def _check_late(db: Session, offer: Assignment, now: datetime) -> None:
 
 
 def _reclaim(db: Session, offer: Assignment, now: datetime) -> None:
-    """Take such an offer's stops back, if at least half of them are still free."""
+    """Claim a lapsed or declined offer's stops again, if at least half are still free."""
     incident, visits = db.get_one(Incident, offer.incident_id), assignments.visits_of(db, offer)
     free = offering.still_open(db, offer, stop_ids := [visit.stop_id for visit in visits])
     if 2 * len(free) < len(visits) or not ledger.balance(db, incident, now).allows(offer.cost):

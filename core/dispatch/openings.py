@@ -31,7 +31,7 @@ class Opening:
 
 
 def due(db: Session, incident: Incident, now: datetime) -> list[Job]:
-    """Those with places that the schedule would offer now."""
+    """List the jobs with free places that the schedule would offer now."""
     return _short(db, now, places.lets_sleep(incident, now))
 
 
@@ -93,11 +93,9 @@ def _opening(
 
 def _just_asked(db: Session, now: datetime) -> set[int]:
     unwilling = (AssignmentState.DECLINED, AssignmentState.EXPIRED, AssignmentState.NO_SHOW)
-    return set(
-        db.exec(
-            select(Assignment.person_id)
-            .join(Volunteer, col(Volunteer.person_id) == Assignment.person_id)
-            .where(col(Assignment.state).in_(unwilling), col(Assignment.ended_at) > now - BREATHER)
-            .where(col(Assignment.ended_at) > Volunteer.free_since)
-        )
+    asked = (
+        select(Assignment.person_id)
+        .join(Volunteer, col(Volunteer.person_id) == Assignment.person_id)
+        .where(col(Assignment.state).in_(unwilling), col(Assignment.ended_at) > now - BREATHER)
     )
+    return set(db.exec(asked.where(col(Assignment.ended_at) > Volunteer.free_since)))

@@ -41,7 +41,7 @@ class Full(Refused):
 
 
 def open_jobs(db: Session, now: datetime, *conditions: Any) -> Sequence[Job]:
-    """Those that can still be joined, full or not, the soonest first."""
+    """List the jobs that can still be joined, full or not, the soonest first."""
     standing = select(Job).where(col(Job.cancelled_at).is_(None), *conditions)
     found = standing.where(Job.ends_at >= now + WORTH_JOINING)
     return db.exec(found.order_by(col(Job.starts_at), col(Job.id))).all()
@@ -52,15 +52,17 @@ def is_open(job: Job, now: datetime) -> bool:
 
 
 def wanted(db: Session, job: Job) -> int:
+    """Return how many people the job needs."""
     return max(job.headcount, db.get_one(Crew, job.crew_id).least)
 
 
 def left(db: Session, job: Job) -> int:
+    """Count the job's free places."""
     return max(0, wanted(db, job) - len(assignments.live(db, Assignment.job_id == job.id)))
 
 
 def lacking(held: Any, required: Iterable[str]) -> list[str]:
-    """The skills that someone lacks, or has yet to prove."""
+    """List the required skills that someone lacks, or has yet to prove."""
     return [
         key
         for key in required
@@ -84,7 +86,7 @@ def check(
     now: datetime,
     cleared: Sequence[str] = (),
 ) -> None:
-    """Whether they may work it, if there is a place. The words suit them and the desk alike."""
+    """Refuse unless the person may work the job. The refusals suit both them and the desk."""
     if not is_open(job, now):
         raise Refused(_("That job was cancelled, or is nearly over."))
     check_person(db, job, person_id)
@@ -124,14 +126,14 @@ def held_by(db: Session, job: Job, person_id: int | None) -> Assignment | None:
 
 
 def make_room(db: Session, job: Job, now: datetime) -> None:
-    """For someone who is there in person, an offer that nobody has answered gives way."""
+    """Recall an unanswered offer if the job is full, for someone who is there in person."""
     offered = [each for each in assignments.crew_of(db, job.crew_id) if not each.accepted_at]
     if offered and not left(db, job):
         assignments.move(db, offered[-1], AssignmentState.RECALLED, now)
 
 
 def readmit(db: Session, incident: Incident, job: Job, place: Assignment, now: datetime) -> None:
-    """A no-show has come after all."""
+    """Book a place again for a no-show who has come after all."""
     if not is_open(job, now) or db.get_one(Person, place.person_id).barred:
         raise Refused(_("That job was cancelled, or is nearly over."))
     check_hours(db, incident, place.person_id, Span(now, job.ends_at), now)
@@ -157,12 +159,12 @@ def offer(
     now: datetime,
     cleared: Sequence[str] = (),
 ) -> Assignment:
-    """The caller has checked that they have no active assignment."""
+    """Offer a place in a job. The caller has checked that the person has no active assignment."""
     return _give(db, incident, job, person_id, round_id, AssignmentState.OFFERED, now, cleared)
 
 
 def take(db: Session, incident: Incident, job: Job, person_id: int, now: datetime) -> Assignment:
-    """Book a place: the one that they were offered, or else a free one."""
+    """Book a place: the one that the person was offered, or else a free one."""
     place = held_by(db, job, person_id)
     if place and place.accepted_at:
         return place
@@ -180,7 +182,7 @@ def take(db: Session, incident: Incident, job: Job, person_id: int, now: datetim
 
 
 def plan_reminder(incident: Incident, place: Assignment, now: datetime) -> None:
-    """Some hours before, or on the evening before if that would be at night."""
+    """Set the reminder for some hours before the job, or the evening before if at night."""
     at = place.starts_at - ASKS_BEFORE
     if is_night(incident, at):
         evening = current.local(incident, at - timedelta(hours=NIGHT[1])).date()
@@ -249,7 +251,7 @@ def _free_place(db: Session, job: Job) -> int:
 
 
 def approach_minutes(db: Session, incident: Incident, job: Job, person_id: int) -> int:
-    """Nobody knows where a walk-in is, and the desk is usually close."""
+    """Return the travel time to a job. It is 0 for a walk-in, as the desk is usually close."""
     volunteer = db.get(Volunteer, person_id)
     if volunteer is None:
         return 0

@@ -74,7 +74,7 @@ def drop_stop(
 
 
 def drop_person(db: Session, actor: Actor, person_id: int, now: datetime) -> list[int]:
-    """Take someone out of the plan. Returns whoever was to go with them, and now stays too."""
+    """Take someone out of the plan. Return the partners who now stay behind too."""
     current.managed_by(db, actor)
     round_ = _held(db)
     if db.get(Volunteer, person_id) is None:
@@ -98,7 +98,7 @@ def put_back(db: Session, actor: Actor, drop_id: int, now: datetime) -> None:
 
 
 def _held(db: Session) -> Round:
-    """The plan that waits now. A drop made on the page of one that it replaced applies to it."""
+    """Return the plan that awaits approval. A drop on an older plan's page applies to this one."""
     if round_ := rounds.held(db):
         return round_
     raise Refused(_("That plan was already approved, discarded or replaced. See /status."))

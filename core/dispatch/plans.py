@@ -11,7 +11,7 @@ from storage.values import Position, Travel
 
 
 class Mate(BaseModel):
-    """Who goes with a tour's leader, where nobody may go alone."""
+    """The partner who goes with a tour's leader, where nobody may go alone."""
 
     person_id: int
     cost: int
@@ -20,6 +20,8 @@ class Mate(BaseModel):
 
 
 class Proposal(BaseModel):
+    """A planned tour that has not yet been offered."""
+
     person_id: int
     region_id: int
     stop_ids: list[int]
@@ -46,7 +48,7 @@ class Proposal(BaseModel):
 
 
 class Placement(BaseModel):
-    """A place in a job."""
+    """A planned place in a job."""
 
     person_id: int
     job_id: int
@@ -69,6 +71,8 @@ class Cause(StrEnum):
 
 
 class Shortfall(BaseModel):
+    """What one region still lacks after a round, and why."""
+
     region_id: int
     cause: Cause
     emergencies: int
@@ -88,6 +92,8 @@ class Shortfall(BaseModel):
 
 
 class Remarks(BaseModel):
+    """What a round notes about itself, for its summary and explanations."""
+
     method: Method
     aim: Aim
     fell_back: bool = False  # the method failed or ran late, so PSP-G's plan was used
@@ -106,7 +112,7 @@ def shortfalls_of(row: Incident | Round | Call) -> list[Shortfall]:
 
 
 def proposals_of(round_: Round) -> list[Proposal]:
-    """Those that have yet to be offered."""
+    """List a round's proposals that have yet to be offered."""
     waiting = round_.proposals[round_.remarks.get("offered", 0) :]
     return [Proposal.model_validate(each) for each in waiting]
 

@@ -138,7 +138,7 @@ def _sent(db: Session, sent: Assignment) -> Reason:
 
 
 def _left_out(db: Session, incident: Incident, volunteer: Volunteer) -> Reason | None:
-    """By the last round that did anything, if they were among its candidates."""
+    """Explain why the last round left the volunteer out, if they were among its candidates."""
     kept = (Round.incident_id == incident.id, Round.state != RoundState.DISCARDED)
     last = db.exec(select(Round).where(*kept).order_by(col(Round.id).desc())).first()
     person_id = volunteer.person_id
@@ -159,20 +159,15 @@ def _left_out(db: Session, incident: Incident, volunteer: Volunteer) -> Reason |
 
 
 def _options(record: records.Record, person_id: int) -> list[tuple[int, int, int, int, int]]:
-    """Each region that they could go to: its id, their benefit, cost and rank, and the rivals."""
+    """List (region id, benefit, cost, rank, rivals) for each region the person could go to."""
     problem, options = record.problem, []
     theirs = record.person_ids[problem.volunteer] == person_id
     for pair in np.flatnonzero(theirs & (problem.region < len(record.region_ids))):
-        benefit, cost, there = (
-            problem.benefit[pair],
-            problem.cost[pair],
-            problem.region == problem.region[pair],
-        )
+        benefit, cost = int(problem.benefit[pair]), int(problem.cost[pair])
+        there = problem.region == problem.region[pair]
         ahead = problem.benefit[there] * cost > benefit * problem.cost[there]
-        region_id = record.region_ids[problem.region[pair]]
-        options.append(
-            (int(region_id), int(benefit), int(cost), 1 + int(ahead.sum()), int(there.sum()))
-        )
+        region_id = int(record.region_ids[problem.region[pair]])
+        options.append((region_id, benefit, cost, 1 + int(ahead.sum()), int(there.sum())))
     return options
 
 

@@ -26,23 +26,18 @@ class Record:
     unaffordable: Ints
 
     def pack(self) -> bytes:
-        problem = self.problem
-        packed = io.BytesIO()
+        problem, packed = self.problem, io.BytesIO()
         np.savez_compressed(
             packed,
-            person_ids=self.person_ids,
-            region_ids=self.region_ids,
-            job_ids=self.job_ids,
             value=problem.value,
             pairs=np.array([problem.volunteer, problem.region, problem.benefit, problem.cost]),
             budget=np.array([] if problem.budget is None else [problem.budget], int),
-            covered=self.covered,
-            for_emergencies=self.for_emergencies,
-            released=self.released,
-            unaccompanied=self.unaccompanied,
-            unaffordable=self.unaffordable,
+            **{name: getattr(self, name) for name in _ARRAYS},
         )
         return packed.getvalue()
+
+
+_ARRAYS = [each.name for each in fields(Record) if each.name != "problem"]
 
 
 def of_round(db: Session, round_id: int) -> Record:
@@ -54,5 +49,4 @@ def of_round(db: Session, round_id: int) -> Record:
             volunteers=len(people),
             budget=int(budget[0]) if len(budget) else None,
         )
-        others = (each.name for each in fields(Record) if each.name != "problem")
-        return Record(problem=problem, **{name: arrays[name] for name in others})
+        return Record(problem=problem, **{name: arrays[name] for name in _ARRAYS})

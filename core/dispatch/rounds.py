@@ -48,7 +48,7 @@ class PlanChanged(Refused):
 
 
 def ask_for(db: Session, actor: Actor, now: datetime) -> None:
-    """Have the schedule run one at once, even while paused. It plans everything, even at night."""
+    """Have the schedule run a round at once, even while paused, and of all work even at night."""
     incident = current.managed_by(db, actor)
     _require_regions(db, incident)
     if actor.person_id and actor.person_id not in incident.round_asked_by:
@@ -57,11 +57,12 @@ def ask_for(db: Session, actor: Actor, now: datetime) -> None:
 
 
 def held(db: Session) -> Round | None:
+    """Return the round that awaits approval, if any."""
     return db.exec(select(Round).where(Round.state == RoundState.HELD)).first()
 
 
 def unfinished(db: Session) -> Sequence[Round]:
-    """Those whose offers have not all been made."""
+    """List the rounds whose offers have not all been made."""
     states = col(Round.state).in_([RoundState.HELD, RoundState.APPROVED])
     return db.exec(select(Round).where(states)).all()
 
@@ -107,7 +108,7 @@ def _sends_anyone(db: Session, incident: Incident, round_: Round, now: datetime)
     tours = [plans.Proposal.model_validate(each) for each in round_.proposals[:BATCH]]
     placed = [each["person_id"] for each in round_.placements[:BATCH]]
     return bool(
-        offering.still_valid(db, incident, _manned(db, tours, now), now)
+        offering.still_valid(db, incident, _still_free(db, tours, now), now)
         or _among(db, placed, assignments.CAN_BE_ASKED)
     )
 
@@ -124,14 +125,14 @@ def discard(round_: Round) -> None:
 
 
 def newcomers(db: Session, incident: Incident, now: datetime) -> int:
-    """Available people whom no round has looked at yet."""
+    """Count the available people whom no round has looked at yet."""
     count = select(func.count()).select_from(Volunteer).join(Person)
     since = incident.last_round_at or incident.opened_at
     return db.exec(count.where(Volunteer.free_since > since, assignments.is_available(now))).one()
 
 
 def wake(database: Database, executor: Executor, now: Now) -> bool:
-    """The schedule's job: commit what is approved, and run a round if one is due. True if so."""
+    """Commit what is approved, and run a round if one is due. Return whether one ran."""
     with database.read() as db:
         if preferences.is_out_of_touch(db, now()) or not (_approved(db) or _is_due(db, now())):
             return False
@@ -220,7 +221,7 @@ def _run(
         raise
     except Exception:
         with database.write() as db:
-            _own_up(db, now())
+            _report_failure(db, now())
         raise
     with database.write() as db:
         renew(db)
@@ -249,7 +250,7 @@ def _plan(
     return incident, draft
 
 
-def _own_up(db: Session, now: datetime) -> None:
+def _report_failure(db: Session, now: datetime) -> None:
     incident = current.require(db)
     incident.round_asked_by, incident.last_round_at = [], now
     notices.send_admins(db, notices.RoundFailed())
@@ -261,7 +262,6 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, scheduled: b
         raise current.NoIncident
     before = {(short.region_id, short.cause) for short in plans.shortfalls_of(incident)}
     after = {(short.region_id, short.cause) for short in draft.shortfalls}
-    # Only a region that has newly run short is news, and not before anyone has signed up.
     if cut_off := draft.remarks.cut_off:
         changed(db, update(Stop).where(col(Stop.id).in_(cut_off)).values(no_way=True))
         notices.send_admins(db, notices.NoWay(stop_ids=cut_off))
@@ -270,6 +270,7 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, scheduled: b
     sends = bool(proposals or placements)
     for job in places.open_jobs(db, at):
         job.lacks_money = job.id in draft.remarks.jobs_short_of_money
+    # Only a region that has newly run short is news, and not before anyone has signed up.
     news = bool(sends or (after - before and db.exec(select(Volunteer)).first()))
     incident.last_round_at = at
     # Unless a place came free while planning, and brought the next one forward.
@@ -308,7 +309,7 @@ def _approved(db: Session) -> Round | None:
 
 
 def _commit_approved(database: Database, now: Now, renew: Callable[[Session], None]) -> None:
-    """Batch by batch, each counted off as it is offered, so a restart carries on."""
+    """Offer approved rounds in batches. Each is counted off, so a restart carries on."""
     read, proposals = None, []
     while True:
         with database.write() as db:
@@ -316,7 +317,7 @@ def _commit_approved(database: Database, now: Now, renew: Callable[[Session], No
             round_ = _approved(db)
             if round_ is None:
                 return
-            # They can run to megabytes. Whoever else changes them sets the count back to none.
+            # Proposals can run to megabytes, so they are read once. An edit resets the count.
             if round_.id != read or not round_.remarks.get("offered"):
                 read, proposals = round_.id, round_.proposals
             _commit_batch(db, round_, proposals, now())
@@ -353,12 +354,12 @@ def _commit_batch(
 def _offer_tours(
     db: Session, incident: Incident, tours: list[plans.Proposal], round_id: int, now: datetime
 ) -> list[int]:
-    """Returns the people of those that no longer hold."""
-    made = offering.make_all(db, incident, _manned(db, tours, now), round_id, now)
+    """Offer the tours, and return the people of those that are no longer valid."""
+    made = offering.make_all(db, incident, _still_free(db, tours, now), round_id, now)
     return [n for each in tours if each.person_id not in made for n in each.people]
 
 
-def _manned(db: Session, tours: list[plans.Proposal], now: datetime) -> list[plans.Proposal]:
+def _still_free(db: Session, tours: list[plans.Proposal], now: datetime) -> list[plans.Proposal]:
     free = _among(db, [n for each in tours for n in each.people], assignments.is_available(now))
     return [each for each in tours if free.issuperset(each.people)]
 

@@ -51,7 +51,7 @@ def take(
     cleared: Collection[str] = (),
     only_urgent: bool = False,
 ) -> Snapshot:
-    """`who` and `where` narrow it to people chosen by hand, and to some stops.
+    """Read a snapshot. `who` and `where` narrow it to people chosen by hand, and to some stops.
 
     `cleared` names the holds that an admin has overruled. `only_urgent` leaves out what can wait.
     """
@@ -83,6 +83,7 @@ def take(
 
 
 def kept_from(db: Session, incident: Incident) -> dict[int, set[int]]:
+    """Return, by person, the stops that they could not do or that they reported themselves."""
     failed = col(Visit.outcome).in_([each for each in Outcome if not each.closes_stop])
     pairs = (
         select(Crew.leader_id, Visit.stop_id).select_from(Visit).join(Tour).join(Crew).join(Stop)

@@ -1,4 +1,4 @@
-"""Doing the parts of one plan side by side: in threads, unless a cluster lends its workers."""
+"""Running the parts of one plan side by side: in threads, or on a cluster's workers."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -24,4 +24,5 @@ way: ContextVar[Spread] = ContextVar("way", default=in_threads)
 
 
 def each(work: Callable[..., Any], parts: Sequence[tuple[Any, ...]]) -> list[Any]:
+    """Run the parts on the cluster if this is one of its workers, or else in threads."""
     return (way.get() if len(parts) > 1 else in_threads)(work, parts)

@@ -1,4 +1,4 @@
-"""Those whom a round has looked at, and not needed, are told so once in an incident."""
+"""Telling volunteers whom a round did not need that they are on standby, once in an incident."""
 
 from datetime import datetime
 

@@ -12,7 +12,7 @@ GENERAL = 0
 
 
 def of(db: Session, chat_id: int) -> Sequence[Topic]:
-    """The topics seen so far, the general one first. A group that is no forum has none."""
+    """List the topics seen so far, the general one first. A group that is no forum has none."""
     return db.exec(select(Topic).filter_by(chat_id=chat_id).order_by(col(Topic.thread_id))).all()
 
 
@@ -40,5 +40,5 @@ def note(
 
 
 def forget(db: Session, chat_id: int) -> None:
-    """The group is no longer a forum."""
+    """Delete the topics of a group that is no longer a forum."""
     changed(db, delete(Topic).filter_by(chat_id=chat_id))

@@ -24,6 +24,8 @@ IN_A_HURRY: dict[str, Any] = {"effort": 10, "polish": False}
 
 @dataclass(frozen=True)
 class Walker:
+    """One crew as the router sees it, however it travels."""
+
     start: Position
     home: Position
     way: int
@@ -38,7 +40,7 @@ class Route:
 
 
 def walker(snapshot: Snapshot, row: int, stops: Stops) -> Walker:
-    """A volunteer who sets out from their own place, and comes back to it."""
+    """Describe a volunteer who sets out from their own place, and comes back to it."""
     pool = snapshot.pool
     place, way, shift = pool.points.at(row), int(pool.way[row]), int(pool.shift[row])
     near = km_from(place, stops) <= scoring.farthest_km(snapshot.rules, way, shift, stops)
@@ -48,7 +50,7 @@ def walker(snapshot: Snapshot, row: int, stops: Stops) -> Walker:
 def route(
     rules: Rules, stops: Stops, walkers: Sequence[Walker], hurried: bool = False
 ) -> list[Route]:
-    """One route for each walker, perhaps empty. Where not all are needed, the first are used."""
+    """Plan a route for each walker, perhaps empty. If not all are needed, the first are used."""
     routes = [Route(np.empty(0, int), 0)] * len(walkers)
     free = np.ones(len(stops), bool)
     wanted = np.any([each.takes for each in walkers], axis=0).sum()
@@ -60,16 +62,15 @@ def route(
         tours = routing.plan_tours(problem, **(IN_A_HURRY if hurried else {}))
         for n, tour in zip(part, tours, strict=True):
             # The router counts whole seconds, so a tour that fills its time may round up past it.
-            likely = min(
-                minutes(rules, stops[rows[tour]], walkers[n]), -(-walkers[n].seconds // 60)
-            )
+            most_minutes = math.ceil(walkers[n].seconds / 60)
+            likely = min(minutes(rules, stops[rows[tour]], walkers[n]), most_minutes)
             routes[n] = Route(rows[tour], likely if len(tour) else 0)
             free[rows[tour]] = False
     return routes
 
 
 def minutes(rules: Rules, stops: Stops, walker: Walker) -> int:
-    """For all the stops, in the order given."""
+    """Return how long a tour of all the stops takes, in the order given."""
     way = Points.of([walker.start, *map(stops.points.at, range(len(stops))), walker.home])
     km = float(cosine_to_km((way.vectors[:-1] * way.vectors[1:]).sum(axis=1)).sum())
     return math.ceil((km * rules.seconds_per_km(WAYS[walker.way]) + int(stops.dwell.sum())) / 60)
@@ -117,11 +118,9 @@ def _problem(
 
 
 def _ends(rules: Rules, stops: Stops, walker: Walker, takes: Flags) -> NDArray[np.int32]:
-    """The seconds allowed for the way out to each stop, and for the way home from it."""
-    km, way = (
-        np.array([km_from(end, stops) for end in (walker.start, walker.home)]),
-        WAYS[walker.way],
-    )
+    """Return the seconds allowed for the way out to each stop, and for the way home from it."""
+    km = np.array([km_from(end, stops) for end in (walker.start, walker.home)])
+    way = WAYS[walker.way]
     bare, allowed = km * rules.seconds_per_km(way), km * rules.allowed_per_km(way)
     allowed[0] += rules.allowed_per_stop
     room = walker.seconds - stops.dwell

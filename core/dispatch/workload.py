@@ -51,6 +51,7 @@ class Limits:
         return cls(day, rest, current.zone(incident))
 
     def breach(self, held: Sequence[Span], new: Span) -> Breach | None:
+        """Return the limit that new work would break, given the work already held."""
         for each in held:
             gap = timedelta() if each.over else BETWEEN_ASSIGNMENTS
             if new.start < each.end + gap and each.start < new.end + gap:
@@ -72,14 +73,14 @@ class Limits:
         return Breach.REST if end - start > self.day else None
 
     def minutes_from(self, held: Sequence[Span], start: datetime, most: int) -> int:
-        """The longest that they may work from `start`."""
+        """Return the longest that someone may work from `start`, up to `most`."""
         while most > 0 and self.breach(held, Span(start, start + timedelta(minutes=most))):
             most = (most - 1) // 15 * 15
         return max(most, 0)
 
 
 class FreeTimes(NamedTuple):
-    """Hours that run past midnight belong to the day on which they begin."""
+    """The weekdays and hours when someone is free. Hours past midnight count to the day before."""
 
     days: tuple[int, ...] | None = None
     start: int | None = None
@@ -101,7 +102,7 @@ class FreeTimes(NamedTuple):
 
 @lru_cache(4096)
 def minutes_free(free: FreeTimes, zone: ZoneInfo, start: datetime, most: int) -> int:
-    """For how long from `start` they have said that they are free."""
+    """Return how long from `start` someone has said that they are free, up to `most`."""
     moment, end = start, start + timedelta(minutes=most)
     while moment < end and free.includes(moment.astimezone(zone)):
         moment += QUARTER - (moment - moment.replace(minute=0, second=0, microsecond=0)) % QUARTER
@@ -109,7 +110,7 @@ def minutes_free(free: FreeTimes, zone: ZoneInfo, start: datetime, most: int) ->
 
 
 def held_by(db: Session, now: datetime, *conditions: Any) -> defaultdict[int, list[Span]]:
-    """By person: what they have lately worked, and what is booked for them."""
+    """Return, by person, the times lately worked and the times booked."""
     counts = col(Assignment.state).in_(LIVE) | col(Assignment.worked_until).is_not(None)
     found = select(Assignment).where(Assignment.ends_at > now - LOOKS_BACK, counts, *conditions)
     spans = defaultdict(list)
@@ -123,11 +124,12 @@ def held_by(db: Session, now: datetime, *conditions: Any) -> defaultdict[int, li
 
 
 def besides(db: Session, person_id: int, now: datetime, but: int = 0) -> list[Span]:
+    """Return one person's worked and booked times, leaving out the assignment `but`."""
     return held_by(db, now, Assignment.person_id == person_id, Assignment.id != but)[person_id]
 
 
 def by_day(span: Span, zone: ZoneInfo) -> Iterator[tuple[date, Span]]:
-    """Cut at local midnights. The parts stay in UTC, where an hour is always an hour."""
+    """Split a span at local midnights. The parts stay in UTC, where an hour is always an hour."""
     start = span.start
     while start < span.end:
         day = start.astimezone(zone).date()
@@ -137,7 +139,7 @@ def by_day(span: Span, zone: ZoneInfo) -> Iterator[tuple[date, Span]]:
 
 
 def moment_of(day: date, clock: time, zone: ZoneInfo) -> datetime:
-    """A time that the clocks skip counts as an hour later; one that they repeat, as the first."""
+    """Convert a local time to UTC. A skipped time is an hour later; a repeated one, the first."""
     return datetime.combine(day, clock, zone).astimezone(UTC)
 
 

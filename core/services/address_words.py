@@ -52,7 +52,7 @@ _STREETS = [
 
 
 def address_in(text: str) -> str | None:
-    """A street and the town after it, or a text that is just the name of a place."""
+    """Extract a street and the town after it, or a bare place name. None if there is neither."""
     for start, end in reversed(list(map_links.find_links(text))):
         text = f"{text[:start]},{text[end:]}"
     text = mask_phones(re.sub(r"[^\s,]{1,64}@[^\s,]+", "\0", text), "\0")

@@ -65,7 +65,7 @@ class Geocoder:
         self._database = database
 
     def search(self, words: str, near: Position | None, now: datetime) -> list[Match]:
-        """Only the address among the words leaves, and `near`, rounded, to favour one area."""
+        """Look up a typed place. Only its address is sent, with `near` rounded to a degree."""
         address = address_in(words)
         if address is None:
             return []
@@ -99,9 +99,9 @@ class _ThroughProxy(BaseSyncAdapter):  # type: ignore[misc]
             answer = download.fetch(url, timeout, largest=20 << 20)
         except download.Failed as failure:
             raise GeopyError(f"The server {failure}") from None
-        if answer[0] != 200:
-            raise GeopyError(f"The server answered {answer[0]}")
-        return answer[1].decode()
+        if answer.status != 200:
+            raise GeopyError(f"The server answered {answer.status}")
+        return answer.body.decode()
 
     def get_json(self, url: str, **options: Any) -> Any:
         return json.loads(self.get_text(url, **options))

@@ -13,7 +13,7 @@ from core.services.streets import UNITS_PER_DEGREE
 
 
 def ways(pbf: Path, others_to: Any = None) -> Iterator[Any]:
-    """Roads, paths and ferries. Everything else goes to the writer, if one is given."""
+    """Yield roads, paths and ferries. Everything else goes to the writer `others_to`, if given."""
     import osmium
 
     # An absolute path, because osmium would download a name that looks like an address.
@@ -30,7 +30,7 @@ def ways(pbf: Path, others_to: Any = None) -> Iterator[Any]:
 
 
 def lines(way: Any) -> tuple[list[NDArray[np.int32]], bool]:
-    """The way's line, and whether it is whole. The edge of an extract may leave it in pieces."""
+    """Return a way's lines, and whether it is whole. An extract's edge may leave it in pieces."""
     import osmium
 
     try:
@@ -44,7 +44,7 @@ def lines(way: Any) -> tuple[list[NDArray[np.int32]], bool]:
 
 
 def mend(pbf: Path, copy: Path) -> None:
-    """Writes a copy in which no way names a node that the file lacks."""
+    """Write a copy of the file in which no way names a node that the file lacks."""
     import osmium
 
     try:

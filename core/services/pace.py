@@ -39,7 +39,7 @@ class Pace:
         self._hold_for(self.gap)
 
     def slow_down(self, sent_at: float, asked: float) -> None:
-        """After a refusal. Requests that were under way together widen the gap only once."""
+        """Widen the gap after a refusal, only once for requests that were under way together."""
         if sent_at >= self._slowed_at:
             self.gap = min(WIDEST_GAP, max(FIRST_GAP, 1.5 * self.gap))
             self._slowed_at = time.monotonic()
@@ -50,7 +50,7 @@ class Pace:
 
 
 def retry_after(headers: Mapping[str, str]) -> float:
-    """The seconds that a Retry-After header asks for, as a number or a date. 0 if it has none."""
+    """Read the seconds that a Retry-After header asks for, as a number or a date, or 0."""
     text = headers.get("retry-after", "").strip()[:100]
     if text.isascii() and text.isdigit():
         return min(float(text), LONGEST_WAIT)

@@ -1,4 +1,4 @@
-"""How someone gets from where they stand to a place from which Valhalla can be trusted.
+"""Joining a position to the road network, at a place from which Valhalla can be trusted.
 
 Valhalla closes a street whole, from junction to junction, yet lets a route start along a closed
 one. So whoever is on such a street is first led along its open stretch to a junction.
@@ -23,7 +23,7 @@ _WELL_JOINED = 50  # junctions within reach; fewer make an island, such as a car
 
 @dataclass(frozen=True)
 class Access:
-    """Flat, in km."""
+    """How one position joins the roads. Its shapes are flat, in km."""
 
     spot: Floats
     kerb: Floats  # where the road is joined
@@ -35,7 +35,7 @@ class Access:
         return float(np.hypot(*(self.kerb - self.spot)))
 
     def along(self, target: Floats) -> Floats:
-        """The line from the kerb to another place on the stretch."""
+        """Return the line from the kerb to another place on the stretch."""
         if self.stretch is None:
             return self.kerb[None]
         here, there = (self.stretch.project(Point(end)) for end in (self.kerb, target))
@@ -48,7 +48,7 @@ class Access:
 def locate(
     link: Link, points: Points, costing: Json, radius: int = 0, within: int = NEAR_METRES
 ) -> list[list[Json]]:
-    """For each point, the nearest streets, if any are near enough."""
+    """List, for each point, the nearest streets, if any are near enough."""
     options = {"search_cutoff": within, "radius": radius, "minimum_reachability": _WELL_JOINED}
     places = [
         {"lat": lat, "lon": lon, **options}
@@ -68,7 +68,7 @@ def locate(
 def choose(
     link: Link, points: Points, streets: list[list[Json]], costing: Json, fence: Fence
 ) -> list[Access | None]:
-    """None for a point that is in a zone, or can reach no road."""
+    """Choose each point's access to the roads. None if it is in a zone, or can reach no road."""
     spots = fence.plane.project(points)
     is_free = ~shapely.intersects_xy(fence.zones, spots[:, 0], spots[:, 1])
     chosen = [

@@ -17,7 +17,7 @@ _TOLERANCES_KM = (0.001, 0.004, 0.015, 0.05)
 
 @dataclass(frozen=True)
 class Fence:
-    """Its shapes are flat, in km."""
+    """The zones near a journey, and the rings that stand for them. Its shapes are flat, in km."""
 
     plane: Plane
     zones: BaseGeometry  # the parts within reach
@@ -32,7 +32,7 @@ class Fence:
 
 
 def around(points: Points, avoid: Sequence[Polygon], reach_km: float, limits: Limits) -> Fence:
-    """Holds whatever a journey of twice `reach_km` between two of the points could touch."""
+    """Fence off every zone that a journey of twice `reach_km` between the points could touch."""
     plane = Plane(points.at(0))
     if not len(avoid):
         return Fence(plane, Polygon(), [], Polygon(), np.inf)
@@ -53,7 +53,7 @@ def _valid(zone: Polygon) -> BaseGeometry:
 
 
 def _fitted(zones: BaseGeometry, spots: BaseGeometry, limits: Limits) -> list[Polygon]:
-    """The finest rings that fit the limits. If none do, what lies most in the way."""
+    """Return the finest rings that fit the limits or, if none do, the parts most in the way."""
     hull = spots.convex_hull
     for tolerance in _TOLERANCES_KM:
         rings = _rings(zones, spots, tolerance)
@@ -81,7 +81,7 @@ def _fit(rings: list[Polygon], limits: Limits) -> bool:
 
 
 def _trimmed(ring: Polygon, hull: BaseGeometry) -> Iterator[list[Polygon]]:
-    """The ring, then less and less of it, keeping what is nearest to the hull."""
+    """Yield the ring, then less and less of it, keeping what is nearest to the hull."""
     yield [ring]
     km = ring.length / 2
     while (km := 0.9 * km) > 0.2:
@@ -89,7 +89,7 @@ def _trimmed(ring: Polygon, hull: BaseGeometry) -> Iterator[list[Polygon]]:
 
 
 def _without_holes(polygon: Polygon, spots: BaseGeometry) -> Iterator[Polygon]:
-    """Valhalla knows no holes. One with somebody in it is cut open, and the rest are filled."""
+    """Remove holes, which Valhalla cannot take: cut open those with a spot, fill the rest."""
     for hole in map(Polygon, polygon.interiors):
         if hole.intersects(spots):
             west, south, east, north = polygon.bounds

@@ -1,4 +1,4 @@
-"""From an OpenStreetMap extract to a graph for Valhalla, and lines for the pictures."""
+"""Importing an OpenStreetMap extract, as a graph for Valhalla and lines for the pictures."""
 
 import hashlib
 import json
@@ -42,7 +42,7 @@ class Built:
 
 
 def build(pbf: Path, data_folder: Path, progress: Callable[[str], None]) -> Built:
-    """Replaces the roads in use. If it fails, they stay."""
+    """Import an extract in place of the roads in use. If that fails, they stay."""
     digest = _digest(pbf)
     if lack := valhalla_embedded.lacking("valhalla", "osmium"):
         raise Refused(lack)
@@ -96,7 +96,7 @@ def _in_use(data_folder: Path, digest: str) -> Built | None:
 
 
 def _save_streets(pbf: Path, folder: Path, progress: Callable[[str], None]) -> tuple[Built, bool]:
-    """Also tells whether every way has all its nodes."""
+    """Save the lines for pictures. Return the build, and whether no way lacks a node."""
     all_whole = True
     points, lengths, ranks, ways = array("i"), array("q"), array("b"), 0
     for way in osm.ways(pbf):

@@ -59,7 +59,7 @@ class Search:
         return seconds
 
     def road(self, ends: Points) -> tuple[Points, float] | None:
-        """The line between the two ends, without them, and the seconds."""
+        """Find the line between two ends, without the ends themselves, and its seconds."""
         if not all(streets := self.streets(ends)):
             return None
         fence = self._fence(ends, _span_km(ends) + 1)
@@ -101,12 +101,12 @@ class Search:
         return road_fence.around(points, self.avoid, reach_km, self.link.limits)
 
     def _seconds(self, access: Access, target: Floats) -> float:
-        """For the walk to the road, and along its stretch to the target."""
+        """Return the time to walk to the road, and go along its stretch to the target."""
         walking = self.km_h if self.travel is Travel.FOOT else WALKING_KM_H
         return 3600 * (access.walk_km / walking + _km(access.along(target)) / self.km_h)
 
     def _direct(self, start: Access, end: Access) -> tuple[Floats, float] | None:
-        """A leg that needs no engine."""
+        """Return the leg if it needs no engine: both ends are one spot, or share a stretch."""
         if (start.spot == end.spot).all():
             return np.empty((0, 2)), 0
         if start.shares_stretch(end):
@@ -137,7 +137,7 @@ class Search:
     def _matrix(
         self, points: Points, streets: list[list[Json]], fence: Fence
     ) -> tuple[Floats, float]:
-        """The seconds, and the km of the longest way."""
+        """Return the seconds between each two points, and the km of the longest way."""
         chosen = road_access.choose(self.link, points, streets, self._costing, fence)
         placed = {n: access for n, access in enumerate(chosen) if access}
         gates = {n: access.gate for n, access in placed.items() if access.gate is not None}
@@ -158,7 +158,7 @@ class Search:
         return seconds, longest_km
 
     def _between(self, gates: Floats, fence: Fence) -> Floats:
-        """Seconds and km, as two matrices."""
+        """Return the seconds and the km between each two gates, as two matrices."""
         places, request = _places(fence.plane, gates), self._costing | fence.request()
         found = np.full((2, len(gates), len(gates)), np.inf)
         found[:, np.eye(len(gates), dtype=bool)] = 0
@@ -170,7 +170,7 @@ class Search:
         return found
 
     def _fill(self, found: Floats, places: list[Json], request: Json) -> None:
-        """Ask for the pairs that have no way yet."""
+        """Ask the engine for the pairs that have no way yet."""
 
         def ask(rows: list[int], columns: list[int]) -> None:
             ends = {"sources": [places[n] for n in rows], "targets": [places[n] for n in columns]}
@@ -198,7 +198,7 @@ class Search:
 
 
 def _places(plane: Plane, spots: Floats) -> list[Json]:
-    """Spots on a road, which Valhalla must not move to another."""
+    """Write spots on a road as Valhalla's locations, which it must not move to another road."""
     points = plane.unproject(spots)
     fixed = {"search_cutoff": 10, "minimum_reachability": 0, "node_snap_tolerance": 1}
     return [
@@ -208,7 +208,7 @@ def _places(plane: Plane, spots: Floats) -> list[Json]:
 
 
 def _by_tile(places: list[Json], chosen: list[int]) -> list[list[int]]:
-    """Valhalla judges what is connected by tiles of a quarter degree."""
+    """Group places by tiles of a quarter degree, by which Valhalla judges what is connected."""
     tiles: dict[tuple[float, float], list[int]] = {}
     for n in chosen:
         tiles.setdefault((places[n]["lat"] // 0.25, places[n]["lon"] // 0.25), []).append(n)
@@ -216,7 +216,7 @@ def _by_tile(places: list[Json], chosen: list[int]) -> list[list[int]]:
 
 
 def _crossings(line: LineString, fence: Fence) -> Floats:
-    """Spots on the line, inside the zones: at both ends of a long crossing, amid a short one."""
+    """Pick spots where the line is in a zone: both ends of a long crossing, or the middle."""
     spots = []
     for part in shapely.get_parts(line & fence.zones):
         if part.length > 0.1:
@@ -227,7 +227,7 @@ def _crossings(line: LineString, fence: Fence) -> Floats:
 
 
 def _amounts(given: Any) -> Floats:
-    """Null means that there is no way."""
+    """Read Valhalla's times or distances. Null means no way, and becomes infinity."""
     amounts = np.array(given, float)
     if (amounts < 0).any():
         raise ValueError("a negative time or distance")

@@ -32,7 +32,7 @@ def graph(build: Path) -> Path:
 
 
 def facts(build: Path | None) -> dict[str, Any]:
-    """What the import noted. Empty if there is no build, or it is damaged."""
+    """Read what the import noted about a build. Empty if there is no build, or it is damaged."""
     with suppress(OSError, ValueError):
         if build and isinstance(found := json.loads((build / "facts.json").read_bytes()), dict):
             return found
@@ -48,6 +48,7 @@ def _size(build: Path) -> int:
 
 
 def publish(data_folder: Path, unfinished: Path, noted: dict[str, Any]) -> None:
+    """Make a finished build the one in use, and delete older and abandoned builds."""
     (unfinished / "facts.json").write_text(json.dumps(noted | {"bytes": _size(unfinished)}))
     before = current(data_folder)
     build = unfinished.with_name(unfinished.name.replace(UNFINISHED, "build-"))

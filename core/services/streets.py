@@ -17,7 +17,10 @@ UNITS_PER_DEGREE = 10_000_000  # OpenStreetMap's own precision, which fits 32 bi
 def save(
     build: Path, points: NDArray[np.int32], lengths: Sequence[int], ranks: Sequence[int]
 ) -> Bounds:
-    """`points` holds every line's longitudes and latitudes, end to end. Rank 0 is a main road."""
+    """Save lines for drawing, and return their bounds. Rank 0 is a main road.
+
+    `points` holds every line's longitudes and latitudes, end to end.
+    """
     ends = np.cumsum(lengths, dtype=np.int64)
     starts = ends - lengths
     boxes = np.hstack([each.reduceat(points, starts) for each in (np.minimum, np.maximum)])
@@ -31,7 +34,7 @@ def save(
 
 
 def within(data_folder: Path, bounds: Bounds, most: int = 20_000) -> list[Floats]:
-    """Lines of longitude and latitude, main roads first. West above east spans the date line."""
+    """Read the lines in a box, main roads first. If west is above east, it spans the date line."""
     if (build := road_store.current(data_folder)) is None:
         return []
     try:

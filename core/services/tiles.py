@@ -66,7 +66,7 @@ class Sheet:
 def sheet(
     template: str, data_folder: Path | None, bounds: Bounds, contact: str = ""
 ) -> Sheet | None:
-    """Covers the bounds, whose east may pass 180. A tile that the server lacks is left blank.
+    """Join the tiles that cover the bounds, whose east may pass 180. A missing tile is blank.
 
     None if the server fails, or has none of them. `contact` is a link to whoever is asking.
     """
@@ -103,7 +103,7 @@ def one(template: str, data_folder: Path | None, tile: Tile, contact: str = "") 
 
 
 def fault(template: str, around: Bounds | None, contact: str = "") -> str | None:
-    """Why the server gives no tile, if it does not."""
+    """Try the server, and say why it gives no tile, if it gives none."""
     zoom, columns, rows = _grid(around) if around else (0, [0], [0])
     try:
         _fetch(template, Tile(zoom, columns[0] % 2**zoom, rows[0]), PICTURE_SECONDS, contact)
@@ -113,7 +113,7 @@ def fault(template: str, around: Bounds | None, contact: str = "") -> str | None
 
 
 def down(latitude: float) -> float:
-    """How far down the world's map a latitude lies, from 0 to 1."""
+    """Return how far down the world's map a latitude lies, from 0 to 1."""
     latitude = max(-_LAST_LATITUDE, min(_LAST_LATITUDE, latitude))
     return (1 - math.asinh(math.tan(math.radians(latitude))) / math.pi) / 2
 
@@ -135,7 +135,7 @@ def _grid(bounds: Bounds) -> tuple[int, range, range]:
 def _tile(
     template: str, tile: Tile, cache: Path | None, deadline: float, contact: str
 ) -> tuple["Image | None", bool]:
-    """The image, and whether it was just fetched. An old one serves while the server is down."""
+    """Return a tile and whether it was just fetched. An old one serves while the server is down."""
     name, kept = _name(template, tile), None
     if cache:
         with suppress(OSError, download.Failed):
@@ -165,7 +165,7 @@ def _tile(
 
 
 def _name(template: str, tile: Tile) -> str:
-    """A digest, since the address may hold a key."""
+    """Name a tile's file by a digest, since its address may hold a key."""
     return hashlib.sha256(f"{template} {tile}".encode()).hexdigest()[:32]
 
 

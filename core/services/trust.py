@@ -8,5 +8,5 @@ import httpx
 
 @cache
 def certificates() -> ssl.SSLContext:
-    """Loaded once for all: reading them takes longer than most requests."""
+    """Load the trusted certificates once: reading them takes longer than most requests."""
     return httpx.create_ssl_context()

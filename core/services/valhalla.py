@@ -39,19 +39,19 @@ class Road:
 
 @dataclass(frozen=True)
 class Engine:
-    """Any method may raise EngineDown. `km_h` is the pace, or a car's top speed."""
+    """Finds ways by road, or raises EngineDown. `km_h` is the pace, or a car's top speed."""
 
     folder: Path | None = None  # one build of imported roads
     url: str | None = None
 
     def on_road(self, points: Points, travel: Travel) -> NDArray[np.bool_]:
-        """Whether a road that they may use lies within 150 m."""
+        """Flag the points within 150 m of a road that this way of travel may use."""
         with self._link() as link:
             streets = Search(link, travel, WALKING_KM_H, ()).streets(points)
         return np.array([bool(edges) for edges in streets], bool)
 
     def gates(self, points: Points, travel: Travel) -> list[Position | None]:
-        """Each place itself if it is on a road, or else the nearest road within 1.5 km."""
+        """Return each point itself if it is on a road, or else the nearest road within 1.5 km."""
         gates: list[Position | None] = [points.at(n) for n in range(len(points))]
         off = np.flatnonzero(~self.on_road(points, travel))
         if len(off):
@@ -67,14 +67,14 @@ class Engine:
     def matrix(
         self, points: Points, travel: Travel, km_h: float, avoid: Sequence[Polygon]
     ) -> Floats:
-        """Seconds from row to column. NaN if either has no road near; inf if there is no way."""
+        """Return seconds from row to column: NaN if either has no road near, inf if no way."""
         with self._link() as link:
             return Search(link, travel, km_h, avoid).matrix(points)
 
     def road(
         self, start: Position, end: Position, travel: Travel, km_h: float, avoid: Sequence[Polygon]
     ) -> Road | None:
-        """None if there is no way clear of `avoid`, or if either end has no road near."""
+        """Find a leg by road. None if no way is clear of `avoid`, or an end has no road near."""
         with self._link() as link:
             if not (found := Search(link, travel, km_h, avoid).road(Points.of([start, end]))):
                 return None
@@ -88,7 +88,7 @@ class Engine:
         return None if any(zone.intersects(drawn) for zone in avoid) else road
 
     def check(self) -> None:
-        """Raises EngineDown unless it is ready."""
+        """Raise EngineDown unless the engine is ready."""
         with self._link() as link:
             if "version" not in link.ask("status", {}):
                 raise EngineDown("The road server does not seem to be Valhalla.")
@@ -117,7 +117,7 @@ class Engine:
 
 
 def find(data_folder: Path, url: str | None) -> Engine | None:
-    """The server if one is named, or else the imported roads, if there are any."""
+    """Return the engine: the server if one is named, or else the imported roads, if any."""
     if url:
         return Engine(url=url)
     build = road_store.current(data_folder)

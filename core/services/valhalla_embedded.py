@@ -46,7 +46,7 @@ class Embedded:
 
 
 def lacking(*modules: str) -> str | None:
-    """What to install, if anything."""
+    """Say what must be installed to use these modules, if anything."""
     if all(map(find_spec, modules)) and sys.version_info >= (3, 12):
         return None
     advice = "Install Muster with its `roads` extra, as docs/roads.md shows."
@@ -77,7 +77,7 @@ def config(build: Path) -> Json:
 
 @lru_cache(maxsize=2)
 def _actor(build: Path, is_bounded: bool) -> Any:
-    """An Actor has one matrix algorithm. Plain Dijkstra is much the fastest, if it has a bound."""
+    """Load an Actor. Each has one matrix algorithm; Dijkstra is much the fastest, if bounded."""
     if lack := lacking("valhalla"):
         raise EngineDown(lack)
     if not road_store.is_whole(build):

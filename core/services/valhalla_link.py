@@ -1,4 +1,4 @@
-"""What asking Valhalla involves, whether it is embedded or a server."""
+"""The interface, limits and errors that embedded Valhalla and a Valhalla server share."""
 
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -38,7 +38,7 @@ class Link(Protocol):
 
 
 def decode(shape: str) -> Floats:
-    """Longitudes and latitudes from a polyline with six decimals."""
+    """Decode a polyline with six decimals into longitudes and latitudes."""
     steps, value, shift = [], 0, 0
     for byte in shape.encode("ascii"):
         value |= ((byte - 63) & 31) << shift

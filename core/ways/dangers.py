@@ -1,4 +1,4 @@
-"""Where people may not go."""
+"""Areas where people may not go, and the geometry of keeping out of them."""
 
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -26,6 +26,7 @@ class Area:
         return not self.outline.is_empty
 
     def holds(self, points: Points) -> NDArray[np.bool_]:
+        """Flag the points that lie in the area, or within its margin."""
         if not self or not len(points):
             return np.zeros(len(points), bool)
         return np.asarray(shapely.intersects_xy(self._wide, points.lon, points.lat))
@@ -40,15 +41,11 @@ class Area:
         return bool(self.flat(plane).intersects(shapely.linestrings(plane.project(line))))
 
     def km_from(self, position: Position) -> float:
-        plane = Plane(position)
-        return (
-            float(flat.distance(shapely.Point(0, 0)))
-            if not (flat := self.flat(plane)).is_empty
-            else np.inf
-        )
+        flat = self.flat(Plane(position))
+        return np.inf if flat.is_empty else float(flat.distance(shapely.Point(0, 0)))
 
     def way_out(self, position: Position) -> Position:
-        """The nearest place that is clear of it, or the place itself if that is."""
+        """Return the nearest position clear of the area, which may be the position itself."""
         if not self.has(position):
             return position
         plane = Plane(position)
@@ -59,27 +56,18 @@ class Area:
         return _nearest(plane, plane.flatten(self.outline))
 
     def flat(self, plane: Plane) -> BaseGeometry:
-        """Without what is so far off that the flat map would wrap it round."""
-        here, parts = (
-            shapely.Point(plane.origin.lon, plane.origin.lat),
-            shapely.get_parts(self.outline),
-        )
-        turns = [shapely.Point(here.x + turn, here.y) for turn in (-360, 0, 360)]
-        near = shapely.dwithin(
-            parts, shapely.multipoints(turns), 3 * MATTERS_WITHIN_KM / KM_PER_DEGREE
-        )
-        return (
-            plane.flatten(shapely.MultiPolygon(list(parts[near])))
-            if near.any()
-            else shapely.Polygon()
-        )
+        """Project the area onto a plane, without parts so far off that they would wrap round."""
+        parts, origin = shapely.get_parts(self.outline), plane.origin
+        turns = shapely.MultiPoint([(origin.lon + turn, origin.lat) for turn in (-360, 0, 360)])
+        near = parts[shapely.dwithin(parts, turns, 3 * MATTERS_WITHIN_KM / KM_PER_DEGREE)]
+        return plane.flatten(shapely.MultiPolygon(list(near))) if len(near) else shapely.Polygon()
 
     def widened(self, km: float) -> "Area":
         return _widened(self.outline, km)
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        """Of all that it holds."""
+        """The bounding box of the area with its margin."""
         return self._wide.bounds
 
     @property

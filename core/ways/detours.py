@@ -1,4 +1,4 @@
-"""The shortest straight lines that go round obstacles, by a graph of what can see what."""
+"""The shortest straight lines that go round obstacles, found with a visibility graph."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,14 +17,14 @@ NEIGHBOURHOODS = 3  # how often obstacles near those in the way are added
 
 @dataclass(frozen=True)
 class Detours:
-    """On a flat map in km."""
+    """The shortest ways between some places, on a flat map in km."""
 
     places: Floats
     obstacles: BaseGeometry
 
     @property
     def km(self) -> Floats:
-        """Between each two places; infinite where there is no way."""
+        """The distance between each two places; infinite where there is no way."""
         count = len(self.places)
         return self._shortest[1][:count, :count]
 
@@ -66,22 +66,16 @@ class Detours:
         return km
 
     def _corners(self) -> Floats:
-        """Of coarser and wider copies of the obstacles that may be in the way."""
-        parts, around = (
-            shapely.get_parts(self.obstacles),
-            shapely.MultiPoint(self.places).convex_hull,
-        )
+        """Return the turning points: corners of coarser, wider copies of nearby obstacles."""
+        parts = shapely.get_parts(self.obstacles)
+        around = shapely.MultiPoint(self.places).convex_hull
         for _ in range(NEIGHBOURHOODS):
             near = parts[shapely.dwithin(parts, around, 2 * BERTH)]
             around = shapely.union_all([around, *near]).convex_hull
         roughness = np.sqrt(shapely.area(near)).clip(max=4) / 100
         while True:
-            coarse = shapely.buffer(
-                shapely.simplify(near, roughness),
-                roughness + BERTH,
-                join_style="mitre",
-                mitre_limit=2,
-            )
+            plain = shapely.simplify(near, roughness)
+            coarse = shapely.buffer(plain, roughness + BERTH, join_style="mitre", mitre_limit=2)
             corners = np.unique(shapely.get_coordinates(coarse), axis=0)
             if len(corners) <= MOST_CORNERS or roughness.min() > 1:
                 break

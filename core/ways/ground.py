@@ -1,4 +1,4 @@
-"""Times and lines for one crew: along roads where there are any, and never through danger."""
+"""Travel times and legs for one crew: along roads where there are any, never through danger."""
 
 import contextlib
 from collections.abc import Iterator, Sequence
@@ -26,7 +26,7 @@ class Leg(BaseModel):
 
     @property
     def pieces(self) -> list[tuple[list[Position], bool]]:
-        """Each with whether it follows roads."""
+        """The leg's stretches, each with whether it follows roads."""
         line, (first, last) = self.positions, self.off_road
         cuts = pairwise((0, first, len(line) - 1 - last, len(line) - 1))
         kinds = (False, self.by_road, False)
@@ -39,9 +39,8 @@ class Leg(BaseModel):
     @property
     def km(self) -> float:
         points = Points.of(self.positions)
-        return float(
-            np.linalg.norm(np.diff(Plane(points.at(0)).project(points), axis=0), axis=1).sum()
-        )
+        steps = np.diff(Plane(points.at(0)).project(points), axis=0)
+        return float(np.linalg.norm(steps, axis=1).sum())
 
     def joins(self, start: Position, end: Position) -> bool:
         return self.line[0] == (start.lat, start.lon) and self.line[-1] == (end.lat, end.lon)
@@ -63,7 +62,7 @@ class Ground:
     engine_failed: bool = False
 
     def seconds(self, places: Sequence[Position]) -> Floats:
-        """Between each two places; infinite where there is no way."""
+        """Return the travel time between each two places; infinite where there is no way."""
         times = self._by_road(places, self.pace)
         if np.isinf(times).any() and self.pace.travel is not Travel.FOOT:
             times = np.where(np.isinf(times), self._by_road(places, self.walking), times)
@@ -73,16 +72,15 @@ class Ground:
         return times
 
     def leg(self, start: Position, end: Position) -> Leg | None:
-        for pace in (
-            dict.fromkeys((self.pace, self.walking)) if self.engine and start != end else ()
-        ):
-            leg = self._road(start, end, pace)
-            if leg and self.allows(leg):
-                return leg
+        """Find a leg by road, or else in straight lines. None if there is no safe way."""
+        if self.engine and start != end:
+            for pace in dict.fromkeys((self.pace, self.walking)):
+                if (leg := self._road(start, end, pace)) and self.allows(leg):
+                    return leg
         return self.straight(start, end)
 
     def straight(self, start: Position, end: Position) -> Leg | None:
-        """It needs no engine, so it is quick enough for a transaction."""
+        """Find a leg in straight lines round danger. It is quick enough for a transaction."""
         line, km = [start, end], geometry.km(start, end)
         if start == end:
             return _leg(line, False, 0)
@@ -96,11 +94,11 @@ class Ground:
         return leg if self.allows(leg) else None
 
     def allows(self, leg: Leg) -> bool:
-        """The last check on a line, whatever made it."""
+        """Whether a leg keeps out of danger. This is the last check, whatever made the leg."""
         return not self.barred.is_crossed_by(Points.of(leg.positions))
 
     def along(self, places: Sequence[Position], known: Sequence[Leg]) -> list[Leg | None]:
-        """With the lines that are known and still safe, and straight ones for the rest."""
+        """Join the places with the known legs that are still safe, and otherwise straight ones."""
         return [
             next((leg for leg in known if leg.joins(*ends) and self.allows(leg)), None)
             or self.straight(*ends)
@@ -108,7 +106,7 @@ class Ground:
         ]
 
     def _by_road(self, places: Sequence[Position], pace: Pace) -> Floats:
-        """NaN where roads are no help."""
+        """Return the seconds by road between each two places; NaN where roads are no help."""
         times = np.full((len(places), len(places)), np.nan)
         with self._engine_may_fail():
             spurs = self._spurs(places, pace)
@@ -128,20 +126,17 @@ class Ground:
             out, back = self._spurs([start, end], pace)
             if not (self.engine and out and back) or geometry.km(start, end) <= out.km + back.km:
                 return None
-            first, last = (
-                out.positions[:-1] if out.km else [],
-                back.positions[-2::-1] if back.km else [],
-            )
+            first = out.positions[:-1] if out.km else []
+            last = back.positions[-2::-1] if back.km else []
             gates = (out.positions[-1], back.positions[-1])
             if road := self.engine.road(*gates, pace.travel, pace.km_h, self._avoid):
-                leg = _leg(
-                    [*first, *road.line, *last], True, out.seconds + road.seconds + back.seconds
-                )
+                seconds = out.seconds + road.seconds + back.seconds
+                leg = _leg([*first, *road.line, *last], True, seconds)
                 return leg.model_copy(update={"off_road": (len(first), len(last))})
         return None
 
     def _spurs(self, places: Sequence[Position], pace: Pace) -> list[Leg | None]:
-        """The walk from each place to its road, which is no walk at all for most."""
+        """Return the walk from each place to its road, which for most has no length."""
         gates = self.engine.gates(Points.of(places), pace.travel) if self.engine else []
         on_foot = replace(self, pace=self.walking)
         return [
@@ -166,7 +161,7 @@ class Ground:
 
 
 def _leg(line: Sequence[Position], by_road: bool, seconds: int) -> Leg:
-    """Its ends stay exact, since they say which leg it is."""
+    """Make a leg with rounded points. Its ends stay exact, since they identify it."""
     between = [(round(each.lat, 6), round(each.lon, 6)) for each in line[1:-1]]
     ends = [(each.lat, each.lon) for each in (line[0], line[-1])]
     return Leg(line=[ends[0], *between, ends[1]], by_road=by_road, seconds=seconds)
