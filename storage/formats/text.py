@@ -7,8 +7,6 @@ from contextlib import contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
 
-import chardet
-
 from config.errors import Refused
 from config.language import _
 
@@ -114,6 +112,8 @@ def decoded(data: bytes) -> tuple[str, str]:
 
 def encoding_of(data: bytes, declared: str | None = None) -> str:
     """Name the encoding of some text. A `declared` one holds, unless the bytes are valid UTF-8."""
+    import chardet  # slow to load, and most commands read no file
+
     found = chardet.detect(
         data,
         include_encodings=(declared, "utf-8") if declared else _ENCODINGS,
