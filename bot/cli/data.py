@@ -1,4 +1,4 @@
-"""The database, as commands use it."""
+"""Opens the database for a command, and words its failures."""
 
 import sys
 from collections.abc import Iterator
@@ -40,14 +40,14 @@ def database(*, guest: bool = True) -> Iterator["Database"]:
 
 
 def out_of_use(opened: "Database", failure: Exception) -> str:
-    """Words for a database that is full, locked or out of reach."""
+    """Word the error for a database that is full, locked or out of reach."""
     why = str(getattr(failure, "orig", failure)).partition("\n")[0].rstrip(".")
     advice = " Make room on its disk." if "disk" in why else ""
     return f"The database {opened.store.name} cannot be used now: {why}.{advice}"
 
 
 def say_if_new(opened: "Database") -> None:
-    """A mistyped setting would otherwise look like the loss of everything."""
+    """Warn that the database is new, or a mistyped setting would look like the loss of all data."""
     if opened.is_new:
         print(
             f"This is a new, empty database: {opened.store.name}. If you expected your own, "

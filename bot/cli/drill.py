@@ -1,3 +1,5 @@
+"""`muster drill`: rehearse an incident with simulated people."""
+
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated

@@ -89,7 +89,7 @@ def import_file(
     try:
         print(_import(file, Content(what), choices, skip_bad_rows, dry_run, cancel_jobs))
     except Doubt as doubt:
-        raise Refused(f"{doubt} {_settling(doubt.question)}") from None
+        raise Refused(f"{doubt} {_option_hint(doubt.question)}") from None
     except BadRows as bad:
         raise Refused(f"{bad}\nMend the file, or add --skip-bad-rows.") from None
 
@@ -140,7 +140,7 @@ def _ask_about_jobs(tally: "Tally") -> None:
         raise Refused(f"No zone was marked. {warning}\nTo go ahead, add --cancel-jobs.")
 
 
-def _settling(question: Question) -> str:
+def _option_hint(question: Question) -> str:
     options = ", ".join(f"“{each}”" for each in list(question.options)[:40])
     return {
         Topic.DATES: "Add --dates day-first or --dates month-first.",

@@ -9,7 +9,7 @@ from config.errors import Refused
 
 
 def ask_for_token() -> None:
-    """Adds it to `.env`. With no terminal, or no answer, it refuses."""
+    """Ask for the bot's token and save it in `.env`. Refuse with no terminal or no answer."""
     from storage.formats.text import write_bytes
 
     if not (sys.stdin and sys.stdin.isatty()):

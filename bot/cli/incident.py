@@ -116,14 +116,9 @@ def run_round(as_json: AsJson = False) -> None:
             if not as_json:
                 print(f"Round {round_id}: offers go to {terms.people(len(sent))}.")
                 jobs = job_cards.short(db, db.get_one(Incident, round_.incident_id), data.now())
-                print(
-                    terms.lines(
-                        *shortfalls.listed(db, short),
-                        *jobs,
-                        shortfalls.for_want_of_company(plans.Remarks(**round_.remarks)),
-                    )
-                    or "Nothing is short."
-                )
+                alone = shortfalls.for_want_of_company(plans.Remarks(**round_.remarks))
+                lines = terms.lines(*shortfalls.listed(db, short), *jobs, alone)
+                print(lines or "Nothing is short.")
                 return
             offers = [
                 {

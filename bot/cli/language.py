@@ -1,3 +1,6 @@
+"""`muster language`: write a language's catalogue for translating."""
+
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -18,9 +21,8 @@ def language(code: Annotated[str, typer.Argument(help="Such as fr, tl or pt_BR."
     if not catalogues.CODE.fullmatch(code):
         raise Refused(f"{code} is not a language's code. Give one such as fr, tl or pt_BR.")
     path = settings.load().locales / f"{code}.po"
-    if there := next(
-        filter(lambda each: each.exists(), (path, catalogues.BUILT_IN / path.name)), None
-    ):
+    candidates = (path, catalogues.BUILT_IN / path.name)
+    if there := next(filter(Path.exists, candidates), None):
         catalogue = catalogues.read(there)
     else:
         try:

@@ -1,3 +1,5 @@
+"""`muster run`: start the bot, the schedule and the web server."""
+
 import asyncio
 import contextlib
 import logging
@@ -77,7 +79,7 @@ async def _serve(app: "App", lead: "Lead", address: str | None) -> None:
 
 
 def _drain_when_told(app: "App") -> None:
-    """Then cancel the present task. A second signal does so at once."""
+    """On a stop signal, drain the bot, then cancel this task. A second signal cancels at once."""
     serving, draining = asyncio.current_task(), list[asyncio.Task[None]]()
     assert serving
 
@@ -103,7 +105,10 @@ def _drain_when_told(app: "App") -> None:
 
 @contextlib.contextmanager
 def _web(bot: "App") -> Iterator[str | None]:
-    """Something else on the usual port is no reason to leave people without the bot."""
+    """Serve the web pages, and yield their address.
+
+    If the default port is taken, yield None: that is no reason to leave people without the bot.
+    """
     from bot.telegram import hook
     from bot.web import app, health, server, site, webhook
 
@@ -134,7 +139,7 @@ def _web(bot: "App") -> Iterator[str | None]:
 
 
 def _note_address(database: "Database", address: str | None) -> None:
-    """A database that is locked or full is waited for at the start, as it is later."""
+    """Store the web server's address, waiting for a database that is locked or full."""
     from core import preferences
     from storage.db import will_pass
 
@@ -151,7 +156,7 @@ def _note_address(database: "Database", address: str | None) -> None:
 
 @contextlib.contextmanager
 def _lead(database: "Database") -> Iterator["Lead"]:
-    """Two bots on one outbox would send everything twice."""
+    """Open the leader's lock, refusing a second bot on SQLite: two would send everything twice."""
     with contextlib.closing(database.store.lead()) as lead:
         if not database.store.is_shared and not lead.take():
             raise Refused(

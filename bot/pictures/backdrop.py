@@ -1,4 +1,4 @@
-"""What lies under a map: tiles or imported streets, and danger zones."""
+"""Draws what lies under a map: tiles or imported streets, and danger zones."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class Backdrop:
 
 
 def paint(backdrop: Backdrop, axes: Any, plane: Plane) -> None:
-    """Tiles if they can be had, or else imported streets, or else nothing."""
+    """Draw tiles if they can be fetched, or else imported streets, or else nothing."""
     folder, bounds = backdrop.data_folder, _bounds(axes, plane)
     unwrapped = (*bounds[:2], bounds[2] + 360 * (bounds[2] < bounds[0]), bounds[3])
     url = backdrop.tiles_url
@@ -46,7 +46,10 @@ def paint(backdrop: Backdrop, axes: Any, plane: Plane) -> None:
 def paint_zones(
     axes: Any, plane: Plane, zones: Sequence[tuple[BaseGeometry, bool]], clear_of: Any = ()
 ) -> None:
-    """Each zone is its outline, and whether it is no-entry. Labels shun the spots `clear_of`."""
+    """Draw and label danger zones, each given as its outline and whether it is no-entry.
+
+    Labels avoid the points in `clear_of`.
+    """
     from matplotlib.colors import to_rgba
 
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
@@ -89,7 +92,7 @@ def paint_zones(
 
 
 def _label_spot(flat: BaseGeometry, view: BaseGeometry, taken: list[Floats]) -> Floats:
-    """Near the zone's middle, covering nothing that matters, nor the whole of a small zone."""
+    """Place a label near a zone's middle, clear of `taken`, and not hiding a small zone."""
     west, south, east, north = view.bounds
     half = (east - west) * np.array([0.1, 0.045])  # a label, with room round it
     middle = shapely.get_coordinates(flat.representative_point())[0]

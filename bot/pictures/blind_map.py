@@ -1,4 +1,4 @@
-"""How well each place is known, and the sensors that watch it."""
+"""Draws the map of how well each place is known, and of the sensors that watch it."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from bot.pictures import canvas
 from bot.pictures.canvas import ALARM, FAINT, INK, LAND, WAITING
-from config.language import N_, _
+from config.language import N_
 from core.geometry import Plane
 from core.sensing.fusion import WELL_KNOWN, Flags, Knowledge, Sensors
 from core.sensing.grid import Grid
@@ -74,21 +74,6 @@ def _sensors(axes: Any, plane: Plane, sensors: Sensors, doubts: Flags) -> None:
 
 
 def _key(figure: Any, *, with_sensors: bool) -> None:
-    from matplotlib.lines import Line2D
-
     rows = [[(label, "h", colour) for label, colour in CELLS], *([SENSORS] if with_sensors else [])]
-    handles = [
-        Line2D([], [], ls="", marker=shape, ms=14, color=colour, mec=FAINT, label=_(label))
-        for column in zip(*rows, strict=True)
-        for label, shape, colour in column
-    ]
-    figure.legend(
-        handles=handles,
-        loc="center",
-        bbox_to_anchor=(0.5, 0.06),
-        ncols=4,
-        frameon=False,
-        columnspacing=0.8,
-        handletextpad=0,
-        fontsize=14,
-    )
+    entries = [entry for column in zip(*rows, strict=True) for entry in column]
+    canvas.legend(figure, 0.06, entries, ms=14, mec=FAINT)

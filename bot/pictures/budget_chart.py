@@ -1,4 +1,4 @@
-"""Coverage against further spending."""
+"""Draws the chart of coverage against further spending."""
 
 from bot.pictures import canvas
 from bot.pictures.canvas import ALARM, CLAIMED, FAINT, INK

@@ -1,10 +1,13 @@
-"""What every picture shares. Colours differ in lightness too, and shapes repeat their meaning."""
+"""Drawing helpers that every picture shares.
+
+The colours differ in lightness too, and marker shapes repeat what a colour means.
+"""
 
 import io
 import logging
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -39,7 +42,7 @@ def figure(width: float, height: float) -> Iterator[Any]:
 
 
 def png(drawn: Any) -> bytes:
-    """With a palette, which makes it a third of the size for a slow line."""
+    """Encode a figure as a PNG with a palette, which is a third of the size on a slow line."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
 
@@ -54,7 +57,7 @@ def png(drawn: Any) -> bytes:
 def map_axes(
     drawn: Any, box: tuple[float, float, float, float], points: Floats, margin: float
 ) -> Any:
-    """Axes in km, at one scale both ways, that show all the points."""
+    """Add axes in km, at one scale both ways, that show all the points."""
     axes = drawn.add_axes(box, xticks=[], yticks=[])
     size = np.array(box[2:]) * drawn.get_size_inches()
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
@@ -77,6 +80,27 @@ def area(axes: Any, flat: BaseGeometry, **style: Any) -> None:
         axes.add_artist(PathPatch(Path.make_compound_path(*paths), **style))
 
 
+def legend(
+    drawn: Any, height: float, entries: Iterable[tuple[str, str, str]], **style: Any
+) -> None:
+    """Add a centred legend of markers, each given as its label, shape and colour."""
+    from matplotlib.lines import Line2D
+
+    drawn.legend(
+        handles=[
+            Line2D([], [], ls="", marker=shape, color=colour, label=_(label), **style)
+            for label, shape, colour in entries
+        ],
+        loc="center",
+        bbox_to_anchor=(0.5, height),
+        ncols=4,
+        frameon=False,
+        columnspacing=0.8,
+        handletextpad=0,
+        fontsize=14,
+    )
+
+
 def halo() -> list[Any]:
     from matplotlib.patheffects import withStroke
 
@@ -85,7 +109,7 @@ def halo() -> list[Any]:
 
 @cache
 def _han_font() -> str:
-    """matplotlib's own font has Arabic, and no Chinese."""
+    """Load a Chinese font and return its name. matplotlib's own has Arabic, but no Chinese."""
     from matplotlib import font_manager
     from noto_cjk_sans_otc import FONT_PATH
 
@@ -98,15 +122,9 @@ def _scale_bar(axes: Any, width_km: float) -> None:
     power = 10 ** math.floor(math.log10(width_km / 4))
     km = max(step * power for step in (1, 2, 5) if step * power <= width_km / 4)
     label = _("{n:g} km", n=km) if km >= 1 else _("{n:g} m", n=1000 * km)
-    fixed = {"transform": axes.transAxes, "zorder": 9, "path_effects": halo()}
-    axes.plot(
-        [0.03, 0.03 + km / width_km],
-        [0.025] * 2,
-        color=INK,
-        lw=3,
-        transform=axes.transAxes,
-        zorder=9,
-    )
+    fixed = {"transform": axes.transAxes, "zorder": 9}
+    axes.plot([0.03, 0.03 + km / width_km], [0.025] * 2, color=INK, lw=3, **fixed)
+    fixed["path_effects"] = halo()
     axes.text(0.03, 0.035, label, va="bottom", **fixed)
     axes.text(
         0.988, 0.985, "▲\n" + _("N"), ha="right", ma="center", va="top", weight="bold", **fixed

@@ -1,4 +1,4 @@
-"""Done, claimed and waiting, over the course of an incident."""
+"""Draws the chart of work done, claimed and waiting, over the course of an incident."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

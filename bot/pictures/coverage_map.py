@@ -1,4 +1,4 @@
-"""The whole incident: a map of its regions, and a bar of done, claimed and waiting for each."""
+"""Draws the incident's regions, with a bar of work done, claimed and waiting for each."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -33,7 +33,7 @@ def draw(
     you: Position | None,
     zones: Sequence[tuple[BaseGeometry, bool]] = (),
 ) -> bytes:
-    """With no marks, regions are shaded by how much of them is waiting."""
+    """Draw the map as a PNG. With no marks, regions are shaded by how much work is waiting."""
     plane = Plane.under(outlines[regions[0].region_id])
     flat = {region_id: plane.flatten(outline) for region_id, outline in outlines.items()}
     corners = shapely.bounds(list(flat.values())).reshape(-1, 2)
@@ -80,7 +80,7 @@ def _region(axes: Any, region: Coverage, flat: BaseGeometry, *, shaded: bool) ->
 
 
 def _labels(axes: Any, named: Sequence[tuple[str, BaseGeometry]]) -> None:
-    """The most important first. One that would cover another is left out."""
+    """Label the regions in the order given, leaving out a label that would cover another."""
     width, taken = np.ptp(axes.get_xlim()), list[BaseGeometry]()
     for name, flat in named:
         at = flat.centroid if flat.contains(flat.centroid) else flat.representative_point()
@@ -126,32 +126,13 @@ def _bars(axes: Any, regions: Sequence[Coverage]) -> None:
             axes.barh(row, share, 0.78, left, color=colour, edgecolor="white")
             if share >= 0.1:
                 ink = "white" if colour == DONE else INK
-                axes.text(
-                    left + share / 2,
-                    row,
-                    f"{share:.0%}",
-                    ha="center",
-                    va="center",
-                    size=13,
-                    color=ink,
-                )
+                middle = left + share / 2
+                axes.text(middle, row, f"{share:.0%}", ha="center", va="center", size=13, color=ink)
             left += share
 
 
 def _key(figure: Any, height: float, with_alarm: bool) -> None:
-    from matplotlib.lines import Line2D
-
     entries = [*STYLES.values(), *([(N_("emergency waiting"), ALARM, "X")] if with_alarm else [])]
-    handles = [
-        Line2D([], [], ls="", marker=m, ms=13, color=c, label=_(text)) for text, c, m in entries
-    ]
-    figure.legend(
-        handles=handles,
-        loc="center",
-        bbox_to_anchor=(0.5, height),
-        ncols=4,
-        frameon=False,
-        columnspacing=0.8,
-        handletextpad=0,
-        fontsize=14,
+    canvas.legend(
+        figure, height, ((label, shape, colour) for label, colour, shape in entries), ms=13
     )

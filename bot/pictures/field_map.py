@@ -1,4 +1,4 @@
-"""Who is out, and the danger round them. Only admins see it."""
+"""Draws the map of who is out, and of the danger round them. Only admins see it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -71,7 +71,7 @@ def draw(
         if landmarks:
             axes.scatter(*marks.T, 45, FAINT, marker="s", label=_("stop or job"), zorder=4)
         for (name, _place), spot in zip(landmarks, marks, strict=True):
-            axes.annotate(name, spot, (0, -22), size=11, zorder=4, **_label())
+            axes.annotate(name, spot, (0, -22), size=11, zorder=4, **_label_style())
         for label, style, chosen in kinds:
             axes.scatter(*spots[np.array(chosen, bool)].T, label=label, lw=1.5, zorder=8.6, **style)
         for each, spot in zip(people, spots, strict=True):
@@ -81,7 +81,7 @@ def draw(
                 )
             if each.sos or len(people) <= MOST_NAMED:
                 look = {"size": 13, "weight": "bold"} if each.sos else {"size": 11}
-                axes.annotate(each.label, spot, (0, 15), zorder=8.7, **look, **_label())
+                axes.annotate(each.label, spot, (0, 15), zorder=8.7, **look, **_label_style())
         figure.text(0.02, 0.962, title[:36], size=21, weight="bold", va="center")
         figure.text(0.98, 0.962, when, size=21, ha="right", va="center")
         figure.legend(
@@ -90,14 +90,14 @@ def draw(
         return canvas.png(figure)
 
 
-def _label() -> dict[str, Any]:
+def _label_style() -> dict[str, Any]:
     return {"textcoords": "offset points", "ha": "center", "path_effects": canvas.halo()}
 
 
 def _regions(
     axes: Any, plane: Plane, regions: Sequence[tuple[str, BaseGeometry]], taken: Floats
 ) -> list[Floats]:
-    """Those in view, each named clear of the marks. Returns where the names are."""
+    """Draw the regions in view, name each clear of the marks, and return where the names are."""
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     view, room = shapely.box(west, south, east, north), (east - west) / 8
     window = plane.lift(view.buffer(room, join_style="mitre"))

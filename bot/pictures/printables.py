@@ -1,4 +1,4 @@
-"""A4 pages for the desk: the poster, and a crew's sheet. Black on white, for any printer."""
+"""Draws A4 pages for the desk: the poster and a crew's sheet. Black on white, for any printer."""
 
 import io
 import textwrap
@@ -111,7 +111,7 @@ def _side() -> str:
 
 
 def _wrap(text: str, width: int, **options: Any) -> list[str]:
-    """A Chinese character takes the room of two letters."""
+    """Wrap text to a width, counting a Chinese character as two letters."""
     room = len(text) + sum(unicodedata.east_asian_width(each) in "WF" for each in text)
     return textwrap.wrap(text, width * len(text) // room, **options) if text else []
 

@@ -1,4 +1,4 @@
-"""One tour, readable on a small screen."""
+"""Draws the map of one tour, to be readable on a small screen."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -41,9 +41,9 @@ def draw(
     zones: Sequence[tuple[BaseGeometry, bool]] = (),
     backdrop: Backdrop = BARE,
 ) -> bytes:
-    """`legs` run from the start, through the stops, to home. Each is in pieces, by road or not.
+    """Draw a tour as a PNG, or only the way home if there are no stops.
 
-    With no stops, it is the way home alone.
+    `legs` run from the start, through the stops, to home. Each is in pieces, by road or not.
     """
     places = [stop.position for stop in stops] or [start, home]
     plane = Plane(places[0])
@@ -80,7 +80,7 @@ def draw(
             [] if is_round_trip else [(_("Your home"), last, np.vstack([spots[-1], back, last]))]
         )
         taken = [spot for n, end in enumerate(ends) for spot in _end(axes, *end, width, n)]
-        badges = _apart(spots, taken, BADGE * width) if stops else []
+        badges = _badge_spots(spots, taken, BADGE * width) if stops else []
         for stop, spot, at in zip(stops, spots, badges, strict=False):
             _badge(axes, stop, spot, at)
         if zones:
@@ -98,7 +98,7 @@ def draw(
         return canvas.png(figure)
 
 
-def _look(by_road: bool, is_homeward: bool) -> dict[str, Any]:
+def _line_style(by_road: bool, is_homeward: bool) -> dict[str, Any]:
     return {
         "color": INK if is_homeward else ROUTE,
         "lw": 1.8 if is_homeward else 4 if by_road else 3,
@@ -108,7 +108,7 @@ def _look(by_road: bool, is_homeward: bool) -> dict[str, Any]:
 
 
 def _way(axes: Any, line: Floats, by_road: bool, is_homeward: bool, width: float) -> None:
-    look = _look(by_road, is_homeward)
+    look = _line_style(by_road, is_homeward)
     axes.plot(*line.T, color="white", lw=look["lw"] + 3, solid_capstyle="round", zorder=1.8)
     axes.plot(*line.T, zorder=2.1 if is_homeward else 2, **look)
     spots = _spots_along(line, width)
@@ -121,7 +121,7 @@ def _way(axes: Any, line: Floats, by_road: bool, is_homeward: bool, width: float
 
 
 def _spots_along(line: Floats, width: float) -> Floats:
-    """Evenly spaced, about sixty to the map's width."""
+    """Return evenly spaced points along a line, about sixty to the map's width."""
     if len(line) < 2:
         return line
     way = shapely.LineString(line)
@@ -134,11 +134,11 @@ def _key(figure: Any, by_road: list[bool], stops: int, has_emergency: bool) -> N
 
     entries = {}
     if any(by_road[:stops]):
-        entries[_("By road")] = _look(True, False)
+        entries[_("By road")] = _line_style(True, False)
     if not all(by_road):
-        entries[_("Straight line")] = _look(False, False)
+        entries[_("Straight line")] = _line_style(False, False)
     if by_road[stops:]:
-        entries[_("Way home")] = _look(by_road[-1], True)
+        entries[_("Way home")] = _line_style(by_road[-1], True)
     if has_emergency:
         entries[_("Emergency")] = {"color": ALARM, "marker": "s", "ms": 13, "ls": ""}
     figure.legend(
@@ -171,7 +171,7 @@ def _arrow(axes: Any, at: Floats, along: Floats, width: float, colour: str) -> N
 def _end(
     axes: Any, label: str, end: Floats, way_out: Floats, width: float, row: int
 ) -> list[Floats]:
-    """Mark the start or home, or the edge beyond which it lies. Returns the spots it covers."""
+    """Mark the start or home, or the edge beyond which it lies, and return the points covered."""
     low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
     at = end
     if not ((low + width / 30 <= end) & (end <= high - width / 30)).all():
@@ -222,8 +222,8 @@ def _badge(axes: Any, stop: Stop, spot: Floats, at: Floats) -> None:
     )
 
 
-def _apart(spots: Floats, taken: list[Floats], room: float) -> list[Floats]:
-    """For each spot, the nearest place where its badge covers no other."""
+def _badge_spots(spots: Floats, taken: list[Floats], room: float) -> list[Floats]:
+    """Find for each stop the nearest place where its badge covers no other."""
     turns = np.linspace(0, 2 * np.pi, 12, endpoint=False)
     ring = np.column_stack([np.cos(turns), np.sin(turns)])
     nudges = np.vstack([[0, 0], *(ring * room * step for step in np.arange(0.5, 6, 0.5))])

@@ -43,9 +43,10 @@ def build(
     apart: Apart | None = None,
     settings: Settings | None = None,
 ) -> FastAPI:
-    """A map's picture is shared by all who ask within `fresh_seconds`.
+    """Build the web application.
 
-    `settings` say how to fetch from Telegram the photos that admins open.
+    All who ask for a map within `fresh_seconds` share one copy of it. `settings` say how to
+    fetch from Telegram the photos that admins open.
     """
     # Its page of documentation takes no script from another host.
     app = FastAPIOffline(

@@ -57,7 +57,7 @@ class Filled:
 
     @property
     def fix(self) -> TypedPlace:
-        """The position and accuracy that "Use my location" added, if it was pressed."""
+        """Return the position and accuracy that "Use my location" added, if it was pressed."""
         point, _mark, metres = self["fix"][:100].partition(" ±")
         position = read_place(point).position
         is_known = position and re.fullmatch("[0-9]{1,8}", metres)
@@ -66,7 +66,7 @@ class Filled:
     def doubt(
         self, db: Session, name: str, position: Position | None, km_moved: float | None = None
     ) -> None:
-        """Query a place that is far from every region. The same place sent again is meant.
+        """Ask for confirmation of a place far from every region. Sending it again confirms it.
 
         `km_moved` is given for a long move, which is queried even where there are no regions.
         """

@@ -1,4 +1,4 @@
-"""What every request passes: limits, the check on where it came from, and plain refusals."""
+"""Middleware for every request: language, limits, the check of its origin, and error pages."""
 
 import logging
 import re
@@ -22,9 +22,9 @@ from storage.db import will_pass
 log = logging.getLogger(__name__)
 
 LARGEST_BODY = 64 * 1024
-# Of a cry for help that is longer than any person writes, the start and the end are kept.
-CRY_START, CRY_END, MOST_READ = 256 * 1024, 8 * 1024, 20 * 1024 * 1024
-_CRIES = ("/report", "/api/v1/emergencies")
+# A request for help is never refused for its size: of a huge one, the start and end are kept.
+KEPT_START, KEPT_END, MOST_READ = 256 * 1024, 8 * 1024, 20 * 1024 * 1024
+_HELP_PATHS = ("/report", "/api/v1/emergencies")
 # The page to go back to from an address that only takes forms. For any other, it is Live.
 _PAGES = {
     "export": "/files",
@@ -73,7 +73,10 @@ async def _answer(request: Request, answer: Callable[[Request], Awaitable[Respon
 
 
 def malformed(request: Request, error: RequestValidationError) -> Response:
-    """FastAPI's own answer repeats the input, and fails if that is not valid JSON."""
+    """Answer a request that fails validation.
+
+    FastAPI's own answer repeats the input, and fails if that is not valid JSON.
+    """
     faults = []
     for fault in error.errors()[:5]:
         where = ".".join(part for part in fault["loc"][1:] if isinstance(part, str))
@@ -82,19 +85,19 @@ def malformed(request: Request, error: RequestValidationError) -> Response:
 
 
 def may_be_a_cry(request: Request) -> bool:
-    """Whether no limit applies to the request, whose body must then be read by `read_cry`."""
+    """Return whether this may be a request for help: no limit applies, and `read_cry` reads it."""
     is_upload = request.headers.get("content-type", "").lower().startswith("multipart/")
-    return request.url.path in _CRIES and not is_upload
+    return request.url.path in _HELP_PATHS and not is_upload
 
 
 async def read_cry(request: Request) -> bytes:
     start, end, size = b"", b"", 0
     async for chunk in request.stream():
-        room, size = CRY_START - len(start), size + len(chunk)
-        start, end = start + chunk[:room], (end + chunk[room:])[-CRY_END:]
+        room, size = KEPT_START - len(start), size + len(chunk)
+        start, end = start + chunk[:room], (end + chunk[room:])[-KEPT_END:]
         if size > MOST_READ:
             break
-    return start + b" [...] " * (size > CRY_START + CRY_END) + end
+    return start + b" [...] " * (size > KEPT_START + KEPT_END) + end
 
 
 def turned_away(request: Request, refusal: HTTPException) -> Response:

@@ -1,4 +1,4 @@
-"""For whatever watches the process: is it alive, is it ready, and its figures for Prometheus."""
+"""Routes for monitoring: liveness, readiness, and metrics for Prometheus."""
 
 import asyncio
 import hmac
@@ -28,13 +28,13 @@ STUCK_AFTER_SECONDS = 10
 
 def routes(database: Database, vitals: Vitals, key: SecretStr | None) -> APIRouter:
     router, registry = APIRouter(include_in_schema=False), CollectorRegistry()
-    for collector in (_Figures(database, vitals), vitals.rounds, ProcessCollector(registry=None)):
+    for collector in (_Metrics(database, vitals), vitals.rounds, ProcessCollector(registry=None)):
         registry.register(collector)
 
     @router.api_route("/healthz", methods=["GET", "HEAD"])
     async def alive() -> Response:
-        """It fails only for what a restart would mend."""
-        return _answer("ok" if await _loop_turns(vitals) else "stuck")
+        """Report liveness, which fails only for what a restart would mend."""
+        return _answer("ok" if await _loop_responds(vitals) else "stuck")
 
     @router.api_route("/readyz", methods=["GET", "HEAD"])
     def ready() -> Response:
@@ -64,15 +64,18 @@ def _answer(status: str) -> Response:
     return JSONResponse({"status": status}, 200 if status == "ok" else 503)
 
 
-async def _loop_turns(vitals: Vitals) -> bool:
-    """The web server has a loop of its own, and would go on answering with the bot's stuck."""
+async def _loop_responds(vitals: Vitals) -> bool:
+    """Return whether the bot's event loop responds.
+
+    The web server has a loop of its own, and would go on answering with the bot's stuck.
+    """
     if vitals.loop is None or vitals.loop.is_closed():
         return True
     turn = asyncio.run_coroutine_threadsafe(asyncio.sleep(0), vitals.loop)
     return bool((await asyncio.wait([asyncio.wrap_future(turn)], timeout=STUCK_AFTER_SECONDS))[0])
 
 
-class _Figures(Collector):
+class _Metrics(Collector):
     def __init__(self, database: Database, vitals: Vitals) -> None:
         self._database, self._vitals = database, vitals
 

@@ -51,7 +51,7 @@ def feature(
 
 
 def standing(region: Coverage, enough: float) -> tuple[str, str]:
-    """A word for the style, and the words that say the same."""
+    """Return a region's coverage as a style name, and as words that say the same."""
     if not region.value:
         return "done", _("nothing waiting")
     words = _("{share} covered", share=terms.percent(region.covered))

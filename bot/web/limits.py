@@ -1,3 +1,5 @@
+"""Rate limits for web requests."""
+
 import threading
 from collections import Counter
 from collections.abc import Hashable
@@ -9,7 +11,7 @@ from config.language import ngettext
 
 
 class Allowance:
-    """Counts requests in each period of the clock, so its memory never outgrows one period."""
+    """A rate limit that counts requests in fixed periods, and remembers only the current one."""
 
     def __init__(self, most: int, minutes: int = 1) -> None:
         self._most, self._seconds, self._period = most, 60 * minutes, 0

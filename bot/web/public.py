@@ -40,7 +40,7 @@ Box = Annotated[Bounds, Depends(_bounds)]
 
 
 def backdrop(db: Session) -> dict[str, Any]:
-    """What lies under a page's map."""
+    """Return a page's settings for what lies under its map: tiles, streets or nothing."""
     servers = preferences.servers(db)
     if servers.get("tiles_url"):
         return {"under": "tiles", "credit": servers.get("tiles_credit") or ""}
@@ -98,7 +98,7 @@ def streets_within(site: Here, box: Box) -> Response:
 def tile(
     site: Here, z: Annotated[int, Path(ge=0, le=tiles.DEEPEST_ZOOM)], x: int, y: int
 ) -> Response:
-    """Through Muster, so that the tile server learns neither who looks nor gives away its key."""
+    """Proxy a map tile, so that the tile server does not learn who looks, nor visitors its key."""
     with site.database.read() as db:
         template = preferences.servers(db).get("tiles_url")
         contact = preferences.contact(db)
@@ -124,7 +124,7 @@ def _require_on(site: Site) -> None:
 
 
 def _lists(db: Session, now: datetime) -> str:
-    """The map's facts as text, for anyone who cannot use it."""
+    """Render the map's facts as text, for anyone who cannot use the map."""
     found = _features(db, now, reports=False)
     return render("lists", features=[each["properties"] for each in found], most=MOST_LISTED)
 

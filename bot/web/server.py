@@ -10,7 +10,7 @@ import uvicorn
 
 
 def listen(address: str) -> socket.socket:
-    """Raises OSError if the address is taken, or is not this machine's."""
+    """Open a listening socket. Raise OSError if the address is taken, or is not this machine's."""
     host, _colon, port = address.rpartition(":")
     family = socket.AF_INET6 if host.startswith("[") else socket.AF_INET
     listener = socket.create_server((host.strip("[]"), int(port)), family=family, backlog=512)
@@ -20,7 +20,7 @@ def listen(address: str) -> socket.socket:
 
 @contextmanager
 def serving(app: Any, listener: socket.socket, **options: Any) -> Iterator[str]:
-    """Yields the server's address."""
+    """Serve an application for the length of the block, and yield its address."""
     config = uvicorn.Config(
         app,
         log_config=None,

@@ -1,4 +1,4 @@
-"""What the pages share: the database, the limits, the templates and the latest pictures."""
+"""What the pages share: the database, the rate limits, the templates and the cache of maps."""
 
 import gzip
 import re
@@ -30,7 +30,7 @@ from storage.db import Database
 
 # For one address, behind which a whole shelter may sit.
 REQUESTS_A_MINUTE, FORMS_IN_TEN_MINUTES = 6_000, 40
-# A picture that is slow to make is kept this many times as long as it took.
+# A response that is slow to make is cached this many times as long as it took.
 KEPT_PER_EFFORT = 4
 LANGUAGE_COOKIE = "muster-language"
 _BETWEEN_TAGS = re.compile(r"(?<=>)[^<>]+(?=<(?!/textarea))")
@@ -51,14 +51,14 @@ Make = Callable[[Session, datetime], str]
 
 @dataclass(frozen=True)
 class Apart:
-    """Another process for making pictures, which would hold the GIL for seconds."""
+    """Another process for making cached responses, which would hold the GIL for seconds."""
 
     process: Executor
     open: Callable[[], Database]  # it must survive pickling
 
 
 @dataclass
-class _Picture:
+class _Cached:
     showing: str
     making: threading.Lock = field(default_factory=threading.Lock)
     packed: bytes | None = None
@@ -81,7 +81,7 @@ class Site:
         self.database, self.now, self._fresh_seconds = database, now, fresh_seconds
         self.requests = Allowance(REQUESTS_A_MINUTE)
         self._forms = Allowance(FORMS_IN_TEN_MINUTES, 10)
-        self._pictures: dict[str, _Picture] = {}
+        self._cache: dict[str, _Cached] = {}
 
     def admits_form(self, request: Request) -> bool:
         """Count a public form against its address's allowance, and say whether it is within it."""
@@ -93,6 +93,7 @@ class Site:
         return True
 
     def shared(self, request: Request, name: str, kind: str, make: Make) -> Response:
+        """Answer with the cached result of `make`, which all visitors in one language share."""
         packed, seconds, of = self._latest(name, make)
         age = {"X-Age": f"{seconds:.0f}", "X-Shared-For": f"{self._fresh_seconds + 1:.0f}"}
         age |= {"X-Showing": of, "Vary": "Accept-Encoding"}
@@ -104,41 +105,44 @@ class Site:
         return gzip.decompress(self._latest(name, make)[0]).decode()
 
     def _latest(self, name: str, make: Make) -> tuple[bytes, float, str]:
-        """Return a picture, its age and what it shows. While it is made again, the last serves."""
+        """Return a cached body, its age and its scope. While it is remade, the last is served."""
         with self.database.read() as db:
             of, key = showing(db), f"{spoken().code} {name}"
-        picture = self._pictures.setdefault(key, _Picture(of))
-        if picture.showing != of:
-            picture = self._pictures[key] = _Picture(of)
+        cached = self._cache.setdefault(key, _Cached(of))
+        if cached.showing != of:
+            cached = self._cache[key] = _Cached(of)
         began = time.monotonic()
-        is_usable = picture.packed is not None and began < picture.until + 2 * self._fresh_seconds
-        if began >= picture.until and picture.making.acquire(blocking=not is_usable):
+        is_usable = cached.packed is not None and began < cached.until + 2 * self._fresh_seconds
+        if began >= cached.until and cached.making.acquire(blocking=not is_usable):
             try:
-                if began >= picture.until:
-                    self._make(picture, make)
+                if began >= cached.until:
+                    self._make(cached, make)
             finally:
-                picture.making.release()
-        assert picture.packed
-        return picture.packed, time.monotonic() - picture.made_at, of
+                cached.making.release()
+        assert cached.packed
+        return cached.packed, time.monotonic() - cached.made_at, of
 
     def changed(self) -> None:
-        """Whoever has just acted expects to see it."""
-        self._pictures.clear()
+        """Empty the cache, so that an admin who has just acted sees the result."""
+        self._cache.clear()
 
-    def _make(self, picture: _Picture, make: Make) -> None:
+    def _make(self, cached: _Cached, make: Make) -> None:
         began = time.monotonic()
         if self._apart:
             work = carried(partial(_pack_apart, self._apart.open, make, self.now()))
             packed = self._apart.process.submit(work).result()
         else:
             packed = _pack(self.database, make, self.now())
-        picture.packed, picture.made_at = packed, began
+        cached.packed, cached.made_at = packed, began
         effort = KEPT_PER_EFFORT * (time.monotonic() - began)
-        picture.until = began + (self._fresh_seconds and max(self._fresh_seconds, effort))
+        cached.until = began + (self._fresh_seconds and max(self._fresh_seconds, effort))
 
 
 def showing(db: Session) -> str:
-    """Name what pictures are of. One that was made of anything else is never served."""
+    """Name the cache's scope: the incident, and whether the map is public.
+
+    A response that was made in another scope is never served.
+    """
     incident = current.find(db)
     return f"{incident.id if incident else 0}-{int(preferences.public_map(db))}"
 
@@ -177,7 +181,10 @@ def render(name: str, /, **values: Any) -> str:
 
 
 def page(request: Request, name: str, status: int = 200, /, **values: Any) -> HTMLResponse:
-    """`root` leads back to the top, so that the pages also work under a proxy's sub-path."""
+    """Render a template as a response.
+
+    It is given `root`, the relative way to the top, so that pages work under a proxy's sub-path.
+    """
     root = "../" * (request.url.path.count("/") - 1) or "./"
     query = {key: value for key, value in request.query_params.items() if key != "lang"}
     # `here` is where the page can be had again, in another language.

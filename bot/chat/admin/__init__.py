@@ -1,6 +1,6 @@
-"""An admin's side of the chat. Importing a module registers its actions."""
+"""The admins' screens. Importing a module registers its actions."""
 
-from bot.chat.admin import (
+from bot.chat.admin import (  # noqa: F401
     accounts,
     alerts,
     assigning,
@@ -27,31 +27,3 @@ from bot.chat.admin import (
     web,
     zones,
 )
-
-__all__ = [
-    "accounts",
-    "alerts",
-    "assigning",
-    "explanations",
-    "exporting",
-    "files",
-    "holds",
-    "incident",
-    "jobs",
-    "menu",
-    "messages",
-    "methods",
-    "people",
-    "posting",
-    "queue",
-    "regions",
-    "rounds",
-    "rules",
-    "scores",
-    "sensors",
-    "set_up",
-    "team",
-    "triage",
-    "web",
-    "zones",
-]

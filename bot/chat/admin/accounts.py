@@ -1,4 +1,4 @@
-"""Hours, the situation report, handing over, and closing the incident."""
+"""Admin screens for hours, the situation report, handing over, and closing the incident."""
 
 from bot.chat import actions, terms
 from bot.chat.actions import admin_action, back, button
@@ -52,13 +52,11 @@ def _successors(turn: Turn) -> Labels:
 
 def _hand_over(turn: Turn, answers: Answers) -> None:
     handover.offer(turn.db, turn.actor, answers["to"], answers["note"], turn.now)
-    name = terms.name_of(turn.db, answers["to"])
-    turn.say(
-        _(
-            "{name} has your note. You are in charge until I tell you that they have taken over.",
-            name=name,
-        )
+    text = _(
+        "{name} has your note. You are in charge until I tell you that they have taken over.",
+        name=terms.name_of(turn.db, answers["to"]),
     )
+    turn.say(text)
 
 
 HAND_OVER = Conversation(
@@ -154,6 +152,7 @@ def wind_down(turn: Turn, incident_id: int) -> None:
 
 @admin_action("close_now")
 def close(turn: Turn, incident_id: int, newest_seen: int = 0) -> None:
+    """Close the incident, or ask again if a request for help has come since the admin was asked."""
     db = turn.db
     _require_open(turn, incident_id)
     if any(each.id > newest_seen for each in closing.open_requests(db, current.require(db))):
@@ -161,6 +160,7 @@ def close(turn: Turn, incident_id: int, newest_seen: int = 0) -> None:
         return
     incident = closing.close_when_safe(db, turn.actor, turn.now)
     final, worked = status.of(db, turn.actor, incident, turn.now), hours.stints(db, incident)
+    links = [button(_("Final status"), "status"), button(_("Hours"), "hours")]
     turn.show(
         terms.lines(
             who_is_left(db, incident),
@@ -176,13 +176,7 @@ def close(turn: Turn, incident_id: int, newest_seen: int = 0) -> None:
             money_left(final),
         ),
         heading=_("{name} is closed", name=incident.name),
-        buttons=[
-            [
-                button(_("Final status"), "status"),
-                button(_("Hours"), "hours"),
-                button(_("Menu"), "home"),
-            ]
-        ],
+        buttons=[[*links, button(_("Menu"), "home")]],
     )
 
 

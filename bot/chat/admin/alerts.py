@@ -1,4 +1,4 @@
-"""The alerts in force, and the feeds that bring them."""
+"""Admin screens for official alerts, and for the feeds that bring them."""
 
 from urllib.parse import urlsplit
 
@@ -26,6 +26,11 @@ def listed(turn: Turn, page: int) -> None:
 
     found = sorted(threats.active(turn.db, turn.now), key=lambda each: nearness(each)[0])
     shown = page_of(found, page)
+    rows = [
+        [button(f"{wording.title(each.threat)}: {nearness(each)[1]}", "alert", each.threat.id)]
+        for each in shown[:PAGE]
+    ]
+    see_held = button(_("Held for a broken signature"), "held_alerts", 0)
     turn.show(
         terms.lines(
             _("Press one to read it.") if found else _("None is in force."),
@@ -33,22 +38,9 @@ def listed(turn: Turn, page: int) -> None:
         ),
         heading=_("Official alerts"),
         buttons=[
-            *(
-                [
-                    button(
-                        f"{wording.title(each.threat)}: {nearness(each)[1]}",
-                        "alert",
-                        each.threat.id,
-                    )
-                ]
-                for each in shown[:PAGE]
-            ),
+            *rows,
             pager(shown, page, "alerts"),
-            [
-                button(_("Held for a broken signature"), "held_alerts", 0)
-                if held.waiting(turn.db, turn.now)
-                else None
-            ],
+            [see_held if held.waiting(turn.db, turn.now) else None],
             [button(_("Feeds"), "feeds", 0), button(_("Rules"), "rules", 0), *back("more")],
         ],
     )
@@ -171,7 +163,7 @@ def list_feeds(turn: Turn, page: int) -> None:
         heading=_("Feeds"),
         buttons=[
             *(
-                [button(("⚠️ " if each.failures else "") + _short(each.url), "feed", each.id)]
+                [button(("⚠️ " if each.failures else "") + _short_url(each.url), "feed", each.id)]
                 for each in shown[:PAGE]
             ),
             pager(shown, page, "feeds"),
@@ -185,7 +177,7 @@ def show_feed(turn: Turn, feed_id: int) -> None:
     feed = feeds.look_up(turn.db, turn.actor, feed_id)
     turn.show(
         wording.feed_state(turn.db, feed, turn.now),
-        heading=_short(feed.url),
+        heading=_short_url(feed.url),
         buttons=[
             [
                 button(_("Name another host"), "add_host", feed_id),
@@ -245,6 +237,6 @@ def remove_feed(turn: Turn, feed_id: int) -> None:
     list_feeds(turn, 0)
 
 
-def _short(url: str) -> str:
-    """Without the query, which may hold a key."""
+def _short_url(url: str) -> str:
+    """Shorten a feed's address for display, leaving out the query, which may hold a key."""
     return host_of(url) + urlsplit(url).path[:80]

@@ -16,7 +16,7 @@ USUAL = "usual"
 
 
 def is_drawn(answers: Answers) -> bool:
-    """False if the regions are to come from a file."""
+    """Return whether the area is described by answers, rather than by a map file."""
     return "file" not in answers.get("place", {})
 
 
@@ -33,7 +33,7 @@ def area(name: str, answers: Answers) -> Area:
 
 
 def place_name(answers: Answers) -> str:
-    """Of a place with an outline of its own. A pin has none."""
+    """Return the name of a place that has its own outline, or an empty string for a pin."""
     place = found(answers["place"])
     return place.label.partition(",")[0][:40] if place.outline else ""
 
@@ -54,22 +54,13 @@ def ask_for_the_middle(scene: Scene) -> str:
 
 
 def steps(*, file_too: bool) -> tuple[Step, ...]:
+    radii = {n: f"{n} km" for n in (0.5, 1, 2, 5, 10, 20)}
     return (
-        Step(
-            "place",
-            ask_for_the_middle,
-            Place(own=False, file_too=file_too),
-        ),
+        Step("place", ask_for_the_middle, Place(own=False, file_too=file_too)),
         Step(
             "radius",
             N_("How far from there does it reach? Press one, or type the km."),
-            Number(
-                0.1,
-                200,
-                {n: f"{n} km" for n in (0.5, 1, 2, 5, 10, 20)},
-                False,
-                {"km": 1, "m": 0.001},
-            ),
+            Number(0.1, 200, radii, whole=False, units={"km": 1, "m": 0.001}),
             lambda answers: is_drawn(answers) and not answers.get("place", {}).get("outline"),
         ),
         Step(

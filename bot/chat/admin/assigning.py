@@ -1,4 +1,4 @@
-"""Sending one chosen person to a region or a job."""
+"""Admin screens for offering one chosen volunteer a tour in a region, or a place in a job."""
 
 from bot.chat import terms
 from bot.chat.actions import PAGE, admin_action, back, button, page_of, pager

@@ -1,4 +1,4 @@
-"""Why this person? Why is that region short? What if there were more money?"""
+"""Explanations for admins: why a person was sent or not, why a region is short, and what-ifs."""
 
 from collections.abc import Iterable
 
@@ -117,6 +117,7 @@ async def explain(workshop: Workshop, actor: Actor, task: tasks.Explain) -> Fini
 
 
 def why_short(turn: Turn, region: Coverage, short: Shortfall | None) -> Iterable[str]:
+    """Yield the lines that say why a region lacks coverage, or none if it has enough."""
     incident = current.require(turn.db)
     if region.is_enough(current.rules(incident).enough):
         return
@@ -133,13 +134,12 @@ def why_short(turn: Turn, region: Coverage, short: Shortfall | None) -> Iterable
     elif short.cause is Cause.MONEY:
         yield _("Nobody who is free can take what is left, and no money remains to send anyone.")
     else:
-        yield (
-            _("Only security threats are left, and no free, confirmed professional is near.")
-            if short.cause is Cause.SKILL
-            else _(
+        if short.cause is Cause.SKILL:
+            yield _("Only security threats are left, and no free, confirmed professional is near.")
+        else:
+            yield _(
                 "It is short because nobody who was free at the last round could take what is left."
             )
-        )
         yield _("Needed in {wanted}", wanted=shortfalls.who(turn.db, short))
         yield from shortfalls.skills(turn.db, [short])
 
@@ -152,7 +152,7 @@ def ask_what_if(turn: Turn) -> None:
 
 
 @errand(tasks.WhatIf)
-async def look_ahead(workshop: Workshop, actor: Actor, task: tasks.WhatIf) -> Finish:
+async def run_what_if(workshop: Workshop, actor: Actor, task: tasks.WhatIf) -> Finish:
     taken = await workshop.database.reading(lambda db: what_if.prepare(db, actor, workshop.now()))
     outlook = await workshop.compute(what_if.look, taken)
     return lambda turn: turn.notify(

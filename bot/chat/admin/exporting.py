@@ -1,4 +1,4 @@
-"""Asking for an export, and sending it."""
+"""Exports in chat: the questions, the task that writes the file, and the notice that sends it."""
 
 from collections.abc import Iterable
 
@@ -28,7 +28,7 @@ RECORDS = {
     Records.REGIONS: N_("Regions"),
     Records.TOURS: N_("Tours"),
 }
-# By a format and a layout.
+# Each key is a format and a layout, separated by a space.
 FORMS = {
     "xlsx plain": N_("Excel workbook"),
     "csv plain": N_("CSV"),
@@ -67,7 +67,7 @@ def _forms(scene: Scene) -> Labels:
     return forms_of(Records(scene.answers["what"]))
 
 
-def _ask_for(turn: Turn, answers: Answers) -> None:
+def _queue_export(turn: Turn, answers: Answers) -> None:
     order = order_of(Records(answers["what"]), answers["form"], answers.get("personal") == "yes")
     tasks.add(turn.db, turn.person.id, Export(order=order), turn.now)
     turn.show(_("Writing {name}…", name=order.name))
@@ -85,7 +85,7 @@ EXPORT = Conversation(
             lambda answers: answers.get("what") != Records.REGIONS,
         ),
     ),
-    finish=_ask_for,
+    finish=_queue_export,
     came_from=("files",),
     for_admins=True,
 )

@@ -1,4 +1,4 @@
-"""Files sent to the bot: previewed, asked about, imported, and undone."""
+"""Imports in chat: previewing an admin's file, asking about it, importing it, and undoing that."""
 
 import asyncio
 from dataclasses import asdict
@@ -88,10 +88,10 @@ async def preview(workshop: Workshop, actor: Actor, task: tasks.PreviewFile) -> 
     seen = await asyncio.to_thread(
         previews.look, workshop.database, workshop.planners, actor, task.held_id, workshop.now()
     )
-    return lambda turn: _show(turn, seen)
+    return lambda turn: _show_preview(turn, seen)
 
 
-def _show(turn: Turn, seen: Preview) -> None:
+def _show_preview(turn: Turn, seen: Preview) -> None:
     if seen.doubt:
         question = seen.doubt.question
         text = terms.lines(seen.doubt, import_results.asked(question, seen.content))
@@ -123,8 +123,11 @@ def _preview_again(turn: Turn, file: HeldFile) -> None:
     turn.show(_("Reading {name}…", name=file.name))
 
 
-class _Answer:
-    """One of the options that came with the question. They may be too long for a button's data."""
+class _OptionReader:
+    """Reads the answer to a question about a file.
+
+    Its options are numbered, since they may be too long for a button's data.
+    """
 
     _numbered = OneOf(lambda scene: dict(enumerate(_options(scene.answers).values())))
 
@@ -144,7 +147,7 @@ def _options(answers: Answers) -> Labels:
     return {**{each: each for each in answers["headings"]}, "": _("None of them")}
 
 
-def _answered(turn: Turn, answers: Answers) -> None:
+def _save_answer(turn: Turn, answers: Answers) -> None:
     file = held.own(turn.db, turn.actor, answers["held_id"])
     held.answer(file, Topic(answers["topic"]), answers["answer"], answers["field"])
     _preview_again(turn, file)
@@ -167,8 +170,8 @@ def _which_column(scene: Scene) -> str:
 
 DOUBT = Conversation(
     "import_doubt",
-    (Step("answer", lambda scene: str(scene.answers["text"]), _Answer()),),
-    _answered,
+    (Step("answer", lambda scene: str(scene.answers["text"]), _OptionReader()),),
+    _save_answer,
     came_from=("import_back", "held_id"),
     for_admins=True,
 )
@@ -176,9 +179,9 @@ COLUMNS = Conversation(
     "import_columns",
     (
         Step("field", N_("Which is wrong or missing? I will remember it."), OneOf(_fields, 2)),
-        Step("answer", _which_column, _Answer()),
+        Step("answer", _which_column, _OptionReader()),
     ),
-    _answered,
+    _save_answer,
     came_from=("import_again", "held_id"),
     for_admins=True,
 )
@@ -271,7 +274,7 @@ def undo_now(turn: Turn, import_id: int) -> None:
 
 
 async def _import_alerts(workshop: Workshop, actor: Actor, data: bytes) -> Finish:
-    """With no preview: a warning must not wait."""
+    """Import a file of alerts at once, with no preview, since a warning must not wait."""
     file = import_results.usable(await workshop.compute(read_alerts, data))
     database, now = workshop.database, workshop.now()
     taken = await database.writing(lambda db: intake.load(db, actor, file.messages, now))

@@ -1,4 +1,4 @@
-"""What is held for safety: reading why, sending people all the same, and lifting a hold."""
+"""Admin screens for safety holds: reading why work is held, overruling a hold, and lifting it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,7 +27,7 @@ _IF_LIFTED = {
 
 @contextmanager
 def asking(turn: Turn, name: str, *arguments: object, otherwise: list[Button]) -> Iterator[None]:
-    """If the work inside meets a hold, undo it and show the admin why.
+    """Run the block. If a hold stops it, roll it back and ask the admin whether to overrule.
 
     Saying yes runs the action `name` again, with the hold's token as its last argument.
     """
@@ -55,6 +55,7 @@ def show(turn: Turn, key: str) -> None:
     hold, lifted = held_work.look_up(turn.db, turn.actor, key, turn.now)
     report = turn.db.get_one(Report, hold.report_id) if hold.report_id else None
     is_lifted = _("This hold is lifted, so it stops nobody. It said:")
+    switch = _("Put the hold back") if lifted else _("Lift the hold")
     turn.show(
         terms.lines(
             is_lifted if lifted else None,
@@ -66,14 +67,7 @@ def show(turn: Turn, key: str) -> None:
             [button(_("Open {report}", report=report.reference), "card", At.of(report))]
             if report
             else [],
-            [
-                button(
-                    _("Put the hold back") if lifted else _("Lift the hold"),
-                    "lift_hold",
-                    key,
-                    not lifted,
-                )
-            ],
+            [button(switch, "lift_hold", key, not lifted)],
             back("alerts" if hold.threat_id else "held_work", 0),
         ],
     )

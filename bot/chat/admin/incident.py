@@ -1,4 +1,4 @@
-"""The open incident's details, schedule and budget."""
+"""Admin screens for the open incident's details, schedule and budget."""
 
 from collections.abc import Callable
 from typing import Any
@@ -90,47 +90,37 @@ def details(turn: Turn) -> None:
 @admin_action("schedule")
 def show_schedule(turn: Turn) -> None:
     incident = current.require(turn.db)
-    held, paused = incident.needs_approval, incident.paused
+    needs_approval, paused = incident.needs_approval, incident.paused
+    quiet = questions.hours([incident.quiet_from, incident.quiet_until])
+    hold_label = _("Stop holding rounds") if needs_approval else _("Hold rounds for approval")
+    pause_label = _("Resume the schedule") if paused else _("Pause the schedule")
     turn.show(
         terms.lines(
             _("A round runs every {time}.", time=terms.duration(incident.every_minutes)),
-            _("Each plan waits for approval.") if held else _("Offers go out with no approval."),
-            _(
-                "Quiet hours: {hours}",
-                hours=questions.hours([incident.quiet_from, incident.quiet_until]),
-            ),
+            _("Each plan waits for approval.")
+            if needs_approval
+            else _("Offers go out with no approval."),
+            _("Quiet hours: {hours}", hours=quiet),
             schedule(incident, turn.now),
         ),
         heading=_("Schedule"),
         buttons=[
             [button(_("How often"), "set", "every"), button(_("Quiet hours"), "set", "quiet")],
-            [
-                button(
-                    _("Stop holding rounds") if held else _("Hold rounds for approval"),
-                    "hold",
-                    not held,
-                )
-            ],
-            [
-                button(
-                    _("Resume the schedule") if paused else _("Pause the schedule"),
-                    "halt",
-                    not paused,
-                )
-            ],
+            [button(hold_label, "hold", not needs_approval)],
+            [button(pause_label, "halt", not paused)],
             back("more"),
         ],
     )
 
 
 @admin_action("hold")
-def hold(turn: Turn, needed: bool) -> None:
+def set_approval(turn: Turn, needed: bool) -> None:
     settings.set_approval(turn.db, turn.actor, needed, turn.now)
     show_schedule(turn)
 
 
 @admin_action("halt")
-def halt(turn: Turn, paused: bool) -> None:
+def set_paused(turn: Turn, paused: bool) -> None:
     settings.set_paused(turn.db, turn.actor, paused, turn.now)
     show_schedule(turn)
 
@@ -138,15 +128,12 @@ def halt(turn: Turn, paused: bool) -> None:
 @admin_action("budget")
 def budget(turn: Turn) -> None:
     now = status.of(turn.db, turn.actor, current.require(turn.db), turn.now)
-    daily = now.incident.budget_per_day
+    daily, reserved = now.incident.budget_per_day, terms.money(now.incident, now.balance.reserved)
     turn.show(
         terms.lines(
             money_left(now),
             _("Spent on work begun: {n}", n=terms.money(now.incident, now.balance.spent)),
-            _(
-                "Held for offers and people on the way: {n}",
-                n=terms.money(now.incident, now.balance.reserved),
-            ),
+            _("Held for offers and people on the way: {n}", n=reserved),
         ),
         buttons=[
             [button(_("Change the budget"), "set", "budget"), button(_("What if?"), "what_if")],

@@ -26,16 +26,19 @@ REMEMBERED = 4
 LONGEST_POINT = 80
 
 
-def _earlier(scene: Scene) -> list[Job]:
+def _earlier_jobs(scene: Scene) -> list[Job]:
     ours = select(Job).where(
         Job.incident_id == current.require(scene.turn.db).id, ~col(Job.at_home)
     )
     return list(scene.turn.db.exec(ours.order_by(col(Job.id).desc()).limit(50)))
 
 
-def _used(column: str, *always: tuple[str, str]) -> Callable[[Scene], Labels]:
+def _recent_values(column: str, *always: tuple[str, str]) -> Callable[[Scene], Labels]:
+    """Return a function that offers the latest values of a job's column, and then `always`."""
+
     def offers(scene: Scene) -> Labels:
-        words = list(dict.fromkeys(filter(None, (getattr(job, column) for job in _earlier(scene)))))
+        values = (getattr(job, column) for job in _earlier_jobs(scene))
+        words = list(dict.fromkeys(filter(None, values)))
         return {each: each for each in words[:REMEMBERED]} | {
             key: _(label) for key, label in always
         }
@@ -44,7 +47,7 @@ def _used(column: str, *always: tuple[str, str]) -> Callable[[Scene], Labels]:
 
 
 class _MeetingPlace:
-    """Any place, or with one press a meeting point that was used before."""
+    """Reads a place, and offers earlier jobs' meeting points as keys."""
 
     _place = Place(own=False)
 
@@ -64,7 +67,7 @@ class _MeetingPlace:
 
     def _known(self, scene: Scene) -> dict[str, Job]:
         named: dict[str, Job] = {}
-        for job in _earlier(scene):
+        for job in _earlier_jobs(scene):
             if job.meeting_point and len(named) < REMEMBERED:
                 named.setdefault(job.meeting_point, job)
         return named
@@ -83,22 +86,18 @@ def _days(scene: Scene) -> Labels:
 class _Times:
     def prompt(self, scene: Scene) -> Prompt:
         local = current.local(current.require(scene.turn.db), scene.turn.now)
-        offers = [(9, 12), (9, 16), (13, 17), (18, 22)]
-        if scene.answers["day"] != str(local.date()):
-            return Prompt(in_rows([(f"{a:02}-{b}", f"{a:02}:00–{b}:00") for a, b in offers], 2))
+        is_today = scene.answers["day"] == str(local.date())
         at_once = [
             (f"{local:%H.%M}-{local + timedelta(hours=n):%H.%M}", _("Now, for {n} h", n=n))
             for n in (2, 4)
+            if is_today
         ]
-        return Prompt(
-            in_rows(
-                [
-                    *at_once,
-                    *((f"{a:02}-{b}", f"{a:02}:00–{b}:00") for a, b in offers if a > local.hour),
-                ],
-                2,
-            )
-        )
+        shifts = [
+            (f"{start:02}-{end}", f"{start:02}:00–{end}:00")
+            for start, end in ((9, 12), (9, 16), (13, 17), (18, 22))
+            if not is_today or start > local.hour
+        ]
+        return Prompt(in_rows([*at_once, *shifts], 2))
 
     def read(self, scene: Scene, said: Input) -> Any:
         start, end = read_times(said.choice or said.text)
@@ -113,7 +112,9 @@ def yes_or_no(key: str, question: str) -> Step:
 
 
 TITLE = Step(
-    "title", N_("What is the job? A few words, such as: Fill sandbags"), Words(60, _used("title"))
+    "title",
+    N_("What is the job? A few words, such as: Fill sandbags"),
+    Words(60, _recent_values("title")),
 )
 PLACE = Step(
     "place",
@@ -125,8 +126,8 @@ PLACE = Step(
 )
 
 
-def _described(scene: Scene) -> Labels:
-    """The words that came with the place, such as a venue's name, are one press away."""
+def _point_choices(scene: Scene) -> Labels:
+    """Offer the words that came with the place, such as a venue's name, as the meeting point."""
     place = scene.answers.get("place")
     words = terms.clip(found(place).words, LONGEST_POINT) if place else ""
     return ({words: words} if words else {}) | {"": _("Just the pin")}
@@ -135,7 +136,7 @@ def _described(scene: Scene) -> Labels:
 POINT = Step(
     "meeting_point",
     N_("What should they look for there? Such as: The school gate"),
-    Words(LONGEST_POINT, _described),
+    Words(LONGEST_POINT, _point_choices),
     lambda answers: not answers.get("known"),
 )
 DAY = Step("day", N_("On which day?"), OneOf(_days, width=2))
@@ -146,7 +147,7 @@ HEADCOUNT = Step(
     Number(1, details.MOST_PEOPLE, {n: str(n) for n in (2, 3, 4, 6, 10, 20)}),
 )
 BRING = Step(
-    "bring", N_("What should they bring?"), Words(200, _used("bring", ("", N_("Nothing"))))
+    "bring", N_("What should they bring?"), Words(200, _recent_values("bring", ("", N_("Nothing"))))
 )
 SKILLS = Step(
     "skills",
@@ -159,7 +160,7 @@ AT_HOME = yes_or_no(
 
 
 def as_details(answers: Answers) -> dict[str, Any]:
-    """Those of a job's details that have been answered."""
+    """Turn the answers given so far into fields of a job's `Details`."""
     said = {key: value for key, value in answers.items() if key in details.Details.model_fields}
     if "place" in answers:
         said["position"] = found(answers["place"]).position

@@ -1,4 +1,4 @@
-"""The jobs that are posted, one job's card, and the rule on going alone."""
+"""Admin screens for jobs: the list, one job's card, cancelling, and the rule on going alone."""
 
 from bot.chat import terms
 from bot.chat.actions import PAGE, admin_action, back, button, page_of, pager
@@ -67,10 +67,10 @@ def card(turn: Turn, job_id: int) -> None:
 
 def show(turn: Turn, job_id: int, note: str | None = None) -> None:
     db, (incident, job) = turn.db, posting.managed(turn.db, turn.actor, job_id)
-    stands, repeats = not job.cancelled_at and job.ends_at > turn.now, posting.goes_on(db, job)
-    returns = job in restoring.cancelled(db, incident, turn.now)
+    is_current, repeats = not job.cancelled_at and job.ends_at > turn.now, posting.goes_on(db, job)
+    can_restore = job in restoring.cancelled(db, incident, turn.now)
     rows: Rows = [
-        [button(_("Bring it back"), "restore_job", job.id, False) if returns else None],
+        [button(_("Bring it back"), "restore_job", job.id, False) if can_restore else None],
         [
             button(_("Bring back this and all later days"), "restore_job", job.id, True)
             if job.cancelled_at and job.series_id
@@ -78,8 +78,8 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
         ],
         [
             button(_("Crew"), "crew", job.crew_id, 0),
-            button(_("Change"), "job_parts", job.id) if stands else None,
-            button(_("Cancel…"), "cancel_job", job.id) if stands or repeats else None,
+            button(_("Change"), "job_parts", job.id) if is_current else None,
+            button(_("Cancel…"), "cancel_job", job.id) if is_current or repeats else None,
         ],
         [
             button(_("Post another"), "post_job") if note else None,
@@ -97,7 +97,7 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
             "",
             *(
                 _staffing(turn, incident, job)
-                if stands
+                if is_current
                 else [_("Cancelled.") if job.cancelled_at else _("It is over.")]
             ),
         ),
@@ -110,6 +110,8 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
 def ask_to_cancel(turn: Turn, job_id: int) -> None:
     incident, job = posting.managed(turn.db, turn.actor, job_id)
     repeats = posting.goes_on(turn.db, job)
+    this_day = _("Yes, only this day") if repeats else _("Yes, cancel it")
+    all_days = button(_("Yes, and all later days"), "cancel_job_now", job_id, True)
     turn.confirm(
         _(
             "Cancel {job}, {when}? Everyone on it is told.",
@@ -117,19 +119,8 @@ def ask_to_cancel(turn: Turn, job_id: int) -> None:
             when=job_cards.when(incident, job, turn.now),
         ),
         buttons=[
-            [
-                button(
-                    _("Yes, only this day") if repeats else _("Yes, cancel it"),
-                    "cancel_job_now",
-                    job_id,
-                    False,
-                )
-            ],
-            [
-                button(_("Yes, and all later days"), "cancel_job_now", job_id, True)
-                if repeats
-                else None
-            ],
+            [button(this_day, "cancel_job_now", job_id, False)],
+            [all_days if repeats else None],
             back("job_card", job_id),
         ],
     )
@@ -150,20 +141,14 @@ def restore(turn: Turn, job_id: int, onwards: bool) -> None:
 @admin_action("company")
 def company(turn: Turn) -> None:
     chosen = current.require(turn.db).company
+    switches = [
+        [button("✓ " * (when in chosen) + _(label), "company_now", when, when not in chosen)]
+        for when, label in _COMPANY.items()
+    ]
     turn.show(
         _("Where there is a tick, people go in twos or not at all. Press one to switch it."),
         heading=_("Nobody goes alone"),
-        buttons=[
-            *(
-                [
-                    button(
-                        "✓ " * (when in chosen) + _(label), "company_now", when, when not in chosen
-                    )
-                ]
-                for when, label in _COMPANY.items()
-            ),
-            back("more"),
-        ],
+        buttons=[*switches, back("more")],
     )
 
 

@@ -1,4 +1,4 @@
-"""The daily menu, and what lies behind More."""
+"""The admins' daily menu, its More screen, their help text, and the log."""
 
 from functools import partial
 
@@ -26,29 +26,22 @@ def menu(turn: Turn, note: str | None = None) -> None:
     roll = [button(_("Not known to be safe: {n}", n=missing), "roll_call", 0) if missing else None]
     if incident is None:
         text = _("No incident is open. Setting one up takes about a minute.")
+        set_up = button(_("Set up an incident"), "set_up")
         turn.show(
             terms.lines(note, note and "", text),
-            buttons=[
-                *calls,
-                roll,
-                [button(_("Set up an incident"), "set_up")],
-                [waiting, people, more],
-            ],
+            buttons=[*calls, roll, [set_up], [waiting, people, more]],
         )
         return
     last = handover.latest(turn.db, incident, taken=True)
     in_charge = last and _("In charge: {name}.", name=terms.name_of(turn.db, last.to_id))
+    see_plan = button(_("See the plan that awaits approval"), "held")
     turn.show(
         terms.lines(note, note and "", in_charge, schedule(incident, turn.now)),
         heading=incident.name,
         buttons=[
             *calls,
             roll,
-            [
-                button(_("See the plan that awaits approval"), "held")
-                if rounds.held(turn.db)
-                else None
-            ],
+            [see_plan if rounds.held(turn.db) else None],
             [
                 waiting or button(_("Reports"), "queue"),
                 button(_("Jobs"), "jobs", 0),

@@ -1,4 +1,4 @@
-"""Writing to people. Whatever goes to many, a message or a call, is previewed first."""
+"""Admin screens for writing to people and posting a call. What goes to many is previewed."""
 
 from bot.chat import talking, terms
 from bot.chat.actions import admin_action, back, button

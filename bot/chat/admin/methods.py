@@ -1,4 +1,4 @@
-"""How rounds choose, and what they aim for."""
+"""The admin screen for the selection method and the aim of rounds."""
 
 from bot.chat import terms
 from bot.chat.actions import admin_action, back, button

@@ -1,4 +1,4 @@
-"""Finding a volunteer, and what an admin can do about one."""
+"""Admin screens for finding a volunteer, and for confirming, recalling or barring them."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -48,7 +48,7 @@ def _search(turn: Turn, words: str) -> None:
     text = _("These match. There are more, so try more of the name.")
     turn.show(
         text if len(matches) > PAGE else _("These match."),
-        buttons=[*_buttons(turn, matches), [button(_("Search again"), "find")]],
+        buttons=[*_person_rows(turn, matches), [button(_("Search again"), "find")]],
     )
 
 
@@ -78,7 +78,7 @@ def listed(turn: Turn, group: Group, page: int) -> None:
         _("Press a name to see more.") if shown else _("Nobody."),
         heading=f"{_(_GROUPS[group])}: {terms.people(roster.count(turn.db, group))}",
         buttons=[
-            *_buttons(turn, shown),
+            *_person_rows(turn, shown),
             pager(shown, page, "people", group),
             *in_rows(list(filter(None, others)), 2),
             [button(_("Search"), "find"), *back("home")],
@@ -102,11 +102,11 @@ def show(turn: Turn, person_id: int) -> None:
         for each in assignments.live(db, Assignment.person_id == person_id)
         if each is not assignment
     ][:4]
-    provable = [key for key in volunteer.skills if key in SKILLS_TO_PROVE]
     worked = (incident := current.latest(db)) and hours.minutes_of(db, incident, person_id)
+    trust = _("Not to lead") if person.role else _("Trust to lead")
     turn.show(
         terms.lines(
-            _sentence(standing(turn.db, turn.now, person, volunteer))
+            _capitalised(standing(turn.db, turn.now, person, volunteer))
             if not tour
             else _(
                 "{region}: {state}, {done} of {stops} seen.",
@@ -141,21 +141,9 @@ def show(turn: Turn, person_id: int) -> None:
                 button(_("Other type"), "types", person_id),
             ],
             *(
-                [
-                    button(
-                        _(
-                            N_("Unconfirm: {skill}")
-                            if key in volunteer.confirmed_skills
-                            else N_("Confirm: {skill}"),
-                            skill=terms.skills(db, [key]),
-                        ),
-                        "skill",
-                        person_id,
-                        key,
-                        key not in volunteer.confirmed_skills,
-                    )
-                ]
-                for key in provable
+                [_skill_button(db, volunteer, key)]
+                for key in volunteer.skills
+                if key in SKILLS_TO_PROVE
             ),
             *(
                 [button(_("Take off {job}", job=f"J{each.job_id}"), "recall", person_id, each.id)]
@@ -168,12 +156,7 @@ def show(turn: Turn, person_id: int) -> None:
                 button(_("Lift the bar"), "bar_now", person_id, False)
                 if person.barred
                 else button(_("Bar"), "bar", person_id),
-                button(
-                    _("Not to lead") if person.role else _("Trust to lead"),
-                    "leader",
-                    person_id,
-                    not person.role,
-                )
+                button(trust, "leader", person_id, not person.role)
                 if person.role in (None, Role.LEADER)
                 else None,
             ],
@@ -199,13 +182,13 @@ def choose_type(turn: Turn, person_id: int) -> None:
 
 
 @admin_action("type")
-def settle_type(turn: Turn, person_id: int, kind: VolunteerType) -> None:
+def confirm_type(turn: Turn, person_id: int, kind: VolunteerType) -> None:
     roster.settle_type(turn.db, turn.actor, person_id, kind, turn.now)
     show(turn, person_id)
 
 
 @admin_action("skill")
-def settle_skill(turn: Turn, person_id: int, key: str, proven: bool) -> None:
+def confirm_skill(turn: Turn, person_id: int, key: str, proven: bool) -> None:
     roster.settle_skill(turn.db, turn.actor, person_id, key, proven, turn.now)
     board.keep_qualified(turn.db, person_id, turn.now)
     actions.run(turn, "person" if turn.db.get(Volunteer, person_id) else "walk_in", person_id)
@@ -260,7 +243,14 @@ def bar(turn: Turn, person_id: int, barred: bool) -> None:
     show(turn, person_id)
 
 
-def _buttons(turn: Turn, people: Sequence[Person]) -> list[list[Button]]:
+def _skill_button(db: Session, volunteer: Volunteer, key: str) -> Button:
+    is_confirmed = key in volunteer.confirmed_skills
+    label = N_("Unconfirm: {skill}") if is_confirmed else N_("Confirm: {skill}")
+    text = _(label, skill=terms.skills(db, [key]))
+    return button(text, "skill", volunteer.person_id, key, not is_confirmed)
+
+
+def _person_rows(turn: Turn, people: Sequence[Person]) -> list[list[Button]]:
     rows = []
     for person in people[:PAGE]:
         state = standing(turn.db, turn.now, person, turn.db.get_one(Volunteer, person.id))
@@ -268,11 +258,12 @@ def _buttons(turn: Turn, people: Sequence[Person]) -> list[list[Button]]:
     return rows
 
 
-def _sentence(text: str) -> str:
+def _capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
 def standing(db: Session, now: datetime, person: Person, volunteer: Volunteer) -> str:
+    """Describe a volunteer's present state in a few words, such as “resting”."""
     if assignment := assignments.active_for(db, person.id):
         return f"{_(terms.STATES[assignment.state])}, {terms.work(db, assignment)}"
     if person.concern:

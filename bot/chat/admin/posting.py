@@ -1,4 +1,4 @@
-"""Posting a job, and changing one thing about it."""
+"""The conversations in which an admin posts, copies or changes a job."""
 
 from dataclasses import replace
 
@@ -59,6 +59,12 @@ def _unless(known: str, step: Step) -> Step:
     return replace(step, when=lambda answers: not answers.get(known))
 
 
+_REVIEW_CHOICES = {
+    "skills": N_("Skills"),
+    "at_home": N_("At a home?"),
+    "daily": N_("Repeat daily?"),
+    "post": N_("Post it"),
+}
 POST = Conversation(
     "post_job",
     steps=(
@@ -66,19 +72,7 @@ POST = Conversation(
         _unless("placed", ask.PLACE),
         *(ask.POINT, ask.DAY, ask.TIMES),
         *(_unless("copied", step) for step in (ask.HEADCOUNT, ask.BRING)),
-        Step(
-            "review",
-            _review,
-            OneOf(
-                {
-                    "skills": N_("Skills"),
-                    "at_home": N_("At a home?"),
-                    "daily": N_("Repeat daily?"),
-                    "post": N_("Post it"),
-                },
-                width=3,
-            ),
-        ),
+        Step("review", _review, OneOf(_REVIEW_CHOICES, width=3)),
         *questions.asides_of(
             "review",
             ask.SKILLS,
@@ -131,14 +125,12 @@ def post(turn: Turn) -> None:
 def post_from_report(turn: Turn, report_id: int) -> None:
     current.require(turn.db)
     report = cases.look_up(turn.db, turn.actor, report_id)
+    name = report.reference
     if report.position is None:
-        raise Refused(_("{report} has no place yet. Locate it first.", report=report.reference))
+        raise Refused(_("{report} has no place yet. Locate it first.", report=name))
     if Category.SECURITY in report.categories:
         raise Refused(
-            _(
-                "A job is open to any volunteer, and {report} is a security threat.",
-                report=report.reference,
-            )
+            _("A job is open to any volunteer, and {report} is a security threat.", report=name)
         )
     place = {"place": shared(report.position), "placed": True, "at_home": report.private}
     POST.begin(turn, report_id=report.id, **place)
@@ -146,7 +138,7 @@ def post_from_report(turn: Turn, report_id: int) -> None:
 
 @admin_action("copy_job")
 def copy(turn: Turn, job_id: int) -> None:
-    """Ask only for the day and time, and for the place if a zone has closed it."""
+    """Start posting a copy of a job: ask its day and time, and its place if a zone closed that."""
     incident, job = posting.managed(turn.db, turn.actor, job_id)
     if job.title == BLANK:  # its words and its place have been erased
         raise actions.stale()

@@ -79,13 +79,14 @@ def hours(quiet: Sequence[int | None] | None) -> str:
 
 
 def asides_of(key: str, *steps: Step) -> tuple[Step, ...]:
+    """Make the steps optional questions, reached from the buttons of the step `key`."""
     return tuple(replace(step, aside_of=key) for step in steps)
 
 
 def setting(
     name: str, step: Step, save: Callable[[Turn, Answers], None], *screen: str
 ) -> Conversation:
-    """One question that saves one thing, and returns to the screen that it came from."""
+    """Build a one-question conversation that saves its answer and returns to `screen`."""
 
     def finish(turn: Turn, answers: Answers) -> None:
         save(turn, answers)

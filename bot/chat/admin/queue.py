@@ -1,4 +1,4 @@
-"""The queue of reports, and one report's screen."""
+"""Admin screens for the queue of reports, and for one report."""
 
 from functools import partial
 
@@ -111,6 +111,7 @@ def show(turn: Turn, report_id: int, came_by: At | None = None, note: str | None
 def _decisions(turn: Turn, report: Report, at: At) -> Rows:
     if not report.is_open:
         return [[button(_("Reopen"), "reopen", at)]]
+    is_placed = report.position and report.incident_id
     return [
         [
             None if report.belief is Belief.VERIFIED else button(_("Verify"), "verify", at),
@@ -124,12 +125,8 @@ def _decisions(turn: Turn, report: Report, at: At) -> Rows:
             button(_("Split"), "splits", at, 0) if cases.merged(turn.db, report) else None,
         ],
         [
-            button(_("Post a job for it"), "job_from", report.id)
-            if report.position and report.incident_id
-            else None,
-            button(_("Danger zone"), "zone_at_report", report.id)
-            if report.position and report.incident_id
-            else None,
+            button(_("Post a job for it"), "job_from", report.id) if is_placed else None,
+            button(_("Danger zone"), "zone_at_report", report.id) if is_placed else None,
         ],
     ]
 

@@ -1,3 +1,5 @@
+"""Admin screens for listing, adding, changing and removing regions."""
+
 from collections.abc import Callable
 
 from bot.chat import actions, terms
@@ -16,6 +18,17 @@ from storage.formats.areas import LONGEST_NAME
 
 _NAME = Step("name", N_("What shall we call the region?"), Words(LONGEST_NAME - 12))
 _NOTHING = {"": N_("Nothing special")}
+_HAZARDS = Step(
+    "hazards",
+    N_("What must volunteers watch for there? Everyone sent there is told now."),
+    Words(300, _NOTHING),
+)
+_TASK = Step("task", N_("What should volunteers do there?"), Words(300, _NOTHING))
+_PEOPLE = Step(
+    "people",
+    N_("How many people should look it over? This starts its survey afresh."),
+    Number(0, surveys.MOST_PEOPLE, {0: N_("No survey"), 5: "5", 10: "10"}),
+)
 
 
 def _setting(step: Step, save: Callable[..., None]) -> tuple[str, Conversation]:
@@ -28,26 +41,9 @@ def _setting(step: Step, save: Callable[..., None]) -> tuple[str, Conversation]:
 _SETTINGS = dict(
     [
         _setting(_NAME, regions.rename),
-        _setting(
-            Step(
-                "hazards",
-                N_("What must volunteers watch for there? Everyone sent there is told now."),
-                Words(300, _NOTHING),
-            ),
-            regions.set_hazards,
-        ),
-        _setting(
-            Step("task", N_("What should volunteers do there?"), Words(300, _NOTHING)),
-            regions.set_task,
-        ),
-        _setting(
-            Step(
-                "people",
-                N_("How many people should look it over? This starts its survey afresh."),
-                Number(0, surveys.MOST_PEOPLE, {0: N_("No survey"), 5: "5", 10: "10"}),
-            ),
-            regions.set_headcount,
-        ),
+        _setting(_HAZARDS, regions.set_hazards),
+        _setting(_TASK, regions.set_task),
+        _setting(_PEOPLE, regions.set_headcount),
     ]
 )
 

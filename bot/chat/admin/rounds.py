@@ -1,4 +1,4 @@
-"""Running, reading and approving rounds."""
+"""Admin actions for running a round, approving its plan, and seeing who was sent."""
 
 from bot.chat import actions, terms
 from bot.chat.actions import admin_action, button, page_of, pager

@@ -1,4 +1,4 @@
-"""Rules that say what an alert sets off."""
+"""Admin screens for the rules that say how Muster responds to an official alert."""
 
 from bot.chat import terms
 from bot.chat.actions import PAGE, admin_action, back, button, in_rows, page_of, pager

@@ -1,4 +1,4 @@
-"""The numbers behind selection. The defaults serve most incidents."""
+"""Admin screens for the scores, costs and limits that selection uses."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -63,7 +63,7 @@ def _entry(scene: Scene) -> _Entry:
     return _entries(scene.turn, Table(scene.answers["table"]))[scene.answers["key"]]
 
 
-class _WithinItsLimits:
+class _EntryReader:
     def prompt(self, scene: Scene) -> Prompt:
         return Prompt()
 
@@ -97,9 +97,7 @@ def _adding(name: str, steps: Iterable[Step], finish: Any) -> Conversation:
     return Conversation(name, (named, *steps), finish, ("table", "table"), for_admins=True)
 
 
-CHANGE = questions.setting(
-    "score", Step("value", _ask, _WithinItsLimits()), _save, "table", "table"
-)
+CHANGE = questions.setting("score", Step("value", _ask, _EntryReader()), _save, "table", "table")
 ADD = {
     Table.SKILLS: _adding(
         "add_skill",

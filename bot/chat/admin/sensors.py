@@ -1,4 +1,4 @@
-"""Registering sensors and buildings, and seeing the blind spots."""
+"""Admin screens for registering sensors and buildings, their keys, and the blind spots."""
 
 from bot.chat import terms
 from bot.chat.actions import PAGE, admin_action, back, button, page_of, pager
@@ -21,7 +21,7 @@ def _register(turn: Turn, answers: Answers) -> None:
     place, every = found(answers["place"]).position, answers["every"] if answers["range"] else None
     details = devices.Details(answers["name"], place, answers["range"], every)
     device, key = devices.register(turn.db, turn.actor, details, turn.now)
-    _hand_over(turn, device.name, key)
+    _show_key(turn, device.name, key)
 
 
 ADD = Conversation(
@@ -60,24 +60,19 @@ def blind_spots(turn: Turn) -> None:
 
 @admin_action("devices")
 def listed(turn: Turn, page: int) -> None:
-    def is_well(device: Device) -> tuple[bool, bool]:
+    def troubled_first(device: Device) -> tuple[bool, bool]:
         return not device.digest, devices.condition(device, turn.now) is Condition.NORMAL
 
-    shown = page_of(sorted(devices.listed(turn.db, turn.actor), key=is_well), page)
+    shown = page_of(sorted(devices.listed(turn.db, turn.actor), key=troubled_first), page)
+    rows = [
+        [button(f"{terms.clip(each.name, 28)}: {sensors.state(each, turn.now)}", "device", each.id)]
+        for each in shown[:PAGE]
+    ]
     turn.show(
         _("They post readings and emergencies. A place that they watch well needs no survey."),
         heading=_("Sensors and buildings"),
         buttons=[
-            *(
-                [
-                    button(
-                        f"{terms.clip(each.name, 28)}: {sensors.state(each, turn.now)}",
-                        "device",
-                        each.id,
-                    )
-                ]
-                for each in shown[:PAGE]
-            ),
+            *rows,
             pager(shown, page, "devices"),
             [
                 button(_("Add one"), "add_device"),
@@ -135,7 +130,7 @@ def ask_about_key(turn: Turn, device_id: int, renews: bool) -> None:
 def renew(turn: Turn, device_id: int) -> None:
     key = devices.renew(turn.db, turn.actor, device_id, turn.now)
     show(turn, device_id)
-    _hand_over(turn, devices.look_up(turn.db, turn.actor, device_id).name, key)
+    _show_key(turn, devices.look_up(turn.db, turn.actor, device_id).name, key)
 
 
 @admin_action("revoke_key")
@@ -144,7 +139,7 @@ def revoke(turn: Turn, device_id: int) -> None:
     show(turn, device_id)
 
 
-def _hand_over(turn: Turn, name: str, key: str) -> None:
+def _show_key(turn: Turn, name: str, key: str) -> None:
     address = preferences.web_address(turn.db)
     turn.say(
         terms.lines(

@@ -83,6 +83,13 @@ def _start(turn: Turn, answers: Answers) -> None:
     )
 
 
+_REVIEW_CHOICES = {
+    "zone": N_("Time zone"),
+    "budget": N_("Budget"),
+    "every": N_("Rounds"),
+    "quiet": N_("Quiet hours"),
+    "start": N_("Start"),
+}
 SET_UP = Conversation(
     "set_up",
     steps=(
@@ -91,20 +98,7 @@ SET_UP = Conversation(
         questions.PHONE,
         questions.EMERGENCY,
         *areas.steps(file_too=True),
-        Step(
-            "review",
-            _review,
-            OneOf(
-                {
-                    "zone": N_("Time zone"),
-                    "budget": N_("Budget"),
-                    "every": N_("Rounds"),
-                    "quiet": N_("Quiet hours"),
-                    "start": N_("Start"),
-                },
-                width=2,
-            ),
-        ),
+        Step("review", _review, OneOf(_REVIEW_CHOICES, width=2)),
         *questions.asides_of(
             "review", questions.ZONE, questions.BUDGET, questions.EVERY, questions.QUIET
         ),

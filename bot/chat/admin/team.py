@@ -1,4 +1,4 @@
-"""What outlasts an incident: the admins, the groups for calls, and address search."""
+"""Admin screens for settings that outlast an incident: admins, call groups, address search."""
 
 from bot.chat import commands, terms
 from bot.chat.actions import PAGE, admin_action, back, button, page_of, pager
@@ -18,13 +18,12 @@ def list_admins(turn: Turn, page: int) -> None:
     names = {each.id: terms.name_of(turn.db, each.id) for each in shown[:PAGE]}
     is_owner = turn.person.role is Role.OWNER
     removable = [each.id for each in shown[:PAGE] if is_owner or not each.is_admin]
+    roles = (
+        f"{names[each.id]} – {_(terms.ROLES[each.role])}" for each in shown[:PAGE] if each.role
+    )
     turn.show(
         terms.lines(
-            *(
-                f"{names[each.id]} – {_(terms.ROLES[each.role])}"
-                for each in shown[:PAGE]
-                if each.role
-            ),
+            *roles,
             "",
             _("Coordinators run incidents, and owners choose them. The desk signs up walk-ins."),
         ),
@@ -59,12 +58,9 @@ def ask_to_dismiss(turn: Turn, person_id: int) -> None:
         list_admins(turn, 0)
         return
     admins.require_above(turn.db, turn.actor, person.role)
+    name, role = terms.name_of(turn.db, person_id), _(terms.ROLES[person.role])
     turn.confirm(
-        _(
-            "Remove {name} as {role}?",
-            name=terms.name_of(turn.db, person_id),
-            role=_(terms.ROLES[person.role]),
-        ),
+        _("Remove {name} as {role}?", name=name, role=role),
         buttons=[[button(_("Yes, remove"), "dismiss_now", person_id)], back("admins", 0)],
     )
 
@@ -131,11 +127,7 @@ def list_topics(turn: Turn, channel_id: int, page: int) -> None:
             command=f"/call@{turn.bot_name}",
         ),
         heading=_("In which topic of “{title}” shall I post calls?", title=channel.title),
-        buttons=[
-            *rows,
-            pager(shown, page, "topics", channel.id),
-            back("channels", 0),
-        ],
+        buttons=[*rows, pager(shown, page, "topics", channel.id), back("channels", 0)],
     )
 
 

@@ -1,4 +1,4 @@
-"""What an admin can do about one report."""
+"""Admin actions on one report: verify, reject, resolve, move, merge, split, or send a crew."""
 
 import re
 from collections.abc import Callable
@@ -37,18 +37,20 @@ def reference_in(text: str) -> int | None:
     return int(typed[1]) if typed else None
 
 
-def _one_press(name: str, decide: Callable[..., None]) -> None:
+def _register_decision(name: str, decide: Callable[..., None]) -> None:
+    """Register an action that applies `decide` to a report, and shows its card again."""
+
     @admin_action(name)
     def do(turn: Turn, at: At) -> None:
         decide(turn.db, turn.actor, at.seen, turn.now)
         queue.card(turn, at)
 
 
-_one_press("verify", triage.verify)
-_one_press("reject_now", triage.reject)
-_one_press("resolve", triage.resolve)
-_one_press("reopen", triage.reopen)
-_one_press("keep_apart", triage.keep_apart)
+_register_decision("verify", triage.verify)
+_register_decision("reject_now", triage.reject)
+_register_decision("resolve", triage.resolve)
+_register_decision("reopen", triage.reopen)
+_register_decision("keep_apart", triage.keep_apart)
 
 
 @admin_action("reject")
@@ -70,7 +72,9 @@ def reject(turn: Turn, at: At) -> None:
 @admin_action("passed")
 def passed(turn: Turn, at: At) -> None:
     report = emergencies.pass_on(turn.db, turn.actor, at.seen.report_id, turn.now)
-    _answer(turn, at, _("Noted: {report} is with the emergency services.", report=report.reference))
+    _show_result(
+        turn, at, _("Noted: {report} is with the emergency services.", report=report.reference)
+    )
 
 
 @admin_action("send_crew")
@@ -78,19 +82,16 @@ def send_crew(turn: Turn, at: At, shown: str = "") -> None:
     with holds.asking(turn, "send_crew", at, otherwise=back("card", at)):
         sent = emergencies.send_crew(turn.db, turn.actor, at.seen.report_id, turn.now, shown)
         who = terms.contact(turn.db, sent.person_id)
-        _answer(turn, at, _(_SENT[sent.how], who=who, time=terms.duration(sent.minutes)))
+        _show_result(turn, at, _(_SENT[sent.how], who=who, time=terms.duration(sent.minutes)))
 
 
 @admin_action("categories")
 def choose_category(turn: Turn, at: At) -> None:
     report = cases.managed(turn.db, turn.actor, *at.seen)
     choices = [button(terms.category(each), "category", at, each) for each in Category]
+    security = terms.category(Category.SECURITY)
     cancelled = (
-        _(
-            "Choosing {kind} cancels {job}.",
-            kind=terms.category(Category.SECURITY),
-            job=terms.job(e),
-        )
+        _("Choosing {kind} cancels {job}.", kind=security, job=terms.job(e))
         for e in places.open_jobs(turn.db, turn.now, Job.report_id == report.id)
     )
     turn.show(
@@ -172,27 +173,33 @@ def _ask_what_to_write(scene: Scene) -> str:
     return _("Type your question or news. It goes straight to {names}.", names=terms.some(names, 5))
 
 
-def _asking(name: str, step: Step, finish: Callable[[Turn, Answers], None]) -> None:
-    talk = Conversation(name, (step,), finish, came_from=("card", "at"), for_admins=True)
+def _register_question(name: str, step: Step, finish: Callable[[Turn, Answers], None]) -> None:
+    """Register an action that asks one question about a report."""
+    conversation = Conversation(name, (step,), finish, came_from=("card", "at"), for_admins=True)
 
     @admin_action(name)
     def begin(turn: Turn, at: At) -> None:
         if step.key != "text":  # writing undoes nothing, and may be needed after the close
             cases.managed(turn.db, turn.actor, *at.seen)
-        talk.begin(turn, at=str(at))
+        conversation.begin(turn, at=str(at))
 
 
-_asking("move_report", questions.SPOT, _move)
-_asking("ask_reporter", Step("text", _ask_what_to_write, Words(LONGEST, one_line=False)), _write)
-_asking(
+_register_question("move_report", questions.SPOT, _move)
+_register_question(
+    "ask_reporter", Step("text", _ask_what_to_write, Words(LONGEST, one_line=False)), _write
+)
+_register_question(
     "merge_with",
     Step("other", N_("Which report is the same? Type its reference, such as R12."), _Reference()),
     _preview_merge,
 )
 
 
-def _answer(turn: Turn, at: At, note: str) -> None:
-    """The message that raised it is rewritten anyway, so only a screen needs drawing again."""
+def _show_result(turn: Turn, at: At, note: str) -> None:
+    """Show the note on the report's screen, or as a message if the button was on a notice.
+
+    The notice that raised the report is rewritten anyway, so only a screen needs drawing again.
+    """
     if turn.screen_id:
         queue.show(turn, at.seen.report_id, at, note)
     else:

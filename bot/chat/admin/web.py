@@ -1,4 +1,4 @@
-"""The way into the console, and the public map's switch."""
+"""Admin screens for the console's sign-in link, and for turning the public map on or off."""
 
 from urllib.parse import urlsplit
 
@@ -24,7 +24,7 @@ def web(turn: Turn) -> None:
             if on
             else _("The public map is off. The forms for volunteering and reporting are at:"),
             own(address),
-            _only_here(address),
+            _local_only_warning(address),
         ),
         buttons=[
             [
@@ -46,7 +46,7 @@ def switch_map(turn: Turn, on: bool) -> None:
 def console(turn: Turn) -> None:
     address, code = _address(turn), passes.new_link(turn.db, turn.actor, turn.now)
     text = _("This signs you in, once, within 15 minutes. Do not pass it on.")
-    turn.say(terms.lines(text, own(f"{address}/enter/{code}"), _only_here(address)))
+    turn.say(terms.lines(text, own(f"{address}/enter/{code}"), _local_only_warning(address)))
 
 
 def _address(turn: Turn) -> str:
@@ -55,7 +55,7 @@ def _address(turn: Turn) -> str:
     raise Refused(_("The web server is not running. Whoever runs Muster can set MUSTER_HTTP."))
 
 
-def _only_here(address: str) -> str | None:
+def _local_only_warning(address: str) -> str | None:
     if urlsplit(address).hostname in _THIS_COMPUTER:
         return _("It opens only on the computer that runs Muster, until MUSTER_PUBLIC_URL is set.")
     return None

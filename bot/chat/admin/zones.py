@@ -1,4 +1,4 @@
-"""The field as a whole: who is out, danger zones, and calling people back."""
+"""Admin screens for the field: who is out, danger zones, and calling people back."""
 
 from typing import Any
 
@@ -87,7 +87,7 @@ def _jobs_under(scene: Scene) -> list[Job]:
 
 
 class _Consent:
-    """The last press. It counts only for the jobs that the admin was shown."""
+    """Reads the final confirmation, and refuses it if the zone would cancel a job not yet shown."""
 
     def prompt(self, scene: Scene) -> Prompt:
         scene.draft["jobs"] = [job.id for job in _jobs_under(scene)]
@@ -151,6 +151,8 @@ class _PlaceOrFile:
         return answer
 
 
+_USUAL_NAMES = (N_("Deep water"), N_("Unstable buildings"), N_("Fire"), N_("Landslide"))
+_METRES = {N_("m"): 1, N_("km"): 1000}
 MARK = Conversation(
     "mark_zone",
     steps=(
@@ -167,38 +169,17 @@ MARK = Conversation(
         Step(
             "radius",
             N_("How far round it, in metres?"),
-            Number(
-                10,
-                50_000,
-                {n: f"{n} m" for n in (50, 200, 500)},
-                units={N_("m"): 1, N_("km"): 1000},
-            ),
+            Number(10, 50_000, {n: f"{n} m" for n in (50, 200, 500)}, units=_METRES),
             lambda answers: not _is_file(answers) and not answers.get("threat_id"),
         ),
         Step(
             "name",
             N_("What is the danger? Volunteers will read this."),
-            Words(
-                LONGEST_NAME,
-                lambda scene: {
-                    _(each): _(each)
-                    for each in (
-                        N_("Deep water"),
-                        N_("Unstable buildings"),
-                        N_("Fire"),
-                        N_("Landslide"),
-                    )
-                },
-            ),
+            Words(LONGEST_NAME, lambda scene: {_(each): _(each) for each in _USUAL_NAMES}),
             lambda answers: not answers.get("threat_id"),
         ),
         # A file has a preview of its own.
-        Step(
-            "review",
-            _review,
-            _Consent(),
-            lambda answers: not _is_file(answers),
-        ),
+        Step("review", _review, _Consent(), lambda answers: not _is_file(answers)),
     ),
     finish=_mark,
     came_from=("field",),
@@ -229,12 +210,8 @@ def of_alert(turn: Turn, threat_id: int) -> None:
     located = threats.find(turn.db, Threat.id == threat_id)
     if not located or not located[0].outline:
         raise actions.stale()
-    MARK.begin(
-        turn,
-        placed=True,
-        threat_id=threat_id,
-        name=terms.clip(alerts.title(located[0].threat), LONGEST_NAME),
-    )
+    name = terms.clip(alerts.title(located[0].threat), LONGEST_NAME)
+    MARK.begin(turn, placed=True, threat_id=threat_id, name=name)
 
 
 def _begin_at(turn: Turn, position: Position | None) -> None:
@@ -261,10 +238,9 @@ def listed(turn: Turn, page: int) -> None:
 @admin_action("zone")
 def show(turn: Turn, zone_id: int) -> None:
     zone = zones.managed(turn.db, turn.actor, zone_id)
-    outline, since = (
-        terrain.area(zone).outline,
-        terms.clock(current.require(turn.db), zone.made_at, turn.now),
-    )
+    outline = terrain.area(zone).outline
+    since = terms.clock(current.require(turn.db), zone.made_at, turn.now)
+    lift_it = None if zone.lifted_at else button(_("Lift it"), "lift_zone", zone_id)
     turn.show(
         terms.lines(
             _(
@@ -278,12 +254,7 @@ def show(turn: Turn, zone_id: int) -> None:
             else _("Lift it only when you know it is safe."),
         ),
         heading=danger.title(zone),
-        buttons=[
-            [
-                None if zone.lifted_at else button(_("Lift it"), "lift_zone", zone_id),
-                *back("zones", 0),
-            ]
-        ],
+        buttons=[[lift_it, *back("zones", 0)]],
     )
 
 

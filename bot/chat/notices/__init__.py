@@ -1,6 +1,6 @@
-"""The words for each notice. Importing a module registers its wordings."""
+"""The wording of each notice. Importing a module registers its wordings."""
 
-from bot.chat.notices import (
+from bot.chat.notices import (  # noqa: F401
     accounts,
     alerts,
     calls,
@@ -30,32 +30,4 @@ from bot.chat.notices import (
 )
 from bot.chat.notices.wording import word
 
-__all__ = [
-    "accounts",
-    "alerts",
-    "calls",
-    "cancelled_jobs",
-    "crews",
-    "danger",
-    "desk",
-    "distress",
-    "field",
-    "files",
-    "holds",
-    "jobs",
-    "maps",
-    "offers",
-    "people",
-    "reporters",
-    "reports",
-    "restores",
-    "retention",
-    "rounds",
-    "running",
-    "sensors",
-    "status",
-    "tours",
-    "way_home",
-    "what_if",
-    "word",
-]
+__all__ = ["word"]

@@ -1,4 +1,4 @@
-"""The situation report, the handover, the hours and the roll call."""
+"""Wording of the situation report, the handover, the hours and the roll call."""
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
@@ -37,7 +37,7 @@ def situation_report(reader: Reader, notice: situation.SituationReport) -> Itera
         incident, current.local(incident, incident.closed_at or reader.now).date(), None
     )
     heading = _("Situation report: {name}, {day}", name=incident.name, day=when)
-    yield Text(terms.lines(*_situation(reader, incident)), heading)
+    yield Text(terms.lines(*_situation_lines(reader, incident)), heading)
 
 
 @words(handover.HandoverOffered, for_admins=True)
@@ -46,7 +46,10 @@ def offered(reader: Reader, notice: handover.HandoverOffered) -> Iterable[Part]:
     incident = db.get_one(Incident, note.incident_id)
     yield Text(
         terms.lines(
-            note.note or None, "", *_situation(reader, incident), schedule(incident, reader.now)
+            note.note or None,
+            "",
+            *_situation_lines(reader, incident),
+            schedule(incident, reader.now),
         ),
         _("{name} hands over to you", name=terms.name_of(db, note.from_id)),
         [[button(_("I take over"), "take_over", note.id)]],
@@ -83,6 +86,7 @@ def roll_called(reader: Reader, notice: notices.RollCall) -> Iterable[Part]:
 
 
 def roll(db: Session, actor: Actor, page: int, now: datetime) -> Text:
+    """Word one page of the roll call, with any open SOS first."""
     everyone, is_admin = roll_call.listed(db, actor), authority.is_admin(db, actor)
     open_ = sos.known_to(db, actor)
     calls, to_calls = distress.open_calls(db, open_, now), distress.call_buttons(db, open_)
@@ -97,24 +101,18 @@ def roll(db: Session, actor: Actor, page: int, now: datetime) -> Text:
         close = button(_("Close the incident"), "close") if ends else None
         return Text(
             who_is_left(db, current.latest(db)) if is_admin else _("Everyone is accounted for."),
-            buttons=laid_out([*([_is_safe(db, each.id)] for each in sought), [close]]),
+            buttons=laid_out([*([_safe_button(db, each.id)] for each in sought), [close]]),
         )
     safe = roll_call.answered(db, now - timedelta(hours=3)) if is_admin else []
-    answered = (
-        _(
-            "Have answered: {names}.",
-            names=terms.some((terms.name_of(db, each.id) for each in safe), 30),
-        )
-        if safe
-        else None
-    )
+    names = terms.some((terms.name_of(db, each.id) for each in safe), 30)
+    answered = _("Have answered: {names}.", names=names) if safe else None
     shown, lines = page_of(everyone, page), []
     for person in shown[:PAGE]:
         last = roll_call.last_out(db, person.id)
         lines.append(terms.contact(db, person.id) + (f", {terms.work(db, last)}" if last else ""))
     buttons = [
         [
-            _is_safe(db, each.id),
+            _safe_button(db, each.id),
             button(_("Reported missing"), "missing", each.id) if is_admin else None,
         ]
         for each in shown[:PAGE]
@@ -128,7 +126,7 @@ def roll(db: Session, actor: Actor, page: int, now: datetime) -> Text:
     )
 
 
-def _is_safe(db: Session, person_id: int) -> Button:
+def _safe_button(db: Session, person_id: int) -> Button:
     name = terms.clip(terms.name_of(db, person_id), 20)
     return button(_("{name} is safe", name=name), "vouch", person_id)
 
@@ -139,7 +137,7 @@ def reported_missing(db: Session) -> str | None:
 
 
 def who_is_left(db: Session, incident: Incident | None) -> str:
-    """With nobody out: the residents who still wait, and the volunteers reported missing."""
+    """List the open requests and the volunteers reported missing, for when nobody is out."""
     waiting = open_requests(db, incident) if incident else None
     safe = _("Every volunteer is accounted for.") if waiting else _("Everyone is accounted for.")
     return terms.lines(waiting, reported_missing(db) or safe)
@@ -166,27 +164,22 @@ def open_requests(db: Session, incident: Incident) -> str | None:
 
 
 def what_senders_hear(db: Session, incident: Incident) -> str | None:
-    """Of the open requests, when the incident closes."""
+    """Say which senders of open requests are told when the incident closes, and which are not."""
     if not (requests := closing.open_requests(db, incident)):
         return None
     in_chat = select(Person.id).where(col(Person.telegram_id).is_not(None), Person.reachable)
     senders = select(Report.reporter_id).where(Report.incident_id == incident.id)
     reached = set(db.exec(in_chat.where(col(Person.id).in_(senders))))
     others = [each.reference for each in requests if each.reporter_id not in reached]
-    return terms.lines(
-        _("Those who wrote to me are told that nobody is coming.")
-        if len(others) < len(requests)
-        else None,
-        _(
-            "I cannot tell these. Ring them, or pass them on: {references}.",
-            references=terms.some(others, 30),
-        )
-        if others
-        else None,
+    told = _("Those who wrote to me are told that nobody is coming.")
+    untold = _(
+        "I cannot tell these. Ring them, or pass them on: {references}.",
+        references=terms.some(others, 30),
     )
+    return terms.lines(told if len(others) < len(requests) else None, untold if others else None)
 
 
-def _situation(reader: Reader, incident: Incident) -> Iterator[str | None]:
+def _situation_lines(reader: Reader, incident: Incident) -> Iterator[str | None]:
     db, now = reader.db, reader.now
     found = situation.of(db, reader.actor, incident, now)
     standing = found.status

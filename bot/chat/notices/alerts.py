@@ -1,4 +1,4 @@
-"""Official alerts, in their senders' own words."""
+"""Wording of official alerts and feeds. An alert is quoted in its sender's own words."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -43,7 +43,7 @@ def text(db: Session, located: Located, now: datetime, language: str = "") -> st
         _("Area: {where}", where=terms.clip(said["area"], 200)) if said["area"] else None,
         _("From {sender}. Until further notice.", sender=sender)
         if located.threat.ask_at
-        else _("From {sender}. Until {time}.", sender=sender, time=_clock(db, located, now)),
+        else _("From {sender}. Until {time}.", sender=sender, time=_end_time(db, located, now)),
     )
 
 
@@ -61,50 +61,38 @@ def for_admins(db: Session, located: Located, now: datetime) -> tuple[str, Rows]
     else:
         where = _("It has no shape, and no region has its code, so nobody has been warned.")
     start = _("Start this incident") if draft and draft.opening else _("Add this area")
-    can_place = (located.threat.codes or not located.threat.outline) and current.find(db)
-    return terms.lines(
+    signed = _("It is signed; I have not checked whose signature it is.")
+    plain_http = _("It came over plain HTTP, so it could have been changed on the way.")
+    on_hold = _(
+        "Work in its area is on hold until it ends: no round sends anyone there, and those "
+        "who are out are told what to do. Only you can send people in."
+    )
+    body = terms.lines(
         text(db, located, now),
-        _("It is signed; I have not checked whose signature it is.")
-        if located.alert.signed
-        else None,
-        _("It came over plain HTTP, so it could have been changed on the way.")
-        if located.alert.plain_http
-        else None,
+        signed if located.alert.signed else None,
+        plain_http if located.alert.plain_http else None,
         "",
         where,
-        _(
-            "Work in its area is on hold until it ends: no round sends anyone there, and those "
-            "who are out are told what to do. Only you can send people in."
-        )
-        if holds_work
-        else None,
+        on_hold if holds_work else None,
         _("Its hold is lifted, so rounds send people there.") if hold and hold.lifted else None,
         None if located.alert.public else _("It is not public, so only admins are told."),
-        _drafted(draft) if draft else None,
-    ), [
-        [button(start, "start_alert", located.threat.id) if draft else None],
-        [button(_("The hold"), "why_held", hold.hold.key) if hold and current.find(db) else None],
-        [
-            button(_("Make it a danger zone"), "zone_of_alert", located.threat.id)
-            if located.regions
-            else None
-        ],
-        *_offered(db, located),
-        [
-            button(_("It is over"), "end_alert", located.threat.id)
-            if located.threat.ask_at
-            else None
-        ],
-        [
-            button(_("Place it in a region"), "alert_regions", located.threat.id, 0)
-            if can_place
-            else None
-        ],
+        _draft_line(draft) if draft else None,
+    )
+    threat, incident = located.threat, current.find(db)
+    can_place = (threat.codes or not threat.outline) and incident
+    make_zone = button(_("Make it a danger zone"), "zone_of_alert", threat.id)
+    return body, [
+        [button(start, "start_alert", threat.id) if draft else None],
+        [button(_("The hold"), "why_held", hold.hold.key) if hold and incident else None],
+        [make_zone if located.regions else None],
+        *_region_buttons(db, located),
+        [button(_("It is over"), "end_alert", threat.id) if threat.ask_at else None],
+        [button(_("Place it in a region"), "alert_regions", threat.id, 0) if can_place else None],
     ]
 
 
 def of_held(db: Session, alert: Alert, now: datetime) -> tuple[str, str, Rows]:
-    """The heading, text and buttons of an alert whose signature is broken."""
+    """Return the heading, text and buttons for an alert whose signature is broken."""
     about = held.subject(db, alert)[:1]
     name = title(about[0].threat) if about else terms.clip(alert.sender, 80)
     heading = (
@@ -232,42 +220,24 @@ def began(reader: Reader, notice: notices.AlertBegan) -> Iterable[Part]:
     paused = _(
         "As your rule says, I have paused rounds and calls. Those who are out are still out."
     )
+    has_started, has_paused = Response.START in notice.did, Response.PAUSE in notice.did
+    resume = button(_("Resume the schedule"), "halt", False)
     yield Text(
-        terms.lines(
-            body,
-            started if Response.START in notice.did else None,
-            paused if Response.PAUSE in notice.did else None,
-        ),
+        terms.lines(body, started if has_started else None, paused if has_paused else None),
         "⚠️ " + _("Official alert: {title}", title=title(located.threat)),
-        laid_out(
-            [
-                *buttons,
-                [
-                    button(_("Resume the schedule"), "halt", False)
-                    if Response.PAUSE in notice.did
-                    else None
-                ],
-            ]
-        ),
+        laid_out([*buttons, [resume if has_paused else None]]),
     )
 
 
 @words(notices.StillInForce, for_admins=True)
 def still_in_force(reader: Reader, notice: notices.StillInForce) -> Iterable[Part]:
     for located in threats.active(reader.db, reader.now, Threat.id == notice.threat_id):
+        why = _("Its sender gave no end, so it stays in force until you say that it is over.")
+        keep = button(_("Still in force"), "keep_alert", notice.threat_id)
         yield Text(
-            terms.lines(
-                text(reader.db, located, reader.now),
-                "",
-                _("Its sender gave no end, so it stays in force until you say that it is over."),
-            ),
+            terms.lines(text(reader.db, located, reader.now), "", why),
             _("Is this alert still in force? {title}", title=title(located.threat)),
-            [
-                [
-                    button(_("Still in force"), "keep_alert", notice.threat_id),
-                    button(_("It is over"), "end_alert", notice.threat_id),
-                ]
-            ],
+            [[keep, button(_("It is over"), "end_alert", notice.threat_id)]],
         )
 
 
@@ -282,9 +252,10 @@ def broken_signature(reader: Reader, notice: notices.AlertHeld) -> Iterable[Part
 def unplaced(reader: Reader, notice: notices.AlertsUnplaced) -> Iterable[Part]:
     if found := [each for each in threats.active(reader.db, reader.now) if each.outline is None]:
         # Those that seem to lie in a region come first, and then the newest.
-        offered = {each.threat.id: _offered(reader.db, each, named=True) for each in found}
+        offered = {each.threat.id: _region_buttons(reader.db, each, named=True) for each in found}
         first = sorted((e.threat for e in found), key=lambda e: (not offered[e.id], -e.id))[:5]
         lines = (f"• {title(e)}: {terms.clip(threats.words(e)['area'], 80)}" for e in first)
+        rows = [row for threat in first for row in offered[threat.id]]
         yield Text(
             terms.lines(
                 *lines,
@@ -294,12 +265,7 @@ def unplaced(reader: Reader, notice: notices.AlertsUnplaced) -> Iterable[Part]:
                 else None,
             ),
             ngettext("{n} alert is unplaced", "{n} alerts are unplaced", len(found)),
-            laid_out(
-                [
-                    *(row for threat in first for row in offered[threat.id]),
-                    [button(_("See the alerts"), "alerts", 0)],
-                ]
-            ),
+            laid_out([*rows, [button(_("See the alerts"), "alerts", 0)]]),
         )
 
 
@@ -313,23 +279,17 @@ def feed_news(reader: Reader, notice: notices.FeedNews) -> Iterable[Part]:
         )
 
 
-def _offered(db: Session, located: Located, named: bool = False) -> Rows:
-    """A button for each region that seems to hold the alert. `named` adds the alert's event."""
+def _region_buttons(db: Session, located: Located, named: bool = False) -> Rows:
+    """Offer a button for each region that the alert seems to cover. `named` adds its event."""
     event = terms.clip(threats.words(located.threat)["event"], 20) + ": " if named else ""
-    return [
-        [
-            button(
-                event + _("Warn all of {region}", region=region.name),
-                "place_alert",
-                located.threat.id,
-                region.id,
-            )
-        ]
-        for region in threats.likely_regions(db, located)[:MOST_OFFERED]
-    ]
+    rows = []
+    for region in threats.likely_regions(db, located)[:MOST_OFFERED]:
+        label = event + _("Warn all of {region}", region=region.name)
+        rows.append([button(label, "place_alert", located.threat.id, region.id)])
+    return rows
 
 
-def _drafted(draft: rules.Draft) -> str:
+def _draft_line(draft: rules.Draft) -> str:
     km2 = geometry.area_km2(draft.area.outline)
     regions = ngettext("{n} region", "{n} regions", draft.area.sectors)
     rest = _("{regions} over {km2:,.0f} km², and a call for volunteers", regions=regions, km2=km2)
@@ -338,8 +298,11 @@ def _drafted(draft: rules.Draft) -> str:
     return _("Draft: {rest}.", rest=rest)
 
 
-def _clock(db: Session, located: Located, now: datetime) -> str:
-    """An alert may be far from the incident, or come before there is one."""
+def _end_time(db: Session, located: Located, now: datetime) -> str:
+    """Word the time at which an alert ends.
+
+    An alert far from the incident, or from before there is one, uses its own time zone.
+    """
     incident = current.find(db)
     if not (incident and located.regions):
         zone = current.zone_at(geometry.centre(located.outline)) if located.outline else "UTC"

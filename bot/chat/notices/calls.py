@@ -1,3 +1,5 @@
+"""Wording of calls for volunteers, and of news about the groups in which they are posted."""
+
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -28,7 +30,10 @@ def text(
 
 
 def _in_each_language(db: Session, word: Callable[[], Text]) -> Text:
-    """In one message, so that a group is not flooded, and it can be rewritten."""
+    """Join a text's versions in the common languages into one message.
+
+    One message does not flood a group, and can be rewritten later.
+    """
     texts = []
     for code in languages.common(db):
         with speaking(code):
@@ -42,7 +47,7 @@ def _in_each_language(db: Session, word: Callable[[], Text]) -> Text:
 def _call(
     db: Session, incident: Incident, wanted: Sequence[plans.Shortfall], bot_name: str, now: datetime
 ) -> Text:
-    """The link is in the text too, so that the call can be pasted anywhere."""
+    """Word a call. Its link is in the text too, so that the call can be pasted anywhere."""
     link = commands.link(bot_name)
     jobs = (job_cards.in_public(db, incident, job) for job in calls.short_jobs(db, now)[:MOST_JOBS])
     where = [*shortfalls.wanted(db, wanted, MOST_REGIONS), *jobs]
@@ -68,10 +73,10 @@ def call(reader: Reader, notice: notices.CallPosted) -> Iterable[Part]:
             yield Text(_("No group is set for calls yet, so please forward or paste this one:"))
         yield text(reader.db, incident, plans.shortfalls_of(posted), reader.bot_name, reader.now)
     elif posted.state is CallState.ENDED or calls.jobs_are_filled(reader.db, reader.now):
-        yield _in_each_language(reader.db, lambda: _over(posted, incident, reader.bot_name))
+        yield _in_each_language(reader.db, lambda: _ended_call(posted, incident, reader.bot_name))
 
 
-def _over(posted: Call, incident: Incident, bot_name: str) -> Text:
+def _ended_call(posted: Call, incident: Incident, bot_name: str) -> Text:
     if posted.state is CallState.MET:
         thanks = _("We have enough people for now. Thank you! To be on standby, sign up here:")
         heading = _("This call has been met: {name}", name=incident.name)
@@ -98,12 +103,9 @@ def channel_changed(reader: Reader, notice: notices.ChannelChanged) -> Iterable[
     elif channel.present and channel.for_calls:
         yield Text(_("I can post calls in “{title}” again.", title=title))
     elif channel.present:
-        yield Text(
-            _(
-                "I was added to “{title}”. Shall I post calls there? If not, ignore this.",
-                title=title,
-            ),
-            buttons=[[button(_("Post calls there"), "channel", channel.id, True)]],
+        text = _(
+            "I was added to “{title}”. Shall I post calls there? If not, ignore this.", title=title
         )
+        yield Text(text, buttons=[[button(_("Post calls there"), "channel", channel.id, True)]])
     elif channel.for_calls:
         yield Text(_("I can no longer post calls in “{title}”. Add me to it again.", title=title))

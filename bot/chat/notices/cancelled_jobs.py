@@ -1,4 +1,4 @@
-"""What admins hear of the jobs that a no-entry zone cancels."""
+"""Wording, for admins, of the jobs that a no-entry zone cancels."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -24,7 +24,7 @@ def listed(db: Session, jobs: Sequence[Job], now: datetime) -> list[str]:
 
 
 def warning(db: Session, jobs: Sequence[Job], now: datetime) -> str | None:
-    """What to read before marking a zone over these jobs."""
+    """Warn an admin that marking a zone will cancel these jobs. Return None if there are none."""
     if not jobs:
         return None
     return terms.lines(

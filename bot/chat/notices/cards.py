@@ -1,4 +1,4 @@
-"""A report as admins see it, in the queue and in a message alike."""
+"""A report's card: how admins see a report, in the queue and in notices alike."""
 
 import re
 import sys
@@ -11,6 +11,7 @@ from bot.chat import terms
 from bot.chat.actions import button
 from bot.chat.notices import holds
 from bot.chat.turn import Rows
+from bot.messages import Button
 from config.language import N_, _
 from core import geometry
 from core.authority import Actor
@@ -35,7 +36,7 @@ from storage.tables import (
 from storage.values import AT_WORK, Belief, Danger, Medium
 
 MERGED_SHOWN = 4
-# Of what was added, both ends: the first words say who is there, and the last how they are.
+# The first and last additions are shown: the first say who is there, and the last how they are.
 FIRST_SHOWN, LAST_SHOWN = 6, 4
 EXACT_M = 50
 
@@ -60,7 +61,7 @@ _MEDIA = {
 
 
 class At:
-    """In a button: a report, the version that the admin saw, and where they were in a pile."""
+    """A button's argument: a report, the version that the admin saw, and its place in a pile."""
 
     def __init__(self, word: str) -> None:
         found = re.fullmatch(r"([0-9]{1,9})\.([0-9]{1,9})\.(\w+)\.([0-9]{1,9})", word)
@@ -120,12 +121,12 @@ def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> 
         "",
         _belief(db, report),
         *_progress(db, report, now),
-        *_twin(db, report),
+        *_likely_duplicate(db, report),
     )
 
 
 def line(db: Session, report: Report, now: datetime) -> str:
-    """A report in one line of a list: how it stands, when it came, and its first and last words."""
+    """Word a report as one line of a list: its state, its time, and its first and last words."""
     if report.merged_into:
         return _(
             "{one} was merged into {other}.", one=report.reference, other=f"R{report.merged_into}"
@@ -191,33 +192,24 @@ def addition(db: Session, said: Addition, now: datetime, most: int) -> str:
 
 
 def first_aid(db: Session, report: Report, at: At) -> Rows:
-    """The buttons that should not wait: for an emergency, a missing place or a likely twin."""
+    """Return the urgent buttons: for an emergency, a hold, a missing place or a duplicate."""
     if not report.is_open or cases.has_ended(db, report):
         return []
     urgent, placed = cases.is_pressing(db, report), report.position is not None
     twin, held = duplicates.twin_of(db, report), holds.buttons(db, report)
-    return [
-        [
-            button(_("Passed to emergency services"), "passed", at)
-            if report.is_emergency and not report.passed_at
-            else None
-        ],
-        [
-            button(_("Send the nearest suitable crew"), "send_crew", at)
-            if (urgent or held) and placed
-            else None
-        ],
+    passed = button(_("Passed to emergency services"), "passed", at)
+    send = button(_("Send the nearest suitable crew"), "send_crew", at)
+    rows: list[list[Button | None]] = [
+        [passed if report.is_emergency and not report.passed_at else None],
+        [send if (urgent or held) and placed else None],
         held,
         [None if placed else button(_("Locate it"), "move_report", at)],
-        [
-            button(
-                _("Merge with {report}", report=twin.reference), "merge", at, twin.id, twin.version
-            ),
-            button(_("Not the same"), "keep_apart", at),
-        ]
-        if twin
-        else [],
     ]
+    if twin:
+        label = _("Merge with {report}", report=twin.reference)
+        merge = button(label, "merge", at, twin.id, twin.version)
+        rows.append([merge, button(_("Not the same"), "keep_apart", at)])
+    return rows
 
 
 def _where(db: Session, report: Report) -> Iterator[str]:
@@ -235,7 +227,7 @@ def _where(db: Session, report: Report) -> Iterator[str]:
 
 
 def _same_sender(db: Session, report: Report) -> Iterator[str]:
-    """Their last other report, which may say where they are."""
+    """Quote the sender's latest other report, which may say where they are."""
     theirs = cases.made_by(db, Actor(report.reporter_id), 2) if report.reporter_id else []
     for other in [each for each in theirs if cases.lead(db, each) is not report][:1]:
         yield _("They also sent {report}: {gist}", report=other.reference, gist=gist(other))
@@ -304,9 +296,8 @@ def _who_goes(db: Session, report: Report, now: datetime) -> Iterator[str]:
             yield _("Last asked: {name} ({state}).", name=name, state=state)
         return
     who = terms.contact(db, holder.person_id)
-    before = [visit.stop_id for visit in assignments.claims_of(db, holder)].index(
-        report.stop_id or 0
-    )
+    claimed = [visit.stop_id for visit in assignments.claims_of(db, holder)]
+    before = claimed.index(report.stop_id or 0)
     if holder.state not in AT_WORK:
         yield _("Offered to {who}, who has not answered.", who=who)
     elif before:
@@ -315,7 +306,7 @@ def _who_goes(db: Session, report: Report, now: datetime) -> Iterator[str]:
         yield _("{who} is on the way.", who=who)
 
 
-def _twin(db: Session, report: Report) -> Iterable[str]:
+def _likely_duplicate(db: Session, report: Report) -> Iterable[str]:
     if twin := duplicates.twin_of(db, report):
         apart = (
             geometry.km(report.position, twin.position) if report.position and twin.position else 0

@@ -1,4 +1,4 @@
-"""News of a crew: for its people, its leader, the desk and the admins."""
+"""Wording of news about a crew, for its members, its leader, the desk and the admins."""
 
 from collections.abc import Iterable
 
@@ -15,7 +15,7 @@ from core.notices import AboutAssignment, Ground, RingWalkIn, StoodDown
 from storage.tables import Assignment, Crew, Incident, Job, Volunteer
 from storage.values import AT_WORK, AssignmentState
 
-_GROUNDS = {
+_REASONS = {
     Ground.TOO_FEW: N_("Nobody may do it alone, and you have no crewmate now."),
     Ground.NO_LEADER: N_("The crew has lost its leader."),
     Ground.HOURS: N_("It no longer fits with your other work, and the rest that you must have."),
@@ -29,90 +29,81 @@ _GROUNDS = {
 
 @words(StoodDown)
 def stood_down(reader: Reader, notice: StoodDown) -> Iterable[Part]:
-    db, place = reader.db, _of(reader, notice)
-    incident = db.get_one(Incident, place.incident_id)
-    when = terms.when(incident, place.starts_at, place.ends_at, reader.now)
-    heading = _("Please stop, and go home safely") if place.worked_from else _("Please do not go")
+    db, assignment = reader.db, _assignment(reader, notice)
+    incident = db.get_one(Incident, assignment.incident_id)
+    when = terms.when(incident, assignment.starts_at, assignment.ends_at, reader.now)
+    heading = (
+        _("Please stop, and go home safely") if assignment.worked_from else _("Please do not go")
+    )
     what = (
-        f"{terms.work(db, place)}, {when}."
-        if place.job_id
-        else _("Your tour in {region} is off.", region=terms.work(db, place))
+        f"{terms.work(db, assignment)}, {when}."
+        if assignment.job_id
+        else _("Your tour in {region} is off.", region=terms.work(db, assignment))
     )
-    yield Text(
-        terms.lines(
-            what,
-            _(_GROUNDS[notice.ground]),
-            _("Thank you for being ready.") if not place.worked_from else _("Thank you."),
-        ),
-        heading,
-        keys=[],
-    )
+    thanks = _("Thank you.") if assignment.worked_from else _("Thank you for being ready.")
+    yield Text(terms.lines(what, _(_REASONS[notice.ground]), thanks), heading, keys=[])
 
 
 @words(notices.NowLeads)
 def now_leads(reader: Reader, notice: notices.NowLeads) -> Iterable[Part]:
-    db, place = reader.db, _of(reader, notice)
-    job = job_cards.of(db, place)[1]
-    if place.ended_at or not assignments.leads(db, place) or places.wanted(db, job) == 1:
+    db, assignment = reader.db, _assignment(reader, notice)
+    job = job_cards.of(db, assignment)[1]
+    if assignment.ended_at or not assignments.leads(db, assignment) or places.wanted(db, job) == 1:
         return
     text = _("Check people in as they arrive, and out as they leave. Tell us if anyone is missing.")
     heading = _("You lead the crew: {title}", title=job.title)
-    if place.state in AT_WORK:
+    if assignment.state in AT_WORK:
         yield Text(text + " " + _("Press My crew to see them."), heading, keys=[])
     else:
-        yield Text(text, heading, [[_crew(place.crew_id, _("My crew"))]])
+        yield Text(text, heading, [[_crew_button(assignment.crew_id, _("My crew"))]])
 
 
 @words(notices.NewLeader)
 def new_leader(reader: Reader, notice: notices.NewLeader) -> Iterable[Part]:
-    place = _of(reader, notice)
-    leader_id = reader.db.get_one(Crew, place.crew_id).leader_id
-    if not place.ended_at and leader_id and leader_id != place.person_id:
-        yield Text(
-            _("{name} now leads your crew.", name=terms.name_of(reader.db, leader_id)), keys=[]
-        )
+    assignment = _assignment(reader, notice)
+    leader_id = reader.db.get_one(Crew, assignment.crew_id).leader_id
+    if not assignment.ended_at and leader_id and leader_id != assignment.person_id:
+        name = terms.name_of(reader.db, leader_id)
+        yield Text(_("{name} now leads your crew.", name=name), keys=[])
 
 
 @words(notices.CheckedIn)
 def checked_in(reader: Reader, notice: notices.CheckedIn) -> Iterable[Part]:
-    place = _of(reader, notice)
-    if place.state is AssignmentState.ON_SITE:
-        until = terms.clock(
-            reader.db.get_one(Incident, place.incident_id), place.ends_at, reader.now
-        )
+    assignment = _assignment(reader, notice)
+    if assignment.state is AssignmentState.ON_SITE:
+        incident = reader.db.get_one(Incident, assignment.incident_id)
+        until = terms.clock(incident, assignment.ends_at, reader.now)
         text = _("You are checked in, until {time}. Press Check out when you leave.", time=until)
         yield Text(text, keys=[])
-    elif not place.ended_at:
-        yield Text(
-            _("I have noted that you are there. Do not start until a crewmate is too."), keys=[]
-        )
+    elif not assignment.ended_at:
+        text = _("I have noted that you are there. Do not start until a crewmate is too.")
+        yield Text(text, keys=[])
 
 
 @words(notices.CheckedOut)
 def checked_out(reader: Reader, notice: notices.CheckedOut) -> Iterable[Part]:
-    place = _of(reader, notice)
-    assert place.worked_from and place.worked_until
-    time = terms.duration(workload.minutes(place.worked_until - place.worked_from))
+    assignment = _assignment(reader, notice)
+    assert assignment.worked_from and assignment.worked_until
+    time = terms.duration(workload.minutes(assignment.worked_until - assignment.worked_from))
     then = (
-        _("Press Home safe when you are home.") if place.home_by else _("Please go home and rest.")
+        _("Press Home safe when you are home.")
+        if assignment.home_by
+        else _("Please go home and rest.")
     )
-    yield Text(
-        _("You are checked out, after {time}. Thank you!", time=time) + " " + then,
-        keys=[],
-    )
+    yield Text(_("You are checked out, after {time}. Thank you!", time=time) + " " + then, keys=[])
 
 
 @words(notices.WalkInAdded)
 def walk_in_added(reader: Reader, notice: notices.WalkInAdded) -> Iterable[Part]:
-    place = _of(reader, notice)
-    if not place.ended_at:
+    assignment = _assignment(reader, notice)
+    if not assignment.ended_at:
         text = _(
             "{name} joins your crew for {work}. They have no Telegram, so check them in and out, "
             "and pass on any news.",
-            name=terms.name_of(reader.db, place.person_id),
-            work=terms.work(reader.db, place),
+            name=terms.name_of(reader.db, assignment.person_id),
+            work=terms.work(reader.db, assignment),
         )
-        yield Text(text, buttons=[[_crew(place.crew_id, _("My crew"))]])
+        yield Text(text, buttons=[[_crew_button(assignment.crew_id, _("My crew"))]])
 
 
 @words(Late)
@@ -122,62 +113,60 @@ def late(reader: Reader, notice: Late) -> Iterable[Part]:
     if awaited and crew[0].person_id == reader.actor.person_id:
         names = terms.some((terms.name_of(reader.db, each.person_id) for each in awaited), 10)
         text = _("Not checked in yet: {names}. If they are with you, check them in.", names=names)
-        yield Text(text, buttons=[[_crew(notice.crew_id, _("My crew"))]])
+        yield Text(text, buttons=[[_crew_button(notice.crew_id, _("My crew"))]])
 
 
 @words(notices.LiftChanged)
 def lift_changed(reader: Reader, notice: notices.LiftChanged) -> Iterable[Part]:
-    place = _of(reader, notice)
-    if place.ended_at or place.arrived_at or not place.wants_lift:
+    assignment = _assignment(reader, notice)
+    if assignment.ended_at or assignment.arrived_at or not assignment.wants_lift:
         return
-    work = terms.work(reader.db, place)
-    if place.driver_id:
-        name = terms.name_of(reader.db, place.driver_id)
-        yield Text(
-            _(
-                "{name} will fetch you for {work}. They have your place and phone.",
-                name=name,
-                work=work,
-            )
+    work = terms.work(reader.db, assignment)
+    if assignment.driver_id:
+        name = terms.name_of(reader.db, assignment.driver_id)
+        text = _(
+            "{name} will fetch you for {work}. They have your place and phone.",
+            name=name,
+            work=work,
         )
     else:
-        yield Text(
-            _("You no longer have a lift to {work}. I will write if a seat comes free.", work=work)
+        text = _(
+            "You no longer have a lift to {work}. I will write if a seat comes free.", work=work
         )
+    yield Text(text)
 
 
 @words(notices.PassengersChanged)
 def passengers_changed(reader: Reader, notice: notices.PassengersChanged) -> Iterable[Part]:
-    db, place = reader.db, _of(reader, notice)
-    if place.ended_at or place.arrived_at:
+    db, assignment = reader.db, _assignment(reader, notice)
+    if assignment.ended_at or assignment.arrived_at:
         return
-    riding = [each for id_ in place.passenger_ids if (each := db.get(Volunteer, id_))]
+    riding = [each for id_ in assignment.passenger_ids if (each := db.get(Volunteer, id_))]
     yield Text(
         terms.lines(*(f"{terms.contact(db, each.person_id)}: {each.position}" for each in riding))
         or _("Nobody now."),
-        _("To fetch for {work}", work=terms.work(db, place)),
+        _("To fetch for {work}", work=terms.work(db, assignment)),
     )
     yield from (Pin(each.position) for each in riding)
 
 
 @words(NoShow, for_admins=True)
 def no_show(reader: Reader, notice: NoShow) -> Iterable[Part]:
-    db, place = reader.db, _of(reader, notice)
-    if place.state is AssignmentState.NO_SHOW:
+    db, assignment = reader.db, _assignment(reader, notice)
+    if assignment.state is AssignmentState.NO_SHOW:
         text = _(
             "{who} has not come to {work}, and their place is free again. Ring if you can.",
-            who=terms.contact(db, place.person_id),
-            work=terms.work(db, place),
+            who=terms.contact(db, assignment.person_id),
+            work=terms.work(db, assignment),
         )
-        yield Text(text, buttons=[[_crew(place.crew_id, _("See the crew"))]])
+        yield Text(text, buttons=[[_crew_button(assignment.crew_id, _("See the crew"))]])
 
 
 @words(notices.CrewHeldBack, for_admins=True)
 def held_back(reader: Reader, notice: notices.CrewHeldBack) -> Iterable[Part]:
     job = reader.db.get_one(Job, notice.job_id)
-    if any(
-        each.state is AssignmentState.BOOKED for each in assignments.crew_of(reader.db, job.crew_id)
-    ):
+    crew = assignments.crew_of(reader.db, job.crew_id)
+    if any(each.state is AssignmentState.BOOKED for each in crew):
         led = reader.db.get_one(Crew, job.crew_id).leader_id
         why = _("It has one person, and nobody may do it alone.") if led else _("It has no leader.")
         text = why + " " + _("I am looking for someone. In about an hour I will stand it down.")
@@ -214,11 +203,11 @@ def in_doubt(reader: Reader, notice: JobInDoubt) -> Iterable[Part]:
 
 @words(RingWalkIn, for_desk=True)
 def ring_walk_in(reader: Reader, notice: RingWalkIn) -> Iterable[Part]:
-    db, place = reader.db, _of(reader, notice)
-    incident, job = job_cards.of(db, place)
-    if place.ended_at:
+    db, assignment = reader.db, _assignment(reader, notice)
+    incident, job = job_cards.of(db, assignment)
+    if assignment.ended_at:
         news = [_("They should not go to {job}, or should go home from it.", job=terms.job(job))]
-    elif place.state is AssignmentState.BOOKED and place.chased_at:
+    elif assignment.state is AssignmentState.BOOKED and assignment.chased_at:
         news = [_("They should wait: {job} lacks a leader or a crewmate.", job=terms.job(job))]
     else:
         where = job_cards.exactly_where(job)
@@ -226,13 +215,15 @@ def ring_walk_in(reader: Reader, notice: RingWalkIn) -> Iterable[Part]:
             _("{job} has changed.", job=terms.job(job)),
             *job_cards.facts(db, incident, job, where, reader.now),
         ]
-    heading = _("Please tell {who}, who has no Telegram", who=terms.contact(db, place.person_id))
+    heading = _(
+        "Please tell {who}, who has no Telegram", who=terms.contact(db, assignment.person_id)
+    )
     yield Text(terms.lines(*news), heading)
 
 
-def _of(reader: Reader, notice: AboutAssignment) -> Assignment:
+def _assignment(reader: Reader, notice: AboutAssignment) -> Assignment:
     return reader.db.get_one(Assignment, notice.assignment_id)
 
 
-def _crew(crew_id: int, label: str) -> Button:
+def _crew_button(crew_id: int, label: str) -> Button:
     return button(label, "crew", crew_id, 0)

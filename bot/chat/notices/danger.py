@@ -1,4 +1,4 @@
-"""Danger zones, stops with no way to them, and news from along a route."""
+"""Wording of danger zones, stops with no way to them, news along a route, and the field map."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -28,7 +28,7 @@ _AT_THE_TIME = (
     N_("Where you were at {time} is in it."),
     N_("It begins {way} of where you were at {time}."),
 )
-# For a place in the zone and one outside it, by how it is known. None is a place known just now.
+# The sentences for a position inside and outside the zone, by its source. None is a fresh position.
 _WHERE = {
     None: (N_("You are in it, as far as I know."), N_("It begins {way} of where I think you are.")),
     Basis.SHARED: _AT_THE_TIME,
@@ -100,16 +100,15 @@ def road_blocked(reader: Reader, notice: notices.RoadBlocked) -> Iterable[Part]:
 @words(notices.ZoneProposed, for_admins=True)
 def proposed(reader: Reader, notice: notices.ZoneProposed) -> Iterable[Part]:
     report = reader.db.get_one(Report, notice.report_id)
-    if (
-        report.position
-        and report.incident_id
-        and not terrain.zone_at(reader.db, report.incident_id, report.position)
-    ):
-        text = _(
-            "{report} has been confirmed: {gist}", report=report.reference, gist=cards.gist(report)
-        )
+    if not (report.position and report.incident_id):
+        return
+    if not terrain.zone_at(reader.db, report.incident_id, report.position):
         yield Text(
-            text,
+            _(
+                "{report} has been confirmed: {gist}",
+                report=report.reference,
+                gist=cards.gist(report),
+            ),
             _("Should volunteers keep away?"),
             [[button(_("Mark a danger zone"), "zone_at_report", report.id)]],
         )
@@ -151,10 +150,10 @@ def reached(reader: Reader, notice: notices.Reached) -> Iterable[Part]:
 
 @words(notices.NewsAhead)
 def news_ahead(reader: Reader, notice: notices.NewsAhead) -> Iterable[Part]:
-    db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
-    here = whereabouts.of_one(db, theirs)
+    db, assignment = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
+    here = whereabouts.of_one(db, assignment)
     reports = [each for id_ in notice.report_ids if (each := db.get_one(Report, id_)).is_open]
-    if here and reports and theirs.state in AT_WORK:
+    if here and reports and assignment.state in AT_WORK:
         listed = (
             f"• {terms.way_to(here, each.position)}: {_gist(reader, each)}"
             for each in reports[:MOST_LISTED]
@@ -183,25 +182,15 @@ def field_shown(reader: Reader, notice: FieldShown) -> Iterable[Part]:
     ]
     regions = [(each.name, atlas.outline(each)) for each in atlas.regions_of(db, incident.id)]
     when = terms.clock(incident, reader.now, reader.now)
-    draw = partial(
-        field_map.draw,
-        incident.name,
-        when,
-        people,
-        zones,
-        regions,
-        _landmarks(reader, {each.person_id for each in marks}),
-        maps.backdrop(db),
+    landmarks, backdrop = _landmarks(reader, {each.person_id for each in marks}), maps.backdrop(db)
+    draw = partial(field_map.draw, incident.name, when, people, zones, regions, landmarks, backdrop)
+    caption = _(
+        "Out: {n:,}. Seen in the last five minutes: {live:,}. The others are where they were "
+        "last known to be.",
+        n=len(marks),
+        live=sum(not each.stale for each in marks),
     )
-    yield Drawing(
-        draw,
-        _(
-            "Out: {n:,}. Seen in the last five minutes: {live:,}. The others are where they were "
-            "last known to be.",
-            n=len(marks),
-            live=sum(not each.stale for each in marks),
-        ),
-    )
+    yield Drawing(draw, caption)
 
 
 def _gist(reader: Reader, report: Report) -> str:
@@ -221,7 +210,7 @@ def _label(reader: Reader, incident: Incident, mark: tracking.Mark) -> str:
 
 
 def _landmarks(reader: Reader, people: set[int]) -> list[tuple[str, Position]]:
-    """The jobs and the stops of those who are out, if they are few enough to name."""
+    """List the jobs and stops of the people who are out, if they are few enough to name."""
     if len(people) > field_map.MOST_NAMED:
         return []
     db, found = reader.db, {}
@@ -262,18 +251,15 @@ def _warn(reader: Reader, zone: Zone, seen: Known, on_route: bool) -> Iterable[P
 def _way_out(
     reader: Reader, zone: Zone, at: Position, where: str, *, pin: bool = True
 ) -> Iterable[Part]:
-    barred = terrain.dangers(reader.db, zone.incident_id).barred(
-        alone=zone.danger is Danger.CAUTION
-    )
-    exit_ = barred.way_out(at)
+    dangers = terrain.dangers(reader.db, zone.incident_id)
+    exit_ = dangers.barred(alone=zone.danger is Danger.CAUTION).way_out(at)
     way = _(
         "From there, the shortest way out is {way}, to {place}. That is a straight line.",
         way=terms.way_to(at, exit_),
         place=exit_,
     )
-    yield Text(
-        terms.lines(where, way, terms.emergency_services(reader.db)), _heading(zone), keys=[]
-    )
+    text = terms.lines(where, way, terms.emergency_services(reader.db))
+    yield Text(text, _heading(zone), keys=[])
     if pin:
         yield Pin(exit_)
 

@@ -1,4 +1,4 @@
-"""What the desk prints and shows, and what it hears about walk-ins."""
+"""Wording for the desk: the poster, crew sheets, and news about walk-ins."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -84,9 +84,8 @@ def link_shown(reader: Reader, notice: LinkShown) -> Iterable[Part]:
 def likely_walk_in(reader: Reader, notice: LikelyWalkIn) -> Iterable[Part]:
     db = reader.db
     if db.get(WalkIn, notice.walk_in_id) and db.get(Volunteer, notice.person_id):
-        same_phone = share_a_phone(
-            *(db.get_one(Person, n) for n in (notice.walk_in_id, notice.person_id))
-        )
+        both = (notice.walk_in_id, notice.person_id)
+        same_phone = share_a_phone(*(db.get_one(Person, each) for each in both))
         yield Text(
             terms.lines(
                 _("Walk-in: {who}", who=terms.contact(db, notice.walk_in_id)),
@@ -95,16 +94,7 @@ def likely_walk_in(reader: Reader, notice: LikelyWalkIn) -> Iterable[Part]:
                 _("If they are two people, or you are not sure, ignore this."),
             ),
             _("Is this one person?"),
-            [
-                [
-                    button(
-                        _("Yes, make one record"),
-                        "same_person",
-                        notice.walk_in_id,
-                        notice.person_id,
-                    )
-                ]
-            ],
+            [[button(_("Yes, make one record"), "same_person", *both)]],
         )
 
 

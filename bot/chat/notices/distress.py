@@ -1,4 +1,4 @@
-"""Check-ins, an SOS, and messages passed between people."""
+"""Wording of safety checks, an SOS, and messages relayed between people."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -27,8 +27,8 @@ MOST_LISTED = 8
 
 @words(notices.AllWell)
 def all_well(reader: Reader, notice: notices.AllWell) -> Iterable[Part]:
-    theirs = reader.db.get_one(Assignment, notice.assignment_id)
-    if theirs.silence and theirs.state in AT_WORK:
+    assignment = reader.db.get_one(Assignment, notice.assignment_id)
+    if assignment.silence and assignment.state in AT_WORK:
         text = _(
             "I have not heard from you for a while. If I hear nothing in 10 minutes, I will ask "
             "others to check on you."
@@ -38,25 +38,24 @@ def all_well(reader: Reader, notice: notices.AllWell) -> Iterable[Part]:
 
 @words(notices.CrewmateSilent)
 def crewmate_silent(reader: Reader, notice: notices.CrewmateSilent) -> Iterable[Part]:
-    theirs = reader.db.get_one(Assignment, notice.assignment_id)
-    if theirs.silence and theirs.state in AT_WORK:
-        name = terms.name_of(reader.db, theirs.person_id)
+    assignment = reader.db.get_one(Assignment, notice.assignment_id)
+    if assignment.silence and assignment.state in AT_WORK:
+        name = terms.name_of(reader.db, assignment.person_id)
         text = _(
             "{name} is not answering me. If they are not with you, write to us now.", name=name
         )
-        yield Text(
-            text, buttons=[[button(_("They are with me, and fine"), "vouch", theirs.person_id)]]
-        )
+        vouch = button(_("They are with me, and fine"), "vouch", assignment.person_id)
+        yield Text(text, buttons=[[vouch]])
 
 
 @words(notices.GoneQuiet, for_admins=True)
 def gone_quiet(reader: Reader, notice: notices.GoneQuiet) -> Iterable[Part]:
-    db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
-    if theirs.silence != Silence.ADMINS_TOLD:
+    db, assignment = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
+    if assignment.silence != Silence.ADMINS_TOLD:
         return
-    incident = db.get_one(Incident, theirs.incident_id)
-    since = terms.clock(incident, theirs.last_word_at or theirs.starts_at, reader.now)
-    if theirs.shared_at and reader.now <= theirs.shared_at + whereabouts.STALE_AFTER:
+    incident = db.get_one(Incident, assignment.incident_id)
+    since = terms.clock(incident, assignment.last_word_at or assignment.starts_at, reader.now)
+    if assignment.shared_at and reader.now <= assignment.shared_at + whereabouts.STALE_AFTER:
         likely = _(
             "Their phone still sends its place, so it has a signal, and yet they do not answer."
         )
@@ -68,21 +67,22 @@ def gone_quiet(reader: Reader, notice: notices.GoneQuiet) -> Iterable[Part]:
         terms.lines(
             _(
                 "{who}, in {work}, has said nothing since {time}.",
-                who=terms.contact(db, theirs.person_id),
-                work=terms.work(db, theirs),
+                who=terms.contact(db, assignment.person_id),
+                work=terms.work(db, assignment),
                 time=since,
             ),
             _("They have not asked for help.") + " " + likely,
-            *last_known(reader, theirs),
+            *last_known(reader, assignment),
         ),
-        _("No word from {name}", name=terms.name_of(db, theirs.person_id)),
-        [[button(_("They are safe"), "vouch", theirs.person_id), write_to(theirs)]],
+        _("No word from {name}", name=terms.name_of(db, assignment.person_id)),
+        [[button(_("They are safe"), "vouch", assignment.person_id), write_to(assignment)]],
     )
 
 
 def card(reader: Reader, sos: Sos) -> Text:
-    db, theirs = reader.db, reader.db.get_one(Assignment, sos.assignment_id)
-    incident, me = db.get_one(Incident, theirs.incident_id), reader.person
+    """Word an SOS for an admin or a nearby volunteer, with the buttons that they may press."""
+    db, assignment = reader.db, reader.db.get_one(Assignment, sos.assignment_id)
+    incident, me = db.get_one(Incident, assignment.incident_id), reader.person
     assert me
     name = terms.name_of(db, sos.person_id)
     if sos.ended_at:
@@ -105,41 +105,39 @@ def card(reader: Reader, sos: Sos) -> Text:
     else:
         standing = _("NOBODY HAS TAKEN IT. Whoever does must ring them, and get them help.")
     may_take = calls.may_take(db, sos, me, reader.now)
+    may_end = sos.taken_by and (me.is_admin or mine)
+    buttons = [
+        [
+            button(_("I take it"), "take_sos", sos.id) if may_take else None,
+            button(_("I still have it"), "keep_sos", sos.id) if asked else None,
+            button(_("Hand it back"), "hand_back_sos", sos.id) if mine else None,
+        ],
+        [
+            button(_("Write to them"), "talk_to", Circle.PERSON, sos.person_id),
+            button(_("It is over"), "end_sos", sos.id) if may_end else None,
+        ],
+    ]
     return Text(
         terms.lines(
             _(
                 "{who}, in {work}, at {time}.",
                 who=terms.contact(db, sos.person_id),
-                work=terms.work(db, theirs),
+                work=terms.work(db, assignment),
                 time=terms.clock(incident, sos.at, reader.now),
             ),
             terms.quoted(sos.words, 1_000) or None,
-            *last_known(reader, theirs),
+            *last_known(reader, assignment),
             "",
             standing,
             None if me.is_admin else _("Do not put yourself in danger."),
         ),
         _("🆘 SOS from {name}", name=name),
-        laid_out(
-            [
-                [
-                    button(_("I take it"), "take_sos", sos.id) if may_take else None,
-                    button(_("I still have it"), "keep_sos", sos.id) if asked else None,
-                    button(_("Hand it back"), "hand_back_sos", sos.id) if mine else None,
-                ],
-                [
-                    button(_("Write to them"), "talk_to", Circle.PERSON, sos.person_id),
-                    button(_("It is over"), "end_sos", sos.id)
-                    if sos.taken_by and (me.is_admin or mine)
-                    else None,
-                ],
-            ]
-        ),
+        laid_out(buttons),
     )
 
 
 def open_calls(db: Session, open_: Sequence[Sos], now: datetime) -> list[str]:
-    """For the top of anything that says how things stand."""
+    """List the open SOS calls, for the top of a status or a summary."""
     lines = []
     for sos in open_[:MOST_LISTED]:
         incident = db.get(Incident, db.get_one(Assignment, sos.assignment_id).incident_id)
@@ -187,9 +185,8 @@ def sos_news(reader: Reader, notice: notices.SosNews) -> Iterable[Part]:
         who = terms.name_of(db, sos.ended_by) if sos.ended_by else _("A coordinator")
         yield Text(_("The SOS from {name} is over, says {who}.", name=name, who=who))
     elif sos.taken_by:
-        text = _(
-            "{who} has taken the SOS from {name}.", who=terms.name_of(db, sos.taken_by), name=name
-        )
+        who = terms.name_of(db, sos.taken_by)
+        text = _("{who} has taken the SOS from {name}.", who=who, name=name)
         yield Text(text, buttons=[[button(_("See it"), "sos", sos.id)]])
 
 
@@ -202,34 +199,24 @@ def sos_answer(reader: Reader, notice: notices.SosAnswer) -> Iterable[Part]:
     incident = db.get_one(Incident, db.get_one(Assignment, sos.assignment_id).incident_id)
     ring = terms.emergency_services(db) + " " + terms.whom_to_ring(incident)
     if sos.taken_by:
-        heading, text = (
-            _("{name} has your SOS", name=terms.name_of(db, sos.taken_by)),
-            _("Write here, and they will read it."),
-        )
+        heading = _("{name} has your SOS", name=terms.name_of(db, sos.taken_by))
+        text = _("Write here, and they will read it.")
     elif not admins_in_reach(db):
         heading, ring = _("No coordinator was reached"), terms.emergency_services(db)
         others = _("I am asking other volunteers. Do not wait for me.") if sos.reached else None
         text = terms.lines(reporters.sending(db), others)
     elif not sos.reached:
-        heading, text = (
-            _("Your SOS has reached nobody yet"),
-            _("I am still asking. Do not wait for me."),
-        )
+        heading = _("Your SOS has reached nobody yet")
+        text = _("I am still asking. Do not wait for me.")
     elif sos.taken_at:
-        heading, text = (
-            _("I am asking for help for you again"),
-            _("Nobody has your SOS just now. Do not wait for me."),
-        )
+        heading = _("I am asking for help for you again")
+        text = _("Nobody has your SOS just now. Do not wait for me.")
     elif sos.raised == 1:
-        heading, text = (
-            _("Your SOS is sent"),
-            _("Nobody has taken it yet. Send your location, and write what is wrong."),
-        )
+        heading = _("Your SOS is sent")
+        text = _("Nobody has taken it yet. Send your location, and write what is wrong.")
     else:
-        heading, text = (
-            _("Nobody has taken your SOS yet"),
-            _("I am still asking. Do not wait for me."),
-        )
+        heading = _("Nobody has taken your SOS yet")
+        text = _("I am still asking. Do not wait for me.")
     yield Text(terms.lines(text, ring), heading, keys=[])
 
 
@@ -247,14 +234,10 @@ def relayed(reader: Reader, notice: notices.Relayed) -> Iterable[Part]:
     name = terms.name_of(db, notice.from_id)
     if db.get_one(Person, notice.from_id).is_admin:
         name = _("{name}, a coordinator", name=name)
-    heading = _(
-        "From {name}, to {whom}",
-        name=name,
-        whom=_("you") if to.circle is Circle.PERSON else audience(db, to),
-    )
-    answer = button(
-        _("Reply to {whom}", whom=audience(db, reply)), "talk_to", reply.circle, reply.id
-    )
+    whom = _("you") if to.circle is Circle.PERSON else audience(db, to)
+    heading = _("From {name}, to {whom}", name=name, whom=whom)
+    label = _("Reply to {whom}", whom=audience(db, reply))
+    answer = button(label, "talk_to", reply.circle, reply.id)
     if needs_a_heading(notice):
         yield Text(terms.lines(notice.text, dated(reader, notice.at)), heading, [[answer]])
     if notice.file:

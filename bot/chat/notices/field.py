@@ -1,4 +1,4 @@
-"""What admins hear from the field."""
+"""Wording, for admins, of news from the field: stops, messages, and who is unaccounted for."""
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
@@ -10,7 +10,7 @@ from bot.chat.actions import button
 from bot.chat.notices import holds
 from bot.chat.notices.cards import At
 from bot.chat.notices.wording import Reader, words
-from bot.chat.turn import laid_out
+from bot.chat.turn import Rows, laid_out
 from bot.messages import Button, Media, Part, Text
 from config.language import N_, _
 from core import bot_change, distress_words, notices
@@ -56,6 +56,16 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
     kinds = ", ".join(map(terms.category, stop.categories)) or _("Survey stop")
     other = N_("A correction from {region}") if notice.corrects else N_("A note from {region}")
     is_open, alarm = plan.incident.is_open and not stop.done_at, _alarm(notice.note)
+    is_unsafe = is_open and visit.outcome is Outcome.UNSAFE
+    open_reports = (
+        button(_("Open {report}", report=each.reference), "card", At.of(each))
+        for each in stops.reports_at(db, stop.id)[:2]
+    )
+    buttons: Rows = [
+        [button(_("Send nobody else there"), "close_stop", stop.id) if is_open else None],
+        [button(_("Mark a danger zone"), "zone_at_stop", stop.id) if is_unsafe else None],
+        [write_to(plan.assignment), *open_reports],
+    ]
     yield Text(
         terms.lines(
             f"{kinds}: {stop.position} {terms.quoted(stops.about(db, stop))}".strip(),
@@ -70,44 +80,23 @@ def stop_news(reader: Reader, notice: notices.StopNews) -> Iterable[Part]:
             _(_SOUNDS_URGENT) if alarm else None,
         ),
         alarm + _(_HEADINGS.get(visit.outcome, other), region=plan.region.name),
-        laid_out(
-            [
-                [button(_("Send nobody else there"), "close_stop", stop.id) if is_open else None],
-                [
-                    button(_("Mark a danger zone"), "zone_at_stop", stop.id)
-                    if is_open and visit.outcome is Outcome.UNSAFE
-                    else None
-                ],
-                [
-                    write_to(plan.assignment),
-                    *(
-                        button(_("Open {report}", report=each.reference), "card", At.of(each))
-                        for each in stops.reports_at(db, stop.id)[:2]
-                    ),
-                ],
-            ]
-        ),
+        laid_out(buttons),
     )
 
 
 @words(notices.FromTheField, for_admins=True)
 def from_the_field(reader: Reader, notice: notices.FromTheField) -> Iterable[Part]:
-    db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
+    db, assignment = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
     other = None if notice.file else _("Something that I cannot pass on, such as a story.")
     said, alarm = terms.quoted(notice.text, LONGEST_QUOTE) or other, _alarm(notice.text)
-    when, name = dated(reader, notice.at), terms.name_of(db, theirs.person_id)
+    when, name = dated(reader, notice.at), terms.name_of(db, assignment.person_id)
     if needs_a_heading(notice):
+        who, work = terms.contact(db, assignment.person_id), terms.work(db, assignment)
+        urgent = _(_SOUNDS_URGENT) if alarm else None
         yield Text(
-            terms.lines(
-                said, when, _(_SOUNDS_URGENT) if alarm else None, *last_known(reader, theirs)
-            ),
-            alarm
-            + _(
-                "From {who} in {work}",
-                who=terms.contact(db, theirs.person_id),
-                work=terms.work(db, theirs),
-            ),
-            [[write_to(theirs)]],
+            terms.lines(said, when, urgent, *last_known(reader, assignment)),
+            alarm + _("From {who} in {work}", who=who, work=work),
+            [[write_to(assignment)]],
         )
     if notice.file:
         caption = terms.quoted(notice.text, 300) if notice.follows else None
@@ -119,6 +108,7 @@ def needs_a_heading(notice: notices.Relay) -> bool:
 
 
 def dated(reader: Reader, at: datetime | None) -> str | None:
+    """Say when a relayed message was sent, if it is no longer fresh."""
     if at is None or reader.now < at + DATED_AFTER:
         return None
     return _("Sent at {time}.", time=terms.clock(current.latest(reader.db), at, reader.now))
@@ -127,47 +117,39 @@ def dated(reader: Reader, at: datetime | None) -> str | None:
 @words(notices.Withdrew, for_admins=True)
 def withdrew(reader: Reader, notice: notices.Withdrew) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
-    yield Text(
-        _(
-            N_("{name} withdrew from {region}, which frees {stops} for the next round.")
-            if plan.tour.home
-            else N_(
-                "A volunteer erased their data on a tour in {region}, which frees {stops}. "
-                "They may still be on their way home."
-            ),
-            name=terms.name_of(reader.db, plan.assignment.person_id),
-            region=plan.region.name,
-            stops=terms.stops(len(plan.ahead)),
+    if plan.tour.home:
+        what = N_("{name} withdrew from {region}, which frees {stops} for the next round.")
+    else:
+        what = N_(
+            "A volunteer erased their data on a tour in {region}, which frees {stops}. "
+            "They may still be on their way home."
         )
-    )
+    name = terms.name_of(reader.db, plan.assignment.person_id)
+    yield Text(_(what, name=name, region=plan.region.name, stops=terms.stops(len(plan.ahead))))
 
 
 @words(notices.Unaccounted, for_admins=True)
 def unaccounted(reader: Reader, notice: notices.Unaccounted) -> Iterable[Part]:
-    db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
-    person, walk_in = db.get_one(Person, theirs.person_id), db.get(WalkIn, theirs.person_id)
+    db, assignment = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
+    person, walk_in = db.get_one(Person, assignment.person_id), db.get(WalkIn, assignment.person_id)
     if bot_change.has_yet_to_open(db, person.id):
         what = N_("{who} was out in {work}, and has not opened the new bot.")
     elif not person.reachable and not walk_in:
         what = N_("{who} blocked the bot while out, in {work}.")
-    elif theirs.job_id:
+    elif assignment.job_id:
         what = N_("{who} has not been checked out of {work}, which ended an hour ago.")
     else:
         what = N_("{who} has not finished a tour in {work} that was to end an hour ago.")
+    details = button(_("See their details"), "walk_in" if walk_in else "person", person.id)
     yield Text(
         terms.lines(
-            _(what, who=terms.contact(db, person.id), work=terms.work(db, theirs)),
-            *last_known(reader, theirs),
-            None if theirs.job_id else _("I have ended the tour and freed its stops."),
+            _(what, who=terms.contact(db, person.id), work=terms.work(db, assignment)),
+            *last_known(reader, assignment),
+            None if assignment.job_id else _("I have ended the tour and freed its stops."),
             None if walk_in else _("I will tell you if I hear from them."),
         ),
         _("Please check on {name}", name=terms.name_of(db, person.id)),
-        [
-            [
-                button(_("They are safe"), "vouch", person.id),
-                button(_("See their details"), "walk_in" if walk_in else "person", person.id),
-            ]
-        ],
+        [[button(_("They are safe"), "vouch", person.id), details]],
     )
 
 
@@ -193,16 +175,11 @@ def vouched_for(reader: Reader, notice: notices.VouchedFor) -> Iterable[Part]:
         text = _("{by} has marked you as safe. If you are not, send /needhelp.", by=by)
         yield Text(text, keys=[])
     elif me.is_admin:
-        by_admin = notice.by is None or db.get_one(Person, notice.by).is_admin
-        yield Text(
-            _(
-                N_("{who} is safe, says {by}.")
-                if by_admin
-                else N_("{by} has seen or spoken to {who}, who is off the roll call."),
-                who=terms.contact(db, notice.person_id),
-                by=by,
-            )
-        )
+        if notice.by is None or db.get_one(Person, notice.by).is_admin:
+            what = N_("{who} is safe, says {by}.")
+        else:
+            what = N_("{by} has seen or spoken to {who}, who is off the roll call.")
+        yield Text(_(what, who=terms.contact(db, notice.person_id), by=by))
 
 
 def _what_next(db: Session, stop: Stop) -> str:
@@ -215,38 +192,36 @@ def _alarm(text: str) -> str:
     return "🚨 " if distress_words.is_alarming(text) else ""
 
 
-def write_to(theirs: Assignment) -> Button:
-    return button(_("Write to them"), "write", theirs.person_id)
+def write_to(assignment: Assignment) -> Button:
+    return button(_("Write to them"), "write", assignment.person_id)
 
 
-def last_known(reader: Reader, theirs: Assignment) -> Iterable[str]:
-    """Their last known place first, and any danger there; then where else to look."""
-    db, seen = reader.db, whereabouts.last_known(reader.db, theirs)
+def last_known(reader: Reader, assignment: Assignment) -> Iterable[str]:
+    """Say where a volunteer was last known to be, any danger there, and where else to look."""
+    db, seen = reader.db, whereabouts.last_known(reader.db, assignment)
     if seen:
-        when = terms.clock(db.get_one(Incident, theirs.incident_id), seen.at, reader.now)
-        place, metres = str(seen.position), theirs.shared_metres or 0
+        when = terms.clock(db.get_one(Incident, assignment.incident_id), seen.at, reader.now)
+        place, metres = str(seen.position), assignment.shared_metres or 0
         if seen.basis is Basis.SHARED and metres > tracking.INEXACT_METRES:
             place = _("{place}, give or take {far}", place=place, far=terms.distance(metres / 1000))
         yield _(_SEEN[seen.basis], time=when, place=place)
-    if zone := sos.closed_round(db, theirs):
+    if zone := sos.closed_round(db, assignment):
         yield _(
             "⚠️ That is in a no-entry zone: {name}. NOBODY SHOULD GO IN. "
             "Only the emergency services may.",
             name=_(zone.name),
         )
-    elif held := sos.holds_round(db, theirs):
-        yield (
-            _(holds.WARNINGS[held[0].reason])
-            + " "
-            + _("NOBODY SHOULD GO THERE unless a coordinator sends them.")
-        )
-    if theirs.job_id:
-        job = db.get_one(Job, theirs.job_id)
+    elif held := sos.holds_round(db, assignment):
+        warning = _(holds.WARNINGS[held[0].reason])
+        yield warning + " " + _("NOBODY SHOULD GO THERE unless a coordinator sends them.")
+    if assignment.job_id:
+        job = db.get_one(Job, assignment.job_id)
         place = job.meeting_point if seen and seen.position == job.position else ""
         place = place or f"{job.meeting_point} {job.position}".strip()
         yield _("The job is at {place}.", place=place)
-    if theirs.homeward_since:
-        when = terms.clock(db.get(Incident, theirs.incident_id), theirs.homeward_since, reader.now)
+    if assignment.homeward_since:
+        incident = db.get(Incident, assignment.incident_id)
+        when = terms.clock(incident, assignment.homeward_since, reader.now)
         yield _("Their work ended at {time}, so they may be on their way home.", time=when)
-    elif not theirs.job_id and (ahead := tours.itinerary(db, theirs.id).ahead):
+    elif not assignment.job_id and (ahead := tours.itinerary(db, assignment.id).ahead):
         yield _("Next on their tour: {place}.", place=ahead[0][1].position)

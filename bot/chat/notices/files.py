@@ -1,4 +1,4 @@
-"""What follows an import."""
+"""Wording of the notice that an import's addresses have been looked up."""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""Holds in words: why work waits, and what those who are out must do about an alert."""
+"""Wording of safety holds: why work waits, and what people who are out must do in an alert."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -23,7 +23,7 @@ from storage.tables import Assignment, Incident, Job, Report, Stop, Threat, Volu
 
 MOST_SHOWN = 3
 
-# For volunteers, so without anyone's words.
+# Volunteers read these, so they quote no report.
 WARNINGS = {
     Reason.ALERT: N_("⚠️ An official alert says that it is dangerous to be out there."),
     Reason.VIOLENCE: N_("⚠️ Violence is reported there."),
@@ -41,11 +41,11 @@ _TO_DO = {
 
 
 def why(db: Session, hold: Hold) -> str:
-    """One line for admins."""
+    """Say in one line, for admins, why work is held."""
     if hold.threat_id:
         title = alerts.title(db.get_one(Threat, hold.threat_id))
         return _("Held by an official alert: {title}. No round sends anyone.", title=title)
-    facts = {"name": _name(db, hold), "words": terms.quoted(tidy(hold.words), 200)}
+    facts = {"name": _source(db, hold), "words": terms.quoted(tidy(hold.words), 200)}
     if hold.reason is Reason.VIOLENCE:
         return _("Held: {name} tells of violence: {words}. No round sends anyone near.", **facts)
     return _(
@@ -56,7 +56,7 @@ def why(db: Session, hold: Hold) -> str:
 
 
 def in_full(db: Session, found: Sequence[Hold], now: datetime) -> str:
-    """All that an admin must read before overruling these, with each alert's own text."""
+    """Word all that an admin must read before overruling these holds, with each alert's text."""
     said = []
     for hold in found:
         located = threats.one(db, hold.threat_id) if hold.threat_id else None
@@ -65,7 +65,7 @@ def in_full(db: Session, found: Sequence[Hold], now: datetime) -> str:
 
 
 def of_report(db: Session, report: Report) -> list[str]:
-    """The lines for a report's card. None if it is not held."""
+    """Return the lines about holds for a report's card, or none if it is not held."""
     return [why(db, each) for each in clearance.at_report(db, report)[:MOST_SHOWN]]
 
 
@@ -75,7 +75,7 @@ def buttons(db: Session, report: Report) -> list[Button | None]:
 
 
 def summed_up(db: Session, incident: Incident) -> list[str]:
-    """For the status, a round's summary and the console."""
+    """Sum up the holds in force, for the status, a round's summary and the console."""
     outlines = [atlas.outline(each) for each in atlas.regions_of(db, incident.id)]
     over_regions = (
         why(db, each.hold)
@@ -101,7 +101,7 @@ def list_button(db: Session, incident: Incident) -> Button | None:
 def listed(db: Session, incident: Incident, page: int, now: datetime) -> Text:
     shown = held_work.listed(db, incident, page * PAGE, PAGE + 1, now)
     advice_ = _("Press one to send a crew, or to lift its hold.") if shown else _("None.")
-    rows = [[button(f"{_name(db, e)} {tidy(e.words)}", "why_held", e.key)] for e in shown[:PAGE]]
+    rows = [[button(f"{_source(db, e)} {tidy(e.words)}", "why_held", e.key)] for e in shown[:PAGE]]
     return Text(
         "\n\n".join([*(why(db, each) for each in shown[:PAGE]), advice_]),
         _("Waiting for you: {n:,}", n=held_work.count(db, incident)),
@@ -123,29 +123,24 @@ def alert_holds_work(reader: Reader, notice: holding.AlertHolds) -> Iterable[Par
             "I have taken back the offers or ended the work of {people}.",
             people=terms.people(notice.halted),
         )
+        text = in_full(reader.db, [alert.hold], reader.now)
+        see_why = button(_("Why it is held"), "why_held", alert.hold.key)
         yield Text(
-            terms.lines(
-                in_full(reader.db, [alert.hold], reader.now), halted if notice.halted else None
-            ),
+            terms.lines(text, halted if notice.halted else None),
             "⚠️ " + _("Work is on hold"),
-            [
-                [
-                    button(_("Why it is held"), "why_held", alert.hold.key),
-                    button(_("Status"), "status"),
-                ]
-            ],
+            [[see_why, button(_("Status"), "status")]],
         )
 
 
 @words(holding.UnderAlert)
 def under_alert(reader: Reader, notice: holding.UnderAlert) -> Iterable[Part]:
     assert reader.person
-    db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
-    located, home = threats.one(db, notice.threat_id), db.get(Volunteer, theirs.person_id)
+    db, assignment = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
+    located, home = threats.one(db, notice.threat_id), db.get(Volunteer, assignment.person_id)
     said = located and advice.of(located.threat)
     if notice.ends_work:
-        work = _("Your work is off: {work}. Do not go on.", work=terms.work(db, theirs))
-    elif theirs.ended_at is None:
+        work = _("Your work is off: {work}. Do not go on.", work=terms.work(db, assignment))
+    elif assignment.ended_at is None:
         work = _("It is on your route. Wait a moment for your new one.")
     else:
         work = None
@@ -157,7 +152,7 @@ def under_alert(reader: Reader, notice: holding.UnderAlert) -> Iterable[Part]:
         terms.lines(
             _(_TO_DO[said or Advice.KEEP_AWAY]),
             _("Your own place is in its area. Do not travel back there until it ends.")
-            if home and located and located.covers(home.position) and theirs.set_out_at
+            if home and located and located.covers(home.position) and assignment.set_out_at
             else None,
             work,
             terms.quoted(own.get("instruction", ""), alerts.LONGEST_ADVICE) or None,
@@ -169,7 +164,7 @@ def under_alert(reader: Reader, notice: holding.UnderAlert) -> Iterable[Part]:
     )
 
 
-def _name(db: Session, hold: Hold) -> str:
+def _source(db: Session, hold: Hold) -> str:
     if hold.report_id:
         return db.get_one(Report, hold.report_id).reference
     if hold.job_id:

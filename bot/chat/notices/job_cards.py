@@ -1,4 +1,4 @@
-"""A job in words, for each kind of reader. Its exact place is only for those who have taken it."""
+"""Descriptions of a job for each kind of reader. Only its crew and staff see the exact place."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -18,8 +18,8 @@ from storage.tables import Assignment, Crew, Incident, Job, Region, Volunteer
 MOST_SHORT = 5
 
 
-def of(db: Session, place: Assignment) -> tuple[Incident, Job]:
-    return db.get_one(Incident, place.incident_id), db.get_one(Job, place.job_id)
+def of(db: Session, assignment: Assignment) -> tuple[Incident, Job]:
+    return db.get_one(Incident, assignment.incident_id), db.get_one(Job, assignment.job_id)
 
 
 def when(incident: Incident, job: Job, now: datetime | None) -> str:
@@ -54,7 +54,7 @@ def facts(db: Session, incident: Incident, job: Job, where: str, now: datetime |
 
 
 def how_far(volunteer: Volunteer, job: Job) -> str:
-    """Roughly, since the exact place is only for those who have taken it."""
+    """Word a job's distance to the nearest half km, so as not to give its exact place away."""
     return terms.distance(max(0.5, round(2 * geometry.km(volunteer.position, job.position)) / 2))
 
 
@@ -70,30 +70,32 @@ def on_offer(db: Session, incident: Incident, job: Job, to: Volunteer, now: date
     ]
 
 
-def as_booked(db: Session, place: Assignment, now: datetime) -> str:
-    incident, job = of(db, place)
-    way = _("The way takes about {time}.", time=terms.duration(5 * -(-place.approach_minutes // 5)))
+def as_booked(db: Session, assignment: Assignment, now: datetime) -> str:
+    incident, job = of(db, assignment)
+    way = _(
+        "The way takes about {time}.", time=terms.duration(5 * -(-assignment.approach_minutes // 5))
+    )
     return terms.lines(
         *facts(db, incident, job, exactly_where(job), now),
-        way if place.approach_minutes and not place.arrived_at else None,
-        *_to_go_round(db, job, place),
-        None if place.arrived_at else _lift(db, place),
-        leader(db, place),
+        way if assignment.approach_minutes and not assignment.arrived_at else None,
+        *_zones_on_the_way(db, job, assignment),
+        None if assignment.arrived_at else _lift(db, assignment),
+        leader(db, assignment),
         terms.whom_to_ring(incident),
     )
 
 
-def _lift(db: Session, place: Assignment) -> str | None:
-    if place.driver_id:
-        return _("{name} will fetch you.", name=terms.name_of(db, place.driver_id))
-    names = ", ".join(terms.contact(db, each) for each in place.passenger_ids)
+def _lift(db: Session, assignment: Assignment) -> str | None:
+    if assignment.driver_id:
+        return _("{name} will fetch you.", name=terms.name_of(db, assignment.driver_id))
+    names = ", ".join(terms.contact(db, each) for each in assignment.passenger_ids)
     return _("You are fetching: {names}", names=names) if names else None
 
 
-def _to_go_round(db: Session, job: Job, place: Assignment) -> Iterator[str]:
-    """Nobody is given a route to a job, so they are told what lies on the direct way."""
-    volunteer = db.get(Volunteer, place.person_id)
-    if volunteer and not place.arrived_at:
+def _zones_on_the_way(db: Session, job: Job, assignment: Assignment) -> Iterator[str]:
+    """Name the danger zones on the direct way to a job, since nobody is given a route to one."""
+    volunteer = db.get(Volunteer, assignment.person_id)
+    if volunteer and not assignment.arrived_at:
         way = Points.of([volunteer.position, job.position])
         for zone in terrain.zones(db, job.incident_id):
             if (area := terrain.area(zone)).is_crossed_by(way) and not area.has(job.position):
@@ -103,10 +105,10 @@ def _to_go_round(db: Session, job: Job, place: Assignment) -> Iterator[str]:
                 )
 
 
-def leader(db: Session, place: Assignment) -> str | None:
-    leader_id = db.get_one(Crew, place.crew_id).leader_id
-    if leader_id == place.person_id:
-        return _("You lead the crew.") if places.wanted(db, of(db, place)[1]) > 1 else None
+def leader(db: Session, assignment: Assignment) -> str | None:
+    leader_id = db.get_one(Crew, assignment.crew_id).leader_id
+    if leader_id == assignment.person_id:
+        return _("You lead the crew.") if places.wanted(db, of(db, assignment)[1]) > 1 else None
     return _("Leader: {name}", name=terms.name_of(db, leader_id)) if leader_id else None
 
 
@@ -143,7 +145,7 @@ def in_public(db: Session, incident: Incident, job: Job) -> str:
 
 
 def short(db: Session, incident: Incident, now: datetime) -> Iterator[str]:
-    """For admins: the coming day's jobs that have places which nobody holds."""
+    """List, for admins, the coming day's jobs that have unfilled places."""
     soon = places.open_jobs(
         db, now, Job.starts_at <= now + OFFERED_WITHIN, Job.incident_id == incident.id
     )

@@ -1,4 +1,4 @@
-"""What a volunteer hears about their job."""
+"""Wording of what a volunteer is told about their job, from the offer to the shift's end."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -46,89 +46,86 @@ def offer_text(db: Session, offer: Assignment, now: datetime) -> Text:
     return Text(body, _("Can you help? {title}", title=job.title), [offers.answers(offer)])
 
 
-def own_buttons(db: Session, place: Assignment) -> Rows:
-    drives = db.get_one(Volunteer, place.person_id).travel is Travel.CAR
+def own_buttons(db: Session, assignment: Assignment) -> Rows:
+    drives = db.get_one(Volunteer, assignment.person_id).travel is Travel.CAR
     ride = (
-        button(_("Offer seats"), "seats", place.id)
+        button(_("Offer seats"), "seats", assignment.id)
         if drives
-        else button(_("Ask for a lift"), "lift", place.id)
+        else button(_("Ask for a lift"), "lift", assignment.id)
     )
-    in_crew = places.wanted(db, job_cards.of(db, place)[1]) > 1
-    leads = in_crew and assignments.leads(db, place)
+    in_crew = places.wanted(db, job_cards.of(db, assignment)[1]) > 1
+    leads = in_crew and assignments.leads(db, assignment)
     return [
         [
-            ride if in_crew and not place.arrived_at else None,
-            button(_("My crew"), "crew", place.crew_id, 0) if leads else None,
+            ride if in_crew and not assignment.arrived_at else None,
+            button(_("My crew"), "crew", assignment.crew_id, 0) if leads else None,
         ],
-        [None if place.state is AssignmentState.ON_SITE else _cannot(place)],
+        [None if assignment.state is AssignmentState.ON_SITE else _no_button(assignment)],
     ]
 
 
 @words(notices.Offer, notices.OfferClosed, of_jobs=True)
 def offer(reader: Reader, notice: notices.Offer) -> Iterable[Part]:
-    db, place = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
-    job = job_cards.of(db, place)[1]
-    if is_stale(place, reader.now):
+    db, assignment = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
+    job = job_cards.of(db, assignment)[1]
+    if is_stale(assignment, reader.now):
         return
-    if place.state is AssignmentState.OFFERED:
-        yield offer_text(db, place, reader.now)
-    elif place.state is AssignmentState.EXPIRED and not place.accepted_at:
+    if assignment.state is AssignmentState.OFFERED:
+        yield offer_text(db, assignment, reader.now)
+    elif assignment.state is AssignmentState.EXPIRED and not assignment.accepted_at:
         text = _("The time to answer has passed: {title}.", title=job.title)
-        yield Text(
-            text,
-            buttons=[[button(_("Is there still a place?"), "job", job.id)]],
-            only_replaces=True,
-        )
+        look = button(_("Is there still a place?"), "job", job.id)
+        yield Text(text, buttons=[[look]], only_replaces=True)
     else:
-        yield offers.closed(place, job.title)
+        yield offers.closed(assignment, job.title)
 
 
 @words(notices.Briefing, of_jobs=True)
 def briefing(reader: Reader, notice: notices.Briefing) -> Iterable[Part]:
-    if place := _live(reader, notice):
-        db, (incident, job) = reader.db, job_cards.of(reader.db, place)
+    if assignment := _unless_ended(reader, notice):
+        db, (incident, job) = reader.db, job_cards.of(reader.db, assignment)
         rules = (f"• {rule}" for rule in job_cards.briefing(db, incident, job, with_telegram=True))
         text = terms.lines(
-            job_cards.as_booked(db, place, reader.now), "", _("Before you go:"), *rules
+            job_cards.as_booked(db, assignment, reader.now), "", _("Before you go:"), *rules
         )
-        yield Text(
-            text, _("You have a place: {title}", title=job.title), laid_out(own_buttons(db, place))
-        )
+        heading = _("You have a place: {title}", title=job.title)
+        yield Text(text, heading, laid_out(own_buttons(db, assignment)))
 
 
 @words(StillComing)
 def still_coming(reader: Reader, notice: StillComing) -> Iterable[Part]:
-    place = _live(reader, notice)
-    if place and place.state is AssignmentState.BOOKED:
-        title = job_cards.of(reader.db, place)[1].title
-        text = job_cards.as_booked(reader.db, place, reader.now)
-        yield Text(
-            text, _("Still coming? {title}", title=title), [[_coming(place), _cannot(place)]]
-        )
+    assignment = _unless_ended(reader, notice)
+    if assignment and assignment.state is AssignmentState.BOOKED:
+        title = job_cards.of(reader.db, assignment)[1].title
+        text = job_cards.as_booked(reader.db, assignment, reader.now)
+        heading = _("Still coming? {title}", title=title)
+        yield Text(text, heading, [[_yes_button(assignment), _no_button(assignment)]])
 
 
 @words(JobChanged)
 def changed(reader: Reader, notice: JobChanged) -> Iterable[Part]:
-    if place := _live(reader, notice):
-        job = job_cards.of(reader.db, place)[1]
+    if assignment := _unless_ended(reader, notice):
+        job = job_cards.of(reader.db, assignment)[1]
         what = ", ".join(dict.fromkeys(_(_CHANGES[each]) for each in notice.what))
         heading = _("{title} has changed: {what}", title=job.title, what=what)
-        if not place.accepted_at:
+        if not assignment.accepted_at:
             yield Text(_("The offer above now says how it stands."), heading)
             return
         if notice.turn_back:
             yield Text(_("Please turn back: it does not start now."), keys=[])
-        answers = [] if place.arrived_at else [[_coming(place), _cannot(place)]]
-        yield Text(job_cards.as_booked(reader.db, place, reader.now), heading, answers)
+        answers = (
+            [] if assignment.arrived_at else [[_yes_button(assignment), _no_button(assignment)]]
+        )
+        yield Text(job_cards.as_booked(reader.db, assignment, reader.now), heading, answers)
 
 
 @words(notices.TimeToGo)
 def time_to_go(reader: Reader, notice: notices.TimeToGo) -> Iterable[Part]:
-    place = _live(reader, notice)
-    if place and place.state in AT_WORK and not place.arrived_at:
-        job = job_cards.of(reader.db, place)[1]
+    assignment = _unless_ended(reader, notice)
+    if assignment and assignment.state in AT_WORK and not assignment.arrived_at:
+        job = job_cards.of(reader.db, assignment)[1]
         text = terms.lines(
-            job_cards.as_booked(reader.db, place, reader.now),
+            job_cards.as_booked(reader.db, assignment, reader.now),
             "",
             _("When you are there, press I have arrived."),
         )
@@ -138,63 +135,66 @@ def time_to_go(reader: Reader, notice: notices.TimeToGo) -> Iterable[Part]:
 
 @words(notices.AwaitsCrew, of_jobs=True)
 def awaits_crew(reader: Reader, notice: notices.AwaitsCrew) -> Iterable[Part]:
-    place = _live(reader, notice)
-    if place and place.state is AssignmentState.BOOKED:
+    assignment = _unless_ended(reader, notice)
+    if assignment and assignment.state is AssignmentState.BOOKED:
         text = _(
             "Nobody may do this job alone, and you have no crewmate now. Stay somewhere safe. "
             "I am looking for one, and will tell you either way."
         )
-        title = job_cards.of(reader.db, place)[1].title
+        title = job_cards.of(reader.db, assignment)[1].title
         yield Text(text, _("Please wait: {title}", title=title), keys=[])
 
 
 @words(LeaveNow)
 def leave_now(reader: Reader, notice: LeaveNow) -> Iterable[Part]:
-    if place := _live(reader, notice):
-        heading = _(
-            "You have a long way, so set out soon: {title}",
-            title=job_cards.of(reader.db, place)[1].title,
+    if assignment := _unless_ended(reader, notice):
+        title = job_cards.of(reader.db, assignment)[1].title
+        heading = _("You have a long way, so set out soon: {title}", title=title)
+        yield Text(
+            job_cards.as_booked(reader.db, assignment, reader.now),
+            heading,
+            [[_no_button(assignment)]],
         )
-        yield Text(job_cards.as_booked(reader.db, place, reader.now), heading, [[_cannot(place)]])
 
 
 @words(StillAtWork)
 def still_at_work(reader: Reader, notice: StillAtWork) -> Iterable[Part]:
-    place = _live(reader, notice)
-    if place and (last := assignments.active_for(reader.db, place.person_id)) and last is not place:
-        works = {"next": terms.work(reader.db, place), "last": terms.work(reader.db, last)}
-        yield Text(
-            _(
-                "It is time to go to {next}, and I still have you at {last}. "
-                "Please end that first.",
-                **works,
-            ),
-            keys=[],
+    assignment = _unless_ended(reader, notice)
+    if (
+        assignment
+        and (last := assignments.active_for(reader.db, assignment.person_id))
+        and last is not assignment
+    ):
+        text = _(
+            "It is time to go to {next}, and I still have you at {last}. Please end that first.",
+            next=terms.work(reader.db, assignment),
+            last=terms.work(reader.db, last),
         )
+        yield Text(text, keys=[])
 
 
 @words(AreYouThere)
 def are_you_there(reader: Reader, notice: AreYouThere) -> Iterable[Part]:
-    place = _live(reader, notice)
-    if place and not place.arrived_at:
+    assignment = _unless_ended(reader, notice)
+    if assignment and not assignment.arrived_at:
         text = _(
             "Are you at {title}? If so, press I have arrived. "
             "If I hear nothing for 15 minutes, your place goes to someone else.",
-            title=job_cards.of(reader.db, place)[1].title,
+            title=job_cards.of(reader.db, assignment)[1].title,
         )
         yield Text(text, keys=[])
 
 
 @words(Missed)
 def missed(reader: Reader, notice: Missed) -> Iterable[Part]:
-    place = reader.db.get_one(Assignment, notice.assignment_id)
-    if place.state is AssignmentState.NO_SHOW:
+    assignment = reader.db.get_one(Assignment, notice.assignment_id)
+    if assignment.state is AssignmentState.NO_SHOW:
         text = terms.lines(
             _(
                 "You were not checked in to {work}, so I have freed your place.",
-                work=terms.work(reader.db, place),
+                work=terms.work(reader.db, assignment),
             ),
-            _("If you are there after all, send: I have arrived") if place.job_id else None,
+            _("If you are there after all, send: I have arrived") if assignment.job_id else None,
             _("If you are in trouble, write here, or send /needhelp."),
         )
         yield Text(text, keys=[])
@@ -202,12 +202,12 @@ def missed(reader: Reader, notice: Missed) -> Iterable[Part]:
 
 @words(notices.ShiftOver, of_jobs=True)
 def shift_over(reader: Reader, notice: notices.ShiftOver) -> Iterable[Part]:
-    if place := _live(reader, notice):
+    if assignment := _unless_ended(reader, notice):
         text = terms.lines(
             _("Please stop work, and press Check out as you leave."),
             _("First check your crew out, under My crew.")
-            if assignments.leads(reader.db, place)
-            and len(assignments.crew_of(reader.db, place.crew_id)) > 1
+            if assignments.leads(reader.db, assignment)
+            and len(assignments.crew_of(reader.db, assignment.crew_id)) > 1
             else None,
             _("If I hear nothing for an hour, I will ask the coordinators to check on you."),
         )
@@ -228,14 +228,14 @@ def recalled(reader: Reader, notice: notices.Recalled) -> Iterable[Part]:
     yield Text(text, _("Please do not go, or if you are there, go home"), keys=[])
 
 
-def _live(reader: Reader, notice: AboutAssignment) -> Assignment | None:
-    place = reader.db.get_one(Assignment, notice.assignment_id)
-    return None if place.ended_at else place
+def _unless_ended(reader: Reader, notice: AboutAssignment) -> Assignment | None:
+    assignment = reader.db.get_one(Assignment, notice.assignment_id)
+    return None if assignment.ended_at else assignment
 
 
-def _coming(place: Assignment) -> Button:
-    return button(_("Yes, I am coming"), "coming", place.id)
+def _yes_button(assignment: Assignment) -> Button:
+    return button(_("Yes, I am coming"), "coming", assignment.id)
 
 
-def _cannot(place: Assignment) -> Button:
-    return button(_("I cannot come"), "leave", place.id)
+def _no_button(assignment: Assignment) -> Button:
+    return button(_("I cannot come"), "leave", assignment.id)

@@ -1,3 +1,5 @@
+"""Wording of the offer of a tour, and the parts that it shares with the offer of a job."""
+
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
@@ -23,12 +25,9 @@ def title(plan: Itinerary) -> str:
 
 
 def details(db: Session, plan: Itinerary, now: datetime) -> str:
-    """No exact place yet: those are for people who accept."""
-    offer, stops, start = (
-        plan.assignment,
-        [stop for _v, stop in plan.ahead],
-        plan.tour.start_position,
-    )
+    """Describe an offered tour. Exact places are left out until the volunteer accepts."""
+    offer, start = plan.assignment, plan.tour.start_position
+    stops = [stop for _visit, stop in plan.ahead]
     assert start
     kinds = dict.fromkeys(stop.categories[0] for stop in stops if stop.categories)
     named = [*map(terms.category, list(kinds)[:2]), *(["…"] if len(kinds) > 2 else [])]
@@ -84,7 +83,7 @@ def please_answer(incident: Incident, offer: Assignment, now: datetime) -> str:
 
 
 def closed(offer: Assignment, work: str) -> Text:
-    """What an offer is rewritten to."""
+    """Word the text that replaces an offer once it is answered or taken back."""
     if offer.state is AssignmentState.DECLINED and not offer.set_out_at:
         text = _("You declined the offer for {work}.", work=work)
     elif offer.accepted_at and (offer.set_out_at or not offer.ended_at):
@@ -95,7 +94,7 @@ def closed(offer: Assignment, work: str) -> Text:
 
 
 def overruled(db: Session, offer: Assignment) -> list[str]:
-    """Someone whom an admin sends towards danger must know it before they answer."""
+    """Warn of the holds that an admin overruled, which the volunteer must know before answering."""
     if not offer.cleared:
         return []
     reasons = {each.reason for each in clearance.overruled(db, offer)}
@@ -145,10 +144,8 @@ def awaits_crew(reader: Reader, notice: notices.AwaitsCrew) -> Iterable[Part]:
 @words(notices.Standby)
 def standby(reader: Reader, notice: notices.Standby) -> Iterable[Part]:
     person_id = reader.actor.person_id
-    volunteer, incident = (
-        reader.db.get(Volunteer, person_id),
-        reader.db.get_one(Incident, notice.incident_id),
-    )
+    volunteer = reader.db.get(Volunteer, person_id)
+    incident = reader.db.get_one(Incident, notice.incident_id)
     offered = assignments.latest_for(reader.db, person_id, Assignment.incident_id == incident.id)
     if volunteer and not volunteer.paused and incident.is_open and not offered:
         yield Text(

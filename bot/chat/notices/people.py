@@ -1,4 +1,4 @@
-"""News about a person's place in Muster, and messages from the coordinators."""
+"""Wording of changes to a person's role or status, broadcasts, and the incident's end."""
 
 from collections.abc import Iterable
 
@@ -33,13 +33,10 @@ def role_changed(reader: Reader, notice: notices.RoleChanged) -> Iterable[Part]:
 def admin_joined(reader: Reader, notice: notices.AdminJoined) -> Iterable[Part]:
     if role := reader.db.get_one(Person, notice.person_id).role:
         name = terms.name_of(reader.db, notice.person_id)
-        yield Text(
-            _(
-                "{name} used an invitation, and joined as {role}.",
-                name=name,
-                role=_(terms.ROLES[role]),
-            )
+        text = _(
+            "{name} used an invitation, and joined as {role}.", name=name, role=_(terms.ROLES[role])
         )
+        yield Text(text)
 
 
 @words(notices.TypeSettled)

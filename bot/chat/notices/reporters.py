@@ -1,4 +1,4 @@
-"""What reporters and their neighbours are told. It promises nothing that is not so."""
+"""Wording for reporters, and for neighbours who are asked to vote. It promises only what is so."""
 
 import math
 from collections.abc import Iterable
@@ -53,12 +53,12 @@ def choices(db: Session, report: Report) -> list[Button]:
 
 
 def sending(db: Session) -> str:
-    """What becomes of something that has just been queued for the admins."""
+    """Say that a message is being sent to the admins, or that none of them can be reached."""
     return _("I am sending it to the coordinators.") if admins_in_reach(db) else _unreached(db)
 
 
 def reached(db: Session, report: Report) -> str | None:
-    """Whether the admins have a report. None if it only waits in their queue."""
+    """Say whether a report has reached the admins. Return None if it only waits in their queue."""
     match cases.lead(db, report).reach:
         case Reach.DELIVERED:
             return _("It has reached the coordinators.")
@@ -78,7 +78,7 @@ def _unreached(db: Session) -> str:
 
 
 def early_receipt(db: Session, report: Report) -> str:
-    """For a report that is filed while its questions go on."""
+    """Word the receipt for a report that is filed before all its questions are answered."""
     saved = _("Saved. Your reference is {report}.", report=report.reference)
     return terms.lines(saved, reached(db, report))
 
@@ -113,7 +113,7 @@ def receipt(db: Session, report: Report, *, finished: bool) -> Text:
 
 
 def who_is_coming(db: Session, report: Report, now: datetime) -> str:
-    """The short answer to "is anyone coming?", which goes with every answer to their words."""
+    """Say briefly whether anyone is coming. This goes with every answer to a reporter."""
     lead = cases.lead(db, report)
     if visitors := _visitors(db, lead):
         return terms.lines(_coming(db, lead, now), visitors)
@@ -121,7 +121,10 @@ def who_is_coming(db: Session, report: Report, now: datetime) -> str:
 
 
 def standing(db: Session, report: Report, news: News, now: datetime) -> str:
-    """What was found is never said here: at an emergency it may be a death."""
+    """Tell a reporter the state of their report.
+
+    What a volunteer found is never said here: at an emergency it may be a death.
+    """
     lead = cases.lead(db, report)
     pressing = report.private or lead.is_emergency
     unhelped = news in (News.RECEIVED, News.NOBODY, News.REJECTED, News.ENDED)
@@ -244,9 +247,8 @@ def _coming(db: Session, lead: Report, now: datetime) -> str:
     ahead = [stop for _visit, stop in plan.ahead]
     turn = next(n for n, stop in enumerate(ahead) if stop.id == lead.stop_id)
     assert plan.tour.start_position
-    minutes = tours.minutes_along(
-        db, plan, plan.tour.start_position, ahead[:turn], ahead[turn].position
-    )
+    start, target = plan.tour.start_position, ahead[turn].position
+    minutes = tours.minutes_along(db, plan, start, ahead[:turn], target)
     if math.isinf(minutes):
         return _("A volunteer is looking for a way to it.")
     if plan.crew.meet_at and not plan.behind:  # the crew sets out only once it has met

@@ -1,4 +1,4 @@
-"""What admins hear about reports without asking."""
+"""Wording of the notices that bring reports, and news of them, to the admins."""
 
 from collections.abc import Iterable
 
@@ -29,18 +29,16 @@ def raised(reader: Reader, notice: notices.Raised) -> Iterable[Part]:
     lead = cases.lead(db, report)
     if lead is not report:
         text = _("{one} was merged into {other}.", one=report.reference, other=lead.reference)
-        yield Text(text, buttons=[[_open(lead)]], only_replaces=True)
+        yield Text(text, buttons=[[_open_button(lead)]], only_replaces=True)
         return
     heading = cards.title(report)
-    if queue.holds(db, Pile.UNATTENDED, report):
+    if is_unattended := queue.holds(db, Pile.UNATTENDED, report):
         heading = f"🚨 {_('Still unattended.')} {heading}" if report.reminders else f"🚨 {heading}"
-    buttons = [*cards.first_aid(db, report, At.of(report)), _others(reader, report)]
-    said = len(additions.of_case(db, report))
-    buttons.append(
-        [button(_("All they sent ({n})", n=said), "said", At.of(report))] if said else []
-    )
+    buttons = [*cards.first_aid(db, report, At.of(report)), _write_and_open(reader, report)]
+    if said := len(additions.of_case(db, report)):
+        buttons.append([button(_("All they sent ({n})", n=said), "said", At.of(report))])
     advice = _("Volunteers cannot rescue anyone. Pass it to the emergency services, or resolve it.")
-    reminds = report.reminders and queue.holds(db, Pile.UNATTENDED, report)
+    reminds = report.reminders and is_unattended
     text = terms.lines(cards.text(db, report, reader.now), advice if reminds else None)
     yield Text(text, heading, laid_out(buttons), only_replaces=not report.is_open)
 
@@ -96,7 +94,7 @@ def added_to(reader: Reader, notice: notices.AddedTo) -> Iterable[Part]:
     if not notice.files_only:
         earlier = sum(each.id < said[0].id for each in additions.of_case(db, lead))
         before = button(_("Earlier ones ({n})", n=earlier), "said", At.of(lead), said[0].id)
-        buttons = [*cards.first_aid(db, lead, At.of(lead)), _others(reader, lead)]
+        buttons = [*cards.first_aid(db, lead, At.of(lead)), _write_and_open(reader, lead)]
         yield Text(
             terms.lines(
                 *(cards.addition(db, each, reader.now, 4_096) for each in said),
@@ -115,6 +113,8 @@ def added_to(reader: Reader, notice: notices.AddedTo) -> Iterable[Part]:
 def visited(reader: Reader, notice: notices.Visited) -> Iterable[Part]:
     report = cases.lead(reader.db, reader.db.get_one(Report, notice.report_id))
     advice = _("The reporter hears what was found only from you.")
+    at = At.of(report)
+    urgent, resolve = cards.first_aid(reader.db, report, at), button(_("Resolve"), "resolve", at)
     yield Text(
         terms.lines(
             cards.text(reader.db, report, reader.now),
@@ -122,36 +122,26 @@ def visited(reader: Reader, notice: notices.Visited) -> Iterable[Part]:
             advice if triage.reporters(reader.db, report) else None,
         ),
         _("A volunteer has been to {report}", report=report.reference),
-        laid_out(
-            [
-                *cards.first_aid(reader.db, report, At.of(report)),
-                [button(_("Resolve"), "resolve", At.of(report))],
-                _others(reader, report),
-            ]
-        ),
+        laid_out([*urgent, [resolve], _write_and_open(reader, report)]),
     )
 
 
 @words(notices.CalledOff, for_admins=True)
 def called_off(reader: Reader, notice: notices.CalledOff) -> Iterable[Part]:
     report = reader.db.get_one(Report, notice.report_id)
-    yield Text(
-        terms.lines(
-            _(
-                "{report} is over, its reporter says: {gist}",
-                report=report.reference,
-                gist=cards.gist(report),
-            ),
-            _("Please tell the emergency services.") if report.passed_at else None,
-        ),
-        buttons=[[_open(report)]],
+    over = _(
+        "{report} is over, its reporter says: {gist}",
+        report=report.reference,
+        gist=cards.gist(report),
     )
+    tell = _("Please tell the emergency services.") if report.passed_at else None
+    yield Text(terms.lines(over, tell), buttons=[[_open_button(report)]])
 
 
-def _open(report: Report) -> Button:
+def _open_button(report: Report) -> Button:
     return button(_("Open {report}", report=report.reference), "card", At.of(report))
 
 
-def _others(reader: Reader, report: Report) -> list[Button | None]:
+def _write_and_open(reader: Reader, report: Report) -> list[Button | None]:
     write = button(_("Write to the reporter"), "ask_reporter", At.of(report))
-    return [write if triage.reporters(reader.db, report) else None, _open(report)]
+    return [write if triage.reporters(reader.db, report) else None, _open_button(report)]

@@ -1,4 +1,4 @@
-"""What people hear after Muster has been restored from a backup."""
+"""Wording of what people are told after Muster has been restored from a backup."""
 
 from collections.abc import Iterable, Iterator
 
@@ -43,7 +43,7 @@ _TO_DO_AGAIN = {
 
 
 def listed(db: Session, news: Restored) -> Iterator[str]:
-    """What was dropped, for admins and for the command line."""
+    """List what a restore lost, for admins and for the command line."""
     if not news.is_compared:
         yield _(
             "Whatever happened after that is lost, and I cannot list it. Ask who sent a request or "

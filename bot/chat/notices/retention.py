@@ -1,4 +1,4 @@
-"""What people hear before data is erased for its age, and when someone erases their own."""
+"""Wording of the warnings before old data is erased, and of an erasure during a roll call."""
 
 from collections.abc import Iterable
 

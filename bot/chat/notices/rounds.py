@@ -1,4 +1,4 @@
-"""One summary for each round that changed something."""
+"""Wording of a round's summary, sent when it changed something, and of a plan to approve."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -82,28 +82,19 @@ def summary(reader: Reader, notice: notices.RoundSummary) -> Iterable[Part]:
         shortfalls.for_want_of_company(remarks) if short else None,
         *_about_the_method(remarks),
     )
+    approve = button(_("Approve"), "decide", round_.id, True, rounds.version(round_))
+    discard = button(_("Discard"), "decide", round_.id, False)
+    confirm = button(_("Confirm professionals"), "people", Group.PROFESSIONALS_TO_CONFIRM, 0)
+    lacks_money = any(each.cause is plans.Cause.MONEY for each in short)
     buttons: Rows = [
-        [
-            button(_("Approve"), "decide", round_.id, True, rounds.version(round_))
-            if sent
-            else None,
-            button(_("Discard"), "decide", round_.id, False),
-        ]
-        if held
-        else [],
+        [approve if sent else None, discard] if held else [],
         [shortfalls.emergencies_button(emergencies)],
         [holds.list_button(db, incident)],
-        [
-            button(_("Confirm professionals"), "people", Group.PROFESSIONALS_TO_CONFIRM, 0)
-            if shortfalls.to_confirm(db, short)
-            else None
-        ],
+        [confirm if shortfalls.to_confirm(db, short) else None],
         [button(_("Use improve from now on"), "method", Method.IMPROVE) if remarks.gain else None],
         [
             button(_("Who needs what"), "sent", round_.id, 0) if sent else None,
-            button(_("Budget"), "budget")
-            if any(s.cause is plans.Cause.MONEY for s in short)
-            else None,
+            button(_("Budget"), "budget") if lacks_money else None,
             button(_("Status"), "status"),
         ],
     ]

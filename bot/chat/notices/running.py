@@ -1,4 +1,4 @@
-"""What Muster says of itself: outages, messages that did not arrive, and being unwell."""
+"""Wording of news about Muster itself: outages, undelivered messages, and faults."""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""What volunteers are told to watch for, and to do."""
+"""Safety briefings, usual hazards, and what a volunteer is to do at each kind of stop."""
 
 from sqlmodel import Session
 

@@ -1,4 +1,4 @@
-"""Sensors, and the blind spots that they leave."""
+"""Wording of changes in sensors, and of the blind spots that they leave."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ from sqlmodel import Session, col, select
 from bot.chat import terms
 from bot.chat.actions import button
 from bot.chat.notices.wording import Reader, words
-from bot.chat.turn import laid_out
+from bot.chat.turn import Rows, laid_out
 from bot.messages import Drawing, Part, Text
 from bot.pictures import blind_map
 from config.language import N_, _, ngettext, number
@@ -68,16 +68,19 @@ def blind(reader: Reader, notice: notices.BlindSpots) -> Iterable[Part]:
         return
     needed = blind_spots.needs_people(seen, incident)
     unplaced = [e.threat for e in threats.active(reader.db, reader.now) if e.outline is None]
+    is_severe = any(each.severity.rank >= Severity.SEVERE.rank for each in unplaced)
     headings = (
         (needed, N_("People are needed")),
         (seen.held, N_("Surveys are on hold")),
         (seen.missed, N_("Some places were never visited")),
-        (
-            any(e.severity.rank >= Severity.SEVERE.rank for e in unplaced),
-            N_("An alert is unplaced"),
-        ),
+        (is_severe, N_("An alert is unplaced")),
         (True, N_("Collecting can stop")),
     )
+    buttons: Rows = [
+        [button(_("Survey them now"), "survey_missed") if seen.missed else None],
+        [button(_("See the alerts"), "alerts", 0) if unplaced or seen.held else None],
+        [button(_("Status"), "status")],
+    ]
     yield Text(
         terms.lines(
             *_figures(seen, len(unplaced)),
@@ -85,13 +88,7 @@ def blind(reader: Reader, notice: notices.BlindSpots) -> Iterable[Part]:
             _outlook(reader.db, incident, needed, reader.now) if needed or not seen.held else None,
         ),
         _(next(heading for applies, heading in headings if applies)),
-        laid_out(
-            [
-                [button(_("Survey them now"), "survey_missed") if seen.missed else None],
-                [button(_("See the alerts"), "alerts", 0) if unplaced or seen.held else None],
-                [button(_("Status"), "status")],
-            ]
-        ),
+        laid_out(buttons),
     )
     outlines = [atlas.outline(patch.region) for patch in seen.patches]
     cells = [(each.grid, each.knowledge, each.blind) for each in seen.patches]

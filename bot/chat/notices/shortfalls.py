@@ -1,4 +1,4 @@
-"""What is short, in the same words for a call, a summary and the status."""
+"""Wording of shortfalls of people and money, shared by calls, round summaries and the status."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ LARGE_KM2 = 150
 
 
 def who(db: Session, short: Shortfall) -> str:
-    """The people who would close the gap."""
+    """Name a region, and the people who would close its shortfall."""
     region = db.get_one(Region, short.region_id)
     count, among = terms.people(short.people), []
     if short.cause is Cause.SKILL:
@@ -39,7 +39,7 @@ def who(db: Session, short: Shortfall) -> str:
 
 
 def skills(db: Session, shortfalls: Sequence[Shortfall]) -> list[str]:
-    """One line for all the regions, or none."""
+    """Return one line that names the most useful skills across the regions, or no line."""
     weights: Counter[str] = Counter()
     for short in shortfalls:
         weights.update(
@@ -59,7 +59,7 @@ def wanted(db: Session, shortfalls: Sequence[Shortfall], most: int = MOST_SHOWN)
 
 
 def to_confirm(db: Session, shortfalls: Sequence[Shortfall]) -> int:
-    """Where professionals are short, how many say that they are one and await an admin."""
+    """Count the unconfirmed professionals, or return 0 if professionals are not short."""
     short = any(each.professionals and each.people_would_help for each in shortfalls)
     return roster.count(db, roster.Group.PROFESSIONALS_TO_CONFIRM) if short else 0
 
@@ -71,7 +71,10 @@ def emergencies_button(waiting: int) -> Button | None:
 def listed(
     db: Session, shortfalls: Sequence[Shortfall], emergencies: int | None = None
 ) -> list[str]:
-    """For admins: people, a skill, or money. `emergencies` is today's count, where it is known."""
+    """List for admins what is short: people, a skill, or money.
+
+    `emergencies` is the present count of those with nobody going, if the caller knows it.
+    """
 
     def names(cause: Cause, *, idle: bool = False) -> str:
         which = (each for each in shortfalls if each.cause is cause and bool(each.idle) == idle)

@@ -1,3 +1,5 @@
+"""Wording of the status: coverage, people, money and the schedule."""
+
 from collections.abc import Iterable
 from datetime import datetime
 

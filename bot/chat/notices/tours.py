@@ -1,4 +1,4 @@
-"""A tour, as text first, and then as a map, a pin and a file."""
+"""Wording of a tour under way: its text, map, pins and GPX file, and each next step."""
 
 import itertools
 from collections.abc import Iterable, Sequence
@@ -49,7 +49,9 @@ def tour_text(reader: Reader, notice: notices.TourText) -> Iterable[Part]:
         return
     leads = plan.crew.leader_id == plan.assignment.person_id
     legs = tours.legs(reader.db, plan)
-    entries = [_stop(reader, *ahead, leg) for ahead, leg in zip(plan.ahead, legs, strict=False)]
+    entries = [
+        _stop_text(reader, *ahead, leg) for ahead, leg in zip(plan.ahead, legs, strict=False)
+    ]
     heading = _("Your new tour in {region}") if notice.changed else _("Your tour in {region}")
     yield Text(
         terms.lines(
@@ -125,7 +127,7 @@ def gpx(reader: Reader, notice: notices.TourFile) -> Iterable[Part]:
 @words(notices.NextStop)
 def next_stop(reader: Reader, notice: notices.NextStop) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
-    noted = _noted(reader.db, plan, notice.after_visit_id)
+    noted = _outcome_text(reader.db, plan, notice.after_visit_id)
     if plan.assignment.state not in AT_WORK or plan.ahead[0][0].id != notice.visit_id:
         # They are further on already, and a later notice says where to go.
         yield from [Text(noted)] if noted else []
@@ -133,11 +135,10 @@ def next_stop(reader: Reader, notice: notices.NextStop) -> Iterable[Part]:
     visit, stop = plan.ahead[0]
     leg = tours.legs(reader.db, plan)[0]
     left = ngettext("This is your last stop.", "{n} stops to go.", len(plan.ahead))
-    text = terms.lines(noted, noted and "", _("Next:") + " " + _stop(reader, visit, stop, leg))
+    text = terms.lines(noted, noted and "", _("Next:") + " " + _stop_text(reader, visit, stop, leg))
     if plan.crew.leader_id == plan.assignment.person_id:
-        yield Text(
-            terms.lines(text, left + " " + _("When you have looked, press how it went.")), keys=[]
-        )
+        then = _("When you have looked, press how it went.")
+        yield Text(terms.lines(text, f"{left} {then}"), keys=[])
     elif plan.assignment.state is AssignmentState.ACCEPTED and not plan.behind:
         yield Text(_("First, go to your leader, here:"), keys=[])
         yield Pin(tours.way(plan)[-1])
@@ -150,13 +151,13 @@ def next_stop(reader: Reader, notice: notices.NextStop) -> Iterable[Part]:
 @words(notices.OutcomeNoted)
 def outcome_noted(reader: Reader, notice: notices.OutcomeNoted) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
-    yield Text(terms.lines(_noted(reader.db, plan, notice.visit_id)), keys=[])
+    yield Text(terms.lines(_outcome_text(reader.db, plan, notice.visit_id)), keys=[])
 
 
 @words(notices.TourOver)
 def tour_over(reader: Reader, notice: notices.TourOver) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
-    noted = _noted(reader.db, plan, notice.after_visit_id)
+    noted = _outcome_text(reader.db, plan, notice.after_visit_id)
     thanks = _("That was your last stop. Thank you! Please go home, and press Home safe there.")
     if plan.crew.least > 1:
         thanks += " " + _("Stay together until you are back where you met.")
@@ -175,9 +176,8 @@ def shift_over(reader: Reader, notice: notices.ShiftOver) -> Iterable[Part]:
 
 @words(notices.TourTimedOut)
 def timed_out(reader: Reader, notice: notices.TourTimedOut) -> Iterable[Part]:
-    incident = reader.db.get_one(
-        Incident, reader.db.get_one(Assignment, notice.assignment_id).incident_id
-    )
+    assignment = reader.db.get_one(Assignment, notice.assignment_id)
+    incident = reader.db.get_one(Incident, assignment.incident_id)
     if notice.said_safe:
         yield Text(_("Your shift ran past its time, so I have ended it. Please go home."), keys=[])
         return
@@ -199,7 +199,7 @@ def diverted(reader: Reader, notice: notices.Diverted) -> Iterable[Part]:
     yield Text(
         terms.lines(
             _("You are the nearest, and the coordinators ask you to go here first."),
-            _stop(reader, visit, stop, tours.legs(reader.db, plan)[0]),
+            _stop_text(reader, visit, stop, tours.legs(reader.db, plan)[0]),
             dropped if notice.dropped else None,
             _("If you cannot, send “{n} cannot reach”.", n=visit.number),
         ),
@@ -252,26 +252,21 @@ def _meeting(reader: Reader, plan: Itinerary) -> str | None:
 
 
 def along(leg: Leg | None) -> str:
+    """Word a leg's direction and length, or warn that it has no safe way."""
     if leg is None:
         return _("but I know NO SAFE WAY there. Do not cross a closed area")
-    start, end = leg.positions[0], leg.positions[-1]
+    way, far = terms.way_to(leg.positions[0], leg.positions[-1]), terms.distance(leg.km)
+    if leg.by_road and any(leg.off_road):
+        return _("{way} ({far}, partly off the roads)", way=way, far=far)
     if leg.by_road:
-        how = (
-            N_("{way} ({far}, partly off the roads)")
-            if any(leg.off_road)
-            else N_("{way} ({far} by road)")
-        )
-        return _(how, way=terms.way_to(start, end), far=terms.distance(leg.km))
+        return _("{way} ({far} by road)", way=way, far=far)
     if len(leg.line) > 2:
-        return _(
-            "{way} ({far} round a danger zone: follow the map)",
-            way=terms.way_to(start, end),
-            far=terms.distance(leg.km),
-        )
-    return terms.way_to(start, end)
+        return _("{way} ({far} round a danger zone: follow the map)", way=way, far=far)
+    return way
 
 
 def about_the_lines(legs: Sequence[Leg | None]) -> str:
+    """Say whether the legs follow roads or straight lines."""
     by_road = [kind for leg in legs if leg and leg.km > 0 for _line, kind in leg.pieces]
     if by_road and all(by_road):
         return _("It follows the roads on my map, which may have changed. Trust your eyes.")
@@ -280,7 +275,7 @@ def about_the_lines(legs: Sequence[Leg | None]) -> str:
     return _("Distances are straight lines, not roads. Choose a safe way yourself.")
 
 
-def _stop(reader: Reader, visit: Visit, stop: Stop, leg: Leg | None) -> str:
+def _stop_text(reader: Reader, visit: Visit, stop: Stop, leg: Leg | None) -> str:
     assert reader.person
     db = reader.db
     zone = terrain.zone_at(db, stop.incident_id or 0, stop.position)
@@ -302,15 +297,15 @@ def _stop(reader: Reader, visit: Visit, stop: Stop, leg: Leg | None) -> str:
     )
 
 
-def _noted(db: Session, plan: Itinerary, visit_id: int | None) -> str | None:
+def _outcome_text(db: Session, plan: Itinerary, visit_id: int | None) -> str | None:
+    """Acknowledge a visit's outcome, or say why its stop was taken off the tour."""
     visit = db.get(Visit, visit_id) if visit_id else None
     if visit is None:
         return None
     if visit.outcome is None:
         there = clearance.at_stops(db, plan.incident.id, [visit.stop_id])[visit.stop_id]
-        held = {
-            e.reason for e in clearance.blocking(there, clearance.party_of(db, plan.assignment))
-        }
+        party = clearance.party_of(db, plan.assignment)
+        held = {each.reason for each in clearance.blocking(there, party)}
         if held - {Reason.FRAILTY}:
             return _(
                 "⚠️ Do not go to stop {n}: danger is reported there. If you are near it, move away.",

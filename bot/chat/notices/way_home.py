@@ -1,4 +1,4 @@
-"""A way home that goes round a no-entry zone."""
+"""Wording and map of a way home that goes round a no-entry zone or an alert's area."""
 
 import itertools
 from collections.abc import Iterable
@@ -23,15 +23,17 @@ from storage.tables import Assignment, Incident, Threat
 
 @words(way_home.WayHome)
 def way_round(reader: Reader, notice: way_home.WayHome) -> Iterable[Part]:
-    db, theirs = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
-    zones = [each for each in terrain.zones(db, theirs.incident_id) if each.id in notice.zone_ids]
+    db, assignment = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
+    zones = [
+        each for each in terrain.zones(db, assignment.incident_id) if each.id in notice.zone_ids
+    ]
     names = [_(each.name) for each in zones] + [
         alerts.title(each.threat) if each.alert.public else _("an official alert")
         for each in threats.find(db, col(Threat.id).in_(notice.threat_ids), Threat.may_hold)
     ]
-    if theirs.homeward_since is None or not names:
+    if assignment.homeward_since is None or not names:
         return
-    incident, ground = db.get_one(Incident, theirs.incident_id), way_home.ground(db, theirs)
+    incident, ground = db.get_one(Incident, assignment.incident_id), way_home.ground(db, assignment)
     places = [ground.barred.way_out(each) for each in notice.places]
     legs = ground.along(places, notice.legs)
     start = _("stop {n}", n=notice.stop) if notice.stop else places[0]

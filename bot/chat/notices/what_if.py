@@ -1,3 +1,5 @@
+"""Wording and chart of how much coverage more money would buy."""
+
 from collections.abc import Iterable
 from functools import partial
 

@@ -43,7 +43,7 @@ _WORDINGS: dict[tuple[type[Notice], bool], tuple[Wording, Sequence[Role]]] = {}
 def words(
     *kinds: type[Notice], for_admins: bool = False, for_desk: bool = False, of_jobs: bool = False
 ) -> Callable[[Wording], Wording]:
-    """A wording yields nothing if its notice is no longer true.
+    """Register the wording of these kinds of notice. It yields nothing if one is no longer true.
 
     With `of_jobs`, it takes the place of the usual one when the notice's assignment is to a job.
     """
@@ -69,13 +69,14 @@ def word(db: Session, row: OutboxRow, bot_name: str, now: datetime) -> list[Part
         return []
     with speaking(languages.of(db, person)):
         worded = wording(Reader(db, now, person, bot_name), notice)
-        parts = _made_ready(db, row, person, map(_directed, worded))
+        parts = _prepare(db, row, person, map(_directed, worded))
         # Others keep their links, since most of what they are sent is an admin's or an agency's.
         is_staff = bool(person and person.role in (*ADMINS, Role.DESK))
-        return [_disarmed(part, links_too=is_staff) for part in parts]
+        return [_untappable(part, links_too=is_staff) for part in parts]
 
 
-def _disarmed(part: Part, *, links_too: bool) -> Part:
+def _untappable(part: Part, *, links_too: bool) -> Part:
+    """Mark the commands, and perhaps links, that Muster did not write as not tappable."""
     if isinstance(part, Pin | Menu):
         return part
     text = part.whole if isinstance(part, Text) else part.caption
@@ -84,6 +85,7 @@ def _disarmed(part: Part, *, links_too: bool) -> Part:
 
 
 def _directed(part: Part) -> Part:
+    """Apply the direction of the reader's language to a part's text."""
     match part:
         case Text():
             rows = [[replace(b, label=directed(b.label)) for b in row] for row in part.buttons]
@@ -97,9 +99,10 @@ def _directed(part: Part) -> Part:
     return part
 
 
-def _made_ready(
+def _prepare(
     db: Session, row: OutboxRow, person: Person | None, worded: Iterable[Part]
 ) -> list[Part]:
+    """Fill in each text's message to replace, topic and keyboard, and split a long one."""
     parts: list[Part] = []
     for part in worded:
         if not isinstance(part, Text):
