@@ -1,1 +1,1 @@
-"""What Muster does, whoever asks for it."""
+"""Muster's use cases, shared by chat, the web pages and the command line."""

@@ -1,4 +1,4 @@
-"""Volunteers who have been away for a year are asked whether they stay, and erased if silent."""
+"""Asking volunteers who have been away for a year whether they stay, and erasing the silent."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -20,7 +20,7 @@ class DoYouStay(notices.Notice):
 
 
 class CannotAsk(notices.Notice):
-    """To the admins: these have no Telegram, or have blocked the bot."""
+    """Tells admins which absent volunteers have no Telegram, or have blocked the bot."""
 
     priority = Priority.MASS
     person_ids: list[int]

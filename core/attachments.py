@@ -33,7 +33,7 @@ class Attachment:
 
 
 def of_report(db: Session, actor: Actor, report_id: int) -> list[Attachment]:
-    """Those of a report's case and those from visits to its stop, oldest first."""
+    """List the files of a report's case and of the visits to its stop, oldest first."""
     lead = cases.look_up(db, actor, report_id)
     found = [_of_addition(each) for each in additions.of_case(db, lead) if each.file_id]
     found += _from_the_field(db, Visit.stop_id == lead.stop_id) if lead.stop_id else []
@@ -41,14 +41,14 @@ def of_report(db: Session, actor: Actor, report_id: int) -> list[Attachment]:
 
 
 def from_the_field(db: Session, actor: Actor, most: int) -> list[Attachment]:
-    """What volunteers have sent during the latest incident, newest first."""
+    """List the files that volunteers have sent during the latest incident, newest first."""
     authority.require_admin(db, actor)
     incident = current.latest(db)
     return _from_the_field(db, Assignment.incident_id == incident.id, most) if incident else []
 
 
 def of_sos(db: Session, actor: Actor, sos: Sos) -> list[Attachment]:
-    """What its sender has sent while it was open, oldest first."""
+    """List the files that the sender of an SOS sent while it was open, oldest first."""
     authority.require_admin(db, actor)
     theirs = (col(FieldFile.person_id) == sos.person_id) & (col(FieldFile.at) >= sos.at)
     if sos.ended_at:

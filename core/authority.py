@@ -1,4 +1,4 @@
-"""Who is acting, whether they may, and the log of what admins did."""
+"""Permission checks, and the audit log of what admins did."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ IS_ADMIN = col(Person.role).in_(ADMINS)
 
 
 class Forbidden(Refused):
-    """It is not the actor's part."""
+    """The actor's role does not allow this action."""
 
 
 def is_admin(db: Session, actor: Actor) -> bool:
@@ -64,7 +64,7 @@ def record(
     subject: int | None = None,
     **details: object,
 ) -> None:
-    """Log an action. In `sentence`, {person} stands for the subject."""
+    """Add an entry to the audit log. In `sentence`, {person} stands for the subject."""
     db.add(
         Action(
             at=now,

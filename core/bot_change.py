@@ -1,4 +1,4 @@
-"""Starting with another bot's token. A bot can write only to people who have opened it."""
+"""Handling a start with another bot's token. A bot can write only to people who opened it."""
 
 from datetime import datetime, timedelta
 
@@ -64,13 +64,13 @@ def note_bot(db: Session, bot_id: int, name: str, now: datetime) -> str | None:
 
 
 def remind(db: Session, admin: Person, now: datetime) -> None:
-    """Tell an admin who has just come within reach, and so missed the news."""
+    """Tell an admin of a recent change of bot, which they missed while unreachable."""
     if (change := _change(db)) and now - change.at < NEWS_FOR:
         notices.send(db, admin.id, BotChanged())
 
 
 def has_yet_to_open(db: Session, person_id: int | None) -> bool:
-    """Whether someone is out of reach because the bot changed, and not by their own choice."""
+    """Whether someone is unreachable because the bot changed, and not by their own choice."""
     change, person = _change(db), db.get(Person, person_id) if person_id else None
     if not (change and person and person.telegram_id) or person.reachable:
         return False

@@ -1,4 +1,4 @@
-"""What follows from a notice being sent, or from its not arriving."""
+"""Recording whether each notice was delivered, and acting on those that were not."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -31,21 +31,21 @@ class Undelivered(Notice):
 
 
 class VoiceForbidden(Notice):
-    """To a reader whose account refused a voice note or a round video."""
+    """Tells a recipient that their account refused a voice note or a round video."""
 
     priority = Priority.URGENT
     caption: str  # which says whose it was
 
 
 class VoiceUnheard(Notice):
-    """To the person who sent it."""
+    """Tells the sender of a voice note or a round video that its recipient's account refused it."""
 
     priority = Priority.URGENT
     reader_id: int
 
 
 class NotPassedOn(Notice):
-    """To the author of a message that did not reach one person, or any coordinator."""
+    """Tells the author of a message that it did not reach one person, or any coordinator."""
 
     priority = Priority.URGENT
     reader_id: int | None
@@ -64,7 +64,7 @@ def sent(
     worded_at: datetime,
     refusal: str | None = None,
 ) -> None:
-    """Book a notice that has arrived: whole, or less a part that Telegram met with `refusal`."""
+    """Record a notice as delivered: whole, or less a part that Telegram met with `refusal`."""
     if refusal:
         outbox.mark_failed(db, row, f"{REJECTED}: {refusal}", worded_at)
     else:
@@ -120,7 +120,10 @@ def voice_forbidden(db: Session, row: OutboxRow, caption: str) -> None:
 
 
 def unworded(db: Session, row: OutboxRow, now: datetime) -> bool:
-    """It has become untrue, or else its reader has gone since it was written. True if so."""
+    """Remove a notice that was worded as nothing: it is outdated, or its recipient is unreachable.
+
+    Returns True in the second case, which is recorded as a failure.
+    """
     is_gone = row.person_id is not None and not db.get_one(Person, row.person_id).reachable
     if is_gone:
         _fail(db, row, GONE, now)
@@ -130,7 +133,7 @@ def unworded(db: Session, row: OutboxRow, now: datetime) -> bool:
 
 
 def release_parked(db: Session) -> None:
-    """Send the admins what was kept for them while none could be reached."""
+    """Send admins the notices that were kept while no admin could be reached."""
     if (parked := outbox.parked(db)) and admins_in_reach(db):
         for row in parked:
             notices.send_admins(db, Notice.load(row.kind, row.payload))
@@ -175,7 +178,7 @@ def _fail(db: Session, row: OutboxRow, why: str, now: datetime) -> None:
 
 
 def _tell_author(db: Session, notice: Notice, reader: Person, now: datetime) -> None:
-    """Correct the word that their message was on its way. Admins have `Undelivered` for that."""
+    """Tell an author that their message was not delivered. Admins get `Undelivered` instead."""
     author_id = notice.author(db)
     if not reader.is_admin:
         news = NotPassedOn(reader_id=reader.id, at=now)

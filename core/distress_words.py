@@ -1,7 +1,8 @@
-"""Words that may mean someone is in danger. Mistaking them costs a question; missing them, more.
+"""Spotting words that may mean someone is in danger.
 
-People cry out in their own tongue whatever their phone is set to, so every language is always
-heard: English, French, Spanish, Haitian Creole, Chinese and Arabic.
+A false match costs a question, and a missed one costs far more. People call for help in their own
+language whatever their phone is set to, so all six are always matched: English, French, Spanish,
+Haitian Creole, Chinese and Arabic.
 """
 
 import re
@@ -158,12 +159,15 @@ _OFFERS = """
 
 
 def _plain(text: str) -> str:
-    """Folded, and with a letter that is held down ("heeelp") written once."""
+    """Fold the text, and write a repeated letter ("heeelp") once."""
     return re.sub(r"(.)\1+", r"\1", fold(text.replace("\N{ARABIC TATWEEL}", "")))
 
 
 def _any_of(*lists: str) -> str:
-    """Chinese has no spaces and Arabic joins small words on, so only Latin words stand alone."""
+    """Build a pattern that matches any phrase in these comma-separated lists.
+
+    Only Latin words must stand alone: Chinese has no spaces, and Arabic joins small words on.
+    """
 
     def pattern(phrase: str) -> str:
         plain = _plain(phrase)
@@ -221,32 +225,33 @@ def asks_for_help(text: str) -> bool:
 
 
 def offers_help(text: str) -> bool:
-    """And says nothing alarming besides."""
+    """Whether the words offer help, and say nothing alarming besides."""
     rest, offers = _OFFER.subn("", _heard(text))
     return bool(offers) and "🆘" not in text and not _ALARM.search(rest)
 
 
 def has_signal(text: str) -> bool:
-    """SOS, mayday or their like, anywhere."""
+    """Whether the text contains SOS, mayday or a like distress signal anywhere."""
     return "🆘" in text or bool(_SIGNAL.search(_heard(text)))
 
 
 def is_only_a_cry(text: str) -> bool:
-    """Such as "HELP!!" or "sos sos please", which say nothing of what is wrong."""
+    """Whether the text is a bare call for help, such as "HELP!!" or "sos sos please"."""
     words = _heard(text)
     rest = _PAD.sub("", _PLEA.sub("", _SIGNAL.sub("", words)))
     return not rest.strip() and (has_signal(text) or bool(_PLEA.search(words)))
 
 
 def is_plea(text: str) -> bool:
-    """A plea alone, or one that opens or ends word of a danger: "I need help, I am trapped"."""
+    """Whether the text is a plea, alone or before or after a danger: "I need help, I am
+    trapped"."""
     words = _PAD.sub("", _heard(text)).strip()
     at_an_end = any(each.start() == 0 or each.end() == len(words) for each in _PLEA.finditer(words))
     return is_only_a_cry(text) or (at_an_end and bool(_DANGER.search(words)))
 
 
 def speaks_of_an_sos(text: str) -> bool:
-    """As in "I got your SOS", and with no other signal."""
+    """Whether the text at most mentions an SOS, as in "I got your SOS", and signals none."""
     return not _SIGNAL.search(_SPOKEN_OF.sub("", _heard(text))) and "🆘" not in text
 
 

@@ -1,4 +1,4 @@
-"""Erasing a person. What they did stays in the books, under a number that leads to nobody."""
+"""Erasing a person's data. Their work stays on record, under an id that identifies nobody."""
 
 from datetime import datetime
 from typing import Any
@@ -49,7 +49,10 @@ _THEIRS: tuple[Any, ...] = (
 
 
 class LeftTheRollCall(notices.Notice):
-    """To the admins. It holds the name until it is sent, since nothing else does."""
+    """Tells admins that someone erased their data while not known to be safe.
+
+    It carries the name, which is no longer stored anywhere else.
+    """
 
     priority = Priority.URGENT
     person_id: int
@@ -57,7 +60,7 @@ class LeftTheRollCall(notices.Notice):
 
 
 def is_unaccounted_for(db: Session, person: Person) -> bool:
-    """On the roll call, out, or expected home."""
+    """Whether the person is on the roll call, out at work, or expected home."""
     theirs = Assignment.person_id == person.id
     is_out = any(endings.is_out(each) for each in assignments.live(db, theirs))
     return bool(person.concern or is_out or endings.homeward(db, theirs))
@@ -74,7 +77,7 @@ def erase(db: Session, actor: Actor, now: datetime) -> None:
 
 
 def wipe(db: Session, person: Person, now: datetime) -> None:
-    """Erase without telling the admins."""
+    """Erase a person's data without telling the admins."""
     actor = Actor(person.id)
     if roll_call.in_distress(db, person.id):
         raise Refused(_("Your SOS is still open. End it first, and then erase your data."))

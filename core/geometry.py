@@ -29,7 +29,7 @@ def km(a: Position, b: Position) -> float:
 
 
 def within_box(table: Any, middle: Position, radius_km: float) -> Any:
-    """A condition on a table's `lat` and `lon` that lets through everything in the radius."""
+    """Return an SQL condition on `lat` and `lon` for a box that contains the whole radius."""
     north = radius_km / KM_PER_DEGREE
     east = north / max(0.01, math.cos(math.radians(min(90, abs(middle.lat) + north))))
     band = table.lat.between(middle.lat - north, middle.lat + north)
@@ -39,7 +39,7 @@ def within_box(table: Any, middle: Position, radius_km: float) -> Any:
 
 
 def octant(origin: Position, target: Position) -> int:
-    """The direction of `target`: 0 is north, 1 north-east, and so on."""
+    """Return the direction of `target`: 0 is north, 1 north-east, and so on."""
     east, north = Plane(origin).xy(target)
     return round(math.degrees(math.atan2(east, north)) / 45) % 8
 
@@ -53,7 +53,7 @@ class Points:
 
     @classmethod
     def of(cls, places: Iterable[Any]) -> "Points":
-        """From anything that has `lat` and `lon`."""
+        """Collect the positions of any objects that have `lat` and `lon`."""
         pairs = np.array([(each.lat, each.lon) for each in places], dtype=float).reshape(-1, 2)
         return cls(pairs[:, 0], pairs[:, 1])
 
@@ -76,7 +76,10 @@ class Points:
         return cosine_to_km(self.vectors @ others.vectors.T)
 
     def chords(self) -> Floats:
-        """Between each two, in km through the globe: a metre short at 100 km, and much quicker."""
+        """Return the km between each pair of points, measured straight through the globe.
+
+        That is a metre short at 100 km, and much quicker than `km_to`.
+        """
         squares: Floats = self.vectors @ (-2 * EARTH_KM**2 * self.vectors).T
         squares += 2 * EARTH_KM**2
         np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
@@ -89,7 +92,7 @@ def cosine_to_km(cosine: Floats) -> Floats:
 
 
 def cells_around(spot: Sequence[float]) -> tuple[Cell, Iterator[Cell]]:
-    """A point's own cell in a grid through the globe, and every cell within one unit of it."""
+    """Return a point's own cell in a 3D grid, and every cell within one unit of the point."""
     # Cells are two units wide, so two along each axis hold everything in reach.
     spans = [(math.floor((axis - 1) / 2), math.floor((axis + 1) / 2)) for axis in spot]
     return tuple(math.floor(axis / 2) for axis in spot), itertools.product(*spans)
@@ -146,7 +149,7 @@ def area_km2(outline: BaseGeometry) -> float:
 
 
 def centre(outline: BaseGeometry) -> Position:
-    """The middle if that is inside, or else some point that is."""
+    """Return the outline's centroid if that is inside it, or else some point that is."""
     plane = Plane.under(outline)
     flat = plane.flatten(outline)
     if not flat.contains(flat.centroid):
@@ -159,7 +162,7 @@ def circle(middle: Position, radius_km: float) -> BaseGeometry:
 
 
 def sectors(outline: BaseGeometry, count: int) -> dict[int, BaseGeometry]:
-    """Four or eight wedges around the middle, by the octant that each faces."""
+    """Cut an outline into four or eight wedges, keyed by the octant that each faces."""
     plane = Plane(centre(outline))
     flat = plane.flatten(outline)
     far = 4 * max(map(abs, flat.bounds))
@@ -173,7 +176,7 @@ def sectors(outline: BaseGeometry, count: int) -> dict[int, BaseGeometry]:
 
 
 def spread(outline: BaseGeometry, count: int) -> Points:
-    """Exactly `count` points inside, on a square grid as far as the shape allows."""
+    """Place exactly `count` points inside an outline, on a square grid where the shape allows."""
     plane = Plane.under(outline)
     flat = plane.flatten(outline)
     west, south, east, north = flat.bounds

@@ -1,4 +1,4 @@
-"""Clearing what else shows a home once its request has been forgotten: notes, tours and jobs."""
+"""Clearing the notes, tours and jobs that still show the home of an erased request."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -14,7 +14,7 @@ from storage.values import LIVE
 
 
 def clear_forgotten(db: Session, now: datetime) -> None:
-    """For each request that has lost its sender, its words and its exact place."""
+    """Clear what shows the home of each request whose sender, text and exact place are erased."""
     is_emptied = (col(Report.text) == "") & col(Report.reporter_id).is_(None) & ~is_exact(Report)
     is_over = col(Report.resolved_at).is_not(None) | col(Report.stop_id).in_(
         select(Stop.id).where(col(Stop.done_at).is_not(None))
@@ -35,7 +35,7 @@ def clear_forgotten(db: Session, now: datetime) -> None:
 
 
 def clear_jobs(db: Session, which: Any) -> None:
-    """Blank the words of these jobs, in the log too, and blur their places."""
+    """Blank the text of these jobs, in the audit log too, and blur their positions."""
     references = set()
     for job in db.exec(select(Job).where(which, col(Job.title) != BLANK)):
         job.title, job.meeting_point, job.bring, job.next_day = BLANK, "", "", None
@@ -61,6 +61,6 @@ def set_values(db: Session, table: Any, which: Any, **values: Any) -> None:
 
 
 def _rounded(degrees: Any) -> Any:
-    """PostgreSQL cannot round a float to decimals."""
+    """Round a coordinate in SQL, by way of an integer: PostgreSQL cannot round a float."""
     steps = 10**DECIMALS_KEPT
     return (cast((degrees + 180) * steps + 0.5, Integer) - 180 * steps) / float(steps)

@@ -1,4 +1,4 @@
-"""Taking someone's name and phone out of what other people wrote, or are about to be sent."""
+"""Removing a person's name and phone from other people's text and from unsent notices."""
 
 import json
 import re
@@ -37,7 +37,7 @@ _WORDS = ("body", "heading", "label", "text", "title", "phone")
 
 
 def remove(db: Session, person: Person) -> None:
-    """Call it while their reports and their sign-up still say who they are."""
+    """Redact a person everywhere. Call it before their reports and their sign-up are erased."""
     _drop_what_they_passed_on(db, person)
     reports = db.exec(select(Report).where(Report.reporter_id == person.id)).all()
     _forget_lookups(db, [each for each in (*reports, db.get(Volunteer, person.id)) if each])
@@ -67,13 +67,16 @@ def remove(db: Session, person: Person) -> None:
 
 
 def without(person: Person, text: str) -> str:
-    """The text with that person's name and phone blanked."""
+    """Return the text with that person's name and phone blanked."""
     pattern = _pattern(person.name, _last_digits([person.phone]))
     return pattern.sub(BLANK, text) if pattern else text
 
 
 def _drop_what_they_passed_on(db: Session, person: Person) -> None:
-    """To other volunteers. What they told the coordinators may be about a life, and still goes."""
+    """Delete the person's unsent messages to other volunteers.
+
+    Messages to the coordinators may be about a life, and are still sent.
+    """
     waiting = select(OutboxRow, Person).join(Person).where(OutboxRow.state == QueueState.WAITING)
     for row, reader in db.exec(waiting.where(col(OutboxRow.kind) == Relayed.__name__)).all():
         if not reader.is_admin and Relayed.load(row.kind, row.payload).from_id == person.id:
@@ -81,10 +84,10 @@ def _drop_what_they_passed_on(db: Session, person: Person) -> None:
 
 
 def _written() -> list[tuple[Any, Any]]:
-    """Columns of other people's words that time would clear anyway.
+    """List the text columns to redact, each with a condition for the rows that may be changed.
 
-    An open request or SOS stays whole, for those who go. So does a public report, or anyone could
-    blank a word in the records by taking it for their name.
+    An open request or SOS stays whole, for the people who go to it. So does a public report, or
+    anyone could blank a word in the records by taking it for their name.
     """
     closed = select(Incident.id).where(col(Incident.closed_at).is_not(None))
     is_over = or_(IS_CLOSED, col(Report.incident_id).in_(closed))
@@ -101,7 +104,7 @@ def _written() -> list[tuple[Any, Any]]:
 
 
 def _forget_lookups(db: Session, theirs: Sequence[Report | Volunteer]) -> None:
-    """The address search's answers name the addresses that they typed."""
+    """Delete the cached address searches for these places, since they name the addresses."""
     places = {(round(e.lat, 5), round(e.lon, 5)) for e in theirs if e.lat and e.lon}
     for lookup in db.exec(select(Lookup)).all() if places else ():
         found = (Match.model_validate(each).position for each in lookup.found)
@@ -110,7 +113,7 @@ def _forget_lookups(db: Session, theirs: Sequence[Report | Volunteer]) -> None:
 
 
 def _numbers(db: Session, person: Person, reports: Sequence[Report]) -> list[str]:
-    """Their own phone, and those that they gave in asking for help."""
+    """Return the last digits of the person's phone, and of those given in their reports."""
     requests = [each for each in reports if each.private]
     theirs = col(Addition.report_id).in_([each.id for each in requests])
     added = db.exec(select(Addition.text).where(theirs, col(Addition.admin_id).is_(None)))

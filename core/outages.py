@@ -1,4 +1,4 @@
-"""Time in which Muster could not hear or speak is nobody's silence."""
+"""Making up for outages, so that time when Muster was cut off counts as nobody's silence."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -33,7 +33,10 @@ class BackInTouch(notices.Notice):
 
 
 def note_in_touch(db: Session, now: datetime) -> None:
-    """Messages are going out, and all that came has been handled. Said every few seconds."""
+    """Record that Muster is in touch, and make up for any outage that has just ended.
+
+    It is called every few seconds while messages are going out and the inbox is handled.
+    """
     since = preferences.in_touch_at(db)
     if _may_be_a_wrong_clock(db, now - (since or now), now):
         return
@@ -81,7 +84,10 @@ def _make_up_for(db: Session, since: datetime, now: datetime) -> None:
 
 
 def _lapse_offers(db: Session, now: datetime) -> int:
-    """Telegram drops the presses that it cannot deliver, so it is not held against anyone."""
+    """Expire the offers that ran out during an outage, and return how many.
+
+    They count against nobody, since Telegram drops the presses that it cannot deliver.
+    """
     unanswered = assignments.active(
         db,
         Assignment.state == AssignmentState.OFFERED,
@@ -94,7 +100,7 @@ def _lapse_offers(db: Session, now: datetime) -> int:
 
 
 def _set_back(db: Session, by: timedelta) -> None:
-    """The clock was set back. Whatever was due in two minutes must still be."""
+    """Move deadlines back with the clock, so that what was due in two minutes still is."""
     waits: list[tuple[Sequence[Any], tuple[str, ...]]] = [
         (_having(db, Sos, Sos.raise_at), ("at", "raised_at", "raise_at", "taken_at", "heard_at")),
         (_having(db, Report, Report.raise_at), ("raise_at",)),

@@ -57,7 +57,7 @@ def grown(flat: BaseGeometry, km: float) -> BaseGeometry:
 
 
 def coarsened(outline: BaseGeometry, most: int = MOST_CORNERS) -> BaseGeometry:
-    """An outline of at most `most` corners that covers this one, and as little else as it can.
+    """Simplify an outline outwards, to at most `most` corners and as little extra area as it can.
 
     It may take a second or two, so call it outside any transaction.
     """
@@ -81,7 +81,7 @@ def _rings(flat: BaseGeometry) -> Iterator[Floats]:
 
 
 def _cells_along(flat: BaseGeometry, cell: float, most_runs: int) -> BaseGeometry | None:
-    """The squares of a grid that cover the outline's edge. None if the grid is too fine for it."""
+    """Return the grid squares that cover the outline's edge, or None if the grid is too fine."""
     samples = shapely.get_coordinates(shapely.segmentize(flat.boundary, cell / 2))
     origin = samples.min(axis=0)
     column, row = ((samples - origin) // cell).astype(np.int64).T

@@ -1,4 +1,4 @@
-"""What maps show of reports. The public gets counts in coarse cells, and nothing finer."""
+"""Reports as the maps show them. The public gets counts in coarse cells, and nothing finer."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -53,7 +53,7 @@ def all_cells(db: Session, actor: Actor, incident: Incident) -> list[Cell]:
 def reports_within(
     db: Session, actor: Actor, incident: Incident, bounds: tuple[float, float, float, float]
 ) -> Sequence[Report] | None:
-    """None if they are too many to tell apart."""
+    """List the open reports within the bounds, or None if there are too many to draw."""
     authority.require_admin(db, actor)
     west, south, east, north = bounds
     there = (col(Report.lat).between(south, north), col(Report.lon).between(west, east))
@@ -67,7 +67,7 @@ def reports_within(
 
 
 def _cells(db: Session, incident: Incident, *conditions: Any) -> list[Cell]:
-    """They double in size until they are few enough to draw."""
+    """Count open reports by cell, doubling the cells' size until they are few enough to draw."""
     row, column = (
         cast((col(each) + least) / CELL_DEGREES, Integer)
         for each, least in ((Report.lat, 90), (Report.lon, 180))

@@ -1,4 +1,4 @@
-"""Choices that outlast an incident."""
+"""Settings and notes of the whole deployment, which outlast an incident."""
 
 from datetime import datetime, timedelta
 
@@ -39,7 +39,7 @@ def set_emergency_number(db: Session, actor: Actor, number: str, now: datetime) 
 
 
 def web_address(db: Session) -> str | None:
-    """Where the running bot's web server was last to be found."""
+    """Return the last known address of the running bot's web server."""
     stored = db.get(Preference, "web_address")
     return stored.value if stored else None
 
@@ -49,7 +49,7 @@ def note_web_address(db: Session, address: str | None) -> None:
 
 
 def webhook(db: Session) -> str | None:
-    """The one that this deployment gave Telegram."""
+    """Return the webhook URL that this deployment gave Telegram."""
     stored = db.get(Preference, "webhook")
     return stored.value if stored else None
 
@@ -59,7 +59,7 @@ def note_webhook(db: Session, url: str | None) -> None:
 
 
 def servers(db: Session) -> dict[str, str | None]:
-    """The road and tile servers in the bot's settings, so that commands use the same ones."""
+    """Return the running bot's road and tile servers, so that commands use the same ones."""
     stored = db.get(Preference, "servers")
     return stored.value if stored else {}
 
@@ -94,7 +94,7 @@ def note_checked(db: Session, now: datetime) -> None:
 
 
 def is_out_of_touch(db: Session, now: datetime) -> bool:
-    """While it is, silence says nothing about anyone."""
+    """Whether Muster is in an outage, during which silence says nothing about anyone."""
     return now > (in_touch_at(db) or now) + OUT_OF_TOUCH_AFTER
 
 

@@ -1,4 +1,4 @@
-"""Backing a deployment up, bringing it back, and moving it."""
+"""Backing up a deployment, restoring it, and moving it to another database."""
 
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
@@ -66,7 +66,7 @@ def restore(
 
 
 def move(store: Store, now: datetime, *, replace: bool) -> Path:
-    """From the SQLite database in the store's folder. Returns what that file is now called."""
+    """Move the folder's SQLite database into `store`. Returns the old file's new path."""
     source = Sqlite(store.folder, store.backups)
     if source.retired.exists() and not source.path.exists():
         raise Refused(f"The database in {source.folder} has been moved already.")
@@ -81,7 +81,7 @@ def move(store: Store, now: datetime, *, replace: bool) -> Path:
 
 
 def _made_at(file: Path, copy: Sqlite) -> datetime:
-    """By the backup's name, or else by the last time that its bot was running."""
+    """Return when a backup was made: by its name, or else by when its bot was last running."""
     if named := backups.named(file):
         return named.at
     written = datetime.fromtimestamp(copy.path.stat().st_mtime, UTC)
@@ -91,7 +91,7 @@ def _made_at(file: Path, copy: Sqlite) -> datetime:
 
 
 def _reconcile(copy: Sqlite, replaced: Path | None, made_at: datetime, now: datetime) -> Restored:
-    """Bring into the unpacked backup what must outlast it, from the backup of what it replaces."""
+    """Carry into the unpacked backup what a restore must not undo, and list what is lost."""
     with ExitStack() as stack:
         db = stack.enter_context(stack.enter_context(closing(Database(copy.folder))).write())
         pair = None

@@ -1,4 +1,4 @@
-"""What is forgotten with time. The books stay: who did what, for how long, and at what cost."""
+"""Deleting personal data as it ages. Who did what, for how long and at what cost is kept."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -64,7 +64,7 @@ class IncidentIdle(notices.Notice):
 
 
 def enforce(database: Database, now: datetime) -> None:
-    """Each in a transaction of its own, so that chat gets its turn in between."""
+    """Run every purge, each in its own transaction so that chat gets a turn in between."""
     with database.write() as db:
         # Volunteers are promised that a trail lasts a day, so it does not wait out a leap.
         tracking.purge(db, now)
@@ -81,7 +81,7 @@ def enforce(database: Database, now: datetime) -> None:
 
 
 def keep_open(db: Session, actor: Actor, now: datetime) -> None:
-    """An admin's word that an idle incident goes on. It counts as activity."""
+    """Record an admin's answer that an idle incident goes on, which counts as activity."""
     incident = current.managed_by(db, actor)
     authority.record(db, actor, now, N_("said that {name} is still going on"), name=incident.name)
 
@@ -92,7 +92,7 @@ def _unfinished(db: Session, now: datetime) -> None:
 
 
 def _last_activity(db: Session, incident: Incident, now: datetime) -> datetime:
-    """What people did. Rounds, rules and sensors go on by themselves, and do not count."""
+    """Return when a person last did anything. Rounds, rules and sensors do not count."""
     signs: Any = (
         (Action.at, ~col(Action.by_rule) & (col(Action.incident_id) == incident.id)),
         (Report.reported_at, col(Report.reporter_id).is_not(None)),
@@ -114,7 +114,7 @@ def _warn_of_idleness(db: Session, now: datetime) -> None:
 
 
 def _long_over(db: Session, now: datetime) -> list[int]:
-    """The incidents that were closed, or last active, long ago."""
+    """List the incidents that were closed, or last active, long ago."""
     over = list(db.exec(select(Incident.id).where(col(Incident.closed_at) < now - KEPT)))
     incident = current.find(db)
     if incident and _last_activity(db, incident, now) < now - KEPT:
@@ -123,7 +123,7 @@ def _long_over(db: Session, now: datetime) -> list[int]:
 
 
 def _old_reports(db: Session, now: datetime) -> Any:
-    """Those of an incident that is long over, and any case that was settled or left long ago."""
+    """Return a condition for the reports whose incident, or whose case, ended long ago."""
     since = now - KEPT
     times = (Report.reported_at, Report.touched_at, Report.visited_at, Report.resolved_at)
     lead_id = func.coalesce(Report.merged_into, Report.id)
@@ -139,7 +139,7 @@ def _old_reports(db: Session, now: datetime) -> Any:
 
 
 def _requests(db: Session, now: datetime) -> None:
-    """Reports lose who made them, and a request for help also its words and its exact place."""
+    """Remove the reporter from old reports, and from requests also the text and exact place."""
     old = _old_reports(db, now)
     requests = old & col(Report.private)
     changed(db, delete(Addition).where(col(Addition.report_id).in_(select(Report.id).where(old))))
@@ -164,7 +164,7 @@ def _requests(db: Session, now: datetime) -> None:
 
 
 def _field_notes(db: Session, now: datetime) -> None:
-    """A tour begins at someone's home, and its lines and notes tell of the homes of others."""
+    """Clear old tours' places, notes and files, which show volunteers' and residents' homes."""
     since = now - KEPT
     lately = col(Assignment.ended_at).is_(None) | (col(Assignment.ended_at) >= since)
     old = col(Tour.crew_id).not_in(select(Assignment.crew_id).where(lately))
@@ -189,7 +189,7 @@ def _jobs(db: Session, now: datetime) -> None:
 
 
 def _strangers(db: Session, now: datetime) -> None:
-    """People who once wrote, and have no part in anything. If they write again, they are new."""
+    """Erase people who wrote long ago and have no part in anything. Writing again starts afresh."""
     is_stranger = (
         (col(Person.telegram_id).is_not(None) | (col(Person.name) != ""))
         & (col(Person.seen_on).is_(None) | (col(Person.seen_on) < (now - KEPT).date()))
@@ -212,7 +212,7 @@ def _strangers(db: Session, now: datetime) -> None:
 
 
 def _never_consented(db: Session, now: datetime) -> None:
-    """People whom only an imported list has named."""
+    """Erase people who were imported from a list long ago, and never consented."""
     listed = select(Person.id).where(Person.created_at < now - KEPT).correlate(None)
     waiting = col(WalkIn.consented_at).is_(None) & col(WalkIn.person_id).in_(listed)
     theirs = col(Person.id).in_(select(WalkIn.person_id).where(waiting))

@@ -1,4 +1,4 @@
-"""How an incident stands, for chat and the command line alike."""
+"""The status of an incident, for chat and the command line alike."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -85,7 +85,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
 
 
 def sent_by(db: Session, actor: Actor, round_: Round) -> list[Sent]:
-    """Whom a round offered work to, or would if it were approved."""
+    """List whom a round offered work to, or would if it were approved."""
     authority.require_admin(db, actor)
     offered = (
         select(Assignment).where(Assignment.round_id == round_.id).order_by(col(Assignment.id))

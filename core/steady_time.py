@@ -1,4 +1,4 @@
-"""The time by which old data is deleted. It does not follow a jump of the clock.
+"""The clock for deleting old data, which does not follow a jump of the system clock.
 
 A clock that is wrong looks the same as a machine that was switched off. So a reading far from the
 one before is believed only once a day has passed with no step back.

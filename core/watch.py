@@ -1,4 +1,4 @@
-"""One look at the alerts and the sensors, and at all that follows from them."""
+"""The sweep that checks alerts and sensors, and applies all that follows from them."""
 
 from datetime import datetime
 
@@ -11,7 +11,7 @@ from storage.db import Database
 
 
 def look(database: Database, now: datetime) -> None:
-    """Looking twice changes nothing, so whoever brings news may look at once."""
+    """Send warnings, apply rules and holds, and refresh blind spots. It is safe to run twice."""
     warnings.warn(database, now)
     with database.write() as db:
         warnings.sound_ends(db, now)

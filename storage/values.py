@@ -118,7 +118,7 @@ class Medium(StrEnum):
 
 
 class Severity(StrEnum):
-    """In rising order."""
+    """An alert's severity, in rising order."""
 
     UNKNOWN = "unknown"
     MINOR = "minor"

@@ -20,7 +20,7 @@ from storage.values import Category
 
 
 def outstanding(db: Session) -> int:
-    """People who are out, or not known to be safe."""
+    """Count the people who are out, or not known to be safe."""
     out = {each.person_id for each in assignments.live(db) if endings.is_out(each)}
     out |= {each.person_id for each in endings.homeward(db)}
     out |= {each.person_id for each in sos.open_ones(db)}
@@ -28,7 +28,7 @@ def outstanding(db: Session) -> int:
 
 
 def open_requests(db: Session, incident: Incident) -> Sequence[Report]:
-    """Requests and emergencies that nobody has closed, from any source. The unvisited first."""
+    """List the open requests and emergencies from any source, the unvisited first."""
     found = select(Report).where(
         Report.incident_id == incident.id,
         stops.REPORT_STANDS,
@@ -53,7 +53,7 @@ def close_when_safe(db: Session, actor: Actor, now: datetime) -> Incident:
 
 
 def close_incident(db: Session, actor: Actor, now: datetime) -> tuple[Incident, Sequence[Person]]:
-    """Also returns those who are still to be accounted for. The roll call outlasts the close."""
+    """Close the incident. Also returns those still on the roll call, which outlasts the close."""
     incident = current.managed_by(db, actor)
     authority.record(db, actor, now, N_("closed {name}"), name=incident.name)
     _stop_all_work(db, incident, now)

@@ -1,4 +1,4 @@
-"""One coordinator hands over to the next, who must say that they have taken it."""
+"""Handing over from one coordinator to the next, who must confirm it."""
 
 from datetime import datetime
 

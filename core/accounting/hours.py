@@ -36,7 +36,7 @@ class Stint:
 
 
 def stints(db: Session, incident: Incident, *conditions: Any) -> list[Stint]:
-    """Of work that is over. Nobody's home is named."""
+    """List the finished work, by person and day. No home's address is included."""
     zone, found = current.zone(incident), []
     worked = (
         select(Assignment, Person.name, Job, Region.name)
@@ -132,7 +132,7 @@ def _grouped(every: Iterable[Stint], key: Callable[[Stint], Any]) -> list[tuple[
 
 
 def _hours(group: Sequence[Stint]) -> float:
-    """Each is rounded before they are added, so that every sheet comes to the same total."""
+    """Sum hours, rounding each stint first so that every sheet comes to the same total."""
     return sum(round(100 * each.minutes / 60) for each in group) / 100
 
 

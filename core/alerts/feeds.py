@@ -66,7 +66,7 @@ def remove(db: Session, actor: Actor, feed_id: int, now: datetime) -> None:
 
 
 def poll_due(database: Database, now: Now) -> bool:
-    """True if any brought something new."""
+    """Poll the feeds that are due. True if any brought a new alert."""
     with database.read() as db:
         due = db.exec(select(Feed).where(Feed.due_at <= now()).order_by(col(Feed.due_at))).all()
     news = False

@@ -21,7 +21,7 @@ from storage.values import Ending
 
 
 def waiting(db: Session, now: datetime, *conditions: Any) -> Sequence[Alert]:
-    """Those that would still matter, the newest first."""
+    """List the held alerts that would still matter, the newest first."""
     standing = col(Alert.id).in_(select(Threat.alert_id).where(Threat.ends_at > now))
     recent = col(Alert.cancels) & (col(Alert.sent_at) > now - STANDS_FOR)
     found = select(Alert).where(Alert.ending == Ending.HELD, standing | recent, *conditions)
@@ -36,7 +36,7 @@ def look_up(db: Session, actor: Actor, alert_id: int, now: datetime) -> Alert:
 
 
 def subject(db: Session, alert: Alert) -> list[threats.Located]:
-    """What it warns of or, for a cancellation, what it would end."""
+    """Return the threats that an alert warns of or, for a cancellation, would end."""
     if not alert.cancels:
         return threats.find(db, Alert.id == alert.id)
     named = select(Reference.key).where(Reference.alert_id == alert.id)
@@ -44,7 +44,7 @@ def subject(db: Session, alert: Alert) -> list[threats.Located]:
 
 
 def tell(db: Session, alert: Alert, now: datetime) -> None:
-    """Tell admins of a new one, unless it is out of date or far from the open incident."""
+    """Tell admins of a newly held alert, unless it is out of date or far from the open incident."""
     is_open = current.find(db) is not None
     if waiting(db, now, Alert.id == alert.id) and any(
         each.regions or each.threat.shown or not (each.outline and is_open)

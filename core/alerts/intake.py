@@ -102,7 +102,10 @@ def _key(sender: str, identifier: str) -> str:
 
 
 def _store(db: Session, message: Message) -> tuple[Alert | None, bool]:
-    """A test or an exercise is not kept, so it can neither warn nor cancel."""
+    """Store a message, and say whether it is new.
+
+    A test or an exercise is not stored, so it can neither warn nor cancel.
+    """
     if message.status != "Actual" or message.kind not in ("Alert", "Update", "Cancel"):
         return None, False
     key = _key(message.sender, message.identifier)
@@ -143,7 +146,7 @@ def _take_effect(db: Session, alert: Alert, names: set[str], found: list[Threat]
 
 
 def _names(message: Message) -> set[str]:
-    """The keys of what it updates or cancels. A sender can end only its own alerts."""
+    """Return the keys of the alerts that a message ends. A sender can end only its own."""
     return {
         _key(spelling, identifier)
         for sender, identifier in message.references[-MOST_REFERENCES:]
@@ -199,7 +202,7 @@ def _settle_thread(db: Session, keys: set[str]) -> None:
 
 
 def _keep_places(db: Session, alert: Alert, found: list[Threat]) -> None:
-    """An update with the same codes stays in the regions where an admin placed the alert."""
+    """Place an update in the regions where an admin placed the alert, if its codes are the same."""
     if coded := [threat for threat in found if threat.codes]:
         placed = select(Threat.codes, Threat.region_ids).join(Alert)
         for codes, region_ids in db.exec(placed.where(Alert.thread == alert.thread)).all():

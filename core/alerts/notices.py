@@ -1,4 +1,4 @@
-"""What people and admins hear about alerts."""
+"""Notices about alerts, for the public and for admins."""
 
 from core.notices import Notice
 from storage.values import Priority, Response
@@ -13,7 +13,7 @@ class AlertWarning(AboutThreat):
 
 
 class FieldWarning(AlertWarning):
-    """The same, to those who are out."""
+    """An alert's warning for those who are out, which is sent sooner."""
 
     priority = Priority.URGENT
 
@@ -41,7 +41,7 @@ class AlertHeld(Notice):
 
 
 class AlertsUnplaced(Notice):
-    """One message a day, rewritten: a national feed may bring hundreds."""
+    """Tells admins of alerts with no place, in one edited message a day: there may be hundreds."""
 
     day: str
 

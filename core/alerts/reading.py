@@ -1,4 +1,4 @@
-"""From a CAP message to the threats that it names. No database, no clock."""
+"""Reading the threats that a CAP message names. No database, no clock."""
 
 import re
 from collections import Counter
@@ -49,7 +49,7 @@ _US_CODE = re.compile(r"(SAME|FIPS6?) \d{5,6}|UGC [A-Z]{2}[CZ]\d{3}")
 
 
 def threats_in(message: Message) -> list[Threat]:
-    """Blocks that differ only in language make one threat."""
+    """Return a message's threats. Blocks that differ only in language make one threat."""
     found: dict[Hashable, list[Threat]] = {}
     blocks: Counter[Hashable] = Counter()
     for info in message.infos:
@@ -77,7 +77,7 @@ def threats_in(message: Message) -> list[Threat]:
 
 
 def is_episode(message: Message) -> bool:
-    """Whether it is the latest word on a named event, with no references and no expiry."""
+    """Whether a message is the latest word on a named event, with no references and no expiry."""
     is_first = message.kind != "Cancel" and not message.references
     return is_first and bool(message.incidents) and not any(e.expires for e in message.infos)
 
@@ -122,7 +122,7 @@ def _threat(message: Message, info: Info) -> Threat:
 
 
 def _codes(area: Area) -> list[str]:
-    """An area is the union of its shapes and its geocodes. Its name counts if it has no shape."""
+    """List an area's geocodes, which add to its shapes. Its name counts if it has no shape."""
     if not area.polygons and not area.circles:
         names = re.split(r"[;,、，；]", area.description)
         return [*(code for _name, code in area.geocodes), area.description, *names]
@@ -139,14 +139,14 @@ def _parameter(info: Info, name: str) -> list[str]:
 
 
 def _is_green(info: Info) -> bool:
-    """Meteoalarm's lowest level, which says that there is no danger."""
+    """Whether the alert is at Meteoalarm's lowest level, which says that there is no danger."""
     levels = [fold(each).split() for each in _parameter(info, "awarenesslevel")]
     is_grave = info.severity in ("Severe", "Extreme") or {"Evacuate", "Shelter"} & {*info.responses}
     return bool(levels) and not is_grave and all("green" in e or e == ["1"] for e in levels)
 
 
 def _set_end(threat: Threat, message: Message, info: Info) -> None:
-    """<expires> may be only when the message is due to be renewed, so the event's end counts."""
+    """Set when a threat ends. The event's own end counts too: <expires> may only mean renewal."""
     ends, is_open = list(filter(None, map(read_time, _parameter(info, "eventendingtime")))), False
     for code in _VTEC.finditer(" ".join(_parameter(info, "vtec"))):
         if code["action"] not in ("CAN", "EXP", "UPG"):
@@ -163,7 +163,7 @@ def _set_end(threat: Threat, message: Message, info: Info) -> None:
 
 
 def _may_go_on(threat: Threat, message: Message, info: Info) -> bool:
-    """Of an alert that gives no end: whether it would be unsafe to let it lapse after a day."""
+    """Whether it would be unsafe to let an alert that gives no end lapse after a day."""
     if "false" in map(fold, _parameter(info, "iscurrent")):
         return False
     words = fold(f"{info.headline} {info.description} {info.instruction}")

@@ -1,4 +1,4 @@
-"""What else an alert sets off, as admins have asked beforehand."""
+"""The rules by which admins say beforehand what an alert should set off."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -52,7 +52,7 @@ def remove(db: Session, actor: Actor, rule_id: int, now: datetime) -> None:
 
 
 def apply(db: Session, now: datetime) -> None:
-    """Once for each threat, as it comes into force. Admins hear of those that concern them."""
+    """Apply the rules once to each new threat, and tell admins of those that concern them."""
     for located in threats.active(db, now, ~col(Threat.seen)):
         located.threat.seen = True
         matched = _matching(db, located)
@@ -69,7 +69,8 @@ def apply(db: Session, now: datetime) -> None:
 
 
 def draft(db: Session, located: Located) -> Draft | None:
-    """What starting from this alert would do. None if it has no place, or is covered already."""
+    """Draft an incident or an area from an alert. None if it has no place, or is covered
+    already."""
     if located.outline is None or located.regions:
         return None
     # An alert may cover half a country, and a rule says which part these admins look after.
@@ -94,7 +95,8 @@ def draft(db: Session, located: Located) -> Draft | None:
 
 
 def start(db: Session, actor: Actor, threat_id: int, now: datetime) -> Draft:
-    """The incident, its regions and a call."""
+    """Carry out an alert's draft: open the incident if need be, add its regions, and post a
+    call."""
     located = threats.in_force(db, actor, threat_id, now)
     planned = draft(db, located)
     if planned is None:
@@ -140,7 +142,10 @@ def _respond(db: Session, located: Located, asked: set[Response], now: datetime)
 
 
 def _try_to_start(db: Session, located: Located, now: datetime) -> bool:
-    """A refusal must not hold up the warnings. The admin meets it on pressing Start."""
+    """Start from an alert, or return False if that is refused.
+
+    A refusal must not hold up the warnings. The admin meets it on pressing Start.
+    """
     try:
         with db.begin_nested():
             start(db, A_RULE, located.threat.id, now)

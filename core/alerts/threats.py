@@ -34,19 +34,19 @@ class Located:
 
 
 def is_active(now: datetime) -> Any:
-    """The condition, on Threat joined to Alert."""
+    """Return the SQL condition for a threat in force, on Threat joined to Alert."""
     in_time = (col(Threat.starts_at) <= now) & (col(Threat.ends_at) > now)
     return in_time & col(Alert.ending).is_(None) & ~col(Threat.all_clear)
 
 
 def count_active(db: Session, now: datetime) -> int:
-    """Of alerts, each of which may name several threats."""
+    """Count the alerts in force, each of which may name several threats."""
     alerts = select(func.count(col(Alert.id).distinct())).join(Threat)
     return db.exec(alerts.where(is_active(now))).one()
 
 
 def active(db: Session, now: datetime, *conditions: Any) -> list[Located]:
-    """The most severe first."""
+    """List the threats in force, the most severe first."""
     return sorted(find(db, is_active(now), *conditions), key=lambda e: -e.threat.severity.rank)
 
 
@@ -75,7 +75,7 @@ def in_force(db: Session, actor: Actor, threat_id: int, now: datetime) -> Locate
 
 
 def words(threat: Threat, language: str = "") -> dict[str, str]:
-    """In that language if it has it; or else in the one being spoken, in English, or its first."""
+    """Return a threat's texts in `language`, or else the current one, English, or its first."""
     # Of two kinds of Chinese, the one in the reader's script comes first.
     own = catalogues.family(language or spoken().code)
     versions = sorted(threat.texts.items(), key=lambda each: catalogues.family(each[0]) != own)
@@ -87,7 +87,7 @@ def words(threat: Threat, language: str = "") -> dict[str, str]:
 
 
 def place(db: Session, actor: Actor, threat_id: int, region_id: int, now: datetime) -> None:
-    """By hand, for an alert whose geocodes match no region."""
+    """Place an alert in a region by hand, where its geocodes match none."""
     threat = in_force(db, actor, threat_id, now).threat
     region = regions.managed_by(db, actor, region_id)
     if region.id not in threat.region_ids:
@@ -96,7 +96,7 @@ def place(db: Session, actor: Actor, threat_id: int, region_id: int, now: dateti
 
 
 def likely_regions(db: Session, located: Located) -> list[Region]:
-    """Where an admin may want to place an alert that touches no region."""
+    """Suggest regions in which an admin may want to place an alert that touches none."""
     incident = None if located.regions or not located.threat.codes else current.find(db)
     return geocodes.likely(located.threat, atlas.regions_of(db, incident.id)) if incident else []
 

@@ -37,7 +37,10 @@ REPORTERS_STAY = timedelta(hours=24)
 
 
 def warn(database: Database, now: datetime) -> None:
-    """Looks afresh each time, since people sign up, move and are sent in while an alert stands."""
+    """Warn everyone inside a public alert who has not yet been warned.
+
+    It looks afresh each time, since people sign up, move and are sent in while an alert stands.
+    """
     with database.read() as db:
         public = [each for each in threats.active(db, now, Alert.public) if each.outline]
         places = _places(db, now) if public else []
@@ -50,7 +53,10 @@ def warn(database: Database, now: datetime) -> None:
 
 
 def sound_ends(db: Session, now: datetime) -> None:
-    """After `warn`, so that those whom an update still covers are not told that it is over."""
+    """Tell those who were warned that an alert is over.
+
+    Call it after `warn`, so that people whom an update still covers are not told.
+    """
     ended = select(Threat, Alert).join(Alert).where(~threats.is_active(now))
     for threat, alert in db.exec(ended.where(col(Threat.id).in_(select(Warned.threat_id)))).all():
         going_on = select(Threat.id).join(Alert).where(Alert.thread == alert.thread)
@@ -61,7 +67,7 @@ def sound_ends(db: Session, now: datetime) -> None:
 
 
 def same_news(db: Session, located: Located) -> list[Threat]:
-    """Earlier threats of its thread that said the same. Some agencies repeat theirs every hour."""
+    """List the thread's earlier threats that said the same. Some agencies repeat theirs hourly."""
 
     def gist(threat: Threat) -> object:
         words = threats.words(threat)
@@ -75,7 +81,7 @@ def same_news(db: Session, located: Located) -> list[Threat]:
 
 
 def _places(db: Session, now: datetime) -> list[Any]:
-    """A person, and a place that concerns them: their home, where they are, or their work."""
+    """List each person with each place that concerns them: their home, position and work."""
     homes = select(Volunteer.person_id, Volunteer.lat, Volunteer.lon)
     ahead = (
         select(Assignment.person_id, Stop.lat, Stop.lon)

@@ -1,1 +1,1 @@
-"""The people who go together."""
+"""Crews: the people who go together on a tour or to a job."""

@@ -1,4 +1,4 @@
-"""Drivers offer seats to their crew, and each passenger gets the driver who lives nearest."""
+"""Sharing cars to a job. Each passenger gets the crew's driver who lives nearest."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ def offer_seats(db: Session, actor: Actor, assignment_id: int, seats: int) -> As
 
 
 def ask(db: Session, actor: Actor, assignment_id: int, wanted: bool) -> Assignment:
-    """Asking is their consent that a driver sees their place and phone."""
+    """Ask for a lift, or stop asking. Asking lets a driver see the passenger's place and phone."""
     place = _booked(db, actor, assignment_id)
     place.seats, place.wants_lift = 0, wanted
     match(db, assignments.crew_of(db, place.crew_id))
@@ -36,7 +36,7 @@ def ask(db: Session, actor: Actor, assignment_id: int, wanted: bool) -> Assignme
 
 
 def match(db: Session, crew: Sequence[Assignment]) -> None:
-    """A lift that still works is kept. Whoever's has changed is told, and so is their driver."""
+    """Match passengers to drivers, keeping lifts that still work, and tell both of any change."""
     drivers = {each.person_id: each for each in crew if each.seats}
     free = Counter({id_: each.seats for id_, each in drivers.items()})
     before = {each.id: each.driver_id for each in crew}

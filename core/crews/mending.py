@@ -1,4 +1,4 @@
-"""After anyone joins or leaves, a crew sets out, is mended, or is stood down."""
+"""Reconciling a crew after anyone joins or leaves: it sets out, is refilled, or stands down."""
 
 from datetime import datetime
 
@@ -25,7 +25,10 @@ _UNSETTLED = select(Crew).where(col(Crew.unsettled).is_(True)).order_by(col(Crew
 
 
 def settle(db: Session, now: datetime) -> None:
-    """Ends every turn and every sweep, so that no use case can forget it."""
+    """Reconcile every crew that is marked as changed.
+
+    Every turn and every sweep ends with this, so that no use case can forget it.
+    """
     while crew := db.exec(_UNSETTLED).first():
         crew.unsettled = False
         if job := db.exec(select(Job).where(Job.crew_id == crew.id)).first():
@@ -43,7 +46,7 @@ def hand_to(db: Session, crew: Crew, leader: Assignment) -> None:
 
 
 def _settle_tour(db: Session, crew: Crew, members: list[Assignment], now: datetime) -> None:
-    """It begins and ends at its leader's place, so without them it does not go."""
+    """Reconcile a tour's crew. A tour begins and ends at its leader's place, so it needs them."""
     if members[0].person_id != crew.leader_id:
         ground = Ground.NO_LEADER
     elif len(members) < crew.least:
@@ -141,7 +144,7 @@ def _is_free_to_go(db: Session, place: Assignment, now: datetime) -> bool:
 
 
 def _choose_leader(db: Session, crew: Crew, going: list[Assignment]) -> bool:
-    """False if the bot can reach none of them."""
+    """Keep or choose the leader of a job's crew. False if the bot can reach none of the crew."""
     able = [each for each in going if db.get_one(Person, each.person_id).reachable]
     present = next((each for each in able if each.person_id == crew.leader_id), None)
     if present and (crew.appointed or present.state in AT_WORK):

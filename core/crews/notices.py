@@ -1,3 +1,5 @@
+"""Notices about a crew: its leader, its lifts, and checking in and out."""
+
 from core.notices import AboutAssignment, Notice
 from storage.values import Priority
 
@@ -7,7 +9,7 @@ class NowLeads(AboutAssignment):
 
 
 class NewLeader(AboutAssignment):
-    """To the others, once they are on their way."""
+    """Tells the crew members who are already at work or on their way of a new leader."""
 
 
 class CheckedIn(AboutAssignment):
@@ -19,19 +21,19 @@ class CheckedOut(AboutAssignment):
 
 
 class WalkInAdded(AboutAssignment):
-    """To the leader."""
+    """Tells the leader that the desk has added a walk-in to the crew."""
 
 
 class LiftChanged(AboutAssignment):
-    """To a passenger."""
+    """Tells a passenger that their driver has changed."""
 
 
 class PassengersChanged(AboutAssignment):
-    """To a driver."""
+    """Tells a driver that their passengers have changed."""
 
 
 class CrewHeldBack(Notice):
-    """To the admins: it is time for a job's crew to go, and it may not."""
+    """Tells admins that a job's crew is due to go, but is too small or has no leader."""
 
     priority = Priority.URGENT
     job_id: int

@@ -36,7 +36,7 @@ class Roster:
 
 
 def roster(db: Session, actor: Actor, crew_id: int) -> Roster:
-    """For admins, the crew's leader and the desk, which sees only its own walk-ins' phones."""
+    """Return a crew's roster to an admin, its leader, or the desk (with walk-ins' phones only)."""
     crew = db.get(Crew, crew_id)
     job = db.exec(select(Job).where(Job.crew_id == crew_id)).first()
     sees_phones = authority.is_admin(db, actor) or _leads(db, actor, crew_id)
@@ -87,7 +87,7 @@ def check_out(db: Session, actor: Actor, assignment_id: int, now: datetime) -> A
 
 
 def check_all_out(db: Session, actor: Actor, crew_id: int, now: datetime) -> None:
-    """The work is done, so the job ends here, and nobody more is sent to it."""
+    """Check the whole crew out and end the job now, so that nobody more is sent to it."""
     if not _leads(db, actor, crew_id):
         authority.require_admin(db, actor)
     job = db.exec(select(Job).where(Job.crew_id == crew_id)).first()
@@ -141,7 +141,7 @@ def _check_out(db: Session, place: Assignment, now: datetime) -> None:
 
 
 def _leads(db: Session, actor: Actor, crew_id: int) -> bool:
-    """Their part lasts while they are in the crew."""
+    """Whether the actor leads this crew and is still in it."""
     crew = assignments.crew_of(db, crew_id) if db.get(Crew, crew_id) else []
     return bool(crew) and crew[0].person_id == actor.person_id and assignments.leads(db, crew[0])
 

@@ -1,4 +1,4 @@
-"""Admins choosing when nobody may go alone."""
+"""The admins' setting for when nobody may go alone."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -15,7 +15,7 @@ from storage.values import Company
 
 
 def set_company(db: Session, actor: Actor, when: Sequence[Company], now: datetime) -> None:
-    """It holds at once for jobs and offers. A tour that is being walked goes on."""
+    """Set when nobody may go alone. It applies at once to jobs and offers, not to tours begun."""
     incident = current.managed_by(db, actor)
     incident.company = [each for each in Company if each in when]
     for job in db.exec(select(Job).where(Job.incident_id == incident.id, Job.ends_at > now)):

@@ -1,4 +1,4 @@
-"""A walk-in joins on Telegram, and their two records become one."""
+"""Merging a walk-in's record with their account when they join on Telegram."""
 
 import secrets
 from datetime import datetime
@@ -37,7 +37,7 @@ class Merged(notices.Notice):
 
 
 def new_code(db: Session, actor: Actor, person_id: int) -> str:
-    """For a link that works once. It takes the place of any earlier one."""
+    """Make the code of a walk-in's one-use link to Telegram, replacing any earlier one."""
     code = CODE_PREFIX + secrets.token_hex(12)
     walk_ins.look_up(db, actor, person_id)[1].code_digest = digest(code)
     return code
@@ -50,16 +50,17 @@ def owner_of(db: Session, code: str) -> int | None:
 def claim(
     db: Session, actor: Actor, walk_in_id: int, now: datetime, *, quietly: bool = False
 ) -> None:
-    """For a volunteer who has opened that walk-in's link."""
+    """Merge a walk-in into the volunteer who has opened that walk-in's link."""
     volunteer = volunteers.own(db, actor)
     if walk_in := db.get(WalkIn, walk_in_id):
         _merge(db, actor, walk_in, volunteer, now, quietly)
 
 
 def suggest(db: Session, person: Person, now: datetime, *, owns_phone: bool = False) -> None:
-    """Households share phones, and strangers names, so it is mostly for the desk to say.
+    """Ask the desk whether a new volunteer is one of the walk-ins who look alike.
 
-    But if Telegram vouches for their phone, and an imported list has it for them, that is proof.
+    Households share phones, and strangers share names. So the records are merged unasked only if
+    Telegram vouches for the phone, and an imported list has it for that person.
     """
     columns: Any = (Person.id, Person.name, Person.phone, WalkIn.consented_at)
     everyone = select(*columns).join(WalkIn, col(WalkIn.person_id) == Person.id)
@@ -132,7 +133,10 @@ def _merge(
 
 
 def _drop_clashes(db: Session, old_id: int, kept_id: int, now: datetime) -> None:
-    """As two people they may have been booked twice. Work under way stays, and then the soonest."""
+    """End the assignments that clash once two records are one person.
+
+    Work under way is kept first, and then the soonest.
+    """
     both = col(Assignment.person_id).in_([old_id, kept_id])
     held = [
         span for spans in workload.held_by(db, now, both).values() for span in spans if span.over

@@ -1,4 +1,4 @@
-"""Signing up on the web. Until they open their link in Telegram, they are the desk's to call."""
+"""Signing up on the web. The person is a walk-in until they open their link in Telegram."""
 
 import json
 from dataclasses import replace
@@ -50,7 +50,8 @@ def was_given(db: Session, code: str) -> bool:
 
 
 def enrol(db: Session, actor: Actor, walk_in: WalkIn, now: datetime) -> None:
-    """Make the form's answers those of whoever opened its link, even if they were signed up."""
+    """Sign up the person who opened a form's link, replacing any earlier answers with the
+    form's."""
     person, profile = db.get_one(Person, actor.person_id), _PROFILE.validate_python(walk_in.profile)
     is_new = db.get(Volunteer, person.id) is None
     language = db.get_one(Person, walk_in.person_id).language

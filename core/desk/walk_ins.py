@@ -30,7 +30,7 @@ class Arrival:
 
 
 def register(db: Session, actor: Actor, arrival: Arrival, now: datetime) -> Person:
-    """Only for someone whom the actor has heard consent, and say that they are 18 or over.
+    """Register a walk-in. The actor must have heard them consent, and say that they are 18+.
 
     With the same name and phone as an earlier walk-in, they are that one, back for another day.
     """
@@ -51,7 +51,7 @@ def register(db: Session, actor: Actor, arrival: Arrival, now: datetime) -> Pers
 
 
 def same_as(db: Session, name: str, phone: str | None) -> list[tuple[Person, WalkIn]]:
-    """The walk-ins with this name and this phone, however the number is spelled."""
+    """List the walk-ins with this name and this phone, however the number is spelled."""
     if not phone:
         return []
     ending = col(Person.phone).endswith(phone[-phones.LAST_DIGITS :])
@@ -67,7 +67,7 @@ def same_as(db: Session, name: str, phone: str | None) -> list[tuple[Person, Wal
 def witness_consent(
     db: Session, actor: Actor, person_id: int, now: datetime, skills: Sequence[str] = ()
 ) -> None:
-    """Of someone whom only a file had named."""
+    """Record the consent of someone whom only an imported file had named."""
     walk_in = look_up(db, actor, person_id)[1]
     if walk_in.consented_at is None:
         walk_in.consented_at, walk_in.witness_id, walk_in.earlier = now, actor.person_id, None
@@ -77,7 +77,7 @@ def witness_consent(
 
 
 def listed(db: Session, actor: Actor, words: str = "") -> list[Person]:
-    """The newest first, and those who have yet to consent last."""
+    """List the walk-ins who match `words`: the newest first, and those yet to consent last."""
     authority.require_desk(db, actor)
     parts = fold(words).split()
     return [
@@ -101,7 +101,7 @@ def look_up(db: Session, actor: Actor, person_id: int) -> tuple[Person, WalkIn]:
 
 
 def crews_for(db: Session, actor: Actor, now: datetime) -> list[Job]:
-    """The jobs that have a leader, and a place that nobody has accepted."""
+    """List the jobs that have a leader, and a place that nobody has accepted."""
     authority.require_desk(db, actor)
     return [job for job in places.open_jobs(db, now) if _led(db, job) and room_in(db, job)]
 
@@ -114,7 +114,7 @@ def room_in(db: Session, job: Job) -> int:
 def put_in_crew(
     db: Session, actor: Actor, person_id: int, job_id: int, now: datetime
 ) -> Assignment:
-    """Only once the actor has read them the briefing."""
+    """Put a walk-in in a job's crew. The actor must first have read them the briefing."""
     look_up(db, actor, person_id)
     incident, job = current.require(db), db.get(Job, job_id)
     if job and (place := places.held_by(db, job, person_id)):
@@ -135,7 +135,7 @@ def put_in_crew(
 
 
 def take_out(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Assignment:
-    """They have said that they cannot come."""
+    """Withdraw a walk-in who has said that they cannot come."""
     authority.require_desk(db, actor)
     place = db.get(Assignment, assignment_id)
     if place is None:

@@ -1,1 +1,1 @@
-"""Files in, and files out."""
+"""Importing and exporting files."""

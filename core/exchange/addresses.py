@@ -59,7 +59,7 @@ def left_unplaced(db: Session, import_id: int) -> int:
 
 
 def _take_turn(database: Database, now: datetime) -> bool:
-    """Whether the public server may be asked now. It is stored, to hold across restarts."""
+    """Claim a turn at the public server, if one is due. It is stored, to hold across restarts."""
     with database.write() as db:
         last = db.get(Preference, "address_sought_at")
         if last and abs(now - datetime.fromisoformat(last.value)) <= PUBLIC_GAP:

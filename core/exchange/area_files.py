@@ -69,7 +69,7 @@ def load_regions(
 
 
 def undo_regions(db: Session, incident: Incident, record: Import, now: datetime) -> int:
-    """Returns how many stay as they are, because they have been changed again."""
+    """Undo an import of regions. Returns how many stay, because they have been changed again."""
     standing, kept = {each.id: each for each in atlas.regions_of(db, incident.id)}, 0
     for region_id, was, left_as in record.undo["changes"]:
         if (region := standing.get(region_id)) and _digest(db, region) == left_as:
@@ -148,7 +148,7 @@ def _has_other_codes(region: Region, shape: RegionShape) -> bool:
 
 
 def _overlap(region: Region, shape: RegionShape) -> bool:
-    """Roughly, and quickly: whether a point inside either lies in the other."""
+    """Test roughly and quickly for overlap: whether a point inside either lies in the other."""
     one, other = atlas.outline(region), shape.outline
     return one.intersects(other.point_on_surface()) or other.intersects(one.point_on_surface())
 

@@ -1,4 +1,4 @@
-"""An incident's records and the pool, as files; and a round's problem."""
+"""Exporting an incident's records, the volunteers, or a round's selection problem."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -71,7 +71,7 @@ class Order:
 
 
 def gather(db: Session, actor: Actor, order: Order, of: Incident | None = None) -> list[Listing]:
-    """Of the open incident, or else the last. `write` makes the file."""
+    """Read the rows to export, by default of the latest incident. `write` makes the file."""
     authority.require_admin(db, actor)
     if order.what is Records.VOLUNTEERS:
         return [sheets.volunteers(db, order.personal)]
@@ -91,12 +91,12 @@ def gather(db: Session, actor: Actor, order: Order, of: Incident | None = None) 
 
 
 def write(listings: list[Listing], order: Order, now: datetime) -> bytes:
-    """Slow for a large workbook, and needs no database."""
+    """Write the rows as a file. It is slow for a large workbook, and needs no database."""
     return exporting.write(listings, order.form, order.layout is Layout.HXL, now)
 
 
 def problem(db: Session, actor: Actor, round_id: int) -> bytes:
-    """What the round's first selection was given. People who could go nowhere are left out."""
+    """Export a round's first selection problem, without the people who could go nowhere."""
     authority.require_admin(db, actor)
     kept = records.of_round(db, round_id)
     rows, volunteer = np.unique(kept.problem.volunteer, return_inverse=True)
@@ -122,7 +122,7 @@ def problem(db: Session, actor: Actor, round_id: int) -> bytes:
 
 
 def round_of(db: Session, incident: Incident, number: int | None) -> int:
-    """The round with that number, or else the incident's last."""
+    """Return the id of the round with that number, or else of the incident's last round."""
     ids = db.exec(select(Round.id).where(Round.incident_id == incident.id)).all()
     if not ids:
         raise Refused(_("{name} has had no round yet.", name=incident.name))

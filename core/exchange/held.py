@@ -39,7 +39,7 @@ def hold(db: Session, actor: Actor, name: str, data: bytes, now: datetime) -> He
 
 
 def own(db: Session, actor: Actor, file_id: int, version: int | None = None) -> HeldFile:
-    """`version` is the one whose preview they saw."""
+    """Return the actor's pending file, unless it has changed since they previewed `version`."""
     authority.require_admin(db, actor)
     file = db.get(HeldFile, file_id)
     if file is None or file.person_id != actor.person_id:

@@ -1,4 +1,4 @@
-"""Any file of rows or shapes: previewed, applied whole or not at all, and undone."""
+"""Previewing an import, applying it whole or not at all, and undoing it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -41,7 +41,7 @@ class BadRows(Refused):
 
 
 def informed(db: Session, actor: Actor, content: Content, choices: Choices) -> Choices:
-    """With what earlier files and the incident have to say."""
+    """Add to `choices` the columns chosen for earlier files, and the incident's likely country."""
     authority.require_admin(db, actor)
     incident = current.find(db) if content is Content.VOLUNTEERS else current.require(db)
     stored, likely = db.get(Preference, f"columns of {content}"), []
@@ -101,7 +101,7 @@ def load(
 
 
 def recent(db: Session, actor: Actor, most: int, now: datetime) -> Sequence[Import]:
-    """Those that can be undone, the newest first."""
+    """List the imports that can still be undone, the newest first."""
     authority.require_admin(db, actor)
     incident = current.find(db)
     of_today = col(Import.incident_id).is_(None) | (
@@ -127,7 +127,7 @@ def undoable(db: Session, actor: Actor, import_id: int, now: datetime) -> Import
 
 
 def undo(db: Session, actor: Actor, import_id: int, now: datetime) -> int:
-    """Returns how many of its rows stay, because someone has acted on them since."""
+    """Undo an import. Returns how many rows stay, because someone has acted on them since."""
     record = undoable(db, actor, import_id, now)
     match record.content:
         case Content.REPORTS:

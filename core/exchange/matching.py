@@ -1,4 +1,4 @@
-"""Which of a file's reports are new, which are there already, and what has changed in those."""
+"""Matching a file's reports with the stored ones: which are new, known or changed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -92,7 +92,7 @@ def in_utc(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
 
 
 def _by_other_marks(found: Sequence[Any], zone: ZoneInfo) -> dict[object, Any]:
-    """Its key holds its place, which may since have been mended, here or in the file."""
+    """Index reports by other identifying marks, since a key includes a place that may be edited."""
     marks: dict[object, Any] = {}
     for each in found:
         number = each.source_id or f"R{each.id}"
@@ -111,13 +111,13 @@ def _marks(row: ReportRow, zone: ZoneInfo) -> list[object]:
 
 
 def _on_the_clock(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
-    """To the minute, since a spreadsheet that hides the seconds also saves without them."""
+    """Return the local time to the minute: a spreadsheet that hides seconds saves without them."""
     local = moment and (moment.astimezone(zone) if moment.tzinfo else moment)
     return local and local.replace(tzinfo=None, second=0, microsecond=0)
 
 
 def _differences(old: Any, row: ReportRow, zone: ZoneInfo, now: datetime) -> dict[str, Any]:
-    """An empty cell changes nothing."""
+    """Return the columns that a row changes in its report. An empty cell changes nothing."""
     after: dict[str, Any] = {
         name: text
         for name in ("title", "text", "place", "contact")
@@ -150,7 +150,7 @@ def _differences(old: Any, row: ReportRow, zone: ZoneInfo, now: datetime) -> dic
 
 
 def _as_now_read(old: Any, row: ReportRow) -> dict[str, Any]:
-    """What replaces an earlier version's reading of this same row, even where it is empty."""
+    """Return the columns, even empty ones, that an earlier version read otherwise from this row."""
     names = ("key", "source_id", "title", "text")
     return {name: getattr(row, name) for name in names if getattr(row, name) != getattr(old, name)}
 

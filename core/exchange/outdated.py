@@ -37,7 +37,7 @@ class Outdated:
                 by_line[max(self._lines[each.id], key=len, default="")].append(each)
 
     def find(self, row: ReportRow, is_free: Callable[[Any], bool]) -> Any:
-        """The row's report, of those that the caller says are `is_free` for it, or None."""
+        """Return the row's report, from among those that `is_free` accepts, or None."""
         if not self._index:
             return None
         lines = self._written_lines(row)
@@ -62,7 +62,7 @@ class Outdated:
         yield from (each for each in at(None) if _was_read_at(each, row))
 
     def _written_lines(self, row: ReportRow) -> set[str]:
-        """Every line that could have been made of the row, such as “People: 12 families”."""
+        """Return every line that could have been made of the row, such as “People: 12 families”."""
         cells = row.written.split(CELL_BREAK)
         lines = {fold(line) for cell in cells for line in (cell, *cell.splitlines())}
         for heading, cell in zip(self._headings, cells, strict=False):
@@ -72,7 +72,7 @@ class Outdated:
 
 
 def _in_links(written: str) -> Iterator[Position]:
-    """Every point that two neighbouring numbers in one of the row's links could be."""
+    """Yield every point that two neighbouring numbers in one of the row's links could be."""
     for start, end in find_links(written):
         numbers = re.findall(r"-?\d{1,3}\.\d+", unquote(written[start:end][:LONGEST_LINK]))
         for one, other in pairwise(map(float, numbers)):
@@ -87,7 +87,10 @@ def _stored_lines(report: Any) -> set[str]:
 
 
 def _has_no_other_category(report: Any, row: ReportRow) -> bool:
-    """An earlier version knew fewer words, and went by a category's number."""
+    """Whether an earlier version could have read the report's categories from this row.
+
+    It knew fewer words, and went by a category's number.
+    """
     possible = {Category.OTHER, *row.categories, *numbered_categories(row.labels)}
     return bool(report.own_categories) or possible.issuperset(report.categories)
 

@@ -1,4 +1,4 @@
-"""From an upload that is held to its preview, and on to its import. Chat and console share it."""
+"""Previewing an uploaded file, and then importing it. Chat and the console share this."""
 
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -26,7 +26,7 @@ T = TypeVar("T")
 
 @dataclass
 class Preview:
-    """It has a tally, a doubt or a refusal."""
+    """The result of reading an upload: a summary, a question for the admin, or a refusal."""
 
     held_id: int
     version: int
@@ -42,7 +42,7 @@ class Preview:
 def look(
     database: Database, readers: Executor | None, actor: Actor, held_id: int, now: datetime
 ) -> Preview:
-    """A file that can be read as nothing at all is dropped, and refused."""
+    """Read an upload and preview its import. A file of no known kind is dropped and refused."""
     with database.read() as db:
         upload = held.own(db, actor, held_id)
     seen = Preview(held_id, upload.version, upload.name, upload.content, held.choices_of(upload))
@@ -74,7 +74,7 @@ def accept(
     version: int,
     now: datetime,
 ) -> Tally:
-    """The preview has named any rows that cannot be read, so they are left out."""
+    """Import a previewed upload, leaving out the unreadable rows that the preview named."""
     with database.read() as db:
         upload = held.own(db, actor, held_id, version)
     file = _read(database, readers, actor, upload)
@@ -87,7 +87,7 @@ def accept(
 
 
 def apart(process: Executor | None, work: Callable[..., T], *arguments: object) -> T:
-    """A large file would hold the GIL for seconds."""
+    """Run `work` in another process if there is one: a large file holds the GIL for seconds."""
     job = partial(work, *arguments)
     return process.submit(carried(job)).result() if process else job()
 

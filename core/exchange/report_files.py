@@ -1,4 +1,4 @@
-"""Reports from a file: written in batches, unseen, and then published by one switch."""
+"""Importing reports: they are written in hidden batches, and published in one transaction."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -122,7 +122,7 @@ def load(
     record: Import,
     publish: Callable[[Session, Tally], None],
 ) -> Tally:
-    """`publish` is called in the transaction that makes the reports count."""
+    """Import a file of reports. `publish` is called in the transaction that makes them count."""
     now = record.started_at
     with database.read() as db:
         incident = current.managed_by(db, actor)
@@ -161,7 +161,7 @@ def load(
 
 
 def undo(db: Session, incident: Incident, record: Import, now: datetime) -> int:
-    """Returns how many stay as they are, because someone has acted on them."""
+    """Undo an import of reports. Returns how many stay, because someone has acted on them."""
     kept = _restore(db, incident, record.undo.get("changes", []), now)
     mine, other = col(Report.import_id) == record.id, aliased(Report)
     in_use = (
@@ -196,7 +196,10 @@ def undo(db: Session, incident: Incident, record: Import, now: datetime) -> int:
 
 
 def _publish(db: Session, incident: Incident, import_id: int, made: Plan, is_stale: bool) -> None:
-    """`is_stale` if regions or scores have changed since its stops were worked out."""
+    """Add an import's hidden reports and stops to the incident.
+
+    `is_stale` says that regions or scores have changed since the stops were worked out.
+    """
     mine = col(Report.import_id) == import_id
     # The same file may have been published by someone else while this one was being written.
     published = select(Report.key).where(Report.incident_id == incident.id).correlate(None)
@@ -220,7 +223,7 @@ def _publish(db: Session, incident: Incident, import_id: int, made: Plan, is_sta
 
 
 def _merge_again(db: Session, incident: Incident, rows: Sequence[staging.Row]) -> None:
-    """Those that were one case where they were exported."""
+    """Merge the reports that were one case when they were exported."""
     if any(row.report.merged_into for row in rows):
         keys = select(Report.key, Report.id).where(Report.incident_id == incident.id)
         ids = dict(db.exec(keys).all())
@@ -261,7 +264,7 @@ def _kept(changes: Sequence[matching.Change]) -> Any:
 
 
 def _restore(db: Session, incident: Incident, changes: list[Any], now: datetime) -> int:
-    """Only what still stands as the file left it. Returns how many do not."""
+    """Revert a file's changes to the reports not edited since. Returns how many were edited."""
     columns: Any = [getattr(Report, name) for name in (*matching.CHANGEABLE, "id", "version")]
     present = select(*columns).where(Report.incident_id == incident.id)
     found: dict[int, Any] = {each.id: each for each in db.exec(present)} if changes else {}

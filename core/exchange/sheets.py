@@ -1,4 +1,4 @@
-"""What is exported, as rows. Names, phones and homes are in them only if they are asked for."""
+"""The rows of each export. Names, phones and homes are included only if asked for."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -90,7 +90,7 @@ def reports(source: Source) -> Listing:
 
 
 def reports_for_ushahidi(source: Source) -> Listing:
-    """Its classic layout cannot say that a report is closed, private or unplaced."""
+    """List reports in Ushahidi's classic layout, which has no closed, private or unplaced ones."""
     believed, homes = (Belief.APPROVED, Belief.CONFIRMED, Belief.VERIFIED), _homes(source)
     standing = (
         stops.REPORT_STANDS,
@@ -197,7 +197,7 @@ def areas(source: Source) -> Listing:
 
 
 def tours(source: Source) -> Listing:
-    """A row for each stop. Where a crew set out from, which is someone's home, is never in it."""
+    """List each tour's stops. Where a crew set out from is someone's home, and is left out."""
     db, personal = source.db, source.personal
     found = (
         select(Visit, Stop, Tour)
@@ -235,7 +235,7 @@ def tours(source: Source) -> Listing:
 
 
 def _track(way: Sequence[Position], stored: list[dict[str, Any]]) -> list[Position]:
-    """Along the lines that the crew was given, where they are still known."""
+    """Join a tour's stops into a line, along the legs that the crew was given if still known."""
     legs, line = [Leg.model_validate(each) for each in stored], [way[0]]
     for start, end in pairwise(way):
         line += next((leg.positions[1:] for leg in legs if leg.joins(start, end)), [end])
@@ -249,7 +249,7 @@ def _reports(source: Source, *conditions: Any) -> Any:
 
 
 def _homes(source: Source) -> set[int]:
-    """Requests for help, and whatever is one case with them, unless they are asked for."""
+    """Return the ids of the reports to hide: requests for help and the rest of their cases."""
     if source.personal:
         return set()
     private = select(Report.id, Report.merged_into).where(col(Report.private))

@@ -1,4 +1,4 @@
-"""Writing a file's reports and their stops where nothing sees them, so that publishing is quick."""
+"""Writing a file's reports and stops as hidden rows, so that publishing them is quick."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -79,7 +79,7 @@ def _write_stops(
     spots: Sequence[_Spot],
     open_stops: Sequence[Any],
 ) -> dict[str, int]:
-    """The stop of each report, old or new, by its key."""
+    """Write the new stops, and return each report's stop, old or new, by the report's key."""
     if not spots:
         return {}
     old, places = len(open_stops), [*open_stops, *spots]

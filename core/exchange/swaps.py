@@ -17,7 +17,10 @@ FAR_AWAY = N_("Far from the area: {rows}. Is a minus sign missing?")
 
 
 def check(regions: Sequence[Region], stray: Points, total: int, told: Axes | None) -> list[bool]:
-    """For each of the places in no region, whether swapping would put it in one."""
+    """Raise a doubt if a file's axes seem swapped, unless the admin has `told` us their order.
+
+    Returns, for each place in no region, whether swapping would put it in one.
+    """
     turned = Points(np.clip(stray.lon, -90, 90), stray.lat)
     fits = [home is not None for home in atlas.Atlas(regions).locate(turned)]
     if told is None and 2 * sum(fits) > total:
@@ -32,7 +35,7 @@ def check(regions: Sequence[Region], stray: Points, total: int, told: Axes | Non
 
 
 def far_rows(regions: Sequence[Region], rows: Mapping[int, Position | None]) -> list[int]:
-    """The numbers of the rows whose place is far enough from every region to suggest a slip."""
+    """List the rows whose place is so far from every region that it suggests a mistake."""
     placed = {number: at for number, at in rows.items() if at}
     away = atlas.km_beyond(regions, Points.of(placed.values()))
     return [number for number, km in zip(placed, away, strict=True) if km > atlas.FAR_KM]

@@ -1,4 +1,4 @@
-"""What an import would do, or did."""
+"""The summary of what an import would do, or did."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ RUNS_SHOWN = 6
 
 @dataclass
 class Tally:
-    """Its lists hold the numbers of rows, or of features."""
+    """An import's summary. Its lists hold the numbers of rows, or of features."""
 
     content: Content
     new: list[int] = field(default_factory=list)
@@ -39,13 +39,13 @@ class Tally:
         return _(one if len(rows) == 1 else many, rows=runs(rows))
 
     def note(self, sentence: str, rows: Sequence[int]) -> None:
-        """About some rows, if there are any."""
+        """Add a remark about some rows, if there are any."""
         if rows:
             self.remarks.append(_(sentence, n=len(rows), rows=self.named(rows)))
 
 
 def runs(numbers: Sequence[int]) -> str:
-    """As 2–5, 9."""
+    """Write numbers as ranges, such as "2–5, 9"."""
     spans: list[list[int]] = []
     for n in sorted(numbers):
         if spans and n <= spans[-1][1] + 1:

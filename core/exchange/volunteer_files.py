@@ -1,4 +1,4 @@
-"""Volunteers from a file. They wait at the desk, and nobody selects them until they consent."""
+"""Importing volunteers. They are listed at the desk, and not selected until they consent."""
 
 import hashlib
 from collections import Counter, defaultdict
@@ -40,7 +40,7 @@ class Plan:
 
 
 def key_of(person_id: int, created_at: datetime) -> str:
-    """By which an export without names can be read again here, and nowhere else."""
+    """Return a key by which this deployment alone recognises a person in a nameless export."""
     return "v" + hashlib.sha256(f"{person_id}|{created_at.timestamp()}".encode()).hexdigest()[:16]
 
 
@@ -111,7 +111,7 @@ def load(db: Session, file: VolunteerFile, record: Import) -> Tally:
 
 
 def undo(db: Session, record: Import) -> int:
-    """Returns how many stay, because they have consented or been changed again."""
+    """Undo an import of volunteers. Returns how many stay, having consented or changed again."""
     undone = 0
     for person, walk_in in _waiting(db):
         if walk_in.import_id == record.id:
@@ -126,7 +126,7 @@ def undo(db: Session, record: Import) -> int:
 
 
 def _with_one_spelling(rows: Sequence[VolunteerRow]) -> list[VolunteerRow]:
-    """The rows, with each phone spelled as it is where the file first gives it."""
+    """Return the rows with each phone spelled as it is where the file first gives it."""
     spellings: defaultdict[str, list[str]] = defaultdict(list)
 
     def first_spelling(phone: str) -> str:
@@ -156,7 +156,10 @@ class _People:
                 self._by_name[fold(each.name)].append(each)
 
     def find(self, row: VolunteerRow, is_alone: bool) -> Any:
-        """Households share phones. `is_alone` if nobody else in the file has this one."""
+        """Find the known person whom a row names, or None.
+
+        Households share phones, so `is_alone` says that nobody else in the file has this one.
+        """
         if row.key in self._by_key:
             return self._by_key[row.key]
         sharing = [
@@ -182,7 +185,7 @@ class _People:
 
 
 class _Words:
-    """From a file's words for skills or needs to their keys."""
+    """Maps a file's words for skills or needs to their keys."""
 
     def __init__(self, known: Mapping[str, Skill | Need]) -> None:
         self._keys = {
@@ -226,7 +229,7 @@ def _record_of(old: Any) -> dict[str, Any]:
 
 
 def _overlaid(before: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:
-    """An empty cell changes nothing."""
+    """Lay a row over a stored record. An empty cell changes nothing."""
     given = {name: value for name, value in record.items() if value}
     if phones.are_one(before["phone"], record["phone"]):
         del given["phone"]

@@ -1,1 +1,1 @@
-"""What happens on a tour."""
+"""Work in the field: walking a tour, ending it, and getting home."""

@@ -1,4 +1,4 @@
-"""People who stop answering, block the bot, or step back for a while."""
+"""Handling volunteers who stop answering, block the bot, or pause."""
 
 from datetime import datetime
 
@@ -14,7 +14,7 @@ from storage.values import AT_WORK, AssignmentState, Concern
 
 
 def pause(db: Session, actor: Actor, now: datetime) -> None:
-    """No more offers. One that is open is declined; what they have agreed to stands."""
+    """Stop a volunteer's offers, and decline any that is open. Work they agreed to stands."""
     volunteers.own(db, actor).paused = True
     assignment = assignments.active_for(db, actor.person_id)
     if assignment and not assignment.accepted_at:
@@ -22,7 +22,7 @@ def pause(db: Session, actor: Actor, now: datetime) -> None:
 
 
 def lose(db: Session, person: Person, now: datetime) -> None:
-    """The bot can no longer write to this person."""
+    """Mark a person unreachable, and end their assignments."""
     if not person.reachable:
         return
     person.reachable = False
@@ -34,7 +34,7 @@ def lose(db: Session, person: Person, now: datetime) -> None:
 
 
 def chase(db: Session, now: datetime) -> None:
-    """When a shift ends, say so. If the silence lasts, tell the admins and free the stops."""
+    """Tell people that their shift is over. If they stay silent, tell admins and free the stops."""
     overdue = col(Assignment.state).in_(AT_WORK) & (col(Assignment.ends_at) <= now)
     for assignment in assignments.active(db, overdue):
         about = {"assignment_id": assignment.id}

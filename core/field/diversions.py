@@ -1,4 +1,4 @@
-"""Sending whoever can be at one stop soonest, off their tour if need be."""
+"""Sending the volunteer who can reach one stop soonest, off their tour if need be."""
 
 import contextlib
 import math
@@ -55,7 +55,10 @@ class _NobodyFree(Refused):
 def send_nearest(
     db: Session, incident: Incident, stop: Stop, now: datetime, shown: str = ""
 ) -> Sent:
-    """Raises `clearance.Held` if the admin must first be shown a hold; `shown` is its token."""
+    """Divert or offer the stop to the volunteer who can be there soonest.
+
+    Raises `clearance.Held` if the admin must first be shown a hold; `shown` is its token.
+    """
     if stop.region_id is None:
         regions = atlas.regions_of(db, incident.id)
         if not regions:
@@ -134,7 +137,7 @@ def _candidates(
     cleared: list[str],
     now: datetime,
 ) -> Iterator[tuple[float, float, Volunteer, Assignment | None]]:
-    """Minutes and km away, soonest first, with the offer or tour that they have."""
+    """Yield who may go, soonest first: minutes, km, the volunteer, and their offer or tour."""
     rules, kept_from = current.rules(incident), snapshot.kept_from(db, incident)
     active = select(Assignment.person_id).where(assignments.IS_ACTIVE)
     able = assignments.is_available(now) | col(Person.id).in_(active)
@@ -165,7 +168,7 @@ def _candidates(
 def _divert(
     db: Session, assignment: Assignment, stop: Stop, cleared: list[str], now: datetime
 ) -> bool:
-    """False if they could not be home in time, or have been there on this tour."""
+    """Put a stop first on a tour. False if the crew has been there, or would be home late."""
     plan = tours.itinerary(db, assignment.id)
     start, home = plan.tour.start_position, plan.tour.home_position
     assert start and home

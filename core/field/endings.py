@@ -1,4 +1,4 @@
-"""The ways in which work that someone has agreed to comes to an end."""
+"""Ending work that someone has agreed to: finishing, withdrawing and standing down."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -30,7 +30,7 @@ def finish(db: Session, assignment: Assignment, state: AssignmentState, now: dat
 
 
 def withdraw(db: Session, actor: Actor, assignment_id: int, now: datetime) -> None:
-    """From an offer, a booking or work under way. That is always allowed."""
+    """Withdraw from an offer, a booking or work under way. That is always allowed."""
     assignment = offers.own(db, actor, assignment_id)
     if assignment.state is AssignmentState.OFFERED:
         offers.decline(db, actor, assignment.id, now)
@@ -52,7 +52,7 @@ def stand_down(
     now: datetime,
     notice: notices.Notice | None = None,
 ) -> None:
-    """Through no fault of theirs. Whoever is out is asked to say when they are home.
+    """End an assignment through no fault of the volunteer, who if out must say when home.
 
     `notice` takes the place of the usual one, which tells them to go home.
     """
@@ -70,7 +70,10 @@ def stand_down(
 
 
 def send_home(db: Session, assignment: Assignment, now: datetime) -> None:
-    """They are expected to say that they are home. After a job, only if it needed company."""
+    """Start someone's way home, and set when they must say that they are there.
+
+    After a job, they must say so only if it needed company.
+    """
     crew = db.get_one(Crew, assignment.crew_id)
     way_home.begin(db, assignment, now)
     if db.get(WalkIn, assignment.person_id) or (assignment.job_id and crew.least == 1):
@@ -88,7 +91,7 @@ def send_home(db: Session, assignment: Assignment, now: datetime) -> None:
 
 
 def come_home(db: Session, actor: Actor, now: datetime) -> None:
-    """Their word that they are home and safe, which ends whatever they were out on."""
+    """Record that the actor is home and safe, which ends any work that they were out on."""
     person = db.get_one(Person, actor.person_id)
     if (out := assignments.active_for(db, person.id)) and out.state in AT_WORK:
         withdraw(db, actor, out.id, now)
@@ -101,7 +104,7 @@ def come_home(db: Session, actor: Actor, now: datetime) -> None:
 
 
 def homeward(db: Session, *conditions: Any) -> Sequence[Assignment]:
-    """Of those on their way home, the ones who must say when they are there."""
+    """List the assignments whose volunteers are on their way home, and must say when there."""
     return db.exec(
         select(Assignment).where(col(Assignment.home_by).is_not(None), *conditions)
     ).all()
@@ -114,7 +117,7 @@ def ask_if_home(db: Session, now: datetime, *, everyone: bool = False) -> None:
 
 
 def is_out(assignment: Assignment) -> bool:
-    """Also if they were told to go, and then to wait."""
+    """Whether the volunteer has set out and not finished, even if since told to wait."""
     return assignment.ended_at is None and bool(assignment.set_out_at or assignment.arrived_at)
 
 
@@ -126,7 +129,7 @@ def tell(db: Session, assignment: Assignment, notice: notices.Notice) -> None:
 
 
 def keep_within_hours(db: Session, person_id: int, now: datetime) -> None:
-    """Work that ran over may have left too little time, or rest, for what is booked next."""
+    """Stand a person down from the bookings for which overrun work left too little time or rest."""
     booked = (Assignment.person_id == person_id, Assignment.state == AssignmentState.BOOKED)
     for place in reversed(assignments.live(db, *booked)):
         limits = Limits.of(db.get_one(Incident, place.incident_id))

@@ -37,7 +37,7 @@ STRAYS_DEGREES = 0.02
 
 
 class UnderAlert(notices.AboutAssignment):
-    """What someone who is out, or was about to go, must do about an alert."""
+    """Tells someone who is out, or was about to go, what to do about an alert."""
 
     priority = Priority.URGENT
     threat_id: int
@@ -45,7 +45,7 @@ class UnderAlert(notices.AboutAssignment):
 
 
 class AlertHolds(notices.Notice):
-    """To the admins: an alert holds work, and has ended that of so many people."""
+    """Tells admins that an alert holds work, and how many people's work it has ended."""
 
     priority = Priority.URGENT
     threat_id: int
@@ -53,7 +53,7 @@ class AlertHolds(notices.Notice):
 
 
 def enforce(database: Database, now: datetime) -> None:
-    """Take all work that is now held off those who have it, and tell admins what waits."""
+    """Take volunteers off all work that is now held, and tell admins what is waiting."""
     with database.write() as db:
         alert_holds.keep_time(db, now)
     with database.read() as db:
@@ -114,7 +114,7 @@ def halt(db: Session, assignment: Assignment, found: Sequence[Hold], now: dateti
 
 
 def _claims(db: Session) -> dict[int | None, int]:
-    """The crew that has each claimed stop."""
+    """Map each claimed stop to its crew."""
     claimed = select(Visit.claim, Tour.crew_id).join(Tour).where(col(Visit.claim).is_not(None))
     return dict(db.exec(claimed).all())
 
@@ -138,7 +138,7 @@ def _blocked_crews(
 
 
 def _crews_near(db: Session, alerts: Sequence[AlertHold]) -> set[int]:
-    """The tours that may touch these alerts. Most of a national feed's are far from all."""
+    """Return the crews whose tours may touch these alerts. Most of a national feed's are far."""
     if not alerts:
         return set()
     touring = assignments.active(db, assignments.IS_TOUR)
@@ -175,7 +175,7 @@ def _job_crews(db: Session, now: datetime) -> set[int]:
 
 
 def _is_due(place: Assignment, now: datetime) -> bool:
-    """A booking for later stands, since the hold may be over by then."""
+    """Whether a hold now affects this place in a job. A later booking may outlast the hold."""
     way = max(places.SETS_OUT, timedelta(minutes=place.approach_minutes) + places.TO_GET_READY)
     return (
         place.state is not AssignmentState.BOOKED or now >= place.starts_at - way - BEFORE_LEAVING
@@ -183,7 +183,7 @@ def _is_due(place: Assignment, now: datetime) -> bool:
 
 
 def _review_crew(db: Session, crew_id: int, new: Sequence[AlertHold], now: datetime) -> list[Hold]:
-    """Returns an alert's hold once for each person whose work it ended."""
+    """Apply holds to one crew. Returns each hold once for each person whose work it ended."""
     crew = assignments.crew_of(db, crew_id)
     if not crew:
         return []
@@ -258,7 +258,7 @@ def _warn_homeward(db: Session, alert: AlertHold, now: datetime) -> None:
 
 
 def _version(alert: AlertHold) -> str:
-    """An update that keeps its hold's key may still cover a new area."""
+    """Hash an alert's area, since an update that keeps its hold's key may cover a new one."""
     return holds.digest(shape.hex() for shape in alert.shapes)
 
 

@@ -1,4 +1,4 @@
-"""How each stop ended, and whatever else a volunteer sends from the field."""
+"""Recording how each stop ended, and whatever else a volunteer sends from the field."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -25,7 +25,7 @@ ONE_MESSAGE_WITHIN = timedelta(minutes=1)
 
 
 def last_out(db: Session, actor: Actor, now: datetime, *conditions: Any) -> Assignment | None:
-    """Recently, or however long ago if they have not been known to be safe since."""
+    """Return the actor's last outing, if it is recent or they are not yet known to be safe."""
     person = db.get_one(Person, actor.person_id)
     if person.concern is None and not roll_call.in_distress(db, person.id):
         conditions += (Assignment.ends_at > now - ARRIVES_WITHIN,)
@@ -35,7 +35,7 @@ def last_out(db: Session, actor: Actor, now: datetime, *conditions: Any) -> Assi
 def record(
     db: Session, actor: Actor, number: int, outcome: Outcome, note: str, now: datetime
 ) -> tuple[Visit, bool]:
-    """Take an outcome in any order, late, or as a correction. Also says whether it was news."""
+    """Record a stop's outcome, even late or as a correction. Also returns whether it is new."""
     assignment = last_out(db, actor, now, assignments.IS_TOUR) or tours.require(db, actor)
     if not assignments.leads(db, assignment):
         raise Forbidden(_("Your leader closes the stops for the crew. Please tell them."))
@@ -107,7 +107,7 @@ def _keep(
     follows: bool,
     at: datetime,
 ) -> None:
-    """Store it for the console. The rest of an album is about the same stop as its first."""
+    """Store a file for the console. The rest of an album is about the same stop as its first."""
     visit_id = None
     if stop is not None and not theirs.job_id:
         visit_id = next((v.id for v in assignments.visits_of(db, theirs) if v.number == stop), None)
@@ -131,7 +131,7 @@ def _keep(
 def locate(
     db: Session, actor: Actor, position: Position, now: datetime, metres: int | None = None
 ) -> bool:
-    """Note where someone out is. True if admins are likely to be waiting to know."""
+    """Record the position of someone who is out. True if admins are likely to be waiting for it."""
     assignment = last_out(db, actor, now)
     if assignment is None:
         return False
@@ -149,7 +149,7 @@ def locate(
 
 
 def close_stop(db: Session, actor: Actor, stop_id: int, now: datetime) -> None:
-    """Send nobody else there. Whoever is on their way is steered past it."""
+    """Close a stop, so that nobody is sent there, and take it off any tour."""
     incident, stop = current.managed_by(db, actor), db.get(Stop, stop_id)
     if stop is None or stop.incident_id != incident.id:
         raise Refused(_("That stop is not part of this incident."))

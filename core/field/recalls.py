@@ -27,7 +27,7 @@ def recall(db: Session, actor: Actor, assignment_id: int, now: datetime) -> None
 
 
 def recall_those_out(db: Session, actor: Actor, region_id: int | None, now: datetime) -> None:
-    """From one region, its jobs included, or from everywhere. What is booked for later stands."""
+    """Recall everyone from one region and its jobs, or from everywhere. Later bookings stand."""
     incident = current.managed_by(db, actor)
     region = regions.managed_by(db, actor, region_id) if region_id else None
     area = Atlas([region]) if region else None
@@ -51,7 +51,7 @@ def set_barred(db: Session, actor: Actor, person_id: int, barred: bool, now: dat
 
 
 def bar(db: Session, actor: Actor, person: Person, barred: bool, now: datetime) -> None:
-    """Set or lift the bar. The caller has checked the actor."""
+    """Bar a person, or lift the bar. The caller must check the actor's authority."""
     if person.barred == barred:
         return
     person.barred = barred

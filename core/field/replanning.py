@@ -1,4 +1,4 @@
-"""The rest of a tour, planned again from where the volunteer really is."""
+"""Planning the rest of a tour again, from where the volunteer really is."""
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -112,7 +112,7 @@ def plan(question: Question) -> Answer:
 
 
 def _on_straight_lines(question: Question) -> Answer:
-    """The tour that they agreed to changes only for a reason, and grows only to replace a loss."""
+    """Replan on straight lines. An agreed tour changes only for a gain, or to replace a stop."""
     rules, every, walker = question.snapshot.rules, question.snapshot.stops, question.walker
     held = np.isin(every.id, question.held)
 
@@ -133,7 +133,7 @@ def _on_straight_lines(question: Question) -> Answer:
 
 
 def commit(db: Session, actor: Actor, task: tasks.Replan, answer: Answer, now: datetime) -> bool:
-    """True if the tour changed."""
+    """Store a replanned tour. True if the tour changed."""
     before = _itinerary(db, actor, task)
     held = [stop.id for _visit, stop in before.ahead]
     seen = {stop.id for _visit, stop in before.behind}

@@ -1,4 +1,4 @@
-"""Who is not known to be safe. They stay listed until someone says so, even past the close."""
+"""The roll call of people not known to be safe. It outlasts the close of the incident."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -24,7 +24,7 @@ _HELD_BY = select(Sos).where(col(Sos.raise_at).is_not(None), Sos.taken_by == bin
 
 
 class SosStillOpen(Refused):
-    """Nobody is safe while their SOS is open. An admin may end it, with `sos.end_as_safe`."""
+    """Someone cannot be marked safe while their SOS is open. See `sos.end_as_safe`."""
 
     def __init__(self, name: str, sos_id: int) -> None:
         super().__init__(_("The SOS from {name} is still open.", name=name))
@@ -37,7 +37,7 @@ def missing(db: Session) -> Sequence[Person]:
 
 
 def listed(db: Session, actor: Actor) -> Sequence[Person]:
-    """Admins see everyone, and a leader those who were last out in their crew."""
+    """List the roll call: all of it for an admin, and for a leader those last out in their crew."""
     if authority.is_admin(db, actor):
         return missing(db)
     return [each for each in missing(db) if _leader_of(db, each.id) == actor.person_id != each.id]
@@ -67,7 +67,7 @@ def answered(db: Session, since: datetime) -> Sequence[Person]:
 
 
 def heard_from(db: Session, person: Person, now: datetime, *, safe: bool = False) -> None:
-    """Whoever was asked to check on them is told that they have surfaced."""
+    """Record a sign of life from a person, and tell admins if they were asked to check on them."""
     out = assignments.active_for(db, person.id)
     # Setting out for a job takes no word from them, but accepting a tour does.
     at_work = bool(out and (out.arrived_at or (out.set_out_at and not out.job_id)))
@@ -96,7 +96,7 @@ def in_distress(db: Session, person_id: int | None) -> Sos | None:
 
 
 def vouch(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
-    """Someone has seen or spoken to them: an admin, their leader, or a crewmate."""
+    """Mark someone safe, on the word of an admin, their leader or a crewmate."""
     out, own = (assignments.active_for(db, each) for each in (person_id, actor.person_id))
     together = out and own and out.crew_id == own.crew_id and own.set_out_at and out.silence
     if actor.person_id == person_id or not (
@@ -119,7 +119,7 @@ def vouch(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
 
 
 def report_missing(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
-    """The admin has rung the emergency services. Muster itself rings nobody."""
+    """Record that an admin has reported someone missing. Muster itself rings nobody."""
     authority.require_admin(db, actor)
     if (person := db.get(Person, person_id)) and person.concern_raise_at:
         _account_for(db, actor, person_id, N_("reported {person} to the emergency services"), now)
@@ -127,7 +127,7 @@ def report_missing(db: Session, actor: Actor, person_id: int, now: datetime) -> 
 
 
 def reported_missing(db: Session) -> Sequence[Person]:
-    """Until they are heard from, or an admin says that they are safe."""
+    """List those reported missing, who have not since been heard from or marked safe."""
     found = select(Person).where(Person.concern == Concern.REPORTED)
     return db.exec(found.order_by(col(Person.id))).all()
 

@@ -1,4 +1,4 @@
-"""Walking a tour: what is ahead, and how each stop ended."""
+"""A tour under way: its stops ahead and behind, its route, and showing it to the crew."""
 
 import itertools
 import math
@@ -47,7 +47,7 @@ def itinerary(db: Session, assignment_id: int) -> Itinerary:
 
 
 def way(plan: Itinerary) -> list[Position]:
-    """From where they were last known to be, through the stops ahead, to home."""
+    """List a tour's remaining places: the last known position, the stops ahead, and home."""
     start, home = plan.tour.start_position, plan.tour.home_position
     assert start and home
     return [start, *(stop.position for _visit, stop in plan.ahead), home]
@@ -59,7 +59,7 @@ def ground(db: Session, plan: Itinerary) -> Ground:
 
 
 def legs(db: Session, plan: Itinerary) -> list[Leg | None]:
-    """Checked against the zones as they stand. None where no safe way is known."""
+    """Return the remaining legs, checked against the zones. A leg is None if it has no safe way."""
     under, places = ground(db, plan), way(plan)
     places[0] = under.barred.way_out(places[0])
     return under.along(places, [Leg.model_validate(each) for each in plan.tour.legs])
@@ -77,7 +77,7 @@ def retrace(db: Session, leader: Assignment, now: datetime, *, show: bool = Fals
 
 
 def holder_of(db: Session, stop_id: int | None) -> Assignment | None:
-    """Whose offer or tour has claimed the stop. Of a crew, the leader's."""
+    """Return the assignment that has claimed a stop. For a crew, it is the leader's."""
     crew_id = db.exec(select(Tour.crew_id).join(Visit).where(Visit.claim == (stop_id or 0))).first()
     return assignments.crew_of(db, crew_id)[0] if crew_id else None
 
@@ -85,7 +85,7 @@ def holder_of(db: Session, stop_id: int | None) -> Assignment | None:
 def minutes_along(
     db: Session, plan: Itinerary, start: Position, stops: Sequence[Stop], end: Position
 ) -> float:
-    """From `start` to `end`, with the time spent at each stop between."""
+    """Return the minutes from `start` to `end`, with the time spent at each stop between."""
     rules, places = current.rules(plan.incident), [start, *(stop.position for stop in stops), end]
     known = [Leg.model_validate(each) for each in plan.tour.legs]
     seconds = sum(leg.seconds if leg else math.inf for leg in ground(db, plan).along(places, known))
@@ -93,13 +93,13 @@ def minutes_along(
 
 
 def back_by(db: Session, assignment: Assignment) -> datetime:
-    """When the tour must end, for everyone in the crew to be home in time."""
+    """Return when the tour must end, for everyone in the crew to be home in time."""
     furthest = max(each.approach_minutes for each in assignments.crew_of(db, assignment.crew_id))
     return assignment.ends_at - timedelta(minutes=furthest)
 
 
 def at_work(db: Session, actor: Actor) -> Assignment | None:
-    """On a tour or at a job."""
+    """Return the tour or job that the actor is working on or heading to."""
     assignment = assignments.active_for(db, actor.person_id)
     return assignment if assignment and assignment.state in AT_WORK else None
 
@@ -116,7 +116,7 @@ def require(db: Session, actor: Actor) -> Assignment:
 
 
 def show(db: Session, assignment: Assignment, *, changed: bool = False) -> None:
-    """A change is shown to the whole crew."""
+    """Send a volunteer their tour, its map and its next stop. A change goes to the whole crew."""
     for each in assignments.crew_of(db, assignment.crew_id) if changed else [assignment]:
         notices.send(db, each.person_id, notices.TourText(assignment_id=each.id, changed=changed))
         notices.send(db, each.person_id, notices.TourMap(assignment_id=each.id))
@@ -132,7 +132,7 @@ def point_on(db: Session, assignment: Assignment, after: Visit | None = None) ->
 
 
 def start_work(db: Session, assignment: Assignment, now: datetime) -> None:
-    """For the whole crew. A leader whose mate has not come says so, and does not begin."""
+    """Mark the whole crew as on site. A leader whose partner has not come must not begin."""
     for each in assignments.crew_of(db, assignment.crew_id):
         if each.state is AssignmentState.ACCEPTED:
             each.arrived_at = each.arrived_at or now

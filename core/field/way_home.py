@@ -1,4 +1,4 @@
-"""From the end of someone's work until they are home, zones and alerts still matter to them."""
+"""The way home after work, on which danger zones and alerts still matter."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -78,7 +78,10 @@ def look_ahead(
     now: datetime,
     alerts: Sequence[AlertHold] = (),
 ) -> None:
-    """A worker sees whether any lie on their way, since a recall may send a thousand home."""
+    """Queue a check of whether these zones or alerts lie on someone's way home.
+
+    A worker does it, since a recall may send a thousand people home at once.
+    """
     closed = [each.id for each in zones if each.danger is Danger.NO_ENTRY]
     threat_ids = tuple(filter(None, (each.hold.threat_id for each in alerts)))
     if closed or threat_ids:
@@ -87,7 +90,7 @@ def look_ahead(
 
 
 def prepare(db: Session, task: tasks.FindWayHome, now: datetime) -> Question | None:
-    """None if they are home, or none of the zones is anywhere near."""
+    """Read what `find` needs. None if the person is home, or no zone or alert is near."""
     theirs = db.get_one(Assignment, task.assignment_id)
     if theirs.homeward_since is None or not (starts := _starts(db, theirs, now)):
         return None
@@ -111,7 +114,10 @@ def prepare(db: Session, task: tasks.FindWayHome, now: datetime) -> Question | N
 
 
 def find(question: Question) -> WayHome | None:
-    """None if the way that they would take anyway is clear. It may ask the road engine."""
+    """Find a way home round the dangers, or None if the usual way is clear.
+
+    It may ask the road engine.
+    """
     under, heedless = question.ground, replace(question.ground, barred=Area())
     for start, stop in question.starts:
         places = [start, *question.ends]
@@ -139,7 +145,7 @@ def find(question: Question) -> WayHome | None:
 
 
 def ground(db: Session, theirs: Assignment) -> Ground:
-    """A caution zone does not keep anyone from going home."""
+    """Return what routes someone home. A caution zone does not keep anyone from going home."""
     own, crew = db.get_one(Volunteer, theirs.person_id), db.get_one(Crew, theirs.crew_id)
     travel = own.travel if theirs.job_id else crew.travel
     land = terrain.of(db, db.get_one(Incident, theirs.incident_id), _no_way_round(db, theirs))
@@ -147,7 +153,8 @@ def ground(db: Session, theirs: Assignment) -> Ground:
 
 
 def _no_way_round(db: Session, theirs: Assignment) -> list[str]:
-    """The keys of the alerts that cover them or their home. They are told what to do instead."""
+    """List the keys of the alerts over a person or their home, for which they get advice
+    instead."""
     known = whereabouts.last_known(db, theirs)
     places = Points.of([*_ends(db, theirs), *([known.position] if known else [])])
     alerts = alert_holds.in_force(db, theirs.incident_id)
@@ -155,7 +162,7 @@ def _no_way_round(db: Session, theirs: Assignment) -> list[str]:
 
 
 def _starts(db: Session, theirs: Assignment, now: datetime) -> list[tuple[Position, int | None]]:
-    """Where they were last known to be and, if that is a while ago, where they were heading."""
+    """List where the way may start: the last known position and, if that is old, the next stop."""
     known = whereabouts.last_known(db, theirs)
     if known is None:
         return []
@@ -168,7 +175,7 @@ def _starts(db: Session, theirs: Assignment, now: datetime) -> list[tuple[Positi
 
 
 def _ends(db: Session, theirs: Assignment) -> list[Position]:
-    """A crew stays together until it is back where it met."""
+    """List where the way home leads. A crew stays together until it is back where it met."""
     own = db.get_one(Volunteer, theirs.person_id).position
     if theirs.job_id or assignments.leads(db, theirs):
         return [own]

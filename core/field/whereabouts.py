@@ -48,12 +48,12 @@ class Spot(NamedTuple):
 
 
 def last_known(db: Session, theirs: Assignment) -> Known | None:
-    """However old it is. None if all that could say has been erased."""
+    """Return someone's last known position, however old. None if all trace of it is erased."""
     return all_last_known(db, [theirs]).get(theirs.id)
 
 
 def all_last_known(db: Session, out: Sequence[Assignment]) -> dict[int, Known]:
-    """By the assignment's id."""
+    """Return the last known position for each of these assignments, by its id."""
     starts: dict[int, Position | None] = {}
     stops: dict[int, Known] = {}
     crews = [each.crew_id for each in out if not each.job_id]
@@ -101,7 +101,7 @@ def of_those_out(db: Session, who: Any = True) -> list[Spot]:
 
 
 def near(db: Session, place: Position, radius_km: float, who: Any) -> list[tuple[float, int]]:
-    """The km and id of each volunteer in the radius whom `who` picks, the nearest first."""
+    """List the km and id of each volunteer in the radius whom `who` picks, the nearest first."""
     out = of_those_out(db)
     is_out = col(Person.id).in_(
         select(Assignment.person_id).where(col(Assignment.state).in_(AT_WORK))

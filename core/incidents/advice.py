@@ -39,7 +39,7 @@ _NO_HAZARD = re.compile(r"amber|abduction|missing|outage|boil water")
 
 
 def of(threat: Threat) -> Advice | None:
-    """What people in its area must do, or None if work there may go on."""
+    """Return what people in the alert's area must do, or None if work there may go on."""
     if threat.all_clear:
         return None
     if "Evacuate" in threat.responses:

@@ -41,12 +41,12 @@ class AlertHold:
 
 
 def in_force(db: Session, incident_id: int, cleared: Collection[str] = ()) -> list[AlertHold]:
-    """Those that no admin has lifted, nor overruled with one of the keys in `cleared`."""
+    """List the alerts' holds that are not lifted, and whose keys are not in `cleared`."""
     return [e for e in every(db, incident_id) if not e.lifted and e.hold.key not in cleared]
 
 
 def every(db: Session, incident_id: int) -> list[AlertHold]:
-    """Lifted or not. An alert that has no place holds nothing."""
+    """List the alerts' holds, lifted or not. An alert that has no place holds nothing."""
     advised = [(*row, said) for row in db.exec(_MAY_HOLD) if (said := advice.of(row[0]))]
     if not advised:
         return []

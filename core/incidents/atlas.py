@@ -28,13 +28,13 @@ def outline(region: Region) -> BaseGeometry:
 
 
 def nearest(regions: Sequence[Region], position: Position) -> tuple[float, Region]:
-    """With the km to its middle."""
+    """Return the km to the nearest region's centre, and that region."""
     away = ((km(position, centre(outline(region))), region) for region in regions)
     return min(away, key=lambda pair: pair[0])
 
 
 def far_away_km(db: Session, position: Position) -> float | None:
-    """The km to the open incident's nearest region, if that is far enough to suggest a slip."""
+    """Return the km to the open incident's nearest region, if so far that it suggests a mistake."""
     incident = current.find(db)
     return km_if_far(regions_of(db, incident.id), position) if incident else None
 
@@ -46,7 +46,7 @@ def km_if_far(regions: Sequence[Region], position: Position) -> float | None:
 
 
 def km_beyond(regions: Sequence[Region], points: Points) -> NDArray[np.float64]:
-    """From each point to the nearest region's bounding box. With no regions, nothing is far."""
+    """Return the km from each point to the nearest region's bounding box; 0 with no regions."""
     away = np.full(len(points), np.inf if regions else 0.0)
     for region in regions if len(points) else ():
         west, south, east, north = outline(region).bounds
@@ -59,7 +59,7 @@ def km_beyond(regions: Sequence[Region], points: Points) -> NDArray[np.float64]:
 
 
 def middle(db: Session) -> Position | None:
-    """The middle of the open incident's area, if that is small enough to read short plus codes."""
+    """Return the middle of the open incident's area, if it is small enough for short plus codes."""
     incident = current.find(db)
     regions = regions_of(db, incident.id) if incident else []
     if not regions:
@@ -71,7 +71,8 @@ def middle(db: Session) -> Position | None:
 
 
 class Atlas:
-    """A place belongs to the smallest region that holds it, or else the nearest within a margin."""
+    """Finds the region of a place: the smallest that contains it, or the nearest within a
+    margin."""
 
     def __init__(self, regions: Sequence[Region]) -> None:
         self._ids = [region.id for region in regions]

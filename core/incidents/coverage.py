@@ -28,7 +28,7 @@ class StopState(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Mark:
-    """A stop, as far as coverage goes."""
+    """One stop as the coverage map shows it."""
 
     region_id: int
     lat: float
@@ -74,7 +74,7 @@ _COUNTS = col(Stop.region_id).is_not(None) & (col(Stop.value) > 0) & ~col(Stop.n
 
 
 def marks(db: Session, incident: Incident) -> list[Mark]:
-    """None, if there are too many to tell apart on a map."""
+    """List the stops to draw on a map. The list is empty if there are too many to tell apart."""
     if counted(db, _work(incident).with_only_columns(Stop.id), MOST_MARKS + 1) > MOST_MARKS:
         return []
     shut = _shut(db, incident)
@@ -93,7 +93,7 @@ def _work(incident: Incident) -> Any:
 
 
 def _shut(db: Session, incident: Incident) -> dict[int, Any]:
-    """By id. A stop to which nobody can be sent is not work that is waiting."""
+    """Return the unfinished stops in no-entry zones, by id. They do not count as waiting work."""
     if not (closed := terrain.dangers(db, incident.id).no_entry):
         return {}
     west, south, east, north = closed.bounds
@@ -103,7 +103,7 @@ def _shut(db: Session, incident: Incident) -> dict[int, Any]:
 
 
 def by_region(db: Session, incident: Incident) -> list[Coverage]:
-    """The region with the most at stake first."""
+    """Return each region's coverage, the region with the most value first."""
     active = select(Assignment.region_id).where(col(Assignment.state).in_(ACTIVE))
     assigned = Counter(db.exec(active))
     found = {
@@ -129,7 +129,7 @@ def by_region(db: Session, incident: Incident) -> list[Coverage]:
 
 
 def _sums(db: Session, which: Any) -> Iterable[tuple[int, ...]]:
-    """For each region: the value of these stops, how much is done, and the emergencies left."""
+    """Sum these stops by region: their value, the value done, and the emergencies left."""
     value, is_done = func.sum(Stop.value), col(Stop.done_at).is_not(None)
     left = func.count().filter(col(Stop.emergency), ~is_done)
     sums: Any = (Stop.region_id, value, value.filter(is_done), left)
@@ -146,7 +146,7 @@ def total(regions: Iterable[Coverage]) -> Coverage:
 
 
 def report_counts(db: Session, incident: Incident) -> Counter[int | None]:
-    """By region. Those outside every region, or with no place, are under None."""
+    """Count reports by region. Those outside every region, or with no place, are under None."""
     counts = (
         select(Report.region_id, func.count())
         .where(Report.incident_id == incident.id, REPORT_STANDS)

@@ -28,7 +28,7 @@ def find(db: Session) -> Incident | None:
 
 
 def latest(db: Session) -> Incident | None:
-    """The open one, or else the last to be closed."""
+    """Return the open incident, or else the last to be closed."""
     return db.exec(select(Incident).order_by(col(Incident.id).desc())).first()
 
 
@@ -76,5 +76,5 @@ def is_quiet(incident: Incident, now: datetime) -> bool:
 
 
 def hasten_round(incident: Incident, now: datetime) -> None:
-    """Work has come free. The short wait lets one round refill several places."""
+    """Bring the next round forward. The short delay lets one round refill several places."""
     incident.next_round_at = min(incident.next_round_at, now + REFILL_DELAY)

@@ -20,7 +20,7 @@ _CHINESE_NAME = re.compile(r"[\u3400-\u9fff]{2,}")
 
 
 def named(threat: Threat, regions: Sequence[Region]) -> list[Region]:
-    """Those that the alert's codes name, or in which an admin placed it."""
+    """List the regions that the alert's codes name, or in which an admin placed it."""
     if not (threat.codes or threat.region_ids):
         return []
     codes = set(_spellings(threat))
@@ -32,7 +32,10 @@ def named(threat: Threat, regions: Sequence[Region]) -> list[Region]:
 
 
 def likely(threat: Threat, regions: Sequence[Region]) -> list[Region]:
-    """Those that seem to hold its area, as a county holds a township. Only an admin can say."""
+    """Suggest regions that may contain the alert's area, as a county does a township.
+
+    Only an admin can confirm one.
+    """
     codes = set(_spellings(threat))
 
     def holds(region: Region) -> bool:

@@ -16,7 +16,7 @@ _LIFTED = select(HoldState.key).where(
 
 
 class Reason(StrEnum):
-    """The gravest first."""
+    """Why a place is held, the gravest reason first."""
 
     NO_ENTRY = "no_entry"  # the place is in a no-entry zone
     ALERT = "alert"  # an official alert says to leave, shelter or keep away
@@ -39,7 +39,7 @@ class Hold:
 
 
 def digest(parts: Iterable[object]) -> str:
-    """A short name for some facts, which fits in a button."""
+    """Hash some facts into a key that is short enough for a button."""
     return hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:12]
 
 

@@ -35,7 +35,7 @@ COMPASS = (
 
 @dataclass(frozen=True)
 class Area:
-    """What an admin describes in chat. It becomes one region, or one for each sector."""
+    """An area that an admin describes in chat. It becomes one region, or one for each sector."""
 
     name: str
     outline: BaseGeometry
@@ -76,7 +76,7 @@ def add_area(db: Session, actor: Actor, area: Area, now: datetime) -> None:
 
 
 def load(db: Session, actor: Actor, shapes: Sequence[RegionShape], now: datetime) -> None:
-    """A region that exists under the same name takes the file's outline."""
+    """Add a file's regions. A region that exists under the same name takes the file's outline."""
     incident = current.managed_by(db, actor)
     known = {region.name.casefold(): region for region in atlas.regions_of(db, incident.id)}
     touched = 0
@@ -100,7 +100,7 @@ def load(db: Session, actor: Actor, shapes: Sequence[RegionShape], now: datetime
 
 
 def reshape(db: Session, region: Region, shape: RegionShape) -> None:
-    """The caller relocates the reports."""
+    """Give a region a file's outline and details. The caller must relocate the reports."""
     is_moved = not _are_the_same(atlas.outline(region), shape.outline)
     region.outline = shape.outline.wkb if is_moved else region.outline
     _tell_of_hazards(db, region, shape.hazards)
@@ -201,7 +201,7 @@ def _tell_of_hazards(db: Session, region: Region, hazards: str) -> None:
 
 
 def _are_the_same(one: BaseGeometry, other: BaseGeometry) -> bool:
-    """To a centimetre, since another format or projection changes the last digits."""
+    """Whether two outlines match to a centimetre. Other formats change the last digits."""
     if one.normalize().equals_exact(other.normalize(), 1e-7):
         return True
     # The areas first, because comparing two ragged outlines takes seconds.

@@ -1,3 +1,5 @@
+"""An incident's parameters, and the scores, speeds and times that follow from them."""
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -11,7 +13,7 @@ FITNESS_FROM_SKILLS = 0.2
 
 @dataclass(frozen=True)
 class Rules:
-    """An incident's numbers: the defaults, under whatever its admins changed."""
+    """An incident's parameters: the defaults, overridden by whatever its admins changed."""
 
     changes: Mapping[str, float] = field(default_factory=dict)
     has_roads: bool = False
@@ -23,7 +25,7 @@ class Rules:
         return int(max(self[f"threat.{category}"] for category in categories))
 
     def ranked(self, categories: Iterable[str]) -> list[Category]:
-        """Emergency first, then by score."""
+        """Sort categories with emergency first, and then by score."""
         order = sorted(
             set(categories), key=lambda c: (c != Category.EMERGENCY, -self.score([c]), c)
         )
@@ -33,16 +35,16 @@ class Rules:
         return self[f"travel.{travel}_reach"]
 
     def seconds_per_km(self, travel: Travel) -> float:
-        """For a km as the crow flies."""
+        """Return the seconds that a straight-line km takes, detours included."""
         return 3600 * self["travel.detour"] / self[f"travel.{travel}_speed"]
 
     def allowed_per_km(self, travel: Travel) -> float:
-        """The seconds that a plan allows for such a km, with time to spare."""
+        """Return the seconds that a plan allows for a straight-line km, with time to spare."""
         return (1 + self._spare) * self.seconds_per_km(travel)
 
     @property
     def allowed_per_stop(self) -> int:
-        """The spare seconds that a plan allows for each stop. Any may lie across a ravine."""
+        """The spare seconds that a plan allows for each stop, since any may need a long detour."""
         return round(self._spare * self.dwell_seconds(0))
 
     @property
@@ -50,7 +52,7 @@ class Rules:
         return 0 if self.has_roads else self["travel.spare"] / 100
 
     def dwell_seconds(self, reports: int) -> int:
-        """A tenth longer for each further report, up to three times as long."""
+        """Return the time spent at a stop: a tenth more for each further report, at most triple."""
         return round(60 * self["work.stop"] * min(3, 1 + max(0, reports - 1) / 10))
 
     def shift_minutes(self, hours_free: float = 24) -> int:

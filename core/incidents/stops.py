@@ -1,4 +1,4 @@
-"""Everything worth doing is a stop: reports close together make one, and so does a survey point."""
+"""Stops, the places to visit. Reports close together make one, and so does a survey point."""
 
 import itertools
 import math
@@ -43,7 +43,7 @@ def reports_at(db: Session, stop_id: int) -> Sequence[Report]:
 
 
 def about(db: Session, stop: Stop) -> str:
-    """For admins: the words of the report that gives the stop its kind. Empty for a survey."""
+    """Describe a stop for admins, by the report that gives it its category. Empty for a survey."""
     for report in [] if stop.survey else reports_at(db, stop.id):
         if stop.categories[0] in report.categories:
             return tidy(" – ".join(filter(None, (report.place, report.title, report.text))))
@@ -59,7 +59,7 @@ def joinable(db: Session, incident: Incident) -> Sequence[Any]:
 
 
 def summed(rules: Rules, reports: Sequence[Sequence[Category]]) -> dict[str, Any]:
-    """A stop's columns, from the categories of each of its reports."""
+    """Work out a stop's value and other columns from the categories of each of its reports."""
     return {
         "value": sum(map(rules.score, reports)),
         "reports": len(reports),
@@ -103,7 +103,7 @@ def adopt_early_reports(db: Session, incident: Incident) -> None:
 
 
 def revalue(db: Session, incident: Incident, only: Collection[int] | None = None) -> None:
-    """Sum up each stop's reports again, at today's scores. One that is done keeps its value."""
+    """Sum each stop's reports again, at the current scores. A stop that is done keeps its value."""
     rules = current.rules(incident)
     held = defaultdict(list)
     reports_of, stops_of = Report.incident_id == incident.id, Stop.incident_id == incident.id
@@ -171,7 +171,7 @@ def reopen_stale_surveys(db: Session, incident: Incident, now: datetime) -> None
 
 
 def find_anchors(places: Sequence[Any], fixed: int) -> list[int]:
-    """For each place, the one whose stop it joins: the nearest earlier anchor in reach, or itself.
+    """For each place, return the index of its stop's anchor: the nearest earlier one, or itself.
 
     Joining anchors only, not other members, keeps a street of reports from becoming one stop.
     """

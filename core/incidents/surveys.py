@@ -1,4 +1,4 @@
-"""Silence is not safety: a region's base value is laid out as stops to go and look at."""
+"""Survey stops: a region's base value, laid out as places to check although nobody reported."""
 
 import math
 
@@ -24,7 +24,7 @@ def default_stops(area_km2: float) -> int:
 
 
 def people_for(stops: int, area_km2: float, rules: Rules) -> float:
-    """About how many people so many stops, spread over such an area, keep busy for a shift."""
+    """Estimate how many people it takes one shift to visit so many stops over such an area."""
     radius = math.sqrt(area_km2 / math.pi)
     travel = next((way for way in Travel if radius <= rules.reach_km(way)), Travel.CAR)
     pace = rules.allowed_per_km(travel)
@@ -41,7 +41,7 @@ def stops_for(people: float, area_km2: float, rules: Rules) -> int:
 
 
 def lay_out(db: Session, region: Region, count: int, value: int | None = None) -> None:
-    """Replace the survey stops that nobody holds. Together the new ones are worth `value`."""
+    """Replace a region's unclaimed survey stops. Together the new ones are worth `value`."""
     retire(db, region)
     if count:
         add(db, region, geometry.spread(atlas.outline(region), count), value)

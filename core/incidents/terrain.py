@@ -33,7 +33,7 @@ class Terrain:
     alerts: Area = field(default_factory=Area)  # where official alerts hold work
 
     def barred(self, *, alone: bool) -> Area:
-        """Where no route may go."""
+        """Return the area that no route may enter."""
         return _joined(self.dangers.barred(alone=alone), self.alerts)
 
     def ground(self, travel: Travel, *, alone: bool) -> Ground:
@@ -45,7 +45,7 @@ class Terrain:
 
 
 def of(db: Session, incident: Incident, cleared: Collection[str] = ()) -> Terrain:
-    """`cleared` names the alerts into which an admin has sent this crew."""
+    """Load an incident's terrain, leaving out the alerts that an admin overruled in `cleared`."""
     alerts = alert_holds.area_of(alert_holds.in_force(db, incident.id, cleared))
     engine = valhalla.find(folder_of(db), preferences.servers(db).get("valhalla_url"))
     rules = replace(current.rules(incident), has_roads=engine is not None)
@@ -53,7 +53,7 @@ def of(db: Session, incident: Incident, cleared: Collection[str] = ()) -> Terrai
 
 
 def zones(db: Session, incident_id: int) -> Sequence[Zone]:
-    """Those in force, the newest first."""
+    """List the danger zones in force, the newest first."""
     return db.exec(_IN_FORCE, params={"incident": incident_id}).all()
 
 
@@ -68,7 +68,7 @@ def area(zone: Zone) -> Area:
 
 
 def zone_at(db: Session, incident_id: int, position: Position) -> Zone | None:
-    """The stricter, where there are two."""
+    """Return the danger zone at a position: the stricter one, where there are two."""
     there = (each for each in zones(db, incident_id) if area(each).has(position))
     return min(there, key=lambda each: each.danger is Danger.CAUTION, default=None)
 

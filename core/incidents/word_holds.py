@@ -23,7 +23,7 @@ class Placed(NamedTuple):
 
 
 def at_stops(db: Session, which: Any) -> list[Placed]:
-    """Of the stops that the condition picks and that are not done, lifted or not."""
+    """List the holds, lifted or not, from the text at the unfinished stops that `which` picks."""
     # Closing a stop because it is unsafe must not free the stops around it.
     there = select(Stop.id).where(which, col(Stop.done_at).is_(None) | col(Stop.closed))
     found = _of_cases(db, col(Report.stop_id).in_(there) & stops.REPORT_COUNTS)
@@ -36,12 +36,12 @@ def at_stops(db: Session, which: Any) -> list[Placed]:
 
 
 def of_report(db: Session, report: Report) -> list[Hold]:
-    """Of its whole case, whether or not that is still open."""
+    """List the holds from the text of a report's whole case, open or not."""
     return [each.hold for each in _of_cases(db, Report.id == (report.merged_into or report.id))]
 
 
 def of_job(db: Session, job: Job) -> list[Hold]:
-    """From the report that it was posted for and, for a job at a home, from its own words."""
+    """List a job's holds: from its report and, for a job at a home, from its own text."""
     report = db.get(Report, job.report_id) if job.report_id else None
     found = of_report(db, report) if report else []
     words = f"{job.title}. {job.meeting_point}"
@@ -61,7 +61,7 @@ def reasons_in(text: str) -> tuple[Reason, ...]:
 
 
 def _of_cases(db: Session, which: Any) -> list[Placed]:
-    """`which` picks the reports that lead the cases."""
+    """List the holds of the cases whose lead reports `which` picks."""
     said: defaultdict[tuple[int, Reason], list[str]] = defaultdict(list)
     for lead_id, text in _words(db, which):
         for reason in reasons_in(text):
@@ -82,7 +82,7 @@ def _of_cases(db: Session, which: Any) -> list[Placed]:
 
 
 def _words(db: Session, which: Any) -> Iterator[tuple[int, str]]:
-    """Each piece of text of those cases, with its lead's id. What admins wrote is left out."""
+    """Yield each text of those cases, with its lead's id. What admins wrote is left out."""
     leads = select(Report.id).where(which)
     for lead_id, members in (
         (Report.id, which),

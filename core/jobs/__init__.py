@@ -1,1 +1,1 @@
-"""Work that an admin posts: a place, a time and a headcount."""
+"""Jobs: work that an admin posts, with a place, a time and a headcount."""

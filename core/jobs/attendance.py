@@ -1,4 +1,4 @@
-"""A job's clock: asking who is still coming, and noticing who has not come."""
+"""Attendance at jobs: asking who is still coming, and noticing who has not come."""
 
 from datetime import datetime, timedelta
 
@@ -43,7 +43,7 @@ def confirm(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Ass
 
 
 def miss(db: Session, place: Assignment, now: datetime) -> None:
-    """Their place is free for someone else. They may be in trouble, so admins hear of it."""
+    """Mark a no-show, which frees their place. They may be in trouble, so admins are told."""
     assignments.move(db, place, AssignmentState.NO_SHOW, now)
     notices.send(db, place.person_id, Missed(assignment_id=place.id))
     notices.send_admins(db, NoShow(assignment_id=place.id))

@@ -24,7 +24,8 @@ from storage.values import Travel
 
 
 def near(db: Session, actor: Actor, now: datetime) -> list[Job]:
-    """Within a drive, since someone on foot may get a lift. By day, and then the nearest first."""
+    """List open jobs by day, the nearest first. All within a drive count, as there may be a
+    lift."""
     place, incident = volunteers.own(db, actor).position, current.require(db)
     away = {job.id: (geometry.km(place, job.position), job) for job in places.open_jobs(db, now)}
     farthest = current.rules(incident).reach_km(Travel.CAR)
@@ -35,7 +36,7 @@ def near(db: Session, actor: Actor, now: datetime) -> list[Job]:
 
 
 def current_jobs(db: Session, actor: Actor, now: datetime) -> Sequence[Job]:
-    """For admins and the desk: those that are to come, or that someone is still at."""
+    """List, for admins and the desk, the jobs that are to come or that someone is still at."""
     authority.require_desk(db, actor)
     staffed = col(Job.id).in_(select(Assignment.job_id).where(assignments.IS_LIVE))
     found = select(Job).where(col(Job.cancelled_at).is_(None), (col(Job.ends_at) > now) | staffed)
@@ -51,7 +52,7 @@ def look_at(db: Session, actor: Actor, job_id: int) -> tuple[Incident, Job]:
 
 
 def take(db: Session, actor: Actor, job_id: int, now: datetime) -> Assignment:
-    """Their own choice, so their days off and their rest after work do not stand in the way."""
+    """Take a place in a job. It is the volunteer's choice, so days off and rest do not bar it."""
     incident, job = look_at(db, actor, job_id)
     assert actor.person_id
     if places.held_by(db, job, actor.person_id) is None:
@@ -78,7 +79,7 @@ def waiting(db: Session, job: Job) -> Sequence[int]:
 
 
 def refill(db: Session, incident: Incident, job: Job, now: datetime, until: int = 0) -> None:
-    """Offer free places down the list. Whoever cannot have one just now keeps their turn."""
+    """Offer free places down the waiting list. Anyone who cannot have one now keeps their turn."""
     if not until and places.is_night(incident, now) and job.starts_at > now + URGENT_WITHIN:
         return
     for person_id in waiting(db, job):
@@ -95,7 +96,7 @@ def refill_all(db: Session, incident: Incident, now: datetime) -> None:
 
 
 def keep_qualified(db: Session, person_id: int, now: datetime) -> None:
-    """Take them off any job to come for which they no longer have the skills."""
+    """Take a person off any coming job for which they no longer have the skills."""
     for place in assignments.live(db, Assignment.person_id == person_id, ~assignments.IS_TOUR):
         held = db.get(Volunteer, person_id) or db.get(WalkIn, person_id)
         if not place.arrived_at and places.lacking(held, db.get_one(Job, place.job_id).skills):
@@ -105,7 +106,10 @@ def keep_qualified(db: Session, person_id: int, now: datetime) -> None:
 def offer_by_hand(
     db: Session, actor: Actor, job_id: int, person_id: int, now: datetime, shown: str = ""
 ) -> None:
-    """Raises `clearance.Held` if the admin must first be shown a hold; `shown` is its token."""
+    """Offer a place in a job to the person whom an admin chose.
+
+    Raises `clearance.Held` if the admin must first be shown a hold; `shown` is its token.
+    """
     incident, job = posting.managed(db, actor, job_id)
     person = roster.askable(db, actor, person_id)
     if places.held_by(db, job, person_id):

@@ -1,4 +1,4 @@
-"""What an admin says of a job. Times are on the wall clock, so 9:00 stays 9:00 when it changes."""
+"""A job's details as an admin gives them. Times are local, so 9:00 survives a clock change."""
 
 from datetime import date, datetime, time, timedelta
 from typing import Any, Self

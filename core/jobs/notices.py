@@ -1,3 +1,5 @@
+"""Notices about jobs, for their crews and for admins."""
+
 from core.notices import AboutAssignment, Notice
 from storage.values import Priority
 
@@ -21,23 +23,23 @@ class Missed(AboutAssignment):
 
 
 class Late(Notice):
-    """To the leader: some of the crew have not been checked in."""
+    """Tells the leader that some of the crew have not been checked in."""
 
     crew_id: int
 
 
 class NoShow(AboutAssignment):
-    """To the admins."""
+    """Tells admins that someone did not come to a job."""
 
     priority = Priority.OFFER
 
 
 class LeaveNow(AboutAssignment):
-    """To someone whose way is too long to wait for their crew's time to go."""
+    """Tells someone with a long way to go that they must leave before the rest of the crew."""
 
 
 class StillAtWork(AboutAssignment):
-    """Their next job is due, and they have not checked out of the last."""
+    """Tells someone that their next job is due, and they have not checked out of the last."""
 
 
 class JobInDoubt(Notice):
@@ -46,20 +48,20 @@ class JobInDoubt(Notice):
 
 
 class JobCutShort(Notice):
-    """To the admins."""
+    """Tells admins that work at a job has ended early."""
 
     job_id: int
     by_leader: bool
 
 
 class JobsUnderZone(Notice):
-    """To the admins: a no-entry zone has cancelled these."""
+    """Tells admins that a no-entry zone has cancelled these jobs."""
 
     priority = Priority.URGENT
     job_ids: list[int]
 
 
 class JobsFreed(JobsUnderZone):
-    """To the admins: the zone is lifted, so these can be brought back."""
+    """Tells admins that a zone is lifted, so these jobs can be brought back."""
 
     priority = Priority.REPLY

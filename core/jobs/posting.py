@@ -84,7 +84,7 @@ def later_days(db: Session, job: Job) -> Sequence[Job]:
 
 
 def goes_on(db: Session, job: Job) -> bool:
-    """Whether it repeats after this day."""
+    """Whether a job repeats after this day."""
     later = later_days(db, job)
     return any(each.next_day for each in (job, *later)) or any(not e.cancelled_at for e in later)
 
@@ -92,7 +92,7 @@ def goes_on(db: Session, job: Job) -> bool:
 def change(
     db: Session, actor: Actor, job_id: int, changes: dict[str, Any], onwards: bool, now: datetime
 ) -> None:
-    """Only what is named, so that two admins who change different things both have their way."""
+    """Change only the named details of a job, so that two admins' different changes both stand."""
     incident, job = managed(db, actor, job_id)
     if job.cancelled_at or job.ends_at <= now:
         raise Refused(_("That job is over, or was cancelled."))
@@ -129,7 +129,7 @@ def call_off(db: Session, job: Job, now: datetime, ground: Ground = Ground.CANCE
 
 
 def _without_strays(db: Session, last: Job, now: datetime) -> list[Job]:
-    """The days of a series. Any that a clock running far ahead has posted are cancelled."""
+    """List the days of a series, cancelling any that a clock running far ahead has posted."""
     series = select(Job).where(Job.series_id == last.series_id).order_by(col(Job.starts_at))
     days: list[Job] = []
     for job in db.exec(series).all():
@@ -195,7 +195,7 @@ def _change(
 def _refit(
     db: Session, incident: Incident, job: Job, place: Assignment, what: list[str], now: datetime
 ) -> bool:
-    """Move their booking with the job. False if they may no longer work it."""
+    """Move a person's booking with its changed job. False if they may no longer work it."""
     moved = bool(_WHERE_AND_WHEN.intersection(what))
     start = places.arrival(db, incident, job, place.person_id, now) if moved else place.starts_at
     try:

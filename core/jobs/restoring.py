@@ -19,7 +19,7 @@ from storage.values import Category
 
 
 def cancelled(db: Session, incident: Incident, now: datetime) -> Sequence[Job]:
-    """The incident's cancelled jobs that there is still time for, the soonest first."""
+    """List the incident's cancelled jobs that there is still time for, the soonest first."""
     found = select(Job).where(
         Job.incident_id == incident.id,
         col(Job.cancelled_at).is_not(None),

@@ -1,1 +1,1 @@
-"""People, the pool of volunteers, and who may do what."""
+"""People: their accounts, roles, languages, and the pool of volunteers."""

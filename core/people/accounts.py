@@ -20,7 +20,7 @@ def find(db: Session, telegram_id: int) -> Person | None:
 
 
 def heard_from(db: Session, telegram_id: int, now: datetime) -> Person:
-    """The person behind an account that has just written, and so can be reached."""
+    """Find or add the person whose account has just written, and mark them reachable."""
     person = find(db, telegram_id)
     if person is None:
         person = Person(telegram_id=telegram_id, created_at=now)
@@ -31,10 +31,10 @@ def heard_from(db: Session, telegram_id: int, now: datetime) -> Person:
 
 
 def note_seen(person: Person, now: datetime) -> None:
-    """They have written or pressed, which also answers the question whether they stay."""
+    """Record that a person wrote or pressed today, which also tells us that they stay."""
     person.seen_on, person.asked_to_stay_at = now.date(), None
 
 
 def forget_question(db: Session, person_id: int) -> None:
-    """They have been sent something else, which a bare yes might be meant for."""
+    """Forget the person's open question, since a bare yes may now answer a later message."""
     db.connection().execute(_FORGET_QUESTION, {"which": person_id})

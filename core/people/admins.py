@@ -1,4 +1,4 @@
-"""Taking a role, by a one-use link, a setting or an admin's word, and losing it."""
+"""Giving and removing roles: by a one-use link, by a setting, or by an admin."""
 
 import hashlib
 import secrets
@@ -37,7 +37,7 @@ def appoint_owners(db: Session, telegram_ids: Iterable[int], now: datetime) -> N
 
 
 def greet(db: Session, admin: Person, name: str) -> None:
-    """An owner named in the settings has neither a name nor a menu until they first write."""
+    """Give a name and a menu to an owner named in the settings, when they first write."""
     if not admin.name:
         admin.name = name
         notices.send(db, admin.id, notices.RoleChanged())
@@ -45,7 +45,7 @@ def greet(db: Session, admin: Person, name: str) -> None:
 
 
 def first_owner_code(db: Session, now: datetime) -> str | None:
-    """A fresh code while there is no owner. Those printed earlier stop working."""
+    """Cancel earlier codes for the first owner, and return a new one if there is still no owner."""
     _cancel_invites(db, None)
     return None if _owners(db) else _new_code(db, None, Role.OWNER, now)
 
@@ -99,7 +99,7 @@ def trust_to_lead(db: Session, actor: Actor, person_id: int, now: datetime) -> N
 
 
 def require_above(db: Session, actor: Actor, role: Role) -> None:
-    """Owners choose the admins, and any admin the desk and the leaders."""
+    """Require a role that may give or remove `role`: owner for admins, any admin for the rest."""
     (authority.require_owner if role in ADMINS else authority.require_admin)(db, actor)
 
 
@@ -108,7 +108,7 @@ def _owners(db: Session) -> list[int]:
 
 
 def give_role(db: Session, person: Person, role: Role | None) -> None:
-    """The caller has checked the actor."""
+    """Set a person's role and tell them. The caller must check the actor's authority."""
     person.role = role
     notices.send(db, person.id, notices.RoleChanged())
     if role is Role.OWNER and person.name:  # one with no name has yet to write: see `greet`
@@ -136,5 +136,5 @@ def digest(code: str) -> str:
 
 
 def owners(db: Session) -> Sequence[Person]:
-    """Those who can be reached."""
+    """List the owners whom the bot can reach."""
     return db.exec(select(Person).where(Person.role == Role.OWNER, Person.reachable)).all()

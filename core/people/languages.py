@@ -1,4 +1,4 @@
-"""Who is spoken to in which language."""
+"""Each person's language, and the languages of calls."""
 
 from datetime import datetime
 
@@ -15,7 +15,10 @@ from storage.values import Role
 
 
 def adopt(db: Session, person: Person, tag: str | None) -> None:
-    """Their app's language, at first. A later change there would leave them with dead keys."""
+    """Take a new person's language from their Telegram app.
+
+    Later changes in the app are ignored, or the keys of their menu would stop working.
+    """
     if tag and not person.language:
         person.language = tag
         if catalogues.match(tag) not in (None, catalogues.ENGLISH.code):
@@ -29,7 +32,7 @@ def choose(db: Session, actor: Actor, code: str) -> None:
 
 
 def common(db: Session) -> list[str]:
-    """Those of calls. The first also serves groups, and anyone whose own Muster lacks."""
+    """List the languages of calls. The first is also used for groups, and as the fallback."""
     return once(db, _common)
 
 

@@ -1,4 +1,7 @@
-"""Signing in to the console. Only digests are kept, and the role is checked at every request."""
+"""Sign-in links and sessions for the console.
+
+Only digests are stored, and the role is checked at every request.
+"""
 
 import secrets
 from datetime import datetime, timedelta

@@ -1,4 +1,4 @@
-"""The pool as admins see it."""
+"""The pool of volunteers as admins list, search and confirm it."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -45,7 +45,7 @@ def listed(db: Session, actor: Actor, group: Group, skip: int, most: int) -> Seq
 
 
 def search(db: Session, actor: Actor, words: str, most: int) -> list[Person]:
-    """By part of a name, whatever its case and accents, or by part of a phone number."""
+    """Find volunteers by part of a name, ignoring case and accents, or of a phone number."""
     authority.require_admin(db, actor)
     parts = fold(words).split()
     # A number typed in its local form starts with a 0 that the stored one lacks.
@@ -90,7 +90,7 @@ def unproven(held: Skilled) -> list[str]:
 def settle_skill(
     db: Session, actor: Actor, person_id: int, key: str, proven: bool, now: datetime
 ) -> None:
-    """The admin has seen a licence or certificate, or takes that word back."""
+    """Confirm a skill whose licence or certificate an admin has seen, or withdraw that."""
     authority.require_admin(db, actor)
     held = db.get(Volunteer, person_id) or db.get(WalkIn, person_id)
     if held is None or key not in held.skills or key not in SKILLS_TO_PROVE:

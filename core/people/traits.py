@@ -32,7 +32,7 @@ def needs(db: Session) -> dict[str, Need]:
 
 
 def cost_of(db: Session, rules: Rules, needed: Sequence[str], km: float) -> int:
-    """Of sending one person that far."""
+    """Return the cost of sending one person with these needs that far."""
     prices = needs(db)
     fixed = int(rules["work.base_cost"]) + sum(prices[key].cost for key in needed)
     return fixed + round(rules["travel.km_cost"] * km)

@@ -32,7 +32,7 @@ def own(db: Session, actor: Actor) -> Volunteer:
 
 
 def enrol(db: Session, actor: Actor, profile: Profile, now: datetime) -> None:
-    """Only for someone who has consented, and said that they are 18 or over."""
+    """Sign the actor up. The caller must have their consent, and their word that they are 18+."""
     person = db.get_one(Person, actor.person_id)
     if person.barred:
         raise Refused(_("The coordinators have taken you off the volunteer list."))
@@ -79,7 +79,7 @@ def update(db: Session, actor: Actor, profile: Profile) -> None:
 def set_free_times(
     db: Session, actor: Actor, days: list[int], hours: tuple[int, int] | None
 ) -> None:
-    """With no days or no hours named, any will do."""
+    """Set when a volunteer may be offered work. No days means any day, and no hours any hour."""
     volunteer = own(db, actor)
     volunteer.free_days = sorted(days) if 0 < len(days) < 7 else None
     volunteer.free_from, volunteer.free_until = hours or (None, None)
@@ -90,7 +90,7 @@ def move(db: Session, actor: Actor, position: Position) -> None:
 
 
 def resume(db: Session, actor: Actor, now: datetime) -> None:
-    """They may cut short their own rest after work. The limits on hours hold regardless."""
+    """End a volunteer's pause, and their rest after work. The limits on hours still apply."""
     volunteer = own(db, actor)
     volunteer.paused, volunteer.rests_until, volunteer.missed_offers = False, None, 0
     volunteer.free_since = now

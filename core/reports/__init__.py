@@ -1,1 +1,1 @@
-"""Reports from people and devices: taking them, believing them, and seeing them to an end."""
+"""Reports from people and devices: filing, checking, merging and closing them."""

@@ -1,4 +1,4 @@
-"""What a reporter sends after the place and kind are saved, and their word that it is over."""
+"""Storing what a reporter adds to a report, and ending the report when they say it is over."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -47,7 +47,7 @@ class Said:
 
 
 def in_hand(db: Session, actor: Actor, now: datetime) -> Report | None:
-    """The report that they have just made, chosen or been asked about."""
+    """Return the report that the actor has just made, chosen or been asked about."""
     latest = _by_last_touch(db, actor)[:1]
     return next(
         (each for each in latest if _since(each, now) < JUST_NOW or each.awaits_answer), None
@@ -55,7 +55,7 @@ def in_hand(db: Session, actor: Actor, now: datetime) -> Report | None:
 
 
 def still_waiting(db: Session, actor: Actor, now: datetime) -> Report | None:
-    """Their request for help or emergency, which any later words are most likely about."""
+    """Return the actor's request or emergency that their later words are most likely about."""
     for report in _by_last_touch(db, actor):
         recent = _since(report, now) < AFTER_CLOSING
         if (report.private or report.is_emergency) and (recent or cases.is_live(db, report)):
@@ -64,7 +64,7 @@ def still_waiting(db: Session, actor: Actor, now: datetime) -> Report | None:
 
 
 def other_requests(db: Session, actor: Actor, report: Report) -> list[Report]:
-    """The sender's other open requests, which their words could also be about. The latest first."""
+    """List the actor's other open requests, which their words could be about, the latest first."""
     theirs = (each for each in _by_last_touch(db, actor) if each.private and not each.merged_into)
     return [
         each for each in theirs if each.id != cases.lead(db, report).id and cases.is_live(db, each)
@@ -215,7 +215,7 @@ def say_over(db: Session, actor: Actor, report_id: int, now: datetime) -> None:
 
 
 def call_off(db: Session, report: Report, now: datetime) -> None:
-    """Only this report ends. Others merged with it may be of people who still need help."""
+    """Resolve a report for its reporter. The rest of its case may still need help, and stays."""
     if not cases.is_live(db, report):
         return
     merging.take_out(db, report, now)

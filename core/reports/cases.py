@@ -1,4 +1,4 @@
-"""A case is a report and the duplicates merged into it. Its lead alone counts, and is acted on."""
+"""Cases: a report with the duplicates merged into it. Only the lead counts, and is acted on."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -24,7 +24,7 @@ class Outdated(Refused):
 
 
 def of_today(db: Session) -> Any:
-    """The condition for a report of the open incident, or for an early one if none is open."""
+    """Return a condition for the open incident's reports, or the early ones if none is open."""
     incident = current.find(db)
     return Report.incident_id == incident.id if incident else stops.REPORT_IS_EARLY
 
@@ -47,7 +47,7 @@ def is_private(db: Session, lead_: Report) -> bool:
 
 
 def is_pressing(db: Session, lead_: Report) -> bool:
-    """Someone may be waiting for help there, so admins hear whatever is said of it."""
+    """Whether a case is an emergency or includes a request for help, so someone may be waiting."""
     return lead_.is_emergency or is_private(db, lead_)
 
 
@@ -61,7 +61,7 @@ def has_ended(db: Session, report: Report) -> bool:
 
 
 def is_live(db: Session, report: Report) -> bool:
-    """Whether its case is open, and its incident too."""
+    """Whether the report's case is open, and its incident too."""
     return lead(db, report).is_open and not has_ended(db, report)
 
 
@@ -73,13 +73,13 @@ def own(db: Session, actor: Actor, report_id: int) -> Report:
 
 
 def made_by(db: Session, actor: Actor, most: int) -> Sequence[Report]:
-    """The newest first."""
+    """List the actor's reports, the newest first."""
     theirs = select(Report).where(Report.reporter_id == (actor.person_id or 0))
     return db.exec(theirs.order_by(col(Report.id).desc()).limit(most)).all()
 
 
 def look_up(db: Session, actor: Actor, report_id: int) -> Report:
-    """For an admin: the lead of that report's case."""
+    """Return the lead of a report's case, for an admin."""
     authority.require_admin(db, actor)
     report = db.get(Report, report_id)
     if report is None or (report.import_id and not report.incident_id):
@@ -88,7 +88,10 @@ def look_up(db: Session, actor: Actor, report_id: int) -> Report:
 
 
 def managed(db: Session, actor: Actor, report_id: int, version: int | None = None) -> Report:
-    """To change it. `version` is the one that the admin saw, where a change could undo another."""
+    """Return a case's lead for an admin to change.
+
+    Give the `version` that the admin saw wherever a change could undo another admin's.
+    """
     report = look_up(db, actor, report_id)
     if has_ended(db, report):
         raise Refused(_("{report} is of an incident that has closed.", report=report.reference))
@@ -98,13 +101,13 @@ def managed(db: Session, actor: Actor, report_id: int, version: int | None = Non
 
 
 def note_change(db: Session, lead_: Report, by: int | None) -> None:
-    """Older buttons stop working, and the copy that each admin was sent is brought up to date."""
+    """Give a case a new version, which outdates its old buttons, and update the admins' cards."""
     lead_.version, lead_.changed_by = lead_.version + 1, by
     show_again(db, lead_)
 
 
 def show_again(db: Session, report: Report) -> None:
-    """Bring the admins' card or list up to date. Nobody's phone rings for that."""
+    """Bring the admins' card or list up to date, by an edit that rings no phone."""
     if report.list_id:
         db.get_one(ReportList, report.list_id).stale = True
     if report.raised:

@@ -48,7 +48,7 @@ def suggest_for(db: Session, report: Report) -> None:
 
 
 def suggest_after(database: Database, incident_id: int, import_id: int) -> int:
-    """For a whole file, outside any write. Returns how many of its reports have a twin."""
+    """Suggest duplicates for a whole import, outside any write. Returns how many were found."""
     with database.read() as db:
         standing = select(Report.id).where(Report.incident_id == incident_id, _STANDS)
         # By id, which is the order on disk.

@@ -91,7 +91,7 @@ def part(db: Session, lead: Report, member: Report, now: datetime) -> None:
 
 
 def pass_on(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:
-    """The admin has rung the emergency services. Muster itself rings nobody."""
+    """Record that an admin has rung the emergency services. Muster itself rings nobody."""
     report = _open(db, actor, report_id)
     if report.passed_at is None:
         report.passed_at = now
@@ -106,7 +106,10 @@ def pass_on(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:
 def send_crew(
     db: Session, actor: Actor, report_id: int, now: datetime, shown: str = ""
 ) -> diversions.Sent:
-    """Raises `clearance.Held` if the admin must first be shown a hold; `shown` is its token."""
+    """Send the nearest volunteer to a report.
+
+    Raises `clearance.Held` if the admin must first be shown a hold; `shown` is its token.
+    """
     report, incident = _open(db, actor, report_id), current.require(db)
     if report.position is None:
         raise Refused(_("{report} has no place yet. Locate it first.", report=report.reference))

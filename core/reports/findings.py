@@ -1,4 +1,4 @@
-"""What a visit says of the reports at its stop."""
+"""Applying the outcome of a visit to the reports at its stop."""
 
 from datetime import datetime
 
@@ -20,7 +20,7 @@ _AGREES = {Outcome.DONE: True, Outcome.NEEDS_HELP: True, Outcome.NOTHING_FOUND: 
 def record(
     db: Session, actor: Actor, number: int, outcome: Outcome, note: str, now: datetime
 ) -> None:
-    """How a stop ended, which is also the visitor's vote."""
+    """Record how a stop ended, and count that as the visitor's vote on its reports."""
     assert actor.person_id
     visit, is_news = outcomes.record(db, actor, number, outcome, note, now)
     if not is_news:
@@ -36,7 +36,7 @@ def record(
 
 
 def _admins_wait_for(db: Session, report: Report, outcome: Outcome) -> bool:
-    """Whether admins need this outcome. They have been sent any trouble already."""
+    """Whether admins are waiting for this outcome. Outcomes of trouble reach them anyway."""
     if outcome is Outcome.NOTHING_FOUND:
         return cases.is_pressing(db, report)
     return outcome is Outcome.DONE and report.is_emergency

@@ -1,4 +1,4 @@
-"""Keeping reporters informed. What they should know is worked out from the facts at each sweep."""
+"""Telling reporters how their reports stand. Each sweep works that out from the facts."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -36,7 +36,7 @@ def tell(db: Session, now: datetime) -> None:
 
 
 def visitors(db: Session, lead: Report) -> list[int]:
-    """The people who are on their way to a report, on a tour or for its job."""
+    """List the people who are on their way to a report, on a tour or for its job."""
     crews = select(Tour.crew_id).join(Visit).where(Visit.claim == (lead.stop_id or 0))
     jobs = select(Job.id).where(Job.report_id == lead.id)
     coming = select(Assignment.person_id).where(col(Assignment.state).in_(AT_WORK))
@@ -58,7 +58,7 @@ def _tell(db: Session, report: Report, news: News, now: datetime) -> None:
 
 
 def _with_other_visitors(db: Session) -> list[Report]:
-    """The requests to which someone is now walking whom the reporter has not been told of."""
+    """List the requests with a visitor on the way whom the reporter has not been told of."""
     walking = (
         _with_lead(select(Report, Assignment.person_id))
         .join(Visit, Visit.claim == _Lead.stop_id)

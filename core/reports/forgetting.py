@@ -1,4 +1,4 @@
-"""What becomes of a person's reports when they erase their data."""
+"""Erasing a person from their reports."""
 
 from datetime import datetime
 
@@ -17,7 +17,7 @@ DECIMALS_KEPT = 2
 
 
 def staying(db: Session, person_id: int) -> list[Report]:
-    """The requests that stay open if this person erases their data: a life, or another's need."""
+    """List the reports that stay open after erasure: emergencies, and requests made for others."""
     theirs = db.exec(select(Report).where(Report.reporter_id == person_id).order_by(col(Report.id)))
     return [each for each in theirs if _stays(db, each)]
 
@@ -75,7 +75,7 @@ def _blur(db: Session, report: Report) -> None:
 
 
 def _forget_the_way_there(db: Session, report: Report) -> None:
-    """Unless a crew is still following it."""
+    """Clear the routes of the tours to a report's stop, unless a crew is still following one."""
     went = select(Visit.tour_id).where(Visit.stop_id == report.stop_id)
     out = select(Assignment.crew_id).where(col(Assignment.state).in_(ACTIVE))
     over = update(Tour).where(col(Tour.id).in_(went), col(Tour.crew_id).not_in(out))

@@ -1,4 +1,4 @@
-"""Taking a new report, from a person, the web or a device."""
+"""Filing a new report, from a person, the web or a device."""
 
 import secrets
 from dataclasses import dataclass, replace
@@ -106,12 +106,12 @@ def from_device(db: Session, device: Device, its_id: str, filing: Filing, now: d
 
 
 def may_be_a_cry(filing: Filing) -> bool:
-    """Whether its kind or its words may ask for help, so that nothing may refuse it."""
+    """Whether a filing's kind or words may ask for help, so that no limit may refuse it."""
     return _is_alarming(_read(filing))
 
 
 def _read(filing: Filing) -> Filing:
-    """The filing, made as urgent and as private as its words say."""
+    """Return the filing, made as urgent and as private as its words say."""
     found = urgency.categories_in(filing.words)
     chosen = [each for each in filing.categories if not found or each is not Category.OTHER]
     categories = sorted({*chosen, *found}, key=list(Category).index)

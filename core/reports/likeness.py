@@ -1,4 +1,4 @@
-"""Whether two reports are likely to be of the same thing. No database, no clock."""
+"""Scoring whether two reports are likely to be of the same thing. No database, no clock."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -42,7 +42,7 @@ class Sketch(NamedTuple):
 
     @classmethod
     def of(cls, report: Any) -> "Sketch":
-        """The title of a report from chat is only its kind, which would count twice."""
+        """Sketch a report. A title from chat only names the kind, so it is left out."""
         at: datetime | None = report.reported_at
         words = f"{report.title if report.import_id else ''} {report.text}"[:WORDS_COMPARED]
         hour = at.timestamp() / 3600 if at else None
@@ -50,7 +50,7 @@ class Sketch(NamedTuple):
 
 
 class Sketches:
-    """Many, as arrays."""
+    """Many sketches, as arrays."""
 
     def __init__(self, every: Sequence[Sketch]) -> None:
         self.id = np.array([each.id for each in every], int)
@@ -64,7 +64,8 @@ class Sketches:
         self._length = np.sqrt(np.bitwise_count(self._runs).sum(axis=1))
 
     def likeliest(self, ones: Rows, others: Rows) -> dict[int, int]:
-        """From pairs of rows: by id, for each of `ones`, the likeliest of its `others`, if any."""
+        """Score these pairs of rows, and map the id of each of `ones` to its likeliest
+        duplicate."""
         away = np.linalg.norm(self.spots[ones] - self.spots[others], axis=1)
         hours = np.nan_to_num(abs(self._hour[ones] - self._hour[others]), nan=HALVES_IN_HOURS)
         score: Floats = PLACE * (1 - away) + TIME * 0.5 ** (hours / HALVES_IN_HOURS)
@@ -90,7 +91,7 @@ def likeliest(sketch: Sketch, others: Sequence[Sketch]) -> int | None:
 
 
 def twins(sketches: Sequence[Sketch]) -> dict[int, int]:
-    """For each report that has one, the earlier report that it most likely repeats."""
+    """Map each report's id to the earlier report that it most likely repeats, if any."""
     ordered, found = Sketches(sorted(sketches, key=lambda each: (each.hour or 0, each.id))), {}
     for ones, others in _neighbours(ordered.spots):
         found.update(ordered.likeliest(ones, others))
@@ -98,7 +99,7 @@ def twins(sketches: Sequence[Sketch]) -> dict[int, int]:
 
 
 def _neighbours(spots: Floats) -> Iterator[tuple[Rows, Rows]]:
-    """Each row, paired with the last few before it in every cell within one unit of it."""
+    """Pair each row with the last few before it in every cell within one unit of it."""
     # Cells are two units wide, so two along each axis hold everything in reach.
     packed, count = np.array([1 << 40, 1 << 20, 1]), len(spots)
     corners = np.array(list(itertools.product((0, 1), repeat=3))) @ packed
@@ -116,7 +117,7 @@ def _neighbours(spots: Floats) -> Iterator[tuple[Rows, Rows]]:
 
 
 def _mark_runs(bits: NDArray[np.uint64], texts: Sequence[str]) -> None:
-    """Runs of three letters survive typing slips, and scripts that have no spaces."""
+    """Set a bit for each run of three letters. Runs survive typos, and need no spaces."""
     padded = np.array([fold(each) for each in texts], f"U{WORDS_COMPARED}")
     letters = padded.view(np.uint32).reshape(len(texts), -1).astype(np.uint64)
     row, n = np.nonzero(letters[:, 2:])

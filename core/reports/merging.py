@@ -1,4 +1,4 @@
-"""Making one case of two, and parting them again with nothing lost."""
+"""Merging two cases, and splitting them again with nothing lost."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -20,7 +20,7 @@ def set_categories(db: Session, report: Report, categories: Sequence[Category]) 
 
 
 def merge(db: Session, one: Report, other: Report, now: datetime) -> Report:
-    """Returns the lead, which takes on the other's categories, so that no emergency is hidden."""
+    """Merge two cases and return the lead. It gets all their categories, to hide no emergency."""
     lead, joining = sorted((one, other), key=lambda each: _claim_to_lead(db, each), reverse=True)
     # A visit made before the other report came says nothing of it.
     wants_a_visit = lead.visited_at is not None and joining.visited_at is None
@@ -40,7 +40,7 @@ def merge(db: Session, one: Report, other: Report, now: datetime) -> Report:
 
 
 def take_out(db: Session, report: Report, now: datetime) -> None:
-    """Part one report from its case. The others stay together."""
+    """Split one report from its case. The others stay together."""
     was = cases.lead(db, report)
     others = [each for each in cases.members(db, was) if each is not report]
     if not others:

@@ -1,4 +1,4 @@
-"""What admins, reporters and neighbours hear about a report."""
+"""Notices about reports, for admins, reporters and neighbours."""
 
 from datetime import datetime
 from typing import Any
@@ -18,19 +18,19 @@ class AboutReport(Notice):
 
 
 class ReachChanged(AboutReport):
-    """To its reporter: no admin could be reached after all, or one has been at last."""
+    """Tells a reporter that no admin could be reached after all, or that one has been at last."""
 
     priority = Priority.URGENT
 
 
 class _Showing(Notice):
-    """Puts reports before an admin, and keeps `Report.reach` true."""
+    """A notice that shows reports to an admin, and keeps `Report.reach` up to date."""
 
     priority = Priority.URGENT
 
     @property
     def shows(self) -> Any:
-        """The condition for its reports."""
+        """The SQL condition for the reports that it shows."""
         return False
 
     def delivered(self, db: Session, now: datetime) -> None:
@@ -41,7 +41,7 @@ class _Showing(Notice):
             self._move(db, Reach.NOBODY, told=Reach.SENDING, untold=Reach.RESENT)
 
     def _move(self, db: Session, to: Reach, *, told: Reach, untold: Reach) -> None:
-        """Only the reporters who believe otherwise are told."""
+        """Set the reports' reach, and tell only the reporters who were last told otherwise."""
         asking = select(Report.id, Report.reporter_id).where(self.shows, Report.reach == told)
         for report_id, reporter_id in db.exec(asking).all():
             if reporter_id:
@@ -51,7 +51,7 @@ class _Showing(Notice):
 
 
 class Raised(_Showing):
-    """A report's card. Each time is a new message, which is then edited as things change."""
+    """A report's card. Each raising is a new message, which is then edited as things change."""
 
     report_id: int
     times: int
@@ -97,7 +97,7 @@ class Visited(AboutReport):
 
 
 class CalledOff(AboutReport):
-    """The reporter says that it is over."""
+    """Tells admins that the reporter says a report is over."""
 
 
 class ReportNews(AboutReport):
@@ -110,7 +110,7 @@ class PassedOn(AboutReport):
 
 
 class SplitFromPassed(AboutReport):
-    """It was split from the report that the emergency services were told of."""
+    """Tells a reporter that their report was split from the one passed to emergency services."""
 
 
 class FromAnAdmin(AboutReport):

@@ -14,7 +14,7 @@ from storage.values import Category, Position
 
 
 def settle(db: Session, report: Report, now: datetime) -> None:
-    """After any change to whether it counts, or for how much."""
+    """Update a report's stop, after any change to whether the report counts or for how much."""
     incident = cases.incident_of(db, report)
     if incident is None:
         return
@@ -25,7 +25,7 @@ def settle(db: Session, report: Report, now: datetime) -> None:
 
 
 def lift(db: Session, report: Report, now: datetime) -> None:
-    """Take it off its stop. If it is settled again, it wants a new visit."""
+    """Take a report off its stop. If it is given a stop again, it needs a new visit."""
     was, report.stop_id, report.visited_at = report.stop_id, None, None
     if incident := cases.incident_of(db, report):
         _revalue(db, incident, was, now)

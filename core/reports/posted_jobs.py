@@ -1,4 +1,4 @@
-"""A job that was posted for a report must follow what is learned of that report."""
+"""Keeping a job that was posted for a report in step with that report."""
 
 from datetime import datetime
 
@@ -14,7 +14,7 @@ from storage.values import Category
 
 
 def review(db: Session, now: datetime) -> None:
-    """A security threat cancels it. If the report has closed, the work may still be wanted."""
+    """Cancel the jobs whose report is a security threat, and query those whose report closed."""
     for job in places.open_jobs(db, now, col(Job.report_id).is_not(None)):
         report = cases.lead(db, db.get_one(Report, job.report_id))
         if Category.SECURITY in report.categories:

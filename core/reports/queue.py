@@ -62,7 +62,7 @@ def count(db: Session, pile: Pile, most: int | None = None) -> int:
 
 
 def with_nobody_going(db: Session) -> int:
-    """How many unattended emergencies no volunteer has been to or set out for."""
+    """Count the unattended emergencies that no volunteer has been to or set out for."""
     unattended = select(Report.id).where(cases.of_today(db), _PILES[Pile.UNATTENDED])
     return counted(db, unattended.where(HAS_NOBODY_GOING), None)
 
@@ -74,7 +74,7 @@ def holds(db: Session, pile: Pile, report: Report) -> bool:
 
 
 def waiting_for_help(db: Session) -> int:
-    """Requests and emergencies from people and devices that nobody has closed."""
+    """Count the open requests and emergencies from people and devices."""
     pressing = col(Report.private) | _EMERGENCY
     asked = (cases.of_today(db), _OPEN, pressing, col(Report.import_id).is_(None))
     return db.exec(select(func.count()).where(*asked)).one()
@@ -99,7 +99,7 @@ def listed(db: Session, actor: Actor, pile: Pile, skip: int, most: int) -> Seque
 def after(
     db: Session, actor: Actor, pile: Pile, place: int, report_id: int
 ) -> tuple[int, Report] | None:
-    """The next in the pile, and its place. The one just seen may have left the pile, or moved."""
+    """Return the next report in the pile, with its index. The last one may have left, or moved."""
     for n, report in enumerate(listed(db, actor, pile, place, 2), place):
         if report.id != report_id:
             return n, report
@@ -107,7 +107,7 @@ def after(
 
 
 def _tiers(db: Session) -> list[Any]:
-    """Conditions, the most urgent first. Each open report meets exactly one."""
+    """Return one condition for each tier, the most urgent first. An open report meets just one."""
     incident, by_score = current.find(db), defaultdict(list)
     rules = current.rules(incident) if incident else Rules()
     for kind in Category:

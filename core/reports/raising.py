@@ -1,4 +1,4 @@
-"""Putting reports before the admins: each on a card, or in a list when they come in a rush."""
+"""Showing reports to admins: each on a card, or in a list when they come in a rush."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -61,7 +61,7 @@ def tell(db: Session, report: Report, notice: notices.Notice, now: datetime) -> 
 
 
 def show_waiting(db: Session, now: datetime) -> None:
-    """Show the requests that no admin has had: imported ones, or those that found nobody."""
+    """Show the requests that no admin has seen: imported ones, or those that reached nobody."""
     if not admins_in_reach(db):
         return
     for source in (col(Report.import_id).is_(None), col(Report.import_id).is_not(None)):
@@ -75,7 +75,7 @@ def show_waiting(db: Session, now: datetime) -> None:
 
 
 def edit_lists(db: Session) -> None:
-    """Send each list that has changed. Every few seconds, however many changes there were."""
+    """Resend each list that has changed. It runs every few seconds, to gather the changes."""
     stale = select(ReportList).where(ReportList.stale).order_by(col(ReportList.id).desc())
     for each in db.exec(stale).all():
         each.stale = False
@@ -83,7 +83,7 @@ def edit_lists(db: Session) -> None:
 
 
 def listed(db: Session, list_id: int) -> tuple[Sequence[Report], int]:
-    """As many of a list's reports as fit in a message, emergencies first, and how many it has."""
+    """Return the list's reports that fit in a message, emergencies first, and its full size."""
     held = select(Report).where(Report.list_id == list_id)
     first = held.order_by(col(Report.kind) != Category.EMERGENCY, col(Report.id))
     return db.exec(first.limit(MOST_LISTED)).all(), _size(db, list_id)
@@ -105,7 +105,7 @@ def _put_in_list(db: Session, report: Report, now: datetime) -> None:
 
 
 def _list_together(db: Session, ids: Sequence[int], now: datetime) -> None:
-    """A file has one list, however long. Every request that a person sent gets a line."""
+    """Put reports in lists: one for a file however long, or else enough to give each a line."""
     from_file = db.get_one(Report, ids[0]).import_id is not None
     size = len(ids) if from_file else MOST_LISTED
     resent = case(

@@ -22,7 +22,7 @@ _ASKING_LABEL = re.compile(
 
 
 def screened(file: ReportFile) -> ReportFile:
-    """The file with its requests marked private, even those whose place cannot be read."""
+    """Return the file with its requests marked private, even those whose place cannot be read."""
     rows = [_as_request(row) if _asks(row) else row for row in file.rows]
     kept = {fault: _as_request(row) for fault, row in file.misplaced.items() if _asks(row)}
     return replace(
@@ -69,7 +69,7 @@ def _asks(row: ReportRow) -> bool:
 
 
 def _as_request(row: ReportRow) -> ReportRow:
-    """A title that may be the person's name becomes the contact, which only admins see."""
+    """Mark a row private. A title that may be a name becomes the contact, which only admins see."""
     title = row.title
     if is_unnamed_emergency(row):
         row = replace(row, categories=(Category.EMERGENCY,))

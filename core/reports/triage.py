@@ -1,4 +1,4 @@
-"""What an admin decides about a report. Each decision names the version that they saw."""
+"""Admins' decisions about a report. Each names the version of it that the admin saw."""
 
 from datetime import datetime
 from typing import NamedTuple
@@ -99,13 +99,13 @@ def split(db: Session, actor: Actor, seen: Seen, member_id: int, now: datetime) 
 
 
 def reporters(db: Session, lead: Report) -> list[Report]:
-    """One report for each person in the case whom the bot can reach."""
+    """Return one report for each reporter in the case whom the bot can reach."""
     theirs = {each.reporter_id: each for each in cases.members(db, lead) if each.reporter_id}
     return [each for who, each in theirs.items() if db.get_one(Person, who).reachable]
 
 
 def write(db: Session, actor: Actor, report_id: int, text: str, now: datetime) -> int:
-    """A question, or what was found. Returns how many people it goes to."""
+    """Send an admin's message to a case's reporters. Returns how many people it goes to."""
     lead = cases.look_up(db, actor, report_id)
     to = reporters(db, lead)
     if not to:
@@ -121,7 +121,7 @@ def write(db: Session, actor: Actor, report_id: int, text: str, now: datetime) -
 
 
 def _watch(report: Report, now: datetime) -> None:
-    """The admin who has just decided has seen it, and is reminded if it is an emergency."""
+    """Mark a report as seen by an admin, and start its reminders if it is an emergency."""
     report.reach = report.reach or Reach.DELIVERED
     if report.is_emergency:
         report.raise_at = now + raising.FIRST_REMINDER

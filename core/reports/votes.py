@@ -1,4 +1,4 @@
-"""Whether people nearby, and those who visit, believe a report."""
+"""Votes on whether a report is true, from people nearby and from those who visit it."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -39,7 +39,10 @@ def ask_neighbours(db: Session, now: datetime) -> None:
 
 
 def _ask(db: Session, report: Report, now: datetime) -> None:
-    """Not at night, and not about a threat or a held place, which looking at could make worse."""
+    """Ask volunteers nearby to vote on a report.
+
+    Nobody is asked at night, or about a threat or a held place, where looking could do harm.
+    """
     incident = cases.incident_of(db, report)
     if not incident or not report.position or current.is_quiet(incident, now):
         return
@@ -63,7 +66,7 @@ def is_wanted(db: Session, report: Report) -> bool:
 
 
 def cast(db: Session, actor: Actor, report_id: int, agrees: bool | None, now: datetime) -> None:
-    """From someone who was asked. A second answer replaces the first; None is "I cannot tell"."""
+    """Record the vote of someone who was asked, replacing their last. None is "I cannot tell"."""
     vote, voter = db.get(Vote, (report_id, actor.person_id)), db.get_one(Person, actor.person_id)
     if vote is None or voter.barred:
         raise Refused(_("You were not asked about that report."))
@@ -81,7 +84,7 @@ def of_visit(db: Session, lead: Report, person_id: int, agrees: bool | None, now
 
 
 def counted(db: Session, lead: Report) -> Sequence[Vote]:
-    """One for each person over the whole case, a visit before any other, and no reporter's own."""
+    """List a case's votes that count: one a person, preferring a visit, and none by a reporter."""
     members = cases.members(db, lead)
     cast_ = select(Vote).where(
         col(Vote.report_id).in_([each.id for each in members]), col(Vote.agrees).is_not(None)

@@ -1,4 +1,4 @@
-"""What a restore must not undo: references given out, erasures, removals, bars and zones."""
+"""Carrying over what a restore must not undo: ids given out, erasures, removals, bars, zones."""
 
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -67,7 +67,10 @@ def carry_over(pair: Pair, now: datetime) -> None:
 
 
 def _keep_updates(pair: Pair) -> None:
-    """Telegram sends its last updates again, and those that were waiting it does not."""
+    """Copy the newest and the waiting updates into the backup.
+
+    Telegram sends its last updates again, but not those that were waiting in the inbox.
+    """
     known = set(pair.backup.exec(select(InboxRow.update_id)))
     newest = select(InboxRow.id).order_by(col(InboxRow.id).desc()).limit(REPEATED_UPDATES)
     wanted = col(InboxRow.id).in_(newest) | (col(InboxRow.state) == QueueState.WAITING)
@@ -77,7 +80,7 @@ def _keep_updates(pair: Pair) -> None:
 
 
 def _outdate_cards(pair: Pair) -> None:
-    """A card's buttons name a version of its report. Those from the lost time must match none."""
+    """Give changed reports a new version, so that no button from the lost time matches one."""
     versions = select(Report.id, Report.key, Report.version)
     ours = {id_: (key, version) for id_, key, version in pair.backup.exec(versions)}
     for id_, key, version in pair.replaced.exec(versions):
@@ -86,7 +89,7 @@ def _outdate_cards(pair: Pair) -> None:
 
 
 def _remove_and_bar(pair: Pair, now: datetime) -> None:
-    """Only what an admin did later counts, since the backup may be the newer of the two."""
+    """Repeat later bars and removals of roles. Only later ones, as the backup may be the newer."""
     db = pair.backup
     for person_id in sorted({each.subject_id for each in pair.later_actions if each.subject_id}):
         later = pair.replaced.get_one(Person, person_id)

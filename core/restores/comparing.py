@@ -19,7 +19,8 @@ class Pair:
 
     @cached_property
     def is_one_history(self) -> bool:
-        """False if the replaced database is another deployment's, or was begun afresh."""
+        """Whether both databases are of one deployment, and the replaced one was not begun
+        afresh."""
         firsts: Any = ((Person.id, Person.created_at), (Incident.id, Incident.opened_at))
         for columns in firsts:
             first = select(*columns).order_by(columns[0]).limit(1)
@@ -41,14 +42,15 @@ class Pair:
         return [row for row in rows if (row.id, getattr(row, mark.key)) not in kept]
 
     def find(self, person: Person) -> Person | None:
-        """The backup's record of someone in the replaced database."""
+        """Return the backup's record of someone in the replaced database."""
         same = self.backup.get(Person, person.id)
         if same and same.created_at == person.created_at:
             return same
         return accounts.find(self.backup, person.telegram_id) if person.telegram_id else None
 
     def bring(self, person_id: int) -> Person | None:
-        """As `find`, adding someone who came later. None if they have erased their data."""
+        """Find a person in the backup, adding one who came later. None if they erased their
+        data."""
         person = self.replaced.get_one(Person, person_id)
         if found := self.find(person):
             return found if found.telegram_id or found.name else None

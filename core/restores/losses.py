@@ -1,4 +1,4 @@
-"""What a restore drops: admins get the list, and each person hears what they must do again."""
+"""Listing what a restore loses, for admins, and telling each person what they must do again."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -34,7 +34,7 @@ _RESTORED_AT = "restored_at"
 
 
 class Loss(StrEnum):
-    """The most pressing first."""
+    """The kinds of thing that a restore can lose, the most pressing first."""
 
     SOS = "sos"
     REQUEST = "request"
@@ -49,7 +49,7 @@ class Loss(StrEnum):
 
 
 class Lost(BaseModel):
-    """It holds its own words, because its row is no longer there to be read."""
+    """One thing that was lost. It carries its own text, because its row is gone."""
 
     loss: Loss
     reference: str = ""
@@ -61,7 +61,7 @@ class Lost(BaseModel):
 
 
 class Undone(BaseModel):
-    """A line of the replaced database's log."""
+    """An entry of the replaced database's audit log."""
 
     sentence: str
     details: dict[str, Any]
@@ -69,7 +69,7 @@ class Undone(BaseModel):
 
 
 class Restored(notices.Notice):
-    """To the admins."""
+    """Tells admins that a backup was restored, and what was lost."""
 
     priority = Priority.URGENT
     made_at: datetime

@@ -1,1 +1,1 @@
-"""Keeping those who are out from danger, in sight, and in touch."""
+"""The safety of volunteers who are out: danger zones, tracking, check-ins, SOS and messages."""

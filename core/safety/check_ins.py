@@ -1,4 +1,4 @@
-"""Silence from someone who is out: they are asked, then their crew, then the admins."""
+"""Checking on a silent volunteer who is out: first with them, then their crew, then admins."""
 
 from datetime import datetime, timedelta
 

@@ -1,4 +1,4 @@
-"""What has newly been reported near the rest of someone's tour, gathered so as not to nag."""
+"""Telling volunteers of new reports near the rest of their tour, several to a message."""
 
 from datetime import datetime, timedelta
 

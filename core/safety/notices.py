@@ -1,3 +1,5 @@
+"""Notices about danger zones, check-ins, an SOS and relayed messages."""
+
 from datetime import datetime
 
 from sqlmodel import Session
@@ -23,7 +25,7 @@ class ZoneNearHome(Notice):
 
 
 class ZonesMarked(Notice):
-    """To the other admins."""
+    """Tells the other admins of new danger zones."""
 
     priority = Priority.URGENT
     zone_id: int  # the first
@@ -76,7 +78,7 @@ class SosShown(AboutAnothersSos):
 
 
 class SosRaised(AboutAnothersSos):
-    """Each time that it is raised makes a new message, which later news rewrites."""
+    """An SOS's card. Each raising is a new message, which later news rewrites."""
 
     times: int
 
@@ -100,11 +102,11 @@ class SosRaised(AboutAnothersSos):
 
 
 class SosNews(AboutAnothersSos):
-    """To those who were told of it: it was taken, or is over."""
+    """Tells those who were told of an SOS that it was taken, or is over."""
 
 
 class SosAnswer(AboutSos):
-    """To its sender: how it stands."""
+    """Tells the sender of an SOS how it stands."""
 
     @property
     def key(self) -> str:

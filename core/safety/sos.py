@@ -38,7 +38,8 @@ class _Reach(IntEnum):
 
 
 def may_call(db: Session, actor: Actor, now: datetime) -> bool:
-    """Anyone else who is in trouble makes a request for help, which asks where they are."""
+    """Whether the actor may raise an SOS. Others make a request for help, which asks their
+    place."""
     last = outcomes.last_out(db, actor, now)
     concern = db.get_one(Person, actor.person_id).concern
     return bool(
@@ -55,7 +56,10 @@ def may_call(db: Session, actor: Actor, now: datetime) -> bool:
 def call(
     db: Session, actor: Actor, words: str, now: datetime, sent_at: datetime | None = None
 ) -> Sos:
-    """Calling again raises it again, even if it was taken, but not twice in half a minute."""
+    """Raise the actor's SOS. Calling again raises it again, even if it was taken.
+
+    A call with no words is not raised twice in half a minute.
+    """
     last = roll_call.last_out(db, actor.person_id)
     assert last
     sos = roll_call.in_distress(db, last.person_id)
@@ -77,7 +81,7 @@ def call(
 
 
 def add_words(sos: Sos, words: str) -> None:
-    """For whoever is told of it later."""
+    """Add the sender's words to an SOS, for anyone who is told of it later."""
     sos.words = f"{sos.words} {words}".strip()[-LONGEST_WORDS:]
 
 
@@ -101,33 +105,37 @@ def open_ones(db: Session) -> Sequence[Sos]:
 
 
 def show_open_ones(db: Session, admin_id: int) -> None:
-    """Send their cards to an admin who could not be reached when they were raised."""
+    """Send each open SOS to an admin who could not be reached when it was raised."""
     for each in open_ones(db):
         if each.person_id != admin_id:
             notices.send(db, admin_id, SosRaised(sos_id=each.id, times=0))
 
 
 def known_to(db: Session, actor: Actor) -> list[Sos]:
-    """The open ones that they may look at."""
+    """List each open SOS that the actor may see."""
     is_admin = authority.is_admin(db, actor)
     return [each for each in open_ones(db) if is_admin or actor.person_id in each.told]
 
 
 def closed_round(db: Session, theirs: Assignment) -> Zone | None:
-    """The no-entry zone in which their last known place lies, if there is one."""
+    """Return the no-entry zone at someone's last known position, if there is one."""
     place = whereabouts.of_one(db, theirs)
     zone = terrain.zone_at(db, theirs.incident_id, place) if place else None
     return zone if zone and zone.danger is Danger.NO_ENTRY else None
 
 
 def holds_round(db: Session, theirs: Assignment) -> list[Hold]:
-    """The dangers at their last known place, towards which no volunteer may be sent."""
+    """List the holds at someone's last known position, towards which no volunteer may be sent."""
     place = whereabouts.of_one(db, theirs)
     return clearance.at_place(db, theirs.incident_id, place) if place else []
 
 
 def may_take(db: Session, sos: Sos, person: Person, now: datetime) -> bool:
-    """The first has it. An admin may take it over: from another admin, once it has dragged on."""
+    """Whether a person may take an SOS.
+
+    The first to ask gets it. An admin may take it over: from a volunteer at once, and from another
+    admin once it has dragged on.
+    """
     if sos.taken_by is None or sos.taken_at is None:
         return sos.ended_at is None
     guarded = db.get_one(Person, sos.taken_by).is_admin and now < sos.taken_at + LONGEST_WAIT
@@ -135,12 +143,12 @@ def may_take(db: Session, sos: Sos, person: Person, now: datetime) -> bool:
 
 
 def awaits_word(sos: Sos) -> bool:
-    """Whoever has it had been quiet when it was last raised, and has said nothing since."""
+    """Whether the taker was quiet when the SOS was last raised, and has said nothing since."""
     return bool(sos.heard_at and sos.raised_at and sos.heard_at + REPEAT <= sos.raised_at)
 
 
 def look_at(db: Session, actor: Actor, sos_id: int) -> Sos:
-    """For admins, and those who were told of it."""
+    """Return an SOS to an admin, or to someone who was told of it."""
     sos = db.get(Sos, sos_id)
     if sos is None or not (actor.person_id in sos.told or authority.is_admin(db, actor)):
         raise Forbidden(_("That SOS was not sent to you."))
@@ -170,7 +178,7 @@ def hand_back(db: Session, actor: Actor, sos_id: int, now: datetime) -> None:
 
 
 def end(db: Session, actor: Actor, sos_id: int, now: datetime) -> Sos:
-    """By its sender, whoever took it, or an admin."""
+    """End an SOS. Its sender, its taker or an admin may."""
     sos = db.get(Sos, sos_id)
     if sos is None or actor.person_id not in (sos.person_id, sos.taken_by or 0):
         authority.require_admin(db, actor)
@@ -183,7 +191,7 @@ def end(db: Session, actor: Actor, sos_id: int, now: datetime) -> Sos:
 
 
 def end_as_safe(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
-    """An admin's word that someone is safe, and that their SOS is over too."""
+    """End someone's SOS and mark them safe, on an admin's word."""
     authority.require_admin(db, actor)
     if sos := roll_call.in_distress(db, person_id):
         end(db, actor, sos.id, now)
@@ -228,7 +236,7 @@ def _raise(db: Session, sos: Sos, now: datetime) -> None:
 
 
 def _circle(db: Session, sos: Sos, now: datetime) -> set[int]:
-    """The admins and the leader; then the crew and the desk; then those at work nearest."""
+    """Choose whom to tell: admins and the leader, later the crew and desk, then those nearest."""
     theirs, waited = db.get_one(Assignment, sos.assignment_id), now - sos.at
     if not admins_in_reach(db):
         waited = 2 * REPEAT  # there is nobody to wait for

@@ -52,7 +52,7 @@ class Message:
 
 
 def open_to(db: Session, actor: Actor) -> list[Thread]:
-    """For a volunteer: their present or next crew, their region, and the centre."""
+    """List the threads that a volunteer may write to: their crew, their region and the centre."""
     volunteers.own(db, actor)
     out = tours.at_work(db, actor)
     own = out or next(
@@ -66,7 +66,7 @@ def open_to(db: Session, actor: Actor) -> list[Thread]:
 
 
 def readers(db: Session, actor: Actor, thread: Thread) -> list[int]:
-    """Who would read it, if the actor may write there."""
+    """List who would get a message to this thread. Refuses if the actor may not write there."""
     if thread.circle is Circle.CENTRE:
         volunteers.own(db, actor)
         people = list(db.exec(select(Person.id).where(authority.IS_ADMIN)))
@@ -92,7 +92,8 @@ def readers(db: Session, actor: Actor, thread: Thread) -> list[int]:
 
 
 def say(db: Session, actor: Actor, thread: Thread, message: Message, now: datetime) -> list[int]:
-    """Returns who it goes to. With no coordinator in reach, a message to them waits for one."""
+    """Relay a message, and return its recipients. One to unreachable coordinators waits for
+    them."""
     to, sender = readers(db, actor, thread), db.get_one(Person, actor.person_id)
     if not to and thread.circle is not Circle.CENTRE:
         raise Refused(_("There is nobody there whom I can reach, so it was not sent."))

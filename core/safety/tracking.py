@@ -72,7 +72,7 @@ class Mark:
 
 
 def record(db: Session, sightings: Sequence[Sighting]) -> None:
-    """Many at once, past the inbox. Of anyone who is not out, nothing is kept."""
+    """Store many live locations at once, bypassing the inbox. Only those of people out are kept."""
     theirs = col(Person.telegram_id).in_({each.telegram_id for each in sightings})
     people = select(Person.telegram_id, Person.id).where(theirs)
     sent = col(Person.id).in_(select(Assignment.person_id).where(IS_OUT))
@@ -87,7 +87,7 @@ def record(db: Session, sightings: Sequence[Sighting]) -> None:
 
 
 def follow(db: Session, now: datetime) -> None:
-    """The schedule's job: move each to their latest place, and see what that means."""
+    """Move each person to their newest position, warn them of danger, and notice arrivals."""
     new = col(Fix.followed).is_(False)
     latest = {
         each.person_id: each
@@ -136,7 +136,8 @@ def marks(db: Session, actor: Actor, now: datetime) -> list[Mark]:
 
 
 def purge(db: Session, now: datetime) -> None:
-    """The last place of someone who is still not known to be safe is kept."""
+    """Delete old positions and routes, but not the last position of someone not known to be
+    safe."""
     changed(db, delete(Fix).where(col(Fix.at) < now - KEPT))
     changed(db, delete(ZoneWarned).where(col(ZoneWarned.at) < now - KEPT))
     sought = col(Assignment.person_id).in_(

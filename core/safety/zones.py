@@ -1,4 +1,4 @@
-"""Marking danger, and at once getting everyone's work and way clear of it."""
+"""Marking danger zones, and at once moving everyone's work and routes clear of them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ MOST_BLOCKS_AN_HOUR = 10
 
 @dataclass(frozen=True)
 class Marking:
-    """A zone to be. A fine outline is simplified outwards, so make it outside the transaction."""
+    """A zone to add. Making one simplifies its outline, so do that outside the transaction."""
 
     name: str
     danger: Danger
@@ -57,7 +57,7 @@ class MarkAlert(tasks.Task):
 def jobs_under(
     db: Session, danger: Danger, drawn: Sequence[BaseGeometry], now: datetime
 ) -> list[Job]:
-    """The jobs that zones with these outlines would cancel, for the admin to see first."""
+    """List the jobs that zones with these outlines would cancel, for the admin to see first."""
     standing = select(Job).where(col(Job.cancelled_at).is_(None), Job.ends_at > now)
     jobs = db.exec(standing.order_by(col(Job.starts_at), col(Job.id))).all()
     if danger is not Danger.NO_ENTRY or not jobs:
@@ -69,7 +69,7 @@ def jobs_under(
 
 
 def mark(db: Session, actor: Actor, markings: Sequence[Marking], now: datetime) -> list[Zone]:
-    """Returns those that are new: marking the same again adds nothing."""
+    """Add danger zones, and return the new ones. Marking the same again adds nothing."""
     incident = current.managed_by(db, actor)
     made = _add(db, actor, incident, markings, None, now)
     for zone in made[:10]:
@@ -97,7 +97,7 @@ def are_new(db: Session, incident: Incident, markings: Sequence[Marking]) -> lis
 
 
 def block_road(db: Session, actor: Actor, at: Position, now: datetime) -> Zone | None:
-    """None if it is closed there already."""
+    """Mark a blocked road as a small no-entry zone. None if that place is closed already."""
     out, incident = tours.at_work(db, actor), current.require(db)
     if out is None:
         authority.require_admin(db, actor)
@@ -201,7 +201,7 @@ def _crossed(db: Session, leader: Assignment, zones: Sequence[Zone]) -> list[Zon
 
 
 def _clear_tour(db: Session, leader: Assignment, now: datetime) -> None:
-    """An offer is taken back, to be planned afresh. A tour under way is planned again."""
+    """Replan a tour under way round new zones. An offer is taken back, to be planned afresh."""
     if leader.state not in AT_WORK:
         for each in assignments.crew_of(db, leader.crew_id):
             endings.stand_down(db, each, Ground.DANGER, now)
@@ -212,7 +212,8 @@ def _clear_tour(db: Session, leader: Assignment, now: datetime) -> None:
 def _warn_those_near(
     db: Session, zones: Sequence[Zone], crossing: dict[int, list[Zone]], now: datetime
 ) -> None:
-    """Each hears of one: that which they are in, or else on their way, or else the nearest."""
+    """Warn each person of one zone: the one they are in, else one on their way, else the
+    nearest."""
     out = [*assignments.active(db, col(Assignment.state).in_(AT_WORK)), *way_home.of(db)]
     known, warned = whereabouts.all_last_known(db, out), set()
     for each in out:
@@ -266,7 +267,7 @@ def _tell_of_freed_jobs(db: Session, lifted: Zone, now: datetime) -> None:
 
 
 def _just_ahead(db: Session, out: Assignment, at: Position) -> Position:
-    """Along their leg if they are on it, or else towards its end."""
+    """Return a point just ahead of a volunteer: along their leg if on it, or towards its end."""
     plan, plane = tours.itinerary(db, out.id), Plane(at)
     leg, here = tours.legs(db, plan)[0], shapely.Point(0, 0)
     line = shapely.LineString(

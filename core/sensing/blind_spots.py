@@ -68,7 +68,7 @@ def needs_people(seen: Picture, incident: Incident, *, margin: float = 1) -> boo
 
 
 def _has_a_say(db: Session, incident: Incident, now: datetime) -> bool:
-    """False with neither alerts nor sensors, and with surveys as admins laid them."""
+    """Whether alerts or sensors bear on the surveys now, or have left their values changed."""
     altered = select(Stop.id).where(
         Stop.incident_id == incident.id, Stop.survey, ~col(Stop.closed), Stop.value != Stop.base
     )
@@ -82,7 +82,7 @@ def _has_a_say(db: Session, incident: Incident, now: datetime) -> bool:
 
 
 def _landmarks(db: Session, incident: Incident) -> object:
-    """What changes if an admin redraws a region or its survey, or another look has laid stops."""
+    """Return a fingerprint of the regions and survey stops, to notice a change made meanwhile."""
     laid = select(Stop.id, Stop.base).where(Stop.incident_id == incident.id, Stop.survey)
     outlines = [(each.id, each.outline) for each in atlas.regions_of(db, incident.id)]
     return outlines, db.exec(laid.order_by(col(Stop.id))).all()
@@ -157,7 +157,10 @@ def _commit(db: Session, incident: Incident, changes: _Changes, now: datetime) -
 
 
 def _tell(db: Session, incident: Incident, seen: Picture, now: datetime, *, news: bool) -> None:
-    """`news` is true if an alert has just ended with places unvisited."""
+    """Tell admins when blind spots begin or cease to need people.
+
+    `news` is true if an alert has just ended with places unvisited.
+    """
     since = incident.blind_since
     if since is None:
         # It takes more to begin than to go on, or the two messages would come by turns.

@@ -77,7 +77,7 @@ def look_up(db: Session, actor: Actor, device_id: int) -> Device:
 
 
 def register(db: Session, actor: Actor, details: Details, now: datetime) -> tuple[Device, str]:
-    """Also returns its key, of which only a digest is kept."""
+    """Register a device, and return it with its key. Only the key's digest is stored."""
     authority.require_admin(db, actor)
     name, place, every = tidy(details.name), details.position, details.every_minutes
     if not 0 < len(name) <= LONGEST_NAME:
@@ -107,7 +107,7 @@ def register(db: Session, actor: Actor, details: Details, now: datetime) -> tupl
 
 
 def renew(db: Session, actor: Actor, device_id: int, now: datetime) -> str:
-    """Its old key stops working."""
+    """Give a device a new key. Its old key stops working."""
     device = look_up(db, actor, device_id)
     authority.record(db, actor, now, N_("gave {name} a new key"), name=device.name)
     return _new_key(device)
@@ -134,14 +134,14 @@ def condition(device: Device, now: datetime) -> Condition:
 
 
 def excuse(db: Session, since: datetime, now: datetime) -> None:
-    """Those that were still reporting when an outage began get their usual time from its end."""
+    """Restart the silence timer of each device that was still reporting when an outage began."""
     for device in db.exec(select(Device).where(IS_LIVE, col(Device.heard_at).is_not(None))):
         if condition(device, since) is not Condition.SILENT:
             device.excused_at = now
 
 
 def read(db: Session, device: Device, sample: Sample, now: datetime) -> bool:
-    """False if it had been posted before."""
+    """Store a device's reading. False if it had been posted before."""
     known = db.get(Reading, (device.id, sample.key))
     # Saying something else under an old id is a counter that has started again.
     same = known and (known.state, known.value) == (sample.state, sample.value)
@@ -161,7 +161,8 @@ def read(db: Session, device: Device, sample: Sample, now: datetime) -> bool:
 
 
 def raise_emergency(db: Session, device: Device, cry: Cry, now: datetime) -> tuple[Report, bool]:
-    """Also says whether it is new. Under an id that is known, other words add to that report."""
+    """File a device's emergency, or add to the report with its id. Also returns whether it is
+    new."""
     text = tidy(cry.text)
     theirs = select(Report).where(Report.device_id == device.id, Report.source_id == cry.key)
     report = db.exec(theirs.order_by(col(Report.id).desc())).first()
@@ -189,7 +190,7 @@ def raise_emergency(db: Session, device: Device, cry: Cry, now: datetime) -> tup
 
 
 def tell_of_changes(db: Session, now: datetime, *, alarms_only: bool = False) -> None:
-    """Between incidents, only alarms are worth a message."""
+    """Tell admins of devices whose condition has changed. Between incidents, only alarms count."""
     changes, is_open = [], current.find(db) is not None
     for device in db.exec(select(Device).where(IS_LIVE, col(Device.heard_at).is_not(None))):
         found = condition(device, now)

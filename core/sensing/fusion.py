@@ -63,7 +63,7 @@ class Danger:
 
 @dataclass(frozen=True)
 class Knowledge:
-    """For each cell of a grid, from 0 to 1."""
+    """How well each cell of a grid is known, and how threatened it is, from 0 to 1."""
 
     known: Floats
     threat: Floats
@@ -72,7 +72,7 @@ class Knowledge:
 
 
 def doubted(sensors: Sensors, reports: Sightings) -> Flags:
-    """Those that a neighbour of their kind contradicts, and calm ones where people report harm."""
+    """Flag the sensors that a like neighbour contradicts, and calm ones where harm is reported."""
     calm, alarmed = (sensors.condition == each for each in (Condition.NORMAL, Condition.ALARM))
     found = np.zeros(len(calm), bool)
     for one in np.flatnonzero(alarmed).tolist():
@@ -101,7 +101,10 @@ def fuse(
     reports: Sightings,
     stale_hours: float,
 ) -> Knowledge:
-    """A visit stops making a place well known when it is `stale_hours` old."""
+    """Combine all sources into knowledge of each cell.
+
+    A visit stops making a place well known when it is `stale_hours` old.
+    """
     alert, alert_age = _alerts(grid, dangers)
     unsensed, worry = _sensors(grid, sensors, doubts)
 

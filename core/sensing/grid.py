@@ -29,7 +29,7 @@ class Grid:
 
     @property
     def radius_km(self) -> float:
-        """Of a circle as large as a cell."""
+        """The radius of a circle as large as a cell."""
         return math.sqrt(h3.average_hexagon_area(self.resolution) / math.pi)
 
     def rows_of(self, points: Points) -> NDArray[np.int64]:
@@ -39,7 +39,7 @@ class Grid:
         return np.fromiter(found, np.int64, len(points))
 
     def around(self, row: int) -> list[int]:
-        """That cell and its neighbours."""
+        """List the rows of a cell and its neighbours."""
         return [self._rows[each] for each in h3.grid_disk(self.cells[row]) if each in self._rows]
 
     def corners(self) -> list[Points]:
@@ -52,7 +52,7 @@ class Grid:
 
 
 def over(regions: Sequence[Region]) -> list[Grid]:
-    """One for each. Where regions overlap, a cell is in the smallest."""
+    """Return a grid for each region. Where regions overlap, a cell is in the smallest."""
     return _over(tuple((region.id, region.outline) for region in regions))
 
 

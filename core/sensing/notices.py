@@ -1,4 +1,4 @@
-"""What admins hear about sensors and blind spots."""
+"""Notices for admins about sensors and blind spots."""
 
 from core.notices import Notice
 from storage.values import Priority
@@ -10,6 +10,6 @@ class DevicesChanged(Notice):
 
 
 class BlindSpots(Notice):
-    """The picture, and whether people are needed."""
+    """Shows admins the blind spots, and whether people are needed."""
 
     priority = Priority.OFFER

@@ -98,7 +98,7 @@ def of(db: Session, incident: Incident, now: datetime) -> Picture:
 
 
 def _nearest_rows(cells: grid.Grid, points: Points) -> np.ndarray[Any, Any]:
-    """Along a region's edge a point's own cell may lie mostly outside it."""
+    """Return the row of each point's cell, or of the nearest: edge cells may be left out."""
     rows = cells.rows_of(points)
     rows[rows < 0] = points[rows < 0].km_to(cells.middles).argmin(axis=1)
     return rows
@@ -117,7 +117,7 @@ def _dangers(db: Session, now: datetime) -> defaultdict[int, list[Danger]]:
 
 
 def _sensors(db: Session, now: datetime) -> Sensors:
-    """A device that keeps no schedule cannot vouch for anything, but its alarm counts."""
+    """Load the sensors in use. One with no schedule cannot vouch for calm, but its alarm counts."""
     heard = select(Device).where(devices.IS_LIVE, col(Device.heard_at) > now - FORGOTTEN_AFTER)
     found = [
         each

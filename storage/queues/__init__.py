@@ -1,1 +1,1 @@
-"""Rows that wait their turn: updates in, notices out, and slow work."""
+"""The queues: incoming updates, outgoing notices, and slow tasks."""

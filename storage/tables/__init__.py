@@ -1,3 +1,5 @@
+"""Every table of the database."""
+
 from storage.tables.alerts import Alert, Feed, Reference, Rule, Threat, Warned
 from storage.tables.console import PlanDrop, SentForm, WebSignUp
 from storage.tables.devices import Device, Reading

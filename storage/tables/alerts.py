@@ -1,3 +1,5 @@
+"""Tables for official alerts, their feeds, and the admins' rules about them."""
+
 from datetime import datetime
 from typing import Any
 
@@ -27,7 +29,7 @@ class Alert(Row, table=True):
 
 
 class Reference(SQLModel, table=True):
-    """An update or cancellation names an earlier message, which may arrive after it, or never."""
+    """An update's or cancellation's link to an earlier message, which may arrive later or never."""
 
     alert_id: int = link("alert", primary_key=True, index=False)
     key: str = Field(primary_key=True, index=True)

@@ -49,23 +49,23 @@ def link(table: str, **options: Any) -> Any:
 
 
 def big(**options: Any) -> Any:
-    """Telegram's ids, and sums of money, outgrow PostgreSQL's 32-bit INTEGER."""
+    """Declare a 64-bit column. Telegram's ids and sums of money outgrow PostgreSQL's INTEGER."""
     return Field(sa_type=BigInteger, **options)
 
 
 def any_case(**options: Any) -> Any:
-    """Text that is put in order with a to z as A to Z."""
+    """Declare a text column that sorts a to z as A to Z."""
     kind: Any = String().with_variant(String(collation="NOCASE"), "sqlite")
     return Field(sa_type=kind, sa_column_kwargs={"info": {"any_case": True}}, **options)
 
 
 def json(**options: Any) -> Any:
-    """Assign a new value to change it: edits in place are not saved."""
+    """Declare a JSON column. Assign a new value to change it: edits in place are not saved."""
     return Field(sa_type=_JSON, **options)
 
 
 def choice(enum: type[StrEnum], **options: Any) -> Any:
-    """An enum kept as plain text, so that a new member needs no migration."""
+    """Declare an enum column, stored as plain text so that a new member needs no migration."""
     kind: Any = Enum(
         enum, native_enum=False, length=32, values_callable=lambda e: [m.value for m in e]
     )
@@ -73,10 +73,10 @@ def choice(enum: type[StrEnum], **options: Any) -> Any:
 
 
 def index_of_some(name: str | None, where: TextClause, *columns: str, **options: Any) -> Index:
-    """SQLite uses it only for a query that has `where` among its conditions, word for word."""
+    """Declare a partial index. SQLite uses it only for a query that has `where`, word for word."""
     return Index(name, *columns, sqlite_where=where, postgresql_where=where, **options)
 
 
 def where_set(column: str) -> Index:
-    """For a column that is mostly empty. SQLite would not use a plain index to find the rest."""
+    """Index a mostly empty column where it is set. SQLite would not use a plain index for that."""
     return index_of_some(None, text(f"{column} IS NOT NULL"), column)

@@ -1,3 +1,5 @@
+"""Tables for devices and their readings."""
+
 from datetime import datetime
 
 from sqlmodel import Field, SQLModel

@@ -1,3 +1,5 @@
+"""Tables for rounds, crews, tours, assignments, the budget and calls."""
+
 from datetime import date, datetime
 from typing import Any
 
@@ -87,7 +89,7 @@ class Visit(Row, table=True):
 
 
 class Assignment(Row, table=True):
-    """A place on a tour of a region, or in a job."""
+    """One person's part in a tour of a region, or in a job."""
 
     __table_args__ = (UniqueConstraint("job_id", "place"),)
 
@@ -151,7 +153,8 @@ class Assignment(Row, table=True):
 
 
 class Booking(SQLModel, table=True):
-    """A person's quarter of an hour. The primary key forbids overlapping assignments."""
+    """A booked quarter of an hour of one person. The primary key forbids overlapping
+    assignments."""
 
     person_id: int = link("person", primary_key=True, index=False)
     quarter: int = Field(primary_key=True)  # since 1970

@@ -1,3 +1,5 @@
+"""Tables for danger zones, live locations, SOS calls and files from the field."""
+
 from datetime import datetime
 
 from sqlmodel import Field, SQLModel

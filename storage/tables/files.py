@@ -1,3 +1,5 @@
+"""Tables for imports and for files that wait for an admin."""
+
 from datetime import datetime
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""Tables for incidents, their regions, stops and holds, and the audit log."""
+
 from datetime import date, datetime
 from typing import Any
 
@@ -63,7 +65,8 @@ class Region(Row, table=True):
 
 
 class Stop(Row, Placed, table=True):
-    """Claimed while a visit holds it, done once `done_at` is set, otherwise open."""
+    """A place to visit. It is claimed while a tour has it, done once `done_at` is set, else
+    open."""
 
     # Coverage is summed from this alone.
     __table_args__ = (
@@ -115,7 +118,8 @@ class HoldState(SQLModel, table=True):
 
 
 class Action(Row, table=True):
-    """The log of what admins did. People are named by id, so that erasing one reaches it."""
+    """An entry in the audit log. People are named by id, so that erasing one reaches the log
+    too."""
 
     at: datetime
     incident_id: int | None = link("incident", default=None)

@@ -1,3 +1,5 @@
+"""Tables for jobs and their waiting lists."""
+
 from datetime import datetime
 from typing import Any
 

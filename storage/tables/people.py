@@ -1,3 +1,5 @@
+"""Tables for people, their skills and needs, their sign-ins and their conversations."""
+
 from datetime import date, datetime
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""Tables for reports, additions to them, and votes."""
+
 from datetime import datetime
 
 from sqlalchemy import text
@@ -159,7 +161,7 @@ class Addition(Row, table=True):
 
 
 class Vote(SQLModel, table=True):
-    """The primary key allows one each. A row with no answer is someone who was asked."""
+    """One person's vote on a report. A row with no answer is someone who was asked."""
 
     report_id: int = link("report", primary_key=True, index=False)
     person_id: int = link("person", primary_key=True)

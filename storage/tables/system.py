@@ -1,3 +1,5 @@
+"""Tables for the queues, leases, preferences, forum topics and the address cache."""
+
 from datetime import datetime
 from typing import Any
 
