@@ -1,4 +1,4 @@
-"""Tours: travel times in, one ordered list of stops per traveller out."""
+"""Planning tours: travel times in, one ordered list of stops for each traveller out."""
 
 from core.routing.planner import DEFAULT_EFFORT, plan_tours
 from core.routing.problem import NO_WAY, TourProblem, Traveller, tour_seconds

@@ -17,7 +17,7 @@ COUNTS = PACKING + 1
 
 
 class Aim(NamedTuple):
-    """What steers one run. Whatever it says, the plan that is kept is the one of most merit."""
+    """The weights and temperatures of one run. The plan kept is always the one of most merit."""
 
     hot: float  # the temperature at the first step, in the unit of the weights
     cold: float  # and at the last
@@ -31,7 +31,7 @@ class Aim(NamedTuple):
 
 
 class Desk(NamedTuple):
-    """Room to work in, since the compiled code allocates nothing."""
+    """Scratch space for the annealer, since the compiled code allocates nothing."""
 
     current: Plan
     trial: Plan  # the same as `current` between steps

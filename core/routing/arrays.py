@@ -16,7 +16,7 @@ ROWS_AT_ONCE = 256  # keeps the sorting of a large matrix from tripling its memo
 
 
 class Ground(NamedTuple):
-    """What stays the same throughout a search."""
+    """The problem as arrays, which stay the same throughout a search."""
 
     value: Int64s
     dwell: Int32s

@@ -1,4 +1,4 @@
-"""Every tour goes through OR-Tools, a district at a time: a whole city at once would stall it."""
+"""Improving tours with OR-Tools, a district at a time, since a whole city would stall it."""
 
 import logging
 from collections.abc import Iterator
@@ -55,7 +55,7 @@ def _districts(tours: Tours, near: Int64s) -> Iterator[list[int]]:
 
 
 def _around(stops: list[int], near: Int64s) -> list[int]:
-    """Each stop's nearest neighbour, then each one's second nearest, and so on."""
+    """List each stop's nearest neighbour, then each one's second nearest, and so on."""
     return list(dict.fromkeys(near[stops].T.ravel().tolist()))
 
 

@@ -77,7 +77,7 @@ def swap_tours(ground: Ground, plan: Plan, pool: Bag, one: int, other: int) -> N
 def cheapest(
     ground: Ground, plan: Plan, tours: Bag, stop: int, thrifty: bool
 ) -> tuple[int, int, int]:
-    """The traveller (or NOBODY) and place with the least detour to a stop, and the seconds added.
+    """Find the traveller (or NOBODY) and place with the least detour, and the seconds added.
 
     Thrift turns to an idle traveller only when no other has room, and then to the earliest.
     """

@@ -1,4 +1,4 @@
-"""From a problem to checked tours."""
+"""The tour planner's entry point: search, improve with OR-Tools, and check the result."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ DEFAULT_EFFORT = 50
 def plan_tours(
     problem: TourProblem, *, effort: int = DEFAULT_EFFORT, seed: int = 0, polish: bool = True
 ) -> Tours:
-    """One ordered list of stops for each traveller, empty for those who are not needed.
+    """Plan an ordered list of stops for each traveller, empty for those who are not needed.
 
     Effort is the number of search steps for each stop. The same effort and seed give the same plan.
     Without `polish`, OR-Tools does not go over what the search found.

@@ -50,11 +50,11 @@ class TourProblem:
                 raise ValueError(f"shift of traveller {index} must be from 0 to under NO_WAY")
 
     def ways(self) -> list[Integers]:
-        """The distinct travel matrices."""
+        """List the distinct travel matrices."""
         return list({id(each.travel): each.travel for each in self.travellers}.values())
 
     def part(self, stops: Sequence[int], travellers: Sequence[int]) -> "TourProblem":
-        """The problem of these stops and travellers alone, numbered in the order given."""
+        """Return the problem of these stops and travellers alone, numbered in the order given."""
         kept = np.array(stops, dtype=np.intp)
         people = [self.travellers[index] for index in travellers]
         ways = {id(each.travel): each.travel for each in people}

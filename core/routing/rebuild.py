@@ -48,7 +48,7 @@ def _chance(probability: float) -> bool:
 
 @inner
 def _centre(ground: Ground, plan: Plan) -> int:
-    """The stop to work around: on a tour, or anywhere with a leaning to those left out."""
+    """Pick the stop to work around: on a tour, or anywhere with a leaning to those left out."""
     who = _below(len(plan.length))
     if plan.length[who] and _chance(0.5):
         return int(plan.stops[who, _below(plan.length[who])])
@@ -61,7 +61,7 @@ def _centre(ground: Ground, plan: Plan) -> int:
 
 @inner
 def _anchor(pool: Bag, removed: int, centre: int) -> int:
-    """A stop that was taken out, or the centre if none was."""
+    """Pick a stop that was taken out, or the centre if none was."""
     return int(pool.items[_below(removed)]) if removed else centre
 
 
@@ -112,7 +112,7 @@ def _call_outsider(ground: Ground, plan: Plan, tours: Bag, pool: Bag, centre: in
 
 @inner
 def _able(ground: Ground, plan: Plan, tours: Bag, stop: int, idle: bool) -> int:
-    """Somebody not yet in `tours` who may take the stop, and is idle if that is asked."""
+    """Pick somebody not yet in `tours` who may take the stop, and is idle if that is asked."""
     people = len(plan.length)
     who = _below(people)
     for _ in range(people):
@@ -141,7 +141,7 @@ def _offer_open_stops(ground: Ground, plan: Plan, pool: Bag, centre: int) -> Non
 def _sort_pool(
     ground: Ground, plan: Plan, tours: Bag, pool: Bag, keys: NDArray[np.float64], centre: int
 ) -> None:
-    """Emergencies first, then roughly by one of four rules, since none suits every problem."""
+    """Sort the pool: emergencies first, then roughly by one of four rules, as none suits all."""
     rule = np.random.random()
     centre_leads = _chance(0.25)  # draws a tour out to a place that no rule would favour
     way = ground.way[tours.items[0]]

@@ -13,7 +13,7 @@ from core.routing.problem import NO_WAY, TourProblem, Tours, tour_seconds
 
 
 class Merit(NamedTuple):
-    """Compares as a tuple: the greater is the better plan. Costs are negated."""
+    """A plan's score. It compares as a tuple, and the greater is better. Costs are negated."""
 
     emergency_value: int
     value: int
@@ -36,7 +36,7 @@ def merit(problem: TourProblem, tours: Tours) -> Merit:
 
 
 def faults(problem: TourProblem, tours: Tours) -> Iterator[str]:
-    """What makes these tours impossible to hand out."""
+    """Yield each rule that these tours break."""
     stops = [stop for tour in tours for stop in tour]
     if len(set(stops)) < len(stops):
         yield "a stop is visited twice"

@@ -32,13 +32,14 @@ class Search:
         return plan.tours()
 
     def filled(self, tours: Tours) -> Tours:
-        """The tours with every open stop added that fits as they stand."""
+        """Return the tours with every open stop added that fits as they stand."""
         plan = Plan.of(self.problem, tours)
         self._fill(plan)
         return plan.tours()
 
     def _steps(self, plan: Plan, effort: int) -> int:
-        """Effort is steps for each stop, of as many as these travellers could choose among."""
+        """Turn effort into steps: so many for each stop that these travellers could choose
+        among."""
         in_play = min(len(self.ground.wanted), 100 + 3 * int(plan.length.sum()))
         longest = max(int(plan.length.max()), LONG_TOUR)
         return int(effort) * max(in_play, FEWEST_STOPS) * LONG_TOUR // longest

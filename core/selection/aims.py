@@ -44,13 +44,13 @@ class Goal:
         return (np.array(wanted, np.int64) - self.covered).clip(0)
 
     def levels(self, sent: Ints) -> Ints:
-        """Each region's coverage, out of `FULL`."""
+        """Return each region's coverage, out of `FULL`."""
         return np.where(
             self.worth > 0, (self.covered + sent) * FULL // np.maximum(self.worth, 1), FULL
         )
 
     def merit(self, pairs: Ints) -> tuple[int, ...]:
-        """A key that is greater for the better plan; ties go to the cheaper, then the smaller."""
+        """Score a plan: greater is better, and ties go to the cheaper, then the smaller."""
         sent = self.problem.sent(pairs)
         fairness = np.sort(self.levels(sent)).tolist() if self.aim is Aim.FAIR else []
         useful = int(np.minimum(sent, self.need).sum())

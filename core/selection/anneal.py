@@ -82,7 +82,7 @@ class Annealer:
         regions["split"] = regions["first"] + np.bincount(region[in_use], minlength=len(regions))
 
     def cool(self, limits: Limits, scale: float, enough: float, rng: np.random.Generator) -> Ints:
-        """The best plan met in one cycle, from hot to cold, or until it is worth `enough`."""
+        """Anneal from hot to cold, or until a plan is worth `enough`, and return the best met."""
         chunk = int(min(CHUNK, limits.iterations / 100)) + 1
         while not limits.reached and self.best_tally[chains.USEFUL] < enough:
             self._run(limits.progress, scale, chunk, rng)
@@ -90,7 +90,7 @@ class Annealer:
         return self._best()
 
     def quench(self, limits: Limits, rng: np.random.Generator) -> Ints:
-        """Only the cold end of a cycle: the same value, for less."""
+        """Run only the cold end of a cycle, which seeks the same value at less cost."""
         chunk = int(min(CHUNK, limits.iterations / 100)) + 1
         while not limits.reached:
             self._run(QUENCH + (1 - QUENCH) * limits.progress, self.prices.benefit, chunk, rng)

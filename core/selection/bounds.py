@@ -13,7 +13,7 @@ from core.selection.problem import Floats, Ints, Problem, blocks
 
 
 def quick_bound(problem: Problem, pairs: Ints) -> int:
-    """The least of three limits that need no search: regions, people and money.
+    """Return the least of three limits that need no search: regions, people and money.
 
     `pairs` is a greedy plan. It only suggests a price for money; any plan gives a valid limit.
     """
@@ -31,7 +31,7 @@ def quick_bound(problem: Problem, pairs: Ints) -> int:
 
 
 class Relaxation:
-    """What one price vector proves."""
+    """The Lagrangian relaxation at one price vector, and the bound that it proves."""
 
     def __init__(self, problem: Problem, prices: Floats) -> None:
         self.problem, self.prices = problem, prices
@@ -50,7 +50,7 @@ class Relaxation:
         return math.floor(self.limit)
 
     def possible(self, value: int) -> Ints:
-        """The pairs that a plan worth `value` or more might use."""
+        """Return the pairs that a plan worth `value` or more might use."""
         regret = self.gain[self.problem.volunteer] - self._profit(slice(None))
         return np.flatnonzero(self.problem.usable & (regret <= self.limit - value))
 

@@ -123,7 +123,7 @@ def _next_move(
     outward: bool,
     charge: float,
 ) -> int:
-    """The best option among a few that take someone out of `region`, or into it; or -1."""
+    """Return the best of a few options that take someone out of `region`, or into it; or -1."""
     low, high = (region.first, region.split) if outward else (region.split, region.last)
     best, top = -1, -math.inf
     if low == high:

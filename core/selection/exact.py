@@ -87,7 +87,8 @@ class _Model:
             sat.add(self.cost <= problem.budget)
 
     def terms(self, bound: int) -> Iterator[tuple[Any, int]]:
-        """Each term of the merit, with a ceiling on it. Built only when its turn comes."""
+        """Yield each term of the merit with a ceiling on it, building it only when its turn
+        comes."""
         goal, sat = self.goal, self.sat
         if goal.aim is Aim.FAIR:
             yield from self._levels_from_worst()
@@ -119,7 +120,7 @@ class _Model:
     def maximise(
         self, term: Any, start: Ints, limits: Limits, effort: float, seed: int
     ) -> tuple[Ints, int] | None:
-        """The best pairs found and a ceiling on the term, or None if time ran out first."""
+        """Return the best pairs found and a ceiling on the term, or None if time ran out first."""
         self.sat.maximize(term)
         self.sat.clear_hints()
         for chosen, taken in zip(self.chosen, np.isin(self.pairs, start).tolist(), strict=True):

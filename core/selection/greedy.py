@@ -19,7 +19,7 @@ STRIDE = 512  # Pairs walked in Python between two bulk drops.
 
 
 def greedy(goal: Goal, ratio: Floats | None = None) -> Ints:
-    """The pairs of the greedy plan for this goal."""
+    """Return the pairs of the greedy plan for this goal."""
     ranking = Ranking(goal, ratio)
     if goal.aim is Aim.FAIR:
         return _worst_covered_first(goal, ranking)
@@ -58,7 +58,7 @@ class Walk:
                 yield pair
 
     def fitting(self, among: Ints) -> Ints:
-        """Those of these pairs that could be taken now."""
+        """Return those of these pairs that could be taken now."""
         if len(among) > BLOCK:
             return np.concatenate([self.fitting(among[block]) for block in blocks(len(among))])
         problem = self.problem
@@ -68,7 +68,8 @@ class Walk:
         return among[fits & (problem.cost.take(among) <= self.money)]
 
     def all_fitting(self) -> Ints:
-        """The same for all pairs, which are read faster in slices than by index."""
+        """Return all pairs that could be taken now. Slices are read faster than `fitting`'s
+        indices."""
         problem = self.problem
         free, room = np.frombuffer(self.free, np.bool_), np.frombuffer(self.room, np.int64)
         fits = problem.cost <= self.money

@@ -23,7 +23,7 @@ LONG_CYCLE, SHORT_CYCLE = 2000, 60
 
 
 def improve(goal: Goal, start: Found, limits: Limits, seed: int) -> Found:
-    """A plan that is at least as good as `start`, and a bound that is at least as tight."""
+    """Find a plan at least as good as `start`, and a bound at least as tight."""
     found = replace(start, method=Method.IMPROVE)
     market = open_market(goal)
     if not len(market.pair):

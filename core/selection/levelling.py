@@ -39,7 +39,7 @@ def level(goal: Goal, market: Market, best: Ints, limits: Limits, rng: np.random
 
 
 def _next_need(goal: Goal, pairs: Ints, rng: np.random.Generator) -> Ints:
-    """What would lift the lower regions a little, and hold the rest at that level."""
+    """Return the needs that would lift the lower regions a little, and hold the rest there."""
     levels = goal.levels(goal.problem.sent(pairs)) / FULL
     floor = np.quantile(levels, rng.random() ** 2)
     target = np.minimum(levels, floor) * (1 + 0.5 * rng.random() ** 2)

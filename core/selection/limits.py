@@ -32,7 +32,7 @@ class Limits:
         return 1 - min(now / allowed if allowed < math.inf else 1 for now, allowed in left)
 
     def part(self, share: float, iterations: float = math.inf) -> "Limits":
-        """A share of what is left, up to so many iterations. What it spends is spent here too."""
+        """Return limits for a share of what is left. What they spend is spent here too."""
         part = Limits(self.seconds * share, min(self.iterations * share, iterations))
         part._whole = self
         return part

@@ -69,7 +69,7 @@ class Pricer:
             stride = min(coarsest, 1 + int(coarsest * max(0, blur / wage - LAST_BLUR) / FIRST_BLUR))
 
     def for_bound(self, cleared: Prices) -> Floats:
-        """Sharper prices, and without the tie-break: blur and tie-break both loosen a bound."""
+        """Sharpen prices and drop the tie-break, since blur and tie-break both loosen a bound."""
         prices = cleared.vector.copy()
         if prices[-1] <= self.least_money_price:
             prices[-1] = 0
@@ -96,7 +96,10 @@ class Pricer:
         return point
 
     def _newton_step(self, point: _Point, free: NDArray[np.bool_], reach: float) -> Floats:
-        """Damped so that no profit moves by much more than `reach`, even where the dual is flat."""
+        """Return a Newton step, damped so that no profit moves by much more than `reach`.
+
+        That holds even where the dual is flat.
+        """
         gradient, unit = point.gradient[free], self.unit[free]
         damping = (np.abs(gradient) + 1e-3 * unit) * unit / reach
         step = np.zeros(len(free))

@@ -57,7 +57,8 @@ class Problem:
     def from_matrices(
         cls, value: ArrayLike, benefit: ArrayLike, cost: ArrayLike, budget: int | None = None
     ) -> Self:
-        """Rows are volunteers and columns regions. A benefit of 0 forbids the pair."""
+        """Build a problem whose rows are volunteers and columns regions. Benefit 0 forbids a
+        pair."""
         values = whole("value", value, 1)
         benefits, costs = whole("benefit", benefit, 2), whole("cost", cost, 2)
         if benefits.shape != costs.shape or benefits.shape[1] != len(values):
@@ -101,14 +102,14 @@ def blocks(count: int) -> list[slice]:
 
 
 def grouped(region: NDArray[np.integer[Any]], regions: int) -> list[Ints]:
-    """For each region, the indices at which it occurs."""
+    """List, for each region, the indices at which it occurs."""
     narrow = region.astype(np.min_scalar_type(regions))  # NumPy sorts narrow types by radix.
     ends = np.cumsum(np.bincount(narrow, minlength=regions))
     return np.split(np.argsort(narrow, kind="stable"), ends)[:-1]
 
 
 def whole(name: str, given: ArrayLike, dimensions: int, most: int = MAX_AMOUNT) -> Ints:
-    """`given` as whole numbers from 0 to `most`, or a refusal that names the first that is not."""
+    """Return `given` as whole numbers from 0 to `most`, or refuse, naming the first that is not."""
     shape = ("a number", "a list of numbers", "a table of numbers, with rows of equal length")
     try:
         array = np.asarray(given)

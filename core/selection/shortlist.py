@@ -15,7 +15,7 @@ BASE, PER_VOLUNTEER, PER_REGION = 500, 0.5, 50
 
 
 class Shortlist:
-    """A pair's *regret* is the profit that its volunteer gives up by taking it."""
+    """The plausible pairs. A pair's *regret* is the profit its volunteer gives up by taking it."""
 
     def __init__(self, goal: Goal, market: Market, prices: Floats) -> None:
         self.goal, self.prices = goal, prices
@@ -37,7 +37,7 @@ class Shortlist:
         return self.gain[problem.volunteer[pairs]] - profit
 
     def rounded(self) -> Ints:
-        """Everyone's first choice, for as long as it fits, and then their second."""
+        """Make a plan of everyone's first choice, for as long as it fits, and then their second."""
         volunteer = self.goal.problem.volunteer[self.pairs]
         regret = self.regret(self.pairs)
         regret[regret < 1e-6 * self.gain[volunteer]] = 0
@@ -49,7 +49,7 @@ class Shortlist:
 
 
 def _admitting(count: int, regret: NDArray[np.float32]) -> float:
-    """The regret that admits `count` second choices. Reorders its argument."""
+    """Return the regret that admits `count` second choices. Reorders its argument."""
     rank = np.count_nonzero(regret <= 0) + count
     if rank >= len(regret):
         return np.inf

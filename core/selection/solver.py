@@ -1,4 +1,4 @@
-"""The one way in: run a method, check its plan, and fall back on PSP-G if need be."""
+"""Selection's entry point: run a method, check its plan, and fall back on PSP-G if need be."""
 
 import logging
 import math
@@ -105,7 +105,7 @@ def _limits(
 
 
 def _load(method: Method, problem: Problem, iterations: int | None) -> Search:
-    """Numba and OR-Tools take seconds to load, which PSP-G must never pay."""
+    """Import a method only when needed: Numba and OR-Tools take seconds, and PSP-G uses neither."""
     from core.selection.improve import improve, warm_up
 
     warm_up()

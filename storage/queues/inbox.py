@@ -65,12 +65,12 @@ def store(db: Session, arrivals: Sequence[Arrival], now: datetime) -> None:
 
 
 def due(db: Session, now: datetime) -> Sequence[InboxRow]:
-    """The oldest waiting update of each chat, so that a busy chat delays no other."""
+    """List the oldest waiting update of each chat, so that a busy chat delays no other."""
     return db.exec(_DUE, params={"now": now, "far": now + LONGEST_WAIT}).all()
 
 
 def finish(db: Session, update_id: int) -> bool:
-    """False if it was handled already, in which case the caller must do nothing."""
+    """Mark an update as handled. False if it already was, and the caller must then do nothing."""
     return db.connection().execute(_FINISH, {"which": update_id}).rowcount == 1
 
 
@@ -87,12 +87,12 @@ def fail(db: Session, update_id: int, now: datetime) -> bool:
 
 
 def handled_since(db: Session, chat_id: int, since: datetime, now: datetime) -> tuple[int, int]:
-    """How many of a chat's handled updates were sent in that time, and how many it was refused."""
+    """Count a chat's handled updates that were sent in that time, and those of them refused."""
     return db.exec(_HANDLED, params={"chat": chat_id, "since": since, "now": now}).one()
 
 
 def before(db: Session, row: InboxRow, **same: object) -> InboxRow | None:
-    """The last update that was handled for its chat before it, among those with these values."""
+    """Return the chat's last handled update before this one, among those with these values."""
     earlier = select(InboxRow).filter_by(**same).where(*_OF_CHAT, InboxRow.id != row.id)
     newest = earlier.order_by(col(InboxRow.received_at).desc(), col(InboxRow.update_id).desc())
     return db.exec(newest.limit(1), params={"chat": row.chat_id}).first()
@@ -103,7 +103,7 @@ def note(db: Session, row: InboxRow, **values: object) -> None:
 
 
 def backlog(db: Session) -> tuple[int, datetime | None]:
-    """How many wait, and since when."""
+    """Return how many updates are waiting, and since when."""
     return db.exec(select(func.count(), func.min(InboxRow.received_at)).where(_WAITING)).one()
 
 
@@ -112,7 +112,7 @@ def failed(db: Session) -> int:
 
 
 def forget(db: Session, chat_id: int) -> None:
-    """Keep the ids, which guard against repeats, and lose whose they were."""
+    """Erase a chat's handled updates, all but their ids, which guard against repeats."""
     handled = update(InboxRow).where(col(InboxRow.chat_id) == chat_id, ~_WAITING)
     changed(db, handled.values(chat_id=0, payload="", checksum=None, thread=None))
 

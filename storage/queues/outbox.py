@@ -1,4 +1,4 @@
-"""Everything that is to be sent. A sent row is deleted, unless it may be replaced or replied to."""
+"""The queue of notices to send. A sent row is deleted, unless it may be edited or replied to."""
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -71,7 +71,7 @@ class Backlog(NamedTuple):
 
 @contextmanager
 def answering(db: Session, chat_id: int | None) -> Iterator[None]:
-    """What is queued for this chat meanwhile is the answer to something that it sent."""
+    """Mark what is queued for this chat meanwhile as the answer to something that it sent."""
     outer, db.info[_ANSWERING] = db.info.get(_ANSWERING), chat_id
     try:
         yield
@@ -109,7 +109,7 @@ def add_new(db: Session, rows: Sequence[dict[str, Any]]) -> None:
 def waiting(
     db: Session, held: Collection[int], put_off: Collection[int], most: int
 ) -> dict[Priority, Sequence[OutboxRow]]:
-    """The oldest rows of each class, leaving out the chats `held` and the rows `put_off`."""
+    """List the oldest rows of each class, leaving out the chats `held` and the rows `put_off`."""
     found = {}
     for priority in db.exec(_CLASSES).all():
         values = {"priority": priority, "held": list(held), "put_off": list(put_off), "most": most}
@@ -120,7 +120,7 @@ def waiting(
 def heads(
     db: Session, chats: Collection[int], put_off: Collection[int]
 ) -> dict[int, list[OutboxRow]]:
-    """The first row of each lane, by chat."""
+    """Return the first row of each lane, by chat."""
     found: dict[int, list[OutboxRow]] = {chat_id: [] for chat_id in chats}
     if chats:
         for row in db.exec(_HEADS, params={"chats": list(chats), "put_off": list(put_off)}):
@@ -159,7 +159,7 @@ def parked(db: Session) -> Sequence[OutboxRow]:
 
 
 def message_for(db: Session, chat_id: int, key: str) -> int | None:
-    """The message that a notice with this key should replace."""
+    """Return the id of the message that a notice with this key should replace."""
     sent = select(OutboxRow.message_id).where(
         OutboxRow.key == key, OutboxRow.chat_id == chat_id, OutboxRow.state == QueueState.DONE
     )
@@ -167,7 +167,7 @@ def message_for(db: Session, chat_id: int, key: str) -> int | None:
 
 
 def holders(db: Session, key: str) -> list[Address]:
-    """Everyone who got, or is about to get, a notice with this key."""
+    """List everyone who got, or is about to get, a notice with this key."""
     rows = select(OutboxRow.chat_id, OutboxRow.person_id).where(
         OutboxRow.key == key, OutboxRow.state != QueueState.FAILED
     )
@@ -203,7 +203,7 @@ def mark_failed(db: Session, row: OutboxRow, why: str, now: datetime) -> None:
 
 
 def unreported(db: Session) -> Sequence[OutboxRow]:
-    """The failed ones that admins have not been told of, the most urgent first."""
+    """List the failed notices that admins have not been told of, the most urgent first."""
     rows = select(OutboxRow).filter_by(state=QueueState.FAILED, reported=False)
     return db.exec(rows.order_by(col(OutboxRow.priority), col(OutboxRow.id))).all()
 

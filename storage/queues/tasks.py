@@ -1,4 +1,4 @@
-"""Slow work. A row stays until its result is committed, so a crash only means doing it again."""
+"""The queue of slow tasks. A row stays until its result is committed, so a crash loses none."""
 
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
@@ -33,7 +33,7 @@ def due(db: Session, now: datetime, busy_kinds: Collection[str]) -> Sequence[Tas
 
 
 def finish(db: Session, task_id: int) -> bool:
-    """False if it is gone already, in which case the caller must do nothing."""
+    """Delete a finished task. False if it is already gone, and the caller must then do nothing."""
     return changed(db, delete(TaskRow).where(col(TaskRow.id) == task_id)) == 1
 
 
@@ -48,7 +48,7 @@ def fail(db: Session, task_id: int, now: datetime) -> bool:
 
 
 def backlog(db: Session) -> tuple[int, datetime | None]:
-    """How many wait, and since when."""
+    """Return how many tasks are waiting, and since when."""
     return db.exec(select(func.count(), func.min(TaskRow.due_at))).one()
 
 
