@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select
 from core import notices, preferences
 from storage.db import changed
 from storage.queues import inbox, outbox
-from storage.tables import Person, Preference
+from storage.tables import Person
 from storage.values import Priority
 
 NEWS_FOR = timedelta(days=30)
@@ -28,8 +28,8 @@ class _Change(BaseModel):
 
 def is_another(db: Session, bot_id: int, name: str) -> bool:
     """Whether the deployment last ran with a different bot."""
-    if known := db.get(Preference, _ID):
-        return bool(known.value != bot_id)
+    if (known := preferences.get(db, _ID)) is not None:
+        return bool(known != bot_id)
     # A deployment that has noted no id has still noted the name.
     return preferences.bot_name(db).lower() not in ("", name.lower())
 
@@ -43,7 +43,7 @@ def is_going_back(db: Session, name: str, now: datetime) -> bool:
 def note_bot(db: Session, bot_id: int, name: str, now: datetime) -> str | None:
     """Record which bot is running. Returns the last one's name, if people must open this one."""
     is_same, old_name = not is_another(db, bot_id, name), preferences.bot_name(db)
-    db.merge(Preference(key=_ID, value=bot_id))
+    preferences.put(db, _ID, bot_id)
     preferences.note_bot_name(db, name)
     if is_same:
         return None
@@ -54,11 +54,11 @@ def note_bot(db: Session, bot_id: int, name: str, now: datetime) -> str | None:
         # The old token is back, and with it everyone who was lost under the other one.
         lost = update(Person).where(in_telegram, col(Person.id).not_in(last.blocked))
         changed(db, lost.values(reachable=True))
-        db.delete(db.get_one(Preference, _CHANGE))
+        preferences.put(db, _CHANGE, None)
         return None
     blocked = db.exec(select(Person.id).where(in_telegram, ~col(Person.reachable))).all()
     change = _Change(at=now, old_name=old_name, blocked=list(blocked))
-    db.merge(Preference(key=_CHANGE, value=change.model_dump(mode="json")))
+    preferences.put(db, _CHANGE, change.model_dump(mode="json"))
     notices.send_admins(db, BotChanged())
     return old_name
 
@@ -79,5 +79,5 @@ def has_yet_to_open(db: Session, person_id: int | None) -> bool:
 
 
 def _change(db: Session) -> _Change | None:
-    stored = db.get(Preference, _CHANGE)
-    return _Change.model_validate(stored.value) if stored else None
+    stored = preferences.get(db, _CHANGE)
+    return _Change.model_validate(stored) if stored else None

@@ -89,6 +89,7 @@ def moved(db: Session, row: OutboxRow, chat_id: int) -> None:
 
 
 def gone(db: Session, row: OutboxRow, now: datetime) -> None:
+    """Record that a notice failed because its recipient, or group, has dropped the bot."""
     if row.person_id:
         absence.lose(db, db.get_one(Person, row.person_id), now)
         mending.settle(db, now)
@@ -98,6 +99,7 @@ def gone(db: Session, row: OutboxRow, now: datetime) -> None:
 
 
 def muted(db: Session, row: OutboxRow, now: datetime) -> None:
+    """Record that a notice failed because the bot may not post in that group."""
     channels.refused_in(db, row.chat_id)
     _fail(db, row, MUTED, now)
 
@@ -141,6 +143,7 @@ def release_parked(db: Session) -> None:
 
 
 def tell_admins(db: Session, now: datetime) -> None:
+    """Tell admins of failed notices: urgent ones at once, and others a few minutes later."""
     release_parked(db)
     failed = outbox.unreported(db)
     if not any(

@@ -158,7 +158,7 @@ _OFFERS = """
 """
 
 
-def _plain(text: str) -> str:
+def _folded(text: str) -> str:
     """Fold the text, and write a repeated letter ("heeelp") once."""
     return re.sub(r"(.)\1+", r"\1", fold(text.replace("\N{ARABIC TATWEEL}", "")))
 
@@ -170,7 +170,7 @@ def _any_of(*lists: str) -> str:
     """
 
     def pattern(phrase: str) -> str:
-        plain = _plain(phrase)
+        plain = _folded(phrase)
         ending = "[a-z]*" if phrase.endswith("*") else "(?![a-z])"
         return f"{plain}{ending}" if plain.isascii() else plain
 
@@ -201,60 +201,59 @@ _SPOKEN_OF = re.compile(
 
 def is_alarming(text: str) -> bool:
     """Whether the words may be about someone in danger, by the widest reading."""
-    return bool(_ALARM.search(_heard(text))) or threatens_life(text) or tells_of_violence(text)
+    return bool(_ALARM.search(_normalised(text))) or threatens_life(text) or tells_of_violence(text)
 
 
 def threatens_life(text: str) -> bool:
     """Whether the words say that someone is trapped, drowning, badly hurt or the like."""
-    return has_signal(text) or bool(_DANGER_TO_LIFE.search(_NO_DANGER.sub("", _heard(text))))
+    return has_signal(text) or bool(_DANGER_TO_LIFE.search(_NO_DANGER.sub("", _normalised(text))))
 
 
 def tells_of_violence(text: str) -> bool:
     """Whether the words name a weapon, an attack or looting."""
-    return bool(_VIOLENT.search(_NO_DANGER.sub("", _heard(text))))
+    return bool(_VIOLENT.search(_NO_DANGER.sub("", _normalised(text))))
 
 
 def tells_of_frailty(text: str) -> bool:
     """Whether the words name someone alone, frail or a child, or a home that stands open."""
-    return bool(_FRAIL.search(_heard(text)))
+    return bool(_FRAIL.search(_normalised(text)))
 
 
 def asks_for_help(text: str) -> bool:
     """Whether the words ask for help for particular people, and do not just describe a place."""
-    return threatens_life(text) or bool(_REQUEST.search(_heard(text)))
+    return threatens_life(text) or bool(_REQUEST.search(_normalised(text)))
 
 
 def offers_help(text: str) -> bool:
     """Whether the words offer help, and say nothing alarming besides."""
-    rest, offers = _OFFER.subn("", _heard(text))
+    rest, offers = _OFFER.subn("", _normalised(text))
     return bool(offers) and "🆘" not in text and not _ALARM.search(rest)
 
 
 def has_signal(text: str) -> bool:
     """Whether the text contains SOS, mayday or a like distress signal anywhere."""
-    return "🆘" in text or bool(_SIGNAL.search(_heard(text)))
+    return "🆘" in text or bool(_SIGNAL.search(_normalised(text)))
 
 
 def is_only_a_cry(text: str) -> bool:
     """Whether the text is a bare call for help, such as "HELP!!" or "sos sos please"."""
-    words = _heard(text)
+    words = _normalised(text)
     rest = _PAD.sub("", _PLEA.sub("", _SIGNAL.sub("", words)))
     return not rest.strip() and (has_signal(text) or bool(_PLEA.search(words)))
 
 
 def is_plea(text: str) -> bool:
-    """Whether the text is a plea, alone or before or after a danger: "I need help, I am
-    trapped"."""
-    words = _PAD.sub("", _heard(text)).strip()
+    """Whether the text is a plea, alone or beside a danger: "I need help, I am trapped"."""
+    words = _PAD.sub("", _normalised(text)).strip()
     at_an_end = any(each.start() == 0 or each.end() == len(words) for each in _PLEA.finditer(words))
     return is_only_a_cry(text) or (at_an_end and bool(_DANGER.search(words)))
 
 
 def speaks_of_an_sos(text: str) -> bool:
     """Whether the text at most mentions an SOS, as in "I got your SOS", and signals none."""
-    return not _SIGNAL.search(_SPOKEN_OF.sub("", _heard(text))) and "🆘" not in text
+    return not _SIGNAL.search(_SPOKEN_OF.sub("", _normalised(text))) and "🆘" not in text
 
 
-def _heard(text: str) -> str:
+def _normalised(text: str) -> str:
     # In Haitian Creole, "sòs" is sauce.
-    return _plain(re.sub("sòs", "sauce", text, flags=re.IGNORECASE))
+    return _folded(re.sub("sòs", "sauce", text, flags=re.IGNORECASE))

@@ -3,11 +3,11 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Integer, cast, delete, func, or_, update
+from sqlalchemy import Integer, cast, delete, func, or_
 from sqlmodel import Session, col, select
 
 from core.reports.forgetting import DECIMALS_KEPT
-from storage.db import changed
+from storage.db import changed, set_values
 from storage.tables import Action, Assignment, FieldFile, Job, Report, Stop, Tour, Visit
 from storage.tables.columns import BLANK
 from storage.values import LIVE
@@ -53,11 +53,6 @@ def blur(db: Session, table: Any, which: Any) -> None:
 
 def is_exact(table: Any) -> Any:
     return or_(*(func.abs(each - _rounded(each)) > 1e-9 for each in (table.lat, table.lon)))
-
-
-def set_values(db: Session, table: Any, which: Any, **values: Any) -> None:
-    statement = update(table).where(which).values(values)
-    changed(db, statement.execution_options(synchronize_session=False))
 
 
 def _rounded(degrees: Any) -> Any:

@@ -32,20 +32,20 @@ from storage.values import QueueState
 SHORTEST_NAME, LAST_DIGITS = 3, 7
 # Of the notices, only these are stored as words. Warnings are left alone, so that nobody can
 # blank a word in one by taking it for their name.
-_WORDED = ("Said", "Restored")
-_WORDS = ("body", "heading", "label", "text", "title", "phone")
+_TEXT_NOTICES = ("Said", "Restored")
+_TEXT_KEYS = ("body", "heading", "label", "text", "title", "phone")
 
 
 def remove(db: Session, person: Person) -> None:
     """Redact a person everywhere. Call it before their reports and their sign-up are erased."""
-    _drop_what_they_passed_on(db, person)
+    _drop_unsent_messages(db, person)
     reports = db.exec(select(Report).where(Report.reporter_id == person.id)).all()
     _forget_lookups(db, [each for each in (*reports, db.get(Volunteer, person.id)) if each])
     numbers = _numbers(db, person, reports)
     if (pattern := _pattern(person.name, numbers)) is None:
         return
     waiting = OutboxRow.state == QueueState.WAITING
-    for row in db.exec(select(OutboxRow).where(waiting, col(OutboxRow.kind).in_(_WORDED))):
+    for row in db.exec(select(OutboxRow).where(waiting, col(OutboxRow.kind).in_(_TEXT_NOTICES))):
         if (blanked := _without(pattern, reply := json.loads(row.payload))) != reply:
             row.payload = json.dumps(blanked)
     for id_, details in db.exec(select(Action.id, Action.details)).all():
@@ -53,7 +53,7 @@ def remove(db: Session, person: Person) -> None:
             db.get_one(Action, id_).details = blanked
     # The last four digits are seldom written apart.
     hints = [person.name.lower(), *(each[-4:] for each in numbers)]
-    for column, which in _written():
+    for column, which in _text_columns():
         mentioning = or_(*(func.lower(column).contains(e, autoescape=True) for e in hints if e))
         mentioning |= column.contains(person.name, autoescape=True) if person.name else false()
         for row in db.exec(select(column.class_).where(which, mentioning)):
@@ -72,7 +72,7 @@ def without(person: Person, text: str) -> str:
     return pattern.sub(BLANK, text) if pattern else text
 
 
-def _drop_what_they_passed_on(db: Session, person: Person) -> None:
+def _drop_unsent_messages(db: Session, person: Person) -> None:
     """Delete the person's unsent messages to other volunteers.
 
     Messages to the coordinators may be about a life, and are still sent.
@@ -83,7 +83,7 @@ def _drop_what_they_passed_on(db: Session, person: Person) -> None:
             db.delete(row)
 
 
-def _written() -> list[tuple[Any, Any]]:
+def _text_columns() -> list[tuple[Any, Any]]:
     """List the text columns to redact, each with a condition for the rows that may be changed.
 
     An open request or SOS stays whole, for the people who go to it. So does a public report, or
@@ -142,4 +142,4 @@ def _without(pattern: re.Pattern[str], value: Any, key: str = "") -> Any:
         return {name: _without(pattern, each, name) for name, each in value.items()}
     if isinstance(value, list):
         return [_without(pattern, each, key) for each in value]
-    return pattern.sub(BLANK, value) if key in _WORDS and isinstance(value, str) else value
+    return pattern.sub(BLANK, value) if key in _TEXT_KEYS and isinstance(value, str) else value

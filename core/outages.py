@@ -10,7 +10,7 @@ from core import notices, preferences
 from core.dispatch import assignments, rounds
 from core.incidents import current
 from core.sensing import devices
-from storage.tables import Assignment, Incident, Person, Preference, Report, Sos
+from storage.tables import Assignment, Incident, Person, Report, Sos
 from storage.values import AssignmentState, Concern, Priority, Silence
 
 # Admins are told of an outage this long.
@@ -49,14 +49,12 @@ def note_in_touch(db: Session, now: datetime) -> None:
 
 def _may_be_a_wrong_clock(db: Session, gap: timedelta, now: datetime) -> bool:
     """Whether to stay out of touch a little longer, so that no booking ends on a false date."""
-    noted = db.get(Preference, _LEAP)
     if gap <= DOUBTED_GAP:
-        if noted:
-            db.delete(noted)
+        preferences.put(db, _LEAP, None)
         return False
-    if noted is None or datetime.fromisoformat(noted.value) > now:
-        noted = db.merge(Preference(key=_LEAP, value=now.isoformat()))
-    return now < datetime.fromisoformat(noted.value) + DOUBTED_FOR
+    leapt_at = min(preferences.get_time(db, _LEAP) or now, now)
+    preferences.put(db, _LEAP, leapt_at.isoformat())
+    return now < leapt_at + DOUBTED_FOR
 
 
 def _make_up_for(db: Session, since: datetime, now: datetime) -> None:

@@ -17,7 +17,7 @@ from storage.values import Belief, Category, Position
 CELL_DEGREES = 0.005  # about 550 m
 MOST_CELLS, MOST_EXACT = 1_200, 400
 
-_OPEN = stops.REPORT_STANDS & col(Report.resolved_at).is_(None) & col(Report.lat).is_not(None)
+_OPEN = stops.REPORT_COUNTS & col(Report.lat).is_not(None)
 # A security threat on a public map could bring harm to whoever reported it.
 _PUBLIC = (
     col(Report.belief).in_([Belief.APPROVED, Belief.CONFIRMED, Belief.VERIFIED])
@@ -59,11 +59,9 @@ def reports_within(
     there = (col(Report.lat).between(south, north), col(Report.lon).between(west, east))
     ids = select(Report.id).where(Report.incident_id == incident.id, _OPEN, *there)
     found = db.exec(ids.limit(MOST_EXACT + 1)).all()
-    return (
-        None
-        if len(found) > MOST_EXACT
-        else db.exec(select(Report).where(col(Report.id).in_(found))).all()
-    )
+    if len(found) > MOST_EXACT:
+        return None
+    return db.exec(select(Report).where(col(Report.id).in_(found))).all()
 
 
 def _cells(db: Session, incident: Incident, *conditions: Any) -> list[Cell]:
@@ -72,9 +70,8 @@ def _cells(db: Session, incident: Incident, *conditions: Any) -> list[Cell]:
         cast((col(each) + least) / CELL_DEGREES, Integer)
         for each, least in ((Report.lat, 90), (Report.lon, 180))
     )
-    counted = select(row, column, col(Report.kind), func.count()).group_by(
-        row, column, col(Report.kind)
-    )
+    key = (row, column, col(Report.kind))
+    counted = select(*key, func.count()).group_by(*key)
     found = db.exec(counted.where(Report.incident_id == incident.id, _OPEN, *conditions)).all()
     places, size = np.array([each[:2] for each in found], int).reshape(-1, 2), 1
     while len(np.unique((places // size) @ (1 << 20, 1))) > MOST_CELLS:
@@ -83,7 +80,7 @@ def _cells(db: Session, incident: Incident, *conditions: Any) -> list[Cell]:
     for north, east, kind, count in found:
         counts = cells.setdefault((north // size, east // size), {})
         counts[kind] = counts.get(kind, 0) + count
-    return [Cell(_middle(*key, size), counts) for key, counts in cells.items()]
+    return [Cell(_middle(*cell, size), counts) for cell, counts in cells.items()]
 
 
 def _middle(row: int, column: int, size: int) -> Position:

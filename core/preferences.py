@@ -1,6 +1,7 @@
 """Settings and notes of the whole deployment, which outlast an incident."""
 
 from datetime import datetime, timedelta
+from typing import Any
 
 from sqlmodel import Session
 
@@ -14,83 +15,97 @@ from storage.tables import Preference
 OUT_OF_TOUCH_AFTER = timedelta(seconds=90)
 
 
+def get(db: Session, key: str, default: Any = None) -> Any:
+    stored = db.get(Preference, key)
+    return stored.value if stored else default
+
+
+def get_text(db: Session, key: str) -> str | None:
+    return str(value) if (value := get(db, key)) is not None else None
+
+
+def get_time(db: Session, key: str) -> datetime | None:
+    return datetime.fromisoformat(text) if (text := get(db, key)) else None
+
+
+def put(db: Session, key: str, value: object) -> None:
+    """Store a JSON value under the key. None removes the key."""
+    if value is not None:
+        db.merge(Preference(key=key, value=value))
+    elif stored := db.get(Preference, key):
+        db.delete(stored)
+
+
 def address_search(db: Session) -> bool:
-    stored = db.get(Preference, "address_search")
-    return bool(stored and stored.value)
+    return bool(get(db, "address_search"))
 
 
 def set_address_search(db: Session, actor: Actor, on: bool, now: datetime) -> None:
     authority.require_owner(db, actor)
-    db.merge(Preference(key="address_search", value=on))
+    put(db, "address_search", on)
     did = N_("turned address search on") if on else N_("turned address search off")
     authority.record(db, actor, now, did)
 
 
 def emergency_number(db: Session) -> str | None:
-    stored = db.get(Preference, "emergency_number")
-    return stored.value if stored else None
+    return get_text(db, "emergency_number")
 
 
 def set_emergency_number(db: Session, actor: Actor, number: str, now: datetime) -> None:
     authority.require_admin(db, actor)
     if number != emergency_number(db):
-        db.merge(Preference(key="emergency_number", value=number))
+        put(db, "emergency_number", number)
         authority.record(db, actor, now, N_("set the emergency number to {n}"), n=number)
 
 
 def web_address(db: Session) -> str | None:
     """Return the last known address of the running bot's web server."""
-    stored = db.get(Preference, "web_address")
-    return stored.value if stored else None
+    return get_text(db, "web_address")
 
 
 def note_web_address(db: Session, address: str | None) -> None:
-    _note(db, "web_address", address)
+    put(db, "web_address", address)
 
 
 def webhook(db: Session) -> str | None:
     """Return the webhook URL that this deployment gave Telegram."""
-    stored = db.get(Preference, "webhook")
-    return stored.value if stored else None
+    return get_text(db, "webhook")
 
 
 def note_webhook(db: Session, url: str | None) -> None:
-    _note(db, "webhook", url)
+    put(db, "webhook", url)
 
 
 def servers(db: Session) -> dict[str, str | None]:
     """Return the running bot's road and tile servers, so that commands use the same ones."""
-    stored = db.get(Preference, "servers")
-    return stored.value if stored else {}
+    return dict(get(db, "servers", {}))
 
 
 def note_servers(db: Session, settings: Settings) -> None:
     named = {key: getattr(settings, key) for key in ("valhalla_url", "tiles_url", "tiles_credit")}
-    db.merge(Preference(key="servers", value=named))
+    put(db, "servers", named)
 
 
 def in_touch_at(db: Session) -> datetime | None:
     """When the bot last could send, and had handled all that people had sent to it."""
-    stored = db.get(Preference, "in_touch_at")
-    return datetime.fromisoformat(stored.value) if stored else None
+    return get_time(db, "in_touch_at")
 
 
 def note_in_touch(db: Session, now: datetime) -> None:
-    db.merge(Preference(key="in_touch_at", value=now.isoformat()))
+    put(db, "in_touch_at", now.isoformat())
 
 
 def reminded_at(db: Session) -> datetime | None:
     """When admins were last reminded of all the unattended emergencies in one message."""
-    stored = db.get(Preference, "reminded_at")
-    return datetime.fromisoformat(stored.value) if stored else None
+    return get_time(db, "reminded_at")
 
 
 def note_reminded(db: Session, now: datetime) -> None:
-    _note(db, "reminded_at", now.isoformat())
+    put(db, "reminded_at", now.isoformat())
 
 
 def note_checked(db: Session, now: datetime) -> None:
-    db.merge(Preference(key="checked_at", value=now.isoformat()))
+    put(db, "checked_at", now.isoformat())
 
 
 def is_out_of_touch(db: Session, now: datetime) -> bool:
@@ -99,8 +114,7 @@ def is_out_of_touch(db: Session, now: datetime) -> bool:
 
 
 def bot_name(db: Session) -> str:
-    stored = db.get(Preference, "bot_name")
-    return str(stored.value) if stored else ""
+    return str(get(db, "bot_name", ""))
 
 
 def contact(db: Session) -> str:
@@ -109,23 +123,15 @@ def contact(db: Session) -> str:
 
 
 def note_bot_name(db: Session, name: str) -> None:
-    db.merge(Preference(key="bot_name", value=name))
+    put(db, "bot_name", name)
 
 
 def public_map(db: Session) -> bool:
-    stored = db.get(Preference, "public_map")
-    return stored is None or bool(stored.value)
+    return bool(get(db, "public_map", True))
 
 
 def set_public_map(db: Session, actor: Actor, on: bool, now: datetime) -> None:
     authority.require_owner(db, actor)
-    db.merge(Preference(key="public_map", value=on))
+    put(db, "public_map", on)
     did = N_("turned the public map on") if on else N_("turned the public map off")
     authority.record(db, actor, now, did)
-
-
-def _note(db: Session, key: str, value: str | None) -> None:
-    if value is not None:
-        db.merge(Preference(key=key, value=value))
-    elif stored := db.get(Preference, key):
-        db.delete(stored)

@@ -50,7 +50,7 @@ def restore(
         backups.unpacked(file, store.folder) as copy,
     ):
         is_damaged = store.check() is not None
-        replaced = _make_way(store, now, replace, is_damaged)
+        replaced = _set_aside(store, now, replace, is_damaged)
         news = _reconcile(copy, replaced, _made_at(file, copy), now)
         aside = None if replaced else store.folder / backups.name_for("replaced", now)[:-4]
         backups.put_back(copy, store, aside)
@@ -74,7 +74,7 @@ def move(store: Store, now: datetime, *, replace: bool) -> Path:
         raise Refused(f"There is no {source.path} to move. Check MUSTER_DATA.")
     Database(source.folder, None, source.backups).close()  # brings it up to date
     with store.explaining(), source.stopped("moving"), store.stopped("moving"):
-        _make_way(store, now, replace, store.check() is not None)
+        _set_aside(store, now, replace, store.check() is not None)
         store.fill_from(source.path)
         source.retire()
     return source.retired
@@ -108,7 +108,7 @@ def _reconcile(copy: Sqlite, replaced: Path | None, made_at: datetime, now: date
         return losses.tell(db, pair, made_at, now)
 
 
-def _make_way(store: Store, now: datetime, replace: bool, is_damaged: bool) -> Path | None:
+def _set_aside(store: Store, now: datetime, replace: bool, is_damaged: bool) -> Path | None:
     if store.is_shared:
         # An SQLite file is replaced whole, but these tables stay, so they must be ours.
         with store.plain() as connection:

@@ -7,18 +7,17 @@ from sqlalchemy import delete, func, or_
 from sqlmodel import Session, col, select
 
 from config.language import N_
-from core import absentees, authority, homes, mentions, notices, steady_time
+from core import absentees, authority, homes, mentions, notices, preferences, steady_time
 from core.alerts import intake as alerts
 from core.authority import Actor
 from core.desk import sent_forms
 from core.exchange import held, imports
-from core.homes import set_values
 from core.incidents import current
 from core.people import passes
 from core.safety import tracking
 from core.sensing import devices
 from core.services import geocoder
-from storage.db import Database, changed
+from storage.db import Database, changed, set_values
 from storage.formats.text import mask_phones
 from storage.queues import inbox, outbox
 from storage.tables import (
@@ -32,7 +31,6 @@ from storage.tables import (
     Job,
     OutboxRow,
     Person,
-    Preference,
     Progress,
     Report,
     Sos,
@@ -72,8 +70,9 @@ def enforce(database: Database, now: datetime) -> None:
     for purge in (
         *(inbox.purge, outbox.purge, geocoder.purge, imports.purge, held.purge, alerts.purge),
         *(devices.purge, passes.purge, sent_forms.purge),
-        *(_unfinished, _warn_of_idleness, _requests, _field_notes, _jobs, homes.clear_forgotten),
-        *(_strangers, _never_consented, absentees.erase_silent, absentees.ask),
+        *(_clear_unfinished, _warn_of_idleness, _clear_reports, _clear_field_notes),
+        *(_clear_jobs, homes.clear_forgotten),
+        *(_erase_strangers, _erase_unconsenting, absentees.erase_silent, absentees.ask),
     ):
         with database.write() as db:
             purge(db, now)
@@ -86,7 +85,7 @@ def keep_open(db: Session, actor: Actor, now: datetime) -> None:
     authority.record(db, actor, now, N_("said that {name} is still going on"), name=incident.name)
 
 
-def _unfinished(db: Session, now: datetime) -> None:
+def _clear_unfinished(db: Session, now: datetime) -> None:
     set_values(db, Person, col(Person.unread_at) < now - UNREAD_KEPT, unread="", unread_at=None)
     changed(db, delete(Progress).where(col(Progress.touched_at) < now - CONVERSATIONS_KEPT))
 
@@ -107,9 +106,9 @@ def _last_activity(db: Session, incident: Incident, now: datetime) -> datetime:
 def _warn_of_idleness(db: Session, now: datetime) -> None:
     if (incident := current.find(db)) is None:
         return
-    since, told = _last_activity(db, incident, now), db.get(Preference, _IDLE_TOLD)
-    if now >= since + KEPT - WARNED_BEFORE and not (told and told.value == since.isoformat()):
-        db.merge(Preference(key=_IDLE_TOLD, value=since.isoformat()))
+    since, told = _last_activity(db, incident, now), preferences.get(db, _IDLE_TOLD)
+    if now >= since + KEPT - WARNED_BEFORE and told != since.isoformat():
+        preferences.put(db, _IDLE_TOLD, since.isoformat())
         notices.send_admins(db, IncidentIdle(incident_id=incident.id, since=since))
 
 
@@ -138,7 +137,7 @@ def _old_reports(db: Session, now: datetime) -> Any:
     return func.coalesce(Report.incident_id, 0).in_(_long_over(db, now)) | left
 
 
-def _requests(db: Session, now: datetime) -> None:
+def _clear_reports(db: Session, now: datetime) -> None:
     """Remove the reporter from old reports, and from requests also the text and exact place."""
     old = _old_reports(db, now)
     requests = old & col(Report.private)
@@ -163,7 +162,7 @@ def _requests(db: Session, now: datetime) -> None:
     homes.blur(db, Report, requests)
 
 
-def _field_notes(db: Session, now: datetime) -> None:
+def _clear_field_notes(db: Session, now: datetime) -> None:
     """Clear old tours' places, notes and files, which show volunteers' and residents' homes."""
     since = now - KEPT
     lately = col(Assignment.ended_at).is_(None) | (col(Assignment.ended_at) >= since)
@@ -179,7 +178,7 @@ def _field_notes(db: Session, now: datetime) -> None:
         action.details = action.details | {"text": BLANK}
 
 
-def _jobs(db: Session, now: datetime) -> None:
+def _clear_jobs(db: Session, now: datetime) -> None:
     at_a_home = col(Job.at_home) | col(Job.report_id).in_(select(Report.id).where(Report.private))
     is_past = col(Job.cancelled_at).is_not(None) | (col(Job.ends_at) < now)
     abandoned = col(Job.incident_id).in_(_long_over(db, now))
@@ -188,7 +187,7 @@ def _jobs(db: Session, now: datetime) -> None:
     homes.clear_jobs(db, at_a_home & ((col(Job.ends_at) < now - KEPT) | (abandoned & is_past)))
 
 
-def _strangers(db: Session, now: datetime) -> None:
+def _erase_strangers(db: Session, now: datetime) -> None:
     """Erase people who wrote long ago and have no part in anything. Writing again starts afresh."""
     is_stranger = (
         (col(Person.telegram_id).is_not(None) | (col(Person.name) != ""))
@@ -211,7 +210,7 @@ def _strangers(db: Session, now: datetime) -> None:
     changed(db, delete(OutboxRow).where(settled, col(OutboxRow.chat_id) > 0, ~known))
 
 
-def _never_consented(db: Session, now: datetime) -> None:
+def _erase_unconsenting(db: Session, now: datetime) -> None:
     """Erase people who were imported from a list long ago, and never consented."""
     listed = select(Person.id).where(Person.created_at < now - KEPT).correlate(None)
     waiting = col(WalkIn.consented_at).is_(None) & col(WalkIn.person_id).in_(listed)

@@ -10,7 +10,8 @@ from pydantic import BaseModel
 from sqlalchemy import func
 from sqlmodel import Session, select
 
-from storage.tables import Action, Preference
+from core import preferences
+from storage.tables import Action
 
 LONGEST_STEP = timedelta(hours=2)  # the sweeps that read the clock are an hour apart
 BELIEVED_AFTER = timedelta(days=1)
@@ -36,11 +37,11 @@ class Readings(BaseModel):
 
 def read(db: Session, now: datetime) -> datetime:
     """Note the clock's reading, and return the latest time that is believed to have come."""
-    if stored := db.get(Preference, _KEY):
-        readings = Readings.model_validate(stored.value)
+    if stored := preferences.get(db, _KEY):
+        readings = Readings.model_validate(stored)
     else:
         known = db.exec(select(func.max(Action.at))).one() or now
         readings = Readings(believed=known, last=known, steady_since=known)
     readings = readings.after(now)
-    db.merge(Preference(key=_KEY, value=readings.model_dump(mode="json")))
+    preferences.put(db, _KEY, readings.model_dump(mode="json"))
     return readings.believed

@@ -12,7 +12,7 @@ from core.field import absence, endings, roll_call, way_home
 from core.incidents import current, stops
 from core.jobs import attendance, board, posting
 from core.reports import (
-    additions,
+    addition_news,
     emergencies,
     follow_up,
     forgetting,
@@ -55,7 +55,7 @@ def requests(db: Session, now: datetime) -> None:
     """Bring admins up to date on requests for help."""
     urgency.read_stored(db, now)
     raising.show_waiting(db, now)
-    additions.pass_on(db, now)
+    addition_news.send(db, now)
     raising.edit_lists(db)
 
 

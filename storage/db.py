@@ -124,6 +124,12 @@ def changed(db: Session, statement: Executable) -> int:
     return int(result.rowcount)
 
 
+def set_values(db: Session, table: Any, which: Any, **values: Any) -> None:
+    """Update the rows that `which` picks, leaving any already loaded in the session as they are."""
+    statement = update(table).where(which).values(values)
+    changed(db, statement.execution_options(synchronize_session=False))
+
+
 def add_rows(db: Session, table: Any, rows: Sequence[dict[str, Any]], **shared: Any) -> None:
     """Column by column, each value converted once: SQLAlchemy's way takes longer than writing."""
     if not rows:

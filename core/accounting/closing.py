@@ -30,10 +30,7 @@ def outstanding(db: Session) -> int:
 def open_requests(db: Session, incident: Incident) -> Sequence[Report]:
     """List the open requests and emergencies from any source, the unvisited first."""
     found = select(Report).where(
-        Report.incident_id == incident.id,
-        stops.REPORT_STANDS,
-        col(Report.resolved_at).is_(None),
-        col(Report.private) | (col(Report.kind) == Category.EMERGENCY),
+        Report.incident_id == incident.id, stops.REPORT_COUNTS, stops.REPORT_IS_PRESSING
     )
     urgency = (col(Report.visited_at).is_not(None), col(Report.kind) != Category.EMERGENCY)
     return db.exec(found.order_by(*urgency, ~col(Report.private), col(Report.id))).all()

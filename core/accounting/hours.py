@@ -51,11 +51,8 @@ def stints(db: Session, incident: Incident, *conditions: Any) -> list[Stint]:
         assert each.worked_from and each.worked_until
         what = ("", f"Tours in {region}", region)
         if job:
-            what = (
-                f"J{job.series_id or job.id}",
-                job.title,
-                "A home" if job.at_home else job.meeting_point,
-            )
+            place = "A home" if job.at_home else job.meeting_point
+            what = (f"J{job.series_id or job.id}", job.title, place)
         ends = (
             end.replace(second=0, microsecond=0) for end in (each.worked_from, each.worked_until)
         )
@@ -85,9 +82,8 @@ def table(db: Session, actor: Actor, incident: Incident, by: By) -> bytes:
 
 
 def workbook(db: Session, actor: Actor, incident: Incident) -> bytes:
-    made = (
-        incident.closed_at or incident.opened_at
-    )  # not now, so that the same facts give the same file
+    # Not now, so that the same facts give the same file.
+    made = incident.closed_at or incident.opened_at
     return write_workbook(sheets(db, actor, incident).values(), made)
 
 

@@ -73,7 +73,7 @@ def poll_due(database: Database, now: Now) -> bool:
     for feed in due:
         result = _fetch(feed)
         with database.write() as db:
-            news |= _book(db, feed, result, now())
+            news |= _record_poll(db, feed, result, now())
     return news
 
 
@@ -90,7 +90,7 @@ def _fetch(feed: Feed) -> client.Polled | Refused:
         return Refused(_("It could not be read."))
 
 
-def _book(db: Session, polled: Feed, result: client.Polled | Refused, now: datetime) -> bool:
+def _record_poll(db: Session, polled: Feed, result: client.Polled | Refused, now: datetime) -> bool:
     feed = db.get(Feed, polled.id)
     if feed is None:
         return False

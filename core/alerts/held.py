@@ -30,8 +30,8 @@ def waiting(db: Session, now: datetime, *conditions: Any) -> Sequence[Alert]:
 
 def look_up(db: Session, actor: Actor, alert_id: int, now: datetime) -> Alert:
     authority.require_admin(db, actor)
-    for alert in waiting(db, now, Alert.id == alert_id):
-        return alert
+    if found := waiting(db, now, Alert.id == alert_id):
+        return found[0]
     raise Refused(_("That alert is no longer held. See More, Alerts."))
 
 

@@ -70,7 +70,7 @@ def take(db: Session, messages: Sequence[Message], now: datetime) -> list[Taken]
     for each in threats.find(db, col(Alert.id).in_(ids)):
         located[each.alert.id].append(each)
     return [
-        _judge(message, alert, is_new, located[alert.id] if alert else [], now)
+        _verdict(message, alert, is_new, located[alert.id] if alert else [], now)
         for message, (alert, is_new) in zip(messages, stored, strict=True)
     ]
 
@@ -141,7 +141,7 @@ def _store(db: Session, message: Message) -> tuple[Alert | None, bool]:
 
 def _take_effect(db: Session, alert: Alert, names: set[str], found: list[Threat]) -> None:
     episodes = _link_episodes(db, alert, found) if alert.series else set()
-    _settle_thread(db, {alert.key, *names, *episodes})
+    _join_thread(db, {alert.key, *names, *episodes})
     _keep_places(db, alert, found)
 
 
@@ -188,7 +188,7 @@ def _covers(later: Sequence[Threat], earlier: Sequence[Threat]) -> bool:
     return all(any(covers(new, old) for new in later) for old in earlier)
 
 
-def _settle_thread(db: Session, keys: set[str]) -> None:
+def _join_thread(db: Session, keys: set[str]) -> None:
     """Join the messages that name each other. Each ends only the messages that it names."""
     naming = select(Reference.alert_id).where(col(Reference.key).in_(keys))
     linked = select(Alert.thread).where(col(Alert.key).in_(keys) | col(Alert.id).in_(naming))
@@ -211,7 +211,7 @@ def _keep_places(db: Session, alert: Alert, found: list[Threat]) -> None:
                     threat.region_ids = sorted({*threat.region_ids, *region_ids})
 
 
-def _judge(
+def _verdict(
     message: Message, alert: Alert | None, is_new: bool, found: list[threats.Located], now: datetime
 ) -> Taken:
     warning = [each for each in found if not each.threat.all_clear]

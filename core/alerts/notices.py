@@ -28,7 +28,7 @@ class AlertBegan(AboutThreat):
 
 
 class AlertEnded(AboutThreat):
-    pass
+    """Tells admins that an alert they were shown is over."""
 
 
 class StillInForce(AboutThreat):

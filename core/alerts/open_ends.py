@@ -18,12 +18,12 @@ _CONCERNS_SOMEONE = col(Threat.shown) | col(Threat.id).in_(select(Warned.threat_
 
 
 def standing(db: Session, now: datetime) -> list[threats.Located]:
-    """Those in force that admins or anyone else was told of."""
+    """List the open-ended alerts in force that admins or anyone else was told of."""
     return threats.active(db, now, col(Threat.ask_at).is_not(None), _CONCERNS_SOMEONE)
 
 
 def ask(db: Session, now: datetime) -> None:
-    """Ask admins, once a day, about each one that they or anyone else was told of."""
+    """Ask admins daily whether each open-ended alert that anyone was told of still stands."""
     due = select(Threat).join(Alert).where(threats.is_active(now), col(Threat.ask_at) <= now)
     for threat in db.exec(due.where(_CONCERNS_SOMEONE)).all():
         _extend(threat, now)
@@ -31,7 +31,7 @@ def ask(db: Session, now: datetime) -> None:
 
 
 def keep(db: Session, actor: Actor, threat_id: int, now: datetime) -> None:
-    """It also brings back one that an admin has ended."""
+    """Keep an open-ended alert in force, or bring back one that an admin has ended."""
     threat = look_up(db, actor, threat_id)
     if threat.ends_at <= now:
         threat.seen = False

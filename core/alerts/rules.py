@@ -69,8 +69,7 @@ def apply(db: Session, now: datetime) -> None:
 
 
 def draft(db: Session, located: Located) -> Draft | None:
-    """Draft an incident or an area from an alert. None if it has no place, or is covered
-    already."""
+    """Draft an incident or an area from an alert. None if it is unplaced or already covered."""
     if located.outline is None or located.regions:
         return None
     # An alert may cover half a country, and a rule says which part these admins look after.
@@ -95,8 +94,7 @@ def draft(db: Session, located: Located) -> Draft | None:
 
 
 def start(db: Session, actor: Actor, threat_id: int, now: datetime) -> Draft:
-    """Carry out an alert's draft: open the incident if need be, add its regions, and post a
-    call."""
+    """Carry out an alert's draft: open an incident if need be, add regions, and post a call."""
     located = threats.in_force(db, actor, threat_id, now)
     planned = draft(db, located)
     if planned is None:

@@ -69,8 +69,8 @@ def one(db: Session, threat_id: int) -> Located | None:
 
 def in_force(db: Session, actor: Actor, threat_id: int, now: datetime) -> Located:
     authority.require_admin(db, actor)
-    for found in active(db, now, Threat.id == threat_id):
-        return found
+    if found := active(db, now, Threat.id == threat_id):
+        return found[0]
     raise Refused(_("That alert has ended or been updated. See More, Alerts."))
 
 

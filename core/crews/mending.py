@@ -21,7 +21,7 @@ from storage.values import AT_WORK, AssignmentState, Role, VolunteerType
 # People asked to join one tour, before its leader is let go.
 MOST_ASKED = 3
 
-_UNSETTLED = select(Crew).where(col(Crew.unsettled).is_(True)).order_by(col(Crew.id))
+_CHANGED = select(Crew).where(col(Crew.unsettled).is_(True)).order_by(col(Crew.id))
 
 
 def settle(db: Session, now: datetime) -> None:
@@ -29,15 +29,16 @@ def settle(db: Session, now: datetime) -> None:
 
     Every turn and every sweep ends with this, so that no use case can forget it.
     """
-    while crew := db.exec(_UNSETTLED).first():
+    while crew := db.exec(_CHANGED).first():
         crew.unsettled = False
         if job := db.exec(select(Job).where(Job.crew_id == crew.id)).first():
-            _settle_job(db, crew, job, now)
+            _reconcile_job(db, crew, job, now)
         elif members := assignments.crew_of(db, crew.id):
-            _settle_tour(db, crew, members, now)
+            _reconcile_tour(db, crew, members, now)
 
 
 def hand_to(db: Session, crew: Crew, leader: Assignment) -> None:
+    """Make someone the crew's leader, and tell the crew."""
     had_one, crew.leader_id = crew.leader_id is not None, leader.person_id
     notices.send(db, leader.person_id, NowLeads(assignment_id=leader.id))
     for each in assignments.crew_of(db, crew.id):
@@ -45,12 +46,12 @@ def hand_to(db: Session, crew: Crew, leader: Assignment) -> None:
             notices.send(db, each.person_id, NewLeader(assignment_id=each.id))
 
 
-def _settle_tour(db: Session, crew: Crew, members: list[Assignment], now: datetime) -> None:
+def _reconcile_tour(db: Session, crew: Crew, members: list[Assignment], now: datetime) -> None:
     """Reconcile a tour's crew. A tour begins and ends at its leader's place, so it needs them."""
     if members[0].person_id != crew.leader_id:
         ground = Ground.NO_LEADER
     elif len(members) < crew.least:
-        if members[0].state not in AT_WORK and _find_mate(db, members[0], now):
+        if members[0].state not in AT_WORK and _find_partner(db, members[0], now):
             return
         ground = Ground.TOO_FEW
     elif members[0].state in AT_WORK or not all(each.accepted_at for each in members):
@@ -68,7 +69,7 @@ def _settle_tour(db: Session, crew: Crew, members: list[Assignment], now: dateti
         endings.stand_down(db, each, ground, now)
 
 
-def _find_mate(db: Session, leader: Assignment, now: datetime) -> bool:
+def _find_partner(db: Session, leader: Assignment, now: datetime) -> bool:
     plan = tours.itinerary(db, leader.id)
     asked = db.exec(select(func.count()).where(Assignment.crew_id == leader.crew_id)).one() - 1
     if asked >= MOST_ASKED or plan.incident.needs_approval or not plan.tour.start_position:
@@ -99,7 +100,7 @@ def _find_mate(db: Session, leader: Assignment, now: datetime) -> bool:
     return True
 
 
-def _settle_job(db: Session, crew: Crew, job: Job, now: datetime) -> None:
+def _reconcile_job(db: Session, crew: Crew, job: Job, now: datetime) -> None:
     incident = db.get_one(Incident, job.incident_id)
     due = job.starts_at <= now + places.SETS_OUT
     going = [each for each in _agreed(db, crew) if not due or _is_free_to_go(db, each, now)]
@@ -115,7 +116,7 @@ def _settle_job(db: Session, crew: Crew, job: Job, now: datetime) -> None:
         notices.send_admins(db, JobCutShort(job_id=job.id, by_leader=False))
         return  # and it is settled again
     if due and led and len(going) >= crew.least:
-        _send(db, going, len(there) >= crew.least, now)
+        _send_out(db, going, len(there) >= crew.least, now)
     elif due and now < job.ends_at:
         _hold_back(db, job, going, now)
     board.refill(db, incident, job, now)
@@ -165,7 +166,7 @@ def _choose_leader(db: Session, crew: Crew, going: list[Assignment]) -> bool:
     return True
 
 
-def _send(db: Session, going: list[Assignment], enough_there: bool, now: datetime) -> None:
+def _send_out(db: Session, going: list[Assignment], enough_there: bool, now: datetime) -> None:
     for each in going:
         if each.state is AssignmentState.BOOKED:
             if offer := assignments.active_for(db, each.person_id):

@@ -5,7 +5,7 @@ from storage.values import Priority
 
 
 class NowLeads(AboutAssignment):
-    pass
+    """Tells someone that they now lead their crew."""
 
 
 class NewLeader(AboutAssignment):
@@ -13,11 +13,11 @@ class NewLeader(AboutAssignment):
 
 
 class CheckedIn(AboutAssignment):
-    pass
+    """Tells someone that they are checked in at a job."""
 
 
 class CheckedOut(AboutAssignment):
-    pass
+    """Tells someone that they are checked out of a job."""
 
 
 class WalkInAdded(AboutAssignment):

@@ -60,7 +60,7 @@ def roster(db: Session, actor: Actor, crew_id: int) -> Roster:
 
 
 def check_in(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Assignment:
-    place = _overseen(db, actor, assignment_id, or_own=True)
+    place = _managed(db, actor, assignment_id, or_own=True)
     job = db.get(Job, place.job_id) if place.job_id else None
     if job and place.state is AssignmentState.NO_SHOW:
         if places.held_by(db, job, place.person_id):
@@ -80,7 +80,7 @@ def check_in(db: Session, actor: Actor, assignment_id: int, now: datetime) -> As
 
 
 def check_out(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Assignment:
-    place = _overseen(db, actor, assignment_id, or_own=True)
+    place = _managed(db, actor, assignment_id, or_own=True)
     _check_out(db, place, now)
     mending.settle(db, now)
     return place
@@ -111,7 +111,7 @@ def check_all_out(db: Session, actor: Actor, crew_id: int, now: datetime) -> Non
 
 
 def mark_absent(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Assignment:
-    place = _overseen(db, actor, assignment_id, or_own=False)
+    place = _managed(db, actor, assignment_id, or_own=False)
     if place.state is AssignmentState.ACCEPTED and not place.arrived_at:
         attendance.miss(db, place, now)
         mending.settle(db, now)
@@ -120,7 +120,7 @@ def mark_absent(db: Session, actor: Actor, assignment_id: int, now: datetime) ->
 
 def appoint(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Assignment:
     authority.require_admin(db, actor)
-    place = _overseen(db, actor, assignment_id, or_own=False)
+    place = _managed(db, actor, assignment_id, or_own=False)
     person, crew = db.get_one(Person, place.person_id), db.get_one(Crew, place.crew_id)
     if not place.job_id or place.ended_at or not place.accepted_at or not person.reachable:
         raise Refused(_("A leader needs a place in the job, and Telegram."))
@@ -146,7 +146,7 @@ def _leads(db: Session, actor: Actor, crew_id: int) -> bool:
     return bool(crew) and crew[0].person_id == actor.person_id and assignments.leads(db, crew[0])
 
 
-def _overseen(db: Session, actor: Actor, assignment_id: int, *, or_own: bool) -> Assignment:
+def _managed(db: Session, actor: Actor, assignment_id: int, *, or_own: bool) -> Assignment:
     place = db.get(Assignment, assignment_id)
     if place and (
         (or_own and place.person_id == actor.person_id)

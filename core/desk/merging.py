@@ -148,18 +148,14 @@ def _drop_clashes(db: Session, old_id: int, kept_id: int, now: datetime) -> None
         limits = Limits.of(db.get_one(Incident, each.incident_id))
         if (active and each.engaged) or limits.breach(held, span):
             began = each.state is AssignmentState.ON_SITE
-            assignments.move(
-                db, each, AssignmentState.DONE if began else AssignmentState.RECALLED, now
-            )
+            ending = AssignmentState.DONE if began else AssignmentState.RECALLED
+            assignments.move(db, each, ending, now)
             if began and active:  # they cannot have been working in two places
                 each.worked_until = each.worked_from
             # Two places in one job were always one.
             elif each.accepted_at and each.crew_id not in crews:
-                notices.send(
-                    db,
-                    kept_id,
-                    notices.StoodDown(assignment_id=each.id, ground=notices.Ground.HOURS),
-                )
+                news = notices.StoodDown(assignment_id=each.id, ground=notices.Ground.HOURS)
+                notices.send(db, kept_id, news)
         else:
             held.append(span)
             crews.add(each.crew_id)

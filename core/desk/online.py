@@ -50,8 +50,7 @@ def was_given(db: Session, code: str) -> bool:
 
 
 def enrol(db: Session, actor: Actor, walk_in: WalkIn, now: datetime) -> None:
-    """Sign up the person who opened a form's link, replacing any earlier answers with the
-    form's."""
+    """Sign up the person who opened a form's link. Its answers replace any earlier ones."""
     person, profile = db.get_one(Person, actor.person_id), _PROFILE.validate_python(walk_in.profile)
     is_new = db.get(Volunteer, person.id) is None
     language = db.get_one(Person, walk_in.person_id).language

@@ -13,7 +13,7 @@ from core.incidents import atlas, current
 from core.reports import duplicates, placing
 from core.services.geocoder import Geocoder, Match
 from storage.db import Database, changed
-from storage.tables import Preference, Region, Report
+from storage.tables import Region, Report
 from storage.values import Position
 
 MOST = 1_000  # from one file: a public server is not for bulk work
@@ -50,7 +50,7 @@ def look_up_next(database: Database, geocoder: Geocoder, now: datetime) -> None:
             changed(db, waiting.values(seek_at=now + AFTER_A_FAILURE))
         return
     with database.write() as db:
-        _settle(db, report.id, _certain(matches, regions), now)
+        _store_result(db, report.id, _sure_position(matches, regions), now)
 
 
 def left_unplaced(db: Session, import_id: int) -> int:
@@ -61,26 +61,25 @@ def left_unplaced(db: Session, import_id: int) -> int:
 def _take_turn(database: Database, now: datetime) -> bool:
     """Claim a turn at the public server, if one is due. It is stored, to hold across restarts."""
     with database.write() as db:
-        last = db.get(Preference, "address_sought_at")
-        if last and abs(now - datetime.fromisoformat(last.value)) <= PUBLIC_GAP:
+        last = preferences.get_time(db, "address_sought_at")
+        if last and abs(now - last) <= PUBLIC_GAP:
             return False
-        db.merge(Preference(key="address_sought_at", value=now.isoformat()))
+        preferences.put(db, "address_sought_at", now.isoformat())
         return True
 
 
-def _certain(matches: Sequence[Match], regions: Sequence[Region]) -> Position | None:
+def _sure_position(matches: Sequence[Match], regions: Sequence[Region]) -> Position | None:
     known = atlas.Atlas(regions)
     inside = [each for each in matches if known.region_at(each.position)]
-    if not inside or any(
-        geometry.km(inside[0].position, e.position) > SAME_PLACE_KM for e in inside
-    ):
+    spread = (geometry.km(inside[0].position, each.position) for each in inside)
+    if not inside or max(spread) > SAME_PLACE_KM:
         return None
     best = inside[0]
     is_wide = best.outline and geometry.area_km2(shapely.from_wkb(best.outline)) > LARGEST_KM2
     return None if is_wide or best.is_settlement or best.is_street else best.position
 
 
-def _settle(db: Session, report_id: int, position: Position | None, now: datetime) -> None:
+def _store_result(db: Session, report_id: int, position: Position | None, now: datetime) -> None:
     report = db.get(Report, report_id)
     if report is None or report.seek_at is None or report.import_id is None:
         return
@@ -88,8 +87,6 @@ def _settle(db: Session, report_id: int, position: Position | None, now: datetim
     if position and report.position is None:
         placing.put_at(db, report, position, now)
         duplicates.suggest_for(db, report)
-    rest = select(Report.id).where(
-        col(Report.seek_at).is_not(None), Report.import_id == report.import_id
-    )
-    if db.exec(rest.limit(1)).first() is None:
+    rest = select(Report.id).filter_by(import_id=report.import_id)
+    if db.exec(rest.where(col(Report.seek_at).is_not(None)).limit(1)).first() is None:
         notices.send_admins(db, AddressesSought(import_id=report.import_id))

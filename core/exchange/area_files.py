@@ -57,7 +57,7 @@ def load_regions(
     before = {each.name.casefold(): each for each in atlas.regions_of(db, incident.id)}
     file = _named_among(list(before.values()), file)
     changed = [before[s.name.casefold()] for s in file.rows if s.number in tally.changed]
-    earlier = [_kept(db, each) for each in changed]
+    earlier = [_snapshot(db, each) for each in changed]
     set_zone, had = not incident.time_zone, {each.id for each in before.values()}
     regions.load(db, actor, file.rows, record.started_at)
     record.undo = {
@@ -165,10 +165,10 @@ def _check_axes(db: Session, incident: Incident, file: RegionFile | ZoneFile) ->
         swaps.check(standing, points[stray], len(points), file.axes)
 
 
-def _kept(db: Session, region: Region) -> dict[str, Any]:
+def _snapshot(db: Session, region: Region) -> dict[str, Any]:
     named = {name: getattr(region, name) for name in ("hazards", "task", "codes")}
     return named | {"outline": region.outline.hex(), "base_value": regions.base_value(db, region)}
 
 
 def _digest(db: Session, region: Region) -> str:
-    return hashlib.sha256(repr(_kept(db, region)).encode()).hexdigest()
+    return hashlib.sha256(repr(_snapshot(db, region)).encode()).hexdigest()

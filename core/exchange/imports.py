@@ -10,7 +10,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _, ngettext
-from core import authority
+from core import authority, preferences
 from core.authority import Actor
 from core.exchange import area_files, report_files, volunteer_files
 from core.exchange.tally import Tally, listed
@@ -23,14 +23,14 @@ from storage.formats.choices import Choices
 from storage.formats.contents import File
 from storage.formats.reports import ReportFile
 from storage.formats.volunteers import VolunteerFile
-from storage.tables import Import, Preference, Report, Stop
+from storage.tables import Import, Report, Stop
 from storage.values import Content
 
 ABANDONED_AFTER = timedelta(hours=6)
 UNDONE_WITHIN = timedelta(days=7)
 LAYOUTS_REMEMBERED = 50
 
-_DID = {
+_LOG_SENTENCES = {
     Content.REPORTS: N_("imported {n} reports from {name}"),
     Content.VOLUNTEERS: N_("imported {n} volunteers from {name}"),
 }
@@ -44,10 +44,9 @@ def informed(db: Session, actor: Actor, content: Content, choices: Choices) -> C
     """Add to `choices` the columns chosen for earlier files, and the incident's likely country."""
     authority.require_admin(db, actor)
     incident = current.find(db) if content is Content.VOLUNTEERS else current.require(db)
-    stored, likely = db.get(Preference, f"columns of {content}"), []
+    remembered, likely = preferences.get(db, f"columns of {content}", {}), []
     if incident and content is Content.VOLUNTEERS:
         likely = [phones.country_of(incident.phone), phones.country_in(incident.time_zone)]
-    remembered = stored.value if stored else {}
     return replace(choices, remembered=remembered, likely_countries=tuple(filter(None, likely)))
 
 
@@ -103,10 +102,8 @@ def load(
 def recent(db: Session, actor: Actor, most: int, now: datetime) -> Sequence[Import]:
     """List the imports that can still be undone, the newest first."""
     authority.require_admin(db, actor)
-    incident = current.find(db)
-    of_today = col(Import.incident_id).is_(None) | (
-        col(Import.incident_id) == (incident and incident.id)
-    )
+    incident, into = current.find(db), col(Import.incident_id)
+    of_today = into.is_(None) | (into == (incident and incident.id))
     found = select(Import).where(
         col(Import.published_at) > now - UNDONE_WITHIN, col(Import.undone_at).is_(None), of_today
     )
@@ -151,9 +148,8 @@ def purge(db: Session, now: datetime) -> None:
     changed(db, delete(Report).where(col(Report.import_id).in_(abandoned)))
     changed(db, delete(Stop).where(col(Stop.import_id).in_(abandoned)))
     changed(db, delete(Import).where(col(Import.id).in_(abandoned)))
-    changed(
-        db, update(Import).where(col(Import.published_at) <= now - UNDONE_WITHIN).values(undo={})
-    )
+    final = update(Import).where(col(Import.published_at) <= now - UNDONE_WITHIN)
+    changed(db, final.values(undo={}))
 
 
 def _refuse_faults(faults: Sequence[str], has_others: bool, skip_bad: bool) -> None:
@@ -180,14 +176,13 @@ def _publish(actor: Actor, file: File, record: Import, db: Session, tally: Tally
     # The pool outlives incidents.
     record.incident_id = None if tally.content is Content.VOLUNTEERS else current.require(db).id
     tally.import_id = record.id
-    if did := _DID.get(tally.content):  # regions and zones log themselves
+    if did := _LOG_SENTENCES.get(tally.content):  # regions and zones log themselves
         authority.record(db, actor, now, did, n=record.added + record.changed, name=record.name)
 
 
 def _remember(db: Session, content: Content, file: File) -> None:
     if file.chosen:
         key, layout = f"columns of {content}", columns.layout_of(file.headings)
-        stored = db.get(Preference, key)
-        others = [pair for pair in (stored.value if stored else {}).items() if pair[0] != layout]
+        others = [pair for pair in preferences.get(db, key, {}).items() if pair[0] != layout]
         kept = dict([*others, (layout, dict(file.chosen))][-LAYOUTS_REMEMBERED:])
-        db.merge(Preference(key=key, value=kept))
+        preferences.put(db, key, kept)

@@ -55,8 +55,8 @@ def sort(db: Session, incident: Incident, file: ReportFile, now: datetime) -> So
     result, seen, matched = Sorted(), set(), set[int | None]()
 
     def is_free(row: ReportRow, report: Any) -> bool:
-        stored = _on_the_clock(report.reported_at, zone)
-        return report.id not in matched and stored in (None, _on_the_clock(row.at, zone))
+        stored = _local_minute(report.reported_at, zone)
+        return report.id not in matched and stored in (None, _local_minute(row.at, zone))
 
     for row in file.rows:
         marks = _marks(row, zone) if others and row.source_id else ()
@@ -65,12 +65,9 @@ def sort(db: Session, incident: Incident, file: ReportFile, now: datetime) -> So
             None,
         )
         reread = {}
-        if (
-            old is None
-            and row.key not in seen
-            and (old := outdated.find(row, partial(is_free, row)))
-        ):
-            reread = _as_now_read(old, row)
+        if old is None and row.key not in seen:
+            old = outdated.find(row, partial(is_free, row))
+            reread = _as_now_read(old, row) if old else {}
         if row.key in seen:
             result.repeated.append(row.number)
         elif old is None:
@@ -101,16 +98,16 @@ def _by_other_marks(found: Sequence[Any], zone: ZoneInfo) -> dict[object, Any]:
         if each.lat is not None:
             marks[key_of(number, Position(each.lat, each.lon))] = each
         if each.reported_at:
-            marks[number, _on_the_clock(each.reported_at, zone), each.title] = each
+            marks[number, _local_minute(each.reported_at, zone), each.title] = each
     return marks
 
 
 def _marks(row: ReportRow, zone: ZoneInfo) -> list[object]:
-    marks: list[object] = [row.key, (row.source_id, _on_the_clock(row.at, zone), row.title)]
+    marks: list[object] = [row.key, (row.source_id, _local_minute(row.at, zone), row.title)]
     return [*marks, key_of(row.source_id, None, f"|{fold(row.place)}")] if row.place else marks
 
 
-def _on_the_clock(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
+def _local_minute(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
     """Return the local time to the minute: a spreadsheet that hides seconds saves without them."""
     local = moment and (moment.astimezone(zone) if moment.tzinfo else moment)
     return local and local.replace(tzinfo=None, second=0, microsecond=0)
@@ -121,7 +118,7 @@ def _differences(old: Any, row: ReportRow, zone: ZoneInfo, now: datetime) -> dic
     after: dict[str, Any] = {
         name: text
         for name in ("title", "text", "place", "contact")
-        if (text := getattr(row, name)) and not _says(text, trimmed(getattr(old, name) or ""))
+        if (text := getattr(row, name)) and not _matches(text, trimmed(getattr(old, name) or ""))
     }
     for name in ("title", "text"):  # an earlier version stored “null” as if it were words
         if not getattr(row, name) and (stored := getattr(old, name)) and not given(stored):
@@ -138,7 +135,7 @@ def _differences(old: Any, row: ReportRow, zone: ZoneInfo, now: datetime) -> dic
     has_own_state = not (row.merged_into and old.merged_into)
     if has_own_state and row.belief not in (None, old.belief) and old.belief not in _VOTED:
         after["belief"] = row.belief
-    if row.at and _on_the_clock(row.at, zone) != _on_the_clock(old.reported_at, zone):
+    if row.at and _local_minute(row.at, zone) != _local_minute(old.reported_at, zone):
         after["reported_at"] = in_utc(row.at, zone)
     if has_own_state and row.closed and old.resolved_at is None:
         after["resolved_at"] = in_utc(row.resolved_at, zone) or now
@@ -155,6 +152,6 @@ def _as_now_read(old: Any, row: ReportRow) -> dict[str, Any]:
     return {name: getattr(row, name) for name in names if getattr(row, name) != getattr(old, name)}
 
 
-def _says(cell: str, stored: str) -> bool:
+def _matches(cell: str, stored: str) -> bool:
     """Whether the cell is the stored text, perhaps as an export masks it."""
     return cell == stored or (EXPORT_MASK in cell and cell == mask_phones(stored, EXPORT_MASK))

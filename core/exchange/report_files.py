@@ -18,11 +18,11 @@ from config.language import N_, _
 from core import preferences
 from core.authority import Actor
 from core.exchange import addresses, matching, staging, swaps
-from core.exchange.tally import Tally
+from core.exchange.tally import Tally, first_few
 from core.geometry import Points
 from core.incidents import atlas, current, stops
 from core.reports import duplicates, placing
-from storage.db import Database, change_rows, changed
+from storage.db import Database, change_rows, changed, set_values
 from storage.formats.reports import ReportFile
 from storage.tables import Addition, Import, Incident, Job, Report, Stop, Vote
 from storage.values import DISBELIEVED, Category, Content, Position
@@ -141,7 +141,7 @@ def load(
         planned_for, incident = incident, current.managed_by(db, actor)
         if incident.id != planned_for.id:
             raise Refused(_("The incident was closed meanwhile. Nothing was imported."))
-        record.undo = {"set_zone": not incident.time_zone, "changes": _kept(made.changes)}
+        record.undo = {"set_zone": not incident.time_zone, "changes": _for_undo(made.changes)}
         incident.time_zone = incident.time_zone or zone
         moved = [(r.id, r.outline) for r in regions] != [
             (r.id, r.outline) for r in atlas.regions_of(db, incident.id)
@@ -178,15 +178,12 @@ def undo(db: Session, incident: Incident, record: Import, now: datetime) -> int:
     )
     going = select(Report.id).where(mine, ~in_use, col(Report.id).not_in(leads)).correlate(None)
     for link in ("twin_id", "merged_into"):
-        pointing = update(Report).where(getattr(Report, link).in_(going)).values({link: None})
-        changed(db, pointing.execution_options(synchronize_session=False))
+        set_values(db, Report, getattr(Report, link).in_(going), **{link: None})
     gone = delete(Report).where(col(Report.id).in_(going))
     changed(db, gone.execution_options(synchronize_session=False))
     # Tours and plans may name its stops, so they stay, worth nothing.
     empty = ~exists().where(col(Report.stop_id) == Stop.id)
-    changed(
-        db, update(Stop).where(col(Stop.import_id) == record.id, empty).values(value=0, reports=0)
-    )
+    changed(db, update(Stop).filter_by(import_id=record.id).where(empty).values(value=0, reports=0))
     stops.revalue(db, incident)
     placing.review_claimed(db, now)
     left = db.exec(select(func.count()).where(mine)).one()
@@ -209,9 +206,7 @@ def _publish(db: Session, incident: Incident, import_id: int, made: Plan, is_sta
         made.tally.known += [row.report.number for row in made.rows if row.report.key in twice]
         is_stale = True
     changed(db, update(Report).where(mine).values(incident_id=incident.id))
-    changed(
-        db, update(Stop).where(col(Stop.import_id) == import_id).values(incident_id=incident.id)
-    )
+    changed(db, update(Stop).filter_by(import_id=import_id).values(incident_id=incident.id))
     _merge_again(db, incident, made.rows)
     # An older stop that some of them joined may have been visited meanwhile.
     is_older = col(Stop.import_id).is_distinct_from(import_id)
@@ -259,7 +254,7 @@ def _change(
     placing.review_claimed(db, now)
 
 
-def _kept(changes: Sequence[matching.Change]) -> Any:
+def _for_undo(changes: Sequence[matching.Change]) -> Any:
     return to_jsonable_python([(each.report_id, each.before, each.after) for each in changes])
 
 
@@ -269,13 +264,7 @@ def _restore(db: Session, incident: Incident, changes: list[Any], now: datetime)
     present = select(*columns).where(Report.incident_id == incident.id)
     found: dict[int, Any] = {each.id: each for each in db.exec(present)} if changes else {}
     back = [
-        (
-            n,
-            {
-                k: datetime.fromisoformat(v) if v and k.endswith("_at") else v
-                for k, v in before.items()
-            },
-        )
+        (n, {name: _from_json(name, value) for name, value in before.items()})
         for n, before, after in changes
         if n in found
         and not found[n].version
@@ -283,6 +272,10 @@ def _restore(db: Session, incident: Incident, changes: list[Any], now: datetime)
     ]
     _change(db, incident, back, now)
     return sum(n in found for n, _before, _after in changes) - len(back)
+
+
+def _from_json(name: str, value: Any) -> Any:
+    return datetime.fromisoformat(value) if value and name.endswith("_at") else value
 
 
 def _zone_of(rows: Sequence[staging.Row]) -> str | None:
@@ -295,6 +288,6 @@ def _zone_of(rows: Sequence[staging.Row]) -> str | None:
 def _unknown(labels: Sequence[str]) -> str:
     return _(
         "Unknown categories, counted as Other: {names}. I know: {known}.",
-        names=", ".join([label[:30] for label in labels[:5]] + ["…"] * (len(labels) > 5)),
+        names=first_few(labels),
         known=", ".join(_(NUMBERS[f"threat.{each}"].label) for each in Category),
     )

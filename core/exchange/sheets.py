@@ -92,11 +92,7 @@ def reports(source: Source) -> Listing:
 def reports_for_ushahidi(source: Source) -> Listing:
     """List reports in Ushahidi's classic layout, which has no closed, private or unplaced ones."""
     believed, homes = (Belief.APPROVED, Belief.CONFIRMED, Belief.VERIFIED), _homes(source)
-    standing = (
-        stops.REPORT_STANDS,
-        col(Report.resolved_at).is_(None),
-        col(Report.lat).is_not(None),
-    )
+    standing = (stops.REPORT_COUNTS, col(Report.lat).is_not(None))
     rows = [
         (
             *(each.source_id or f"R{each.id}", source.text(each.title)),

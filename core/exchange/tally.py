@@ -56,6 +56,10 @@ def runs(numbers: Sequence[int]) -> str:
     return ", ".join(shown + ["…"] * (len(spans) > RUNS_SHOWN))
 
 
+def first_few(names: Sequence[str]) -> str:
+    return ", ".join([name[:30] for name in names[:5]] + ["…"] * (len(names) > 5))
+
+
 def listed(lines: Sequence[str], most: int = LINES_SHOWN) -> str:
     more = [_("…and {n:,} more.", n=len(lines) - most)] if len(lines) > most else []
     return "\n".join([*lines[:most], *more])

@@ -12,7 +12,7 @@ from sqlmodel import Session, col, select
 
 from config.language import N_, _
 from core.exchange import swaps
-from core.exchange.tally import Tally
+from core.exchange.tally import Tally, first_few
 from core.incidents import atlas, current
 from core.people import traits
 from storage.formats import phones
@@ -79,11 +79,8 @@ def plan(db: Session, file: VolunteerFile) -> Plan:
         homes = {row.number: row.position for row in file.rows}
         tally.note(swaps.FAR_AWAY, swaps.far_rows(atlas.regions_of(db, incident.id), homes))
     if unknown := sorted(skills.unknown | needs.unknown):
-        names = ", ".join([each[:30] for each in unknown[:5]] + ["…"] * (len(unknown) > 5))
-        text = _(
-            "Unknown skills or needs, left out: {names}. Add them under More, Scores.", names=names
-        )
-        tally.remarks.append(text)
+        text = N_("Unknown skills or needs, left out: {names}. Add them under More, Scores.")
+        tally.remarks.append(_(text, names=first_few(unknown)))
     return made
 
 
@@ -216,12 +213,8 @@ def _record(row: VolunteerRow, skills: _Words, needs: _Words) -> dict[str, Any]:
         **{"type": row.type and row.type.value, "travel": row.travel and row.travel.value},
     }
     given = {name: value for name, value in listing.items() if value}
-    return {
-        "name": row.name,
-        "phone": row.phone,
-        "skills": skills.keys(row.skills),
-        "listing": given,
-    }
+    keys = skills.keys(row.skills)
+    return {"name": row.name, "phone": row.phone, "skills": keys, "listing": given}
 
 
 def _record_of(old: Any) -> dict[str, Any]:

@@ -69,6 +69,11 @@ def stand_down(
         roll_call.add(db, assignment.person_id, Concern.CALLED_HOME, now)
 
 
+def stand_down_crew(db: Session, crew_id: int, ground: Ground, now: datetime) -> None:
+    for each in assignments.crew_of(db, crew_id):
+        stand_down(db, each, ground, now)
+
+
 def send_home(db: Session, assignment: Assignment, now: datetime) -> None:
     """Start someone's way home, and set when they must say that they are there.
 
@@ -80,10 +85,8 @@ def send_home(db: Session, assignment: Assignment, now: datetime) -> None:
         return
     way = timedelta(minutes=assignment.approach_minutes)
     if not assignment.job_id:
-        tour, rules = (
-            assignments.tour_of(db, assignment),
-            current.rules(db.get_one(Incident, assignment.incident_id)),
-        )
+        tour = assignments.tour_of(db, assignment)
+        rules = current.rules(db.get_one(Incident, assignment.incident_id))
         if tour.start_position and tour.home_position:
             km = geometry.km(tour.start_position, tour.home_position)
             way += timedelta(seconds=km * rules.seconds_per_km(crew.travel))
@@ -105,9 +108,8 @@ def come_home(db: Session, actor: Actor, now: datetime) -> None:
 
 def homeward(db: Session, *conditions: Any) -> Sequence[Assignment]:
     """List the assignments whose volunteers are on their way home, and must say when there."""
-    return db.exec(
-        select(Assignment).where(col(Assignment.home_by).is_not(None), *conditions)
-    ).all()
+    expected = col(Assignment.home_by).is_not(None)
+    return db.exec(select(Assignment).where(expected, *conditions)).all()
 
 
 def ask_if_home(db: Session, now: datetime, *, everyone: bool = False) -> None:
@@ -122,6 +124,7 @@ def is_out(assignment: Assignment) -> bool:
 
 
 def tell(db: Session, assignment: Assignment, notice: notices.Notice) -> None:
+    """Send a notice to a volunteer or, for a walk-in, ask the desk to ring them."""
     if db.get(WalkIn, assignment.person_id):
         notices.send_desk(db, notices.RingWalkIn(assignment_id=assignment.id))
     else:

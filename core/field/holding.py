@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from itertools import compress
 from typing import Any
 
 import shapely
@@ -15,7 +16,6 @@ from core.geometry import Points
 from core.incidents import alert_holds, atlas, current, holds, stops, word_holds
 from core.incidents.alert_holds import AlertHold
 from core.incidents.holds import Hold, Reason
-from core.ways.ground import Leg
 from storage.db import Database
 from storage.tables import (
     Assignment,
@@ -167,11 +167,7 @@ def _crews_near(db: Session, alerts: Sequence[AlertHold]) -> set[int]:
 
 def _job_crews(db: Session, now: datetime) -> set[int]:
     due = [each for each in assignments.live(db, ~assignments.IS_TOUR) if _is_due(each, now)]
-    return {
-        each.crew_id
-        for each, found in zip(due, clearance.obstacles_of(db, due), strict=True)
-        if found
-    }
+    return {each.crew_id for each in compress(due, clearance.obstacles_of(db, due))}
 
 
 def _is_due(place: Assignment, now: datetime) -> bool:
@@ -204,15 +200,13 @@ def _clear_tour(
 ) -> list[Hold]:
     """Take held stops off a tour, and plan it round alerts. Returns the holds that end it."""
     leader = crew[0]
-    plan, alerts = (
-        tours.itinerary(db, leader.id),
-        alert_holds.in_force(db, leader.incident_id, leader.cleared),
-    )
+    plan = tours.itinerary(db, leader.id)
+    alerts = alert_holds.in_force(db, leader.incident_id, leader.cleared)
     if plan.tour.start is None:
         return []
     way = tours.way(plan)
     here, ahead = whereabouts.of_one(db, leader) or way[0], Points.of(way[1:-1])
-    lines = [Points.of([here, *way]), *(Points.of(Leg(**e).positions) for e in plan.tour.legs)]
+    lines = [Points.of([here, *way]), *(Points.of(leg.positions) for leg in plan.known_legs)]
     fresh = {each.hold for each in new}
     touching = [
         each

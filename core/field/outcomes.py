@@ -116,16 +116,8 @@ def _keep(
             FieldFile.person_id == theirs.person_id, FieldFile.at > at - ONE_MESSAGE_WITHIN
         )
         visit_id = db.exec(last.order_by(col(FieldFile.id).desc())).first()
-    db.add(
-        FieldFile(
-            person_id=theirs.person_id,
-            assignment_id=theirs.id,
-            visit_id=visit_id,
-            medium=file[0],
-            file_id=file[1],
-            at=at,
-        )
-    )
+    sender = {"person_id": theirs.person_id, "assignment_id": theirs.id}
+    db.add(FieldFile(**sender, visit_id=visit_id, medium=file[0], file_id=file[1], at=at))
 
 
 def locate(
@@ -186,9 +178,8 @@ def _go_on(db: Session, crew_id: int, after: Visit, now: datetime) -> None:
         elif each.state in AT_WORK:
             # An admin may close the only stop before they have begun.
             began = each.state is AssignmentState.ON_SITE
-            endings.finish(
-                db, each, AssignmentState.DONE if began else AssignmentState.RECALLED, now
-            )
+            ending = AssignmentState.DONE if began else AssignmentState.RECALLED
+            endings.finish(db, each, ending, now)
             endings.send_home(db, each, now)
             over = notices.TourOver(assignment_id=each.id, after_visit_id=after.id)
             notices.send(db, each.person_id, over)

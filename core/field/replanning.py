@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from itertools import pairwise
 
 import numpy as np
 from sqlmodel import Session, col
@@ -70,8 +69,7 @@ def steer_clear(db: Session, leader: Assignment, now: datetime) -> None:
     plan.tour.start, plan.tour.home = [here.lat, here.lon], [home.lat, home.lon]
     closed = [visit for visit, stop in plan.ahead if barred.has(stop.position)]
     if len(closed) == len(plan.ahead):
-        for each in assignments.crew_of(db, leader.crew_id):
-            endings.stand_down(db, each, notices.Ground.DANGER, now)
+        endings.stand_down_crew(db, leader.crew_id, notices.Ground.DANGER, now)
         return
     for visit in closed:
         visit.claim = visit.turn = None
@@ -91,9 +89,8 @@ def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> Que
     # A stop seen earlier on this tour keeps its outcome, even if it has opened again since.
     fresh = ~np.isin(taken.stops.id, [stop.id for _visit, stop in plan.behind])
     takes = scoring.may_take(taken, taken.pool, 0, taken.stops) & fresh
-    takes &= (near & ((plan.crew.least == 1) | ~taken.stops.restricted)) | np.isin(
-        taken.stops.id, held
-    )
+    allowed = (plan.crew.least == 1) | ~taken.stops.restricted
+    takes &= (near & allowed) | np.isin(taken.stops.id, held)
     takes &= (plan.crew.least > 1) | ~taken.stops.needs_company
     seconds = max(0, int((tours.back_by(db, plan.assignment) - now).total_seconds()))
     ground = tours.ground(db, plan)
@@ -144,8 +141,7 @@ def commit(db: Session, actor: Actor, task: tasks.Replan, answer: Answer, now: d
     valid = {*held, *(stop.id for stop in free)} - seen
     order = [stop_id for stop_id in answer.stop_ids if stop_id in valid]
     if not order and task.forced:
-        for each in assignments.crew_of(db, before.crew.id):
-            endings.stand_down(db, each, notices.Ground.DANGER, now)
+        endings.stand_down_crew(db, before.crew.id, notices.Ground.DANGER, now)
         return True
     if not order:
         nearest = min(geometry.km(task.position, stop.position) for _visit, stop in before.ahead)
@@ -182,10 +178,9 @@ def reorder(db: Session, before: tours.Itinerary, order: list[int], now: datetim
     for turn, stop_id in enumerate(order, 1):
         if stop_id not in visits:
             number = len(visits) + 1
-            visits[stop_id] = Visit(
-                tour_id=before.tour.id, stop_id=stop_id, number=number, turn=turn
-            )
-            db.add(visits[stop_id])
+            visit = Visit(tour_id=before.tour.id, stop_id=stop_id, number=number, turn=turn)
+            visits[stop_id] = visit
+            db.add(visit)
         visits[stop_id].claim, visits[stop_id].turn = stop_id, turn
     if any(stop.id not in order for _visit, stop in before.ahead):
         current.hasten_round(before.incident, now)
@@ -195,11 +190,7 @@ def reorder(db: Session, before: tours.Itinerary, order: list[int], now: datetim
 
 def to_retrace(db: Session, task: tasks.Retrace) -> tuple[Ground, list[tuple[Position, Position]]]:
     plan = tours.itinerary(db, task.assignment_id)
-    known = [Leg.model_validate(each) for each in plan.tour.legs]
-    way = [] if plan.assignment.ended_at else pairwise(tours.way(plan))
-    return tours.ground(db, plan), [
-        ends for ends in way if not any(leg.joins(*ends) for leg in known)
-    ]
+    return tours.ground(db, plan), [] if plan.assignment.ended_at else tours.untraced(plan)
 
 
 def trace(ground: Ground, wanted: list[tuple[Position, Position]]) -> list[Leg]:

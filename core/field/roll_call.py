@@ -81,9 +81,8 @@ def heard_from(db: Session, person: Person, now: datetime, *, safe: bool = False
         return
     if safe or at_work:
         if person.concern is not Concern.CALLED_HOME:
-            notices.send_admins(
-                db, notices.HeardFrom(person_id=person.id, safe=safe, at_work=at_work)
-            )
+            news = notices.HeardFrom(person_id=person.id, safe=safe, at_work=at_work)
+            notices.send_admins(db, news)
         strike_off(db, person, now)
     elif person.concern in (Concern.SILENT, Concern.REPORTED):
         person.concern = Concern.HEARD_FROM
@@ -133,12 +132,11 @@ def reported_missing(db: Session) -> Sequence[Person]:
 
 
 def strike_off(db: Session, person: Person, now: datetime, by: int | None = None) -> None:
+    """Take a person off the roll call, as safe."""
     was_called_home = person.concern is Concern.CALLED_HOME
     person.concern, person.concern_raise_at, person.safe_at = None, None, now
-    theirs = update(Assignment).filter_by(person_id=person.id, home_by=None)
-    changed(
-        db, theirs.where(col(Assignment.homeward_since).is_not(None)).values(homeward_since=None)
-    )
+    homeward = update(Assignment).where(col(Assignment.homeward_since).is_not(None))
+    changed(db, homeward.filter_by(person_id=person.id, home_by=None).values(homeward_since=None))
     incident = current.find(db)
     if was_called_home and (incident is None or incident.paused) and not missing(db):
         notices.send_all(db, authority.IS_ADMIN & (col(Person.id) != (by or 0)), notices.RollCall())

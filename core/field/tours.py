@@ -29,6 +29,10 @@ class Itinerary:
     ahead: list[tuple[Visit, Stop]]
     behind: list[tuple[Visit, Stop]]
 
+    @property
+    def known_legs(self) -> list[Leg]:
+        return [Leg.model_validate(each) for each in self.tour.legs]
+
 
 def itinerary(db: Session, assignment_id: int) -> Itinerary:
     assignment = db.get_one(Assignment, assignment_id)
@@ -62,18 +66,20 @@ def legs(db: Session, plan: Itinerary) -> list[Leg | None]:
     """Return the remaining legs, checked against the zones. A leg is None if it has no safe way."""
     under, places = ground(db, plan), way(plan)
     places[0] = under.barred.way_out(places[0])
-    return under.along(places, [Leg.model_validate(each) for each in plan.tour.legs])
+    return under.along(places, plan.known_legs)
 
 
 def retrace(db: Session, leader: Assignment, now: datetime, *, show: bool = False) -> None:
     """Have the road engine fill in the lines that a change of order has left straight."""
     plan = itinerary(db, leader.id)
-    if plan.ahead and ground(db, plan).engine:
-        known = [Leg.model_validate(each) for each in plan.tour.legs]
-        if not all(
-            any(leg.joins(*ends) for leg in known) for ends in itertools.pairwise(way(plan))
-        ):
-            tasks.add(db, leader.person_id, tasks.Retrace(assignment_id=leader.id, show=show), now)
+    if plan.ahead and ground(db, plan).engine and untraced(plan):
+        tasks.add(db, leader.person_id, tasks.Retrace(assignment_id=leader.id, show=show), now)
+
+
+def untraced(plan: Itinerary) -> list[tuple[Position, Position]]:
+    """List the ends of each remaining leg that has no line along the roads yet."""
+    known, pairs = plan.known_legs, itertools.pairwise(way(plan))
+    return [ends for ends in pairs if not any(leg.joins(*ends) for leg in known)]
 
 
 def holder_of(db: Session, stop_id: int | None) -> Assignment | None:
@@ -87,8 +93,8 @@ def minutes_along(
 ) -> float:
     """Return the minutes from `start` to `end`, with the time spent at each stop between."""
     rules, places = current.rules(plan.incident), [start, *(stop.position for stop in stops), end]
-    known = [Leg.model_validate(each) for each in plan.tour.legs]
-    seconds = sum(leg.seconds if leg else math.inf for leg in ground(db, plan).along(places, known))
+    along = ground(db, plan).along(places, plan.known_legs)
+    seconds = sum(leg.seconds if leg else math.inf for leg in along)
     return (seconds + sum(rules.dwell_seconds(stop.reports) for stop in stops)) / 60
 
 
@@ -124,6 +130,7 @@ def show(db: Session, assignment: Assignment, *, changed: bool = False) -> None:
 
 
 def point_on(db: Session, assignment: Assignment, after: Visit | None = None) -> None:
+    """Send a volunteer their next stop."""
     visit = assignments.claims_of(db, assignment)[0]
     notice = notices.NextStop(
         assignment_id=assignment.id, visit_id=visit.id, after_visit_id=after.id if after else None

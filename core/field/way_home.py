@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
-from sqlalchemy import update
 from sqlmodel import Session, col, select
 
 from core import geometry, notices, tasks
@@ -17,7 +16,7 @@ from core.incidents import alert_holds, terrain
 from core.incidents.alert_holds import AlertHold
 from core.ways.dangers import Area
 from core.ways.ground import Ground, Leg
-from storage.db import changed
+from storage.db import set_values
 from storage.tables import Assignment, Crew, Incident, Person, Volunteer, Zone
 from storage.values import Danger, Position, Priority
 
@@ -63,12 +62,8 @@ def of(db: Session, *conditions: Any) -> Sequence[Assignment]:
 
 def lapse(db: Session, now: datetime) -> None:
     unsought = select(Person.id).where(col(Person.concern).is_(None))
-    old = update(Assignment).where(
-        col(Assignment.homeward_since) <= now - AT_MOST,
-        col(Assignment.home_by).is_(None),
-        col(Assignment.person_id).in_(unsought),
-    )
-    changed(db, old.values(homeward_since=None).execution_options(synchronize_session=False))
+    old = (col(Assignment.homeward_since) <= now - AT_MOST) & col(Assignment.home_by).is_(None)
+    set_values(db, Assignment, old & col(Assignment.person_id).in_(unsought), homeward_since=None)
 
 
 def look_ahead(
@@ -153,8 +148,7 @@ def ground(db: Session, theirs: Assignment) -> Ground:
 
 
 def _no_way_round(db: Session, theirs: Assignment) -> list[str]:
-    """List the keys of the alerts over a person or their home, for which they get advice
-    instead."""
+    """List the keys of the alerts over a person or their home. They get advice instead."""
     known = whereabouts.last_known(db, theirs)
     places = Points.of([*_ends(db, theirs), *([known.position] if known else [])])
     alerts = alert_holds.in_force(db, theirs.incident_id)

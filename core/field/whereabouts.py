@@ -17,6 +17,8 @@ STALE_AFTER = timedelta(minutes=5)
 # A place that they shared is more exact than a stop or a job that they spoke of this soon after.
 SHARED_HOLDS = timedelta(minutes=2)
 _IDS_AT_ONCE = 5_000
+_WORKING = select(Assignment.person_id).where(col(Assignment.state).in_(AT_WORK))
+IS_AT_WORK = col(Person.id).in_(_WORKING)
 
 
 class Basis(StrEnum):
@@ -103,12 +105,9 @@ def of_those_out(db: Session, who: Any = True) -> list[Spot]:
 def near(db: Session, place: Position, radius_km: float, who: Any) -> list[tuple[float, int]]:
     """List the km and id of each volunteer in the radius whom `who` picks, the nearest first."""
     out = of_those_out(db)
-    is_out = col(Person.id).in_(
-        select(Assignment.person_id).where(col(Assignment.state).in_(AT_WORK))
-    )
     people = select(Person.id, Volunteer.lat, Volunteer.lon).join(Volunteer).where(who)
-    at_home = db.exec(people.where(~is_out, geometry.within_box(Volunteer, place, radius_km)))
-    picked = {row[0] for row in db.exec(people.where(is_out))}
+    at_home = db.exec(people.where(~IS_AT_WORK, geometry.within_box(Volunteer, place, radius_km)))
+    picked = {row[0] for row in db.exec(people.where(IS_AT_WORK))}
     spots = [*map(Spot._make, at_home), *(spot for spot in out if spot.person_id in picked)]
     km = Points.of([place]).km_to(Points.of(spots))[0]
     return sorted((float(km[n]), spots[n].person_id) for n in np.flatnonzero(km <= radius_km))

@@ -71,8 +71,7 @@ def middle(db: Session) -> Position | None:
 
 
 class Atlas:
-    """Finds the region of a place: the smallest that contains it, or the nearest within a
-    margin."""
+    """Finds a place's region: the smallest that contains it, or the nearest within a margin."""
 
     def __init__(self, regions: Sequence[Region]) -> None:
         self._ids = [region.id for region in regions]

@@ -77,7 +77,7 @@ def marks(db: Session, incident: Incident) -> list[Mark]:
     """List the stops to draw on a map. The list is empty if there are too many to tell apart."""
     if counted(db, _work(incident).with_only_columns(Stop.id), MOST_MARKS + 1) > MOST_MARKS:
         return []
-    shut = _shut(db, incident)
+    shut = _in_no_entry(db, incident)
     return [
         Mark(region_id, lat, lon, value, StopState(state), emergency)
         for id_, region_id, lat, lon, value, state, emergency in db.exec(
@@ -92,7 +92,7 @@ def _work(incident: Incident) -> Any:
     return select(*columns).where(Stop.incident_id == incident.id, _COUNTS)
 
 
-def _shut(db: Session, incident: Incident) -> dict[int, Any]:
+def _in_no_entry(db: Session, incident: Incident) -> dict[int, Any]:
     """Return the unfinished stops in no-entry zones, by id. They do not count as waiting work."""
     if not (closed := terrain.dangers(db, incident.id).no_entry):
         return {}
@@ -119,7 +119,7 @@ def by_region(db: Session, incident: Incident) -> list[Coverage]:
             region.claimed = value - done
             region.waiting -= region.claimed
             region.emergencies -= emergencies
-    for stop in _shut(db, incident).values():
+    for stop in _in_no_entry(db, incident).values():
         if (region := found.get(stop.region_id)) and stop.state == StopState.CLAIMED:
             region.claimed -= stop.value
         elif region:

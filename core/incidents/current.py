@@ -48,6 +48,7 @@ def require(db: Session) -> Incident:
 
 
 def managed_by(db: Session, actor: Actor) -> Incident:
+    """Return the open incident, refusing an actor who is not an admin."""
     authority.require_admin(db, actor)
     return require(db)
 

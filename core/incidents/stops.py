@@ -30,6 +30,7 @@ IS_OPEN = IS_PENDING & IS_UNCLAIMED & ~col(Stop.no_way)
 
 REPORT_STANDS = col(Report.belief).not_in(DISBELIEVED) & col(Report.merged_into).is_(None)
 REPORT_COUNTS = REPORT_STANDS & col(Report.resolved_at).is_(None)
+REPORT_IS_PRESSING = col(Report.private) | (col(Report.kind) == Category.EMERGENCY)
 _HAS_PLACE = col(Report.lat).is_not(None)
 # Whoever asks for help is taken to be at home.
 IS_HOME = exists().where(col(Report.stop_id) == Stop.id, col(Report.private), REPORT_COUNTS)

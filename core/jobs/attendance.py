@@ -48,11 +48,8 @@ def miss(db: Session, place: Assignment, now: datetime) -> None:
     notices.send(db, place.person_id, Missed(assignment_id=place.id))
     notices.send_admins(db, NoShow(assignment_id=place.id))
     # Most have simply stayed at home. Not so, perhaps, someone who was heard from on the way.
-    spoke = (
-        place.set_out_at
-        and max(filter(None, (place.last_word_at, place.shared_at, place.made_at)))
-        > place.set_out_at
-    )
+    last_sign = max(filter(None, (place.last_word_at, place.shared_at, place.made_at)))
+    spoke = place.set_out_at and last_sign > place.set_out_at
     if (spoke or db.get_one(Crew, place.crew_id).least > 1) and not db.get(WalkIn, place.person_id):
         roll_call.add(db, place.person_id, Concern.CALLED_HOME, now)
 

@@ -24,8 +24,7 @@ from storage.values import Travel
 
 
 def near(db: Session, actor: Actor, now: datetime) -> list[Job]:
-    """List open jobs by day, the nearest first. All within a drive count, as there may be a
-    lift."""
+    """List open jobs within a drive, since there may be a lift: by day, the nearest first."""
     place, incident = volunteers.own(db, actor).position, current.require(db)
     away = {job.id: (geometry.km(place, job.position), job) for job in places.open_jobs(db, now)}
     farthest = current.rules(incident).reach_km(Travel.CAR)

@@ -15,11 +15,11 @@ class StillComing(AboutAssignment):
 
 
 class AreYouThere(AboutAssignment):
-    pass
+    """Asks someone who is late for a job whether they have arrived."""
 
 
 class Missed(AboutAssignment):
-    pass
+    """Tells someone that they have lost their place by not coming."""
 
 
 class Late(Notice):

@@ -38,17 +38,20 @@ def post(
 ) -> Job:
     incident = current.managed_by(db, actor)
     details.check(db, incident, now)
-    if len(places.open_jobs(db, now)) >= MOST_OPEN:
-        raise Refused(_("{n} jobs are open, which is the most. Cancel one first.", n=MOST_OPEN))
+    check_room(db, 1, now)
     job = _add(db, incident, details, now)
     job.report_id = report_id if report_id and db.get(Report, report_id) else None
     if daily:
         job.series_id, job.next_day = job.id, day_after(details)
         repeat(db, incident, now)
-    authority.record(
-        db, actor, now, N_("posted {job}: {title}"), job=job.reference, title=job.title
-    )
+    did = N_("posted {job}: {title}")
+    authority.record(db, actor, now, did, job=job.reference, title=job.title)
     return job
+
+
+def check_room(db: Session, more: int, now: datetime) -> None:
+    if len(places.open_jobs(db, now)) + more > MOST_OPEN:
+        raise Refused(_("{n} jobs are open, which is the most. Cancel one first.", n=MOST_OPEN))
 
 
 def repeat(db: Session, incident: Incident, now: datetime) -> None:
@@ -124,8 +127,7 @@ def call_off(db: Session, job: Job, now: datetime, ground: Ground = Ground.CANCE
     if job.cancelled_at or job.ends_at <= now:
         return
     job.cancelled_at = now
-    for each in assignments.crew_of(db, job.crew_id):
-        endings.stand_down(db, each, ground, now)
+    endings.stand_down_crew(db, job.crew_id, ground, now)
 
 
 def _without_strays(db: Session, last: Job, now: datetime) -> list[Job]:
@@ -184,9 +186,8 @@ def _change(
             room -= 1
             turn_back = was_out and job.starts_at > now + places.SETS_OUT
             if what != ["headcount"]:
-                endings.tell(
-                    db, each, JobChanged(assignment_id=each.id, what=what, turn_back=turn_back)
-                )
+                news = JobChanged(assignment_id=each.id, what=what, turn_back=turn_back)
+                endings.tell(db, each, news)
             if turn_back:
                 each.set_out_at = None
                 roll_call.add(db, each.person_id, Concern.CALLED_HOME, now)

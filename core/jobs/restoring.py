@@ -45,9 +45,7 @@ def restore(db: Session, actor: Actor, job_id: int, onwards: bool, now: datetime
         return
     for each in due or [days[-1]]:
         _check(db, incident, each)
-    if len(places.open_jobs(db, now)) + len(due) > posting.MOST_OPEN:
-        most = posting.MOST_OPEN
-        raise Refused(_("{n} jobs are open, which is the most. Cancel one first.", n=most))
+    posting.check_room(db, len(due), now)
     for each in due:
         _put_crew_first(db, each)
         each.cancelled_at = None

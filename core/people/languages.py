@@ -7,10 +7,10 @@ from sqlmodel import Session, col, select
 from config import catalogues
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import authority, notices, preferences
 from core.authority import Actor
 from storage.db import once
-from storage.tables import Person, Preference
+from storage.tables import Person
 from storage.values import Role
 
 
@@ -37,8 +37,8 @@ def common(db: Session) -> list[str]:
 
 
 def _common(db: Session) -> list[str]:
-    stored = db.get(Preference, "languages")
-    if chosen := [code for code in (stored.value if stored else ()) if code in catalogues.codes()]:
+    stored = preferences.get(db, "languages", ())
+    if chosen := [code for code in stored if code in catalogues.codes()]:
         return chosen
     owners = select(Person.language).where(Person.role == Role.OWNER).order_by(col(Person.id))
     return [catalogues.match(db.exec(owners).first()) or catalogues.ENGLISH.code]
@@ -51,7 +51,7 @@ def set_common(db: Session, actor: Actor, code: str, on: bool, now: datetime) ->
     if not after:
         raise Refused(_("Calls need one language at least. Add another first."))
     if after != before:
-        db.merge(Preference(key="languages", value=after))
+        preferences.put(db, "languages", after)
         names = ", ".join(map(catalogues.name_of, after))
         authority.record(db, actor, now, N_("chose {names} for calls"), names=names)
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import groupby
 
 from sqlmodel import Session, col, select
 
@@ -14,18 +13,13 @@ from core.authority import Actor
 from core.field import holding, outcomes
 from core.people import languages
 from core.reports import cases, duplicates, merging, placing, raising, urgency
-from core.reports.notices import AddedTo, CalledOff
+from core.reports.notices import CalledOff
 from storage.db import counted
 from storage.tables import Addition, Person, Report, Stop
 from storage.values import ADMINS, Medium, News, Position, Role
 
 MOST = 100  # to an ordinary report in an hour
-# Past this many in two minutes, additions only edit the card.
-FLOOD = 20
-# For this long a card is taken to be on the admins' screens, so an addition only edits it.
-CARD_IS_FRESH = timedelta(minutes=10)
 PLACE_FOLLOWS_WITHIN = timedelta(minutes=1)
-TALK_LASTS = timedelta(hours=1)  # after an admin has written to the reporter
 MOST_PEOPLE = 100_000
 # Whatever a person sends this soon after a report is about that report.
 JUST_NOW = timedelta(minutes=15)
@@ -48,17 +42,17 @@ class Said:
 
 def in_hand(db: Session, actor: Actor, now: datetime) -> Report | None:
     """Return the report that the actor has just made, chosen or been asked about."""
-    latest = _by_last_touch(db, actor)[:1]
-    return next(
-        (each for each in latest if _since(each, now) < JUST_NOW or each.awaits_answer), None
-    )
+    for report in _by_last_touch(db, actor)[:1]:
+        if _since(report, now) < JUST_NOW or report.awaits_answer:
+            return report
+    return None
 
 
 def still_waiting(db: Session, actor: Actor, now: datetime) -> Report | None:
     """Return the actor's request or emergency that their later words are most likely about."""
     for report in _by_last_touch(db, actor):
         recent = _since(report, now) < AFTER_CLOSING
-        if (report.private or report.is_emergency) and (recent or cases.is_live(db, report)):
+        if report.is_pressing and (recent or cases.is_live(db, report)):
             return report
     return None
 
@@ -72,6 +66,7 @@ def other_requests(db: Session, actor: Actor, report: Report) -> list[Report]:
 
 
 def take_up(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:
+    """Return the actor's own report, and make it the one that their next words are about."""
     report = cases.own(db, actor, report_id)
     report.touched_at = report.wrote_at = now
     return report
@@ -109,10 +104,11 @@ def add(db: Session, actor: Actor, report_id: int, said: Said, now: datetime) ->
 def keep(
     db: Session, report: Report, said: Said, now: datetime, *, loud: bool = False
 ) -> tuple[int, bool]:
+    """Store an addition, and return its id and whether it is `loud`: one for `addition_news`."""
     lead, lines = cases.lead(db, report), [said.text]
     loud = loud or report.awaits_answer or cases.is_pressing(db, lead)
     loud = loud or distress_words.is_alarming(said.text) or distress_words.asks_for_help(said.text)
-    if not loud and _has_many(db, report, MOST, now - timedelta(hours=1)):
+    if not loud and has_many(db, report, MOST, now - timedelta(hours=1)):
         raise Refused(_("That is a lot for one report, and I have not kept it. Try again later."))
     if said.position and report.position is None:
         locate(db, report, said.position, said.accuracy_m, now)
@@ -161,45 +157,7 @@ def locate(
         raising.show(db, report, now)
 
 
-def pass_on(db: Session, now: datetime) -> None:
-    """Send admins the additions that an edit to the card would not bring to their notice.
-
-    It runs every few seconds, so that an album or a burst of lines makes one message.
-    """
-    waiting = select(Addition).where(Addition.to_pass_on)
-    found = db.exec(waiting.order_by(col(Addition.report_id), col(Addition.id))).all()
-    for report_id, some in groupby(found, lambda each: each.report_id):
-        _pass_on(db, db.get_one(Report, report_id), list(some), now)
-    for addition in found:
-        addition.to_pass_on = False
-
-
-def _pass_on(db: Session, report: Report, said: list[Addition], now: datetime) -> None:
-    lead = cases.lead(db, report)
-    notice = AddedTo(report_id=report.id, addition_ids=[each.id for each in said[-FLOOD:]])
-    is_flood = _has_many(db, report, FLOOD, now - raising.RUSH_WITHIN)
-    asked = select(Addition.id).where(Addition.report_id == lead.id, Addition.at > now - TALK_LASTS)
-    if not is_flood and db.exec(asked.where(col(Addition.admin_id).is_not(None))).first():
-        notices.send_admins(db, notice)  # an admin is waiting for it, rush or no rush
-        return
-    on_screen = (
-        lead.reach is not None
-        and lead.is_open
-        and not (lead.passed_at or lead.awaits_crew)
-        and now < (lead.reported_at or now) + CARD_IS_FRESH
-    )
-    is_grave = any(distress_words.threatens_life(each.text) for each in said)
-    if is_flood and lead.shown_at and now < lead.shown_at + raising.RUSH_WITHIN:
-        return
-    if on_screen and raising.is_rush(db, now):
-        return
-    if is_grave or not on_screen:
-        raising.tell(db, lead, notice, now)
-    elif any(each.medium for each in said):
-        notices.send_admins(db, notice.model_copy(update={"files_only": True}))
-
-
-def _has_many(db: Session, report: Report, many: int, since: datetime) -> bool:
+def has_many(db: Session, report: Report, many: int, since: datetime) -> bool:
     recent = select(Addition.id).where(Addition.report_id == report.id, Addition.at > since)
     return counted(db, recent, many) >= many
 

@@ -51,6 +51,11 @@ def is_pressing(db: Session, lead_: Report) -> bool:
     return lead_.is_emergency or is_private(db, lead_)
 
 
+def is_pressing_to_reporter(db: Session, report: Report) -> bool:
+    """Whether it asks for help or its case is an emergency. Others' requests do not count."""
+    return report.private or lead(db, report).is_emergency
+
+
 def incident_of(db: Session, report: Report) -> Incident | None:
     return db.get(Incident, report.incident_id) if report.incident_id else None
 

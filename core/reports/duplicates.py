@@ -17,7 +17,7 @@ from storage.values import DISBELIEVED
 MOST_COMPARED = 200
 BATCH = 5_000
 
-_STANDS = stops.REPORT_STANDS & col(Report.resolved_at).is_(None) & col(Report.lat).is_not(None)
+_STANDS = stops.REPORT_COUNTS & col(Report.lat).is_not(None)
 _SKETCHED: Any = (
     *(Report.id, Report.lat, Report.lon, Report.reported_at, Report.categories, Report.title),
     *(Report.import_id, func.substr(Report.text, 1, likeness.WORDS_COMPARED).label("text")),

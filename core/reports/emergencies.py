@@ -29,10 +29,7 @@ STOPS_WALKED_TO = (
 )
 # Volunteers cannot rescue anyone, so neither a crew on its way nor a visit attends to one.
 IS_UNATTENDED = (
-    (col(Report.kind) == Category.EMERGENCY)
-    & stops.REPORT_STANDS
-    & col(Report.resolved_at).is_(None)
-    & col(Report.passed_at).is_(None)
+    (col(Report.kind) == Category.EMERGENCY) & stops.REPORT_COUNTS & col(Report.passed_at).is_(None)
 )
 HAS_NOBODY_GOING = col(Report.visited_at).is_(None) & (
     col(Report.stop_id).is_(None) | col(Report.stop_id).not_in(STOPS_WALKED_TO)

@@ -25,6 +25,7 @@ def news_of(db: Session, report: Report, now: datetime) -> News:
 
 
 def tell(db: Session, now: datetime) -> None:
+    """Send news to each reporter who was last told something that no longer holds."""
     news = _news(now)
     stale = _with_lead(select(Report, news)).where(
         col(Report.reporter_id).is_not(None), Report.told != News.ENDED, Report.told != news
@@ -46,7 +47,7 @@ def visitors(db: Session, lead: Report) -> list[int]:
 
 def _tell(db: Session, report: Report, news: News, now: datetime) -> None:
     was_coming, report.told, lead = report.told is News.COMING, news, cases.lead(db, report)
-    if report.private or lead.is_emergency:
+    if cases.is_pressing_to_reporter(db, report):
         report.touched_at = now  # so that "no, we still need help" finds this report
     report.visitors = visitors(db, lead) if news is News.COMING and report.private else None
     assert report.reporter_id
@@ -80,7 +81,7 @@ def _news(now: datetime) -> Any:
     closed = select(Incident.id).where(col(Incident.is_open).is_(None))
     jobs = select(Job.report_id).join(Assignment).where(col(Job.report_id).is_not(None))
     fresh = (col(Report.told) == News.RECEIVED) & (col(Report.reported_at) > now - NOBODY_AFTER)
-    pressing = col(Report.private) | (_Lead.kind == Category.EMERGENCY)
+    pressing = col(Report.private) | (_Lead.kind == Category.EMERGENCY)  # to its reporter
     return case(
         (_Lead.belief == Belief.REJECTED, News.REJECTED.value),
         (_Lead.resolved_at.is_not(None), News.RESOLVED.value),

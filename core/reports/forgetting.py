@@ -68,13 +68,13 @@ def _blur(db: Session, report: Report) -> None:
         return
     stop = db.get(Stop, report.stop_id) if report.stop_id else None
     others = select(Report.id).where(Report.stop_id == report.stop_id, Report.id != report.id)
-    _forget_the_way_there(db, report)
+    _clear_routes(db, report)
     report.lat, report.lon = round(report.lat, DECIMALS_KEPT), round(report.lon, DECIMALS_KEPT)
     if stop and not db.exec(others).first():
         stop.lat, stop.lon = report.lat, report.lon
 
 
-def _forget_the_way_there(db: Session, report: Report) -> None:
+def _clear_routes(db: Session, report: Report) -> None:
     """Clear the routes of the tours to a report's stop, unless a crew is still following one."""
     went = select(Visit.tour_id).where(Visit.stop_id == report.stop_id)
     out = select(Assignment.crew_id).where(col(Assignment.state).in_(ACTIVE))

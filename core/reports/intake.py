@@ -44,7 +44,7 @@ class Filing:
 
 def from_person(db: Session, actor: Actor, name: str, filing: Filing, now: datetime) -> Report:
     """File a report from chat. Anyone may, signed up or not, and barred or not."""
-    person, filing = db.get_one(Person, actor.person_id), _read(filing)
+    person, filing = db.get_one(Person, actor.person_id), _classified(filing)
     person.name = person.name or name
     on_tour = tours.at_work(db, actor) is not None
     if not person.is_admin and not _is_alarming(filing):
@@ -62,7 +62,7 @@ def from_person(db: Session, actor: Actor, name: str, filing: Filing, now: datet
 
 def complete(db: Session, actor: Actor, report_id: int, filing: Filing, now: datetime) -> Report:
     """Fill in a report that was filed before its reporter had answered every question."""
-    report, filing = additions.take_up(db, actor, report_id, now), _read(filing)
+    report, filing = additions.take_up(db, actor, report_id, now), _classified(filing)
     lead = cases.lead(db, report)
     report.title, report.second_hand = filing.title, filing.second_hand
     report.place = filing.place or report.place
@@ -90,27 +90,23 @@ def from_the_web(
     person = Person(name=name, reachable=False, created_at=now)
     db.add(person)
     db.flush()
-    report = _file(
-        db,
-        _read(filing),
-        {"key": key, "reporter_id": person.id, "contact": contact, "told": News.RECEIVED},
-        now,
-    )
+    source = {"key": key, "reporter_id": person.id, "contact": contact, "told": News.RECEIVED}
+    report = _file(db, _classified(filing), source, now)
     if not report.private:
         report.ask_at = now + votes.ASKED_AFTER
     return report
 
 
 def from_device(db: Session, device: Device, its_id: str, filing: Filing, now: datetime) -> Report:
-    return _file(db, _read(filing), {"device_id": device.id, "source_id": its_id}, now)
+    return _file(db, _classified(filing), {"device_id": device.id, "source_id": its_id}, now)
 
 
 def may_be_a_cry(filing: Filing) -> bool:
     """Whether a filing's kind or words may ask for help, so that no limit may refuse it."""
-    return _is_alarming(_read(filing))
+    return _is_alarming(_classified(filing))
 
 
-def _read(filing: Filing) -> Filing:
+def _classified(filing: Filing) -> Filing:
     """Return the filing, made as urgent and as private as its words say."""
     found = urgency.categories_in(filing.words)
     chosen = [each for each in filing.categories if not found or each is not Category.OTHER]

@@ -64,8 +64,7 @@ class Sketches:
         self._length = np.sqrt(np.bitwise_count(self._runs).sum(axis=1))
 
     def likeliest(self, ones: Rows, others: Rows) -> dict[int, int]:
-        """Score these pairs of rows, and map the id of each of `ones` to its likeliest
-        duplicate."""
+        """Score these pairs of rows, and map each id of `ones` to its likeliest duplicate."""
         away = np.linalg.norm(self.spots[ones] - self.spots[others], axis=1)
         hours = np.nan_to_num(abs(self._hour[ones] - self._hour[others]), nan=HALVES_IN_HOURS)
         score: Floats = PLACE * (1 - away) + TIME * 0.5 ** (hours / HALVES_IN_HOURS)

@@ -34,7 +34,7 @@ def merge(db: Session, one: Report, other: Report, now: datetime) -> Report:
     if wants_a_visit:
         placing.lift(db, lead, now)
     emergencies.hand_over(joining, lead)
-    _settle(db, lead, now)
+    _recount(db, lead, now)
     cases.show_again(db, joining)
     return lead
 
@@ -64,10 +64,10 @@ def take_out(db: Session, report: Report, now: datetime) -> None:
         report.raise_at = now
     for each in (lead, report):
         each.version += 1
-        _settle(db, each, now)
+        _recount(db, each, now)
 
 
-def _settle(db: Session, lead: Report, now: datetime) -> None:
+def _recount(db: Session, lead: Report, now: datetime) -> None:
     votes.tally(db, lead)
     placing.settle(db, lead, now)
 

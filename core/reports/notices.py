@@ -106,7 +106,7 @@ class ReportNews(AboutReport):
 
 
 class PassedOn(AboutReport):
-    pass
+    """Tells a reporter that an admin has rung the emergency services."""
 
 
 class SplitFromPassed(AboutReport):

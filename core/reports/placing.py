@@ -56,7 +56,7 @@ def _stop_for(db: Session, incident: Incident, report: Report, place: Position) 
         geometry.within_box(Stop, place, SAME_STOP_KM),
     )
     # Whoever holds a stop may be leaving it now, and would close it without having seen this.
-    if report.is_emergency or report.private or Category.SECURITY in report.categories:
+    if report.is_pressing or Category.SECURITY in report.categories:
         near = near.where(stops.IS_UNCLAIMED)
     away = ((geometry.km(place, stop.position), stop.id, stop) for stop in db.exec(near))
     if (nearest := min(away, default=None)) and nearest[0] <= SAME_STOP_KM:

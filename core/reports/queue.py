@@ -33,7 +33,6 @@ class Pile(StrEnum):
     CLOSED = "closed"
 
 
-_OPEN = stops.REPORT_STANDS & col(Report.resolved_at).is_(None)
 _EMERGENCY = col(Report.kind) == Category.EMERGENCY
 _UNPLACED = col(Report.lat).is_(None)
 _UNJUDGED = col(Report.belief) == Belief.UNCHECKED
@@ -49,9 +48,9 @@ _PILES: dict[Pile, Any] = {
         | IS_UNATTENDED,
     ),
     Pile.UNATTENDED: and_(MAY_NEED_AN_ADMIN, IS_UNATTENDED),
-    Pile.UNPLACED: _OPEN & _UNPLACED,
-    Pile.DUPLICATES: _OPEN & IS_SUSPECTED,
-    Pile.OPEN: _OPEN,
+    Pile.UNPLACED: stops.REPORT_COUNTS & _UNPLACED,
+    Pile.DUPLICATES: stops.REPORT_COUNTS & IS_SUSPECTED,
+    Pile.OPEN: stops.REPORT_COUNTS,
     Pile.CLOSED: IS_CLOSED,
 }
 _OLDEST: Any = (col(Report.reported_at).nulls_last(), Report.id)
@@ -68,16 +67,13 @@ def with_nobody_going(db: Session) -> int:
 
 
 def holds(db: Session, pile: Pile, report: Report) -> bool:
-    return (
-        db.exec(select(Report.id).where(Report.id == report.id, _PILES[pile])).first() is not None
-    )
+    return counted(db, select(Report.id).where(Report.id == report.id, _PILES[pile])) > 0
 
 
 def waiting_for_help(db: Session) -> int:
     """Count the open requests and emergencies from people and devices."""
-    pressing = col(Report.private) | _EMERGENCY
-    asked = (cases.of_today(db), _OPEN, pressing, col(Report.import_id).is_(None))
-    return db.exec(select(func.count()).where(*asked)).one()
+    asked = (stops.REPORT_COUNTS, stops.REPORT_IS_PRESSING, col(Report.import_id).is_(None))
+    return db.exec(select(func.count()).where(cases.of_today(db), *asked)).one()
 
 
 def listed(db: Session, actor: Actor, pile: Pile, skip: int, most: int) -> Sequence[Report]:

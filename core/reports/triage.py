@@ -23,20 +23,20 @@ class Seen(NamedTuple):
 def verify(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
     report = cases.managed(db, actor, *seen)
     report.belief = Belief.VERIFIED
-    _decided(db, actor, report, now, N_("verified {report}"))
+    _conclude(db, actor, report, now, N_("verified {report}"))
 
 
 def reject(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
     report = cases.managed(db, actor, *seen)
     if report.belief is not Belief.REJECTED:
         report.belief_before, report.belief = report.belief, Belief.REJECTED
-    _decided(db, actor, report, now, N_("rejected {report}"))
+    _conclude(db, actor, report, now, N_("rejected {report}"))
 
 
 def resolve(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
     report = cases.managed(db, actor, *seen)
     report.resolved_at = now
-    _decided(db, actor, report, now, N_("resolved {report}"))
+    _conclude(db, actor, report, now, N_("resolved {report}"))
 
 
 def reopen(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
@@ -47,8 +47,8 @@ def reopen(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
         report.belief = Belief.VERIFIED  # or the same votes would close it again
     report.resolved_at = report.passed_at = report.passed_by_merge = None
     placing.lift(db, report, now)
-    _watch(report, now)
-    _decided(db, actor, report, now, N_("reopened {report}"))
+    _mark_seen(report, now)
+    _conclude(db, actor, report, now, N_("reopened {report}"))
 
 
 def recategorise(db: Session, actor: Actor, seen: Seen, kind: Category, now: datetime) -> None:
@@ -56,8 +56,8 @@ def recategorise(db: Session, actor: Actor, seen: Seen, kind: Category, now: dat
     merging.set_categories(db, report, [kind])
     report.own_categories = None
     votes.tally(db, report)
-    _watch(report, now)
-    _decided(db, actor, report, now, N_("changed the category of {report}"))
+    _mark_seen(report, now)
+    _conclude(db, actor, report, now, N_("changed the category of {report}"))
 
 
 def move(db: Session, actor: Actor, seen: Seen, position: Position, now: datetime) -> None:
@@ -65,7 +65,7 @@ def move(db: Session, actor: Actor, seen: Seen, position: Position, now: datetim
     placing.put_at(db, report, position, now)
     report.accuracy_m = None
     duplicates.suggest_for(db, report)
-    _decided(db, actor, report, now, N_("moved {report}"))
+    _conclude(db, actor, report, now, N_("moved {report}"))
 
 
 def merge(db: Session, actor: Actor, one: Seen, other: Seen, now: datetime) -> Report:
@@ -76,14 +76,14 @@ def merge(db: Session, actor: Actor, one: Seen, other: Seen, now: datetime) -> R
         raise Refused(_("{report} is closed. Reopen it first.", report=closed.reference))
     lead = merging.merge(db, *pair, now)
     joined = next(each for each in pair if each is not lead)
-    _decided(db, actor, lead, now, N_("merged {other} into {report}"), other=joined.reference)
+    _conclude(db, actor, lead, now, N_("merged {other} into {report}"), other=joined.reference)
     return lead
 
 
 def keep_apart(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
     report = cases.managed(db, actor, *seen)
     report.twin_id = None
-    _decided(db, actor, report, now, N_("found that {report} is no duplicate"))
+    _conclude(db, actor, report, now, N_("found that {report} is no duplicate"))
 
 
 def split(db: Session, actor: Actor, seen: Seen, member_id: int, now: datetime) -> None:
@@ -95,7 +95,7 @@ def split(db: Session, actor: Actor, seen: Seen, member_id: int, now: datetime) 
     emergencies.part(db, lead, member, now)
     lead.twin_id = None
     cases.note_change(db, member, actor.person_id)
-    _decided(db, actor, lead, now, N_("split {other} from {report}"), other=member.reference)
+    _conclude(db, actor, lead, now, N_("split {other} from {report}"), other=member.reference)
 
 
 def reporters(db: Session, lead: Report) -> list[Report]:
@@ -120,14 +120,14 @@ def write(db: Session, actor: Actor, report_id: int, text: str, now: datetime) -
     return len(to)
 
 
-def _watch(report: Report, now: datetime) -> None:
+def _mark_seen(report: Report, now: datetime) -> None:
     """Mark a report as seen by an admin, and start its reminders if it is an emergency."""
     report.reach = report.reach or Reach.DELIVERED
     if report.is_emergency:
         report.raise_at = now + raising.FIRST_REMINDER
 
 
-def _decided(
+def _conclude(
     db: Session, actor: Actor, report: Report, now: datetime, did: str, **more: str
 ) -> None:
     placing.settle(db, report, now)

@@ -95,6 +95,7 @@ def counted(db: Session, lead: Report) -> Sequence[Vote]:
 
 
 def tally(db: Session, lead: Report) -> None:
+    """Set a case's belief from its votes, unless an admin has decided it."""
     if lead.belief in (Belief.VERIFIED, Belief.REJECTED):
         return
     net = sum(

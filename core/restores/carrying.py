@@ -10,7 +10,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_
-from core import authority, erasure
+from core import authority, erasure, preferences
 from core.authority import COMMAND_LINE
 from core.field import recalls
 from core.incidents import current
@@ -20,7 +20,7 @@ from core.restores.comparing import Pair
 from core.safety import zones
 from storage import counters
 from storage.db import changed
-from storage.tables import Device, InboxRow, Invite, Job, Pass, Person, Preference, Report, Zone
+from storage.tables import Device, InboxRow, Invite, Job, Pass, Person, Report, Zone
 from storage.values import QueueState, Role
 
 # With no record of the ids that were given out, so many are skipped, and so many more for each
@@ -62,7 +62,7 @@ def carry_over(pair: Pair, now: datetime) -> None:
     for device in pair.replaced.exec(select(Device)) if pair.is_one_history else ():
         if (same := pair.backup.get(Device, device.id)) and same.digest:
             same.digest = device.digest  # its key may have been revoked or changed
-    _close_again(pair, now)
+    _repeat_closures(pair, now)
     _keep_updates(pair)
 
 
@@ -103,13 +103,11 @@ def _remove_and_bar(pair: Pair, now: datetime) -> None:
 
 
 def _erase_again(pair: Pair, now: datetime) -> None:
-    db, earlier = pair.backup, pair.replaced.get(Preference, _CARRIED)
+    db, earlier = pair.backup, preferences.get(pair.replaced, _CARRIED, ())
     people = select(Person.id, Person.created_at, Person.erased_at)
     rows = pair.replaced.exec(people.where(col(Person.erased_at).is_not(None)))
     carried = []
-    for erased in _ERASURES.validate_python(
-        [*map(tuple, rows), *(earlier.value if earlier else ())]
-    ):
+    for erased in _ERASURES.validate_python([*map(tuple, rows), *earlier]):
         person_id, created_at, erased_at = erased
         person = db.get(Person, person_id)
         if person is None or person.created_at != created_at:
@@ -120,10 +118,10 @@ def _erase_again(pair: Pair, now: datetime) -> None:
                 erasure.wipe(db, person, now)
                 person.erased_at = erased_at
     if carried:
-        db.merge(Preference(key=_CARRIED, value=_ERASURES.dump_python(carried, mode="json")))
+        preferences.put(db, _CARRIED, _ERASURES.dump_python(carried, mode="json"))
 
 
-def _close_again(pair: Pair, now: datetime) -> None:
+def _repeat_closures(pair: Pair, now: datetime) -> None:
     """Cancel the jobs, pause the rounds and mark the zones as admins did later."""
     db = pair.backup
     if (incident := current.find(db)) is None:

@@ -19,14 +19,12 @@ class Pair:
 
     @cached_property
     def is_one_history(self) -> bool:
-        """Whether both databases are of one deployment, and the replaced one was not begun
-        afresh."""
+        """Whether the replaced database continues the backup, and was not begun afresh."""
         firsts: Any = ((Person.id, Person.created_at), (Incident.id, Incident.opened_at))
         for columns in firsts:
             first = select(*columns).order_by(columns[0]).limit(1)
-            if (ours := self.backup.exec(first).first()) and ours != self.replaced.exec(
-                first
-            ).first():
+            ours = self.backup.exec(first).first()
+            if ours and ours != self.replaced.exec(first).first():
                 return False
         return True
 
@@ -49,8 +47,7 @@ class Pair:
         return accounts.find(self.backup, person.telegram_id) if person.telegram_id else None
 
     def bring(self, person_id: int) -> Person | None:
-        """Find a person in the backup, adding one who came later. None if they erased their
-        data."""
+        """Find a person in the backup, adding one who came later. None if they are erased."""
         person = self.replaced.get_one(Person, person_id)
         if found := self.find(person):
             return found if found.telegram_id or found.name else None

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from sqlmodel import Session, col, select
 
 from config.language import N_
-from core import authority, notices
+from core import authority, notices, preferences
 from core.authority import COMMAND_LINE
 from core.dispatch import assignments
 from core.field import endings, roll_call
@@ -20,7 +20,6 @@ from storage.tables import (
     Assignment,
     Job,
     Person,
-    Preference,
     Report,
     Sos,
     Volunteer,
@@ -86,13 +85,12 @@ class YoursWasLost(notices.Notice):
 
 
 def restored_at(db: Session) -> datetime | None:
-    stored = db.get(Preference, _RESTORED_AT)
-    return datetime.fromisoformat(stored.value) if stored else None
+    return preferences.get_time(db, _RESTORED_AT)
 
 
 def tell(db: Session, pair: Pair | None, made_at: datetime, now: datetime) -> Restored:
     """Queue the notices, and put on the roll call those whom the backup does not know to be out."""
-    db.merge(Preference(key=_RESTORED_AT, value=now.isoformat()))
+    preferences.put(db, _RESTORED_AT, now.isoformat())
     did = N_("restored the backup of {time} UTC")
     authority.record(db, COMMAND_LINE, now, did, time=f"{made_at:%Y-%m-%d %H:%M}")
     news = Restored(made_at=made_at)
@@ -180,14 +178,13 @@ def _reports(pair: Pair) -> list[Lost]:
     lost, published = [], col(Report.import_id).is_(None) | col(Report.incident_id).is_not(None)
     dropped = pair.missing(Report, Report.key, published)
     for report in (each for each in dropped if each.is_open):
-        is_request = report.private or report.is_emergency
         said = select(Addition.text).filter_by(report_id=report.id, admin_id=None)
         added = pair.replaced.exec(said.order_by(col(Addition.id))) if report.reporter_id else ()
         words = dict.fromkeys(filter(None, (report.title, report.text, *added, report.place)))
         lost.append(
             _lost(
                 pair,
-                Loss.REQUEST if is_request else Loss.REPORT,
+                Loss.REQUEST if report.is_pressing else Loss.REPORT,
                 report.reporter_id,
                 reference=report.reference,
                 phone=report.contact,

@@ -27,12 +27,12 @@ def plan_tours(
     tours = search.starting_plan(effort)
     if polish:
         tours = solve_districts(problem, tours, search.ground.near)
-    tours = _settled(problem, tours, search.filled)
+    tours = _completed(problem, tours, search.filled)
     rules.check(problem, tours)
     return tours
 
 
-def _settled(problem: TourProblem, tours: Tours, filled: Callable[[Tours], Tours]) -> Tours:
+def _completed(problem: TourProblem, tours: Tours, filled: Callable[[Tours], Tours]) -> Tours:
     """Make the plain gains that a random search can miss. Each adds merit, so this ends."""
     while True:
         better = _handed_forward(problem, filled(tours))

@@ -38,8 +38,7 @@ class Search:
         return plan.tours()
 
     def _steps(self, plan: Plan, effort: int) -> int:
-        """Turn effort into steps: so many for each stop that these travellers could choose
-        among."""
+        """Turn effort into steps: so many for each stop that these travellers could take."""
         in_play = min(len(self.ground.wanted), 100 + 3 * int(plan.length.sum()))
         longest = max(int(plan.length.max()), LONG_TOUR)
         return int(effort) * max(in_play, FEWEST_STOPS) * LONG_TOUR // longest

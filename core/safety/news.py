@@ -43,9 +43,8 @@ def tell(db: Session, now: datetime) -> None:
     reports = db.exec(fresh.order_by(col(Report.id)).limit(MOST_WEIGHED)).all()
     if not reports:
         return
-    for each in assignments.active(db, *walking, Assignment.news_seen < reports[-1].id)[
-        :TOURS_AT_ONCE
-    ]:
+    behind = assignments.active(db, *walking, Assignment.news_seen < reports[-1].id)
+    for each in behind[:TOURS_AT_ONCE]:
         crew = {member.person_id for member in assignments.crew_of(db, each.crew_id)}
         new = [r for r in reports if r.id > each.news_seen and r.reporter_id not in crew]
         each.news_seen = reports[-1].id

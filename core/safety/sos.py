@@ -38,19 +38,13 @@ class _Reach(IntEnum):
 
 
 def may_call(db: Session, actor: Actor, now: datetime) -> bool:
-    """Whether the actor may raise an SOS. Others make a request for help, which asks their
-    place."""
+    """Whether the actor may raise an SOS. Others make a request, which asks for their place."""
     last = outcomes.last_out(db, actor, now)
+    if last is None:
+        return False
     concern = db.get_one(Person, actor.person_id).concern
-    return bool(
-        last
-        and (
-            endings.is_out(last)
-            or last.homeward_since
-            or concern
-            or roll_call.in_distress(db, actor.person_id)
-        )
-    )
+    is_away = endings.is_out(last) or last.homeward_since
+    return bool(is_away or concern or roll_call.in_distress(db, actor.person_id))
 
 
 def call(
@@ -225,7 +219,7 @@ def _raise(db: Session, sos: Sos, now: datetime) -> None:
     was_in_zone = sos.in_zone
     sos.in_zone = bool(holds_round(db, db.get_one(Assignment, sos.assignment_id)))
     if sos.taken_by is None:
-        sos.told = sorted({*sos.told, *_circle(db, sos, now)} - {sos.person_id})
+        sos.told = sorted({*sos.told, *_whom_to_tell(db, sos, now)} - {sos.person_id})
         sos.raise_at = now + min(max(REPEAT, (now - (sos.taken_at or sos.at)) / 2), LONGEST_WAIT)
     # Anyone who was told of it may be on their way there.
     everyone = sos.taken_by is None or (sos.in_zone and not was_in_zone)
@@ -235,7 +229,7 @@ def _raise(db: Session, sos: Sos, now: datetime) -> None:
     )
 
 
-def _circle(db: Session, sos: Sos, now: datetime) -> set[int]:
+def _whom_to_tell(db: Session, sos: Sos, now: datetime) -> set[int]:
     """Choose whom to tell: admins and the leader, later the crew and desk, then those nearest."""
     theirs, waited = db.get_one(Assignment, sos.assignment_id), now - sos.at
     if not admins_in_reach(db):
@@ -249,11 +243,8 @@ def _circle(db: Session, sos: Sos, now: datetime) -> set[int]:
     if waited >= REPEAT:
         people |= {*crew, *db.exec(select(Person.id).where(Person.role == Role.DESK))}
     if waited >= 2 * REPEAT and (place := whereabouts.of_one(db, theirs)):
-        out = col(Person.id).in_(
-            select(Assignment.person_id).where(col(Assignment.state).in_(AT_WORK))
-        )
         able = col(Person.reachable) & col(Person.id).not_in(select(Sos.person_id).where(_IS_OPEN))
-        near = whereabouts.near(db, place, NEIGHBOURS_KM, out & able)
+        near = whereabouts.near(db, place, NEIGHBOURS_KM, whereabouts.IS_AT_WORK & able)
         people |= {person_id for _km, person_id in near[:NEIGHBOURS]}
     return people
 

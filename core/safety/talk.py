@@ -92,8 +92,7 @@ def readers(db: Session, actor: Actor, thread: Thread) -> list[int]:
 
 
 def say(db: Session, actor: Actor, thread: Thread, message: Message, now: datetime) -> list[int]:
-    """Relay a message, and return its recipients. One to unreachable coordinators waits for
-    them."""
+    """Relay a message, and return its recipients. If no coordinator is in reach, it waits."""
     to, sender = readers(db, actor, thread), db.get_one(Person, actor.person_id)
     if not to and thread.circle is not Circle.CENTRE:
         raise Refused(_("There is nobody there whom I can reach, so it was not sent."))

@@ -21,7 +21,7 @@ from core.incidents import current, terrain
 from core.incidents.atlas import Atlas, regions_of
 from core.safety import zones
 from core.safety.notices import Reached
-from storage.db import changed
+from storage.db import changed, set_values
 from storage.tables import (
     Assignment,
     Crew,
@@ -33,6 +33,7 @@ from storage.tables import (
     Stop,
     Tour,
     Visit,
+    Zone,
     ZoneWarned,
 )
 from storage.values import AT_WORK, AssignmentState, Danger, Position, Silence
@@ -45,6 +46,7 @@ MOVING_KM = 0.05  # from where they last were, which is a sign of life
 ARRIVALS_AT_ONCE = 4
 WARNED_AGAIN_AFTER = timedelta(minutes=15)
 
+_CALLING = select(Sos.person_id).where(col(Sos.ended_at).is_(None))
 IS_OUT = (
     (assignments.IS_LIVE & col(Assignment.set_out_at).is_not(None))
     | way_home.IS_HOMEWARD
@@ -89,20 +91,13 @@ def record(db: Session, sightings: Sequence[Sighting]) -> None:
 def follow(db: Session, now: datetime) -> None:
     """Move each person to their newest position, warn them of danger, and notice arrivals."""
     new = col(Fix.followed).is_(False)
-    latest = {
-        each.person_id: each
-        for each in db.exec(select(Fix).where(new).order_by(col(Fix.at), col(Fix.id)))
-    }
+    fixes = db.exec(select(Fix).where(new).order_by(col(Fix.at), col(Fix.id)))
+    latest = {each.person_id: each for each in fixes}
     if not latest:
         return
-    changed(
-        db,
-        update(Fix).where(new).values(followed=True).execution_options(synchronize_session=False),
-    )
-    out = {
-        each.person_id: each
-        for each in db.exec(select(Assignment).where(col(Assignment.person_id).in_(latest), IS_OUT))
-    }
+    set_values(db, Fix, new, followed=True)
+    sent = select(Assignment).where(col(Assignment.person_id).in_(latest), IS_OUT)
+    out = {each.person_id: each for each in db.exec(sent)}
     moved = []
     for person_id, fix in latest.items():
         theirs = out.get(person_id) or roll_call.last_out(db, person_id)
@@ -117,7 +112,7 @@ def follow(db: Session, now: datetime) -> None:
 
 def marks(db: Session, actor: Actor, now: datetime) -> list[Mark]:
     authority.require_admin(db, actor)
-    calling = set(db.exec(select(Sos.person_id).where(col(Sos.ended_at).is_(None))))
+    calling = set(db.exec(_CALLING))
     rows = db.exec(select(Assignment).where(IS_OUT).order_by(col(Assignment.set_out_at)))
     out = list({each.person_id: each for each in rows}.values())
     known = whereabouts.all_last_known(db, out)
@@ -136,17 +131,12 @@ def marks(db: Session, actor: Actor, now: datetime) -> list[Mark]:
 
 
 def purge(db: Session, now: datetime) -> None:
-    """Delete old positions and routes, but not the last position of someone not known to be
-    safe."""
+    """Delete old positions and routes, but not the last of someone not known to be safe."""
     changed(db, delete(Fix).where(col(Fix.at) < now - KEPT))
     changed(db, delete(ZoneWarned).where(col(ZoneWarned.at) < now - KEPT))
-    sought = col(Assignment.person_id).in_(
-        select(Person.id).where(col(Person.concern).is_not(None))
-    )
-    old = update(Assignment).where(col(Assignment.shared_at) < now - KEPT, ~sought, ~IS_OUT)
-    changed(
-        db, old.values(shared=None, shared_at=None).execution_options(synchronize_session=False)
-    )
+    sought = select(Person.id).where(col(Person.concern).is_not(None))
+    old = (col(Assignment.shared_at) < now - KEPT) & col(Assignment.person_id).not_in(sought)
+    set_values(db, Assignment, old & ~IS_OUT, shared=None, shared_at=None)
     in_use = col(Assignment.ended_at).is_(None) | (col(Assignment.ends_at) > now - KEPT)
     lately = select(Assignment.crew_id).where(in_use)
     changed(db, update(Tour).where(col(Tour.crew_id).not_in(lately)).values(legs=[]))
@@ -166,22 +156,17 @@ def _warn_of_danger(db: Session, incident: Incident, fixes: list[Fix], now: date
         inside = area.holds(points)
         for n in np.flatnonzero(area.widened(NEAR_DANGER_KM).holds(points)):
             last = db.get(ZoneWarned, (fixes[n].person_id, zone.id))
-            worse = last is not None and inside[n] and not last.inside
-            # Only someone who is in a closed area is told again and again.
-            again = (
-                last is not None
-                and inside[n]
-                and zone.danger is Danger.NO_ENTRY
-                and now >= last.at + WARNED_AGAIN_AFTER
-            )
-            fresh = last is None or (
-                not inside[n]
-                and now >= last.at + 2 * WARNED_AGAIN_AFTER
-                and zone.danger is Danger.NO_ENTRY
-            )
-            if (fresh or worse or again) and zone.blocked_by != fixes[n].person_id:
+            if _needs_warning(zone, last, inside[n], now) and zone.blocked_by != fixes[n].person_id:
                 seen = Known(fixes[n].position, Basis.SHARED, fixes[n].at)
                 zones.warn(db, fixes[n].person_id, zone, seen, now)
+
+
+def _needs_warning(zone: Zone, last: ZoneWarned | None, inside: bool, now: datetime) -> bool:
+    """Warn on coming near and on entering. Only a no-entry zone's warning is then repeated."""
+    if last is None or (inside and not last.inside):
+        return True
+    wait = WARNED_AGAIN_AFTER if inside else 2 * WARNED_AGAIN_AFTER
+    return zone.danger is Danger.NO_ENTRY and now >= last.at + wait
 
 
 def _notice_arrivals(
@@ -203,7 +188,7 @@ def _notice_arrivals(
         Atlas(regions_of(db, incident.id)).locate(Points.of(setting_out)) if setting_out else []
     )
     inside = {fix.person_id: region for fix, region in zip(setting_out, regions, strict=True)}
-    calling, noticed = set(db.exec(select(Sos.person_id).where(col(Sos.ended_at).is_(None)))), 0
+    calling, noticed = set(db.exec(_CALLING)), 0
     for theirs, fix in moved:
         if noticed == ARRIVALS_AT_ONCE:
             return
@@ -215,13 +200,10 @@ def _notice_arrivals(
         rows = stops[theirs.crew_id]
         km = Points.of([fix]).km_to(Points.of(rows))[0]
         if len(rows) and km.min() <= AT_A_STOP_KM and assignments.leads(db, theirs):
-            db.get_one(Visit, rows[km.argmin()][1]).reached_at = now
+            visit_id = rows[km.argmin()][1]
+            db.get_one(Visit, visit_id).reached_at = now
             tours.start_work(db, theirs, now)
-            notices.send(
-                db,
-                theirs.person_id,
-                Reached(assignment_id=theirs.id, visit_id=rows[km.argmin()][1]),
-            )
+            notices.send(db, theirs.person_id, Reached(assignment_id=theirs.id, visit_id=visit_id))
         elif (
             inside.get(fix.person_id) == theirs.region_id
             and db.get_one(Crew, theirs.crew_id).least == 1
@@ -233,10 +215,8 @@ def _notice_arrivals(
 
 
 def _at_job(db: Session, place: Assignment, fix: Fix, now: datetime) -> bool:
-    if (
-        not place.arrived_at
-        and geometry.km(db.get_one(Job, place.job_id).position, fix.position) <= AT_A_JOB_KM
-    ):
-        rosters.check_in(db, Actor(place.person_id), place.id, now)
-        return True
-    return False
+    job = db.get_one(Job, place.job_id)
+    if place.arrived_at or geometry.km(job.position, fix.position) > AT_A_JOB_KM:
+        return False
+    rosters.check_in(db, Actor(place.person_id), place.id, now)
+    return True

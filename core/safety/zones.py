@@ -73,11 +73,8 @@ def mark(db: Session, actor: Actor, markings: Sequence[Marking], now: datetime) 
     incident = current.managed_by(db, actor)
     made = _add(db, actor, incident, markings, None, now)
     for zone in made[:10]:
-        did = (
-            N_("closed an area: {name}")
-            if zone.danger is Danger.NO_ENTRY
-            else N_("marked caution: {name}")
-        )
+        is_closed = zone.danger is Danger.NO_ENTRY
+        did = N_("closed an area: {name}") if is_closed else N_("marked caution: {name}")
         authority.record(db, actor, now, did, name=zone.name)
     if made and actor.person_id:
         news = ZonesMarked(zone_id=made[0].id, others=len(made) - 1, by=actor.person_id)
@@ -167,9 +164,8 @@ def _add(
     ]
     _check_count(len(standing) + len(made))
     # Whose way is affected must be seen before the ways go round it.
-    leaders = [
-        each for each in assignments.active(db, assignments.IS_TOUR) if assignments.leads(db, each)
-    ]
+    touring = assignments.active(db, assignments.IS_TOUR)
+    leaders = [each for each in touring if assignments.leads(db, each)]
     crossing = {each.crew_id: _crossed(db, each, made) for each in leaders}
     db.add_all(made)
     db.flush()
@@ -177,8 +173,10 @@ def _add(
     for each in way_home.of(db):
         way_home.look_ahead(db, each, made, now)
     for leader in leaders:
-        if crossing[leader.crew_id]:
-            _clear_tour(db, leader, now)
+        if crossing[leader.crew_id] and leader.state in AT_WORK:
+            replanning.steer_clear(db, leader, now)
+        elif crossing[leader.crew_id]:  # an offer is taken back, to be planned afresh
+            endings.stand_down_crew(db, leader.crew_id, Ground.DANGER, now)
     _review_jobs(db, actor, incident, now)
     return made
 
@@ -200,20 +198,10 @@ def _crossed(db: Session, leader: Assignment, zones: Sequence[Zone]) -> list[Zon
     ]
 
 
-def _clear_tour(db: Session, leader: Assignment, now: datetime) -> None:
-    """Replan a tour under way round new zones. An offer is taken back, to be planned afresh."""
-    if leader.state not in AT_WORK:
-        for each in assignments.crew_of(db, leader.crew_id):
-            endings.stand_down(db, each, Ground.DANGER, now)
-    else:
-        replanning.steer_clear(db, leader, now)
-
-
 def _warn_those_near(
     db: Session, zones: Sequence[Zone], crossing: dict[int, list[Zone]], now: datetime
 ) -> None:
-    """Warn each person of one zone: the one they are in, else one on their way, else the
-    nearest."""
+    """Warn each person of one zone: the one they are in, one on their way, or the nearest."""
     out = [*assignments.active(db, col(Assignment.state).in_(AT_WORK)), *way_home.of(db)]
     known, warned = whereabouts.all_last_known(db, out), set()
     for each in out:
@@ -270,14 +258,11 @@ def _just_ahead(db: Session, out: Assignment, at: Position) -> Position:
     """Return a point just ahead of a volunteer: along their leg if on it, or towards its end."""
     plan, plane = tours.itinerary(db, out.id), Plane(at)
     leg, here = tours.legs(db, plan)[0], shapely.Point(0, 0)
-    line = shapely.LineString(
-        plane.project(Points.of(leg.positions if leg else tours.way(plan)[:2]))
-    )
-    on_it = line.distance(here) < BLOCK_KM
-    towards = (
-        line.interpolate(line.project(here) + BLOCK_AHEAD_KM)
-        if on_it
-        else shapely.get_point(line, -1)
-    )
+    places = leg.positions if leg else tours.way(plan)[:2]
+    line = shapely.LineString(plane.project(Points.of(places)))
+    if line.distance(here) < BLOCK_KM:
+        towards = line.interpolate(line.project(here) + BLOCK_AHEAD_KM)
+    else:
+        towards = shapely.get_point(line, -1)
     step = shapely.get_coordinates(towards)
     return plane.unproject(step * BLOCK_AHEAD_KM / max(float(np.linalg.norm(step)), 1e-9)).at(0)

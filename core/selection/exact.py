@@ -87,8 +87,7 @@ class _Model:
             sat.add(self.cost <= problem.budget)
 
     def terms(self, bound: int) -> Iterator[tuple[Any, int]]:
-        """Yield each term of the merit with a ceiling on it, building it only when its turn
-        comes."""
+        """Yield each term of the merit with its ceiling, building it only in its turn."""
         goal, sat = self.goal, self.sat
         if goal.aim is Aim.FAIR:
             yield from self._levels_from_worst()

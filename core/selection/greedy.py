@@ -68,8 +68,7 @@ class Walk:
         return among[fits & (problem.cost.take(among) <= self.money)]
 
     def all_fitting(self) -> Ints:
-        """Return all pairs that could be taken now. Slices are read faster than `fitting`'s
-        indices."""
+        """Return all pairs that could be taken now, reading by slices, which is faster."""
         problem = self.problem
         free, room = np.frombuffer(self.free, np.bool_), np.frombuffer(self.room, np.int64)
         fits = problem.cost <= self.money

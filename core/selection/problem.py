@@ -57,8 +57,7 @@ class Problem:
     def from_matrices(
         cls, value: ArrayLike, benefit: ArrayLike, cost: ArrayLike, budget: int | None = None
     ) -> Self:
-        """Build a problem whose rows are volunteers and columns regions. Benefit 0 forbids a
-        pair."""
+        """Build a problem from rows of volunteers by regions. A benefit of 0 forbids a pair."""
         values = whole("value", value, 1)
         benefits, costs = whole("benefit", benefit, 2), whole("cost", cost, 2)
         if benefits.shape != costs.shape or benefits.shape[1] != len(values):

@@ -38,15 +38,15 @@ class _Changes:
 def refresh(database: Database, now: datetime) -> None:
     with database.read() as db:
         incident = current.find(db)
-        if incident is None or not _has_a_say(db, incident, now):
+        if incident is None or not _is_in_use(db, incident, now):
             return
         seen, changes = picture.of(db, incident, now), _Changes()
-        before = _landmarks(db, incident)
+        before = _fingerprint(db, incident)
     for patch in seen.patches:
         _plan(patch, changes)
     with database.write() as db:
         incident = db.get_one(Incident, incident.id)
-        if incident.is_open and _landmarks(db, incident) == before:  # or else, at the next look
+        if incident.is_open and _fingerprint(db, incident) == before:  # or else, at the next look
             _commit(db, incident, changes, now)
             _tell(db, incident, seen, now, news=bool(changes.missed))
 
@@ -67,7 +67,7 @@ def needs_people(seen: Picture, incident: Incident, *, margin: float = 1) -> boo
     return seen.troubled > 0 or seen.blind - seen.held > allowed + 1e-9
 
 
-def _has_a_say(db: Session, incident: Incident, now: datetime) -> bool:
+def _is_in_use(db: Session, incident: Incident, now: datetime) -> bool:
     """Whether alerts or sensors bear on the surveys now, or have left their values changed."""
     altered = select(Stop.id).where(
         Stop.incident_id == incident.id, Stop.survey, ~col(Stop.closed), Stop.value != Stop.base
@@ -81,7 +81,7 @@ def _has_a_say(db: Session, incident: Incident, now: datetime) -> bool:
     )
 
 
-def _landmarks(db: Session, incident: Incident) -> object:
+def _fingerprint(db: Session, incident: Incident) -> object:
     """Return a fingerprint of the regions and survey stops, to notice a change made meanwhile."""
     laid = select(Stop.id, Stop.base).where(Stop.incident_id == incident.id, Stop.survey)
     outlines = [(each.id, each.outline) for each in atlas.regions_of(db, incident.id)]
@@ -104,12 +104,8 @@ def _plan(patch: Patch, changes: _Changes) -> None:
     def merit(row: int) -> tuple[object, ...]:
         # Among equals, those that have a stop keep it, and the rest are spread by chance.
         scattered = patch.grid.cells[row] * 0x9E3779B97F4A7C15 % 1_000_003
-        return (
-            not (row in own and own[row].claimed),
-            -round(need[row], 2),
-            row not in own,
-            scattered,
-        )
+        is_claimed = row in own and own[row].claimed
+        return not is_claimed, -round(need[row], 2), row not in own, scattered
 
     by_merit = sorted(np.flatnonzero(lacking).tolist(), key=merit)
     # However full the admin's own survey is, it must not crowd out a failed sensor.
@@ -118,11 +114,8 @@ def _plan(patch: Patch, changes: _Changes) -> None:
         *(r for r in by_merit[: SURVEY_STOPS[1]] if known.troubled[r]),
     }
     for stop, row in laid:
-        base = (
-            SURVEY_VALUE * (row in chosen and own.get(row) is stop)
-            if stop.blind_spot
-            else stop.base
-        )
+        is_chosen = row in chosen and own.get(row) is stop
+        base = SURVEY_VALUE * is_chosen if stop.blind_spot else stop.base
         value = math.ceil(round(base * times[row], 6))
         unknown = known.known[row] < fusion.WELL_KNOWN and not stop.done_at
         if stop.missed and (value or not unknown):

@@ -161,8 +161,7 @@ def read(db: Session, device: Device, sample: Sample, now: datetime) -> bool:
 
 
 def raise_emergency(db: Session, device: Device, cry: Cry, now: datetime) -> tuple[Report, bool]:
-    """File a device's emergency, or add to the report with its id. Also returns whether it is
-    new."""
+    """File a device's emergency, or add to the report with its id. Also says if it is new."""
     text = tidy(cry.text)
     theirs = select(Report).where(Report.device_id == device.id, Report.source_id == cry.key)
     report = db.exec(theirs.order_by(col(Report.id).desc())).first()

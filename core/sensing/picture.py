@@ -74,10 +74,8 @@ class Picture:
 
 
 def of(db: Session, incident: Incident, now: datetime) -> Picture:
-    regions, stale_hours = (
-        atlas.regions_of(db, incident.id),
-        current.rules(incident)["work.resurvey"],
-    )
+    regions = atlas.regions_of(db, incident.id)
+    stale_hours = current.rules(incident)["work.resurvey"]
     since = now - timedelta(hours=LOOKS_BACK * stale_hours)
     dangers, sensors = _dangers(db, now), _sensors(db, now)
     visits, reports = _by_region(_visits(db, incident, since)), _reports(db, incident, since)
@@ -159,13 +157,8 @@ def _reports(db: Session, incident: Incident, since: datetime) -> Sequence[Any]:
 def _surveys(db: Session, incident: Incident) -> Any:
     columns: Any = (
         *(Stop.id, Stop.region_id, Stop.lat, Stop.lon, Stop.value, Stop.base),
-        *(
-            Stop.blind_spot,
-            Stop.closed,
-            Stop.missed,
-            Stop.done_at,
-            stops.IS_CLAIMED.label("claimed"),
-        ),
+        *(Stop.blind_spot, Stop.closed, Stop.missed, Stop.done_at),
+        stops.IS_CLAIMED.label("claimed"),
     )
     in_use = (col(Stop.base) > 0) | col(Stop.blind_spot) | col(Stop.closed)
     found = select(*columns).where(Stop.incident_id == incident.id, Stop.survey, in_use)

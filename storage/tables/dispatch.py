@@ -153,8 +153,7 @@ class Assignment(Row, table=True):
 
 
 class Booking(SQLModel, table=True):
-    """A booked quarter of an hour of one person. The primary key forbids overlapping
-    assignments."""
+    """One person's booked quarter hour. The primary key forbids overlapping assignments."""
 
     person_id: int = link("person", primary_key=True, index=False)
     quarter: int = Field(primary_key=True)  # since 1970

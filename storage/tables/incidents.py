@@ -65,8 +65,7 @@ class Region(Row, table=True):
 
 
 class Stop(Row, Placed, table=True):
-    """A place to visit. It is claimed while a tour has it, done once `done_at` is set, else
-    open."""
+    """A place to visit: claimed while a tour has it, done once `done_at` is set, else open."""
 
     # Coverage is summed from this alone.
     __table_args__ = (
@@ -118,8 +117,7 @@ class HoldState(SQLModel, table=True):
 
 
 class Action(Row, table=True):
-    """An entry in the audit log. People are named by id, so that erasing one reaches the log
-    too."""
+    """An audit log entry. People are named by id, so that erasing one reaches the log too."""
 
     at: datetime
     incident_id: int | None = link("incident", default=None)

@@ -134,6 +134,11 @@ class Report(Row, table=True):
         return self.kind is Category.EMERGENCY
 
     @property
+    def is_pressing(self) -> bool:
+        """Whether it is a request for help or an emergency. `cases.is_pressing` asks of a case."""
+        return self.private or self.is_emergency
+
+    @property
     def is_open(self) -> bool:
         return self.resolved_at is None and self.belief not in DISBELIEVED
 
