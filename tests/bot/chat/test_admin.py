@@ -7,6 +7,7 @@ from shapely.geometry import mapping
 from bot.chat import actions
 from bot.chat.notices.cards import At
 from core import geometry
+from core.authority import require_admin
 from storage.tables import Action, Assignment, Incident, LedgerEntry, Person, Report, Volunteer
 from storage.values import AssignmentState as State
 from storage.values import Role, VolunteerType
@@ -83,11 +84,12 @@ def test_no_admin_button_works_for_a_volunteer(world):
     ana = world.on_tour()
     logged = len(world.rows(Action))
     samples = {int: "1", bool: "1", str: "name", At: "1.0.to_do.0"}
-    for name, found in actions._ACTIONS.items():
-        if found.do.__module__.startswith("bot.chat.admin"):
-            kinds = list(found.do.__annotations__.values())[1:-1]
-            ana.forge(":".join([name, *(samples.get(kind) or next(iter(kind)) for kind in kinds)]))
-            assert ana.heard.startswith("Only coordinators"), name
+    guarded = [name for name, found in actions._ACTIONS.items() if found.guard is require_admin]
+    assert {"status", "queue", "bar_now", "recall_all_now", "export"} <= set(guarded)
+    for name in guarded:
+        kinds = list(actions._ACTIONS[name].do.__annotations__.values())[1:-1]
+        ana.forge(":".join([name, *(samples.get(kind) or next(iter(kind)) for kind in kinds)]))
+        assert ana.heard.startswith("Only coordinators"), name
     assert len(world.rows(Action)) == logged
 
 

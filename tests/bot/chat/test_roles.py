@@ -22,6 +22,7 @@ from storage.tables import Assignment, Person, Sos, WalkIn
 from storage.values import Concern, Role
 
 ROLES = ("owner", "coordinator", "desk", "leader", "other leader", "member", "stranger")
+DONE = "done"
 OWNER, ADMINS, DESK = (set(ROLES[:n]) for n in (1, 2, 3))
 
 # The arguments name a crew that "leader" leads, and "member"'s place in it.
@@ -68,6 +69,58 @@ MAY = [
     (OWNER, "invite dismiss dismiss_now search public_map"),
 ]  # fmt: skip
 
+# What the scene does not allow, whatever the role: the words of the refusal, which of those who
+# may press the button get it, and the buttons. Any other refusal fails the test.
+ALL, NOT_VOLUNTEERS = set(ROLES), DESK | {"stranger"}
+REFUSED = [
+    ("not signed up", NOT_VOLUNTEERS, """
+        answers free_times job jobs_near pause resume stay stop_waiting take talk wait
+    """),
+    ("no tour now", NOT_VOLUNTEERS, "carry_on tour withdraw withdraw_now"),
+    ("no tour now", ALL, "gpx"),
+    ("not yours", ALL - {"stranger"}, "add_phone add_to how_many my_report over over_now"),
+    ("during other work", {"other leader"}, "take wait"),
+    ("SOS from Walt is still open", {"leader"}, "vouch"),
+    ("SOS is still open", ALL, "erase_walk_in_now"),
+    ("no longer look alike", ALL, "same_person"),
+    ("moved already", ALL, "about_another about_report"),
+    ("not asked about", ALL, "no_vote vote"),
+    ("do not speak", ALL, "call_in speak"),
+    ("accepted that", ALL, "accept decline"),
+    ("no car", ALL, "seats_now"),
+    ("who is at work", ALL, "check_out"),
+    ("hold has ended", ALL, "lift_hold why_held"),
+    ("no longer in that group", ALL, "channel topic topics"),
+    ("alert has ended", ALL, """
+        alert alert_regions end_alert end_alert_now keep_alert place_alert start_alert
+    """),
+    ("no longer held", ALL, "accept_alert held_alert"),
+    ("web server is not running", ALL, "console public_map web"),
+    ("imported or dropped", ALL, """
+        import_again import_as import_back import_columns import_drop import_now
+    """),
+    ("undone already", ALL, "undo_import undo_import_now"),
+    ("zone is not part", ALL, "lift_zone zone"),
+    ("feed has been removed", ALL, "add_host feed remove_feed"),
+    ("no device", ALL, "ask_key device new_key revoke_key"),
+    ("Recall them first", ALL, "assign_to"),
+    ("4 are out", ALL, "close_now"),
+    ("already approved", ALL, "decide"),
+    ("No plan is waiting", ALL, "held"),
+    ("changed since you saw it", ALL, "merge split"),
+    ("Nobody who may go", ALL, "send_crew"),
+    ("Close it first", ALL, "set_up"),
+    ("do not claim that skill", ALL, "skill"),
+    ("handover has been replaced", ALL, "take_over"),
+    ("button no longer works", ALL, """
+        add_trait change job_part problem score sent set set_region zone_of_alert
+    """),
+]  # fmt: skip
+
+ABOUT_A_WALK_IN = """
+    ask_consent consented brief crews_for desk_link erase_walk_in put_in_crew walk_in
+""".split()  # noqa: SIM905
+
 
 class Scene:
     def __init__(self, world):
@@ -90,27 +143,32 @@ class Scene:
             roll_call.add(db, self.walk_in, Concern.SILENT, world.clock())
             db.get(Person, self.ids["other leader"]).role = Role.LEADER
 
-    def allowed(self, attempt):
-        """The roles that are not forbidden it. Every attempt is undone."""
-        found = set()
+    def outcomes(self, attempt, *expected):
+        """For each role that is not forbidden it: DONE, or which `expected` refusal it met.
+
+        Any other refusal is given in full. Every attempt is undone.
+        """
+        found = {}
         for role, person_id in self.ids.items():
             with self.world.database.write() as db:
                 try:
                     attempt(db, db.get(Person, person_id))
+                    found[role] = DONE
                 except Forbidden:
                     continue
-                except Refused:
-                    pass
+                except Refused as why:
+                    found[role] = next((each for each in expected if each in str(why)), str(why))
                 finally:
                     db.rollback()
-                found.add(role)
         return found
 
     def arguments(self, name):
         member = self.ids["member"]
         person = {"vouch": self.walk_in, "dismiss": self.ids["coordinator"]}
+        person |= dict.fromkeys(ABOUT_A_WALK_IN, self.walk_in)
         known = {
-            "assignment_id": self.places[member],
+            "assignment_id": self.places[self.walk_in if name == "take_out" else member],
+            "walk_in_id": self.walk_in,
             "crew_id": self.job.crew_id,
             "person_id": person.get(name.removesuffix("_now"), member),
             "role": Role.COORDINATOR,
@@ -129,14 +187,18 @@ def scene(world):
 
 
 def test_every_action_in_every_role(scene):
-    expected = {name: roles for roles, names in MAY for name in names.split()}
+    expected = {name: dict.fromkeys(roles, DONE) for roles, names in MAY for name in names.split()}
     assert sorted(expected) == sorted(actions.names())
+    for words, roles, names in REFUSED:
+        for name in names.split():
+            expected[name] |= dict.fromkeys(roles & set(expected[name]), words)
 
     def pressing(name):
         arguments, now = list(scene.arguments(name)), scene.world.clock()
         return lambda db, person: actions.run(Turn(db, now, person, "bot", "X"), name, *arguments)
 
-    assert {name: scene.allowed(pressing(name)) for name in expected} == expected
+    refusals = [words for words, _roles, _names in REFUSED]
+    assert {name: scene.outcomes(pressing(name), *refusals) for name in expected} == expected
 
 
 def test_core_checks_for_itself_whatever_the_chat_does(scene):
@@ -169,9 +231,20 @@ def test_core_checks_for_itself_whatever_the_chat_does(scene):
         (DESK, erasure.erase_walk_in, walk_in, now),
         (DESK | {"leader"}, rosters.check_in, theirs, now),
     ]
+    refused = {
+        roster.settle_skill: (ADMINS, "do not claim that skill"),
+        handover.offer: ({"coordinator"}, "another coordinator"),
+        merging.confirm: (DESK, "no longer look alike"),
+        erasure.erase_walk_in: (DESK, "SOS is still open"),
+    }
     for roles, do, *arguments in table:
-        found = scene.allowed(lambda db, who, do=do, rest=arguments: do(db, Actor(who.id), *rest))
-        assert found == roles, do
+        whom, words = refused.get(do, ((), DONE))
+
+        def attempt(db, who, do=do, arguments=arguments):
+            do(db, Actor(who.id), *arguments)
+
+        expected = dict.fromkeys(roles, DONE) | dict.fromkeys(whom, words)
+        assert scene.outcomes(attempt, words) == expected, do
 
 
 def test_the_desk_and_leaders_hear_nothing_that_is_for_admins(world):

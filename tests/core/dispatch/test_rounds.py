@@ -268,7 +268,8 @@ def test_the_same_facts_give_the_same_round(site):
     neighbours(site.open().pin(2, sectors=4, middle=TOWN))
     with site.database.read() as db:
         taken = snapshot.take(db, site.incident, site.clock())
-    assert rounds.plan_round(taken).proposals == rounds.plan_round(taken).proposals
+    first, second = (rounds.plan_round(taken).proposals for _ in range(2))
+    assert len(first) > 1 and first == second
 
 
 def test_a_sweep_asks_the_database_no_more_when_more_people_are_out(site):
