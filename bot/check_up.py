@@ -1,4 +1,4 @@
-"""Every few seconds: is Muster in touch with people, and is it well? Owners hear if it is not."""
+"""Checks every few seconds that Muster works and reaches Telegram, and tells owners if not."""
 
 import asyncio
 import logging
@@ -41,7 +41,7 @@ class CheckUp:
         vitals: Vitals,
         caught_up_at: Callable[[], datetime | None],
     ) -> None:
-        """`caught_up_at` says since when Telegram has held nothing back, if it does not now."""
+        """`caught_up_at` gives the time since which no update has waited at Telegram, or None."""
         self._bot, self._database, self._vitals = bot, database, vitals
         self._caught_up_at = caught_up_at
         self.is_in_touch = False
@@ -92,7 +92,7 @@ class CheckUp:
         self._oldest_notice = min(pressing, default=None)
 
     def _note(self, db: Session) -> bool:
-        """It always writes, since only that shows that it can."""
+        """Record the check, which tests writing too. Returns whether Muster is in touch."""
         vitals, now, caught_up = self._vitals, self._vitals.now(), self._caught_up_at()
         preferences.note_checked(db, now)
         oldest = inbox.backlog(db)[1]
@@ -125,7 +125,7 @@ class CheckUp:
         return frozenset(each for each, is_so in found.items() if is_so)
 
     async def _tell_owners(self) -> None:
-        """Past the outbox, which may be what is broken. What does not arrive is tried again."""
+        """Tell owners of troubles directly, as the outbox may be broken. Failures are retried."""
         troubles, now = self._vitals.troubles, self._vitals.now()
         for chat_id, language in self._owners.items():
             if now < self._not_before.get(chat_id, now):

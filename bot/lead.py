@@ -1,4 +1,4 @@
-"""Of the replicas on one database, one leads: it handles updates, sends, and runs the schedule.
+"""Elects the one replica on a database that handles updates, sends, and runs the schedule.
 
 That gives one order for each chat, one send rate and one round at a time with nothing to agree on.
 The others serve the web and the webhook, and stand by.
@@ -20,7 +20,7 @@ PATIENCE_SECONDS = 8
 
 
 async def run_while_leading(lead: Lead, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
-    """Until cancelled."""
+    """Run `work` whenever this replica leads, and stand by otherwise, until cancelled."""
     # A thread of its own, since the loop's may all be waiting for the write lock.
     thread = ThreadPoolExecutor(1)
 

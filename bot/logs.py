@@ -19,7 +19,7 @@ class _Discreet(logging.Formatter):
 
 
 class _Json(logging.Formatter):
-    """One object to a line. `event` is the message before its values, and so can be counted."""
+    """Logs one JSON object a line. `event` is the message without its values, for counting."""
 
     def format(self, record: logging.LogRecord) -> str:
         entry = {

@@ -1,4 +1,4 @@
-"""What can be sent. No text is ever parsed as markup, so users' words need no escaping."""
+"""The kinds of thing that can be sent. No text is parsed as markup, so none needs escaping."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -11,7 +11,7 @@ LONGEST_TEXT = 4_096
 
 @dataclass(frozen=True)
 class Button:
-    """Under a message."""
+    """A button under a message."""
 
     label: str
     data: str | None = None
@@ -20,7 +20,7 @@ class Button:
 
 @dataclass(frozen=True)
 class Key:
-    """In place of the phone's keyboard. It sends an ordinary message, which waits for a signal."""
+    """A key in place of the phone's keyboard. It sends a message, which waits for a signal."""
 
     label: str
     shares: Literal["location", "contact"] | None = None
@@ -92,12 +92,12 @@ Part = Text | Pin | Drawing | Photo | File | Media | Menu
 
 
 def units(text: str) -> int:
-    """Telegram counts UTF-16 units."""
+    """Measure text as Telegram does, in UTF-16 units."""
     return len(text.encode("utf-16-le", "surrogatepass")) // 2
 
 
 def split(text: Text) -> list[Text]:
-    """As several messages if it is too long for one: the heading first, the buttons last."""
+    """Split text that is too long for one message: the heading first, the buttons last."""
     if units(text.whole) <= LONGEST_TEXT:
         return [text]
     first, *rest = _pieces(text.body, LONGEST_TEXT - units(text.heading) - 1)

@@ -40,7 +40,7 @@ class Processes(Executor):
                 return self._pool.submit(fn, *args, **kwargs)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """Work under way is abandoned: it changes nothing until its result is committed."""
+        """Stop the workers at once. Their work changes nothing until its result is committed."""
         self._closed = True
         for worker in list((self._pool._processes or {}).values()):
             worker.terminate()
@@ -54,7 +54,7 @@ class Processes(Executor):
 
 
 def collect_garbage_less_often() -> None:
-    """By default Python walks the libraries' many long-lived objects over and over."""
+    """Raise the collector's thresholds, or it walks the libraries' many objects over and over."""
     gc.set_threshold(50_000, 20, 20)
 
 

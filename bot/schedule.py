@@ -1,4 +1,4 @@
-"""When jobs wake. What is due is in the database, so waking late, or twice, does no harm."""
+"""Runs the periodic jobs. What is due is in the database, so a late or extra run is harmless."""
 
 import logging
 import time
@@ -17,7 +17,7 @@ from bot.chat import reporting
 from bot.processes import Stopping
 from bot.vitals import Part, Vitals
 from config.errors import Refused
-from core import recovery, retention, sweeps, watch
+from core import recovery, retention, sweeps, transactions, watch
 from core.dispatch import calls, channels, rounds
 from core.dispatch.rounds import Now
 from core.exchange import addresses
@@ -43,7 +43,7 @@ def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -
         return IntervalTrigger(seconds=seconds, start_date=start, timezone=UTC)
 
     def write(work: Callable[[Session, datetime], None]) -> None:
-        with database.write() as db:
+        with transactions.write(database, now) as db:
             work(db, now())
 
     return [
@@ -78,7 +78,7 @@ def start(scheduled: list[Job], vitals: Vitals) -> AsyncIOScheduler:
 
 
 def follow_the_clock(scheduler: AsyncIOScheduler, now: datetime) -> None:
-    """With the clock set back an hour, every job would otherwise sleep for that hour."""
+    """Reschedule jobs after the clock is set back, or they would sleep until it caught up."""
     for job in scheduler.get_jobs():
         every = job.trigger.interval
         if job.next_run_time and job.next_run_time > now + every + timedelta(seconds=1):

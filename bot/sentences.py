@@ -1,4 +1,4 @@
-"""Every sentence that can be translated, found in the source, and catalogues brought up to date.
+"""Finds every translatable sentence in the source, and brings catalogues up to date.
 
 `python -m bot.sentences` does that for the catalogues that come with Muster. It also writes
 the Simplified Chinese one, which is converted from the Traditional and never edited.
@@ -31,7 +31,7 @@ def template() -> Catalog:
 
 
 def up_to_date(catalogue: Catalog, sentences: Catalog) -> bytes:
-    """With a place for each new sentence, and without those that have gone."""
+    """Return a catalogue's file with each new sentence added, and those that have gone removed."""
     sentences.creation_date = catalogue.creation_date
     catalogue.update(sentences, no_fuzzy_matching=True)
     catalogue.fuzzy = False
@@ -43,7 +43,7 @@ def up_to_date(catalogue: Catalog, sentences: Catalog) -> bytes:
 
 
 def simplified(traditional: Catalog) -> Catalog:
-    """The catalogue in Simplified characters."""
+    """Convert the Traditional Chinese catalogue to Simplified characters."""
     import opencc  # only developers have it
 
     # Not tw2sp, whose software terms change meanings: "free a stop" would become "publish" it.
@@ -67,7 +67,7 @@ def simplified(traditional: Catalog) -> Catalog:
 
 
 def _in_code(source: str) -> Iterator[tuple[str, ...]]:
-    """Babel's own reader does not look inside f-strings."""
+    """Find the sentences in Python source. Babel's own reader does not look inside f-strings."""
     calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
     for call in sorted(calls, key=lambda node: (node.lineno, node.col_offset)):
         given = call.args[: _MARKS.get(getattr(call.func, "id", ""), 0)]

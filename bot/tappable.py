@@ -60,7 +60,7 @@ def _starts_a_bot(address: str) -> bool:
 
 
 def _places_of(piece: str, text: str) -> list[Span]:
-    """Marks of direction may have been put into it since it was written."""
+    """Find a piece in the text, even if marks of direction have since been put into it."""
     letters = map(re.escape, _DIRECTION.sub("", piece))
     between = f"{_DIRECTION.pattern}*" if _DIRECTION.search(text) else ""
     return [each.span() for each in re.finditer(between.join(letters), text)]

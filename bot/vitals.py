@@ -1,4 +1,4 @@
-"""What the running process knows of itself. It is in memory, as the database may be what ails."""
+"""The health of the running process, kept in memory since the database may be what fails."""
 
 import asyncio
 import bisect
@@ -69,7 +69,7 @@ class Vitals:
         self._mark(part, doing)
 
     def lags(self, part: Part, is_so: bool) -> None:
-        """As bad as failing if it lasts, though no attempt has failed."""
+        """Record whether a part is behind. If that lasts, it counts as failing."""
         (self._mark if is_so else self.worked)(part, "keeping up")
 
     def worked(self, part: Part, doing: str = "") -> None:

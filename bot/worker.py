@@ -12,24 +12,24 @@ from telegram import Bot
 from bot.chat import router
 from bot.chat.errands import ERRANDS, Finish, Workshop
 from bot.chat.turn import Turn
-from bot.telegram import client
+from bot.telegram import downloads
 from config.errors import Refused
 from config.language import _, speaking
+from core import transactions
 from core.authority import Actor
-from core.crews import mending
 from core.dispatch.rounds import Now
 from core.people import languages
 from core.services.geocoder import Geocoder
 from core.tasks import Task
 from storage.db import Database, will_pass
-from storage.queues import outbox, tasks
+from storage.queues import tasks
 from storage.tables import Person, TaskRow
 
 log = logging.getLogger(__name__)
 
 
 class Worker:
-    """One task of each kind at a time, so that a long import does not hold up a route."""
+    """Runs one task of each kind at a time, so that a long import does not hold up a route."""
 
     def __init__(
         self,
@@ -41,7 +41,8 @@ class Worker:
         wake: Callable[[], None],
     ) -> None:
         self._bot, self._database, self._now, self._wake = bot, database, now, wake
-        self._workshop = Workshop(database, planners, geocoder, partial(client.download, bot), now)
+        download = partial(downloads.for_import, bot)
+        self._workshop = Workshop(database, planners, geocoder, download, now)
         self._running: dict[str, asyncio.Task[None]] = {}
 
     async def step(self, *, alone: bool = False) -> bool:
@@ -60,11 +61,9 @@ class Worker:
     async def _run(self, row: TaskRow) -> None:
         language = None
         try:
-            language = await self._database.reading(
-                lambda db: languages.of(db, db.get(Person, row.person_id))
-            )
+            language, chat_id = await self._database.reading(partial(_whose, row))
             with speaking(language):
-                await self._attempt(row)
+                await self._attempt(row, chat_id)
         except Exception as failure:
             log.exception("A task of kind %s failed", row.kind)
             if will_pass(failure):
@@ -76,24 +75,19 @@ class Worker:
             del self._running[row.kind]
             self._wake()
 
-    async def _attempt(self, row: TaskRow) -> None:
+    async def _attempt(self, row: TaskRow, chat_id: int | None) -> None:
         task = Task.load(row.kind, row.payload)
         try:
             finish = await ERRANDS[type(task)](self._workshop, Actor(row.person_id), task)
-            await self._commit(row, finish)
+            await asyncio.to_thread(self._commit, row, chat_id, finish)
         except Refused as refusal:
-            why = refusal
-            await self._commit(row, lambda turn: router.refused(turn, why))
+            say_why = partial(router.refused, why=refusal)
+            await asyncio.to_thread(self._commit, row, chat_id, say_why)
 
-    async def _commit(self, row: TaskRow, finish: Finish) -> None:
-        def commit(db: Session) -> None:
+    def _commit(self, row: TaskRow, chat_id: int | None, finish: Finish) -> None:
+        with transactions.write(self._database, self._now, chat_id) as db:
             if tasks.finish(db, row.id):
-                turn = self._turn(db, row)
-                with outbox.answering(db, turn.person.telegram_id):
-                    finish(turn)
-                    mending.settle(db, self._now())
-
-        await self._database.writing(commit)
+                finish(self._turn(db, row))
 
     def _count_failure(self, db: Session, row: TaskRow) -> None:
         if tasks.fail(db, row.id, self._now()):
@@ -102,3 +96,9 @@ class Worker:
     def _turn(self, db: Session, row: TaskRow) -> Turn:
         person = db.get_one(Person, row.person_id)
         return Turn(db, self._now(), person, self._bot.username, person.name)
+
+
+def _whose(row: TaskRow, db: Session) -> tuple[str, int | None]:
+    """The language and the chat of the person who waits for a task."""
+    person = db.get(Person, row.person_id)
+    return languages.of(db, person), person.telegram_id if person else None

@@ -44,7 +44,7 @@ def erase_silent(db: Session, now: datetime) -> None:
     # The month counts from when the question left.
     unsent = exists().where(
         col(OutboxRow.person_id) == Person.id,
-        col(OutboxRow.kind) == DoYouStay.__name__,
+        col(OutboxRow.kind) == DoYouStay.kind,
         col(OutboxRow.state) == QueueState.WAITING,
     )
     for person in db.exec(select(Person).where(asked, unsent)).all():

@@ -77,9 +77,9 @@ def sent(
         if message_ids and (thread := notice.thread(db)):
             outbox.note_thread(db, row, message_ids, thread, worded_at)
         notice.delivered(db, worded_at)
-    if row.kind == Offer.__name__:
+    if row.kind == Offer.kind:
         offers.start_clock(db, Offer.load(row.kind, row.payload).assignment_id, worded_at)
-    elif row.kind == Briefing.__name__:
+    elif row.kind == Briefing.kind:
         assignment_id = Briefing.load(row.kind, row.payload).assignment_id
         db.get_one(Assignment, assignment_id).briefed_at = worded_at
 
@@ -156,7 +156,7 @@ def tell_admins(db: Session, now: datetime) -> None:
     for row in failed:
         row.reported = True
     # Or one that failed would bring another, for ever. News of a change of bot is sent again.
-    untold = (Undelivered.__name__, bot_change.BotChanged.__name__)
+    untold = (Undelivered.kind, bot_change.BotChanged.kind)
     failed = [row for row in failed if row.kind not in untold]
     named = [row.id for row in failed if row.priority <= Priority.OFFER or not row.person_id]
     for start in range(0, len(named) or bool(failed), MOST_NAMED):

@@ -78,7 +78,7 @@ def _drop_unsent_messages(db: Session, person: Person) -> None:
     Messages to the coordinators may be about a life, and are still sent.
     """
     waiting = select(OutboxRow, Person).join(Person).where(OutboxRow.state == QueueState.WAITING)
-    for row, reader in db.exec(waiting.where(col(OutboxRow.kind) == Relayed.__name__)).all():
+    for row, reader in db.exec(waiting.where(col(OutboxRow.kind) == Relayed.kind)).all():
         if not reader.is_admin and Relayed.load(row.kind, row.payload).from_id == person.id:
             db.delete(row)
 

@@ -1,4 +1,4 @@
-"""Things to tell someone. They hold ids, and are worded from the facts as they stand when sent."""
+"""Notices, and how to queue them. Each holds ids, and is worded from the facts when it is sent."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
@@ -24,7 +24,7 @@ class Notice(Payload):
 
     @property
     def key(self) -> str | None:
-        """A notice replaces the earlier one with its key, whether that is waiting or sent."""
+        """The key by which it replaces an earlier notice, whether that is waiting or sent."""
         return None
 
     @property
@@ -69,7 +69,7 @@ def send_admins(db: Session, notice: Notice) -> None:
 
 
 def send_or_park(db: Session, notice: Notice, now: datetime) -> None:
-    """Send it to the admins, or keep it until one of them can be reached."""
+    """Queue a notice for the admins, or keep it until one of them can be reached."""
     if not send_all(db, IS_ADMIN, notice):
         author = db.get_one(Person, author_id) if (author_id := notice.author(db)) else None
         owner = Address(author.telegram_id or 0, author.id) if author else Address(0)
@@ -81,7 +81,7 @@ def send_desk(db: Session, notice: Notice) -> None:
 
 
 def send_all(db: Session, who: Any, notice: Notice) -> int:
-    """To every person that the condition `who` picks and the bot can reach. Returns how many."""
+    """Queue a notice for each reachable person whom the condition `who` picks, and count them."""
     people = select(Person.telegram_id, Person.id).where(who, Person.reachable)
     found = db.exec(people.order_by(col(Person.id)))
     to = [Address(chat_id, person_id) for chat_id, person_id in found if chat_id]
@@ -95,7 +95,7 @@ def send_each(db: Session, person_ids: Sequence[int], notice: Notice) -> None:
 
 
 def send_own(db: Session, new: Mapping[int, Notice]) -> None:
-    """To each person, one that has no earlier notice to replace."""
+    """Queue a different notice for each person at once, without replacing earlier ones."""
     chats = select(Person.id, Person.telegram_id).where(col(Person.id).in_(new), Person.reachable)
     found = dict(db.exec(chats).all())
     rows = [
@@ -114,7 +114,7 @@ def _stored(notice: Notice) -> dict[str, Any]:
     return {
         "priority": int(notice.urgency),
         "lane": int(notice.lane),
-        "kind": type(notice).__name__,
+        "kind": notice.kind,
         "payload": notice.model_dump_json(),
         "key": notice.key,
     }
@@ -146,11 +146,11 @@ class Briefing(AboutAssignment):
 
 
 class AwaitsCrew(AboutAssignment):
-    """They have said yes, and may not go until someone else has."""
+    """Tells a volunteer who has accepted to wait until a crewmate has too."""
 
 
 class TimeToGo(AboutAssignment):
-    """To a job."""
+    """Tells a volunteer to set out for their job."""
 
 
 class TourText(AboutAssignment):
@@ -249,7 +249,7 @@ class Broadcast(Notice):
 
 
 class FieldBroadcast(Broadcast):
-    """The same message, to those who are out: it may be a warning."""
+    """A broadcast to those who are out. It is urgent, since it may be a warning."""
 
     priority = Priority.URGENT
 
@@ -358,7 +358,7 @@ class HeardFrom(Notice):
 
 
 class VouchedFor(Notice):
-    """To the other admins, and to the person whom an admin has called safe."""
+    """Tells the other admins, and the person concerned, that an admin has called them safe."""
 
     person_id: int
     by: int | None  # None for the command line
@@ -386,7 +386,7 @@ class NoWay(Notice):
 
 
 class RingWalkIn(AboutAssignment):
-    """Their work has changed or ended, and only a person can tell them."""
+    """Asks staff to ring a walk-in whose work has changed or ended, as the bot cannot."""
 
     priority = Priority.URGENT
 
@@ -396,7 +396,7 @@ class ChannelChanged(Notice):
 
 
 class GroupsJoined(Notice):
-    """To a new owner: the groups that the bot joined earlier, unless calls have a home."""
+    """Tells a new owner which groups the bot has joined, unless one is chosen for calls."""
 
 
 class AdminJoined(Notice):

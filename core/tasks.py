@@ -1,4 +1,4 @@
-"""Slow work that someone is waiting for: it runs outside any transaction."""
+"""The kinds of task: slow work that someone waits for, which runs outside any transaction."""
 
 from datetime import datetime
 
@@ -20,7 +20,7 @@ class Replan(Task):
 
 
 class Retrace(Task):
-    """The order of a tour's stops has changed, and its lines must follow."""
+    """Redraw a tour's route, after the order of its stops has changed."""
 
     assignment_id: int
     show: bool
@@ -64,4 +64,4 @@ class ImportFile(Task):
 
 
 def add(db: Session, person_id: int, task: Task, now: datetime) -> None:
-    tasks.add(db, type(task).__name__, task.model_dump_json(), person_id, now)
+    tasks.add(db, task.kind, task.model_dump_json(), person_id, now)

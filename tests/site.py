@@ -5,10 +5,9 @@ from datetime import UTC, datetime, time, timedelta
 import numpy as np
 from sqlmodel import select
 
-from core import geometry, watch
+from core import geometry, transactions, watch
 from core.alerts import intake
 from core.authority import COMMAND_LINE, Actor
-from core.crews import mending
 from core.dispatch import rounds
 from core.exchange import imports
 from core.field import tours
@@ -41,10 +40,8 @@ class Site:
         self._accounts = self._reports = 0
 
     def do(self, use_case, *arguments, actor=COMMAND_LINE):
-        with self.database.write() as db:
-            result = use_case(db, actor, *arguments, self.clock())
-            mending.settle(db, self.clock())
-            return result
+        with transactions.write(self.database, self.clock) as db:
+            return use_case(db, actor, *arguments, self.clock())
 
     def rows(self, table, *conditions):
         with self.database.read() as db:

@@ -1,1 +1,1 @@
-"""What Muster says, and what it makes of the answers."""
+"""The chat: what Muster says to people, and how it reads what they send."""

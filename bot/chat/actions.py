@@ -1,4 +1,7 @@
-"""What buttons do. A button may be pressed months later, so an action's name never changes."""
+"""Registers and runs the actions behind buttons, and builds buttons and paged lists.
+
+A button may be pressed months later, so an action's name never changes.
+"""
 
 import inspect
 import re
@@ -13,6 +16,7 @@ from bot.messages import Button
 from config.errors import Refused
 from config.language import _
 from core import authority
+from core.registry import Registry
 
 F = TypeVar("F", bound=Callable[..., None])
 T = TypeVar("T")
@@ -29,22 +33,21 @@ class _Action:
     guard: Guard | None
 
 
-_ACTIONS: dict[str, _Action] = {}
+_ACTIONS: Registry[str, _Action] = Registry("action")
 
 
 def action(name: str, guard: Guard | None = None) -> Callable[[F], F]:
     """Register `do(turn, *arguments)`. Its annotations say how to read the button's data."""
 
     def register(do: F) -> F:
-        assert name not in _ACTIONS, name
-        _ACTIONS[name] = _Action(do, guard)
+        _ACTIONS.add(name, _Action(do, guard))
         return do
 
     return register
 
 
 def admin_action(name: str) -> Callable[[F], F]:
-    """`core` checks authority at every change. This keeps strangers from the screens as well."""
+    """Register an action for admins. `core` checks each change; this guards the screens too."""
     return action(name, authority.require_admin)
 
 
@@ -67,12 +70,12 @@ def back(name: str, *arguments: object) -> list[Button]:
 
 
 def language() -> Button:
-    """The globe is for whoever cannot read the word."""
+    """The button for choosing a language. Its globe helps those who cannot read the word."""
     return button(_("🌐 Language"), "languages")
 
 
 def run(turn: Turn, name: str, *words: object) -> None:
-    """Button data is whatever the sender's app chose to send, so none of it is trusted."""
+    """Run an action with a button's data, which is checked, since an app can send anything."""
     try:
         found = _ACTIONS[name]
         signature = inspect.signature(found.do)
@@ -91,7 +94,7 @@ def stale() -> Refused:
 
 
 def page_of(items: Sequence[T], page: int, size: int = PAGE) -> Sequence[T]:
-    """A page, and one item more if there is one."""
+    """Return a page of items, and one item more if there is one, to show that a page follows."""
     return items[page * size : (page + 1) * size + 1]
 
 
@@ -103,7 +106,7 @@ def badge(label: str, count: Callable[[int], int], *action: Any) -> Button | Non
 
 
 def pager(shown: Sequence[object], page: int, *name: Any, size: int = PAGE) -> list[Button | None]:
-    """`shown` is a page and one item more; the page number is the action's last argument."""
+    """Previous and Next buttons for what `page_of` gave. The page is the action's last argument."""
     return [
         button(_("‹ Previous"), *name, page - 1) if page else None,
         button(_("Next ›"), *name, page + 1) if len(shown) > size else None,

@@ -5,28 +5,15 @@ from storage.values import ADMINS, Role
 
 JOIN = "join"
 
-# These take whatever words follow them.
+# The commands that read the words after them. `router.COMMANDS` has the handlers of all.
 WITH_WORDS = ("start", "find", "needhelp", "report")
-# command: the action that it runs.
+# The action that each of these commands runs, which mostly has the command's own name.
 ACTIONS = {
-    "help": "help",
-    "me": "me",
-    "tour": "tour",
-    "map": "map",
-    "answers": "answers",
-    "pause": "pause",
-    "resume": "resume",
-    "withdraw": "withdraw",
-    "erase": "erase",
-    "crew": "my_crew",
-    "talk": "talk",
-    "field": "field",
-    "console": "console",
-    "desk": "desk",
-    "status": "status",
-    "round": "round",
-    "call": "call",
-    "message": "message",
+    name: "my_crew" if name == "crew" else name
+    for name in (
+        *("help", "me", "tour", "map", "answers", "pause", "resume", "withdraw", "erase", "crew"),
+        *("talk", "field", "console", "desk", "status", "round", "call", "message"),
+    )
 }
 
 _VOLUNTEER = {

@@ -190,7 +190,7 @@ def _roll(turn: Turn, page: int) -> None:
 
 
 def _again(turn: Turn, crew_id: int, page: int) -> None:
-    """That press may have ended the crew, or their own part in it."""
+    """Show the roster again, unless the press has ended the crew or the person's part in it."""
     try:
         show(turn, crew_id, page)
     except Forbidden:

@@ -1,4 +1,4 @@
-"""The front desk's side of the chat."""
+"""The front desk's screens: registering walk-ins, briefing them and putting them in crews."""
 
 from bot.chat import actions, terms
 from bot.chat.actions import PAGE, back, button, desk_action, page_of, pager
@@ -26,24 +26,15 @@ _CONSENT = N_(
 
 
 def menu(turn: Turn, note: str | None = None) -> None:
+    text = _("Anyone with Telegram can scan the poster. Register the others here.")
+    way_on = back("more") if turn.person.is_admin else [button(_("My own volunteering"), "me")]
     turn.show(
-        terms.lines(
-            note,
-            note and "",
-            _("Anyone with Telegram can scan the poster. Register the others here."),
-        ),
+        terms.lines(note, note and "", text),
         heading=_("The desk"),
         buttons=[
             [button(_("Register a walk-in"), "register")],
             [button(_("Walk-ins"), "walk_ins", 0), button(_("Crews"), "desk_crews", 0)],
-            [
-                button(_("Poster"), "poster"),
-                *(
-                    back("more")
-                    if turn.person.is_admin
-                    else [button(_("My own volunteering"), "me")]
-                ),
-            ],
+            [button(_("Poster"), "poster"), *way_on],
         ],
     )
 
@@ -120,6 +111,7 @@ def show(turn: Turn, person_id: int) -> None:
     theirs = assignments.live(db, Assignment.person_id == person_id)
     witness = terms.name_of(db, walk_in.witness_id) if walk_in.witness_id else _("the web form")
     unproven = roster.unproven(walk_in) if turn.person.is_admin else []
+    confirms = {key: _("Confirm: {skill}", skill=terms.skills(db, [key])) for key in unproven}
     jobs = [(each, *job_cards.of(db, each)) for each in theirs[:PAGE]]
     turn.show(
         terms.lines(
@@ -150,16 +142,7 @@ def show(turn: Turn, person_id: int) -> None:
                 [button(_("Take off {job}", job=job.reference), "take_out", each.id)]
                 for each, _incident, job in jobs
             ),
-            [
-                button(
-                    _("Confirm: {skill}", skill=terms.skills(db, [key])),
-                    "skill",
-                    person_id,
-                    key,
-                    True,
-                )
-                for key in unproven
-            ],
+            [button(label, "skill", person_id, key, True) for key, label in confirms.items()],
             [
                 button(_("Link to Telegram"), "desk_link", person_id),
                 button(_("Erase"), "erase_walk_in", person_id),
@@ -190,10 +173,8 @@ def consented(turn: Turn, person_id: int) -> None:
 @desk_action("crews_for")
 def choose_crew(turn: Turn, person_id: int, page: int) -> None:
     db, name = turn.db, walk_ins.look_up(turn.db, turn.actor, person_id)[0].name
-    incident, shown = (
-        current.require(db),
-        page_of(walk_ins.crews_for(db, turn.actor, turn.now), page),
-    )
+    incident = current.require(db)
+    shown = page_of(walk_ins.crews_for(db, turn.actor, turn.now), page)
     turn.show(
         _("Which crew should {name} join?", name=name)
         if shown

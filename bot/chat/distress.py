@@ -4,25 +4,24 @@ from dataclasses import replace
 
 from bot.chat import field_keys, talking, terms
 from bot.chat.actions import action, admin_action, back, button
-from bot.chat.engine import conversation
 from bot.chat.notices import reporters
+from bot.chat.received import Received
 from bot.chat.reporting import filing
 from bot.chat.turn import Input, Turn
 from config.errors import Refused
 from config.language import _
 from core import distress_words
 from core.authority import admins_in_reach
-from core.field import outcomes, roll_call
+from core.field import outcomes
 from core.safety import sos
 from core.safety.notices import SosShown
 from core.safety.talk import Circle, Thread
-from storage.tables import Sos
 
 _CENTRE = Thread(Circle.CENTRE)
 
 
 def call(turn: Turn, words: str = "") -> bool:
-    """False if they are not out, and so should make a request for help."""
+    """Raise an SOS. Returns False if the person is not out, and should ask for help instead."""
     if not sos.may_call(turn.db, turn.actor, turn.now):
         return False
     sos.call(
@@ -35,43 +34,70 @@ def call(turn: Turn, words: str = "") -> bool:
     return True
 
 
-def hear(turn: Turn, said: Input) -> bool:
-    """Before anything else is. While their SOS is open, all that they send is about it."""
-    own = roll_call.in_distress(turn.db, turn.person.id)
-    calls = distress_words.is_only_a_cry(said.text) if own else is_call(turn, said.text)
-    if own and not said.forwarded and said.means(field_keys.FALSE_ALARM):
-        sos.end(turn.db, turn.actor, own.id, turn.now)
-    elif calls and not said.forwarded and call(turn, said.text):
-        if said.media:
-            _pass_on(replace(turn, is_quiet=True), said, "")
-    elif own:
-        _add_to(turn, own, said)
-    else:
+def take_command(message: Received) -> bool:
+    turn, name, typed = message.turn, message.command, message.as_command.removeprefix("/")
+    if name in ("", "report") or typed == "help" or not _is_call(turn, typed):
         return False
+    return call(turn, message.rest if name == "sos" else typed)
+
+
+def take_false_alarm(message: Received) -> bool:
+    turn, said = message.turn, message.said
+    if not message.sos or said.forwarded or not said.means(field_keys.FALSE_ALARM):
+        return False
+    sos.end(turn.db, turn.actor, message.sos.id, turn.now)
     return True
 
 
-def is_call(turn: Turn, text: str) -> bool:
+def take_call(message: Received) -> bool:
+    turn, said = message.turn, message.said
+    calls = distress_words.is_only_a_cry(said.text) if message.sos else _is_call(turn, said.text)
+    if not calls or said.forwarded or not call(turn, said.text):
+        return False
+    if said.media:
+        _pass_on(replace(turn, is_quiet=True), said, "")
+    return True
+
+
+def take_during_sos(message: Received) -> bool:
+    turn, said = message.turn, message.said
+    if message.sos is None:
+        return False
+    text = talking.words_of(turn, said)
+    if said.position and not said.forwarded:
+        at = turn.sent_at or turn.now
+        outcomes.locate(turn.db, turn.actor, said.position, at, said.accuracy_m)
+        text = _("I am at {place}", place=text)
+    if said.text or said.venue or said.phone:
+        sos.add_words(message.sos, text)
+    _pass_on(turn, said, text)
+    if said.means(field_keys.SAFE, field_keys.HOME_SAFE, field_keys.ALL_WELL):
+        end_it = _(field_keys.FALSE_ALARM)
+        turn.say(_("Your SOS is still open. To end it, press “{key}”.", key=end_it), keys=[])
+    return True
+
+
+def _is_call(turn: Turn, text: str) -> bool:
     if distress_words.has_signal(text):
         # Whoever is answering another's SOS will speak of it.
         return not (distress_words.speaks_of_an_sos(text) and sos.known_to(turn.db, turn.actor))
     return distress_words.is_plea(text) and not field_keys.read_outcomes(text)
 
 
-def may_be_in_danger(turn: Turn, said: Input) -> bool:
-    """Alarming words from someone who is out, other than in a report or on a stop's key."""
-    told = field_keys.read_outcomes(said.text)
-    if not distress_words.is_alarming(" ".join(each.note for each in told) if told else said.text):
+def may_be_in_danger(message: Received) -> bool:
+    """Whether someone who is out wrote alarming words, other than in a report or a stop's key."""
+    turn, text = message.turn, message.said.text
+    told = field_keys.read_outcomes(text)
+    if not distress_words.is_alarming(" ".join(each.note for each in told) if told else text):
         return False
-    current = conversation.current(turn)
-    if distress_words.has_signal(said.text) or (
-        current and current.conversation in filing.CONVERSATIONS
-    ):
-        return False  # a signal that was no call speaks of another's SOS
+    # A signal that raised no SOS speaks of someone else's.
+    if distress_words.has_signal(text) or message.is_filing:
+        return False
     return sos.may_call(turn.db, turn.actor, turn.now)
 
 
 def offer(turn: Turn) -> None:
+    """Say that alarming words raised no SOS, and offer the button that does."""
     turn.say(
         terms.lines(
             _("That was not sent as an SOS. If you or your crew are in danger, press SOS."),
@@ -81,22 +107,11 @@ def offer(turn: Turn) -> None:
     )
 
 
-def _add_to(turn: Turn, own: Sos, said: Input) -> None:
-    text = talking.words_of(turn, said)
-    if said.position and not said.forwarded:
-        at = turn.sent_at or turn.now
-        outcomes.locate(turn.db, turn.actor, said.position, at, said.accuracy_m)
-        text = _("I am at {place}", place=text)
-    if said.text or said.venue or said.phone:
-        sos.add_words(own, text)
-    _pass_on(turn, said, text)
-    if said.means(field_keys.SAFE, field_keys.HOME_SAFE, field_keys.ALL_WELL):
-        end_it = _(field_keys.FALSE_ALARM)
-        turn.say(_("Your SOS is still open. To end it, press “{key}”.", key=end_it), keys=[])
-
-
 def _pass_on(turn: Turn, said: Input, text: str) -> None:
-    """To those who follow their SOS, and to whomever they were answering. It never undoes it."""
+    """Send a message to those who follow the sender's SOS, and to anyone whom it answers.
+
+    A refusal is only said, since raising it would roll the SOS back.
+    """
     threads, readers = dict.fromkeys((_CENTRE, talking.addressed(turn, said) or _CENTRE)), []
     for thread in threads:
         try:
@@ -131,7 +146,7 @@ def take(turn: Turn, sos_id: int) -> None:
 
 @action("keep_sos")
 def keep(turn: Turn, sos_id: int) -> None:
-    """Any word from them will do, so there is nothing to change."""
+    """Thank the holder of an SOS for keeping it. Any message shows that, so nothing changes."""
     kept = sos.look_at(turn.db, turn.actor, sos_id)
     if kept.taken_by == turn.person.id and not kept.ended_at:
         turn.say(_("Thank you. I will ask again in a while."))

@@ -1,4 +1,7 @@
-"""How each kind of task is done. An errand does the slow part, and returns how to finish."""
+"""Registers a handler for each kind of task.
+
+A handler does the slow part outside any transaction, and returns a function to finish inside one.
+"""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -11,6 +14,7 @@ from bot.chat.turn import Turn
 from config.language import carried
 from core.authority import Actor
 from core.dispatch.rounds import Now
+from core.registry import Registry
 from core.services.geocoder import Geocoder
 from core.tasks import Task
 from storage.db import Database
@@ -34,8 +38,8 @@ class Workshop:
 
 Errand = Callable[[Workshop, Actor, Any], Awaitable[Finish]]
 
-ERRANDS: dict[type[Task], Errand] = {}
+ERRANDS: Registry[type[Task], Errand] = Registry("handler of")
 
 
 def errand(kind: type[Task]) -> Callable[[Errand], Errand]:
-    return lambda do: ERRANDS.setdefault(kind, do)
+    return lambda do: ERRANDS.add(kind, do)

@@ -1,6 +1,7 @@
-"""The keyboard at work. Its keys send plain words, which wait for a signal as buttons do not.
+"""The keyboard of a volunteer at work, and reading the outcomes of stops.
 
-Each names its stop, so a second press, or a late one, cannot close the wrong stop.
+Keys send plain words, which a phone keeps until it has a signal; a button's press would be lost.
+An outcome's key names its stop, so a second or late press cannot close the wrong stop.
 """
 
 import re
@@ -40,7 +41,7 @@ _SHORT = {
 
 
 def usual(db: Session, person_id: int) -> list[list[Key]]:
-    """The keys for whatever they are out doing, and otherwise none."""
+    """Return the keys for what a person is out doing, or none if they are not out."""
     if roll_call.in_distress(db, person_id):
         return [[Key(_(SEND_PLACE), "location")], _keys(FALSE_ALARM), _keys(SOS)]
     assignment = tours.at_work(db, Actor(person_id))
@@ -66,7 +67,7 @@ def usual(db: Session, person_id: int) -> list[list[Key]]:
 
 
 def with_sos(db: Session, person_id: int, keys: list[list[Key]]) -> list[list[Key]]:
-    """A question's own keys must not take it away."""
+    """Add the SOS key to a question's own keys, if the person is out."""
     return [*keys, _keys(SOS)] if is_out(db, person_id) else keys
 
 
@@ -86,7 +87,7 @@ class Told(NamedTuple):
 
 
 def read_outcomes(text: str) -> list[Told]:
-    """From "3 done", "Stop 3: unsafe, gas leak" or "done 3"; or several with nothing else."""
+    """Read "3 done", "Stop 3: unsafe, gas leak", "done 3", or several outcomes with no notes."""
     known, stop = _outcomes(), f"(?:{re.escape(_('stop'))}|stop)"
     # The longest first, so that "nothing found" is not "nothing" with a note.
     longest_first = sorted(known, key=len, reverse=True)

@@ -1,44 +1,60 @@
-"""A forwarded message is someone else's. It is never its sender's place, answer, key or SOS."""
+"""Handles forwarded messages, which never count as their sender's own place, key or SOS."""
 
 from dataclasses import replace
 
-from bot.chat import admin, reporting, talking
-from bot.chat.engine import conversation
+from bot.chat import admin, reporting, router, talking
 from bot.chat.engine.place import typed_place
+from bot.chat.received import Received
 from bot.chat.turn import Input, Turn
 from bot.chat.volunteer import relay
 from config.language import _
 from core.reports import additions
 
 
-def hear(turn: Turn, said: Input) -> bool:
-    """False if there is nothing to do with it."""
-    talk, filing = conversation.current(turn), reporting.filing
-    if talk and (talk.conversation.for_admins or talk.conversation.for_desk):
-        talk.hear(said)  # such as an agency's text to send out, or a pin for a zone
-    elif talk and talk.conversation in filing.CONVERSATIONS:
-        if talk.scene.answers.get("who") == "other":
-            talk.hear(said)
-        elif rest := _without_place(turn, said):
-            talk.hear(rest)
-        else:
-            talk.ask(_("That place was forwarded, so I have not taken it as yours."))
-    elif said.upload and turn.person.is_admin:
-        admin.files.receive(turn, said.upload)
-    elif filing.forwarded(turn, said):
-        pass
-    elif talk and said.phone:
+def take_addressed(message: Received) -> bool:
+    return message.said.forwarded and talking.hear_addressed(message.turn, message.said)
+
+
+def take_answer(message: Received) -> bool:
+    said = message.said
+    if not (said.forwarded and (talk := message.talk)):
+        return False
+    # Staff may forward an agency's text to send out, or a pin for a zone.
+    is_staff = talk.conversation.for_admins or talk.conversation.for_desk
+    if not (is_staff or message.is_filing):
+        return False
+    if is_staff or talk.scene.answers.get("who") == "other":
         talk.hear(said)
-    elif not (_add_to_report(turn, said) or relay.pass_on_message(turn, said)):
-        if talk is None:
-            return False
-        talk.ask(_("That was forwarded, so I have not taken it as your answer."))
+    elif rest := _without_place(message.turn, said):
+        talk.hear(rest)
+    else:
+        talk.ask(_("That place was forwarded, so I have not taken it as yours."))
     return True
 
 
-def _add_to_report(turn: Turn, said: Input) -> bool:
-    asking = (turn.db, turn.actor, turn.now)
-    report = additions.in_hand(*asking) or additions.still_waiting(*asking)
+def take_file(message: Received) -> bool:
+    if not (message.said.forwarded and message.said.upload and message.turn.person.is_admin):
+        return False
+    admin.files.receive(message.turn, message.said.upload)
+    return True
+
+
+def take_call_for_help(message: Received) -> bool:
+    return message.said.forwarded and reporting.filing.forwarded(message.turn, message.said)
+
+
+def take_contact(message: Received) -> bool:
+    if not (message.said.forwarded and message.said.phone and message.talk):
+        return False
+    message.talk.hear(message.said)
+    return True
+
+
+def take_addition(message: Received) -> bool:
+    turn, said = message.turn, message.said
+    if not said.forwarded:
+        return False
+    report = message.report_in_hand or additions.still_waiting(turn.db, turn.actor, turn.now)
     if report is None:
         return False
     if report.position is None and not report.second_hand:  # a place in it would become theirs
@@ -46,6 +62,17 @@ def _add_to_report(turn: Turn, said: Input) -> bool:
     else:
         rest = replace(said, text=said.text and talking.words_of(turn, said))
     return rest is not None and reporting.own.hear(turn, rest)
+
+
+def take_rest(message: Received) -> bool:
+    turn, said = message.turn, message.said
+    if said.forwarded and not relay.pass_on_message(turn, said):
+        if message.talk:
+            message.talk.ask(_("That was forwarded, so I have not taken it as your answer."))
+        else:
+            note = _("That was forwarded, so I have done nothing with it. Nobody has read it.")
+            router.home(turn, note)
+    return said.forwarded
 
 
 def _without_place(turn: Turn, said: Input) -> Input | None:

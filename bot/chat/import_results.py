@@ -75,7 +75,7 @@ _VERDICTS = {
 
 
 def read_how(seen: Preview) -> str:
-    """Its key in READ_AS."""
+    """Return the key in READ_AS for how the file was read."""
     is_caution = seen.content is Content.ZONES and seen.choices.danger is Danger.CAUTION
     return _CAUTION if is_caution else str(seen.content)
 
@@ -90,7 +90,7 @@ def read_as(file: HeldFile, key: str) -> None:
 
 
 def summary(tally: Tally, bot_name: str, most: int = LINES_SHOWN) -> str:
-    """Of an import that is done. `most` limits each list."""
+    """Sum up a finished import. `most` limits each list."""
     added = {
         Content.REPORTS: ngettext("Added {n} report.", "Added {n} reports.", tally.added),
         Content.VOLUNTEERS: ngettext("Added {n} volunteer.", "Added {n} volunteers.", tally.added),
@@ -133,7 +133,7 @@ def _jobs(heading: str, tally: Tally, most: int) -> str | None:
 
 
 def mapping(content: Content, file: Parsed) -> str:
-    """Which column was taken for what, so that a wrong guess shows."""
+    """List which column was taken for what, so that a wrong guess shows."""
     return terms.lines(
         *(
             f"{_(field.label)} ← {terms.some((terms.clip(each, 40) for each in headings), 3)}"
@@ -193,7 +193,7 @@ def _consent(bot_name: str) -> str:
 
 
 def usable(file: AlertFile) -> AlertFile:
-    """One invalid alert in a feed must not cost the others."""
+    """Refuse a file only if none of its alerts is valid, so that one does not cost the others."""
     if file.faults and not file.messages:
         raise Refused(listed(file.faults))
     return file

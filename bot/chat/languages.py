@@ -1,4 +1,4 @@
-"""Choosing one's language, and those of calls."""
+"""Choosing one's own language, and the languages in which calls are posted."""
 
 from bot.chat import actions
 from bot.chat.actions import action, admin_action, back, button, in_rows

@@ -1,24 +1,13 @@
-"""Decides what a message or a press means. Nothing that a person sends goes unanswered."""
+"""What commands and presses of buttons do, the home screen, and how a refusal is answered."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
 from sqlmodel import Session
 
-from bot.chat import (
-    actions,
-    admin,
-    commands,
-    confirming,
-    desk,
-    distress,
-    forwards,
-    languages,
-    reporting,
-    talking,
-    volunteer,
-)
+from bot.chat import actions, admin, commands, desk, languages, reporting, volunteer
 from bot.chat.engine import conversation
-from bot.chat.engine.place import Place, shared
+from bot.chat.engine.place import shared
+from bot.chat.received import Received
 from bot.chat.terms import lines
 from bot.chat.turn import PASSING, Input, Turn, tell
 from bot.messages import Button
@@ -30,67 +19,111 @@ from core.dispatch import channels, topics
 from core.field import outcomes, tours
 from core.incidents.current import NoIncident
 from core.people import admins
+from core.registry import Registry
 from core.reports import additions, cases
 from storage.queues import outbox
 from storage.tables import Person
 from storage.values import Position, Role
 
 
-def commanded(turn: Turn, name: str, rest: str) -> None:
-    turn.person.question = None
-    talk = conversation.current(turn)
-    known = name in (
-        *commands.WITH_WORDS,
-        "cancel",
-        "language",
-        *commands.BY_ROLE,
-        *commands.ACTIONS,
-    )
-    says_more = name != "start" and (rest or not known)
-    typed = f"{name} {rest}".strip()
-    is_call = typed != "help" and name != "report" and distress.is_call(turn, typed)
-    if is_call and distress.call(turn, rest if name == "sos" else typed):
+def take_filing_command(message: Received) -> bool:
+    if message.command in ("needhelp", "sos"):
+        reporting.filing.cry(message.turn, message.as_command, message.rest)
+    elif message.command == "report":
+        reporting.filing.report(message.turn, message.rest)
+    else:
+        return False
+    return True
+
+
+def take_field_command(message: Received) -> bool:
+    """Pass it to the admins: "/help my leg is broken" does not ask for the list of commands."""
+    turn, name = message.turn, message.command
+    says_more = name not in ("", "start") and (message.rest or name not in COMMANDS)
+    if not (says_more and volunteer.relay.pass_on(turn, message.as_command)):
+        return False
+    if name == "withdraw" and tours.at_work(turn.db, turn.actor):
+        actions.run(turn, name)
+    return True
+
+
+def take_command(message: Received) -> bool:
+    if message.command in COMMANDS:
+        COMMANDS[message.command](message)
+    elif message.command:
+        message.turn.say(_("I do not know that command. Send /help to see what I can do."))
+    return bool(message.command)
+
+
+def _run_action(message: Received) -> None:
+    turn, name = message.turn, message.command
+    if name == "help" and message.rest and not turn.person.is_admin:
+        reporting.filing.need_help(turn, message.rest)
         return
-    if name in ("needhelp", "sos"):
-        reporting.filing.cry(turn, f"/{name} {rest}".strip(), rest)
-    elif name == "report":
-        reporting.filing.report(turn, rest)
-    # From the field, "/help my leg is broken" is not a request for the list of commands.
-    elif says_more and volunteer.relay.pass_on(turn, f"/{name} {rest}".strip()):
-        if name == "withdraw" and tours.at_work(turn.db, turn.actor):
-            actions.run(turn, name)
-    elif name == "help" and rest and not turn.person.is_admin:
-        reporting.filing.need_help(turn, rest)
-    elif name == "language":
-        languages.ask(turn)  # whatever was being asked is asked again afterwards
-    elif name == "cancel":
-        if talk:
-            talk.end()
-        home(turn)
-    elif name == "start" and talk and talk.conversation.lasting and rest in ("", commands.JOIN):
+    leave_short_conversation(turn)
+    by_role = commands.BY_ROLE.get(name)
+    actions.run(turn, by_role[not turn.person.is_admin] if by_role else commands.ACTIONS[name])
+
+
+def _cancel(message: Received) -> None:
+    if message.talk:
+        message.talk.end()
+    home(message.turn)
+
+
+def _find(message: Received) -> None:
+    leave_short_conversation(message.turn)
+    admin.people.find(message.turn, message.rest)
+
+
+def _start(message: Received) -> None:
+    """Go on with a lasting conversation, follow the link that was opened, or go home."""
+    turn, payload, talk = message.turn, message.rest, message.talk
+    if talk and talk.conversation.lasting and payload in ("", commands.JOIN):
         signing_up = talk.conversation is volunteer.sign_up.SIGN_UP
         talk.ask(_("You are signing up. If you need help, send /needhelp.") if signing_up else None)
-    elif known:
-        _leave_small_talk(turn)
-        if name == "start":
-            _start(turn, rest)
-        elif name == "find":
-            admin.people.find(turn, rest)
-        elif name in commands.BY_ROLE:
-            actions.run(turn, commands.BY_ROLE[name][not turn.person.is_admin])
-        else:
-            actions.run(turn, commands.ACTIONS[name])
+        return
+    leave_short_conversation(turn)
+    if payload.startswith(admins.INVITE_PREFIX):
+        admins.accept(turn.db, turn.person, payload, turn.profile_name, turn.now)
+        if talk := conversation.current(turn):
+            talk.end()
+        home(
+            turn,
+            _("Welcome. You can now run Muster from this chat.")
+            if turn.person.is_admin
+            else _("Welcome."),
+        )
+    elif payload.startswith(merging.CODE_PREFIX):
+        volunteer.sign_up.join_from_desk(turn, payload)
+    elif payload == commands.JOIN:
+        volunteer.sign_up.join(turn)
     else:
-        turn.say(_("I do not know that command. Send /help to see what I can do."))
+        if turn.person.is_admin:
+            admins.greet(turn.db, turn.person, turn.profile_name)
+        home(turn)
+
+
+COMMANDS: Registry[str, Callable[[Received], object]] = Registry("command")
+COMMANDS.add("start", _start)
+COMMANDS.add("cancel", _cancel)
+COMMANDS.add("find", _find)
+# Any open question is asked again once the language is chosen.
+COMMANDS.add("language", lambda message: languages.ask(message.turn))
+for _name in ("needhelp", "sos", "report"):
+    COMMANDS.add(_name, take_filing_command)
+for _name in (*commands.ACTIONS, *commands.BY_ROLE):
+    COMMANDS.add(_name, _run_action)
 
 
 def pressed(turn: Turn, data: str, message_id: int | None) -> None:
+    """Run a button's action, or give its choice to the question that it stood under."""
     turn.person.question = None
     name, *words = data.removeprefix(PASSING).split(":")
     screen_id = message_id if data.startswith(PASSING) else None
     if name != conversation.ANSWER:
         if name not in ("languages", "speak"):
-            _leave_small_talk(turn)
+            leave_short_conversation(turn)
         turn.screen_id = screen_id
         actions.run(turn, name, *words)
     elif (talk := conversation.current(turn)) is None:
@@ -102,36 +135,8 @@ def pressed(turn: Turn, data: str, message_id: int | None) -> None:
         talk.ask(_("That question has passed. We are here:"))
 
 
-def wrote(turn: Turn, said: Input) -> None:
-    asked, turn.person.question = turn.person.question, None
-    if distress.hear(turn, said):
-        return
-    if said.forwarded:
-        if not (talking.hear_addressed(turn, said) or forwards.hear(turn, said)):
-            home(turn, _("That was forwarded, so I have done nothing with it. Nobody has read it."))
-        return
-    alarming = distress.may_be_in_danger(turn, said)
-    if talking.hear_reply(turn, said):
-        pass
-    elif reporting.filing.hear(turn, said):
-        take_medium(turn, said)
-    elif said.edited:
-        _read_edit(turn, said)
-    else:
-        confirming.hear(turn, asked, said, lambda: _read(turn, said))
-    if alarming:
-        distress.offer(turn)
-
-
-def take_medium(turn: Turn, said: Input) -> None:
-    """Pass on a message's medium, once its words have been answered as a command or a cry."""
-    if said.media:
-        quiet = replace(turn, is_quiet=True)
-        wrote(quiet, Input(media=said.media, forwarded=said.forwarded))
-
-
 def may_be_urgent(turn: Turn, words: str) -> bool:
-    """Whether a message, or a button's data, must be handled however many came before it."""
+    """Whether a message, or a button's data, must be handled even from someone who floods."""
     db, talk = turn.db, conversation.current(turn)
     return bool(
         words.removeprefix(PASSING).lstrip("/").startswith(("need", "send_sos", "report"))
@@ -139,53 +144,14 @@ def may_be_urgent(turn: Turn, words: str) -> bool:
         or distress_words.is_alarming(words.removeprefix("/help"))
         or distress_words.asks_for_help(words.removeprefix("/help"))
         or turn.person.role
-        or (talk and talk.conversation in reporting.filing.CONVERSATIONS)
+        or (talk and talk.conversation.files_report)
         or outcomes.last_out(db, turn.actor, turn.now)
         or additions.still_waiting(db, turn.actor, turn.now)
     )
 
 
-def _read_edit(turn: Turn, said: Input) -> None:
-    """As a new message, but never as the answer to a question that was asked since."""
-    talk = conversation.current(turn)
-    if talk is None or talk.conversation in reporting.filing.CONVERSATIONS:
-        _read(turn, said)
-    elif not volunteer.field.hear(turn, said, busy=False):
-        talk.ask(_("I do not take an edit as an answer. To change an answer, press Back."))
-
-
-def _read(turn: Turn, said: Input) -> None:
-    talk, in_hand = conversation.current(turn), additions.in_hand(turn.db, turn.actor, turn.now)
-    filing = talk is not None and talk.conversation in reporting.filing.CONVERSATIONS
-    if talk:
-        wants_place = filing or isinstance(talk.step.read, Place | volunteer.roads.Here)
-    else:
-        wants_place = in_hand is not None and in_hand.position is None
-    # Word from the field comes first, whatever else was going on.
-    if wants_place and said.position:
-        volunteer.relay.pass_on_place(turn, said.position)
-    elif volunteer.field.hear(turn, said, busy=bool(talk or in_hand)):
-        return
-    takes_files = talk and (
-        talk.conversation.lasting or talk.conversation in (talking.TALK, admin.zones.MARK)
-    )
-    if said.upload and turn.person.is_admin and not (filing or takes_files):
-        _leave_small_talk(turn)
-        admin.files.receive(turn, said.upload)
-    elif talk:
-        talk.hear(said)
-    elif turn.person.is_admin and (report_id := admin.triage.reference_in(said.text)):
-        admin.queue.show(turn, report_id)
-    elif job_id := volunteer.jobs.reference_in(said.text):
-        actions.run(turn, "job_card" if turn.person.is_admin else "job", job_id)
-    elif said.means(N_("I want to volunteer")):
-        volunteer.sign_up.join(turn)
-    elif not (reporting.own.hear(turn, said) or volunteer.answers.hear_place(turn, said)):
-        _not_understood(turn, said)
-
-
 def moved(turn: Turn, position: Position) -> None:
-    """The live location of someone who is signing up has moved. There is no reply."""
+    """Follow the live location of someone who is signing up. There is no reply."""
     talk = conversation.current(turn)
     if talk and talk.conversation is volunteer.sign_up.SIGN_UP and "place" in talk.scene.answers:
         talk.scene.answers["place"] = shared(position)
@@ -195,6 +161,7 @@ def moved(turn: Turn, position: Position) -> None:
 def commanded_in_group(
     db: Session, chat_id: int, topic: int, name: str, bot_name: str, sender: Person | None
 ) -> None:
+    """Answer a command in a group: /call chooses the topic for calls, and the rest get a link."""
     group, is_admin = channels.find(db, chat_id), bool(sender and sender.is_admin)
     if name == "call" and group and sender and sender.telegram_id and is_admin and topic:
         where = f"{group.title} › {topics.name(db, chat_id, topic) or topic}"
@@ -208,6 +175,7 @@ def commanded_in_group(
 
 
 def refused(turn: Turn, why: Refused) -> None:
+    """Tell the person why what they asked for was refused, and how to go on."""
     talk = conversation.current(turn)
     if isinstance(why, cases.Outdated):
         if talk:
@@ -224,13 +192,6 @@ def refused(turn: Turn, why: Refused) -> None:
             turn.say(str(why))
     else:
         turn.say(lines(why, talk and _("To go on where you were, send /start.")))
-
-
-def hear_refused(turn: Turn, said: Input) -> None:
-    """Begin a request for help from a refused message, if it tells of danger to life."""
-    if distress_words.threatens_life(said.text) and not turn.person.is_admin:
-        reporting.filing.cry(turn, said.text)
-        take_medium(turn, said)
 
 
 def home(turn: Turn, note: str | None = None) -> None:
@@ -255,42 +216,8 @@ def _help(turn: Turn) -> None:
         turn.say(volunteer.home.help_text(turn), buttons=[volunteer.home.ways_in()])
 
 
-def _start(turn: Turn, payload: str) -> None:
-    if payload.startswith(admins.INVITE_PREFIX):
-        admins.accept(turn.db, turn.person, payload, turn.profile_name, turn.now)
-        if talk := conversation.current(turn):
-            talk.end()
-        home(
-            turn,
-            _("Welcome. You can now run Muster from this chat.")
-            if turn.person.is_admin
-            else _("Welcome."),
-        )
-    elif payload.startswith(merging.CODE_PREFIX):
-        volunteer.sign_up.join_from_desk(turn, payload)
-    elif turn.person.is_admin and payload != commands.JOIN:
-        admins.greet(turn.db, turn.person, turn.profile_name)
-        home(turn)
-    elif payload == commands.JOIN:
-        volunteer.sign_up.join(turn)
-    else:
-        home(turn)
-
-
-def _not_understood(turn: Turn, said: Input) -> None:
-    text, is_admin = said.text, turn.person.is_admin
-    if distress_words.offers_help(text) and not is_admin:
-        volunteer.sign_up.join(turn)
-    elif (distress_words.is_alarming(text) or distress_words.asks_for_help(text)) and not is_admin:
-        reporting.filing.need_help(turn, text)
-        take_medium(turn, said)
-    elif not turn.is_quiet:
-        turn.person.unread, turn.person.unread_at = text, turn.now
-        home(turn, _("I did not understand that, and nobody else has read it."))
-
-
-def _leave_small_talk(turn: Turn) -> None:
-    """Or a word typed hours later would answer a question that they walked away from."""
+def leave_short_conversation(turn: Turn) -> None:
+    """End a short conversation, so that text typed hours later is not read as its answer."""
     talk = conversation.current(turn)
     if talk and not talk.conversation.lasting:
         talk.leave()

@@ -1,4 +1,4 @@
-"""Writing to a crew, a region, the coordinators or one person. It always says who will read it."""
+"""Writing to a crew, a region, the coordinators or one person. The writer is told who reads it."""
 
 from datetime import timedelta
 from typing import Any
@@ -29,7 +29,7 @@ class _Message:
 
 
 def words_of(turn: Turn, said: Input) -> str:
-    """A message as words for another person, with any pin or contact, and how it came."""
+    """Write a message out for another person, with its pin or contact, and any forward or edit."""
     contact = said.phone and f"{said.phone_of} {said.phone}"
     text = " ".join(str(each) for each in (said.text, said.venue, said.position, contact) if each)
     if not (said.forwarded or said.edited):
@@ -64,7 +64,7 @@ def _ask(scene: Scene) -> str:
 
 
 def pass_on(turn: Turn, thread: Thread, text: str, file: tuple[Medium, str] | None) -> list[int]:
-    """Returns who it goes to. The rest of its album, and any edit, will go the same way."""
+    """Send a message to a thread, and return its readers. Its album and edits will follow it."""
     message = talk.Message(text, file, turn.sent_at, follows=turn.is_quiet)
     readers = talk.say(turn.db, turn.actor, thread, message, turn.now)
     turn.thread = str(thread)
@@ -113,12 +113,12 @@ def begin(turn: Turn, circle: Circle, number: int) -> None:
 
 
 def hear_reply(turn: Turn, said: Input) -> bool:
-    """True if it answers a message from someone, or belongs with one that was passed on."""
+    """Pass on a reply to someone, or the rest of what was passed on. False if it is neither."""
     return _send_to(turn, _replied_to(turn, said), said)
 
 
 def hear_addressed(turn: Turn, said: Input) -> bool:
-    """The same, or if Talk was pressed for it."""
+    """Pass a message on as `hear_reply` does, and also if Talk was pressed for it."""
     return _send_to(turn, addressed(turn, said), said)
 
 
@@ -129,7 +129,7 @@ def _send_to(turn: Turn, thread: Thread | None, said: Input) -> bool:
 
 
 def addressed(turn: Turn, said: Input) -> Thread | None:
-    """Whom it is meant for, by a reply or by Talk, which this ends."""
+    """Return the thread that a reply or Talk addresses a message to. This ends the Talk."""
     current = conversation.current(turn)
     if current and current.conversation is TALK:
         current.end()

@@ -75,7 +75,7 @@ STATES = {
 
 
 def lines(*parts: object) -> str:
-    """One to a line, leaving out None and False. An empty string makes a gap."""
+    """Join parts, one to a line, leaving out None and False. An empty string makes a gap."""
     return "\n".join(str(part) for part in parts if part is not None and part is not False).strip()
 
 
@@ -103,7 +103,7 @@ def stops(n: int) -> str:
 
 
 def percent(share: float) -> str:
-    """Rounded down, so that 100% means all of it."""
+    """Write a share as a percentage, rounded down so that 100% means all of it."""
     return f"{math.floor(100 * share + 1e-9)}%"
 
 
@@ -141,14 +141,14 @@ def date_of(which: date) -> str:
 
 
 def clock(incident: Incident | None, moment: datetime, now: datetime) -> str:
-    """In the incident's zone, with the date unless it is today."""
+    """Write a time in the incident's zone, with the date unless it is today."""
     then, today = current.local(incident, moment), current.local(incident, now).date()
     text = f"{then:%H:%M}" if then.date() == today else f"{date_of(then)} {then:%H:%M}"
     return text if incident and incident.time_zone else f"{text} UTC"
 
 
 def day(incident: Incident, which: date, now: datetime | None) -> str:
-    """With its weekday, so that a message which is read a day late still says the truth."""
+    """Name a day with its weekday and date, so that a message read a day late is still true."""
     named = _("{weekday} {date}", weekday=_(WEEKDAYS[which.weekday()]), date=date_of(which))
     ahead = (which - current.local(incident, now).date()).days if now else -1
     return {0: _("today, {day}", day=named), 1: _("tomorrow, {day}", day=named)}.get(ahead, named)
@@ -169,13 +169,13 @@ def job(job: Job) -> str:
 
 
 def job_label(incident: Incident, job: Job) -> str:
-    """Short enough for a button."""
+    """Name a job and its start briefly enough for a button."""
     start = current.local(incident, job.starts_at)
     return f"{_(WEEKDAYS[start.weekday()])} {start.day}, {start:%H:%M} {clip(job.title, 22)}"
 
 
 def work(db: Session, assignment: Assignment) -> str:
-    """Its job, or its tour's region."""
+    """Name an assignment by its job, or by its tour's region."""
     if assignment.job_id:
         return job(db.get_one(Job, assignment.job_id))
     return db.get_one(Region, assignment.region_id).name
@@ -217,7 +217,7 @@ def name_of(db: Session, person_id: int) -> str:
 
 
 def logged(db: Session, action: Action, now: datetime) -> tuple[str, str, str]:
-    """When, who and what."""
+    """Describe an entry of the admins' log: when, who and what."""
     nobody = _("A rule") if action.by_rule else _("The command line")
     who = name_of(db, action.actor_id) if action.actor_id else nobody
     subject = name_of(db, action.subject_id) if action.subject_id else ""

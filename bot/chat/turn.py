@@ -23,7 +23,7 @@ Rows = Iterable[Sequence[Button | None]]
 
 
 class Said(notices.Notice):
-    """A reply, which is worded already."""
+    """A reply, stored as finished text rather than worded when it is sent."""
 
     part: Text | Pin
     own: tuple[str, ...] = ()  # Muster's own commands and links in it
@@ -66,7 +66,7 @@ class Input:
 
 
 def _letters(text: str) -> str:
-    """So that “im home” is “I'm home”."""
+    """Reduce text to its plain letters, so that “im home” matches “I'm home”."""
     return fold(text).replace(" ", "")
 
 
@@ -94,11 +94,11 @@ class Turn:
         buttons: Rows = (),
         keys: list[list[Key]] | None = None,
     ) -> None:
-        """A message that stays. `keys=[]` brings back the person's usual keyboard."""
+        """Send a message that stays in the chat. `keys=[]` brings back the usual keyboard."""
         self.send(Text(body, heading, laid_out(buttons), keys))
 
     def show(self, body: str, *, heading: str = "", buttons: Rows = ()) -> None:
-        """A screen. It takes the place of the one that led to it, which keeps the chat short."""
+        """Show a screen in place of the one that led to it, which keeps the chat short."""
         passing = [
             [replace(each, data=each.data and PASSING + each.data) for each in row]
             for row in laid_out(buttons)
@@ -106,7 +106,7 @@ class Turn:
         self.send(Text(body, heading, passing, replaces=self.screen_id))
 
     def confirm(self, body: str, *, heading: str = "", buttons: Rows) -> None:
-        """A screen whose first button is also pressed by typing yes, and its last by no."""
+        """Show a screen whose first button is also pressed by typing yes, and its last by no."""
         rows = laid_out(buttons)
         self.show(body, heading=heading, buttons=rows)
         self.await_yes(rows[0][0].data, rows[-1][-1].data)
@@ -128,7 +128,7 @@ class Turn:
 def tell(
     db: Session, chat_id: int, body: str, buttons: Rows = (), topic: int | None = None
 ) -> None:
-    """Answer a chat that is not a known person's."""
+    """Send text to a chat without a turn, as for a group or for someone who is erased."""
     text = Text(body, buttons=laid_out(buttons), keys=None if buttons else [], topic=topic)
     notices.post(db, [Address(chat_id)], Said.of(text))
 

@@ -22,6 +22,7 @@ def add(
     ] = None,
 ) -> None:
     """Register a device, and print its key. The key cannot be shown again."""
+    from core import transactions
     from core.authority import COMMAND_LINE
     from core.incidents import atlas
     from core.sensing import devices
@@ -36,7 +37,7 @@ def add(
     if range_m and not every:
         raise Refused("With --range, also give --every, so that its silence can be noticed.")
     details = devices.Details(name, position, range_m, minutes(every) if every else None)
-    with data.database() as database, database.write() as db:
+    with data.database() as database, transactions.write(database, data.now) as db:
         device, key = devices.register(db, COMMAND_LINE, details, data.now())
         if km := atlas.far_away_km(db, position):
             typer.echo(f"That is {km:,.0f} km from the area. Is a minus sign missing?", err=True)
@@ -60,9 +61,10 @@ def list_devices() -> None:
 @app.command()
 def revoke(number: Annotated[int, typer.Argument(min=1, max=10**9, help="As listed.")]) -> None:
     """Stop a device's key from working."""
+    from core import transactions
     from core.authority import COMMAND_LINE
     from core.sensing import devices
 
-    with data.database() as database, database.write() as db:
+    with data.database() as database, transactions.write(database, data.now) as db:
         device = devices.revoke(db, COMMAND_LINE, number, data.now())
     print(f"The key of {device.name} no longer works.")

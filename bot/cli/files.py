@@ -153,7 +153,7 @@ def _option_hint(question: Question) -> str:
 
 def _import_alerts(file: Path) -> None:
     from bot.chat import import_results
-    from core import watch
+    from core import transactions, watch
     from core.alerts import intake
     from core.authority import COMMAND_LINE
     from storage.formats.feeds import read_alerts
@@ -161,7 +161,7 @@ def _import_alerts(file: Path) -> None:
     with opened(file) as content:
         alerts = import_results.usable(read_alerts(content))
     with data.database() as database:
-        with database.write() as db:
+        with transactions.write(database, data.now) as db:
             taken = intake.load(db, COMMAND_LINE, alerts.messages, data.now())
         watch.look(database, data.now())
         with database.read() as db:
@@ -205,6 +205,7 @@ def export(
     ] = None,
 ) -> None:
     """Write records of the open or last incident, in the format that the suffix names."""
+    from core import transactions
     from core.authority import COMMAND_LINE
     from core.exchange import exports
     from core.exchange.exports import Layout, Order, Records
@@ -235,7 +236,7 @@ def export(
                 content = exports.write(listings, order, data.now())
         write_bytes(file, content, private=personal)
         try:
-            with database.write() as db:
+            with transactions.write(database, data.now) as db:
                 exports.record(db, COMMAND_LINE, what, data.now(), personal)
         except Exception as failure:
             # The file is whole, and may be how the records are rescued from a full disk.

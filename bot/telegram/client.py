@@ -59,11 +59,11 @@ class Rejected:
 
 
 class Gone:
-    """Blocked by the user, or no longer allowed in the group."""
+    """The bot is blocked by the user, or no longer allowed in the group."""
 
 
 class Muted(Gone):
-    """Still in the group or channel, but without the right to post."""
+    """The bot is still in the group or channel, but has no right to post."""
 
 
 class VoiceForbidden:
@@ -89,7 +89,7 @@ def check_proxy() -> None:
 
 
 async def _limit_socks_handshake(request: httpx.Request) -> None:
-    """httpx has no time limit for this step, so a stalled proxy would stop the bot for good."""
+    """Time out a SOCKS handshake. httpx does not, so a stalled proxy would hang the bot."""
     watchers: list[asyncio.Task[None]] = []
 
     async def hang_up(stream: Any) -> None:
@@ -131,7 +131,7 @@ def build(settings: Settings) -> Dispatcher:
 
 
 async def ask(bot: Bot, method: str, arguments: dict[str, Any], **timeouts: Any) -> Any:
-    """Telegram's answer as plain JSON, which the library warns against."""
+    """Call the Bot API and return plain JSON, without the library's warning against that."""
     warnings.filterwarnings("ignore", "Please use 'Bot.", PTBUserWarning)
     return await bot.do_api_request(method, arguments, **timeouts)
 
@@ -143,13 +143,8 @@ async def deliver(bot: Bot, chat_id: int, part: Ready) -> Result:
         return read_failure(failure)
 
 
-async def download(bot: Bot, file_id: str) -> bytes:
-    file = await bot.get_file(file_id)
-    return bytes(await file.download_as_bytearray(read_timeout=120))
-
-
 def method_of(part: Ready) -> str:
-    """A name for the method that sends it, which is what a 429 is about."""
+    """Name the API method that sends a part, since Telegram limits each method separately."""
     match part:
         case Text():
             return EDIT if part.replaces and part.keys is None else SEND
@@ -210,7 +205,7 @@ def _caption(part: Photo | File | Media) -> dict[str, Any]:
 
 
 def _entities(part: Worded, text: str, heading: str = "") -> list[telegram.MessageEntity] | None:
-    """Code for what must not be tappable, and bold for the rest of the heading: they cannot mix."""
+    """Mark what must not be tappable as code, and the rest of the heading bold: they cannot mix."""
     spans, done = [], 0
     for start, end in part.inert:
         spans += [("bold", done, min(start, len(heading))), ("code", start, end)]

@@ -1,4 +1,4 @@
-"""What a message holds, read from Telegram's JSON, which is newer than the library's types."""
+"""Reads a message's content from Telegram's JSON, which is newer than the library's types."""
 
 import re
 import zlib
@@ -59,7 +59,7 @@ def words(message: Json) -> str:
 
 
 def checksum(message: Json) -> str:
-    """Of its words and of its files, apart, so that an edit shows which have changed."""
+    """Sum a message's words and its files separately, so that an edit shows which changed."""
     files = " ".join(each["file_unique_id"] for _medium, each in _files(message))
     sums = (zlib.crc32(each.encode(errors="replace")) for each in (words(message), files))
     return ":".join(map(str, sums))
@@ -90,7 +90,7 @@ def _words_in(value: Any, between: str = "") -> str:
 
 
 def _plain(text: str) -> str:
-    """With the digits of every script as 0 to 9, and no marks of direction, which get pasted."""
+    """Turn the digits of every script into 0 to 9, and drop pasted marks of direction."""
     kept = re.sub("[\0\u200e\u200f\u061c]", "", text)
     digits = re.sub(r"(?![0-9])\d", lambda digit: str(int(digit[0])), kept)
     return re.sub("(?<=[0-9])[٫．](?=[0-9])", ".", digits).strip()

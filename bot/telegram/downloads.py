@@ -1,10 +1,10 @@
-"""Fetches a file from Telegram for the console. Its address holds the token, so is never shown."""
+"""Downloads files from Telegram. A file's address holds the token, so it is never shown."""
 
 import asyncio
 import re
 from typing import NamedTuple
 
-from telegram import error
+from telegram import Bot, error
 
 from bot.telegram import client
 from config.errors import Refused
@@ -30,8 +30,16 @@ class Download(NamedTuple):
     media_type: str  # UNKNOWN for one that a browser should save, and not show
 
 
+async def for_import(bot: Bot, file_id: str) -> bytes:
+    """Download a file that an admin has sent. A failure of the network is left to be retried."""
+    try:
+        return await _download(bot, file_id)
+    except error.BadRequest:
+        raise Refused(_("Telegram would not give me that file. Please send it again.")) from None
+
+
 def fetch(settings: Settings, file_id: str) -> Download:
-    """It blocks: call it from a thread, and outside any transaction."""
+    """Download a file for the console. It blocks: call it from a thread, in no transaction."""
     try:
         content = asyncio.run(_fetch(settings, file_id))
     except error.BadRequest as failure:
@@ -46,4 +54,9 @@ def fetch(settings: Settings, file_id: str) -> Download:
 
 async def _fetch(settings: Settings, file_id: str) -> bytes:
     async with client.build(settings).bot as bot:
-        return await client.download(bot, file_id)
+        return await _download(bot, file_id)
+
+
+async def _download(bot: Bot, file_id: str) -> bytes:
+    file = await bot.get_file(file_id)
+    return bytes(await file.download_as_bytearray(read_timeout=120))

@@ -1,4 +1,4 @@
-"""From Telegram's updates to what the chat's router and `core` understand."""
+"""Turns each kind of Telegram update into a call to the chat or to `core`."""
 
 import re
 from dataclasses import dataclass, replace
@@ -7,12 +7,11 @@ from datetime import datetime, timedelta
 from sqlmodel import Session
 from telegram import Chat, ChatMember, Message, Update
 
-from bot.chat import router
+from bot.chat import message_rules, router
 from bot.chat.turn import Input, Turn
 from bot.telegram import content
 from config.errors import Refused
 from core import bot_change, deliveries
-from core.crews import mending
 from core.dispatch import channels, topics
 from core.field import absence
 from core.people import accounts
@@ -72,7 +71,7 @@ def wrote(turn: Turn, incoming: Incoming) -> bool:
 
 
 def edited(turn: Turn, incoming: Incoming) -> bool:
-    """Telegram also reports as an edit what is none, such as a reaction."""
+    """Handle an edit. Those that change nothing, as when someone reacts, are ignored."""
     row, message = incoming.row, incoming.message
     inputs = content.read(message)
     if position := inputs[0].position:
@@ -130,7 +129,6 @@ def membership_changed(db: Session, incoming: Incoming, now: datetime) -> None:
             is_back(db, person, now)
         elif person:
             absence.lose(db, person, now)
-            mending.settle(db, now)
     elif present:
         title, by_admin = tidy(chat.title or ""), bool(person and person.is_admin)
         only_reads = chat.type == Chat.CHANNEL and member.status == ChatMember.MEMBER
@@ -143,7 +141,7 @@ def membership_changed(db: Session, incoming: Incoming, now: datetime) -> None:
 
 
 def is_back(db: Session, person: Person, now: datetime) -> None:
-    """The bot can write to them. An admin whom it could not reach is sent what they missed."""
+    """Mark a person as reachable. An admin who was not is sent what they missed."""
     was_away, person.reachable = not person.reachable, True
     if was_away and person.is_admin:
         bot_change.remind(db, person, now)
@@ -155,11 +153,11 @@ def refused(turn: Turn, incoming: Incoming, why: Refused) -> None:
     """Say why an update was refused. A cry for help in it is heard all the same."""
     router.refused(turn, why)
     if incoming.message:
-        router.hear_refused(turn, content.read(incoming.message)[0])
+        message_rules.route_refused(turn, content.read(incoming.message)[0])
 
 
 def may_write(member: ChatMember) -> bool:
-    """Only members of a channel have the right to post, and only restricted ones that to send."""
+    """Whether a member may post. Each right is listed only for some kinds of member or chat."""
     rights = (getattr(member, right, None) for right in ("can_post_messages", "can_send_messages"))
     return _is_in(member) and False not in rights
 
@@ -172,12 +170,11 @@ def _is_in(member: ChatMember) -> bool:
 def _hear(turn: Turn, row: InboxRow, inputs: list[Input]) -> None:
     said, *more = inputs
     if not said.forwarded and (command := _COMMAND.match(said.text)):
-        router.commanded(turn, command[1].lower(), tidy(command[3]))
-        router.take_medium(turn, said)
+        message_rules.route(turn, said, command[1].lower(), tidy(command[3]))
     else:
-        router.wrote(turn, said)
+        message_rules.route(turn, said)
     for each in more:
-        router.take_medium(turn, each)
+        message_rules.route_medium(turn, each)
     if turn.thread:
         inbox.note(turn.db, row, thread=turn.thread)
 

@@ -35,7 +35,7 @@ def address(settings: Settings) -> str | None:
 
 
 def secret(settings: Settings) -> str:
-    """Made from the token, so that every replica has the same one and there is nothing to set."""
+    """Derive the webhook's secret from the token, so that replicas share it with no setting."""
     return hmac.new(settings.require_token().encode(), b"webhook", "sha256").hexdigest()
 
 
@@ -44,7 +44,7 @@ def explain_conflict(message: str) -> str:
 
 
 def complaint(when: datetime | None, why: str | None, now: datetime) -> str | None:
-    """What Telegram has lately failed at, from its account of the webhook."""
+    """Describe Telegram's last failure to reach the webhook, if it is recent."""
     if when is None or now - when > timedelta(seconds=2 * CHECK_EVERY_SECONDS):
         return None
     return f"Telegram cannot deliver to the webhook ({why}). Check MUSTER_PUBLIC_URL and the proxy."
@@ -83,7 +83,7 @@ class Hook:
         return await self.check()
 
     async def check(self) -> bool:
-        """A webhook that has stopped working is silent, just as a quiet night is."""
+        """Ask Telegram how the webhook does, since a broken one is as silent as a quiet night."""
         info, now = await self._bot.get_webhook_info(), self._now()
         was, self.caught_up_at = self.caught_up_at, None
         why = complaint(info.last_error_date, info.last_error_message, now)

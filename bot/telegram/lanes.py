@@ -1,4 +1,4 @@
-"""Which notice goes next to one chat, which takes only one message a second."""
+"""Chooses the next notice for a chat, since a chat takes only one message a second."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ _FILES_PATIENCE = 3  # at least
 
 
 class Lanes:
-    """An SOS and the reader's own answers take turns. The rest go by class, and none starves."""
+    """Orders a chat's notices: SOS and answers by turns, then by class, so that none starves."""
 
     def __init__(self) -> None:
         self._overtaken: dict[int, dict[tuple[int, int], int]] = {}  # by chat, and then by lane
@@ -50,7 +50,7 @@ def _lane(row: OutboxRow) -> tuple[int, int]:
 
 
 def _rank(row: OutboxRow) -> float:
-    """Answers come between an SOS and the urgent. Files come after the words of their class."""
+    """Rank a row: answers between an SOS and the urgent, files after the words of their class."""
     if row.lane == Lane.ANSWER:
         return min(row.priority, Priority.SOS + 0.25)
     return row.priority + 0.5 * (row.lane == Lane.FILE)

@@ -1,4 +1,4 @@
-"""A live location moves every few seconds, so its moves are stored in bulk, past the inbox."""
+"""Stores the moves of live locations in bulk, past the inbox, as they come every few seconds."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -13,7 +13,7 @@ from storage.values import Position
 
 
 def take_out(db: Session, updates: Sequence[dict[str, Any]], now: datetime) -> list[dict[str, Any]]:
-    """Returns the other updates, with the moves of anyone who is still signing up."""
+    """Store the moves, and return the other updates and the moves of anyone who is signing up."""
     read = [(update, _sighting(update, now)) for update in updates]
     sightings = [each for _update, each in read if each]
     if not sightings:
@@ -31,10 +31,8 @@ def _sighting(update: dict[str, Any], now: datetime) -> tracking.Sighting | None
     try:
         edit = update["edited_message"]
         place, who = edit["location"], int(edit["from"]["id"])
-        at, metres = (
-            datetime.fromtimestamp(edit["edit_date"], UTC),
-            place.get("horizontal_accuracy"),
-        )
+        at = datetime.fromtimestamp(edit["edit_date"], UTC)
+        metres = place.get("horizontal_accuracy")
         position = Position(float(place["latitude"]), float(place["longitude"]))
         if edit["chat"]["id"] != who or not content.is_live(edit):
             return None

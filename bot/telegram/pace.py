@@ -89,7 +89,7 @@ class Pace:
         self._recent.append(now)
 
     def answered(self, launched: datetime, now: datetime) -> None:
-        """A request that was held up on the way reached Telegram late, and counts from then."""
+        """Count a request from when it reached Telegram, which is late if it was held up."""
         if now < launched:  # the clock was set back meanwhile
             return
         self._quickest = min(self._quickest, now - launched)
@@ -105,7 +105,7 @@ class Pace:
         self._held[chat_id] = until
 
     def told_to_wait(self, chat_id: int, until: datetime) -> None:
-        """Telegram will take no message for this chat until then."""
+        """Record that Telegram will take no message for this chat until then."""
         self.hold(chat_id, until)
         if chat_id > 0:  # a group has limits of its own
             self._told_to_wait[chat_id] = until
@@ -120,7 +120,7 @@ class Pace:
         self._all_held_until = max(until, self._all_held_until or until)
 
     def whose_turn(self, waiting: Collection[Priority]) -> Priority:
-        """An SOS first. The others by a weighted round robin, so that none starves."""
+        """Choose a class to send: an SOS first, the rest by weighted turns so that none starves."""
         if Priority.SOS in waiting:
             return Priority.SOS
         if Priority.URGENT in waiting:

@@ -16,18 +16,6 @@ from bot.chat.notices import word
 from bot.chat.turn import Said
 from bot.messages import Drawing, File, Media, Menu, Part, Photo, Text
 from bot.telegram import client
-from bot.telegram.client import (
-    Gone,
-    Moved,
-    Muted,
-    Rejected,
-    Result,
-    Retry,
-    Sent,
-    TopicClosed,
-    VoiceForbidden,
-    Wait,
-)
 from bot.telegram.lanes import Lanes
 from bot.telegram.pace import Pace, back_off
 from core import deliveries
@@ -58,7 +46,7 @@ class Delivery:
     begun: bool = False
     failures: int = 0
     message_ids: list[int] = field(default_factory=list)
-    result: Result | None = None  # of the last attempt
+    result: client.Result | None = None  # of the last attempt
     arrived: bool = False  # any part of it
     refusal: str | None = None  # why a part was left out
     voices_forbidden: list[str] = field(default_factory=list)  # their captions
@@ -156,22 +144,22 @@ class Sender:
         part, chat_id = delivery.parts[0], delivery.row.chat_id
         try:
             if isinstance(part, Drawing):
-                drawn, name = (
-                    await asyncio.wrap_future(self._painters.submit(part.draw)),
-                    part.file_name,
-                )
+                drawn = await asyncio.wrap_future(self._painters.submit(part.draw))
+                name = part.file_name
                 ready = File(name, drawn, part.caption) if name else Photo(drawn, part.caption)
                 delivery.parts[0] = replace(ready, inert=part.inert)
                 delivery.begun = True
                 return delivery
             self.pace.launched(launched := self._now())
             delivery.result = await client.deliver(self._bot, chat_id, part)
-            if isinstance(delivery.result, Sent):
+            if isinstance(delivery.result, client.Sent):
                 self.pace.answered(launched, self._now())
         except Exception:
             log.exception("A notice of kind %s could not be made ready", delivery.row.kind)
             is_picture = isinstance(part, Drawing)
-            delivery.result = Retry("drawing failed") if is_picture else Rejected("it is malformed")
+            delivery.result = (
+                client.Retry("drawing failed") if is_picture else client.Rejected("it is malformed")
+            )
         self._adjust(delivery, part)
         return delivery
 
@@ -207,21 +195,21 @@ class Sender:
     def _adjust(self, delivery: Delivery, part: Part) -> None:
         now, chat_id = self._now(), delivery.row.chat_id
         match delivery.result:
-            case Sent(message_id):
+            case client.Sent(message_id):
                 _move_on(delivery)
                 self._vitals.worked(vitals.Part.SENDING, _TO_TELEGRAM)
                 delivery.arrived, self._failures_in_a_row = True, 0
                 delivery.message_ids += [message_id] if message_id else []
                 if not isinstance(part, Menu):
                     self.pace.delivered(chat_id, now)
-            case Wait(seconds) if not isinstance(part, Drawing):
+            case client.Wait(seconds) if not isinstance(part, Drawing):
                 self._wait(part, chat_id, seconds)
-            case Rejected(why):
+            case client.Rejected(why):
                 _move_on(delivery, why)
-            case VoiceForbidden():
+            case client.VoiceForbidden():
                 _move_on(delivery)
                 delivery.voices_forbidden.append(part.caption if isinstance(part, Media) else "")
-            case Retry(why):
+            case client.Retry(why):
                 delivery.failures += 1
                 self._failures_in_a_row += 1
                 self.pace.hold(chat_id, now + back_off(delivery.failures))
@@ -248,19 +236,19 @@ class Sender:
         return bool(landed)
 
     def _record(self, db: Session, delivery: Delivery) -> str:
-        """Returns how it ended."""
+        """Store the result of a delivery, and return a word for it, for the metrics."""
         row, now = delivery.row, self._now()
         match delivery.result:
-            case Moved(chat_id):
+            case client.Moved(chat_id):
                 deliveries.moved(db, row, chat_id)
                 return "moved"
-            case Muted() if row.chat_id < 0:
+            case client.Muted() if row.chat_id < 0:
                 deliveries.muted(db, row, now)
                 return "undeliverable"
-            case Gone():
+            case client.Gone():
                 deliveries.gone(db, row, now)
                 return "undeliverable"
-            case TopicClosed():
+            case client.TopicClosed():
                 part = delivery.parts[0]
                 topic = part.topic if isinstance(part, Text) else None
                 deliveries.topic_closed(db, row, topic or topics.GENERAL, now)
@@ -271,7 +259,7 @@ class Sender:
             log.error("A notice of kind %s was not delivered: %s", row.kind, delivery.refusal)
         if delivery.arrived:
             deliveries.sent(db, row, delivery.message_ids, delivery.worded_at, delivery.refusal)
-            if row.person_id and row.kind != Said.__name__:
+            if row.person_id and row.kind != Said.kind:
                 accounts.forget_question(db, row.person_id)
             return "undeliverable" if delivery.refusal else "sent"
         if delivery.refusal:
@@ -289,4 +277,6 @@ def _move_on(delivery: Delivery, refusal: str | None = None) -> None:
 
 
 def _has_ended(delivery: Delivery) -> bool:
-    return not delivery.parts or isinstance(delivery.result, Moved | Gone | TopicClosed)
+    return not delivery.parts or isinstance(
+        delivery.result, client.Moved | client.Gone | client.TopicClosed
+    )

@@ -9,17 +9,13 @@ from collections import deque
 from collections.abc import Callable, Coroutine
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from sqlmodel import Session
 from telegram import Update, User
 from telegram.error import TelegramError
-from telegram.ext import (
-    CallbackQueryHandler,
-    ChatMemberHandler,
-    MessageHandler,
-    filters,
-)
+from telegram.ext import CallbackQueryHandler, ChatMemberHandler, MessageHandler, filters
 
 from bot.chat import router
 from bot.chat.turn import Turn, tell
@@ -28,7 +24,7 @@ from bot.telegram.client import Dispatcher
 from bot.telegram.events import Incoming
 from config.errors import Refused
 from config.language import N_, _, speaking
-from core.crews import mending
+from core import transactions
 from core.dispatch.rounds import Now
 from core.field import roll_call
 from core.people import accounts, languages
@@ -97,7 +93,7 @@ class Updates:
         await asyncio.gather(*self._acknowledgements)
 
     async def _route(self, row: InboxRow) -> _Routed:
-        """The library picks the handler, which only notes what is to be done."""
+        """Let the library pick an update's handler, which only notes what is to be done."""
         self._routed = routed = _Routed(row)
         try:
             raw = json.loads(row.payload)
@@ -118,11 +114,12 @@ class Updates:
             return
         spell = []
         try:
-            with self._database.write() as db:
+            with transactions.write(self._database, self._now) as db:
                 until = time.monotonic() + SPELL_SECONDS
                 while waiting and time.monotonic() < until:
                     spell.append(waiting.popleft())
-                    self._handle(db, spell[-1])
+                    with transactions.change(db, self._now, spell[-1].row.chat_id):
+                        self._handle(db, spell[-1])
                     db.flush()
                     db.expunge_all()  # so that the next one reads afresh, as it would alone
         except Exception as failure:
@@ -134,30 +131,31 @@ class Updates:
 
     @speaking()  # across both attempts, so that the commands in a refusal stay Muster's own
     def _handle_alone(self, routed: _Routed) -> None:
+        write = partial(transactions.write, self._database, self._now, routed.row.chat_id)
         try:
             try:
-                with self._database.write() as db:
+                with write() as db:
                     self._handle(db, routed)
             except Refused as refusal:
                 # Everything it did has been rolled back. All that is left is to say why.
                 why = refusal
                 say_why = self._turn(lambda turn, incoming: events.refused(turn, incoming, why))
-                with self._database.write() as db:
+                with write() as db:
                     self._handle(db, _Routed(routed.row, routed.incoming, say_why))
         except Exception as failure:
             if will_pass(failure):
                 raise
             log.exception("An update could not be handled")
+            # With no reconciling of crews, which may be what has failed.
             with self._database.write() as db:
                 self._count_failure(db, routed.row)
 
     def _handle(self, db: Session, routed: _Routed) -> None:
-        """Its effects commit together with the mark that it is done."""
+        """Handle an update, and mark it done in the same transaction."""
         if routed.failure:
             raise routed.failure
         if inbox.finish(db, routed.row.update_id) and routed.incoming:
-            with outbox.answering(db, routed.row.chat_id):
-                routed.event(db, routed.incoming, self._now())
+            routed.event(db, routed.incoming, self._now())
 
     def _count_failure(self, db: Session, row: InboxRow) -> None:
         if inbox.fail(db, row.update_id, self._now()) and row.chat_id > 0:
@@ -167,7 +165,7 @@ class Updates:
         self._routed.failure = context.error
 
     def _acknowledge(self, query_id: str) -> None:
-        """Stops the button's spinner. It is worthless late, so it skips the outbox."""
+        """Stop a button's spinner. That is worthless late, so it skips the outbox."""
 
         async def answer() -> None:
             with contextlib.suppress(TelegramError):
@@ -200,7 +198,6 @@ class Updates:
                 is_alive = take(turn, incoming) is not False
             if is_alive:
                 roll_call.heard_from(db, turn.person, now)
-            mending.settle(db, now)
 
         return event
 
@@ -222,7 +219,7 @@ class Updates:
 
 
 def _is_refused_as_a_flood(turn: Turn, incoming: Incoming, chat_id: int) -> bool:
-    """Its sender is told once a minute."""
+    """Refuse an update from someone who sends too many, and tell them so once a minute."""
     if turn.sent_at:
         return False
     count, refused = inbox.handled_since(turn.db, chat_id, turn.now - events.LATE, turn.now)

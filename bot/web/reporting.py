@@ -13,17 +13,18 @@ from starlette.datastructures import FormData
 
 from bot.chat import terms
 from bot.chat.notices import reporters
-from bot.chat.reporting.filing import NEEDS, SIGHTS
 from bot.web import guard
 from bot.web.forms import LONGEST_PLACE, Filled, Sent, filled
 from bot.web.public import join_link
 from bot.web.site import Here, Site, page
 from config.language import _, directed
+from core import transactions
 from core.desk import web_reports
 from core.desk.web_reports import WebReport
 from core.field import tours
 from core.incidents import current
 from core.reports import cases, intake
+from core.reports.kinds import NEEDS, SIGHTS
 from storage.db import will_pass
 from storage.formats import phones
 from storage.formats.coordinates import TypedPlace
@@ -67,7 +68,7 @@ def send(
     # The place as typed, so that confirming a far one is no new report.
     receipt = web_reports.receipt(form.secret, [form[name] for name in _FIELDS])
     try:
-        with site.database.write() as db:
+        with transactions.write(site.database, site.now) as db:
             web_reports.file(db, receipt, sent, site.now())
     except Exception as failure:
         if not will_pass(failure):
@@ -92,7 +93,7 @@ def standing(site: Here, receipt: str) -> Response:
 def add_place(request: Request, site: Here, receipt: str, form: Sent) -> Response:
     with site.database.read() as db:
         place = _place(db, form)
-    with site.database.write() as db:
+    with transactions.write(site.database, site.now) as db:
         web_reports.add_place(db, _found(db, receipt), place, site.now())
     return _thanks(request, site, receipt, form, place)
 

@@ -21,9 +21,8 @@ from bot.web.forms import Filled, Sent
 from bot.web.site import Here, Site, page, remember_language
 from config.errors import Refused
 from config.language import N_, _
-from core import preferences
+from core import preferences, transactions
 from core.authority import Actor
-from core.crews import mending
 from core.desk import sent_forms
 from core.desk.sent_forms import Sending
 from core.people import languages, passes
@@ -96,9 +95,9 @@ class Visit:
 
     def do_slowly(self, work: Callable[[], str]) -> str:
         """As `do`, for work of several transactions. A second click waits for the first."""
-        database, deadline = self.site.database, time.monotonic() + LONGEST_WAIT_SECONDS
+        site, deadline = self.site, time.monotonic() + LONGEST_WAIT_SECONDS
         while True:
-            with database.write() as db:
+            with transactions.write(site.database, site.now) as db:
                 if (earlier := sent_forms.earlier(db, self._sending, self.site.now())) is None:
                     sent_forms.note(db, self._sending, None, self.site.now())
                     break
@@ -110,19 +109,18 @@ class Visit:
         try:
             outcome = work()
         except Exception:
-            with database.write() as db:
+            with transactions.write(site.database, site.now) as db:
                 sent_forms.forget(db, self._sending)
             raise
-        with database.write() as db:
+        with transactions.write(site.database, site.now) as db:
             sent_forms.note(db, self._sending, outcome, self.site.now())
         self.site.changed()
         return outcome
 
     def write(self, use_case: Callable[..., T], *arguments: object) -> T:
         """Run a use case in one transaction, as a turn in chat does."""
-        with self.site.database.write() as db:
+        with transactions.write(self.site.database, self.site.now) as db:
             result = use_case(db, self.actor, *arguments, self.site.now())
-            mending.settle(db, self.site.now())
         self.site.changed()
         return result
 
@@ -215,7 +213,7 @@ def ask(request: Request, link: Link) -> Response:
 @router.post("/enter/{code}")
 def enter(request: Request, site: Here, link: Link) -> Response:
     response = RedirectResponse("../console", 303)
-    with site.database.write() as db:
+    with transactions.write(site.database, site.now) as db:
         admin = passes.holder(db, link, site.now(), is_link=True)
         remember_language(response, languages.of(db, admin))
         open_session(request, response, db, link, site.now())
@@ -224,7 +222,7 @@ def enter(request: Request, site: Here, link: Link) -> Response:
 
 @router.post("/console/leave")
 def leave(visit: Admin, form: Checked) -> Response:
-    with visit.site.database.write() as db:
+    with transactions.write(visit.site.database, visit.site.now) as db:
         passes.revoke(db, visit.secret)
     response = visit.go("")
     response.delete_cookie(cookie(visit.request))

@@ -10,7 +10,7 @@ from bot.web.public import join_link
 from bot.web.site import LANGUAGE_COOKIE, Here, Site, page
 from config import catalogues
 from config.language import _, spoken
-from core import geometry
+from core import geometry, transactions
 from core.desk import merging, online
 from core.incidents import atlas, current
 from core.people import traits
@@ -38,7 +38,7 @@ def sign_up(request: Request, site: Here, form: Sent) -> Response:
         )
     if profile is None or form.faults:
         return _ask(request, site, form)
-    with site.database.write() as db:
+    with transactions.write(site.database, site.now) as db:
         code = online.sign_up(db, profile, _language(request), form.secret, site.now())
         return _thanks(request, site, db, code)
 

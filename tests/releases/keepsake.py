@@ -5,14 +5,14 @@ from datetime import datetime
 from bot.chat import actions
 from bot.chat.engine import conversation
 from bot.drill.standin.chats import Chat, Message
-from core.payloads import Payload
+from core.payloads import KINDS
 
 
 def names():
     talks = conversation._CONVERSATIONS.values()
     return {
         "buttons": sorted(actions.names()),
-        "notices and tasks": sorted(Payload._kinds),
+        "notices and tasks": sorted(KINDS),
         "steps": sorted(f"{each.name}/{step.key}" for each in talks for step in each.steps),
     }
 

@@ -4,8 +4,6 @@ import asyncio
 from dataclasses import asdict
 from typing import Any
 
-from telegram.error import BadRequest
-
 from bot.chat import actions, import_results, terms
 from bot.chat.actions import admin_action, back, button
 from bot.chat.engine.conversation import Answers, Conversation, Prompt, Scene, Step
@@ -15,7 +13,7 @@ from bot.chat.import_results import READ_AS
 from bot.chat.turn import Input, Turn, Upload
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, tasks, watch
+from core import authority, tasks, transactions, watch
 from core.alerts import intake
 from core.authority import Actor
 from core.exchange import held, imports, previews
@@ -67,10 +65,7 @@ def menu(turn: Turn) -> None:
 
 @errand(tasks.ImportUpload)
 async def fetch(workshop: Workshop, actor: Actor, task: tasks.ImportUpload) -> Finish:
-    try:
-        data = await workshop.download(task.file_id)
-    except BadRequest:
-        raise Refused(_("Telegram would not give me that file. Please send it again.")) from None
+    data = await workshop.download(task.file_id)
     if task.content is None and contents.holds_alerts(data):
         return await _import_alerts(workshop, actor, data)
 
@@ -277,7 +272,12 @@ async def _import_alerts(workshop: Workshop, actor: Actor, data: bytes) -> Finis
     """Import a file of alerts at once, with no preview, since a warning must not wait."""
     file = import_results.usable(await workshop.compute(read_alerts, data))
     database, now = workshop.database, workshop.now()
-    taken = await database.writing(lambda db: intake.load(db, actor, file.messages, now))
+
+    def load() -> list[intake.Taken]:
+        with transactions.write(database, workshop.now) as db:
+            return intake.load(db, actor, file.messages, now)
+
+    taken = await asyncio.to_thread(load)
     await asyncio.to_thread(watch.look, database, now)
     return lambda turn: turn.say(
         import_results.alerts(turn.db, file, taken, turn.now),

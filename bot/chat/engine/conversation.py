@@ -1,4 +1,4 @@
-"""A conversation is data. This gives each one Back, hints, saving, and steps that wait."""
+"""Runs conversations, which are lists of questions. It adds Back, hints and saving to each."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,6 +15,7 @@ from bot.messages import Key, Pin
 from config.errors import Refused
 from config.language import N_, _
 from core import authority
+from core.registry import Registry
 from storage.tables import Progress
 from storage.values import Position
 
@@ -56,7 +57,7 @@ class Reader(Protocol):
     def prompt(self, scene: Scene) -> Prompt: ...
 
     def read(self, scene: Scene, said: Input) -> Any:
-        """The answer, or AGAIN. For stray input, raise Refused with a hint."""
+        """Return the answer, or AGAIN. For input that is no answer, raise Refused with a hint."""
 
 
 @dataclass(frozen=True)
@@ -69,11 +70,13 @@ class Step:
     aside_of: str | None = None
 
 
-_CONVERSATIONS: dict[str, "Conversation"] = {}
+_CONVERSATIONS: Registry[str, "Conversation"] = Registry("conversation")
 
 
 @dataclass(frozen=True)
 class Conversation:
+    """A list of questions, and what to do with the answers. Creating one registers it."""
+
     name: str
     steps: tuple[Step, ...]
     finish: Callable[[Turn, Answers], None]
@@ -84,16 +87,16 @@ class Conversation:
     lasting: bool = False  # long enough to be kept while the person looks at something else
     # After this long unanswered, what they send is more likely about something else.
     lapses: timedelta | None = None
+    files_report: bool = False  # it keeps all that is sent during it, for a report
     counted: bool = False  # shows "3/9"
     # Saves what is worth saving when the person turns to something else before the end.
     left: Callable[[Turn, Answers], None] | None = None
 
     def __post_init__(self) -> None:
-        assert self.name not in _CONVERSATIONS, self.name
-        _CONVERSATIONS[self.name] = self
+        _CONVERSATIONS.add(self.name, self)
 
     def begin(self, turn: Turn, said: Input | None = None, /, **answers: Any) -> None:
-        """`said` is an answer to the first question that came before it was asked."""
+        """Start the conversation. `said` answers its first question, which is then not asked."""
         if earlier := current(turn):
             if earlier.conversation is self and self.lasting:
                 earlier.ask()
@@ -126,16 +129,18 @@ class Conversation:
 
 
 def current(turn: Turn) -> "Talk | None":
+    """Return the person's conversation in progress. One that can no longer go on is deleted."""
     row = turn.db.exec(_PROGRESS, params={"person": turn.person.id}).first()
     if row is None:
         return None
     conversation = _CONVERSATIONS.get(row.conversation)
-    known = conversation and any(step.key == row.step for step in conversation.steps)
     # It may have been saved by an older version, or by someone who has since lost their role.
-    lapsed = (
-        conversation and conversation.lapses and turn.now > row.touched_at + conversation.lapses
-    )
-    if not conversation or not known or lapsed or not conversation.is_open_to(turn):
+    if (
+        conversation is None
+        or not any(step.key == row.step for step in conversation.steps)
+        or (conversation.lapses and turn.now > row.touched_at + conversation.lapses)
+        or not conversation.is_open_to(turn)
+    ):
         turn.db.delete(row)
         turn.db.flush()
         return None
@@ -143,7 +148,7 @@ def current(turn: Turn) -> "Talk | None":
 
 
 class Talk:
-    """One person's conversation, for the length of one turn."""
+    """One person's conversation in progress, loaded for one turn."""
 
     def __init__(self, turn: Turn, row: Progress) -> None:
         self.turn, self._row = turn, row
@@ -162,6 +167,7 @@ class Talk:
         return (str(run), key) == (str(self.scene.run), self.scene.key)
 
     def hear(self, said: Input) -> None:
+        """Read an answer to the open question, and go on, go back or ask again."""
         if said.choice == _BACK or said.means(N_("Back")):
             self._back()
             return
@@ -209,7 +215,7 @@ class Talk:
         self.turn.db.flush()
 
     def leave(self) -> None:
-        """End it unfinished."""
+        """End the conversation unfinished, and let it save what is worth keeping."""
         self.end()
         if self.conversation.left:
             self.conversation.left(self.turn, self.scene.answers)

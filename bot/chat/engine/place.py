@@ -1,4 +1,4 @@
-"""Asking for a place. A shared one is taken as it is; any other is shown back first."""
+"""Asks for a place. A shared location is taken as it is; any other must be confirmed."""
 
 import asyncio
 import re
@@ -193,14 +193,14 @@ def _how_exact(match: Match) -> str | None:
 
 
 def typed_ways(scene: Scene, searched: str) -> str:
-    """What can be typed. `searched` is on offer only while address search is on."""
+    """List the ways to type a place. `searched` is one only while address search is on."""
     if preferences.address_search(scene.turn.db):
         return _("a map link, coordinates or {searched}", searched=searched)
     return _("a map link or coordinates")
 
 
 def whereabouts(db: Session, position: Position) -> str | None:
-    """In words that show up a slip, such as swapped coordinates."""
+    """Say which region a position is in or near, so that a slip such as swapped numbers shows."""
     regions = _regions(db)
     if not regions:
         return None

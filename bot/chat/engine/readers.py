@@ -1,4 +1,4 @@
-"""The everyday kinds of answer. Whatever a button gives can also be typed."""
+"""Readers for the everyday kinds of answer. Whatever a button gives can also be typed."""
 
 import re
 import zoneinfo
@@ -78,12 +78,10 @@ class AnyOf:
     def prompt(self, scene: Scene) -> Prompt:
         ticked = self._ticked(scene)
         # A button says which way it switches, so pressing it twice does not undo it.
-        labels = {
-            f"-{value}" if value in ticked else f"+{value}": f"✓ {label}"
-            if value in ticked
-            else label
+        labels = dict(
+            (f"-{value}", f"✓ {label}") if value in ticked else (f"+{value}", label)
             for value, label in _labels(self.options, scene).items()
-        }
+        )
         return Prompt([*_rows(labels, 2), [(_DONE, _("Done »") if ticked else _(self.none))]])
 
     def read(self, scene: Scene, said: Input) -> Any:
@@ -186,7 +184,7 @@ class Phone:
 
 @dataclass(frozen=True)
 class AnyPhone:
-    """Not necessarily their own, and perhaps as short as 15."""
+    """Reads any phone number, which may be someone else's or a short one such as 15."""
 
     offers: Options = field(default_factory=dict)  # under "", none
     of_a_person: bool = False  # so a short one is queried
@@ -232,7 +230,7 @@ class TimeZone:
 
 @dataclass(frozen=True)
 class Hours:
-    """From one whole hour to another, or none."""
+    """Reads a span from one whole hour to another, or that there is none."""
 
     offers: Sequence[tuple[int, int]]
     none: str

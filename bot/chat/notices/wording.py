@@ -16,6 +16,7 @@ from core.authority import Actor
 from core.dispatch import topics
 from core.notices import AboutAssignment, Notice
 from core.people import languages
+from core.registry import Registry
 from storage.queues import outbox
 from storage.tables import Assignment, OutboxRow, Person
 from storage.values import ADMINS, Role
@@ -37,7 +38,7 @@ class Reader:
 Wording = Callable[[Reader, Any], Iterable[Part]]
 
 # By the kind of notice, and whether it is the wording for a job.
-_WORDINGS: dict[tuple[type[Notice], bool], tuple[Wording, Sequence[Role]]] = {}
+_WORDINGS: Registry[tuple[type[Notice], bool], tuple[Wording, Sequence[Role]]] = Registry("words")
 
 
 def words(
@@ -50,7 +51,8 @@ def words(
     roles = (*ADMINS, Role.DESK) if for_desk else ADMINS if for_admins else ()
 
     def register(wording: Wording) -> Wording:
-        _WORDINGS.update({(kind, of_jobs): (wording, roles) for kind in kinds})
+        for kind in kinds:
+            _WORDINGS.add((kind, of_jobs), (wording, roles))
         return wording
 
     return register

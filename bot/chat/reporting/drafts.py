@@ -4,7 +4,6 @@ A phone may die, or its owner be too frightened to answer questions. So a cry fo
 before any is answered, and the later answers fill the report in.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -18,12 +17,11 @@ from config.language import N_, _
 from core import distress_words
 from core.incidents import atlas
 from core.reports import additions, cases, intake
+from core.reports.kinds import Kinds
 from storage.tables import Report
 from storage.values import Category, Position
 
 LONGEST_PLACE = 500
-
-Kinds = Mapping[str, tuple[str, tuple[Category, ...]]]
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ class Form:
             self.file_early(turn, answers)
 
     def file_early(self, turn: Turn, answers: Answers) -> None:
-        """File it as it stands, and let the questions go on."""
+        """File the report as it stands, and let the questions go on."""
         earlier = answers.get("report")
         if (report := self._save(turn, answers)) and report.id != earlier:
             turn.say(reporters.early_receipt(turn.db, report))
@@ -100,7 +98,7 @@ def has_content(answers: Answers) -> bool:
 
 
 def position_in(turn: Turn, text: str) -> Position | None:
-    """Coordinates or a map link in a sentence, unless so far off that nobody may rely on them."""
+    """Find coordinates or a map link in a sentence, unless they are too far off to rely on."""
     position = typed_place(turn.db, text).position
     return position if position and not atlas.far_away_km(turn.db, position) else None
 

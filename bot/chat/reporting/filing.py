@@ -1,4 +1,4 @@
-"""Asking for help, and reporting something: who, where and what. All else can follow."""
+"""The conversations that ask for help or report something: who, where and what."""
 
 from datetime import datetime, timedelta
 
@@ -10,7 +10,7 @@ from bot.chat.engine import conversation
 from bot.chat.engine.conversation import Answers, Conversation, Scene, Step, Talk
 from bot.chat.engine.readers import OneOf
 from bot.chat.notices import cards
-from bot.chat.reporting.drafts import Form, Kinds, has_content
+from bot.chat.reporting.drafts import Form, has_content
 from bot.chat.reporting.readers import Keeping, Spot, keep, said_in
 from bot.chat.turn import Input, Turn
 from bot.chat.volunteer import relay
@@ -19,6 +19,7 @@ from core import distress_words
 from core.field import tours
 from core.people import languages
 from core.reports.additions import Said
+from core.reports.kinds import NEEDS, SIGHTS
 from storage.tables import Person, Progress, Report
 from storage.values import Category
 
@@ -28,25 +29,6 @@ PAUSE = timedelta(minutes=1)
 # silence, the questions end.
 UNFINISHED_FOR = timedelta(minutes=5)
 
-NEEDS: Kinds = {
-    "trapped": (N_("Trapped or in danger"), (Category.EMERGENCY,)),
-    "hurt": (N_("Badly hurt or very ill"), (Category.EMERGENCY,)),
-    "missing": (N_("Someone is missing"), (Category.EMERGENCY,)),
-    "violence": (N_("Violence or threats"), (Category.EMERGENCY, Category.SECURITY)),
-    "care": (N_("Medicine or care"), (Category.HEALTH,)),
-    "supplies": (N_("Food, water or shelter"), (Category.VITAL_LINES,)),
-    "other": (N_("Something else"), (Category.OTHER,)),
-}
-SIGHTS: Kinds = {
-    "danger": (N_("People in danger"), (Category.EMERGENCY,)),
-    "hazard": (N_("Flood, fire or landslide"), (Category.HAZARD,)),
-    "damage": (N_("Damage or blocked road"), (Category.INFRASTRUCTURE,)),
-    "supplies": (N_("No water, food or power"), (Category.VITAL_LINES,)),
-    "illness": (N_("Illness"), (Category.HEALTH,)),
-    "violence": (N_("Violence or looting"), (Category.SECURITY,)),
-    "service": (N_("An open shelter or service"), (Category.SERVICES,)),
-    "other": (N_("Something else"), (Category.OTHER,)),
-}
 _REQUEST, _SIGHTING = Form(NEEDS, private=True), Form(SIGHTS, private=False)
 
 
@@ -96,12 +78,12 @@ def _conversation(name: str, form: Form, what: str) -> Conversation:
         finish=form.finish,
         left=form.leave,
         lasting=form.private,
+        files_report=True,
     )
 
 
 NEED_HELP = _conversation("need_help", _REQUEST, N_("What is wrong? Press the closest."))
 REPORT = _conversation("report", _SIGHTING, N_("What is it? Press the closest."))
-CONVERSATIONS = (NEED_HELP, REPORT)
 _FORMS = {NEED_HELP.name: _REQUEST, REPORT.name: _SIGHTING}
 
 
@@ -112,7 +94,7 @@ def need_help(turn: Turn, words: str = "") -> None:
 
 @action("report")
 def report(turn: Turn, words: str = "") -> None:
-    if (talk := conversation.current(turn)) and talk.conversation in CONVERSATIONS:
+    if (talk := conversation.current(turn)) and talk.conversation.files_report:
         talk.leave()
     answers = _opening(turn, words) | {"on_tour": tours.at_work(turn.db, turn.actor) is not None}
     _SIGHTING.file_if_urgent(turn, answers)
@@ -139,7 +121,7 @@ def forwarded(turn: Turn, said: Input) -> bool:
     """File someone else's forwarded call for help, with no questions. False if it is not one."""
     talk, stray = conversation.current(turn), said_in(turn, said)
     is_call = distress_words.is_alarming(said.text) or distress_words.asks_for_help(said.text)
-    if not (is_call and stray) or (talk and talk.conversation in CONVERSATIONS):
+    if not (is_call and stray) or (talk and talk.conversation.files_report):
         return False
     answers = _opening(turn) | {"who": "other", "kind": "other"}
     keep(answers, stray)
@@ -158,7 +140,7 @@ def _ask_for_help(turn: Turn, words: str, *, cried: bool) -> None:
         heading=terms.emergency_services(turn.db),
     )
     talk, answers = conversation.current(turn), _opening(turn, words)
-    if talk and talk.conversation in CONVERSATIONS:
+    if talk and talk.conversation.files_report:
         # What they have said so far carries over, from a report too.
         earlier = talk.scene.answers
         answers = answers | earlier | {"kept": [*earlier.get("kept", []), *answers["kept"]]}
@@ -177,7 +159,7 @@ def _ask_for_help(turn: Turn, words: str, *, cried: bool) -> None:
 
 
 def _opening(turn: Turn, words: str = "") -> Answers:
-    """A conversation's first answers, with what they wrote just before they found the button."""
+    """Build a conversation's first answers, with what was written just before it began."""
     person = turn.person
     fresh = person.unread_at is not None and turn.now < person.unread_at + UNFINISHED_FOR
     said, person.unread = (person.unread if fresh else "", words), ""
@@ -186,7 +168,7 @@ def _opening(turn: Turn, words: str = "") -> Answers:
 
 
 def hear(turn: Turn, said: Input) -> bool:
-    """These words work at any time, even in the middle of another conversation."""
+    """Begin a request or a report if the words ask for one, even during another conversation."""
     if said.means(N_("I need help"), N_("Help me"), "sos") or _cries_out(turn, said.text):
         cry(turn, said.text)
     elif said.means(N_("Report something"), field_keys.REPORT):
@@ -201,13 +183,13 @@ def _cries_out(turn: Turn, text: str) -> bool:
     if turn.person.role or not distress_words.threatens_life(text):
         return False
     talk = conversation.current(turn)
-    if talk is None or talk.conversation in (*CONVERSATIONS, talking.TALK):
+    if talk is None or talk.conversation.files_report or talk.conversation is talking.TALK:
         return False
     return "report" not in talk.scene.answers
 
 
 def rescue(db: Session, now: datetime) -> None:
-    """The schedule's job: file the requests and reports whose answers have stopped short."""
+    """File the requests and reports whose answers have stopped short. The schedule runs this."""
     slow = (col(Progress.touched_at) <= now - PAUSE) | (
         col(Progress.begun_at) <= now - UNFINISHED_FOR
     )

@@ -24,7 +24,7 @@ MOST_OTHERS = 2  # of their requests, offered as what a message was really about
 
 @dataclass(frozen=True)
 class _Adding:
-    """Whatever does not answer the question goes on the report at once: it may be urgent."""
+    """Wraps a reader, and adds any stray message to the report at once, as it may be urgent."""
 
     reader: Reader
 
@@ -150,7 +150,7 @@ def move_to_an_earlier_request(turn: Turn, addition_id: int, report_id: int) -> 
 
 
 def hear(turn: Turn, said: Input) -> bool:
-    """True if it was taken to be about one of their reports."""
+    """Add a message to one of its sender's reports. Returns False if it is about none."""
     asking = (turn.db, turn.actor, turn.now)
     report = additions.in_hand(*asking) or additions.still_waiting(*asking)
     if report is None or (found := said_in(turn, said)) is None:
@@ -178,15 +178,8 @@ def _add(turn: Turn, report_id: int, said: additions.Said) -> None:
     was_placed = report.position is not None
     addition_id, is_sent = additions.add(db, turn.actor, report_id, said, turn.now)
     others = additions.other_requests(db, turn.actor, report)[:MOST_OTHERS]
-    moves = [
-        button(
-            _("That was about {report}", report=reporters.title(e)),
-            "about_report",
-            addition_id,
-            e.id,
-        )
-        for e in others
-    ]
+    labels = {e.id: _("That was about {report}", report=reporters.title(e)) for e in others}
+    moves = [button(label, "about_report", addition_id, id_) for id_, label in labels.items()]
     moves.append(
         button(_("That was about someone else"), "about_another", addition_id)
         if report.private

@@ -1,4 +1,4 @@
-"""Reading a frightened person's answers: nothing that they send is thrown away."""
+"""Readers for the questions of a report. They keep all that is sent, answer or not."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ _AS_TYPED = N_("Just use my words")
 
 
 def said_in(turn: Turn, said: Input) -> Said | None:
-    """What of a message can go on a report. None if it holds nothing that Muster can keep."""
+    """Return the parts of a message that can go on a report, or None if there are none."""
     shared_phone = f"+{said.phone}" if said.phone_is_own else said.phone
     typed_phone = phone_number(said.text, SHORTEST_PHONE)
     position = said.position or drafts.position_in(turn, said.text)
@@ -52,7 +52,7 @@ def keep(answers: Answers, stray: Said) -> None:
 
 @dataclass(frozen=True)
 class Keeping:
-    """Whatever does not answer the question is kept for the report."""
+    """Wraps a reader, and keeps for the report whatever does not answer the question."""
 
     reader: Reader
     form: drafts.Form
@@ -88,7 +88,7 @@ class Keeping:
 
 
 class Spot:
-    """A place, or else words for one, which admins then locate."""
+    """Reads a report's place, or else words that describe it, for admins to locate."""
 
     _place = Place(own=False)
 
@@ -140,7 +140,7 @@ def _add_words(answers: Answers, words: str) -> None:
 
 
 def _stops(scene: Scene) -> dict[str, Position]:
-    """The one that they have just closed, and the next."""
+    """Offer as places the stop that the volunteer has just closed, and the next one."""
     assignment = tours.walked_by(scene.turn.db, scene.turn.actor)
     if assignment is None or scene.answers.get("who") == "other":
         return {}

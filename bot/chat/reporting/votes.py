@@ -1,3 +1,5 @@
+"""The buttons with which neighbours say whether a report is true."""
+
 from bot.chat.actions import action
 from bot.chat.turn import Turn
 from config.language import _

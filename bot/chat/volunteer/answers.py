@@ -1,4 +1,4 @@
-"""Changing one answer, and erasing them all."""
+"""Screens where a volunteer changes a sign-up answer, or erases their data."""
 
 from dataclasses import replace
 
@@ -95,7 +95,7 @@ def change(turn: Turn, which: str) -> None:
 
 
 def hear_place(turn: Turn, said: Input) -> bool:
-    """A place that a volunteer sends unasked is where they are now."""
+    """Take a place that a volunteer sends unasked as where they are now. False if it is none."""
     if turn.db.get(Volunteer, turn.person.id) is None:
         return False
     if said.position:
@@ -110,7 +110,7 @@ def hear_place(turn: Turn, said: Input) -> bool:
 
 @action("stay")
 def stay(turn: Turn) -> None:
-    """Any press or message answers the yearly question. This only says so."""
+    """Confirm that a volunteer stays on the list. Any press does that, so nothing changes here."""
     volunteers.own(turn.db, turn.actor)
     turn.say(_("Thank you. You stay on the list."))
 

@@ -1,4 +1,4 @@
-"""Answering an offer, and everything said while out."""
+"""Answering an offer, and reading the keys and words that a volunteer sends while out."""
 
 from collections.abc import Callable
 from datetime import timedelta
@@ -8,6 +8,7 @@ from bot.chat.actions import action, button
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.place import Place, found, says_where
 from bot.chat.errands import Finish, Workshop, errand
+from bot.chat.received import Received
 from bot.chat.turn import Input, Turn
 from bot.chat.volunteer import jobs, relay, roads
 from bot.messages import Key
@@ -32,7 +33,7 @@ STALE_AFTER = timedelta(minutes=10)
 
 def _arrive(turn: Turn, answers: Answers) -> None:
     tours.require(turn.db, turn.actor)
-    _hear_position(turn, found(answers["place"]).position)
+    note_position(turn, found(answers["place"]).position)
 
 
 WHERE = Conversation(
@@ -43,15 +44,12 @@ WHERE = Conversation(
 )
 
 
-def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
-    """True if it was about an offer or a tour. `busy` means that a question awaits an answer."""
-    latest = assignments.latest_for(turn.db, turn.person.id)
+def take_key(message: Received) -> bool:
+    turn, said, latest, at_work = message.turn, message.said, message.latest, message.at_work
     if latest is None:
         return False
-    at_work = tours.at_work(turn.db, turn.actor)
+    busy = message.may_be_an_answer
     offer = assignments.active_for(turn.db, turn.person.id) or latest
-    # A bare yes or no answers an offer only if it cannot be meant for anything else.
-    plain = not busy and offer.state is AssignmentState.OFFERED and not offer.accepted_at
     words: dict[str, Callable[[], None]] = {
         N_("Accept"): lambda: accept(turn, offer.id),
         N_("Decline"): lambda: decline(turn, offer.id),
@@ -76,32 +74,69 @@ def hear(turn: Turn, said: Input, *, busy: bool) -> bool:
         words |= dict.fromkeys(_WELL_WORDS, words[field_keys.ALL_WELL])
     if not busy and latest.job_id and latest.state is AssignmentState.NO_SHOW:
         words |= dict.fromkeys((N_("Here"), field_keys.HERE), words[field_keys.ARRIVED])
-    if plain:
-        words |= {
-            N_("Yes"): words["Accept"],
-            N_("OK"): words["Accept"],
-            N_("No"): words["Decline"],
-        }
+    # A bare yes or no answers an offer only if it cannot be meant for anything else.
+    if not busy and offer.state is AssignmentState.OFFERED and not offer.accepted_at:
+        words |= dict.fromkeys((N_("Yes"), N_("OK")), words["Accept"])
+        words[N_("No")] = words["Decline"]
     if do := next((do for word, do in words.items() if said.means(word)), None):
         do()
         _pass_on_medium(turn, said)
-    elif not (at_work and at_work.job_id) and (told := field_keys.read_outcomes(said.text)):
-        for each in told:
-            _record(turn, each, said.text)
-        _pass_on_medium(turn, said, told[0].number)
-    elif said.position:
-        return _hear_position(turn, said.position)
-    elif busy or turn.person.is_admin or jobs.reference_in(said.text):
+    return do is not None
+
+
+def take_outcomes(message: Received) -> bool:
+    if message.latest is None or (message.at_work and message.at_work.job_id):
         return False
-    elif at_work and not at_work.job_id:
-        _hear_loose_words(turn, said)
-    elif at_work and said.means(field_keys.HERE, N_("Here"), N_("Arrived")):
-        jobs.arrive(turn)
-    elif not at_work and (asked := _still_coming(turn)) and said.means(N_("Yes"), N_("No")):
-        (jobs.confirm if said.means(N_("Yes")) else jobs.ask_to_leave)(turn, asked.id)
+    if told := field_keys.read_outcomes(message.said.text):
+        for each in told:
+            _record(message.turn, each, message.said.text)
+        _pass_on_medium(message.turn, message.said, told[0].number)
+    return bool(told)
+
+
+def take_tour_words(message: Received) -> bool:
+    turn, said, at_work = message.turn, message.said, message.at_work
+    if not (_is_free_text(message) and at_work) or at_work.job_id or said.media:
+        return False
+    if (is_place := says_where(turn.db, said.text)) or said.means(field_keys.HERE):
+        WHERE.begin(turn, said if is_place else None)
+    elif said.means(N_("Done"), N_("OK")):
+        turn.say(relay.how_to_close_a_stop(turn) or _("Your leader closes the stops."), keys=[])
     else:
-        return relay.pass_on_message(turn, said)
+        return False
     return True
+
+
+def take_arrival(message: Received) -> bool:
+    if not (_is_free_text(message) and message.at_work and message.at_work.job_id):
+        return False
+    if taken := message.said.means(field_keys.HERE, N_("Here"), N_("Arrived")):
+        jobs.arrive(message.turn)
+    return taken
+
+
+def take_still_coming(message: Received) -> bool:
+    turn, said = message.turn, message.said
+    if not _is_free_text(message) or message.at_work or not said.means(N_("Yes"), N_("No")):
+        return False
+    theirs = assignments.live(turn.db, Assignment.person_id == turn.person.id)
+    if asked := [each for each in theirs if each.job_id and not (each.ask_at or each.confirmed_at)]:
+        (jobs.confirm if said.means(N_("Yes")) else jobs.ask_to_leave)(turn, asked[0].id)
+    return bool(asked)
+
+
+def take_for_admins(message: Received) -> bool:
+    return _is_free_text(message) and relay.pass_on_message(message.turn, message.said)
+
+
+def _is_free_text(message: Received) -> bool:
+    """Whether it is from a volunteer who has had work, and is no answer, location or reference."""
+    return message.latest is not None and not (
+        message.may_be_an_answer
+        or message.turn.person.is_admin
+        or message.said.position
+        or jobs.reference_in(message.said.text)
+    )
 
 
 @action("accept")
@@ -114,10 +149,7 @@ def accept(turn: Turn, assignment_id: int) -> None:
             _("Your answer reached me late. If you can still go now, press Accept."),
             buttons=[[button(_("Accept"), "accept", offer.id)]],
         )
-    elif offers.accept(turn.db, turn.actor, assignment_id, turn.now):
-        if walking := tours.walked_by(turn.db, turn.actor):  # it may have lost stops as an offer
-            tours.retrace(turn.db, walking, turn.now, show=True)
-    else:
+    elif not tours.accept(turn.db, turn.actor, assignment_id, turn.now):
         turn.say(
             _(
                 "That tour no longer fits your place, travel or time, or the daylight. "
@@ -213,14 +245,8 @@ def _carry_on(turn: Turn) -> None:
         tours.point_on(turn.db, tours.require(turn.db, turn.actor))
 
 
-def _still_coming(turn: Turn) -> Assignment | None:
-    """The job about which they have been asked, and have not answered."""
-    theirs = assignments.live(turn.db, Assignment.person_id == turn.person.id)
-    return next((e for e in theirs if e.job_id and not (e.ask_at or e.confirmed_at)), None)
-
-
 def _record(turn: Turn, told: field_keys.Told, text: str) -> None:
-    """A wrong number must lose neither the other outcomes in the message, nor a warning."""
+    """Record a stop's outcome. A wrong number loses neither the other outcomes nor a warning."""
     try:
         findings.record(turn.db, turn.actor, *told, turn.now)
     except Refused as refusal:
@@ -230,12 +256,13 @@ def _record(turn: Turn, told: field_keys.Told, text: str) -> None:
 
 
 def _pass_on_medium(turn: Turn, said: Input, stop: int | None = None) -> None:
-    """The photo or the like whose caption has just been read as a key or an outcome."""
+    """Send admins the photo or other medium whose caption was read as a key or an outcome."""
     if file := talking.file_of(said):
         outcomes.pass_on(turn.db, turn.actor, said.text, file, turn.now, turn.sent_at, stop)
 
 
-def _hear_position(turn: Turn, position: Position) -> bool:
+def note_position(turn: Turn, position: Position) -> bool:
+    """Act on where a volunteer is. Returns False if no work or way home depends on it."""
     passed, out = relay.pass_on_place(turn, position), tours.at_work(turn.db, turn.actor)
     if out and not out.job_id and assignments.leads(turn.db, out):
         replanning.arrive(turn.db, turn.actor, position, turn.now)
@@ -247,18 +274,6 @@ def _hear_position(turn: Turn, position: Position) -> bool:
             turn.say(_("I have noted where you are. If a closed area is on your way, I will say."))
             return True
     return passed or out is not None
-
-
-def _hear_loose_words(turn: Turn, said: Input) -> None:
-    is_place = says_where(turn.db, said.text)
-    if said.media:
-        relay.pass_on_message(turn, said)
-    elif is_place or said.means(field_keys.HERE):
-        WHERE.begin(turn, said if is_place else None)
-    elif said.means(N_("Done"), N_("OK")):
-        turn.say(relay.how_to_close_a_stop(turn) or _("Your leader closes the stops."), keys=[])
-    else:
-        relay.pass_on_message(turn, said)
 
 
 def _all_well(turn: Turn) -> None:

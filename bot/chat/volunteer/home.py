@@ -1,4 +1,4 @@
-"""Where a volunteer stands, and what happens next."""
+"""The home screen of volunteers and the public: where they stand, and what happens next."""
 
 from bot.chat import terms
 from bot.chat.actions import PAGE, action, button, in_rows, language
@@ -18,6 +18,7 @@ from storage.values import AssignmentState
 
 
 def standing(turn: Turn, note: str | None = None, first: Button | None = None) -> None:
+    """Show the home screen, with `note` above its text and `first` above its buttons."""
     volunteer = turn.db.get(Volunteer, turn.person.id)
     assignment = assignments.active_for(turn.db, turn.person.id)
     rows: Rows
@@ -106,16 +107,14 @@ def _booked(turn: Turn) -> list[list[Button]]:
 def _assigned(turn: Turn, assignment: Assignment) -> tuple[str, Rows]:
     if assignment.job_id and assignment.accepted_at:
         text = job_cards.as_booked(turn.db, assignment, turn.now)
-        return terms.lines(terms.work(turn.db, assignment), text), jobs.own_buttons(
-            turn.db, assignment
-        )
+        buttons = jobs.own_buttons(turn.db, assignment)
+        return terms.lines(terms.work(turn.db, assignment), text), buttons
     if assignment.job_id:
         offer = jobs.offer_text(turn.db, assignment, turn.now)
         return offer.whole, offer.buttons
     if assignment.accepted_at and assignment.state is AssignmentState.OFFERED:
-        return _("You have said yes to a tour. Please wait for your crewmate to do so too."), [
-            [button(_("Withdraw"), "withdraw")]
-        ]
+        text = _("You have said yes to a tour. Please wait for your crewmate to do so too.")
+        return text, [[button(_("Withdraw"), "withdraw")]]
     plan = tours.itinerary(turn.db, assignment.id)
     if assignment.state is AssignmentState.OFFERED:
         text = terms.lines(offers.title(plan), offers.details(turn.db, plan, turn.now))

@@ -1,4 +1,4 @@
-"""Finding a job, taking it, and what goes with having one."""
+"""A volunteer's screens for jobs: finding and taking one, lifts, and checking in and out."""
 
 import re
 
@@ -60,10 +60,8 @@ def _show(turn: Turn, job_id: int, note: str = "") -> None:
     else:
         standing = _("Places left: {n}.", n=places.left(db, job) + bool(place))
         if not place and not places.left(db, job):
-            standing, rows = (
-                _("It is full."),
-                [[button(_("Join the waiting list"), "wait", job.id)]],
-            )
+            standing = _("It is full.")
+            rows = [[button(_("Join the waiting list"), "wait", job.id)]]
     if turn.person.id in waiting:
         turn_in_line = waiting.index(turn.person.id) + 1
         standing = _(
@@ -174,7 +172,7 @@ def want_lift(turn: Turn, assignment_id: int, wanted: bool) -> None:
 
 
 def arrive(turn: Turn) -> None:
-    """At the job that is due, or the one that they were just thought to have missed."""
+    """Check in at the job that is due, or at one that the volunteer was thought to have missed."""
     theirs = (Assignment.person_id == turn.person.id, ~assignments.IS_TOUR)
     _leave_the_last_job(turn)
     last = roll_call.last_out(turn.db, turn.person.id, *theirs)
@@ -193,7 +191,7 @@ def arrive(turn: Turn) -> None:
 
 
 def _leave_the_last_job(turn: Turn) -> None:
-    """Arriving at the next one says that they have left it, at its end for all that we know."""
+    """Check out of an earlier job, as of its end, when the volunteer arrives at the next one."""
     out = assignments.active_for(turn.db, turn.person.id)
     if out and out.job_id and out.state is AssignmentState.ON_SITE and out.ends_at < turn.now:
         later = assignments.live(

@@ -1,4 +1,4 @@
-"""What the bot cannot read goes to the admins, if it comes from someone who is or was just out."""
+"""Passes to the admins what the bot cannot read from someone who is, or was lately, out."""
 
 from bot.chat import talking, terms
 from bot.chat.notices import reporters
@@ -12,7 +12,7 @@ from storage.values import Medium, Position
 
 
 def pass_on(turn: Turn, text: str, file: tuple[Medium, str] | None = None) -> bool:
-    """False if they have not been out lately."""
+    """Send the admins a volunteer's message. Returns False if they have not been out lately."""
     if turn.person.is_admin:
         return False
     assignment = outcomes.pass_on(turn.db, turn.actor, text, file, turn.now, turn.sent_at)
@@ -39,7 +39,7 @@ def pass_on_message(turn: Turn, said: Input) -> bool:
 
 
 def pass_on_place(turn: Turn, position: Position) -> bool:
-    """Only if admins are likely to be waiting to know."""
+    """Record a volunteer's position, and send it to the admins if they may be waiting for it."""
     awaited = outcomes.locate(turn.db, turn.actor, position, turn.sent_at or turn.now)
     return awaited and pass_on(turn, _("I am at {place}", place=position))
 

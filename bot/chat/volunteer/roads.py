@@ -1,4 +1,4 @@
-"""Marking a blocked road, and the slow parts of keeping a tour's lines right."""
+"""Marking a blocked road, and the tasks that redraw a tour's route or find a way home."""
 
 from datetime import timedelta
 from typing import Any

@@ -1,3 +1,5 @@
+"""The conversation in which a volunteer signs up."""
+
 from dataclasses import replace
 
 from bot.chat import terms
@@ -60,9 +62,8 @@ QUESTIONS = (
         "name",
         N_("What is your name? Press the button, or type it."),
         Words(LONGEST_NAME, _profile_name),
-        agreed,
     ),
-    Step("phone", N_("May coordinators ring you if you go quiet?"), Phone(own=True), agreed),
+    Step("phone", N_("May coordinators ring you if you go quiet?"), Phone(own=True)),
     Step(
         "place",
         lambda scene: _(
@@ -70,28 +71,20 @@ QUESTIONS = (
             typed=typed_ways(scene, _("an address")),
         ),
         Place(own=True),
-        agreed,
     ),
     Step(
         "skills",
         N_("What can you do? Press all that apply."),
         AnyOf(skill_names, none=N_("None of these »")),
-        agreed,
     ),
-    Step("type", N_("Which are you?"), OneOf(terms.TYPES), agreed),
+    Step("type", N_("Which are you?"), OneOf(terms.TYPES)),
     Step(
         "needs",
         N_("What would you need from us? Press all that apply."),
         AnyOf(_needs, none=N_("Nothing »")),
-        agreed,
     ),
-    Step("travel", N_("How will you travel?"), OneOf(terms.TRAVEL, width=3), agreed),
-    Step(
-        "hours",
-        N_("How long are you free?"),
-        OneOf(terms.TIME_FREE, width=2),
-        agreed,
-    ),
+    Step("travel", N_("How will you travel?"), OneOf(terms.TRAVEL, width=3)),
+    Step("hours", N_("How long are you free?"), OneOf(terms.TIME_FREE, width=2)),
 )
 
 
@@ -157,7 +150,7 @@ def join(turn: Turn) -> None:
 
 
 def join_from_desk(turn: Turn, code: str) -> None:
-    """They have opened the link that the desk gave them."""
+    """Sign up a walk-in who has opened the link that the desk gave them."""
     walk_in_id = merging.owner_of(turn.db, code)
     if walk_in_id is None:
         raise Refused(
@@ -180,7 +173,7 @@ def join_from_desk(turn: Turn, code: str) -> None:
 
 
 def _listed(turn: Turn, walk_in: WalkIn) -> Answers:
-    """What an imported list says need not be asked again, except where they are now."""
+    """Return the answers that an imported list gives already. The place is always asked again."""
     if walk_in.listing is None:
         return {}
     person = turn.db.get_one(Person, walk_in.person_id)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from sqlalchemy.exc import OperationalError
 
 from bot import messages
-from bot.chat import router
+from bot.chat import message_rules
 from bot.drill.standin.limits import Refusal
 from bot.drill.standin.phone import Phone
 from bot.pictures import tour_map
@@ -153,13 +153,14 @@ def test_an_update_that_comes_again_changes_nothing(world):
 
 def test_an_update_that_keeps_failing_is_set_aside_and_half_does_nothing(world, monkeypatch):
     world.expects_errors = True
-    ana, bao, wrote = world.volunteer("Ana"), world.person("Bao"), router.wrote
+    ana, bao, route = world.volunteer("Ana"), world.person("Bao"), message_rules.route
 
-    def buggy(turn, said):
-        wrote(turn, said)
-        raise KeyError("bug")
+    def buggy(turn, said, *command):
+        route(turn, said, *command)
+        if not command:
+            raise KeyError("bug")
 
-    monkeypatch.setattr(router, "wrote", buggy)
+    monkeypatch.setattr(message_rules, "route", buggy)
     ana.share_location(at(5))
     ana.say("/help")
     bao.say("/help")
@@ -173,14 +174,14 @@ def test_an_update_that_keeps_failing_is_set_aside_and_half_does_nothing(world, 
 def test_in_a_rush_one_update_that_fails_takes_no_other_with_it(world, monkeypatch, failure):
     world.expects_errors = isinstance(failure, KeyError)
     phones = [Phone(world.telegram, "Someone") for _ in range(3 * updates.RUSH)]
-    odd, commanded = phones.pop(5), router.commanded
+    odd, route = phones.pop(5), message_rules.route
 
-    def faulty(turn, name, rest):
-        commanded(turn, name, rest)
+    def faulty(turn, *message):
+        route(turn, *message)
         if failure and turn.person.telegram_id == odd.id:
             raise failure
 
-    monkeypatch.setattr(router, "commanded", faulty)
+    monkeypatch.setattr(message_rules, "route", faulty)
     monkeypatch.setattr(updates, "SPELL_SECONDS", 60)
     for phone in (*phones[:5], odd, *phones[5:]):
         phone.say("/help")

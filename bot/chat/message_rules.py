@@ -1,0 +1,230 @@
+"""Who takes a message: one table, tried from top to bottom. No message goes unanswered.
+
+A rule's handler either deals with the message and returns True, or returns False to pass it down.
+Presses of buttons do not come here, but to `router.pressed`.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from bot.chat import (
+    actions,
+    admin,
+    confirming,
+    distress,
+    forwards,
+    reporting,
+    router,
+    talking,
+    volunteer,
+)
+from bot.chat.engine.place import Place
+from bot.chat.received import Received
+from bot.chat.turn import Input, Turn
+from bot.chat.volunteer import field
+from config.language import N_, _
+from core import distress_words
+
+
+class Rule(NamedTuple):
+    name: str
+    take: Callable[[Received], bool]
+    meaning: str
+
+
+def route(turn: Turn, said: Input, command: str = "", rest: str = "") -> None:
+    """Give a message to the first rule that takes it, then add any reminder that is due."""
+    message = Received(turn, said, turn.person.question, command, rest)
+    turn.person.question = None
+    # Asked first, since handling the message may end the tour or the conversation.
+    alarming = not (command or said.forwarded) and distress.may_be_in_danger(message)
+    passed = []
+    for rule in RULES:
+        if rule.take(message):
+            break
+        passed.append(rule.take)
+    if command:
+        route_medium(turn, said)
+    if confirming.take_yes_or_no in passed:
+        confirming.remind(message)
+    if alarming and distress.take_during_sos in passed:
+        distress.offer(turn)
+
+
+def route_medium(turn: Turn, said: Input) -> None:
+    """Route a message's photo or other medium silently, once its words have been answered."""
+    if said.media:
+        route(replace(turn, is_quiet=True), Input(media=said.media, forwarded=said.forwarded))
+
+
+def route_refused(turn: Turn, said: Input) -> None:
+    """Begin a request for help from a refused message, if it tells of danger to life."""
+    if distress_words.threatens_life(said.text) and not turn.person.is_admin:
+        reporting.filing.cry(turn, said.text)
+        route_medium(turn, said)
+
+
+def _help_words(message: Received) -> bool:
+    if taken := reporting.filing.hear(message.turn, message.said):
+        route_medium(message.turn, message.said)
+    return taken
+
+
+def _location_at_work(message: Received) -> bool:
+    position, talk = message.said.position, message.talk
+    if position is None:
+        return False
+    if talk:
+        is_awaited = message.is_filing or isinstance(talk.step.read, Place | volunteer.roads.Here)
+    else:
+        is_awaited = message.report_in_hand is not None and message.report_in_hand.position is None
+    if is_awaited:  # by a rule below, but admins may be waiting to know it too
+        volunteer.relay.pass_on_place(message.turn, position)
+        return False
+    return message.latest is not None and field.note_position(message.turn, position)
+
+
+def _edit_during_question(message: Received) -> bool:
+    if not (message.talk and message.is_edit_during_question):
+        return False
+    message.talk.ask(_("I do not take an edit as an answer. To change an answer, press Back."))
+    return True
+
+
+def _file_to_import(message: Received) -> bool:
+    turn, upload, talk = message.turn, message.said.upload, message.talk
+    if not (upload and turn.person.is_admin) or message.is_filing:
+        return False
+    if talk and (
+        talk.conversation.lasting or talk.conversation in (talking.TALK, admin.zones.MARK)
+    ):
+        return False
+    router.leave_short_conversation(turn)
+    admin.files.receive(turn, upload)
+    return True
+
+
+def _answer(message: Received) -> bool:
+    if message.talk:
+        message.talk.hear(message.said)
+    return message.talk is not None
+
+
+def _reference(message: Received) -> bool:
+    turn, text = message.turn, message.said.text
+    if turn.person.is_admin and (report_id := admin.triage.reference_in(text)):
+        admin.queue.show(turn, report_id)
+    elif job_id := volunteer.jobs.reference_in(text):
+        actions.run(turn, "job_card" if turn.person.is_admin else "job", job_id)
+    else:
+        return False
+    return True
+
+
+def _sign_up_words(message: Received) -> bool:
+    if taken := message.said.means(N_("I want to volunteer")):
+        volunteer.sign_up.join(message.turn)
+    return taken
+
+
+def _offer_to_help(message: Received) -> bool:
+    if taken := distress_words.offers_help(message.said.text) and not message.turn.person.is_admin:
+        volunteer.sign_up.join(message.turn)
+    return taken
+
+
+def _call_for_help(message: Received) -> bool:
+    turn, text = message.turn, message.said.text
+    is_call = distress_words.is_alarming(text) or distress_words.asks_for_help(text)
+    if taken := is_call and not turn.person.is_admin:
+        reporting.filing.need_help(turn, text)
+        route_medium(turn, message.said)
+    return taken
+
+
+def _not_understood(message: Received) -> bool:
+    turn = message.turn
+    if not turn.is_quiet:
+        turn.person.unread, turn.person.unread_at = message.said.text, turn.now
+        router.home(turn, _("I did not understand that, and nobody else has read it."))
+    return True
+
+
+RULES = (
+    # Commands. The last of these takes all that are left.
+    Rule("SOS command", distress.take_command,
+         "/sos, or a plea written as a command, from someone who is out raises an SOS."),
+    Rule("help or report command", router.take_filing_command,
+         "/needhelp and /sos begin a request for help, and /report a report."),
+    Rule("command from the field", router.take_field_command,
+         "An unknown command, or one with words, from someone lately out goes to the admins."),
+    Rule("other command", router.take_command,
+         "A known command is run, and an unknown one is answered with a pointer to /help."),
+    # An SOS.
+    Rule("false alarm", distress.take_false_alarm,
+         "“I no longer need help” ends the sender's open SOS."),
+    Rule("SOS", distress.take_call,
+         "The SOS key, or a plea, from someone who is out raises an SOS or repeats it."),
+    Rule("during an SOS", distress.take_during_sos,
+         "Anything else from someone whose SOS is open goes to those who follow it."),
+    # Forwarded messages. The last of these takes all that are left.
+    Rule("forward to someone", forwards.take_addressed,
+         "A forward that is sent as a reply, or after Talk, goes to whom it is addressed."),
+    Rule("forward as an answer", forwards.take_answer,
+         "A forward may answer a staff conversation, or the questions of a report."),
+    Rule("forwarded file", forwards.take_file,
+         "A file that an admin forwards is previewed for import."),
+    Rule("forwarded call for help", forwards.take_call_for_help,
+         "A forwarded call for help is filed at once, as a request for someone else."),
+    Rule("forwarded contact", forwards.take_contact,
+         "A forwarded contact answers the open question."),
+    Rule("forward for a report", forwards.take_addition,
+         "A forward is added to the sender's report, but never as their own place."),
+    Rule("other forward", forwards.take_rest,
+         "Any other forward goes to the admins if its sender was lately out, or is turned down."),
+    # What works in the middle of any conversation.
+    Rule("reply", lambda message: talking.hear_reply(message.turn, message.said),
+         "A reply to someone's message, or the rest of an album that was passed on, goes to them."),
+    Rule("help words", _help_words,
+         "“I need help” or words of danger to life begin a request, and “Report” a report."),
+    Rule("yes or no", confirming.take_yes_or_no,
+         "A typed yes or no presses the button of the question that was just asked."),
+    Rule("work key", field.take_key,
+         "A key of the work keyboard, or an answer to an offer, does what it says."),
+    Rule("stop outcome", field.take_outcomes,
+         "“3 done” and the like close a stop of the sender's tour."),
+    Rule("location at work", _location_at_work,
+         "A location that no question awaits says where someone at work, or going home, is."),
+    # Free text from volunteers who have had work, unless it may be an answer.
+    Rule("words on a tour", field.take_tour_words,
+         "On a tour, a typed place says where they are, and a bare “done” gets a hint."),
+    Rule("arrival at a job", field.take_arrival,
+         "“Here” from someone on their way to a job checks them in."),
+    Rule("still coming", field.take_still_coming,
+         "Yes or no answers the question whether they are still coming to a job."),
+    Rule("words from the field", field.take_for_admins,
+         "Anything else from someone who is or was lately out goes to the admins."),
+    # Conversations.
+    Rule("edit during a question", _edit_during_question,
+         "An edit of an earlier message is not taken as the answer to a later question."),
+    Rule("file to import", _file_to_import,
+         "An admin's file is previewed for import, unless the open question takes files."),
+    Rule("answer", _answer,
+         "Anything else that is sent during a conversation answers its question."),
+    # Messages that nothing has asked for.
+    Rule("reference", _reference,
+         "“J3” shows that job, and “R12” shows an admin that report."),
+    Rule("sign-up words", _sign_up_words,
+         "“I want to volunteer” begins signing up."),
+    Rule("addition to a report", lambda message: reporting.own.hear(message.turn, message.said),
+         "Whatever someone sends after a report, or while waiting for help, is added to it."),
+    Rule("new place", lambda message: volunteer.answers.hear_place(message.turn, message.said),
+         "A place from a volunteer becomes the place where they are."),
+    Rule("offer to help", _offer_to_help,
+         "Words that offer help begin signing up."),
+    Rule("call for help", _call_for_help,
+         "Words that are alarming, or ask for help, begin a request."),
+    Rule("not understood", _not_understood,
+         "Anything else gets the home screen, and is kept in case a request follows."),
+)  # fmt: skip

@@ -1,0 +1,176 @@
+"""Who takes a message: for each row of the table, a message that it takes.
+
+Where a lower row would take the message too, the case is chosen to show it, since that is what
+makes the order matter.
+"""
+
+import pytest
+
+from bot.chat import message_rules
+from tests.site import at
+
+CSV = b"title,lat,lon\nFallen tree,41.98,-91.67"
+FORWARDED = {"forward_origin": {"type": "hidden_user", "date": 1, "sender_user_name": "Nia"}}
+
+
+def stranger(world):
+    return world.person("Sam")
+
+
+def admin(world):
+    return world.olga
+
+
+def volunteer(world):
+    return world.volunteer()
+
+
+def on_tour(world):
+    return world.on_tour()
+
+
+def awaited_at_a_job(world):
+    [ana] = world.crew(world.job(13, 21, people=1), "Ana")
+    world.until(13)
+    return ana
+
+
+def asked_if_coming(world):
+    [ana] = world.crew(world.job(20, 22, people=1), "Ana")
+    world.until(19)
+    return ana
+
+
+def after(scene, *acts):
+    """The scene's person, once they have sent these words or done these things."""
+
+    def staged(world):
+        person = scene(world)
+        for act in acts:
+            do(person, act)
+        return person
+
+    return staged
+
+
+def do(person, act):
+    person.say(act) if isinstance(act, str) else act(person)
+
+
+def press(label):
+    return lambda person: person.press(label)
+
+
+def forward(words):
+    return lambda person: person.forward(words)
+
+
+def reply(words):
+    return lambda person: person.reply(person.last, words)
+
+
+def edit_first(words):
+    return lambda person: person.edit_text(person.chat.history[0].id, words)
+
+
+def locate(person):
+    person.share_location(at(0.2))
+
+
+def upload(person):
+    person.upload("reports.csv", CSV)
+
+
+def forward_file(person):
+    document = person._store("document", CSV) | {"file_name": "reports.csv", "file_size": len(CSV)}
+    person.send("(file)", document=document, caption="people trapped, help", **FORWARDED)
+
+
+def forward_contact(person):
+    contact = {"phone_number": "+12025550177", "first_name": "Nia"}
+    person.send("(contact)", contact=contact, **FORWARDED)
+
+
+def file_report(person):
+    person.report(at(3))
+
+
+def file_report_on_tour(person):
+    person.say("/report")
+    person.share_location(at(3))
+    person.tap("Damage")
+
+
+def admin_with_a_message(world):
+    world.on_tour().say("The bridge is shaky")
+    return world.olga
+
+
+in_distress = after(on_tour, "SOS")
+signing_up = after(stranger, "/start join")
+asked_for_a_phone = after(stranger, lambda sam: sam.ask_for_help(), press("phone"))
+
+# The row, who writes, what they send, and words of the answer.
+CASES = [
+    ("SOS command", on_tour, "/sos", "SOS"),
+    ("help or report command", on_tour, "/report fallen tree", "Where are you?"),
+    ("command from the field", on_tour, "/tour is too long", "passing that to the coordinators"),
+    ("other command", in_distress, "/help", "/needhelp – ask for help"),
+    ("false alarm", in_distress, "I no longer need help", "SOS"),
+    ("SOS", in_distress, "SOS", "SOS"),
+    ("during an SOS", in_distress, "1 done", "On its way with your SOS"),
+    ("during an SOS", after(in_distress, "/talk"), forward("Wait"), "On its way with your SOS"),
+    ("forward to someone", after(volunteer, "/talk"), forward("Help, trapped"), "On its way to"),
+    ("forward as an answer", after(admin, "/report"), forward_file, "Please answer this"),
+    ("forwarded file", admin, forward_file, "reports.csv"),
+    ("forwarded call for help", on_tour, forward("Help, we are trapped"), "reference is R"),
+    ("forwarded contact", asked_for_a_phone, forward_contact, "Added to R"),
+    ("forward for a report", after(on_tour, file_report_on_tour), forward("An oak"), "Added to R"),
+    ("other forward", on_tour, forward("1 done"), "passing that to the coordinators"),
+    ("other forward", stranger, forward("Report something"), "That was forwarded"),
+    ("reply", admin_with_a_message, reply("Report"), "On its way to Ana"),
+    ("help words", signing_up, "I need help", "Answer three questions"),
+    ("yes or no", after(on_tour, "/withdraw"), "Yes", "Your tour has ended"),
+    ("yes or no", after(volunteer, lambda ana: ana._world.round(), "/erase"), "Yes", "is erased"),
+    ("work key", after(on_tour, "/report"), "My tour", "Stop"),
+    ("stop outcome", after(on_tour, "/report"), "1 done", "Stop 1"),
+    ("location at work", on_tour, locate, ""),
+    ("words on a tour", on_tour, "done", "To close a stop"),
+    ("arrival at a job", awaited_at_a_job, "Here", "checked in"),
+    ("still coming", asked_if_coming, "Yes", "We are counting on you"),
+    ("words from the field", on_tour, "I want to volunteer", "passing that to the coordinators"),
+    ("edit during a question", after(stranger, "Hi", "/start join"), edit_first("No"), "an edit"),
+    ("file to import", after(admin, "/message"), upload, "reports.csv"),
+    ("answer", signing_up, "J1", "Please press one of the buttons"),
+    ("answer", after(on_tour, "/report"), locate, "What is it?"),
+    ("reference", after(admin, file_report), "R1", "R1"),
+    ("sign-up words", after(stranger, file_report), "I want to volunteer", "18 or over"),
+    ("addition to a report", after(volunteer, file_report), locate, "Added to R"),
+    ("new place", volunteer, locate, "I have moved your place"),
+    ("offer to help", stranger, "I want to help", "18 or over"),
+    ("call for help", stranger, "We are trapped", "Answer three questions"),
+    ("not understood", stranger, "Good morning", "I did not understand that"),
+]
+
+
+def test_the_cases_are_the_rows_in_their_order():
+    assert [*dict.fromkeys(case[0] for case in CASES)] == [row.name for row in message_rules.RULES]
+
+
+@pytest.mark.parametrize(("row", "scene", "message", "answer"), CASES, ids=[c[0] for c in CASES])
+def test_the_row_takes_its_message(world, monkeypatch, row, scene, message, answer):
+    world.olga = world.three_stops().pause().owner()
+    person, takers = scene(world), []
+
+    def watched(rule):
+        def take(received):
+            if taken := rule.take(received):
+                takers.append(rule.name)
+            return taken
+
+        return rule._replace(take=take)
+
+    monkeypatch.setattr(message_rules, "RULES", [watched(rule) for rule in message_rules.RULES])
+    do(person, message)
+    assert takers == [row]
+    assert answer in person.heard
