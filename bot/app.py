@@ -104,7 +104,7 @@ class App:
         return code and commands.link(self.bot.username, code)
 
     async def run(self) -> None:
-        """Until cancelled."""
+        """Loop every part's step until cancelled."""
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(THREADS))
         self._intake = [asyncio.create_task(each) for each in (self._receive(), self._keep_time())]
         loops = self._intake + [
@@ -149,7 +149,7 @@ class App:
                         return
 
     def ring(self) -> None:
-        """An update has been stored. Any thread may say so."""
+        """Wake the handling of updates, as one has been stored. Any thread may call this."""
         if loop := self.vitals.loop:
             with contextlib.suppress(RuntimeError):  # it has stopped
                 loop.call_soon_threadsafe(self._mail.set)
@@ -240,6 +240,7 @@ class App:
         return min(IDLE_SECONDS, (change - now).total_seconds()) if change else IDLE_SECONDS
 
     async def _persist(self, part: Part, doing: str, step: Callable[[], Awaitable[T]]) -> T:
+        """Try a step until it works, logging each failure and waiting longer after each."""
         failures, again = 0, f"{doing} failed, and will be tried again"
         while True:
             asked = 0.0
