@@ -12,7 +12,7 @@ from config.errors import Refused
 from config.language import _
 from core import notices, tasks
 from core.authority import Actor
-from core.dispatch import assignments, offers
+from core.dispatch import assignments
 from core.incidents import current, terrain
 from core.ways.ground import Ground, Leg
 from storage.tables import Assignment, Crew, Incident, Region, Stop, Tour, Visit
@@ -80,14 +80,6 @@ def untraced(plan: Itinerary) -> list[tuple[Position, Position]]:
     """List the ends of each remaining leg that has no line along the roads yet."""
     known, pairs = plan.known_legs, itertools.pairwise(way(plan))
     return [ends for ends in pairs if not any(leg.joins(*ends) for leg in known)]
-
-
-def accept(db: Session, actor: Actor, assignment_id: int, now: datetime) -> bool:
-    """Accept an offer, as `offers.accept` does, and have its tour's lines redrawn if need be."""
-    accepted = offers.accept(db, actor, assignment_id, now)
-    if accepted and (walking := walked_by(db, actor)):  # it may have lost stops as an offer
-        retrace(db, walking, now, show=True)
-    return accepted
 
 
 def holder_of(db: Session, stop_id: int | None) -> Assignment | None:

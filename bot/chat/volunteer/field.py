@@ -17,7 +17,7 @@ from config.language import N_, _
 from core import notices, tasks
 from core.authority import Actor
 from core.dispatch import assignments, offers
-from core.field import endings, outcomes, replanning, roll_call, tours, way_home
+from core.field import accepting, endings, outcomes, replanning, roll_call, tours, way_home
 from core.incidents import terrain
 from core.reports import findings
 from storage.tables import Assignment
@@ -149,7 +149,7 @@ def accept(turn: Turn, assignment_id: int) -> None:
             _("Your answer reached me late. If you can still go now, press Accept."),
             buttons=[[button(_("Accept"), "accept", offer.id)]],
         )
-    elif not tours.accept(turn.db, turn.actor, assignment_id, turn.now):
+    elif not accepting.accept(turn.db, turn.actor, assignment_id, turn.now):
         turn.say(
             _(
                 "That tour no longer fits your place, travel or time, or the daylight. "
