@@ -157,9 +157,7 @@ def line(db: Session, report: Report, now: datetime) -> str:
 def _going(db: Session, report: Report) -> str | None:
     if follow_up.visitors(db, report):
         return _("crew going")
-    return (
-        _("nobody going") if report.position and (report.private or report.is_emergency) else None
-    )
+    return _("nobody going") if report.position and report.is_pressing else None
 
 
 def source(db: Session, report: Report, now: datetime) -> str:

@@ -126,7 +126,7 @@ def standing(db: Session, report: Report, news: News, now: datetime) -> str:
     What a volunteer found is never said here: at an emergency it may be a death.
     """
     lead = cases.lead(db, report)
-    pressing = report.private or lead.is_emergency
+    pressing = cases.is_pressing_to_reporter(db, report)
     unhelped = news in (News.RECEIVED, News.NOBODY, News.REJECTED, News.ENDED)
     return terms.lines(
         reached(db, lead) if lead.reach is Reach.NOBODY and cases.is_live(db, lead) else None,
