@@ -34,7 +34,7 @@ def open_incident(
     ] = None,
 ) -> None:
     """Open an incident."""
-    from core import preferences
+    from core import preferences, transactions
     from core.authority import COMMAND_LINE
     from core.incidents import settings
     from storage.formats.text import phone_number
@@ -45,7 +45,7 @@ def open_incident(
     if phone and not number:
         raise Refused("--phone is not a phone number. Write it as +1 202 555 0100.")
     opening = settings.Opening(name, kind, number, budget=budget, every_minutes=minutes(every))
-    with data.database() as database, database.write() as db:
+    with data.database() as database, transactions.write(database, data.now) as db:
         incident = settings.open_incident(db, COMMAND_LINE, opening, data.now())
         if emergency:
             preferences.set_emergency_number(db, COMMAND_LINE, emergency, data.now())
@@ -61,6 +61,7 @@ def close() -> None:
     """Close the incident, and call everyone home."""
     from bot.chat import terms
     from bot.chat.notices import accounts
+    from core import transactions
     from core.accounting import closing
     from core.authority import COMMAND_LINE
     from core.incidents import current
@@ -73,7 +74,7 @@ def close() -> None:
                 print(terms.lines(waiting, accounts.what_senders_hear(db, incident)), flush=True)
         if waiting and sys.stdin.isatty() and not typer.confirm("Close it with these open?"):
             raise Refused(f"{incident.name} stays open.")
-        with database.write() as db:
+        with transactions.write(database, data.now) as db:
             incident, missing = closing.close_incident(db, COMMAND_LINE, data.now())
     print(f"Closed {incident.name}. Called home: {terms.people(len(missing))}.")
     if missing:
@@ -87,7 +88,7 @@ def run_round(as_json: AsJson = False) -> None:
     from bot.chat.notices import job_cards, shortfalls
     from bot.processes import Processes
     from config.settings import load
-    from core import preferences, watch
+    from core import preferences, transactions, watch
     from core import status as standing
     from core.authority import COMMAND_LINE
     from core.dispatch import plans, rounds
@@ -100,7 +101,7 @@ def run_round(as_json: AsJson = False) -> None:
     ):
         watch.look(database, data.now())
         if (settings := load()).valhalla_url:
-            with database.write() as db:
+            with transactions.write(database, data.now) as db:
                 preferences.note_servers(db, settings)
         for waited in range(WAITS_FOR_A_ROUND + 1):
             try:

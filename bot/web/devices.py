@@ -9,6 +9,7 @@ from sqlmodel import Session
 from bot.web import device_models as models
 from bot.web import guard
 from bot.web.limits import Allowance
+from core import transactions
 from core.alerts import threats
 from core.dispatch.rounds import Now
 from core.sensing import devices
@@ -75,7 +76,7 @@ def routes(database: Database, now: Now) -> APIRouter:
             reading.value,
             reading.unit,
         )
-        with database.write() as db:
+        with transactions.write(database, now) as db:
             is_new = devices.read(db, _device(db, key), sample, now())
         response.status_code = 201 if is_new else 200
         return models.Stored(new=is_new)
@@ -98,7 +99,7 @@ def routes(database: Database, now: Now) -> APIRouter:
         # A receiver with no fix gives 0, 0.
         place = Position(lat, lon) if lat is not None and lon is not None and (lat or lon) else None
         cry = devices.Cry(emergency.id, emergency.text, emergency.people, place, emergency.over)
-        with database.write() as db:
+        with transactions.write(database, now) as db:
             report, is_new = devices.raise_emergency(db, _device(db, key), cry, now())
         response.status_code = 201 if is_new else 200
         return models.Filed(new=is_new, reference=report.reference, unread=unread)
