@@ -34,7 +34,7 @@ roads: install-roads
 cluster: $(UV)
 	$(RUN) --extra dask pytest --postgres -n 3 --dist worksteal tests/bot/test_replicas.py \
 		tests/bot/test_dask.py tests/storage/test_*.py tests/releases \
-		tests/core/dispatch/test_rounds.py
+		tests/core/rounds/test_rounds.py
 
 # It drives the `chromium` on PATH, or else the one from `playwright install chromium`.
 browser: $(UV)

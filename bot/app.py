@@ -13,26 +13,28 @@ from sqlalchemy.exc import OperationalError
 from sqlmodel import Session
 from telegram import BotCommandScopeAllPrivateChats, error
 
-from bot import schedule
-from bot.chat import commands
-from bot.check_up import EVERY_SECONDS, CheckUp
+from bot import chat, schedule
+from bot.chat.engine import commands
+from bot.health_monitor import EVERY_SECONDS, CheckUp
+from bot.runtime.vitals import Part, Vitals
 from bot.telegram import client, hook
 from bot.telegram.pace import back_off
 from bot.telegram.poller import Poller
 from bot.telegram.sender import Sender
 from bot.telegram.updates import Updates
-from bot.vitals import Part, Vitals
+from bot.text import terms
 from bot.worker import Worker
 from config.errors import Refused
 from config.settings import Settings
-from core import bot_change, preferences
-from core.dispatch.rounds import Now
-from core.people import admins
+from core import preferences
+from core.clock import Now
+from core.people import admins, bot_change
 from core.services.geocoder import Geocoder
 from storage.db import Database
 from storage.queues import inbox, outbox
 from storage.values import Priority
 
+chat.load_features()
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
@@ -101,7 +103,7 @@ class App:
         code = await self._persist(
             Part.DATABASE, "Starting", partial(self.database.writing, settle_in)
         )
-        return code and commands.link(self.bot.username, code)
+        return code and terms.start_link(self.bot.username, code)
 
     async def run(self) -> None:
         """Loop every part's step until cancelled."""

@@ -13,16 +13,20 @@ from apscheduler.schedulers.asyncio import AsyncIOScheduler
 from apscheduler.triggers.interval import IntervalTrigger
 from sqlmodel import Session
 
-from bot.chat import reporting
-from bot.processes import Stopping
-from bot.vitals import Part, Vitals
+from bot.chat.reports import filing
+from bot.runtime.processes import Stopping
+from bot.runtime.vitals import Part, Vitals
 from config.errors import Refused
-from core import recovery, retention, sweeps, transactions, watch
-from core.dispatch import calls, channels, rounds
-from core.dispatch.rounds import Now
+from core import transactions
+from core.clock import Now
 from core.exchange import addresses
+from core.operations import deadlines, recovery
+from core.privacy import retention
+from core.recruiting import call_groups, calls
+from core.rounds import runner
+from core.sensing import alert_sweep
 from core.services.geocoder import Geocoder
-from storage.db import Database, will_pass
+from storage.db import Database, is_transient
 
 log = logging.getLogger(__name__)
 
@@ -30,14 +34,16 @@ ROUNDS = "rounds"
 
 
 @dataclass(frozen=True)
-class Job:
+class ScheduledJob:
     name: str
     trigger: IntervalTrigger
     run: Callable[[], object]
     part: Part = Part.SCHEDULE
 
 
-def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -> list[Job]:
+def jobs(
+    database: Database, planners: Executor, geocoder: Geocoder, now: Now
+) -> list[ScheduledJob]:
     def every(seconds: int, first: int = 0) -> IntervalTrigger:
         start = now() + timedelta(seconds=first)
         return IntervalTrigger(seconds=seconds, start_date=start, timezone=UTC)
@@ -47,23 +53,27 @@ def jobs(database: Database, planners: Executor, geocoder: Geocoder, now: Now) -
             work(db, now())
 
     return [
-        Job("deadlines", every(20), partial(write, sweeps.deadlines)),
-        Job("those who are out", every(2), partial(write, sweeps.watch_those_out)),
-        Job("requests", every(5), partial(write, sweeps.requests)),
-        Job("feeds", every(5), partial(watch.poll_feeds, database, now)),
-        Job("alerts and sensors", every(60), lambda: watch.look(database, now())),
-        Job("unfinished requests", every(30), partial(write, reporting.filing.rescue)),
-        Job("addresses", every(2), lambda: addresses.look_up_next(database, geocoder, now())),
-        Job(ROUNDS, every(2), partial(rounds.wake, database, planners, now)),
-        Job("calls", every(30), partial(write, calls.wake)),
-        Job("groups", every(30), partial(write, channels.ask_about_namesakes)),
+        ScheduledJob("deadlines", every(20), partial(write, deadlines.deadlines)),
+        ScheduledJob("those who are out", every(2), partial(write, deadlines.watch_those_out)),
+        ScheduledJob("requests", every(5), partial(write, deadlines.requests)),
+        ScheduledJob("feeds", every(5), partial(alert_sweep.poll_feeds, database, now)),
+        ScheduledJob("alerts and sensors", every(60), lambda: alert_sweep.look(database, now())),
+        ScheduledJob("unfinished requests", every(30), partial(write, filing.file_unfinished)),
+        ScheduledJob(
+            "addresses", every(2), lambda: addresses.look_up_next(database, geocoder, now())
+        ),
+        ScheduledJob(ROUNDS, every(2), partial(runner.run_if_due, database, planners, now)),
+        ScheduledJob("calls", every(30), partial(write, calls.post_if_due)),
+        ScheduledJob("groups", every(30), partial(write, call_groups.ask_about_namesakes)),
         # Soon after the start too, since on bad power Muster may never run for a whole hour.
-        Job("tidy up", every(3600, first=45), lambda: retention.enforce(database, now())),
-        Job("backups", every(60), lambda: recovery.back_up_if_due(database, now()), Part.BACKUPS),
+        ScheduledJob("tidy up", every(3600, first=45), lambda: retention.enforce(database, now())),
+        ScheduledJob(
+            "backups", every(60), lambda: recovery.back_up_if_due(database, now()), Part.BACKUPS
+        ),
     ]
 
 
-def start(scheduled: list[Job], vitals: Vitals) -> AsyncIOScheduler:
+def start(scheduled: list[ScheduledJob], vitals: Vitals) -> AsyncIOScheduler:
     scheduler = AsyncIOScheduler(
         timezone=UTC,
         # By default a job that is over a second late is skipped.
@@ -87,7 +97,7 @@ def follow_the_clock(scheduler: AsyncIOScheduler, now: datetime) -> None:
             )
 
 
-def _run(job: Job, vitals: Vitals) -> None:
+def _run(job: ScheduledJob, vitals: Vitals) -> None:
     began = time.monotonic()
     try:
         did = job.run()
@@ -95,7 +105,7 @@ def _run(job: Job, vitals: Vitals) -> None:
         return
     except Exception as failure:
         vitals.failed(job.part, job.name)
-        if will_pass(failure):
+        if is_transient(failure):
             log.warning("The job %r waits for the database: %s", job.name, failure.__cause__)
         elif isinstance(failure, Refused):
             log.error("The job %r failed, and will run again: %s", job.name, failure)

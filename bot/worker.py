@@ -10,18 +10,18 @@ from sqlmodel import Session
 from telegram import Bot
 
 from bot.chat import router
-from bot.chat.errands import ERRANDS, Finish, Workshop
-from bot.chat.turn import Turn
+from bot.chat.engine.task_handlers import TASK_HANDLERS, Finish, TaskContext
+from bot.chat.engine.turn import Turn
 from bot.telegram import downloads
 from config.errors import Refused
 from config.language import _, speaking
 from core import transactions
 from core.authority import Actor
-from core.dispatch.rounds import Now
+from core.clock import Now
 from core.people import languages
 from core.services.geocoder import Geocoder
 from core.tasks import Task
-from storage.db import Database, will_pass
+from storage.db import Database, is_transient
 from storage.queues import tasks
 from storage.tables import Person, TaskRow
 
@@ -42,7 +42,7 @@ class Worker:
     ) -> None:
         self._bot, self._database, self._now, self._wake = bot, database, now, wake
         download = partial(downloads.for_import, bot)
-        self._workshop = Workshop(database, planners, geocoder, download, now)
+        self._workshop = TaskContext(database, planners, geocoder, download, now)
         self._running: dict[str, asyncio.Task[None]] = {}
 
     async def step(self, *, alone: bool = False) -> bool:
@@ -66,7 +66,7 @@ class Worker:
                 await self._attempt(row, chat_id)
         except Exception as failure:
             log.exception("A task of kind %s failed", row.kind)
-            if will_pass(failure):
+            if is_transient(failure):
                 await asyncio.sleep(1)
             else:
                 with speaking(language):
@@ -78,7 +78,7 @@ class Worker:
     async def _attempt(self, row: TaskRow, chat_id: int | None) -> None:
         task = Task.load(row.kind, row.payload)
         try:
-            finish = await ERRANDS[type(task)](self._workshop, Actor(row.person_id), task)
+            finish = await TASK_HANDLERS[type(task)](self._workshop, Actor(row.person_id), task)
             await asyncio.to_thread(self._commit, row, chat_id, finish)
         except Refused as refusal:
             say_why = partial(router.refused, why=refusal)

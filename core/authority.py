@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _
-from storage.tables import Action, Incident, Person
+from storage.tables import AuditEntry, Incident, Person
 from storage.values import ADMINS, Role
 
 
@@ -66,7 +66,7 @@ def record(
 ) -> None:
     """Add an entry to the audit log. In `sentence`, {person} stands for the subject."""
     db.add(
-        Action(
+        AuditEntry(
             at=now,
             incident_id=db.exec(select(Incident.id).where(col(Incident.is_open).is_(True))).first(),
             actor_id=actor.person_id,
@@ -78,9 +78,11 @@ def record(
     )
 
 
-def log(db: Session, actor: Actor, skip: int, most: int) -> Sequence[Action]:
+def log(db: Session, actor: Actor, skip: int, most: int) -> Sequence[AuditEntry]:
     require_admin(db, actor)
-    return db.exec(select(Action).order_by(col(Action.id).desc()).offset(skip).limit(most)).all()
+    return db.exec(
+        select(AuditEntry).order_by(col(AuditEntry.id).desc()).offset(skip).limit(most)
+    ).all()
 
 
 def _role(db: Session, actor: Actor) -> Role | None:

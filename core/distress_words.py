@@ -7,7 +7,7 @@ Haitian Creole, Chinese and Arabic.
 
 import re
 
-from storage.formats.text import fold
+from storage.text import fold
 
 # In these lists, a star stands for any ending.
 
@@ -235,7 +235,7 @@ def has_signal(text: str) -> bool:
     return "🆘" in text or bool(_SIGNAL.search(_normalised(text)))
 
 
-def is_only_a_cry(text: str) -> bool:
+def is_bare_plea(text: str) -> bool:
     """Whether the text is a bare call for help, such as "HELP!!" or "sos sos please"."""
     words = _normalised(text)
     rest = _PAD.sub("", _PLEA.sub("", _SIGNAL.sub("", words)))
@@ -246,7 +246,7 @@ def is_plea(text: str) -> bool:
     """Whether the text is a plea, alone or beside a danger: "I need help, I am trapped"."""
     words = _PAD.sub("", _normalised(text)).strip()
     at_an_end = any(each.start() == 0 or each.end() == len(words) for each in _PLEA.finditer(words))
-    return is_only_a_cry(text) or (at_an_end and bool(_DANGER.search(words)))
+    return is_bare_plea(text) or (at_an_end and bool(_DANGER.search(words)))
 
 
 def speaks_of_an_sos(text: str) -> bool:

@@ -20,8 +20,9 @@ Floats = NDArray[np.float64]
 Cell = tuple[int, ...]
 
 EARTH_KM: float = EARTH_RADIUS
-KM_PER_DEGREE = math.radians(EARTH_KM)
 CHECKED_CORNERS = 2_000
+Bounds = tuple[float, float, float, float]  # west, south, east, north
+KM_PER_DEGREE = math.radians(EARTH_KM)
 
 
 def km(a: Position, b: Position) -> float:

@@ -35,7 +35,7 @@ class Cell:
     counts: dict[Category, int]
 
 
-def coarse(position: Position) -> Position:
+def cell_centre(position: Position) -> Position:
     return _middle(
         int((position.lat + 90) // CELL_DEGREES), int((position.lon + 180) // CELL_DEGREES), 1
     )

@@ -10,12 +10,13 @@ from sqlmodel import Session, col, select
 
 from core import authority
 from core.alerts import threats
+from core.assignments import ledger, proposals
 from core.authority import Actor
-from core.dispatch import ledger, plans, rounds
 from core.incidents import coverage
 from core.people import roster
 from core.reports import queue
 from core.reports.queue import Pile
+from core.rounds import runner
 from core.safety import sos
 from storage.tables import Assignment, Incident, Job, Region, Round, Sos, Volunteer
 from storage.values import AssignmentState
@@ -32,7 +33,7 @@ class Status:
     unreachable: int
     unconfirmed: int
     assignments: Counter[AssignmentState]
-    shortfalls: list[plans.Shortfall]
+    shortfalls: list[proposals.Shortfall]
     held: Round | None
     to_do: int  # reports in the queue
     unplaced: int  # reports
@@ -45,7 +46,7 @@ class Status:
 
 
 @dataclass(frozen=True)
-class Sent:
+class RoundLine:
     """One line of a round's summary."""
 
     person_id: int
@@ -75,8 +76,8 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
         unreachable=roster.count(db, roster.Group.UNREACHABLE),
         unconfirmed=roster.count(db, roster.Group.UNCONFIRMED),
         assignments=Counter(dict(db.exec(states.group_by(col(Assignment.state))).all())),
-        shortfalls=plans.shortfalls_of(incident) if incident.is_open else [],
-        held=rounds.held(db),
+        shortfalls=proposals.shortfalls_of(incident) if incident.is_open else [],
+        held=runner.awaiting_approval(db),
         to_do=queue.count(db, Pile.TO_DO) if incident.is_open else 0,
         unplaced=queue.count(db, Pile.UNPLACED) if incident.is_open else 0,
         unattended=queue.with_nobody_going(db) if incident.is_open else 0,
@@ -84,7 +85,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
     )
 
 
-def sent_by(db: Session, actor: Actor, round_: Round) -> list[Sent]:
+def sent_by(db: Session, actor: Actor, round_: Round) -> list[RoundLine]:
     """List whom a round offered work to, or would if it were approved."""
     authority.require_admin(db, actor)
     offered = (
@@ -92,7 +93,7 @@ def sent_by(db: Session, actor: Actor, round_: Round) -> list[Sent]:
     )
     names = dict(db.exec(select(Region.id, Region.name)).all())
     sent = [
-        Sent(
+        RoundLine(
             each.person_id,
             names[each.region_id] if each.region_id else None,
             db.get(Job, each.job_id) if each.job_id else None,
@@ -100,13 +101,13 @@ def sent_by(db: Session, actor: Actor, round_: Round) -> list[Sent]:
         )
         for each in db.exec(offered)
     ]
-    for tour in plans.proposals_of(round_):
+    for tour in proposals.proposals_of(round_):
         region = names[tour.region_id]
-        sent.append(Sent(tour.person_id, region, None, tour.cost, tour.value, tour.needs))
+        sent.append(RoundLine(tour.person_id, region, None, tour.cost, tour.value, tour.needs))
         if mate := tour.mate:
-            sent.append(Sent(mate.person_id, region, None, mate.cost, 0, mate.needs))
-    for place in plans.placements_of(round_):
+            sent.append(RoundLine(mate.person_id, region, None, mate.cost, 0, mate.needs))
+    for place in proposals.placements_of(round_):
         if volunteer := db.get(Volunteer, place.person_id):
             job = db.get_one(Job, place.job_id)
-            sent.append(Sent(place.person_id, None, job, place.cost, 0, volunteer.needs))
+            sent.append(RoundLine(place.person_id, None, job, place.cost, 0, volunteer.needs))
     return sent

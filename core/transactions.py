@@ -9,7 +9,7 @@ from datetime import datetime
 
 from sqlmodel import Session
 
-from core.crews import mending
+from core.crews import reconcile
 from storage.db import Database
 from storage.queues import outbox
 
@@ -33,4 +33,4 @@ def change(
     """Make one of several changes that share a transaction, as if it had its own."""
     with outbox.answering(db, answering):
         yield
-        mending.settle(db, now())
+        reconcile.reconcile_crews(db, now())

@@ -164,7 +164,7 @@ def change_rows(db: Session, table: Any, rows: list[dict[str, Any]]) -> None:
         db.connection().execute(update(table).where(table.id == bindparam("which")), named)
 
 
-def will_pass(failure: BaseException | None) -> bool:
+def is_transient(failure: BaseException | None) -> bool:
     """Whether the database was locked, full or out of reach, which is no fault of the work."""
     cause = getattr(failure, "orig", None)
     if name := getattr(cause, "sqlite_errorname", ""):

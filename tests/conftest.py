@@ -6,13 +6,13 @@ from contextlib import closing
 
 import pytest
 
-from bot import processes
 from bot.drill.stage import Clock, staged
+from bot.runtime import processes
 from storage.db import Database
-from tests import bot_api, postgres
-from tests.shared import BOT_API
-from tests.site import NOON, Site
-from tests.world import World
+from tests.support import bot_api, postgres
+from tests.support.shared import BOT_API
+from tests.support.site import NOON, Site
+from tests.support.world import World
 
 processes.collect_garbage_less_often()
 

@@ -2,17 +2,19 @@
 
 from dataclasses import replace
 
-from bot.chat import admin, reporting, router, talking
-from bot.chat.engine.place import typed_place
-from bot.chat.received import Received
-from bot.chat.turn import Input, Turn
-from bot.chat.volunteer import relay
+from bot.chat import router
+from bot.chat.engine.received import Received
+from bot.chat.engine.turn import Input, Turn
+from bot.chat.exchange import importing
+from bot.chat.reports import filing, own
+from bot.chat.talk import compose, relay
+from bot.text.typed_places import typed_place
 from config.language import _
 from core.reports import additions
 
 
 def take_addressed(message: Received) -> bool:
-    return message.said.forwarded and talking.hear_addressed(message.turn, message.said)
+    return message.said.forwarded and compose.take_addressed(message.turn, message.said)
 
 
 def take_answer(message: Received) -> bool:
@@ -35,12 +37,12 @@ def take_answer(message: Received) -> bool:
 def take_file(message: Received) -> bool:
     if not (message.said.forwarded and message.said.upload and message.turn.person.is_admin):
         return False
-    admin.files.receive(message.turn, message.said.upload)
+    importing.receive(message.turn, message.said.upload)
     return True
 
 
 def take_call_for_help(message: Received) -> bool:
-    return message.said.forwarded and reporting.filing.forwarded(message.turn, message.said)
+    return message.said.forwarded and filing.file_forwarded(message.turn, message.said)
 
 
 def take_contact(message: Received) -> bool:
@@ -60,8 +62,8 @@ def take_addition(message: Received) -> bool:
     if report.position is None and not report.second_hand:  # a place in it would become theirs
         rest = _without_place(turn, said)
     else:
-        rest = replace(said, text=said.text and talking.words_of(turn, said))
-    return rest is not None and reporting.own.hear(turn, rest)
+        rest = replace(said, text=said.text and compose.words_of(turn, said))
+    return rest is not None and own.take_addition(turn, rest)
 
 
 def take_rest(message: Received) -> bool:
@@ -79,5 +81,5 @@ def _without_place(turn: Turn, said: Input) -> Input | None:
     place = typed_place(turn.db, said.text)
     rest = replace(said, text=place.words if place.position else said.text, position=None, venue="")
     if rest.text:
-        return replace(rest, text=talking.words_of(turn, rest))
+        return replace(rest, text=compose.words_of(turn, rest))
     return rest if rest.media or rest.phone else None

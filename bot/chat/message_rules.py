@@ -8,21 +8,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from bot.chat import (
-    actions,
-    admin,
-    confirming,
-    distress,
-    forwards,
-    reporting,
-    router,
-    talking,
-    volunteer,
-)
+from bot.chat import forwards, router
+from bot.chat.engine import actions, confirming
 from bot.chat.engine.place import Place
-from bot.chat.received import Received
-from bot.chat.turn import Input, Turn
-from bot.chat.volunteer import field
+from bot.chat.engine.received import Received
+from bot.chat.engine.turn import Input, Turn
+from bot.chat.exchange import importing
+from bot.chat.field import blocked_roads, tour
+from bot.chat.jobs import taking
+from bot.chat.people import profile, sign_up
+from bot.chat.reports import filing, own, queue, triage
+from bot.chat.safety import sos, zones
+from bot.chat.talk import compose, relay
 from config.language import N_, _
 from core import distress_words
 
@@ -38,7 +35,7 @@ def route(turn: Turn, said: Input, command: str = "", rest: str = "") -> None:
     message = Received(turn, said, turn.person.question, command, rest)
     turn.person.question = None
     # Asked first, since handling the message may end the tour or the conversation.
-    alarming = not (command or said.forwarded) and distress.may_be_in_danger(message)
+    alarming = not (command or said.forwarded) and sos.may_be_in_danger(message)
     passed = []
     for rule in RULES:
         if rule.take(message):
@@ -48,8 +45,8 @@ def route(turn: Turn, said: Input, command: str = "", rest: str = "") -> None:
         route_medium(turn, said)
     if confirming.take_yes_or_no in passed:
         confirming.remind(message)
-    if alarming and distress.take_during_sos in passed:
-        distress.offer(turn)
+    if alarming and sos.take_during_sos in passed:
+        sos.offer_sos(turn)
 
 
 def route_medium(turn: Turn, said: Input) -> None:
@@ -61,12 +58,12 @@ def route_medium(turn: Turn, said: Input) -> None:
 def route_refused(turn: Turn, said: Input) -> None:
     """Begin a request for help from a refused message, if it tells of danger to life."""
     if distress_words.threatens_life(said.text) and not turn.person.is_admin:
-        reporting.filing.cry(turn, said.text)
+        filing.begin_from_words(turn, said.text)
         route_medium(turn, said)
 
 
 def _help_words(message: Received) -> bool:
-    if taken := reporting.filing.hear(message.turn, message.said):
+    if taken := filing.take_help_words(message.turn, message.said):
         route_medium(message.turn, message.said)
     return taken
 
@@ -76,13 +73,13 @@ def _location_at_work(message: Received) -> bool:
     if position is None:
         return False
     if talk:
-        is_awaited = message.is_filing or isinstance(talk.step.read, Place | volunteer.roads.Here)
+        is_awaited = message.is_filing or isinstance(talk.step.read, Place | blocked_roads.Here)
     else:
         is_awaited = message.report_in_hand is not None and message.report_in_hand.position is None
     if is_awaited:  # by a rule below, but admins may be waiting to know it too
-        volunteer.relay.pass_on_place(message.turn, position)
+        relay.pass_on_place(message.turn, position)
         return False
-    return message.latest is not None and field.note_position(message.turn, position)
+    return message.latest is not None and tour.note_position(message.turn, position)
 
 
 def _edit_during_question(message: Received) -> bool:
@@ -96,12 +93,10 @@ def _file_to_import(message: Received) -> bool:
     turn, upload, talk = message.turn, message.said.upload, message.talk
     if not (upload and turn.person.is_admin) or message.is_filing:
         return False
-    if talk and (
-        talk.conversation.lasting or talk.conversation in (talking.TALK, admin.zones.MARK)
-    ):
+    if talk and (talk.conversation.lasting or talk.conversation in (compose.TALK, zones.MARK)):
         return False
     router.leave_short_conversation(turn)
-    admin.files.receive(turn, upload)
+    importing.receive(turn, upload)
     return True
 
 
@@ -113,9 +108,9 @@ def _answer(message: Received) -> bool:
 
 def _reference(message: Received) -> bool:
     turn, text = message.turn, message.said.text
-    if turn.person.is_admin and (report_id := admin.triage.reference_in(text)):
-        admin.queue.show(turn, report_id)
-    elif job_id := volunteer.jobs.reference_in(text):
+    if turn.person.is_admin and (report_id := triage.reference_in(text)):
+        queue.show(turn, report_id)
+    elif job_id := taking.reference_in(text):
         actions.run(turn, "job_card" if turn.person.is_admin else "job", job_id)
     else:
         return False
@@ -124,13 +119,13 @@ def _reference(message: Received) -> bool:
 
 def _sign_up_words(message: Received) -> bool:
     if taken := message.said.means(N_("I want to volunteer")):
-        volunteer.sign_up.join(message.turn)
+        sign_up.join(message.turn)
     return taken
 
 
 def _offer_to_help(message: Received) -> bool:
     if taken := distress_words.offers_help(message.said.text) and not message.turn.person.is_admin:
-        volunteer.sign_up.join(message.turn)
+        sign_up.join(message.turn)
     return taken
 
 
@@ -138,7 +133,7 @@ def _call_for_help(message: Received) -> bool:
     turn, text = message.turn, message.said.text
     is_call = distress_words.is_alarming(text) or distress_words.asks_for_help(text)
     if taken := is_call and not turn.person.is_admin:
-        reporting.filing.need_help(turn, text)
+        filing.need_help(turn, text)
         route_medium(turn, message.said)
     return taken
 
@@ -153,7 +148,7 @@ def _not_understood(message: Received) -> bool:
 
 RULES = (
     # Commands. The last of these takes all that are left.
-    Rule("SOS command", distress.take_command,
+    Rule("SOS command", sos.take_command,
          "/sos, or a plea written as a command, from someone who is out raises an SOS."),
     Rule("help or report command", router.take_filing_command,
          "/needhelp and /sos begin a request for help, and /report a report."),
@@ -162,11 +157,11 @@ RULES = (
     Rule("other command", router.take_command,
          "A known command is run, and an unknown one is answered with a pointer to /help."),
     # An SOS.
-    Rule("false alarm", distress.take_false_alarm,
+    Rule("false alarm", sos.take_false_alarm,
          "“I no longer need help” ends the sender's open SOS."),
-    Rule("SOS", distress.take_call,
+    Rule("SOS", sos.take_call,
          "The SOS key, or a plea, from someone who is out raises an SOS or repeats it."),
-    Rule("during an SOS", distress.take_during_sos,
+    Rule("during an SOS", sos.take_during_sos,
          "Anything else from someone whose SOS is open goes to those who follow it."),
     # Forwarded messages. The last of these takes all that are left.
     Rule("forward to someone", forwards.take_addressed,
@@ -184,26 +179,26 @@ RULES = (
     Rule("other forward", forwards.take_rest,
          "Any other forward goes to the admins if its sender was lately out, or is turned down."),
     # What works in the middle of any conversation.
-    Rule("reply", lambda message: talking.hear_reply(message.turn, message.said),
+    Rule("reply", lambda message: compose.take_reply(message.turn, message.said),
          "A reply to someone's message, or the rest of an album that was passed on, goes to them."),
     Rule("help words", _help_words,
          "“I need help” or words of danger to life begin a request, and “Report” a report."),
     Rule("yes or no", confirming.take_yes_or_no,
          "A typed yes or no presses the button of the question that was just asked."),
-    Rule("work key", field.take_key,
+    Rule("work key", tour.take_key,
          "A key of the work keyboard, or an answer to an offer, does what it says."),
-    Rule("stop outcome", field.take_outcomes,
+    Rule("stop outcome", tour.take_outcomes,
          "“3 done” and the like close a stop of the sender's tour."),
     Rule("location at work", _location_at_work,
          "A location that no question awaits says where someone at work, or going home, is."),
     # Free text from volunteers who have had work, unless it may be an answer.
-    Rule("words on a tour", field.take_tour_words,
+    Rule("words on a tour", tour.take_tour_words,
          "On a tour, a typed place says where they are, and a bare “done” gets a hint."),
-    Rule("arrival at a job", field.take_arrival,
+    Rule("arrival at a job", tour.take_arrival,
          "“Here” from someone on their way to a job checks them in."),
-    Rule("still coming", field.take_still_coming,
+    Rule("still coming", tour.take_still_coming,
          "Yes or no answers the question whether they are still coming to a job."),
-    Rule("words from the field", field.take_for_admins,
+    Rule("words from the field", tour.take_for_admins,
          "Anything else from someone who is or was lately out goes to the admins."),
     # Conversations.
     Rule("edit during a question", _edit_during_question,
@@ -217,9 +212,9 @@ RULES = (
          "“J3” shows that job, and “R12” shows an admin that report."),
     Rule("sign-up words", _sign_up_words,
          "“I want to volunteer” begins signing up."),
-    Rule("addition to a report", lambda message: reporting.own.hear(message.turn, message.said),
+    Rule("addition to a report", lambda message: own.take_addition(message.turn, message.said),
          "Whatever someone sends after a report, or while waiting for help, is added to it."),
-    Rule("new place", lambda message: volunteer.answers.hear_place(message.turn, message.said),
+    Rule("new place", lambda message: profile.take_place(message.turn, message.said),
          "A place from a volunteer becomes the place where they are."),
     Rule("offer to help", _offer_to_help,
          "Words that offer help begin signing up."),

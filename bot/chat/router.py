@@ -4,21 +4,26 @@ from collections.abc import Callable
 
 from sqlmodel import Session
 
-from bot.chat import actions, admin, commands, desk, languages, reporting, volunteer
-from bot.chat.engine import conversation
-from bot.chat.engine.place import shared
-from bot.chat.received import Received
-from bot.chat.terms import lines
-from bot.chat.turn import PASSING, Input, Turn, tell
+from bot.chat.desk import screens
+from bot.chat.engine import actions, commands, conversation
+from bot.chat.engine.place import place_answer
+from bot.chat.engine.received import Received
+from bot.chat.engine.turn import SCREEN_PREFIX, Input, Turn, tell
+from bot.chat.home import admin_home, volunteer_home
+from bot.chat.people import languages, sign_up, volunteer_list
+from bot.chat.reports import filing, queue
+from bot.chat.talk import relay
 from bot.messages import Button
+from bot.text import buttons, terms
+from bot.text.terms import JOIN, lines
 from config.errors import Refused
 from config.language import N_, _
 from core import distress_words
 from core.desk import merging
-from core.dispatch import channels, topics
 from core.field import outcomes, tours
 from core.incidents.current import NoIncident
 from core.people import admins
+from core.recruiting import call_groups, topics
 from core.registry import Registry
 from core.reports import additions, cases
 from storage.queues import outbox
@@ -28,9 +33,9 @@ from storage.values import Position, Role
 
 def take_filing_command(message: Received) -> bool:
     if message.command in ("needhelp", "sos"):
-        reporting.filing.cry(message.turn, message.as_command, message.rest)
+        filing.begin_from_words(message.turn, message.as_command, message.rest)
     elif message.command == "report":
-        reporting.filing.report(message.turn, message.rest)
+        filing.report(message.turn, message.rest)
     else:
         return False
     return True
@@ -40,7 +45,7 @@ def take_field_command(message: Received) -> bool:
     """Pass it to the admins: "/help my leg is broken" does not ask for the list of commands."""
     turn, name = message.turn, message.command
     says_more = name not in ("", "start") and (message.rest or name not in COMMANDS)
-    if not (says_more and volunteer.relay.pass_on(turn, message.as_command)):
+    if not (says_more and relay.pass_on(turn, message.as_command)):
         return False
     if name == "withdraw" and tours.at_work(turn.db, turn.actor):
         actions.run(turn, name)
@@ -58,7 +63,7 @@ def take_command(message: Received) -> bool:
 def _run_action(message: Received) -> None:
     turn, name = message.turn, message.command
     if name == "help" and message.rest and not turn.person.is_admin:
-        reporting.filing.need_help(turn, message.rest)
+        filing.need_help(turn, message.rest)
         return
     leave_short_conversation(turn)
     by_role = commands.BY_ROLE.get(name)
@@ -73,14 +78,14 @@ def _cancel(message: Received) -> None:
 
 def _find(message: Received) -> None:
     leave_short_conversation(message.turn)
-    admin.people.find(message.turn, message.rest)
+    volunteer_list.find(message.turn, message.rest)
 
 
 def _start(message: Received) -> None:
     """Go on with a lasting conversation, follow the link that was opened, or go home."""
     turn, payload, talk = message.turn, message.rest, message.talk
-    if talk and talk.conversation.lasting and payload in ("", commands.JOIN):
-        signing_up = talk.conversation is volunteer.sign_up.SIGN_UP
+    if talk and talk.conversation.lasting and payload in ("", JOIN):
+        signing_up = talk.conversation is sign_up.SIGN_UP
         talk.ask(_("You are signing up. If you need help, send /needhelp.") if signing_up else None)
         return
     leave_short_conversation(turn)
@@ -95,9 +100,9 @@ def _start(message: Received) -> None:
             else _("Welcome."),
         )
     elif payload.startswith(merging.CODE_PREFIX):
-        volunteer.sign_up.join_from_desk(turn, payload)
-    elif payload == commands.JOIN:
-        volunteer.sign_up.join(turn)
+        sign_up.join_from_desk(turn, payload)
+    elif payload == JOIN:
+        sign_up.join(turn)
     else:
         if turn.person.is_admin:
             admins.greet(turn.db, turn.person, turn.profile_name)
@@ -119,8 +124,8 @@ for _name in (*commands.ACTIONS, *commands.BY_ROLE):
 def pressed(turn: Turn, data: str, message_id: int | None) -> None:
     """Run a button's action, or give its choice to the question that it stood under."""
     turn.person.question = None
-    name, *words = data.removeprefix(PASSING).split(":")
-    screen_id = message_id if data.startswith(PASSING) else None
+    name, *words = data.removeprefix(SCREEN_PREFIX).split(":")
+    screen_id = message_id if data.startswith(SCREEN_PREFIX) else None
     if name != conversation.ANSWER:
         if name not in ("languages", "speak"):
             leave_short_conversation(turn)
@@ -139,7 +144,7 @@ def may_be_urgent(turn: Turn, words: str) -> bool:
     """Whether a message, or a button's data, must be handled even from someone who floods."""
     db, talk = turn.db, conversation.current(turn)
     return bool(
-        words.removeprefix(PASSING).lstrip("/").startswith(("need", "send_sos", "report"))
+        words.removeprefix(SCREEN_PREFIX).lstrip("/").startswith(("need", "send_sos", "report"))
         or Input(words).means(N_("I need help"), N_("Help me"), N_("Report something"))
         or distress_words.is_alarming(words.removeprefix("/help"))
         or distress_words.asks_for_help(words.removeprefix("/help"))
@@ -153,8 +158,8 @@ def may_be_urgent(turn: Turn, words: str) -> bool:
 def moved(turn: Turn, position: Position) -> None:
     """Follow the live location of someone who is signing up. There is no reply."""
     talk = conversation.current(turn)
-    if talk and talk.conversation is volunteer.sign_up.SIGN_UP and "place" in talk.scene.answers:
-        talk.scene.answers["place"] = shared(position)
+    if talk and talk.conversation is sign_up.SIGN_UP and "place" in talk.scene.answers:
+        talk.scene.answers["place"] = place_answer(position)
         talk.save()
 
 
@@ -162,14 +167,14 @@ def commanded_in_group(
     db: Session, chat_id: int, topic: int, name: str, bot_name: str, sender: Person | None
 ) -> None:
     """Answer a command in a group: /call chooses the topic for calls, and the rest get a link."""
-    group, is_admin = channels.find(db, chat_id), bool(sender and sender.is_admin)
+    group, is_admin = call_groups.find(db, chat_id), bool(sender and sender.is_admin)
     if name == "call" and group and sender and sender.telegram_id and is_admin and topic:
         where = f"{group.title} › {topics.name(db, chat_id, topic) or topic}"
-        choose = actions.button(_("Post calls there"), "topic", group.id, topic)
+        choose = buttons.button(_("Post calls there"), "topic", group.id, topic)
         tell(db, sender.telegram_id, _("Shall I post calls in “{title}”?", title=where), [[choose]])
     # One answer serves many, and a queue of them would hold up a call.
     elif name in (*commands.WITH_WORDS, *commands.ACTIONS) and not outbox.waits_for(db, chat_id):
-        private = Button(_("Open a private chat"), url=commands.link(bot_name, "hello"))
+        private = Button(_("Open a private chat"), url=terms.start_link(bot_name, "hello"))
         text = _("I only talk in private. Press below to ask for help, report or volunteer.")
         tell(db, chat_id, text, [[private]], topic)
 
@@ -181,9 +186,9 @@ def refused(turn: Turn, why: Refused) -> None:
         if talk:
             talk.end()
         note = _("{why} I have done nothing. This is how it stands now.", why=why)
-        admin.queue.show(turn, why.report_id, note=note)
+        queue.show(turn, why.report_id, note=note)
     elif isinstance(why, NoIncident) and turn.person.is_admin:
-        turn.say(str(why), buttons=[[actions.button(_("Set up an incident"), "set_up")]])
+        turn.say(str(why), buttons=[[buttons.button(_("Set up an incident"), "set_up")]])
     elif talk and not talk.conversation.lasting:
         try:
             talk.ask(str(why))
@@ -196,11 +201,11 @@ def refused(turn: Turn, why: Refused) -> None:
 
 def home(turn: Turn, note: str | None = None) -> None:
     if turn.person.is_admin:
-        admin.menu.menu(turn, note)
+        admin_home.menu(turn, note)
     elif turn.person.role is Role.DESK:
-        desk.menu(turn, note)
+        screens.menu(turn, note)
     else:
-        volunteer.home.standing(turn, note)
+        volunteer_home.show_home(turn, note)
 
 
 @actions.action("home")
@@ -211,9 +216,9 @@ def _home(turn: Turn) -> None:
 @actions.action("help")
 def _help(turn: Turn) -> None:
     if turn.person.is_admin:
-        turn.say(admin.menu.help_text())
+        turn.say(admin_home.help_text())
     else:
-        turn.say(volunteer.home.help_text(turn), buttons=[volunteer.home.ways_in()])
+        turn.say(volunteer_home.help_text(turn), buttons=[volunteer_home.ways_in()])
 
 
 def leave_short_conversation(turn: Turn) -> None:

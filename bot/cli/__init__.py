@@ -5,8 +5,8 @@ import sys
 
 import typer
 
-from bot import logs, processes
 from bot.cli import backups, devices, doctor, drill, files, incident, language, run, select
+from bot.runtime import logs, processes
 from config import proxies
 from config.errors import Refused
 

@@ -53,7 +53,7 @@ def restore(
 ) -> None:
     """Bring back the database and the files from a backup. Stop the bot first."""
     from config import settings
-    from core import recovery
+    from core.operations import recovery
     from storage import backups, stores
 
     store = stores.find(*settings.load().storage)
@@ -69,17 +69,17 @@ def restore(
 
 
 def _list_losses(news: "Restored") -> None:
-    from bot.chat.notices import restores
+    from bot.text import restore_losses
 
     print(f"The backup was made at {news.made_at:%Y-%m-%d %H:%M} UTC.", file=sys.stderr)
     with data.database() as database, database.read() as db:
-        print(*restores.listed(db, news), sep="\n", file=sys.stderr)
+        print(*restore_losses.listed(db, news), sep="\n", file=sys.stderr)
 
 
 def move(replace: Replace = False) -> None:
     """Move the SQLite database to the PostgreSQL one in MUSTER_DATABASE_URL. Stop the bot first."""
     from config import database_url, settings
-    from core import recovery
+    from core.operations import recovery
     from storage import stores
 
     store = stores.find(*settings.load().storage)

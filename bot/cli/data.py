@@ -26,7 +26,7 @@ def connect(*, guest: bool = True) -> "Database":
 @contextmanager
 def database(*, guest: bool = True) -> Iterator["Database"]:
     from core.incidents.current import NoIncident
-    from storage.db import will_pass
+    from storage.db import is_transient
 
     with closing(connect(guest=guest)) as opened:
         try:
@@ -34,12 +34,12 @@ def database(*, guest: bool = True) -> Iterator["Database"]:
         except NoIncident as refusal:
             raise Refused(f'{refusal} Open one with: muster open "NAME"') from None
         except Exception as failure:
-            if not will_pass(failure):
+            if not is_transient(failure):
                 raise
-            raise Refused(out_of_use(opened, failure)) from None
+            raise Refused(unavailable_text(opened, failure)) from None
 
 
-def out_of_use(opened: "Database", failure: Exception) -> str:
+def unavailable_text(opened: "Database", failure: Exception) -> str:
     """Word the error for a database that is full, locked or out of reach."""
     why = str(getattr(failure, "orig", failure)).partition("\n")[0].rstrip(".")
     advice = " Make room on its disk." if "disk" in why else ""

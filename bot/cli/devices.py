@@ -24,7 +24,7 @@ def add(
     """Register a device, and print its key. The key cannot be shown again."""
     from core import transactions
     from core.authority import COMMAND_LINE
-    from core.incidents import atlas
+    from core.incidents import region_lookup
     from core.sensing import devices
     from storage.formats.coordinates import read_place
 
@@ -39,7 +39,7 @@ def add(
     details = devices.Details(name, position, range_m, minutes(every) if every else None)
     with data.database() as database, transactions.write(database, data.now) as db:
         device, key = devices.register(db, COMMAND_LINE, details, data.now())
-        if km := atlas.far_away_km(db, position):
+        if km := region_lookup.far_away_km(db, position):
             typer.echo(f"That is {km:,.0f} km from the area. Is a minus sign missing?", err=True)
     typer.echo(f"Registered {device.name} as device {device.id}. Its key is:", err=True)
     print(key)
@@ -48,13 +48,16 @@ def add(
 @app.command("list")
 def list_devices() -> None:
     """Show each device's number, name and condition."""
-    from bot.chat.notices import sensors
+    from bot.text import status_lines
     from core.authority import COMMAND_LINE
     from core.sensing import devices
 
     with data.database() as database, database.read() as db:
         found = devices.listed(db, COMMAND_LINE)
-    lines = (f"{each.id:>4}  {each.name}: {sensors.state(each, data.now())}" for each in found)
+    lines = (
+        f"{each.id:>4}  {each.name}: {status_lines.device_state(each, data.now())}"
+        for each in found
+    )
     print("\n".join(lines) or "There are no devices. Register one with: muster device add")
 
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from bot import dask, logs
 from bot.cli import data
+from bot.runtime import dask, logs
 from config.errors import Refused
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from telegram import Bot, WebhookInfo
 
     from config.settings import Settings
-    from storage.tables import Channel
+    from storage.tables import CallGroup
 
 
 class Finding(NamedTuple):
@@ -30,7 +30,7 @@ def doctor() -> None:
     from bot.telegram import client
     from config import catalogues, settings
     from core import preferences
-    from core.dispatch import channels
+    from core.recruiting import call_groups
     from storage import backups
 
     chosen = settings.load()
@@ -44,8 +44,8 @@ def doctor() -> None:
                 raise Refused(f"The database is damaged: {damage}. See: muster restore --help")
             findings.append(Finding("ok", f"The database {database.store.name} is sound."))
             findings += _check_database(db, chosen)
-            chats = channels.listed(db)
-            places = [(each, channels.is_muted(db, each)) for each in chats if each.for_calls]
+            chats = call_groups.listed(db)
+            places = [(each, call_groups.is_muted(db, each)) for each in chats if each.for_calls]
             webhook, contact = preferences.webhook(db), preferences.contact(db)
             backups.check_folder(database.store)
             findings.append(Finding("ok", f"Backups can be written to {database.store.backups}."))
@@ -75,13 +75,13 @@ def _check_database(db: "Session", chosen: "Settings") -> Iterator[Finding]:
     from core import preferences
     from core.alerts import feeds
     from core.authority import COMMAND_LINE
-    from core.incidents import atlas, current
+    from core.incidents import current, region_lookup
     from core.people import admins
 
     if not admins.listed(db, COMMAND_LINE) and not chosen.admins:
         yield Finding("note", "There is no owner yet. Open the link that `muster run` prints.")
     if incident := current.find(db):
-        if not atlas.regions_of(db, incident.id):
+        if not region_lookup.regions_of(db, incident.id):
             yield Finding("note", f"{incident.name} has no regions. Add one under More, Regions.")
         if not incident.phone:
             yield Finding("note", "Volunteers have no phone to ring. Set one under More, Incident.")
@@ -105,14 +105,16 @@ def _check_rights(chosen: "Settings") -> Iterator[Finding]:
 
 
 def _check_maps(chosen: "Settings", contact: str) -> Iterator[Finding]:
-    from core.services import streets, tiles, valhalla
+    from core.roads import streets, valhalla
+    from core.roads.valhalla_link import EngineDown
+    from core.services import tiles
 
     if engine := valhalla.find(chosen.data, chosen.valhalla_url):
         try:
             engine.check()
             source = "The road server answers." if engine.url else "The imported roads can be used."
             yield Finding("ok", source)
-        except valhalla.EngineDown as failure:
+        except EngineDown as failure:
             advice = " Check MUSTER_VALHALLA_URL." if engine.url else ""
             yield Finding("FAULT", f"{failure}{advice} Until then, tours use straight lines.")
     if chosen.tiles_url:
@@ -148,7 +150,8 @@ def _check_webhook(chosen: "Settings", info: "WebhookInfo", ours: str | None) ->
 
 
 def _check_bot(bot: "Bot") -> Iterator[Finding]:
-    from core import bot_change, preferences
+    from core import preferences
+    from core.people import bot_change
 
     # The check of the database names one that cannot be opened.
     with suppress(Refused), data.database() as database, database.read() as db:
@@ -166,7 +169,7 @@ def _check_bot(bot: "Bot") -> Iterator[Finding]:
             )
 
 
-async def _check_place(bot: "Bot", place: "Channel", is_muted: bool) -> Finding:
+async def _check_place(bot: "Bot", place: "CallGroup", is_muted: bool) -> Finding:
     """Whether calls can be posted in a group or channel, and if not, the cause and its cure."""
     from telegram import Chat, ChatMember, error
 
@@ -201,7 +204,7 @@ async def _check_place(bot: "Bot", place: "Channel", is_muted: bool) -> Finding:
 
 
 async def _check_telegram(
-    chosen: "Settings", places: list[tuple["Channel", bool]], webhook: str | None
+    chosen: "Settings", places: list[tuple["CallGroup", bool]], webhook: str | None
 ) -> AsyncIterator[Finding]:
     from telegram import error
 

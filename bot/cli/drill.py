@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from bot.processes import Processes, warm_up_painter, warm_up_planner
+from bot.runtime.processes import Processes, warm_up_painter, warm_up_planner
 
 
 def drill(

@@ -11,11 +11,12 @@ from bot.cli import data
 from bot.cli.incident import Which
 from config.errors import Refused
 from storage.formats.choices import Axes, Choices, DateOrder, Doubt, Question, Topic
-from storage.formats.text import opened, tidy, write_bytes
+from storage.formats.text import opened, write_bytes
+from storage.text import tidy
 from storage.values import By, Content, Danger, Format
 
 if TYPE_CHECKING:
-    from core.exchange.tally import Tally
+    from core.exchange.import_summary import ImportSummary
 
 LINES_SHOWN = 50
 
@@ -97,15 +98,16 @@ def import_file(
 def _import(
     file: Path, content: Content, choices: Choices, skip_bad: bool, dry_run: bool, cancel_jobs: bool
 ) -> str:
-    from bot.chat import import_results
-    from core import preferences, watch
+    from bot.text import import_results
+    from core import preferences
     from core.authority import COMMAND_LINE
     from core.exchange import imports
+    from core.sensing import alert_sweep
     from storage.formats import shapefiles
 
     with data.database() as database:
         with database.read() as db:
-            choices = imports.informed(db, COMMAND_LINE, content, choices)
+            choices = imports.with_hints(db, COMMAND_LINE, content, choices)
             bot_name = preferences.bot_name(db)
         with opened(file) as given:
             whole = shapefiles.gathered(file) if file.suffix.lower() == ".shp" else given
@@ -123,7 +125,7 @@ def _import(
                 database, COMMAND_LINE, read, tidy(file.name), skip_bad, data.now()
             )
         if content is Content.REGIONS:
-            watch.look(database, data.now())
+            alert_sweep.look(database, data.now())
     summary = import_results.summary(tally, bot_name, LINES_SHOWN)
     # With no preview, this is the only sign that a column of a table was not understood.
     is_table = content in (Content.REPORTS, Content.VOLUNTEERS)
@@ -131,8 +133,8 @@ def _import(
     return f"{summary}\n{unused}" if unused else summary
 
 
-def _ask_about_jobs(tally: "Tally") -> None:
-    from bot.chat import import_results
+def _ask_about_jobs(tally: "ImportSummary") -> None:
+    from bot.text import import_results
 
     if not (warning := import_results.jobs_at_stake(tally, LINES_SHOWN)):
         return
@@ -152,10 +154,11 @@ def _option_hint(question: Question) -> str:
 
 
 def _import_alerts(file: Path) -> None:
-    from bot.chat import import_results
-    from core import transactions, watch
+    from bot.text import import_results
+    from core import transactions
     from core.alerts import intake
     from core.authority import COMMAND_LINE
+    from core.sensing import alert_sweep
     from storage.formats.feeds import read_alerts
 
     with opened(file) as content:
@@ -163,14 +166,14 @@ def _import_alerts(file: Path) -> None:
     with data.database() as database:
         with transactions.write(database, data.now) as db:
             taken = intake.load(db, COMMAND_LINE, alerts.messages, data.now())
-        watch.look(database, data.now())
+        alert_sweep.look(database, data.now())
         with database.read() as db:
             print(import_results.alerts(db, alerts, taken, data.now()))
 
 
 def _import_roads(file: Path) -> None:
     from config import settings
-    from core.services import road_import
+    from core.roads import road_import
 
     chosen = settings.load()
     built = road_import.build(file, chosen.data, lambda news: print(news, file=sys.stderr))
@@ -210,7 +213,7 @@ def export(
     from core.exchange import exports
     from core.exchange.exports import Layout, Order, Records
     from core.incidents import current
-    from storage.db import will_pass
+    from storage.db import is_transient
 
     suffix, is_problem = file.suffix.lower()[1:], what is Exportable.PROBLEM
     forms = ("json",) if is_problem else exports.FORMATS[Records(what)]
@@ -240,9 +243,9 @@ def export(
                 exports.record(db, COMMAND_LINE, what, data.now(), personal)
         except Exception as failure:
             # The file is whole, and may be how the records are rescued from a full disk.
-            if not will_pass(failure):
+            if not is_transient(failure):
                 raise
-            why = data.out_of_use(database, failure)
+            why = data.unavailable_text(database, failure)
             print(f"This export is not in the admins' log. {why}", file=sys.stderr)
     print(f"Wrote {file}")
     if not personal and what not in (Exportable.REGIONS, Exportable.PROBLEM):

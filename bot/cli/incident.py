@@ -59,8 +59,7 @@ def open_incident(
 
 def close() -> None:
     """Close the incident, and call everyone home."""
-    from bot.chat import terms
-    from bot.chat.notices import accounts
+    from bot.text import status_lines, terms
     from core import transactions
     from core.accounting import closing
     from core.authority import COMMAND_LINE
@@ -69,9 +68,9 @@ def close() -> None:
     with data.database() as database:
         with database.read() as db:
             incident = current.require(db)
-            waiting = accounts.open_requests(db, incident)
+            waiting = status_lines.open_requests(db, incident)
             if waiting:
-                print(terms.lines(waiting, accounts.what_senders_hear(db, incident)), flush=True)
+                print(terms.lines(waiting, status_lines.senders_told(db, incident)), flush=True)
         if waiting and sys.stdin.isatty() and not typer.confirm("Close it with these open?"):
             raise Refused(f"{incident.name} stays open.")
         with transactions.write(database, data.now) as db:
@@ -83,15 +82,16 @@ def close() -> None:
 
 def run_round(as_json: AsJson = False) -> None:
     """Run and commit one round now. The running bot sends its offers."""
-    from bot import dask
-    from bot.chat import terms
-    from bot.chat.notices import job_cards, shortfalls
-    from bot.processes import Processes
+    from bot.runtime import dask
+    from bot.runtime.processes import Processes
+    from bot.text import job_cards, shortfalls, terms
     from config.settings import load
-    from core import preferences, transactions, watch
+    from core import preferences, transactions
     from core import status as standing
+    from core.assignments import proposals
     from core.authority import COMMAND_LINE
-    from core.dispatch import plans, rounds
+    from core.rounds import runner
+    from core.sensing import alert_sweep
     from storage.tables import Incident, Region, Round
 
     with (
@@ -99,25 +99,30 @@ def run_round(as_json: AsJson = False) -> None:
         Processes(1) as own,
         dask.round_planner(load().dask_url, own) as planner,
     ):
-        watch.look(database, data.now())
+        alert_sweep.look(database, data.now())
         if (settings := load()).valhalla_url:
             with transactions.write(database, data.now) as db:
                 preferences.note_servers(db, settings)
         for waited in range(WAITS_FOR_A_ROUND + 1):
             try:
-                round_id = rounds.run_now(database, planner, COMMAND_LINE, data.now)
+                round_id = runner.run_now(database, planner, COMMAND_LINE, data.now)
                 break
-            except rounds.Busy:
+            except runner.Busy:
                 if waited == WAITS_FOR_A_ROUND:
                     raise
                 time.sleep(1)
         with database.read() as db:
             round_ = db.get_one(Round, round_id)
-            sent, short = standing.sent_by(db, COMMAND_LINE, round_), plans.shortfalls_of(round_)
+            sent, short = (
+                standing.sent_by(db, COMMAND_LINE, round_),
+                proposals.shortfalls_of(round_),
+            )
             if not as_json:
                 print(f"Round {round_id}: offers go to {terms.people(len(sent))}.")
-                jobs = job_cards.short(db, db.get_one(Incident, round_.incident_id), data.now())
-                alone = shortfalls.for_want_of_company(plans.Remarks(**round_.remarks))
+                jobs = job_cards.understaffed(
+                    db, db.get_one(Incident, round_.incident_id), data.now()
+                )
+                alone = shortfalls.unaccompanied_line(proposals.Remarks(**round_.remarks))
                 lines = terms.lines(*shortfalls.listed(db, short), *jobs, alone)
                 print(lines or "Nothing is short.")
                 return
@@ -191,8 +196,8 @@ def _print_status(now: "Status", reports: Counter[int | None]) -> None:
     from rich.console import Console
     from rich.table import Column, Table
 
-    from bot.chat import terms
-    from bot.chat.notices.status import money_left, progress
+    from bot.text import terms
+    from bot.text.status_lines import money_left, progress
 
     numbers = ("Reports", "Value", "Covered", "Assigned", "Done")
     table = Table(

@@ -13,7 +13,7 @@ def language(code: Annotated[str, typer.Argument(help="Such as fr, tl or pt_BR."
     from babel import Locale, UnknownLocaleError
     from babel.messages import Catalog
 
-    from bot import sentences
+    from bot.text import extract_messages
     from config import catalogues, settings
     from storage.formats.text import write_bytes
 
@@ -31,7 +31,7 @@ def language(code: Annotated[str, typer.Argument(help="Such as fr, tl or pt_BR."
             name = None
         catalogue = Catalog(code, project="Muster", language_team=name or code, header_comment="")
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_bytes(path, sentences.up_to_date(catalogue, sentences.template()))
+    write_bytes(path, extract_messages.up_to_date(catalogue, extract_messages.template()))
     empty = sum(not all(catalogues.forms(each.string)) for each in catalogue)
     print(f"{path} holds {len(catalogue):,} sentences; {empty:,} are not translated.")
     print("Edit it, run `muster doctor`, and start the bot again.")

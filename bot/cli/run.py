@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bot import dask, logs
 from bot.cli import data, first_run
-from bot.processes import Processes, warm_up_pages, warm_up_planner
+from bot.runtime import dask, logs
+from bot.runtime.processes import Processes, warm_up_pages, warm_up_planner
 from config.errors import Refused
 
 if TYPE_CHECKING:
@@ -59,9 +59,9 @@ def run() -> None:
 
 
 async def _serve(app: "App", lead: "Lead", address: str | None) -> None:
-    from bot.lead import run_while_leading
+    from bot.runtime.leader_election import run_while_leading
 
-    _drain_when_told(app)
+    _drain_on_signal(app)
     try:
         link = await app.start()
         print(f"Muster is running as @{app.bot.username}. Press Ctrl+C to stop.", flush=True)
@@ -78,7 +78,7 @@ async def _serve(app: "App", lead: "Lead", address: str | None) -> None:
         await app.close()
 
 
-def _drain_when_told(app: "App") -> None:
+def _drain_on_signal(app: "App") -> None:
     """On a stop signal, drain the bot, then cancel this task. A second signal cancels at once."""
     serving, draining = asyncio.current_task(), list[asyncio.Task[None]]()
     assert serving
@@ -127,7 +127,7 @@ def _web(bot: "App") -> Iterator[str | None]:
         return
     with Processes(1) as mapper:
         pages: Any = app.build(
-            database, data.now, apart=site.Apart(mapper, data.connect), settings=chosen
+            database, data.now, apart=site.CacheProcess(mapper, data.connect), settings=chosen
         )
         pages.include_router(health.routes(database, bot.vitals, chosen.metrics_key))
         if chosen.webhook:
@@ -141,14 +141,14 @@ def _web(bot: "App") -> Iterator[str | None]:
 def _note_address(database: "Database", address: str | None) -> None:
     """Store the web server's address, waiting for a database that is locked or full."""
     from core import preferences
-    from storage.db import will_pass
+    from storage.db import is_transient
 
     while True:
         try:
             with database.write() as db:
                 return preferences.note_web_address(db, address)
         except Exception as failure:
-            if not will_pass(failure):
+            if not is_transient(failure):
                 raise
             log.warning("Starting failed, and will be tried again: %s", failure.__cause__)
             time.sleep(1)

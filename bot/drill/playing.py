@@ -28,7 +28,7 @@ HEAD_START = timedelta(minutes=16)  # so that there is something to see
 class Game:
     def __init__(self, stage: Stage, scenario: Scenario, size: int, seed: int) -> None:
         assert stage.owner_link
-        self.stage, self.speed, self.zone = stage, 1, ZoneInfo(current.zone_at(scenario.pin))
+        self.stage, self.speed, self.zone = stage, 1, ZoneInfo(current.time_zone_at(scenario.pin))
         self.phones = {role: Phone(stage.telegram, f"You ({role})") for role in ROLES}
         rng = random.Random(seed)
         self._homes = {role: scenarios.near(rng.choice(scenario.homes), 0.2, rng) for role in ROLES}

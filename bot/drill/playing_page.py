@@ -12,12 +12,12 @@ from bot.drill.playing import ROLES, SPEEDS, Game
 from bot.drill.standin.chats import Message
 from bot.drill.standin.server import HOST
 from bot.web import app, server, sign_in
-from bot.web.forms import Filled, Sent
+from bot.web.forms import Form, Sent
 from bot.web.site import page
 from config.errors import Refused
 from core import preferences
 from core.authority import Actor
-from core.people import accounts, passes
+from core.people import accounts, console_sessions
 
 MOST_SHOWN = 80
 USUAL_PORT = 8088
@@ -66,7 +66,7 @@ def _routes(game: Game) -> APIRouter:
             if (
                 player
                 and player.is_admin
-                and not passes.holder(
+                and not console_sessions.holder(
                     db, request.cookies.get(sign_in.cookie(request), ""), stage.clock()
                 )
             ):
@@ -74,7 +74,7 @@ def _routes(game: Game) -> APIRouter:
                     request,
                     response,
                     db,
-                    passes.new_link(db, Actor(player.id), stage.clock()),
+                    console_sessions.new_link(db, Actor(player.id), stage.clock()),
                     stage.clock(),
                 )
         return response
@@ -113,7 +113,7 @@ def _routes(game: Game) -> APIRouter:
     return router
 
 
-def _act(game: Game, role: str, form: Filled) -> None:
+def _act(game: Game, role: str, form: Form) -> None:
     phone, what, value = game.phones[role], form["do"], form["value"]
     key = next(
         (key for row in phone.chat.keys for key in row if what == "key" and key["text"] == value),

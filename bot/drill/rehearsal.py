@@ -22,7 +22,7 @@ from bot.drill.week.diary import Diary
 from config import catalogues, settings
 from config.errors import Refused
 from core.incidents import current
-from core.services import road_import, streets
+from core.roads import road_import, streets
 from storage.db import Database
 
 
@@ -39,7 +39,7 @@ def run(
     ):
         stage.telegram.language = scenario.language
         scenario = _with_roads(scenario, Path(folder), spinner.update)
-        zone = ZoneInfo(current.zone_at(scenario.pin))
+        zone = ZoneInfo(current.time_zone_at(scenario.pin))
         story = (Diary if scenario.days > 1 else Story)(stage, lambda line: print(line, flush=True))
 
         def watch() -> None:

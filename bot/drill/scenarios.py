@@ -11,7 +11,7 @@ import numpy as np
 from config.defaults import NUMBERS
 from config.errors import Refused
 from core import geometry
-from core.exchange.tally import listed
+from core.exchange.import_summary import listed
 from core.geometry import Plane, Points
 from storage.formats.areas import read_regions
 from storage.formats.choices import Choices, DateOrder

@@ -6,12 +6,12 @@ from datetime import datetime, timedelta, tzinfo
 
 from sqlmodel import Session, col, select
 
-from bot.chat import terms
 from bot.drill.stage import Stage
 from bot.pictures.coverage_chart import Sample
+from bot.text import terms
 from core import status
+from core.assignments import proposals
 from core.authority import COMMAND_LINE
-from core.dispatch import plans
 from core.incidents import coverage, current
 from core.people import roster
 from storage.tables import Assignment, Call, Incident, Round, Visit
@@ -102,14 +102,14 @@ class Story:
             yield (
                 f"Round {round_.id}: {roster.count(db)} signed up, {len(sent)} offered work, "
                 f"{done} done, coverage {terms.percent(whole.covered)}"
-                f"{_short(plans.shortfalls_of(round_))}."
+                f"{_short(proposals.shortfalls_of(round_))}."
             )
 
     def _calls(self, db: Session, incident: Incident) -> Iterator[str]:
         for number, call in enumerate(db.exec(select(Call).order_by(col(Call.id))), 1):
             if number > len(self.calls):
                 self.calls.append(current.local(incident, call.posted_at))
-                wanted = sum(short.people for short in plans.shortfalls_of(call))
+                wanted = sum(short.people for short in proposals.shortfalls_of(call))
                 needs = [terms.people(wanted)] * bool(wanted) + [f"J{n}" for n in call.job_ids]
                 yield f"Call {number} goes out{', for ' * bool(needs)}{' and '.join(needs)}."
             if call.state is CallState.MET and call.id not in self._met:
@@ -117,8 +117,8 @@ class Story:
                 yield f"Call {number} has been met, and now says so."
 
 
-def _short(shortfalls: list[plans.Shortfall]) -> str:
+def _short(shortfalls: list[proposals.Shortfall]) -> str:
     people = sum(short.people for short in shortfalls if short.people_would_help)
-    money = any(short.cause is plans.Cause.MONEY for short in shortfalls)
+    money = any(short.cause is proposals.Cause.MONEY for short in shortfalls)
     lacks = [terms.people(people)] * bool(people) + ["money"] * money
     return f", short of {' and '.join(lacks)}" if lacks else ""

@@ -12,9 +12,9 @@ from shapely.geometry.base import BaseGeometry
 from bot.pictures import canvas
 from bot.pictures.canvas import ALARM, INK, WAITING
 from config.language import _
-from core.geometry import Floats, Plane, Points
-from core.services import streets, tiles
-from core.services.streets import Bounds
+from core.geometry import Bounds, Floats, Plane, Points
+from core.roads import streets
+from core.services import tiles
 
 STREET, CAUTION = "#aab3bb", "#7a5200"
 MOST_LABELS = 8
@@ -118,11 +118,11 @@ def _tiles(axes: Any, sheet: tiles.Sheet, bounds: Bounds) -> None:
     west, south, east, north = sheet.bounds
     across, high = (round(side) for side in axes.bbox.size)
     left, right = (sheet.image.width * (bounds[n] - west) / (east - west) for n in (0, 2))
-    top, span = tiles.down(north), tiles.down(south) - tiles.down(north)
+    top, span = tiles.mercator_y(north), tiles.mercator_y(south) - tiles.mercator_y(north)
     # Mercator stretches towards the poles and the plane does not, so it is fitted strip by strip.
     edges = np.linspace(0, high, 17).round().astype(int).tolist()
     latitudes = np.interp(edges, [0, high], [bounds[3], bounds[1]])
-    rows = [sheet.image.height * (tiles.down(lat) - top) / span for lat in latitudes]
+    rows = [sheet.image.height * (tiles.mercator_y(lat) - top) / span for lat in latitudes]
     mesh = [
         ((0, y0, across, y1), (left, row0, left, row1, right, row1, right, row0))
         for y0, y1, row0, row1 in zip(edges, edges[1:], rows, rows[1:], strict=False)

@@ -3,7 +3,7 @@
 from bot.pictures import canvas
 from bot.pictures.canvas import ALARM, CLAIMED, FAINT, INK
 from config.language import _
-from core.dispatch.what_if import Outlook
+from core.planning.what_if import Outlook
 
 
 def draw(outlook: Outlook, unit: str) -> bytes:

@@ -12,7 +12,7 @@ from bot.pictures.backdrop import paint_zones
 from bot.pictures.canvas import ALARM, CLAIMED, DONE, FAINT, INK, LAND, WAITING
 from config.language import N_, _
 from core.geometry import Plane, Points
-from core.incidents.coverage import Coverage, Mark, StopState
+from core.incidents.coverage import Coverage, StopMark, StopState
 from storage.values import Position
 
 MOST_BARS = 10
@@ -29,7 +29,7 @@ def draw(
     title: str,
     regions: Sequence[Coverage],
     outlines: Mapping[int, BaseGeometry],
-    marks: Sequence[Mark],
+    marks: Sequence[StopMark],
     you: Position | None,
     zones: Sequence[tuple[BaseGeometry, bool]] = (),
 ) -> bytes:
@@ -68,7 +68,7 @@ def draw(
         return canvas.png(figure)
 
 
-def _is_alarm(mark: Mark) -> bool:
+def _is_alarm(mark: StopMark) -> bool:
     return mark.emergency and mark.state is StopState.WAITING
 
 
@@ -101,7 +101,7 @@ def _labels(axes: Any, named: Sequence[tuple[str, BaseGeometry]]) -> None:
             )
 
 
-def _marks(axes: Any, plane: Plane, marks: Sequence[Mark]) -> None:
+def _marks(axes: Any, plane: Plane, marks: Sequence[StopMark]) -> None:
     size = 60 if len(marks) < 400 else 22
     for state, (_label, colour, shape) in STYLES.items():
         spots = plane.project(Points.of(m for m in marks if m.state is state and not _is_alarm(m)))

@@ -5,11 +5,11 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
-from bot.chat.turn import Input, Upload
+from bot.chat.engine.turn import Input, Upload
 from bot.messages import Media
 from bot.telegram import fields
 from bot.telegram.fields import Use
-from storage.formats.text import tidy
+from storage.text import tidy
 from storage.values import Medium, Position
 
 Json = dict[str, Any]

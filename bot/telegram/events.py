@@ -8,17 +8,17 @@ from sqlmodel import Session
 from telegram import Chat, ChatMember, Message, Update
 
 from bot.chat import message_rules, router
-from bot.chat.turn import Input, Turn
+from bot.chat.engine.turn import Input, Turn
 from bot.telegram import content
 from config.errors import Refused
-from core import bot_change, deliveries
-from core.dispatch import channels, topics
 from core.field import absence
-from core.people import accounts
+from core.operations import notice_results
+from core.people import accounts, bot_change
+from core.recruiting import call_groups, topics
 from core.safety import sos
-from storage.formats.text import tidy
 from storage.queues import inbox, outbox
 from storage.tables import InboxRow, Person
+from storage.text import tidy
 from storage.values import Lane
 
 # Above any honest difference between Telegram's clock and this one.
@@ -103,8 +103,8 @@ def in_group(db: Session, incoming: Incoming, bot_name: str, now: datetime) -> N
     if command:
         # Telegram keeps the news that the bot was added for only a day.
         title, by_admin = tidy(message.chat.title or ""), bool(sender and sender.is_admin)
-        channels.seen_in(db, message.chat_id, title, now, by_admin=by_admin)
-    if channel := channels.find(db, message.chat_id):
+        call_groups.seen_in(db, message.chat_id, title, now, by_admin=by_admin)
+    if channel := call_groups.find(db, message.chat_id):
         channel.title = tidy(message.new_chat_title or "") or channel.title
         _note_topic(db, message, topic)
     if command and (command[2] or bot_name).lower() == bot_name.lower():
@@ -115,7 +115,7 @@ def migrated(db: Session, incoming: Incoming, now: datetime) -> None:
     message = incoming.update.effective_message
     assert message
     old, new = message.migrate_from_chat_id, message.migrate_to_chat_id
-    channels.moved(db, old or message.chat_id, new or message.chat_id)
+    call_groups.moved(db, old or message.chat_id, new or message.chat_id)
 
 
 def membership_changed(db: Session, incoming: Incoming, now: datetime) -> None:
@@ -126,27 +126,27 @@ def membership_changed(db: Session, incoming: Incoming, now: datetime) -> None:
     present = _is_in(member)
     if chat.type == Chat.PRIVATE:
         if person and present:
-            is_back(db, person, now)
+            mark_reachable(db, person, now)
         elif person:
-            absence.lose(db, person, now)
+            absence.mark_unreachable(db, person, now)
     elif present:
         title, by_admin = tidy(chat.title or ""), bool(person and person.is_admin)
         only_reads = chat.type == Chat.CHANNEL and member.status == ChatMember.MEMBER
         may_post = may_write(member) and not only_reads
-        channels.joined(db, chat.id, title, now, by_admin=by_admin, may_post=may_post)
+        call_groups.joined(db, chat.id, title, now, by_admin=by_admin, may_post=may_post)
         if chat.is_forum:
             topics.note(db, chat.id, topics.GENERAL)
     else:
-        channels.left(db, chat.id)
+        call_groups.left(db, chat.id)
 
 
-def is_back(db: Session, person: Person, now: datetime) -> None:
+def mark_reachable(db: Session, person: Person, now: datetime) -> None:
     """Mark a person as reachable. An admin who was not is sent what they missed."""
     was_away, person.reachable = not person.reachable, True
     if was_away and person.is_admin:
         bot_change.remind(db, person, now)
         sos.show_open_ones(db, person.id)
-        deliveries.release_parked(db)
+        notice_results.release_parked(db)
 
 
 def refused(turn: Turn, incoming: Incoming, why: Refused) -> None:

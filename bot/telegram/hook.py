@@ -11,7 +11,7 @@ from bot.telegram.poller import KINDS
 from config.errors import Refused
 from config.settings import Settings
 from core import preferences
-from core.dispatch.rounds import Now
+from core.clock import Now
 from storage.db import Database
 
 log = logging.getLogger(__name__)

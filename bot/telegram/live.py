@@ -12,7 +12,9 @@ from storage.tables import Person, Progress
 from storage.values import Position
 
 
-def take_out(db: Session, updates: Sequence[dict[str, Any]], now: datetime) -> list[dict[str, Any]]:
+def store_moves(
+    db: Session, updates: Sequence[dict[str, Any]], now: datetime
+) -> list[dict[str, Any]]:
     """Store the moves, and return the other updates and the moves of anyone who is signing up."""
     read = [(update, _sighting(update, now)) for update in updates]
     sightings = [each for _update, each in read if each]

@@ -8,10 +8,10 @@ from sqlmodel import Session
 from telegram import Bot
 
 from bot.telegram import client, content, fields, live
-from core.dispatch.rounds import Now
+from core.clock import Now
 from storage.db import Database
-from storage.formats.text import tidy
 from storage.queues import inbox
+from storage.text import tidy
 
 KINDS = fields.having(fields.UPDATE, fields.Use.HANDLED)
 BATCH = 100  # the most that Telegram hands over at once
@@ -53,7 +53,7 @@ class Poller:
 
 
 def store(db: Session, updates: list[dict[str, Any]], now: datetime) -> None:
-    rest = live.take_out(db, updates, now)
+    rest = live.store_moves(db, updates, now)
     inbox.store(db, [_arrival(each) for each in rest], now)
 
 

@@ -11,17 +11,17 @@ from datetime import datetime, timedelta
 from sqlmodel import Session
 from telegram import Bot
 
-from bot import vitals
-from bot.chat.notices import word
-from bot.chat.turn import Said
+from bot.chat.engine.notice_renderers import render_notice
+from bot.chat.engine.turn import Said
 from bot.messages import Drawing, File, Media, Menu, Part, Photo, Text
+from bot.runtime import vitals
 from bot.telegram import client
 from bot.telegram.lanes import Lanes
 from bot.telegram.pace import Pace, back_off
-from core import deliveries
-from core.dispatch import topics
+from core.operations import notice_results
 from core.people import accounts
-from storage.db import Database, will_pass
+from core.recruiting import topics
+from storage.db import Database, is_transient
 from storage.queues import outbox
 from storage.tables import OutboxRow
 from storage.values import Priority
@@ -130,9 +130,9 @@ class Sender:
         # Until its first part has gone, a notice is worded afresh, since it may have become untrue.
         delivery = Delivery(row, deque(), now, failures=earlier.failures if earlier else 0)
         try:
-            delivery.parts.extend(word(db, row, self._bot.username, now))
+            delivery.parts.extend(render_notice(db, row, self._bot.username, now))
         except Exception as failure:
-            if will_pass(failure):
+            if is_transient(failure):
                 raise
             log.exception("A notice of kind %s could not be worded", row.kind)
             delivery.refusal = "it could not be worded"
@@ -240,31 +240,31 @@ class Sender:
         row, now = delivery.row, self._now()
         match delivery.result:
             case client.Moved(chat_id):
-                deliveries.moved(db, row, chat_id)
+                notice_results.moved(db, row, chat_id)
                 return "moved"
             case client.Muted() if row.chat_id < 0:
-                deliveries.muted(db, row, now)
+                notice_results.muted(db, row, now)
                 return "undeliverable"
             case client.Gone():
-                deliveries.gone(db, row, now)
+                notice_results.gone(db, row, now)
                 return "undeliverable"
             case client.TopicClosed():
                 part = delivery.parts[0]
                 topic = part.topic if isinstance(part, Text) else None
-                deliveries.topic_closed(db, row, topic or topics.GENERAL, now)
+                notice_results.topic_closed(db, row, topic or topics.GENERAL, now)
                 return "undeliverable"
         for caption in dict.fromkeys(delivery.voices_forbidden):
-            deliveries.voice_forbidden(db, row, caption)
+            notice_results.voice_forbidden(db, row, caption)
         if delivery.refusal:
             log.error("A notice of kind %s was not delivered: %s", row.kind, delivery.refusal)
         if delivery.arrived:
-            deliveries.sent(db, row, delivery.message_ids, delivery.worded_at, delivery.refusal)
+            notice_results.sent(db, row, delivery.message_ids, delivery.worded_at, delivery.refusal)
             if row.person_id and row.kind != Said.kind:
                 accounts.forget_question(db, row.person_id)
             return "undeliverable" if delivery.refusal else "sent"
         if delivery.refusal:
-            deliveries.rejected(db, row, delivery.refusal, now)
-        elif not deliveries.unworded(db, row, now):
+            notice_results.rejected(db, row, delivery.refusal, now)
+        elif not notice_results.drop_unworded(db, row, now):
             return "untrue"
         return "undeliverable"
 

@@ -18,20 +18,20 @@ from telegram.error import TelegramError
 from telegram.ext import CallbackQueryHandler, ChatMemberHandler, MessageHandler, filters
 
 from bot.chat import router
-from bot.chat.turn import Turn, tell
+from bot.chat.engine.turn import Turn, tell
 from bot.telegram import events
 from bot.telegram.client import Dispatcher
 from bot.telegram.events import Incoming
 from config.errors import Refused
 from config.language import N_, _, speaking
 from core import transactions
-from core.dispatch.rounds import Now
+from core.clock import Now
 from core.field import roll_call
 from core.people import accounts, languages
-from storage.db import Database, will_pass
-from storage.formats.text import tidy
+from storage.db import Database, is_transient
 from storage.queues import inbox, outbox
 from storage.tables import InboxRow
+from storage.text import tidy
 
 log = logging.getLogger(__name__)
 
@@ -123,7 +123,7 @@ class Updates:
                     db.flush()
                     db.expunge_all()  # so that the next one reads afresh, as it would alone
         except Exception as failure:
-            if will_pass(failure):
+            if is_transient(failure):
                 raise
             # Nothing of the spell was stored. Not savepoints, which SQLite loses on a full disk.
             for routed in spell:
@@ -143,7 +143,7 @@ class Updates:
                 with write() as db:
                     self._handle(db, _Routed(routed.row, routed.incoming, say_why))
         except Exception as failure:
-            if will_pass(failure):
+            if is_transient(failure):
                 raise
             log.exception("An update could not be handled")
             # With no reconciling of crews, which may be what has failed.
@@ -203,14 +203,14 @@ class Updates:
 
     def _begin(self, db: Session, user: User, now: datetime, sent_at: datetime | None) -> Turn:
         person = accounts.find(db, user.id) or accounts.heard_from(db, user.id, now)
-        events.is_back(db, person, now)
+        events.mark_reachable(db, person, now)
         accounts.note_seen(person, now)
         languages.adopt(db, person, user.language_code)
         return Turn(db, now, person, self._bot_name, tidy(user.full_name), sent_at=sent_at)
 
     def _in_group(self, db: Session, incoming: Incoming, now: datetime) -> None:
         user = incoming.update.effective_user
-        with speaking(user.language_code if user else None, *languages.common(db)):
+        with speaking(user.language_code if user else None, *languages.for_calls(db)):
             events.in_group(db, incoming, self._bot_name, now)
 
     @property

@@ -12,9 +12,9 @@ from starlette.exceptions import HTTPException
 
 from bot.web import devices, guard, public, reporting, sign_in, volunteering
 from bot.web.console import alerts, drawing, files, live, media, people, plan, reports, safety
-from bot.web.site import Apart, Site
+from bot.web.site import CacheProcess, WebApp
 from config.settings import Settings
-from core.dispatch.rounds import Now
+from core.clock import Now
 from storage.db import Database
 
 PAGES = (
@@ -40,7 +40,7 @@ def build(
     now: Now,
     *,
     fresh_seconds: float = 4,
-    apart: Apart | None = None,
+    apart: CacheProcess | None = None,
     settings: Settings | None = None,
 ) -> FastAPI:
     """Build the web application.
@@ -57,7 +57,7 @@ def build(
         static_url="/docs/static",
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
     )
-    app.state.site = Site(database, now, fresh_seconds, apart, settings)
+    app.state.site = WebApp(database, now, fresh_seconds, apart, settings)
     app.include_router(devices.routes(database, now))
     for module in PAGES:
         app.include_router(module.router, include_in_schema=False)
@@ -70,5 +70,5 @@ def build(
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     app.middleware("http")(guard.guard)
     app.exception_handler(RequestValidationError)(guard.malformed)
-    app.exception_handler(HTTPException)(guard.turned_away)
+    app.exception_handler(HTTPException)(guard.http_error)
     return app

@@ -9,17 +9,18 @@ from fastapi import Depends, Request
 from sqlmodel import Session
 from starlette.datastructures import FormData
 
-from bot.chat import terms
-from bot.chat.engine.place import doubt_if_far, typed_place
+from bot.text import terms
+from bot.text.typed_places import doubt_if_far, typed_place
 from config.language import _
 from storage.formats.coordinates import TypedPlace, read_place
-from storage.formats.text import SHORTEST_PHONE, find_phones, phone_number, tidy
+from storage.formats.text import SHORTEST_PHONE, find_phones, phone_number
+from storage.text import tidy
 from storage.values import Position
 
 LONGEST_PLACE = 2_000  # a map link may be long
 
 
-class Filled:
+class Form:
     def __init__(self, data: FormData | None = None) -> None:
         self.data, self.faults = data or FormData(), dict[str, str]()
         self.doubted, sent = self["doubted"], self["secret"]
@@ -80,8 +81,8 @@ class Filled:
             self.faults[name] = f"{question} {_('If it is right, send it again.')}"
 
 
-async def filled(request: Request) -> Filled:
-    return Filled(await request.form(max_files=0, max_fields=200))
+async def read_form(request: Request) -> Form:
+    return Form(await request.form(max_files=0, max_fields=200))
 
 
-Sent = Annotated[Filled, Depends(filled)]
+Sent = Annotated[Form, Depends(read_form)]

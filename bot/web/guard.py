@@ -16,8 +16,8 @@ from config import catalogues
 from config.errors import Refused
 from config.language import _, speaking
 from core.authority import Forbidden
-from core.exchange import held
-from storage.db import will_pass
+from core.exchange import pending_files
+from storage.db import is_transient
 
 log = logging.getLogger(__name__)
 
@@ -58,11 +58,11 @@ async def _answer(request: Request, answer: Callable[[Request], Awaitable[Respon
         _admit(request)
         response = await answer(request)
     except HTTPException as refusal:
-        response = turned_away(request, refusal)
+        response = http_error(request, refusal)
     except Refused as refusal:
         response = _refusal(request, 403 if isinstance(refusal, Forbidden) else 422, str(refusal))
     except Exception as failure:
-        if not will_pass(failure):
+        if not is_transient(failure):
             log.exception("A web request failed")
         response = _refusal(request, 503, _("That did not work. Send it again in a moment."))
     if not request.url.path.startswith("/docs"):  # whose library needs inline scripts
@@ -84,13 +84,13 @@ def malformed(request: Request, error: RequestValidationError) -> Response:
     return _refusal(request, 422, " ".join(faults))
 
 
-def may_be_a_cry(request: Request) -> bool:
+def may_ask_for_help(request: Request) -> bool:
     """Return whether this may be a request for help: no limit applies, and `read_cry` reads it."""
     is_upload = request.headers.get("content-type", "").lower().startswith("multipart/")
     return request.url.path in _HELP_PATHS and not is_upload
 
 
-async def read_cry(request: Request) -> bytes:
+async def read_unlimited(request: Request) -> bytes:
     start, end, size = b"", b"", 0
     async for chunk in request.stream():
         room, size = KEPT_START - len(start), size + len(chunk)
@@ -100,7 +100,7 @@ async def read_cry(request: Request) -> bytes:
     return start + b" [...] " * (size > KEPT_START + KEPT_END) + end
 
 
-def turned_away(request: Request, refusal: HTTPException) -> Response:
+def http_error(request: Request, refusal: HTTPException) -> Response:
     parts = request.url.path.split("/")
     if (request.method, refusal.status_code, parts[1]) == ("GET", 405, "console"):
         # A form's address, reloaded or opened in another language.
@@ -113,14 +113,17 @@ def turned_away(request: Request, refusal: HTTPException) -> Response:
 
 
 def _admit(request: Request) -> None:
-    if may_be_a_cry(request):
+    if may_ask_for_help(request):
         return
     if "transfer-encoding" in request.headers:
         raise HTTPException(411, "Send a Content-Length, not a chunked body.")
     size = int(request.headers.get("content-length", 0))
     if (request.method, request.url.path) == ("POST", "/console/files"):
-        if size > (held.LARGEST_MB << 20) + LARGEST_BODY:
-            text = _("That file is over {n} MB. Split it, or use: muster import", n=held.LARGEST_MB)
+        if size > (pending_files.LARGEST_MB << 20) + LARGEST_BODY:
+            text = _(
+                "That file is over {n} MB. Split it, or use: muster import",
+                n=pending_files.LARGEST_MB,
+            )
             raise HTTPException(413, text)
     elif size > LARGEST_BODY:
         raise HTTPException(413, f"The body is over {LARGEST_BODY // 1024} kB.")

@@ -14,8 +14,8 @@ from pydantic import SecretStr
 from sqlalchemy.exc import DatabaseError
 from sqlmodel import Session
 
-from bot.check_up import free_bytes
-from bot.vitals import Part, Trouble, Vitals
+from bot.health_monitor import free_bytes
+from bot.runtime.vitals import Part, Trouble, Vitals
 from core import preferences
 from core.incidents import coverage, current
 from core.safety import sos

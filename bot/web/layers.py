@@ -10,13 +10,13 @@ from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session
 
-from bot.chat import terms
-from bot.chat.notices import alerts, danger, job_cards
+from bot.text import alert_cards, job_cards, terms
 from config.language import _, directed, ngettext, number
 from core import overview
 from core.alerts import threats
-from core.dispatch import places
-from core.incidents import alert_holds, atlas, current, terrain
+from core.assignments import job_slots
+from core.holds import alert_holds
+from core.incidents import current, danger_zones, region_lookup
 from core.incidents.coverage import Coverage
 from storage.formats.text import mask_phones
 from storage.tables import Alert, Incident
@@ -50,7 +50,7 @@ def feature(
     return {"type": "Feature", "geometry": geometry, "properties": about}
 
 
-def standing(region: Coverage, enough: float) -> tuple[str, str]:
+def coverage_state(region: Coverage, enough: float) -> tuple[str, str]:
     """Return a region's coverage as a style name, and as words that say the same."""
     if not region.value:
         return "done", _("nothing waiting")
@@ -60,15 +60,15 @@ def standing(region: Coverage, enough: float) -> tuple[str, str]:
 
 def regions(db: Session, incident: Incident, covered: Sequence[Coverage]) -> Iterator[Feature]:
     ids, outlines = [], []
-    for region in atlas.regions_of(db, incident.id):
+    for region in region_lookup.regions_of(db, incident.id):
         ids.append(region.id)
-        outlines.append(atlas.outline(region))
+        outlines.append(region_lookup.outline(region))
     degrees = 1e-5
     while ids and shapely.get_num_coordinates(outlines).sum() > MOST_CORNERS and degrees < 0.1:
         outlines, degrees = list(shapely.simplify(outlines, degrees)), 3 * degrees
     shapes, enough = dict(zip(ids, outlines, strict=True)), current.rules(incident).enough
     for each in covered:
-        state, words = standing(each, enough)
+        state, words = coverage_state(each, enough)
         yield feature("region", shapes[each.region_id], each.name, words, state=state)
 
 
@@ -98,7 +98,7 @@ def official_alerts(
             yield feature(
                 "alert",
                 each.outline.simplify(1e-4),
-                alerts.title(each.threat),
+                alert_cards.title(each.threat),
                 _("Official alert."),
                 until,
                 _("Work here is on hold.") if each.threat.id in holding else None,
@@ -107,17 +107,17 @@ def official_alerts(
 
 def dangers(db: Session, incident: Incident, now: datetime, *, public: bool) -> Iterator[Feature]:
     yield from official_alerts(db, incident, now, public=public)
-    for zone in terrain.zones(db, incident.id):
+    for zone in danger_zones.zones(db, incident.id):
         yield feature(
             "zone",
-            terrain.area(zone).outline,
-            mask_phones(danger.title(zone)) if public else danger.title(zone),
+            danger_zones.area(zone).outline,
+            mask_phones(terms.zone_title(zone)) if public else terms.zone_title(zone),
             closed=zone.danger is Danger.NO_ENTRY,
         )
 
 
 def public_jobs(db: Session, incident: Incident, now: datetime) -> Iterator[Feature]:
-    for job in places.open_jobs(db, now):
-        if places.left(db, job):
+    for job in job_slots.open_jobs(db, now):
+        if job_slots.left(db, job):
             words = mask_phones(job_cards.in_public(db, incident, job).removeprefix("• "))
-            yield feature("job", overview.coarse(job.position), _("Volunteers wanted"), words)
+            yield feature("job", overview.cell_centre(job.position), _("Volunteers wanted"), words)

@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from config.language import ngettext
 
 
-class Allowance:
+class RateLimit:
     """A rate limit that counts requests in fixed periods, and remembers only the current one."""
 
     def __init__(self, most: int, minutes: int = 1) -> None:

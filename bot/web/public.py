@@ -10,13 +10,15 @@ from fastapi.responses import JSONResponse
 from markupsafe import Markup
 from sqlmodel import Session
 
-from bot.chat import commands, terms
+from bot.text import terms
+from bot.text.terms import JOIN
 from bot.web import layers
-from bot.web.site import Here, Site, page, render, showing
+from bot.web.site import CurrentSite, WebApp, cache_scope, page, render
 from config.language import _
 from core import overview, preferences
 from core.incidents import coverage, current
-from core.services import streets, tiles
+from core.roads import streets
+from core.services import tiles
 from storage.db import folder_of
 
 router = APIRouter()
@@ -48,15 +50,15 @@ def backdrop(db: Session) -> dict[str, Any]:
     return {"under": "streets" * has_roads, "credit": "© OpenStreetMap contributors" * has_roads}
 
 
-def join_link(site: Site, db: Session, start: str = commands.JOIN) -> str | None:
+def join_link(site: WebApp, db: Session, start: str = JOIN) -> str | None:
     if site.chat_link:
         return site.chat_link.format(start=start)
     name = preferences.bot_name(db)
-    return commands.link(name, start) if name else None
+    return terms.start_link(name, start) if name else None
 
 
 @router.get("/")
-def home(request: Request, site: Here) -> Response:
+def home(request: Request, site: CurrentSite) -> Response:
     listed = Markup(site.text("lists", _lists))
     with site.database.read() as db:
         incident = current.find(db)
@@ -66,7 +68,7 @@ def home(request: Request, site: Here) -> Response:
             "public",
             incident=incident,
             shows_map=shows_map,
-            showing=showing(db),
+            showing=cache_scope(db),
             listed=listed,
             telegram=join_link(site, db),
             emergency=terms.emergency_services(db),
@@ -75,18 +77,18 @@ def home(request: Request, site: Here) -> Response:
 
 
 @router.get("/map.geojson")
-def public_map(request: Request, site: Here) -> Response:
+def public_map(request: Request, site: CurrentSite) -> Response:
     _require_on(site)
     return site.shared(request, "public", GEOJSON, _map)
 
 
 @router.get("/lists")
-def lists(request: Request, site: Here) -> Response:
+def lists(request: Request, site: CurrentSite) -> Response:
     return site.shared(request, "lists", "text/html", _lists)
 
 
 @router.get("/streets.geojson")
-def streets_within(site: Here, box: Box) -> Response:
+def streets_within(site: CurrentSite, box: Box) -> Response:
     lines = [
         line.round(5).tolist()
         for line in streets.within(site.database.path.parent, box, MOST_STREETS)
@@ -96,7 +98,7 @@ def streets_within(site: Here, box: Box) -> Response:
 
 @router.get("/tiles/{z}/{x}/{y}")
 def tile(
-    site: Here, z: Annotated[int, Path(ge=0, le=tiles.DEEPEST_ZOOM)], x: int, y: int
+    site: CurrentSite, z: Annotated[int, Path(ge=0, le=tiles.DEEPEST_ZOOM)], x: int, y: int
 ) -> Response:
     """Proxy a map tile, so that the tile server does not learn who looks, nor visitors its key."""
     with site.database.read() as db:
@@ -117,7 +119,7 @@ def tile(
     )
 
 
-def _require_on(site: Site) -> None:
+def _require_on(site: WebApp) -> None:
     with site.database.read() as db:
         if not preferences.public_map(db):
             raise HTTPException(404, _("The public map is switched off."))

@@ -11,12 +11,11 @@ from markupsafe import escape
 from sqlmodel import Session, select
 from starlette.datastructures import FormData
 
-from bot.chat import terms
-from bot.chat.notices import reporters
+from bot.text import admin_reach, terms
 from bot.web import guard
-from bot.web.forms import LONGEST_PLACE, Filled, Sent, filled
+from bot.web.forms import LONGEST_PLACE, Form, Sent, read_form
 from bot.web.public import join_link
-from bot.web.site import Here, Site, page
+from bot.web.site import CurrentSite, WebApp, page
 from config.language import _, directed
 from core import transactions
 from core.desk import web_reports
@@ -25,11 +24,12 @@ from core.field import tours
 from core.incidents import current
 from core.reports import cases, intake
 from core.reports.kinds import NEEDS, SIGHTS
-from storage.db import will_pass
+from storage.db import is_transient
 from storage.formats import phones
 from storage.formats.coordinates import TypedPlace
-from storage.formats.text import phone_number, tidy
+from storage.formats.text import phone_number
 from storage.tables import Job, Report
+from storage.text import tidy
 from storage.values import Reach
 
 log = logging.getLogger(__name__)
@@ -41,21 +41,21 @@ _KINDS = {f"need.{key}": kind for key, kind in NEEDS.items()} | {
 _FIELDS = ("kind", "place", "fix", "elsewhere", "text", "name", "phone")
 
 
-async def _of_any_length(request: Request) -> Filled:
-    if not guard.may_be_a_cry(request):
-        return await filled(request)
-    body = (await guard.read_cry(request)).decode(errors="replace")
-    return Filled(FormData([*parse_qsl(body)]))
+async def _of_any_length(request: Request) -> Form:
+    if not guard.may_ask_for_help(request):
+        return await read_form(request)
+    body = (await guard.read_unlimited(request)).decode(errors="replace")
+    return Form(FormData([*parse_qsl(body)]))
 
 
 @router.get("")
-def blank(request: Request, site: Here) -> Response:
-    return _ask(request, site, Filled())
+def blank(request: Request, site: CurrentSite) -> Response:
+    return _ask(request, site, Form())
 
 
 @router.post("")
 def send(
-    request: Request, site: Here, form: Annotated[Filled, Depends(_of_any_length)]
+    request: Request, site: CurrentSite, form: Annotated[Form, Depends(_of_any_length)]
 ) -> Response:
     with site.database.read() as db:
         place = _place(db, form)
@@ -71,7 +71,7 @@ def send(
         with transactions.write(site.database, site.now) as db:
             web_reports.file(db, receipt, sent, site.now())
     except Exception as failure:
-        if not will_pass(failure):
+        if not is_transient(failure):
             log.exception("A report from the web could not be stored")
         form.faults = {"secret": _("That did not work. Send it again in a moment.")}
         return _ask(request, site, form, 503)
@@ -79,18 +79,18 @@ def send(
 
 
 @router.get("/{receipt}")
-def look_again(request: Request, site: Here, receipt: str) -> Response:
-    return _thanks(request, site, receipt, Filled(), TypedPlace(""))
+def look_again(request: Request, site: CurrentSite, receipt: str) -> Response:
+    return _thanks(request, site, receipt, Form(), TypedPlace(""))
 
 
 @router.get("/{receipt}/standing")
-def standing(site: Here, receipt: str) -> Response:
+def standing(site: CurrentSite, receipt: str) -> Response:
     with site.database.read() as db:
         return HTMLResponse(escape(directed(_standing(db, _found(db, receipt)))))
 
 
 @router.post("/{receipt}")
-def add_place(request: Request, site: Here, receipt: str, form: Sent) -> Response:
+def add_place(request: Request, site: CurrentSite, receipt: str, form: Sent) -> Response:
     with site.database.read() as db:
         place = _place(db, form)
     with transactions.write(site.database, site.now) as db:
@@ -98,7 +98,7 @@ def add_place(request: Request, site: Here, receipt: str, form: Sent) -> Respons
     return _thanks(request, site, receipt, form, place)
 
 
-def _place(db: Session, form: Filled) -> TypedPlace:
+def _place(db: Session, form: Form) -> TypedPlace:
     """Join the typed place and the phone's position. A far point stays words until confirmed."""
     typed, fix = form.place(db, "place"), form.fix
     words = typed.words + tidy(form["place"][LONGEST_PLACE:])
@@ -111,7 +111,7 @@ def _place(db: Session, form: Filled) -> TypedPlace:
     return TypedPlace(words, problem=typed.problem)
 
 
-def _read(form: Filled, place: TypedPlace) -> WebReport:
+def _read(form: Form, place: TypedPlace) -> WebReport:
     # With no kind chosen, the safe guess is a private request for help.
     key = form["kind"] if form["kind"] in _KINDS else "need.other"
     title, categories = _KINDS[key]
@@ -129,7 +129,7 @@ def _read(form: Filled, place: TypedPlace) -> WebReport:
     return WebReport(filing, tidy(form["name"]), tidy(form["phone"]), sent_from)
 
 
-def _admits_ordinary(request: Request, site: Site, form: Filled, place: TypedPlace) -> bool:
+def _admits_ordinary(request: Request, site: WebApp, form: Form, place: TypedPlace) -> bool:
     """Apply the checks and the limit that only a report with no cry for help in it must pass."""
     if not (place.position or place.words):
         form.faults["place"] = _("Say where it is.")
@@ -148,7 +148,7 @@ def _found(db: Session, receipt: str) -> Report:
 
 
 def _thanks(
-    request: Request, site: Site, receipt: str, form: Filled, place: TypedPlace
+    request: Request, site: WebApp, receipt: str, form: Form, place: TypedPlace
 ) -> Response:
     if place.problem:
         form.faults["place"] = _("That place cannot be used: {fault}.", fault=place.problem)
@@ -180,14 +180,14 @@ def _standing(db: Session, report: Report) -> str:
     has_job = db.exec(select(Job.id).where(Job.report_id == lead.id)).first()
     attended = lead.visited_at or has_job or tours.holder_of(db, lead.stop_id)
     return terms.lines(
-        reporters.reached(db, report)
+        admin_reach.reach_line(db, report)
         or _("It is in the coordinators' queue, and may not be read for a while."),
         None if attended else _("Nobody is on the way yet."),
         terms.whom_to_ring(incident) if on_its_way and incident and incident.phone else None,
     )
 
 
-def _ask(request: Request, site: Site, form: Filled, status: int = 422) -> Response:
+def _ask(request: Request, site: WebApp, form: Form, status: int = 422) -> Response:
     needs, sights = (
         {key: kind[0] for key, kind in _KINDS.items() if key.startswith(prefix)}
         for prefix in ("need.", "sight.")

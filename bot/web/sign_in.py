@@ -17,15 +17,15 @@ from fastapi.responses import RedirectResponse
 from sqlmodel import Session
 from starlette.datastructures import UploadFile
 
-from bot.web.forms import Filled, Sent
-from bot.web.site import Here, Site, page, remember_language
+from bot.web.forms import Form, Sent
+from bot.web.site import CurrentSite, WebApp, page, remember_language
 from config.errors import Refused
 from config.language import N_, _
 from core import preferences, transactions
 from core.authority import Actor
 from core.desk import sent_forms
 from core.desk.sent_forms import Sending
-from core.people import languages, passes
+from core.people import console_sessions, languages
 from core.people.admins import digest
 from storage.tables import Person
 
@@ -45,11 +45,11 @@ _DONE = {
 
 
 @dataclass(frozen=True)
-class Visit:
+class AdminRequest:
     """One request from an admin who is signed in."""
 
     request: Request
-    site: Site
+    site: WebApp
     person: Person
     secret: str
     done: str  # the outcome of the form that led to this page
@@ -137,21 +137,21 @@ def cookie(request: Request) -> str:
     return f"muster{request.url.port or ''}"
 
 
-def _visit(request: Request, site: Here) -> Visit:
+def _visit(request: Request, site: CurrentSite) -> AdminRequest:
     secret = request.cookies.get(cookie(request), "")
     with site.database.read() as db:
-        person = passes.holder(db, secret, site.now()) if secret else None
+        person = console_sessions.holder(db, secret, site.now()) if secret else None
         said, done = (request.query_params.get(name, "") for name in ("said", "done"))
         outcome = sent_forms.outcome_of(db, said) if re.fullmatch("[0-9a-f]+", said) else ""
     if person is None:
         raise HTTPException(401, _("You are not signed in. Send /console to the bot for a link."))
-    return Visit(request, site, person, secret, outcome or _(_DONE.get(done, "")))
+    return AdminRequest(request, site, person, secret, outcome or _(_DONE.get(done, "")))
 
 
-Admin = Annotated[Visit, Depends(_visit)]
+Admin = Annotated[AdminRequest, Depends(_visit)]
 
 
-def checked(visit: Admin, form: Sent) -> Filled:
+def checked(visit: Admin, form: Sent) -> Form:
     token = form["token"]
     sent, expected = (
         each.encode(errors="replace") for each in (token, visit.signed(token[:NONCE]))
@@ -167,7 +167,7 @@ def checked(visit: Admin, form: Sent) -> Filled:
     return form
 
 
-Checked = Annotated[Filled, Depends(checked)]
+Checked = Annotated[Form, Depends(checked)]
 
 
 def number(text: str) -> int:
@@ -181,10 +181,10 @@ def open_session(
     request: Request, response: Response, db: Session, code: str, now: datetime
 ) -> None:
     secure = (preferences.web_address(db) or "").startswith("https:")
-    lasts = int(passes.SESSION_LASTS.total_seconds())
+    lasts = int(console_sessions.SESSION_LASTS.total_seconds())
     response.set_cookie(
         cookie(request),
-        passes.redeem(db, code, now),
+        console_sessions.redeem(db, code, now),
         lasts,
         httponly=True,
         secure=secure,
@@ -192,11 +192,11 @@ def open_session(
     )
 
 
-def _unused(request: Request, site: Here, code: str) -> str:
+def _unused(request: Request, site: CurrentSite, code: str) -> str:
     with site.database.read() as db:
-        if passes.holder(db, code, site.now(), is_link=True):
+        if console_sessions.holder(db, code, site.now(), is_link=True):
             return code
-        if passes.holder(db, request.cookies.get(cookie(request), ""), site.now()):
+        if console_sessions.holder(db, request.cookies.get(cookie(request), ""), site.now()):
             raise HTTPException(303, _("Console"), {"Location": "../console"})
     raise HTTPException(410, _("That link is used or too old. Send /console to the bot."))
 
@@ -211,10 +211,10 @@ def ask(request: Request, link: Link) -> Response:
 
 
 @router.post("/enter/{code}")
-def enter(request: Request, site: Here, link: Link) -> Response:
+def enter(request: Request, site: CurrentSite, link: Link) -> Response:
     response = RedirectResponse("../console", 303)
     with transactions.write(site.database, site.now) as db:
-        admin = passes.holder(db, link, site.now(), is_link=True)
+        admin = console_sessions.holder(db, link, site.now(), is_link=True)
         remember_language(response, languages.of(db, admin))
         open_session(request, response, db, link, site.now())
     return response
@@ -223,7 +223,7 @@ def enter(request: Request, site: Here, link: Link) -> Response:
 @router.post("/console/leave")
 def leave(visit: Admin, form: Checked) -> Response:
     with transactions.write(visit.site.database, visit.site.now) as db:
-        passes.revoke(db, visit.secret)
+        console_sessions.revoke(db, visit.secret)
     response = visit.go("")
     response.delete_cookie(cookie(visit.request))
     return response

@@ -18,13 +18,13 @@ from fastapi.responses import HTMLResponse
 from sqlmodel import Session
 from starlette.exceptions import HTTPException
 
-from bot.chat import terms
-from bot.web.limits import Allowance
+from bot.text import terms
+from bot.web.limits import RateLimit
 from config import catalogues
 from config.language import N_, _, carried, directed, number, spoken
 from config.settings import Settings
 from core import preferences
-from core.dispatch.rounds import Now
+from core.clock import Now
 from core.incidents import current
 from storage.db import Database
 
@@ -50,7 +50,7 @@ Make = Callable[[Session, datetime], str]
 
 
 @dataclass(frozen=True)
-class Apart:
+class CacheProcess:
     """Another process for making cached responses, which would hold the GIL for seconds."""
 
     process: Executor
@@ -66,21 +66,21 @@ class _Cached:
     until: float = 0
 
 
-class Site:
+class WebApp:
     def __init__(
         self,
         database: Database,
         now: Now,
         fresh_seconds: float,
-        apart: Apart | None,
+        apart: CacheProcess | None,
         settings: Settings | None,
     ) -> None:
         self.settings = settings
         self.chat_link: str | None = None  # in a rehearsal, in place of Telegram's
         self._apart, self.process = apart, apart.process if apart else None
         self.database, self.now, self._fresh_seconds = database, now, fresh_seconds
-        self.requests = Allowance(REQUESTS_A_MINUTE)
-        self._forms = Allowance(FORMS_IN_TEN_MINUTES, 10)
+        self.requests = RateLimit(REQUESTS_A_MINUTE)
+        self._forms = RateLimit(FORMS_IN_TEN_MINUTES, 10)
         self._cache: dict[str, _Cached] = {}
 
     def admits_form(self, request: Request) -> bool:
@@ -107,7 +107,7 @@ class Site:
     def _latest(self, name: str, make: Make) -> tuple[bytes, float, str]:
         """Return a cached body, its age and its scope. While it is remade, the last is served."""
         with self.database.read() as db:
-            of, key = showing(db), f"{spoken().code} {name}"
+            of, key = cache_scope(db), f"{spoken().code} {name}"
         cached = self._cache.setdefault(key, _Cached(of))
         if cached.showing != of:
             cached = self._cache[key] = _Cached(of)
@@ -138,7 +138,7 @@ class Site:
         cached.until = began + (self._fresh_seconds and max(self._fresh_seconds, effort))
 
 
-def showing(db: Session) -> str:
+def cache_scope(db: Session) -> str:
     """Name the cache's scope: the incident, and whether the map is public.
 
     A response that was made in another scope is never served.
@@ -161,12 +161,12 @@ def _opened(open_database: Callable[[], Database]) -> Database:
     return open_database()
 
 
-def site_of(request: Request) -> Site:
-    site: Site = request.app.state.site
+def site_of(request: Request) -> WebApp:
+    site: WebApp = request.app.state.site
     return site
 
 
-Here = Annotated[Site, Depends(site_of)]
+CurrentSite = Annotated[WebApp, Depends(site_of)]
 
 
 def remember_language(response: Response, code: str) -> None:

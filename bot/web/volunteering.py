@@ -3,32 +3,31 @@
 from fastapi import APIRouter, HTTPException, Request, Response
 from sqlmodel import Session
 
-from bot.chat import terms
-from bot.chat.volunteer.sign_up import LONGEST_NAME
-from bot.web.forms import Filled, Sent
+from bot.text import terms
+from bot.web.forms import Form, Sent
 from bot.web.public import join_link
-from bot.web.site import LANGUAGE_COOKIE, Here, Site, page
+from bot.web.site import LANGUAGE_COOKIE, CurrentSite, WebApp, page
 from config import catalogues
 from config.language import _, spoken
 from core import geometry, transactions
-from core.desk import merging, online
-from core.incidents import atlas, current
+from core.desk import merging, web_sign_up
+from core.incidents import current, region_lookup
 from core.people import traits
-from core.people.volunteers import Profile
-from storage.formats.text import tidy
+from core.people.volunteers import LONGEST_NAME, Profile
 from storage.tables import Person, Region
+from storage.text import tidy
 from storage.values import Position, Travel, VolunteerType
 
 router = APIRouter(prefix="/volunteer")
 
 
 @router.get("")
-def blank(request: Request, site: Here) -> Response:
-    return _ask(request, site, Filled())
+def blank(request: Request, site: CurrentSite) -> Response:
+    return _ask(request, site, Form())
 
 
 @router.post("")
-def sign_up(request: Request, site: Here, form: Sent) -> Response:
+def sign_up(request: Request, site: CurrentSite, form: Sent) -> Response:
     with site.database.read() as db:
         profile = _profile(db, form)
     if profile and not site.admits_form(request):
@@ -39,20 +38,20 @@ def sign_up(request: Request, site: Here, form: Sent) -> Response:
     if profile is None or form.faults:
         return _ask(request, site, form)
     with transactions.write(site.database, site.now) as db:
-        code = online.sign_up(db, profile, _language(request), form.secret, site.now())
+        code = web_sign_up.sign_up(db, profile, _language(request), form.secret, site.now())
         return _thanks(request, site, db, code)
 
 
 @router.get("/{code}")
-def signed_up(request: Request, site: Here, code: str) -> Response:
+def signed_up(request: Request, site: CurrentSite, code: str) -> Response:
     """Show the page that followed the form again, as when its language is changed."""
     with site.database.read() as db:
-        if not online.was_given(db, code):
+        if not web_sign_up.was_given(db, code):
             raise HTTPException(404, _("There is nothing at this address."))
         return _thanks(request, site, db, code)
 
 
-def _thanks(request: Request, site: Site, db: Session, code: str) -> Response:
+def _thanks(request: Request, site: WebApp, db: Session, code: str) -> Response:
     waiting = merging.owner_of(db, code)
     name = db.get_one(Person, waiting).name if waiting else None
     link = join_link(site, db, code if waiting else "hello")
@@ -67,10 +66,10 @@ def _language(request: Request) -> str | None:
 
 def _regions(db: Session) -> dict[int, Region]:
     incident = current.find(db)
-    return {each.id: each for each in atlas.regions_of(db, incident.id)} if incident else {}
+    return {each.id: each for each in region_lookup.regions_of(db, incident.id)} if incident else {}
 
 
-def _profile(db: Session, form: Filled) -> Profile | None:
+def _profile(db: Session, form: Form) -> Profile | None:
     name, phone = form.words("name", LONGEST_NAME, _("Give your name.")), form.phone("phone")
     place = _place(db, form)
     kind = form.one_of("type", VolunteerType, _("Choose which you are."))
@@ -88,14 +87,14 @@ def _profile(db: Session, form: Filled) -> Profile | None:
     )
 
 
-def _place(db: Session, form: Filled) -> Position | None:
+def _place(db: Session, form: Form) -> Position | None:
     typed = form.place(db, "place")
     if position := typed.position or form.fix.position:
         form.doubt(db, "place", position)
         return position
     for region_id, region in _regions(db).items():
         if str(region_id) == form["region"]:
-            return geometry.centre(atlas.outline(region))
+            return geometry.centre(region_lookup.outline(region))
     if typed.problem:
         form.faults["place"] = _("That place cannot be used: {fault}.", fault=typed.problem)
     elif tidy(form["place"]):
@@ -107,7 +106,7 @@ def _place(db: Session, form: Filled) -> Position | None:
     return None
 
 
-def _ask(request: Request, site: Site, form: Filled) -> Response:
+def _ask(request: Request, site: WebApp, form: Form) -> Response:
     with site.database.read() as db:
         return page(
             request,

@@ -11,8 +11,8 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from bot.telegram import hook, poller
-from core.dispatch.rounds import Now
-from storage.db import Database, will_pass
+from core.clock import Now
+from storage.db import Database, is_transient
 
 log = logging.getLogger(__name__)
 
@@ -54,7 +54,7 @@ class Webhook:
         try:
             await self._database.writing(lambda db: poller.store(db, [update], self._now()))
         except Exception as failure:
-            if not will_pass(failure):
+            if not is_transient(failure):
                 log.exception("An update could not be stored")
             return 503, "It could not be stored. Send it again."
         self._wake()

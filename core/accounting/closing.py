@@ -9,19 +9,22 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
+from core.assignments import lifecycle
 from core.authority import Actor
-from core.dispatch import assignments, calls, rounds
 from core.field import endings, recalls, roll_call
 from core.incidents import current, stops
 from core.jobs import posting
+from core.notices import Notice
+from core.recruiting import calls
+from core.rounds import runner
 from core.safety import sos
 from storage.tables import Incident, Job, Person, Report, Volunteer
-from storage.values import Category
+from storage.values import Category, Priority
 
 
 def outstanding(db: Session) -> int:
     """Count the people who are out, or not known to be safe."""
-    out = {each.person_id for each in assignments.live(db) if endings.is_out(each)}
+    out = {each.person_id for each in lifecycle.live(db) if endings.is_out(each)}
     out |= {each.person_id for each in endings.homeward(db)}
     out |= {each.person_id for each in sos.open_ones(db)}
     return len(out | {each.id for each in roll_call.missing(db)})
@@ -61,7 +64,7 @@ def close_incident(db: Session, actor: Actor, now: datetime) -> tuple[Incident, 
     )
     staff = col(Person.role).is_not(None) & (col(Person.id) != (actor.person_id or 0))
     told = (col(Person.id).in_(took_part) & ~col(Person.barred)) | staff
-    notices.send_all(db, told, notices.IncidentClosed(incident_id=incident.id))
+    notices.send_all(db, told, IncidentClosed(incident_id=incident.id))
     return incident, roll_call.missing(db)
 
 
@@ -72,6 +75,11 @@ def _stop_all_work(db: Session, incident: Incident, now: datetime) -> None:
         job.next_day = None
     recalls.call_back_all(db, now)
     endings.ask_if_home(db, now, everyone=True)
-    for round_ in rounds.unfinished(db):
-        rounds.discard(round_)
+    for round_ in runner.unfinished(db):
+        runner.discard(round_)
     calls.end_all(db, incident)
+
+
+class IncidentClosed(Notice):
+    priority = Priority.CALL
+    incident_id: int

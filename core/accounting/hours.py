@@ -9,9 +9,9 @@ from typing import Any
 from sqlmodel import Session, col, select
 
 from core import authority
+from core.assignments import work_limits
+from core.assignments.work_limits import Span
 from core.authority import Actor
-from core.dispatch import workload
-from core.dispatch.workload import Span
 from core.incidents import current
 from storage.formats.tables import write_table
 from storage.formats.workbooks import Sheet, write_workbook
@@ -56,7 +56,7 @@ def stints(db: Session, incident: Incident, *conditions: Any) -> list[Stint]:
         ends = (
             end.replace(second=0, microsecond=0) for end in (each.worked_from, each.worked_until)
         )
-        for day, part in workload.by_day(Span(next(ends), next(ends)), zone):
+        for day, part in work_limits.by_day(Span(next(ends), next(ends)), zone):
             found.append(
                 Stint(
                     each.person_id,
@@ -65,7 +65,7 @@ def stints(db: Session, incident: Incident, *conditions: Any) -> list[Stint]:
                     day,
                     start=part.start.astimezone(zone),
                     end=part.end.astimezone(zone),
-                    minutes=workload.minutes(part.end - part.start),
+                    minutes=work_limits.minutes(part.end - part.start),
                     checked_out=each.state is not AssignmentState.EXPIRED,
                 )
             )

@@ -9,8 +9,8 @@ from sqlalchemy import exists, func
 from sqlmodel import Session, col, select
 
 from core import notices, status
+from core.assignments import job_slots
 from core.authority import Actor
-from core.dispatch import places
 from core.field import roll_call
 from core.incidents import current
 from core.reports import queue
@@ -90,7 +90,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Situatio
         walk_ins=count(WalkIn.consented_at),
         calls_for_help=queue.waiting_for_help(db) + len(standing.sos),
         missing=roll_call.missing(db),
-        ahead=places.open_jobs(db, now, Job.starts_at <= now + PERIOD + timedelta(hours=5)),
+        ahead=job_slots.open_jobs(db, now, Job.starts_at <= now + PERIOD + timedelta(hours=5)),
     )
 
 

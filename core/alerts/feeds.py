@@ -12,8 +12,8 @@ from core import authority, notices
 from core.alerts import intake
 from core.alerts.notices import FeedNews
 from core.authority import Actor
-from core.dispatch.rounds import Now
-from core.services import feeds as client
+from core.clock import Now
+from core.services import feeds
 from storage.db import Database
 from storage.tables import Feed
 
@@ -40,7 +40,7 @@ def look_up(db: Session, actor: Actor, feed_id: int) -> Feed:
 
 
 def add(db: Session, actor: Actor, url: str, now: datetime) -> None:
-    host, known = client.host_of(url), listed(db, actor)
+    host, known = feeds.host_of(url), listed(db, actor)
     feed = next((each for each in known if each.url == url), None)
     if feed is None:
         if len(known) >= MOST:
@@ -52,7 +52,7 @@ def add(db: Session, actor: Actor, url: str, now: datetime) -> None:
 
 def allow(db: Session, actor: Actor, feed_id: int, host: str, now: datetime) -> None:
     feed = look_up(db, actor, feed_id)
-    feed.hosts = sorted({*feed.hosts, client.host_of(host if "://" in host else f"https://{host}")})
+    feed.hosts = sorted({*feed.hosts, feeds.host_of(host if "://" in host else f"https://{host}")})
     feed.due_at, feed.asked_by = now, actor.person_id
     authority.record(db, actor, now, N_("let a feed link to {host}"), host=host[:80])
 
@@ -60,9 +60,7 @@ def allow(db: Session, actor: Actor, feed_id: int, host: str, now: datetime) -> 
 def remove(db: Session, actor: Actor, feed_id: int, now: datetime) -> None:
     feed = look_up(db, actor, feed_id)
     db.delete(feed)
-    authority.record(
-        db, actor, now, N_("removed a feed from {host}"), host=client.host_of(feed.url)
-    )
+    authority.record(db, actor, now, N_("removed a feed from {host}"), host=feeds.host_of(feed.url))
 
 
 def poll_due(database: Database, now: Now) -> bool:
@@ -77,11 +75,11 @@ def poll_due(database: Database, now: Now) -> bool:
     return news
 
 
-def _fetch(feed: Feed) -> client.Polled | Refused:
+def _fetch(feed: Feed) -> feeds.Polled | Refused:
     try:
         # An admin who asks gets a full reading.
         validators = {} if feed.asked_by else feed.validators
-        return client.poll(feed.url, feed.hosts, feed.seen, validators, feed.gaps)
+        return feeds.poll(feed.url, feed.hosts, feed.seen, validators, feed.gaps)
     except Refused as fault:
         return fault
     except Exception:
@@ -90,12 +88,12 @@ def _fetch(feed: Feed) -> client.Polled | Refused:
         return Refused(_("It could not be read."))
 
 
-def _record_poll(db: Session, polled: Feed, result: client.Polled | Refused, now: datetime) -> bool:
+def _record_poll(db: Session, polled: Feed, result: feeds.Polled | Refused, now: datetime) -> bool:
     feed = db.get(Feed, polled.id)
     if feed is None:
         return False
     was_down, barred, taken = feed.failures >= FAILURES_TOLD, set(feed.other_hosts), []
-    wait = timedelta(seconds=result.wait if isinstance(result, client.Polled | client.Busy) else 0)
+    wait = timedelta(seconds=result.wait if isinstance(result, feeds.Polled | feeds.Busy) else 0)
     loses_alerts = False
     if isinstance(result, Refused):
         feed.failures, feed.fault = feed.failures + 1, str(result)

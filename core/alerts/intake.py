@@ -12,7 +12,7 @@ from sqlmodel import Session, col, select
 
 from config.language import N_
 from core import authority
-from core.alerts import held, kinds, reading, threats
+from core.alerts import kinds, reading, threats, unverified
 from core.authority import Actor
 from storage.db import changed
 from storage.formats.cap import Message
@@ -64,7 +64,7 @@ def take(db: Session, messages: Sequence[Message], now: datetime) -> list[Taken]
     stored = [(alert and sound[alert.key], is_new) for alert, is_new in stored]
     for alert, is_new in stored:
         if alert and is_new and alert.ending is Ending.HELD:
-            held.tell(db, alert, now)
+            unverified.tell(db, alert, now)
     ids = [alert.id for alert, _is_new in stored if alert]
     located: dict[int, list[threats.Located]] = {alert_id: [] for alert_id in ids}
     for each in threats.find(db, col(Alert.id).in_(ids)):
@@ -77,7 +77,7 @@ def take(db: Session, messages: Sequence[Message], now: datetime) -> list[Taken]
 
 def accept(db: Session, actor: Actor, alert_id: int, now: datetime) -> None:
     """Let a held alert take effect."""
-    alert = held.look_up(db, actor, alert_id, now)
+    alert = unverified.look_up(db, actor, alert_id, now)
     alert.ending = None
     names = db.exec(select(Reference.key).where(Reference.alert_id == alert.id))
     found = db.exec(select(Threat).where(Threat.alert_id == alert.id))
@@ -113,7 +113,7 @@ def _store(db: Session, message: Message) -> tuple[Alert | None, bool]:
         if known.ending is not Ending.HELD or message.broken_signature:
             return known, False
         # A changed copy must not keep out the real one.
-        held.discard(db, known)
+        unverified.discard(db, known)
     alert = Alert(
         key=key,
         thread=key,

@@ -3,7 +3,7 @@
 import re
 
 from storage.formats.cap import Info
-from storage.formats.text import fold
+from storage.text import fold
 from storage.values import Disaster
 
 # For folded text, in the order in which they are tried. Three-letter words are SAME event codes.

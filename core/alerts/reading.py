@@ -11,10 +11,11 @@ from shapely.geometry.base import BaseGeometry
 from config.language import _
 from core import geometry, outlines
 from core.alerts import kinds
-from core.incidents import advice
+from core.holds import advice
 from storage.formats.cap import Area, Info, Message, read_time
-from storage.formats.text import decimal, fold
+from storage.formats.text import decimal
 from storage.tables import Threat
+from storage.text import fold
 from storage.values import Disaster, Severity
 
 # CAP leaves it to the reader how long an alert with no expiry stands.

@@ -11,14 +11,14 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, geometry, notices
-from core.alerts import open_ends, threats, warnings
+from core.alerts import open_ended, threats, warnings
 from core.alerts.notices import AlertBegan, AlertEnded, AlertsUnplaced
 from core.alerts.threats import Located
 from core.authority import A_RULE, Actor
-from core.dispatch import calls
-from core.incidents import atlas, current, regions, settings
-from storage.formats.text import tidy
+from core.incidents import current, region_lookup, regions, settings
+from core.recruiting import calls
 from storage.tables import Alert, Rule, Threat
+from storage.text import tidy
 from storage.values import Response
 
 MOST = 20
@@ -29,7 +29,7 @@ SECTORS_FROM_KM2 = 4
 @dataclass(frozen=True)
 class Draft:
     opening: settings.Opening | None  # None if an incident is open, which then gains the area
-    area: regions.Area
+    area: regions.NewArea
 
 
 def listed(db: Session) -> Sequence[Rule]:
@@ -64,7 +64,7 @@ def apply(db: Session, now: datetime) -> None:
             if not any(each.shown for each in warnings.same_news(db, located)):
                 did = _respond(db, located, {rule.response for rule in matched}, now)
                 notices.send_admins(db, AlertBegan(threat_id=located.threat.id, did=did))
-    open_ends.ask(db, now)
+    open_ended.ask(db, now)
     _tell_of_ends(db, now)
 
 
@@ -84,13 +84,13 @@ def draft(db: Session, located: Located) -> Draft | None:
     name = tidy(", ".join(filter(None, (words["event"], place))))[: settings.LONGEST_NAME]
     sectors = 4 if geometry.area_km2(outline) > SECTORS_FROM_KM2 else 1
     if incident:
-        number = len(atlas.regions_of(db, incident.id)) + 1
+        number = len(region_lookup.regions_of(db, incident.id)) + 1
         return Draft(
-            None, regions.Area(f"{place or words['event'][:40]} {number}", outline, sectors)
+            None, regions.NewArea(f"{place or words['event'][:40]} {number}", outline, sectors)
         )
-    zone = current.zone_at(geometry.centre(outline))
+    zone = current.time_zone_at(geometry.centre(outline))
     opening = settings.Opening(name, located.threat.kind, last.phone if last else None, zone)
-    return Draft(opening, regions.Area("" if sectors > 1 else place, outline, sectors))
+    return Draft(opening, regions.NewArea("" if sectors > 1 else place, outline, sectors))
 
 
 def start(db: Session, actor: Actor, threat_id: int, now: datetime) -> Draft:

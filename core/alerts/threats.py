@@ -15,7 +15,7 @@ from config.errors import Refused
 from config.language import N_, _, spoken
 from core import authority, outlines
 from core.authority import Actor
-from core.incidents import atlas, current, geocodes, regions
+from core.incidents import current, geocodes, region_lookup, regions
 from storage.tables import Alert, Region, Threat
 from storage.values import Position
 
@@ -58,8 +58,8 @@ def find(db: Session, *conditions: Any) -> list[Located]:
     rows = db.exec(select(Threat, Alert).join(Alert).where(*conditions).order_by(col(Threat.id)))
     found = rows.all()
     incident = current.find(db) if found else None
-    known = atlas.regions_of(db, incident.id) if incident else []
-    tree = shapely.STRtree([atlas.outline(region) for region in known])
+    known = region_lookup.regions_of(db, incident.id) if incident else []
+    tree = shapely.STRtree([region_lookup.outline(region) for region in known])
     return [_locate(threat, alert, known, tree) for threat, alert in found]
 
 
@@ -98,7 +98,11 @@ def place(db: Session, actor: Actor, threat_id: int, region_id: int, now: dateti
 def likely_regions(db: Session, located: Located) -> list[Region]:
     """Suggest regions in which an admin may want to place an alert that touches none."""
     incident = None if located.regions or not located.threat.codes else current.find(db)
-    return geocodes.likely(located.threat, atlas.regions_of(db, incident.id)) if incident else []
+    return (
+        geocodes.likely(located.threat, region_lookup.regions_of(db, incident.id))
+        if incident
+        else []
+    )
 
 
 def _locate(threat: Threat, alert: Alert, known: Sequence[Region], tree: Any) -> Located:

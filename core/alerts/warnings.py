@@ -12,10 +12,10 @@ from core import notices
 from core.alerts import threats
 from core.alerts.notices import AlertWarning, FieldWarning, WarningOver
 from core.alerts.threats import Located
-from core.dispatch import assignments
+from core.assignments import lifecycle
 from core.field import whereabouts
 from core.geometry import Points
-from core.incidents import advice
+from core.holds import advice
 from storage.db import Database, changed
 from storage.tables import (
     Alert,
@@ -52,7 +52,7 @@ def warn(database: Database, now: datetime) -> None:
                 _warn(db, located, people[start : start + BATCH])
 
 
-def sound_ends(db: Session, now: datetime) -> None:
+def tell_of_ends(db: Session, now: datetime) -> None:
     """Tell those who were warned that an alert is over.
 
     Call it after `warn`, so that people whom an update still covers are not told.
@@ -88,9 +88,9 @@ def _places(db: Session, now: datetime) -> list[Any]:
         .join(Tour, col(Tour.crew_id) == Assignment.crew_id)
         .join(Visit, col(Visit.tour_id) == Tour.id)
         .join(Stop, col(Stop.id) == Visit.claim)
-        .where(assignments.IS_ACTIVE)
+        .where(lifecycle.IS_ACTIVE)
     )
-    jobs = select(Assignment.person_id, Job.lat, Job.lon).join(Job).where(assignments.IS_LIVE)
+    jobs = select(Assignment.person_id, Job.lat, Job.lon).join(Job).where(lifecycle.IS_LIVE)
     scenes = select(Report.reporter_id, Report.lat, Report.lon).where(
         col(Report.reporter_id).is_not(None),
         col(Report.lat).is_not(None),
@@ -114,7 +114,7 @@ def _warn(db: Session, located: Located, people: list[int]) -> None:
     # A command may be warning them at the same time as the running bot.
     new = col(Person.id).in_(people) & ~_warned_of([threat_id])
     told = new & ~_warned_of([each.id for each in same_news(db, located)])
-    out = col(Person.id).in_(select(Assignment.person_id).where(assignments.IS_ACTIVE))
+    out = col(Person.id).in_(select(Assignment.person_id).where(lifecycle.IS_ACTIVE))
     notices.send_all(db, told & out, FieldWarning(threat_id=threat_id))
     notices.send_all(db, told & ~out, AlertWarning(threat_id=threat_id))
     if rows := [{"person_id": each} for each in db.exec(select(Person.id).where(new))]:

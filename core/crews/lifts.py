@@ -8,9 +8,9 @@ from sqlmodel import Session
 from config.errors import Refused
 from config.language import _
 from core import geometry, notices
+from core.assignments import answer_offers, lifecycle
 from core.authority import Actor
 from core.crews.notices import LiftChanged, PassengersChanged
-from core.dispatch import assignments, offers
 from core.people import volunteers
 from storage.tables import Assignment, Volunteer
 from storage.values import Travel
@@ -23,7 +23,7 @@ def offer_seats(db: Session, actor: Actor, assignment_id: int, seats: int) -> As
     if seats and volunteers.own(db, actor).travel is not Travel.CAR:
         raise Refused(_("Your answers say that you have no car. Change that under /answers."))
     place.seats, place.wants_lift = min(seats, MOST_SEATS), False
-    match(db, assignments.crew_of(db, place.crew_id))
+    match(db, lifecycle.crew_of(db, place.crew_id))
     return place
 
 
@@ -31,7 +31,7 @@ def ask(db: Session, actor: Actor, assignment_id: int, wanted: bool) -> Assignme
     """Ask for a lift, or stop asking. Asking lets a driver see the passenger's place and phone."""
     place = _booked(db, actor, assignment_id)
     place.seats, place.wants_lift = 0, wanted
-    match(db, assignments.crew_of(db, place.crew_id))
+    match(db, lifecycle.crew_of(db, place.crew_id))
     return place
 
 
@@ -65,7 +65,7 @@ def _km(db: Session, one: int, other: int) -> float:
 
 
 def _booked(db: Session, actor: Actor, assignment_id: int) -> Assignment:
-    place = offers.own(db, actor, assignment_id)
+    place = answer_offers.own(db, actor, assignment_id)
     if not place.job_id or not place.accepted_at or place.ended_at:
         raise Refused(_("You no longer have a place in that job."))
     return place

@@ -1,6 +1,7 @@
 """Notices about a crew: its leader, its lifts, and checking in and out."""
 
-from core.notices import AboutAssignment, Notice
+from core.assignments.notices import AboutAssignment
+from core.notices import Notice
 from storage.values import Priority
 
 
@@ -41,3 +42,7 @@ class CrewHeldBack(Notice):
     @property
     def key(self) -> str:
         return f"held_back:{self.job_id}"
+
+
+class TimeToGo(AboutAssignment):
+    """Tells a volunteer to set out for their job."""

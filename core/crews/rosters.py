@@ -8,10 +8,11 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
+from core.assignments import job_slots, lifecycle
+from core.assignments.notices import StandDownReason
 from core.authority import Actor, Forbidden
-from core.crews import mending
+from core.crews import reconcile
 from core.crews.notices import CheckedIn, CheckedOut
-from core.dispatch import assignments, places
 from core.field import endings
 from core.jobs import attendance
 from core.jobs.notices import JobCutShort
@@ -47,7 +48,7 @@ def roster(db: Session, actor: Actor, crew_id: int) -> Roster:
     came = col(Assignment.worked_from).is_not(None) | (
         col(Assignment.state) == AssignmentState.NO_SHOW
     )
-    found = select(Assignment).where(Assignment.crew_id == crew_id, assignments.IS_LIVE | came)
+    found = select(Assignment).where(Assignment.crew_id == crew_id, lifecycle.IS_LIVE | came)
     latest = {each.person_id: each for each in db.exec(found.order_by(col(Assignment.id)))}
     members = []
     for person_id, each in latest.items():
@@ -63,17 +64,17 @@ def check_in(db: Session, actor: Actor, assignment_id: int, now: datetime) -> As
     place = _managed(db, actor, assignment_id, or_own=True)
     job = db.get(Job, place.job_id) if place.job_id else None
     if job and place.state is AssignmentState.NO_SHOW:
-        if places.held_by(db, job, place.person_id):
+        if job_slots.assignment_of(db, job, place.person_id):
             raise Refused(_("They have a new place in this job. Check that one in."))
-        places.readmit(db, db.get_one(Incident, job.incident_id), job, place, now)
+        job_slots.readmit(db, db.get_one(Incident, job.incident_id), job, place, now)
     if place.ended_at or not (place.accepted_at if job else place.set_out_at):
         raise Refused(_("They have no place in this crew now."))
-    if job and now < job.starts_at - places.SETS_OUT:
+    if job and now < job.starts_at - job_slots.SETS_OUT:
         raise Refused(_("It is too early. Check in when the job is about to start."))
     if not place.arrived_at:
         place.arrived_at = now
-        assignments.unsettle(db, place)
-        mending.settle(db, now)
+        lifecycle.mark_crew_changed(db, place)
+        reconcile.reconcile_crews(db, now)
         if job and place.state is not AssignmentState.ON_SITE:
             notices.send(db, place.person_id, CheckedIn(assignment_id=place.id))
     return place
@@ -82,7 +83,7 @@ def check_in(db: Session, actor: Actor, assignment_id: int, now: datetime) -> As
 def check_out(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Assignment:
     place = _managed(db, actor, assignment_id, or_own=True)
     _check_out(db, place, now)
-    mending.settle(db, now)
+    reconcile.reconcile_crews(db, now)
     return place
 
 
@@ -91,14 +92,14 @@ def check_all_out(db: Session, actor: Actor, crew_id: int, now: datetime) -> Non
     if not _leads(db, actor, crew_id):
         authority.require_admin(db, actor)
     job = db.exec(select(Job).where(Job.crew_id == crew_id)).first()
-    crew = assignments.crew_of(db, crew_id)
+    crew = lifecycle.crew_of(db, crew_id)
     if job is None or not any(each.state is AssignmentState.ON_SITE for each in crew):
         return
     if now <= job.starts_at:
         raise Refused(
             _("The job has not begun. If it is not needed, ask a coordinator to cancel it.")
         )
-    if places.is_open(job, now):
+    if job_slots.is_open(job, now):
         others = authority.IS_ADMIN & (col(Person.id) != (actor.person_id or 0))
         notices.send_all(db, others, JobCutShort(job_id=job.id, by_leader=True))
     job.ends_at = min(job.ends_at, now)
@@ -106,15 +107,15 @@ def check_all_out(db: Session, actor: Actor, crew_id: int, now: datetime) -> Non
         if each.state is AssignmentState.ON_SITE:
             _check_out(db, each, now)
         else:
-            endings.stand_down(db, each, notices.Ground.FEWER_NEEDED, now)
-    mending.settle(db, now)
+            endings.stand_down(db, each, StandDownReason.FEWER_NEEDED, now)
+    reconcile.reconcile_crews(db, now)
 
 
 def mark_absent(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Assignment:
     place = _managed(db, actor, assignment_id, or_own=False)
     if place.state is AssignmentState.ACCEPTED and not place.arrived_at:
         attendance.miss(db, place, now)
-        mending.settle(db, now)
+        reconcile.reconcile_crews(db, now)
     return place
 
 
@@ -126,7 +127,7 @@ def appoint(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Ass
         raise Refused(_("A leader needs a place in the job, and Telegram."))
     crew.appointed = True
     if crew.leader_id != person.id:
-        mending.hand_to(db, crew, place)
+        reconcile.make_leader(db, crew, place)
         authority.record(db, actor, now, N_("made {person} a crew's leader"), subject=person.id)
     return place
 
@@ -142,8 +143,8 @@ def _check_out(db: Session, place: Assignment, now: datetime) -> None:
 
 def _leads(db: Session, actor: Actor, crew_id: int) -> bool:
     """Whether the actor leads this crew and is still in it."""
-    crew = assignments.crew_of(db, crew_id) if db.get(Crew, crew_id) else []
-    return bool(crew) and crew[0].person_id == actor.person_id and assignments.leads(db, crew[0])
+    crew = lifecycle.crew_of(db, crew_id) if db.get(Crew, crew_id) else []
+    return bool(crew) and crew[0].person_id == actor.person_id and lifecycle.leads(db, crew[0])
 
 
 def _managed(db: Session, actor: Actor, assignment_id: int, *, or_own: bool) -> Assignment:

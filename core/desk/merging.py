@@ -10,17 +10,18 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
+from core.assignments import lifecycle, work_limits
+from core.assignments.notices import StandDownReason, StoodDown
+from core.assignments.work_limits import Limits, Span
 from core.authority import Actor
 from core.desk import walk_ins
-from core.dispatch import assignments, workload
-from core.dispatch.workload import Limits, Span
 from core.field import roll_call
 from core.people import volunteers
 from core.people.admins import digest
 from storage.db import changed
 from storage.formats import phones
-from storage.formats.text import fold
-from storage.tables import Action, Assignment, Booking, Incident, Person, Volunteer, WalkIn
+from storage.tables import Assignment, AuditEntry, Booking, Incident, Person, Volunteer, WalkIn
+from storage.text import fold
 from storage.values import AssignmentState
 
 CODE_PREFIX = "desk_"
@@ -113,7 +114,7 @@ def _merge(
     _drop_clashes(db, old.id, kept.id, now)
     moves: tuple[tuple[Any, str], ...] = (
         *((Assignment, "person_id"), (Assignment, "engaged")),
-        *((Booking, "person_id"), (Action, "subject_id")),
+        *((Booking, "person_id"), (AuditEntry, "subject_id")),
     )
     for table, column in moves:
         changed(db, update(table).where(getattr(table, column) == old.id).values({column: kept.id}))
@@ -125,8 +126,8 @@ def _merge(
         roll_call.add(db, kept.id, old.concern, now)
     old.name, old.phone, old.concern, old.concern_raise_at = "", None, None, None
     db.delete(walk_in)
-    for place in assignments.live(db, Assignment.person_id == kept.id):
-        assignments.unsettle(db, place)
+    for place in lifecycle.live(db, Assignment.person_id == kept.id):
+        lifecycle.mark_crew_changed(db, place)
     if not quietly:
         notices.send(db, kept.id, Merged(from_list=walk_in.consented_at is None))
     authority.record(db, actor, now, N_("joined a walk-in's record to {person}"), subject=kept.id)
@@ -139,9 +140,12 @@ def _drop_clashes(db: Session, old_id: int, kept_id: int, now: datetime) -> None
     """
     both = col(Assignment.person_id).in_([old_id, kept_id])
     held = [
-        span for spans in workload.held_by(db, now, both).values() for span in spans if span.over
+        span
+        for spans in work_limits.spans_by_person(db, now, both).values()
+        for span in spans
+        if span.over
     ]
-    live = sorted(assignments.live(db, both), key=lambda e: (not e.arrived_at, not e.accepted_at))
+    live = sorted(lifecycle.live(db, both), key=lambda e: (not e.arrived_at, not e.accepted_at))
     active, crews = False, set()
     for each in live:
         span = Span(each.starts_at, each.ends_at)
@@ -149,12 +153,12 @@ def _drop_clashes(db: Session, old_id: int, kept_id: int, now: datetime) -> None
         if (active and each.engaged) or limits.breach(held, span):
             began = each.state is AssignmentState.ON_SITE
             ending = AssignmentState.DONE if began else AssignmentState.RECALLED
-            assignments.move(db, each, ending, now)
+            lifecycle.move(db, each, ending, now)
             if began and active:  # they cannot have been working in two places
                 each.worked_until = each.worked_from
             # Two places in one job were always one.
             elif each.accepted_at and each.crew_id not in crews:
-                news = notices.StoodDown(assignment_id=each.id, ground=notices.Ground.HOURS)
+                news = StoodDown(assignment_id=each.id, ground=StandDownReason.HOURS)
                 notices.send(db, kept_id, news)
         else:
             held.append(span)

@@ -9,15 +9,15 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
+from core.assignments import job_slots, lifecycle
 from core.authority import Actor
-from core.crews import mending
+from core.crews import reconcile
 from core.crews.notices import WalkInAdded
-from core.dispatch import assignments, places
 from core.field import endings
 from core.incidents import current
 from storage.formats import phones
-from storage.formats.text import fold
 from storage.tables import Assignment, Job, Person, WalkIn
+from storage.text import fold
 
 _IS = col(WalkIn.person_id) == Person.id
 
@@ -103,12 +103,12 @@ def look_up(db: Session, actor: Actor, person_id: int) -> tuple[Person, WalkIn]:
 def crews_for(db: Session, actor: Actor, now: datetime) -> list[Job]:
     """List the jobs that have a leader, and a place that nobody has accepted."""
     authority.require_desk(db, actor)
-    return [job for job in places.open_jobs(db, now) if _led(db, job) and room_in(db, job)]
+    return [job for job in job_slots.open_jobs(db, now) if _led(db, job) and room_in(db, job)]
 
 
 def room_in(db: Session, job: Job) -> int:
-    taken = sum(bool(each.accepted_at) for each in assignments.crew_of(db, job.crew_id))
-    return max(0, places.wanted(db, job) - taken)
+    taken = sum(bool(each.accepted_at) for each in lifecycle.crew_of(db, job.crew_id))
+    return max(0, job_slots.wanted(db, job) - taken)
 
 
 def put_in_crew(
@@ -117,20 +117,20 @@ def put_in_crew(
     """Put a walk-in in a job's crew. The actor must first have read them the briefing."""
     look_up(db, actor, person_id)
     incident, job = current.require(db), db.get(Job, job_id)
-    if job and (place := places.held_by(db, job, person_id)):
+    if job and (place := job_slots.assignment_of(db, job, person_id)):
         return place
     if job is None or not _led(db, job):
         raise Refused(_("That crew has no leader now, so nobody could look after a walk-in."))
-    places.check(db, incident, job, person_id, now)
-    places.make_room(db, job, now)
-    place = places.take(db, incident, job, person_id, now)
+    job_slots.check(db, incident, job, person_id, now)
+    job_slots.make_room(db, job, now)
+    place = job_slots.take(db, incident, job, person_id, now)
     place.briefed_at, place.confirmed_at, place.ask_at = now, now, None
     notices.send(
-        db, assignments.crew_of(db, job.crew_id)[0].person_id, WalkInAdded(assignment_id=place.id)
+        db, lifecycle.crew_of(db, job.crew_id)[0].person_id, WalkInAdded(assignment_id=place.id)
     )
     did = N_("briefed {person}, and put them in {job}")
     authority.record(db, actor, now, did, subject=person_id, job=job.reference)
-    mending.settle(db, now)
+    reconcile.reconcile_crews(db, now)
     return place
 
 
@@ -142,10 +142,10 @@ def take_out(db: Session, actor: Actor, assignment_id: int, now: datetime) -> As
         raise Refused(_("They have no place in this crew now."))
     look_up(db, actor, place.person_id)
     endings.withdraw(db, Actor(place.person_id), place.id, now)
-    mending.settle(db, now)
+    reconcile.reconcile_crews(db, now)
     return place
 
 
 def _led(db: Session, job: Job) -> bool:
-    crew = assignments.crew_of(db, job.crew_id)
-    return bool(crew and crew[0].accepted_at and assignments.leads(db, crew[0]))
+    crew = lifecycle.crew_of(db, job.crew_id)
+    return bool(crew and crew[0].accepted_at and lifecycle.leads(db, crew[0]))

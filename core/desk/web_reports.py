@@ -35,7 +35,7 @@ class WebReport:
 
     @property
     def may_be_a_cry(self) -> bool:
-        return intake.may_be_a_cry(replace(self.filing, text=self.words))
+        return intake.may_ask_for_help(replace(self.filing, text=self.words))
 
 
 def receipt(secret: str, answers: Sequence[str]) -> str:
@@ -46,7 +46,7 @@ def receipt(secret: str, answers: Sequence[str]) -> str:
 def find(db: Session, receipt_: str) -> Report | None:
     """Return the report that has this receipt, even if its incident has just closed."""
     found, last = select(Report).where(Report.key == _key(receipt_)), current.latest(db)
-    of_today = db.exec(found.where(cases.of_today(db))).first()
+    of_today = db.exec(found.where(cases.in_open_incident(db))).first()
     return of_today or (
         db.exec(found.where(Report.incident_id == last.id)).first() if last else None
     )
@@ -75,7 +75,7 @@ def file(db: Session, receipt_: str, sent: WebReport, now: datetime) -> None:
         if len(words) > longest:
             db.add(Addition(report_id=report.id, text=words, at=now))
     if sent.sent_from:
-        with speaking(*languages.common(db)):
+        with speaking(*languages.for_calls(db)):
             note = _("Sent from: {place}", place=sent.sent_from)
         db.add(Addition(report_id=report.id, text=note, at=now))
     urgency.read(db, report, sent.words, now)

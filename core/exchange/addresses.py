@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from core import geometry, notices, preferences
-from core.incidents import atlas, current
+from core.incidents import current, region_lookup
 from core.reports import duplicates, placing
 from core.services.geocoder import Geocoder, Match
 from storage.db import Database, changed
@@ -36,13 +36,13 @@ def look_up_next(database: Database, geocoder: Geocoder, now: datetime) -> None:
             return
         incident = current.find(db)
         is_wanted = incident and incident.id == report.incident_id and not report.position
-        regions = atlas.regions_of(db, incident.id) if incident else []
+        regions = region_lookup.regions_of(db, incident.id) if incident else []
     if is_wanted and not regions:
         return  # without them, a street of that name anywhere would do
     if is_wanted and geocoder.is_public and not _take_turn(database, now):
         return
     try:
-        near = geometry.centre(atlas.outline(regions[0])) if is_wanted else None
+        near = geometry.centre(region_lookup.outline(regions[0])) if is_wanted else None
         matches = geocoder.search(report.place, near, now) if near else []
     except Refused:
         with database.write() as db:
@@ -69,7 +69,7 @@ def _take_turn(database: Database, now: datetime) -> bool:
 
 
 def _sure_position(matches: Sequence[Match], regions: Sequence[Region]) -> Position | None:
-    known = atlas.Atlas(regions)
+    known = region_lookup.Atlas(regions)
     inside = [each for each in matches if known.region_at(each.position)]
     spread = (geometry.km(inside[0].position, each.position) for each in inside)
     if not inside or max(spread) > SAME_PLACE_KM:

@@ -12,23 +12,23 @@ from sqlmodel import Session
 from config.language import _
 from core import geometry, outlines
 from core.authority import Actor
-from core.exchange import swaps
-from core.exchange.tally import Tally
+from core.exchange import swapped_axes
+from core.exchange.import_summary import ImportSummary
 from core.field import recalls
 from core.geometry import Points
-from core.incidents import atlas, regions
+from core.incidents import region_lookup, regions
 from core.safety import zones
 from storage.formats.areas import RegionFile, RegionShape, ZoneFile
-from storage.formats.text import fold
 from storage.tables import Import, Incident, Region
+from storage.text import fold
 from storage.values import Content
 
 # The zones of one file share these corners, but each keeps at least about the second number.
 CORNERS_IN_A_FILE, FEWEST_CORNERS = 10_000, 125
 
 
-def plan_regions(db: Session, incident: Incident, file: RegionFile) -> Tally:
-    tally, standing = Tally(Content.REGIONS), atlas.regions_of(db, incident.id)
+def plan_regions(db: Session, incident: Incident, file: RegionFile) -> ImportSummary:
+    tally, standing = ImportSummary(Content.REGIONS), region_lookup.regions_of(db, incident.id)
     known = {each.name.casefold(): each for each in standing}
     given, file = file, _named_among(standing, file)
     tally.remarks += [
@@ -52,9 +52,9 @@ def plan_regions(db: Session, incident: Incident, file: RegionFile) -> Tally:
 
 def load_regions(
     db: Session, actor: Actor, incident: Incident, file: RegionFile, record: Import
-) -> Tally:
+) -> ImportSummary:
     tally = plan_regions(db, incident, file)
-    before = {each.name.casefold(): each for each in atlas.regions_of(db, incident.id)}
+    before = {each.name.casefold(): each for each in region_lookup.regions_of(db, incident.id)}
     file = _named_among(list(before.values()), file)
     changed = [before[s.name.casefold()] for s in file.rows if s.number in tally.changed]
     earlier = [_snapshot(db, each) for each in changed]
@@ -62,7 +62,9 @@ def load_regions(
     regions.load(db, actor, file.rows, record.started_at)
     record.undo = {
         "set_zone": set_zone,
-        "added": [each.id for each in atlas.regions_of(db, incident.id) if each.id not in had],
+        "added": [
+            each.id for each in region_lookup.regions_of(db, incident.id) if each.id not in had
+        ],
         "changes": [(r.id, was, _digest(db, r)) for r, was in zip(changed, earlier, strict=True)],
     }
     return tally
@@ -70,7 +72,7 @@ def load_regions(
 
 def undo_regions(db: Session, incident: Incident, record: Import, now: datetime) -> int:
     """Undo an import of regions. Returns how many stay, because they have been changed again."""
-    standing, kept = {each.id: each for each in atlas.regions_of(db, incident.id)}, 0
+    standing, kept = {each.id: each for each in region_lookup.regions_of(db, incident.id)}, 0
     for region_id, was, left_as in record.undo["changes"]:
         if (region := standing.get(region_id)) and _digest(db, region) == left_as:
             outline = shapely.from_wkb(was["outline"])
@@ -94,13 +96,16 @@ def coarsened(file: ZoneFile) -> ZoneFile:
     return replace(file, rows=rows)
 
 
-def plan_zones(db: Session, incident: Incident, file: ZoneFile, now: datetime) -> Tally:
-    tally = Tally(Content.ZONES)
+def plan_zones(db: Session, incident: Incident, file: ZoneFile, now: datetime) -> ImportSummary:
+    tally = ImportSummary(Content.ZONES)
     for shape, is_new in zip(file.rows, zones.are_new(db, incident, _markings(file)), strict=True):
         (tally.new if is_new else tally.known).append(shape.number)
     _check_axes(db, incident, file)
     middles = {each.number: geometry.Plane.under(each.outline).origin for each in file.rows}
-    tally.note(swaps.FAR_AWAY, swaps.far_rows(atlas.regions_of(db, incident.id), middles))
+    tally.note(
+        swapped_axes.FAR_AWAY,
+        swapped_axes.far_rows(region_lookup.regions_of(db, incident.id), middles),
+    )
     if tally.new:
         tally.remarks.append(_("Those near them are warned, and tours and jobs there are changed."))
     under = zones.jobs_under(db, file.danger, [each.outline for each in file.rows], now)
@@ -110,7 +115,7 @@ def plan_zones(db: Session, incident: Incident, file: ZoneFile, now: datetime) -
 
 def load_zones(
     db: Session, actor: Actor, incident: Incident, file: ZoneFile, record: Import
-) -> Tally:
+) -> ImportSummary:
     tally = plan_zones(db, incident, file, record.started_at)
     made = zones.mark(db, actor, _markings(file), record.started_at)
     record.undo = {"added": [each.id for each in made]}
@@ -149,7 +154,7 @@ def _has_other_codes(region: Region, shape: RegionShape) -> bool:
 
 def _overlap(region: Region, shape: RegionShape) -> bool:
     """Test roughly and quickly for overlap: whether a point inside either lies in the other."""
-    one, other = atlas.outline(region), shape.outline
+    one, other = region_lookup.outline(region), shape.outline
     return one.intersects(other.point_on_surface()) or other.intersects(one.point_on_surface())
 
 
@@ -158,11 +163,13 @@ def _markings(file: ZoneFile) -> list[zones.Marking]:
 
 
 def _check_axes(db: Session, incident: Incident, file: RegionFile | ZoneFile) -> None:
-    standing = atlas.regions_of(db, incident.id)
+    standing = region_lookup.regions_of(db, incident.id)
     points = Points.of(geometry.Plane.under(each.outline).origin for each in file.rows[:200])
-    stray = [n for n, home in enumerate(atlas.Atlas(standing).locate(points)) if home is None]
+    stray = [
+        n for n, home in enumerate(region_lookup.Atlas(standing).locate(points)) if home is None
+    ]
     if stray:
-        swaps.check(standing, points[stray], len(points), file.axes)
+        swapped_axes.check(standing, points[stray], len(points), file.axes)
 
 
 def _snapshot(db: Session, region: Region) -> dict[str, Any]:

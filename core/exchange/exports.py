@@ -12,9 +12,9 @@ from config.language import N_, _
 from core import authority
 from core.accounting import hours
 from core.authority import Actor
-from core.dispatch import records
 from core.exchange import sheets
 from core.incidents import current
+from core.planning import records
 from storage.formats import exporting
 from storage.formats.exporting import Listing
 from storage.formats.problem import ProblemFile, write_problem

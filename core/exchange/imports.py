@@ -13,7 +13,7 @@ from config.language import N_, _, ngettext
 from core import authority, preferences
 from core.authority import Actor
 from core.exchange import area_files, report_files, volunteer_files
-from core.exchange.tally import Tally, listed
+from core.exchange.import_summary import ImportSummary, listed
 from core.incidents import current
 from core.reports import screening
 from storage.db import Database, changed
@@ -40,7 +40,7 @@ class BadRows(Refused):
     """Some rows cannot be read. The rest can be imported if the user says so."""
 
 
-def informed(db: Session, actor: Actor, content: Content, choices: Choices) -> Choices:
+def with_hints(db: Session, actor: Actor, content: Content, choices: Choices) -> Choices:
     """Add to `choices` the columns chosen for earlier files, and the incident's likely country."""
     authority.require_admin(db, actor)
     incident = current.find(db) if content is Content.VOLUNTEERS else current.require(db)
@@ -56,7 +56,7 @@ def read(data: bytes, content: Content, choices: Choices) -> File:
     return area_files.coarsened(file) if isinstance(file, ZoneFile) else file
 
 
-def preview(db: Session, actor: Actor, file: File, now: datetime) -> Tally:
+def preview(db: Session, actor: Actor, file: File, now: datetime) -> ImportSummary:
     authority.require_admin(db, actor)
     match file:
         case ReportFile():
@@ -73,7 +73,7 @@ def preview(db: Session, actor: Actor, file: File, now: datetime) -> Tally:
 
 def load(
     database: Database, actor: Actor, file: File, name: str, skip_bad: bool, now: datetime
-) -> Tally:
+) -> ImportSummary:
     file = screening.screened(file) if isinstance(file, ReportFile) else file
     _refuse_faults(file.faults, bool(file.rows), skip_bad)
     record = Import(name=name, started_at=now, content=Content.REPORTS, actor_id=actor.person_id)
@@ -162,11 +162,11 @@ def _refuse_faults(faults: Sequence[str], has_others: bool, skip_bad: bool) -> N
         raise (BadRows if has_others else Refused)(f"{heading}\n{listed(faults)}")
 
 
-def _with_its_faults(tally: Tally, file: File) -> Tally:
+def _with_its_faults(tally: ImportSummary, file: File) -> ImportSummary:
     return replace(tally, faults=file.faults + tally.faults, remarks=tally.remarks + file.remarks)
 
 
-def _publish(actor: Actor, file: File, record: Import, db: Session, tally: Tally) -> None:
+def _publish(actor: Actor, file: File, record: Import, db: Session, tally: ImportSummary) -> None:
     _remember(db, tally.content, file)
     if not tally.does_anything:
         return

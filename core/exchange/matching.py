@@ -9,13 +9,14 @@ from zoneinfo import ZoneInfo
 
 from sqlmodel import Session, col, select
 
-from core.exchange.outdated import Outdated
+from core.exchange.outdated import OlderReadings
 from core.incidents import current
 from storage.formats.exporting import EXPORT_MASK
 from storage.formats.reports import ReportFile, ReportRow, key_of
 from storage.formats.tables import given
-from storage.formats.text import fold, mask_phones, trimmed
+from storage.formats.text import mask_phones, trimmed
 from storage.tables import Import, Incident, Report
+from storage.text import fold
 from storage.values import Belief, Position
 
 # What a later file may change.
@@ -36,7 +37,7 @@ class Change:
 
 
 @dataclass
-class Sorted:
+class Classified:
     new: list[ReportRow] = field(default_factory=list)
     changes: dict[int, Change] = field(default_factory=dict)  # by the row's number
     known: list[int] = field(default_factory=list)
@@ -44,15 +45,17 @@ class Sorted:
     overruled: list[int] = field(default_factory=list)  # by what an admin has decided since
 
 
-def sort(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Sorted:
+def classify(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Classified:
     zone = current.zone(incident)
     found: Any = db.exec(select(*_COMPARED).where(Report.incident_id == incident.id)).all()
     by_key, keys = {each.key: each for each in found}, {row.key for row in file.rows}
     unmatched = [each for each in found if each.key not in keys]
     others = _by_other_marks(unmatched, zone)
     earlier = set(db.exec(select(Import.id).where(col(Import.outdated).is_(True))))
-    outdated = Outdated([each for each in unmatched if each.import_id in earlier], file.headings)
-    result, seen, matched = Sorted(), set(), set[int | None]()
+    outdated = OlderReadings(
+        [each for each in unmatched if each.import_id in earlier], file.headings
+    )
+    result, seen, matched = Classified(), set(), set[int | None]()
 
     def is_free(row: ReportRow, report: Any) -> bool:
         stored = _local_minute(report.reported_at, zone)

@@ -16,14 +16,14 @@ from storage.formats.categories import numbered_categories
 from storage.formats.map_links import find_links
 from storage.formats.reports import ReportRow, content_key, key_of
 from storage.formats.tables import CELL_BREAK
-from storage.formats.text import fold
+from storage.text import fold
 from storage.values import Category, Position
 
 MOST_EQUAL_ROWS = 3  # that are told apart among reports which an admin has moved
 LONGEST_LINK = 2_000
 
 
-class Outdated:
+class OlderReadings:
     def __init__(self, reports: Sequence[Any], headings: Sequence[str]) -> None:
         self._headings = [fold(each) for each in headings]
         self._lines = {each.id: _stored_lines(each) for each in reports}

@@ -9,11 +9,11 @@ from typing import TypeVar
 
 from config.errors import Refused
 from config.language import carried
-from core import watch
 from core.authority import Actor
-from core.exchange import held, imports
-from core.exchange.tally import Tally
+from core.exchange import imports, pending_files
+from core.exchange.import_summary import ImportSummary
 from core.incidents.current import NoIncident
+from core.sensing import alert_sweep
 from storage.db import Database
 from storage.formats import contents
 from storage.formats.choices import Choices, Doubt
@@ -34,20 +34,22 @@ class Preview:
     content: Content | None
     choices: Choices
     file: File | None = None
-    tally: Tally | None = None
+    tally: ImportSummary | None = None
     doubt: Doubt | None = None
     refusal: str = ""
 
 
-def look(
+def read_upload(
     database: Database, readers: Executor | None, actor: Actor, held_id: int, now: datetime
 ) -> Preview:
     """Read an upload and preview its import. A file of no known kind is dropped and refused."""
     with database.read() as db:
-        upload = held.own(db, actor, held_id)
-    seen = Preview(held_id, upload.version, upload.name, upload.content, held.choices_of(upload))
+        upload = pending_files.own(db, actor, held_id)
+    seen = Preview(
+        held_id, upload.version, upload.name, upload.content, pending_files.choices_of(upload)
+    )
     try:
-        guess = upload.content or apart(readers, contents.guess, upload.data, seen.choices)
+        guess = upload.content or run_in_process(readers, contents.guess, upload.data, seen.choices)
         upload.content = seen.content = guess
         seen.file = _read(database, readers, actor, upload)
         with database.read() as db:
@@ -57,11 +59,11 @@ def look(
     except Refused as refusal:
         if seen.content is None or isinstance(refusal, NoIncident):
             with database.write() as db:
-                held.drop(db, actor, held_id)
+                pending_files.drop(db, actor, held_id)
             raise
         seen.refusal = str(refusal)
     with database.write() as db:
-        stored = held.own(db, actor, held_id, upload.version)
+        stored = pending_files.own(db, actor, held_id, upload.version)
         stored.content, stored.headings = seen.content, seen.file.headings if seen.file else []
     return seen
 
@@ -73,20 +75,20 @@ def accept(
     held_id: int,
     version: int,
     now: datetime,
-) -> Tally:
+) -> ImportSummary:
     """Import a previewed upload, leaving out the unreadable rows that the preview named."""
     with database.read() as db:
-        upload = held.own(db, actor, held_id, version)
+        upload = pending_files.own(db, actor, held_id, version)
     file = _read(database, readers, actor, upload)
     tally = imports.load(database, actor, file, upload.name, True, now)
     with database.write() as db:
-        held.drop(db, actor, held_id)
+        pending_files.drop(db, actor, held_id)
     if tally.content is Content.REGIONS:
-        watch.look(database, now)
+        alert_sweep.look(database, now)
     return tally
 
 
-def apart(process: Executor | None, work: Callable[..., T], *arguments: object) -> T:
+def run_in_process(process: Executor | None, work: Callable[..., T], *arguments: object) -> T:
     """Run `work` in another process if there is one: a large file holds the GIL for seconds."""
     job = partial(work, *arguments)
     return process.submit(carried(job)).result() if process else job()
@@ -95,5 +97,5 @@ def apart(process: Executor | None, work: Callable[..., T], *arguments: object) 
 def _read(database: Database, readers: Executor | None, actor: Actor, upload: HeldFile) -> File:
     content = upload.content or Content.REPORTS
     with database.read() as db:
-        choices = imports.informed(db, actor, content, held.choices_of(upload))
-    return apart(readers, imports.read, upload.data, content, choices)
+        choices = imports.with_hints(db, actor, content, pending_files.choices_of(upload))
+    return run_in_process(readers, imports.read, upload.data, content, choices)

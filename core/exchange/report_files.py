@@ -17,10 +17,10 @@ from config.errors import Refused
 from config.language import N_, _
 from core import preferences
 from core.authority import Actor
-from core.exchange import addresses, matching, staging, swaps
-from core.exchange.tally import Tally, first_few
+from core.exchange import addresses, matching, staging, swapped_axes
+from core.exchange.import_summary import ImportSummary, first_few
 from core.geometry import Points
-from core.incidents import atlas, current, stops
+from core.incidents import current, region_lookup, stops
 from core.reports import duplicates, placing
 from storage.db import Database, change_rows, changed, set_values
 from storage.formats.reports import ReportFile
@@ -32,27 +32,27 @@ MOST_NAMED = 5_000  # ids in one statement
 
 @dataclass(frozen=True)
 class Plan:
-    tally: Tally
+    tally: ImportSummary
     rows: list[staging.Row]
     changes: list[matching.Change]
 
 
 def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Plan:
-    found = matching.sort(db, incident, file, now)
-    regions = atlas.regions_of(db, incident.id)
+    found = matching.classify(db, incident, file, now)
+    regions = region_lookup.regions_of(db, incident.id)
     placed = [row for row in found.new if row.position]
     points = Points.of(row.position for row in placed)
-    homes = atlas.Atlas(regions).locate(points)
+    homes = region_lookup.Atlas(regions).locate(points)
     outside = [row for row, home in zip(placed, homes, strict=True) if home is None]
     ended = {row.number for row in found.new if row.closed or row.belief in DISBELIEVED}
     stray = points[np.array([home is None for home in homes], bool)]
-    turned = swaps.check(regions, stray, len(file.rows), file.axes)
+    turned = swapped_axes.check(regions, stray, len(file.rows), file.axes)
     unplaced = [row for row in found.new if not row.position]
     waiting = [row for row in unplaced if row.number not in ended]
 
-    far = swaps.far_rows(regions, {row.number: row.position for row in outside})
+    far = swapped_axes.far_rows(regions, {row.number: row.position for row in outside})
     moves = {n: each.after for n, each in found.changes.items() if "lat" in each.after}
-    unmoved = swaps.far_rows(
+    unmoved = swapped_axes.far_rows(
         regions, {n: Position(to["lat"], to["lon"]) for n, to in moves.items()}
     )
     for number in unmoved:
@@ -64,14 +64,16 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
             found.known.append(number)
 
     known = sorted([*found.known, *found.repeated, *found.overruled])
-    tally = Tally(Content.REPORTS, [row.number for row in found.new], list(found.changes), known)
+    tally = ImportSummary(
+        Content.REPORTS, [row.number for row in found.new], list(found.changes), known
+    )
     tally.note(N_("The same as an earlier row, and counted once: {rows}."), found.repeated)
     tally.note(N_("Changed here by an admin, and kept so: {rows}."), found.overruled)
     tally.note(
         N_("In no region: {n:,} ({rows}). They are kept, but nobody is sent to them."),
         [row.number for row in outside if row.number not in ended],
     )
-    tally.note(swaps.FAR_AWAY, [number for number in far if number not in ended])
+    tally.note(swapped_axes.FAR_AWAY, [number for number in far if number not in ended])
     tally.note(
         N_("Not moved, since the new place is far from the area: {rows}. Is a minus sign missing?"),
         unmoved,
@@ -120,13 +122,16 @@ def load(
     actor: Actor,
     file: ReportFile,
     record: Import,
-    publish: Callable[[Session, Tally], None],
-) -> Tally:
+    publish: Callable[[Session, ImportSummary], None],
+) -> ImportSummary:
     """Import a file of reports. `publish` is called in the transaction that makes them count."""
     now = record.started_at
     with database.read() as db:
         incident = current.managed_by(db, actor)
-        regions, open_stops = atlas.regions_of(db, incident.id), stops.joinable(db, incident)
+        regions, open_stops = (
+            region_lookup.regions_of(db, incident.id),
+            stops.joinable(db, incident),
+        )
         made = plan(db, incident, file, now)
     if not made.tally.does_anything:
         with database.write() as db:
@@ -144,7 +149,7 @@ def load(
         record.undo = {"set_zone": not incident.time_zone, "changes": _for_undo(made.changes)}
         incident.time_zone = incident.time_zone or zone
         moved = [(r.id, r.outline) for r in regions] != [
-            (r.id, r.outline) for r in atlas.regions_of(db, incident.id)
+            (r.id, r.outline) for r in region_lookup.regions_of(db, incident.id)
         ]
         is_stale = moved or incident.numbers != planned_for.numbers
         _publish(db, incident, record.id, made, is_stale)
@@ -187,7 +192,7 @@ def undo(db: Session, incident: Incident, record: Import, now: datetime) -> int:
     stops.revalue(db, incident)
     placing.review_claimed(db, now)
     left = db.exec(select(func.count()).where(mine)).one()
-    if record.undo.get("set_zone") and not left and not atlas.regions_of(db, incident.id):
+    if record.undo.get("set_zone") and not left and not region_lookup.regions_of(db, incident.id):
         incident.time_zone = None
     return kept + left
 
@@ -233,7 +238,10 @@ def _change(
 ) -> None:
     if not changes:
         return
-    rules, regions = current.rules(incident), atlas.Atlas(atlas.regions_of(db, incident.id))
+    rules, regions = (
+        current.rules(incident),
+        region_lookup.Atlas(region_lookup.regions_of(db, incident.id)),
+    )
     moves = {n: Position(to["lat"], to["lon"]) for n, to in changes if to.get("lat") is not None}
     homes = dict(zip(moves, regions.locate(Points.of(moves.values())), strict=True))
     decided = select(Report.id).where(Report.incident_id == incident.id, Report.version > 0)
@@ -282,7 +290,9 @@ def _zone_of(rows: Sequence[staging.Row]) -> str | None:
     points = Points.of(row.report.position for row in rows if row.report.position)
     if not len(points):
         return None
-    return current.zone_at(Position(float(np.median(points.lat)), float(np.median(points.lon))))
+    return current.time_zone_at(
+        Position(float(np.median(points.lat)), float(np.median(points.lon)))
+    )
 
 
 def _unknown(labels: Sequence[str]) -> str:

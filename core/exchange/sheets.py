@@ -11,11 +11,11 @@ from sqlmodel import Session, col, select
 
 from config.defaults import NUMBERS
 from core.exchange.volunteer_files import key_of
-from core.incidents import atlas, coverage, current, regions, stops
+from core.incidents import coverage, current, region_lookup, regions, stops
+from core.navigation.navigator import Leg
 from core.people import traits
 from core.reports import screening
-from core.reports.forgetting import DECIMALS_KEPT
-from core.ways.ground import Leg
+from core.reports.cases import DECIMALS_KEPT
 from storage.formats.categories import NUMBERED
 from storage.formats.exporting import EXPORT_MASK, Listing
 from storage.formats.text import mask_phones
@@ -176,7 +176,7 @@ def assignments(source: Source) -> Listing:
 
 
 def areas(source: Source) -> Listing:
-    db, standing = source.db, atlas.regions_of(source.db, source.incident.id)
+    db, standing = source.db, region_lookup.regions_of(source.db, source.incident.id)
     work = {each.region_id: each for each in coverage.by_region(db, source.incident)}
     reports = coverage.report_counts(db, source.incident)
     rows = [
@@ -189,7 +189,9 @@ def areas(source: Source) -> Listing:
         for each in standing
     ]
     header = "name base_value hazards task codes reports open_value done_value covered assigned"
-    return Listing("Regions", header.split(), rows, outlines=list(map(atlas.outline, standing)))
+    return Listing(
+        "Regions", header.split(), rows, outlines=list(map(region_lookup.outline, standing))
+    )
 
 
 def tours(source: Source) -> Listing:

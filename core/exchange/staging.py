@@ -11,7 +11,7 @@ from sqlmodel import col, select
 
 from core.exchange.matching import in_utc
 from core.incidents import stops
-from core.incidents.rules import Rules
+from core.incidents.parameters import Rules
 from storage.db import Database, add_rows
 from storage.formats.reports import ReportRow
 from storage.tables import Import, Report, Stop

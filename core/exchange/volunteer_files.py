@@ -11,14 +11,14 @@ from sqlalchemy import insert
 from sqlmodel import Session, col, select
 
 from config.language import N_, _
-from core.exchange import swaps
-from core.exchange.tally import Tally, first_few
-from core.incidents import atlas, current
+from core.exchange import swapped_axes
+from core.exchange.import_summary import ImportSummary, first_few
+from core.incidents import current, region_lookup
 from core.people import traits
 from storage.formats import phones
-from storage.formats.text import fold
 from storage.formats.volunteers import VolunteerFile, VolunteerRow
-from storage.tables import Import, Need, Person, Skill, Volunteer, WalkIn
+from storage.tables import Import, Person, Provision, Skill, Volunteer, WalkIn
+from storage.text import fold
 from storage.values import Content
 
 _ALSO_CALLED = {
@@ -34,7 +34,7 @@ _NONE = {"none", "no", "nothing", "aucun", "aucune", "ninguna"}
 
 @dataclass
 class Plan:
-    tally: Tally
+    tally: ImportSummary
     new: list[dict[str, Any]] = field(default_factory=list)
     changes: dict[int, dict[str, Any]] = field(default_factory=dict)  # by person
 
@@ -45,7 +45,7 @@ def key_of(person_id: int, created_at: datetime) -> str:
 
 
 def plan(db: Session, file: VolunteerFile) -> Plan:
-    made, people = Plan(Tally(Content.VOLUNTEERS)), _People(db)
+    made, people = Plan(ImportSummary(Content.VOLUNTEERS)), _People(db)
     tally, skills, needs = made.tally, _Words(traits.skills(db)), _Words(traits.needs(db))
     rows = _with_one_spelling(file.rows)
     sharing = Counter(phone for phone, _name in {(r.phone, fold(r.name)) for r in rows})
@@ -77,14 +77,17 @@ def plan(db: Session, file: VolunteerFile) -> Plan:
     tally.note(N_("With no phone, so they need their own link from the desk: {rows}."), phoneless)
     if incident := current.find(db):
         homes = {row.number: row.position for row in file.rows}
-        tally.note(swaps.FAR_AWAY, swaps.far_rows(atlas.regions_of(db, incident.id), homes))
+        tally.note(
+            swapped_axes.FAR_AWAY,
+            swapped_axes.far_rows(region_lookup.regions_of(db, incident.id), homes),
+        )
     if unknown := sorted(skills.unknown | needs.unknown):
         text = N_("Unknown skills or needs, left out: {names}. Add them under More, Scores.")
         tally.remarks.append(_(text, names=first_few(unknown)))
     return made
 
 
-def load(db: Session, file: VolunteerFile, record: Import) -> Tally:
+def load(db: Session, file: VolunteerFile, record: Import) -> ImportSummary:
     made = plan(db, file)
     if made.new:
         shared = {"reachable": False, "created_at": record.started_at}
@@ -184,7 +187,7 @@ class _People:
 class _Words:
     """Maps a file's words for skills or needs to their keys."""
 
-    def __init__(self, known: Mapping[str, Skill | Need]) -> None:
+    def __init__(self, known: Mapping[str, Skill | Provision]) -> None:
         self._keys = {
             fold(word): key
             for key, each in known.items()

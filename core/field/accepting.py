@@ -4,14 +4,14 @@ from datetime import datetime
 
 from sqlmodel import Session
 
+from core.assignments import answer_offers
 from core.authority import Actor
-from core.dispatch import offers
 from core.field import tours
 
 
 def accept(db: Session, actor: Actor, assignment_id: int, now: datetime) -> bool:
     """Accept an offer, and have its tour's route redrawn. False if the tour no longer suits."""
-    accepted = offers.accept(db, actor, assignment_id, now)
+    accepted = answer_offers.accept(db, actor, assignment_id, now)
     if accepted and (walking := tours.walked_by(db, actor)):  # it may have lost stops as an offer
         tours.retrace(db, walking, now, show=True)
     return accepted

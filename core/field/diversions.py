@@ -12,22 +12,17 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import _
 from core import notices
-from core.dispatch import (
-    assignments,
-    clearance,
-    company,
-    ledger,
-    mates,
-    offering,
-    snapshot,
-    workload,
-)
-from core.dispatch.plans import Proposal
-from core.dispatch.workload import Limits
+from core.assignments import buddy_rule, create_offers, ledger, lifecycle, work_limits
+from core.assignments.notices import StandDownReason
+from core.assignments.proposals import Proposal
+from core.assignments.work_limits import Limits
 from core.field import endings, outcomes, replanning, tours, whereabouts
-from core.incidents import atlas, current, terrain
-from core.incidents.holds import Hold
+from core.field.notices import Diverted
+from core.holds import clearance, terrain
+from core.holds.reasons import Hold
+from core.incidents import current, danger_zones, region_lookup
 from core.people import traits
+from core.planning import partners, snapshot
 from storage.tables import Assignment, Crew, Incident, Person, Stop, Visit, Volunteer
 from storage.values import AT_WORK, Category, Travel, VolunteerType
 
@@ -42,7 +37,7 @@ class How(Enum):
 
 
 @dataclass(frozen=True)
-class Sent:
+class Diversion:
     person_id: int
     minutes: int
     how: How
@@ -54,17 +49,19 @@ class _NobodyFree(Refused):
 
 def send_nearest(
     db: Session, incident: Incident, stop: Stop, now: datetime, shown: str = ""
-) -> Sent:
+) -> Diversion:
     """Divert or offer the stop to the volunteer who can be there soonest.
 
     Raises `clearance.Held` if the admin must first be shown a hold; `shown` is its token.
     """
     if stop.region_id is None:
-        regions = atlas.regions_of(db, incident.id)
+        regions = region_lookup.regions_of(db, incident.id)
         if not regions:
             raise Refused(_("The incident has no regions yet. Add or import some first."))
-        stop.region_id = atlas.nearest(regions, stop.position)[1].id  # a tour is of a region
-    if terrain.dangers(db, incident.id).no_entry.has(stop.position):
+        stop.region_id = region_lookup.nearest(regions, stop.position)[
+            1
+        ].id  # a tour is of a region
+    if danger_zones.dangers(db, incident.id).no_entry.has(stop.position):
         raise Refused(
             _(
                 "It is in a no-entry zone, so no volunteer is sent. "
@@ -88,26 +85,26 @@ def _send(
     found: list[Hold],
     cleared: list[str],
     now: datetime,
-) -> Sent:
+) -> Diversion:
     holder, short_of_money = tours.holder_of(db, stop.id), False
-    at_home, lonely = company.is_needed_at(db, incident, [stop.id]), False
+    at_home, lonely = buddy_rule.is_needed_at(db, incident, [stop.id]), False
     for minutes, km, volunteer, held in _candidates(db, incident, stop, found, cleared, now):
         who, soon = volunteer.person_id, math.ceil(minutes)
-        if held and held is holder and assignments.claims_of(db, held)[0].stop_id == stop.id:
-            return Sent(who, soon, How.ALREADY)
+        if held and held is holder and lifecycle.claims_of(db, held)[0].stop_id == stop.id:
+            return Diversion(who, soon, How.ALREADY)
         if held and held.state in AT_WORK:
             if at_home and db.get_one(Crew, held.crew_id).least == 1:
                 lonely = True
             elif _divert(db, held, stop, cleared, now):
-                return Sent(who, soon, How.DIVERTED)
+                return Diversion(who, soon, How.DIVERTED)
         elif alone := _proposal(db, incident, volunteer, stop, km, cleared, now):
             if not ledger.balance(db, incident, now).allows(
                 alone.cost - (held.cost if held else 0)
             ):
                 short_of_money = True
-            elif proposal := mates.if_needed(db, incident, alone, now):
+            elif proposal := partners.if_needed(db, incident, alone, now):
                 _offer(db, incident, proposal, held, stop, now)
-                return Sent(who, soon, How.OFFERED)
+                return Diversion(who, soon, How.OFFERED)
             else:
                 lonely = True
     if holder:
@@ -139,8 +136,8 @@ def _candidates(
 ) -> Iterator[tuple[float, float, Volunteer, Assignment | None]]:
     """Yield who may go, soonest first: minutes, km, the volunteer, and their offer or tour."""
     rules, kept_from = current.rules(incident), snapshot.kept_from(db, incident)
-    active = select(Assignment.person_id).where(assignments.IS_ACTIVE)
-    able = assignments.is_available(now) | col(Person.id).in_(active)
+    active = select(Assignment.person_id).where(lifecycle.IS_ACTIVE)
+    able = lifecycle.is_available(now) | col(Person.id).in_(active)
     out = set(db.exec(active.where(col(Assignment.state).in_(AT_WORK))))
     ranked = sorted(
         (km * rules.seconds_per_km(way) / 60 + MINUTES_TO_SET_OUT * (who not in out), km, who)
@@ -150,16 +147,16 @@ def _candidates(
         )
     )
     for minutes, km, who in ranked:
-        volunteer, held = db.get_one(Volunteer, who), assignments.active_for(db, who)
+        volunteer, held = db.get_one(Volunteer, who), lifecycle.active_for(db, who)
         if stop.id in kept_from.get(who, ()):
             continue
-        if held and (not assignments.leads(db, held) if not held.job_id else held.accepted_at):
+        if held and (not lifecycle.leads(db, held) if not held.job_id else held.accepted_at):
             continue  # a crew goes where its leader does, and a job is not left
-        crew = assignments.crew_of(db, held.crew_id) if held and held.state in AT_WORK else []
+        crew = lifecycle.crew_of(db, held.crew_id) if held and held.state in AT_WORK else []
         party = clearance.party(db, {who, *(each.person_id for each in crew)}, cleared)
         if clearance.blocking(found + clearance.at_home(db, incident.id, who), party):
             continue
-        ahead = assignments.claims_of(db, held) if held else []
+        ahead = lifecycle.claims_of(db, held) if held else []
         first = db.get_one(Stop, ahead[0].stop_id) if ahead else stop
         if first is stop or Category.EMERGENCY not in first.categories:
             yield minutes, km, volunteer, held
@@ -179,22 +176,20 @@ def _divert(
     if been or tours.minutes_along(db, plan, here, [stop], home) > minutes_left:
         assignment.cleared = before
         return False
-    for each in assignments.crew_of(db, assignment.crew_id):
+    for each in lifecycle.crew_of(db, assignment.crew_id):
         each.cleared = assignment.cleared
     order = [stop, *(each for _visit, each in plan.ahead if each is not stop)]
     wanted = len(order)
     while (minutes := tours.minutes_along(db, plan, here, order, home)) > minutes_left:
         order.pop()  # emergencies lead a tour, so they are the last to go
     if tours.holder_of(db, stop.id) is not assignment:
-        outcomes.steer_past(db, stop, now)
+        outcomes.take_off_tour(db, stop, now)
         db.flush()
     replanning.reorder(db, plan, [each.id for each in order], now)
     plan.tour.start, plan.tour.minutes = [here.lat, here.lon], math.ceil(minutes)
     visit_id = db.exec(select(Visit.id).where(Visit.claim == stop.id)).one()
-    for each in assignments.crew_of(db, assignment.crew_id):
-        notice = notices.Diverted(
-            assignment_id=each.id, visit_id=visit_id, dropped=wanted - len(order)
-        )
+    for each in lifecycle.crew_of(db, assignment.crew_id):
+        notice = Diverted(assignment_id=each.id, visit_id=visit_id, dropped=wanted - len(order))
         notices.send(db, each.person_id, notice)
     tours.show(db, assignment, changed=True)
     tours.retrace(db, assignment, now, show=True)
@@ -210,14 +205,14 @@ def _proposal(
     cleared: list[str],
     now: datetime,
 ) -> Proposal | None:
-    rules, held = current.rules(incident), assignments.active_for(db, volunteer.person_id)
+    rules, held = current.rules(incident), lifecycle.active_for(db, volunteer.person_id)
     land = terrain.of(db, incident, cleared)
-    alone = not company.is_needed_at(db, incident, [stop.id])
+    alone = not buddy_rule.is_needed_at(db, incident, [stop.id])
     leg = land.ground(volunteer.travel, alone=alone).straight(volunteer.position, stop.position)
     if leg is None or land.dangers.any.has(volunteer.position):
         return None
     seconds = 2 * leg.seconds + rules.dwell_seconds(stop.reports)
-    others = workload.besides(db, volunteer.person_id, now, held.id if held else 0)
+    others = work_limits.spans_of(db, volunteer.person_id, now, held.id if held else 0)
     shift = Limits.of(incident).minutes_from(others, now, rules.shift_minutes(volunteer.hours_free))
     if seconds > 60 * shift:
         return None
@@ -247,8 +242,8 @@ def _offer(
     now: datetime,
 ) -> None:
     if earlier:
-        endings.stand_down(db, earlier, notices.Ground.FEWER_NEEDED, now)
-    outcomes.steer_past(db, stop, now)
-    made = offering.make(db, incident, proposal, now)
+        endings.stand_down(db, earlier, StandDownReason.FEWER_NEEDED, now)
+    outcomes.take_off_tour(db, stop, now)
+    made = create_offers.make(db, incident, proposal, now)
     assert made
     tours.retrace(db, made, now)

@@ -7,12 +7,13 @@ from typing import Any
 from sqlmodel import Session, col, select
 
 from core import geometry, notices
+from core.assignments import answer_offers, lifecycle, work_limits
+from core.assignments.notices import StandDownReason, StoodDown
+from core.assignments.work_limits import Limits, Span
 from core.authority import Actor
-from core.dispatch import assignments, offers, workload
-from core.dispatch.workload import Limits, Span
 from core.field import roll_call, way_home
+from core.field.notices import RingWalkIn, Withdrew
 from core.incidents import current
-from core.notices import Ground
 from storage.tables import Assignment, Crew, Incident, Person, WalkIn
 from storage.values import AT_WORK, AssignmentState, Concern
 
@@ -21,19 +22,19 @@ SLOW_HOME = timedelta(minutes=30)
 
 
 def finish(db: Session, assignment: Assignment, state: AssignmentState, now: datetime) -> None:
-    assignments.move(db, assignment, state, now)
+    lifecycle.move(db, assignment, state, now)
     if assignment.job_id and not assignment.worked_from:
         return
     rules = current.rules(db.get_one(Incident, assignment.incident_id))
-    assignments.rest(db, assignment.person_id, timedelta(hours=rules["work.rest"]), now)
+    lifecycle.rest(db, assignment.person_id, timedelta(hours=rules["work.rest"]), now)
     keep_within_hours(db, assignment.person_id, now)
 
 
 def withdraw(db: Session, actor: Actor, assignment_id: int, now: datetime) -> None:
     """Withdraw from an offer, a booking or work under way. That is always allowed."""
-    assignment = offers.own(db, actor, assignment_id)
+    assignment = answer_offers.own(db, actor, assignment_id)
     if assignment.state is AssignmentState.OFFERED:
-        offers.decline(db, actor, assignment.id, now)
+        answer_offers.decline(db, actor, assignment.id, now)
     elif assignment.ended_at is None:
         began, was_out = assignment.state is AssignmentState.ON_SITE, is_out(assignment)
         finish(db, assignment, AssignmentState.DONE if began else AssignmentState.DECLINED, now)
@@ -42,13 +43,13 @@ def withdraw(db: Session, actor: Actor, assignment_id: int, now: datetime) -> No
         elif was_out:
             way_home.begin(db, assignment, now)
         if not assignment.job_id:
-            notices.send_admins(db, notices.Withdrew(assignment_id=assignment.id))
+            notices.send_admins(db, Withdrew(assignment_id=assignment.id))
 
 
 def stand_down(
     db: Session,
     assignment: Assignment,
-    ground: Ground,
+    ground: StandDownReason,
     now: datetime,
     notice: notices.Notice | None = None,
 ) -> None:
@@ -60,17 +61,17 @@ def stand_down(
     if assignment.state is AssignmentState.ON_SITE:
         finish(db, assignment, AssignmentState.DONE, now)
     else:
-        assignments.move(db, assignment, AssignmentState.RECALLED, now)
+        lifecycle.move(db, assignment, AssignmentState.RECALLED, now)
     if assignment.accepted_at:
-        usual = notices.StoodDown(assignment_id=assignment.id, ground=ground)
+        usual = StoodDown(assignment_id=assignment.id, ground=ground)
         tell(db, assignment, notice or usual)
     if was_out:
         way_home.begin(db, assignment, now)
         roll_call.add(db, assignment.person_id, Concern.CALLED_HOME, now)
 
 
-def stand_down_crew(db: Session, crew_id: int, ground: Ground, now: datetime) -> None:
-    for each in assignments.crew_of(db, crew_id):
+def stand_down_crew(db: Session, crew_id: int, ground: StandDownReason, now: datetime) -> None:
+    for each in lifecycle.crew_of(db, crew_id):
         stand_down(db, each, ground, now)
 
 
@@ -85,7 +86,7 @@ def send_home(db: Session, assignment: Assignment, now: datetime) -> None:
         return
     way = timedelta(minutes=assignment.approach_minutes)
     if not assignment.job_id:
-        tour = assignments.tour_of(db, assignment)
+        tour = lifecycle.tour_of(db, assignment)
         rules = current.rules(db.get_one(Incident, assignment.incident_id))
         if tour.start_position and tour.home_position:
             km = geometry.km(tour.start_position, tour.home_position)
@@ -96,7 +97,7 @@ def send_home(db: Session, assignment: Assignment, now: datetime) -> None:
 def come_home(db: Session, actor: Actor, now: datetime) -> None:
     """Record that the actor is home and safe, which ends any work that they were out on."""
     person = db.get_one(Person, actor.person_id)
-    if (out := assignments.active_for(db, person.id)) and out.state in AT_WORK:
+    if (out := lifecycle.active_for(db, person.id)) and out.state in AT_WORK:
         withdraw(db, actor, out.id, now)
     for each in way_home.of(db, Assignment.person_id == person.id):
         # A tour's hours run from door to door, within the time that was booked for it.
@@ -126,7 +127,7 @@ def is_out(assignment: Assignment) -> bool:
 def tell(db: Session, assignment: Assignment, notice: notices.Notice) -> None:
     """Send a notice to a volunteer or, for a walk-in, ask the desk to ring them."""
     if db.get(WalkIn, assignment.person_id):
-        notices.send_desk(db, notices.RingWalkIn(assignment_id=assignment.id))
+        notices.send_desk(db, RingWalkIn(assignment_id=assignment.id))
     else:
         notices.send(db, assignment.person_id, notice)
 
@@ -134,8 +135,8 @@ def tell(db: Session, assignment: Assignment, notice: notices.Notice) -> None:
 def keep_within_hours(db: Session, person_id: int, now: datetime) -> None:
     """Stand a person down from the bookings for which overrun work left too little time or rest."""
     booked = (Assignment.person_id == person_id, Assignment.state == AssignmentState.BOOKED)
-    for place in reversed(assignments.live(db, *booked)):
+    for place in reversed(lifecycle.live(db, *booked)):
         limits = Limits.of(db.get_one(Incident, place.incident_id))
         span = Span(max(place.starts_at, now), place.ends_at)
-        if limits.breach(workload.besides(db, person_id, now, place.id), span):
-            stand_down(db, place, Ground.HOURS, now)
+        if limits.breach(work_limits.spans_of(db, person_id, now, place.id), span):
+            stand_down(db, place, StandDownReason.HOURS, now)

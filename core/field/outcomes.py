@@ -9,12 +9,14 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
+from core.assignments import lifecycle
+from core.assignments.notices import StandDownReason
 from core.authority import Actor, Forbidden
-from core.dispatch import assignments
 from core.field import endings, roll_call, tours
+from core.field.notices import FromTheField, OutcomeNoted, StopNews, TourOver
 from core.incidents import current, stops
 from storage.db import changed
-from storage.tables import Assignment, FieldFile, Fix, Person, Stop, Tour, Visit
+from storage.tables import Assignment, FieldFile, LocationFix, Person, Stop, Tour, Visit
 from storage.values import AT_WORK, AssignmentState, Medium, Outcome, Position
 
 # Words typed with no signal may arrive this long after the tour was due to end.
@@ -27,7 +29,7 @@ ONE_MESSAGE_WITHIN = timedelta(minutes=1)
 def last_out(db: Session, actor: Actor, now: datetime, *conditions: Any) -> Assignment | None:
     """Return the actor's last outing, if it is recent or they are not yet known to be safe."""
     person = db.get_one(Person, actor.person_id)
-    if person.concern is None and not roll_call.in_distress(db, person.id):
+    if person.concern is None and not roll_call.open_sos(db, person.id):
         conditions += (Assignment.ends_at > now - ARRIVES_WITHIN,)
     return roll_call.last_out(db, actor.person_id, *conditions)
 
@@ -36,16 +38,16 @@ def record(
     db: Session, actor: Actor, number: int, outcome: Outcome, note: str, now: datetime
 ) -> tuple[Visit, bool]:
     """Record a stop's outcome, even late or as a correction. Also returns whether it is new."""
-    assignment = last_out(db, actor, now, assignments.IS_TOUR) or tours.require(db, actor)
-    if not assignments.leads(db, assignment):
+    assignment = last_out(db, actor, now, lifecycle.IS_TOUR) or tours.require(db, actor)
+    if not lifecycle.leads(db, assignment):
         raise Forbidden(_("Your leader closes the stops for the crew. Please tell them."))
-    visit = next((v for v in assignments.visits_of(db, assignment) if v.number == number), None)
+    visit = next((v for v in lifecycle.visits_of(db, assignment) if v.number == number), None)
     if visit is None:
         raise Refused(_("Your tour has no stop {n}. Send /tour to see your stops.", n=number))
     is_news, held = visit.outcome is not outcome, visit.claim is not None
     corrects = is_news and visit.outcome is not None and not visit.outcome.closes_stop
     if corrects or (note and note != visit.note) or (is_news and not outcome.closes_stop):
-        news = notices.StopNews(visit_id=visit.id, note=note, corrects=corrects)
+        news = StopNews(visit_id=visit.id, note=note, corrects=corrects)
         notices.send_or_park(db, news, now)
     if note or is_news:
         visit.note = note
@@ -55,14 +57,14 @@ def record(
             stops.set_done(db, stop, now if outcome.closes_stop else None)
         visit.outcome, visit.at, visit.claim = outcome, now, None
         if stop.done_at:
-            steer_past(db, stop, now)
+            take_off_tour(db, stop, now)
     if not is_news or assignment.state not in AT_WORK:
-        noted = notices.OutcomeNoted(assignment_id=assignment.id, visit_id=visit.id)
+        noted = OutcomeNoted(assignment_id=assignment.id, visit_id=visit.id)
         notices.send(db, assignment.person_id, noted)
         return visit, is_news
     tours.start_work(db, assignment, now)
     if held:
-        assignments.tour_of(db, assignment).start = [stop.lat, stop.lon]
+        lifecycle.tour_of(db, assignment).start = [stop.lat, stop.lon]
     _go_on(db, assignment.crew_id, visit, now)
     return visit, is_news
 
@@ -87,13 +89,13 @@ def pass_on(
     follows, assignment.spoke_at = just_spoke and not text, now
     if file:
         _keep(db, assignment, file, stop, follows, sent_at or now)
-    message = notices.FromTheField(
+    message = FromTheField(
         assignment_id=assignment.id,
         text=text,
         file=file,
         at=sent_at or now,
         follows=follows or stop is not None,
-        sos=roll_call.in_distress(db, actor.person_id) is not None,
+        sos=roll_call.open_sos(db, actor.person_id) is not None,
     )
     notices.send_or_park(db, message, now)
     return assignment
@@ -110,7 +112,7 @@ def _keep(
     """Store a file for the console. The rest of an album is about the same stop as its first."""
     visit_id = None
     if stop is not None and not theirs.job_id:
-        visit_id = next((v.id for v in assignments.visits_of(db, theirs) if v.number == stop), None)
+        visit_id = next((v.id for v in lifecycle.visits_of(db, theirs) if v.number == stop), None)
     elif follows:
         last = select(FieldFile.visit_id).where(
             FieldFile.person_id == theirs.person_id, FieldFile.at > at - ONE_MESSAGE_WITHIN
@@ -130,13 +132,15 @@ def locate(
     spoke_at = assignment.spoke_at
     just_spoke = spoke_at is not None and now < spoke_at + PLACE_FOLLOWS_WITHIN
     awaited = just_spoke or db.get_one(Person, actor.person_id).concern is not None
-    calling = roll_call.in_distress(db, actor.person_id)
+    calling = roll_call.open_sos(db, actor.person_id)
     if awaited or calling or assignment.state in AT_WORK or assignment.homeward_since:
         # A pin that was long on its way may be older than their live location.
         if assignment.shared_at is None or assignment.shared_at <= now:
             assignment.shared, assignment.shared_at = [position.lat, position.lon], now
             assignment.shared_metres = metres
-        db.add(Fix(person_id=assignment.person_id, lat=position.lat, lon=position.lon, at=now))
+        db.add(
+            LocationFix(person_id=assignment.person_id, lat=position.lat, lon=position.lon, at=now)
+        )
     return awaited
 
 
@@ -149,18 +153,18 @@ def close_stop(db: Session, actor: Actor, stop_id: int, now: datetime) -> None:
         stop.done_at, stop.closed = now, True
         if stop.survey:
             stop.value = 0
-        steer_past(db, stop, now)
+        take_off_tour(db, stop, now)
         authority.record(db, actor, now, N_("closed a stop"))
 
 
-def try_again(db: Session, actor: Actor, now: datetime) -> None:
+def retry_unreachable(db: Session, actor: Actor, now: datetime) -> None:
     """Let rounds look once more for a way to the stops that had none."""
     incident = current.managed_by(db, actor)
     changed(db, update(Stop).filter_by(incident_id=incident.id, no_way=True).values(no_way=False))
     current.hasten_round(incident, now)
 
 
-def steer_past(db: Session, stop: Stop, now: datetime) -> None:
+def take_off_tour(db: Session, stop: Stop, now: datetime) -> None:
     """Take a stop that needs no visit after all off the tour that holds it, if one does."""
     visit = db.exec(select(Visit).where(Visit.claim == stop.id)).first()
     if visit is None:
@@ -170,18 +174,18 @@ def steer_past(db: Session, stop: Stop, now: datetime) -> None:
 
 
 def _go_on(db: Session, crew_id: int, after: Visit, now: datetime) -> None:
-    tours.retrace(db, assignments.crew_of(db, crew_id)[0], now)
-    for each in assignments.crew_of(db, crew_id):
-        if assignments.claims_of(db, each):
+    tours.retrace(db, lifecycle.crew_of(db, crew_id)[0], now)
+    for each in lifecycle.crew_of(db, crew_id):
+        if lifecycle.claims_of(db, each):
             if each.state in AT_WORK:
-                tours.point_on(db, each, after)
+                tours.send_next_stop(db, each, after)
         elif each.state in AT_WORK:
             # An admin may close the only stop before they have begun.
             began = each.state is AssignmentState.ON_SITE
             ending = AssignmentState.DONE if began else AssignmentState.RECALLED
             endings.finish(db, each, ending, now)
             endings.send_home(db, each, now)
-            over = notices.TourOver(assignment_id=each.id, after_visit_id=after.id)
+            over = TourOver(assignment_id=each.id, after_visit_id=after.id)
             notices.send(db, each.person_id, over)
         else:
-            endings.stand_down(db, each, notices.Ground.FEWER_NEEDED, now)
+            endings.stand_down(db, each, StandDownReason.FEWER_NEEDED, now)

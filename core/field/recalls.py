@@ -8,12 +8,13 @@ from sqlmodel import Session, col
 
 from config.language import N_
 from core import authority, notices
+from core.assignments import lifecycle
+from core.assignments.work_limits import BREATHER
 from core.authority import Actor
-from core.dispatch import assignments
-from core.dispatch.openings import BREATHER
 from core.field import endings, roll_call, way_home
+from core.field.notices import BarChanged, Recalled
 from core.incidents import current, regions, stops, surveys
-from core.incidents.atlas import Atlas
+from core.incidents.region_lookup import Atlas
 from core.people import roster
 from storage.tables import Assignment, Incident, Job, Person, Region
 from storage.values import AssignmentState, Concern
@@ -21,7 +22,7 @@ from storage.values import AssignmentState, Concern
 
 def recall(db: Session, actor: Actor, assignment_id: int, now: datetime) -> None:
     authority.require_admin(db, actor)
-    for assignment in assignments.live(db, col(Assignment.id) == assignment_id):
+    for assignment in lifecycle.live(db, col(Assignment.id) == assignment_id):
         call_back(db, assignment, now)
         authority.record(db, actor, now, N_("recalled {person}"), subject=assignment.person_id)
 
@@ -31,7 +32,7 @@ def recall_those_out(db: Session, actor: Actor, region_id: int | None, now: date
     incident = current.managed_by(db, actor)
     region = regions.managed_by(db, actor, region_id) if region_id else None
     area = Atlas([region]) if region else None
-    for each in reversed(assignments.live(db)):
+    for each in reversed(lifecycle.live(db)):
         job = db.get(Job, each.job_id) if each.job_id else None
         there = area is None or (
             area.region_at(job.position) if job else each.region_id == region_id
@@ -57,7 +58,7 @@ def bar(db: Session, actor: Actor, person: Person, barred: bool, now: datetime) 
     person.barred = barred
     if barred:
         call_back_all(db, now, Assignment.person_id == person.id)
-    notices.send(db, person.id, notices.BarChanged())
+    notices.send(db, person.id, BarChanged())
     did = N_("barred {person}") if barred else N_("lifted the bar on {person}")
     authority.record(db, actor, now, did, subject=person.id)
 
@@ -80,17 +81,17 @@ def remove_regions(db: Session, incident: Incident, going: Sequence[Region], now
 
 def call_back(db: Session, assignment: Assignment, now: datetime) -> None:
     was_out = endings.is_out(assignment)
-    assignments.move(db, assignment, AssignmentState.RECALLED, now)
+    lifecycle.move(db, assignment, AssignmentState.RECALLED, now)
     # Otherwise the next round would send them straight out again.
-    assignments.rest(db, assignment.person_id, BREATHER, now)
+    lifecycle.rest(db, assignment.person_id, BREATHER, now)
     endings.keep_within_hours(db, assignment.person_id, now)
     if assignment.accepted_at:
-        endings.tell(db, assignment, notices.Recalled(assignment_id=assignment.id))
+        endings.tell(db, assignment, Recalled(assignment_id=assignment.id))
     if was_out:
         way_home.begin(db, assignment, now)
         roll_call.add(db, assignment.person_id, Concern.CALLED_HOME, now)
 
 
 def call_back_all(db: Session, now: datetime, *conditions: Any) -> None:
-    for assignment in reversed(assignments.live(db, *conditions)):
+    for assignment in reversed(lifecycle.live(db, *conditions)):
         call_back(db, assignment, now)

@@ -9,23 +9,16 @@ from sqlmodel import Session, col
 from config.errors import Refused
 from config.language import _
 from core import geometry, notices, tasks
+from core.assignments import buddy_rule, create_offers, lifecycle
+from core.assignments.notices import StandDownReason, TourMap
 from core.authority import Actor, Forbidden
-from core.dispatch import (
-    assignments,
-    clearance,
-    company,
-    drops,
-    laying,
-    offering,
-    scoring,
-    snapshot,
-    travel,
-)
-from core.dispatch.columns import WAYS, Flags
 from core.field import endings, tours, whereabouts
+from core.holds import clearance
 from core.incidents import current, stops
-from core.incidents.atlas import Atlas
-from core.ways.ground import Ground, Leg
+from core.incidents.region_lookup import Atlas
+from core.navigation.navigator import Leg, Navigator
+from core.planning import drops, road_fitting, scoring, snapshot, travel_times
+from core.planning.arrays import WAYS, Flags
 from storage.tables import Assignment, Person, Stop, Visit
 from storage.values import Position
 
@@ -35,15 +28,15 @@ WORTH_REORDERING = 5  # minutes saved
 
 
 @dataclass(frozen=True)
-class Question:
+class ReplanInput:
     snapshot: snapshot.Snapshot
-    walker: travel.Walker
+    walker: travel_times.Walker
     held: list[int]  # stop ids, in their present order
-    ground: Ground
+    ground: Navigator
 
 
 @dataclass(frozen=True)
-class Answer:
+class ReplanResult:
     stop_ids: list[int]
     minutes: int
     legs: list[Leg] = field(default_factory=list)
@@ -51,7 +44,7 @@ class Answer:
 
 def arrive(db: Session, actor: Actor, position: Position, now: datetime) -> None:
     assignment = tours.require(db, actor)
-    if not assignments.leads(db, assignment):
+    if not lifecycle.leads(db, assignment):
         raise Forbidden(_("Only your leader can change the crew's tour."))
     plan = tours.itinerary(db, assignment.id)
     # A crew's leader may still be waiting at the meeting point.
@@ -64,12 +57,12 @@ def arrive(db: Session, actor: Actor, position: Position, now: datetime) -> None
 def steer_clear(db: Session, leader: Assignment, now: datetime) -> None:
     """Drop the stops of a tour under way that now lie in danger, and plan the rest again."""
     plan = tours.itinerary(db, leader.id)
-    barred, (start, *_stops, home) = tours.ground(db, plan).barred, tours.way(plan)
+    barred, (start, *_stops, home) = tours.navigator(db, plan).barred, tours.way(plan)
     here, home = barred.way_out(whereabouts.of_one(db, leader) or start), barred.way_out(home)
     plan.tour.start, plan.tour.home = [here.lat, here.lon], [home.lat, home.lon]
     closed = [visit for visit, stop in plan.ahead if barred.has(stop.position)]
     if len(closed) == len(plan.ahead):
-        endings.stand_down_crew(db, leader.crew_id, notices.Ground.DANGER, now)
+        endings.stand_down_crew(db, leader.crew_id, StandDownReason.DANGER, now)
         return
     for visit in closed:
         visit.claim = visit.turn = None
@@ -77,7 +70,7 @@ def steer_clear(db: Session, leader: Assignment, now: datetime) -> None:
     tasks.add(db, leader.person_id, task, now)
 
 
-def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> Question:
+def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> ReplanInput:
     plan = _itinerary(db, actor, task)
     held = [stop.id for _visit, stop in plan.ahead]
     free = stops.IS_OPEN & drops.keeps_stop(plan.incident.id, now)
@@ -85,7 +78,9 @@ def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> Que
     who = col(Person.id) == actor.person_id
     taken = snapshot.take(db, plan.incident, now, who, there, cleared=plan.assignment.cleared)
     way, home = WAYS.index(plan.crew.travel), plan.tour.home_position or task.position
-    near = travel.km_from(task.position, taken.stops) <= taken.rules.reach_km(plan.crew.travel)
+    near = travel_times.km_from(task.position, taken.stops) <= taken.rules.reach_km(
+        plan.crew.travel
+    )
     # A stop seen earlier on this tour keeps its outcome, even if it has opened again since.
     fresh = ~np.isin(taken.stops.id, [stop.id for _visit, stop in plan.behind])
     takes = scoring.may_take(taken, taken.pool, 0, taken.stops) & fresh
@@ -93,55 +88,59 @@ def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> Que
     takes &= (near & allowed) | np.isin(taken.stops.id, held)
     takes &= (plan.crew.least > 1) | ~taken.stops.needs_company
     seconds = max(0, int((tours.back_by(db, plan.assignment) - now).total_seconds()))
-    ground = tours.ground(db, plan)
+    ground = tours.navigator(db, plan)
     start = ground.barred.way_out(task.position)
     held = [stop_id for stop_id in held if stop_id in taken.stops.id]
-    return Question(taken, travel.Walker(start, home, way, seconds, takes), held, ground)
+    return ReplanInput(taken, travel_times.Walker(start, home, way, seconds, takes), held, ground)
 
 
-def plan(question: Question) -> Answer:
+def plan(question: ReplanInput) -> ReplanResult:
     answer, walker, every = _on_straight_lines(question), question.walker, question.snapshot.stops
     stops = every[np.searchsorted(every.id, np.array(answer.stop_ids, int))]
-    if not len(stops) or not laying.matters(question.ground, stops, walker.start, walker.home):
+    if not len(stops) or not road_fitting.needs_fitting(
+        question.ground, stops, walker.start, walker.home
+    ):
         return answer
-    laid = laying.lay(question.ground, stops, walker.start, walker.home, walker.seconds)
-    return Answer(laid.stop_ids, laid.minutes, laid.legs)
+    laid = road_fitting.lay(question.ground, stops, walker.start, walker.home, walker.seconds)
+    return ReplanResult(laid.stop_ids, laid.minutes, laid.legs)
 
 
-def _on_straight_lines(question: Question) -> Answer:
+def _on_straight_lines(question: ReplanInput) -> ReplanResult:
     """Replan on straight lines. An agreed tour changes only for a gain, or to replace a stop."""
     rules, every, walker = question.snapshot.rules, question.snapshot.stops, question.walker
     held = np.isin(every.id, question.held)
 
-    def best(takes: Flags) -> Answer:
+    def best(takes: Flags) -> ReplanResult:
         if not takes.any():
-            return Answer([], 0)
+            return ReplanResult([], 0)
         valued = replace(every, value=np.where(held, LOYALTY, 1) * every.value.clip(1))
-        [route] = travel.route(rules, valued, [replace(walker, takes=takes)])
-        return Answer(every.id[route.stops].tolist(), route.minutes)
+        [route] = travel_times.route(rules, valued, [replace(walker, takes=takes)])
+        return ReplanResult(every.id[route.stops].tolist(), route.minutes)
 
     reordered = best(walker.takes & held)
     if not question.held or len(reordered.stop_ids) < len(question.held):
         return best(walker.takes)
-    as_it_is = travel.minutes(rules, every[np.searchsorted(every.id, question.held)], walker)
+    as_it_is = travel_times.minutes(rules, every[np.searchsorted(every.id, question.held)], walker)
     if as_it_is <= min(walker.seconds / 60, reordered.minutes + WORTH_REORDERING):
-        return Answer(question.held, as_it_is)
+        return ReplanResult(question.held, as_it_is)
     return reordered
 
 
-def commit(db: Session, actor: Actor, task: tasks.Replan, answer: Answer, now: datetime) -> bool:
+def commit(
+    db: Session, actor: Actor, task: tasks.Replan, answer: ReplanResult, now: datetime
+) -> bool:
     """Store a replanned tour. True if the tour changed."""
     before = _itinerary(db, actor, task)
     held = [stop.id for _visit, stop in before.ahead]
     seen = {stop.id for _visit, stop in before.behind}
-    free = offering.still_open(db, before.assignment, answer.stop_ids)
+    free = create_offers.still_open(db, before.assignment, answer.stop_ids)
     alone = before.crew.least == 1
-    barred = company.needed_at(db, before.incident, (s.id for s in free)) if alone else set()
+    barred = buddy_rule.needed_at(db, before.incident, (s.id for s in free)) if alone else set()
     free = [stop for stop in free if stop.id not in barred]
     valid = {*held, *(stop.id for stop in free)} - seen
     order = [stop_id for stop_id in answer.stop_ids if stop_id in valid]
     if not order and task.forced:
-        endings.stand_down_crew(db, before.crew.id, notices.Ground.DANGER, now)
+        endings.stand_down_crew(db, before.crew.id, StandDownReason.DANGER, now)
         return True
     if not order:
         nearest = min(geometry.km(task.position, stop.position) for _visit, stop in before.ahead)
@@ -152,7 +151,7 @@ def commit(db: Session, actor: Actor, task: tasks.Replan, answer: Answer, now: d
                 km=nearest,
             )
         )
-    start = tours.ground(db, before).barred.way_out(task.position)
+    start = tours.navigator(db, before).barred.way_out(task.position)
     before.tour.start, before.tour.minutes = [start.lat, start.lon], answer.minutes
     before.tour.legs = [leg.model_dump() for leg in answer.legs]
     if order == held and not task.forced:
@@ -170,7 +169,7 @@ def _itinerary(db: Session, actor: Actor, task: tasks.Replan) -> tours.Itinerary
 
 def reorder(db: Session, before: tours.Itinerary, order: list[int], now: datetime) -> None:
     """Make these the stops ahead. Any that is left out goes back to the pool."""
-    visits = {visit.stop_id: visit for visit in assignments.visits_of(db, before.assignment)}
+    visits = {visit.stop_id: visit for visit in lifecycle.visits_of(db, before.assignment)}
     added = set(order) - {stop.id for _visit, stop in before.ahead}
     clearance.require_stops(db, before.assignment, added)
     for visit, _stop in before.ahead:
@@ -188,12 +187,14 @@ def reorder(db: Session, before: tours.Itinerary, order: list[int], now: datetim
     before.assignment.value = sum(stop.value for _visit, stop in (*after.behind, *after.ahead))
 
 
-def to_retrace(db: Session, task: tasks.Retrace) -> tuple[Ground, list[tuple[Position, Position]]]:
+def to_retrace(
+    db: Session, task: tasks.Retrace
+) -> tuple[Navigator, list[tuple[Position, Position]]]:
     plan = tours.itinerary(db, task.assignment_id)
-    return tours.ground(db, plan), [] if plan.assignment.ended_at else tours.untraced(plan)
+    return tours.navigator(db, plan), [] if plan.assignment.ended_at else tours.untraced(plan)
 
 
-def trace(ground: Ground, wanted: list[tuple[Position, Position]]) -> list[Leg]:
+def trace(ground: Navigator, wanted: list[tuple[Position, Position]]) -> list[Leg]:
     return [leg for ends in wanted if (leg := ground.leg(*ends))]
 
 
@@ -202,5 +203,5 @@ def add_legs(db: Session, task: tasks.Retrace, legs: list[Leg]) -> None:
     if plan.assignment.ended_at is None:
         plan.tour.legs = [*plan.tour.legs, *(leg.model_dump() for leg in legs)]
         if task.show and any(leg.by_road for leg in legs):
-            for each in assignments.crew_of(db, plan.crew.id):
-                notices.send(db, each.person_id, notices.TourMap(assignment_id=each.id))
+            for each in lifecycle.crew_of(db, plan.crew.id):
+                notices.send(db, each.person_id, TourMap(assignment_id=each.id))

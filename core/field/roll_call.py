@@ -10,8 +10,9 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
+from core.assignments import lifecycle
 from core.authority import Actor
-from core.dispatch import assignments
+from core.field.notices import AreYouSafe, HeardFrom, RollCall, VouchedFor
 from core.incidents import current
 from storage.db import changed
 from storage.tables import Assignment, Crew, Person, Sos
@@ -54,7 +55,7 @@ def last_out(db: Session, person_id: int | None, *conditions: Any) -> Assignment
 def add(db: Session, person_id: int, concern: Concern, now: datetime) -> None:
     person = db.get_one(Person, person_id)
     if concern is Concern.CALLED_HOME:
-        notices.send(db, person_id, notices.AreYouSafe())
+        notices.send(db, person_id, AreYouSafe())
         if person.concern:
             return
     person.concern = concern
@@ -68,7 +69,7 @@ def answered(db: Session, since: datetime) -> Sequence[Person]:
 
 def heard_from(db: Session, person: Person, now: datetime, *, safe: bool = False) -> None:
     """Record a sign of life from a person, and tell admins if they were asked to check on them."""
-    out = assignments.active_for(db, person.id)
+    out = lifecycle.active_for(db, person.id)
     # Setting out for a job takes no word from them, but accepting a tour does.
     at_work = bool(out and (out.arrived_at or (out.set_out_at and not out.job_id)))
     if out:
@@ -77,26 +78,26 @@ def heard_from(db: Session, person: Person, now: datetime, *, safe: bool = False
             person.safe_at = now  # so that running over raises no alarm
     for held in db.exec(_HELD_BY, params={"person": person.id}):
         held.heard_at = now
-    if person.concern is None or in_distress(db, person.id):
+    if person.concern is None or open_sos(db, person.id):
         return
     if safe or at_work:
         if person.concern is not Concern.CALLED_HOME:
-            news = notices.HeardFrom(person_id=person.id, safe=safe, at_work=at_work)
+            news = HeardFrom(person_id=person.id, safe=safe, at_work=at_work)
             notices.send_admins(db, news)
         strike_off(db, person, now)
     elif person.concern in (Concern.SILENT, Concern.REPORTED):
         person.concern = Concern.HEARD_FROM
         person.concern_raise_at = person.concern_raise_at or now + LATER_WAITS
-        notices.send_admins(db, notices.HeardFrom(person_id=person.id, safe=False))
+        notices.send_admins(db, HeardFrom(person_id=person.id, safe=False))
 
 
-def in_distress(db: Session, person_id: int | None) -> Sos | None:
+def open_sos(db: Session, person_id: int | None) -> Sos | None:
     return db.exec(select(Sos).filter_by(person_id=person_id, ended_at=None)).first()
 
 
 def vouch(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
     """Mark someone safe, on the word of an admin, their leader or a crewmate."""
-    out, own = (assignments.active_for(db, each) for each in (person_id, actor.person_id))
+    out, own = (lifecycle.active_for(db, each) for each in (person_id, actor.person_id))
     together = out and own and out.crew_id == own.crew_id and own.set_out_at and out.silence
     if actor.person_id == person_id or not (
         together or _leader_of(db, person_id) == (actor.person_id or 0)
@@ -104,7 +105,7 @@ def vouch(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
         authority.require_admin(db, actor)
     if (person := db.get(Person, person_id)) is None:
         return
-    if sos := in_distress(db, person_id):
+    if sos := open_sos(db, person_id):
         raise SosStillOpen(person.name, sos.id)
     if out:
         out.heard_at, out.silence = now, Silence.NONE
@@ -112,7 +113,7 @@ def vouch(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
     # A leader who counts their crew home is no news, unless admins had been asked to check.
     if person.concern and (by_admin or person.concern is not Concern.CALLED_HOME):
         told = authority.IS_ADMIN | (col(Person.id) == (person_id if by_admin else 0))
-        news = notices.VouchedFor(person_id=person_id, by=actor.person_id)
+        news = VouchedFor(person_id=person_id, by=actor.person_id)
         notices.send_all(db, told & (col(Person.id) != (actor.person_id or 0)), news)
     _account_for(db, actor, person_id, N_("said that {person} is safe"), now)
 
@@ -139,7 +140,7 @@ def strike_off(db: Session, person: Person, now: datetime, by: int | None = None
     changed(db, homeward.filter_by(person_id=person.id, home_by=None).values(homeward_since=None))
     incident = current.find(db)
     if was_called_home and (incident is None or incident.paused) and not missing(db):
-        notices.send_all(db, authority.IS_ADMIN & (col(Person.id) != (by or 0)), notices.RollCall())
+        notices.send_all(db, authority.IS_ADMIN & (col(Person.id) != (by or 0)), RollCall())
 
 
 def raise_again(db: Session, now: datetime) -> None:
@@ -152,7 +153,7 @@ def raise_again(db: Session, now: datetime) -> None:
         person.concern_raise_at = now + LATER_WAITS
         if person.concern is Concern.CALLED_HOME:
             person.concern = Concern.SILENT
-    notices.send_admins(db, notices.RollCall())
+    notices.send_admins(db, RollCall())
 
 
 def _account_for(db: Session, actor: Actor, person_id: int, did: str, now: datetime) -> None:

@@ -11,10 +11,12 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import _
 from core import notices, tasks
+from core.assignments import lifecycle
+from core.assignments.notices import NextStop, TourMap, TourText
 from core.authority import Actor
-from core.dispatch import assignments
-from core.incidents import current, terrain
-from core.ways.ground import Ground, Leg
+from core.holds import terrain
+from core.incidents import current
+from core.navigation.navigator import Leg, Navigator
 from storage.tables import Assignment, Crew, Incident, Region, Stop, Tour, Visit
 from storage.values import AT_WORK, AssignmentState, Position
 
@@ -36,7 +38,7 @@ class Itinerary:
 
 def itinerary(db: Session, assignment_id: int) -> Itinerary:
     assignment = db.get_one(Assignment, assignment_id)
-    tour = assignments.tour_of(db, assignment)
+    tour = lifecycle.tour_of(db, assignment)
     visits = select(Visit, Stop).join(Stop).where(Visit.tour_id == tour.id)
     rows = [(visit, stop) for visit, stop in db.exec(visits.order_by(col(Visit.turn)))]
     return Itinerary(
@@ -57,14 +59,14 @@ def way(plan: Itinerary) -> list[Position]:
     return [start, *(stop.position for _visit, stop in plan.ahead), home]
 
 
-def ground(db: Session, plan: Itinerary) -> Ground:
+def navigator(db: Session, plan: Itinerary) -> Navigator:
     land = terrain.of(db, plan.incident, plan.assignment.cleared)
     return land.ground(plan.crew.travel, alone=plan.crew.least == 1)
 
 
 def legs(db: Session, plan: Itinerary) -> list[Leg | None]:
     """Return the remaining legs, checked against the zones. A leg is None if it has no safe way."""
-    under, places = ground(db, plan), way(plan)
+    under, places = navigator(db, plan), way(plan)
     places[0] = under.barred.way_out(places[0])
     return under.along(places, plan.known_legs)
 
@@ -72,7 +74,7 @@ def legs(db: Session, plan: Itinerary) -> list[Leg | None]:
 def retrace(db: Session, leader: Assignment, now: datetime, *, show: bool = False) -> None:
     """Have the road engine fill in the lines that a change of order has left straight."""
     plan = itinerary(db, leader.id)
-    if plan.ahead and ground(db, plan).engine and untraced(plan):
+    if plan.ahead and navigator(db, plan).engine and untraced(plan):
         tasks.add(db, leader.person_id, tasks.Retrace(assignment_id=leader.id, show=show), now)
 
 
@@ -85,7 +87,7 @@ def untraced(plan: Itinerary) -> list[tuple[Position, Position]]:
 def holder_of(db: Session, stop_id: int | None) -> Assignment | None:
     """Return the assignment that has claimed a stop. For a crew, it is the leader's."""
     crew_id = db.exec(select(Tour.crew_id).join(Visit).where(Visit.claim == (stop_id or 0))).first()
-    return assignments.crew_of(db, crew_id)[0] if crew_id else None
+    return lifecycle.crew_of(db, crew_id)[0] if crew_id else None
 
 
 def minutes_along(
@@ -93,20 +95,20 @@ def minutes_along(
 ) -> float:
     """Return the minutes from `start` to `end`, with the time spent at each stop between."""
     rules, places = current.rules(plan.incident), [start, *(stop.position for stop in stops), end]
-    along = ground(db, plan).along(places, plan.known_legs)
+    along = navigator(db, plan).along(places, plan.known_legs)
     seconds = sum(leg.seconds if leg else math.inf for leg in along)
     return (seconds + sum(rules.dwell_seconds(stop.reports) for stop in stops)) / 60
 
 
 def back_by(db: Session, assignment: Assignment) -> datetime:
     """Return when the tour must end, for everyone in the crew to be home in time."""
-    furthest = max(each.approach_minutes for each in assignments.crew_of(db, assignment.crew_id))
+    furthest = max(each.approach_minutes for each in lifecycle.crew_of(db, assignment.crew_id))
     return assignment.ends_at - timedelta(minutes=furthest)
 
 
 def at_work(db: Session, actor: Actor) -> Assignment | None:
     """Return the tour or job that the actor is working on or heading to."""
-    assignment = assignments.active_for(db, actor.person_id)
+    assignment = lifecycle.active_for(db, actor.person_id)
     return assignment if assignment and assignment.state in AT_WORK else None
 
 
@@ -123,16 +125,16 @@ def require(db: Session, actor: Actor) -> Assignment:
 
 def show(db: Session, assignment: Assignment, *, changed: bool = False) -> None:
     """Send a volunteer their tour, its map and its next stop. A change goes to the whole crew."""
-    for each in assignments.crew_of(db, assignment.crew_id) if changed else [assignment]:
-        notices.send(db, each.person_id, notices.TourText(assignment_id=each.id, changed=changed))
-        notices.send(db, each.person_id, notices.TourMap(assignment_id=each.id))
-        point_on(db, each)
+    for each in lifecycle.crew_of(db, assignment.crew_id) if changed else [assignment]:
+        notices.send(db, each.person_id, TourText(assignment_id=each.id, changed=changed))
+        notices.send(db, each.person_id, TourMap(assignment_id=each.id))
+        send_next_stop(db, each)
 
 
-def point_on(db: Session, assignment: Assignment, after: Visit | None = None) -> None:
+def send_next_stop(db: Session, assignment: Assignment, after: Visit | None = None) -> None:
     """Send a volunteer their next stop."""
-    visit = assignments.claims_of(db, assignment)[0]
-    notice = notices.NextStop(
+    visit = lifecycle.claims_of(db, assignment)[0]
+    notice = NextStop(
         assignment_id=assignment.id, visit_id=visit.id, after_visit_id=after.id if after else None
     )
     notices.send(db, assignment.person_id, notice)
@@ -140,7 +142,7 @@ def point_on(db: Session, assignment: Assignment, after: Visit | None = None) ->
 
 def start_work(db: Session, assignment: Assignment, now: datetime) -> None:
     """Mark the whole crew as on site. A leader whose partner has not come must not begin."""
-    for each in assignments.crew_of(db, assignment.crew_id):
+    for each in lifecycle.crew_of(db, assignment.crew_id):
         if each.state is AssignmentState.ACCEPTED:
             each.arrived_at = each.arrived_at or now
-            assignments.move(db, each, AssignmentState.ON_SITE, now)
+            lifecycle.move(db, each, AssignmentState.ON_SITE, now)

@@ -8,14 +8,16 @@ from typing import Any
 
 from sqlmodel import Session, col, select
 
-from core import geometry, notices, tasks
-from core.dispatch import assignments
+from core import geometry, tasks
+from core.assignments import lifecycle
+from core.assignments.notices import AboutAssignment
 from core.field import tours, whereabouts
 from core.geometry import Points
-from core.incidents import alert_holds, terrain
-from core.incidents.alert_holds import AlertHold
-from core.ways.dangers import Area
-from core.ways.ground import Ground, Leg
+from core.holds import alert_holds, terrain
+from core.holds.alert_holds import AlertHold
+from core.incidents import danger_zones
+from core.navigation.danger_areas import Area
+from core.navigation.navigator import Leg, Navigator
 from storage.db import set_values
 from storage.tables import Assignment, Crew, Incident, Person, Volunteer, Zone
 from storage.values import Danger, Position, Priority
@@ -30,7 +32,7 @@ ROADS_STRAY_KM = 0.5
 IS_HOMEWARD = col(Assignment.homeward_since).is_not(None)
 
 
-class WayHome(notices.AboutAssignment):
+class WayHome(AboutAssignment):
     priority = Priority.URGENT
     zone_ids: list[int]
     places: list[Position]  # from where it starts, to their own place
@@ -40,9 +42,9 @@ class WayHome(notices.AboutAssignment):
 
 
 @dataclass(frozen=True)
-class Question:
+class WayHomeInput:
     assignment_id: int
-    ground: Ground
+    ground: Navigator
     zones: dict[int, Area]
     alerts: dict[int, Area]  # by threat
     starts: list[tuple[Position, int | None]]
@@ -53,7 +55,7 @@ def begin(db: Session, theirs: Assignment, now: datetime) -> None:
     if db.get(Volunteer, theirs.person_id):
         theirs.homeward_since = now
         alerts = alert_holds.in_force(db, theirs.incident_id, theirs.cleared)
-        look_ahead(db, theirs, terrain.zones(db, theirs.incident_id), now, alerts)
+        queue_check(db, theirs, danger_zones.zones(db, theirs.incident_id), now, alerts)
 
 
 def of(db: Session, *conditions: Any) -> Sequence[Assignment]:
@@ -66,7 +68,7 @@ def lapse(db: Session, now: datetime) -> None:
     set_values(db, Assignment, old & col(Assignment.person_id).in_(unsought), homeward_since=None)
 
 
-def look_ahead(
+def queue_check(
     db: Session,
     theirs: Assignment,
     zones: Sequence[Zone],
@@ -84,7 +86,7 @@ def look_ahead(
         tasks.add(db, theirs.person_id, task, now)
 
 
-def prepare(db: Session, task: tasks.FindWayHome, now: datetime) -> Question | None:
+def prepare(db: Session, task: tasks.FindWayHome, now: datetime) -> WayHomeInput | None:
     """Read what `find` needs. None if the person is home, or no zone or alert is near."""
     theirs = db.get_one(Assignment, task.assignment_id)
     if theirs.homeward_since is None or not (starts := _starts(db, theirs, now)):
@@ -94,8 +96,8 @@ def prepare(db: Session, task: tasks.FindWayHome, now: datetime) -> Question | N
     reach = span + max(span / 2, ROADS_STRAY_KM)
     zones = {
         each.id: area
-        for each in terrain.zones(db, theirs.incident_id)
-        if each.id in task.zone_ids and (area := terrain.area(each)).km_from(here) <= reach
+        for each in danger_zones.zones(db, theirs.incident_id)
+        if each.id in task.zone_ids and (area := danger_zones.area(each)).km_from(here) <= reach
     }
     alerts = {
         threat_id: each.area
@@ -105,10 +107,10 @@ def prepare(db: Session, task: tasks.FindWayHome, now: datetime) -> Question | N
     }
     if not zones and not alerts:
         return None
-    return Question(theirs.id, ground(db, theirs), zones, alerts, starts, ends)
+    return WayHomeInput(theirs.id, navigator(db, theirs), zones, alerts, starts, ends)
 
 
-def find(question: Question) -> WayHome | None:
+def find(question: WayHomeInput) -> WayHome | None:
     """Find a way home round the dangers, or None if the usual way is clear.
 
     It may ask the road engine.
@@ -139,7 +141,7 @@ def find(question: Question) -> WayHome | None:
     return None
 
 
-def ground(db: Session, theirs: Assignment) -> Ground:
+def navigator(db: Session, theirs: Assignment) -> Navigator:
     """Return what routes someone home. A caution zone does not keep anyone from going home."""
     own, crew = db.get_one(Volunteer, theirs.person_id), db.get_one(Crew, theirs.crew_id)
     travel = own.travel if theirs.job_id else crew.travel
@@ -162,7 +164,7 @@ def _starts(db: Session, theirs: Assignment, now: datetime) -> list[tuple[Positi
         return []
     starts: list[tuple[Position, int | None]] = [(known.position, None)]
     ahead = [] if theirs.job_id or known.is_fresh(now) else tours.itinerary(db, theirs.id).ahead
-    closed = terrain.dangers(db, theirs.incident_id).no_entry
+    closed = danger_zones.dangers(db, theirs.incident_id).no_entry
     return starts + [
         (stop.position, visit.number) for visit, stop in ahead[:1] if not closed.has(stop.position)
     ]
@@ -171,7 +173,7 @@ def _starts(db: Session, theirs: Assignment, now: datetime) -> list[tuple[Positi
 def _ends(db: Session, theirs: Assignment) -> list[Position]:
     """List where the way home leads. A crew stays together until it is back where it met."""
     own = db.get_one(Volunteer, theirs.person_id).position
-    if theirs.job_id or assignments.leads(db, theirs):
+    if theirs.job_id or lifecycle.leads(db, theirs):
         return [own]
-    met = assignments.tour_of(db, theirs).home_position
+    met = lifecycle.tour_of(db, theirs).home_position
     return [met, own] if met else [own]

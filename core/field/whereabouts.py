@@ -30,7 +30,7 @@ class Basis(StrEnum):
     TO_JOB = "to_job"
 
 
-class Known(NamedTuple):
+class LastKnown(NamedTuple):
     position: Position
     basis: Basis
     at: datetime
@@ -49,15 +49,15 @@ class Spot(NamedTuple):
     lon: float
 
 
-def last_known(db: Session, theirs: Assignment) -> Known | None:
+def last_known(db: Session, theirs: Assignment) -> LastKnown | None:
     """Return someone's last known position, however old. None if all trace of it is erased."""
     return all_last_known(db, [theirs]).get(theirs.id)
 
 
-def all_last_known(db: Session, out: Sequence[Assignment]) -> dict[int, Known]:
+def all_last_known(db: Session, out: Sequence[Assignment]) -> dict[int, LastKnown]:
     """Return the last known position for each of these assignments, by its id."""
     starts: dict[int, Position | None] = {}
-    stops: dict[int, Known] = {}
+    stops: dict[int, LastKnown] = {}
     crews = [each.crew_id for each in out if not each.job_id]
     for n in range(0, len(crews), _IDS_AT_ONCE):
         ours = col(Tour.crew_id).in_(crews[n : n + _IDS_AT_ONCE])
@@ -69,22 +69,22 @@ def all_last_known(db: Session, out: Sequence[Assignment]) -> dict[int, Known]:
         )
         for crew_id, at, lat, lon in db.exec(seen.order_by(col(Visit.at), col(Visit.turn))):
             assert at
-            stops[crew_id] = Known(Position(lat, lon), Basis.STOP, at)
+            stops[crew_id] = LastKnown(Position(lat, lon), Basis.STOP, at)
     found = {}
     for each in out:
         left, known = each.set_out_at or each.made_at, stops.get(each.crew_id)
         if each.job_id:
             place, there = db.get_one(Job, each.job_id).position, each.arrived_at
-            known = Known(place, Basis.AT_JOB if there else Basis.TO_JOB, there or left)
+            known = LastKnown(place, Basis.AT_JOB if there else Basis.TO_JOB, there or left)
             if there and each.worked_until and each.ended_at:
                 # Hours count from the job's start, which someone who came early may not have seen.
                 known = known._replace(at=min(each.worked_until, each.ended_at))
         elif known is None and (origin := starts.get(each.crew_id)):
-            known = Known(origin, Basis.SET_OUT, left)
+            known = LastKnown(origin, Basis.SET_OUT, left)
         if each.shared and each.shared_at:
             outdated = known and not known.is_guess and known.at > each.shared_at + SHARED_HOLDS
             if not outdated:
-                known = Known(Position(*each.shared), Basis.SHARED, each.shared_at)
+                known = LastKnown(Position(*each.shared), Basis.SHARED, each.shared_at)
         if known:
             found[each.id] = known
     return found

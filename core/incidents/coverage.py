@@ -11,7 +11,7 @@ from sqlalchemy import case, func
 from sqlmodel import Session, col, select
 
 from core.geometry import Points
-from core.incidents import atlas, terrain
+from core.incidents import danger_zones, region_lookup
 from core.incidents.stops import IS_CLAIMED, REPORT_STANDS
 from storage.db import counted
 from storage.tables import Assignment, Incident, Report, Stop
@@ -27,7 +27,7 @@ class StopState(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Mark:
+class StopMark:
     """One stop as the coverage map shows it."""
 
     region_id: int
@@ -73,13 +73,13 @@ _STATE = case(
 _COUNTS = col(Stop.region_id).is_not(None) & (col(Stop.value) > 0) & ~col(Stop.no_way)
 
 
-def marks(db: Session, incident: Incident) -> list[Mark]:
+def marks(db: Session, incident: Incident) -> list[StopMark]:
     """List the stops to draw on a map. The list is empty if there are too many to tell apart."""
     if counted(db, _work(incident).with_only_columns(Stop.id), MOST_MARKS + 1) > MOST_MARKS:
         return []
     shut = _in_no_entry(db, incident)
     return [
-        Mark(region_id, lat, lon, value, StopState(state), emergency)
+        StopMark(region_id, lat, lon, value, StopState(state), emergency)
         for id_, region_id, lat, lon, value, state, emergency in db.exec(
             _work(incident).order_by(Stop.id)
         )
@@ -94,7 +94,7 @@ def _work(incident: Incident) -> Any:
 
 def _in_no_entry(db: Session, incident: Incident) -> dict[int, Any]:
     """Return the unfinished stops in no-entry zones, by id. They do not count as waiting work."""
-    if not (closed := terrain.dangers(db, incident.id).no_entry):
+    if not (closed := danger_zones.dangers(db, incident.id).no_entry):
         return {}
     west, south, east, north = closed.bounds
     near = (col(Stop.lat).between(south, north), col(Stop.lon).between(west, east))
@@ -108,7 +108,7 @@ def by_region(db: Session, incident: Incident) -> list[Coverage]:
     assigned = Counter(db.exec(active))
     found = {
         each.id: Coverage(each.name, each.id, assigned=assigned[each.id])
-        for each in atlas.regions_of(db, incident.id)
+        for each in region_lookup.regions_of(db, incident.id)
     }
     for region_id, value, done, emergencies in _sums(db, Stop.incident_id == incident.id):
         if region := found.get(region_id):

@@ -10,7 +10,7 @@ from config.errors import Refused
 from config.language import _
 from core import authority
 from core.authority import Actor
-from core.incidents.rules import Rules
+from core.incidents.parameters import Rules
 from storage.formats import places
 from storage.tables import Incident
 from storage.values import Position
@@ -65,7 +65,7 @@ def local(incident: Incident | None, moment: datetime) -> datetime:
     return moment.astimezone(zone(incident))
 
 
-def zone_at(position: Position) -> str:
+def time_zone_at(position: Position) -> str:
     return places.zone_at(position)
 
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from storage.formats.text import fold
 from storage.tables import Region, Threat
+from storage.text import fold
 
 # A code as agencies send it, folded, and the same code as maps have it.
 _RESPELLED = (

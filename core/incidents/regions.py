@@ -16,11 +16,12 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, geometry, notices
 from core.authority import Actor
-from core.incidents import atlas, current, stops, surveys, terrain
+from core.incidents import current, region_lookup, roads, stops, surveys
+from core.notices import Notice
 from storage.formats.areas import LONGEST_NOTE, MOST_REGIONS, RegionShape
-from storage.formats.text import tidy
 from storage.tables import Assignment, Incident, Person, Region, Stop
-from storage.values import ACTIVE
+from storage.text import tidy
+from storage.values import ACTIVE, Priority
 
 # Many languages name a part of town otherwise than a way to go.
 _SECTORS = (
@@ -34,7 +35,7 @@ COMPASS = (
 
 
 @dataclass(frozen=True)
-class Area:
+class NewArea:
     """An area that an admin describes in chat. It becomes one region, or one for each sector."""
 
     name: str
@@ -51,24 +52,26 @@ def managed_by(db: Session, actor: Actor, region_id: int) -> Region:
     return region
 
 
-def add_area(db: Session, actor: Actor, area: Area, now: datetime) -> None:
+def add_area(db: Session, actor: Actor, area: NewArea, now: datetime) -> None:
     incident = current.managed_by(db, actor)
     size = geometry.area_km2(area.outline)
     if area.people is None:
         total = surveys.default_stops(size)
     else:
-        total = surveys.stops_for(area.people, size, terrain.of(db, incident).rules)
+        total = surveys.stops_for(
+            area.people, size, roads.travel_rules(db, incident, roads.road_engine(db))
+        )
     parts = {area.name or incident.name: area.outline}
     if area.sectors > 1:
         wedges = geometry.sectors(area.outline, area.sectors)
         parts = {_sector_name(area.name, facing): wedge for facing, wedge in wedges.items()}
     for name in parts:
         _check_name(db, incident, name)
-    check_outlines(atlas.regions_of(db, incident.id), parts)
+    check_outlines(region_lookup.regions_of(db, incident.id), parts)
     made = [_add(db, incident, name, outline) for name, outline in parts.items()]
     # One grid for all the sectors, so that no spot is surveyed twice along a border.
     points = geometry.spread(area.outline, total)
-    homes = np.array(atlas.Atlas(made).locate(points))
+    homes = np.array(region_lookup.Atlas(made).locate(points))
     for region in made:
         surveys.add(db, region, points[homes == region.id])
     _after_change(db, incident, now)
@@ -78,7 +81,7 @@ def add_area(db: Session, actor: Actor, area: Area, now: datetime) -> None:
 def load(db: Session, actor: Actor, shapes: Sequence[RegionShape], now: datetime) -> None:
     """Add a file's regions. A region that exists under the same name takes the file's outline."""
     incident = current.managed_by(db, actor)
-    known = {region.name.casefold(): region for region in atlas.regions_of(db, incident.id)}
+    known = {region.name.casefold(): region for region in region_lookup.regions_of(db, incident.id)}
     touched = 0
     for shape in shapes:
         region = known.get(shape.name.casefold())
@@ -101,7 +104,7 @@ def load(db: Session, actor: Actor, shapes: Sequence[RegionShape], now: datetime
 
 def reshape(db: Session, region: Region, shape: RegionShape) -> None:
     """Give a region a file's outline and details. The caller must relocate the reports."""
-    is_moved = not _are_the_same(atlas.outline(region), shape.outline)
+    is_moved = not _are_the_same(region_lookup.outline(region), shape.outline)
     region.outline = shape.outline.wkb if is_moved else region.outline
     _tell_of_hazards(db, region, shape.hazards)
     region.task, region.codes = shape.task, list(shape.codes)
@@ -112,7 +115,7 @@ def reshape(db: Session, region: Region, shape: RegionShape) -> None:
 
 def differs(db: Session, region: Region, shape: RegionShape) -> bool:
     return (
-        not _are_the_same(atlas.outline(region), shape.outline)
+        not _are_the_same(region_lookup.outline(region), shape.outline)
         or shape.base_value not in (0, base_value(db, region))
         or shape.hazards not in ("", tidy(region.hazards)[:LONGEST_NOTE].strip())
         or shape.task not in ("", tidy(region.task)[:LONGEST_NOTE].strip())
@@ -133,7 +136,7 @@ def check_count(count: int) -> None:
 def check_outlines(standing: Sequence[Region], added: Mapping[str, BaseGeometry]) -> None:
     """Refuse one outline under two names: only one of them could hold the reports in it."""
     replaced = {name.casefold() for name in added}
-    kept = {e.name: atlas.outline(e) for e in standing if e.name.casefold() not in replaced}
+    kept = {e.name: region_lookup.outline(e) for e in standing if e.name.casefold() not in replaced}
     by_bounds: defaultdict[tuple[float, ...], dict[str, BaseGeometry]] = defaultdict(dict)
     for name, outline in (kept | dict(added)).items():
         alike = by_bounds[tuple(round(edge, 4) for edge in outline.bounds)]
@@ -172,8 +175,12 @@ def set_task(db: Session, actor: Actor, region_id: int, task: str, now: datetime
 def set_headcount(db: Session, actor: Actor, region_id: int, people: int, now: datetime) -> None:
     """Lay out a survey for so many people, counting the stops that are being visited now."""
     region, incident = managed_by(db, actor, region_id), current.require(db)
-    size = geometry.area_km2(atlas.outline(region))
-    wanted = surveys.stops_for(people, size, terrain.of(db, incident).rules) if people else 0
+    size = geometry.area_km2(region_lookup.outline(region))
+    wanted = (
+        surveys.stops_for(people, size, roads.travel_rules(db, incident, roads.road_engine(db)))
+        if people
+        else 0
+    )
     held = select(func.count()).where(Stop.region_id == region.id, Stop.survey, stops.IS_CLAIMED)
     surveys.lay_out(db, region, max(0, wanted - db.exec(held).one()))
     did = N_("asked for {n} people to survey {name}")
@@ -188,7 +195,7 @@ def _add(db: Session, incident: Incident, name: str, outline: BaseGeometry) -> R
     region = Region(incident_id=incident.id, name=name, outline=outline.wkb)
     db.add(region)
     db.flush()
-    incident.time_zone = incident.time_zone or current.zone_at(geometry.centre(outline))
+    incident.time_zone = incident.time_zone or current.time_zone_at(geometry.centre(outline))
     return region
 
 
@@ -196,7 +203,7 @@ def _tell_of_hazards(db: Session, region: Region, hazards: str) -> None:
     if hazards != region.hazards:
         there = (Assignment.region_id == region.id, col(Assignment.state).in_(ACTIVE))
         sent = col(Person.id).in_(select(Assignment.person_id).where(*there))
-        notices.send_all(db, sent, notices.HazardsChanged(region_id=region.id))
+        notices.send_all(db, sent, HazardsChanged(region_id=region.id))
     region.hazards = hazards
 
 
@@ -209,11 +216,18 @@ def _are_the_same(one: BaseGeometry, other: BaseGeometry) -> bool:
 
 
 def _check_name(db: Session, incident: Incident, name: str) -> None:
-    if name.casefold() in (each.name.casefold() for each in atlas.regions_of(db, incident.id)):
+    if name.casefold() in (
+        each.name.casefold() for each in region_lookup.regions_of(db, incident.id)
+    ):
         raise Refused(_("There is a region called {name} already. Use another name.", name=name))
 
 
 def _after_change(db: Session, incident: Incident, now: datetime) -> None:
-    check_count(len(atlas.regions_of(db, incident.id)))
+    check_count(len(region_lookup.regions_of(db, incident.id)))
     stops.relocate(db, incident)
     current.hasten_round(incident, now)
+
+
+class HazardsChanged(Notice):
+    priority = Priority.URGENT
+    region_id: int

@@ -12,8 +12,8 @@ from core import authority
 from core.authority import Actor
 from core.incidents import current, stops
 from core.selection import Aim, Method
-from storage.formats.text import tidy
 from storage.tables import Incident
+from storage.text import tidy
 from storage.values import Disaster
 
 LONGEST_NAME = 60

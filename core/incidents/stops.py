@@ -14,11 +14,11 @@ from sqlmodel import Session, col, select
 from config.defaults import SAME_STOP_KM
 from core.geometry import EARTH_KM, Cell, Points, cells_around
 from core.incidents import current
-from core.incidents.atlas import Atlas, regions_of
-from core.incidents.rules import Rules
+from core.incidents.parameters import Rules
+from core.incidents.region_lookup import Atlas, regions_of
 from storage.db import change_rows, changed
-from storage.formats.text import tidy
 from storage.tables import Incident, Report, Stop, Visit
+from storage.text import tidy
 from storage.values import DISBELIEVED, Category
 
 IS_CLAIMED = col(Stop.id).in_(select(Visit.claim).where(col(Visit.claim).is_not(None)))

@@ -8,8 +8,8 @@ from sqlmodel import Session, col
 
 from config.defaults import SURVEY_SQUARE_KM, SURVEY_STOPS, SURVEY_VALUE
 from core import geometry
-from core.incidents import atlas
-from core.incidents.rules import Rules
+from core.incidents import region_lookup
+from core.incidents.parameters import Rules
 from core.incidents.stops import IS_UNCLAIMED
 from storage.db import changed
 from storage.tables import Region, Stop
@@ -44,7 +44,7 @@ def lay_out(db: Session, region: Region, count: int, value: int | None = None) -
     """Replace a region's unclaimed survey stops. Together the new ones are worth `value`."""
     retire(db, region)
     if count:
-        add(db, region, geometry.spread(atlas.outline(region), count), value)
+        add(db, region, geometry.spread(region_lookup.outline(region), count), value)
 
 
 def add(db: Session, region: Region, points: geometry.Points, value: int | None = None) -> None:

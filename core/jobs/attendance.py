@@ -5,8 +5,9 @@ from datetime import datetime, timedelta
 from sqlmodel import Session, col, select
 
 from core import notices
+from core.assignments import answer_offers, job_slots, lifecycle
+from core.assignments.notices import StandDownReason
 from core.authority import Actor
-from core.dispatch import assignments, offers, places
 from core.field import endings, roll_call
 from core.jobs.notices import AreYouThere, Late, LeaveNow, Missed, NoShow, StillComing
 from storage.tables import Assignment, Crew, Job, WalkIn
@@ -21,22 +22,24 @@ _BOOKED = col(Assignment.state) == AssignmentState.BOOKED
 
 
 def wake(db: Session, now: datetime) -> None:
-    for place in assignments.live(db, _BOOKED, col(Assignment.ask_at) <= now):
+    for place in lifecycle.live(db, _BOOKED, col(Assignment.ask_at) <= now):
         place.ask_at = None
         notices.send(db, place.person_id, StillComing(assignment_id=place.id))
-    for place in assignments.live(db, _BOOKED, col(Assignment.leave_at) <= now):
+    for place in lifecycle.live(db, _BOOKED, col(Assignment.leave_at) <= now):
         place.leave_at = None
         notices.send(db, place.person_id, LeaveNow(assignment_id=place.id))
-    soon = col(Assignment.job_id).in_(select(Job.id).where(Job.starts_at <= now + places.SETS_OUT))
-    for place in assignments.live(db, _BOOKED, soon):
-        assignments.unsettle(db, place)
+    soon = col(Assignment.job_id).in_(
+        select(Job.id).where(Job.starts_at <= now + job_slots.SETS_OUT)
+    )
+    for place in lifecycle.live(db, _BOOKED, soon):
+        lifecycle.mark_crew_changed(db, place)
         if now >= min(place.starts_at + WAITS_FOR, place.ends_at):
             _give_up_waiting(db, place, now)
     _chase(db, now)
 
 
 def confirm(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Assignment:
-    place = offers.own(db, actor, assignment_id)
+    place = answer_offers.own(db, actor, assignment_id)
     if place.ended_at is None:
         place.confirmed_at = now
     return place
@@ -44,7 +47,7 @@ def confirm(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Ass
 
 def miss(db: Session, place: Assignment, now: datetime) -> None:
     """Mark a no-show, which frees their place. They may be in trouble, so admins are told."""
-    assignments.move(db, place, AssignmentState.NO_SHOW, now)
+    lifecycle.move(db, place, AssignmentState.NO_SHOW, now)
     notices.send(db, place.person_id, Missed(assignment_id=place.id))
     notices.send_admins(db, NoShow(assignment_id=place.id))
     # Most have simply stayed at home. Not so, perhaps, someone who was heard from on the way.
@@ -56,24 +59,26 @@ def miss(db: Session, place: Assignment, now: datetime) -> None:
 
 def _give_up_waiting(db: Session, place: Assignment, now: datetime) -> None:
     led = db.get_one(Crew, place.crew_id).leader_id
-    endings.stand_down(db, place, notices.Ground.TOO_FEW if led else notices.Ground.NO_LEADER, now)
+    endings.stand_down(
+        db, place, StandDownReason.TOO_FEW if led else StandDownReason.NO_LEADER, now
+    )
 
 
 def _chase(db: Session, now: datetime) -> None:
     awaited = (
-        ~assignments.IS_TOUR,
+        ~lifecycle.IS_TOUR,
         Assignment.state == AssignmentState.ACCEPTED,
         col(Assignment.arrived_at).is_(None),
         Assignment.starts_at <= now - LATE_AFTER,
         col(Assignment.set_out_at) <= now - LATE_AFTER,
     )
     crews = set()
-    for place in assignments.live(db, *awaited):
+    for place in lifecycle.live(db, *awaited):
         # Counted from the question, so that an outage does not make no-shows of everyone.
         if place.chased_at is None:
             place.chased_at = now
             notices.send(db, place.person_id, AreYouThere(assignment_id=place.id))
-            crews |= set() if assignments.leads(db, place) else {place.crew_id}
+            crews |= set() if lifecycle.leads(db, place) else {place.crew_id}
         elif now >= place.chased_at + MISSED_AFTER:
             miss(db, place, now)
     for crew_id in sorted(crews):

@@ -10,23 +10,24 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, geometry
+from core.assignments import job_slots, lifecycle
+from core.assignments.notices import StandDownReason
 from core.authority import Actor
-from core.dispatch import assignments, clearance, places
-from core.dispatch.openings import URGENT_WITHIN
 from core.field import endings
+from core.holds import clearance
 from core.incidents import current
 from core.jobs import posting
-from core.notices import Ground
 from core.people import roster, volunteers
+from core.planning.job_openings import URGENT_WITHIN
 from storage.db import changed
-from storage.tables import Assignment, Incident, Job, Person, Volunteer, Waiter, WalkIn
+from storage.tables import Assignment, Incident, Job, Person, Volunteer, WaitlistEntry, WalkIn
 from storage.values import Travel
 
 
 def near(db: Session, actor: Actor, now: datetime) -> list[Job]:
     """List open jobs within a drive, since there may be a lift: by day, the nearest first."""
     place, incident = volunteers.own(db, actor).position, current.require(db)
-    away = {job.id: (geometry.km(place, job.position), job) for job in places.open_jobs(db, now)}
+    away = {job.id: (geometry.km(place, job.position), job) for job in job_slots.open_jobs(db, now)}
     farthest = current.rules(incident).reach_km(Travel.CAR)
     return sorted(
         (job for km, job in away.values() if km <= farthest),
@@ -37,7 +38,7 @@ def near(db: Session, actor: Actor, now: datetime) -> list[Job]:
 def current_jobs(db: Session, actor: Actor, now: datetime) -> Sequence[Job]:
     """List, for admins and the desk, the jobs that are to come or that someone is still at."""
     authority.require_desk(db, actor)
-    staffed = col(Job.id).in_(select(Assignment.job_id).where(assignments.IS_LIVE))
+    staffed = col(Job.id).in_(select(Assignment.job_id).where(lifecycle.IS_LIVE))
     found = select(Job).where(col(Job.cancelled_at).is_(None), (col(Job.ends_at) > now) | staffed)
     return db.exec(found.order_by(col(Job.starts_at), col(Job.id))).all()
 
@@ -54,52 +55,58 @@ def take(db: Session, actor: Actor, job_id: int, now: datetime) -> Assignment:
     """Take a place in a job. It is the volunteer's choice, so days off and rest do not bar it."""
     incident, job = look_at(db, actor, job_id)
     assert actor.person_id
-    if places.held_by(db, job, actor.person_id) is None:
+    if job_slots.assignment_of(db, job, actor.person_id) is None:
         refill(db, incident, job, now, until=actor.person_id)  # those who waited come first
-    return places.take(db, incident, job, actor.person_id, now)
+    return job_slots.take(db, incident, job, actor.person_id, now)
 
 
 def wait(db: Session, actor: Actor, job_id: int, now: datetime) -> None:
     incident, job = look_at(db, actor, job_id)
     assert actor.person_id
-    places.check(db, incident, job, actor.person_id, now)
-    if actor.person_id not in waiting(db, job) and not places.held_by(db, job, actor.person_id):
-        db.add(Waiter(job_id=job.id, person_id=actor.person_id))
+    job_slots.check(db, incident, job, actor.person_id, now)
+    if actor.person_id not in waiting(db, job) and not job_slots.assignment_of(
+        db, job, actor.person_id
+    ):
+        db.add(WaitlistEntry(job_id=job.id, person_id=actor.person_id))
         refill(db, incident, job, now)
 
 
 def stop_waiting(db: Session, actor: Actor, job_id: int) -> None:
-    theirs = (col(Waiter.job_id) == job_id) & (col(Waiter.person_id) == actor.person_id)
-    changed(db, delete(Waiter).where(theirs))
+    theirs = (col(WaitlistEntry.job_id) == job_id) & (
+        col(WaitlistEntry.person_id) == actor.person_id
+    )
+    changed(db, delete(WaitlistEntry).where(theirs))
 
 
 def waiting(db: Session, job: Job) -> Sequence[int]:
-    return db.exec(select(Waiter.person_id).filter_by(job_id=job.id).order_by(col(Waiter.id))).all()
+    return db.exec(
+        select(WaitlistEntry.person_id).filter_by(job_id=job.id).order_by(col(WaitlistEntry.id))
+    ).all()
 
 
 def refill(db: Session, incident: Incident, job: Job, now: datetime, until: int = 0) -> None:
     """Offer free places down the waiting list. Anyone who cannot have one now keeps their turn."""
-    if not until and places.is_night(incident, now) and job.starts_at > now + URGENT_WITHIN:
+    if not until and job_slots.is_night(incident, now) and job.starts_at > now + URGENT_WITHIN:
         return
     for person_id in waiting(db, job):
-        if person_id == until or not places.left(db, job):
+        if person_id == until or not job_slots.left(db, job):
             return
-        if db.get_one(Person, person_id).reachable and not assignments.active_for(db, person_id):
+        if db.get_one(Person, person_id).reachable and not lifecycle.active_for(db, person_id):
             with contextlib.suppress(Refused):
-                places.offer(db, incident, job, person_id, None, now)
+                job_slots.offer(db, incident, job, person_id, None, now)
 
 
 def refill_all(db: Session, incident: Incident, now: datetime) -> None:
-    for job in places.open_jobs(db, now, col(Job.id).in_(select(Waiter.job_id))):
+    for job in job_slots.open_jobs(db, now, col(Job.id).in_(select(WaitlistEntry.job_id))):
         refill(db, incident, job, now)
 
 
 def keep_qualified(db: Session, person_id: int, now: datetime) -> None:
     """Take a person off any coming job for which they no longer have the skills."""
-    for place in assignments.live(db, Assignment.person_id == person_id, ~assignments.IS_TOUR):
+    for place in lifecycle.live(db, Assignment.person_id == person_id, ~lifecycle.IS_TOUR):
         held = db.get(Volunteer, person_id) or db.get(WalkIn, person_id)
-        if not place.arrived_at and places.lacking(held, db.get_one(Job, place.job_id).skills):
-            endings.stand_down(db, place, Ground.NO_LONGER_FITS, now)
+        if not place.arrived_at and job_slots.lacking(held, db.get_one(Job, place.job_id).skills):
+            endings.stand_down(db, place, StandDownReason.NO_LONGER_FITS, now)
 
 
 def offer_by_hand(
@@ -111,14 +118,14 @@ def offer_by_hand(
     """
     incident, job = posting.managed(db, actor, job_id)
     person = roster.askable(db, actor, person_id)
-    if places.held_by(db, job, person_id):
+    if job_slots.assignment_of(db, job, person_id):
         return
-    if assignments.active_for(db, person_id):
+    if lifecycle.active_for(db, person_id):
         raise Refused(_("{name} has an assignment. Recall them first.", name=person.name))
     party = clearance.party_at(db, job, person_id)
     cleared = clearance.overrule(
         clearance.blocking(clearance.at_job(db, job, person_id), party), shown
     )
-    places.offer(db, incident, job, person_id, None, now, cleared)
+    job_slots.offer(db, incident, job, person_id, None, now, cleared)
     did = N_("assigned {person} to {job}")
     authority.record(db, actor, now, did, subject=person_id, job=job.reference)

@@ -8,9 +8,9 @@ from sqlmodel import Session
 
 from config.errors import Refused
 from config.language import _
-from core.dispatch import places
-from core.dispatch.workload import Limits, Span, moment_of
-from core.incidents import current, terrain
+from core.assignments import job_slots
+from core.assignments.work_limits import Limits, Span, moment_of
+from core.incidents import current, danger_zones
 from core.people import traits
 from storage.tables import Incident, Job
 from storage.values import Position
@@ -49,7 +49,7 @@ class Details(BaseModel):
 
     def check(self, db: Session, incident: Incident, now: datetime) -> None:
         check_times(incident, self.span(incident), now)
-        if terrain.dangers(db, incident.id).no_entry.has(self.position):
+        if danger_zones.dangers(db, incident.id).no_entry.has(self.position):
             raise Refused(_("That place is in a no-entry zone. Choose another, or lift the zone."))
         if not 1 <= self.headcount <= MOST_PEOPLE:
             raise Refused(_("A job takes 1 to {n} people. For more, post two.", n=MOST_PEOPLE))
@@ -67,7 +67,7 @@ def check_times(incident: Incident, span: Span, now: datetime) -> None:
     if not SHORTEST <= span.end - span.start <= longest:
         hours = longest // timedelta(hours=1)
         raise Refused(_("A job lasts 1 to {n} hours. For longer, post two shifts.", n=hours))
-    if span.end < now + places.WORTH_JOINING:
+    if span.end < now + job_slots.WORTH_JOINING:
         raise Refused(_("That time has passed, or nearly. Choose a later time or day."))
     if span.start > now + FURTHEST_AHEAD:
         raise Refused(_("A job can be posted {n} days ahead at most.", n=FURTHEST_AHEAD.days))

@@ -1,6 +1,7 @@
 """Notices about jobs, for their crews and for admins."""
 
-from core.notices import AboutAssignment, Notice
+from core.assignments.notices import AboutAssignment
+from core.notices import Notice
 from storage.values import Priority
 
 

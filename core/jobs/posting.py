@@ -9,14 +9,14 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
+from core.assignments import buddy_rule, job_slots, lifecycle
+from core.assignments.notices import OfferClosed, StandDownReason
+from core.assignments.work_limits import Span
 from core.authority import Actor
-from core.dispatch import assignments, company, places
-from core.dispatch.workload import Span
 from core.field import endings, roll_call
-from core.incidents import current, terrain
+from core.incidents import current, danger_zones
 from core.jobs.details import Details
 from core.jobs.notices import JobChanged
-from core.notices import Ground
 from storage.tables import Assignment, Crew, Incident, Job, Report
 from storage.values import AssignmentState, Concern
 
@@ -50,7 +50,7 @@ def post(
 
 
 def check_room(db: Session, more: int, now: datetime) -> None:
-    if len(places.open_jobs(db, now)) + more > MOST_OPEN:
+    if len(job_slots.open_jobs(db, now)) + more > MOST_OPEN:
         raise Refused(_("{n} jobs are open, which is the most. Cancel one first.", n=MOST_OPEN))
 
 
@@ -68,7 +68,7 @@ def repeat(db: Session, incident: Incident, now: datetime) -> None:
             if details.day not in posted and span.end > now:
                 days.append(job := _add(db, incident, details, now))
                 job.series_id, job.report_id = series_id, last.report_id
-                if terrain.dangers(db, incident.id).no_entry.has(job.position):
+                if danger_zones.dangers(db, incident.id).no_entry.has(job.position):
                     job.cancelled_at = now
             details = Details.model_validate(day_after(details))
         latest = max(days, key=lambda each: each.starts_at)
@@ -123,7 +123,9 @@ def cancel(db: Session, actor: Actor, job_id: int, onwards: bool, now: datetime)
     authority.record(db, actor, now, did, job=job.reference)
 
 
-def call_off(db: Session, job: Job, now: datetime, ground: Ground = Ground.CANCELLED) -> None:
+def call_off(
+    db: Session, job: Job, now: datetime, ground: StandDownReason = StandDownReason.CANCELLED
+) -> None:
     if job.cancelled_at or job.ends_at <= now:
         return
     job.cancelled_at = now
@@ -136,7 +138,7 @@ def _without_strays(db: Session, last: Job, now: datetime) -> list[Job]:
     days: list[Job] = []
     for job in db.exec(series).all():
         follows = not days or job.starts_at - days[-1].starts_at < timedelta(days=2)
-        taken = not follows and any(e.accepted_at for e in assignments.crew_of(db, job.crew_id))
+        taken = not follows and any(e.accepted_at for e in lifecycle.crew_of(db, job.crew_id))
         if follows or taken or job.starts_at <= now + 2 * POSTED_AHEAD:
             days.append(job)
         else:
@@ -150,7 +152,7 @@ def _add(db: Session, incident: Incident, details: Details, now: datetime) -> Jo
     db.add(crew)
     db.flush()
     job = Job(incident_id=incident.id, crew_id=crew.id, **details.columns(incident))
-    crew.least = company.least_for(db, incident, job)
+    crew.least = buddy_rule.least_for(db, incident, job)
     db.add(job)
     db.flush()
     current.hasten_round(incident, now)
@@ -166,25 +168,25 @@ def _change(
     if not what:
         return
     after.check(db, incident, now)
-    crew = assignments.crew_of(db, job.crew_id)
+    crew = lifecycle.crew_of(db, job.crew_id)
     if _WHERE_AND_WHEN.intersection(what) and any(each.arrived_at for each in crew):
         raise Refused(_("People are there already. Cancel it, and post a new one."))
     job.sqlmodel_update(after.columns(incident))
-    db.get_one(Crew, job.crew_id).least = company.least_for(db, incident, job)
+    db.get_one(Crew, job.crew_id).least = buddy_rule.least_for(db, incident, job)
     current.hasten_round(incident, now)
     # Those who are there keep their places first, and those who have not answered, last.
     crew.sort(key=lambda each: (not each.arrived_at, not each.accepted_at))
-    room = places.wanted(db, job)
+    room = job_slots.wanted(db, job)
     for each in crew:
-        assignments.unsettle(db, each)
+        lifecycle.mark_crew_changed(db, each)
         was_out = endings.is_out(each)
         if not room:
-            endings.stand_down(db, each, Ground.FEWER_NEEDED, now)
+            endings.stand_down(db, each, StandDownReason.FEWER_NEEDED, now)
         elif not _refit(db, incident, job, each, what, now):
-            endings.stand_down(db, each, Ground.NO_LONGER_FITS, now)
+            endings.stand_down(db, each, StandDownReason.NO_LONGER_FITS, now)
         else:
             room -= 1
-            turn_back = was_out and job.starts_at > now + places.SETS_OUT
+            turn_back = was_out and job.starts_at > now + job_slots.SETS_OUT
             if what != ["headcount"]:
                 news = JobChanged(assignment_id=each.id, what=what, turn_back=turn_back)
                 endings.tell(db, each, news)
@@ -198,22 +200,24 @@ def _refit(
 ) -> bool:
     """Move a person's booking with its changed job. False if they may no longer work it."""
     moved = bool(_WHERE_AND_WHEN.intersection(what))
-    start = places.arrival(db, incident, job, place.person_id, now) if moved else place.starts_at
+    start = job_slots.arrival(db, incident, job, place.person_id, now) if moved else place.starts_at
     try:
-        places.check_person(db, job, place.person_id)
-        places.check_hours(db, incident, place.person_id, Span(start, job.ends_at), now, place.id)
+        job_slots.check_person(db, job, place.person_id)
+        job_slots.check_hours(
+            db, incident, place.person_id, Span(start, job.ends_at), now, place.id
+        )
     except Refused:
         return False
     if job.ends_at <= start:
         return False
-    assignments.book(db, place, start, job.ends_at)
+    lifecycle.book(db, place, start, job.ends_at)
     place.reminded_at = None
     if not place.accepted_at:
-        notices.send(db, place.person_id, notices.OfferClosed(assignment_id=place.id))
+        notices.send(db, place.person_id, OfferClosed(assignment_id=place.id))
     elif moved:
         if place.state is AssignmentState.ACCEPTED:
-            assignments.move(db, place, AssignmentState.BOOKED, now)
-        place.approach_minutes = places.approach_minutes(db, incident, job, place.person_id)
-        places.plan_reminder(incident, place, now)
+            lifecycle.move(db, place, AssignmentState.BOOKED, now)
+        place.approach_minutes = job_slots.approach_minutes(db, incident, job, place.person_id)
+        job_slots.plan_reminder(incident, place, now)
         place.confirmed_at = place.chased_at = None
     return True

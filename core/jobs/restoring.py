@@ -8,12 +8,12 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority
+from core.assignments import buddy_rule, job_slots
 from core.authority import Actor
-from core.dispatch import company, places
-from core.incidents import current, terrain
+from core.incidents import current, danger_zones
 from core.jobs import board, posting
 from core.jobs.details import FURTHEST_AHEAD, Details
-from storage.tables import Assignment, Crew, Incident, Job, Report, Volunteer, Waiter
+from storage.tables import Assignment, Crew, Incident, Job, Report, Volunteer, WaitlistEntry
 from storage.tables.columns import BLANK
 from storage.values import Category
 
@@ -23,7 +23,7 @@ def cancelled(db: Session, incident: Incident, now: datetime) -> Sequence[Job]:
     found = select(Job).where(
         Job.incident_id == incident.id,
         col(Job.cancelled_at).is_not(None),
-        Job.ends_at >= now + places.WORTH_JOINING,
+        Job.ends_at >= now + job_slots.WORTH_JOINING,
         Job.starts_at <= now + FURTHEST_AHEAD,
         Job.title != BLANK,  # its place has been erased
     )
@@ -49,7 +49,7 @@ def restore(db: Session, actor: Actor, job_id: int, onwards: bool, now: datetime
     for each in due:
         _put_crew_first(db, each)
         each.cancelled_at = None
-        db.get_one(Crew, each.crew_id).least = company.least_for(db, incident, each)
+        db.get_one(Crew, each.crew_id).least = buddy_rule.least_for(db, incident, each)
         board.refill(db, incident, each, now)
     if resumes:
         days[-1].next_day = posting.day_after(Details.of(incident, days[-1]))
@@ -59,7 +59,7 @@ def restore(db: Session, actor: Actor, job_id: int, onwards: bool, now: datetime
 
 
 def _check(db: Session, incident: Incident, job: Job) -> None:
-    if terrain.dangers(db, incident.id).no_entry.has(job.position):
+    if danger_zones.dangers(db, incident.id).no_entry.has(job.position):
         raise Refused(
             _("It is in a no-entry zone. Lift the zone, or copy the job to another place.")
         )
@@ -85,8 +85,8 @@ def _put_crew_first(db: Session, job: Job) -> None:
     )
     crew = db.exec(had.order_by(col(Assignment.id))).all()
     line = dict.fromkeys([*crew, *board.waiting(db, job)])
-    for waiter in db.exec(select(Waiter).filter_by(job_id=job.id)).all():
+    for waiter in db.exec(select(WaitlistEntry).filter_by(job_id=job.id)).all():
         db.delete(waiter)
     db.flush()
-    db.add_all(Waiter(job_id=job.id, person_id=person_id) for person_id in line)
+    db.add_all(WaitlistEntry(job_id=job.id, person_id=person_id) for person_id in line)
     db.flush()

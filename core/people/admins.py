@@ -13,8 +13,9 @@ from config.language import N_, _
 from core import authority, notices
 from core.authority import COMMAND_LINE, Actor
 from core.people import accounts
+from core.people.notices import AdminJoined, GroupsJoined, RoleChanged
 from storage.db import changed
-from storage.tables import Channel, Invite, Pass, Person, Volunteer
+from storage.tables import CallGroup, ConsoleSession, Invite, Person, Volunteer
 from storage.values import ADMINS, Role
 
 INVITE_LASTS = timedelta(hours=24)
@@ -40,7 +41,7 @@ def greet(db: Session, admin: Person, name: str) -> None:
     """Give a name and a menu to an owner named in the settings, when they first write."""
     if not admin.name:
         admin.name = name
-        notices.send(db, admin.id, notices.RoleChanged())
+        notices.send(db, admin.id, RoleChanged())
         _show_groups(db, admin.id)
 
 
@@ -51,7 +52,7 @@ def first_owner_code(db: Session, now: datetime) -> str | None:
 
 
 def invite(db: Session, actor: Actor, role: Role, now: datetime) -> str:
-    require_above(db, actor, role)
+    require_may_appoint(db, actor, role)
     authority.record(db, actor, now, N_("made an invitation for a new {role}"), role=role)
     return _new_code(db, actor.person_id, role, now)
 
@@ -69,7 +70,7 @@ def accept(db: Session, person: Person, code: str, name: str, now: datetime) -> 
     found.used_by = person.id
     person.name = person.name or name
     told = (col(Person.role) == Role.OWNER) | (col(Person.id) == (found.made_by or 0))
-    notices.send_all(db, told, notices.AdminJoined(person_id=person.id))
+    notices.send_all(db, told, AdminJoined(person_id=person.id))
     give_role(db, person, found.role)
     authority.record(db, Actor(person.id), now, N_("joined as {role}"), role=found.role)
 
@@ -79,14 +80,14 @@ def dismiss(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
     person = db.get(Person, person_id)
     if person is None or person.role is None:
         return
-    require_above(db, actor, person.role)
+    require_may_appoint(db, actor, person.role)
     if _owners(db) == [person.id]:
         raise Refused(_("Muster needs an owner. Invite another one first."))
     authority.record(
         db, actor, now, N_("removed {person} as {role}"), subject=person.id, role=person.role
     )
     _cancel_invites(db, person.id)
-    changed(db, delete(Pass).where(col(Pass.person_id) == person.id))
+    changed(db, delete(ConsoleSession).where(col(ConsoleSession.person_id) == person.id))
     give_role(db, person, None)
 
 
@@ -98,7 +99,7 @@ def trust_to_lead(db: Session, actor: Actor, person_id: int, now: datetime) -> N
         authority.record(db, actor, now, N_("made {person} a leader"), subject=person.id)
 
 
-def require_above(db: Session, actor: Actor, role: Role) -> None:
+def require_may_appoint(db: Session, actor: Actor, role: Role) -> None:
     """Require a role that may give or remove `role`: owner for admins, any admin for the rest."""
     (authority.require_owner if role in ADMINS else authority.require_admin)(db, actor)
 
@@ -110,14 +111,14 @@ def _owners(db: Session) -> list[int]:
 def give_role(db: Session, person: Person, role: Role | None) -> None:
     """Set a person's role and tell them. The caller must check the actor's authority."""
     person.role = role
-    notices.send(db, person.id, notices.RoleChanged())
+    notices.send(db, person.id, RoleChanged())
     if role is Role.OWNER and person.name:  # one with no name has yet to write: see `greet`
         _show_groups(db, person.id)
 
 
 def _show_groups(db: Session, person_id: int) -> None:
-    if db.exec(select(Channel.id).limit(1)).first():
-        notices.send(db, person_id, notices.GroupsJoined())
+    if db.exec(select(CallGroup.id).limit(1)).first():
+        notices.send(db, person_id, GroupsJoined())
 
 
 def _new_code(db: Session, maker: int | None, role: Role, now: datetime) -> str:

@@ -9,6 +9,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices, preferences
 from core.authority import Actor
+from core.people.notices import LanguageChanged
 from storage.db import once
 from storage.tables import Person
 from storage.values import Role
@@ -22,16 +23,16 @@ def adopt(db: Session, person: Person, tag: str | None) -> None:
     if tag and not person.language:
         person.language = tag
         if catalogues.match(tag) not in (None, catalogues.ENGLISH.code):
-            notices.send(db, person.id, notices.LanguageChanged())
+            notices.send(db, person.id, LanguageChanged())
 
 
 def choose(db: Session, actor: Actor, code: str) -> None:
     assert actor.person_id
     db.get_one(Person, actor.person_id).language = catalogues.nearest(_known(code)).tag
-    notices.send(db, actor.person_id, notices.LanguageChanged())
+    notices.send(db, actor.person_id, LanguageChanged())
 
 
-def common(db: Session) -> list[str]:
+def for_calls(db: Session) -> list[str]:
     """List the languages of calls. The first is also used for groups, and as the fallback."""
     return once(db, _common)
 
@@ -44,9 +45,9 @@ def _common(db: Session) -> list[str]:
     return [catalogues.match(db.exec(owners).first()) or catalogues.ENGLISH.code]
 
 
-def set_common(db: Session, actor: Actor, code: str, on: bool, now: datetime) -> None:
+def set_for_calls(db: Session, actor: Actor, code: str, on: bool, now: datetime) -> None:
     authority.require_admin(db, actor)
-    before = common(db)
+    before = for_calls(db)
     after = list(dict.fromkeys([*before, _known(code)])) if on else [e for e in before if e != code]
     if not after:
         raise Refused(_("Calls need one language at least. Add another first."))
@@ -57,7 +58,7 @@ def set_common(db: Session, actor: Actor, code: str, on: bool, now: datetime) ->
 
 
 def of(db: Session, person: Person | None) -> str:
-    return catalogues.match((person and person.language) or None) or common(db)[0]
+    return catalogues.match((person and person.language) or None) or for_calls(db)[0]
 
 
 def _known(code: str) -> str:

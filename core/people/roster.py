@@ -11,13 +11,15 @@ from sqlmodel import Session, col, select
 from config.defaults import SKILLS_TO_PROVE
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, bot_change, notices
+from core import authority, notices
 from core.authority import Actor
 from core.incidents import current
+from core.people import bot_change
+from core.people.notices import SkillSettled, TypeSettled
 from storage.db import counted
-from storage.formats.text import fold
 from storage.tables import Assignment, Person, Volunteer, WalkIn
 from storage.tables.people import IS_UNCONFIRMED, IS_UNREACHABLE, Skilled
+from storage.text import fold
 from storage.values import ACTIVE, VolunteerType
 
 
@@ -87,7 +89,7 @@ def unproven(held: Skilled) -> list[str]:
     ]
 
 
-def settle_skill(
+def confirm_skill(
     db: Session, actor: Actor, person_id: int, key: str, proven: bool, now: datetime
 ) -> None:
     """Confirm a skill whose licence or certificate an admin has seen, or withdraw that."""
@@ -100,7 +102,7 @@ def settle_skill(
     held.confirmed_skills = sorted(set(held.confirmed_skills) ^ {key})
     if proven and (incident := current.find(db)):
         current.hasten_round(incident, now)
-    notices.send(db, person_id, notices.SkillSettled(skill=key))
+    notices.send(db, person_id, SkillSettled(skill=key))
     did = (
         N_("confirmed that {person} has {skill}")
         if proven
@@ -109,7 +111,7 @@ def settle_skill(
     authority.record(db, actor, now, did, subject=person_id, skill=key)
 
 
-def settle_type(
+def confirm_type(
     db: Session, actor: Actor, person_id: int, kind: VolunteerType, now: datetime
 ) -> None:
     volunteer = look_up(db, actor, person_id)[1]
@@ -118,7 +120,7 @@ def settle_type(
     volunteer.claimed_type = volunteer.confirmed_type = kind
     if kind is VolunteerType.PROFESSIONAL and (incident := current.find(db)):
         current.hasten_round(incident, now)
-    notices.send(db, person_id, notices.TypeSettled())
+    notices.send(db, person_id, TypeSettled())
     did = N_("confirmed {person} as {type}")
     authority.record(db, actor, now, did, subject=person_id, type=kind)
 

@@ -10,9 +10,9 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority
 from core.authority import Actor
-from core.incidents.rules import Rules
-from storage.formats.text import fold
-from storage.tables import Need, Skill
+from core.incidents.parameters import Rules
+from storage.tables import Provision, Skill
+from storage.text import fold
 from storage.values import Category
 
 MOST = 20  # of each: they are all buttons under one message
@@ -26,9 +26,13 @@ def skills(db: Session) -> dict[str, Skill]:
     return built_in | {each.key: each for each in db.exec(select(Skill).order_by(col(Skill.key)))}
 
 
-def needs(db: Session) -> dict[str, Need]:
-    built_in = {k: Need(key=k, name=name, cost=cost) for k, (name, cost) in defaults.NEEDS.items()}
-    return built_in | {each.key: each for each in db.exec(select(Need).order_by(col(Need.key)))}
+def needs(db: Session) -> dict[str, Provision]:
+    built_in = {
+        k: Provision(key=k, name=name, cost=cost) for k, (name, cost) in defaults.NEEDS.items()
+    }
+    return built_in | {
+        each.key: each for each in db.exec(select(Provision).order_by(col(Provision.key)))
+    }
 
 
 def cost_of(db: Session, rules: Rules, needed: Sequence[str], km: float) -> int:
@@ -50,7 +54,9 @@ def add_skill(
 def add_need(db: Session, actor: Actor, name: str, cost: int, now: datetime) -> None:
     authority.require_admin(db, actor)
     db.add(
-        Need(key=_new_key(name, [each.name for each in needs(db).values()]), name=name, cost=cost)
+        Provision(
+            key=_new_key(name, [each.name for each in needs(db).values()]), name=name, cost=cost
+        )
     )
     authority.record(db, actor, now, N_("added the need {name}"), name=name)
 

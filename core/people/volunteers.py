@@ -11,6 +11,8 @@ from core.authority import Actor
 from storage.tables import Person, Volunteer
 from storage.values import Position, Travel, VolunteerType
 
+LONGEST_NAME = 60
+
 
 @dataclass(frozen=True)
 class Profile:

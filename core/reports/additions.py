@@ -10,7 +10,7 @@ from config.errors import Refused
 from config.language import _, speaking
 from core import distress_words, notices
 from core.authority import Actor
-from core.field import holding, outcomes
+from core.field import enforce_holds, outcomes
 from core.people import languages
 from core.reports import cases, duplicates, merging, placing, raising, urgency
 from core.reports.notices import CalledOff
@@ -30,7 +30,7 @@ AFTER_CLOSING = timedelta(hours=24)
 
 
 @dataclass(frozen=True)
-class Said:
+class Message:
     text: str = ""
     medium: Medium | None = None
     file_id: str = ""
@@ -40,7 +40,7 @@ class Said:
     accuracy_m: int | None = None
 
 
-def in_hand(db: Session, actor: Actor, now: datetime) -> Report | None:
+def current_report(db: Session, actor: Actor, now: datetime) -> Report | None:
     """Return the report that the actor has just made, chosen or been asked about."""
     for report in _by_last_touch(db, actor)[:1]:
         if _since(report, now) < JUST_NOW or report.awaits_answer:
@@ -65,7 +65,7 @@ def other_requests(db: Session, actor: Actor, report: Report) -> list[Report]:
     ]
 
 
-def take_up(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:
+def make_current(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:
     """Return the actor's own report, and make it the one that their next words are about."""
     report = cases.own(db, actor, report_id)
     report.touched_at = report.wrote_at = now
@@ -81,7 +81,7 @@ def may_be_another(db: Session, report: Report, now: datetime) -> bool:
     return now - last >= (JUST_NOW_FOR_STAFF if is_staff else JUST_NOW)
 
 
-def take_back(db: Session, actor: Actor, addition_id: int) -> Said:
+def take_back(db: Session, actor: Actor, addition_id: int) -> Message:
     """Remove an addition that its sender says is about someone else, and return it."""
     addition = db.get(Addition, addition_id)
     if addition is None or addition.admin_id:
@@ -90,19 +90,21 @@ def take_back(db: Session, actor: Actor, addition_id: int) -> Said:
     report.text = "" if report.text == addition.text else report.text
     db.delete(addition)
     cases.note_change(db, cases.lead(db, report), report.reporter_id)
-    return Said(addition.text, addition.medium, addition.file_id)
+    return Message(addition.text, addition.medium, addition.file_id)
 
 
-def add(db: Session, actor: Actor, report_id: int, said: Said, now: datetime) -> tuple[int, bool]:
+def add(
+    db: Session, actor: Actor, report_id: int, said: Message, now: datetime
+) -> tuple[int, bool]:
     """Add to one's own report. Returns the addition's id, and whether admins are sent it."""
-    report = take_up(db, actor, report_id, now)
+    report = make_current(db, actor, report_id, now)
     # From someone who is out, any words may be a cry for help.
     is_out = bool(said.text) and outcomes.last_out(db, actor, now) is not None
-    return keep(db, report, said, now, loud=is_out)
+    return store(db, report, said, now, loud=is_out)
 
 
-def keep(
-    db: Session, report: Report, said: Said, now: datetime, *, loud: bool = False
+def store(
+    db: Session, report: Report, said: Message, now: datetime, *, loud: bool = False
 ) -> tuple[int, bool]:
     """Store an addition, and return its id and whether it is `loud`: one for `addition_news`."""
     lead, lines = cases.lead(db, report), [said.text]
@@ -112,7 +114,7 @@ def keep(
         raise Refused(_("That is a lot for one report, and I have not kept it. Try again later."))
     if said.position and report.position is None:
         locate(db, report, said.position, said.accuracy_m, now)
-    with speaking(*languages.common(db)):  # admins will read it
+    with speaking(*languages.for_calls(db)):  # admins will read it
         if said.position:
             # A report that has a place keeps it: the reporter may have left the scene.
             lines.append(_("Location: {place}", place=said.position))
@@ -123,7 +125,7 @@ def keep(
             report.people = said.people
             lines.append(_("People: {n:,}", n=said.people))
     # An answer is for the admin who asked, and a report's text is shown to volunteers.
-    if not report.awaits_answer and (not report.text or distress_words.is_only_a_cry(report.text)):
+    if not report.awaits_answer and (not report.text or distress_words.is_bare_plea(report.text)):
         report.text = said.text or report.text
     if report is lead and report.twin_id is None and (said.position or report.text == said.text):
         duplicates.suggest_for(db, report)
@@ -140,7 +142,7 @@ def keep(
     db.add(addition)
     db.flush()
     if lead.stop_id:
-        holding.review_stop(db, db.get_one(Stop, lead.stop_id), now)
+        enforce_holds.review_stop(db, db.get_one(Stop, lead.stop_id), now)
     cases.note_change(db, lead, report.reporter_id)
     return addition.id, loud
 
@@ -169,7 +171,7 @@ def of_case(db: Session, lead: Report) -> Sequence[Addition]:
 
 
 def say_over(db: Session, actor: Actor, report_id: int, now: datetime) -> None:
-    call_off(db, take_up(db, actor, report_id, now), now)
+    call_off(db, make_current(db, actor, report_id, now), now)
 
 
 def call_off(db: Session, report: Report, now: datetime) -> None:
@@ -179,7 +181,7 @@ def call_off(db: Session, report: Report, now: datetime) -> None:
     merging.take_out(db, report, now)
     report.resolved_at, report.awaits_answer = now, False
     report.told = report.told and News.RESOLVED
-    placing.settle(db, report, now)
+    placing.sync_stop(db, report, now)
     cases.note_change(db, report, report.reporter_id)
     # In a rush its line in the list says so, unless the emergency services must be called off.
     if report.passed_at or (report.reach and not raising.is_rush(db, now)):
@@ -188,7 +190,7 @@ def call_off(db: Session, report: Report, now: datetime) -> None:
 
 def join(db: Session, actor: Actor, report_id: int, earlier_id: int, now: datetime) -> None:
     """Merge a report that was filed in doubt into the earlier one that it was about."""
-    report, earlier = cases.own(db, actor, report_id), take_up(db, actor, earlier_id, now)
+    report, earlier = cases.own(db, actor, report_id), make_current(db, actor, earlier_id, now)
     pair = cases.lead(db, report), cases.lead(db, earlier)
     if pair[0] is not pair[1] and all(cases.is_live(db, each) for each in pair):
         report.told, report.touched_at = None, None  # one set of news is enough

@@ -14,6 +14,9 @@ from core.incidents import current, stops
 from core.reports.notices import Raised
 from storage.tables import Incident, Report, ReportList
 
+# About a kilometre.
+DECIMALS_KEPT = 2
+
 
 class Outdated(Refused):
     """The report is no longer as the admin saw it."""
@@ -23,7 +26,7 @@ class Outdated(Refused):
         self.report_id = report.id
 
 
-def of_today(db: Session) -> Any:
+def in_open_incident(db: Session) -> Any:
     """Return a condition for the open incident's reports, or the early ones if none is open."""
     incident = current.find(db)
     return Report.incident_id == incident.id if incident else stops.REPORT_IS_EARLY
@@ -108,10 +111,10 @@ def managed(db: Session, actor: Actor, report_id: int, version: int | None = Non
 def note_change(db: Session, lead_: Report, by: int | None) -> None:
     """Give a case a new version, which outdates its old buttons, and update the admins' cards."""
     lead_.version, lead_.changed_by = lead_.version + 1, by
-    show_again(db, lead_)
+    refresh_cards(db, lead_)
 
 
-def show_again(db: Session, report: Report) -> None:
+def refresh_cards(db: Session, report: Report) -> None:
     """Bring the admins' card or list up to date, by an edit that rings no phone."""
     if report.list_id:
         db.get_one(ReportList, report.list_id).stale = True

@@ -8,8 +8,8 @@ from sqlmodel import Session, col, select
 
 from core import geometry
 from core.incidents import stops
-from core.reports import cases, likeness
-from core.reports.likeness import Sketch
+from core.reports import cases, similarity
+from core.reports.similarity import Sketch
 from storage.db import Database, change_rows
 from storage.tables import Report
 from storage.values import DISBELIEVED
@@ -20,7 +20,7 @@ BATCH = 5_000
 _STANDS = stops.REPORT_COUNTS & col(Report.lat).is_not(None)
 _SKETCHED: Any = (
     *(Report.id, Report.lat, Report.lon, Report.reported_at, Report.categories, Report.title),
-    *(Report.import_id, func.substr(Report.text, 1, likeness.WORDS_COMPARED).label("text")),
+    *(Report.import_id, func.substr(Report.text, 1, similarity.WORDS_COMPARED).label("text")),
 )
 _Twin: Any = aliased(Report)
 # The twin may have been closed or merged since it was suggested.
@@ -33,7 +33,7 @@ IS_SUSPECTED = (
 ) & col(Report.twin_id).is_not(None)
 
 
-def twin_of(db: Session, report: Report) -> Report | None:
+def likely_duplicate(db: Session, report: Report) -> Report | None:
     twin = cases.lead(db, db.get_one(Report, report.twin_id)) if report.twin_id else None
     return twin if twin and twin is not report and twin.is_open and report.is_open else None
 
@@ -41,10 +41,12 @@ def twin_of(db: Session, report: Report) -> Report | None:
 def suggest_for(db: Session, report: Report) -> None:
     if report.position is None:
         return
-    box = geometry.within_box(Report, report.position, likeness.FARTHEST_KM)
-    near = select(*_SKETCHED).where(cases.of_today(db), box, _STANDS, Report.id != report.id)
+    box = geometry.within_box(Report, report.position, similarity.FARTHEST_KM)
+    near = select(*_SKETCHED).where(
+        cases.in_open_incident(db), box, _STANDS, Report.id != report.id
+    )
     rows: Any = db.exec(near.order_by(col(Report.id).desc()).limit(MOST_COMPARED)).all()
-    report.twin_id = likeness.likeliest(Sketch.of(report), [Sketch.of(row) for row in rows])
+    report.twin_id = similarity.likeliest(Sketch.of(report), [Sketch.of(row) for row in rows])
 
 
 def suggest_after(database: Database, incident_id: int, import_id: int) -> int:
@@ -59,7 +61,7 @@ def suggest_after(database: Database, incident_id: int, import_id: int) -> int:
             if row.import_id == import_id:
                 new.add(row.id)
     # The mark goes on the new one of a pair, so that an admin's "not the same" is not undone.
-    pairs = [pair if pair[0] in new else pair[::-1] for pair in likeness.twins(sketches).items()]
+    pairs = [pair if pair[0] in new else pair[::-1] for pair in similarity.twins(sketches).items()]
     marks = [{"id": one, "twin_id": other} for one, other in dict(pairs).items() if one in new]
     for start in range(0, len(marks), BATCH):
         with database.write() as db:

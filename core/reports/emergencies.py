@@ -39,7 +39,9 @@ HAS_NOBODY_GOING = col(Report.visited_at).is_(None) & (
 def remind(db: Session, now: datetime) -> None:
     """Remind admins of the emergencies that are due, and of any report that lost its crew."""
     # IS TRUE keeps SQLite from the incident's index, through which it would read every report.
-    timed = select(Report).where(col(Report.raise_at).is_not(None), cases.of_today(db).is_(True))
+    timed = select(Report).where(
+        col(Report.raise_at).is_not(None), cases.in_open_incident(db).is_(True)
+    )
     watched = timed.where(IS_UNATTENDED)
     for report in db.exec(timed.where(Report.awaits_crew)).all():
         if report.stop_id and tours.holder_of(db, report.stop_id) is None:
@@ -67,14 +69,14 @@ def _remind_of(db: Session, report: Report, now: datetime) -> None:
     raising.send_card(db, report)
 
 
-def hand_over(old: Report, new: Report) -> None:
+def move_to_new_lead(old: Report, new: Report) -> None:
     """Carry the reminders, and the call to the emergency services, over to a case's new lead."""
     new.raise_at = min(filter(None, (old.raise_at, new.raise_at)), default=None)
     if old.is_emergency and old.passed_at and not new.passed_at:
         new.passed_at, new.passed_by_merge = old.passed_at, True
 
 
-def part(db: Session, lead: Report, member: Report, now: datetime) -> None:
+def after_split(db: Session, lead: Report, member: Report, now: datetime) -> None:
     """After a split, leave "passed on" only with the case whose report was passed on."""
     was_passed = lead.passed_at is not None
     for case in (lead, member):
@@ -102,7 +104,7 @@ def pass_on(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:
 
 def send_crew(
     db: Session, actor: Actor, report_id: int, now: datetime, shown: str = ""
-) -> diversions.Sent:
+) -> diversions.Diversion:
     """Send the nearest volunteer to a report.
 
     Raises `clearance.Held` if the admin must first be shown a hold; `shown` is its token.
@@ -111,8 +113,8 @@ def send_crew(
     if report.position is None:
         raise Refused(_("{report} has no place yet. Locate it first.", report=report.reference))
     if report.stop_id is None or db.get_one(Stop, report.stop_id).done_at:
-        placing.lift(db, report, now)
-        placing.settle(db, report, now)
+        placing.detach_stop(db, report, now)
+        placing.sync_stop(db, report, now)
     sent = diversions.send_nearest(db, incident, db.get_one(Stop, report.stop_id), now, shown)
     if sent.how is not diversions.How.ALREADY:
         report.raise_at = now + raising.FIRST_REMINDER  # time for them to answer

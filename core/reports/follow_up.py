@@ -55,7 +55,7 @@ def _tell(db: Session, report: Report, news: News, now: datetime) -> None:
         db, report.reporter_id, ReportNews(report_id=report.id, news=news, was_coming=was_coming)
     )
     if was_coming or news is News.COMING:
-        cases.show_again(db, lead)
+        cases.refresh_cards(db, lead)
 
 
 def _with_other_visitors(db: Session) -> list[Report]:

@@ -62,7 +62,7 @@ def from_person(db: Session, actor: Actor, name: str, filing: Filing, now: datet
 
 def complete(db: Session, actor: Actor, report_id: int, filing: Filing, now: datetime) -> Report:
     """Fill in a report that was filed before its reporter had answered every question."""
-    report, filing = additions.take_up(db, actor, report_id, now), _classified(filing)
+    report, filing = additions.make_current(db, actor, report_id, now), _classified(filing)
     lead = cases.lead(db, report)
     report.title, report.second_hand = filing.title, filing.second_hand
     report.place = filing.place or report.place
@@ -76,7 +76,7 @@ def complete(db: Session, actor: Actor, report_id: int, filing: Filing, now: dat
     if not judged and report.is_emergency and Category.EMERGENCY not in filing.categories:
         said = "\n".join((report.text, *(each.text for each in additions.of_case(db, report))))
         merging.set_categories(db, report, urgency.categories_in(said) or filing.categories)
-        placing.settle(db, report, now)
+        placing.sync_stop(db, report, now)
     more: list[Category] = [each for each in filing.categories if each is not Category.OTHER]
     urgency.add_categories(db, report, more, now, private=filing.private)
     cases.note_change(db, lead, report.changed_by if an_admin_acted else report.reporter_id)
@@ -101,7 +101,7 @@ def from_device(db: Session, device: Device, its_id: str, filing: Filing, now: d
     return _file(db, _classified(filing), {"device_id": device.id, "source_id": its_id}, now)
 
 
-def may_be_a_cry(filing: Filing) -> bool:
+def may_ask_for_help(filing: Filing) -> bool:
     """Whether a filing's kind or words may ask for help, so that no limit may refuse it."""
     return _is_alarming(_classified(filing))
 

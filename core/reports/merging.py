@@ -7,7 +7,7 @@ from sqlmodel import Session
 
 from core.field import tours
 from core.incidents import current
-from core.incidents.rules import Rules
+from core.incidents.parameters import Rules
 from core.reports import cases, emergencies, placing, votes
 from storage.tables import Report
 from storage.values import Belief, Category
@@ -30,12 +30,12 @@ def merge(db: Session, one: Report, other: Report, now: datetime) -> Report:
     set_categories(db, lead, [*lead.categories, *joining.categories])
     set_categories(db, joining, joining.own_categories or joining.categories)
     joining.own_categories, joining.version = None, joining.version + 1
-    placing.lift(db, joining, now)
+    placing.detach_stop(db, joining, now)
     if wants_a_visit:
-        placing.lift(db, lead, now)
-    emergencies.hand_over(joining, lead)
+        placing.detach_stop(db, lead, now)
+    emergencies.move_to_new_lead(joining, lead)
     _recount(db, lead, now)
-    cases.show_again(db, joining)
+    cases.refresh_cards(db, joining)
     return lead
 
 
@@ -59,7 +59,7 @@ def take_out(db: Session, report: Report, now: datetime) -> None:
     if lead is not was:
         # Whoever is on the way is still wanted there.
         lead.stop_id, lead.visited_at = was.stop_id, was.visited_at
-        emergencies.hand_over(was, lead)
+        emergencies.move_to_new_lead(was, lead)
     elif was.raise_at and report.is_emergency:
         report.raise_at = now
     for each in (lead, report):
@@ -69,7 +69,7 @@ def take_out(db: Session, report: Report, now: datetime) -> None:
 
 def _recount(db: Session, lead: Report, now: datetime) -> None:
     votes.tally(db, lead)
-    placing.settle(db, lead, now)
+    placing.sync_stop(db, lead, now)
 
 
 def _claim_to_lead(db: Session, report: Report) -> tuple[bool | int, ...]:

@@ -120,3 +120,7 @@ class FromAnAdmin(AboutReport):
 
 class VoteWanted(AboutReport):
     priority = Priority.MASS
+
+
+class ZoneProposed(Notice):
+    report_id: int

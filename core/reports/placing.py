@@ -6,14 +6,14 @@ from sqlmodel import Session, col, select
 
 from config.defaults import SAME_STOP_KM
 from core import geometry
-from core.field import holding, outcomes
-from core.incidents import atlas, current, stops
+from core.field import enforce_holds, outcomes
+from core.incidents import current, region_lookup, stops
 from core.reports import cases
 from storage.tables import Incident, Report, Stop
 from storage.values import Category, Position
 
 
-def settle(db: Session, report: Report, now: datetime) -> None:
+def sync_stop(db: Session, report: Report, now: datetime) -> None:
     """Update a report's stop, after any change to whether the report counts or for how much."""
     incident = cases.incident_of(db, report)
     if incident is None:
@@ -24,7 +24,7 @@ def settle(db: Session, report: Report, now: datetime) -> None:
     _revalue(db, incident, report.stop_id, now)
 
 
-def lift(db: Session, report: Report, now: datetime) -> None:
+def detach_stop(db: Session, report: Report, now: datetime) -> None:
     """Take a report off its stop. If it is given a stop again, it needs a new visit."""
     was, report.stop_id, report.visited_at = report.stop_id, None, None
     if incident := cases.incident_of(db, report):
@@ -32,19 +32,19 @@ def lift(db: Session, report: Report, now: datetime) -> None:
 
 
 def put_at(db: Session, report: Report, position: Position, now: datetime) -> None:
-    lift(db, report, now)
+    detach_stop(db, report, now)
     report.lat, report.lon = position.lat, position.lon
     if report.incident_id:
-        regions = atlas.regions_of(db, report.incident_id)
-        report.region_id = atlas.Atlas(regions).region_at(position)
-    settle(db, report, now)
+        regions = region_lookup.regions_of(db, report.incident_id)
+        report.region_id = region_lookup.Atlas(regions).region_at(position)
+    sync_stop(db, report, now)
 
 
 def review_claimed(db: Session, now: datetime) -> None:
     """After many reports have changed at once, steer tours past the stops left with none."""
     emptied = select(Stop).where(stops.IS_CLAIMED, ~col(Stop.survey), Stop.value == 0)
     for stop in db.exec(emptied.order_by(col(Stop.id))).all():
-        outcomes.steer_past(db, stop, now)
+        outcomes.take_off_tour(db, stop, now)
 
 
 def _stop_for(db: Session, incident: Incident, report: Report, place: Position) -> Stop:
@@ -73,6 +73,6 @@ def _revalue(db: Session, incident: Incident, stop_id: int | None, now: datetime
     stops.revalue(db, incident, [stop_id])
     stop = db.get_one(Stop, stop_id, populate_existing=True)
     if stop.value:
-        holding.review_stop(db, stop, now)
+        enforce_holds.review_stop(db, stop, now)
     else:
-        outcomes.steer_past(db, stop, now)
+        outcomes.take_off_tour(db, stop, now)

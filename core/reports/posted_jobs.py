@@ -5,7 +5,8 @@ from datetime import datetime
 from sqlmodel import Session, col
 
 from core import notices
-from core.dispatch import places
+from core.assignments import job_slots
+from core.assignments.notices import StandDownReason
 from core.jobs import posting
 from core.jobs.notices import JobInDoubt
 from core.reports import cases
@@ -15,10 +16,10 @@ from storage.values import Category
 
 def review(db: Session, now: datetime) -> None:
     """Cancel the jobs whose report is a security threat, and query those whose report closed."""
-    for job in places.open_jobs(db, now, col(Job.report_id).is_not(None)):
+    for job in job_slots.open_jobs(db, now, col(Job.report_id).is_not(None)):
         report = cases.lead(db, db.get_one(Report, job.report_id))
         if Category.SECURITY in report.categories:
-            posting.call_off(db, job, now, notices.Ground.DANGER)
+            posting.call_off(db, job, now, StandDownReason.DANGER)
             job.next_day = None
         elif report.is_open or job.doubted:
             continue

@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 from core import authority
 from core.authority import Actor
 from core.incidents import current, stops
-from core.incidents.rules import Rules
+from core.incidents.parameters import Rules
 from core.reports import cases
 from core.reports.duplicates import IS_SUSPECTED
 from core.reports.emergencies import HAS_NOBODY_GOING, IS_UNATTENDED
@@ -57,28 +57,28 @@ _OLDEST: Any = (col(Report.reported_at).nulls_last(), Report.id)
 
 
 def count(db: Session, pile: Pile, most: int | None = None) -> int:
-    return counted(db, select(Report.id).where(cases.of_today(db), _PILES[pile]), most)
+    return counted(db, select(Report.id).where(cases.in_open_incident(db), _PILES[pile]), most)
 
 
 def with_nobody_going(db: Session) -> int:
     """Count the unattended emergencies that no volunteer has been to or set out for."""
-    unattended = select(Report.id).where(cases.of_today(db), _PILES[Pile.UNATTENDED])
+    unattended = select(Report.id).where(cases.in_open_incident(db), _PILES[Pile.UNATTENDED])
     return counted(db, unattended.where(HAS_NOBODY_GOING), None)
 
 
-def holds(db: Session, pile: Pile, report: Report) -> bool:
+def contains(db: Session, pile: Pile, report: Report) -> bool:
     return counted(db, select(Report.id).where(Report.id == report.id, _PILES[pile])) > 0
 
 
 def waiting_for_help(db: Session) -> int:
     """Count the open requests and emergencies from people and devices."""
     asked = (stops.REPORT_COUNTS, stops.REPORT_IS_PRESSING, col(Report.import_id).is_(None))
-    return db.exec(select(func.count()).where(cases.of_today(db), *asked)).one()
+    return db.exec(select(func.count()).where(cases.in_open_incident(db), *asked)).one()
 
 
 def listed(db: Session, actor: Actor, pile: Pile, skip: int, most: int) -> Sequence[Report]:
     authority.require_admin(db, actor)
-    found = select(Report).where(cases.of_today(db), _PILES[pile])
+    found = select(Report).where(cases.in_open_incident(db), _PILES[pile])
     if pile is Pile.CLOSED:
         return db.exec(found.order_by(col(Report.id).desc()).offset(skip).limit(most)).all()
     tiers = _tiers(db)

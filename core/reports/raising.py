@@ -65,7 +65,7 @@ def show_waiting(db: Session, now: datetime) -> None:
     if not admins_in_reach(db):
         return
     for source in (col(Report.import_id).is_(None), col(Report.import_id).is_not(None)):
-        waiting = select(Report.id).where(AWAITS_SHOWING, cases.of_today(db), source)
+        waiting = select(Report.id).where(AWAITS_SHOWING, cases.in_open_incident(db), source)
         ids = db.exec(waiting.limit(AT_ONCE)).all()
         if len(ids) > MOST_CARDS:
             _list_together(db, sorted(ids), now)

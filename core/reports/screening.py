@@ -9,7 +9,8 @@ from typing import Any
 from core import distress_words
 from storage.formats import names
 from storage.formats.reports import ReportFile, ReportRow
-from storage.formats.text import find_phones, fold
+from storage.formats.text import find_phones
+from storage.text import fold
 from storage.values import Category
 
 # Beside a name or a phone, these are somebody's own need.

@@ -46,7 +46,7 @@ def reopen(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
     if report.belief is Belief.VOTED_DOWN:
         report.belief = Belief.VERIFIED  # or the same votes would close it again
     report.resolved_at = report.passed_at = report.passed_by_merge = None
-    placing.lift(db, report, now)
+    placing.detach_stop(db, report, now)
     _mark_seen(report, now)
     _conclude(db, actor, report, now, N_("reopened {report}"))
 
@@ -92,7 +92,7 @@ def split(db: Session, actor: Actor, seen: Seen, member_id: int, now: datetime) 
     if member is None:
         raise cases.Outdated(lead)
     merging.take_out(db, member, now)
-    emergencies.part(db, lead, member, now)
+    emergencies.after_split(db, lead, member, now)
     lead.twin_id = None
     cases.note_change(db, member, actor.person_id)
     _conclude(db, actor, lead, now, N_("split {other} from {report}"), other=member.reference)
@@ -130,6 +130,6 @@ def _mark_seen(report: Report, now: datetime) -> None:
 def _conclude(
     db: Session, actor: Actor, report: Report, now: datetime, did: str, **more: str
 ) -> None:
-    placing.settle(db, report, now)
+    placing.sync_stop(db, report, now)
     cases.note_change(db, report, actor.person_id)
     cases.log(db, actor, report, now, did, **more)

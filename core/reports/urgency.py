@@ -42,7 +42,7 @@ def add_categories(
     if before == ({*lead.categories}, cases.is_private(db, lead)):
         return False
     votes.tally(db, lead)
-    placing.settle(db, lead, now)
+    placing.sync_stop(db, lead, now)
     graver = {Category.EMERGENCY, Category.SECURITY} & {*lead.categories} - before[0]
     # Imported ones are gathered into a list by the next sweep.
     if lead.import_id or not lead.is_open or not (graver or lead.reach is None):

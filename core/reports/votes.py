@@ -9,12 +9,11 @@ from config.errors import Refused
 from config.language import _
 from core import notices
 from core.authority import Actor
-from core.dispatch import clearance
 from core.field import whereabouts
+from core.holds import clearance
 from core.incidents import current
 from core.reports import cases, placing
-from core.reports.notices import VoteWanted
-from core.safety.notices import ZoneProposed
+from core.reports.notices import VoteWanted, ZoneProposed
 from storage.tables import Person, Report, Volunteer, Vote
 from storage.values import Belief, Category
 
@@ -114,7 +113,7 @@ def _count(db: Session, lead: Report, now: datetime) -> None:
     before = lead.belief
     tally(db, lead)
     if lead.belief is not before:
-        placing.settle(db, lead, now)
+        placing.sync_stop(db, lead, now)
         if lead.belief is Belief.CONFIRMED and lead.kind is Category.HAZARD and lead.position:
             notices.send_admins(db, ZoneProposed(report_id=lead.id))
-    cases.show_again(db, lead)
+    cases.refresh_cards(db, lead)

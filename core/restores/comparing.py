@@ -8,11 +8,11 @@ from typing import Any
 from sqlmodel import Session, col, select
 
 from core.people import accounts
-from storage.tables import Action, Incident, Person
+from storage.tables import AuditEntry, Incident, Person
 
 
 @dataclass
-class Pair:
+class DatabasePair:
     backup: Session  # which is being written to
     replaced: Session
     made_at: datetime  # the backup
@@ -29,9 +29,9 @@ class Pair:
         return True
 
     @cached_property
-    def later_actions(self) -> list[Action]:
+    def later_actions(self) -> list[AuditEntry]:
         """What admins did that the backup does not hold, the oldest first."""
-        return self.missing(Action, Action.at)
+        return self.missing(AuditEntry, AuditEntry.at)
 
     def missing(self, table: Any, mark: Any, *conditions: Any) -> list[Any]:
         """The rows that only the replaced database has. With the id, `mark` tells rows apart."""

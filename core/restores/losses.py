@@ -10,22 +10,12 @@ from sqlmodel import Session, col, select
 
 from config.language import N_
 from core import authority, notices, preferences
+from core.assignments import lifecycle
 from core.authority import COMMAND_LINE
-from core.dispatch import assignments
 from core.field import endings, roll_call
 from core.incidents import current
-from core.restores.comparing import Pair
-from storage.tables import (
-    Addition,
-    Assignment,
-    Job,
-    Person,
-    Report,
-    Sos,
-    Volunteer,
-    WalkIn,
-    Zone,
-)
+from core.restores.comparing import DatabasePair
+from storage.tables import Addition, Assignment, Job, Person, Report, Sos, Volunteer, WalkIn, Zone
 from storage.values import Category, Concern, Position, Priority
 
 MOST_LISTED = 30
@@ -88,7 +78,7 @@ def restored_at(db: Session) -> datetime | None:
     return preferences.get_time(db, _RESTORED_AT)
 
 
-def tell(db: Session, pair: Pair | None, made_at: datetime, now: datetime) -> Restored:
+def tell(db: Session, pair: DatabasePair | None, made_at: datetime, now: datetime) -> Restored:
     """Queue the notices, and put on the roll call those whom the backup does not know to be out."""
     preferences.put(db, _RESTORED_AT, now.isoformat())
     did = N_("restored the backup of {time} UTC")
@@ -111,7 +101,7 @@ def _tell_each(db: Session, lost: list[Lost]) -> None:
         notices.send(db, person_id, YoursWasLost(losses=list(dict.fromkeys(losses))))
 
 
-def _summed_up(pair: Pair, lost: list[Lost], made_at: datetime) -> Restored:
+def _summed_up(pair: DatabasePair, lost: list[Lost], made_at: datetime) -> Restored:
     listed, unlisted = [], {}
     for loss in Loss:
         alike = [each for each in lost if each.loss is loss]
@@ -139,12 +129,12 @@ def _summed_up(pair: Pair, lost: list[Lost], made_at: datetime) -> Restored:
     )
 
 
-def _lost(pair: Pair, loss: Loss, person_id: int | None, **facts: Any) -> Lost:
+def _lost(pair: DatabasePair, loss: Loss, person_id: int | None, **facts: Any) -> Lost:
     person = pair.bring(person_id) if person_id else None
     return Lost(loss=loss, person_id=person.id if person else None, **facts)
 
 
-def _in_the_field(pair: Pair, now: datetime) -> list[Lost]:
+def _in_the_field(pair: DatabasePair, now: datetime) -> list[Lost]:
     db, later, lost = pair.backup, pair.replaced, []
     for sos in pair.missing(Sos, Sos.person_id, col(Sos.ended_at).is_(None)):
         shared = later.get_one(Assignment, sos.assignment_id).shared
@@ -153,7 +143,7 @@ def _in_the_field(pair: Pair, now: datetime) -> list[Lost]:
         if found.person_id:
             roll_call.add(db, found.person_id, Concern.SILENT, now)
     calling = {each.person_id for each in later.exec(select(Sos).filter_by(ended_at=None))}
-    for theirs in (*assignments.live(later), *endings.homeward(later)):
+    for theirs in (*lifecycle.live(later), *endings.homeward(later)):
         if theirs.person_id in calling:  # who must not be told to go home
             continue
         same = db.get(Assignment, theirs.id)
@@ -174,7 +164,7 @@ def _in_the_field(pair: Pair, now: datetime) -> list[Lost]:
     return lost
 
 
-def _reports(pair: Pair) -> list[Lost]:
+def _reports(pair: DatabasePair) -> list[Lost]:
     lost, published = [], col(Report.import_id).is_(None) | col(Report.incident_id).is_not(None)
     dropped = pair.missing(Report, Report.key, published)
     for report in (each for each in dropped if each.is_open):
@@ -202,7 +192,7 @@ def _reports(pair: Pair) -> list[Lost]:
     return lost
 
 
-def _work(pair: Pair, now: datetime) -> list[Lost]:
+def _work(pair: DatabasePair, now: datetime) -> list[Lost]:
     to_come = (col(Job.cancelled_at).is_(None), Job.ends_at > now)
     lost = [
         Lost(loss=Loss.JOB, reference=job.reference, text=job.title)
@@ -216,7 +206,7 @@ def _work(pair: Pair, now: datetime) -> list[Lost]:
     return lost
 
 
-def _people(pair: Pair) -> list[Lost]:
+def _people(pair: DatabasePair) -> list[Lost]:
     lost = []
     joined = col(Person.id).in_(select(Volunteer.person_id))
     walked_in = col(Person.id).in_(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.routing.arrays import Bag, Ground, Int64s, Plan
+from core.routing.arrays import Bag, Int64s, Plan, ProblemArrays
 from core.routing.compiling import entry, inner
 from core.routing.edits import add, clear, copy_tours
 from core.routing.rebuild import rebuild
@@ -16,7 +16,7 @@ EMERGENCY, VALUE, TRAVELLERS, PLACES, TRAVEL, PACKING = range(6)
 COUNTS = PACKING + 1
 
 
-class Aim(NamedTuple):
+class Weights(NamedTuple):
     """The weights and temperatures of one run. The plan kept is always the one of most merit."""
 
     hot: float  # the temperature at the first step, in the unit of the weights
@@ -30,7 +30,7 @@ class Aim(NamedTuple):
     enough: float = math.inf  # the gain in value that ends the run
 
 
-class Desk(NamedTuple):
+class Scratch(NamedTuple):
     """Scratch space for the annealer, since the compiled code allocates nothing."""
 
     current: Plan
@@ -43,7 +43,7 @@ class Desk(NamedTuple):
     lead: Int64s  # the counts of `current` less those of the best plan
 
     @classmethod
-    def of(cls, plan: Plan) -> "Desk":
+    def of(cls, plan: Plan) -> "Scratch":
         people, stops = plan.stops.shape
         return cls(
             current=plan.copy(),
@@ -58,7 +58,9 @@ class Desk(NamedTuple):
 
 
 @entry
-def anneal(ground: Ground, best: Plan, desk: Desk, aim: Aim, steps: int, seed: int) -> int:
+def anneal(
+    ground: ProblemArrays, best: Plan, desk: Scratch, aim: Weights, steps: int, seed: int
+) -> int:
     """Improve `best` in place, and return the number of steps taken."""
     current, trial, tours, unsaved, pool, keys, change, lead = desk
     np.random.seed(seed)
@@ -93,7 +95,7 @@ def anneal(ground: Ground, best: Plan, desk: Desk, aim: Aim, steps: int, seed: i
 
 
 @inner
-def _compare(ground: Ground, new: Plan, old: Plan, tours: Bag, change: Int64s) -> None:
+def _compare(ground: ProblemArrays, new: Plan, old: Plan, tours: Bag, change: Int64s) -> None:
     for count in range(COUNTS):
         change[count] = 0
     for index in range(tours.size[0]):
@@ -103,7 +105,7 @@ def _compare(ground: Ground, new: Plan, old: Plan, tours: Bag, change: Int64s) -
 
 
 @inner
-def _count(ground: Ground, plan: Plan, who: int, counts: Int64s, sign: int) -> None:
+def _count(ground: ProblemArrays, plan: Plan, who: int, counts: Int64s, sign: int) -> None:
     length = plan.length[who]
     emergency = value = dwell = 0
     for place in range(length):
@@ -121,7 +123,7 @@ def _count(ground: Ground, plan: Plan, who: int, counts: Int64s, sign: int) -> N
 
 
 @inner
-def _accepts(aim: Aim, change: Int64s, heat: float) -> bool:
+def _accepts(aim: Weights, change: Int64s, heat: float) -> bool:
     if change[EMERGENCY]:
         return bool(change[EMERGENCY] > 0)
     # More value is always welcome, or the price of travel would keep remote stops out for good.

@@ -15,7 +15,7 @@ NEIGHBOURS = 64
 ROWS_AT_ONCE = 256  # keeps the sorting of a large matrix from tripling its memory
 
 
-class Ground(NamedTuple):
+class ProblemArrays(NamedTuple):
     """The problem as arrays, which stay the same throughout a search."""
 
     value: Int64s
@@ -30,7 +30,7 @@ class Ground(NamedTuple):
     wanted: Int64s  # the stops that somebody may take: emergencies, then the richest
 
     @classmethod
-    def of(cls, problem: TourProblem) -> "Ground":
+    def of(cls, problem: TourProblem) -> "ProblemArrays":
         people, ways = problem.travellers, problem.ways()
         way = {id(travel): index for index, travel in enumerate(ways)}
         value, travel = problem.value.astype(np.int64), _stacked(ways)

@@ -1,6 +1,6 @@
 """Compiled edits to a plan. Each leaves every tour permitted, in order and within its shift."""
 
-from core.routing.arrays import NOBODY, Bag, Ground, Plan
+from core.routing.arrays import NOBODY, Bag, Plan, ProblemArrays
 from core.routing.compiling import entry, inner
 from core.routing.problem import NO_WAY
 
@@ -36,7 +36,7 @@ def copy_tours(source: Plan, target: Plan, tours: Bag) -> None:
 
 
 @inner
-def cut(ground: Ground, plan: Plan, pool: Bag, who: int, first: int, count: int) -> None:
+def cut(ground: ProblemArrays, plan: Plan, pool: Bag, who: int, first: int, count: int) -> None:
     """Move a run of stops to the pool, and any others that the traveller cannot keep."""
     way, length = ground.way[who], plan.length[who]
     while True:
@@ -62,7 +62,7 @@ def cut(ground: Ground, plan: Plan, pool: Bag, who: int, first: int, count: int)
 
 
 @inner
-def swap_tours(ground: Ground, plan: Plan, pool: Bag, one: int, other: int) -> None:
+def swap_tours(ground: ProblemArrays, plan: Plan, pool: Bag, one: int, other: int) -> None:
     longer = max(plan.length[one], plan.length[other])
     for place in range(longer):
         held = plan.stops[one, place]
@@ -75,7 +75,7 @@ def swap_tours(ground: Ground, plan: Plan, pool: Bag, one: int, other: int) -> N
 
 @inner
 def cheapest(
-    ground: Ground, plan: Plan, tours: Bag, stop: int, thrifty: bool
+    ground: ProblemArrays, plan: Plan, tours: Bag, stop: int, thrifty: bool
 ) -> tuple[int, int, int]:
     """Find the traveller (or NOBODY) and place with the least detour, and the seconds added.
 
@@ -110,7 +110,7 @@ def cheapest(
 
 
 @entry
-def insert(ground: Ground, plan: Plan, tours: Bag, pool: Bag, thrifty: bool) -> None:
+def insert(ground: ProblemArrays, plan: Plan, tours: Bag, pool: Bag, thrifty: bool) -> None:
     """Put each stop of the pool in turn where it costs least in these tours, if it fits."""
     for index in range(pool.size[0]):
         stop = pool.items[index]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from core.routing.arrays import NOBODY, Bag, Ground, Plan
+from core.routing.arrays import NOBODY, Bag, Plan, ProblemArrays
 from core.routing.compiling import inner
 from core.routing.edits import add, cheapest, cut, insert, swap_tours
 from core.routing.problem import NO_WAY
@@ -16,7 +16,12 @@ DRAWS = 24  # tries at finding open stops to offer beside those taken out
 
 @inner
 def rebuild(
-    ground: Ground, plan: Plan, tours: Bag, pool: Bag, keys: NDArray[np.float64], thrift: float
+    ground: ProblemArrays,
+    plan: Plan,
+    tours: Bag,
+    pool: Bag,
+    keys: NDArray[np.float64],
+    thrift: float,
 ) -> None:
     """Change the plan, and leave in `tours` every traveller whose tour may differ."""
     centre = _centre(ground, plan)
@@ -47,7 +52,7 @@ def _chance(probability: float) -> bool:
 
 
 @inner
-def _centre(ground: Ground, plan: Plan) -> int:
+def _centre(ground: ProblemArrays, plan: Plan) -> int:
     """Pick the stop to work around: on a tour, or anywhere with a leaning to those left out."""
     who = _below(len(plan.length))
     if plan.length[who] and _chance(0.5):
@@ -66,7 +71,7 @@ def _anchor(pool: Bag, removed: int, centre: int) -> int:
 
 
 @inner
-def _hand_over(ground: Ground, plan: Plan, tours: Bag, pool: Bag, centre: int) -> None:
+def _hand_over(ground: ProblemArrays, plan: Plan, tours: Bag, pool: Bag, centre: int) -> None:
     """Swap the centre's tour, uncut, with that of anyone else who may come here."""
     owner = plan.owner[centre]
     add(tours, owner)
@@ -77,7 +82,7 @@ def _hand_over(ground: Ground, plan: Plan, tours: Bag, pool: Bag, centre: int) -
 
 
 @inner
-def _cut_neighbours(ground: Ground, plan: Plan, tours: Bag, pool: Bag, centre: int) -> None:
+def _cut_neighbours(ground: ProblemArrays, plan: Plan, tours: Bag, pool: Bag, centre: int) -> None:
     runs = tours.size[0] + 1 + _below(MOST_RUNS)
     for rank in range(ground.near.shape[1]):
         stop = ground.near[centre, rank]
@@ -97,7 +102,7 @@ def _cut_neighbours(ground: Ground, plan: Plan, tours: Bag, pool: Bag, centre: i
 
 
 @inner
-def _call_outsider(ground: Ground, plan: Plan, tours: Bag, pool: Bag, centre: int) -> None:
+def _call_outsider(ground: ProblemArrays, plan: Plan, tours: Bag, pool: Bag, centre: int) -> None:
     """Free some of the time of anyone else who may come here, or swap their tour for a cut one."""
     who = _able(ground, plan, tours, centre, idle=False)
     if who == NOBODY:
@@ -111,7 +116,7 @@ def _call_outsider(ground: Ground, plan: Plan, tours: Bag, pool: Bag, centre: in
 
 
 @inner
-def _able(ground: Ground, plan: Plan, tours: Bag, stop: int, idle: bool) -> int:
+def _able(ground: ProblemArrays, plan: Plan, tours: Bag, stop: int, idle: bool) -> int:
     """Pick somebody not yet in `tours` who may take the stop, and is idle if that is asked."""
     people = len(plan.length)
     who = _below(people)
@@ -124,7 +129,7 @@ def _able(ground: Ground, plan: Plan, tours: Bag, stop: int, idle: bool) -> int:
 
 
 @inner
-def _offer_open_stops(ground: Ground, plan: Plan, pool: Bag, centre: int) -> None:
+def _offer_open_stops(ground: ProblemArrays, plan: Plan, pool: Bag, centre: int) -> None:
     removed = pool.size[0]
     for _ in range(DRAWS):
         # Nested draws favour the head of a list: the nearest stops, or the richest.
@@ -139,7 +144,7 @@ def _offer_open_stops(ground: Ground, plan: Plan, pool: Bag, centre: int) -> Non
 
 @inner
 def _sort_pool(
-    ground: Ground, plan: Plan, tours: Bag, pool: Bag, keys: NDArray[np.float64], centre: int
+    ground: ProblemArrays, plan: Plan, tours: Bag, pool: Bag, keys: NDArray[np.float64], centre: int
 ) -> None:
     """Sort the pool: emergencies first, then roughly by one of four rules, as none suits all."""
     rule = np.random.random()

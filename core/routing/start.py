@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.routing.annealing import Aim, Desk, anneal
-from core.routing.arrays import NOBODY, Bag, Ground, Plan
+from core.routing.annealing import Scratch, Weights, anneal
+from core.routing.arrays import NOBODY, Bag, Plan, ProblemArrays
 from core.routing.edits import insert
 from core.routing.problem import TourProblem, Tours
 
@@ -16,7 +16,7 @@ LONG_TOUR = 30  # a step costs more on longer tours, so those get fewer
 class Search:
     def __init__(self, problem: TourProblem, seed: int) -> None:
         self.problem = problem
-        self.ground = Ground.of(problem)
+        self.ground = ProblemArrays.of(problem)
         self.seed = int(seed) % 2**32
 
     def starting_plan(self, effort: int) -> Tours:
@@ -61,7 +61,7 @@ class Search:
         if not lacking:
             return 0
         typical = float(np.median(ground.value[ground.wanted]))
-        aim = Aim(
+        aim = Weights(
             hot=1.5 * typical,
             cold=0.04 * typical,
             value=1.0,
@@ -76,7 +76,7 @@ class Search:
     def _economise(self, plan: Plan, steps: int) -> None:
         """Give up no value, and seek fewer and earlier travellers, then less travel."""
         pace = _pace(plan)
-        fewer = Aim(
+        fewer = Weights(
             hot=pace / 3,
             cold=pace / 10,
             value=1e12 * pace,
@@ -89,10 +89,10 @@ class Search:
         self._anneal(plan, fewer, steps // 2)
         self._anneal(plan, shorter, steps // 2)
 
-    def _anneal(self, plan: Plan, aim: Aim, steps: int) -> int:
+    def _anneal(self, plan: Plan, aim: Weights, steps: int) -> int:
         if not self.ground.wanted.size:
             return 0
-        return anneal(self.ground, plan, Desk.of(plan), aim, steps, self.seed)
+        return anneal(self.ground, plan, Scratch.of(plan), aim, steps, self.seed)
 
     def _fill(self, plan: Plan) -> None:
         people, stops = plan.stops.shape

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from sqlmodel import Session, col, select
 
 from core import notices
-from core.dispatch import assignments
+from core.assignments import lifecycle
 from core.field import roll_call
 from core.incidents import current
 from core.safety.notices import AllWell, CrewmateSilent, GoneQuiet
@@ -20,7 +20,7 @@ AT_A_JOB = 2  # times as long, since they stay in one known place
 def wake(db: Session, incident: Incident, now: datetime) -> None:
     quiet_for = timedelta(minutes=current.rules(incident)["work.silence"])
     heard, silence = col(Assignment.heard_at), col(Assignment.silence)
-    walking = assignments.IS_TOUR & (heard <= now - quiet_for)
+    walking = lifecycle.IS_TOUR & (heard <= now - quiet_for)
     working = (col(Assignment.state) == AssignmentState.ON_SITE) & (
         heard <= now - AT_A_JOB * quiet_for
     )
@@ -30,11 +30,9 @@ def wake(db: Session, incident: Incident, now: datetime) -> None:
     )
     later = silence.in_([Silence.ASKED, Silence.CREW_ASKED]) & (heard <= now - ANSWER_WITHIN)
     reachable = col(Assignment.person_id).in_(select(Person.id).where(Person.reachable))
-    for each in assignments.active(
-        db, col(Assignment.state).in_(AT_WORK), first | later, reachable
-    ):
+    for each in lifecycle.active(db, col(Assignment.state).in_(AT_WORK), first | later, reachable):
         each.heard_at = now
-        if not roll_call.in_distress(db, each.person_id):
+        if not roll_call.open_sos(db, each.person_id):
             _escalate(db, each, now)
 
 
@@ -43,13 +41,13 @@ def _escalate(db: Session, silent: Assignment, now: datetime) -> None:
         silent.silence = Silence.ASKED
         notices.send(db, silent.person_id, AllWell(assignment_id=silent.id))
         return
-    crew = [each for each in assignments.crew_of(db, silent.crew_id) if each.state in AT_WORK]
+    crew = [each for each in lifecycle.crew_of(db, silent.crew_id) if each.state in AT_WORK]
     others = [
         each for each in crew if each is not silent and db.get_one(Person, each.person_id).reachable
     ]
     if silent.silence == Silence.ASKED and others:
         silent.silence = Silence.CREW_ASKED
-        for each in others[:3] if assignments.leads(db, silent) else others[:1]:
+        for each in others[:3] if lifecycle.leads(db, silent) else others[:1]:
             notices.send(db, each.person_id, CrewmateSilent(assignment_id=silent.id))
         return
     silent.silence = Silence.ADMINS_TOLD

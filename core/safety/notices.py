@@ -5,9 +5,11 @@ from datetime import datetime
 from sqlmodel import Session
 
 from core import notices
+from core.assignments.notices import AboutAssignment
 from core.authority import admins_in_reach
-from core.field.whereabouts import Known
-from core.notices import AboutAssignment, AboutSomeoneOut, Notice, Relay
+from core.field.notices import AboutSomeoneOut, Relay
+from core.field.whereabouts import LastKnown
+from core.notices import Notice
 from storage.tables import Sos
 from storage.values import Priority
 
@@ -15,7 +17,7 @@ from storage.values import Priority
 class ZoneWarning(Notice):
     priority = Priority.URGENT
     zone_id: int
-    seen: Known
+    seen: LastKnown
     on_route: bool = False
 
 
@@ -36,10 +38,6 @@ class ZonesMarked(Notice):
 class RoadBlocked(Notice):
     priority = Priority.URGENT
     zone_id: int
-
-
-class ZoneProposed(Notice):
-    report_id: int
 
 
 class Reached(AboutAssignment):

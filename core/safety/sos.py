@@ -12,11 +12,12 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices, preferences
+from core.assignments import lifecycle
 from core.authority import Actor, Forbidden, admins_in_reach
-from core.dispatch import assignments, clearance
 from core.field import endings, outcomes, roll_call, tours, way_home, whereabouts
-from core.incidents import terrain
-from core.incidents.holds import Hold
+from core.holds import clearance
+from core.holds.reasons import Hold
+from core.incidents import danger_zones
 from core.safety.notices import SosNews, SosRaised, answer
 from storage.tables import Assignment, Crew, Person, Sos, Zone
 from storage.values import AT_WORK, Danger, Role
@@ -44,7 +45,7 @@ def may_call(db: Session, actor: Actor, now: datetime) -> bool:
         return False
     concern = db.get_one(Person, actor.person_id).concern
     is_away = endings.is_out(last) or last.homeward_since
-    return bool(is_away or concern or roll_call.in_distress(db, actor.person_id))
+    return bool(is_away or concern or roll_call.open_sos(db, actor.person_id))
 
 
 def call(
@@ -56,7 +57,7 @@ def call(
     """
     last = roll_call.last_out(db, actor.person_id)
     assert last
-    sos = roll_call.in_distress(db, last.person_id)
+    sos = roll_call.open_sos(db, last.person_id)
     if sos is None:
         sos = Sos(person_id=last.person_id, assignment_id=last.id, at=sent_at or now)
         db.add(sos)
@@ -90,7 +91,7 @@ def raise_again(db: Session, now: datetime) -> None:
             _raise(db, sos, now)
             if sos.raised <= 3 and not sos.taken_by:
                 answer(db, sos)
-        elif not sos.in_zone and holds_round(db, db.get_one(Assignment, sos.assignment_id)):
+        elif not sos.in_zone and holds_at(db, db.get_one(Assignment, sos.assignment_id)):
             _raise(db, sos, now)
 
 
@@ -111,14 +112,14 @@ def known_to(db: Session, actor: Actor) -> list[Sos]:
     return [each for each in open_ones(db) if is_admin or actor.person_id in each.told]
 
 
-def closed_round(db: Session, theirs: Assignment) -> Zone | None:
+def no_entry_zone_at(db: Session, theirs: Assignment) -> Zone | None:
     """Return the no-entry zone at someone's last known position, if there is one."""
     place = whereabouts.of_one(db, theirs)
-    zone = terrain.zone_at(db, theirs.incident_id, place) if place else None
+    zone = danger_zones.zone_at(db, theirs.incident_id, place) if place else None
     return zone if zone and zone.danger is Danger.NO_ENTRY else None
 
 
-def holds_round(db: Session, theirs: Assignment) -> list[Hold]:
+def holds_at(db: Session, theirs: Assignment) -> list[Hold]:
     """List the holds at someone's last known position, towards which no volunteer may be sent."""
     place = whereabouts.of_one(db, theirs)
     return clearance.at_place(db, theirs.incident_id, place) if place else []
@@ -154,7 +155,7 @@ def take(db: Session, actor: Actor, sos_id: int, now: datetime) -> Sos:
     if sos.person_id == person.id:
         raise Refused(_("Someone else must take your SOS."))
     if may_take(db, sos, person, now):
-        if roll_call.in_distress(db, person.id):
+        if roll_call.open_sos(db, person.id):
             raise Refused(_("Your own SOS is open, so someone else must take this one."))
         sos.taken_by, sos.taken_at, sos.raise_at = person.id, now, now + LONGEST_WAIT
         sos.heard_at, sos.reach = now, _reach(db, person.id)
@@ -187,14 +188,14 @@ def end(db: Session, actor: Actor, sos_id: int, now: datetime) -> Sos:
 def end_as_safe(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
     """End someone's SOS and mark them safe, on an admin's word."""
     authority.require_admin(db, actor)
-    if sos := roll_call.in_distress(db, person_id):
+    if sos := roll_call.open_sos(db, person_id):
         end(db, actor, sos.id, now)
     roll_call.vouch(db, actor, person_id, now)
 
 
 def _is_dropped(db: Session, sos: Sos, now: datetime) -> bool:
     taker = db.get_one(Person, sos.taken_by)
-    if not taker.reachable or not taker.telegram_id or roll_call.in_distress(db, taker.id):
+    if not taker.reachable or not taker.telegram_id or roll_call.open_sos(db, taker.id):
         return True
     assert sos.raise_at
     # Only after a reminder has asked them, so that an outage of Muster's is not their silence.
@@ -217,7 +218,7 @@ def _reopen(db: Session, sos: Sos, now: datetime) -> None:
 def _raise(db: Session, sos: Sos, now: datetime) -> None:
     sos.raised, sos.raised_at, sos.raise_at = sos.raised + 1, now, now + LONGEST_WAIT
     was_in_zone = sos.in_zone
-    sos.in_zone = bool(holds_round(db, db.get_one(Assignment, sos.assignment_id)))
+    sos.in_zone = bool(holds_at(db, db.get_one(Assignment, sos.assignment_id)))
     if sos.taken_by is None:
         sos.told = sorted({*sos.told, *_whom_to_tell(db, sos, now)} - {sos.person_id})
         sos.raise_at = now + min(max(REPEAT, (now - (sos.taken_at or sos.at)) / 2), LONGEST_WAIT)
@@ -235,7 +236,7 @@ def _whom_to_tell(db: Session, sos: Sos, now: datetime) -> set[int]:
     if not admins_in_reach(db):
         waited = 2 * REPEAT  # there is nobody to wait for
     crew = [
-        each.person_id for each in assignments.crew_of(db, theirs.crew_id) if each.state in AT_WORK
+        each.person_id for each in lifecycle.crew_of(db, theirs.crew_id) if each.state in AT_WORK
     ]
     leader_id = db.get_one(Crew, theirs.crew_id).leader_id
     people = set(db.exec(select(Person.id).where(authority.IS_ADMIN)))

@@ -9,10 +9,10 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, distress_words, notices
+from core.assignments import lifecycle
 from core.authority import Actor, Forbidden
-from core.dispatch import assignments
 from core.field import outcomes, roll_call, tours
-from core.incidents.atlas import Atlas, regions_of
+from core.incidents.region_lookup import Atlas, regions_of
 from core.people import volunteers
 from core.safety.notices import Relayed
 from storage.tables import Assignment, Crew, Job, Person, Region
@@ -56,7 +56,7 @@ def open_to(db: Session, actor: Actor) -> list[Thread]:
     volunteers.own(db, actor)
     out = tours.at_work(db, actor)
     own = out or next(
-        (e for e in assignments.live(db, Assignment.person_id == actor.person_id) if e.accepted_at),
+        (e for e in lifecycle.live(db, Assignment.person_id == actor.person_id) if e.accepted_at),
         None,
     )
     threads = [Thread(Circle.CREW, own.crew_id)] if own else []
@@ -70,12 +70,12 @@ def readers(db: Session, actor: Actor, thread: Thread) -> list[int]:
     if thread.circle is Circle.CENTRE:
         volunteers.own(db, actor)
         people = list(db.exec(select(Person.id).where(authority.IS_ADMIN)))
-        if sos := roll_call.in_distress(db, actor.person_id):
+        if sos := roll_call.open_sos(db, actor.person_id):
             crew = db.get_one(Crew, db.get_one(Assignment, sos.assignment_id).crew_id)
             leader = [each for each in sos.told if each == crew.leader_id]
             people += [*([sos.taken_by] if sos.taken_by else sos.told), *leader, *sos.in_touch]
     elif thread.circle is Circle.PERSON:
-        sos = roll_call.in_distress(db, thread.id)
+        sos = roll_call.open_sos(db, thread.id)
         if not (sos and actor.person_id in sos.told):
             authority.require_admin(db, actor)
         people = [thread.id]
@@ -96,7 +96,7 @@ def say(db: Session, actor: Actor, thread: Thread, message: Message, now: dateti
     to, sender = readers(db, actor, thread), db.get_one(Person, actor.person_id)
     if not to and thread.circle is not Circle.CENTRE:
         raise Refused(_("There is nobody there whom I can reach, so it was not sent."))
-    theirs = roll_call.in_distress(db, thread.id) if thread.circle is Circle.PERSON else None
+    theirs = roll_call.open_sos(db, thread.id) if thread.circle is Circle.PERSON else None
     replies = {
         Circle.CENTRE: Thread(Circle.PERSON, sender.id),
         Circle.PERSON: Thread(Circle.CENTRE),
@@ -109,7 +109,7 @@ def say(db: Session, actor: Actor, thread: Thread, message: Message, now: dateti
         file=message.file,
         at=message.sent_at or now,
         follows=message.follows,
-        sos=bool(theirs or roll_call.in_distress(db, sender.id)),
+        sos=bool(theirs or roll_call.open_sos(db, sender.id)),
     )
     rest = to
     if thread.circle is Circle.CENTRE:
@@ -139,12 +139,12 @@ def say(db: Session, actor: Actor, thread: Thread, message: Message, now: dateti
 
 def _members(db: Session, thread: Thread) -> list[int]:
     if thread.circle is Circle.CREW:
-        crew = assignments.crew_of(db, thread.id) if db.get(Crew, thread.id) else []
+        crew = lifecycle.crew_of(db, thread.id) if db.get(Crew, thread.id) else []
         return [each.person_id for each in crew if each.accepted_at]
     region = db.get(Region, thread.id)
     if region is None:
         return []
-    out = assignments.active(db, col(Assignment.state).in_(AT_WORK))
+    out = lifecycle.active(db, col(Assignment.state).in_(AT_WORK))
     atlas = Atlas(regions_of(db, region.incident_id))
     jobs = {
         id_: atlas.region_at(db.get_one(Job, id_).position)

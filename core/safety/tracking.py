@@ -11,23 +11,23 @@ from sqlalchemy import delete, insert, update
 from sqlmodel import Session, col, select
 
 from core import authority, geometry, notices
+from core.assignments import lifecycle
 from core.authority import Actor
 from core.crews import rosters
-from core.dispatch import assignments
 from core.field import roll_call, tours, way_home, whereabouts
-from core.field.whereabouts import Basis, Known
+from core.field.whereabouts import Basis, LastKnown
 from core.geometry import Points
-from core.incidents import current, terrain
-from core.incidents.atlas import Atlas, regions_of
+from core.incidents import current, danger_zones
+from core.incidents.region_lookup import Atlas, regions_of
 from core.safety import zones
 from core.safety.notices import Reached
 from storage.db import changed, set_values
 from storage.tables import (
     Assignment,
     Crew,
-    Fix,
     Incident,
     Job,
+    LocationFix,
     Person,
     Sos,
     Stop,
@@ -48,7 +48,7 @@ WARNED_AGAIN_AFTER = timedelta(minutes=15)
 
 _CALLING = select(Sos.person_id).where(col(Sos.ended_at).is_(None))
 IS_OUT = (
-    (assignments.IS_LIVE & col(Assignment.set_out_at).is_not(None))
+    (lifecycle.IS_LIVE & col(Assignment.set_out_at).is_not(None))
     | way_home.IS_HOMEWARD
     | col(Assignment.id).in_(select(Sos.assignment_id).where(col(Sos.ended_at).is_(None)))
 )
@@ -62,7 +62,7 @@ class Sighting(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Mark:
+class PersonMark:
     """Someone who is out, as the admins' map shows them."""
 
     person_id: int
@@ -85,17 +85,19 @@ def record(db: Session, sightings: Sequence[Sighting]) -> None:
         if who in out
     ]
     if rows:
-        db.connection().execute(insert(Fix), rows)
+        db.connection().execute(insert(LocationFix), rows)
 
 
 def follow(db: Session, now: datetime) -> None:
     """Move each person to their newest position, warn them of danger, and notice arrivals."""
-    new = col(Fix.followed).is_(False)
-    fixes = db.exec(select(Fix).where(new).order_by(col(Fix.at), col(Fix.id)))
+    new = col(LocationFix.followed).is_(False)
+    fixes = db.exec(
+        select(LocationFix).where(new).order_by(col(LocationFix.at), col(LocationFix.id))
+    )
     latest = {each.person_id: each for each in fixes}
     if not latest:
         return
-    set_values(db, Fix, new, followed=True)
+    set_values(db, LocationFix, new, followed=True)
     sent = select(Assignment).where(col(Assignment.person_id).in_(latest), IS_OUT)
     out = {each.person_id: each for each in db.exec(sent)}
     moved = []
@@ -110,14 +112,14 @@ def follow(db: Session, now: datetime) -> None:
         _notice_arrivals(db, incident, [pair for pair in exact if pair[0].state in AT_WORK], now)
 
 
-def marks(db: Session, actor: Actor, now: datetime) -> list[Mark]:
+def marks(db: Session, actor: Actor, now: datetime) -> list[PersonMark]:
     authority.require_admin(db, actor)
     calling = set(db.exec(_CALLING))
     rows = db.exec(select(Assignment).where(IS_OUT).order_by(col(Assignment.set_out_at)))
     out = list({each.person_id: each for each in rows}.values())
     known = whereabouts.all_last_known(db, out)
     return [
-        Mark(
+        PersonMark(
             each.person_id,
             seen.position,
             each.shared_metres if seen.basis is Basis.SHARED else None,
@@ -132,7 +134,7 @@ def marks(db: Session, actor: Actor, now: datetime) -> list[Mark]:
 
 def purge(db: Session, now: datetime) -> None:
     """Delete old positions and routes, but not the last of someone not known to be safe."""
-    changed(db, delete(Fix).where(col(Fix.at) < now - KEPT))
+    changed(db, delete(LocationFix).where(col(LocationFix.at) < now - KEPT))
     changed(db, delete(ZoneWarned).where(col(ZoneWarned.at) < now - KEPT))
     sought = select(Person.id).where(col(Person.concern).is_not(None))
     old = (col(Assignment.shared_at) < now - KEPT) & col(Assignment.person_id).not_in(sought)
@@ -142,22 +144,24 @@ def purge(db: Session, now: datetime) -> None:
     changed(db, update(Tour).where(col(Tour.crew_id).not_in(lately)).values(legs=[]))
 
 
-def _move(theirs: Assignment, fix: Fix) -> None:
+def _move(theirs: Assignment, fix: LocationFix) -> None:
     gone = geometry.km(Position(*theirs.shared), fix.position) if theirs.shared else 0
     if theirs.silence == Silence.NONE and gone > max(MOVING_KM, (fix.metres or 0) / 1000):
         theirs.heard_at = fix.at
     theirs.shared, theirs.shared_at, theirs.shared_metres = [fix.lat, fix.lon], fix.at, fix.metres
 
 
-def _warn_of_danger(db: Session, incident: Incident, fixes: list[Fix], now: datetime) -> None:
+def _warn_of_danger(
+    db: Session, incident: Incident, fixes: list[LocationFix], now: datetime
+) -> None:
     points = Points.of(fixes)
-    for zone in terrain.zones(db, incident.id):
-        area = terrain.area(zone)
+    for zone in danger_zones.zones(db, incident.id):
+        area = danger_zones.area(zone)
         inside = area.holds(points)
         for n in np.flatnonzero(area.widened(NEAR_DANGER_KM).holds(points)):
             last = db.get(ZoneWarned, (fixes[n].person_id, zone.id))
             if _needs_warning(zone, last, inside[n], now) and zone.blocked_by != fixes[n].person_id:
-                seen = Known(fixes[n].position, Basis.SHARED, fixes[n].at)
+                seen = LastKnown(fixes[n].position, Basis.SHARED, fixes[n].at)
                 zones.warn(db, fixes[n].person_id, zone, seen, now)
 
 
@@ -170,7 +174,7 @@ def _needs_warning(zone: Zone, last: ZoneWarned | None, inside: bool, now: datet
 
 
 def _notice_arrivals(
-    db: Session, incident: Incident, moved: list[tuple[Assignment, Fix]], now: datetime
+    db: Session, incident: Incident, moved: list[tuple[Assignment, LocationFix]], now: datetime
 ) -> None:
     crews = {theirs.crew_id for theirs, _fix in moved}
     ahead = (
@@ -199,7 +203,7 @@ def _notice_arrivals(
             continue
         rows = stops[theirs.crew_id]
         km = Points.of([fix]).km_to(Points.of(rows))[0]
-        if len(rows) and km.min() <= AT_A_STOP_KM and assignments.leads(db, theirs):
+        if len(rows) and km.min() <= AT_A_STOP_KM and lifecycle.leads(db, theirs):
             visit_id = rows[km.argmin()][1]
             db.get_one(Visit, visit_id).reached_at = now
             tours.start_work(db, theirs, now)
@@ -214,7 +218,7 @@ def _notice_arrivals(
         noticed += 1
 
 
-def _at_job(db: Session, place: Assignment, fix: Fix, now: datetime) -> bool:
+def _at_job(db: Session, place: Assignment, fix: LocationFix, now: datetime) -> bool:
     job = db.get_one(Job, place.job_id)
     if place.arrived_at or geometry.km(job.position, fix.position) > AT_A_JOB_KM:
         return False

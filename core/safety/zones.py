@@ -13,17 +13,17 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, geometry, notices, outlines, tasks
+from core.assignments import buddy_rule, lifecycle
+from core.assignments.notices import StandDownReason
 from core.authority import Actor
-from core.dispatch import assignments, company
 from core.field import endings, outcomes, replanning, tours, way_home, whereabouts
-from core.field.whereabouts import Known
+from core.field.whereabouts import LastKnown
 from core.geometry import KM_PER_DEGREE, Plane, Points
-from core.incidents import current, terrain
+from core.incidents import current, danger_zones
 from core.jobs import posting, restoring
 from core.jobs.notices import JobsFreed, JobsUnderZone
-from core.notices import Ground
+from core.navigation.danger_areas import MARGIN_KM
 from core.safety.notices import RoadBlocked, ZoneNearHome, ZonesMarked, ZoneWarning
-from core.ways.dangers import MARGIN_KM
 from storage.tables import Assignment, Crew, Incident, Job, Person, Volunteer, Zone, ZoneWarned
 from storage.values import AT_WORK, Danger, Position
 
@@ -83,7 +83,7 @@ def mark(db: Session, actor: Actor, markings: Sequence[Marking], now: datetime) 
 
 
 def are_new(db: Session, incident: Incident, markings: Sequence[Marking]) -> list[bool]:
-    standing = terrain.zones(db, incident.id)
+    standing = danger_zones.zones(db, incident.id)
     known, found = {(each.danger, each.outline) for each in standing}, []
     for each in markings:
         key = (each.danger, each.outline.wkb)
@@ -106,7 +106,7 @@ def block_road(db: Session, actor: Actor, at: Position, now: datetime) -> Zone |
     if out:
         outcomes.locate(db, actor, at, now)
     middle = _just_ahead(db, out, at) if out and not out.job_id else at
-    if terrain.dangers(db, incident.id).no_entry.has(middle):
+    if danger_zones.dangers(db, incident.id).no_entry.has(middle):
         return None
     marking = Marking(N_("Blocked road"), Danger.NO_ENTRY, geometry.circle(middle, BLOCK_KM))
     [zone] = _add(db, actor, incident, [marking], actor.person_id, now)
@@ -125,16 +125,22 @@ def lift(db: Session, actor: Actor, zone_id: int, now: datetime) -> None:
     zone = managed(db, actor, zone_id)
     if zone.lifted_at is None:
         zone.lifted_at = now
-        outcomes.try_again(db, actor, now)
+        outcomes.retry_unreachable(db, actor, now)
         _review_jobs(db, actor, current.require(db), now)
         _tell_of_freed_jobs(db, zone, now)
         authority.record(db, actor, now, N_("lifted a zone: {name}"), name=zone.name)
 
 
 def warn(
-    db: Session, person_id: int, zone: Zone, seen: Known, now: datetime, *, on_route: bool = False
+    db: Session,
+    person_id: int,
+    zone: Zone,
+    seen: LastKnown,
+    now: datetime,
+    *,
+    on_route: bool = False,
 ) -> None:
-    inside = terrain.area(zone).has(seen.position)
+    inside = danger_zones.area(zone).has(seen.position)
     db.merge(ZoneWarned(person_id=person_id, zone_id=zone.id, at=now, inside=inside))
     notices.send(db, person_id, ZoneWarning(zone_id=zone.id, seen=seen, on_route=on_route))
 
@@ -147,7 +153,7 @@ def _add(
     blocked_by: int | None,
     now: datetime,
 ) -> list[Zone]:
-    standing = terrain.zones(db, incident.id)
+    standing = danger_zones.zones(db, incident.id)
     known = {(each.danger, each.outline) for each in standing}
     new = {(each.danger, each.outline.wkb): each for each in markings}
     made = [
@@ -164,19 +170,19 @@ def _add(
     ]
     _check_count(len(standing) + len(made))
     # Whose way is affected must be seen before the ways go round it.
-    touring = assignments.active(db, assignments.IS_TOUR)
-    leaders = [each for each in touring if assignments.leads(db, each)]
+    touring = lifecycle.active(db, lifecycle.IS_TOUR)
+    leaders = [each for each in touring if lifecycle.leads(db, each)]
     crossing = {each.crew_id: _crossed(db, each, made) for each in leaders}
     db.add_all(made)
     db.flush()
     _warn_those_near(db, made, crossing, now)
     for each in way_home.of(db):
-        way_home.look_ahead(db, each, made, now)
+        way_home.queue_check(db, each, made, now)
     for leader in leaders:
         if crossing[leader.crew_id] and leader.state in AT_WORK:
             replanning.steer_clear(db, leader, now)
         elif crossing[leader.crew_id]:  # an offer is taken back, to be planned afresh
-            endings.stand_down_crew(db, leader.crew_id, Ground.DANGER, now)
+            endings.stand_down_crew(db, leader.crew_id, StandDownReason.DANGER, now)
     _review_jobs(db, actor, incident, now)
     return made
 
@@ -194,7 +200,8 @@ def _crossed(db: Session, leader: Assignment, zones: Sequence[Zone]) -> list[Zon
     return [
         zone
         for zone in zones
-        if (area := terrain.area(zone)).holds(places).any() or any(map(area.is_crossed_by, lines))
+        if (area := danger_zones.area(zone)).holds(places).any()
+        or any(map(area.is_crossed_by, lines))
     ]
 
 
@@ -202,13 +209,13 @@ def _warn_those_near(
     db: Session, zones: Sequence[Zone], crossing: dict[int, list[Zone]], now: datetime
 ) -> None:
     """Warn each person of one zone: the one they are in, one on their way, or the nearest."""
-    out = [*assignments.active(db, col(Assignment.state).in_(AT_WORK)), *way_home.of(db)]
+    out = [*lifecycle.active(db, col(Assignment.state).in_(AT_WORK)), *way_home.of(db)]
     known, warned = whereabouts.all_last_known(db, out), set()
     for each in out:
         if not zones or (seen := known.get(each.id)) is None:
             continue
         ahead = crossing.get(each.crew_id, []) if each.state in AT_WORK else []
-        away = {zone.id: terrain.area(zone).km_from(seen.position) for zone in zones}
+        away = {zone.id: danger_zones.area(zone).km_from(seen.position) for zone in zones}
         zone = min(zones, key=lambda zone: (away[zone.id] > 0, zone not in ahead, away[zone.id]))
         near = away[zone.id] <= WARNED_WITHIN_KM and not zone.blocked_by
         if (near or zone in ahead) and zone.blocked_by != each.person_id:
@@ -219,7 +226,7 @@ def _warn_those_near(
 
 
 def _warn_homes(db: Session, zone: Zone, warned: set[int]) -> set[int]:
-    outline, reach = terrain.area(zone).outline, WARNED_WITHIN_KM / KM_PER_DEGREE
+    outline, reach = danger_zones.area(zone).outline, WARNED_WITHIN_KM / KM_PER_DEGREE
     south, north = outline.bounds[1] - reach, outline.bounds[3] + reach
     homes = select(Volunteer.person_id, Volunteer.lat, Volunteer.lon)
     rows = db.exec(homes.where(col(Volunteer.lat).between(south, north))).all()
@@ -230,12 +237,12 @@ def _warn_homes(db: Session, zone: Zone, warned: set[int]) -> set[int]:
 
 
 def _review_jobs(db: Session, actor: Actor, incident: Incident, now: datetime) -> None:
-    closed, cancelled = terrain.dangers(db, incident.id).no_entry, []
+    closed, cancelled = danger_zones.dangers(db, incident.id).no_entry, []
     for job in db.exec(select(Job).where(Job.incident_id == incident.id, Job.ends_at > now)).all():
         crew = db.get_one(Crew, job.crew_id)
-        crew.least, crew.unsettled = company.least_for(db, incident, job), True
+        crew.least, crew.unsettled = buddy_rule.least_for(db, incident, job), True
         if not job.cancelled_at and closed.has(job.position):
-            posting.call_off(db, job, now, Ground.DANGER)
+            posting.call_off(db, job, now, StandDownReason.DANGER)
             cancelled.append(job.id)
             did = N_("cancelled {job}, which is in a no-entry zone")
             authority.record(db, actor, now, did, job=job.reference)
@@ -244,11 +251,11 @@ def _review_jobs(db: Session, actor: Actor, incident: Incident, now: datetime) -
 
 
 def _tell_of_freed_jobs(db: Session, lifted: Zone, now: datetime) -> None:
-    closed = terrain.dangers(db, lifted.incident_id).no_entry
+    closed = danger_zones.dangers(db, lifted.incident_id).no_entry
     freed = [
         job.id
         for job in restoring.cancelled(db, current.require(db), now)
-        if terrain.area(lifted).has(job.position) and not closed.has(job.position)
+        if danger_zones.area(lifted).has(job.position) and not closed.has(job.position)
     ]
     if freed and lifted.danger is Danger.NO_ENTRY:
         notices.send_admins(db, JobsFreed(job_ids=freed))

@@ -14,7 +14,7 @@ from config.language import N_
 from core import authority, notices
 from core.alerts import threats
 from core.authority import Actor
-from core.incidents import atlas, current, stops
+from core.incidents import current, region_lookup, stops
 from core.sensing import devices, fusion, picture
 from core.sensing.notices import BlindSpots
 from core.sensing.picture import Patch, Picture
@@ -84,7 +84,7 @@ def _is_in_use(db: Session, incident: Incident, now: datetime) -> bool:
 def _fingerprint(db: Session, incident: Incident) -> object:
     """Return a fingerprint of the regions and survey stops, to notice a change made meanwhile."""
     laid = select(Stop.id, Stop.base).where(Stop.incident_id == incident.id, Stop.survey)
-    outlines = [(each.id, each.outline) for each in atlas.regions_of(db, incident.id)]
+    outlines = [(each.id, each.outline) for each in region_lookup.regions_of(db, incident.id)]
     return outlines, db.exec(laid.order_by(col(Stop.id))).all()
 
 

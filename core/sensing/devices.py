@@ -17,8 +17,8 @@ from core.incidents import current
 from core.reports import additions, cases, intake
 from core.sensing.notices import DevicesChanged
 from storage.db import changed
-from storage.formats.text import tidy
 from storage.tables import Addition, Device, Reading, Report
+from storage.text import tidy
 from storage.values import Category, Condition, Position
 
 KEY_PREFIX = "mdk_"
@@ -56,7 +56,7 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class Cry:
+class Emergency:
     key: str
     text: str
     people: int | None = None
@@ -140,7 +140,7 @@ def excuse(db: Session, since: datetime, now: datetime) -> None:
             device.excused_at = now
 
 
-def read(db: Session, device: Device, sample: Sample, now: datetime) -> bool:
+def store_reading(db: Session, device: Device, sample: Sample, now: datetime) -> bool:
     """Store a device's reading. False if it had been posted before."""
     known = db.get(Reading, (device.id, sample.key))
     # Saying something else under an old id is a counter that has started again.
@@ -160,7 +160,9 @@ def read(db: Session, device: Device, sample: Sample, now: datetime) -> bool:
     return True
 
 
-def raise_emergency(db: Session, device: Device, cry: Cry, now: datetime) -> tuple[Report, bool]:
+def raise_emergency(
+    db: Session, device: Device, cry: Emergency, now: datetime
+) -> tuple[Report, bool]:
     """File a device's emergency, or add to the report with its id. Also says if it is new."""
     text = tidy(cry.text)
     theirs = select(Report).where(Report.device_id == device.id, Report.source_id == cry.key)
@@ -174,7 +176,9 @@ def raise_emergency(db: Session, device: Device, cry: Cry, now: datetime) -> tup
         people = None if cry.people == report.people else cry.people
         position = cry.position if _has_moved(db, report, cry.position) else None
         if people is not None or position or not _has_said(db, report, text):
-            additions.keep(db, report, additions.Said(text, people=people, position=position), now)
+            additions.store(
+                db, report, additions.Message(text, people=people, position=position), now
+            )
         return report, False
     filing = intake.Filing(
         (Category.EMERGENCY,),

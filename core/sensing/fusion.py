@@ -55,7 +55,7 @@ class Sightings:
 
 
 @dataclass(frozen=True)
-class Danger:
+class AlertArea:
     outline: BaseGeometry
     severity: Severity
     age_hours: float
@@ -94,7 +94,7 @@ def doubted(sensors: Sensors, reports: Sightings) -> Flags:
 
 def fuse(
     grid: Grid,
-    dangers: Sequence[Danger],
+    dangers: Sequence[AlertArea],
     sensors: Sensors,
     doubts: Flags,
     visits: Sightings,
@@ -128,7 +128,7 @@ def fuse(
     return Knowledge(known, threat, worry > 0, bool(((unsensed < 1) | (worry > 0)).any()))
 
 
-def _alerts(grid: Grid, dangers: Sequence[Danger]) -> tuple[Floats, Floats]:
+def _alerts(grid: Grid, dangers: Sequence[AlertArea]) -> tuple[Floats, Floats]:
     """The threat from the gravest alert over each cell, and the age of the newest."""
     level, age = np.zeros(len(grid.cells)), np.full(len(grid.cells), np.inf)
     middles = shapely.points(grid.middles.lon, grid.middles.lat)

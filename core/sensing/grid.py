@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from core import geometry
 from core.geometry import Points
-from core.incidents.atlas import Atlas
+from core.incidents.region_lookup import Atlas
 from storage.tables import Region
 
 # About 350 m across, which is as much as someone standing in its middle can look over.

@@ -12,9 +12,10 @@ from sqlmodel import Session, col, select
 
 from core.alerts import threats
 from core.geometry import Points
-from core.incidents import alert_holds, atlas, current, stops
+from core.holds import alert_holds
+from core.incidents import current, region_lookup, stops
 from core.sensing import devices, fusion, grid
-from core.sensing.fusion import Danger, Flags, Knowledge, Sensors, Sightings
+from core.sensing.fusion import AlertArea, Flags, Knowledge, Sensors, Sightings
 from storage.tables import Alert, Device, Incident, Region, Report, Stop, Threat, Visit
 from storage.values import Category, Condition, Outcome
 
@@ -74,7 +75,7 @@ class Picture:
 
 
 def of(db: Session, incident: Incident, now: datetime) -> Picture:
-    regions = atlas.regions_of(db, incident.id)
+    regions = region_lookup.regions_of(db, incident.id)
     stale_hours = current.rules(incident)["work.resurvey"]
     since = now - timedelta(hours=LOOKS_BACK * stale_hours)
     dangers, sensors = _dangers(db, now), _sensors(db, now)
@@ -102,7 +103,7 @@ def _nearest_rows(cells: grid.Grid, points: Points) -> np.ndarray[Any, Any]:
     return rows
 
 
-def _dangers(db: Session, now: datetime) -> defaultdict[int, list[Danger]]:
+def _dangers(db: Session, now: datetime) -> defaultdict[int, list[AlertArea]]:
     # An update does not make the place newly unknown, so a thread is as old as its first word.
     firsts = select(Alert.thread, func.min(Threat.starts_at)).join(Threat).group_by(Alert.thread)
     began, found = dict(db.exec(firsts).all()), defaultdict(list)
@@ -110,7 +111,7 @@ def _dangers(db: Session, now: datetime) -> defaultdict[int, list[Danger]]:
         for region in each.regions:
             assert each.outline
             age = (now - began[each.alert.thread]) / timedelta(hours=1)
-            found[region.id].append(Danger(each.outline, each.threat.severity, age))
+            found[region.id].append(AlertArea(each.outline, each.threat.severity, age))
     return found
 
 

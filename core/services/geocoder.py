@@ -24,8 +24,8 @@ from core.services.address_words import address_in
 from core.services.trust import certificates
 from storage.db import Database, changed
 from storage.formats.areas import read_outline
-from storage.formats.text import tidy
 from storage.tables import Lookup
+from storage.text import tidy
 from storage.values import Position
 
 KEPT = timedelta(days=30)

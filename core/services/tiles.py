@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from core.geometry import Bounds
 from core.services import download
-from core.services.streets import Bounds
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -112,7 +112,7 @@ def fault(template: str, around: Bounds | None, contact: str = "") -> str | None
     return None
 
 
-def down(latitude: float) -> float:
+def mercator_y(latitude: float) -> float:
     """Return how far down the world's map a latitude lies, from 0 to 1."""
     latitude = max(-_LAST_LATITUDE, min(_LAST_LATITUDE, latitude))
     return (1 - math.asinh(math.tan(math.radians(latitude))) / math.pi) / 2
@@ -126,7 +126,7 @@ def _grid(bounds: Bounds) -> tuple[int, range, range]:
     west, south, east, north = bounds
     for zoom in range(DEEPEST_ZOOM, -1, -1):
         left, right = (math.floor((lon + 180) / 360 * 2**zoom) for lon in (west, east))
-        top, bottom = (math.floor(down(lat) * 2**zoom) for lat in (north, south))
+        top, bottom = (math.floor(mercator_y(lat) * 2**zoom) for lat in (north, south))
         if (right - left + 1) * (bottom - top + 1) <= MOST_TILES:
             break
     return zoom, range(left, right + 1), range(top, bottom + 1)

@@ -14,11 +14,13 @@ from config.language import N_, _
 from storage.formats import columns, features, namesakes, outline_tables, workbooks
 from storage.formats.choices import Axes, Choices, Doubt
 from storage.formats.columns import Field, Parsed, Places
+from storage.formats.geojson import Feature
 from storage.formats.namesakes import Identity
 from storage.formats.outline_tables import NO_SHAPE
 from storage.formats.places import swapped
 from storage.formats.tables import given
-from storage.formats.text import decimal, fold, plain_digits, tidy, trimmed
+from storage.formats.text import decimal, trimmed
+from storage.text import fold, plain_digits, tidy
 from storage.values import Danger
 
 MOST_REGIONS = 2_000
@@ -197,14 +199,14 @@ def _line(text: str) -> str:
     return tidy(trimmed(text))
 
 
-def _features(data: bytes, choices: Choices, remarks: list[str]) -> dict[int, features.Feature]:
+def _features(data: bytes, choices: Choices, remarks: list[str]) -> dict[int, Feature]:
     if not workbooks.is_workbook(data) and features.is_geodata(data):
         return dict(enumerate(features.read_features(data, choices.sheet), 1))
     return outline_tables.read(data, choices.sheet, MOST_FEATURES, remarks)
 
 
 def _ask_for_name(
-    places: Places, headings: list[str], found: list[features.Feature], keys: list[str]
+    places: Places, headings: list[str], found: list[Feature], keys: list[str]
 ) -> None:
     if "name" in places and any(f.properties.get(keys[n]) for f in found for n in places["name"]):
         raise Refused(_("it has no name"))

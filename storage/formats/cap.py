@@ -18,7 +18,7 @@ from config.errors import Refused
 from config.language import _
 from storage.formats.cap_shapes import Drawn, close_commas, read_circle, read_polygon, without
 from storage.formats.safe_xml import excerpt, name_of, namespace_of
-from storage.formats.text import tidy
+from storage.text import tidy
 from storage.values import Position
 
 # In characters. What is longer is clipped.

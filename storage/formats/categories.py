@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from config.defaults import NUMBERS
 from storage.formats.category_words import ON_OFFER, WORDS
-from storage.formats.text import fold, plain_digits
+from storage.text import fold, plain_digits
 from storage.values import Category
 
 LONGEST_CELL = 2_000

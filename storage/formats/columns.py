@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 from config.errors import Refused
 from config.language import _
 from storage.formats.choices import Axes, Doubt, Question, Topic
-from storage.formats.text import fold, tidy
+from storage.text import fold, tidy
 
 Places = dict[str, tuple[int, ...]]  # the columns of each field, from 0
 

@@ -19,7 +19,7 @@ from storage.formats.choices import Choices
 from storage.formats.columns import Fields
 from storage.formats.grids import grids
 from storage.formats.safe_xml import looks_like_xml
-from storage.formats.text import fold
+from storage.text import fold
 from storage.values import Content
 
 File = reports.ReportFile | volunteers.VolunteerFile | areas.RegionFile | areas.ZoneFile

@@ -11,7 +11,7 @@ from pluscodes.openlocationcode import openlocationcode as plus_codes
 from config.errors import Refused
 from config.language import _
 from storage.formats import angles, map_links
-from storage.formats.text import plain_digits, tidy
+from storage.text import plain_digits, tidy
 from storage.values import Position
 
 SAME_PLACE = 0.001  # degrees, or about 100 m

@@ -11,7 +11,7 @@ from dateutil import parser, tz
 from config.errors import Refused
 from config.language import _
 from storage.formats.choices import DateOrder, Doubt, Question, Topic
-from storage.formats.text import fold, plain_digits
+from storage.text import fold, plain_digits
 
 _NUMERIC = re.compile(r"(\d{1,2}) ?[/.\-] ?(\d{1,2}) ?[/.\-] ?(\d{4}|\d{2})(?![\d:])")
 # Taiwan counts years from 1912: 115/12/20, 民國115年12月20日 or 1151220.

@@ -10,7 +10,7 @@ from config.language import _
 from storage.formats import archives, geojson, gpx, kml, safe_xml, shapefiles
 from storage.formats.choices import Doubt, Question, Topic
 from storage.formats.geojson import Feature
-from storage.formats.text import fold, plain_digits
+from storage.text import fold, plain_digits
 
 __all__ = ["Feature", "is_geodata", "is_map", "pick", "point_of", "read_features"]
 

@@ -21,8 +21,7 @@ from storage.formats.safe_xml import (
     parse_text,
     text_of,
 )
-from storage.formats.safe_xml import looks_like_xml as looks_like_xml
-from storage.formats.text import tidy
+from storage.text import tidy
 
 LONGEST_URL = 2_000
 

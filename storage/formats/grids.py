@@ -10,6 +10,7 @@ from functools import partial
 from config.errors import Refused
 from config.language import _
 from storage.formats import archives, features, workbooks
+from storage.formats.geojson import Feature
 from storage.formats.text import decoded
 
 SEPARATORS = ",;\t|"
@@ -108,7 +109,7 @@ def _unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
 
 
-def _of_points(found: Sequence[features.Feature]) -> list[list[str]]:
+def _of_points(found: Sequence[Feature]) -> list[list[str]]:
     points = [features.point_of(each) for each in found]
     if not any(points) and any(each.geometry for each in found):
         raise Refused(_("It holds areas or lines, but no points with a latitude and longitude."))

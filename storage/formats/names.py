@@ -3,7 +3,7 @@
 import re
 
 from storage.formats.categories import read_categories
-from storage.formats.text import fold
+from storage.text import fold
 from storage.values import Category
 
 MOST_WORDS = 4

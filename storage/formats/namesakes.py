@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from storage.formats.tables import given
-from storage.formats.text import fold, tidy
+from storage.text import fold, tidy
 
 # The smallest kind of place first. Each pattern is for a whole folded heading.
 _LEVELS = (

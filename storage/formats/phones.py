@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from config.errors import Refused
 from config.language import _
 from storage.formats.choices import Doubt, Question, Topic
-from storage.formats.text import fold, plain_digits, tidy
+from storage.text import fold, plain_digits, tidy
 
 if TYPE_CHECKING:
     from phonenumbers import PhoneNumber

@@ -11,7 +11,7 @@ from storage.formats.choices import Axes, Choices, Doubt, Question, Topic
 from storage.formats.columns import Field, Places
 from storage.formats.coordinates import TypedPlace
 from storage.formats.tables import Cells, Header, Table
-from storage.formats.text import fold, plain_digits
+from storage.text import fold, plain_digits
 from storage.values import Position
 
 FIELDS = {

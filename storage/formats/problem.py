@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from config.errors import Refused
 from storage.formats.columns import Field
 from storage.formats.tables import TableRow, read_table
-from storage.formats.text import decode, read_bytes, tidy
+from storage.formats.text import decode, read_bytes
+from storage.text import tidy
 
 Ints = NDArray[np.int64]
 

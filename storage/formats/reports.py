@@ -18,7 +18,8 @@ from storage.formats.coordinates import TypedPlace
 from storage.formats.report_fields import FIELDS
 from storage.formats.statuses import Status, read_status
 from storage.formats.tables import CELL_BREAK, Cells, Header, Table, TableRow, given, read_table
-from storage.formats.text import SHORTEST_PHONE, fold, phone_number, plain_digits, tidy
+from storage.formats.text import SHORTEST_PHONE, phone_number
+from storage.text import fold, plain_digits, tidy
 from storage.values import Belief, Category, Position
 
 MOST_REPORTS = 250_000

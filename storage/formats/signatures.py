@@ -13,7 +13,7 @@ from signxml.verifier import SignatureConfiguration, XMLVerifier
 
 from storage.formats.cap import LONGEST_LINE, SIGNATURE
 from storage.formats.safe_xml import without_declaration
-from storage.formats.text import tidy
+from storage.text import tidy
 
 # Each check copies the alert several times.
 MOST_SIGNATURES = 3

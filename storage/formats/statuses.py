@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from storage.formats.text import fold
+from storage.text import fold
 from storage.values import Belief
 
 

@@ -1,7 +1,6 @@
 """Bytes to text, and text to numbers, however they were saved or typed."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import pairwise
@@ -9,17 +8,14 @@ from pathlib import Path
 
 from config.errors import Refused
 from config.language import _
+from storage.text import DIRECTION_MARKS, plain_digits, tidy
 
 LARGEST_FILE = 100 * 1024 * 1024
-
-_WORD = re.compile(r"[^\W_]+")
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?")
 _UNSTORABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_DIRECTIONS = "\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
-_UNSEEN = _DIRECTIONS + "".join(filter(str.isspace, map(chr, range(0x3001))))
-_NUMERALS = str.maketrans("٫٬،−–‐", ".,,---", _DIRECTIONS)
+_UNSEEN = DIRECTION_MARKS + "".join(filter(str.isspace, map(chr, range(0x3001))))
 _DASHES = "-‐‑‒–—−－"
-_GAP = rf"[{_DASHES} \xa0\u202f\u3000.．()（）{_DIRECTIONS}]"
+_GAP = rf"[{_DASHES} \xa0\u202f\u3000.．()（）{DIRECTION_MARKS}]"
 _DIGIT_RUN = re.compile(rf"[+＋(（]{{0,2}}(?:0\d{{1,4}} ?/ ?)?\d+(?:{_GAP}{{1,4}}\d+)*")
 _STREET = r" (?:[^\W\d]+ ){1,3}(?i:st|street|rd|road|ave|avenue|lane|drive|blvd|way|court)\b"
 _DAY, _YEAR = r"(?:[0-2]?\d|3[01])", r"(?:19|20)\d\d"
@@ -130,30 +126,6 @@ def trimmed(cell: str) -> str:
         cell = _UNSTORABLE.sub(" ", cell.replace("\r\n", "\n").replace("\r", "\n"))
         return cell.replace("\xa0", " ").strip(_UNSEEN)
     return cell.strip()
-
-
-def plain_digits(text: str) -> str:
-    """Digits and their punctuation, of any script, in ASCII."""
-    if text.isascii():
-        return text
-    text = unicodedata.normalize("NFKC", text).translate(_NUMERALS)
-    return re.sub(r"\d", lambda digit: str(int(digit[0])), text)
-
-
-def tidy(text: str) -> str:
-    """One line, with no control characters."""
-    return " ".join(re.sub(r"[\x00-\x1f\x7f\u202a-\u202e\u2066-\u2069]", " ", text).split())
-
-
-def fold(text: str) -> str:
-    """For comparing names: without case, accents or punctuation."""
-    if not text:
-        return ""
-    if not text.isascii():
-        text = "".join(
-            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
-        )
-    return " ".join(_WORD.findall(text.casefold()))
 
 
 def decimal(text: str) -> float | None:

@@ -13,7 +13,7 @@ from storage.formats.clock_times import read_hours
 from storage.formats.columns import Field, Parsed, without
 from storage.formats.reports import YES
 from storage.formats.tables import CELL_BREAK, Cells, Table, TableRow, read_table
-from storage.formats.text import fold, tidy
+from storage.text import fold, tidy
 from storage.values import Position, Travel, VolunteerType
 
 T = TypeVar("T")

@@ -7,7 +7,7 @@ from storage.tables.dispatch import (
     Assignment,
     Booking,
     Call,
-    Channel,
+    CallGroup,
     Crew,
     LedgerEntry,
     Round,
@@ -15,27 +15,36 @@ from storage.tables.dispatch import (
     Tour,
     Visit,
 )
-from storage.tables.field import FieldFile, Fix, Sos, Zone, ZoneWarned
+from storage.tables.field import FieldFile, LocationFix, Sos, Zone, ZoneWarned
 from storage.tables.files import HeldFile, Import
-from storage.tables.incidents import Action, Handover, HoldState, Incident, Region, Stop
-from storage.tables.jobs import Job, Waiter
-from storage.tables.people import Invite, Need, Pass, Person, Progress, Skill, Volunteer, WalkIn
+from storage.tables.incidents import AuditEntry, Handover, HoldState, Incident, Region, Stop
+from storage.tables.jobs import Job, WaitlistEntry
+from storage.tables.people import (
+    ConsoleSession,
+    Invite,
+    Person,
+    Progress,
+    Provision,
+    Skill,
+    Volunteer,
+    WalkIn,
+)
 from storage.tables.reports import Addition, Report, ReportList, Vote
 from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow, Topic
 
 __all__ = [
-    "Action",
     "Addition",
     "Alert",
     "Assignment",
+    "AuditEntry",
     "Booking",
     "Call",
-    "Channel",
+    "CallGroup",
+    "ConsoleSession",
     "Crew",
     "Device",
     "Feed",
     "FieldFile",
-    "Fix",
     "Handover",
     "HeldFile",
     "HoldState",
@@ -46,14 +55,14 @@ __all__ = [
     "Job",
     "Lease",
     "LedgerEntry",
+    "LocationFix",
     "Lookup",
-    "Need",
     "OutboxRow",
-    "Pass",
     "Person",
     "PlanDrop",
     "Preference",
     "Progress",
+    "Provision",
     "Reading",
     "Reference",
     "Region",
@@ -73,7 +82,7 @@ __all__ = [
     "Visit",
     "Volunteer",
     "Vote",
-    "Waiter",
+    "WaitlistEntry",
     "WalkIn",
     "Warned",
     "WebSignUp",

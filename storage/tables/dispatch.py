@@ -171,8 +171,10 @@ class LedgerEntry(Row, table=True):
     at: datetime
 
 
-class Channel(Row, table=True):
+class CallGroup(Row, table=True):
     """A group or channel that the bot was added to."""
+
+    __tablename__ = "channel"
 
     chat_id: int = big(unique=True)
     title: str

@@ -27,9 +27,10 @@ class ZoneWarned(SQLModel, table=True):
     inside: bool
 
 
-class Fix(Row, Placed, table=True):
+class LocationFix(Row, Placed, table=True):
     """One point of the trail of someone who is out."""
 
+    __tablename__ = "fix"
     __table_args__ = IDS_NEVER_REUSED
 
     person_id: int = link("person")

@@ -116,8 +116,10 @@ class HoldState(SQLModel, table=True):
     lifted: bool = False  # by an admin
 
 
-class Action(Row, table=True):
+class AuditEntry(Row, table=True):
     """An audit log entry. People are named by id, so that erasing one reaches the log too."""
+
+    __tablename__ = "action"
 
     at: datetime
     incident_id: int | None = link("incident", default=None)

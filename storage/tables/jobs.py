@@ -37,9 +37,10 @@ class Job(Row, Placed, table=True):
         return f"J{self.id}"
 
 
-class Waiter(Row, table=True):
+class WaitlistEntry(Row, table=True):
     """Someone on a full job's waiting list, which is in the order of the ids."""
 
+    __tablename__ = "waiter"
     __table_args__ = (UniqueConstraint("job_id", "person_id"),)
 
     job_id: int = link("job", index=False)

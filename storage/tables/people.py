@@ -113,8 +113,10 @@ class Skill(SQLModel, table=True):
     categories: list[str] = json()
 
 
-class Need(SQLModel, table=True):
+class Provision(SQLModel, table=True):
     """A need that admins added, or a built-in one whose cost they changed."""
+
+    __tablename__ = "need"
 
     key: str = Field(primary_key=True)
     name: str
@@ -129,7 +131,7 @@ class Invite(Row, table=True):
     used_by: int | None = link("person", default=None)
 
 
-class Pass(Row, table=True):
+class ConsoleSession(Row, table=True):
     """A way into the console: a link that works once, or the session that it opened."""
 
     __tablename__ = "console_pass"

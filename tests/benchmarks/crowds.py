@@ -11,8 +11,8 @@ from storage.formats.reports import read_reports
 from storage.formats.tables import write_table
 from tests.benchmarks import haiti
 from tests.benchmarks.reports import invent
-from tests.live import until
-from tests.site import at
+from tests.support.live import until
+from tests.support.site import at
 
 
 def fill(site, size, seed=1):

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from storage.tables import Assignment, OutboxRow, Round
 from storage.values import QueueState
-from tests import postgres
 from tests.faults import promises
 from tests.faults.drill import Drill
+from tests.support import postgres
 
 
 def perform(drill, kills):

@@ -19,14 +19,15 @@ from bot.drill.standin.api import Telegram
 from bot.drill.standin.chats import Chat
 from bot.drill.standin.phone import Phone
 from core import notices
-from core.dispatch import offering, offers
-from core.dispatch.plans import Proposal
+from core.assignments import answer_offers, create_offers
+from core.assignments.proposals import Proposal
 from core.incidents import current, settings
+from core.recruiting.notices import Broadcast
 from storage.db import Database
-from storage.tables import Fix, OutboxRow, Person, Sos, Stop, Volunteer
+from storage.tables import LocationFix, OutboxRow, Person, Sos, Stop, Volunteer
 from storage.values import Travel
-from tests.live import running, until
-from tests.site import Site, at
+from tests.support.live import running, until
+from tests.support.site import Site, at
 
 OUT, POOL, EVERY, LASTS, CALLS = 1_000, 50_000, 15, 45, 20
 
@@ -67,7 +68,7 @@ def send_out(site, phones, rng):
                 travel=Travel.FOOT,
                 **facts,
             )
-            offers.accept(db, actor, offering.make(db, incident, tour, now()).id, now())
+            answer_offers.accept(db, actor, create_offers.make(db, incident, tour, now()).id, now())
         db.exec(delete(OutboxRow))
     return homes
 
@@ -141,13 +142,11 @@ def main():
             waits, moved = replies(telegram, list(zip(phones, homes, strict=True)), rng)
             show(f"A reply, among {moved / LASTS:.0f} moves a second", waits)
             time.sleep(3)
-            assert len(site.rows(Fix, Fix.followed)) == moved
+            assert len(site.rows(LocationFix, LocationFix.followed)) == moved
             show("An SOS, with nothing queued", sos_waits(telegram, owner, phones[:CALLS], rng))
             with database.write() as db:
                 db.exec(update(Sos).values(raise_at=None))
-                notices.send_all(
-                    db, Person.id > OUT + 5, notices.Broadcast(text="Boil your water.")
-                )
+                notices.send_all(db, Person.id > OUT + 5, Broadcast(text="Boil your water."))
             show(
                 f"An SOS, behind {POOL:,} warnings",
                 sos_waits(telegram, owner, phones[-CALLS:], rng),

@@ -14,9 +14,9 @@ from pathlib import Path
 import xlsxwriter
 
 from core import geometry
-from tests import files
 from tests.benchmarks.reports import invent, muster
-from tests.site import at
+from tests.support import files
+from tests.support.site import at
 
 HEADER = ("Serial", "Title", "Category", "Latitude", "Longitude", "Date", "Description", "Approved")
 PEER = """

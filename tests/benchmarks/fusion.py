@@ -19,8 +19,8 @@ from bot.drill.stage import Clock
 from bot.drill.typhoon.terrain import RANGE_KM, Fate, lay_waste
 from core.field import tours
 from storage.db import Database
-from tests.alerts import cap, circle
-from tests.site import NOON, Site
+from tests.support.alerts import cap, circle
+from tests.support.site import NOON, Site
 
 TYPHOON = scenarios.prepare("typhoon", None, None, 1)
 CROWDS = (4, 8, 16)

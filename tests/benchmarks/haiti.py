@@ -13,7 +13,7 @@ from storage.formats.areas import read_regions
 from storage.formats.reports import read_reports
 from storage.tables import Person, Volunteer
 from storage.values import Travel, VolunteerType
-from tests import shared
+from tests.support import shared
 
 SKILLS = {"medical": 0.2, "mental": 0.1, "driving": 0.3, "language": 0.3, "culture": 0.1}
 NEEDS = {"food": 0.3, "water": 0.3, "shelter": 0.05, "transport": 0.1}

@@ -20,11 +20,12 @@ from bot.drill.standin import server
 from bot.drill.standin.api import Telegram
 from bot.drill.standin.phone import Phone
 from core import notices
+from core.recruiting.notices import Broadcast
 from storage.db import Database
 from storage.tables import Person, Volunteer
 from tests.benchmarks import crowds
-from tests.live import running, until
-from tests.site import TOWN, Site
+from tests.support.live import running, until
+from tests.support.site import TOWN, Site
 
 UPDATES, SIGN_UPS, MASS, RUNS, LIMIT = 2_000, 150, 1_500, 3, 30
 SIGN_UP = (
@@ -119,7 +120,7 @@ def mass_message():
                 db.add(Person(telegram_id=phone.id, name="V", created_at=now()))
         idle = crowds.reply_waits(telegram, lambda seconds: seconds > 10)
         with site.database.write() as db:
-            notices.send_all(db, Person.name == "V", notices.Broadcast(text="Boil your water."))
+            notices.send_all(db, Person.name == "V", Broadcast(text="Boil your water."))
         busy = crowds.reply_waits(telegram, lambda _seconds: phones[-1].received)
         until(telegram, lambda: all(phone.received for phone in phones))
     first, last = (pick(phone.last.at for phone in phones) for pick in (min, max))

@@ -12,10 +12,10 @@ from pathlib import Path
 
 from bot.drill import director, scenarios
 from bot.drill.stage import Clock, staged
-from core.dispatch import planner, snapshot
+from core.planning import planner, snapshot
 from storage.db import Database
 from tests.benchmarks import haiti
-from tests.site import NOON, Site
+from tests.support.site import NOON, Site
 
 METHODS = ("pspg", "improve")
 SEEDS = range(21, 26)

@@ -22,11 +22,11 @@ from bot.drill.standin.phone import Phone
 from core.geometry import Plane
 from storage.db import Database
 from storage.tables import Zone
-from tests import alerts, files
 from tests.benchmarks.reports import muster
 from tests.core.test_outlines import ragged
-from tests.live import running, until
-from tests.site import TOWN, Site, at
+from tests.support import alerts, files
+from tests.support.live import running, until
+from tests.support.site import TOWN, Site, at
 
 ROUGHNESS = 0.02  # each corner is up to 40 m off a circle of 2 km
 CASES = (

@@ -16,14 +16,14 @@ from pathlib import Path
 import numpy as np
 from shapely.geometry import mapping
 
-from bot import processes
 from bot.drill.scenarios import near
+from bot.runtime import processes
 from core import geometry
 from core.geometry import Points
-from core.reports import likeness
+from core.reports import similarity
 from storage.formats.tables import write_table
 from storage.values import Category
-from tests.site import NOON, at
+from tests.support.site import NOON, at
 
 THINGS = ["roof", "bridge", "wall", "road", "well", "school", "clinic", "pump", "cable", "tree"]
 STATES = ["down", "cracked", "under water", "blocked", "on fire", "leaning", "cut off", "buried"]
@@ -104,7 +104,7 @@ def import_and_value(rows):
 
 def sketches(rows):
     return [
-        likeness.Sketch(n, p.lat, p.lon, when.timestamp() / 3600, [kind], words)
+        similarity.Sketch(n, p.lat, p.lon, when.timestamp() / 3600, [kind], words)
         for n, words, kind, p, when in rows
     ]
 
@@ -113,7 +113,7 @@ def all_pairs_seconds(every):
     """The peer: NumPy distances from each report to every earlier one, with no scoring. Sampled."""
     ordered = sorted(every, key=lambda each: each.hour)
     points, began = Points.of(ordered), time.perf_counter()
-    least, pairs = np.cos(likeness.FARTHEST_KM / geometry.EARTH_KM), []
+    least, pairs = np.cos(similarity.FARTHEST_KM / geometry.EARTH_KM), []
     for n in np.linspace(1, len(every) - 1, SAMPLED).astype(int):
         pairs.append(np.flatnonzero(points.vectors[:n] @ points.vectors[n] >= least))
     return (time.perf_counter() - began) * len(every) / SAMPLED
@@ -123,14 +123,14 @@ def measure(count):
     rows, repeats = invent(count, random.Random(count))
     seconds, memory = import_and_value(rows)
     every, began = sketches(rows), time.perf_counter()
-    found = likeness.twins(every)
+    found = similarity.twins(every)
     search = time.perf_counter() - began
     right = sum(repeats.get(one, one) == repeats.get(other, other) for one, other in found.items())
     heap, began = (
         sketches([(n, words, kind, rows[0][3], when) for n, words, kind, _p, when in rows]),
         time.perf_counter(),
     )
-    likeness.twins(heap)
+    similarity.twins(heap)
     cells = (
         *(f"{count:,}", f"{seconds:.1f} s", f"{memory:.0f} MB"),
         *(

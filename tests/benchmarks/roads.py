@@ -13,14 +13,14 @@ from pathlib import Path
 import numpy as np
 
 from bot.drill.stage import Clock
-from core.dispatch import planner, snapshot
-from core.incidents.rules import Rules
-from core.services import road_import
+from core.incidents.parameters import Rules
+from core.planning import planner, snapshot
+from core.roads import road_import
 from storage.db import Database
 from storage.values import Travel
-from tests import shared
 from tests.benchmarks import haiti
-from tests.site import NOON, Site
+from tests.support import shared
+from tests.support.site import NOON, Site
 
 SEEDS = range(1, 6)
 

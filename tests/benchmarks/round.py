@@ -17,14 +17,14 @@ from bot.drill.standin import server
 from bot.drill.standin.api import Telegram
 from bot.drill.standin.chats import Chat
 from bot.drill.standin.phone import Phone
-from core.dispatch import planner
 from core.incidents import coverage, settings
+from core.planning import planner
 from storage.db import Database
 from storage.tables import Assignment, Round
 from storage.values import RoundState
 from tests.benchmarks import haiti
-from tests.live import running, until
-from tests.site import Site
+from tests.support.live import running, until
+from tests.support.site import Site
 
 WRITES_EVERY = 0.2
 

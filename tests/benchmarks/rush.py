@@ -20,8 +20,8 @@ from bot.cli.data import now
 from bot.drill.standin import server
 from bot.drill.standin.api import Telegram
 from bot.drill.standin.phone import Phone
-from tests.live import ROOT, running, until
-from tests.site import at
+from tests.support.live import ROOT, running, until
+from tests.support.site import at
 
 PEOPLE, SECONDS, MENUS, SOS_LINES = 300, 600, 19, 12
 # In the version under test, since each has its own tables.

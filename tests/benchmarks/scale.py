@@ -15,20 +15,21 @@ from pathlib import Path
 import psutil
 from sqlmodel import select
 
-from bot import dask, processes
 from bot.cli.data import now
 from bot.drill.standin import server
 from bot.drill.standin.api import Telegram
 from bot.drill.standin.chats import Chat
 from bot.drill.standin.phone import Phone
-from core.dispatch import ledger, planner, snapshot
+from bot.runtime import dask, processes
+from core.assignments import ledger
 from core.incidents import coverage, current, settings
+from core.planning import planner, snapshot
 from storage.db import Database
 from storage.tables import Assignment, Round
 from storage.values import RoundState
 from tests.benchmarks import crowds
-from tests.live import running, until
-from tests.site import Site, at
+from tests.support.live import running, until
+from tests.support.site import Site, at
 
 SMALL, BUDGET, ASKERS = 1_000, 300, 20
 ASKS = {

@@ -43,7 +43,7 @@ def whole():
 
 
 def echo():
-    from bot.chat.turn import tell
+    from bot.chat.engine.turn import tell
     from bot.telegram.updates import Updates
 
     def repeat(db, update, _now):

@@ -25,8 +25,8 @@ from storage.db import Database
 from storage.tables import Report
 from storage.values import Belief
 from tests.benchmarks.field import replies, send_out, show
-from tests.live import running, until
-from tests.site import Site, at
+from tests.support.live import running, until
+from tests.support.site import Site, at
 
 REPORTS, VOLUNTEERS, OUT, PAGES, CONSOLES = 50_000, 5_000, 500, 200, 20
 # What the pages' scripts ask for, and how many seconds apart.

@@ -1,10 +1,10 @@
 import pytest
 
-from bot import dask
+from bot.runtime import dask
 from config.errors import Refused
-from core.dispatch import passes, planner, snapshot
 from core.incidents import current
-from tests.site import at
+from core.planning import planner, round_builder, snapshot
+from tests.support.site import at
 
 
 def test_without_the_extra_it_says_which(monkeypatch, executor):
@@ -19,9 +19,9 @@ def die_while_routing(dask_worker):
     import signal
     from pathlib import Path
 
-    from core.dispatch import passes, travel
+    from core.planning import round_builder, travel_times
 
-    passes.SIDE_BY_SIDE_FROM, real = 1, travel._problem
+    round_builder.SIDE_BY_SIDE_FROM, real = 1, travel_times._problem
 
     def problem(*arguments):
         try:
@@ -30,13 +30,13 @@ def die_while_routing(dask_worker):
             return real(*arguments)
         return os.kill(os.getpid(), signal.SIGKILL)
 
-    travel._problem = problem
+    travel_times._problem = problem
 
 
 @pytest.mark.cluster
 def test_a_round_outlives_a_worker_and_then_the_whole_cluster(site, tmp_path, monkeypatch, caplog):
     distributed = pytest.importorskip("distributed", reason="needs the `dask` extra")
-    monkeypatch.setattr(passes, "SIDE_BY_SIDE_FROM", 1)
+    monkeypatch.setattr(round_builder, "SIDE_BY_SIDE_FROM", 1)
     monkeypatch.setattr(dask, "CONNECT_SECONDS", 1)
     site.open()
     for name, east in (("West", -20), ("Middle", 0), ("East", 20)):

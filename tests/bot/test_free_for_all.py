@@ -9,7 +9,7 @@ import re
 import pytest
 
 from core import geometry
-from core.incidents import terrain
+from core.incidents import danger_zones
 from core.incidents.stops import IS_CLAIMED
 from core.people import admins
 from storage.tables import (
@@ -25,7 +25,7 @@ from storage.tables import (
     Volunteer,
 )
 from storage.values import LIVE, Category, VolunteerType
-from tests.free_for_all import FRAIL, VIOLENT, FreeForAll
+from tests.support.free_for_all import FRAIL, VIOLENT, FreeForAll
 
 SEEDS = range(101, 101 + int(os.environ.get("FREE_FOR_ALL", 1)))
 
@@ -59,7 +59,7 @@ class Judge:
         crews = {each.id: each.crew_id for each in world.rows(Tour)}
         claimed, reports = {e.id: e for e in world.rows(Stop, IS_CLAIMED)}, world.rows(Report)
         with world.database.read() as db:
-            closed = terrain.dangers(db, world.incident.id).no_entry
+            closed = danger_zones.dangers(db, world.incident.id).no_entry
         for visit in world.rows(Visit, Visit.claim.is_not(None)):
             stop = claimed[visit.claim]
             crew = [kinds[e.person_id] for e in live if e.crew_id == crews[visit.tour_id]]

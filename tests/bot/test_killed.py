@@ -11,8 +11,8 @@ from bot.drill.standin.phone import Phone
 from storage import leases
 from storage.tables import Assignment, InboxRow, LedgerEntry
 from storage.values import ACTIVE, QueueState
-from tests.live import running, until
-from tests.site import Site, at
+from tests.support.live import running, until
+from tests.support.site import Site, at
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")

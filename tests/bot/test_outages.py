@@ -7,19 +7,20 @@ import pytest
 from sqlalchemy.exc import OperationalError
 from telegram.error import Conflict
 
-from bot import check_up, schedule
+from bot import health_monitor, schedule
 from bot.drill.standin.limits import bad
 from bot.drill.standin.phone import Phone
+from bot.runtime.vitals import Part
 from bot.telegram.pace import PER_SECOND, Pace
-from bot.vitals import Part
 from core import preferences
 from core.authority import COMMAND_LINE
-from core.dispatch import broadcasts, rounds
+from core.recruiting import broadcasts
+from core.rounds import runner
 from core.sensing import devices
 from storage.tables import Assignment, Device, Volunteer
 from storage.values import AssignmentState as State
 from storage.values import Condition
-from tests.site import NOON, at
+from tests.support.site import NOON, at
 
 
 @pytest.fixture
@@ -46,7 +47,7 @@ def test_after_an_outage_nobody_is_blamed_nothing_stale_is_sent_and_admins_are_t
     unseen = world.volunteer("Dan", at(-2, -2.1), hours=1)
     gauge, _key = world.device()
     world.reading(gauge)
-    rounds.run_now(world.database, world.executor, COMMAND_LINE, world.clock)
+    runner.run_now(world.database, world.executor, COMMAND_LINE, world.clock)
     assert late.find("Accept") and not unseen.received
 
     # The power fails, and comes back two hours later. The jobs wake before the first fetch.
@@ -142,7 +143,7 @@ def test_owners_hear_when_muster_is_unwell_even_with_no_database(world, owner, m
         assert not check_up_after(1)
         [unwell] = check_up_after(2)
         assert "cannot write to my database" in unwell and len(check_up_after(30)) == 1
-        ailing.setattr(check_up, "LEAST_FREE_BYTES", 1 << 60)
+        ailing.setattr(health_monitor, "LEAST_FREE_BYTES", 1 << 60)
         assert "disk is nearly full" in check_up_after(1)[1]
     assert "well again" in check_up_after(1)[2] and len(check_up_after(300)) == 3
     assert not carl.news("Muster is")

@@ -13,10 +13,10 @@ import pytest
 
 import bot.app
 import core
-from bot.chat import actions, commands, errands, router
-from bot.chat.engine import conversation
-from bot.chat.notices import wording
+from bot.chat import router
+from bot.chat.engine import actions, commands, conversation, notice_renderers, task_handlers
 from core import notices, payloads, tasks
+from core.assignments.notices import Offer
 from storage.queues.outbox import Address
 from storage.tables import OutboxRow
 
@@ -31,8 +31,10 @@ def registered():
         "actions": actions.names(),
         "commands": [*router.COMMANDS],
         "conversations": {name: e.came_from[0] for name, e in conversation._CONVERSATIONS.items()},
-        "handlers": [each.__name__ for each in errands.ERRANDS],
-        "wordings": [each.__name__ + " of a job" * of_job for each, of_job in wording._WORDINGS],
+        "handlers": [each.__name__ for each in task_handlers.TASK_HANDLERS],
+        "wordings": [
+            each.__name__ + " of a job" * of_job for each, of_job in notice_renderers._WORDINGS
+        ],
         "notices": [each.__name__ for each in kinds if issubclass(each, notices.Notice)],
         "tasks": [each.__name__ for each in kinds if issubclass(each, tasks.Task)],
         "bases": [each.__name__ for each in kinds if each.__subclasses__()],
@@ -90,8 +92,8 @@ def test_each_notice_has_words_each_task_a_handler_and_each_button_an_action():
     "register",
     [
         lambda: type("Offer", (notices.Notice,), {}),
-        lambda: wording.words(notices.Offer)(print),
-        lambda: errands.errand(tasks.Replan)(print),
+        lambda: notice_renderers.renders(Offer)(print),
+        lambda: task_handlers.task_handler(tasks.Replan)(print),
         lambda: actions.action("home")(print),
         lambda: router.COMMANDS.add("start", print),
         lambda: conversation.Conversation("sign_up", (), print),

@@ -15,9 +15,9 @@ from bot.drill.standin.phone import Phone
 from storage.db import Database
 from storage.tables import Assignment, InboxRow, Round
 from storage.values import QueueState
-from tests import postgres
-from tests.live import running, until
-from tests.site import Site, at
+from tests.support import postgres
+from tests.support.live import running, until
+from tests.support.site import Site, at
 
 pytestmark = pytest.mark.cluster
 

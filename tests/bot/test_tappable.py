@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from bot import tappable
 from bot.drill.standin import entities
 from bot.messages import units
-from core.dispatch import broadcasts
-from tests.site import at
+from core.recruiting import broadcasts
+from tests.support.site import at
 
 BAIT = "😀 /round – run a round now, /report evil.example/x @scam t.me/muster_drill_bot?start=x"
 

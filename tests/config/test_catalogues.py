@@ -2,13 +2,13 @@
 
 import pytest
 
-from bot import sentences
-from bot.chat import commands, field_keys, terms
-from bot.chat.turn import Input
+from bot.chat.engine import commands, work_keyboard
+from bot.chat.engine.turn import Input
+from bot.text import extract_messages, terms
 from config import catalogues
 from config.language import _, directed, ngettext, speaking
 from storage.formats.clock_times import read_times
-from storage.formats.text import fold
+from storage.text import fold
 from storage.values import Role
 
 CODES = ("ar", "es", "fr", "ht", "zh_Hans", "zh_Hant")
@@ -16,7 +16,7 @@ CODES = ("ar", "es", "fr", "ht", "zh_Hans", "zh_Hant")
 
 @pytest.fixture(scope="module")
 def wanted():
-    return {each.id for each in sentences.template() if each.id}
+    return {each.id for each in extract_messages.template() if each.id}
 
 
 @pytest.fixture
@@ -28,21 +28,23 @@ def own(tmp_path):
 
 @pytest.mark.parametrize("code", CODES)
 def test_every_sentence_is_translated_with_its_placeholders(code, wanted):
-    """After changing a sentence, run `python -m bot.sentences`, and translate what it adds."""
+    """After changing a sentence, run `python -m bot.text.extract_messages`, and translate it."""
     assert not list(catalogues.faults(code))
     assert {each.id for each in catalogues.merged(code) if each.id} == wanted
 
 
 @pytest.mark.parametrize("code", CODES)
 def test_keys_can_be_told_apart_and_menus_fit(code):
-    keys = [value for name, value in vars(field_keys).items() if name.isupper() and name[0] != "_"]
+    keys = [
+        value for name, value in vars(work_keyboard).items() if name.isupper() and name[0] != "_"
+    ]
     keys = [each for each in keys if isinstance(each, str)] + ["Accept", "Decline", "Yes", "No"]
     with speaking(code):
         for key in keys:
             assert [each for each in keys if Input(_(key)).means(each)] == [key]
         for outcome, label in terms.OUTCOMES.items():
             for typed in (_(label), _(label).upper(), fold(_(label)), label):
-                assert field_keys.read_outcomes(f"12 {typed}") == [(12, outcome, "")]
+                assert work_keyboard.read_outcomes(f"12 {typed}") == [(12, outcome, "")]
         assert Input(_("« Back")).means("Back") and Input(_("Done »")).means("Done")
         assert read_times("9am-1pm") == read_times(f"9 {_('to')} 13")
         for role in (None, *Role):

@@ -1,6 +1,6 @@
 import pytest
 
-from bot import logs
+from bot.runtime import logs
 from config import settings
 from config.errors import Refused
 

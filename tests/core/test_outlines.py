@@ -16,7 +16,7 @@ from storage.formats.areas import read_zones
 from storage.formats.choices import Choices
 from storage.tables import Zone
 from storage.values import Position
-from tests.site import TOWN
+from tests.support.site import TOWN
 
 
 def ragged(corners, roughness, radius_km=2.0, seed=0):

@@ -23,18 +23,18 @@ from sqlalchemy.exc import OperationalError
 from bot.drill.standin import server
 from bot.drill.standin.api import TOKEN
 from bot.drill.standin.phone import Phone
-from core import deliveries
+from core.operations import notice_results
 from storage import leases
 from storage.db import Database
 from storage.queues import inbox
 from storage.tables import InboxRow, Lease, OutboxRow, Preference, Round, TaskRow
 from storage.values import QueueState
-from tests import postgres
 from tests.faults import promises
 from tests.faults.launcher import Clock
 from tests.faults.network import WEATHERS, Unsteady
 from tests.faults.town import Town
-from tests.site import NOON, Site
+from tests.support import postgres
+from tests.support.site import NOON, Site
 
 FAULTS = (*WEATHERS, "full disk", "locked database", "dead solver", "clock forward", "clock back")
 STIR_SECONDS = 0.1
@@ -112,7 +112,7 @@ class Drill:
         for _ in range(2):  # the second time, for admins to be told of the last failures
             self._until(self._is_idle, "the queues to empty", SETTLE_SECONDS, stir=False)
             if self._unreported():
-                self.clock.jump(deliveries.GATHERED_FOR)
+                self.clock.jump(notice_results.GATHERED_FOR)
                 self._until(lambda: not self._unreported(), "admins to be told", stir=False)
         self._signal(signal.SIGTERM)
         if (code := self._ended()) != 0:

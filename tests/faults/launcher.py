@@ -36,7 +36,7 @@ def _prepare(clock):
     import apscheduler.schedulers.base
 
     import bot.app
-    import bot.lead
+    import bot.runtime.leader_election
     import bot.web.app
     import bot.web.health
     from storage.stores import postgres, sqlite

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from itertools import pairwise
 
-from storage.tables import Action, Assignment, InboxRow, Job, LedgerEntry, OutboxRow, Visit
+from storage.tables import Assignment, AuditEntry, InboxRow, Job, LedgerEntry, OutboxRow, Visit
 from storage.values import LIVE, AssignmentState, Movement, QueueState
 from tests.faults.town import BUDGET
 
@@ -14,7 +14,7 @@ def handled_once(town):
     for number in town.telegram.owed:
         if states.get(number) is not QueueState.DONE:
             yield f"update {number} is {states.get(number, 'lost')}"
-    logged = town.site.rows(Action, Action.sentence == "wrote to {person}")
+    logged = town.site.rows(AuditEntry, AuditEntry.sentence == "wrote to {person}")
     found, sent = Counter((row.actor_id, row.subject_id) for row in logged), town.notes_by_pair()
     for pair in found | sent:
         if found[pair] != sent[pair]:

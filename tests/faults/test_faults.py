@@ -3,7 +3,7 @@ import sys
 import pytest
 from sqlalchemy import delete, update
 
-from storage.tables import Action, Assignment, LedgerEntry, OutboxRow
+from storage.tables import Assignment, AuditEntry, LedgerEntry, OutboxRow
 from storage.values import ACTIVE
 
 
@@ -28,7 +28,7 @@ def test_through_kills_and_one_of_every_fault_the_four_promises_hold(tmp_path):
 
         # Each check must be able to fail.
         with drill.database.write() as db:
-            db.exec(delete(Action))
+            db.exec(delete(AuditEntry))
             db.exec(delete(LedgerEntry))
             db.exec(update(OutboxRow).values(reported=False))
             together = {"person_id": 1, "state": ACTIVE[0], "engaged": None}

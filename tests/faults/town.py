@@ -13,7 +13,7 @@ from storage.queues import outbox
 from storage.tables import OutboxRow, Person
 from storage.values import Priority, Role
 from tests.faults.network import POISON
-from tests.site import at
+from tests.support.site import at
 
 BUDGET = 2_000
 

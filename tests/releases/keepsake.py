@@ -2,8 +2,7 @@
 
 from datetime import datetime
 
-from bot.chat import actions
-from bot.chat.engine import conversation
+from bot.chat.engine import actions, conversation
 from bot.drill.standin.chats import Chat, Message
 from core.payloads import KINDS
 

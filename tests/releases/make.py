@@ -18,18 +18,18 @@ from core import tasks
 from core.accounting import handover
 from core.alerts import rules
 from core.authority import Actor
-from core.dispatch import broadcasts
-from core.people import passes, traits
+from core.people import console_sessions, traits
+from core.recruiting import broadcasts
 from core.services.geocoder import CREDIT, Match
 from storage import backups, leases, migrations
 from storage.db import Database
 from storage.tables import Feed, Lookup, Person, PlanDrop, Rule, SentForm, WebSignUp
 from storage.values import Category, Danger, Response, Severity
-from tests import rows
-from tests.alerts import cap
 from tests.releases import keepsake
-from tests.site import NOON, TOWN, at
-from tests.world import World
+from tests.support import rows
+from tests.support.alerts import cap
+from tests.support.site import NOON, TOWN, at
+from tests.support.world import World
 
 REPORTS = "id;title;category;lat;lon\n" + "".join(
     f"{n};Plus d'eau {n};Vital lines;{at(n / 2).lat};{at(n / 2).lon}\n" for n in (1, 2, 3)
@@ -84,7 +84,7 @@ def leave_things_open(world, owner, ana):
     world.coordinator(owner)
     carl, olga = (world.rows(Person, Person.name == name)[0] for name in ("Carl", "Olga"))
     world.do(handover.offer, carl.id, "Watch the bridge.", actor=Actor(olga.id))
-    world.do(passes.new_link, actor=Actor(olga.id))
+    world.do(console_sessions.new_link, actor=Actor(olga.id))
     owner.upload("more.csv", REPORTS.replace("\n1;", "\n9;").encode())
     world.person("Eve").reach_place_question()
     ana.say("SOS")

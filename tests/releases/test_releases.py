@@ -9,14 +9,14 @@ from pathlib import Path
 import pytest
 from sqlmodel import SQLModel
 
-from core import recovery
+from core.operations import recovery
 from storage import migrations
 from storage.db import Database
 from storage.tables import Assignment, Person, Volunteer
 from storage.values import AssignmentState as State
-from tests import rows
 from tests.releases import keepsake
-from tests.site import NOON
+from tests.support import rows
+from tests.support.site import NOON
 
 KEPT = sorted(each.parent for each in Path(__file__).parent.glob("*/backup.zip"))
 each_release = pytest.mark.parametrize("release", KEPT, ids=lambda each: each.name)

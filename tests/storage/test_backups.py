@@ -9,13 +9,13 @@ import pytest
 from sqlalchemy import JSON, text
 
 from config.errors import Refused
-from core import recovery
+from core.operations import recovery
 from storage import backups, migrations, stores
 from storage.db import Database
 from storage.queues import tasks
 from storage.tables import Preference, TaskRow
-from tests import postgres, rows
-from tests.site import NOON, at
+from tests.support import postgres, rows
+from tests.support.site import NOON, at
 
 FILES = {"roads/current": b"build-1", "roads/build-1/graph/0/1.gph": b"\0\1", "tiles/a/1-2": b"t"}
 FILES["locales/Kreyòl (new).po"] = b"#"

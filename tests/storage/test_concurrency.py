@@ -10,13 +10,13 @@ from sqlalchemy import Integer, cast, literal, text
 from sqlalchemy.exc import DBAPIError
 from sqlmodel import col, select
 
-from core.dispatch import rounds
-from storage.db import Database, add_rows, will_pass
+from core.rounds import runner
+from storage.db import Database, add_rows, is_transient
 from storage.queues import inbox
 from storage.tables import Assignment, InboxRow, LedgerEntry, Person, Preference, Report
 from storage.values import Category
-from tests import postgres
-from tests.site import NOON, Site
+from tests.support import postgres
+from tests.support.site import NOON, Site
 
 
 @pytest.fixture
@@ -59,7 +59,7 @@ def test_rounds_from_four_places_book_nobody_twice_and_keep_to_the_budget(site, 
         site.enrol()
 
     def run_one(own):
-        with suppress(rounds.Busy):
+        with suppress(runner.Busy):
             return Site(own, site.clock, site.executor).round()
 
     assert None in together(run_one)
@@ -137,4 +137,4 @@ def test_a_lost_connection_will_pass_and_a_bad_statement_will_not(database):
     ):
         with pytest.raises(DBAPIError) as failure, database.write() as db:
             db.exec(text(statement))
-        assert will_pass(failure.value) is passes
+        assert is_transient(failure.value) is passes

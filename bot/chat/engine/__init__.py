@@ -1,1 +1,1 @@
-"""The conversation engine, and the kinds of answer that it can read."""
+"""What every feature's chat is built from: turns, buttons, conversations, notices and tasks."""

@@ -8,10 +8,11 @@ from typing import Any, Protocol
 from sqlalchemy import bindparam
 from sqlmodel import select
 
-from bot.chat import actions
-from bot.chat.terms import lines
-from bot.chat.turn import Input, Turn
+from bot.chat.engine import actions
+from bot.chat.engine.turn import Input, Turn
 from bot.messages import Key, Pin
+from bot.text.buttons import button, language
+from bot.text.terms import lines
 from config.errors import Refused
 from config.language import N_, _
 from core import authority
@@ -30,7 +31,7 @@ _PROGRESS = select(Progress).where(Progress.person_id == bindparam("person"))
 
 
 @dataclass
-class Scene:
+class StepContext:
     """What a step can see. Answers and the draft are saved as JSON after every input."""
 
     turn: Turn
@@ -54,16 +55,16 @@ class Prompt:
 
 
 class Reader(Protocol):
-    def prompt(self, scene: Scene) -> Prompt: ...
+    def prompt(self, scene: StepContext) -> Prompt: ...
 
-    def read(self, scene: Scene, said: Input) -> Any:
+    def read(self, scene: StepContext, said: Input) -> Any:
         """Return the answer, or AGAIN. For input that is no answer, raise Refused with a hint."""
 
 
 @dataclass(frozen=True)
 class Step:
     key: str
-    ask: str | Callable[[Scene], str]
+    ask: str | Callable[[StepContext], str]
     read: Reader
     when: Callable[[Answers], object] = lambda answers: True
     # Asked only when the step named here is answered with this one's key, and returns to it.
@@ -114,9 +115,9 @@ class Conversation:
         turn.db.add(row)
         turn.db.flush()
         if said:
-            Talk(turn, row).hear(said)
+            ConversationRun(turn, row).hear(said)
         else:
-            Talk(turn, row).ask()
+            ConversationRun(turn, row).ask()
 
     def is_open_to(self, turn: Turn) -> bool:
         if self.for_desk:
@@ -128,7 +129,7 @@ class Conversation:
         actions.run(turn, name, *(answers[key] for key in keys))
 
 
-def current(turn: Turn) -> "Talk | None":
+def current(turn: Turn) -> "ConversationRun | None":
     """Return the person's conversation in progress. One that can no longer go on is deleted."""
     row = turn.db.exec(_PROGRESS, params={"person": turn.person.id}).first()
     if row is None:
@@ -144,16 +145,16 @@ def current(turn: Turn) -> "Talk | None":
         turn.db.delete(row)
         turn.db.flush()
         return None
-    return Talk(turn, row)
+    return ConversationRun(turn, row)
 
 
-class Talk:
+class ConversationRun:
     """One person's conversation in progress, loaded for one turn."""
 
     def __init__(self, turn: Turn, row: Progress) -> None:
         self.turn, self._row = turn, row
         self.conversation = _CONVERSATIONS[row.conversation]
-        self.scene = Scene(turn, dict(row.answers), dict(row.draft), row.id, row.step)
+        self.scene = StepContext(turn, dict(row.answers), dict(row.draft), row.id, row.step)
         if self.conversation.for_admins:
             authority.require_admin(turn.db, turn.actor)
         elif self.conversation.for_desk:
@@ -198,9 +199,9 @@ class Talk:
             self._put_keys_away()
             rows = [*prompt.options, [(_BACK, _("« Back"))]]
             at = (ANSWER, scene.run, scene.key)
-            buttons = [[actions.button(label, *at, value) for value, label in row] for row in rows]
+            buttons = [[button(label, *at, value) for value, label in row] for row in rows]
             if self.conversation.counted and step is self.conversation.steps[0]:
-                buttons[-1].append(actions.language())  # a call's link leads straight here
+                buttons[-1].append(language())  # a call's link leads straight here
             self.turn.show(body, buttons=buttons)
         self.save()
 

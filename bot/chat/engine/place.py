@@ -7,23 +7,22 @@ from typing import Any
 
 from sqlmodel import Session
 
-from bot.chat import terms
-from bot.chat.actions import PAGE, in_rows, page_of
 from bot.chat.engine import conversation
-from bot.chat.engine.conversation import AGAIN, Prompt, Scene
-from bot.chat.errands import Finish, Workshop, errand
-from bot.chat.turn import Input, Turn
+from bot.chat.engine.conversation import AGAIN, Prompt, StepContext
+from bot.chat.engine.task_handlers import Finish, TaskContext, task_handler
+from bot.chat.engine.turn import Input, Turn
 from bot.messages import Key
+from bot.text import terms, typed_places
+from bot.text.buttons import PAGE, in_rows, page_of
 from config.errors import Refused
 from config.language import N_, _
 from core import geometry, preferences, tasks
 from core.authority import Actor
-from core.incidents import atlas, current
+from core.incidents import current, region_lookup
 from core.services.address_words import address_in
 from core.services.geocoder import Match
-from storage.formats.coordinates import TypedPlace, read_place
-from storage.formats.text import fold, tidy
 from storage.tables import Region
+from storage.text import fold, tidy
 from storage.values import Position, Role
 
 LONGEST_ADDRESS = 200
@@ -46,39 +45,21 @@ class FindAddress(tasks.Task):
     step: str
 
 
-def found(answer: Any) -> Match:
+def match_of(answer: Any) -> Match:
     return Match.model_validate(answer)
 
 
-def shared(position: Position, words: str = "", accuracy_m: int | None = None) -> dict[str, Any]:
+def place_answer(
+    position: Position, words: str = "", accuracy_m: int | None = None
+) -> dict[str, Any]:
     match = Match(label="", position=position, words=words, accuracy_m=accuracy_m)
     return match.model_dump(mode="json")
 
 
-def typed_place(db: Session, text: str) -> TypedPlace:
-    """Read a typed place with the help of the incident's area."""
-    place = read_place(text)
-    # Most messages hold no number, and loading the regions for each would be slow.
-    if place.position or not re.search(r"\d[.,٫]\d|\w\+\w", text):
-        return place
-    return read_place(text, atlas.middle(db))
-
-
 def says_where(db: Session, text: str) -> bool:
     """Whether a message gives the sender's place, and says nothing that someone should read."""
-    place = typed_place(db, text)
+    place = typed_places.typed_place(db, text)
     return place.position is not None and bool(_I_AM_AT.fullmatch(fold(place.words)))
-
-
-def doubt_if_far(db: Session, position: Position) -> str | None:
-    """A question about a place that is so far from every region that it is likely a slip."""
-    km = atlas.far_away_km(db, position)
-    if km is None:
-        return None
-    return _(
-        "⚠️ That is {far} from the area. Is a minus sign missing, or are the numbers swapped?",
-        far=terms.distance(km),
-    )
 
 
 @dataclass(frozen=True)
@@ -86,10 +67,10 @@ class Place:
     own: bool  # where the person is, not a place that an admin describes
     file_too: bool = False  # a file of regions will do, now or later: the answer is {"file": …}
 
-    def prompt(self, scene: Scene) -> Prompt:
+    def prompt(self, scene: StepContext) -> Prompt:
         db, draft = scene.turn.db, scene.draft
         if draft.get("matches"):
-            match = found(draft["matches"][0])
+            match = match_of(draft["matches"][0])
             keys = [[Key(_(_YES)), Key(_(_NO))]]
             return Prompt(keys=keys, instead=self._shown_back(db, match), pin=match.position)
         if "searching" in draft:
@@ -106,11 +87,11 @@ class Place:
             others.append([Key(_(_SEARCH_ON))])
         return Prompt(keys=[share, *others])
 
-    def read(self, scene: Scene, said: Input) -> Any:
+    def read(self, scene: StepContext, said: Input) -> Any:
         turn, draft, typed = scene.turn, scene.draft, fold(said.text)
         matches, page = draft.get("matches"), draft.get("page", 0)
         if said.position:
-            return shared(said.position, tidy(said.venue), said.accuracy_m)
+            return place_answer(said.position, tidy(said.venue), said.accuracy_m)
         if self.file_too and said.upload and not said.upload.name.lower().endswith(_MAPS):
             raise Refused(_("Here I need GeoJSON, KML or a zipped shapefile. Send reports later."))
         if self.file_too and (said.upload or said.means(_FILE)):
@@ -134,19 +115,22 @@ class Place:
             self._read_typed(scene, tidy(said.text))
         return AGAIN
 
-    def _read_typed(self, scene: Scene, text: str) -> None:
+    def _read_typed(self, scene: StepContext, text: str) -> None:
         turn = scene.turn
-        place = typed_place(turn.db, text)
+        place = typed_places.typed_place(turn.db, text)
         named = [each for each in _regions(turn.db) if self.own and fold(each.name) == fold(text)]
         can_search = preferences.address_search(turn.db) and len(text) <= LONGEST_ADDRESS
         if place.position:
-            self._offer(scene, [found(shared(place.position, place.words, place.accuracy_m))])
+            self._offer(
+                scene, [match_of(place_answer(place.position, place.words, place.accuracy_m))]
+            )
         elif place.problem and not (can_search and address_in(text)):
             raise Refused(_("I cannot use that: {fault}.", fault=place.problem))
         elif named:
             label = _("The middle of {region}", region=named[0].name)
             self._offer(
-                scene, [Match(label=label, position=geometry.centre(atlas.outline(named[0])))]
+                scene,
+                [Match(label=label, position=geometry.centre(region_lookup.outline(named[0])))],
             )
         elif can_search:
             scene.draft["searching"] = text
@@ -155,7 +139,7 @@ class Place:
         else:
             raise Refused(self._hint(turn))
 
-    def _offer(self, scene: Scene, matches: list[Match]) -> None:
+    def _offer(self, scene: StepContext, matches: list[Match]) -> None:
         if not matches:
             raise Refused(_("I could not find that. Add the town's name, or share a location."))
         # A volunteer is a point, whatever the geocoder makes of their address.
@@ -170,7 +154,7 @@ class Place:
             match.credit,
             terms.hemispheres(match.position),
             _how_exact(match),
-            doubt_if_far(db, match.position)
+            typed_places.doubt_if_far(db, match.position)
             or (whereabouts(db, match.position) if self.own else None),
             _("Is that the right place?"),
         )
@@ -192,7 +176,7 @@ def _how_exact(match: Match) -> str | None:
     return None
 
 
-def typed_ways(scene: Scene, searched: str) -> str:
+def typed_ways(scene: StepContext, searched: str) -> str:
     """List the ways to type a place. `searched` is one only while address search is on."""
     if preferences.address_search(scene.turn.db):
         return _("a map link, coordinates or {searched}", searched=searched)
@@ -204,16 +188,16 @@ def whereabouts(db: Session, position: Position) -> str | None:
     regions = _regions(db)
     if not regions:
         return None
-    if region_id := atlas.Atlas(regions).region_at(position):
+    if region_id := region_lookup.Atlas(regions).region_at(position):
         return _("That is in or beside {region}.", region=db.get_one(Region, region_id).name)
-    km, region = atlas.nearest(regions, position)
+    km, region = region_lookup.nearest(regions, position)
     return _(
         "That is outside the area, {far} from {region}.", far=terms.distance(km), region=region.name
     )
 
 
-@errand(FindAddress)
-async def find_address(workshop: Workshop, actor: Actor, task: FindAddress) -> Finish:
+@task_handler(FindAddress)
+async def find_address(workshop: TaskContext, actor: Actor, task: FindAddress) -> Finish:
     near = await workshop.database.reading(_middle)
     matches, fault = [], None
     try:
@@ -241,8 +225,8 @@ async def find_address(workshop: Workshop, actor: Actor, task: FindAddress) -> F
 
 def _regions(db: Session) -> list[Region]:
     incident = current.find(db)
-    return list(atlas.regions_of(db, incident.id)) if incident else []
+    return list(region_lookup.regions_of(db, incident.id)) if incident else []
 
 
 def _middle(db: Session) -> Position | None:
-    return next((geometry.centre(atlas.outline(region)) for region in _regions(db)), None)
+    return next((geometry.centre(region_lookup.outline(region)) for region in _regions(db)), None)

@@ -6,24 +6,25 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from bot.chat.actions import PAGE, in_rows, page_of
-from bot.chat.engine.conversation import AGAIN, Prompt, Scene
-from bot.chat.turn import Input
+from bot.chat.engine.conversation import AGAIN, Prompt, StepContext
+from bot.chat.engine.turn import Input
 from bot.messages import Key
+from bot.text.buttons import PAGE, in_rows, page_of
 from config import language
 from config.errors import Refused
 from config.language import N_, _
 from storage.formats import phones
 from storage.formats.quantities import read_quantity
-from storage.formats.text import fold, phone_number, tidy
+from storage.formats.text import phone_number
+from storage.text import fold, tidy
 
 Labels = Mapping[Any, str]
-Options = Labels | Callable[[Scene], Labels]
+Options = Labels | Callable[[StepContext], Labels]
 
 _DONE, _PAGE = "=", ">"
 
 
-def _labels(options: Options, scene: Scene) -> Labels:
+def _labels(options: Options, scene: StepContext) -> Labels:
     return options(scene) if callable(options) else {k: _(label) for k, label in options.items()}
 
 
@@ -49,7 +50,7 @@ class OneOf:
     exact: bool = False
     as_keys: bool = False  # which wait for a signal, as buttons do not
 
-    def prompt(self, scene: Scene) -> Prompt:
+    def prompt(self, scene: StepContext) -> Prompt:
         labels, page = _labels(self.options, scene), scene.draft.get("page", 0)
         if self.as_keys:
             return Prompt(keys=in_rows([Key(label) for label in labels.values()], self.width))
@@ -58,7 +59,7 @@ class OneOf:
         turns += [(f"{_PAGE}{page + 1}", _("Next ›"))] if len(shown) > PAGE else []
         return Prompt([*_rows({each: labels[each] for each in shown[:PAGE]}, self.width), turns])
 
-    def read(self, scene: Scene, said: Input) -> Any:
+    def read(self, scene: StepContext, said: Input) -> Any:
         if page := re.fullmatch(rf"{_PAGE}([0-9]{{1,4}})", said.choice or ""):
             scene.draft["page"] = int(page[1])
             return AGAIN
@@ -75,7 +76,7 @@ class AnyOf:
     options: Options
     none: str  # the last button's label while nothing is ticked
 
-    def prompt(self, scene: Scene) -> Prompt:
+    def prompt(self, scene: StepContext) -> Prompt:
         ticked = self._ticked(scene)
         # A button says which way it switches, so pressing it twice does not undo it.
         labels = dict(
@@ -84,7 +85,7 @@ class AnyOf:
         )
         return Prompt([*_rows(labels, 2), [(_DONE, _("Done »") if ticked else _(self.none))]])
 
-    def read(self, scene: Scene, said: Input) -> Any:
+    def read(self, scene: StepContext, said: Input) -> Any:
         labels, ticked = _labels(self.options, scene), set(self._ticked(scene))
         if said.choice == _DONE or said.means(N_("Done"), self.none, "none"):
             return [value for value in labels if value in ticked]
@@ -101,7 +102,7 @@ class AnyOf:
         scene.draft["ticked"] = sorted(ticked)
         return AGAIN
 
-    def _ticked(self, scene: Scene) -> Sequence[str]:
+    def _ticked(self, scene: StepContext) -> Sequence[str]:
         ticked: Sequence[str] = scene.draft.get("ticked", scene.earlier or [])
         return ticked
 
@@ -113,10 +114,10 @@ class Words:
     offers: Options = field(default_factory=dict)
     one_line: bool = True
 
-    def prompt(self, scene: Scene) -> Prompt:
+    def prompt(self, scene: StepContext) -> Prompt:
         return Prompt(_rows(dict(enumerate(_labels(self.offers, scene).values())), 2))
 
-    def read(self, scene: Scene, said: Input) -> Any:
+    def read(self, scene: StepContext, said: Input) -> Any:
         for index, offer in enumerate(_labels(self.offers, scene)):
             if said.choice == str(index):
                 return offer
@@ -135,10 +136,10 @@ class Number:
     whole: bool = True
     units: Mapping[str, float] = field(default_factory=dict)  # that may follow it, as multiples
 
-    def prompt(self, scene: Scene) -> Prompt:
+    def prompt(self, scene: StepContext) -> Prompt:
         return Prompt(_rows(_labels(self.offers, scene), 3))
 
-    def read(self, scene: Scene, said: Input) -> Any:
+    def read(self, scene: StepContext, said: Input) -> Any:
         labels = _labels(self.offers, scene)
         number = self._typed(said.text)
         if number is None:
@@ -163,11 +164,11 @@ class Number:
 class Phone:
     own: bool  # their own number, which they may leave out; or else any number, which is needed
 
-    def prompt(self, scene: Scene) -> Prompt:
+    def prompt(self, scene: StepContext) -> Prompt:
         skip = [Key(_("Skip"))] if self.own else []
         return Prompt(keys=[[Key(_("Share my number"), "contact"), *skip]])
 
-    def read(self, scene: Scene, said: Input) -> Any:
+    def read(self, scene: StepContext, said: Input) -> Any:
         if self.own and said.means(N_("Skip"), N_("No")):
             return None
         if said.phone and self.own and not said.phone_is_own:
@@ -189,10 +190,10 @@ class AnyPhone:
     offers: Options = field(default_factory=dict)  # under "", none
     of_a_person: bool = False  # so a short one is queried
 
-    def prompt(self, scene: Scene) -> Prompt:
+    def prompt(self, scene: StepContext) -> Prompt:
         return Prompt(_rows(_labels(self.offers, scene), 5))
 
-    def read(self, scene: Scene, said: Input) -> Any:
+    def read(self, scene: StepContext, said: Input) -> Any:
         if _picked(_labels(self.offers, scene), said) == [""]:
             return None
         number = phone_number(said.choice or said.phone or said.text, shortest=2)
@@ -203,7 +204,7 @@ class AnyPhone:
         return number
 
 
-def _query_if_short(scene: Scene, number: str) -> None:
+def _query_if_short(scene: StepContext, number: str) -> None:
     """Ask once about a number that seems to lack digits. The same again is taken as meant."""
     if not phones.looks_whole(number) and scene.draft.get("queried") != number:
         scene.draft["queried"] = number
@@ -215,10 +216,10 @@ def _query_if_short(scene: Scene, number: str) -> None:
 
 
 class TimeZone:
-    def prompt(self, scene: Scene) -> Prompt:
+    def prompt(self, scene: StepContext) -> Prompt:
         return Prompt()
 
-    def read(self, scene: Scene, said: Input) -> Any:
+    def read(self, scene: StepContext, said: Input) -> Any:
         typed = fold(said.text)
         # Not Etc/GMT+5, which is five hours the other way from what anyone expects.
         names = sorted(name for name in zoneinfo.available_timezones() if "GMT" not in name)
@@ -235,11 +236,11 @@ class Hours:
     offers: Sequence[tuple[int, int]]
     none: str
 
-    def prompt(self, scene: Scene) -> Prompt:
+    def prompt(self, scene: StepContext) -> Prompt:
         offers = [(f"{a}-{b}", f"{a:02}:00–{b:02}:00") for a, b in self.offers]
         return Prompt([*in_rows(offers, 2), [("", _(self.none))]])
 
-    def read(self, scene: Scene, said: Input) -> Any:
+    def read(self, scene: StepContext, said: Input) -> Any:
         if said.choice == "" or said.means(self.none):
             return None
         hour = r"([01]?[0-9]|2[0-4])(?:[:.]00)?"

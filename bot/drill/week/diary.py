@@ -6,16 +6,16 @@ from datetime import date, tzinfo
 
 from sqlmodel import Session, col, select
 
-from bot.chat import terms
 from bot.drill.stage import Stage
 from bot.drill.story import Story
+from bot.text import terms
 from core.accounting import handover, hours, situation
+from core.assignments import lifecycle
 from core.authority import COMMAND_LINE
-from core.dispatch import assignments
 from core.field import roll_call
 from core.incidents import current
 from core.people import roster
-from storage.tables import Action, Assignment, Handover, Incident, Job, WalkIn
+from storage.tables import Assignment, AuditEntry, Handover, Incident, Job, WalkIn
 from storage.values import AssignmentState
 
 
@@ -67,7 +67,7 @@ class Diary(Story):
 
 def _counts(db: Session, incident: Incident) -> Iterator[str]:
     every, jobs = db.exec(select(Assignment)).all(), db.exec(select(Job)).all()
-    did = Counter(each.split(" {")[0] for each in db.exec(select(Action.sentence)))
+    did = Counter(each.split(" {")[0] for each in db.exec(select(AuditEntry.sentence)))
     worked = [each for each in every if each.worked_from]
     sizes = Counter(each.crew_id for each in worked)
     tours = {each.crew_id for each in worked if not each.job_id}
@@ -107,5 +107,5 @@ def _counts(db: Session, incident: Incident) -> Iterator[str]:
     people = terms.people(len({each.person_id for each in stints}))
     yield (
         f"Hours: {sum(each.minutes for each in stints) / 60:.0f}, by {people}. "
-        f"Unaccounted for at the close: {len(roll_call.missing(db)) + len(assignments.live(db))}."
+        f"Unaccounted for at the close: {len(roll_call.missing(db)) + len(lifecycle.live(db))}."
     )

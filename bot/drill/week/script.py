@@ -17,7 +17,7 @@ from bot.drill.story import Story
 from bot.drill.typhoon.people import tap
 from bot.drill.week.people import Regular
 from bot.drill.week.staff import Clerk, Organiser, Posting
-from core.dispatch.workload import moment_of
+from core.assignments.work_limits import moment_of
 from core.incidents import current
 
 BY_DAY, BY_NIGHT = timedelta(minutes=10), timedelta(hours=1)
@@ -49,7 +49,7 @@ def perform(
 
 class _Week:
     def __init__(self, stage: Stage, scenario: Scenario, story: Story, rng: random.Random) -> None:
-        self._clock, self._zone = stage.clock, ZoneInfo(current.zone_at(scenario.pin))
+        self._clock, self._zone = stage.clock, ZoneInfo(current.time_zone_at(scenario.pin))
         self._tell, self._first_day = partial(story.note, self._zone), self.local().date()
         self._near = partial(scenarios.near, scenario.pin, 0.3, rng)
         self._link = ""

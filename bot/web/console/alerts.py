@@ -6,12 +6,12 @@ from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse
 from sqlmodel import Session
 
-from bot.chat.notices import alerts as wording
+from bot.text import alert_cards
 from bot.web.sign_in import Admin, Checked, Id
 from bot.web.site import render
 from config.errors import Refused
 from config.language import _
-from core.alerts import held, intake, open_ends
+from core.alerts import intake, open_ended, unverified
 from core.authority import Actor
 
 router = APIRouter(prefix="/console")
@@ -25,12 +25,12 @@ def to_answer(visit: Admin) -> Response:
     now = visit.site.now()
     with visit.site.database.read() as db:
         broken = [
-            (each.id, *wording.of_held(db, each, now)[:2])
-            for each in held.waiting(db, now)[:MOST_LISTED]
+            (each.id, *alert_cards.unverified_card(db, each, now)[:2])
+            for each in unverified.waiting(db, now)[:MOST_LISTED]
         ]
         endless = [
-            (each.threat.id, wording.title(each.threat), wording.text(db, each, now))
-            for each in open_ends.standing(db, now)[:MOST_LISTED]
+            (each.threat.id, alert_cards.title(each.threat), alert_cards.text(db, each, now))
+            for each in open_ended.standing(db, now)[:MOST_LISTED]
         ]
     html = render("console/alerts", token=visit.token, held_alerts=broken, open_ends=endless)
     return HTMLResponse(html)
@@ -49,7 +49,7 @@ def answer(visit: Admin, threat_id: Id, form: Checked) -> Response:
         return visit.go_and_tell("console")
     if form["do"] != "end":
         raise Refused(_("Press one of the buttons."))
-    visit.do(open_ends.end, threat_id)
+    visit.do(open_ended.end, threat_id)
     return visit.go(f"console/open-ends/{threat_id}")
 
 
@@ -57,9 +57,9 @@ def answer(visit: Admin, threat_id: Id, form: Checked) -> Response:
 def ending(visit: Admin, threat_id: Id) -> Response:
     """Asks before an alert is ended, and afterwards offers to put it back."""
     with visit.site.database.read() as db:
-        threat = open_ends.look_up(db, visit.actor, threat_id)
+        threat = open_ended.look_up(db, visit.actor, threat_id)
         has_ended = threat.ends_at <= visit.site.now()
-        return visit.page("open_end", title=wording.title(threat), has_ended=has_ended)
+        return visit.page("open_end", title=alert_cards.title(threat), has_ended=has_ended)
 
 
 def _accept(db: Session, actor: Actor, alert_id: int, now: datetime) -> str:
@@ -68,5 +68,5 @@ def _accept(db: Session, actor: Actor, alert_id: int, now: datetime) -> str:
 
 
 def _keep(db: Session, actor: Actor, threat_id: int, now: datetime) -> str:
-    open_ends.keep(db, actor, threat_id, now)
+    open_ended.keep(db, actor, threat_id, now)
     return _("It stays in force. I will ask again in a day.")

@@ -4,15 +4,15 @@ import shapely
 from fastapi import APIRouter, Response
 from shapely.geometry.base import BaseGeometry
 
-from bot.chat.notices import cancelled_jobs, danger
-from bot.web.forms import Filled
+from bot.text import job_cards, terms
+from bot.web.forms import Form
 from bot.web.public import backdrop
-from bot.web.sign_in import Admin, Checked, Id, Visit
+from bot.web.sign_in import Admin, AdminRequest, Checked, Id
 from config.errors import Refused
 from config.language import N_, _
 from core import geometry
 from core.geometry import Plane, Points
-from core.incidents import atlas, current, regions, terrain
+from core.incidents import current, danger_zones, region_lookup, regions
 from core.safety import zones
 from storage.formats.areas import LONGEST_NAME
 from storage.formats.coordinates import read_place
@@ -31,7 +31,7 @@ KINDS = {
 
 @router.get("/draw")
 def board(visit: Admin) -> Response:
-    return _board(visit, Filled())
+    return _board(visit, Form())
 
 
 @router.post("/draw")
@@ -42,7 +42,7 @@ def draw(visit: Admin, form: Checked) -> Response:
     )
     try:
         with visit.site.database.read() as db:
-            near = atlas.middle(db)
+            near = region_lookup.middle(db)
         outline = _outline(form, near)
         with visit.site.database.read() as db:
             form.doubt(db, "corners", geometry.centre(outline))
@@ -53,7 +53,7 @@ def draw(visit: Admin, form: Checked) -> Response:
     if isinstance(kind, Danger):
         with visit.site.database.read() as db:
             jobs = zones.jobs_under(db, kind, [outline], visit.site.now())
-            warning = cancelled_jobs.warning(db, jobs, visit.site.now())
+            warning = job_cards.cancel_warning(db, jobs, visit.site.now())
         # Saving again is consent, but only for the jobs that were named.
         if {job.reference for job in jobs} - set(form["cancelling"].split()):
             form.faults["kind"] = f"{warning} {_('To go ahead, press Save again.')}"
@@ -62,7 +62,7 @@ def draw(visit: Admin, form: Checked) -> Response:
         if isinstance(kind, Danger):
             visit.do(zones.mark, [zones.Marking(name, kind, outline)])
         else:
-            visit.do(regions.add_area, regions.Area(name, outline))
+            visit.do(regions.add_area, regions.NewArea(name, outline))
     except Refused as fault:
         form.faults["name"] = str(fault)
         return _board(visit, form)
@@ -75,7 +75,7 @@ def lift(visit: Admin, zone_id: Id, form: Checked) -> Response:
     return visit.go("console/draw?done=lifted")
 
 
-def _outline(form: Filled, near: Position | None) -> BaseGeometry:
+def _outline(form: Form, near: Position | None) -> BaseGeometry:
     corners = []
     for n, line in enumerate(filter(str.strip, form["corners"].splitlines()), 1):
         corner = read_place(line, near)
@@ -95,12 +95,12 @@ def _outline(form: Filled, near: Position | None) -> BaseGeometry:
     return plane.lift(flat)
 
 
-def _board(visit: Visit, form: Filled, cancelling: str = "") -> Response:
+def _board(visit: AdminRequest, form: Form, cancelling: str = "") -> Response:
     with visit.site.database.read() as db:
         if current.find(db) is None:
             return visit.go("console")  # which says so
-        standing = terrain.zones(db, current.managed_by(db, visit.actor).id)
-        listed = {each.id: danger.title(each) for each in standing}
+        standing = danger_zones.zones(db, current.managed_by(db, visit.actor).id)
+        listed = {each.id: terms.zone_title(each) for each in standing}
         return visit.page(
             "draw",
             422 if form.faults else 200,

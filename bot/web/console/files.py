@@ -9,17 +9,18 @@ from fastapi import APIRouter, Depends, Request, Response
 from sqlmodel import Session
 from starlette.datastructures import FormData, UploadFile
 
-from bot.chat import import_results
-from bot.chat.admin import exporting
-from bot.web.forms import Filled
-from bot.web.sign_in import Admin, Checked, Id, Visit, checked, number
+from bot.text import export_forms, import_results
+from bot.text.export_forms import FORMS, RECORDS
+from bot.web.forms import Form
+from bot.web.sign_in import Admin, AdminRequest, Checked, Id, checked, number
 from config.errors import Refused
 from config.language import _
-from core import preferences, watch
+from core import preferences
 from core.alerts import intake
 from core.authority import Actor
-from core.exchange import exports, held, imports, previews
+from core.exchange import exports, imports, pending_files, previews
 from core.exchange.exports import Records
+from core.sensing import alert_sweep
 from storage.formats import contents
 from storage.formats.choices import Topic
 from storage.formats.feeds import read_alerts
@@ -32,7 +33,7 @@ MOST_RECENT, LINES_SHOWN = 20, 200
 async def _uploaded(request: Request, visit: Admin) -> AsyncIterator[FormData]:
     """Nothing is read from anyone who is not signed in."""
     async with request.form(max_files=1, max_fields=200) as sent:
-        checked(visit, Filled(sent))
+        checked(visit, Form(sent))
         yield sent
 
 
@@ -85,51 +86,51 @@ def undo(visit: Admin, import_id: Id, form: Checked) -> Response:
 @router.post("/export")
 def export(visit: Admin, form: Checked) -> Response:
     site, needed = visit.site, _("Choose what to export, and as what.")
-    what, key = form.one_of("what", Records, needed), form.one_of("form", exporting.FORMS, needed)
+    what, key = form.one_of("what", Records, needed), form.one_of("form", FORMS, needed)
     try:
         if form.faults:
             raise Refused(needed)
-        order = exporting.order_of(what, key, form["personal"] == "yes")
+        order = export_forms.order_of(what, key, form["personal"] == "yes")
         with site.database.read() as db:
             listings = exports.gather(db, visit.actor, order)
     except Refused as refusal:
         return _listing(visit, fault=str(refusal))
-    data = previews.apart(site.process, exports.write, listings, order, site.now())
+    data = previews.run_in_process(site.process, exports.write, listings, order, site.now())
     visit.do(partial(exports.record, personal=order.personal), order.what)
     saved = {"Content-Disposition": f'attachment; filename="{order.name}"'}
     return Response(data, headers=saved, media_type="application/octet-stream")
 
 
 def _hold(db: Session, actor: Actor, name: str, data: bytes, now: datetime) -> str:
-    return str(held.hold(db, actor, name, data, now).id)
+    return str(pending_files.store(db, actor, name, data, now).id)
 
 
-def _import(visit: Visit, held_id: int, version: int) -> str:
+def _import(visit: AdminRequest, held_id: int, version: int) -> str:
     site = visit.site
     tally = previews.accept(site.database, site.process, visit.actor, held_id, version, site.now())
     with site.database.read() as db:
         return import_results.summary(tally, preferences.bot_name(db), LINES_SHOWN)
 
 
-def _choose(db: Session, actor: Actor, held_id: int, form: Filled, now: datetime) -> None:
-    file = held.own(db, actor, held_id, number(form["version"]))
+def _choose(db: Session, actor: Actor, held_id: int, form: Form, now: datetime) -> None:
+    file = pending_files.own(db, actor, held_id, number(form["version"]))
     if form["do"] == "cancel":
-        held.drop(db, actor, held_id)
+        pending_files.drop(db, actor, held_id)
     elif form["do"] == "content":
         import_results.read_as(file, form["content"])
     elif topic := form.one_of("topic", Topic, ""):
-        held.answer(file, topic, form["answer"], form["field"])
+        pending_files.answer(file, topic, form["answer"], form["field"])
     else:
         # Only what they changed, so that the rest is still proposed.
         for name in contents.FIELDS[file.content] if file.content else ():
             if form[f"column.{name}"] != form[f"was.{name}"]:
-                held.answer(file, Topic.COLUMN, form[f"column.{name}"], name)
+                pending_files.answer(file, Topic.COLUMN, form[f"column.{name}"], name)
 
 
-def _preview(visit: Visit, held_id: int, fault: str | None = None) -> Response:
+def _preview(visit: AdminRequest, held_id: int, fault: str | None = None) -> Response:
     site = visit.site
     try:
-        seen = previews.look(site.database, site.process, visit.actor, held_id, site.now())
+        seen = previews.read_upload(site.database, site.process, visit.actor, held_id, site.now())
     except Refused as refusal:
         return _listing(visit, fault=str(refusal))
     fields = contents.FIELDS[seen.content] if seen.content else {}
@@ -144,21 +145,21 @@ def _preview(visit: Visit, held_id: int, fault: str | None = None) -> Response:
     )
 
 
-def _listing(visit: Visit, fault: str | None = None) -> Response:
+def _listing(visit: AdminRequest, fault: str | None = None) -> Response:
     now = visit.site.now()
     with visit.site.database.read() as db:
         recent = [
             (each, import_results.record(db, each, now), import_results.UNDOING[each.content])
             for each in imports.recent(db, visit.actor, MOST_RECENT, now)
         ]
-    shown = {"recent": recent, "records": exporting.RECORDS, "forms": exporting.FORMS}
+    shown = {"recent": recent, "records": RECORDS, "forms": FORMS}
     status = 422 if fault else 200
-    return visit.page("files", status, fault=fault, largest=held.LARGEST_MB, **shown)
+    return visit.page("files", status, fault=fault, largest=pending_files.LARGEST_MB, **shown)
 
 
-def _load_alerts(visit: Visit, data: bytes) -> str:
+def _load_alerts(visit: AdminRequest, data: bytes) -> str:
     file, site = import_results.usable(read_alerts(data)), visit.site
     taken = visit.write(intake.load, file.messages)
-    watch.look(site.database, site.now())
+    alert_sweep.look(site.database, site.now())
     with site.database.read() as db:
         return import_results.alerts(db, file, taken, site.now())

@@ -6,17 +6,17 @@ from functools import partial
 from fastapi import APIRouter, Response
 from sqlmodel import Session
 
-from bot.chat.notices import cards, holds, job_cards
-from bot.chat.notices.status import money_left, schedule
+from bot.text import hold_cards, job_cards, report_cards
+from bot.text.status_lines import money_left, schedule
 from bot.web import layers
 from bot.web.console import live_map, media
 from bot.web.public import GEOJSON, Box, backdrop
 from bot.web.sign_in import Admin, Checked
-from bot.web.site import render, showing
+from bot.web.site import cache_scope, render
 from config.language import _
 from core import attachments, overview, preferences, status
+from core.assignments import held_work, lifecycle
 from core.authority import Actor
-from core.dispatch import assignments, held_work
 from core.field import tours
 from core.incidents import current
 from core.jobs import board
@@ -38,7 +38,7 @@ def screen(visit: Admin) -> Response:
             incident=current.find(db),
             public_map=on,
             is_owner=is_owner,
-            showing=showing(db),
+            showing=cache_scope(db),
             **backdrop(db),
         )
 
@@ -71,8 +71,8 @@ def reports_within(visit: Admin, box: Box) -> Response:
             layers.feature(
                 "report",
                 each.position,
-                cards.title(each),
-                cards.gist(each, 200),
+                report_cards.title(each),
+                report_cards.gist(each, 200),
                 _("Give or take {n} m", n=metres) if (metres := _inexact(each)) else None,
                 metres=metres,
                 urgent=each.is_emergency,
@@ -91,7 +91,7 @@ def switch_map(visit: Admin, form: Checked) -> Response:
 
 
 def _inexact(report: Report) -> int | None:
-    return report.accuracy_m if (report.accuracy_m or 0) > cards.EXACT_M else None
+    return report.accuracy_m if (report.accuracy_m or 0) > report_cards.EXACT_M else None
 
 
 def _panel(actor: Actor, db: Session, now: datetime) -> str:
@@ -106,7 +106,7 @@ def _panel(actor: Actor, db: Session, now: datetime) -> str:
         standing=standing,
         unattended=queue.count(db, queue.Pile.UNATTENDED),
         out=sum(standing.assignments[state] for state in AT_WORK),
-        on_hold=holds.summed_up(db, incident),
+        on_hold=hold_cards.summary(db, incident),
         held_reports=[
             each.report_id
             for each in held_work.listed(db, incident, 0, MOST_LISTED, now)
@@ -116,10 +116,12 @@ def _panel(actor: Actor, db: Session, now: datetime) -> str:
         money=money_left(standing),
         schedule=schedule(incident, now),
         blind=len(live_map.blind_spots(db, incident)),
-        regions=[(each, *layers.standing(each, enough)) for each in standing.regions[:MOST_LISTED]],
+        regions=[
+            (each, *layers.coverage_state(each, enough)) for each in standing.regions[:MOST_LISTED]
+        ],
         jobs=[job_cards.label(db, incident, job) for job in jobs[:MOST_LISTED]],
         tours=[
-            (tours.itinerary(db, each.id), assignments.crew_of(db, each.crew_id))
+            (tours.itinerary(db, each.id), lifecycle.crew_of(db, each.crew_id))
             for each in live_map.leaders(db, MOST_LISTED)
         ],
     )

@@ -6,13 +6,12 @@ from itertools import islice
 
 from sqlmodel import Session, col, select
 
-from bot.chat import terms
-from bot.chat.notices import job_cards
+from bot.text import job_cards, terms
 from bot.web import layers
 from config.language import _
 from core import overview
+from core.assignments import lifecycle
 from core.authority import Actor
-from core.dispatch import assignments
 from core.field import tours
 from core.incidents import coverage, current, stops
 from core.jobs import board
@@ -33,8 +32,8 @@ def ways(db: Session, now: datetime) -> str:
 
 
 def leaders(db: Session, most: int) -> list[Assignment]:
-    out = assignments.active(db, assignments.IS_TOUR, col(Assignment.state).in_(AT_WORK))
-    return list(islice((each for each in out if assignments.leads(db, each)), most))
+    out = lifecycle.active(db, lifecycle.IS_TOUR, col(Assignment.state).in_(AT_WORK))
+    return list(islice((each for each in out if lifecycle.leads(db, each)), most))
 
 
 def blind_spots(db: Session, incident: Incident) -> list[Position]:

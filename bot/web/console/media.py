@@ -6,9 +6,8 @@ from datetime import datetime
 from fastapi import APIRouter, Response
 from sqlmodel import Session
 
-from bot.chat import terms
-from bot.chat.notices import cards
 from bot.telegram import downloads
+from bot.text import report_cards, terms
 from bot.web.sign_in import Admin, Page
 from config.errors import Refused
 from config.language import _
@@ -28,7 +27,7 @@ def links(db: Session, found: Iterable[Attachment], now: datetime) -> list[tuple
         words = (
             terms.clock(incident, each.at, now),
             terms.name_of(db, each.person_id) if each.person_id else None,
-            f"({cards.medium(each.medium)})",
+            f"({report_cards.medium(each.medium)})",
             terms.quoted(each.words),
         )
         listed.append((f"console/media/{each.key}", " ".join(filter(None, words))))

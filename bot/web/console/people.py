@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter, Response
 
-from bot.chat import terms
-from bot.chat.admin.people import standing
+from bot.text import terms
+from bot.text.status_lines import state_text
 from bot.web.sign_in import Admin, Page
 from config.language import _
 from core import authority
@@ -29,7 +29,7 @@ def people(visit: Admin, q: str = "", page: Page = 0) -> Response:
             rows.append(
                 (
                     person,
-                    standing(db, visit.site.now(), person, volunteer),
+                    state_text(db, visit.site.now(), person, volunteer),
                     terms.held_skills(db, volunteer),
                 )
             )

@@ -8,20 +8,22 @@ from fastapi import APIRouter, Response
 from sqlalchemy import func
 from sqlmodel import Session, col, select
 
-from bot.chat import terms
-from bot.chat.notices import cards
-from bot.chat.notices.rounds import decided
+from bot.text import report_cards, terms
+from bot.text.status_lines import plan_decided
 from bot.web import layers
 from bot.web.public import GEOJSON, backdrop
-from bot.web.sign_in import Admin, Checked, Id, Visit, number
+from bot.web.sign_in import Admin, AdminRequest, Checked, Id, number
 from config.errors import Refused
 from config.language import _
 from core import status
+from core.assignments import proposals
 from core.authority import Actor
-from core.dispatch import drops, plan_edits, plans, rounds
 from core.exchange import previews
-from core.incidents import coverage, current, settings, terrain
+from core.holds import terrain
+from core.incidents import coverage, current, settings
 from core.incidents.stops import REPORT_STANDS
+from core.planning import drops
+from core.rounds import plan_edits, runner
 from storage.tables import Report, Round, Stop
 from storage.values import Category
 
@@ -36,7 +38,7 @@ def review(visit: Admin, tour: int = 0) -> Response:
 @router.get("/plan.geojson")
 def on_the_map(visit: Admin) -> Response:
     with visit.site.database.read() as db:
-        incident, held = current.managed_by(db, visit.actor), rounds.held(db)
+        incident, held = current.managed_by(db, visit.actor), runner.awaiting_approval(db)
         features = [
             *layers.regions(db, incident, coverage.by_region(db, incident)),
             *layers.dangers(db, incident, visit.site.now(), public=False),
@@ -48,7 +50,7 @@ def on_the_map(visit: Admin) -> Response:
 @router.post("/plan")
 def make(visit: Admin, form: Checked) -> Response:
     if form["do"] == "run":
-        visit.do(rounds.ask_for)
+        visit.do(runner.ask_for)
     else:
         visit.do(settings.set_approval, form["do"] == "hold")
     return visit.go("console/plan")
@@ -81,7 +83,7 @@ def put_back(visit: Admin, drop_id: Id, form: Checked) -> Response:
 
 
 def _decide(db: Session, actor: Actor, round_id: int, yes: bool, seen: int, now: datetime) -> str:
-    return decided(yes, rounds.decide(db, actor, round_id, yes, now, seen))
+    return plan_decided(yes, runner.decide(db, actor, round_id, yes, now, seen))
 
 
 def _drop_person(db: Session, actor: Actor, person_id: int, now: datetime) -> str:
@@ -98,7 +100,7 @@ def _drop_person(db: Session, actor: Actor, person_id: int, now: datetime) -> st
     )
 
 
-def _drop_stop(visit: Visit, stop_id: int) -> None:
+def _drop_stop(visit: AdminRequest, stop_id: int) -> None:
     """Plan the rest of its tour outside the transaction, and again if that changed meanwhile."""
 
     def drop(db: Session, actor: Actor, *arguments: Any) -> str:
@@ -109,7 +111,7 @@ def _drop_stop(visit: Visit, stop_id: int) -> None:
     for attempts_left in reversed(range(3)):
         with visit.site.database.read() as db:
             work = plan_edits.shortening(db, visit.actor, stop_id)
-        after = previews.apart(visit.site.process, work.plan) if work else None
+        after = previews.run_in_process(visit.site.process, work.plan) if work else None
         try:
             visit.do(drop, work.tour if work else None, after)
             return
@@ -118,12 +120,12 @@ def _drop_stop(visit: Visit, stop_id: int) -> None:
                 raise
 
 
-def _review(visit: Visit, opened: int = 0, fault: str | None = None) -> Response:
+def _review(visit: AdminRequest, opened: int = 0, fault: str | None = None) -> Response:
     with visit.site.database.read() as db:
         if current.find(db) is None:
             return visit.go("console")  # which says so
-        incident, held = current.managed_by(db, visit.actor), rounds.held(db)
-        tours = plans.proposals_of(held) if held else []
+        incident, held = current.managed_by(db, visit.actor), runner.awaiting_approval(db)
+        tours = proposals.proposals_of(held) if held else []
         dropped = drops.in_force(db, incident.id, visit.site.now())
         ids = [id_ for tour in tours for id_ in tour.stop_ids]
         ids += [each.stop_id for each in dropped if each.stop_id]
@@ -135,7 +137,7 @@ def _review(visit: Visit, opened: int = 0, fault: str | None = None) -> Response
             db=db,
             incident=incident,
             held=held,
-            version=rounds.version(held) if held else 0,
+            version=runner.version(held) if held else 0,
             opened=opened,
             reports=_reports(db, ids),
             sent=status.sent_by(db, visit.actor, held) if held else [],
@@ -154,11 +156,11 @@ def _reports(db: Session, ids: list[int]) -> dict[int | None, tuple[int, str]]:
     """The first report at each stop, and what it says."""
     firsts = select(func.min(Report.id)).where(col(Report.stop_id).in_(ids), REPORT_STANDS)
     found = select(Report).where(col(Report.id).in_(firsts.group_by(col(Report.stop_id))))
-    return {each.stop_id: (each.id, cards.gist(each, 50)) for each in db.exec(found)}
+    return {each.stop_id: (each.id, report_cards.gist(each, 50)) for each in db.exec(found)}
 
 
 def _features(db: Session, held: Round) -> Iterator[layers.Feature]:
-    tours, land = plans.proposals_of(held), terrain.of(db, current.require(db))
+    tours, land = proposals.proposals_of(held), terrain.of(db, current.require(db))
     stops = _stops(db, [id_ for tour in tours for id_ in tour.stop_ids])
     for tour in tours:
         names = ", ".join(terms.name_of(db, each) for each in tour.people)

@@ -5,18 +5,18 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from bot.chat.admin.queue import PILES
-from bot.chat.notices import cards, holds
+from bot.text import hold_cards, report_cards
+from bot.text.report_cards import PILES
 from bot.web.console import media
-from bot.web.forms import Filled
+from bot.web.forms import Form
 from bot.web.public import backdrop
-from bot.web.sign_in import Admin, Checked, Id, Page, Visit, number
+from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page, number
 from config.errors import Refused
 from config.language import _
 from core import attachments, geometry
-from core.dispatch import clearance
-from core.dispatch.broadcasts import LONGEST
-from core.incidents import atlas
+from core.holds import clearance
+from core.incidents import region_lookup
+from core.recruiting.broadcasts import LONGEST
 from core.reports import cases, duplicates, emergencies, queue, triage
 from core.reports.queue import Pile
 from storage.values import Category, Position
@@ -38,7 +38,7 @@ def listed(visit: Admin, pile: Pile = Pile.TO_DO, page: Page = 0) -> Response:
     with visit.site.database.read() as db:
         found = queue.listed(db, visit.actor, pile, page * PAGE, PAGE + 1)
         rows = [
-            (each, cards.gist(each, 120), cards.source(db, each, visit.site.now()))
+            (each, report_cards.gist(each, 120), report_cards.source(db, each, visit.site.now()))
             for each in found[:PAGE]
         ]
         return visit.page(
@@ -54,7 +54,7 @@ def listed(visit: Admin, pile: Pile = Pile.TO_DO, page: Page = 0) -> Response:
 
 @router.get("/{report_id}")
 def show(visit: Admin, report_id: Id) -> Response:
-    return _card(visit, report_id, Filled())
+    return _card(visit, report_id, Form())
 
 
 @router.post("/{report_id}")
@@ -74,7 +74,7 @@ def decide(visit: Admin, report_id: Id, form: Checked) -> Response:
     return visit.go(f"console/reports/{report_id}")
 
 
-def _decide(visit: Visit, seen: triage.Seen, form: Filled) -> None:
+def _decide(visit: AdminRequest, seen: triage.Seen, form: Form) -> None:
     match form["do"]:
         case name if name in _PLAIN:
             visit.do(_PLAIN[name], seen)
@@ -106,7 +106,7 @@ def _decide(visit: Visit, seen: triage.Seen, form: Filled) -> None:
             raise Refused(_("Press one of the buttons."))
 
 
-def _new_place(visit: Visit, seen: triage.Seen, form: Filled) -> Position:
+def _new_place(visit: AdminRequest, seen: triage.Seen, form: Form) -> Position:
     with visit.site.database.read() as db:
         typed, was = (
             form.place(db, "place"),
@@ -118,23 +118,23 @@ def _new_place(visit: Visit, seen: triage.Seen, form: Filled) -> Position:
             raise Refused(_("That is not a place. Click the map, or type coordinates."))
         km = geometry.km(was, typed.position) if was else 0
         # Bringing a misplaced report back into the area is no slip.
-        leaves = km > atlas.FAR_KM and was and not atlas.far_away_km(db, was)
+        leaves = km > region_lookup.FAR_KM and was and not region_lookup.far_away_km(db, was)
         form.doubt(db, "place", typed.position, km if leaves else None)
     if form.faults:
         raise Refused(form.faults.pop("place"))
     return typed.position
 
 
-def _valid(form: Filled, value: Any) -> Any:
+def _valid(form: Form, value: Any) -> Any:
     if form.faults:
         raise Refused(next(iter(form.faults.values())))
     return value
 
 
 def _card(
-    visit: Visit,
+    visit: AdminRequest,
     report_id: int,
-    form: Filled,
+    form: Form,
     fault: str | None = None,
     held: clearance.Held | None = None,
 ) -> Response:
@@ -146,16 +146,16 @@ def _card(
             fault=fault,
             form=form,
             report=report,
-            title=cards.title(report),
-            text=cards.text(db, report, visit.site.now(), whole=True),
+            title=report_cards.title(report),
+            text=report_cards.text(db, report, visit.site.now(), whole=True),
             media=media.links(
                 db, attachments.of_report(db, visit.actor, report.id), visit.site.now()
             ),
-            members=[(each, cards.gist(each, 60)) for each in cases.merged(db, report)],
-            twin=duplicates.twin_of(db, report),
+            members=[(each, report_cards.gist(each, 60)) for each in cases.merged(db, report)],
+            twin=duplicates.likely_duplicate(db, report),
             pressing=cases.is_pressing(db, report) or bool(clearance.at_report(db, report)),
             held=held,
-            why_held=held and holds.in_full(db, held.holds, visit.site.now()),
+            why_held=held and hold_cards.in_full(db, held.holds, visit.site.now()),
             reachable=bool(triage.reporters(db, report)),
             categories=list(Category),
             **backdrop(db),

@@ -6,16 +6,16 @@ from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse
 from sqlmodel import Session
 
-from bot.chat.notices import distress
-from bot.chat.notices.wording import Reader
+from bot.text import sos_cards
+from bot.text.recipient import Recipient
 from bot.web.console import media
 from bot.web.public import backdrop
-from bot.web.sign_in import Admin, Checked, Id, Visit
+from bot.web.sign_in import Admin, AdminRequest, Checked, Id
 from bot.web.site import render
 from config.errors import Refused
 from config.language import _
 from core import attachments
-from core.dispatch import assignments
+from core.assignments import lifecycle
 from core.field import roll_call
 from core.safety import sos
 from storage.tables import Assignment, Person
@@ -30,7 +30,7 @@ _ANSWERS: dict[str, Any] = {"take": sos.take, "hand_back": sos.hand_back, "end":
 def alarms(visit: Admin, brief: bool = False) -> Response:
     with visit.site.database.read() as db:
         missing = [] if brief else roll_call.listed(db, visit.actor)
-        silent = [] if brief else assignments.active(db, Assignment.silence > 0)
+        silent = [] if brief else lifecycle.active(db, Assignment.silence > 0)
         listed = {each.id for each in missing}
         values = {
             # Those that nobody has come first.
@@ -72,12 +72,12 @@ def vouch(visit: Admin, person_id: Id, form: Checked) -> Response:
     return visit.go("console")
 
 
-def _state(db: Session, visit: Visit, sos_id: int) -> dict[str, Any]:
+def _state(db: Session, visit: AdminRequest, sos_id: int) -> dict[str, Any]:
     found, now = sos.look_at(db, visit.actor, sos_id), visit.site.now()
     return {
         "sos": found,
         "phone": db.get_one(Person, found.person_id).phone,
-        "card": distress.card(Reader(db, now, visit.person, ""), found),
+        "card": sos_cards.card(Recipient(db, now, visit.person, ""), found),
         "may_take": sos.may_take(db, found, visit.person, now),
         "is_mine": found.taken_by == visit.person.id,
         "media": media.links(db, attachments.of_sos(db, visit.actor, found), now),

@@ -4,7 +4,7 @@ import pytest
 
 from bot.drill.standin.phone import MEDIA
 from storage.tables import Addition, Assignment, Report, Sos, Visit, Volunteer
-from tests.site import TOWN, at
+from tests.support.site import TOWN, at
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ makes the order matter.
 import pytest
 
 from bot.chat import message_rules
-from tests.site import at
+from tests.support.site import at
 
 CSV = b"title,lat,lon\nFallen tree,41.98,-91.67"
 FORWARDED = {"forward_origin": {"type": "hidden_user", "date": 1, "sender_user_name": "Nia"}}

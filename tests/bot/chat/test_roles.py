@@ -5,19 +5,19 @@ from enum import Enum
 
 import pytest
 
-from bot.chat import actions
-from bot.chat.notices.cards import At
-from bot.chat.turn import Turn
+from bot.chat.engine import actions
+from bot.chat.engine.turn import Turn
+from bot.text.report_cards import ReportRef
 from config.errors import Refused
-from core import erasure
 from core.accounting import closing, handover, hours
 from core.authority import Actor, Forbidden
-from core.crews import rosters, rule
+from core.crews import buddy_settings, rosters
 from core.desk import merging, walk_ins
 from core.field import roll_call
 from core.jobs import board, posting
 from core.jobs.details import Details
 from core.people import admins, roster
+from core.privacy import erasure
 from storage.tables import Assignment, Person, Sos, WalkIn
 from storage.values import Concern, Role
 
@@ -177,7 +177,11 @@ class Scene:
         }
         for each in list(inspect.signature(actions._ACTIONS[name].do).parameters.values())[1:]:
             kind = each.annotation
-            usual = next(iter(kind)) if issubclass(kind, Enum) else {At: "1.0.to_do.0"}.get(kind, 1)
+            usual = (
+                next(iter(kind))
+                if issubclass(kind, Enum)
+                else {ReportRef: "1.0.to_do.0"}.get(kind, 1)
+            )
             yield known.get(each.name, usual)
 
 
@@ -209,8 +213,8 @@ def test_core_checks_for_itself_whatever_the_chat_does(scene):
         (ADMINS, posting.change, job.id, {"bring": "Boots"}, False, now),
         (ADMINS, posting.cancel, job.id, False, now),
         (ADMINS, board.offer_by_hand, job.id, member, now),
-        (ADMINS, rule.set_company, [], now),
-        (ADMINS, roster.settle_skill, member, "medical", True, now),
+        (ADMINS, buddy_settings.set_company, [], now),
+        (ADMINS, roster.confirm_skill, member, "medical", True, now),
         (ADMINS, roster.look_up, member),
         (ADMINS, rosters.appoint, scene.places[member], now),
         (ADMINS, admins.trust_to_lead, member, now),
@@ -232,7 +236,7 @@ def test_core_checks_for_itself_whatever_the_chat_does(scene):
         (DESK | {"leader"}, rosters.check_in, theirs, now),
     ]
     refused = {
-        roster.settle_skill: (ADMINS, "do not claim that skill"),
+        roster.confirm_skill: (ADMINS, "do not claim that skill"),
         handover.offer: ({"coordinator"}, "another coordinator"),
         merging.confirm: (DESK, "no longer look alike"),
         erasure.erase_walk_in: (DESK, "SOS is still open"),

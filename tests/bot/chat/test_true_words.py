@@ -10,8 +10,8 @@ from core.jobs import posting
 from storage.formats.areas import RegionShape
 from storage.formats.choices import Choices
 from storage.values import Content
-from tests.bot.chat.test_calls import with_group
-from tests.site import TOWN, at
+from tests.bot.chat.recruiting.test_calls import with_group
+from tests.support.site import TOWN, at
 
 FRAIL = b"id,title,lat,lon,request_for_help\n1,On dialysis,41.985,-91.67,yes\n"
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import pytest
 from shapely.geometry import mapping
 
-from bot import cli, logs
+from bot import cli
+from bot.runtime import logs
 from core import geometry
-from tests.site import TOWN
+from tests.support.site import TOWN
 
 
 class Ran(NamedTuple):

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.alerts import cap, circle
-from tests.shared import DATA, needs
-from tests.site import at
+from tests.support.alerts import cap, circle
+from tests.support.shared import DATA, needs
+from tests.support.site import at
 
 
 def fresh(name="a", **options):

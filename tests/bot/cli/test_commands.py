@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 import pytest
 
 from bot.drill.standin.api import BOT, TOKEN
-from core.crews import rule
-from core.dispatch import channels
+from core.crews import buddy_settings
+from core.recruiting import call_groups
 from storage.tables import Preference
 from storage.values import Company
 
@@ -30,9 +30,11 @@ def test_an_incident_is_run_from_the_command_line_beside_the_bot(muster, world, 
     assert "In no region: 1" in muster("import", "reports", "reports.csv").out
     assert "Added 0 reports" in muster("import", "reports", "reports.csv").out
 
-    world.do(rule.set_company, [Company.ALWAYS])
+    world.do(buddy_settings.set_company, [Company.ALWAYS])
     assert "Held back from going alone" in muster("round").out
-    world.do(rule.set_company, [])  # the command's clock is the real one, so it may be dark
+    world.do(
+        buddy_settings.set_company, []
+    )  # the command's clock is the real one, so it may be dark
     round_ = json.loads(muster("round", "--json").out)
     assert round_["assignments"] == [
         {"volunteer": 1, "region": "[bold]Town", "job": None, "value": 20, "cost": 2}
@@ -111,7 +113,7 @@ def test_a_token_that_telegram_refuses_is_explained_and_not_printed(
 def test_the_doctor_checks_the_right_to_post(muster, connected):
     connected.expects_refusals = True
     group = connected.owner().add_bot_to_group("Neighbours")
-    connected.do(channels.use, 1, True)
+    connected.do(call_groups.use, 1, True)
     ran = muster("doctor")
     assert ran.code == 0 and "Calls can be posted in “Neighbours”" in ran.out
     group.open_to_bot = False
@@ -123,7 +125,7 @@ def test_the_doctor_checks_the_right_to_post(muster, connected):
 def test_the_doctor_notices_that_only_admins_may_post(muster, connected, kind):
     owner = connected.owner()
     group = owner.add_bot_to_group("Neighbours")
-    connected.do(channels.use, 1, True)
+    connected.do(call_groups.use, 1, True)
     group.kind, group.only_admins_post = kind, kind == "supergroup"
     ran = muster("doctor")
     assert ran.code == 2 and "it is a plain member. Make it an admin who may post" in ran.out

@@ -1,8 +1,8 @@
 import json
 
 from core import geometry
-from tests import files
-from tests.site import TOWN
+from tests.support import files
+from tests.support.site import TOWN
 
 
 def test_each_doubt_names_the_flag_that_settles_it(muster, folder):

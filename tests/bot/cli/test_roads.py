@@ -5,11 +5,11 @@ import pytest
 from config import settings
 from config.errors import Refused
 from core.geometry import Points
-from core.services import road_store, streets, valhalla, valhalla_embedded
+from core.roads import road_store, streets, valhalla, valhalla_embedded
 from storage.values import Position, Travel
-from tests import roads
-from tests.roads import needs_engine
-from tests.site import TOWN
+from tests.support import roads
+from tests.support.roads import needs_engine
+from tests.support.site import TOWN
 
 
 @pytest.fixture(autouse=True)

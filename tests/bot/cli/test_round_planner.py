@@ -5,12 +5,14 @@ from contextlib import nullcontext
 
 import pytest
 
-from bot import dask, schedule
+from bot import schedule
 from bot.cli import run
+from bot.runtime import dask
 from core.authority import COMMAND_LINE
-from core.dispatch import planner, rounds
+from core.planning import planner
+from core.rounds import runner
 from storage.tables import Assignment
-from tests.site import at
+from tests.support.site import at
 
 
 @pytest.fixture
@@ -39,7 +41,7 @@ def test_a_round_from_the_command_line_goes_to_dask(muster, site, sent_to_dask):
 def test_the_running_bot_sends_its_rounds_to_dask(muster, site, sent_to_dask, monkeypatch):
     async def serve_one_round(app, _lead, _address):
         with app.database.write() as db:
-            rounds.ask_for(db, COMMAND_LINE, site.clock())
+            runner.ask_for(db, COMMAND_LINE, site.clock())
         next(job for job in app.jobs if job.name == schedule.ROUNDS).run()
 
     monkeypatch.setenv("MUSTER_TOKEN", "1:a")

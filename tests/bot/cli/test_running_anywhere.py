@@ -246,7 +246,7 @@ def test_ctrl_c_sends_what_is_urgent_though_the_loop_takes_no_signals():
 
     async def serve():
         asyncio.get_running_loop().add_signal_handler = as_on_windows
-        run._drain_when_told(SimpleNamespace(drain=drain))
+        run._drain_on_signal(SimpleNamespace(drain=drain))
         signal.raise_signal(signal.SIGINT)
         await asyncio.Event().wait()
 

@@ -11,7 +11,7 @@ from shapely.geometry import mapping
 from core import geometry
 from storage.db import Database
 from storage.tables import Job, Person, Zone
-from tests.site import at
+from tests.support.site import at
 
 on_posix = pytest.mark.skipif(os.name != "posix", reason="Windows keeps rights elsewhere")
 

@@ -12,7 +12,7 @@ from bot.drill.typhoon import script
 from bot.drill.week import script as week
 from bot.drill.week.diary import Diary
 from core.incidents.coverage import total
-from storage.tables import Action, Assignment, Call, Report, Volunteer
+from storage.tables import Assignment, AuditEntry, Call, Report, Volunteer
 from storage.values import ACTIVE
 
 
@@ -47,7 +47,7 @@ def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world
     story.finish()
 
     assert not world.incident.is_open
-    assert all(action.actor_id for action in world.rows(Action))  # in chat alone
+    assert all(action.actor_id for action in world.rows(AuditEntry))  # in chat alone
     assert len(world.rows(Call)) >= 2 and "short of" in story.lines[1]
     coverage = [int(share) for share in re.findall(r"coverage (\d+)%", "\n".join(story.lines))]
     assert coverage[0] < 50 and max(coverage) >= 90

@@ -8,8 +8,8 @@ from bot.drill.stage import Clock
 from bot.drill.standin.api import Telegram
 from bot.drill.standin.limits import Refusal
 from bot.drill.standin.phone import Phone
-from tests import bot_api, shared
-from tests.site import NOON
+from tests.support import bot_api, shared
+from tests.support.site import NOON
 
 
 @pytest.fixture

@@ -10,10 +10,11 @@ from PIL import Image
 from bot.pictures import canvas, tour_map
 from bot.pictures.backdrop import Backdrop, paint
 from core.geometry import Plane, Points, circle
-from core.services import road_store, streets, tiles
+from core.roads import road_store, streets
+from core.services import tiles
 from storage.formats.gpx import write_gpx
 from storage.values import Position
-from tests import roads
+from tests.support import roads
 
 MIDDLE = Position(41.98, -91.67)
 

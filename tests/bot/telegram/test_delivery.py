@@ -17,12 +17,13 @@ from bot.pictures import tour_map
 from bot.telegram import updates
 from bot.telegram.pace import PER_SLICE, Pace
 from config.errors import Refused
-from core.dispatch import broadcasts, rounds
 from core.field import recalls
+from core.recruiting import broadcasts
+from core.rounds import runner
 from storage.queues import inbox
 from storage.tables import Assignment, InboxRow, OutboxRow, Volunteer
 from storage.values import Priority, QueueState
-from tests.site import NOON, at
+from tests.support.site import NOON, at
 
 
 def crowd(world, size):
@@ -233,7 +234,7 @@ def test_a_flood_from_one_chat_is_refused_once(world, monkeypatch):
 
 def test_admins_hear_of_a_round_that_could_not_be_planned(world, monkeypatch):
     owner = world.three_stops().owner()
-    monkeypatch.setattr(rounds, "plan_round", lambda snapshot: 1 / 0)
+    monkeypatch.setattr(runner, "plan_round", lambda snapshot: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         world.wait()
     world.wait()

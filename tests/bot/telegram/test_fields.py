@@ -7,8 +7,8 @@ from bot.drill.standin.api import Telegram
 from bot.drill.standin.phone import MEDIA, Phone
 from bot.telegram import content, fields
 from bot.telegram.fields import Use
-from tests import bot_api, shared
-from tests.site import NOON, TOWN
+from tests.support import bot_api, shared
+from tests.support.site import NOON, TOWN
 
 pytestmark = shared.needs(shared.BOT_API)
 

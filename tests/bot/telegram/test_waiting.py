@@ -9,12 +9,14 @@ from apscheduler.triggers.interval import IntervalTrigger
 
 from bot import schedule
 from bot.drill.standin.phone import Phone
+from bot.runtime.vitals import Vitals
 from bot.telegram import updates
-from bot.vitals import Vitals
 from core import notices
+from core.field.notices import FromTheField, Withdrew
+from core.recruiting.notices import Broadcast
 from core.safety.notices import SosRaised
 from storage.tables import Assignment, Sos
-from tests.site import NOON, at
+from tests.support.site import NOON, at
 
 SECOND = timedelta(seconds=1)
 
@@ -37,8 +39,8 @@ def first(phone, words):
 def test_an_sos_its_words_and_the_admins_menu_overtake_any_backlog(world, owner):
     ana = world.on_tour()
     [theirs] = world.rows(Assignment)
-    chatter = notices.FromTheField(assignment_id=theirs.id, text="chatter")
-    queue(world, *[chatter] * 40, *[notices.Withdrew(assignment_id=theirs.id)] * 40)
+    chatter = FromTheField(assignment_id=theirs.id, text="chatter")
+    queue(world, *[chatter] * 40, *[Withdrew(assignment_id=theirs.id)] * 40)
 
     def within_3_seconds(act, reader, words):
         began, before = world.clock(), len(reader.received)
@@ -77,8 +79,8 @@ def test_a_card_that_keeps_changing_keeps_its_place(world, owner):
 
 def test_no_class_starves_within_one_chat(world, owner):
     world.on_tour()
-    chatter = notices.FromTheField(assignment_id=world.rows(Assignment)[0].id, text="chatter")
-    queue(world, *[chatter] * 30, notices.Broadcast(text="Boil water"))
+    chatter = FromTheField(assignment_id=world.rows(Assignment)[0].id, text="chatter")
+    queue(world, *[chatter] * 30, Broadcast(text="Boil water"))
     world.stage.settle(within=22 * SECOND)
     assert owner.news("Boil water") and len(owner.news("chatter")) < 30
 
@@ -139,7 +141,7 @@ def test_jobs_that_all_hang_leave_chat_its_threads():
     async def main():
         now = datetime.now(UTC)
         hourly = IntervalTrigger(hours=1, timezone=UTC)
-        jobs = [schedule.Job(f"job {n}", hourly, hang) for n in range(40)]
+        jobs = [schedule.ScheduledJob(f"job {n}", hourly, hang) for n in range(40)]
         scheduler = schedule.start(jobs, Vitals(lambda: now))
         try:
             for job in scheduler.get_jobs():

@@ -8,7 +8,7 @@ import pytest
 
 from bot.web import app, server
 from core import preferences
-from tests.browser import Browser
+from tests.support.browser import Browser
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import re
 
 from storage.tables import Threat
-from tests.alerts import cap, signed
+from tests.support.alerts import cap, signed
 
 ENDLESS = cap(hours=None, instruction="Stay away until further notice.")
 

@@ -10,9 +10,9 @@ from playwright.sync_api import expect
 from bot.drill import playing_page, scenarios
 from bot.drill.playing import Game
 from storage.tables import Assignment, Person, Region, Report, Volunteer, Zone
-from tests.alerts import cap, circle, info
-from tests.browser import PHONE
-from tests.site import TOWN, at
+from tests.support.alerts import cap, circle, info
+from tests.support.browser import PHONE
+from tests.support.site import TOWN, at
 
 pytestmark = pytest.mark.browser
 expect.set_options(timeout=30_000)

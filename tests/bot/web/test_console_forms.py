@@ -10,9 +10,9 @@ import pytest
 from bot.web import app
 from core.field import roll_call
 from core.reports import triage
-from storage.tables import Action, HeldFile, Person, Report, Sos, Zone
+from storage.tables import AuditEntry, HeldFile, Person, Report, Sos, Zone
 from storage.values import Concern
-from tests.site import TOWN, at
+from tests.support.site import TOWN, at
 
 JPEG = b"\xff\xd8\xff\xe0 the bank"
 TABLE = f"title,category,lat,lon\nNo water,Vital lines,{TOWN}\n".encode()
@@ -37,7 +37,7 @@ def double_click(browser, path, data, **more):
 
 
 def logged(world, words):
-    return sum(words in each.sentence for each in world.rows(Action))
+    return sum(words in each.sentence for each in world.rows(AuditEntry))
 
 
 def test_a_double_click_acts_once_and_the_same_words_from_a_new_page_are_sent_again(

@@ -5,12 +5,13 @@ import sys
 
 import pytest
 
-from bot import cli, logs
+from bot import cli
 from bot.drill.standin.phone import Phone
+from bot.runtime import logs
 from bot.telegram import updates
 from core import tasks
 from storage.tables import Crew
-from tests.site import TOWN
+from tests.support.site import TOWN
 
 
 def message(world, client, monkeypatch):

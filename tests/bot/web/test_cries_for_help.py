@@ -7,12 +7,12 @@ import pytest
 from sqlalchemy.exc import OperationalError
 
 from bot.web import site
-from bot.web.limits import Allowance
+from bot.web.limits import RateLimit
 from core.accounting import closing
 from core.reports import intake, triage
 from storage.tables import Addition, Report
 from storage.values import Position
-from tests.site import TOWN, at
+from tests.support.site import TOWN, at
 
 HELP = {"kind": "need.trapped", "place": str(TOWN), "secret": "a" * 24}
 ATTIC = "we are trapped in the attic with a baby"
@@ -52,7 +52,7 @@ def test_no_limit_refuses_a_cry_and_the_limit_on_other_reports_keeps_their_words
         if "Too many" in refused:
             break
     assert "has no limit" in refused and f"Pothole {n}<" in refused
-    web_app.state.site.requests = Allowance(0)
+    web_app.state.site.requests = RateLimit(0)
     assert browser.get("/report").is_success and browser.get("/static/locate.js").is_success
     assert "Saved" in send(browser, kind="need.supplies")
     assert "Saved" in send(browser, kind="sight.damage", text="a child is trapped under the wall")

@@ -8,9 +8,9 @@ import pytest
 
 from bot.web import app, server
 from storage.tables import Addition, Device, Reading, Report
-from tests import rows
-from tests.alerts import cap, circle, info
-from tests.site import TOWN, at
+from tests.support import rows
+from tests.support.alerts import cap, circle, info
+from tests.support.site import TOWN, at
 
 CRY = {"id": "1", "text": "Three people on floor 2", "people": 3}
 

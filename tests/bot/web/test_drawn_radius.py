@@ -3,9 +3,9 @@ import math
 import pytest
 
 from core import geometry
-from core.incidents import terrain
+from core.incidents import danger_zones
 from storage.tables import Region, Zone
-from tests.site import TOWN, at
+from tests.support.site import TOWN, at
 
 
 def draw(browser, **form):
@@ -17,7 +17,9 @@ def test_a_radius_may_have_a_unit_or_a_thousands_mark(world, client, typed, km):
     browser = client(world.open().region(middle=at(1)).pause().owner())
     draw(browser, radius=typed, kind="no_entry", name="Gas")
     [zone] = world.rows(Zone)
-    assert geometry.area_km2(terrain.area(zone).outline) == pytest.approx(math.pi * km**2, 0.05)
+    assert geometry.area_km2(danger_zones.area(zone).outline) == pytest.approx(
+        math.pi * km**2, 0.05
+    )
 
 
 def test_an_outline_that_is_saved_again_under_another_name_is_refused(world, client):

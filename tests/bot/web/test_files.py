@@ -1,8 +1,8 @@
 import re
 
-from storage.tables import Action, Report
-from tests.alerts import cap
-from tests.site import TOWN
+from storage.tables import AuditEntry, Report
+from tests.support.alerts import cap
+from tests.support.site import TOWN
 
 TABLE = f"When;<b>Kind;Lat;Lon\n01/02/2026;Fire;{TOWN.lat};{TOWN.lon}\n;Fire;;\n".encode()
 
@@ -37,7 +37,7 @@ def test_a_file_is_uploaded_mapped_imported_exported_and_undone(world, client):
 
     order = {"token": browser.token, "what": "reports", "form": "csv hxl", "personal": "yes"}
     assert b"#geo+lat" in browser.post("/console/export", data=order).content
-    assert "personal details" in world.rows(Action)[-1].sentence
+    assert "personal details" in world.rows(AuditEntry)[-1].sentence
     assert (
         "for reports only"
         in browser.post(

@@ -6,9 +6,9 @@ import pytest
 from bot.web import app, server, site
 from core import preferences
 from core.accounting import closing
-from storage.tables import Action, Person, Report, Volunteer, WalkIn, Zone
-from tests.routes import requests_to
-from tests.site import TOWN, at
+from storage.tables import AuditEntry, Person, Report, Volunteer, WalkIn, Zone
+from tests.support.routes import requests_to
+from tests.support.site import TOWN, at
 
 HELP = {"kind": "need.trapped", "place": str(TOWN), "secret": "a" * 24}
 JOIN = {"name": "Wendy", "place": str(TOWN), "type": "unregistered", "travel": "foot"}
@@ -62,7 +62,7 @@ def test_no_form_of_the_console_works_without_its_token_or_from_another_site(
     world, web_app, client
 ):
     browser = client(world.open().region().owner())
-    before = len(world.rows(Action))
+    before = len(world.rows(AuditEntry))
     for method, path in requests_to(web_app):
         if method == "POST" and path.startswith("/console"):
             own = {"token": browser.token}
@@ -73,7 +73,7 @@ def test_no_form_of_the_console_works_without_its_token_or_from_another_site(
                 (own, {"Sec-Fetch-Site": "same-site"}),
             ):
                 assert browser.post(path, data=data, headers=headers).status_code == 403, path
-    assert len(world.rows(Action)) == before
+    assert len(world.rows(AuditEntry)) == before
     browser.post("/console/leave", data={"token": browser.token})
     assert browser.get("/console").status_code == 401
 

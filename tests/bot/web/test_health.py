@@ -9,8 +9,8 @@ from prometheus_client.parser import text_string_to_metric_families
 from pydantic import SecretStr
 from sqlalchemy.exc import OperationalError
 
-from bot import logs
-from bot.vitals import Vitals
+from bot.runtime import logs
+from bot.runtime.vitals import Vitals
 from bot.web import app, health, server
 
 KEY = "sixteen-characters"

@@ -5,12 +5,13 @@ import re
 
 import pytest
 
-from core.dispatch import ledger, plans, rounds
+from core.assignments import ledger, proposals
 from core.incidents import current, settings
 from core.reports import triage
+from core.rounds import runner
 from storage.tables import Assignment, Report, Round
 from storage.values import Category, Company
-from tests.site import at
+from tests.support.site import at
 
 
 @pytest.fixture
@@ -28,7 +29,7 @@ def plan(world, admin):
 
 
 def tours(world):
-    return plans.proposals_of(world.rows(Round)[-1])
+    return proposals.proposals_of(world.rows(Round)[-1])
 
 
 def seen(browser):
@@ -101,14 +102,14 @@ def test_a_dropped_stop_comes_back_as_an_emergency_with_a_new_report_or_in_time(
 def test_a_drop_made_while_a_round_is_being_planned_holds(world, owner, client, monkeypatch):
     ana = world.volunteer("Ana")
     plan(world, owner)
-    drop, planner = seen(client(owner)), rounds._plan
+    drop, planner = seen(client(owner)), runner._plan
 
     def plan_and_drop(*arguments):
         made = planner(*arguments)
         drop(str(ana.actor.person_id))
         return made
 
-    monkeypatch.setattr(rounds, "_plan", plan_and_drop)
+    monkeypatch.setattr(runner, "_plan", plan_and_drop)
     assert not world.round()
 
 

@@ -3,8 +3,8 @@
 import re
 
 from storage.tables import Assignment, Report
-from tests.alerts import cap
-from tests.site import at
+from tests.support.alerts import cap
+from tests.support.site import at
 
 
 def test_the_console_shows_a_hold_and_sends_a_crew_only_after_showing_the_alert(world, client):

@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 from core import preferences
 from storage.tables import Report
 from tests.bot.web.test_browser import follow, press, sign_in
-from tests.browser import PHONE
-from tests.site import at
+from tests.support.browser import PHONE
+from tests.support.site import at
 
 pytestmark = pytest.mark.browser
 SOON = 3_000

@@ -7,7 +7,7 @@ from storage.tables import Person, Report, Volunteer, WalkIn
 from tests.bot.web.test_signing_up_again import link_for
 from tests.core.exchange.test_importing_again import load
 from tests.core.exchange.test_requests_in_files import change
-from tests.site import TOWN
+from tests.support.site import TOWN
 
 SPELLINGS = [
     ("+525555550101", "5215555550101"),

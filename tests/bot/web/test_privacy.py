@@ -8,9 +8,9 @@ from core.incidents import settings
 from core.reports import triage
 from storage.tables import Report
 from storage.values import Position
-from tests.alerts import cap, circle, info
-from tests.routes import requests_to
-from tests.site import TOWN
+from tests.support.alerts import cap, circle, info
+from tests.support.routes import requests_to
+from tests.support.site import TOWN
 
 NAMES = ["Olga", "Carl", "Dee", "Zenobia", "Quentin", "Ximena", "Walt", "Rita", "Yusuf"]
 PLACES = {

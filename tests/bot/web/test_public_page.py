@@ -5,8 +5,8 @@ import httpx
 from bot.web import app, server
 from core import preferences
 from core.accounting import closing
-from tests.alerts import cap, circle, info
-from tests.site import TOWN, at
+from tests.support.alerts import cap, circle, info
+from tests.support.site import TOWN, at
 
 
 def test_no_picture_outlasts_its_incident(world):

@@ -3,7 +3,7 @@
 import re
 
 from storage.tables import Person, Volunteer, WalkIn
-from tests.site import TOWN, at
+from tests.support.site import TOWN, at
 
 JOIN = {"name": "Wendy", "place": str(TOWN), "type": "unregistered", "travel": "foot"}
 JOIN |= {"hours": "4", "consent": "yes", "secret": "b" * 24}

@@ -1,7 +1,7 @@
 import re
 
 from storage.tables import Job, Zone
-from tests.site import at
+from tests.support.site import at
 
 
 def test_the_console_names_the_jobs_that_a_zone_cancels_before_it_saves(world, client):

@@ -16,9 +16,9 @@ from core.alerts.intake import Verdict
 from core.incidents import regions
 from storage.formats.areas import read_regions
 from storage.formats.feeds import read_alerts
-from tests.alerts import cap, circle, geocode, info, parameter
-from tests.shared import DATA, needs
-from tests.site import NOON, TOWN, at
+from tests.support.alerts import cap, circle, geocode, info, parameter
+from tests.support.shared import DATA, needs
+from tests.support.site import NOON, TOWN, at
 
 DAY = timedelta(days=1)
 

@@ -5,14 +5,15 @@ from datetime import timedelta
 import pytest
 from shapely.geometry import mapping
 
-from core import geometry, retention
+from core import geometry
 from core.alerts import threats
 from core.alerts.intake import Verdict
 from core.incidents import regions
+from core.privacy import retention
 from storage.formats.areas import read_regions
 from storage.tables import Alert
-from tests.alerts import cap, circle, geocode, info
-from tests.site import NOON, TOWN, at
+from tests.support.alerts import cap, circle, geocode, info
+from tests.support.site import NOON, TOWN, at
 
 
 def active(site):

@@ -11,8 +11,8 @@ from core.authority import COMMAND_LINE
 from core.exchange import imports, matching
 from storage.formats.areas import read_regions
 from storage.formats.reports import read_reports
-from tests import files, shared
 from tests.core.incidents.test_regions import HAITI, values
+from tests.support import files, shared
 
 pytestmark = shared.needs(shared.HAITI_REGIONS, shared.HAITI_REPORTS)
 

@@ -7,7 +7,7 @@ import shapely
 
 from core.authority import COMMAND_LINE
 from core.exchange import imports
-from core.incidents import atlas, regions
+from core.incidents import region_lookup, regions
 from storage.formats.areas import RegionShape, read_regions
 from storage.formats.reports import content_key, read_reports
 from storage.formats.volunteers import read_volunteers
@@ -134,7 +134,9 @@ def test_namesakes_that_an_earlier_version_joined_are_parted(site):
     both = shapely.union_all([each.outline for each in shapes])
     site.open().do(regions.load, [RegionShape("Paz", both, codes=("ph1", "ph2"))])
     load(site, data, read_regions)
-    assert [atlas.outline(each) for each in site.rows(Region)] == [each.outline for each in shapes]
+    assert [region_lookup.outline(each) for each in site.rows(Region)] == [
+        each.outline for each in shapes
+    ]
     assert not load(site, data, read_regions).does_anything
 
 

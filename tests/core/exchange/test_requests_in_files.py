@@ -18,8 +18,8 @@ from storage.formats.reports import read_reports
 from storage.formats.tables import write_table
 from storage.tables import Region, Report
 from storage.values import Belief, Format, Position
-from tests import files
-from tests.site import TOWN, at
+from tests.support import files
+from tests.support.site import TOWN, at
 
 HOME = "41.9811,-91.6701"
 CLEAN_UP = f"""\
@@ -220,7 +220,7 @@ def test_no_separator_makes_a_formula_of_exported_text(town, words):
 def test_one_outline_cannot_be_two_regions(town):
     outline = geometry.circle(TOWN, 3)
     with pytest.raises(Refused, match="Copy has the same outline as Town"):
-        town.do(regions.add_area, regions.Area("Copy", outline.reverse()))
+        town.do(regions.add_area, regions.NewArea("Copy", outline.reverse()))
     other = geometry.circle(at(9), 1)
     for shapes in ({"Copy": outline}, {"One": other, "Two": other}):
         file = read_regions(files.geojson(shapes))

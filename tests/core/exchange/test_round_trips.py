@@ -23,8 +23,8 @@ from storage.formats.areas import RegionShape
 from storage.formats.choices import Choices
 from storage.tables import Person, Region, Report, Stop, WalkIn
 from storage.values import Category, Content, Format
-from tests import files
-from tests.site import NOON, TOWN, at
+from tests.support import files
+from tests.support.site import NOON, TOWN, at
 
 PIECES = (
     *("=1+1", "+", "-2", "@x", "'", "'=", '"', ",", ";", "\t", "\n", " ", "#", "# a", "007", "1e5"),
@@ -51,7 +51,7 @@ def words(rng):
 
 def load(site, content, data):
     with site.database.read() as db:
-        choices = imports.informed(db, COMMAND_LINE, content, Choices())
+        choices = imports.with_hints(db, COMMAND_LINE, content, Choices())
     file = contents.read(data, content, choices)
     return imports.load(site.database, COMMAND_LINE, file, "file", False, site.clock())
 

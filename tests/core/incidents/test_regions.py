@@ -14,8 +14,8 @@ from storage.formats.areas import RegionShape, read_regions
 from storage.formats.reports import read_reports
 from storage.tables import Import, Report, Stop
 from storage.values import Position
-from tests import shared
-from tests.site import TOWN, at
+from tests.support import shared
+from tests.support.site import TOWN, at
 
 HAITI = {
     "Ouest": (3007, 35235),

@@ -16,18 +16,19 @@ import pytest
 from astral import Observer, sun
 from sqlmodel import select
 
-from bot.chat.notices import word
+from bot.chat.engine.notice_renderers import render_notice
 from bot.drill.stage import Clock
 from config.errors import Refused
-from core import deliveries, erasure, sweeps
 from core.accounting import closing
+from core.assignments import answer_offers
 from core.authority import Actor
-from core.crews import lifts, mending, rosters
+from core.crews import lifts, reconcile, rosters
 from core.desk import merging, walk_ins
-from core.dispatch import offers
 from core.field import absence, endings, outcomes, recalls, roll_call
 from core.jobs import board, posting
+from core.operations import deadlines, notice_results
 from core.people import volunteers
+from core.privacy import erasure
 from core.reports import emergencies, intake
 from storage.tables import (
     Assignment,
@@ -43,7 +44,7 @@ from storage.tables import (
 )
 from storage.values import AT_WORK, LIVE, Category, Company, Movement, Outcome, QueueState, Travel
 from storage.values import AssignmentState as State
-from tests.site import TOWN, Site, at
+from tests.support.site import TOWN, Site, at
 
 ZONE, HOUR = ZoneInfo("America/Chicago"), timedelta(hours=1)
 # Each has a change of clocks on its fourth night.
@@ -143,7 +144,9 @@ class Week:
 
     def accept_late(self):
         lapsed = self.places(State.EXPIRED, State.DECLINED)[-4:]
-        self.own(offers.accept, self.one([e for e in lapsed if Actor(e.person_id) in self.people]))
+        self.own(
+            answer_offers.accept, self.one([e for e in lapsed if Actor(e.person_id) in self.people])
+        )
 
     def withdraw(self):
         self.own(endings.withdraw, self.one(self.places(*LIVE)))
@@ -189,8 +192,8 @@ class Week:
             self.erased.add(gone.person_id)
             return
         with self.site.database.write() as db:
-            absence.lose(db, db.get(Person, gone.person_id), self.site.clock())
-            mending.settle(db, self.site.clock())
+            absence.mark_unreachable(db, db.get(Person, gone.person_id), self.site.clock())
+            reconcile.reconcile_crews(db, self.site.clock())
 
     def carry_on(self):
         """What most people do most of the time."""
@@ -200,7 +203,10 @@ class Week:
                 if rng.random() < 0.15:
                     continue
                 if place.state is State.OFFERED:
-                    self.own(offers.accept if rng.random() < 0.85 else offers.decline, place)
+                    self.own(
+                        answer_offers.accept if rng.random() < 0.85 else answer_offers.decline,
+                        place,
+                    )
                 elif not place.job_id:
                     for number in range(1, rng.choice([2, 9])):
                         site.do(
@@ -215,7 +221,7 @@ class Week:
         site, rng = self.site, self.rng
         site.clock.move_to(site.clock() + timedelta(minutes=rng.choice([10, 20, 45, 60, 90, 120])))
         with site.database.write() as db:
-            sweeps.deadlines(db, site.clock())
+            deadlines.deadlines(db, site.clock())
         acts = [self.post, self.take, self.resume, self.walk_in, site.round] * 4
         acts += [self.report, self.report, self.change, self.change, self.withdraw, self.lift]
         acts += [
@@ -246,10 +252,10 @@ class Week:
     def deliver(self, db):
         """Word every notice, as the sender would."""
         for row in db.exec(select(OutboxRow).where(OutboxRow.state == QueueState.WAITING)).all():
-            for part in word(db, row, "bot", self.site.clock()):
+            for part in render_notice(db, row, "bot", self.site.clock()):
                 if "Never attempt a rescue." in getattr(part, "body", ""):
                     self.briefings[json.loads(row.payload)["assignment_id"]] += 1
-            deliveries.sent(db, row, [row.id], self.site.clock())
+            notice_results.sent(db, row, [row.id], self.site.clock())
 
     def check_hours(self, everything):
         spans = defaultdict(list)

@@ -6,14 +6,14 @@ from collections import Counter
 import pytest
 
 from config.errors import Refused
-from core import sweeps
 from core.authority import Actor
 from core.incidents import current
-from core.reports import additions, emergencies, findings, intake, triage, votes
+from core.operations import deadlines
+from core.reports import additions, emergencies, intake, triage, visit_results, votes
 from storage.tables import Report, Stop, Visit, Vote
 from storage.values import AT_WORK, Belief, Category, News, Outcome
-from tests.core.dispatch.test_histories import History
-from tests.seeds import seeds
+from tests.core.assignments.test_histories import History
+from tests.support.seeds import seeds
 
 
 class ReportHistory(History):
@@ -55,13 +55,13 @@ class ReportHistory(History):
     def own(self):
         report = self.rng.choice(self.site.rows(Report))
         if report.reporter_id:
-            added = (additions.add, report.id, additions.Said(position=self.somewhere()))
+            added = (additions.add, report.id, additions.Message(position=self.somewhere()))
             act = self.rng.choice([(additions.say_over, report.id), added])
             self.site.do(*act, actor=Actor(report.reporter_id))
 
     def outcome(self):
         number, outcome = self.rng.randint(1, 3), self.rng.choice(list(Outcome))
-        self.site.do(findings.record, number, outcome, "", actor=self.assignment(*AT_WORK)[1])
+        self.site.do(visit_results.record, number, outcome, "", actor=self.assignment(*AT_WORK)[1])
 
     def send_crew(self):
         self.site.do(emergencies.send_crew, self.seen().report_id)
@@ -76,7 +76,7 @@ class ReportHistory(History):
     def check_reports(self):
         site = self.site
         with site.database.write() as db:
-            sweeps.deadlines(db, site.clock())
+            deadlines.deadlines(db, site.clock())
         reports, rules = {each.id: each for each in site.rows(Report)}, current.rules(site.incident)
         stops, values = {each.id: each for each in site.rows(Stop, ~Stop.survey)}, Counter()
         for report in reports.values():

@@ -9,16 +9,16 @@ import shapely
 
 from config.errors import Refused
 from core import geometry, tasks
+from core.assignments import answer_offers
 from core.authority import Actor
-from core.dispatch import offers
 from core.field import outcomes, replanning, tours
+from core.roads import road_import
 from core.safety import zones
-from core.services import road_import
 from storage.tables import Assignment, TaskRow, Zone
 from storage.values import ACTIVE, AT_WORK, Danger, Outcome, Travel
-from tests import roads
-from tests.seeds import seeds
-from tests.site import TOWN, at
+from tests.support import roads
+from tests.support.seeds import seeds
+from tests.support.site import TOWN, at
 
 
 def somewhere(rng):
@@ -85,7 +85,7 @@ def history(site, seed):
         for offer in site.round():
             with contextlib.suppress(Refused):
                 if rng.random() < 0.8:
-                    site.do(offers.accept, offer.id, actor=Actor(offer.person_id))
+                    site.do(answer_offers.accept, offer.id, actor=Actor(offer.person_id))
         check(site, seen, settled=True)
         out = site.rows(Assignment, Assignment.state.in_(AT_WORK))
         for each in rng.sample(out, min(2, len(out))):

@@ -10,8 +10,8 @@ from core.reports import intake
 from core.sensing import picture
 from storage.tables import Stop
 from storage.values import Category, Position
-from tests.alerts import cap, circle
-from tests.site import TOWN, at
+from tests.support.alerts import cap, circle
+from tests.support.site import TOWN, at
 
 
 def waiting(site, near=TOWN, km=0.25):

@@ -7,13 +7,12 @@ import httpx
 import pytest
 from sqlmodel import select
 
-from core import watch
-from core.services import feeds as client
-from core.services import pace
+from core.sensing import alert_sweep
+from core.services import feeds, pace
 from core.services.feeds import poll
 from storage.tables import Feed
-from tests.alerts import cap
 from tests.core.services.test_feeds import alert, answer, feed, identifiers, serving
+from tests.support.alerts import cap
 
 
 @pytest.fixture
@@ -96,7 +95,7 @@ def test_https_is_tried_first(monkeypatch, secure, plain):
 
     asked, real = [], httpx.AsyncClient
     monkeypatch.setattr(
-        client.httpx, "AsyncClient", lambda **_: real(transport=httpx.MockTransport(serve))
+        feeds.httpx, "AsyncClient", lambda **_: real(transport=httpx.MockTransport(serve))
     )
     (message,) = poll("http://alerts.example/a", [], []).messages
     assert message.plain_http is plain and asked == ["https", *["http"] * plain]
@@ -110,7 +109,7 @@ def follow(world, home):
 def polls(world, *minutes):
     for each in minutes:
         world.clock.move_to(world.clock() + timedelta(minutes=each))
-        watch.poll_feeds(world.database, world.clock)
+        alert_sweep.poll_feeds(world.database, world.clock)
     world.wait()
 
 

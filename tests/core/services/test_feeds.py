@@ -8,7 +8,7 @@ from config.errors import Refused
 from core.services import feeds
 from core.services.feeds import host_of, poll
 from storage.formats.safe_xml import LARGEST_DOCUMENT
-from tests import servers
+from tests.support import servers
 
 
 class Handler(BaseHTTPRequestHandler):

@@ -8,10 +8,11 @@ import pytest
 from PIL import Image
 
 from core import preferences
-from core.services import geocoder, tiles, valhalla_server
+from core.roads import valhalla_server
+from core.roads.valhalla_link import EngineDown
+from core.services import geocoder, tiles
 from core.services.trust import certificates
-from core.services.valhalla_link import EngineDown
-from tests.roads import serving
+from tests.support.roads import serving
 
 TOWN = (-91.68, 41.97, -91.66, 41.99)
 

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from core.services import tiles
-from tests.roads import serving
+from tests.support.roads import serving
 
 TOWN = (-91.68, 41.97, -91.66, 41.99)
 

@@ -8,8 +8,8 @@ from config.errors import Refused
 from core import geometry
 from storage.formats.areas import read_regions, read_zones
 from storage.formats.choices import Choices, Doubt
-from tests import files
-from tests.site import TOWN, at
+from tests.support import files
+from tests.support.site import TOWN, at
 
 ONE = {"A": geometry.circle(TOWN, 1)}
 

@@ -9,9 +9,10 @@ import shapely
 
 from config.errors import Refused
 from storage.formats import cap, cap_shapes, safe_xml
-from storage.formats.feeds import looks_like_xml, read_alerts
+from storage.formats.feeds import read_alerts
+from storage.formats.safe_xml import looks_like_xml
 from storage.values import Position
-from tests.shared import DATA, needs
+from tests.support.shared import DATA, needs
 
 SAMPLES = DATA / "cap"
 SQUARE = "18,-73 18,-72 19,-72 19,-73 18,-73"

@@ -13,8 +13,8 @@ import shapely
 from config.errors import Refused
 from core.alerts import reading
 from storage.formats import cap, feeds
-from tests.alerts import geocode, parameter, signed
 from tests.storage.formats.test_cap import ALERT, atom, rss
+from tests.support.alerts import geocode, parameter, signed
 
 RICH = ALERT.replace(
     "<area>",

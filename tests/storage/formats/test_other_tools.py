@@ -12,7 +12,7 @@ from storage.formats.choices import Choices
 from storage.formats.reports import read_reports
 from storage.formats.volunteers import read_volunteers
 from storage.values import Content
-from tests import files
+from tests.support import files
 
 POINT = "<Point><coordinates>-91.67,41.98,0</coordinates></Point>"
 SQUARE = (

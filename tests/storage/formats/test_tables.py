@@ -18,8 +18,8 @@ from storage.formats.reports import read_reports
 from storage.formats.text import decode
 from storage.formats.volunteers import read_volunteers
 from storage.values import Content, Position
-from tests import files
-from tests.site import TOWN
+from tests.support import files
+from tests.support.site import TOWN
 
 HEADER = ("lat", "lon", "title")
 

@@ -1,0 +1,1 @@
+"""Hours, the situation report, handing over and closing the incident."""

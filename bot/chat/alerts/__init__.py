@@ -1,0 +1,1 @@
+"""Official alerts, their feeds, and rules on what they set off."""

@@ -1,0 +1,168 @@
+"""Wording of the offer of a tour, and the parts that it shares with the offer of a job."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from sqlmodel import Session
+
+from bot.chat.engine.notice_renderers import renders
+from bot.messages import Button, Part, Text
+from bot.text import alert_cards, briefings, terms
+from bot.text.buttons import button
+from bot.text.hold_cards import WARNINGS
+from bot.text.recipient import Recipient
+from config.language import _, ngettext
+from core import geometry
+from core.alerts import threats
+from core.assignments import answer_offers, lifecycle
+from core.assignments.notices import AwaitsCrew, Offer, OfferClosed, PausedForSilence
+from core.field import tours
+from core.field.tours import Itinerary
+from core.holds import clearance
+from core.rounds.notices import Standby
+from storage.tables import Alert, Assignment, Incident, Volunteer
+from storage.values import AssignmentState, Category
+
+
+def title(plan: Itinerary) -> str:
+    return _("Can you help in {region}?", region=plan.region.name)
+
+
+def details(db: Session, plan: Itinerary, now: datetime) -> str:
+    """Describe an offered tour. Exact places are left out until the volunteer accepts."""
+    offer, start = plan.assignment, plan.tour.start_position
+    stops = [stop for _visit, stop in plan.ahead]
+    assert start
+    kinds = dict.fromkeys(stop.categories[0] for stop in stops if stop.categories)
+    named = [*map(terms.category, list(kinds)[:2]), *(["…"] if len(kinds) > 2 else [])]
+    task = _("check on reports ({kinds})", kinds=", ".join(named).lower())
+    emergencies = sum(Category.EMERGENCY in stop.categories for stop in stops)
+    in_force = dict.fromkeys(
+        alert_cards.title(each.threat)
+        for each in threats.active(db, now, Alert.public)
+        if any(each.covers(stop.position) for stop in stops)
+    )
+    return terms.lines(
+        _(
+            "Task: {task}, at {stops}.",
+            task=plan.region.task or (task if kinds else _("look around and tell us how it is")),
+            stops=terms.stops(len(stops)),
+        ),
+        ngettext(
+            "{n} stop is an emergency: you look and tell, and never attempt a rescue.",
+            "{n} stops are emergencies: you look and tell, and never attempt a rescue.",
+            emergencies,
+        )
+        if emergencies
+        else None,
+        *_company(db, plan)
+        or [_("Distance: {way} to the first stop.", way=terms.way_to(start, stops[0].position))],
+        _(
+            "Length: about {time} {travel}, with the way home.",
+            time=terms.duration(5 * -(-(plan.tour.minutes + 2 * offer.approach_minutes) // 5)),
+            travel=_(terms.TRAVEL[plan.crew.travel]).lower(),
+        ),
+        _("Hazards: {hazards}", hazards=briefings.hazards(plan)),
+        _("Official alert there: {alerts}.", alerts=terms.some(in_force, 3)) if in_force else None,
+        *overruled(db, offer),
+        provided(db, plan.incident, offer.needs),
+        "",
+        please_answer(plan.incident, offer, now),
+    )
+
+
+def provided(db: Session, incident: Incident, needs: Sequence[str]) -> str:
+    given = [terms.needs(db, needs).lower() if needs else "", incident.provided]
+    things = "; ".join(filter(None, given)).rstrip(".")
+    return _("Provided: {things}.", things=things or _("nothing, so bring water and food"))
+
+
+def please_answer(incident: Incident, offer: Assignment, now: datetime) -> str:
+    if offer.state is not AssignmentState.OFFERED:
+        return _("The time to answer has passed. If you can still go, press Accept.")
+    return _(
+        "Please answer by {time}. If the buttons do nothing, send Accept or Decline.",
+        time=terms.clock(incident, answer_offers.deadline(incident, offer, now), now),
+    )
+
+
+def closed(offer: Assignment, work: str) -> Text:
+    """Word the text that replaces an offer once it is answered or taken back."""
+    if offer.state is AssignmentState.DECLINED and not offer.set_out_at:
+        text = _("You declined the offer for {work}.", work=work)
+    elif offer.accepted_at and (offer.set_out_at or not offer.ended_at):
+        text = _("You accepted the offer for {work}.", work=work)
+    else:
+        text = _("The offer for {work} was taken back. Please do not go.", work=work)
+    return Text(text, only_replaces=True)
+
+
+def overruled(db: Session, offer: Assignment) -> list[str]:
+    """Warn of the holds that an admin overruled, which the volunteer must know before answering."""
+    if not offer.cleared:
+        return []
+    reasons = {each.reason for each in clearance.overruled(db, offer)}
+    said = [_(warning) for reason, warning in WARNINGS.items() if reason in reasons]
+    return said and [*said, _("A coordinator knows this, and asks all the same. You may decline.")]
+
+
+def _company(db: Session, plan: Itinerary) -> list[str]:
+    start, volunteer = plan.tour.start_position, db.get(Volunteer, plan.assignment.person_id)
+    if plan.crew.least == 1 or start is None or volunteer is None:
+        return []
+    if plan.crew.leader_id != volunteer.person_id:
+        far = terms.distance(geometry.km(volunteer.position, start))
+        return [_("Company: nobody goes alone. You meet your leader first, {far} away.", far=far)]
+    return [
+        _("Distance: {way} to the first stop.", way=terms.way_to(start, plan.ahead[0][1].position)),
+        _("Company: nobody goes alone. You lead, and one other is told your place, to meet you."),
+    ]
+
+
+def answer_buttons(offer: Assignment) -> list[Button]:
+    return [button(_("Accept"), "accept", offer.id), button(_("Decline"), "decline", offer.id)]
+
+
+@renders(Offer, OfferClosed)
+def offer(reader: Recipient, notice: Offer) -> Iterable[Part]:
+    plan = tours.itinerary(reader.db, notice.assignment_id)
+    offer_ = plan.assignment
+    if answer_offers.is_stale(offer_, reader.now):
+        return
+    is_open = offer_.state is AssignmentState.OFFERED and not offer_.accepted_at
+    lapsed = offer_.state is AssignmentState.EXPIRED and not offer_.accepted_at
+    if (is_open or (lapsed and plan.crew.least == 1)) and plan.tour.start and plan.ahead:
+        text = details(reader.db, plan, reader.now)
+        buttons = answer_buttons(offer_) if is_open else answer_buttons(offer_)[:1]
+        yield Text(text, title(plan), [buttons], only_replaces=lapsed)
+    else:
+        yield closed(offer_, plan.region.name)
+
+
+@renders(AwaitsCrew)
+def awaits_crew(reader: Recipient, notice: AwaitsCrew) -> Iterable[Part]:
+    if reader.db.get_one(Assignment, notice.assignment_id).state is AssignmentState.OFFERED:
+        yield Text(_("Thank you. Please wait: I will write when your crewmate has said yes too."))
+
+
+@renders(Standby)
+def standby(reader: Recipient, notice: Standby) -> Iterable[Part]:
+    person_id = reader.actor.person_id
+    volunteer = reader.db.get(Volunteer, person_id)
+    incident = reader.db.get_one(Incident, notice.incident_id)
+    offered = lifecycle.latest_for(reader.db, person_id, Assignment.incident_id == incident.id)
+    if volunteer and not volunteer.paused and incident.is_open and not offered:
+        yield Text(
+            _(
+                "You are on standby: there is nothing for you just now. Stay somewhere safe. "
+                "I will write as soon as you are needed."
+            )
+        )
+
+
+@renders(PausedForSilence)
+def paused_for_silence(reader: Recipient, notice: PausedForSilence) -> Iterable[Part]:
+    volunteer = reader.db.get(Volunteer, reader.actor.person_id)
+    if volunteer and volunteer.paused:
+        text = _("You did not answer two offers, so I have paused them. Resume when you are free.")
+        yield Text(text, buttons=[[button(_("Resume"), "resume")]])

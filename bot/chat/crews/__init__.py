@@ -1,0 +1,1 @@
+"""A crew's roster, and news of the crew."""

@@ -1,0 +1,1 @@
+"""The front desk, which signs up walk-ins."""

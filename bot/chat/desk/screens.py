@@ -1,0 +1,294 @@
+"""The front desk's screens: registering walk-ins, briefing them and putting them in crews."""
+
+from bot.chat.desk.notices import LinkShown, Poster
+from bot.chat.engine import actions
+from bot.chat.engine.actions import desk_action
+from bot.chat.engine.conversation import Answers, Conversation, Step
+from bot.chat.engine.questions import agreed, skill_names
+from bot.chat.engine.readers import AnyOf, AnyPhone, OneOf, Words
+from bot.chat.engine.turn import Turn
+from bot.text import job_cards, terms
+from bot.text.buttons import PAGE, back, button, page_of, pager
+from config.language import N_, _
+from core.assignments import job_slots, lifecycle
+from core.desk import merging, walk_ins
+from core.incidents import current
+from core.jobs import board
+from core.people import roster
+from core.people.volunteers import LONGEST_NAME
+from core.privacy import erasure
+from storage.tables import Assignment, Crew, Job, Person
+
+_CONSENT = N_(
+    "Read this to them:\n"
+    "“We keep your name, phone and skills to organise volunteers. Coordinators, the desk and "
+    "your crew's leader see them. You can have them erased at any time. "
+    "Are you 18 or over, and do you agree?”"
+)
+
+
+def menu(turn: Turn, note: str | None = None) -> None:
+    text = _("Anyone with Telegram can scan the poster. Register the others here.")
+    way_on = back("more") if turn.person.is_admin else [button(_("My own volunteering"), "me")]
+    turn.show(
+        terms.lines(note, note and "", text),
+        heading=_("The desk"),
+        buttons=[
+            [button(_("Register a walk-in"), "register")],
+            [button(_("Walk-ins"), "walk_ins", 0), button(_("Crews"), "desk_crews", 0)],
+            [button(_("Poster"), "poster"), *way_on],
+        ],
+    )
+
+
+@desk_action("desk")
+def _menu(turn: Turn) -> None:
+    menu(turn)
+
+
+def _register(turn: Turn, answers: Answers) -> None:
+    if not agreed(answers):
+        menu(turn, _("Nothing was kept. Volunteers must be 18 or over and agree."))
+        return
+    arrival = walk_ins.Arrival(answers["name"], answers["phone"], answers["skills"])
+    show(turn, walk_ins.register(turn.db, turn.actor, arrival, turn.now).id)
+
+
+REGISTER = Conversation(
+    "walk_in",
+    steps=(
+        Step(
+            "consent",
+            _CONSENT,
+            OneOf({"yes": N_("They are 18 or over and agree"), "no": N_("No")}, exact=True),
+        ),
+        Step("name", N_("What is their name?"), Words(LONGEST_NAME), agreed),
+        Step(
+            "phone",
+            N_("On which number can they be rung?"),
+            AnyPhone({"": N_("No phone")}, of_a_person=True),
+            agreed,
+        ),
+        Step(
+            "skills",
+            N_("What can they do? Press all that apply."),
+            AnyOf(skill_names, none=N_("None of these »")),
+            agreed,
+        ),
+    ),
+    finish=_register,
+    came_from=("desk",),
+    for_desk=True,
+)
+
+FIND = Conversation(
+    "find_walk_in",
+    steps=(Step("words", N_("Type part of their name or phone number."), Words(LONGEST_NAME)),),
+    finish=lambda turn, answers: _list(
+        turn, walk_ins.listed(turn.db, turn.actor, answers["words"])[:PAGE], 0
+    ),
+    came_from=("desk",),
+    for_desk=True,
+)
+
+
+@desk_action("register")
+def register(turn: Turn) -> None:
+    REGISTER.begin(turn)
+
+
+@desk_action("find_walk_in")
+def find(turn: Turn) -> None:
+    FIND.begin(turn)
+
+
+@desk_action("walk_ins")
+def listed(turn: Turn, page: int) -> None:
+    _list(turn, walk_ins.listed(turn.db, turn.actor), page)
+
+
+@desk_action("walk_in")
+def show(turn: Turn, person_id: int) -> None:
+    db, (person, walk_in) = turn.db, walk_ins.look_up(turn.db, turn.actor, person_id)
+    theirs = lifecycle.live(db, Assignment.person_id == person_id)
+    witness = terms.name_of(db, walk_in.witness_id) if walk_in.witness_id else _("the web form")
+    unproven = roster.unproven(walk_in) if turn.person.is_admin else []
+    confirms = {key: _("Confirm: {skill}", skill=terms.skills(db, [key])) for key in unproven}
+    jobs = [(each, *job_cards.incident_and_job(db, each)) for each in theirs[:PAGE]]
+    turn.show(
+        terms.lines(
+            _("Phone: {phone}", phone=person.phone or _("none")),
+            _("Skills: {skills}", skills=terms.held_skills(db, walk_in)),
+            _(
+                "Consented at {time}, to {name}.",
+                time=terms.clock(current.latest(db), walk_in.consented_at, turn.now),
+                name=witness,
+            )
+            if walk_in.consented_at
+            else _("From an imported list. They have not consented, so nobody selects them."),
+            (walk_in.listing or {}).get("address"),
+            *(
+                f"{terms.job_label(incident, job)}: {_(terms.STATES[each.state])}"
+                for each, incident, job in jobs
+            ),
+            _("Not known to be safe.") if person.concern else None,
+        ),
+        heading=person.name,
+        buttons=[
+            [
+                button(_("Put in a crew"), "crews_for", person_id, 0)
+                if walk_in.consented_at
+                else button(_("Ask for their consent"), "ask_consent", person_id)
+            ],
+            *(
+                [button(_("Take off {job}", job=job.reference), "take_out", each.id)]
+                for each, _incident, job in jobs
+            ),
+            [button(label, "skill", person_id, key, True) for key, label in confirms.items()],
+            [
+                button(_("Link to Telegram"), "desk_link", person_id),
+                button(_("Erase"), "erase_walk_in", person_id),
+            ],
+            back("desk"),
+        ],
+    )
+
+
+@desk_action("ask_consent")
+def ask_consent(turn: Turn, person_id: int) -> None:
+    turn.show(
+        _(_CONSENT),
+        heading=walk_ins.look_up(turn.db, turn.actor, person_id)[0].name,
+        buttons=[
+            [button(_("They are 18 or over and agree"), "consented", person_id)],
+            [button(_("No: erase them"), "erase_walk_in", person_id), *back("walk_in", person_id)],
+        ],
+    )
+
+
+@desk_action("consented")
+def consented(turn: Turn, person_id: int) -> None:
+    walk_ins.witness_consent(turn.db, turn.actor, person_id, turn.now)
+    show(turn, person_id)
+
+
+@desk_action("crews_for")
+def choose_crew(turn: Turn, person_id: int, page: int) -> None:
+    db, name = turn.db, walk_ins.look_up(turn.db, turn.actor, person_id)[0].name
+    incident = current.require(db)
+    shown = page_of(walk_ins.crews_for(db, turn.actor, turn.now), page)
+    turn.show(
+        _("Which crew should {name} join?", name=name)
+        if shown
+        else _("No crew has both a leader and a free place now. Ask a coordinator."),
+        buttons=[
+            *(
+                [button(job_cards.label(db, incident, job), "brief", person_id, job.id)]
+                for job in shown[:PAGE]
+            ),
+            pager(shown, page, "crews_for", person_id),
+            back("walk_in", person_id),
+        ],
+    )
+
+
+@desk_action("brief")
+def brief(turn: Turn, person_id: int, job_id: int) -> None:
+    db, name = turn.db, walk_ins.look_up(turn.db, turn.actor, person_id)[0].name
+    incident, job = current.require(db), db.get(Job, job_id)
+    if job is None:
+        raise actions.stale()
+    job_slots.check(db, incident, job, person_id, turn.now)
+    leader_id = db.get_one(Crew, job.crew_id).leader_id
+    turn.show(
+        terms.lines(
+            job.title,
+            *job_cards.facts(db, incident, job, job_cards.exactly_where(job), turn.now),
+            leader_id and _("Leader: {name}", name=terms.name_of(db, leader_id)),
+            terms.whom_to_ring(incident),
+            "",
+            *(f"• {rule}" for rule in job_cards.briefing(db, incident, job)),
+        ),
+        heading=_("Read this to {name}", name=name),
+        buttons=[
+            [button(_("I have read it, and they agree"), "put_in_crew", person_id, job_id)],
+            back("crews_for", person_id, 0),
+        ],
+    )
+
+
+@desk_action("put_in_crew")
+def put_in_crew(turn: Turn, person_id: int, job_id: int) -> None:
+    walk_ins.put_in_crew(turn.db, turn.actor, person_id, job_id, turn.now)
+    show(turn, person_id)
+
+
+@desk_action("take_out")
+def take_out(turn: Turn, assignment_id: int) -> None:
+    show(turn, walk_ins.take_out(turn.db, turn.actor, assignment_id, turn.now).person_id)
+
+
+@desk_action("desk_crews")
+def crews(turn: Turn, page: int) -> None:
+    incident = current.require(turn.db)
+    shown = page_of(board.current_jobs(turn.db, turn.actor, turn.now), page)
+    turn.show(
+        _("Press one to see its crew, or to print its sheet.") if shown else _("No job is posted."),
+        buttons=[
+            *(
+                [button(job_cards.label(turn.db, incident, job), "crew", job.crew_id, 0)]
+                for job in shown[:PAGE]
+            ),
+            pager(shown, page, "desk_crews"),
+            back("desk"),
+        ],
+    )
+
+
+@desk_action("poster")
+def poster(turn: Turn) -> None:
+    turn.notify(Poster())
+
+
+@desk_action("desk_link")
+def link(turn: Turn, person_id: int) -> None:
+    turn.notify(
+        LinkShown(person_id=person_id, code=merging.new_code(turn.db, turn.actor, person_id))
+    )
+
+
+@desk_action("same_person")
+def same_person(turn: Turn, walk_in_id: int, person_id: int) -> None:
+    merging.confirm(turn.db, turn.actor, walk_in_id, person_id, turn.now)
+    turn.say(_("{name} now has one record.", name=terms.name_of(turn.db, person_id)))
+
+
+@desk_action("erase_walk_in")
+def ask_to_erase(turn: Turn, person_id: int) -> None:
+    name = walk_ins.look_up(turn.db, turn.actor, person_id)[0].name
+    turn.confirm(
+        _("Erase {name}? Do so only if they ask. Their hours stay, without a name.", name=name),
+        buttons=[
+            [button(_("Yes, erase them"), "erase_walk_in_now", person_id)],
+            back("walk_in", person_id),
+        ],
+    )
+
+
+@desk_action("erase_walk_in_now")
+def erase(turn: Turn, person_id: int) -> None:
+    erasure.erase_walk_in(turn.db, turn.actor, person_id, turn.now)
+    menu(turn, _("Erased."))
+
+
+def _list(turn: Turn, people: list[Person], page: int) -> None:
+    shown = page_of(people, page)
+    turn.show(
+        _("Press a name to see more.") if shown else _("Nobody."),
+        heading=_("Walk-ins"),
+        buttons=[
+            *([button(each.name, "walk_in", each.id)] for each in shown[:PAGE]),
+            pager(shown, page, "walk_ins"),
+            [button(_("Search"), "find_walk_in"), *back("desk")],
+        ],
+    )

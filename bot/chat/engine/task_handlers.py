@@ -1,0 +1,45 @@
+"""Registers a handler for each kind of task.
+
+A handler does the slow part outside any transaction, and returns a function to finish inside one.
+"""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+from bot.chat.engine.turn import Turn
+from config.language import carried
+from core.authority import Actor
+from core.clock import Now
+from core.registry import Registry
+from core.services.geocoder import Geocoder
+from core.tasks import Task
+from storage.db import Database
+
+T = TypeVar("T")
+
+Finish = Callable[[Turn], None]
+
+
+@dataclass(frozen=True)
+class TaskContext:
+    database: Database
+    planners: Executor
+    geocoder: Geocoder
+    download: Callable[[str], Awaitable[bytes]]
+    now: Now
+
+    async def compute(self, work: Callable[..., T], *arguments: object) -> T:
+        return await asyncio.wrap_future(self.planners.submit(carried(partial(work, *arguments))))
+
+
+TaskHandler = Callable[[TaskContext, Actor, Any], Awaitable[Finish]]
+
+TASK_HANDLERS: Registry[type[Task], TaskHandler] = Registry("handler of")
+
+
+def task_handler(kind: type[Task]) -> Callable[[TaskHandler], TaskHandler]:
+    return lambda do: TASK_HANDLERS.add(kind, do)

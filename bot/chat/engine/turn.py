@@ -1,0 +1,131 @@
+"""One person's turn: what they sent, and the means to answer inside the same transaction."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from sqlmodel import Session
+
+from bot.messages import Key, Media, Pin, Text
+from bot.text.buttons import Rows, button_rows
+from config.language import _, own_pieces
+from core import notices
+from core.authority import Actor
+from core.services.geocoder import Match
+from storage.queues.outbox import Address
+from storage.tables import Person
+from storage.text import fold
+from storage.values import Position
+
+# Starts the data of a button on a screen, which the next screen may take the place of.
+SCREEN_PREFIX = "~"
+
+
+class Said(notices.Notice):
+    """A reply, stored as finished text rather than worded when it is sent."""
+
+    part: Text | Pin
+    own: tuple[str, ...] = ()  # Muster's own commands and links in it
+
+    @classmethod
+    def of(cls, part: Text | Pin) -> "Said":
+        text = part.whole if isinstance(part, Text) else ""
+        return cls(part=part, own=tuple(sorted(each for each in own_pieces() if each in text)))
+
+
+@dataclass(frozen=True)
+class Upload:
+    file_id: str
+    name: str
+    size: int
+
+
+@dataclass(frozen=True)
+class Input:
+    text: str = ""
+    choice: str | None = None  # of a button under a question
+    position: Position | None = None
+    phone: str | None = None
+    phone_is_own: bool = False
+    phone_of: str = ""  # the name on a shared contact
+    upload: Upload | None = None
+    media: Media | None = None
+    matches: list[Match] | None = None  # from the geocoder
+    reply_to: int | None = None  # the message that it answers
+    forwarded: bool = False  # someone else's words or pin, so never the sender's place or SOS
+    venue: str = ""  # the name and address of a place picked from Telegram's list
+    accuracy_m: int | None = None  # of `position`
+    album: str | None = None  # the same for every photo or video that was sent in one go
+    edited: bool = False  # the new words of an earlier message
+
+    def means(self, *sentences: str) -> bool:
+        """Whether the text is one of these, in their language or in English."""
+        typed = _letters(self.text)
+        return any(typed in (_letters(_(each)), _letters(each)) for each in sentences)
+
+
+def _letters(text: str) -> str:
+    """Reduce text to its plain letters, so that “im home” matches “I'm home”."""
+    return fold(text).replace(" ", "")
+
+
+@dataclass
+class Turn:
+    db: Session
+    now: datetime
+    person: Person
+    bot_name: str
+    profile_name: str
+    screen_id: int | None = None  # the screen whose button was pressed
+    sent_at: datetime | None = None  # if the message was long on its way
+    is_quiet: bool = False  # the message belongs with an earlier one, which has had the answer
+    thread: str | None = None  # whom the message, or that earlier one, was passed on to
+
+    @property
+    def actor(self) -> Actor:
+        return Actor(self.person.id)
+
+    def say(
+        self,
+        body: str,
+        *,
+        heading: str = "",
+        buttons: Rows = (),
+        keys: list[list[Key]] | None = None,
+    ) -> None:
+        """Send a message that stays in the chat. `keys=[]` brings back the usual keyboard."""
+        self.send(Text(body, heading, button_rows(buttons), keys))
+
+    def show(self, body: str, *, heading: str = "", buttons: Rows = ()) -> None:
+        """Show a screen in place of the one that led to it, which keeps the chat short."""
+        passing = [
+            [replace(each, data=each.data and SCREEN_PREFIX + each.data) for each in row]
+            for row in button_rows(buttons)
+        ]
+        self.send(Text(body, heading, passing, replaces=self.screen_id))
+
+    def confirm(self, body: str, *, heading: str = "", buttons: Rows) -> None:
+        """Show a screen whose first button is also pressed by typing yes, and its last by no."""
+        rows = button_rows(buttons)
+        self.show(body, heading=heading, buttons=rows)
+        self.await_yes(rows[0][0].data, rows[-1][-1].data)
+
+    def await_yes(self, yes: str | None, no: str | None) -> None:
+        self.person.question = {"at": self.now.timestamp(), "yes": yes, "no": no}
+
+    def send(self, part: Text | Pin) -> None:
+        if self.is_quiet:
+            return
+        self.screen_id = None  # whatever follows belongs below this
+        self.notify(Said.of(part))
+
+    def notify(self, notice: notices.Notice) -> None:
+        if self.person.telegram_id:
+            notices.post(self.db, [Address(self.person.telegram_id, self.person.id)], notice)
+
+
+def tell(
+    db: Session, chat_id: int, body: str, buttons: Rows = (), topic: int | None = None
+) -> None:
+    """Send text to a chat without a turn, as for a group or for someone who is erased."""
+    text = Text(body, buttons=button_rows(buttons), keys=None if buttons else [], topic=topic)
+    notices.post(db, [Address(chat_id)], Said.of(text))

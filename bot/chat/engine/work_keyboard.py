@@ -1,0 +1,115 @@
+"""The keyboard of a volunteer at work, and reading the outcomes of stops.
+
+Keys send plain words, which a phone keeps until it has a signal; a button's press would be lost.
+An outcome's key names its stop, so a second or late press cannot close the wrong stop.
+"""
+
+import re
+from typing import NamedTuple
+
+from sqlmodel import Session, select
+
+from bot.messages import Key
+from bot.text.terms import OUTCOMES
+from config.language import N_, _
+from core.assignments import lifecycle
+from core.authority import Actor
+from core.field import roll_call, tours
+from core.safety import tracking
+from storage.tables import Assignment, Person
+from storage.text import fold, tidy
+from storage.values import AssignmentState, Outcome
+
+HERE, MY_TOUR, WITHDRAW, SAFE = N_("I'm here"), N_("My tour"), N_("Withdraw"), N_("I am safe")
+
+REPORT, MY_JOB, MY_CREW = N_("Report"), N_("My job"), N_("My crew")
+SOS, TALK, BLOCKED, HOME_SAFE = N_("🆘 SOS"), N_("Talk"), N_("Road blocked"), N_("Home safe")
+ARRIVED, CHECK_OUT, ALL_WELL = N_("I have arrived"), N_("Check out"), N_("I am OK")
+SEND_PLACE, FALSE_ALARM = N_("Send my location"), N_("I no longer need help")
+
+_SHORT = {
+    N_("ok"): Outcome.DONE,
+    N_("nothing"): Outcome.NOTHING_FOUND,
+    N_("can't reach"): Outcome.CANNOT_REACH,
+    N_("cant reach"): Outcome.CANNOT_REACH,
+    N_("not safe"): Outcome.UNSAFE,
+    N_("help"): Outcome.NEEDS_HELP,
+    N_("need help"): Outcome.NEEDS_HELP,
+    N_("needs help"): Outcome.NEEDS_HELP,
+    N_("need more help"): Outcome.NEEDS_HELP,
+}
+
+
+def usual_keys(db: Session, person_id: int) -> list[list[Key]]:
+    """Return the keys for what a person is out doing, or none if they are not out."""
+    if roll_call.open_sos(db, person_id):
+        return [[Key(_(SEND_PLACE), "location")], _keys(FALSE_ALARM), _keys(SOS)]
+    assignment = tours.at_work(db, Actor(person_id))
+    if assignment is None:
+        return [_keys(HOME_SAFE), _keys(TALK, SOS)] if is_out(db, person_id) else []
+    leads = lifecycle.leads(db, assignment)
+    crew = [MY_CREW] if leads and len(lifecycle.crew_of(db, assignment.crew_id)) > 1 else []
+    if assignment.job_id and assignment.state is AssignmentState.ON_SITE:
+        rows = [_keys(*crew, CHECK_OUT), _keys(REPORT, MY_JOB)]
+    elif assignment.job_id:
+        rows = [
+            _keys(*crew) if assignment.arrived_at else _keys(ARRIVED, *crew),
+            _keys(REPORT, MY_JOB, WITHDRAW),
+        ]
+    elif not leads:
+        rows = [_keys(REPORT, BLOCKED), _keys(MY_TOUR, WITHDRAW)]
+    else:
+        number = lifecycle.claims_of(db, assignment)[0].number
+        done, nothing, *trouble = (Key(f"{number} {_(label)}") for label in OUTCOMES.values())
+        here = [Key(_(HERE), "location"), *_keys(REPORT, BLOCKED)]
+        rows = [[done, nothing], trouble, here, _keys(MY_TOUR, *crew, WITHDRAW)]
+    return [*filter(None, rows), _keys(*[ALL_WELL] * bool(assignment.silence), TALK, SOS)]
+
+
+def with_sos(db: Session, person_id: int, keys: list[list[Key]]) -> list[list[Key]]:
+    """Add the SOS key to a question's own keys, if the person is out."""
+    return [*keys, _keys(SOS)] if is_out(db, person_id) else keys
+
+
+def is_out(db: Session, person_id: int) -> bool:
+    theirs = select(Assignment.id).where(Assignment.person_id == person_id, tracking.IS_OUT)
+    return bool(db.get_one(Person, person_id).concern or db.exec(theirs).first())
+
+
+def _keys(*labels: str) -> list[Key]:
+    return [Key(_(each)) for each in labels]
+
+
+class StopOutcome(NamedTuple):
+    number: int
+    outcome: Outcome
+    note: str
+
+
+def read_outcomes(text: str) -> list[StopOutcome]:
+    """Read "3 done", "Stop 3: unsafe, gas leak", "done 3", or several outcomes with no notes."""
+    known, stop = _outcomes(), f"(?:{re.escape(_('stop'))}|stop)"
+    # The longest first, so that "nothing found" is not "nothing" with a note.
+    longest_first = sorted(known, key=len, reverse=True)
+    spelled = (r"\W+".join(re.findall(r"\w+", words)) for words in longest_first)
+    number, outcome = rf"(?:{stop}\W*)?(?P<n>\d{{1,4}})", rf"(?P<o>{'|'.join(spelled)})\b"
+    one = re.compile(rf"\W*{number}\W*{outcome}", re.IGNORECASE)
+
+    def told(found: re.Match[str], note: str = "") -> StopOutcome:
+        return StopOutcome(int(found["n"]), known[fold(found["o"])], note)
+
+    if found := re.fullmatch(rf"{outcome}\W*{number}\W*", text, re.IGNORECASE):
+        return [told(found)]
+    if not (found := one.match(text)):
+        return []
+    if not fold(one.sub("", text)):
+        return [told(each) for each in one.finditer(text)]
+    # "2 unsafe, 3 ok, 1 hurt" is about people, not stops.
+    note = tidy(text[found.end() :]).lstrip(" ,.:;-–，、：،")
+    return [told(found, note)] if fold(found["o"]) not in ("ok", fold(_("ok"))) else []
+
+
+def _outcomes() -> dict[str, Outcome]:
+    labels = _SHORT | {label: outcome for outcome, label in OUTCOMES.items()}
+    said = labels | {_(label): outcome for label, outcome in labels.items()}  # English serves too
+    return said | {fold(words): outcome for words, outcome in said.items()}  # and no accents

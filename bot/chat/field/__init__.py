@@ -1,0 +1,1 @@
+"""Being out on a tour, and what admins hear from the field."""

@@ -1,0 +1,291 @@
+"""Answering an offer, and reading the keys and words that a volunteer sends while out."""
+
+from collections.abc import Callable
+from datetime import timedelta
+
+from bot.chat.crews import roster
+from bot.chat.engine import actions, work_keyboard
+from bot.chat.engine.actions import action
+from bot.chat.engine.conversation import Answers, Conversation, Step
+from bot.chat.engine.place import Place, match_of, says_where
+from bot.chat.engine.received import Received
+from bot.chat.engine.task_handlers import Finish, TaskContext, task_handler
+from bot.chat.engine.turn import Input, Turn
+from bot.chat.field import blocked_roads
+from bot.chat.jobs import taking
+from bot.chat.talk import compose, relay
+from bot.messages import Key
+from bot.text.buttons import button
+from config.errors import Refused
+from config.language import N_, _
+from core import tasks
+from core.assignments import answer_offers, lifecycle
+from core.assignments.notices import TourFile
+from core.authority import Actor
+from core.field import accepting, endings, outcomes, replanning, roll_call, tours, way_home
+from core.incidents import danger_zones
+from core.reports import visit_results
+from storage.tables import Assignment
+from storage.values import AssignmentState, Position
+
+_CONFIRM, _CARRY_ON = N_("Yes, withdraw"), N_("Carry on")
+
+_WELL_WORDS = (N_("Safe"), N_("I'm safe"), N_("I'm OK"))
+_SAFE_WORDS = (*_WELL_WORDS, N_("Home"), N_("I'm home"), N_("I am home"))
+# An answer to an offer that is older than this may no longer hold.
+STALE_AFTER = timedelta(minutes=10)
+
+
+def _arrive(turn: Turn, answers: Answers) -> None:
+    tours.require(turn.db, turn.actor)
+    note_position(turn, match_of(answers["place"]).position)
+
+
+WHERE = Conversation(
+    "where",
+    steps=(Step("place", N_("Where are you? Share or type your place."), Place(own=True)),),
+    finish=_arrive,
+    came_from=("me",),
+)
+
+
+def take_key(message: Received) -> bool:
+    turn, said, latest, at_work = message.turn, message.said, message.latest, message.at_work
+    if latest is None:
+        return False
+    busy = message.may_be_an_answer
+    offer = lifecycle.active_for(turn.db, turn.person.id) or latest
+    words: dict[str, Callable[[], None]] = {
+        N_("Accept"): lambda: accept(turn, offer.id),
+        N_("Decline"): lambda: decline(turn, offer.id),
+        work_keyboard.MY_TOUR: lambda: show_tour(turn),
+        work_keyboard.WITHDRAW: lambda: ask_to_withdraw(turn),
+        _CONFIRM: lambda: _withdraw(turn),
+        _CARRY_ON: lambda: _carry_on(turn),
+        work_keyboard.ARRIVED: lambda: taking.arrive(turn),
+        work_keyboard.CHECK_OUT: lambda: taking.check_out(turn),
+        work_keyboard.MY_JOB: lambda: actions.run(turn, "me"),
+        work_keyboard.MY_CREW: lambda: roster.own(turn),
+        work_keyboard.SAFE: lambda: _all_well(turn) if at_work else _home_safe(turn),
+        work_keyboard.HOME_SAFE: lambda: _home_safe(turn),
+        work_keyboard.ALL_WELL: lambda: _all_well(turn) if at_work else _home_safe(turn),
+        work_keyboard.BLOCKED: lambda: blocked_roads.mark_blocked(turn),
+        work_keyboard.TALK: lambda: compose.choose(turn),
+        "GPX": lambda: send_gpx(turn),
+    }
+    if not busy and not at_work and work_keyboard.is_out(turn.db, turn.person.id):
+        words |= dict.fromkeys(_SAFE_WORDS, words[work_keyboard.HOME_SAFE])
+    elif not busy and at_work:
+        words |= dict.fromkeys(_WELL_WORDS, words[work_keyboard.ALL_WELL])
+    if not busy and latest.job_id and latest.state is AssignmentState.NO_SHOW:
+        words |= dict.fromkeys((N_("Here"), work_keyboard.HERE), words[work_keyboard.ARRIVED])
+    # A bare yes or no answers an offer only if it cannot be meant for anything else.
+    if not busy and offer.state is AssignmentState.OFFERED and not offer.accepted_at:
+        words |= dict.fromkeys((N_("Yes"), N_("OK")), words["Accept"])
+        words[N_("No")] = words["Decline"]
+    if do := next((do for word, do in words.items() if said.means(word)), None):
+        do()
+        _pass_on_medium(turn, said)
+    return do is not None
+
+
+def take_outcomes(message: Received) -> bool:
+    if message.latest is None or (message.at_work and message.at_work.job_id):
+        return False
+    if told := work_keyboard.read_outcomes(message.said.text):
+        for each in told:
+            _record(message.turn, each, message.said.text)
+        _pass_on_medium(message.turn, message.said, told[0].number)
+    return bool(told)
+
+
+def take_tour_words(message: Received) -> bool:
+    turn, said, at_work = message.turn, message.said, message.at_work
+    if not (_is_free_text(message) and at_work) or at_work.job_id or said.media:
+        return False
+    if (is_place := says_where(turn.db, said.text)) or said.means(work_keyboard.HERE):
+        WHERE.begin(turn, said if is_place else None)
+    elif said.means(N_("Done"), N_("OK")):
+        turn.say(relay.how_to_close_a_stop(turn) or _("Your leader closes the stops."), keys=[])
+    else:
+        return False
+    return True
+
+
+def take_arrival(message: Received) -> bool:
+    if not (_is_free_text(message) and message.at_work and message.at_work.job_id):
+        return False
+    if taken := message.said.means(work_keyboard.HERE, N_("Here"), N_("Arrived")):
+        taking.arrive(message.turn)
+    return taken
+
+
+def take_still_coming(message: Received) -> bool:
+    turn, said = message.turn, message.said
+    if not _is_free_text(message) or message.at_work or not said.means(N_("Yes"), N_("No")):
+        return False
+    theirs = lifecycle.live(turn.db, Assignment.person_id == turn.person.id)
+    if asked := [each for each in theirs if each.job_id and not (each.ask_at or each.confirmed_at)]:
+        (taking.confirm if said.means(N_("Yes")) else taking.ask_to_leave)(turn, asked[0].id)
+    return bool(asked)
+
+
+def take_for_admins(message: Received) -> bool:
+    return _is_free_text(message) and relay.pass_on_message(message.turn, message.said)
+
+
+def _is_free_text(message: Received) -> bool:
+    """Whether it is from a volunteer who has had work, and is no answer, location or reference."""
+    return message.latest is not None and not (
+        message.may_be_an_answer
+        or message.turn.person.is_admin
+        or message.said.position
+        or taking.reference_in(message.said.text)
+    )
+
+
+@action("accept")
+def accept(turn: Turn, assignment_id: int) -> None:
+    offer = answer_offers.own(turn.db, turn.actor, assignment_id)
+    # A job has its own time, but a tour begins now, and would count them as out.
+    is_stale = turn.sent_at and turn.sent_at < turn.now - STALE_AFTER
+    if is_stale and not (offer.job_id or offer.accepted_at):
+        turn.say(
+            _("Your answer reached me late. If you can still go now, press Accept."),
+            buttons=[[button(_("Accept"), "accept", offer.id)]],
+        )
+    elif not accepting.accept(turn.db, turn.actor, assignment_id, turn.now):
+        turn.say(
+            _(
+                "That tour no longer fits your place, travel or time, or the daylight. "
+                "Please wait: if there is work that suits you now, a new offer will come."
+            )
+        )
+
+
+@action("decline")
+def decline(turn: Turn, assignment_id: int) -> None:
+    answer_offers.decline(turn.db, turn.actor, assignment_id, turn.now)
+    turn.say(
+        _("Thank you for answering. I will not ask again for an hour at least."),
+        buttons=[
+            [
+                button(_("I can go after all"), "accept", assignment_id),
+                button(_("Pause offers"), "pause"),
+            ]
+        ],
+    )
+
+
+@action("tour")
+def show_tour(turn: Turn) -> None:
+    if (out := tours.at_work(turn.db, turn.actor)) and out.job_id:
+        taking.show(turn, out.job_id)
+    else:
+        tours.show(turn.db, tours.require(turn.db, turn.actor))
+
+
+@action("gpx")
+def send_gpx(turn: Turn) -> None:
+    turn.notify(TourFile(assignment_id=tours.require(turn.db, turn.actor).id))
+
+
+@action("withdraw")
+def ask_to_withdraw(turn: Turn) -> None:
+    assignment = lifecycle.active_for(turn.db, turn.person.id)
+    if assignment and assignment.state is AssignmentState.OFFERED:
+        decline(turn, assignment.id)
+        return
+    if assignment is None and (
+        booked := lifecycle.live(turn.db, Assignment.person_id == turn.person.id)
+    ):
+        taking.ask_to_leave(turn, booked[0].id)
+        return
+    if assignment and assignment.job_id:
+        question = _("Give up your place now? That is always fine.")
+    else:
+        tours.require(turn.db, turn.actor)
+        question = _(
+            "End your tour now? That is always fine. Someone else will get the other stops."
+        )
+    turn.await_yes("withdraw_now", "carry_on")
+    turn.say(question, keys=[[Key(_(_CONFIRM)), Key(_(_CARRY_ON))]])
+
+
+@task_handler(tasks.Replan)
+async def replan(workshop: TaskContext, actor: Actor, task: tasks.Replan) -> Finish:
+    try:
+        question = await workshop.database.reading(
+            lambda db: replanning.prepare(db, actor, task, workshop.now())
+        )
+    except Refused:
+        if task.forced:  # their tour has ended meanwhile, and they asked for nothing
+            return lambda turn: None
+        raise
+    answer = await workshop.compute(replanning.plan, question)
+
+    def finish(turn: Turn) -> None:
+        if not replanning.commit(turn.db, actor, task, answer, turn.now):
+            turn.say(_("From there, your tour is still the best one."))
+            tours.send_next_stop(turn.db, tours.require(turn.db, actor))
+
+    return finish
+
+
+@action("withdraw_now")
+def _withdraw(turn: Turn) -> None:
+    assignment = lifecycle.active_for(turn.db, turn.person.id) or tours.require(turn.db, turn.actor)
+    endings.withdraw(turn.db, turn.actor, assignment.id, turn.now)
+    ended = _("You have left the job.") if assignment.job_id else _("Your tour has ended.")
+    turn.say(ended + " " + _("Thank you. Please go home safely."), keys=[])
+
+
+@action("carry_on")
+def _carry_on(turn: Turn) -> None:
+    if (out := tours.at_work(turn.db, turn.actor)) and out.job_id:
+        turn.say(_("Good. Thank you."), keys=[])
+    else:
+        tours.send_next_stop(turn.db, tours.require(turn.db, turn.actor))
+
+
+def _record(turn: Turn, told: work_keyboard.StopOutcome, text: str) -> None:
+    """Record a stop's outcome. A wrong number loses neither the other outcomes nor a warning."""
+    try:
+        visit_results.record(turn.db, turn.actor, *told, turn.now)
+    except Refused as refusal:
+        turn.say(str(refusal))
+        if told.note or not told.outcome.closes_stop:
+            relay.pass_on(turn, text)
+
+
+def _pass_on_medium(turn: Turn, said: Input, stop: int | None = None) -> None:
+    """Send admins the photo or other medium whose caption was read as a key or an outcome."""
+    if file := compose.file_of(said):
+        outcomes.pass_on(turn.db, turn.actor, said.text, file, turn.now, turn.sent_at, stop)
+
+
+def note_position(turn: Turn, position: Position) -> bool:
+    """Act on where a volunteer is. Returns False if no work or way home depends on it."""
+    passed, out = relay.pass_on_place(turn, position), tours.at_work(turn.db, turn.actor)
+    if out and not out.job_id and lifecycle.leads(turn.db, out):
+        replanning.arrive(turn.db, turn.actor, position, turn.now)
+    elif out and not passed:
+        turn.say(_("I have noted where you are."), keys=[])
+    for each in way_home.of(turn.db, Assignment.person_id == turn.person.id):
+        if zones := danger_zones.zones(turn.db, each.incident_id):
+            way_home.queue_check(turn.db, each, zones, turn.now)
+            turn.say(_("I have noted where you are. If a closed area is on your way, I will say."))
+            return True
+    return passed or out is not None
+
+
+def _all_well(turn: Turn) -> None:
+    roll_call.heard_from(turn.db, turn.person, turn.now, safe=True)
+    turn.say(_("Good to hear. Thank you."), keys=[])
+
+
+def _home_safe(turn: Turn) -> None:
+    endings.come_home(turn.db, turn.actor, turn.now)
+    turn.say(
+        _("Good to hear. Thank you, and rest well. You can stop any live location now."), keys=[]
+    )

@@ -1,0 +1,86 @@
+"""Wording and map of a way home that goes round a no-entry zone or an alert's area."""
+
+import itertools
+from collections.abc import Iterable
+from functools import partial
+
+import shapely
+from sqlmodel import col
+
+from bot.chat.engine import map_layers
+from bot.chat.engine.notice_renderers import renders
+from bot.chat.field.notices import leg_text, route_caveat
+from bot.messages import Drawing, File, Part, Text
+from bot.pictures import tour_map
+from bot.text import alert_cards, terms
+from bot.text.recipient import Recipient
+from config.language import _
+from core.alerts import threats
+from core.field import way_home
+from core.incidents import danger_zones
+from storage.formats.gpx import Waypoint, write_gpx
+from storage.tables import Assignment, Incident, Threat
+
+
+@renders(way_home.WayHome)
+def way_round(reader: Recipient, notice: way_home.WayHome) -> Iterable[Part]:
+    db, assignment = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
+    zones = [
+        each
+        for each in danger_zones.zones(db, assignment.incident_id)
+        if each.id in notice.zone_ids
+    ]
+    names = [_(each.name) for each in zones] + [
+        alert_cards.title(each.threat) if each.alert.public else _("an official alert")
+        for each in threats.find(db, col(Threat.id).in_(notice.threat_ids), Threat.may_hold)
+    ]
+    if assignment.homeward_since is None or not names:
+        return
+    incident, ground = (
+        db.get_one(Incident, assignment.incident_id),
+        way_home.navigator(db, assignment),
+    )
+    places = [ground.barred.way_out(each) for each in notice.places]
+    legs = ground.along(places, notice.legs)
+    start = _("stop {n}", n=notice.stop) if notice.stop else places[0]
+    if len(legs) > 1:
+        ways = [
+            _("From {start}, back to where you met: {way}.", start=start, way=leg_text(legs[0])),
+            _("Then home: {way}.", way=leg_text(legs[1])),
+        ]
+    else:
+        ways = [_("From {start}, home: {way}.", start=start, way=leg_text(legs[0]))]
+    if not all(legs):
+        ways = [_("I know NO SAFE WAY home for you. Stay somewhere safe, and write to us.")]
+    shut_out = ground.barred.has(notice.places[-1])
+    yield Text(
+        terms.lines(
+            _("Keep out of it: {names}.", names=terms.some(names, 3)),
+            *ways,
+            _("Your own place is in a no-entry zone. Do not go back; this way ends outside it.")
+            if shut_out
+            else None,
+            _("If you are somewhere else, send your location."),
+            terms.whom_to_ring(incident) if shut_out or not all(legs) else None,
+        ),
+        _("⚠️ A no-entry zone is on your way home") if zones else _("⚠️ Danger is on your way home"),
+        keys=[],
+    )
+    if not all(legs) or places[0] == places[-1]:
+        return
+    title = _("Your way home")
+    draw = partial(
+        tour_map.draw,
+        title,
+        places[0],
+        [],
+        places[-1],
+        shapely.Polygon(),
+        legs=[[piece for leg in legs if leg for piece in leg.pieces]],
+        zones=map_layers.zones(db, incident),
+        backdrop=map_layers.backdrop(db),
+    )
+    yield Drawing(draw, route_caveat(legs))
+    track = list(itertools.chain.from_iterable(leg.positions for leg in legs if leg))
+    content = write_gpx(title, [Waypoint(places[-1], _("Home"), "")], track)
+    yield File("home.gpx", content, _("Open this in a map app that works offline."))

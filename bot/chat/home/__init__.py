@@ -1,0 +1,1 @@
+"""The first screen and the help, for volunteers and for admins."""

@@ -1,0 +1,132 @@
+"""The admins' daily menu, its More screen, their help text, and the log."""
+
+from functools import partial
+
+from bot.chat.engine.actions import admin_action
+from bot.chat.engine.turn import Turn
+from bot.chat.incidents.status import StatusShown
+from bot.chat.safety.sos_notices import sos_buttons
+from bot.text import terms
+from bot.text.buttons import PAGE, back, badge, button, language, pager
+from bot.text.status_lines import schedule
+from config.language import _
+from core import authority
+from core.accounting import handover
+from core.field import roll_call
+from core.incidents import current
+from core.reports import queue
+from core.rounds import runner
+from core.safety import sos
+
+
+def menu(turn: Turn, note: str | None = None) -> None:
+    incident = current.find(turn.db)
+    people, more = button(_("Volunteers"), "people", "all", 0), button(_("More"), "more")
+    waiting = badge(_("Reports"), partial(queue.count, turn.db, queue.Pile.TO_DO), "queue")
+    missing = len(roll_call.missing(turn.db))
+    calls = sos_buttons(turn.db, sos.open_ones(turn.db))
+    roll = [button(_("Not known to be safe: {n}", n=missing), "roll_call", 0) if missing else None]
+    if incident is None:
+        text = _("No incident is open. Setting one up takes about a minute.")
+        set_up = button(_("Set up an incident"), "set_up")
+        turn.show(
+            terms.lines(note, note and "", text),
+            buttons=[*calls, roll, [set_up], [waiting, people, more]],
+        )
+        return
+    last = handover.latest(turn.db, incident, taken=True)
+    in_charge = last and _("In charge: {name}.", name=terms.name_of(turn.db, last.to_id))
+    see_plan = button(_("See the plan that awaits approval"), "held")
+    turn.show(
+        terms.lines(note, note and "", in_charge, schedule(incident, turn.now)),
+        heading=incident.name,
+        buttons=[
+            *calls,
+            roll,
+            [see_plan if runner.awaiting_approval(turn.db) else None],
+            [
+                waiting or button(_("Reports"), "queue"),
+                button(_("Jobs"), "jobs", 0),
+                button(_("Status"), "status"),
+            ],
+            [
+                button(_("Field"), "field"),
+                button(_("Run a round"), "round"),
+                button(_("Post a call"), "call"),
+            ],
+            [button(_("Message"), "message"), people, more],
+        ],
+    )
+
+
+def help_text() -> str:
+    return terms.lines(
+        _("Rounds choose volunteers and send them offers by themselves. You hear what changes."),
+        "",
+        _("/start – the menu; settings are under More"),
+        _("/status – coverage, people and money"),
+        _("/reports – the queue; or send a reference, such as R12"),
+        _("/report, /needhelp – enter one that came by phone"),
+        _("/jobs – post or change a job; or send its reference, such as J3"),
+        _("/field – who is out, danger zones, calling people back"),
+        _("/console – all of it on one screen, in a browser"),
+        _("/desk – walk-ins, the poster and crew sheets"),
+        _("/round – run a round now"),
+        _("/call – ask for volunteers"),
+        _("/find NAME – a volunteer, to assign, recall or bar"),
+        _("/message – write to volunteers"),
+        _("/me – your own volunteering"),
+        _("/cancel – leave a question"),
+        "",
+        _("Send me a spreadsheet of reports or volunteers, a map of regions, or a CAP alert."),
+    )
+
+
+@admin_action("more")
+def more(turn: Turn) -> None:
+    running = [
+        [button(_("Regions"), "regions", 0), button(_("Schedule"), "schedule")],
+        [button(_("Budget"), "budget"), button(_("Scores"), "scores")],
+        [button(_("Going alone"), "company"), button(_("Hand over"), "hand_over")],
+        [button(_("Incident"), "incident"), button(_("Close the incident"), "close")],
+    ]
+    turn.show(
+        _("What would you like to see or change?"),
+        buttons=[
+            *(running if current.find(turn.db) else []),
+            [
+                button(_("Desk"), "desk"),
+                button(_("Day's report"), "situation"),
+                button(_("Hours"), "hours"),
+            ],
+            [
+                button(_("Alerts"), "alerts", 0),
+                button(_("Sensors"), "devices", 0),
+                button(_("Files"), "files"),
+            ],
+            [button(_("Groups for calls"), "channels", 0), button(_("Admins"), "admins", 0)],
+            [
+                button(_("Web"), "web"),
+                button(_("Address search"), "addresses"),
+                button(_("Log"), "log", 0),
+            ],
+            [*back("home"), language()],
+        ],
+    )
+
+
+@admin_action("status")
+def status(turn: Turn) -> None:
+    incident = current.latest(turn.db) or current.require(turn.db)
+    turn.notify(StatusShown(incident_id=incident.id))
+
+
+@admin_action("log")
+def log(turn: Turn, page: int) -> None:
+    shown = authority.log(turn.db, turn.actor, page * PAGE, PAGE + 1)
+    entries = [" ".join(terms.logged(turn.db, each, turn.now)) for each in shown[:PAGE]]
+    turn.show(
+        terms.lines(*entries) or _("Nothing yet."),
+        heading=_("What admins did, newest first"),
+        buttons=[pager(shown, page, "log"), back("more")],
+    )

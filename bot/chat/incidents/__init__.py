@@ -1,0 +1,1 @@
+"""Setting up an incident; its settings, regions, status and map."""

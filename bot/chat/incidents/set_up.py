@@ -1,0 +1,126 @@
+"""The guided set-up of an incident."""
+
+from bot.chat.engine import area_questions, questions
+from bot.chat.engine.actions import admin_action
+from bot.chat.engine.conversation import Answers, Conversation, Step, StepContext
+from bot.chat.engine.place import match_of
+from bot.chat.engine.readers import OneOf
+from bot.chat.engine.turn import Turn, Upload
+from bot.chat.exchange import importing
+from bot.text import terms
+from bot.text.buttons import button
+from config.defaults import ROUND_EVERY_MINUTES
+from config.errors import Refused
+from config.language import N_, _, number
+from core import preferences
+from core.incidents import current, regions, settings
+from core.recruiting import call_groups
+from storage.values import Content, Disaster
+
+
+def _opening(answers: Answers) -> settings.Opening:
+    zone = (
+        current.time_zone_at(match_of(answers["place"]).position)
+        if area_questions.is_drawn(answers)
+        else None
+    )
+    return settings.Opening(
+        name=answers["name"],
+        kind=Disaster(answers["kind"]),
+        phone=answers["phone"],
+        time_zone=answers.get("zone", zone),
+        budget=questions.budget_amount(answers.get("budget")),
+        every_minutes=answers.get("every", ROUND_EVERY_MINUTES),
+    )
+
+
+def _review(scene: StepContext) -> str:
+    answers, opening = scene.answers, _opening(scene.answers)
+    where = _("from a file")
+    if area_questions.is_drawn(answers):
+        place = match_of(answers["place"])
+        where = area_questions.place_name(answers) or _(
+            "{km:g} km around {place}",
+            km=answers.get("radius"),
+            place=terms.hemispheres(place.position),
+        )
+        people = (
+            area_questions.usual_headcount(scene)
+            if answers["people"] == area_questions.USUAL
+            else answers["people"]
+        )
+        where += _(", in {n} sectors", n=answers["sectors"]) if answers["sectors"] > 1 else ""
+        where += _(", for about {people}", people=terms.people(people))
+    return terms.lines(
+        f"{opening.name} ({_(terms.DISASTERS[opening.kind]).lower()})",
+        _("Area: {where}", where=where),
+        _("Phone to ring: {phone}", phone=opening.phone),
+        _("Emergency number: {number}", number=answers["emergency"]),
+        _("Time zone: {zone}", zone=opening.time_zone or _("that of the file's regions")),
+        _("Budget: {n}", n=_("unlimited") if opening.budget is None else number(opening.budget)),
+        _("Rounds: every {time}", time=terms.duration(opening.every_minutes)),
+        _("Quiet hours: {hours}", hours=questions.quiet_hours_text(answers.get("quiet"))),
+        "",
+        _("Once you start, I choose volunteers and send offers by myself."),
+    )
+
+
+def _start(turn: Turn, answers: Answers) -> None:
+    db, actor, now = turn.db, turn.actor, turn.now
+    incident = settings.open_incident(db, actor, _opening(answers), now)
+    preferences.set_emergency_number(db, actor, answers["emergency"], now)
+    if quiet := answers.get("quiet"):
+        settings.set_quiet(db, actor, tuple(quiet), now)
+    upload = answers["place"].get("file")
+    if area_questions.is_drawn(answers):
+        regions.add_area(
+            db, actor, area_questions.area(area_questions.place_name(answers), answers), now
+        )
+    elif upload:
+        importing.receive(turn, Upload(**upload), content=Content.REGIONS)
+    turn.show(
+        terms.lines(
+            _("Next, post a call for volunteers.")
+            if area_questions.is_drawn(answers) or upload
+            else _("Now send me the map file of regions. Then post a call for volunteers."),
+            None
+            if call_groups.for_calls(db)
+            else _("Add me to a group or channel, and I can post it there."),
+            _("If you have a spreadsheet of reports, send it here at any time."),
+        ),
+        heading=_("{name} has started", name=incident.name),
+        buttons=[[button(_("Post a call"), "call"), button(_("Menu"), "home")]],
+    )
+
+
+_REVIEW_CHOICES = {
+    "zone": N_("Time zone"),
+    "budget": N_("Budget"),
+    "every": N_("Rounds"),
+    "quiet": N_("Quiet hours"),
+    "start": N_("Start"),
+}
+SET_UP = Conversation(
+    "set_up",
+    steps=(
+        questions.NAME,
+        questions.KIND,
+        questions.PHONE,
+        questions.EMERGENCY,
+        *area_questions.steps(file_too=True),
+        Step("review", _review, OneOf(_REVIEW_CHOICES, width=2)),
+        *questions.asides_of(
+            "review", questions.ZONE, questions.BUDGET, questions.EVERY, questions.QUIET
+        ),
+    ),
+    finish=_start,
+    for_admins=True,
+    lasting=True,
+)
+
+
+@admin_action("set_up")
+def set_up(turn: Turn) -> None:
+    if incident := current.find(turn.db):
+        raise Refused(_("{name} is still open. Close it first, under More.", name=incident.name))
+    SET_UP.begin(turn)

@@ -1,0 +1,1 @@
+"""Posting a job, finding one, and working at it."""

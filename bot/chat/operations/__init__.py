@@ -1,0 +1,1 @@
+"""What Muster says about its own outages and failures."""

@@ -1,0 +1,1 @@
+"""Signing up, a volunteer's own answers, languages, the roster and the admins."""

@@ -1,0 +1,196 @@
+"""Screens where a volunteer changes a sign-up answer, or erases their data."""
+
+from dataclasses import replace
+
+from bot.chat.engine import actions, conversation
+from bot.chat.engine.actions import action
+from bot.chat.engine.conversation import Answers, Conversation, Step
+from bot.chat.engine.place import place_answer, says_where, whereabouts
+from bot.chat.engine.readers import AnyOf, Hours
+from bot.chat.engine.turn import Input, Turn, tell
+from bot.chat.people import sign_up
+from bot.text import terms
+from bot.text.buttons import back, button, in_rows
+from config.language import N_, WEEKDAYS, _
+from core.assignments.work_limits import FreeTimes
+from core.people import volunteers
+from core.privacy import erasure, report_erasure
+from core.reports import cases
+from storage.tables import Volunteer
+from storage.values import Role
+
+_LABELS = {
+    "name": N_("Name"),
+    "phone": N_("Phone"),
+    "place": N_("Place"),
+    "skills": N_("Skills"),
+    "type": N_("Type"),
+    "needs": N_("Needs"),
+    "travel": N_("Travel"),
+    "hours": N_("Time free"),
+}
+
+
+def _stored(turn: Turn) -> Answers:
+    profile = volunteers.profile_of(turn.db, turn.actor)
+    return vars(profile) | {"place": place_answer(profile.place)}
+
+
+def _save(turn: Turn, answers: Answers) -> None:
+    changed = {answers["which"]: answers[answers["which"]]}
+    volunteers.update(turn.db, turn.actor, sign_up.profile(_stored(turn) | changed))
+    _show(turn, _("Saved."))
+
+
+CHANGE = Conversation(
+    "change_answer",
+    steps=tuple(
+        replace(step, when=lambda answers, key=step.key: answers["which"] == key)  # type: ignore[misc]
+        for step in sign_up.QUESTIONS
+    ),
+    finish=_save,
+    came_from=("answers",),
+)
+
+
+def _save_free_times(turn: Turn, answers: Answers) -> None:
+    hours = answers["hours"] and tuple(answers["hours"])
+    volunteers.set_free_times(turn.db, turn.actor, answers["days"], hours)
+    _show(turn, _("Saved."))
+
+
+FREE_TIMES = Conversation(
+    "free_times",
+    steps=(
+        Step(
+            "days",
+            N_("On which days are you free? Press all that apply."),
+            AnyOf(dict(enumerate(WEEKDAYS)), none=N_("Any day »")),
+        ),
+        Step(
+            "hours",
+            N_("Between which hours? Press one, or type as 9-17. I offer nothing outside them."),
+            Hours(((7, 19), (7, 13), (13, 19), (17, 23)), none=N_("Any hour")),
+        ),
+    ),
+    finish=_save_free_times,
+    came_from=("answers",),
+)
+
+
+@action("free_times")
+def free_times(turn: Turn) -> None:
+    FREE_TIMES.begin(turn, days=volunteers.own(turn.db, turn.actor).free_days or [])
+
+
+@action("answers")
+def answers(turn: Turn) -> None:
+    _show(turn)
+
+
+@action("change")
+def change(turn: Turn, which: str) -> None:
+    if which not in _LABELS:
+        raise actions.stale()
+    CHANGE.begin(turn, which=which, **{which: _stored(turn)[which]})
+
+
+def take_place(turn: Turn, said: Input) -> bool:
+    """Take a place that a volunteer sends unasked as where they are now. False if it is none."""
+    if turn.db.get(Volunteer, turn.person.id) is None:
+        return False
+    if said.position:
+        volunteers.move(turn.db, turn.actor, said.position)
+        turn.say(terms.lines(_("I have moved your place."), whereabouts(turn.db, said.position)))
+        return True
+    if not says_where(turn.db, said.text):
+        return False
+    CHANGE.begin(turn, said, which="place")
+    return True
+
+
+@action("stay")
+def stay(turn: Turn) -> None:
+    """Confirm that a volunteer stays on the list. Any press does that, so nothing changes here."""
+    volunteers.own(turn.db, turn.actor)
+    turn.say(_("Thank you. You stay on the list."))
+
+
+@action("erase")
+def ask_to_erase(turn: Turn) -> None:
+    staying = report_erasure.staying(turn.db, turn.person.id)
+    theirs = cases.made_by(turn.db, turn.actor, 50)
+    ending = [e for e in theirs if e.private and cases.is_live(turn.db, e) and e not in staying]
+    turn.confirm(
+        terms.lines(
+            _("Erase your name, phone, place and answers? This cannot be undone."),
+            _("Any offer, tour or job ends. What you did stays in the records, without your name."),
+            _(
+                "Copies in the automatic backups go after about a week. "
+                "One that a coordinator made by hand stays until they delete it."
+            ),
+            _("You are not known to be safe, so I will tell the coordinators that you have left.")
+            if erasure.is_unaccounted_for(turn.db, turn.person)
+            else None,
+            _(
+                "These requests end too, and nobody will be sent: {references}.",
+                references=terms.some((each.reference for each in ending), 10),
+            )
+            if ending
+            else None,
+            _(
+                "These stay open with their place, since someone may need help, but without your "
+                "name or phone: {references}. If one is over, say so first under /reports.",
+                references=terms.some((each.reference for each in staying), 10),
+            )
+            if staying
+            else None,
+            _("You keep your role, and with it your name.")
+            if turn.person.role not in (None, Role.LEADER)
+            else None,
+        ),
+        buttons=[[button(_("Yes, erase my data"), "erase_now")], back("me")],
+    )
+
+
+@action("erase_now")
+def erase(turn: Turn) -> None:
+    chat_id = turn.person.telegram_id
+    assert chat_id
+    if talk := conversation.current(turn):
+        talk.end()
+    erasure.erase(turn.db, turn.actor, turn.now)
+    kept = _("I keep only your Telegram id, to remember the bar.") if turn.person.barred else None
+    tell(turn.db, chat_id, terms.lines(_("Your data is erased. Thank you, and stay safe."), kept))
+
+
+def _show(turn: Turn, note: str | None = None) -> None:
+    db, profile = turn.db, volunteers.profile_of(turn.db, turn.actor)
+    volunteer = volunteers.own(db, turn.actor)
+    waits = _(" (not yet confirmed)") if profile.type is not volunteer.confirmed_type else ""
+    shown = {
+        "name": profile.name,
+        "phone": profile.phone or _("none"),
+        "place": profile.place,
+        "skills": terms.held_skills(db, volunteer),
+        "type": _(terms.TYPES[profile.type]) + waits,
+        "needs": terms.needs(db, profile.needs),
+        "travel": _(terms.TRAVEL[profile.travel]),
+        "hours": terms.duration(60 * profile.hours),
+    }
+    listed = (f"{_(_LABELS[key])}: {value}" for key, value in shown.items())
+    changes = [button(_(label), "change", key) for key, label in _LABELS.items()]
+    turn.show(
+        terms.lines(
+            *listed,
+            _("Days and hours: {when}", when=terms.free_times(FreeTimes.of(volunteer))),
+            "",
+            _("Press one to change it."),
+        ),
+        heading=note or _("Your answers"),
+        buttons=[
+            *in_rows(changes, 4),
+            [button(_("Days and hours"), "free_times")],
+            [button(_("Erase my data"), "erase"), *back("me")],
+        ],
+    )

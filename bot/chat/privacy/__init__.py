@@ -1,0 +1,1 @@
+"""What people hear about erasure and retention."""

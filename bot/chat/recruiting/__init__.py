@@ -1,0 +1,1 @@
+"""Calls for volunteers, and an admin's messages to volunteers."""

@@ -1,0 +1,1 @@
+"""Asking for help and reporting; the admins' queue, and their decisions."""

@@ -1,0 +1,219 @@
+"""The conversations that ask for help or report something: who, where and what."""
+
+from datetime import datetime, timedelta
+
+from sqlmodel import Session, col, select
+
+from bot.chat.engine import conversation, work_keyboard
+from bot.chat.engine.actions import action
+from bot.chat.engine.conversation import Answers, Conversation, ConversationRun, Step, StepContext
+from bot.chat.engine.readers import OneOf
+from bot.chat.engine.turn import Input, Turn
+from bot.chat.reports.drafts import Form, has_content
+from bot.chat.reports.readers import Keeping, ReportPlace, addition_from, keep
+from bot.chat.talk import compose, relay
+from bot.text import report_cards, terms
+from config.language import N_, _, speaking
+from core import distress_words
+from core.field import tours
+from core.people import languages
+from core.reports.additions import Message
+from core.reports.kinds import NEEDS, SIGHTS
+from storage.tables import Person, Progress, Report
+from storage.values import Category
+
+# A request with a place or words is filed after this long a pause in the answers.
+PAUSE = timedelta(minutes=1)
+# A request that is this old and still unfinished is taken for an emergency. After as long a
+# silence, the questions end.
+UNFINISHED_FOR = timedelta(minutes=5)
+
+_REQUEST, _SIGHTING = Form(NEEDS, private=True), Form(SIGHTS, private=False)
+
+
+def _ask_where(scene: StepContext) -> str:
+    if scene.answers.get("who") == "other":
+        return _("Where is it? Send a pin (📎, then Location), or describe the place in words.")
+    return _("Where are you? Press the button, or describe the place in words.")
+
+
+def _ask_whose(scene: StepContext) -> str:
+    earlier = scene.turn.db.get_one(Report, scene.answers["maybe"])
+    question = _(
+        "Is that about the people in {report} ({gist}), or about someone else?",
+        report=earlier.reference,
+        gist=report_cards.gist(earlier, 60),
+    )
+    return terms.lines(question, terms.emergency_services(scene.turn.db))
+
+
+def _conversation(name: str, form: Form, what: str) -> Conversation:
+    def keys(labels: dict[str, str]) -> Keeping:
+        return Keeping(OneOf(labels, width=2, exact=True, as_keys=True), form)
+
+    def is_new(answers: Answers) -> bool:
+        return answers.get("whose") != "same"
+
+    whose = {"same": N_("The same people"), "other": N_("Someone else")}
+    who = {"there": N_("I am there"), "other": N_("For someone else")}
+    return Conversation(
+        name,
+        steps=(
+            Step("whose", _ask_whose, keys(whose), lambda answers: "maybe" in answers),
+            Step(
+                "who",
+                N_("Are you there, or reporting for someone else?"),
+                keys(who),
+                lambda answers: not (answers.get("on_tour") or answers.get("of_another")),
+            ),
+            Step(
+                "place",
+                _ask_where,
+                Keeping(ReportPlace(), form),
+                lambda answers: is_new(answers) and not answers.get("placed_early"),
+            ),
+            Step("kind", what, keys({key: kind[0] for key, kind in form.kinds.items()}), is_new),
+        ),
+        finish=form.finish,
+        left=form.leave,
+        lasting=form.private,
+        files_report=True,
+    )
+
+
+NEED_HELP = _conversation("need_help", _REQUEST, N_("What is wrong? Press the closest."))
+REPORT = _conversation("report", _SIGHTING, N_("What is it? Press the closest."))
+_FORMS = {NEED_HELP.name: _REQUEST, REPORT.name: _SIGHTING}
+
+
+@action("need_help")
+def need_help(turn: Turn, words: str = "") -> None:
+    _ask_for_help(turn, words, cried=False)
+
+
+@action("report")
+def report(turn: Turn, words: str = "") -> None:
+    if (talk := conversation.current(turn)) and talk.conversation.files_report:
+        talk.leave()
+    answers = _opening(turn, words) | {"on_tour": tours.at_work(turn.db, turn.actor) is not None}
+    _SIGHTING.file_if_urgent(turn, answers)
+    REPORT.begin(turn, **answers)
+
+
+def begin_from_words(turn: Turn, typed: str, words: str = "") -> None:
+    """Begin a request from typed words. Admins hear a cry before any question is asked."""
+    relay.pass_on(turn, typed)
+    said = words or (typed if distress_words.threatens_life(typed) else "").removeprefix("/")
+    _ask_for_help(turn, said, cried=not typed.startswith("/needhelp"))
+
+
+def ask_for_another(turn: Turn, said: Message, maybe: Report | None = None) -> None:
+    """Begin a request for another household. If it may be about an earlier one, ask first."""
+    answers = _opening(turn) | {"who": "other", "of_another": True}
+    answers |= {"maybe": maybe.id} if maybe else {}
+    keep(answers, said)
+    _REQUEST.file_if_urgent(turn, answers)
+    NEED_HELP.begin(turn, **answers)
+
+
+def file_forwarded(turn: Turn, said: Input) -> bool:
+    """File someone else's forwarded call for help, with no questions. False if it is not one."""
+    talk, stray = conversation.current(turn), addition_from(turn, said)
+    is_call = distress_words.is_alarming(said.text) or distress_words.asks_for_help(said.text)
+    if not (is_call and stray) or (talk and talk.conversation.files_report):
+        return False
+    answers = _opening(turn) | {"who": "other", "kind": "other"}
+    keep(answers, stray)
+    is_grave = distress_words.is_plea(said.text)
+    kind = (N_("Forwarded request for help"), (Category.EMERGENCY if is_grave else Category.OTHER,))
+    Form({"other": kind}, private=True).finish(turn, answers)
+    return True
+
+
+def _ask_for_help(turn: Turn, words: str, *, cried: bool) -> None:
+    turn.say(
+        _(
+            "Volunteers are not an emergency service. They cannot rescue anyone, and they may "
+            "come late or not at all. Answer three questions, so that we can find you."
+        ),
+        heading=terms.emergency_services(turn.db),
+    )
+    talk, answers = conversation.current(turn), _opening(turn, words)
+    if talk and talk.conversation.files_report:
+        # What they have said so far carries over, from a report too.
+        earlier = talk.scene.answers
+        answers = answers | earlier | {"kept": [*earlier.get("kept", []), *answers["kept"]]}
+    # Someone who has waited out an outage cannot be left to wait for questions as well.
+    if cried or turn.sent_at:
+        answers["cried"] = True
+    _REQUEST.file_if_urgent(turn, answers)
+    if talk and talk.conversation is NEED_HELP:
+        talk.scene.answers.update(answers)
+        talk.ask()
+        return
+    if talk and talk.conversation is REPORT:
+        talk.end()
+        answers["placed_early"] = bool(answers.get("place"))
+    NEED_HELP.begin(turn, **answers)
+
+
+def _opening(turn: Turn, words: str = "") -> Answers:
+    """Build a conversation's first answers, with what was written just before it began."""
+    person = turn.person
+    fresh = person.unread_at is not None and turn.now < person.unread_at + UNFINISHED_FOR
+    said, person.unread = (person.unread if fresh else "", words), ""
+    answers = {"name": turn.profile_name, "kept": [{"text": each} for each in said if each]}
+    return answers | ({"sent_at": turn.sent_at.isoformat()} if turn.sent_at else {})
+
+
+def take_help_words(turn: Turn, said: Input) -> bool:
+    """Begin a request or a report if the words ask for one, even during another conversation."""
+    if said.means(N_("I need help"), N_("Help me"), "sos") or _cries_out(turn, said.text):
+        begin_from_words(turn, said.text)
+    elif said.means(N_("Report something"), work_keyboard.REPORT):
+        report(turn)
+    else:
+        return False
+    return True
+
+
+def _cries_out(turn: Turn, text: str) -> bool:
+    """Whether these are words of danger to life, in a conversation that would not pass them on."""
+    if turn.person.role or not distress_words.threatens_life(text):
+        return False
+    talk = conversation.current(turn)
+    if talk is None or talk.conversation.files_report or talk.conversation is compose.TALK:
+        return False
+    return "report" not in talk.scene.answers
+
+
+def file_unfinished(db: Session, now: datetime) -> None:
+    """File the requests and reports whose answers have stopped short. The schedule runs this."""
+    slow = (col(Progress.touched_at) <= now - PAUSE) | (
+        col(Progress.begun_at) <= now - UNFINISHED_FOR
+    )
+    unfinished = select(Progress).where(col(Progress.conversation).in_(_FORMS), slow)
+    for row in db.exec(unfinished.order_by(col(Progress.id))).all():
+        person = db.get_one(Person, row.person_id)
+        with speaking(languages.of(db, person)):
+            _rescue(
+                ConversationRun(Turn(db, now, person, "", row.answers.get("name", "")), row), row
+            )
+
+
+def _rescue(talk: ConversationRun, row: Progress) -> None:
+    turn, answers, form = talk.turn, talk.scene.answers, _FORMS[row.conversation]
+    had_cried = answers.get("cried")
+    if form.private and has_content(answers):
+        in_doubt = "maybe" in answers and "whose" not in answers
+        if turn.now >= row.begun_at + UNFINISHED_FOR and not in_doubt:
+            answers["cried"] = True
+    elif turn.now < row.touched_at + UNFINISHED_FOR:
+        return
+    if turn.now >= row.touched_at + UNFINISHED_FOR:
+        talk.end()
+        # Even a bare press of "I need help" is shown, so that an admin can write to them.
+        (form.finish if form.private else form.leave)(turn, answers)
+    elif "report" not in answers or had_cried != answers.get("cried"):
+        form.file_early(turn, answers)
+        row.answers = dict(answers)  # not `save`, which would count as their answering

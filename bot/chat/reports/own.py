@@ -1,0 +1,214 @@
+"""A reporter's own reports: how they stand, adding to one, and saying that it is over."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from bot.chat.engine import conversation
+from bot.chat.engine.actions import action
+from bot.chat.engine.conversation import (
+    AGAIN,
+    Answers,
+    Conversation,
+    Prompt,
+    Reader,
+    Step,
+    StepContext,
+)
+from bot.chat.engine.readers import Number, Phone
+from bot.chat.engine.turn import Input, Turn
+from bot.chat.reports import drafts, filing, reporter_notices
+from bot.chat.reports.readers import addition_from
+from bot.text import admin_reach, terms
+from bot.text.buttons import PAGE, back, button
+from config.errors import Refused
+from config.language import N_, _
+from core import distress_words
+from core.reports import additions, cases, follow_up
+from storage.tables import Report
+from storage.text import fold
+
+MOST_OTHERS = 2  # of their requests, offered as what a message was really about
+
+
+@dataclass(frozen=True)
+class _Adding:
+    """Wraps a reader, and adds any stray message to the report at once, as it may be urgent."""
+
+    reader: Reader
+
+    def prompt(self, scene: StepContext) -> Prompt:
+        return self.reader.prompt(scene)
+
+    def read(self, scene: StepContext, said: Input) -> Any:
+        try:
+            return self.reader.read(scene, said)
+        except Refused:
+            stray = addition_from(scene.turn, said)
+            if stray is None or fold(stray.text).replace(" ", "").isdigit():  # a slip
+                raise
+        _add(scene.turn, scene.answers["report"], stray)
+        return AGAIN
+
+
+def _detail(step: Step) -> Conversation:
+    def finish(turn: Turn, answers: Answers) -> None:
+        _add(turn, answers["report"], additions.Message(**{step.key: answers[step.key]}))
+
+    steps = (replace(step, read=_Adding(step.read)),)
+    return Conversation(f"report_{step.key}", steps, finish, came_from=("my_report", "report"))
+
+
+PEOPLE = _detail(
+    Step(
+        "people",
+        N_("How many people? Press one, or type a number."),
+        Number(0, additions.MOST_PEOPLE, {n: str(n) for n in (1, 2, 3, 4, 5, 10)}),
+    )
+)
+CONTACT = _detail(
+    Step(
+        "contact",
+        N_("Which phone can the coordinators ring? Type it, or share yours."),
+        Phone(own=False),
+    )
+)
+
+
+@action("my_reports")
+def listed(turn: Turn) -> None:
+    reports = cases.made_by(turn.db, turn.actor, PAGE)
+    if len(reports) == 1:
+        show(turn, reports[0].id)
+        return
+    rows = (
+        [button(f"{each.reference}: {_(each.title)}", "my_report", each.id)] for each in reports
+    )
+    text = _("Press one to see how it stands.") if reports else _("You have made no reports.")
+    turn.show(text, buttons=[*rows, back("home")])
+
+
+@action("my_report")
+def show(turn: Turn, report_id: int) -> None:
+    report = cases.own(turn.db, turn.actor, report_id)
+    news = follow_up.news_of(turn.db, report, turn.now)
+    turn.show(
+        reporter_notices.state_text(turn.db, report, news, turn.now),
+        heading=reporter_notices.title(report),
+        buttons=[reporter_notices.report_buttons(turn.db, report), back("home")],
+    )
+
+
+@action("add_to")
+def invite(turn: Turn, report_id: int) -> None:
+    report = additions.make_current(turn.db, turn.actor, report_id, turn.now)
+    turn.say(
+        _(
+            "Send words, photos or a voice note now. I will add them to {report}.",
+            report=report.reference,
+        ),
+        buttons=[reporter_notices.detail_buttons(report)],
+    )
+
+
+@action("how_many")
+def how_many(turn: Turn, report_id: int) -> None:
+    PEOPLE.begin(turn, report=cases.own(turn.db, turn.actor, report_id).id)
+
+
+@action("add_phone")
+def add_phone(turn: Turn, report_id: int) -> None:
+    CONTACT.begin(turn, report=cases.own(turn.db, turn.actor, report_id).id)
+
+
+@action("over")
+def ask_if_over(turn: Turn, report_id: int) -> None:
+    report = cases.own(turn.db, turn.actor, report_id)
+    turn.confirm(
+        _("Is {report} over? Nobody will then be sent for it.", report=report.reference),
+        buttons=[
+            [
+                button(_("Yes, it is over"), "over_now", report_id),
+                button(_("No"), "my_report", report_id),
+            ]
+        ],
+    )
+
+
+@action("over_now")
+def say_over(turn: Turn, report_id: int) -> None:
+    additions.say_over(turn.db, turn.actor, report_id, turn.now)
+    if (talk := conversation.current(turn)) and talk.scene.answers.get("report") == report_id:
+        talk.end()
+    turn.show(
+        _("R{n} is closed. Thank you for telling us. If that changes, send /start.", n=report_id)
+    )
+
+
+@action("about_another")
+def move_to_a_new_request(turn: Turn, addition_id: int) -> None:
+    if talk := conversation.current(turn):
+        talk.leave()
+    filing.ask_for_another(turn, additions.take_back(turn.db, turn.actor, addition_id))
+
+
+@action("about_report")
+def move_to_an_earlier_request(turn: Turn, addition_id: int, report_id: int) -> None:
+    said = additions.take_back(turn.db, turn.actor, addition_id)
+    _add(turn, report_id, replace(said, position=drafts.position_in(turn, said.text)))
+
+
+def take_addition(turn: Turn, said: Input) -> bool:
+    """Add a message to one of its sender's reports. Returns False if it is about none."""
+    asking = (turn.db, turn.actor, turn.now)
+    report = additions.current_report(*asking) or additions.still_waiting(*asking)
+    if report is None or (found := addition_from(turn, said)) is None:
+        return False
+    if said.means(N_("It is over")):
+        ask_if_over(turn, report.id)
+    elif not cases.is_live(turn.db, report) and distress_words.threatens_life(said.text):
+        filing.need_help(turn, said.text)  # nobody is reminded of a closed one
+    elif not additions.may_be_another(turn.db, report, turn.now):
+        _add(turn, report.id, found)
+    elif own := _own_request(turn, report):
+        _add(turn, own.id, found)  # someone who is waiting themselves is asked no question first
+    else:
+        filing.ask_for_another(turn, found, maybe=report)
+    return True
+
+
+def _own_request(turn: Turn, besides: Report) -> Report | None:
+    others = [] if turn.person.role else additions.other_requests(turn.db, turn.actor, besides)
+    return next((each for each in others if not each.second_hand), None)
+
+
+def _add(turn: Turn, report_id: int, said: additions.Message) -> None:
+    db, report = turn.db, cases.own(turn.db, turn.actor, report_id)
+    was_placed = report.position is not None
+    addition_id, is_sent = additions.add(db, turn.actor, report_id, said, turn.now)
+    others = additions.other_requests(db, turn.actor, report)[:MOST_OTHERS]
+    labels = {e.id: _("That was about {report}", report=reporter_notices.title(e)) for e in others}
+    moves = [button(label, "about_report", addition_id, id_) for id_, label in labels.items()]
+    moves.append(
+        button(_("That was about someone else"), "about_another", addition_id)
+        if report.private
+        else button(_("I need help"), "need_help")
+    )
+    is_waiting = said.text and report.private and cases.is_live(db, report)
+    turn.say(
+        terms.lines(
+            _(
+                "Added to {report}.",
+                report=reporter_notices.title(report) if others else report.reference,
+            ),
+            admin_reach.sending_line(db) if is_sent else _("It may not be read for a while."),
+            reporter_notices.who_is_coming(db, report, turn.now) if is_waiting else None,
+            terms.emergency_services(db) if distress_words.is_alarming(said.text) else None,
+            _("I have not moved the report. If its place is wrong, please say so.")
+            if said.position and was_placed
+            else None,
+            None
+            if cases.is_live(db, report)
+            else _("It is closed. For something new, send /start."),
+        ),
+        buttons=[[each] for each in moves] if said.text else [],
+    )

@@ -1,0 +1,151 @@
+"""Readers for the questions of a report. They keep all that is sent, answer or not."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from bot.chat.engine.conversation import AGAIN, Answers, Prompt, Reader, StepContext
+from bot.chat.engine.place import Place, place_answer
+from bot.chat.engine.turn import Input, Turn
+from bot.chat.reports import drafts
+from bot.messages import Key
+from bot.text.typed_places import typed_place
+from config.errors import Refused
+from config.language import N_, _
+from core.field import tours
+from core.incidents import region_lookup
+from core.reports.additions import Message
+from storage.formats.text import phone_number
+from storage.text import fold, tidy
+from storage.values import Position
+
+MOST_KEPT = 20  # unfiled
+# A shorter number is more likely a count, a floor or a house.
+SHORTEST_PHONE = 7
+
+_AS_TYPED = N_("Just use my words")
+
+
+def addition_from(turn: Turn, said: Input) -> Message | None:
+    """Return the parts of a message that can go on a report, or None if there are none."""
+    shared_phone = f"+{said.phone}" if said.phone_is_own else said.phone
+    typed_phone = phone_number(said.text, SHORTEST_PHONE)
+    position = said.position or drafts.position_in(turn, said.text)
+    found = Message(
+        text=said.venue or ("" if typed_phone and not position else said.text),
+        medium=said.media.medium if said.media else None,
+        file_id=said.media.file_id if said.media else "",
+        position=position,
+        contact=None if position else phone_number(shared_phone or "") or typed_phone,
+        accuracy_m=said.accuracy_m,
+    )
+    return None if found == Message() else found
+
+
+def keep(answers: Answers, stray: Message) -> None:
+    """Hold a message among a conversation's answers, until its report is filed."""
+    if stray.position and not answers.get("place"):
+        answers.update(place=place_answer(stray.position, "", stray.accuracy_m), placed_early=True)
+    elif stray.position:
+        stray = replace(stray, text=f"{stray.text} {stray.position}".strip())
+    if stray.text or stray.medium or stray.contact:
+        answers["kept"] = [*answers.get("kept", []), vars(replace(stray, position=None))]
+
+
+@dataclass(frozen=True)
+class Keeping:
+    """Wraps a reader, and keeps for the report whatever does not answer the question."""
+
+    reader: Reader
+    form: drafts.Form
+
+    def prompt(self, scene: StepContext) -> Prompt:
+        return self.reader.prompt(scene)
+
+    def read(self, scene: StepContext, said: Input) -> Any:
+        turn, answers = scene.turn, scene.answers
+        # On a slow line a key is pressed twice, and the second press must not answer this too.
+        answered, pressed = answers.get("last_key", (scene.key, ""))
+        if said.text and said.text == pressed and answered != scene.key:
+            return AGAIN
+        try:
+            answer = self.reader.read(scene, said)
+        except Refused:
+            if (stray := addition_from(turn, said)) is None:
+                raise
+            keep(answers, stray)
+            if len(answers.get("kept", [])) >= MOST_KEPT:
+                self.form.file_early(turn, answers)
+            self.form.file_if_urgent(turn, answers)
+            raise Refused(
+                _("I have added that to R{n}. Please answer this too.", n=answers["report"])
+                if "report" in answers
+                else _("I have kept that, but nobody has read it yet. Please answer this first.")
+            ) from None
+        if answer is not AGAIN:
+            answers[scene.key], answers["last_key"] = answer, (scene.key, said.text)
+        if scene.key != "kind" and answer != "same":  # these end it, which files it
+            self.form.file_if_urgent(turn, answers)
+        return answer
+
+
+class ReportPlace:
+    """Reads a report's place, or else words that describe it, for admins to locate."""
+
+    _place = Place(own=False)
+
+    def prompt(self, scene: StepContext) -> Prompt:
+        as_typed = [[Key(_(_AS_TYPED))]] if scene.answers.get("words") else []
+        if scene.draft.get("matches") or "searching" in scene.draft:
+            waiting = self._place.prompt(scene)
+            keys = [*(waiting.keys or []), *as_typed]
+            return Prompt(keys=keys, instead=waiting.instead, pin=waiting.pin)
+        # Their own location would send help to the wrong place.
+        is_there = scene.answers.get("who") != "other"
+        share = [[Key(_("Share my location"), "location")]] if is_there else []
+        stops = [Key(label) for label in _stops(scene)]
+        return Prompt(keys=[*share, *([stops] if stops else []), *as_typed])
+
+    def read(self, scene: StepContext, said: Input) -> Any:
+        typed, answers = fold(said.text), scene.answers
+        for label, position in _stops(scene).items():
+            if typed == fold(label):
+                return place_answer(position)
+        if said.media or said.phone:
+            raise Refused(_("I need a place."))
+        if said.position:
+            _add_words(answers, said.venue)
+            return self._place.read(scene, said)
+        if answers.get("words") and (said.matches == [] or said.means(_AS_TYPED)):
+            return None
+        first = typed.split()[:1]
+        if scene.draft.get("matches") and first == [fold(_("No"))]:
+            answers.pop("place", None)
+            return self._place.read(scene, said)
+        if not typed or (scene.draft.get("matches") and first == [fold(_("Yes"))]):
+            return self._place.read(scene, said)
+        place = typed_place(scene.turn.db, said.text)
+        _add_words(answers, place.words)
+        if place.position:
+            # It stands if they never confirm it, unless it is too far off to be believed.
+            if not region_lookup.far_away_km(scene.turn.db, place.position):
+                answers["place"] = place_answer(place.position, accuracy_m=place.accuracy_m)
+            return self._place.read(scene, said)
+        with suppress(Refused):  # words that cannot be looked up are a place all the same
+            return self._place.read(scene, said)
+        return None
+
+
+def _add_words(answers: Answers, words: str) -> None:
+    if (words := tidy(words)) not in (earlier := answers.get("words", "")):
+        answers["words"] = "; ".join(filter(None, (earlier, words)))
+
+
+def _stops(scene: StepContext) -> dict[str, Position]:
+    """Offer as places the stop that the volunteer has just closed, and the next one."""
+    assignment = tours.walked_by(scene.turn.db, scene.turn.actor)
+    if assignment is None or scene.answers.get("who") == "other":
+        return {}
+    plan = tours.itinerary(scene.turn.db, assignment.id)
+    near = (*plan.behind[-1:], *plan.ahead[:1])
+    return {_("At stop {n}", n=visit.number): stop.position for visit, stop in near}

@@ -1,0 +1,1 @@
+"""What people hear after a backup has been restored."""

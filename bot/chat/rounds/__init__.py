@@ -1,0 +1,1 @@
+"""Running and approving rounds, their settings, and explaining their choices."""

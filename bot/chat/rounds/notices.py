@@ -1,0 +1,159 @@
+"""Wording of a round's summary, sent when it changed something, and of a plan to approve."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from sqlmodel import Session
+
+from bot.chat.engine.notice_renderers import renders
+from bot.chat.holds.notices import list_button
+from bot.messages import File, Part, Text
+from bot.text import hold_cards, job_cards, shortfalls, terms
+from bot.text.buttons import Rows, button, button_rows
+from bot.text.recipient import Recipient
+from bot.text.status_lines import money_left, progress
+from config.language import _, ngettext
+from core import notices, status
+from core.assignments import proposals
+from core.exchange import exports
+from core.people.roster import Group
+from core.planning import drops
+from core.rounds import runner
+from core.rounds.notices import PlanHeld, RoundFailed, RoundSummary
+from core.selection import Method
+from storage.tables import Incident, Round, Stop
+from storage.values import RoundState
+
+MOST_REGIONS, MOST_NAMES = 10, 6
+
+
+class ProblemShown(notices.Notice):
+    round_id: int
+
+
+@renders(ProblemShown, for_admins=True)
+def problem_file(reader: Recipient, notice: ProblemShown) -> Iterable[Part]:
+    content = exports.problem(reader.db, reader.actor, notice.round_id)
+    yield File(f"round-{notice.round_id}.json", content, _("Solve it with: muster select FILE"))
+
+
+@renders(RoundSummary, PlanHeld, for_admins=True)
+def summary(reader: Recipient, notice: RoundSummary) -> Iterable[Part]:
+    db, round_ = reader.db, reader.db.get_one(Round, notice.round_id)
+    held = isinstance(notice, PlanHeld)
+    incident = db.get_one(Incident, round_.incident_id)
+    if not incident.is_open:
+        return
+    if held and round_.state is not RoundState.HELD:
+        if round_.state is RoundState.DISCARDED:
+            yield Text(_("The plan of round {n} was discarded or replaced.", n=round_.id))
+        else:
+            yield Text(_("The plan of round {n} was approved.", n=round_.id))
+        return
+    sent = status.sent_by(db, reader.actor, round_)
+    now = status.of(db, reader.actor, incident, reader.now)
+    short, remarks = proposals.shortfalls_of(round_), proposals.Remarks(**round_.remarks)
+    names = {"n": round_.id, "people": terms.people(len(sent))}
+    if held:
+        heading = _("Round {n} would send {people}. Approve?", **names)
+        heading = heading if sent else _("Round {n} now sends nobody", n=round_.id)
+        standing, emergencies = _if_approved(now, sent), sum(each.emergencies for each in short)
+    else:
+        heading = _("Round {n}: offers went to {people}", **names)
+        heading = heading if sent else _("Round {n}: nobody was sent", **names)
+        standing, emergencies = progress(now.whole), now.whole.emergencies
+    dropped = ngettext(
+        "{n} planned offer was dropped, as things had changed. Its stops are waiting.",
+        "{n} planned offers were dropped, as things had changed. Their stops are waiting.",
+        len(remarks.void),
+    )
+    lacking = [*shortfalls.listed(db, short, emergencies)]
+    lacking += hold_cards.summary(db, incident)
+    lacking += _left_out(db, incident, reader.now)
+    if remarks.only_urgent:
+        lacking.append(_("At this hour I offer only what cannot wait. /round plans everything."))
+    if not held:
+        lacking += job_cards.understaffed(db, incident, reader.now)
+    text = terms.lines(
+        *_who_goes(db, sent),
+        dropped if remarks.void else None,
+        "",
+        standing,
+        money_left(now),
+        *(lacking if lacking or remarks.void else [_("Nothing is short.")]),
+        shortfalls.unaccompanied_line(remarks) if short else None,
+        *_about_the_method(remarks),
+    )
+    approve = button(_("Approve"), "decide", round_.id, True, runner.version(round_))
+    discard = button(_("Discard"), "decide", round_.id, False)
+    confirm = button(_("Confirm professionals"), "people", Group.PROFESSIONALS_TO_CONFIRM, 0)
+    lacks_money = any(each.cause is proposals.Cause.MONEY for each in short)
+    buttons: Rows = [
+        [approve if sent else None, discard] if held else [],
+        [shortfalls.emergencies_button(emergencies)],
+        [list_button(db, incident)],
+        [confirm if shortfalls.to_confirm(db, short) else None],
+        [button(_("Use improve from now on"), "method", Method.IMPROVE) if remarks.gain else None],
+        [
+            button(_("Who needs what"), "sent", round_.id, 0) if sent else None,
+            button(_("Budget"), "budget") if lacks_money else None,
+            button(_("Status"), "status"),
+        ],
+    ]
+    yield Text(text, heading, button_rows(buttons))
+
+
+@renders(RoundFailed, for_admins=True)
+def failed(reader: Recipient, notice: RoundFailed) -> Iterable[Part]:
+    text = _("A round could not be planned, so nobody new was sent. I will try again soon.")
+    yield Text(text, buttons=[[button(_("Run a round"), "round")]])
+
+
+def _left_out(db: Session, incident: Incident, now: datetime) -> Iterable[str]:
+    dropped = drops.in_force(db, incident.id, now)
+    names = [terms.name_of(db, each.person_id) for each in dropped if each.person_id]
+    stops = [db.get_one(Stop, each.stop_id) for each in dropped if each.stop_id]
+    waiting = [each for each in stops if each.value and not each.done_at]
+    parts = (terms.some(names, MOST_NAMES), terms.stops(len(waiting)) if waiting else "")
+    if what := "; ".join(filter(None, parts)):
+        yield _("Dropped by an admin: {what}. See /console, under Plan.", what=what)
+    if emergencies := sum(each.emergency for each in waiting):
+        yield _("⚠️ Emergencies among those stops: {n}.", n=emergencies)
+
+
+def _if_approved(now: status.Status, sent: Sequence[status.RoundLine]) -> str:
+    claimed = now.whole.claimed + sum(each.value for each in sent)
+    return _(
+        "It would cost {cost} and bring coverage to {share}.",
+        cost=terms.money(now.incident, sum(each.cost for each in sent)),
+        share=terms.percent(min(1, claimed / (now.whole.value or 1))),
+    )
+
+
+def _about_the_method(remarks: proposals.Remarks) -> Iterable[str]:
+    if remarks.roads_down:
+        yield _("The road engine did not answer, so these tours are on straight lines.")
+    if remarks.fell_back:
+        yield _(
+            "The {method} method failed or ran late, so the quick plan was used.",
+            method=remarks.method,
+        )
+    if remarks.gain:
+        yield _(
+            "The slower method, improve, would have covered {share} more.",
+            share=terms.percent(remarks.gain),
+        )
+
+
+def _who_goes(db: Session, sent: Sequence[status.RoundLine]) -> Iterable[str]:
+    regions = defaultdict(list)
+    for each in sent:
+        regions[each.work].append(terms.name_of(db, each.person_id))
+    for region, names in sorted(regions.items(), key=lambda item: -len(item[1]))[:MOST_REGIONS]:
+        yield f"{region}: {terms.some(names, MOST_NAMES)}"
+    if len(regions) > MOST_REGIONS:
+        yield ngettext("…and {n} more region", "…and {n} more regions", len(regions) - MOST_REGIONS)
+    if needs := Counter(need for each in sent for need in each.needs):
+        counts = (f"{terms.needs(db, [key]).lower()} × {n}" for key, n in needs.most_common())
+        yield _("They need: {needs}.", needs=", ".join(counts))

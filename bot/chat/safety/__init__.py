@@ -1,0 +1,1 @@
+"""SOS calls, check-ins and danger zones."""

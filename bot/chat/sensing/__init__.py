@@ -1,0 +1,1 @@
+"""Sensors, buildings and blind spots."""

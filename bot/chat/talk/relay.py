@@ -1,0 +1,52 @@
+"""Passes to the admins what the bot cannot read from someone who is, or was lately, out."""
+
+from bot.chat.engine.turn import Input, Turn
+from bot.chat.talk import compose
+from bot.text import admin_reach, terms
+from config.language import _
+from core.assignments import lifecycle
+from core.authority import admins_in_reach
+from core.field import outcomes, tours
+from storage.tables import Incident
+from storage.values import Medium, Position
+
+
+def pass_on(turn: Turn, text: str, file: tuple[Medium, str] | None = None) -> bool:
+    """Send the admins a volunteer's message. Returns False if they have not been out lately."""
+    if turn.person.is_admin:
+        return False
+    assignment = outcomes.pass_on(turn.db, turn.actor, text, file, turn.now, turn.sent_at)
+    if assignment is None:
+        return False
+    ring = terms.whom_to_ring(turn.db.get_one(Incident, assignment.incident_id))
+    if not admins_in_reach(turn.db):
+        sent, ring = admin_reach.sending_line(turn.db), ""
+    elif text or file:
+        sent = _("I am passing that to the coordinators. They may not see it at once.")
+    else:
+        sent = _("I cannot pass that on, but I am telling the coordinators.")
+    turn.say(
+        terms.lines(
+            sent, f"{terms.emergency_services(turn.db)} {ring}".strip(), how_to_close_a_stop(turn)
+        ),
+        keys=[],
+    )
+    return True
+
+
+def pass_on_message(turn: Turn, said: Input) -> bool:
+    return pass_on(turn, compose.words_of(turn, said), compose.file_of(said))
+
+
+def pass_on_place(turn: Turn, position: Position) -> bool:
+    """Record a volunteer's position, and send it to the admins if they may be waiting for it."""
+    awaited = outcomes.locate(turn.db, turn.actor, position, turn.sent_at or turn.now)
+    return awaited and pass_on(turn, _("I am at {place}", place=position))
+
+
+def how_to_close_a_stop(turn: Turn) -> str | None:
+    assignment = tours.walked_by(turn.db, turn.actor)
+    if assignment is None or not lifecycle.leads(turn.db, assignment):
+        return None
+    number = lifecycle.claims_of(turn.db, assignment)[0].number
+    return _("To close a stop, send its number and how it went, such as “{n} done”.", n=number)

@@ -1,0 +1,1 @@
+"""The process itself: logging, worker processes, Dask, and which replica leads."""

@@ -1,0 +1,1 @@
+"""Words that chat, the web pages and the command line share."""

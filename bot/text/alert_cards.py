@@ -1,0 +1,69 @@
+"""An official alert, in its sender's own words."""
+
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from sqlmodel import Session
+
+from bot.text import terms
+from bot.text.buttons import Rows, button
+from config.language import _
+from core import geometry
+from core.alerts import threats, unverified
+from core.alerts.threats import Located
+from core.incidents import current
+from storage.tables import Alert, Threat
+
+LONGEST_ADVICE = 1_500
+LONGEST_BACKGROUND = 500  # the description, where there is an instruction too
+
+
+def title(threat: Threat, language: str = "") -> str:
+    event = terms.clip(threats.words(threat, language)["event"], 80)
+    return f"{event} ({_(terms.SEVERITIES[threat.severity])})"
+
+
+def text(db: Session, located: Located, now: datetime, language: str = "") -> str:
+    said = threats.words(located.threat, language)
+    sender = said["sender"] or located.alert.sender
+    return terms.lines(
+        said["headline"] or None,
+        terms.clip(said["instruction"] or said["description"], LONGEST_ADVICE) or None,
+        terms.clip(said["description"], LONGEST_BACKGROUND)
+        if said["instruction"] and said["description"] not in said["instruction"]
+        else None,
+        _("Area: {where}", where=terms.clip(said["area"], 200)) if said["area"] else None,
+        _("From {sender}. Until further notice.", sender=sender)
+        if located.threat.ask_at
+        else _("From {sender}. Until {time}.", sender=sender, time=_end_time(db, located, now)),
+    )
+
+
+def unverified_card(db: Session, alert: Alert, now: datetime) -> tuple[str, str, Rows]:
+    """Return the heading, text and buttons for an alert whose signature is broken."""
+    about = unverified.subject(db, alert)[:1]
+    name = title(about[0].threat) if about else terms.clip(alert.sender, 80)
+    heading = (
+        _("Held cancellation: {title}", title=name)
+        if alert.cancels
+        else _("Held alert: {title}", title=name)
+    )
+    advice = _(
+        "Its signature is broken, so it may have been changed. I have not acted on it. "
+        "Check with its sender, and accept it if it is true."
+    )
+    body = terms.lines(advice, *("\n" + text(db, each, now) for each in about))
+    return heading, body, [[button(_("Accept it"), "accept_alert", alert.id)]]
+
+
+def _end_time(db: Session, located: Located, now: datetime) -> str:
+    """Word the time at which an alert ends.
+
+    An alert far from the incident, or from before there is one, uses its own time zone.
+    """
+    incident = current.find(db)
+    if not (incident and located.regions):
+        zone = current.time_zone_at(geometry.centre(located.outline)) if located.outline else "UTC"
+        end = located.threat.ends_at.astimezone(ZoneInfo(zone))
+        return f"{terms.date_of(end)} {end:%H:%M %Z}"
+    return terms.clock(incident, located.threat.ends_at, now)

@@ -1,0 +1,105 @@
+"""Safety briefings, usual hazards, and what a volunteer is to do at each kind of stop."""
+
+from sqlmodel import Session
+
+from bot.text import terms
+from config.language import N_, _
+from core.field.tours import Itinerary
+from storage.tables import Incident, Region, Stop
+from storage.values import Category, Disaster, Outcome
+
+_HAZARDS = {
+    Disaster.FLOOD: N_("moving water, open drains, fallen power lines."),
+    Disaster.EARTHQUAKE: N_("aftershocks, falling walls, gas leaks."),
+    Disaster.STORM: N_("fallen power lines, loose roofs and trees, floodwater."),
+    Disaster.FIRE: N_("smoke, shifting wind, hot ground, falling trees."),
+    Disaster.LANDSLIDE: N_("further slides, mud, broken roads."),
+    Disaster.OTHER: N_("damaged roads and buildings."),
+}
+
+BRIEFINGS = {
+    Disaster.FLOOD: (
+        N_("Never walk or drive through floodwater."),
+        N_("Stay far from fallen wires. If the water rises, go uphill."),
+    ),
+    Disaster.EARTHQUAKE: (
+        N_("Never enter a damaged building. Keep away from walls and wires."),
+        N_("If the ground shakes, drop and cover your head. By the sea, then go uphill."),
+    ),
+    Disaster.STORM: (
+        N_("Stay far from fallen wires, and out of floodwater."),
+        N_("If the wind returns or you hear thunder, shelter in a strong building."),
+    ),
+    Disaster.FIRE: (
+        N_("Never go towards smoke or flames. Always know your way out."),
+        N_("If the wind turns or breathing is hard, leave at once."),
+    ),
+    Disaster.LANDSLIDE: (
+        N_("Keep off the slide, and out of gullies and stream beds."),
+        N_("If it rains hard or you hear rumbling, move sideways, away from the slope."),
+    ),
+    Disaster.OTHER: (N_("Keep out of damaged buildings, floodwater and smoke."),),
+}
+
+_TASKS = {
+    Category.EMERGENCY: N_(
+        "EMERGENCY. Look from a safe distance, and tell us if help is needed. No rescues."
+    ),
+    Category.SECURITY: N_("Security threat. Watch from a distance. Do not step in."),
+    Category.HEALTH: N_("Health. Ask who is ill and what they need."),
+    Category.SERVICES: N_("A service. Check that it is open and has supplies."),
+    Category.INFRASTRUCTURE: N_("Damage. Check it from outside."),
+    Category.HAZARD: N_("A hazard. Check it from a safe distance."),
+    Category.VITAL_LINES: N_("Food, water, shelter or power. Ask what is lacking."),
+    Category.OTHER: N_("Check what was reported."),
+}
+
+FOUND_EARLIER = {
+    Outcome.UNSAFE: N_("CAUTION: someone found this stop unsafe earlier."),
+    Outcome.CANNOT_REACH: N_("Someone could not reach this stop earlier."),
+    Outcome.NEEDS_HELP: N_("Someone has asked for more help here. See whether it has come."),
+}
+
+
+def hazards(plan: Itinerary) -> str:
+    threat = any(Category.SECURITY in stop.categories for _visit, stop in plan.ahead)
+    parts = (
+        usual_hazards(plan.incident, plan.region),
+        _("Security threats are reported on this tour.") if threat else "",
+    )
+    return " ".join(filter(None, parts))
+
+
+def briefing(
+    db: Session,
+    incident: Incident,
+    region: Region | None,
+    *,
+    in_company: bool,
+    with_telegram: bool = True,
+) -> list[str]:
+    rules = (
+        _("Your safety comes first. Leave any place or task that feels unsafe."),
+        *map(_, BRIEFINGS[incident.kind]),
+        region and region.hazards and _("In this region: {hazards}", hazards=region.hazards),
+        in_company and _("Nobody goes alone. Wait for your crew, and stay together."),
+        terms.emergency_services(db) + " " + _("Never attempt a rescue."),
+        with_telegram
+        and _("If you are in trouble, press SOS. If nobody answers:")
+        + " "
+        + terms.whom_to_ring(incident),
+        _("Take water and a charged phone. Tell someone where you are going."),
+    )
+    return [rule for rule in rules if isinstance(rule, str) and rule]
+
+
+def usual_hazards(incident: Incident, region: Region | None) -> str:
+    return f"{_(_HAZARDS[incident.kind])} {region.hazards if region else ''}".strip()
+
+
+def task_at(stop: Stop) -> str:
+    if not stop.categories:
+        return _("Look around for damage, and for anyone who needs help.")
+    # A threat is mentioned even where something else matters more.
+    kinds = [kind for kind in stop.categories if kind in (stop.categories[0], Category.SECURITY)]
+    return " ".join(_(_TASKS[Category(kind)]) for kind in kinds)

@@ -1,0 +1,88 @@
+"""Says why work is held, and offers what an admin can do about it."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from sqlmodel import Session
+
+from bot.messages import Button
+from bot.text import alert_cards, terms
+from bot.text.buttons import button
+from config.language import N_, _, ngettext
+from core.alerts import threats
+from core.assignments import held_work
+from core.holds import alert_holds, clearance
+from core.holds.reasons import Hold, Reason
+from core.incidents import region_lookup
+from storage.tables import Incident, Job, Report, Stop, Threat
+from storage.text import tidy
+
+MOST_SHOWN = 3
+
+# Volunteers read these, so they quote no report.
+WARNINGS = {
+    Reason.ALERT: N_("⚠️ An official alert says that it is dangerous to be out there."),
+    Reason.VIOLENCE: N_("⚠️ Violence is reported there."),
+}
+
+
+def why(db: Session, hold: Hold) -> str:
+    """Say in one line, for admins, why work is held."""
+    if hold.threat_id:
+        title = alert_cards.title(db.get_one(Threat, hold.threat_id))
+        return _("Held by an official alert: {title}. No round sends anyone.", title=title)
+    facts = {"name": source_name(db, hold), "words": terms.quoted(tidy(hold.words), 200)}
+    if hold.reason is Reason.VIOLENCE:
+        return _("Held: {name} tells of violence: {words}. No round sends anyone near.", **facts)
+    return _(
+        "Held: {name} tells of someone alone, frail or a child: {words}. "
+        "Rounds send only a crew with a confirmed volunteer.",
+        **facts,
+    )
+
+
+def in_full(db: Session, found: Sequence[Hold], now: datetime) -> str:
+    """Word all that an admin must read before overruling these holds, with each alert's text."""
+    said = []
+    for hold in found:
+        located = threats.one(db, hold.threat_id) if hold.threat_id else None
+        said.append(terms.lines(why(db, hold), located and alert_cards.text(db, located, now)))
+    return "\n\n".join(said)
+
+
+def of_report(db: Session, report: Report) -> list[str]:
+    """Return the lines about holds for a report's card, or none if it is not held."""
+    return [why(db, each) for each in clearance.at_report(db, report)[:MOST_SHOWN]]
+
+
+def buttons(db: Session, report: Report) -> list[Button | None]:
+    found = clearance.at_report(db, report)
+    return [button(_("Why it is held"), "why_held", found[0].key)] if found else []
+
+
+def summary(db: Session, incident: Incident) -> list[str]:
+    """Sum up the holds in force, for the status, a round's summary and the console."""
+    outlines = [region_lookup.outline(each) for each in region_lookup.regions_of(db, incident.id)]
+    over_regions = (
+        why(db, each.hold)
+        for each in alert_holds.in_force(db, incident.id)
+        if any(map(each.area.outline.intersects, outlines))
+    )
+    lines = list(dict.fromkeys(over_regions))[:MOST_SHOWN]
+    if n := held_work.count(db, incident):
+        lines.append(
+            ngettext(
+                "{n} visit is held for safety, and may need you.",
+                "{n} visits are held for safety, and may need you.",
+                n,
+            )
+        )
+    return lines
+
+
+def source_name(db: Session, hold: Hold) -> str:
+    if hold.report_id:
+        return db.get_one(Report, hold.report_id).reference
+    if hold.job_id:
+        return db.get_one(Job, hold.job_id).reference
+    return _("A note from {place}", place=db.get_one(Stop, hold.stop_id).position)

@@ -1,0 +1,323 @@
+"""A report's card: how admins see a report, in the queue and in notices alike."""
+
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+
+from sqlmodel import Session, col, select
+
+from bot.messages import Button
+from bot.text import hold_cards, terms
+from bot.text.buttons import Rows, button
+from config.language import N_, _
+from core import geometry
+from core.assignments import job_slots, lifecycle
+from core.authority import Actor
+from core.field import tours
+from core.incidents import danger_zones
+from core.reports import additions, cases, duplicates, follow_up, triage, votes
+from core.reports.queue import Pile
+from storage.tables import (
+    Addition,
+    Assignment,
+    Device,
+    Job,
+    Person,
+    Region,
+    Report,
+    Stop,
+    Tour,
+    Visit,
+)
+from storage.text import tidy
+from storage.values import AT_WORK, Belief, Danger, Medium
+
+MERGED_SHOWN = 4
+# The first and last additions are shown: the first say who is there, and the last how they are.
+FIRST_SHOWN, LAST_SHOWN = 6, 4
+EXACT_M = 50
+
+_BELIEFS = {
+    Belief.UNCHECKED: N_("Not checked."),
+    Belief.APPROVED: N_("Approved at its source."),
+    Belief.CONFIRMED: N_("Confirmed by votes."),
+    Belief.VOTED_DOWN: N_("Voted down, so it does not count."),
+    Belief.VERIFIED: N_("Verified."),
+    Belief.REJECTED: N_("Rejected."),
+}
+_MEDIA = {
+    Medium.PHOTO: N_("a photo"),
+    Medium.VOICE: N_("a voice note"),
+    Medium.VIDEO: N_("a video"),
+    Medium.DOCUMENT: N_("a file"),
+    Medium.VIDEO_NOTE: N_("a video message"),
+    Medium.AUDIO: N_("a recording"),
+    Medium.ANIMATION: N_("a video"),
+    Medium.STICKER: N_("a sticker"),
+}
+PILES = {
+    Pile.TO_DO: N_("To do"),
+    Pile.UNATTENDED: N_("Unattended"),
+    Pile.UNPLACED: N_("To locate"),
+    Pile.DUPLICATES: N_("Likely duplicates"),
+    Pile.OPEN: N_("All open"),
+    Pile.CLOSED: N_("Closed"),
+}
+
+
+class ReportRef:
+    """A button's argument: a report, the version that the admin saw, and its place in a pile."""
+
+    def __init__(self, word: str) -> None:
+        found = re.fullmatch(r"([0-9]{1,9})\.([0-9]{1,9})\.(\w+)\.([0-9]{1,9})", word)
+        if found is None:
+            raise ValueError(word)
+        self._word, self.seen = word, triage.Seen(int(found[1]), int(found[2]))
+        self.pile, self.place = Pile(found[3]), int(found[4])
+
+    @classmethod
+    def of(cls, report: Report, pile: Pile = Pile.TO_DO, place: int = 0) -> "ReportRef":
+        return cls(f"{report.id}.{report.version}.{pile}.{place}")
+
+    def __str__(self) -> str:
+        return self._word
+
+
+def title(report: Report) -> str:
+    kind = ", ".join(map(terms.category, report.categories))
+    return f"{report.reference}: {kind}" + (_(" (request for help)") if report.private else "")
+
+
+def gist(report: Report, most: int = 90) -> str:
+    said = (report.title if report.import_id else report.title and _(report.title), report.text)
+    return terms.clip(tidy(": ".join(filter(None, said))), most) or terms.category(report.kind)
+
+
+def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> str:
+    said, others = additions.of_case(db, report), cases.merged(db, report)
+    shown_above = {
+        report.text,
+        _("People: {n:,}", n=report.people or 0),
+        _("Phone: {phone}", phone=report.contact),
+    }
+    later = [each for each in said if each.medium or each.text not in shown_above]
+    latest, longest = (len(others), sys.maxsize) if whole else (MERGED_SHOWN, 150)
+    added = [addition(db, each, now, longest) for each in later]
+    if not whole and (left_out := len(added) - FIRST_SHOWN - LAST_SHOWN) > 0:
+        added[FIRST_SHOWN:-LAST_SHOWN] = [_("…and {n:,} more.", n=left_out)]
+    return terms.lines(
+        gist(report, max(longest, 500)),
+        _("People: {n:,}", n=report.people) if report.people is not None else None,
+        *_where(db, report),
+        *_danger(db, report),
+        *hold_cards.of_report(db, report),
+        source(db, report, now),
+        *(
+            _(
+                "Also {report}: {gist}. {source}",
+                report=each.reference,
+                gist=gist(each),
+                source=source(db, each, now),
+            )
+            for each in others[:latest]
+        ),
+        _("…and {n:,} more.", n=len(others) - latest) if len(others) > latest else None,
+        *added,
+        "",
+        _belief(db, report),
+        *_progress(db, report, now),
+        *_likely_duplicate(db, report),
+    )
+
+
+def line(db: Session, report: Report, now: datetime) -> str:
+    """Word a report as one line of a list: its state, its time, and its first and last words."""
+    if report.merged_into:
+        return _(
+            "{one} was merged into {other}.", one=report.reference, other=f"R{report.merged_into}"
+        )
+    said = [each for each in additions.of_case(db, report) if not each.admin_id]
+    later = [each.text for each in said if each.text and each.text != report.text][-1:]
+    visits = select(Visit).where(Visit.stop_id == (report.stop_id or 0), col(Visit.at).is_not(None))
+    visit = db.exec(visits.order_by(col(Visit.at).desc())).first()
+    marks = (
+        _("closed") if not report.is_open else _("passed on") if report.passed_at else None,
+        _("no position") if report.position is None and report.is_open else None,
+        _(terms.OUTCOMES[visit.outcome]) if visit and visit.outcome else None,
+        _going(db, report) if report.is_open and not report.visited_at else None,
+        "📎" if any(each.medium for each in said) else None,
+    )
+    unattended = report.is_emergency and report.is_open and not report.passed_at
+    at = report.reported_at
+    head = (
+        "🚨" if unattended else "•",
+        report.reference,
+        terms.clock(cases.incident_of(db, report), at, now) if at else None,
+        f"[{', '.join(filter(None, marks))}]" if any(marks) else None,
+    )
+    words = (gist(report, 60 if later else 110), *(terms.quoted(tidy(e), 55) for e in later))
+    return " ".join(filter(None, (*head, *words)))
+
+
+def _going(db: Session, report: Report) -> str | None:
+    if follow_up.visitors(db, report):
+        return _("crew going")
+    return _("nobody going") if report.position and report.is_pressing else None
+
+
+def source(db: Session, report: Report, now: datetime) -> str:
+    at = report.reported_at
+    when = terms.clock(cases.incident_of(db, report), at, now) if at else _("no time given")
+    if report.device_id:
+        name = db.get_one(Device, report.device_id).name
+        return _("From the device {name}, {time}.", name=name, time=when)
+    if report.import_id and report.contact:
+        return _("From a file, {time}. Phone: {phone}", time=when, phone=report.contact)
+    if report.import_id:
+        return _("From a file, {time}.", time=when)
+    if report.reporter_id is None:
+        return _("From someone who has erased their data, {time}.", time=when)
+    who = terms.contact(db, report.reporter_id, report.contact)
+    if report.second_hand:
+        return _("From {who}, who is not there, {time}.", who=who, time=when)
+    return _("From {who}, who is there, {time}.", who=who, time=when)
+
+
+def medium(kind: Medium) -> str:
+    return _(_MEDIA[kind])
+
+
+def addition(db: Session, said: Addition, now: datetime, most: int) -> str:
+    when = terms.clock(cases.incident_of(db, db.get_one(Report, said.report_id)), said.at, now)
+    who = _("{name} wrote:", name=terms.name_of(db, said.admin_id)) if said.admin_id else ""
+    sent = f"({medium(said.medium)})" if said.medium else ""
+    return " ".join(filter(None, (when, who, sent, terms.quoted(tidy(said.text), most))))
+
+
+def urgent_buttons(db: Session, report: Report, at: ReportRef) -> Rows:
+    """Return the urgent buttons: for an emergency, a hold, a missing place or a duplicate."""
+    if not report.is_open or cases.has_ended(db, report):
+        return []
+    urgent, placed = cases.is_pressing(db, report), report.position is not None
+    twin, held = duplicates.likely_duplicate(db, report), hold_cards.buttons(db, report)
+    passed = button(_("Passed to emergency services"), "passed", at)
+    send = button(_("Send the nearest suitable crew"), "send_crew", at)
+    rows: list[list[Button | None]] = [
+        [passed if report.is_emergency and not report.passed_at else None],
+        [send if (urgent or held) and placed else None],
+        held,
+        [None if placed else button(_("Locate it"), "move_report", at)],
+    ]
+    if twin:
+        label = _("Merge with {report}", report=twin.reference)
+        merge = button(label, "merge", at, twin.id, twin.version)
+        rows.append([merge, button(_("Not the same"), "keep_apart", at)])
+    return rows
+
+
+def _where(db: Session, report: Report) -> Iterator[str]:
+    if report.place:
+        yield _("Place: {words}", words=terms.quoted(report.place, 500))
+    if report.position is None:
+        yield _("It has no position, so nobody can be sent until you locate it.")
+        yield from _same_sender(db, report)
+    elif report.region_id:
+        yield f"{report.position} ({db.get_one(Region, report.region_id).name})"
+    else:
+        yield _("{place}, in no region, so no round will send anyone.", place=report.position)
+    if report.accuracy_m and report.accuracy_m > EXACT_M:
+        yield _("That may be {far} off.", far=terms.distance(report.accuracy_m / 1000))
+
+
+def _same_sender(db: Session, report: Report) -> Iterator[str]:
+    """Quote the sender's latest other report, which may say where they are."""
+    theirs = cases.made_by(db, Actor(report.reporter_id), 2) if report.reporter_id else []
+    for other in [each for each in theirs if cases.lead(db, each) is not report][:1]:
+        yield _("They also sent {report}: {gist}", report=other.reference, gist=gist(other))
+
+
+def _danger(db: Session, report: Report) -> Iterator[str]:
+    zone = report.position and danger_zones.zone_at(db, report.incident_id or 0, report.position)
+    if zone and zone.danger is Danger.NO_ENTRY:
+        yield _("It is in a no-entry zone ({name}), so no volunteer is sent.", name=_(zone.name))
+    elif report.stop_id and db.get_one(Stop, report.stop_id).no_way:
+        yield _("I found no way there, so no round sends anyone.")
+
+
+def _belief(db: Session, report: Report) -> str:
+    cast = votes.counted(db, report)
+    nearby = [vote.agrees for vote in cast if not vote.visited]
+    tally = _("Nearby: {a} say true, {b} not.", a=nearby.count(True), b=nearby.count(False))
+    return " ".join(filter(None, (_(_BELIEFS[report.belief]), tally if nearby else "")))
+
+
+def _progress(db: Session, report: Report, now: datetime) -> Iterator[str]:
+    incident = cases.incident_of(db, report)
+
+    def clock(moment: datetime) -> str:
+        return terms.clock(incident, moment, now)
+
+    if report.passed_at:
+        yield _("Passed to emergency services at {time}.", time=clock(report.passed_at))
+    visits = select(Visit).where(Visit.stop_id == (report.stop_id or 0), col(Visit.at).is_not(None))
+    for visit in db.exec(visits.order_by(col(Visit.at))).all()[-2:]:
+        assert visit.at and visit.outcome
+        found = f"{_(terms.OUTCOMES[visit.outcome])}. {terms.quoted(visit.note)}".strip()
+        yield _("Visit at {time}: {outcome}", time=clock(visit.at), outcome=found)
+    if report.resolved_at:
+        yield _("Resolved at {time}.", time=clock(report.resolved_at))
+    elif report.is_open:
+        yield from _who_goes(db, report, now)
+    if report.changed_by and db.get_one(Person, report.changed_by).is_admin:
+        yield _("Last changed by {name}.", name=terms.name_of(db, report.changed_by))
+
+
+def _who_goes(db: Session, report: Report, now: datetime) -> Iterator[str]:
+    holder = tours.holder_of(db, report.stop_id)
+    jobs = job_slots.open_jobs(db, now, Job.report_id == report.id)[:2]
+    for job in jobs:
+        when = terms.clock(cases.incident_of(db, report), job.starts_at, now)
+        yield _("{job} is posted for it, at {time}.", job=terms.job(job), time=when)
+    worked = (
+        select(Job)
+        .join(Assignment)
+        .where(Job.report_id == report.id, col(Assignment.worked_until).is_not(None))
+    )
+    if done := db.exec(worked.order_by(col(Job.id).desc())).first():
+        yield _("A crew has worked there, on {job}.", job=terms.job(done))
+    if holder is None:
+        if not report.visited_at and not jobs and not done:
+            yield _("Nobody is going.") if report.incident_id else _("No incident is open.")
+        held = select(Assignment).join(Tour, col(Tour.crew_id) == Assignment.crew_id).join(Visit)
+        held = held.where(Visit.stop_id == (report.stop_id or 0), col(Visit.outcome).is_(None))
+        if (
+            not report.visited_at
+            and (last := db.exec(held.order_by(col(Assignment.ended_at).desc())).first())
+            and last.ended_at
+        ):
+            name, state = terms.name_of(db, last.person_id), _(terms.STATES[last.state])
+            yield _("Last asked: {name} ({state}).", name=name, state=state)
+        return
+    who = terms.contact(db, holder.person_id)
+    claimed = [visit.stop_id for visit in lifecycle.claims_of(db, holder)]
+    before = claimed.index(report.stop_id or 0)
+    if holder.state not in AT_WORK:
+        yield _("Offered to {who}, who has not answered.", who=who)
+    elif before:
+        yield _("{who} will go, after {stops}.", who=who, stops=terms.stops(before))
+    else:
+        yield _("{who} is on the way.", who=who)
+
+
+def _likely_duplicate(db: Session, report: Report) -> Iterable[str]:
+    if twin := duplicates.likely_duplicate(db, report):
+        apart = (
+            geometry.km(report.position, twin.position) if report.position and twin.position else 0
+        )
+        yield _(
+            "Likely the same as {report}, {far} away: {gist}",
+            report=twin.reference,
+            far=terms.distance(apart),
+            gist=gist(twin),
+        )

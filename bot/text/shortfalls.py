@@ -1,0 +1,131 @@
+"""Wording of shortfalls of people and money, shared by calls, round summaries and the status."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from sqlmodel import Session
+
+from bot.messages import Button
+from bot.text import terms
+from bot.text.buttons import button
+from config.language import _, ngettext
+from core import geometry
+from core.assignments.proposals import Cause, Remarks, Shortfall
+from core.incidents import region_lookup
+from core.incidents.regions import COMPASS
+from core.people import roster
+from core.planning.shortfalls import MOST_SKILLS
+from core.reports.queue import Pile
+from storage.tables import Region
+
+MOST_SHOWN = 6
+# In a region smaller than this, anyone can walk to any part.
+LARGE_KM2 = 150
+
+
+def who(db: Session, short: Shortfall) -> str:
+    """Name a region, and the people who would close its shortfall."""
+    region = db.get_one(Region, short.region_id)
+    count, among = terms.people(short.people), []
+    if short.cause is Cause.SKILL:
+        count = ngettext("{n} professional responder", "{n} professional responders", short.people)
+    elif short.professionals:
+        among.append(ngettext("{n} professional", "{n} professionals", short.professionals))
+    if short.drivers:
+        among.append(ngettext("{n} with a car", "{n} with cars", short.drivers))
+    count += f" ({', '.join(among)})" if among else ""
+    where = ", ".join(filter(None, (count, _part_of(region, short))))
+    return f"{region.name}: {where}."
+
+
+def skills(db: Session, shortfalls: Sequence[Shortfall]) -> list[str]:
+    """Return one line that names the most useful skills across the regions, or no line."""
+    weights: Counter[str] = Counter()
+    for short in shortfalls:
+        weights.update(
+            {key: short.people * (MOST_SKILLS - n) for n, key in enumerate(short.skills)}
+        )
+    best = terms.skills(db, (key for key, _weight in weights.most_common(MOST_SKILLS)))
+    return [_("Most useful: {skills}.", skills=best.lower())] if weights else []
+
+
+def wanted(db: Session, shortfalls: Sequence[Shortfall], most: int = MOST_SHOWN) -> list[str]:
+    lines = [f"• {who(db, short)}" for short in shortfalls[:most]]
+    if len(shortfalls) > most:
+        lines.append(
+            ngettext("• and {n} more region", "• and {n} more regions", len(shortfalls) - most)
+        )
+    return lines + skills(db, shortfalls)
+
+
+def to_confirm(db: Session, shortfalls: Sequence[Shortfall]) -> int:
+    """Count the unconfirmed professionals, or return 0 if professionals are not short."""
+    short = any(each.professionals and each.people_would_help for each in shortfalls)
+    return roster.count(db, roster.Group.PROFESSIONALS_TO_CONFIRM) if short else 0
+
+
+def emergencies_button(waiting: int) -> Button | None:
+    return button(_("See the emergencies"), "queue", Pile.UNATTENDED, 0) if waiting else None
+
+
+def listed(
+    db: Session, shortfalls: Sequence[Shortfall], emergencies: int | None = None
+) -> list[str]:
+    """List for admins what is short: people, a skill, or money.
+
+    `emergencies` is the present count of those with nobody going, if the caller knows it.
+    """
+
+    def names(cause: Cause, *, idle: bool = False) -> str:
+        which = (each for each in shortfalls if each.cause is cause and bool(each.idle) == idle)
+        regions = (db.get_one(Region, each.region_id) for each in which)
+        return terms.some((region.name for region in regions), MOST_SHOWN)
+
+    lines = []
+    if of_people := [short for short in shortfalls if short.people_would_help]:
+        lines += [_("Short of people:"), *wanted(db, of_people)]
+    if claims := to_confirm(db, shortfalls):
+        lines.append(
+            ngettext(
+                "{n} volunteer says they are a professional. Check and confirm, so they can go.",
+                "{n} volunteers say they are professionals. Check and confirm, so they can go.",
+                claims,
+            )
+        )
+    if regions := names(Cause.MONEY, idle=True):
+        lines.append(
+            _("Short of money: {regions}. Raise the budget to send more.", regions=regions)
+        )
+    if regions := names(Cause.MONEY):
+        text = _("Short of people, and of money to send any: {regions}.", regions=regions)
+        lines.append(text + " " + _("Calls for them wait until there is some."))
+    if regions := names(Cause.TIME):
+        lines.append(_("The next round will send more to: {regions}.", regions=regions))
+    if emergencies is None:
+        emergencies = sum(short.emergencies for short in shortfalls)
+    if emergencies:
+        lines.append(
+            ngettext(
+                "{n} emergency has nobody going.", "{n} emergencies have nobody going.", emergencies
+            )
+        )
+    return lines
+
+
+def _part_of(region: Region, short: Shortfall) -> str | None:
+    outline = region_lookup.outline(region)
+    if geometry.area_km2(outline) < LARGE_KM2:
+        return None
+    middle = geometry.centre(outline)
+    if geometry.km(middle, short.near) < 5:
+        return _("first in its middle")
+    return _("first in its {side}", side=_(COMPASS[geometry.octant(middle, short.near)]))
+
+
+def unaccompanied_line(remarks: Remarks) -> str | None:
+    if not remarks.unaccompanied:
+        return None
+    return _(
+        "Held back from going alone, in the dark or to a home: {people}. See More, Going alone.",
+        people=terms.people(remarks.unaccompanied),
+    )

@@ -1,0 +1,127 @@
+"""Short lines on how the incident, a round, a volunteer or a device stands."""
+
+from datetime import datetime
+
+from sqlmodel import Session, col, select
+
+from bot.text import report_cards, terms
+from config.language import N_, _, number
+from core.accounting import closing
+from core.assignments import job_slots, lifecycle
+from core.incidents import current
+from core.incidents.coverage import Coverage
+from core.sensing import devices
+from core.status import Status
+from storage.tables import Device, Incident, Person, Report, Volunteer
+from storage.values import Condition
+
+MOST_JOBS = MOST_REQUESTS = 10
+DEVICE_CONDITIONS = {
+    Condition.ALARM: N_("in alarm"),
+    Condition.SILENT: N_("silent"),
+    Condition.FAULT: N_("faulty"),
+    Condition.NORMAL: N_("normal"),
+    Condition.UNHEARD: N_("no reading yet"),
+}
+
+
+def state_text(db: Session, now: datetime, person: Person, volunteer: Volunteer) -> str:
+    """Describe a volunteer's present state in a few words, such as “resting”."""
+    if assignment := lifecycle.active_for(db, person.id):
+        return f"{_(terms.STATES[assignment.state])}, {terms.work(db, assignment)}"
+    if person.concern:
+        return _("not known to be safe")
+    if person.barred:
+        return _("barred")
+    if not person.reachable:
+        return _("unreachable")
+    if volunteer.paused:
+        return _("paused")
+    resting = volunteer.rests_until and volunteer.rests_until > now
+    return _("resting") if resting else _("on standby")
+
+
+def open_requests(db: Session, incident: Incident) -> str | None:
+    if not (requests := closing.open_requests(db, incident)):
+        return None
+    lines = (
+        f"• {each.reference} {report_cards.gist(each, 60)}"
+        + ("" if each.visited_at else " – " + _("never reached"))
+        for each in requests[:MOST_REQUESTS]
+    )
+    more = len(requests) - MOST_REQUESTS
+    return terms.lines(
+        _(
+            "REQUESTS FOR HELP STILL OPEN: {n:,}. Never reached: {m:,}.",
+            n=len(requests),
+            m=sum(not each.visited_at for each in requests),
+        ),
+        *lines,
+        _("…and {n:,} more.", n=more) if more > 0 else None,
+    )
+
+
+def senders_told(db: Session, incident: Incident) -> str | None:
+    """Say which senders of open requests are told when the incident closes, and which are not."""
+    if not (requests := closing.open_requests(db, incident)):
+        return None
+    in_chat = select(Person.id).where(col(Person.telegram_id).is_not(None), Person.reachable)
+    senders = select(Report.reporter_id).where(Report.incident_id == incident.id)
+    reached = set(db.exec(in_chat.where(col(Person.id).in_(senders))))
+    others = [each.reference for each in requests if each.reporter_id not in reached]
+    told = _("Those who wrote to me are told that nobody is coming.")
+    untold = _(
+        "I cannot tell these. Ring them, or pass them on: {references}.",
+        references=terms.some(others, 30),
+    )
+    return terms.lines(told if len(others) < len(requests) else None, untold if others else None)
+
+
+def plan_decided(approved: bool, sends: bool) -> str:
+    """Word the answer to an admin who has approved or discarded a plan."""
+    if not approved:
+        return _("Discarded. The next round will make a new plan.")
+    if sends:
+        return _("Approved. The offers are going out.")
+    return _("Approved, but things have changed. The summary will say if anyone got an offer.")
+
+
+def device_state(device: Device, now: datetime) -> str:
+    return _(DEVICE_CONDITIONS[devices.condition(device, now)]) if device.digest else _("revoked")
+
+
+def progress(whole: Coverage) -> str:
+    if not whole.done and not whole.value:
+        return _("There is nothing to visit yet. Send reports, or ask for a survey of a region.")
+    if not whole.done:
+        return _("Coverage: {covered}.", covered=terms.percent(whole.covered))
+    return _(
+        "Done: {done} of the work. Coverage of the rest: {covered}.",
+        covered=terms.percent(whole.covered),
+        done=terms.percent(whole.finished),
+    )
+
+
+def money_left(now: Status) -> str:
+    balance, incident = now.balance, now.incident
+    if balance.left is None:
+        used = terms.money(incident, balance.spent + balance.reserved)
+        return _("Budget: unlimited; {used} used.", used=used)
+    amounts = {"left": number(balance.left), "budget": terms.money(incident, balance.budget or 0)}
+    if incident.budget_per_day:
+        return _("Budget: {left} left of {budget} today.", **amounts)
+    return _("Budget: {left} left of {budget}.", **amounts)
+
+
+def schedule(incident: Incident, now: datetime) -> str:
+    if incident.paused:
+        return _("The schedule is paused: no rounds or calls run by themselves.")
+    if current.is_quiet(incident, now):
+        return _(
+            "It is quiet hours. Until {n:02}:00, rounds offer only what cannot wait.",
+            n=incident.quiet_until,
+        )
+    when = terms.clock(incident, max(now, incident.next_round_at), now)
+    if job_slots.is_night(incident, now):
+        return _("Next round: {time}. At night it offers only what cannot wait.", time=when)
+    return _("Next round: {time}.", time=when)

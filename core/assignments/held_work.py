@@ -1,0 +1,133 @@
+"""Work that waits for an admin because of a hold: telling admins, and lifting the hold."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import func
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import N_, _
+from core import authority, notices
+from core.assignments import job_slots, lifecycle
+from core.authority import Actor
+from core.holds import alert_holds, clearance, reasons, word_holds
+from core.holds.reasons import Hold, Reason
+from core.incidents import current
+from storage.tables import HoldState, Incident, Job, Person, Region, Report, Stop, Threat, Volunteer
+from storage.values import Priority, VolunteerType
+
+# How long rounds may look for a confirmed volunteer before admins are told.
+LOOKS_FOR = timedelta(minutes=5)
+TOLD_AGAIN_AFTER = timedelta(hours=3)
+
+_WAITS = col(HoldState.waits_since).is_not(None) & ~col(HoldState.lifted)
+
+
+class WorkHeld(notices.Notice):
+    """Tells admins which work waits for their decision."""
+
+    priority = Priority.URGENT
+
+
+def of_jobs(db: Session, now: datetime) -> list[Hold]:
+    """List the holds that keep unconfirmed volunteers from the free places in jobs."""
+    found = []
+    for job in job_slots.open_jobs(db, now):
+        if (held := clearance.at_job(db, job)) and job_slots.left(db, job):
+            types = [VolunteerType.UNREGISTERED, *clearance.party_at(db, job).types]
+            found += clearance.blocking(held, clearance.Party(types))
+    return found
+
+
+def note(db: Session, incident: Incident, found: Iterable[Hold], now: datetime) -> None:
+    """Record holds that keep work waiting. Those of alerts are shown with their alerts."""
+    for hold in set(found):
+        if hold.reason in (Reason.VIOLENCE, Reason.FRAILTY):
+            state = reasons.state_of(db, incident.id, hold)
+            state.waits_since = state.waits_since or now
+
+
+def note_all(db: Session, incident: Incident, found: Sequence[Hold], now: datetime) -> None:
+    """Record the complete list of holds that keep work waiting, and tell admins when due."""
+    note(db, incident, found, now)
+    keys = {each.key for each in found}
+    # With nobody confirmed and free, waiting for a round would only waste time.
+    confirmed = col(Volunteer.confirmed_type) != VolunteerType.UNREGISTERED
+    able = select(Person.id).join(Volunteer).where(confirmed, lifecycle.is_available(now))
+    patience = LOOKS_FOR if db.exec(able.limit(1)).first() else timedelta()
+    waiting, due = [], False
+    for state in db.exec(select(HoldState).where(_waits(incident))).all():
+        if state.key not in keys:
+            state.waits_since = state.told_at = None
+            continue
+        assert state.waits_since
+        waiting.append(state)
+        if state.told_at:
+            due |= now >= state.told_at + TOLD_AGAIN_AFTER
+        else:
+            due |= state.violent or now >= state.waits_since + patience
+    if due:
+        for state in waiting:
+            state.told_at = now
+        notices.send_admins(db, WorkHeld())
+
+
+def count(db: Session, incident: Incident) -> int:
+    return db.exec(select(func.count()).select_from(HoldState).where(_waits(incident))).one()
+
+
+def listed(db: Session, incident: Incident, skip: int, most: int, now: datetime) -> list[Hold]:
+    """Return a page of the holds that keep work waiting: violence first, then the newest."""
+    order = (col(HoldState.violent).desc(), col(HoldState.waits_since).desc(), HoldState.key)
+    keys = select(HoldState.key).where(_waits(incident)).order_by(*order).offset(skip).limit(most)
+    return [hold for key in db.exec(keys).all() if (hold := find(db, incident, key, now))]
+
+
+def find(db: Session, incident: Incident, key: str, now: datetime) -> Hold | None:
+    """Find the hold with this key, lifted or not, if its cause still stands."""
+
+    def candidates() -> Iterable[Hold]:
+        if (state := db.get(HoldState, (incident.id, key))) and state.stop_id:
+            yield from (each.hold for each in word_holds.at_stops(db, Stop.id == state.stop_id))
+        yield from (each.hold for each in alert_holds.every(db, incident.id))
+        for job in job_slots.open_jobs(db, now):
+            yield from word_holds.of_job(db, job)
+
+    return next((each for each in candidates() if each.key == key), None)
+
+
+def look_up(db: Session, actor: Actor, key: str, now: datetime) -> tuple[Hold, bool]:
+    """Return a hold for an admin, and whether it is lifted."""
+    incident = current.managed_by(db, actor)
+    hold = find(db, incident, key, now)
+    if hold is None:
+        raise Refused(_("That hold has ended, or there is news of it. See /status."))
+    return hold, key in reasons.lifted(db, incident.id)
+
+
+def set_lifted(db: Session, actor: Actor, key: str, lifted: bool, now: datetime) -> None:
+    """Lift a hold so that rounds send people, or put it back. The next sweep applies it."""
+    (hold, was_lifted), incident = look_up(db, actor, key, now), current.require(db)
+    if lifted == was_lifted:
+        return
+    state = reasons.state_of(db, incident.id, hold)
+    state.lifted, state.enforced = lifted, ""
+    current.hasten_round(incident, now)
+    did = N_("lifted the hold on {name}") if lifted else N_("put back the hold on {name}")
+    authority.record(db, actor, now, did, name=_name(db, hold))
+
+
+def _name(db: Session, hold: Hold) -> str:
+    if hold.threat_id:
+        return str(next(iter(db.get_one(Threat, hold.threat_id).texts.values()))["event"])
+    if hold.report_id:
+        return db.get_one(Report, hold.report_id).reference
+    if hold.job_id:
+        return db.get_one(Job, hold.job_id).reference
+    return db.get_one(Region, db.get_one(Stop, hold.stop_id).region_id).name
+
+
+def _waits(incident: Incident) -> Any:
+    return (col(HoldState.incident_id) == incident.id) & _WAITS

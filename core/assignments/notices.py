@@ -1,0 +1,72 @@
+"""What a volunteer is sent about an offer, and about starting the work."""
+
+from enum import StrEnum
+
+from core.notices import Notice
+from storage.values import Priority
+
+
+class AboutAssignment(Notice):
+    assignment_id: int
+
+
+# To volunteers
+
+
+class Offer(AboutAssignment):
+    priority = Priority.OFFER
+
+    @property
+    def key(self) -> str:
+        return f"offer:{self.assignment_id}"
+
+
+class OfferClosed(Offer):
+    """Rewrites the offer to show how it ended."""
+
+    priority = Priority.MASS
+
+
+class Briefing(AboutAssignment):
+    pass
+
+
+class AwaitsCrew(AboutAssignment):
+    """Tells a volunteer who has accepted to wait until a crewmate has too."""
+
+
+class TourText(AboutAssignment):
+    changed: bool = False
+
+
+class TourMap(AboutAssignment):
+    pass
+
+
+class TourFile(AboutAssignment):
+    pass
+
+
+class NextStop(AboutAssignment):
+    visit_id: int
+    after_visit_id: int | None = None
+
+
+class StandDownReason(StrEnum):
+    TOO_FEW = "too_few"
+    NO_LEADER = "no_leader"
+    HOURS = "hours"
+    NO_LONGER_FITS = "no_longer_fits"
+    FEWER_NEEDED = "fewer_needed"
+    CANCELLED = "cancelled"
+    DANGER = "danger"
+    HELD = "held"
+
+
+class StoodDown(AboutAssignment):
+    priority = Priority.URGENT
+    ground: StandDownReason
+
+
+class PausedForSilence(Notice):
+    priority = Priority.MASS

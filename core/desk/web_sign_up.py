@@ -1,0 +1,89 @@
+"""Signing up on the web. The person is a walk-in until they open their link in Telegram."""
+
+import json
+from dataclasses import replace
+from datetime import datetime
+from itertools import count
+
+from pydantic import TypeAdapter
+from sqlmodel import Session, select
+
+from core.authority import Actor
+from core.desk import merging, walk_ins
+from core.people import languages, volunteers
+from core.people.admins import digest
+from core.people.volunteers import Profile
+from storage.tables import Assignment, Person, Volunteer, WalkIn, WebSignUp
+from storage.text import fold
+
+_PROFILE = TypeAdapter(Profile)
+
+
+def sign_up(db: Session, profile: Profile, language: str | None, secret: str, now: datetime) -> str:
+    """Store the answers of someone who has consented, and return their link's code.
+
+    The same name from the same page is the same person, whose newer answers replace the older.
+    So is the same name with the same phone, from any page or list.
+    Once their link is used, the same answers add nothing, and other answers get a new link.
+    """
+    answers = _PROFILE.dump_python(profile, mode="json")
+    content = digest(json.dumps([secret, answers]))
+    for n in count():
+        name = fold(profile.name) or profile.name
+        code = merging.CODE_PREFIX + digest(f"{secret} {n} {name}")[:24]
+        if (earlier := db.get(WebSignUp, digest(code))) is None:
+            person_id = _take_over(db, profile, code, now) or _add_walk_in(db, code, now)
+            break
+        if person_id := merging.owner_of(db, code) or _take_over(db, profile, code, now):
+            break
+        if earlier.content == content:
+            return code
+    db.merge(WebSignUp(code_digest=digest(code), content=content))
+    person, walk_in = db.get_one(Person, person_id), db.get_one(WalkIn, person_id)
+    person.name, person.phone, person.language = profile.name, profile.phone, language or ""
+    walk_in.skills, walk_in.profile = profile.skills, answers
+    return code
+
+
+def was_given(db: Session, code: str) -> bool:
+    return db.get(WebSignUp, digest(code)) is not None
+
+
+def enrol(db: Session, actor: Actor, walk_in: WalkIn, now: datetime) -> None:
+    """Sign up the person who opened a form's link. Its answers replace any earlier ones."""
+    person, profile = db.get_one(Person, actor.person_id), _PROFILE.validate_python(walk_in.profile)
+    is_new = db.get(Volunteer, person.id) is None
+    language = db.get_one(Person, walk_in.person_id).language
+    if language and language != languages.of(db, person):
+        languages.choose(db, actor, language)
+    volunteers.enrol(db, actor, replace(profile, phone=profile.phone or person.phone), now)
+    merging.claim(db, actor, walk_in.person_id, now)
+    if is_new:  # they may have filled in the form more than once
+        merging.suggest(db, person, now)
+
+
+def _take_over(db: Session, profile: Profile, code: str, now: datetime) -> int:
+    """Give the link to the walk-in with this name and phone. Returns their id, or 0 if none.
+
+    Anyone can type a name and a phone. So a record that holds work, standing or a link from the
+    desk is left alone, and the desk is asked about it when the new link is opened.
+    """
+    for person, walk_in in walk_ins.same_as(db, profile.name, profile.phone):
+        work = select(Assignment.id).where(Assignment.person_id == person.id)
+        has_desks_link = walk_in.code_digest and not walk_in.profile
+        if not (
+            walk_in.confirmed_skills or person.barred or has_desks_link or db.exec(work).first()
+        ):
+            walk_in.code_digest, walk_in.earlier = digest(code), None
+            walk_in.consented_at = walk_in.consented_at or now
+            return person.id
+    return 0
+
+
+def _add_walk_in(db: Session, code: str, now: datetime) -> int:
+    person = Person(reachable=False, created_at=now)
+    db.add(person)
+    db.flush()
+    db.add(WalkIn(person_id=person.id, consented_at=now, witness_id=None, code_digest=digest(code)))
+    db.flush()
+    return person.id

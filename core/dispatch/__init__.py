@@ -1,1 +1,0 @@
-"""Who goes where: scoring, rounds, offers, calls and the ledger."""

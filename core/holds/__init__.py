@@ -1,0 +1,1 @@
+"""Reasons why volunteers may not be sent to a place, and who may go in spite of them."""

@@ -1,0 +1,293 @@
+"""Who may be sent where. Every offer, diversion and assignment is decided here.
+
+`blocking` is the whole policy. The functions after it gather the facts that it needs. `require`
+is called wherever a stop is claimed, a person joins a crew, or anyone is told to set out.
+"""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+import shapely
+from sqlmodel import Session, col, select
+
+from config.errors import Refused
+from config.language import N_, _
+from core.geometry import Plane, Points
+from core.holds import alert_holds, reasons, word_holds
+from core.holds.alert_holds import AlertHold
+from core.holds.reasons import Hold, Reason
+from core.holds.word_holds import PlacedHold
+from core.incidents import danger_zones
+from storage.tables import Assignment, HoldState, Job, Report, Stop, Tour, Visit, Volunteer
+from storage.values import LIVE, Category, Position, VolunteerType
+
+# Words of violence also hold every stop and job this near.
+VIOLENCE_KM = 0.15
+# An alert does not hold a job that begins at least this long after it ends.
+LONGEST_WAY = timedelta(hours=2)
+
+# For volunteers too, so they say nothing of what anyone wrote.
+_REFUSALS = {
+    Reason.NO_ENTRY: N_("It is in a no-entry zone, so no volunteer is sent."),
+    Reason.ALERT: N_("An official alert holds that work. Please do not go; stay somewhere safe."),
+    Reason.VIOLENCE: N_("For safety, that work waits for a coordinator. Please do not go."),
+    Reason.SECURITY: N_("That work is for confirmed professionals. Please do not go."),
+    Reason.FRAILTY: N_("That work needs someone in the crew whom a coordinator has confirmed."),
+}
+
+
+@dataclass(frozen=True)
+class Party:
+    """The people who would go together."""
+
+    types: Sequence[VolunteerType]  # as confirmed by admins, not as claimed
+    cleared: Collection[str] = ()  # the keys of holds that an admin has overruled for them
+
+
+class Held(Refused):
+    """A refusal because of holds. An admin who has seen them overrules them by passing `token`."""
+
+    def __init__(self, found: Sequence[Hold]) -> None:
+        self.holds = sorted(set(found), key=lambda e: (list(Reason).index(e.reason), e.key))
+        self.token = reasons.digest(sorted({each.key for each in found}))
+        self.can_be_overruled = all(each.key for each in found)
+        super().__init__(_(_REFUSALS[self.holds[0].reason]))
+
+
+def blocking(found: Iterable[Hold], party: Party) -> list[Hold]:
+    """Return the holds that keep this party from going. With none, it may be sent."""
+
+    def allows(hold: Hold) -> bool:
+        match hold.reason:
+            case Reason.NO_ENTRY:
+                return False
+            case Reason.SECURITY:
+                return all(each is VolunteerType.PROFESSIONAL for each in party.types)
+            case Reason.FRAILTY:
+                return hold.key in party.cleared or any(map(is_confirmed, party.types))
+            case Reason.ALERT | Reason.VIOLENCE:
+                return hold.key in party.cleared
+
+    return [each for each in found if not allows(each)]
+
+
+def is_confirmed(kind: VolunteerType) -> bool:
+    return kind is not VolunteerType.UNREGISTERED
+
+
+def overrule(found: Sequence[Hold], shown: str) -> list[str]:
+    """Return the keys of the holds that an admin can overrule, if `shown` is their token.
+
+    Otherwise raise `Held`, so that the admin is shown them as they stand now.
+    """
+    if barred := [each for each in found if each.reason is Reason.NO_ENTRY]:
+        raise Held(barred)
+    asked = [each for each in found if each.key]
+    if asked and shown != (held := Held(asked)).token:
+        raise held
+    return sorted({each.key for each in asked})
+
+
+def check(found: Iterable[Hold], party: Party) -> None:
+    if blocked := blocking(found, party):
+        raise Held(blocked)
+
+
+def require(db: Session, *going: Assignment) -> None:
+    """Raise `Held` unless these assignments, as they are stored, may go ahead."""
+    if found := [hold for each in obstacles_of(db, going) for hold in each]:
+        raise Held(found)
+
+
+def require_stops(db: Session, leader: Assignment, ids: Collection[int]) -> None:
+    """Raise `Held` unless a crew that exists may take on these stops."""
+    found = at_stops(db, leader.incident_id, ids).values()
+    check((hold for each in found for hold in each), party_of(db, leader))
+
+
+def obstacles_of(db: Session, going: Sequence[Assignment]) -> list[list[Hold]]:
+    """List, for each assignment, the holds that keep it from going ahead."""
+    return [
+        found and blocking(found, party_of(db, each))
+        for each, found in zip(going, _holds_on(db, going), strict=True)
+    ]
+
+
+def obstacles(db: Session, assignment: Assignment) -> list[Hold]:
+    return obstacles_of(db, [assignment])[0]
+
+
+def overruled(db: Session, assignment: Assignment) -> list[Hold]:
+    """List the holds in spite of which an admin has sent this person."""
+    return [each for each in _holds_on(db, [assignment])[0] if each.key in assignment.cleared]
+
+
+def party_of(db: Session, assignment: Assignment) -> Party:
+    if assignment.job_id:
+        job = db.get_one(Job, assignment.job_id)
+        return party_at(db, job, assignment.person_id, cleared=assignment.cleared)
+    crew = select(Assignment.person_id).where(
+        Assignment.crew_id == assignment.crew_id, col(Assignment.state).in_(LIVE)
+    )
+    return party(db, {assignment.person_id, *db.exec(crew)}, assignment.cleared)
+
+
+def party_at(db: Session, job: Job, *others: int, cleared: Collection[str] = ()) -> Party:
+    """Return the party of those who have agreed to the job, and any others named."""
+    agreed = select(Assignment.person_id).where(
+        Assignment.job_id == job.id,
+        col(Assignment.state).in_(LIVE),
+        col(Assignment.accepted_at).is_not(None),
+    )
+    return party(db, {*others, *db.exec(agreed)}, cleared)
+
+
+def party(db: Session, people: Collection[int], cleared: Collection[str] = ()) -> Party:
+    """Return the party of these people. A walk-in counts as unconfirmed."""
+    known = select(Volunteer.confirmed_type).where(col(Volunteer.person_id).in_(people))
+    types = list(map(VolunteerType, db.exec(known)))
+    return Party(types + [VolunteerType.UNREGISTERED] * (len(people) - len(types)), cleared)
+
+
+def at_stops(db: Session, incident_id: int, ids: Collection[int]) -> dict[int, list[Hold]]:
+    """Find the holds on each of a few stops."""
+    return among(db, incident_id, col(Stop.id).in_(ids)) if ids else {}
+
+
+def among(db: Session, incident_id: int, which: Any) -> dict[int, list[Hold]]:
+    """Find the holds on each of the stops that the condition picks."""
+    columns: Any = (Stop.id, Stop.lat, Stop.lon, Stop.categories)
+    rows = db.exec(select(*columns).where(which)).all()
+    lifted, points = reasons.lifted(db, incident_id), Points.of(rows)
+    said = word_holds.at_stops(db, which)
+    if near := set(_violent_stops_near(db, incident_id, points)) - {row.id for row in rows}:
+        said += word_holds.at_stops(db, col(Stop.id).in_(near))
+    said = [each for each in said if each.hold.key not in lifted]
+    found = _by_place(db, incident_id, points, alert_holds.in_force(db, incident_id), said)
+    own = defaultdict(list)
+    for each in said:
+        own[each.hold.stop_id].append(each.hold)
+    for row, there in zip(rows, found, strict=True):
+        there += [each for each in own.get(row.id, ()) if each not in there]
+        if Category.SECURITY in row.categories:
+            there.append(Hold(Reason.SECURITY))
+    return {row.id: there for row, there in zip(rows, found, strict=True)}
+
+
+def at_report(db: Session, report: Report) -> list[Hold]:
+    """List the holds on an open report's stop that an admin can overrule or lift."""
+    if not (report.incident_id and report.stop_id and report.is_open) or report.visited_at:
+        return []
+    found = at_stops(db, report.incident_id, [report.stop_id])[report.stop_id]
+    return [each for each in found if each.key]
+
+
+def at_job(db: Session, job: Job, person_id: int | None = None) -> list[Hold]:
+    """List the holds on a job and, for one person, on their straight way to it."""
+    alerts = alerts_during(db, job)
+    found = at_place(db, job.incident_id, job.position, alerts)
+    if volunteer := db.get(Volunteer, person_id) if person_id else None:
+        found += on_the_way(alerts, volunteer.position, job.position)
+    lifted = reasons.lifted(db, job.incident_id)
+    return [e for e in dict.fromkeys(found + word_holds.of_job(db, job)) if e.key not in lifted]
+
+
+def at_place(
+    db: Session, incident_id: int, position: Position, alerts: Sequence[AlertHold] | None = None
+) -> list[Hold]:
+    """List the holds from zones, alerts and violence that cover a position."""
+    points = Points.of([position])
+    alerts = alert_holds.in_force(db, incident_id) if alerts is None else alerts
+    near = _violent_stops_near(db, incident_id, points)
+    said = word_holds.at_stops(db, col(Stop.id).in_(near)) if near else []
+    [found] = _by_place(db, incident_id, points, alerts, said)
+    lifted = reasons.lifted(db, incident_id)
+    return [each for each in found if each.key not in lifted]
+
+
+def alerts_during(db: Session, job: Job) -> list[AlertHold]:
+    sets_out = job.starts_at - LONGEST_WAY
+    return [each for each in alert_holds.in_force(db, job.incident_id) if each.ends_at > sets_out]
+
+
+def on_the_way(alerts: Sequence[AlertHold], start: Position, end: Position) -> list[Hold]:
+    """List the alert holds on a straight line. It is for journeys that are given no route."""
+    way = Points.of([start, end])
+    return [e.hold for e in alerts if e.area.holds(way).any() or e.area.is_crossed_by(way)]
+
+
+def at_home(db: Session, incident_id: int, person_id: int) -> list[Hold]:
+    """List the alert holds on a volunteer's home, from which they would have to set out."""
+    return _at_home(db, alert_holds.in_force(db, incident_id), person_id)
+
+
+def _holds_on(db: Session, going: Sequence[Assignment]) -> list[list[Hold]]:
+    """List the holds on each assignment. Tours are read together, as a round offers many."""
+    by_crew: defaultdict[int, list[Hold]] = defaultdict(list)
+    if crews := {each.crew_id for each in going if not each.job_id}:
+        claimed = select(Visit.stop_id, Tour.crew_id).join(Tour).where(col(Tour.crew_id).in_(crews))
+        claims = dict(db.exec(claimed.where(col(Visit.claim).is_not(None))).all())
+        for stop_id, there in at_stops(db, going[0].incident_id, claims).items():
+            by_crew[claims[stop_id]] += there
+
+    def at_their_job(place: Assignment) -> list[Hold]:
+        # Someone who is there already is safer there than on the way home.
+        person_id = None if place.arrived_at else place.person_id
+        return at_job(db, db.get_one(Job, place.job_id), person_id)
+
+    alerts = alert_holds.in_force(db, going[0].incident_id) if crews else []
+    return [
+        at_their_job(each)
+        if each.job_id
+        else by_crew[each.crew_id] + _at_home(db, alerts, each.person_id)
+        for each in going
+    ]
+
+
+def _at_home(db: Session, alerts: Sequence[AlertHold], person_id: int) -> list[Hold]:
+    volunteer = db.get(Volunteer, person_id) if alerts else None
+    return [each.hold for each in alerts if volunteer and each.area.has(volunteer.position)]
+
+
+def _by_place(
+    db: Session,
+    incident_id: int,
+    points: Points,
+    alerts: Sequence[AlertHold],
+    said: Sequence[PlacedHold],
+) -> list[list[Hold]]:
+    """List, for each point, the holds from zones, alerts and violence that cover it."""
+    closed = danger_zones.dangers(db, incident_id).no_entry
+    violent = (each for each in said if each.hold.reason is Reason.VIOLENCE)
+    found: list[list[Hold]] = [[] for _point in range(len(points))]
+    for hold, inside in itertools.chain(
+        [(Hold(Reason.NO_ENTRY), closed.holds(points))],
+        ((each.hold, each.area.holds(points)) for each in alerts),
+        ((each.hold, Points.of([each]).km_to(points)[0] <= VIOLENCE_KM) for each in violent),
+    ):
+        for n in np.flatnonzero(inside).tolist():
+            found[n].append(hold)
+    return found
+
+
+def _violent_stops_near(db: Session, incident_id: int, points: Points) -> list[int]:
+    """List the stops near the points that are already marked as violent.
+
+    Reading the marks spares a transaction from reading every report.
+    """
+    noted = select(Stop.id, Stop.lat, Stop.lon).join(HoldState, col(HoldState.stop_id) == Stop.id)
+    rows = db.exec(noted.where(HoldState.incident_id == incident_id, HoldState.violent)).all()
+    if not rows or not len(points):
+        return []
+    plane = Plane(points.at(0))
+    violent, others = (
+        np.asarray(shapely.points(plane.project(each))) for each in (Points.of(rows), points)
+    )
+    # Twice as far, since a report may lie a little way from its stop.
+    near = shapely.STRtree(violent).query(others, "dwithin", 2 * VIOLENCE_KM)
+    return [rows[n][0] for n in np.unique(near[1]).tolist()]

@@ -1,0 +1,1 @@
+"""Keeping the deployment going: deadlines, outages, backups, and what became of notices."""

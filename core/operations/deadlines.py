@@ -1,0 +1,58 @@
+"""Deadlines are rows. This looks at them."""
+
+from datetime import datetime
+
+from sqlmodel import Session
+
+from core import preferences
+from core.accounting import situation
+from core.assignments import answer_offers
+from core.crews import reconcile
+from core.field import absence, endings, roll_call, way_home
+from core.incidents import current, stops
+from core.jobs import attendance, board, posting
+from core.operations import notice_results
+from core.privacy import report_erasure
+from core.reports import addition_news, emergencies, follow_up, posted_jobs, raising, urgency, votes
+from core.rounds import standby
+from core.safety import check_ins, route_news, sos, tracking
+
+
+def deadlines(db: Session, now: datetime) -> None:
+    # Whatever takes silence for an answer, or makes offers, waits for an outage to end.
+    in_touch = not preferences.is_out_of_touch(db, now)
+    if in_touch and (incident := current.find(db)):
+        answer_offers.expire(db, now)
+        posting.repeat(db, incident, now)
+        posted_jobs.review(db, now)
+        attendance.wake(db, now)
+        absence.chase(db, now)
+        check_ins.wake(db, incident, now)
+        route_news.tell(db, now)
+        board.refill_all(db, incident, now)
+        situation.send_if_due(db, incident, now)
+        standby.tell(db, incident, now)
+        stops.reopen_stale_surveys(db, incident, now)
+        votes.ask_neighbours(db, now)
+    reconcile.reconcile_crews(db, now)
+    if in_touch:
+        endings.ask_if_home(db, now)
+        way_home.lapse(db, now)
+        roll_call.raise_again(db, now)
+    emergencies.remind(db, now)
+    report_erasure.finish(db, now)
+    follow_up.tell(db, now)
+    notice_results.tell_admins(db, now)
+
+
+def requests(db: Session, now: datetime) -> None:
+    """Bring admins up to date on requests for help."""
+    urgency.read_stored(db, now)
+    raising.show_waiting(db, now)
+    addition_news.send(db, now)
+    raising.edit_lists(db)
+
+
+def watch_those_out(db: Session, now: datetime) -> None:
+    sos.raise_again(db, now)
+    tracking.follow(db, now)

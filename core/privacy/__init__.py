@@ -1,0 +1,1 @@
+"""Erasing people's data, when they ask or when it grows old."""

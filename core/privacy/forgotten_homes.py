@@ -1,0 +1,61 @@
+"""Clearing the notes, tours and jobs that still show the home of an erased request."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import Integer, cast, delete, func, or_
+from sqlmodel import Session, col, select
+
+from core.reports.cases import DECIMALS_KEPT
+from storage.db import changed, set_values
+from storage.tables import Assignment, AuditEntry, FieldFile, Job, Report, Stop, Tour, Visit
+from storage.tables.columns import BLANK
+from storage.values import LIVE
+
+
+def clear_forgotten(db: Session, now: datetime) -> None:
+    """Clear what shows the home of each request whose sender, text and exact place are erased."""
+    is_emptied = (col(Report.text) == "") & col(Report.reporter_id).is_(None) & ~is_exact(Report)
+    is_over = col(Report.resolved_at).is_not(None) | col(Report.stop_id).in_(
+        select(Stop.id).where(col(Stop.done_at).is_not(None))
+    )
+    forgotten = (col(Report.private), is_emptied, is_over)
+    there = col(Visit.stop_id).in_(select(Report.stop_id).where(*forgotten))
+    set_values(db, Visit, there & (col(Visit.note) != ""), note="")
+    changed(db, delete(FieldFile).where(col(FieldFile.visit_id).in_(select(Visit.id).where(there))))
+    # A tour remembers the last stop that it came to.
+    is_out = col(Assignment.state).in_(LIVE) | col(Assignment.home_by).is_not(None)
+    out = select(Assignment.crew_id).where(is_out)
+    went = col(Tour.id).in_(select(Visit.tour_id).where(there)) & col(Tour.crew_id).not_in(out)
+    set_values(db, Tour, went & col(Tour.start).is_not(None), start=None, legs=[])
+    # A crew needs the place until its job is over.
+    ended = (col(Job.ends_at) < now - timedelta(days=1)) | col(Job.cancelled_at).is_not(None)
+    theirs = col(Job.report_id).in_(select(Report.id).where(*forgotten))
+    clear_jobs(db, theirs & ended & col(Job.next_day).is_(None))
+
+
+def clear_jobs(db: Session, which: Any) -> None:
+    """Blank the text of these jobs, in the audit log too, and blur their positions."""
+    references = set()
+    for job in db.exec(select(Job).where(which, col(Job.title) != BLANK)):
+        job.title, job.meeting_point, job.bring, job.next_day = BLANK, "", "", None
+        references.add(job.reference)
+    for action in db.exec(select(AuditEntry).where(col(AuditEntry.sentence).contains("{title}"))):
+        if action.details.get("job") in references:
+            action.details = action.details | {"title": BLANK}
+    blur(db, Job, col(Job.title) == BLANK)
+
+
+def blur(db: Session, table: Any, which: Any) -> None:
+    rounded = {"lat": _rounded(table.lat), "lon": _rounded(table.lon)}
+    set_values(db, table, which & is_exact(table), **rounded)
+
+
+def is_exact(table: Any) -> Any:
+    return or_(*(func.abs(each - _rounded(each)) > 1e-9 for each in (table.lat, table.lon)))
+
+
+def _rounded(degrees: Any) -> Any:
+    """Round a coordinate in SQL, by way of an integer: PostgreSQL cannot round a float."""
+    steps = 10**DECIMALS_KEPT
+    return (cast((degrees + 180) * steps + 0.5, Integer) - 180 * steps) / float(steps)

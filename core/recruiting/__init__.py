@@ -1,0 +1,1 @@
+"""Calls for volunteers, the groups where they are posted, and broadcasts."""

@@ -1,0 +1,33 @@
+"""Calls, broadcasts, and news of the groups for calls."""
+
+from sqlmodel import Session
+
+from core.notices import Notice
+from storage.values import Priority
+
+
+class Broadcast(Notice):
+    priority = Priority.MASS
+    text: str
+
+
+class FieldBroadcast(Broadcast):
+    """A broadcast to those who are out. It is urgent, since it may be a warning."""
+
+    priority = Priority.URGENT
+
+    def thread(self, db: Session) -> str:
+        return "centre:0"
+
+
+class CallPosted(Notice):
+    priority = Priority.CALL
+    call_id: int
+
+    @property
+    def key(self) -> str:
+        return f"call:{self.call_id}"
+
+
+class ChannelChanged(Notice):
+    channel_id: int

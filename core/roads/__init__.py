@@ -1,0 +1,1 @@
+"""Roads from OpenStreetMap, and routes along them from Valhalla."""

@@ -1,0 +1,1 @@
+"""Runs rounds, commits their plans, and explains them."""

@@ -1,0 +1,32 @@
+"""What admins and volunteers are sent about a round."""
+
+from core.notices import Notice
+from storage.values import Priority
+
+
+class Standby(Notice):
+    priority = Priority.CALL
+    incident_id: int
+
+
+# To admins
+
+
+class RoundSummary(Notice):
+    priority = Priority.OFFER
+    round_id: int
+
+
+class PlanHeld(RoundSummary):
+    @property
+    def key(self) -> str:
+        return f"plan:{self.round_id}"
+
+
+class RoundFailed(Notice):
+    pass
+
+
+class NoWay(Notice):
+    priority = Priority.URGENT
+    stop_ids: list[int]

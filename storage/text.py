@@ -1,0 +1,34 @@
+"""Tidies text, and folds it for comparing and searching."""
+
+import re
+import unicodedata
+
+_WORD = re.compile(r"[^\W_]+")
+DIRECTION_MARKS = (
+    "\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
+)
+_NUMERALS = str.maketrans("٫٬،−–‐", ".,,---", DIRECTION_MARKS)
+
+
+def plain_digits(text: str) -> str:
+    """Digits and their punctuation, of any script, in ASCII."""
+    if text.isascii():
+        return text
+    text = unicodedata.normalize("NFKC", text).translate(_NUMERALS)
+    return re.sub(r"\d", lambda digit: str(int(digit[0])), text)
+
+
+def tidy(text: str) -> str:
+    """One line, with no control characters."""
+    return " ".join(re.sub(r"[\x00-\x1f\x7f\u202a-\u202e\u2066-\u2069]", " ", text).split())
+
+
+def fold(text: str) -> str:
+    """For comparing names: without case, accents or punctuation."""
+    if not text:
+        return ""
+    if not text.isascii():
+        text = "".join(
+            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
+        )
+    return " ".join(_WORD.findall(text.casefold()))
