@@ -8,7 +8,7 @@ from datetime import datetime
 from sqlalchemy import func
 from sqlmodel import Session, col, select
 
-from core import authority
+from core import authority, work_kinds
 from core.alerts import threats
 from core.assignments import ledger, proposals
 from core.authority import Actor
@@ -96,7 +96,7 @@ def sent_by(db: Session, actor: Actor, round_: Round) -> list[RoundLine]:
         RoundLine(
             each.person_id,
             names[each.region_id] if each.region_id else None,
-            db.get(Job, each.job_id) if each.job_id else None,
+            work_kinds.job_of(db, each),
             *(each.cost, each.value, each.needs),
         )
         for each in db.exec(offered)

@@ -156,6 +156,13 @@ class Condition(StrEnum):
     UNHEARD = "unheard"
 
 
+class WorkKind(StrEnum):
+    """What an assignment is for."""
+
+    TOUR = "tour"
+    JOB = "job"
+
+
 class AssignmentState(StrEnum):
     OFFERED = "offered"
     BOOKED = "booked"  # for a job that it is not yet time to set out for

@@ -8,12 +8,13 @@ from bot.text.buttons import button, button_rows
 from bot.text.hold_cards import WARNINGS
 from bot.text.recipient import Recipient
 from config.language import N_, _
+from core import work_kinds
 from core.field import tours, whereabouts
 from core.field.whereabouts import Basis
 from core.safety import sos as calls
 from core.safety import tracking
 from core.safety.talk import Circle
-from storage.tables import Assignment, Incident, Job, Sos
+from storage.tables import Assignment, Incident, Sos
 
 _SEEN = {
     Basis.SHARED: N_("At {time} they were at {place}."),
@@ -103,8 +104,7 @@ def last_known(reader: Recipient, assignment: Assignment) -> Iterable[str]:
     elif held := calls.holds_at(db, assignment):
         warning = _(WARNINGS[held[0].reason])
         yield warning + " " + _("NOBODY SHOULD GO THERE unless a coordinator sends them.")
-    if assignment.job_id:
-        job = db.get_one(Job, assignment.job_id)
+    if job := work_kinds.job_of(db, assignment):
         place = job.meeting_point if seen and seen.position == job.position else ""
         place = place or f"{job.meeting_point} {job.position}".strip()
         yield _("The job is at {place}.", place=place)
@@ -112,5 +112,5 @@ def last_known(reader: Recipient, assignment: Assignment) -> Iterable[str]:
         incident = db.get(Incident, assignment.incident_id)
         when = terms.clock(incident, assignment.homeward_since, reader.now)
         yield _("Their work ended at {time}, so they may be on their way home.", time=when)
-    elif not assignment.job_id and (ahead := tours.itinerary(db, assignment.id).ahead):
+    elif ahead := tours.ahead_of(db, assignment):
         yield _("Next on their tour: {place}.", place=ahead[0][1].position)

@@ -8,7 +8,7 @@ from sqlmodel import Session
 
 from config.defaults import NUMBERS
 from config.language import MONTHS, N_, WEEKDAYS, _, ngettext, number, own
-from core import geometry, preferences
+from core import geometry, preferences, work_kinds
 from core.assignments.work_limits import FreeTimes
 from core.incidents import current
 from core.incidents.regions import COMPASS
@@ -188,8 +188,8 @@ def job_label(incident: Incident, job: Job) -> str:
 
 def work(db: Session, assignment: Assignment) -> str:
     """Name an assignment by its job, or by its tour's region."""
-    if assignment.job_id:
-        return job(db.get_one(Job, assignment.job_id))
+    if posted := work_kinds.job_of(db, assignment):
+        return job(posted)
     return db.get_one(Region, assignment.region_id).name
 
 

@@ -80,7 +80,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Situatio
         since=since,
         people=len({each.person_id for each in worked}),
         minutes=time // timedelta(minutes=1),
-        jobs=len({each.job_id for each in worked if each.job_id}),
+        jobs=len({each.job_id for each in worked} - {None}),
         cancelled=count(Job.cancelled_at),
         no_shows=count(Assignment.ended_at, Assignment.state == AssignmentState.NO_SHOW),
         stops=count(Stop.done_at, ~col(Stop.closed)),

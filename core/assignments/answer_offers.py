@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _
-from core import geometry, notices
+from core import geometry, notices, work_kinds
 from core.assignments import buddy_rule, create_offers, job_slots, ledger, lifecycle, work_limits
 from core.assignments.create_offers import MAY_HAVE_MOVED_KM
 from core.assignments.notices import (
@@ -25,7 +25,7 @@ from core.authority import Actor, Forbidden
 from core.holds import clearance
 from core.incidents import current, danger_zones
 from core.people import volunteers
-from storage.tables import Assignment, Crew, Incident, Job, Person, Region, Report, Volunteer
+from storage.tables import Assignment, Crew, Incident, Person, Region, Report, Volunteer
 from storage.values import LIVE, AssignmentState
 
 # An offer that could not be sent for this long, or was left this long, is stale.
@@ -53,7 +53,7 @@ def deadline(incident: Incident, offer: Assignment, now: datetime) -> datetime:
 def accept(db: Session, actor: Actor, assignment_id: int, now: datetime) -> bool:
     """Accept an offer. If the tour no longer suits the volunteer, recall it and return False."""
     offer = own(db, actor, assignment_id)
-    job = db.get(Job, offer.job_id) if offer.job_id else None
+    job = work_kinds.job_of(db, offer)
     # Accepting a job's lapsed offer books a new place, which a second press must find.
     place = (job and job_slots.assignment_of(db, job, offer.person_id)) or offer
     if place.state in LIVE and place.accepted_at:

@@ -8,7 +8,7 @@ from sqlalchemy import bindparam, delete, exists, or_, update
 from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
-from core import notices
+from core import notices, work_kinds
 from core.assignments import ledger
 from core.assignments.notices import Offer, OfferClosed
 from core.authority import Actor
@@ -24,7 +24,7 @@ GRACE = timedelta(hours=1)
 
 IS_ACTIVE = col(Assignment.state).in_(ACTIVE)
 IS_LIVE = col(Assignment.state).in_(LIVE)
-IS_TOUR = col(Assignment.job_id).is_(None)
+
 
 _ACTIVE_FOR = select(Assignment).where(Assignment.person_id == bindparam("person"), IS_ACTIVE)
 _UNBOOK = delete(Booking).where(col(Booking.assignment_id) == bindparam("which"))
@@ -138,8 +138,7 @@ def move(db: Session, assignment: Assignment, to: AssignmentState, now: datetime
         changed(db, homeward.values(homeward_since=None, home_by=None))
     if to is AssignmentState.ON_SITE:
         ledger.spend_or_release(db, assignment, Movement.SPEND, now)
-        # A tour counts from the door, and a job from arriving.
-        arrived = now if assignment.job_id else assignment.starts_at
+        arrived = assignment.starts_at if work_kinds.of(assignment).counts_from_door else now
         assignment.worked_from = max(arrived, assignment.starts_at)
     elif to not in LIVE:
         if was is not AssignmentState.ON_SITE:
@@ -153,7 +152,7 @@ def move(db: Session, assignment: Assignment, to: AssignmentState, now: datetime
 def mark_crew_changed(db: Session, assignment: Assignment) -> None:
     """Mark the crew to be reconciled, if it is a job's or needs more than one person."""
     crew = db.get_one(Crew, assignment.crew_id)
-    crew.unsettled = crew.least > 1 or assignment.job_id is not None
+    crew.unsettled = crew.least > 1 or work_kinds.of(assignment).has_own_time
 
 
 def book(db: Session, assignment: Assignment, start: datetime, end: datetime) -> None:
@@ -186,7 +185,7 @@ def _end(db: Session, incident: Incident, assignment: Assignment, now: datetime)
     held = [] if crew_of(db, assignment.crew_id) else claims_of(db, assignment)
     for visit in held:
         visit.claim = None
-    if held or (assignment.job_id and now < assignment.ends_at):
+    if held or (work_kinds.of(assignment).has_own_time and now < assignment.ends_at):
         current.hasten_round(incident, now)
 
 

@@ -7,7 +7,7 @@ from sqlmodel import Session
 
 from config.errors import Refused
 from config.language import _
-from core import geometry, notices
+from core import geometry, notices, work_kinds
 from core.assignments import answer_offers, lifecycle
 from core.authority import Actor
 from core.crews.notices import LiftChanged, PassengersChanged
@@ -66,6 +66,6 @@ def _km(db: Session, one: int, other: int) -> float:
 
 def _booked(db: Session, actor: Actor, assignment_id: int) -> Assignment:
     place = answer_offers.own(db, actor, assignment_id)
-    if not place.job_id or not place.accepted_at or place.ended_at:
+    if not work_kinds.of(place).site(db, place) or not place.accepted_at or place.ended_at:
         raise Refused(_("You no longer have a place in that job."))
     return place

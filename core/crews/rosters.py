@@ -7,7 +7,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import authority, notices, work_kinds
 from core.assignments import job_slots, lifecycle
 from core.assignments.notices import StandDownReason
 from core.authority import Actor, Forbidden
@@ -62,7 +62,7 @@ def roster(db: Session, actor: Actor, crew_id: int) -> Roster:
 
 def check_in(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Assignment:
     place = _managed(db, actor, assignment_id, or_own=True)
-    job = db.get(Job, place.job_id) if place.job_id else None
+    job = work_kinds.job_of(db, place)
     if job and place.state is AssignmentState.NO_SHOW:
         if job_slots.assignment_of(db, job, place.person_id):
             raise Refused(_("They have a new place in this job. Check that one in."))
@@ -123,7 +123,8 @@ def appoint(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Ass
     authority.require_admin(db, actor)
     place = _managed(db, actor, assignment_id, or_own=False)
     person, crew = db.get_one(Person, place.person_id), db.get_one(Crew, place.crew_id)
-    if not place.job_id or place.ended_at or not place.accepted_at or not person.reachable:
+    has_place = place.accepted_at and not place.ended_at
+    if work_kinds.of(place).travels_as_crew or not has_place or not person.reachable:
         raise Refused(_("A leader needs a place in the job, and Telegram."))
     crew.appointed = True
     if crew.leader_id != person.id:

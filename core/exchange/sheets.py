@@ -10,6 +10,7 @@ from typing import Any
 from sqlmodel import Session, col, select
 
 from config.defaults import NUMBERS
+from core import work_kinds
 from core.exchange.volunteer_files import key_of
 from core.incidents import coverage, current, region_lookup, regions, stops
 from core.navigation.navigator import Leg
@@ -32,7 +33,7 @@ from storage.tables import (
     Volunteer,
     WalkIn,
 )
-from storage.values import DISBELIEVED, Belief, Position
+from storage.values import DISBELIEVED, Belief, Position, WorkKind
 
 _NUMBERS = {category: number for number, category in NUMBERED.items()}
 
@@ -162,11 +163,17 @@ def assignments(source: Source) -> Listing:
         {
             **{"id": each.id, "volunteer_id": each.person_id, "volunteer": name},
             **{"region": source.names.get(each.region_id), "state": each.state},
-            **{"round": each.round_id, "travel": None if each.job_id else travel},
+            **{
+                "round": each.round_id,
+                "travel": travel if work_kinds.of(each).travels_as_crew else None,
+            },
             **{"stops": planned[each.crew_id], "stops_done": finished[each.crew_id]},
             **{"value": each.value, "cost": each.cost, "offered": source.local(each.made_at)},
             **{"accepted": source.local(each.accepted_at), "ended": source.local(each.ended_at)},
-            **{"job": each.job_id and f"J{each.job_id}", "crew": each.crew_id},
+            **{
+                "job": f"J{each.job_id}" if each.kind is WorkKind.JOB else None,
+                "crew": each.crew_id,
+            },
         }
         for each, name, travel in source.db.exec(found)
     )

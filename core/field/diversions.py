@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _
-from core import notices
+from core import notices, work_kinds
 from core.assignments import buddy_rule, create_offers, ledger, lifecycle, work_limits
 from core.assignments.notices import StandDownReason
 from core.assignments.proposals import Proposal
@@ -150,8 +150,8 @@ def _candidates(
         volunteer, held = db.get_one(Volunteer, who), lifecycle.active_for(db, who)
         if stop.id in kept_from.get(who, ()):
             continue
-        if held and (not lifecycle.leads(db, held) if not held.job_id else held.accepted_at):
-            continue  # a crew goes where its leader does, and a job is not left
+        if held and not work_kinds.of(held).can_be_diverted(db, held):
+            continue
         crew = lifecycle.crew_of(db, held.crew_id) if held and held.state in AT_WORK else []
         party = clearance.party(db, {who, *(each.person_id for each in crew)}, cleared)
         if clearance.blocking(found + clearance.at_home(db, incident.id, who), party):

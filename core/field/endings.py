@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlmodel import Session, col, select
 
-from core import geometry, notices
+from core import notices, work_kinds
 from core.assignments import answer_offers, lifecycle, work_limits
 from core.assignments.notices import StandDownReason, StoodDown
 from core.assignments.work_limits import Limits, Span
@@ -14,7 +14,7 @@ from core.authority import Actor
 from core.field import roll_call, way_home
 from core.field.notices import RingWalkIn, Withdrew
 from core.incidents import current
-from storage.tables import Assignment, Crew, Incident, Person, WalkIn
+from storage.tables import Assignment, Incident, Person, WalkIn
 from storage.values import AT_WORK, AssignmentState, Concern
 
 # How much longer than expected the way home may take, before they are asked.
@@ -23,7 +23,7 @@ SLOW_HOME = timedelta(minutes=30)
 
 def finish(db: Session, assignment: Assignment, state: AssignmentState, now: datetime) -> None:
     lifecycle.move(db, assignment, state, now)
-    if assignment.job_id and not assignment.worked_from:
+    if not (assignment.worked_from or work_kinds.of(assignment).counts_from_door):
         return
     rules = current.rules(db.get_one(Incident, assignment.incident_id))
     lifecycle.rest(db, assignment.person_id, timedelta(hours=rules["work.rest"]), now)
@@ -38,11 +38,12 @@ def withdraw(db: Session, actor: Actor, assignment_id: int, now: datetime) -> No
     elif assignment.ended_at is None:
         began, was_out = assignment.state is AssignmentState.ON_SITE, is_out(assignment)
         finish(db, assignment, AssignmentState.DONE if began else AssignmentState.DECLINED, now)
-        if assignment.arrived_at or not assignment.job_id:
+        kind = work_kinds.of(assignment)
+        if assignment.arrived_at or kind.counts_from_door:
             send_home(db, assignment, now)
         elif was_out:
             way_home.begin(db, assignment, now)
-        if not assignment.job_id:
+        if kind.has_stops:
             notices.send_admins(db, Withdrew(assignment_id=assignment.id))
 
 
@@ -80,18 +81,10 @@ def send_home(db: Session, assignment: Assignment, now: datetime) -> None:
 
     After a job, they must say so only if it needed company.
     """
-    crew = db.get_one(Crew, assignment.crew_id)
     way_home.begin(db, assignment, now)
-    if db.get(WalkIn, assignment.person_id) or (assignment.job_id and crew.least == 1):
-        return
-    way = timedelta(minutes=assignment.approach_minutes)
-    if not assignment.job_id:
-        tour = lifecycle.tour_of(db, assignment)
-        rules = current.rules(db.get_one(Incident, assignment.incident_id))
-        if tour.start_position and tour.home_position:
-            km = geometry.km(tour.start_position, tour.home_position)
-            way += timedelta(seconds=km * rules.seconds_per_km(crew.travel))
-    assignment.home_by = now + way + SLOW_HOME
+    way = work_kinds.of(assignment).time_home(db, assignment)
+    if way is not None and not db.get(WalkIn, assignment.person_id):
+        assignment.home_by = now + way + SLOW_HOME
 
 
 def come_home(db: Session, actor: Actor, now: datetime) -> None:
@@ -101,7 +94,7 @@ def come_home(db: Session, actor: Actor, now: datetime) -> None:
         withdraw(db, actor, out.id, now)
     for each in way_home.of(db, Assignment.person_id == person.id):
         # A tour's hours run from door to door, within the time that was booked for it.
-        if each.home_by and each.worked_until and not each.job_id:
+        if each.home_by and each.worked_until and work_kinds.of(each).counts_from_door:
             each.worked_until = max(each.worked_until, min(now, each.ends_at))
         each.homeward_since = each.home_by = None
     roll_call.heard_from(db, person, now, safe=True)

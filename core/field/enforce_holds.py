@@ -9,7 +9,7 @@ from typing import Any
 import shapely
 from sqlmodel import Session, col, select
 
-from core import geometry, notices
+from core import geometry, notices, work_kinds
 from core.assignments import held_work, job_slots, lifecycle
 from core.assignments.notices import AboutAssignment, StandDownReason
 from core.field import endings, outcomes, replanning, tours, way_home, whereabouts
@@ -119,7 +119,7 @@ def _blocked_crews(
     members = select(Assignment.crew_id, Volunteer.confirmed_type, Assignment.cleared).join(
         Volunteer, col(Volunteer.person_id) == Assignment.person_id
     )
-    for crew_id, kind, keys in db.exec(members.where(lifecycle.IS_LIVE, lifecycle.IS_TOUR)):
+    for crew_id, kind, keys in db.exec(members.where(lifecycle.IS_LIVE, work_kinds.HAS_STOPS)):
         types[crew_id].append(VolunteerType(kind))
         cleared[crew_id] = list(keys)  # the same for all of a tour's crew
     return {
@@ -134,14 +134,14 @@ def _crews_near(db: Session, alerts: Sequence[AlertHold]) -> set[int]:
     """Return the crews whose tours may touch these alerts. Most of a national feed's are far."""
     if not alerts:
         return set()
-    touring = lifecycle.active(db, lifecycle.IS_TOUR)
+    touring = lifecycle.active(db, work_kinds.HAS_STOPS)
     crews, spots = {e.person_id: e.crew_id for e in touring}, defaultdict(list)
     homes = select(Assignment.crew_id, Volunteer.lon, Volunteer.lat).join(
         Volunteer, col(Volunteer.person_id) == Assignment.person_id
     )
     ahead = select(Tour.crew_id, Stop.lon, Stop.lat).join(Visit, col(Visit.tour_id) == Tour.id)
     for crew_id, *spot in (
-        *db.exec(homes.where(lifecycle.IS_ACTIVE, lifecycle.IS_TOUR)),
+        *db.exec(homes.where(lifecycle.IS_ACTIVE, work_kinds.HAS_STOPS)),
         *db.exec(ahead.join(Stop, col(Stop.id) == Visit.claim)),
         *(
             (crews[e.person_id], e.lon, e.lat)
@@ -159,7 +159,7 @@ def _crews_near(db: Session, alerts: Sequence[AlertHold]) -> set[int]:
 
 
 def _job_crews(db: Session, now: datetime) -> set[int]:
-    due = [each for each in lifecycle.live(db, ~lifecycle.IS_TOUR) if _is_due(each, now)]
+    due = [each for each in lifecycle.live(db, work_kinds.IS_JOB) if _is_due(each, now)]
     return {each.crew_id for each in compress(due, clearance.obstacles_of(db, due))}
 
 
@@ -178,7 +178,7 @@ def _review_crew(db: Session, crew_id: int, new: Sequence[AlertHold], now: datet
     crew = lifecycle.crew_of(db, crew_id)
     if not crew:
         return []
-    if crew[0].job_id:
+    if not work_kinds.of(crew[0]).has_stops:
         due = [each for each in crew if _is_due(each, now)]
         going = list(zip(due, clearance.obstacles_of(db, due), strict=True))
     else:

@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import authority, notices, work_kinds
 from core.assignments import lifecycle
 from core.assignments.notices import StandDownReason
 from core.authority import Actor, Forbidden
@@ -38,7 +38,7 @@ def record(
     db: Session, actor: Actor, number: int, outcome: Outcome, note: str, now: datetime
 ) -> tuple[Visit, bool]:
     """Record a stop's outcome, even late or as a correction. Also returns whether it is new."""
-    assignment = last_out(db, actor, now, lifecycle.IS_TOUR) or tours.require(db, actor)
+    assignment = last_out(db, actor, now, work_kinds.HAS_STOPS) or tours.require(db, actor)
     if not lifecycle.leads(db, assignment):
         raise Forbidden(_("Your leader closes the stops for the crew. Please tell them."))
     visit = next((v for v in lifecycle.visits_of(db, assignment) if v.number == number), None)
@@ -111,7 +111,7 @@ def _keep(
 ) -> None:
     """Store a file for the console. The rest of an album is about the same stop as its first."""
     visit_id = None
-    if stop is not None and not theirs.job_id:
+    if stop is not None and work_kinds.of(theirs).has_stops:
         visit_id = next((v.id for v in lifecycle.visits_of(db, theirs) if v.number == stop), None)
     elif follows:
         last = select(FieldFile.visit_id).where(

@@ -7,7 +7,7 @@ from typing import Any
 from sqlmodel import Session, col
 
 from config.language import N_
-from core import authority, notices
+from core import authority, notices, work_kinds
 from core.assignments import lifecycle
 from core.assignments.work_limits import BREATHER
 from core.authority import Actor
@@ -16,7 +16,7 @@ from core.field.notices import BarChanged, Recalled
 from core.incidents import current, regions, stops, surveys
 from core.incidents.region_lookup import Atlas
 from core.people import roster
-from storage.tables import Assignment, Incident, Job, Person, Region
+from storage.tables import Assignment, Incident, Person, Region
 from storage.values import AssignmentState, Concern
 
 
@@ -33,11 +33,9 @@ def recall_those_out(db: Session, actor: Actor, region_id: int | None, now: date
     region = regions.managed_by(db, actor, region_id) if region_id else None
     area = Atlas([region]) if region else None
     for each in reversed(lifecycle.live(db)):
-        job = db.get(Job, each.job_id) if each.job_id else None
-        there = area is None or (
-            area.region_at(job.position) if job else each.region_id == region_id
-        )
-        if there and (job is None or endings.is_out(each)):
+        kind = work_kinds.of(each)
+        there = area is None or kind.region_id(db, each, area) == region_id
+        if there and (not kind.has_own_time or endings.is_out(each)):
             call_back(db, each, now)
     if region is None:
         endings.ask_if_home(db, now, everyone=True)

@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import authority, notices, work_kinds
 from core.assignments import lifecycle
 from core.authority import Actor
 from core.field.notices import AreYouSafe, HeardFrom, RollCall, VouchedFor
@@ -71,7 +71,9 @@ def heard_from(db: Session, person: Person, now: datetime, *, safe: bool = False
     """Record a sign of life from a person, and tell admins if they were asked to check on them."""
     out = lifecycle.active_for(db, person.id)
     # Setting out for a job takes no word from them, but accepting a tour does.
-    at_work = bool(out and (out.arrived_at or (out.set_out_at and not out.job_id)))
+    at_work = bool(
+        out and (out.arrived_at or (out.set_out_at and not work_kinds.of(out).has_own_time))
+    )
     if out:
         out.heard_at, out.last_word_at, out.silence = now, now, Silence.NONE
         if safe and now >= out.ends_at:

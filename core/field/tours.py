@@ -10,7 +10,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _
-from core import notices, tasks
+from core import notices, tasks, work_kinds
 from core.assignments import lifecycle
 from core.assignments.notices import NextStop, TourMap, TourText
 from core.authority import Actor
@@ -112,9 +112,14 @@ def at_work(db: Session, actor: Actor) -> Assignment | None:
     return assignment if assignment and assignment.state in AT_WORK else None
 
 
+def ahead_of(db: Session, work: Assignment) -> Sequence[tuple[Visit, Stop]]:
+    """The stops still to be visited, which are none for work that has no stops."""
+    return itinerary(db, work.id).ahead if work_kinds.of(work).has_stops else []
+
+
 def walked_by(db: Session, actor: Actor) -> Assignment | None:
     assignment = at_work(db, actor)
-    return assignment if assignment and not assignment.job_id else None
+    return assignment if assignment and work_kinds.of(assignment).has_stops else None
 
 
 def require(db: Session, actor: Actor) -> Assignment:

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlmodel import Session, col, select
 
-from core import geometry, tasks
+from core import geometry, tasks, work_kinds
 from core.assignments import lifecycle
 from core.assignments.notices import AboutAssignment
 from core.field import tours, whereabouts
@@ -144,7 +144,7 @@ def find(question: WayHomeInput) -> WayHome | None:
 def navigator(db: Session, theirs: Assignment) -> Navigator:
     """Return what routes someone home. A caution zone does not keep anyone from going home."""
     own, crew = db.get_one(Volunteer, theirs.person_id), db.get_one(Crew, theirs.crew_id)
-    travel = own.travel if theirs.job_id else crew.travel
+    travel = crew.travel if work_kinds.of(theirs).travels_as_crew else own.travel
     land = terrain.of(db, db.get_one(Incident, theirs.incident_id), _no_way_round(db, theirs))
     return land.ground(travel, alone=False)
 
@@ -163,7 +163,7 @@ def _starts(db: Session, theirs: Assignment, now: datetime) -> list[tuple[Positi
     if known is None:
         return []
     starts: list[tuple[Position, int | None]] = [(known.position, None)]
-    ahead = [] if theirs.job_id or known.is_fresh(now) else tours.itinerary(db, theirs.id).ahead
+    ahead = [] if known.is_fresh(now) else tours.ahead_of(db, theirs)
     closed = danger_zones.dangers(db, theirs.incident_id).no_entry
     return starts + [
         (stop.position, visit.number) for visit, stop in ahead[:1] if not closed.has(stop.position)
@@ -173,7 +173,7 @@ def _starts(db: Session, theirs: Assignment, now: datetime) -> list[tuple[Positi
 def _ends(db: Session, theirs: Assignment) -> list[Position]:
     """List where the way home leads. A crew stays together until it is back where it met."""
     own = db.get_one(Volunteer, theirs.person_id).position
-    if theirs.job_id or lifecycle.leads(db, theirs):
+    if not work_kinds.of(theirs).travels_as_crew or lifecycle.leads(db, theirs):
         return [own]
     met = lifecycle.tour_of(db, theirs).home_position
     return [met, own] if met else [own]

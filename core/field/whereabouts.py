@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlmodel import Session, col, select
 
-from core import geometry
+from core import geometry, work_kinds
 from core.geometry import Points
-from storage.tables import Assignment, Job, Person, Stop, Tour, Visit, Volunteer
+from storage.tables import Assignment, Person, Stop, Tour, Visit, Volunteer
 from storage.values import AT_WORK, Position
 
 STALE_AFTER = timedelta(minutes=5)
@@ -58,7 +58,7 @@ def all_last_known(db: Session, out: Sequence[Assignment]) -> dict[int, LastKnow
     """Return the last known position for each of these assignments, by its id."""
     starts: dict[int, Position | None] = {}
     stops: dict[int, LastKnown] = {}
-    crews = [each.crew_id for each in out if not each.job_id]
+    crews = [each.crew_id for each in out if work_kinds.of(each).has_stops]
     for n in range(0, len(crews), _IDS_AT_ONCE):
         ours = col(Tour.crew_id).in_(crews[n : n + _IDS_AT_ONCE])
         for crew_id, start in db.exec(select(Tour.crew_id, Tour.start).where(ours)):
@@ -73,8 +73,8 @@ def all_last_known(db: Session, out: Sequence[Assignment]) -> dict[int, LastKnow
     found = {}
     for each in out:
         left, known = each.set_out_at or each.made_at, stops.get(each.crew_id)
-        if each.job_id:
-            place, there = db.get_one(Job, each.job_id).position, each.arrived_at
+        if place := work_kinds.of(each).site(db, each):
+            there = each.arrived_at
             known = LastKnown(place, Basis.AT_JOB if there else Basis.TO_JOB, there or left)
             if there and each.worked_until and each.ended_at:
                 # Hours count from the job's start, which someone who came early may not have seen.

@@ -17,6 +17,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
+from core import work_kinds
 from core.geometry import Plane, Points
 from core.holds import alert_holds, reasons, word_holds
 from core.holds.alert_holds import AlertHold
@@ -128,8 +129,7 @@ def overruled(db: Session, assignment: Assignment) -> list[Hold]:
 
 
 def party_of(db: Session, assignment: Assignment) -> Party:
-    if assignment.job_id:
-        job = db.get_one(Job, assignment.job_id)
+    if job := work_kinds.job_of(db, assignment):
         return party_at(db, job, assignment.person_id, cleared=assignment.cleared)
     crew = select(Assignment.person_id).where(
         Assignment.crew_id == assignment.crew_id, col(Assignment.state).in_(LIVE)
@@ -229,21 +229,17 @@ def at_home(db: Session, incident_id: int, person_id: int) -> list[Hold]:
 def _holds_on(db: Session, going: Sequence[Assignment]) -> list[list[Hold]]:
     """List the holds on each assignment. Tours are read together, as a round offers many."""
     by_crew: defaultdict[int, list[Hold]] = defaultdict(list)
-    if crews := {each.crew_id for each in going if not each.job_id}:
+    if crews := {each.crew_id for each in going if work_kinds.of(each).has_stops}:
         claimed = select(Visit.stop_id, Tour.crew_id).join(Tour).where(col(Tour.crew_id).in_(crews))
         claims = dict(db.exec(claimed.where(col(Visit.claim).is_not(None))).all())
         for stop_id, there in at_stops(db, going[0].incident_id, claims).items():
             by_crew[claims[stop_id]] += there
 
-    def at_their_job(place: Assignment) -> list[Hold]:
-        # Someone who is there already is safer there than on the way home.
-        person_id = None if place.arrived_at else place.person_id
-        return at_job(db, db.get_one(Job, place.job_id), person_id)
-
     alerts = alert_holds.in_force(db, going[0].incident_id) if crews else []
     return [
-        at_their_job(each)
-        if each.job_id
+        # Someone who is at their job already is safer there than on the way home.
+        at_job(db, job, None if each.arrived_at else each.person_id)
+        if (job := work_kinds.job_of(db, each))
         else by_crew[each.crew_id] + _at_home(db, alerts, each.person_id)
         for each in going
     ]

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from sqlmodel import Session, col, select
 
-from core import notices
+from core import notices, work_kinds
 from core.assignments import answer_offers, job_slots, lifecycle
 from core.assignments.notices import StandDownReason
 from core.authority import Actor
@@ -66,7 +66,7 @@ def _give_up_waiting(db: Session, place: Assignment, now: datetime) -> None:
 
 def _chase(db: Session, now: datetime) -> None:
     awaited = (
-        ~lifecycle.IS_TOUR,
+        work_kinds.IS_JOB,
         Assignment.state == AssignmentState.ACCEPTED,
         col(Assignment.arrived_at).is_(None),
         Assignment.starts_at <= now - LATE_AFTER,

@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, geometry
+from core import authority, geometry, work_kinds
 from core.assignments import job_slots, lifecycle
 from core.assignments.notices import StandDownReason
 from core.authority import Actor
@@ -103,7 +103,7 @@ def refill_all(db: Session, incident: Incident, now: datetime) -> None:
 
 def keep_qualified(db: Session, person_id: int, now: datetime) -> None:
     """Take a person off any coming job for which they no longer have the skills."""
-    for place in lifecycle.live(db, Assignment.person_id == person_id, ~lifecycle.IS_TOUR):
+    for place in lifecycle.live(db, Assignment.person_id == person_id, work_kinds.IS_JOB):
         held = db.get(Volunteer, person_id) or db.get(WalkIn, person_id)
         if not place.arrived_at and job_slots.lacking(held, db.get_one(Job, place.job_id).skills):
             endings.stand_down(db, place, StandDownReason.NO_LONGER_FITS, now)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from sqlmodel import Session, col, select
 
+from core import work_kinds
 from core.assignments import ledger, lifecycle
 from core.geometry import Floats
 from core.holds import terrain
@@ -102,7 +103,7 @@ def _declined(db: Session, now: datetime) -> dict[int, set[int]]:
     pairs = (
         select(Assignment.region_id, Assignment.person_id)
         .join(Volunteer, col(Volunteer.person_id) == Assignment.person_id)
-        .where(Assignment.state == AssignmentState.DECLINED, lifecycle.IS_TOUR)
+        .where(Assignment.state == AssignmentState.DECLINED, work_kinds.HAS_STOPS)
         .where(col(Assignment.ended_at) > now - DECLINE_HOLDS)
         .where(col(Assignment.ended_at) > Volunteer.free_since)
     )

@@ -10,13 +10,13 @@ from sqlmodel import Session, col, select
 
 from config.defaults import REGION_MARGIN_KM
 from config.language import N_
-from core import authority, notices, outlines
+from core import authority, notices, outlines, work_kinds
 from core.assignments import lifecycle
 from core.authority import Actor
 from core.geometry import Points
 from core.incidents import region_lookup, regions
 from core.recruiting.notices import Broadcast, FieldBroadcast
-from storage.tables import Assignment, Job, Person, Region, Volunteer
+from storage.tables import Assignment, Person, Region, Volunteer
 from storage.values import Position
 
 LONGEST = 3_000
@@ -84,7 +84,7 @@ def _visitors(db: Session, region: Region) -> set[int]:
     homeward = select(Assignment).where(col(Assignment.homeward_since).is_not(None))
     out = [*lifecycle.active(db), *db.exec(homeward)]
     places = [(e.person_id, Position(*e.shared)) for e in out if e.shared]
-    places += [(e.person_id, db.get_one(Job, e.job_id).position) for e in out if e.job_id]
+    places += [(e.person_id, site) for e in out if (site := work_kinds.of(e).site(db, e))]
     there = _are_in(db, region, Points.of(place for _person_id, place in places))
     seen = {person_id for (person_id, _place), is_in in zip(places, there, strict=True) if is_in}
     return seen | {each.person_id for each in out if each.region_id == region.id}

@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 from config.defaults import CALL_COOL_DOWN, LONGEST_COOL_DOWN
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices, preferences
+from core import authority, notices, preferences, work_kinds
 from core.assignments import job_slots, lifecycle, proposals
 from core.authority import Actor
 from core.incidents import coverage, current
@@ -179,7 +179,9 @@ def _is_met(db: Session, incident: Incident, call: Call) -> bool:
     enough = current.rules(incident).enough
     return not (
         concerns(short.region_id for short in proposals.shortfalls_of(incident))
-        or concerns(offer.region_id for offer in lifecycle.active(db, offered, lifecycle.IS_TOUR))
+        or concerns(
+            offer.region_id for offer in lifecycle.active(db, offered, work_kinds.HAS_STOPS)
+        )
         or concerns(
             c.region_id for c in coverage.by_region(db, incident) if not c.is_enough(enough)
         )

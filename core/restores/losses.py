@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from sqlmodel import Session, col, select
 
 from config.language import N_
-from core import authority, notices, preferences
+from core import authority, notices, preferences, work_kinds
 from core.assignments import lifecycle
 from core.authority import COMMAND_LINE
 from core.field import endings, roll_call
@@ -151,7 +151,7 @@ def _in_the_field(pair: DatabasePair, now: datetime) -> list[Lost]:
         if same and same.made_at == theirs.made_at and same.accepted_at:
             continue
         if theirs.accepted_at:
-            job = later.get(Job, theirs.job_id) if theirs.job_id else None
+            job = work_kinds.job_of(later, theirs)
             at = Position(*theirs.shared) if theirs.shared else None
             loss, reference = Loss.OUT if is_out else Loss.BOOKING, job.reference if job else ""
             lost.append(_lost(pair, loss, theirs.person_id, reference=reference, position=at))

@@ -7,6 +7,7 @@ from enum import Enum, auto
 import numpy as np
 from sqlmodel import Session, col, select
 
+from core import work_kinds
 from core.assignments import job_slots, lifecycle, proposals, work_limits
 from core.assignments.work_limits import FreeTimes, Limits
 from core.authority import Actor
@@ -112,7 +113,7 @@ def _lacks_time(db: Session, incident: Incident, volunteer: Volunteer, now: date
 
 
 def _sent(db: Session, sent: Assignment) -> Reason:
-    if sent.job_id:
+    if work_kinds.job_of(db, sent):
         return Reason(Why.FOR_A_JOB)
     if not lifecycle.leads(db, sent):
         return Reason(Why.AS_COMPANY, region_id=sent.region_id)

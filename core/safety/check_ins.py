@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from sqlmodel import Session, col, select
 
-from core import notices
+from core import notices, work_kinds
 from core.assignments import lifecycle
 from core.field import roll_call
 from core.incidents import current
@@ -20,7 +20,7 @@ AT_A_JOB = 2  # times as long, since they stay in one known place
 def wake(db: Session, incident: Incident, now: datetime) -> None:
     quiet_for = timedelta(minutes=current.rules(incident)["work.silence"])
     heard, silence = col(Assignment.heard_at), col(Assignment.silence)
-    walking = lifecycle.IS_TOUR & (heard <= now - quiet_for)
+    walking = work_kinds.HAS_STOPS & (heard <= now - quiet_for)
     working = (col(Assignment.state) == AssignmentState.ON_SITE) & (
         heard <= now - AT_A_JOB * quiet_for
     )

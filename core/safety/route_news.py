@@ -7,7 +7,7 @@ import shapely
 from sqlalchemy import func
 from sqlmodel import Session, col, select
 
-from core import notices
+from core import notices, work_kinds
 from core.assignments import lifecycle
 from core.field import tours
 from core.geometry import Plane, Points
@@ -26,7 +26,7 @@ KINDS = (Category.HAZARD, Category.SECURITY, Category.INFRASTRUCTURE, Category.E
 
 def tell(db: Session, now: datetime) -> None:
     rested = col(Assignment.news_at).is_(None) | (col(Assignment.news_at) <= now - AT_MOST_EVERY)
-    walking = (lifecycle.IS_TOUR, col(Assignment.state).in_(AT_WORK), rested)
+    walking = (work_kinds.HAS_STOPS, col(Assignment.state).in_(AT_WORK), rested)
     seen = db.exec(select(func.min(Assignment.news_seen)).where(*walking)).one()
     if seen is None:
         return

@@ -8,14 +8,14 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, distress_words, notices
+from core import authority, distress_words, notices, work_kinds
 from core.assignments import lifecycle
 from core.authority import Actor, Forbidden
 from core.field import outcomes, roll_call, tours
 from core.incidents.region_lookup import Atlas, regions_of
 from core.people import volunteers
 from core.safety.notices import Relayed
-from storage.tables import Assignment, Crew, Job, Person, Region
+from storage.tables import Assignment, Crew, Person, Region
 from storage.values import AT_WORK, Medium
 
 # To other volunteers. Nothing limits what is said to the coordinators, or a cry for help.
@@ -146,22 +146,11 @@ def _members(db: Session, thread: Thread) -> list[int]:
         return []
     out = lifecycle.active(db, col(Assignment.state).in_(AT_WORK))
     atlas = Atlas(regions_of(db, region.incident_id))
-    jobs = {
-        id_: atlas.region_at(db.get_one(Job, id_).position)
-        for id_ in {e.job_id for e in out}
-        if id_
-    }
-    return [
-        each.person_id
-        for each in out
-        if (jobs[each.job_id] if each.job_id else each.region_id) == region.id
-    ]
+    return [e.person_id for e in out if work_kinds.of(e).region_id(db, e, atlas) == region.id]
 
 
 def _region_of(db: Session, out: Assignment) -> int | None:
-    if out.job_id is None:
-        return out.region_id
-    return Atlas(regions_of(db, out.incident_id)).region_at(db.get_one(Job, out.job_id).position)
+    return work_kinds.of(out).region_id(db, out, Atlas(regions_of(db, out.incident_id)))
 
 
 def _count(sender: Person, now: datetime) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from sqlalchemy import delete, insert, update
 from sqlmodel import Session, col, select
 
-from core import authority, geometry, notices
+from core import authority, geometry, notices, work_kinds
 from core.assignments import lifecycle
 from core.authority import Actor
 from core.crews import rosters
@@ -26,7 +26,6 @@ from storage.tables import (
     Assignment,
     Crew,
     Incident,
-    Job,
     LocationFix,
     Person,
     Sos,
@@ -198,8 +197,10 @@ def _notice_arrivals(
             return
         if fix.person_id in calling:
             continue
-        if theirs.job_id:
-            noticed += _at_job(db, theirs, fix, now)
+        if site := work_kinds.of(theirs).site(db, theirs):
+            if not theirs.arrived_at and geometry.km(site, fix.position) <= AT_A_JOB_KM:
+                rosters.check_in(db, Actor(theirs.person_id), theirs.id, now)
+                noticed += 1
             continue
         rows = stops[theirs.crew_id]
         km = Points.of([fix]).km_to(Points.of(rows))[0]
@@ -216,11 +217,3 @@ def _notice_arrivals(
         else:
             continue
         noticed += 1
-
-
-def _at_job(db: Session, place: Assignment, fix: LocationFix, now: datetime) -> bool:
-    job = db.get_one(Job, place.job_id)
-    if place.arrived_at or geometry.km(job.position, fix.position) > AT_A_JOB_KM:
-        return False
-    rosters.check_in(db, Actor(place.person_id), place.id, now)
-    return True

@@ -12,7 +12,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, geometry, notices, outlines, tasks
+from core import authority, geometry, notices, outlines, tasks, work_kinds
 from core.assignments import buddy_rule, lifecycle
 from core.assignments.notices import StandDownReason
 from core.authority import Actor
@@ -105,7 +105,7 @@ def block_road(db: Session, actor: Actor, at: Position, now: datetime) -> Zone |
         )
     if out:
         outcomes.locate(db, actor, at, now)
-    middle = _just_ahead(db, out, at) if out and not out.job_id else at
+    middle = _just_ahead(db, out, at) if out and work_kinds.of(out).has_stops else at
     if danger_zones.dangers(db, incident.id).no_entry.has(middle):
         return None
     marking = Marking(N_("Blocked road"), Danger.NO_ENTRY, geometry.circle(middle, BLOCK_KM))
@@ -170,7 +170,7 @@ def _add(
     ]
     _check_count(len(standing) + len(made))
     # Whose way is affected must be seen before the ways go round it.
-    touring = lifecycle.active(db, lifecycle.IS_TOUR)
+    touring = lifecycle.active(db, work_kinds.HAS_STOPS)
     leaders = [each for each in touring if lifecycle.leads(db, each)]
     crossing = {each.crew_id: _crossed(db, each, made) for each in leaders}
     db.add_all(made)

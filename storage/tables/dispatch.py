@@ -16,6 +16,7 @@ from storage.values import (
     RoundState,
     Silence,
     Travel,
+    WorkKind,
 )
 
 
@@ -150,6 +151,10 @@ class Assignment(Row, table=True):
     homeward_since: datetime | None = Field(default=None, index=True)  # until they are home
     home_by: datetime | None = Field(default=None, index=True)  # if they must say that they are
     spoke_at: datetime | None = None  # when their words were last passed to the admins
+
+    @property
+    def kind(self) -> WorkKind:
+        return WorkKind.JOB if self.job_id else WorkKind.TOUR
 
 
 class Booking(SQLModel, table=True):

@@ -14,11 +14,19 @@ import pytest
 import bot.app
 import core
 from bot.chat import router
-from bot.chat.engine import actions, commands, conversation, notice_renderers, task_handlers
-from core import notices, payloads, tasks
+from bot.chat.engine import (
+    actions,
+    commands,
+    conversation,
+    notice_renderers,
+    task_handlers,
+    work_chat,
+)
+from core import notices, payloads, tasks, work_kinds
 from core.assignments.notices import Offer
 from storage.queues.outbox import Address
 from storage.tables import OutboxRow
+from storage.values import WorkKind
 
 ROOT = Path(core.__file__).parent.parent
 # The functions that take an action's name, and as which argument.
@@ -32,9 +40,7 @@ def registered():
         "commands": [*router.COMMANDS],
         "conversations": {name: e.came_from[0] for name, e in conversation._CONVERSATIONS.items()},
         "handlers": [each.__name__ for each in task_handlers.TASK_HANDLERS],
-        "wordings": [
-            each.__name__ + " of a job" * of_job for each, of_job in notice_renderers._WORDINGS
-        ],
+        "wordings": [f"{each.__name__} {work}" for each, work in notice_renderers._WORDINGS],
         "notices": [each.__name__ for each in kinds if issubclass(each, notices.Notice)],
         "tasks": [each.__name__ for each in kinds if issubclass(each, tasks.Task)],
         "bases": [each.__name__ for each in kinds if each.__subclasses__()],
@@ -77,7 +83,7 @@ def test_each_notice_has_words_each_task_a_handler_and_each_button_an_action():
 
     calls = list(calls_in_the_source())
     abstract = set(everything["bases"]) - {function for function, _arguments in calls}
-    worded = {each.removesuffix(" of a job") for each in everything["wordings"]}
+    worded = {each.split()[0] for each in everything["wordings"]}
     assert set(everything["notices"]) - abstract - worded == set()
     assert set(everything["tasks"]) - abstract == set(everything["handlers"])
 
@@ -103,6 +109,33 @@ def test_each_notice_has_words_each_task_a_handler_and_each_button_an_action():
 def test_a_name_that_is_taken_is_refused(register):
     with pytest.raises(ValueError, match="registered twice"):
         register()
+
+
+def test_each_kind_of_work_has_its_rules_and_its_words():
+    assert set(work_kinds._KINDS) == set(work_chat.KINDS) == set(WorkKind)
+
+
+def test_only_the_kinds_of_work_tell_a_tour_from_a_job_by_its_job_id():
+    def tests_of(node):
+        match node:
+            case ast.If() | ast.IfExp():
+                return [node.test]
+            case ast.BoolOp():
+                return node.values
+            case ast.UnaryOp(op=ast.Not()):
+                return [node.operand]
+            case ast.Compare(ops=[ast.Is() | ast.IsNot()]):
+                return [node.left]
+        return node.ifs if isinstance(node, ast.comprehension) else []
+
+    found = {
+        path.relative_to(ROOT).as_posix()
+        for path in [*(ROOT / "bot").rglob("*.py"), *(ROOT / "core").rglob("*.py")]
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        for test in tests_of(node)
+        if ast.unparse(test).endswith(".job_id") and ast.unparse(test) != "hold.job_id"
+    }
+    assert found == {"core/work_kinds.py"}
 
 
 def test_a_renamed_class_keeps_its_stored_name(site, monkeypatch):

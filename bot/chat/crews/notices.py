@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from bot.chat.engine import work_chat
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Button, Part, Pin, Text
 from bot.text import job_cards, terms
@@ -33,16 +34,10 @@ _REASONS = {
 @renders(StoodDown)
 def stood_down(reader: Recipient, notice: StoodDown) -> Iterable[Part]:
     db, assignment = reader.db, _assignment(reader, notice)
-    incident = db.get_one(Incident, assignment.incident_id)
-    when = terms.when(incident, assignment.starts_at, assignment.ends_at, reader.now)
     heading = (
         _("Please stop, and go home safely") if assignment.worked_from else _("Please do not go")
     )
-    what = (
-        f"{terms.work(db, assignment)}, {when}."
-        if assignment.job_id
-        else _("Your tour in {region} is off.", region=terms.work(db, assignment))
-    )
+    what = work_chat.of(assignment).called_off(db, assignment, reader.now)
     thanks = _("Thank you.") if assignment.worked_from else _("Thank you for being ready.")
     yield Text(terms.lines(what, _(_REASONS[notice.ground]), thanks), heading, keys=[])
 

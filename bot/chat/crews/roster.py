@@ -10,7 +10,7 @@ from bot.text import job_cards, terms
 from bot.text.buttons import PAGE, back, button, in_rows, page_of, pager
 from config.errors import Refused
 from config.language import _
-from core import authority
+from core import authority, work_kinds
 from core.assignments import job_slots, lifecycle
 from core.authority import Forbidden
 from core.crews import rosters
@@ -226,13 +226,10 @@ def _line(turn: Turn, member: Member) -> str:
 
 def _buttons(member: Member, page: int) -> list[Button | None]:
     place, name = member.assignment, terms.clip(member.name, 18)
+    is_shift = work_kinds.of(place).has_own_time
     if place.state is AssignmentState.ON_SITE:
-        return [
-            button(_("Out: {name}", name=name), "check_out", place.id, page)
-            if place.job_id
-            else None
-        ]
-    missed = place.state is AssignmentState.NO_SHOW and place.job_id
+        return [button(_("Out: {name}", name=name), "check_out", place.id, page)] * is_shift
+    missed = place.state is AssignmentState.NO_SHOW and is_shift
     if not missed and (place.ended_at or place.arrived_at or not place.accepted_at):
         return []
     awaited = place.state is AssignmentState.ACCEPTED and not member.leads

@@ -20,26 +20,29 @@ from core.recruiting import topics
 from core.registry import Registry
 from storage.queues import outbox
 from storage.tables import Assignment, OutboxRow, Person
-from storage.values import ADMINS, Role
+from storage.values import ADMINS, Role, WorkKind
 
 Wording = Callable[[Recipient, Any], Iterable[Part]]
 
-# By the kind of notice, and whether it is the wording for a job.
-_WORDINGS: Registry[tuple[type[Notice], bool], tuple[Wording, Sequence[Role]]] = Registry("words")
+_Key = tuple[type[Notice], WorkKind | None]
+_WORDINGS: Registry[_Key, tuple[Wording, Sequence[Role]]] = Registry("words")
 
 
 def renders(
-    *kinds: type[Notice], for_admins: bool = False, for_desk: bool = False, of_jobs: bool = False
+    *kinds: type[Notice],
+    for_admins: bool = False,
+    for_desk: bool = False,
+    work: WorkKind | None = None,
 ) -> Callable[[Wording], Wording]:
     """Register the wording of these kinds of notice. It yields nothing if one is no longer true.
 
-    With `of_jobs`, it takes the place of the usual one when the notice's assignment is to a job.
+    With `work`, it takes the place of the usual wording for assignments of that kind.
     """
     roles = (*ADMINS, Role.DESK) if for_desk else ADMINS if for_admins else ()
 
     def register(wording: Wording) -> Wording:
         for kind in kinds:
-            _WORDINGS.add((kind, of_jobs), (wording, roles))
+            _WORDINGS.add((kind, work), (wording, roles))
         return wording
 
     return register
@@ -47,12 +50,10 @@ def renders(
 
 def render_notice(db: Session, row: OutboxRow, bot_name: str, now: datetime) -> list[Part]:
     notice = Notice.load(row.kind, row.payload)
-    of_job = (
-        isinstance(notice, AboutAssignment)
-        and (type(notice), True) in _WORDINGS
-        and db.get_one(Assignment, notice.assignment_id).job_id is not None
-    )
-    wording, roles = _WORDINGS[type(notice), of_job]
+    kind, work = type(notice), None
+    if isinstance(notice, AboutAssignment) and any((kind, each) in _WORDINGS for each in WorkKind):
+        work = db.get_one(Assignment, notice.assignment_id).kind
+    wording, roles = _WORDINGS.get((kind, work)) or _WORDINGS[kind, None]
     person = db.get(Person, row.person_id) if row.person_id else None
     if person and (not person.reachable or (roles and person.role not in roles)):
         return []

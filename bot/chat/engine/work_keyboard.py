@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from sqlmodel import Session, select
 
+from bot.chat.engine import work_chat
 from bot.messages import Key
 from bot.text.terms import OUTCOMES
 from config.language import N_, _
@@ -18,7 +19,7 @@ from core.field import roll_call, tours
 from core.safety import tracking
 from storage.tables import Assignment, Person
 from storage.text import fold, tidy
-from storage.values import AssignmentState, Outcome
+from storage.values import Outcome
 
 HERE, MY_TOUR, WITHDRAW, SAFE = N_("I'm here"), N_("My tour"), N_("Withdraw"), N_("I am safe")
 
@@ -43,32 +44,19 @@ _SHORT = {
 def usual_keys(db: Session, person_id: int) -> list[list[Key]]:
     """Return the keys for what a person is out doing, or none if they are not out."""
     if roll_call.open_sos(db, person_id):
-        return [[Key(_(SEND_PLACE), "location")], _keys(FALSE_ALARM), _keys(SOS)]
+        return [[Key(_(SEND_PLACE), "location")], row_of(FALSE_ALARM), row_of(SOS)]
     assignment = tours.at_work(db, Actor(person_id))
     if assignment is None:
-        return [_keys(HOME_SAFE), _keys(TALK, SOS)] if is_out(db, person_id) else []
+        return [row_of(HOME_SAFE), row_of(TALK, SOS)] if is_out(db, person_id) else []
     leads = lifecycle.leads(db, assignment)
     crew = [MY_CREW] if leads and len(lifecycle.crew_of(db, assignment.crew_id)) > 1 else []
-    if assignment.job_id and assignment.state is AssignmentState.ON_SITE:
-        rows = [_keys(*crew, CHECK_OUT), _keys(REPORT, MY_JOB)]
-    elif assignment.job_id:
-        rows = [
-            _keys(*crew) if assignment.arrived_at else _keys(ARRIVED, *crew),
-            _keys(REPORT, MY_JOB, WITHDRAW),
-        ]
-    elif not leads:
-        rows = [_keys(REPORT, BLOCKED), _keys(MY_TOUR, WITHDRAW)]
-    else:
-        number = lifecycle.claims_of(db, assignment)[0].number
-        done, nothing, *trouble = (Key(f"{number} {_(label)}") for label in OUTCOMES.values())
-        here = [Key(_(HERE), "location"), *_keys(REPORT, BLOCKED)]
-        rows = [[done, nothing], trouble, here, _keys(MY_TOUR, *crew, WITHDRAW)]
-    return [*filter(None, rows), _keys(*[ALL_WELL] * bool(assignment.silence), TALK, SOS)]
+    rows = work_chat.of(assignment).keys(db, assignment, crew)
+    return [*filter(None, rows), row_of(*[ALL_WELL] * bool(assignment.silence), TALK, SOS)]
 
 
 def with_sos(db: Session, person_id: int, keys: list[list[Key]]) -> list[list[Key]]:
     """Add the SOS key to a question's own keys, if the person is out."""
-    return [*keys, _keys(SOS)] if is_out(db, person_id) else keys
+    return [*keys, row_of(SOS)] if is_out(db, person_id) else keys
 
 
 def is_out(db: Session, person_id: int) -> bool:
@@ -76,7 +64,7 @@ def is_out(db: Session, person_id: int) -> bool:
     return bool(db.get_one(Person, person_id).concern or db.exec(theirs).first())
 
 
-def _keys(*labels: str) -> list[Key]:
+def row_of(*labels: str) -> list[Key]:
     return [Key(_(each)) for each in labels]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from sqlmodel import Session, select
 
+from bot.chat.engine import work_chat
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.talk import notices
 from bot.messages import Media, Part, Text
@@ -109,20 +110,19 @@ def withdrew(reader: Recipient, notice: Withdrew) -> Iterable[Part]:
 def unaccounted(reader: Recipient, notice: Unaccounted) -> Iterable[Part]:
     db, assignment = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
     person, walk_in = db.get_one(Person, assignment.person_id), db.get(WalkIn, assignment.person_id)
+    kind = work_chat.of(assignment)
     if bot_change.has_yet_to_open(db, person.id):
         what = N_("{who} was out in {work}, and has not opened the new bot.")
     elif not person.reachable and not walk_in:
         what = N_("{who} blocked the bot while out, in {work}.")
-    elif assignment.job_id:
-        what = N_("{who} has not been checked out of {work}, which ended an hour ago.")
     else:
-        what = N_("{who} has not finished a tour in {work} that was to end an hour ago.")
+        what = kind.overdue
     details = button(_("See their details"), "walk_in" if walk_in else "person", person.id)
     yield Text(
         terms.lines(
             _(what, who=terms.contact(db, person.id), work=terms.work(db, assignment)),
             *sos_cards.last_known(reader, assignment),
-            None if assignment.job_id else _("I have ended the tour and freed its stops."),
+            kind.done_about_overdue and _(kind.done_about_overdue),
             None if walk_in else _("I will tell you if I hear from them."),
         ),
         _("Please check on {name}", name=terms.name_of(db, person.id)),

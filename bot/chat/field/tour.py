@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import timedelta
 
 from bot.chat.crews import roster
-from bot.chat.engine import actions, work_keyboard
+from bot.chat.engine import actions, work_chat, work_keyboard
 from bot.chat.engine.actions import action
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.place import Place, match_of, says_where
@@ -18,7 +18,7 @@ from bot.messages import Key
 from bot.text.buttons import button
 from config.errors import Refused
 from config.language import N_, _
-from core import tasks
+from core import tasks, work_kinds
 from core.assignments import answer_offers, lifecycle
 from core.assignments.notices import TourFile
 from core.authority import Actor
@@ -77,7 +77,7 @@ def take_key(message: Received) -> bool:
         words |= dict.fromkeys(_SAFE_WORDS, words[work_keyboard.HOME_SAFE])
     elif not busy and at_work:
         words |= dict.fromkeys(_WELL_WORDS, words[work_keyboard.ALL_WELL])
-    if not busy and latest.job_id and latest.state is AssignmentState.NO_SHOW:
+    if not busy and work_kinds.of(latest).has_own_time and latest.state is AssignmentState.NO_SHOW:
         words |= dict.fromkeys((N_("Here"), work_keyboard.HERE), words[work_keyboard.ARRIVED])
     # A bare yes or no answers an offer only if it cannot be meant for anything else.
     if not busy and offer.state is AssignmentState.OFFERED and not offer.accepted_at:
@@ -90,7 +90,7 @@ def take_key(message: Received) -> bool:
 
 
 def take_outcomes(message: Received) -> bool:
-    if message.latest is None or (message.at_work and message.at_work.job_id):
+    if message.latest is None or (message.at_work and not _has_stops(message.at_work)):
         return False
     if told := work_keyboard.read_outcomes(message.said.text):
         for each in told:
@@ -101,7 +101,7 @@ def take_outcomes(message: Received) -> bool:
 
 def take_tour_words(message: Received) -> bool:
     turn, said, at_work = message.turn, message.said, message.at_work
-    if not (_is_free_text(message) and at_work) or at_work.job_id or said.media:
+    if not (_is_free_text(message) and at_work) or not _has_stops(at_work) or said.media:
         return False
     if (is_place := says_where(turn.db, said.text)) or said.means(work_keyboard.HERE):
         WHERE.begin(turn, said if is_place else None)
@@ -113,7 +113,7 @@ def take_tour_words(message: Received) -> bool:
 
 
 def take_arrival(message: Received) -> bool:
-    if not (_is_free_text(message) and message.at_work and message.at_work.job_id):
+    if not (_is_free_text(message) and message.at_work) or _has_stops(message.at_work):
         return False
     if taken := message.said.means(work_keyboard.HERE, N_("Here"), N_("Arrived")):
         taking.arrive(message.turn)
@@ -124,14 +124,18 @@ def take_still_coming(message: Received) -> bool:
     turn, said = message.turn, message.said
     if not _is_free_text(message) or message.at_work or not said.means(N_("Yes"), N_("No")):
         return False
-    theirs = lifecycle.live(turn.db, Assignment.person_id == turn.person.id)
-    if asked := [each for each in theirs if each.job_id and not (each.ask_at or each.confirmed_at)]:
+    theirs = lifecycle.live(turn.db, Assignment.person_id == turn.person.id, work_kinds.IS_JOB)
+    if asked := [each for each in theirs if not (each.ask_at or each.confirmed_at)]:
         (taking.confirm if said.means(N_("Yes")) else taking.ask_to_leave)(turn, asked[0].id)
     return bool(asked)
 
 
 def take_for_admins(message: Received) -> bool:
     return _is_free_text(message) and relay.pass_on_message(message.turn, message.said)
+
+
+def _has_stops(work: Assignment) -> bool:
+    return work_kinds.of(work).has_stops
 
 
 def _is_free_text(message: Received) -> bool:
@@ -149,7 +153,7 @@ def accept(turn: Turn, assignment_id: int) -> None:
     offer = answer_offers.own(turn.db, turn.actor, assignment_id)
     # A job has its own time, but a tour begins now, and would count them as out.
     is_stale = turn.sent_at and turn.sent_at < turn.now - STALE_AFTER
-    if is_stale and not (offer.job_id or offer.accepted_at):
+    if is_stale and not (work_kinds.of(offer).has_own_time or offer.accepted_at):
         turn.say(
             _("Your answer reached me late. If you can still go now, press Accept."),
             buttons=[[button(_("Accept"), "accept", offer.id)]],
@@ -179,10 +183,8 @@ def decline(turn: Turn, assignment_id: int) -> None:
 
 @action("tour")
 def show_tour(turn: Turn) -> None:
-    if (out := tours.at_work(turn.db, turn.actor)) and out.job_id:
-        taking.show(turn, out.job_id)
-    else:
-        tours.show(turn.db, tours.require(turn.db, turn.actor))
+    work = tours.at_work(turn.db, turn.actor) or tours.require(turn.db, turn.actor)
+    work_chat.of(work).show(turn, work)
 
 
 @action("gpx")
@@ -201,15 +203,9 @@ def ask_to_withdraw(turn: Turn) -> None:
     ):
         taking.ask_to_leave(turn, booked[0].id)
         return
-    if assignment and assignment.job_id:
-        question = _("Give up your place now? That is always fine.")
-    else:
-        tours.require(turn.db, turn.actor)
-        question = _(
-            "End your tour now? That is always fine. Someone else will get the other stops."
-        )
+    work = assignment or tours.require(turn.db, turn.actor)
     turn.await_yes("withdraw_now", "carry_on")
-    turn.say(question, keys=[[Key(_(_CONFIRM)), Key(_(_CARRY_ON))]])
+    turn.say(_(work_chat.of(work).ask_to_withdraw), keys=[[Key(_(_CONFIRM)), Key(_(_CARRY_ON))]])
 
 
 @task_handler(tasks.Replan)
@@ -236,16 +232,14 @@ async def replan(workshop: TaskContext, actor: Actor, task: tasks.Replan) -> Fin
 def _withdraw(turn: Turn) -> None:
     assignment = lifecycle.active_for(turn.db, turn.person.id) or tours.require(turn.db, turn.actor)
     endings.withdraw(turn.db, turn.actor, assignment.id, turn.now)
-    ended = _("You have left the job.") if assignment.job_id else _("Your tour has ended.")
+    ended = _(work_chat.of(assignment).withdrawn)
     turn.say(ended + " " + _("Thank you. Please go home safely."), keys=[])
 
 
 @action("carry_on")
 def _carry_on(turn: Turn) -> None:
-    if (out := tours.at_work(turn.db, turn.actor)) and out.job_id:
-        turn.say(_("Good. Thank you."), keys=[])
-    else:
-        tours.send_next_stop(turn.db, tours.require(turn.db, turn.actor))
+    work = tours.at_work(turn.db, turn.actor) or tours.require(turn.db, turn.actor)
+    work_chat.of(work).carry_on(turn, work)
 
 
 def _record(turn: Turn, told: work_keyboard.StopOutcome, text: str) -> None:
@@ -267,7 +261,7 @@ def _pass_on_medium(turn: Turn, said: Input, stop: int | None = None) -> None:
 def note_position(turn: Turn, position: Position) -> bool:
     """Act on where a volunteer is. Returns False if no work or way home depends on it."""
     passed, out = relay.pass_on_place(turn, position), tours.at_work(turn.db, turn.actor)
-    if out and not out.job_id and lifecycle.leads(turn.db, out):
+    if out and _has_stops(out) and lifecycle.leads(turn.db, out):
         replanning.arrive(turn.db, turn.actor, position, turn.now)
     elif out and not passed:
         turn.say(_("I have noted where you are."), keys=[])

@@ -1,11 +1,10 @@
 """The home screen of volunteers and the public: where they stand, and what happens next."""
 
-from bot.chat.assignments import notices
+from bot.chat.engine import work_chat
 from bot.chat.engine.actions import action
 from bot.chat.engine.place import whereabouts
 from bot.chat.engine.turn import Turn
 from bot.chat.incidents.maps import DisasterMap
-from bot.chat.jobs.notices import offer_text, own_buttons
 from bot.messages import Button
 from bot.text import job_cards, terms
 from bot.text.buttons import PAGE, Rows, button, in_rows, language
@@ -33,7 +32,7 @@ def show_home(turn: Turn, note: str | None = None, first: Button | None = None) 
         )
         rows = [[button(_("I want to volunteer"), "join")]]
     elif assignment:
-        text, rows = _assigned(turn, assignment)
+        text, rows = work_chat.of(assignment).home_screen(turn, assignment)
     else:
         text, rows = _waiting(turn, volunteer, current.find(turn.db))
     if turn.person.concern:
@@ -107,30 +106,6 @@ def _booked(turn: Turn) -> list[list[Button]]:
         for each in lifecycle.live(turn.db, *theirs)[:PAGE]
     )
     return [[button(terms.job_label(incident, job), "job", job.id)] for incident, job in ahead]
-
-
-def _assigned(turn: Turn, assignment: Assignment) -> tuple[str, Rows]:
-    if assignment.job_id and assignment.accepted_at:
-        text = job_cards.as_booked(turn.db, assignment, turn.now)
-        buttons = own_buttons(turn.db, assignment)
-        return terms.lines(terms.work(turn.db, assignment), text), buttons
-    if assignment.job_id:
-        offer = offer_text(turn.db, assignment, turn.now)
-        return offer.whole, offer.buttons
-    if assignment.accepted_at and assignment.state is AssignmentState.OFFERED:
-        text = _("You have said yes to a tour. Please wait for your crewmate to do so too.")
-        return text, [[button(_("Withdraw"), "withdraw")]]
-    plan = tours.itinerary(turn.db, assignment.id)
-    if assignment.state is AssignmentState.OFFERED:
-        text = terms.lines(notices.title(plan), notices.details(turn.db, plan, turn.now))
-        return text, [notices.answer_buttons(assignment)]
-    text = _(
-        "You are on a tour in {region}, with {stops} to go. Next is stop {n}.",
-        region=plan.region.name,
-        stops=terms.stops(len(plan.ahead)),
-        n=plan.ahead[0][0].number,
-    )
-    return text, [[button(_("My tour"), "tour"), button(_("Withdraw"), "withdraw")]]
 
 
 def _waiting(turn: Turn, volunteer: Volunteer, incident: Incident | None) -> tuple[str, Rows]:

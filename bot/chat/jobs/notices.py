@@ -12,6 +12,7 @@ from bot.text import job_cards, terms
 from bot.text.buttons import Rows, button, button_rows
 from bot.text.recipient import Recipient
 from config.language import N_, _
+from core import work_kinds
 from core.assignments import job_slots, lifecycle
 from core.assignments.answer_offers import is_stale
 from core.assignments.notices import AboutAssignment, AwaitsCrew, Briefing, Offer, OfferClosed
@@ -19,7 +20,7 @@ from core.crews.notices import TimeToGo
 from core.field.notices import Recalled, ShiftOver
 from core.jobs.notices import AreYouThere, JobChanged, LeaveNow, Missed, StillAtWork, StillComing
 from storage.tables import Assignment, Volunteer
-from storage.values import AT_WORK, AssignmentState, Travel
+from storage.values import AT_WORK, AssignmentState, Travel, WorkKind
 
 _CHANGES = {
     "title": N_("the task"),
@@ -65,7 +66,7 @@ def own_buttons(db: Session, assignment: Assignment) -> Rows:
     ]
 
 
-@renders(Offer, OfferClosed, of_jobs=True)
+@renders(Offer, OfferClosed, work=WorkKind.JOB)
 def offer(reader: Recipient, notice: Offer) -> Iterable[Part]:
     db, assignment = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
     job = job_cards.incident_and_job(db, assignment)[1]
@@ -81,7 +82,7 @@ def offer(reader: Recipient, notice: Offer) -> Iterable[Part]:
         yield notices.closed(assignment, job.title)
 
 
-@renders(Briefing, of_jobs=True)
+@renders(Briefing, work=WorkKind.JOB)
 def briefing(reader: Recipient, notice: Briefing) -> Iterable[Part]:
     if assignment := _unless_ended(reader, notice):
         db, (incident, job) = reader.db, job_cards.incident_and_job(reader.db, assignment)
@@ -134,7 +135,7 @@ def time_to_go(reader: Recipient, notice: TimeToGo) -> Iterable[Part]:
         yield Pin(job.position)
 
 
-@renders(AwaitsCrew, of_jobs=True)
+@renders(AwaitsCrew, work=WorkKind.JOB)
 def awaits_crew(reader: Recipient, notice: AwaitsCrew) -> Iterable[Part]:
     assignment = _unless_ended(reader, notice)
     if assignment and assignment.state is AssignmentState.BOOKED:
@@ -190,18 +191,19 @@ def are_you_there(reader: Recipient, notice: AreYouThere) -> Iterable[Part]:
 def missed(reader: Recipient, notice: Missed) -> Iterable[Part]:
     assignment = reader.db.get_one(Assignment, notice.assignment_id)
     if assignment.state is AssignmentState.NO_SHOW:
+        is_shift = work_kinds.of(assignment).has_own_time
         text = terms.lines(
             _(
                 "You were not checked in to {work}, so I have freed your place.",
                 work=terms.work(reader.db, assignment),
             ),
-            _("If you are there after all, send: I have arrived") if assignment.job_id else None,
+            _("If you are there after all, send: I have arrived") if is_shift else None,
             _("If you are in trouble, write here, or send /needhelp."),
         )
         yield Text(text, keys=[])
 
 
-@renders(ShiftOver, of_jobs=True)
+@renders(ShiftOver, work=WorkKind.JOB)
 def shift_over(reader: Recipient, notice: ShiftOver) -> Iterable[Part]:
     if assignment := _unless_ended(reader, notice):
         text = terms.lines(
@@ -215,7 +217,7 @@ def shift_over(reader: Recipient, notice: ShiftOver) -> Iterable[Part]:
         yield Text(text, _("Your shift is over"), keys=[])
 
 
-@renders(Recalled, of_jobs=True)
+@renders(Recalled, work=WorkKind.JOB)
 def recalled(reader: Recipient, notice: Recalled) -> Iterable[Part]:
     incident, job = job_cards.incident_and_job(
         reader.db, reader.db.get_one(Assignment, notice.assignment_id)

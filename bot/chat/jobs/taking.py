@@ -9,6 +9,7 @@ from bot.text import job_cards, terms
 from bot.text.buttons import PAGE, Rows, back, button, in_rows, page_of, pager
 from config.errors import Refused
 from config.language import _
+from core import work_kinds
 from core.assignments import answer_offers, job_slots, lifecycle
 from core.crews import lifts, rosters
 from core.field import endings, roll_call
@@ -174,7 +175,7 @@ def want_lift(turn: Turn, assignment_id: int, wanted: bool) -> None:
 
 def arrive(turn: Turn) -> None:
     """Check in at the job that is due, or at one that the volunteer was thought to have missed."""
-    theirs = (Assignment.person_id == turn.person.id, ~lifecycle.IS_TOUR)
+    theirs = (Assignment.person_id == turn.person.id, work_kinds.IS_JOB)
     _leave_the_last_job(turn)
     last = roll_call.last_out(turn.db, turn.person.id, *theirs)
     missed = (
@@ -191,10 +192,15 @@ def arrive(turn: Turn) -> None:
         rosters.check_in(turn.db, turn.actor, place.id, turn.now)
 
 
+def _active_job(turn: Turn) -> Assignment | None:
+    theirs = lifecycle.active(turn.db, Assignment.person_id == turn.person.id, work_kinds.IS_JOB)
+    return theirs[0] if theirs else None
+
+
 def _leave_the_last_job(turn: Turn) -> None:
     """Check out of an earlier job, as of its end, when the volunteer arrives at the next one."""
-    out = lifecycle.active_for(turn.db, turn.person.id)
-    if out and out.job_id and out.state is AssignmentState.ON_SITE and out.ends_at < turn.now:
+    out = _active_job(turn)
+    if out and out.state is AssignmentState.ON_SITE and out.ends_at < turn.now:
         later = lifecycle.live(
             turn.db, Assignment.person_id == turn.person.id, Assignment.id != out.id
         )
@@ -211,8 +217,8 @@ def _walk_ins_in_their_care(turn: Turn, place: Assignment) -> list[str]:
 
 
 def check_out(turn: Turn) -> None:
-    place = lifecycle.active_for(turn.db, turn.person.id)
-    if place and place.job_id and (names := _walk_ins_in_their_care(turn, place)):
+    place = _active_job(turn)
+    if place and (names := _walk_ins_in_their_care(turn, place)):
         turn.confirm(
             _(
                 "Still checked in, with nobody else to lead them: {names}. "
@@ -224,7 +230,7 @@ def check_out(turn: Turn) -> None:
                 [button(_("Check only me out"), "check_out", place.id, 0)],
             ],
         )
-    elif place and place.job_id and place.state is AssignmentState.ON_SITE:
+    elif place and place.state is AssignmentState.ON_SITE:
         rosters.check_out(turn.db, turn.actor, place.id, turn.now)
     elif turn.person.concern:
         roll_call.heard_from(turn.db, turn.person, turn.now, safe=True)

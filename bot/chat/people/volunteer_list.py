@@ -16,7 +16,7 @@ from bot.text.buttons import PAGE, back, badge, button, in_rows, pager
 from config.defaults import SKILLS_TO_PROVE
 from config.errors import Refused
 from config.language import N_, _
-from core import authority
+from core import authority, work_kinds
 from core.accounting import hours
 from core.assignments import lifecycle
 from core.assignments.work_limits import FreeTimes
@@ -96,7 +96,8 @@ def show(turn: Turn, person_id: int) -> None:
     if claimed is not confirmed:
         kind = _("Says: {type}. Not yet confirmed.", type=_(terms.TYPES[claimed]).lower())
     claims = roster.listed(db, turn.actor, Group.PROFESSIONALS_TO_CONFIRM, 0, 1)
-    tour = tours.itinerary(db, assignment.id) if assignment and not assignment.job_id else None
+    has_stops = assignment and work_kinds.of(assignment).has_stops
+    tour = tours.itinerary(db, assignment.id) if assignment and has_stops else None
     booked = [
         each
         for each in lifecycle.live(db, Assignment.person_id == person_id)

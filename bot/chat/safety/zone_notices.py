@@ -5,7 +5,7 @@ from functools import partial
 
 from sqlmodel import col, select
 
-from bot.chat.engine import map_layers
+from bot.chat.engine import map_layers, work_chat
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Drawing, Part, Pin, Text
 from bot.pictures import field_map
@@ -22,7 +22,7 @@ from core.notices import Notice
 from core.reports.notices import ZoneProposed
 from core.rounds.notices import NoWay
 from core.safety import notices, tracking
-from storage.tables import Assignment, Crew, Incident, Job, Report, Stop, Visit, Volunteer, Zone
+from storage.tables import Assignment, Crew, Incident, Report, Stop, Visit, Volunteer, Zone
 from storage.values import AT_WORK, Danger, Position
 
 MOST_LISTED = 8
@@ -217,15 +217,9 @@ def _landmarks(reader: Recipient, people: set[int]) -> list[tuple[str, Position]
     """List the jobs and stops of the people who are out, if they are few enough to name."""
     if len(people) > field_map.MOST_NAMED:
         return []
-    db, found = reader.db, {}
+    db, found = reader.db, dict[Position, str]()
     for each in db.exec(select(Assignment).where(tracking.IS_OUT).order_by(col(Assignment.id))):
-        if each.job_id:
-            job = db.get_one(Job, each.job_id)
-            found[job.position] = terms.clip(f"{job.reference} {job.meeting_point}".strip(), 24)
-        else:
-            plan = tours.itinerary(db, each.id)
-            for visit, stop in (*plan.behind, *plan.ahead):
-                found[stop.position] = str(visit.number) if len(people) <= 3 else ""
+        found |= work_chat.of(each).landmarks(db, each, numbered=len(people) <= 3)
     return [(name, place) for place, name in found.items()]
 
 

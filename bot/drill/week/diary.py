@@ -16,7 +16,7 @@ from core.field import roll_call
 from core.incidents import current
 from core.people import roster
 from storage.tables import Assignment, AuditEntry, Handover, Incident, Job, WalkIn
-from storage.values import AssignmentState
+from storage.values import AssignmentState, WorkKind
 
 
 class Diary(Story):
@@ -70,7 +70,7 @@ def _counts(db: Session, incident: Incident) -> Iterator[str]:
     did = Counter(each.split(" {")[0] for each in db.exec(select(AuditEntry.sentence)))
     worked = [each for each in every if each.worked_from]
     sizes = Counter(each.crew_id for each in worked)
-    tours = {each.crew_id for each in worked if not each.job_id}
+    tours = {each.crew_id for each in worked if each.kind is WorkKind.TOUR}
     missed = [each for each in every if each.state is AssignmentState.NO_SHOW]
     first_missed = {each.job_id: each.ended_at for each in reversed(missed)}
     late = Counter(
@@ -79,14 +79,14 @@ def _counts(db: Session, incident: Incident) -> Iterator[str]:
     replaced = (late & Counter(each.job_id for each in missed)).total()
     merged, stints = did["joined a walk-in's record to"], hours.stints(db, incident)
     taken = sum(
-        bool(each.job_id and not each.round_id and each.accepted_at == each.made_at)
+        each.kind is WorkKind.JOB and not each.round_id and each.accepted_at == each.made_at
         for each in every
     )
     by_desk = did["briefed"]
     yield f"Volunteers: {roster.count(db)}."
     yield (
         f"Jobs: {did['posted']} posted, which made {len(jobs)} days' jobs; "
-        f"{len({each.job_id for each in worked if each.job_id})} were worked. "
+        f"{len({each.job_id for each in worked} - {None})} were worked. "
         f"Changes: {did['changed']}. Cancelled jobs: {did['cancelled']}."
     )
     yield (

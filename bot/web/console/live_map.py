@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select
 from bot.text import job_cards, terms
 from bot.web import layers
 from config.language import _
-from core import overview
+from core import overview, work_kinds
 from core.assignments import lifecycle
 from core.authority import Actor
 from core.field import tours
@@ -32,7 +32,7 @@ def ways(db: Session, now: datetime) -> str:
 
 
 def leaders(db: Session, most: int) -> list[Assignment]:
-    out = lifecycle.active(db, lifecycle.IS_TOUR, col(Assignment.state).in_(AT_WORK))
+    out = lifecycle.active(db, work_kinds.HAS_STOPS, col(Assignment.state).in_(AT_WORK))
     return list(islice((each for each in out if lifecycle.leads(db, each)), most))
 
 
