@@ -21,11 +21,8 @@ _OPEN = stops.REPORT_COUNTS & col(Report.lat).is_not(None)
 # A security threat on a public map could bring harm to whoever reported it.
 _PUBLIC = (
     col(Report.belief).in_([Belief.APPROVED, Belief.CONFIRMED, Belief.VERIFIED])
-    & ~col(Report.private)
+    & ~stops.REPORT_ASKS_FOR_HELP
     & (col(Report.kind) != Category.SECURITY)
-    & col(Report.id).not_in(
-        select(Report.merged_into).where(Report.private, col(Report.merged_into).is_not(None))
-    )
 )
 
 

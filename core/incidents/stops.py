@@ -30,10 +30,15 @@ IS_OPEN = IS_PENDING & IS_UNCLAIMED & ~col(Stop.no_way)
 
 REPORT_STANDS = col(Report.belief).not_in(DISBELIEVED) & col(Report.merged_into).is_(None)
 REPORT_COUNTS = REPORT_STANDS & col(Report.resolved_at).is_(None)
-REPORT_IS_PRESSING = col(Report.private) | (col(Report.kind) == Category.EMERGENCY)
+_MERGED = aliased(Report)
+REPORT_LEADS_A_REQUEST = col(Report.id).in_(
+    select(_MERGED.merged_into).where(_MERGED.private, col(_MERGED.merged_into).is_not(None))
+)
+REPORT_ASKS_FOR_HELP = col(Report.private) | REPORT_LEADS_A_REQUEST
+REPORT_IS_PRESSING = REPORT_ASKS_FOR_HELP | (col(Report.kind) == Category.EMERGENCY)
 _HAS_PLACE = col(Report.lat).is_not(None)
 # Whoever asks for help is taken to be at home.
-IS_HOME = exists().where(col(Report.stop_id) == Stop.id, col(Report.private), REPORT_COUNTS)
+IS_HOME = exists().where(col(Report.stop_id) == Stop.id, REPORT_ASKS_FOR_HELP, REPORT_COUNTS)
 # It came when no incident was open.
 REPORT_IS_EARLY = col(Report.incident_id).is_(None) & col(Report.import_id).is_(None)
 

@@ -76,6 +76,7 @@ def _claim_to_lead(db: Session, report: Report) -> tuple[bool | int, ...]:
     return (
         report.position is not None,
         report.is_emergency,
+        report.private,  # which keeps the case among the admins' things to do
         tours.holder_of(db, report.stop_id) is not None,
         report.belief is Belief.VERIFIED,
         -report.id,

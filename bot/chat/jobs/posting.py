@@ -135,7 +135,8 @@ def post_from_report(turn: Turn, report_id: int) -> None:
         raise Refused(
             _("A job is open to any volunteer, and {report} is a security threat.", report=name)
         )
-    place = {"place": place_answer(report.position), "placed": True, "at_home": report.private}
+    at_home = cases.is_private(turn.db, report)
+    place = {"place": place_answer(report.position), "placed": True, "at_home": at_home}
     POST.begin(turn, report_id=report.id, **place)
 
 

@@ -4,12 +4,14 @@ import re
 
 import pytest
 
-from bot.chat.engine import actions
+from bot.text import buttons
+from core.accounting import closing
 from core.authority import COMMAND_LINE
 from core.exchange import imports
-from core.incidents import settings
+from core.incidents import settings, stops
+from core.reports import queue
 from storage.formats.reports import read_reports
-from storage.tables import Report, Vote
+from storage.tables import Report, Stop, Vote
 from storage.values import Belief
 from tests.support.site import at
 
@@ -143,6 +145,19 @@ def test_merging_hides_no_emergency_and_no_threat_and_splitting_gives_each_its_o
     assert [each.categories for each in world.rows(Report)] == [["security"], ["emergency"]]
 
 
+@pytest.mark.parametrize("place", [at(1), "The corner shop"], ids=["placed", "unplaced"])
+def test_a_request_that_is_merged_with_a_sighting_still_waits_at_a_home(world, owner, place):
+    world.person("Sam").report(at(1))
+    world.person("Eve").ask_for_help(place, "Medicine")
+    owner.say("R1")
+    owner.press("Merge…")
+    owner.say("r2")
+    owner.press("Merge it with R1")
+    with world.database.read() as db:
+        assert queue.waiting_for_help(db) == len(closing.open_requests(db, world.incident)) == 1
+    assert len(world.rows(Stop, stops.IS_HOME)) == 1
+
+
 def test_not_the_same_is_remembered(world, owner):
     world.person("Sam").report(at(1))
     world.person("Eve").report(at(1.02))
@@ -228,7 +243,7 @@ def test_a_file_of_reports_has_its_duplicates_suggested_and_not_merged(world, ow
 
 
 def test_a_button_stops_counting_a_large_pile_and_its_screen_does_not(world, monkeypatch):
-    monkeypatch.setattr(actions, "MOST_IN_A_BADGE", 2)
+    monkeypatch.setattr(buttons, "MOST_IN_A_BADGE", 2)
     owner = world.open().pin().owner()
     for n in range(4):
         world.person("Ana").report(at(n))
