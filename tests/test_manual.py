@@ -28,3 +28,11 @@ def test_every_link_leads_somewhere():
 
 def test_the_readme_leads_to_every_page():
     assert {page.resolve() for page in PAGES[1:]} <= {target for target, _ in links(PAGES[0])}
+
+
+def test_the_architecture_page_names_real_files_and_every_package():
+    page = (ROOT / "docs" / "architecture.md").read_text()
+    paths = re.findall(r"`((?:bot|core|storage|tests)/[\w/.]+)`", page)
+    assert len(paths) > 40 and not [each for each in paths if not (ROOT / each).exists()]
+    packages = [*ROOT.glob("core/*/__init__.py"), *ROOT.glob("bot/chat/*/__init__.py")]
+    assert not [each for each in packages if f"{each.parent.name}`" not in page]
