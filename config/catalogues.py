@@ -189,6 +189,5 @@ def _language(code: str) -> Language:
     except (UnknownLocaleError, ValueError):
         return Language(code, messages)
     group, point = numbers.get_group_symbol(locale), numbers.get_decimal_symbol(locale)
-    return Language(
-        code, messages, locale.text_direction == "rtl", {ord(","): group, ord("."): point}
-    )
+    separators = {ord(","): group, ord("."): point}
+    return Language(code, messages, locale.text_direction == "rtl", separators)

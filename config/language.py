@@ -123,11 +123,9 @@ class _Filler(string.Formatter):
 def _fill(sentence: str, values: dict[str, object]) -> str:
     if not values:
         return sentence
-    return (
-        sentence.format(**values)
-        if spoken() is ENGLISH
-        else _Filler().vformat(sentence, (), values)
-    )
+    if spoken() is ENGLISH:
+        return sentence.format(**values)
+    return _Filler().vformat(sentence, (), values)
 
 
 def _do(folder: Path | None, code: str, work: Callable[[], T]) -> T:

@@ -17,6 +17,8 @@ from config import database_url, proxies
 from config.errors import Refused
 
 TOKEN_SHAPE = r"\d+:[\w-]+"
+_HOST_AND_PORT = re.compile(r"(?:http://)?(?:([\w.-]*|\[[0-9a-fA-F:]+\]):)?([0-9]{1,5})/?")
+_SCHEDULER = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\da-fA-F:]+\]):\d{1,5}/?")
 NO_TOKEN = (
     "MUSTER_TOKEN is not set. Ask @BotFather in Telegram for a token and put "
     "MUSTER_TOKEN=... in a file named .env, or rehearse without one: muster drill"
@@ -88,9 +90,7 @@ class Settings(BaseSettings):
     @field_validator("http")
     @classmethod
     def _is_host_and_port(cls, address: str) -> str:
-        found = re.fullmatch(
-            r"(?:http://)?(?:([\w.-]*|\[[0-9a-fA-F:]+\]):)?([0-9]{1,5})/?", address
-        )
+        found = _HOST_AND_PORT.fullmatch(address)
         if not found or int(found[2]) > 65_535:
             raise ValueError("should be a host and a port, such as 127.0.0.1:8080")
         return f"{found[1] or '127.0.0.1'}:{found[2]}"
@@ -125,19 +125,15 @@ class Settings(BaseSettings):
     @field_validator("dask_url")
     @classmethod
     def _is_scheduler(cls, url: str | None) -> str | None:
-        if url and not re.fullmatch(
-            r"((tcp|tls|wss?)://)?([\w.-]+|\[[\da-fA-F:]+\]):\d{1,5}/?", url
-        ):
+        if url and not _SCHEDULER.fullmatch(url):
             raise ValueError("should be a scheduler's address, such as tcp://10.0.0.5:8786")
         return url and url.rstrip("/")
 
     @field_validator("tiles_url")
     @classmethod
     def _is_template(cls, url: str | None) -> str | None:
-        if url and (
-            set(re.findall(r"\{[^{}]*\}", url)) != {"{z}", "{x}", "{y}"}
-            or "{" in urlsplit(url).netloc
-        ):
+        braces = set(re.findall(r"\{[^{}]*\}", url or ""))
+        if url and (braces != {"{z}", "{x}", "{y}"} or "{" in urlsplit(url).netloc):
             raise ValueError(
                 "should hold {z}, {x} and {y} after the host, and no other braces, "
                 "as in https://tiles.example.org/{z}/{x}/{y}.png"

@@ -134,16 +134,17 @@ def put_back(copy: Sqlite, store: Store, aside: Path | None) -> None:
     """The folders that it displaces go into `aside`, or else are deleted."""
     store.fill_from(copy.path)
     for name in FOLDERS:
-        if (store.folder / name).is_dir() and not _is_plain_folder(store.folder / name):
+        present, restored = store.folder / name, copy.folder / name
+        if present.is_dir() and (present.is_symlink() or os.path.ismount(present)):
             # A volume that replicas share, which cannot be renamed.
-            if (copy.folder / name).exists():
-                shutil.copytree(copy.folder / name, store.folder / name, dirs_exist_ok=True)
+            if restored.exists():
+                shutil.copytree(restored, present, dirs_exist_ok=True)
             continue
-        if (store.folder / name).exists():
+        if present.exists():
             (old := aside or copy.folder / "old").mkdir(exist_ok=True)
-            (store.folder / name).rename(old / name)
+            present.rename(old / name)
         with suppress(FileNotFoundError):
-            (copy.folder / name).rename(store.folder / name)
+            restored.rename(present)
 
 
 def is_one(path: Path) -> bool:
@@ -158,10 +159,6 @@ def check_folder(store: Store) -> None:
         store.backups.mkdir(parents=True, exist_ok=True, mode=0o700)
         with _scratch(store.backups):
             _require_room(store.backups, 2 * store.size(), _spare(store, store.backups))
-
-
-def _is_plain_folder(path: Path) -> bool:
-    return not path.is_symlink() and not os.path.ismount(path)
 
 
 def _pack(rows: Path, folder: Path, path: Path) -> bool:
@@ -199,12 +196,9 @@ def _unpack(path: Path, folder: Path, rows_only: bool) -> None:
         with zipfile.ZipFile(path) as archive:
             if FILE_NAME not in archive.namelist():
                 raise Refused(f"{path} is not a backup of Muster's: it holds no {FILE_NAME}.")
-            members = [
-                each
-                for each in archive.infolist()
-                if each.filename == FILE_NAME
-                or (not rows_only and _MEMBER.fullmatch(each.filename))
-            ]
+            files = () if rows_only else filter(_MEMBER.fullmatch, archive.namelist())
+            wanted = {FILE_NAME, *files}
+            members = [each for each in archive.infolist() if each.filename in wanted]
             _require_room(folder, 2 * sum(each.file_size for each in members), SPARE_BYTES)
             for each in members:
                 written = archive.extract(each, folder)

@@ -5,7 +5,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
@@ -189,12 +189,10 @@ def _bring_up_to_date(store: Store) -> bool:
         store.begin_migration(connection)
         if migrations.is_current(connection, store.name):
             return False
-        if version := migrations.version(connection):
-            with store.stopped("upgrading"):
+        version = migrations.version(connection)
+        with store.stopped("upgrading") if version else nullcontext():
+            if version:
                 backups.keep(store, f"before-upgrade-from-{version}", datetime.now(UTC))
-                migrations.apply(connection)
-                connection.commit()
-        else:
             migrations.apply(connection)
             connection.commit()
         return not version

@@ -28,7 +28,6 @@ def fold(text: str) -> str:
     if not text:
         return ""
     if not text.isascii():
-        text = "".join(
-            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
-        )
+        decomposed = unicodedata.normalize("NFKD", text)
+        text = "".join(c for c in decomposed if not unicodedata.combining(c))
     return " ".join(_WORD.findall(text.casefold()))

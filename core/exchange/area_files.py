@@ -9,7 +9,7 @@ from typing import Any
 import shapely
 from sqlmodel import Session
 
-from config.language import _
+from config.language import N_, _
 from core import geometry, outlines
 from core.authority import Actor
 from core.exchange import swapped_axes
@@ -31,12 +31,9 @@ def plan_regions(db: Session, incident: Incident, file: RegionFile) -> ImportSum
     tally, standing = ImportSummary(Content.REGIONS), region_lookup.regions_of(db, incident.id)
     known = {each.name.casefold(): each for each in standing}
     given, file = file, _named_among(standing, file)
+    renamed = N_("{name} is another place than the region of that name, so it is called {other}.")
     tally.remarks += [
-        _(
-            "{name} is another place than the region of that name, so it is called {other}.",
-            name=old.name,
-            other=new.name,
-        )
+        _(renamed, name=old.name, other=new.name)
         for old, new in zip(given.rows, file.rows, strict=True)
         if new.name not in (old.name, old.plain_name) and new.name.casefold() not in known
     ]
@@ -60,13 +57,9 @@ def load_regions(
     earlier = [_snapshot(db, each) for each in changed]
     set_zone, had = not incident.time_zone, {each.id for each in before.values()}
     regions.load(db, actor, file.rows, record.started_at)
-    record.undo = {
-        "set_zone": set_zone,
-        "added": [
-            each.id for each in region_lookup.regions_of(db, incident.id) if each.id not in had
-        ],
-        "changes": [(r.id, was, _digest(db, r)) for r, was in zip(changed, earlier, strict=True)],
-    }
+    added = [each.id for each in region_lookup.regions_of(db, incident.id) if each.id not in had]
+    changes = [(r.id, was, _digest(db, r)) for r, was in zip(changed, earlier, strict=True)]
+    record.undo = {"set_zone": set_zone, "added": added, "changes": changes}
     return tally
 
 
@@ -102,10 +95,8 @@ def plan_zones(db: Session, incident: Incident, file: ZoneFile, now: datetime) -
         (tally.new if is_new else tally.known).append(shape.number)
     _check_axes(db, incident, file)
     middles = {each.number: geometry.Plane.under(each.outline).origin for each in file.rows}
-    tally.note(
-        swapped_axes.FAR_AWAY,
-        swapped_axes.far_rows(region_lookup.regions_of(db, incident.id), middles),
-    )
+    far = swapped_axes.far_rows(region_lookup.regions_of(db, incident.id), middles)
+    tally.note(swapped_axes.FAR_AWAY, far)
     if tally.new:
         tally.remarks.append(_("Those near them are warned, and tours and jobs there are changed."))
     under = zones.jobs_under(db, file.danger, [each.outline for each in file.rows], now)
@@ -165,10 +156,8 @@ def _markings(file: ZoneFile) -> list[zones.Marking]:
 def _check_axes(db: Session, incident: Incident, file: RegionFile | ZoneFile) -> None:
     standing = region_lookup.regions_of(db, incident.id)
     points = Points.of(geometry.Plane.under(each.outline).origin for each in file.rows[:200])
-    stray = [
-        n for n, home in enumerate(region_lookup.Atlas(standing).locate(points)) if home is None
-    ]
-    if stray:
+    homes = region_lookup.Atlas(standing).locate(points)
+    if stray := [n for n, home in enumerate(homes) if home is None]:
         swapped_axes.check(standing, points[stray], len(points), file.axes)
 
 

@@ -102,23 +102,20 @@ def problem(db: Session, actor: Actor, round_id: int) -> bytes:
     rows, volunteer = np.unique(kept.problem.volunteer, return_inverse=True)
     incident = db.get_one(Incident, db.get_one(Round, round_id).incident_id)
     names = sheets.Source(db, incident, personal=False).names
-    return write_problem(
-        ProblemFile(
-            value=kept.problem.value,
-            volunteer=volunteer,
-            region=kept.problem.region,
-            benefit=kept.problem.benefit,
-            cost=kept.problem.cost,
-            volunteers=len(rows),
-            budget=kept.problem.budget,
-            volunteer_names=[f"volunteer {person_id}" for person_id in kept.person_ids[rows]],
-            region_names=[
-                *(names[region_id] for region_id in kept.region_ids.tolist()),
-                *(f"job J{job_id}" for job_id in kept.job_ids.tolist()),
-            ],
-            covered=kept.covered,
-        )
+    regions = [names[region_id] for region_id in kept.region_ids.tolist()]
+    file = ProblemFile(
+        value=kept.problem.value,
+        volunteer=volunteer,
+        region=kept.problem.region,
+        benefit=kept.problem.benefit,
+        cost=kept.problem.cost,
+        volunteers=len(rows),
+        budget=kept.problem.budget,
+        volunteer_names=[f"volunteer {person_id}" for person_id in kept.person_ids[rows]],
+        region_names=regions + [f"job J{job_id}" for job_id in kept.job_ids.tolist()],
+        covered=kept.covered,
     )
+    return write_problem(file)
 
 
 def round_of(db: Session, incident: Incident, number: int | None) -> int:
@@ -134,7 +131,5 @@ def round_of(db: Session, incident: Incident, number: int | None) -> int:
 
 
 def record(db: Session, actor: Actor, what: str, now: datetime, personal: bool = False) -> None:
-    did = (
-        N_("exported the {what}, with personal details") if personal else N_("exported the {what}")
-    )
-    authority.record(db, actor, now, did, what=what)
+    plain, detailed = N_("exported the {what}"), N_("exported the {what}, with personal details")
+    authority.record(db, actor, now, detailed if personal else plain, what=what)

@@ -52,9 +52,8 @@ def classify(db: Session, incident: Incident, file: ReportFile, now: datetime) -
     unmatched = [each for each in found if each.key not in keys]
     others = _by_other_marks(unmatched, zone)
     earlier = set(db.exec(select(Import.id).where(col(Import.outdated).is_(True))))
-    outdated = OlderReadings(
-        [each for each in unmatched if each.import_id in earlier], file.headings
-    )
+    read_earlier = [each for each in unmatched if each.import_id in earlier]
+    outdated = OlderReadings(read_earlier, file.headings)
     result, seen, matched = Classified(), set(), set[int | None]()
 
     def is_free(row: ReportRow, report: Any) -> bool:
@@ -63,10 +62,8 @@ def classify(db: Session, incident: Incident, file: ReportFile, now: datetime) -
 
     for row in file.rows:
         marks = _marks(row, zone) if others and row.source_id else ()
-        old = by_key.get(row.key) or next(
-            (others[mark] for mark in marks if mark in others and others[mark].id not in matched),
-            None,
-        )
+        marked = (others[mark] for mark in marks if mark in others)
+        old = by_key.get(row.key) or next((each for each in marked if each.id not in matched), None)
         reread = {}
         if old is None and row.key not in seen:
             old = outdated.find(row, partial(is_free, row))
@@ -142,9 +139,8 @@ def _differences(old: Any, row: ReportRow, zone: ZoneInfo, now: datetime) -> dic
         after["reported_at"] = in_utc(row.at, zone)
     if has_own_state and row.closed and old.resolved_at is None:
         after["resolved_at"] = in_utc(row.resolved_at, zone) or now
-    if (to := row.position) and (
-        old.lat is None or max(abs(to.lat - old.lat), abs(to.lon - old.lon)) > 1e-5
-    ):
+    to = row.position
+    if to and (old.lat is None or max(abs(to.lat - old.lat), abs(to.lon - old.lon)) > 1e-5):
         after |= {"lat": to.lat, "lon": to.lon, "accuracy_m": row.accuracy_m}
     return after
 

@@ -69,9 +69,8 @@ def read_as(
 ) -> None:
     file.content = content
     before = choices_of(file)
-    _choose(
-        file, replace(before, columns={}, danger=danger, zone_name=zone_name or before.zone_name)
-    )
+    zone_name = zone_name or before.zone_name
+    _choose(file, replace(before, columns={}, danger=danger, zone_name=zone_name))
 
 
 def drop(db: Session, actor: Actor, file_id: int) -> None:

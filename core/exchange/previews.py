@@ -45,11 +45,10 @@ def read_upload(
     """Read an upload and preview its import. A file of no known kind is dropped and refused."""
     with database.read() as db:
         upload = pending_files.own(db, actor, held_id)
-    seen = Preview(
-        held_id, upload.version, upload.name, upload.content, pending_files.choices_of(upload)
-    )
+    choices = pending_files.choices_of(upload)
+    seen = Preview(held_id, upload.version, upload.name, upload.content, choices)
     try:
-        guess = upload.content or run_in_process(readers, contents.guess, upload.data, seen.choices)
+        guess = upload.content or run_in_process(readers, contents.guess, upload.data, choices)
         upload.content = seen.content = guess
         seen.file = _read(database, readers, actor, upload)
         with database.read() as db:

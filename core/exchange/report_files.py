@@ -52,9 +52,8 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
 
     far = swapped_axes.far_rows(regions, {row.number: row.position for row in outside})
     moves = {n: each.after for n, each in found.changes.items() if "lat" in each.after}
-    unmoved = swapped_axes.far_rows(
-        regions, {n: Position(to["lat"], to["lon"]) for n, to in moves.items()}
-    )
+    moved_to = {n: Position(to["lat"], to["lon"]) for n, to in moves.items()}
+    unmoved = swapped_axes.far_rows(regions, moved_to)
     for number in unmoved:
         change = found.changes[number]
         for name in ("lat", "lon", "accuracy_m"):
@@ -64,52 +63,41 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
             found.known.append(number)
 
     known = sorted([*found.known, *found.repeated, *found.overruled])
-    tally = ImportSummary(
-        Content.REPORTS, [row.number for row in found.new], list(found.changes), known
-    )
+    new = [row.number for row in found.new]
+    tally = ImportSummary(Content.REPORTS, new, list(found.changes), known)
     tally.note(N_("The same as an earlier row, and counted once: {rows}."), found.repeated)
     tally.note(N_("Changed here by an admin, and kept so: {rows}."), found.overruled)
-    tally.note(
-        N_("In no region: {n:,} ({rows}). They are kept, but nobody is sent to them."),
-        [row.number for row in outside if row.number not in ended],
-    )
+    homeless = [row.number for row in outside if row.number not in ended]
+    text = N_("In no region: {n:,} ({rows}). They are kept, but nobody is sent to them.")
+    tally.note(text, homeless)
     tally.note(swapped_axes.FAR_AWAY, [number for number in far if number not in ended])
     tally.note(
         N_("Not moved, since the new place is far from the area: {rows}. Is a minus sign missing?"),
         unmoved,
     )
-    tally.note(
-        N_("Requests for help, kept private: {n:,} ({rows})."),
-        [row.number for row in found.new if row.private],
-    )
-    tally.note(
-        N_("Approximate, since the link has no pin: {rows}."),
-        [row.number for row in placed if row.accuracy_m],
-    )
-    tally.note(
-        N_("These would be in a region if latitude and longitude were swapped: {rows}."),
-        [row.number for row, fits in zip(outside, turned, strict=True) if fits],
-    )
-    tally.note(
-        N_("Closed or rejected in the file: {n:,} ({rows}). They are kept, but do not count."),
-        sorted(ended),
-    )
+    private = [row.number for row in found.new if row.private]
+    tally.note(N_("Requests for help, kept private: {n:,} ({rows})."), private)
+    approximate = [row.number for row in placed if row.accuracy_m]
+    tally.note(N_("Approximate, since the link has no pin: {rows}."), approximate)
+    text = N_("These would be in a region if latitude and longitude were swapped: {rows}.")
+    tally.note(text, [row.number for row, fits in zip(outside, turned, strict=True) if fits])
+    text = N_("Closed or rejected in the file: {n:,} ({rows}). They are kept, but do not count.")
+    tally.note(text, sorted(ended))
+
     wanted = [row for row in waiting if row.place][: addresses.MOST]
     sought = {row.number for row in wanted} if preferences.address_search(db) else set()
-    tally.note(
-        N_("With only an address: {n:,} ({rows}). I look them up in the background."),
-        list(sought),
-    )
-    tally.note(
-        N_("With no coordinates: {n:,} ({rows}). They wait under Reports for a place."),
-        [row.number for row in waiting if row.number not in sought],
-    )
+    text = N_("With only an address: {n:,} ({rows}). I look them up in the background.")
+    tally.note(text, list(sought))
+    text = N_("With no coordinates: {n:,} ({rows}). They wait under Reports for a place.")
+    tally.note(text, [row.number for row in waiting if row.number not in sought])
     if wanted and not sought:
         tally.remarks.append(_("To have addresses looked up, turn on More, Address search."))
     if found.new and "category" not in file.mapping:
         tally.remarks.append(_("No column gives a category, so all count as Other."))
     if file.unknown_categories:
-        tally.remarks.append(_unknown(file.unknown_categories))
+        labels = ", ".join(_(NUMBERS[f"threat.{each}"].label) for each in Category)
+        text = N_("Unknown categories, counted as Other: {names}. I know: {known}.")
+        tally.remarks.append(_(text, names=first_few(file.unknown_categories), known=labels))
     seek = {row.number for row in wanted}
     rows = [staging.Row(row, home) for row, home in zip(placed, homes, strict=True)]
     rows += [staging.Row(row, None, row.number in seek) for row in unplaced]
@@ -128,10 +116,8 @@ def load(
     now = record.started_at
     with database.read() as db:
         incident = current.managed_by(db, actor)
-        regions, open_stops = (
-            region_lookup.regions_of(db, incident.id),
-            stops.joinable(db, incident),
-        )
+        regions = region_lookup.regions_of(db, incident.id)
+        open_stops = stops.joinable(db, incident)
         made = plan(db, incident, file, now)
     if not made.tally.does_anything:
         with database.write() as db:
@@ -148,9 +134,8 @@ def load(
             raise Refused(_("The incident was closed meanwhile. Nothing was imported."))
         record.undo = {"set_zone": not incident.time_zone, "changes": _for_undo(made.changes)}
         incident.time_zone = incident.time_zone or zone
-        moved = [(r.id, r.outline) for r in regions] != [
-            (r.id, r.outline) for r in region_lookup.regions_of(db, incident.id)
-        ]
+        standing = region_lookup.regions_of(db, incident.id)
+        moved = [(r.id, r.outline) for r in regions] != [(r.id, r.outline) for r in standing]
         is_stale = moved or incident.numbers != planned_for.numbers
         _publish(db, incident, record.id, made, is_stale)
         _change(db, incident, [(each.report_id, each.after) for each in made.changes], now)
@@ -178,9 +163,8 @@ def undo(db: Session, incident: Incident, record: Import, now: datetime) -> int:
         | exists().where(col(Job.report_id) == Report.id)
     )
     joined = select(other.merged_into).where(col(other.merged_into).is_not(None))
-    leads = joined.where(
-        col(other.import_id).is_distinct_from(record.id) | (col(other.version) > 0)
-    )
+    stays = col(other.import_id).is_distinct_from(record.id) | (col(other.version) > 0)
+    leads = joined.where(stays)
     going = select(Report.id).where(mine, ~in_use, col(Report.id).not_in(leads)).correlate(None)
     for link in ("twin_id", "merged_into"):
         set_values(db, Report, getattr(Report, link).in_(going), **{link: None})
@@ -238,10 +222,8 @@ def _change(
 ) -> None:
     if not changes:
         return
-    rules, regions = (
-        current.rules(incident),
-        region_lookup.Atlas(region_lookup.regions_of(db, incident.id)),
-    )
+    rules = current.rules(incident)
+    regions = region_lookup.Atlas(region_lookup.regions_of(db, incident.id))
     moves = {n: Position(to["lat"], to["lon"]) for n, to in changes if to.get("lat") is not None}
     homes = dict(zip(moves, regions.locate(Points.of(moves.values())), strict=True))
     decided = select(Report.id).where(Report.incident_id == incident.id, Report.version > 0)
@@ -290,14 +272,5 @@ def _zone_of(rows: Sequence[staging.Row]) -> str | None:
     points = Points.of(row.report.position for row in rows if row.report.position)
     if not len(points):
         return None
-    return current.time_zone_at(
-        Position(float(np.median(points.lat)), float(np.median(points.lon)))
-    )
-
-
-def _unknown(labels: Sequence[str]) -> str:
-    return _(
-        "Unknown categories, counted as Other: {names}. I know: {known}.",
-        names=first_few(labels),
-        known=", ".join(_(NUMBERS[f"threat.{each}"].label) for each in Category),
-    )
+    middle = Position(float(np.median(points.lat)), float(np.median(points.lon)))
+    return current.time_zone_at(middle)

@@ -133,11 +133,8 @@ def volunteers(db: Session, personal: bool) -> Listing:
         }
 
     tables: tuple[Any, ...] = (Volunteer, WalkIn)
-    everyone = [
-        pair
-        for table in tables
-        for pair in db.exec(select(Person, table).join(table, table.person_id == Person.id))
-    ]
+    queries = (select(Person, each).join(each, each.person_id == Person.id) for each in tables)
+    everyone = [pair for query in queries for pair in db.exec(query)]
     header = "volunteer_id " + "name phone address " * personal + "state skills proven type travel "
     header += "hours needs latitude longitude position_is_approximate muster_key"
     rows = (row(*pair) for pair in sorted(everyone, key=lambda pair: pair[0].id))
@@ -147,9 +144,8 @@ def volunteers(db: Session, personal: bool) -> Listing:
 def assignments(source: Source) -> Listing:
     planned: Counter[int] = Counter()
     finished: Counter[int] = Counter()
-    for crew_id, turn, outcome in source.db.exec(
-        select(Tour.crew_id, Visit.turn, col(Visit.outcome)).join(Visit)
-    ):
+    visits = select(Tour.crew_id, Visit.turn, col(Visit.outcome)).join(Visit)
+    for crew_id, turn, outcome in source.db.exec(visits):
         planned[crew_id] += bool(turn or outcome)
         finished[crew_id] += bool(outcome and outcome.closes_stop)
     found = (
@@ -163,17 +159,12 @@ def assignments(source: Source) -> Listing:
         {
             **{"id": each.id, "volunteer_id": each.person_id, "volunteer": name},
             **{"region": source.names.get(each.region_id), "state": each.state},
-            **{
-                "round": each.round_id,
-                "travel": travel if work_kinds.of(each).travels_as_crew else None,
-            },
+            **{"round": each.round_id, "crew": each.crew_id},
+            "travel": travel if work_kinds.of(each).travels_as_crew else None,
             **{"stops": planned[each.crew_id], "stops_done": finished[each.crew_id]},
             **{"value": each.value, "cost": each.cost, "offered": source.local(each.made_at)},
             **{"accepted": source.local(each.accepted_at), "ended": source.local(each.ended_at)},
-            **{
-                "job": f"J{each.job_id}" if each.kind is WorkKind.JOB else None,
-                "crew": each.crew_id,
-            },
+            "job": f"J{each.job_id}" if each.kind is WorkKind.JOB else None,
         }
         for each, name, travel in source.db.exec(found)
     )
@@ -196,9 +187,8 @@ def areas(source: Source) -> Listing:
         for each in standing
     ]
     header = "name base_value hazards task codes reports open_value done_value covered assigned"
-    return Listing(
-        "Regions", header.split(), rows, outlines=list(map(region_lookup.outline, standing))
-    )
+    outlines = list(map(region_lookup.outline, standing))
+    return Listing("Regions", header.split(), rows, outlines=outlines)
 
 
 def tours(source: Source) -> Listing:
@@ -219,17 +209,14 @@ def tours(source: Source) -> Listing:
     rows, ways, legs = [], defaultdict(list), {}
     for visit, stop, tour in db.exec(found):
         place = _place(stop.lat, stop.lon, stop.id in homes)
-        rows.append(
-            {
-                **{"crew": tour.crew_id, "leader": leaders.get(tour.crew_id), "stop": visit.number},
-                **{"name": f"Crew {tour.crew_id}, stop {visit.number}", **place},
-                "region": source.names.get(stop.region_id),
-                "category": ", ".join(NUMBERS[f"threat.{c}"].label for c in stop.categories)
-                or "Survey",
-                **{"value": stop.value, "outcome": visit.outcome, "date": source.local(visit.at)},
-                "note": visit.note,
-            }
-        )
+        categories = ", ".join(NUMBERS[f"threat.{c}"].label for c in stop.categories)
+        row = {
+            **{"crew": tour.crew_id, "leader": leaders.get(tour.crew_id), "stop": visit.number},
+            **{"name": f"Crew {tour.crew_id}, stop {visit.number}", "note": visit.note, **place},
+            **{"region": source.names.get(stop.region_id), "category": categories or "Survey"},
+            **{"value": stop.value, "outcome": visit.outcome, "date": source.local(visit.at)},
+        }
+        rows.append(row)
         ways[tour.crew_id].append(Position(place["latitude"], place["longitude"]))
         legs[tour.crew_id] = tour.legs
     header = "name crew stop region category value outcome date latitude longitude "

@@ -77,10 +77,8 @@ def plan(db: Session, file: VolunteerFile) -> Plan:
     tally.note(N_("With no phone, so they need their own link from the desk: {rows}."), phoneless)
     if incident := current.find(db):
         homes = {row.number: row.position for row in file.rows}
-        tally.note(
-            swapped_axes.FAR_AWAY,
-            swapped_axes.far_rows(region_lookup.regions_of(db, incident.id), homes),
-        )
+        far = swapped_axes.far_rows(region_lookup.regions_of(db, incident.id), homes)
+        tally.note(swapped_axes.FAR_AWAY, far)
     if unknown := sorted(skills.unknown | needs.unknown):
         text = N_("Unknown skills or needs, left out: {names}. Add them under More, Scores.")
         tally.remarks.append(_(text, names=first_few(unknown)))
@@ -92,9 +90,8 @@ def load(db: Session, file: VolunteerFile, record: Import) -> ImportSummary:
     if made.new:
         shared = {"reachable": False, "created_at": record.started_at}
         people = [{"name": each["name"], "phone": each["phone"]} | shared for each in made.new]
-        ids = db.scalars(
-            insert(Person).returning(col(Person.id), sort_by_parameter_order=True), people
-        )
+        adding = insert(Person).returning(col(Person.id), sort_by_parameter_order=True)
+        ids = db.scalars(adding, people)
         rows = [
             {"person_id": person_id, "import_id": record.id, "confirmed_skills": []}
             | {"skills": each["skills"], "listing": each["listing"]}
@@ -142,9 +139,8 @@ class _People:
     def __init__(self, db: Session) -> None:
         columns: Any = (Person.id, Person.name, Person.phone, Person.created_at, Person.telegram_id)
         more: Any = (WalkIn.skills, WalkIn.listing, WalkIn.consented_at)
-        is_known = col(WalkIn.person_id).is_not(None) | col(Person.id).in_(
-            select(Volunteer.person_id)
-        )
+        is_volunteer = col(Person.id).in_(select(Volunteer.person_id))
+        is_known = col(WalkIn.person_id).is_not(None) | is_volunteer
         everyone = select(*columns, *more).outerjoin(WalkIn, col(WalkIn.person_id) == Person.id)
         self._by_key: dict[str, Any] = {}
         self._by_phone: defaultdict[str, list[Any]] = defaultdict(list)
@@ -171,15 +167,11 @@ class _People:
         words = set(fold(row.name).split())
         alike = [e for e in sharing if (w := set(fold(e.name).split())) <= words or words <= w]
         # On Telegram, people often go by a name that no list has.
-        owners = [
-            each
-            for each in sharing
-            if each.telegram_id and is_alone and phones.are_one(each.phone, row.phone)
-        ]
+        on_telegram = [each for each in sharing if each.telegram_id and is_alone]
+        owners = [each for each in on_telegram if phones.are_one(each.phone, row.phone)]
         named = self._by_name.get(fold(row.name), []) if row.name else []
-        namesakes = [
-            each for each in named if not each.phone or (not row.phone and len(named) == 1)
-        ]
+        name_is_enough = not row.phone and len(named) == 1
+        namesakes = [each for each in named if name_is_enough or not each.phone]
         alike.sort(key=lambda each: fold(each.name) != fold(row.name))
         return next(iter([*alike, *owners, *namesakes]), None)
 

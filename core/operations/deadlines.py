@@ -1,4 +1,4 @@
-"""Deadlines are rows. This looks at them."""
+"""The periodic checks that act on stored deadlines once they are due."""
 
 from datetime import datetime
 

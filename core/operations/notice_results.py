@@ -164,9 +164,8 @@ def tell_admins(db: Session, now: datetime) -> None:
     named = [row.id for row in failed if row.priority <= Priority.OFFER or not row.person_id]
     for start in range(0, len(named) or bool(failed), MOST_NAMED):
         others = 0 if start else len(failed) - len(named)
-        notices.send_admins(
-            db, Undelivered(row_ids=named[start : start + MOST_NAMED], others=others)
-        )
+        news = Undelivered(row_ids=named[start : start + MOST_NAMED], others=others)
+        notices.send_admins(db, news)
 
 
 def _fail(db: Session, row: OutboxRow, why: str, now: datetime) -> None:

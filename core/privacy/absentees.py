@@ -57,13 +57,12 @@ def erase_silent(db: Session, now: datetime) -> None:
 
 def _is_absent(now: datetime) -> Any:
     since = now - ASKED_AFTER
-    signed_up = col(Person.id).in_(
-        select(Volunteer.person_id).where(Volunteer.free_since < since)
-    ) | col(Person.id).in_(select(WalkIn.person_id).where(col(WalkIn.consented_at) < since))
+    joined = select(Volunteer.person_id).where(Volunteer.free_since < since)
+    walked_in = select(WalkIn.person_id).where(col(WalkIn.consented_at) < since)
     worked = select(Assignment.person_id).where(col(Assignment.accepted_at) >= since)
     calling = select(Sos.person_id).where(col(Sos.ended_at).is_(None))
     return (
-        signed_up
+        (col(Person.id).in_(joined) | col(Person.id).in_(walked_in))
         & (col(Person.seen_on).is_(None) | (col(Person.seen_on) < since.date()))
         & (col(Person.role).is_(None) | (col(Person.role) == Role.LEADER))
         & col(Person.concern).is_(None)

@@ -16,36 +16,15 @@ from core.desk import walk_ins
 from core.field import endings, roll_call
 from core.privacy import forgotten_homes, redaction, report_erasure
 from core.rounds import runner
+from storage import tables
 from storage.db import changed
 from storage.queues import inbox, outbox, tasks
-from storage.tables import (
-    Assignment,
-    Crew,
-    FieldFile,
-    HeldFile,
-    LocationFix,
-    Person,
-    Progress,
-    Sos,
-    Tour,
-    Volunteer,
-    WaitlistEntry,
-    WalkIn,
-    Warned,
-    ZoneWarned,
-)
+from storage.tables import Assignment, Crew, Person, Sos, Tour
 from storage.values import Priority, Role
 
 _THEIRS: tuple[Any, ...] = (
-    Volunteer,
-    WalkIn,
-    WaitlistEntry,
-    Progress,
-    Warned,
-    ZoneWarned,
-    LocationFix,
-    FieldFile,
-    HeldFile,
+    *(tables.Volunteer, tables.WalkIn, tables.WaitlistEntry, tables.Progress),
+    *(tables.Warned, tables.ZoneWarned, tables.LocationFix, tables.FieldFile, tables.HeldFile),
 )
 
 

@@ -16,9 +16,8 @@ from storage.values import LIVE
 def clear_forgotten(db: Session, now: datetime) -> None:
     """Clear what shows the home of each request whose sender, text and exact place are erased."""
     is_emptied = (col(Report.text) == "") & col(Report.reporter_id).is_(None) & ~is_exact(Report)
-    is_over = col(Report.resolved_at).is_not(None) | col(Report.stop_id).in_(
-        select(Stop.id).where(col(Stop.done_at).is_not(None))
-    )
+    done = select(Stop.id).where(col(Stop.done_at).is_not(None))
+    is_over = col(Report.resolved_at).is_not(None) | col(Report.stop_id).in_(done)
     forgotten = (col(Report.private), is_emptied, is_over)
     there = col(Visit.stop_id).in_(select(Report.stop_id).where(*forgotten))
     set_values(db, Visit, there & (col(Visit.note) != ""), note="")

@@ -91,14 +91,12 @@ def _text_columns() -> list[tuple[Any, Any]]:
     """
     closed = select(Incident.id).where(col(Incident.closed_at).is_not(None))
     is_over = or_(IS_CLOSED, col(Report.incident_id).in_(closed))
+    is_past_request = is_over & col(Report.private)
     return [
         (Handover.note, true()),
         (Visit.note, true()),
         (Sos.words, col(Sos.ended_at).is_not(None)),
-        *(
-            (column, is_over & col(Report.private))
-            for column in (Report.title, Report.text, Report.place)
-        ),
+        *((column, is_past_request) for column in (Report.title, Report.text, Report.place)),
         (Addition.text, col(Addition.report_id).in_(select(Report.id).where(is_over))),
     ]
 

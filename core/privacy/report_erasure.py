@@ -50,9 +50,8 @@ def finish(db: Session, now: datetime) -> None:
 
 
 def _stays(db: Session, report: Report) -> bool:
-    return cases.is_live(db, report) and (
-        report.is_emergency or (report.private and report.second_hand)
-    )
+    is_for_another = report.private and report.second_hand
+    return cases.is_live(db, report) and (report.is_emergency or is_for_another)
 
 
 def _empty(db: Session, report: Report) -> None:

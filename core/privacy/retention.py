@@ -69,15 +69,8 @@ def enforce(database: Database, now: datetime) -> None:
         tracking.purge(db, now)
         now = retention_clock.read(db, now)
     for purge in (
-        *(
-            inbox.purge,
-            outbox.purge,
-            geocoder.purge,
-            imports.purge,
-            pending_files.purge,
-            intake.purge,
-        ),
-        *(devices.purge, console_sessions.purge, sent_forms.purge),
+        *(inbox.purge, outbox.purge, geocoder.purge, imports.purge, pending_files.purge),
+        *(intake.purge, devices.purge, console_sessions.purge, sent_forms.purge),
         *(_clear_unfinished, _warn_of_idleness, _clear_reports, _clear_field_notes),
         *(_clear_jobs, forgotten_homes.clear_forgotten),
         *(_erase_strangers, _erase_unconsenting, absentees.erase_silent, absentees.ask),
@@ -181,10 +174,8 @@ def _clear_field_notes(db: Session, now: datetime) -> None:
     set_values(db, Sos, (col(Sos.ended_at) < since) & (col(Sos.words) != ""), words="")
     set_values(db, Handover, (col(Handover.at) < since) & (col(Handover.note) != ""), note="")
     changed(db, delete(FieldFile).where(col(FieldFile.at) < since))
-    quoting = select(AuditEntry).where(
-        AuditEntry.at < since, col(AuditEntry.sentence).contains("{text}")
-    )
-    for action in db.exec(quoting):
+    quotes_text = col(AuditEntry.sentence).contains("{text}")
+    for action in db.exec(select(AuditEntry).where(AuditEntry.at < since, quotes_text)):
         action.details = action.details | {"text": BLANK}
 
 
@@ -194,9 +185,8 @@ def _clear_jobs(db: Session, now: datetime) -> None:
     abandoned = col(Job.incident_id).in_(_long_over(db, now))
     # A daily job that nobody comes to would otherwise copy the address for ever.
     set_values(db, Job, at_a_home & abandoned & col(Job.next_day).is_not(None), next_day=None)
-    forgotten_homes.clear_jobs(
-        db, at_a_home & ((col(Job.ends_at) < now - KEPT) | (abandoned & is_past))
-    )
+    is_old = (col(Job.ends_at) < now - KEPT) | (abandoned & is_past)
+    forgotten_homes.clear_jobs(db, at_a_home & is_old)
 
 
 def _erase_strangers(db: Session, now: datetime) -> None:

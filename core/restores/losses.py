@@ -171,18 +171,10 @@ def _reports(pair: DatabasePair) -> list[Lost]:
         said = select(Addition.text).filter_by(report_id=report.id, admin_id=None)
         added = pair.replaced.exec(said.order_by(col(Addition.id))) if report.reporter_id else ()
         words = dict.fromkeys(filter(None, (report.title, report.text, *added, report.place)))
-        lost.append(
-            _lost(
-                pair,
-                Loss.REQUEST if report.is_pressing else Loss.REPORT,
-                report.reporter_id,
-                reference=report.reference,
-                phone=report.contact,
-                category=report.kind,
-                text="; ".join(words),
-                position=report.position,
-            )
-        )
+        loss = Loss.REQUEST if report.is_pressing else Loss.REPORT
+        about = {"reference": report.reference, "category": report.kind, "phone": report.contact}
+        text, at = "; ".join(words), report.position
+        lost.append(_lost(pair, loss, report.reporter_id, text=text, position=at, **about))
     gone = {each.id for each in dropped}
     for addition in pair.missing(Addition, Addition.at, col(Addition.admin_id).is_(None)):
         report = pair.replaced.get_one(Report, addition.report_id)
@@ -200,22 +192,19 @@ def _work(pair: DatabasePair, now: datetime) -> list[Lost]:
     ]
     if current.find(pair.backup) is None and (incident := current.find(pair.replaced)):
         in_force = (Zone.incident_id == incident.id, col(Zone.lifted_at).is_(None))
-        lost += (
-            Lost(loss=Loss.ZONE, text=e.name) for e in pair.missing(Zone, Zone.name, *in_force)
-        )
+        for zone in pair.missing(Zone, Zone.name, *in_force):
+            lost.append(Lost(loss=Loss.ZONE, text=zone.name))
     return lost
 
 
 def _people(pair: DatabasePair) -> list[Lost]:
     lost = []
     joined = col(Person.id).in_(select(Volunteer.person_id))
-    walked_in = col(Person.id).in_(
-        select(WalkIn.person_id).where(col(WalkIn.consented_at).is_not(None))
-    )
-    everyone = select(Person, joined | walked_in).where(~col(Person.barred))
-    for person, is_signed_up in pair.replaced.exec(
-        everyone.where(joined | walked_in | col(Person.role).is_not(None))
-    ).all():
+    consented = select(WalkIn.person_id).where(col(WalkIn.consented_at).is_not(None))
+    signed_up = joined | col(Person.id).in_(consented)
+    takes_part = signed_up | col(Person.role).is_not(None)
+    everyone = select(Person, signed_up).where(~col(Person.barred), takes_part)
+    for person, is_signed_up in pair.replaced.exec(everyone).all():
         same = pair.find(person)
         stays = same and (pair.backup.get(Volunteer, same.id) or pair.backup.get(WalkIn, same.id))
         if is_signed_up and not stays:

@@ -75,11 +75,8 @@ def choose(
         _best(spot, edges, fence) if free else None
         for spot, edges, free in zip(spots, streets, is_free, strict=True)
     ]
-    stuck = [
-        n
-        for n, access in enumerate(chosen)
-        if is_free[n] and streets[n] and (access is None or access.gate is None)
-    ]
+    gateless = (n for n, access in enumerate(chosen) if access is None or access.gate is None)
+    stuck = [n for n in gateless if is_free[n] and streets[n]]
     for n, edges in zip(stuck, locate(link, points[stuck], costing, NEAR_METRES), strict=True):
         chosen[n] = _best(spots[n], streets[n] + edges, fence)
     return chosen

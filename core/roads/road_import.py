@@ -48,13 +48,11 @@ def build(pbf: Path, data_folder: Path, progress: Callable[[str], None]) -> Buil
         raise Refused(lack)
     if known := _in_use(data_folder, digest):
         return known
-    unfinished = None
+    root, unfinished = road_store.root(data_folder), None
     try:
         data_folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-        road_store.root(data_folder).mkdir(exist_ok=True)
-        unfinished = Path(
-            tempfile.mkdtemp(prefix=road_store.UNFINISHED, dir=road_store.root(data_folder))
-        )
+        root.mkdir(exist_ok=True)
+        unfinished = Path(tempfile.mkdtemp(prefix=road_store.UNFINISHED, dir=root))
         progress("Reading the roads…")
         built, is_whole = _save_streets(pbf, unfinished, progress)
         progress("Joining them into a network…")

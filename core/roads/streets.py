@@ -44,9 +44,8 @@ def within(data_folder: Path, bounds: Bounds, most: int = 20_000) -> list[Floats
         )
     except (OSError, ValueError, EOFError):
         return []
-    west, south, east, north = (
-        (np.clip(bounds, -180, 180) * UNITS_PER_DEGREE).round().astype(np.int32)
-    )
+    in_units = np.clip(bounds, -180, 180) * UNITS_PER_DEGREE
+    west, south, east, north = in_units.round().astype(np.int32)
     sides = (boxes[2] >= west, boxes[0] <= east)
     across = sides[0] & sides[1] if west <= east else sides[0] | sides[1]
     chosen = np.flatnonzero(across & (boxes[3] >= south) & (boxes[1] <= north))[:most]

@@ -77,11 +77,8 @@ def host_of(url: str) -> str:
     with suppress(httpx.InvalidURL, ValueError):
         parts = httpx.URL(url.strip())
         host, port = parts.raw_host.decode("ascii").lower(), parts.port
-        if (
-            parts.scheme in _USUAL_PORTS
-            and re.fullmatch(r"[\w.:-]{1,253}", host)
-            and (port is None or 0 < port < 65536)
-        ):
+        is_port_valid = port is None or 0 < port < 65536
+        if parts.scheme in _USUAL_PORTS and re.fullmatch(r"[\w.:-]{1,253}", host) and is_port_valid:
             host = f"[{host}]" if ":" in host else host
             return host if port in (None, _USUAL_PORTS[parts.scheme]) else f"{host}:{port}"
     raise Refused(_("The address must start with http:// or https:// and name a host."))
@@ -142,16 +139,9 @@ class _Poll:
         present = [key for key in links if key in settled]
         # "Not changed" would hide the links that are still to be fetched, and the faults.
         is_done = len(present) == len(links) and not feed.faults and not self._other_hosts
-        return Polled(
-            messages,
-            present,
-            faults,
-            sorted(self._other_hosts),
-            lost,
-            page.validators if is_done else {},
-            self._gaps(),
-            self._paces[host_of(url)].wait,
-        )
+        validators = page.validators if is_done else {}
+        other_hosts, wait = sorted(self._other_hosts), self._paces[host_of(url)].wait
+        return Polled(messages, present, faults, other_hosts, lost, validators, self._gaps(), wait)
 
     def _gaps(self) -> dict[str, float]:
         """Return the gaps to keep for the next poll. None if links wait: they may be needless."""
@@ -239,21 +229,17 @@ class _Poll:
             finally:
                 await response.aclose()
             if not self._allows(url):
-                raise _Transient(
-                    _("It redirects to {host}, which is not an allowed host.", host=host_of(url))
-                )
+                text = _("It redirects to {host}, which is not an allowed host.", host=host_of(url))
+                raise _Transient(text)
         raise _Transient(_("It redirects over {n} times.", n=MOST_REDIRECTS))
 
     async def _open(self, url: str, headers: Mapping[str, str]) -> httpx.Response:
         """Send the request over HTTPS if the server has the document there, or else as written."""
         address, host = httpx.URL(url), host_of(url)
         if address.scheme == "http" and host not in self._no_https:
-            request = self._client.build_request(
-                "GET",
-                address.copy_with(scheme="https"),
-                headers=headers,
-                timeout=httpx.Timeout(None, connect=HTTPS_SECONDS),
-            )
+            secure = address.copy_with(scheme="https")
+            timeout = httpx.Timeout(None, connect=HTTPS_SECONDS)
+            request = self._client.build_request("GET", secure, headers=headers, timeout=timeout)
             try:
                 response = await self._client.send(request, stream=True)
             except (httpx.HTTPError, ssl.SSLError):

@@ -90,9 +90,8 @@ def read_regions(data: bytes, choices: Choices | None = None) -> RegionFile:
     shapes, parsed = _read(data, choices or Choices(), "")
     by_name: dict[str, dict[tuple[str, ...], list[RegionShape]]] = {}
     for each in shapes:
-        by_name.setdefault(each.name.casefold(), {}).setdefault(each.identity.marks, []).append(
-            each
-        )
+        by_marks = by_name.setdefault(each.name.casefold(), {})
+        by_marks.setdefault(each.identity.marks, []).append(each)
     if sum(map(len, by_name.values())) > MOST_REGIONS:
         raise Refused(_("The file has over {n:,} regions.", n=MOST_REGIONS))
     rows, joined, parted = [], [], []
@@ -170,16 +169,11 @@ def _read(data: bytes, choices: Choices, nameless: str) -> tuple[list[RegionShap
             codes = " ".join(_line(properties.get(key, "")) for key in coded)
             named_by = (keys[n] for n in places.get("name", ()) if properties.get(keys[n]))
             identity = identifier(next(named_by, "")).of(properties)
-            shapes.append(
-                replace(_shape(number, outline, cells, codes, nameless), identity=identity)
-            )
-            if not _was_valid(geometry):
-                text = _(
-                    "Feature {n} ({name}): its outline crossed itself, and was mended.",
-                    n=number,
-                    name=shapes[-1].name,
-                )
-                remarks.append(text)
+            region = _shape(number, outline, cells, codes, nameless)
+            shapes.append(replace(region, identity=identity))
+            if not shape(geometry).is_valid:
+                text = N_("Feature {n} ({name}): its outline crossed itself, and was mended.")
+                remarks.append(_(text, n=number, name=region.name))
         except Doubt:
             raise
         except Refused as fault:
@@ -228,9 +222,8 @@ def _shape(
     value = decimal(re.sub(r"\D", "", digits) if is_grouped else digits)
     if value is None or value % 1 or not 0 <= value <= LARGEST_BASE_VALUE:
         raise Refused(_("its value is not a whole number from 0 up"))
-    hazards, task = (
-        given(cells.get(key, ""))[:LONGEST_NOTE].strip() for key in ("hazards", "task")
-    )
+    hazards = given(cells.get("hazards", ""))[:LONGEST_NOTE].strip()
+    task = given(cells.get("task", ""))[:LONGEST_NOTE].strip()
     folded = sorted({fold(code) for code in re.split(r"[\s,;]+", codes[:2_000])} - {""})
     return RegionShape(name, outline, int(value), hazards, task, tuple(folded), number)
 
@@ -244,10 +237,6 @@ def _joined(parts: list[RegionShape]) -> RegionShape:
         base_value=min(LARGEST_BASE_VALUE, sum(each.base_value for each in parts)),
         codes=tuple(sorted({code for each in parts for code in each.codes})),
     )
-
-
-def _was_valid(geometry: Any) -> bool:
-    return bool(shape(geometry).is_valid)
 
 
 def _turned(geometry: Any) -> Any:

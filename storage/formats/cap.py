@@ -15,14 +15,14 @@ from xml.etree.ElementTree import Element
 from shapely.geometry.base import BaseGeometry
 
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from storage.formats.cap_shapes import Drawn, close_commas, read_circle, read_polygon, without
 from storage.formats.safe_xml import excerpt, name_of, namespace_of
 from storage.text import tidy
 from storage.values import Position
 
-# In characters. What is longer is clipped.
 MOST_BLOCKS = 5_000  # <info> elements in one document
+# In characters. What is longer is clipped.
 LONGEST_LINE = 300
 LONGEST_VALUE = 2_000  # <web>, <note>, <areaDesc> and the values of codes and parameters
 LONGEST_TEXT = 10_000  # <description> and <instruction>
@@ -102,7 +102,14 @@ def message_from(element: Element, drawn: Drawn | None = None) -> Message:
     _check_version(element)
     alert, drawn = _Fields(element), drawn or Drawn()
     sender = alert.required("sender")[:LONGEST_LINE]
-    sent = _sent(alert.required("sent"))
+    if not (sent := _moment(written := alert.required("sent"))):
+        raise Refused(
+            _(
+                "<{name}> is “{text}”, not a time with its offset, like 2025-01-31T13:05:00-05:00.",
+                name="sent",
+                text=excerpt(written),
+            )
+        )
     return Message(
         sender=sender,
         identifier=alert.required("identifier")[:LONGEST_LINE],
@@ -129,13 +136,8 @@ def _check_version(element: Element) -> None:
         raise Refused(_("This is CAP 1.0. Only CAP 1.1 and 1.2 can be read."))
     is_bare = not namespace and element.find("identifier") is not None
     if name_of(element) != "alert" or not (namespace in _NAMESPACES or is_bare):
-        raise Refused(
-            _(
-                "This is not a CAP 1.1 or 1.2 alert: the namespace of <{name}> is “{namespace}”.",
-                name=excerpt(name_of(element)),
-                namespace=excerpt(namespace),
-            )
-        )
+        text = N_("This is not a CAP 1.1 or 1.2 alert: the namespace of <{name}> is “{namespace}”.")
+        raise Refused(_(text, name=excerpt(name_of(element)), namespace=excerpt(namespace)))
 
 
 class _Fields:
@@ -170,13 +172,17 @@ class _Fields:
 
     def required(self, name: str) -> str:
         if not (text := self.single(name)):
-            raise Refused(
-                _("<{parent}> has no <{name}>, which CAP requires.", parent=self._name, name=name)
-            )
+            why = _("<{parent}> has no <{name}>, which CAP requires.", parent=self._name, name=name)
+            raise Refused(why)
         return text
 
     def choice(self, name: str) -> str:
-        return _choice(name, self.required(name))
+        text, choices = self.required(name), _CHOICES[name].split()
+        for choice in choices:
+            if choice.casefold() == _spelled(text):
+                return choice
+        why = N_("<{name}> is “{text}”, but must be one of: {choices}.")
+        raise Refused(_(why, name=name, text=excerpt(text), choices=", ".join(choices)))
 
     def choices(self, name: str) -> tuple[str, ...]:
         """Those that CAP knows, in the schema's order, which is the gravest first."""
@@ -189,10 +195,9 @@ class _Fields:
     def time(self, name: str, zone: tzinfo) -> datetime | None:
         return _in_utc(moment, zone) if (moment := _moment(self.line(name))) else None
 
-    def pairs(self, name: str, longest: int = LONGEST_VALUE) -> tuple[tuple[str, str], ...]:
-        return tuple(
-            (each.line("valueName"), each.line("value", longest)) for each in self.groups(name)
-        )
+    def pairs(self, name: str) -> tuple[tuple[str, str], ...]:
+        groups = self.groups(name)
+        return tuple((each.line("valueName"), each.line("value", LONGEST_VALUE)) for each in groups)
 
     def _texts(self, name: str) -> list[str]:
         # Joined with spaces, so that a stray <br/> does not run two words together.
@@ -258,21 +263,6 @@ def _spelled(text: str) -> str:
     return re.sub("[ _-]", "", text).casefold().replace("verylikely", "likely")
 
 
-def _choice(name: str, text: str) -> str:
-    choices = _CHOICES[name].split()
-    for choice in choices:
-        if choice.casefold() == _spelled(text):
-            return choice
-    raise Refused(
-        _(
-            "<{name}> is “{text}”, but must be one of: {choices}.",
-            name=name,
-            text=excerpt(text),
-            choices=", ".join(choices),
-        )
-    )
-
-
 def _moment(text: str) -> datetime | None:
     """As XML Schema or RSS writes it. It may have no offset."""
     with suppress(ValueError, OverflowError):
@@ -286,18 +276,6 @@ def _moment(text: str) -> datetime | None:
 
 def _in_utc(moment: datetime, zone: tzinfo) -> datetime:
     return min(max(moment.replace(tzinfo=moment.tzinfo or zone), EARLIEST), LATEST).astimezone(UTC)
-
-
-def _sent(text: str) -> datetime:
-    if moment := _moment(text):
-        return moment
-    raise Refused(
-        _(
-            "<{name}> is “{text}”, not a time with its offset, like 2025-01-31T13:05:00-05:00.",
-            name="sent",
-            text=excerpt(text),
-        )
-    )
 
 
 def _references(text: str, own_sender: str) -> Iterator[tuple[str, str]]:

@@ -12,7 +12,7 @@ from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from storage.formats.safe_xml import excerpt
 from storage.formats.text import decimal
 from storage.values import Position
@@ -66,13 +66,8 @@ def read_circle(text: str) -> tuple[Position, float]:
     centre, _space, rest = close_commas(text).partition(" ")
     (lon, lat), radius = _point("circle", centre), _number(rest.lower().removesuffix("km") or "0")
     if radius is None or not 0 <= radius <= LARGEST_RADIUS_KM:
-        raise Refused(
-            _(
-                "<circle> is “{text}”, but needs a radius from 0 to {n} km after its centre.",
-                text=excerpt(text),
-                n=LARGEST_RADIUS_KM,
-            )
-        )
+        why = N_("<circle> is “{text}”, but needs a radius from 0 to {n} km after its centre.")
+        raise Refused(_(why, text=excerpt(text), n=LARGEST_RADIUS_KM))
     return Position(lat, lon if abs(lon) <= 180 else (lon + 180) % 360 - 180), radius
 
 
@@ -155,9 +150,8 @@ def _split_at_date_line(outline: BaseGeometry) -> BaseGeometry:
     if outline.is_empty or (west >= -180 and east <= 180):
         return outline
     world = shapely.box(-180, -90, 180, 90)
-    return _joined(
-        [shapely.make_valid(translate(outline, turn)) & world for turn in (-360, 0, 360)]
-    )
+    shifted = (translate(outline, turn) for turn in (-360, 0, 360))
+    return _joined([shapely.make_valid(each) & world for each in shifted])
 
 
 def _joined(pieces: list[BaseGeometry]) -> BaseGeometry:

@@ -70,9 +70,7 @@ class Choices:
             case Topic.COUNTRY:
                 return replace(self, country=answer)
             case Topic.COLUMN:
-                others = {
-                    k: v
-                    for k, v in self.columns.items()
-                    if k != of_field and (not v or v != answer)
-                }
+                # The chosen column no longer holds any other field.
+                pairs = self.columns.items()
+                others = {k: v for k, v in pairs if k != of_field and (not v or v != answer)}
                 return replace(self, columns={**others, of_field: answer})

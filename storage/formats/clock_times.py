@@ -41,9 +41,8 @@ def read_times(text: str) -> tuple[time, time]:
     if loose[0] and found[6] == "p" and start + half < end:
         start += half
     elif loose[0] and start < 60 * _EARLIEST_PLAIN and loose[1]:
-        raise Refused(
-            _("Morning or afternoon? Please use the 24-hour clock, as in 14-17 or 02-05.")
-        )
+        why = _("Morning or afternoon? Please use the 24-hour clock, as in 14-17 or 02-05.")
+        raise Refused(why)
     if loose[1] and end <= start < end + half and end < half:
         end += half
     if start % (2 * half) == end % (2 * half):
@@ -54,9 +53,8 @@ def read_times(text: str) -> tuple[time, time]:
 def read_hours(text: str) -> int:
     """The whole hours in “2.5”, “90 min”, “9am-1pm” or “all day”. Of “2-4 hours”, the fewer."""
     plain = tidy(plain_digits(text[:100])).lower()
-    hours: float | None = next(
-        (n for n, words in _PARTS_OF_A_DAY.items() if fold(plain) in words.split(", ")), None
-    )
+    named = (n for n, words in _PARTS_OF_A_DAY.items() if fold(plain) in words.split(", "))
+    hours: float | None = next(named, None)
     if found := _LENGTH.fullmatch(plain):
         hours = (decimal(found["n"]) or 0) / (60 if found["minutes"] else 1)
     elif hours is None:

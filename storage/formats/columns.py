@@ -47,12 +47,8 @@ class Parsed:
 
 def without(row: int, lacking: Field, fault: object) -> str:
     """The remark on a row that is imported although one of its cells cannot be read."""
-    return _(
-        "Row {row} is kept without “{field}”: {fault}.",
-        row=row,
-        field=_(lacking.label),
-        fault=fault,
-    )
+    label = _(lacking.label)
+    return _("Row {row} is kept without “{field}”: {fault}.", row=row, field=label, fault=fault)
 
 
 def headings_of(cells: Sequence[str]) -> list[str]:
@@ -124,6 +120,11 @@ def index_of(headings: Sequence[str], heading: str) -> int | None:
 
 def which_column(name: str, headings: Sequence[str]) -> Question:
     return Question(Topic.COLUMN, {each: each for each in headings}, name)
+
+
+def missing_columns(missing: Sequence[str], headings: Sequence[str]) -> Doubt:
+    text = _("No header row has a column named: {missing}.", missing=", ".join(missing))
+    return Doubt(text, which_column(missing[0], headings))
 
 
 def is_tag_row(cells: Sequence[str]) -> bool:

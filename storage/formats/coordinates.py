@@ -47,14 +47,9 @@ def _either_order(lat: str, gap: str, lon: str) -> list[str]:
 
 
 def _with_hemispheres(shape: str) -> list[str]:
-    return [
-        *_either_order(
-            rf"(?P<lat>{_NS}:? ?{shape}){_END}", _GAP, rf"(?P<lon>{_EW}:? ?{shape}){_END}"
-        ),
-        *_either_order(
-            rf"{_START}(?P<lat>{shape} ?{_NS})", _GAP, rf"(?<![\d.+-])(?P<lon>{shape} ?{_EW})"
-        ),
-    ]
+    before = rf"(?P<lat>{_NS}:? ?{shape}){_END}", _GAP, rf"(?P<lon>{_EW}:? ?{shape}){_END}"
+    after = rf"{_START}(?P<lat>{shape} ?{_NS})", _GAP, rf"(?<![\d.+-])(?P<lon>{shape} ?{_EW})"
+    return [*_either_order(*before), *_either_order(*after)]
 
 
 # Notations that nothing but coordinates has.

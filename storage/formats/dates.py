@@ -70,9 +70,8 @@ def settle_order(cells: Iterable[tuple[int, str]]) -> DateOrder:
             )
         )
     if doubt and not proof:
-        text = _(
-            "Row {row}: {date} could have the day or the month first.", row=doubt[0], date=doubt[1]
-        )
+        row, date = doubt
+        text = _("Row {row}: {date} could have the day or the month first.", row=row, date=date)
         options = {
             DateOrder.DAY_FIRST.value: _("The day is first"),
             DateOrder.MONTH_FIRST.value: _("The month is first"),
@@ -83,12 +82,10 @@ def settle_order(cells: Iterable[tuple[int, str]]) -> DateOrder:
 
 def read_date(cell: str, order: DateOrder) -> datetime:
     """Naive unless the cell names its offset."""
-    try:
+    with suppress(ValueError, ArithmeticError):
         moment = _parse(plain_digits(cell), order)
         if 1900 <= moment.year <= 2200 and abs(moment.utcoffset() or timedelta()).days == 0:
             return moment
-    except (ValueError, ArithmeticError):
-        pass
     raise Refused(_("“{text}” is not a date", text=cell[:30]))
 
 

@@ -12,8 +12,6 @@ from storage.formats.choices import Doubt, Question, Topic
 from storage.formats.geojson import Feature
 from storage.text import fold, plain_digits
 
-__all__ = ["Feature", "is_geodata", "is_map", "pick", "point_of", "read_features"]
-
 _LAYERS = (".shp", ".kml", ".geojson", ".json", ".gpx")
 _SHAPEFILE = b"\x00\x00\x27\x0a"
 _GEOPACKAGE = b"SQLite format"

@@ -9,18 +9,11 @@ from urllib.parse import urljoin
 from xml.etree.ElementTree import Element
 
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
+from storage.formats import safe_xml
 from storage.formats.cap import SIGNATURE, Message, message_from
 from storage.formats.cap_shapes import Drawn
-from storage.formats.safe_xml import (
-    Garbled,
-    excerpt,
-    name_of,
-    namespace_of,
-    parse,
-    parse_text,
-    text_of,
-)
+from storage.formats.safe_xml import Garbled, excerpt, name_of, namespace_of
 from storage.text import tidy
 
 LONGEST_URL = 2_000
@@ -45,7 +38,7 @@ class AlertFile:
 
 
 def read_alerts(data: bytes) -> AlertFile:
-    root = parse(data)
+    root = safe_xml.parse(data)
     if name_of(root) == "alert":
         found = AlertFile([message_from(root)], [], [])
     elif name_of(root) in ("feed", "rss") or root.find("{*}channel") is not None:
@@ -57,10 +50,10 @@ def read_alerts(data: bytes) -> AlertFile:
     # Imported here, since it is slow to load and few alerts are signed.
     from storage.formats import signatures
 
-    broken = signatures.broken(text_of(data))
+    broken = signatures.broken(safe_xml.text_of(data))
     for element in filter(_holds_escaped_alert, root.iter()):
         with suppress(Refused):
-            parse_text(element.text or "")  # holds it to the limits
+            safe_xml.parse_text(element.text or "")  # holds it to the limits
             broken |= signatures.broken(element.text or "")
     marked = [
         replace(each, broken_signature=each.signed and each.identifier in broken)
@@ -94,12 +87,8 @@ def _feed(root: Element) -> AlertFile:
 def _envelope(root: Element) -> AlertFile:
     found = list(_embedded(root, Drawn()))
     if not found:
-        raise Refused(
-            _(
-                "This XML is <{name}>, which is not a CAP alert or a feed and holds no alert.",
-                name=excerpt(name_of(root)),
-            )
-        )
+        text = N_("This XML is <{name}>, which is not a CAP alert or a feed and holds no alert.")
+        raise Refused(_(text, name=excerpt(name_of(root))))
     messages = [each for each in found if isinstance(each, Message)]
     if not messages:
         raise Refused(str(found[0]))
@@ -124,7 +113,8 @@ def _embedded(
             yield Refused(_("The alert is encrypted. Ask its sender for a plain copy."))
             return
         if not unescaped and _holds_escaped_alert(element):
-            yield from _embedded(parse_text(element.text or ""), drawn, signed, unescaped=True)
+            inner = safe_xml.parse_text(element.text or "")
+            yield from _embedded(inner, drawn, signed, unescaped=True)
     except Refused as fault:
         yield type(fault)(str(fault))  # without its traceback, which holds much memory
         return

@@ -45,14 +45,8 @@ def read(data: bytes) -> list[Feature]:
 
 def write(features: Iterable[tuple[Mapping[str, object], Any]]) -> bytes:
     """From properties and geometries, one to a line."""
-    lines = (
-        json.dumps(
-            {"type": "Feature", "properties": properties, "geometry": geometry},
-            ensure_ascii=False,
-            default=as_text,
-        )
-        for properties, geometry in features
-    )
+    records = ({"type": "Feature", "properties": p, "geometry": g} for p, g in features)
+    lines = (json.dumps(each, ensure_ascii=False, default=as_text) for each in records)
     return ('{"type": "FeatureCollection", "features": [\n' + ",\n".join(lines) + "\n]}\n").encode()
 
 
@@ -73,16 +67,14 @@ def _load(text: str) -> Any:
         except json.JSONDecodeError:
             # Edited by hand, it may have gained comments, or a comma after a last item.
             for slip in (r"//[^\n]*+|/\*(?:[^*]|\*(?!/))*+(?:\*/)?", r",(?=\s*+[\]}])"):
-                text = re.sub(
-                    rf"({_STRING}?)|{slip}", lambda m: m[1] or "\n" * m[0].count("\n"), text
-                )
+                string_or_slip = re.compile(rf"({_STRING}?)|{slip}")
+                text = string_or_slip.sub(lambda m: m[1] or "\n" * m[0].count("\n"), text)
             if re.search(r"\}[ \t\r]*\n\s*\{", text) and not text.lstrip().startswith("["):
                 return [json.loads(line) for line in text.splitlines() if line.strip()]
             return json.loads(text, strict=False)
     except json.JSONDecodeError as error:
-        raise Refused(
-            _("This is not GeoJSON. Line {line}: {fault}.", line=error.lineno, fault=error.msg)
-        ) from None
+        why = _("This is not GeoJSON. Line {line}: {fault}.", line=error.lineno, fault=error.msg)
+        raise Refused(why) from None
     except (RecursionError, ValueError):
         raise Refused(_("This is not GeoJSON: it is nested too deeply.")) from None
 

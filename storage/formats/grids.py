@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from storage.formats import archives, features, workbooks
 from storage.formats.geojson import Feature
 from storage.formats.text import decoded
@@ -93,12 +93,8 @@ def _records(text: str, separator: str, *, strict: bool = True) -> Iterator[list
     except csv.Error:
         # Read leniently, a lost closing quote would swallow the rows after it unnoticed.
         if strict:
-            raise Refused(
-                _(
-                    "Row {row} has a stray or unclosed quotation mark, or a huge cell.",
-                    row=number + 1,
-                )
-            ) from None
+            why = N_("Row {row} has a stray or unclosed quotation mark, or a huge cell.")
+            raise Refused(_(why, row=number + 1)) from None
 
 
 def _unguarded(cell: str) -> str:

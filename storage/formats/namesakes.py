@@ -44,9 +44,8 @@ class Identifier:
         own = _level(name_key)
         levels = {key: _level(key) for key in keys}
         self._parents = sorted((key for key in keys if levels[key] > own), key=levels.__getitem__)
-        codes = [
-            k for k in keys if _CODE.fullmatch(fold(k)) and not _NOT_OF_A_PLACE.search(fold(k))
-        ]
+        coded = (key for key in keys if _CODE.fullmatch(fold(key)))
+        codes = [key for key in coded if not _NOT_OF_A_PLACE.search(fold(key))]
         matching = [key for key in codes if _stem(key) == _stem(name_key)]
         self._codes = matching or (codes if own < 0 else [])
 

@@ -7,7 +7,7 @@ from importlib import resources
 from typing import TYPE_CHECKING
 
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from storage.formats.choices import Doubt, Question, Topic
 from storage.text import fold, plain_digits, tidy
 
@@ -66,12 +66,8 @@ def unrounded(cell: str) -> str:
     if not (found := _ROUNDED.fullmatch(cell)):
         return cell
     if len(found[2]) != int(found[3]):
-        raise Refused(
-            _(
-                "a spreadsheet has rounded the phone to {text}; format the column as text",
-                text=cell[:30],
-            )
-        )
+        why = N_("a spreadsheet has rounded the phone to {text}; format the column as text")
+        raise Refused(_(why, text=cell[:30]))
     return found[1] + found[2]
 
 
@@ -107,10 +103,8 @@ def settle_country(cells: Sequence[tuple[int, str]], likely: Sequence[str]) -> s
     if all(len(re.sub(r"\D", "", t)) > 10 and country_of("+" + t) for _row, t in local):
         return None
     row, text = local[0]
-    raise Doubt(
-        _("Row {row}: I cannot tell which country the phone {phone} is in.", row=row, phone=text),
-        Question(Topic.COUNTRY, {each: name_of(each) for each in fitting or rivals}),
-    )
+    why = _("Row {row}: I cannot tell which country the phone {phone} is in.", row=row, phone=text)
+    raise Doubt(why, Question(Topic.COUNTRY, {each: name_of(each) for each in fitting or rivals}))
 
 
 def country_named(words: str) -> str:

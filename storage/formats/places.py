@@ -92,10 +92,7 @@ def complete(header: Header) -> Places:
     angles = [n for n in free if _mostly(header.column(n), _is_fine_angle)]
     missing = [name for name in _PAIR if name not in places]
     if (len(missing) == 1 or len(angles) > 1) and header.chosen.get(missing[0]) != "":
-        raise Doubt(
-            _("No header row has a column named: {missing}.", missing=", ".join(missing)),
-            columns.which_column(missing[0], header.headings),
-        )
+        raise columns.missing_columns(missing, header.headings)
     return places
 
 
@@ -144,13 +141,9 @@ class Locator:
     def _check_range(self, table: Table) -> None:
         def is_swapped(pair: tuple[str, str]) -> bool:
             lat, lon = angles.degrees(pair[0], "EW"), angles.degrees(pair[1], "NS")
-            is_east = pair[0][-1:] in ("E", "W")
-            return (
-                lat is not None
-                and lon is not None
-                and abs(lon) <= 90
-                and (is_east or 90 < abs(lat) <= 180)
-            )
+            if lat is None or lon is None:
+                return False
+            return abs(lon) <= 90 and (pair[0].endswith(("E", "W")) or 90 < abs(lat) <= 180)
 
         pairs = [pair for row in table.rows[:200] if any(pair := self._pair(row.cells))]
         if _mostly(pairs, is_swapped):

@@ -124,6 +124,7 @@ def _read_json(path: Path) -> ProblemFile:
             rows.append(np.array([np.full(len(where), who), where, benefit[where], cost[where]]))
             benefits[who] = costs[who] = None  # Never hold a large problem in both forms.
         volunteer, region, benefit, cost = np.concatenate(rows, axis=1)
+        unknown = [key for key in data if key not in KEYS]
         budget, covered = data.get("budget"), data.get("covered")
         return ProblemFile(
             value,
@@ -136,9 +137,7 @@ def _read_json(path: Path) -> ProblemFile:
             volunteer_names=_names(data, "volunteers", len(benefits), "row of benefit"),
             region_names=_names(data, "regions", len(value), "region"),
             covered=None if covered is None else _numbers(covered, "covered", len(value)),
-            warnings=tuple(
-                f'"{key}" is not known, and ignored.' for key in data if key not in KEYS
-            ),
+            warnings=tuple(f'"{key}" is not known, and ignored.' for key in unknown),
         )
 
 
@@ -163,9 +162,8 @@ def _parse(path: Path) -> dict[str, Any]:
     try:
         data: dict[str, Any] = json.loads(text, object_pairs_hook=keyed)
     except json.JSONDecodeError as error:
-        raise Refused(
-            f"Bad JSON at line {error.lineno}, column {error.colno}: {error.msg}."
-        ) from None
+        where = f"line {error.lineno}, column {error.colno}"
+        raise Refused(f"Bad JSON at {where}: {error.msg}.") from None
     except (ValueError, RecursionError):
         raise Refused("It holds a number far too long, or lists nested far too deep.") from None
     return data

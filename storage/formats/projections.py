@@ -1,10 +1,11 @@
 """From a file's own coordinate system to longitude and latitude."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 
 _PLAIN = ("CRS84", "4326")
 
@@ -21,18 +22,12 @@ def to_degrees(system: str) -> Callable[[Any], Any]:
         if "[" in system:
             source = pyproj.CRS.from_wkt(system)
         else:
-            source = pyproj.CRS.from_authority(
-                "ESRI" if "ESRI" in system.upper() else "EPSG",
-                system.replace("/", ":").rpartition(":")[2],
-            )
+            authority = "ESRI" if "ESRI" in system.upper() else "EPSG"
+            source = pyproj.CRS.from_authority(authority, re.split("[/:]", system)[-1])
         move = pyproj.Transformer.from_crs(source, 4326, always_xy=True).transform
     except (pyproj.exceptions.ProjError, ValueError):
-        raise Refused(
-            _(
-                "I do not know its projection, “{name}”. Save it as WGS 84 (EPSG:4326).",
-                name=system[:40],
-            )
-        ) from None
+        text = N_("I do not know its projection, “{name}”. Save it as WGS 84 (EPSG:4326).")
+        raise Refused(_(text, name=system[:40])) from None
 
     def moved(part: Any) -> Any:
         if isinstance(part, dict):

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any
 
 from config.errors import Refused
 from config.language import _
@@ -27,22 +26,8 @@ LONGEST_TEXT = 10_000
 LONGEST_CONTACT = 200
 
 REQUIRED = (("latitude", "longitude"), ("coordinates",), ("location",))
-YES = {
-    "yes",
-    "y",
-    "true",
-    "1",
-    "x",
-    "oui",
-    "vrai",
-    "si",
-    "verdadero",
-    "wi",
-    "ja",
-    "wahr",
-    "是",
-    "نعم",
-}
+YES = {"yes", "y", "true", "1", "x"}
+YES |= {"oui", "vrai", "si", "verdadero", "wi", "ja", "wahr", "是", "نعم"}
 
 # Folded headings.
 _OF_A_PERSON = re.compile(r"\b(e ?mail|age|sex|gender|birth|surname|(first|last) name)\b")
@@ -50,7 +35,8 @@ _WHO = re.compile(
     r"^((full|first|last|contact|resident|client|patient|your) )?name$"
     r"|^(who|caller|resident|client|patient|nom( complet)?|nombre( completo)?|non|姓名|الاسم)$"
 )
-_OF_THE_MAP = re.compile(r"^(fid|objectid|shape\b.*|lat(itude)?|lon(gitude)?|x|y)$")
+_OF_THE_MAP = r"^(fid|objectid|shape\b.*|lat(itude)?|lon(gitude)?|x|y)$"
+_NOT_OF_THE_REPORT = re.compile(f"{_WHO.pattern}|{_OF_A_PERSON.pattern}|{_OF_THE_MAP}")
 _WHAT_IS_ASKED = re.compile(
     r"\b(requested|request$|need(s|ed)?|besoins?|necesidad\w*)\b|需求|احتياج"
 )
@@ -108,8 +94,7 @@ def read_reports(data: bytes, choices: Choices | None = None) -> ReportFile:
         raise Refused(_("The file has a header but no reports."))
     order = choices.dates or dates.settle_order((r.number, _date(r.cells)) for r in table.rows)
     in_utc = bool(re.search(r"\b(utc|gmt|submission time)\b", fold(table.heading("date"))))
-    reader = _Reader(places.Locator(table, choices), order, in_utc, table.heading("people")[:60])
-    reader.note_headings(table)
+    reader = _Reader(table, places.Locator(table, choices), order, in_utc)
     rows, faults, misplaced = [], [], {}
     for row in table.rows:
         report, fault = reader.read(row)
@@ -160,7 +145,7 @@ def _complete(header: Header) -> Places:
         for n, heading in enumerate(header.cells)
         if n not in taken
         and heading not in header.grid.described
-        and not any(kind.search(fold(heading)) for kind in (_WHO, _OF_A_PERSON, _OF_THE_MAP))
+        and not _NOT_OF_THE_REPORT.search(fold(heading))
         and any(map(_SENTENCE.search, header.column(n)))
     )
     return found | {"description": sentences} if sentences else found
@@ -173,9 +158,8 @@ def _with_title(header: Header, found: Places) -> Places:
     if name is None or not is_free or "title" in {*found, *header.chosen}:
         return found
     cells = header.column(name)
-    if "phone" in {*found, *header.chosen} or any(
-        _OF_A_PERSON.search(fold(each)) for each in header.headings
-    ):
+    describes_people = any(_OF_A_PERSON.search(fold(each)) for each in header.headings)
+    if describes_people or "phone" in {*found, *header.chosen}:
         people = sum(not names.looks_like_a_phrase(each) for each in cells)
     elif "location" in found:
         people = sum(names.may_be_a_person(e) and not names.looks_like_a_phrase(e) for e in cells)
@@ -184,25 +168,21 @@ def _with_title(header: Header, found: Places) -> Places:
     return found | {"title": (name,)} if 2 * people < len(cells) else found
 
 
-@dataclass
 class _Reader:
-    locator: places.Locator
-    order: DateOrder
-    in_utc: bool
-    people_heading: str
-    unknown: set[str] = field(default_factory=set)
-    seen: Counter[str] = field(default_factory=Counter)
-    versions: dict[str, dict[int, int]] = field(default_factory=dict)
-    of_every_row: dict[str, Any] = field(default_factory=dict)
-    has_names: bool = False
-    by_number: bool = True
-    described: dict[int, str] = field(default_factory=dict)  # headings, by column
-    unknown_statuses: dict[str, None] = field(default_factory=dict)
-    remarks: list[str] = field(default_factory=list)
+    """Reads a table's rows in turn, and collects what it could not understand."""
 
-    def note_headings(self, table: Table) -> None:
+    def __init__(self, table: Table, locator: places.Locator, order: DateOrder, utc: bool) -> None:
+        self.locator, self.order, self.in_utc = locator, order, utc
+        self.unknown: set[str] = set()  # categories
+        self.unknown_statuses: dict[str, None] = {}
+        self.remarks: list[str] = []
+        self.seen: Counter[str] = Counter()
+        self.versions: dict[str, dict[int, int]] = {}
         headings, title = list(map(fold, table.header.cells)), fold(table.heading("title"))
+        self.people_heading = table.heading("people")[:60]
         self.has_names = any(_WHO.match(each) for each in headings if each != title)
+        self.lists_needs = any(map(_WHAT_IS_ASKED.search, headings))
+        self.titled_by_name = title == "name" and "title" not in table.header.chosen
         self.by_number = has_ushahidi_numbers(row.cells["category"] for row in table.rows)
         used = {n for held in table.header.places.values() for n in held}
         self.described = {
@@ -210,11 +190,7 @@ class _Reader:
             for n, heading in enumerate(table.header.cells)
             if heading in table.header.grid.described
             and n not in used
-            and not any(kind.search(headings[n]) for kind in (_WHO, _OF_A_PERSON, _OF_THE_MAP))
-        }
-        self.of_every_row = {
-            "lists_needs": any(map(_WHAT_IS_ASKED.search, headings)),
-            "titled_by_name": title == "name" and "title" not in table.header.chosen,
+            and not _NOT_OF_THE_REPORT.search(headings[n])
         }
 
     def read(self, row: TableRow) -> tuple[ReportRow | None, str]:
@@ -278,7 +254,8 @@ class _Reader:
             labels=cells["category"],
             names_someone=self.has_names or bool(cells.given("phone")),
             written=row.written,
-            **self.of_every_row,
+            lists_needs=self.lists_needs,
+            titled_by_name=self.titled_by_name,
         )
 
     def _text(self, row: TableRow) -> str:
@@ -298,21 +275,19 @@ class _Reader:
 
     def _contact(self, row: TableRow) -> str:
         """Every phone that the row gives. One that cannot be rung is named."""
-        kept = []
+        kept, number = [], row.number
         for line in filter(None, map(given, map(tidy, row.cells["phone"].splitlines()))):
             try:
                 kept.append(phones.unrounded(line))
             except Refused as fault:
-                self.remarks.append(without(row.number, FIELDS["phone"], fault))
-            else:
-                if 0 < len(phone_number(line, 1) or "") < SHORTEST_PHONE:
-                    text = _(
-                        "Row {row}: the phone {phone} looks too short.", row=row.number, phone=line
-                    )
-                    self.remarks.append(text)
-                elif re.search(r"\d[ .-]?[OoIl]\d|\d[OoIl]\b", line):
-                    text = _("Row {row}: check the phone {phone}.", row=row.number, phone=line)
-                    self.remarks.append(text)
+                self.remarks.append(without(number, FIELDS["phone"], fault))
+                continue
+            if 0 < len(phone_number(line, 1) or "") < SHORTEST_PHONE:
+                text = _("Row {row}: the phone {phone} looks too short.", row=number, phone=line)
+                self.remarks.append(text)
+            elif re.search(r"\d[ .-]?[OoIl]\d|\d[OoIl]\b", line):
+                text = _("Row {row}: check the phone {phone}.", row=number, phone=line)
+                self.remarks.append(text)
         return ", ".join(kept)[:LONGEST_CONTACT]
 
     def _moment(self, cells: Cells) -> datetime | None:
@@ -343,9 +318,7 @@ def _plain_number(cell: str) -> str:
 
 def _people(cell: str) -> int | None:
     found = _PEOPLE.fullmatch(plain_digits(cell[:60]).lower())
-    if not found:
-        return None
-    number = _plain_number(found[1])
+    number = _plain_number(found[1]) if found else ""
     return int(number) if re.fullmatch(r"[0-9]{1,7}", number) else None
 
 

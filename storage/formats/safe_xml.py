@@ -102,9 +102,8 @@ def parse_text(text: str, most: int | None = None) -> Element:
         root: Element = parser.close()
     except ParseError as error:
         line, fault = error.position[0], ErrorString(error.code)
-        raise Garbled(
-            _("The XML is broken at line {line}: {fault}.", line=line, fault=fault)
-        ) from None
+        why = _("The XML is broken at line {line}: {fault}.", line=line, fault=fault)
+        raise Garbled(why) from None
     finally:
         # After a failure it refers to itself, and would hold its buffers until a collection.
         vars(parser).clear()

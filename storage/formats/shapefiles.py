@@ -23,9 +23,8 @@ _PARTS = (".shp", ".dbf", ".prj", ".cpg")
 def gathered(path: Path) -> bytes:
     """A .shp on disk with the files beside it, as one archive."""
     beside = (each for each in path.parent.iterdir() if each.stem == path.stem)
-    return archives.pack(
-        {each: read_bytes(each) for each in beside if each.suffix.lower() in _PARTS}
-    )
+    parts = {each: read_bytes(each) for each in beside if each.suffix.lower() in _PARTS}
+    return archives.pack(parts)
 
 
 def read(archive: archives.Archive, name: str) -> list[Feature]:

@@ -25,9 +25,8 @@ def broken(text: str) -> set[str]:
     found: set[str] = set()
     for alert in root.iter("{*}alert") if root is not None else ():
         signed = next(alert.iterancestors(SIGNATURE), alert)
-        if (signed is not alert or alert.find(SIGNATURE) is not None) and not any(
-            map(_may_be_whole, _readings(signed))
-        ):
+        is_signed = signed is not alert or alert.find(SIGNATURE) is not None
+        if is_signed and not any(map(_may_be_whole, _readings(signed))):
             names = (tidy(" ".join(each.itertext())) for each in alert.findall("{*}identifier"))
             found.update(name[:LONGEST_LINE] for name in names)
     return found

@@ -113,10 +113,7 @@ def read_table(
         header = replace(header, places=complete(header))
     if _rank(header.places, required) == 0:
         missing = [name for name in required[0] if name not in header.places]
-        raise Doubt(
-            _("No header row has a column named: {missing}.", missing=", ".join(missing)),
-            columns.which_column(missing[0], header.headings),
-        )
+        raise columns.missing_columns(missing, header.headings)
     remarks = [header.grid.remark] if header.grid.remark else []
     return Table(header, _rows(header, fields, required, most, remarks), remarks)
 
@@ -133,9 +130,7 @@ def find_header(
 
     def merit(header: Header) -> tuple[int, ...]:
         headings, rank = header.headings, _rank(header.places, required)
-        said = [
-            name for name, to in header.chosen.items() if columns.index_of(headings, to) is not None
-        ]
+        said = [to for to in header.chosen.values() if columns.index_of(headings, to) is not None]
         filled = sum(map(bool, header.cells))
         # A title may happen to be a field's name, but is narrower than the rows under it.
         fits = 2 * filled >= max((sum(map(bool, row)) for row in header.sample[:5]), default=0)
@@ -224,30 +219,24 @@ def _rows(
         cells = [trimmed(cell) for cell in raw]
         if number <= header.number or is_filler(cells):
             continue
-        is_again = (
-            cells[0].lower() == first.cells[0].lower() and list(map(fold, cells[:3])) == again
-        )
         shared = known.intersection(map(str.lower, cells))
         if len(shared) > 1 and marks <= shared:
             header = header if cells == header.cells else _reordered(first, number, cells, fields)
             width, single, several = _shape(header)
             continue
-        if is_again:
-            continue
+        if cells[0].lower() == first.cells[0].lower() and list(map(fold, cells[:3])) == again:
+            continue  # the header, repeated
         if len(rows) == most:
             raise too_many_rows(most)
         short += [number] * (len(cells) < width)
         notes = [*notes[-5:], number] if is_note(cells) else []
         cells += [""] * (width - len(cells))
-        named = Cells({name: cells[n] for name, n in single if cells[n]})
-        for name, held in several:
+        named = Cells({name: cells[n] for name, n in single.items() if cells[n]})
+        for name, held in several.items():
             named[name] = _one_of(header, fields, name, number, {n: cells[n] for n in held})
-        spilt = any(cells[width:])
-        flaw = (
-            _("it has more cells than the header; put quotes around text with “,” or “;”")
-            if spilt
-            else ""
-        )
+        flaw = ""
+        if any(cells[width:]):
+            flaw = _("it has more cells than the header; put quotes around text with “,” or “;”")
         rows.append(TableRow(number, named, flaw, CELL_BREAK.join(cells)))
     if notes and len(notes) < len(rows):
         del rows[-len(notes) :]
@@ -257,12 +246,10 @@ def _rows(
     return rows
 
 
-def _shape(
-    header: Header,
-) -> tuple[int, list[tuple[str, int]], list[tuple[str, tuple[int, ...]]]]:
+def _shape(header: Header) -> tuple[int, dict[str, int], Places]:
     """Its width, the fields that have one column, and those that have several."""
-    single = [(name, held[0]) for name, held in header.places.items() if len(held) == 1]
-    several = [(name, held) for name, held in header.places.items() if len(held) > 1]
+    single = {name: held[0] for name, held in header.places.items() if len(held) == 1}
+    several = {name: held for name, held in header.places.items() if len(held) > 1}
     return len(header.cells), single, several
 
 

@@ -96,10 +96,8 @@ def decoded(data: bytes) -> tuple[str, str]:
         raise Refused(_("This is a document or a picture. I need the table or map behind it."))
     encoding = encoding_of(data)
     text = data.decode(encoding, "replace").lstrip("\ufeff").rstrip("\x1a\0")
-    if (
-        len(_UNSTORABLE.findall(text[:10_000])) > max(4, min(len(text), 10_000) / 50)
-        or "\0\0\0" in text
-    ):
+    head = text[:10_000]
+    if len(_UNSTORABLE.findall(head)) > max(4, len(head) / 50) or "\0\0\0" in text:
         raise Refused(_("This is not a text file. Save it as CSV, XLSX or GeoJSON."))
     if not text.strip():
         raise Refused(_("The file is empty."))
@@ -197,11 +195,8 @@ def _numbers_among(groups: list[re.Match[str]]) -> Iterator[list[re.Match[str]]]
 def _ends_in_a_house(groups: list[re.Match[str]]) -> bool:
     """Whether the last group, which a street's name follows, is a house number or a range."""
     if ends := re.fullmatch(r"(\d{1,5})[-–](\d{1,5})", groups[-1][0]):
-        return (
-            len(groups) == 1
-            and len(ends[1]) == len(ends[2])
-            and 0 < int(ends[2]) - int(ends[1]) <= 500
-        )
+        low, high = ends.groups()
+        return len(groups) == 1 and len(low) == len(high) and 0 < int(high) - int(low) <= 500
     before = sum(len(_digits(group[0])) for group in groups[:-1])
     return len(groups[-1][0]) <= 5 and (before >= 8 or before <= 3)
 

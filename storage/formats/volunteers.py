@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -134,14 +135,12 @@ def read_volunteers(data: bytes, choices: Choices | None = None) -> VolunteerFil
     else:
         likely = (*choices.likely_countries, *_countries_lived_in(table.rows, locator))
         listed = [row for row in table.rows if not row.cells["key"]]
-        country = phones.settle_country(
-            [(r.number, each) for r in listed for each in _phones(r.cells)[:1]], likely
-        )
+        firsts = [(row.number, each) for row in listed for each in _phones(row.cells)[:1]]
+        country = phones.settle_country(firsts, likely)
     rows, faults, remarks = [], [], table.remarks
     if country:
-        remarks.append(
-            _("Phones in local form are read as in {country}.", country=phones.name_of(country))
-        )
+        text = _("Phones in local form are read as in {country}.", country=phones.name_of(country))
+        remarks.append(text)
     for row in table.rows:
         try:
             rows.append(_volunteer(row, locator, country, table.heading("travel"), remarks))
@@ -171,9 +170,8 @@ def _volunteer(
         address = place.words
     except Refused as fault:  # they are asked where they are in any case
         position, address = None, locator.address(cells)
-        remarks.append(
-            _("Row {row} is kept without a place: {fault}.", row=row.number, fault=fault)
-        )
+        text = _("Row {row} is kept without a place: {fault}.", row=row.number, fault=fault)
+        remarks.append(text)
 
     def optional(field_name: str, read: Callable[[str], T]) -> T | None:
         try:
@@ -283,10 +281,8 @@ def _listed(cell: str) -> tuple[str, ...]:
 
 def _countries_lived_in(rows: list[TableRow], locator: places.Locator) -> list[str]:
     for row in rows[:20]:
-        try:
+        with suppress(Refused):
             position = locator.place(row.cells).position
-        except Refused:
-            continue
-        if position and (country := phones.country_in(places.zone_at(position))):
-            return [country]
+            if position and (country := phones.country_in(places.zone_at(position))):
+                return [country]
     return []

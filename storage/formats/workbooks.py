@@ -55,9 +55,8 @@ def too_many_rows(most: int) -> Refused:
 
 
 def too_many_cells() -> Refused:
-    return Refused(
-        _("It spans over {n:,} cells. Delete any stray ones far from the table.", n=MOST_CELLS)
-    )
+    text = _("It spans over {n:,} cells. Delete any stray ones far from the table.", n=MOST_CELLS)
+    return Refused(text)
 
 
 def write_workbook(sheets: Iterable[Sheet], made: datetime) -> bytes:
@@ -105,9 +104,8 @@ def _carefully(read: Callable[[Any], Any], argument: object) -> Any:
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a panic in the library is no Exception
-        raise Refused(
-            _("This is no workbook that I can read. Save it as XLSX or CSV, with no password.")
-        ) from None
+        text = _("This is no workbook that I can read. Save it as XLSX or CSV, with no password.")
+        raise Refused(text) from None
 
 
 def _check_size(archive: archives.Archive) -> None:
@@ -158,9 +156,8 @@ def _rows(sheets: Callable[[str], Any], name: str, most: int) -> Iterator[list[s
     if sheet.height > 2 * most:
         raise too_many_rows(most)
     # A cell merged downwards speaks for each of its rows.
-    merged = {
-        top: bottom[0] for top, bottom in sheet.merged_cell_ranges or () if bottom[0] > top[0]
-    }
+    ranges = sheet.merged_cell_ranges or ()
+    merged = {top: bottom[0] for top, bottom in ranges if bottom[0] > top[0]}
     running: dict[int, tuple[int, str]] = {}
     for n, row in enumerate(sheet.iter_rows()):
         cells = [cell if type(cell) is str else _text(cell) for cell in row]

@@ -125,9 +125,8 @@ def forget_numbers(db: Session) -> None:
     """Make way for another bot's updates, whose ids would otherwise be taken for repeats."""
     changed(db, delete(InboxRow).where(~_WAITING))
     # Those that wait keep their order, below any id that Telegram gives.
-    lowest, highest = db.exec(
-        select(func.min(InboxRow.update_id), func.max(InboxRow.update_id))
-    ).one()
+    ends = select(func.min(InboxRow.update_id), func.max(InboxRow.update_id))
+    lowest, highest = db.exec(ends).one()
     if highest is not None:
         shift = abs(highest) + abs(lowest) + 1
         changed(db, update(InboxRow).values(update_id=col(InboxRow.update_id) - shift))

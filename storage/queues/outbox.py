@@ -41,16 +41,11 @@ _LANE = (
     col(OutboxRow.lane),
     case((col(OutboxRow.lane) == int(Lane.ANSWER), 0), else_=OutboxRow.priority),
 )
+_POSITION = func.row_number().over(
+    partition_by=(col(OutboxRow.chat_id), *_LANE), order_by=(col(OutboxRow.priority), _PLACE)
+)
 _IN_LANES = (
-    select(
-        OutboxRow,
-        func.row_number()
-        .over(
-            partition_by=(col(OutboxRow.chat_id), *_LANE),
-            order_by=(col(OutboxRow.priority), _PLACE),
-        )
-        .label("position"),
-    )
+    select(OutboxRow, _POSITION.label("position"))
     .where(col(OutboxRow.chat_id).in_(bindparam("chats", expanding=True)), _WAITING, _NOT_PUT_OFF)
     .subquery()
 )

@@ -2,19 +2,8 @@
 
 from typing import Any
 
-from sqlalchemy import (
-    JSON,
-    Connection,
-    LargeBinary,
-    MetaData,
-    Table,
-    Text,
-    cast,
-    column,
-    insert,
-    select,
-    table,
-)
+from sqlalchemy import Connection, MetaData, Table, cast, column, insert, select, table
+from sqlalchemy.types import JSON, LargeBinary, Text
 
 BATCH = 2_000
 
@@ -33,12 +22,10 @@ def to_sqlite(source: Connection, target: Connection) -> None:
             while rows := cursor.fetchmany(batch):
                 target.execute(add, [dict(zip(kinds, row, strict=True)) for row in rows])
         if counter := _counter(source, each):
-            last = source.exec_driver_sql(
-                f"SELECT last_value - (NOT is_called)::int FROM {counter}"
-            )
+            last = f"SELECT last_value - (NOT is_called)::int FROM {counter}"
             target.exec_driver_sql("DELETE FROM sqlite_sequence WHERE name = ?", (each.name,))
             note = "INSERT INTO sqlite_sequence VALUES (?, ?)"
-            target.exec_driver_sql(note, (each.name, last.scalar()))
+            target.exec_driver_sql(note, (each.name, source.exec_driver_sql(last).scalar()))
 
 
 def to_postgres(source: Connection, target: Connection) -> None:

@@ -156,12 +156,8 @@ def _flush_fully(connection: Any, _record: object = None) -> None:
 def _prepare(durable: bool, connection: Any, _record: object) -> None:
     # FULL, because Telegram forgets an update once told that it arrived, and power fails.
     connection.execute(f"PRAGMA synchronous={'FULL' if durable else 'OFF'}")
-    for pragma in (
-        "journal_mode=WAL",
-        "foreign_keys=ON",
-        "secure_delete=ON",
-        f"cache_size=-{CACHE_KB}",
-    ):
+    connection.execute(f"PRAGMA cache_size=-{CACHE_KB}")
+    for pragma in ("journal_mode=WAL", "foreign_keys=ON", "secure_delete=ON"):
         connection.execute(f"PRAGMA {pragma}")
 
 
