@@ -37,7 +37,7 @@ class Language:
 
     @property
     def tag(self) -> str:
-        """As browsers and alerts write it."""
+        """The code as browsers and alerts write it, such as `zh-Hant`."""
         return self.code.replace("_", "-")
 
 
@@ -64,7 +64,7 @@ def codes() -> tuple[str, ...]:
 
 @cache
 def name_of(code: str) -> str:
-    """In itself. Only the header is read, so that a list of languages loads none of them."""
+    """Return a language's name in itself, from the header alone, so that nothing is loaded."""
     for path in reversed(_files(code)):
         if named := re.search(rb'^"Language-Team: ([^<"\\]+)', path.read_bytes(), re.M):
             return named[1].decode(errors="replace").strip()
@@ -72,7 +72,7 @@ def name_of(code: str) -> str:
 
 
 def match(wanted: str | None) -> str | None:
-    """The code that serves a tag such as `fr-CA` or `zh-hant`."""
+    """Return the code of the catalogue that serves a tag such as `fr-CA` or `zh-hant`."""
     tag = (wanted or "").lower().replace("-", "_")
     same = (code for code in codes() if code.lower() == tag)
     kin = (code for code in codes() if family(code) == family(tag))
@@ -80,7 +80,7 @@ def match(wanted: str | None) -> str | None:
 
 
 def family(tag: str) -> str:
-    """The language that a tag names, without its region. Each script of Chinese counts as one."""
+    """Return a tag's language without its region. Each script of Chinese counts as one."""
     language, *rest = tag.lower().replace("-", "_").split("_")
     if language != "zh":
         return language
@@ -105,7 +105,7 @@ def read(path: Path) -> "Catalog":
 
 
 def merged(code: str) -> "Catalog | None":
-    """Without what is unfinished or could not be filled in, for which English serves."""
+    """Merge a language's files, leaving out unfinished or faulty lines, which stay English."""
     whole, paths = None, _files(code)
     # A new fr_CA or zh_TW takes the place of Muster's French or Chinese only line by line.
     if paths and paths[0].parent != BUILT_IN:

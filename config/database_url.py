@@ -17,7 +17,7 @@ _RENAMED = {
 
 
 def standard(text: str) -> str:
-    """Raises ValueError, in words that never repeat the text, since it holds a password."""
+    """Rewrite an address for libpq. Its ValueError never repeats the text, or the password."""
     text = text.strip()
     if text.lower().startswith("sqlite"):
         raise ValueError("is for PostgreSQL only. Unset it to use SQLite, in MUSTER_DATA")
@@ -34,7 +34,7 @@ def standard(text: str) -> str:
 
 
 def _credentials(who: str) -> str:
-    """Generated passwords hold @, / and #, and are pasted in as they are."""
+    """Quote a user and password. Generated passwords hold @, / and #, and are pasted as is."""
     parts = (quote(unquote(part), safe="") for part in who.split(":", 1))
     return f"{':'.join(parts)}@" if who else ""
 

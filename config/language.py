@@ -36,7 +36,7 @@ def spoken() -> Language:
 
 @contextmanager
 def speaking(*wanted: str | None) -> Iterator[None]:
-    """In the first of these that there is a catalogue for, or else in English."""
+    """Translate within the block into the first of these that has a catalogue, or else English."""
     token = _spoken.set(catalogues.nearest(*wanted))
     outer = _own.get()
     own_token = _own.set(set() if outer is None else outer)
@@ -48,7 +48,7 @@ def speaking(*wanted: str | None) -> Iterator[None]:
 
 
 def carried(work: Callable[[], T]) -> Callable[[], T]:
-    """For another process to do in the language of this one."""
+    """Wrap `work` so that another process does it in the current language."""
     return partial(_do, catalogues.own_folder(), spoken().code, work)
 
 
@@ -106,7 +106,7 @@ def number(value: float, style: str = ",") -> str:
 
 
 def directed(text: str) -> str:
-    """With the unseen marks that keep a right-to-left reader from getting a place backwards."""
+    """Add the invisible marks that keep coordinates and phones in order in right-to-left text."""
     if not spoken().right_to_left:
         return text
     plain = text.replace(_LRM, "").replace(_RLM, "")

@@ -166,7 +166,7 @@ class Settings(BaseSettings):
     @field_validator("*", mode="before")
     @classmethod
     def _unquoted(cls, given: object) -> object:
-        """Docker passes on the quotes in an env file."""
+        """Strip the quotes round a value, which Docker passes on from an env file."""
         if isinstance(given, str) and (found := re.fullmatch(r"(['\"])(.*)\1", given.strip())):
             return found[2]
         return given
@@ -189,7 +189,7 @@ class Settings(BaseSettings):
 
 
 def file_encoding() -> str:
-    """That of `.env`. Windows PowerShell writes UTF-16, and Notepad may add a byte order mark."""
+    """Return the encoding of `.env`. PowerShell writes UTF-16, and Notepad may add a BOM."""
     with suppress(OSError):
         path = Path(".env")
         if path.is_file() and path.read_bytes()[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):

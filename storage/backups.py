@@ -1,4 +1,4 @@
-"""A backup is a zip file: the rows as an SQLite database, wherever from, and the files."""
+"""Writing, pruning and unpacking backups: zip files of an SQLite database and the data folders."""
 
 import math
 import os
@@ -46,7 +46,7 @@ def name_for(why: str, now: datetime) -> str:
 
 
 def keep(store: Store, why: str, now: datetime) -> Path:
-    """Write one into the folder for backups."""
+    """Write a backup into the folder for backups, and return its path."""
     path = store.backups / name_for(why, now)
     with _writing(path):
         store.backups.mkdir(parents=True, exist_ok=True, mode=0o700)
@@ -55,7 +55,7 @@ def keep(store: Store, why: str, now: datetime) -> Path:
 
 
 def write(store: Store, path: Path) -> None:
-    """Whole and checked, or not at all."""
+    """Write a backup to `path`, whole and checked, or not at all."""
     with _writing(path), ExitStack() as stack:
         size, files = store.size(), sum(_files(store.folder, *FOLDERS).values())
         _require_room(path.parent, 2 * size + files, _spare(store, path.parent))
@@ -73,12 +73,12 @@ def write(store: Store, path: Path) -> None:
 
 
 def kept(store: Store) -> list[Kept]:
-    """The newest first."""
+    """List the backups in the folder for backups, the newest first."""
     return sorted(filter(None, map(named, store.backups.glob("muster-*.zip"))), reverse=True)
 
 
 def named(path: Path) -> Kept | None:
-    """What a backup's name says of it, if Muster named it."""
+    """Read a backup's time and reason from its name. None if Muster did not name it."""
     with suppress(ValueError):
         if name := _NAME.fullmatch(path.name):
             return Kept(datetime.strptime(name[1], _STAMP).replace(tzinfo=UTC), name[2], path)
@@ -105,7 +105,7 @@ def prune(store: Store, now: datetime) -> None:
 
 @contextmanager
 def unpacked(path: Path, into: Path, *, rows_only: bool = False) -> Iterator[Sqlite]:
-    """The backup as a data folder of this version, inside `into`. Refuses one that is not sound."""
+    """Unpack a backup inside `into`, and migrate it to this version. Refuses a damaged one."""
     with _scratch(into) as folder:
         _unpack(path, folder, rows_only)
         copy = Sqlite(folder)
@@ -123,7 +123,7 @@ def unpacked(path: Path, into: Path, *, rows_only: bool = False) -> Iterator[Sql
 
 @contextmanager
 def received(stream: BinaryIO, store: Store) -> Iterator[Path]:
-    """A backup that is piped in, as a temporary file in the data folder."""
+    """Save a backup that is piped in as a temporary file in the data folder."""
     with store.explaining(), _scratch(store.folder) as folder:
         with (path := folder / "piped.zip").open("wb") as file:
             shutil.copyfileobj(stream, file)
@@ -131,7 +131,7 @@ def received(stream: BinaryIO, store: Store) -> Iterator[Path]:
 
 
 def put_back(copy: Sqlite, store: Store, aside: Path | None) -> None:
-    """The folders that it displaces go into `aside`, or else are deleted."""
+    """Restore an unpacked backup. The folders that it displaces go into `aside`, or are deleted."""
     store.fill_from(copy.path)
     for name in FOLDERS:
         present, restored = store.folder / name, copy.folder / name
@@ -154,7 +154,7 @@ def is_one(path: Path) -> bool:
 
 
 def check_folder(store: Store) -> None:
-    """Refuses if no backup could be written there."""
+    """Refuse if no backup could be written to the folder for backups."""
     with _writing(store.backups / name_for(HOURLY, datetime.now(UTC))):
         store.backups.mkdir(parents=True, exist_ok=True, mode=0o700)
         with _scratch(store.backups):
@@ -162,7 +162,7 @@ def check_folder(store: Store) -> None:
 
 
 def _pack(rows: Path, folder: Path, path: Path) -> bool:
-    """False if roads were imported meanwhile, so that it may hold half of each build."""
+    """Write the zip. False if roads were imported meanwhile, so it may mix two builds."""
     roads = _files(folder, "roads")
     path.touch(0o600)
     with path.open("wb") as file:
@@ -179,7 +179,7 @@ def _pack(rows: Path, folder: Path, path: Path) -> bool:
 
 
 def _files(folder: Path, *within: str) -> dict[str, int]:
-    """Their sizes, by name."""
+    """Return the sizes of the files to back up from these subfolders, by name."""
     found = {}
     for top in within:
         for parent, _folders, names in os.walk(folder / top):
@@ -220,7 +220,7 @@ def _disk(folder: Path) -> int:
 
 
 def _spare(store: Store, folder: Path) -> int:
-    """The bytes to leave free there. Only the disk that the bot writes to needs any."""
+    """Return the bytes to leave free in a folder. Only the bot's own disk needs any."""
     return SPARE_BYTES if _disk(folder) == _disk(store.folder) else 0
 
 

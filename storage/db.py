@@ -24,7 +24,7 @@ GUEST_PAUSE_SECONDS = 0.11
 
 
 class _Turns:
-    """First come, first served. With a plain lock, a loop of writes would shut chat out."""
+    """A first-come, first-served lock. With a plain one, a loop of writes would shut chat out."""
 
     def __init__(self, pause: float) -> None:
         self._pause, self._free_at = pause, 0.0
@@ -58,7 +58,7 @@ class Database:
         durable: bool = True,
         guest: bool = False,
     ) -> None:
-        """SQLite in `folder`, unless `url` names PostgreSQL.
+        """Open SQLite in `folder`, or else the PostgreSQL database that `url` names.
 
         If not `durable` it is quicker, and may not survive a power cut.
         A `guest` works beside the bot's process, and pauses between writes to let it in.
@@ -75,13 +75,13 @@ class Database:
 
     @contextmanager
     def read(self) -> Iterator[Session]:
-        """One consistent view, which never waits for a writer."""
+        """Open a read transaction: one consistent view, which never waits for a writer."""
         with Session(self._engine, autoflush=False, info={**self._info, "known": {}}) as db:
             yield db
 
     @contextmanager
     def write(self) -> Iterator[Session]:
-        """Commits at the end, or changes nothing. Keep it short, and off the network."""
+        """Open a write transaction, which commits whole or not at all. Keep it short."""
         with (
             self._turns.take(),
             Session(self._writer, expire_on_commit=False, info=self._info) as db,
@@ -100,13 +100,13 @@ class Database:
 
 
 def folder_of(db: Session) -> Path:
-    """The data folder, which also holds the roads and the map tiles."""
+    """Return the data folder, which also holds the roads and the map tiles."""
     folder: Path = db.info["folder"]
     return folder
 
 
 def once(db: Session, ask: Callable[[Session], T]) -> T:
-    """A reader's view never changes, so it need ask only once. A writer asks each time."""
+    """Cache `ask(db)` for a read transaction, whose view never changes. A writer asks each time."""
     known: dict[object, T] = db.info.get("known", {})
     if ask not in known:
         known[ask] = ask(db)
@@ -114,7 +114,7 @@ def once(db: Session, ask: Callable[[Session], T]) -> T:
 
 
 def counted(db: Session, rows: Any, most: int | None = None) -> int:
-    """How many rows a query gives. With `most`, it stops counting there."""
+    """Count the rows that a query gives, stopping at `most` if that is given."""
     return db.exec(select(func.count()).select_from(rows.limit(most).subquery())).one()
 
 
@@ -131,7 +131,7 @@ def set_values(db: Session, table: Any, which: Any, **values: Any) -> None:
 
 
 def add_rows(db: Session, table: Any, rows: Sequence[dict[str, Any]], **shared: Any) -> None:
-    """Column by column, each value converted once: SQLAlchemy's way takes longer than writing."""
+    """Insert many rows, converting each distinct value once. SQLAlchemy's own way is slower."""
     if not rows:
         return
     connection, columns = db.connection(), {}
@@ -156,7 +156,7 @@ def add_rows(db: Session, table: Any, rows: Sequence[dict[str, Any]], **shared: 
 
 
 def change_rows(db: Session, table: Any, rows: list[dict[str, Any]]) -> None:
-    """Each row names its `id`, and the columns to change."""
+    """Update many rows. Each names its `id`, and the columns to change."""
     if rows:
         # Past the ORM, whose bookkeeping takes longer than the writing.
         db.flush()
@@ -181,7 +181,7 @@ def _within(transaction: Callable[[], Any], work: Callable[[Session], T]) -> T:
 
 
 def _bring_up_to_date(store: Store) -> bool:
-    """True if there was no database before."""
+    """Create or migrate the database, backing up an old one first. True if it is new."""
     with store.plain() as connection:
         if migrations.is_current(connection, store.name):
             return False

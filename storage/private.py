@@ -17,7 +17,7 @@ def create(path: Path) -> None:
 
 
 def exposed(paths: Iterable[Path]) -> list[Path]:
-    """The files that other users may read or write. Windows keeps its rights elsewhere."""
+    """List the files that other users may read or write. Always empty on Windows."""
     found = []
     for path in paths if os.name == "posix" else ():
         with suppress(OSError):

@@ -11,7 +11,7 @@ _NUMERALS = str.maketrans("٫٬،−–‐", ".,,---", DIRECTION_MARKS)
 
 
 def plain_digits(text: str) -> str:
-    """Digits and their punctuation, of any script, in ASCII."""
+    """Convert digits and their punctuation, of any script, to ASCII."""
     if text.isascii():
         return text
     text = unicodedata.normalize("NFKC", text).translate(_NUMERALS)
@@ -19,12 +19,12 @@ def plain_digits(text: str) -> str:
 
 
 def tidy(text: str) -> str:
-    """One line, with no control characters."""
+    """Make one line of a text, with no control characters."""
     return " ".join(re.sub(r"[\x00-\x1f\x7f\u202a-\u202e\u2066-\u2069]", " ", text).split())
 
 
 def fold(text: str) -> str:
-    """For comparing names: without case, accents or punctuation."""
+    """Drop case, accents and punctuation, for comparing names."""
     if not text:
         return ""
     if not text.isascii():

@@ -1,4 +1,4 @@
-"""A latitude and a longitude, in any notation. Strict: a misread place sends someone astray."""
+"""Reading a latitude and a longitude in any notation, strictly: a misread one misleads a crew."""
 
 import re
 
@@ -24,7 +24,7 @@ _HEMISPHERES = {"北緯": "N", "南緯": "S", "東經": "E", "西經": "W"}
 
 
 def position(lat: str, lon: str) -> Position:
-    """From two cells or words, in decimal degrees or in degrees and minutes."""
+    """Read a position from two cells or words, in decimal degrees or degrees and minutes."""
     if not lat.strip() or not lon.strip():
         raise Refused(_("the latitude or longitude is missing"))
     north, east = degrees(lat, "NS"), degrees(lon, "EW")
@@ -39,7 +39,7 @@ def position(lat: str, lon: str) -> Position:
 
 
 def degrees(text: str, hemispheres: str) -> float | None:
-    """One angle. `hemispheres` is NS or EW."""
+    """Read one angle, or return None. `hemispheres` is NS or EW."""
     if (number := decimal(text)) is not None:
         return number
     text = _WEST.sub("W", _plain(text[:60]))
@@ -58,7 +58,7 @@ def degrees(text: str, hemispheres: str) -> float | None:
 
 
 def pair(text: str) -> tuple[str, str] | None:
-    """The latitude and longitude in a text that holds nothing else."""
+    """Split a text that holds only coordinates into its latitude and its longitude."""
     plain = _WEST.sub("W", _plain(text[:300])).strip("()[] ")
     spaced = re.fullmatch(r"(\d[\d .,:]+[NS])[ ,;]+(\d[\d .,:]+[EW])", plain)
     found = spaced or _PAIR.fullmatch(plain)

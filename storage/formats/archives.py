@@ -1,4 +1,4 @@
-"""Zip files, which is what workbooks, KMZ and shared shapefiles are. Nothing is put on disk."""
+"""Reading and writing zip files in memory: workbooks, KMZ files and zipped shapefiles."""
 
 import io
 import zipfile

@@ -1,4 +1,4 @@
-"""Regions and danger zones, from geodata or from a table with outlines."""
+"""Reading regions and danger zones, from geodata or from a table with outlines."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -68,7 +68,7 @@ class RegionShape:
     qualifier: str = field(default="", compare=False)  # what would tell it from a namesake
 
     def qualified(self) -> "RegionShape":
-        """Named as “San Isidro (Northtown)”. An alert may still call it by its plain name."""
+        """Rename it as “San Isidro (Northtown)”, keeping the plain name as a code for alerts."""
         ending = f" ({self.qualifier[: LONGEST_NAME // 2]})"
         name = self.plain_name[: LONGEST_NAME - len(ending)].strip() + ending
         return replace(self, name=name, codes=tuple(sorted({*self.codes, fold(self.plain_name)})))
@@ -86,7 +86,7 @@ class ZoneFile(Parsed):
 
 
 def read_regions(data: bytes, choices: Choices | None = None) -> RegionFile:
-    """Features that share a name make one region, unless their codes or their towns differ."""
+    """Read regions, joining features that share a name unless their codes or towns differ."""
     shapes, parsed = _read(data, choices or Choices(), "")
     by_name: dict[str, dict[tuple[str, ...], list[RegionShape]]] = {}
     for each in shapes:
@@ -140,12 +140,12 @@ def read_outline(geometry: Any) -> BaseGeometry:
 
 
 def _is_ring(corners: Any) -> bool:
-    """People often draw round an area with the tool for lines."""
+    """Whether a line is closed. People often draw round an area with the tool for lines."""
     return isinstance(corners, list) and len(corners) > 3 and corners[0] == corners[-1]
 
 
 def _read(data: bytes, choices: Choices, nameless: str) -> tuple[list[RegionShape], dict[str, Any]]:
-    """With `nameless`, a feature needs no name, and has no value."""
+    """Read one shape for each feature. `nameless` is the default name, which only zones have."""
     remarks: list[str] = []
     found = list(_features(data, choices, remarks).items())
     if len(found) > MOST_FEATURES:

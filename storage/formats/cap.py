@@ -98,7 +98,7 @@ class Message:
 
 
 def message_from(element: Element, drawn: Drawn | None = None) -> Message:
-    """Alerts from one document share `drawn`, and with it the limits on polygons."""
+    """Read one <alert>. Those of one document share `drawn`, and so the limits on polygons."""
     _check_version(element)
     alert, drawn = _Fields(element), drawn or Drawn()
     sender = alert.required("sender")[:LONGEST_LINE]
@@ -126,7 +126,7 @@ def message_from(element: Element, drawn: Drawn | None = None) -> Message:
 
 
 def read_time(text: str) -> datetime | None:
-    """A time in a parameter, which has no set form."""
+    """Read a time that has no set form, as in a parameter, and return it in UTC."""
     return _in_utc(moment, _LAST_ZONE) if (moment := _moment(text)) else None
 
 
@@ -185,7 +185,7 @@ class _Fields:
         raise Refused(_(why, name=name, text=excerpt(text), choices=", ".join(choices)))
 
     def choices(self, name: str) -> tuple[str, ...]:
-        """Those that CAP knows, in the schema's order, which is the gravest first."""
+        """List the given values that CAP knows, in the schema's order: the gravest first."""
         given = {_spelled(word) for line in self.lines(name) for word in re.split("[,;]", line)}
         return tuple(each for each in _CHOICES[name].split() if each.casefold() in given)
 
@@ -264,7 +264,7 @@ def _spelled(text: str) -> str:
 
 
 def _moment(text: str) -> datetime | None:
-    """As XML Schema or RSS writes it. It may have no offset."""
+    """Parse a time as XML Schema or RSS writes it. The result may have no offset."""
     with suppress(ValueError, OverflowError):
         if not _TIME.fullmatch(written := text.upper()):
             return parsedate_to_datetime(text[:100])
@@ -279,7 +279,7 @@ def _in_utc(moment: datetime, zone: tzinfo) -> datetime:
 
 
 def _references(text: str, own_sender: str) -> Iterator[tuple[str, str]]:
-    """Each should be sender,identifier,sent. A Cancel that gives less must still cancel."""
+    """Yield each reference's sender and identifier. An incomplete one must still cancel."""
     for piece in re.split(r",\d{4}-\d\d-\d\dT[^ ,]*+(?:[ ,]|$)", close_commas(text)):
         # Against the rules, some senders have spaces in their names.
         for reference in [piece] if piece.count(",") == 1 else piece.split():

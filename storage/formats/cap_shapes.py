@@ -1,4 +1,4 @@
-"""The polygons and circles of a CAP message, as outlines that are valid."""
+"""Reading the polygons and circles of a CAP message as valid outlines."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -48,7 +48,7 @@ def _number(text: str) -> float | None:
 
 
 def _point(name: str, text: str) -> tuple[float, float]:
-    """Longitude first. Some agencies let it run on past ±180, and some add a height."""
+    """Read a point, and return its longitude first. That may pass ±180, and a height may follow."""
     first, _comma, rest = text.partition(",")
     second, comma, height = rest.partition(",")
     lat, lon = _number(first), _number(second)
@@ -97,7 +97,7 @@ def read_polygon(text: str, drawn: Drawn) -> BaseGeometry:
 
 
 def without(polygons: list[BaseGeometry], holes: list[BaseGeometry]) -> list[BaseGeometry]:
-    """The polygons less the holes. One that lies within a hole is an island there, and stays."""
+    """Cut the holes out of the polygons. A polygon within a hole is an island, and stays."""
     tree = shapely.STRtree(holes)
     return [
         _joined([each - shapely.union_all([h for h in met if not h.contains_properly(each)])])
@@ -108,7 +108,7 @@ def without(polygons: list[BaseGeometry], holes: list[BaseGeometry]) -> list[Bas
 
 
 def _unwrapped(ring: NDArray[np.float64]) -> NDArray[np.float64]:
-    """With longitudes that run on past ±180, so that each side takes the short way round."""
+    """Let a ring's longitudes run on past ±180, so that each side takes the short way round."""
     steps = np.diff(ring[:, 0], prepend=ring[0, 0])
     leaps = np.where(abs(steps) > 180, np.sign(steps), 0)
     longitudes = ring[:, 0] - 360 * leaps.cumsum()
@@ -135,7 +135,7 @@ def _mended(ring: NDArray[np.float64], drawn: Drawn) -> BaseGeometry:
 
 
 def _meetings(ring: NDArray[np.float64], crossing: bool) -> Iterator[int]:
-    """In batches, how many pairs of sides cross, or only have boxes that overlap."""
+    """Count, in batches, the pairs of sides that cross, or else whose boxes overlap."""
     sides = np.asarray(shapely.linestrings(np.stack([ring[:-1], ring[1:]], axis=1)))
     tree = shapely.STRtree(sides)
     for start in range(0, len(sides), 20):

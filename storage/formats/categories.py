@@ -1,4 +1,4 @@
-"""A report's categories, from the words and numbers that other systems use for them."""
+"""Reading a report's categories from the words and numbers that other systems use."""
 
 import re
 from collections.abc import Iterable
@@ -44,7 +44,7 @@ _NUMBER = re.compile(r"([1-8])[a-zA-Z]?(?:\.(?!\d)|$)")
 def read_categories(
     cell: str, by_number: bool = True
 ) -> tuple[tuple[Category, ...], tuple[str, ...]]:
-    """A cell's categories, and its labels that are unknown and count as Other.
+    """Return a cell's categories, and its unknown labels, which count as Other.
 
     A label's words decide. With `by_number`, its number decides where the words are unknown.
     """
@@ -62,7 +62,7 @@ def read_categories(
 
 
 def has_ushahidi_numbers(cells: Iterable[str]) -> bool:
-    """False if most of a file's numbered labels show that it has a numbering of its own."""
+    """Whether a file numbers categories as Ushahidi does, judged by most of its labels."""
     balance = 0
     for label in {label for cell in set(cells) for label in _labels(cell)}:
         if (numbered := _by_number(label)) and (named := _by_words(label, numbered)):
@@ -71,7 +71,7 @@ def has_ushahidi_numbers(cells: Iterable[str]) -> bool:
 
 
 def numbered_categories(cell: str) -> set[Category]:
-    """What the numbers in a cell mean in Ushahidi's scheme, whatever its words say."""
+    """Return the categories that a cell's numbers mean to Ushahidi, whatever its words say."""
     return {each for label in _labels(cell) for each in _by_number(label)}
 
 
@@ -85,7 +85,7 @@ def _by_number(label: str) -> set[Category]:
 
 
 def _by_words(label: str, numbered: set[Category]) -> set[Category]:
-    """A bar parts translations. Where they differ, the number or else the plainest decides."""
+    """Read a label's translations, split by bars. Prefer the numbered, then the fewest."""
     readings = filter(None, map(_named_in, label.split("|")))
     return min(readings, key=lambda each: (each != numbered, len(each)), default=set())
 

@@ -1,4 +1,4 @@
-"""What a file may leave open, and the answers that settle it."""
+"""The questions that reading a file may raise, and the admin's answers to them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -35,7 +35,7 @@ class Question:
 
 
 class Doubt(Refused):
-    """The reader will not guess, and can go on once the question is answered."""
+    """A refusal to guess. Reading can go on once its question is answered."""
 
     def __init__(self, message: str, question: Question) -> None:
         super().__init__(message)
@@ -59,7 +59,7 @@ class Choices:
     likely_countries: tuple[str, ...] = ()
 
     def answered(self, topic: Topic, answer: str, of_field: str = "") -> "Choices":
-        """Raises ValueError if it is no answer to that."""
+        """Return these choices with one more answer. Raises ValueError if it is not valid."""
         match topic:
             case Topic.DATES:
                 return replace(self, dates=DateOrder(answer))

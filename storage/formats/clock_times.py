@@ -1,4 +1,4 @@
-"""From one time of day to another, or for how many hours, as people type it."""
+"""Reading a typed range of times, or a typed number of hours."""
 
 import re
 from contextlib import suppress
@@ -29,7 +29,7 @@ _PARTS_OF_A_DAY = {
 
 
 def read_times(text: str) -> tuple[time, time]:
-    """Such as "9-13", "9:30 to 1pm" or "22-6". "9-5" ends in the afternoon."""
+    """Read a range such as "9-13", "9:30 to 1pm" or "22-6". "9-5" ends in the afternoon."""
     plain = tidy(text).lower().replace("noon", "12pm").replace("midnight", "12am")
     to = rf"(?<![a-z]){re.escape(_('to'))}(?![a-z])(?=\s*\d)"
     found = _RANGE.fullmatch(re.sub(to, "-", plain).replace("：", ":"))
@@ -51,7 +51,7 @@ def read_times(text: str) -> tuple[time, time]:
 
 
 def read_hours(text: str) -> int:
-    """The whole hours in “2.5”, “90 min”, “9am-1pm” or “all day”. Of “2-4 hours”, the fewer."""
+    """Read whole hours from “2.5”, “90 min”, “9am-1pm” or “all day”. “2-4 hours” gives 2."""
     plain = tidy(plain_digits(text[:100])).lower()
     named = (n for n, words in _PARTS_OF_A_DAY.items() if fold(plain) in words.split(", "))
     hours: float | None = next(named, None)

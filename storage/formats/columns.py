@@ -1,4 +1,4 @@
-"""Which column holds what: proposed from the headings, unless someone has said."""
+"""Mapping a table's columns to fields, from their headings or from an admin's choices."""
 
 import hashlib
 import re
@@ -46,13 +46,13 @@ class Parsed:
 
 
 def without(row: int, lacking: Field, fault: object) -> str:
-    """The remark on a row that is imported although one of its cells cannot be read."""
+    """Word the remark on a row that is imported although one of its cells cannot be read."""
     label = _(lacking.label)
     return _("Row {row} is kept without “{field}”: {fault}.", row=row, field=label, fault=fault)
 
 
 def headings_of(cells: Sequence[str]) -> list[str]:
-    """Each different from the others, so that it can be chosen."""
+    """Make a unique heading of each cell, so that an admin can choose any column."""
     seen: Counter[str] = Counter()
     found = []
     for n, cell in enumerate(cells, 1):
@@ -63,13 +63,13 @@ def headings_of(cells: Sequence[str]) -> list[str]:
 
 
 def layout_of(headings: Sequence[str]) -> str:
-    """The same for the next file from the same form, whatever the order of its columns."""
+    """Return a digest of the headings, in any order, by which a form's next file is known."""
     names = sorted(_squashed(each) for each in headings if not re.fullmatch(r"\(\d+\)", each))
     return hashlib.sha256("|".join(names).encode()).hexdigest()[:24]
 
 
 def propose(header: Sequence[str], tags: Sequence[str], fields: Fields) -> Places:
-    """Whole headings claim their columns first; then their main words, tags and patterns."""
+    """Map fields to columns: by whole headings first, then by main words, tags and patterns."""
     # Kobo follows a question that has several answers with a column of 0 and 1 for each.
     questions = set(header) - {""}
     header = ["" if each.rpartition("/")[0] in questions else each for each in header]
@@ -137,7 +137,7 @@ def _squashed(heading: str) -> str:
 
 
 def _bare(heading: str) -> str:
-    """Without the group that a Kobo form puts first, a question's number, or a unit."""
+    """Squash a heading, less the group that Kobo puts first, a question's number, or a unit."""
     plain = re.sub(r"\(.*?\)|\[.*?\]|^\d+[.)]\s", "", heading[:200])
     return _squashed(plain.rpartition("/")[2]) if plain.strip() else ""
 

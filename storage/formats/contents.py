@@ -1,4 +1,4 @@
-"""What a file holds, and its reader."""
+"""Guessing what a file holds, and passing it to the right reader."""
 
 import re
 from dataclasses import replace
@@ -51,7 +51,7 @@ def holds_alerts(data: bytes) -> bool:
 
 
 def guess(data: bytes, choices: Choices) -> Content:
-    """The admin sees the guess before anything is done, and can change it."""
+    """Guess what a file holds. The admin sees the guess first, and can change it."""
     if not workbooks.is_workbook(data) and features.is_geodata(data):
         found = features.read_features(data, choices.sheet)
         if any(each.geometry and not features.point_of(each) for each in found):

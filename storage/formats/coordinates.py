@@ -1,4 +1,4 @@
-"""The one reader of typed places: words, with coordinates, a plus code or a map link among them."""
+"""Reading a typed place: words, with coordinates, a plus code or a map link among them."""
 
 import math
 import re
@@ -114,7 +114,7 @@ class _Found:
 
 
 def read_place(text: str, near: Position | None = None) -> TypedPlace:
-    """The words and the point in a typed place. Never raises.
+    """Split a typed place into its words and its point. Never raises.
 
     `near` completes a short plus code, and vouches for coordinates that have few decimals.
     """
@@ -131,7 +131,7 @@ def read_place(text: str, near: Position | None = None) -> TypedPlace:
 
 
 def in_one_cell(text: str) -> tuple[str, str] | None:
-    """The latitude and longitude as a cell writes them, for a caller that may swap them."""
+    """Return a cell's latitude and longitude as text, for a caller that may swap them."""
     number = r"([+-]?\d{1,3}\.\d+)"
     # Kobo adds an altitude and a precision.
     if kobo := re.fullmatch(rf"{number} {number}(?: -?[\d.]+){{1,2}}", plain_digits(text[:300])):
@@ -223,7 +223,7 @@ def _apart(one: Position, other: Position) -> float:
 
 
 def _without(text: str, spans: list[tuple[int, int]]) -> str:
-    """The words round the spans, less the brackets and commas that only set those off."""
+    """Return the text outside the spans, less the brackets and commas that only set those off."""
     edges = [0, *(edge for span in spans for edge in span), len(text)]
     parts = [tidy(text[start:end]) for start, end in zip(edges[::2], edges[1::2], strict=True)]
     return ", ".join(filter(None, (_SETS_OFF.sub("", each) for each in parts)))

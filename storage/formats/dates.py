@@ -1,4 +1,4 @@
-"""Dates in a column. Whether the day or the month comes first is settled from all of them."""
+"""Reading a column of dates. All of them together decide whether the day comes first."""
 
 import re
 from collections.abc import Iterable
@@ -41,7 +41,7 @@ _REWRITES = [
 
 
 def settle_order(cells: Iterable[tuple[int, str]]) -> DateOrder:
-    """From (row number, cell) pairs."""
+    """Decide from (row number, cell) pairs whether the day or the month comes first."""
     proof: dict[DateOrder, int] = {}
     doubt = None
     settled: dict[tuple[int, int], int] = {}  # rows of year-first dates, by month and day
@@ -81,7 +81,7 @@ def settle_order(cells: Iterable[tuple[int, str]]) -> DateOrder:
 
 
 def read_date(cell: str, order: DateOrder) -> datetime:
-    """Naive unless the cell names its offset."""
+    """Read a date and time. It is naive unless the cell names its offset."""
     with suppress(ValueError, ArithmeticError):
         moment = _parse(plain_digits(cell), order)
         if 1900 <= moment.year <= 2200 and abs(moment.utcoffset() or timedelta()).days == 0:
@@ -90,7 +90,7 @@ def read_date(cell: str, order: DateOrder) -> datetime:
 
 
 def at_time(day: datetime, cell: str) -> datetime:
-    """For a time of day that has a column of its own."""
+    """Combine a day with a time of day that has a column of its own."""
     if re.fullmatch(r"0[.,]\d+", cell):
         cell = str(timedelta(seconds=round(float(cell.replace(",", ".")) * 86_400) % 86_400))
     try:
@@ -112,7 +112,7 @@ def _turned(settled: dict[tuple[int, int], int], months: set[int]) -> int | None
 
 
 def _numeric(cell: str) -> re.Match[str] | None:
-    """A weekday or a time may come before it."""
+    """Find a date such as 10/12/2025 in a cell. A weekday or a time may come before it."""
     found = _NUMERIC.search(cell[:60])
     return found if found and not re.search(r"[\d/.\-]$", cell[: found.start()]) else None
 
@@ -177,7 +177,7 @@ def _in_english(word: re.Match[str]) -> str:
 
 @cache
 def _names() -> dict[str, str]:
-    """Months, and weekdays, which say nothing more."""
+    """Map the names of months in other languages to English, and those of weekdays to nothing."""
     from babel.dates import get_day_names, get_month_names
 
     days = {fold(day): "" for each in _LOCALES for day in get_day_names(locale=each).values()}

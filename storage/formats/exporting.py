@@ -1,4 +1,4 @@
-"""One listing of rows, written in whichever format is asked for."""
+"""Writing a listing of rows as a workbook, CSV, GeoJSON or GPX."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -50,13 +50,13 @@ class Listing:
         rows: Iterable[Mapping[str, object]],
         labels: Sequence[str] = (),
     ) -> "Listing":
-        """Only the columns that `header` names are kept."""
+        """Make a listing from mappings, keeping only the columns that `header` names."""
         names = header.split()
         return cls(title, names, [tuple(row[name] for name in names) for row in rows], labels)
 
 
 def write(listings: Sequence[Listing], form: Format, hxl: bool, made: datetime) -> bytes:
-    """Only a workbook holds more than the first."""
+    """Write listings as a file. Only a workbook holds more than the first."""
     match form:
         case Format.XLSX:
             return write_workbook([_sheet(each, hxl) for each in listings], made)
@@ -85,7 +85,7 @@ def _sheet(listing: Listing, hxl: bool) -> Sheet:
 
 
 def _pieces(text: str) -> Iterator[str]:
-    """Each after the first starts with a comma, so none passes for a formula."""
+    """Split an outline to fit cells. Later pieces start with a comma, and so are no formula."""
     while len(text) > LONGEST_CELL:
         cut = text.rindex(",", 1, LONGEST_CELL)
         yield text[:cut]

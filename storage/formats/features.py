@@ -1,4 +1,4 @@
-"""Shapes with properties, from GeoJSON, KML, KMZ, GPX or a zipped shapefile."""
+"""Reading shapes and their properties from GeoJSON, KML, KMZ, GPX or a zipped shapefile."""
 
 import json
 import re
@@ -29,12 +29,12 @@ def is_geodata(data: bytes) -> bool:
 
 
 def is_map(xml: bytes) -> bool:
-    """KML or GPX, and so no alert."""
+    """Whether an XML document is KML or GPX, and so not an alert."""
     return bool(re.search(rb"<(\w+:)?(kml|gpx)[\s>]", xml[:8192].replace(b"\0", b"")))
 
 
 def read_features(data: bytes, layer: str | None = None) -> list[Feature]:
-    """In longitude and latitude, whatever the file's own projection."""
+    """Read a file's features in longitude and latitude, whatever its own projection."""
     if archives.is_zip(data):
         archive = archives.Archive(data)
         if not archive.ending(".shp") and (parts := archive.ending(".kml")):
@@ -59,7 +59,7 @@ def read_features(data: bytes, layer: str | None = None) -> list[Feature]:
 
 
 def pick(names: Sequence[str], wanted: str | None) -> str:
-    """One of the files in an archive."""
+    """Choose the wanted file of an archive, or its only one. Otherwise ask which."""
     if not names:
         raise Refused(_("The archive holds no table, shapefile, KML or GeoJSON."))
     stems = [PurePosixPath(name).stem for name in names]
@@ -72,7 +72,7 @@ def pick(names: Sequence[str], wanted: str | None) -> str:
 
 
 def point_of(feature: Feature) -> tuple[str, str] | None:
-    """Its latitude and longitude, as cells."""
+    """Return a point's latitude and longitude as text. None for any other shape."""
     match feature.geometry:
         case {"type": "Point", "coordinates": [lon, lat, *_rest]} | {
             "type": "MultiPoint",

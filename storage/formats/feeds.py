@@ -1,4 +1,4 @@
-"""The CAP alerts in a document: one alert, an Atom or RSS feed, or an envelope such as EDXL-DE."""
+"""Reading the CAP alerts in a document: one alert, an Atom or RSS feed, or an envelope."""
 
 import hashlib
 import re
@@ -103,7 +103,7 @@ def _envelope(root: Element) -> AlertFile:
 def _embedded(
     element: Element, drawn: Drawn, signed: bool = False, unescaped: bool = False
 ) -> Iterator[Message | Refused]:
-    """Each alert at or under the element, or what is wrong with it."""
+    """Yield each alert at or under the element, or what is wrong with it."""
     try:
         if _is_alert(element):
             message = message_from(element, drawn)
@@ -151,7 +151,7 @@ def _link(root: Element, entry: Element) -> Link | None:
 
 
 def _ranked_links(entry: Element) -> Iterator[tuple[int, str, Element]]:
-    """The lower the rank, the likelier that the link leads to CAP."""
+    """Yield an entry's links, each with a rank. The lower, the likelier it leads to CAP."""
     for child in entry:
         name, kind = name_of(child), child.get("type", "").lower()
         if name not in ("link", "enclosure", "content", "id", "guid", "cap"):

@@ -1,4 +1,4 @@
-"""GeoJSON, in and out."""
+"""Reading and writing GeoJSON."""
 
 import json
 import re
@@ -44,7 +44,7 @@ def read(data: bytes) -> list[Feature]:
 
 
 def write(features: Iterable[tuple[Mapping[str, object], Any]]) -> bytes:
-    """From properties and geometries, one to a line."""
+    """Write pairs of properties and a geometry as GeoJSON, one feature to a line."""
     records = ({"type": "Feature", "properties": p, "geometry": g} for p, g in features)
     lines = (json.dumps(each, ensure_ascii=False, default=as_text) for each in records)
     return ('{"type": "FeatureCollection", "features": [\n' + ",\n".join(lines) + "\n]}\n").encode()

@@ -1,4 +1,4 @@
-"""GPX 1.1, which offline map apps open."""
+"""Reading and writing GPX 1.1, which offline map apps open."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -53,7 +53,7 @@ def write_tracks(
 
 
 def read(root: Element) -> list[Feature]:
-    """Its waypoints."""
+    """Read a GPX file's waypoints as features."""
     found = []
     for point in (each for each in root if name_of(each) == "wpt"):
         own = {name_of(cell): cell.text or "" for cell in point.iterfind(f".//{{{_OWN}}}row/*")}

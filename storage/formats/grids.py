@@ -1,4 +1,4 @@
-"""Any file that is a table underneath, as rows of text: CSV, a workbook, or points on a map."""
+"""Reading a CSV file, a workbook or a map's points as rows of text."""
 
 import csv
 import io
@@ -72,7 +72,7 @@ def grids(data: bytes, sheet: str | None, most: int) -> list[Grid]:
 
 
 def _is_longer(text: str, most: int) -> bool:
-    """Roughly, and quickly: lines with a letter or digit, outside quotation marks."""
+    """Estimate quickly whether a text has over `most` rows, not counting breaks within quotes."""
     unquoted = re.sub(r'"[^"]*+"', "x", text)
     return sum(1 for _line in re.finditer(r"\w.*", unquoted)) > most
 
@@ -98,7 +98,7 @@ def _records(text: str, separator: str, *, strict: bool = True) -> Iterator[list
 
 
 def _unguarded(cell: str) -> str:
-    """Some exports write ="0123" to keep a number as text."""
+    """Remove a cell's guards: apostrophes before formulas, or the ="…" round a number."""
     if kept := re.fullmatch(r'="([\d +().,-]*)"', cell):
         return kept[1]
     cell = _INNER_GUARD.sub(r"\1", cell)

@@ -1,4 +1,4 @@
-"""Placemarks from KML, as Google Earth, My Maps, ArcGIS and QGIS save it."""
+"""Reading placemarks from KML, as Google Earth, My Maps, ArcGIS and QGIS save it."""
 
 import html
 import re
@@ -62,7 +62,7 @@ def _data(placemark: Element) -> dict[str, str]:
 
 
 def _inner_markup(element: Element) -> str:
-    """The element's text, with any HTML that was written into it as XML."""
+    """Return an element's text, with any HTML that was written into it as XML."""
     inner = (
         f"<{name_of(each)}>{_inner_markup(each)}</{name_of(each)}>{each.tail or ''}"
         for each in element
@@ -87,7 +87,7 @@ def _description(markup: str, data: dict[str, str]) -> tuple[str, dict[str, str]
 
 
 def _take_table(markup: str) -> tuple[str, dict[str, str]]:
-    """The markup without its table of fields, and those fields."""
+    """Return the markup without its table of fields, and those fields."""
     written = [found[0] for found in _ROW.finditer(markup)]
     rows = [
         [html.unescape(_TAG.sub("", _BREAK.sub("\n", cell))).strip() for cell in cells]
@@ -109,7 +109,7 @@ def _take_table(markup: str) -> tuple[str, dict[str, str]]:
 
 
 def _without_markup(text: str) -> str:
-    """Google Earth and My Maps keep a description as HTML."""
+    """Turn a description's HTML, as Google Earth and My Maps keep it, into plain text."""
     lines, breaks = _BREAK.subn("\n", text)
     plain, tags = _TAG.subn("", lines.replace("</td>", " "))
     if not (breaks or tags):

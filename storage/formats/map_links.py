@@ -1,4 +1,4 @@
-"""The point that a link to a map names, read without opening the link."""
+"""Reading the point that a link to a map names, without opening the link."""
 
 import math
 import re
@@ -38,14 +38,14 @@ class Target:
     view_zoom: float | None = None  # if it has no pin, and this is the centre of its view
 
     def reach_m(self, lat: float) -> int | None:
-        """From a view's centre to the edge of a phone's screen."""
+        """Return the metres from a view's centre to the edge of a phone's screen, or None."""
         if self.view_zoom is None:
             return None
         return round(200 * 156_543 * math.cos(math.radians(lat)) / 2 ** min(self.view_zoom, 20))
 
 
 def find_links(text: str) -> Iterator[tuple[int, int]]:
-    """Where each link starts and ends, whether or not it has a scheme."""
+    """Yield where each link starts and ends, whether or not it has a scheme."""
     for found in _LINK.finditer(text):
         link = _NOT_PART.sub("", found[0])
         if link.endswith(")") and "(" not in link:
@@ -54,7 +54,7 @@ def find_links(text: str) -> Iterator[tuple[int, int]]:
 
 
 def target_of(link: str) -> Target | None:
-    """The pin or the destination. Only a link that names neither gives the centre of its view."""
+    """Return a link's pin or destination or, if it names neither, the centre of its view."""
     # A consent or redirect page carries the real link.
     link = re.sub(r"(?i)^.*[?&](?:continue|url|link|q)=(https?(?::|%3A)[^&]+).*", _inner, link)
     if packed := _packed(link):
@@ -108,7 +108,7 @@ def _pin(link: str, host: str, fields: dict[str, str]) -> str | None:
 
 
 def _yandex_pin(fields: dict[str, str]) -> str | None:
-    """Yandex puts the longitude first, except in a route."""
+    """Read the pin of a Yandex link, which puts the longitude first except in a route."""
     if "rtext" in fields:
         return fields["rtext"].rpartition("~")[2]
     names = ("whatshere[point]", "poi[point]", "pt")
@@ -120,7 +120,7 @@ def _turned(pair: str) -> str:
 
 
 def _last_waypoint(link: str) -> str | None:
-    """From Google's `data`, a tree in which `1m5` is a waypoint that holds the next 5 items."""
+    """Read a route's end from Google's `data`, where `1m5` is a waypoint of the next 5 items."""
     route = re.search(r"!4m\d+!4m(\d{1,4})!([^?]+)", link)
     items = route[2].split("!")[: int(route[1])] if route else []
     at, last = 0, ""
@@ -151,7 +151,7 @@ def _view(link: str, host: str, fields: dict[str, str]) -> Target | None:
 
 
 def _packed(link: str) -> Target | None:
-    """Organic Maps, CoMaps and OpenStreetMap pack the point into the link's own letters."""
+    """Decode the point that Organic Maps, CoMaps or OpenStreetMap packs into a short link."""
     organic = r"(?i:(?:omaps\.app|comaps\.(?:at|app)|ge0\.me)/|^(?:om|cm|ge0)://)"
     if found := re.search(organic + r"([A-Za-z0-9_-]{10})(?:[/?#]|$)", link):
         north, east = _unpacked(found[1][1:], _BASE64 + "-_")  # after one letter for the zoom
@@ -167,7 +167,7 @@ def _packed(link: str) -> Target | None:
 
 
 def _unpacked(code: str, alphabet: str) -> tuple[float, float]:
-    """The middle of a cell, as two fractions whose bits the code gives in turn."""
+    """Decode a cell's middle as two fractions, whose bits alternate in the code."""
     bits = "".join(f"{alphabet.index(letter):06b}" for letter in code)
     cells = 1 << len(bits) // 2
     return (int(bits[::2], 2) + 0.5) / cells, (int(bits[1::2], 2) + 0.5) / cells

@@ -33,14 +33,14 @@ class Identity:
 
     @property
     def marks(self) -> tuple[str, ...]:
-        """What the parts of one place share. Empty if the feature does not say."""
+        """The values that all parts of one place share. Empty if the feature has none."""
         telling = self.codes if any(self.codes) else self.parents
         return tuple(map(fold, telling)) if any(telling) else ()
 
 
 class Identifier:
     def __init__(self, keys: Sequence[str], name_key: str) -> None:
-        """`name_key` is the property that names the regions. Smaller places do not count."""
+        """Pick the properties that identify the places named by `name_key`, not smaller ones."""
         own = _level(name_key)
         levels = {key: _level(key) for key in keys}
         self._parents = sorted((key for key in keys if levels[key] > own), key=levels.__getitem__)
@@ -58,7 +58,7 @@ class Identifier:
 
 
 def qualifiers(places: Sequence[Identity]) -> list[str]:
-    """Words that tell places of one name apart: the town of each, or else its code."""
+    """Return words that tell places of one name apart: the town of each, or else its code."""
     columns = zip(*((*each.parents, *each.codes) for each in places), strict=True)
     for words in columns:
         if all(words) and len(set(map(fold, words))) == len(places):
@@ -71,5 +71,5 @@ def _level(key: str) -> int:
 
 
 def _stem(key: str) -> str:
-    """What ADM4_EN shares with ADM4_PCODE, and TOWNNAME with TOWNCODE."""
+    """Return the part that ADM4_EN shares with ADM4_PCODE, or TOWNNAME with TOWNCODE."""
     return re.sub(r"name|nom|p?code|insee|gid|\b(en|fr|es|ar)\b| ", "", fold(key))

@@ -1,4 +1,4 @@
-"""Tables with an outline in each row: as well-known text, or as a geoshape of ODK or Kobo."""
+"""Reading tables with an outline in each row: well-known text, or an ODK or Kobo geoshape."""
 
 import re
 from itertools import islice
@@ -30,7 +30,7 @@ _GEOSHAPE = re.compile(rf"(?:{_CORNER};){{2}}")
 
 
 def read(data: bytes, sheet: str | None, most: int, remarks: list[str]) -> dict[int, Feature]:
-    """The features by their row's number. Totals and notes are named in `remarks`."""
+    """Read the features, by row number. Totals and notes are left out, and named in `remarks`."""
     every = grids(data, sheet, most)
     # A geoshape holds semicolons, and splitting the rows at those would give more columns.
     fitting = [each for each in every if each.sheet or _has_outlines(each)] or every
@@ -55,7 +55,7 @@ def read(data: bytes, sheet: str | None, most: int, remarks: list[str]) -> dict[
 
 
 def find_outlines(header: tables.Header) -> tuple[int, ...]:
-    """The first column that holds outlines, whatever its heading."""
+    """Find the first column that holds outlines, whatever its heading."""
     every = range(len(header.cells))
     return tuple(n for n in every if any(map(_is_outline, header.column(n))))[:1]
 

@@ -1,4 +1,4 @@
-"""Phone numbers in a column. The country of those in local form is settled from all of them."""
+"""Reading and comparing phone numbers, and working out the country of those in local form."""
 
 import re
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ _OPTIONAL_DIGITS = re.compile(
 
 
 def read_phone(cell: str, country: str | None) -> str:
-    """In international form. Of several, the first."""
+    """Read a cell's first phone number, and return it in international form."""
     import phonenumbers
 
     text = _plain(unrounded(cell))
@@ -49,7 +49,7 @@ def read_phone(cell: str, country: str | None) -> str:
 
 
 def split(cell: str) -> list[str]:
-    """The numbers that a cell lists. An area code before a slash stays with its number."""
+    """Split a cell into the numbers that it lists. An area code stays with its number."""
     if _ROUNDED.fullmatch(cell):
         return [cell]
     found: list[str] = []
@@ -62,7 +62,7 @@ def split(cell: str) -> list[str]:
 
 
 def unrounded(cell: str) -> str:
-    """The digits of a phone that was saved as 1.3195550101E+10. Refused if it lost any."""
+    """Recover a phone that was saved as 1.3195550101E+10. Refused if it lost any digits."""
     if not (found := _ROUNDED.fullmatch(cell)):
         return cell
     if len(found[2]) != int(found[3]):
@@ -72,12 +72,12 @@ def unrounded(cell: str) -> str:
 
 
 def looks_whole(number: str) -> bool:
-    """Whether a number, as `text.phone_number` writes it, has digits enough to reach a person."""
+    """Whether a number, as `phone_number` writes it, has digits enough to reach a person."""
     return _is_whole(_parse(number, None)) if number[0] == "+" else len(number) >= LAST_DIGITS
 
 
 def settle_country(cells: Sequence[tuple[int, str]], likely: Sequence[str]) -> str | None:
-    """From (row number, cell) pairs, and the countries that something else points to."""
+    """Decide the country of local numbers, from (row number, cell) pairs and likely countries."""
     import phonenumbers
 
     texts = [(row, _plain(cell)) for row, cell in cells]
@@ -108,7 +108,7 @@ def settle_country(cells: Sequence[tuple[int, str]], likely: Sequence[str]) -> s
 
 
 def country_named(words: str) -> str:
-    """From its two letters, its calling code or its English name."""
+    """Return a country's code, given its two letters, its calling code or its English name."""
     import phonenumbers
 
     text = plain_digits(words).strip()
@@ -161,7 +161,7 @@ def _country_by_code(phone: str) -> str | None:
 
 
 def _spellings(phone: str, countries: set[str]) -> set[str]:
-    """Each international number that this may be, without the digits that its country lets vary."""
+    """List the international numbers that a phone may be, without their optional digits."""
     readings = [_parse("+" + phone.lstrip("+0"), None)]
     readings += [_parse(phone, country) for country in countries if not phone.startswith("+")]
     return {
@@ -191,7 +191,7 @@ def _parse(text: str, country: str | None) -> "PhoneNumber | None":
 
 
 def _is_whole(number: "PhoneNumber | None") -> bool:
-    """Not one that can be rung only from the same town."""
+    """Whether a number has a full length, and not one that works only within its town."""
     import phonenumbers
 
     reason = number and phonenumbers.is_possible_number_with_reason(number)

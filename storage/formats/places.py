@@ -1,4 +1,4 @@
-"""Where a row is: coordinates in two columns or one, or only an address."""
+"""Reading a row's place: coordinates in two columns or one, or only an address."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -57,7 +57,7 @@ _WORDS = re.compile(r"[^\W\d]{3}.* [^\W\d]{2}")  # as in an address among coordi
 
 
 def complete(header: Header) -> Places:
-    """Settle from the cells what the headings left open, or got wrong."""
+    """Complete or correct the columns for the place, by looking at their cells."""
     places = dict(header.places)
     # Each of Ushahidi's surveys has a point of its own, and perhaps only one has HXL tags.
     for name in _PAIR:
@@ -104,7 +104,7 @@ class Locator:
             self._check_range(table)
 
     def place(self, cells: Cells) -> TypedPlace:
-        """The row's point and its words. Refused if it has numbers that are no coordinates."""
+        """Read a row's point and its words. Refused if it has numbers that are no coordinates."""
         if cells.given("latitude") or cells.given("longitude"):
             return TypedPlace(self.address(cells), angles.position(*self._pair(cells)))
         whole, address = cells.given("coordinates"), self.address(cells)
@@ -120,13 +120,13 @@ class Locator:
         return TypedPlace(words, at, accuracy_m=typed.accuracy_m)
 
     def address(self, cells: Cells) -> str:
-        """Kobo's question for a point is often called “location”."""
+        """Return a row's address, unless it is a point: Kobo often calls that “location”."""
         text = cells.given("location")
         is_numbers = text and text[0] in "-0123456789" and not _LETTER.search(text)
         return "" if is_numbers and coordinates.in_one_cell(text) else text
 
     def written(self, cells: Cells) -> str:
-        """All that the row says of its place, for an admin to make sense of."""
+        """Join all that a row says of its place, for an admin to make sense of."""
         return _joined(*map(cells.given, ("location", "coordinates", *_PAIR)))
 
     def _pair(self, cells: Cells) -> tuple[str, str]:

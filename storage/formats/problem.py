@@ -38,7 +38,7 @@ VALUE_COLUMNS = {
 
 @dataclass(frozen=True, eq=False)
 class ProblemFile:
-    """`volunteer`, `region`, `benefit` and `cost` have one entry per allowed pair."""
+    """A selection problem. `volunteer`, `region`, `benefit` and `cost` list the allowed pairs."""
 
     value: Ints
     volunteer: Ints
@@ -59,7 +59,7 @@ def read_problem(path: Path, values: Path | None = None) -> ProblemFile:
 
 
 def write_problem(problem: ProblemFile) -> bytes:
-    """The JSON form, with one volunteer to a line."""
+    """Write a problem as JSON, with one volunteer to a line."""
 
     def matrix(amounts: Ints) -> str:
         cells = np.zeros((problem.volunteers, len(problem.value)), np.int64)

@@ -1,4 +1,4 @@
-"""From a file's own coordinate system to longitude and latitude."""
+"""Converting a file's own coordinate system to longitude and latitude."""
 
 import re
 from collections.abc import Callable
@@ -11,7 +11,7 @@ _PLAIN = ("CRS84", "4326")
 
 
 def to_degrees(system: str) -> Callable[[Any], Any]:
-    """For GeoJSON geometries. `system` is a name such as EPSG:32618, or a .prj file's text."""
+    """Make a converter for GeoJSON geometries, from a name like EPSG:32618 or a .prj's text."""
     if system.upper().endswith(_PLAIN):
         return lambda geometry: geometry
     import pyproj

@@ -1,4 +1,4 @@
-"""A typed number with its unit, such as 12,500 or 50 m."""
+"""Reading a typed number with its unit, such as 12,500 or 50 m."""
 
 import re
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ _IN_KM = {"mi": 1.609344, "ft": 0.0003048}
 
 
 def read_quantity(text: str, units: Mapping[str, float], whole: bool) -> float | None:
-    """`units` are those that may follow the number, each as a multiple of the one asked for."""
+    """Read a number, or return None. `units` gives each unit's size in the one asked for."""
     found = re.fullmatch(r"(\d[\d.,' ]*?) ?([^\W\d]*)\.?", tidy(plain_digits(text)).lower())
     if not found:
         return None
@@ -36,5 +36,5 @@ def read_quantity(text: str, units: Mapping[str, float], whole: bool) -> float |
 
 
 def read_metres(text: str) -> float | None:
-    """A distance that was asked for in metres."""
+    """Read a distance that was asked for in metres."""
     return read_quantity(text, {"m": 1, "km": 1000}, whole=True)

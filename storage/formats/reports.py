@@ -1,4 +1,4 @@
-"""A table of reports: from Ushahidi, Kobo or Muster, or anyone's own."""
+"""Reading a table of reports: from Ushahidi, Kobo or Muster, or anyone's own."""
 
 import hashlib
 import re
@@ -113,7 +113,7 @@ def read_reports(data: bytes, choices: Choices | None = None) -> ReportFile:
 
 
 def key_of(source_id: str, position: Position | None, more: str = "") -> str:
-    """Two files may both number from 1, so an id alone is no identity."""
+    """Make a report's key from its id and its place, since two files may both number from 1."""
     # To six places first, as GPX and many a spreadsheet keep it.
     where = position and f"{round(position.lat, 6):.4f}|{round(position.lon, 6):.4f}"
     return "r" + hashlib.sha256(f"{source_id}|{where}{more}".encode()).hexdigest()[:24]
@@ -127,14 +127,14 @@ def content_key(
     words: str,
     n: int,
 ) -> str:
-    """The key of a row with no id. Equal rows are separate reports, and this is the `n`th."""
+    """Make the key of a row with no id. Equal rows are separate reports, and this is the `n`th."""
     where = "" if position else f"|{fold(address)}"
     what = f"|{','.join(categories)}|{at and at.replace(tzinfo=None)}|{fold(words)}"
     return key_of("", position, f"{where}{what}|{n}")
 
 
 def _complete(header: Header) -> Places:
-    """Settle from the cells what the headings left open: the place, the title and the words."""
+    """Find the columns for the place, the title and the text that the headings left open."""
     found = _with_title(header, places.complete(header))
     if "description" in {*found, *header.chosen}:
         return found
@@ -152,7 +152,7 @@ def _complete(header: Header) -> Places:
 
 
 def _with_title(header: Header, found: Places) -> Places:
-    """A “name” is the report's title, unless it or the other columns show it to be a person's."""
+    """Take a column headed “name” as the title, unless it seems to hold people's names."""
     name = columns.index_of(header.headings, "name")
     is_free = not any(name in held for held in found.values())
     if name is None or not is_free or "title" in {*found, *header.chosen}:
@@ -194,7 +194,7 @@ class _Reader:
         }
 
     def read(self, row: TableRow) -> tuple[ReportRow | None, str]:
-        """The report and its fault. One whose only fault is its place is given too, unplaced."""
+        """Return a row's report and its fault. A report with a faulty place comes unplaced."""
         if row.flaw:
             return None, row.flaw
         cells, fault = row.cells, ""
@@ -259,7 +259,7 @@ class _Reader:
         )
 
     def _text(self, row: TableRow) -> str:
-        """The description, with whatever a map's table says that no field holds."""
+        """Join the description with whatever a map's table says that no field holds."""
         written = row.written.split(CELL_BREAK) if self.described else []
         listed = (f"{to}: {written[n]}" for n, to in self.described.items() if given(written[n]))
         return "\n".join(filter(None, (row.cells.given("description"), *listed)))[:LONGEST_TEXT]
@@ -274,7 +274,7 @@ class _Reader:
         return Status(belief, closed)
 
     def _contact(self, row: TableRow) -> str:
-        """Every phone that the row gives. One that cannot be rung is named."""
+        """Join every phone that the row gives, and remark on any that cannot be rung."""
         kept, number = [], row.number
         for line in filter(None, map(given, map(tidy, row.cells["phone"].splitlines()))):
             try:
@@ -303,13 +303,13 @@ class _Reader:
 
 
 def _date(cells: Cells) -> str:
-    """A column headed “time” may hold the date too."""
+    """Return the cell that holds a row's date, which may be under the heading “time”."""
     clock = cells["time"]
     return cells.given("date") or (clock if _WHOLE_DATE.search(clock) else "")
 
 
 def _plain_number(cell: str) -> str:
-    """A spreadsheet may save 4052 as 4,052 or 4052.0, and 007 as 7."""
+    """Write a number plainly: a spreadsheet may save 4052 as 4,052 or 4052.0, and 007 as 7."""
     if cell.isascii() and cell.isdigit():
         return cell.lstrip("0") or "0"
     found = re.fullmatch(r"(\d{1,3}(?:[.,'’\s]\d{3})+|\d+)(?:[.,]0{1,2})?", plain_digits(cell))

@@ -1,4 +1,4 @@
-"""XML from strangers: in any encoding, within limits, with no entities and nothing fetched."""
+"""Parsing untrusted XML: in any encoding, within limits, with no entities and nothing fetched."""
 
 import codecs
 import html
@@ -74,7 +74,7 @@ def parse(data: bytes) -> Element:
 
 
 def parse_map(data: bytes) -> Element:
-    """KML and GPX come from admins, and are far larger than any alert."""
+    """Parse KML or GPX with higher limits: it comes from admins, and is larger than any alert."""
     return _parse_or_mend(text_of(data), MOST_MAP_ELEMENTS)
 
 
@@ -111,7 +111,7 @@ def parse_text(text: str, most: int | None = None) -> Element:
 
 
 def without_declaration(text: str) -> str:
-    """Once decoded, it has done its work. Its line breaks stay, so that line numbers are right."""
+    """Remove the XML declaration, but not its line breaks, so that line numbers stay right."""
     return _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
 
 
@@ -124,7 +124,7 @@ def namespace_of(element: Element) -> str:
 
 
 def excerpt(text: str) -> str:
-    """To quote in a refusal: short, and without the parts of a URL that may hold a key."""
+    """Shorten a text to quote in a refusal, without the parts of a URL that may hold a key."""
     return re.sub(r"\?\S+|(?<=//)[^\s/]*@", "", tidy(text[:1000]))[:80]
 
 

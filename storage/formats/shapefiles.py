@@ -1,4 +1,4 @@
-"""One layer of a zipped shapefile."""
+"""Reading one layer of a zipped shapefile."""
 
 import codecs
 import io
@@ -21,7 +21,7 @@ _PARTS = (".shp", ".dbf", ".prj", ".cpg")
 
 
 def gathered(path: Path) -> bytes:
-    """A .shp on disk with the files beside it, as one archive."""
+    """Pack a .shp on disk and the files beside it into one archive."""
     beside = (each for each in path.parent.iterdir() if each.stem == path.stem)
     parts = {each: read_bytes(each) for each in beside if each.suffix.lower() in _PARTS}
     return archives.pack(parts)

@@ -1,4 +1,4 @@
-"""Whether a signed alert is still as it was signed. Who signed it is not checked."""
+"""Checking that a signed alert is still as it was signed. Who signed it is not checked."""
 
 import base64
 import copy
@@ -20,7 +20,7 @@ MOST_SIGNATURES = 3
 
 
 def broken(text: str) -> set[str]:
-    """The identifiers of the alerts whose signatures fail, in XML that `safe_xml` has accepted."""
+    """Return the identifiers of alerts whose signatures fail, in XML that `safe_xml` accepted."""
     root = _parsed(without_declaration(text).encode(errors="replace"))
     found: set[str] = set()
     for alert in root.iter("{*}alert") if root is not None else ():
@@ -38,7 +38,7 @@ def _parsed(data: bytes) -> Any:
 
 
 def _readings(signed: Any) -> Iterator[Any]:
-    """The element with one signature at a time, with and without the namespaces of its feed."""
+    """Yield the element with one signature at a time, with and without its feed's namespaces."""
     for kept in range(min(MOST_SIGNATURES, len(signed.findall(SIGNATURE)) or 1)):
         alone = _parsed(etree.tostring(signed, with_tail=False))
         # A relay adds its own signature beside the sender's.
@@ -52,7 +52,7 @@ def _readings(signed: Any) -> Iterator[Any]:
 
 
 def _may_be_whole(signed: Any) -> bool:
-    """False if the signature fails, or is a mere shell. True if it passes, or cannot be checked."""
+    """Whether a signature passes or cannot be checked. False if it fails or is empty."""
     signature = signed if signed.tag == SIGNATURE else signed.find(SIGNATURE)
     if not all(signature.findtext(f".//{{*}}{name}") for name in ("DigestValue", "SignatureValue")):
         return False

@@ -1,4 +1,4 @@
-"""Whether a report is open and believed, from the words that other systems use for that."""
+"""Reading whether a report is open and believed, from the words that other systems use."""
 
 import re
 from functools import lru_cache
@@ -36,7 +36,7 @@ _UNFINISHED = re.compile(r"(?i)\?|\b(part(ly|ial\w*)|parcial\w*|partiel\w*|re-?o
 
 @lru_cache(maxsize=1024)
 def read_status(cell: str) -> Status | None:
-    """None if the words are unknown. A reason may follow them, as in “Closed, duplicate”."""
+    """Read a status, or None if unknown. A reason may follow it, as in “Closed, duplicate”."""
     plain = re.sub(r"^\d{1,2}\W+", "", cell[:200])
     first = re.split(r"[,;:(/_|.，、（،–—-]| (?:as|by|on) ", plain)[0]
     status = _STATUSES.get(fold(plain)) or _STATUSES.get(fold(first))

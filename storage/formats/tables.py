@@ -1,4 +1,4 @@
-"""Tables as people save them, and CSV that a spreadsheet opens safely."""
+"""Reading tables as people save them, and writing CSV that a spreadsheet opens safely."""
 
 import csv
 import io
@@ -37,18 +37,18 @@ _NOTHING |= {"<null>", "(null)", "(blank)", "undefined"}
 
 
 def given(cell: str) -> str:
-    """The cell, or nothing if it holds only a word for an empty one, such as null or N/A."""
+    """Return the cell, or "" if it holds only a word for an empty one, such as null or N/A."""
     return "" if len(cell) < 10 and cell.lower() in _NOTHING else cell
 
 
 class Cells(dict[str, str]):
-    """Empty for a field that the row or the file lacks."""
+    """A row's cells by field. A field that the row or the file lacks reads as empty."""
 
     def __missing__(self, name: str) -> str:
         return ""
 
     def given(self, name: str) -> str:
-        """Empty also for N/A and its like."""
+        """Return a field's cell, or "" if it holds only a word such as N/A."""
         return given(self[name])
 
 
@@ -74,7 +74,7 @@ class Header:
         return columns.headings_of(self.cells)
 
     def column(self, n: int) -> list[str]:
-        """Its first few cells that are not empty."""
+        """List a column's first few cells that are not empty."""
         return [row[n] for row in self.sample if n < len(row) and row[n]]
 
 
@@ -88,7 +88,7 @@ class Table:
         return " ".join(self.header.cells[n] for n in self.header.places.get(name, ()))
 
     def parsed(self) -> dict[str, Any]:
-        """For a `columns.Parsed`."""
+        """Return the arguments of a `columns.Parsed` that say how the table was read."""
         headings = self.header.headings
         mapping = {name: [headings[n] for n in held] for name, held in self.header.places.items()}
         return {"headings": headings, "mapping": mapping, "chosen": self.header.chosen}
@@ -102,7 +102,7 @@ def read_table(
     most: int = MOST_ROWS,
     complete: Callable[[Header], Places] | None = None,
 ) -> Table:
-    """Any one set of `required` fields will do. `complete` may find more from the cells."""
+    """Read a table that has any one set of `required` fields. `complete` may map more."""
     choices = choices or Choices()
     header = find_header(grids(data, choices.sheet, most), fields, required, choices)
     named = columns.corrected(header.places, header.headings, header.chosen, fields)
@@ -126,7 +126,7 @@ def find_header(
     *,
     any_sheet: bool = False,
 ) -> Header:
-    """The row that names the most fields; or if none does, the first that is full."""
+    """Find the row that names the most fields or, if none does, the first that is full."""
 
     def merit(header: Header) -> tuple[int, ...]:
         headings, rank = header.headings, _rank(header.places, required)
@@ -247,14 +247,14 @@ def _rows(
 
 
 def _shape(header: Header) -> tuple[int, dict[str, int], Places]:
-    """Its width, the fields that have one column, and those that have several."""
+    """Return a header's width, the fields that have one column, and those that have several."""
     single = {name: held[0] for name, held in header.places.items() if len(held) == 1}
     several = {name: held for name, held in header.places.items() if len(held) > 1}
     return len(header.cells), single, several
 
 
 def _reordered(first: Header, number: int, cells: list[str], fields: Fields) -> Header:
-    """A table pasted under the first may have other columns, or the same in another order."""
+    """Map the header of a table pasted under the first, whose columns may differ or move."""
     old = [each.lower() for each in first.headings]
     headings = [each.lower() for each in columns.headings_of(cells[:MOST_COLUMNS])]
     met, new = set(old), {each: n for n, each in enumerate(headings)}
@@ -267,7 +267,7 @@ def _reordered(first: Header, number: int, cells: list[str], fields: Fields) -> 
 
 
 def _one_of(header: Header, fields: Fields, name: str, number: int, cells: dict[int, str]) -> str:
-    """Ushahidi repeats a column for each survey, and a row fills only its own."""
+    """Read a field that has several columns, as when Ushahidi repeats one for each survey."""
     filled = list(dict.fromkeys(cell for cell in cells.values() if given(cell)))
     if len(filled) > 1 and fields[name].strict:
         rivals = [header.headings[n] for n in cells]
@@ -283,7 +283,7 @@ def _one_of(header: Header, fields: Fields, name: str, number: int, cells: dict[
 
 
 def is_filler(cells: Sequence[str]) -> bool:
-    """An empty row, a rule, or one of HXL tags, units or remarks."""
+    """Whether a row is empty, is a ruled line, or holds only HXL tags, units or remarks."""
     return all(_FILLER.match(cell) for cell in cells if cell) or (
         bool(re.match(r"# \D", cells[0])) and not any(map(decimal, cells))
     )

@@ -75,7 +75,7 @@ def write_bytes(path: Path, data: bytes, *, private: bool = False) -> None:
 
 @contextmanager
 def opened(path: Path) -> Iterator[bytes]:
-    """The file's bytes. Any refusal while reading them names the file."""
+    """Read a file's bytes, and add its name to any refusal that is raised inside the block."""
     data = read_bytes(path)
     try:
         yield data
@@ -119,7 +119,7 @@ def encoding_of(data: bytes, declared: str | None = None) -> str:
 
 
 def trimmed(cell: str) -> str:
-    """Without what cannot be seen at its ends, or stored anywhere in it."""
+    """Strip invisible characters from a cell's ends, and blank any that cannot be stored."""
     if not cell.isprintable():
         cell = _UNSTORABLE.sub(" ", cell.replace("\r\n", "\n").replace("\r", "\n"))
         return cell.replace("\xa0", " ").strip(_UNSEEN)
@@ -127,13 +127,13 @@ def trimmed(cell: str) -> str:
 
 
 def decimal(text: str) -> float | None:
-    """A number with a point or a comma for its decimals, and no thousands separators."""
+    """Read a number with a decimal point or comma and no thousands separators, or return None."""
     text = plain_digits(text).strip().replace(",", ".")
     return float(text) if _DECIMAL.fullmatch(text) else None
 
 
 def phone_number(text: str, shortest: int = 3) -> str | None:
-    """The digits of a text that is one phone number and nothing else, less any extension."""
+    """Return the digits of a text that is only one phone number, less any extension."""
     plain = tidy(plain_digits(text[:100]))
     found = re.fullmatch(
         rf"(?i)(?:tel:? ?)?([+( ]*[{_DASHES}\d ()./]+)(?:,? ?(?:ext\.?|x|#|poste) ?\d{{1,5}})?",
@@ -146,7 +146,7 @@ def phone_number(text: str, shortest: int = 3) -> str | None:
 
 
 def find_phones(text: str) -> list[str]:
-    """Every phone number in the text, as `phone_number` writes it."""
+    """List every phone number in the text, as `phone_number` writes it."""
     written = (plain_digits(text[start:end]) for start, end in _phone_spans(text))
     return ["+" * ("+" in each) + _digits(each)[:LONGEST_PHONE] for each in written]
 
@@ -173,7 +173,7 @@ def _phone_spans(text: str) -> Iterator[tuple[int, int]]:
 
 
 def _numbers_among(groups: list[re.Match[str]]) -> Iterator[list[re.Match[str]]]:
-    """Part groups of digits that only spaces separate into phone numbers, and leave the rest."""
+    """Split groups of digits that only spaces separate into phone numbers, and skip the rest."""
     held: list[re.Match[str]] = []
     count = 0
     for group in groups:

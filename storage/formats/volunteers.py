@@ -1,4 +1,4 @@
-"""A list of volunteers: from Sahana Eden or Muster, or anyone's own."""
+"""Reading a list of volunteers: from Sahana Eden or Muster, or anyone's own."""
 
 import re
 from collections.abc import Callable
@@ -197,7 +197,7 @@ def _volunteer(
 
 
 def _name(cells: Cells) -> str:
-    """Beside a first name, “Nom” is the last; beside a last name, “Nombre” is the first."""
+    """Join a name's parts. “Nom” beside a first name is the last, and “Nombre” the reverse."""
     first, whole, middle, last = (
         "" if cells[part].lower() in _NO_NAME else cells[part]
         for part in ("first_name", "name", "middle_name", "last_name")
@@ -220,7 +220,7 @@ def _type(cell: str) -> VolunteerType:
 
 
 def _travel(cell: str, heading: str) -> Travel | None:
-    """From the cell's words, or from its heading's if it answers “Do you have a car?”."""
+    """Read a way of travel from the cell, or from a heading such as “Do you have a car?”."""
     answer = fold(cell).partition(" ")[0]
     if way := _way_in(cell) or (_way_in(heading) if answer in YES else None):
         return way
@@ -230,7 +230,7 @@ def _travel(cell: str, heading: str) -> Travel | None:
 
 
 def _way_in(words: str) -> Travel | None:
-    """“No car” and “motor bike” must not pass for a car and a bicycle."""
+    """Find a way of travel in some words. “No car” and “motor bike” name none."""
     parts = (fold(part) for part in _listed(words))
     had = " ".join(_WITHOUT.split(part)[0] for part in parts if not re.search("motor ?bi", part))
     return next((way for way, known in _TRAVEL.items() if re.search(rf"\b({known})\b", had)), None)
@@ -241,13 +241,13 @@ def _unknown(cell: str) -> Refused:
 
 
 def _phones(cells: Cells) -> list[str]:
-    """The row's phones, as written."""
+    """List the row's phones, as written."""
     lines = dict.fromkeys(cells.given("phone").split("\n"))
     return [each for line in lines for each in phones.split(line)]
 
 
 def _put_mobiles_first(table: Table) -> None:
-    """Google Contacts says in “Phone 2 - Type” what kind of phone “Phone 2 - Value” is."""
+    """Put mobiles first, going by Google Contacts' columns such as “Phone 2 - Type”."""
     at = {table.header.cells[n]: n for n in table.header.places.get("phone", ())}
     labels = ((n, re.sub(r"(Type|Label)$", "Value", heading)) for heading, n in at.items())
     pairs = [(n, at[heading]) for n, heading in labels if at.get(heading, n) != n]
@@ -260,7 +260,7 @@ def _put_mobiles_first(table: Table) -> None:
 
 
 def _read_phones(cells: Cells, country: str | None) -> list[str]:
-    """Those that can be read. Refused if the row has phones, and none of them can."""
+    """List the row's readable phones. Refused if it has phones, and none can be read."""
     # Muster's own export holds phones as people typed them, and they are not to be refused now.
     if cells["key"] and re.fullmatch(r"\+?\d{2,15}", cells["phone"]):
         return [cells["phone"]]

@@ -1,4 +1,4 @@
-"""Workbooks. In those that Muster writes, no text becomes a formula, a link or a number."""
+"""Reading and writing workbooks. Text is never written as a formula, a link or a number."""
 
 import io
 import re
@@ -36,7 +36,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, most: int) -> dict[str, Callable[[], Iterator[list[str]]]]:
-    """The rows of each sheet that is not hidden, from its first."""
+    """Return, for each visible sheet by name, a function that yields its rows."""
     import python_calamine as calamine
 
     if archives.is_zip(data):
@@ -90,7 +90,7 @@ def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> An
 
 
 def _write_time(form: Any, sheet: Any, row: int, column: int, at: datetime, *_style: Any) -> Any:
-    """A workbook knows no zones, so it gets what the clock showed."""
+    """Write a time as the local clock showed it, since a workbook knows no zones."""
     return sheet.write_datetime(row, column, at.replace(tzinfo=None, microsecond=0), form)
 
 
@@ -109,7 +109,7 @@ def _carefully(read: Callable[[Any], Any], argument: object) -> Any:
 
 
 def _check_size(archive: archives.Archive) -> None:
-    """The library lays out every cell up to the last, and aborts the process if it cannot."""
+    """Refuse a workbook of too many cells, for which the library would abort the process."""
     if archive.ending("workbook.bin"):
         raise Refused(_("This is a binary workbook (XLSB). Save it as XLSX or CSV."))
     cells = 0
@@ -132,7 +132,7 @@ def _span_of_xlsx(xml: bytes) -> int:
 
 
 def _span_of_ods(xml: bytes) -> int:
-    """Generously: as if all its sheets were one, and each empty run lay before a filled cell."""
+    """Estimate from above the cells that an ODS file spans, as if all its sheets were one."""
     rows = columns = height = width = repeats = 0
     for found in _REPEATED.finditer(xml):
         if found[1] == b"rows":

@@ -6,7 +6,7 @@ from storage.stores.store import Store
 
 
 def find(folder: Path, url: str | None = None, backups: Path | None = None) -> Store:
-    """Nothing is opened yet."""
+    """Return the store that the settings name, without opening it."""
     if url:
         from storage.stores.postgres import Postgres
 

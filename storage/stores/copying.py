@@ -1,4 +1,4 @@
-"""Every row, from one kind of database to the other. Both have the same version's tables."""
+"""Copying every row between SQLite and PostgreSQL. Both have the same version's tables."""
 
 from typing import Any
 
@@ -50,7 +50,7 @@ def to_postgres(source: Connection, target: Connection) -> None:
 
 
 def _tables(sqlite: Connection) -> list[Table]:
-    """Each after those that it points to."""
+    """List the tables, each after those that it points to."""
     found = MetaData()
     found.reflect(sqlite)
     return [each for each in found.sorted_tables if each.name != "alembic_version"]

@@ -1,4 +1,4 @@
-"""SQLAlchemy's PostgreSQL, bent so that a query gives the same answer as it does in SQLite."""
+"""SQLAlchemy's PostgreSQL dialect, adjusted so that a query gives the same answer as in SQLite."""
 
 # mypy: allow-untyped-calls, no-warn-return-any
 
@@ -16,7 +16,7 @@ URL = "postgresql+muster://"
 
 class _Tables(PGDDLCompiler):
     def get_column_specification(self, column: Any, **options: Any) -> str:
-        """Whole numbers have 64 bits. Text is ordered by code point, in any locale."""
+        """Give whole numbers 64 bits, and order text by code point in any locale."""
         written = super().get_column_specification(column, **options)
         written = re.sub(r" INTEGER\b", " BIGINT", written, count=1)
         return re.sub(r" VARCHAR(\(\d+\))?", r'\g<0> COLLATE "C"', written, count=1)
@@ -28,14 +28,14 @@ class _Queries(PGCompiler_psycopg):
         return super().order_by_clause(select.order_by(None).order_by(*terms), **options)
 
     def visit_cast(self, cast: Any, **options: Any) -> str:
-        """A fraction is cut off, not rounded."""
+        """Cast a float to an integer by cutting off its fraction, not by rounding."""
         if isinstance(cast.type, Integer) and isinstance(cast.clause.type, Float):
             return f"CAST({self.process(func.trunc(cast.clause), **options)} AS BIGINT)"
         return super().visit_cast(cast, **options)
 
 
 class _Whole(BigInteger):
-    """A value is not cast: to 32 bits it may not fit, and with 64 `substr` would not take it."""
+    """An integer bound with no cast: 32 bits may not hold it, and `substr` refuses 64."""
 
     render_bind_cast = False
 
@@ -50,7 +50,7 @@ class Dialect(PGDialect_psycopg):
 
 
 def _as_in_sqlite(term: Any) -> Any:
-    """NULL is less than any value, and some text is ordered whatever its case."""
+    """Rewrite a sort term so that NULL is the least value, and `any_case` text ignores case."""
     way = getattr(term, "modifier", None)
     column = term.element if way in (operators.asc_op, operators.desc_op) else term
     if getattr(column, "info", {}).get("any_case"):

@@ -122,10 +122,10 @@ class Postgres(Store):
             target.commit()
 
     def check(self) -> None:
-        """The server looks after its own files."""
+        """Report no damage, since the server looks after its own files."""
 
     def drop_traces(self) -> None:
-        """Autovacuum does."""
+        """Do nothing, since autovacuum removes deleted rows."""
 
     def _engine(self, durable: bool, **pool: Any) -> Engine:
         connect = partial(self.connect, durable=durable)
@@ -147,7 +147,7 @@ class _Lead:
         return self._ask(f"pg_try_advisory_lock({_LEAD})")
 
     def is_held(self) -> bool:
-        """Only after `take` has said yes. Asking keeps the connection, and so the lock, alive."""
+        """Check the connection of a lock already taken. Asking also keeps both alive."""
         return self._ask("true")
 
     def close(self) -> None:
@@ -169,7 +169,7 @@ class _Lead:
 
 
 class _WithoutNul(StrDumperUnknown):
-    """PostgreSQL's text cannot hold NUL, and no message should be lost over one."""
+    """Replaces NUL, which PostgreSQL's text cannot hold, so that no message is lost over one."""
 
     def dump(self, obj: str) -> Any:
         return super().dump(obj.replace("\0", "\ufffd"))

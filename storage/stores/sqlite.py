@@ -1,4 +1,4 @@
-"""One file in the data folder."""
+"""The SQLite store: one file in the data folder."""
 
 import json
 import sqlite3
@@ -141,7 +141,7 @@ class _Lead:
 
 
 def _from_json(stored: str) -> Any:
-    """Several times quicker than `json`, which alone reads half an emoji or very deep nesting."""
+    """Parse JSON quickly. The slower `json` is for half an emoji, or very deep nesting."""
     try:
         return from_json(stored)
     except ValueError:
@@ -149,7 +149,7 @@ def _from_json(stored: str) -> Any:
 
 
 def _flush_fully(connection: Any, _record: object = None) -> None:
-    """On macOS, a plain fsync leaves the data in the drive's cache. Other systems ignore this."""
+    """Make commits flush the drive's cache, which a plain fsync on macOS does not."""
     connection.execute("PRAGMA fullfsync=ON")
 
 

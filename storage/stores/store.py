@@ -1,4 +1,4 @@
-"""What SQLite and PostgreSQL each do in their own way."""
+"""The interface to a database, which the SQLite and PostgreSQL stores each implement."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -37,11 +37,11 @@ class Store(ABC):
 
     @abstractmethod
     def engine(self, *, durable: bool) -> Engine:
-        """With the execution option `writes`, a transaction begins by taking the write lock."""
+        """Make an engine. With the option `writes`, a transaction first takes the write lock."""
 
     @abstractmethod
     def plain(self) -> AbstractContextManager[Connection]:
-        """A connection of its own, in no transaction."""
+        """Open a connection outside the pool, in no transaction."""
 
     @abstractmethod
     def begin_migration(self, connection: Connection) -> None:
@@ -49,11 +49,11 @@ class Store(ABC):
 
     @abstractmethod
     def lead(self, *, watched: bool = True) -> Lead:
-        """If `watched`, its holder must keep asking whether it is held, or may lose it."""
+        """Make the leader's lock. If `watched`, its holder must keep checking it, or lose it."""
 
     @abstractmethod
     def size(self) -> int:
-        """In bytes."""
+        """Return the database's size in bytes."""
 
     @abstractmethod
     def copy_to(self, folder: Path) -> None:
@@ -65,14 +65,14 @@ class Store(ABC):
 
     @abstractmethod
     def check(self) -> str | None:
-        """What is damaged, if anything."""
+        """Check the database, and describe its damage if it has any."""
 
     @abstractmethod
     def drop_traces(self) -> None:
         """Remove from the database's own files whatever can be removed of deleted rows."""
 
     def personal_files(self) -> list[Path]:
-        """Every file of Muster's that holds rows: databases, their logs, and backups."""
+        """List every file of Muster's that holds rows: databases, their logs, and backups."""
         return sorted({*self.folder.glob(f"*{FILE_NAME}*"), *self.backups.glob("muster-*.zip")})
 
     def is_empty(self) -> bool:
@@ -83,7 +83,7 @@ class Store(ABC):
 
     @contextmanager
     def stopped(self, doing: str) -> Iterator[None]:
-        """Keeps the bot from running meanwhile."""
+        """Keep the bot from starting during the block. Refuses if it is running."""
         # Connecting first tells a server that is out of reach from a bot that is running.
         # The connection is not kept, since Windows cannot rename a file that is open.
         with self.plain():
@@ -96,7 +96,7 @@ class Store(ABC):
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
-        """Turns a failure to get at it into a refusal that names the cause."""
+        """Turn a failure to open the database into a refusal that names the cause."""
         try:
             self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
             yield
