@@ -61,6 +61,9 @@ def any_case(**options: Any) -> Any:
 
 def json(**options: Any) -> Any:
     """Declare a JSON column. Assign a new value to change it: edits in place are not saved."""
+    if factory := options.get("default_factory"):
+        # Pydantic reads a factory's signature for each new row, and a builtin's is slow to parse.
+        options["default_factory"] = lambda: factory()
     return Field(sa_type=_JSON, **options)
 
 
