@@ -65,24 +65,23 @@ def record(
     **details: object,
 ) -> None:
     """Add an entry to the audit log. In `sentence`, {person} stands for the subject."""
-    db.add(
-        AuditEntry(
-            at=now,
-            incident_id=db.exec(select(Incident.id).where(col(Incident.is_open).is_(True))).first(),
-            actor_id=actor.person_id,
-            by_rule=actor.is_rule,
-            sentence=sentence,
-            details=details,
-            subject_id=subject,
-        )
+    incident_id = db.exec(select(Incident.id).where(col(Incident.is_open).is_(True))).first()
+    entry = AuditEntry(
+        at=now,
+        incident_id=incident_id,
+        actor_id=actor.person_id,
+        by_rule=actor.is_rule,
+        sentence=sentence,
+        details=details,
+        subject_id=subject,
     )
+    db.add(entry)
 
 
 def log(db: Session, actor: Actor, skip: int, most: int) -> Sequence[AuditEntry]:
     require_admin(db, actor)
-    return db.exec(
-        select(AuditEntry).order_by(col(AuditEntry.id).desc()).offset(skip).limit(most)
-    ).all()
+    newest_first = select(AuditEntry).order_by(col(AuditEntry.id).desc())
+    return db.exec(newest_first.offset(skip).limit(most)).all()
 
 
 def _role(db: Session, actor: Actor) -> Role | None:

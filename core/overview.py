@@ -33,9 +33,8 @@ class Cell:
 
 
 def cell_centre(position: Position) -> Position:
-    return _middle(
-        int((position.lat + 90) // CELL_DEGREES), int((position.lon + 180) // CELL_DEGREES), 1
-    )
+    row, column = (position.lat + 90) // CELL_DEGREES, (position.lon + 180) // CELL_DEGREES
+    return _middle(int(row), int(column), 1)
 
 
 def public_cells(db: Session, incident: Incident) -> list[Cell]:
@@ -63,10 +62,8 @@ def reports_within(
 
 def _cells(db: Session, incident: Incident, *conditions: Any) -> list[Cell]:
     """Count open reports by cell, doubling the cells' size until they are few enough to draw."""
-    row, column = (
-        cast((col(each) + least) / CELL_DEGREES, Integer)
-        for each, least in ((Report.lat, 90), (Report.lon, 180))
-    )
+    row = cast((col(Report.lat) + 90) / CELL_DEGREES, Integer)
+    column = cast((col(Report.lon) + 180) / CELL_DEGREES, Integer)
     key = (row, column, col(Report.kind))
     counted = select(*key, func.count()).group_by(*key)
     found = db.exec(counted.where(Report.incident_id == incident.id, _OPEN, *conditions)).all()
@@ -81,7 +78,6 @@ def _cells(db: Session, incident: Incident, *conditions: Any) -> list[Cell]:
 
 
 def _middle(row: int, column: int, size: int) -> Position:
-    lat, lon = (
-        round((n + 0.5) * size * CELL_DEGREES - least, 4) for n, least in ((row, 90), (column, 180))
-    )
+    lat = round((row + 0.5) * size * CELL_DEGREES - 90, 4)
+    lon = round((column + 0.5) * size * CELL_DEGREES - 180, 4)
     return Position(min(lat, 90), min(lon, 180))

@@ -63,9 +63,8 @@ class RoundLine:
 
 def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
     authority.require_admin(db, actor)
-    states = select(col(Assignment.state), func.count()).where(
-        Assignment.incident_id == incident.id
-    )
+    states = select(col(Assignment.state), func.count()).group_by(col(Assignment.state))
+    ours = states.where(Assignment.incident_id == incident.id)
     return Status(
         incident=incident,
         sos=sos.open_ones(db),
@@ -75,7 +74,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
         volunteers=roster.count(db),
         unreachable=roster.count(db, roster.Group.UNREACHABLE),
         unconfirmed=roster.count(db, roster.Group.UNCONFIRMED),
-        assignments=Counter(dict(db.exec(states.group_by(col(Assignment.state))).all())),
+        assignments=Counter(dict(db.exec(ours).all())),
         shortfalls=proposals.shortfalls_of(incident) if incident.is_open else [],
         held=runner.awaiting_approval(db),
         to_do=queue.count(db, Pile.TO_DO) if incident.is_open else 0,
@@ -88,19 +87,11 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
 def sent_by(db: Session, actor: Actor, round_: Round) -> list[RoundLine]:
     """List whom a round offered work to, or would if it were approved."""
     authority.require_admin(db, actor)
-    offered = (
-        select(Assignment).where(Assignment.round_id == round_.id).order_by(col(Assignment.id))
-    )
-    names = dict(db.exec(select(Region.id, Region.name)).all())
-    sent = [
-        RoundLine(
-            each.person_id,
-            names[each.region_id] if each.region_id else None,
-            work_kinds.job_of(db, each),
-            *(each.cost, each.value, each.needs),
-        )
-        for each in db.exec(offered)
-    ]
+    offered = select(Assignment).where(Assignment.round_id == round_.id)
+    names, sent = dict(db.exec(select(Region.id, Region.name)).all()), []
+    for each in db.exec(offered.order_by(col(Assignment.id))):
+        region, job = names[each.region_id] if each.region_id else None, work_kinds.job_of(db, each)
+        sent.append(RoundLine(each.person_id, region, job, each.cost, each.value, each.needs))
     for tour in proposals.proposals_of(round_):
         region = names[tour.region_id]
         sent.append(RoundLine(tour.person_id, region, None, tour.cost, tour.value, tour.needs))

@@ -53,22 +53,15 @@ def stints(db: Session, incident: Incident, *conditions: Any) -> list[Stint]:
         if job:
             place = "A home" if job.at_home else job.meeting_point
             what = (f"J{job.series_id or job.id}", job.title, place)
-        ends = (
-            end.replace(second=0, microsecond=0) for end in (each.worked_from, each.worked_until)
+        start, end = (
+            moment.replace(second=0, microsecond=0)
+            for moment in (each.worked_from, each.worked_until)
         )
-        for day, part in work_limits.by_day(Span(next(ends), next(ends)), zone):
-            found.append(
-                Stint(
-                    each.person_id,
-                    name,
-                    *what,
-                    day,
-                    start=part.start.astimezone(zone),
-                    end=part.end.astimezone(zone),
-                    minutes=work_limits.minutes(part.end - part.start),
-                    checked_out=each.state is not AssignmentState.EXPIRED,
-                )
-            )
+        checked_out = each.state is not AssignmentState.EXPIRED
+        for day, part in work_limits.by_day(Span(start, end), zone):
+            local = part.start.astimezone(zone), part.end.astimezone(zone)
+            minutes = work_limits.minutes(part.end - part.start)
+            found.append(Stint(each.person_id, name, *what, day, *local, minutes, checked_out))
     return found
 
 
@@ -90,17 +83,7 @@ def workbook(db: Session, actor: Actor, incident: Incident) -> bytes:
 def sheets(db: Session, actor: Actor, incident: Incident, *, names: bool = True) -> dict[By, Sheet]:
     authority.require_admin(db, actor)
     every = [each if names else replace(each, name="") for each in stints(db, incident)]
-    shifts = [
-        (
-            *(each.day, each.person_id, each.name, each.reference, each.work, each.place),
-            *(
-                f"{each.start:%H:%M}",
-                f"{each.end:%H:%M}" if each.end.date() == each.day else "24:00",
-            ),
-            *(_hours([each]), "yes" if each.checked_out else "no"),
-        )
-        for each in every
-    ]
+    shifts = [_shift_row(each) for each in every]
     people = [
         (id_, name, len({each.day for each in group}), _hours(group))
         for (name, id_), group in _grouped(every, lambda each: (each.name, each.person_id))
@@ -118,6 +101,12 @@ def sheets(db: Session, actor: Actor, incident: Incident, *, names: bool = True)
         By.DAY: Sheet("By day", ("date", "people", "hours"), days),
         By.SHIFT: Sheet("Shifts", columns, shifts),
     }
+
+
+def _shift_row(stint: Stint) -> tuple[Any, ...]:
+    work = (stint.day, stint.person_id, stint.name, stint.reference, stint.work, stint.place)
+    end = f"{stint.end:%H:%M}" if stint.end.date() == stint.day else "24:00"
+    return *work, f"{stint.start:%H:%M}", end, _hours([stint]), "yes" if stint.checked_out else "no"
 
 
 def _grouped(every: Iterable[Stint], key: Callable[[Stint], Any]) -> list[tuple[Any, list[Stint]]]:

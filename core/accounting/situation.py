@@ -71,15 +71,12 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Situatio
     worked = db.exec(
         select(Assignment).where(ours, col(Assignment.worked_from) < until, lately)
     ).all()
-    time = sum(
-        ((e.worked_until or until) - max(e.worked_from or since, since) for e in worked),
-        timedelta(),
-    )
+    lengths = ((e.worked_until or until) - max(e.worked_from or since, since) for e in worked)
     return Situation(
         status=standing,
         since=since,
         people=len({each.person_id for each in worked}),
-        minutes=time // timedelta(minutes=1),
+        minutes=sum(lengths, timedelta()) // timedelta(minutes=1),
         jobs=len({each.job_id for each in worked} - {None}),
         cancelled=count(Job.cancelled_at),
         no_shows=count(Assignment.ended_at, Assignment.state == AssignmentState.NO_SHOW),

@@ -85,9 +85,8 @@ def draft(db: Session, located: Located) -> Draft | None:
     sectors = 4 if geometry.area_km2(outline) > SECTORS_FROM_KM2 else 1
     if incident:
         number = len(region_lookup.regions_of(db, incident.id)) + 1
-        return Draft(
-            None, regions.NewArea(f"{place or words['event'][:40]} {number}", outline, sectors)
-        )
+        area = regions.NewArea(f"{place or words['event'][:40]} {number}", outline, sectors)
+        return Draft(None, area)
     zone = current.time_zone_at(geometry.centre(outline))
     opening = settings.Opening(name, located.threat.kind, last.phone if last else None, zone)
     return Draft(opening, regions.NewArea("" if sectors > 1 else place, outline, sectors))

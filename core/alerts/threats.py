@@ -28,9 +28,8 @@ class Located:
     regions: list[Region]  # that it touches
 
     def covers(self, position: Position) -> bool:
-        return bool(
-            self.outline and shapely.intersects_xy(self.outline, position.lon, position.lat)
-        )
+        outline = self.outline
+        return bool(outline and shapely.intersects_xy(outline, position.lon, position.lat))
 
 
 def is_active(now: datetime) -> Any:
@@ -98,11 +97,9 @@ def place(db: Session, actor: Actor, threat_id: int, region_id: int, now: dateti
 def likely_regions(db: Session, located: Located) -> list[Region]:
     """Suggest regions in which an admin may want to place an alert that touches none."""
     incident = None if located.regions or not located.threat.codes else current.find(db)
-    return (
-        geocodes.likely(located.threat, region_lookup.regions_of(db, incident.id))
-        if incident
-        else []
-    )
+    if incident is None:
+        return []
+    return geocodes.likely(located.threat, region_lookup.regions_of(db, incident.id))
 
 
 def _locate(threat: Threat, alert: Alert, known: Sequence[Region], tree: Any) -> Located:

@@ -88,9 +88,8 @@ def minutes_for(db: Session, crew: Sequence[Assignment], now: datetime) -> int:
     tour, incident = lifecycle.tour_of(db, crew[0]), db.get_one(Incident, crew[0].incident_id)
     limits, most = Limits.of(incident), min(each.shift_minutes for each in crew)
     for each in crew:
-        most = limits.minutes_from(
-            work_limits.spans_of(db, each.person_id, now, each.id), now, most
-        )
+        held = work_limits.spans_of(db, each.person_id, now, each.id)
+        most = limits.minutes_from(held, now, most)
     if db.get_one(Crew, crew[0].crew_id).least == 1:
         assert tour.start_position
         most = buddy_rule.minutes_alone(incident, tour.start_position, now, most)
@@ -136,9 +135,8 @@ def expire(db: Session, now: datetime) -> None:
             continue  # they never saw it, so it is not held against them
         lifecycle.rest(db, offer.person_id, BREATHER, now)
         incident = db.get_one(Incident, offer.incident_id)
-        if any(
-            job_slots.is_night_or_quiet(incident, each) for each in (offer.made_at, offer.answer_by)
-        ):
+        stood = (offer.made_at, offer.answer_by)
+        if any(job_slots.is_night_or_quiet(incident, moment) for moment in stood):
             continue
         volunteer = db.get_one(Volunteer, offer.person_id)
         volunteer.missed_offers += 1

@@ -107,10 +107,8 @@ def still_valid(
     volunteers = {each.person_id: each for each in db.exec(theirs)}
     held = work_limits.spans_by_person(db, now, col(Assignment.person_id).in_(people))
     found = _open_stops(db, [stop_id for each in proposals for stop_id in each.stop_ids])
-    dangers, not_alone = (
-        danger_zones.dangers(db, incident.id),
-        buddy_rule.needed_at(db, incident, found),
-    )
+    dangers = danger_zones.dangers(db, incident.id)
+    not_alone = buddy_rule.needed_at(db, incident, found)
     on_hold = clearance.at_stops(db, incident.id, found)
     alerts = alert_holds.in_force(db, incident.id)
     left = None if incident.budget is None else ledger.balance(db, incident, now).left
@@ -168,9 +166,8 @@ def _still_fits(incident: Incident, volunteer: Volunteer, proposal: Proposal) ->
 def _beside(leader: Assignment, tour: Proposal, minutes: int, now: datetime) -> Assignment:
     assert tour.mate
     shared = leader.model_dump(include={"incident_id", "region_id", "crew_id", "round_id"})
-    return Assignment(
-        **tour.mate.model_dump(), **shared, cleared=tour.cleared, **_offered(minutes, now)
-    )
+    offered = _offered(minutes, now)
+    return Assignment(**tour.mate.model_dump(), **shared, **offered, cleared=tour.cleared)
 
 
 def _offered(minutes: int, now: datetime) -> dict[str, Any]:

@@ -63,6 +63,12 @@ def left(db: Session, job: Job) -> int:
     return max(0, wanted(db, job) - len(lifecycle.live(db, Assignment.job_id == job.id)))
 
 
+def not_agreed(db: Session, job: Job) -> int:
+    """Count the job's places that nobody has accepted, whether or not they are on offer."""
+    agreed = sum(bool(each.accepted_at) for each in lifecycle.crew_of(db, job.crew_id))
+    return max(0, wanted(db, job) - agreed)
+
+
 def lacking(held: Any, required: Iterable[str]) -> list[str]:
     """List the required skills that someone lacks, or has yet to prove."""
     return [
@@ -147,9 +153,8 @@ def readmit(db: Session, incident: Incident, job: Job, place: Assignment, now: d
 
 
 def arrival(db: Session, incident: Incident, job: Job, person_id: int, now: datetime) -> datetime:
-    return max(
-        job.starts_at, now + timedelta(minutes=approach_minutes(db, incident, job, person_id))
-    )
+    way = timedelta(minutes=approach_minutes(db, incident, job, person_id))
+    return max(job.starts_at, now + way)
 
 
 def offer(
@@ -235,8 +240,7 @@ def _give(
         cleared=list(cleared),
     )
     lifecycle.begin(db, incident, [place], now)
-    waited = (col(WaitlistEntry.job_id) == job.id) & (col(WaitlistEntry.person_id) == person_id)
-    changed(db, delete(WaitlistEntry).where(waited))
+    changed(db, delete(WaitlistEntry).filter_by(job_id=job.id, person_id=person_id))
     return place
 
 

@@ -33,16 +33,14 @@ class Balance:
 
 
 def balance(db: Session, incident: Incident, now: datetime) -> Balance:
-    sums = select(LedgerEntry.movement, func.sum(LedgerEntry.amount)).where(
-        LedgerEntry.incident_id == incident.id
-    )
+    sums = select(LedgerEntry.movement, func.sum(LedgerEntry.amount))
+    sums = sums.where(LedgerEntry.incident_id == incident.id)
     if incident.budget_per_day:
         sums = sums.where(LedgerEntry.day == current.local(incident, now).date())
     moved = Counter({kind: int(n) for kind, n in db.exec(sums.group_by(col(LedgerEntry.movement)))})
     spent = moved[Movement.SPEND]
-    return Balance(
-        incident.budget, moved[Movement.RESERVE] - moved[Movement.RELEASE] - spent, spent
-    )
+    reserved = moved[Movement.RESERVE] - moved[Movement.RELEASE] - spent
+    return Balance(incident.budget, reserved, spent)
 
 
 def reserve(db: Session, incident: Incident, assignment: Assignment, now: datetime) -> None:
@@ -82,12 +80,8 @@ def set_unit(db: Session, actor: Actor, unit: str, now: datetime) -> None:
 def _check_and_refill(db: Session, incident: Incident, now: datetime) -> None:
     after = balance(db, incident, now)
     if not after.allows(0):
-        raise Refused(
-            _(
-                "{n:,} is already spent or promised, so the budget cannot be less than that.",
-                n=after.reserved + after.spent,
-            )
-        )
+        why = N_("{n:,} is already spent or promised, so the budget cannot be less than that.")
+        raise Refused(_(why, n=after.reserved + after.spent))
     current.hasten_round(incident, now)
 
 

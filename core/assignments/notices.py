@@ -10,9 +10,6 @@ class AboutAssignment(Notice):
     assignment_id: int
 
 
-# To volunteers
-
-
 class Offer(AboutAssignment):
     priority = Priority.OFFER
 
@@ -28,7 +25,7 @@ class OfferClosed(Offer):
 
 
 class Briefing(AboutAssignment):
-    pass
+    """Briefs a volunteer on the work that they have accepted."""
 
 
 class AwaitsCrew(AboutAssignment):
@@ -40,11 +37,11 @@ class TourText(AboutAssignment):
 
 
 class TourMap(AboutAssignment):
-    pass
+    """Sends a volunteer the map of their tour."""
 
 
 class TourFile(AboutAssignment):
-    pass
+    """Sends a volunteer their tour as a file."""
 
 
 class NextStop(AboutAssignment):

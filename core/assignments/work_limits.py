@@ -127,9 +127,8 @@ def spans_by_person(db: Session, now: datetime, *conditions: Any) -> defaultdict
 
 def spans_of(db: Session, person_id: int, now: datetime, but: int = 0) -> list[Span]:
     """Return one person's worked and booked times, leaving out the assignment `but`."""
-    return spans_by_person(db, now, Assignment.person_id == person_id, Assignment.id != but)[
-        person_id
-    ]
+    spans = spans_by_person(db, now, Assignment.person_id == person_id, Assignment.id != but)
+    return spans[person_id]
 
 
 def by_day(span: Span, zone: ZoneInfo) -> Iterator[tuple[date, Span]]:

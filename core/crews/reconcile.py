@@ -113,12 +113,11 @@ def _reconcile_job(db: Session, crew: Crew, job: Job, now: datetime) -> None:
     at_work = [each for each in going if each.state is AssignmentState.ON_SITE]
     # Once it is over, the last to check out is only packing up.
     if at_work and now < job.ends_at and (len(there) < crew.least or not led):
+        ground = StandDownReason.TOO_FEW if led else StandDownReason.NO_LEADER
         for each in at_work:
-            endings.stand_down(
-                db, each, StandDownReason.TOO_FEW if led else StandDownReason.NO_LEADER, now
-            )
+            endings.stand_down(db, each, ground, now)
         notices.send_admins(db, JobCutShort(job_id=job.id, by_leader=False))
-        return  # and it is settled again
+        return  # and it is reconciled again
     if due and led and len(going) >= crew.least:
         _send_out(db, going, len(there) >= crew.least, now)
     elif due and now < job.ends_at:

@@ -45,10 +45,9 @@ def roster(db: Session, actor: Actor, crew_id: int) -> Roster:
         raise _not_theirs()
     if crew is None:
         raise Refused(_("There is no such crew."))
-    came = col(Assignment.worked_from).is_not(None) | (
-        col(Assignment.state) == AssignmentState.NO_SHOW
-    )
-    found = select(Assignment).where(Assignment.crew_id == crew_id, lifecycle.IS_LIVE | came)
+    missed = col(Assignment.state) == AssignmentState.NO_SHOW
+    was_due = col(Assignment.worked_from).is_not(None) | missed
+    found = select(Assignment).where(Assignment.crew_id == crew_id, lifecycle.IS_LIVE | was_due)
     latest = {each.person_id: each for each in db.exec(found.order_by(col(Assignment.id)))}
     members = []
     for person_id, each in latest.items():
@@ -96,9 +95,8 @@ def check_all_out(db: Session, actor: Actor, crew_id: int, now: datetime) -> Non
     if job is None or not any(each.state is AssignmentState.ON_SITE for each in crew):
         return
     if now <= job.starts_at:
-        raise Refused(
-            _("The job has not begun. If it is not needed, ask a coordinator to cancel it.")
-        )
+        why = _("The job has not begun. If it is not needed, ask a coordinator to cancel it.")
+        raise Refused(why)
     if job_slots.is_open(job, now):
         others = authority.IS_ADMIN & (col(Person.id) != (actor.person_id or 0))
         notices.send_all(db, others, JobCutShort(job_id=job.id, by_leader=True))

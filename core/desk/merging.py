@@ -139,12 +139,8 @@ def _drop_clashes(db: Session, old_id: int, kept_id: int, now: datetime) -> None
     Work under way is kept first, and then the soonest.
     """
     both = col(Assignment.person_id).in_([old_id, kept_id])
-    held = [
-        span
-        for spans in work_limits.spans_by_person(db, now, both).values()
-        for span in spans
-        if span.over
-    ]
+    spans = work_limits.spans_by_person(db, now, both).values()
+    held = [span for theirs in spans for span in theirs if span.over]
     live = sorted(lifecycle.live(db, both), key=lambda e: (not e.arrived_at, not e.accepted_at))
     active, crews = False, set()
     for each in live:

@@ -41,11 +41,8 @@ def register(db: Session, actor: Actor, arrival: Arrival, now: datetime) -> Pers
     person = Person(name=arrival.name, phone=arrival.phone, reachable=False, created_at=now)
     db.add(person)
     db.flush()
-    db.add(
-        WalkIn(
-            person_id=person.id, consented_at=now, witness_id=actor.person_id, skills=arrival.skills
-        )
-    )
+    witness_id, skills = actor.person_id, arrival.skills
+    db.add(WalkIn(person_id=person.id, consented_at=now, witness_id=witness_id, skills=skills))
     authority.record(db, actor, now, N_("registered {person}, who consented"), subject=person.id)
     return person
 
@@ -80,11 +77,7 @@ def listed(db: Session, actor: Actor, words: str = "") -> list[Person]:
     """List the walk-ins who match `words`: the newest first, and those yet to consent last."""
     authority.require_desk(db, actor)
     parts = fold(words).split()
-    return [
-        each
-        for each in everyone(db)
-        if all(part in f"{fold(each.name)} {each.phone}" for part in parts)
-    ]
+    return [e for e in everyone(db) if all(part in f"{fold(e.name)} {e.phone}" for part in parts)]
 
 
 def everyone(db: Session) -> Sequence[Person]:
@@ -103,12 +96,8 @@ def look_up(db: Session, actor: Actor, person_id: int) -> tuple[Person, WalkIn]:
 def crews_for(db: Session, actor: Actor, now: datetime) -> list[Job]:
     """List the jobs that have a leader, and a place that nobody has accepted."""
     authority.require_desk(db, actor)
-    return [job for job in job_slots.open_jobs(db, now) if _led(db, job) and room_in(db, job)]
-
-
-def room_in(db: Session, job: Job) -> int:
-    taken = sum(bool(each.accepted_at) for each in lifecycle.crew_of(db, job.crew_id))
-    return max(0, job_slots.wanted(db, job) - taken)
+    jobs = job_slots.open_jobs(db, now)
+    return [job for job in jobs if _led(db, job) and job_slots.not_agreed(db, job)]
 
 
 def put_in_crew(
@@ -125,9 +114,8 @@ def put_in_crew(
     job_slots.make_room(db, job, now)
     place = job_slots.take(db, incident, job, person_id, now)
     place.briefed_at, place.confirmed_at, place.ask_at = now, now, None
-    notices.send(
-        db, lifecycle.crew_of(db, job.crew_id)[0].person_id, WalkInAdded(assignment_id=place.id)
-    )
+    leader = lifecycle.crew_of(db, job.crew_id)[0]
+    notices.send(db, leader.person_id, WalkInAdded(assignment_id=place.id))
     did = N_("briefed {person}, and put them in {job}")
     authority.record(db, actor, now, did, subject=person_id, job=job.reference)
     reconcile.reconcile_crews(db, now)

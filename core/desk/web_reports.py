@@ -46,10 +46,10 @@ def receipt(secret: str, answers: Sequence[str]) -> str:
 def find(db: Session, receipt_: str) -> Report | None:
     """Return the report that has this receipt, even if its incident has just closed."""
     found, last = select(Report).where(Report.key == _key(receipt_)), current.latest(db)
-    of_today = db.exec(found.where(cases.in_open_incident(db))).first()
-    return of_today or (
-        db.exec(found.where(Report.incident_id == last.id)).first() if last else None
-    )
+    report = db.exec(found.where(cases.in_open_incident(db))).first()
+    if report is None and last:
+        return db.exec(found.where(Report.incident_id == last.id)).first()
+    return report
 
 
 def file(db: Session, receipt_: str, sent: WebReport, now: datetime) -> None:

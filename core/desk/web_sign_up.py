@@ -71,9 +71,8 @@ def _take_over(db: Session, profile: Profile, code: str, now: datetime) -> int:
     for person, walk_in in walk_ins.same_as(db, profile.name, profile.phone):
         work = select(Assignment.id).where(Assignment.person_id == person.id)
         has_desks_link = walk_in.code_digest and not walk_in.profile
-        if not (
-            walk_in.confirmed_skills or person.barred or has_desks_link or db.exec(work).first()
-        ):
+        has_standing = walk_in.confirmed_skills or person.barred
+        if not (has_standing or has_desks_link or db.exec(work).first()):
             walk_in.code_digest, walk_in.earlier = digest(code), None
             walk_in.consented_at = walk_in.consented_at or now
             return person.id

@@ -58,16 +58,13 @@ def send_nearest(
         regions = region_lookup.regions_of(db, incident.id)
         if not regions:
             raise Refused(_("The incident has no regions yet. Add or import some first."))
-        stop.region_id = region_lookup.nearest(regions, stop.position)[
-            1
-        ].id  # a tour is of a region
+        _km, nearest = region_lookup.nearest(regions, stop.position)
+        stop.region_id = nearest.id  # a tour is of a region
     if danger_zones.dangers(db, incident.id).no_entry.has(stop.position):
-        raise Refused(
-            _(
-                "It is in a no-entry zone, so no volunteer is sent. "
-                "Pass it to the emergency services."
-            )
+        why = _(
+            "It is in a no-entry zone, so no volunteer is sent. Pass it to the emergency services."
         )
+        raise Refused(why)
     stop.no_way = False  # the admin wants it tried
     found = clearance.at_stops(db, incident.id, [stop.id])[stop.id]
     # Where a confirmed volunteer is free to go, there is nothing to overrule.
@@ -98,9 +95,8 @@ def _send(
             elif _divert(db, held, stop, cleared, now):
                 return Diversion(who, soon, How.DIVERTED)
         elif alone := _proposal(db, incident, volunteer, stop, km, cleared, now):
-            if not ledger.balance(db, incident, now).allows(
-                alone.cost - (held.cost if held else 0)
-            ):
+            extra_cost = alone.cost - (held.cost if held else 0)
+            if not ledger.balance(db, incident, now).allows(extra_cost):
                 short_of_money = True
             elif proposal := partners.if_needed(db, incident, alone, now):
                 _offer(db, incident, proposal, held, stop, now)

@@ -57,9 +57,8 @@ def enforce(database: Database, now: datetime) -> None:
         claims = _claims(db)
         waiting = [hold for id_, there in held.items() if id_ not in claims for hold in there]
         waiting += held_work.of_jobs(db, now)
-        new = [
-            e for e in alert_holds.in_force(db, incident.id) if not _is_enforced(db, incident, e)
-        ]
+        alerts = alert_holds.in_force(db, incident.id)
+        new = [each for each in alerts if not _is_enforced(db, incident, each)]
         crews = _blocked_crews(db, claims, held) | _crews_near(db, new) | _job_crews(db, now)
     with database.write() as db:
         incident = db.get_one(Incident, incident.id)
@@ -116,9 +115,8 @@ def _blocked_crews(
     db: Session, claims: dict[int | None, int], held: dict[int, list[Hold]]
 ) -> set[int]:
     types, cleared = defaultdict(list), {}
-    members = select(Assignment.crew_id, Volunteer.confirmed_type, Assignment.cleared).join(
-        Volunteer, col(Volunteer.person_id) == Assignment.person_id
-    )
+    members = select(Assignment.crew_id, Volunteer.confirmed_type, Assignment.cleared)
+    members = members.join(Volunteer, col(Volunteer.person_id) == Assignment.person_id)
     for crew_id, kind, keys in db.exec(members.where(lifecycle.IS_LIVE, work_kinds.HAS_STOPS)):
         types[crew_id].append(VolunteerType(kind))
         cleared[crew_id] = list(keys)  # the same for all of a tour's crew
@@ -136,18 +134,14 @@ def _crews_near(db: Session, alerts: Sequence[AlertHold]) -> set[int]:
         return set()
     touring = lifecycle.active(db, work_kinds.HAS_STOPS)
     crews, spots = {e.person_id: e.crew_id for e in touring}, defaultdict(list)
-    homes = select(Assignment.crew_id, Volunteer.lon, Volunteer.lat).join(
-        Volunteer, col(Volunteer.person_id) == Assignment.person_id
-    )
+    homes = select(Assignment.crew_id, Volunteer.lon, Volunteer.lat)
+    homes = homes.join(Volunteer, col(Volunteer.person_id) == Assignment.person_id)
+    out = [each for each in whereabouts.of_those_out(db) if each.person_id in crews]
     ahead = select(Tour.crew_id, Stop.lon, Stop.lat).join(Visit, col(Visit.tour_id) == Tour.id)
     for crew_id, *spot in (
         *db.exec(homes.where(lifecycle.IS_ACTIVE, work_kinds.HAS_STOPS)),
         *db.exec(ahead.join(Stop, col(Stop.id) == Visit.claim)),
-        *(
-            (crews[e.person_id], e.lon, e.lat)
-            for e in whereabouts.of_those_out(db)
-            if e.person_id in crews
-        ),
+        *((crews[each.person_id], each.lon, each.lat) for each in out),
     ):
         spots[crew_id].append(spot)
     outline = alert_holds.area_of(alerts).outline
@@ -165,12 +159,9 @@ def _job_crews(db: Session, now: datetime) -> set[int]:
 
 def _is_due(place: Assignment, now: datetime) -> bool:
     """Whether a hold now affects this place in a job. A later booking may outlast the hold."""
-    way = max(
-        job_slots.SETS_OUT, timedelta(minutes=place.approach_minutes) + job_slots.TO_GET_READY
-    )
-    return (
-        place.state is not AssignmentState.BOOKED or now >= place.starts_at - way - BEFORE_LEAVING
-    )
+    way = timedelta(minutes=place.approach_minutes) + job_slots.TO_GET_READY
+    leaves_at = place.starts_at - max(job_slots.SETS_OUT, way)
+    return place.state is not AssignmentState.BOOKED or now >= leaves_at - BEFORE_LEAVING
 
 
 def _review_crew(db: Session, crew_id: int, new: Sequence[AlertHold], now: datetime) -> list[Hold]:

@@ -42,7 +42,7 @@ class AreYouSafe(Notice):
 
 
 class BarChanged(Notice):
-    pass
+    """Tells someone that they are barred, or no longer are."""
 
 
 class StopNews(Notice):
@@ -110,17 +110,17 @@ class VouchedFor(Notice):
 
 
 class Withdrew(AboutAssignment):
-    pass
+    """Tells admins that someone has withdrawn from a tour."""
 
 
 class Unaccounted(AboutSomeoneOut):
-    """Someone who is out has gone silent past their shift, or has blocked the bot."""
+    """Tells admins that someone who is out is silent past their shift, or has blocked the bot."""
 
     priority = Priority.URGENT
 
 
 class RollCall(Notice):
-    """Who is not yet known to be safe, or that everyone is."""
+    """Tells admins who is not yet known to be safe, or that everyone is."""
 
     priority = Priority.URGENT
 

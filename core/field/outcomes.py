@@ -138,9 +138,8 @@ def locate(
         if assignment.shared_at is None or assignment.shared_at <= now:
             assignment.shared, assignment.shared_at = [position.lat, position.lon], now
             assignment.shared_metres = metres
-        db.add(
-            LocationFix(person_id=assignment.person_id, lat=position.lat, lon=position.lon, at=now)
-        )
+        lat, lon = position.lat, position.lon
+        db.add(LocationFix(person_id=assignment.person_id, lat=lat, lon=lon, at=now))
     return awaited
 
 

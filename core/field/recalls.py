@@ -40,9 +40,8 @@ def recall_those_out(db: Session, actor: Actor, region_id: int | None, now: date
     if region is None:
         endings.ask_if_home(db, now, everyone=True)
     incident.paused = True  # or the next round would send others straight there
-    authority.record(
-        db, actor, now, N_("recalled everyone from {name}"), name=(region or incident).name
-    )
+    name = (region or incident).name
+    authority.record(db, actor, now, N_("recalled everyone from {name}"), name=name)
 
 
 def set_barred(db: Session, actor: Actor, person_id: int, barred: bool, now: datetime) -> None:

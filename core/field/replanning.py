@@ -7,7 +7,7 @@ import numpy as np
 from sqlmodel import Session, col
 
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from core import geometry, notices, tasks
 from core.assignments import buddy_rule, create_offers, lifecycle
 from core.assignments.notices import StandDownReason, TourMap
@@ -78,9 +78,8 @@ def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> Rep
     who = col(Person.id) == actor.person_id
     taken = snapshot.take(db, plan.incident, now, who, there, cleared=plan.assignment.cleared)
     way, home = WAYS.index(plan.crew.travel), plan.tour.home_position or task.position
-    near = travel_times.km_from(task.position, taken.stops) <= taken.rules.reach_km(
-        plan.crew.travel
-    )
+    reach = taken.rules.reach_km(plan.crew.travel)
+    near = travel_times.km_from(task.position, taken.stops) <= reach
     # A stop seen earlier on this tour keeps its outcome, even if it has opened again since.
     fresh = ~np.isin(taken.stops.id, [stop.id for _visit, stop in plan.behind])
     takes = scoring.may_take(taken, taken.pool, 0, taken.stops) & fresh
@@ -97,11 +96,10 @@ def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> Rep
 def plan(question: ReplanInput) -> ReplanResult:
     answer, walker, every = _on_straight_lines(question), question.walker, question.snapshot.stops
     stops = every[np.searchsorted(every.id, np.array(answer.stop_ids, int))]
-    if not len(stops) or not road_fitting.needs_fitting(
-        question.ground, stops, walker.start, walker.home
-    ):
+    ground, ends = question.ground, (walker.start, walker.home)
+    if not len(stops) or not road_fitting.needs_fitting(ground, stops, *ends):
         return answer
-    laid = road_fitting.lay(question.ground, stops, walker.start, walker.home, walker.seconds)
+    laid = road_fitting.lay(ground, stops, *ends, walker.seconds)
     return ReplanResult(laid.stop_ids, laid.minutes, laid.legs)
 
 
@@ -144,13 +142,11 @@ def commit(
         return True
     if not order:
         nearest = min(geometry.km(task.position, stop.position) for _visit, stop in before.ahead)
-        raise Refused(
-            _(
-                "From there, no stop fits in the time you have left; the nearest is {km:,.1f} km "
-                "away. Your tour is unchanged. If you cannot go on, send /withdraw.",
-                km=nearest,
-            )
+        why = N_(
+            "From there, no stop fits in the time you have left; the nearest is {km:,.1f} km "
+            "away. Your tour is unchanged. If you cannot go on, send /withdraw."
         )
+        raise Refused(_(why, km=nearest))
     start = tours.navigator(db, before).barred.way_out(task.position)
     before.tour.start, before.tour.minutes = [start.lat, start.lon], answer.minutes
     before.tour.legs = [leg.model_dump() for leg in answer.legs]

@@ -47,9 +47,8 @@ def listed(db: Session, actor: Actor) -> Sequence[Person]:
 def last_out(db: Session, person_id: int | None, *conditions: Any) -> Assignment | None:
     theirs = select(Assignment).filter_by(person_id=person_id)
     went = theirs.where(col(Assignment.set_out_at).is_not(None), *conditions)
-    return db.exec(
-        went.order_by(col(Assignment.set_out_at).desc(), col(Assignment.id).desc())
-    ).first()
+    latest_first = col(Assignment.set_out_at).desc(), col(Assignment.id).desc()
+    return db.exec(went.order_by(*latest_first)).first()
 
 
 def add(db: Session, person_id: int, concern: Concern, now: datetime) -> None:
@@ -71,9 +70,8 @@ def heard_from(db: Session, person: Person, now: datetime, *, safe: bool = False
     """Record a sign of life from a person, and tell admins if they were asked to check on them."""
     out = lifecycle.active_for(db, person.id)
     # Setting out for a job takes no word from them, but accepting a tour does.
-    at_work = bool(
-        out and (out.arrived_at or (out.set_out_at and not work_kinds.of(out).has_own_time))
-    )
+    chose_to_go = out and out.set_out_at and not work_kinds.of(out).has_own_time
+    at_work = bool(chose_to_go or (out and out.arrived_at))
     if out:
         out.heard_at, out.last_word_at, out.silence = now, now, Silence.NONE
         if safe and now >= out.ends_at:
@@ -101,9 +99,8 @@ def vouch(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
     """Mark someone safe, on the word of an admin, their leader or a crewmate."""
     out, own = (lifecycle.active_for(db, each) for each in (person_id, actor.person_id))
     together = out and own and out.crew_id == own.crew_id and own.set_out_at and out.silence
-    if actor.person_id == person_id or not (
-        together or _leader_of(db, person_id) == (actor.person_id or 0)
-    ):
+    knows_them = together or _leader_of(db, person_id) == (actor.person_id or 0)
+    if actor.person_id == person_id or not knows_them:
         authority.require_admin(db, actor)
     if (person := db.get(Person, person_id)) is None:
         return

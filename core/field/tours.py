@@ -139,9 +139,8 @@ def show(db: Session, assignment: Assignment, *, changed: bool = False) -> None:
 def send_next_stop(db: Session, assignment: Assignment, after: Visit | None = None) -> None:
     """Send a volunteer their next stop."""
     visit = lifecycle.claims_of(db, assignment)[0]
-    notice = NextStop(
-        assignment_id=assignment.id, visit_id=visit.id, after_visit_id=after.id if after else None
-    )
+    after_id = after.id if after else None
+    notice = NextStop(assignment_id=assignment.id, visit_id=visit.id, after_visit_id=after_id)
     notices.send(db, assignment.person_id, notice)
 
 

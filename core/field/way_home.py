@@ -120,14 +120,7 @@ def find(question: WayHomeInput) -> WayHome | None:
         places = [start, *question.ends]
         usual = [leg for ends in pairwise(places) if (leg := heedless.leg(*ends))]
         lines = [Points.of(leg.positions) for leg in usual]
-        zone_ids, threat_ids = (
-            [
-                id_
-                for id_, area in areas.items()
-                if any(map(area.widened(ON_THE_WAY_KM).is_crossed_by, lines))
-            ]
-            for areas in (question.zones, question.alerts)
-        )
+        zone_ids, threat_ids = _crossed(question.zones, lines), _crossed(question.alerts, lines)
         if zone_ids or threat_ids:
             clear = pairwise(map(under.barred.way_out, places))
             return WayHome(
@@ -139,6 +132,11 @@ def find(question: WayHomeInput) -> WayHome | None:
                 stop=stop,
             )
     return None
+
+
+def _crossed(areas: dict[int, Area], lines: list[Points]) -> list[int]:
+    wide = {id_: area.widened(ON_THE_WAY_KM) for id_, area in areas.items()}
+    return [id_ for id_, area in wide.items() if any(map(area.is_crossed_by, lines))]
 
 
 def navigator(db: Session, theirs: Assignment) -> Navigator:

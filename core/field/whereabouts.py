@@ -64,9 +64,8 @@ def all_last_known(db: Session, out: Sequence[Assignment]) -> dict[int, LastKnow
         for crew_id, start in db.exec(select(Tour.crew_id, Tour.start).where(ours)):
             starts[crew_id] = Position(*start) if start else None
         seen = select(Tour.crew_id, Visit.at, Stop.lat, Stop.lon).select_from(Tour).join(Visit)
-        seen = seen.join(Stop, col(Stop.id) == Visit.stop_id).where(
-            ours, col(Visit.at).is_not(None)
-        )
+        seen = seen.join(Stop, col(Stop.id) == Visit.stop_id)
+        seen = seen.where(ours, col(Visit.at).is_not(None))
         for crew_id, at, lat, lon in db.exec(seen.order_by(col(Visit.at), col(Visit.turn))):
             assert at
             stops[crew_id] = LastKnown(Position(lat, lon), Basis.STOP, at)

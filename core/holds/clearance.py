@@ -131,19 +131,15 @@ def overruled(db: Session, assignment: Assignment) -> list[Hold]:
 def party_of(db: Session, assignment: Assignment) -> Party:
     if job := work_kinds.job_of(db, assignment):
         return party_at(db, job, assignment.person_id, cleared=assignment.cleared)
-    crew = select(Assignment.person_id).where(
-        Assignment.crew_id == assignment.crew_id, col(Assignment.state).in_(LIVE)
-    )
+    live = select(Assignment.person_id).where(col(Assignment.state).in_(LIVE))
+    crew = live.where(Assignment.crew_id == assignment.crew_id)
     return party(db, {assignment.person_id, *db.exec(crew)}, assignment.cleared)
 
 
 def party_at(db: Session, job: Job, *others: int, cleared: Collection[str] = ()) -> Party:
     """Return the party of those who have agreed to the job, and any others named."""
-    agreed = select(Assignment.person_id).where(
-        Assignment.job_id == job.id,
-        col(Assignment.state).in_(LIVE),
-        col(Assignment.accepted_at).is_not(None),
-    )
+    live = select(Assignment.person_id).where(col(Assignment.state).in_(LIVE))
+    agreed = live.where(Assignment.job_id == job.id, col(Assignment.accepted_at).is_not(None))
     return party(db, {*others, *db.exec(agreed)}, cleared)
 
 
@@ -281,9 +277,8 @@ def _violent_stops_near(db: Session, incident_id: int, points: Points) -> list[i
     if not rows or not len(points):
         return []
     plane = Plane(points.at(0))
-    violent, others = (
-        np.asarray(shapely.points(plane.project(each))) for each in (Points.of(rows), points)
-    )
+    violent = np.asarray(shapely.points(plane.project(Points.of(rows))))
+    others = np.asarray(shapely.points(plane.project(points)))
     # Twice as far, since a report may lie a little way from its stop.
     near = shapely.STRtree(violent).query(others, "dwithin", 2 * VIOLENCE_KM)
     return [rows[n][0] for n in np.unique(near[1]).tolist()]

@@ -39,12 +39,8 @@ def of(db: Session, incident: Incident, cleared: Collection[str] = ()) -> Terrai
     """Load an incident's terrain, leaving out the alerts that an admin overruled in `cleared`."""
     alerts = alert_holds.area_of(alert_holds.in_force(db, incident.id, cleared))
     engine = roads.road_engine(db)
-    return Terrain(
-        roads.travel_rules(db, incident, engine),
-        danger_zones.dangers(db, incident.id),
-        engine,
-        alerts,
-    )
+    rules = roads.travel_rules(incident, engine)
+    return Terrain(rules, danger_zones.dangers(db, incident.id), engine, alerts)
 
 
 @lru_cache(64)

@@ -32,9 +32,8 @@ def at_stops(db: Session, which: Any) -> list[PlacedHold]:
     for stop_id, lat, lon, note in db.exec(notes.where(col(Stop.id).in_(there), Visit.note != "")):
         if Reason.VIOLENCE in reasons_in(note):
             key = reasons.digest(("note", stop_id, note))
-            found.append(
-                PlacedHold(Hold(Reason.VIOLENCE, key, stop_id=stop_id, words=note), lat, lon)
-            )
+            hold = Hold(Reason.VIOLENCE, key, stop_id=stop_id, words=note)
+            found.append(PlacedHold(hold, lat, lon))
     return found
 
 

@@ -78,11 +78,10 @@ def marks(db: Session, incident: Incident) -> list[StopMark]:
     if counted(db, _work(incident).with_only_columns(Stop.id), MOST_MARKS + 1) > MOST_MARKS:
         return []
     shut = _in_no_entry(db, incident)
+    rows = db.exec(_work(incident).order_by(Stop.id))
     return [
         StopMark(region_id, lat, lon, value, StopState(state), emergency)
-        for id_, region_id, lat, lon, value, state, emergency in db.exec(
-            _work(incident).order_by(Stop.id)
-        )
+        for id_, region_id, lat, lon, value, state, emergency in rows
         if id_ not in shut
     ]
 
@@ -147,12 +146,9 @@ def total(regions: Iterable[Coverage]) -> Coverage:
 
 def report_counts(db: Session, incident: Incident) -> Counter[int | None]:
     """Count reports by region. Those outside every region, or with no place, are under None."""
-    counts = (
-        select(Report.region_id, func.count())
-        .where(Report.incident_id == incident.id, REPORT_STANDS)
-        .group_by(col(Report.region_id))
-    )
-    return Counter(dict(db.exec(counts).all()))
+    counts = select(Report.region_id, func.count()).group_by(col(Report.region_id))
+    ours = counts.where(Report.incident_id == incident.id, REPORT_STANDS)
+    return Counter(dict(db.exec(ours).all()))
 
 
 def reports_outside(db: Session, incident: Incident) -> int:

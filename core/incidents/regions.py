@@ -58,9 +58,8 @@ def add_area(db: Session, actor: Actor, area: NewArea, now: datetime) -> None:
     if area.people is None:
         total = surveys.default_stops(size)
     else:
-        total = surveys.stops_for(
-            area.people, size, roads.travel_rules(db, incident, roads.road_engine(db))
-        )
+        rules = roads.travel_rules(incident, roads.road_engine(db))
+        total = surveys.stops_for(area.people, size, rules)
     parts = {area.name or incident.name: area.outline}
     if area.sectors > 1:
         wedges = geometry.sectors(area.outline, area.sectors)
@@ -142,13 +141,8 @@ def check_outlines(standing: Sequence[Region], added: Mapping[str, BaseGeometry]
         alike = by_bounds[tuple(round(edge, 4) for edge in outline.bounds)]
         for other in alike if name in added else ():
             if _are_the_same(outline, alike[other]):
-                raise Refused(
-                    _(
-                        "{name} has the same outline as {other}. Keep only one of them.",
-                        name=name,
-                        other=other,
-                    )
-                )
+                why = N_("{name} has the same outline as {other}. Keep only one of them.")
+                raise Refused(_(why, name=name, other=other))
         alike[name] = outline
 
 
@@ -176,11 +170,8 @@ def set_headcount(db: Session, actor: Actor, region_id: int, people: int, now: d
     """Lay out a survey for so many people, counting the stops that are being visited now."""
     region, incident = managed_by(db, actor, region_id), current.require(db)
     size = geometry.area_km2(region_lookup.outline(region))
-    wanted = (
-        surveys.stops_for(people, size, roads.travel_rules(db, incident, roads.road_engine(db)))
-        if people
-        else 0
-    )
+    rules = roads.travel_rules(incident, roads.road_engine(db))
+    wanted = surveys.stops_for(people, size, rules) if people else 0
     held = select(func.count()).where(Stop.region_id == region.id, Stop.survey, stops.IS_CLAIMED)
     surveys.lay_out(db, region, max(0, wanted - db.exec(held).one()))
     did = N_("asked for {n} people to survey {name}")
@@ -216,9 +207,8 @@ def _are_the_same(one: BaseGeometry, other: BaseGeometry) -> bool:
 
 
 def _check_name(db: Session, incident: Incident, name: str) -> None:
-    if name.casefold() in (
-        each.name.casefold() for each in region_lookup.regions_of(db, incident.id)
-    ):
+    taken = {each.name.casefold() for each in region_lookup.regions_of(db, incident.id)}
+    if name.casefold() in taken:
         raise Refused(_("There is a region called {name} already. Use another name.", name=name))
 
 

@@ -16,5 +16,5 @@ def road_engine(db: Session) -> valhalla.Engine | None:
     return valhalla.find(folder_of(db), preferences.servers(db).get("valhalla_url"))
 
 
-def travel_rules(db: Session, incident: Incident, engine: valhalla.Engine | None) -> Rules:
+def travel_rules(incident: Incident, engine: valhalla.Engine | None) -> Rules:
     return replace(current.rules(incident), has_roads=engine is not None)

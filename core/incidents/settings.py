@@ -37,9 +37,8 @@ def open_incident(db: Session, actor: Actor, opening: Opening, now: datetime) ->
         raise Refused(_("{name} is still open. Close it first.", name=other.name))
     check_budget(opening.budget)
     _check_interval(opening.every_minutes)
-    incident = Incident(
-        **vars(replace(opening, name=_checked_name(opening.name))), opened_at=now, next_round_at=now
-    )
+    opening = replace(opening, name=_checked_name(opening.name))
+    incident = Incident(**vars(opening), opened_at=now, next_round_at=now)
     db.add(incident)
     db.flush()
     authority.record(db, actor, now, N_("opened {name}"), name=incident.name)

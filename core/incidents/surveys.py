@@ -51,12 +51,8 @@ def add(db: Session, region: Region, points: geometry.Points, value: int | None 
     if not (count := len(points)):
         return
     each, extra = divmod(SURVEY_VALUE * count if value is None else value, count)
-    shared = {
-        "incident_id": region.incident_id,
-        "region_id": region.id,
-        "survey": True,
-        "categories": [],
-    }
+    where = {"incident_id": region.incident_id, "region_id": region.id}
+    shared = {**where, "survey": True, "categories": []}
     rows: list[dict[str, object]] = [
         shared | {"lat": lat, "lon": lon} | dict.fromkeys(("base", "value"), each + (n < extra))
         for n, (lat, lon) in enumerate(zip(points.lat.tolist(), points.lon.tolist(), strict=True))

@@ -28,10 +28,8 @@ def wake(db: Session, now: datetime) -> None:
     for place in lifecycle.live(db, _BOOKED, col(Assignment.leave_at) <= now):
         place.leave_at = None
         notices.send(db, place.person_id, LeaveNow(assignment_id=place.id))
-    soon = col(Assignment.job_id).in_(
-        select(Job.id).where(Job.starts_at <= now + job_slots.SETS_OUT)
-    )
-    for place in lifecycle.live(db, _BOOKED, soon):
+    soon = select(Job.id).where(Job.starts_at <= now + job_slots.SETS_OUT)
+    for place in lifecycle.live(db, _BOOKED, col(Assignment.job_id).in_(soon)):
         lifecycle.mark_crew_changed(db, place)
         if now >= min(place.starts_at + WAITS_FOR, place.ends_at):
             _give_up_waiting(db, place, now)
@@ -59,9 +57,8 @@ def miss(db: Session, place: Assignment, now: datetime) -> None:
 
 def _give_up_waiting(db: Session, place: Assignment, now: datetime) -> None:
     led = db.get_one(Crew, place.crew_id).leader_id
-    endings.stand_down(
-        db, place, StandDownReason.TOO_FEW if led else StandDownReason.NO_LEADER, now
-    )
+    ground = StandDownReason.TOO_FEW if led else StandDownReason.NO_LEADER
+    endings.stand_down(db, place, ground, now)
 
 
 def _chase(db: Session, now: datetime) -> None:

@@ -64,24 +64,19 @@ def wait(db: Session, actor: Actor, job_id: int, now: datetime) -> None:
     incident, job = look_at(db, actor, job_id)
     assert actor.person_id
     job_slots.check(db, incident, job, actor.person_id, now)
-    if actor.person_id not in waiting(db, job) and not job_slots.assignment_of(
-        db, job, actor.person_id
-    ):
+    has_place = job_slots.assignment_of(db, job, actor.person_id)
+    if not has_place and actor.person_id not in waiting(db, job):
         db.add(WaitlistEntry(job_id=job.id, person_id=actor.person_id))
         refill(db, incident, job, now)
 
 
 def stop_waiting(db: Session, actor: Actor, job_id: int) -> None:
-    theirs = (col(WaitlistEntry.job_id) == job_id) & (
-        col(WaitlistEntry.person_id) == actor.person_id
-    )
-    changed(db, delete(WaitlistEntry).where(theirs))
+    changed(db, delete(WaitlistEntry).filter_by(job_id=job_id, person_id=actor.person_id))
 
 
 def waiting(db: Session, job: Job) -> Sequence[int]:
-    return db.exec(
-        select(WaitlistEntry.person_id).filter_by(job_id=job.id).order_by(col(WaitlistEntry.id))
-    ).all()
+    line = select(WaitlistEntry.person_id).filter_by(job_id=job.id)
+    return db.exec(line.order_by(col(WaitlistEntry.id))).all()
 
 
 def refill(db: Session, incident: Incident, job: Job, now: datetime, until: int = 0) -> None:
@@ -123,9 +118,8 @@ def offer_by_hand(
     if lifecycle.active_for(db, person_id):
         raise Refused(_("{name} has an assignment. Recall them first.", name=person.name))
     party = clearance.party_at(db, job, person_id)
-    cleared = clearance.overrule(
-        clearance.blocking(clearance.at_job(db, job, person_id), party), shown
-    )
+    held = clearance.blocking(clearance.at_job(db, job, person_id), party)
+    cleared = clearance.overrule(held, shown)
     job_slots.offer(db, incident, job, person_id, None, now, cleared)
     did = N_("assigned {person} to {job}")
     authority.record(db, actor, now, did, subject=person_id, job=job.reference)

@@ -203,9 +203,8 @@ def _refit(
     start = job_slots.arrival(db, incident, job, place.person_id, now) if moved else place.starts_at
     try:
         job_slots.check_person(db, job, place.person_id)
-        job_slots.check_hours(
-            db, incident, place.person_id, Span(start, job.ends_at), now, place.id
-        )
+        span = Span(start, job.ends_at)
+        job_slots.check_hours(db, incident, place.person_id, span, now, place.id)
     except Refused:
         return False
     if job.ends_at <= start:

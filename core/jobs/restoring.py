@@ -60,19 +60,14 @@ def restore(db: Session, actor: Actor, job_id: int, onwards: bool, now: datetime
 
 def _check(db: Session, incident: Incident, job: Job) -> None:
     if danger_zones.dangers(db, incident.id).no_entry.has(job.position):
-        raise Refused(
-            _("It is in a no-entry zone. Lift the zone, or copy the job to another place.")
-        )
+        why = _("It is in a no-entry zone. Lift the zone, or copy the job to another place.")
+        raise Refused(why)
     report = db.get(Report, job.report_id) if job.report_id else None
     if report and report.merged_into:
         report = db.get_one(Report, report.merged_into)
     if report and Category.SECURITY in report.categories:
-        raise Refused(
-            _(
-                "A job is open to any volunteer, and {report} is a security threat.",
-                report=report.reference,
-            )
-        )
+        why = N_("A job is open to any volunteer, and {report} is a security threat.")
+        raise Refused(_(why, report=report.reference))
 
 
 def _put_crew_first(db: Session, job: Job) -> None:

@@ -117,9 +117,8 @@ class Navigator:
                 found = self.engine.matrix(gates, pace.travel, pace.km_h, self._avoid)
                 between = Points.of(places[n] for n in near)
                 direct = (km[:, None] + km > 0) & (between.km_to(between) <= km[:, None] + km)
-                times[np.ix_(near, near)] = np.where(
-                    direct, np.nan, found + seconds[:, None] + seconds
-                )
+                by_road = found + seconds[:, None] + seconds
+                times[np.ix_(near, near)] = np.where(direct, np.nan, by_road)
         return times
 
     def _road(self, start: Position, end: Position, pace: Pace) -> Leg | None:

@@ -83,9 +83,8 @@ def dismiss(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
     require_may_appoint(db, actor, person.role)
     if _owners(db) == [person.id]:
         raise Refused(_("Muster needs an owner. Invite another one first."))
-    authority.record(
-        db, actor, now, N_("removed {person} as {role}"), subject=person.id, role=person.role
-    )
+    did = N_("removed {person} as {role}")
+    authority.record(db, actor, now, did, subject=person.id, role=person.role)
     _cancel_invites(db, person.id)
     changed(db, delete(ConsoleSession).where(col(ConsoleSession.person_id) == person.id))
     give_role(db, person, None)

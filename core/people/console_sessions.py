@@ -46,9 +46,7 @@ def redeem(db: Session, code: str, now: datetime) -> str:
 
 
 def revoke(db: Session, code: str) -> bool:
-    return (
-        changed(db, delete(ConsoleSession).where(col(ConsoleSession.digest) == digest(code))) == 1
-    )
+    return changed(db, delete(ConsoleSession).filter_by(digest=digest(code))) == 1
 
 
 def purge(db: Session, now: datetime) -> None:
@@ -57,9 +55,6 @@ def purge(db: Session, now: datetime) -> None:
 
 def _add(db: Session, person_id: int, expires_at: datetime, *, is_link: bool) -> str:
     code = PREFIX + secrets.token_hex(20)
-    db.add(
-        ConsoleSession(
-            person_id=person_id, digest=digest(code), is_link=is_link, expires_at=expires_at
-        )
-    )
+    key = digest(code)
+    db.add(ConsoleSession(person_id=person_id, digest=key, is_link=is_link, expires_at=expires_at))
     return code

@@ -4,14 +4,11 @@ from core.notices import Notice
 
 
 class TypeSettled(Notice):
-    pass
+    """Tells a volunteer which type an admin has confirmed them as."""
 
 
 class SkillSettled(Notice):
     skill: str
-
-
-# To anyone
 
 
 class RoleChanged(Notice):

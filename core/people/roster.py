@@ -103,11 +103,9 @@ def confirm_skill(
     if proven and (incident := current.find(db)):
         current.hasten_round(incident, now)
     notices.send(db, person_id, SkillSettled(skill=key))
-    did = (
-        N_("confirmed that {person} has {skill}")
-        if proven
-        else N_("withdrew {skill} from {person}")
-    )
+    did = N_("withdrew {skill} from {person}")
+    if proven:
+        did = N_("confirmed that {person} has {skill}")
     authority.record(db, actor, now, did, subject=person_id, skill=key)
 
 
@@ -140,10 +138,8 @@ def _members(group: Group) -> Any:
         case Group.UNCONFIRMED:
             return everyone.where(IS_UNCONFIRMED)
         case Group.PROFESSIONALS_TO_CONFIRM:
-            return at_hand.where(
-                IS_UNCONFIRMED, Volunteer.claimed_type == VolunteerType.PROFESSIONAL
-            )
+            claims_to_be = Volunteer.claimed_type == VolunteerType.PROFESSIONAL
+            return at_hand.where(IS_UNCONFIRMED, claims_to_be)
     claims, proven = (cast(each, String) for each in (Volunteer.skills, Volunteer.confirmed_skills))
-    return at_hand.where(
-        or_(*(claims.contains(f'"{k}"') & ~proven.contains(f'"{k}"') for k in SKILLS_TO_PROVE))
-    )
+    to_prove = (claims.contains(f'"{k}"') & ~proven.contains(f'"{k}"') for k in SKILLS_TO_PROVE)
+    return at_hand.where(or_(*to_prove))

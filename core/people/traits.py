@@ -30,9 +30,8 @@ def needs(db: Session) -> dict[str, Provision]:
     built_in = {
         k: Provision(key=k, name=name, cost=cost) for k, (name, cost) in defaults.NEEDS.items()
     }
-    return built_in | {
-        each.key: each for each in db.exec(select(Provision).order_by(col(Provision.key)))
-    }
+    stored = db.exec(select(Provision).order_by(col(Provision.key)))
+    return built_in | {each.key: each for each in stored}
 
 
 def cost_of(db: Session, rules: Rules, needed: Sequence[str], km: float) -> int:
@@ -53,11 +52,8 @@ def add_skill(
 
 def add_need(db: Session, actor: Actor, name: str, cost: int, now: datetime) -> None:
     authority.require_admin(db, actor)
-    db.add(
-        Provision(
-            key=_new_key(name, [each.name for each in needs(db).values()]), name=name, cost=cost
-        )
-    )
+    key = _new_key(name, [each.name for each in needs(db).values()])
+    db.add(Provision(key=key, name=name, cost=cost))
     authority.record(db, actor, now, N_("added the need {name}"), name=name)
 
 

@@ -39,12 +39,8 @@ def enrol(db: Session, actor: Actor, profile: Profile, now: datetime) -> None:
     if person.barred:
         raise Refused(_("The coordinators have taken you off the volunteer list."))
     if db.get(Volunteer, person.id) is None:
-        place = profile.place
-        db.add(
-            Volunteer(
-                person_id=person.id, consented_at=now, free_since=now, lat=place.lat, lon=place.lon
-            )
-        )
+        lat, lon = profile.place.lat, profile.place.lon
+        db.add(Volunteer(person_id=person.id, consented_at=now, free_since=now, lat=lat, lon=lon))
     update(db, actor, profile)
 
 
@@ -67,15 +63,12 @@ def update(db: Session, actor: Actor, profile: Profile) -> None:
     person.name, person.phone = profile.name, profile.phone
     volunteer.move_to(profile.place)
     volunteer.skills, volunteer.needs = profile.skills, profile.needs
-    volunteer.confirmed_skills = [
-        key for key in volunteer.confirmed_skills if key in profile.skills
-    ]
+    volunteer.confirmed_skills = [k for k in volunteer.confirmed_skills if k in profile.skills]
     volunteer.travel, volunteer.hours_free = profile.travel, profile.hours
     volunteer.claimed_type = profile.type
     # Claiming less takes effect at once; claiming more waits for an admin.
-    volunteer.confirmed_type = min(
-        volunteer.confirmed_type, profile.type, key=list(VolunteerType).index
-    )
+    rank = list(VolunteerType).index
+    volunteer.confirmed_type = min(volunteer.confirmed_type, profile.type, key=rank)
 
 
 def set_free_times(

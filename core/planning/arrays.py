@@ -141,11 +141,8 @@ def stops_of(db: Session, incident: Incident, where: Any, cleared: Collection[st
         *(Stop.id, Stop.lat, Stop.lon, Stop.region_id, Stop.value, Stop.reports, Stop.categories),
         stops.IS_HOME.label("home"),
     )
-    rows: Any = db.exec(
-        select(*columns)
-        .where(Stop.incident_id == incident.id, col(Stop.region_id).is_not(None), where)
-        .order_by(Stop.id)
-    ).all()
+    ours = (Stop.incident_id == incident.id, col(Stop.region_id).is_not(None))
+    rows: Any = db.exec(select(*columns).where(*ours, where).order_by(Stop.id)).all()
     held = clearance.among(db, incident.id, (Stop.incident_id == incident.id) & where)
     homes_count = Company.TO_HOMES in incident.company
     dangers, points = danger_zones.dangers(db, incident.id), Points.of(rows)

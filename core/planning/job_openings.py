@@ -92,9 +92,7 @@ def _opening(
 
 def _just_asked(db: Session, now: datetime) -> set[int]:
     unwilling = (AssignmentState.DECLINED, AssignmentState.EXPIRED, AssignmentState.NO_SHOW)
-    asked = (
-        select(Assignment.person_id)
-        .join(Volunteer, col(Volunteer.person_id) == Assignment.person_id)
-        .where(col(Assignment.state).in_(unwilling), col(Assignment.ended_at) > now - BREATHER)
-    )
-    return set(db.exec(asked.where(col(Assignment.ended_at) > Volunteer.free_since)))
+    asked = select(Assignment.person_id).where(col(Assignment.state).in_(unwilling))
+    asked = asked.join(Volunteer, col(Volunteer.person_id) == Assignment.person_id)
+    ended_at = col(Assignment.ended_at)
+    return set(db.exec(asked.where(ended_at > now - BREATHER, ended_at > Volunteer.free_since)))

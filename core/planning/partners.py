@@ -47,9 +47,8 @@ def pair_up(
     approach = np.ceil(km * paces[pool.way] / 60).astype(int)
     cost = pool.fixed_cost + np.rint(rules["travel.km_cost"] * km).astype(int)
     shift = np.minimum(pool.shift // 60, tour.shift_minutes)
-    walker = travel_times.Walker(
-        tour.start, tour.start, WAYS.index(tour.travel), 0, np.empty(0, bool)
-    )
+    way = WAYS.index(tour.travel)
+    walker = travel_times.Walker(tour.start, tour.start, way, 0, np.empty(0, bool))
     # A tour that is laid on roads may take longer than its straight lines.
     slower = max(1, tour.minutes / travel_times.minutes(rules, stops, walker)) if tour.legs else 1
 
@@ -60,7 +59,7 @@ def pair_up(
     suits &= shift - 2 * approach >= lasts(stops[:1])
     suits &= (pool.standing == PROFESSIONAL) | ~stops.restricted.any()
     if tour.travel is Travel.BICYCLE:  # anyone can walk, or sit in a car
-        suits &= pool.way == walker.way
+        suits &= pool.way == way
     if choice.money is not None:
         suits &= cost <= choice.money
     if barred := choice.terrain.barred(alone=True):  # they come alone, and with no route

@@ -30,9 +30,8 @@ class TourMaker:
             pairs = pairs[np.argsort(problem.cost[pairs] / problem.benefit[pairs], kind="stable")]
             region_id = plan.regions[problem.region[pairs[0]]]
             stops = snapshot.stops[plan.open_stops[region_id]]
-            walkers = [
-                travel_times.walker(snapshot, row, stops) for row in problem.volunteer[pairs]
-            ]
+            people = problem.volunteer[pairs]
+            walkers = [travel_times.walker(snapshot, row, stops) for row in people]
             parts.append((snapshot.rules, stops, walkers, self.hurried))
             routed.append((region_id, pairs))
         results = parallel.run_parts(travel_times.route, parts)

@@ -88,9 +88,8 @@ def take(
 def kept_from(db: Session, incident: Incident) -> dict[int, set[int]]:
     """Return, by person, the stops that they could not do or that they reported themselves."""
     failed = col(Visit.outcome).in_([each for each in Outcome if not each.closes_stop])
-    pairs = (
-        select(Crew.leader_id, Visit.stop_id).select_from(Visit).join(Tour).join(Crew).join(Stop)
-    )
+    pairs = select(Crew.leader_id, Visit.stop_id).select_from(Visit)
+    pairs = pairs.join(Tour).join(Crew).join(Stop)
     own = select(Report.reporter_id, Report.stop_id).where(
         col(Report.reporter_id).is_not(None),
         col(Report.stop_id).is_not(None),

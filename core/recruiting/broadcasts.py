@@ -50,9 +50,8 @@ def audience(db: Session, actor: Actor, region_id: int | None) -> Audience:
         ids = np.array([each[0] for each in people], int)
         living = set(ids[_are_in(db, region, homes)].tolist())
         visiting = _visitors(db, region) - living
-        near = set(
-            ids[outlines.within(region_lookup.outline(region), homes, REGION_MARGIN_KM)].tolist()
-        )
+        is_near = outlines.within(region_lookup.outline(region), homes, REGION_MARGIN_KM)
+        near = set(ids[is_near].tolist())
     meant = [each for each in people if each[0] in living or each[0] in visiting]
     reachable, busy = [each[0] for each in meant if each[1]], {each.person_id for each in active}
     return Audience(

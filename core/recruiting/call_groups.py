@@ -8,12 +8,12 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import authority, notices, preferences
 from core.authority import Actor
 from core.recruiting import topics
 from core.recruiting.notices import CallPosted, ChannelChanged
 from storage.queues import outbox
-from storage.tables import Call, CallGroup, Preference, Topic
+from storage.tables import Call, CallGroup, Topic
 from storage.values import CallState
 
 # How long Telegram is given to say that a new supergroup is a known group, upgraded.
@@ -28,9 +28,8 @@ _MERGED = "merged_channels"  # to the id of the row that took its place
 
 def listed(db: Session) -> Sequence[CallGroup]:
     """List every chat that the bot is in, whether or not it may post there."""
-    is_in = col(CallGroup.present) | col(CallGroup.id).in_(
-        [int(each) for each in _notes(db, _MUTED)]
-    )
+    muted = [int(each) for each in _notes(db, _MUTED)]
+    is_in = col(CallGroup.present) | col(CallGroup.id).in_(muted)
     return db.exec(select(CallGroup).where(is_in).order_by(col(CallGroup.id))).all()
 
 
@@ -207,8 +206,7 @@ def _post_open_call(db: Session, channel: CallGroup) -> None:
 
 
 def _notes(db: Session, key: str) -> dict[str, Any]:
-    stored = db.get(Preference, key)
-    return dict(stored.value) if stored else {}
+    return dict(preferences.get(db, key, {}))
 
 
 def _note(db: Session, key: str, channel_id: int, value: object) -> None:
@@ -216,5 +214,5 @@ def _note(db: Session, key: str, channel_id: int, value: object) -> None:
     before = _notes(db, key)
     after = {k: v for k, v in (before | {str(channel_id): value}).items() if v is not None}
     if after != before:
-        db.merge(Preference(key=key, value=after))
+        preferences.put(db, key, after)
         db.flush()

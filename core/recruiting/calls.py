@@ -33,20 +33,13 @@ def wanted(incident: Incident) -> list[proposals.Shortfall]:
 
 def short_jobs(db: Session, now: datetime) -> list[Job]:
     """List the jobs that more people would fill, the soonest first."""
-    return [
-        job
-        for job in job_slots.open_jobs(db, now, ~col(Job.lacks_money))
-        if job_slots.left(db, job)
-    ]
+    funded = job_slots.open_jobs(db, now, ~col(Job.lacks_money))
+    return [job for job in funded if job_slots.left(db, job)]
 
 
 def jobs_are_filled(db: Session, now: datetime) -> bool:
     """Whether someone has said yes to every place in every job that is posted."""
-    return all(
-        sum(bool(each.accepted_at) for each in lifecycle.crew_of(db, job.crew_id))
-        >= job_slots.wanted(db, job)
-        for job in job_slots.open_jobs(db, now)
-    )
+    return not any(job_slots.not_agreed(db, job) for job in job_slots.open_jobs(db, now))
 
 
 def callable_by(db: Session, actor: Actor) -> Incident:
@@ -86,11 +79,9 @@ def post_if_due(db: Session, now: datetime) -> None:
     if not wanted(incident) and all(job.lacks_money for job in job_openings.due(db, incident, now)):
         return
     last = _last(db, incident)
-    due = (
-        last.posted_at + cool_down(_unanswered(db, last))
-        if last
-        else incident.opened_at + CALL_COOL_DOWN
-    )
+    due = incident.opened_at + CALL_COOL_DOWN
+    if last:
+        due = last.posted_at + cool_down(_unanswered(db, last))
     if now < due:
         return
     # Nobody is called while someone who might do stands idle, so a round must have just looked.
@@ -177,15 +168,13 @@ def _is_met(db: Session, incident: Incident, call: Call) -> bool:
     # An offer may yet be declined. Coverage is the truth, and slowest to read, so it comes last.
     offered = col(Assignment.state) == AssignmentState.OFFERED
     enough = current.rules(incident).enough
-    return not (
-        concerns(short.region_id for short in proposals.shortfalls_of(incident))
-        or concerns(
-            offer.region_id for offer in lifecycle.active(db, offered, work_kinds.HAS_STOPS)
-        )
-        or concerns(
-            c.region_id for c in coverage.by_region(db, incident) if not c.is_enough(enough)
-        )
-    )
+    offers = lifecycle.active(db, offered, work_kinds.HAS_STOPS)
+    if concerns(each.region_id for each in proposals.shortfalls_of(incident)):
+        return False
+    if concerns(each.region_id for each in offers):
+        return False
+    regions = coverage.by_region(db, incident)
+    return not concerns(each.region_id for each in regions if not each.is_enough(enough))
 
 
 def _rewrite(db: Session, call: Call, state: CallState) -> None:

@@ -60,9 +60,8 @@ def still_waiting(db: Session, actor: Actor, now: datetime) -> Report | None:
 def other_requests(db: Session, actor: Actor, report: Report) -> list[Report]:
     """List the actor's other open requests, which their words could be about, the latest first."""
     theirs = (each for each in _by_last_touch(db, actor) if each.private and not each.merged_into)
-    return [
-        each for each in theirs if each.id != cases.lead(db, report).id and cases.is_live(db, each)
-    ]
+    lead = cases.lead(db, report)
+    return [each for each in theirs if each.id != lead.id and cases.is_live(db, each)]
 
 
 def make_current(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:

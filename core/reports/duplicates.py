@@ -42,9 +42,8 @@ def suggest_for(db: Session, report: Report) -> None:
     if report.position is None:
         return
     box = geometry.within_box(Report, report.position, similarity.FARTHEST_KM)
-    near = select(*_SKETCHED).where(
-        cases.in_open_incident(db), box, _STANDS, Report.id != report.id
-    )
+    others = select(*_SKETCHED).where(cases.in_open_incident(db), Report.id != report.id)
+    near = others.where(box, _STANDS)
     rows: Any = db.exec(near.order_by(col(Report.id).desc()).limit(MOST_COMPARED)).all()
     report.twin_id = similarity.likeliest(Sketch.of(report), [Sketch.of(row) for row in rows])
 

@@ -39,9 +39,8 @@ HAS_NOBODY_GOING = col(Report.visited_at).is_(None) & (
 def remind(db: Session, now: datetime) -> None:
     """Remind admins of the emergencies that are due, and of any report that lost its crew."""
     # IS TRUE keeps SQLite from the incident's index, through which it would read every report.
-    timed = select(Report).where(
-        col(Report.raise_at).is_not(None), cases.in_open_incident(db).is_(True)
-    )
+    ours = cases.in_open_incident(db).is_(True)
+    timed = select(Report).where(col(Report.raise_at).is_not(None), ours)
     watched = timed.where(IS_UNATTENDED)
     for report in db.exec(timed.where(Report.awaits_crew)).all():
         if report.stop_id and tours.holder_of(db, report.stop_id) is None:
@@ -120,11 +119,9 @@ def send_crew(
         report.raise_at = now + raising.FIRST_REMINDER  # time for them to answer
         report.awaits_crew = True
         cases.note_change(db, report, actor.person_id)
-        did = (
-            N_("sent {person} to {report}, in spite of its hold")
-            if shown
-            else N_("sent {person} to {report}")
-        )
+        did = N_("sent {person} to {report}")
+        if shown:
+            did = N_("sent {person} to {report}, in spite of its hold")
         cases.log(db, actor, report, now, did, subject=sent.person_id)
     return sent
 

@@ -51,9 +51,8 @@ def _tell(db: Session, report: Report, news: News, now: datetime) -> None:
         report.touched_at = now  # so that "no, we still need help" finds this report
     report.visitors = visitors(db, lead) if news is News.COMING and report.private else None
     assert report.reporter_id
-    notices.send(
-        db, report.reporter_id, ReportNews(report_id=report.id, news=news, was_coming=was_coming)
-    )
+    notice = ReportNews(report_id=report.id, news=news, was_coming=was_coming)
+    notices.send(db, report.reporter_id, notice)
     if was_coming or news is News.COMING:
         cases.refresh_cards(db, lead)
 

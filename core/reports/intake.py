@@ -8,7 +8,7 @@ from typing import Any
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from core import distress_words
 from core.authority import Actor
 from core.field import tours
@@ -128,13 +128,11 @@ def _limit(db: Session, person: Person, most: int, now: datetime) -> None:
         Report.kind != Category.EMERGENCY,
     )
     if counted(db, recent, most) >= most:
-        raise Refused(
-            _(
-                "You have sent {n} reports in an hour, so I have not taken this one. Try later, "
-                "or add to an earlier one: /reports. If you need help, send /needhelp.",
-                n=most,
-            )
+        why = N_(
+            "You have sent {n} reports in an hour, so I have not taken this one. Try later, "
+            "or add to an earlier one: /reports. If you need help, send /needhelp."
         )
+        raise Refused(_(why, n=most))
 
 
 def _file(db: Session, filing: Filing, source: dict[str, Any], now: datetime) -> Report:

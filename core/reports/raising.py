@@ -108,12 +108,10 @@ def _list_together(db: Session, ids: Sequence[int], now: datetime) -> None:
     """Put reports in lists: one for a file however long, or else enough to give each a line."""
     from_file = db.get_one(Report, ids[0]).import_id is not None
     size = len(ids) if from_file else MOST_LISTED
-    resent = case(
-        (col(Report.reach) == Reach.NOBODY, Reach.RESENT.value), else_=Reach.SENDING.value
-    )
-    due = case(
-        (col(Report.kind) == Category.EMERGENCY, now + FIRST_REMINDER), else_=Report.raise_at
-    )
+    reached_nobody = col(Report.reach) == Reach.NOBODY
+    resent = case((reached_nobody, Reach.RESENT.value), else_=Reach.SENDING.value)
+    is_emergency = col(Report.kind) == Category.EMERGENCY
+    due = case((is_emergency, now + FIRST_REMINDER), else_=Report.raise_at)
     for start in range(0, len(ids), size):
         some = update(Report).where(col(Report.id).in_(ids[start : start + size]))
         list_id = _open_list(db, now, from_file=from_file)

@@ -83,9 +83,8 @@ def _as_request(row: ReportRow) -> ReportRow:
 def _tells_of_a_need(words: str, categories: Iterable[Category], is_someone: bool) -> bool:
     if not _NEEDS.isdisjoint(categories) and (is_someone or find_phones(words)):
         return True
-    return distress_words.asks_for_help(words) or (
-        is_someone and distress_words.tells_of_frailty(words)
-    )
+    is_frail = is_someone and distress_words.tells_of_frailty(words)
+    return is_frail or distress_words.asks_for_help(words)
 
 
 @lru_cache(maxsize=4096)

@@ -28,9 +28,8 @@ CONFIRMED_AT, VOTED_DOWN_AT = 2, -3
 
 
 def ask_neighbours(db: Session, now: datetime) -> None:
-    due = (
-        select(Report).where(col(Report.ask_at) <= now).order_by(col(Report.ask_at), col(Report.id))
-    )
+    due = select(Report).where(col(Report.ask_at) <= now)
+    due = due.order_by(col(Report.ask_at), col(Report.id))
     for report in db.exec(due.limit(REPORTS_AT_ONCE)).all():
         report.ask_at = None
         if report.is_open and not report.merged_into and is_wanted(db, report):
@@ -47,9 +46,8 @@ def _ask(db: Session, report: Report, now: datetime) -> None:
         return
     if Category.SECURITY in report.categories or clearance.at_report(db, report):
         return
-    just_asked = select(Vote.person_id).where(
-        ~col(Vote.visited), Vote.at > now - ASKED_AT_MOST_EVERY
-    )
+    lately = Vote.at > now - ASKED_AT_MOST_EVERY
+    just_asked = select(Vote.person_id).where(~col(Vote.visited), lately)
     willing = col(Person.reachable) & ~col(Person.barred) & ~col(Volunteer.paused)
     others = (col(Person.id) != (report.reporter_id or 0)) & col(Person.id).not_in(just_asked)
     near = whereabouts.near(db, report.position, NEARBY_KM, willing & others)

@@ -44,28 +44,19 @@ def commit(
     asks = task.shown or proposal is None
     cleared = clearance.overrule(_alerts(db, person, region), task.shown) if asks else []
     if proposal is None:
-        raise Refused(
-            _(
-                "{region} has no waiting stop that {name} may take and can reach "
-                "in the hours left to them. Choose another region, or recall someone there first.",
-                region=region.name,
-                name=person.name,
-            )
+        why = N_(
+            "{region} has no waiting stop that {name} may take and can reach "
+            "in the hours left to them. Choose another region, or recall someone there first."
         )
+        raise Refused(_(why, region=region.name, name=person.name))
     if not ledger.balance(db, incident, now).allows(proposal.cost):
-        raise Refused(
-            _("That costs {n:,}, which is more than is left. Raise the budget.", n=proposal.cost)
-        )
-    proposal = partners.if_needed(
-        db, incident, proposal.model_copy(update={"cleared": cleared}), now
-    )
+        why = N_("That costs {n:,}, which is more than is left. Raise the budget.")
+        raise Refused(_(why, n=proposal.cost))
+    proposal = proposal.model_copy(update={"cleared": cleared})
+    proposal = partners.if_needed(db, incident, proposal, now)
     if proposal is None:
-        raise Refused(
-            _(
-                "Nobody may make that tour alone, and nobody near {name} is free to go with them.",
-                name=person.name,
-            )
-        )
+        why = N_("Nobody may make that tour alone, and nobody near {name} is free to go with them.")
+        raise Refused(_(why, name=person.name))
     assignment = create_offers.make(db, incident, proposal, now)
     if assignment is None:
         raise Refused(_("Things changed while I planned the tour. Please try again."))

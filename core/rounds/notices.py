@@ -9,9 +9,6 @@ class Standby(Notice):
     incident_id: int
 
 
-# To admins
-
-
 class RoundSummary(Notice):
     priority = Priority.OFFER
     round_id: int
@@ -24,7 +21,7 @@ class PlanHeld(RoundSummary):
 
 
 class RoundFailed(Notice):
-    pass
+    """Tells admins that a round could not be planned."""
 
 
 class NoWay(Notice):

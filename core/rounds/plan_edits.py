@@ -1,4 +1,7 @@
-"""Dropping a person or a stop from the plan that awaits approval, and putting them back."""
+"""Dropping a person or a stop from the plan that awaits approval, and putting them back.
+
+A drop made on an older plan's page applies to the plan that waits now.
+"""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -39,9 +42,8 @@ class Shortening:
         walker = travel_times.Walker(tour.start, tour.start, way, 0, np.empty(0, bool))
         minutes = travel_times.minutes(self.land.rules, in_order, walker)
         shorter = {"stop_ids": ids, "minutes": minutes, "value": int(in_order.value.sum())}
-        return road_fitting.RoadFitter(self.land, self.left)(
-            tour.model_copy(update=shorter | {"legs": []})
-        )
+        fit = road_fitting.RoadFitter(self.land, self.left)
+        return fit(tour.model_copy(update=shorter | {"legs": []}))
 
 
 class TourChanged(Refused):
@@ -52,7 +54,7 @@ class TourChanged(Refused):
 def shortening(db: Session, actor: Actor, stop_id: int) -> Shortening | None:
     """Prepare to drop a stop. None if no tour of the plan has it."""
     incident = current.managed_by(db, actor)
-    if (tour := _tour_with(_held(db), stop_id)) is None:
+    if (tour := _tour_with(runner.still_held(db), stop_id)) is None:
         return None
     others = col(Stop.id).in_(tour.stop_ids) & (col(Stop.id) != stop_id) & stops.IS_OPEN
     return Shortening(tour, arrays.stops_of(db, incident, others), terrain.of(db, incident))
@@ -67,7 +69,7 @@ def drop_stop(
     now: datetime,
 ) -> list[int]:
     """Replace the tour that has the stop. Returns the people who are left with nothing to do."""
-    incident, round_ = current.managed_by(db, actor), _held(db)
+    incident, round_ = current.managed_by(db, actor), runner.still_held(db)
     if (stop := db.get(Stop, stop_id)) is None or stop.incident_id != incident.id:
         raise Refused(_("That is no longer in the plan."))
     if _tour_with(round_, stop_id) != before:
@@ -83,7 +85,7 @@ def drop_stop(
 def drop_person(db: Session, actor: Actor, person_id: int, now: datetime) -> list[int]:
     """Take someone out of the plan. Return the partners who now stay behind too."""
     current.managed_by(db, actor)
-    round_ = _held(db)
+    round_ = runner.still_held(db)
     if db.get(Volunteer, person_id) is None:
         raise Refused(_("That is no longer in the plan."))
     tours = proposals.proposals_of(round_)
@@ -102,13 +104,6 @@ def put_back(db: Session, actor: Actor, drop_id: int, now: datetime) -> None:
             authority.record(db, actor, now, N_("changed round {n}"), n=drop.round_id)
             if runner.awaiting_approval(db):
                 runner.ask_for(db, actor, now)
-
-
-def _held(db: Session) -> Round:
-    """Return the plan that awaits approval. A drop on an older plan's page applies to this one."""
-    if round_ := runner.awaiting_approval(db):
-        return round_
-    raise Refused(_("That plan was already approved, discarded or replaced. See /status."))
 
 
 def _tour_with(round_: Round, stop_id: int) -> Proposal | None:

@@ -83,7 +83,7 @@ def decide(
 
     `seen` is the version that the admin was shown. With none, it is the plan as it was made.
     """
-    incident, round_ = current.managed_by(db, actor), _still_held(db, round_id)
+    incident, round_ = current.managed_by(db, actor), still_held(db, round_id)
     if approve:
         _check_approval(db, round_, seen, now)
         round_.state = RoundState.APPROVED
@@ -116,9 +116,10 @@ def _sends_anyone(db: Session, incident: Incident, round_: Round, now: datetime)
     )
 
 
-def _still_held(db: Session, round_id: int) -> Round:
+def still_held(db: Session, round_id: int | None = None) -> Round:
+    """Return the round that awaits approval. Refuse if none does, or if it is not `round_id`."""
     round_ = awaiting_approval(db)
-    if round_ is None or round_.id != round_id:
+    if round_ is None or round_id not in (None, round_.id):
         raise Refused(_("That plan was already approved, discarded or replaced. See /status."))
     return round_
 
@@ -178,16 +179,13 @@ def _is_due(db: Session, now: datetime) -> bool:
         return incident is not None
     if incident.paused:
         return False
-    if (
-        (waiting := awaiting_approval(db))
-        and incident.needs_approval
-        and now < waiting.at + HELD_FOR
-    ):
+    waiting = awaiting_approval(db)
+    if waiting and incident.needs_approval and now < waiting.at + HELD_FOR:
         return False
     rested = incident.last_round_at is None or now >= incident.last_round_at + SHORTEST_GAP
-    return now >= incident.next_round_at or (
-        rested and newcomers(db, incident, now) >= EARLY_ROUND_SIGN_UPS
-    )
+    if now >= incident.next_round_at:
+        return True
+    return rested and newcomers(db, incident, now) >= EARLY_ROUND_SIGN_UPS
 
 
 @contextlib.contextmanager
@@ -246,9 +244,8 @@ def _plan(
 ) -> tuple[Incident, Draft]:
     with database.read() as db:
         incident = current.require(db)
-        only_urgent = (
-            scheduled and not incident.round_asked_by and job_slots.is_night_or_quiet(incident, at)
-        )
+        unasked = scheduled and not incident.round_asked_by
+        only_urgent = unasked and job_slots.is_night_or_quiet(incident, at)
         taken = snapshot.take(db, incident, at, only_urgent=only_urgent)
         planning = executor.submit(plan_round, taken)
     while not wait([planning], timeout=leases.LENGTH.total_seconds() / 3).done:

@@ -20,12 +20,9 @@ AT_ONCE = 1_000
 def tell(db: Session, incident: Incident, now: datetime) -> None:
     if incident.last_round_at is None or runner.unfinished(db) or current.is_quiet(incident, now):
         return
-    passed_over = (
-        select(Person.id)
-        .join(Volunteer)
-        .where(lifecycle.is_available(now), Volunteer.free_since <= incident.last_round_at)
-        .where(col(Volunteer.standby_incident_id).is_distinct_from(incident.id))
-    )
+    free = select(Person.id).join(Volunteer).where(lifecycle.is_available(now))
+    untold = col(Volunteer.standby_incident_id).is_distinct_from(incident.id)
+    passed_over = free.where(Volunteer.free_since <= incident.last_round_at, untold)
     if ids := db.exec(passed_over.limit(AT_ONCE)).all():
         notices.send_all(db, col(Person.id).in_(ids), Standby(incident_id=incident.id))
         told = update(Volunteer).where(col(Volunteer.person_id).in_(ids))

@@ -21,13 +21,11 @@ def wake(db: Session, incident: Incident, now: datetime) -> None:
     quiet_for = timedelta(minutes=current.rules(incident)["work.silence"])
     heard, silence = col(Assignment.heard_at), col(Assignment.silence)
     walking = work_kinds.HAS_STOPS & (heard <= now - quiet_for)
-    working = (col(Assignment.state) == AssignmentState.ON_SITE) & (
-        heard <= now - AT_A_JOB * quiet_for
-    )
+    on_site = col(Assignment.state) == AssignmentState.ON_SITE
+    working = on_site & (heard <= now - AT_A_JOB * quiet_for)
     # At the end of a shift they are asked anyway.
-    first = (
-        (silence == Silence.NONE) & (walking | working) & (Assignment.ends_at > now + ANSWER_WITHIN)
-    )
+    goes_on = Assignment.ends_at > now + ANSWER_WITHIN
+    first = (silence == Silence.NONE) & (walking | working) & goes_on
     later = silence.in_([Silence.ASKED, Silence.CREW_ASKED]) & (heard <= now - ANSWER_WITHIN)
     reachable = col(Assignment.person_id).in_(select(Person.id).where(Person.reachable))
     for each in lifecycle.active(db, col(Assignment.state).in_(AT_WORK), first | later, reachable):
@@ -42,9 +40,7 @@ def _escalate(db: Session, silent: Assignment, now: datetime) -> None:
         notices.send(db, silent.person_id, AllWell(assignment_id=silent.id))
         return
     crew = [each for each in lifecycle.crew_of(db, silent.crew_id) if each.state in AT_WORK]
-    others = [
-        each for each in crew if each is not silent and db.get_one(Person, each.person_id).reachable
-    ]
+    others = [e for e in crew if e is not silent and db.get_one(Person, e.person_id).reachable]
     if silent.silence == Silence.ASKED and others:
         silent.silence = Silence.CREW_ASKED
         for each in others[:3] if lifecycle.leads(db, silent) else others[:1]:

@@ -58,11 +58,8 @@ def _near(db: Session, walker: Assignment, reports: list[Report]) -> list[int]:
         return []
     plan = tours.itinerary(db, walker.id)
     plane = Plane(tours.way(plan)[0])
-    lines = [
-        shapely.LineString(plane.project(Points.of(leg.positions)))
-        for leg in tours.legs(db, plan)
-        if leg
-    ]
+    ways = (Points.of(leg.positions) for leg in tours.legs(db, plan) if leg)
+    lines = [shapely.LineString(plane.project(way)) for way in ways]
     spots = shapely.points(plane.project(Points.of(reports)))
     near = shapely.dwithin(shapely.GeometryCollection(lines), spots, NEAR_KM)
     return [reports[n].id for n in np.flatnonzero(near)]

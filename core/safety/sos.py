@@ -225,9 +225,8 @@ def _raise(db: Session, sos: Sos, now: datetime) -> None:
     # Anyone who was told of it may be on their way there.
     everyone = sos.taken_by is None or (sos.in_zone and not was_in_zone)
     told = col(Person.id).in_(sos.told if everyone else [sos.taken_by]) | authority.IS_ADMIN
-    notices.send_all(
-        db, told & (col(Person.id) != sos.person_id), SosRaised(sos_id=sos.id, times=sos.raised)
-    )
+    card = SosRaised(sos_id=sos.id, times=sos.raised)
+    notices.send_all(db, told & (col(Person.id) != sos.person_id), card)
 
 
 def _whom_to_tell(db: Session, sos: Sos, now: datetime) -> set[int]:
@@ -235,9 +234,7 @@ def _whom_to_tell(db: Session, sos: Sos, now: datetime) -> set[int]:
     theirs, waited = db.get_one(Assignment, sos.assignment_id), now - sos.at
     if not admins_in_reach(db):
         waited = 2 * REPEAT  # there is nobody to wait for
-    crew = [
-        each.person_id for each in lifecycle.crew_of(db, theirs.crew_id) if each.state in AT_WORK
-    ]
+    crew = [e.person_id for e in lifecycle.crew_of(db, theirs.crew_id) if e.state in AT_WORK]
     leader_id = db.get_one(Crew, theirs.crew_id).leader_id
     people = set(db.exec(select(Person.id).where(authority.IS_ADMIN)))
     people |= {leader_id} if leader_id and leader_id != sos.person_id else set(crew)

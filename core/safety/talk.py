@@ -55,10 +55,8 @@ def open_to(db: Session, actor: Actor) -> list[Thread]:
     """List the threads that a volunteer may write to: their crew, their region and the centre."""
     volunteers.own(db, actor)
     out = tours.at_work(db, actor)
-    own = out or next(
-        (e for e in lifecycle.live(db, Assignment.person_id == actor.person_id) if e.accepted_at),
-        None,
-    )
+    live = lifecycle.live(db, Assignment.person_id == actor.person_id)
+    own = out or next((each for each in live if each.accepted_at), None)
     threads = [Thread(Circle.CREW, own.crew_id)] if own else []
     if out and (region_id := _region_of(db, out)):
         threads.append(Thread(Circle.REGION, region_id))
@@ -82,12 +80,10 @@ def readers(db: Session, actor: Actor, thread: Thread) -> list[int]:
     else:
         people = _members(db, thread)
         if actor.person_id not in people and not authority.is_admin(db, actor):
-            raise Forbidden(
-                _("You are no longer among those people. Press Talk to see who you can write to.")
-            )
-    able = select(Person.id).where(
-        col(Person.id).in_(people), Person.reachable, Person.id != actor.person_id
-    )
+            why = _("You are no longer among those people. Press Talk to see who you can write to.")
+            raise Forbidden(why)
+    others = col(Person.id).in_(people) & (col(Person.id) != actor.person_id)
+    able = select(Person.id).where(others, Person.reachable)
     return list(db.exec(able.order_by(col(Person.id))))
 
 
@@ -111,7 +107,7 @@ def say(db: Session, actor: Actor, thread: Thread, message: Message, now: dateti
         follows=message.follows,
         sos=bool(theirs or roll_call.open_sos(db, sender.id)),
     )
-    rest = to
+    rest, may_be_a_cry = to, relayed.sos or distress_words.is_alarming(message.text)
     if thread.circle is Circle.CENTRE:
         # From someone who is out it goes with where they are.
         if not outcomes.pass_on(db, actor, message.text, message.file, now, message.sent_at):
@@ -122,12 +118,7 @@ def say(db: Session, actor: Actor, thread: Thread, message: Message, now: dateti
             theirs.in_touch = sorted({*theirs.in_touch, sender.id})
         if not message.follows:
             authority.record(db, actor, now, N_("wrote to {person}"), subject=thread.id)
-    elif not (
-        sender.is_admin
-        or message.follows
-        or relayed.sos
-        or distress_words.is_alarming(message.text)
-    ):
+    elif not (sender.is_admin or message.follows or may_be_a_cry):
         _count(sender, now)
     notices.send_each(db, rest, relayed)
     # A crew cannot rescue anyone, so admins hear of danger to life too. Of an SOS they know.
@@ -150,6 +141,8 @@ def _members(db: Session, thread: Thread) -> list[int]:
 
 
 def _region_of(db: Session, out: Assignment) -> int | None:
+    if out.region_id:  # a tour names its region, so no outlines need be loaded
+        return out.region_id
     return work_kinds.of(out).region_id(db, out, Atlas(regions_of(db, out.incident_id)))
 
 

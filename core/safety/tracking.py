@@ -90,10 +90,8 @@ def record(db: Session, sightings: Sequence[Sighting]) -> None:
 def follow(db: Session, now: datetime) -> None:
     """Move each person to their newest position, warn them of danger, and notice arrivals."""
     new = col(LocationFix.followed).is_(False)
-    fixes = db.exec(
-        select(LocationFix).where(new).order_by(col(LocationFix.at), col(LocationFix.id))
-    )
-    latest = {each.person_id: each for each in fixes}
+    fixes = select(LocationFix).where(new).order_by(col(LocationFix.at), col(LocationFix.id))
+    latest = {each.person_id: each for each in db.exec(fixes)}
     if not latest:
         return
     set_values(db, LocationFix, new, followed=True)
@@ -176,12 +174,8 @@ def _notice_arrivals(
     db: Session, incident: Incident, moved: list[tuple[Assignment, LocationFix]], now: datetime
 ) -> None:
     crews = {theirs.crew_id for theirs, _fix in moved}
-    ahead = (
-        select(Tour.crew_id, Visit.id, Stop.lat, Stop.lon)
-        .select_from(Tour)
-        .join(Visit)
-        .join(Stop, col(Stop.id) == Visit.claim)
-    )
+    visits = select(Tour.crew_id, Visit.id, Stop.lat, Stop.lon).select_from(Tour).join(Visit)
+    ahead = visits.join(Stop, col(Stop.id) == Visit.claim)
     unreached = ahead.where(col(Tour.crew_id).in_(crews), col(Visit.reached_at).is_(None))
     stops = defaultdict(list)
     for row in db.exec(unreached):

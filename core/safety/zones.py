@@ -100,9 +100,8 @@ def block_road(db: Session, actor: Actor, at: Position, now: datetime) -> Zone |
         authority.require_admin(db, actor)
     theirs = (Zone.blocked_by == actor.person_id, Zone.made_at > now - timedelta(hours=1))
     if db.exec(select(func.count()).where(*theirs)).one() >= MOST_BLOCKS_AN_HOUR:
-        raise Refused(
-            _("That is a lot of blocked roads. Please tell the coordinators, under Talk.")
-        )
+        why = _("That is a lot of blocked roads. Please tell the coordinators, under Talk.")
+        raise Refused(why)
     if out:
         outcomes.locate(db, actor, at, now)
     middle = _just_ahead(db, out, at) if out and work_kinds.of(out).has_stops else at

@@ -45,9 +45,8 @@ class Goal:
 
     def levels(self, sent: Ints) -> Ints:
         """Return each region's coverage, out of `FULL`."""
-        return np.where(
-            self.worth > 0, (self.covered + sent) * FULL // np.maximum(self.worth, 1), FULL
-        )
+        level = (self.covered + sent) * FULL // np.maximum(self.worth, 1)
+        return np.where(self.worth > 0, level, FULL)
 
     def merit(self, pairs: Ints) -> tuple[int, ...]:
         """Score a plan: greater is better, and ties go to the cheaper, then the smaller."""

@@ -31,9 +31,8 @@ class Annealer:
         pairs = np.union1d(shortlist.pairs, start)
         taken, volunteer = np.isin(pairs, start), problem.volunteer[pairs]
         # Whoever has one clear choice, and holds it, stays out of the search.
-        clear = (np.bincount(volunteer)[volunteer] == 1) & (
-            shortlist.gain[volunteer] > max(shortlist.cut, PATIENCE * prices.benefit)
-        )
+        margin = max(shortlist.cut, PATIENCE * prices.benefit)
+        clear = (np.bincount(volunteer)[volunteer] == 1) & (shortlist.gain[volunteer] > margin)
         self.settled = pairs[taken & clear]
         in_use = self._lay_out_options(shortlist, pairs[~(taken & clear)], taken[~(taken & clear)])
 

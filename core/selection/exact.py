@@ -74,12 +74,10 @@ class _Model:
         for own in grouped(problem.volunteer[pairs], problem.volunteers):
             if len(own) > 1:
                 sat.add_at_most_one(chosen[index] for index in own)
-        self.sent = [
-            cp_model.LinearExpr.weighted_sum(
-                [chosen[index] for index in own], problem.benefit[pairs[own]].tolist()
-            )
-            for own in grouped(problem.region[pairs], problem.regions)
-        ]
+        self.sent = []
+        for own in grouped(problem.region[pairs], problem.regions):
+            going, benefits = [chosen[index] for index in own], problem.benefit[pairs[own]].tolist()
+            self.sent.append(cp_model.LinearExpr.weighted_sum(going, benefits))
         for sent, value in zip(self.sent, problem.value.tolist(), strict=True):
             sat.add(sent <= value)
         self.cost = cp_model.LinearExpr.weighted_sum(chosen, problem.cost[pairs].tolist())
@@ -103,9 +101,8 @@ class _Model:
     def _levels_from_worst(self) -> Iterator[tuple[Any, int]]:
         goal, sat = self.goal, self.sat
         levels = [sat.new_int_var(0, FULL, "") for _ in self.sent]
-        for level, sent, covered, worth in zip(
-            levels, self.sent, goal.covered.tolist(), goal.worth.tolist(), strict=True
-        ):
+        facts = zip(levels, self.sent, goal.covered.tolist(), goal.worth.tolist(), strict=True)
+        for level, sent, covered, worth in facts:
             sat.add(level * worth <= FULL * (covered + sent))
         ceilings = np.sort(goal.levels(goal.problem.attainable()))
         for rank, ceiling in enumerate(ceilings.tolist()):

@@ -42,14 +42,9 @@ class Walk:
     def take(self, pairs: Ints) -> Iterator[int]:
         """Take and yield, in the order given, each pair that fits when its turn comes."""
         problem, free, room, spare = self.problem, self.free, self.room, self.spare
-        for pair, volunteer, region, benefit, cost in zip(
-            pairs.tolist(),
-            problem.volunteer[pairs].tolist(),
-            problem.region[pairs].tolist(),
-            problem.benefit[pairs].tolist(),
-            problem.cost[pairs].tolist(),
-            strict=True,
-        ):
+        columns = problem.volunteer, problem.region, problem.benefit, problem.cost
+        rows = zip(pairs.tolist(), *(column[pairs].tolist() for column in columns), strict=True)
+        for pair, volunteer, region, benefit, cost in rows:
             if free[volunteer] and benefit <= room[region] and cost <= self.money:
                 free[volunteer] = False
                 left = room[region] - benefit

@@ -33,14 +33,8 @@ def open_market(goal: Goal) -> Market:
     useful = problem.usable & (goal.need > 0)[problem.region]
     start = np.zeros(problem.volunteers + 1, np.int64)
     np.cumsum(np.bincount(problem.volunteer[useful], minlength=problem.volunteers), out=start[1:])
-    size = start[-1]
-    market = Market(
-        start,
-        np.empty(size, np.uint32),
-        np.empty(size, np.uint32),
-        np.empty(size, np.float32),
-        np.empty(size, np.float32),
-    )
+    kinds = np.uint32, np.uint32, np.float32, np.float32
+    market = Market(start, *(np.empty(start[-1], kind) for kind in kinds))
     columns = problem.volunteer, problem.region, problem.benefit, problem.cost
     _fill(market, start.copy(), useful, *columns, goal.need)
     return market
@@ -135,7 +129,6 @@ def regrets(market: Market, prices: Floats, regret: NDArray[np.float32], gain: F
         for entry in range(start[volunteer], start[volunteer + 1]):
             best = max(best, prices[region[entry]] * benefit[entry] - prices[-1] * cost[entry])
         for entry in range(start[volunteer], start[volunteer + 1]):
-            regret[entry] = best - (
-                prices[region[entry]] * benefit[entry] - prices[-1] * cost[entry]
-            )
+            earned = prices[region[entry]] * benefit[entry] - prices[-1] * cost[entry]
+            regret[entry] = best - earned
         gain[volunteer] = best

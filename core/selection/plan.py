@@ -50,9 +50,8 @@ def check(problem: Problem, pairs: Ints) -> None:
     if len(pairs) and not 0 <= pairs.min() <= pairs.max() < len(problem.benefit):
         raise BrokenPlan("it names a pair that does not exist")
     sent: Counter[int] = Counter()
-    for region, benefit in zip(
-        problem.region[pairs].tolist(), problem.benefit[pairs].tolist(), strict=True
-    ):
+    regions, benefits = problem.region[pairs].tolist(), problem.benefit[pairs].tolist()
+    for region, benefit in zip(regions, benefits, strict=True):
         if benefit == 0:
             raise BrokenPlan("it uses a pair that is not allowed")
         sent[region] += benefit

@@ -97,9 +97,7 @@ def _plan(patch: Patch, changes: _Changes) -> None:
     lacking = blind & (known.threat >= fusion.THREATENED) & patch.fused
     lacking[[row for stop, row in laid if stop.base and not stop.done_at]] = False
     own = {row: stop for stop, row in laid if stop.blind_spot and not stop.done_at}
-    room = SURVEY_STOPS[1] - sum(
-        stop.base > 0 and not stop.done_at and blind[row] for stop, row in laid
-    )
+    used = sum(stop.base > 0 and not stop.done_at and blind[row] for stop, row in laid)
 
     def merit(row: int) -> tuple[object, ...]:
         # Among equals, those that have a stop keep it, and the rest are spread by chance.
@@ -109,10 +107,8 @@ def _plan(patch: Patch, changes: _Changes) -> None:
 
     by_merit = sorted(np.flatnonzero(lacking).tolist(), key=merit)
     # However full the admin's own survey is, it must not crowd out a failed sensor.
-    chosen = {
-        *by_merit[: max(0, room)],
-        *(r for r in by_merit[: SURVEY_STOPS[1]] if known.troubled[r]),
-    }
+    chosen = set(by_merit[: max(0, SURVEY_STOPS[1] - used)])
+    chosen.update(row for row in by_merit[: SURVEY_STOPS[1]] if known.troubled[row])
     for stop, row in laid:
         is_chosen = row in chosen and own.get(row) is stop
         base = SURVEY_VALUE * is_chosen if stop.blind_spot else stop.base

@@ -91,14 +91,8 @@ def register(db: Session, actor: Actor, details: Details, now: datetime) -> tupl
         raise Refused(_("There is a device called {name} already. Use another name.", name=name))
     if len(names) >= MOST:
         raise Refused(_("There can be {n:,} devices at most.", n=MOST))
-    device = Device(
-        name=name,
-        lat=place.lat,
-        lon=place.lon,
-        range_m=details.range_m,
-        every_minutes=every,
-        digest=None,
-    )
+    lat, lon, range_m = place.lat, place.lon, details.range_m
+    device = Device(name=name, lat=lat, lon=lon, range_m=range_m, every_minutes=every, digest=None)
     db.add(device)
     key = _new_key(device)
     db.flush()
@@ -148,11 +142,8 @@ def store_reading(db: Session, device: Device, sample: Sample, now: datetime) ->
     if known and same and now < known.received_at + IDS_KEPT and sample.at in (None, known.at):
         return False
     taken = {"state": sample.state, "value": sample.value, "at": sample.at or now}
-    db.merge(
-        Reading.model_validate(
-            taken | {"device_id": device.id, "key": sample.key, "received_at": now}
-        )
-    )
+    received = {"device_id": device.id, "key": sample.key, "received_at": now}
+    db.merge(Reading.model_validate(taken | received))
     at = min(sample.at or now, now)  # a fast clock must not keep a dead sensor looking fresh
     if device.heard_at is None or at >= device.heard_at:
         device.heard_at, device.state, device.measure = at, sample.state, tidy(sample.measure)
@@ -176,9 +167,8 @@ def raise_emergency(
         people = None if cry.people == report.people else cry.people
         position = cry.position if _has_moved(db, report, cry.position) else None
         if people is not None or position or not _has_said(db, report, text):
-            additions.store(
-                db, report, additions.Message(text, people=people, position=position), now
-            )
+            said = additions.Message(text, people=people, position=position)
+            additions.store(db, report, said, now)
         return report, False
     filing = intake.Filing(
         (Category.EMERGENCY,),

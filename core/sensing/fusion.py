@@ -159,9 +159,8 @@ def _sensors(grid: Grid, sensors: Sensors, doubts: Flags) -> tuple[Floats, Float
     for some in np.array_split(near, 1 + len(near) // SENSORS_AT_ONCE):
         km, reach = grid.middles.km_to(sensors.points[some]), sensors.range_km[some]
         # About the share of the cell that lies within range.
-        share = np.clip(
-            0.5 + (reach - km) / (2 * cell_km), 0, np.minimum(1, (reach / cell_km) ** 2)
-        )
+        most = np.minimum(1, (reach / cell_km) ** 2)
+        share = np.clip(0.5 + (reach - km) / (2 * cell_km), 0, most)
         unknown *= (1 - trust[some] * share).prod(axis=1)
         felt = km <= np.maximum(reach * ranges[some], 1.1 * cell_km)
         worried = np.maximum(worried, (felt * worry[some]).max(axis=1, initial=0))

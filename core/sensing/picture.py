@@ -118,11 +118,8 @@ def _dangers(db: Session, now: datetime) -> defaultdict[int, list[AlertArea]]:
 def _sensors(db: Session, now: datetime) -> Sensors:
     """Load the sensors in use. One with no schedule cannot vouch for calm, but its alarm counts."""
     heard = select(Device).where(devices.IS_LIVE, col(Device.heard_at) > now - FORGOTTEN_AFTER)
-    found = [
-        each
-        for each in db.exec(heard.order_by(col(Device.id)))
-        if each.every_minutes or each.state is not Condition.NORMAL
-    ]
+    every = db.exec(heard.order_by(col(Device.id)))
+    found = [each for each in every if each.every_minutes or each.state is not Condition.NORMAL]
     return Sensors(
         Points.of(found),
         np.array([each.range_m / 1000 for each in found], float),
@@ -133,12 +130,9 @@ def _sensors(db: Session, now: datetime) -> Sensors:
 
 def _visits(db: Session, incident: Incident, since: datetime) -> Any:
     closing = [each for each in Outcome if each.closes_stop]
-    return db.exec(
-        select(Stop.region_id, Stop.lat, Stop.lon, Visit.at)
-        .join(Visit, col(Visit.stop_id) == Stop.id)
-        .where(Stop.incident_id == incident.id, col(Visit.outcome).in_(closing))
-        .where(col(Visit.at) > since)
-    )
+    visits = select(Stop.region_id, Stop.lat, Stop.lon, Visit.at)
+    visits = visits.join(Visit, col(Visit.stop_id) == Stop.id).where(col(Visit.at) > since)
+    return db.exec(visits.where(Stop.incident_id == incident.id, col(Visit.outcome).in_(closing)))
 
 
 def _reports(db: Session, incident: Incident, since: datetime) -> Sequence[Any]:
@@ -147,11 +141,9 @@ def _reports(db: Session, incident: Incident, since: datetime) -> Sequence[Any]:
         *(Report.region_id, Report.lat, Report.lon),
         *(col(Report.reported_at).label("at"), harm.label("harm")),
     )
-    rows: Sequence[Any] = db.exec(
-        select(*columns)
-        .where(Report.incident_id == incident.id, stops.REPORT_STANDS)
-        .where(col(Report.lat).is_not(None), col(Report.reported_at) > since)
-    ).all()
+    ours = select(*columns).where(Report.incident_id == incident.id, stops.REPORT_STANDS)
+    recent = ours.where(col(Report.lat).is_not(None), col(Report.reported_at) > since)
+    rows: Sequence[Any] = db.exec(recent).all()
     return rows
 
 
