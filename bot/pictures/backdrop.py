@@ -1,5 +1,6 @@
 """Draws what lies under a map: tiles or imported streets, and danger zones."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -61,9 +62,8 @@ def paint_zones(
     for flat, closed in sorted(shown, key=lambda each: each[1]):
         fill, edge = (ALARM, ALARM) if closed else (WAITING, CAUTION)
         look = {"hatch": "xx", "lw": 2.5} if closed else {"hatch": "/", "lw": 1.5, "ls": "--"}
-        canvas.area(
-            axes, flat, facecolor=to_rgba(fill, 0.16), edgecolor=edge, zorder=_ZONES, **look
-        )
+        tint = to_rgba(fill, 0.16)
+        canvas.area(axes, flat, facecolor=tint, edgecolor=edge, zorder=_ZONES, **look)
         # A blocked road is a speck, so it gets a road sign, which no other mark may hide.
         if closed and flat.area < (width / 40) ** 2:
             spot, above = flat.centroid.coords[0], {"zorder": 8.5, "mec": "white"}
@@ -78,17 +78,9 @@ def paint_zones(
         if not flat.contains(shapely.Point(at)):
             pointer = shapely.get_coordinates(shapely.shortest_line(shapely.Point(at), flat))
             axes.plot(*pointer.T, color=colour, lw=2, zorder=3.4, path_effects=canvas.halo())
-        axes.text(
-            *at,
-            _("No entry") if closed else _("Caution"),
-            color=colour,
-            size=14,
-            weight="bold",
-            ha="center",
-            va="center",
-            zorder=3.5,
-            bbox={"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": colour},
-        )
+        words = _("No entry") if closed else _("Caution")
+        box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": colour}
+        canvas.label(axes, at, words, color=colour, size=14, zorder=3.5, bbox=box)
 
 
 def _label_spot(flat: BaseGeometry, view: BaseGeometry, taken: list[Floats]) -> Floats:
@@ -146,17 +138,6 @@ def _streets(axes: Any, plane: Plane, lines: list[Floats]) -> None:
 
 
 def _credit(axes: Any, credit: str) -> None:
-    import textwrap
-
-    axes.text(
-        0.993,
-        0.007,
-        textwrap.fill(credit, 60),
-        transform=axes.transAxes,
-        color=INK,
-        size=11,
-        ha="right",
-        va="bottom",
-        zorder=9,
-        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 2},
-    )
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 2}
+    corner = {"transform": axes.transAxes, "ha": "right", "va": "bottom", "zorder": 9}
+    axes.text(0.993, 0.007, textwrap.fill(credit, 60), color=INK, size=11, bbox=box, **corner)

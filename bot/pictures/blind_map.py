@@ -53,9 +53,8 @@ def draw(
             colours = [CELLS[n][1] for n in np.select(cases, [0, 1, 2], 3)]
             shapes = [plane.project(corners) for corners in grid.corners()]
             edge = 0.6 if len(shapes) < 500 else 0
-            axes.add_collection(
-                PolyCollection(shapes, facecolors=colours, edgecolors="white", lw=edge)
-            )
+            cells = PolyCollection(shapes, facecolors=colours, edgecolors="white", lw=edge)
+            axes.add_collection(cells)
         for each in flat:
             canvas.area(axes, each, facecolor="none", edgecolor=INK, lw=1, zorder=3)
         _sensors(axes, plane, sensors, doubts)

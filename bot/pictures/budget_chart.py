@@ -21,9 +21,8 @@ def draw(outlook: Outlook, unit: str) -> bytes:
         if outlook.money is not None and outlook.money < edge:
             axes.axvline(outlook.money, color=ALARM, lw=3, clip_on=False)
             side = "right" if outlook.money > edge / 2 else "left"
-            axes.text(
-                outlook.money, 0.03, f" {_('money left')} ", color=ALARM, ha=side, weight="bold"
-            )
+            words = f" {_('money left')} "
+            axes.text(outlook.money, 0.03, words, color=ALARM, ha=side, weight="bold")
         axes.set(xlim=(0, edge), ylim=(0, 1.02))
         axes.set_xlabel(_("Further spending") + (f" ({unit})" if unit else ""))
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))

@@ -62,9 +62,8 @@ def map_axes(
     size = np.array(box[2:]) * drawn.get_size_inches()
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     half = size / 2 * (np.maximum(np.ptp(points, axis=0), 0.4) / size).max() * (1 + margin)
-    axes.set(
-        xlim=middle[0] + half[0] * np.array([-1, 1]), ylim=middle[1] + half[1] * np.array([-1, 1])
-    )
+    low, high = middle - half, middle + half
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     axes.set_autoscale_on(False)
     _scale_bar(axes, 2 * half[0])
     return axes
@@ -101,6 +100,17 @@ def legend(
     )
 
 
+def label(axes: Any, at: Iterable[float], text: str, **style: Any) -> None:
+    """Write bold text on a map, centred on a point unless `style` says otherwise."""
+    axes.text(*at, text, **{"weight": "bold", "ha": "center", "va": "center"} | style)
+
+
+def tag(axes: Any, at: Floats, text: str, above: int, **style: Any) -> None:
+    """Write text with a halo, this many points above a mark."""
+    style |= {"textcoords": "offset points", "ha": "center", "path_effects": halo()}
+    axes.annotate(text, at, (0, above), **style)
+
+
 def halo() -> list[Any]:
     from matplotlib.patheffects import withStroke
 
@@ -126,6 +136,5 @@ def _scale_bar(axes: Any, width_km: float) -> None:
     axes.plot([0.03, 0.03 + km / width_km], [0.025] * 2, color=INK, lw=3, **fixed)
     fixed["path_effects"] = halo()
     axes.text(0.03, 0.035, label, va="bottom", **fixed)
-    axes.text(
-        0.988, 0.985, "▲\n" + _("N"), ha="right", ma="center", va="top", weight="bold", **fixed
-    )
+    north = "▲\n" + _("N")
+    axes.text(0.988, 0.985, north, ha="right", ma="center", va="top", weight="bold", **fixed)

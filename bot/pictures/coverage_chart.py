@@ -28,9 +28,7 @@ def draw(title: str, samples: Sequence[Sample], calls: Sequence[datetime]) -> by
         axes = figure.add_axes((0.085, 0.17, 0.89, 0.66))
         labels, colours, _shapes = zip(*STYLES.values(), strict=True)
         times, shares = [each.at for each in samples], amounts / amounts.sum(axis=0).clip(1)
-        axes.stackplot(
-            times, shares, colors=colours, labels=[_(each) for each in labels], step="post"
-        )
+        axes.stackplot(times, shares, colors=colours, labels=list(map(_, labels)), step="post")
         by_day = (times[-1] - times[0]).days > 2
         room, labelled = (times[-1] - times[0]) / 14, None
         for number, moment in enumerate(calls, 1):

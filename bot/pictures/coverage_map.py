@@ -52,16 +52,7 @@ def draw(
         _marks(axes, plane, marks)
         for spot in here:
             axes.plot(*spot, "*", ms=26, color=INK, mec="white", zorder=8)
-            axes.annotate(
-                _("You"),
-                spot,
-                (0, -28),
-                textcoords="offset points",
-                ha="center",
-                weight="bold",
-                zorder=8,
-                path_effects=canvas.halo(),
-            )
+            canvas.tag(axes, spot, _("You"), -28, weight="bold", zorder=8)
         figure.text(0.02, 1 - 0.3 / height, title[:44], size=21, weight="bold", va="center")
         _bars(figure.add_axes((0.3, 0.1 / height, 0.67, (below - 0.7) / height)), bars)
         _key(figure, (below - 0.3) / height, any(_is_alarm(mark) for mark in marks))
@@ -82,23 +73,14 @@ def _region(axes: Any, region: Coverage, flat: BaseGeometry, *, shaded: bool) ->
 def _labels(axes: Any, named: Sequence[tuple[str, BaseGeometry]]) -> None:
     """Label the regions in the order given, leaving out a label that would cover another."""
     width, taken = np.ptp(axes.get_xlim()), list[BaseGeometry]()
+    halo = canvas.halo()
     for name, flat in named:
         at = flat.centroid if flat.contains(flat.centroid) else flat.representative_point()
         half = len(name[:22]) * width / 135
         room = shapely.box(at.x - half, at.y - width / 65, at.x + half, at.y + width / 65)
         if not any(room.intersects(other) for other in taken):
             taken.append(room)
-            axes.text(
-                at.x,
-                at.y,
-                name[:22],
-                size=13,
-                weight="bold",
-                ha="center",
-                va="center",
-                zorder=7,
-                path_effects=canvas.halo(),
-            )
+            canvas.label(axes, (at.x, at.y), name[:22], size=13, zorder=7, path_effects=halo)
 
 
 def _marks(axes: Any, plane: Plane, marks: Sequence[StopMark]) -> None:
@@ -107,9 +89,8 @@ def _marks(axes: Any, plane: Plane, marks: Sequence[StopMark]) -> None:
         spots = plane.project(Points.of(m for m in marks if m.state is state and not _is_alarm(m)))
         axes.scatter(*spots.T, size, colour, marker=shape, edgecolors=INK, linewidths=0.3, zorder=3)
     alarms = plane.project(Points.of(filter(_is_alarm, marks)))
-    axes.scatter(
-        *alarms.T, 1.6 * size, ALARM, marker="X", edgecolors="white", linewidths=0.4, zorder=4
-    )
+    rim = {"edgecolors": "white", "linewidths": 0.4}
+    axes.scatter(*alarms.T, 1.6 * size, ALARM, marker="X", zorder=4, **rim)
 
 
 def _bars(axes: Any, regions: Sequence[Coverage]) -> None:
@@ -133,6 +114,5 @@ def _bars(axes: Any, regions: Sequence[Coverage]) -> None:
 
 def _key(figure: Any, height: float, with_alarm: bool) -> None:
     entries = [*STYLES.values(), *([(N_("emergency waiting"), ALARM, "X")] if with_alarm else [])]
-    canvas.legend(
-        figure, height, ((label, shape, colour) for label, colour, shape in entries), ms=13
-    )
+    markers = [(label, shape, colour) for label, colour, shape in entries]
+    canvas.legend(figure, height, markers, ms=13)

@@ -11,13 +11,18 @@ from shapely.geometry.base import BaseGeometry
 from bot.pictures import canvas
 from bot.pictures.backdrop import Backdrop, paint, paint_zones
 from bot.pictures.canvas import ALARM, FAINT, INK, LAND
-from config.language import _
+from config.language import N_, _
 from core.geometry import Floats, Plane, Points
 from storage.values import Position
 
 MOST_NAMED = 25
 LEAST_KM = 1.2  # across, so that one person has something round them
 BLUE = "#1565a8"
+KINDS = (
+    (N_("seen just now"), {"marker": "o", "c": BLUE, "edgecolors": "white", "s": 150}),
+    (N_("not seen lately"), {"marker": "o", "c": "white", "edgecolors": INK, "s": 110}),
+    (N_("SOS"), {"marker": "X", "c": ALARM, "edgecolors": "white", "s": 420}),
+)
 
 
 @dataclass(frozen=True)
@@ -43,23 +48,7 @@ def draw(
     plane = Plane(people[0].position) if people else Plane.under(zones[0][0])
     spots = plane.project(Points.of(each.position for each in people))
     corners = [np.reshape(plane.flatten(outline).bounds, (2, 2)) for outline, _closed in zones]
-    kinds = (
-        (
-            _("seen just now"),
-            {"marker": "o", "c": BLUE, "edgecolors": "white", "s": 150},
-            [not e.stale and not e.sos for e in people],
-        ),
-        (
-            _("not seen lately"),
-            {"marker": "o", "c": "white", "edgecolors": INK, "s": 110},
-            [e.stale and not e.sos for e in people],
-        ),
-        (
-            _("SOS"),
-            {"marker": "X", "c": ALARM, "edgecolors": "white", "s": 420},
-            [e.sos for e in people],
-        ),
-    )
+    kinds = np.array([2 if each.sos else int(each.stale) for each in people])
     with canvas.figure(8, 8.4) as figure:
         marks = plane.project(Points.of(place for _name, place in landmarks))
         frame = np.vstack([spots, marks, *(corners if len(people) <= 1 else [])])
@@ -71,27 +60,22 @@ def draw(
         if landmarks:
             axes.scatter(*marks.T, 45, FAINT, marker="s", label=_("stop or job"), zorder=4)
         for (name, _place), spot in zip(landmarks, marks, strict=True):
-            axes.annotate(name, spot, (0, -22), size=11, zorder=4, **_label_style())
-        for label, style, chosen in kinds:
-            axes.scatter(*spots[np.array(chosen, bool)].T, label=label, lw=1.5, zorder=8.6, **style)
+            canvas.tag(axes, spot, name, -22, size=11, zorder=4)
+        for n, (label, style) in enumerate(KINDS):
+            axes.scatter(*spots[kinds == n].T, label=_(label), lw=1.5, zorder=8.6, **style)
         for each, spot in zip(people, spots, strict=True):
             if each.metres:
-                axes.add_patch(
-                    Circle(spot, each.metres / 1000, fill=False, ls=":", ec=BLUE, zorder=5)
-                )
+                ring = Circle(spot, each.metres / 1000, fill=False, ls=":", ec=BLUE, zorder=5)
+                axes.add_patch(ring)
             if each.sos or len(people) <= MOST_NAMED:
                 look = {"size": 13, "weight": "bold"} if each.sos else {"size": 11}
-                axes.annotate(each.label, spot, (0, 15), zorder=8.7, **look, **_label_style())
+                canvas.tag(axes, spot, each.label, 15, zorder=8.7, **look)
         figure.text(0.02, 0.962, title[:36], size=21, weight="bold", va="center")
         figure.text(0.98, 0.962, when, size=21, ha="right", va="center")
         figure.legend(
             loc="lower center", ncols=4, frameon=False, columnspacing=0.8, handletextpad=0
         )
         return canvas.png(figure)
-
-
-def _label_style() -> dict[str, Any]:
-    return {"textcoords": "offset points", "ha": "center", "path_effects": canvas.halo()}
 
 
 def _regions(

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -37,7 +36,7 @@ def draw(
     home: Position,
     outline: BaseGeometry,
     *,
-    legs: Sequence[Sequence[tuple[Sequence[Position], bool]]] = (),
+    legs: Sequence[Sequence[tuple[Sequence[Position], bool]]],
     zones: Sequence[tuple[BaseGeometry, bool]] = (),
     backdrop: Backdrop = BARE,
 ) -> bytes:
@@ -68,17 +67,11 @@ def draw(
         for n, leg in enumerate(legs):
             for line, by_road in leg:
                 _way(axes, plane.project(Points.of(line)), by_road, 0 < n == len(stops), width)
-        if not legs:
-            for origin, target in pairwise([first, *spots]):
-                _leg(axes, origin, target, width)
-            axes.plot(*np.transpose([spots[-1], last]), color=ROUTE, lw=1.5, ls=(0, (2, 3)))
         is_round_trip = np.linalg.norm(first - last) < 2 * BADGE * width
-        out = lines[0][::-1] if lines else spots[:1]
         back = lines[-1] if len(lines) > len(stops) else spots[-1:]
-        ends = [(_("Starting point"), first, np.vstack([spots[0], out, first]))]
-        ends += (
-            [] if is_round_trip else [(_("Your home"), last, np.vstack([spots[-1], back, last]))]
-        )
+        ends = [(_("Starting point"), first, np.vstack([spots[0], lines[0][::-1], first]))]
+        if not is_round_trip:
+            ends.append((_("Your home"), last, np.vstack([spots[-1], back, last])))
         taken = [spot for n, end in enumerate(ends) for spot in _end(axes, *end, width, n)]
         badges = _badge_spots(spots, taken, BADGE * width) if stops else []
         for stop, spot, at in zip(stops, spots, badges, strict=False):
@@ -88,13 +81,8 @@ def draw(
             paint_zones(axes, plane, zones, np.vstack([*taken, *badges, *passed]))
         figure.text(0.02, 0.965, title[:44], size=21, weight="bold", va="center")
         has_emergency = any(stop.emergency for stop in stops)
-        if legs:
-            kinds = [by_road for leg in legs for _line, by_road in leg]
-            _key(figure, kinds, sum(map(len, legs[: len(stops) or 1])), has_emergency)
-        else:
-            key = _("Straight lines, not roads. Dotted: the way home.")
-            key += " " + _("Square: emergency.") if has_emergency else ""
-            figure.text(0.02, 0.025, key, size=14, va="center")
+        kinds = [by_road for leg in legs for _line, by_road in leg]
+        _key(figure, kinds, sum(map(len, legs[: len(stops) or 1])), has_emergency)
         return canvas.png(figure)
 
 
@@ -115,9 +103,8 @@ def _way(axes: Any, line: Floats, by_road: bool, is_homeward: bool, width: float
     # Nearer the end than the middle, so that arrows out and back along one street do not meet.
     for n in range(len(spots) - 1 - min(len(spots) * 2 // 5, 8), 2, -24):
         if len(spots) > 6 and (length := np.linalg.norm(step := spots[n + 1] - spots[n - 1])):
-            _arrow(
-                axes, spots[n], step / length, width * (0.7 if is_homeward else 1), look["color"]
-            )
+            scale = width * (0.7 if is_homeward else 1)
+            _arrow(axes, spots[n], step / length, scale, look["color"])
 
 
 def _spots_along(line: Floats, width: float) -> Floats:
@@ -155,14 +142,6 @@ def _key(figure: Any, by_road: list[bool], stops: int, has_emergency: bool) -> N
     )
 
 
-def _leg(axes: Any, origin: Floats, target: Floats, width: float) -> None:
-    axes.plot(*np.transpose([origin, target]), color=ROUTE, lw=3, solid_capstyle="round")
-    length = np.linalg.norm(target - origin)
-    if length > 1.7 * BADGE * width:
-        along = (target - origin) / length
-        _arrow(axes, target - along * min(length / 2, width / 8), along, width, ROUTE)
-
-
 def _arrow(axes: Any, at: Floats, along: Floats, width: float, colour: str) -> None:
     head = np.array([[1, 0], [-1, 0.9], [-1, -0.9]]) @ np.array([along, [-along[1], along[0]]])
     axes.fill(*(at + head * width / 70).T, color=colour, zorder=3)
@@ -190,36 +169,17 @@ def _end(
         axes.plot(*at, "^", ms=19, color=INK, mec="white", zorder=5)
     side, length = (at[0] - low[0]) / (high[0] - low[0]), len(label) * width / 62
     left = at[0] - length * (0 if side < 0.15 else 1 if side > 0.85 else 0.5)
-    axes.text(
-        left,
-        at[1] - width / 45,
-        label,
-        va="top",
-        weight="bold",
-        zorder=8,
-        path_effects=canvas.halo(),
-    )
-    return [
-        at,
-        *(np.array([x, at[1] - width / 28]) for x in left + np.linspace(0.15, 0.85, 5) * length),
-    ]
+    corner = left, at[1] - width / 45
+    canvas.label(axes, corner, label, ha="left", va="top", zorder=8, path_effects=canvas.halo())
+    along = left + np.linspace(0.15, 0.85, 5) * length
+    return [at, *(np.array([x, at[1] - width / 28]) for x in along)]
 
 
 def _badge(axes: Any, stop: Stop, spot: Floats, at: Floats) -> None:
-    colour, shape = (ALARM, "s") if stop.emergency else (ROUTE, "o")
+    colour, shape, size = (ALARM, "s", 25) if stop.emergency else (ROUTE, "o", 28)
     axes.plot(*np.transpose([spot, at]), color=INK, lw=1, marker="o", ms=5, zorder=4)
-    axes.plot(
-        *at, shape, ms=25 if stop.emergency else 28, color=colour, mec="white", mew=1.5, zorder=6
-    )
-    axes.text(
-        *at,
-        str(stop.number),
-        color="white",
-        weight="bold",
-        ha="center",
-        va="center_baseline",
-        zorder=7,
-    )
+    axes.plot(*at, shape, ms=size, color=colour, mec="white", mew=1.5, zorder=6)
+    canvas.label(axes, at, str(stop.number), color="white", va="center_baseline", zorder=7)
 
 
 def _badge_spots(spots: Floats, taken: list[Floats], room: float) -> list[Floats]:

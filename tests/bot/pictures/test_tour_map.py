@@ -1,5 +1,6 @@
 import io
 import pickle
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import numpy as np
@@ -40,6 +41,8 @@ def drawn(monkeypatch):
 
     def draw(start=MIDDLE, **options):
         stops = [tour_map.Stop(1, at(200, 0), False), tour_map.Stop(2, at(400, 200), True)]
+        places = [start, *(stop.position for stop in stops), start]
+        options.setdefault("legs", [[(ends, False)] for ends in pairwise(places)])
         picture = tour_map.draw("Tour", start, stops, start, circle(MIDDLE, 1), **options)
         assert picture.startswith(b"\x89PNG")
         return figures[-1].axes[0], {text.get_text() for text in figures[-1].findobj(Text)}
@@ -64,7 +67,7 @@ def test_a_long_way_round_is_framed_and_the_key_tells_the_legs_apart(drawn):
     ]
     axes, words = drawn(legs=[[each] for each in legs])
     assert axes.get_ylim()[1] > 3 and {"By road", "Straight line", "Emergency"} <= words
-    assert any("not roads" in text for text in drawn()[1])
+    assert drawn()[1] & {"By road", "Straight line"} == {"Straight line"}
 
 
 def test_a_distant_start_is_pointed_to_with_its_distance_by_road(drawn):
