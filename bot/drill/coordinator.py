@@ -1,9 +1,9 @@
 """The simulated coordinator, who has only a phone and the link that `muster run` prints."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from datetime import timedelta
 
-from bot.drill.crowd import MOMENT, NAMES, Life
+from bot.drill.crowd import MOMENT, NAMES, Life, Tell
 from bot.drill.scenarios import Scenario
 from bot.drill.standin.chats import Chat
 from bot.drill.standin.phone import Phone
@@ -31,7 +31,7 @@ class Coordinator:
         yield from self._arrive(owner_link)
         yield from self._open_and_call()
 
-    def set_up_in_a_locked_group(self, owner_link: str, tell: Callable[[str], None]) -> Life:
+    def set_up_in_a_locked_group(self, owner_link: str, tell: Tell) -> Life:
         """Only admins may post in the town's group, so the first call is refused."""
         yield from self._arrive(owner_link)
         assert self.group
@@ -45,7 +45,7 @@ class Coordinator:
         if any(each.from_bot for each in self.group.history):
             tell("The coordinator makes the bot an admin, and the call appears in the group.")
 
-    def import_contacts(self, tell: Callable[[str], None]) -> Life:
+    def import_contacts(self, tell: Tell) -> Life:
         self.phone.upload("contacts.csv", CONTACTS)
         yield from self._accept_preview()
         outcome = self.phone.last.text.splitlines()[0]
@@ -75,15 +75,13 @@ class Coordinator:
             yield from self._accept_preview()
         yield from self._send_reports()
         if scenario.method:
-            yield from self._say("/start")
-            yield from self._press("More", "Scores", "Method", scenario.method)
+            yield from self._menu("More", "Scores", "Method", scenario.method)
         yield timedelta(minutes=3)
         yield from self._say("/call")
         yield from self._press("Post it")
 
     def invite(self, role: str) -> Generator[timedelta | None, None, str]:
-        yield from self._say("/start")
-        yield from self._press("More", "Admins", f"Invite a {role}")
+        yield from self._menu("More", "Admins", f"Invite a {role}")
         yield MOMENT
         links = (each.text for each in reversed(self.phone.received) if "?start=admin" in each.text)
         return next(links)
@@ -115,91 +113,82 @@ class Coordinator:
 
     def _accept_preview(self) -> Life:
         for label in ("The day is first", "They are right as they are", "Import"):
-            yield from self._answered()
+            yield MOMENT
             if self.phone.find(label):
                 self.phone.press(label)
-        yield from self._answered()
+        yield MOMENT
 
     def _wind_down(self) -> Life:
-        yield from self._say("/start")
-        yield from self._press("More", "Schedule", "Pause the schedule")
+        yield from self._menu("More", "Schedule", "Pause the schedule")
         while True:
             yield LOOKS_EVERY
-            yield from self._say("/start")
-            yield from self._press("Volunteers")
-            yield from self._answered()
+            yield from self._menu("Volunteers")
+            yield MOMENT
             if not self._sees("Offered or out"):
                 break
         yield from self._say("/status")
         yield from self._close()
 
     def _close(self) -> Life:
-        """Whoever has not answered the roll call is rung."""
-        yield from self._say("/start")
-        yield from self._press("More", "Close the incident")
+        """Close the incident, first vouching for anyone who has not answered the roll call."""
+        yield from self._menu("More", "Close the incident")
         yield MOMENT
         if self._sees("call everyone home") or self._sees("Roll call"):
-            yield from self._press(
-                "call everyone home" if self._sees("call everyone") else "Roll call"
-            )
+            label = "call everyone home" if self._sees("call everyone") else "Roll call"
+            yield from self._press(label)
             yield timedelta(minutes=25)
             yield from self._say("/field")
             yield from self._press("Roll call")
             yield MOMENT
-            while not self._screen(" is accounted for"):
+            while not any(" is accounted for" in each.text for each in self.phone.received[-2:]):
                 yield from self._press(" is safe")
                 yield MOMENT
-            yield from self._say("/start")
-            yield from self._press("More", "Close the incident")
+            yield from self._menu("More", "Close the incident")
         yield from self._press("Yes, close it")
         yield timedelta(minutes=2)
 
-    def _screen(self, words: str) -> bool:
-        return any(words in each.text for each in self.phone.received[-2:])
-
     def _ask_why(self) -> Life:
-        yield from self._say("/start")
-        yield from self._press("More", "Budget", "What if")
+        yield from self._menu("More", "Budget", "What if")
         for name in NAMES[0], NAMES[2]:
             yield from self._say(f"/find {name}")
-            yield from self._answered()
+            yield MOMENT
             if names := [label for label in self.phone.last.labels if " – " in label]:
                 yield from self._press(names[0])
-                yield from self._answered()
+                yield MOMENT
             if any("Why" in label for label in self.phone.last.labels):
                 yield from self._press("Why")
         yield from self._say("/cancel")
 
     def _confirm_professionals(self) -> Life:
-        yield from self._say("/start")
-        yield from self._press("Volunteers")
-        yield from self._answered()
+        yield from self._menu("Volunteers")
+        yield MOMENT
         if not self._sees("Say they are"):
             return
         yield from self._press("Say they are", " – ", "Confirm type")
-        yield from self._answered()
+        yield MOMENT
         while self._sees("Next to confirm"):
             yield from self._press("Next to confirm", "Confirm type")
-            yield from self._answered()
+            yield MOMENT
 
     def _sees(self, words: str) -> bool:
-        """On the last screen, which is the last message to have been edited."""
+        """Whether a button on the last screen, the last edited message, has these words."""
         edits = (each for each in reversed(self.phone.received) if each.edited)
         screen = next(each for each in edits if any("« Back" in label for label in each.labels))
         return any(words in label for label in screen.labels)
 
+    def _menu(self, *labels: str) -> Life:
+        yield from self._say("/start")
+        yield from self._press(*labels)
+
     def _say(self, text: str) -> Life:
-        yield from self._answered()
+        yield MOMENT
         self.phone.say(text)
 
     def _press(self, *labels: str) -> Life:
         for label in labels:
-            yield from self._answered()
+            yield MOMENT
             for _ in range(PATIENCE):
                 if self.phone.find(label):
                     break
                 yield MOMENT
             self.phone.press(label)
-
-    def _answered(self) -> Life:
-        yield MOMENT

@@ -2,7 +2,8 @@
 
 import random
 import re
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
 from datetime import timedelta
 from enum import Enum, auto
 
@@ -14,6 +15,7 @@ from storage.values import Position
 
 # A life yields how long it is busy, or None to wait for the next message.
 Life = Generator[timedelta | None, None, None]
+Tell = Callable[[str], None]  # adds a line to the drill's story
 
 NAMES = ("Ana", "Bao", "Chidi", "Dara", "Emre", "Fatu", "Goran", "Hana", "Ines", "Jomo", "Kiri")
 SKILLS = {"Medical": 0.2, "Mental": 0.1, "Driving": 0.3, "Languages": 0.3, "cultures": 0.1}
@@ -26,7 +28,7 @@ OUTCOMES = {
     "unsafe": 1,
     "needs more help": 1.5,
 }
-MOMENT = timedelta(seconds=5)
+MOMENT, A_LOOK = timedelta(seconds=5), timedelta(minutes=1)
 SAFE, ALL_WELL = "Home safe", "I am OK"
 
 
@@ -45,16 +47,22 @@ class Habit(Enum):
 HABITS = (*Habit, *[Habit.STEADY] * 10, Habit.MISTYPES, Habit.DECLINES)
 
 
+@dataclass(eq=False)
 class Volunteer:
-    def __init__(
-        self, phone: Phone, home: Position, habit: Habit, call: int, rng: random.Random
-    ) -> None:
-        """`call` is which call, counting from 1, they are the first to notice."""
-        self.phone, self.habit = phone, habit
-        self.home, self._call, self._rng = home, call, rng
-        self.here = home
+    phone: Phone
+    home: Position
+    habit: Habit
+    _call: int  # which call, counting from 1, is the first that they notice
+    _rng: random.Random
+
+    def __post_init__(self) -> None:
+        self.here = self.home
         self.busy = False  # with something other than their tour
-        self._travel = rng.choices(list(KM_AN_HOUR), (6, 2, 2))[0]
+        self._travel = self._rng.choices(list(KM_AN_HOUR), (6, 2, 2))[0]
+
+    @property
+    def next_stop(self) -> Position:
+        return next(each.position for each in reversed(self.phone.received) if each.position)
 
     def live(self, group: Chat) -> Life:
         while len(group.shown) < self._call:
@@ -73,7 +81,7 @@ class Volunteer:
                     return
 
     def answer_roll_call(self) -> Life:
-        """They say that they are well when asked, and when they are home."""
+        """Say that all is well when asked, and say so once home."""
         while self.habit is not Habit.GOES_SILENT:
             yield None
             for key, minutes in ((ALL_WELL, (1, 8)), (SAFE, (5, 20))):
@@ -99,9 +107,8 @@ class Volunteer:
         yield from self._reply()
         yield from self._give_place()
         yield from self._tick(SKILLS)
-        yield from self._press(
-            rng.choices(("public", "Registered", "Professional"), (6, 3, 1.5))[0]
-        )
+        kind = rng.choices(("public", "Registered", "Professional"), (6, 3, 1.5))[0]
+        yield from self._press(kind)
         yield from self._tick(NEEDS)
         yield from self._press(self._travel)
         yield from self._press(rng.choices(("2 hours", "4 hours", "All day"), (2, 5, 3))[0])
@@ -154,7 +161,7 @@ class Volunteer:
             yield from self._free()
             if not (number := re.match(r"\d+", phone.keys[0] if phone.keys else "")):
                 return
-            stop = next(each.position for each in reversed(phone.received) if each.position)
+            stop = self.next_stop
             hours = 1.3 * geometry.km(here, stop) / KM_AN_HOUR[self._travel]
             yield from self._go(timedelta(hours=hours * rng.uniform(0.85, 1.1)))
             yield from self._free()
@@ -187,9 +194,8 @@ class Volunteer:
             yield timedelta(seconds=30)
 
     def _shares_live(self) -> bool:
-        return (
-            self.habit is Habit.STEADY and self._rng.random() < 0.4 and "My tour" in self.phone.keys
-        )
+        is_willing = self.habit is Habit.STEADY and self._rng.random() < 0.4
+        return is_willing and "My tour" in self.phone.keys
 
     def _free(self) -> Life:
         yield MOMENT
@@ -214,10 +220,8 @@ class Volunteer:
         yield from self._press("»")
 
     def _press(self, label: str) -> Life:
-        while not (
-            self.phone.chat.history[-1].from_bot
-            and any(label in each for each in self.phone.last.labels)
-        ):
+        history = self.phone.chat.history
+        while not (history[-1].from_bot and any(label in each for each in self.phone.last.labels)):
             yield MOMENT
         self.phone.press(label)
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from bot.drill import crowd, scenarios
 from bot.drill.coordinator import Coordinator
-from bot.drill.crowd import Life
+from bot.drill.crowd import Life, Tell
 from bot.drill.mishaps import Deputy
 from bot.drill.scenarios import Scenario
 from bot.drill.stage import Stage
@@ -21,6 +21,8 @@ TICK = timedelta(seconds=10)
 MINUTE = timedelta(minutes=1)
 
 V = TypeVar("V", bound=crowd.Volunteer)
+Lives = list[tuple[Phone | None, Life]]  # each with the phone whose messages wake it, if any
+Pace = Callable[[], timedelta]  # how long until the jobs are woken again
 
 
 @dataclass
@@ -62,22 +64,22 @@ def perform(
     size: int,
     seed: int,
     watch: Callable[[], None],
-    tell: Callable[[str], None] = lambda line: None,
+    tell: Tell = lambda line: None,
 ) -> Cast:
-    """From the owner's link to the close. `watch` is called every minute."""
+    """Play the flood, from the owner's link to the close. `watch` is called every minute."""
     assert stage.owner_link
     coordinator = Coordinator(Phone(stage.telegram, "Coordinator"), scenario)
     setting_up = coordinator.set_up_in_a_locked_group(stage.owner_link, tell)
     for life in setting_up, coordinator.import_contacts(tell):
-        play(stage, [Part(coordinator.phone, life, stage.clock())], watch)
+        play(stage, [(coordinator.phone, life)], watch)
     assert coordinator.group
     volunteers = recruit(crowd.Volunteer, stage, scenario, size, seed)
     deputy = Deputy(Phone(stage.telegram, "Deputy"), scenario)
-    parts = [Part(coordinator.phone, coordinator.live(deputy.phone), stage.clock())]
-    parts += [Part(None, deputy.keep_watch(volunteers, tell), stage.clock())]
-    parts += [Part(each.phone, each.live(coordinator.group), stage.clock()) for each in volunteers]
-    parts += [Part(each.phone, each.answer_roll_call(), stage.clock()) for each in volunteers]
-    play(stage, parts, watch)
+    lives: Lives = [(coordinator.phone, coordinator.live(deputy.phone))]
+    lives += [(None, deputy.keep_watch(volunteers, tell))]
+    lives += [(each.phone, each.live(coordinator.group)) for each in volunteers]
+    lives += [(each.phone, each.answer_roll_call()) for each in volunteers]
+    play(stage, lives, watch)
     return Cast(coordinator.phone, coordinator.group, volunteers, deputy=deputy.phone)
 
 
@@ -99,7 +101,7 @@ class Play:
     stage: Stage
     parts: list[Part]
     watch: Callable[[], None]
-    pace: Callable[[], timedelta] = lambda: MINUTE  # how long until the jobs are woken again
+    pace: Pace = lambda: MINUTE
     _jobs_due: datetime | None = None
 
     def step(self) -> datetime:
@@ -121,12 +123,10 @@ class Play:
 
 
 def play(
-    stage: Stage,
-    parts: list[Part],
-    watch: Callable[[], None],
-    pace: Callable[[], timedelta] = lambda: MINUTE,
+    stage: Stage, lives: Lives, watch: Callable[[], None], pace: Pace = lambda: MINUTE
 ) -> None:
-    """Until the first part is over."""
+    """Play until the first of the lives is over."""
+    parts = [Part(*each, stage.clock()) for each in lives]
     lead, running = parts[0], Play(stage, parts, watch, pace)
     while not lead.over:
         stage.clock.move_to(running.step())

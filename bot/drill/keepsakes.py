@@ -41,13 +41,12 @@ def clear(folder: Path) -> None:
 
 
 def write(folder: Path, cast: Cast, story: Story, title: str) -> list[tuple[Path, str]]:
-    """Returns the files to open first, each with what it is."""
+    """Write the drill's files, and return those to open first, each with what it is."""
     zone, chart = story.samples[-1].at.tzinfo, folder / "coverage.png"
     assert zone
     (folder / STORY).write_text("\n".join(story.lines) + "\n", "utf-8")
-    chart.write_bytes(
-        coverage_chart.draw(f"{title}: share of the work", story.samples, story.calls)
-    )
+    heading = f"{title}: share of the work"
+    chart.write_bytes(coverage_chart.draw(heading, story.samples, story.calls))
     admin = _transcript(folder, cast.coordinator.chat, "status", zone)
     _transcript(folder, cast.group, "status", zone)
     for phone in (*cast.others, *filter(None, [cast.deputy])):

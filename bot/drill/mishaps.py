@@ -1,16 +1,13 @@
 """What goes wrong in the field, and the deputy who looks after those who are out."""
 
 import re
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from datetime import timedelta
 
 from bot.drill.coordinator import Coordinator
-from bot.drill.crowd import MOMENT, Habit, Life, Volunteer
+from bot.drill.crowd import A_LOOK, MOMENT, Habit, Life, Tell, Volunteer
 from core import geometry
 from storage.values import Position
-
-A_LOOK = timedelta(minutes=1)
-Tell = Callable[[str], None]
 
 
 class Deputy(Coordinator):
@@ -32,13 +29,11 @@ class Deputy(Coordinator):
             news, read = self.phone.received[read:], len(self.phone.received)
             for message in news:
                 if silent := re.match("No word from (.*)", message.text):
-                    tell(
-                        f"{silent[1]} has not answered a check-in. "
-                        f"The deputy gets their last place."
-                    )
+                    who = silent[1]
+                    tell(f"{who} has not answered a check-in. The deputy gets their last place.")
 
     def _close_an_area(self, crowd: Sequence[Volunteer], tell: Tell) -> Life:
-        """Round a stop that is still some way off for the volunteer who has it."""
+        """Mark a zone round a stop that is still some way off for the volunteer who has it."""
         walker = yield from _someone_walking(crowd, least_stops=4)
         if walker is None:
             return
@@ -55,9 +50,8 @@ class Deputy(Coordinator):
             "\n".join(m.text for m in each.phone.received[n:])
             for each, n in zip(crowd, before, strict=True)
         ]
-        warned, changed = (
-            sum(words in each for each in heard) for words in ("No entry", "Your new tour")
-        )
+        warned = sum("No entry" in each for each in heard)
+        changed = sum("Your new tour" in each for each in heard)
         cause = "A bank gives way" if flood else "An aftershock strikes"
         tell(f"{cause}, and an area is closed. Warned: {warned}. Tours planned again: {changed}.")
 
@@ -66,7 +60,7 @@ class Deputy(Coordinator):
         if hurt is None:
             return
         phone, hurt.busy = hurt.phone, True
-        place = _next_stop(hurt)
+        place = hurt.next_stop
         phone.tap("SOS")
         yield MOMENT
         phone.share_location(place)
@@ -78,10 +72,8 @@ class Deputy(Coordinator):
         yield timedelta(minutes=3)
         yield from self._press("I take it")
         yield MOMENT
-        self.phone.reply(
-            next(m for m in reversed(self.phone.received) if "ankle" in m.text),
-            "Stay there. A car is coming.",
-        )
+        cry = next(each for each in reversed(self.phone.received) if "ankle" in each.text)
+        self.phone.reply(cry, "Stay there. A car is coming.")
         tell(f"The SOS is repeated, the deputy takes it, and {phone.name} is told who has it.")
         yield from self._say("/field")
         yield from self._press("Map of who is out")
@@ -98,7 +90,7 @@ def _block_a_road(crowd: Sequence[Volunteer], tell: Tell) -> Life:
     if walker is None:
         return
     phone, walker.busy = walker.phone, True
-    here, stop = walker.here, _next_stop(walker)
+    here, stop = walker.here, walker.next_stop
     phone.tap("Road blocked")
     yield MOMENT
     phone.share_location(here if geometry.km(here, stop) > 0.1 else walker.home)
@@ -126,15 +118,7 @@ def _stops_left(walker: Volunteer) -> int:
 
 
 def _stops(walker: Volunteer) -> list[Position]:
-    tour = next(
-        each.text
-        for each in reversed(walker.phone.received)
-        if "Stop " in each.text and "GPX" in str(each.labels)
-    )
-    return [
-        Position(float(a), float(b)) for a, b in re.findall(r"^(-?[\d.]+), (-?[\d.]+)$", tour, re.M)
-    ]
-
-
-def _next_stop(walker: Volunteer) -> Position:
-    return next(each.position for each in reversed(walker.phone.received) if each.position)
+    latest = reversed(walker.phone.received)
+    tour = next(each.text for each in latest if "Stop " in each.text and "GPX" in str(each.labels))
+    places = re.findall(r"^(-?[\d.]+), (-?[\d.]+)$", tour, re.M)
+    return [Position(float(lat), float(lon)) for lat, lon in places]

@@ -34,18 +34,14 @@ class Game:
         self._homes = {role: scenarios.near(rng.choice(scenario.homes), 0.2, rng) for role in ROLES}
         founder = Coordinator(Phone(stage.telegram, "Founder"), scenario)
         deputy = Deputy(Phone(stage.telegram, "Deputy"), scenario)
-        director.play(stage, [Part(None, self._open(founder, deputy), stage.clock())], lambda: None)
+        director.play(stage, [(None, self._open(founder, deputy))], lambda: None)
         assert founder.group
         people = director.recruit(crowd.Volunteer, stage, scenario, size, seed)
-        lives = [
-            (each.phone, life)
-            for each in people
-            for life in (each.live(founder.group), each.answer_roll_call())
-        ]
         parts = [Part(None, deputy.keep_watch(people, lambda line: None), stage.clock())]
-        self._play = Play(
-            stage, [*parts, *(Part(*each, stage.clock()) for each in lives)], lambda: None
-        )
+        for each in people:
+            for life in (each.live(founder.group), each.answer_roll_call()):
+                parts.append(Part(each.phone, life, stage.clock()))
+        self._play = Play(stage, parts, lambda: None)
         self._next = stage.clock()
         self.advance(HEAD_START)
         for phone in self.phones.values():
@@ -53,7 +49,7 @@ class Game:
         stage.settle()
 
     def place_of(self, role: str) -> Position:
-        """On a tour they have walked to the last place that they were sent."""
+        """Return where a player is: at home, or on a tour at the last place they were sent."""
         phone = self.phones[role]
         pins = (each.position for each in reversed(phone.received) if each.position)
         return next(pins, self._homes[role]) if "Talk" in phone.keys else self._homes[role]

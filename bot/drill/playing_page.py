@@ -34,10 +34,9 @@ Role = Annotated[str, Depends(_role)]
 
 @contextmanager
 def serving(game: Game, port: int | None) -> Iterator[str]:
-    """Yields the page's address."""
-    site = app.build(
-        game.stage.database, game.stage.clock, fresh_seconds=1, settings=game.stage.settings
-    )
+    """Serve the rehearsal, and yield its page's address."""
+    stage = game.stage
+    site = app.build(stage.database, stage.clock, fresh_seconds=1, settings=stage.settings)
     site.state.site.chat_link = "rehearsal/join?start={start}"
     site.include_router(_routes(game), include_in_schema=False)
     site.add_middleware(TrustedHostMiddleware, allowed_hosts=[HOST, "localhost"])
@@ -48,7 +47,7 @@ def serving(game: Game, port: int | None) -> Iterator[str]:
             raise Refused(f"Port {port} is taken. Choose another with --port.") from None
         listener = server.listen(f"{HOST}:0")
     with server.serving(site, listener) as address:
-        with game.stage.database.write() as db:
+        with stage.database.write() as db:
             preferences.note_web_address(db, address)
         yield f"{address}/rehearsal"
 
@@ -63,20 +62,10 @@ def _routes(game: Game) -> APIRouter:
         response = page(request, "rehearsal", role=_role(part), roles=ROLES, speeds=SPEEDS)
         with stage.database.write() as db:
             player = accounts.find(db, game.phones["coordinator"].id)
-            if (
-                player
-                and player.is_admin
-                and not console_sessions.holder(
-                    db, request.cookies.get(sign_in.cookie(request), ""), stage.clock()
-                )
-            ):
-                sign_in.open_session(
-                    request,
-                    response,
-                    db,
-                    console_sessions.new_link(db, Actor(player.id), stage.clock()),
-                    stage.clock(),
-                )
+            secret, now = request.cookies.get(sign_in.cookie(request), ""), stage.clock()
+            if player and player.is_admin and not console_sessions.holder(db, secret, now):
+                link = console_sessions.new_link(db, Actor(player.id), now)
+                sign_in.open_session(request, response, db, link, now)
         return response
 
     @router.get("/join")
@@ -115,10 +104,8 @@ def _routes(game: Game) -> APIRouter:
 
 def _act(game: Game, role: str, form: Form) -> None:
     phone, what, value = game.phones[role], form["do"], form["value"]
-    key = next(
-        (key for row in phone.chat.keys for key in row if what == "key" and key["text"] == value),
-        {},
-    )
+    keys = (key for row in phone.chat.keys for key in row)
+    key = next((key for key in keys if what == "key" and key["text"] == value), {})
     if what == "speed":
         game.speed = form.one_of("value", SPEEDS, "") or 0
     elif what == "locate" or key.get("request_location"):
@@ -127,11 +114,8 @@ def _act(game: Game, role: str, form: Form) -> None:
         phone.share_contact()
     elif what == "press":
         message = phone.chat.shown.get(sign_in.number(form["message"]))
-        buttons = (
-            [each for row in message.buttons for each in row if each["text"] == value]
-            if message
-            else []
-        )
+        rows = message.buttons if message else []
+        buttons = [each for row in rows for each in row if each["text"] == value]
         if message and buttons and "callback_data" in buttons[0]:
             phone.press_on(message, buttons[0])
     elif value.strip():

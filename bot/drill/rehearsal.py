@@ -91,9 +91,8 @@ def in_language(scenario: Scenario, wanted: str) -> Scenario:
     with suppress(Refused):
         catalogues.use_folder(settings.load().locales)
     if (code := catalogues.match(wanted)) is None:
-        raise Refused(
-            f"There is no language {wanted}. Choose from: {', '.join(catalogues.codes())}."
-        )
+        known = ", ".join(catalogues.codes())
+        raise Refused(f"There is no language {wanted}. Choose from: {known}.")
     if code != catalogues.ENGLISH.code and (scenario.by_alert or scenario.days > 1):
         raise Refused("Only the flood, or your own files, can be played in another language.")
     return replace(scenario, language=code)

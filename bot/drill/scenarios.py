@@ -123,15 +123,13 @@ def prepare(name: str, regions: Path | None, reports: Path | None, seed: int) ->
 
 
 def on_roads(scenario: Scenario, extent: tuple[float, float, float, float] | None) -> Scenario:
-    """Its volunteers live where the roads are."""
+    """Keep only the homes that lie within the roads' extent."""
     assert extent
     west, south, east, north = extent
-    there = tuple(
-        each for each in scenario.homes if west < each.lon < east and south < each.lat < north
-    )
+    there = [each for each in scenario.homes if west < each.lon < east and south < each.lat < north]
     if not there:
         raise Refused("The roads are somewhere else. Give --reports or --regions that lie on them.")
-    return replace(scenario, homes=there)
+    return replace(scenario, homes=tuple(there))
 
 
 def near(place: Position, sigma_km: float, rng: random.Random) -> Position:

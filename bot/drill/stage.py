@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Coroutine, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -40,23 +41,16 @@ class _AtOnce(ThreadPoolExecutor):
         return done
 
 
+@dataclass(eq=False)
 class Stage:
-    def __init__(
-        self,
-        settings: Settings,
-        database: Database,
-        telegram: Telegram,
-        clock: Clock,
-        planners: Executor,
-        painters: Executor,
-    ) -> None:
-        self.settings, self.database, self.telegram, self.clock = (
-            settings,
-            database,
-            telegram,
-            clock,
-        )
-        self._executors = planners, painters
+    settings: Settings
+    database: Database
+    telegram: Telegram
+    clock: Clock
+    planners: Executor
+    painters: Executor
+
+    def __post_init__(self) -> None:
         self._start()
 
     def settle(self, within: timedelta = timedelta(minutes=5)) -> None:
@@ -76,14 +70,14 @@ class Stage:
                 self._due[job.name] = job.trigger.get_next_fire_time(None, after)
 
     def check_up(self) -> None:
-        """Never done unasked: once it has been, a jump of the clock is an outage."""
+        """Run the health check. Only on request: after it, a jump of the clock is an outage."""
         self._runner.run(self.app.poller.step(0))
         self.settle()
         self._runner.run(self.app.check_up.step())
         self.settle()
 
     def restart(self) -> None:
-        """Nothing is kept but the database."""
+        """Start the bot again, keeping nothing but the database."""
         self.close()
         self._start()
 
@@ -94,7 +88,7 @@ class Stage:
     def _start(self) -> None:
         self._runner = asyncio.Runner()
         self._runner.get_loop().set_default_executor(_AtOnce())
-        self.app = App(self.settings, self.database, *self._executors, self.clock)
+        self.app = App(self.settings, self.database, self.planners, self.painters, self.clock)
         self.owner_link = self._runner.run(self.app.start())
         self._due = {job.name: self.clock() for job in self.app.jobs}
 

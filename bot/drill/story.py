@@ -50,19 +50,14 @@ class Story:
             incident = current.latest(db)
             assert incident and incident.closed_at
             final = status.of(db, COMMAND_LINE, incident, self._stage.clock())
-            outcomes = Counter(
-                db.exec(select(Visit.outcome).where(col(Visit.outcome).is_not(None)))
-            )
-            accepted = Counter(
-                db.exec(select(Assignment.state).where(col(Assignment.accepted_at).is_not(None)))
-            )
+            visits = select(Visit.outcome).where(col(Visit.outcome).is_not(None))
+            taken = select(Assignment.state).where(col(Assignment.accepted_at).is_not(None))
+            outcomes, accepted = Counter(db.exec(visits)), Counter(db.exec(taken))
             unfinished = accepted[AssignmentState.EXPIRED]
-
             states, whole = final.assignments, final.whole
             share = terms.percent(whole.finished)
-            self.add(
-                f"{current.local(incident, incident.closed_at):%H:%M}  The incident is closed."
-            )
+            closed_at = current.local(incident, incident.closed_at)
+            self.add(f"{closed_at:%H:%M}  The incident is closed.")
         self.add("")
         self.add(f"Signed up: {final.volunteers}. Blocked the bot: {final.unreachable}.")
         self.add(

@@ -98,8 +98,15 @@ class Phone:
         }
         self._telegram.push("callback_query", query)
 
+    def press_if_on(self, message: Message, label: str) -> bool:
+        """Press a message's first button with these words. False if it has none."""
+        buttons = [each for row in message.buttons for each in row if label in each["text"]]
+        if buttons:
+            self.press_on(message, buttons[0])
+        return bool(buttons)
+
     def tap(self, label: str) -> None:
-        """A key that sends its own text."""
+        """Tap a key that sends its own text."""
         shown = (key["text"] for row in self.chat.keys for key in row)
         alike = [key for key in shown if label in self.read(key)]
         key = next((key for key in alike if label == self.read(key)), alike[0] if alike else None)
@@ -108,7 +115,7 @@ class Phone:
         self.say(key)
 
     def answer(self, words: str) -> None:
-        """With the key that says so, if there is one."""
+        """Say these words, with their key if there is one."""
         (self.tap if words in self.keys else self.say)(words)
 
     def share_location(self, position: Position, *, live: bool = False, metres: int = 0) -> int:
@@ -125,11 +132,8 @@ class Phone:
         self.edit(message_id, location=_location(position) | live)
 
     def reply(self, to: Message, text: str) -> None:
-        self.send(
-            f"(reply) {text}",
-            text=text,
-            reply_to_message=self._telegram.message_json(self.chat, to),
-        )
+        quoted = self._telegram.message_json(self.chat, to)
+        self.send(f"(reply) {text}", text=text, reply_to_message=quoted)
 
     def share_contact(self) -> None:
         contact = {"phone_number": self.number, "first_name": self.name, "user_id": self.id}
@@ -153,9 +157,6 @@ class Phone:
 
     def send_video_note(self) -> int:
         return self.send_medium("video_note")
-
-    def send_audio(self, caption: str = "") -> int:
-        return self.send_medium("audio", caption)
 
     def send_medium(self, medium: str, caption: str = "") -> int:
         """One of `MEDIA`."""
@@ -228,9 +229,8 @@ class Phone:
         member = membership(chat)
         kicked = {"status": "kicked", "user": BOT, "until_date": 0}
         old, new = (kicked, member) if present else (member, kicked)
-        self._telegram.push(
-            "my_chat_member", self._event(chat, old_chat_member=old, new_chat_member=new)
-        )
+        change = self._event(chat, old_chat_member=old, new_chat_member=new)
+        self._telegram.push("my_chat_member", change)
 
     def promote_bot(self, chat: Chat) -> None:
         self._note(f"(makes the bot an admin of {chat.title})")

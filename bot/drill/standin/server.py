@@ -20,16 +20,8 @@ from storage.values import Medium
 
 HOST = "127.0.0.1"
 # In a form every value is a string. These stay so, and the others are JSON.
-_STRINGS = {
-    "text",
-    "caption",
-    "parse_mode",
-    "callback_query_id",
-    "file_id",
-    "url",
-    "secret_token",
-    *(each.value for each in Medium),
-}
+_STRINGS = {"text", "caption", "parse_mode", "callback_query_id", "file_id", "url", "secret_token"}
+_STRINGS |= {each.value for each in Medium}
 
 
 @contextmanager
@@ -41,9 +33,8 @@ def serving(
     exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
     if HOST not in exempt:
         os.environ["no_proxy"] = f"{exempt},{HOST}".lstrip(",")
-    with server.serving(
-        network(_app(telegram)), server.listen(f"{HOST}:0"), timeout_keep_alive=600
-    ) as url:
+    app, listener = network(_app(telegram)), server.listen(f"{HOST}:0")
+    with server.serving(app, listener, timeout_keep_alive=600) as url:
         try:
             yield url
         finally:
@@ -73,12 +64,8 @@ def _app(telegram: Telegram) -> Starlette:
         found = content is not None and request.path_params["token"] == TOKEN
         return Response(content) if found else Response(status_code=404)
 
-    return Starlette(
-        routes=[
-            Route("/bot{token}/{method}", method, methods=["GET", "POST"]),
-            Route("/file/bot{token}/{path}", file),
-        ]
-    )
+    methods = Route("/bot{token}/{method}", method, methods=["GET", "POST"])
+    return Starlette(routes=[methods, Route("/file/bot{token}/{path}", file)])
 
 
 async def _fields(request: Request) -> Json:

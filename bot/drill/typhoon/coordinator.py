@@ -1,23 +1,21 @@
 """The coordinator in a typhoon, who prepares beforehand and then answers what comes."""
 
 import re
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from datetime import timedelta
 
 from bot.drill.coordinator import Coordinator
-from bot.drill.crowd import MOMENT, Life
+from bot.drill.crowd import A_LOOK, MOMENT, Life, Tell
 from bot.drill.standin.chats import Message
 from core.sensing.devices import KEY_PREFIX
 from storage.values import Position
-
-A_LOOK = timedelta(minutes=1)
 
 
 class Watchkeeper(Coordinator):
     building_key = ""
 
     def prepare(self, owner_link: str, feed: str, building: Position) -> Life:
-        """A feed, a rule and a building, with no incident yet."""
+        """Add a feed, a rule and a building, with no incident yet."""
         phone, scenario = self.phone, self._scenario
         yield from self._arrive(owner_link)
         yield from self._press("More", "Alerts", "Rules", "Add a rule", "Storm", "Severe or worse")
@@ -26,8 +24,7 @@ class Watchkeeper(Coordinator):
         yield from self._say(f"{scenario.radius_km:g}")
         yield from self._press("Draft an incident", "« Back", "Feeds", "Add a feed")
         yield from self._say(feed)
-        yield from self._say("/start")
-        yield from self._press("More", "Sensors", "Add one")
+        yield from self._menu("More", "Sensors", "Add one")
         yield from self._say("Care home")
         yield MOMENT
         phone.share_location(building)
@@ -35,9 +32,10 @@ class Watchkeeper(Coordinator):
         yield MOMENT
         self.building_key = re.findall(rf"{KEY_PREFIX}\w+", phone.last.text)[0]
 
-    def keep_watch(self, tell: Callable[[str], None]) -> Life:
+    def keep_watch(self, tell: Tell) -> Life:
         # Nobody is called out while the wind is at its height.
-        yield from self._until("The wind has dropped")
+        while not self.has_read("The wind has dropped"):
+            yield A_LOOK
         yield from self._start(tell)
         read = 0
         while not self.has_read("All clear"):
@@ -48,7 +46,7 @@ class Watchkeeper(Coordinator):
                     yield from self._answer(message, tell)
         yield from self._wind_down()
 
-    def _start(self, tell: Callable[[str], None]) -> Life:
+    def _start(self, tell: Tell) -> Life:
         yield from self._press("Start this incident")
         tell("The coordinator starts the incident that the rule drafted, with one press.")
         if self.has_read("Work in its area is on hold"):
@@ -61,7 +59,7 @@ class Watchkeeper(Coordinator):
             yield from self._accept_preview()
         yield from self._send_reports()
 
-    def _answer(self, message: Message, tell: Callable[[str], None]) -> Life:
+    def _answer(self, message: Message, tell: Tell) -> Life:
         heading, _break, body = message.text.partition("\n")
         report = next(iter(re.findall(r"\bR\d+", heading)), "")
         if heading in ("People are needed", "Collecting can stop"):
@@ -75,7 +73,7 @@ class Watchkeeper(Coordinator):
             yield from self._on_card(report, "Resolve")
             tell(f"A volunteer has been to {report}, and the coordinator resolves it.")
 
-    def _attend(self, report: str, tell: Callable[[str], None]) -> Life:
+    def _attend(self, report: str, tell: Tell) -> Life:
         if (yield from self._on_card(report, "Merge with")):
             tell(f"{report} is suggested as a duplicate, and merged.")
             return
@@ -87,25 +85,17 @@ class Watchkeeper(Coordinator):
             tell(f"{report} is held. The coordinator reads why, and overrules the hold.")
             yield MOMENT
         said = (each.text for each in reversed(self.phone.received) if "Next ›" in each.labels)
-        sent = re.search(
-            r"(.*) \(.*\) (was on a tour|has been offered it|is the nearest)", next(said)
-        )
+        card = next(said)
+        sent = re.search(r"(.*) \(.*\) (was on a tour|has been offered it|is the nearest)", card)
         answer = f"sends the nearest crew: {sent[1]}, who {sent[2]}" if sent else "finds no crew"
         tell(f"{report} is an emergency. The coordinator passes it on, and {answer}.")
 
     def _on_card(self, report: str, label: str) -> Generator[timedelta | None, None, bool]:
-        """False if the report's screen has no such button."""
+        """Press a button on a report's screen. False if it has no such button."""
         yield from self._say(report)
         yield MOMENT
         card = next(each for each in reversed(self.phone.received) if "Next ›" in each.labels)
-        buttons = [each for row in card.buttons for each in row if label in each["text"]]
-        if buttons:
-            self.phone.press_on(card, buttons[0])
-        return bool(buttons)
-
-    def _until(self, words: str) -> Life:
-        while not self.has_read(words):
-            yield A_LOOK
+        return self.phone.press_if_on(card, label)
 
     def has_read(self, words: str) -> bool:
         return any(words in each.text for each in self.phone.received)

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Generator
+from dataclasses import dataclass
 from datetime import timedelta
 
 from bot.drill.crowd import MOMENT, Habit, Life, Volunteer
@@ -14,18 +15,9 @@ RUMOUR = "The big bridge has collapsed"
 ROOF = "We are on the roof of the blue house"
 
 
+@dataclass(eq=False)
 class Surveyor(Volunteer):
-    def __init__(
-        self,
-        terrain: Terrain,
-        phone: Phone,
-        home: Position,
-        habit: Habit,
-        call: int,
-        rng: random.Random,
-    ) -> None:
-        super().__init__(phone, home, habit, call, rng)
-        self._terrain = terrain
+    terrain: Terrain
 
     def vote(self) -> Life:
         """They know whether the bridge stands. Of other things, only some of them know."""
@@ -39,7 +31,7 @@ class Surveyor(Volunteer):
                     self.phone.press_on(asked, asked.buttons[0][RUMOUR in asked.text])
 
     def _goes_again(self) -> Generator[timedelta | None, None, bool]:
-        """After a bite to eat."""
+        """Ask for more work, after a bite to eat."""
         if self.habit in (Habit.GOES_SILENT, Habit.WITHDRAWS):
             return False
         yield self._minutes(10, 20)
@@ -47,17 +39,17 @@ class Surveyor(Volunteer):
         return True
 
     def _go(self, time: timedelta) -> Life:
-        """With an eye on the phone."""
+        """Travel, stopping early if the phone's keys change."""
         keys = self.phone.keys
         while time > timedelta() and self.phone.keys == keys:
             yield min(time, timedelta(minutes=2))
             time -= timedelta(minutes=2)
 
     def _close(self, number: str, stop: Position) -> Life:
-        phone, seen = self.phone, self._terrain.seen_from(stop)
+        phone, seen = self.phone, self.terrain.seen_from(stop)
         told = next((each.text for each in reversed(phone.received) if each.keys), "")
-        if "Report" in phone.keys and not self._terrain.found.issuperset(seen):
-            self._terrain.found.update(seen)
+        if "Report" in phone.keys and not self.terrain.found.issuperset(seen):
+            self.terrain.found.update(seen)
             yield from tap(phone, "Report", "At stop " + number, "Damage")
             yield MOMENT
         is_so = bool(seen) or "EMERGENCY" in told

@@ -13,8 +13,8 @@ import httpx
 from sqlmodel import col, select
 
 from bot.drill import director, scenarios
-from bot.drill.crowd import Life
-from bot.drill.director import Cast, Part
+from bot.drill.crowd import Life, Tell
+from bot.drill.director import Cast
 from bot.drill.scenarios import Scenario
 from bot.drill.stage import Stage
 from bot.drill.standin.phone import Phone
@@ -36,8 +36,6 @@ from storage.values import Belief, Position
 
 ZONE = ZoneInfo("Asia/Taipei")
 
-Tell = Callable[[str], None]
-
 
 def perform(
     stage: Stage, scenario: Scenario, size: int, seed: int, story: Story, watch: Callable[[], None]
@@ -56,13 +54,15 @@ def perform(
             preferences.note_web_address(db, web)
         building = scenarios.near(scenario.pin, 0.5, rng)
         preparing = keeper.prepare(stage.owner_link, f"{feed}/warnings.atom", building)
-        director.play(stage, [Part(keeper.phone, preparing, stage.clock())], watch)
+        director.play(stage, [(keeper.phone, preparing)], watch)
         assert keeper.group
-        crowd = director.recruit(partial(people.Surveyor, terrain), stage, scenario, size, seed)
+        surveyor = partial(people.Surveyor, terrain=terrain)
+        crowd = director.recruit(surveyor, stage, scenario, size, seed)
         phones = [Phone(stage.telegram, name) for name in ("Stranded", "Relative", "Gossip")]
         roof = min(terrain.damage, key=partial(geometry.km, scenario.pin))
         bridge = partial(_busiest, stage, scenario)
-        lives: list[tuple[Phone | None, Life]] = [
+        by_the_roof = scenarios.near(roof, 0.02, rng)
+        lives: director.Lives = [
             (keeper.phone, keeper.keep_watch(tell)),
             (None, _forecast(stage, weather, keeper, tell)),
             (None, instruments.building(Link(client, keeper.building_key), tell)),
@@ -71,14 +71,11 @@ def perform(
             *((each.phone, each.vote()) for each in crowd),
             *((each.phone, each.answer_roll_call()) for each in crowd),
             (None, people.stranded(phones[0], roof, timedelta(minutes=85))),
-            (
-                None,
-                people.relative(phones[1], scenarios.near(roof, 0.02, rng), timedelta(minutes=89)),
-            ),
+            (None, people.relative(phones[1], by_the_roof, timedelta(minutes=89))),
             (None, people.gossip(phones[2], bridge, timedelta(minutes=135))),
             (None, _narrate(stage, tell)),
         ]
-        director.play(stage, [Part(*each, stage.clock()) for each in lives], watch)
+        director.play(stage, lives, watch)
     story.finish()
     _sum_up(stage, terrain, story)
     return Cast(keeper.phone, keeper.group, crowd, phones)
@@ -129,20 +126,18 @@ def _forecast(stage: Stage, weather: agency.Agency, keeper: Watchkeeper, tell: T
 
 
 def _gauges(stage: Stage, client: httpx.Client, terrain: Terrain) -> list[Life]:
-    """Registered as `muster device add` does it."""
-    lives = []
+    """Register the gauges, as `muster device add` does, and return their lives."""
+    lives, range_m = [], round(1000 * RANGE_KM)
     with stage.database.write() as db:
         for n, (place, fate) in enumerate(terrain.gauges, 1):
-            details = devices.Details(
-                f"Gauge {n}", place, round(1000 * RANGE_KM), instruments.EVERY_MINUTES
-            )
+            details = devices.Details(f"Gauge {n}", place, range_m, instruments.EVERY_MINUTES)
             key = devices.register(db, COMMAND_LINE, details, stage.clock())[1]
             lives.append(instruments.gauge(Link(client, key), fate))
     return lives
 
 
 def _busiest(stage: Stage, scenario: Scenario) -> Position:
-    """A rumour about a bridge spreads where there are people."""
+    """Return the place with the most people near it, where a rumour would spread."""
     with stage.database.read() as db:
         out = whereabouts.of_those_out(db)
     places = [Position(each.lat, each.lon) for each in out] or [scenario.pin]
@@ -157,16 +152,14 @@ def _narrate(stage: Stage, tell: Tell) -> Life:
         with stage.database.read() as db:
             gauges = db.exec(select(Device).where(col(Device.heard_at).is_not(None)))
             states = Counter(devices.condition(each, stage.clock()) for each in gauges)
-            lines = [
-                "Gauges: " + ", ".join(f"{n} {state}" for state, n in sorted(states.items())) + "."
-            ]
+            counts = ", ".join(f"{n} {state}" for state, n in sorted(states.items()))
+            lines = [f"Gauges: {counts}."]
             for rumour in db.exec(select(Report).where(Report.text == people.RUMOUR)):
                 lines.append(f"{rumour.reference} says “{rumour.text}”, which is false.")
                 if rumour.belief is Belief.VOTED_DOWN and rumour.reference not in told:
                     told.add(rumour.reference)
-                    against = [
-                        vote.visited for vote in votes.counted(db, rumour) if not vote.agrees
-                    ]
+                    cast = votes.counted(db, rumour)
+                    against = [vote.visited for vote in cast if not vote.agrees]
                     by = "a visit" if any(against) else f"{len(against)} people nearby"
                     lines.append(f"{rumour.reference} is voted down, by {by}.")
         for line in (each for each in lines if each not in told):

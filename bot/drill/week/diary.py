@@ -48,9 +48,8 @@ class Diary(Story):
         for each in db.exec(missed.order_by(col(Assignment.id))):
             if self._is_new("missed", each.id):
                 yield f"{terms.name_of(db, each.person_id)} misses {terms.work(db, each)}."
-        if (last := handover.latest(db, incident, taken=True)) and self._is_new(
-            "handover", last.id
-        ):
+        last = handover.latest(db, incident, taken=True)
+        if last and self._is_new("handover", last.id):
             yield f"{terms.name_of(db, last.to_id)} reads the handover note, and takes charge."
         if incident.situation_day and self._is_new("day", incident.situation_day):
             day = situation.of(db, COMMAND_LINE, incident, self._stage.clock())

@@ -1,31 +1,21 @@
 """Volunteers through a week. They answer what their phones show, and are not always reliable."""
 
-import random
 import re
 from collections.abc import Callable, Generator
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from bot.drill.crowd import MOMENT, Habit, Life, Volunteer
 from bot.drill.standin.chats import Chat, Message
-from bot.drill.standin.phone import Phone
-from storage.values import Position
 
 A_WHILE = timedelta(minutes=10)
 NO_SHOWS, DROP_OUT, CONFIRM = 0.08, 0.06, 0.8  # chances, at each job
 
 
+@dataclass(eq=False)
 class Regular(Volunteer):
-    def __init__(
-        self,
-        local: Callable[[], datetime],
-        phone: Phone,
-        home: Position,
-        habit: Habit,
-        call: int,
-        rng: random.Random,
-    ) -> None:
-        super().__init__(phone, home, habit, call, rng)
-        self._local, self._busy = local, False
+    local: Callable[[], datetime]  # the local time
+    _busy: bool = False
 
     def live(self, group: Chat) -> Life:
         while len(group.shown) < self._call:
@@ -57,9 +47,8 @@ class Regular(Volunteer):
             if self.phone.received and not self._busy and self._rng.random() < 0.5:
                 self.phone.say("/jobs")
                 yield MOMENT
-                if jobs := [
-                    each for each in self.phone.last.labels if each.endswith(("km)", "full)"))
-                ]:
+                labels = self.phone.last.labels
+                if jobs := [each for each in labels if each.endswith(("km)", "full)"))]:
                     yield from self._try(self._rng.choice(jobs))
                     yield from self._try("Take it")
                     yield from self._try("Join the waiting list")
@@ -92,16 +81,16 @@ class Regular(Volunteer):
         phone, times = self.phone, re.search(r"(\d\d):(\d\d)–(\d\d):(\d\d)", card)
         assert times
         start, end = (
-            self._local().replace(hour=int(times[n]), minute=int(times[n + 1])) for n in (1, 3)
+            self.local().replace(hour=int(times[n]), minute=int(times[n + 1])) for n in (1, 3)
         )
-        yield max(start - self._local(), A_WHILE) + self._minutes(-8, 8)
+        yield max(start - self.local(), A_WHILE) + self._minutes(-8, 8)
         if "I have arrived" in phone.keys:
             phone.tap("I have arrived")
         for _ in range(2):
             yield A_WHILE
             yield from self._check_in_walk_ins()
-        while self._local() < end and "My job" in phone.keys:
-            yield min(end - self._local(), 3 * A_WHILE)
+        while self.local() < end and "My job" in phone.keys:
+            yield min(end - self.local(), 3 * A_WHILE)
         yield MOMENT
         if "My crew" in phone.keys:
             phone.tap("My crew")
@@ -114,9 +103,8 @@ class Regular(Volunteer):
         if "My crew" in self.phone.keys:
             self.phone.tap("My crew")
             yield MOMENT
-            for name in re.findall(
-                r"^([^(:\n]+).*on the way, no Telegram", self.phone.last.text, re.M
-            ):
+            crew = self.phone.last.text
+            for name in re.findall(r"^([^(:\n]+).*on the way, no Telegram", crew, re.M):
                 yield from self._try(f"In: {name.strip()}")
 
     def _keys(self) -> Generator[timedelta | None, None, list[str]]:
@@ -124,15 +112,11 @@ class Regular(Volunteer):
         return self.phone.keys
 
     def _try(self, *labels: str) -> Life:
-        """Each on the screen that they have just been shown, while it is there to press."""
+        """Press each button in turn on the latest screen, and give up at one that is missing."""
         for label in labels:
             yield MOMENT
             if not any(self._press_on(each, label) for each in reversed(self.phone.received[-3:])):
                 return
 
     def _press_on(self, message: Message, label: str) -> bool:
-        shown = self.phone.chat.shown[message.id]
-        buttons = [each for row in shown.buttons for each in row if label in each["text"]]
-        if buttons:
-            self.phone.press_on(shown, buttons[0])
-        return bool(buttons)
+        return self.phone.press_if_on(self.phone.chat.shown[message.id], label)

@@ -2,21 +2,21 @@
 
 import random
 import re
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from datetime import datetime, time, timedelta
 from functools import partial
 from zoneinfo import ZoneInfo
 
 from bot.drill import director, scenarios
 from bot.drill.crowd import MOMENT, Habit, Life
-from bot.drill.director import Cast, Part
+from bot.drill.director import Cast
 from bot.drill.scenarios import Scenario
 from bot.drill.stage import Stage
 from bot.drill.standin.phone import Phone
 from bot.drill.story import Story
 from bot.drill.typhoon.people import tap
 from bot.drill.week.people import Regular
-from bot.drill.week.staff import Clerk, Organiser, Posting
+from bot.drill.week.staff import Clerk, Finding, Organiser, Posting
 from core.assignments.work_limits import moment_of
 from core.incidents import current
 
@@ -31,17 +31,17 @@ def perform(
     assert stage.owner_link
     week = _Week(stage, scenario, story, random.Random(seed))
     first = week.in_charge
-    director.play(stage, [Part(first.phone, first.set_up(stage.owner_link), stage.clock())], watch)
+    director.play(stage, [(first.phone, first.set_up(stage.owner_link))], watch)
     assert first.group
-    crowd = director.recruit(partial(Regular, week.local), stage, scenario, size, seed)
-    lives: list[tuple[Phone | None, Life]] = [
+    crowd = director.recruit(partial(Regular, local=week.local), stage, scenario, size, seed)
+    lives: director.Lives = [
         (None, week.days()),
         (week.returner.phone, week.walk_in_joins()),
         *((each.phone, each.live(first.group)) for each in crowd),
         *((each.phone, each.browse()) for each in crowd),
         *((each.phone, each.answer_roll_call()) for each in (*crowd, week.returner)),
     ]
-    director.play(stage, [Part(*each, stage.clock()) for each in lives], watch, week.pace)
+    director.play(stage, lives, watch, week.pace)
     story.finish()
     others = [week.desk.phone, week.relief.phone, week.resident]
     return Cast(first.phone, first.group, [*crowd, week.returner], others)
@@ -58,7 +58,7 @@ class _Week:
         self.desk = Clerk(Phone(stage.telegram, "Desk"), scenario)
         self.resident = Phone(stage.telegram, "Resident")
         lena = Phone(stage.telegram, WALK_INS[2][0])
-        self.returner = Regular(self.local, lena, self._near(), Habit.STEADY, 1, rng)
+        self.returner = Regular(lena, self._near(), Habit.STEADY, 1, rng, self.local)
 
     def local(self) -> datetime:
         return self._clock().astimezone(self._zone)
@@ -69,9 +69,8 @@ class _Week:
     def walk_in_joins(self) -> Life:
         while not self._link:
             yield BY_NIGHT
-        self._tell(
-            f"{self.returner.phone.name}, a walk-in, joins on Telegram with the desk's link."
-        )
+        name = self.returner.phone.name
+        self._tell(f"{name}, a walk-in, joins on Telegram with the desk's link.")
         yield from self.returner.live_from(self._link)
 
     def days(self) -> Life:
@@ -79,22 +78,19 @@ class _Week:
         yield from self._walk_ins(2)
         yield from self._until(2, 10)
         yield from self._ask_for_help()
-        sorting = yield from self._post(
-            Posting("Sort donations", "The town hall", self._near(), "Tomorrow", "13-17", 4)
-        )
+        job = Posting("Sort donations", "The town hall", self._near(), "Tomorrow", "13-17", 4)
+        sorting = yield from self._post(job)
         yield from self._walk_ins(3)
         yield from self._until(3, 10)
         yield from self.in_charge.cancel(sorting)
         self._tell(f"The lorry has not come, so {sorting} is cancelled.")
         yield from self._until(4, 10)
         self._link = yield from self.desk.link_for(self.returner.phone.name)
-        drains = yield from self._post(
-            Posting("Clear the drains", SCHOOL, None, "Tomorrow", "13-16", 3, "Gloves")
-        )
+        job = Posting("Clear the drains", SCHOOL, None, "Tomorrow", "13-16", 3, "Gloves")
+        drains = yield from self._post(job)
         yield from self._until(4, 17)
-        yield from self.in_charge.hand_over(
-            self.relief, "The pump at the school is unreliable. Ring the hall before noon."
-        )
+        note = "The pump at the school is unreliable. Ring the hall before noon."
+        yield from self.in_charge.hand_over(self.relief, note)
         self.in_charge = self.relief
         yield from self._walk_ins(5)
         yield from self.in_charge.change(drains, "Day and time", "Today", "14-17")
@@ -114,37 +110,22 @@ class _Week:
         yield from self.desk.print_poster()
         self._tell("A second coordinator and a desk worker join, and the poster is printed.")
         yield from self._until(1, 10)
-        daily = ("Repeat daily", "Yes")
-        yield from self._post(
-            Posting(
-                SANDBAGS, SCHOOL, self._near(), "Tomorrow", "9-12", 6, "Boots and gloves", daily
-            )
-        )
-        yield from self._post(
-            Posting("Watch the shelter", SCHOOL, None, "Today", "18-22", 1, "A torch", daily)
-        )
+        daily, medical = ("Repeat daily", "Yes"), ("Skills", "Medical", "Done")
+        gate = self._near()
+        sandbags = Posting(SANDBAGS, SCHOOL, gate, "Tomorrow", "9-12", 6, "Boots and gloves", daily)
+        shelter = Posting("Watch the shelter", SCHOOL, None, "Today", "18-22", 1, "A torch", daily)
+        first_aid = Posting("First aid post", SCHOOL, None, "Tomorrow", "13-17", 8, options=medical)
+        yield from self._post(sandbags)
+        yield from self._post(shelter)
         yield from boss.confirm_skills()
-        yield from self._post(
-            Posting(
-                "First aid post",
-                SCHOOL,
-                None,
-                "Tomorrow",
-                "13-17",
-                8,
-                options=("Skills", "Medical", "Done"),
-            )
-        )
+        yield from self._post(first_aid)
 
-    def _post(
-        self, job: Posting, report: str | None = None
-    ) -> Generator[timedelta | None, None, str]:
+    def _post(self, job: Posting, report: str | None = None) -> Finding:
         reference = yield from self.in_charge.post(job, report)
         source = f" from {report}" if report else ""
         repeats = ", every day" if "Repeat daily" in job.options else ""
-        self._tell(
-            f"{reference} is posted{source}: {job.title}, {job.day.lower()} {job.times}{repeats}."
-        )
+        when = f"{job.day.lower()} {job.times}{repeats}"
+        self._tell(f"{reference} is posted{source}: {job.title}, {when}.")
         return reference
 
     def _ask_for_help(self) -> Life:
@@ -157,9 +138,8 @@ class _Week:
         yield timedelta(minutes=1)
         report = re.findall(r"R\d+", " ".join(each.text for each in phone.received))[0]
         phone.say("The ground floor is full of mud")
-        yield from self._post(
-            Posting("Clear mud", "The green door", None, "Today", "14-17", 2, "A shovel"), report
-        )
+        job = Posting("Clear mud", "The green door", None, "Today", "14-17", 2, "A shovel")
+        yield from self._post(job, report)
 
     def _walk_ins(self, day: int) -> Life:
         yield from self._until(day, 8)
@@ -170,11 +150,8 @@ class _Week:
         yield from self.in_charge.change(job, "People", str(6 + len(names)), "Only this day")
         for name in names:
             placed = yield from self.desk.put_in_crew(name, SANDBAGS)
-            outcome = (
-                f"is briefed and joins the crew of {job}"
-                if placed
-                else "finds no crew with a leader"
-            )
+            joins = f"is briefed and joins the crew of {job}"
+            outcome = joins if placed else "finds no crew with a leader"
             self._tell(f"{name} walks in, with no Telegram, and {outcome}.")
         if day == min(WALK_INS):
             yield from self.desk.print_sheet(SANDBAGS)

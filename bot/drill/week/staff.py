@@ -26,8 +26,9 @@ class Posting:
 
 class Organiser(Coordinator):
     def settle_in(self) -> Life:
-        yield from self._more("Schedule", "How often", "30 min", "Quiet hours", "22:00–06:00")
-        yield from self._more("Scores", "Shifts and offers")
+        yield from self._menu("More", "Schedule", "How often", "30 min")
+        yield from self._press("Quiet hours", "22:00–06:00")
+        yield from self._menu("More", "Scores", "Shifts and offers")
         yield MOMENT
         if not self._sees("survey is stale"):
             yield from self._press("Next ›")
@@ -35,7 +36,7 @@ class Organiser(Coordinator):
         yield from self._say("96")
 
     def post(self, job: Posting, report: str | None = None) -> Finding:
-        """Returns its reference."""
+        """Post a job, and return its reference."""
         yield from self._say(report or "/jobs")
         yield from self._press("Post a job for it" if report else "Post a job")
         yield from self._say(job.title)
@@ -71,8 +72,7 @@ class Organiser(Coordinator):
 
     def confirm_skills(self) -> Life:
         while True:
-            yield from self._say("/start")
-            yield from self._press("Volunteers")
+            yield from self._menu("Volunteers")
             yield MOMENT
             if not self._sees("Skills to confirm"):
                 return
@@ -83,14 +83,14 @@ class Organiser(Coordinator):
                 yield MOMENT
 
     def hand_over(self, to: "Organiser", note: str) -> Life:
-        yield from self._more("Hand over", to.phone.name)
+        yield from self._menu("More", "Hand over", to.phone.name)
         yield from self._say(note)
         yield timedelta(minutes=5)
         yield from to._press("I take over", "Change the number")
         yield from to._say("+1 202 555 0101")
 
     def call_everyone_home(self) -> Life:
-        yield from self._more("Close the incident")
+        yield from self._menu("More", "Close the incident")
         yield MOMENT
         if self._sees("call everyone home"):
             yield from self._press("call everyone home")
@@ -99,10 +99,6 @@ class Organiser(Coordinator):
         yield from self._close()
         yield from self._press("Hours")
         yield timedelta(minutes=5)
-
-    def _more(self, *labels: str) -> Life:
-        yield from self._say("/start")
-        yield from self._press("More", *labels)
 
     def _latest(self, pattern: str) -> str:
         found = (re.match(pattern, each.text) for each in reversed(self.phone.received))
@@ -114,42 +110,31 @@ class Clerk(Coordinator):
         yield from self._press("Poster")
 
     def register(self, name: str, number: str | None) -> Life:
-        yield from self._say("/start")
-        yield from self._press("Register a walk-in", "They are 18")
+        yield from self._menu("Register a walk-in", "They are 18")
         yield from self._say(name)
         yield from self._say(number) if number else self._press("No phone")
         yield from self._press("None of these")
 
     def put_in_crew(self, name: str, title: str) -> Generator[timedelta | None, None, bool]:
-        """False if that job had no place for them."""
-        yield from self._open(name)
-        yield from self._press("Put in a crew")
+        """Put a walk-in in a job's crew. False if that job had no place for them."""
+        yield from self._menu("Walk-ins", name, "Put in a crew")
         yield MOMENT
         if not self._sees(title):
             return False
-        screen = next(each for each in reversed(self.phone.received) if each.edited)
-        yield from self._press(
-            next(label for label in screen.labels if title in label), "I have read it"
-        )
+        yield from self._press(self._label_with(title), "I have read it")
         return True
 
     def print_sheet(self, title: str) -> Life:
-        yield from self._say("/start")
-        yield from self._press("Crews")
+        yield from self._menu("Crews")
         yield MOMENT
-        screen = next(each for each in reversed(self.phone.received) if each.edited)
-        yield from self._press(
-            next(label for label in screen.labels if title in label), "Sheet to print"
-        )
+        yield from self._press(self._label_with(title), "Sheet to print")
 
     def link_for(self, name: str) -> Finding:
-        yield from self._open(name)
-        yield from self._press("Link to Telegram")
+        yield from self._menu("Walk-ins", name, "Link to Telegram")
         yield timedelta(minutes=1)
-        return next(
-            each.text for each in reversed(self.phone.received) if "?start=desk" in each.text
-        )
+        latest = reversed(self.phone.received)
+        return next(each.text for each in latest if "?start=desk" in each.text)
 
-    def _open(self, name: str) -> Life:
-        yield from self._say("/start")
-        yield from self._press("Walk-ins", name)
+    def _label_with(self, words: str) -> str:
+        screen = next(each for each in reversed(self.phone.received) if each.edited)
+        return next(label for label in screen.labels if words in label)
