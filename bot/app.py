@@ -100,24 +100,21 @@ class App:
             admins.appoint_owners(db, self.settings.admins, self.now())
             return admins.first_owner_code(db, self.now())
 
-        code = await self._persist(
-            Part.DATABASE, "Starting", partial(self.database.writing, settle_in)
-        )
+        step = partial(self.database.writing, settle_in)
+        code = await self._persist(Part.DATABASE, "Starting", step)
         return code and terms.start_link(self.bot.username, code)
 
     async def run(self) -> None:
         """Loop every part's step until cancelled."""
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(THREADS))
         self._intake = [asyncio.create_task(each) for each in (self._receive(), self._keep_time())]
-        loops = self._intake + [
-            asyncio.create_task(loop)
-            for loop in (
-                self._repeat(Part.HANDLING, "Handling updates", self.updates.step, self._mail),
-                self._repeat(Part.TASKS, "Running tasks", self.worker.step, self._work),
-                self._repeat(Part.SENDING, "Sending", self._send, self._post),
-                self._set_menu_in_the_end(),
-            )
-        ]
+        others = (
+            self._repeat(Part.HANDLING, "Handling updates", self.updates.step, self._mail),
+            self._repeat(Part.TASKS, "Running tasks", self.worker.step, self._work),
+            self._repeat(Part.SENDING, "Sending", self._send, self._post),
+            self._set_menu_in_the_end(),
+        )
+        loops = self._intake + [asyncio.create_task(each) for each in others]
         self.vitals.running = True
         try:
             ended, _going = await asyncio.wait(loops, return_when=asyncio.FIRST_EXCEPTION)

@@ -79,11 +79,8 @@ class CheckUp:
             self._vitals.worked(Part.DATABASE)
 
     def _look(self, db: Session) -> None:
-        self._owners = {
-            each.telegram_id: languages.of(db, each)
-            for each in admins.owners(db)
-            if each.telegram_id
-        }
+        owners = admins.owners(db)
+        self._owners = {e.telegram_id: languages.of(db, e) for e in owners if e.telegram_id}
         now = self._vitals.now()
         self._vitals.lags(Part.HANDLING, (inbox.backlog(db)[1] or now) <= now - BEHIND)
         self._vitals.lags(Part.RECEIVING, self._caught_up_at() is None)

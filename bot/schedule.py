@@ -92,9 +92,8 @@ def follow_the_clock(scheduler: AsyncIOScheduler, now: datetime) -> None:
     for job in scheduler.get_jobs():
         every = job.trigger.interval
         if job.next_run_time and job.next_run_time > now + every + timedelta(seconds=1):
-            job.reschedule(
-                IntervalTrigger(seconds=every.total_seconds(), start_date=now, timezone=UTC)
-            )
+            fresh = IntervalTrigger(seconds=every.total_seconds(), start_date=now, timezone=UTC)
+            job.reschedule(fresh)
 
 
 def _run(job: ScheduledJob, vitals: Vitals) -> None:
@@ -114,4 +113,4 @@ def _run(job: ScheduledJob, vitals: Vitals) -> None:
         return
     vitals.worked(job.part, job.name)
     if did and job.name == ROUNDS:
-        vitals.time_round(began)
+        vitals.rounds.observe(time.monotonic() - began)

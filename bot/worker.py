@@ -42,7 +42,7 @@ class Worker:
     ) -> None:
         self._bot, self._database, self._now, self._wake = bot, database, now, wake
         download = partial(downloads.for_import, bot)
-        self._workshop = TaskContext(database, planners, geocoder, download, now)
+        self._context = TaskContext(database, planners, geocoder, download, now)
         self._running: dict[str, asyncio.Task[None]] = {}
 
     async def step(self, *, alone: bool = False) -> bool:
@@ -78,7 +78,7 @@ class Worker:
     async def _attempt(self, row: TaskRow, chat_id: int | None) -> None:
         task = Task.load(row.kind, row.payload)
         try:
-            finish = await TASK_HANDLERS[type(task)](self._workshop, Actor(row.person_id), task)
+            finish = await TASK_HANDLERS[type(task)](self._context, Actor(row.person_id), task)
             await asyncio.to_thread(self._commit, row, chat_id, finish)
         except Refused as refusal:
             say_why = partial(router.refused, why=refusal)

@@ -31,9 +31,8 @@ def backup(
 
     folder, url, _backups = settings.load().storage
     if not url and not (folder / FILE_NAME).exists():
-        raise Refused(
-            f"There is no database in {folder}. Check MUSTER_DATA and MUSTER_DATABASE_URL."
-        )
+        advice = "Check MUSTER_DATA and MUSTER_DATABASE_URL."
+        raise Refused(f"There is no database in {folder}. {advice}")
     if file and file.is_dir():
         file /= backups.name_for(backups.MANUAL, data.now())
     if file and file.suffix.lower() != ".zip":

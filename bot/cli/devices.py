@@ -54,10 +54,8 @@ def list_devices() -> None:
 
     with data.database() as database, database.read() as db:
         found = devices.listed(db, COMMAND_LINE)
-    lines = (
-        f"{each.id:>4}  {each.name}: {status_lines.device_state(each, data.now())}"
-        for each in found
-    )
+    states = ((each, status_lines.device_state(each, data.now())) for each in found)
+    lines = (f"{each.id:>4}  {each.name}: {state}" for each, state in states)
     print("\n".join(lines) or "There are no devices. Register one with: muster device add")
 
 

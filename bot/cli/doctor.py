@@ -137,14 +137,13 @@ def _check_webhook(chosen: "Settings", info: "WebhookInfo", ours: str | None) ->
     from bot.telegram import hook
 
     wanted = hook.address(chosen)
+    complaint = hook.complaint(info.last_error_date, info.last_error_message, data.now())
     if info.url and info.url not in (wanted, ours):
         yield Finding("FAULT", hook.FOREIGN_WEBHOOK)
     elif (info.url or None) != wanted:
         yield Finding("note", "The webhook will follow MUSTER_WEBHOOK when the bot next starts.")
-    elif why := wanted and hook.complaint(
-        info.last_error_date, info.last_error_message, data.now()
-    ):
-        yield Finding("FAULT", why)
+    elif wanted and complaint:
+        yield Finding("FAULT", complaint)
     elif wanted:
         yield Finding("ok", f"Telegram posts updates to {wanted}.")
 

@@ -121,9 +121,8 @@ def _import(
             if content is Content.ZONES and not cancel_jobs:
                 with database.read() as db:
                     _ask_about_jobs(imports.preview(db, COMMAND_LINE, read, data.now()))
-            tally = imports.load(
-                database, COMMAND_LINE, read, tidy(file.name), skip_bad, data.now()
-            )
+            name = tidy(file.name)
+            tally = imports.load(database, COMMAND_LINE, read, name, skip_bad, data.now())
         if content is Content.REGIONS:
             alert_sweep.look(database, data.now())
     summary = import_results.summary(tally, bot_name, LINES_SHOWN)

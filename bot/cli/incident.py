@@ -113,15 +113,12 @@ def run_round(as_json: AsJson = False) -> None:
                 time.sleep(1)
         with database.read() as db:
             round_ = db.get_one(Round, round_id)
-            sent, short = (
-                standing.sent_by(db, COMMAND_LINE, round_),
-                proposals.shortfalls_of(round_),
-            )
+            sent = standing.sent_by(db, COMMAND_LINE, round_)
+            short = proposals.shortfalls_of(round_)
             if not as_json:
                 print(f"Round {round_id}: offers go to {terms.people(len(sent))}.")
-                jobs = job_cards.understaffed(
-                    db, db.get_one(Incident, round_.incident_id), data.now()
-                )
+                incident = db.get_one(Incident, round_.incident_id)
+                jobs = job_cards.understaffed(db, incident, data.now())
                 alone = shortfalls.unaccompanied_line(proposals.Remarks(**round_.remarks))
                 lines = terms.lines(*shortfalls.listed(db, short), *jobs, alone)
                 print(lines or "Nothing is short.")
@@ -142,9 +139,8 @@ def run_round(as_json: AsJson = False) -> None:
                 for each in short
             ]
     totals = {key: sum(getattr(each, key) for each in sent) for key in ("value", "cost")}
-    print(
-        json.dumps({"round": round_id, **totals, "assignments": offers, "short": lacking}, indent=2)
-    )
+    result = {"round": round_id, **totals, "assignments": offers, "short": lacking}
+    print(json.dumps(result, indent=2))
 
 
 def status(as_json: AsJson = False, which: Which = None) -> None:
@@ -199,10 +195,9 @@ def _print_status(now: "Status", reports: Counter[int | None]) -> None:
     from bot.text import terms
     from bot.text.status_lines import money_left, progress
 
-    numbers = ("Reports", "Value", "Covered", "Assigned", "Done")
-    table = Table(
-        "Region", *(Column(each, justify="right") for each in numbers), box=None, pad_edge=False
-    )
+    names = ("Reports", "Value", "Covered", "Assigned", "Done")
+    numbers = (Column(name, justify="right") for name in names)
+    table = Table("Region", *numbers, box=None, pad_edge=False)
     for each in now.regions:
         cells = (f"{reports[each.region_id]:,}", f"{each.value:,}", terms.percent(each.covered))
         table.add_row(each.name, *cells, f"{each.assigned:,}", f"{each.done:,}")

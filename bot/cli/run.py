@@ -68,11 +68,8 @@ async def _serve(app: "App", lead: "Lead", address: str | None) -> None:
         if address:
             print(f"Its map and forms are at {address}, and its API at {address}/docs", flush=True)
         if link:
-            print(
-                "Open this link to become its owner. It works once, for a day or until a restart:"
-                f"\n{link}",
-                flush=True,
-            )
+            how = "Open this link to become its owner. It works once, for a day or until a restart:"
+            print(f"{how}\n{link}", flush=True)
         await run_while_leading(lead, app.run)
     finally:
         await app.close()
@@ -126,9 +123,8 @@ def _web(bot: "App") -> Iterator[str | None]:
         yield None
         return
     with Processes(1) as mapper:
-        pages: Any = app.build(
-            database, data.now, apart=site.CacheProcess(mapper, data.connect), settings=chosen
-        )
+        apart = site.CacheProcess(mapper, data.connect)
+        pages: Any = app.build(database, data.now, apart=apart, settings=chosen)
         pages.include_router(health.routes(database, bot.vitals, chosen.metrics_key))
         if chosen.webhook:
             pages = webhook.Webhook(pages, hook.secret(chosen), database, data.now, bot.ring)

@@ -52,9 +52,8 @@ def select(
     for warning in read.warnings:
         typer.echo(f"Warning: {warning}", err=True)
     columns = read.volunteer, read.region, read.benefit, read.cost
-    problem = Problem(
-        read.value, *columns, read.volunteers, read.budget if budget is None else budget
-    )
+    budget = read.budget if budget is None else budget
+    problem = Problem(read.value, *columns, read.volunteers, budget)
     plan = solve(
         problem,
         Method(method),
@@ -119,10 +118,8 @@ def _print_regions(plan: "Plan", problem: "Problem", read: "ProblemFile") -> Non
     sent = problem.sent(plan.pairs)
     for region in (-problem.value).argsort(kind="stable")[:MOST_REGIONS]:
         crew = plan.volunteer[plan.region == region]
-        names = [
-            read.volunteer_names[who] if read.volunteer_names else f"#{who}"
-            for who in crew[:MOST_NAMES]
-        ]
+        known = read.volunteer_names
+        names = [known[who] if known else f"#{who}" for who in crew[:MOST_NAMES]]
         more = f" and {len(crew) - MOST_NAMES:,} more" if len(crew) > MOST_NAMES else ""
         covered = 0 if read.covered is None else read.covered[region]
         worth = covered + problem.value[region]

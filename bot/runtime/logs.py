@@ -41,12 +41,12 @@ def scrub(text: str) -> str:
     return text
 
 
-def set_up(level: int = logging.INFO, *, as_json: bool = False) -> None:
+def set_up(*, as_json: bool = False) -> None:
     handler = logging.StreamHandler()
     plain = _Discreet("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S")
     handler.setFormatter(_Json() if as_json else plain)
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
-    logging.getLogger("bot").setLevel(level)
+    logging.getLogger("bot").setLevel(logging.INFO)
     # It warns whenever a round outlasts the next wake-up, which is as designed.
     logging.getLogger("apscheduler").setLevel(logging.ERROR)
     # Jobs log their own failures. This adds only those that were cut short by a stop.

@@ -2,7 +2,6 @@
 
 import asyncio
 import bisect
-import time
 from collections import Counter, deque
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -96,6 +95,3 @@ class Vitals:
 
     def _mark(self, part: Part, doing: str) -> None:
         self._failing[part, doing] = min(self._failing.get((part, doing), self.now()), self.now())
-
-    def time_round(self, began: float) -> None:
-        self.rounds.observe(time.monotonic() - began)

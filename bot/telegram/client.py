@@ -13,7 +13,7 @@ from telegram.ext import Application, ApplicationBuilder
 from telegram.request import HTTPXRequest
 from telegram.warnings import PTBUserWarning
 
-from bot.messages import File, Media, Menu, Photo, Pin, Text, Worded, units
+from bot.messages import File, Key, Media, Menu, Photo, Pin, Text, Worded, units
 from config import proxies
 from config.errors import Refused
 from config.settings import Settings
@@ -112,17 +112,14 @@ def _connections(**options: Any) -> HTTPXRequest:
 
 def build(settings: Settings) -> Dispatcher:
     check_proxy()
+    timeouts = {"read_timeout": ANSWER_SECONDS, "media_write_timeout": UPLOAD_SECONDS}
     return (
         ApplicationBuilder()
         .token(settings.require_token())
         # Without the second, downloads would go to Telegram's own server, token and all.
         .base_url(f"{settings.api_url}/bot")
         .base_file_url(f"{settings.api_url}/file/bot")
-        .request(
-            _connections(
-                connect_timeout=15, read_timeout=ANSWER_SECONDS, media_write_timeout=UPLOAD_SECONDS
-            )
-        )
+        .request(_connections(connect_timeout=15, **timeouts))
         .get_updates_request(_connections(connection_pool_size=1))
         .updater(None)
         .job_queue(None)
@@ -247,17 +244,12 @@ def _markup(text: Text) -> telegram.TelegramObject | None:
             for row in text.buttons
         ]
         return telegram.InlineKeyboardMarkup(buttons) if buttons else None
-    keys = [
-        [
-            telegram.KeyboardButton(
-                key.label,
-                request_contact=key.shares == "contact" or None,
-                request_location=key.shares == "location" or None,
-            )
-            for key in row
-        ]
-        for row in text.keys
-    ]
+    keys = [[_key(key) for key in row] for row in text.keys]
     if not keys:
         return telegram.ReplyKeyboardRemove()
     return telegram.ReplyKeyboardMarkup(keys, resize_keyboard=True, is_persistent=True)
+
+
+def _key(key: Key) -> telegram.KeyboardButton:
+    contact, location = key.shares == "contact" or None, key.shares == "location" or None
+    return telegram.KeyboardButton(key.label, request_contact=contact, request_location=location)

@@ -22,10 +22,8 @@ def store_moves(
         return list(updates)
     tracking.record(db, sightings)
     theirs = col(Person.telegram_id).in_({each.telegram_id for each in sightings})
-    signing_up = (
-        select(Person.telegram_id).join(Progress).where(theirs, Progress.conversation == "sign_up")
-    )
-    slow = set(db.exec(signing_up))
+    in_progress = select(Person.telegram_id).join(Progress).where(theirs)
+    slow = set(db.exec(in_progress.where(Progress.conversation == "sign_up")))
     return [update for update, each in read if each is None or each.telegram_id in slow]
 
 

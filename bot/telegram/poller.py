@@ -37,13 +37,9 @@ class Poller:
         return bool(count)
 
     async def _fetch(self, wait_seconds: int) -> int:
+        asked = {"offset": self._offset, "timeout": wait_seconds, "allowed_updates": KINDS}
         # Raw JSON, because with `get_updates` one update that will not parse fails the batch.
-        updates = await client.ask(
-            self._bot,
-            "getUpdates",
-            {"offset": self._offset, "timeout": wait_seconds, "allowed_updates": KINDS},
-            read_timeout=wait_seconds + 15,
-        )
+        updates = await client.ask(self._bot, "getUpdates", asked, read_timeout=wait_seconds + 15)
         if not updates:
             self._offset = 0
             return 0

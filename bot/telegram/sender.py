@@ -156,10 +156,8 @@ class Sender:
                 self.pace.answered(launched, self._now())
         except Exception:
             log.exception("A notice of kind %s could not be made ready", delivery.row.kind)
-            is_picture = isinstance(part, Drawing)
-            delivery.result = (
-                client.Retry("drawing failed") if is_picture else client.Rejected("it is malformed")
-            )
+            failed, malformed = client.Retry("drawing failed"), client.Rejected("it is malformed")
+            delivery.result = failed if isinstance(part, Drawing) else malformed
         self._adjust(delivery, part)
         return delivery
 
@@ -216,10 +214,8 @@ class Sender:
                 if self._failures_in_a_row >= OUTAGE:
                     self._vitals.failed(vitals.Part.SENDING, _TO_TELEGRAM)
                     self.pace.hold_all(now + back_off(3))
-                if (
-                    isinstance(part, Drawing | Photo | File | Media)
-                    and delivery.failures >= UPLOAD_ATTEMPTS
-                ):
+                is_upload = isinstance(part, Drawing | Photo | File | Media)
+                if is_upload and delivery.failures >= UPLOAD_ATTEMPTS:
                     _move_on(delivery, why)
 
     async def _book(self) -> bool:
@@ -277,6 +273,5 @@ def _move_on(delivery: Delivery, refusal: str | None = None) -> None:
 
 
 def _has_ended(delivery: Delivery) -> bool:
-    return not delivery.parts or isinstance(
-        delivery.result, client.Moved | client.Gone | client.TopicClosed
-    )
+    is_final = isinstance(delivery.result, client.Moved | client.Gone | client.TopicClosed)
+    return is_final or not delivery.parts

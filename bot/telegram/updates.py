@@ -98,9 +98,8 @@ class Updates:
         try:
             raw = json.loads(row.payload)
             update = Update.de_json(raw, self._dispatcher.bot)
-            routed.incoming = Incoming(
-                row, update, raw.get("message") or raw.get("edited_message") or {}
-            )
+            message = raw.get("message") or raw.get("edited_message") or {}
+            routed.incoming = Incoming(row, update, message)
             if update.callback_query and not row.attempts:
                 self._acknowledge(update.callback_query.id)
             await self._dispatcher.process_update(update)

@@ -17,21 +17,8 @@ from config.settings import Settings
 from core.clock import Now
 from storage.db import Database
 
-PAGES = (
-    public,
-    reporting,
-    volunteering,
-    sign_in,
-    live,
-    safety,
-    media,
-    plan,
-    reports,
-    alerts,
-    drawing,
-    people,
-    files,
-)
+PAGES = (public, reporting, volunteering, sign_in)
+CONSOLE = (live, safety, media, plan, reports, alerts, drawing, people, files)
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
@@ -59,7 +46,7 @@ def build(
     )
     app.state.site = WebApp(database, now, fresh_seconds, apart, settings)
     app.include_router(devices.routes(database, now))
-    for module in PAGES:
+    for module in PAGES + CONSOLE:
         app.include_router(module.router, include_in_schema=False)
     # Windows takes these from its registry, where other programs may have set text/plain.
     for ending, kind in _TYPES.items():

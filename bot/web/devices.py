@@ -6,7 +6,8 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from sqlmodel import Session
 
-from bot.web import device_models, guard
+from bot.web import device_models as models
+from bot.web import guard
 from bot.web.limits import RateLimit
 from core import transactions
 from core.alerts import threats
@@ -36,7 +37,7 @@ _bearer = HTTPBearer(auto_error=False, scheme_name="Device key")
 Key = Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
 
 _REFUSALS: dict[int | str, dict[str, Any]] = {
-    status: {"model": device_models.Refusal, "description": why}
+    status: {"model": models.Refusal, "description": why}
     for status, why in {
         401: "The key is missing, wrong or revoked",
         422: "The request is malformed",
@@ -44,13 +45,10 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
     }.items()
 }
 _LIMITS: dict[int | str, dict[str, Any]] = {
-    413: {"model": device_models.Refusal, "description": "The request is over 64 kB"},
-    429: {
-        "model": device_models.Refusal,
-        "description": f"Over {MOST_A_MINUTE} requests in a minute",
-    },
+    413: {"model": models.Refusal, "description": "The request is over 64 kB"},
+    429: {"model": models.Refusal, "description": f"Over {MOST_A_MINUTE} requests in a minute"},
 }
-_EMERGENCY = {"application/json": {"schema": device_models.Emergency.model_json_schema()}}
+_EMERGENCY = {"application/json": {"schema": models.Emergency.model_json_schema()}}
 
 
 def routes(database: Database, now: Now) -> APIRouter:
@@ -65,40 +63,32 @@ def routes(database: Database, now: Now) -> APIRouter:
     @router.post(
         "/readings",
         status_code=201,
-        responses={200: {"model": device_models.Stored, "description": "Posted before"}, **_LIMITS},
+        responses={200: {"model": models.Stored, "description": "Posted before"}, **_LIMITS},
     )
-    def post_a_reading(
-        reading: device_models.Reading, key: Key, response: Response
-    ) -> device_models.Stored:
+    def post_a_reading(reading: models.Reading, key: Key, response: Response) -> models.Stored:
         """A sensor that reports on time, and agrees with its neighbours, saves a visit."""
         admit(key, "readings")
-        sample = devices.Sample(
-            reading.id,
-            reading.at,
-            Condition(reading.state),
-            reading.measure,
-            reading.value,
-            reading.unit,
-        )
+        measured = reading.measure, reading.value, reading.unit
+        sample = devices.Sample(reading.id, reading.at, Condition(reading.state), *measured)
         with transactions.write(database, now) as db:
             is_new = devices.store_reading(db, _device(db, key), sample, now())
         response.status_code = 201 if is_new else 200
-        return device_models.Stored(new=is_new)
+        return models.Stored(new=is_new)
 
     @router.post(
         "/emergencies",
         status_code=201,
-        responses={200: {"model": device_models.Filed, "description": "Posted before"}},
+        responses={200: {"model": models.Filed, "description": "Posted before"}},
         response_model_exclude_defaults=True,
         openapi_extra={"requestBody": {"required": True, "content": _EMERGENCY}},
     )
     def post_an_emergency(
         body: Annotated[bytes, Depends(guard.read_unlimited)], key: Key, response: Response
-    ) -> device_models.Filed:
+    ) -> models.Filed:
         """It reaches the coordinators at once. Other words under the same `id` are added to it."""
         with database.read() as db:
             _device(db, key)
-        emergency, unread = device_models.read_emergency(body, now())
+        emergency, unread = models.read_emergency(body, now())
         lat, lon = emergency.lat, emergency.lon
         # A receiver with no fix gives 0, 0.
         place = Position(lat, lon) if lat is not None and lon is not None and (lat or lon) else None
@@ -108,19 +98,17 @@ def routes(database: Database, now: Now) -> APIRouter:
         with transactions.write(database, now) as db:
             report, is_new = devices.raise_emergency(db, _device(db, key), cry, now())
         response.status_code = 201 if is_new else 200
-        return device_models.Filed(new=is_new, reference=report.reference, unread=unread)
+        return models.Filed(new=is_new, reference=report.reference, unread=unread)
 
     @router.get("/alerts", responses=_LIMITS)
     def get_the_alerts_that_cover_it(
         key: Key, language: Annotated[str, Query(max_length=35)] = "en"
-    ) -> device_models.Alerts:
+    ) -> models.Alerts:
         """Those in force now. Tests and exercises are never among them."""
         admit(key, "alerts")
         with database.read() as db:
             found = threats.over(db, _device(db, key).position, now())
-        return device_models.Alerts(
-            alerts=[_shown(each, language) for each in found if each.alert.public]
-        )
+        return models.Alerts(alerts=[_shown(each, language) for each in found if each.alert.public])
 
     return router
 
@@ -132,9 +120,9 @@ def _device(db: Session, key: Key) -> Device:
     raise HTTPException(401, why, {"WWW-Authenticate": "Bearer"})
 
 
-def _shown(located: threats.Located, language: str) -> device_models.Alert:
+def _shown(located: threats.Located, language: str) -> models.Alert:
     threat, words = located.threat, threats.words(located.threat, language)
-    return device_models.Alert(
+    return models.Alert(
         id=located.alert.thread,
         kind=threat.kind,
         severity=threat.severity,

@@ -85,7 +85,7 @@ def malformed(request: Request, error: RequestValidationError) -> Response:
 
 
 def may_ask_for_help(request: Request) -> bool:
-    """Return whether this may be a request for help: no limit applies, and `read_cry` reads it."""
+    """Whether this may be a request for help, which `read_unlimited` reads with no limit."""
     is_upload = request.headers.get("content-type", "").lower().startswith("multipart/")
     return request.url.path in _HELP_PATHS and not is_upload
 
@@ -104,9 +104,8 @@ def http_error(request: Request, refusal: HTTPException) -> Response:
     parts = request.url.path.split("/")
     if (request.method, refusal.status_code, parts[1]) == ("GET", 405, "console"):
         # A form's address, reloaded or opened in another language.
-        return RedirectResponse(
-            "../" * (len(parts) - 2) + f"console{_PAGES.get(parts[2], '')}", 303
-        )
+        back = "../" * (len(parts) - 2) + f"console{_PAGES.get(parts[2], '')}"
+        return RedirectResponse(back, 303)
     response = _refusal(request, refusal.status_code, refusal.detail)
     response.headers.update(refusal.headers or {})
     return response
@@ -119,11 +118,9 @@ def _admit(request: Request) -> None:
         raise HTTPException(411, "Send a Content-Length, not a chunked body.")
     size = int(request.headers.get("content-length", 0))
     if (request.method, request.url.path) == ("POST", "/console/files"):
-        if size > (pending_files.LARGEST_MB << 20) + LARGEST_BODY:
-            text = _(
-                "That file is over {n} MB. Split it, or use: muster import",
-                n=pending_files.LARGEST_MB,
-            )
+        most_mb = pending_files.LARGEST_MB
+        if size > (most_mb << 20) + LARGEST_BODY:
+            text = _("That file is over {n} MB. Split it, or use: muster import", n=most_mb)
             raise HTTPException(413, text)
     elif size > LARGEST_BODY:
         raise HTTPException(413, f"The body is over {LARGEST_BODY // 1024} kB.")

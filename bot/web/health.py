@@ -100,10 +100,8 @@ class _Metrics(Collector):
     def _stored(self, db: Session) -> Iterator[Metric]:
         now, waiting = self._vitals.now(), outbox.backlog(db)
         depths, ages = {}, {}
-        for name, (depth, oldest) in {
-            "inbox": inbox.backlog(db),
-            "tasks": tasks.backlog(db),
-        }.items():
+        backlogs = {"inbox": inbox.backlog(db), "tasks": tasks.backlog(db)}
+        for name, (depth, oldest) in backlogs.items():
             depths[name], ages[name] = depth, max(0, (now - (oldest or now)).total_seconds())
         for each in Priority:
             name, rows = f"outbox_{each.name.lower()}", waiting.get(each)

@@ -77,14 +77,8 @@ def cells(found: Iterable[overview.Cell]) -> Iterator[Feature]:
         total = sum(cell.counts.values())
         kinds = (f"{terms.category(kind)}: {number(count)}" for kind, count in cell.counts.items())
         title = ngettext("{n} report near here", "{n} reports near here", total)
-        yield feature(
-            "reports",
-            cell.middle,
-            title,
-            *kinds,
-            count=total,
-            urgent=Category.EMERGENCY in cell.counts,
-        )
+        urgent = Category.EMERGENCY in cell.counts
+        yield feature("reports", cell.middle, title, *kinds, count=total, urgent=urgent)
 
 
 def official_alerts(
@@ -95,25 +89,17 @@ def official_alerts(
         if each.outline and each.regions:
             until = _("Until {time}.", time=terms.clock(incident, each.threat.ends_at, now))
             until = _("Until further notice.") if each.threat.ask_at else until
-            yield feature(
-                "alert",
-                each.outline.simplify(1e-4),
-                alert_cards.title(each.threat),
-                _("Official alert."),
-                until,
-                _("Work here is on hold.") if each.threat.id in holding else None,
-            )
+            held = _("Work here is on hold.") if each.threat.id in holding else None
+            outline, title = each.outline.simplify(1e-4), alert_cards.title(each.threat)
+            yield feature("alert", outline, title, _("Official alert."), until, held)
 
 
 def dangers(db: Session, incident: Incident, now: datetime, *, public: bool) -> Iterator[Feature]:
     yield from official_alerts(db, incident, now, public=public)
     for zone in danger_zones.zones(db, incident.id):
-        yield feature(
-            "zone",
-            danger_zones.area(zone).outline,
-            mask_phones(terms.zone_title(zone)) if public else terms.zone_title(zone),
-            closed=zone.danger is Danger.NO_ENTRY,
-        )
+        title = mask_phones(terms.zone_title(zone)) if public else terms.zone_title(zone)
+        outline = danger_zones.area(zone).outline
+        yield feature("zone", outline, title, closed=zone.danger is Danger.NO_ENTRY)
 
 
 def public_jobs(db: Session, incident: Incident, now: datetime) -> Iterator[Feature]:

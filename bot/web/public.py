@@ -16,6 +16,7 @@ from bot.web import layers
 from bot.web.site import CurrentSite, WebApp, cache_scope, page, render
 from config.language import _
 from core import overview, preferences
+from core.geometry import Bounds
 from core.incidents import coverage, current
 from core.roads import streets
 from core.services import tiles
@@ -25,7 +26,6 @@ router = APIRouter()
 
 GEOJSON = "application/geo+json"
 MOST_STREETS, MOST_LISTED = 3_000, 50
-Bounds = tuple[float, float, float, float]
 
 
 def _bounds(box: str) -> Bounds:
@@ -78,7 +78,9 @@ def home(request: Request, site: CurrentSite) -> Response:
 
 @router.get("/map.geojson")
 def public_map(request: Request, site: CurrentSite) -> Response:
-    _require_on(site)
+    with site.database.read() as db:
+        if not preferences.public_map(db):
+            raise HTTPException(404, _("The public map is switched off."))
     return site.shared(request, "public", GEOJSON, _map)
 
 
@@ -89,10 +91,8 @@ def lists(request: Request, site: CurrentSite) -> Response:
 
 @router.get("/streets.geojson")
 def streets_within(site: CurrentSite, box: Box) -> Response:
-    lines = [
-        line.round(5).tolist()
-        for line in streets.within(site.database.path.parent, box, MOST_STREETS)
-    ]
+    found = streets.within(site.database.path.parent, box, MOST_STREETS)
+    lines = [line.round(5).tolist() for line in found]
     return JSONResponse({"type": "MultiLineString", "coordinates": lines}, media_type=GEOJSON)
 
 
@@ -104,25 +104,15 @@ def tile(
     with site.database.read() as db:
         template = preferences.servers(db).get("tiles_url")
         contact = preferences.contact(db)
-    exists = 0 <= x < 2**z and 0 <= y < 2**z
-    image = (
-        tiles.one(template, site.database.path.parent, tiles.Tile(z, x, y), contact)
-        if template and exists
-        else None
-    )
+    if not (template and 0 <= x < 2**z and 0 <= y < 2**z):
+        return Response(status_code=204)
+    image = tiles.one(template, site.database.path.parent, tiles.Tile(z, x, y), contact)
     if image is None:
         return Response(status_code=204)
     out = io.BytesIO()
     image.save(out, "PNG", compress_level=3)
-    return Response(
-        out.getvalue(), headers={"Cache-Control": "max-age=86400"}, media_type="image/png"
-    )
-
-
-def _require_on(site: WebApp) -> None:
-    with site.database.read() as db:
-        if not preferences.public_map(db):
-            raise HTTPException(404, _("The public map is switched off."))
+    kept = {"Cache-Control": "max-age=86400"}
+    return Response(out.getvalue(), headers=kept, media_type="image/png")
 
 
 def _lists(db: Session, now: datetime) -> str:

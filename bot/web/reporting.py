@@ -194,12 +194,5 @@ def _ask(request: Request, site: WebApp, form: Form, status: int = 422) -> Respo
     )
     with site.database.read() as db:
         emergency = terms.emergency_services(db)
-    return page(
-        request,
-        "report",
-        status if form.faults else 200,
-        form=form,
-        needs=needs,
-        sights=sights,
-        emergency=emergency,
-    )
+    shown = {"form": form, "needs": needs, "sights": sights, "emergency": emergency}
+    return page(request, "report", status if form.faults else 200, **shown)

@@ -38,10 +38,7 @@ Page = Annotated[int, Query(ge=0, lt=10**6)]
 NONCE = 16  # characters at the start of a token, which tell one page from another
 LONGEST_WAIT_SECONDS = 90
 
-_DONE = {
-    "saved": N_("It is saved, and on the map."),
-    "lifted": N_("The zone is lifted."),
-}
+_DONE = {"saved": N_("It is saved, and on the map."), "lifted": N_("The zone is lifted.")}
 
 
 @dataclass(frozen=True)
@@ -73,8 +70,9 @@ class AdminRequest:
         return nonce + hmac.new(self.secret.encode(), message, hashlib.sha256).hexdigest()
 
     def page(self, name: str, status: int = 200, /, **values: Any) -> Response:
+        """Render a page of the console. One that shows a `fault` has status 422."""
         usual = {"token": self.token, "me": self.person, "now": self.site.now(), "fault": None}
-        usual["done"] = self.done
+        usual["done"], status = self.done, 422 if values.get("fault") else status
         return page(self.request, f"console/{name}", status, **usual | values)
 
     def do(self, use_case: Callable[..., object], *arguments: object) -> str:
@@ -133,7 +131,7 @@ class AdminRequest:
 
 
 def cookie(request: Request) -> str:
-    """Browsers share cookies between ports, and a rehearsal must not sign anyone out."""
+    """Name the session's cookie by its port, so that a rehearsal signs nobody out."""
     return f"muster{request.url.port or ''}"
 
 
@@ -153,10 +151,8 @@ Admin = Annotated[AdminRequest, Depends(_visit)]
 
 def checked(visit: Admin, form: Sent) -> Form:
     token = form["token"]
-    sent, expected = (
-        each.encode(errors="replace") for each in (token, visit.signed(token[:NONCE]))
-    )
-    if not hmac.compare_digest(sent, expected):
+    expected = visit.signed(token[:NONCE]).encode(errors="replace")
+    if not hmac.compare_digest(token.encode(errors="replace"), expected):
         raise HTTPException(403, _("That form is from an earlier sign-in. Load the page again."))
     fields = [
         (name, (value.filename, value.size) if isinstance(value, UploadFile) else value)
@@ -171,7 +167,7 @@ Checked = Annotated[Form, Depends(checked)]
 
 
 def number(text: str) -> int:
-    """From a field that the page itself filled in."""
+    """Read a number from a field that the page itself filled in."""
     if not re.fullmatch("[0-9]{1,9}", text):
         raise HTTPException(422, _("That form is not complete. Load the page again."))
     return int(text)
@@ -182,14 +178,8 @@ def open_session(
 ) -> None:
     secure = (preferences.web_address(db) or "").startswith("https:")
     lasts = int(console_sessions.SESSION_LASTS.total_seconds())
-    response.set_cookie(
-        cookie(request),
-        console_sessions.redeem(db, code, now),
-        lasts,
-        httponly=True,
-        secure=secure,
-        samesite="lax",
-    )
+    name, secret = cookie(request), console_sessions.redeem(db, code, now)
+    response.set_cookie(name, secret, lasts, httponly=True, secure=secure, samesite="lax")
 
 
 def _unused(request: Request, site: CurrentSite, code: str) -> str:
@@ -206,7 +196,7 @@ Link = Annotated[str, Depends(_unused)]
 
 @router.get("/enter/{code}")
 def ask(request: Request, link: Link) -> Response:
-    """Previews and scanners only look, so it takes a press to use the link up."""
+    """Ask for a press, so that a preview or a scanner does not use the link up."""
     return page(request, "enter")
 
 

@@ -76,15 +76,11 @@ def _profile(db: Session, form: Form) -> Profile | None:
     travel = form.one_of("travel", Travel, _("Choose how you will travel."))
     hours = form.one_of("hours", terms.TIME_FREE, _("Choose how long you are free."))
     form.one_of("consent", ["yes"], _("To volunteer you must be 18 or over, and agree."))
-    skills, needs = (
-        [key for key in known if key in form.all(field)]
-        for field, known in (("skills", traits.skills(db)), ("needs", traits.needs(db)))
-    )
-    return (
-        None
-        if form.faults or place is None
-        else Profile(name, phone, place, skills, kind, needs, travel, hours)
-    )
+    skills = [key for key in traits.skills(db) if key in form.all("skills")]
+    needs = [key for key in traits.needs(db) if key in form.all("needs")]
+    if form.faults or place is None:
+        return None
+    return Profile(name, phone, place, skills, kind, needs, travel, hours)
 
 
 def _place(db: Session, form: Form) -> Position | None:

@@ -36,10 +36,8 @@ def board(visit: Admin) -> Response:
 
 @router.post("/draw")
 def draw(visit: Admin, form: Checked) -> Response:
-    kind, name = (
-        form.one_of("kind", KINDS, _("Choose what it is.")),
-        form.words("name", LONGEST_NAME, _("Give it a name.")),
-    )
+    kind = form.one_of("kind", KINDS, _("Choose what it is."))
+    name = form.words("name", LONGEST_NAME, _("Give it a name."))
     try:
         with visit.site.database.read() as db:
             near = region_lookup.middle(db)
@@ -101,12 +99,5 @@ def _board(visit: AdminRequest, form: Form, cancelling: str = "") -> Response:
             return visit.go("console")  # which says so
         standing = danger_zones.zones(db, current.managed_by(db, visit.actor).id)
         listed = {each.id: terms.zone_title(each) for each in standing}
-        return visit.page(
-            "draw",
-            422 if form.faults else 200,
-            form=form,
-            kinds=KINDS,
-            cancelling=cancelling,
-            zones=listed,
-            **backdrop(db),
-        )
+        shown = {"form": form, "kinds": KINDS, "cancelling": cancelling, "zones": listed}
+        return visit.page("draw", 422 if form.faults else 200, **shown, **backdrop(db))

@@ -31,7 +31,7 @@ MOST_RECENT, LINES_SHOWN = 20, 200
 
 
 async def _uploaded(request: Request, visit: Admin) -> AsyncIterator[FormData]:
-    """Nothing is read from anyone who is not signed in."""
+    """Read an uploaded form, but only from someone who is signed in."""
     async with request.form(max_files=1, max_fields=200) as sent:
         checked(visit, Form(sent))
         yield sent
@@ -136,7 +136,6 @@ def _preview(visit: AdminRequest, held_id: int, fault: str | None = None) -> Res
     fields = contents.FIELDS[seen.content] if seen.content else {}
     return visit.page(
         "preview",
-        422 if fault else 200,
         fault=fault,
         seen=seen,
         fields={name: each.label for name, each in fields.items() if each.label},
@@ -153,8 +152,7 @@ def _listing(visit: AdminRequest, fault: str | None = None) -> Response:
             for each in imports.recent(db, visit.actor, MOST_RECENT, now)
         ]
     shown = {"recent": recent, "records": RECORDS, "forms": FORMS}
-    status = 422 if fault else 200
-    return visit.page("files", status, fault=fault, largest=pending_files.LARGEST_MB, **shown)
+    return visit.page("files", fault=fault, largest=pending_files.LARGEST_MB, **shown)
 
 
 def _load_alerts(visit: AdminRequest, data: bytes) -> str:

@@ -32,15 +32,9 @@ MOST_LISTED, MOST_MEDIA = 12, 5
 @router.get("")
 def screen(visit: Admin) -> Response:
     with visit.site.database.read() as db:
-        on, is_owner = preferences.public_map(db), visit.person.role is Role.OWNER
-        return visit.page(
-            "live",
-            incident=current.find(db),
-            public_map=on,
-            is_owner=is_owner,
-            showing=cache_scope(db),
-            **backdrop(db),
-        )
+        shown = {"incident": current.find(db), "public_map": preferences.public_map(db)}
+        is_owner, scope = visit.person.role is Role.OWNER, cache_scope(db)
+        return visit.page("live", is_owner=is_owner, showing=scope, **shown, **backdrop(db))
 
 
 @router.get("/panel")
@@ -50,9 +44,8 @@ def panel(visit: Admin) -> Response:
 
 @router.get("/map.geojson")
 def everything(visit: Admin) -> Response:
-    return visit.site.shared(
-        visit.request, "live", GEOJSON, partial(live_map.everything, visit.actor)
-    )
+    make = partial(live_map.everything, visit.actor)
+    return visit.site.shared(visit.request, "live", GEOJSON, make)
 
 
 @router.get("/tours.geojson")
@@ -100,6 +93,8 @@ def _panel(actor: Actor, db: Session, now: datetime) -> str:
         return ""
     standing, enough = status.of(db, actor, incident, now), current.rules(incident).enough
     jobs = board.current_jobs(db, actor, now)
+    held = held_work.listed(db, incident, 0, MOST_LISTED, now)
+    regions = standing.regions[:MOST_LISTED]
     return render(
         "console/panel",
         db=db,
@@ -107,18 +102,12 @@ def _panel(actor: Actor, db: Session, now: datetime) -> str:
         unattended=queue.count(db, queue.Pile.UNATTENDED),
         out=sum(standing.assignments[state] for state in AT_WORK),
         on_hold=hold_cards.summary(db, incident),
-        held_reports=[
-            each.report_id
-            for each in held_work.listed(db, incident, 0, MOST_LISTED, now)
-            if each.report_id
-        ],
+        held_reports=[each.report_id for each in held if each.report_id],
         media=media.links(db, attachments.from_the_field(db, actor, MOST_MEDIA), now),
         money=money_left(standing),
         schedule=schedule(incident, now),
         blind=len(live_map.blind_spots(db, incident)),
-        regions=[
-            (each, *layers.coverage_state(each, enough)) for each in standing.regions[:MOST_LISTED]
-        ],
+        regions=[(each, *layers.coverage_state(each, enough)) for each in regions],
         jobs=[job_cards.label(db, incident, job) for job in jobs[:MOST_LISTED]],
         tours=[
             (tours.itinerary(db, each.id), lifecycle.crew_of(db, each.crew_id))

@@ -27,7 +27,7 @@ def everything(actor: Actor, db: Session, now: datetime) -> str:
 
 
 def ways(db: Session, now: datetime) -> str:
-    """Apart from the rest, since checking each line against the zones is slow."""
+    """Map the tours, apart from the rest, since checking each line against the zones is slow."""
     return layers.collection(_ways(db), now)
 
 
@@ -53,9 +53,8 @@ def _features(db: Session, actor: Actor, now: datetime) -> Iterator[layers.Featu
     for place in blind_spots(db, incident):
         yield layers.feature("blind", place, _("Blind spot"), _("Nothing is known of it lately."))
     for job in board.current_jobs(db, actor, now):
-        yield layers.feature(
-            "job", job.position, terms.job(job), job_cards.label(db, incident, job)
-        )
+        label = job_cards.label(db, incident, job)
+        yield layers.feature("job", job.position, terms.job(job), label)
     for mark in tracking.marks(db, actor, now):
         seen = (
             _("Seen at {time}", time=terms.clock(incident, mark.at, now))
@@ -64,26 +63,15 @@ def _features(db: Session, actor: Actor, now: datetime) -> Iterator[layers.Featu
         )
         inexact = mark.metres if (mark.metres or 0) > tracking.INEXACT_METRES else None
         state = "sos" if mark.sos else "stale" if mark.stale else "live"
-        yield layers.feature(
-            "person",
-            mark.position,
-            terms.name_of(db, mark.person_id),
-            seen,
-            _("Give or take {n} m", n=inexact) if inexact else None,
-            state=state,
-            metres=inexact,
-        )
+        name = terms.name_of(db, mark.person_id)
+        off = _("Give or take {n} m", n=inexact) if inexact else None
+        yield layers.feature("person", mark.position, name, seen, off, state=state, metres=inexact)
 
 
 def _ways(db: Session) -> Iterator[layers.Feature]:
     for leader in leaders(db, MOST_TOURS):
         plan = tours.itinerary(db, leader.id)
         title = _("Tour of {name}", name=terms.name_of(db, leader.person_id))
+        to_go = _("{stops} to go", stops=terms.stops(len(plan.ahead)))
         for leg in filter(None, tours.legs(db, plan)[:-1]):
-            yield layers.feature(
-                "tour",
-                leg.positions,
-                title,
-                _("{stops} to go", stops=terms.stops(len(plan.ahead))),
-                road=leg.by_road,
-            )
+            yield layers.feature("tour", leg.positions, title, to_go, road=leg.by_road)

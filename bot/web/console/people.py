@@ -26,24 +26,13 @@ def people(visit: Admin, q: str = "", page: Page = 0) -> Response:
         rows = []
         for person in found[:PAGE]:
             volunteer = db.get_one(Volunteer, person.id)
-            rows.append(
-                (
-                    person,
-                    state_text(db, visit.site.now(), person, volunteer),
-                    terms.held_skills(db, volunteer),
-                )
-            )
+            state = state_text(db, visit.site.now(), person, volunteer)
+            rows.append((person, state, terms.held_skills(db, volunteer)))
         for person in [] if page else walk_ins.listed(db, visit.actor, q[:100])[:PAGE]:
             walk_in = db.get_one(WalkIn, person.id)
-            rows.append(
-                (
-                    person,
-                    _("at the desk, with no Telegram")
-                    if walk_in.consented_at
-                    else _("imported, and yet to consent"),
-                    terms.held_skills(db, walk_in),
-                )
-            )
+            at_the_desk = _("at the desk, with no Telegram")
+            state = at_the_desk if walk_in.consented_at else _("imported, and yet to consent")
+            rows.append((person, state, terms.held_skills(db, walk_in)))
         return visit.page("people", rows=rows, q=q, page=page, more=len(found) > PAGE)
 
 

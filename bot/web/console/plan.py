@@ -14,7 +14,7 @@ from bot.web import layers
 from bot.web.public import GEOJSON, backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, number
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from core import status
 from core.assignments import proposals
 from core.authority import Actor
@@ -88,16 +88,9 @@ def _decide(db: Session, actor: Actor, round_id: int, yes: bool, seen: int, now:
 
 def _drop_person(db: Session, actor: Actor, person_id: int, now: datetime) -> str:
     mates = plan_edits.drop_person(db, actor, person_id, now)
-    return terms.lines(
-        *(
-            _(
-                "{name} was to go with {other}, so this plan does not send {name} either.",
-                name=terms.name_of(db, each),
-                other=terms.name_of(db, person_id),
-            )
-            for each in mates
-        )
-    )
+    other = terms.name_of(db, person_id)
+    line = N_("{name} was to go with {other}, so this plan does not send {name} either.")
+    return terms.lines(*(_(line, name=terms.name_of(db, each), other=other) for each in mates))
 
 
 def _drop_stop(visit: AdminRequest, stop_id: int) -> None:
@@ -131,7 +124,6 @@ def _review(visit: AdminRequest, opened: int = 0, fault: str | None = None) -> R
         ids += [each.stop_id for each in dropped if each.stop_id]
         return visit.page(
             "plan",
-            422 if fault else 200,
             here="console/plan",
             fault=fault,
             db=db,
@@ -165,24 +157,14 @@ def _features(db: Session, held: Round) -> Iterator[layers.Feature]:
     for tour in tours:
         names = ", ".join(terms.name_of(db, each) for each in tour.people)
         way = [tour.start, *(stops[id_].position for id_ in tour.stop_ids)]
-        for leg in filter(
-            None, land.ground(tour.travel, alone=not tour.mate).along(way, tour.legs)
-        ):
-            yield layers.feature(
-                "tour", leg.positions, names, road=leg.by_road, tour=tour.person_id
-            )
-        yield layers.feature(
-            "person", tour.start, names, _("Starts here"), state="stale", metres=None
-        )
+        ground, who = land.ground(tour.travel, alone=not tour.mate), tour.person_id
+        for leg in filter(None, ground.along(way, tour.legs)):
+            yield layers.feature("tour", leg.positions, names, road=leg.by_road, tour=who)
+        starts = _("Starts here")
+        yield layers.feature("person", tour.start, names, starts, state="stale", metres=None)
         for n, id_ in enumerate(tour.stop_ids, 1):
-            title = _("Stop {n} of {names}", n=n, names=names)
-            kinds = map(terms.category, stops[id_].categories)
-            yield layers.feature(
-                "report" if stops[id_].categories else "blind",
-                stops[id_].position,
-                title,
-                *kinds,
-                tour=tour.person_id,
-                number=n,
-                urgent=Category.EMERGENCY in stops[id_].categories,
-            )
+            stop, title = stops[id_], _("Stop {n} of {names}", n=n, names=names)
+            layer = "report" if stop.categories else "blind"
+            kinds = map(terms.category, stop.categories)
+            more = {"tour": who, "number": n, "urgent": Category.EMERGENCY in stop.categories}
+            yield layers.feature(layer, stop.position, title, *kinds, **more)

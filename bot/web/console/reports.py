@@ -41,15 +41,9 @@ def listed(visit: Admin, pile: Pile = Pile.TO_DO, page: Page = 0) -> Response:
             (each, report_cards.gist(each, 120), report_cards.source(db, each, visit.site.now()))
             for each in found[:PAGE]
         ]
-        return visit.page(
-            "reports",
-            rows=rows,
-            more=len(found) > PAGE,
-            page=page,
-            pile=pile,
-            piles=PILES,
-            counts={each: queue.count(db, each) for each in Pile},
-        )
+        counts = {each: queue.count(db, each) for each in Pile}
+        paging = {"page": page, "more": len(found) > PAGE}
+        return visit.page("reports", rows=rows, pile=pile, piles=PILES, counts=counts, **paging)
 
 
 @router.get("/{report_id}")
@@ -62,9 +56,8 @@ def decide(visit: Admin, report_id: Id, form: Checked) -> Response:
     try:
         _decide(visit, triage.Seen(report_id, number(form["version"])), form)
     except cases.Outdated as why:
-        return _card(
-            visit, report_id, form, _("{why} Nothing was done. This is how it stands now.", why=why)
-        )
+        fault = _("{why} Nothing was done. This is how it stands now.", why=why)
+        return _card(visit, report_id, form, fault)
     except clearance.Held as held:
         if not held.can_be_overruled:
             return _card(visit, report_id, form, str(held))
@@ -79,25 +72,18 @@ def _decide(visit: AdminRequest, seen: triage.Seen, form: Form) -> None:
         case name if name in _PLAIN:
             visit.do(_PLAIN[name], seen)
         case "category":
-            visit.do(
-                triage.recategorise,
-                seen,
-                _valid(form, form.one_of("category", Category, _("Choose a category."))),
-            )
+            category = form.one_of("category", Category, _("Choose a category."))
+            visit.do(triage.recategorise, seen, _valid(form, category))
         case "move":
             visit.do(triage.move, seen, _new_place(visit, seen, form))
         case "merge":
-            visit.do(
-                triage.merge, seen, triage.Seen(number(form["twin"]), number(form["twin_version"]))
-            )
+            twin = triage.Seen(number(form["twin"]), number(form["twin_version"]))
+            visit.do(triage.merge, seen, twin)
         case "split":
             visit.do(triage.split, seen, number(form["member"]))
         case "write":
-            visit.do(
-                triage.write,
-                seen.report_id,
-                _valid(form, form.words("text", LONGEST, _("Type the message."))),
-            )
+            text = form.words("text", LONGEST, _("Type the message."))
+            visit.do(triage.write, seen.report_id, _valid(form, text))
         case "passed":
             visit.do(emergencies.pass_on, seen.report_id)
         case "send_crew":
@@ -108,10 +94,8 @@ def _decide(visit: AdminRequest, seen: triage.Seen, form: Form) -> None:
 
 def _new_place(visit: AdminRequest, seen: triage.Seen, form: Form) -> Position:
     with visit.site.database.read() as db:
-        typed, was = (
-            form.place(db, "place"),
-            cases.look_up(db, visit.actor, seen.report_id).position,
-        )
+        typed = form.place(db, "place")
+        was = cases.look_up(db, visit.actor, seen.report_id).position
         if typed.problem:
             raise Refused(_("That place cannot be used: {fault}.", fault=typed.problem))
         if typed.position is None:
@@ -139,23 +123,20 @@ def _card(
     held: clearance.Held | None = None,
 ) -> Response:
     with visit.site.database.read() as db:
-        report = cases.look_up(db, visit.actor, report_id)
+        report, now = cases.look_up(db, visit.actor, report_id), visit.site.now()
         return visit.page(
             "report",
-            422 if fault else 200,
             fault=fault,
             form=form,
             report=report,
             title=report_cards.title(report),
-            text=report_cards.text(db, report, visit.site.now(), whole=True),
-            media=media.links(
-                db, attachments.of_report(db, visit.actor, report.id), visit.site.now()
-            ),
+            text=report_cards.text(db, report, now, whole=True),
+            media=media.links(db, attachments.of_report(db, visit.actor, report.id), now),
             members=[(each, report_cards.gist(each, 60)) for each in cases.merged(db, report)],
             twin=duplicates.likely_duplicate(db, report),
             pressing=cases.is_pressing(db, report) or bool(clearance.at_report(db, report)),
             held=held,
-            why_held=held and hold_cards.in_full(db, held.holds, visit.site.now()),
+            why_held=held and hold_cards.in_full(db, held.holds, now),
             reachable=bool(triage.reporters(db, report)),
             categories=list(Category),
             **backdrop(db),
