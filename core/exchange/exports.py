@@ -124,9 +124,8 @@ def round_of(db: Session, incident: Incident, number: int | None) -> int:
     if not ids:
         raise Refused(_("{name} has had no round yet.", name=incident.name))
     if number is not None and number not in ids:
-        raise Refused(
-            _("There is no round {n}. They run from {a} to {b}.", n=number, a=min(ids), b=max(ids))
-        )
+        why = N_("There is no round {n}. They run from {a} to {b}.")
+        raise Refused(_(why, n=number, a=min(ids), b=max(ids)))
     return max(ids) if number is None else number
 
 

@@ -104,9 +104,8 @@ def recent(db: Session, actor: Actor, most: int, now: datetime) -> Sequence[Impo
     authority.require_admin(db, actor)
     incident, into = current.find(db), col(Import.incident_id)
     of_today = into.is_(None) | (into == (incident and incident.id))
-    found = select(Import).where(
-        col(Import.published_at) > now - UNDONE_WITHIN, col(Import.undone_at).is_(None), of_today
-    )
+    is_recent = col(Import.published_at) > now - UNDONE_WITHIN
+    found = select(Import).where(is_recent, col(Import.undone_at).is_(None), of_today)
     return db.exec(found.order_by(col(Import.id).desc()).limit(most)).all()
 
 

@@ -111,14 +111,10 @@ def _summed_up(pair: DatabasePair, lost: list[Lost], made_at: datetime) -> Resto
         listed += named
         if len(alike) > len(named):
             unlisted[loss] = len(alike) - len(named)
-    undone = [
-        Undone(
-            sentence=each.sentence,
-            details=each.details,
-            name=pair.replaced.get_one(Person, each.subject_id).name if each.subject_id else "",
-        )
-        for each in pair.later_actions[-MOST_LISTED:]
-    ]
+    undone = []
+    for each in pair.later_actions[-MOST_LISTED:]:
+        name = pair.replaced.get_one(Person, each.subject_id).name if each.subject_id else ""
+        undone.append(Undone(sentence=each.sentence, details=each.details, name=name))
     return Restored(
         made_at=made_at,
         is_compared=True,

@@ -58,10 +58,9 @@ class Engine:
             with self._link() as link:
                 found = Search(link, travel, WALKING_KM_H, ()).streets(points[off], GATE_METRES)
                 for n, edges in zip(off, found, strict=True):
-                    edge = min(edges, key=lambda each: each["distance"], default=None)
-                    gates[n] = (
-                        Position(edge["correlated_lat"], edge["correlated_lon"]) if edge else None
-                    )
+                    gates[n] = None
+                    if edge := min(edges, key=lambda each: each["distance"], default=None):
+                        gates[n] = Position(edge["correlated_lat"], edge["correlated_lon"])
         return gates
 
     def matrix(

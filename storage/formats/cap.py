@@ -103,13 +103,10 @@ def message_from(element: Element, drawn: Drawn | None = None) -> Message:
     alert, drawn = _Fields(element), drawn or Drawn()
     sender = alert.required("sender")[:LONGEST_LINE]
     if not (sent := _moment(written := alert.required("sent"))):
-        raise Refused(
-            _(
-                "<{name}> is “{text}”, not a time with its offset, like 2025-01-31T13:05:00-05:00.",
-                name="sent",
-                text=excerpt(written),
-            )
+        why = N_(
+            "<{name}> is “{text}”, not a time with its offset, like 2025-01-31T13:05:00-05:00."
         )
+        raise Refused(_(why, name="sent", text=excerpt(written)))
     return Message(
         sender=sender,
         identifier=alert.required("identifier")[:LONGEST_LINE],

@@ -4,21 +4,13 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from storage.formats import (
-    areas,
-    columns,
-    features,
-    outline_tables,
-    report_fields,
-    reports,
-    tables,
-    volunteers,
-    workbooks,
-)
+from storage.formats import areas, columns, features, report_fields, reports, tables, volunteers
 from storage.formats.choices import Choices
 from storage.formats.columns import Fields
 from storage.formats.grids import grids
+from storage.formats.outline_tables import find_outlines
 from storage.formats.safe_xml import looks_like_xml
+from storage.formats.workbooks import is_workbook
 from storage.text import fold
 from storage.values import Content
 
@@ -52,7 +44,7 @@ def holds_alerts(data: bytes) -> bool:
 
 def guess(data: bytes, choices: Choices) -> Content:
     """Guess what a file holds. The admin sees the guess first, and can change it."""
-    if not workbooks.is_workbook(data) and features.is_geodata(data):
+    if not is_workbook(data) and features.is_geodata(data):
         found = features.read_features(data, choices.sheet)
         if any(each.geometry and not features.point_of(each) for each in found):
             return Content.REGIONS
@@ -62,7 +54,7 @@ def guess(data: bytes, choices: Choices) -> Content:
     if any("POLYGON" in cell[:30].upper() for row in header.sample[:2] for cell in row):
         return Content.REGIONS
     has_points = {"latitude", "coordinates"} & header.places.keys()
-    if outline_tables.find_outlines(header) and not has_points:
+    if find_outlines(header) and not has_points:
         return Content.REGIONS
     people, events = (
         sum(weights.get(name, 0) for name in columns.propose(header.cells, [], FIELDS[content]))

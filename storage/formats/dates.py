@@ -9,7 +9,7 @@ from functools import cache
 from dateutil import parser, tz
 
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from storage.formats.choices import DateOrder, Doubt, Question, Topic
 from storage.text import fold, plain_digits
 
@@ -61,14 +61,11 @@ def settle_order(cells: Iterable[tuple[int, str]]) -> DateOrder:
     if len(proof) == 1 and not doubt and (turned := _turned(settled, months)):
         proof = dict.fromkeys(DateOrder, turned) | proof
     if len(proof) == 2:
-        raise Refused(
-            _(
-                "Row {day} has the day first, but row {month} has the month first. "
-                "Write all dates one way.",
-                day=proof[DateOrder.DAY_FIRST],
-                month=proof[DateOrder.MONTH_FIRST],
-            )
+        why = N_(
+            "Row {day} has the day first, but row {month} has the month first. "
+            "Write all dates one way."
         )
+        raise Refused(_(why, day=proof[DateOrder.DAY_FIRST], month=proof[DateOrder.MONTH_FIRST]))
     if doubt and not proof:
         row, date = doubt
         text = _("Row {row}: {date} could have the day or the month first.", row=row, date=date)

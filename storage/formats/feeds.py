@@ -64,11 +64,8 @@ def read_alerts(data: bytes) -> AlertFile:
 
 def _feed(root: Element) -> AlertFile:
     feed, drawn = AlertFile([], [], []), Drawn()
-    entries = [
-        *root.findall("{*}entry"),
-        *root.findall("{*}channel/{*}item"),
-        *root.findall("{*}item"),  # RSS 1.0 keeps them beside the channel
-    ]
+    paths = ("{*}entry", "{*}channel/{*}item", "{*}item")  # Atom, RSS 2.0 and RSS 1.0
+    entries = [entry for path in paths for entry in root.findall(path)]
     for number, entry in enumerate(entries, 1):
         found = list(_embedded(entry, drawn))
         # Escaped text that is not XML may be a summary, cut short, of the alert at the link.

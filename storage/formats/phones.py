@@ -89,12 +89,11 @@ def settle_country(cells: Sequence[tuple[int, str]], likely: Sequence[str]) -> s
     # Countries that share a code, as in North America, read a number alike.
     rivals = list({phonenumbers.country_code_for_region(each): each for each in named}.values())
     for fits in (phonenumbers.is_valid_number, _is_whole):
-        fitting = [
-            country
-            for country in rivals
-            if 2 * sum(bool((n := _parse(t, country)) and fits(n)) for _row, t in local)
-            > len(local)
-        ]
+        fitting = []
+        for country in rivals:
+            numbers = filter(None, (_parse(text, country) for _row, text in local))
+            if 2 * sum(map(fits, numbers)) > len(local):
+                fitting.append(country)
         if len(fitting) == 1:
             return fitting[0]
         if fitting:

@@ -7,7 +7,6 @@ import re
 import struct
 import warnings
 from contextlib import suppress
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +55,7 @@ def read(archive: archives.Archive, name: str) -> list[Feature]:
     def text(value: object) -> str:
         if isinstance(value, str):
             return value.encode("latin-1").decode(encoding, "ignore")
-        return value.isoformat() if isinstance(value, date) else as_text(value)
+        return as_text(value)
 
     return [
         Feature({text(key): text(value) for key, value in row.items()}, move(geometry))

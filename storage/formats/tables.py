@@ -10,7 +10,7 @@ from datetime import datetime
 from typing import Any
 
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from storage.formats import columns
 from storage.formats.choices import Choices, Doubt, Question, Topic
 from storage.formats.columns import Fields, Places
@@ -270,15 +270,9 @@ def _one_of(header: Header, fields: Fields, name: str, number: int, cells: dict[
     """Read a field that has several columns, as when Ushahidi repeats one for each survey."""
     filled = list(dict.fromkeys(cell for cell in cells.values() if given(cell)))
     if len(filled) > 1 and fields[name].strict:
-        rivals = [header.headings[n] for n in cells]
-        raise Doubt(
-            _(
-                "Row {row}: several columns could be the {field}, and they differ.",
-                row=number,
-                field=_(fields[name].label).lower(),
-            ),
-            columns.which_column(name, rivals),
-        )
+        question = columns.which_column(name, [header.headings[n] for n in cells])
+        why = N_("Row {row}: several columns could be the {field}, and they differ.")
+        raise Doubt(_(why, row=number, field=_(fields[name].label).lower()), question)
     return "\n".join(filled if fields[name].joins else filled[:1])
 
 

@@ -253,10 +253,8 @@ def _put_mobiles_first(table: Table) -> None:
     pairs = [(n, at[heading]) for n, heading in labels if at.get(heading, n) != n]
     for row in table.rows if pairs else ():
         written = dict(enumerate(row.written.split(CELL_BREAK)))
-        mobiles = [
-            written.get(n, "") for label, n in pairs if _MOBILE.fullmatch(written.get(label, ""))
-        ]
-        row.cells["phone"] = "\n".join([*mobiles, row.cells["phone"]])
+        mobiles = (n for label, n in pairs if _MOBILE.fullmatch(written.get(label, "")))
+        row.cells["phone"] = "\n".join([*(written.get(n, "") for n in mobiles), row.cells["phone"]])
 
 
 def _read_phones(cells: Cells, country: str | None) -> list[str]:

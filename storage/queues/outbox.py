@@ -140,10 +140,8 @@ def waits_for(db: Session, chat_id: int, lane: Lane | None = None) -> bool:
 
 def park(db: Session, owner: Address, now: datetime, **notice: Any) -> None:
     """Keep a notice that has no reader yet. It is erased with `owner`, whose words it holds."""
-    same = select(OutboxRow.id).filter_by(
-        state=QueueState.PARKED, kind=notice["kind"], payload=notice["payload"]
-    )
-    if db.exec(same).first() is None:
+    same = select(OutboxRow.id).filter_by(kind=notice["kind"], payload=notice["payload"])
+    if db.exec(same.filter_by(state=QueueState.PARKED)).first() is None:
         db.add(OutboxRow(**owner._asdict(), **notice, state=QueueState.PARKED, settled_at=now))
         db.flush()
 
@@ -163,9 +161,8 @@ def message_for(db: Session, chat_id: int, key: str) -> int | None:
 
 def holders(db: Session, key: str) -> list[Address]:
     """List everyone who got, or is about to get, a notice with this key."""
-    rows = select(OutboxRow.chat_id, OutboxRow.person_id).where(
-        OutboxRow.key == key, OutboxRow.state != QueueState.FAILED
-    )
+    has_it = (OutboxRow.key == key, OutboxRow.state != QueueState.FAILED)
+    rows = select(OutboxRow.chat_id, OutboxRow.person_id).where(*has_it)
     return [Address(*row) for row in db.exec(rows.distinct().order_by(col(OutboxRow.chat_id)))]
 
 

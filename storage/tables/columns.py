@@ -69,9 +69,8 @@ def json(**options: Any) -> Any:
 
 def choice(enum: type[StrEnum], **options: Any) -> Any:
     """Declare an enum column, stored as plain text so that a new member needs no migration."""
-    kind: Any = Enum(
-        enum, native_enum=False, length=32, values_callable=lambda e: [m.value for m in e]
-    )
+    values = [member.value for member in enum]
+    kind: Any = Enum(enum, native_enum=False, length=32, values_callable=lambda _enum: values)
     return Field(sa_type=kind, **options)
 
 

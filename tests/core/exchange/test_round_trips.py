@@ -15,7 +15,7 @@ from core.accounting import closing
 from core.authority import COMMAND_LINE
 from core.exchange import exports, imports
 from core.exchange.exports import FORMATS, Layout, Order, Records
-from core.incidents import regions, stops
+from core.incidents import region_lookup, regions, stops
 from core.reports import triage
 from core.reports.triage import Seen
 from storage.formats import contents
@@ -178,7 +178,7 @@ def test_regions(site):
                 r.hazards,
                 r.task,
                 r.codes,
-                round(geometry.area_km2(regions.atlas.outline(r)), 9),
+                round(geometry.area_km2(region_lookup.outline(r)), 9),
             )
             for r in found
         }
