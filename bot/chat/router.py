@@ -91,14 +91,11 @@ def _start(message: Received) -> None:
     leave_short_conversation(turn)
     if payload.startswith(admins.INVITE_PREFIX):
         admins.accept(turn.db, turn.person, payload, turn.profile_name, turn.now)
-        if talk := conversation.current(turn):
-            talk.end()
-        home(
-            turn,
-            _("Welcome. You can now run Muster from this chat.")
-            if turn.person.is_admin
-            else _("Welcome."),
-        )
+        conversation.end_current(turn)
+        if turn.person.is_admin:
+            home(turn, _("Welcome. You can now run Muster from this chat."))
+        else:
+            home(turn, _("Welcome."))
     elif payload.startswith(merging.CODE_PREFIX):
         sign_up.join_from_desk(turn, payload)
     elif payload == JOIN:
@@ -226,7 +223,6 @@ def leave_short_conversation(turn: Turn) -> None:
     talk = conversation.current(turn)
     if talk and not talk.conversation.lasting:
         talk.leave()
-        if any(step.key in talk.scene.answers for step in talk.conversation.steps[:-1]) and (
-            talk.conversation.for_admins or talk.conversation.for_desk
-        ):
+        was_begun = any(step.key in talk.scene.answers for step in talk.conversation.steps[:-1])
+        if was_begun and (talk.conversation.for_admins or talk.conversation.for_desk):
             turn.say(_("What you had begun was not finished, so I have dropped it."))

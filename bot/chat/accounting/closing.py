@@ -39,12 +39,8 @@ def situation(turn: Turn) -> None:
 
 
 def _successors(turn: Turn) -> Labels:
-    others = (each for each in admins.listed(turn.db, turn.actor) if each.id != turn.person.id)
-    return {
-        each.id: terms.name_of(turn.db, each.id)
-        for each in others
-        if each.is_admin and each.reachable
-    }
+    able = (each for each in admins.listed(turn.db, turn.actor) if each.is_admin and each.reachable)
+    return {each.id: terms.name_of(turn.db, each.id) for each in able if each.id != turn.person.id}
 
 
 def _hand_over(turn: Turn, answers: Answers) -> None:
@@ -127,16 +123,10 @@ def ask_to_close(turn: Turn) -> None:
         "Not yet. Out, or not known to be safe: {people}. Account for them first.",
         people=terms.people(count),
     )
-    go_on = (
-        button(_("Stop all work, and call everyone home"), "wind_down", incident.id)
-        if lifecycle.live(db) or endings.homeward(db)
-        else None
-    )
-    turn.show(
-        terms.lines(*waiting, text, *left),
-        heading=heading,
-        buttons=[[go_on or button(_("Roll call"), "roll_call", 0)], back("more")],
-    )
+    go_on = button(_("Roll call"), "roll_call", 0)
+    if lifecycle.live(db) or endings.homeward(db):
+        go_on = button(_("Stop all work, and call everyone home"), "wind_down", incident.id)
+    turn.show(terms.lines(*waiting, text, *left), heading=heading, buttons=[[go_on], back("more")])
 
 
 @admin_action("wind_down")
@@ -158,23 +148,18 @@ def close(turn: Turn, incident_id: int, newest_seen: int = 0) -> None:
     incident = closing.close_when_safe(db, turn.actor, turn.now)
     final, worked = status.of(db, turn.actor, incident, turn.now), hours.stints(db, incident)
     links = [button(_("Final status"), "status"), button(_("Hours"), "hours")]
-    turn.show(
-        terms.lines(
-            who_is_left(db, incident),
-            senders_told(db, incident),
-            _(
-                "{people} gave {time}.",
-                people=terms.people(len({each.person_id for each in worked})),
-                time=terms.duration(sum(each.minutes for each in worked)),
-            ),
-            _("{share} of the work on tours was done.", share=terms.percent(final.whole.finished))
-            if final.whole.done
-            else None,
-            money_left(final),
-        ),
-        heading=_("{name} is closed", name=incident.name),
-        buttons=[[*links, button(_("Menu"), "home")]],
+    people = terms.people(len({each.person_id for each in worked}))
+    time = terms.duration(sum(each.minutes for each in worked))
+    share = terms.percent(final.whole.finished)
+    text = terms.lines(
+        who_is_left(db, incident),
+        senders_told(db, incident),
+        _("{people} gave {time}.", people=people, time=time),
+        _("{share} of the work on tours was done.", share=share) if final.whole.done else None,
+        money_left(final),
     )
+    heading = _("{name} is closed", name=incident.name)
+    turn.show(text, heading=heading, buttons=[[*links, button(_("Menu"), "home")]])
 
 
 def _require_open(turn: Turn, incident_id: int) -> None:

@@ -14,6 +14,7 @@ from storage.tables import Rule
 from storage.values import Disaster, Response, Severity
 
 _ANY = "any"
+_KINDS = {_ANY: N_("Any kind")} | terms.DISASTERS
 _LEAST = {
     Severity.EXTREME: N_("Only extreme"),
     Severity.SEVERE: N_("Severe or worse"),
@@ -45,11 +46,7 @@ def _add(turn: Turn, answers: Answers) -> None:
 ADD = Conversation(
     "add_rule",
     steps=(
-        Step(
-            "kind",
-            N_("For which kind of alert?"),
-            OneOf({_ANY: N_("Any kind"), **terms.DISASTERS}, 2),
-        ),
+        Step("kind", N_("For which kind of alert?"), OneOf(_KINDS, 2)),
         Step("least", N_("How grave must it be?"), OneOf(_LEAST, 2)),
         Step("place", area_questions.ask_for_the_middle, Place(own=False)),
         Step(

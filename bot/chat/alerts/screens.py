@@ -60,13 +60,10 @@ def show(turn: Turn, threat_id: int) -> None:
 def start(turn: Turn, threat_id: int) -> None:
     rules.start(turn.db, turn.actor, threat_id, turn.now)
     incident = current.require(turn.db)
+    ring = incident.phone and _("Volunteers are told to ring {phone}.", phone=incident.phone)
+    ring = ring or _("Volunteers have no phone to ring yet.")
     turn.say(
-        terms.lines(
-            _("Its regions are set up, and a call is going out."),
-            _("Volunteers are told to ring {phone}.", phone=incident.phone)
-            if incident.phone
-            else _("Volunteers have no phone to ring yet."),
-        ),
+        terms.lines(_("Its regions are set up, and a call is going out."), ring),
         heading=_("{name} is under way", name=incident.name),
         buttons=[[button(_("Set the phone"), "set", "phone"), button(_("Menu"), "home")]],
     )
@@ -76,14 +73,11 @@ def start(turn: Turn, threat_id: int) -> None:
 def choose_region(turn: Turn, threat_id: int, page: int) -> None:
     located = threats.in_force(turn.db, turn.actor, threat_id, turn.now)
     shown = page_of(region_lookup.regions_of(turn.db, current.require(turn.db).id), page)
+    rows = [[button(each.name, "place_alert", threat_id, each.id)] for each in shown[:PAGE]]
     turn.show(
         _("Which region does it cover? Everyone there will be warned."),
         heading=alert_cards.title(located.threat),
-        buttons=[
-            *([button(each.name, "place_alert", threat_id, each.id)] for each in shown[:PAGE]),
-            pager(shown, page, "alert_regions", threat_id),
-            back("alert", threat_id),
-        ],
+        buttons=[*rows, pager(shown, page, "alert_regions", threat_id), back("alert", threat_id)],
     )
 
 
@@ -96,23 +90,12 @@ def place(turn: Turn, threat_id: int, region_id: int) -> None:
 @admin_action("held_alerts")
 def list_held(turn: Turn, page: int) -> None:
     shown = page_of(unverified.waiting(turn.db, turn.now), page)
+    titles = {e.id: alert_cards.unverified_card(turn.db, e, turn.now)[0] for e in shown[:PAGE]}
+    rows = [[button(title, "held_alert", alert_id)] for alert_id, title in titles.items()]
     turn.show(
         _("Press one to read it.") if shown else _("None is held."),
         heading=_("Held for a broken signature"),
-        buttons=[
-            *(
-                [
-                    button(
-                        alert_cards.unverified_card(turn.db, each, turn.now)[0],
-                        "held_alert",
-                        each.id,
-                    )
-                ]
-                for each in shown[:PAGE]
-            ),
-            pager(shown, page, "held_alerts"),
-            back("alerts", 0),
-        ],
+        buttons=[*rows, pager(shown, page, "held_alerts"), back("alerts", 0)],
     )
 
 
@@ -148,10 +131,8 @@ def ask_to_end(turn: Turn, threat_id: int) -> None:
 @admin_action("end_alert_now")
 def end(turn: Turn, threat_id: int) -> None:
     open_ended.end(turn.db, turn.actor, threat_id, turn.now)
-    turn.show(
-        _("The alert has ended."),
-        buttons=[[button(_("Put it back in force"), "keep_alert", threat_id)]],
-    )
+    undo = button(_("Put it back in force"), "keep_alert", threat_id)
+    turn.show(_("The alert has ended."), buttons=[[undo]])
 
 
 @admin_action("survey_missed")
@@ -167,34 +148,23 @@ def survey_missed(turn: Turn) -> None:
 @admin_action("feeds")
 def list_feeds(turn: Turn, page: int) -> None:
     shown = page_of(feeds.listed(turn.db, turn.actor), page)
+    labels = {e.id: ("⚠️ " if e.failures else "") + _short_url(e.url) for e in shown[:PAGE]}
+    rows = [[button(label, "feed", feed_id)] for feed_id, label in labels.items()]
+    add = button(_("Add a feed"), "add_feed")
     turn.show(
         _("An Atom or RSS feed of CAP alerts, such as your weather service's."),
         heading=_("Feeds"),
-        buttons=[
-            *(
-                [button(("⚠️ " if each.failures else "") + _short_url(each.url), "feed", each.id)]
-                for each in shown[:PAGE]
-            ),
-            pager(shown, page, "feeds"),
-            [button(_("Add a feed"), "add_feed"), *back("alerts", 0)],
-        ],
+        buttons=[*rows, pager(shown, page, "feeds"), [add, *back("alerts", 0)]],
     )
 
 
 @admin_action("feed")
 def show_feed(turn: Turn, feed_id: int) -> None:
     feed = feeds.look_up(turn.db, turn.actor, feed_id)
-    turn.show(
-        notices.feed_state(turn.db, feed, turn.now),
-        heading=_short_url(feed.url),
-        buttons=[
-            [
-                button(_("Name another host"), "add_host", feed_id),
-                button(_("Remove"), "remove_feed", feed_id),
-            ],
-            back("feeds", 0),
-        ],
-    )
+    text = notices.feed_state(turn.db, feed, turn.now)
+    host = button(_("Name another host"), "add_host", feed_id)
+    remove = button(_("Remove"), "remove_feed", feed_id)
+    turn.show(text, heading=_short_url(feed.url), buttons=[[host, remove], back("feeds", 0)])
 
 
 def _add_feed(turn: Turn, answers: Answers) -> None:
@@ -214,19 +184,12 @@ ADD_FEED = Conversation(
     came_from=("feeds", "page"),
     for_admins=True,
 )
-ADD_HOST = Conversation(
-    "add_host",
-    (
-        Step(
-            "host",
-            N_("Which host may this feed's links lead to? Name only one that you trust."),
-            Words(260, lambda scene: {each: each for each in scene.answers["offered"]}),
-        ),
-    ),
-    _add_host,
-    came_from=("feed", "feed"),
-    for_admins=True,
+_HOST = Step(
+    "host",
+    N_("Which host may this feed's links lead to? Name only one that you trust."),
+    Words(260, lambda scene: {each: each for each in scene.answers["offered"]}),
 )
+ADD_HOST = Conversation("add_host", (_HOST,), _add_host, ("feed", "feed"), for_admins=True)
 
 
 @admin_action("add_feed")

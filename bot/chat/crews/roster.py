@@ -39,38 +39,25 @@ def show(turn: Turn, crew_id: int, page: int) -> None:
     presses = [_buttons(each, page) for each in shown[:PAGE] if due and (oversees or each.walk_in)]
     singles = [row[0] for row in presses if len(row) == 1]
     rows = [*(row for row in presses if len(row) > 1), *in_rows(singles, 2)]
-    about = job and _(
-        "When: {when}", when=job_cards.when(db.get_one(Incident, job.incident_id), job, turn.now)
-    )
+    when = job and job_cards.when(db.get_one(Incident, job.incident_id), job, turn.now)
     way_back = back("me")
     if job and turn.person.is_admin:
         way_back = back("job_card", job.id)
     elif turn.person.role is Role.DESK:
         way_back = back("desk")
+    members = [_line(turn, each) for each in shown[:PAGE]] or [_("Nobody yet.")]
+    all_out = button(_("Work is done: all out"), "all_out", crew_id)
+    tools = [
+        button(_("Write"), "talk_to", "crew", crew_id) if oversees and shown else None,
+        button(_("Sheet to print"), "crew_sheet", crew_id) if job else None,
+    ]
+    if job and shown and turn.person.is_admin:
+        tools.append(button(_("Leader"), "leaders", crew_id, 0))
+    ending = [all_out] if job and at_work and oversees else []
     turn.show(
-        terms.lines(
-            about,
-            *(_line(turn, each) for each in shown[:PAGE]),
-            None if shown else _("Nobody yet."),
-        ),
+        terms.lines(when and _("When: {when}", when=when), *members),
         heading=_("Crew of {job}", job=terms.job(job)) if job else _("The crew"),
-        buttons=[
-            *rows,
-            pager(shown, page, "crew", crew_id),
-            [
-                button(_("Work is done: all out"), "all_out", crew_id)
-                if job and at_work and oversees
-                else None
-            ],
-            [
-                button(_("Write"), "talk_to", "crew", crew_id) if oversees and shown else None,
-                button(_("Sheet to print"), "crew_sheet", crew_id) if job else None,
-                button(_("Leader"), "leaders", crew_id, 0)
-                if job and shown and turn.person.is_admin
-                else None,
-                *way_back,
-            ],
-        ],
+        buttons=[*rows, pager(shown, page, "crew", crew_id), ending, [*tools, *way_back]],
     )
 
 
@@ -93,16 +80,10 @@ def absent(turn: Turn, assignment_id: int, page: int) -> None:
 def ask_all_out(turn: Turn, crew_id: int) -> None:
     members = rosters.roster(turn.db, turn.actor, crew_id).members
     names = (each.name for each in members if each.assignment.state is AssignmentState.ON_SITE)
-    turn.confirm(
-        _(
-            "This ends the job. Have you seen each of these leave safely? {names}",
-            names=terms.some(names, 40),
-        ),
-        buttons=[
-            [button(_("Yes, all are safe"), "all_out_now", crew_id)],
-            back("crew", crew_id, 0),
-        ],
-    )
+    listed = terms.some(names, 40)
+    text = _("This ends the job. Have you seen each of these leave safely? {names}", names=listed)
+    yes = button(_("Yes, all are safe"), "all_out_now", crew_id)
+    turn.confirm(text, buttons=[[yes], back("crew", crew_id, 0)])
 
 
 @action("all_out_now")
@@ -121,17 +102,12 @@ def sheet(turn: Turn, crew_id: int) -> None:
 @admin_action("leaders")
 def choose_leader(turn: Turn, crew_id: int, page: int) -> None:
     members = rosters.roster(turn.db, turn.actor, crew_id).members
-    able = [
-        m for m in members if m.assignment.accepted_at and not (m.assignment.ended_at or m.walk_in)
-    ]
-    shown = page_of(able, page)
+    booked = [m for m in members if m.assignment.accepted_at and not m.assignment.ended_at]
+    shown = page_of([m for m in booked if not m.walk_in], page)
+    rows = [[button("✓ " * m.leads + m.name, "appoint", m.assignment.id)] for m in shown[:PAGE]]
     turn.show(
         _("Who should lead? They see the crew's phones, and check people in and out."),
-        buttons=[
-            *([button("✓ " * m.leads + m.name, "appoint", m.assignment.id)] for m in shown[:PAGE]),
-            pager(shown, page, "leaders", crew_id),
-            back("crew", crew_id, 0),
-        ],
+        buttons=[*rows, pager(shown, page, "leaders", crew_id), back("crew", crew_id, 0)],
     )
 
 
@@ -155,10 +131,8 @@ def vouch(turn: Turn, person_id: int) -> None:
         if not turn.person.is_admin:
             raise
         end = button(_("Yes, end the SOS"), "safe_end_sos", person_id)
-        turn.confirm(
-            terms.lines(refusal, _("Are they safe, so that it can end?")),
-            buttons=[[end], [button(_("No"), "sos", refusal.sos_id)]],
-        )
+        text = terms.lines(refusal, _("Are they safe, so that it can end?"))
+        turn.confirm(text, buttons=[[end], [button(_("No"), "sos", refusal.sos_id)]])
         return
     if turn.person.is_admin or roll_call.listed(turn.db, turn.actor):
         _roll(turn, 0)
@@ -206,20 +180,15 @@ def _line(turn: Turn, member: Member) -> str:
         state = _("coming") if place.confirmed_at else _("booked, not confirmed")
     elif place.arrived_at and not place.worked_from and not place.ended_at:
         state = _("there")
-    waits = place.accepted_at and not place.ended_at
-    notes = (
-        member.leads and _("leader"),
-        member.walk_in and _("no Telegram"),
-        waits and not place.briefed_at and _("not briefed"),
-        waits and place.seats and _("{n} seats", n=place.seats),
-        waits
-        and place.driver_id
-        and _("rides with {name}", name=terms.name_of(turn.db, place.driver_id)),
-        waits
-        and place.wants_lift
-        and not (place.driver_id or place.arrived_at)
-        and _("needs a lift"),
-    )
+    notes = [member.leads and _("leader"), member.walk_in and _("no Telegram")]
+    if place.accepted_at and not place.ended_at:
+        driver = place.driver_id and terms.name_of(turn.db, place.driver_id)
+        notes += [
+            not place.briefed_at and _("not briefed"),
+            bool(place.seats) and _("{n} seats", n=place.seats),
+            bool(driver) and _("rides with {name}", name=driver),
+            place.wants_lift and not (driver or place.arrived_at) and _("needs a lift"),
+        ]
     about = ", ".join([state, *(each for each in notes if isinstance(each, str))])
     return f"{member.name or _('Erased')}{f' ({member.phone})' if member.phone else ''}: {about}"
 

@@ -31,7 +31,7 @@ def menu(turn: Turn, note: str | None = None) -> None:
     text = _("Anyone with Telegram can scan the poster. Register the others here.")
     way_on = back("more") if turn.person.is_admin else [button(_("My own volunteering"), "me")]
     turn.show(
-        terms.lines(note, note and "", text),
+        terms.lines(note, "", text),
         heading=_("The desk"),
         buttons=[
             [button(_("Register a walk-in"), "register")],
@@ -52,6 +52,10 @@ def _register(turn: Turn, answers: Answers) -> None:
         return
     arrival = walk_ins.Arrival(answers["name"], answers["phone"], answers["skills"])
     show(turn, walk_ins.register(turn.db, turn.actor, arrival, turn.now).id)
+
+
+def _find(turn: Turn, answers: Answers) -> None:
+    _list(turn, walk_ins.listed(turn.db, turn.actor, answers["words"])[:PAGE], 0)
 
 
 REGISTER = Conversation(
@@ -84,9 +88,7 @@ REGISTER = Conversation(
 FIND = Conversation(
     "find_walk_in",
     steps=(Step("words", N_("Type part of their name or phone number."), Words(LONGEST_NAME)),),
-    finish=lambda turn, answers: _list(
-        turn, walk_ins.listed(turn.db, turn.actor, answers["words"])[:PAGE], 0
-    ),
+    finish=_find,
     came_from=("desk",),
     for_desk=True,
 )
@@ -114,44 +116,31 @@ def show(turn: Turn, person_id: int) -> None:
     witness = terms.name_of(db, walk_in.witness_id) if walk_in.witness_id else _("the web form")
     unproven = roster.unproven(walk_in) if turn.person.is_admin else []
     confirms = {key: _("Confirm: {skill}", skill=terms.skills(db, [key])) for key in unproven}
-    jobs = [(each, *job_cards.incident_and_job(db, each)) for each in theirs[:PAGE]]
-    turn.show(
-        terms.lines(
-            _("Phone: {phone}", phone=person.phone or _("none")),
-            _("Skills: {skills}", skills=terms.held_skills(db, walk_in)),
-            _(
-                "Consented at {time}, to {name}.",
-                time=terms.clock(current.latest(db), walk_in.consented_at, turn.now),
-                name=witness,
-            )
-            if walk_in.consented_at
-            else _("From an imported list. They have not consented, so nobody selects them."),
-            (walk_in.listing or {}).get("address"),
-            *(
-                f"{terms.job_label(incident, job)}: {_(terms.STATES[each.state])}"
-                for each, incident, job in jobs
-            ),
-            _("Not known to be safe.") if person.concern else None,
-        ),
-        heading=person.name,
-        buttons=[
-            [
-                button(_("Put in a crew"), "crews_for", person_id, 0)
-                if walk_in.consented_at
-                else button(_("Ask for their consent"), "ask_consent", person_id)
-            ],
-            *(
-                [button(_("Take off {job}", job=job.reference), "take_out", each.id)]
-                for each, _incident, job in jobs
-            ),
-            [button(label, "skill", person_id, key, True) for key, label in confirms.items()],
-            [
-                button(_("Link to Telegram"), "desk_link", person_id),
-                button(_("Erase"), "erase_walk_in", person_id),
-            ],
-            back("desk"),
-        ],
+    if walk_in.consented_at:
+        time = terms.clock(current.latest(db), walk_in.consented_at, turn.now)
+        consent = _("Consented at {time}, to {name}.", time=time, name=witness)
+        next_step = button(_("Put in a crew"), "crews_for", person_id, 0)
+    else:
+        consent = _("From an imported list. They have not consented, so nobody selects them.")
+        next_step = button(_("Ask for their consent"), "ask_consent", person_id)
+    booked, take_offs = [], []
+    for place in theirs[:PAGE]:
+        incident, job = job_cards.incident_and_job(db, place)
+        booked.append(f"{terms.job_label(incident, job)}: {_(terms.STATES[place.state])}")
+        take_offs.append([button(_("Take off {job}", job=job.reference), "take_out", place.id)])
+    text = terms.lines(
+        _("Phone: {phone}", phone=person.phone or _("none")),
+        _("Skills: {skills}", skills=terms.held_skills(db, walk_in)),
+        consent,
+        (walk_in.listing or {}).get("address"),
+        *booked,
+        _("Not known to be safe.") if person.concern else None,
     )
+    skills = [button(label, "skill", person_id, key, True) for key, label in confirms.items()]
+    link = button(_("Link to Telegram"), "desk_link", person_id)
+    record = [link, button(_("Erase"), "erase_walk_in", person_id)]
+    rows = [[next_step], *take_offs, skills, record, back("desk")]
+    turn.show(text, heading=person.name, buttons=rows)
 
 
 @desk_action("ask_consent")
@@ -177,19 +166,12 @@ def choose_crew(turn: Turn, person_id: int, page: int) -> None:
     db, name = turn.db, walk_ins.look_up(turn.db, turn.actor, person_id)[0].name
     incident = current.require(db)
     shown = page_of(walk_ins.crews_for(db, turn.actor, turn.now), page)
-    turn.show(
-        _("Which crew should {name} join?", name=name)
-        if shown
-        else _("No crew has both a leader and a free place now. Ask a coordinator."),
-        buttons=[
-            *(
-                [button(job_cards.label(db, incident, job), "brief", person_id, job.id)]
-                for job in shown[:PAGE]
-            ),
-            pager(shown, page, "crews_for", person_id),
-            back("walk_in", person_id),
-        ],
-    )
+    text = _("Which crew should {name} join?", name=name)
+    if not shown:
+        text = _("No crew has both a leader and a free place now. Ask a coordinator.")
+    rows = [[button(job_cards.label(db, incident, j), "brief", person_id, j.id)] for j in shown]
+    pages = pager(shown, page, "crews_for", person_id)
+    turn.show(text, buttons=[*rows[:PAGE], pages, back("walk_in", person_id)])
 
 
 @desk_action("brief")
@@ -200,21 +182,17 @@ def brief(turn: Turn, person_id: int, job_id: int) -> None:
         raise actions.stale()
     job_slots.check(db, incident, job, person_id, turn.now)
     leader_id = db.get_one(Crew, job.crew_id).leader_id
-    turn.show(
-        terms.lines(
-            job.title,
-            *job_cards.facts(db, incident, job, job_cards.exactly_where(job), turn.now),
-            leader_id and _("Leader: {name}", name=terms.name_of(db, leader_id)),
-            terms.whom_to_ring(incident),
-            "",
-            *(f"• {rule}" for rule in job_cards.briefing(db, incident, job)),
-        ),
-        heading=_("Read this to {name}", name=name),
-        buttons=[
-            [button(_("I have read it, and they agree"), "put_in_crew", person_id, job_id)],
-            back("crews_for", person_id, 0),
-        ],
+    text = terms.lines(
+        job.title,
+        *job_cards.facts(db, incident, job, job_cards.exactly_where(job), turn.now),
+        leader_id and _("Leader: {name}", name=terms.name_of(db, leader_id)),
+        terms.whom_to_ring(incident),
+        "",
+        *(f"• {rule}" for rule in job_cards.briefing(db, incident, job)),
     )
+    agree = button(_("I have read it, and they agree"), "put_in_crew", person_id, job_id)
+    rows = [[agree], back("crews_for", person_id, 0)]
+    turn.show(text, heading=_("Read this to {name}", name=name), buttons=rows)
 
 
 @desk_action("put_in_crew")
@@ -230,18 +208,12 @@ def take_out(turn: Turn, assignment_id: int) -> None:
 
 @desk_action("desk_crews")
 def crews(turn: Turn, page: int) -> None:
-    incident = current.require(turn.db)
-    shown = page_of(board.current_jobs(turn.db, turn.actor, turn.now), page)
+    db, incident = turn.db, current.require(turn.db)
+    shown = page_of(board.current_jobs(db, turn.actor, turn.now), page)
+    rows = [[button(job_cards.label(db, incident, j), "crew", j.crew_id, 0)] for j in shown[:PAGE]]
     turn.show(
         _("Press one to see its crew, or to print its sheet.") if shown else _("No job is posted."),
-        buttons=[
-            *(
-                [button(job_cards.label(turn.db, incident, job), "crew", job.crew_id, 0)]
-                for job in shown[:PAGE]
-            ),
-            pager(shown, page, "desk_crews"),
-            back("desk"),
-        ],
+        buttons=[*rows, pager(shown, page, "desk_crews"), back("desk")],
     )
 
 
@@ -252,9 +224,8 @@ def poster(turn: Turn) -> None:
 
 @desk_action("desk_link")
 def link(turn: Turn, person_id: int) -> None:
-    turn.notify(
-        LinkShown(person_id=person_id, code=merging.new_code(turn.db, turn.actor, person_id))
-    )
+    code = merging.new_code(turn.db, turn.actor, person_id)
+    turn.notify(LinkShown(person_id=person_id, code=code))
 
 
 @desk_action("same_person")
@@ -266,13 +237,9 @@ def same_person(turn: Turn, walk_in_id: int, person_id: int) -> None:
 @desk_action("erase_walk_in")
 def ask_to_erase(turn: Turn, person_id: int) -> None:
     name = walk_ins.look_up(turn.db, turn.actor, person_id)[0].name
-    turn.confirm(
-        _("Erase {name}? Do so only if they ask. Their hours stay, without a name.", name=name),
-        buttons=[
-            [button(_("Yes, erase them"), "erase_walk_in_now", person_id)],
-            back("walk_in", person_id),
-        ],
-    )
+    text = _("Erase {name}? Do so only if they ask. Their hours stay, without a name.", name=name)
+    yes = button(_("Yes, erase them"), "erase_walk_in_now", person_id)
+    turn.confirm(text, buttons=[[yes], back("walk_in", person_id)])
 
 
 @desk_action("erase_walk_in_now")

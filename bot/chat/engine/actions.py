@@ -1,4 +1,4 @@
-"""Registers and runs the actions behind buttons, and builds buttons and paged lists.
+"""Registers and runs the actions behind buttons.
 
 A button may be pressed months later, so an action's name never changes.
 """
@@ -6,7 +6,6 @@ A button may be pressed months later, so an action's name never changes.
 import inspect
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from sqlmodel import Session
@@ -20,21 +19,14 @@ from core.registry import Registry
 F = TypeVar("F", bound=Callable[..., None])
 Guard = Callable[[Session, authority.Actor], None]
 
-
-@dataclass(frozen=True)
-class _Action:
-    do: Callable[..., None]
-    guard: Guard | None
-
-
-_ACTIONS: Registry[str, _Action] = Registry("action")
+_ACTIONS: Registry[str, tuple[Callable[..., None], Guard | None]] = Registry("action")
 
 
 def action(name: str, guard: Guard | None = None) -> Callable[[F], F]:
     """Register `do(turn, *arguments)`. Its annotations say how to read the button's data."""
 
     def register(do: F) -> F:
-        _ACTIONS.add(name, _Action(do, guard))
+        _ACTIONS.add(name, (do, guard))
         return do
 
     return register
@@ -56,16 +48,16 @@ def names() -> list[str]:
 def run(turn: Turn, name: str, *words: object) -> None:
     """Run an action with a button's data, which is checked, since an app can send anything."""
     try:
-        found = _ACTIONS[name]
-        signature = inspect.signature(found.do)
+        do, guard = _ACTIONS[name]
+        signature = inspect.signature(do)
         signature.bind(turn, *words)
         kinds = [each.annotation for each in signature.parameters.values()][1:]
         arguments = [_read(kind, str(word)) for kind, word in zip(kinds, words, strict=False)]
     except (KeyError, TypeError, ValueError):
         raise stale() from None
-    if found.guard:
-        found.guard(turn.db, turn.actor)
-    found.do(turn, *arguments)
+    if guard:
+        guard(turn.db, turn.actor)
+    do(turn, *arguments)
 
 
 def stale() -> Refused:

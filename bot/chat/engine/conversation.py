@@ -148,6 +148,11 @@ def current(turn: Turn) -> "ConversationRun | None":
     return ConversationRun(turn, row)
 
 
+def end_current(turn: Turn) -> None:
+    if talk := current(turn):
+        talk.end()
+
+
 class ConversationRun:
     """One person's conversation in progress, loaded for one turn."""
 
@@ -189,7 +194,7 @@ class ConversationRun:
         if self.conversation.counted and not prompt.instead:
             path = self._path()
             question = f"{path.index(step) + 1}/{len(path)}. {question}"
-        body = lines(hint, hint and "", question)
+        body = lines(hint, "", question)
         if prompt.pin:
             self.turn.send(Pin(prompt.pin))
         if prompt.keys is not None:

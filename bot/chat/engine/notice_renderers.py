@@ -79,9 +79,8 @@ def _directed(part: Part) -> Part:
     match part:
         case Text():
             rows = [[replace(b, label=directed(b.label)) for b in row] for row in part.buttons]
-            return replace(
-                part, body=directed(part.body), heading=directed(part.heading), buttons=rows
-            )
+            body, heading = directed(part.body), directed(part.heading)
+            return replace(part, body=body, heading=heading, buttons=rows)
         case Drawing():
             return replace(part, draw=carried(part.draw), caption=directed(part.caption))
         case File() | Media():

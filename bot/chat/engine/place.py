@@ -121,17 +121,14 @@ class Place:
         named = [each for each in _regions(turn.db) if self.own and fold(each.name) == fold(text)]
         can_search = preferences.address_search(turn.db) and len(text) <= LONGEST_ADDRESS
         if place.position:
-            self._offer(
-                scene, [match_of(place_answer(place.position, place.words, place.accuracy_m))]
-            )
+            answer = place_answer(place.position, place.words, place.accuracy_m)
+            self._offer(scene, [match_of(answer)])
         elif place.problem and not (can_search and address_in(text)):
             raise Refused(_("I cannot use that: {fault}.", fault=place.problem))
         elif named:
             label = _("The middle of {region}", region=named[0].name)
-            self._offer(
-                scene,
-                [Match(label=label, position=geometry.centre(region_lookup.outline(named[0])))],
-            )
+            middle = geometry.centre(region_lookup.outline(named[0]))
+            self._offer(scene, [Match(label=label, position=middle)])
         elif can_search:
             scene.draft["searching"] = text
             task = FindAddress(words=text, run=scene.run, step=scene.key)
@@ -143,10 +140,8 @@ class Place:
         if not matches:
             raise Refused(_("I could not find that. Add the town's name, or share a location."))
         # A volunteer is a point, whatever the geocoder makes of their address.
-        left_out = {"outline"} if self.own else None
-        scene.draft["matches"] = [
-            each.model_dump(mode="json", exclude=left_out) for each in matches
-        ]
+        omit = {"outline"} if self.own else None
+        scene.draft["matches"] = [each.model_dump(mode="json", exclude=omit) for each in matches]
 
     def _shown_back(self, db: Session, match: Match) -> str:
         return terms.lines(
@@ -191,19 +186,16 @@ def whereabouts(db: Session, position: Position) -> str | None:
     if region_id := region_lookup.Atlas(regions).region_at(position):
         return _("That is in or beside {region}.", region=db.get_one(Region, region_id).name)
     km, region = region_lookup.nearest(regions, position)
-    return _(
-        "That is outside the area, {far} from {region}.", far=terms.distance(km), region=region.name
-    )
+    far = terms.distance(km)
+    return _("That is outside the area, {far} from {region}.", far=far, region=region.name)
 
 
 @task_handler(FindAddress)
-async def find_address(workshop: TaskContext, actor: Actor, task: FindAddress) -> Finish:
-    near = await workshop.database.reading(_middle)
+async def find_address(context: TaskContext, actor: Actor, task: FindAddress) -> Finish:
+    near = await context.database.reading(_middle)
     matches, fault = [], None
     try:
-        matches = await asyncio.to_thread(
-            workshop.geocoder.search, task.words, near, workshop.now()
-        )
+        matches = await asyncio.to_thread(context.geocoder.search, task.words, near, context.now())
     except Refused as refusal:
         fault = _("{fault} Share a location, or type coordinates.", fault=refusal)
 

@@ -13,6 +13,12 @@ from core import preferences
 from core.incidents import settings
 from core.people import traits
 
+
+def _emergency_numbers(scene: StepContext) -> Labels:
+    numbers = (preferences.emergency_number(scene.turn.db), "112", "911", "999", "119")
+    return {each: each for each in numbers if each}
+
+
 NAME = Step(
     "name",
     N_("What shall we call the incident? Volunteers will see this name."),
@@ -29,13 +35,7 @@ PHONE = Step(
 EMERGENCY = Step(
     "emergency",
     N_("What is the local emergency number? Anyone who asks for help sees it first."),
-    AnyPhone(
-        lambda scene: {
-            each: each
-            for each in (preferences.emergency_number(scene.turn.db), "112", "911", "999", "119")
-            if each
-        }
-    ),
+    AnyPhone(_emergency_numbers),
 )
 PLACE = Step(
     "place",

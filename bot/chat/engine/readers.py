@@ -48,7 +48,7 @@ class OneOf:
     width: int = 1
     # For a step where a stray word must not count, such as consent or sending to everyone.
     exact: bool = False
-    as_keys: bool = False  # which wait for a signal, as buttons do not
+    as_keys: bool = False  # a key's press waits for a signal, while a button's would be lost
 
     def prompt(self, scene: StepContext) -> Prompt:
         labels, page = _labels(self.options, scene), scene.draft.get("page", 0)
@@ -96,9 +96,8 @@ class AnyOf:
             chosen = [value for word in words for value in _picked(labels, Input(word))]
         if not chosen:
             raise Refused(_("Press each one that applies, then the button below them."))
-        ticked = (
-            ticked - set(chosen) if (said.choice or "").startswith("-") else ticked | set(chosen)
-        )
+        unticks = (said.choice or "").startswith("-")
+        ticked = ticked - set(chosen) if unticks else ticked | set(chosen)
         scene.draft["ticked"] = sorted(ticked)
         return AGAIN
 
@@ -141,23 +140,17 @@ class Number:
 
     def read(self, scene: StepContext, said: Input) -> Any:
         labels = _labels(self.offers, scene)
-        number = self._typed(said.text)
+        units = {word: size for unit, size in self.units.items() for word in (unit, _(unit))}
+        number = read_quantity(said.text, units, self.whole)
         if number is None:
             for value in _picked(labels, said):
                 return value
         if number is None or not self.low <= number <= self.high or (self.whole and number % 1):
-            ends = {
-                "a": language.number(self.low, ",.15g"),
-                "b": language.number(self.high, ",.15g"),
-            }
+            low, high = language.number(self.low, ",.15g"), language.number(self.high, ",.15g")
             if self.whole:
-                raise Refused(_("Please send a whole number from {a} to {b}.", **ends))
-            raise Refused(_("Please send a number from {a} to {b}.", **ends))
+                raise Refused(_("Please send a whole number from {a} to {b}.", a=low, b=high))
+            raise Refused(_("Please send a number from {a} to {b}.", a=low, b=high))
         return int(number) if self.whole else number
-
-    def _typed(self, text: str) -> float | None:
-        units = {word: size for unit, size in self.units.items() for word in (unit, _(unit))}
-        return read_quantity(text, units, self.whole)
 
 
 @dataclass(frozen=True)
@@ -244,9 +237,8 @@ class Hours:
         if said.choice == "" or said.means(self.none):
             return None
         hour = r"([01]?[0-9]|2[0-4])(?:[:.]00)?"
-        found = re.fullmatch(
-            rf"{hour}\s*(?:[-–~]|to|{re.escape(_('to'))})\s*{hour}", said.choice or said.text
-        )
+        span = rf"{hour}\s*(?:[-–~]|to|{re.escape(_('to'))})\s*{hour}"
+        found = re.fullmatch(span, said.choice or said.text)
         if not found or int(found[1]) % 24 == int(found[2]) % 24:
             raise Refused(_("Please type two whole hours of the 24-hour clock, such as 21-6."))
         return [int(found[1]) % 24, int(found[2]) % 24]

@@ -69,10 +69,10 @@ def export(turn: Turn) -> None:
 
 
 @task_handler(Export)
-async def write(workshop: TaskContext, actor: Actor, task: Export) -> Finish:
+async def write(context: TaskContext, actor: Actor, task: Export) -> Finish:
     order = task.order
-    listings = await workshop.database.reading(lambda db: exports.gather(db, actor, order))
-    data = await workshop.compute(exports.write, listings, order, workshop.now())
+    listings = await context.database.reading(lambda db: exports.gather(db, actor, order))
+    data = await context.compute(exports.write, listings, order, context.now())
     if len(data) > LARGEST_MB * 1_000_000:
         raise Refused(
             _(

@@ -67,10 +67,10 @@ def menu(turn: Turn) -> None:
 
 
 @task_handler(tasks.ImportUpload)
-async def fetch(workshop: TaskContext, actor: Actor, task: tasks.ImportUpload) -> Finish:
-    data = await workshop.download(task.file_id)
+async def fetch(context: TaskContext, actor: Actor, task: tasks.ImportUpload) -> Finish:
+    data = await context.download(task.file_id)
     if task.content is None and contents.holds_alerts(data):
-        return await _import_alerts(workshop, actor, data)
+        return await _import_alerts(context, actor, data)
 
     def hold(turn: Turn) -> None:
         file = pending_files.store(turn.db, actor, task.name or _("the file"), data, turn.now)
@@ -82,14 +82,14 @@ async def fetch(workshop: TaskContext, actor: Actor, task: tasks.ImportUpload) -
 
 
 @task_handler(tasks.PreviewFile)
-async def preview(workshop: TaskContext, actor: Actor, task: tasks.PreviewFile) -> Finish:
+async def preview(context: TaskContext, actor: Actor, task: tasks.PreviewFile) -> Finish:
     seen = await asyncio.to_thread(
         previews.read_upload,
-        workshop.database,
-        workshop.planners,
+        context.database,
+        context.planners,
         actor,
         task.held_id,
-        workshop.now(),
+        context.now(),
     )
     return lambda turn: _show_preview(turn, seen)
 
@@ -245,9 +245,9 @@ def import_now(turn: Turn, held_id: int, version: int) -> None:
 
 
 @task_handler(tasks.ImportFile)
-async def apply(workshop: TaskContext, actor: Actor, task: tasks.ImportFile) -> Finish:
-    given = (workshop.database, workshop.planners, actor, task.held_id, task.version)
-    tally = await asyncio.to_thread(previews.accept, *given, workshop.now())
+async def apply(context: TaskContext, actor: Actor, task: tasks.ImportFile) -> Finish:
+    given = (context.database, context.planners, actor, task.held_id, task.version)
+    tally = await asyncio.to_thread(previews.accept, *given, context.now())
     undo = button(_("Undo"), "undo_import", tally.import_id) if tally.import_id else None
     onward = {
         Content.VOLUNTEERS: button(_("Walk-ins"), "walk_ins", 0),
@@ -276,13 +276,13 @@ def undo_now(turn: Turn, import_id: int) -> None:
     turn.show(import_results.undone(kept), buttons=[back("files")])
 
 
-async def _import_alerts(workshop: TaskContext, actor: Actor, data: bytes) -> Finish:
+async def _import_alerts(context: TaskContext, actor: Actor, data: bytes) -> Finish:
     """Import a file of alerts at once, with no preview, since a warning must not wait."""
-    file = import_results.usable(await workshop.compute(read_alerts, data))
-    database, now = workshop.database, workshop.now()
+    file = import_results.usable(await context.compute(read_alerts, data))
+    database, now = context.database, context.now()
 
     def load() -> list[intake.Taken]:
-        with transactions.write(database, workshop.now) as db:
+        with transactions.write(database, context.now) as db:
             return intake.load(db, actor, file.messages, now)
 
     taken = await asyncio.to_thread(load)

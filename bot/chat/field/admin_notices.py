@@ -55,22 +55,17 @@ def stop_news(reader: Recipient, notice: StopNews) -> Iterable[Part]:
         [button(_("Mark a danger zone"), "zone_at_stop", stop.id) if is_unsafe else None],
         [sos_cards.write_to(plan.assignment), *open_reports],
     ]
-    yield Text(
-        terms.lines(
-            f"{kinds}: {stop.position} {terms.quoted(stops.about(db, stop))}".strip(),
-            _(
-                "From {who}: {outcome}. {note}",
-                who=terms.contact(db, plan.assignment.person_id),
-                outcome=_(terms.OUTCOMES[visit.outcome]),
-                note=terms.quoted(notice.note, LONGEST_QUOTE),
-            ).strip(),
-            notices.sent_at_line(reader, visit.at),
-            _what_next(db, stop) if is_open else None,
-            _(_SOUNDS_URGENT) if alarm else None,
-        ),
-        alarm + _(_HEADINGS.get(visit.outcome, other), region=plan.region.name),
-        button_rows(buttons),
+    who, outcome = terms.contact(db, plan.assignment.person_id), _(terms.OUTCOMES[visit.outcome])
+    note = terms.quoted(notice.note, LONGEST_QUOTE)
+    text = terms.lines(
+        f"{kinds}: {stop.position} {terms.quoted(stops.about(db, stop))}".strip(),
+        _("From {who}: {outcome}. {note}", who=who, outcome=outcome, note=note).strip(),
+        notices.sent_at_line(reader, visit.at),
+        _what_next(db, stop) if is_open else None,
+        _(_SOUNDS_URGENT) if alarm else None,
     )
+    heading = alarm + _(_HEADINGS.get(visit.outcome, other), region=plan.region.name)
+    yield Text(text, heading, button_rows(buttons))
 
 
 @renders(FromTheField, for_admins=True)
@@ -161,10 +156,9 @@ def vouched_for(reader: Recipient, notice: VouchedFor) -> Iterable[Part]:
 
 def _what_next(db: Session, stop: Stop) -> str:
     there = clearance.at_stops(db, stop.incident_id or 0, [stop.id])[stop.id]
-    held = next((each for each in there if each.reason in (Reason.ALERT, Reason.VIOLENCE)), None)
-    return (
-        hold_cards.why(db, held) if held else _("It stays open, so someone else may be sent there.")
-    )
+    if held := [each for each in there if each.reason in (Reason.ALERT, Reason.VIOLENCE)]:
+        return hold_cards.why(db, held[0])
+    return _("It stays open, so someone else may be sent there.")
 
 
 def _alarm(text: str) -> str:

@@ -53,16 +53,14 @@ def mark_blocked(turn: Turn) -> None:
 
 
 @task_handler(tasks.Retrace)
-async def retrace(workshop: TaskContext, actor: Actor, task: tasks.Retrace) -> Finish:
-    wanted = await workshop.database.reading(lambda db: replanning.to_retrace(db, task))
-    legs = await workshop.compute(replanning.trace, *wanted)
+async def retrace(context: TaskContext, actor: Actor, task: tasks.Retrace) -> Finish:
+    wanted = await context.database.reading(lambda db: replanning.to_retrace(db, task))
+    legs = await context.compute(replanning.trace, *wanted)
     return lambda turn: replanning.add_legs(turn.db, task, legs)
 
 
 @task_handler(tasks.FindWayHome)
-async def find_way_home(workshop: TaskContext, actor: Actor, task: tasks.FindWayHome) -> Finish:
-    question = await workshop.database.reading(
-        lambda db: way_home.prepare(db, task, workshop.now())
-    )
-    found = await workshop.compute(way_home.find, question) if question else None
+async def find_way_home(context: TaskContext, actor: Actor, task: tasks.FindWayHome) -> Finish:
+    question = await context.database.reading(lambda db: way_home.prepare(db, task, context.now()))
+    found = await context.compute(way_home.find, question) if question else None
     return lambda turn: turn.notify(found) if found else None

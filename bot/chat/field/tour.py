@@ -154,31 +154,22 @@ def accept(turn: Turn, assignment_id: int) -> None:
     # A job has its own time, but a tour begins now, and would count them as out.
     is_stale = turn.sent_at and turn.sent_at < turn.now - STALE_AFTER
     if is_stale and not (work_kinds.of(offer).has_own_time or offer.accepted_at):
-        turn.say(
-            _("Your answer reached me late. If you can still go now, press Accept."),
-            buttons=[[button(_("Accept"), "accept", offer.id)]],
-        )
+        text = _("Your answer reached me late. If you can still go now, press Accept.")
+        turn.say(text, buttons=[[button(_("Accept"), "accept", offer.id)]])
     elif not accepting.accept(turn.db, turn.actor, assignment_id, turn.now):
-        turn.say(
-            _(
-                "That tour no longer fits your place, travel or time, or the daylight. "
-                "Please wait: if there is work that suits you now, a new offer will come."
-            )
+        text = _(
+            "That tour no longer fits your place, travel or time, or the daylight. "
+            "Please wait: if there is work that suits you now, a new offer will come."
         )
+        turn.say(text)
 
 
 @action("decline")
 def decline(turn: Turn, assignment_id: int) -> None:
     answer_offers.decline(turn.db, turn.actor, assignment_id, turn.now)
-    turn.say(
-        _("Thank you for answering. I will not ask again for an hour at least."),
-        buttons=[
-            [
-                button(_("I can go after all"), "accept", assignment_id),
-                button(_("Pause offers"), "pause"),
-            ]
-        ],
-    )
+    text = _("Thank you for answering. I will not ask again for an hour at least.")
+    undo = button(_("I can go after all"), "accept", assignment_id)
+    turn.say(text, buttons=[[undo, button(_("Pause offers"), "pause")]])
 
 
 @action("tour")
@@ -198,9 +189,8 @@ def ask_to_withdraw(turn: Turn) -> None:
     if assignment and assignment.state is AssignmentState.OFFERED:
         decline(turn, assignment.id)
         return
-    if assignment is None and (
-        booked := lifecycle.live(turn.db, Assignment.person_id == turn.person.id)
-    ):
+    booked = [] if assignment else lifecycle.live(turn.db, Assignment.person_id == turn.person.id)
+    if booked:
         taking.ask_to_leave(turn, booked[0].id)
         return
     work = assignment or tours.require(turn.db, turn.actor)
@@ -209,16 +199,16 @@ def ask_to_withdraw(turn: Turn) -> None:
 
 
 @task_handler(tasks.Replan)
-async def replan(workshop: TaskContext, actor: Actor, task: tasks.Replan) -> Finish:
+async def replan(context: TaskContext, actor: Actor, task: tasks.Replan) -> Finish:
     try:
-        question = await workshop.database.reading(
-            lambda db: replanning.prepare(db, actor, task, workshop.now())
+        question = await context.database.reading(
+            lambda db: replanning.prepare(db, actor, task, context.now())
         )
     except Refused:
         if task.forced:  # their tour has ended meanwhile, and they asked for nothing
             return lambda turn: None
         raise
-    answer = await workshop.compute(replanning.plan, question)
+    answer = await context.compute(replanning.plan, question)
 
     def finish(turn: Turn) -> None:
         if not replanning.commit(turn.db, actor, task, answer, turn.now):
@@ -280,6 +270,5 @@ def _all_well(turn: Turn) -> None:
 
 def _home_safe(turn: Turn) -> None:
     endings.come_home(turn.db, turn.actor, turn.now)
-    turn.say(
-        _("Good to hear. Thank you, and rest well. You can stop any live location now."), keys=[]
-    )
+    text = _("Good to hear. Thank you, and rest well. You can stop any live location now.")
+    turn.say(text, keys=[])

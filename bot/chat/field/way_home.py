@@ -1,6 +1,5 @@
 """Wording and map of a way home that goes round a no-entry zone or an alert's area."""
 
-import itertools
 from collections.abc import Iterable
 from functools import partial
 
@@ -25,21 +24,16 @@ from storage.tables import Assignment, Incident, Threat
 @renders(way_home.WayHome)
 def way_round(reader: Recipient, notice: way_home.WayHome) -> Iterable[Part]:
     db, assignment = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
-    zones = [
-        each
-        for each in danger_zones.zones(db, assignment.incident_id)
-        if each.id in notice.zone_ids
-    ]
+    every_zone = danger_zones.zones(db, assignment.incident_id)
+    zones = [each for each in every_zone if each.id in notice.zone_ids]
     names = [_(each.name) for each in zones] + [
         alert_cards.title(each.threat) if each.alert.public else _("an official alert")
         for each in threats.find(db, col(Threat.id).in_(notice.threat_ids), Threat.may_hold)
     ]
     if assignment.homeward_since is None or not names:
         return
-    incident, ground = (
-        db.get_one(Incident, assignment.incident_id),
-        way_home.navigator(db, assignment),
-    )
+    incident = db.get_one(Incident, assignment.incident_id)
+    ground = way_home.navigator(db, assignment)
     places = [ground.barred.way_out(each) for each in notice.places]
     legs = ground.along(places, notice.legs)
     start = _("stop {n}", n=notice.stop) if notice.stop else places[0]
@@ -53,19 +47,18 @@ def way_round(reader: Recipient, notice: way_home.WayHome) -> Iterable[Part]:
     if not all(legs):
         ways = [_("I know NO SAFE WAY home for you. Stay somewhere safe, and write to us.")]
     shut_out = ground.barred.has(notice.places[-1])
-    yield Text(
-        terms.lines(
-            _("Keep out of it: {names}.", names=terms.some(names, 3)),
-            *ways,
-            _("Your own place is in a no-entry zone. Do not go back; this way ends outside it.")
-            if shut_out
-            else None,
-            _("If you are somewhere else, send your location."),
-            terms.whom_to_ring(incident) if shut_out or not all(legs) else None,
-        ),
-        _("⚠️ A no-entry zone is on your way home") if zones else _("⚠️ Danger is on your way home"),
-        keys=[],
+    stay_out = _("Your own place is in a no-entry zone. Do not go back; this way ends outside it.")
+    text = terms.lines(
+        _("Keep out of it: {names}.", names=terms.some(names, 3)),
+        *ways,
+        stay_out if shut_out else None,
+        _("If you are somewhere else, send your location."),
+        terms.whom_to_ring(incident) if shut_out or not all(legs) else None,
     )
+    head = (
+        _("⚠️ A no-entry zone is on your way home") if zones else _("⚠️ Danger is on your way home")
+    )
+    yield Text(text, head, keys=[])
     if not all(legs) or places[0] == places[-1]:
         return
     title = _("Your way home")
@@ -81,6 +74,6 @@ def way_round(reader: Recipient, notice: way_home.WayHome) -> Iterable[Part]:
         backdrop=map_layers.backdrop(db),
     )
     yield Drawing(draw, route_caveat(legs))
-    track = list(itertools.chain.from_iterable(leg.positions for leg in legs if leg))
+    track = [position for leg in legs if leg for position in leg.positions]
     content = write_gpx(title, [Waypoint(places[-1], _("Home"), "")], track)
     yield File("home.gpx", content, _("Open this in a map app that works offline."))

@@ -7,7 +7,7 @@ from bot.chat.engine.turn import Turn
 from bot.chat.incidents.status import StatusShown
 from bot.chat.safety.sos_notices import sos_buttons
 from bot.text import terms
-from bot.text.buttons import PAGE, back, badge, button, language, pager
+from bot.text.buttons import PAGE, Rows, back, badge, button, language, pager
 from bot.text.status_lines import schedule
 from config.language import _
 from core import authority
@@ -29,31 +29,22 @@ def menu(turn: Turn, note: str | None = None) -> None:
     if incident is None:
         text = _("No incident is open. Setting one up takes about a minute.")
         set_up = button(_("Set up an incident"), "set_up")
-        turn.show(
-            terms.lines(note, note and "", text),
-            buttons=[*calls, roll, [set_up], [waiting, people, more]],
-        )
+        rows: Rows = [*calls, roll, [set_up], [waiting, people, more]]
+        turn.show(terms.lines(note, "", text), buttons=rows)
         return
     last = handover.latest(turn.db, incident, taken=True)
     in_charge = last and _("In charge: {name}.", name=terms.name_of(turn.db, last.to_id))
     see_plan = button(_("See the plan that awaits approval"), "held")
+    reports, field = waiting or button(_("Reports"), "queue"), button(_("Field"), "field")
     turn.show(
-        terms.lines(note, note and "", in_charge, schedule(incident, turn.now)),
+        terms.lines(note, "", in_charge, schedule(incident, turn.now)),
         heading=incident.name,
         buttons=[
             *calls,
             roll,
             [see_plan if runner.awaiting_approval(turn.db) else None],
-            [
-                waiting or button(_("Reports"), "queue"),
-                button(_("Jobs"), "jobs", 0),
-                button(_("Status"), "status"),
-            ],
-            [
-                button(_("Field"), "field"),
-                button(_("Run a round"), "round"),
-                button(_("Post a call"), "call"),
-            ],
+            [reports, button(_("Jobs"), "jobs", 0), button(_("Status"), "status")],
+            [field, button(_("Run a round"), "round"), button(_("Post a call"), "call")],
             [button(_("Message"), "message"), people, more],
         ],
     )
@@ -90,29 +81,17 @@ def more(turn: Turn) -> None:
         [button(_("Going alone"), "company"), button(_("Hand over"), "hand_over")],
         [button(_("Incident"), "incident"), button(_("Close the incident"), "close")],
     ]
-    turn.show(
-        _("What would you like to see or change?"),
-        buttons=[
-            *(running if current.find(turn.db) else []),
-            [
-                button(_("Desk"), "desk"),
-                button(_("Day's report"), "situation"),
-                button(_("Hours"), "hours"),
-            ],
-            [
-                button(_("Alerts"), "alerts", 0),
-                button(_("Sensors"), "devices", 0),
-                button(_("Files"), "files"),
-            ],
-            [button(_("Groups for calls"), "channels", 0), button(_("Admins"), "admins", 0)],
-            [
-                button(_("Web"), "web"),
-                button(_("Address search"), "addresses"),
-                button(_("Log"), "log", 0),
-            ],
-            [*back("home"), language()],
-        ],
-    )
+    desk, alerts = button(_("Desk"), "desk"), button(_("Alerts"), "alerts", 0)
+    web = button(_("Web"), "web")
+    rows = [
+        *(running if current.find(turn.db) else []),
+        [desk, button(_("Day's report"), "situation"), button(_("Hours"), "hours")],
+        [alerts, button(_("Sensors"), "devices", 0), button(_("Files"), "files")],
+        [button(_("Groups for calls"), "channels", 0), button(_("Admins"), "admins", 0)],
+        [web, button(_("Address search"), "addresses"), button(_("Log"), "log", 0)],
+        [*back("home"), language()],
+    ]
+    turn.show(_("What would you like to see or change?"), buttons=rows)
 
 
 @admin_action("status")

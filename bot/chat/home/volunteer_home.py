@@ -36,9 +36,8 @@ def show_home(turn: Turn, note: str | None = None, first: Button | None = None) 
     else:
         text, rows = _waiting(turn, volunteer, current.find(turn.db))
     if turn.person.concern:
-        text = terms.lines(
-            _("We wait to hear that you are safe. If you are, send: Home safe"), "", text
-        )
+        reminder = _("We wait to hear that you are safe. If you are, send: Home safe")
+        text = terms.lines(reminder, "", text)
     if booked := _booked(turn):
         text = terms.lines(text, "", _("Your jobs are below."))
         rows = [*booked, *rows]
@@ -48,7 +47,7 @@ def show_home(turn: Turn, note: str | None = None, first: Button | None = None) 
         rows = [*rows, ways_in(), own]
     else:
         rows = [*in_rows(ways_in(), 1), *rows, [*own, language()]]
-    turn.show(terms.lines(note, note and "", text), buttons=[[first], *rows])
+    turn.show(terms.lines(note, "", text), buttons=[[first], *rows])
 
 
 def ways_in() -> list[Button]:
@@ -101,10 +100,8 @@ def resume(turn: Turn) -> None:
 
 def _booked(turn: Turn) -> list[list[Button]]:
     theirs = (Assignment.person_id == turn.person.id, Assignment.state == AssignmentState.BOOKED)
-    ahead = (
-        job_cards.incident_and_job(turn.db, each)
-        for each in lifecycle.live(turn.db, *theirs)[:PAGE]
-    )
+    booked = lifecycle.live(turn.db, *theirs)[:PAGE]
+    ahead = (job_cards.incident_and_job(turn.db, each) for each in booked)
     return [[button(terms.job_label(incident, job), "job", job.id)] for incident, job in ahead]
 
 
@@ -121,11 +118,10 @@ def _waiting(turn: Turn, volunteer: Volunteer, incident: Incident | None) -> tup
         switch = button(_("I can go now"), "resume")
     else:
         area = region_lookup.Atlas(region_lookup.regions_of(turn.db, incident.id))
+        every = terms.duration(incident.every_minutes)
         text = terms.lines(
             _("You are on the list for {name}.", name=incident.name),
-            None
-            if incident.paused
-            else _("I choose people every {time}.", time=terms.duration(incident.every_minutes)),
+            None if incident.paused else _("I choose people every {time}.", time=every),
             _("If you are chosen, an offer will come here. Please do not set out without one."),
             None if area.region_at(volunteer.position) else _far_away(turn, volunteer),
         )

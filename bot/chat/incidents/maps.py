@@ -32,28 +32,16 @@ def drawing(
     with_stops: bool,
     you: Position | None = None,
 ) -> Drawing:
-    outlines = {
-        region.id: region_lookup.outline(region)
-        for region in region_lookup.regions_of(db, incident.id)
-    }
+    outlines = {r.id: region_lookup.outline(r) for r in region_lookup.regions_of(db, incident.id)}
     marks = coverage.marks(db, incident) if with_stops else []
     waiting = sorted((each for each in regions if each.waiting), key=lambda each: -each.waiting)
     caption = _("Every region is covered for now.")
     if waiting:
         names = terms.some((region.name for region in waiting), MOST_NAMED)
         caption = _("Most is waiting in: {regions}.", regions=names)
-    return Drawing(
-        partial(
-            coverage_map.draw,
-            incident.name,
-            regions,
-            outlines,
-            marks,
-            you,
-            map_layers.zones(db, incident),
-        ),
-        caption,
-    )
+    zones = map_layers.zones(db, incident)
+    draw = partial(coverage_map.draw, incident.name, regions, outlines, marks, you, zones)
+    return Drawing(draw, caption)
 
 
 @renders(DisasterMap)

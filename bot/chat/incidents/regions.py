@@ -34,21 +34,19 @@ _HAZARDS = Step(
 _TASK = Step("task", N_("What should volunteers do there?"), Words(300, _NOTHING))
 
 
-def _setting(step: Step, save: Callable[..., None]) -> tuple[str, Conversation]:
+def _setting(step: Step, save: Callable[..., None]) -> Conversation:
     def finish(turn: Turn, answers: Answers) -> None:
         save(turn.db, turn.actor, answers["region"], answers[step.key], turn.now)
 
-    return step.key, questions.setting(f"region_{step.key}", step, finish, "region", "region")
+    return questions.setting(f"region_{step.key}", step, finish, "region", "region")
 
 
-_SETTINGS = dict(
-    [
-        _setting(_NAME, regions.rename),
-        _setting(_HAZARDS, regions.set_hazards),
-        _setting(_TASK, regions.set_task),
-        _setting(_PEOPLE, regions.set_headcount),
-    ]
-)
+_SETTINGS = {
+    "name": _setting(_NAME, regions.rename),
+    "hazards": _setting(_HAZARDS, regions.set_hazards),
+    "task": _setting(_TASK, regions.set_task),
+    "people": _setting(_PEOPLE, regions.set_headcount),
+}
 
 
 def _add(turn: Turn, answers: Answers) -> None:

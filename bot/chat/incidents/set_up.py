@@ -19,11 +19,9 @@ from storage.values import Content, Disaster
 
 
 def _opening(answers: Answers) -> settings.Opening:
-    zone = (
-        current.time_zone_at(match_of(answers["place"]).position)
-        if area_questions.is_drawn(answers)
-        else None
-    )
+    zone = None
+    if area_questions.is_drawn(answers):
+        zone = current.time_zone_at(match_of(answers["place"]).position)
     return settings.Opening(
         name=answers["name"],
         kind=Disaster(answers["kind"]),
@@ -38,17 +36,11 @@ def _review(scene: StepContext) -> str:
     answers, opening = scene.answers, _opening(scene.answers)
     where = _("from a file")
     if area_questions.is_drawn(answers):
-        place = match_of(answers["place"])
-        where = area_questions.place_name(answers) or _(
-            "{km:g} km around {place}",
-            km=answers.get("radius"),
-            place=terms.hemispheres(place.position),
-        )
-        people = (
-            area_questions.usual_headcount(scene)
-            if answers["people"] == area_questions.USUAL
-            else answers["people"]
-        )
+        place, km = terms.hemispheres(match_of(answers["place"]).position), answers.get("radius")
+        name, people = area_questions.place_name(answers), answers["people"]
+        where = name or _("{km:g} km around {place}", km=km, place=place)
+        if people == area_questions.USUAL:
+            people = area_questions.usual_headcount(scene)
         where += _(", in {n} sectors", n=answers["sectors"]) if answers["sectors"] > 1 else ""
         where += _(", for about {people}", people=terms.people(people))
     return terms.lines(
@@ -73,9 +65,8 @@ def _start(turn: Turn, answers: Answers) -> None:
         settings.set_quiet(db, actor, tuple(quiet), now)
     upload = answers["place"].get("file")
     if area_questions.is_drawn(answers):
-        regions.add_area(
-            db, actor, area_questions.area(area_questions.place_name(answers), answers), now
-        )
+        area = area_questions.area(area_questions.place_name(answers), answers)
+        regions.add_area(db, actor, area, now)
     elif upload:
         importing.receive(turn, Upload(**upload), content=Content.REGIONS)
     turn.show(

@@ -29,27 +29,25 @@ _PROVIDED = Step(
 
 def _setting(
     step: Step, save: Callable[..., None], screen: str, read: Callable[[Any], Any] = lambda v: v
-) -> tuple[str, Conversation]:
+) -> Conversation:
     def finish(turn: Turn, answers: Answers) -> None:
         save(turn.db, turn.actor, read(answers[step.key]), turn.now)
 
-    return step.key, questions.setting(f"incident_{step.key}", step, finish, screen)
+    return questions.setting(f"incident_{step.key}", step, finish, screen)
 
 
-_SETTINGS = dict(
-    [
-        _setting(questions.NAME, settings.rename, "incident"),
-        _setting(questions.KIND, settings.set_kind, "incident", Disaster),
-        _setting(questions.PHONE, settings.set_phone, "incident"),
-        _setting(questions.EMERGENCY, preferences.set_emergency_number, "incident"),
-        _setting(questions.ZONE, settings.set_time_zone, "incident"),
-        _setting(_PROVIDED, settings.set_provided, "incident"),
-        _setting(questions.BUDGET, ledger.set_budget, "budget", questions.budget_amount),
-        _setting(_UNIT, ledger.set_unit, "budget"),
-        _setting(questions.EVERY, settings.set_interval, "schedule"),
-        _setting(questions.QUIET, settings.set_quiet, "schedule"),
-    ]
-)
+_SETTINGS = {
+    "name": _setting(questions.NAME, settings.rename, "incident"),
+    "kind": _setting(questions.KIND, settings.set_kind, "incident", Disaster),
+    "phone": _setting(questions.PHONE, settings.set_phone, "incident"),
+    "emergency": _setting(questions.EMERGENCY, preferences.set_emergency_number, "incident"),
+    "zone": _setting(questions.ZONE, settings.set_time_zone, "incident"),
+    "provided": _setting(_PROVIDED, settings.set_provided, "incident"),
+    "budget": _setting(questions.BUDGET, ledger.set_budget, "budget", questions.budget_amount),
+    "unit": _setting(_UNIT, ledger.set_unit, "budget"),
+    "every": _setting(questions.EVERY, settings.set_interval, "schedule"),
+    "quiet": _setting(questions.QUIET, settings.set_quiet, "schedule"),
+}
 
 
 @admin_action("set")
@@ -63,29 +61,20 @@ def change(turn: Turn, which: str) -> None:
 @admin_action("incident")
 def details(turn: Turn) -> None:
     incident = current.require(turn.db)
-    turn.show(
-        terms.lines(
-            _("Kind: {kind}", kind=_(terms.DISASTERS[incident.kind])),
-            _("Phone to ring: {phone}", phone=incident.phone or _("none")),
-            _(
-                "Emergency number: {number}",
-                number=preferences.emergency_number(turn.db) or _("none"),
-            ),
-            _("Time zone: {zone}", zone=current.zone(incident)),
-            _("Given to everyone: {things}", things=incident.provided or _("nothing")),
-        ),
-        heading=incident.name,
-        buttons=[
-            [
-                button(_("Name"), "set", "name"),
-                button(_("Kind"), "set", "kind"),
-                button(_("Phone"), "set", "phone"),
-            ],
-            [button(_("Time zone"), "set", "zone"), button(_("What is given"), "set", "provided")],
-            [button(_("Emergency number"), "set", "emergency")],
-            back("more"),
-        ],
+    text = terms.lines(
+        _("Kind: {kind}", kind=_(terms.DISASTERS[incident.kind])),
+        _("Phone to ring: {phone}", phone=incident.phone or _("none")),
+        _("Emergency number: {number}", number=preferences.emergency_number(turn.db) or _("none")),
+        _("Time zone: {zone}", zone=current.zone(incident)),
+        _("Given to everyone: {things}", things=incident.provided or _("nothing")),
     )
+    parts = (
+        {"name": _("Name"), "kind": _("Kind"), "phone": _("Phone")},
+        {"zone": _("Time zone"), "provided": _("What is given")},
+        {"emergency": _("Emergency number")},
+    )
+    rows = [[button(label, "set", key) for key, label in row.items()] for row in parts]
+    turn.show(text, heading=incident.name, buttons=[*rows, back("more")])
 
 
 @admin_action("schedule")

@@ -19,22 +19,14 @@ _THIS_COMPUTER = ("127.0.0.1", "localhost", "::1", "0.0.0.0", "::")
 def web(turn: Turn) -> None:
     on, address = preferences.public_map(turn.db), _address(turn)
     switch = button(_("Turn the map off") if on else _("Turn the map on"), "public_map", not on)
-    turn.show(
-        terms.lines(
-            _("The public map, and the forms for volunteering and reporting:")
-            if on
-            else _("The public map is off. The forms for volunteering and reporting are at:"),
-            own(address),
-            _local_only_warning(address),
-        ),
-        buttons=[
-            [
-                button(_("Open the console"), "console"),
-                switch if turn.person.role is Role.OWNER else None,
-            ],
-            back("more"),
-        ],
-    )
+    if on:
+        intro = _("The public map, and the forms for volunteering and reporting:")
+    else:
+        intro = _("The public map is off. The forms for volunteering and reporting are at:")
+    text = terms.lines(intro, own(address), _local_only_warning(address))
+    is_owner = turn.person.role is Role.OWNER
+    row = [button(_("Open the console"), "console"), switch if is_owner else None]
+    turn.show(text, buttons=[row, back("more")])
 
 
 @admin_action("public_map")

@@ -25,23 +25,15 @@ _COMPANY = {
 def listed(turn: Turn, page: int = 0) -> None:
     incident = current.require(turn.db)
     shown = page_of(board.current_jobs(turn.db, turn.actor, turn.now), page)
+    labels = {job.id: job_cards.label(turn.db, incident, job) for job in shown[:PAGE]}
+    rows = [[button(label, "job_card", job_id)] for job_id, label in labels.items()]
+    last = back("home")
+    if restoring.cancelled(turn.db, incident, turn.now):
+        last.insert(0, button(_("Cancelled jobs"), "cancelled_jobs", 0))
     turn.show(
         _("Each shows its places taken.") if shown else _("None is posted."),
         heading=_("Jobs"),
-        buttons=[
-            [button(_("Post a job"), "post_job")],
-            *(
-                [button(job_cards.label(turn.db, incident, job), "job_card", job.id)]
-                for job in shown[:PAGE]
-            ),
-            pager(shown, page, "jobs"),
-            [
-                button(_("Cancelled jobs"), "cancelled_jobs", 0)
-                if restoring.cancelled(turn.db, incident, turn.now)
-                else None,
-                *back("home"),
-            ],
-        ],
+        buttons=[[button(_("Post a job"), "post_job")], *rows, pager(shown, page, "jobs"), last],
     )
 
 
@@ -49,14 +41,11 @@ def listed(turn: Turn, page: int = 0) -> None:
 def list_cancelled(turn: Turn, page: int) -> None:
     incident = current.require(turn.db)
     shown = page_of(restoring.cancelled(turn.db, incident, turn.now), page)
+    rows = [[button(terms.job_label(incident, job), "job_card", job.id)] for job in shown[:PAGE]]
     turn.show(
         _("Press one to bring it back.") if shown else _("None is left to bring back."),
         heading=_("Cancelled jobs"),
-        buttons=[
-            *([button(terms.job_label(incident, e), "job_card", e.id)] for e in shown[:PAGE]),
-            pager(shown, page, "cancelled_jobs"),
-            back("jobs", 0),
-        ],
+        buttons=[*rows, pager(shown, page, "cancelled_jobs"), back("jobs", 0)],
     )
 
 
@@ -69,13 +58,10 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
     db, (incident, job) = turn.db, posting.managed(turn.db, turn.actor, job_id)
     is_current, repeats = not job.cancelled_at and job.ends_at > turn.now, posting.goes_on(db, job)
     can_restore = job in restoring.cancelled(db, incident, turn.now)
+    restore_all = button(_("Bring back this and all later days"), "restore_job", job.id, True)
     rows: Rows = [
         [button(_("Bring it back"), "restore_job", job.id, False) if can_restore else None],
-        [
-            button(_("Bring back this and all later days"), "restore_job", job.id, True)
-            if job.cancelled_at and job.series_id
-            else None
-        ],
+        [restore_all if job.cancelled_at and job.series_id else None],
         [
             button(_("Crew"), "crew", job.crew_id, 0),
             button(_("Change"), "job_parts", job.id) if is_current else None,
@@ -87,23 +73,17 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
             *back("jobs", 0),
         ],
     ]
-    turn.show(
-        terms.lines(
-            note,
-            *job_cards.facts(db, incident, job, job_cards.exactly_where(job), turn.now),
-            _("At someone's home.") if job.at_home else None,
-            _("For R{n}.", n=job.report_id) if job.report_id else None,
-            _("It repeats every day.") if repeats else None,
-            "",
-            *(
-                _staffing(turn, incident, job)
-                if is_current
-                else [_("Cancelled.") if job.cancelled_at else _("It is over.")]
-            ),
-        ),
-        heading=terms.job(job),
-        buttons=rows,
+    ended = _("Cancelled.") if job.cancelled_at else _("It is over.")
+    text = terms.lines(
+        note,
+        *job_cards.facts(db, incident, job, job_cards.exactly_where(job), turn.now),
+        _("At someone's home.") if job.at_home else None,
+        _("For R{n}.", n=job.report_id) if job.report_id else None,
+        _("It repeats every day.") if repeats else None,
+        "",
+        *(_staffing(turn, incident, job) if is_current else [ended]),
     )
+    turn.show(text, heading=terms.job(job), buttons=rows)
 
 
 @admin_action("cancel_job")
@@ -112,18 +92,10 @@ def ask_to_cancel(turn: Turn, job_id: int) -> None:
     repeats = posting.goes_on(turn.db, job)
     this_day = _("Yes, only this day") if repeats else _("Yes, cancel it")
     all_days = button(_("Yes, and all later days"), "cancel_job_now", job_id, True)
-    turn.confirm(
-        _(
-            "Cancel {job}, {when}? Everyone on it is told.",
-            job=terms.job(job),
-            when=job_cards.when(incident, job, turn.now),
-        ),
-        buttons=[
-            [button(this_day, "cancel_job_now", job_id, False)],
-            [all_days if repeats else None],
-            back("job_card", job_id),
-        ],
-    )
+    when = job_cards.when(incident, job, turn.now)
+    text = _("Cancel {job}, {when}? Everyone on it is told.", job=terms.job(job), when=when)
+    yes = button(this_day, "cancel_job_now", job_id, False)
+    turn.confirm(text, buttons=[[yes], [all_days if repeats else None], back("job_card", job_id)])
 
 
 @admin_action("cancel_job_now")

@@ -65,18 +65,14 @@ def _show(turn: Turn, job_id: int, note: str = "") -> None:
             standing = _("It is full.")
             rows = [[button(_("Join the waiting list"), "wait", job.id)]]
     if turn.person.id in waiting:
-        turn_in_line = waiting.index(turn.person.id) + 1
         standing = _(
             "You are number {n} on the waiting list. I will write if a place comes free.",
-            n=turn_in_line,
+            n=waiting.index(turn.person.id) + 1,
         )
         rows = [[button(_("Leave the waiting list"), "stop_waiting", job.id)]]
     facts = job_cards.on_offer(db, incident, job, volunteers.own(db, turn.actor), turn.now)
-    turn.show(
-        terms.lines(*facts, "", note or standing),
-        heading=job.title,
-        buttons=[*rows, back("jobs_near", 0)],
-    )
+    text = terms.lines(*facts, "", note or standing)
+    turn.show(text, heading=job.title, buttons=[*rows, back("jobs_near", 0)])
 
 
 @action("take")
@@ -117,12 +113,9 @@ def ask_to_leave(turn: Turn, assignment_id: int) -> None:
     place = answer_offers.own(turn.db, turn.actor, assignment_id)
     if place.ended_at:
         raise Refused(_("You no longer have a place in that job."))
-    turn.confirm(
-        _("Give up your place in {work}? That is always fine.", work=terms.work(turn.db, place)),
-        buttons=[
-            [button(_("Yes, give it up"), "leave_now", place.id), button(_("No, keep it"), "me")]
-        ],
-    )
+    text = _("Give up your place in {work}? That is always fine.", work=terms.work(turn.db, place))
+    yes = button(_("Yes, give it up"), "leave_now", place.id)
+    turn.confirm(text, buttons=[[yes, button(_("No, keep it"), "me")]])
 
 
 @action("leave_now")
@@ -134,9 +127,7 @@ def leave(turn: Turn, assignment_id: int) -> None:
 @action("seats")
 def ask_seats(turn: Turn, assignment_id: int) -> None:
     place = answer_offers.own(turn.db, turn.actor, assignment_id)
-    counts = [
-        button(str(n) if n else _("None"), "seats_now", place.id, n) for n in (1, 2, 3, 4, 6, 0)
-    ]
+    counts = [button(str(n or _("None")), "seats_now", place.id, n) for n in (1, 2, 3, 4, 6, 0)]
     turn.show(_("How many people could you fetch on your way?"), buttons=in_rows(counts, 3))
 
 
@@ -151,15 +142,9 @@ def offer_seats(turn: Turn, assignment_id: int, seats: int) -> None:
 @action("lift")
 def ask_lift(turn: Turn, assignment_id: int) -> None:
     place = answer_offers.own(turn.db, turn.actor, assignment_id)
-    turn.confirm(
-        _("A driver in your crew would be given your place and phone. Ask for a lift?"),
-        buttons=[
-            [
-                button(_("Yes, ask"), "lift_now", place.id, True),
-                button(_("No lift"), "lift_now", place.id, False),
-            ]
-        ],
-    )
+    text = _("A driver in your crew would be given your place and phone. Ask for a lift?")
+    yes = button(_("Yes, ask"), "lift_now", place.id, True)
+    turn.confirm(text, buttons=[[yes, button(_("No lift"), "lift_now", place.id, False)]])
 
 
 @action("lift_now")
@@ -178,12 +163,9 @@ def arrive(turn: Turn) -> None:
     theirs = (Assignment.person_id == turn.person.id, work_kinds.IS_JOB)
     _leave_the_last_job(turn)
     last = roll_call.last_out(turn.db, turn.person.id, *theirs)
-    missed = (
-        last if last and last.state is AssignmentState.NO_SHOW and last.ends_at > turn.now else None
-    )
-    place = missed or next(
-        (each for each in lifecycle.live(turn.db, *theirs) if each.accepted_at), None
-    )
+    missed = last and last.state is AssignmentState.NO_SHOW and last.ends_at > turn.now
+    accepted = (each for each in lifecycle.live(turn.db, *theirs) if each.accepted_at)
+    place = last if missed else next(accepted, None)
     if place is None:
         raise Refused(_("You have no job now. Send /start to see where you stand."))
     if place.arrived_at and not missed:
@@ -201,9 +183,8 @@ def _leave_the_last_job(turn: Turn) -> None:
     """Check out of an earlier job, as of its end, when the volunteer arrives at the next one."""
     out = _active_job(turn)
     if out and out.state is AssignmentState.ON_SITE and out.ends_at < turn.now:
-        later = lifecycle.live(
-            turn.db, Assignment.person_id == turn.person.id, Assignment.id != out.id
-        )
+        theirs = Assignment.person_id == turn.person.id
+        later = lifecycle.live(turn.db, theirs, Assignment.id != out.id)
         if later and later[0].starts_at <= turn.now + job_slots.SETS_OUT:
             rosters.check_out(turn.db, turn.actor, out.id, out.ends_at)
 
@@ -219,17 +200,13 @@ def _walk_ins_in_their_care(turn: Turn, place: Assignment) -> list[str]:
 def check_out(turn: Turn) -> None:
     place = _active_job(turn)
     if place and (names := _walk_ins_in_their_care(turn, place)):
-        turn.confirm(
-            _(
-                "Still checked in, with nobody else to lead them: {names}. "
-                "Are they leaving with you?",
-                names=terms.some(names, 10),
-            ),
-            buttons=[
-                [button(_("Yes, all out"), "all_out_now", place.crew_id)],
-                [button(_("Check only me out"), "check_out", place.id, 0)],
-            ],
+        text = _(
+            "Still checked in, with nobody else to lead them: {names}. Are they leaving with you?",
+            names=terms.some(names, 10),
         )
+        everyone = button(_("Yes, all out"), "all_out_now", place.crew_id)
+        alone = button(_("Check only me out"), "check_out", place.id, 0)
+        turn.confirm(text, buttons=[[everyone], [alone]])
     elif place and place.state is AssignmentState.ON_SITE:
         rosters.check_out(turn.db, turn.actor, place.id, turn.now)
     elif turn.person.concern:

@@ -29,6 +29,13 @@ _LABELS = {
     "travel": N_("Travel"),
     "hours": N_("Time free"),
 }
+# What someone is told before they are erased, where it applies.
+_NOT_SAFE = N_("You are not known to be safe, so I will tell the coordinators that you have left.")
+_REQUESTS_END = N_("These requests end too, and nobody will be sent: {references}.")
+_REQUESTS_STAY = N_(
+    "These stay open with their place, since someone may need help, but without your "
+    "name or phone: {references}. If one is over, say so first under /reports."
+)
 
 
 def _stored(turn: Turn) -> Answers:
@@ -121,44 +128,30 @@ def ask_to_erase(turn: Turn) -> None:
     staying = report_erasure.staying(turn.db, turn.person.id)
     theirs = cases.made_by(turn.db, turn.actor, 50)
     ending = [e for e in theirs if e.private and cases.is_live(turn.db, e) and e not in staying]
-    turn.confirm(
-        terms.lines(
-            _("Erase your name, phone, place and answers? This cannot be undone."),
-            _("Any offer, tour or job ends. What you did stays in the records, without your name."),
-            _(
-                "Copies in the automatic backups go after about a week. "
-                "One that a coordinator made by hand stays until they delete it."
-            ),
-            _("You are not known to be safe, so I will tell the coordinators that you have left.")
-            if erasure.is_unaccounted_for(turn.db, turn.person)
-            else None,
-            _(
-                "These requests end too, and nobody will be sent: {references}.",
-                references=terms.some((each.reference for each in ending), 10),
-            )
-            if ending
-            else None,
-            _(
-                "These stay open with their place, since someone may need help, but without your "
-                "name or phone: {references}. If one is over, say so first under /reports.",
-                references=terms.some((each.reference for each in staying), 10),
-            )
-            if staying
-            else None,
-            _("You keep your role, and with it your name.")
-            if turn.person.role not in (None, Role.LEADER)
-            else None,
+    lines = [
+        _("Erase your name, phone, place and answers? This cannot be undone."),
+        _("Any offer, tour or job ends. What you did stays in the records, without your name."),
+        _(
+            "Copies in the automatic backups go after about a week. "
+            "One that a coordinator made by hand stays until they delete it."
         ),
-        buttons=[[button(_("Yes, erase my data"), "erase_now")], back("me")],
-    )
+    ]
+    if erasure.is_unaccounted_for(turn.db, turn.person):
+        lines.append(_(_NOT_SAFE))
+    for reports, sentence in ((ending, _REQUESTS_END), (staying, _REQUESTS_STAY)):
+        if reports:
+            lines.append(_(sentence, references=terms.some((r.reference for r in reports), 10)))
+    if turn.person.role not in (None, Role.LEADER):
+        lines.append(_("You keep your role, and with it your name."))
+    yes = button(_("Yes, erase my data"), "erase_now")
+    turn.confirm(terms.lines(*lines), buttons=[[yes], back("me")])
 
 
 @action("erase_now")
 def erase(turn: Turn) -> None:
     chat_id = turn.person.telegram_id
     assert chat_id
-    if talk := conversation.current(turn):
-        talk.end()
+    conversation.end_current(turn)
     erasure.erase(turn.db, turn.actor, turn.now)
     kept = _("I keep only your Telegram id, to remember the bar.") if turn.person.barred else None
     tell(turn.db, chat_id, terms.lines(_("Your data is erased. Thank you, and stay safe."), kept))
@@ -180,13 +173,9 @@ def _show(turn: Turn, note: str | None = None) -> None:
     }
     listed = (f"{_(_LABELS[key])}: {value}" for key, value in shown.items())
     changes = [button(_(label), "change", key) for key, label in _LABELS.items()]
+    free = _("Days and hours: {when}", when=terms.free_times(FreeTimes.of(volunteer)))
     turn.show(
-        terms.lines(
-            *listed,
-            _("Days and hours: {when}", when=terms.free_times(FreeTimes.of(volunteer))),
-            "",
-            _("Press one to change it."),
-        ),
+        terms.lines(*listed, free, "", _("Press one to change it.")),
         heading=note or _("Your answers"),
         buttons=[
             *in_rows(changes, 4),

@@ -23,10 +23,9 @@ from storage.values import Travel, VolunteerType
 
 def _ask_consent(scene: StepContext) -> str:
     incident = current.find(scene.turn.db)
+    thanks = incident and _("Thank you for offering to help with {name}.", name=incident.name)
     return terms.lines(
-        _("Thank you for offering to help with {name}.", name=incident.name)
-        if incident
-        else _("Thank you for offering to help."),
+        thanks or _("Thank you for offering to help."),
         _("Signing up takes about a minute. If you need help, send /needhelp."),
         "",
         _(
@@ -133,8 +132,7 @@ SIGN_UP = Conversation(
 
 @action("join")
 def join(turn: Turn) -> None:
-    volunteer = turn.db.get(Volunteer, turn.person.id)
-    if volunteer or turn.person.barred:
+    if turn.db.get(Volunteer, turn.person.id) or turn.person.barred:
         volunteer_home.show_home(turn)
     else:
         SIGN_UP.begin(turn)
@@ -144,16 +142,14 @@ def join_from_desk(turn: Turn, code: str) -> None:
     """Sign up a walk-in who has opened the link that the desk gave them."""
     walk_in_id = merging.owner_of(turn.db, code)
     if walk_in_id is None:
-        raise Refused(
-            _("That link was used already, or replaced. Ask at the desk, or send /start.")
-        )
+        why = _("That link was used already, or replaced. Ask at the desk, or send /start.")
+        raise Refused(why)
     walk_in = turn.db.get_one(WalkIn, walk_in_id)
     volunteer = turn.db.get(Volunteer, turn.person.id)
     if volunteer and not walk_in.profile:
         merging.claim(turn.db, turn.actor, walk_in_id, turn.now)
         return
-    if talk := conversation.current(turn):
-        talk.end()
+    conversation.end_current(turn)
     if walk_in.profile:
         web_sign_up.enrol(turn.db, turn.actor, walk_in, turn.now)
         with speaking(languages.of(turn.db, turn.person)):  # which the form may have chosen

@@ -98,11 +98,8 @@ def show(turn: Turn, person_id: int) -> None:
     claims = roster.listed(db, turn.actor, Group.PROFESSIONALS_TO_CONFIRM, 0, 1)
     has_stops = assignment and work_kinds.of(assignment).has_stops
     tour = tours.itinerary(db, assignment.id) if assignment and has_stops else None
-    booked = [
-        each
-        for each in lifecycle.live(db, Assignment.person_id == person_id)
-        if each is not assignment
-    ][:4]
+    theirs = lifecycle.live(db, Assignment.person_id == person_id)
+    booked = [each for each in theirs if each is not assignment][:4]
     worked = (incident := current.latest(db)) and hours.minutes_of(db, incident, person_id)
     trust = _("Not to lead") if person.role else _("Trust to lead")
     turn.show(
@@ -208,16 +205,11 @@ def trust_to_lead(turn: Turn, person_id: int, trusted: bool) -> None:
 @admin_action("recall")
 def ask_to_recall(turn: Turn, person_id: int, assignment_id: int) -> None:
     name = roster.look_up(turn.db, turn.actor, person_id)[0].name
-    turn.confirm(
-        _(
-            "Recall {name}? Their offer, tour or place in the job ends, and they are told.",
-            name=name,
-        ),
-        buttons=[
-            [button(_("Yes, recall them"), "recall_now", person_id, assignment_id)],
-            back("person", person_id),
-        ],
+    text = _(
+        "Recall {name}? Their offer, tour or place in the job ends, and they are told.", name=name
     )
+    yes = button(_("Yes, recall them"), "recall_now", person_id, assignment_id)
+    turn.confirm(text, buttons=[[yes], back("person", person_id)])
 
 
 @admin_action("recall_now")
@@ -229,13 +221,9 @@ def recall(turn: Turn, person_id: int, assignment_id: int) -> None:
 @admin_action("bar")
 def ask_to_bar(turn: Turn, person_id: int) -> None:
     name = roster.look_up(turn.db, turn.actor, person_id)[0].name
-    turn.confirm(
-        _("Bar {name}? They are told, called home if out, and get no more offers.", name=name),
-        buttons=[
-            [button(_("Yes, bar them"), "bar_now", person_id, True)],
-            back("person", person_id),
-        ],
-    )
+    text = _("Bar {name}? They are told, called home if out, and get no more offers.", name=name)
+    yes = button(_("Yes, bar them"), "bar_now", person_id, True)
+    turn.confirm(text, buttons=[[yes], back("person", person_id)])
 
 
 @admin_action("bar_now")

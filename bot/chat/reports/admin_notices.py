@@ -119,10 +119,8 @@ def visited(reader: Recipient, notice: notices.Visited) -> Iterable[Part]:
     report = cases.lead(reader.db, reader.db.get_one(Report, notice.report_id))
     advice = _("The reporter hears what was found only from you.")
     at = ReportRef.of(report)
-    urgent, resolve = (
-        report_cards.urgent_buttons(reader.db, report, at),
-        button(_("Resolve"), "resolve", at),
-    )
+    urgent = report_cards.urgent_buttons(reader.db, report, at)
+    resolve = button(_("Resolve"), "resolve", at)
     yield Text(
         terms.lines(
             report_cards.text(reader.db, report, reader.now),

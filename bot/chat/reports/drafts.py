@@ -121,6 +121,5 @@ def _add_to_earlier(turn: Turn, answers: Answers) -> None:
         said.append(additions.Message(position=match_of(place).position))
     for each in said:
         additions.store(db, earlier, each, turn.now, loud=True)
-    turn.say(
-        terms.lines(_("Added to {report}.", report=earlier.reference), admin_reach.sending_line(db))
-    )
+    added = _("Added to {report}.", report=earlier.reference)
+    turn.say(terms.lines(added, admin_reach.sending_line(db)))

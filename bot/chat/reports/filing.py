@@ -54,30 +54,23 @@ def _conversation(name: str, form: Form, what: str) -> Conversation:
     def is_new(answers: Answers) -> bool:
         return answers.get("whose") != "same"
 
+    def is_who_unknown(answers: Answers) -> bool:
+        return not (answers.get("on_tour") or answers.get("of_another"))
+
+    def lacks_place(answers: Answers) -> bool:
+        return is_new(answers) and not answers.get("placed_early")
+
     whose = {"same": N_("The same people"), "other": N_("Someone else")}
     who = {"there": N_("I am there"), "other": N_("For someone else")}
+    ask_who = N_("Are you there, or reporting for someone else?")
+    steps = (
+        Step("whose", _ask_whose, keys(whose), lambda answers: "maybe" in answers),
+        Step("who", ask_who, keys(who), is_who_unknown),
+        Step("place", _ask_where, Keeping(ReportPlace(), form), lacks_place),
+        Step("kind", what, keys({key: kind[0] for key, kind in form.kinds.items()}), is_new),
+    )
     return Conversation(
-        name,
-        steps=(
-            Step("whose", _ask_whose, keys(whose), lambda answers: "maybe" in answers),
-            Step(
-                "who",
-                N_("Are you there, or reporting for someone else?"),
-                keys(who),
-                lambda answers: not (answers.get("on_tour") or answers.get("of_another")),
-            ),
-            Step(
-                "place",
-                _ask_where,
-                Keeping(ReportPlace(), form),
-                lambda answers: is_new(answers) and not answers.get("placed_early"),
-            ),
-            Step("kind", what, keys({key: kind[0] for key, kind in form.kinds.items()}), is_new),
-        ),
-        finish=form.finish,
-        left=form.leave,
-        lasting=form.private,
-        files_report=True,
+        name, steps, form.finish, left=form.leave, lasting=form.private, files_report=True
     )
 
 
@@ -131,13 +124,11 @@ def file_forwarded(turn: Turn, said: Input) -> bool:
 
 
 def _ask_for_help(turn: Turn, words: str, *, cried: bool) -> None:
-    turn.say(
-        _(
-            "Volunteers are not an emergency service. They cannot rescue anyone, and they may "
-            "come late or not at all. Answer three questions, so that we can find you."
-        ),
-        heading=terms.emergency_services(turn.db),
+    caveat = _(
+        "Volunteers are not an emergency service. They cannot rescue anyone, and they may "
+        "come late or not at all. Answer three questions, so that we can find you."
     )
+    turn.say(caveat, heading=terms.emergency_services(turn.db))
     talk, answers = conversation.current(turn), _opening(turn, words)
     if talk and talk.conversation.files_report:
         # What they have said so far carries over, from a report too.
@@ -189,19 +180,17 @@ def _cries_out(turn: Turn, text: str) -> bool:
 
 def file_unfinished(db: Session, now: datetime) -> None:
     """File the requests and reports whose answers have stopped short. The schedule runs this."""
-    slow = (col(Progress.touched_at) <= now - PAUSE) | (
-        col(Progress.begun_at) <= now - UNFINISHED_FOR
-    )
-    unfinished = select(Progress).where(col(Progress.conversation).in_(_FORMS), slow)
+    paused = col(Progress.touched_at) <= now - PAUSE
+    overdue = col(Progress.begun_at) <= now - UNFINISHED_FOR
+    unfinished = select(Progress).where(col(Progress.conversation).in_(_FORMS), paused | overdue)
     for row in db.exec(unfinished.order_by(col(Progress.id))).all():
         person = db.get_one(Person, row.person_id)
+        turn = Turn(db, now, person, "", row.answers.get("name", ""))
         with speaking(languages.of(db, person)):
-            _rescue(
-                ConversationRun(Turn(db, now, person, "", row.answers.get("name", "")), row), row
-            )
+            _file_if_due(ConversationRun(turn, row), row)
 
 
-def _rescue(talk: ConversationRun, row: Progress) -> None:
+def _file_if_due(talk: ConversationRun, row: Progress) -> None:
     turn, answers, form = talk.turn, talk.scene.answers, _FORMS[row.conversation]
     had_cried = answers.get("cried")
     if form.private and has_content(answers):

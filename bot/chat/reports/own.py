@@ -5,15 +5,7 @@ from typing import Any
 
 from bot.chat.engine import conversation
 from bot.chat.engine.actions import action
-from bot.chat.engine.conversation import (
-    AGAIN,
-    Answers,
-    Conversation,
-    Prompt,
-    Reader,
-    Step,
-    StepContext,
-)
+from bot.chat.engine.conversation import AGAIN, Answers, Conversation, Prompt, Step, StepContext
 from bot.chat.engine.readers import Number, Phone
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.reports import drafts, filing, reporter_notices
@@ -34,7 +26,7 @@ MOST_OTHERS = 2  # of their requests, offered as what a message was really about
 class _Adding:
     """Wraps a reader, and adds any stray message to the report at once, as it may be urgent."""
 
-    reader: Reader
+    reader: conversation.Reader
 
     def prompt(self, scene: StepContext) -> Prompt:
         return self.reader.prompt(scene)
@@ -50,27 +42,25 @@ class _Adding:
         return AGAIN
 
 
-def _detail(step: Step) -> Conversation:
-    def finish(turn: Turn, answers: Answers) -> None:
-        _add(turn, answers["report"], additions.Message(**{step.key: answers[step.key]}))
+def _detail(key: str, question: str, reader: conversation.Reader) -> Conversation:
+    """Build a one-question conversation that adds its answer to a report."""
 
-    steps = (replace(step, read=_Adding(step.read)),)
-    return Conversation(f"report_{step.key}", steps, finish, came_from=("my_report", "report"))
+    def finish(turn: Turn, answers: Answers) -> None:
+        _add(turn, answers["report"], additions.Message(**{key: answers[key]}))
+
+    steps = (Step(key, question, _Adding(reader)),)
+    return Conversation(f"report_{key}", steps, finish, came_from=("my_report", "report"))
 
 
 PEOPLE = _detail(
-    Step(
-        "people",
-        N_("How many people? Press one, or type a number."),
-        Number(0, additions.MOST_PEOPLE, {n: str(n) for n in (1, 2, 3, 4, 5, 10)}),
-    )
+    "people",
+    N_("How many people? Press one, or type a number."),
+    Number(0, additions.MOST_PEOPLE, {n: str(n) for n in (1, 2, 3, 4, 5, 10)}),
 )
 CONTACT = _detail(
-    Step(
-        "contact",
-        N_("Which phone can the coordinators ring? Type it, or share yours."),
-        Phone(own=False),
-    )
+    "contact",
+    N_("Which phone can the coordinators ring? Type it, or share yours."),
+    Phone(own=False),
 )
 
 
@@ -80,9 +70,7 @@ def listed(turn: Turn) -> None:
     if len(reports) == 1:
         show(turn, reports[0].id)
         return
-    rows = (
-        [button(f"{each.reference}: {_(each.title)}", "my_report", each.id)] for each in reports
-    )
+    rows = ([button(f"{r.reference}: {_(r.title)}", "my_report", r.id)] for r in reports)
     text = _("Press one to see how it stands.") if reports else _("You have made no reports.")
     turn.show(text, buttons=[*rows, back("home")])
 
@@ -101,13 +89,11 @@ def show(turn: Turn, report_id: int) -> None:
 @action("add_to")
 def invite(turn: Turn, report_id: int) -> None:
     report = additions.make_current(turn.db, turn.actor, report_id, turn.now)
-    turn.say(
-        _(
-            "Send words, photos or a voice note now. I will add them to {report}.",
-            report=report.reference,
-        ),
-        buttons=[reporter_notices.detail_buttons(report)],
+    text = _(
+        "Send words, photos or a voice note now. I will add them to {report}.",
+        report=report.reference,
     )
+    turn.say(text, buttons=[reporter_notices.detail_buttons(report)])
 
 
 @action("how_many")
@@ -123,15 +109,9 @@ def add_phone(turn: Turn, report_id: int) -> None:
 @action("over")
 def ask_if_over(turn: Turn, report_id: int) -> None:
     report = cases.own(turn.db, turn.actor, report_id)
-    turn.confirm(
-        _("Is {report} over? Nobody will then be sent for it.", report=report.reference),
-        buttons=[
-            [
-                button(_("Yes, it is over"), "over_now", report_id),
-                button(_("No"), "my_report", report_id),
-            ]
-        ],
-    )
+    text = _("Is {report} over? Nobody will then be sent for it.", report=report.reference)
+    yes = button(_("Yes, it is over"), "over_now", report_id)
+    turn.confirm(text, buttons=[[yes, button(_("No"), "my_report", report_id)]])
 
 
 @action("over_now")
@@ -139,9 +119,8 @@ def say_over(turn: Turn, report_id: int) -> None:
     additions.say_over(turn.db, turn.actor, report_id, turn.now)
     if (talk := conversation.current(turn)) and talk.scene.answers.get("report") == report_id:
         talk.end()
-    turn.show(
-        _("R{n} is closed. Thank you for telling us. If that changes, send /start.", n=report_id)
-    )
+    text = _("R{n} is closed. Thank you for telling us. If that changes, send /start.", n=report_id)
+    turn.show(text)
 
 
 @action("about_another")
@@ -193,22 +172,16 @@ def _add(turn: Turn, report_id: int, said: additions.Message) -> None:
         if report.private
         else button(_("I need help"), "need_help")
     )
-    is_waiting = said.text and report.private and cases.is_live(db, report)
-    turn.say(
-        terms.lines(
-            _(
-                "Added to {report}.",
-                report=reporter_notices.title(report) if others else report.reference,
-            ),
-            admin_reach.sending_line(db) if is_sent else _("It may not be read for a while."),
-            reporter_notices.who_is_coming(db, report, turn.now) if is_waiting else None,
-            terms.emergency_services(db) if distress_words.is_alarming(said.text) else None,
-            _("I have not moved the report. If its place is wrong, please say so.")
-            if said.position and was_placed
-            else None,
-            None
-            if cases.is_live(db, report)
-            else _("It is closed. For something new, send /start."),
-        ),
-        buttons=[[each] for each in moves] if said.text else [],
+    is_live = cases.is_live(db, report)
+    is_waiting = said.text and report.private and is_live
+    name = reporter_notices.title(report) if others else report.reference
+    not_moved = _("I have not moved the report. If its place is wrong, please say so.")
+    text = terms.lines(
+        _("Added to {report}.", report=name),
+        admin_reach.sending_line(db) if is_sent else _("It may not be read for a while."),
+        reporter_notices.who_is_coming(db, report, turn.now) if is_waiting else None,
+        terms.emergency_services(db) if distress_words.is_alarming(said.text) else None,
+        not_moved if said.position and was_placed else None,
+        None if is_live else _("It is closed. For something new, send /start."),
     )
+    turn.say(text, buttons=[[each] for each in moves] if said.text else [])

@@ -25,21 +25,16 @@ def listed(turn: Turn, pile: Pile = Pile.TO_DO, page: int = 0) -> None:
         for each, label in PILES.items()
         if each is not pile
     )
-    order = (
-        _("The newest first.")
-        if pile is Pile.CLOSED
-        else _("The most urgent first, then the oldest.")
-    )
+    order = _("The most urgent first, then the oldest.")
+    if pile is Pile.CLOSED:
+        order = _("The newest first.")
     hint = f"{order} {_('To find one, send its reference, such as R12.')}"
     none = _("None.")
     if pile is Pile.UNATTENDED:
         none += " " + _("Those passed to the emergency services are at the top of All open.")
+    lines = [report_cards.line(turn.db, each, turn.now) for each in shown[:PAGE]]
     turn.show(
-        terms.lines(
-            *(report_cards.line(turn.db, each, turn.now) for each in shown[:PAGE]), "", hint
-        )
-        if shown
-        else none,
+        terms.lines(*lines, "", hint) if shown else none,
         heading=_("Reports. {pile}: {n:,}", pile=_(PILES[pile]), n=queue.count(turn.db, pile)),
         buttons=[
             *(
@@ -87,7 +82,7 @@ def show(
     at = ReportRef.of(report, came_by.pile, came_by.place) if came_by else ReportRef.of(report)
     said = len(additions.of_case(db, report))
     turn.show(
-        terms.lines(note, note and "", report_cards.text(db, report, turn.now)),
+        terms.lines(note, "", report_cards.text(db, report, turn.now)),
         heading=report_cards.title(report),
         buttons=[
             *report_cards.urgent_buttons(db, report, at),

@@ -98,8 +98,7 @@ class ReportPlace:
         as_typed = [[Key(_(_AS_TYPED))]] if scene.answers.get("words") else []
         if scene.draft.get("matches") or "searching" in scene.draft:
             waiting = self._place.prompt(scene)
-            keys = [*(waiting.keys or []), *as_typed]
-            return Prompt(keys=keys, instead=waiting.instead, pin=waiting.pin)
+            return replace(waiting, keys=[*(waiting.keys or []), *as_typed])
         # Their own location would send help to the wrong place.
         is_there = scene.answers.get("who") != "other"
         share = [[Key(_("Share my location"), "location")]] if is_there else []

@@ -179,25 +179,18 @@ def vote_wanted(reader: Recipient, notice: notices.VoteWanted) -> Iterable[Part]
         return  # its words, which may have come since, are not for a stranger
     out = whereabouts.of_those_out(db, Assignment.person_id == volunteer.person_id)
     here = Position(out[0].lat, out[0].lon) if out else volunteer.position
-    yield Text(
-        terms.lines(
-            _(
-                "Someone reports, {way} of you: {what}.",
-                way=terms.way_to(here, report.position),
-                what=_(report.title).lower(),
-            ),
-            terms.quoted(mask_phones(report.text), 200) or None,
-            _("Answer only if you know. Do not go to look."),
-        ),
-        _("Is this true? ({report})", report=report.reference),
-        [
-            [
-                button(_("True"), "vote", report.id, True),
-                button(_("Not true"), "vote", report.id, False),
-                button(_("I cannot tell"), "no_vote", report.id),
-            ]
-        ],
+    way, what = terms.way_to(here, report.position), _(report.title).lower()
+    text = terms.lines(
+        _("Someone reports, {way} of you: {what}.", way=way, what=what),
+        terms.quoted(mask_phones(report.text), 200) or None,
+        _("Answer only if you know. Do not go to look."),
     )
+    answers = [
+        button(_("True"), "vote", report.id, True),
+        button(_("Not true"), "vote", report.id, False),
+        button(_("I cannot tell"), "no_vote", report.id),
+    ]
+    yield Text(text, _("Is this true? ({report})", report=report.reference), [answers])
 
 
 def _visitors(db: Session, lead: Report) -> str | None:

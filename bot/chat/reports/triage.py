@@ -119,17 +119,9 @@ def merge(turn: Turn, at: ReportRef, other_id: int, version: int) -> None:
 def choose_to_split(turn: Turn, at: ReportRef, page: int) -> None:
     report = cases.managed(turn.db, turn.actor, *at.seen)
     shown = page_of(cases.merged(turn.db, report), page)
-    turn.show(
-        _("Which is not the same as {report}?", report=report.reference),
-        buttons=[
-            *(
-                [button(f"{m.reference} {report_cards.gist(m)}", "split", at, m.id)]
-                for m in shown[:PAGE]
-            ),
-            pager(shown, page, "splits", at),
-            back("card", at),
-        ],
-    )
+    rows = [[button(f"{m.reference} {report_cards.gist(m)}", "split", at, m.id)] for m in shown]
+    text = _("Which is not the same as {report}?", report=report.reference)
+    turn.show(text, buttons=[*rows[:PAGE], pager(shown, page, "splits", at), back("card", at)])
 
 
 @admin_action("split")

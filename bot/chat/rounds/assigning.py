@@ -69,11 +69,11 @@ def assign(turn: Turn, person_id: int, region_id: int, shown: str = "") -> None:
 
 
 @task_handler(tasks.AssignByHand)
-async def plan_by_hand(workshop: TaskContext, actor: Actor, task: tasks.AssignByHand) -> Finish:
-    snapshot = await workshop.database.reading(
-        lambda db: manual.prepare(db, actor, task, workshop.now())
+async def plan_by_hand(context: TaskContext, actor: Actor, task: tasks.AssignByHand) -> Finish:
+    snapshot = await context.database.reading(
+        lambda db: manual.prepare(db, actor, task, context.now())
     )
-    proposal = await workshop.compute(planner.plan_one, snapshot)
+    proposal = await context.compute(planner.plan_one, snapshot)
 
     def finish(turn: Turn) -> None:
         who = task.volunteer_id

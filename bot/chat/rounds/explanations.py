@@ -85,10 +85,10 @@ def why(turn: Turn, person_id: int) -> None:
 
 
 @task_handler(tasks.Explain)
-async def explain(workshop: TaskContext, actor: Actor, task: tasks.Explain) -> Finish:
+async def explain(context: TaskContext, actor: Actor, task: tasks.Explain) -> Finish:
     person_id = task.volunteer_id
-    reason = await workshop.database.reading(
-        lambda db: explanations.of(db, actor, person_id, workshop.now())
+    reason = await context.database.reading(
+        lambda db: explanations.of(db, actor, person_id, context.now())
     )
 
     def finish(turn: Turn) -> None:
@@ -120,9 +120,9 @@ def ask_what_if(turn: Turn) -> None:
 
 
 @task_handler(tasks.WhatIf)
-async def run_what_if(workshop: TaskContext, actor: Actor, task: tasks.WhatIf) -> Finish:
-    taken = await workshop.database.reading(lambda db: what_if.prepare(db, actor, workshop.now()))
-    outlook = await workshop.compute(what_if.look, taken)
+async def run_what_if(context: TaskContext, actor: Actor, task: tasks.WhatIf) -> Finish:
+    taken = await context.database.reading(lambda db: what_if.prepare(db, actor, context.now()))
+    outlook = await context.compute(what_if.look, taken)
     return lambda turn: turn.notify(
         OutlookShown(incident_id=current.require(turn.db).id, outlook=outlook)
     )

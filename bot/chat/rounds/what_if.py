@@ -23,30 +23,26 @@ class OutlookShown(Notice):
 def outlook_shown(reader: Recipient, notice: OutlookShown) -> Iterable[Part]:
     incident, outlook = reader.db.get_one(Incident, notice.incident_id), notice.outlook
     (_nothing, now), (most, best) = outlook.curve[0], outlook.curve[-1]
-    lines = [_("Coverage is {now}. More money would not raise it.", now=terms.percent(now))]
+    gain = _("Coverage is {now}. More money would not raise it.", now=terms.percent(now))
     if best > now:
-        lines = [
-            _(
-                "Coverage is {now}. Spending {money} more on the people who are free would bring "
-                "it to about {best}.",
-                now=terms.percent(now),
-                money=terms.money(incident, most),
-                best=terms.percent(best),
-            )
-        ]
-    if outlook.money is not None and outlook.money < most:
-        lines.append(
-            _(
-                "Only {left} is left, so the budget would have to rise by {more}.",
-                left=terms.money(incident, outlook.money),
-                more=terms.money(incident, most - outlook.money),
-            )
+        gain = _(
+            "Coverage is {now}. Spending {money} more on the people who are free would bring "
+            "it to about {best}.",
+            now=terms.percent(now),
+            money=terms.money(incident, most),
+            best=terms.percent(best),
         )
-    lacking = shortfalls.listed(reader.db, outlook.shortfalls)
-    lines += (
-        ["", _("Whatever the budget:"), *lacking] if lacking else [_("No more people are needed.")]
-    )
-    yield Text(terms.lines(*lines), _("What would close the gap"))
+    rise = None
+    if outlook.money is not None and outlook.money < most:
+        rise = _(
+            "Only {left} is left, so the budget would have to rise by {more}.",
+            left=terms.money(incident, outlook.money),
+            more=terms.money(incident, most - outlook.money),
+        )
+    people = [_("No more people are needed.")]
+    if lacking := shortfalls.listed(reader.db, outlook.shortfalls):
+        people = ["", _("Whatever the budget:"), *lacking]
+    yield Text(terms.lines(gain, rise, *people), _("What would close the gap"))
     if best > now:
         draw = partial(budget_chart.draw, outlook, incident.budget_unit)
         yield Drawing(draw, _("Coverage against further spending, with the people who are free."))

@@ -26,13 +26,8 @@ def call(turn: Turn, words: str = "") -> bool:
     """Raise an SOS. Returns False if the person is not out, and should ask for help instead."""
     if not sos.may_call(turn.db, turn.actor, turn.now):
         return False
-    sos.call(
-        turn.db,
-        turn.actor,
-        "" if distress_words.is_bare_plea(words) else words,
-        turn.now,
-        turn.sent_at,
-    )
+    details = "" if distress_words.is_bare_plea(words) else words
+    sos.call(turn.db, turn.actor, details, turn.now, turn.sent_at)
     return True
 
 
@@ -100,15 +95,12 @@ def may_be_in_danger(message: Received) -> bool:
 
 def offer_sos(turn: Turn) -> None:
     """Say that alarming words raised no SOS, and offer the button that does."""
-    turn.say(
-        terms.lines(
-            _("That was not sent as an SOS. If you or your crew are in danger, press SOS."),
-            _("If someone else is, press Report."),
-        ),
-        buttons=[
-            [button(_(work_keyboard.SOS), "send_sos"), button(_(work_keyboard.REPORT), "report")]
-        ],
+    text = terms.lines(
+        _("That was not sent as an SOS. If you or your crew are in danger, press SOS."),
+        _("If someone else is, press Report."),
     )
+    row = [button(_(work_keyboard.SOS), "send_sos"), button(_(work_keyboard.REPORT), "report")]
+    turn.say(text, buttons=[row])
 
 
 def _pass_on(turn: Turn, said: Input, text: str) -> None:
@@ -123,12 +115,9 @@ def _pass_on(turn: Turn, said: Input, text: str) -> None:
         except Refused as refusal:
             turn.say(str(refusal))
     names = terms.some((terms.name_of(turn.db, each) for each in dict.fromkeys(readers)), 6)
-    turn.say(
-        terms.lines(
-            _("On its way with your SOS, to {names}.", names=names) if readers else None,
-            None if admins_in_reach(turn.db) else admin_reach.sending_line(turn.db),
-        )
-    )
+    sent = _("On its way with your SOS, to {names}.", names=names) if readers else None
+    unreached = None if admins_in_reach(turn.db) else admin_reach.sending_line(turn.db)
+    turn.say(terms.lines(sent, unreached))
 
 
 @action("send_sos")

@@ -1,4 +1,4 @@
-"""Wording of safety checks, an SOS, and messages relayed between people."""
+"""Wording of safety checks, and of an SOS."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -19,6 +19,9 @@ from storage.tables import Assignment, Incident, Sos
 from storage.values import AT_WORK, Silence
 
 MOST_LISTED = 8
+
+_TAKEN = N_("🆘 OPEN SOS from {who}, since {time}. {taker} has it.")
+_NOT_TAKEN = N_("🆘 OPEN SOS from {who}, since {time}. NOBODY HAS IT.")
 
 
 @renders(notices.AllWell)
@@ -59,20 +62,15 @@ def gone_quiet(reader: Recipient, notice: notices.GoneQuiet) -> Iterable[Part]:
         likely = _(
             "Nothing is coming from their phone, so it may only have lost its signal or power."
         )
-    yield Text(
-        terms.lines(
-            _(
-                "{who}, in {work}, has said nothing since {time}.",
-                who=terms.contact(db, assignment.person_id),
-                work=terms.work(db, assignment),
-                time=since,
-            ),
-            _("They have not asked for help.") + " " + likely,
-            *last_known(reader, assignment),
-        ),
-        _("No word from {name}", name=terms.name_of(db, assignment.person_id)),
-        [[button(_("They are safe"), "vouch", assignment.person_id), write_to(assignment)]],
+    who, work = terms.contact(db, assignment.person_id), terms.work(db, assignment)
+    text = terms.lines(
+        _("{who}, in {work}, has said nothing since {time}.", who=who, work=work, time=since),
+        _("They have not asked for help.") + " " + likely,
+        *last_known(reader, assignment),
     )
+    heading = _("No word from {name}", name=terms.name_of(db, assignment.person_id))
+    vouch = button(_("They are safe"), "vouch", assignment.person_id)
+    yield Text(text, heading, [[vouch, write_to(assignment)]])
 
 
 def open_sos_lines(db: Session, open_: Sequence[Sos], now: datetime) -> list[str]:
@@ -80,16 +78,9 @@ def open_sos_lines(db: Session, open_: Sequence[Sos], now: datetime) -> list[str
     lines = []
     for sos in open_[:MOST_LISTED]:
         incident = db.get(Incident, db.get_one(Assignment, sos.assignment_id).incident_id)
-        lines.append(
-            _(
-                N_("🆘 OPEN SOS from {who}, since {time}. {taker} has it.")
-                if sos.taken_by
-                else N_("🆘 OPEN SOS from {who}, since {time}. NOBODY HAS IT."),
-                who=terms.contact(db, sos.person_id),
-                time=terms.clock(incident, sos.at, now),
-                taker=sos.taken_by and terms.name_of(db, sos.taken_by),
-            )
-        )
+        who, time = terms.contact(db, sos.person_id), terms.clock(incident, sos.at, now)
+        taker = sos.taken_by and terms.name_of(db, sos.taken_by)
+        lines.append(_(_TAKEN if taker else _NOT_TAKEN, who=who, time=time, taker=taker))
     if len(open_) > MOST_LISTED:
         lines.append(_("…and {n:,} more.", n=len(open_) - MOST_LISTED))
     return [*lines, ""] if lines else []

@@ -101,15 +101,10 @@ def proposed(reader: Recipient, notice: ZoneProposed) -> Iterable[Part]:
     if not (report.position and report.incident_id):
         return
     if not danger_zones.zone_at(reader.db, report.incident_id, report.position):
-        yield Text(
-            _(
-                "{report} has been confirmed: {gist}",
-                report=report.reference,
-                gist=report_cards.gist(report),
-            ),
-            _("Should volunteers keep away?"),
-            [[button(_("Mark a danger zone"), "zone_at_report", report.id)]],
-        )
+        gist = report_cards.gist(report)
+        text = _("{report} has been confirmed: {gist}", report=report.reference, gist=gist)
+        mark = button(_("Mark a danger zone"), "zone_at_report", report.id)
+        yield Text(text, _("Should volunteers keep away?"), [[mark]])
 
 
 @renders(NoWay, for_admins=True)
@@ -122,17 +117,13 @@ def no_way(reader: Recipient, notice: NoWay) -> Iterable[Part]:
             f"• {kind or _('Survey stop')}: {s.position}"
             for kind, s in zip(kinds, stops, strict=False)
         )
-        yield Text(
-            terms.lines(
-                *listed,
-                _(
-                    "No road, or no way clear of danger, leads there, so no round will send "
-                    "anyone. Pass on any that are urgent."
-                ),
-            ),
-            ngettext("No way to {n} stop", "No way to {n} stops", len(stops)),
-            [[button(_("Look for a way again"), "try_again")]],
+        advice = _(
+            "No road, or no way clear of danger, leads there, so no round will send "
+            "anyone. Pass on any that are urgent."
         )
+        heading = ngettext("No way to {n} stop", "No way to {n} stops", len(stops))
+        retry = button(_("Look for a way again"), "try_again")
+        yield Text(terms.lines(*listed, advice), heading, [[retry]])
 
 
 @renders(notices.Reached)
@@ -183,10 +174,8 @@ def field_shown(reader: Recipient, notice: FieldShown) -> Iterable[Part]:
         for each in region_lookup.regions_of(db, incident.id)
     ]
     when = terms.clock(incident, reader.now, reader.now)
-    landmarks, backdrop = (
-        _landmarks(reader, {each.person_id for each in marks}),
-        map_layers.backdrop(db),
-    )
+    landmarks = _landmarks(reader, {each.person_id for each in marks})
+    backdrop = map_layers.backdrop(db)
     draw = partial(field_map.draw, incident.name, when, people, zones, regions, landmarks, backdrop)
     caption = _(
         "Out: {n:,}. Seen in the last five minutes: {live:,}. The others are where they were "

@@ -121,9 +121,9 @@ def _mark(turn: Turn, answers: Answers) -> None:
 
 
 @task_handler(MarkAlert)
-async def mark_alert(workshop: TaskContext, actor: Actor, task: MarkAlert) -> Finish:
-    outline = await workshop.database.reading(lambda db: _area_of_alert(db, task.threat_id))
-    marking = await workshop.compute(Marking, task.name, task.danger, outline)
+async def mark_alert(context: TaskContext, actor: Actor, task: MarkAlert) -> Finish:
+    outline = await context.database.reading(lambda db: _area_of_alert(db, task.threat_id))
+    marking = await context.compute(Marking, task.name, task.danger, outline)
     return lambda turn: _add(turn, [marking])
 
 

@@ -18,10 +18,8 @@ from storage.values import Condition
 
 
 def _register(turn: Turn, answers: Answers) -> None:
-    place, every = (
-        match_of(answers["place"]).position,
-        answers["every"] if answers["range"] else None,
-    )
+    place = match_of(answers["place"]).position
+    every = answers["every"] if answers["range"] else None
     details = devices.Details(answers["name"], place, answers["range"], every)
     device, key = devices.register(turn.db, turn.actor, details, turn.now)
     _show_key(turn, device.name, key)
@@ -67,28 +65,15 @@ def listed(turn: Turn, page: int) -> None:
         return not device.digest, devices.condition(device, turn.now) is Condition.NORMAL
 
     shown = page_of(sorted(devices.listed(turn.db, turn.actor), key=troubled_first), page)
-    rows = [
-        [
-            button(
-                f"{terms.clip(each.name, 28)}: {status_lines.device_state(each, turn.now)}",
-                "device",
-                each.id,
-            )
-        ]
-        for each in shown[:PAGE]
-    ]
+    rows = []
+    for device in shown[:PAGE]:
+        state = status_lines.device_state(device, turn.now)
+        rows.append([button(f"{terms.clip(device.name, 28)}: {state}", "device", device.id)])
+    tools = [button(_("Add one"), "add_device"), button(_("Blind spots"), "blind_spots")]
     turn.show(
         _("They post readings and emergencies. A place that they watch well needs no survey."),
         heading=_("Sensors and buildings"),
-        buttons=[
-            *rows,
-            pager(shown, page, "devices"),
-            [
-                button(_("Add one"), "add_device"),
-                button(_("Blind spots"), "blind_spots"),
-                *back("more"),
-            ],
-        ],
+        buttons=[*rows, pager(shown, page, "devices"), [*tools, *back("more")]],
     )
 
 

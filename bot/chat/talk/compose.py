@@ -104,12 +104,10 @@ def choose(turn: Turn) -> None:
 
 @action("talk_to")
 def begin(turn: Turn, circle: Circle, number: int) -> None:
-    if (
-        not talk.readers(turn.db, turn.actor, Thread(circle, number))
-        and circle is not Circle.CENTRE
-    ):
+    thread = Thread(circle, number)
+    if not talk.readers(turn.db, turn.actor, thread) and circle is not Circle.CENTRE:
         raise Refused(_("There is nobody there whom I can reach."))
-    TALK.begin(turn, thread=str(Thread(circle, number)))
+    TALK.begin(turn, thread=str(thread))
 
 
 def take_reply(turn: Turn, said: Input) -> bool:
@@ -118,7 +116,7 @@ def take_reply(turn: Turn, said: Input) -> bool:
 
 
 def take_addressed(turn: Turn, said: Input) -> bool:
-    """Pass a message on as `hear_reply` does, and also if Talk was pressed for it."""
+    """Pass a message on as `take_reply` does, and also if Talk was pressed for it."""
     return _send_to(turn, addressed(turn, said), said)
 
 

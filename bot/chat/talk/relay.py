@@ -25,12 +25,8 @@ def pass_on(turn: Turn, text: str, file: tuple[Medium, str] | None = None) -> bo
         sent = _("I am passing that to the coordinators. They may not see it at once.")
     else:
         sent = _("I cannot pass that on, but I am telling the coordinators.")
-    turn.say(
-        terms.lines(
-            sent, f"{terms.emergency_services(turn.db)} {ring}".strip(), how_to_close_a_stop(turn)
-        ),
-        keys=[],
-    )
+    whom_to_ring = f"{terms.emergency_services(turn.db)} {ring}".strip()
+    turn.say(terms.lines(sent, whom_to_ring, how_to_close_a_stop(turn)), keys=[])
     return True
 
 
