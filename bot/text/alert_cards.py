@@ -1,4 +1,4 @@
-"""An official alert, in its sender's own words."""
+"""Words an official alert, in its sender's own words."""
 
 from datetime import datetime
 from zoneinfo import ZoneInfo
@@ -26,16 +26,17 @@ def title(threat: Threat, language: str = "") -> str:
 def text(db: Session, located: Located, now: datetime, language: str = "") -> str:
     said = threats.words(located.threat, language)
     sender = said["sender"] or located.alert.sender
+    adds_more = said["instruction"] and said["description"] not in said["instruction"]
+    if located.threat.ask_at:
+        source = _("From {sender}. Until further notice.", sender=sender)
+    else:
+        source = _("From {sender}. Until {time}.", sender=sender, time=_end_time(db, located, now))
     return terms.lines(
         said["headline"] or None,
         terms.clip(said["instruction"] or said["description"], LONGEST_ADVICE) or None,
-        terms.clip(said["description"], LONGEST_BACKGROUND)
-        if said["instruction"] and said["description"] not in said["instruction"]
-        else None,
+        terms.clip(said["description"], LONGEST_BACKGROUND) if adds_more else None,
         _("Area: {where}", where=terms.clip(said["area"], 200)) if said["area"] else None,
-        _("From {sender}. Until further notice.", sender=sender)
-        if located.threat.ask_at
-        else _("From {sender}. Until {time}.", sender=sender, time=_end_time(db, located, now)),
+        source,
     )
 
 
@@ -43,11 +44,9 @@ def unverified_card(db: Session, alert: Alert, now: datetime) -> tuple[str, str,
     """Return the heading, text and buttons for an alert whose signature is broken."""
     about = unverified.subject(db, alert)[:1]
     name = title(about[0].threat) if about else terms.clip(alert.sender, 80)
-    heading = (
-        _("Held cancellation: {title}", title=name)
-        if alert.cancels
-        else _("Held alert: {title}", title=name)
-    )
+    heading = _("Held alert: {title}", title=name)
+    if alert.cancels:
+        heading = _("Held cancellation: {title}", title=name)
     advice = _(
         "Its signature is broken, so it may have been changed. I have not acted on it. "
         "Check with its sender, and accept it if it is true."
@@ -57,10 +56,7 @@ def unverified_card(db: Session, alert: Alert, now: datetime) -> tuple[str, str,
 
 
 def _end_time(db: Session, located: Located, now: datetime) -> str:
-    """Word the time at which an alert ends.
-
-    An alert far from the incident, or from before there is one, uses its own time zone.
-    """
+    """Word when an alert ends: in its own time zone, unless it touches the incident's regions."""
     incident = current.find(db)
     if not (incident and located.regions):
         zone = current.time_zone_at(geometry.centre(located.outline)) if located.outline else "UTC"

@@ -63,11 +63,8 @@ FOUND_EARLIER = {
 
 def hazards(plan: Itinerary) -> str:
     threat = any(Category.SECURITY in stop.categories for _visit, stop in plan.ahead)
-    parts = (
-        usual_hazards(plan.incident, plan.region),
-        _("Security threats are reported on this tour.") if threat else "",
-    )
-    return " ".join(filter(None, parts))
+    usual = usual_hazards(plan.incident, plan.region)
+    return f"{usual} {_('Security threats are reported on this tour.')}" if threat else usual
 
 
 def briefing(
@@ -78,16 +75,14 @@ def briefing(
     in_company: bool,
     with_telegram: bool = True,
 ) -> list[str]:
+    if_in_trouble = _("If you are in trouble, press SOS. If nobody answers:")
     rules = (
         _("Your safety comes first. Leave any place or task that feels unsafe."),
         *map(_, BRIEFINGS[incident.kind]),
         region and region.hazards and _("In this region: {hazards}", hazards=region.hazards),
         in_company and _("Nobody goes alone. Wait for your crew, and stay together."),
         terms.emergency_services(db) + " " + _("Never attempt a rescue."),
-        with_telegram
-        and _("If you are in trouble, press SOS. If nobody answers:")
-        + " "
-        + terms.whom_to_ring(incident),
+        with_telegram and f"{if_in_trouble} {terms.whom_to_ring(incident)}",
         _("Take water and a charged phone. Tell someone where you are going."),
     )
     return [rule for rule in rules if isinstance(rule, str) and rule]

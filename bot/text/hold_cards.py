@@ -70,13 +70,12 @@ def summary(db: Session, incident: Incident) -> list[str]:
     )
     lines = list(dict.fromkeys(over_regions))[:MOST_SHOWN]
     if n := held_work.count(db, incident):
-        lines.append(
-            ngettext(
-                "{n} visit is held for safety, and may need you.",
-                "{n} visits are held for safety, and may need you.",
-                n,
-            )
+        held = ngettext(
+            "{n} visit is held for safety, and may need you.",
+            "{n} visits are held for safety, and may need you.",
+            n,
         )
+        lines.append(held)
     return lines
 
 

@@ -122,9 +122,8 @@ def preview(tally: ImportSummary, most: int = LINES_SHOWN) -> str:
 
 
 def jobs_at_stake(tally: ImportSummary, most: int = LINES_SHOWN) -> str | None:
-    return _jobs(
-        N_("These zones cancel these jobs, and their crews are told not to go:"), tally, most
-    )
+    heading = N_("These zones cancel these jobs, and their crews are told not to go:")
+    return _jobs(heading, tally, most)
 
 
 def _jobs(heading: str, tally: ImportSummary, most: int) -> str | None:
@@ -134,14 +133,12 @@ def _jobs(heading: str, tally: ImportSummary, most: int) -> str | None:
 
 def mapping(content: Content, file: Parsed) -> str:
     """List which column was taken for what, so that a wrong guess shows."""
-    return terms.lines(
-        *(
-            f"{_(field.label)} ← {terms.some((terms.clip(each, 40) for each in headings), 3)}"
-            for name, field in FIELDS[content].items()
-            if field.label and (headings := file.mapping.get(name))
-        ),
-        unused(file),
+    taken = (
+        f"{_(field.label)} ← {terms.some((terms.clip(each, 40) for each in headings), 3)}"
+        for name, field in FIELDS[content].items()
+        if field.label and (headings := file.mapping.get(name))
     )
+    return terms.lines(*taken, unused(file))
 
 
 def unused(file: Parsed) -> str | None:
@@ -152,9 +149,8 @@ def unused(file: Parsed) -> str | None:
 
 def asked(question: Question, content: Content | None) -> str:
     if question.topic is Topic.COLUMN and content:
-        return _(
-            "Which column holds this: {field}?", field=_(FIELDS[content][question.field].label)
-        )
+        label = _(FIELDS[content][question.field].label)
+        return _("Which column holds this: {field}?", field=label)
     if question.topic is Topic.COUNTRY:
         return _("Which country are they in? Its code will do, such as HT or +509.")
     return _("Which is it?")
@@ -205,13 +201,12 @@ def alerts(db: Session, file: AlertFile, taken: Sequence[Taken], now: datetime) 
         "This feed only links to {n} alerts, which I have not fetched.",
         len(file.links),
     )
+    follow = _("To follow it, add its address in chat: More, Alerts, Feeds.")
     more = len(taken) - MOST_ALERTS
     return terms.lines(
         *map(_alert, sorted(taken, key=lambda each: each.verdict.value)[:MOST_ALERTS]),
         _("…and {n:,} more.", n=more) if more > 0 else None,
-        f"{linked} {_('To follow it, add its address in chat: More, Alerts, Feeds.')}"
-        if file.links
-        else None,
+        f"{linked} {follow}" if file.links else None,
         _("This feed has no alerts.") if not taken and not file.links else None,
         _("Left out:") + "\n" + listed(file.faults) if file.faults else None,
         _("Active alerts: {n:,}.", n=threats.count_active(db, now)),
@@ -221,15 +216,13 @@ def alerts(db: Session, file: AlertFile, taken: Sequence[Taken], now: datetime) 
 def _alert(taken: Taken) -> str:
     message = taken.message
     name = next((info.headline or info.event for info in message.infos), message.identifier)
-    verdict = _(
-        _VERDICTS[taken.verdict], regions=terms.some(taken.regions, 6), status=message.status
-    )
+    regions = terms.some(taken.regions, 6)
+    verdict = _(_VERDICTS[taken.verdict], regions=regions, status=message.status)
+    signed = message.signed and not message.broken_signature
     known = not taken.is_new and taken.verdict not in (Verdict.NOT_REAL, Verdict.EMPTY)
     remarks = (
         _("It was already there.") if known else "",
-        _("It is signed; I have not checked whose signature it is.")
-        if message.signed and not message.broken_signature
-        else "",
+        _("It is signed; I have not checked whose signature it is.") if signed else "",
         _("It is not public, so only admins are told.") if message.scope != "Public" else "",
     )
     return " ".join(filter(None, (f"{terms.quoted(name)}: {verdict}", *remarks)))

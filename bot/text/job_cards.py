@@ -1,5 +1,6 @@
 """Descriptions of a job for each kind of reader. Only its crew and staff see the exact place."""
 
+import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
@@ -27,9 +28,8 @@ def when(incident: Incident, job: Job, now: datetime | None) -> str:
 
 
 def region_of(db: Session, job: Job) -> Region | None:
-    region_id = region_lookup.Atlas(region_lookup.regions_of(db, job.incident_id)).region_at(
-        job.position
-    )
+    atlas = region_lookup.Atlas(region_lookup.regions_of(db, job.incident_id))
+    region_id = atlas.region_at(job.position)
     return db.get(Region, region_id) if region_id else None
 
 
@@ -62,21 +62,18 @@ def how_far(volunteer: Volunteer, job: Job) -> str:
 
 def on_offer(db: Session, incident: Incident, job: Job, to: Volunteer, now: datetime) -> list[str]:
     where = _("{where}, about {far} from you", where=roughly_where(db, job), far=how_far(to, job))
+    people = terms.people(job_slots.wanted(db, job))
     return [
         *facts(db, incident, job, where, now),
-        _(
-            "Crew: {people}. Its leader will see your name and phone.",
-            people=terms.people(job_slots.wanted(db, job)),
-        ),
+        _("Crew: {people}. Its leader will see your name and phone.", people=people),
         _("Hazards: {hazards}", hazards=briefings.usual_hazards(incident, region_of(db, job))),
     ]
 
 
 def as_booked(db: Session, assignment: Assignment, now: datetime) -> str:
     incident, job = incident_and_job(db, assignment)
-    way = _(
-        "The way takes about {time}.", time=terms.duration(5 * -(-assignment.approach_minutes // 5))
-    )
+    minutes = 5 * math.ceil(assignment.approach_minutes / 5)
+    way = _("The way takes about {time}.", time=terms.duration(minutes))
     return terms.lines(
         *facts(db, incident, job, exactly_where(job), now),
         way if assignment.approach_minutes and not assignment.arrived_at else None,
@@ -101,20 +98,15 @@ def _zones_on_the_way(db: Session, job: Job, assignment: Assignment) -> Iterator
         way = Points.of([volunteer.position, job.position])
         for zone in danger_zones.zones(db, job.incident_id):
             if (area := danger_zones.area(zone)).is_crossed_by(way) and not area.has(job.position):
-                yield _(
-                    "On your way is a danger zone: {name}. Go round it; see /map.",
-                    name=_(zone.name),
-                )
+                name = _(zone.name)
+                yield _("On your way is a danger zone: {name}. Go round it; see /map.", name=name)
 
 
 def leader(db: Session, assignment: Assignment) -> str | None:
     leader_id = db.get_one(Crew, assignment.crew_id).leader_id
     if leader_id == assignment.person_id:
-        return (
-            _("You lead the crew.")
-            if job_slots.wanted(db, incident_and_job(db, assignment)[1]) > 1
-            else None
-        )
+        wanted = job_slots.wanted(db, db.get_one(Job, assignment.job_id))
+        return _("You lead the crew.") if wanted > 1 else None
     return _("Leader: {name}", name=terms.name_of(db, leader_id)) if leader_id else None
 
 
@@ -152,16 +144,12 @@ def in_public(db: Session, incident: Incident, job: Job) -> str:
 
 def understaffed(db: Session, incident: Incident, now: datetime) -> Iterator[str]:
     """List, for admins, the coming day's jobs that have unfilled places."""
-    soon = job_slots.open_jobs(
-        db, now, Job.starts_at <= now + OFFERED_WITHIN, Job.incident_id == incident.id
-    )
+    is_soon = Job.starts_at <= now + OFFERED_WITHIN
+    soon = job_slots.open_jobs(db, now, is_soon, Job.incident_id == incident.id)
     lacking = [(job, left) for job in soon if (left := job_slots.left(db, job))]
     for job, left in lacking[:MOST_SHORT]:
-        names = {
-            "job": terms.job(job),
-            "when": terms.clock(incident, job.starts_at, now),
-            "people": terms.people(left),
-        }
+        start = terms.clock(incident, job.starts_at, now)
+        names = {"job": terms.job(job), "when": start, "people": terms.people(left)}
         if job.lacks_money:
             yield _("{job} ({when}) lacks the money for {people}.", **names)
         else:

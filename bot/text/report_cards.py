@@ -106,6 +106,11 @@ def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> 
     added = [addition(db, each, now, longest) for each in later]
     if not whole and (left_out := len(added) - FIRST_SHOWN - LAST_SHOWN) > 0:
         added[FIRST_SHOWN:-LAST_SHOWN] = [_("…and {n:,} more.", n=left_out)]
+    also = N_("Also {report}: {gist}. {source}")
+    merged = (
+        _(also, report=each.reference, gist=gist(each), source=source(db, each, now))
+        for each in others[:latest]
+    )
     return terms.lines(
         gist(report, max(longest, 500)),
         _("People: {n:,}", n=report.people) if report.people is not None else None,
@@ -113,15 +118,7 @@ def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> 
         *_danger(db, report),
         *hold_cards.of_report(db, report),
         source(db, report, now),
-        *(
-            _(
-                "Also {report}: {gist}. {source}",
-                report=each.reference,
-                gist=gist(each),
-                source=source(db, each, now),
-            )
-            for each in others[:latest]
-        ),
+        *merged,
         _("…and {n:,} more.", n=len(others) - latest) if len(others) > latest else None,
         *added,
         "",
@@ -134,9 +131,8 @@ def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> 
 def line(db: Session, report: Report, now: datetime) -> str:
     """Word a report as one line of a list: its state, its time, and its first and last words."""
     if report.merged_into:
-        return _(
-            "{one} was merged into {other}.", one=report.reference, other=f"R{report.merged_into}"
-        )
+        other = f"R{report.merged_into}"
+        return _("{one} was merged into {other}.", one=report.reference, other=other)
     said = [each for each in additions.of_case(db, report) if not each.admin_id]
     later = [each.text for each in said if each.text and each.text != report.text][-1:]
     visits = select(Visit).where(Visit.stop_id == (report.stop_id or 0), col(Visit.at).is_not(None))
@@ -279,11 +275,8 @@ def _who_goes(db: Session, report: Report, now: datetime) -> Iterator[str]:
     for job in jobs:
         when = terms.clock(cases.incident_of(db, report), job.starts_at, now)
         yield _("{job} is posted for it, at {time}.", job=terms.job(job), time=when)
-    worked = (
-        select(Job)
-        .join(Assignment)
-        .where(Job.report_id == report.id, col(Assignment.worked_until).is_not(None))
-    )
+    has_worked = col(Assignment.worked_until).is_not(None)
+    worked = select(Job).join(Assignment).where(Job.report_id == report.id, has_worked)
     if done := db.exec(worked.order_by(col(Job.id).desc())).first():
         yield _("A crew has worked there, on {job}.", job=terms.job(done))
     if holder is None:
@@ -291,11 +284,8 @@ def _who_goes(db: Session, report: Report, now: datetime) -> Iterator[str]:
             yield _("Nobody is going.") if report.incident_id else _("No incident is open.")
         held = select(Assignment).join(Tour, col(Tour.crew_id) == Assignment.crew_id).join(Visit)
         held = held.where(Visit.stop_id == (report.stop_id or 0), col(Visit.outcome).is_(None))
-        if (
-            not report.visited_at
-            and (last := db.exec(held.order_by(col(Assignment.ended_at).desc())).first())
-            and last.ended_at
-        ):
+        latest_first = held.order_by(col(Assignment.ended_at).desc())
+        if not report.visited_at and (last := db.exec(latest_first).first()) and last.ended_at:
             name, state = terms.name_of(db, last.person_id), _(terms.STATES[last.state])
             yield _("Last asked: {name} ({state}).", name=name, state=state)
         return
@@ -312,12 +302,10 @@ def _who_goes(db: Session, report: Report, now: datetime) -> Iterator[str]:
 
 def _likely_duplicate(db: Session, report: Report) -> Iterable[str]:
     if twin := duplicates.likely_duplicate(db, report):
-        apart = (
-            geometry.km(report.position, twin.position) if report.position and twin.position else 0
-        )
+        km = geometry.km(report.position, twin.position) if report.position and twin.position else 0
         yield _(
             "Likely the same as {report}, {far} away: {gist}",
             report=twin.reference,
-            far=terms.distance(apart),
+            far=terms.distance(km),
             gist=gist(twin),
         )

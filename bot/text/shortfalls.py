@@ -42,19 +42,16 @@ def skills(db: Session, shortfalls: Sequence[Shortfall]) -> list[str]:
     """Return one line that names the most useful skills across the regions, or no line."""
     weights: Counter[str] = Counter()
     for short in shortfalls:
-        weights.update(
-            {key: short.people * (MOST_SKILLS - n) for n, key in enumerate(short.skills)}
-        )
+        for rank, key in enumerate(short.skills):
+            weights[key] += short.people * (MOST_SKILLS - rank)
     best = terms.skills(db, (key for key, _weight in weights.most_common(MOST_SKILLS)))
     return [_("Most useful: {skills}.", skills=best.lower())] if weights else []
 
 
 def wanted(db: Session, shortfalls: Sequence[Shortfall], most: int = MOST_SHOWN) -> list[str]:
     lines = [f"• {who(db, short)}" for short in shortfalls[:most]]
-    if len(shortfalls) > most:
-        lines.append(
-            ngettext("• and {n} more region", "• and {n} more regions", len(shortfalls) - most)
-        )
+    if (more := len(shortfalls) - most) > 0:
+        lines.append(ngettext("• and {n} more region", "• and {n} more regions", more))
     return lines + skills(db, shortfalls)
 
 
@@ -85,30 +82,24 @@ def listed(
     if of_people := [short for short in shortfalls if short.people_would_help]:
         lines += [_("Short of people:"), *wanted(db, of_people)]
     if claims := to_confirm(db, shortfalls):
-        lines.append(
-            ngettext(
-                "{n} volunteer says they are a professional. Check and confirm, so they can go.",
-                "{n} volunteers say they are professionals. Check and confirm, so they can go.",
-                claims,
-            )
+        text = ngettext(
+            "{n} volunteer says they are a professional. Check and confirm, so they can go.",
+            "{n} volunteers say they are professionals. Check and confirm, so they can go.",
+            claims,
         )
+        lines.append(text)
     if regions := names(Cause.MONEY, idle=True):
-        lines.append(
-            _("Short of money: {regions}. Raise the budget to send more.", regions=regions)
-        )
+        text = _("Short of money: {regions}. Raise the budget to send more.", regions=regions)
+        lines.append(text)
     if regions := names(Cause.MONEY):
         text = _("Short of people, and of money to send any: {regions}.", regions=regions)
         lines.append(text + " " + _("Calls for them wait until there is some."))
     if regions := names(Cause.TIME):
         lines.append(_("The next round will send more to: {regions}.", regions=regions))
-    if emergencies is None:
-        emergencies = sum(short.emergencies for short in shortfalls)
-    if emergencies:
-        lines.append(
-            ngettext(
-                "{n} emergency has nobody going.", "{n} emergencies have nobody going.", emergencies
-            )
-        )
+    n = sum(short.emergencies for short in shortfalls) if emergencies is None else emergencies
+    if n:
+        text = ngettext("{n} emergency has nobody going.", "{n} emergencies have nobody going.", n)
+        lines.append(text)
     return lines
 
 

@@ -1,4 +1,4 @@
-"""An SOS, and where someone who is out was last known to be."""
+"""Words an SOS, and where someone who is out was last known to be."""
 
 from collections.abc import Iterable
 
@@ -52,34 +52,24 @@ def card(reader: Recipient, sos: Sos) -> Text:
         standing = _("NOBODY HAS TAKEN IT. Whoever does must ring them, and get them help.")
     may_take = calls.may_take(db, sos, me, reader.now)
     may_end = sos.taken_by and (me.is_admin or mine)
-    buttons = [
-        [
-            button(_("I take it"), "take_sos", sos.id) if may_take else None,
-            button(_("I still have it"), "keep_sos", sos.id) if asked else None,
-            button(_("Hand it back"), "hand_back_sos", sos.id) if mine else None,
-        ],
-        [
-            button(_("Write to them"), "talk_to", Circle.PERSON, sos.person_id),
-            button(_("It is over"), "end_sos", sos.id) if may_end else None,
-        ],
+    taking = [
+        button(_("I take it"), "take_sos", sos.id) if may_take else None,
+        button(_("I still have it"), "keep_sos", sos.id) if asked else None,
+        button(_("Hand it back"), "hand_back_sos", sos.id) if mine else None,
     ]
-    return Text(
-        terms.lines(
-            _(
-                "{who}, in {work}, at {time}.",
-                who=terms.contact(db, sos.person_id),
-                work=terms.work(db, assignment),
-                time=terms.clock(incident, sos.at, reader.now),
-            ),
-            terms.quoted(sos.words, 1_000) or None,
-            *last_known(reader, assignment),
-            "",
-            standing,
-            None if me.is_admin else _("Do not put yourself in danger."),
-        ),
-        _("🆘 SOS from {name}", name=name),
-        button_rows(buttons),
+    write = button(_("Write to them"), "talk_to", Circle.PERSON, sos.person_id)
+    end = button(_("It is over"), "end_sos", sos.id) if may_end else None
+    who, work = terms.contact(db, sos.person_id), terms.work(db, assignment)
+    time = terms.clock(incident, sos.at, reader.now)
+    text = terms.lines(
+        _("{who}, in {work}, at {time}.", who=who, work=work, time=time),
+        terms.quoted(sos.words, 1_000) or None,
+        *last_known(reader, assignment),
+        "",
+        standing,
+        None if me.is_admin else _("Do not put yourself in danger."),
     )
+    return Text(text, _("🆘 SOS from {name}", name=name), button_rows([taking, [write, end]]))
 
 
 def write_to(assignment: Assignment) -> Button:

@@ -50,15 +50,9 @@ def open_requests(db: Session, incident: Incident) -> str | None:
         for each in requests[:MOST_REQUESTS]
     )
     more = len(requests) - MOST_REQUESTS
-    return terms.lines(
-        _(
-            "REQUESTS FOR HELP STILL OPEN: {n:,}. Never reached: {m:,}.",
-            n=len(requests),
-            m=sum(not each.visited_at for each in requests),
-        ),
-        *lines,
-        _("…and {n:,} more.", n=more) if more > 0 else None,
-    )
+    n, never = len(requests), sum(not each.visited_at for each in requests)
+    heading = _("REQUESTS FOR HELP STILL OPEN: {n:,}. Never reached: {m:,}.", n=n, m=never)
+    return terms.lines(heading, *lines, _("…and {n:,} more.", n=more) if more > 0 else None)
 
 
 def senders_told(db: Session, incident: Incident) -> str | None:
@@ -70,10 +64,8 @@ def senders_told(db: Session, incident: Incident) -> str | None:
     reached = set(db.exec(in_chat.where(col(Person.id).in_(senders))))
     others = [each.reference for each in requests if each.reporter_id not in reached]
     told = _("Those who wrote to me are told that nobody is coming.")
-    untold = _(
-        "I cannot tell these. Ring them, or pass them on: {references}.",
-        references=terms.some(others, 30),
-    )
+    listed = terms.some(others, 30)
+    untold = _("I cannot tell these. Ring them, or pass them on: {references}.", references=listed)
     return terms.lines(told if len(others) < len(requests) else None, untold if others else None)
 
 
@@ -93,12 +85,11 @@ def device_state(device: Device, now: datetime) -> str:
 def progress(whole: Coverage) -> str:
     if not whole.done and not whole.value:
         return _("There is nothing to visit yet. Send reports, or ask for a survey of a region.")
+    done, covered = terms.percent(whole.finished), terms.percent(whole.covered)
     if not whole.done:
-        return _("Coverage: {covered}.", covered=terms.percent(whole.covered))
+        return _("Coverage: {covered}.", covered=covered)
     return _(
-        "Done: {done} of the work. Coverage of the rest: {covered}.",
-        covered=terms.percent(whole.covered),
-        done=terms.percent(whole.finished),
+        "Done: {done} of the work. Coverage of the rest: {covered}.", done=done, covered=covered
     )
 
 
@@ -117,10 +108,8 @@ def schedule(incident: Incident, now: datetime) -> str:
     if incident.paused:
         return _("The schedule is paused: no rounds or calls run by themselves.")
     if current.is_quiet(incident, now):
-        return _(
-            "It is quiet hours. Until {n:02}:00, rounds offer only what cannot wait.",
-            n=incident.quiet_until,
-        )
+        hour = incident.quiet_until
+        return _("It is quiet hours. Until {n:02}:00, rounds offer only what cannot wait.", n=hour)
     when = terms.clock(incident, max(now, incident.next_round_at), now)
     if job_slots.is_night(incident, now):
         return _("Next round: {time}. At night it offers only what cannot wait.", time=when)

@@ -1,7 +1,7 @@
 """The words for Muster's values and measures, so that every message uses the same ones."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import date, datetime
 
 from sqlmodel import Session
@@ -13,17 +13,7 @@ from core.assignments.work_limits import FreeTimes
 from core.incidents import current
 from core.incidents.regions import COMPASS
 from core.people import roster, traits
-from storage.tables import (
-    Assignment,
-    AuditEntry,
-    Incident,
-    Job,
-    Person,
-    Provision,
-    Region,
-    Skill,
-    Zone,
-)
+from storage.tables import Assignment, AuditEntry, Incident, Job, Person, Region, Zone
 from storage.tables.people import Skilled
 from storage.values import (
     AssignmentState,
@@ -129,11 +119,8 @@ def way_to(origin: Position, target: Position) -> str:
     km = geometry.km(origin, target)
     if km < 0.02:
         return _("a few steps")
-    return _(
-        "{distance} {direction}",
-        distance=distance(km),
-        direction=_(COMPASS[geometry.octant(origin, target)]),
-    )
+    direction = _(COMPASS[geometry.octant(origin, target)])
+    return _("{distance} {direction}", distance=distance(km), direction=direction)
 
 
 def hemispheres(position: Position) -> str:
@@ -195,16 +182,13 @@ def work(db: Session, assignment: Assignment) -> str:
 
 def free_times(free: FreeTimes) -> str:
     days = ", ".join(_(WEEKDAYS[n]) for n in free.days) if free.days else _("any day")
-    return f"{days}, " + (
-        _("any hour") if free.start is None else f"{free.start:02}:00–{free.end:02}:00"
-    )
+    hours = _("any hour") if free.start is None else f"{free.start:02}:00–{free.end:02}:00"
+    return f"{days}, {hours}"
 
 
 def held_skills(db: Session, held: Skilled) -> str:
-    waiting = roster.unproven(held)
-    named = (
-        skills(db, [key]) + _(" (not yet confirmed)") * (key in waiting) for key in held.skills
-    )
+    waiting, note = roster.unproven(held), _(" (not yet confirmed)")
+    named = (skills(db, [key]) + (note if key in waiting else "") for key in held.skills)
     return ", ".join(named) or _("none")
 
 
@@ -217,11 +201,13 @@ def category(key: str) -> str:
 
 
 def skills(db: Session, keys: Iterable[str]) -> str:
-    return _named(traits.skills(db), keys)
+    known = traits.skills(db)
+    return ", ".join(_(known[key].name) for key in keys) or _("none")
 
 
 def needs(db: Session, keys: Iterable[str]) -> str:
-    return _named(traits.needs(db), keys)
+    known = traits.needs(db)
+    return ", ".join(_(known[key].name) for key in keys) or _("none")
 
 
 def name_of(db: Session, person_id: int) -> str:
@@ -233,11 +219,8 @@ def logged(db: Session, action: AuditEntry, now: datetime) -> tuple[str, str, st
     nobody = _("A rule") if action.by_rule else _("The command line")
     who = name_of(db, action.actor_id) if action.actor_id else nobody
     subject = name_of(db, action.subject_id) if action.subject_id else ""
-    return (
-        clock(current.latest(db), action.at, now),
-        who,
-        _(action.sentence, **action.details, person=subject),
-    )
+    what = _(action.sentence, **action.details, person=subject)
+    return clock(current.latest(db), action.at, now), who, what
 
 
 def contact(db: Session, person_id: int, phone: str | None = None) -> str:
@@ -255,10 +238,6 @@ def emergency_services(db: Session) -> str:
     if number := preferences.emergency_number(db):
         return _("If a life is at risk, ring {number} now.", number=number)
     return _("If a life is at risk, ring your local emergency number now.")
-
-
-def _named(known: Mapping[str, Skill | Provision], keys: Iterable[str]) -> str:
-    return ", ".join(_(known[key].name) for key in keys) or _("none")
 
 
 def may_not_post(title: str) -> str:
