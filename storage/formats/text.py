@@ -39,10 +39,11 @@ _NO_PHONE = re.compile(
     re.VERBOSE,
 )
 SHORTEST_PHONE, LONGEST_PHONE = 7, 15
-# What a file that names no encoding may be in. Not cp1250, for which Creole would be mistaken.
+# What a file that names no encoding may be in. Not cp1250, for which Creole would be mistaken,
+# nor MS-DOS's cp850, for which French from Windows would be.
 _ENCODINGS = (
     *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
-    *("cp1252", "mac_roman", "cp850"),  # Windows, then Excel's "Macintosh" and "MS-DOS" CSV
+    *("cp1252", "mac_roman"),  # Windows, then Excel's "Macintosh" CSV
     *("cp950", "gb18030", "cp932", "cp949", "cp874"),
     *("cp1251", "cp1253", "cp1254", "cp1255", "cp1256"),
 )

@@ -52,8 +52,8 @@ def test_a_table_in_any_dialect_keeps_its_cells_and_row_numbers(seed):
     ("text", "encodings"),
     [
         ("Léogâne", "cp1252 mac_roman"),
-        ("Maison effondrée à Pétion-Ville, près de l'école", "cp1252 mac_roman cp850"),
-        ("Niño atrapado, ¿dónde está el camión? 18°32'", "cp1252 mac_roman cp850"),
+        ("Maison effondrée à Pétion-Ville, près de l'école", "cp1252 mac_roman"),
+        ("Niño atrapado, ¿dónde está el camión? 18°32'", "cp1252 mac_roman"),
         ("Kay kraze bò lekòl la, moun yo bezwen èd ak dlo tou pre mache Pòtoprens", "cp1252"),
         ("淹水", "cp950"),
         ("斗六市中山路房屋倒塌，需要救援", "cp950"),
