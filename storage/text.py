@@ -7,6 +7,8 @@ _WORD = re.compile(r"[^\W_]+")
 DIRECTION_MARKS = (
     "\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
 )
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?")
+UNSTORABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NUMERALS = str.maketrans("٫٬،−–‐", ".,,---", DIRECTION_MARKS)
 
 
@@ -31,3 +33,20 @@ def fold(text: str) -> str:
         decomposed = unicodedata.normalize("NFKD", text)
         text = "".join(c for c in decomposed if not unicodedata.combining(c))
     return " ".join(_WORD.findall(text.casefold()))
+
+
+_UNSEEN = DIRECTION_MARKS + "".join(filter(str.isspace, map(chr, range(0x3001))))
+
+
+def trimmed(cell: str) -> str:
+    """Strip invisible characters from a cell's ends, and blank any that cannot be stored."""
+    if not cell.isprintable():
+        cell = UNSTORABLE.sub(" ", cell.replace("\r\n", "\n").replace("\r", "\n"))
+        return cell.replace("\xa0", " ").strip(_UNSEEN)
+    return cell.strip()
+
+
+def decimal(text: str) -> float | None:
+    """Read a number with a decimal point or comma and no thousands separators, or return None."""
+    text = plain_digits(text).strip().replace(",", ".")
+    return float(text) if _DECIMAL.fullmatch(text) else None

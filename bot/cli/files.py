@@ -11,7 +11,7 @@ from bot.cli import data
 from bot.cli.incident import Which
 from config.errors import Refused
 from storage.formats.choices import Axes, Choices, DateOrder, Doubt, Question, Topic
-from storage.formats.text import opened, write_bytes
+from storage.formats.file_bytes import opened, write_bytes
 from storage.text import tidy
 from storage.values import By, Content, Danger, Format
 

@@ -10,7 +10,7 @@ from config.errors import Refused
 
 def ask_for_token() -> None:
     """Ask for the bot's token and save it in `.env`. Refuse with no terminal or no answer."""
-    from storage.formats.text import write_bytes
+    from storage.formats.file_bytes import write_bytes
 
     if not (sys.stdin and sys.stdin.isatty()):
         raise Refused(settings.NO_TOKEN)

@@ -37,7 +37,7 @@ def open_incident(
     from core import preferences, transactions
     from core.authority import COMMAND_LINE
     from core.incidents import settings
-    from storage.formats.text import phone_number
+    from storage.formats.phones_in_text import phone_number
 
     number, emergency = phone_number(phone or ""), phone_number(emergency_number or "", shortest=2)
     if emergency_number and not emergency:

@@ -15,7 +15,7 @@ def language(code: Annotated[str, typer.Argument(help="Such as fr, tl or pt_BR."
 
     from bot.text import extract_messages
     from config import catalogues, settings
-    from storage.formats.text import write_bytes
+    from storage.formats.file_bytes import write_bytes
 
     code = code.replace("-", "_")
     if not catalogues.CODE.fullmatch(code):

@@ -16,9 +16,9 @@ from core.geometry import Plane, Points
 from storage.formats.areas import read_regions
 from storage.formats.choices import Choices, DateOrder
 from storage.formats.columns import Parsed
+from storage.formats.file_bytes import opened
 from storage.formats.reports import read_reports
 from storage.formats.tables import write_table
-from storage.formats.text import opened
 from storage.values import Category, Position
 
 F = TypeVar("F", bound=Parsed)

@@ -13,7 +13,7 @@ from core.field import tours, whereabouts
 from core.field.whereabouts import Basis
 from core.safety import sos as calls
 from core.safety import tracking
-from core.safety.talk import Circle
+from core.talk.threads import Circle
 from storage.tables import Assignment, Incident, Sos
 
 _SEEN = {

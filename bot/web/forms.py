@@ -13,7 +13,7 @@ from bot.text import terms
 from bot.text.typed_places import doubt_if_far, typed_place
 from config.language import _
 from storage.formats.coordinates import TypedPlace, read_place
-from storage.formats.text import SHORTEST_PHONE, find_phones, phone_number
+from storage.formats.phones_in_text import SHORTEST_PHONE, find_phones, phone_number
 from storage.text import tidy
 from storage.values import Position
 

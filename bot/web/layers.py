@@ -18,7 +18,7 @@ from core.assignments import job_slots
 from core.holds import alert_holds
 from core.incidents import current, danger_zones, region_lookup
 from core.incidents.coverage import Coverage
-from storage.formats.text import mask_phones
+from storage.formats.phones_in_text import mask_phones
 from storage.tables import Alert, Incident
 from storage.values import Category, Danger, Position
 

@@ -27,7 +27,7 @@ from core.reports.kinds import NEEDS, SIGHTS
 from storage.db import is_transient
 from storage.formats import phones
 from storage.formats.coordinates import TypedPlace
-from storage.formats.text import phone_number
+from storage.formats.phones_in_text import phone_number
 from storage.tables import Job, Report
 from storage.text import tidy
 from storage.values import Reach

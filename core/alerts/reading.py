@@ -13,9 +13,8 @@ from core import geometry, outlines
 from core.alerts import kinds
 from core.holds import advice
 from storage.formats.cap import Area, Info, Message, read_time
-from storage.formats.text import decimal
 from storage.tables import Threat
-from storage.text import fold
+from storage.text import decimal, fold
 from storage.values import Disaster, Severity
 
 # CAP leaves it to the reader how long an alert with no expiry stands.

@@ -5,7 +5,7 @@ from sqlmodel import Session, col, or_, select
 from core.holds import clearance, word_holds
 from core.holds.reasons import Reason
 from core.incidents import stops
-from storage.formats.text import mask_phones
+from storage.formats.phones_in_text import mask_phones
 from storage.tables import Report, Stop
 from storage.text import tidy
 

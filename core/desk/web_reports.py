@@ -14,7 +14,7 @@ from core.people.admins import digest
 from core.reports import additions, cases, duplicates, intake, urgency
 from core.reports.intake import Filing
 from storage.formats.coordinates import TypedPlace
-from storage.formats.text import phone_number
+from storage.formats.phones_in_text import phone_number
 from storage.tables import Addition, Report
 from storage.values import Position
 

@@ -12,11 +12,11 @@ from sqlmodel import Session, col, select
 from core.exchange.outdated import OlderReadings
 from core.incidents import current
 from storage.formats.exporting import EXPORT_MASK
+from storage.formats.phones_in_text import mask_phones
 from storage.formats.reports import ReportFile, ReportRow, key_of
 from storage.formats.tables import given
-from storage.formats.text import mask_phones, trimmed
 from storage.tables import Import, Incident, Report
-from storage.text import fold
+from storage.text import fold, trimmed
 from storage.values import Belief, Position
 
 # What a later file may change.

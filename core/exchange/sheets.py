@@ -19,7 +19,7 @@ from core.reports import screening
 from core.reports.cases import DECIMALS_KEPT
 from storage.formats.categories import NUMBERED
 from storage.formats.exporting import EXPORT_MASK, Listing
-from storage.formats.text import mask_phones
+from storage.formats.phones_in_text import mask_phones
 from storage.tables import (
     Assignment,
     Crew,

@@ -8,9 +8,9 @@ from typing import Any
 from sqlalchemy import false, func, or_, true
 from sqlmodel import Session, col, select
 
-from core.safety.notices import Relayed
 from core.services.geocoder import Match
-from storage.formats.text import find_phones
+from core.talk.notices import Relayed
+from storage.formats.phones_in_text import find_phones
 from storage.tables import (
     Addition,
     AuditEntry,

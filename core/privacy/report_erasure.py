@@ -9,7 +9,7 @@ from core.privacy import redaction
 from core.reports import additions, cases
 from core.reports.cases import DECIMALS_KEPT
 from storage.db import changed
-from storage.formats.text import mask_phones
+from storage.formats.phones_in_text import mask_phones
 from storage.tables import Addition, Assignment, Person, Report, Stop, Tour, Visit
 from storage.values import ACTIVE
 

@@ -19,7 +19,7 @@ from core.safety import tracking
 from core.sensing import devices
 from core.services import geocoder
 from storage.db import Database, changed, set_values
-from storage.formats.text import mask_phones
+from storage.formats.phones_in_text import mask_phones
 from storage.queues import inbox, outbox
 from storage.tables import (
     Addition,

@@ -8,8 +8,8 @@ from typing import Any
 
 from core import distress_words
 from storage.formats import names
+from storage.formats.phones_in_text import find_phones
 from storage.formats.reports import ReportFile, ReportRow
-from storage.formats.text import find_phones
 from storage.text import fold
 from storage.values import Category
 

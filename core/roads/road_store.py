@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from storage.formats.text import write_bytes
+from storage.formats.file_bytes import write_bytes
 
 UNFINISHED = "unfinished-"
 _ABANDONED_SECONDS = 24 * 3600

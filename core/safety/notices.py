@@ -7,7 +7,7 @@ from sqlmodel import Session
 from core import notices
 from core.assignments.notices import AboutAssignment
 from core.authority import admins_in_reach
-from core.field.notices import AboutSomeoneOut, Relay
+from core.field.notices import AboutSomeoneOut
 from core.field.whereabouts import LastKnown
 from core.notices import Notice
 from storage.tables import Sos
@@ -114,19 +114,3 @@ class SosAnswer(AboutSos):
 def answer(db: Session, sos: Sos) -> None:
     sos.answer_by = None
     notices.send(db, sos.person_id, SosAnswer(sos_id=sos.id))
-
-
-class Relayed(Relay):
-    from_id: int
-    to: str  # the thread that it was sent to
-    reply: str  # the one that an answer goes to
-
-    @property
-    def waits_for_an_admin(self) -> bool:
-        return self.to.startswith("centre")
-
-    def author(self, db: Session) -> int:
-        return self.from_id
-
-    def thread(self, db: Session) -> str:
-        return self.reply

@@ -4,7 +4,7 @@ import re
 
 from core import distress_words
 from storage.formats import map_links
-from storage.formats.text import mask_phones
+from storage.formats.phones_in_text import mask_phones
 from storage.text import fold, tidy
 
 LONGEST_NAME = 5  # words, in the name of a town or a building

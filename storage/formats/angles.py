@@ -4,8 +4,7 @@ import re
 
 from config.errors import Refused
 from config.language import _
-from storage.formats.text import decimal
-from storage.text import plain_digits
+from storage.text import decimal, plain_digits
 from storage.values import Position
 
 _NUMBER = r"\d{1,3}(?:[.,]\d+)?"

@@ -19,8 +19,7 @@ from storage.formats.namesakes import Identity
 from storage.formats.outline_tables import NO_SHAPE
 from storage.formats.places import swapped
 from storage.formats.tables import given
-from storage.formats.text import decimal, trimmed
-from storage.text import fold, plain_digits, tidy
+from storage.text import decimal, fold, plain_digits, tidy, trimmed
 from storage.values import Danger
 
 MOST_REGIONS = 2_000

@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from config.errors import Refused
 from config.language import N_, _
 from storage.formats.safe_xml import excerpt
-from storage.formats.text import decimal
+from storage.text import decimal
 from storage.values import Position
 
 # In a whole document.

@@ -6,8 +6,7 @@ from datetime import time
 
 from config.errors import Refused
 from config.language import _
-from storage.formats.text import decimal
-from storage.text import fold, plain_digits, tidy
+from storage.text import decimal, fold, plain_digits, tidy
 
 _TIME = r"(\d{1,2})(?:[:.h]?(\d\d)|h)?\s*(?:([ap])\.?m?\.?)?"
 _RANGE = re.compile(rf"(?:from )?{_TIME}\s*(?:[-–—~～]|to|until|till)\s*{_TIME}")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from config.errors import Refused
 from config.language import _
 from storage.formats import projections
-from storage.formats.text import decode
+from storage.formats.file_bytes import decode
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
 

@@ -9,8 +9,7 @@ from config.errors import Refused
 from config.language import _
 from storage.formats.geojson import Feature
 from storage.formats.safe_xml import name_of
-from storage.formats.text import trimmed
-from storage.text import tidy
+from storage.text import tidy, trimmed
 from storage.values import Position
 
 _OWN = "urn:muster:gpx"

@@ -10,8 +10,8 @@ from functools import partial
 from config.errors import Refused
 from config.language import N_, _
 from storage.formats import archives, features, workbooks
+from storage.formats.file_bytes import decoded
 from storage.formats.geojson import Feature
-from storage.formats.text import decoded
 
 SEPARATORS = ",;\t|"
 # What a spreadsheet would run. Muster writes an apostrophe before it.

@@ -10,8 +10,7 @@ from config.errors import Refused
 from config.language import _
 from storage.formats.geojson import Feature
 from storage.formats.safe_xml import name_of
-from storage.formats.text import decimal
-from storage.text import tidy
+from storage.text import decimal, tidy
 
 # A placemark's own elements, and the properties that they become.
 _ELEMENTS = {"name": "name", "address": "address", "phoneNumber": "phone"}

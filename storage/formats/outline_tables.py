@@ -15,7 +15,7 @@ from storage.formats.choices import Choices
 from storage.formats.columns import Field
 from storage.formats.geojson import Feature
 from storage.formats.grids import Grid, grids
-from storage.formats.text import trimmed
+from storage.text import trimmed
 
 OUTLINE = {"outline": Field("", "outline, wkt, geometry, geom, the geom")}
 NO_SHAPE = (

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from config.errors import Refused
 from storage.formats.columns import Field
+from storage.formats.file_bytes import decode, read_bytes
 from storage.formats.tables import TableRow, read_table
-from storage.formats.text import decode, read_bytes
 from storage.text import tidy
 
 Ints = NDArray[np.int64]

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from storage.formats.text import decimal
-from storage.text import plain_digits, tidy
+from storage.text import decimal, plain_digits, tidy
 
 _SPELLINGS = {
     "m": "m|met(?:re|er|ro)s?|mètres?|mèt|米|公尺|م|مترا?",

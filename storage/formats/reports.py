@@ -14,10 +14,10 @@ from storage.formats.categories import has_ushahidi_numbers, read_categories
 from storage.formats.choices import Choices, DateOrder
 from storage.formats.columns import Parsed, Places, without
 from storage.formats.coordinates import TypedPlace
+from storage.formats.phones_in_text import SHORTEST_PHONE, phone_number
 from storage.formats.report_fields import FIELDS
 from storage.formats.statuses import Status, read_status
 from storage.formats.tables import CELL_BREAK, Cells, Header, Table, TableRow, given, read_table
-from storage.formats.text import SHORTEST_PHONE, phone_number
 from storage.text import fold, plain_digits, tidy
 from storage.values import Belief, Category, Position
 

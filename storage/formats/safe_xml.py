@@ -10,7 +10,7 @@ from defusedxml.ElementTree import DefusedXMLParser
 
 from config.errors import Refused
 from config.language import _
-from storage.formats.text import encoding_of
+from storage.formats.file_bytes import encoding_of
 from storage.text import tidy
 
 LARGEST_DOCUMENT = 16 * 1024 * 1024

@@ -13,8 +13,8 @@ from typing import Any
 from config.errors import Refused
 from config.language import _
 from storage.formats import archives, projections
+from storage.formats.file_bytes import decode, encoding_of, read_bytes
 from storage.formats.geojson import Feature, as_text
-from storage.formats.text import decode, encoding_of, read_bytes
 
 _PARTS = (".shp", ".dbf", ".prj", ".cpg")
 

@@ -15,9 +15,8 @@ from storage.formats import columns
 from storage.formats.choices import Choices, Doubt, Question, Topic
 from storage.formats.columns import Fields, Places
 from storage.formats.grids import FORMULA, INNER_FORMULA, Grid, grids
-from storage.formats.text import decimal, trimmed
 from storage.formats.workbooks import too_many_rows
-from storage.text import fold
+from storage.text import decimal, fold, trimmed
 
 MOST_ROWS = 1_000_000
 MOST_COLUMNS = 2_000

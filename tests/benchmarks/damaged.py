@@ -19,11 +19,10 @@ from lxml import etree
 
 from config.errors import Refused
 from core.alerts.reading import threats_in
-from storage.formats import feeds, phones, safe_xml, text
+from storage.formats import feeds, phones, phones_in_text, safe_xml
 from storage.formats.coordinates import read_place
 from storage.formats.reports import LONGEST_TEXT, read_reports
-from tests.storage.formats import test_damaged_alerts as alerts
-from tests.storage.formats import test_damaged_inputs as others
+from tests.storage.formats import test_damaged_alerts, test_damaged_inputs
 from tests.storage.formats.test_other_tools import POINT, kml
 
 THROUGH_CHAT = 20 << 20  # the largest file that Telegram passes to a bot
@@ -40,7 +39,11 @@ def read_link(data):
 
 def read_phone(data):
     cell = data.decode()
-    return text.phone_number(cell), list(text.find_phones(cell)), phones.read_phone(cell, "US")
+    return (
+        phones_in_text.phone_number(cell),
+        list(phones_in_text.find_phones(cell)),
+        phones.read_phone(cell, "US"),
+    )
 
 
 def parse_plainly(data):
@@ -58,11 +61,15 @@ def floods(wrap, *pieces):
 
 def damaged_alerts(*seeds):
     chance = random.Random(1)
-    return [alerts.damaged(alerts.SEEDS[seed], chance) for seed in seeds for _ in range(80)]
+    return [
+        test_damaged_alerts.damaged(test_damaged_alerts.SEEDS[seed], chance)
+        for seed in seeds
+        for _ in range(80)
+    ]
 
 
 def damaged_texts(samples, seed, count):
-    return [each.encode() for each in others.damaged(samples, seed, count)]
+    return [each.encode() for each in test_damaged_inputs.damaged(samples, seed, count)]
 
 
 # By name: the reader, its limit in bytes, the tests' damaged inputs, and the hostile ones.
@@ -71,31 +78,38 @@ READERS = {
         read_cap,
         safe_xml.LARGEST_DOCUMENT,
         damaged_alerts("alert", "signed", "UTF-16", "date line"),
-        alerts.ALERT_FLOODS,
+        test_damaged_alerts.ALERT_FLOODS,
     ),
     "Feeds": (
         read_cap,
         safe_xml.LARGEST_DOCUMENT,
         damaged_alerts("Atom", "RSS"),
-        alerts.FEED_FLOODS,
+        test_damaged_alerts.FEED_FLOODS,
     ),
     "KML": (
         read_reports,
         THROUGH_CHAT,
-        damaged_texts([others.POINTS], 1, 400),
-        floods(described, *others.UNCLOSED) + floods(kml, "<a>", "<a/>", "&", "<a:b/>", POINT),
+        damaged_texts([test_damaged_inputs.POINTS], 1, 400),
+        floods(described, *test_damaged_inputs.UNCLOSED)
+        + floods(kml, "<a>", "<a/>", "&", "<a:b/>", POINT),
     ),
     "Links": (
         read_link,
         LONGEST_TEXT,
-        damaged_texts(others.LINKS, 3, 2_000),
+        damaged_texts(test_damaged_inputs.LINKS, 3, 2_000),
         floods(str.encode, "1", "1,", "1 ", "1°", "a.", "http://", "geo:", "86HCX8JH+")
-        + floods(lambda flood: (others.LINKS[0] + flood).encode(), "!3d1", "/@1", "%25", "&q="),
+        + floods(
+            lambda flood: (test_damaged_inputs.LINKS[0] + flood).encode(),
+            "!3d1",
+            "/@1",
+            "%25",
+            "&q=",
+        ),
     ),
     "Phones": (
         read_phone,
         LONGEST_TEXT,
-        damaged_texts(others.PHONES, 4, 1_500),
+        damaged_texts(test_damaged_inputs.PHONES, 4, 1_500),
         floods(str.encode, "1", "1 ", "+1", "(", "1-", " ext 1", ":::", "٣", "319 555 0101, ")
         + floods(lambda flood: f"1{flood}x".encode(), " ", "-", "."),
     ),

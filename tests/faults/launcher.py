@@ -39,7 +39,7 @@ def _prepare(clock):
     import bot.runtime.leader_election
     import bot.web.app
     import bot.web.health
-    from storage.stores import postgres, sqlite
+    from storage.stores import store
 
     class Moved(datetime):
         @classmethod
@@ -49,7 +49,7 @@ def _prepare(clock):
     for module in (bot.cli.data, apscheduler.schedulers.base, apscheduler.executors.base):
         module.datetime = Moved
     bot.telegram.client.ANSWER_SECONDS = 2 * PATIENCE_SECONDS
-    sqlite.BUSY_SECONDS = postgres.BUSY_SECONDS = PATIENCE_SECONDS
+    store.BUSY_SECONDS = store.BUSY_SECONDS = PATIENCE_SECONDS
 
 
 def main():

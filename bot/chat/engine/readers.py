@@ -14,8 +14,8 @@ from config import language
 from config.errors import Refused
 from config.language import N_, _
 from storage.formats import phones
+from storage.formats.phones_in_text import phone_number
 from storage.formats.quantities import read_quantity
-from storage.formats.text import phone_number
 from storage.text import fold, tidy
 
 Labels = Mapping[Any, str]

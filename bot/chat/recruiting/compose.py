@@ -13,7 +13,7 @@ from config.language import N_, _
 from core.incidents import current, region_lookup, regions
 from core.people import bot_change, roster
 from core.recruiting import broadcasts, call_groups, calls
-from core.safety.talk import Circle
+from core.talk.threads import Circle
 
 MOST_NAMED = 20
 

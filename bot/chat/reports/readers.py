@@ -15,7 +15,7 @@ from config.language import N_, _
 from core.field import tours
 from core.incidents import region_lookup
 from core.reports.additions import Message
-from storage.formats.text import phone_number
+from storage.formats.phones_in_text import phone_number
 from storage.text import fold, tidy
 from storage.values import Position
 

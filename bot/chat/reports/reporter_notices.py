@@ -15,7 +15,7 @@ from config.language import N_, _
 from core.field import tours, whereabouts
 from core.holds import clearance
 from core.reports import cases, follow_up, notices, votes
-from storage.formats.text import mask_phones
+from storage.formats.phones_in_text import mask_phones
 from storage.tables import Assignment, Job, Report, Visit, Volunteer
 from storage.values import AT_WORK, News, Outcome, Position, Reach
 

@@ -17,7 +17,7 @@ from core.authority import admins_in_reach
 from core.field import outcomes
 from core.safety import sos
 from core.safety.notices import SosShown
-from core.safety.talk import Circle, Thread
+from core.talk.threads import Circle, Thread
 
 _CENTRE = Thread(Circle.CENTRE)
 

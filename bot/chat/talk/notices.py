@@ -15,8 +15,8 @@ from core.authority import admins_in_reach
 from core.field.notices import Relay
 from core.incidents import current
 from core.operations import notice_results
-from core.safety import notices
-from core.safety.talk import Circle, Thread
+from core.talk.notices import Relayed
+from core.talk.threads import Circle, Thread
 from storage.tables import Person, Region
 from storage.values import Medium
 
@@ -34,8 +34,8 @@ def audience(db: Session, thread: Thread) -> str:
     return _("the crew") if thread.circle is Circle.CREW else _("the coordinators")
 
 
-@renders(notices.Relayed)
-def relayed(reader: Recipient, notice: notices.Relayed) -> Iterable[Part]:
+@renders(Relayed)
+def relayed(reader: Recipient, notice: Relayed) -> Iterable[Part]:
     db, (to, reply) = reader.db, map(Thread.read, (notice.to, notice.reply))
     name = terms.name_of(db, notice.from_id)
     if db.get_one(Person, notice.from_id).is_admin:

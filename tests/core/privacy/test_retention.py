@@ -10,7 +10,7 @@ from core.exchange import pending_files
 from core.operations import recovery
 from core.privacy import erasure, retention
 from core.recruiting import broadcasts
-from core.safety.notices import Relayed
+from core.talk.notices import Relayed
 from storage import backups
 from storage.queues import inbox
 from storage.tables import HeldFile, InboxRow, Job, OutboxRow, Person, Report

@@ -10,8 +10,8 @@ from config.errors import Refused
 from storage.formats import phones
 from storage.formats.areas import LONGEST_NAME, read_regions
 from storage.formats.coordinates import read_place
+from storage.formats.phones_in_text import find_phones, phone_number
 from storage.formats.reports import LONGEST_TEXT, read_reports
-from storage.formats.text import find_phones, phone_number
 from tests.storage.formats.test_other_tools import POINT, ROWS, SQUARE, kml
 
 POINTS = kml(

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from storage.formats.text import find_phones, mask_phones, phone_number
+from storage.formats.phones_in_text import find_phones, mask_phones, phone_number
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,8 @@ from config.errors import Refused
 from core import geometry
 from storage.formats import angles, archives, contents, coordinates, dates, phones, reports
 from storage.formats.choices import Axes, Choices, DateOrder, Doubt
+from storage.formats.file_bytes import decode
 from storage.formats.reports import read_reports
-from storage.formats.text import decode
 from storage.formats.volunteers import read_volunteers
 from storage.values import Content, Position
 from tests.support import files

@@ -14,7 +14,7 @@ from core.authority import Actor, Forbidden
 from core.field import outcomes, roll_call, tours
 from core.incidents.region_lookup import Atlas, regions_of
 from core.people import volunteers
-from core.safety.notices import Relayed
+from core.talk.notices import Relayed
 from storage.tables import Assignment, Crew, Person, Region
 from storage.values import AT_WORK, Medium
 
