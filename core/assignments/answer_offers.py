@@ -1,4 +1,4 @@
-"""Accepting, declining and expiring offers."""
+"""Accepting, declining and expiring offers, and pausing a volunteer who leaves them unanswered."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta

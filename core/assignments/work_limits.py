@@ -1,5 +1,6 @@
 """How much anyone may work, and when they are free. It holds for every kind of assignment.
 
+The numbers are the incident's `work.*` rules, whose defaults are in `config/defaults.py`.
 Work with less than the hours of rest between it is one shift. No shift, from its first start to
 its last end, is longer than the hours of a day, and no calendar day holds more work than that.
 """

@@ -6,7 +6,7 @@ A button may be pressed months later, so an action's name never changes.
 import inspect
 import re
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from sqlmodel import Session
 
@@ -19,14 +19,20 @@ from core.registry import Registry
 F = TypeVar("F", bound=Callable[..., None])
 Guard = Callable[[Session, authority.Actor], None]
 
-_ACTIONS: Registry[str, tuple[Callable[..., None], Guard | None]] = Registry("action")
+
+class _Action(NamedTuple):
+    do: Callable[..., None]
+    guard: Guard | None
+
+
+_ACTIONS: Registry[str, _Action] = Registry("action")
 
 
 def action(name: str, guard: Guard | None = None) -> Callable[[F], F]:
     """Register `do(turn, *arguments)`. Its annotations say how to read the button's data."""
 
     def register(do: F) -> F:
-        _ACTIONS.add(name, (do, guard))
+        _ACTIONS.add(name, _Action(do, guard))
         return do
 
     return register

@@ -109,7 +109,7 @@ class AnyOf:
 @dataclass(frozen=True)
 class Words:
     longest: int
-    # Ready answers, each with its button's label.
+    # Ready answers, each with its button's label. {"": N_("Skip")} makes the answer optional.
     offers: Options = field(default_factory=dict)
     one_line: bool = True
 

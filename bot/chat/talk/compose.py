@@ -14,7 +14,7 @@ from config.errors import Refused
 from config.language import _, speaking
 from core.authority import admins_in_reach
 from core.people import languages
-from core.talk import threads as talk_threads
+from core.talk import threads
 from core.talk.threads import Circle, Thread
 from storage.queues import outbox
 from storage.values import Medium
@@ -59,14 +59,14 @@ def _named(turn: Turn, thread: Thread, readers: list[int]) -> str:
 
 def _ask(scene: StepContext) -> str:
     turn, thread = scene.turn, Thread.read(scene.answers["thread"])
-    whom = _named(turn, thread, talk_threads.readers(turn.db, turn.actor, thread))
+    whom = _named(turn, thread, threads.readers(turn.db, turn.actor, thread))
     return _("Send words, a photo or a voice note. It goes to {whom}, under your name.", whom=whom)
 
 
 def pass_on(turn: Turn, thread: Thread, text: str, file: tuple[Medium, str] | None) -> list[int]:
     """Send a message to a thread, and return its readers. Its album and edits will follow it."""
-    message = talk_threads.Message(text, file, turn.sent_at, follows=turn.is_quiet)
-    readers = talk_threads.say(turn.db, turn.actor, thread, message, turn.now)
+    message = threads.Message(text, file, turn.sent_at, follows=turn.is_quiet)
+    readers = threads.say(turn.db, turn.actor, thread, message, turn.now)
     turn.thread = str(thread)
     return readers
 
@@ -91,13 +91,13 @@ TALK = Conversation(
 
 @action("talk")
 def choose(turn: Turn) -> None:
-    threads = talk_threads.open_to(turn.db, turn.actor)
-    if len(threads) == 1:
-        begin(turn, threads[0].circle, threads[0].id)
+    choices = threads.open_to(turn.db, turn.actor)
+    if len(choices) == 1:
+        begin(turn, choices[0].circle, choices[0].id)
         return
     rows = [
         [button(_("To {whom}", whom=audience(turn.db, each)), "talk_to", each.circle, each.id)]
-        for each in threads
+        for each in choices
     ]
     turn.show(_("Who should read it? Nobody but the coordinators sees your number."), buttons=rows)
 
@@ -105,7 +105,7 @@ def choose(turn: Turn) -> None:
 @action("talk_to")
 def begin(turn: Turn, circle: Circle, number: int) -> None:
     thread = Thread(circle, number)
-    if not talk_threads.readers(turn.db, turn.actor, thread) and circle is not Circle.CENTRE:
+    if not threads.readers(turn.db, turn.actor, thread) and circle is not Circle.CENTRE:
         raise Refused(_("There is nobody there whom I can reach."))
     TALK.begin(turn, thread=str(thread))
 
