@@ -63,8 +63,21 @@ FOUND_EARLIER = {
 
 def hazards(plan: Itinerary) -> str:
     threat = any(Category.SECURITY in stop.categories for _visit, stop in plan.ahead)
-    usual = usual_hazards(plan.incident, plan.region)
-    return f"{usual} {_('Security threats are reported on this tour.')}" if threat else usual
+    parts = (
+        usual_hazards(plan.incident, plan.region),
+        *next_door(plan),
+        _("Security threats are reported on this tour.") if threat else "",
+    )
+    return " ".join(filter(None, parts))
+
+
+def next_door(plan: Itinerary) -> list[str]:
+    """List the hazards of the other regions that a tour goes into."""
+    others = {stop.region_id for _visit, stop in plan.ahead} - {plan.region.id}
+    db = Session.object_session(plan.region)
+    assert db
+    regions = (db.get_one(Region, each) for each in sorted(filter(None, others)))
+    return [f"{each.name}: {each.hazards}" for each in regions if each.hazards]
 
 
 def briefing(

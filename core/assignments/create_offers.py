@@ -86,7 +86,7 @@ def still_open(db: Session, leader: Assignment, ids: Iterable[int]) -> list[Stop
     found = _open_stops(db, ids := list(ids))
     party = clearance.Party(clearance.party_of(db, leader).types)
     held = clearance.at_stops(db, leader.incident_id, found)
-    return _takes(party, leader.region_id, [found[each] for each in ids if each in found], held)
+    return _takes(party, [found[each] for each in ids if each in found], held)
 
 
 def claim(db: Session, stops_by_tour: dict[int, list[Stop]]) -> None:
@@ -118,7 +118,7 @@ def still_valid(
         wanted = [found[stop_id] for stop_id in each.stop_ids if stop_id in found]
         crew_ = [volunteers[person_id] for person_id in each.people]
         party = clearance.Party([member.confirmed_type for member in crew_], each.cleared)
-        free, most = _takes(party, each.region_id, wanted, on_hold), longest
+        free, most = _takes(party, wanted, on_hold), longest
         # A mate comes to the leader's place with no route.
         ways = (clearance.on_the_way(alerts, member.position, each.start) for member in crew_)
         for person_id in each.people:
@@ -126,7 +126,7 @@ def still_valid(
         most = most if mate else buddy_rule.minutes_alone(incident, each.start, now, most)
         shift = min(each.shift_minutes, most)
         if (
-            free
+            any(stop.region_id == each.region_id for stop in free)
             and _still_fits(incident, volunteer, each)
             and not dangers.any.has(each.start)
             and not any(clearance.blocking(way, party) for way in ways)
@@ -144,13 +144,11 @@ def _open_stops(db: Session, ids: list[int]) -> dict[int, Stop]:
     return {e.id: e for e in db.exec(select(Stop).where(col(Stop.id).in_(ids), stops.IS_OPEN))}
 
 
-def _takes(
-    party: clearance.Party, region_id: int | None, wanted: list[Stop], held: dict[int, list[Hold]]
-) -> list[Stop]:
+def _takes(party: clearance.Party, wanted: list[Stop], held: dict[int, list[Hold]]) -> list[Stop]:
     return [
         stop
         for stop in wanted
-        if stop.region_id == region_id and not clearance.blocking(held[stop.id], party)
+        if stop.region_id is not None and not clearance.blocking(held[stop.id], party)
     ]
 
 

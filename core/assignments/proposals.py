@@ -97,7 +97,6 @@ class Remarks(BaseModel):
     method: Method
     aim: Aim
     fell_back: bool = False  # the method failed or ran late, so PSP-G's plan was used
-    gain: float = 0  # the share of value that `improve` would have added, if worth telling
     cut_off: list[int] = []  # stops to which no way was found
     roads_down: bool = False
     only_urgent: bool = False  # it ran by itself at night, and left what can wait

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlmodel import Session, col
+from sqlmodel import Session, col, select
 
 from config.language import N_
 from core import authority, notices, work_kinds
 from core.assignments import lifecycle
 from core.assignments.work_limits import BREATHER
 from core.authority import Actor
-from core.field import endings, roll_call, way_home
+from core.field import endings, outcomes, roll_call, way_home
 from core.field.notices import BarChanged, Recalled
 from core.incidents import current, regions, stops, surveys
 from core.incidents.region_lookup import Atlas
 from core.people import roster
-from storage.tables import Assignment, Incident, Person, Region
+from storage.tables import Assignment, Incident, Person, Region, Stop
 from storage.values import AssignmentState, Concern
 
 
@@ -69,6 +69,9 @@ def remove_region(db: Session, actor: Actor, region_id: int, now: datetime) -> N
 def remove_regions(db: Session, incident: Incident, going: Sequence[Region], now: datetime) -> None:
     ids = [region.id for region in going]
     call_back_all(db, now, col(Assignment.region_id).in_(ids))
+    # Crews from next door keep the rest of their tours.
+    for stop in db.exec(select(Stop).where(col(Stop.region_id).in_(ids), stops.IS_CLAIMED)).all():
+        outcomes.take_off_tour(db, stop, now)
     for region in going:
         region.removed = True
         surveys.retire(db, region)

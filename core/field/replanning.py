@@ -1,5 +1,6 @@
 """Planning the rest of a tour again, from where the volunteer really is."""
 
+import math
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
@@ -18,13 +19,12 @@ from core.incidents import current, stops
 from core.incidents.region_lookup import Atlas
 from core.navigation.navigator import Leg, Navigator
 from core.planning import drops, road_fitting, scoring, snapshot, travel_times
-from core.planning.arrays import WAYS, Flags
+from core.planning.arrays import WAYS, Flags, Ints
 from storage.tables import Assignment, Person, Stop, Visit
 from storage.values import Position
 
 # A stop that they already hold counts this many times over, against one that they do not.
 LOYALTY = 3
-WORTH_REORDERING = 5  # minutes saved
 
 
 @dataclass(frozen=True)
@@ -107,21 +107,22 @@ def _on_straight_lines(question: ReplanInput) -> ReplanResult:
     """Replan on straight lines. An agreed tour changes only for a gain, or to replace a stop."""
     rules, every, walker = question.snapshot.rules, question.snapshot.stops, question.walker
     held = np.isin(every.id, question.held)
+    loyalty = np.where(held, LOYALTY, 1)
+    valued = replace(every, value=loyalty * every.value.clip(1), weight=loyalty * every.weight)
 
-    def best(takes: Flags) -> ReplanResult:
-        if not takes.any():
-            return ReplanResult([], 0)
-        valued = replace(every, value=np.where(held, LOYALTY, 1) * every.value.clip(1))
-        [route] = travel_times.route(rules, valued, [replace(walker, takes=takes)])
-        return ReplanResult(every.id[route.stops].tolist(), route.minutes)
+    def chosen(takes: Flags) -> Ints:
+        [rows] = travel_times.route(rules, valued, [replace(walker, takes=takes)])
+        return rows
 
-    reordered = best(walker.takes & held)
-    if not question.held or len(reordered.stop_ids) < len(question.held):
-        return best(walker.takes)
-    as_it_is = travel_times.minutes(rules, every[np.searchsorted(every.id, question.held)], walker)
-    if as_it_is <= min(walker.seconds / 60, reordered.minutes + WORTH_REORDERING):
-        return ReplanResult(question.held, as_it_is)
-    return reordered
+    rows, worth_saving = chosen(walker.takes & held), 0
+    agreed = np.searchsorted(every.id, np.array(question.held, int))
+    if not question.held or len(rows) < len(agreed):
+        rows = chosen(walker.takes)
+    elif travel_times.minutes(rules, every[agreed], walker) <= walker.seconds / 60:
+        rows, worth_saving = agreed, road_fitting.WORTH_REORDERING
+    stops = every[rows[travel_times.order(rules, every[rows], walker, worth_saving)]]
+    minutes = min(travel_times.minutes(rules, stops, walker), math.ceil(walker.seconds / 60))
+    return ReplanResult(stops.id.tolist(), minutes)
 
 
 def commit(

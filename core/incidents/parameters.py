@@ -40,15 +40,16 @@ class Rules:
 
     def allowed_per_km(self, travel: Travel) -> float:
         """Return the seconds that a plan allows for a straight-line km, with time to spare."""
-        return (1 + self._spare) * self.seconds_per_km(travel)
+        return (1 + self.spare) * self.seconds_per_km(travel)
 
     @property
     def allowed_per_stop(self) -> int:
         """The spare seconds that a plan allows for each stop, since any may need a long detour."""
-        return round(self._spare * self.dwell_seconds(0))
+        return round(self.spare * self.dwell_seconds(0))
 
     @property
-    def _spare(self) -> float:
+    def spare(self) -> float:
+        """The share of its likely time that a plan adds to each leg."""
         return 0 if self.has_roads else self["travel.spare"] / 100
 
     def dwell_seconds(self, reports: int) -> int:

@@ -19,7 +19,7 @@ from core.authority import Actor
 from core.incidents import current, region_lookup, roads, stops, surveys
 from core.notices import Notice
 from storage.formats.areas import LONGEST_NOTE, MOST_REGIONS, RegionShape
-from storage.tables import Assignment, Incident, Person, Region, Stop
+from storage.tables import Assignment, Incident, Person, Region, Stop, Tour, Visit
 from storage.text import tidy
 from storage.values import ACTIVE, Priority
 
@@ -192,7 +192,9 @@ def _add(db: Session, incident: Incident, name: str, outline: BaseGeometry) -> R
 
 def _tell_of_hazards(db: Session, region: Region, hazards: str) -> None:
     if hazards != region.hazards:
-        there = (Assignment.region_id == region.id, col(Assignment.state).in_(ACTIVE))
+        visiting = select(Tour.crew_id).join(Visit).join(Stop, col(Stop.id) == Visit.claim)
+        goes = col(Assignment.crew_id).in_(visiting.where(Stop.region_id == region.id))
+        there = (goes | (Assignment.region_id == region.id), col(Assignment.state).in_(ACTIVE))
         sent = col(Person.id).in_(select(Assignment.person_id).where(*there))
         notices.send_all(db, sent, HazardsChanged(region_id=region.id))
     region.hazards = hazards

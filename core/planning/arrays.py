@@ -16,7 +16,9 @@ from core.holds import alert_holds, clearance
 from core.holds.reasons import Hold
 from core.incidents import current, danger_zones, stops
 from core.people import traits
-from storage.tables import Incident, Person, Stop, Volunteer
+from core.planning import care
+from core.planning.care import Tier
+from storage.tables import Incident, Person, Report, Stop, Volunteer
 from storage.values import Category, Company, Travel, VolunteerType
 
 Ints = NDArray[np.int64]
@@ -28,6 +30,7 @@ TYPES = tuple(VolunteerType)  # in rising order
 PROFESSIONAL = TYPES.index(VolunteerType.PROFESSIONAL)
 # With less daylight left than this, a tour is made in company and not cut short.
 SHORTEST_ALONE = 60
+RECENT, MOST_RECENT = timedelta(hours=3), 100
 
 
 @dataclass(frozen=True)
@@ -66,16 +69,31 @@ class Stops(Columns):
     least_standing: Ints  # into TYPES: of whoever leads a tour there
     needs_company: Flags
     categories: Flags  # stop × category
+    tier: Ints
+    waited: Floats  # seconds; 0 unless it is pressing
+    weight: Floats  # against other stops of its tier
 
     @property
     def urgent(self) -> Flags:
-        return self.categories[:, CATEGORIES.index(Category.EMERGENCY)]
+        """Whether each stop is an emergency."""
+        urgent: Flags = self.tier == Tier.EMERGENCY
+        return urgent
+
+    @property
+    def pressing(self) -> Flags:
+        """Whether each stop is an emergency or a request for help."""
+        return self.tier <= Tier.REQUEST
 
     @property
     def restricted(self) -> Flags:
         """Whether each stop is for professionals only, as leader and as partner."""
         restricted: Flags = self.least_standing == PROFESSIONAL
         return restricted
+
+
+@dataclass(frozen=True)
+class Requests(Columns):
+    categories: Flags  # request × category
 
 
 @dataclass(frozen=True)
@@ -134,30 +152,56 @@ def pool(
     )
 
 
-def stops_of(db: Session, incident: Incident, where: Any, cleared: Collection[str] = ()) -> Stops:
+def stops_of(
+    db: Session, incident: Incident, where: Any, now: datetime, cleared: Collection[str] = ()
+) -> Stops:
     """Read the stops that `where` picks into arrays, without those where nobody may go."""
     rules = current.rules(incident)
     columns: Any = (
         *(Stop.id, Stop.lat, Stop.lon, Stop.region_id, Stop.value, Stop.reports, Stop.categories),
-        stops.IS_HOME.label("home"),
+        *(Stop.emergency, Stop.survey, stops.IS_HOME.label("home")),
     )
-    ours = (Stop.incident_id == incident.id, col(Stop.region_id).is_not(None))
-    rows: Any = db.exec(select(*columns).where(*ours, where).order_by(Stop.id)).all()
-    held = clearance.among(db, incident.id, (Stop.incident_id == incident.id) & where)
+    which = (Stop.incident_id == incident.id) & where
+    placed = select(*columns).where(which, col(Stop.region_id).is_not(None))
+    rows: Any = db.exec(placed.order_by(Stop.id)).all()
+    held = clearance.among(db, incident.id, which)
+    tier, waited = care.read(db, incident, which, rows, now)
+    value = np.array([row.value for row in rows], int)
     homes_count = Company.TO_HOMES in incident.company
     dangers, points = danger_zones.dangers(db, incident.id), Points.of(rows)
     every = Stops(
         id=np.array([row.id for row in rows], int),
         points=points,
         region_id=np.array([row.region_id for row in rows], int),
-        value=np.array([row.value for row in rows], int),
+        value=value,
         dwell=np.array([rules.dwell_seconds(row.reports) for row in rows], int),
         least_standing=np.array([_least_standing(held[row.id], cleared) for row in rows], int),
         needs_company=np.array([homes_count and row.home for row in rows], bool)
         | dangers.any.holds(points),
         categories=_flags([row.categories for row in rows], CATEGORIES),
+        tier=tier,
+        waited=waited,
+        weight=care.weights(tier, value, waited),
     )
     return every[every.least_standing < len(TYPES)]
+
+
+def recent_requests(db: Session, incident: Incident, now: datetime) -> Requests:
+    """Read the newest emergencies and requests of the last few hours, whether met or not."""
+    columns: Any = (Report.id, Report.lat, Report.lon, Report.categories)
+    rows: Any = db.exec(
+        select(*columns)
+        .where(Report.incident_id == incident.id, col(Report.reported_at) > now - RECENT)
+        .where(stops.REPORT_IS_PRESSING, stops.REPORT_STANDS, col(Report.lat).is_not(None))
+        .order_by(col(Report.id).desc())
+        .limit(MOST_RECENT)
+    ).all()
+    return requests(rows)
+
+
+def requests(rows: Sequence[Any]) -> Requests:
+    categories = _flags([row.categories for row in rows], CATEGORIES)
+    return Requests(np.array([row.id for row in rows], int), Points.of(rows), categories)
 
 
 def _least_standing(held: list[Hold], cleared: Collection[str]) -> int:

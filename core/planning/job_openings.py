@@ -27,6 +27,7 @@ class Opening:
     places: int
     who: Ints  # rows of the pool
     cost: Ints
+    starts_soon: bool
 
 
 def due(db: Session, incident: Incident, now: datetime) -> list[Job]:
@@ -87,7 +88,7 @@ def _opening(
 
     who = np.fromiter(filter(suits, np.flatnonzero((km <= reach) & in_time).tolist()), int)
     cost = pool.fixed_cost[who] + np.rint(rules["travel.km_cost"] * km[who]).astype(int)
-    return Opening(job.id, job_slots.left(db, job), who, cost)
+    return Opening(job.id, job_slots.left(db, job), who, cost, job.starts_at <= now + URGENT_WITHIN)
 
 
 def _just_asked(db: Session, now: datetime) -> set[int]:

@@ -21,6 +21,7 @@ from storage.values import Travel
 
 # The leader waits for this long at most, which comes off the tour.
 FARTHEST_MINUTES = 60
+MOST_PATIENCE = 15  # minutes
 MOST_CHECKED = 30  # for danger on their way
 
 
@@ -47,8 +48,7 @@ def pair_up(
     approach = np.ceil(km * paces[pool.way] / 60).astype(int)
     cost = pool.fixed_cost + np.rint(rules["travel.km_cost"] * km).astype(int)
     shift = np.minimum(pool.shift // 60, tour.shift_minutes)
-    way = WAYS.index(tour.travel)
-    walker = travel_times.Walker(tour.start, tour.start, way, 0, np.empty(0, bool))
+    walker = travel_times.crew_of(tour)
     # A tour that is laid on roads may take longer than its straight lines.
     slower = max(1, tour.minutes / travel_times.minutes(rules, stops, walker)) if tour.legs else 1
 
@@ -59,18 +59,19 @@ def pair_up(
     suits &= shift - 2 * approach >= lasts(stops[:1])
     suits &= (pool.standing == PROFESSIONAL) | ~stops.restricted.any()
     if tour.travel is Travel.BICYCLE:  # anyone can walk, or sit in a car
-        suits &= pool.way == way
+        suits &= pool.way == walker.way
     if choice.money is not None:
         suits &= cost <= choice.money
     if barred := choice.terrain.barred(alone=True):  # they come alone, and with no route
         suits[np.argsort(np.where(suits, km, np.inf), kind="stable")[MOST_CHECKED:]] = False
         for n in np.flatnonzero(suits).tolist():
             suits[n] = not barred.is_crossed_by(Points.of([pool.points.at(n), tour.start]))
-    if wanted_elsewhere is not None and (suits & ~wanted_elsewhere).any():
-        suits &= ~wanted_elsewhere
     if not suits.any():
         return None
-    row = int(np.where(suits, approach, FARTHEST_MINUTES + 1).argmin())
+    # Someone with a tour of their own is taken last, unless that keeps a request waiting long.
+    patience = MOST_PATIENCE if stops.pressing.any() else FARTHEST_MINUTES + 1
+    late = approach if wanted_elsewhere is None else approach + patience * wanted_elsewhere
+    row = int(np.where(suits, late, np.inf).argmin())
     while (minutes := lasts(stops)) > shift[row] - 2 * approach[row]:
         stops = stops[:-1]  # emergencies lead a tour, so they are the last to go
     mate = Mate(
@@ -94,7 +95,7 @@ def find(
     free = lifecycle.is_available(now) & drops.keeps_person(incident.id, now)
     people = arrays.people(db, free & near, now)
     pool = arrays.pool(db, incident, people, now, by_hand=False, cleared=tour.cleared)
-    stops = arrays.stops_of(db, incident, col(Stop.id).in_(tour.stop_ids), tour.cleared)
+    stops = arrays.stops_of(db, incident, col(Stop.id).in_(tour.stop_ids), now, tour.cleared)
     if len(stops) < len(tour.stop_ids):
         return None  # one has been closed or held since
     left = ledger.balance(db, incident, now).left

@@ -4,17 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core import routing, selection
+from core import routing
 from core.assignments.proposals import Placement, Proposal, Remarks, Shortfall
-from core.planning import road_fitting, scoring, selection_step, travel_times
+from core.planning import road_fitting, scoring, travel_times
 from core.planning.round_builder import RoundBuilder
 from core.planning.routing_step import proposal_for
 from core.planning.shortfalls import jobs_short_of_money, of_regions
 from core.planning.snapshot import Snapshot
 from core.selection import Aim, Method
-
-# The share that `improve` must add before admins are told of it.
-WORTH_TELLING = 0.02
 
 
 @dataclass(frozen=True)
@@ -38,40 +35,21 @@ def plan_round(snapshot: Snapshot) -> Draft:
         rival = RoundBuilder(snapshot, method).run()
         remarks.fell_back = rival.selector.fell_back
         kept = max(kept, rival, key=lambda each: each.plan.merit())
-    elif aim is Aim.VALUE:
-        remarks.gain = _gain_from_improve(kept)
     remarks.fell_back |= kept.selector.fell_back
     fitter, plan = road_fitting.RoadFitter(snapshot.terrain, snapshot.stops), kept.plan
-    kept.fit_to_roads(fitter)
+    kept.finish(fitter)
+    left = kept.remaining()
     remarks.cut_off, remarks.roads_down = fitter.cut_off, fitter.engine_failed
     remarks.unaccompanied = len(plan.unaccompanied)
-    remarks.jobs_short_of_money = jobs_short_of_money(plan, kept.remaining)
-    shortfalls = of_regions(plan, kept.remaining)
-    return Draft(plan.proposals, plan.placements, shortfalls, remarks, kept.record().pack())
-
-
-def _gain_from_improve(kept: RoundBuilder) -> float:
-    """Return the share of value that `improve` would add to PSP-G's plan, or 0 if it is small."""
-    plan, problem = kept.plan, kept.first
-    if not plan.proposals or not kept.remaining.value.any():
-        return 0
-    # Planning again is slow, so the estimates must promise the gain first.
-    greedy = selection.solve(problem)
-    enough = (1 + WORTH_TELLING) * greedy.value
-    if greedy.bound < enough:
-        return 0
-    iterations = selection_step.iterations(problem)
-    if selection.solve(problem, Method.IMPROVE, iterations=iterations).value < enough:
-        return 0
-    rival = RoundBuilder(plan.snapshot, Method.IMPROVE).run().plan
-    is_better = rival.merit() > plan.merit() and rival.value >= (1 + WORTH_TELLING) * plan.value
-    return rival.value / plan.value - 1 if is_better else 0
+    remarks.jobs_short_of_money = jobs_short_of_money(plan, left)
+    shortfalls = of_regions(plan, left)
+    return Draft(plan.proposals, plan.placements, shortfalls, remarks, kept.record(left).pack())
 
 
 def plan_quickly(snapshot: Snapshot) -> tuple[list[Proposal], list[Shortfall]]:
     """Plan on straight lines with PSP-G, whatever the incident's method."""
     made = RoundBuilder(snapshot, Method.PSPG).run()
-    return made.plan.proposals, of_regions(made.plan, made.remaining)
+    return made.plan.proposals, of_regions(made.plan, made.remaining())
 
 
 def plan_one(snapshot: Snapshot) -> Proposal | None:
@@ -82,15 +60,19 @@ def plan_one(snapshot: Snapshot) -> Proposal | None:
     scores = scoring.score(snapshot, snapshot.pool, stops)
     if not len(scores.who):
         return None
-    [route] = travel_times.route(snapshot.rules, stops, [travel_times.walker(snapshot, 0, stops)])
-    if not len(route.stops):
+    [rows] = travel_times.route(snapshot.rules, stops, [travel_times.walker(snapshot, 0, stops)])
+    if not len(rows):
         return None
-    tour = proposal_for(snapshot, 0, route.stops, route.minutes, scores.benefit[0], scores.cost[0])
+    tour = proposal_for(snapshot, 0, rows, scores.benefit[0], scores.cost[0])
+    tour = travel_times.in_order(snapshot.rules, tour, stops)
     return road_fitting.RoadFitter(snapshot.terrain, stops)(tour)
 
 
 def warm_up() -> None:
-    """Compile and load the router now, so that the first round does not have to."""
+    """Compile and load the searches now, so that the first round does not have to."""
     zeros, ones = np.zeros(2, np.int32), np.ones(2, np.int32)
     walker = routing.Traveller(np.ones((2, 2), np.int32), zeros, zeros, shift=2)
     routing.plan_tours(routing.TourProblem(ones, ones, np.zeros(2, bool), [walker]))
+    real, whole, times = np.ones(1), np.ones(1, int), np.ones((1, 1), np.int32)
+    stop, crew = (real, whole, whole, times.astype(np.float32)), (real, whole, whole, real)
+    routing.plan_for_waiting(routing.WaitingProblem(*stop, *crew, times, times, times, 1.0), 0)

@@ -1,4 +1,4 @@
-"""The selection problem that a round began with, kept to explain the round and to export it."""
+"""All of a round's work as one selection problem, kept to explain the round and to export it."""
 
 import io
 from dataclasses import dataclass, fields
@@ -18,9 +18,13 @@ class Record:
     job_ids: Ints  # which follow the regions in the problem
     problem: Problem
     covered: Ints  # by region, before the round
-    for_emergencies: Ints  # people who were chosen for an emergency that the first plan left
-    # People who were left out, by why: their tour came out empty, they had nobody to go with,
-    # or they cost too much.
+    # Leaders whose tours begin with an emergency, or with a request.
+    for_emergencies: Ints
+    for_requests: Ints
+    # People who were left out, by why: they were kept for new requests or for their scarce
+    # skills, their tour came out empty, they had nobody to go with, or they cost too much.
+    reserve: Ints
+    spared: Ints
     released: Ints
     unaccompanied: Ints
     unaffordable: Ints
@@ -49,4 +53,6 @@ def of_round(db: Session, round_id: int) -> Record:
             volunteers=len(people),
             budget=int(budget[0]) if len(budget) else None,
         )
-        return Record(problem=problem, **{name: arrays[name] for name in _ARRAYS})
+        # A record may be older than some of the lists.
+        lists = {name: arrays.get(name, np.empty(0, int)) for name in _ARRAYS}
+        return Record(problem=problem, **lists)

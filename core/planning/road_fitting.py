@@ -15,10 +15,11 @@ from core.assignments.proposals import Proposal
 from core.geometry import Floats, Points
 from core.holds.terrain import Terrain
 from core.navigation.navigator import Leg, Navigator
+from core.planning import travel_times
 from core.planning.arrays import Stops
 from storage.values import Position
 
-# The order that people have been given is kept, unless another saves this much.
+# The order that people have been given is kept, unless another saves this many seconds.
 WORTH_REORDERING = 5 * 60
 
 
@@ -32,8 +33,10 @@ class Fitted:
 
 def needs_fitting(ground: Navigator, stops: Stops, start: Position, home: Position) -> bool:
     """Whether fitting could change the tour: there are roads, or danger on its straight lines."""
+    if ground.engine or not ground.barred:
+        return ground.engine is not None
     way = Points.of([start, *map(stops.points.at, range(len(stops))), home])
-    return ground.engine is not None or ground.barred.is_crossed_by(way)
+    return ground.barred.is_crossed_by(way)
 
 
 def lay(ground: Navigator, stops: Stops, start: Position, home: Position, seconds: int) -> Fitted:
@@ -77,8 +80,7 @@ class RoadFitter:
         ground = self.terrain.ground(tour.travel, alone=alone)
         if not needs_fitting(ground, stops, tour.start, tour.start):
             return tour
-        minutes = tour.shift_minutes - 2 * (tour.mate.approach_minutes if tour.mate else 0)
-        laid = lay(ground, stops, tour.start, tour.start, 60 * minutes)
+        laid = lay(ground, stops, tour.start, tour.start, travel_times.crew_of(tour).seconds)
         self.engine_failed |= ground.engine_failed
         # If it can reach none, the fault may be with its start.
         if laid.stop_ids or len(laid.cut_off) < len(stops) or self._can_set_out(ground, tour):
@@ -99,8 +101,9 @@ def _ordered(stops: Stops, times: Floats, seconds: int) -> list[int]:
     count, whole = len(stops), np.minimum(times, routing.NO_WAY).astype(np.int32)
     between, out, back = whole[:count, :count], whole[count, :count], whole[:count, count + 1]
     traveller = routing.Traveller(between.copy(), out.copy(), back.copy(), seconds)
-    problem = routing.TourProblem(stops.value.clip(1), stops.dwell, stops.urgent, [traveller])
-    [best], planned = routing.plan_tours(problem), list(range(count))
-    as_planned = routing.tour_seconds(problem, traveller, planned)
-    rival = routing.tour_seconds(problem, traveller, best) if len(best) == count else math.inf
-    return planned if as_planned <= min(seconds, rival + WORTH_REORDERING) else list(best)
+    problem, kept = travel_times.tour_problem(stops, [traveller]), list(range(count))
+    if routing.tour_seconds(problem, traveller, kept) > seconds:
+        [kept] = routing.plan_tours(problem)
+    [traveller] = problem.part(kept, [0]).travellers
+    order = routing.order_tour(travel_times.order_problem(stops[kept], traveller), WORTH_REORDERING)
+    return [kept[n] for n in order]

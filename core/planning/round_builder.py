@@ -1,105 +1,140 @@
-"""Planning a round with one method: select, route, and repeat on the work that is left.
+"""Planning a round with one method, in the order of care.
 
-The plan so far is a `WorkingPlan`. Each pass has a selection step and a routing step.
+The plan so far is a `WorkingPlan`. Emergencies and requests are shared out for the least waiting.
+Jobs, reports and the survey are planned in passes, each with a selection step and a routing step.
 """
 
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
 from core.assignments.proposals import Placement, Proposal
-from core.planning import road_fitting, scoring
+from core.planning import reserve, road_fitting, travel_times
+from core.planning.arrays import Flags
+from core.planning.care import Tier
 from core.planning.records import Record
 from core.planning.routing_step import TourMaker
-from core.planning.selection_step import Selector
+from core.planning.selection_step import Selector, Wanted
 from core.planning.snapshot import Snapshot
+from core.planning.waiting_step import MOST_PASSES, Dispatcher
 from core.planning.working_plan import WorkingPlan
 from core.selection import Method, Problem
 
-MOST_PASSES, MOST_FITTINGS = 40, 4
+MOST_FITTINGS = 4
 # Both count the people chosen in one pass. From the second, the best tours would take minutes.
 SIDE_BY_SIDE_FROM, HURRIED_FROM = 200, 1_000
+# A request that has waited this many seconds comes before a job that is about to start.
+OVERDUE = 3600
 
 
 class RoundBuilder:
     def __init__(self, snapshot: Snapshot, method: Method) -> None:
         self.plan = WorkingPlan(snapshot)
         self.selector = Selector(self.plan, method)
-        # The selection problem that the round began with, and that of the work still left.
-        self.first = self.remaining = self.selector.problem()
+        self._scarce = reserve.scarce_skills(snapshot)
+        self._dispatcher = Dispatcher(self.plan, self._scarce)
+        self._first = self.selector.problem(self._everything())
         self._first_covered = self.selector.covered()
-        self._for_emergencies: list[int] = []
         self._hurried = False
 
     def run(self) -> Self:
         """Plan the tours on straight lines, and fill the jobs."""
-        self._repeat_passes()
-        # Selection weighs an emergency like any other value, and may have traded one away.
-        if displacing := _work_displacing_emergencies(self.plan):
-            for each in displacing:
-                self.plan.remove(each)
-            kept = len(self.plan.proposals)
-            self._plan_again(only_emergencies=True)
-            self._for_emergencies = [each.person_id for each in self.plan.proposals[kept:]]
-            self._plan_again(only_emergencies=False)
+        plan, dispatcher, snapshot = self.plan, self._dispatcher, self.plan.snapshot
+        emergencies, requests, reports, survey = (snapshot.stops.tier == each for each in Tier)
+        plan.idle[plan.reserve], plan.reserve = True, []
+        dispatcher.send(emergencies)
+        if starting := {job.job_id for job in snapshot.openings if job.starts_soon}:
+            dispatcher.send(requests & (snapshot.stops.waited >= OVERDUE), spread=False)
+            self._repeat_passes(Wanted(np.zeros_like(requests), starting))
+        dispatcher.send(requests)
+        dispatcher.fill(reports)
+        sent = len(plan.tours)
+        self._repeat_passes(Wanted(reports, set(plan.open_slots)))
+        if len(plan.tours) > sent:  # each new tour is of one region, and may go on into the next
+            dispatcher.fill(reports)
+        if (survey & plan.wanted()).any():
+            self._survey(survey)
         return self
 
-    def fit_to_roads(self, fit: road_fitting.RoadFitter) -> None:
-        """Fit the tours to real roads, and plan again for the stops that this leaves over."""
-        plan = self.plan
-        fitted: set[int] = set()  # by leader
-        for _ in range(MOST_FITTINGS):
-            lost_stops = False
-            for planned in [each for each in plan.proposals if each.person_id not in fitted]:
-                if tour := fit(planned):
-                    fitted.add(tour.person_id)
-                if tour is not planned:
-                    _replace_tour(plan, planned, tour, fit.cut_off)
-                    lost_stops |= tour is None or len(tour.stop_ids) < len(planned.stop_ids)
-            if not lost_stops:
-                return
-            self.remaining = self.selector.problem()
-            self._repeat_passes()
-        for unfitted in [each for each in plan.proposals if each.person_id not in fitted]:
-            plan.remove(unfitted)
-        self.remaining = self.selector.problem()
+    def _survey(self, stops: Flags) -> None:
+        """Plan the survey without the reserve, and with scarce skills only as a last resort."""
+        plan, skilled = self.plan, self._scarce.sum(axis=1) > 0
+        self._dispatcher.fill(stops & plan.wanted(), skilled if len(plan.snapshot.recent) else None)
+        if (stops & plan.wanted()).any():
+            plan.reserve = reserve.choose(plan.snapshot, plan.idle, self._scarce)
+            plan.idle[plan.reserve] = False
+        plan.spared = skilled & plan.idle
+        if plan.spared.any():
+            self._repeat_passes(Wanted(stops, set(), without=np.flatnonzero(skilled).tolist()))
+        self._repeat_passes(Wanted(stops, set()))
 
-    def record(self) -> Record:
-        plan, ids, left = self.plan, self.plan.snapshot.pool.id, self.remaining
+    def finish(self, fit: road_fitting.RoadFitter) -> None:
+        """Order each tour, fit it to real roads, and plan again for the stops that this leaves."""
+        plan, snapshot = self.plan, self.plan.snapshot
+        for attempt in range(1, MOST_FITTINGS + 1):
+            lost_stops = False
+            for leader in sorted(plan.tours.keys() - plan.fitted):
+                planned = plan.tours[leader]
+                tour = fit(travel_times.in_order(snapshot.rules, planned, snapshot.stops))
+                _replace_tour(plan, planned, tour, fit.cut_off)
+                lost_stops |= tour is None or len(tour.stop_ids) < len(planned.stop_ids)
+            if not lost_stops or attempt == MOST_FITTINGS:
+                return
+            self.run()
+
+    def remaining(self) -> Problem:
+        """Return the selection problem of the work that is left, and of who could still go."""
+        plan, left = self.plan, self.selector.problem(self._everything())
+        stops, pool = plan.snapshot.stops, plan.snapshot.pool
+        # Where nobody may go alone, the money must cover a partner too.
+        may_go_alone = np.isin(plan.regions, stops.region_id[plan.wanted() & ~stops.needs_company])
+        tours = np.flatnonzero(left.region < len(plan.regions))
+        cost = left.cost.copy()
+        paired = ~may_go_alone[left.region[tours]] | pool.needs_company[left.volunteer[tours]]
+        cost[tours[paired]] += plan.least_cost()
+        return replace(left, cost=cost)
+
+    def record(self, left: Problem) -> Record:
+        plan, ids, tiers = self.plan, self.plan.snapshot.pool.id, self.plan.snapshot.stops.tier
+        leaders = np.array(list(plan.tours), int)
+        first = np.array([tiers[plan.stops_of(tour)[0]] for tour in plan.tours.values()], int)
         return Record(
             person_ids=ids,
             region_ids=np.array(plan.regions, int),
             job_ids=np.array(list(plan.open_slots), int),
-            problem=self.first,
+            problem=self._first,
             covered=np.array(self._first_covered, int),
-            for_emergencies=np.array(self._for_emergencies, int),
+            for_emergencies=ids[leaders[first == Tier.EMERGENCY]],
+            for_requests=ids[leaders[first == Tier.REQUEST]],
+            reserve=ids[plan.reserve],
+            spared=ids[plan.spared & plan.idle],
             released=ids[sorted(set().union(*plan.released.values()))],
-            unaccompanied=np.array(sorted(plan.unaccompanied), int),
+            unaccompanied=ids[sorted(plan.unaccompanied)],
             unaffordable=ids[np.unique(left.volunteer[~left.usable])],
         )
 
-    def _plan_again(self, *, only_emergencies: bool) -> None:
-        """Change which work is wanted, and plan for it with every idle person."""
-        self.selector.only_emergencies = only_emergencies
-        self.plan.released.clear()
-        self.remaining = self.selector.problem()
-        self._repeat_passes()
+    def _everything(self) -> Wanted:
+        plan = self.plan
+        return Wanted(plan.is_open, set(plan.open_slots), without=list(plan.unaccompanied))
 
-    def _repeat_passes(self) -> None:
+    def _repeat_passes(self, wanted: Wanted) -> None:
         for _ in range(MOST_PASSES):
-            if not self.remaining.usable.any() or not self._run_pass(self.remaining):
-                break
-            self.remaining = self.selector.problem()
+            if not (wanted.jobs or (wanted.stops & self.plan.wanted()).any()):
+                return
+            problem = self.selector.problem(wanted)
+            if not problem.usable.any() or not self._run_pass(problem, wanted):
+                return
 
-    def _run_pass(self, problem: Problem) -> bool:
+    def _run_pass(self, problem: Problem, wanted: Wanted) -> bool:
         """Select and route once. Return False if selection chose nobody."""
-        plan, chosen = self.plan, self.selector.select(problem, is_first=problem is self.first)
+        plan, chosen = self.plan, self.selector.select(problem)
         for_job = chosen.region >= len(plan.regions)
         for pair in chosen.pairs[for_job]:
             plan.add(_placement(plan, problem, pair))
         self._hurried |= len(chosen.pairs) >= HURRIED_FROM
         selected = np.isin(np.arange(len(plan.idle)), problem.volunteer[chosen.pairs])
-        maker = TourMaker(plan, problem, selected, self._hurried)
+        maker = TourMaker(plan, problem, wanted.stops, selected, self._hurried)
         groups = [chosen.pairs[chosen.region == n] for n in np.unique(chosen.region[~for_job])]
         if len(chosen.pairs) >= SIDE_BY_SIDE_FROM:
             maker.add_tours(groups)
@@ -118,29 +153,15 @@ def _placement(plan: WorkingPlan, problem: Problem, pair: int) -> Placement:
     )
 
 
-def _work_displacing_emergencies(plan: WorkingPlan) -> list[Proposal | Placement]:
-    """Return the ordinary work that uses a person, or the money, that an open emergency needs."""
-    stops, pool = plan.snapshot.stops, plan.snapshot.pool
-    could_go = np.zeros(len(pool), bool)
-    left = {id_: plan.open_emergencies(id_) for id_ in plan.regions}
-    for scores in scoring.score_regions(plan.snapshot, left).values():
-        could_go[scores.who] = True
-    lacks_money = plan.money is not None and (could_go & plan.idle).any()
-    urgent, near = set(stops.id[stops.urgent].tolist()), set(pool.id[could_go].tolist())
-    ordinary: list[Proposal | Placement] = [
-        *(each for each in plan.proposals if urgent.isdisjoint(each.stop_ids)),
-        *plan.placements,
-    ]
-    return [each for each in ordinary if lacks_money or near.intersection(each.people)]
-
-
 def _replace_tour(
     plan: WorkingPlan, planned: Proposal, fitted: Proposal | None, cut_off: list[int]
 ) -> None:
     """Swap a tour for its fitted form, and keep what failed from being planned again."""
     plan.remove(planned)
-    plan.close_stops(planned.region_id, cut_off)
+    rows, leader = plan.stops_of(planned), plan.row_of[planned.person_id]
+    plan.is_open[rows[np.isin(planned.stop_ids, cut_off)]] = False
     if fitted:
         plan.add(fitted)
+        plan.fitted.add(leader)
     else:
-        plan.released[planned.region_id].add(plan.row_of[planned.person_id])
+        plan.released[planned.region_id].add(leader)

@@ -16,6 +16,7 @@ from core.selection import Problem
 class TourMaker:
     plan: WorkingPlan
     problem: Problem
+    wanted: Flags  # stops
     selected: Flags  # for each person: chosen in this pass, and so the last choice as a partner
     hurried: bool
 
@@ -29,28 +30,26 @@ class TourMaker:
             # Where fewer people will do, the router keeps those who give most for their cost.
             pairs = pairs[np.argsort(problem.cost[pairs] / problem.benefit[pairs], kind="stable")]
             region_id = plan.regions[problem.region[pairs[0]]]
-            stops = snapshot.stops[plan.open_stops[region_id]]
-            people = problem.volunteer[pairs]
-            walkers = [travel_times.walker(snapshot, row, stops) for row in people]
+            rows = plan.open_stops(region_id)
+            stops = snapshot.stops[rows := rows[self.wanted[rows]]]
+            walkers = [
+                travel_times.walker(snapshot, row, stops) for row in problem.volunteer[pairs]
+            ]
             parts.append((snapshot.rules, stops, walkers, self.hurried))
-            routed.append((region_id, pairs))
+            routed.append((region_id, pairs, rows))
         results = parallel.run_parts(travel_times.route, parts)
-        for (region_id, pairs), routes in zip(routed, results, strict=True):
-            self._add_routes(region_id, pairs, routes)
+        for (region_id, pairs, rows), routes in zip(routed, results, strict=True):
+            self._add_routes(region_id, pairs, [rows[each] for each in routes])
 
-    def _add_routes(self, region_id: int, pairs: Ints, routes: list[travel_times.Route]) -> None:
+    def _add_routes(self, region_id: int, pairs: Ints, routes: list[Ints]) -> None:
         """Add one region's routes to the plan, and release the people whose route is unusable."""
-        plan, problem, rows = self.plan, self.problem, self.plan.open_stops[region_id]
-        urgent = plan.snapshot.stops.urgent[rows]
-        routed = zip(pairs, problem.volunteer[pairs].tolist(), routes, strict=True)
-        # Tours with emergencies have the first pick of partners.
-        for pair, row, route in sorted(routed, key=lambda each: not urgent[each[2].stops].any()):
+        plan, problem = self.plan, self.problem
+        for pair, row, taken in zip(pairs, problem.volunteer[pairs].tolist(), routes, strict=True):
             if not plan.idle[row]:
                 continue  # has just become someone's partner
             tour, cost = None, problem.cost[pair]
-            if len(route.stops) and (plan.money is None or cost <= plan.money):
-                taken, benefit = rows[route.stops], problem.benefit[pair]
-                alone = proposal_for(plan.snapshot, row, taken, route.minutes, benefit, cost)
+            if len(taken) and (plan.money is None or cost <= plan.money):
+                alone = proposal_for(plan.snapshot, row, taken, problem.benefit[pair], cost)
                 tour = self._with_partner(alone, row, taken)
             if tour:
                 plan.add(tour)
@@ -68,28 +67,25 @@ class TourMaker:
         choice = partners.Choice(snapshot.terrain, snapshot.pool, plan.idle, money)
         if paired := partners.pair_up(choice, tour, stops, self.selected):
             return paired
-        plan.unaccompanied.add(tour.person_id)
+        plan.unaccompanied.add(row)
         if barred.all():
             return None
-        walker = travel_times.walker(snapshot, row, stops)
-        minutes = travel_times.minutes(snapshot.rules, stops[~barred], walker)
-        return proposal_for(snapshot, row, taken[~barred], minutes, tour.benefit, tour.cost)
+        return travel_times.with_stops(snapshot.rules, tour, snapshot.stops, taken[~barred])
 
 
-def proposal_for(
-    snapshot: Snapshot, row: int, taken: Ints, minutes: int, benefit: int, cost: int
-) -> Proposal:
-    pool, stops = snapshot.pool, snapshot.stops
-    return Proposal(
+def proposal_for(snapshot: Snapshot, row: int, taken: Ints, benefit: int, cost: int) -> Proposal:
+    pool = snapshot.pool
+    empty = Proposal(
         person_id=int(pool.id[row]),
-        region_id=int(stops.region_id[taken[0]]),
-        stop_ids=stops.id[taken].tolist(),
+        region_id=0,
+        stop_ids=[],
         benefit=int(benefit),
-        value=int(stops.value[taken].sum()),
+        value=0,
         cost=int(cost),
-        minutes=minutes,
+        minutes=0,
         start=pool.points.at(row),
         travel=WAYS[pool.way[row]],
         shift_minutes=int(pool.shift[row]) // 60,
         needs=pool.needs[row],
     )
+    return travel_times.with_stops(snapshot.rules, empty, snapshot.stops, taken)

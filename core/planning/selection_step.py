@@ -1,14 +1,25 @@
 """The first step of a pass: decide which work is wanted, and select people for it."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from core import selection
 from core.planning import scoring
-from core.planning.arrays import Ints
+from core.planning.arrays import Flags, Ints
 from core.planning.working_plan import WorkingPlan
 from core.selection import Aim, Method, Problem
 
 EXACT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The work that some passes plan for, as far as it is open, and the people they leave out."""
+
+    stops: Flags
+    jobs: set[int]
+    without: list[int] = field(default_factory=list)  # from tours
 
 
 class Selector:
@@ -16,38 +27,30 @@ class Selector:
 
     def __init__(self, plan: WorkingPlan, method: Method) -> None:
         self._plan, self._method = plan, method
-        self.only_emergencies = False
+        self._has_selected = False
         self.fell_back = False  # the method failed or ran late, so PSP-G's selection was used
         # By region: the stops that were last scored, and their scores.
         self._scored: dict[int, tuple[Ints, scoring.Scores]] = {}
 
-    def wanted_stops(self, region_id: int) -> Ints:
-        """Return all of a region's open stops until it is covered, and then only emergencies."""
-        if self._wants_all(region_id):
-            return self._plan.open_stops[region_id]
-        return self._plan.open_emergencies(region_id)
-
-    def _wants_all(self, region_id: int) -> bool:
-        return not self.only_emergencies and self._plan.lacking(region_id) > 0
-
     def covered(self) -> list[int]:
         """Return the value that the fair and thrifty aims count as covered, by region and job."""
         plan = self._plan
-        regions = [plan.claimed[id_] if self._wants_all(id_) else 0 for id_ in plan.regions]
+        regions = [plan.claimed[id_] if plan.lacking(id_) > 0 else 0 for id_ in plan.regions]
         return regions + [0] * len(plan.open_slots)
 
-    def problem(self) -> Problem:
+    def problem(self, work: Wanted) -> Problem:
         """Build the selection problem of the people who are idle and the work that is wanted."""
         plan, snapshot = self._plan, self._plan.snapshot
-        wanted = {id_: self.wanted_stops(id_) for id_ in plan.regions}
+        rows = np.flatnonzero(work.stops & plan.wanted())
+        wanted = {id_: rows[snapshot.stops.region_id[rows] == id_] for id_ in plan.regions}
         self._score_changed(wanted)
         values = [snapshot.stops.value[rows].sum() for rows in wanted.values()]
         pairs = [np.empty((4, 0), int)]
         for index, region_id in enumerate(plan.regions):
             if len(wanted[region_id]):
-                pairs.append(self._region_pairs(index, region_id))
+                pairs.append(self._region_pairs(index, region_id, work.without))
         for index, job in enumerate(snapshot.openings, len(plan.regions)):
-            slots = 0 if self.only_emergencies else plan.open_slots[job.job_id]
+            slots = plan.open_slots[job.job_id] if job.job_id in work.jobs else 0
             values.append(plan.slot_value * slots)
             same = [np.full(len(job.who), each) for each in (index, plan.slot_value)]
             allowed = plan.idle[job.who] & (values[-1] > 0)
@@ -65,18 +68,18 @@ class Selector:
         for id_, scores in scoring.score_regions(self._plan.snapshot, changed).items():
             self._scored[id_] = changed[id_], scores
 
-    def _region_pairs(self, index: int, region_id: int) -> Ints:
+    def _region_pairs(self, index: int, region_id: int, without: list[int]) -> Ints:
         """Return a column (volunteer, region, benefit, cost) for each person who may be sent."""
-        plan, snapshot, scores = self._plan, self._plan.snapshot, self._scored[region_id][1]
-        declined = list(snapshot.declined.get(region_id, ()))
-        allowed = plan.idle[scores.who] & ~np.isin(snapshot.pool.id[scores.who], declined)
-        allowed &= ~np.isin(scores.who, list(plan.released[region_id]))
+        plan, scores = self._plan, self._scored[region_id][1]
+        barred = [*plan.barred_from(region_id), *without]
+        allowed = plan.idle[scores.who] & ~np.isin(scores.who, barred)
         columns = [scores.who, np.full(len(allowed), index), scores.benefit, scores.cost]
         return np.array(columns)[:, allowed]
 
-    def select(self, problem: Problem, *, is_first: bool) -> selection.Plan:
-        # The first pass sends nearly everyone, so only it is worth an exact solver's seconds.
-        exact = self._method is Method.EXACT and is_first
+    def select(self, problem: Problem) -> selection.Plan:
+        # A round has time for an exact solver's seconds only once.
+        exact = self._method is Method.EXACT and not self._has_selected
+        self._has_selected = True
         selected = selection.solve(
             problem,
             self._method if exact or self._method is Method.PSPG else Method.IMPROVE,

@@ -25,13 +25,13 @@ def of_regions(plan: WorkingPlan, remaining: Problem) -> list[Shortfall]:
     snapshot, affordable, found = plan.snapshot, remaining.usable, []
     out_of_money = plan.money is not None and plan.money < snapshot.rules["work.base_cost"]
     for index, region_id in enumerate(plan.regions):
-        stops, lacking = snapshot.stops[plan.open_stops[region_id]], plan.lacking(region_id)
+        stops, lacking = snapshot.stops[plan.open_stops(region_id)], plan.lacking(region_id)
         could_go = remaining.region == index
         if not could_go.any():
             # A call brings unconfirmed people. Admins hear of these stops as held.
             held = (stops.least_standing > 0) & ~stops.restricted
             stops, lacking = stops[~held], lacking - stops.value[held].sum()
-        if not (stops.urgent.any() or (len(stops) and lacking > 0)):
+        if not (stops.pressing.any() or (len(stops) and lacking > 0)):
             continue
         short = _estimate(snapshot, stops, lacking)
         if (could_go & affordable).any():
@@ -60,10 +60,10 @@ def _estimate(snapshot: Snapshot, stops: Stops, lacking: float) -> Shortfall:
     waiting = np.ones(len(stops), bool)
     tours: list[list[int]] = []
     drivers = 0
-    for first in np.lexsort((-stops.value, ~stops.urgent)).tolist():
+    for first in np.lexsort((-stops.value, stops.tier)).tolist():
         if not waiting[first]:
             continue
-        if lacking <= 0 and not stops.urgent[first]:
+        if lacking <= 0 and not stops.pressing[first]:
             break
         tour = _tour(snapshot.rules, stops, waiting, first, Travel.FOOT)
         if len(tour) < SPARSE:

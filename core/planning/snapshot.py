@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 from sqlmodel import Session, col, select
 
-from core import work_kinds
+from core import geometry, work_kinds
 from core.assignments import ledger, lifecycle
 from core.geometry import Floats
 from core.holds import terrain
 from core.holds.terrain import Terrain
-from core.incidents import coverage, stops
+from core.incidents import coverage, current, stops
 from core.incidents.parameters import Rules
 from core.people import traits
 from core.planning import arrays, drops, job_openings
-from core.planning.arrays import CATEGORIES, Flags, Pool, Stops
+from core.planning.arrays import CATEGORIES, Flags, Pool, Requests, Stops
 from storage.tables import Assignment, Crew, Incident, Report, Stop, Tour, Visit, Volunteer
-from storage.values import AssignmentState, Outcome
+from storage.values import AssignmentState, Outcome, Position, Travel
 
 # A declined region is not offered again for this long, unless they say that they can go.
 DECLINE_HOLDS = timedelta(hours=8)
@@ -34,6 +34,7 @@ class Snapshot:
     aim: str
     pool: Pool
     stops: Stops  # the open ones
+    recent: Requests
     openings: list[job_openings.Opening]
     claimed: dict[int, int]  # by region
     money: int | None
@@ -53,16 +54,22 @@ def take(
     *,
     cleared: Collection[str] = (),
     only_urgent: bool = False,
+    around: Position | None = None,
 ) -> Snapshot:
     """Read a snapshot. `who` and `where` narrow it to people chosen by hand, and to some stops.
 
     `cleared` names the holds that an admin has overruled. `only_urgent` leaves out what can wait.
+    `around` keeps only the people who could reach that place, and no jobs, to plan for one need.
     """
     where = where & col(Stop.emergency) if only_urgent else where
     by_hand = who is not None
     if not by_hand:
         who = lifecycle.CAN_BE_ASKED & drops.keeps_person(incident.id, now)
         where &= drops.keeps_stop(incident.id, now)
+    if around:
+        reach = max(map(current.rules(incident).reach_km, Travel))
+        who &= geometry.within_box(Volunteer, around, reach)
+    is_whole = not (by_hand or around)
     people = arrays.people(db, who, now)
     pool = arrays.pool(db, incident, people, now, by_hand=by_hand, cleared=cleared)
     land, skills = terrain.of(db, incident, cleared), traits.skills(db)
@@ -73,8 +80,11 @@ def take(
         method=incident.method,
         aim=incident.aim,
         pool=pool,
-        stops=arrays.stops_of(db, incident, where, cleared),
-        openings=[] if by_hand else job_openings.find(db, incident, people, pool, now, only_urgent),
+        stops=arrays.stops_of(db, incident, where, now, cleared),
+        recent=arrays.recent_requests(db, incident, now) if is_whole else arrays.requests([]),
+        openings=job_openings.find(db, incident, people, pool, now, only_urgent)
+        if is_whole
+        else [],
         claimed={each.region_id: each.claimed for each in coverage.by_region(db, incident)},
         money=ledger.balance(db, incident, now).left,
         skill_keys=list(skills),

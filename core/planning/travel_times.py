@@ -3,23 +3,25 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from core import routing
-from core.geometry import Floats, Points, cosine_to_km
+from core.assignments.proposals import Proposal
+from core.geometry import EARTH_KM, Floats, Points
 from core.incidents.parameters import Rules
 from core.planning import scoring
 from core.planning.arrays import WAYS, Flags, Ints, Stops
+from core.planning.care import Tier
 from core.planning.snapshot import Snapshot
 from storage.values import Position
 
 # A matrix grows with the square of its stops, so a larger region is routed part by part.
 MOST_STOPS = 2_500
 CREWS_IN_A_PART = 100
-IN_A_HURRY: dict[str, Any] = {"effort": 10, "polish": False}
+HURRIED_EFFORT = 10
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,6 @@ class Walker:
     takes: Flags  # for each stop
 
 
-@dataclass(frozen=True)
-class Route:
-    stops: Ints  # rows of the stops, in order
-    minutes: int
-
-
 def walker(snapshot: Snapshot, row: int, stops: Stops) -> Walker:
     """Describe a volunteer who sets out from their own place, and comes back to it."""
     pool = snapshot.pool
@@ -49,9 +45,9 @@ def walker(snapshot: Snapshot, row: int, stops: Stops) -> Walker:
 
 def route(
     rules: Rules, stops: Stops, walkers: Sequence[Walker], hurried: bool = False
-) -> list[Route]:
-    """Plan a route for each walker, perhaps empty. If not all are needed, the first are used."""
-    routes = [Route(np.empty(0, int), 0)] * len(walkers)
+) -> list[Ints]:
+    """Choose stops, as rows, for each walker. If not all are needed, the first are used."""
+    routes = [np.empty(0, int)] * len(walkers)
     free = np.ones(len(stops), bool)
     wanted = np.any([each.takes for each in walkers], axis=0).sum()
     most = len(walkers) if wanted <= MOST_STOPS else CREWS_IN_A_PART
@@ -59,21 +55,93 @@ def route(
         crews = [walkers[n] for n in part]
         rows = _best_stops(stops, crews, free)
         problem = _problem(rules, stops[rows], crews, rows)
-        tours = routing.plan_tours(problem, **(IN_A_HURRY if hurried else {}))
-        for n, tour in zip(part, tours, strict=True):
-            # The router counts whole seconds, so a tour that fills its time may round up past it.
-            most_minutes = math.ceil(walkers[n].seconds / 60)
-            likely = min(minutes(rules, stops[rows[tour]], walkers[n]), most_minutes)
-            routes[n] = Route(rows[tour], likely if len(tour) else 0)
+        effort = HURRIED_EFFORT if hurried else routing.DEFAULT_EFFORT
+        for n, tour in zip(part, routing.plan_tours(problem, effort=effort), strict=True):
+            routes[n] = rows[tour]
             free[rows[tour]] = False
     return routes
 
 
+def order(rules: Rules, stops: Stops, walker: Walker, worth_saving: int = 0) -> Ints:
+    """Order all the stops, as rows, for the least waiting. The last are dropped if they must be.
+
+    The present order is kept unless another saves `worth_saving` seconds.
+    """
+    pace, dwell = rules.seconds_per_km(WAYS[walker.way]), int(stops.dwell.sum())
+    ends = Points.of([walker.start, walker.home]).km_to(stops.points)
+    out, back = np.rint(ends * pace).astype(int)
+    between = np.rint(stops.points.chords() * pace).astype(int)
+    # A new order may not use up the spare time.
+    travel = (walker.seconds - dwell - len(stops) * rules.allowed_per_stop) / (1 + rules.spare)
+    traveller = routing.Traveller(between, out, back, max(0, int(travel + dwell)))
+    rows = np.array(routing.order_tour(order_problem(stops, traveller), worth_saving), int)
+    # The searches count whole seconds, so each leg may be out by one.
+    while _seconds(rules, stops, rows, walker) > walker.seconds + len(rows) + 1:
+        rows = rows[:-1]
+    return rows
+
+
+def order_problem(stops: Stops, traveller: routing.Traveller) -> routing.OrderProblem:
+    """Emergencies lead a tour, then requests. Nobody waits at the other stops."""
+    weight = stops.weight * stops.pressing
+    if stops.urgent.any():  # the lightest emergency outweighs all the requests
+        weight[stops.urgent] *= 1 + weight[~stops.urgent].sum() / weight[stops.urgent].min()
+    return routing.OrderProblem(traveller, stops.dwell, stops.tier.clip(max=Tier.REPORT), weight)
+
+
+def tour_problem(stops: Stops, travellers: Sequence[routing.Traveller]) -> routing.TourProblem:
+    """Value the stops so that the router gives up requests for emergencies, never the reverse."""
+    value = np.where(stops.pressing, np.ceil(stops.weight), stops.value.clip(1)).astype(int)
+    value[stops.urgent] *= 1 + value[stops.tier == Tier.REQUEST].sum()
+    return routing.TourProblem(value, stops.dwell, stops.pressing, travellers)
+
+
+def in_order(rules: Rules, tour: Proposal, stops: Stops) -> Proposal:
+    """Return the tour with its stops, which are among `stops`, ordered for the least waiting."""
+    if len(rows := np.searchsorted(stops.id, tour.stop_ids)) < 2:
+        return tour
+    return with_stops(rules, tour, stops, rows[order(rules, stops[rows], crew_of(tour))])
+
+
+def with_stops(rules: Rules, tour: Proposal, stops: Stops, rows: Ints) -> Proposal:
+    """Return the tour with these stops, on straight lines. Its region is that of the first."""
+    crew = crew_of(tour)
+    changes = {
+        "stop_ids": stops.id[rows].tolist(),
+        "region_id": int(stops.region_id[rows[0]]) if len(rows) else tour.region_id,
+        "value": int(stops.value[rows].sum()),
+        # A tour that fills its time may round up past it.
+        "minutes": math.ceil(min(_seconds(rules, stops, rows, crew), crew.seconds) / 60),
+        "legs": [],
+    }
+    return tour.model_copy(update=changes)
+
+
+def crew_of(tour: Proposal) -> Walker:
+    """Describe a tour's crew, whose time begins when the partner arrives."""
+    minutes = tour.shift_minutes - 2 * (tour.mate.approach_minutes if tour.mate else 0)
+    return Walker(tour.start, tour.start, WAYS.index(tour.travel), 60 * minutes, np.empty(0, bool))
+
+
 def minutes(rules: Rules, stops: Stops, walker: Walker) -> int:
     """Return how long a tour of all the stops takes, in the order given."""
-    way = Points.of([walker.start, *map(stops.points.at, range(len(stops))), walker.home])
-    km = float(cosine_to_km((way.vectors[:-1] * way.vectors[1:]).sum(axis=1)).sum())
-    return math.ceil((km * rules.seconds_per_km(WAYS[walker.way]) + int(stops.dwell.sum())) / 60)
+    return math.ceil(_seconds(rules, stops, np.arange(len(stops)), walker) / 60)
+
+
+def _seconds(rules: Rules, stops: Stops, rows: Ints, walker: Walker) -> float:
+    km = km_along(walker.start, stops.points[rows], walker.home) if len(rows) else 0
+    return km * rules.seconds_per_km(WAYS[walker.way]) + int(stops.dwell[rows].sum())
+
+
+def km_along(start: Position, places: Points, *then: Position) -> float:
+    """Return the length of a way through the places. It avoids NumPy, which is slow on so few."""
+    way = [start, *map(Position, places.lat.tolist(), places.lon.tolist()), *then]
+    lines = pairwise((math.radians(each.lat), math.radians(each.lon)) for each in way)
+    halves = (
+        math.sin((b - a) / 2) ** 2 + math.cos(a) * math.cos(b) * math.sin((y - x) / 2) ** 2
+        for (a, x), (b, y) in lines
+    )
+    return 2 * EARTH_KM * sum(math.asin(min(1, math.sqrt(each))) for each in halves)
 
 
 def km_from(place: Position, stops: Stops) -> Floats:
@@ -96,7 +164,7 @@ def _best_stops(stops: Stops, crews: Sequence[Walker], free: Flags) -> Ints:
     rows = np.flatnonzero(free & np.any([each.takes for each in crews], axis=0))
     if len(rows) > MOST_STOPS:
         away = Points.of(each.start for each in crews).km_to(stops.points[rows]).min(axis=0)
-        order = np.lexsort(((1 + away) / stops.value[rows], ~stops.urgent[rows]))
+        order = np.lexsort(((1 + away) / stops.value[rows], stops.tier[rows]))
         rows = np.sort(rows[order[:MOST_STOPS]])
     return rows
 
@@ -114,7 +182,7 @@ def _problem(
     for each in crews:
         out, back = _ends(rules, stops, each, each.takes[rows])
         travellers.append(routing.Traveller(matrices[each.way], out, back, each.seconds))
-    return routing.TourProblem(stops.value, stops.dwell, stops.urgent, travellers)
+    return tour_problem(stops, travellers)
 
 
 def _ends(rules: Rules, stops: Stops, walker: Walker, takes: Flags) -> NDArray[np.int32]:
@@ -125,10 +193,12 @@ def _ends(rules: Rules, stops: Stops, walker: Walker, takes: Flags) -> NDArray[n
     allowed[0] += rules.allowed_per_stop
     room = walker.seconds - stops.dwell
     too_far = allowed.sum(axis=0) > room
-    # Spare time must not put all of someone's emergencies, or stops, out of reach. Such a stop
-    # gets what is left over, or half of that for an emergency, whose neighbours may be urgent too.
-    tight = too_far & (stops.urgent & too_far[takes & stops.urgent].all() | too_far[takes].all())
-    spare = (room - bare.sum(axis=0)).clip(0) / np.where(stops.urgent, 2, 1)
+    # Spare time must not put all of someone's pressing stops, or all their stops, out of reach.
+    # Such a stop gets what is left over, or half of it if pressing, as its neighbours may be too.
+    tight = too_far & (
+        stops.pressing & too_far[takes & stops.pressing].all() | too_far[takes].all()
+    )
+    spare = (room - bare.sum(axis=0)).clip(0) / np.where(stops.pressing, 2, 1)
     allowed[:, tight] = (bare + spare / 2)[:, tight]
     allowed[0, ~takes] = routing.NO_WAY
     return allowed.astype(np.int32)

@@ -17,7 +17,9 @@ from core.incidents.stops import IS_OPEN
 from core.people import roster
 from core.planning import drops, records, scoring, snapshot, travel_times
 from core.planning.arrays import PROFESSIONAL
+from core.planning.care import Tier
 from core.rounds import runner
+from core.selection import Aim
 from storage.tables import Assignment, Incident, Person, Round, Stop, Volunteer
 from storage.values import RoundState
 
@@ -28,6 +30,7 @@ class Why(Enum):
     CHOSEN = auto()
     CHOSEN_FOR_THE_REST = auto()  # in a later pass, for stops that the first choices left
     FOR_AN_EMERGENCY = auto()
+    FOR_A_REQUEST = auto()
     BY_HAND = auto()
     AS_COMPANY = auto()
     FOR_A_JOB = auto()
@@ -43,6 +46,8 @@ class Why(Enum):
     NO_HOURS = auto()
     NOT_FREE = auto()
     NO_COMPANY = auto()
+    IN_RESERVE = auto()
+    SCARCE_SKILL = auto()
     TOO_DEAR = auto()
     NOT_NEEDED = auto()  # selected, but the others' tours held every stop
     PASSED_OVER = auto()
@@ -123,6 +128,8 @@ def _sent(db: Session, sent: Assignment) -> Reason:
     record = records.of_round(db, sent.round_id)
     if sent.person_id in record.for_emergencies:
         return Reason(Why.FOR_AN_EMERGENCY, *facts)
+    if sent.person_id in record.for_requests:
+        return Reason(Why.FOR_A_REQUEST, *facts)
     for option in _options(record, sent.person_id):
         if option[:3] == facts[1:]:
             return Reason(Why.CHOSEN, sent.round_id, *option)
@@ -139,6 +146,8 @@ def _left_out(db: Session, incident: Incident, volunteer: Volunteer) -> Reason |
     if person_id in proposals.Remarks(**last.remarks).void:
         return Reason(Why.DROPPED, last.id)
     record = records.of_round(db, last.id)
+    if person_id in record.reserve:
+        return Reason(Why.IN_RESERVE, last.id)
     options = _options(record, person_id)
     if not options:
         return None
@@ -146,8 +155,12 @@ def _left_out(db: Session, incident: Incident, volunteer: Volunteer) -> Reason |
         return Reason(Why.NO_COMPANY, last.id)
     if person_id in record.unaffordable:
         return Reason(Why.TOO_DEAR, last.id, *min(options, key=lambda option: option[2]))
-    why = Why.NOT_NEEDED if person_id in record.released else Why.PASSED_OVER
-    return Reason(why, last.id, *min(options, key=lambda option: option[3]))
+    why = Why.SCARCE_SKILL if person_id in record.spared else Why.PASSED_OVER
+    why = Why.NOT_NEEDED if person_id in record.released else why
+    reason = Reason(why, last.id, *min(options, key=lambda option: option[3]))
+    # Those who wait get whoever is soonest, so a rank by value for cost would explain nothing.
+    for_waiting = len(record.for_emergencies) or len(record.for_requests)
+    return replace(reason, rank=0, rivals=0) if for_waiting else reason
 
 
 def _options(record: records.Record, person_id: int) -> list[tuple[int, int, int, int, int]]:
@@ -175,6 +188,7 @@ def _as_things_stand(db: Session, incident: Incident, person_id: int, now: datet
     km = travel_times.km_from(pool.points.at(0), stops)
     declined = [region_id for region_id, people in taken.declined.items() if person_id in people]
     short = [c.region_id for c in coverage.by_region(db, incident) if c.covered < rules.enough]
+    always_wanted = stops.pressing if taken.aim == Aim.THRIFTY else stops.tier < Tier.SURVEY
     left = np.ones(len(stops), bool)
     for why, passes in (
         (Why.TOO_FAR, km <= scoring.farthest_km(rules, pool.way[0], pool.shift[0], stops)),
@@ -182,7 +196,7 @@ def _as_things_stand(db: Session, incident: Incident, person_id: int, now: datet
         (Why.NOT_CONFIRMED, pool.standing[0] >= stops.least_standing),
         (Why.KEPT_FROM, scoring.may_take(taken, pool, 0, stops)),
         (Why.DECLINED, ~np.isin(stops.region_id, declined)),
-        (Why.COVERED, np.isin(stops.region_id, short) | stops.urgent),
+        (Why.COVERED, np.isin(stops.region_id, short) | always_wanted),
         (Why.CAN_WAIT, stops.urgent | (not job_slots.is_night_or_quiet(incident, now))),
         (Why.NEXT_ROUND, False),
     ):

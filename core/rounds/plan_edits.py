@@ -37,13 +37,10 @@ class Shortening:
         tour = self.tour
         if not (ids := [each for each in tour.stop_ids if each in self.left.id]):
             return None
-        in_order = self.left[np.searchsorted(self.left.id, ids)]
-        way = arrays.WAYS.index(tour.travel)
-        walker = travel_times.Walker(tour.start, tour.start, way, 0, np.empty(0, bool))
-        minutes = travel_times.minutes(self.land.rules, in_order, walker)
-        shorter = {"stop_ids": ids, "minutes": minutes, "value": int(in_order.value.sum())}
+        rules, rows = self.land.rules, np.searchsorted(self.left.id, ids)
+        shorter = travel_times.with_stops(rules, tour, self.left, rows)
         fit = road_fitting.RoadFitter(self.land, self.left)
-        return fit(tour.model_copy(update=shorter | {"legs": []}))
+        return fit(travel_times.in_order(rules, shorter, self.left))
 
 
 class TourChanged(Refused):
@@ -51,13 +48,13 @@ class TourChanged(Refused):
         super().__init__(_("Another admin is changing that tour. Try again."))
 
 
-def shortening(db: Session, actor: Actor, stop_id: int) -> Shortening | None:
+def shortening(db: Session, actor: Actor, stop_id: int, now: datetime) -> Shortening | None:
     """Prepare to drop a stop. None if no tour of the plan has it."""
     incident = current.managed_by(db, actor)
     if (tour := _tour_with(runner.still_held(db), stop_id)) is None:
         return None
     others = col(Stop.id).in_(tour.stop_ids) & (col(Stop.id) != stop_id) & stops.IS_OPEN
-    return Shortening(tour, arrays.stops_of(db, incident, others), terrain.of(db, incident))
+    return Shortening(tour, arrays.stops_of(db, incident, others, now), terrain.of(db, incident))
 
 
 def drop_stop(

@@ -1,6 +1,25 @@
 """Planning tours: travel times in, one ordered list of stops for each traveller out."""
 
-from core.routing.planner import DEFAULT_EFFORT, plan_tours
-from core.routing.problem import NO_WAY, TourProblem, Traveller, tour_seconds
+from core.routing.planner import DEFAULT_EFFORT, plan_for_waiting, plan_tours
+from core.routing.problem import (
+    NO_WAY,
+    OrderProblem,
+    TourProblem,
+    Traveller,
+    WaitingProblem,
+    tour_seconds,
+)
+from core.routing.solver import order_tour
 
-__all__ = ["DEFAULT_EFFORT", "NO_WAY", "TourProblem", "Traveller", "plan_tours", "tour_seconds"]
+__all__ = [
+    "DEFAULT_EFFORT",
+    "NO_WAY",
+    "OrderProblem",
+    "TourProblem",
+    "Traveller",
+    "WaitingProblem",
+    "order_tour",
+    "plan_for_waiting",
+    "plan_tours",
+    "tour_seconds",
+]

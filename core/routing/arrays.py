@@ -1,6 +1,6 @@
 """A problem and a plan as the flat arrays that compiled code can work on."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -102,14 +102,19 @@ def _stacked(arrays: list[Integers]) -> Int32s:
 
 
 def _nearest(travel: Int32s) -> Int64s:
-    n = travel.shape[1]
-    count = min(n, NEIGHBOURS)
-    near = np.empty((n, count), dtype=np.int64)
-    for first in range(0, n, ROWS_AT_ONCE):
+    quickest = travel.min(axis=0)
+    np.fill_diagonal(quickest, -1)
+    return smallest(quickest, NEIGHBOURS)
+
+
+def smallest(matrix: NDArray[Any], most: int) -> Int64s:
+    """List for each row the columns of its smallest entries, in order. Fractions are ignored."""
+    n = matrix.shape[1]
+    count = min(n, most)
+    found = np.empty((len(matrix), count), dtype=np.int64)
+    for first in range(0, len(matrix), ROWS_AT_ONCE):
         rows = slice(first, first + ROWS_AT_ONCE)
         # The index rides in the low digits, so ties fall the same way on every processor.
-        keys = travel[:, rows].min(axis=0).astype(np.int64) * n + np.arange(n)
-        own = np.arange(n)[rows]
-        keys[own - first, own] = own - n
-        near[rows] = np.sort(np.partition(keys, count - 1)[:, :count]) % n
-    return near
+        keys = matrix[rows].astype(np.int64, order="C") * n + np.arange(n)
+        found[rows] = np.sort(np.partition(keys, count - 1)[:, :count]) % n
+    return found

@@ -116,9 +116,15 @@ def insert(ground: ProblemArrays, plan: Plan, tours: Bag, pool: Bag, thrifty: bo
         stop = pool.items[index]
         who, place, added = cheapest(ground, plan, tours, stop, thrifty)
         if who != NOBODY:
-            for later in range(plan.length[who], place, -1):
-                plan.stops[who, later] = plan.stops[who, later - 1]
-            plan.stops[who, place] = stop
-            plan.owner[stop] = who
-            plan.length[who] += 1
-            plan.seconds[who] += added
+            put(plan, who, place, stop, added)
+
+
+@inner
+def put(plan: Plan, who: int, place: int, stop: int, seconds: int) -> None:
+    """Put a stop at this place in a tour, which it makes so many seconds longer."""
+    for later in range(plan.length[who], place, -1):
+        plan.stops[who, later] = plan.stops[who, later - 1]
+    plan.stops[who, place] = stop
+    plan.owner[stop] = who
+    plan.length[who] += 1
+    plan.seconds[who] += seconds

@@ -1,21 +1,24 @@
-"""The tour planner's entry point: search, improve with OR-Tools, and check the result."""
+"""The tour planner's entry points: the searches for most value and for least waiting."""
 
 from collections.abc import Callable
 
 from core.routing import rules
-from core.routing.districts import solve_districts
-from core.routing.problem import NO_WAY, TourProblem, Tours, tour_seconds
+from core.routing.problem import NO_WAY, TourProblem, Tours, WaitingProblem, tour_seconds
 
 DEFAULT_EFFORT = 50
 
 
-def plan_tours(
-    problem: TourProblem, *, effort: int = DEFAULT_EFFORT, seed: int = 0, polish: bool = True
-) -> Tours:
+def plan_for_waiting(problem: WaitingProblem, effort: int) -> Tours:
+    """Plan an ordered list of stops for each crew. Effort is the search steps for each stop."""
+    from core.routing import waiting  # Numba is slow to import
+
+    return waiting.search(problem, effort)
+
+
+def plan_tours(problem: TourProblem, *, effort: int = DEFAULT_EFFORT, seed: int = 0) -> Tours:
     """Plan an ordered list of stops for each traveller, empty for those who are not needed.
 
     Effort is the number of search steps for each stop. The same effort and seed give the same plan.
-    Without `polish`, OR-Tools does not go over what the search found.
     """
     if effort < 0:
         raise ValueError("effort must not be negative")
@@ -24,10 +27,7 @@ def plan_tours(
     from core.routing.start import Search  # Numba is slow to import
 
     search = Search(problem, seed)
-    tours = search.starting_plan(effort)
-    if polish:
-        tours = solve_districts(problem, tours, search.ground.near)
-    tours = _completed(problem, tours, search.filled)
+    tours = _completed(problem, search.tours(effort), search.filled)
     rules.check(problem, tours)
     return tours
 

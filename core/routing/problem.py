@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,6 +65,37 @@ class TourProblem:
             self.urgent[kept],
             [Traveller(cut[id(p.travel)], p.out[kept], p.back[kept], p.shift) for p in people],
         )
+
+
+class WaitingProblem(NamedTuple):
+    """Stops where people wait, and crews on open ground. Times are in seconds.
+
+    A plan costs each stop's weight times its wait, and each crew's `hire` times the weight of its
+    heaviest stop. So one more crew goes only where it saves that many seconds.
+    """
+
+    weight: NDArray[np.float64]  # [stop], above 0
+    stay: NDArray[np.int64]  # [stop], by which it delays the stops after it
+    need: NDArray[np.int64]  # [stop], which it takes of a crew's room, beside travel
+    km: NDArray[np.float32]  # [from, to]
+    pace: NDArray[np.float64]  # [crew], for a km
+    room: NDArray[np.int64]  # [crew], the way home included
+    delay: NDArray[np.int64]  # [crew], until it sets out
+    hire: NDArray[np.float64]  # [crew]
+    out: NDArray[np.int32]  # [crew, stop]; NO_WAY bars the stop from anywhere in the tour
+    back: NDArray[np.int32]  # [crew, stop]
+    handicap: NDArray[np.int32]  # [crew, stop], counted as waiting although it takes no time
+    left_out: float  # the wait of a stop that no crew takes
+
+
+@dataclass(frozen=True, eq=False)
+class OrderProblem:
+    """One tour's stops, in the order that they have now."""
+
+    traveller: Traveller
+    dwell: Integers
+    tier: Integers  # a stop comes before all those of a higher tier
+    weight: NDArray[np.float64]  # of a second's waiting; 0 where nobody waits
 
 
 def tour_seconds(problem: TourProblem, traveller: Traveller | int, stops: Sequence[int]) -> int:

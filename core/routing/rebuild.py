@@ -27,38 +27,38 @@ def rebuild(
     centre = _centre(ground, plan)
     if plan.owner[centre] == NOBODY:
         add(pool, centre)
-    elif _chance(0.06):
+    elif chance(0.06):
         _hand_over(ground, plan, tours, pool, centre)
     _cut_neighbours(ground, plan, tours, pool, centre)
-    if tours.size[0] == 0 or _chance(0.35):
+    if tours.size[0] == 0 or chance(0.35):
         _call_outsider(ground, plan, tours, pool, centre)
-    if _chance(0.4):
+    if chance(0.4):
         idle = _able(ground, plan, tours, _anchor(pool, pool.size[0], centre), idle=True)
         if idle != NOBODY:
             add(tours, idle)
     _offer_open_stops(ground, plan, pool, centre)
     _sort_pool(ground, plan, tours, pool, keys, centre)
-    insert(ground, plan, tours, pool, _chance(thrift))
+    insert(ground, plan, tours, pool, chance(thrift))
 
 
 @inner
-def _below(limit: int) -> int:
+def below(limit: int) -> int:
     return int(np.random.random() * limit)
 
 
 @inner
-def _chance(probability: float) -> bool:
+def chance(probability: float) -> bool:
     return np.random.random() < probability
 
 
 @inner
 def _centre(ground: ProblemArrays, plan: Plan) -> int:
     """Pick the stop to work around: on a tour, or anywhere with a leaning to those left out."""
-    who = _below(len(plan.length))
-    if plan.length[who] and _chance(0.5):
-        return int(plan.stops[who, _below(plan.length[who])])
-    for _ in range(1 + _below(40)):
-        stop: int = ground.wanted[_below(len(ground.wanted))]
+    who = below(len(plan.length))
+    if plan.length[who] and chance(0.5):
+        return int(plan.stops[who, below(plan.length[who])])
+    for _ in range(1 + below(40)):
+        stop: int = ground.wanted[below(len(ground.wanted))]
         if plan.owner[stop] == NOBODY:
             break
     return stop
@@ -67,7 +67,7 @@ def _centre(ground: ProblemArrays, plan: Plan) -> int:
 @inner
 def _anchor(pool: Bag, removed: int, centre: int) -> int:
     """Pick a stop that was taken out, or the centre if none was."""
-    return int(pool.items[_below(removed)]) if removed else centre
+    return int(pool.items[below(removed)]) if removed else centre
 
 
 @inner
@@ -83,7 +83,7 @@ def _hand_over(ground: ProblemArrays, plan: Plan, tours: Bag, pool: Bag, centre:
 
 @inner
 def _cut_neighbours(ground: ProblemArrays, plan: Plan, tours: Bag, pool: Bag, centre: int) -> None:
-    runs = tours.size[0] + 1 + _below(MOST_RUNS)
+    runs = tours.size[0] + 1 + below(MOST_RUNS)
     for rank in range(ground.near.shape[1]):
         stop = ground.near[centre, rank]
         who = plan.owner[stop]
@@ -94,8 +94,8 @@ def _cut_neighbours(ground: ProblemArrays, plan: Plan, tours: Bag, pool: Bag, ce
             place, length = 0, plan.length[who]
             while plan.stops[who, place] != stop:
                 place += 1
-            count = 1 + _below(min(length, LONGEST_RUN))
-            first = max(0, min(place - _below(count), length - count))
+            count = 1 + below(min(length, LONGEST_RUN))
+            first = max(0, min(place - below(count), length - count))
             cut(ground, plan, pool, who, first, count)
         if tours.size[0] == runs + ONLOOKERS:
             return
@@ -108,18 +108,18 @@ def _call_outsider(ground: ProblemArrays, plan: Plan, tours: Bag, pool: Bag, cen
     if who == NOBODY:
         return
     add(tours, who)
-    if tours.size[0] > 1 and _chance(0.25):
+    if tours.size[0] > 1 and chance(0.25):
         swap_tours(ground, plan, pool, who, tours.items[0])
     else:
-        count = _below(plan.length[who] + 1)
-        cut(ground, plan, pool, who, _below(plan.length[who] - count + 1), count)
+        count = below(plan.length[who] + 1)
+        cut(ground, plan, pool, who, below(plan.length[who] - count + 1), count)
 
 
 @inner
 def _able(ground: ProblemArrays, plan: Plan, tours: Bag, stop: int, idle: bool) -> int:
     """Pick somebody not yet in `tours` who may take the stop, and is idle if that is asked."""
     people = len(plan.length)
-    who = _below(people)
+    who = below(people)
     for _ in range(people):
         busy = tours.holds[who] or (idle and plan.length[who] > 0)
         if not busy and ground.out[who, stop] < NO_WAY:
@@ -133,11 +133,11 @@ def _offer_open_stops(ground: ProblemArrays, plan: Plan, pool: Bag, centre: int)
     removed = pool.size[0]
     for _ in range(DRAWS):
         # Nested draws favour the head of a list: the nearest stops, or the richest.
-        if _chance(0.7):
-            rank = _below(1 + _below(ground.near.shape[1]))
+        if chance(0.7):
+            rank = below(1 + below(ground.near.shape[1]))
             stop = ground.near[_anchor(pool, removed, centre), rank]
         else:
-            stop = ground.wanted[_below(1 + _below(1 + _below(len(ground.wanted))))]
+            stop = ground.wanted[below(1 + below(1 + below(len(ground.wanted))))]
         if plan.owner[stop] == NOBODY:
             add(pool, stop)
 
@@ -148,7 +148,7 @@ def _sort_pool(
 ) -> None:
     """Sort the pool: emergencies first, then roughly by one of four rules, as none suits all."""
     rule = np.random.random()
-    centre_leads = _chance(0.25)  # draws a tour out to a place that no rule would favour
+    centre_leads = chance(0.25)  # draws a tour out to a place that no rule would favour
     way = ground.way[tours.items[0]]
     for index in range(pool.size[0]):
         stop = pool.items[index]

@@ -1,38 +1,14 @@
-"""The rules that every plan keeps, and the order of merit among those that do.
+"""The rules that every plan keeps.
 
 This shares no code with the searches, so that it can judge them.
 """
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from core.routing.problem import NO_WAY, TourProblem, Tours, tour_seconds
-
-
-class Merit(NamedTuple):
-    """A plan's score. It compares as a tuple, and the greater is better. Costs are negated."""
-
-    emergency_value: int
-    value: int
-    travellers: int
-    places_in_list: int
-    travel: int
-
-
-def merit(problem: TourProblem, tours: Tours) -> Merit:
-    stops = np.array([stop for tour in tours for stop in tour], dtype=np.intp)
-    sent = [index for index, tour in enumerate(tours) if tour]
-    seconds = sum(tour_seconds(problem, index, tours[index]) for index in sent)
-    return Merit(
-        emergency_value=int(problem.value[stops[problem.urgent[stops]]].sum()),
-        value=int(problem.value[stops].sum()),
-        travellers=-len(sent),
-        places_in_list=-sum(sent),
-        travel=int(problem.dwell[stops].sum()) - seconds,
-    )
 
 
 def faults(problem: TourProblem, tours: Tours) -> Iterator[str]:

@@ -1,69 +1,91 @@
-"""OR-Tools' routing solver, given a small problem and tours to start from."""
+"""Ordering one tour with OR-Tools' routing solver, for the least waiting."""
+
+import logging
+from collections.abc import Sequence
 
 import numpy as np
 
-from core.routing.problem import NO_WAY, TourProblem, Tours, Traveller
+from core.routing.problem import NO_WAY, Integers, OrderProblem
+
+log = logging.getLogger(__name__)
 
 # Finding a move takes about stops² trials, so this leaves a very long tour only a few moves.
 TRIALS = 500_000
-HIGHEST_PENALTY = 2**54  # hundreds of them still add up within the solver's int64
+# A second of the lightest stop's waiting costs this many seconds of travel.
+LIGHTEST, HEAVIEST = 100, 1_000_000
 
 
-def solve(problem: TourProblem, start: Tours) -> Tours:
-    """Descend from the starting tours to a local optimum. Raises if the solver finds nothing."""
+def order_tour(problem: OrderProblem, worth_saving: int = 0) -> list[int]:
+    """Order the stops tier by tier, for the least weighted waiting and then the least travel.
+
+    The order given is kept if it is in tiers, and no other saves `worth_saving` seconds of
+    waiting or of travel. The answer overruns the shift only if the stops, sorted by tier, do.
+    """
+    given: list[int] = np.argsort(problem.tier, kind="stable").tolist()
+    if len(set(problem.tier.tolist())) == len(given):
+        return given  # the tiers allow no other order
+    legs, weight = _legs(problem), _whole_weights(problem)
+    try:
+        found = solve(legs, problem.tier, weight, problem.traveller.shift, given)
+    except Exception:
+        log.exception("OR-Tools failed; the tour keeps the order that it had")
+        return given
+    (waited, took), (waits, takes) = _costs(legs, weight, given), _costs(legs, weight, found)
+    saves = waited - waits >= worth_saving * LIGHTEST or took - takes >= worth_saving
+    return found if saves or given != sorted(given) else given
+
+
+def solve(
+    legs: Integers, tier: Integers, weight: Integers, shift: int, start: list[int]
+) -> list[int]:
+    """Descend from the starting order to a local optimum. Raises if the solver finds nothing."""
     from ortools.constraint_solver import pywrapcp
 
-    n, people = len(problem.value), problem.travellers
-    # Node n is everyone's start and home; each traveller's own matrix says how far those are.
-    nodes = pywrapcp.RoutingIndexManager(n + 1, len(people), n)
+    n = len(start)
+    # Node n is both the start and home; the matrix says how far those are.
+    nodes = pywrapcp.RoutingIndexManager(n + 1, 1, n)
     model = pywrapcp.RoutingModel(nodes)
-    legs = [model.RegisterTransitMatrix(_legs(problem, each)) for each in people]
-    shifts = [int(each.shift) for each in people]
-    model.AddDimensionWithVehicleTransitAndCapacity(legs, 0, shifts, True, "seconds")
-
-    # Each aim is priced above all that the lesser ones can add up to.
-    place_price = sum(shifts) + 1
-    traveller_price = place_price * len(people) ** 2
-    value_price = traveller_price * (len(people) + 1)
-    for index, leg in enumerate(legs):
-        model.SetArcCostEvaluatorOfVehicle(leg, index)
-        model.SetFixedCostOfVehicle(traveller_price + index * place_price, index)
-    held = {stop for tour in start for stop in tour}
-    all_ordinary = int(problem.value[~problem.urgent].sum())
+    seconds = model.RegisterTransitMatrix(legs.tolist())
+    model.SetArcCostEvaluatorOfAllVehicles(seconds)
+    model.AddDimension(seconds, 0, max(shift, _costs(legs, weight, start)[1]), True, "clock")
+    clock, index = model.GetDimensionOrDie("clock"), [nodes.NodeToIndex(stop) for stop in range(n)]
     for stop in range(n):
-        if problem.urgent[stop] and stop in held:
-            continue  # with no penalty for leaving it out, it must stay in
-        worth = int(problem.value[stop]) + (all_ordinary if problem.urgent[stop] else 0)
-        # Legs include the time at a stop; charging it here too leaves only travel to be saved.
-        penalty = worth * value_price + int(problem.dwell[stop])
-        model.AddDisjunction([nodes.NodeToIndex(stop)], min(penalty, HIGHEST_PENALTY))
+        if weight[stop]:  # each second after the start counts as late
+            clock.SetCumulVarSoftUpperBound(index[stop], 0, int(weight[stop]))
+        if graver := [index[other] for other in np.flatnonzero(tier < tier[stop])]:
+            model.NextVar(index[stop]).RemoveValues(graver)
 
     search = pywrapcp.DefaultRoutingSearchParameters()
     # Plain descent: guided local search ends only by the clock, and plans must be repeatable.
     search.solution_limit = 2 + TRIALS // n**2
     model.CloseModelWithParameters(search)
-    routes = [[nodes.NodeToIndex(stop) for stop in tour] for tour in start]
-    first = model.ReadAssignmentFromRoutes(routes, True)
+    first = model.ReadAssignmentFromRoutes([[index[stop] for stop in start]], True)
     found = first and model.SolveFromAssignmentWithParameters(first, search)
     if not found:
-        raise RuntimeError(f"OR-Tools found no tours (status {model.status()})")
+        raise RuntimeError(f"OR-Tools found no order (status {model.status()})")
 
-    tours: Tours = [[] for _ in people]
-    for index, tour in enumerate(tours):
-        at = found.Value(model.NextVar(model.Start(index)))
-        while not model.IsEnd(at):
-            tour.append(nodes.IndexToNode(at))
-            at = found.Value(model.NextVar(at))
-    return tours
+    order, at = [], model.Start(0)
+    while not model.IsEnd(at := found.Value(model.NextVar(at))):
+        order.append(nodes.IndexToNode(at))
+    return order
 
 
-def _legs(problem: TourProblem, traveller: Traveller) -> list[list[int]]:
-    """Seconds from arriving at one node to arriving at the next; NO_WAY where a rule forbids."""
-    n = len(problem.value)
+def _legs(problem: OrderProblem) -> Integers:
+    """Return the seconds from arriving at one node to arriving at the next."""
+    n, traveller = len(problem.tier), problem.traveller
     legs = np.zeros((n + 1, n + 1), dtype=np.int64)
     legs[:n, :n], legs[n, :n], legs[:n, n] = traveller.travel, traveller.out, traveller.back
     legs[:n] += problem.dwell.astype(np.int64)[:, None]
-    legs[:n, :n][~problem.urgent[:, None] & problem.urgent] = NO_WAY
-    legs[:, :n][:, traveller.out >= NO_WAY] = NO_WAY
-    rows: list[list[int]] = np.minimum(legs, NO_WAY).tolist()
-    return rows
+    return np.minimum(legs, NO_WAY)
+
+
+def _whole_weights(problem: OrderProblem) -> Integers:
+    lightest = problem.weight[problem.weight > 0].min(initial=np.inf)
+    whole: Integers = np.rint(LIGHTEST * problem.weight / lightest).clip(max=HEAVIEST).astype(int)
+    return whole
+
+
+def _costs(legs: Integers, weight: Integers, order: Sequence[int]) -> tuple[int, int]:
+    """Return an order's weighted waiting, and its seconds from setting out to being home."""
+    clock = np.cumsum(legs[[len(order), *order], [*order, len(order)]])
+    return int(clock[:-1] @ weight[list(order)]), int(clock[-1])

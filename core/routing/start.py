@@ -1,4 +1,4 @@
-"""The plan that OR-Tools starts from: annealed for each aim in turn, the weightiest first."""
+"""The search for the most value: annealing for each aim in turn, the weightiest first."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ class Search:
         self.ground = ProblemArrays.of(problem)
         self.seed = int(seed) % 2**32
 
-    def starting_plan(self, effort: int) -> Tours:
+    def tours(self, effort: int) -> Tours:
         plan = Plan.of(self.problem, [[] for _ in self.problem.travellers])
         self._fill(plan)
         steps = self._steps(plan, effort)

@@ -1,6 +1,8 @@
 """A database that holds the Haiti reports and a crowd of volunteers who live near them."""
 
 import random
+import re
+from dataclasses import replace
 from datetime import timedelta
 
 from sqlalchemy import insert
@@ -17,12 +19,16 @@ from tests.support import shared
 
 SKILLS = {"medical": 0.2, "mental": 0.1, "driving": 0.3, "language": 0.3, "culture": 0.1}
 NEEDS = {"food": 0.3, "water": 0.3, "shelter": 0.05, "transport": 0.1}
+# The Ushahidi categories for food, water, shelter and medicine: these reports are the requests.
+ASKS = re.compile(r"Food Shortage|Water shortage|Shelter needed|et medicaments")
 
 
 def fill(site, size, seed, **opening):
     if not shared.HAITI_REPORTS.exists():
         raise SystemExit(f"This benchmark needs {shared.HAITI_REPORTS}")
     reports, rng = read_reports(shared.HAITI_REPORTS.read_bytes()), random.Random(seed)
+    rows = [replace(row, private=bool(ASKS.search(row.labels))) for row in reports.rows]
+    reports = replace(reports, rows=rows)
     site.open(**opening).do(regions.load, read_regions(shared.HAITI_REGIONS.read_bytes()).rows)
     imports.load(site.database, COMMAND_LINE, reports, "haiti", False, site.clock())
     return enrol(site, size, [row.position for row in reports.rows], rng)

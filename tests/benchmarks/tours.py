@@ -11,6 +11,7 @@ import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import mean
+from typing import NamedTuple
 
 import numpy as np
 import pyvrp
@@ -18,10 +19,8 @@ from numpy.typing import NDArray
 from pyvrp.exceptions import PenaltyBoundWarning
 
 from core.routing import DEFAULT_EFFORT, NO_WAY, TourProblem, Traveller, plan_tours
-from core.routing.districts import solve_districts
 from core.routing.problem import Tours
-from core.routing.rules import Merit, faults, merit
-from core.routing.start import Search
+from core.routing.rules import faults
 
 THREAT = {1: 20, 2: 8, 3: 15, 4: 18, 5: 12, 6: 10, 7: 13, 8: 5}  # by Ushahidi category
 EMERGENCY, OTHER = 1, 8
@@ -177,6 +176,17 @@ def pyvrp_tours(problem: TourProblem, seconds: float, seed: int) -> Tours:
     return tours
 
 
+class Merit(NamedTuple):
+    emergency_value: int
+    value: int
+
+
+def merit(problem: TourProblem, tours: Tours) -> Merit:
+    stops = np.array([stop for tour in tours for stop in tour], dtype=np.intp)
+    value = problem.value[stops]
+    return Merit(int(value[problem.urgent[stops]].sum()), int(value.sum()))
+
+
 def timed_plan(problem: TourProblem, effort: int, seed: int) -> tuple[Merit, float]:
     started = time.process_time()
     tours = plan_tours(problem, effort=effort, seed=seed)
@@ -203,8 +213,8 @@ def race(stops: Stops, seeds: range, effort: int, emergencies: bool) -> None:
             ours, seconds = timed_plan(problem, effort, seed)
             theirs = merit(problem, pyvrp_tours(problem, seconds, seed))
             times.append(seconds)
-            won += ours[:2] > theirs[:2]  # by emergency value, then value
-            lost += ours[:2] < theirs[:2]
+            won += ours > theirs  # by emergency value, then value
+            lost += ours < theirs
             value.append(ours.value / theirs.value)
             over_greedy.append(ours.value / merit(problem, greedy(problem)).value)
             if theirs.emergency_value:
@@ -213,34 +223,6 @@ def race(stops: Stops, seeds: range, effort: int, emergencies: bool) -> None:
         record = f"{won}–{len(seeds) - won - lost}–{lost}"
         size = f"{n} × {people}"
         row(size, f"{mean(times):.2f}", spread(value), first, record, spread(over_greedy))
-
-
-def stages(stops: Stops, seeds: range, effort: int) -> None:
-    print("\nThe whole plan, and what OR-Tools changes in its start; people all apart; means\n")
-    row("Stops × people", "Seconds", "In OR-Tools", "Tours changed", "Value", "Travel")
-    for n, people in [(1900, 200), (1000, 50), (500, 1), (100, 20), (20, 5)]:
-        figures = []
-        for seed in seeds:
-            problem = draw_problem(stops, n, people, people, seed)
-            search = Search(problem, seed)
-            start = search.starting_plan(effort)
-            started = time.process_time()
-            solved = solve_districts(problem, start, search.ground.near)
-            solving = time.process_time() - started
-            before, after = merit(problem, start), merit(problem, solved)
-            figures.append(
-                (
-                    timed_plan(problem, effort, seed)[1],
-                    solving,
-                    sum(old != new for old, new in zip(start, solved, strict=True)),
-                    -before.travellers,
-                    after.value / before.value - 1 if before.value else 0,
-                    after.travel / before.travel - 1 if before.travel else 0,
-                )
-            )
-        whole, solving, changed, sent, value, travel = np.mean(figures, axis=0)
-        gains = f"{changed / sent:.0%}", f"{value:+.2%}", f"{travel:+.2%}"
-        row(f"{n} × {people}", f"{whole:.3f}", f"{solving:.3f}", *gains)
 
 
 def main() -> None:
@@ -258,7 +240,6 @@ def main() -> None:
     plan_tours(draw_problem(stops, 100, 5, 5, seed=0))  # compile before any clock starts
     race(stops, seeds, options.effort, emergencies=False)
     race(stops, seeds, options.effort, emergencies=True)
-    stages(stops, seeds, options.effort)
 
 
 if __name__ == "__main__":

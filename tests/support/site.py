@@ -98,6 +98,12 @@ class Site:
                 roster.confirm_type(db, COMMAND_LINE, person.id, confirmed, self.clock())
         return Actor(person.id)
 
+    def stranger(self):
+        """Someone who has written to the bot, and has not signed up."""
+        self._accounts += 1
+        with self.database.write() as db:
+            return Actor(accounts.heard_from(db, self._accounts, self.clock()).id)
+
     def alerts(self, *documents):
         """Their verdicts."""
         messages = [message for each in documents for message in read_alerts(each).messages]

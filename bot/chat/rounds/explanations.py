@@ -28,6 +28,16 @@ _SENTENCES = {
     Why.FOR_AN_EMERGENCY: N_(
         "Round {round} sent {name} to {region} for an emergency, which came before all else."
     ),
+    Why.FOR_A_REQUEST: N_(
+        "Round {round} sent {name} to {region} for a request for help, to keep the wait short."
+    ),
+    Why.IN_RESERVE: N_(
+        "Round {round} kept {name} free for the next request for help, and off the survey."
+    ),
+    Why.SCARCE_SKILL: N_(
+        "In round {round}, others took the work. Few people have {name}'s skills, "
+        "so they are the last choice for the survey."
+    ),
     Why.BY_HAND: N_("An admin sent {name} to {region} by hand. The log says who."),
     Why.AS_COMPANY: N_("{name} goes to {region} as the nearest who could keep its leader company."),
     Why.FOR_A_JOB: N_("{name} has a place in a job. Its crew list says how they stand."),

@@ -21,7 +21,6 @@ from core.people.roster import Group
 from core.planning import drops
 from core.rounds import runner
 from core.rounds.notices import PlanHeld, RoundFailed, RoundSummary
-from core.selection import Method
 from storage.tables import Incident, Round, Stop
 from storage.values import RoundState
 
@@ -94,7 +93,6 @@ def summary(reader: Recipient, notice: RoundSummary) -> Iterable[Part]:
         [shortfalls.emergencies_button(emergencies)],
         [list_button(db, incident)],
         [confirm if shortfalls.to_confirm(db, short) else None],
-        [button(_("Use improve from now on"), "method", Method.IMPROVE) if remarks.gain else None],
         [
             button(_("Who needs what"), "sent", round_.id, 0) if sent else None,
             button(_("Budget"), "budget") if lacks_money else None,
@@ -138,11 +136,6 @@ def _about_the_method(remarks: proposals.Remarks) -> Iterable[str]:
         yield _(
             "The {method} method failed or ran late, so the quick plan was used.",
             method=remarks.method,
-        )
-    if remarks.gain:
-        yield _(
-            "The slower method, improve, would have covered {share} more.",
-            share=terms.percent(remarks.gain),
         )
 
 

@@ -103,7 +103,7 @@ def _drop_stop(visit: AdminRequest, stop_id: int) -> None:
 
     for attempts_left in reversed(range(3)):
         with visit.site.database.read() as db:
-            work = plan_edits.shortening(db, visit.actor, stop_id)
+            work = plan_edits.shortening(db, visit.actor, stop_id, visit.site.now())
         after = previews.run_in_process(visit.site.process, work.plan) if work else None
         try:
             visit.do(drop, work.tour if work else None, after)

@@ -64,11 +64,10 @@ class History:
     def round(self):
         site, before = self.site, self.site.coverage()
         made = site.round()
-        for region in before.values():
-            assert (
-                sum(each.value for each in made if each.region_id == region.region_id)
-                <= region.waiting
-            )
+        after = site.coverage()
+        claimed = [after[name].claimed - region.claimed for name, region in before.items()]
+        assert sum(claimed) == sum(each.value for each in made)
+        assert all(0 <= region.waiting <= before[name].waiting for name, region in after.items())
         for each in made:
             self.check_new_tour(each)
         if made:

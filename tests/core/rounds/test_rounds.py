@@ -95,7 +95,8 @@ def test_an_emergency_is_not_traded_for_richer_work_in_another_region(site, budg
     site.report(at(3), category="Emergency")
     for name in "AB" if budget else "A":
         site.enrol(name, at(1.4))
-    assert [each.value for each in site.round()] == [20]
+    [offer] = site.round()
+    assert route_of(site, offer)[0].position == at(3)
 
 
 def test_sectors_share_one_grid_of_survey_stops(site):
@@ -287,12 +288,14 @@ def test_a_sweep_asks_the_database_no_more_when_more_people_are_out(site):
 
 def test_a_hurried_round_still_covers_the_stops_in_tours_that_fit(site, monkeypatch):
     monkeypatch.setattr(round_builder, "HURRIED_FROM", 2)
-    monkeypatch.setattr(solver, "solve", lambda *_: pytest.fail("OR-Tools was asked"))
+    solve, ordered = solver.solve, []
+    monkeypatch.setattr(solver, "solve", lambda *of: ordered.extend(of[-1]) or solve(*of))
     site.open().no_spare_time().region().report(*(at(n / 10, n % 3 / 5) for n in range(12)))
     for _ in range(2):
         site.enrol(hours=2)
     assert len(site.round()) == 2 and site.coverage()["Town"].covered == 1
     assert all(tour.minutes <= 120 for tour in site.rows(Tour))
+    assert len(ordered) == 12  # by OR-Tools
 
 
 def test_without_roads_a_tour_still_fits_if_it_takes_twice_as_long(site):

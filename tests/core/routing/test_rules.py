@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from core.routing import NO_WAY, plan_tours, planner, rules
+from core.routing.start import Search
 from tests.core.routing.problems import on_map
 
 
@@ -34,18 +35,17 @@ def test_a_broken_plan_is_refused(problem, tours, complaint):
         rules.check(problem, tours)
 
 
-def test_a_sound_plan_passes_and_is_measured(problem):
-    rules.check(problem, [[0], [1]])
-    assert rules.merit(problem, [[0], [1]]) == (5, 10, -2, -1, -4 * 1170)
+def test_a_sound_plan_passes(problem):
+    assert not list(rules.faults(problem, [[0], [1]]))
 
 
 def test_no_broken_plan_leaves_the_planner(problem, monkeypatch):
-    monkeypatch.setattr(planner, "solve_districts", lambda *_: [[0, 1, 2], [3]])
+    monkeypatch.setattr(planner, "_completed", lambda *_: [[0, 1, 2], [3]])
     with pytest.raises(RuntimeError, match="overruns"):
         plan_tours(problem)
 
 
 def test_an_emergency_that_the_searches_missed_displaces_other_stops(monkeypatch):
     problem = on_map([(4, 0), (-4, 0)], [(0, 0)], value=[1, 1000], urgent=[True, False])
-    monkeypatch.setattr(planner, "solve_districts", lambda *_: [[1]])
+    monkeypatch.setattr(Search, "tours", lambda *_: [[1]])
     assert plan_tours(problem) == [[0]]

@@ -133,25 +133,16 @@ def greedy_trap(world):
     world.open().region("Near", at(0), 1).region("Far", at(12), 1)
     world.report(*[at(0.2)] * 3)
     world.report(*[at(12)] * 2)
-    world.volunteer("Driver", travel=Travel.CAR, skills=["driving"])
+    world.volunteer("Driver", travel=Travel.CAR, skills=["driving"], hours=2)
     world.volunteer("Walker")
     return world.owner()
-
-
-def test_the_summary_offers_improve_where_it_would_add_enough(world):
-    owner = greedy_trap(world)
-    assert len(world.round()) == 1
-    assert "improve, would have covered 66% more" in owner.last.text
-    owner.press("Use improve")
-    assert world.incident.method == "improve"
 
 
 @pytest.mark.parametrize("method", ["improve", "exact"])
 def test_a_better_method_sends_both(world, method):
     owner = greedy_trap(world)
     owner.more("Scores", "Method", method)
-    assert sum(each.value for each in world.round()) == 40
-    assert "would have covered" not in owner.last.text
+    assert sorted(each.value for each in world.round()) == [16, 24]
 
 
 def test_a_solver_that_fails_leaves_the_quick_plan_and_says_so(world, monkeypatch):
@@ -165,7 +156,7 @@ def test_a_solver_that_fails_leaves_the_quick_plan_and_says_so(world, monkeypatc
 
 @pytest.mark.parametrize(("aim", "in_village"), [(Aim.VALUE, 0), (Aim.FAIR, 1)])
 def test_fair_keeps_a_capital_from_starving_a_village(site, aim, in_village):
-    site.open().pin(2, name="Capital").region("Village", at(4), 1).report(at(4))
+    site.open().pin(2, name="Capital").pin(0.3, name="Village", middle=at(4))
     site.do(settings.set_aim, aim)
     for name in "ABC":
         site.enrol(name, at(1))
