@@ -84,6 +84,46 @@ class Belief(StrEnum):
 DISBELIEVED = (Belief.VOTED_DOWN, Belief.REJECTED)
 
 
+class NeedKind(StrEnum):
+    """What is waited for, in the order in which a household's needs are listed."""
+
+    RESCUE = "rescue"
+    SECURITY = "security"
+    MEDICAL = "medical"
+    WATER = "water"
+    FOOD = "food"
+    SHELTER = "shelter"
+    SUPPLIES = "supplies"  # a vital line, where the report does not say which
+    INFRASTRUCTURE = "infrastructure"
+    HAZARD = "hazard"
+    SERVICES = "services"
+    OTHER = "other"
+
+
+class Urgency(IntEnum):
+    """How soon a need is to be met, the most urgent first."""
+
+    EMERGENCY = 0
+    REQUEST = 1
+    REPORT = 2  # something was seen, and nobody has asked for help
+
+
+class Closure(StrEnum):
+    """Why a need is no longer open. `MET` has those that met it, and the others dropped it."""
+
+    DONE = "done"  # by a visit or a job
+    NOT_FOUND = "not_found"  # by a visit, to a sighting only
+    RESOLVED = "resolved"
+    CALLED_OFF = "called_off"  # by its reporter
+    REJECTED = "rejected"
+    VOTED_DOWN = "voted_down"
+    RECATEGORISED = "recategorised"
+    INCIDENT_CLOSED = "incident_closed"
+
+
+MET = (Closure.DONE, Closure.RESOLVED)
+
+
 class News(StrEnum):
     """What a reporter was last told."""
 

@@ -19,6 +19,7 @@ from storage.tables.field import FieldFile, LocationFix, Sos, Zone, ZoneWarned
 from storage.tables.files import HeldFile, Import
 from storage.tables.incidents import AuditEntry, Handover, HoldState, Incident, Region, Stop
 from storage.tables.jobs import Job, WaitlistEntry
+from storage.tables.needs import Need, Result
 from storage.tables.people import (
     ConsoleSession,
     Invite,
@@ -57,6 +58,7 @@ __all__ = [
     "LedgerEntry",
     "LocationFix",
     "Lookup",
+    "Need",
     "OutboxRow",
     "Person",
     "PlanDrop",
@@ -68,6 +70,7 @@ __all__ = [
     "Region",
     "Report",
     "ReportList",
+    "Result",
     "Round",
     "RoundRecord",
     "Rule",

@@ -1,0 +1,173 @@
+"""Who is waiting: the cases with an open emergency or request for help.
+
+Each function takes an incident, or None for the reports that came while none was open. The
+caller checks authority.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import case, func, union_all
+from sqlmodel import Session, col, select
+
+from core.incidents import stops
+from core.needs.results import LAST_OUTCOME
+from storage.db import counted
+from storage.tables import Assignment, Incident, Job, Need, Report, Tour, Visit
+from storage.tables.needs import IS_WAITING, WAS_MET
+from storage.values import AT_WORK, LIVE, AssignmentState, NeedKind, Outcome, Urgency
+
+_AGREED = (*AT_WORK, AssignmentState.BOOKED)
+
+
+@dataclass(frozen=True)
+class Waiting:
+    report: Report  # the lead of its case, which has the place and the stop
+    urgency: Urgency
+    kinds: list[NeedKind]
+    since: datetime
+    # The tour or the place in a job that is furthest along: under way, booked or only offered.
+    assignment: Assignment | None
+    last_outcome: Outcome | None  # of a visit or job that did not meet it
+
+    @property
+    def someone_is_going(self) -> bool:
+        """Whether someone has agreed to go. An offer that is not answered does not count."""
+        return self.assignment is not None and self.assignment.state in _AGREED
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Counts of cases, and when the longest wait began."""
+
+    count: int
+    emergencies: int
+    nobody_going: int
+    since: datetime | None
+
+
+@dataclass(frozen=True)
+class Met:
+    report: Report
+    since: datetime
+    at: datetime
+
+
+def listed(
+    db: Session,
+    incident: Incident | None,
+    most: int | None = None,
+    skip: int = 0,
+    *,
+    nobody_going: bool = False,
+) -> list[Waiting]:
+    """List who is waiting: emergencies first, and then the longest wait first."""
+    cases = _cases(_of(incident))
+    found = select(*cases.c).order_by(cases.c.urgency, cases.c.since, cases.c.case_id)
+    if nobody_going:
+        found = found.where(cases.c.case_id.not_in(_with_someone_going()))
+    return _described(db, found.offset(skip).limit(most))
+
+
+def of_case(db: Session, lead: Report) -> Waiting | None:
+    """Return what one case waits for, or None if it has no open emergency or request."""
+    found = _described(db, select(*_cases(Need.case_id == lead.id).c))
+    return found[0] if found else None
+
+
+def totals(db: Session, incident: Incident | None) -> Totals:
+    cases = _cases(_of(incident))
+    sums: Any = (
+        func.count(),
+        func.count(case((cases.c.urgency == Urgency.EMERGENCY.value, 1))),
+        func.count(case((cases.c.case_id.not_in(_with_someone_going()), 1))),
+        func.min(cases.c.since),
+    )
+    return Totals(*db.exec(select(*sums)).one())
+
+
+def met_since(db: Session, incident: Incident, since: datetime, most: int | None) -> list[Met]:
+    """List the cases whose requests were all met, the last at `since` or later. Latest first."""
+    met = _met(incident, since).subquery()
+    found = select(Report, met.c.since, met.c.at).join(met, met.c.case_id == Report.id)
+    latest = found.order_by(met.c.at.desc(), met.c.case_id).limit(most)
+    return [Met(*row) for row in db.exec(latest)]
+
+
+def count_met_since(db: Session, incident: Incident, since: datetime) -> int:
+    return counted(db, _met(incident, since))
+
+
+def _of(incident: Incident | None) -> Any:
+    if incident:
+        return Need.incident_id == incident.id
+    early = col(Need.report_id).in_(select(Report.id).where(stops.REPORT_IS_EARLY))
+    return col(Need.incident_id).is_(None) & early
+
+
+def _cases(which: Any) -> Any:
+    """Return a subquery with each waiting case's id, its highest urgency and its oldest need."""
+    firsts = (func.min(Need.urgency).label("urgency"), func.min(Need.since).label("since"))
+    found = select(Need.case_id, *firsts).where(IS_WAITING, which)
+    return found.group_by(col(Need.case_id)).subquery()
+
+
+def _met(incident: Incident, since: datetime) -> Any:
+    still_waiting = select(Need.case_id).where(IS_WAITING, _of(incident)).correlate(None)
+    times = (func.min(Need.since).label("since"), func.max(Need.closed_at).label("at"))
+    return (
+        select(Need.case_id, *times)
+        .where(WAS_MET, _of(incident), col(Need.closed_at) >= since)
+        .where(col(Need.case_id).not_in(still_waiting))
+        .group_by(col(Need.case_id))
+    )
+
+
+def _scheduled(states: Sequence[AssignmentState]) -> Any:
+    """Return a subquery of case ids, each with an assignment to its stop or to a job for it."""
+    case_id = func.coalesce(Report.merged_into, Report.id).label("case_id")
+    pairs = select(case_id, col(Assignment.id).label("assignment_id")).select_from(Assignment)
+    pairs = pairs.where(col(Assignment.state).in_(states))
+    on_tours = (
+        pairs.join(Tour, col(Tour.crew_id) == Assignment.crew_id)
+        .join(Visit)
+        .join(Report, col(Report.stop_id) == Visit.claim)
+    )
+    return union_all(on_tours, pairs.join(Job).join(Report)).subquery()
+
+
+def _with_someone_going() -> Any:
+    return select(_scheduled(_AGREED).c.case_id)
+
+
+def _described(db: Session, cases: Any) -> list[Waiting]:
+    rows = db.exec(cases).all()
+    if not rows:
+        return []
+    ids = select(cases.subquery().c.case_id)
+    leads = {each.id: each for each in db.exec(select(Report).where(col(Report.id).in_(ids)))}
+    kinds, outcomes = defaultdict(set), {}
+    needs = select(Need.case_id, Need.kind, LAST_OUTCOME).where(col(Need.case_id).in_(ids))
+    for case_id, kind, outcome in db.exec(needs.where(IS_WAITING).order_by(col(Need.id).desc())):
+        kinds[case_id].add(kind)
+        outcomes[case_id] = outcome or outcomes.get(case_id)
+    live = _scheduled(LIVE)
+    work = select(live.c.case_id, Assignment).join(live, live.c.assignment_id == Assignment.id)
+    work = work.where(live.c.case_id.in_(ids))
+    state = col(Assignment.state)
+    best_last = (state.in_(AT_WORK), state.in_(_AGREED), col(Assignment.id).desc())
+    assignments = dict(db.exec(work.order_by(*best_last)).all())
+    return [
+        Waiting(
+            leads[case_id],
+            Urgency(urgency),
+            [kind for kind in NeedKind if kind in kinds[case_id]],
+            since,
+            assignments.get(case_id),
+            outcomes[case_id],
+        )
+        for case_id, urgency, since in rows
+    ]

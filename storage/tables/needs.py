@@ -1,0 +1,54 @@
+"""Tables for needs, and for what each visit or job did about them."""
+
+from datetime import datetime
+
+from sqlalchemy import text
+from sqlmodel import Field
+
+from storage.tables.columns import IDS_NEVER_REUSED, Row, choice, index_of_some, link, where_set
+from storage.values import Closure, NeedKind, Outcome
+
+# The conditions of two indexes. An urgency below 2 is an emergency or a request for help.
+IS_WAITING = text("(closure IS NULL AND urgency < 2) IS TRUE")
+WAS_MET = text("(closure IN ('done', 'resolved') AND urgency < 2) IS TRUE")
+
+
+class Need(Row, table=True):
+    """One thing that is waited for. It is open until it has a closure.
+
+    Whether it is planned is not stored: that follows from the stop and the jobs of its case.
+    """
+
+    __tablename__ = "case_need"  # "need" holds the provisions
+    __table_args__ = (
+        index_of_some(
+            "ix_case_need_waiting",
+            IS_WAITING,
+            *("incident_id", "case_id", "urgency", "since", "closure"),
+        ),
+        index_of_some("ix_case_need_met", WAS_MET, "incident_id", "closed_at"),
+        IDS_NEVER_REUSED,
+    )
+
+    incident_id: int | None = link("incident", default=None, index=False)  # as its report's
+    # Its subject. Both are optional, since a need may come to have another kind of subject.
+    report_id: int | None = link("report", default=None, ondelete="CASCADE")
+    case_id: int | None = Field(default=None, index=True)  # the lead of that report's case
+    kind: NeedKind = choice(NeedKind)
+    urgency: int  # an `Urgency`
+    since: datetime
+    closure: Closure | None = choice(Closure, default=None)
+    closed_at: datetime | None = None
+
+
+class Result(Row, table=True):
+    """What one visit or job did about one need. A correction replaces it."""
+
+    __table_args__ = (where_set("visit_id"), where_set("job_id"), IDS_NEVER_REUSED)
+
+    need_id: int = link("case_need", ondelete="CASCADE")
+    visit_id: int | None = link("visit", default=None, index=False, ondelete="CASCADE")
+    job_id: int | None = link("job", default=None, index=False, ondelete="CASCADE")
+    outcome: Outcome = choice(Outcome)
+    person_id: int | None = link("person", default=None, index=False)  # who said so
+    at: datetime
