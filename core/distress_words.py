@@ -6,8 +6,10 @@ Haitian Creole, Chinese and Arabic.
 """
 
 import re
+from functools import lru_cache
 
 from storage.text import fold
+from storage.values import NeedKind
 
 # In these lists, a star stands for any ending.
 
@@ -141,6 +143,21 @@ _REQUESTS = """
     胰島素, 胰岛素, 洗腎, 透析, 氧氣, 氧气, أحتاج, نحتاج, يحتاج, تحتاج, بحاجة, أنسولين, غسيل الكلى,
     أكسجين
 """
+_SUPPLIES = {
+    NeedKind.WATER: """water, thirst*, nothing to drink, eau, soif, agua, sed, dlo, swaf,
+        缺水, 停水, 飲水, 饮水, 用水, 沒水, 没水, 沒有水, 没有水, 需要水, 口渴, ماء, مياه, عطش""",
+    NeedKind.FOOD: """food, hungry, hunger, starv*, nothing to eat, baby formula, nourriture, faim,
+        vivres, aliment*, comida, hambre, víveres, manje, grangou, 食物, 糧, 粮, 奶粉, 餓, 饿,
+        طعام, غذاء, جوع""",
+    NeedKind.SHELTER: """shelter, tent, tents, tarp*, homeless, abri, abris, tente, tentes, bâche*,
+        hébergement, refugio, albergue, carpa*, prela, 收容, 住處, 住处, 帳篷, 帐篷, 避難所, 避难所,
+        مأوى, خيمة, خيام""",
+}
+# These are no lack of water.
+_FLOODWATER = """
+    flood water, high water, rising water, water is rising, under water, water level*, eau monte,
+    sous l'eau, agua sube, bajo el agua, dlo a monte, dlo ap monte
+"""
 # These hold a word from the lists above, and tell of no danger.
 _HARMLESS = """
     not trapped, nobody trapped, nobody is trapped, nobody was trapped, no one trapped,
@@ -193,6 +210,8 @@ _DANGER_TO_LIFE, _VIOLENT, _REQUEST = (
 )
 _NO_DANGER = re.compile(_any_of(_HARMLESS))
 _FRAIL = re.compile(_any_of(_FRAILTY))
+_SUPPLY = {kind: re.compile(_any_of(words)) for kind, words in _SUPPLIES.items()}
+_FLOOD = re.compile(_any_of(_FLOODWATER))
 _SPOKEN_OF = re.compile(
     rf"{_any_of('the, your, his, her, their, that, this, s, le, ton, votre, son, el, tu, su')} sos"
     rf"|sos {_any_of('from, de')}|的 ?sos"
@@ -222,6 +241,13 @@ def tells_of_frailty(text: str) -> bool:
 def asks_for_help(text: str) -> bool:
     """Whether the words ask for help for particular people, and do not just describe a place."""
     return threatens_life(text) or bool(_REQUEST.search(_normalised(text)))
+
+
+@lru_cache(maxsize=4096)
+def supplies_in(text: str) -> tuple[NeedKind, ...]:
+    """List which of water, food and shelter the words name."""
+    words = _FLOOD.sub("", _normalised(text))
+    return tuple(kind for kind, pattern in _SUPPLY.items() if pattern.search(words))
 
 
 def offers_help(text: str) -> bool:

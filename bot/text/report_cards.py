@@ -16,6 +16,7 @@ from core.assignments import job_slots, lifecycle
 from core.authority import Actor
 from core.field import tours
 from core.incidents import danger_zones
+from core.needs import waiting
 from core.reports import additions, cases, duplicates, follow_up, triage, votes
 from core.reports.queue import Pile
 from storage.tables import (
@@ -26,6 +27,7 @@ from storage.tables import (
     Person,
     Region,
     Report,
+    Result,
     Stop,
     Tour,
     Visit,
@@ -261,6 +263,9 @@ def _progress(db: Session, report: Report, now: datetime) -> Iterator[str]:
         assert visit.at and visit.outcome
         found = f"{_(terms.OUTCOMES[visit.outcome])}. {terms.quoted(visit.note)}".strip()
         yield _("Visit at {time}: {outcome}", time=clock(visit.at), outcome=found)
+    if waits := waiting.of_case(db, report):
+        kinds = terms.need_kinds(waits.kinds)
+        yield _("Waiting since {time}: {kinds}.", time=clock(waits.since), kinds=kinds)
     if report.resolved_at:
         yield _("Resolved at {time}.", time=clock(report.resolved_at))
     elif report.is_open:
@@ -279,6 +284,8 @@ def _who_goes(db: Session, report: Report, now: datetime) -> Iterator[str]:
     worked = select(Job).join(Assignment).where(Job.report_id == report.id, has_worked)
     if done := db.exec(worked.order_by(col(Job.id).desc())).first():
         yield _("A crew has worked there, on {job}.", job=terms.job(done))
+        if said := db.exec(select(Result.outcome).where(Result.job_id == done.id)).first():
+            yield _("The crew says: {outcome}.", outcome=_(terms.OUTCOMES[said]))
     if holder is None:
         if not report.visited_at and not jobs and not done:
             yield _("Nobody is going.") if report.incident_id else _("No incident is open.")

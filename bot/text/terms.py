@@ -12,6 +12,7 @@ from core import geometry, preferences, work_kinds
 from core.assignments.work_limits import FreeTimes
 from core.incidents import current
 from core.incidents.regions import COMPASS
+from core.needs.kinds import CATEGORY_OF
 from core.people import roster, traits
 from storage.tables import Assignment, AuditEntry, Incident, Job, Person, Region, Zone
 from storage.tables.people import Skilled
@@ -19,6 +20,7 @@ from storage.values import (
     AssignmentState,
     Danger,
     Disaster,
+    NeedKind,
     Outcome,
     Position,
     Role,
@@ -40,6 +42,12 @@ DISASTERS = {
     Disaster.FIRE: N_("Fire"),
     Disaster.LANDSLIDE: N_("Landslide"),
     Disaster.OTHER: N_("Something else"),
+}
+_NEED_KINDS = {
+    NeedKind.MEDICAL: N_("Medicine or care"),
+    NeedKind.WATER: N_("Drinking water"),
+    NeedKind.FOOD: N_("Food"),
+    NeedKind.SHELTER: N_("Shelter"),
 }
 OUTCOMES = {
     Outcome.DONE: N_("done"),
@@ -198,6 +206,14 @@ def money(incident: Incident, amount: int) -> str:
 
 def category(key: str) -> str:
     return _(NUMBERS[f"threat.{key}"].label)
+
+
+def need_kinds(kinds: Iterable[NeedKind]) -> str:
+    """Name what is waited for. A kind with no word of its own goes by its category."""
+    return ", ".join(
+        _(_NEED_KINDS[kind]) if kind in _NEED_KINDS else category(CATEGORY_OF[kind])
+        for kind in kinds
+    )
 
 
 def skills(db: Session, keys: Iterable[str]) -> str:

@@ -14,12 +14,13 @@ from core.authority import Actor
 from core.field import endings, recalls, roll_call
 from core.incidents import current, stops
 from core.jobs import posting
+from core.needs import upkeep
 from core.notices import Notice
 from core.recruiting import calls
 from core.rounds import runner
 from core.safety import sos
-from storage.tables import Incident, Job, Person, Report, Volunteer
-from storage.values import Category, Priority
+from storage.tables import Incident, Job, Need, Person, Report, Volunteer
+from storage.values import Category, Closure, Priority
 
 
 def outstanding(db: Session) -> int:
@@ -58,6 +59,7 @@ def close_incident(db: Session, actor: Actor, now: datetime) -> tuple[Incident, 
     authority.record(db, actor, now, N_("closed {name}"), name=incident.name)
     _stop_all_work(db, incident, now)
     incident.is_open, incident.closed_at = None, now
+    upkeep.drop(db, col(Need.incident_id) == incident.id, Closure.INCIDENT_CLOSED, now)
     took_part = union(
         select(Volunteer.person_id).where(Volunteer.standby_incident_id == incident.id),
         select(Volunteer.person_id).where(Volunteer.consented_at >= incident.opened_at),

@@ -13,13 +13,24 @@ MOST_REPORTS = 3
 
 
 def of_stop(db: Session, stop: Stop, person_id: int) -> list[list[str]]:
-    """Return the words of a stop's first few distinct reports, the most pressing first."""
-    reports = sorted(stops.reports_at(db, stop.id), key=lambda e: e.kind not in stop.categories[:1])
+    """Return the words of a stop's first few distinct reports, the most pressing first.
+
+    A request or an emergency is among them even if it was merged into another report.
+    """
+    leads = stops.reports_at(db, stop.id)
+    here = select(Report.id).where(Report.stop_id == stop.id, stops.REPORT_COUNTS)
+    merged = select(Report).where(
+        col(Report.merged_into).in_(here.correlate(None)), stops.REPORT_IS_PRESSING
+    )
+    reports = sorted(
+        (*leads, *db.exec(merged.order_by(col(Report.id)))),
+        key=lambda e: (not e.is_emergency, not e.private, e.kind not in stop.categories[:1]),
+    )
     told: list[list[str]] = []
     for report in reports:
         if len(told) == MOST_REPORTS:
             break
-        adds_words = report.text or not told
+        adds_words = report.text or report.is_pressing or not told
         if adds_words and (words := of_report(db, report, person_id)) and words not in told:
             told.append(words)
     return told

@@ -20,6 +20,8 @@ class CheckedIn(AboutAssignment):
 class CheckedOut(AboutAssignment):
     """Tells someone that they are checked out of a job."""
 
+    led: bool = False  # so they are asked whether the job met its needs
+
 
 class WalkInAdded(AboutAssignment):
     """Tells the leader that the desk has added a walk-in to the crew."""

@@ -133,9 +133,10 @@ def appoint(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Ass
 
 def _check_out(db: Session, place: Assignment, now: datetime) -> None:
     if place.state is AssignmentState.ON_SITE:
+        checked_out = CheckedOut(assignment_id=place.id, led=lifecycle.leads(db, place))
         endings.finish(db, place, AssignmentState.DONE, now)
         endings.send_home(db, place, now)
-        notices.send(db, place.person_id, CheckedOut(assignment_id=place.id))
+        notices.send(db, place.person_id, checked_out)
     elif place.ended_at is None:
         raise Refused(_("Only someone who is at work can be checked out."))
 

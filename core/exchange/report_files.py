@@ -21,10 +21,11 @@ from core.exchange import addresses, matching, staging, swapped_axes
 from core.exchange.import_summary import ImportSummary, first_few
 from core.geometry import Points
 from core.incidents import current, region_lookup, stops
+from core.needs import upkeep
 from core.reports import duplicates, placing
 from storage.db import Database, change_rows, changed, set_values
 from storage.formats.reports import ReportFile
-from storage.tables import Addition, Import, Incident, Job, Report, Stop, Vote
+from storage.tables import Addition, Import, Incident, Job, Need, Report, Result, Stop, Vote
 from storage.values import DISBELIEVED, Category, Content, Position
 
 MOST_NAMED = 5_000  # ids in one statement
@@ -137,7 +138,7 @@ def load(
         standing = region_lookup.regions_of(db, incident.id)
         moved = [(r.id, r.outline) for r in regions] != [(r.id, r.outline) for r in standing]
         is_stale = moved or incident.numbers != planned_for.numbers
-        _publish(db, incident, record.id, made, is_stale)
+        _publish(db, incident, record.id, made, is_stale, now)
         _change(db, incident, [(each.report_id, each.after) for each in made.changes], now)
         current.hasten_round(incident, now)
         publish(db, made.tally)
@@ -161,15 +162,19 @@ def undo(db: Session, incident: Incident, record: Import, now: datetime) -> int:
         | exists().where(col(Addition.report_id) == Report.id)
         | exists().where(col(Vote.report_id) == Report.id)
         | exists().where(col(Job.report_id) == Report.id)
+        | exists().where(col(Need.report_id) == Report.id, col(Result.need_id) == Need.id)
     )
     joined = select(other.merged_into).where(col(other.merged_into).is_not(None))
     stays = col(other.import_id).is_distinct_from(record.id) | (col(other.version) > 0)
     leads = joined.where(stays)
     going = select(Report.id).where(mine, ~in_use, col(Report.id).not_in(leads)).correlate(None)
+    parted = db.exec(select(Report.id).where(col(Report.merged_into).in_(going))).all()
     for link in ("twin_id", "merged_into"):
         set_values(db, Report, getattr(Report, link).in_(going), **{link: None})
     gone = delete(Report).where(col(Report.id).in_(going))
     changed(db, gone.execution_options(synchronize_session=False))
+    upkeep.sync(db, parted, now)
+    stops.gather(db, incident)
     # Tours and plans may name its stops, so they stay, worth nothing.
     empty = ~exists().where(col(Report.stop_id) == Stop.id)
     changed(db, update(Stop).filter_by(import_id=record.id).where(empty).values(value=0, reports=0))
@@ -181,7 +186,9 @@ def undo(db: Session, incident: Incident, record: Import, now: datetime) -> int:
     return kept + left
 
 
-def _publish(db: Session, incident: Incident, import_id: int, made: Plan, is_stale: bool) -> None:
+def _publish(
+    db: Session, incident: Incident, import_id: int, made: Plan, is_stale: bool, now: datetime
+) -> None:
     """Add an import's hidden reports and stops to the incident.
 
     `is_stale` says that regions or scores have changed since the stops were worked out.
@@ -196,17 +203,26 @@ def _publish(db: Session, incident: Incident, import_id: int, made: Plan, is_sta
         is_stale = True
     changed(db, update(Report).where(mine).values(incident_id=incident.id))
     changed(db, update(Stop).filter_by(import_id=import_id).values(incident_id=incident.id))
-    _merge_again(db, incident, made.rows)
+    theirs = col(Need.report_id).in_(select(Report.id).where(mine))
+    set_values(db, Need, theirs, incident_id=incident.id)
+    _merge_again(db, incident, made.rows, now)
     # An older stop that some of them joined may have been visited meanwhile.
     is_older = col(Stop.import_id).is_distinct_from(import_id)
     done = select(Stop.id).where(col(Stop.done_at).is_not(None), is_older)
-    changed(db, update(Report).where(mine, col(Report.stop_id).in_(done)).values(stop_id=None))
+    changed(
+        db,
+        update(Report)
+        .where(mine, col(Report.stop_id).in_(done))
+        .values(stop_id=None, visited_at=None),
+    )
     (stops.relocate if is_stale else stops.gather)(db, incident)
     joined = db.exec(select(Stop.id).join(Report).where(mine, is_older).distinct()).all()
     stops.revalue(db, incident, None if is_stale or len(joined) > MOST_NAMED else joined)
 
 
-def _merge_again(db: Session, incident: Incident, rows: Sequence[staging.Row]) -> None:
+def _merge_again(
+    db: Session, incident: Incident, rows: Sequence[staging.Row], now: datetime
+) -> None:
     """Merge the reports that were one case when they were exported."""
     if any(row.report.merged_into for row in rows):
         keys = select(Report.key, Report.id).where(Report.incident_id == incident.id)
@@ -215,6 +231,7 @@ def _merge_again(db: Session, incident: Incident, rows: Sequence[staging.Row]) -
         merged = (r for r, *_rest in rows if r.merged_into and r.merged_into in leads)
         links = [{"id": ids[r.key], "merged_into": leads[r.merged_into]} for r in merged]
         change_rows(db, Report, links)
+        upkeep.sync(db, {each["merged_into"] for each in links}, now)
 
 
 def _change(
@@ -239,6 +256,7 @@ def _change(
             alike[tuple(row)].append(row)
     for rows in alike.values():
         change_rows(db, Report, rows)
+    upkeep.sync_reports(db, [report_id for report_id, _after in changes], now)
     stops.gather(db, incident)
     stops.revalue(db, incident)
     placing.review_claimed(db, now)

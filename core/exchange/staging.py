@@ -1,4 +1,4 @@
-"""Writing a file's reports and stops as hidden rows, so that publishing them is quick."""
+"""Writing a file's reports, needs and stops as hidden rows, so that publishing them is quick."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -9,9 +9,11 @@ from zoneinfo import ZoneInfo
 
 from sqlmodel import col, select
 
+from core import distress_words
 from core.exchange.matching import in_utc
 from core.incidents import stops
 from core.incidents.parameters import Rules
+from core.needs import kinds, upkeep
 from storage.db import Database, add_rows
 from storage.formats.reports import ReportRow
 from storage.tables import Import, Report, Stop
@@ -69,6 +71,22 @@ def write(
         }
 
     _insert(database, Report, record.id, map(columns, rows))
+    _write_needs(database, record, [row.report for row in rows])
+
+
+def _write_needs(database: Database, record: Import, rows: Sequence[ReportRow]) -> None:
+    with database.read() as db:
+        mine = select(Report.id).where(Report.import_id == record.id)
+        ids = db.exec(mine.order_by(col(Report.id))).all()
+    # Words are read here, outside any write. A label such as "Water shortage" is not stored.
+    named = {
+        id_: distress_words.supplies_in(row.labels) or kinds.supplies_in(row.title, row.text)
+        for id_, row in zip(ids, rows, strict=True)
+        if Category.VITAL_LINES in row.categories
+    }
+    for start in range(0, len(ids), BATCH):
+        with database.write() as db:
+            upkeep.sync(db, ids[start : start + BATCH], record.started_at, named)
 
 
 def _write_stops(
@@ -83,7 +101,12 @@ def _write_stops(
     if not spots:
         return {}
     old, places = len(open_stops), [*open_stops, *spots]
-    anchors = stops.find_anchors(places, fixed=old)[old:]
+    households = {
+        n
+        for n, (*_place, report) in enumerate(spots, old)
+        if report.private or Category.EMERGENCY in report.categories
+    }
+    anchors = stops.find_anchors(places, fixed=old, alone=households)[old:]
     held: defaultdict[int, list[tuple[Category, ...]]] = defaultdict(list)
     for spot, anchor in zip(spots, anchors, strict=True):
         if anchor >= old:

@@ -15,6 +15,7 @@ from core.authority import Actor, Forbidden
 from core.field import endings, roll_call, tours
 from core.field.notices import FromTheField, OutcomeNoted, StopNews, TourOver
 from core.incidents import current, stops
+from core.needs import results
 from storage.db import changed
 from storage.tables import Assignment, FieldFile, LocationFix, Person, Stop, Tour, Visit
 from storage.values import AT_WORK, AssignmentState, Medium, Outcome, Position
@@ -56,6 +57,7 @@ def record(
         if outcome.closes_stop or (visit.outcome and visit.outcome.closes_stop):
             stops.set_done(db, stop, now if outcome.closes_stop else None)
         visit.outcome, visit.at, visit.claim = outcome, now, None
+        results.of_visit(db, visit, assignment, now)
         if stop.done_at:
             take_off_tour(db, stop, now)
     if not is_news or assignment.state not in AT_WORK:

@@ -15,16 +15,18 @@ import numpy as np
 import shapely
 from sqlmodel import Session, col, select
 
+from config.defaults import SAME_STOP_KM
 from config.errors import Refused
 from config.language import N_, _
-from core import work_kinds
+from core import geometry, work_kinds
 from core.geometry import Plane, Points
 from core.holds import alert_holds, reasons, word_holds
 from core.holds.alert_holds import AlertHold
 from core.holds.reasons import Hold, Reason
 from core.holds.word_holds import PlacedHold
 from core.incidents import danger_zones
-from storage.tables import Assignment, HoldState, Job, Report, Stop, Tour, Visit, Volunteer
+from storage.tables import Assignment, HoldState, Job, Need, Report, Stop, Tour, Visit, Volunteer
+from storage.tables.needs import IS_OPEN_THREAT
 from storage.values import LIVE, Category, Position, VolunteerType
 
 # Words of violence also hold every stop and job this near.
@@ -168,9 +170,10 @@ def among(db: Session, incident_id: int, which: Any) -> dict[int, list[Hold]]:
     own = defaultdict(list)
     for each in said:
         own[each.hold.stop_id].append(each.hold)
-    for row, there in zip(rows, found, strict=True):
+    beside_a_threat = _beside_threats(db, incident_id, points)
+    for n, (row, there) in enumerate(zip(rows, found, strict=True)):
         there += [each for each in own.get(row.id, ()) if each not in there]
-        if Category.SECURITY in row.categories:
+        if Category.SECURITY in row.categories or (row.categories and n in beside_a_threat):
             there.append(Hold(Reason.SECURITY))
     return {row.id: there for row, there in zip(rows, found, strict=True)}
 
@@ -274,11 +277,31 @@ def _violent_stops_near(db: Session, incident_id: int, points: Points) -> list[i
     """
     noted = select(Stop.id, Stop.lat, Stop.lon).join(HoldState, col(HoldState.stop_id) == Stop.id)
     rows = db.exec(noted.where(HoldState.incident_id == incident_id, HoldState.violent)).all()
-    if not rows or not len(points):
-        return []
-    plane = Plane(points.at(0))
-    violent = np.asarray(shapely.points(plane.project(Points.of(rows))))
-    others = np.asarray(shapely.points(plane.project(points)))
     # Twice as far, since a report may lie a little way from its stop.
-    near = shapely.STRtree(violent).query(others, "dwithin", 2 * VIOLENCE_KM)
-    return [rows[n][0] for n in np.unique(near[1]).tolist()]
+    return [rows[n][0] for n in _within(Points.of(rows), points, 2 * VIOLENCE_KM)]
+
+
+def _beside_threats(db: Session, incident_id: int, points: Points) -> set[int]:
+    """Return the indexes of the points at the same place as an open security threat.
+
+    A household there has a stop of its own, and is no safer for that.
+    """
+    if not len(points):
+        return set()
+    threats = select(Need.case_id).where(IS_OPEN_THREAT, Need.incident_id == incident_id)
+    margin = SAME_STOP_KM / geometry.KM_PER_DEGREE
+    places = select(Report.lat, Report.lon).where(
+        col(Report.id).in_(threats),
+        col(Report.lat).between(float(points.lat.min()) - margin, float(points.lat.max()) + margin),
+    )
+    return set(_within(points, Points.of(db.exec(places).all()), SAME_STOP_KM))
+
+
+def _within(points: Points, others: Points, km: float) -> list[int]:
+    """List the indexes of the points that are at most this far from any of the others."""
+    if not len(points) or not len(others):
+        return []
+    plane = Plane(others.at(0))
+    these, those = (np.asarray(shapely.points(plane.project(each))) for each in (points, others))
+    found: list[int] = np.unique(shapely.STRtree(those).query(these, "dwithin", km)[0]).tolist()
+    return found

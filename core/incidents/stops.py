@@ -1,9 +1,13 @@
-"""Stops, the places to visit. Reports close together make one, and so does a survey point."""
+"""Stops, the places to visit: a household, sightings that are close together, or a survey point.
+
+A household is a case with an emergency or a request for help. It never shares its stop, so that
+one outcome, even typed with no signal, is always about one household.
+"""
 
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Container, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -16,8 +20,8 @@ from core.geometry import EARTH_KM, Cell, Points, cells_around
 from core.incidents import current
 from core.incidents.parameters import Rules
 from core.incidents.region_lookup import Atlas, regions_of
-from storage.db import change_rows, changed
-from storage.tables import Incident, Report, Stop, Visit
+from storage.db import change_rows, changed, set_values
+from storage.tables import Incident, Need, Report, Stop, Visit
 from storage.text import tidy
 from storage.values import DISBELIEVED, Category
 
@@ -39,6 +43,22 @@ REPORT_IS_PRESSING = REPORT_ASKS_FOR_HELP | (col(Report.kind) == Category.EMERGE
 _HAS_PLACE = col(Report.lat).is_not(None)
 # Whoever asks for help is taken to be at home.
 IS_HOME = exists().where(col(Report.stop_id) == Stop.id, REPORT_ASKS_FOR_HELP, REPORT_COUNTS)
+IS_JOINABLE = (
+    ~col(Stop.survey)
+    & col(Stop.done_at).is_(None)
+    & ~exists().where(col(Report.stop_id) == Stop.id, REPORT_IS_PRESSING).correlate(Stop)
+)
+_OTHER: Any = aliased(Report)
+# A household comes to share a stop when its sighting turns into a request.
+REPORT_IS_CROWDED = REPORT_IS_PRESSING & exists().where(
+    (_OTHER.stop_id == Report.stop_id) & (_OTHER.id != Report.id),
+    _OTHER.resolved_at.is_(None) & _OTHER.belief.not_in(DISBELIEVED),
+)
+REPORT_MUST_MOVE = (
+    REPORT_COUNTS
+    & REPORT_IS_CROWDED
+    & exists().where(col(Stop.id) == Report.stop_id, col(Stop.done_at).is_(None))
+)
 # It came when no incident was open.
 REPORT_IS_EARLY = col(Report.incident_id).is_(None) & col(Report.import_id).is_(None)
 
@@ -59,7 +79,7 @@ def about(db: Session, stop: Stop) -> str:
 def joinable(db: Session, incident: Incident) -> Sequence[Any]:
     return db.exec(
         select(Stop.id, Stop.region_id, Stop.lat, Stop.lon)
-        .where(Stop.incident_id == incident.id, ~col(Stop.survey), col(Stop.done_at).is_(None))
+        .where(Stop.incident_id == incident.id, IS_JOINABLE)
         .order_by(col(Stop.id))
     ).all()
 
@@ -75,9 +95,12 @@ def summed(rules: Rules, reports: Sequence[Sequence[Category]]) -> dict[str, Any
 
 
 def gather(db: Session, incident: Incident) -> None:
-    """Put each report that has no stop into the nearest one in its region, or into a new one."""
-    loose = db.exec(
-        select(Report.id, Report.region_id, Report.lat, Report.lon)
+    """Give each household a stop of its own, and each sighting the nearest or a new one."""
+    crowded = select(Report.id).where(Report.incident_id == incident.id, REPORT_MUST_MOVE)
+    set_values(db, Report, col(Report.id).in_(crowded.correlate(None)), stop_id=None)
+    columns: Any = (Report.id, Report.region_id, Report.lat, Report.lon, REPORT_IS_PRESSING)
+    loose: Any = db.exec(
+        select(*columns)
         .where(Report.incident_id == incident.id, col(Report.stop_id).is_(None))
         .where(REPORT_COUNTS, _HAS_PLACE)
         .order_by(col(Report.id))
@@ -86,12 +109,13 @@ def gather(db: Session, incident: Incident) -> None:
         return
     existing = joinable(db, incident)
     places = [*existing, *loose]
-    anchors = find_anchors(places, fixed=len(existing))
+    households = {n for n, report in enumerate(loose, len(existing)) if report[-1]}
+    anchors = find_anchors(places, fixed=len(existing), alone=households)
     founders = [n for n in range(len(existing), len(places)) if anchors[n] == n]
     stop_ids = {n: stop[0] for n, stop in enumerate(existing)}
     if founders:
         new = [
-            dict(zip(("region_id", "lat", "lon"), places[n][1:], strict=True))
+            dict(zip(("region_id", "lat", "lon"), places[n][1:4], strict=True))
             | {"incident_id": incident.id, "categories": []}
             for n in founders
         ]
@@ -103,8 +127,10 @@ def gather(db: Session, incident: Incident) -> None:
 
 
 def adopt_early_reports(db: Session, incident: Incident) -> None:
-    early = update(Report).where(REPORT_IS_EARLY, col(Report.resolved_at).is_(None))
-    changed(db, early.values(incident_id=incident.id))
+    is_early = REPORT_IS_EARLY & col(Report.resolved_at).is_(None)
+    theirs = col(Need.report_id).in_(select(Report.id).where(is_early))
+    set_values(db, Need, theirs, incident_id=incident.id)
+    changed(db, update(Report).where(is_early).values(incident_id=incident.id))
     gather(db, incident)
 
 
@@ -176,15 +202,19 @@ def reopen_stale_surveys(db: Session, incident: Incident, now: datetime) -> None
     changed(db, old.values(done_at=None))
 
 
-def find_anchors(places: Sequence[Any], fixed: int) -> list[int]:
+def find_anchors(places: Sequence[Any], fixed: int, alone: Container[int] = ()) -> list[int]:
     """For each place, return the index of its stop's anchor: the nearest earlier one, or itself.
 
     Joining anchors only, not other members, keeps a street of reports from becoming one stop.
+    The places whose indexes are `alone` join none, and none joins them.
     """
     grids: defaultdict[int | None, dict[Cell, list[int]]] = defaultdict(dict)
     spots = (Points.of(places).vectors * (EARTH_KM / SAME_STOP_KM)).tolist()
     anchors = []
     for n, (place, spot) in enumerate(zip(places, spots, strict=True)):
+        if n in alone:
+            anchors.append(n)
+            continue
         own, around = cells_around(spot)
         known = grids[place.region_id]
         near = [(math.dist(spot, spots[m]), m) for cell in around for m in known.get(cell, ())]

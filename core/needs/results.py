@@ -36,9 +36,7 @@ def of_visit(db: Session, visit: Visit, by: Assignment, now: datetime) -> None:
     _record(db, sent_for, source, visit.outcome, by.person_id, now)
 
 
-def of_job(
-    db: Session, lead: Report, by: Assignment, outcome: Outcome, now: datetime
-) -> None:
+def of_job(db: Session, lead: Report, by: Assignment, outcome: Outcome, now: datetime) -> None:
     """Apply a crew's word on a job, or its correction, to the needs of the job's case."""
     sent_for = (col(Need.case_id) == lead.id) & (col(Need.since) <= (by.ended_at or now))
     _record(db, sent_for, {"job_id": by.job_id}, outcome, by.person_id, now)

@@ -78,6 +78,13 @@ def of_case(db: Session, lead: Report) -> Waiting | None:
     return found[0] if found else None
 
 
+def kinds_at(db: Session, stop_id: int) -> list[NeedKind]:
+    """List what the household at a stop waits for. It is empty for any other stop."""
+    here = col(Need.case_id).in_(select(Report.id).where(Report.stop_id == stop_id))
+    found = set(db.exec(select(Need.kind).where(here, IS_WAITING)))
+    return [kind for kind in NeedKind if kind in found]
+
+
 def totals(db: Session, incident: Incident | None) -> Totals:
     cases = _cases(_of(incident))
     sums: Any = (

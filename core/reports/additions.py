@@ -11,12 +11,13 @@ from config.language import _, speaking
 from core import distress_words, notices
 from core.authority import Actor
 from core.field import enforce_holds, outcomes
+from core.needs import upkeep
 from core.people import languages
 from core.reports import cases, duplicates, merging, placing, raising, urgency
 from core.reports.notices import CalledOff
 from storage.db import counted
-from storage.tables import Addition, Person, Report, Stop
-from storage.values import ADMINS, Medium, News, Position, Role
+from storage.tables import Addition, Need, Person, Report, Stop
+from storage.values import ADMINS, Closure, Medium, News, Position, Role
 
 MOST = 100  # to an ordinary report in an hour
 PLACE_FOLLOWS_WITHIN = timedelta(minutes=1)
@@ -177,8 +178,9 @@ def call_off(db: Session, report: Report, now: datetime) -> None:
     """Resolve a report for its reporter. The rest of its case may still need help, and stays."""
     if not cases.is_live(db, report):
         return
-    merging.take_out(db, report, now)
     report.resolved_at, report.awaits_answer = now, False
+    upkeep.drop(db, col(Need.report_id) == report.id, Closure.CALLED_OFF, now)
+    merging.take_out(db, report, now)
     report.told = report.told and News.RESOLVED
     placing.sync_stop(db, report, now)
     cases.note_change(db, report, report.reporter_id)

@@ -152,6 +152,8 @@ def _file(db: Session, filing: Filing, source: dict[str, Any], now: datetime) ->
     if filing.position:
         placing.put_at(db, report, filing.position, now)
         duplicates.suggest_for(db, report)
+    else:
+        placing.sync_stop(db, report, now)
     # No round sends anyone to a report without a place, so an admin must see that too.
     if _is_alarming(filing) or report.position is None:
         raising.show(db, report, now)

@@ -14,7 +14,9 @@ NEEDS: Kinds = {
     "missing": (N_("Someone is missing"), (Category.EMERGENCY,)),
     "violence": (N_("Violence or threats"), (Category.EMERGENCY, Category.SECURITY)),
     "care": (N_("Medicine or care"), (Category.HEALTH,)),
-    "supplies": (N_("Food, water or shelter"), (Category.VITAL_LINES,)),
+    "water": (N_("Drinking water"), (Category.VITAL_LINES,)),
+    "food": (N_("Food"), (Category.VITAL_LINES,)),
+    "shelter": (N_("Shelter"), (Category.VITAL_LINES,)),
     "other": (N_("Something else"), (Category.OTHER,)),
 }
 SIGHTS: Kinds = {

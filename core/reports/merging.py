@@ -24,6 +24,8 @@ def merge(db: Session, one: Report, other: Report, now: datetime) -> Report:
     lead, joining = sorted((one, other), key=lambda each: _claim_to_lead(db, each), reverse=True)
     # A visit made before the other report came says nothing of it.
     wants_a_visit = lead.visited_at is not None and joining.visited_at is None
+    # Nor does the word of a crew that was sent only to look at a sighting.
+    wants_a_visit |= cases.is_pressing(db, joining) and not cases.is_pressing(db, lead)
     for member in cases.members(db, joining):
         member.merged_into, member.twin_id = lead.id, None
     lead.own_categories = lead.own_categories or lead.categories

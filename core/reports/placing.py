@@ -1,6 +1,8 @@
-"""Keeping one report's stop, and the tour that holds it, in step with the report."""
+"""Keeping one case's needs, its stop and the tour that holds it in step with its reports."""
 
+from collections.abc import Collection, Sequence
 from datetime import datetime
+from typing import Any
 
 from sqlmodel import Session, col, select
 
@@ -8,20 +10,40 @@ from config.defaults import SAME_STOP_KM
 from core import geometry
 from core.field import enforce_holds, outcomes
 from core.incidents import current, region_lookup, stops
+from core.needs import upkeep
 from core.reports import cases
 from storage.tables import Incident, Report, Stop
-from storage.values import Category, Position
+from storage.values import Category, NeedKind, Position
 
 
-def sync_stop(db: Session, report: Report, now: datetime) -> None:
-    """Update a report's stop, after any change to whether the report counts or for how much."""
-    incident = cases.incident_of(db, report)
+def sync_stop(db: Session, report: Report, now: datetime, named: Sequence[NeedKind] = ()) -> None:
+    """Update a case's needs and stop, after any change to whether it counts or for how much.
+
+    `named` has the supplies that the report's new words name.
+    """
+    lead = cases.lead(db, report)
+    upkeep.sync(db, [lead.id], now, {report.id: named} if named else None)
+    incident = cases.incident_of(db, lead)
     if incident is None:
         return
-    if report.stop_id is None and report.is_open and not report.merged_into and report.position:
-        report.stop_id = _stop_for(db, incident, report, report.position).id
+    if _crowded(db, Report.id == lead.id):
+        detach_stop(db, lead, now)
+    if lead.stop_id is None and lead.is_open and lead.position:
+        lead.stop_id = _stop_for(db, incident, lead, lead.position).id
         current.hasten_round(incident, now)
-    _revalue(db, incident, report.stop_id, now)
+    _revalue(db, incident, lead.stop_id, now)
+
+
+def sync_stops(db: Session, report_ids: Collection[int], now: datetime) -> None:
+    """Update many reports' needs, and find new stops for the few cases that then need one."""
+    moving = upkeep.sync_reports(db, report_ids, now)
+    for report_id in sorted({*moving, *_crowded(db, col(Report.id).in_(report_ids))}):
+        sync_stop(db, db.get_one(Report, report_id), now)
+
+
+def _crowded(db: Session, which: Any) -> Sequence[int]:
+    """List the households, of those that `which` picks, that wait at a stop with other reports."""
+    return db.exec(select(Report.id).where(which, stops.REPORT_MUST_MOVE)).all()
 
 
 def detach_stop(db: Session, report: Report, now: datetime) -> None:
@@ -48,17 +70,18 @@ def review_claimed(db: Session, now: datetime) -> None:
 
 
 def _stop_for(db: Session, incident: Incident, report: Report, place: Position) -> Stop:
+    """Return the stop that a sighting shares, or else a new one. A household has its own."""
     near = select(Stop).where(
         Stop.incident_id == incident.id,
         Stop.region_id == report.region_id,
-        ~col(Stop.survey),
-        col(Stop.done_at).is_(None),
         geometry.within_box(Stop, place, SAME_STOP_KM),
+        stops.IS_JOINABLE,
     )
     # Whoever holds a stop may be leaving it now, and would close it without having seen this.
-    if report.is_pressing or Category.SECURITY in report.categories:
+    if Category.SECURITY in report.categories:
         near = near.where(stops.IS_UNCLAIMED)
-    away = ((geometry.km(place, stop.position), stop.id, stop) for stop in db.exec(near))
+    shared = () if cases.is_pressing(db, report) else db.exec(near)
+    away = ((geometry.km(place, stop.position), stop.id, stop) for stop in shared)
     if (nearest := min(away, default=None)) and nearest[0] <= SAME_STOP_KM:
         return nearest[2]
     stop = Stop(incident_id=incident.id, region_id=report.region_id, lat=place.lat, lon=place.lon)

@@ -2,16 +2,22 @@
 
 from datetime import datetime
 
-from sqlmodel import Session, col
+from sqlmodel import Session, col, select
 
-from core import notices
-from core.assignments import job_slots
+from config.errors import Refused
+from config.language import _
+from core import notices, work_kinds
+from core.assignments import job_slots, lifecycle
 from core.assignments.notices import StandDownReason
+from core.authority import Actor, Forbidden
+from core.field import outcomes
+from core.incidents import stops
 from core.jobs import posting
 from core.jobs.notices import JobInDoubt
-from core.reports import cases
-from storage.tables import Job, Report
-from storage.values import Category
+from core.needs import results
+from core.reports import cases, placing
+from storage.tables import Assignment, Job, Need, Report, Stop
+from storage.values import Category, Outcome
 
 
 def review(db: Session, now: datetime) -> None:
@@ -25,3 +31,41 @@ def review(db: Session, now: datetime) -> None:
             continue
         job.doubted = True
         notices.send_admins(db, JobInDoubt(job_id=job.id))
+
+
+def awaiting_word(db: Session, place: Assignment) -> Report | None:
+    """Return the case, if it has open needs, of the job that this person has worked on."""
+    report = _case_worked_on(db, place)
+    is_open = select(Need.id).where(Need.case_id == (report.id if report else 0))
+    return report if db.exec(is_open.where(col(Need.closure).is_(None))).first() else None
+
+
+def record(db: Session, actor: Actor, assignment_id: int, met: bool, now: datetime) -> Report:
+    """Record a crew's word on whether their job met its report's needs. They may correct it.
+
+    Hours worked do not show that, so nothing else about a job closes a need.
+    """
+    place = lifecycle.owned_by(db, actor, assignment_id)
+    report = _case_worked_on(db, place) if place else None
+    if place is None or report is None:
+        raise Forbidden(_("Only someone who worked on that job can say."))
+    if not cases.is_live(db, report):
+        raise Refused(_("That report has been settled. Thank you."))
+    results.of_job(db, report, place, Outcome.DONE if met else Outcome.NEEDS_HELP, now)
+    if met and not awaiting_word(db, place) and report.visited_at is None:
+        report.visited_at = now
+        # A stop that other sightings share is still to be visited for them.
+        if report.stop_id and len(stops.reports_at(db, report.stop_id)) == 1:
+            stop = db.get_one(Stop, report.stop_id)
+            stops.set_done(db, stop, now)
+            outcomes.take_off_tour(db, stop, now)
+    placing.sync_stop(db, report, now)
+    cases.refresh_cards(db, report)
+    return report
+
+
+def _case_worked_on(db: Session, place: Assignment) -> Report | None:
+    job = work_kinds.job_of(db, place)
+    if not (job and job.report_id and place.worked_until):
+        return None
+    return cases.lead(db, db.get_one(Report, job.report_id))

@@ -57,7 +57,7 @@ _OLDEST: Any = (col(Report.reported_at).nulls_last(), Report.id)
 
 
 def count(db: Session, pile: Pile, most: int | None = None) -> int:
-    return counted(db, select(Report.id).where(cases.in_open_incident(db), _PILES[pile]), most)
+    return counted(db, select(Report.id).where(cases.in_open_incident(db), _in(db, pile)), most)
 
 
 def with_nobody_going(db: Session) -> int:
@@ -67,7 +67,7 @@ def with_nobody_going(db: Session) -> int:
 
 
 def contains(db: Session, pile: Pile, report: Report) -> bool:
-    return counted(db, select(Report.id).where(Report.id == report.id, _PILES[pile])) > 0
+    return counted(db, select(Report.id).where(Report.id == report.id, _in(db, pile))) > 0
 
 
 def waiting_for_help(db: Session) -> int:
@@ -78,7 +78,7 @@ def waiting_for_help(db: Session) -> int:
 
 def listed(db: Session, actor: Actor, pile: Pile, skip: int, most: int) -> Sequence[Report]:
     authority.require_admin(db, actor)
-    found = select(Report).where(cases.in_open_incident(db), _PILES[pile])
+    found = select(Report).where(cases.in_open_incident(db), _in(db, pile))
     if pile is Pile.CLOSED:
         return db.exec(found.order_by(col(Report.id).desc()).offset(skip).limit(most)).all()
     tiers = _tiers(db)
@@ -102,6 +102,16 @@ def after(
     return None
 
 
+def _in(db: Session, pile: Pile) -> Any:
+    """Return the condition for a pile. A request stays to do even if its lead is a sighting."""
+    if pile is Pile.TO_DO:
+        requests = select(Report.id).where(stops.REPORT_LEADS_A_REQUEST, stops.REPORT_COUNTS)
+        # There are seldom any, and without them the pile is read from its index.
+        if others := db.exec(requests.where(~_PILES[pile])).all():
+            return _PILES[pile] | col(Report.id).in_(others)
+    return _PILES[pile]
+
+
 def _tiers(db: Session) -> list[Any]:
     """Return one condition for each tier, the most urgent first. An open report meets just one."""
     incident, by_score = current.find(db), defaultdict(list)
@@ -110,5 +120,6 @@ def _tiers(db: Session) -> list[Any]:
         if kind is not Category.EMERGENCY:
             by_score[-rules.score([kind])].append(kind)
     kinds = [col(Report.kind).in_(by_score[score]) for score in sorted(by_score)]
-    others = [each & who for who in (col(Report.private), ~col(Report.private)) for each in kinds]
+    asks = stops.REPORT_ASKS_FOR_HELP
+    others = [each & who for who in (asks, ~asks) for each in kinds]
     return [IS_UNATTENDED, _EMERGENCY & ~IS_UNATTENDED, *others]

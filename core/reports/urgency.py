@@ -22,7 +22,10 @@ def categories_in(words: str) -> list[Category]:
 def read(db: Session, report: Report, words: str, now: datetime) -> bool:
     """Make a report as urgent as these words say, and never less. True if admins are shown it."""
     asks = distress_words.asks_for_help(words)
-    return add_categories(db, report, categories_in(words), now, private=asks)
+    is_shown = add_categories(db, report, categories_in(words), now, private=asks)
+    if Category.VITAL_LINES in report.categories and (named := distress_words.supplies_in(words)):
+        placing.sync_stop(db, report, now, named)
+    return is_shown
 
 
 def add_categories(
@@ -55,7 +58,8 @@ def read_stored(db: Session, now: datetime) -> None:
     """Read the words of some reports that were stored before Muster read any."""
     unread = select(Report).where(col(Report.unread).is_not(None))
     newest_first = (col(Report.unread).desc(), col(Report.id).desc())
-    for report in db.exec(unread.order_by(*newest_first).limit(AT_ONCE)).all():
+    reports = db.exec(unread.order_by(*newest_first).limit(AT_ONCE)).all()
+    for report in reports:
         report.unread = None
         if report.import_id:
             # The file's own category stands, so that importing it again changes nothing.
@@ -69,6 +73,8 @@ def read_stored(db: Session, now: datetime) -> None:
         theirs = (Addition.report_id == report.id, col(Addition.admin_id).is_(None))
         later = db.exec(select(Addition.text).where(*theirs)).all()
         read(db, report, "\n".join((report.place, report.text, *later)), now)
+    if reports:
+        placing.sync_stops(db, [each.id for each in reports], now)
 
 
 def _joined(own: list[Category], more: list[Category]) -> list[Category]:

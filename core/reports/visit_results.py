@@ -6,9 +6,9 @@ from sqlmodel import Session, col, select
 
 from core.authority import Actor
 from core.field import outcomes
-from core.reports import cases, raising, votes
+from core.reports import cases, placing, raising, votes
 from core.reports.notices import Visited
-from storage.tables import Report
+from storage.tables import Need, Report, Result
 from storage.values import Outcome
 
 # Where more reports than this share a stop, one word from a visitor is no verdict on each.
@@ -27,6 +27,10 @@ def record(
         return
     here = select(Report).where(Report.stop_id == visit.stop_id, col(Report.resolved_at).is_(None))
     reports = db.exec(here.order_by(col(Report.id))).all()
+    # A correction also reaches the reports that have left the stop since.
+    answered = db.exec(select(Need.report_id).join(Result).where(Result.visit_id == visit.id))
+    placing.sync_stops(db, {*filter(None, answered), *(each.id for each in reports)}, now)
+    reports = [each for each in reports if each.stop_id == visit.stop_id]
     for report in reports:
         if len(reports) <= MOST_JUDGED:
             votes.of_visit(db, report, actor.person_id, _AGREES.get(outcome), now)

@@ -155,7 +155,7 @@ class FreeForAll:
         for typed in ("/cancel", f"/needhelp {mark} {words}", "I am there"):
             person.say(typed)
         person.share_location(self.somewhere())
-        person.say("Food, water or shelter")
+        person.say("Food")
         return person
 
     def accept(self):

@@ -14,6 +14,7 @@ from core.assignments.notices import AboutAssignment, StandDownReason, StoodDown
 from core.crews import notices
 from core.field.notices import RingWalkIn
 from core.jobs.notices import JobCutShort, JobInDoubt, Late, NoShow
+from core.reports import posted_jobs
 from storage.tables import Assignment, Crew, Incident, Job, Volunteer
 from storage.values import AT_WORK, AssignmentState
 
@@ -89,6 +90,17 @@ def checked_out(reader: Recipient, notice: notices.CheckedOut) -> Iterable[Part]
         else _("Please go home and rest.")
     )
     yield Text(_("You are checked out, after {time}. Thank you!", time=time) + " " + then, keys=[])
+    if notice.led and (report := posted_jobs.awaiting_word(reader.db, assignment)):
+        answers = [
+            button(_("Yes, all done"), "job_result", assignment.id, True),
+            button(_("Not yet"), "job_result", assignment.id, False),
+        ]
+        question = _(
+            "{work} was posted for {report}. Is everything that was needed there done now?",
+            work=terms.work(reader.db, assignment),
+            report=report.reference,
+        )
+        yield Text(question, buttons=[answers])
 
 
 @renders(notices.WalkInAdded)

@@ -9,13 +9,14 @@ from bot.messages import Button
 from bot.text import job_cards, terms
 from bot.text.buttons import PAGE, back, button, in_rows, page_of, pager
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from core import authority, work_kinds
 from core.assignments import job_slots, lifecycle
 from core.authority import Forbidden
 from core.crews import rosters
 from core.crews.rosters import Member
 from core.field import roll_call
+from core.reports import posted_jobs
 from storage.tables import Assignment, Incident, Person
 from storage.values import AssignmentState, Role
 
@@ -69,6 +70,20 @@ def check_in(turn: Turn, assignment_id: int, page: int) -> None:
 @action("check_out")
 def check_out(turn: Turn, assignment_id: int, page: int) -> None:
     _again(turn, rosters.check_out(turn.db, turn.actor, assignment_id, turn.now).crew_id, page)
+
+
+@action("job_result")
+def job_result(turn: Turn, assignment_id: int, met: bool) -> None:
+    report = posted_jobs.record(turn.db, turn.actor, assignment_id, met, turn.now)
+    said = (
+        N_("Thank you. {report} is marked as done.")
+        if met
+        else N_("Thank you. {report} stays on the list.")
+    )
+    other = button(
+        _("Not yet") if met else _("Yes, all done"), "job_result", assignment_id, not met
+    )
+    turn.show(_(said, report=report.reference), buttons=[[other]])
 
 
 @action("absent")

@@ -1,4 +1,4 @@
-"""Holds, the state of requests for help, and ids that are never used twice."""
+"""Holds, needs, the state of requests for help, and ids that are never used twice."""
 
 import re
 from typing import Any
@@ -19,6 +19,8 @@ def upgrade() -> None:
     _imports()
     _forms()
     _alerts()
+    _needs()
+    _first_needs()
     _ids_and_absence()
 
 
@@ -227,6 +229,109 @@ def _alerts() -> None:
     op.execute(
         f"UPDATE alert SET ending = CASE WHEN key IN ({naming}) THEN 'updated' END "
         f"WHERE ending = 'cancelled' AND key NOT IN ({naming} WHERE a.cancels)"
+    )
+
+
+def _needs() -> None:
+    """Needs, and the results of visits and jobs for them."""
+
+    def link(table: str, column: str, to: str, on_delete: str | None) -> sa.ForeignKeyConstraint:
+        name = op.f(f"fk_{table}_{column}")
+        return sa.ForeignKeyConstraint([column], [f"{to}.id"], name=name, ondelete=on_delete)
+
+    op.create_table(
+        "case_need",
+        sa.Column("id", sa.Integer(), nullable=False),
+        *(sa.Column(name, sa.Integer()) for name in ("incident_id", "report_id", "case_id")),
+        sa.Column("kind", sa.String(32), nullable=False),
+        sa.Column("urgency", sa.Integer(), nullable=False),
+        sa.Column("since", _TIME, nullable=False),
+        sa.Column("closure", sa.String(32)),
+        sa.Column("closed_at", _TIME),
+        link("case_need", "incident_id", "incident", None),
+        link("case_need", "report_id", "report", "CASCADE"),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_case_need")),
+        sqlite_autoincrement=True,
+    )
+    for name in ("report_id", "case_id"):
+        op.create_index(op.f(f"ix_case_need_{name}"), "case_need", [name])
+    for name, columns, where in (
+        ("waiting", ["case_id", "urgency", "since", "closure"], "closure IS NULL AND urgency < 2"),
+        ("met", ["closed_at"], "closure IN ('done', 'resolved') AND urgency < 2"),
+        ("threats", ["case_id"], "closure IS NULL AND kind = 'security'"),
+    ):
+        _index_some(
+            f"ix_case_need_{name}", "case_need", ["incident_id", *columns], f"({where}) IS TRUE"
+        )
+    op.create_table(
+        "result",
+        *(sa.Column(name, sa.Integer(), nullable=False) for name in ("id", "need_id")),
+        *(sa.Column(name, sa.Integer()) for name in ("visit_id", "job_id")),
+        sa.Column("outcome", sa.String(32), nullable=False),
+        sa.Column("person_id", sa.Integer()),
+        sa.Column("at", _TIME, nullable=False),
+        link("result", "need_id", "case_need", "CASCADE"),
+        link("result", "visit_id", "visit", "CASCADE"),
+        link("result", "job_id", "job", "CASCADE"),
+        link("result", "person_id", "person", None),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_result")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("ix_result_need_id"), "result", ["need_id"])
+    for name in ("visit_id", "job_id"):
+        _index_some(f"ix_result_{name}", "result", [name], f"{name} IS NOT NULL")
+
+
+def _first_needs() -> None:
+    """Give each open report a need for each of its categories, and each visit its results.
+
+    Which supplies a report asks for, and which households share a stop, is settled when its words
+    are read after the upgrade.
+    """
+
+    def has(categories: str, category: str) -> str:
+        return f"""CAST({categories} AS TEXT) LIKE '%"{category}"%'"""
+
+    renamed = {"emergency": "rescue", "health": "medical", "vital_lines": "supplies"}
+    categories = (*renamed, "security", "infrastructure", "hazard", "services", "other")
+    # An admin may have given a whole case another category than a merged report had.
+    holds = {
+        each: has("COALESCE(r.own_categories, r.categories)", each)
+        + f" AND {has('l.categories', each)}"
+        for each in categories
+    }
+    holds_none = " AND ".join(f"NOT ({each})" for each in holds.values())
+    pressing = f"r.private OR ({holds['emergency']})"
+    for category, condition in holds.items():
+        urgency = "0" if category == "emergency" else f"CASE WHEN {pressing} THEN 1 ELSE 2 END"
+        op.execute(
+            "INSERT INTO case_need (incident_id, report_id, case_id, kind, urgency, since) "
+            f"SELECT r.incident_id, r.id, l.id, '{renamed.get(category, category)}', {urgency}, "
+            "COALESCE(r.reported_at, f.started_at, CURRENT_TIMESTAMP) "
+            "FROM report r JOIN report l ON l.id = COALESCE(r.merged_into, r.id) "
+            'LEFT JOIN "import" f ON f.id = r.import_id '
+            "WHERE l.resolved_at IS NULL AND l.belief NOT IN ('voted_down', 'rejected') "
+            f"AND (({condition}) OR (l.kind = '{category}' AND {holds_none})) ORDER BY r.id"
+        )
+    op.execute(
+        "INSERT INTO result (need_id, visit_id, outcome, person_id, at) "
+        "SELECT n.id, v.id, v.outcome, c.leader_id, v.at FROM case_need n "
+        "JOIN report l ON l.id = n.case_id JOIN visit v ON v.stop_id = l.stop_id "
+        "JOIN tour t ON t.id = v.tour_id JOIN crew c ON c.id = t.crew_id "
+        "WHERE v.outcome IS NOT NULL AND v.at >= n.since ORDER BY v.at, n.id"
+    )
+    visited_at = "(SELECT visited_at FROM report WHERE id = case_need.case_id)"
+    last = "(SELECT outcome FROM result WHERE need_id = case_need.id ORDER BY id DESC LIMIT 1)"
+    not_found = f"COALESCE({last}, '') = 'nothing_found'"
+    op.execute(
+        f"UPDATE case_need SET closed_at = {visited_at}, "
+        f"closure = CASE WHEN {not_found} THEN 'not_found' ELSE 'done' END "
+        f"WHERE {visited_at} IS NOT NULL AND NOT ({not_found} AND urgency < 2)"
+    )
+    closed_at = "(SELECT closed_at FROM incident WHERE id = case_need.incident_id)"
+    op.execute(
+        f"UPDATE case_need SET closure = 'incident_closed', closed_at = {closed_at} "
+        f"WHERE closure IS NULL AND {closed_at} IS NOT NULL"
     )
 
 

@@ -35,6 +35,7 @@ MAY = [
         withdraw_now carry_on stay
     """),
     ({"member"}, "accept decline coming leave leave_now seats seats_now lift lift_now"),
+    (set(), "job_result"),  # nobody here has finished a job for a report
     ({"leader", "other leader"}, "my_crew"),
     (ADMINS | {"leader", "member"}, "check_in check_out"),
     (ADMINS | {"leader"}, "absent all_out_now roll_call vouch"),

@@ -1,0 +1,219 @@
+"""Keeping needs in step with their reports.
+
+`sync` works out from a case's reports what its needs must be, so it is safe to run at any time.
+One report's changes reach it through `placing.sync_stop`, and a file's through the import.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import update
+from sqlmodel import Session, col, select
+
+from core.needs import kinds
+from core.needs.results import BY_RESULT, LAST_OUTCOME
+from storage.db import add_rows, change_rows, changed, set_values
+from storage.tables import Incident, Need, Report
+from storage.values import Belief, Category, Closure, NeedKind, Outcome, Urgency
+
+AT_ONCE = 5_000  # ids in one statement
+
+_FACTS: Any = (
+    *(Report.id, Report.incident_id, Report.import_id, Report.merged_into, Report.private),
+    *(Report.kind, Report.categories, Report.own_categories, Report.title, Report.text),
+    *(Report.belief, Report.reported_at, Report.visited_at, Report.resolved_at),
+)
+_STORED = (
+    *("incident_id", "report_id", "case_id"),
+    *("kind", "urgency", "since", "closure", "closed_at"),
+)
+
+Named = Mapping[int, Sequence[NeedKind]]
+
+
+@dataclass(slots=True)
+class _Draft:
+    """A need while it is being worked out. The fields begin in the order of `_STORED`."""
+
+    incident_id: int | None
+    report_id: int
+    case_id: int
+    kind: NeedKind
+    urgency: int
+    since: datetime
+    closure: Closure | None = None
+    closed_at: datetime | None = None
+    id: int | None = None
+    last_outcome: Outcome | None = None
+
+    def close(self, closure: Closure, at: datetime) -> None:
+        self.closure, self.closed_at = closure, at
+
+    def reopen(self) -> None:
+        self.closure = self.closed_at = None
+
+
+def sync(
+    db: Session, lead_ids: Collection[int], now: datetime, named: Named | None = None
+) -> list[int]:
+    """Bring these cases' needs up to date. `named` has supplies newly named, by report.
+
+    A visited case with a need that the visit did not answer is taken off its stop. Returns the
+    ids of those cases, for the caller to give each a new stop.
+    """
+    ids, unanswered = list(lead_ids), []
+    for start in range(0, len(ids), AT_ONCE):
+        if some := _sync(db, ids[start : start + AT_ONCE], now, named or {}):
+            theirs = update(Report).where(col(Report.id).in_(some))
+            changed(db, theirs.values(stop_id=None, visited_at=None))
+            unanswered += some
+    return unanswered
+
+
+def sync_reports(db: Session, report_ids: Collection[int], now: datetime) -> list[int]:
+    """Sync the cases of these reports, which need not be their leads."""
+    merged = select(Report.id, Report.merged_into).where(col(Report.merged_into).is_not(None))
+    leads = dict(db.exec(merged).all())
+    return sync(db, sorted({leads.get(each) or each for each in report_ids}), now)
+
+
+def drop(db: Session, which: Any, why: Closure, now: datetime) -> None:
+    """Close the open needs that `which` picks, for a reason that their reports do not show."""
+    set_values(db, Need, which & col(Need.closure).is_(None), closure=why, closed_at=now)
+
+
+def _sync(db: Session, ids: list[int], now: datetime, named: Named) -> list[int]:
+    cases, needs = defaultdict(list), defaultdict(list)
+    for column in (Report.id, Report.merged_into):  # so that each lead comes first
+        for report in db.exec(select(*_FACTS).where(col(column).in_(ids)).order_by(Report.id)):
+            cases[report.merged_into or report.id].append(report)
+    stored = _read(db, [report.id for reports in cases.values() for report in reports])
+    for row in stored.values():
+        needs[row.report_id].append(_Draft(*row))
+    ended = set(db.exec(select(Incident.id).where(col(Incident.is_open).is_(None))))
+    unanswered = []
+    for lead_id, reports in cases.items():
+        lead, theirs = reports[0], [needs[report.id] for report in reports]
+        for need in (each for own in theirs for each in own):
+            need.incident_id, need.case_id = lead.incident_id, lead_id
+        if closure := _closure_of(lead, ended):
+            for need in (each for own in theirs for each in own if not each.closure):
+                need.close(closure, min(lead.resolved_at or now, now))
+        elif _update_open_case(reports, theirs, now, named):
+            unanswered.append(lead_id)
+    _write(db, [each for own in needs.values() for each in own], stored)
+    return unanswered
+
+
+def _closure_of(lead: Any, ended_incidents: Collection[int]) -> Closure | None:
+    if lead.belief is Belief.REJECTED:
+        return Closure.REJECTED
+    if lead.resolved_at:
+        return Closure.RESOLVED
+    if lead.belief is Belief.VOTED_DOWN:
+        return Closure.VOTED_DOWN
+    return Closure.INCIDENT_CLOSED if lead.incident_id in ended_incidents else None
+
+
+def _update_open_case(
+    reports: Sequence[Any], needs: Sequence[list[_Draft]], now: datetime, named: Named
+) -> bool:
+    """Update the needs of each of a case's reports. True if it needs another visit."""
+    lead, before = reports[0], [each for own in needs for each in own]
+    for need in before:
+        if need.closure not in BY_RESULT:  # the word that closed it has been taken back
+            need.reopen()
+    # An admin has moved it, reopened it or sent for a crew, so the last visit no longer counts.
+    if lead.visited_at is None and all(need.closure for need in before):
+        for need in before:
+            need.reopen()
+    for report, own in zip(reports, needs, strict=True):
+        categories = _categories_of(report, lead)
+        is_new = not own
+        _fit_kinds(report, own, _kinds_for(report, categories, own, named), now)
+        if is_new and report.import_id and lead.visited_at:  # its file says that it was visited
+            for need in own:
+                need.close(Closure.DONE, lead.visited_at)
+        _set_urgency(report, own, report.private or Category.EMERGENCY in categories)
+    return lead.visited_at is not None and any(
+        need.closure is None and need.last_outcome is not Outcome.NOTHING_FOUND
+        for own in needs
+        for need in own
+    )
+
+
+def _categories_of(report: Any, lead: Any) -> list[Category]:
+    """Return a report's own categories, or the one that an admin has given its whole case."""
+    own = report.own_categories or report.categories
+    return [Category(each) for each in own if each in lead.categories] or [lead.kind]
+
+
+def _kinds_for(
+    report: Any, categories: list[Category], own: list[_Draft], named: Named
+) -> list[NeedKind]:
+    vital = [need for need in own if kinds.CATEGORY_OF[need.kind] is Category.VITAL_LINES]
+    supplies = [need.kind for need in vital if need.kind in kinds.NAMED_SUPPLIES]
+    # Once they are met, "thank you for the water" asks for nothing.
+    if Category.VITAL_LINES in categories and not (vital and all(n.closure for n in vital)):
+        if report.id in named:
+            supplies += named[report.id]
+        elif not supplies:
+            supplies += kinds.supplies_in(report.title, report.text)
+    return kinds.wanted(categories, supplies)
+
+
+def _fit_kinds(report: Any, own: list[_Draft], wanted: list[NeedKind], now: datetime) -> None:
+    """Give a report a need of each wanted kind. One that was misnamed keeps its wait."""
+    since = now if own else min(report.reported_at or now, now)
+    spare = [need for need in own if need.kind not in wanted]
+    for kind in [each for each in wanted if all(need.kind is not each for need in own)]:
+        # No earlier visit has answered an emergency that is new.
+        usable = (need for need in spare if not (need.closure and kind is NeedKind.RESCUE))
+        if renamed := next(usable, None):
+            spare.remove(renamed)
+            renamed.kind = kind
+        else:
+            whose = (report.incident_id, report.id, report.merged_into or report.id)
+            own.append(_Draft(*whose, kind, Urgency.REPORT.value, since))
+    for dropped in [need for need in spare if not need.closure]:
+        dropped.close(Closure.RECATEGORISED, now)
+        for need in own:
+            if need.closure is None:
+                need.since = min(need.since, dropped.since)
+
+
+def _set_urgency(report: Any, own: list[_Draft], is_pressing: bool) -> None:
+    was_a_sighting = all(need.urgency == Urgency.REPORT and need.closure for need in own)
+    for need in own:
+        # A look at a sighting has not helped someone who has since asked for help.
+        if is_pressing and was_a_sighting and need.closure in BY_RESULT and not report.import_id:
+            need.reopen()
+        if need.kind is NeedKind.RESCUE:
+            need.urgency = Urgency.EMERGENCY.value
+        else:
+            need.urgency = (Urgency.REQUEST if is_pressing else Urgency.REPORT).value
+
+
+def _read(db: Session, report_ids: list[int]) -> dict[int, Any]:
+    """Read the reports' needs, by id. Those that were recategorised are only history."""
+    columns: Any = (*(getattr(Need, name) for name in _STORED), Need.id, LAST_OUTCOME)
+    found = select(*columns).where(
+        col(Need.report_id).in_(report_ids),
+        col(Need.closure).is_distinct_from(Closure.RECATEGORISED),
+    )
+    return {row.id: row for row in db.exec(found.order_by(Need.id))}
+
+
+def _write(db: Session, needs: list[_Draft], stored: Mapping[int, Any]) -> None:
+    new, edited = [], []
+    for need in needs:
+        row = {name: getattr(need, name) for name in _STORED}
+        if need.id is None:
+            new.append(row)
+        elif tuple(row.values()) != stored[need.id][: len(_STORED)]:
+            edited.append(row | {"id": need.id})
+    add_rows(db, Need, new)
+    change_rows(db, Need, edited)
