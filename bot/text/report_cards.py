@@ -284,8 +284,8 @@ def _who_goes(db: Session, report: Report, now: datetime) -> Iterator[str]:
     worked = select(Job).join(Assignment).where(Job.report_id == report.id, has_worked)
     if done := db.exec(worked.order_by(col(Job.id).desc())).first():
         yield _("A crew has worked there, on {job}.", job=terms.job(done))
-        if said := db.exec(select(Result.outcome).where(Result.job_id == done.id)).first():
-            yield _("The crew says: {outcome}.", outcome=_(terms.OUTCOMES[said]))
+        if said := db.exec(select(Result).where(Result.job_id == done.id)).first():
+            yield _("The crew says: {outcome}.", outcome=_(terms.OUTCOMES[said.outcome]))
     if holder is None:
         if not report.visited_at and not jobs and not done:
             yield _("Nobody is going.") if report.incident_id else _("No incident is open.")

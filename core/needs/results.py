@@ -28,7 +28,7 @@ def of_visit(db: Session, visit: Visit, by: Assignment, now: datetime) -> None:
     """Apply a visit's outcome, or its correction, to the needs that its crew was sent for."""
     assert visit.outcome
     here = select(Report.id).where(Report.stop_id == visit.stop_id, stops.REPORT_COUNTS)
-    sent_for = col(Need.case_id).in_(here.where(~stops.REPORT_IS_CROWDED))
+    sent_for: Any = col(Need.case_id).in_(here.where(~stops.REPORT_IS_CROWDED))
     if by.ended_at:
         # Words typed with no signal say nothing of what was asked for after the tour.
         sent_for &= col(Need.since) <= by.ended_at

@@ -136,7 +136,7 @@ def _met(incident: Incident, since: datetime) -> Any:
 def _scheduled(states: Sequence[AssignmentState]) -> Any:
     """Return a subquery of case ids, each with an assignment to its stop or to a job for it."""
     case_id = func.coalesce(Report.merged_into, Report.id).label("case_id")
-    pairs = select(case_id, col(Assignment.id).label("assignment_id")).select_from(Assignment)
+    pairs: Any = select(case_id, col(Assignment.id).label("assignment_id")).select_from(Assignment)
     pairs = pairs.where(col(Assignment.state).in_(states))
     on_tours = (
         pairs.join(Tour, col(Tour.crew_id) == Assignment.crew_id)
@@ -156,7 +156,7 @@ def _described(db: Session, cases: Any) -> list[Waiting]:
         return []
     ids = select(cases.subquery().c.case_id)
     leads = {each.id: each for each in db.exec(select(Report).where(col(Report.id).in_(ids)))}
-    kinds, outcomes = defaultdict(set), {}
+    kinds, outcomes = defaultdict(set), dict[int | None, Outcome | None]()
     needs = select(Need.case_id, Need.kind, LAST_OUTCOME).where(col(Need.case_id).in_(ids))
     for case_id, kind, outcome in db.exec(needs.where(IS_WAITING).order_by(col(Need.id).desc())):
         kinds[case_id].add(kind)

@@ -36,16 +36,20 @@ def add_categories(
     if lead.resolved_at or cases.has_ended(db, lead):
         return False
     before = {*lead.categories}, cases.is_private(db, lead)
+    # A merged report may gain what the rest of its case has already.
+    is_news = (private and not report.private) or not {*more} <= {*report.categories}
     report.private = report.private or private
     if more:
         for each in (report, lead):
             merging.set_categories(db, each, _joined(each.categories, more))
         if report.own_categories:
             report.own_categories = _joined(report.own_categories, more)
-    if before == ({*lead.categories}, cases.is_private(db, lead)):
+    is_unchanged = before == ({*lead.categories}, cases.is_private(db, lead))
+    if is_news or not is_unchanged:
+        votes.tally(db, lead)
+        placing.sync_stop(db, lead, now)
+    if is_unchanged:
         return False
-    votes.tally(db, lead)
-    placing.sync_stop(db, lead, now)
     graver = {Category.EMERGENCY, Category.SECURITY} & {*lead.categories} - before[0]
     # Imported ones are gathered into a list by the next sweep.
     if lead.import_id or not lead.is_open or not (graver or lead.reach is None):

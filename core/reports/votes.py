@@ -46,8 +46,9 @@ def _ask(db: Session, report: Report, now: datetime) -> None:
         return
     if Category.SECURITY in report.categories or clearance.at_report(db, report):
         return
-    lately = Vote.at > now - ASKED_AT_MOST_EVERY
-    just_asked = select(Vote.person_id).where(~col(Vote.visited), lately)
+    lately = ~col(Vote.visited) & (col(Vote.at) > now - ASKED_AT_MOST_EVERY)
+    # Someone may have visited it, and so voted, before the neighbours are asked.
+    just_asked = select(Vote.person_id).where(lately | (col(Vote.report_id) == report.id))
     willing = col(Person.reachable) & ~col(Person.barred) & ~col(Volunteer.paused)
     others = (col(Person.id) != (report.reporter_id or 0)) & col(Person.id).not_in(just_asked)
     near = whereabouts.near(db, report.position, NEARBY_KM, willing & others)

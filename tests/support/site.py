@@ -123,13 +123,13 @@ class Site:
         with self.database.write() as db:
             devices.store_reading(db, db.get(Device, device.id), sample, self.clock())
 
-    def job(self, start=14, end=17, people=2, *, days=0, daily=False, **more):
+    def job(self, start=14, end=17, people=2, *, days=0, daily=False, report_id=None, **more):
         """At those hours of the incident's day, `days` from today."""
         day = current.local(self.incident, self.clock()).date() + timedelta(days)
         times = {"day": day, "start": time(start), "end": time(end)}
         usual = {"title": "Fill sandbags", "position": at(0.5), "meeting_point": "The school"}
         return self.do(
-            posting.post, Details(headcount=people, **times, **usual | more), daily, None
+            posting.post, Details(headcount=people, **times, **usual | more), daily, report_id
         )
 
     def zone(self, middle, radius_km=0.2, danger=Danger.NO_ENTRY, name="Deep water"):

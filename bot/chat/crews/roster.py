@@ -75,15 +75,12 @@ def check_out(turn: Turn, assignment_id: int, page: int) -> None:
 @action("job_result")
 def job_result(turn: Turn, assignment_id: int, met: bool) -> None:
     report = posted_jobs.record(turn.db, turn.actor, assignment_id, met, turn.now)
-    said = (
-        N_("Thank you. {report} is marked as done.")
-        if met
-        else N_("Thank you. {report} stays on the list.")
-    )
-    other = button(
-        _("Not yet") if met else _("Yes, all done"), "job_result", assignment_id, not met
-    )
-    turn.show(_(said, report=report.reference), buttons=[[other]])
+    if met:
+        said, other = N_("Thank you. {report} is marked as done."), _("Not yet")
+    else:
+        said, other = N_("Thank you. {report} stays on the list."), _("Yes, all done")
+    correction = button(other, "job_result", assignment_id, not met)
+    turn.show(_(said, report=report.reference), buttons=[[correction]])
 
 
 @action("absent")
