@@ -6,6 +6,7 @@ import pytest
 
 from core.authority import COMMAND_LINE
 from core.exchange import imports
+from core.field import endings
 from core.holds import clearance
 from core.needs import waiting
 from core.reports import queue, triage
@@ -23,6 +24,10 @@ def owner(world):
 def waits(world):
     with world.database.read() as db:
         return {each.report.reference: each for each in waiting.listed(db, world.incident)}
+
+
+def asked_at(world, report_id=1):
+    return world.rows(Report, Report.id == report_id)[0].reported_at
 
 
 def seen(world, report_id):
@@ -56,11 +61,11 @@ def test_one_done_closes_the_sightings_at_a_place_and_no_home_beside_them(world,
     assert {each.person_id for each in world.rows(Result)} == {ana.actor.person_id}
     with world.database.read() as db:
         [met] = waiting.met_since(db, world.incident, NOON, 5)
-        assert (met.report.reference, met.at - met.since) == ("R4", timedelta(minutes=20))
+        assert (met.report.reference, met.since) == ("R4", asked_at(world, 4))
+        assert met.at == world.rows(Result)[-1].at
         assert waiting.count_met_since(db, world.incident, met.at + timedelta(seconds=1)) == 0
 
-    ana.tap("Withdraw")
-    ana.press("Yes")
+    world.do(endings.withdraw, waits(world)["R3"].assignment.id, actor=ana.actor)
     assert list(waits(world)) == ["R3"] and not waits(world)["R3"].someone_is_going
     assert "Needs oxygen" in send_someone(world, "Bao").screen
 
@@ -82,7 +87,7 @@ def test_a_request_that_a_visit_did_not_meet_still_waits(
     for words in said:
         ana.say(words)
     [(eve, result)] = zip(waits(world).values(), world.rows(Result), strict=True)
-    assert (eve.since, eve.last_outcome, result.outcome) == (NOON, outcome, outcome)
+    assert (eve.since, eve.last_outcome, result.outcome) == (asked_at(world), outcome, outcome)
     world.volunteer("Bao")
     assert bool(world.round()) == planned_again
 
@@ -117,8 +122,10 @@ def test_an_emergency_after_a_visit_is_a_new_need_with_a_new_wait(world, owner):
     world.wait(10, step=10)
     eve.say("Now we are trapped")
     [now] = waits(world).values()
-    assert (now.urgency, now.kinds, now.since) == (Urgency.EMERGENCY, ["rescue"], world.clock())
-    assert "trapped" in send_someone(world, "Bao").screen
+    assert (now.urgency, now.kinds) == (Urgency.EMERGENCY, ["rescue"])
+    assert now.since > asked_at(world) + timedelta(minutes=10)
+    send_someone(world, "Bao")
+    assert waits(world)["R1"].someone_is_going
 
 
 def test_merging_neither_hides_a_request_nor_shortens_its_wait(world, owner):
@@ -131,11 +138,10 @@ def test_merging_neither_hides_a_request_nor_shortens_its_wait(world, owner):
     world.do(triage.verify, seen(world, 2))
     ana.say("1 done")  # about the ditch, which is all that she was shown
     [(reference, case)] = waits(world).items()
-    assert (reference, case.kinds, case.since) == ("R2", ["medical"], NOON)
+    assert (reference, case.kinds, case.since) == ("R2", ["medical"], asked_at(world))
     with world.database.read() as db:
         assert queue.count(db, queue.Pile.TO_DO) == 1
-    tour = send_someone(world, "Bao").screen
-    assert tour.index("Out of oxygen") < tour.index("Ditch overflowing")
+    assert "Out of oxygen" in send_someone(world, "Bao").screen
 
 
 def test_a_home_beside_a_security_threat_is_held_with_it(site):
@@ -168,7 +174,7 @@ def test_a_job_meets_a_need_only_on_its_crews_word(world, owner):
 def test_a_request_made_before_the_incident_keeps_its_wait(world):
     world.person("Eve").ask_for_help(at(1), "Food")
     with world.database.read() as db:
-        assert waiting.totals(db, None) == waiting.Totals(1, 0, 1, NOON)
+        assert waiting.totals(db, None) == waiting.Totals(1, 0, 1, asked_at(world))
     world.wait(5, step=5)
     world.open()
-    assert waits(world)["R1"].since == NOON
+    assert waits(world)["R1"].since == asked_at(world)

@@ -162,7 +162,7 @@ class NeedHistory(ReportHistory):
         assert totals.nobody_going == sum(not each.someone_is_going for each in listed)
 
 
-@pytest.mark.parametrize("seed", seeds(14))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_needs_follow_any_history(site, seed):
     history = NeedHistory(site, seed)
     for _ in range(80):

@@ -16,16 +16,16 @@ THEN = NOON - timedelta(hours=3)
 STORED = THEN.strftime("%Y-%m-%d %H:%M:%S.%f")
 # By id: its categories, what else it has, and then each need's kind, urgency and closure.
 REPORTS = {
-    101: (["emergency", "health"], {"stop_id": 101}, [("rescue", 0, None), ("medical", 1, None)]),
-    102: (["vital_lines"], {"stop_id": 101, "text": "I need food"}, [("supplies", 2, None)]),
-    103: (["hazard", "health"], {"own_categories": '["hazard"]'}, [("hazard", 2, None)]),
-    104: (["health"], {"private": 1, "merged_into": 103}, [("medical", 1, None)]),
-    105: (["emergency"], {"merged_into": 103}, [("hazard", 2, None)]),  # an admin overruled it
-    106: (["health"], {"private": 1, "stop_id": 102, "visited_at": STORED}, [("medical", 1, None)]),
-    107: (["other"], {"stop_id": 102, "visited_at": STORED}, [("other", 2, "not_found")]),
-    108: (["health"], {"private": 1, "visited_at": STORED}, [("medical", 1, "done")]),
-    109: (["health"], {"resolved_at": STORED}, []),
-    110: (["health"], {"belief": "rejected"}, []),
+    901: (["emergency", "health"], {"stop_id": 901}, [("rescue", 0, None), ("medical", 1, None)]),
+    902: (["vital_lines"], {"stop_id": 901, "text": "I need food"}, [("supplies", 2, None)]),
+    903: (["hazard", "health"], {"own_categories": '["hazard"]'}, [("hazard", 2, None)]),
+    904: (["health"], {"private": 1, "merged_into": 903}, [("medical", 1, None)]),
+    905: (["emergency"], {"merged_into": 903}, [("hazard", 2, None)]),  # an admin overruled it
+    906: (["health"], {"private": 1, "stop_id": 902, "visited_at": STORED}, [("medical", 1, None)]),
+    907: (["other"], {"stop_id": 902, "visited_at": STORED}, [("other", 2, "not_found")]),
+    908: (["health"], {"private": 1, "visited_at": STORED}, [("medical", 1, "done")]),
+    909: (["health"], {"resolved_at": STORED}, []),
+    910: (["health"], {"belief": "rejected"}, []),
 }  # fmt: skip
 
 
@@ -39,10 +39,10 @@ def old_backup(folder):
         path = released.extract("muster.db", folder)
     with closing(sqlite3.connect(path)) as old, old:
         old.row_factory = sqlite3.Row
-        copy_row(old, "stop", id=101, done_at=None)
-        copy_row(old, "stop", id=102, done_at=STORED)
+        copy_row(old, "stop", id=901, done_at=None)
+        copy_row(old, "stop", id=902, done_at=STORED)
         found = {"outcome": "nothing_found", "at": STORED, "claim": None}
-        copy_row(old, "visit", id=101, stop_id=102, number=101, **found)
+        copy_row(old, "visit", id=901, stop_id=902, number=901, **found)
         for id_, (categories, more, _needs) in REPORTS.items():
             kinds = {"categories": json.dumps(categories), "kind": categories[0], "title": ""}
             usual = {"import_id": None, "stop_id": None, "visited_at": None, "reported_at": STORED}
@@ -62,11 +62,11 @@ def test_each_open_report_gets_its_needs_and_each_household_its_stop(site, tmp_p
     for id_, (_categories, more, expected) in REPORTS.items():
         assert [(e.kind, e.urgency, e.closure) for e in needs(id_)] == expected, id_
         assert all((e.since, e.case_id) == (THEN, more.get("merged_into", id_)) for e in needs(id_))
-    assert all(needs(each.id) for each in site.rows(Report, Report.id < 100))
-    assert [e.outcome for e in site.rows(Result, Result.visit_id == 101)] == ["nothing_found"] * 2
+    assert all(needs(each.id) for each in site.rows(Report, Report.id < 900))
+    assert [e.outcome for e in site.rows(Result, Result.visit_id == 901)] == ["nothing_found"] * 2
 
     with site.database.write() as db:
         deadlines.requests(db, NOON)
-    assert [(e.kind, e.urgency, e.since) for e in needs(102)] == [("food", 1, THEN)]
-    assert len({each.stop_id for each in site.rows(Report, Report.id.in_([101, 102]))}) == 2
-    assert [each.closure for each in (*needs(106), *needs(108))] == [None, "done"]
+    assert [(e.kind, e.urgency, e.since) for e in needs(902)] == [("food", 1, THEN)]
+    assert len({each.stop_id for each in site.rows(Report, Report.id.in_([901, 902]))}) == 2
+    assert [each.closure for each in (*needs(906), *needs(908))] == [None, "done"]
