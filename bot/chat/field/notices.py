@@ -31,7 +31,6 @@ from core.holds.reasons import Reason
 from core.incidents import danger_zones, region_lookup
 from core.incidents.regions import HazardsChanged
 from core.navigation.navigator import Leg
-from core.needs import waiting
 from storage.formats.gpx import Waypoint, write_gpx
 from storage.tables import Assignment, Incident, Region, Stop, Visit
 from storage.values import AT_WORK, AssignmentState, Category, Outcome
@@ -305,20 +304,7 @@ def _stop_text(reader: Recipient, visit: Visit, stop: Stop, leg: Leg | None) -> 
         briefings.task_at(stop),
         zone and _("CAUTION: {name}. Stay together.", name=_(zone.name)),
         about + more * (untold > 0) if about else None,
-        _several_needs(db, visit, stop),
         *(_(warning) for outcome, warning in briefings.FOUND_EARLIER.items() if outcome in earlier),
-    )
-
-
-def _several_needs(db: Session, visit: Visit, stop: Stop) -> str | None:
-    """List a household's needs if it has more than one, since "done" answers for them all."""
-    kinds = waiting.kinds_at(db, stop.id)
-    if len(kinds) < 2:
-        return None
-    return _(
-        "Needs: {kinds}. If any is not met, send “{n} needs more help”.",
-        kinds=terms.need_kinds(kinds),
-        n=visit.number,
     )
 
 

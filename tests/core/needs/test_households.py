@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from bot.text import briefings
 from core.authority import COMMAND_LINE
 from core.exchange import imports
 from core.field import endings
@@ -11,7 +12,7 @@ from core.holds import clearance
 from core.needs import waiting
 from core.reports import queue, triage
 from storage.formats.reports import read_reports
-from storage.tables import Need, Report, Result, Stop
+from storage.tables import Need, Report, Result, Stop, Visit
 from storage.values import Closure, Outcome, Urgency, VolunteerType
 from tests.support.site import NOON, at
 
@@ -101,7 +102,10 @@ def test_food_water_and_shelter_are_different_needs(world, owner):
     assert [each.kinds for each in waits(world).values()] == [["food", "shelter"], ["water"]]
     owner.say("R1")
     assert "Waiting since 12:00: Food, Shelter." in owner.heard
-    assert "Needs: Food, Shelter. If any is not met" in send_someone(world).screen
+    send_someone(world)
+    with world.database.read() as db:
+        lines = {briefings.several_needs(db, each) for each in world.rows(Visit)}
+    assert [each[:21] for each in lines if each] == ["Needs: Food, Shelter."]
 
 
 def test_a_sighting_that_turns_into_a_request_leaves_the_stop_that_it_shared(world, owner):
