@@ -5,8 +5,7 @@ from sqlmodel import Session
 from bot.text import terms
 from config.language import N_, _
 from core.field.tours import Itinerary
-from core.needs import waiting
-from storage.tables import Incident, Region, Stop, Visit
+from storage.tables import Incident, Region, Stop
 from storage.values import Category, Disaster, Outcome
 
 _HAZARDS = {
@@ -112,15 +111,3 @@ def task_at(stop: Stop) -> str:
     # A threat is mentioned even where something else matters more.
     kinds = [kind for kind in stop.categories if kind in (stop.categories[0], Category.SECURITY)]
     return " ".join(_(_TASKS[Category(kind)]) for kind in kinds)
-
-
-def several_needs(db: Session, visit: Visit) -> str | None:
-    """List a household's needs if it has more than one, since "done" answers for them all."""
-    kinds = waiting.kinds_at(db, visit.stop_id)
-    if len(kinds) < 2:
-        return None
-    return _(
-        "Needs: {kinds}. If any is not met, send “{n} needs more help”.",
-        kinds=terms.need_kinds(kinds),
-        n=visit.number,
-    )

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from bot.text import briefings
+from bot.text import need_lines
 from core.authority import COMMAND_LINE
 from core.exchange import imports
 from core.field import endings
@@ -104,7 +104,7 @@ def test_food_water_and_shelter_are_different_needs(world, owner):
     assert "Waiting since 12:00: Food, Shelter." in owner.heard
     send_someone(world)
     with world.database.read() as db:
-        lines = {briefings.several_needs(db, each) for each in world.rows(Visit)}
+        lines = {need_lines.several_needs(db, each) for each in world.rows(Visit)}
     assert [each[:21] for each in lines if each] == ["Needs: Food, Shelter."]
 
 
