@@ -16,7 +16,7 @@ from sqlmodel import Session, col, select
 from core.incidents import stops
 from core.needs.results import LAST_OUTCOME
 from storage.db import counted
-from storage.tables import Assignment, Incident, Job, Need, Report, Tour, Visit
+from storage.tables import Assignment, Incident, Job, Need, Report, Stop, Tour, Visit
 from storage.tables.needs import IS_WAITING, WAS_MET
 from storage.values import AT_WORK, LIVE, AssignmentState, NeedKind, Outcome, Urgency
 
@@ -76,6 +76,18 @@ def of_case(db: Session, lead: Report) -> Waiting | None:
     """Return what one case waits for, or None if it has no open emergency or request."""
     found = _described(db, select(*_cases(Need.case_id == lead.id).c))
     return found[0] if found else None
+
+
+def by_stop(db: Session, incident: Incident, which: Any) -> dict[int, tuple[int, datetime]]:
+    """Return the urgency, and when the wait began, at each household's stop that `which` picks."""
+    firsts: Any = (Report.stop_id, func.min(Need.urgency), func.min(Need.since))
+    found = (
+        select(*firsts)
+        .join(Need, (col(Need.case_id) == Report.id) & _of(incident))
+        .where(col(Report.stop_id).in_(select(Stop.id).where(which)), IS_WAITING)
+        .group_by(col(Report.stop_id))
+    )
+    return {stop_id: (urgency, since) for stop_id, urgency, since in db.exec(found)}
 
 
 def kinds_at(db: Session, stop_id: int) -> list[NeedKind]:

@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import exists, func
-from sqlalchemy.orm import aliased
-from sqlmodel import Session, col, select
+from sqlmodel import Session
 
 from core.geometry import Floats
-from core.incidents.stops import REPORT_COUNTS
-from storage.tables import Incident, Report, Stop
-from storage.values import Category
+from core.needs import waiting
+from storage.tables import Incident
+from storage.values import Urgency
 
 # A stop weighs as much again for each two hours that it has waited, for up to a week.
 AS_MUCH_AGAIN, LONGEST_COUNTED = timedelta(hours=2), timedelta(days=7)
@@ -23,9 +21,9 @@ EMERGENCY_POWER = 0.15
 
 
 class Tier(IntEnum):
-    EMERGENCY = 0
-    REQUEST = 1
-    REPORT = 2
+    EMERGENCY = Urgency.EMERGENCY
+    REQUEST = Urgency.REQUEST
+    REPORT = Urgency.REPORT
     SURVEY = 3
 
 
@@ -34,30 +32,16 @@ def read(
 ) -> tuple[NDArray[np.int64], Floats]:
     """Return each stop's tier, and the seconds that an emergency or request there has waited.
 
-    `stops` are the rows that `which` picks. A case is a request if any of its reports is private.
+    `stops` are the rows that `which` picks.
     """
-    merged = aliased(Report)
-    asks = col(Report.private) | exists().where(
-        col(merged.merged_into) == Report.id, col(merged.private)
-    )
-    began = func.min(func.coalesce(Report.reported_at, Incident.opened_at))
-    since = dict(
-        db.exec(
-            select(Report.stop_id, began)
-            .join(Incident, col(Incident.id) == incident.id)
-            .where(col(Report.stop_id).in_(select(Stop.id).where(which)), REPORT_COUNTS)
-            .where(asks | (col(Report.kind) == Category.EMERGENCY))
-            .group_by(col(Report.stop_id))
-        ).all()
-    )
-
-    def tier(stop: Any) -> Tier:
-        if stop.emergency:
-            return Tier.EMERGENCY
-        return Tier.REQUEST if stop.id in since else Tier.SURVEY if stop.survey else Tier.REPORT
-
-    waited = [(now - since.get(stop.id, now)).total_seconds() for stop in stops]
-    return np.array([tier(stop) for stop in stops], int), np.array(waited, float).clip(0)
+    households = waiting.by_stop(db, incident, which)
+    tiers, waited = [], []
+    for stop in stops:
+        otherwise = (Tier.SURVEY if stop.survey else Tier.REPORT, now)
+        tier, since = households.get(stop.id, otherwise)
+        tiers.append(tier)
+        waited.append((now - since).total_seconds())
+    return np.array(tiers, int), np.array(waited, float).clip(0)
 
 
 def weights(tier: NDArray[np.int64], value: NDArray[np.int64], waited: Floats) -> Floats:
