@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from functools import cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
@@ -13,11 +14,11 @@ from core import distress_words
 from core.exchange.matching import in_utc
 from core.incidents import stops
 from core.incidents.parameters import Rules
-from core.needs import kinds, upkeep
+from core.needs import kinds
 from storage.db import Database, add_rows
 from storage.formats.reports import ReportRow
-from storage.tables import Import, Report, Stop
-from storage.values import DISBELIEVED, Belief, Category
+from storage.tables import Import, Need, Report, Stop
+from storage.values import DISBELIEVED, Belief, Category, Closure, NeedKind
 
 BATCH = 8_000
 
@@ -71,22 +72,36 @@ def write(
         }
 
     _insert(database, Report, record.id, map(columns, rows))
-    _write_needs(database, record, [row.report for row in rows])
-
-
-def _write_needs(database: Database, record: Import, rows: Sequence[ReportRow]) -> None:
     with database.read() as db:
         mine = select(Report.id).where(Report.import_id == record.id)
-        ids = db.exec(mine.order_by(col(Report.id))).all()
-    # Words are read here, outside any write. A label such as "Water shortage" is not stored.
-    named = {
-        id_: distress_words.supplies_in(row.labels) or kinds.supplies_in(row.title, row.text)
-        for id_, row in zip(ids, rows, strict=True)
-        if Category.VITAL_LINES in row.categories
-    }
-    for start in range(0, len(ids), BATCH):
-        with database.write() as db:
-            upkeep.sync(db, ids[start : start + BATCH], record.started_at, named)
+        stored = zip(db.exec(mine.order_by(col(Report.id))).all(), rows, strict=True)
+    needs = (need for id_, row in stored for need in _needs(id_, row.report, local, now))
+    _insert(database, Need, record.id, needs)
+
+
+def _needs(id_: int, row: ReportRow, zone: ZoneInfo, now: datetime) -> Iterator[dict[str, Any]]:
+    """Yield a new report's needs, as `upkeep.sync` would keep them."""
+    if row.closed or row.belief in DISBELIEVED:
+        return
+    supplies: Sequence[NeedKind] = ()
+    if Category.VITAL_LINES in row.categories:
+        # A label such as "Water shortage" says more than its category, and is not stored.
+        supplies = distress_words.supplies_in(row.labels) or kinds.supplies_in(row.title, row.text)
+    since, visited_at = min(in_utc(row.at, zone) or now, now), in_utc(row.visited_at, zone)
+    for kind in kinds.wanted(row.categories or (Category.OTHER,), supplies):
+        yield {
+            "report_id": id_,
+            "case_id": id_,
+            "kind": kind,
+            "urgency": kinds.urgency_of(kind, _is_household(row)),
+            "since": since,
+            "closure": visited_at and Closure.DONE,
+            "closed_at": visited_at,
+        }
+
+
+def _is_household(row: ReportRow) -> bool:
+    return row.private or Category.EMERGENCY in row.categories
 
 
 def _write_stops(
@@ -101,11 +116,7 @@ def _write_stops(
     if not spots:
         return {}
     old, places = len(open_stops), [*open_stops, *spots]
-    households = {
-        n
-        for n, (*_place, report) in enumerate(spots, old)
-        if report.private or Category.EMERGENCY in report.categories
-    }
+    households = {n for n, spot in enumerate(spots, old) if _is_household(spot.report)}
     anchors = stops.find_anchors(places, fixed=old, alone=households)[old:]
     held: defaultdict[int, list[tuple[Category, ...]]] = defaultdict(list)
     for spot, anchor in zip(spots, anchors, strict=True):

@@ -18,17 +18,18 @@ from sqlmodel import Session, col, select
 from config.defaults import SAME_STOP_KM
 from config.errors import Refused
 from config.language import N_, _
-from core import geometry, work_kinds
+from core import work_kinds
 from core.geometry import Plane, Points
 from core.holds import alert_holds, reasons, word_holds
 from core.holds.alert_holds import AlertHold
 from core.holds.reasons import Hold, Reason
 from core.holds.word_holds import PlacedHold
 from core.incidents import danger_zones
-from storage.tables import Assignment, HoldState, Job, Need, Report, Stop, Tour, Visit, Volunteer
-from storage.tables.needs import IS_OPEN_THREAT
+from storage.tables import Assignment, HoldState, Job, Report, Stop, Tour, Visit, Volunteer
+from storage.tables.incidents import HAS_A_THREAT
 from storage.values import LIVE, Category, Position, VolunteerType
 
+ROUGH_DEGREES = 0.01  # more than a stop is wide, at any latitude where people live
 # Words of violence also hold every stop and job this near.
 VIOLENCE_KM = 0.15
 # An alert does not hold a job that begins at least this long after it ends.
@@ -288,12 +289,10 @@ def _beside_threats(db: Session, incident_id: int, points: Points) -> set[int]:
     """
     if not len(points):
         return set()
-    threats = select(Need.case_id).where(IS_OPEN_THREAT, Need.incident_id == incident_id)
-    margin = SAME_STOP_KM / geometry.KM_PER_DEGREE
-    places = select(Report.lat, Report.lon).where(
-        col(Report.id).in_(threats),
-        col(Report.lat).between(float(points.lat.min()) - margin, float(points.lat.max()) + margin),
-    )
+    places = select(Stop.lat, Stop.lon).where(HAS_A_THREAT, Stop.incident_id == incident_id)
+    for column, degrees in ((Stop.lat, points.lat), (Stop.lon, points.lon)):
+        low, high = float(degrees.min()), float(degrees.max())
+        places = places.where(col(column).between(low - ROUGH_DEGREES, high + ROUGH_DEGREES))
     return set(_within(points, Points.of(db.exec(places).all()), SAME_STOP_KM))
 
 

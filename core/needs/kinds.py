@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from config.language import N_
 from core import distress_words
-from storage.values import Category, NeedKind
+from storage.values import Category, NeedKind, Urgency
 
 # What each category asks for when nothing more is known.
 OF_CATEGORY = {
@@ -17,6 +17,7 @@ OF_CATEGORY = {
     Category.SERVICES: NeedKind.SERVICES,
     Category.OTHER: NeedKind.OTHER,
 }
+_ORDER = list(NeedKind)
 NAMED_SUPPLIES = (NeedKind.WATER, NeedKind.FOOD, NeedKind.SHELTER)
 CATEGORY_OF = {kind: category for category, kind in OF_CATEGORY.items()} | dict.fromkeys(
     NAMED_SUPPLIES, Category.VITAL_LINES
@@ -36,4 +37,11 @@ def wanted(categories: Sequence[Category], supplies: Sequence[NeedKind]) -> list
     found = {OF_CATEGORY[each] for each in categories}
     if supplies and NeedKind.SUPPLIES in found:
         found = found - {NeedKind.SUPPLIES} | {*supplies}
-    return [kind for kind in NeedKind if kind in found]
+    return sorted(found, key=_ORDER.index)
+
+
+def urgency_of(kind: NeedKind, is_pressing: bool) -> int:
+    """Return a need's urgency. A report is pressing if it is an emergency or asks for help."""
+    if kind is NeedKind.RESCUE:
+        return Urgency.EMERGENCY.value
+    return Urgency.REQUEST.value if is_pressing else Urgency.REPORT.value

@@ -1,7 +1,8 @@
 """Keeping needs in step with their reports.
 
 `sync` works out from a case's reports what its needs must be, so it is safe to run at any time.
-One report's changes reach it through `placing.sync_stop`, and a file's through the import.
+One report's changes reach it through `placing.sync_stop`, and a file's through the import,
+which writes the needs of its new reports itself, in bulk.
 """
 
 from collections import defaultdict
@@ -132,11 +133,7 @@ def _update_open_case(
             need.reopen()
     for report, own in zip(reports, needs, strict=True):
         categories = _categories_of(report, lead)
-        is_new = not own
         _fit_kinds(report, own, _kinds_for(report, categories, own, named), now)
-        if is_new and report.import_id and lead.visited_at:  # its file says that it was visited
-            for need in own:
-                need.close(Closure.DONE, lead.visited_at)
         _set_urgency(report, own, report.private or Category.EMERGENCY in categories)
     return lead.visited_at is not None and any(
         need.closure is None and need.last_outcome is not Outcome.NOTHING_FOUND
@@ -191,10 +188,7 @@ def _set_urgency(report: Any, own: list[_Draft], is_pressing: bool) -> None:
         # A look at a sighting has not helped someone who has since asked for help.
         if is_pressing and was_a_sighting and need.closure in BY_RESULT and not report.import_id:
             need.reopen()
-        if need.kind is NeedKind.RESCUE:
-            need.urgency = Urgency.EMERGENCY.value
-        else:
-            need.urgency = (Urgency.REQUEST if is_pressing else Urgency.REPORT).value
+        need.urgency = kinds.urgency_of(need.kind, is_pressing)
 
 
 def _read(db: Session, report_ids: list[int]) -> dict[int, Any]:

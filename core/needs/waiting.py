@@ -20,6 +20,7 @@ from storage.tables import Assignment, Incident, Job, Need, Report, Stop, Tour, 
 from storage.tables.needs import IS_WAITING, WAS_MET
 from storage.values import AT_WORK, LIVE, AssignmentState, NeedKind, Outcome, Urgency
 
+MOST_LISTED = 5_000  # ids in one statement
 _AGREED = (*AT_WORK, AssignmentState.BOOKED)
 
 
@@ -59,7 +60,7 @@ class Met:
 def listed(
     db: Session,
     incident: Incident | None,
-    most: int | None = None,
+    most: int = MOST_LISTED,
     skip: int = 0,
     *,
     nobody_going: bool = False,
@@ -69,7 +70,7 @@ def listed(
     found = select(*cases.c).order_by(cases.c.urgency, cases.c.since, cases.c.case_id)
     if nobody_going:
         found = found.where(cases.c.case_id.not_in(_with_someone_going()))
-    return _described(db, found.offset(skip).limit(most))
+    return _described(db, found.offset(skip).limit(min(most, MOST_LISTED)))
 
 
 def of_case(db: Session, lead: Report) -> Waiting | None:
@@ -166,7 +167,7 @@ def _described(db: Session, cases: Any) -> list[Waiting]:
     rows = db.exec(cases).all()
     if not rows:
         return []
-    ids = select(cases.subquery().c.case_id)
+    ids = [row.case_id for row in rows]
     leads = {each.id: each for each in db.exec(select(Report).where(col(Report.id).in_(ids)))}
     kinds, outcomes = defaultdict(set), dict[int | None, Outcome | None]()
     needs = select(Need.case_id, Need.kind, LAST_OUTCOME).where(col(Need.case_id).in_(ids))

@@ -3,10 +3,16 @@
 from datetime import date, datetime
 from typing import Any
 
+from sqlalchemy import text
 from sqlmodel import Field, SQLModel
 
 from storage.tables.columns import PUBLISHED, Placed, Row, big, choice, index_of_some, json, link
 from storage.values import Category, Company, Disaster
+
+# The condition of an index: the stop has a security threat, and no visit has ended it.
+HAS_A_THREAT = text(
+    "(CAST(categories AS TEXT) LIKE '%security%' AND (done_at IS NULL OR closed)) IS TRUE"
+)
 
 
 class Incident(Row, table=True):
@@ -67,8 +73,9 @@ class Region(Row, table=True):
 class Stop(Row, Placed, table=True):
     """A place to visit: claimed while a tour has it, done once `done_at` is set, else open."""
 
-    # Coverage is summed from this alone.
     __table_args__ = (
+        index_of_some("ix_stop_threats", HAS_A_THREAT, "incident_id", "lat", "lon"),
+        # Coverage is summed from this alone.
         index_of_some(
             "ix_stop_work",
             PUBLISHED,

@@ -8,10 +8,9 @@ from sqlmodel import Field
 from storage.tables.columns import IDS_NEVER_REUSED, Row, choice, index_of_some, link, where_set
 from storage.values import Closure, NeedKind, Outcome
 
-# The conditions of three indexes. An urgency below 2 is an emergency or a request for help.
+# The conditions of two indexes. An urgency below 2 is an emergency or a request for help.
 IS_WAITING = text("(closure IS NULL AND urgency < 2) IS TRUE")
 WAS_MET = text("(closure IN ('done', 'resolved') AND urgency < 2) IS TRUE")
-IS_OPEN_THREAT = text("(closure IS NULL AND kind = 'security') IS TRUE")
 
 
 class Need(Row, table=True):
@@ -28,7 +27,6 @@ class Need(Row, table=True):
             *("incident_id", "case_id", "urgency", "since", "closure"),
         ),
         index_of_some("ix_case_need_met", WAS_MET, "incident_id", "closed_at"),
-        index_of_some("ix_case_need_threats", IS_OPEN_THREAT, "incident_id", "case_id"),
         IDS_NEVER_REUSED,
     )
 

@@ -96,6 +96,12 @@ def _holds() -> None:
     op.add_column(
         "stop", sa.Column("missed", sa.Boolean(), nullable=False, server_default=sa.false())
     )
+    _index_some(
+        "ix_stop_threats",
+        "stop",
+        ["incident_id", "lat", "lon"],
+        "(CAST(categories AS TEXT) LIKE '%security%' AND (done_at IS NULL OR closed)) IS TRUE",
+    )
     op.create_table(
         "hold_state",
         sa.Column("incident_id", sa.Integer(), nullable=False),
@@ -258,7 +264,6 @@ def _needs() -> None:
     for name, columns, where in (
         ("waiting", ["case_id", "urgency", "since", "closure"], "closure IS NULL AND urgency < 2"),
         ("met", ["closed_at"], "closure IN ('done', 'resolved') AND urgency < 2"),
-        ("threats", ["case_id"], "closure IS NULL AND kind = 'security'"),
     ):
         _index_some(
             f"ix_case_need_{name}", "case_need", ["incident_id", *columns], f"({where}) IS TRUE"
