@@ -286,6 +286,16 @@ class Movement(StrEnum):
     RELEASE = "release"
 
 
+class InvitationState(StrEnum):
+    HELD = "held"  # until an admin approves
+    OPEN = "open"
+    WILLING = "willing"  # they said yes, and wait for a partner
+    ACCEPTED = "accepted"
+    DECLINED = "declined"
+    NOT_NEEDED = "not_needed"
+    LAPSED = "lapsed"
+
+
 class RoundState(StrEnum):
     HELD = "held"
     APPROVED = "approved"

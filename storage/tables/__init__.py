@@ -9,6 +9,7 @@ from storage.tables.dispatch import (
     Call,
     CallGroup,
     Crew,
+    Invitation,
     LedgerEntry,
     Round,
     RoundRecord,
@@ -22,6 +23,7 @@ from storage.tables.jobs import Job, WaitlistEntry
 from storage.tables.needs import Need, Result
 from storage.tables.people import (
     ConsoleSession,
+    Duty,
     Invite,
     Person,
     Progress,
@@ -44,6 +46,7 @@ __all__ = [
     "ConsoleSession",
     "Crew",
     "Device",
+    "Duty",
     "Feed",
     "FieldFile",
     "Handover",
@@ -52,6 +55,7 @@ __all__ = [
     "Import",
     "InboxRow",
     "Incident",
+    "Invitation",
     "Invite",
     "Job",
     "Lease",

@@ -6,10 +6,11 @@ from typing import Any
 from sqlalchemy import UniqueConstraint
 from sqlmodel import Field, SQLModel
 
-from storage.tables.columns import Row, big, choice, json, link
+from storage.tables.columns import IDS_NEVER_REUSED, Row, big, choice, json, link, where_set
 from storage.values import (
     AssignmentState,
     CallState,
+    InvitationState,
     Movement,
     Outcome,
     Position,
@@ -155,6 +156,19 @@ class Assignment(Row, table=True):
     @property
     def kind(self) -> WorkKind:
         return WorkKind.JOB if self.job_id else WorkKind.TOUR
+
+
+class Invitation(Row, table=True):
+    """A question to one person: can they go to this household now? It claims nothing."""
+
+    __table_args__ = (where_set("closes_at"), IDS_NEVER_REUSED)
+
+    stop_id: int = link("stop", ondelete="CASCADE")
+    person_id: int = link("person")
+    state: InvitationState = choice(InvitationState)
+    minutes: int  # that they would need to get there
+    made_at: datetime
+    closes_at: datetime | None  # NULL once it is closed
 
 
 class Booking(SQLModel, table=True):

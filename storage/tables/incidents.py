@@ -6,7 +6,17 @@ from typing import Any
 from sqlalchemy import text
 from sqlmodel import Field, SQLModel
 
-from storage.tables.columns import PUBLISHED, Placed, Row, big, choice, index_of_some, json, link
+from storage.tables.columns import (
+    PUBLISHED,
+    Placed,
+    Row,
+    big,
+    choice,
+    index_of_some,
+    json,
+    link,
+    where_set,
+)
 from storage.values import Category, Company, Disaster
 
 # The condition of an index: the stop has a security threat, and no visit has ended it.
@@ -66,6 +76,7 @@ class Region(Row, table=True):
     outline: bytes = Field(repr=False)  # WKB, longitude first
     hazards: str = ""
     task: str = ""
+    phone: str = Field(default="", repr=False)  # its own coordinator's, in place of the incident's
     codes: list[str] = json(default_factory=list)  # by which alerts may name it
     removed: bool = False
 
@@ -75,6 +86,7 @@ class Stop(Row, Placed, table=True):
 
     __table_args__ = (
         index_of_some("ix_stop_threats", HAS_A_THREAT, "incident_id", "lat", "lon"),
+        where_set("ask_at"),
         # Coverage is summed from this alone.
         index_of_some(
             "ix_stop_work",
@@ -106,6 +118,7 @@ class Stop(Row, Placed, table=True):
     categories: list[Category] = json(default_factory=list)
     emergency: bool = False
     done_at: datetime | None = Field(default=None, index=True)
+    ask_at: datetime | None = None  # when people are next invited, if nobody is going by then
 
 
 class HoldState(SQLModel, table=True):

@@ -31,6 +31,7 @@ class Job(Row, Placed, table=True):
     # The last round could not fill it for want of money, so a call would not help.
     lacks_money: bool = False
     doubted: bool = False  # admins have been told that its report has closed
+    alarmed_at: datetime | None = None  # when admins were last told that it will start short
 
     @property
     def reference(self) -> str:

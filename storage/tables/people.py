@@ -37,6 +37,7 @@ class Person(Row, table=True):
     language: str = ""  # as their Telegram app gives it
     reachable: bool = True
     barred: bool = False
+    off_duty: bool = False  # an admin who gets no routine notices now
     concern: Concern | None = choice(Concern, default=None)
     concern_raise_at: datetime | None = None
     safe_at: datetime | None = Field(default=None, index=True)  # when last struck off the roll call
@@ -56,6 +57,13 @@ class Person(Row, table=True):
     @property
     def is_admin(self) -> bool:
         return self.role in ADMINS
+
+
+class Duty(SQLModel, table=True):
+    """A region that an admin serves. An admin with none serves all regions."""
+
+    person_id: int = link("person", primary_key=True, index=False)
+    region_id: int = link("region", primary_key=True, index=False, ondelete="CASCADE")
 
 
 class Skilled(SQLModel):

@@ -23,8 +23,18 @@ from core.recruiting import broadcasts
 from core.services.geocoder import CREDIT, Match
 from storage import backups, leases, migrations
 from storage.db import Database
-from storage.tables import Feed, Lookup, Person, PlanDrop, Rule, SentForm, WebSignUp
-from storage.values import Category, Danger, Response, Severity
+from storage.tables import (
+    Duty,
+    Feed,
+    Invitation,
+    Lookup,
+    Person,
+    PlanDrop,
+    Rule,
+    SentForm,
+    WebSignUp,
+)
+from storage.values import Category, Danger, InvitationState, Response, Severity
 from tests.releases import keepsake
 from tests.support import rows
 from tests.support.alerts import cap
@@ -103,6 +113,9 @@ def leave_things_open(world, owner, ana):
         db.add(WebSignUp(code_digest="3" * 64, content="4" * 64))
         until = NOON + timedelta(hours=8)
         db.add(PlanDrop(round_id=1, stop_id=1, last_report_id=1, was_emergency=False, until=until))
+        db.add(Duty(person_id=olga.id, region_id=1))
+        asked = {"state": InvitationState.DECLINED, "minutes": 9, "closes_at": None}
+        db.add(Invitation(stop_id=1, person_id=carl.id, made_at=NOON, **asked))
         leases.take(db, "round", "a process that died", NOON)
 
 

@@ -21,6 +21,7 @@ def upgrade() -> None:
     _alerts()
     _needs()
     _first_needs()
+    _invitations_and_duty()
     _ids_and_absence()
 
 
@@ -241,10 +242,6 @@ def _alerts() -> None:
 def _needs() -> None:
     """Needs, and the results of visits and jobs for them."""
 
-    def link(table: str, column: str, to: str, on_delete: str | None) -> sa.ForeignKeyConstraint:
-        name = op.f(f"fk_{table}_{column}")
-        return sa.ForeignKeyConstraint([column], [f"{to}.id"], name=name, ondelete=on_delete)
-
     op.create_table(
         "case_need",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -254,8 +251,8 @@ def _needs() -> None:
         sa.Column("since", _TIME, nullable=False),
         sa.Column("closure", sa.String(32)),
         sa.Column("closed_at", _TIME),
-        link("case_need", "incident_id", "incident", None),
-        link("case_need", "report_id", "report", "CASCADE"),
+        _link("case_need", "incident_id", "incident", None),
+        _link("case_need", "report_id", "report", "CASCADE"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_case_need")),
         sqlite_autoincrement=True,
     )
@@ -275,10 +272,10 @@ def _needs() -> None:
         sa.Column("outcome", sa.String(32), nullable=False),
         sa.Column("person_id", sa.Integer()),
         sa.Column("at", _TIME, nullable=False),
-        link("result", "need_id", "case_need", "CASCADE"),
-        link("result", "visit_id", "visit", "CASCADE"),
-        link("result", "job_id", "job", "CASCADE"),
-        link("result", "person_id", "person", None),
+        _link("result", "need_id", "case_need", "CASCADE"),
+        _link("result", "visit_id", "visit", "CASCADE"),
+        _link("result", "job_id", "job", "CASCADE"),
+        _link("result", "person_id", "person", None),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_result")),
         sqlite_autoincrement=True,
     )
@@ -340,6 +337,39 @@ def _first_needs() -> None:
     )
 
 
+def _invitations_and_duty() -> None:
+    """Asking people at once, admins' duty, regions' own phones, and alarms for short jobs."""
+    op.add_column("stop", sa.Column("ask_at", _TIME))
+    _index_some("ix_stop_ask_at", "stop", ["ask_at"], "ask_at IS NOT NULL")
+    op.create_table(
+        "invitation",
+        *(sa.Column(name, sa.Integer(), nullable=False) for name in ("id", "stop_id", "person_id")),
+        sa.Column("state", sa.String(32), nullable=False),
+        sa.Column("minutes", sa.Integer(), nullable=False),
+        sa.Column("made_at", _TIME, nullable=False),
+        sa.Column("closes_at", _TIME),
+        _link("invitation", "stop_id", "stop", "CASCADE"),
+        _link("invitation", "person_id", "person", None),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_invitation")),
+        sqlite_autoincrement=True,
+    )
+    for name in ("stop_id", "person_id"):
+        op.create_index(op.f(f"ix_invitation_{name}"), "invitation", [name])
+    _index_some("ix_invitation_closes_at", "invitation", ["closes_at"], "closes_at IS NOT NULL")
+    op.add_column(
+        "person", sa.Column("off_duty", sa.Boolean(), nullable=False, server_default=sa.false())
+    )
+    op.create_table(
+        "duty",
+        *(sa.Column(name, sa.Integer(), nullable=False) for name in ("person_id", "region_id")),
+        _link("duty", "person_id", "person", None),
+        _link("duty", "region_id", "region", "CASCADE"),
+        sa.PrimaryKeyConstraint("person_id", "region_id", name=op.f("pk_duty")),
+    )
+    op.add_column("region", sa.Column("phone", sa.String(), nullable=False, server_default=""))
+    op.add_column("job", sa.Column("alarmed_at", _TIME))
+
+
 def _ids_and_absence() -> None:
     """When each person was last heard from, and ids that are never used twice."""
     op.add_column("person", sa.Column("seen_on", sa.Date()))
@@ -372,3 +402,8 @@ def _count_ids(connection: sa.Connection, name: str, definition: str) -> None:
     run(f'ALTER TABLE rebuilt RENAME TO "{name}"')
     for index in indexes:
         run(index)
+
+
+def _link(table: str, column: str, to: str, on_delete: str | None) -> sa.ForeignKeyConstraint:
+    name = op.f(f"fk_{table}_{column}")
+    return sa.ForeignKeyConstraint([column], [f"{to}.id"], name=name, ondelete=on_delete)
