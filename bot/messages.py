@@ -40,6 +40,8 @@ class Text(Worded):
     keys: list[list[Key]] | None = None  # an empty list takes the keys away
     replaces: int | None = None  # the id of a message to rewrite
     only_replaces: bool = False  # not worth a new message if that one is gone
+    anew: bool = False  # a new message, though its notice's key has an earlier one
+    quotes: int | None = None  # the id of a message that a tap on this one's top leads to
     topic: int | None = None  # in a forum group; by default, the one chosen for calls
 
     @property
@@ -103,7 +105,7 @@ def split(text: Text) -> list[Text]:
     first, *rest = _pieces(text.body, LONGEST_TEXT - units(text.heading) - 1)
     pieces = [Text(first, text.heading), *map(Text, rest)]
     pieces = [replace(each, topic=text.topic) for each in pieces]
-    pieces[-1] = replace(pieces[-1], buttons=text.buttons, keys=text.keys)
+    pieces[-1] = replace(pieces[-1], buttons=text.buttons, keys=text.keys, quotes=text.quotes)
     return pieces
 
 

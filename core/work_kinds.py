@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 from core import geometry
 from core.incidents import current
 from core.incidents.region_lookup import Atlas
-from storage.tables import Assignment, Crew, Incident, Job, Tour
+from storage.tables import Assignment, Crew, Incident, Job, Tour, Volunteer
 from storage.values import Position, WorkKind
 
 # Conditions on Assignment, for queries.
@@ -53,7 +53,14 @@ class _Tour(Kind):
         km = geometry.km(start, home) if start and home else 0
         rules = current.rules(db.get_one(Incident, work.incident_id))
         seconds = km * rules.seconds_per_km(db.get_one(Crew, work.crew_id).travel)
-        return timedelta(minutes=work.approach_minutes) + timedelta(seconds=seconds)
+        # A crew may have met where one of them had just finished, far from that person's home.
+        own = db.get(Volunteer, work.person_id)
+        last = (
+            geometry.km(home, own.position) * rules.seconds_per_km(own.travel)
+            if own and home
+            else 0
+        )
+        return timedelta(seconds=seconds + max(last, 60 * work.approach_minutes))
 
     def can_be_diverted(self, db: Session, work: Assignment) -> bool:
         # The rest of a crew goes where its leader does.

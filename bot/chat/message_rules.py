@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from bot.chat import forwards, router
+from bot.chat.assignments import more_today
 from bot.chat.engine import actions, confirming
 from bot.chat.engine.place import Place
 from bot.chat.engine.received import Received
@@ -187,6 +188,8 @@ RULES = (
          "A typed yes or no presses the button of the question that was just asked."),
     Rule("work key", tour.take_key,
          "A key of the work keyboard, or an answer to an offer, does what it says."),
+    Rule("more today key", more_today.take_key,
+         "“Yes, more today” ends the sender's rest, and “No more today” keeps it."),
     Rule("stop outcome", tour.take_outcomes,
          "“3 done” and the like close a stop of the sender's tour."),
     Rule("location at work", _location_at_work,
@@ -198,6 +201,8 @@ RULES = (
          "“Here” from someone on their way to a job checks them in."),
     Rule("still coming", tour.take_still_coming,
          "Yes or no answers the question whether they are still coming to a job."),
+    Rule("more today", more_today.take_yes_or_no,
+         "Yes or no from someone who has just finished answers “More today?”."),
     Rule("words from the field", tour.take_for_admins,
          "Anything else from someone who is or was lately out goes to the admins."),
     # Conversations.

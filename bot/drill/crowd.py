@@ -28,8 +28,9 @@ OUTCOMES = {
     "unsafe": 1,
     "needs more help": 1.5,
 }
+WANT_MORE = 0.7  # of the steady volunteers who are asked
 MOMENT, A_LOOK = timedelta(seconds=5), timedelta(minutes=1)
-SAFE, ALL_WELL = "Home safe", "I am OK"
+SAFE, ALL_WELL, MORE = "Home safe", "I am OK", "Yes, more today"
 
 
 class Habit(Enum):
@@ -58,11 +59,8 @@ class Volunteer:
     def __post_init__(self) -> None:
         self.here = self.home
         self.busy = False  # with something other than their tour
+        self._waits = False  # for more work, where they finished
         self._travel = self._rng.choices(list(KM_AN_HOUR), (6, 2, 2))[0]
-
-    @property
-    def next_stop(self) -> Position:
-        return next(each.position for each in reversed(self.phone.received) if each.position)
 
     def live(self, group: Chat) -> Life:
         while len(group.shown) < self._call:
@@ -75,8 +73,9 @@ class Volunteer:
             while not self.phone.find("Decline"):
                 yield None
             yield from self._answer_offer()
+            start, self._waits = self.here if self._waits else self.home, False
             if "My tour" in self.phone.keys:
-                yield from self._walk()
+                yield from self._walk(start)
                 if not (yield from self._goes_again()):
                     return
 
@@ -87,12 +86,28 @@ class Volunteer:
             for key, minutes in ((ALL_WELL, (1, 8)), (SAFE, (5, 20))):
                 if key in self.phone.keys:
                     yield self._minutes(*minutes)
+                while self._waits:
+                    yield A_LOOK
                 if key in self.phone.keys:
                     self.phone.tap(key)
 
     def _goes_again(self) -> Generator[timedelta | None, None, bool]:
-        yield from ()
-        return False
+        """Answer "More today?". After a yes, wait there for an offer as long as they are told."""
+        yield MOMENT
+        if MORE not in self.phone.keys or self.habit is not Habit.STEADY:
+            return False
+        if self._rng.random() >= WANT_MORE:
+            self.phone.tap("No more today")
+            return False
+        self.phone.tap(MORE)
+        self._waits = True
+        for _minute in range(20):
+            yield A_LOOK
+            if self.phone.find("Decline"):
+                break
+        else:
+            self._waits = False
+        return True
 
     def _join(self, link: str) -> Life:
         phone, rng = self.phone, self._rng
@@ -149,9 +164,9 @@ class Volunteer:
         while told("when your crewmate") and not told("Before you go", "do not go", "You declined"):
             yield None
 
-    def _walk(self) -> Life:
-        phone, rng, here, seen = self.phone, self._rng, self.home, 0
-        phone.press("GPX")
+    def _walk(self, start: Position) -> Life:
+        phone, rng, here, seen = self.phone, self._rng, start, 0
+        phone.press("Map")
         while "My tour" in phone.keys and not phone.keys[0][0].isdigit():
             yield None  # they follow their leader
         if "My crew" in phone.keys:
@@ -161,13 +176,13 @@ class Volunteer:
             yield from self._free()
             if not (number := re.match(r"\d+", phone.keys[0] if phone.keys else "")):
                 return
-            stop = self.next_stop
+            stop = phone.next_stop
             hours = 1.3 * geometry.km(here, stop) / KM_AN_HOUR[self._travel]
             yield from self._go(timedelta(hours=hours * rng.uniform(0.85, 1.1)))
             yield from self._free()
             if not phone.keys or not phone.keys[0].startswith(f"{number[0]} "):
                 continue  # they were told to change course
-            arrives, here = here is self.home, stop
+            arrives, here = here is start, stop
             self.here = here
             if live:
                 phone.move_live_location(live, scenarios.near(stop, 0.01, rng))

@@ -6,6 +6,7 @@ from datetime import timedelta
 
 from bot.drill.coordinator import Coordinator
 from bot.drill.crowd import A_LOOK, MOMENT, Habit, Life, Tell, Volunteer
+from bot.drill.standin.phone import places_in
 from core import geometry
 from storage.values import Position
 
@@ -60,7 +61,7 @@ class Deputy(Coordinator):
         if hurt is None:
             return
         phone, hurt.busy = hurt.phone, True
-        place = hurt.next_stop
+        place = phone.next_stop
         phone.tap("SOS")
         yield MOMENT
         phone.share_location(place)
@@ -90,7 +91,7 @@ def _block_a_road(crowd: Sequence[Volunteer], tell: Tell) -> Life:
     if walker is None:
         return
     phone, walker.busy = walker.phone, True
-    here, stop = walker.here, walker.next_stop
+    here, stop = walker.here, phone.next_stop
     phone.tap("Road blocked")
     yield MOMENT
     phone.share_location(here if geometry.km(here, stop) > 0.1 else walker.home)
@@ -120,5 +121,4 @@ def _stops_left(walker: Volunteer) -> int:
 def _stops(walker: Volunteer) -> list[Position]:
     latest = reversed(walker.phone.received)
     tour = next(each.text for each in latest if "Stop " in each.text and "GPX" in str(each.labels))
-    places = re.findall(r"^(-?[\d.]+), (-?[\d.]+)$", tour, re.M)
-    return [Position(float(lat), float(lon)) for lat, lon in places]
+    return places_in(tour)

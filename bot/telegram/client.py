@@ -231,6 +231,9 @@ async def _send_text(bot: Bot, chat_id: int, text: Text) -> int | None:
                 return text.replaces
     if text.only_replaces:
         return None
+    if text.quotes:
+        quoted = telegram.ReplyParameters(text.quotes, allow_sending_without_reply=True)
+        content["reply_parameters"] = quoted
     if text.topic:
         content["message_thread_id"] = text.topic
     # Building a Message from the answer would add a third to the work of sending it.

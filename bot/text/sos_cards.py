@@ -9,8 +9,9 @@ from bot.text.hold_cards import WARNINGS
 from bot.text.recipient import Recipient
 from config.language import N_, _
 from core import work_kinds
-from core.field import tours, whereabouts
-from core.field.whereabouts import Basis
+from core.assignments import whereabouts
+from core.assignments.whereabouts import Basis
+from core.field import tours
 from core.safety import sos as calls
 from core.safety import tracking
 from core.talk.threads import Circle

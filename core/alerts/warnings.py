@@ -12,8 +12,7 @@ from core import notices
 from core.alerts import threats
 from core.alerts.notices import AlertWarning, FieldWarning, WarningOver
 from core.alerts.threats import Located
-from core.assignments import lifecycle
-from core.field import whereabouts
+from core.assignments import lifecycle, whereabouts
 from core.geometry import Points
 from core.holds import advice
 from storage.db import Database, changed

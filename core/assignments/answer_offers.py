@@ -9,15 +9,22 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import _
 from core import geometry, notices, work_kinds
-from core.assignments import buddy_rule, create_offers, job_slots, ledger, lifecycle, work_limits
+from core.assignments import (
+    buddy_rule,
+    create_offers,
+    job_slots,
+    ledger,
+    lifecycle,
+    whereabouts,
+    work_limits,
+)
 from core.assignments.create_offers import MAY_HAVE_MOVED_KM
 from core.assignments.notices import (
     AwaitsCrew,
     Briefing,
-    NextStop,
     OfferClosed,
     PausedForSilence,
-    TourMap,
+    TourFile,
     TourText,
 )
 from core.assignments.work_limits import BREATHER, Limits
@@ -99,19 +106,17 @@ def minutes_for(db: Session, crew: Sequence[Assignment], now: datetime) -> int:
 
 
 def set_out(db: Session, crew: Sequence[Assignment], now: datetime) -> None:
-    """Start a tour and send its briefing. The whole crew has accepted, and has the time."""
+    """Start a tour, and send all that it needs with no signal. The whole crew has accepted."""
     ends = now + timedelta(minutes=minutes_for(db, crew, now))
     if len(crew) > 1:
         approach = timedelta(minutes=max(each.approach_minutes for each in crew))
         db.get_one(Crew, crew[0].crew_id).meet_at = now + approach + TO_GET_READY
-    first = lifecycle.claims_of(db, crew[0])[0]
     for each in crew:
         lifecycle.move(db, each, AssignmentState.ACCEPTED, now)
         each.news_seen = db.exec(select(func.max(Report.id))).one() or 0
         lifecycle.book(db, each, now, ends)
-        for notice in (Briefing, TourText, TourMap):
+        for notice in (TourText, Briefing, TourFile):
             notices.send(db, each.person_id, notice(assignment_id=each.id))
-        notices.send(db, each.person_id, NextStop(assignment_id=each.id, visit_id=first.id))
 
 
 def decline(db: Session, actor: Actor, assignment_id: int, now: datetime) -> None:
@@ -161,14 +166,17 @@ def own(db: Session, actor: Actor, assignment_id: int) -> Assignment:
 def _suits(db: Session, offer: Assignment) -> bool:
     """Whether the volunteer is still where and how the tour was planned for."""
     volunteer, tour = db.get_one(Volunteer, offer.person_id), lifecycle.tour_of(db, offer)
-    if tour.start_position and not lifecycle.leads(db, offer):
+    if tour.start_position is None:
+        return False
+    starts = whereabouts.starts_of(db, volunteer, offer.made_at)
+    km = min(geometry.km(each, tour.start_position) for each in starts)
+    if not lifecycle.leads(db, offer):
         rules = current.rules(db.get_one(Incident, offer.incident_id))
-        km = geometry.km(volunteer.position, tour.start_position) - MAY_HAVE_MOVED_KM
-        return km * rules.seconds_per_km(volunteer.travel) <= 60 * offer.approach_minutes
+        seconds = (km - MAY_HAVE_MOVED_KM) * rules.seconds_per_km(volunteer.travel)
+        return seconds <= 60 * offer.approach_minutes
     return (
-        tour.start_position is not None
-        and not danger_zones.dangers(db, offer.incident_id).any.has(tour.start_position)
-        and geometry.km(volunteer.position, tour.start_position) <= 2 * MAY_HAVE_MOVED_KM
+        not danger_zones.dangers(db, offer.incident_id).any.has(tour.start_position)
+        and km <= 2 * MAY_HAVE_MOVED_KM
         and volunteer.travel is db.get_one(Crew, offer.crew_id).travel
         and 60 * volunteer.hours_free >= offer.shift_minutes
     )

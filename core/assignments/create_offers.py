@@ -1,5 +1,6 @@
 """Turning planned tours into offers, after checking that they are still valid."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -8,7 +9,7 @@ from typing import Any
 from sqlmodel import Session, col, select
 
 from core import geometry
-from core.assignments import buddy_rule, ledger, lifecycle, work_limits
+from core.assignments import buddy_rule, ledger, lifecycle, whereabouts, work_limits
 from core.assignments.proposals import Proposal
 from core.assignments.work_limits import Limits
 from core.holds import alert_holds, clearance
@@ -16,7 +17,7 @@ from core.holds.reasons import Hold
 from core.incidents import current, danger_zones, stops
 from storage.db import add_rows
 from storage.tables import Assignment, Crew, Incident, Stop, Tour, Visit, Volunteer
-from storage.values import AssignmentState
+from storage.values import AssignmentState, Position
 
 MAY_HAVE_MOVED_KM = 0.5
 _FROM_THE_PLAN = {"person_id", "region_id", "cost", "benefit", "needs", "cleared"}
@@ -28,6 +29,8 @@ class _Valid:
     stops: list[Stop]
     shift: int  # minutes
     crew: Crew
+    home: Position  # where the tour ends
+    minutes: int  # that it takes, with the way there
 
 
 def make(db: Session, incident: Incident, proposal: Proposal, now: datetime) -> Assignment | None:
@@ -53,8 +56,9 @@ def make_all(
     for each in valid:
         planned = each.proposal
         start, legs = [planned.start.lat, planned.start.lon], [e.model_dump() for e in planned.legs]
+        home = [each.home.lat, each.home.lon]
         tours.append(
-            Tour(crew_id=each.crew.id, start=start, home=start, minutes=planned.minutes, legs=legs)
+            Tour(crew_id=each.crew.id, start=start, home=home, minutes=each.minutes, legs=legs)
         )
         leaders[planned.person_id] = leader = Assignment(
             **planned.model_dump(include=_FROM_THE_PLAN),
@@ -111,6 +115,7 @@ def still_valid(
     not_alone = buddy_rule.needed_at(db, incident, found)
     on_hold = clearance.at_stops(db, incident.id, found)
     alerts = alert_holds.in_force(db, incident.id)
+    waiting = whereabouts.waiting_for_more(db, now, col(Assignment.person_id).in_(people))
     left = None if incident.budget is None else ledger.balance(db, incident, now).left
     limits, longest, valid = Limits.of(incident), current.rules(incident).shift_minutes(), []
     for each in proposals:
@@ -120,22 +125,27 @@ def still_valid(
         party = clearance.Party([member.confirmed_type for member in crew_], each.cleared)
         free, most = _takes(party, wanted, on_hold), longest
         # A mate comes to the leader's place with no route.
-        ways = (clearance.on_the_way(alerts, member.position, each.start) for member in crew_)
+        places = [waiting.get(member.person_id, member.position) for member in crew_]
+        ways = (clearance.on_the_way(alerts, place, each.start) for place in places)
+        home, further, set_aside = each.start, 0, 0
+        if free and not mate and each.person_id in waiting:
+            home = volunteer.position
+            further, set_aside = _way_home(incident, volunteer, each, free[-1])
         for person_id in each.people:
             most = limits.minutes_from(held[person_id], now, most)
         most = most if mate else buddy_rule.minutes_alone(incident, each.start, now, most)
-        shift = min(each.shift_minutes, most)
+        shift = min(each.shift_minutes + set_aside, most, 60 * volunteer.hours_free)
         if (
             any(stop.region_id == each.region_id for stop in free)
-            and _still_fits(incident, volunteer, each)
+            and _still_fits(incident, volunteer, places[0], each)
             and not dangers.any.has(each.start)
             and not any(clearance.blocking(way, party) for way in ways)
             and (left is None or each.crew_cost <= left)
-            and shift >= each.minutes + 2 * (mate.approach_minutes if mate else 0)
+            and shift >= each.minutes + further + 2 * (mate.approach_minutes if mate else 0)
             and (mate or not_alone.isdisjoint(stop.id for stop in free))
         ):
             crew = Crew(leader_id=each.person_id, travel=each.travel, least=len(each.people))
-            valid.append(_Valid(each, free, shift, crew))
+            valid.append(_Valid(each, free, shift, crew, home, each.minutes + further))
             left = None if left is None else left - each.crew_cost
     return valid
 
@@ -152,12 +162,23 @@ def _takes(party: clearance.Party, wanted: list[Stop], held: dict[int, list[Hold
     ]
 
 
-def _still_fits(incident: Incident, volunteer: Volunteer, proposal: Proposal) -> bool:
+def _way_home(
+    incident: Incident, volunteer: Volunteer, proposal: Proposal, last: Stop
+) -> tuple[int, int]:
+    """Return the minutes that ending at home adds to a tour, and those set aside for that."""
+    pace, home = current.rules(incident).seconds_per_km(proposal.travel) / 60, volunteer.position
+    km = geometry.km(last.position, home) - geometry.km(last.position, proposal.start)
+    return math.floor(km * pace), math.floor(geometry.km(proposal.start, home) * pace)
+
+
+def _still_fits(
+    incident: Incident, volunteer: Volunteer, place: Position, proposal: Proposal
+) -> bool:
     return (
         volunteer.travel is proposal.travel
         and volunteer.needs == proposal.needs
         and current.rules(incident).shift_minutes(volunteer.hours_free) >= proposal.shift_minutes
-        and geometry.km(volunteer.position, proposal.start) <= MAY_HAVE_MOVED_KM
+        and geometry.km(place, proposal.start) <= MAY_HAVE_MOVED_KM
     )
 
 

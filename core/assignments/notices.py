@@ -1,8 +1,12 @@
 """What a volunteer is sent about an offer, and about starting the work."""
 
+from datetime import datetime
 from enum import StrEnum
 
+from sqlmodel import Session
+
 from core.notices import Notice
+from storage.queues import outbox
 from storage.values import Priority
 
 
@@ -25,7 +29,7 @@ class OfferClosed(Offer):
 
 
 class Briefing(AboutAssignment):
-    """Briefs a volunteer on the work that they have accepted."""
+    """Briefs a volunteer on the work that they have accepted, and says where to go first."""
 
 
 class AwaitsCrew(AboutAssignment):
@@ -33,7 +37,22 @@ class AwaitsCrew(AboutAssignment):
 
 
 class TourText(AboutAssignment):
+    """The tour's card, with every stop. It takes the offer's place, unless changed or asked for."""
+
     changed: bool = False
+    asked_for: bool = False
+
+    @property
+    def key(self) -> str:
+        return Offer(assignment_id=self.assignment_id).key
+
+
+class TourProgress(AboutAssignment):
+    """Edits the tour's card. Its key is its own, so that it cannot replace news of a change."""
+
+    @property
+    def key(self) -> str:
+        return f"progress:{self.assignment_id}"
 
 
 class TourMap(AboutAssignment):
@@ -44,9 +63,29 @@ class TourFile(AboutAssignment):
     """Sends a volunteer their tour as a file."""
 
 
-class NextStop(AboutAssignment):
+class AboutNextStop(AboutAssignment):
     visit_id: int
     after_visit_id: int | None = None
+
+    @property
+    def card_key(self) -> str:
+        return f"stop:{self.assignment_id}"
+
+
+class NextStop(AboutNextStop):
+    """The next stop as a new message, which rings the phone and brings the keys."""
+
+    def delivered(self, db: Session, now: datetime) -> None:
+        # Edits to a card above this message would leave an old stop at the foot of the chat.
+        outbox.forget_message(db, self.card_key)
+
+
+class StopCard(AboutNextStop):
+    """The next stop, edited in place, for a crewmate whose keys name no stop."""
+
+    @property
+    def key(self) -> str:
+        return self.card_key
 
 
 class StandDownReason(StrEnum):

@@ -12,11 +12,11 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import _
 from core import notices, work_kinds
-from core.assignments import buddy_rule, create_offers, ledger, lifecycle, work_limits
+from core.assignments import buddy_rule, create_offers, ledger, lifecycle, whereabouts, work_limits
 from core.assignments.notices import StandDownReason
 from core.assignments.proposals import Proposal
 from core.assignments.work_limits import Limits
-from core.field import endings, outcomes, replanning, tours, whereabouts
+from core.field import endings, outcomes, replanning, tours
 from core.field.notices import Diverted
 from core.holds import clearance, terrain
 from core.holds.reasons import Hold
@@ -135,11 +135,12 @@ def _candidates(
     active = select(Assignment.person_id).where(lifecycle.IS_ACTIVE)
     able = lifecycle.is_available(now) | col(Person.id).in_(active)
     out = set(db.exec(active.where(col(Assignment.state).in_(AT_WORK))))
+    waiting = whereabouts.waiting_for_more(db, now)
     ranked = sorted(
         (km * rules.seconds_per_km(way) / 60 + MINUTES_TO_SET_OUT * (who not in out), km, who)
         for way in Travel
         for km, who in whereabouts.near(
-            db, stop.position, rules.reach_km(way), able & (col(Volunteer.travel) == way)
+            db, stop.position, rules.reach_km(way), able & (col(Volunteer.travel) == way), waiting
         )
     )
     for minutes, km, who in ranked:
@@ -187,7 +188,7 @@ def _divert(
     for each in lifecycle.crew_of(db, assignment.crew_id):
         notice = Diverted(assignment_id=each.id, visit_id=visit_id, dropped=wanted - len(order))
         notices.send(db, each.person_id, notice)
-    tours.show(db, assignment, changed=True)
+    tours.show_change(db, assignment)
     tours.retrace(db, assignment, now, show=True)
     return True
 
@@ -204,8 +205,9 @@ def _proposal(
     rules, held = current.rules(incident), lifecycle.active_for(db, volunteer.person_id)
     land = terrain.of(db, incident, cleared)
     alone = not buddy_rule.is_needed_at(db, incident, [stop.id])
-    leg = land.ground(volunteer.travel, alone=alone).straight(volunteer.position, stop.position)
-    if leg is None or land.dangers.any.has(volunteer.position):
+    start = whereabouts.starts_of(db, volunteer, now)[0]
+    leg = land.ground(volunteer.travel, alone=alone).straight(start, stop.position)
+    if leg is None or land.dangers.any.has(start):
         return None
     seconds = 2 * leg.seconds + rules.dwell_seconds(stop.reports)
     others = work_limits.spans_of(db, volunteer.person_id, now, held.id if held else 0)
@@ -221,7 +223,7 @@ def _proposal(
         value=stop.value,
         cost=traits.cost_of(db, rules, volunteer.needs, km),
         minutes=math.ceil(seconds / 60),
-        start=volunteer.position,
+        start=start,
         travel=volunteer.travel,
         shift_minutes=shift,
         needs=volunteer.needs,

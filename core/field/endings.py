@@ -11,7 +11,7 @@ from core.assignments import answer_offers, lifecycle, work_limits
 from core.assignments.notices import StandDownReason, StoodDown
 from core.assignments.work_limits import Limits, Span
 from core.authority import Actor
-from core.field import roll_call, way_home
+from core.field import roll_call, tours, way_home
 from core.field.notices import RingWalkIn, Withdrew
 from core.incidents import current
 from storage.tables import Assignment, Incident, Person, WalkIn
@@ -44,6 +44,7 @@ def withdraw(db: Session, actor: Actor, assignment_id: int, now: datetime) -> No
         elif was_out:
             way_home.begin(db, assignment, now)
         if kind.has_stops:
+            tours.update_card(db, assignment)
             notices.send_admins(db, Withdrew(assignment_id=assignment.id))
 
 

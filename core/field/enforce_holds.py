@@ -10,9 +10,9 @@ import shapely
 from sqlmodel import Session, col, select
 
 from core import geometry, notices, work_kinds
-from core.assignments import held_work, job_slots, lifecycle
+from core.assignments import held_work, job_slots, lifecycle, whereabouts
 from core.assignments.notices import AboutAssignment, StandDownReason
-from core.field import endings, outcomes, replanning, tours, way_home, whereabouts
+from core.field import endings, outcomes, replanning, tours, way_home
 from core.geometry import Points
 from core.holds import alert_holds, clearance, reasons, word_holds
 from core.holds.alert_holds import AlertHold

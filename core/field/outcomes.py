@@ -61,6 +61,8 @@ def record(
         if stop.done_at:
             take_off_tour(db, stop, now)
     if not is_news or assignment.state not in AT_WORK:
+        if is_news:
+            tours.update_card(db, assignment)
         noted = OutcomeNoted(assignment_id=assignment.id, visit_id=visit.id)
         notices.send(db, assignment.person_id, noted)
         return visit, is_news
@@ -177,6 +179,8 @@ def take_off_tour(db: Session, stop: Stop, now: datetime) -> None:
 def _go_on(db: Session, crew_id: int, after: Visit, now: datetime) -> None:
     tours.retrace(db, lifecycle.crew_of(db, crew_id)[0], now)
     for each in lifecycle.crew_of(db, crew_id):
+        if each.state in AT_WORK:
+            tours.update_card(db, each)
         if lifecycle.claims_of(db, each):
             if each.state in AT_WORK:
                 tours.send_next_stop(db, each, after)

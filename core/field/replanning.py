@@ -9,11 +9,11 @@ from sqlmodel import Session, col
 
 from config.errors import Refused
 from config.language import N_, _
-from core import geometry, notices, tasks
-from core.assignments import buddy_rule, create_offers, lifecycle
-from core.assignments.notices import StandDownReason, TourMap
+from core import geometry, tasks
+from core.assignments import buddy_rule, create_offers, lifecycle, whereabouts
+from core.assignments.notices import StandDownReason
 from core.authority import Actor, Forbidden
-from core.field import endings, tours, whereabouts
+from core.field import endings, tours
 from core.holds import clearance
 from core.incidents import current, stops
 from core.incidents.region_lookup import Atlas
@@ -154,7 +154,7 @@ def commit(
     if order == held and not task.forced:
         return False
     reorder(db, before, order, now)
-    tours.show(db, before.assignment, changed=True)
+    tours.show_change(db, before.assignment)
     return True
 
 
@@ -201,4 +201,4 @@ def add_legs(db: Session, task: tasks.Retrace, legs: list[Leg]) -> None:
         plan.tour.legs = [*plan.tour.legs, *(leg.model_dump() for leg in legs)]
         if task.show and any(leg.by_road for leg in legs):
             for each in lifecycle.crew_of(db, plan.crew.id):
-                notices.send(db, each.person_id, TourMap(assignment_id=each.id))
+                tours.send_route(db, each)

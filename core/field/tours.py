@@ -12,7 +12,7 @@ from config.errors import Refused
 from config.language import _
 from core import notices, tasks, work_kinds
 from core.assignments import lifecycle
-from core.assignments.notices import NextStop, TourMap, TourText
+from core.assignments.notices import NextStop, StopCard, TourFile, TourMap, TourProgress, TourText
 from core.authority import Actor
 from core.holds import terrain
 from core.incidents import current
@@ -128,19 +128,37 @@ def require(db: Session, actor: Actor) -> Assignment:
     raise Refused(_("You have no tour now. Send /start to see where you stand."))
 
 
-def show(db: Session, assignment: Assignment, *, changed: bool = False) -> None:
-    """Send a volunteer their tour, its map and its next stop. A change goes to the whole crew."""
-    for each in lifecycle.crew_of(db, assignment.crew_id) if changed else [assignment]:
-        notices.send(db, each.person_id, TourText(assignment_id=each.id, changed=changed))
-        notices.send(db, each.person_id, TourMap(assignment_id=each.id))
+def show(db: Session, assignment: Assignment) -> None:
+    """Send a volunteer their tour's card and next stop again, at the foot of the chat."""
+    notices.send(db, assignment.person_id, TourText(assignment_id=assignment.id, asked_for=True))
+    send_next_stop(db, assignment)
+
+
+def show_change(db: Session, assignment: Assignment) -> None:
+    """Send the whole crew a changed tour. It is all new messages, since an edit rings no phone."""
+    for each in lifecycle.crew_of(db, assignment.crew_id):
+        notices.send(db, each.person_id, TourText(assignment_id=each.id, changed=True))
         send_next_stop(db, each)
+        send_route(db, each)
+
+
+def send_route(db: Session, assignment: Assignment) -> None:
+    """Send a volunteer the map and the GPX file of a route that has changed."""
+    for notice in (TourMap, TourFile):
+        notices.send(db, assignment.person_id, notice(assignment_id=assignment.id))
+
+
+def update_card(db: Session, assignment: Assignment) -> None:
+    notices.send(db, assignment.person_id, TourProgress(assignment_id=assignment.id))
 
 
 def send_next_stop(db: Session, assignment: Assignment, after: Visit | None = None) -> None:
-    """Send a volunteer their next stop."""
+    """Send a volunteer their next stop. A crewmate's is an edit, unless `after` went badly."""
     visit = lifecycle.claims_of(db, assignment)[0]
+    went_well = after and after.outcome and after.outcome.closes_stop
+    kind = StopCard if went_well and not lifecycle.leads(db, assignment) else NextStop
     after_id = after.id if after else None
-    notice = NextStop(assignment_id=assignment.id, visit_id=visit.id, after_visit_id=after_id)
+    notice = kind(assignment_id=assignment.id, visit_id=visit.id, after_visit_id=after_id)
     notices.send(db, assignment.person_id, notice)
 
 

@@ -9,9 +9,9 @@ from typing import Any
 from sqlmodel import Session, col, select
 
 from core import geometry, tasks, work_kinds
-from core.assignments import lifecycle
+from core.assignments import lifecycle, whereabouts
 from core.assignments.notices import AboutAssignment
-from core.field import tours, whereabouts
+from core.field import tours
 from core.geometry import Points
 from core.holds import alert_holds, terrain
 from core.holds.alert_holds import AlertHold

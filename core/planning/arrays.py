@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlmodel import Session, col, select
 
-from core.assignments import buddy_rule, work_limits
+from core import geometry
+from core.assignments import buddy_rule, whereabouts, work_limits
 from core.assignments.work_limits import FreeTimes, Limits, Span
 from core.geometry import Floats, Points
 from core.holds import alert_holds, clearance
@@ -133,11 +134,19 @@ def pool(
     rules, rows = current.rules(incident), of.rows
     prices = {key: need.cost for key, need in traits.needs(db).items()}
     fitness = {kind: rules.type_fitness(kind) for kind in VolunteerType}
-    base, points = int(rules["work.base_cost"]), Points.of(rows)
+    waiting = whereabouts.waiting_for_more(db, now)
+    base, homes = int(rules["work.base_cost"]), Points.of(rows)
+    points = Points.of(waiting.get(row.person_id, row) for row in rows) if waiting else homes
     shift, needs_company = _shifts(incident, of, points, now, by_hand)
-    # A tour ends where it began, and a mate comes there alone.
-    shift[danger_zones.dangers(db, incident.id).any.holds(points)] = 0
-    shift[alert_holds.area_of(alert_holds.in_force(db, incident.id, cleared)).holds(points)] = 0
+    for n, row in enumerate(rows if waiting else ()):
+        if place := waiting.get(row.person_id):
+            # Tours are planned back to their start, so the way home from there is set aside.
+            way = geometry.km(place, homes.at(n)) * rules.seconds_per_km(row.travel) / 60
+            shift[n] = max(0, (shift[n] - way) // 15 * 15)
+    # A tour must be safe at both ends, and a mate comes to its start alone.
+    alerts = alert_holds.area_of(alert_holds.in_force(db, incident.id, cleared))
+    for ends in (points, homes) if waiting else (points,):
+        shift[danger_zones.dangers(db, incident.id).any.holds(ends) | alerts.holds(ends)] = 0
     return Pool(
         id=np.array([row.person_id for row in rows], int),
         points=points,

@@ -8,8 +8,8 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import _
 from core import notices
+from core.assignments import whereabouts
 from core.authority import Actor
-from core.field import whereabouts
 from core.holds import clearance
 from core.incidents import current
 from core.reports import cases, placing

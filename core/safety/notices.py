@@ -6,9 +6,9 @@ from sqlmodel import Session
 
 from core import notices
 from core.assignments.notices import AboutAssignment
+from core.assignments.whereabouts import LastKnown
 from core.authority import admins_in_reach
 from core.field.notices import AboutSomeoneOut
-from core.field.whereabouts import LastKnown
 from core.notices import Notice
 from storage.tables import Sos
 from storage.values import Priority

@@ -12,9 +12,9 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices, preferences
-from core.assignments import lifecycle
+from core.assignments import lifecycle, whereabouts
 from core.authority import Actor, Forbidden, admins_in_reach
-from core.field import endings, outcomes, roll_call, tours, way_home, whereabouts
+from core.field import endings, outcomes, roll_call, tours, way_home
 from core.holds import clearance
 from core.holds.reasons import Hold
 from core.incidents import danger_zones

@@ -11,11 +11,11 @@ from sqlalchemy import delete, insert, update
 from sqlmodel import Session, col, select
 
 from core import authority, geometry, notices, work_kinds
-from core.assignments import lifecycle
+from core.assignments import lifecycle, whereabouts
+from core.assignments.whereabouts import Basis, LastKnown
 from core.authority import Actor
 from core.crews import rosters
-from core.field import roll_call, tours, way_home, whereabouts
-from core.field.whereabouts import Basis, LastKnown
+from core.field import roll_call, tours, way_home
 from core.geometry import Points
 from core.incidents import current, danger_zones
 from core.incidents.region_lookup import Atlas, regions_of

@@ -13,11 +13,11 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, geometry, notices, outlines, tasks, work_kinds
-from core.assignments import buddy_rule, lifecycle
+from core.assignments import buddy_rule, lifecycle, whereabouts
 from core.assignments.notices import StandDownReason
+from core.assignments.whereabouts import LastKnown
 from core.authority import Actor
-from core.field import endings, outcomes, replanning, tours, way_home, whereabouts
-from core.field.whereabouts import LastKnown
+from core.field import endings, outcomes, replanning, tours, way_home
 from core.geometry import KM_PER_DEGREE, Plane, Points
 from core.incidents import current, danger_zones
 from core.jobs import posting, restoring

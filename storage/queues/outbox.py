@@ -214,6 +214,11 @@ def forget(db: Session, chat_id: int) -> None:
     changed(db, delete(OutboxRow).where(col(OutboxRow.chat_id) == chat_id))
 
 
+def forget_message(db: Session, key: str) -> None:
+    """Make the next notice with this key a new message."""
+    changed(db, delete(OutboxRow).filter_by(key=key, state=QueueState.DONE))
+
+
 def forget_messages(db: Session) -> None:
     """Forget what another bot sent, since its message ids now name other messages."""
     changed(db, delete(OutboxRow).where(col(OutboxRow.state) == QueueState.DONE))

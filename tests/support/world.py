@@ -8,6 +8,7 @@ from core.incidents import current, settings
 from tests.support.site import TOWN, Site, at
 
 HOMEWARD = ["Home safe", "Talk", "🆘 SOS"]  # the keys of someone who is on their way home
+ASKED_FOR_MORE = ["Yes, more today", "No more today", *HOMEWARD]
 
 
 class Person(Phone):

@@ -14,7 +14,7 @@ from bot.text.recipient import Recipient
 from config.language import _, ngettext
 from core import geometry
 from core.alerts import threats
-from core.assignments import answer_offers, lifecycle
+from core.assignments import answer_offers, lifecycle, whereabouts
 from core.assignments.notices import AwaitsCrew, Offer, OfferClosed, PausedForSilence
 from core.field import tours
 from core.field.tours import Itinerary
@@ -111,7 +111,8 @@ def _company(db: Session, plan: Itinerary) -> list[str]:
     if plan.crew.least == 1 or start is None or volunteer is None:
         return []
     if plan.crew.leader_id != volunteer.person_id:
-        far = terms.distance(geometry.km(volunteer.position, start))
+        here = whereabouts.starts_of(db, volunteer, plan.assignment.made_at)[0]
+        far = terms.distance(geometry.km(here, start))
         return [_("Company: nobody goes alone. You meet your leader first, {far} away.", far=far)]
     return [
         _("Distance: {way} to the first stop.", way=terms.way_to(start, plan.ahead[0][1].position)),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from bot.chat.assignments import more_today
 from bot.chat.engine import work_chat
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Button, Part, Pin, Text
@@ -89,7 +90,6 @@ def checked_out(reader: Recipient, notice: notices.CheckedOut) -> Iterable[Part]
         if assignment.home_by
         else _("Please go home and rest.")
     )
-    yield Text(_("You are checked out, after {time}. Thank you!", time=time) + " " + then, keys=[])
     if notice.led and (report := posted_jobs.awaiting_word(reader.db, assignment)):
         answers = [
             button(_("Yes, all done"), "job_result", assignment.id, True),
@@ -101,6 +101,9 @@ def checked_out(reader: Recipient, notice: notices.CheckedOut) -> Iterable[Part]
             report=report.reference,
         )
         yield Text(question, buttons=[answers])
+    # Last, so that a typed yes or no answers the question above it.
+    thanks = _("You are checked out, after {time}. Thank you!", time=time)
+    yield more_today.ask(reader, assignment, thanks) or Text(f"{thanks} {then}", keys=[])
 
 
 @renders(notices.WalkInAdded)

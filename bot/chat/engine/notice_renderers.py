@@ -97,7 +97,7 @@ def _prepare(
         if not isinstance(part, Text):
             parts.append(part)
             continue
-        if row.key:
+        if row.key and not (part.anew or part.replaces):
             part = replace(part, replaces=outbox.message_for(db, row.chat_id, row.key))
         if row.chat_id < 0 and part.topic is None and (topic := topics.chosen(db, row.chat_id)):
             part = replace(part, topic=topic.thread_id)

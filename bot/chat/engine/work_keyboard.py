@@ -26,6 +26,7 @@ HERE, MY_TOUR, WITHDRAW, SAFE = N_("I'm here"), N_("My tour"), N_("Withdraw"), N
 REPORT, MY_JOB, MY_CREW = N_("Report"), N_("My job"), N_("My crew")
 SOS, TALK, BLOCKED, HOME_SAFE = N_("🆘 SOS"), N_("Talk"), N_("Road blocked"), N_("Home safe")
 ARRIVED, CHECK_OUT, ALL_WELL = N_("I have arrived"), N_("Check out"), N_("I am OK")
+PIN = N_("📍 Pin")
 SEND_PLACE, FALSE_ALARM = N_("Send my location"), N_("I no longer need help")
 
 _SHORT = {

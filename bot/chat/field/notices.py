@@ -1,49 +1,42 @@
-"""Wording of a tour under way: its text, map, pins and GPX file, and each next step."""
+"""Wording of each step of a tour: the briefing, the next stop, a diversion and the end."""
 
-import itertools
-from collections.abc import Iterable, Sequence
-from functools import partial
+from collections.abc import Iterable
+from dataclasses import replace
 
 from sqlmodel import Session, select
 
-from bot.chat.engine import map_layers
+from bot.chat.assignments import more_today
 from bot.chat.engine.notice_renderers import renders
-from bot.messages import Drawing, File, Part, Pin, Text
-from bot.pictures import tour_map
+from bot.chat.field.stop_words import stop_text
+from bot.chat.field.tour_card import card_id, meeting, picture, under_way
+from bot.messages import Part, Pin, Text
 from bot.text import admin_reach, briefings, terms
-from bot.text.buttons import button
 from bot.text.recipient import Recipient
-from config.language import N_, _, ngettext
-from core.assignments import disclosure, lifecycle
+from config.language import _, ngettext
 from core.assignments.notices import (
-    AboutAssignment,
+    AboutNextStop,
     Briefing,
     NextStop,
-    TourFile,
-    TourMap,
-    TourText,
+    StopCard,
 )
 from core.field import tours
 from core.field.notices import Diverted, OutcomeNoted, Recalled, ShiftOver, TourOver, TourTimedOut
 from core.field.tours import Itinerary
 from core.holds import clearance
 from core.holds.reasons import Reason
-from core.incidents import danger_zones, region_lookup
+from core.incidents import danger_zones
 from core.incidents.regions import HazardsChanged
-from core.navigation.navigator import Leg
-from storage.formats.gpx import Waypoint, write_gpx
 from storage.tables import Assignment, Incident, Region, Stop, Visit
 from storage.values import AT_WORK, AssignmentState, Category, Outcome
-
-LONGEST_WORDS = 400
 
 
 @renders(Briefing)
 def briefing(reader: Recipient, notice: Briefing) -> Iterable[Part]:
-    if plan := _under_way(reader, notice):
+    if plan := under_way(reader, notice):
         rules = briefings.briefing(
             reader.db, plan.incident, plan.region, in_company=plan.crew.least > 1
         )
+        rules += briefings.next_door(plan)
         rules.append(_("To tell us of anything that you see, press Report."))
         rules.append(
             _(
@@ -51,112 +44,36 @@ def briefing(reader: Recipient, notice: Briefing) -> Iterable[Part]:
                 "I warn you of danger, and erase it within a day."
             )
         )
-        yield Text(terms.lines(*(f"• {rule}" for rule in rules)), _("Thank you. Before you go:"))
-
-
-@renders(TourText)
-def tour_text(reader: Recipient, notice: TourText) -> Iterable[Part]:
-    if not (plan := _under_way(reader, notice)):
-        return
-    leads = plan.crew.leader_id == plan.assignment.person_id
-    legs = tours.legs(reader.db, plan)
-    entries = [
-        _stop_text(reader, *ahead, leg) for ahead, leg in zip(plan.ahead, legs, strict=False)
-    ]
-    heading = _("Your new tour in {region}") if notice.changed else _("Your tour in {region}")
-    yield Text(
-        terms.lines(
-            _(
-                "{stops}. Be home by {time}.",
-                stops=terms.stops(len(plan.ahead)),
-                time=terms.clock(plan.incident, plan.assignment.ends_at, reader.now),
-            ),
-            terms.whom_to_ring(plan.incident),
-            _meeting(reader, plan),
-            plan.region.task or None,
-            _("Go in this order. Each stop keeps its number.") if notice.changed else None,
+        first, *pin = _next_stop(reader, plan)
+        assert isinstance(first, Text)
+        text = terms.lines(
+            *(f"• {rule}" for rule in rules),
+            "• " + _("All your stops are in the message above. It stays there with no signal."),
+            meeting(reader, plan),
             "",
-            "\n\n".join(entries),
-            "",
-            _(
-                N_("Then home: {way}.") if leads else N_("Then back to where you met: {way}."),
-                way=leg_text(legs[-1]),
-            ),
-            "",
-            route_caveat(legs),
-            _(
-                "With no signal, carry on and send “{n} done” and so on. It arrives later. "
-                "Words that you add after it go to the coordinators.",
-                n=plan.ahead[0][0].number,
-            )
-            if leads
-            else _("Your leader closes the stops."),
-        ),
-        heading.format(region=plan.region.name),
-        [[button(_("GPX file for a map app"), "gpx")]],
-    )
-
-
-@renders(TourMap)
-def picture(reader: Recipient, notice: TourMap) -> Iterable[Part]:
-    if plan := _under_way(reader, notice):
-        way = tours.way(plan)
-        marks = [
-            tour_map.Stop(visit.number, stop.position, Category.EMERGENCY in stop.categories)
-            for visit, stop in plan.ahead
-        ]
-        title = f"{plan.region.name}: {terms.stops(len(marks))}"
-        legs = tours.legs(reader.db, plan)
-        draw = partial(
-            tour_map.draw,
-            title,
-            way[0],
-            marks,
-            way[-1],
-            region_lookup.outline(plan.region),
-            legs=[leg.pieces if leg else [] for leg in legs],
-            zones=map_layers.zones(reader.db, plan.incident),
-            backdrop=map_layers.backdrop(reader.db),
+            first.body,
         )
-        yield Drawing(draw, _("Your tour.") + " " + route_caveat(legs))
+        yield replace(first, heading=_("Thank you. Before you go:"), body=text)
+        yield from pin
+        if any(
+            leg and not leg.by_road and len(leg.line) > 2 for leg in tours.legs(reader.db, plan)
+        ):
+            yield from picture(reader, notice)  # the way round a danger zone is shown only there
 
 
-@renders(TourFile)
-def gpx(reader: Recipient, notice: TourFile) -> Iterable[Part]:
-    if plan := _under_way(reader, notice):
-        points = [
-            Waypoint(stop.position, _("Stop {n}", n=visit.number), briefings.task_at(stop))
-            for visit, stop in plan.ahead
-        ]
-        # It stops at a leg with no safe way, since a map app would join the ends with a line.
-        legs = itertools.takewhile(bool, tours.legs(reader.db, plan))
-        track = [place for n, leg in enumerate(legs) if leg for place in leg.positions[bool(n) :]]
-        content = write_gpx(plan.region.name, points, track)
-        yield File("tour.gpx", content, _("Open this in a map app that works offline."))
-
-
-@renders(NextStop)
-def next_stop(reader: Recipient, notice: NextStop) -> Iterable[Part]:
+@renders(NextStop, StopCard)
+def next_stop(reader: Recipient, notice: AboutNextStop) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
     noted = _outcome_text(reader.db, plan, notice.after_visit_id)
     if plan.assignment.state not in AT_WORK or plan.ahead[0][0].id != notice.visit_id:
         # They are further on already, and a later notice says where to go.
-        yield from [Text(noted)] if noted else []
+        yield from [Text(noted)] if noted and isinstance(notice, NextStop) else []
         return
-    visit, stop = plan.ahead[0]
-    leg = tours.legs(reader.db, plan)[0]
-    left = ngettext("This is your last stop.", "{n} stops to go.", len(plan.ahead))
-    text = terms.lines(noted, noted and "", _("Next:") + " " + _stop_text(reader, visit, stop, leg))
-    if plan.crew.leader_id == plan.assignment.person_id:
-        then = _("When you have looked, press how it went.")
-        yield Text(terms.lines(text, f"{left} {then}"), keys=[])
-    elif plan.assignment.state is AssignmentState.ACCEPTED and not plan.behind:
-        yield Text(_("First, go to your leader, here:"), keys=[])
-        yield Pin(tours.way(plan)[-1])
-        return
-    else:
-        yield Text(terms.lines(text, left), keys=[])
-    yield Pin(stop.position)
+    text, *pin = _next_stop(reader, plan, noted)
+    if isinstance(notice, StopCard) and isinstance(text, Text):
+        # Telegram cannot edit a message that brought keys.
+        text = replace(text, keys=None, anew=_needs_care(reader.db, plan))
+    yield from (text, *pin)
 
 
 @renders(OutcomeNoted)
@@ -169,15 +86,16 @@ def outcome_noted(reader: Recipient, notice: OutcomeNoted) -> Iterable[Part]:
 def tour_over(reader: Recipient, notice: TourOver) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
     noted = _outcome_text(reader.db, plan, notice.after_visit_id)
-    thanks = _("That was your last stop. Thank you! Please go home, and press Home safe there.")
-    if plan.crew.least > 1:
-        thanks += " " + _("Stay together until you are back where you met.")
-    yield Text(terms.lines(noted, "", thanks, _("When you can go again, send /resume.")), keys=[])
+    together = _("Stay together until you are back where you met.") if plan.crew.least > 1 else None
+    thanks = terms.lines(noted, "", _("That was your last stop. Thank you!"), together)
+    go_home = _("Please go home, and press Home safe there.")
+    text = terms.lines(thanks, go_home, _("When you can go again, send /resume."))
+    yield more_today.ask(reader, plan.assignment, thanks) or Text(text, keys=[])
 
 
 @renders(ShiftOver)
 def shift_over(reader: Recipient, notice: ShiftOver) -> Iterable[Part]:
-    if _under_way(reader, notice):
+    if under_way(reader, notice):
         text = _(
             "Please head home. Send how your last stops went, then press Withdraw. "
             "If I hear nothing for an hour, I will ask the coordinators to check on you."
@@ -198,7 +116,7 @@ def timed_out(reader: Recipient, notice: TourTimedOut) -> Iterable[Part]:
 
 @renders(Diverted)
 def diverted(reader: Recipient, notice: Diverted) -> Iterable[Part]:
-    plan = _under_way(reader, notice)
+    plan = under_way(reader, notice)
     if not plan or plan.ahead[0][0].id != notice.visit_id:
         return
     visit, stop = plan.ahead[0]
@@ -210,7 +128,7 @@ def diverted(reader: Recipient, notice: Diverted) -> Iterable[Part]:
     yield Text(
         terms.lines(
             _("You are the nearest, and the coordinators ask you to go here first."),
-            _stop_text(reader, visit, stop, tours.legs(reader.db, plan)[0]),
+            stop_text(reader, visit, stop, tours.legs(reader.db, plan)[0]),
             dropped if notice.dropped else None,
             _("If you cannot, send “{n} cannot reach”.", n=visit.number),
         ),
@@ -238,73 +156,28 @@ def recalled(reader: Recipient, notice: Recalled) -> Iterable[Part]:
     yield Text(text, _("Please stop, and go home safely"), keys=[])
 
 
-def _under_way(reader: Recipient, notice: AboutAssignment) -> Itinerary | None:
-    plan = tours.itinerary(reader.db, notice.assignment_id)
-    return plan if plan.assignment.state in AT_WORK else None
+def _next_stop(reader: Recipient, plan: Itinerary, noted: str | None = None) -> list[Text | Pin]:
+    """Word where to go now. It quotes the tour's card, so one tap leads there with no signal."""
+    leads, card = plan.crew.leader_id == plan.assignment.person_id, card_id(reader, plan)
+    if not leads and plan.assignment.state is AssignmentState.ACCEPTED and not plan.behind:
+        text = terms.lines(noted, noted and "", _("First, go to your leader, here:"))
+        return [Text(text, keys=[], quotes=card), Pin(tours.way(plan)[-1])]
+    stop = stop_text(reader, *plan.ahead[0], tours.legs(reader.db, plan)[0])
+    left = ngettext("This is your last stop.", "{n} stops to go.", len(plan.ahead))
+    then = " " + _("When you have looked, press how it went.") if leads else ""
+    text = terms.lines(noted, noted and "", _("Next:") + " " + stop, left + then)
+    return [Text(text, keys=[], quotes=card)]
 
 
-def _meeting(reader: Recipient, plan: Itinerary) -> str | None:
-    crew = lifecycle.crew_of(reader.db, plan.crew.id)
-    others = ", ".join(
-        terms.name_of(reader.db, e.person_id) for e in crew if e is not plan.assignment
-    )
-    if not plan.crew.meet_at or plan.assignment.state is AssignmentState.ON_SITE:
-        return _("Stay with {names}.", names=others) if others else None
-    facts = {"names": others, "time": terms.clock(plan.incident, plan.crew.meet_at, reader.now)}
-    if crew[0] is plan.assignment:
-        return _(
-            "You lead. {names} meets you at your place at {time}. Do not go without them; "
-            "if they do not come, press My crew.",
-            **facts,
-        )
-    return _(
-        "Meet {names}, your leader, at {time}, at {place}.", **facts, place=tours.way(plan)[-1]
-    )
-
-
-def leg_text(leg: Leg | None) -> str:
-    """Word a leg's direction and length, or warn that it has no safe way."""
-    if leg is None:
-        return _("but I know NO SAFE WAY there. Do not cross a closed area")
-    way, far = terms.way_to(leg.positions[0], leg.positions[-1]), terms.distance(leg.km)
-    if leg.by_road and any(leg.off_road):
-        return _("{way} ({far}, partly off the roads)", way=way, far=far)
-    if leg.by_road:
-        return _("{way} ({far} by road)", way=way, far=far)
-    if len(leg.line) > 2:
-        return _("{way} ({far} round a danger zone: follow the map)", way=way, far=far)
-    return way
-
-
-def route_caveat(legs: Sequence[Leg | None]) -> str:
-    """Say whether the legs follow roads or straight lines."""
-    by_road = [kind for leg in legs if leg and leg.km > 0 for _line, kind in leg.pieces]
-    if by_road and all(by_road):
-        return _("It follows the roads on my map, which may have changed. Trust your eyes.")
-    if any(by_road):
-        return _("Dashed parts are straight lines, not roads. There, choose a safe way yourself.")
-    return _("Distances are straight lines, not roads. Choose a safe way yourself.")
-
-
-def _stop_text(reader: Recipient, visit: Visit, stop: Stop, leg: Leg | None) -> str:
-    assert reader.person
-    db = reader.db
-    zone = danger_zones.zone_at(db, stop.incident_id or 0, stop.position)
-    # Each part is cut by itself, so that a long title cannot push a warning off the end.
-    told = [
-        "“" + " – ".join(terms.clip(part, LONGEST_WORDS) for part in parts) + "”"
-        for parts in disclosure.of_stop(db, stop, reader.person.id)
-    ]
-    about, untold = "\n".join(told), stop.reports - len(told)
-    more = ngettext(" (and {n} more report)", " (and {n} more reports)", untold)
-    earlier = db.exec(select(Visit.outcome).where(Visit.stop_id == stop.id)).all()
-    return terms.lines(
-        _("Stop {n}, {way}", n=visit.number, way=leg_text(leg)),
-        stop.position,
-        briefings.task_at(stop),
-        zone and _("CAUTION: {name}. Stay together.", name=_(zone.name)),
-        about + more * (untold > 0) if about else None,
-        *(_(warning) for outcome, warning in briefings.FOUND_EARLIER.items() if outcome in earlier),
+def _needs_care(db: Session, plan: Itinerary) -> bool:
+    """Whether the next stop, or the way there, comes with a warning that must ring the phone."""
+    stop, leg = plan.ahead[0][1], tours.legs(db, plan)[0]
+    unsafe = select(Visit.id).filter_by(stop_id=stop.id, outcome=Outcome.UNSAFE)
+    return bool(
+        leg is None
+        or {Category.EMERGENCY, Category.SECURITY, Category.HAZARD} & set(stop.categories)
+        or danger_zones.zone_at(db, plan.incident.id, stop.position)
+        or db.exec(unsafe).first()
     )
 
 

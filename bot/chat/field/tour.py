@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import timedelta
 
+from bot.chat.assignments import more_today
 from bot.chat.crews import roster
 from bot.chat.engine import actions, work_chat, work_keyboard
 from bot.chat.engine.actions import action
@@ -14,13 +15,13 @@ from bot.chat.engine.turn import Input, Turn
 from bot.chat.field import blocked_roads
 from bot.chat.jobs import taking
 from bot.chat.talk import compose, relay
-from bot.messages import Key
+from bot.messages import Key, Pin
 from bot.text.buttons import button
 from config.errors import Refused
 from config.language import N_, _
 from core import tasks, work_kinds
 from core.assignments import answer_offers, lifecycle
-from core.assignments.notices import TourFile
+from core.assignments.notices import TourFile, TourMap
 from core.authority import Actor
 from core.field import accepting, endings, outcomes, replanning, roll_call, tours, way_home
 from core.incidents import danger_zones
@@ -73,6 +74,8 @@ def take_key(message: Received) -> bool:
         work_keyboard.TALK: lambda: compose.choose(turn),
         "GPX": lambda: send_gpx(turn),
     }
+    if at_work and _has_stops(at_work):
+        words |= {work_keyboard.PIN: lambda: _send_pin(turn), N_("Map"): lambda: send_map(turn)}
     if not busy and not at_work and work_keyboard.is_out(turn.db, turn.person.id):
         words |= dict.fromkeys(_SAFE_WORDS, words[work_keyboard.HOME_SAFE])
     elif not busy and at_work:
@@ -183,6 +186,16 @@ def send_gpx(turn: Turn) -> None:
     turn.notify(TourFile(assignment_id=tours.require(turn.db, turn.actor).id))
 
 
+@action("tour_map")
+def send_map(turn: Turn) -> None:
+    turn.notify(TourMap(assignment_id=tours.require(turn.db, turn.actor).id))
+
+
+def _send_pin(turn: Turn) -> None:
+    _visit, stop = tours.ahead_of(turn.db, tours.require(turn.db, turn.actor))[0]
+    turn.send(Pin(stop.position))
+
+
 @action("withdraw")
 def ask_to_withdraw(turn: Turn) -> None:
     assignment = lifecycle.active_for(turn.db, turn.person.id)
@@ -258,8 +271,9 @@ def note_position(turn: Turn, position: Position) -> bool:
     for each in way_home.of(turn.db, Assignment.person_id == turn.person.id):
         if zones := danger_zones.zones(turn.db, each.incident_id):
             way_home.queue_check(turn.db, each, zones, turn.now)
+        if not more_today.tell_if_waiting(turn):
             turn.say(_("I have noted where you are. If a closed area is on your way, I will say."))
-            return True
+        return True  # or it would be taken for their new home
     return passed or out is not None
 
 

@@ -7,7 +7,7 @@ from sqlmodel import Session
 from bot.chat.assignments import notices as offers
 from bot.chat.engine.turn import Turn
 from bot.chat.engine.work_chat import WorkChat
-from bot.chat.engine.work_keyboard import BLOCKED, HERE, MY_TOUR, REPORT, WITHDRAW, row_of
+from bot.chat.engine.work_keyboard import BLOCKED, HERE, MY_TOUR, PIN, REPORT, WITHDRAW, row_of
 from bot.messages import Key
 from bot.text import terms
 from bot.text.buttons import Rows, button
@@ -28,11 +28,11 @@ class TourChat(WorkChat, kind=WorkKind.TOUR):
 
     def keys(self, db: Session, work: Assignment, crew_key: list[str]) -> list[list[Key]]:
         if not lifecycle.leads(db, work):
-            return [row_of(REPORT, BLOCKED), row_of(MY_TOUR, WITHDRAW)]
+            return [row_of(REPORT, BLOCKED), row_of(MY_TOUR, PIN, WITHDRAW)]
         number = lifecycle.claims_of(db, work)[0].number
         done, nothing, *trouble = (Key(f"{number} {_(each)}") for each in terms.OUTCOMES.values())
         here = [Key(_(HERE), "location"), *row_of(REPORT, BLOCKED)]
-        return [[done, nothing], trouble, here, row_of(MY_TOUR, *crew_key, WITHDRAW)]
+        return [[done, nothing], trouble, here, row_of(MY_TOUR, PIN, *crew_key, WITHDRAW)]
 
     def home_screen(self, turn: Turn, work: Assignment) -> tuple[str, Rows]:
         withdraw = button(_("Withdraw"), "withdraw")

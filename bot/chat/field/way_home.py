@@ -8,7 +8,7 @@ from sqlmodel import col
 
 from bot.chat.engine import map_layers
 from bot.chat.engine.notice_renderers import renders
-from bot.chat.field.notices import leg_text, route_caveat
+from bot.chat.field.stop_words import leg_text, route_caveat
 from bot.messages import Drawing, File, Part, Text
 from bot.pictures import tour_map
 from bot.text import alert_cards, terms

@@ -1,5 +1,6 @@
 """The home screen of volunteers and the public: where they stand, and what happens next."""
 
+from bot.chat.assignments import more_today
 from bot.chat.engine import work_chat
 from bot.chat.engine.actions import action
 from bot.chat.engine.place import whereabouts
@@ -95,7 +96,8 @@ def pause(turn: Turn) -> None:
 @action("resume")
 def resume(turn: Turn) -> None:
     volunteers.resume(turn.db, turn.actor, turn.now)
-    show_home(turn)
+    if not more_today.tell_if_waiting(turn):
+        show_home(turn)
 
 
 def _booked(turn: Turn) -> list[list[Button]]:

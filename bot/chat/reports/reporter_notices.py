@@ -12,7 +12,8 @@ from bot.text import admin_reach, terms
 from bot.text.buttons import button
 from bot.text.recipient import Recipient
 from config.language import N_, _
-from core.field import tours, whereabouts
+from core.assignments import whereabouts
+from core.field import tours
 from core.holds import clearance
 from core.reports import cases, follow_up, notices, votes
 from storage.formats.phones_in_text import mask_phones

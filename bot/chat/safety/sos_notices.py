@@ -12,8 +12,8 @@ from bot.text.buttons import button
 from bot.text.recipient import Recipient
 from bot.text.sos_cards import last_known, write_to
 from config.language import N_, _
+from core.assignments import whereabouts
 from core.authority import admins_in_reach
-from core.field import whereabouts
 from core.safety import notices
 from storage.tables import Assignment, Incident, Sos
 from storage.values import AT_WORK, Silence

@@ -14,9 +14,9 @@ from bot.text.buttons import button
 from bot.text.recipient import Recipient
 from config.language import N_, _, ngettext
 from core import geometry
-from core.assignments import disclosure
-from core.field import tours, whereabouts
-from core.field.whereabouts import Basis, LastKnown
+from core.assignments import disclosure, whereabouts
+from core.assignments.whereabouts import Basis, LastKnown
+from core.field import tours
 from core.incidents import danger_zones, region_lookup
 from core.notices import Notice
 from core.reports.notices import ZoneProposed
@@ -129,7 +129,8 @@ def no_way(reader: Recipient, notice: NoWay) -> Iterable[Part]:
 @renders(notices.Reached)
 def reached(reader: Recipient, notice: notices.Reached) -> Iterable[Part]:
     visit = reader.db.get_one(Visit, notice.visit_id)
-    if visit.claim:
+    # Once they have closed a stop, they know how.
+    if visit.claim and not tours.itinerary(reader.db, notice.assignment_id).behind:
         text = _(
             "You are at stop {n}. When you have looked, send how it went, as in “{n} done”.",
             n=visit.number,

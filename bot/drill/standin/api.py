@@ -217,6 +217,7 @@ class Telegram:
         if not chat.topics.get(topic, True):
             raise bad("TOPIC_CLOSED")
         content |= {"topic": topic, "entities": limits.entities(request)}
+        content["quotes"] = request.get("reply_parameters", {}).get("message_id")
         self._rates.admit(chat.id, self.now())
         keys = [] if markup.get("remove_keyboard") else markup.get("keyboard")
         buttons = markup.get("inline_keyboard", [])

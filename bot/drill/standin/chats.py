@@ -23,6 +23,7 @@ class Message:
     file: tuple[str, bytes] | None = None
     medium: str | None = None  # of something passed on from another chat
     edited: bool = False
+    quotes: int | None = None  # the id of the message that it is a reply to
     topic: int | None = None  # in a forum; None is its general topic
     entities: list[Json] = field(default_factory=list)  # as the bot set them
 

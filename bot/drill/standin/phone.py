@@ -1,5 +1,6 @@
 """One person's Telegram app. It can do only what a real one can."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -48,6 +49,12 @@ class Phone:
     def keys(self) -> list[str]:
         shown = (self.read(key["text"]) for row in self.chat.keys for key in row)
         return [meaning for key in shown for meaning in key.split(" / ")]
+
+    @property
+    def next_stop(self) -> Position:
+        """The place in the latest message that says where to go next."""
+        told = next(each.text for each in reversed(self.received) if "Next: " in each.text)
+        return places_in(told)[0]
 
     def read(self, text: str) -> str:
         return in_english(text, self.language)
@@ -263,6 +270,12 @@ class Phone:
     def _event(self, chat: Chat, **content: Any) -> Json:
         date = int(self._telegram.now().timestamp())
         return {"date": date, "chat": chat.json, "from": self._user, **content}
+
+
+def places_in(text: str) -> list[Position]:
+    """Read the coordinates that stand on lines of their own, as those of stops do."""
+    found = re.findall(r"^(-?[\d.]+), (-?[\d.]+)$", text, re.M)
+    return [Position(float(lat), float(lon)) for lat, lon in found]
 
 
 def _text(text: str) -> Json:

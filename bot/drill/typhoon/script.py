@@ -27,8 +27,8 @@ from bot.drill.typhoon.terrain import RANGE_KM, Terrain, lay_waste
 from bot.web import app, server
 from core import geometry, preferences
 from core.alerts import threats
+from core.assignments import whereabouts
 from core.authority import COMMAND_LINE
-from core.field import whereabouts
 from core.reports import votes
 from core.sensing import devices
 from storage.tables import Alert, Assignment, Device, Report

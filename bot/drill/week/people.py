@@ -60,8 +60,8 @@ class Regular(Volunteer):
             yield self._minutes(1, 12)
             willing = rng.random() < (0.3 if self.habit is Habit.DECLINES else 0.9)
             self._press_on(message, "Accept" if willing else "Decline")
-        elif heading.startswith("Your tour in") and "My tour" in (yield from self._keys()):
-            yield from self._walk()
+        elif "Before you go" in heading and "My tour" in (yield from self._keys()):
+            yield from self._walk(self.home)
         elif heading.startswith("You have a place"):
             yield MOMENT
             if rng.random() < 0.6 and self._press_on(message, "Offer seats"):

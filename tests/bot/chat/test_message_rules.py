@@ -7,6 +7,7 @@ makes the order matter.
 import pytest
 
 from bot.chat import message_rules
+from core.incidents import settings
 from tests.support.site import at
 
 CSV = b"title,lat,lon\nFallen tree,41.98,-91.67"
@@ -106,6 +107,11 @@ def admin_with_a_message(world):
     return world.olga
 
 
+def finished(world):
+    world.do(settings.set_paused, False)
+    return after(on_tour, "1 done 2 done 3 done")(world)
+
+
 in_distress = after(on_tour, "SOS")
 signing_up = after(stranger, "/start join")
 asked_for_a_phone = after(stranger, lambda sam: sam.ask_for_help(), press("phone"))
@@ -133,11 +139,13 @@ CASES = [
     ("yes or no", after(on_tour, "/withdraw"), "Yes", "Your tour has ended"),
     ("yes or no", after(volunteer, lambda ana: ana._world.round(), "/erase"), "Yes", "is erased"),
     ("work key", after(on_tour, "/report"), "My tour", "Stop"),
+    ("more today key", finished, "No more today", "go home safely"),
     ("stop outcome", after(on_tour, "/report"), "1 done", "Stop 1"),
     ("location at work", on_tour, locate, ""),
     ("words on a tour", on_tour, "done", "To close a stop"),
     ("arrival at a job", awaited_at_a_job, "Here", "checked in"),
     ("still coming", asked_if_coming, "Yes", "We are counting on you"),
+    ("more today", finished, "Yes", "I will look for work"),
     ("words from the field", on_tour, "I want to volunteer", "passing that to the coordinators"),
     ("edit during a question", after(stranger, "Hi", "/start join"), edit_first("No"), "an edit"),
     ("file to import", after(admin, "/message"), upload, "reports.csv"),

@@ -31,7 +31,7 @@ MAY = [
         about_another about_report
         add_phone add_to answers change erase erase_now free_times gpx help home how_many job
         jobs_near join map me my_report my_reports need_help no_vote over over_now pause report
-        resume languages speak send_sos stop_waiting take talk tour vote wait withdraw
+        resume languages speak send_sos stop_waiting take talk tour tour_map vote wait withdraw
         withdraw_now carry_on stay
     """),
     ({"member"}, "accept decline coming leave leave_now seats seats_now lift lift_now"),
@@ -78,7 +78,7 @@ REFUSED = [
         answers free_times job jobs_near pause resume stay stop_waiting take talk wait
     """),
     ("no tour now", NOT_VOLUNTEERS, "carry_on tour withdraw withdraw_now"),
-    ("no tour now", ALL, "gpx"),
+    ("no tour now", ALL, "gpx tour_map"),
     ("not yours", ALL - {"stranger"}, "add_phone add_to how_many my_report over over_now"),
     ("during other work", {"other leader"}, "take wait"),
     ("SOS from Walt is still open", {"leader"}, "vouch"),

@@ -108,21 +108,17 @@ def test_server_errors_are_retried_in_order(world):
 
     world.tamper = flaky
     ana.press("Accept")
-    assert [each.text[:5] for each in ana.replies] == [
-        "Thank",
-        "Your ",
-        "Your ",
-        "Next:",
-        "",
-        "You a",
-    ]
+    assert [each.text[:5] for each in ana.replies] == ["Your ", "Thank", "Open "]
 
 
-def test_a_map_that_cannot_be_drawn_does_not_hold_back_the_first_stop(world, monkeypatch):
+def test_a_map_that_cannot_be_drawn_does_not_hold_back_the_next_stop(world, monkeypatch):
     world.expects_errors = True
     monkeypatch.setattr(tour_map, "draw", lambda *arguments: 1 / 0)
     ana = world.three_stops().on_tour()
-    assert "1 done" in ana.keys and not any(each.photo for each in ana.received)
+    ana.press("Map")
+    ana.tap("1 done")
+    world.wait()
+    assert "2 done" in ana.keys and not any(each.photo for each in ana.received)
     assert [each.kind for each in world.rows(OutboxRow, OutboxRow.state == QueueState.FAILED)] == [
         "TourMap"
     ]

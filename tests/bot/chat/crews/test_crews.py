@@ -45,6 +45,24 @@ def test_after_dark_two_make_one_tour_and_only_the_leader_closes_stops(world, ow
     assert states(world) == [State.DONE] * 2 and bao.keys == HOMEWARD
 
 
+def test_a_crewmates_stop_is_edited_in_place_but_trouble_is_a_new_message(world, owner):
+    world.until(21)
+    world.report(*(at(0.1 * n) for n in range(1, 7)))
+    ana, bao = world.volunteer("Ana"), world.volunteer("Bao", at(-0.3))
+    world.round()
+    for each in (ana, bao):
+        each.press("Accept")
+    assert any(each.file for each in bao.replies) and "Stop 6" in bao.heard
+
+    shown = []
+    for outcome in ("done", "done", "unsafe", "done", "done"):
+        ana.tap(outcome)
+        assert bao.next_stop == ana.next_stop
+        shown.append(bao.last)
+    assert [each.edited for each in shown] == [False, True, False, False, True]
+    assert "Move away from it" in shown[2].text and shown[4].id == shown[3].id
+
+
 def test_a_tour_ends_by_dusk_for_one_and_is_not_made_at_all_in_the_dark(world, owner):
     world.report(*(at(n / 10, 0.2) for n in range(1, 20)))
     ana = world.volunteer()

@@ -22,7 +22,7 @@ def town(folder):
 def test_a_tour_follows_the_streets_and_says_which_part_does_not(world, owner, town):
     world.report(at(0.6, 2.4), at(-0.4, 2.6), at(0, 3.25))
     ana = world.on_tour(place=at(0, 2))
-    [tour] = ana.news("Your tour in")
+    tour = ana.replies[0]
     assert "partly off the roads" in tour.text and "Dashed parts are straight lines" in tour.text
     legs = world.legs(world.rows(Assignment)[0])
     ana.say("GPX")

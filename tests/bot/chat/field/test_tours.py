@@ -1,9 +1,7 @@
-import io
 from datetime import UTC, datetime, timedelta
 from xml.etree import ElementTree
 
 import pytest
-from PIL import Image
 
 from bot.drill.standin.limits import Refusal
 from core.field import recalls
@@ -13,7 +11,7 @@ from storage.tables import Assignment, LedgerEntry, Report, Visit, Volunteer
 from storage.values import AssignmentState as State
 from storage.values import Outcome, Travel
 from tests.support.site import Site, at
-from tests.support.world import HOMEWARD
+from tests.support.world import ASKED_FOR_MORE, HOMEWARD
 
 GPX = "{http://www.topografix.com/GPX/1/1}"
 
@@ -35,22 +33,6 @@ def test_an_offer_says_all_that_is_needed_to_decide_but_no_exact_place(world):
     assert ana.last.labels == ["Accept", "Decline"]
 
 
-def test_accepting_brings_briefing_text_map_and_pin_in_that_order(world):
-    ana = world.three_stops().volunteer()
-    world.round()
-    world.wait()
-    world.stage.restart()
-    ana.press("Accept")
-
-    briefing, text, picture, first, pin, offer = ana.replies
-    assert "floodwater" in briefing.text
-    for part in ("Stop 3", str(at(1.5)), "Ask what is lacking", "+12025550100", "straight lines"):
-        assert part in text.text
-    assert Image.open(io.BytesIO(picture.photo)).size == (800, 890) and len(picture.photo) < 60_000
-    assert str(pin.position) in first.text and "1 done" in ana.keys
-    assert offer.edited and not offer.buttons
-
-
 def test_gpx_holds_stops_as_waypoints_and_the_way_as_a_track(world):
     world.open().region("A & <B>").report(at(0.5), at(1))
     ana = world.on_tour()
@@ -67,7 +49,7 @@ def test_a_tour_is_walked_to_its_end(world):
     ana.tap("nothing found")
     assert "last stop" in ana.heard
     ana.tap("done")
-    assert "Thank you" in ana.heard and ana.keys == HOMEWARD
+    assert "Thank you" in ana.heard and ana.keys == ASKED_FOR_MORE
     assert states(world) == [State.DONE]
     assert all(report.visited_at and not report.resolved_at for report in world.rows(Report))
     assert [each.movement for each in world.rows(LedgerEntry)] == ["reserve", "spend"]
@@ -96,7 +78,7 @@ def test_trouble_leaves_the_stop_open_tells_admins_and_keeps_it_from_the_same_pe
 ):
     owner = world.three_stops().owner()
     ana = world.on_tour("Ana_M <3 *")
-    where = ana.received[-2].position
+    where = ana.next_stop
     ana.tap(trouble)
     assert "Ana_M <3 * (+12025550199)" in owner.last.text and str(where) in owner.last.text
     ana.say("2 done; 3 done")
@@ -113,7 +95,7 @@ def test_im_here_plans_again_and_stops_keep_their_numbers(world):
     world.open().region().report(at(0.5, 0.5), at(1, 0.5), at(1.5), at(1, -0.5), at(0.5, -0.5))
     ana = world.no_spare_time().on_tour()
     numbered = {visit.number: visit.stop_id for visit in world.rows(Visit)}
-    first = ana.received[-2].position
+    first = ana.next_stop
     ana.share_location(at(0.5, -0.52 if first.lat > at(0).lat else 0.52))
 
     assert "Your new tour" in ana.heard and any(each.photo for each in ana.replies)
@@ -124,7 +106,7 @@ def test_im_here_plans_again_and_stops_keep_their_numbers(world):
 
 def test_im_here_adds_no_stop_to_a_tour_that_still_fits(world):
     ana = world.three_stops().on_tour()
-    first = ana.received[-2].position
+    first = ana.next_stop
     world.report(at(2))
     ana.share_location(first)
     assert "still the best" in ana.heard and len(world.rows(Visit)) == 3

@@ -1,6 +1,6 @@
 """Where people are, as far as Muster knows, and how it knows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -10,12 +10,15 @@ from sqlmodel import Session, col, select
 
 from core import geometry, work_kinds
 from core.geometry import Points
-from storage.tables import Assignment, Person, Stop, Tour, Visit, Volunteer
-from storage.values import AT_WORK, Position
+from storage.tables import Assignment, Crew, Person, Stop, Tour, Visit, Volunteer
+from storage.values import AT_WORK, AssignmentState, Position
 
 STALE_AFTER = timedelta(minutes=5)
 # A place that they shared is more exact than a stop or a job that they spoke of this soon after.
 SHARED_HOLDS = timedelta(minutes=2)
+# How long someone who wants more work stays where they are, and how old that place may be.
+WAITS_FOR_MORE = timedelta(minutes=20)
+STILL_THERE = timedelta(minutes=15)
 _IDS_AT_ONCE = 5_000
 _WORKING = select(Assignment.person_id).where(col(Assignment.state).in_(AT_WORK))
 IS_AT_WORK = col(Person.id).in_(_WORKING)
@@ -94,6 +97,37 @@ def of_one(db: Session, theirs: Assignment) -> Position | None:
     return known.position if known else None
 
 
+def waiting_for_more(db: Session, now: datetime, who: Any = True) -> dict[int, Position]:
+    """Return, by person, where those wait who have finished and asked for more, and are not home.
+
+    Nothing is stored for this, so the place cannot outlive the wait or become their home.
+    """
+    asked = col(Volunteer.free_since)
+    found = db.exec(
+        select(Assignment, Volunteer.free_since, Crew.least)
+        .join(Volunteer, col(Volunteer.person_id) == Assignment.person_id)
+        .join(Crew, col(Crew.id) == Assignment.crew_id)
+        .where(col(Assignment.homeward_since).is_not(None), who)
+        .where(Assignment.state == AssignmentState.DONE, col(Volunteer.rests_until).is_(None))
+        .where(asked >= Assignment.homeward_since, asked > now - WAITS_FOR_MORE)
+    ).all()
+    known, places = all_last_known(db, [each for each, _asked, _least in found]), {}
+    for each, asked_at, least in found:
+        if least > 1 and work_kinds.of(each).travels_as_crew:
+            # A crew stays together until it is back where it met.
+            if met := db.exec(select(Tour.home).filter_by(crew_id=each.crew_id)).one():
+                places[each.person_id] = Position(*met)
+        elif (seen := known.get(each.id)) and seen.at >= asked_at - STILL_THERE:
+            places[each.person_id] = seen.position
+    return places
+
+
+def starts_of(db: Session, volunteer: Volunteer, now: datetime) -> list[Position]:
+    """List where a volunteer's tour may start: where they wait, if they do, and their own place."""
+    waiting = waiting_for_more(db, now, Assignment.person_id == volunteer.person_id)
+    return [*waiting.values(), volunteer.position]
+
+
 def of_those_out(db: Session, who: Any = True) -> list[Spot]:
     out = db.exec(select(Assignment).where(col(Assignment.state).in_(AT_WORK), who)).all()
     known = all_last_known(db, out)
@@ -101,12 +135,22 @@ def of_those_out(db: Session, who: Any = True) -> list[Spot]:
     return [Spot(person_id, place.lat, place.lon) for person_id, place in places]
 
 
-def near(db: Session, place: Position, radius_km: float, who: Any) -> list[tuple[float, int]]:
-    """List the km and id of each volunteer in the radius whom `who` picks, the nearest first."""
-    out = of_those_out(db)
+def near(
+    db: Session,
+    place: Position,
+    radius_km: float,
+    who: Any,
+    waiting: Mapping[int, Position] | None = None,
+) -> list[tuple[float, int]]:
+    """List the km and id of each volunteer in the radius whom `who` picks, the nearest first.
+
+    `waiting` has the places of people who are neither at work nor at home.
+    """
+    waits = (Spot(person_id, at.lat, at.lon) for person_id, at in (waiting or {}).items())
+    out, is_out = [*of_those_out(db), *waits], IS_AT_WORK | col(Person.id).in_(waiting or ())
     people = select(Person.id, Volunteer.lat, Volunteer.lon).join(Volunteer).where(who)
-    at_home = db.exec(people.where(~IS_AT_WORK, geometry.within_box(Volunteer, place, radius_km)))
-    picked = {row[0] for row in db.exec(people.where(IS_AT_WORK))}
+    at_home = db.exec(people.where(~is_out, geometry.within_box(Volunteer, place, radius_km)))
+    picked = {row[0] for row in db.exec(people.where(is_out))}
     spots = [*map(Spot._make, at_home), *(spot for spot in out if spot.person_id in picked)]
     km = Points.of([place]).km_to(Points.of(spots))[0]
     return sorted((float(km[n]), spots[n].person_id) for n in np.flatnonzero(km <= radius_km))

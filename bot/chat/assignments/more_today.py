@@ -1,0 +1,81 @@
+"""The question "More today?", and its answers.
+
+The answers are keys, since the message that asks must also take away the keys of the work.
+"""
+
+from bot.chat.engine.received import Received
+from bot.chat.engine.turn import Turn
+from bot.chat.engine.work_keyboard import HOME_SAFE, TALK, row_of
+from bot.messages import Text
+from bot.text import terms
+from bot.text.recipient import Recipient
+from config.language import N_, _
+from core.field import more_today, way_home
+from core.incidents import current
+from storage.tables import Assignment
+
+YES, NO = N_("Yes, more today"), N_("No more today")
+
+
+def ask(reader: Recipient, work: Assignment, thanks: str) -> Text | None:
+    """Word the thanks for finished work with the question, if the volunteer is to be asked."""
+    if not more_today.is_asked(reader.db, work, reader.now):
+        return None
+    question = _("More today? If not, please go home, and press Home safe there.")
+    return Text(terms.lines(thanks, "", question), keys=[row_of(YES, NO), row_of(HOME_SAFE, TALK)])
+
+
+def take_key(message: Received) -> bool:
+    if message.latest is None or not message.said.means(YES, NO):
+        return False
+    (_say_yes if message.said.means(YES) else _say_no)(message.turn)
+    return True
+
+
+def take_yes_or_no(message: Received) -> bool:
+    turn, said, work = message.turn, message.said, message.latest
+    if work is None or message.may_be_an_answer or not said.means(N_("Yes"), N_("No")):
+        return False
+    if taken := more_today.is_asked(turn.db, work, turn.now):
+        (_say_yes if said.means(N_("Yes")) else _say_no)(turn)
+    return taken
+
+
+def tell_if_waiting(turn: Turn) -> bool:
+    """Renew the wait of someone who is out and wants more work, and say where it is."""
+    for each in way_home.of(turn.db, Assignment.person_id == turn.person.id):
+        if more_today.is_waiting(turn.db, each, turn.now):
+            incident = current.require(turn.db)
+            _tell(turn, more_today.wait_for_more(turn.db, turn.actor, incident, turn.now))
+            return True
+    return False
+
+
+def _say_yes(turn: Turn) -> None:
+    _tell(turn, more_today.say_yes(turn.db, turn.actor, turn.now))
+
+
+def _tell(turn: Turn, wait: more_today.Wait | None) -> None:
+    if wait is None:
+        text = _("Thank you. I will look for work near your own place.")
+    elif wait.until is None:
+        text = _("Do not wait at {place}: danger is reported there.", place=wait.place)
+        text += " " + _("Please go home, and press Home safe there.")
+    else:
+        text = _(
+            "Thank you. I will look for work near {place}. Wait somewhere safe there. "
+            "If no offer has come by {time}, go home, and press Home safe there.",
+            place=wait.place,
+            time=terms.clock(current.require(turn.db), wait.until, turn.now),
+        )
+    if way_home.of(turn.db, Assignment.person_id == turn.person.id):
+        text = terms.lines(text, _("If you are somewhere else, send your location."))
+    turn.say(text, keys=[])
+
+
+def _say_no(turn: Turn) -> None:
+    more_today.say_no(turn.db, turn.actor, turn.now)
+    turn.say(
+        _("Thank you. Please go home safely.") + " " + _("When you can go again, send /resume."),
+        keys=[],
+    )

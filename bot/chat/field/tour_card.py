@@ -1,0 +1,204 @@
+"""Wording of a whole tour: its card, which is edited as it goes on, its map and its GPX file."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+
+from bot.chat.assignments.notices import closed
+from bot.chat.engine import map_layers
+from bot.chat.engine.notice_renderers import renders
+from bot.chat.field.stop_words import LONGEST_WORDS, leg_text, route_caveat, stop_text
+from bot.messages import LONGEST_TEXT, Drawing, File, Part, Text, units
+from bot.pictures import tour_map
+from bot.text import briefings, terms
+from bot.text.buttons import button
+from bot.text.recipient import Recipient
+from config.language import N_, _, directed
+from core import geometry
+from core.assignments import lifecycle
+from core.assignments.create_offers import MAY_HAVE_MOVED_KM
+from core.assignments.notices import (
+    AboutAssignment,
+    TourFile,
+    TourMap,
+    TourProgress,
+    TourText,
+)
+from core.field import tours
+from core.field.tours import Itinerary
+from core.incidents import region_lookup
+from storage.formats.gpx import Waypoint, write_gpx
+from storage.queues import outbox
+from storage.tables import Volunteer
+from storage.values import AT_WORK, AssignmentState, Category
+
+# What the reports' words are cut to, in turn, until the card fits in the offer's one message.
+_CUTS = (LONGEST_WORDS, 150, 60)
+
+
+@renders(TourText)
+def tour_card(reader: Recipient, notice: TourText) -> Iterable[Part]:
+    plan = tours.itinerary(reader.db, notice.assignment_id)
+    if plan.assignment.state not in AT_WORK:
+        yield _ended(plan)
+    elif notice.changed or notice.asked_for:
+        yield replace(_card(reader, plan, changed=notice.changed), anew=True)
+    elif card := next(filter(_fits, (_card(reader, plan, cut) for cut in _CUTS)), None):
+        yield card
+    else:
+        yield closed(plan.assignment, plan.region.name)
+        yield replace(_card(reader, plan), anew=True)
+
+
+@renders(TourProgress)
+def progress(reader: Recipient, notice: TourProgress) -> Iterable[Part]:
+    plan = tours.itinerary(reader.db, notice.assignment_id)
+    card = _card(reader, plan) if plan.assignment.state in AT_WORK else _ended(plan)
+    # Cutting it to fit would take away words that they may need with no signal.
+    if plan.assignment.set_out_at and _fits(card) and (shown := card_id(reader, plan)):
+        yield replace(card, replaces=shown, only_replaces=True)
+
+
+@renders(TourMap)
+def picture(reader: Recipient, notice: AboutAssignment) -> Iterable[Part]:
+    if plan := under_way(reader, notice):
+        way = tours.way(plan)
+        marks = [
+            tour_map.Stop(visit.number, stop.position, Category.EMERGENCY in stop.categories)
+            for visit, stop in plan.ahead
+        ]
+        title = f"{plan.region.name}: {terms.stops(len(marks))}"
+        legs = tours.legs(reader.db, plan)
+        draw = partial(
+            tour_map.draw,
+            title,
+            way[0],
+            marks,
+            way[-1],
+            region_lookup.outline(plan.region),
+            legs=[leg.pieces if leg else [] for leg in legs],
+            zones=map_layers.zones(reader.db, plan.incident),
+            backdrop=map_layers.backdrop(reader.db),
+        )
+        yield Drawing(draw, _("Your tour.") + " " + route_caveat(legs))
+
+
+@renders(TourFile)
+def gpx(reader: Recipient, notice: TourFile) -> Iterable[Part]:
+    if plan := under_way(reader, notice):
+        points = [
+            Waypoint(stop.position, _("Stop {n}", n=visit.number), briefings.task_at(stop))
+            for visit, stop in plan.ahead
+        ]
+        # It stops at a leg with no safe way, since a map app would join the ends with a line.
+        legs = itertools.takewhile(bool, tours.legs(reader.db, plan))
+        track = [place for n, leg in enumerate(legs) if leg for place in leg.positions[bool(n) :]]
+        content = write_gpx(plan.region.name, points, track)
+        yield File("tour.gpx", content, _("Open this in a map app that works offline."))
+
+
+def under_way(reader: Recipient, notice: AboutAssignment) -> Itinerary | None:
+    plan = tours.itinerary(reader.db, notice.assignment_id)
+    return plan if plan.assignment.state in AT_WORK else None
+
+
+def card_id(reader: Recipient, plan: Itinerary) -> int | None:
+    """Return the id of the message that holds the tour's card."""
+    assert reader.person
+    key = TourText(assignment_id=plan.assignment.id).key
+    return outbox.message_for(reader.db, reader.person.telegram_id or 0, key)
+
+
+def _card(
+    reader: Recipient, plan: Itinerary, longest: int = LONGEST_WORDS, *, changed: bool = False
+) -> Text:
+    leads = plan.crew.leader_id == plan.assignment.person_id
+    legs = tours.legs(reader.db, plan)
+    entries = [
+        stop_text(reader, visit, stop, leg, longest)
+        for (visit, stop), leg in zip(plan.ahead, legs, strict=False)
+    ]
+    is_cut = longest < LONGEST_WORDS
+    heading = _("Your new tour in {region}") if changed else _("Your tour in {region}")
+    ends_at_home = leads and (plan.crew.least == 1 or _meets_at_home(reader, plan))
+    then = N_("Then home: {way}.") if ends_at_home else N_("Then back to where you met: {way}.")
+    text = terms.lines(
+        _(
+            "{stops}. Be home by {time}.",
+            stops=terms.stops(len(plan.ahead)),
+            time=terms.clock(plan.incident, plan.assignment.ends_at, reader.now),
+        ),
+        terms.whom_to_ring(plan.incident),
+        meeting(reader, plan),
+        plan.region.task or None,
+        _("Go in this order. Each stop keeps its number.") if changed else None,
+        _("Long reports are cut short here. Send /tour for more of them.") if is_cut else None,
+        "",
+        "\n\n".join(entries),
+        "",
+        _(then, way=leg_text(legs[-1])),
+        route_caveat(legs),
+        "",
+        *_visited(plan),
+        _(
+            "With no signal, carry on and send “{n} done” and so on. It arrives later. "
+            "Words that you add after it go to the coordinators.",
+            n=plan.ahead[0][0].number,
+        )
+        if leads
+        else _("Your leader closes the stops."),
+    )
+    buttons = [button(_("Map"), "tour_map"), button(_("GPX file for a map app"), "gpx")]
+    return Text(text, heading.format(region=plan.region.name), [buttons])
+
+
+def _ended(plan: Itinerary) -> Text:
+    """Word what is left of the card after the tour: the outcomes, and nobody's place or words."""
+    text = terms.lines(_("Your tour has ended."), *_visited(plan))
+    return Text(text, plan.region.name, only_replaces=True)
+
+
+def _visited(plan: Itinerary) -> list[str]:
+    return [
+        _("Stop {n}: {outcome}.", n=visit.number, outcome=_(terms.OUTCOMES[visit.outcome]))
+        for visit, _stop in plan.behind
+        if visit.outcome
+    ]
+
+
+def _fits(card: Text) -> bool:
+    return units(directed(card.whole)) <= LONGEST_TEXT
+
+
+def _meets_at_home(reader: Recipient, plan: Itinerary) -> bool:
+    """Whether a crew meets at the reader's own place, and not where their last work ended."""
+    own = reader.db.get_one(Volunteer, plan.assignment.person_id).position
+    return geometry.km(own, tours.way(plan)[-1]) <= MAY_HAVE_MOVED_KM
+
+
+def meeting(reader: Recipient, plan: Itinerary) -> str | None:
+    """Say where the crew meets or, once it has met, whom to stay with."""
+    crew = lifecycle.crew_of(reader.db, plan.crew.id)
+    others = ", ".join(
+        terms.name_of(reader.db, e.person_id) for e in crew if e is not plan.assignment
+    )
+    if not plan.crew.meet_at or plan.assignment.state is AssignmentState.ON_SITE:
+        return _("Stay with {names}.", names=others) if others else None
+    facts = {"names": others, "time": terms.clock(plan.incident, plan.crew.meet_at, reader.now)}
+    if crew[0] is plan.assignment and not _meets_at_home(reader, plan):
+        return _(
+            "You lead. {names} meets you at {place} at {time}. Do not go without them; "
+            "if they do not come, press My crew.",
+            **facts,
+            place=tours.way(plan)[-1],
+        )
+    if crew[0] is plan.assignment:
+        return _(
+            "You lead. {names} meets you at your place at {time}. Do not go without them; "
+            "if they do not come, press My crew.",
+            **facts,
+        )
+    return _(
+        "Meet {names}, your leader, at {time}, at {place}.", **facts, place=tours.way(plan)[-1]
+    )
