@@ -21,6 +21,7 @@ def test_accepting_puts_all_that_is_needed_with_no_signal_on_the_phone(world):
     ana = world.three_stops().volunteer()
     world.round()
     offer = ana.last
+    world.wait()
     world.stage.restart()
     ana.press("Accept")
 

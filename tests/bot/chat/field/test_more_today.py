@@ -53,7 +53,8 @@ def test_a_yes_that_brings_no_offer_lapses_to_their_own_place(world):
     ana.tap("Yes, more today")
     world.wait(21, step=21)
     assert world.rows(Assignment)[0].home_by
-    world.report(at(2)).round()
+    world.report(at(2))
+    world.round()
     assert world.rows(Tour)[-1].start_position == TOWN
 
 
