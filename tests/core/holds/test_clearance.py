@@ -144,7 +144,7 @@ def test_each_guarded_function_refuses_a_caller_that_forgot_to_check(site, monke
         replanning.reorder(db, tours.itinerary(db, offer.id), [held.id], now)
 
     def make_an_offer(db):
-        monkeypatch.setattr(create_offers, "_takes", lambda party, region_id, wanted, holds: wanted)
+        monkeypatch.setattr(create_offers, "_takes", lambda party, wanted, holds: wanted)
         sums = dict.fromkeys(("benefit", "value", "cost", "minutes"), 1)
         way = {"start": TOWN, "travel": Travel.FOOT, "shift_minutes": 240, "needs": []}
         who = {"person_id": other.person_id, "region_id": held.region_id, "stop_ids": [held.id]}

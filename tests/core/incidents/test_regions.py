@@ -67,8 +67,8 @@ def test_a_report_belongs_to_the_smallest_region_or_the_nearest_within_3_km(site
 def test_reports_within_50_m_make_one_stop_and_a_street_of_them_does_not(site):
     site.open().region().report(*(at(0.03 * n) for n in range(6)))
     assert [(stop.reports, stop.value) for stop in site.rows(Stop)] == [(2, 16)] * 3
-    site.report(at(0, 0.049), at(0, -0.051), category="Emergency, Other")
-    assert [stop.value for stop in site.rows(Stop)] == [36, 16, 16, 20]
+    site.report(at(0, 0.049), at(0, -0.051), category="Natural hazard, Other")
+    assert [stop.value for stop in site.rows(Stop)] == [26, 16, 16, 10]
 
 
 def test_stops_agree_with_comparing_every_pair():

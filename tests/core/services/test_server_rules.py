@@ -97,7 +97,7 @@ def test_a_blocked_tile_is_neither_shown_nor_kept(tile_server, tmp_path, monkeyp
 def test_a_tour_map_tells_the_tile_server_who_asks(world, tile_server):
     world.stage.settings.tiles_url = tile_server.template
     world.stage.restart()
-    world.three_stops().on_tour()
+    world.three_stops().on_tour().press("Map")
     link = "https://t.me/muster_drill_bot"
     assert tile_server.headers["Referer"] == link and link in tile_server.headers["User-Agent"]
 

@@ -247,7 +247,7 @@ def test_erasing_ends_a_request_and_leaves_nothing_of_the_home(world, owner):
 def test_a_volunteer_reports_from_a_stop_and_on_the_way_and_keeps_their_tour(world):
     owner = world.three_stops().pause().owner()
     ana = world.on_tour()
-    keys, first = ana.keys, next(each.position for each in ana.received if each.position)
+    keys, first = ana.keys, ana.next_stop
     ana.tap("Report")
     ana.tap("At stop 1")
     ana.tap("People in danger")
