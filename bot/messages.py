@@ -90,7 +90,15 @@ class Menu:
     commands: dict[str, str]
 
 
-Part = Text | Pin | Drawing | Photo | File | Media | Menu
+@dataclass(frozen=True)
+class Pinning:
+    """Keeps a message at the top of the chat, or takes it down."""
+
+    message_id: int
+    pinned: bool
+
+
+Part = Text | Pin | Drawing | Photo | File | Media | Menu | Pinning
 
 
 def units(text: str) -> int:

@@ -18,6 +18,7 @@ from bot.runtime.processes import Stopping
 from bot.runtime.vitals import Part, Vitals
 from config.errors import Refused
 from core import transactions
+from core.accounting import pinned_status
 from core.clock import Now
 from core.exchange import addresses
 from core.operations import deadlines, recovery
@@ -63,6 +64,7 @@ def jobs(
             "addresses", every(2), lambda: addresses.look_up_next(database, geocoder, now())
         ),
         ScheduledJob(ROUNDS, every(2), partial(runner.run_if_due, database, planners, now)),
+        ScheduledJob("pinned status", every(30), partial(pinned_status.update, database, now)),
         ScheduledJob("calls", every(30), partial(write, calls.post_if_due)),
         ScheduledJob("groups", every(30), partial(write, call_groups.ask_about_namesakes)),
         # Soon after the start too, since on bad power Muster may never run for a whole hour.

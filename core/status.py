@@ -10,16 +10,20 @@ from sqlmodel import Session, col, select
 
 from core import authority, work_kinds
 from core.alerts import threats
-from core.assignments import ledger, proposals
+from core.assignments import ledger, lifecycle, proposals
 from core.authority import Actor
-from core.incidents import coverage
+from core.incidents import coverage, current
+from core.needs import waiting
 from core.people import roster
 from core.reports import queue
 from core.reports.queue import Pile
-from core.rounds import runner
+from core.rounds import delays, runner
 from core.safety import sos
-from storage.tables import Assignment, Incident, Job, Region, Round, Sos, Volunteer
+from storage.db import counted
+from storage.tables import Assignment, Incident, Job, Region, Round, Sos, Stop, Volunteer
 from storage.values import AssignmentState
+
+MOST_WAITING = 5  # cases that are named
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,22 @@ class Status:
     @property
     def whole(self) -> coverage.Coverage:
         return coverage.total(self.regions)
+
+
+@dataclass(frozen=True)
+class Finished:
+    """Counts of what was finished today, in the incident's zone."""
+
+    met: int  # requests
+    stops: int
+    jobs: int
+
+
+@dataclass(frozen=True)
+class Waits:
+    totals: waiting.Totals
+    first: list[delays.Delay]
+    today: Finished
 
 
 @dataclass(frozen=True)
@@ -81,6 +101,40 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
         unplaced=queue.count(db, Pile.UNPLACED) if incident.is_open else 0,
         unattended=queue.with_nobody_going(db) if incident.is_open else 0,
         alerts=[each for each in threats.active(db, now) if each.regions and incident.is_open],
+    )
+
+
+def waits(
+    db: Session, actor: Actor, incident: Incident, now: datetime, most: int = MOST_WAITING
+) -> Waits:
+    """Say who waits in an open incident, and why. Those with nobody going come first."""
+    authority.require_admin(db, actor)
+    totals = waiting.totals(db, incident)
+    first = waiting.listed(db, incident, most, nobody_going=True)
+    if len(first) < min(most, totals.count):
+        first += [each for each in waiting.listed(db, incident, most) if each.someone_is_going]
+    explained = delays.explain(db, incident, first[:most], now)
+    return Waits(totals, explained, _finished_today(db, incident, now))
+
+
+def provisions(db: Session) -> Counter[str]:
+    """Count what must be given to the volunteers who have been offered work, or have it."""
+    theirs = db.exec(select(Assignment.needs).where(lifecycle.IS_ACTIVE))
+    return Counter(key for each in theirs for key in each)
+
+
+def _finished_today(db: Session, incident: Incident, now: datetime) -> Finished:
+    midnight = current.local(incident, now).replace(hour=0, minute=0, second=0, microsecond=0)
+    stops = select(Stop.id).where(Stop.incident_id == incident.id, ~col(Stop.closed))
+    worked = select(Assignment.job_id).where(Assignment.incident_id == incident.id)
+    jobs = select(Job.id).where(
+        col(Job.id).in_(worked.where(col(Assignment.worked_until) >= midnight)),
+        col(Job.id).not_in(worked.where(lifecycle.IS_LIVE, col(Assignment.job_id).is_not(None))),
+    )
+    return Finished(
+        met=waiting.count_met_since(db, incident, midnight),
+        stops=counted(db, stops.where(col(Stop.done_at) >= midnight)),
+        jobs=counted(db, jobs),
     )
 
 

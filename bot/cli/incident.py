@@ -5,6 +5,7 @@ import re
 import sys
 import time
 from collections import Counter
+from datetime import timedelta
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -144,11 +145,13 @@ def run_round(as_json: AsJson = False) -> None:
 
 
 def status(as_json: AsJson = False, which: Which = None) -> None:
-    """Show coverage, people and money."""
+    """Show who is waiting, coverage, people and money."""
+    from bot.text import status_lines
     from core import status as standing
     from core.alerts import threats
     from core.authority import COMMAND_LINE
     from core.incidents import coverage, current
+    from core.needs import waiting
     from core.people import roster
 
     with data.database() as database, database.read() as db:
@@ -157,10 +160,15 @@ def status(as_json: AsJson = False, which: Which = None) -> None:
         now = standing.of(db, COMMAND_LINE, incident, data.now()) if incident else None
         reports = coverage.report_counts(db, incident) if incident else Counter()
         volunteers, alerts = roster.count(db), threats.count_active(db, data.now())
+        waits, lead = waiting.totals(db, incident), []
+        if incident and not as_json:
+            lead = status_lines.lead(db, COMMAND_LINE, incident, data.now())
     if as_json:
-        print(json.dumps(_status_json(now, reports, volunteers) | {"alerts": alerts}, indent=2))
+        longest = max(0, (data.now() - waits.since) // timedelta(minutes=1)) if waits.since else 0
+        more = {"alerts": alerts, "waiting": waits.nobody_going, "longest_wait_minutes": longest}
+        print(json.dumps(_status_json(now, reports, volunteers) | more, indent=2))
     elif now:
-        _print_status(now, reports)
+        _print_status(now, reports, lead)
     else:
         print(f"No incident is open. Volunteers signed up: {volunteers:,}.")
     if alerts and not as_json:
@@ -188,7 +196,7 @@ def _status_json(
     }
 
 
-def _print_status(now: "Status", reports: Counter[int | None]) -> None:
+def _print_status(now: "Status", reports: Counter[int | None], lead: list[str]) -> None:
     from rich.console import Console
     from rich.table import Column, Table
 
@@ -206,7 +214,8 @@ def _print_status(now: "Status", reports: Counter[int | None]) -> None:
     print(now.incident.name + ("" if now.incident.is_open else " (closed)"))
     if now.sos:
         print(f"OPEN SOS: {len(now.sos):,}. See the chat or the console.")
-    print(f"{progress(now.whole)}\nVolunteers: {now.volunteers:,}. {money_left(now)}\n")
+    print(*lead, progress(now.whole), sep="\n")
+    print(f"Volunteers: {now.volunteers:,}. {money_left(now)}\n")
     Console(markup=False, emoji=False, highlight=False).print(table)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import TypeVar
 
-from bot.drill import crowd, scenarios
+from bot.drill import crowd, residents, scenarios
 from bot.drill.coordinator import Coordinator
 from bot.drill.crowd import Life, Tell
 from bot.drill.mishaps import Deputy
@@ -32,6 +32,7 @@ class Cast:
     volunteers: Sequence[crowd.Volunteer]
     others: Sequence[Phone] = ()
     deputy: Phone | None = None
+    residents: Sequence[Phone] = ()
 
 
 @dataclass
@@ -79,8 +80,10 @@ def perform(
     lives += [(None, deputy.keep_watch(volunteers, tell))]
     lives += [(each.phone, each.live(coordinator.group)) for each in volunteers]
     lives += [(each.phone, each.answer_roll_call()) for each in volunteers]
+    askers = [Phone(stage.telegram, name) for name, *_request in residents.REQUESTS]
+    lives += [(each, residents.ask(each, scenario.homes, n, seed)) for n, each in enumerate(askers)]
     play(stage, lives, watch)
-    return Cast(coordinator.phone, coordinator.group, volunteers, deputy=deputy.phone)
+    return Cast(coordinator.phone, coordinator.group, volunteers, (), deputy.phone, askers)
 
 
 def recruit(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from pathlib import Path
 
+from bot.drill import waits
 from bot.drill.crowd import Habit
 from bot.drill.director import Cast
 from bot.drill.standin.chats import Chat, Message
@@ -45,11 +46,11 @@ def write(folder: Path, cast: Cast, story: Story, title: str) -> list[tuple[Path
     zone, chart = story.samples[-1].at.tzinfo, folder / "coverage.png"
     assert zone
     (folder / STORY).write_text("\n".join(story.lines) + "\n", "utf-8")
-    heading = f"{title}: share of the work"
-    chart.write_bytes(coverage_chart.draw(heading, story.samples, story.calls))
+    told = waits.summary(story.waits)
+    chart.write_bytes(coverage_chart.draw(title, story.samples, story.calls, story.waits, told))
     admin = _transcript(folder, cast.coordinator.chat, "status", zone)
     _transcript(folder, cast.group, "status", zone)
-    for phone in (*cast.others, *filter(None, [cast.deputy])):
+    for phone in (*cast.others, *cast.residents, *filter(None, [cast.deputy])):
         _transcript(folder, phone.chat, "status", zone)
     walked = []
     for volunteer in cast.volunteers:
@@ -69,7 +70,7 @@ def write(folder: Path, cast: Cast, story: Story, title: str) -> list[tuple[Path
             (hours, "everyone's hours; the poster and a crew sheet are beside it"),
         ]
     if not walked:
-        return [(chart, "coverage over time"), (admin.path, "the coordinator's chat")]
+        return [(chart, "waits and coverage over time"), (admin.path, "the coordinator's chat")]
     if cast.others:
         return [
             (admin.pictures[0], "the blind spots, after the storm"),
@@ -78,7 +79,7 @@ def write(folder: Path, cast: Cast, story: Story, title: str) -> list[tuple[Path
         ]
     typical = min(walked, key=lambda each: each[:2])[2]
     return [
-        (chart, "coverage over time"),
+        (chart, "waits and coverage over time"),
         (typical.path, "one volunteer's chat, from the call to the last stop"),
         (typical.pictures[0], "the map that they were sent"),
     ]

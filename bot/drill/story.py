@@ -6,13 +6,15 @@ from datetime import datetime, timedelta, tzinfo
 
 from sqlmodel import Session, col, select
 
+from bot.drill import waits
 from bot.drill.stage import Stage
-from bot.pictures.coverage_chart import Sample
+from bot.pictures.coverage_chart import Sample, Wait
 from bot.text import terms
 from core import status
 from core.assignments import proposals
 from core.authority import COMMAND_LINE
 from core.incidents import coverage, current
+from core.needs import waiting
 from core.people import roster
 from storage.tables import Assignment, Call, Incident, Round, Visit
 from storage.values import AssignmentState, CallState, RoundState
@@ -26,6 +28,7 @@ class Story:
         self.lines: list[str] = []
         self.samples: list[Sample] = []
         self.calls: list[datetime] = []
+        self.waits: list[Wait] = []
         self._told_round = 0
         self._met: set[int] = set()
         self._paused = False
@@ -49,6 +52,7 @@ class Story:
         with self._stage.database.read() as db:
             incident = current.latest(db)
             assert incident and incident.closed_at
+            self.waits = waits.measure(db, incident)
             final = status.of(db, COMMAND_LINE, incident, self._stage.clock())
             visits = select(Visit.outcome).where(col(Visit.outcome).is_not(None))
             taken = select(Assignment.state).where(col(Assignment.accepted_at).is_not(None))
@@ -59,6 +63,7 @@ class Story:
             closed_at = current.local(incident, incident.closed_at)
             self.add(f"{closed_at:%H:%M}  The incident is closed.")
         self.add("")
+        self.add(waits.summary(self.waits))
         self.add(f"Signed up: {final.volunteers}. Blocked the bot: {final.unreachable}.")
         self.add(
             f"Offers: {states.total()}. Accepted: {accepted.total()}. Declined: "
@@ -93,10 +98,11 @@ class Story:
             self._told_round = round_.id
             sent = status.sent_by(db, COMMAND_LINE, round_)
             whole = coverage.total(coverage.by_region(db, incident))
-            done = terms.percent(whole.finished)
+            totals = waiting.totals(db, incident)
             yield (
                 f"Round {round_.id}: {roster.count(db)} signed up, {len(sent)} offered work, "
-                f"{done} done, coverage {terms.percent(whole.covered)}"
+                f"{totals.count} waiting for help ({totals.nobody_going} with nobody going), "
+                f"survey coverage {terms.percent(whole.covered)}"
                 f"{_short(proposals.shortfalls_of(round_))}."
             )
 

@@ -1,6 +1,7 @@
 """Every call that sends something, and the one place where Telegram's failures are read."""
 
 import asyncio
+import contextlib
 import warnings
 from dataclasses import dataclass
 from datetime import timedelta
@@ -13,7 +14,7 @@ from telegram.ext import Application, ApplicationBuilder
 from telegram.request import HTTPXRequest
 from telegram.warnings import PTBUserWarning
 
-from bot.messages import File, Key, Media, Menu, Photo, Pin, Text, Worded, units
+from bot.messages import File, Key, Media, Menu, Photo, Pin, Pinning, Text, Worded, units
 from config import proxies
 from config.errors import Refused
 from config.settings import Settings
@@ -21,7 +22,7 @@ from core.services.trust import certificates
 from storage.values import Medium
 
 Dispatcher = Application[Any, Any, Any, Any, Any, Any]
-Ready = Text | Pin | Photo | File | Media | Menu
+Ready = Text | Pin | Photo | File | Media | Menu | Pinning
 
 ANSWER_SECONDS, UPLOAD_SECONDS = 20, 60
 _WITHOUT_CAPTION = (Medium.VIDEO_NOTE, Medium.STICKER)
@@ -147,6 +148,8 @@ def method_of(part: Ready) -> str:
             return EDIT if part.replaces and part.keys is None else SEND
         case Menu():
             return SET_MENU
+        case Pinning(pinned=pinned):
+            return "pinChatMessage" if pinned else "unpinChatMessage"
         case Media(medium):
             return medium
         case Photo():
@@ -192,6 +195,10 @@ async def _send(bot: Bot, chat_id: int, part: Ready) -> int | None:
             words = {} if medium in _WITHOUT_CAPTION else _caption(part)
             sent: telegram.Message = await getattr(bot, f"send_{medium}")(chat_id, file_id, **words)
             return sent.message_id  # it may be replied to
+        case Pinning(message_id, pinned):
+            change = bot.pin_chat_message if pinned else bot.unpin_chat_message
+            with contextlib.suppress(error.BadRequest):  # its reader has deleted the message
+                await change(chat_id, message_id)
         case Menu(commands):
             await bot.set_my_commands(list(commands.items()), telegram.BotCommandScopeChat(chat_id))
     return None

@@ -18,6 +18,7 @@ from bot.runtime import vitals
 from bot.telegram import client
 from bot.telegram.lanes import Lanes
 from bot.telegram.pace import Pace, back_off
+from core.accounting.pinned_status import PinChanged, PinnedStatus
 from core.operations import notice_results
 from core.people import accounts
 from core.recruiting import topics
@@ -36,6 +37,8 @@ MOST_IN_FLIGHT = 200
 # A wait this short is the chat's own pace, and is sat out so that messages keep their order.
 SHORT_WAIT_SECONDS = 2
 _TO_TELEGRAM = "to Telegram"
+# After any other notice, a typed "yes" may be meant for that, and not for the last question.
+_KEEP_A_QUESTION = (Said.kind, PinnedStatus.kind, PinChanged.kind)
 
 
 @dataclass
@@ -255,7 +258,7 @@ class Sender:
             log.error("A notice of kind %s was not delivered: %s", row.kind, delivery.refusal)
         if delivery.arrived:
             notice_results.sent(db, row, delivery.message_ids, delivery.worded_at, delivery.refusal)
-            if row.person_id and row.kind != Said.kind:
+            if row.person_id and row.kind not in _KEEP_A_QUESTION:
                 accounts.forget_question(db, row.person_id)
             return "undeliverable" if delivery.refusal else "sent"
         if delivery.refusal:

@@ -8,21 +8,25 @@ from datetime import datetime
 from sqlmodel import Session, col, select
 
 from bot.messages import Button
-from bot.text import hold_cards, terms
+from bot.text import hold_cards, terms, waiting_lines
 from bot.text.buttons import Rows, button
 from config.language import N_, _
 from core import geometry
 from core.assignments import job_slots, lifecycle
 from core.authority import Actor
 from core.field import tours
+from core.holds.reasons import Reason
 from core.incidents import danger_zones
 from core.needs import waiting
 from core.reports import additions, cases, duplicates, follow_up, triage, votes
 from core.reports.queue import Pile
+from core.rounds import delays
+from core.rounds.delays import Why
 from storage.tables import (
     Addition,
     Assignment,
     Device,
+    Incident,
     Job,
     Person,
     Region,
@@ -40,6 +44,8 @@ MERGED_SHOWN = 4
 FIRST_SHOWN, LAST_SHOWN = 6, 4
 EXACT_M = 50
 
+# The reasons for a wait that other lines of a card give more fully, as they do most holds.
+_SAID_ELSEWHERE = (Why.GOING, Why.OFFERED, Why.PASSED_ON, Why.NO_PLACE, Why.NO_REGION, Why.NO_WAY)
 _BELIEFS = {
     Belief.UNCHECKED: N_("Not checked."),
     Belief.APPROVED: N_("Approved at its source."),
@@ -270,8 +276,19 @@ def _progress(db: Session, report: Report, now: datetime) -> Iterator[str]:
         yield _("Resolved at {time}.", time=clock(report.resolved_at))
     elif report.is_open:
         yield from _who_goes(db, report, now)
+        if waits and incident and incident.is_open:
+            yield from _why_it_waits(db, incident, waits, now)
     if report.changed_by and db.get_one(Person, report.changed_by).is_admin:
         yield _("Last changed by {name}.", name=terms.name_of(db, report.changed_by))
+
+
+def _why_it_waits(
+    db: Session, incident: Incident, case: waiting.Waiting, now: datetime
+) -> Iterator[str]:
+    [delay] = delays.explain(db, incident, [case], now)
+    has_own_line = delay.hold and delay.hold.reason is not Reason.SECURITY
+    if delay.why not in _SAID_ELSEWHERE and not has_own_line:
+        yield waiting_lines.why(db, incident, delay, now)
 
 
 def _who_goes(db: Session, report: Report, now: datetime) -> Iterator[str]:

@@ -4,14 +4,17 @@ from datetime import datetime
 
 from sqlmodel import Session, col, select
 
-from bot.text import report_cards, terms
+from bot.text import report_cards, terms, waiting_lines
 from config.language import N_, _, number
+from core import status
 from core.accounting import closing
 from core.assignments import job_slots, lifecycle
+from core.authority import Actor
 from core.incidents import current
 from core.incidents.coverage import Coverage
+from core.needs.waiting import Waiting
 from core.sensing import devices
-from core.status import Status
+from core.status import Status, Waits
 from storage.tables import Device, Incident, Person, Report, Volunteer
 from storage.values import Condition
 
@@ -39,6 +42,33 @@ def state_text(db: Session, now: datetime, person: Person, volunteer: Volunteer)
         return _("paused")
     resting = volunteer.rests_until and volunteer.rests_until > now
     return _("resting") if resting else _("on standby")
+
+
+def case_line(case: Waiting, now: datetime) -> str:
+    """Word a case in one line: its reference, how long it has waited, and for what."""
+    report, kinds = case.report, terms.need_kinds(case.kinds)
+    mark, gist = "🚨" if report.is_emergency else "•", report_cards.gist(report, 70)
+    what = gist if gist.startswith(kinds) else f"{kinds} – {gist}"
+    return f"{mark} {report.reference}, {waiting_lines.waited(case.since, now)}: {what}"
+
+
+def who_waits(db: Session, incident: Incident, waits: Waits, now: datetime) -> list[str]:
+    """List the first cases that wait, each with its reason, to stand under the headline."""
+    lines = [longest] if (longest := waiting_lines.longest(waits.totals, now)) else []
+    for each in waits.first:
+        lines += [case_line(each.case, now), waiting_lines.why(db, incident, each, now)]
+    if more := waits.totals.count - len(waits.first):
+        lines.append(_("…and {n:,} more.", n=more))
+    return lines
+
+
+def lead(db: Session, actor: Actor, incident: Incident, now: datetime) -> list[str]:
+    """Return the lines with which a status begins: who waits, or who did at the close."""
+    if not incident.is_open:
+        return [left] if (left := open_requests(db, incident)) else []
+    waits = status.waits(db, actor, incident, now)
+    headline, today = waiting_lines.headline(waits.totals), waiting_lines.finished(waits.today)
+    return [headline, *who_waits(db, incident, waits, now), "", today]
 
 
 def open_requests(db: Session, incident: Incident) -> str | None:
@@ -85,12 +115,14 @@ def device_state(device: Device, now: datetime) -> str:
 def progress(whole: Coverage) -> str:
     if not whole.done and not whole.value:
         return _("There is nothing to visit yet. Send reports, or ask for a survey of a region.")
-    done, covered = terms.percent(whole.finished), terms.percent(whole.covered)
+    covered = terms.percent(whole.covered)
     if not whole.done:
-        return _("Coverage: {covered}.", covered=covered)
-    return _(
-        "Done: {done} of the work. Coverage of the rest: {covered}.", done=done, covered=covered
-    )
+        return _("Survey coverage: {covered}.", covered=covered)
+    return f"{surveyed(whole)} " + _("Coverage of the rest: {covered}.", covered=covered)
+
+
+def surveyed(whole: Coverage) -> str:
+    return _("Survey: {done} visited.", done=terms.percent(whole.finished))
 
 
 def money_left(now: Status) -> str:

@@ -13,7 +13,6 @@ from core.assignments import job_slots
 from core.authority import Actor
 from core.field import roll_call
 from core.incidents import current
-from core.reports import queue
 from storage.tables import (
     Assignment,
     Import,
@@ -50,7 +49,6 @@ class Situation:
     resolved: int
     signed_up: int
     walk_ins: int
-    calls_for_help: int  # still open
     missing: Sequence[Person]
     ahead: Sequence[Job]
 
@@ -85,7 +83,6 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Situatio
         resolved=count(Report.resolved_at, Report.incident_id == incident.id, ~came_closed),
         signed_up=count(Volunteer.consented_at),
         walk_ins=count(WalkIn.consented_at),
-        calls_for_help=queue.waiting_for_help(db) + len(standing.sos),
         missing=roll_call.missing(db),
         ahead=job_slots.open_jobs(db, now, Job.starts_at <= now + PERIOD + timedelta(hours=5)),
     )

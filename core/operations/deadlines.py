@@ -15,7 +15,7 @@ from core.operations import notice_results
 from core.privacy import report_erasure
 from core.reports import addition_news, emergencies, follow_up, posted_jobs, raising, urgency, votes
 from core.rounds import standby
-from core.safety import check_ins, route_news, sos, tracking
+from core.safety import check_ins, overdue, route_news, sos, tracking
 
 
 def deadlines(db: Session, now: datetime) -> None:
@@ -39,6 +39,7 @@ def deadlines(db: Session, now: datetime) -> None:
         endings.ask_if_home(db, now)
         way_home.lapse(db, now)
         roll_call.raise_again(db, now)
+    overdue.tell_admins(db, now)
     emergencies.remind(db, now)
     report_erasure.finish(db, now)
     follow_up.tell(db, now)

@@ -7,6 +7,7 @@ from pydantic import ValidationError
 from sqlmodel import Session
 
 from core import notices
+from core.accounting import pinned_status
 from core.assignments import answer_offers
 from core.assignments.notices import Briefing, Offer
 from core.authority import admins_in_reach
@@ -72,6 +73,8 @@ def sent(
         outbox.mark_failed(db, row, f"{REJECTED}: {refusal}", worded_at)
     else:
         outbox.drop(db, row)
+    if row.kind == pinned_status.PinnedStatus.kind and message_ids:
+        pinned_status.pin_if_new(db, row, message_ids[-1])
     outbox.note_message(db, row, message_ids[-1] if message_ids else None, worded_at)
     if row.chat_id < 0:
         call_groups.posted_in(db, row.chat_id)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import and_, case, func
+from sqlalchemy import and_, case
 from sqlmodel import Session, col, select
 
 from core import authority
@@ -68,12 +68,6 @@ def with_nobody_going(db: Session) -> int:
 
 def contains(db: Session, pile: Pile, report: Report) -> bool:
     return counted(db, select(Report.id).where(Report.id == report.id, _in(db, pile))) > 0
-
-
-def waiting_for_help(db: Session) -> int:
-    """Count the open requests and emergencies from people and devices."""
-    asked = (stops.REPORT_COUNTS, stops.REPORT_IS_PRESSING, col(Report.import_id).is_(None))
-    return db.exec(select(func.count()).where(cases.in_open_incident(db), *asked)).one()
 
 
 def listed(db: Session, actor: Actor, pile: Pile, skip: int, most: int) -> Sequence[Report]:

@@ -18,7 +18,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices, preferences
 from core.assignments import create_offers, job_slots, lifecycle
-from core.assignments.proposals import Placement, Proposal, Remarks, shortfalls_of
+from core.assignments.proposals import Cause, Placement, Proposal, Remarks, shortfalls_of
 from core.authority import Actor
 from core.clock import Now
 from core.holds import alert_holds
@@ -36,7 +36,9 @@ BATCH = 10
 # A held plan that nobody has answered is made afresh after this long.
 HELD_FOR = timedelta(minutes=30)
 RETRY_AFTER = timedelta(minutes=5)
-# Between rounds that sign-ups bring forward. Each sends the admins a summary.
+# Shortfalls that a call for volunteers does not mend.
+NEED_AN_ADMIN = {Cause.MONEY, Cause.SKILL}
+# Between rounds that sign-ups bring forward.
 SHORTEST_GAP = timedelta(minutes=3)
 
 
@@ -64,6 +66,11 @@ def awaiting_approval(db: Session) -> Round | None:
     return db.exec(select(Round).where(Round.state == RoundState.HELD)).first()
 
 
+def last_committed(db: Session, incident_id: int, *conditions: Any) -> Round | None:
+    rounds = select(Round).filter_by(incident_id=incident_id, state=RoundState.COMMITTED)
+    return db.exec(rounds.where(*conditions).order_by(col(Round.id).desc()).limit(1)).first()
+
+
 def unfinished(db: Session) -> Sequence[Round]:
     """List the rounds whose offers have not all been made."""
     states = col(Round.state).in_([RoundState.HELD, RoundState.APPROVED])
@@ -87,6 +94,8 @@ def decide(
     if approve:
         _check_approval(db, round_, seen, now)
         round_.state = RoundState.APPROVED
+        if round_.only_for is not None and actor.person_id:
+            round_.only_for = [*round_.only_for, actor.person_id]
     else:
         discard(round_)
         incident.next_round_at = now + timedelta(minutes=incident.every_minutes)
@@ -290,6 +299,9 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, scheduled: b
     if scheduled and not news and not seen.round_asked_by:
         return None
     hold = scheduled and incident.needs_approval and sends
+    # The pinned status shows the other rounds. The command line does not say which admin asked.
+    causes = {cause for _region, cause in after} - {cause for _region, cause in before}
+    tells_all = causes & NEED_AN_ADMIN or (not scheduled and (proposals or after - before))
     round_ = Round(
         incident_id=incident.id,
         at=at,
@@ -298,8 +310,7 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, scheduled: b
         placements=[each.model_dump() for each in placements],
         shortfalls=incident.shortfalls,
         remarks=draft.remarks.model_dump(),
-        # Places in jobs are refilled all day long, and the jobs' cards say how they stand.
-        only_for=None if hold or proposals or after - before else seen.round_asked_by,
+        only_for=None if tells_all else seen.round_asked_by,
     )
     db.add(round_)
     db.flush()

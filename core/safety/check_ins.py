@@ -8,7 +8,7 @@ from core import notices, work_kinds
 from core.assignments import lifecycle
 from core.field import roll_call
 from core.incidents import current
-from core.safety.notices import AllWell, CrewmateSilent, GoneQuiet
+from core.safety.notices import AllWell, CrewmateSilent
 from storage.tables import Assignment, Incident, Person
 from storage.values import AT_WORK, AssignmentState, Concern, Silence
 
@@ -48,4 +48,3 @@ def _escalate(db: Session, silent: Assignment, now: datetime) -> None:
         return
     silent.silence = Silence.ADMINS_TOLD
     roll_call.add(db, silent.person_id, Concern.SILENT, now)
-    notices.send_or_park(db, GoneQuiet(assignment_id=silent.id), now)

@@ -8,7 +8,6 @@ from core import notices
 from core.assignments.notices import AboutAssignment
 from core.assignments.whereabouts import LastKnown
 from core.authority import admins_in_reach
-from core.field.notices import AboutSomeoneOut
 from core.notices import Notice
 from storage.tables import Sos
 from storage.values import Priority
@@ -57,8 +56,16 @@ class CrewmateSilent(AboutAssignment):
     priority = Priority.URGENT
 
 
-class GoneQuiet(AboutSomeoneOut):
+class OverdueList(Notice):
+    """Lists who has not answered a check-in. Each ring is a new message, which is then edited."""
+
+    kind = "GoneQuiet"
     priority = Priority.URGENT
+    times: int = 0
+
+    @property
+    def key(self) -> str:
+        return f"overdue:{self.times}"
 
 
 class AboutSos(Notice):

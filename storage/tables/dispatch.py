@@ -30,7 +30,7 @@ class Round(Row, table=True):
     placements: list[dict[str, Any]] = json(default_factory=list)  # in jobs
     shortfalls: list[dict[str, Any]] = json(default_factory=list)
     remarks: dict[str, Any] = json(default_factory=dict)
-    # A round that changed little is reported only to those who asked for it.
+    # Who gets its summary: those who asked for it or approved it. NULL is every admin.
     only_for: list[int] | None = json(default=None)
 
 

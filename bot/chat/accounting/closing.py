@@ -8,7 +8,7 @@ from bot.chat.engine.readers import Labels, OneOf, Words
 from bot.chat.engine.turn import Turn
 from bot.text import terms
 from bot.text.buttons import back, button
-from bot.text.status_lines import money_left, open_requests, senders_told
+from bot.text.status_lines import money_left, open_requests, senders_told, surveyed
 from config.errors import Refused
 from config.language import N_, _
 from core import status
@@ -150,12 +150,11 @@ def close(turn: Turn, incident_id: int, newest_seen: int = 0) -> None:
     links = [button(_("Final status"), "status"), button(_("Hours"), "hours")]
     people = terms.people(len({each.person_id for each in worked}))
     time = terms.duration(sum(each.minutes for each in worked))
-    share = terms.percent(final.whole.finished)
     text = terms.lines(
         who_is_left(db, incident),
         senders_told(db, incident),
         _("{people} gave {time}.", people=people, time=time),
-        _("{share} of the work on tours was done.", share=share) if final.whole.done else None,
+        surveyed(final.whole) if final.whole.done else None,
         money_left(final),
     )
     heading = _("{name} is closed", name=incident.name)

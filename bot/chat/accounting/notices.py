@@ -150,6 +150,8 @@ def _situation_lines(reader: Recipient, incident: Incident) -> Iterator[str | No
     yield from sos_notices.open_sos_lines(db, standing.sos, now)
     yield _("NOT KNOWN TO BE SAFE: {names}.", names=missing) if missing else None
     yield reported_missing(db)
+    yield from status_lines.lead(db, reader.actor, incident, now)
+    yield ""
     yield _("Since {time}:", time=terms.clock(incident, found.since, now))
     yield _(
         "• {people} worked {time}.",
@@ -169,11 +171,7 @@ def _situation_lines(reader: Recipient, incident: Incident) -> Iterator[str | No
         n=sum(standing.assignments[e] for e in AT_WORK),
         all=standing.volunteers,
     )
-    yield _(
-        "• Open calls for help: {n:,}. Reports to work through: {m:,}.",
-        n=found.calls_for_help,
-        m=standing.to_do,
-    )
+    yield "• " + _("Reports to work through: {n:,}.", n=standing.to_do)
     yield f"• {progress(standing.whole)}" if standing.whole.value or standing.whole.done else None
     yield f"• {money_left(standing)}"
     yield from shortfalls.listed(db, standing.shortfalls, standing.unattended)

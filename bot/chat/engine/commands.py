@@ -27,7 +27,7 @@ _VOLUNTEER = {
 }
 _ADMIN = {
     "start": N_("Menu"),
-    "status": N_("Coverage, people and money"),
+    "status": N_("Who is waiting, people and money"),
     "reports": N_("Reports to work through"),
     "jobs": N_("Post or change a job"),
     "round": N_("Run a round now"),

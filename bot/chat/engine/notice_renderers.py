@@ -10,7 +10,7 @@ from sqlmodel import Session
 from bot import tappable
 from bot.chat.engine import work_keyboard
 from bot.chat.engine.turn import Said
-from bot.messages import Drawing, File, Media, Menu, Part, Pin, Text, split
+from bot.messages import Drawing, File, Media, Menu, Part, Pin, Pinning, Text, split
 from bot.text.recipient import Recipient
 from config.language import carried, directed, own, own_pieces, speaking
 from core.assignments.notices import AboutAssignment
@@ -67,7 +67,7 @@ def render_notice(db: Session, row: OutboxRow, bot_name: str, now: datetime) -> 
 
 def _untappable(part: Part, *, links_too: bool) -> Part:
     """Mark the commands, and perhaps links, that Muster did not write as not tappable."""
-    if isinstance(part, Pin | Menu):
+    if isinstance(part, Pin | Menu | Pinning):
         return part
     text = part.whole if isinstance(part, Text) else part.caption
     inert = tappable.inert(text, own_pieces(), links_too=links_too)

@@ -1,4 +1,4 @@
-"""Wording of the status: coverage, people, money and the schedule."""
+"""Wording of the status: who waits, the survey, people, money and the schedule."""
 
 from collections.abc import Iterable
 
@@ -36,6 +36,8 @@ def shown(reader: Recipient, notice: StatusShown) -> Iterable[Part]:
     in_force = terms.some(dict.fromkeys(alert_cards.title(each.threat) for each in now.alerts), 3)
     text = terms.lines(
         *sos_notices.open_sos_lines(db, now.sos, reader.now),
+        *status_lines.lead(db, reader.actor, incident, reader.now),
+        "",
         status_lines.progress(now.whole)
         if now.regions
         else _("There are no regions yet. Add one to begin."),
@@ -46,12 +48,7 @@ def shown(reader: Recipient, notice: StatusShown) -> Iterable[Part]:
         _("Of those, to locate: {n:,}.", n=now.unplaced) if now.unplaced else None,
         _("Official alerts: {alerts}.", alerts=in_force) if in_force else None,
         "",
-        *_people(now),
-        status_lines.money_left(now),
-        *shortfalls.listed(db, now.shortfalls, now.unattended),
-        *(hold_cards.summary(db, incident) if incident.is_open else ()),
-        *job_cards.understaffed(db, incident, reader.now),
-        status_lines.schedule(incident, reader.now) if incident.is_open else None,
+        *resources(reader, now),
         _("Volunteers have no phone to ring. Set one under More, Incident.")
         if incident.is_open and not incident.phone
         else None,
@@ -83,6 +80,18 @@ def region_line(region: Coverage) -> str:
         share=terms.percent(region.covered),
         n=region.assigned,
     )
+
+
+def resources(reader: Recipient, now: Status) -> Iterable[str]:
+    """Say what there is to work with, and what is short: people, money, holds and the schedule."""
+    db, incident = reader.db, now.incident
+    yield from _people(now)
+    yield status_lines.money_left(now)
+    yield from shortfalls.listed(db, now.shortfalls, now.unattended)
+    yield from hold_cards.summary(db, incident) if incident.is_open else ()
+    yield from job_cards.understaffed(db, incident, reader.now)
+    if incident.is_open:
+        yield status_lines.schedule(incident, reader.now)
 
 
 def _people(now: Status) -> Iterable[str]:

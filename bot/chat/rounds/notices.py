@@ -1,26 +1,33 @@
-"""Wording of a round's summary, sent when it changed something, and of a plan to approve."""
+"""Wording of a round's summary, of a plan to approve, and of the pinned status."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from sqlmodel import Session
 
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.holds.notices import list_button
-from bot.messages import File, Part, Text
-from bot.text import hold_cards, job_cards, shortfalls, terms
+from bot.chat.incidents.status import resources
+from bot.chat.safety import sos_notices
+from bot.messages import File, Part, Pinning, Text, split
+from bot.text import hold_cards, job_cards, shortfalls, status_lines, terms, waiting_lines
 from bot.text.buttons import Rows, button, button_rows
 from bot.text.recipient import Recipient
+from bot.text.report_cards import ReportRef
 from bot.text.status_lines import money_left, progress
-from config.language import _, ngettext
+from config.language import N_, _, ngettext
 from core import notices, status
+from core.accounting.pinned_status import PinChanged, PinnedStatus
 from core.assignments import proposals
 from core.exchange import exports
+from core.needs import waiting
 from core.people.roster import Group
 from core.planning import drops
 from core.rounds import runner
 from core.rounds.notices import PlanHeld, RoundFailed, RoundSummary
+from storage.queues import outbox
 from storage.tables import Incident, Round, Stop
 from storage.values import RoundState
 
@@ -53,14 +60,13 @@ def summary(reader: Recipient, notice: RoundSummary) -> Iterable[Part]:
     sent = status.sent_by(db, reader.actor, round_)
     now = status.of(db, reader.actor, incident, reader.now)
     short, remarks = proposals.shortfalls_of(round_), proposals.Remarks(**round_.remarks)
-    names = {"n": round_.id, "people": terms.people(len(sent))}
     if held:
-        heading = _("Round {n} would send {people}. Approve?", **names)
+        people = terms.people(len(sent))
+        heading = _("Round {n} would send {people}. Approve?", n=round_.id, people=people)
         heading = heading if sent else _("Round {n} now sends nobody", n=round_.id)
         standing, emergencies = _if_approved(now, sent), sum(each.emergencies for each in short)
     else:
-        heading = _("Round {n}: offers went to {people}", **names)
-        heading = heading if sent else _("Round {n}: nobody was sent", **names)
+        heading = _outcome(round_, sent)
         standing, emergencies = progress(now.whole), now.whole.emergencies
     dropped = ngettext(
         "{n} planned offer was dropped, as things had changed. Its stops are waiting.",
@@ -74,10 +80,13 @@ def summary(reader: Recipient, notice: RoundSummary) -> Iterable[Part]:
         lacking.append(_("At this hour I offer only what cannot wait. /round plans everything."))
     if not held:
         lacking += job_cards.understaffed(db, incident, reader.now)
+    needs = Counter(need for each in sent for need in each.needs)
     text = terms.lines(
         *_who_goes(db, sent),
+        _provisions(db, needs, N_("They need: {needs}.")),
         dropped if remarks.void else None,
         "",
+        waiting_lines.headline(waiting.totals(db, incident)),
         standing,
         money_left(now),
         *(lacking if lacking or remarks.void else [_("Nothing is short.")]),
@@ -102,6 +111,70 @@ def summary(reader: Recipient, notice: RoundSummary) -> Iterable[Part]:
     yield Text(text, heading, button_rows(buttons))
 
 
+@renders(PinnedStatus, for_admins=True)
+def pinned(reader: Recipient, notice: PinnedStatus) -> Iterable[Part]:
+    db, incident = reader.db, reader.db.get_one(Incident, notice.incident_id)
+    if not incident.is_open:
+        assert reader.person and reader.person.telegram_id
+        yield Text(_("{name} is closed", name=incident.name), only_replaces=True)
+        if message_id := outbox.message_for(db, reader.person.telegram_id, notice.key):
+            yield Pinning(message_id, pinned=False)
+        return
+    now = status.of(db, reader.actor, incident, reader.now)
+    waits = status.waits(db, reader.actor, incident, reader.now)
+    last = runner.last_committed(db, incident.id)
+    time = terms.clock(incident, reader.now, reader.now)
+    body = terms.lines(
+        _("As of {time}. I keep this message up to date.", time=time),
+        *sos_notices.open_sos_lines(db, now.sos, reader.now),
+        *status_lines.who_waits(db, incident, waits, reader.now),
+        "",
+        waiting_lines.finished(waits.today),
+        progress(now.whole),
+        "",
+        *(_last_round(reader, incident, last) if last else ()),
+        *resources(reader, now),
+        _provisions(db, status.provisions(db), N_("Those offered work or out need: {needs}.")),
+    )
+    reports = (each.case.report for each in waits.first)
+    confirm = button(_("Confirm professionals"), "people", Group.PROFESSIONALS_TO_CONFIRM, 0)
+    buttons: Rows = [
+        *sos_notices.sos_buttons(db, now.sos),
+        [button(each.reference, "card", ReportRef.of(each)) for each in reports],
+        [button(_("See the plan that awaits approval"), "held") if now.held else None],
+        [confirm if shortfalls.to_confirm(db, now.shortfalls) else None],
+        [
+            button(_("Who needs what"), "sent", last.id, 0) if last else None,
+            button(_("Status"), "status"),
+        ],
+    ]
+    # The pinned bar shows the heading. What overflows is left off: only one message is edited.
+    first = split(Text(body, waiting_lines.headline(waits.totals)))[0]
+    yield replace(first, buttons=button_rows(buttons))
+
+
+@renders(PinChanged)
+def pin_changed(reader: Recipient, notice: PinChanged) -> Iterable[Part]:
+    yield Pinning(notice.message_id, notice.pinned)
+
+
+def _last_round(reader: Recipient, incident: Incident, round_: Round) -> Iterable[str | None]:
+    db, remarks = reader.db, proposals.Remarks(**round_.remarks)
+    sent = status.sent_by(db, reader.actor, round_)
+    yield f"{_outcome(round_, sent)} ({terms.clock(incident, round_.at, reader.now)})"
+    yield from _who_goes(db, sent)
+    yield shortfalls.unaccompanied_line(remarks) if incident.shortfalls else None
+    yield from _about_the_method(remarks)
+    yield from _left_out(db, incident, reader.now)
+    yield ""
+
+
+def _outcome(round_: Round, sent: Sequence[status.RoundLine]) -> str:
+    if not sent:
+        return _("Round {n}: nobody was sent", n=round_.id)
+    return _("Round {n}: offers went to {people}", n=round_.id, people=terms.people(len(sent)))
+
+
 @renders(RoundFailed, for_admins=True)
 def failed(reader: Recipient, notice: RoundFailed) -> Iterable[Part]:
     text = _("A round could not be planned, so nobody new was sent. I will try again soon.")
@@ -112,11 +185,11 @@ def _left_out(db: Session, incident: Incident, now: datetime) -> Iterable[str]:
     dropped = drops.in_force(db, incident.id, now)
     names = [terms.name_of(db, each.person_id) for each in dropped if each.person_id]
     stops = [db.get_one(Stop, each.stop_id) for each in dropped if each.stop_id]
-    waiting = [each for each in stops if each.value and not each.done_at]
-    parts = (terms.some(names, MOST_NAMES), terms.stops(len(waiting)) if waiting else "")
+    left = [each for each in stops if each.value and not each.done_at]
+    parts = (terms.some(names, MOST_NAMES), terms.stops(len(left)) if left else "")
     if what := "; ".join(filter(None, parts)):
         yield _("Dropped by an admin: {what}. See /console, under Plan.", what=what)
-    if emergencies := sum(each.emergency for each in waiting):
+    if emergencies := sum(each.emergency for each in left):
         yield _("⚠️ Emergencies among those stops: {n}.", n=emergencies)
 
 
@@ -147,6 +220,8 @@ def _who_goes(db: Session, sent: Sequence[status.RoundLine]) -> Iterable[str]:
         yield f"{region}: {terms.some(names, MOST_NAMES)}"
     if len(regions) > MOST_REGIONS:
         yield ngettext("…and {n} more region", "…and {n} more regions", len(regions) - MOST_REGIONS)
-    if needs := Counter(need for each in sent for need in each.needs):
-        counts = (f"{terms.needs(db, [key]).lower()} × {n}" for key, n in needs.most_common())
-        yield _("They need: {needs}.", needs=", ".join(counts))
+
+
+def _provisions(db: Session, needs: Counter[str], sentence: str) -> str | None:
+    counts = (f"{terms.needs(db, [key]).lower()} × {n}" for key, n in needs.most_common())
+    return _(sentence, needs=", ".join(counts)) if needs else None

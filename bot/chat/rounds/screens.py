@@ -51,6 +51,7 @@ def who_needs_what(turn: Turn, round_id: int, page: int) -> None:
         raise actions.stale()
     everyone = sorted(status.sent_by(db, turn.actor, round_), key=lambda s: (not s.needs, s.work))
     shown = page_of(everyone, page, LINES)
+    before = runner.last_committed(db, round_.incident_id, Round.id < round_id)
     lines = (
         f"{terms.contact(db, each.person_id)} → {each.work}"
         + (f": {terms.needs(db, each.needs).lower()}" if each.needs else "")
@@ -61,6 +62,7 @@ def who_needs_what(turn: Turn, round_id: int, page: int) -> None:
         heading=_("Round {n}: who needs what", n=round_id),
         buttons=[
             pager(shown, page, "sent", round_id, size=LINES),
+            [button(_("The round before"), "sent", before.id, 0) if before else None],
             [button(_("Problem file, for analysts"), "problem", round_id)],
         ],
     )

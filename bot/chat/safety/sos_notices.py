@@ -14,11 +14,13 @@ from bot.text.sos_cards import last_known, write_to
 from config.language import N_, _
 from core.assignments import whereabouts
 from core.authority import admins_in_reach
-from core.safety import notices
+from core.safety import notices, overdue
 from storage.tables import Assignment, Incident, Sos
-from storage.values import AT_WORK, Silence
+from storage.values import AT_WORK
 
 MOST_LISTED = 8
+MOST_OVERDUE = 5  # in full, so that the list stays one message
+_NONE_OVERDUE = N_("No check-in is overdue now.")
 
 _TAKEN = N_("🆘 OPEN SOS from {who}, since {time}. {taker} has it.")
 _NOT_TAKEN = N_("🆘 OPEN SOS from {who}, since {time}. NOBODY HAS IT.")
@@ -47,11 +49,32 @@ def crewmate_silent(reader: Recipient, notice: notices.CrewmateSilent) -> Iterab
         yield Text(text, buttons=[[vouch]])
 
 
-@renders(notices.GoneQuiet, for_admins=True)
-def gone_quiet(reader: Recipient, notice: notices.GoneQuiet) -> Iterable[Part]:
-    db, assignment = reader.db, reader.db.get_one(Assignment, notice.assignment_id)
-    if assignment.silence != Silence.ADMINS_TOLD:
+@renders(notices.OverdueList, for_admins=True)
+def overdue_list(reader: Recipient, notice: notices.OverdueList) -> Iterable[Part]:
+    db, silent = reader.db, overdue.listed(reader.db)
+    roll_call = button(_("Roll call"), "roll_call", 0)
+    if overdue.is_replaced(db, notice) or not silent:
+        text = N_("A newer list of who has not answered is below.") if silent else _NONE_OVERDUE
+        yield Text(_(text), buttons=[[roll_call]], only_replaces=True)
         return
+    shown, names = silent[:MOST_OVERDUE], [terms.name_of(db, each.person_id) for each in silent]
+    entries = [_silence(reader, each) for each in shown]
+    buttons = [
+        [
+            button(_("{name} is safe", name=terms.clip(name, 20)), "vouch", each.person_id),
+            write_to(each),
+        ]
+        for each, name in zip(shown, names, strict=False)
+    ]
+    if more := len(silent) - len(shown):
+        entries.append(_("…and {n:,} more.", n=more))
+        buttons.append([roll_call])
+    heading = _("No word from {name}", name=terms.some(names, MOST_LISTED))
+    yield Text("\n\n".join(entries), heading, buttons)
+
+
+def _silence(reader: Recipient, assignment: Assignment) -> str:
+    db = reader.db
     incident = db.get_one(Incident, assignment.incident_id)
     since = terms.clock(incident, assignment.last_word_at or assignment.starts_at, reader.now)
     if assignment.shared_at and reader.now <= assignment.shared_at + whereabouts.STALE_AFTER:
@@ -63,14 +86,11 @@ def gone_quiet(reader: Recipient, notice: notices.GoneQuiet) -> Iterable[Part]:
             "Nothing is coming from their phone, so it may only have lost its signal or power."
         )
     who, work = terms.contact(db, assignment.person_id), terms.work(db, assignment)
-    text = terms.lines(
+    return terms.lines(
         _("{who}, in {work}, has said nothing since {time}.", who=who, work=work, time=since),
         _("They have not asked for help.") + " " + likely,
         *last_known(reader, assignment),
     )
-    heading = _("No word from {name}", name=terms.name_of(db, assignment.person_id))
-    vouch = button(_("They are safe"), "vouch", assignment.person_id)
-    yield Text(text, heading, [[vouch, write_to(assignment)]])
 
 
 def open_sos_lines(db: Session, open_: Sequence[Sos], now: datetime) -> list[str]:

@@ -170,6 +170,22 @@ class Telegram:
         new = replace(new, entities=limits.entities(request))
         return self.message_json(chat, chat.add(new))
 
+    def pin_chat_message(self, request: Json) -> bool:
+        chat = self._chat(request)
+        if request["message_id"] not in chat.shown:
+            raise bad("message to pin not found")
+        if chat.kind != "private":  # the stand-in's admins lack the right to pin
+            raise bad("not enough rights to manage pinned messages in the chat")
+        chat.pinned.add(request["message_id"])
+        return True
+
+    def unpin_chat_message(self, request: Json) -> bool:
+        chat = self._chat(request)
+        if request["message_id"] not in chat.shown:
+            raise bad("message to unpin not found")
+        chat.pinned.discard(request["message_id"])
+        return True
+
     def set_my_commands(self, request: Json) -> bool:
         limits.check_commands(request["commands"])
         scope = request.get("scope", {})
@@ -255,6 +271,8 @@ _METHODS: dict[str, Callable[[Telegram, Json], Any]] = {
     "sendAnimation": partial(Telegram.send_again, medium="animation"),
     "sendSticker": partial(Telegram.send_again, medium="sticker"),
     "editMessageText": Telegram.edit_message_text,
+    "pinChatMessage": Telegram.pin_chat_message,
+    "unpinChatMessage": Telegram.unpin_chat_message,
     "setMyCommands": Telegram.set_my_commands,
     "getFile": Telegram.get_file,
     "getChat": Telegram.get_chat,

@@ -44,6 +44,7 @@ class Chat:
     title: str
     history: list[Message] = field(default_factory=list)
     shown: dict[int, Message] = field(default_factory=dict)  # by id, as last edited
+    pinned: set[int] = field(default_factory=set)  # ids of messages
     keys: list[list[Json]] = field(default_factory=list)
     commands: list[Json] | None = None
     open_to_bot: bool = False

@@ -6,6 +6,7 @@ from datetime import date, tzinfo
 
 from sqlmodel import Session, col, select
 
+from bot.drill import waits
 from bot.drill.stage import Stage
 from bot.drill.story import Story
 from bot.text import terms
@@ -39,7 +40,8 @@ class Diary(Story):
             incident = current.latest(db)
             assert incident and incident.closed_at
             self.note(current.zone(incident), "The incident is closed, and everyone is thanked.")
-            for line in ("", *_counts(db, incident)):
+            self.waits = waits.measure(db, incident)
+            for line in ("", waits.summary(self.waits), *_counts(db, incident)):
                 self.add(line)
 
     def _news(self, db: Session, incident: Incident) -> Iterator[str]:

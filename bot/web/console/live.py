@@ -6,8 +6,8 @@ from functools import partial
 from fastapi import APIRouter, Response
 from sqlmodel import Session
 
-from bot.text import hold_cards, job_cards, report_cards
-from bot.text.status_lines import money_left, schedule
+from bot.text import hold_cards, job_cards, report_cards, waiting_lines
+from bot.text.status_lines import case_line, money_left, progress, schedule
 from bot.web import layers
 from bot.web.console import live_map, media
 from bot.web.public import GEOJSON, Box, backdrop
@@ -95,9 +95,18 @@ def _panel(actor: Actor, db: Session, now: datetime) -> str:
     jobs = board.current_jobs(db, actor, now)
     held = held_work.listed(db, incident, 0, MOST_LISTED, now)
     regions = standing.regions[:MOST_LISTED]
+    waits = status.waits(db, actor, incident, now)
     return render(
         "console/panel",
         db=db,
+        totals=waits.totals,
+        longest=waiting_lines.waited(waits.totals.since, now) if waits.totals.since else "–",
+        waiting=[
+            (e.case.report.id, case_line(e.case, now), waiting_lines.why(db, incident, e, now))
+            for e in waits.first
+        ],
+        finished=waiting_lines.finished(waits.today),
+        survey=progress(standing.whole),
         standing=standing,
         unattended=queue.count(db, queue.Pile.UNATTENDED),
         out=sum(standing.assignments[state] for state in AT_WORK),

@@ -1,9 +1,10 @@
 import csv
 import json
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from bot.cli import data
 from bot.drill.standin.api import BOT, TOKEN
 from core.crews import buddy_settings
 from core.recruiting import call_groups
@@ -44,6 +45,7 @@ def test_an_incident_is_run_from_the_command_line_beside_the_bot(muster, world, 
     assert json.loads(muster("status", "--json").out) == {
         **{"incident": "Quake", "budget": 9, "spent": 0, "reserved": 2},
         **{"volunteers": 1, "reports": 2, "reports_outside": 1, "alerts": 0, "sos": 0},
+        **{"waiting": 0, "longest_wait_minutes": 0},
         "regions": [
             {
                 "name": "[bold]Town",
@@ -173,3 +175,16 @@ def test_a_data_folder_that_was_not_there_is_said_to_be_new(muster, tmp_path, mo
     monkeypatch.setenv("MUSTER_DATA", str(tmp_path / "mistyped"))
     assert "new, empty database" in muster("status").err
     assert muster("status").err == ""
+
+
+def test_status_leads_with_who_is_waiting(muster, world, monkeypatch):
+    monkeypatch.setattr(data, "now", world.clock)
+    world.open().region().person("Eve").ask_for_help(kind="Food")
+    world.clock.move_to(world.clock() + timedelta(minutes=25))
+    status = json.loads(muster("status", "--json").out)
+    assert (status["waiting"], status["longest_wait_minutes"]) == (1, 25)
+    assert muster("status").out.splitlines()[1:4] == [
+        "Waiting for help: 1. With nobody going: 1.",
+        "Longest wait: 25 min.",
+        "• R1, 25 min: Food",
+    ]

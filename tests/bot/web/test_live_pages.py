@@ -105,3 +105,16 @@ def test_use_my_location_keeps_the_address_and_the_page_follows_the_request(worl
     press(page, "Add the place")
     expect(page.get_by_role("button", name="Add the place")).to_have_count(0)
     assert world.rows(Report)[1].lat == 41.99
+
+
+def test_the_live_page_leads_with_who_is_waiting_and_why(world, url, browser, link):
+    owner = world.open().region().pause().owner()
+    world.person("Eve").ask_for_help(at(0.5), "Food")
+    world.wait(12, step=12)
+    page = sign_in(browser, link(owner))
+    figures = re.compile(r"Waiting for help1\s*With nobody going1\s*Longest wait12 min")
+    expect(page.locator(".figures").first).to_have_text(figures)
+    expect(page.locator(".side")).to_contain_text("Nobody within reach is free")
+    browser.check(page, "who-is-waiting")
+    follow(page, "R1, 12 min: Food")
+    expect(page.locator("main")).to_contain_text("Nobody within reach is free")

@@ -63,7 +63,7 @@ def test_a_handover_is_written_taken_and_seen_by_all(world, owner):
     world.person("Sam").ask_for_help()
     owner.more("Hand over", "Carl")
     owner.say("The pump\nis unreliable")
-    assert "The pump\nis unreliable" in carl.last.text and "calls for help: 1" in carl.last.text
+    assert "The pump\nis unreliable" in carl.last.text and "for help: 1" in carl.last.text
     carl.press("I take over")
     assert "+12025550100. Is that yours?" in carl.heard and "Carl has taken over" in owner.last.text
     owner.say("/start")

@@ -234,7 +234,7 @@ def test_a_summary_says_who_goes_what_they_need_and_what_is_short(world):
         "Town: Ana",
         "meals × 1",
         "a lift × 1",
-        "Coverage: 7%",
+        "Survey coverage: 7%",
         "1 left of 7",
         "Short of money",
     ):

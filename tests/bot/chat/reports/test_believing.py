@@ -9,7 +9,7 @@ from core.accounting import closing
 from core.authority import COMMAND_LINE
 from core.exchange import imports
 from core.incidents import settings, stops
-from core.reports import queue
+from core.needs import waiting
 from storage.formats.reports import read_reports
 from storage.tables import Report, Stop, Vote
 from storage.values import Belief
@@ -154,7 +154,8 @@ def test_a_request_that_is_merged_with_a_sighting_still_waits_at_a_home(world, o
     owner.say("r2")
     owner.press("Merge it with R1")
     with world.database.read() as db:
-        assert queue.waiting_for_help(db) == len(closing.open_requests(db, world.incident)) == 1
+        assert waiting.totals(db, world.incident).count == 1
+        assert len(closing.open_requests(db, world.incident)) == 1
     assert len(world.rows(Stop, stops.IS_HOME)) == 1
 
 

@@ -43,7 +43,7 @@ def test_an_old_place_is_still_the_last_known_and_its_danger_is_named(world, own
     assert owner.last.photo
     world.until(19, 1)
     report = owner.news("Situation report")[0].text
-    assert "OPEN SOS from Ana" in report.splitlines()[1] and "Open calls for help: 1" in report
+    assert "OPEN SOS from Ana" in report.splitlines()[1]
 
 
 @pytest.mark.long

@@ -1,0 +1,33 @@
+"""Residents who ask the bot for help while the flood goes on."""
+
+import random
+from datetime import timedelta
+
+from bot.drill import scenarios
+from bot.drill.crowd import MOMENT, Life
+from bot.drill.standin.phone import Phone
+from storage.values import Position
+
+# Who asks, how many minutes after the first call, with which key, and in what words.
+REQUESTS = (
+    ("Mrs Alder", 25, "Medicine or care", "My insulin is under water"),
+    ("Mr Birch", 50, "Drinking water", "The tap runs brown, and there are four of us"),
+    ("Ms Cedar", 80, "Food", "The kitchen is flooded and we have nothing to eat"),
+    ("Mr Dunn", 115, "Shelter", "We cannot sleep here tonight"),
+)
+
+
+def ask(phone: Phone, homes: tuple[Position, ...], number: int, seed: int) -> Life:
+    """Make one of the `REQUESTS`, from a place near one of the homes."""
+    _name, minutes, key, words = REQUESTS[number]
+    rng = random.Random(f"{seed}/resident/{number}")
+    yield timedelta(minutes=minutes)
+    phone.say("/needhelp")
+    yield MOMENT
+    phone.tap("I am there")
+    yield MOMENT
+    phone.share_location(scenarios.near(rng.choice(homes), 0.02, rng))
+    yield MOMENT
+    phone.tap(key)
+    yield MOMENT
+    phone.say(words)
