@@ -10,7 +10,7 @@ from sqlmodel import Session, col, select
 
 from core import geometry
 from core.incidents import current
-from core.incidents.region_lookup import Atlas
+from core.incidents.region_lookup import Atlas, regions_of
 from storage.tables import Assignment, Crew, Incident, Job, Tour, Volunteer
 from storage.values import Position, WorkKind
 
@@ -90,6 +90,12 @@ _KINDS: dict[WorkKind, Kind] = {WorkKind.TOUR: _Tour(), WorkKind.JOB: _Job()}
 
 def of(work: Assignment) -> Kind:
     return _KINDS[work.kind]
+
+
+def region_of(db: Session, work: Assignment) -> int | None:
+    if work.region_id:  # a tour names its region, so no outlines need be loaded
+        return work.region_id
+    return of(work).region_id(db, work, Atlas(regions_of(db, work.incident_id)))
 
 
 def job_of(db: Session, work: Assignment) -> Job | None:

@@ -84,9 +84,13 @@ def _check_database(db: "Session", chosen: "Settings") -> Iterator[Finding]:
         if not region_lookup.regions_of(db, incident.id):
             yield Finding("note", f"{incident.name} has no regions. Add one under More, Regions.")
         if not incident.phone:
-            yield Finding("note", "Volunteers have no phone to ring. Set one under More, Incident.")
+            yield Finding(
+                "note", "Volunteers have no phone to ring. Set one under More, Settings, Incident."
+            )
         if not preferences.emergency_number(db):
-            yield Finding("note", "No emergency number is shown. Set one under More, Incident.")
+            yield Finding(
+                "note", "No emergency number is shown. Set one under More, Settings, Incident."
+            )
     for feed in feeds.listed(db, COMMAND_LINE):
         if feed.failures >= feeds.FAILURES_TOLD:
             yield Finding("FAULT", "A feed of alerts keeps failing. See More, Alerts, Feeds.")

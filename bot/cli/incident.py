@@ -53,9 +53,13 @@ def open_incident(
         emergency = preferences.emergency_number(db)
     print(f"Opened {incident.name}. Add regions in chat, or with: muster import regions FILE")
     if not number:
-        typer.echo("Volunteers have no phone to ring. Set one in chat: More, Incident.", err=True)
+        typer.echo(
+            "Volunteers have no phone to ring. Set one in chat: More, Settings, Incident.", err=True
+        )
     if not emergency:
-        typer.echo("No emergency number is set. Set it in chat: More, Incident.", err=True)
+        typer.echo(
+            "No emergency number is set. Set it in chat: More, Settings, Incident.", err=True
+        )
 
 
 def close() -> None:

@@ -75,13 +75,13 @@ class Coordinator:
             yield from self._accept_preview()
         yield from self._send_reports()
         if scenario.method:
-            yield from self._menu("More", "Scores", "Method", scenario.method)
+            yield from self._menu("More", "Settings", "Scores", "Method", scenario.method)
         yield timedelta(minutes=3)
         yield from self._say("/call")
         yield from self._press("Post it")
 
     def invite(self, role: str) -> Generator[timedelta | None, None, str]:
-        yield from self._menu("More", "Admins", f"Invite a {role}")
+        yield from self._menu("More", "Settings", "Admins", f"Invite a {role}")
         yield MOMENT
         links = (each.text for each in reversed(self.phone.received) if "?start=admin" in each.text)
         return next(links)
@@ -131,7 +131,7 @@ class Coordinator:
 
     def _close(self) -> Life:
         """Close the incident, first vouching for anyone who has not answered the roll call."""
-        yield from self._menu("More", "Close the incident")
+        yield from self._menu("More", "Settings", "Close the incident")
         yield MOMENT
         if self._sees("call everyone home") or self._sees("Roll call"):
             label = "call everyone home" if self._sees("call everyone") else "Roll call"
@@ -143,12 +143,12 @@ class Coordinator:
             while not any(" is accounted for" in each.text for each in self.phone.received[-2:]):
                 yield from self._press(" is safe")
                 yield MOMENT
-            yield from self._menu("More", "Close the incident")
+            yield from self._menu("More", "Settings", "Close the incident")
         yield from self._press("Yes, close it")
         yield timedelta(minutes=2)
 
     def _ask_why(self) -> Life:
-        yield from self._menu("More", "Budget", "What if")
+        yield from self._menu("More", "Settings", "Budget", "What if")
         for name in NAMES[0], NAMES[2]:
             yield from self._say(f"/find {name}")
             yield MOMENT

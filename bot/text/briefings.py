@@ -4,6 +4,7 @@ from sqlmodel import Session
 
 from bot.text import terms
 from config.language import N_, _
+from core.duty import phones
 from core.field.tours import Itinerary
 from storage.tables import Incident, Region, Stop
 from storage.values import Category, Disaster, Outcome
@@ -88,6 +89,7 @@ def briefing(
     in_company: bool,
     with_telegram: bool = True,
 ) -> list[str]:
+    phone = phones.for_region(db, incident, region.id if region else None)
     if_in_trouble = _("If you are in trouble, press SOS. If nobody answers:")
     rules = (
         _("Your safety comes first. Leave any place or task that feels unsafe."),
@@ -95,7 +97,7 @@ def briefing(
         region and region.hazards and _("In this region: {hazards}", hazards=region.hazards),
         in_company and _("Nobody goes alone. Wait for your crew, and stay together."),
         terms.emergency_services(db) + " " + _("Never attempt a rescue."),
-        with_telegram and f"{if_in_trouble} {terms.whom_to_ring(incident)}",
+        with_telegram and f"{if_in_trouble} {terms.whom_to_ring(phone)}",
         _("Take water and a charged phone. Tell someone where you are going."),
     )
     return [rule for rule in rules if isinstance(rule, str) and rule]

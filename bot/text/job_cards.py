@@ -11,6 +11,7 @@ from bot.text.buttons import PAGE
 from config.language import _, ngettext
 from core import geometry
 from core.assignments import job_slots, lifecycle
+from core.duty import phones
 from core.geometry import Points
 from core.incidents import current, danger_zones, region_lookup
 from core.planning.job_openings import OFFERED_WITHIN
@@ -28,8 +29,7 @@ def when(incident: Incident, job: Job, now: datetime | None) -> str:
 
 
 def region_of(db: Session, job: Job) -> Region | None:
-    atlas = region_lookup.Atlas(region_lookup.regions_of(db, job.incident_id))
-    region_id = atlas.region_at(job.position)
+    region_id = region_lookup.region_at(db, job.incident_id, job.position)
     return db.get(Region, region_id) if region_id else None
 
 
@@ -80,7 +80,7 @@ def as_booked(db: Session, assignment: Assignment, now: datetime) -> str:
         *_zones_on_the_way(db, job, assignment),
         None if assignment.arrived_at else _lift(db, assignment),
         leader(db, assignment),
-        terms.whom_to_ring(incident),
+        terms.whom_to_ring(phones.for_work(db, assignment)),
     )
 
 

@@ -7,9 +7,7 @@ from datetime import datetime
 
 from sqlmodel import Session, col, select
 
-from bot.messages import Button
 from bot.text import hold_cards, terms, waiting_lines
-from bot.text.buttons import Rows, button
 from config.language import N_, _
 from core import geometry
 from core.assignments import job_slots, lifecycle
@@ -42,6 +40,7 @@ from storage.values import AT_WORK, Belief, Danger, Medium
 MERGED_SHOWN = 4
 # The first and last additions are shown: the first say who is there, and the last how they are.
 FIRST_SHOWN, LAST_SHOWN = 6, 4
+LONGEST_SHOWN = 150  # characters of each
 EXACT_M = 50
 
 # The reasons for a wait that other lines of a card give more fully, as they do most holds.
@@ -110,7 +109,7 @@ def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> 
         _("Phone: {phone}", phone=report.contact),
     }
     later = [each for each in said if each.medium or each.text not in shown_above]
-    latest, longest = (len(others), sys.maxsize) if whole else (MERGED_SHOWN, 150)
+    latest, longest = (len(others), sys.maxsize) if whole else (MERGED_SHOWN, LONGEST_SHOWN)
     added = [addition(db, each, now, longest) for each in later]
     if not whole and (left_out := len(added) - FIRST_SHOWN - LAST_SHOWN) > 0:
         added[FIRST_SHOWN:-LAST_SHOWN] = [_("…and {n:,} more.", n=left_out)]
@@ -197,27 +196,6 @@ def addition(db: Session, said: Addition, now: datetime, most: int) -> str:
     who = _("{name} wrote:", name=terms.name_of(db, said.admin_id)) if said.admin_id else ""
     sent = f"({medium(said.medium)})" if said.medium else ""
     return " ".join(filter(None, (when, who, sent, terms.quoted(tidy(said.text), most))))
-
-
-def urgent_buttons(db: Session, report: Report, at: ReportRef) -> Rows:
-    """Return the urgent buttons: for an emergency, a hold, a missing place or a duplicate."""
-    if not report.is_open or cases.has_ended(db, report):
-        return []
-    urgent, placed = cases.is_pressing(db, report), report.position is not None
-    twin, held = duplicates.likely_duplicate(db, report), hold_cards.buttons(db, report)
-    passed = button(_("Passed to emergency services"), "passed", at)
-    send = button(_("Send the nearest suitable crew"), "send_crew", at)
-    rows: list[list[Button | None]] = [
-        [passed if report.is_emergency and not report.passed_at else None],
-        [send if (urgent or held) and placed else None],
-        held,
-        [None if placed else button(_("Locate it"), "move_report", at)],
-    ]
-    if twin:
-        label = _("Merge with {report}", report=twin.reference)
-        merge = button(label, "merge", at, twin.id, twin.version)
-        rows.append([merge, button(_("Not the same"), "keep_apart", at)])
-    return rows
 
 
 def _where(db: Session, report: Report) -> Iterator[str]:

@@ -117,6 +117,7 @@ def unaccompanied_line(remarks: Remarks) -> str | None:
     if not remarks.unaccompanied:
         return None
     return _(
-        "Held back from going alone, in the dark or to a home: {people}. See More, Going alone.",
+        "Held back from going alone, in the dark or to a home: {people}. "
+        "See More, Settings, Going alone.",
         people=terms.people(remarks.unaccompanied),
     )

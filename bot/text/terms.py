@@ -244,9 +244,10 @@ def contact(db: Session, person_id: int, phone: str | None = None) -> str:
     return f"{name_of(db, person_id)} ({phone or _('no phone')})"
 
 
-def whom_to_ring(incident: Incident) -> str:
-    if incident.phone:
-        return _("Ring the coordinator on {phone}.", phone=incident.phone)
+def whom_to_ring(phone: str | None) -> str:
+    """Word the number that `core.duty.phones` has chosen."""
+    if phone:
+        return _("Ring the coordinator on {phone}.", phone=phone)
     return _("The coordinators have given no phone number. In danger, ring the emergency services.")
 
 

@@ -24,7 +24,9 @@ _REASONS = {
     Why.AWAITS_APPROVAL: N_("It waits until you approve or discard the plan."),
     Why.NOBODY_FREE: N_("Nobody within reach is free. Send /call to ask for more people."),
     Why.DECLINED: N_("Those within reach have declined, or cannot do it. Send /call for more."),
-    Why.NO_PARTNER: N_("It needs a second person, and none is free. See More, Going alone."),
+    Why.NO_PARTNER: N_(
+        "It needs a second person, and none is free. See More, Settings, Going alone."
+    ),
     Why.NO_MONEY: N_("There is too little money to send anyone. Raise the budget."),
     Why.PAUSED: N_("Rounds are paused. Send /round to run one."),
     Why.NIGHT: N_("At this hour rounds serve only emergencies. Send /round to run a full one."),

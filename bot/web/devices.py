@@ -22,7 +22,7 @@ MOST_A_MINUTE = 120
 
 DESCRIPTION = """\
 Sensors and buildings post readings and emergencies, and fetch the official alerts that cover them.
-An admin gets each device its key, in chat (More, Sensors) or with `muster device add`.
+An admin gets each device its key, in chat (More, Settings, Sensors) or with `muster device add`.
 
 ```sh
 curl http://127.0.0.1:8080/api/v1/emergencies -H "Authorization: Bearer $KEY" \\

@@ -20,6 +20,7 @@ from config.language import _, directed
 from core import transactions
 from core.desk import web_reports
 from core.desk.web_reports import WebReport
+from core.duty.phones import for_region as phone_for_region
 from core.field import tours
 from core.incidents import current
 from core.reports import cases, intake
@@ -177,13 +178,14 @@ def _standing(db: Session, report: Report) -> str:
     if not cases.is_live(db, report):
         return _("It has been closed. If you still need help, send a new request.")
     on_its_way = lead.reach in (Reach.SENDING, Reach.RESENT)
+    phone = incident and phone_for_region(db, incident, lead.region_id)
     has_job = db.exec(select(Job.id).where(Job.report_id == lead.id)).first()
     attended = lead.visited_at or has_job or tours.holder_of(db, lead.stop_id)
     return terms.lines(
         admin_reach.reach_line(db, report)
         or _("It is in the coordinators' queue, and may not be read for a while."),
         None if attended else _("Nobody is on the way yet."),
-        terms.whom_to_ring(incident) if on_its_way and incident and incident.phone else None,
+        terms.whom_to_ring(phone) if on_its_way and phone else None,
     )
 
 

@@ -11,6 +11,7 @@ from config.language import N_, _
 from core import authority, notices
 from core.assignments import lifecycle
 from core.authority import Actor
+from core.duty import changes as duty
 from core.field import endings, recalls, roll_call
 from core.incidents import current, stops
 from core.jobs import posting
@@ -49,7 +50,9 @@ def call_everyone_home(db: Session, actor: Actor, now: datetime) -> None:
 def close_when_safe(db: Session, actor: Actor, now: datetime) -> Incident:
     current.managed_by(db, actor)
     if count := outstanding(db):
-        raise Refused(_("Not yet: {n} are out, or not known to be safe. See More, Close.", n=count))
+        raise Refused(
+            _("Not yet: {n} are out, or not known to be safe. See More, Settings, Close.", n=count)
+        )
     return close_incident(db, actor, now)[0]
 
 
@@ -59,6 +62,7 @@ def close_incident(db: Session, actor: Actor, now: datetime) -> tuple[Incident, 
     authority.record(db, actor, now, N_("closed {name}"), name=incident.name)
     _stop_all_work(db, incident, now)
     incident.is_open, incident.closed_at = None, now
+    duty.reset_all(db)
     upkeep.drop(db, col(Need.incident_id) == incident.id, Closure.INCIDENT_CLOSED, now)
     took_part = union(
         select(Volunteer.person_id).where(Volunteer.standby_incident_id == incident.id),

@@ -5,13 +5,19 @@ from enum import StrEnum
 
 from sqlmodel import Session
 
+from core import work_kinds
 from core.notices import Notice
+from core.rota import Regions
 from storage.queues import outbox
+from storage.tables import Assignment
 from storage.values import Priority
 
 
 class AboutAssignment(Notice):
     assignment_id: int
+
+    def regions(self, db: Session) -> Regions:
+        return [work_kinds.region_of(db, db.get_one(Assignment, self.assignment_id))]
 
 
 class Offer(AboutAssignment):

@@ -1,7 +1,7 @@
 """Notices about a crew: its leader, its lifts, and checking in and out."""
 
 from core.assignments.notices import AboutAssignment
-from core.notices import Notice
+from core.jobs.notices import AboutJob
 from storage.values import Priority
 
 
@@ -35,11 +35,10 @@ class PassengersChanged(AboutAssignment):
     """Tells a driver that their passengers have changed."""
 
 
-class CrewHeldBack(Notice):
+class CrewHeldBack(AboutJob):
     """Tells admins that a job's crew is due to go, but is too small or has no leader."""
 
     priority = Priority.URGENT
-    job_id: int
 
     @property
     def key(self) -> str:

@@ -98,8 +98,7 @@ def check_all_out(db: Session, actor: Actor, crew_id: int, now: datetime) -> Non
         why = _("The job has not begun. If it is not needed, ask a coordinator to cancel it.")
         raise Refused(why)
     if job_slots.is_open(job, now):
-        others = authority.IS_ADMIN & (col(Person.id) != (actor.person_id or 0))
-        notices.send_all(db, others, JobCutShort(job_id=job.id, by_leader=True))
+        notices.send_admins(db, JobCutShort(job_id=job.id, by_leader=True), but=[actor.person_id])
     job.ends_at = min(job.ends_at, now)
     for each in crew:
         if each.state is AssignmentState.ON_SITE:

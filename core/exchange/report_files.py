@@ -92,7 +92,9 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     text = N_("With no coordinates: {n:,} ({rows}). They wait under Reports for a place.")
     tally.note(text, [row.number for row in waiting if row.number not in sought])
     if wanted and not sought:
-        tally.remarks.append(_("To have addresses looked up, turn on More, Address search."))
+        tally.remarks.append(
+            _("To have addresses looked up, turn on More, Settings, Address search.")
+        )
     if found.new and "category" not in file.mapping:
         tally.remarks.append(_("No column gives a category, so all count as Other."))
     if file.unknown_categories:

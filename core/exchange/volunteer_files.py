@@ -80,7 +80,9 @@ def plan(db: Session, file: VolunteerFile) -> Plan:
         far = swapped_axes.far_rows(region_lookup.regions_of(db, incident.id), homes)
         tally.note(swapped_axes.FAR_AWAY, far)
     if unknown := sorted(skills.unknown | needs.unknown):
-        text = N_("Unknown skills or needs, left out: {names}. Add them under More, Scores.")
+        text = N_(
+            "Unknown skills or needs, left out: {names}. Add them under More, Settings, Scores."
+        )
         tally.remarks.append(_(text, names=first_few(unknown)))
     return made
 

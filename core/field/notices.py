@@ -2,11 +2,12 @@
 
 from datetime import datetime
 
-from sqlmodel import Session
+from sqlmodel import Session, col, select
 
 from core.assignments.notices import AboutAssignment
 from core.notices import Notice
-from storage.tables import Assignment, Crew, Tour, Visit
+from core.rota import Regions
+from storage.tables import Assignment, Crew, Stop, Tour, Visit
 from storage.values import Lane, Medium, Priority
 
 
@@ -54,6 +55,13 @@ class StopNews(Notice):
     @property
     def waits_for_an_admin(self) -> bool:
         return True
+
+    def regions(self, db: Session) -> Regions:
+        """The stop's region, and the tour's if it came from next door."""
+        visit = db.get_one(Visit, self.visit_id)
+        crew = select(Assignment.region_id).join(Tour, col(Tour.crew_id) == Assignment.crew_id)
+        stop = db.get_one(Stop, visit.stop_id)
+        return {stop.region_id, *db.exec(crew.where(Tour.id == visit.tour_id))}
 
     def author(self, db: Session) -> int | None:
         tour = db.get_one(Tour, db.get_one(Visit, self.visit_id).tour_id)

@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices, work_kinds
+from core import authority, notices, rota, work_kinds
 from core.assignments import lifecycle
 from core.assignments.notices import StandDownReason
 from core.authority import Actor, Forbidden
@@ -101,7 +101,7 @@ def pass_on(
         follows=follows or stop is not None,
         sos=roll_call.open_sos(db, actor.person_id) is not None,
     )
-    notices.send_or_park(db, message, now)
+    notices.send_or_park(db, message, now, also=rota.dealing_with(db, assignment.person_id, now))
     return assignment
 
 

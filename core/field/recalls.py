@@ -11,6 +11,7 @@ from core import authority, notices, work_kinds
 from core.assignments import lifecycle
 from core.assignments.work_limits import BREATHER
 from core.authority import Actor
+from core.duty import changes as duty
 from core.field import endings, outcomes, roll_call, way_home
 from core.field.notices import BarChanged, Recalled
 from core.incidents import current, regions, stops, surveys
@@ -75,6 +76,7 @@ def remove_regions(db: Session, incident: Incident, going: Sequence[Region], now
     for region in going:
         region.removed = True
         surveys.retire(db, region)
+    duty.drop_regions(db, ids, now)
     stops.relocate(db, incident)
     incident.shortfalls = [each for each in incident.shortfalls if each["region_id"] not in ids]
 

@@ -111,9 +111,10 @@ def vouch(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
     by_admin = authority.is_admin(db, actor)
     # A leader who counts their crew home is no news, unless admins had been asked to check.
     if person.concern and (by_admin or person.concern is not Concern.CALLED_HOME):
-        told = authority.IS_ADMIN | (col(Person.id) == (person_id if by_admin else 0))
         news = VouchedFor(person_id=person_id, by=actor.person_id)
-        notices.send_all(db, told & (col(Person.id) != (actor.person_id or 0)), news)
+        told = notices.send_admins(db, news, but=[actor.person_id])
+        if by_admin and person_id not in {*told, actor.person_id}:
+            notices.send(db, person_id, news)
     _account_for(db, actor, person_id, N_("said that {person} is safe"), now)
 
 
@@ -139,7 +140,7 @@ def strike_off(db: Session, person: Person, now: datetime, by: int | None = None
     changed(db, homeward.filter_by(person_id=person.id, home_by=None).values(homeward_since=None))
     incident = current.find(db)
     if was_called_home and (incident is None or incident.paused) and not missing(db):
-        notices.send_all(db, authority.IS_ADMIN & (col(Person.id) != (by or 0)), RollCall())
+        notices.send_admins(db, RollCall(), but=[by])
 
 
 def raise_again(db: Session, now: datetime) -> None:

@@ -23,6 +23,10 @@ def regions_of(db: Session, incident_id: int) -> Sequence[Region]:
     return db.exec(live.order_by(col(Region.name), col(Region.id))).all()
 
 
+def region_at(db: Session, incident_id: int, position: Position | None) -> int | None:
+    return Atlas(regions_of(db, incident_id)).region_at(position) if position else None
+
+
 def outline(region: Region) -> BaseGeometry:
     return shapely.from_wkb(region.outline)
 

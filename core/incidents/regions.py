@@ -166,6 +166,13 @@ def set_task(db: Session, actor: Actor, region_id: int, task: str, now: datetime
     authority.record(db, actor, now, N_("changed the task in {name}"), name=region.name)
 
 
+def set_phone(db: Session, actor: Actor, region_id: int, phone: str | None, now: datetime) -> None:
+    """Give a region its own phone to ring. With None, it uses the incident's."""
+    region = managed_by(db, actor, region_id)
+    region.phone = phone or ""
+    authority.record(db, actor, now, N_("changed the phone to ring in {name}"), name=region.name)
+
+
 def set_headcount(db: Session, actor: Actor, region_id: int, people: int, now: datetime) -> None:
     """Lay out a survey for so many people, counting the stops that are being visited now."""
     region, incident = managed_by(db, actor, region_id), current.require(db)

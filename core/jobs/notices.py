@@ -1,7 +1,12 @@
 """Notices about jobs, for their crews and for admins."""
 
+from sqlmodel import Session
+
 from core.assignments.notices import AboutAssignment
+from core.incidents import region_lookup
 from core.notices import Notice
+from core.rota import Regions
+from storage.tables import Job
 from storage.values import Priority
 
 
@@ -43,15 +48,20 @@ class StillAtWork(AboutAssignment):
     """Tells someone that their next job is due, and they have not checked out of the last."""
 
 
-class JobInDoubt(Notice):
-    priority = Priority.URGENT
+class AboutJob(Notice):
     job_id: int
 
+    def regions(self, db: Session) -> Regions:
+        return [_region_of(db, self.job_id)]
 
-class JobCutShort(Notice):
+
+class JobInDoubt(AboutJob):
+    priority = Priority.URGENT
+
+
+class JobCutShort(AboutJob):
     """Tells admins that work at a job has ended early."""
 
-    job_id: int
     by_leader: bool
 
 
@@ -61,8 +71,16 @@ class JobsUnderZone(Notice):
     priority = Priority.URGENT
     job_ids: list[int]
 
+    def regions(self, db: Session) -> Regions:
+        return {_region_of(db, each) for each in self.job_ids}
+
 
 class JobsFreed(JobsUnderZone):
     """Tells admins that a zone is lifted, so these jobs can be brought back."""
 
     priority = Priority.REPLY
+
+
+def _region_of(db: Session, job_id: int) -> int | None:
+    job = db.get_one(Job, job_id)
+    return region_lookup.region_at(db, job.incident_id, job.position)

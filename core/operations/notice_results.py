@@ -132,10 +132,13 @@ def drop_unworded(db: Session, row: OutboxRow, now: datetime) -> bool:
 
     Returns True in the second case, which is recorded as a failure.
     """
-    is_gone = row.person_id is not None and not db.get_one(Person, row.person_id).reachable
+    reader = db.get_one(Person, row.person_id) if row.person_id else None
+    is_gone = reader is not None and not reader.reachable
     if is_gone:
         _fail(db, row, GONE, now)
     else:
+        if reader and not reader.is_admin:  # they may have lost the role while it waited
+            notices.pass_to_other_admins(db, row)
         outbox.drop(db, row)
     return is_gone
 
@@ -173,6 +176,8 @@ def tell_admins(db: Session, now: datetime) -> None:
 
 def _fail(db: Session, row: OutboxRow, why: str, now: datetime) -> None:
     is_unopened = why == GONE and bot_change.has_yet_to_open(db, row.person_id)
+    if why == GONE:
+        notices.pass_to_other_admins(db, row)
     outbox.mark_failed(db, row, UNOPENED if is_unopened else why, now)
     if row.priority > Priority.REPLY:
         return

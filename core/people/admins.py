@@ -12,6 +12,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices
 from core.authority import COMMAND_LINE, Actor
+from core.duty import changes as duty
 from core.people import accounts
 from core.people.notices import AdminJoined, GroupsJoined, RoleChanged
 from storage.db import changed
@@ -110,6 +111,8 @@ def _owners(db: Session) -> list[int]:
 def give_role(db: Session, person: Person, role: Role | None) -> None:
     """Set a person's role and tell them. The caller must check the actor's authority."""
     person.role = role
+    if not person.is_admin:
+        duty.reset(db, person)
     notices.send(db, person.id, RoleChanged())
     if role is Role.OWNER and person.name:  # one with no name has yet to write: see `greet`
         _show_groups(db, person.id)

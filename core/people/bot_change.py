@@ -59,7 +59,7 @@ def note_bot(db: Session, bot_id: int, name: str, now: datetime) -> str | None:
     blocked = db.exec(select(Person.id).where(in_telegram, ~col(Person.reachable))).all()
     change = _Change(at=now, old_name=old_name, blocked=list(blocked))
     preferences.put(db, _CHANGE, change.model_dump(mode="json"))
-    notices.send_admins(db, BotChanged())
+    notices.send_every_admin(db, BotChanged())
     return old_name
 
 

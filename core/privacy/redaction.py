@@ -17,9 +17,11 @@ from storage.tables import (
     Handover,
     HeldFile,
     Incident,
+    Invite,
     Lookup,
     OutboxRow,
     Person,
+    Region,
     Report,
     Sos,
     Visit,
@@ -27,7 +29,7 @@ from storage.tables import (
 )
 from storage.tables.columns import BLANK
 from storage.tables.reports import IS_CLOSED
-from storage.values import QueueState
+from storage.values import ADMINS, QueueState
 
 SHORTEST_NAME, LAST_DIGITS = 3, 7
 # Of the notices, only these are stored as words. Warnings are left alone, so that nobody can
@@ -42,6 +44,7 @@ def remove(db: Session, person: Person) -> None:
     reports = db.exec(select(Report).where(Report.reporter_id == person.id)).all()
     _forget_lookups(db, [each for each in (*reports, db.get(Volunteer, person.id)) if each])
     numbers = _numbers(db, person, reports)
+    _forget_region_phones(db, person)
     if (pattern := _pattern(person.name, numbers)) is None:
         return
     waiting = OutboxRow.state == QueueState.WAITING
@@ -81,6 +84,17 @@ def _drop_unsent_messages(db: Session, person: Person) -> None:
     for row, reader in db.exec(waiting.where(col(OutboxRow.kind) == Relayed.kind)).all():
         if not reader.is_admin and Relayed.load(row.kind, row.payload).from_id == person.id:
             db.delete(row)
+
+
+def _forget_region_phones(db: Session, person: Person) -> None:
+    """Take an admin's own number off the regions, which then use the incident's."""
+    # Not just anyone's, or a stranger could remove a number by giving it as theirs.
+    invited = select(Invite.id).where(Invite.used_by == person.id, col(Invite.role).in_(ADMINS))
+    own = _last_digits([person.phone])
+    if own and (person.is_admin or db.exec(invited).first()):
+        for region in db.exec(select(Region).where(col(Region.phone) != "")):
+            if _last_digits([region.phone]) == own:
+                region.phone = ""
 
 
 def _text_columns() -> list[tuple[Any, Any]]:

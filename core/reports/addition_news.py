@@ -5,7 +5,7 @@ from itertools import groupby
 
 from sqlmodel import Session, col, select
 
-from core import distress_words, notices
+from core import distress_words, notices, rota
 from core.reports import additions, cases, raising
 from core.reports.notices import AddedTo
 from storage.tables import Addition, Report
@@ -14,7 +14,6 @@ from storage.tables import Addition, Report
 FLOOD = 20
 # For this long a card is taken to be on the admins' screens, so an addition only edits it.
 CARD_IS_FRESH = timedelta(minutes=10)
-TALK_LASTS = timedelta(hours=1)  # after an admin has written to the reporter
 
 
 def send(db: Session, now: datetime) -> None:
@@ -34,9 +33,10 @@ def _send_for_report(db: Session, report: Report, said: list[Addition], now: dat
     lead = cases.lead(db, report)
     notice = AddedTo(report_id=report.id, addition_ids=[each.id for each in said[-FLOOD:]])
     is_flood = additions.has_many(db, report, FLOOD, now - raising.RUSH_WITHIN)
-    asked = select(Addition.id).where(Addition.report_id == lead.id, Addition.at > now - TALK_LASTS)
-    if not is_flood and db.exec(asked.where(col(Addition.admin_id).is_not(None))).first():
-        notices.send_admins(db, notice)  # an admin is waiting for it, rush or no rush
+    lately = (Addition.report_id == lead.id, Addition.at > now - rota.TALK_LASTS)
+    asked = db.exec(select(Addition.admin_id).where(*lately).distinct()).all()
+    if not is_flood and any(asked):
+        notices.send_admins(db, notice, also=asked)  # they are waiting for it, rush or no rush
         return
     on_screen = (
         lead.reach is not None

@@ -8,10 +8,11 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _
-from core import authority, notices
+from core import authority, notices, rota
 from core.authority import Actor
 from core.incidents import current, stops
 from core.reports.notices import Raised
+from storage.queues import outbox
 from storage.tables import Incident, Report, ReportList
 
 # About a kilometre.
@@ -118,8 +119,18 @@ def refresh_cards(db: Session, report: Report) -> None:
     """Bring the admins' card or list up to date, by an edit that rings no phone."""
     if report.list_id:
         db.get_one(ReportList, report.list_id).stale = True
-    if report.raised:
-        notices.send_admins(db, Raised(report_id=report.id, times=report.raised))
+    if not report.raised:
+        return
+    told = notices.send_admins(db, Raised(report_id=report.id, times=report.raised))
+    # An admin who is off duty may have only an earlier card.
+    others = {each.admin.id for each in rota.posts(db) if each.in_reach} - told
+    for times in range(report.raised - 1, 0, -1):
+        if not others:
+            return
+        card = Raised(report_id=report.id, times=times)
+        holders = [each for each in outbox.holders(db, card.key) if each.person_id in others]
+        notices.post(db, holders, card)
+        others -= {each.person_id for each in holders}
 
 
 def log(db: Session, actor: Actor, report: Report, now: datetime, did: str, **more: Any) -> None:

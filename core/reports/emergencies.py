@@ -58,14 +58,16 @@ def remind(db: Session, now: datetime) -> None:
                 _remind_of(db, report, now)
         elif due and abs(now - (preferences.reminded_at(db) or now - every)) >= every:
             preferences.note_reminded(db, now)
-            notices.send_admins(db, ManyUnattended())
+            notices.send_every_admin(db, ManyUnattended())
 
 
 def _remind_of(db: Session, report: Report, now: datetime) -> None:
     report.reminders = (report.reminders or 0) + 1
     wait = raising.FIRST_REMINDER * (1 << min(report.reminders, 10))
     report.raise_at = now + min(wait, LONGEST_WAIT)
-    raising.send_card(db, report)
+    # Those on duty have had their turn at an emergency, so it widens.
+    is_unattended = report.is_emergency and not report.passed_at
+    raising.send_card(db, report, to_every_admin=is_unattended)
 
 
 def move_to_new_lead(old: Report, new: Report) -> None:

@@ -8,6 +8,7 @@ from sqlmodel import Session, col, select
 
 from core.authority import admins_in_reach
 from core.notices import Notice, send
+from core.rota import Regions
 from storage.db import changed
 from storage.tables import Report
 from storage.values import News, Priority, Reach
@@ -15,6 +16,12 @@ from storage.values import News, Priority, Reach
 
 class AboutReport(Notice):
     report_id: int
+
+    def regions(self, db: Session) -> Regions:
+        """The region of the report's case."""
+        report = db.get(Report, self.report_id)
+        lead = db.get(Report, report.merged_into) if report and report.merged_into else report
+        return [lead.region_id] if lead else ()
 
 
 class ReachChanged(AboutReport):
@@ -32,6 +39,9 @@ class _Showing(Notice):
     def shows(self) -> Any:
         """The SQL condition for the reports that it shows."""
         return False
+
+    def regions(self, db: Session) -> Regions:
+        return set(db.exec(select(Report.region_id).where(self.shows).distinct()))
 
     def delivered(self, db: Session, now: datetime) -> None:
         self._move(db, Reach.DELIVERED, told=Reach.RESENT, untold=Reach.SENDING)
@@ -122,5 +132,5 @@ class VoteWanted(AboutReport):
     priority = Priority.MASS
 
 
-class ZoneProposed(Notice):
-    report_id: int
+class ZoneProposed(AboutReport):
+    """Suggests a danger zone at a hazard that neighbours have confirmed."""

@@ -46,9 +46,10 @@ def show(db: Session, report: Report, now: datetime) -> None:
         report.reach = Reach.NOBODY
 
 
-def send_card(db: Session, report: Report) -> None:
+def send_card(db: Session, report: Report, *, to_every_admin: bool = False) -> None:
     report.raised += 1
-    notices.send_admins(db, Raised(report_id=report.id, times=report.raised))
+    send = notices.send_every_admin if to_every_admin else notices.send_admins
+    send(db, Raised(report_id=report.id, times=report.raised))
 
 
 def tell(db: Session, report: Report, notice: notices.Notice, now: datetime) -> None:

@@ -88,7 +88,7 @@ def tell(db: Session, pair: DatabasePair | None, made_at: datetime, now: datetim
         lost = [*_in_the_field(pair, now), *_reports(pair), *_work(pair, now), *_people(pair)]
         _tell_each(db, lost)
         news = _summed_up(pair, lost, made_at)
-    notices.send_admins(db, news)
+    notices.send_every_admin(db, news)
     return news
 
 

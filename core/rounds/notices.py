@@ -1,6 +1,10 @@
 """What admins and volunteers are sent about a round."""
 
+from sqlmodel import Session, col, select
+
 from core.notices import Notice
+from core.rota import Regions
+from storage.tables import Stop
 from storage.values import Priority
 
 
@@ -27,3 +31,6 @@ class RoundFailed(Notice):
 class NoWay(Notice):
     priority = Priority.URGENT
     stop_ids: list[int]
+
+    def regions(self, db: Session) -> Regions:
+        return set(db.exec(select(Stop.region_id).where(col(Stop.id).in_(self.stop_ids))))

@@ -4,12 +4,14 @@ from datetime import datetime
 
 from sqlmodel import Session
 
-from core import notices
+from core import geometry, notices, work_kinds
 from core.assignments.notices import AboutAssignment
 from core.assignments.whereabouts import LastKnown
 from core.authority import admins_in_reach
+from core.incidents import danger_zones, region_lookup
 from core.notices import Notice
-from storage.tables import Sos
+from core.rota import Regions
+from storage.tables import Assignment, Sos, Zone
 from storage.values import Priority
 
 
@@ -37,6 +39,11 @@ class ZonesMarked(Notice):
 class RoadBlocked(Notice):
     priority = Priority.URGENT
     zone_id: int
+
+    def regions(self, db: Session) -> Regions:
+        zone = db.get_one(Zone, self.zone_id)
+        middle = geometry.centre(danger_zones.area(zone).outline)
+        return [region_lookup.region_at(db, zone.incident_id, middle)]
 
 
 class Reached(AboutAssignment):
@@ -74,6 +81,10 @@ class AboutSos(Notice):
 
 
 class AboutAnothersSos(AboutSos):
+    def regions(self, db: Session) -> Regions:
+        work = db.get_one(Assignment, db.get_one(Sos, self.sos_id).assignment_id)
+        return [work_kinds.region_of(db, work)]
+
     def thread(self, db: Session) -> str:
         return f"person:{db.get_one(Sos, self.sos_id).person_id}"
 

@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices, preferences
+from core import authority, notices, preferences, rota, work_kinds
 from core.assignments import lifecycle, whereabouts
 from core.authority import Actor, Forbidden, admins_in_reach
 from core.field import endings, outcomes, roll_call, tours, way_home
@@ -224,22 +224,32 @@ def _raise(db: Session, sos: Sos, now: datetime) -> None:
         sos.raise_at = now + min(max(REPEAT, (now - (sos.taken_at or sos.at)) / 2), LONGEST_WAIT)
     # Anyone who was told of it may be on their way there.
     everyone = sos.taken_by is None or (sos.in_zone and not was_in_zone)
-    told = col(Person.id).in_(sos.told if everyone else [sos.taken_by]) | authority.IS_ADMIN
     card = SosRaised(sos_id=sos.id, times=sos.raised)
-    notices.send_all(db, told & (col(Person.id) != sos.person_id), card)
+    _send(db, card, sos.told if everyone else [sos.taken_by or 0], sos.person_id)
+
+
+def _send(db: Session, notice: notices.Notice, people: Sequence[int], *but: int | None) -> None:
+    """Queue a notice for these people and for the admins on duty."""
+    admins = notices.send_admins(db, notice, also=people, but=but)
+    notices.send_each(db, sorted({*people} - admins - {*but}), notice)
 
 
 def _whom_to_tell(db: Session, sos: Sos, now: datetime) -> set[int]:
-    """Choose whom to tell: admins and the leader, later the crew and desk, then those nearest."""
+    """Choose whom to tell.
+
+    First come the admins on duty and the leader; later all admins, the crew and the desk; and then
+    those nearest.
+    """
     theirs, waited = db.get_one(Assignment, sos.assignment_id), now - sos.at
     if not admins_in_reach(db):
         waited = 2 * REPEAT  # there is nobody to wait for
     crew = [e.person_id for e in lifecycle.crew_of(db, theirs.crew_id) if e.state in AT_WORK]
     leader_id = db.get_one(Crew, theirs.crew_id).leader_id
-    people = set(db.exec(select(Person.id).where(authority.IS_ADMIN)))
+    people = rota.recipients(db, rota.posts(db), lambda: [work_kinds.region_of(db, theirs)])
     people |= {leader_id} if leader_id and leader_id != sos.person_id else set(crew)
     if waited >= REPEAT:
-        people |= {*crew, *db.exec(select(Person.id).where(Person.role == Role.DESK))}
+        staff = select(Person.id).where(authority.IS_ADMIN | (col(Person.role) == Role.DESK))
+        people |= {*crew, *db.exec(staff)}
     if waited >= 2 * REPEAT and (place := whereabouts.of_one(db, theirs)):
         able = col(Person.reachable) & col(Person.id).not_in(select(Sos.person_id).where(_IS_OPEN))
         near = whereabouts.near(db, place, NEIGHBOURS_KM, whereabouts.IS_AT_WORK & able)
@@ -248,7 +258,7 @@ def _whom_to_tell(db: Session, sos: Sos, now: datetime) -> set[int]:
 
 
 def _tell_all(db: Session, sos: Sos, actor: Actor) -> None:
-    others = col(Person.id).in_(sos.told) | authority.IS_ADMIN
-    others &= col(Person.id).not_in([sos.person_id, actor.person_id or 0])
-    notices.send_all(db, others, SosNews(sos_id=sos.id))
+    _send(
+        db, SosNews(sos_id=sos.id), [*sos.told, sos.taken_by or 0], sos.person_id, actor.person_id
+    )
     answer(db, sos)

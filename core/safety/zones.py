@@ -24,7 +24,7 @@ from core.jobs import posting, restoring
 from core.jobs.notices import JobsFreed, JobsUnderZone
 from core.navigation.danger_areas import MARGIN_KM
 from core.safety.notices import RoadBlocked, ZoneNearHome, ZonesMarked, ZoneWarning
-from storage.tables import Assignment, Crew, Incident, Job, Person, Volunteer, Zone, ZoneWarned
+from storage.tables import Assignment, Crew, Incident, Job, Volunteer, Zone, ZoneWarned
 from storage.values import AT_WORK, Danger, Position
 
 MOST = 500
@@ -78,7 +78,7 @@ def mark(db: Session, actor: Actor, markings: Sequence[Marking], now: datetime) 
         authority.record(db, actor, now, did, name=zone.name)
     if made and actor.person_id:
         news = ZonesMarked(zone_id=made[0].id, others=len(made) - 1, by=actor.person_id)
-        notices.send_all(db, authority.IS_ADMIN & (col(Person.id) != actor.person_id), news)
+        notices.send_admins(db, news, but=[actor.person_id])
     return made
 
 

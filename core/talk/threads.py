@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, distress_words, notices, work_kinds
+from core import authority, distress_words, notices, rota, work_kinds
 from core.assignments import lifecycle
 from core.authority import Actor, Forbidden
 from core.field import outcomes, roll_call, tours
@@ -58,7 +58,7 @@ def open_to(db: Session, actor: Actor) -> list[Thread]:
     live = lifecycle.live(db, Assignment.person_id == actor.person_id)
     own = out or next((each for each in live if each.accepted_at), None)
     threads = [Thread(Circle.CREW, own.crew_id)] if own else []
-    if out and (region_id := _region_of(db, out)):
+    if out and (region_id := work_kinds.region_of(db, out)):
         threads.append(Thread(Circle.REGION, region_id))
     return [*(each for each in threads if readers(db, actor, each)), Thread(Circle.CENTRE)]
 
@@ -111,7 +111,7 @@ def say(db: Session, actor: Actor, thread: Thread, message: Message, now: dateti
     if thread.circle is Circle.CENTRE:
         # From someone who is out it goes with where they are.
         if not outcomes.pass_on(db, actor, message.text, message.file, now, message.sent_at):
-            notices.send_or_park(db, relayed, now)
+            notices.send_or_park(db, relayed, now, also=rota.dealing_with(db, sender.id, now))
         rest = [each for each in to if not db.get_one(Person, each).is_admin]
     elif thread.circle is Circle.PERSON:
         if theirs:
@@ -138,12 +138,6 @@ def _members(db: Session, thread: Thread) -> list[int]:
     out = lifecycle.active(db, col(Assignment.state).in_(AT_WORK))
     atlas = Atlas(regions_of(db, region.incident_id))
     return [e.person_id for e in out if work_kinds.of(e).region_id(db, e, atlas) == region.id]
-
-
-def _region_of(db: Session, out: Assignment) -> int | None:
-    if out.region_id:  # a tour names its region, so no outlines need be loaded
-        return out.region_id
-    return work_kinds.of(out).region_id(db, out, Atlas(regions_of(db, out.incident_id)))
 
 
 def _count(sender: Person, now: datetime) -> None:

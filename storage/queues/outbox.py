@@ -74,6 +74,12 @@ def answering(db: Session, chat_id: int | None) -> Iterator[None]:
         db.info[_ANSWERING] = outer
 
 
+def asker(db: Session) -> int | None:
+    """Return the chat whose message or press is being answered, if any."""
+    chat_id: int | None = db.info.get(_ANSWERING)
+    return chat_id
+
+
 def add(db: Session, to: Sequence[Address], **notice: Any) -> None:
     """Queue one notice for several chats. It takes the place of a waiting one with its key."""
     if not to:
@@ -92,10 +98,10 @@ def add(db: Session, to: Sequence[Address], **notice: Any) -> None:
 
 def add_new(db: Session, rows: Sequence[dict[str, Any]]) -> None:
     """Queue several notices at once, without replacing earlier ones."""
-    asker = db.info.get(_ANSWERING)
+    answered = asker(db)
     for row in rows:
         row.setdefault("place", None)
-        if row["chat_id"] == asker and row["priority"] <= Priority.REPLY:
+        if row["chat_id"] == answered and row["priority"] <= Priority.REPLY:
             row["lane"] = int(Lane.ANSWER)
     if rows:
         db.connection().execute(_ADD, rows)

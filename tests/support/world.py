@@ -10,6 +10,8 @@ from tests.support.site import TOWN, Site, at
 HOMEWARD = ["Home safe", "Talk", "🆘 SOS"]  # the keys of someone who is on their way home
 ASKED_FOR_MORE = ["Yes, more today", "No more today", *HOMEWARD]
 
+RECORDS = ("Day's report", "Hours", "Files", "Log")
+
 
 class Person(Phone):
     def __init__(self, world, name):
@@ -47,8 +49,14 @@ class Person(Phone):
             self.press(label)
 
     def more(self, *labels):
+        """Presses More, and then Settings or Records if the first label is folded under one."""
         self.say("/start")
-        self.go("More", *labels)
+        self.press("More")
+        if labels and labels[0] in RECORDS:
+            self.press("Records")
+        elif labels and not any(labels[0] in each for each in self.last.labels):
+            self.press("Settings")
+        self.go(*labels)
 
     def forge(self, data):
         self.press_on(self.last, {"text": "forged", "callback_data": data})

@@ -6,12 +6,12 @@ from bot.chat.engine.actions import admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.readers import Labels, OneOf, Words
 from bot.chat.engine.turn import Turn
-from bot.text import terms
-from bot.text.buttons import back, button
+from bot.text import duty_lines, terms
+from bot.text.buttons import PAGE, back, button
 from bot.text.status_lines import money_left, open_requests, senders_told, surveyed
 from config.errors import Refused
 from config.language import N_, _
-from core import status
+from core import rota, status
 from core.accounting import closing, handover, hours
 from core.accounting.situation import SituationReport
 from core.assignments import job_slots, lifecycle
@@ -21,6 +21,7 @@ from core.incidents import current
 from core.people import admins
 from core.privacy import retention
 from core.reports import queue
+from storage.tables import Region
 
 LONGEST_NOTE = 2_000
 
@@ -73,7 +74,10 @@ def hand_over(turn: Turn) -> None:
     current.require(turn.db)
     if not _successors(turn):
         raise Refused(
-            _("There is no other coordinator yet. An owner invites one under More, Admins.")
+            _(
+                "There is no other coordinator yet. "
+                "An owner invites one under More, Settings, Admins."
+            )
         )
     HAND_OVER.begin(turn)
 
@@ -81,11 +85,27 @@ def hand_over(turn: Turn) -> None:
 @admin_action("take_over")
 def take_over(turn: Turn, handover_id: int) -> None:
     handover.take(turn.db, turn.actor, handover_id, turn.now)
-    phone = current.require(turn.db).phone or _("no number")
-    turn.say(
-        _("You are in charge. Volunteers are told to ring {phone}. Is that yours?", phone=phone),
-        buttons=[[button(_("Change the number"), "set", "phone"), button(_("Menu"), "home")]],
-    )
+    incident, post = current.require(turn.db), rota.post_of(turn.db, turn.person)
+    theirs = [turn.db.get_one(Region, each) for each in sorted(post.region_ids)][:PAGE]
+    if theirs:
+        lines = [_("You are on duty: {regions}.", regions=duty_lines.regions(turn.db, post))]
+        lines.append(_("Press a region to change the phone that its people ring."))
+        rows = [
+            [
+                button(
+                    f"{e.name}: {e.phone or incident.phone or _('no number')}",
+                    "set_region",
+                    e.id,
+                    "phone",
+                )
+            ]
+            for e in theirs
+        ]
+    else:
+        said = N_("You are in charge. Volunteers are told to ring {phone}. Is that yours?")
+        lines = [_(said, phone=incident.phone or _("no number"))]
+        rows = [[button(_("Change the number"), "set", "phone")]]
+    turn.say(terms.lines(*lines), buttons=[*rows, [button(_("Menu"), "home")]])
 
 
 @admin_action("still_open")
@@ -116,7 +136,7 @@ def ask_to_close(turn: Turn) -> None:
         turn.confirm(
             terms.lines(*waiting, text, *left),
             heading=heading,
-            buttons=[[button(yes, "close_now", incident.id, newest)], back("more")],
+            buttons=[[button(yes, "close_now", incident.id, newest)], back("settings")],
         )
         return
     text = _(
@@ -126,7 +146,9 @@ def ask_to_close(turn: Turn) -> None:
     go_on = button(_("Roll call"), "roll_call", 0)
     if lifecycle.live(db) or endings.homeward(db):
         go_on = button(_("Stop all work, and call everyone home"), "wind_down", incident.id)
-    turn.show(terms.lines(*waiting, text, *left), heading=heading, buttons=[[go_on], back("more")])
+    turn.show(
+        terms.lines(*waiting, text, *left), heading=heading, buttons=[[go_on], back("settings")]
+    )
 
 
 @admin_action("wind_down")

@@ -59,7 +59,12 @@ def offered(reader: Recipient, notice: handover.HandoverOffered) -> Iterable[Par
 def taken(reader: Recipient, notice: handover.HandoverTaken) -> Iterable[Part]:
     note = reader.db.get_one(Handover, notice.handover_id)
     new, old = (terms.name_of(reader.db, each) for each in (note.to_id, note.from_id))
-    yield Text(_("{new} has taken over from {old}.", new=new, old=old))
+    text = _("{new} has taken over from {old}.", new=new, old=old)
+    if reader.person and reader.person.id == note.from_id and reader.person.off_duty:
+        off = _("You are off duty. You will still hear of an SOS or emergency that nobody takes.")
+        yield Text(f"{text} {off}", buttons=[[button(_("Duty"), "duty")]])
+    else:
+        yield Text(text)
 
 
 @renders(HoursShown, for_admins=True)

@@ -13,6 +13,7 @@ from config.errors import Refused
 from config.language import _
 from core.crews import rosters
 from core.desk.merging import LikelyWalkIn, Merged, share_a_phone
+from core.duty import phones
 from core.incidents import current
 from core.notices import Notice
 from storage.tables import Incident, Person, Volunteer, WalkIn
@@ -62,7 +63,11 @@ def crew_sheet(reader: Recipient, notice: CrewSheet) -> Iterable[Part]:
     ]
     sheet = printables.CrewSheet(
         terms.job(job),
-        [incident.name, *facts, terms.whom_to_ring(incident)],
+        [
+            incident.name,
+            *facts,
+            terms.whom_to_ring(phones.for_place(reader.db, incident, job.position)),
+        ],
         rows,
         job_cards.briefing(db, incident, job),
     )

@@ -12,6 +12,7 @@ from bot.text.buttons import PAGE, back, button, page_of, pager
 from config.language import N_, _
 from core.assignments import job_slots, lifecycle
 from core.desk import merging, walk_ins
+from core.duty import phones
 from core.incidents import current
 from core.jobs import board
 from core.people import roster
@@ -186,7 +187,7 @@ def brief(turn: Turn, person_id: int, job_id: int) -> None:
         job.title,
         *job_cards.facts(db, incident, job, job_cards.exactly_where(job), turn.now),
         leader_id and _("Leader: {name}", name=terms.name_of(db, leader_id)),
-        terms.whom_to_ring(incident),
+        terms.whom_to_ring(phones.for_place(db, incident, job.position)),
         "",
         *(f"• {rule}" for rule in job_cards.briefing(db, incident, job)),
     )

@@ -61,7 +61,7 @@ def menu(turn: Turn) -> None:
                 [button(_("Undo {name}", name=each.name), "undo_import", each.id)]
                 for each in recent
             ),
-            [button(_("Export"), "export"), *back("more")],
+            [button(_("Export"), "export"), *back("records")],
         ],
     )
 

@@ -19,6 +19,7 @@ from core.assignments.notices import (
     NextStop,
     StopCard,
 )
+from core.duty import phones
 from core.field import tours
 from core.field.notices import Diverted, OutcomeNoted, Recalled, ShiftOver, TourOver, TourTimedOut
 from core.field.tours import Itinerary
@@ -26,7 +27,7 @@ from core.holds import clearance
 from core.holds.reasons import Reason
 from core.incidents import danger_zones
 from core.incidents.regions import HazardsChanged
-from storage.tables import Assignment, Incident, Region, Stop, Visit
+from storage.tables import Assignment, Region, Stop, Visit
 from storage.values import AT_WORK, AssignmentState, Category, Outcome
 
 
@@ -106,12 +107,12 @@ def shift_over(reader: Recipient, notice: ShiftOver) -> Iterable[Part]:
 @renders(TourTimedOut)
 def timed_out(reader: Recipient, notice: TourTimedOut) -> Iterable[Part]:
     assignment = reader.db.get_one(Assignment, notice.assignment_id)
-    incident = reader.db.get_one(Incident, assignment.incident_id)
+    ring = terms.whom_to_ring(phones.for_work(reader.db, assignment))
     if notice.said_safe:
         yield Text(_("Your shift ran past its time, so I have ended it. Please go home."), keys=[])
         return
     text = _("Your shift ran past its time, so I have ended it. Please tell us that you are safe.")
-    yield Text(text + " " + _("If not:") + " " + terms.whom_to_ring(incident), keys=[])
+    yield Text(text + " " + _("If not:") + " " + ring, keys=[])
 
 
 @renders(Diverted)
@@ -152,7 +153,8 @@ def recalled(reader: Recipient, notice: Recalled) -> Iterable[Part]:
         "The coordinators have ended your tour in {region}. Go to no more stops. Thank you.",
         region=plan.region.name,
     )
-    text = terms.lines(text, _("Need a person?") + " " + terms.whom_to_ring(plan.incident))
+    ring = terms.whom_to_ring(phones.for_work(reader.db, plan.assignment))
+    text = terms.lines(text, _("Need a person?") + " " + ring)
     yield Text(text, _("Please stop, and go home safely"), keys=[])
 
 
@@ -200,12 +202,12 @@ def _outcome_text(db: Session, plan: Itinerary, visit_id: int | None) -> str | N
         return _("Stop {n} no longer needs a visit. Leave it out.", n=visit.number)
     said = [_("Stop {n}: {outcome}.", n=visit.number, outcome=_(terms.OUTCOMES[visit.outcome]))]
     if visit.note or not visit.outcome.closes_stop:
-        said.append(admin_reach.sending_line(db))
+        said.append(admin_reach.sending_line(db, plan.assignment.person_id))
     if visit.outcome is Outcome.UNSAFE:
         said.append(_("Move away from it."))
     elif visit.outcome is Outcome.NEEDS_HELP:
         said.append(terms.emergency_services(db))
-        said.append(terms.whom_to_ring(plan.incident))
+        said.append(terms.whom_to_ring(phones.for_work(db, plan.assignment)))
     elif (
         visit.outcome is Outcome.DONE
         and Category.EMERGENCY in db.get_one(Stop, visit.stop_id).categories

@@ -25,6 +25,7 @@ from core.assignments.notices import (
     TourProgress,
     TourText,
 )
+from core.duty import phones
 from core.field import tours
 from core.field.tours import Itinerary
 from core.incidents import region_lookup
@@ -129,7 +130,7 @@ def _card(
             stops=terms.stops(len(plan.ahead)),
             time=terms.clock(plan.incident, plan.assignment.ends_at, reader.now),
         ),
-        terms.whom_to_ring(plan.incident),
+        terms.whom_to_ring(phones.for_work(reader.db, plan.assignment)),
         meeting(reader, plan),
         plan.region.task or None,
         _("Go in this order. Each stop keeps its number.") if changed else None,

@@ -15,6 +15,7 @@ from bot.text import alert_cards, terms
 from bot.text.recipient import Recipient
 from config.language import _
 from core.alerts import threats
+from core.duty import phones
 from core.field import way_home
 from core.incidents import danger_zones
 from storage.formats.gpx import Waypoint, write_gpx
@@ -32,7 +33,6 @@ def way_round(reader: Recipient, notice: way_home.WayHome) -> Iterable[Part]:
     ]
     if assignment.homeward_since is None or not names:
         return
-    incident = db.get_one(Incident, assignment.incident_id)
     ground = way_home.navigator(db, assignment)
     places = [ground.barred.way_out(each) for each in notice.places]
     legs = ground.along(places, notice.legs)
@@ -53,7 +53,7 @@ def way_round(reader: Recipient, notice: way_home.WayHome) -> Iterable[Part]:
         *ways,
         stay_out if shut_out else None,
         _("If you are somewhere else, send your location."),
-        terms.whom_to_ring(incident) if shut_out or not all(legs) else None,
+        terms.whom_to_ring(phones.for_work(db, assignment)) if shut_out or not all(legs) else None,
     )
     head = (
         _("⚠️ A no-entry zone is on your way home") if zones else _("⚠️ Danger is on your way home")
@@ -70,7 +70,7 @@ def way_round(reader: Recipient, notice: way_home.WayHome) -> Iterable[Part]:
         places[-1],
         shapely.Polygon(),
         legs=[[piece for leg in legs if leg for piece in leg.pieces]],
-        zones=map_layers.zones(db, incident),
+        zones=map_layers.zones(db, db.get_one(Incident, assignment.incident_id)),
         backdrop=map_layers.backdrop(db),
     )
     yield Drawing(draw, route_caveat(legs))

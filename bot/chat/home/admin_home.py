@@ -1,4 +1,4 @@
-"""The admins' daily menu, its More screen, their help text, and the log."""
+"""The admins' daily menu, its More screens, their help text, and the log."""
 
 from functools import partial
 
@@ -6,12 +6,11 @@ from bot.chat.engine.actions import admin_action
 from bot.chat.engine.turn import Turn
 from bot.chat.incidents.status import StatusShown
 from bot.chat.safety.sos_notices import sos_buttons
-from bot.text import terms
+from bot.text import duty_lines, terms
 from bot.text.buttons import PAGE, Rows, back, badge, button, language, pager
 from bot.text.status_lines import schedule
 from config.language import _
-from core import authority
-from core.accounting import handover
+from core import authority, rota
 from core.field import roll_call
 from core.incidents import current
 from core.reports import queue
@@ -32,16 +31,23 @@ def menu(turn: Turn, note: str | None = None) -> None:
         rows: Rows = [*calls, roll, [set_up], [waiting, people, more]]
         turn.show(terms.lines(note, "", text), buttons=rows)
         return
-    last = handover.latest(turn.db, incident, taken=True)
-    in_charge = last and _("In charge: {name}.", name=terms.name_of(turn.db, last.to_id))
+    on_duty = duty_lines.summary(turn.db)
+    is_off = on_duty and turn.person.off_duty
     see_plan = button(_("See the plan that awaits approval"), "held")
     reports, field = waiting or button(_("Reports"), "queue"), button(_("Field"), "field")
     turn.show(
-        terms.lines(note, "", in_charge, schedule(incident, turn.now)),
+        terms.lines(
+            note,
+            "",
+            _("You are off duty.") if is_off else None,
+            *on_duty,
+            schedule(incident, turn.now),
+        ),
         heading=incident.name,
         buttons=[
             *calls,
             roll,
+            [button(_("Go on duty"), "on_duty", turn.person.id, True) if is_off else None],
             [see_plan if runner.awaiting_approval(turn.db) else None],
             [reports, button(_("Jobs"), "jobs", 0), button(_("Status"), "status")],
             [field, button(_("Run a round"), "round"), button(_("Post a call"), "call")],
@@ -75,23 +81,52 @@ def help_text() -> str:
 
 @admin_action("more")
 def more(turn: Turn) -> None:
-    running = [
-        [button(_("Regions"), "regions", 0), button(_("Schedule"), "schedule")],
-        [button(_("Budget"), "budget"), button(_("Scores"), "scores")],
-        [button(_("Going alone"), "company"), button(_("Hand over"), "hand_over")],
-        [button(_("Incident"), "incident"), button(_("Close the incident"), "close")],
-    ]
+    """Show what is needed on most days. The rest is under Settings and Records."""
+    is_open = current.find(turn.db) is not None
+    running = [button(_("Regions"), "regions", 0), button(_("Schedule"), "schedule")]
+    team = [button(_("Duty"), "duty"), button(_("Hand over"), "hand_over")]
     desk, alerts = button(_("Desk"), "desk"), button(_("Alerts"), "alerts", 0)
-    web = button(_("Web"), "web")
-    rows = [
-        *(running if current.find(turn.db) else []),
-        [desk, button(_("Day's report"), "situation"), button(_("Hours"), "hours")],
-        [alerts, button(_("Sensors"), "devices", 0), button(_("Files"), "files")],
-        [button(_("Groups for calls"), "channels", 0), button(_("Admins"), "admins", 0)],
-        [web, button(_("Address search"), "addresses"), button(_("Log"), "log", 0)],
-        [*back("home"), language()],
+    turn.show(
+        terms.lines(
+            _("Settings: admins, budget, scores, closing the incident and more."),
+            _("Records: the day's report, hours, files and the log."),
+        ),
+        heading=_("What would you like to see or change?"),
+        buttons=[
+            running if is_open else [],
+            [desk, alerts],
+            team if is_open and len(rota.posts(turn.db)) > 1 else [],
+            [button(_("Settings"), "settings"), button(_("Records"), "records")],
+            [*back("home"), language()],
+        ],
+    )
+
+
+@admin_action("settings")
+def settings(turn: Turn) -> None:
+    is_open = current.find(turn.db) is not None
+    of_the_incident = [
+        [button(_("Incident"), "incident"), button(_("Budget"), "budget")],
+        [button(_("Scores"), "scores"), button(_("Going alone"), "company")],
     ]
-    turn.show(_("What would you like to see or change?"), buttons=rows)
+    sensors, web = button(_("Sensors"), "devices", 0), button(_("Web"), "web")
+    rows: Rows = [
+        *(of_the_incident if is_open else []),
+        [button(_("Admins"), "admins", 0), button(_("Groups for calls"), "channels", 0)],
+        [sensors, web, button(_("Address search"), "addresses")],
+        [*back("more"), button(_("Close the incident"), "close") if is_open else None],
+    ]
+    turn.show(_("What would you like to see or change?"), heading=_("Settings"), buttons=rows)
+
+
+@admin_action("records")
+def records(turn: Turn) -> None:
+    rows = [
+        [button(_("Day's report"), "situation"), button(_("Hours"), "hours")],
+        [button(_("Files"), "files"), button(_("Log"), "log", 0)],
+        back("more"),
+    ]
+    turn.show(_("What would you like to see or change?"), heading=_("Records"), buttons=rows)
 
 
 @admin_action("status")
@@ -107,5 +142,5 @@ def log(turn: Turn, page: int) -> None:
     turn.show(
         terms.lines(*entries) or _("Nothing yet."),
         heading=_("What admins did, newest first"),
-        buttons=[pager(shown, page, "log"), back("more")],
+        buttons=[pager(shown, page, "log"), back("records")],
     )

@@ -11,6 +11,7 @@ from bot.text import job_cards, terms
 from bot.text.buttons import PAGE, Rows, button, in_rows, language
 from config.language import _
 from core.assignments import job_slots, lifecycle
+from core.duty import phones
 from core.field import absence, tours
 from core.incidents import current, region_lookup
 from core.people import volunteers
@@ -72,7 +73,9 @@ def help_text(turn: Turn) -> str:
         _("/answers – change or erase your answers"),
         "",
         _("I am not an emergency service.") + " " + terms.emergency_services(turn.db),
-        terms.whom_to_ring(incident) if incident and volunteer else None,
+        terms.whom_to_ring(phones.for_person(turn.db, incident, turn.person.id))
+        if incident and volunteer
+        else None,
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from bot.chat.engine import actions, area_questions, questions
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Step
-from bot.chat.engine.readers import Number, Words
+from bot.chat.engine.readers import AnyPhone, Number, Words
 from bot.chat.engine.turn import Turn
 from bot.chat.incidents.status import region_line
 from bot.messages import Button
@@ -32,6 +32,11 @@ _HAZARDS = Step(
     Words(300, _NOTHING),
 )
 _TASK = Step("task", N_("What should volunteers do there?"), Words(300, _NOTHING))
+_PHONE = Step(
+    "phone",
+    N_("Which phone should people in this region ring? Type it."),
+    AnyPhone({"": N_("The incident's phone")}, of_a_person=True),
+)
 
 
 def _setting(step: Step, save: Callable[..., None]) -> Conversation:
@@ -45,6 +50,7 @@ _SETTINGS = {
     "name": _setting(_NAME, regions.rename),
     "hazards": _setting(_HAZARDS, regions.set_hazards),
     "task": _setting(_TASK, regions.set_task),
+    "phone": _setting(_PHONE, regions.set_phone),
     "people": _setting(_PEOPLE, regions.set_headcount),
 }
 
@@ -89,26 +95,32 @@ def add(turn: Turn) -> None:
 def show(turn: Turn, region_id: int) -> None:
     db, region = turn.db, regions.managed_by(turn.db, turn.actor, region_id)
     incident = current.require(db)
-    [figures] = [each for each in coverage.by_region(db, incident) if each.region_id == region_id]
+    every = coverage.by_region(db, incident)
+    [figures] = [each for each in every if each.region_id == region_id]
     reports = coverage.report_counts(db, incident)[region_id]
     short = next((s for s in proposals.shortfalls_of(incident) if s.region_id == region_id), None)
 
     def change(label: str, which: str) -> Button:
         return button(label, "set_region", region_id, which)
 
+    may_differ = region.phone or len(every) > 1
     turn.show(
         terms.lines(
             _("Value: {done:,} done, {claimed:,} claimed, {waiting:,} waiting.", **vars(figures)),
             _("Reports: {reports:,}. People sent: {assigned:,}.", reports=reports, **vars(figures)),
             _("Hazards: {hazards}", hazards=region.hazards) if region.hazards else None,
             _("Task: {task}", task=region.task) if region.task else None,
+            _("Phone to ring: {phone}", phone=region.phone) if region.phone else None,
             *why_short(turn, figures, short),
         ),
         heading=region_line(figures),
         buttons=[
             [change(_("Name"), "name"), change(_("Hazards"), "hazards"), change(_("Task"), "task")],
-            [change(_("People needed"), "people"), button(_("Remove"), "remove_region", region_id)],
-            back("regions", 0),
+            [
+                change(_("People needed"), "people"),
+                change(_("Phone"), "phone") if may_differ else None,
+            ],
+            [*back("regions", 0), button(_("Remove"), "remove_region", region_id)],
         ],
     )
 

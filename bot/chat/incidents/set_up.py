@@ -113,5 +113,7 @@ SET_UP = Conversation(
 @admin_action("set_up")
 def set_up(turn: Turn) -> None:
     if incident := current.find(turn.db):
-        raise Refused(_("{name} is still open. Close it first, under More.", name=incident.name))
+        raise Refused(
+            _("{name} is still open. Close it first, under More, Settings.", name=incident.name)
+        )
     SET_UP.begin(turn)

@@ -74,7 +74,7 @@ def details(turn: Turn) -> None:
         {"emergency": _("Emergency number")},
     )
     rows = [[button(label, "set", key) for key, label in row.items()] for row in parts]
-    turn.show(text, heading=incident.name, buttons=[*rows, back("more")])
+    turn.show(text, heading=incident.name, buttons=[*rows, back("settings")])
 
 
 @admin_action("schedule")
@@ -131,7 +131,7 @@ def budget(turn: Turn) -> None:
                 button(_("Unit"), "set", "unit"),
                 button(_("Make it a total") if daily else _("Make it daily"), "daily", not daily),
             ],
-            back("more"),
+            back("settings"),
         ],
     )
 

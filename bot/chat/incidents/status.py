@@ -49,10 +49,10 @@ def shown(reader: Recipient, notice: StatusShown) -> Iterable[Part]:
         _("Official alerts: {alerts}.", alerts=in_force) if in_force else None,
         "",
         *resources(reader, now),
-        _("Volunteers have no phone to ring. Set one under More, Incident.")
+        _("Volunteers have no phone to ring. Set one under More, Settings, Incident.")
         if incident.is_open and not incident.phone
         else None,
-        _("No emergency number is set. Set it under More, Incident.")
+        _("No emergency number is set. Set it under More, Settings, Incident.")
         if incident.is_open and not preferences.emergency_number(db)
         else None,
     )

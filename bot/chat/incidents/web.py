@@ -26,7 +26,7 @@ def web(turn: Turn) -> None:
     text = terms.lines(intro, own(address), _local_only_warning(address))
     is_owner = turn.person.role is Role.OWNER
     row = [button(_("Open the console"), "console"), switch if is_owner else None]
-    turn.show(text, buttons=[row, back("more")])
+    turn.show(text, buttons=[row, back("settings")])
 
 
 @admin_action("public_map")

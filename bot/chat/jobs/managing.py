@@ -120,7 +120,7 @@ def company(turn: Turn) -> None:
     turn.show(
         _("Where there is a tick, people go in twos or not at all. Press one to switch it."),
         heading=_("Nobody goes alone"),
-        buttons=[*switches, back("more")],
+        buttons=[*switches, back("settings")],
     )
 
 

@@ -17,6 +17,7 @@ from core.assignments import job_slots, lifecycle
 from core.assignments.answer_offers import is_stale
 from core.assignments.notices import AboutAssignment, AwaitsCrew, Briefing, Offer, OfferClosed
 from core.crews.notices import TimeToGo
+from core.duty import phones
 from core.field.notices import Recalled, ShiftOver
 from core.jobs.notices import AreYouThere, JobChanged, LeaveNow, Missed, StillAtWork, StillComing
 from storage.tables import Assignment, Volunteer
@@ -228,7 +229,9 @@ def recalled(reader: Recipient, notice: Recalled) -> Iterable[Part]:
             title=job.title,
             when=job_cards.when(incident, job, reader.now),
         ),
-        _("Need a person?") + " " + terms.whom_to_ring(incident),
+        _("Need a person?")
+        + " "
+        + terms.whom_to_ring(phones.for_place(reader.db, incident, job.position)),
     )
     yield Text(text, _("Please do not go, or if you are there, go home"), keys=[])
 

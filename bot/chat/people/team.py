@@ -3,10 +3,10 @@
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.turn import Turn
 from bot.messages import Button
-from bot.text import terms
+from bot.text import duty_lines, terms
 from bot.text.buttons import PAGE, back, button, page_of, pager
 from config.language import _
-from core import preferences
+from core import preferences, rota
 from core.people import admins
 from core.recruiting import call_groups, topics
 from storage.tables import Topic
@@ -19,8 +19,13 @@ def list_admins(turn: Turn, page: int) -> None:
     names = {each.id: terms.name_of(turn.db, each.id) for each in shown[:PAGE]}
     is_owner = turn.person.role is Role.OWNER
     removable = [each.id for each in shown[:PAGE] if is_owner or not each.is_admin]
+    posts = rota.posts(turn.db)
+    in_use = posts if duty_lines.is_in_use(posts) else []
+    duties = {each.admin.id: duty_lines.state(turn.db, each) for each in in_use}
     roles = (
-        f"{names[each.id]} – {_(terms.ROLES[each.role])}" for each in shown[:PAGE] if each.role
+        " – ".join(filter(None, (names[each.id], _(terms.ROLES[each.role]), duties.get(each.id))))
+        for each in shown[:PAGE]
+        if each.role
     )
     turn.show(
         terms.lines(
@@ -35,7 +40,7 @@ def list_admins(turn: Turn, page: int) -> None:
             [button(_("Invite a desk worker"), "invite", Role.DESK)],
             *([button(_("Remove {name}", name=names[id_]), "dismiss", id_)] for id_ in removable),
             pager(shown, page, "admins"),
-            back("more"),
+            back("settings"),
         ],
     )
 
@@ -94,7 +99,7 @@ def list_channels(turn: Turn, page: int) -> None:
                 for each in shown[:PAGE]
             ),
             pager(shown, page, "channels"),
-            [add, *back("more")],
+            [add, *back("settings")],
         ],
     )
 
@@ -166,7 +171,7 @@ def address_search(turn: Turn) -> None:
         heading=_("Address search is on") if on else _("Address search is off"),
         buttons=[
             [button(_("Turn it off") if on else _("Turn it on"), "search", not on)],
-            back("more"),
+            back("settings"),
         ],
     )
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from sqlmodel import col, select
 
 from bot.chat.engine.notice_renderers import renders
+from bot.chat.reports.next_steps import Steps
 from bot.messages import Button, Media, Part, Text, units
 from bot.text import report_cards, terms
 from bot.text.buttons import button, button_rows, in_rows
@@ -33,16 +34,10 @@ def raised(reader: Recipient, notice: notices.Raised) -> Iterable[Part]:
     heading = report_cards.title(report)
     if is_unattended := queue.contains(db, Pile.UNATTENDED, report):
         heading = f"🚨 {_('Still unattended.')} {heading}" if report.reminders else f"🚨 {heading}"
-    buttons = [
-        *report_cards.urgent_buttons(db, report, ReportRef.of(report)),
-        _write_and_open(reader, report),
-    ]
-    if said := len(additions.of_case(db, report)):
-        buttons.append([button(_("All they sent ({n})", n=said), "said", ReportRef.of(report))])
     advice = _("Volunteers cannot rescue anyone. Pass it to the emergency services, or resolve it.")
     reminds = report.reminders and is_unattended
     text = terms.lines(report_cards.text(db, report, reader.now), advice if reminds else None)
-    yield Text(text, heading, button_rows(buttons), only_replaces=not report.is_open)
+    yield Text(text, heading, _buttons(reader, report), only_replaces=not report.is_open)
 
 
 @renders(notices.Listed, for_admins=True)
@@ -96,10 +91,6 @@ def added_to(reader: Recipient, notice: notices.AddedTo) -> Iterable[Part]:
     if not notice.files_only:
         earlier = sum(each.id < said[0].id for each in additions.of_case(db, lead))
         before = button(_("Earlier ones ({n})", n=earlier), "said", ReportRef.of(lead), said[0].id)
-        buttons = [
-            *report_cards.urgent_buttons(db, lead, ReportRef.of(lead)),
-            _write_and_open(reader, lead),
-        ]
         yield Text(
             terms.lines(
                 *(report_cards.addition(db, each, reader.now, 4_096) for each in said),
@@ -107,7 +98,7 @@ def added_to(reader: Recipient, notice: notices.AddedTo) -> Iterable[Part]:
                 None if lead.is_open else _("It is closed. Open it to reopen it."),
             ),
             _("More on {title}", title=report_cards.title(lead)),
-            button_rows([*buttons, [before if earlier else None]]),
+            button_rows([*_buttons(reader, lead), [before if earlier else None]]),
         )
     for each in said:
         if each.medium:
@@ -118,9 +109,6 @@ def added_to(reader: Recipient, notice: notices.AddedTo) -> Iterable[Part]:
 def visited(reader: Recipient, notice: notices.Visited) -> Iterable[Part]:
     report = cases.lead(reader.db, reader.db.get_one(Report, notice.report_id))
     advice = _("The reporter hears what was found only from you.")
-    at = ReportRef.of(report)
-    urgent = report_cards.urgent_buttons(reader.db, report, at)
-    resolve = button(_("Resolve"), "resolve", at)
     yield Text(
         terms.lines(
             report_cards.text(reader.db, report, reader.now),
@@ -128,7 +116,7 @@ def visited(reader: Recipient, notice: notices.Visited) -> Iterable[Part]:
             advice if triage.reporters(reader.db, report) else None,
         ),
         _("A volunteer has been to {report}", report=report.reference),
-        button_rows([*urgent, [resolve], _write_and_open(reader, report)]),
+        _buttons(reader, report),
     )
 
 
@@ -145,9 +133,8 @@ def called_off(reader: Recipient, notice: notices.CalledOff) -> Iterable[Part]:
 
 
 def _open_button(report: Report) -> Button:
-    return button(_("Open {report}", report=report.reference), "card", ReportRef.of(report))
+    return button(_("Open {report}", report=report.reference), "whole_card", ReportRef.of(report))
 
 
-def _write_and_open(reader: Recipient, report: Report) -> list[Button | None]:
-    write = button(_("Write to the reporter"), "ask_reporter", ReportRef.of(report))
-    return [write if triage.reporters(reader.db, report) else None, _open_button(report)]
+def _buttons(reader: Recipient, report: Report) -> list[list[Button]]:
+    return button_rows([*Steps(reader.db, report).likely(), [_open_button(report)]])

@@ -122,4 +122,4 @@ def _add_to_earlier(turn: Turn, answers: Answers) -> None:
     for each in said:
         additions.store(db, earlier, each, turn.now, loud=True)
     added = _("Added to {report}.", report=earlier.reference)
-    turn.say(terms.lines(added, admin_reach.sending_line(db)))
+    turn.say(terms.lines(added, admin_reach.sending_line(db, turn.person.id)))

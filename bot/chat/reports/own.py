@@ -178,7 +178,9 @@ def _add(turn: Turn, report_id: int, said: additions.Message) -> None:
     not_moved = _("I have not moved the report. If its place is wrong, please say so.")
     text = terms.lines(
         _("Added to {report}.", report=name),
-        admin_reach.sending_line(db) if is_sent else _("It may not be read for a while."),
+        admin_reach.sending_line(db, turn.person.id)
+        if is_sent
+        else _("It may not be read for a while."),
         reporter_notices.who_is_coming(db, report, turn.now) if is_waiting else None,
         terms.emergency_services(db) if distress_words.is_alarming(said.text) else None,
         not_moved if said.position and was_placed else None,

@@ -4,15 +4,15 @@ from functools import partial
 
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.turn import Turn
+from bot.chat.reports.next_steps import Steps
 from bot.text import report_cards, terms
-from bot.text.buttons import PAGE, Rows, back, badge, button, in_rows, pager
+from bot.text.buttons import PAGE, back, badge, button, in_rows, pager
 from bot.text.report_cards import PILES, ReportRef
 from config.language import _
-from core.reports import additions, cases, queue, triage
+from core.reports import additions, cases, queue
 from core.reports.notices import AddedTo
 from core.reports.queue import Pile
 from storage.tables import Report
-from storage.values import Belief
 
 MOST_SAID, MOST_FILES = 30, 10  # at one press; each file takes a second to send
 
@@ -53,6 +53,11 @@ def card(turn: Turn, at: ReportRef) -> None:
     show(turn, at.seen.report_id, at)
 
 
+@admin_action("whole_card")
+def whole_card(turn: Turn, at: ReportRef) -> None:
+    show(turn, at.seen.report_id, at, every_step=True)
+
+
 @admin_action("next_card")
 def next_card(turn: Turn, at: ReportRef) -> None:
     found = queue.after(turn.db, turn.actor, at.pile, at.place, at.seen.report_id)
@@ -76,49 +81,29 @@ def everything_said(turn: Turn, at: ReportRef, before: int = 0) -> None:
 
 
 def show(
-    turn: Turn, report_id: int, came_by: ReportRef | None = None, note: str | None = None
+    turn: Turn,
+    report_id: int,
+    came_by: ReportRef | None = None,
+    note: str | None = None,
+    *,
+    every_step: bool = False,
 ) -> None:
     db, report = turn.db, cases.look_up(turn.db, turn.actor, report_id)
     at = ReportRef.of(report, came_by.pile, came_by.place) if came_by else ReportRef.of(report)
-    said = len(additions.of_case(db, report))
+    steps = Steps(db, report, at)
+    others = button(_("Other steps…"), "whole_card", at)
     turn.show(
         terms.lines(note, "", report_cards.text(db, report, turn.now)),
         heading=report_cards.title(report),
         buttons=[
-            *report_cards.urgent_buttons(db, report, at),
-            *([] if cases.has_ended(db, report) else _decisions(turn, report, at)),
+            *(steps.every() if every_step else steps.likely()),
             [
-                button(_("Write to the reporter"), "ask_reporter", at)
-                if triage.reporters(db, report)
-                else None,
-                button(_("All they sent ({n})", n=said), "said", at) if said else None,
+                *back("queue", at.pile, at.place // PAGE),
+                others if steps.has_others and not every_step else None,
+                button(_("Next ›"), "next_card", at),
             ],
-            [*back("queue", at.pile, at.place // PAGE), button(_("Next ›"), "next_card", at)],
         ],
     )
-
-
-def _decisions(turn: Turn, report: Report, at: ReportRef) -> Rows:
-    if not report.is_open:
-        return [[button(_("Reopen"), "reopen", at)]]
-    is_placed = report.position and report.incident_id
-    return [
-        [
-            None if report.belief is Belief.VERIFIED else button(_("Verify"), "verify", at),
-            button(_("Reject"), "reject", at),
-            button(_("Resolve"), "resolve", at),
-        ],
-        [
-            button(_("Category"), "categories", at),
-            button(_("Move"), "move_report", at) if report.position else None,
-            button(_("Merge…"), "merge_with", at),
-            button(_("Split"), "splits", at, 0) if cases.merged(turn.db, report) else None,
-        ],
-        [
-            button(_("Post a job for it"), "job_from", report.id) if is_placed else None,
-            button(_("Danger zone"), "zone_at_report", report.id) if is_placed else None,
-        ],
-    ]
 
 
 def _label(report: Report) -> str:

@@ -40,7 +40,9 @@ def set_method(turn: Turn, method: Method) -> None:
     if turn.screen_id:
         show(turn)
     else:
-        turn.say(_("Rounds now use {method}. To change back: More, Scores.", method=method))
+        turn.say(
+            _("Rounds now use {method}. To change back: More, Settings, Scores.", method=method)
+        )
 
 
 @admin_action("aim")

@@ -126,7 +126,7 @@ def scores(turn: Turn) -> None:
     turn.show(
         _("These numbers decide who is sent where. The defaults serve most incidents."),
         heading=_("Scores"),
-        buttons=[*in_rows([*tables, button(_("Method and aim"), "methods")], 2), back("more")],
+        buttons=[*in_rows([*tables, button(_("Method and aim"), "methods")], 2), back("settings")],
     )
 
 

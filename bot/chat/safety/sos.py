@@ -116,7 +116,9 @@ def _pass_on(turn: Turn, said: Input, text: str) -> None:
             turn.say(str(refusal))
     names = terms.some((terms.name_of(turn.db, each) for each in dict.fromkeys(readers)), 6)
     sent = _("On its way with your SOS, to {names}.", names=names) if readers else None
-    unreached = None if admins_in_reach(turn.db) else admin_reach.sending_line(turn.db)
+    unreached = (
+        None if admins_in_reach(turn.db) else admin_reach.sending_line(turn.db, turn.person.id)
+    )
     turn.say(terms.lines(sent, unreached))
 
 

@@ -14,6 +14,7 @@ from bot.text.sos_cards import last_known, write_to
 from config.language import N_, _
 from core.assignments import whereabouts
 from core.authority import admins_in_reach
+from core.duty import phones
 from core.safety import notices, overdue
 from storage.tables import Assignment, Incident, Sos
 from storage.values import AT_WORK
@@ -146,15 +147,15 @@ def sos_answer(reader: Recipient, notice: notices.SosAnswer) -> Iterable[Part]:
     if sos.ended_at:
         yield Text(_("Your SOS is closed. If you still need help, press SOS again."), keys=[])
         return
-    incident = db.get_one(Incident, db.get_one(Assignment, sos.assignment_id).incident_id)
-    ring = terms.emergency_services(db) + " " + terms.whom_to_ring(incident)
+    phone = phones.for_work(db, db.get_one(Assignment, sos.assignment_id))
+    ring = terms.emergency_services(db) + " " + terms.whom_to_ring(phone)
     if sos.taken_by:
         heading = _("{name} has your SOS", name=terms.name_of(db, sos.taken_by))
         text = _("Write here, and they will read it.")
     elif not admins_in_reach(db):
         heading, ring = _("No coordinator was reached"), terms.emergency_services(db)
         others = _("I am asking other volunteers. Do not wait for me.") if sos.reached else None
-        text = terms.lines(admin_reach.sending_line(db), others)
+        text = terms.lines(admin_reach.sending_line(db, sos.person_id), others)
     elif not sos.reached:
         heading = _("Your SOS has reached nobody yet")
         text = _("I am still asking. Do not wait for me.")

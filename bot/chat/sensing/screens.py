@@ -73,7 +73,7 @@ def listed(turn: Turn, page: int) -> None:
     turn.show(
         _("They post readings and emergencies. A place that they watch well needs no survey."),
         heading=_("Sensors and buildings"),
-        buttons=[*rows, pager(shown, page, "devices"), [*tools, *back("more")]],
+        buttons=[*rows, pager(shown, page, "devices"), [*tools, *back("settings")]],
     )
 
 

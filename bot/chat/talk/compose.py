@@ -75,7 +75,9 @@ def _send(turn: Turn, thread: Thread, content: dict[str, Any]) -> None:
     file = content["file"] and (Medium(content["file"][0]), content["file"][1])
     readers = pass_on(turn, thread, content["text"], file)
     if thread.circle is Circle.CENTRE and not admins_in_reach(turn.db):
-        text = terms.lines(admin_reach.sending_line(turn.db), terms.emergency_services(turn.db))
+        text = terms.lines(
+            admin_reach.sending_line(turn.db, turn.person.id), terms.emergency_services(turn.db)
+        )
     else:
         text = _("On its way to {whom}.", whom=_named(turn, thread, readers))
     turn.say(text, buttons=[[button(_("Send more"), "talk_to", thread.circle, thread.id)]])

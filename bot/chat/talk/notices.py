@@ -57,7 +57,9 @@ def not_passed_on(reader: Recipient, notice: notice_results.NotPassedOn) -> Iter
         name = terms.name_of(db, notice.reader_id)
         yield Text(_("Your message did not reach {name}.", name=name))
     elif not admins_in_reach(db):
-        text = terms.lines(admin_reach.sending_line(db), terms.emergency_services(db))
+        text = terms.lines(
+            admin_reach.sending_line(db, reader.actor.person_id), terms.emergency_services(db)
+        )
         yield Text(text, _("No coordinator was reached"))
 
 

@@ -6,8 +6,8 @@ from bot.text import admin_reach, terms
 from config.language import _
 from core.assignments import lifecycle
 from core.authority import admins_in_reach
+from core.duty import phones
 from core.field import outcomes, tours
-from storage.tables import Incident
 from storage.values import Medium, Position
 
 
@@ -18,9 +18,9 @@ def pass_on(turn: Turn, text: str, file: tuple[Medium, str] | None = None) -> bo
     assignment = outcomes.pass_on(turn.db, turn.actor, text, file, turn.now, turn.sent_at)
     if assignment is None:
         return False
-    ring = terms.whom_to_ring(turn.db.get_one(Incident, assignment.incident_id))
+    ring = terms.whom_to_ring(phones.for_work(turn.db, assignment))
     if not admins_in_reach(turn.db):
-        sent, ring = admin_reach.sending_line(turn.db), ""
+        sent, ring = admin_reach.sending_line(turn.db, turn.person.id), ""
     elif text or file:
         sent = _("I am passing that to the coordinators. They may not see it at once.")
     else:

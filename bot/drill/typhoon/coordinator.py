@@ -24,7 +24,7 @@ class Watchkeeper(Coordinator):
         yield from self._say(f"{scenario.radius_km:g}")
         yield from self._press("Draft an incident", "« Back", "Feeds", "Add a feed")
         yield from self._say(feed)
-        yield from self._menu("More", "Sensors", "Add one")
+        yield from self._menu("More", "Settings", "Sensors", "Add one")
         yield from self._say("Care home")
         yield MOMENT
         phone.share_location(building)
@@ -94,8 +94,15 @@ class Watchkeeper(Coordinator):
         """Press a button on a report's screen. False if it has no such button."""
         yield from self._say(report)
         yield MOMENT
-        card = next(each for each in reversed(self.phone.received) if "Next ›" in each.labels)
-        return self.phone.press_if_on(card, label)
+        if self.phone.press_if_on(self._card(), label):
+            return True
+        if not self.phone.press_if_on(self._card(), "Other steps"):
+            return False
+        yield MOMENT
+        return self.phone.press_if_on(self._card(), label)
+
+    def _card(self) -> Message:
+        return next(each for each in reversed(self.phone.received) if "Next ›" in each.labels)
 
     def has_read(self, words: str) -> bool:
         return any(words in each.text for each in self.phone.received)

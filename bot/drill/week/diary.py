@@ -50,9 +50,10 @@ class Diary(Story):
         for each in db.exec(missed.order_by(col(Assignment.id))):
             if self._is_new("missed", each.id):
                 yield f"{terms.name_of(db, each.person_id)} misses {terms.work(db, each)}."
-        last = handover.latest(db, incident, taken=True)
+        last = handover.last_taken(db, incident)
         if last and self._is_new("handover", last.id):
-            yield f"{terms.name_of(db, last.to_id)} reads the handover note, and takes charge."
+            new, old = (terms.name_of(db, each) for each in (last.to_id, last.from_id))
+            yield f"{new} reads the handover note, and takes charge. {old} is off duty."
         if incident.situation_day and self._is_new("day", incident.situation_day):
             day = situation.of(db, COMMAND_LINE, incident, self._stage.clock())
             yield (

@@ -91,10 +91,15 @@ class _Week:
         yield from self._until(4, 17)
         note = "The pump at the school is unreliable. Ring the hall before noon."
         yield from self.in_charge.hand_over(self.relief, note)
-        self.in_charge = self.relief
+        first, self.in_charge = self.in_charge, self.relief
         yield from self._walk_ins(5)
         yield from self.in_charge.change(drains, "Day and time", "Today", "14-17")
         self._tell(f"{drains} is moved to 14:00, and its crew is told.")
+        yield from self._until(6, 8)
+        region = yield from first.take_a_region("+1 202 555 0102")
+        self._tell(
+            f"{first.phone.name} is back on duty for {region} only, which gets its own phone."
+        )
         yield from self._walk_ins(7)
         yield from self._until(7, 11)
         yield from self.in_charge.call_everyone_home()
@@ -108,7 +113,8 @@ class _Week:
         self.relief.phone.open((yield from boss.invite("coordinator")))
         self.desk.phone.open((yield from boss.invite("desk worker")))
         yield from self.desk.print_poster()
-        self._tell("A second coordinator and a desk worker join, and the poster is printed.")
+        yield from self.relief.go_off_duty()
+        self._tell("A desk worker joins, and a second coordinator, who starts off duty.")
         yield from self._until(1, 10)
         daily, medical = ("Repeat daily", "Yes"), ("Skills", "Medical", "Done")
         gate = self._near()

@@ -28,7 +28,7 @@ class Organiser(Coordinator):
     def settle_in(self) -> Life:
         yield from self._menu("More", "Schedule", "How often", "30 min")
         yield from self._press("Quiet hours", "22:00–06:00")
-        yield from self._menu("More", "Scores", "Shifts and offers")
+        yield from self._menu("More", "Settings", "Scores", "Shifts and offers")
         yield MOMENT
         if not self._sees("survey is stale"):
             yield from self._press("Next ›")
@@ -38,7 +38,9 @@ class Organiser(Coordinator):
     def post(self, job: Posting, report: str | None = None) -> Finding:
         """Post a job, and return its reference."""
         yield from self._say(report or "/jobs")
-        yield from self._press("Post a job for it" if report else "Post a job")
+        yield from self._press(
+            *(("Other steps", "Post a job for it") if report else ["Post a job"])
+        )
         yield from self._say(job.title)
         if job.place:
             yield MOMENT
@@ -82,6 +84,21 @@ class Organiser(Coordinator):
                 yield from self._press("Confirm: ")
                 yield MOMENT
 
+    def go_off_duty(self) -> Life:
+        yield from self._menu("More", "Duty", "Go off duty")
+
+    def take_a_region(self, number: str) -> Finding:
+        """Come on duty for the first region only, and give it a phone. Returns its name."""
+        yield from self._menu("More", "Duty", "Choose regions")
+        yield MOMENT
+        screen = next(e for e in reversed(self.phone.received) if "✓ All regions" in e.labels)
+        name = screen.labels[1]
+        self.phone.press_on(screen, screen.buttons[1][0])
+        yield from self._press("« Back", "Go on duty")
+        yield from self._menu("More", "Regions", name, "Phone")
+        yield from self._say(number)
+        return name
+
     def hand_over(self, to: "Organiser", note: str) -> Life:
         yield from self._menu("More", "Hand over", to.phone.name)
         yield from self._say(note)
@@ -90,7 +107,7 @@ class Organiser(Coordinator):
         yield from to._say("+1 202 555 0101")
 
     def call_everyone_home(self) -> Life:
-        yield from self._menu("More", "Close the incident")
+        yield from self._menu("More", "Settings", "Close the incident")
         yield MOMENT
         if self._sees("call everyone home"):
             yield from self._press("call everyone home")

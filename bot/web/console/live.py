@@ -6,7 +6,7 @@ from functools import partial
 from fastapi import APIRouter, Response
 from sqlmodel import Session
 
-from bot.text import hold_cards, job_cards, report_cards, waiting_lines
+from bot.text import duty_lines, hold_cards, job_cards, report_cards, waiting_lines
 from bot.text.status_lines import case_line, money_left, progress, schedule
 from bot.web import layers
 from bot.web.console import live_map, media
@@ -115,6 +115,7 @@ def _panel(actor: Actor, db: Session, now: datetime) -> str:
         media=media.links(db, attachments.from_the_field(db, actor, MOST_MEDIA), now),
         money=money_left(standing),
         schedule=schedule(incident, now),
+        on_duty=duty_lines.summary(db),
         blind=len(live_map.blind_spots(db, incident)),
         regions=[(each, *layers.coverage_state(each, enough)) for each in regions],
         jobs=[job_cards.label(db, incident, job) for job in jobs[:MOST_LISTED]],

@@ -48,7 +48,8 @@ MAY = [
     (ADMINS | {"leader", "member"}, "talk_to"),
     (ADMINS, """
         cancelled_jobs copy_job restore_job still_open held_work why_held lift_hold survey_missed
-        safe_end_sos topic topics
+        safe_end_sos topic topics settings records whole_card
+        duty duty_of duty_regions on_duty serve serve_all
         end_alert end_alert_now keep_alert held_alerts held_alert accept_alert
         console web call_languages call_in hand_back_sos keep_sos
         export files import_again import_as import_back import_columns import_drop import_now

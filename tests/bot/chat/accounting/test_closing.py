@@ -57,7 +57,7 @@ def test_admins_get_one_situation_report_each_evening(world, owner):
 
 
 def test_a_handover_is_written_taken_and_seen_by_all(world, owner):
-    owner.more("Hand over")
+    owner.forge("hand_over")  # a lone admin is shown no such button, but may have an old one
     assert "no other coordinator" in owner.heard
     carl = world.coordinator(owner)
     world.person("Sam").ask_for_help()
@@ -67,7 +67,7 @@ def test_a_handover_is_written_taken_and_seen_by_all(world, owner):
     carl.press("I take over")
     assert "+12025550100. Is that yours?" in carl.heard and "Carl has taken over" in owner.last.text
     owner.say("/start")
-    assert "In charge: Carl" in owner.heard
+    assert "You are off duty.\nOn duty: Carl." in owner.heard
 
 
 def test_closing_waits_for_the_roll_call_and_thanks_people_with_their_hours(world, owner):

@@ -44,7 +44,7 @@ def everything_sent_to(person):
 def test_violence_holds_a_stop_for_an_admin_whatever_its_category(world, owner, words):
     ask(world, words)
     owner.say("R1")
-    owner.go("Category", "Vital lines")
+    owner.go("Other steps", "Category", "Vital lines")
     world.volunteer("Pia", confirmed=VolunteerType.PROFESSIONAL)
     assert not world.round()
     world.wait(1)
@@ -74,7 +74,7 @@ def test_a_volunteers_note_of_violence_holds_the_stop(world, owner):
 def test_a_lifted_hold_comes_back_with_new_words_of_violence(world, owner):
     sam, ana = ask(world, "I need a tetanus shot, a knife cut me"), world.volunteer()
     owner.say("R1")
-    owner.go("Category", "Public health", "Why it is held", "Lift the hold")
+    owner.go("Other steps", "Category", "Public health", "Why it is held", "Lift the hold")
     assert world.round()
     sam.say("he has a gun")
     assert "taken back" in ana.screen and not world.round()

@@ -125,5 +125,5 @@ def test_an_admin_is_told_which_category_would_cancel_a_reports_job(world):
     with world.database.write() as db:
         db.get(Job, job.id).report_id = 1
     owner.say("R1")
-    owner.press("Category")
+    owner.go("Other steps", "Category")
     assert "Choosing Security threats cancels J1" in owner.heard

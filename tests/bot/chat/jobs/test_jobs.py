@@ -271,7 +271,7 @@ def test_among_equals_the_one_who_has_worked_least_is_asked(world, owner):
     ("presses", "told", "cancelled"),
     [
         (["Resolve"], "Is it still needed?", False),
-        (["Category", "Security"], "have cancelled", True),
+        (["Other steps", "Category", "Security"], "have cancelled", True),
     ],
 )
 def test_a_job_follows_what_is_learned_of_its_report(world, owner, presses, told, cancelled):

@@ -112,7 +112,7 @@ def test_one_household_reported_twice_counts_once_and_both_reporters_hear(world,
     world.wait(1)
     assert "R1: " in sam.last.text and "R2: " in eve.last.text
     assert all("is on the way" in each.last.text for each in (sam, eve))
-    owner.go("Split", "R2")
+    owner.go("Other steps", "Split", "R2")
     assert world.coverage()["Town"].value == 40
     world.wait(1)
     assert "Do not wait" in eve.last.text and "is on the way" in sam.last.text
@@ -135,13 +135,13 @@ def test_merging_hides_no_emergency_and_no_threat_and_splitting_gives_each_its_o
     sam.report(at(1), "Violence")
     sam.ask_for_help("The corner shop")
     owner.say("R1")
-    owner.press("Merge…")
+    owner.go("Other steps", "Merge…")
     owner.say("r2")
     owner.press("Merge it with R1")
     assert world.rows(Report)[0].categories == ["emergency", "security"]
     world.volunteer()
     assert not world.round()
-    owner.go("Split", "R2")
+    owner.go("Other steps", "Split", "R2")
     assert [each.categories for each in world.rows(Report)] == [["security"], ["emergency"]]
 
 
@@ -150,7 +150,7 @@ def test_a_request_that_is_merged_with_a_sighting_still_waits_at_a_home(world, o
     world.person("Sam").report(at(1))
     world.person("Eve").ask_for_help(place, "Medicine")
     owner.say("R1")
-    owner.press("Merge…")
+    owner.go("Other steps", "Merge…")
     owner.say("r2")
     owner.press("Merge it with R1")
     with world.database.read() as db:
@@ -196,9 +196,9 @@ def test_recategorising_and_moving_change_the_value_and_the_tour(world, owner):
     world.region("Farm", at(10)).person("Sam").report(at(1))
     ana = world.on_tour()
     owner.say("R1")
-    owner.go("Category", "Security")
+    owner.go("Other steps", "Category", "Security")
     assert "Do not go to stop 1" in ana.last.text and world.coverage()["Town"].waiting == 18
-    owner.press("Move")
+    owner.go("Other steps", "Move")
     owner.share_location(at(10))
     assert {name: each.value for name, each in world.coverage().items()} == {"Farm": 18, "Town": 0}
 
@@ -209,11 +209,12 @@ def test_two_admins_never_undo_each_other_unknowingly(world, owner, late):
     world.person("Sam").report()
     for admin in (owner, carl):
         admin.say("R1")
+        admin.press("Other steps")
     owner.press("Verify")
     carl.press(late)
     assert "R1 has changed" in carl.heard and "Last changed by Olga" in carl.heard
     assert belief(world) is Belief.VERIFIED and world.rows(Report)[0].is_open
-    carl.press("Reject")
+    carl.go("Other steps", "Reject")
     assert belief(world) is Belief.REJECTED
 
 
@@ -228,7 +229,7 @@ def test_an_admin_does_not_close_a_report_unaware_of_what_was_just_added(world, 
 def test_the_answer_to_an_admins_question_comes_back_and_is_not_shown_to_volunteers(world, owner):
     (sam := world.person("Sam")).report()
     owner.say("R1")
-    owner.press("Write to the reporter")
+    owner.go("Other steps", "Write to the reporter")
     owner.say("Whose house is it?")
     world.wait(60, step=30)
     sam.say("The mayor's")

@@ -313,7 +313,7 @@ def test_a_venue_keeps_its_name_and_a_typed_place_its_words_and_its_point(world,
 def test_verify_reject_reopen_keeps_the_verification(world, owner):
     world.person("Sam").report()
     owner.say("R1")
-    owner.go("Verify", "Reject", "Reopen")
+    owner.go("Verify", "Other steps", "Reject", "Reopen")
     assert world.rows(Report)[0].belief is Belief.VERIFIED
 
 
@@ -325,7 +325,7 @@ def test_a_split_leaves_passed_on_with_the_report_that_was_passed_on(world, owne
     owner.say(f"R{passed}")
     owner.press("Passed to emergency")
     owner.say("R2")
-    owner.go("Merge with R1", "Split", "R2")
+    owner.go("Merge with R1", "Other steps", "Split", "R2")
     world.wait(0.5)
     assert [each.id for each in world.rows(Report) if each.passed_at] == [passed]
     assert owner.news(f"Still unattended. R{3 - passed}")

@@ -1,0 +1,1 @@
+"""Screens and messages about who is on duty."""

@@ -1,0 +1,133 @@
+"""The buttons on a report's card: the few likely next steps, or every step."""
+
+from collections.abc import Iterator
+
+from sqlmodel import Session
+
+from bot.messages import Button
+from bot.text import hold_cards, report_cards
+from bot.text.buttons import Rows, button
+from bot.text.report_cards import ReportRef
+from config.language import _
+from core.field import tours
+from core.reports import additions, cases, duplicates, follow_up, triage
+from storage.tables import Report
+from storage.values import Belief, Category
+
+MOST_LIKELY = 4
+# The rows of the buttons, by action. Long labels stand alone, so that a phone shows them whole.
+_LAYOUT = (
+    ("passed",),
+    ("send_crew",),
+    ("why_held",),
+    ("locate",),
+    ("merge", "keep_apart"),
+    ("reopen",),
+    ("verify", "reject", "resolve"),
+    ("categories", "move", "merge_with", "splits"),
+    ("job_from", "zone_at_report"),
+    ("ask_reporter", "said"),
+)
+
+
+class Steps:
+    """What an admin can do about one report now."""
+
+    def __init__(self, db: Session, report: Report, at: ReportRef | None = None) -> None:
+        self._db, self._report = db, report
+        self._said = additions.of_case(db, report)
+        possible = self._possible(at or ReportRef.of(report))
+        self._buttons = {name: each for name, each in possible.items() if each}
+        wanted = (name for name in self._by_likelihood() if name in self._buttons)
+        self._likely = list(dict.fromkeys(wanted))[:MOST_LIKELY]
+        if "keep_apart" not in self._likely and "merge" in self._likely:
+            self._likely.remove("merge")  # half of a question
+
+    @property
+    def has_others(self) -> bool:
+        return len(self._likely) < len(self._buttons)
+
+    def likely(self) -> Rows:
+        return [[self._buttons[n] for n in row if n in self._likely] for row in _LAYOUT]
+
+    def every(self) -> Rows:
+        return [[self._buttons.get(name) for name in row] for row in _LAYOUT]
+
+    def _by_likelihood(self) -> Iterator[str]:
+        db, report = self._db, self._report
+        yield from ("reopen", "passed", "locate", "why_held")
+        if report.position is None or not report.is_open:
+            yield "ask_reporter"  # only they know where it is
+        is_pressing = cases.is_pressing(db, report)
+        is_taken = bool(tours.holder_of(db, report.stop_id) or follow_up.visitors(db, report))
+        if report.visited_at:
+            yield from ("resolve", "ask_reporter")
+        elif (is_pressing or "why_held" in self._buttons) and not is_taken:
+            yield "send_crew"
+        yield from ("merge", "keep_apart")
+        if not self._card_shows_all_they_sent():
+            yield "said"
+        if report.visited_at:
+            yield from ("job_from", "send_crew")
+        elif is_pressing:
+            yield from ("ask_reporter", "resolve", "send_crew" if is_taken else "job_from")
+        else:
+            if report.belief is not Belief.VERIFIED:
+                yield from ("verify", "reject")
+            if {Category.HAZARD, Category.SECURITY}.intersection(report.categories):
+                yield "zone_at_report"
+            yield from ("resolve", "job_from", "ask_reporter")
+
+    def _card_shows_all_they_sent(self) -> bool:
+        fit = len(self._said) <= report_cards.FIRST_SHOWN + report_cards.LAST_SHOWN
+        return fit and not any(
+            e.medium or len(e.text) > report_cards.LONGEST_SHOWN for e in self._said
+        )
+
+    def _possible(self, at: ReportRef) -> dict[str, Button | None]:
+        db, report, said = self._db, self._report, len(self._said)
+        write = button(_("Write to the reporter"), "ask_reporter", at)
+        always = {
+            "ask_reporter": write if triage.reporters(db, report) else None,
+            "said": button(_("All they sent ({n})", n=said), "said", at) if said else None,
+        }
+        if cases.has_ended(db, report):
+            return always
+        if not report.is_open:
+            return always | {"reopen": button(_("Reopen"), "reopen", at)}
+        return always | self._decisions(at) | self._at_its_place(at)
+
+    def _decisions(self, at: ReportRef) -> dict[str, Button | None]:
+        db, report = self._db, self._report
+        passed = button(_("Passed to emergency services"), "passed", at)
+        verify, split = button(_("Verify"), "verify", at), button(_("Split"), "splits", at, 0)
+        found = {
+            "passed": passed if report.is_emergency and not report.passed_at else None,
+            "verify": None if report.belief is Belief.VERIFIED else verify,
+            "reject": button(_("Reject"), "reject", at),
+            "resolve": button(_("Resolve"), "resolve", at),
+            "categories": button(_("Category"), "categories", at),
+            "merge_with": button(_("Merge…"), "merge_with", at),
+            "splits": split if cases.merged(db, report) else None,
+        }
+        if twin := duplicates.likely_duplicate(db, report):
+            label = _("Merge with {report}", report=twin.reference)
+            found["merge"] = button(label, "merge", at, twin.id, twin.version)
+            found["keep_apart"] = button(_("Not the same"), "keep_apart", at)
+        return found
+
+    def _at_its_place(self, at: ReportRef) -> dict[str, Button | None]:
+        db, report = self._db, self._report
+        held = next(iter(hold_cards.buttons(db, report)), None)
+        if report.position is None:
+            return {"locate": button(_("Locate it"), "move_report", at), "why_held": held}
+        send = button(_("Send the nearest suitable crew"), "send_crew", at)
+        found = {
+            "why_held": held,
+            "send_crew": send if held or cases.is_pressing(db, report) else None,
+            "move": button(_("Move"), "move_report", at),
+        }
+        if report.incident_id:
+            found["job_from"] = button(_("Post a job for it"), "job_from", report.id)
+            found["zone_at_report"] = button(_("Danger zone"), "zone_at_report", report.id)
+        return found
