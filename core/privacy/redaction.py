@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import false, func, or_, true
 from sqlmodel import Session, col, select
 
+from core.duty import changes as duty
 from core.services.geocoder import Match
 from core.talk.notices import Relayed
 from storage.formats.phones_in_text import find_phones
@@ -44,7 +45,7 @@ def remove(db: Session, person: Person) -> None:
     reports = db.exec(select(Report).where(Report.reporter_id == person.id)).all()
     _forget_lookups(db, [each for each in (*reports, db.get(Volunteer, person.id)) if each])
     numbers = _numbers(db, person, reports)
-    _forget_region_phones(db, person)
+    _forget_duty(db, person)
     if (pattern := _pattern(person.name, numbers)) is None:
         return
     waiting = OutboxRow.state == QueueState.WAITING
@@ -86,8 +87,9 @@ def _drop_unsent_messages(db: Session, person: Person) -> None:
             db.delete(row)
 
 
-def _forget_region_phones(db: Session, person: Person) -> None:
-    """Take an admin's own number off the regions, which then use the incident's."""
+def _forget_duty(db: Session, person: Person) -> None:
+    """Forget an admin's duty, and take their own number off any region."""
+    duty.reset(db, person)
     # Not just anyone's, or a stranger could remove a number by giving it as theirs.
     invited = select(Invite.id).where(Invite.used_by == person.id, col(Invite.role).in_(ADMINS))
     own = _last_digits([person.phone])

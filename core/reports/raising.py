@@ -103,6 +103,7 @@ def _put_in_list(db: Session, report: Report, now: datetime) -> None:
         report.list_id, last.stale = last.id, True
     else:
         report.list_id = _open_list(db, now, from_file=False)
+        notices.send_admins(db, Listed(list_id=report.list_id))
 
 
 def _list_together(db: Session, ids: Sequence[int], now: datetime) -> None:
@@ -117,13 +118,14 @@ def _list_together(db: Session, ids: Sequence[int], now: datetime) -> None:
         some = update(Report).where(col(Report.id).in_(ids[start : start + size]))
         list_id = _open_list(db, now, from_file=from_file)
         changed(db, some.values(list_id=list_id, reach=resent, raise_at=due))
+        notices.send_admins(db, Listed(list_id=list_id))
 
 
 def _open_list(db: Session, now: datetime, *, from_file: bool) -> int:
+    """Make an empty list. Send it once it has reports, since their regions say who gets it."""
     new = ReportList(opened_at=now, from_file=from_file)
     db.add(new)
     db.flush()
-    notices.send_admins(db, Listed(list_id=new.id))
     return new.id
 
 

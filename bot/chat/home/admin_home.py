@@ -114,7 +114,8 @@ def settings(turn: Turn) -> None:
         *(of_the_incident if is_open else []),
         [button(_("Admins"), "admins", 0), button(_("Groups for calls"), "channels", 0)],
         [sensors, web, button(_("Address search"), "addresses")],
-        [*back("more"), button(_("Close the incident"), "close") if is_open else None],
+        [button(_("Close the incident"), "close") if is_open else None],
+        back("more"),
     ]
     turn.show(_("What would you like to see or change?"), heading=_("Settings"), buttons=rows)
 

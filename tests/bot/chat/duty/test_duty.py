@@ -56,6 +56,18 @@ def test_each_town_has_its_own_coordinator_and_both_get_what_has_no_place(world,
     assert "gave Carl the region Hills" in olga.heard
 
 
+def test_a_rush_in_one_town_and_its_jobs_leave_the_other_in_peace(world, olga, carl):
+    serve(olga, "Town")
+    serve(carl, "Hills")
+    for n in range(6):
+        world.person(f"Resident {n}").ask_for_help(at(0.3 * n), "Something else")
+    world.crew(world.job(13, 17, people=1), "Ana")
+    world.until(13)
+    world.wait(70, step=10)
+    for words in ("Many are coming in", "Ana"):
+        assert olga.news(words) and not carl.news(words)
+
+
 def test_a_region_that_nobody_serves_goes_to_those_on_duty_and_then_to_all(world, olga, carl):
     serve(carl, "Hills")
     olga.more("Duty", "Go off duty")
@@ -184,7 +196,7 @@ def test_the_last_region_is_not_unticked_and_its_removal_is_told(world, olga, ca
     assert not world.rows(Duty)
 
 
-@pytest.mark.parametrize("ending", ["role", "incident"])
+@pytest.mark.parametrize("ending", ["role", "incident", "erasure"])
 def test_duty_ends(world, olga, carl, ending):
     serve(carl, "Hills")
     carl.go("« Back", "Go off duty")
