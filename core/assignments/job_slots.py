@@ -134,7 +134,7 @@ def assignment_of(db: Session, job: Job, person_id: int | None) -> Assignment | 
 
 
 def make_room(db: Session, job: Job, now: datetime) -> None:
-    """Recall an unanswered offer if the job is full, for someone who is there in person."""
+    """Recall an unanswered offer if the job is full, for someone who can come at once."""
     offered = [each for each in lifecycle.crew_of(db, job.crew_id) if not each.accepted_at]
     if offered and not left(db, job):
         lifecycle.move(db, offered[-1], AssignmentState.RECALLED, now)
@@ -189,15 +189,20 @@ def take(db: Session, incident: Incident, job: Job, person_id: int, now: datetim
 
 
 def plan_reminder(incident: Incident, place: Assignment, now: datetime) -> None:
-    """Set the reminder for some hours before the job, or the evening before if at night."""
-    at = place.starts_at - ASKS_BEFORE
-    if is_night(incident, at):
-        evening = current.local(incident, at - timedelta(hours=NIGHT[1])).date()
-        at = work_limits.moment_of(evening, time(NIGHT[0] - 1), current.zone(incident))
+    """Set the times to ask "Still coming?", and to say "Set out soon"."""
+    at = warning_time(incident, place.starts_at)
     leave_at = place.starts_at - timedelta(minutes=place.approach_minutes) - TO_GET_READY
     place.leave_at = leave_at if now < leave_at < place.starts_at - SETS_OUT else None
     just_said = at < now + timedelta(hours=1)
     place.ask_at, place.confirmed_at = (None, now) if just_said else (at, None)
+
+
+def warning_time(incident: Incident, start: datetime) -> datetime:
+    """Return the time some hours before a job, or the evening before if that is at night."""
+    if not is_night(incident, at := start - ASKS_BEFORE):
+        return at
+    evening = current.local(incident, at - timedelta(hours=NIGHT[1])).date()
+    return work_limits.moment_of(evening, time(NIGHT[0] - 1), current.zone(incident))
 
 
 def is_night(incident: Incident, moment: datetime) -> bool:

@@ -16,7 +16,7 @@ from core.authority import Actor
 from core.field import endings
 from core.holds import clearance
 from core.incidents import current
-from core.jobs import posting
+from core.jobs import posting, starting_short
 from core.people import roster, volunteers
 from core.planning.job_openings import URGENT_WITHIN
 from storage.db import changed
@@ -57,6 +57,9 @@ def take(db: Session, actor: Actor, job_id: int, now: datetime) -> Assignment:
     assert actor.person_id
     if job_slots.assignment_of(db, job, actor.person_id) is None:
         refill(db, incident, job, now, until=actor.person_id)  # those who waited come first
+        if actor.person_id in starting_short.asked_for(db, job):
+            job_slots.check(db, incident, job, actor.person_id, now)
+            job_slots.make_room(db, job, now)
     return job_slots.take(db, incident, job, actor.person_id, now)
 
 

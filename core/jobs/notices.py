@@ -1,5 +1,7 @@
 """Notices about jobs, for their crews and for admins."""
 
+from datetime import datetime
+
 from sqlmodel import Session
 
 from core.assignments.notices import AboutAssignment
@@ -63,6 +65,33 @@ class JobCutShort(AboutJob):
     """Tells admins that work at a job has ended early."""
 
     by_leader: bool
+
+
+class PlaceUnfilled(Notice):
+    """Asks a volunteer to take a job that is still short."""
+
+    priority = Priority.OFFER
+    job_id: int
+    since: datetime
+
+    @property
+    def key(self) -> str:
+        return f"unfilled:{self.job_id}:{self.since.timestamp():.0f}"
+
+
+class JobsShort(Notice):
+    """Warns admins that these jobs will start short."""
+
+    priority = Priority.URGENT
+    job_ids: list[int]
+    at: datetime
+
+    @property
+    def key(self) -> str:
+        return f"jobs-short:{self.job_ids[0]}:{self.at.timestamp():.0f}"
+
+    def regions(self, db: Session) -> Regions:
+        return {_region_of(db, each) for each in self.job_ids}
 
 
 class JobsUnderZone(Notice):

@@ -10,7 +10,7 @@ from core.assignments import answer_offers
 from core.crews import reconcile
 from core.field import absence, endings, roll_call, way_home
 from core.incidents import current, stops
-from core.jobs import attendance, board, posting
+from core.jobs import attendance, board, posting, starting_short
 from core.operations import notice_results
 from core.privacy import report_erasure
 from core.reports import addition_news, emergencies, follow_up, posted_jobs, raising, urgency, votes
@@ -30,6 +30,7 @@ def deadlines(db: Session, now: datetime) -> None:
         check_ins.wake(db, incident, now)
         route_news.tell(db, now)
         board.refill_all(db, incident, now)
+        starting_short.review(db, incident, now)
         situation.send_if_due(db, incident, now)
         standby.tell(db, incident, now)
         stops.reopen_stale_surveys(db, incident, now)

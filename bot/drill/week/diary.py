@@ -9,12 +9,13 @@ from sqlmodel import Session, col, select
 from bot.drill import waits
 from bot.drill.stage import Stage
 from bot.drill.story import Story
-from bot.text import terms
+from bot.text import job_cards, terms
 from core.accounting import handover, hours, situation
 from core.assignments import lifecycle
 from core.authority import COMMAND_LINE
 from core.field import roll_call
 from core.incidents import current
+from core.jobs import starting_short
 from core.people import roster
 from storage.tables import Assignment, AuditEntry, Handover, Incident, Job, WalkIn
 from storage.values import AssignmentState, WorkKind
@@ -50,6 +51,12 @@ class Diary(Story):
         for each in db.exec(missed.order_by(col(Assignment.id))):
             if self._is_new("missed", each.id):
                 yield f"{terms.name_of(db, each.person_id)} misses {terms.work(db, each)}."
+        for job in db.exec(select(Job).where(col(Job.alarmed_at).is_not(None))):
+            if self._is_new("short", job.id):
+                yield (
+                    f"{terms.job(job)} will start short, at {job_cards.filled(db, job)}. "
+                    f"Asked: {len(starting_short.asked_for(db, job))}. The admins are warned."
+                )
         last = handover.last_taken(db, incident)
         if last and self._is_new("handover", last.id):
             new, old = (terms.name_of(db, each) for each in (last.to_id, last.from_id))

@@ -111,6 +111,9 @@ def _panel(actor: Actor, db: Session, now: datetime) -> str:
         unattended=queue.count(db, queue.Pile.UNATTENDED),
         out=sum(standing.assignments[state] for state in AT_WORK),
         on_hold=hold_cards.summary(db, incident),
+        short_jobs=[job_cards.label(db, incident, job) for job in jobs if job.alarmed_at][
+            :MOST_LISTED
+        ],
         held_reports=[each.report_id for each in held if each.report_id],
         media=media.links(db, attachments.from_the_field(db, actor, MOST_MEDIA), now),
         money=money_left(standing),

@@ -66,7 +66,7 @@ MAY = [
         post_job problem queue recall recall_now region regions reject reject_now remove_feed
         remove_now remove_region remove_rule reopen resolve revoke_key round rules said schedule
         score scores send_crew sent set set_region set_up situation skill split splits start_alert
-        status table take_over type types verify what_if why wind_down write
+        status table take_over type types verify what_if why wind_down write ask_for_job
     """),
     (OWNER, "invite dismiss dismiss_now search public_map"),
 ]  # fmt: skip
@@ -80,6 +80,7 @@ REFUSED = [
     """),
     ("no tour now", NOT_VOLUNTEERS, "carry_on tour withdraw withdraw_now"),
     ("no tour now", ALL, "gpx tour_map"),
+    ("no longer short", ALL, "ask_for_job"),
     ("not yours", ALL - {"stranger"}, "add_phone add_to how_many my_report over over_now"),
     ("during other work", {"other leader"}, "take wait"),
     ("SOS from Walt is still open", {"leader"}, "vouch"),
