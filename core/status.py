@@ -107,7 +107,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
 def waits(
     db: Session, actor: Actor, incident: Incident, now: datetime, most: int = MOST_WAITING
 ) -> Waits:
-    """Say who waits in an open incident, and why. Those with nobody going come first."""
+    """Say who waits in an incident, and why. Those with nobody going come first."""
     authority.require_admin(db, actor)
     totals = waiting.totals(db, incident)
     first = waiting.listed(db, incident, most, nobody_going=True)

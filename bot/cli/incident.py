@@ -141,7 +141,7 @@ def run_round(as_json: AsJson = False) -> None:
             lacking = [
                 {"region": db.get_one(Region, each.region_id).name}
                 | each.model_dump(mode="json", include={"cause", "people", "skills", "emergencies"})
-                for each in short
+                for each in proposals.one_per_region(short)
             ]
     totals = {key: sum(getattr(each, key) for each in sent) for key in ("value", "cost")}
     result = {"round": round_id, **totals, "assignments": offers, "short": lacking}
@@ -166,7 +166,8 @@ def status(as_json: AsJson = False, which: Which = None) -> None:
         volunteers, alerts = roster.count(db), threats.count_active(db, data.now())
         waits, lead = waiting.totals(db, incident), []
         if incident and not as_json:
-            lead = status_lines.lead(db, COMMAND_LINE, incident, data.now())
+            explained = standing.waits(db, COMMAND_LINE, incident, data.now())
+            lead = status_lines.lead(db, incident, explained, data.now())
     if as_json:
         longest = max(0, (data.now() - waits.since) // timedelta(minutes=1)) if waits.since else 0
         more = {"alerts": alerts, "waiting": waits.nobody_going, "longest_wait_minutes": longest}

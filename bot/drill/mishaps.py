@@ -30,8 +30,7 @@ class Deputy(Coordinator):
             news, read = self.phone.received[read:], len(self.phone.received)
             for message in news:
                 if silent := re.match("No word from (.*)", message.text):
-                    who = silent[1]
-                    tell(f"{who} has not answered a check-in. The deputy gets their last place.")
+                    tell(f"Check-in overdue: {silent[1]}. The deputy gets their last known place.")
 
     def _close_an_area(self, crowd: Sequence[Volunteer], tell: Tell) -> Life:
         """Mark a zone round a stop that is still some way off for the volunteer who has it."""

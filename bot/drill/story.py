@@ -110,16 +110,24 @@ class Story:
         for number, call in enumerate(db.exec(select(Call).order_by(col(Call.id))), 1):
             if number > len(self.calls):
                 self.calls.append(current.local(incident, call.posted_at))
-                wanted = sum(short.people for short in proposals.shortfalls_of(call))
-                needs = [terms.people(wanted)] * bool(wanted) + [f"J{n}" for n in call.job_ids]
+                needs = _wanted(proposals.shortfalls_of(call)) + [f"J{n}" for n in call.job_ids]
                 yield f"Call {number} goes out{', for ' * bool(needs)}{' and '.join(needs)}."
             if call.state is CallState.MET and call.id not in self._met:
                 self._met.add(call.id)
                 yield f"Call {number} has been met, and now says so."
 
 
+def _wanted(shortfalls: list[proposals.Shortfall]) -> list[str]:
+    """Say how many more people each purpose lacks."""
+    found = []
+    for purpose in proposals.Purpose:
+        lacks = (each for each in shortfalls if each.purpose is purpose and each.people_would_help)
+        if people := sum(each.people for each in lacks):
+            found.append(f"{terms.people(people)} ({purpose})")
+    return found
+
+
 def _short(shortfalls: list[proposals.Shortfall]) -> str:
-    people = sum(short.people for short in shortfalls if short.people_would_help)
     money = any(short.cause is proposals.Cause.MONEY for short in shortfalls)
-    lacks = [terms.people(people)] * bool(people) + ["money"] * money
+    lacks = _wanted(shortfalls) + ["money"] * money
     return f", short of {' and '.join(lacks)}" if lacks else ""

@@ -27,6 +27,7 @@ class Wait:
     asked: datetime
     reached: datetime | None
     is_emergency: bool
+    was_met: bool
 
 
 def draw(
@@ -79,5 +80,8 @@ def _draw_waits(axes: Any, waits: Sequence[Wait], end: datetime) -> None:
             axes.hlines(these, starts, ends, colour, styles, lw=width)
             axes.plot([], [], color=colour, lw=6, label=label)
     axes.plot([], [], color=canvas.FAINT, lw=6, ls=":", label="never reached")
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=3, frameon=False, fontsize=11)
+    unmet = [n for n in rows if waits[n].reached and not waits[n].was_met]
+    reached = [waits[n].reached for n in unmet]
+    axes.plot(reached, unmet, "o", color=canvas.INK, mfc="white", ms=9, label="reached, not met")
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=4, frameon=False, fontsize=11)
     axes.set(yticks=[], ylim=(len(waits), -1), ylabel="Each wait")

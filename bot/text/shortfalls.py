@@ -1,16 +1,16 @@
 """Wording of shortfalls of people and money, shared by calls, round summaries and the status."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from sqlmodel import Session
 
 from bot.messages import Button
 from bot.text import terms
 from bot.text.buttons import button
-from config.language import _, ngettext
+from config.language import N_, _, ngettext
 from core import geometry
-from core.assignments.proposals import Cause, Remarks, Shortfall
+from core.assignments.proposals import Cause, Purpose, Remarks, Shortfall
 from core.incidents import region_lookup
 from core.incidents.regions import COMPASS
 from core.people import roster
@@ -21,6 +21,10 @@ from storage.tables import Region
 MOST_SHOWN = 6
 # In a region smaller than this, anyone can walk to any part.
 LARGE_KM2 = 150
+_SHORT_OF_PEOPLE = {
+    Purpose.REQUESTS: N_("Short of people for those who are waiting for help:"),
+    Purpose.REPORTS: N_("Short of people to check reports:"),
+}
 
 
 def who(db: Session, short: Shortfall) -> str:
@@ -34,7 +38,10 @@ def who(db: Session, short: Shortfall) -> str:
     if short.drivers:
         among.append(ngettext("{n} with a car", "{n} with cars", short.drivers))
     count += f" ({', '.join(among)})" if among else ""
-    where = ", ".join(filter(None, (count, _part_of(region, short))))
+    company = _("as a partner") if short.people == 1 else _("to go in pairs")
+    where = ", ".join(
+        filter(None, (count, company if short.in_pairs else None, _part_of(region, short)))
+    )
     return f"{region.name}: {where}."
 
 
@@ -75,12 +82,17 @@ def listed(
 
     def names(cause: Cause, *, idle: bool = False) -> str:
         which = (each for each in shortfalls if each.cause is cause and bool(each.idle) == idle)
-        regions = (db.get_one(Region, each.region_id) for each in which)
-        return terms.some((region.name for region in regions), MOST_SHOWN)
+        return _names(db, which)
 
     lines = []
-    if of_people := [short for short in shortfalls if short.people_would_help]:
-        lines += [_("Short of people:"), *wanted(db, of_people)]
+    of_people = [short for short in shortfalls if short.people_would_help]
+    for purpose, heading in _SHORT_OF_PEOPLE.items():
+        if these := [short for short in of_people if short.purpose is purpose]:
+            lines += [_(heading), *wanted(db, these)]
+    if survey := [short for short in of_people if short.purpose is Purpose.SURVEY]:
+        text = N_("The survey can wait. It could use {people}, in: {regions}.")
+        people = terms.people(sum(short.people for short in survey))
+        lines.append(_(text, people=people, regions=_names(db, survey)))
     if claims := to_confirm(db, shortfalls):
         text = ngettext(
             "{n} volunteer says they are a professional. Check and confirm, so they can go.",
@@ -101,6 +113,11 @@ def listed(
         text = ngettext("{n} emergency has nobody going.", "{n} emergencies have nobody going.", n)
         lines.append(text)
     return lines
+
+
+def _names(db: Session, shortfalls: Iterable[Shortfall]) -> str:
+    ids = dict.fromkeys(short.region_id for short in shortfalls)
+    return terms.some((db.get_one(Region, each).name for each in ids), MOST_SHOWN)
 
 
 def _part_of(region: Region, short: Shortfall) -> str | None:

@@ -6,12 +6,11 @@ from sqlmodel import Session, col, select
 
 from bot.text import report_cards, terms, waiting_lines
 from config.language import N_, _, number
-from core import status
 from core.accounting import closing
 from core.assignments import job_slots, lifecycle
-from core.authority import Actor
 from core.incidents import current
 from core.incidents.coverage import Coverage
+from core.needs import waiting
 from core.needs.waiting import Waiting
 from core.sensing import devices
 from core.status import Status, Waits
@@ -62,11 +61,10 @@ def who_waits(db: Session, incident: Incident, waits: Waits, now: datetime) -> l
     return lines
 
 
-def lead(db: Session, actor: Actor, incident: Incident, now: datetime) -> list[str]:
+def lead(db: Session, incident: Incident, waits: Waits, now: datetime) -> list[str]:
     """Return the lines with which a status begins: who waits, or who did at the close."""
     if not incident.is_open:
         return [left] if (left := open_requests(db, incident)) else []
-    waits = status.waits(db, actor, incident, now)
     headline, today = waiting_lines.headline(waits.totals), waiting_lines.finished(waits.today)
     return [headline, *who_waits(db, incident, waits, now), "", today]
 
@@ -74,9 +72,11 @@ def lead(db: Session, actor: Actor, incident: Incident, now: datetime) -> list[s
 def open_requests(db: Session, incident: Incident) -> str | None:
     if not (requests := closing.open_requests(db, incident)):
         return None
+    met = waiting.met_among(db, [each.id for each in requests[:MOST_REQUESTS]])
     lines = (
         f"• {each.reference} {report_cards.gist(each, 60)}"
         + ("" if each.visited_at else " – " + _("never reached"))
+        + (" – " + _("met, but not yet resolved") if each.id in met else "")
         for each in requests[:MOST_REQUESTS]
     )
     more = len(requests) - MOST_REQUESTS
@@ -113,16 +113,15 @@ def device_state(device: Device, now: datetime) -> str:
 
 
 def progress(whole: Coverage) -> str:
+    """Word the coverage. The share that is done is left out, since people may still be waiting."""
     if not whole.done and not whole.value:
         return _("There is nothing to visit yet. Send reports, or ask for a survey of a region.")
     covered = terms.percent(whole.covered)
     if not whole.done:
         return _("Survey coverage: {covered}.", covered=covered)
-    return f"{surveyed(whole)} " + _("Coverage of the rest: {covered}.", covered=covered)
-
-
-def surveyed(whole: Coverage) -> str:
-    return _("Survey: {done} visited.", done=terms.percent(whole.finished))
+    if not whole.value:
+        return _("No stops are left to visit.")
+    return _("Survey coverage of the stops that are left: {covered}.", covered=covered)
 
 
 def money_left(now: Status) -> str:

@@ -70,16 +70,26 @@ class Cause(StrEnum):
     TIME = "time"  # the round stopped with people to spare, and the next will go on
 
 
+class Purpose(StrEnum):
+    """What more people are wanted for, the most pressing first."""
+
+    REQUESTS = "requests"  # and emergencies
+    REPORTS = "reports"
+    SURVEY = "survey"
+
+
 class Shortfall(BaseModel):
-    """What one region still lacks after a round, and why."""
+    """What one region still lacks for one purpose after a round, and why."""
 
     region_id: int
+    purpose: Purpose = Purpose.REPORTS
     cause: Cause
     emergencies: int
     # Who would close the gap.
     people: int
     professionals: int
     drivers: int
+    in_pairs: bool = False
     skills: list[str]
     near: Position  # coarse, since calls are public
     # Who could go but for the money, and the least that one of them costs.
@@ -108,6 +118,16 @@ class Remarks(BaseModel):
 
 def shortfalls_of(row: Incident | Round | Call) -> list[Shortfall]:
     return [Shortfall.model_validate(each) for each in row.shortfalls]
+
+
+def one_per_region(shortfalls: list[Shortfall]) -> list[Shortfall]:
+    """Keep each region's most pressing shortfall, with the people for all its purposes."""
+    found: dict[int, Shortfall] = {}
+    for each in shortfalls:
+        found.setdefault(
+            each.region_id, each.model_copy(update={"people": 0})
+        ).people += each.people
+    return list(found.values())
 
 
 def proposals_of(round_: Round) -> list[Proposal]:

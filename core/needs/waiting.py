@@ -18,7 +18,7 @@ from core.needs.results import LAST_OUTCOME
 from storage.db import counted
 from storage.tables import Assignment, Incident, Job, Need, Report, Stop, Tour, Visit
 from storage.tables.needs import IS_WAITING, WAS_MET
-from storage.values import AT_WORK, LIVE, AssignmentState, NeedKind, Outcome, Urgency
+from storage.values import AT_WORK, LIVE, AssignmentState, Closure, NeedKind, Outcome, Urgency
 
 MOST_LISTED = 5_000  # ids in one statement
 _AGREED = (*AT_WORK, AssignmentState.BOOKED)
@@ -109,6 +109,12 @@ def totals(db: Session, incident: Incident | None) -> Totals:
     return Totals(*db.exec(select(*sums)).one())
 
 
+def began_since(db: Session, incident: Incident, since: datetime) -> bool:
+    """Whether anyone who is waiting began to wait after that time."""
+    newer = select(Need.id).where(IS_WAITING, _of(incident), col(Need.since) > since)
+    return db.exec(newer.limit(1)).first() is not None
+
+
 def met_since(db: Session, incident: Incident, since: datetime, most: int | None) -> list[Met]:
     """List the cases whose requests were all met, the last at `since` or later. Latest first."""
     met = _met(incident, since).subquery()
@@ -119,6 +125,14 @@ def met_since(db: Session, incident: Incident, since: datetime, most: int | None
 
 def count_met_since(db: Session, incident: Incident, since: datetime) -> int:
     return counted(db, _met(incident, since))
+
+
+def met_among(db: Session, case_ids: Sequence[int]) -> set[int]:
+    """Return the cases among these whose requests were all met, also after the incident."""
+    theirs = select(Need.case_id).where(col(Need.case_id).in_(case_ids))
+    cut_short = (Need.closure == Closure.INCIDENT_CLOSED, Need.urgency < Urgency.REPORT)
+    unmet = {*db.exec(theirs.where(IS_WAITING)), *db.exec(theirs.where(*cut_short))}
+    return {each for each in db.exec(theirs.where(WAS_MET)) if each and each not in unmet}
 
 
 def _of(incident: Incident | None) -> Any:

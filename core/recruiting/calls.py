@@ -10,15 +10,17 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices, preferences, work_kinds
 from core.assignments import job_slots, lifecycle, proposals
+from core.assignments.proposals import Purpose
 from core.authority import Actor
-from core.incidents import coverage, current
+from core.incidents import coverage, current, stops
+from core.needs import waiting
 from core.planning import job_openings
 from core.recruiting import call_groups
 from core.recruiting.notices import CallPosted
 from core.rounds import runner
 from storage.queues import outbox
 from storage.queues.outbox import Address
-from storage.tables import Assignment, Call, Incident, Job, Volunteer
+from storage.tables import Assignment, Call, Incident, Job, Stop, Volunteer
 from storage.values import AssignmentState, CallState
 
 # A second press this soon is taken as a repeat of the first.
@@ -27,8 +29,9 @@ FRESH = timedelta(minutes=1)
 
 
 def wanted(incident: Incident) -> list[proposals.Shortfall]:
-    """List the shortfalls that more people would close."""
-    return [short for short in proposals.shortfalls_of(incident) if short.people_would_help]
+    """List the shortfalls that a call names. The survey is named only if nothing else is short."""
+    found = [short for short in proposals.shortfalls_of(incident) if short.people_would_help]
+    return _but_the_survey(found) or found
 
 
 def short_jobs(db: Session, now: datetime) -> list[Job]:
@@ -72,16 +75,20 @@ def post_if_due(db: Session, now: datetime) -> None:
         _follow_jobs(db, incident, now)
     if incident.last_round_at is None or runner.unfinished(db):
         return
+    _follow_rounds(db, incident, now)
     if are_filled:
-        _mark_met(db, incident)
+        _mark_met(db, incident, now)
     if incident.paused or current.is_quiet(incident, now) or preferences.is_out_of_touch(db, now):
         return
-    if not wanted(incident) and all(job.lacks_money for job in job_openings.due(db, incident, now)):
-        return
     last = _last(db, incident)
+    # The survey can wait, so it is a reason only for an incident's first call.
+    reasons = _but_the_survey(wanted(incident)) if last else wanted(incident)
+    if not reasons and all(job.lacks_money for job in job_openings.due(db, incident, now)):
+        return
     due = incident.opened_at + CALL_COOL_DOWN
     if last:
-        due = last.posted_at + cool_down(_unanswered(db, last))
+        is_new = _has_new_request(db, incident, last)
+        due = last.posted_at + cool_down(0 if is_new else _unanswered(db, last))
     if now < due:
         return
     # Nobody is called while someone who might do stands idle, so a round must have just looked.
@@ -135,8 +142,36 @@ def _unanswered(db: Session, call: Call) -> int:
     return 0 if db.exec(newcomer.limit(1)).first() else call.unanswered + 1
 
 
-def _mark_met(db: Session, incident: Incident) -> None:
-    for call in _open(db, incident):
+def _but_the_survey(shortfalls: list[proposals.Shortfall]) -> list[proposals.Shortfall]:
+    return [each for each in shortfalls if each.purpose is not Purpose.SURVEY]
+
+
+def _has_new_request(db: Session, incident: Incident, last: Call) -> bool:
+    """Whether requests lack people, and someone has begun to wait since the last call."""
+    is_short = any(each.purpose is Purpose.REQUESTS for each in wanted(incident))
+    return is_short and waiting.began_since(db, incident, last.posted_at)
+
+
+def _follow_rounds(db: Session, incident: Incident, now: datetime) -> None:
+    """Make the last call ask for what the last round lacked, even if it had been met."""
+    last, needed = _last(db, incident), _but_the_survey(wanted(incident))
+    if last is None or not needed:
+        return
+    stored = [each.model_dump(mode="json") for each in needed]
+    # At night a round looks only at emergencies, so it may reopen a call but not shorten one.
+    has_changed = stored != last.shortfalls and not job_slots.is_night_or_quiet(incident, now)
+    if last.state is CallState.MET or has_changed:
+        last.shortfalls = stored
+        _rewrite(db, last, CallState.OPEN)
+
+
+def _mark_met(db: Session, incident: Incident, now: datetime) -> None:
+    if not (calls := _open(db, incident)):
+        return
+    # A round at night has not looked at the requests, so it does not know what they lack.
+    if job_slots.is_night_or_quiet(incident, now) and waiting.totals(db, incident).nobody_going:
+        return
+    for call in calls:
         if _is_met(db, incident, call):
             _rewrite(db, call, CallState.MET)
 
@@ -156,8 +191,11 @@ def _follow_jobs(db: Session, incident: Incident, now: datetime) -> None:
 
 
 def _is_met(db: Session, incident: Incident, call: Call) -> bool:
-    named = {short.region_id for short in proposals.shortfalls_of(call)}
-    if call.job_ids and not named:
+    asked, short = proposals.shortfalls_of(call), proposals.shortfalls_of(incident)
+    named = {each.region_id for each in asked}
+    if _but_the_survey(wanted(incident)):
+        return False
+    if call.job_ids and not _but_the_survey(asked):
         return True
     if not named and _unanswered(db, call):
         return False  # it builds up the pool, and nobody has joined yet
@@ -169,12 +207,17 @@ def _is_met(db: Session, incident: Incident, call: Call) -> bool:
     offered = col(Assignment.state) == AssignmentState.OFFERED
     enough = current.rules(incident).enough
     offers = lifecycle.active(db, offered, work_kinds.HAS_STOPS)
-    if concerns(each.region_id for each in proposals.shortfalls_of(incident)):
+    is_for_survey = not _but_the_survey(asked)
+    if concerns(each.region_id for each in (short if is_for_survey else _but_the_survey(short))):
         return False
     if concerns(each.region_id for each in offers):
         return False
     regions = coverage.by_region(db, incident)
-    return not concerns(each.region_id for each in regions if not each.is_enough(enough))
+    lacking = {each.region_id for each in regions if not each.is_enough(enough)}
+    if not is_for_survey:
+        reported = select(Stop.region_id).filter_by(incident_id=incident.id, survey=False)
+        lacking.intersection_update(db.exec(reported.where(stops.IS_OPEN).distinct()))
+    return not concerns(lacking)
 
 
 def _rewrite(db: Session, call: Call, state: CallState) -> None:

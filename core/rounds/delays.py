@@ -27,8 +27,8 @@ from core.rounds import runner
 from storage.tables import Incident, Job, Person, Stop, Volunteer
 from storage.values import Travel, VolunteerType
 
-# This many people near a stop are tried first. Everyone is read only if none of them could go.
-SAMPLE = 100
+# This many people near a stop are tried first, and more only if none of them could go.
+SAMPLE, WIDER_SAMPLE = 100, 1_000
 MOST_LEADERS = 10  # for whom a partner is sought, the nearest first
 
 
@@ -153,16 +153,20 @@ def _lacks(
     def near(stop: Stops, km: float) -> Any:
         return geometry.within_box(Volunteer, stop.points.at(0), km)
 
-    def judge(who: Any, which: dict[int, Stops]) -> dict[int, Why | None]:
+    def judge(which: dict[int, Stops], groups: list[Any], most: int) -> dict[int, Why | None]:
+        people = select(Person.id).join(Volunteer).where(free).limit(most)
+        who = col(Person.id).in_({n for each in groups for n in db.exec(people.where(each))})
         pool = arrays.pool(db, incident, arrays.people(db, who, now), now, by_hand=False)
         return {id_: _lack(replace(taken, pool=pool), stop) for id_, stop in which.items()}
 
-    people, walk = select(Person.id).join(Volunteer).where(free), rules.reach_km(Travel.FOOT)
-    samples = (people.where(near(stop, walk)).limit(SAMPLE) for stop in each_stop.values())
-    found = judge(col(Person.id).in_({n for each in samples for n in db.exec(each)}), each_stop)
+    walk, drive = rules.reach_km(Travel.FOOT), max(map(rules.reach_km, Travel))
+    found = judge(each_stop, [near(stop, walk) for stop in each_stop.values()], SAMPLE)
     if in_doubt := {id_: stop for id_, stop in each_stop.items() if found[id_]}:
-        farthest = max(map(rules.reach_km, Travel))
-        found |= judge(free & or_(*(near(each, farthest) for each in in_doubt.values())), in_doubt)
+        on_foot, far = (or_(*(near(e, km) for e in in_doubt.values())) for km in (walk, drive))
+        # Sampled apart, so that a crowd does not hide the few who can ride there or pass a hold.
+        rides = col(Volunteer.travel) != Travel.FOOT
+        confirmed = col(Volunteer.confirmed_type) != VolunteerType.UNREGISTERED
+        found |= judge(in_doubt, [on_foot, far & rides, far & confirmed, far], WIDER_SAMPLE)
     return found
 
 

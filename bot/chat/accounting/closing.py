@@ -8,7 +8,7 @@ from bot.chat.engine.readers import Labels, OneOf, Words
 from bot.chat.engine.turn import Turn
 from bot.text import duty_lines, terms
 from bot.text.buttons import PAGE, back, button
-from bot.text.status_lines import money_left, open_requests, senders_told, surveyed
+from bot.text.status_lines import money_left, open_requests, senders_told
 from config.errors import Refused
 from config.language import N_, _
 from core import rota, status
@@ -176,7 +176,6 @@ def close(turn: Turn, incident_id: int, newest_seen: int = 0) -> None:
         who_is_left(db, incident),
         senders_told(db, incident),
         _("{people} gave {time}.", people=people, time=time),
-        surveyed(final.whole) if final.whole.done else None,
         money_left(final),
     )
     heading = _("{name} is closed", name=incident.name)

@@ -13,7 +13,7 @@ from bot.text.buttons import PAGE, button, button_rows, page_of, pager
 from bot.text.recipient import Recipient
 from bot.text.status_lines import MOST_JOBS, money_left, progress, schedule
 from config.language import _
-from core import authority, notices
+from core import authority, notices, status
 from core.accounting import handover, hours, situation
 from core.assignments import lifecycle
 from core.authority import Actor
@@ -155,7 +155,7 @@ def _situation_lines(reader: Recipient, incident: Incident) -> Iterator[str | No
     yield from sos_notices.open_sos_lines(db, standing.sos, now)
     yield _("NOT KNOWN TO BE SAFE: {names}.", names=missing) if missing else None
     yield reported_missing(db)
-    yield from status_lines.lead(db, reader.actor, incident, now)
+    yield from status_lines.lead(db, incident, status.waits(db, reader.actor, incident, now), now)
     yield ""
     yield _("Since {time}:", time=terms.clock(incident, found.since, now))
     yield _(

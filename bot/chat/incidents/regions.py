@@ -13,7 +13,7 @@ from bot.text import shortfalls, terms
 from bot.text.buttons import PAGE, back, button, page_of, pager
 from config.language import N_, _
 from core.assignments import proposals
-from core.assignments.proposals import Cause, Shortfall
+from core.assignments.proposals import Cause, Purpose, Shortfall
 from core.field import recalls
 from core.incidents import coverage, current, regions, surveys
 from core.incidents.coverage import Coverage
@@ -152,7 +152,8 @@ def remove(turn: Turn, region_id: int) -> None:
 def why_short(turn: Turn, region: Coverage, short: Shortfall | None) -> Iterable[str]:
     """Yield the lines that say why a region lacks coverage, or none if it has enough."""
     incident = current.require(turn.db)
-    if region.is_enough(current.rules(incident).enough):
+    has_requests = short is not None and short.purpose is Purpose.REQUESTS
+    if region.is_enough(current.rules(incident).enough) and not has_requests:
         return
     yield ""
     if short is None or short.cause is Cause.TIME:

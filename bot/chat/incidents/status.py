@@ -10,6 +10,7 @@ from bot.messages import Part, Text
 from bot.text import alert_cards, hold_cards, job_cards, shortfalls, status_lines, terms
 from bot.text.buttons import Rows, button, button_rows
 from bot.text.recipient import Recipient
+from bot.text.report_cards import ReportRef
 from config.language import _, ngettext
 from core import preferences, status
 from core.incidents.coverage import Coverage
@@ -29,6 +30,8 @@ class StatusShown(Notice):
 def shown(reader: Recipient, notice: StatusShown) -> Iterable[Part]:
     db, incident = reader.db, reader.db.get_one(Incident, notice.incident_id)
     now = status.of(db, reader.actor, incident, reader.now)
+    waits = status.waits(db, reader.actor, incident, reader.now)
+    reports = (each.case.report for each in waits.first)
     more = len(now.regions) - MOST_REGIONS
     outside = ngettext(
         "{n} report lies in no region.", "{n} reports lie in no region.", now.outside
@@ -36,7 +39,7 @@ def shown(reader: Recipient, notice: StatusShown) -> Iterable[Part]:
     in_force = terms.some(dict.fromkeys(alert_cards.title(each.threat) for each in now.alerts), 3)
     text = terms.lines(
         *sos_notices.open_sos_lines(db, now.sos, reader.now),
-        *status_lines.lead(db, reader.actor, incident, reader.now),
+        *status_lines.lead(db, incident, waits, reader.now),
         "",
         status_lines.progress(now.whole)
         if now.regions
@@ -58,6 +61,7 @@ def shown(reader: Recipient, notice: StatusShown) -> Iterable[Part]:
     )
     buttons: Rows = [
         *sos_notices.sos_buttons(db, now.sos),
+        [button(each.reference, "card", ReportRef.of(each)) for each in reports],
         [button(_("See the plan that awaits approval"), "held") if now.held else None],
         [shortfalls.emergencies_button(now.unattended)],
         [notices.list_button(db, incident)],
@@ -73,7 +77,7 @@ def shown(reader: Recipient, notice: StatusShown) -> Iterable[Part]:
 
 def region_line(region: Coverage) -> str:
     if not region.value:
-        return _("{name}: nothing left to do", name=region.name)
+        return _("{name}: no stops left", name=region.name)
     return _(
         "{name}: {share} covered, {n} sent",
         name=region.name,

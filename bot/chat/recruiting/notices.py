@@ -11,8 +11,9 @@ from bot.messages import Button, Part, Text
 from bot.text import job_cards, shortfalls, terms
 from bot.text.buttons import button, in_rows
 from bot.text.recipient import Recipient
-from config.language import _, directed, speaking
+from config.language import N_, _, directed, speaking
 from core.assignments import proposals
+from core.assignments.proposals import Purpose
 from core.incidents import region_lookup
 from core.people import languages
 from core.people.notices import GroupsJoined
@@ -22,7 +23,12 @@ from storage.tables import Call, Incident
 from storage.values import CallState
 
 MOST_GROUPS = 5
-MOST_REGIONS, MOST_JOBS = 12, 8
+MOST_REGIONS, MOST_JOBS = 6, 8
+_PURPOSES = {
+    Purpose.REQUESTS: N_("To go to people who are waiting for help:"),
+    Purpose.REPORTS: N_("To check what has been reported:"),
+    Purpose.SURVEY: N_("To look around where nobody has reported yet:"),
+}
 
 
 def text(
@@ -59,8 +65,11 @@ def _call(
 ) -> Text:
     """Word a call. Its link is in the text too, so that the call can be pasted anywhere."""
     link = terms.start_link(bot_name)
-    jobs = (job_cards.in_public(db, incident, job) for job in calls.short_jobs(db, now)[:MOST_JOBS])
-    where = [*shortfalls.wanted(db, wanted, MOST_REGIONS), *jobs]
+    jobs = [job_cards.in_public(db, incident, job) for job in calls.short_jobs(db, now)[:MOST_JOBS]]
+    where = _section(db, wanted, Purpose.REQUESTS)
+    where += [_("For jobs:"), *jobs] if jobs else []
+    where += _section(db, wanted, Purpose.REPORTS)
+    where = where or _section(db, wanted, Purpose.SURVEY)
     names = terms.some(
         (each.name for each in region_lookup.regions_of(db, incident.id)), MOST_REGIONS
     )
@@ -74,6 +83,12 @@ def _call(
         _("Volunteers needed: {name}", name=incident.name),
         [[Button(_("I can help"), url=link)]],
     )
+
+
+def _section(db: Session, wanted: Sequence[proposals.Shortfall], purpose: Purpose) -> list[str]:
+    """Word what is wanted for one purpose. It names regions, and never a household or its need."""
+    these = [each for each in wanted if each.purpose is purpose]
+    return [_(_PURPOSES[purpose]), *shortfalls.wanted(db, these, MOST_REGIONS)] if these else []
 
 
 @renders(CallPosted)

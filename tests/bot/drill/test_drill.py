@@ -54,7 +54,7 @@ def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world
     asked = world.rows(Report, Report.private)
     assert len(asked) == 4 and {each.reported_at for each in asked} < {e.asked for e in story.waits}
     assert re.search(
-        r"Reached: [5-8]\. Their wait: median \d.*, longest \d", "\n".join(story.lines)
+        r"Reached: [5-8]\. Met: \d\. Median wait \d.*, longest \d", "\n".join(story.lines)
     )
     states = {each.state for each in world.rows(Assignment)}
     assert states >= {"done", "declined", "expired"} and not states & set(ACTIVE)

@@ -7,7 +7,7 @@ from telegram import ChatMemberAdministrator
 from bot.drill.standin.chats import Chat
 from core.assignments import ledger
 from storage.tables import Call, CallGroup
-from storage.values import VolunteerType
+from storage.values import Company, VolunteerType
 from tests.support.site import at
 
 
@@ -40,6 +40,42 @@ def test_a_call_names_what_is_short_holds_a_link_and_is_edited_once_met(world):
     ]
 
 
+def test_a_call_follows_what_those_who_wait_lack_and_is_met_without_the_survey(world):
+    _owner, group = with_group(world.open(company=[Company.TO_HOMES]).pin())
+    world.wait(31, step=10)
+    [call] = group.shown.values()
+    assert "To look around where nobody has reported yet:" in call.text
+    world.person("Eve").ask_for_help(at(0.5), "Medicine")
+    world.wait(3)
+    text = group.shown[call.id].text
+    assert "waiting for help:\n• Town: 2 people, to go in pairs.\nMost useful: medical" in text
+    assert "look around" not in text and "R1" not in text
+    ana, bao = world.volunteer(hours=2), world.volunteer("Bao", hours=2)
+    world.round()
+    ana.press("Accept"), bao.press("Accept")
+    world.wait(1)
+    assert "has been met" in group.shown[call.id].text
+    world.wait(60, step=10)
+    assert len(group.shown) == 1
+
+
+def test_someone_who_lacks_only_a_partner_is_counted(world):
+    _owner, group = with_group(world.open(company=[Company.TO_HOMES]).region())
+    world.person("Eve").ask_for_help(at(0.5), "Food")
+    world.volunteer()
+    world.wait(35, step=5)
+    assert "Town: 1 person, as a partner." in group.history[0].text
+
+
+def test_a_new_request_does_not_sit_out_the_cool_down_of_unanswered_calls(world):
+    _owner, group = with_group(world.three_stops())
+    world.wait(130, step=10)
+    assert len(group.shown) == 2
+    world.person("Eve").ask_for_help(at(0.5), "Food")
+    world.wait(12, step=3)
+    assert len(group.shown) == 3
+
+
 def test_a_plan_that_was_discarded_meets_no_call(world):
     owner, group = with_group(world.three_stops())
     owner.more("Schedule", "Hold rounds")
@@ -54,7 +90,7 @@ def test_a_plan_that_was_discarded_meets_no_call(world):
 
 @pytest.mark.long
 def test_the_cool_down_doubles_while_nobody_answers_and_resets_when_someone_does(world):
-    _owner, group = with_group(world.open().pin())
+    _owner, group = with_group(world.three_stops())
     world.wait(250, step=1)
     world.volunteer("Ana", at(100))
     world.wait(35, step=1)
