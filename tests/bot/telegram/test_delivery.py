@@ -130,7 +130,7 @@ def test_a_screen_that_was_deleted_is_sent_anew(world):
     message, button = owner.find("More")
     del owner.chat.shown[message.id]
     owner.press_on(message, button)
-    assert "Log" in owner.last.labels and not owner.last.edited
+    assert "Records" in owner.last.labels and not owner.last.edited
 
 
 def test_an_update_that_comes_again_changes_nothing(world):

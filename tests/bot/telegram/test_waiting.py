@@ -113,7 +113,7 @@ def test_a_wait_holds_one_method_in_one_chat(world, owner, method):
     ana.say("SOS")
     assert first(carl, "SOS from Ana").at - began < 15 * SECOND
     assert bool(owner.news("SOS from Ana")) == (method != "sendMessage")
-    assert bool(owner.find("Log")) == (method != "sendMessage")
+    assert bool(owner.find("Records")) == (method != "sendMessage")
     assert len(world.telegram.refusals) == 1
     world.wait(9, step=9)
     assert owner.news("SOS from Ana") and [e.medium for e in owner.received].count("photo") == 1
