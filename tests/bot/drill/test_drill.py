@@ -98,8 +98,8 @@ def test_a_typhoon_runs_from_an_alert_to_the_all_clear(world, caplog):
     places = [
         told.index(words)
         for words in (
-            *("typhoon warning", "shuts off its gas", "silent"),
-            *("forged by another sender", "the warning stays in force", "with one press"),
+            *("typhoon warning", "shuts off its gas", "forged by another sender"),
+            *("silent", "the warning stays in force", "with one press"),
             *("holds all work", "overrules the hold", "sends the nearest crew", "merged"),
             *("ends the hold", "People are needed"),
             *("voted down", "Collecting can stop", "all-clear"),
@@ -125,6 +125,7 @@ def test_a_week_has_each_thing_that_its_story_counts(world):
     week.perform(world.stage, scenario, 24, 1, diary, diary.watch)
     told = "\n".join(diary.lines)
     assert "Day 4, Saturday 7 March (CST)" in told and "Day 7, Tuesday 10 March (CDT)" in told
+    assert "Coordinator is off duty" in told and "is back on duty for" in told
     counts = {name: int(n) for name, n in re.findall(r"([A-Z][\w -]+): (\d+)", told)}
     assert counts["No-shows"] == len(world.rows(Assignment, Assignment.state == "no_show")) > 0
     assert counts["Crews of two or more"] > 6 and counts["Unaccounted for at the close"] == 0

@@ -1,0 +1,22 @@
+"""More is short, and the paths through it that the docs name lead somewhere."""
+
+import re
+from pathlib import Path
+
+ROOT = Path(__file__).parents[4]
+
+
+def test_every_path_in_the_docs_can_be_pressed(world):
+    owner = world.open().region().pause().owner()
+    world.coordinator(owner)
+    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    paths = {p for page in pages for p in re.findall(r"\*\*More, (.+?)\*\*", page.read_text())}
+    assert len(paths) > 20
+    for path in sorted(paths):
+        owner.say("/start")
+        *screens, last = ["More", *path.split(", ")]
+        for label in screens:
+            assert owner.press_if_on(owner.last, label), path
+        assert any(last in label for label in owner.last.labels), path
+    owner.more()
+    assert len(owner.last.labels) <= 10
