@@ -86,9 +86,6 @@ class JobsShort(Notice):
     job_ids: list[int]
     at: datetime
 
-    def regions(self, db: Session) -> Regions:
-        return {_region_of(db, each) for each in self.job_ids}
-
     @property
     def key(self) -> str:
         return f"jobs-short:{self.job_ids[0]}:{self.at.timestamp():.0f}"
