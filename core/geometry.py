@@ -13,6 +13,7 @@ from geopy.distance import EARTH_RADIUS, great_circle
 from numpy.typing import NDArray
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
+from sqlalchemy import func
 
 from storage.values import Position
 
@@ -37,6 +38,12 @@ def within_box(table: Any, middle: Position, radius_km: float) -> Any:
     if abs(middle.lon) + east >= 180:
         return band
     return band & table.lon.between(middle.lon - east, middle.lon + east)
+
+
+def far(table: Any, middle: Position) -> Any:
+    """Return an SQL expression on `lat` and `lon` that sorts nearby rows by their distance."""
+    north, east = table.lat - middle.lat, 180 - func.abs(180 - func.abs(table.lon - middle.lon))
+    return north * north + east * east * math.cos(math.radians(middle.lat)) ** 2
 
 
 def octant(origin: Position, target: Position) -> int:
@@ -66,6 +73,10 @@ class Points:
 
     def at(self, index: int) -> Position:
         return Position(float(self.lat[index]), float(self.lon[index]))
+
+    def move(self, index: int, to: Position) -> None:
+        self.lat[index], self.lon[index] = to.lat, to.lon
+        vars(self).pop("vectors", None)
 
     @cached_property
     def vectors(self) -> Floats:

@@ -16,6 +16,7 @@ from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.exchange import importing
 from bot.chat.field import blocked_roads, tour
+from bot.chat.invitations import answers
 from bot.chat.jobs import taking
 from bot.chat.people import profile, sign_up
 from bot.chat.reports import filing, own, queue, triage
@@ -186,6 +187,8 @@ RULES = (
          "“I need help” or words of danger to life begin a request, and “Report” a report."),
     Rule("yes or no", confirming.take_yes_or_no,
          "A typed yes or no presses the button of the question that was just asked."),
+    Rule("answer to an invitation", answers.take_answer,
+         "Accept or Decline, or a bare yes or no, answers an open invitation."),
     Rule("work key", tour.take_key,
          "A key of the work keyboard, or an answer to an offer, does what it says."),
     Rule("more today key", more_today.take_key,

@@ -29,7 +29,7 @@ OUTCOMES = {
     "needs more help": 1.5,
 }
 WANT_MORE = 0.7  # of the steady volunteers who are asked
-MOMENT, A_LOOK = timedelta(seconds=5), timedelta(minutes=1)
+MOMENT, A_LOOK, A_GLANCE = timedelta(seconds=5), timedelta(minutes=1), timedelta(minutes=2)
 SAFE, ALL_WELL, MORE = "Home safe", "I am OK", "Yes, more today"
 
 
@@ -70,9 +70,10 @@ class Volunteer:
         if self.habit is Habit.BLOCKS_THE_BOT:
             self.phone.block_bot()
         while self.habit not in (Habit.BLOCKS_THE_BOT, Habit.IGNORES_OFFERS):
-            while not self.phone.find("Decline"):
+            while not (self.phone.find("Decline") or "My tour" in self.phone.keys):
                 yield None
-            yield from self._answer_offer()
+            if "My tour" not in self.phone.keys:
+                yield from self._answer_offer()
             start, self._waits = self.here if self._waits else self.home, False
             if "My tour" in self.phone.keys:
                 yield from self._walk(start)
@@ -151,18 +152,7 @@ class Volunteer:
         choice = "Decline" if self.habit is Habit.DECLINES else "Accept"
         if self.phone.find(choice):
             self.phone.press(choice)
-        yield from self._await_crew()
-
-    def _await_crew(self) -> Life:
-        since = len(self.phone.chat.history)
-        yield timedelta(minutes=1)
-
-        def told(*words: str) -> bool:
-            news = [self.phone.read(each.text) for each in self.phone.chat.history[since:]]
-            return any(w in each for each in news for w in words)
-
-        while told("when your crewmate") and not told("Before you go", "do not go", "You declined"):
-            yield None
+        yield A_LOOK
 
     def _walk(self, start: Position) -> Life:
         phone, rng, here, seen = self.phone, self._rng, start, 0
@@ -212,13 +202,24 @@ class Volunteer:
         is_willing = self.habit is Habit.STEADY and self._rng.random() < 0.4
         return is_willing and "My tour" in self.phone.keys
 
+    def _answer_invitation(self) -> Life:
+        if self.habit is Habit.STEADY and not self.busy and self.phone.find("Decline"):
+            self.phone.press("Accept")
+            yield MOMENT
+
     def _free(self) -> Life:
         yield MOMENT
+        yield from self._answer_invitation()
         while self.busy:
             yield timedelta(minutes=1)
 
     def _go(self, time: timedelta) -> Life:
-        yield time
+        """Walk for this long, or until their next stop changes."""
+        heading = self.phone.keys[:1]
+        while time > timedelta() and self.phone.keys[:1] == heading:
+            yield min(time, A_GLANCE)
+            time -= A_GLANCE
+            yield from self._answer_invitation()
 
     def _close(self, number: str, stop: Position) -> Life:
         outcome = self._rng.choices(list(OUTCOMES), list(OUTCOMES.values()))[0]

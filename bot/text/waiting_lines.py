@@ -14,6 +14,11 @@ from storage.tables import Incident
 from storage.values import AT_WORK
 
 _REASONS = {
+    Why.INVITED: N_("I have asked {names}. Nobody has said yes yet."),
+    Why.AWAITS_PARTNER: N_("{names} said yes, and I am asking for a partner."),
+    Why.MAY_INVITE: N_(
+        "Volunteers are ready to be asked. Press Ask them, on my question about it."
+    ),
     Why.PASSED_ON: N_("Passed to the emergency services. Resolve it once they have been."),
     Why.NO_PLACE: N_("It has no position, so nobody can be sent until you locate it."),
     Why.NOT_MET: N_("Visited, but not met. Send a crew again, or resolve it."),
@@ -73,7 +78,8 @@ def why(db: Session, incident: Incident, delay: Delay, now: datetime) -> str:
     if delay.why is Why.NEXT_ROUND:
         when = terms.clock(incident, max(now, incident.next_round_at), now)
         return _("It waits for the next round, at {time}.", time=when)
-    return _(_REASONS[delay.why])
+    names = terms.some([terms.name_of(db, each) for each in delay.invited], 3)
+    return _(_REASONS[delay.why], names=names)
 
 
 def finished(today: Finished) -> str:

@@ -27,7 +27,7 @@ from core.assignments.notices import (
     TourFile,
     TourText,
 )
-from core.assignments.work_limits import BREATHER, Limits
+from core.assignments.work_limits import BREATHER, TO_GET_READY, Limits
 from core.authority import Actor, Forbidden
 from core.holds import clearance
 from core.incidents import current, danger_zones
@@ -39,7 +39,6 @@ from storage.values import LIVE, AssignmentState
 UNSENT_FOR = timedelta(hours=1)
 LATE_FOR = timedelta(hours=6)
 LONGEST_TO_ANSWER = timedelta(hours=2)
-TO_GET_READY = timedelta(minutes=5)
 MISSES_BEFORE_PAUSE = 2
 EXPIRED_AT_ONCE = 100  # chat waits meanwhile; the rest can wait for the next sweep
 

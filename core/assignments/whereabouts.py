@@ -1,6 +1,6 @@
 """Where people are, as far as Muster knows, and how it knows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -117,7 +117,10 @@ def waiting_for_more(db: Session, now: datetime, who: Any = True) -> dict[int, P
             # A crew stays together until it is back where it met.
             if met := db.exec(select(Tour.home).filter_by(crew_id=each.crew_id)).one():
                 places[each.person_id] = Position(*met)
-        elif (seen := known.get(each.id)) and seen.at >= asked_at - STILL_THERE:
+        # Someone who leaves a tour for other work has not gone home in between.
+        elif (seen := known.get(each.id)) and (
+            seen.at >= asked_at - STILL_THERE or each.ended_at == asked_at
+        ):
             places[each.person_id] = seen.position
     return places
 
@@ -135,22 +138,12 @@ def of_those_out(db: Session, who: Any = True) -> list[Spot]:
     return [Spot(person_id, place.lat, place.lon) for person_id, place in places]
 
 
-def near(
-    db: Session,
-    place: Position,
-    radius_km: float,
-    who: Any,
-    waiting: Mapping[int, Position] | None = None,
-) -> list[tuple[float, int]]:
-    """List the km and id of each volunteer in the radius whom `who` picks, the nearest first.
-
-    `waiting` has the places of people who are neither at work nor at home.
-    """
-    waits = (Spot(person_id, at.lat, at.lon) for person_id, at in (waiting or {}).items())
-    out, is_out = [*of_those_out(db), *waits], IS_AT_WORK | col(Person.id).in_(waiting or ())
+def near(db: Session, place: Position, radius_km: float, who: Any) -> list[tuple[float, int]]:
+    """List the km and id of each volunteer in the radius whom `who` picks, the nearest first."""
+    out = of_those_out(db)
     people = select(Person.id, Volunteer.lat, Volunteer.lon).join(Volunteer).where(who)
-    at_home = db.exec(people.where(~is_out, geometry.within_box(Volunteer, place, radius_km)))
-    picked = {row[0] for row in db.exec(people.where(is_out))}
+    at_home = db.exec(people.where(~IS_AT_WORK, geometry.within_box(Volunteer, place, radius_km)))
+    picked = {row[0] for row in db.exec(people.where(IS_AT_WORK))}
     spots = [*map(Spot._make, at_home), *(spot for spot in out if spot.person_id in picked)]
     km = Points.of([place]).km_to(Points.of(spots))[0]
     return sorted((float(km[n]), spots[n].person_id) for n in np.flatnonzero(km <= radius_km))

@@ -26,6 +26,7 @@ BETWEEN_ASSIGNMENTS = timedelta(hours=1)
 # Longer than any shift and the rest after it.
 LOOKS_BACK = timedelta(days=3)
 # Nobody who has just said no, or said nothing, is asked again at once.
+TO_GET_READY = timedelta(minutes=5)
 BREATHER = timedelta(hours=1)
 
 

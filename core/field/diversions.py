@@ -2,32 +2,32 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from enum import Enum, auto
 
+import numpy as np
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _
-from core import notices, work_kinds
-from core.assignments import buddy_rule, create_offers, ledger, lifecycle, whereabouts, work_limits
-from core.assignments.notices import StandDownReason
+from core import notices
+from core.assignments import create_offers, lifecycle, whereabouts
 from core.assignments.proposals import Proposal
-from core.assignments.work_limits import Limits
-from core.field import endings, outcomes, replanning, tours
+from core.field import outcomes, replanning, tours
 from core.field.notices import Diverted
-from core.holds import clearance, terrain
-from core.holds.reasons import Hold
+from core.holds import clearance
 from core.incidents import current, danger_zones, region_lookup
-from core.people import traits
-from core.planning import partners, snapshot
-from storage.tables import Assignment, Crew, Incident, Person, Stop, Visit, Volunteer
-from storage.values import AT_WORK, Category, Travel, VolunteerType
+from core.planning import arrays, at_once, nearby, road_fitting, travel_times
+from core.planning.at_once import Candidate
+from core.planning.nearby import Nearby
+from storage.tables import Assignment, Incident, Stop, Visit
+from storage.values import AssignmentState, Position, VolunteerType
 
-# Someone at home must first read the offer and get ready.
-MINUTES_TO_SET_OUT = 10
+# How many people are read, in turn, until enough of them turn out to be suitable.
+WIDENING = (nearby.NEAREST, 30 * nearby.NEAREST)
+A_DAY = 24 * 3600  # seconds, which no order of stops will need
 
 
 class How(Enum):
@@ -71,38 +71,34 @@ def send_nearest(
     confirmed = clearance.Party([VolunteerType.PROFESSIONAL])
     if not shown and any(each.key for each in found) and not clearance.blocking(found, confirmed):
         with contextlib.suppress(_NobodyFree):
-            return _send(db, incident, stop, found, [], now)
-    return _send(db, incident, stop, found, clearance.overrule(found, shown), now)
+            return _send(db, incident, stop, [], now)
+    return _send(db, incident, stop, clearance.overrule(found, shown), now)
 
 
 def _send(
     db: Session,
     incident: Incident,
     stop: Stop,
-    found: list[Hold],
     cleared: list[str],
     now: datetime,
 ) -> Diversion:
-    holder, short_of_money = tours.holder_of(db, stop.id), False
-    at_home, lonely = buddy_rule.is_needed_at(db, incident, [stop.id]), False
-    for minutes, km, volunteer, held in _candidates(db, incident, stop, found, cleared, now):
-        who, soon = volunteer.person_id, math.ceil(minutes)
+    holder, short_of_money, lonely = tours.holder_of(db, stop.id), False, False
+    for near, each in candidates(db, incident, stop, now, by_hand=True, cleared=cleared):
+        held = lifecycle.active_for(db, each.person_id)
         if held and held is holder and lifecycle.claims_of(db, held)[0].stop_id == stop.id:
-            return Diversion(who, soon, How.ALREADY)
-        if held and held.state in AT_WORK:
-            if at_home and db.get_one(Crew, held.crew_id).least == 1:
-                lonely = True
-            elif _divert(db, held, stop, cleared, now):
-                return Diversion(who, soon, How.DIVERTED)
-        elif alone := _proposal(db, incident, volunteer, stop, km, cleared, now):
-            extra_cost = alone.cost - (held.cost if held else 0)
-            if not ledger.balance(db, incident, now).allows(extra_cost):
-                short_of_money = True
-            elif proposal := partners.if_needed(db, incident, alone, now):
-                _offer(db, incident, proposal, held, stop, now)
-                return Diversion(who, soon, How.OFFERED)
-            else:
-                lonely = True
+            return Diversion(each.person_id, each.minutes, How.ALREADY)
+        if each.tour is None:
+            assert held
+            if (dropped := divert(db, held, stop, each.after, cleared, now)) is not None:
+                tell_of_diversion(db, held, stop, dropped)
+                return Diversion(each.person_id, each.minutes, How.DIVERTED)
+        elif not each.is_affordable:
+            short_of_money = True
+        elif tour := _with_company(near, each):
+            offer(db, incident, tour.model_copy(update={"cleared": cleared}), stop, now)
+            return Diversion(each.person_id, each.minutes, How.OFFERED)
+        else:
+            lonely = True
     if holder:
         raise _NobodyFree(_("Nobody can get there sooner than the volunteer who has it already."))
     if short_of_money:
@@ -111,7 +107,7 @@ def _send(
         raise _NobodyFree(
             _(
                 "Nobody may go there alone, and no two people near are free. Pass it to the "
-                "emergency services, or change that rule under More, Going alone."
+                "emergency services, or change that rule under More, Settings, Going alone."
             )
         )
     raise _NobodyFree(
@@ -122,126 +118,113 @@ def _send(
     )
 
 
-def _candidates(
+def _with_company(near: Nearby, who: Candidate) -> Proposal | None:
+    """Return a free person's tour, with any partner. Only an invitation ends someone's tour."""
+    if who.tour is None or who.person_id in near.leaving:
+        return None
+    return at_once.with_partner(near, who.tour, near.leaving) if who.needs_partner else who.tour
+
+
+def candidates(
     db: Session,
     incident: Incident,
     stop: Stop,
-    found: list[Hold],
-    cleared: list[str],
     now: datetime,
-) -> Iterator[tuple[float, float, Volunteer, Assignment | None]]:
-    """Yield who may go, soonest first: minutes, km, the volunteer, and their offer or tour."""
-    rules, kept_from = current.rules(incident), snapshot.kept_from(db, incident)
-    active = select(Assignment.person_id).where(lifecycle.IS_ACTIVE)
-    able = lifecycle.is_available(now) | col(Person.id).in_(active)
-    out = set(db.exec(active.where(col(Assignment.state).in_(AT_WORK))))
-    waiting = whereabouts.waiting_for_more(db, now)
-    ranked = sorted(
-        (km * rules.seconds_per_km(way) / 60 + MINUTES_TO_SET_OUT * (who not in out), km, who)
-        for way in Travel
-        for km, who in whereabouts.near(
-            db, stop.position, rules.reach_km(way), able & (col(Volunteer.travel) == way), waiting
+    *,
+    without: Collection[int] = (),
+    by_hand: bool = False,
+    cleared: Collection[str] = (),
+) -> Iterator[tuple[Nearby, Candidate]]:
+    """Yield who may go to a stop, the best placed first, each with the snapshot that found them."""
+    seen = set[int]()
+    for most in WIDENING:
+        near = nearby.read(
+            db, incident, stop, now, without=without, most=most, by_hand=by_hand, cleared=cleared
         )
-    )
-    for minutes, km, who in ranked:
-        volunteer, held = db.get_one(Volunteer, who), lifecycle.active_for(db, who)
-        if stop.id in kept_from.get(who, ()):
-            continue
-        if held and not work_kinds.of(held).can_be_diverted(db, held):
-            continue
-        crew = lifecycle.crew_of(db, held.crew_id) if held and held.state in AT_WORK else []
-        party = clearance.party(db, {who, *(each.person_id for each in crew)}, cleared)
-        if clearance.blocking(found + clearance.at_home(db, incident.id, who), party):
-            continue
-        ahead = lifecycle.claims_of(db, held) if held else []
-        first = db.get_one(Stop, ahead[0].stop_id) if ahead else stop
-        if first is stop or Category.EMERGENCY not in first.categories:
-            yield minutes, km, volunteer, held
+        for each in at_once.best_placed(near):
+            if each.person_id not in seen and not _home_is_held(db, incident, each, cleared):
+                seen.add(each.person_id)
+                yield near, each
+        if not near.is_cut:
+            return
 
 
-def _divert(
-    db: Session, assignment: Assignment, stop: Stop, cleared: list[str], now: datetime
+def _home_is_held(
+    db: Session, incident: Incident, who: Candidate, cleared: Collection[str]
 ) -> bool:
-    """Put a stop first on a tour. False if the crew has been there, or would be home late."""
-    plan = tours.itinerary(db, assignment.id)
+    found = clearance.at_home(db, incident.id, who.person_id)
+    return bool(found and clearance.blocking(found, clearance.party(db, [who.person_id], cleared)))
+
+
+def divert(
+    db: Session, leader: Assignment, stop: Stop, after: int, cleared: list[str], now: datetime
+) -> int | None:
+    """Add a stop to a tour, behind its next `after` stops, and drop any that then do not fit.
+
+    Returns how many were dropped, or None if the crew has been there or would be home late.
+    """
+    plan = tours.itinerary(db, leader.id)
     start, home = plan.tour.start_position, plan.tour.home_position
     assert start and home
-    here = whereabouts.of_one(db, assignment) or start
-    minutes_left = (tours.back_by(db, assignment) - now).total_seconds() / 60
+    here = whereabouts.of_one(db, leader) or start
+    minutes_left = (tours.back_by(db, leader) - now).total_seconds() / 60
+    others = [each for _visit, each in plan.ahead if each is not stop]
+    order = [*others[:after], stop]
     been = any(seen is stop for _visit, seen in plan.behind)
-    before, assignment.cleared = assignment.cleared, sorted({*assignment.cleared, *cleared})
-    if been or tours.minutes_along(db, plan, here, [stop], home) > minutes_left:
-        assignment.cleared = before
-        return False
-    for each in lifecycle.crew_of(db, assignment.crew_id):
-        each.cleared = assignment.cleared
-    order = [stop, *(each for _visit, each in plan.ahead if each is not stop)]
-    wanted = len(order)
+    before, leader.cleared = leader.cleared, sorted({*leader.cleared, *cleared})
+    if been or tours.minutes_along(db, plan, here, order, home) > minutes_left:
+        leader.cleared = before
+        return None
+    for each in lifecycle.crew_of(db, leader.crew_id):
+        each.cleared = leader.cleared
+    order += _in_order(db, plan, others[after:], stop.position, now)
     while (minutes := tours.minutes_along(db, plan, here, order, home)) > minutes_left:
-        order.pop()  # emergencies lead a tour, so they are the last to go
-    if tours.holder_of(db, stop.id) is not assignment:
+        order.pop()
+    if tours.holder_of(db, stop.id) is not leader:
         outcomes.take_off_tour(db, stop, now)
         db.flush()
     replanning.reorder(db, plan, [each.id for each in order], now)
     plan.tour.start, plan.tour.minutes = [here.lat, here.lon], math.ceil(minutes)
+    tours.retrace(db, leader, now, show=True)
+    return len(others) + 1 - len(order)
+
+
+def _in_order(
+    db: Session, plan: tours.Itinerary, rest: list[Stop], start: Position, now: datetime
+) -> list[Stop]:
+    """Order the rest of a tour for the least waiting, from where it now goes on."""
+    if len(rest) < 2:
+        return rest
+    ids, home = [each.id for each in rest], plan.tour.home_position
+    known = arrays.stops_of(db, plan.incident, col(Stop.id).in_(ids), now, plan.assignment.cleared)
+    if len(known) < len(rest) or home is None:
+        return rest
+    rules, way = current.rules(plan.incident), arrays.WAYS.index(plan.crew.travel)
+    walker = travel_times.Walker(start, home, way, A_DAY, np.empty(0, bool))
+    stops = known[np.searchsorted(known.id, ids)]
+    return [
+        rest[n] for n in travel_times.order(rules, stops, walker, road_fitting.WORTH_REORDERING)
+    ]
+
+
+def tell_of_diversion(db: Session, leader: Assignment, stop: Stop, dropped: int) -> None:
+    """Tell a crew to change course, if the new stop is its next, and send it the new tour."""
     visit_id = db.exec(select(Visit.id).where(Visit.claim == stop.id)).one()
-    for each in lifecycle.crew_of(db, assignment.crew_id):
-        notice = Diverted(assignment_id=each.id, visit_id=visit_id, dropped=wanted - len(order))
+    for each in lifecycle.crew_of(db, leader.crew_id):
+        notice = Diverted(assignment_id=each.id, visit_id=visit_id, dropped=dropped)
         notices.send(db, each.person_id, notice)
-    tours.show_change(db, assignment)
-    tours.retrace(db, assignment, now, show=True)
-    return True
+    tours.show_change(db, leader)
 
 
-def _proposal(
-    db: Session,
-    incident: Incident,
-    volunteer: Volunteer,
-    stop: Stop,
-    km: float,
-    cleared: list[str],
-    now: datetime,
-) -> Proposal | None:
-    rules, held = current.rules(incident), lifecycle.active_for(db, volunteer.person_id)
-    land = terrain.of(db, incident, cleared)
-    alone = not buddy_rule.is_needed_at(db, incident, [stop.id])
-    start = whereabouts.starts_of(db, volunteer, now)[0]
-    leg = land.ground(volunteer.travel, alone=alone).straight(start, stop.position)
-    if leg is None or land.dangers.any.has(start):
-        return None
-    seconds = 2 * leg.seconds + rules.dwell_seconds(stop.reports)
-    others = work_limits.spans_of(db, volunteer.person_id, now, held.id if held else 0)
-    shift = Limits.of(incident).minutes_from(others, now, rules.shift_minutes(volunteer.hours_free))
-    if seconds > 60 * shift:
-        return None
-    assert stop.region_id
-    return Proposal(
-        person_id=volunteer.person_id,
-        region_id=stop.region_id,
-        stop_ids=[stop.id],
-        benefit=stop.value,
-        value=stop.value,
-        cost=traits.cost_of(db, rules, volunteer.needs, km),
-        minutes=math.ceil(seconds / 60),
-        start=start,
-        travel=volunteer.travel,
-        shift_minutes=shift,
-        needs=volunteer.needs,
-        cleared=cleared,
-    )
-
-
-def _offer(
-    db: Session,
-    incident: Incident,
-    proposal: Proposal,
-    earlier: Assignment | None,
-    stop: Stop,
-    now: datetime,
-) -> None:
-    if earlier:
-        endings.stand_down(db, earlier, StandDownReason.FEWER_NEEDED, now)
-    outcomes.take_off_tour(db, stop, now)
-    made = create_offers.make(db, incident, proposal, now)
-    assert made
+def offer(db: Session, incident: Incident, tour: Proposal, stop: Stop, now: datetime) -> Assignment:
+    """Offer a tour of one stop, in place of any offer that its people or the stop are in."""
+    for person_id in tour.people:
+        if earlier := lifecycle.active_for(db, person_id):
+            lifecycle.move(db, earlier, AssignmentState.RECALLED, now)
+    if tours.holder_of(db, stop.id):
+        outcomes.take_off_tour(db, stop, now)
+    made = create_offers.make(db, incident, tour, now)
+    if made is None:
+        raise Refused(_("Things changed while I planned the tour. Please try again."))
     tours.retrace(db, made, now)
+    return made

@@ -106,4 +106,4 @@ def is_waiting(db: Session, work: Assignment, now: datetime) -> bool:
     since = max(work.homeward_since, now - whereabouts.WAITS_FOR_MORE)
     has_asked = work.state is AssignmentState.DONE and volunteer.free_since >= since
     is_open = db.get_one(Incident, work.incident_id).is_open
-    return has_asked and is_open and not lifecycle.active_for(db, work.person_id)
+    return has_asked and bool(is_open) and not lifecycle.active_for(db, work.person_id)

@@ -8,10 +8,8 @@ ask reserves nothing. If the job is still short soon afterwards, the admins get 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from itertools import islice
-from typing import Any
 
 from pydantic import BaseModel
-from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
@@ -162,7 +160,7 @@ def _candidates(
         Assignment.job_id == job.id, Assignment.state != AssignmentState.EXPIRED
     )
     willing = col(Person.reachable) & ~col(Person.barred) & ~col(Volunteer.paused)
-    away: Any = func.abs(Volunteer.lat - job.lat) + func.abs(Volunteer.lon - job.lon)
+    away = geometry.far(Volunteer, job.position)
     near = (
         select(Volunteer)
         .join(Person)

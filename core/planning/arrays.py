@@ -105,15 +105,18 @@ class People:
     held: dict[int, list[Span]]
 
 
-def people(db: Session, who: Any, now: datetime) -> People:
-    """Read volunteers, the least worked first, since selection breaks ties by order."""
+def people(db: Session, who: Any, now: datetime, work: Any = True) -> People:
+    """Read volunteers, the least worked first, since selection breaks ties by order.
+
+    `work` picks the assignments that count against their hours.
+    """
     columns: Any = (
         *(Volunteer.person_id, Volunteer.lat, Volunteer.lon, Volunteer.travel, Volunteer.needs),
         *(Volunteer.confirmed_type, Volunteer.skills, Volunteer.confirmed_skills),
         *(Volunteer.hours_free, Volunteer.rests_until),
         *(Volunteer.free_days, Volunteer.free_from, Volunteer.free_until),
     )
-    held = dict(work_limits.spans_by_person(db, now))
+    held = dict(work_limits.spans_by_person(db, now, work))
     worked = {
         id_: sum((s.end - s.start for s in spans), timedelta()) for id_, spans in held.items()
     }

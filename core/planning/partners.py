@@ -15,7 +15,7 @@ from core.holds import terrain
 from core.holds.terrain import Terrain
 from core.incidents import current
 from core.planning import arrays, drops, travel_times
-from core.planning.arrays import PROFESSIONAL, WAYS, Flags, Pool, Stops
+from core.planning.arrays import PROFESSIONAL, WAYS, Flags, Ints, Pool, Stops
 from storage.tables import Assignment, Incident, Person, Stop, Volunteer
 from storage.values import Travel
 
@@ -33,6 +33,7 @@ class Choice:
     pool: Pool
     idle: Flags
     money: int | None  # for the mate
+    refunds: Ints | int = 0  # what taking each person off their offer would give back
 
 
 def pair_up(
@@ -61,7 +62,7 @@ def pair_up(
     if tour.travel is Travel.BICYCLE:  # anyone can walk, or sit in a car
         suits &= pool.way == walker.way
     if choice.money is not None:
-        suits &= cost <= choice.money
+        suits &= cost - choice.refunds <= choice.money
     if barred := choice.terrain.barred(alone=True):  # they come alone, and with no route
         suits[np.argsort(np.where(suits, km, np.inf), kind="stable")[MOST_CHECKED:]] = False
         for n in np.flatnonzero(suits).tolist():

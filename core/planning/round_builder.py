@@ -26,6 +26,8 @@ MOST_FITTINGS = 4
 SIDE_BY_SIDE_FROM, HURRIED_FROM = 200, 1_000
 # A request that has waited this many seconds comes before a job that is about to start.
 OVERDUE = 3600
+# A tour is thin if less than this share of its time is spent at its stops.
+THIN = 0.6
 
 
 class RoundBuilder:
@@ -55,7 +57,21 @@ class RoundBuilder:
             dispatcher.fill(reports)
         if (survey & plan.wanted()).any():
             self._survey(survey)
+        else:
+            self._put_off_thin_tours()
         return self
+
+    def _put_off_thin_tours(self) -> None:
+        """Keep people for requests, rather than send them a long way for a few new reports."""
+        plan, stops = self.plan, self.plan.snapshot.stops
+        may_wait = np.isin(stops.id, list(plan.snapshot.may_wait)) & (stops.tier == Tier.REPORT)
+        for leader in sorted(plan.tours.keys() - plan.fitted) if may_wait.any() else ():
+            rows = plan.stops_of(tour := plan.tours[leader])
+            if may_wait[rows].all() and stops.dwell[rows].sum() < THIN * 60 * tour.minutes:
+                plan.remove(tour)
+                plan.is_open[rows] = False  # so that no call goes out for them
+                plan.reserve += [plan.row_of[each] for each in tour.people]
+        plan.idle[plan.reserve] = False
 
     def _survey(self, stops: Flags) -> None:
         """Plan the survey without the reserve, and with scarce skills only as a last resort."""

@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
+from sqlalchemy import case, func
 from sqlmodel import Session, col, select
 
-from core import geometry, work_kinds
+from config.defaults import WIDENS_AFTER
+from core import work_kinds
 from core.assignments import ledger, lifecycle
 from core.geometry import Floats
 from core.holds import terrain
@@ -19,8 +21,19 @@ from core.incidents.parameters import Rules
 from core.people import traits
 from core.planning import arrays, drops, job_openings
 from core.planning.arrays import CATEGORIES, Flags, Pool, Requests, Stops
-from storage.tables import Assignment, Crew, Incident, Report, Stop, Tour, Visit, Volunteer
-from storage.values import AssignmentState, Outcome, Position, Travel
+from storage.tables import (
+    Assignment,
+    Crew,
+    Incident,
+    Invitation,
+    Person,
+    Report,
+    Stop,
+    Tour,
+    Visit,
+    Volunteer,
+)
+from storage.values import AssignmentState, InvitationState, Outcome
 
 # A declined region is not offered again for this long, unless they say that they can go.
 DECLINE_HOLDS = timedelta(hours=8)
@@ -43,6 +56,8 @@ class Snapshot:
     skill_helps: Flags  # skill × category
     kept_from: dict[int, set[int]]  # person: stops that they could not do, or reported
     declined: dict[int, set[int]]  # region: people
+    # Stops whose reports are all so new that they may wait for a tour that is worth the way.
+    may_wait: Collection[int] = ()
 
 
 def take(
@@ -54,24 +69,50 @@ def take(
     *,
     cleared: Collection[str] = (),
     only_urgent: bool = False,
-    around: Position | None = None,
+    unasked: bool = False,
 ) -> Snapshot:
     """Read a snapshot. `who` and `where` narrow it to people chosen by hand, and to some stops.
 
     `cleared` names the holds that an admin has overruled. `only_urgent` leaves out what can wait.
-    `around` keeps only the people who could reach that place, and no jobs, to plan for one need.
+    `unasked` is for a round that runs by itself.
     """
     where = where & col(Stop.emergency) if only_urgent else where
     by_hand = who is not None
     if not by_hand:
         who = lifecycle.CAN_BE_ASKED & drops.keeps_person(incident.id, now)
         where &= drops.keeps_stop(incident.id, now)
-    if around:
-        reach = max(map(current.rules(incident).reach_km, Travel))
-        who &= geometry.within_box(Volunteer, around, reach)
-    is_whole = not (by_hand or around)
+    if unasked:  # a second question about the same stop would only confuse
+        who &= col(Person.id).not_in(_being_asked(Invitation.person_id, now))
+        where &= col(Stop.id).not_in(_being_asked(Invitation.stop_id, now))
     people = arrays.people(db, who, now)
     pool = arrays.pool(db, incident, people, now, by_hand=by_hand, cleared=cleared)
+    if by_hand:
+        return _of(db, incident, pool, where, {}, now, cleared)
+    claimed = {each.region_id: each.claimed for each in coverage.by_region(db, incident)}
+    taken = _of(db, incident, pool, where, claimed, now, cleared)
+    openings = job_openings.find(db, incident, people, pool, now, only_urgent)
+    recent = arrays.recent_requests(db, incident, now)
+    may_wait = _new_sightings(db, incident, now) if unasked and len(recent) else ()
+    return replace(taken, recent=recent, openings=openings, may_wait=may_wait)
+
+
+def of_stop(
+    db: Session, incident: Incident, stop: Stop, pool: Pool, now: datetime, cleared: Collection[str]
+) -> Snapshot:
+    """Read a snapshot of one stop, for people who are read already."""
+    claimed = {stop.region_id: 0} if stop.region_id else {}
+    return _of(db, incident, pool, col(Stop.id) == stop.id, claimed, now, cleared)
+
+
+def _of(
+    db: Session,
+    incident: Incident,
+    pool: Pool,
+    where: Any,
+    claimed: dict[int, int],
+    now: datetime,
+    cleared: Collection[str],
+) -> Snapshot:
     land, skills = terrain.of(db, incident, cleared), traits.skills(db)
     helps = [[each in skill.categories for each in CATEGORIES] for skill in skills.values()]
     return Snapshot(
@@ -81,31 +122,50 @@ def take(
         aim=incident.aim,
         pool=pool,
         stops=arrays.stops_of(db, incident, where, now, cleared),
-        recent=arrays.recent_requests(db, incident, now) if is_whole else arrays.requests([]),
-        openings=job_openings.find(db, incident, people, pool, now, only_urgent)
-        if is_whole
-        else [],
-        claimed={each.region_id: each.claimed for each in coverage.by_region(db, incident)},
+        recent=arrays.requests([]),
+        openings=[],
+        claimed=claimed,
         money=ledger.balance(db, incident, now).left,
         skill_keys=list(skills),
         skill_scores=np.array([skill.score for skill in skills.values()], float),
         skill_helps=np.array(helps),
-        kept_from=kept_from(db, incident),
+        kept_from=_kept_from(db, incident, where),
         declined=_declined(db, now),
     )
 
 
-def kept_from(db: Session, incident: Incident) -> dict[int, set[int]]:
-    """Return, by person, the stops that they could not do or that they reported themselves."""
-    failed = col(Visit.outcome).in_([each for each in Outcome if not each.closes_stop])
-    pairs = select(Crew.leader_id, Visit.stop_id).select_from(Visit)
-    pairs = pairs.join(Tour).join(Crew).join(Stop)
-    own = select(Report.reporter_id, Report.stop_id).where(
-        col(Report.reporter_id).is_not(None),
-        col(Report.stop_id).is_not(None),
-        Report.incident_id == incident.id,
+def _kept_from(db: Session, incident: Incident, where: Any) -> dict[int, set[int]]:
+    """Return, by person, the stops that they could not do, declined or reported themselves."""
+    ours = col(Stop.id).in_(
+        select(Stop.id).where(Stop.incident_id == incident.id, where).correlate(None)
     )
-    return _grouped([*db.exec(pairs.where(failed, Stop.incident_id == incident.id)), *db.exec(own)])
+    failed = col(Visit.outcome).in_([each for each in Outcome if not each.closes_stop])
+    tried = select(Crew.leader_id, Visit.stop_id).select_from(Visit).join(Tour).join(Crew)
+    declined = select(Invitation.person_id, Invitation.stop_id)
+    own = select(Report.reporter_id, Report.stop_id).where(col(Report.reporter_id).is_not(None))
+    found: Any = (
+        tried.where(failed),
+        declined.where(Invitation.state == InvitationState.DECLINED),
+        own,
+    )
+    return _grouped(pair for each in found for pair in db.exec(each.join(Stop).where(ours)))
+
+
+def _being_asked(column: Any, now: datetime) -> Any:
+    """Select from the invitations that have just gone out, or have had a yes."""
+    is_new = col(Invitation.made_at) > now - WIDENS_AFTER
+    is_new &= Invitation.state == InvitationState.OPEN
+    found = select(column).where(col(Invitation.closes_at).is_not(None))
+    return found.where(is_new | (col(Invitation.state) == InvitationState.WILLING))
+
+
+def _new_sightings(db: Session, incident: Incident, now: datetime) -> list[int]:
+    """List the stops whose first report has come from a person or a device, a short while ago."""
+    since = now - timedelta(minutes=current.rules(incident)["work.gather"])
+    is_new = (col(Report.reported_at) > since) & col(Report.import_id).is_(None)
+    new = select(Report.stop_id).where(Report.incident_id == incident.id, is_new).correlate(None)
+    found = select(Report.stop_id).where(col(Report.stop_id).in_(new)).group_by(col(Report.stop_id))
+    return list(filter(None, db.exec(found.having(func.count(case((is_new, 1))) == func.count()))))
 
 
 def _declined(db: Session, now: datetime) -> dict[int, set[int]]:

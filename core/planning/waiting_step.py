@@ -11,7 +11,7 @@ from core import selection
 from core.geometry import Points
 from core.incidents.parameters import Rules
 from core.planning import partners, travel_times, waiting_times
-from core.planning.arrays import PROFESSIONAL, WAYS, Flags, Ints
+from core.planning.arrays import PROFESSIONAL, WAYS, Flags, Ints, Stops
 from core.planning.routing_step import proposal_for
 from core.planning.waiting_times import Crews, Terms
 from core.planning.working_plan import WorkingPlan
@@ -42,9 +42,7 @@ class Dispatcher:
         self._repeat(wanted & plan.is_open, rules, prices, with_crews=True)
         # Spare time must not keep an idle person from someone whom they can reach.
         for share in (0.5, 0) if rules.spare else ():
-            less = replace(
-                rules, changes={**rules.changes, "travel.spare": 100 * share * rules.spare}
-            )
+            less = _with_less_spare(rules, share)
             self._repeat(wanted & plan.is_open, less, prices, with_crews=False)
 
     def fill(self, wanted: Flags, but: Flags | None = None) -> None:
@@ -54,6 +52,12 @@ class Dispatcher:
         if len(rows) and leaders:
             for leader, more in self._share(rows, plan.snapshot.rules, leaders, [], 0).items():
                 plan.set_stops(leader, np.append(plan.stops_of(plan.tours[leader]), more))
+
+    def rank(self, crews: Crews) -> list[int]:
+        """List the crews that can take the snapshot's one stop, as rows, the best placed first."""
+        stop, bare = self.plan.snapshot.stops, _with_less_spare(self.plan.snapshot.rules, 0)
+        rows = waiting_times.rank(self._terms(stop, bare, 0), stop, crews, self._barred(stop))
+        return list(map(int, rows))
 
     def _under_way(self) -> list[int]:
         return sorted(self.plan.tours.keys() - self.plan.fitted)
@@ -96,7 +100,7 @@ class Dispatcher:
                 break
             new = [each for each in shared.items() if plan.idle[each[0]]]
             # A partner costs about as much as the leader.
-            if sum(self._cost(*each) * (1 + self._in_company(*each)) for each in new) <= plan.money:
+            if sum(self.cost(*each) * (1 + self.in_company(*each)) for each in new) <= plan.money:
                 break
         return shared
 
@@ -107,8 +111,8 @@ class Dispatcher:
         plan, snapshot, leaders = self.plan, self.plan.snapshot, list(tours)
         weight = np.array([snapshot.stops.weight[taken].sum() for taken in tours.values()])
         benefit = np.ceil(1e6 * weight / weight.max()).astype(int)
-        cost = np.array([self._cost(*each) for each in tours.items()])
-        in_company = [self._in_company(*each) for each in tours.items()]
+        cost = np.array([self.cost(*each) for each in tours.items()])
+        in_company = [self.in_company(*each) for each in tours.items()]
         problem = selection.Problem(
             *(benefit.sum(keepdims=True), np.array(leaders), np.zeros_like(cost), benefit, cost),
             *(len(plan.idle), plan.money),
@@ -134,11 +138,11 @@ class Dispatcher:
                 plan.unaccompanied.add(row)
         return all(each in plan.tours for each in leaders)
 
-    def _in_company(self, row: int, taken: Ints) -> bool:
+    def in_company(self, row: int, taken: Ints) -> bool:
         snapshot = self.plan.snapshot
         return bool(snapshot.pool.needs_company[row] or snapshot.stops.needs_company[taken].any())
 
-    def _cost(self, row: int, taken: Ints) -> int:
+    def cost(self, row: int, taken: Ints) -> int:
         snapshot = self.plan.snapshot
         km = snapshot.pool.points[[row]].km_to(snapshot.stops.points[taken]).min()
         return int(snapshot.pool.fixed_cost[row] + np.rint(snapshot.rules["travel.km_cost"] * km))
@@ -148,12 +152,21 @@ class Dispatcher:
     ) -> dict[int, Ints]:
         if not (leaders or idle):
             return {}
+        stops, crews = self.plan.snapshot.stops[rows], self.crews(leaders, idle, price)
+        terms = self._terms(stops, rules, price)
+        shared = waiting_times.share(terms, stops, crews, self._barred(stops))
+        return {leader: rows[taken] for leader, taken in shared.items()}
+
+    def _terms(self, stops: Stops, rules: Rules, price: float) -> Terms:
         plan, snapshot = self.plan, self.plan.snapshot
-        stops = snapshot.stops[rows]
         left_out = 60.0 * rules.shift_minutes()
         left_out *= LEFT_OUT_EMERGENCY if stops.urgent.any() else LEFT_OUT
         skills = snapshot.skill_scores, snapshot.skill_helps
-        terms = Terms(rules, plan.money, plan.least_cost(), left_out + 120 * price, *skills)
+        return Terms(rules, plan.money, plan.least_cost(), left_out + 120 * price, *skills)
+
+    def _barred(self, stops: Stops) -> list[tuple[Ints, Ints]]:
+        """List groups of people, as rows, each with the ids of stops that they are kept from."""
+        plan, snapshot = self.plan, self.plan.snapshot
         barred = [
             (np.array(people), stops.id[stops.region_id == region_id])
             for region_id in plan.regions
@@ -165,10 +178,10 @@ class Dispatcher:
             for person_id, kept in snapshot.kept_from.items()
             if person_id in plan.row_of and not here.isdisjoint(kept)
         ]
-        shared = waiting_times.share(terms, stops, self._crews(leaders, idle, price), barred)
-        return {leader: rows[taken] for leader, taken in shared.items()}
+        return barred
 
-    def _crews(self, leaders: list[int], idle: list[int], price: float) -> Crews:
+    def crews(self, leaders: list[int], idle: list[int], price: float) -> Crews:
+        """Describe the planned crews of these leaders, and then these people, for the search."""
         plan, snapshot = self.plan, self.plan.snapshot
         rules, stops, rows = snapshot.rules, snapshot.stops, np.array([*leaders, *idle])
         pool, is_idle = snapshot.pool[rows], plan.idle[rows]
@@ -204,8 +217,11 @@ class Dispatcher:
                 crews.delay[n] += travel + dwell
                 crews.seconds[n] -= (1 + rules.spare) * travel + dwell
                 crews.seconds[n] -= len(had) * rules.allowed_per_stop
-                last = stops.points.at(had[-1])
-                crews.points.lat[n], crews.points.lon[n] = last.lat, last.lon
+                crews.points.move(n, stops.points.at(had[-1]))
             else:  # a crew that is planned afresh must still be worth sending
                 crews.hire[n] = 60 * rules["work.spread"]
         return crews
+
+
+def _with_less_spare(rules: Rules, share: float) -> Rules:
+    return replace(rules, changes={**rules.changes, "travel.spare": 100 * share * rules.spare})

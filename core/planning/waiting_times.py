@@ -111,9 +111,23 @@ def _parts(stops: Points, crews: Points, rows: Ints, who: Ints) -> Iterator[tupl
     yield from _parts(stops, crews, rows[half:], who[border:])
 
 
+def rank(terms: Terms, stop: Stops, crews: Crews, barred: list[tuple[Ints, Ints]]) -> Ints:
+    """Return the crews that can take one stop, as rows, in the order that a search prefers."""
+    problem = _problem(terms, stop, crews, barred)
+    out = problem.out[:, 0]
+    order = np.argsort(crews.hire + crews.delay + out + problem.handicap[:, 0], kind="stable")
+    return order[out[order] < routing.NO_WAY]
+
+
 def _search(
     terms: Terms, stops: Stops, crews: Crews, barred: list[tuple[Ints, Ints]], effort: int
 ) -> list[list[int]]:
+    return routing.plan_for_waiting(_problem(terms, stops, crews, barred), effort)
+
+
+def _problem(
+    terms: Terms, stops: Stops, crews: Crews, barred: list[tuple[Ints, Ints]]
+) -> routing.WaitingProblem:
     rules = terms.rules
     # The search counts likely seconds, so the time at stops and the shifts shrink by the spare.
     need = np.ceil((stops.dwell + rules.allowed_per_stop) / (1 + rules.spare)).astype(int)
@@ -143,7 +157,7 @@ def _search(
             out[np.ix_(np.array(here), np.flatnonzero(np.isin(stops.id, stop_ids)))] = (
                 routing.NO_WAY
             )
-    problem = routing.WaitingProblem(
+    return routing.WaitingProblem(
         weight=stops.weight,
         stay=stops.dwell,
         need=need,
@@ -157,7 +171,6 @@ def _search(
         handicap=handicap,
         left_out=terms.left_out,
     )
-    return routing.plan_for_waiting(problem, effort)
 
 
 def _unsuited(terms: Terms, stops: Stops, crews: Crews) -> Floats:

@@ -29,6 +29,7 @@ from storage.tables import (
     Handover,
     Import,
     Incident,
+    Invitation,
     Job,
     OutboxRow,
     Person,
@@ -174,6 +175,7 @@ def _clear_field_notes(db: Session, now: datetime) -> None:
     set_values(db, Sos, (col(Sos.ended_at) < since) & (col(Sos.words) != ""), words="")
     set_values(db, Handover, (col(Handover.at) < since) & (col(Handover.note) != ""), note="")
     changed(db, delete(FieldFile).where(col(FieldFile.at) < since))
+    changed(db, delete(Invitation).where(col(Invitation.made_at) < since))
     quotes_text = col(AuditEntry.sentence).contains("{text}")
     for action in db.exec(select(AuditEntry).where(AuditEntry.at < since, quotes_text)):
         action.details = action.details | {"text": BLANK}

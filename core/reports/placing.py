@@ -31,7 +31,12 @@ def sync_stop(db: Session, report: Report, now: datetime, named: Sequence[NeedKi
     if lead.stop_id is None and lead.is_open and lead.position:
         lead.stop_id = _stop_for(db, incident, lead, lead.position).id
         current.hasten_round(incident, now)
+    stop = db.get(Stop, lead.stop_id) if lead.stop_id else None
+    was_emergency = bool(stop and stop.emergency)
     _revalue(db, incident, lead.stop_id, now)
+    is_news = stop and (stop.ask_at is None or stop.emergency > was_emergency)
+    if stop and is_news and cases.is_pressing(db, lead):
+        stop.ask_at = now
 
 
 def sync_stops(db: Session, report_ids: Collection[int], now: datetime) -> None:

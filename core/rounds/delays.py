@@ -10,7 +10,7 @@ from enum import Enum, auto
 from typing import Any
 
 import numpy as np
-from sqlalchemy import false, or_
+from sqlalchemy import or_
 from sqlmodel import Session, col, select
 
 from core import geometry
@@ -19,13 +19,14 @@ from core.assignments.proposals import Proposal
 from core.holds import clearance
 from core.holds.reasons import Hold
 from core.incidents import current
+from core.invitations import states
 from core.needs.waiting import Waiting
 from core.planning import arrays, drops, partners, scoring, snapshot, travel_times
 from core.planning.arrays import WAYS, Stops
 from core.planning.snapshot import Snapshot
 from core.rounds import runner
-from storage.tables import Incident, Job, Person, Stop, Volunteer
-from storage.values import Travel, VolunteerType
+from storage.tables import Incident, Invitation, Job, Person, Stop, Volunteer
+from storage.values import InvitationState, Travel, VolunteerType
 
 # This many people near a stop are tried first, and more only if none of them could go.
 SAMPLE, WIDER_SAMPLE = 100, 1_000
@@ -35,6 +36,9 @@ MOST_LEADERS = 10  # for whom a partner is sought, the nearest first
 class Why(Enum):
     GOING = auto()
     OFFERED = auto()
+    INVITED = auto()
+    AWAITS_PARTNER = auto()  # someone who was invited has said yes
+    MAY_INVITE = auto()  # once an admin approves
     PASSED_ON = auto()  # to the emergency services
     NO_PLACE = auto()
     JOB_NOT_TAKEN = auto()
@@ -54,12 +58,20 @@ class Why(Enum):
     NEXT_ROUND = auto()
 
 
+_OF_INVITATIONS = {
+    InvitationState.WILLING: Why.AWAITS_PARTNER,
+    InvitationState.OPEN: Why.INVITED,
+    InvitationState.HELD: Why.MAY_INVITE,
+}
+
+
 @dataclass(frozen=True)
 class Delay:
     case: Waiting
     why: Why
     hold: Hold | None = None
     job: Job | None = None
+    invited: Sequence[int] = ()  # people
 
 
 def explain(
@@ -81,6 +93,10 @@ def _in_the_case(
     report = case.report
     if case.assignment:
         return Delay(case, Why.GOING if case.someone_is_going else Why.OFFERED)
+    asked = states.live(db, Invitation.stop_id == report.stop_id)
+    for state, why in _OF_INVITATIONS.items():
+        if people := [each.person_id for each in asked if each.state is state]:
+            return Delay(case, why, invited=people)
     if report.passed_at:
         return Delay(case, Why.PASSED_ON)
     if report.stop_id is None:
@@ -109,7 +125,8 @@ def _in_the_rounds(
 ) -> list[Delay]:
     """Explain the cases whose stops a round may give out."""
     these = col(Stop.id).in_([each.report.stop_id for each in cases])
-    taken = snapshot.take(db, incident, now, false(), these)
+    nobody = col(Person.id) == 0  # the pool is read later
+    taken = snapshot.take(db, incident, now, nobody, these)
     held = runner.awaiting_approval(db)
     planned = {n for tour in proposals.proposals_of(held) for n in tour.stop_ids} if held else set()
     lacks = _lacks(db, incident, taken, now)

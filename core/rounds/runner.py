@@ -18,7 +18,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices, preferences
 from core.assignments import create_offers, job_slots, lifecycle
-from core.assignments.proposals import Cause, Placement, Proposal, Remarks, shortfalls_of
+from core.assignments.proposals import Cause, Placement, Proposal, Purpose, Remarks, shortfalls_of
 from core.authority import Actor
 from core.clock import Now
 from core.holds import alert_holds
@@ -194,7 +194,8 @@ def _is_due(db: Session, now: datetime) -> bool:
     rested = incident.last_round_at is None or now >= incident.last_round_at + SHORTEST_GAP
     if now >= incident.next_round_at:
         return True
-    return rested and newcomers(db, incident, now) >= EARLY_ROUND_SIGN_UPS
+    someone_waits = any(each.purpose is Purpose.REQUESTS for each in shortfalls_of(incident))
+    return rested and newcomers(db, incident, now) >= (1 if someone_waits else EARLY_ROUND_SIGN_UPS)
 
 
 @contextlib.contextmanager
@@ -255,7 +256,7 @@ def _plan(
         incident = current.require(db)
         unasked = scheduled and not incident.round_asked_by
         only_urgent = unasked and job_slots.is_night_or_quiet(incident, at)
-        taken = snapshot.take(db, incident, at, only_urgent=only_urgent)
+        taken = snapshot.take(db, incident, at, only_urgent=only_urgent, unasked=unasked)
         planning = executor.submit(plan_round, taken)
     while not wait([planning], timeout=leases.LENGTH.total_seconds() / 3).done:
         with database.write() as db:

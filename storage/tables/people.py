@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import text
+from sqlalchemy import Index, text
 from sqlmodel import Field, SQLModel
 
 from storage.tables.columns import (
@@ -73,7 +73,10 @@ class Skilled(SQLModel):
 
 
 class Volunteer(Placed, Skilled, table=True):
-    __table_args__ = (index_of_some("ix_volunteer_unconfirmed", IS_UNCONFIRMED, "person_id"),)
+    __table_args__ = (
+        index_of_some("ix_volunteer_unconfirmed", IS_UNCONFIRMED, "person_id"),
+        Index("ix_volunteer_place", "lat", "lon"),
+    )
 
     person_id: int = link("person", primary_key=True, index=False)
     consented_at: datetime = Field(index=True)

@@ -20,7 +20,7 @@ from core.field import tours
 from core.field.tours import Itinerary
 from core.holds import clearance
 from core.rounds.notices import Standby
-from storage.tables import Alert, Assignment, Incident, Volunteer
+from storage.tables import Alert, Assignment, Incident, Stop, Volunteer
 from storage.values import AssignmentState, Category
 
 
@@ -37,11 +37,6 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
     named = [*map(terms.category, list(kinds)[:2]), *(["…"] if len(kinds) > 2 else [])]
     task = _("check on reports ({kinds})", kinds=", ".join(named).lower())
     emergencies = sum(Category.EMERGENCY in stop.categories for stop in stops)
-    in_force = dict.fromkeys(
-        alert_cards.title(each.threat)
-        for each in threats.active(db, now, Alert.public)
-        if any(each.covers(stop.position) for stop in stops)
-    )
     return terms.lines(
         _(
             "Task: {task}, at {stops}.",
@@ -63,11 +58,22 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
             travel=_(terms.TRAVEL[plan.crew.travel]).lower(),
         ),
         _("Hazards: {hazards}", hazards=briefings.hazards(plan)),
-        _("Official alert there: {alerts}.", alerts=terms.some(in_force, 3)) if in_force else None,
+        alerts_at(db, stops, now),
         *overruled(db, offer),
         provided(db, plan.incident, offer.needs),
         "",
         please_answer(plan.incident, offer, now),
+    )
+
+
+def alerts_at(db: Session, stops: Sequence[Stop], now: datetime) -> str | None:
+    in_force = dict.fromkeys(
+        alert_cards.title(each.threat)
+        for each in threats.active(db, now, Alert.public)
+        if any(each.covers(stop.position) for stop in stops)
+    )
+    return (
+        _("Official alert there: {alerts}.", alerts=terms.some(in_force, 3)) if in_force else None
     )
 
 
@@ -136,8 +142,17 @@ def offer(reader: Recipient, notice: Offer) -> Iterable[Part]:
         text = details(reader.db, plan, reader.now)
         buttons = answer_buttons(offer_) if is_open else answer_buttons(offer_)[:1]
         yield Text(text, title(plan), [buttons], only_replaces=lapsed)
+    elif _is_replaced(reader.db, offer_):
+        yield Text(_("A newer message has replaced this offer."), only_replaces=True)
     else:
         yield closed(offer_, plan.region.name)
+
+
+def _is_replaced(db: Session, offer: Assignment) -> bool:
+    """Whether the offer was taken back to make way for another, at the same moment."""
+    newer = lifecycle.active_for(db, offer.person_id)
+    is_recalled = offer.state is AssignmentState.RECALLED and not offer.set_out_at
+    return is_recalled and newer is not None and newer.made_at == offer.ended_at
 
 
 @renders(AwaitsCrew)

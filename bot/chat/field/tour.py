@@ -23,8 +23,9 @@ from core import tasks, work_kinds
 from core.assignments import answer_offers, lifecycle
 from core.assignments.notices import TourFile, TourMap
 from core.authority import Actor
-from core.field import accepting, endings, outcomes, replanning, roll_call, tours, way_home
+from core.field import endings, outcomes, replanning, roll_call, tours, way_home
 from core.incidents import danger_zones
+from core.invitations import answers
 from core.reports import visit_results
 from storage.tables import Assignment
 from storage.values import AssignmentState, Position
@@ -159,7 +160,7 @@ def accept(turn: Turn, assignment_id: int) -> None:
     if is_stale and not (work_kinds.of(offer).has_own_time or offer.accepted_at):
         text = _("Your answer reached me late. If you can still go now, press Accept.")
         turn.say(text, buttons=[[button(_("Accept"), "accept", offer.id)]])
-    elif not accepting.accept(turn.db, turn.actor, assignment_id, turn.now):
+    elif not answers.accept_offer(turn.db, turn.actor, assignment_id, turn.now):
         text = _(
             "That tour no longer fits your place, travel or time, or the daylight. "
             "Please wait: if there is work that suits you now, a new offer will come."

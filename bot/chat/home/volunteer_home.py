@@ -6,6 +6,7 @@ from bot.chat.engine.actions import action
 from bot.chat.engine.place import whereabouts
 from bot.chat.engine.turn import Turn
 from bot.chat.incidents.maps import DisasterMap
+from bot.chat.invitations.notices import card
 from bot.messages import Button
 from bot.text import job_cards, terms
 from bot.text.buttons import PAGE, Rows, button, in_rows, language
@@ -14,6 +15,7 @@ from core.assignments import job_slots, lifecycle
 from core.duty import phones
 from core.field import absence, tours
 from core.incidents import current, region_lookup
+from core.invitations import states
 from core.people import volunteers
 from core.reports import cases
 from storage.tables import Assignment, Incident, Volunteer
@@ -35,6 +37,9 @@ def show_home(turn: Turn, note: str | None = None, first: Button | None = None) 
         rows = [[button(_("I want to volunteer"), "join")]]
     elif assignment:
         text, rows = work_chat.of(assignment).home_screen(turn, assignment)
+    elif invitation := states.awaiting_answer(turn.db, turn.person.id):
+        asked = card(turn.db, invitation, turn.now)
+        text, rows = asked.whole, [list(row) for row in asked.buttons]
     else:
         text, rows = _waiting(turn, volunteer, current.find(turn.db))
     if turn.person.concern:

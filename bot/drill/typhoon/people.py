@@ -38,13 +38,6 @@ class Surveyor(Volunteer):
         self.phone.say("/resume")
         return True
 
-    def _go(self, time: timedelta) -> Life:
-        """Travel, stopping early if the phone's keys change."""
-        keys = self.phone.keys
-        while time > timedelta() and self.phone.keys == keys:
-            yield min(time, timedelta(minutes=2))
-            time -= timedelta(minutes=2)
-
     def _close(self, number: str, stop: Position) -> Life:
         phone, seen = self.phone, self.terrain.seen_from(stop)
         told = next((each.text for each in reversed(phone.received) if each.keys), "")

@@ -339,6 +339,7 @@ def _first_needs() -> None:
 
 def _invitations_and_duty() -> None:
     """Asking people at once, admins' duty, regions' own phones, and alarms for short jobs."""
+    op.create_index("ix_volunteer_place", "volunteer", ["lat", "lon"])
     op.add_column("stop", sa.Column("ask_at", _TIME))
     _index_some("ix_stop_ask_at", "stop", ["ask_at"], "ask_at IS NOT NULL")
     op.create_table(

@@ -8,6 +8,7 @@ import pytest
 
 from bot.chat import message_rules
 from core.incidents import settings
+from core.invitations import asking
 from tests.support.site import at
 
 CSV = b"title,lat,lon\nFallen tree,41.98,-91.67"
@@ -28,6 +29,15 @@ def volunteer(world):
 
 def on_tour(world):
     return world.on_tour()
+
+
+def invited(world):
+    ana = world.volunteer()
+    world.do(settings.set_paused, False)
+    world.person("Sam").ask_for_help()
+    asking.ask_if_due(world.database, world.clock)
+    world.stage.settle()
+    return ana
 
 
 def awaited_at_a_job(world):
@@ -138,6 +148,7 @@ CASES = [
     ("help words", signing_up, "I need help", "Answer three questions"),
     ("yes or no", after(on_tour, "/withdraw"), "Yes", "Your tour has ended"),
     ("yes or no", after(volunteer, lambda ana: ana._world.round(), "/erase"), "Yes", "is erased"),
+    ("answer to an invitation", invited, "Yes", "Your tour in"),
     ("work key", after(on_tour, "/report"), "My tour", "Stop"),
     ("more today key", finished, "No more today", "go home safely"),
     ("stop outcome", after(on_tour, "/report"), "1 done", "Stop 1"),

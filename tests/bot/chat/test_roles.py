@@ -35,6 +35,7 @@ MAY = [
         withdraw_now carry_on stay
     """),
     ({"member"}, "accept decline coming leave leave_now seats seats_now lift lift_now"),
+    (set(), "go no_go"),  # nobody here has an invitation
     (set(), "job_result"),  # nobody here has finished a job for a report
     ({"leader", "other leader"}, "my_crew"),
     (ADMINS | {"leader", "member"}, "check_in check_out"),
@@ -48,7 +49,7 @@ MAY = [
     (ADMINS | {"leader", "member"}, "talk_to"),
     (ADMINS, """
         cancelled_jobs copy_job restore_job still_open held_work why_held lift_hold survey_missed
-        safe_end_sos topic topics settings records whole_card
+        invite_them safe_end_sos topic topics settings records whole_card
         duty duty_of duty_regions on_duty serve serve_all
         end_alert end_alert_now keep_alert held_alerts held_alert accept_alert
         console web call_languages call_in hand_back_sos keep_sos
@@ -111,6 +112,7 @@ REFUSED = [
     ("already approved", ALL, "decide"),
     ("No plan is waiting", ALL, "held"),
     ("changed since you saw it", ALL, "merge split"),
+    ("Nobody is waiting to be asked", ALL, "invite_them"),
     ("Nobody who may go", ALL, "send_crew"),
     ("Close it first", ALL, "set_up"),
     ("do not claim that skill", ALL, "skill"),

@@ -10,9 +10,9 @@ from core import geometry
 from core.assignments import answer_offers, ledger, proposals
 from core.field import recalls
 from core.incidents import current, settings, stops
-from core.planning import planner, snapshot, waiting_times
+from core.planning import waiting_times
 from core.reports import intake, merging
-from core.rounds import explanations
+from core.rounds import explanations, runner
 from core.rounds.explanations import Why
 from storage.tables import Assignment, Region, Report, Stop, Volunteer
 from storage.values import ACTIVE, Category, Company, Travel, VolunteerType
@@ -160,19 +160,6 @@ def test_with_no_coverage_asked_for_there_is_no_survey(site):
     assert [places(site, each) for each in site.round()] == [[at(0.5)]]
 
 
-def test_one_need_can_be_planned_with_only_the_people_near_it(site):
-    site.open().pin(1)
-    stop_id = ask(site, at(0.5), Category.EMERGENCY).stop_id
-    site.enrol("Far off", at(90), travel=Travel.CAR), site.enrol("Walker", at(-1))
-    driver = site.enrol("Driver", at(3), travel=Travel.CAR)
-    with site.database.read() as db:
-        taken = snapshot.take(
-            db, site.incident, site.clock(), where=col(Stop.id) == stop_id, around=at(0.5)
-        )
-    [tour] = planner.plan_round(taken).proposals
-    assert (len(taken.pool), tour.person_id, tour.stop_ids) == (2, driver.person_id, [stop_id])
-
-
 @pytest.mark.parametrize("seed", seeds(8))
 def test_no_request_waits_while_someone_suitable_affordable_and_free_is_in_reach(
     site, seed, monkeypatch
@@ -241,3 +228,35 @@ def could_go(rules, money, stop, leader, partners):
     if partners is None:
         return suits(leader)
     return any(suits(leader, each) for each in partners if each is not leader)
+
+
+def by_itself(site, minutes):
+    """Let time pass, and return the offers of any round that is then due."""
+    site.clock.move_to(site.clock() + timedelta(minutes=minutes))
+    before = len(site.rows(Assignment))
+    runner.run_if_due(site.database, site.executor, site.clock)
+    return site.rows(Assignment)[before:]
+
+
+def test_one_newcomer_brings_a_round_forward_only_while_someone_waits(site):
+    site.open().region().report(at(0.5))
+    assert not by_itself(site, 0)
+    site.clock.move_to(site.clock() + timedelta(minutes=1))
+    site.enrol("Ana")
+    assert not by_itself(site, 3)
+    ask(site, at(2), Category.SECURITY)
+    assert len(by_itself(site, 2)) == 1
+    site.clock.move_to(site.clock() + timedelta(minutes=1))
+    site.enrol("Bao", confirmed=VolunteerType.PROFESSIONAL)
+    assert [places(site, each) for each in by_itself(site, 3)] == [[at(2)]]
+
+
+@pytest.mark.parametrize(("requests_come", "km", "waits"), [(1, 2, 1), (1, 0.05, 0), (0, 2, 0)])
+def test_while_requests_come_a_new_far_report_waits_for_company(site, requests_come, km, waits):
+    site.open().region(radius_km=20).enrol()
+    if requests_come:
+        ask(site, at(15))
+    seen = intake.Filing((Category.INFRASTRUCTURE,), "Damage", at(km))
+    site.do(intake.from_person, "Pat", seen, actor=site.stranger())
+    assert len(by_itself(site, 2)) == (not waits)
+    assert len(by_itself(site, 120)) == waits

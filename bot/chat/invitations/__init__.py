@@ -1,0 +1,1 @@
+"""Invitations, as volunteers and admins see them."""
