@@ -44,12 +44,7 @@ NUMBERS: dict[str, Number] = {
     "work.enough": Number(N_("Coverage that is enough, %"), 90, 0, 100),
     "work.spread": Number(N_("Minutes saved to send one more"), 5, 0, 240),
     "work.reserve": Number(N_("People kept back for requests"), 3, 0, 100),
-    "work.gather": Number(
-        N_("Minutes that a new report may wait"),
-        120,
-        0,
-        1440,
-    ),
+    "work.gather": Number(N_("Minutes that a new report may wait"), 120, 0, 1440),
     "work.base_cost": Number(N_("Cost of sending anyone"), 1, 0, 100_000),
     "work.professional": Number(N_("Fitness of a professional, %"), 80, 60, 80),
     "work.registered": Number(N_("Fitness if registered, %"), 70, 60, 80),

@@ -1,12 +1,14 @@
 """The pinned status: one message for each admin, which is edited as the incident goes on."""
 
 from datetime import datetime, timedelta
+from typing import Any
 
 from sqlmodel import Session
 
 from core import notices, preferences
 from core.clock import Now
 from core.incidents import current
+from core.invitations import states
 from core.needs import waiting
 from core.notices import Notice
 from core.rounds import runner
@@ -17,8 +19,8 @@ from storage.queues.outbox import Address
 from storage.tables import Incident, OutboxRow
 from storage.values import Priority
 
-# It is edited this often even if its counts are the same, since the waits grow.
-EDITED_EVERY = timedelta(minutes=5)
+# Waits grow even while the counts are the same, so it is edited then too, but less and less often.
+EDITED_EVERY, AT_LEAST_EVERY = timedelta(minutes=5), timedelta(hours=1)
 _SHOWN = "pinned_status"
 
 
@@ -47,10 +49,12 @@ def update(database: Database, now: Now) -> None:
             incident_id, state = before["incident"], None
         elif incident and (before or _has_untold_round(db, incident)):
             incident_id, facts = incident.id, _facts(db, incident)
-            is_fresh = before and abs(now() - datetime.fromisoformat(before["at"])) < EDITED_EVERY
-            if is_fresh and facts == before["facts"]:
+            is_same = before and facts == before["facts"]
+            if is_same and _is_fresh(before, now()):
                 return
-            state = {"incident": incident_id, "at": now().isoformat(), "facts": facts}
+            at = now().isoformat()
+            since = before["since"] if is_same else at
+            state = {"incident": incident_id, "at": at, "since": since, "facts": facts}
         else:
             return
     with database.write() as db:
@@ -68,6 +72,11 @@ def pin_if_new(db: Session, row: OutboxRow, message_id: int) -> None:
         notices.post(db, [to], PinChanged(message_id=message_id, pinned=True))
 
 
+def _is_fresh(shown: dict[str, Any], now: datetime) -> bool:
+    at, since = (datetime.fromisoformat(shown[each]) for each in ("at", "since"))
+    return abs(now - at) < min(max(at - since, EDITED_EVERY), AT_LEAST_EVERY)
+
+
 def _has_untold_round(db: Session, incident: Incident) -> bool:
     """Whether the last round's summary did not go to every admin. The pinned status then begins."""
     last = runner.last_committed(db, incident.id)
@@ -79,4 +88,5 @@ def _facts(db: Session, incident: Incident) -> list[int]:
     totals = waiting.totals(db, incident)
     last, held = runner.last_committed(db, incident.id), runner.awaiting_approval(db)
     rounds = [each.id if each else 0 for each in (last, held)]
-    return [totals.count, totals.nobody_going, len(sos.open_ones(db)), incident.paused, *rounds]
+    counts = [totals.count, totals.nobody_going, len(sos.open_ones(db)), len(states.live(db))]
+    return [*counts, incident.paused, *rounds]

@@ -109,6 +109,7 @@ class Remarks(BaseModel):
     fell_back: bool = False  # the method failed or ran late, so PSP-G's plan was used
     cut_off: list[int] = []  # stops to which no way was found
     roads_down: bool = False
+    hurried: bool = False  # so its tours on straight lines are ordered when they are accepted
     only_urgent: bool = False  # it ran by itself at night, and left what can wait
     unaccompanied: int = 0  # people who had nobody to go with, where they may not go alone
     jobs_short_of_money: list[int] = []

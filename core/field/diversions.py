@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from enum import Enum, auto
 
-import numpy as np
-from sqlmodel import Session, col, select
+from sqlmodel import Session, select
 
 from config.errors import Refused
 from config.language import _
@@ -18,16 +17,15 @@ from core.assignments.proposals import Proposal
 from core.field import outcomes, replanning, tours
 from core.field.notices import Diverted
 from core.holds import clearance
-from core.incidents import current, danger_zones, region_lookup
-from core.planning import arrays, at_once, nearby, road_fitting, travel_times
+from core.incidents import danger_zones, region_lookup
+from core.planning import at_once, nearby
 from core.planning.at_once import Candidate
 from core.planning.nearby import Nearby
 from storage.tables import Assignment, Incident, Stop, Visit
-from storage.values import AssignmentState, Position, VolunteerType
+from storage.values import AssignmentState, VolunteerType
 
 # How many people are read, in turn, until enough of them turn out to be suitable.
 WIDENING = (nearby.NEAREST, 30 * nearby.NEAREST)
-A_DAY = 24 * 3600  # seconds, which no order of stops will need
 
 
 class How(Enum):
@@ -177,7 +175,7 @@ def divert(
         return None
     for each in lifecycle.crew_of(db, leader.crew_id):
         each.cleared = leader.cleared
-    order += _in_order(db, plan, others[after:], stop.position, now)
+    order += replanning.in_order(db, plan, others[after:], stop.position, now)
     while (minutes := tours.minutes_along(db, plan, here, order, home)) > minutes_left:
         order.pop()
     if tours.holder_of(db, stop.id) is not leader:
@@ -187,24 +185,6 @@ def divert(
     plan.tour.start, plan.tour.minutes = [here.lat, here.lon], math.ceil(minutes)
     tours.retrace(db, leader, now, show=True)
     return len(others) + 1 - len(order)
-
-
-def _in_order(
-    db: Session, plan: tours.Itinerary, rest: list[Stop], start: Position, now: datetime
-) -> list[Stop]:
-    """Order the rest of a tour for the least waiting, from where it now goes on."""
-    if len(rest) < 2:
-        return rest
-    ids, home = [each.id for each in rest], plan.tour.home_position
-    known = arrays.stops_of(db, plan.incident, col(Stop.id).in_(ids), now, plan.assignment.cleared)
-    if len(known) < len(rest) or home is None:
-        return rest
-    rules, way = current.rules(plan.incident), arrays.WAYS.index(plan.crew.travel)
-    walker = travel_times.Walker(start, home, way, A_DAY, np.empty(0, bool))
-    stops = known[np.searchsorted(known.id, ids)]
-    return [
-        rest[n] for n in travel_times.order(rules, stops, walker, road_fitting.WORTH_REORDERING)
-    ]
 
 
 def tell_of_diversion(db: Session, leader: Assignment, stop: Stop, dropped: int) -> None:

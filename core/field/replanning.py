@@ -5,23 +5,26 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
-from sqlmodel import Session, col
+from sqlalchemy import delete
+from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
 from core import geometry, tasks
 from core.assignments import buddy_rule, create_offers, lifecycle, whereabouts
 from core.assignments.notices import StandDownReason
+from core.assignments.proposals import Remarks
 from core.authority import Actor, Forbidden
 from core.field import endings, tours
 from core.holds import clearance
 from core.incidents import current, stops
 from core.incidents.region_lookup import Atlas
 from core.navigation.navigator import Leg, Navigator
-from core.planning import drops, road_fitting, scoring, snapshot, travel_times
+from core.planning import arrays, drops, road_fitting, scoring, snapshot, travel_times
 from core.planning.arrays import WAYS, Flags, Ints
-from storage.tables import Assignment, Person, Stop, Visit
-from storage.values import Position
+from storage.db import changed
+from storage.tables import Assignment, Person, Round, Stop, Visit
+from storage.values import AssignmentState, Position
 
 # A stop that they already hold counts this many times over, against one that they do not.
 LOYALTY = 3
@@ -182,6 +185,41 @@ def reorder(db: Session, before: tours.Itinerary, order: list[int], now: datetim
         current.hasten_round(before.incident, now)
     after = tours.itinerary(db, before.assignment.id)
     before.assignment.value = sum(stop.value for _visit, stop in (*after.behind, *after.ahead))
+
+
+def in_order(
+    db: Session, plan: tours.Itinerary, ahead: list[Stop], start: Position, now: datetime
+) -> list[Stop]:
+    """Order some of a tour's stops for the least waiting, from `start`. It drops none."""
+    ids, home = [each.id for each in ahead], plan.tour.home_position
+    if len(ids) < 2 or home is None:
+        return ahead
+    known = arrays.stops_of(db, plan.incident, col(Stop.id).in_(ids), now, plan.assignment.cleared)
+    if len(known) < len(ids):
+        return ahead  # one has just been held, and is about to leave the tour
+    rules, stops = current.rules(plan.incident), known[np.searchsorted(known.id, ids)]
+    seconds = 60 * (plan.assignment.shift_minutes - 2 * plan.assignment.approach_minutes)
+    walker = travel_times.Walker(start, home, WAYS.index(plan.crew.travel), seconds, stops.urgent)
+    rows = travel_times.order(rules, stops, walker)
+    return [ahead[n] for n in rows] if len(rows) == len(ahead) else ahead
+
+
+def order_if_hurried(db: Session, offer: Assignment, now: datetime) -> None:
+    """Order a tour that a hurried round left unordered. Nobody has seen its numbers yet."""
+    remarks = db.exec(select(Round.remarks).where(Round.id == offer.round_id)).first()
+    if not (remarks and Remarks(**remarks).hurried and tours.ahead_of(db, offer)):
+        return
+    plan = tours.itinerary(db, offer.id)
+    start = plan.tour.start_position
+    if offer.state is not AssignmentState.OFFERED or plan.tour.legs or start is None:
+        return
+    stops = in_order(db, plan, [stop for _visit, stop in plan.ahead], start, now)
+    minutes = tours.minutes_along(db, plan, start, stops, start)
+    furthest = max(each.approach_minutes for each in lifecycle.crew_of(db, offer.crew_id))
+    if minutes + 2 * furthest <= offer.shift_minutes:
+        changed(db, delete(Visit).where(col(Visit.tour_id) == plan.tour.id))
+        create_offers.claim(db, {plan.tour.id: stops})
+        plan.tour.minutes = math.ceil(minutes)
 
 
 def to_retrace(

@@ -19,7 +19,7 @@ from core.incidents import current, danger_zones, stops
 from core.people import traits
 from core.planning import care
 from core.planning.care import Tier
-from storage.tables import Incident, Person, Report, Stop, Volunteer
+from storage.tables import Assignment, Incident, Person, Report, Stop, Volunteer
 from storage.values import Category, Company, Travel, VolunteerType
 
 Ints = NDArray[np.int64]
@@ -31,6 +31,7 @@ TYPES = tuple(VolunteerType)  # in rising order
 PROFESSIONAL = TYPES.index(VolunteerType.PROFESSIONAL)
 # With less daylight left than this, a tour is made in company and not cut short.
 SHORTEST_ALONE = 60
+FEW = 1_000  # people, whose work is read by their ids
 RECENT, MOST_RECENT = timedelta(hours=3), 100
 
 
@@ -116,11 +117,12 @@ def people(db: Session, who: Any, now: datetime, work: Any = True) -> People:
         *(Volunteer.hours_free, Volunteer.rests_until),
         *(Volunteer.free_days, Volunteer.free_from, Volunteer.free_until),
     )
-    held = dict(work_limits.spans_by_person(db, now, work))
+    rows: Any = db.exec(select(*columns).join(Person).where(who).order_by(columns[0])).all()
+    theirs = len(rows) > FEW or col(Assignment.person_id).in_([row[0] for row in rows])
+    held = dict(work_limits.spans_by_person(db, now, work, theirs)) if rows else {}
     worked = {
         id_: sum((s.end - s.start for s in spans), timedelta()) for id_, spans in held.items()
     }
-    rows: Any = db.exec(select(*columns).join(Person).where(who).order_by(columns[0])).all()
     return People(sorted(rows, key=lambda row: worked.get(row[0], timedelta())), held)
 
 

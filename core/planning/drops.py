@@ -15,6 +15,14 @@ Work = TypeVar("Work", Proposal, Placement)
 
 LASTS = timedelta(hours=8)
 
+_STOP = aliased(Stop)
+_NEWER_REPORT = exists().where(
+    col(Report.stop_id) == PlanDrop.stop_id, col(Report.id) > PlanDrop.last_report_id
+)
+_IS_EMERGENCY = exists().where(col(_STOP.id) == PlanDrop.stop_id, col(_STOP.emergency))
+_IS_GRAVER = ~col(PlanDrop.was_emergency) & _IS_EMERGENCY.correlate(PlanDrop)
+_IS_UNCHANGED = ~_NEWER_REPORT.correlate(PlanDrop) & ~_IS_GRAVER
+
 
 def in_force(db: Session, incident_id: int, now: datetime) -> Sequence[PlanDrop]:
     """Return the incident's drops that still apply, the oldest first."""
@@ -50,10 +58,4 @@ def _dropped(column: Any, incident_id: int, now: datetime) -> Any:
 
 
 def _applies(now: datetime) -> Any:
-    newer_report = exists().where(
-        col(Report.stop_id) == PlanDrop.stop_id, col(Report.id) > PlanDrop.last_report_id
-    )
-    stop = aliased(Stop)
-    is_emergency = exists().where(col(stop.id) == PlanDrop.stop_id, col(stop.emergency))
-    is_graver = ~col(PlanDrop.was_emergency) & is_emergency.correlate(PlanDrop)
-    return (col(PlanDrop.until) > now) & ~newer_report.correlate(PlanDrop) & ~is_graver
+    return (col(PlanDrop.until) > now) & _IS_UNCHANGED

@@ -88,8 +88,7 @@ def read(
         return is_needed or held.accepted_at is not None
 
     ids -= {each.person_id for each in work.values() if is_spoken_for(each)}
-    theirs = col(Assignment.person_id).in_(ids) & ~lifecycle.IS_ACTIVE
-    people = arrays.people(db, who & col(Person.id).in_(ids), now, theirs)
+    people = arrays.people(db, who & col(Person.id).in_(ids), now, ~lifecycle.IS_ACTIVE)
     pool = arrays.pool(db, incident, people, now, by_hand=by_hand or bool(only), cleared=cleared)
     found = Nearby(snapshot.of_stop(db, incident, stop, pool, now, cleared), is_cut)
     if by_hand or only:

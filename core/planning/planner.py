@@ -40,6 +40,7 @@ def plan_round(snapshot: Snapshot) -> Draft:
     kept.finish(fitter)
     left = kept.remaining()
     remarks.cut_off, remarks.roads_down = fitter.cut_off, fitter.engine_failed
+    remarks.hurried = kept.is_hurried
     remarks.unaccompanied = len(plan.unaccompanied)
     remarks.jobs_short_of_money = jobs_short_of_money(plan, left)
     shortfalls = of_regions(plan, left)

@@ -22,7 +22,7 @@ from core.planning.working_plan import WorkingPlan
 from core.selection import Method, Problem
 
 MOST_FITTINGS = 4
-# Both count the people chosen in one pass. From the second, the best tours would take minutes.
+# Both count people who are chosen. From the second, the best tours would take minutes.
 SIDE_BY_SIDE_FROM, HURRIED_FROM = 200, 1_000
 # A request that has waited this many seconds comes before a job that is about to start.
 OVERDUE = 3600
@@ -39,6 +39,10 @@ class RoundBuilder:
         self._first = self.selector.problem(self._everything())
         self._first_covered = self.selector.covered()
         self._hurried = False
+
+    @property
+    def is_hurried(self) -> bool:
+        return self._hurried or len(self.plan.tours) >= HURRIED_FROM
 
     def run(self) -> Self:
         """Plan the tours on straight lines, and fill the jobs."""
@@ -91,10 +95,15 @@ class RoundBuilder:
         for attempt in range(1, MOST_FITTINGS + 1):
             lost_stops = False
             for leader in sorted(plan.tours.keys() - plan.fitted):
-                planned = plan.tours[leader]
-                tour = fit(travel_times.in_order(snapshot.rules, planned, snapshot.stops))
-                _replace_tour(plan, planned, tour, fit.cut_off)
-                lost_stops |= tour is None or len(tour.stop_ids) < len(planned.stop_ids)
+                tour = planned = plan.tours[leader]
+                if not self.is_hurried:  # or it is ordered when it is accepted
+                    tour = travel_times.in_order(snapshot.rules, tour, snapshot.stops)
+                fitted = fit(tour)
+                if fitted is planned:
+                    plan.fitted.add(leader)
+                    continue
+                _replace_tour(plan, planned, fitted, fit.cut_off)
+                lost_stops |= fitted is None or len(fitted.stop_ids) < len(planned.stop_ids)
             if not lost_stops or attempt == MOST_FITTINGS:
                 return
             self.run()
@@ -150,7 +159,7 @@ class RoundBuilder:
             plan.add(_placement(plan, problem, pair))
         self._hurried |= len(chosen.pairs) >= HURRIED_FROM
         selected = np.isin(np.arange(len(plan.idle)), problem.volunteer[chosen.pairs])
-        maker = TourMaker(plan, problem, wanted.stops, selected, self._hurried)
+        maker = TourMaker(plan, problem, wanted.stops, selected, self.is_hurried)
         groups = [chosen.pairs[chosen.region == n] for n in np.unique(chosen.region[~for_job])]
         if len(chosen.pairs) >= SIDE_BY_SIDE_FROM:
             maker.add_tours(groups)

@@ -1,6 +1,6 @@
 """Scoring volunteers against stops, to give the benefits and costs that selection works on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -13,6 +13,9 @@ from core.planning.snapshot import Snapshot
 
 # Volunteers × stops compared at once: small enough to stay in the processor's cache.
 BLOCK = 250_000
+# With more volunteers × stops in one region, the stops are gathered into at most so many cells.
+MOST_PAIRS, MOST_CELLS = 20_000_000, 250
+SHARED_FROM = 50_000  # volunteers × regions, for which a cluster is worth the sending
 _NEVER = 2.0  # no cosine reaches it
 
 
@@ -28,9 +31,25 @@ class Scores:
 def score_regions(snapshot: Snapshot, stops: dict[int, Ints]) -> dict[int, Scores]:
     """Score the whole pool for each region that has any stops, which are given as rows."""
     some = {id_: rows for id_, rows in stops.items() if len(rows)}
-    parts = [(snapshot, snapshot.pool, snapshot.stops[rows]) for rows in some.values()]
-    # Not on a cluster, to which the pool is slow to send.
-    return dict(zip(some, parallel.in_threads(score, parts), strict=True))
+    # A part goes to another process, so it has only the people who are near enough to matter.
+    near = [_close(snapshot, snapshot.stops[rows]) for rows in some.values()]
+    bare = replace(snapshot, pool=snapshot.pool[:0], stops=snapshot.stops[:0], openings=[])
+    pool = replace(snapshot.pool, needs=np.zeros(len(snapshot.pool), bool))
+    parts = [
+        (bare, pool[who], snapshot.stops[rows])
+        for who, rows in zip(near, some.values(), strict=True)
+    ]
+    run = parallel.run_parts if sum(map(len, near)) > SHARED_FROM else parallel.in_threads
+    found = zip(some, near, run(score, parts), strict=True)
+    return {id_: replace(scores, who=who[scores.who]) for id_, who, scores in found}
+
+
+def _close(snapshot: Snapshot, stops: Stops) -> Ints:
+    """Return the rows of the pool that may be in reach of any of the stops."""
+    pool, middle = snapshot.pool, stops.points[:1]
+    spread = middle.km_to(stops.points).max()
+    reach = np.array([snapshot.rules.reach_km(way) for way in WAYS])[pool.way]
+    return np.flatnonzero(middle.km_to(pool.points)[0] <= spread + reach + 0.001)
 
 
 def score(snapshot: Snapshot, pool: Pool, stops: Stops) -> Scores:
@@ -77,16 +96,14 @@ def farthest_km(rules: Rules, way: int, shift: int, stops: Stops) -> Floats:
 def _in_reach(snapshot: Snapshot, pool: Pool, stops: Stops) -> tuple[Floats, Floats, Floats]:
     """For each volunteer, return the count, value and nearest km of the stops they can take."""
     count, worth, nearest = np.zeros((3, len(pool)))
-    middle = stops.points[:1]
-    spread = middle.km_to(stops.points).max()
-    reach = np.array([snapshot.rules.reach_km(way) for way in WAYS])[pool.way]
-    close = np.flatnonzero(middle.km_to(pool.points)[0] <= spread + reach + 0.001)
     special = np.isin(pool.id, list(snapshot.kept_from))
     weights = np.column_stack([np.ones(len(stops)), stops.value])
+    if len(pool) * len(stops) > MOST_PAIRS:
+        stops, weights = _gathered(stops, weights)
     # People alike in these three share one limit for each stop.
-    kinds = (pool.shift[close] * len(WAYS) + pool.way[close]) * len(TYPES) + pool.standing[close]
+    kinds = (pool.shift * len(WAYS) + pool.way) * len(TYPES) + pool.standing
     for kind in np.unique(kinds):
-        alike = close[kinds == kind]
+        alike = np.flatnonzero(kinds == kind)
         one = alike[0]
         farthest = farthest_km(snapshot.rules, pool.way[one], pool.shift[one], stops)
         possible = (farthest >= 0) & (pool.standing[one] >= stops.least_standing)
@@ -99,6 +116,18 @@ def _in_reach(snapshot: Snapshot, pool: Pool, stops: Stops) -> tuple[Floats, Flo
             count[rows], worth[rows] = (takes @ weights).T
             nearest[rows] = (cosines * takes).max(axis=1)
     return count, worth, cosine_to_km(nearest)
+
+
+def _gathered(stops: Stops, weights: Floats) -> tuple[Stops, Floats]:
+    """Let one stop stand for each cell of a grid, with the summed weights of the cell's stops."""
+    xy, km = Plane(stops.points.at(0)).project(stops.points), 0.1
+    while True:
+        east, north = ((xy - xy.min(axis=0)) // km).astype(int).T
+        keys = (east * (north.max() + 1) + north) * len(TYPES) + stops.least_standing
+        _keys, firsts, cell = np.unique(keys, return_index=True, return_inverse=True)
+        if len(firsts) <= MOST_CELLS:
+            return stops[firsts], np.column_stack([np.bincount(cell, each) for each in weights.T])
+        km *= 1.25
 
 
 def _typical_hop_km(stops: Stops) -> float:

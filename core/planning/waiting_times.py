@@ -134,7 +134,8 @@ def _problem(
     room = (crews.seconds / (1 + rules.spare)).astype(int)
     pace = np.array([rules.seconds_per_km(way) for way in WAYS])[crews.way]
     reach = np.array([rules.reach_km(way) for way in WAYS])[crews.way]
-    approach = _approach(stops, crews, pace)
+    approach = _approach(stops, crews, pace).astype(np.int32)
+    unsuited, kind = _unsuited(terms, stops, crews)
     out, back, handicap = np.empty((3, len(crews), len(stops)), np.int32)
     for who in np.array_split(np.arange(len(crews)), 1 + len(crews) * len(stops) // BLOCK):
         some = crews[who]
@@ -150,7 +151,7 @@ def _problem(
             cost += in_company * terms.partner_cost
             takes &= ~some.is_idle[:, None] | (cost <= terms.money)
         out[who], back[who] = np.where(takes, there, routing.NO_WAY), home
-        handicap[who] = _unsuited(terms, stops, some) + in_company * approach[who, None]
+        handicap[who] = unsuited[who].take(kind, axis=1) + in_company * approach[who, None]
     place = {leader: n for n, leader in enumerate(crews.id.tolist())}
     for leaders, stop_ids in barred:
         if here := [place[each] for each in leaders.tolist() if each in place]:
@@ -173,16 +174,24 @@ def _problem(
     )
 
 
-def _unsuited(terms: Terms, stops: Stops, crews: Crews) -> Floats:
-    """Return the seconds by which each crew counts as later at each stop, for its skills."""
+def _unsuited(terms: Terms, stops: Stops, crews: Crews) -> tuple[Ints, Ints]:
+    """Return the seconds by which each crew counts as later for its skills, by kind of stop.
+
+    The second array gives each stop's kind. There are few kinds, so this is cheap.
+    """
+    facts = np.column_stack([stops.categories, stops.urgent])
+    _keys, firsts, kind = np.unique(
+        facts @ (1 << np.arange(facts.shape[1])), return_index=True, return_inverse=True
+    )
+    stops = stops[firsts]
     wanted = (stops.categories @ terms.skill_helps.T) * terms.skill_scores
     held = crews.skills @ (wanted / wanted.sum(axis=1, keepdims=True).clip(1)).T
     unfit = 1 - crews.type_fitness[:, None] - FITNESS_FROM_SKILLS * held
     wasted = (
         crews.scarce.any(axis=1, keepdims=True) & (crews.scarce @ wanted.T == 0) & ~stops.urgent
     )
-    seconds: Floats = SECONDS_FOR_FITNESS * unfit + SECONDS_FOR_SCARCE_SKILL * wasted
-    return seconds
+    seconds = SECONDS_FOR_FITNESS * unfit + SECONDS_FOR_SCARCE_SKILL * wasted
+    return seconds.astype(np.int32), kind
 
 
 def _approach(stops: Stops, crews: Crews, pace: Floats) -> Floats:

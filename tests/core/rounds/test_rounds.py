@@ -9,8 +9,8 @@ from sqlalchemy.exc import IntegrityError
 
 from core import geometry
 from core.assignments import answer_offers, create_offers, ledger, lifecycle, proposals
-from core.authority import COMMAND_LINE
-from core.field import absence, outcomes, tours
+from core.authority import COMMAND_LINE, Actor
+from core.field import absence, accepting, outcomes, tours
 from core.incidents import regions, settings, stops
 from core.operations import deadlines
 from core.planning import planner, round_builder, scoring, snapshot, travel_times
@@ -293,9 +293,28 @@ def test_a_hurried_round_still_covers_the_stops_in_tours_that_fit(site, monkeypa
     site.open().no_spare_time().region().report(*(at(n / 10, n % 3 / 5) for n in range(12)))
     for _ in range(2):
         site.enrol(hours=2)
-    assert len(site.round()) == 2 and site.coverage()["Town"].covered == 1
+    offers = site.round()
+    assert len(offers) == 2 and site.coverage()["Town"].covered == 1 and not ordered
+    for each in offers:
+        assert site.do(accepting.accept, each.id, actor=Actor(each.person_id))
     assert all(tour.minutes <= 120 for tour in site.rows(Tour))
-    assert len(ordered) == 12  # by OR-Tools
+    assert len(ordered) == 12 and site.coverage()["Town"].covered == 1  # by OR-Tools
+    assert all(visit.number == visit.turn for visit in site.rows(Visit))
+
+
+def test_scores_from_a_grid_are_close_to_the_exact_ones(site, monkeypatch):
+    rng = np.random.default_rng(1)
+    site.open().region().report(*(at(*rng.normal(0, 0.7, 2)) for _ in range(300)))
+    for n in range(12):
+        site.enrol(place=at(n / 2, -1), travel=list(Travel)[n % 3])
+    with site.database.read() as db:
+        taken = snapshot.take(db, site.incident, site.clock())
+    exact = scoring.score(taken, taken.pool, taken.stops)
+    monkeypatch.setattr(scoring, "MOST_PAIRS", 0)
+    monkeypatch.setattr(scoring, "MOST_CELLS", 60)
+    rough = scoring.score(taken, taken.pool, taken.stops)
+    assert rough.who.tolist() == exact.who.tolist() and abs(rough.cost - exact.cost).max() <= 1
+    assert 0 < abs(rough.benefit / exact.benefit - 1).mean() < 0.1
 
 
 def test_without_roads_a_tour_still_fits_if_it_takes_twice_as_long(site):
