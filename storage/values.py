@@ -293,6 +293,7 @@ class InvitationState(StrEnum):
     ACCEPTED = "accepted"
     DECLINED = "declined"
     NOT_NEEDED = "not_needed"
+    UNSUITED = "unsuited"  # they said yes, but could not be sent
     LAPSED = "lapsed"
 
 

@@ -51,14 +51,14 @@ def accept(db: Session, actor: Actor, invitation_id: int, now: datetime) -> Answ
         invitation.state = InvitationState.LAPSED
     near = nearby.read(db, incident, stop, now, only=[invitation.person_id])
     if not any(each.is_affordable for each in at_once.best_placed(near)):
-        states.move(db, invitation, InvitationState.NOT_NEEDED, now)
+        states.move(db, invitation, InvitationState.UNSUITED, now)
         return Answer.CANNOT_GO
     invitation.closes_at = now + current.rules(incident).time_to_answer
     states.move(db, invitation, InvitationState.WILLING, now)
     if send_crew(db, stop, now):
         return Answer.GOING
     if invitation.person_id in near.on_tour:
-        states.move(db, invitation, InvitationState.NOT_NEEDED, now)
+        states.move(db, invitation, InvitationState.UNSUITED, now)
         return Answer.CANNOT_GO
     return Answer.AWAITS_PARTNER
 

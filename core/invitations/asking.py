@@ -3,6 +3,7 @@
 An invitation claims nothing. Once nobody is left to ask, a round may offer the same stop.
 """
 
+import random
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
@@ -24,7 +25,7 @@ from core.invitations.notices import Invited, MayInvite
 from core.needs import waiting
 from core.planning import drops
 from core.planning.at_once import Candidate
-from storage.db import Database
+from storage.db import Database, set_values
 from storage.tables import Incident, Invitation, Stop
 from storage.values import InvitationState
 
@@ -33,6 +34,7 @@ NEARLY_AS_SOON = 10  # minutes
 MOST_AT_FIRST, MOST_AT_ONCE = 3, 12
 MOST_FOR_ONE_PERSON = 2  # open at the same time
 STOPS_AT_ONCE = 10
+TRIED_AGAIN = 3  # after each round
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,13 @@ def ask_if_due(database: Database, now: Now) -> None:
                 _invite(db, stop, wave.people, now())
                 if wave.has_run_out:
                     current.hasten_round(db.get_one(Incident, stop.incident_id), now())
+
+
+def try_again(db: Session, stop_ids: list[int], now: datetime) -> None:
+    """Look among people on tours for some of the households that a round found nobody for."""
+    # Drawn afresh each time, so that a few whom nobody can reach do not hide the others.
+    some = random.Random(now.timestamp()).sample(stop_ids, min(len(stop_ids), TRIED_AGAIN))
+    set_values(db, Stop, col(Stop.id).in_(some) & col(Stop.ask_at).is_(None), ask_at=now)
 
 
 def approve(db: Session, actor: Actor, stop_id: int, now: datetime) -> None:
@@ -110,9 +119,9 @@ def _next_wave(db: Session, stop: Stop, now: datetime) -> _Wave:
     may_pair = holder is not None or any(each.closes_at for each in asked)
     people = _worth_asking(able, stop.emergency, is_first=not without, may_pair=may_pair)
     if people or (busy and stop.emergency):
-        return _Wave(people, soon)
+        return _Wave(people, soon if stop.emergency else soon + WIDENS_AFTER)
     # Whoever comes free later is planned by a round, which serves the longest wait first.
-    return _Wave([], None, has_run_out=bool(asked))
+    return _Wave([], None, has_run_out=any(e.made_at >= now - 3 * WIDENS_AFTER for e in asked))
 
 
 def _may_ask(db: Session, incident: Incident, stop: Stop, now: datetime) -> bool:
@@ -132,7 +141,7 @@ def _worth_asking(
     """Choose from the best placed. The first to accept goes, so far-off people wait their turn."""
     if not may_pair and sum(each.needs_partner for each in able) == 1:
         able = [each for each in able if not each.needs_partner]
-    if not able or not is_first:
+    if not able or (is_emergency and not is_first):
         return able
     least = 1 + able[0].needs_partner + is_emergency
     soon = max(each.minutes for each in able[: 1 + able[0].needs_partner]) + NEARLY_AS_SOON

@@ -21,6 +21,7 @@ class Draft:
     shortfalls: list[Shortfall]
     remarks: Remarks
     record: bytes
+    unserved: list[int]  # emergencies and requests that it leaves, as the ids of their stops
 
 
 def plan_round(snapshot: Snapshot) -> Draft:
@@ -44,7 +45,9 @@ def plan_round(snapshot: Snapshot) -> Draft:
     remarks.unaccompanied = len(plan.unaccompanied)
     remarks.jobs_short_of_money = jobs_short_of_money(plan, left)
     shortfalls = of_regions(plan, left)
-    return Draft(plan.proposals, plan.placements, shortfalls, remarks, kept.record(left).pack())
+    record, unserved = kept.record(left).pack(), plan.is_open & snapshot.stops.pressing
+    unserved_ids = snapshot.stops.id[unserved].tolist()
+    return Draft(plan.proposals, plan.placements, shortfalls, remarks, record, unserved_ids)
 
 
 def plan_quickly(snapshot: Snapshot) -> tuple[list[Proposal], list[Shortfall]]:

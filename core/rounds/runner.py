@@ -23,6 +23,7 @@ from core.authority import Actor
 from core.clock import Now
 from core.holds import alert_holds
 from core.incidents import current, region_lookup
+from core.invitations import asking
 from core.planning import drops, snapshot
 from core.planning.planner import Draft, plan_round
 from core.rounds.notices import NoWay, PlanHeld, RoundFailed, RoundSummary
@@ -281,6 +282,7 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, scheduled: b
     if cut_off := draft.remarks.cut_off:
         changed(db, update(Stop).where(col(Stop.id).in_(cut_off)).values(no_way=True))
         notices.send_admins(db, NoWay(stop_ids=cut_off))
+    asking.try_again(db, draft.unserved, at)
     proposals = drops.untouched(db, incident.id, draft.proposals, at)
     placements = drops.untouched(db, incident.id, draft.placements, at)
     sends = bool(proposals or placements)

@@ -1,15 +1,18 @@
 """A large deployment against a small one, and a round on two Dask workers against one.
 
-python -m tests.benchmarks.scale [SIZE]    # SIZE volunteers and as many reports; needs Dask
+python -m tests.benchmarks.scale [--size N] [replies] [emergencies] [rounds] [workers]
+
+There are as many reports as volunteers. `workers` needs Dask.
 """
 
+import argparse
 import os
 import shutil
 import statistics
-import sys
 import tempfile
 import time
 from contextlib import ExitStack, closing, contextmanager, suppress
+from datetime import timedelta
 from pathlib import Path
 
 import psutil
@@ -25,13 +28,13 @@ from core.assignments import ledger
 from core.incidents import coverage, current, settings
 from core.planning import planner, snapshot
 from storage.db import Database
-from storage.tables import Assignment, Round
+from storage.tables import Assignment, Invitation, Round, Volunteer
 from storage.values import RoundState
 from tests.benchmarks import crowds
 from tests.support.live import running, until
 from tests.support.site import Site, at
 
-SMALL, BUDGET, ASKERS = 1_000, 300, 20
+SMALL, BUDGET, ASKERS, EMERGENCIES = 1_000, 300, 20, 10
 ASKS = {
     "/help": lambda phone: phone.say("/help"),
     "/needhelp": lambda phone: phone.say("/needhelp"),
@@ -83,6 +86,35 @@ def replies(filled):
                 time.sleep(3)
 
 
+def emergencies(filled):
+    """Time from the press that files an emergency until its invitations are in the outbox."""
+    print("| Volunteers | Emergencies | Median | Worst |")
+    for size, folder in filled.items():
+        with deployed(folder, size) as (telegram, _process, site, _owner):
+            with site.database.write() as db:
+                incident = current.require(db)
+                incident.paused, incident.next_round_at = False, now() + timedelta(hours=1)
+            waits = []
+            for home in site.rows(Volunteer, Volunteer.person_id <= EMERGENCIES):
+                phone, before = Phone(telegram, "Asker"), len(site.rows(Invitation))
+                wait_for(telegram, phone, ASKS["/needhelp"])
+                wait_for(telegram, phone, ASKS["I am there"])
+                wait_for(telegram, phone, lambda p, home=home: p.share_location(home.position))
+                began = time.monotonic()
+                phone.tap("Trapped")
+                while len(site.rows(Invitation)) == before and time.monotonic() < began + 10:
+                    time.sleep(0.02)
+                waits.append(time.monotonic() - began)
+            row = "| {:,} | {} | {:.2f} s | {:.2f} s |"
+            print(row.format(size, len(waits), statistics.median(waits), max(waits)), flush=True)
+
+
+def rounds(filled):
+    print("| Size | Budget | Sent | Covered | Planned | Committed | CPU | Memory | Replies |")
+    for size, budget in ((SMALL, None), (max(filled), BUDGET), (max(filled), None)):
+        one_round(filled[size], size, budget)
+
+
 def one_round(folder, size, budget):
     with deployed(folder, size) as (telegram, process, site, owner):
         site.do(ledger.set_budget, budget)
@@ -111,10 +143,10 @@ def one_round(folder, size, budget):
         print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def workers(folder):
+def workers(filled):
     from distributed import LocalCluster
 
-    with closing(Database(folder)) as database, database.read() as db:
+    with closing(Database(filled[max(filled)])) as database, database.read() as db:
         taken = snapshot.take(db, current.require(db), now())
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     plans, seconds = [], []
@@ -140,7 +172,7 @@ def processor_seconds(family):
     return total
 
 
-def main(large=100_000):
+def main(large, parts):
     processes.collect_garbage_less_often()
     planner.warm_up()  # so that the compiled router is on disk, as after any first start
     with tempfile.TemporaryDirectory() as name:
@@ -148,12 +180,14 @@ def main(large=100_000):
         for size, folder in filled.items():
             with closing(Database(folder, durable=False)) as database:
                 crowds.fill(Site(database, now, None), size).do(settings.set_paused, True)
-        replies(filled)
-        print("| Size | Budget | Sent | Covered | Planned | Committed | CPU | Memory | Replies |")
-        for size, budget in ((SMALL, None), (large, BUDGET), (large, None)):
-            one_round(filled[size], size, budget)
-        workers(filled[large])
+        for part in (replies, emergencies, rounds, workers):
+            if part.__name__ in parts or not parts:
+                part(filled)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    parser = argparse.ArgumentParser()
+    parser.add_argument("parts", nargs="*")
+    parser.add_argument("--size", type=int, default=100_000)
+    options = parser.parse_args()
+    main(options.size, options.parts)

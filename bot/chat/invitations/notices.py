@@ -26,6 +26,7 @@ _ENDINGS = {
     InvitationState.ACCEPTED: N_("You accepted this. Thank you."),
     InvitationState.DECLINED: N_("You declined this. Thank you for answering."),
     InvitationState.NOT_NEEDED: N_("Thank you. You are not needed for this one now."),
+    InvitationState.UNSUITED: N_("Thank you, but I cannot send you there now. Please do not go."),
     InvitationState.LAPSED: N_("The time to answer has passed. If you can still go, press Accept."),
 }
 

@@ -236,3 +236,17 @@ def test_admins_see_who_is_asked_and_who_has_said_yes_without_a_new_message(worl
     assert "Ana said yes" in owner.screen and len(owner.news("")) == before
     owner.say("/status")
     assert "Ana said yes" in owner.heard
+
+
+def test_a_request_that_lacked_a_partner_takes_a_surveyor_once_a_second_person_comes(world):
+    world.open([Company.TO_HOMES]).pin(1)
+    ana = world.on_tour()
+    world.person("Sam").ask_for_help(at(0.3), "Food")
+    world.wait(5)
+    assert not asked([ana], REQUEST)
+    bao = world.volunteer("Bao")
+    world.wait(5)
+    assert asked([ana, bao], REQUEST) == ["Ana", "Bao"]
+    for each in (ana, bao):
+        each.say("Accept")
+    assert str(ana.next_stop) == str(at(0.3)) and len({e.crew_id for e in at_work(world)}) == 1
