@@ -153,6 +153,16 @@ _SUPPLIES = {
         hébergement, refugio, albergue, carpa*, prela, 收容, 住處, 住处, 帳篷, 帐篷, 避難所, 避难所,
         مأوى, خيمة, خيام""",
 }
+# People write these of their own household, though in a file they may describe a whole street.
+_LACKS = """
+    no water, no drinking water, no clean water, no food, no medicine, no shelter, nothing to eat,
+    nothing to drink, somewhere to sleep, nowhere to sleep, nowhere to go, still waiting,
+    still need*, nobody came, no one came, pas d'eau, plus d'eau, pas de nourriture, rien à manger,
+    où dormir, personne n'est venu*, sin agua, no hay agua, no tenemos agua, sin comida,
+    no tenemos comida, dónde dormir, nadie vino, pa gen dlo, pa gen manje, kote pou dòmi,
+    pèsonn pa vini, 沒水, 没水, 沒有水, 没有水, 沒有食物, 没有食物, 沒地方睡, 没地方睡, 沒有人來,
+    没有人来, لا يوجد ماء, لا ماء, لا يوجد طعام, لا طعام, مكان للنوم, لم يأت أحد
+"""
 # These are no lack of water.
 _FLOODWATER = """
     flood water, high water, rising water, water is rising, under water, water level*, eau monte,
@@ -211,6 +221,7 @@ _DANGER_TO_LIFE, _VIOLENT, _REQUEST = (
 _NO_DANGER = re.compile(_any_of(_HARMLESS))
 _FRAIL = re.compile(_any_of(_FRAILTY))
 _SUPPLY = {kind: re.compile(_any_of(words)) for kind, words in _SUPPLIES.items()}
+_LACK = re.compile(_any_of(_LACKS))
 _FLOOD = re.compile(_any_of(_FLOODWATER))
 _SPOKEN_OF = re.compile(
     rf"{_any_of('the, your, his, her, their, that, this, s, le, ton, votre, son, el, tu, su')} sos"
@@ -241,6 +252,11 @@ def tells_of_frailty(text: str) -> bool:
 def asks_for_help(text: str) -> bool:
     """Whether the words ask for help for particular people, and do not just describe a place."""
     return threatens_life(text) or bool(_REQUEST.search(_normalised(text)))
+
+
+def may_ask_for_help(text: str) -> bool:
+    """Whether a person's own message may ask for help, by the widest reading."""
+    return is_alarming(text) or asks_for_help(text) or bool(_LACK.search(_normalised(text)))
 
 
 @lru_cache(maxsize=4096)

@@ -133,8 +133,7 @@ def _offer_to_help(message: Received) -> bool:
 
 def _call_for_help(message: Received) -> bool:
     turn, text = message.turn, message.said.text
-    is_call = distress_words.is_alarming(text) or distress_words.asks_for_help(text)
-    if taken := is_call and not turn.person.is_admin:
+    if taken := distress_words.may_ask_for_help(text) and not turn.person.is_admin:
         filing.need_help(turn, text)
         route_medium(turn, message.said)
     return taken

@@ -22,6 +22,7 @@ _REASONS = {
     Why.PASSED_ON: N_("Passed to the emergency services. Resolve it once they have been."),
     Why.NO_PLACE: N_("It has no position, so nobody can be sent until you locate it."),
     Why.NOT_MET: N_("Visited, but not met. Send a crew again, or resolve it."),
+    Why.LOOKED_AT: N_("Volunteers have looked, but cannot rescue. Pass it on, or resolve it."),
     Why.STOP_CLOSED: N_("An admin closed its stop. Send a crew, or resolve it."),
     Why.NO_REGION: N_("It lies in no region. Add one there."),
     Why.NO_WAY: N_("I found no way there, so no round sends anyone."),

@@ -82,6 +82,8 @@ def _send(
 ) -> Diversion:
     holder, short_of_money, lonely = tours.holder_of(db, stop.id), False, False
     for near, each in candidates(db, incident, stop, now, by_hand=True, cleared=cleared):
+        if not each.may_lead:
+            continue
         held = lifecycle.active_for(db, each.person_id)
         if held and held is holder and lifecycle.claims_of(db, held)[0].stop_id == stop.id:
             return Diversion(each.person_id, each.minutes, How.ALREADY)

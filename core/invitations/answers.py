@@ -105,6 +105,8 @@ def send_crew(db: Session, stop: Stop, now: datetime) -> bool:
             if diversions.divert(db, leader, stop, each.after, [], now) is None:
                 continue
             tours.show_change(db, leader)
+        elif not each.may_lead:
+            continue
         else:
             tour = at_once.with_partner(near, each.tour) if each.needs_partner else each.tour
             if not (tour and each.is_affordable and _set_out(db, incident, tour, stop, now)):

@@ -7,7 +7,7 @@ import random
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import islice
+from itertools import chain, islice
 
 from sqlmodel import Session, col, select
 
@@ -115,8 +115,12 @@ def _next_wave(db: Session, stop: Stop, now: datetime) -> _Wave:
     busy = {person_id for person_id, count in theirs.items() if count >= MOST_FOR_ONE_PERSON}
     found = diversions.candidates(db, incident, stop, now, without=without | busy)
     most = min(MOST_AT_ONCE, MOST_AT_FIRST + len(without) * stop.emergency)
-    able = list(islice((each for _near, each in found if each.is_affordable), most))
+    ranked = (each for _near, each in found if each.is_affordable)
+    able = list(islice(ranked, most))
     may_pair = holder is not None or any(each.closes_at for each in asked)
+    if not may_pair:  # partners are no use without a leader, however far off the first one is
+        leader = next((each for each in chain(able, ranked) if each.may_lead), None)
+        able = [leader, *(each for each in able if each is not leader)][:most] if leader else []
     people = _worth_asking(able, stop.emergency, is_first=not without, may_pair=may_pair)
     if people or (busy and stop.emergency):
         return _Wave(people, soon if stop.emergency else soon + WIDENS_AFTER)

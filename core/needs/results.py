@@ -42,8 +42,13 @@ def of_job(db: Session, lead: Report, by: Assignment, outcome: Outcome, now: dat
     _record(db, sent_for, {"job_id": by.job_id}, outcome, by.person_id, now)
 
 
-def closure_by(outcome: Outcome, urgency: int) -> Closure | None:
-    """Return how an outcome closes a need. Someone who was not found is still waiting."""
+def closure_by(outcome: Outcome, urgency: int, *, by_a_visit: bool) -> Closure | None:
+    """Return how an outcome closes a need. Someone who was not found is still waiting.
+
+    So is someone in danger whom a crew has visited, since a crew only looks and tells.
+    """
+    if by_a_visit and urgency == Urgency.EMERGENCY:
+        return None
     if outcome is Outcome.NOTHING_FOUND and urgency == Urgency.REPORT:
         return Closure.NOT_FOUND
     return Closure.DONE if outcome is Outcome.DONE else None
@@ -68,5 +73,6 @@ def _record(
     changed(db, replaced.execution_options(synchronize_session=False))
     said = {"outcome": outcome, "person_id": person_id, "at": now}
     add_rows(db, Result, [{"need_id": each} for each in needs], **source, **said)
-    closures = ((id_, closure_by(outcome, urgency)) for id_, urgency in needs.items())
+    looked = "visit_id" in source
+    closures = ((n, closure_by(outcome, each, by_a_visit=looked)) for n, each in needs.items())
     change_rows(db, Need, [{"id": n, "closure": c, "closed_at": c and now} for n, c in closures])

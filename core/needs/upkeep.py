@@ -136,7 +136,7 @@ def _update_open_case(
         _fit_kinds(report, own, _kinds_for(report, categories, own, named), now)
         _set_urgency(report, own, report.private or Category.EMERGENCY in categories)
     return lead.visited_at is not None and any(
-        need.closure is None and need.last_outcome is not Outcome.NOTHING_FOUND
+        need.closure is None and not (need.last_outcome and need.last_outcome.closes_stop)
         for own in needs
         for need in own
     )

@@ -23,6 +23,7 @@ class Candidate:
     tour: Proposal | None  # for anyone else: their tour of the one stop, so far with no partner
     needs_partner: bool
     is_affordable: bool
+    may_lead: bool = True  # or they can only be the partner of someone who is confirmed
 
 
 def best_placed(nearby: Nearby) -> Iterator[Candidate]:
@@ -40,7 +41,9 @@ def best_placed(nearby: Nearby) -> Iterator[Candidate]:
         row = plan.row_of[person_id]
         crews.points.move(row, out.leaves)
         crews.delay[row], crews.accompanied[row] = out.delay, out.has_company
-    only = np.zeros(1, int)
+    only, least = np.zeros(1, int), stops.least_standing[0]
+    if stops.needs_company[0] and not stops.restricted[0]:  # anyone may be the partner
+        crews = replace(crews, standing=np.where(plan.idle, least, crews.standing))
     for row in dispatcher.rank(crews):
         person_id, start = int(pool.id[row]), crews.points.at(row)
         on_tour = nearby.on_tour.get(person_id)
@@ -56,8 +59,9 @@ def best_placed(nearby: Nearby) -> Iterator[Candidate]:
             yield Candidate(person_id, minutes, on_tour.after, None, False, True)
         else:
             tour = proposal_for(snapshot, row, only, stops.value[0], dispatcher.cost(row, only))
-            left = _money(nearby, tour)
-            yield Candidate(person_id, minutes, 0, tour, needs_partner, left is None or left >= 0)
+            left, may_lead = _money(nearby, tour), bool(pool.standing[row] >= least)
+            is_affordable = left is None or left >= 0
+            yield Candidate(person_id, minutes, 0, tour, needs_partner, is_affordable, may_lead)
 
 
 def with_partner(nearby: Nearby, tour: Proposal, but: Collection[int] = ()) -> Proposal | None:

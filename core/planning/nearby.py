@@ -19,8 +19,18 @@ from core.planning import arrays, care, drops, snapshot, travel_times
 from core.planning.arrays import PROFESSIONAL, TYPES, WAYS
 from core.planning.care import Tier
 from core.planning.snapshot import Snapshot
-from storage.tables import Assignment, Crew, Incident, Person, Stop, Tour, Visit, Volunteer
-from storage.values import AT_WORK, AssignmentState, Position, Travel
+from storage.tables import (
+    Assignment,
+    Crew,
+    Incident,
+    Invitation,
+    Person,
+    Stop,
+    Tour,
+    Visit,
+    Volunteer,
+)
+from storage.values import AT_WORK, AssignmentState, InvitationState, Position, Travel
 
 # Of each way of travel, and of the crews that are out.
 NEAREST = 30
@@ -63,24 +73,25 @@ def read(
 ) -> Nearby:
     """Read the people who could go to a stop. `only` names some who have said that they will.
 
-    `by_hand` is for an admin's choice, which ranks as an emergency.
+    `by_hand` is for an admin's choice, which ranks as a request at least.
     """
     who = col(Person.reachable) & ~col(Person.barred) & ~col(Volunteer.paused)
     if only is None:
         who &= col(Person.id).not_in(without) & (by_hand or drops.keeps_person(incident.id, now))
         ids, is_cut = _nearest(db, incident, stop, who, most, now)
+        ids -= _promised_elsewhere(db, stop)
     else:
         ids, is_cut = set(only), False
     work = {e.person_id: e for e in lifecycle.active(db, col(Assignment.person_id).in_(ids))}
     ahead = _stops_ahead(db, work.values())
     tiers = _tiers(db, incident, [stop, *(each for some in ahead.values() for each in some)], now)
-    tier = Tier.EMERGENCY if by_hand else tiers[stop.id]
+    tier = min(tiers[stop.id], Tier.REQUEST)
 
     def is_spoken_for(held: Assignment) -> bool:
         theirs = ahead[held.crew_id]
         if held.state in AT_WORK:
-            # An admin's choice goes first, so it is not for a crew that is going to an emergency.
-            is_needed = by_hand and any(e.emergency for e in theirs[:1] if e is not stop)
+            # An admin's choice goes first, so it is not for a crew whose next stop is as pressing.
+            is_needed = by_hand and any(tiers[e.id] <= tier for e in theirs[:1] if e is not stop)
             return is_needed or not work_kinds.of(held).can_be_diverted(db, held)
         if stop in theirs:
             return False
@@ -178,6 +189,15 @@ def _nearest(
     waiting = whereabouts.waiting_for_more(db, now)
     groups.append(sorted(waiting, key=lambda n: geometry.km(waiting[n], place))[:most])
     return {person_id for each in groups for person_id in each}, is_cut
+
+
+def _promised_elsewhere(db: Session, stop: Stop) -> set[int]:
+    """Return the people who await a partner for another stop, which is at least as pressing."""
+    found = select(Invitation.person_id).join(Stop).where(Stop.id != stop.id)
+    found = found.where(
+        col(Invitation.closes_at).is_not(None), col(Stop.emergency) | (not stop.emergency)
+    )
+    return set(db.exec(found.where(Invitation.state == InvitationState.WILLING)))
 
 
 def _stops_ahead(db: Session, work: Collection[Assignment]) -> defaultdict[int, list[Stop]]:

@@ -11,7 +11,7 @@ from config.language import _, speaking
 from core import distress_words, notices
 from core.authority import Actor
 from core.field import enforce_holds, outcomes
-from core.needs import upkeep
+from core.needs import upkeep, waiting
 from core.people import languages
 from core.reports import cases, duplicates, merging, placing, raising, urgency
 from core.reports.notices import CalledOff
@@ -131,6 +131,7 @@ def store(
         duplicates.suggest_for(db, report)
     report.awaits_answer = False
     is_on_a_new_card = urgency.read(db, report, said.text, now)
+    _reopen_if_still_needed(db, lead, said.text, now)
     addition = Addition(
         report_id=report.id,
         text="; ".join(filter(None, lines)),
@@ -145,6 +146,14 @@ def store(
         enforce_holds.review_stop(db, db.get_one(Stop, lead.stop_id), now)
     cases.note_change(db, lead, report.reporter_id)
     return addition.id, loud
+
+
+def _reopen_if_still_needed(db: Session, lead: Report, words: str, now: datetime) -> None:
+    """Count a household as waiting again, if after a visit it still asks for help."""
+    was_met = lead.visited_at and cases.is_live(db, lead) and not waiting.of_case(db, lead)
+    if was_met and cases.is_pressing(db, lead) and distress_words.may_ask_for_help(words):
+        placing.detach_stop(db, lead, now)
+        placing.sync_stop(db, lead, now)
 
 
 def locate(

@@ -10,14 +10,14 @@ from core import notices, work_kinds
 from core.assignments import job_slots, lifecycle
 from core.assignments.notices import StandDownReason
 from core.authority import Actor, Forbidden
-from core.field import outcomes
+from core.field import endings, outcomes
 from core.incidents import stops
 from core.jobs import posting
 from core.jobs.notices import JobInDoubt
 from core.needs import results
 from core.reports import cases, placing
 from storage.tables import Assignment, Job, Need, Report, Stop
-from storage.values import Category, Outcome
+from storage.values import AssignmentState, Category, Outcome
 
 
 def review(db: Session, now: datetime) -> None:
@@ -52,6 +52,8 @@ def record(db: Session, actor: Actor, assignment_id: int, met: bool, now: dateti
     if not cases.is_live(db, report):
         raise Refused(_("That report has been settled. Thank you."))
     results.of_job(db, report, place, Outcome.DONE if met else Outcome.NEEDS_HELP, now)
+    if met:
+        _end_if_left(db, db.get_one(Job, place.job_id), now)
     if met and not awaiting_word(db, place) and report.visited_at is None:
         report.visited_at = now
         # A stop that other sightings share is still to be visited for them.
@@ -62,6 +64,14 @@ def record(db: Session, actor: Actor, assignment_id: int, met: bool, now: dateti
     placing.sync_stop(db, report, now)
     cases.refresh_cards(db, report)
     return report
+
+
+def _end_if_left(db: Session, job: Job, now: datetime) -> None:
+    """End a job whose work is done, once nobody is at it, so that nobody more is sent."""
+    crew = lifecycle.crew_of(db, job.crew_id)
+    if job.starts_at < now and not any(each.state is AssignmentState.ON_SITE for each in crew):
+        job.ends_at = min(job.ends_at, now)
+        endings.stand_down_crew(db, job.crew_id, StandDownReason.FEWER_NEEDED, now)
 
 
 def _case_worked_on(db: Session, place: Assignment) -> Report | None:

@@ -26,7 +26,7 @@ from core.planning.arrays import WAYS, Stops
 from core.planning.snapshot import Snapshot
 from core.rounds import runner
 from storage.tables import Incident, Invitation, Job, Person, Stop, Volunteer
-from storage.values import InvitationState, Travel, VolunteerType
+from storage.values import InvitationState, Outcome, Travel, VolunteerType
 
 # This many people near a stop are tried first, and more only if none of them could go.
 SAMPLE, WIDER_SAMPLE = 100, 1_000
@@ -43,6 +43,7 @@ class Why(Enum):
     NO_PLACE = auto()
     JOB_NOT_TAKEN = auto()
     NOT_MET = auto()  # by a visit, after which no round sends anyone again
+    LOOKED_AT = auto()  # an emergency, which a visit cannot meet
     STOP_CLOSED = auto()
     NO_REGION = auto()
     HELD = auto()
@@ -105,6 +106,8 @@ def _in_the_case(
     if stop.done_at:
         if jobs := job_slots.open_jobs(db, now, Job.report_id == report.id):
             return Delay(case, Why.JOB_NOT_TAKEN, job=jobs[0])
+        if report.is_emergency and case.last_outcome is Outcome.DONE:
+            return Delay(case, Why.LOOKED_AT)
         return Delay(case, Why.STOP_CLOSED if stop.closed else Why.NOT_MET)
     if hold := _hold_against(holds[stop.id], VolunteerType.PROFESSIONAL):
         return Delay(case, Why.HELD, hold)

@@ -3,12 +3,15 @@
 The answers are keys, since the message that asks must also take away the keys of the work.
 """
 
+from datetime import datetime
+
+from sqlmodel import Session
+
 from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Turn
 from bot.chat.engine.work_keyboard import HOME_SAFE, TALK, row_of
 from bot.messages import Text
 from bot.text import terms
-from bot.text.recipient import Recipient
 from config.language import N_, _
 from core.field import more_today, way_home
 from core.incidents import current
@@ -17,9 +20,9 @@ from storage.tables import Assignment
 YES, NO = N_("Yes, more today"), N_("No more today")
 
 
-def ask(reader: Recipient, work: Assignment, thanks: str) -> Text | None:
+def ask(db: Session, work: Assignment, thanks: str, now: datetime) -> Text | None:
     """Word the thanks for finished work with the question, if the volunteer is to be asked."""
-    if not more_today.is_asked(reader.db, work, reader.now):
+    if not more_today.is_asked(db, work, now):
         return None
     question = _("More today? If not, please go home, and press Home safe there.")
     return Text(terms.lines(thanks, "", question), keys=[row_of(YES, NO), row_of(HOME_SAFE, TALK)])

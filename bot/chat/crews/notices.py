@@ -103,7 +103,9 @@ def checked_out(reader: Recipient, notice: notices.CheckedOut) -> Iterable[Part]
         yield Text(question, buttons=[answers])
     # Last, so that a typed yes or no answers the question above it.
     thanks = _("You are checked out, after {time}. Thank you!", time=time)
-    yield more_today.ask(reader, assignment, thanks) or Text(f"{thanks} {then}", keys=[])
+    yield more_today.ask(reader.db, assignment, thanks, reader.now) or Text(
+        f"{thanks} {then}", keys=[]
+    )
 
 
 @renders(notices.WalkInAdded)

@@ -91,7 +91,7 @@ def tour_over(reader: Recipient, notice: TourOver) -> Iterable[Part]:
     thanks = terms.lines(noted, "", _("That was your last stop. Thank you!"), together)
     go_home = _("Please go home, and press Home safe there.")
     text = terms.lines(thanks, go_home, _("When you can go again, send /resume."))
-    yield more_today.ask(reader, plan.assignment, thanks) or Text(text, keys=[])
+    yield more_today.ask(reader.db, plan.assignment, thanks, reader.now) or Text(text, keys=[])
 
 
 @renders(ShiftOver)

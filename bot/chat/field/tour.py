@@ -25,10 +25,10 @@ from core.assignments.notices import TourFile, TourMap
 from core.authority import Actor
 from core.field import endings, outcomes, replanning, roll_call, tours, way_home
 from core.incidents import danger_zones
-from core.invitations import answers
+from core.invitations import answers, states
 from core.reports import visit_results
 from storage.tables import Assignment
-from storage.values import AssignmentState, Position
+from storage.values import AssignmentState, InvitationState, Position
 
 _CONFIRM, _CARRY_ON = N_("Yes, withdraw"), N_("Carry on")
 
@@ -135,7 +135,27 @@ def take_still_coming(message: Received) -> bool:
 
 
 def take_for_admins(message: Received) -> bool:
-    return _is_free_text(message) and relay.pass_on_message(message.turn, message.said)
+    if taken := _is_free_text(message) and relay.pass_on_message(message.turn, message.said):
+        _ask_again(message)
+    return taken
+
+
+def _ask_again(message: Received) -> None:
+    """Repeat a question that the words may have answered, as "yes i can" or "sorry, kids" do."""
+    turn, latest = message.turn, message.latest
+    if turn.is_quiet or latest is None:
+        return
+    if invitation := states.awaiting_answer(turn.db, turn.person.id):
+        is_open = invitation.state is InvitationState.OPEN
+        yes, no, which = "go", "no_go", invitation.id
+    else:
+        is_open = latest.state is AssignmentState.OFFERED and not latest.accepted_at
+        yes, no, which = "accept", "decline", latest.id
+    if is_open:
+        buttons = [button(_("Accept"), yes, which), button(_("Decline"), no, which)]
+        turn.say(_("I cannot tell if that is a yes or a no. Please press one."), buttons=[buttons])
+    elif question := more_today.ask(turn.db, latest, "", turn.now):
+        turn.send(question)
 
 
 def _has_stops(work: Assignment) -> bool:

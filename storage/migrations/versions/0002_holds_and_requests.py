@@ -328,7 +328,8 @@ def _first_needs() -> None:
     op.execute(
         f"UPDATE case_need SET closed_at = {visited_at}, "
         f"closure = CASE WHEN {not_found} THEN 'not_found' ELSE 'done' END "
-        f"WHERE {visited_at} IS NOT NULL AND NOT ({not_found} AND urgency < 2)"
+        f"WHERE {visited_at} IS NOT NULL AND NOT ({not_found} AND urgency < 2) "
+        f"AND NOT (urgency = 0 AND {last} IS NOT NULL)"
     )
     closed_at = "(SELECT closed_at FROM incident WHERE id = case_need.incident_id)"
     op.execute(

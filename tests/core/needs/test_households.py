@@ -12,7 +12,7 @@ from core.holds import clearance
 from core.needs import waiting
 from core.reports import queue, triage
 from storage.formats.reports import read_reports
-from storage.tables import Need, Report, Result, Stop, Visit
+from storage.tables import Job, Need, Report, Result, Stop, Visit
 from storage.values import Closure, Outcome, Urgency, VolunteerType
 from tests.support.site import NOON, at
 
@@ -163,12 +163,13 @@ def test_a_job_meets_a_need_only_on_its_crews_word(world, owner):
     assert waits(world)["R1"].assignment.job_id == job.id
     world.until(13)
     lea.tap("I have arrived")
-    world.until(15)
+    world.until(13, 30)
     lea.tap("Check out")
     assert "was posted for R1" in lea.heard and list(waits(world)) == ["R1"]
     lea.press("Yes, all done")
     assert [each.closure for each in world.rows(Need)] == [Closure.DONE]
     assert all(each.done_at for each in world.rows(Stop))
+    assert world.rows(Job)[0].ends_at <= world.clock()  # or more people would be sent to it
     lea.press("Not yet")
     assert waits(world)["R1"].last_outcome is Outcome.NEEDS_HELP
     world.volunteer("Bao")

@@ -72,3 +72,12 @@ def test_a_short_job_is_followed_by_the_question_too(world):
     ana.tap("Check out")
     ana.tap("Yes, more today")
     assert "Wait somewhere safe" in ana.heard and not world.rows(Volunteer)[0].rests_until
+
+
+def test_other_words_bring_the_question_and_its_keys_back(world):
+    world.open().region().report(at(0.3))
+    world.owner()
+    ana = world.on_tour()
+    ana.say("1 done")
+    ana.say("i can do more")
+    assert "More today?" in ana.last.text and "Yes, more today" in ana.keys

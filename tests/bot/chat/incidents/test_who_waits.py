@@ -139,3 +139,42 @@ def test_someone_who_could_go_is_found_beyond_the_first_few(world, monkeypatch):
     world.volunteer("Ana", TOWN), world.volunteer("Bao", TOWN)
     assert "It waits for the next round" in status(owner)
     assert len(world.round()) == 2
+
+
+def test_someone_in_danger_still_waits_after_a_crew_has_looked(world):
+    owner = world.open().region().pause().owner()
+    world.person("Tom").ask_for_help(at(0.3))
+    world.on_tour().say("1 done hes ok upstairs but needs a boat")
+    owner.say("/status")
+    assert "Waiting for help: 1" in owner.heard and "cannot rescue" in owner.heard
+    assert "Requests met: 0" in owner.heard
+    world.volunteer("Bao")
+    assert not world.round()
+
+
+@pytest.mark.parametrize(
+    ("words", "waits"), [("still no water", True), ("thanks for the water", False)]
+)
+def test_a_household_that_still_lacks_something_after_a_visit_waits_again(world, words, waits):
+    owner = world.open().region().pause().owner()
+    (sam := world.person("Sam")).ask_for_help(at(0.3), "Drinking water")
+    world.on_tour().say("1 done")
+    sam.say(words)
+    owner.say("/status")
+    assert ("Waiting for help: 1" in owner.heard) == waits
+    world.volunteer("Bao")
+    assert len(world.round()) == waits
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "we have a baby and no drinking water",
+        "need somewhere to sleep house flooded",
+        "pa gen manje",
+    ],
+)
+def test_words_of_a_lack_begin_a_request(world, words):
+    world.open()
+    (sam := world.person("Sam")).say(words)
+    assert "I am there" in sam.keys

@@ -5,7 +5,7 @@ import pytest
 from core.incidents import current, settings
 from core.reports import triage
 from storage.tables import Assignment, Invitation, Report, Stop, Visit
-from storage.values import AT_WORK, Company, Travel
+from storage.values import AT_WORK, Company, Travel, VolunteerType
 from tests.support.site import at
 
 EMERGENCY, REQUEST = "Emergency near you", "Someone near you needs help"
@@ -250,3 +250,37 @@ def test_a_request_that_lacked_a_partner_takes_a_surveyor_once_a_second_person_c
     for each in (ana, bao):
         each.say("Accept")
     assert str(ana.next_stop) == str(at(0.3)) and len({e.crew_id for e in at_work(world)}) == 1
+
+
+def test_a_held_visit_asks_the_nearest_confirmed_volunteer_and_others_as_partner(world):
+    people = ana, *_others = street(world, 0.1, 0.2, 0.3, 0.4, company=[Company.TO_HOMES])
+    pro = world.volunteer("Pro", at(2), confirmed=VolunteerType.REGISTERED)
+    (sam := world.person("Sam")).ask_for_help(at(0), "Food")
+    sam.say("my mother is 88 and lives alone")
+    world.wait(MOMENT)
+    assert asked([*people, pro], REQUEST) == ["Ana", "Bao", "Pro"]
+    for each in people[:2]:
+        each.press("Accept")
+    assert not at_work(world)
+    pro.press("Accept")
+    assert "You lead" in pro.heard and len(at_work(world)) == 2 and "lives alone" not in ana.screen
+
+
+def test_an_admins_choice_takes_nobody_from_a_need_that_is_as_pressing(world):
+    [ana] = street(world, 0.2)
+    owner = world.owner()
+    cry(world, kind="Medicine")
+    ana.press("Accept")
+    cry(world, at(0.3), "Food", "Tia")
+    owner.press("Send the nearest")
+    assert "Nobody who may go" in owner.heard and str(ana.next_stop) == str(at(0))
+
+
+def test_words_that_may_be_an_answer_bring_the_question_back(world):
+    world.open().pin(0.5).owner()
+    ana = world.on_tour()
+    cry(world, at(0.1), "Food")
+    ana.say("sure i can do that")
+    assert "yes or a no" in ana.last.text and str(ana.next_stop) != str(at(0.1))
+    ana.press_on(ana.last, ana.last.buttons[0][0])
+    assert str(ana.next_stop) == str(at(0.1))
