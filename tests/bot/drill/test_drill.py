@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from bot.drill import director, keepsakes, scenarios
+from bot.drill import director, keepsakes, residents, scenarios
 from bot.drill.story import Story
 from bot.drill.typhoon import script
 from bot.drill.week import script as week
@@ -37,6 +37,8 @@ def test_the_flood_runs_in_each_language_within_the_limits_of_telegram(world, co
     assert not world.incident.is_open and world.rows(Assignment, Assignment.state == "done")
     phones = [cast.coordinator, cast.deputy, *(each.phone for each in cast.volunteers)]
     heard = "\n".join(each.text for phone in phones for each in phone.chat.history if each.from_bot)
+    for *_who, words in residents.REQUESTS:  # which they wrote in English
+        heard = re.sub(f"{re.escape(words[:12])}.*", "", heard)
     assert not re.findall(r"(?i).*\b(?:you|your|the|from|with|blocked)\b.*", heard)
 
 
