@@ -1,9 +1,11 @@
 """One round on the Haiti reports, beside a nearest-first dispatcher and release 4906f35.
 
-python -m tests.benchmarks.waits [VOLUNTEERS ...] [--seeds N ...] [--spare PERCENT]
+python -m tests.benchmarks.waits [VOLUNTEERS ...] [--seeds N ...] [--spare PERCENT] [--households]
 
 People may go alone, and travel times are the release's: a detour of 1.3 and no spare time.
 Waits are planned minutes from setting out, and a stop that nobody reaches counts as 300.
+The release makes one stop of all reports within 50 m, so every planner is given those stops.
+With --households the other two get today's stops, where each household takes ten minutes.
 The release is unpacked from this repository's history. Seconds are the processor's.
 """
 
@@ -14,6 +16,7 @@ import sys
 import tempfile
 import time
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,11 +24,12 @@ import numpy as np
 from bot.drill.stage import Clock
 from config.defaults import SAME_STOP_KM
 from core.geometry import Points
-from core.incidents import settings
-from core.planning import planner, snapshot, travel_times
+from core.incidents import settings, stops
+from core.planning import care, planner, snapshot, travel_times
 from core.planning.arrays import WAYS
 from core.planning.care import Tier
 from storage.db import Database
+from storage.tables import Stop
 from tests.benchmarks import haiti
 from tests.support import shared
 from tests.support.site import NOON, Site
@@ -63,6 +67,36 @@ def haiti_snapshot(size, seed, spare):
         site.do(settings.set_number, "travel.spare", spare)
         with database.read() as db:
             return snapshot.take(db, site.incident, NOON)
+
+
+def as_released(taken):
+    """Merge the stops within 50 m of each other, with the time that the release allows there."""
+    each, rules = taken.stops, taken.rules
+    places = [
+        Stop(region_id=n, lat=lat, lon=lon)
+        for n, lat, lon in zip(each.region_id, each.points.lat, each.points.lon, strict=True)
+    ]
+    firsts, group = np.unique(stops.find_anchors(places, fixed=0), return_inverse=True)
+
+    def merged(how, values):
+        found = values[firsts].copy()
+        how.at(found, group, values)
+        return found
+
+    reports = np.rint(1 + 10 * (each.dwell / rules.dwell_seconds(1) - 1))
+    tier, waited = merged(np.minimum, each.tier), merged(np.maximum, each.waited)
+    value = np.bincount(group, each.value).astype(int)
+    together = replace(
+        each[firsts],
+        value=value,
+        dwell=np.array([rules.dwell_seconds(n) for n in np.bincount(group, reports)]),
+        least_standing=merged(np.maximum, each.least_standing),
+        categories=merged(np.logical_or, each.categories),
+        tier=tier,
+        waited=waited,
+        weight=care.weights(tier, value, waited),
+    )
+    return replace(taken, stops=together)
 
 
 def muster(taken):
@@ -153,10 +187,11 @@ def timed(plan, taken):
     return [*figures(taken, tours), seconds]
 
 
-def compare(release, size, seeds, spare):
+def compare(release, size, seeds, spare, households):
     found = {"Release": [], "Nearest-first": [], "Muster": []}
     for seed in seeds:
         taken = haiti_snapshot(size, seed, spare)
+        taken = taken if households else as_released(taken)
         found["Release"].append(released(release, taken, size, seed))
         found["Nearest-first"].append(timed(nearest_first, taken))
         found["Muster"].append(timed(muster, taken))
@@ -174,6 +209,7 @@ if __name__ == "__main__":
     parser.add_argument("sizes", nargs="*", type=int, default=[60, 300, 2_000])
     parser.add_argument("--seeds", nargs="+", type=int, default=[101, 102, 103])
     parser.add_argument("--spare", type=int, default=0, help="for Muster's planner only")
+    parser.add_argument("--households", action="store_true")
     options = parser.parse_args()
     planner.warm_up()
     print(
@@ -183,4 +219,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         release = unpack_release(Path(folder))
         for size in options.sizes:
-            compare(release, size, options.seeds, options.spare)
+            compare(release, size, options.seeds, options.spare, options.households)

@@ -11,7 +11,7 @@ from bot.drill.standin.phone import Phone
 from storage import leases
 from storage.tables import Assignment, InboxRow, LedgerEntry
 from storage.values import ACTIVE, QueueState
-from tests.support.live import running, until
+from tests.support.live import running, until, zone_at_midday
 from tests.support.site import Site, at
 
 
@@ -20,7 +20,7 @@ from tests.support.site import Site, at
 def test_killed_in_mid_traffic_the_bot_answers_everyone_and_books_nobody_twice(folder, database):
     telegram, calls = Telegram(wall_clock), Counter()
     with server.serving(telegram) as url:
-        site = Site(database, wall_clock, None).open().pin(2, people=30)
+        site = Site(database, wall_clock, None).open(time_zone=zone_at_midday()).pin(2, people=30)
         crew = [Phone(telegram, f"Crew {n}") for n in range(12)]
         for n, phone in enumerate(crew):
             phone.chat.open_to_bot = True

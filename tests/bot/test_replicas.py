@@ -16,7 +16,7 @@ from storage.db import Database
 from storage.tables import Assignment, InboxRow, Round
 from storage.values import QueueState
 from tests.support import postgres
-from tests.support.live import running, until
+from tests.support.live import running, until, zone_at_midday
 from tests.support.site import Site, at
 
 pytestmark = pytest.mark.cluster
@@ -76,7 +76,7 @@ def test_replicas_share_the_work_and_outlive_each_other_and_the_server(own_serve
         for n, phone in enumerate(crew):
             phone.chat.open_to_bot = True
             site.enrol(phone.name, at(n / 10), telegram_id=phone.id)
-        site.open().pin(2, people=30)
+        site.open(time_zone=zone_at_midday()).pin(2, people=30)
 
         write(40)
         all_answered()

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from pathlib import Path
 
 from bot.drill.standin.api import TOKEN
@@ -37,3 +38,8 @@ def until(telegram, condition, seconds=120):
     """Wakes at every request. The limit only keeps a broken test from hanging."""
     with telegram.changed:
         assert telegram.changed.wait_for(condition, seconds)
+
+
+def zone_at_midday():
+    """A time zone in which it is now about noon, since rounds offer less at night."""
+    return f"Etc/GMT{datetime.now(UTC).hour - 12:+d}"

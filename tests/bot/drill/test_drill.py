@@ -53,7 +53,7 @@ def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world
     assert len(world.rows(Call)) >= 2 and "short of" in story.lines[1]
     coverage = [int(share) for share in re.findall(r"coverage (\d+)%", "\n".join(story.lines))]
     assert coverage[0] < 50 and max(coverage) >= 90
-    asked = world.rows(Report, Report.private)
+    asked = [each for each in world.rows(Report, Report.private) if not each.import_id]
     assert len(asked) == 4 and {each.reported_at for each in asked} < {e.asked for e in story.waits}
     assert re.search(
         r"Reached: [5-8]\. Met: \d\. Median wait \d.*, longest \d", "\n".join(story.lines)

@@ -292,7 +292,7 @@ def test_a_file_is_previewed_and_imported(world, url, link, browser):
     expect(page.get_by_text("To add: 1 (row 2)")).to_be_visible()
     browser.check(page, "preview")
     press(page, "Import the other rows")
-    expect(page.get_by_role("status")).to_contain_text("Added 1 report")
+    expect(page.get_by_role("status").filter(has_text="Added 1 report")).to_be_visible()
     browser.check(page, "files")
     with page.expect_download() as download:
         press(page, "Export")
