@@ -207,7 +207,7 @@ def compare(release, size, seeds, spare, households):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("sizes", nargs="*", type=int, default=[60, 300, 2_000])
-    parser.add_argument("--seeds", nargs="+", type=int, default=[101, 102, 103])
+    parser.add_argument("--seeds", nargs="+", type=int, default=[701, 702, 703])
     parser.add_argument("--spare", type=int, default=0, help="for Muster's planner only")
     parser.add_argument("--households", action="store_true")
     options = parser.parse_args()
