@@ -97,9 +97,11 @@ def emergencies(filled):
             waits = []
             for home in site.rows(Volunteer, Volunteer.person_id <= EMERGENCIES):
                 phone, before = Phone(telegram, "Asker"), len(site.rows(Invitation))
-                wait_for(telegram, phone, ASKS["/needhelp"])
-                wait_for(telegram, phone, ASKS["I am there"])
-                wait_for(telegram, phone, lambda p, home=home: p.share_location(home.position))
+                for step, key in (("/needhelp", "I am there"), ("I am there", "Share my location")):
+                    ASKS[step](phone)
+                    until(telegram, lambda phone=phone, key=key: key in phone.keys)
+                phone.share_location(home.position)
+                until(telegram, lambda phone=phone: "Food" in phone.keys)
                 began = time.monotonic()
                 phone.tap("Trapped")
                 while len(site.rows(Invitation)) == before and time.monotonic() < began + 10:
