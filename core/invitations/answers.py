@@ -37,7 +37,12 @@ def accept(db: Session, actor: Actor, invitation_id: int, now: datetime) -> Answ
     states.close_due(db, now)
     if invitation.state is InvitationState.ACCEPTED:
         raise Refused(_("You have accepted that already. Send /start to see it."))
-    is_waiting = Stop.id == stop.id, states.IS_UNSETTLED, ~states.HAS_SOMEONE_GOING
+    is_waiting = (
+        Stop.id == stop.id,
+        states.IS_UNSETTLED,
+        ~states.HAS_SOMEONE_GOING,
+        ~states.IS_PAUSED,
+    )
     if (
         now > invitation.made_at + LATE_FOR
         or not db.exec(select(Stop.id).where(*is_waiting)).first()

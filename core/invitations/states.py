@@ -11,8 +11,9 @@ from core.assignments import lifecycle
 from core.assignments.work_limits import BREATHER
 from core.field import tours
 from core.incidents import current, stops
-from core.invitations.notices import InvitationChanged, MayInvite, NoPartnerCame
+from core.invitations.notices import InvitationChanged, Invited, MayInvite, NoPartnerCame
 from core.reports import cases
+from storage.queues import outbox
 from storage.tables import Assignment, Incident, Invitation, Person, Stop, Tour, Visit, Volunteer
 from storage.values import AT_WORK, InvitationState
 
@@ -26,6 +27,8 @@ _WALKED_TO = (
 )
 # Conditions on Stop.
 HAS_SOMEONE_GOING = _WALKED_TO.exists()
+# Calling everyone home pauses the incident, so a late yes must send nobody then.
+IS_PAUSED = col(Stop.incident_id).in_(select(Incident.id).where(Incident.paused))
 IS_UNSETTLED = stops.IS_PENDING & col(Stop.incident_id).in_(
     select(Incident.id).where(col(Incident.is_open).is_(True))
 )
@@ -64,7 +67,8 @@ def refresh_cards(db: Session, stop_id: int) -> None:
 
 def close_due(db: Session, now: datetime) -> None:
     """Close the invitations that are not needed or cannot be taken up, or whose time is up."""
-    is_needless = HAS_SOMEONE_GOING | ~IS_UNSETTLED | col(Volunteer.paused) | col(Person.barred)
+    is_needless = HAS_SOMEONE_GOING | ~IS_UNSETTLED | IS_PAUSED
+    is_needless |= col(Volunteer.paused) | col(Person.barred)
     found = select(Invitation, is_needless).join(Stop).join(Person).join(Volunteer).where(IS_LIVE)
     for each, needless in db.exec(
         found.where(is_needless | (col(Invitation.closes_at) <= now))
@@ -77,8 +81,15 @@ def close_due(db: Session, now: datetime) -> None:
         elif each.state is InvitationState.WILLING:
             move(db, each, InvitationState.NOT_NEEDED, now)
             notices.send(db, each.person_id, NoPartnerCame(invitation_id=each.id))
+        elif needless or not _was_sent(db, each):  # so they may be asked again
+            move(db, each, InvitationState.NOT_NEEDED, now)
         else:
-            move(db, each, InvitationState.NOT_NEEDED if needless else InvitationState.LAPSED, now)
+            move(db, each, InvitationState.LAPSED, now)
+
+
+def _was_sent(db: Session, invitation: Invitation) -> bool:
+    chat_id = db.get_one(Person, invitation.person_id).telegram_id or 0
+    return outbox.message_for(db, chat_id, Invited(invitation_id=invitation.id).key) is not None
 
 
 def _is_going(db: Session, invitation: Invitation) -> bool:

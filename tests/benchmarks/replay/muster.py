@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from sqlalchemy import delete, func
+from sqlalchemy import delete, func, update
 from sqlmodel import col, select
 
 from config.errors import Refused
@@ -11,12 +11,13 @@ from core.assignments import answer_offers, lifecycle
 from core.authority import Actor
 from core.field import absence, more_today, tours
 from core.invitations import answers, asking, states
+from core.invitations.notices import Invited
 from core.people import volunteers
 from core.planning.care import Tier
 from core.reports import intake, visit_results
 from core.rounds import runner
 from storage.tables import Assignment, Invitation, OutboxRow, Report, Stop, Tour, Visit
-from storage.values import AT_WORK, AssignmentState, InvitationState, Outcome, Position
+from storage.values import AT_WORK, AssignmentState, InvitationState, Outcome, Position, QueueState
 
 
 class Muster:
@@ -44,7 +45,10 @@ class Muster:
                 answer_offers.start_clock(db, offer_id, now)
             answer_offers.expire(db, now)
             absence.chase(db, now)
-            db.exec(delete(OutboxRow))
+            # Muster asks the outbox whether an invitation was sent. Nothing else there is read.
+            db.exec(delete(OutboxRow).where(OutboxRow.kind != Invited.kind))
+            unsent = update(OutboxRow).where(OutboxRow.state != QueueState.DONE)
+            db.exec(unsent.values(state=QueueState.DONE, message_id=1))
         asking.ask_if_due(site.database, site.clock)
         runner.run_if_due(site.database, site.executor, site.clock)
 

@@ -1,10 +1,14 @@
 """Asking the best placed people at once, when someone needs help."""
 
+from datetime import timedelta
+
 import pytest
 
+from core.accounting import closing
 from core.incidents import current, settings
+from core.invitations import asking
 from core.reports import triage
-from storage.tables import Assignment, Invitation, Report, Stop, Visit
+from storage.tables import Assignment, Invitation, Report, Stop, Visit, Volunteer
 from storage.values import AT_WORK, Company, Travel, VolunteerType
 from tests.support.site import at
 
@@ -284,3 +288,21 @@ def test_words_that_may_be_an_answer_bring_the_question_back(world):
     assert "yes or a no" in ana.last.text and str(ana.next_stop) != str(at(0.1))
     ana.press_on(ana.last, ana.last.buttons[0][0])
     assert str(ana.next_stop) == str(at(0.1))
+
+
+def test_a_yes_after_everyone_is_called_home_sends_nobody(world):
+    [ana] = street(world, 0.2)
+    cry(world)
+    card = ana.last
+    world.do(closing.call_everyone_home)
+    ana.press_on(card, card.buttons[0][0])
+    assert "not needed" in ana.heard and not world.rows(Assignment)
+
+
+def test_an_invitation_that_could_not_be_sent_is_not_held_against_anyone(world):
+    [ana] = street(world, 0.2)
+    world.person("Sam").ask_for_help(at(0))
+    asking.ask_if_due(world.database, world.clock)
+    world.clock.move_to(world.clock() + timedelta(minutes=20))
+    world.wait(MOMENT)
+    assert asked([ana]) and world.rows(Volunteer)[0].rests_until is None

@@ -10,7 +10,7 @@ from tests.support.alerts import cap
 from tests.support.site import at
 
 
-@pytest.mark.parametrize(("hour", "quiet"), [(2, None), (2, (22, 7)), (14, (13, 16))])
+@pytest.mark.parametrize(("hour", "quiet"), [(2, None), (2, (22, 7)), (14, (13, 18))])
 def test_the_schedule_offers_only_emergencies_and_counts_no_lapse(world, hour, quiet):
     world.open().pin(0.4).report(at(0.5))
     world.do(settings.set_quiet, quiet)
@@ -19,7 +19,7 @@ def test_the_schedule_offers_only_emergencies_and_counts_no_lapse(world, hour, q
     world.wait(11, step=11)
     assert not world.rows(Assignment)
     world.report(at(0.2), category="Emergency", title="Roof gone")
-    for minutes in (11, 16, 61, 16):
+    for minutes in (11, 16, 61, 16, 61, 16):  # an offer, an invitation, and an offer again
         world.wait(minutes, step=minutes)
     [emergency] = world.rows(Stop, Stop.emergency)
     assert [each.stop_id for each in world.rows(Visit)] == [emergency.id] * 2

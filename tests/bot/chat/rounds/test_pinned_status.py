@@ -23,7 +23,7 @@ def test_scheduled_rounds_edit_one_pinned_message_until_the_close(world):
     assert pinned(owner).text.startswith("Waiting for help: 1. With nobody going: 1.")
     world.volunteer("Bao", at(-2))
     world.wait(10, step=5)
-    assert pinned(owner).id == first.id and "I have asked Bao" in pinned(owner).text
+    assert pinned(owner).id == first.id and "Offered to Bao" in pinned(owner).text
     assert len(owner.news("Round ")) == 1
 
     carl.say("/round")
