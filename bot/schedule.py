@@ -28,6 +28,7 @@ from core.recruiting import call_groups, calls
 from core.rounds import runner
 from core.sensing import alert_sweep
 from core.services.geocoder import Geocoder
+from core.watch import sweep
 from storage.db import Database, is_transient
 
 log = logging.getLogger(__name__)
@@ -58,6 +59,7 @@ def jobs(
         ScheduledJob("deadlines", every(20), partial(write, deadlines.deadlines)),
         ScheduledJob("those who are out", every(2), partial(write, deadlines.watch_those_out)),
         ScheduledJob("requests", every(5), partial(write, deadlines.requests)),
+        ScheduledJob("watch", every(20), partial(write, sweep.run)),
         ScheduledJob("feeds", every(5), partial(alert_sweep.poll_feeds, database, now)),
         ScheduledJob("alerts and sensors", every(60), lambda: alert_sweep.look(database, now())),
         ScheduledJob("unfinished requests", every(30), partial(write, filing.file_unfinished)),

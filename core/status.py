@@ -20,7 +20,17 @@ from core.reports.queue import Pile
 from core.rounds import delays, runner
 from core.safety import sos
 from storage.db import counted
-from storage.tables import Assignment, Incident, Job, Region, Round, Sos, Stop, Volunteer
+from storage.tables import (
+    Assignment,
+    Incident,
+    Job,
+    Region,
+    Round,
+    Sos,
+    Stop,
+    Volunteer,
+    WatchPoint,
+)
 from storage.values import AssignmentState
 
 MOST_WAITING = 5  # cases that are named
@@ -75,9 +85,12 @@ class RoundLine:
     cost: int
     value: int
     needs: list[str]
+    points: Sequence[str] = ()  # the names of those that they are to read
 
     @property
     def work(self) -> str:
+        if self.points:
+            return ", ".join(self.points)
         return f"{self.job.reference} {self.job.title}" if self.job else self.region or ""
 
 
@@ -145,12 +158,20 @@ def sent_by(db: Session, actor: Actor, round_: Round) -> list[RoundLine]:
     names, sent = dict(db.exec(select(Region.id, Region.name)).all()), []
     for each in db.exec(offered.order_by(col(Assignment.id))):
         region, job = names[each.region_id] if each.region_id else None, work_kinds.job_of(db, each)
-        sent.append(RoundLine(each.person_id, region, job, each.cost, each.value, each.needs))
+        points = [point.name for point in work_kinds.points_of(db, each)]
+        sent.append(
+            RoundLine(each.person_id, region, job, each.cost, each.value, each.needs, points)
+        )
     for tour in proposals.proposals_of(round_):
         region = names[tour.region_id]
         sent.append(RoundLine(tour.person_id, region, None, tour.cost, tour.value, tour.needs))
         if mate := tour.mate:
             sent.append(RoundLine(mate.person_id, region, None, mate.cost, 0, mate.needs))
+    for shift in proposals.shifts_of(round_):
+        points = [db.get_one(WatchPoint, each).name for each in shift.point_ids]
+        for person_id, cost in shift.costs.items():
+            if volunteer := db.get(Volunteer, person_id):
+                sent.append(RoundLine(person_id, None, None, cost, 0, volunteer.needs, points))
     for place in proposals.placements_of(round_):
         if volunteer := db.get(Volunteer, place.person_id):
             job = db.get_one(Job, place.job_id)

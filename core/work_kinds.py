@@ -11,12 +11,13 @@ from sqlmodel import Session, col, select
 from core import geometry
 from core.incidents import current
 from core.incidents.region_lookup import Atlas, regions_of
-from storage.tables import Assignment, Crew, Incident, Job, Tour, Volunteer
+from storage.tables import Assignment, Circuit, Crew, Incident, Job, Tour, Volunteer, WatchPoint
 from storage.values import Position, WorkKind
 
 # Conditions on Assignment, for queries.
-HAS_STOPS = col(Assignment.job_id).is_(None)
 IS_JOB = col(Assignment.job_id).is_not(None)
+IS_WATCH = col(Assignment.circuit_id).is_not(None)
+HAS_STOPS = col(Assignment.job_id).is_(None) & col(Assignment.circuit_id).is_(None)
 
 
 class Kind(ABC):
@@ -26,7 +27,7 @@ class Kind(ABC):
     has_own_time: bool  # it is booked for a set time, and does not begin on being accepted
 
     def site(self, db: Session, work: Assignment) -> Position | None:
-        """The place where the work is done, if there is only one."""
+        """The place where the work is done now. None for work that moves from stop to stop."""
         return None
 
     @abstractmethod
@@ -85,7 +86,32 @@ class _Job(Kind):
         return not work.accepted_at
 
 
-_KINDS: dict[WorkKind, Kind] = {WorkKind.TOUR: _Tour(), WorkKind.JOB: _Job()}
+class _Watch(Kind):
+    has_stops = travels_as_crew = has_own_time = False
+    counts_from_door = True
+
+    def site(self, db: Session, work: Assignment) -> Position:
+        circuit = db.get_one(Circuit, work.circuit_id)
+        return db.get_one(WatchPoint, circuit.last_point_id or circuit.point_ids[0]).position
+
+    def region_id(self, db: Session, work: Assignment, regions: Atlas) -> int | None:
+        return regions.region_at(self.site(db, work))
+
+    def time_home(self, db: Session, work: Assignment) -> timedelta | None:
+        if (own := db.get(Volunteer, work.person_id)) is None:
+            return None
+        pace = current.rules(db.get_one(Incident, work.incident_id)).seconds_per_km(own.travel)
+        return timedelta(seconds=geometry.km(self.site(db, work), own.position) * pace)
+
+    def can_be_diverted(self, db: Session, work: Assignment) -> bool:
+        return not work.accepted_at
+
+
+_KINDS: dict[WorkKind, Kind] = {
+    WorkKind.TOUR: _Tour(),
+    WorkKind.JOB: _Job(),
+    WorkKind.WATCH: _Watch(),
+}
 
 
 def of(work: Assignment) -> Kind:
@@ -100,3 +126,9 @@ def region_of(db: Session, work: Assignment) -> int | None:
 
 def job_of(db: Session, work: Assignment) -> Job | None:
     return db.get(Job, work.job_id) if work.job_id else None
+
+
+def points_of(db: Session, work: Assignment) -> list[WatchPoint]:
+    """List the points of a circuit in their order. Other kinds of work have none."""
+    ids = db.get_one(Circuit, work.circuit_id).point_ids if work.circuit_id else []
+    return [db.get_one(WatchPoint, each) for each in ids]

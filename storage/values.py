@@ -98,6 +98,7 @@ class NeedKind(StrEnum):
     HAZARD = "hazard"
     SERVICES = "services"
     OTHER = "other"
+    READING = "reading"  # of a watch point, and never a household's
 
 
 class Urgency(IntEnum):
@@ -119,6 +120,11 @@ class Closure(StrEnum):
     VOTED_DOWN = "voted_down"
     RECATEGORISED = "recategorised"
     INCIDENT_CLOSED = "incident_closed"
+    # These four drop a reading that was due.
+    MISSED = "missed"  # the next one has fallen due
+    BY_DEVICE = "by_device"  # a device reads the point again
+    TOO_DANGEROUS = "too_dangerous"
+    WATCH_ENDED = "watch_ended"
 
 
 MET = (Closure.DONE, Closure.RESOLVED)
@@ -184,6 +190,7 @@ class Response(StrEnum):
     PAUSE = "pause"
     DRAFT = "draft"
     START = "start"
+    WATCH = "watch"
 
 
 class Condition(StrEnum):
@@ -196,11 +203,70 @@ class Condition(StrEnum):
     UNHEARD = "unheard"
 
 
+class Source(StrEnum):
+    """Where a reading came from."""
+
+    READER = "reader"  # a volunteer who was sent to read the point
+    DEVICE = "device"
+    PASSER_BY = "passer_by"
+    ADMIN = "admin"
+    FILE = "file"
+
+
+class Quality(StrEnum):
+    CONFIRMED = "confirmed"
+    PLAIN = "plain"
+    DOUBTFUL = "doubtful"
+
+
+class Evidence(StrEnum):
+    """Why a reading has its quality."""
+
+    # Confirmed.
+    PHOTO = "photo"
+    SECOND_SOURCE = "second_source"
+    ADMIN = "admin"
+    # Plain.
+    ONE_SOURCE = "one_source"
+    BORNE_OUT = "borne_out"  # it was doubted, and the next reading agreed
+    # Doubtful, until something settles it.
+    DECIMAL = "decimal"  # it looks ten or a hundred times too large or small
+    UNIT = "unit"  # it looks as if feet and metres were mixed up
+    JUMP = "jump"
+    PASSER_BY = "passer_by"
+    # Doubtful, and settled.
+    CONTRADICTED = "contradicted"
+    CORRECTED = "corrected"  # its sender gave another value
+    REJECTED = "rejected"  # by an admin
+
+    @property
+    def quality(self) -> Quality:
+        if self in (Evidence.PHOTO, Evidence.SECOND_SOURCE, Evidence.ADMIN):
+            return Quality.CONFIRMED
+        is_plain = self in (Evidence.ONE_SOURCE, Evidence.BORNE_OUT)
+        return Quality.PLAIN if is_plain else Quality.DOUBTFUL
+
+
+BELIEVED = tuple(each for each in Evidence if each.quality is not Quality.DOUBTFUL)
+SLIPS = (Evidence.DECIMAL, Evidence.UNIT)
+WITHDRAWN = (Evidence.CONTRADICTED, Evidence.CORRECTED, Evidence.REJECTED)
+
+
+class Level(IntEnum):
+    """How a watch point stands, the gravest last."""
+
+    NORMAL = 0
+    WARNING = 1
+    FORESEEN = 2  # it will soon reach its danger level, if it keeps rising as now
+    DANGER = 3
+
+
 class WorkKind(StrEnum):
     """What an assignment is for."""
 
     TOUR = "tour"
     JOB = "job"
+    WATCH = "watch"
 
 
 class AssignmentState(StrEnum):

@@ -22,6 +22,7 @@ from bot.chat.people import profile, sign_up
 from bot.chat.reports import filing, own, queue, triage
 from bot.chat.safety import sos, zones
 from bot.chat.talk import compose, relay
+from bot.chat.watch import readings
 from config.language import N_, _
 from core import distress_words
 
@@ -194,6 +195,8 @@ RULES = (
          "“Yes, more today” ends the sender's rest, and “No more today” keeps it."),
     Rule("stop outcome", tour.take_outcomes,
          "“3 done” and the like close a stop of the sender's tour."),
+    Rule("reading", readings.take,
+         "A value from a reader, or from an admin who names the point, is a reading."),
     Rule("location at work", _location_at_work,
          "A location that no question awaits says where someone at work, or going home, is."),
     # Free text from volunteers who have had work, unless it may be an answer.

@@ -13,6 +13,7 @@ from bot.chat.home import admin_home, volunteer_home
 from bot.chat.people import languages, sign_up, volunteer_list
 from bot.chat.reports import filing, queue
 from bot.chat.talk import relay
+from bot.chat.watch import passers_by
 from bot.messages import Button
 from bot.text import buttons, terms
 from bot.text.terms import JOIN, lines
@@ -26,6 +27,7 @@ from core.people import admins
 from core.recruiting import call_groups, topics
 from core.registry import Registry
 from core.reports import additions, cases
+from core.watch import points
 from storage.queues import outbox
 from storage.tables import Person
 from storage.values import Position, Role
@@ -98,6 +100,8 @@ def _start(message: Received) -> None:
             home(turn, _("Welcome."))
     elif payload.startswith(merging.CODE_PREFIX):
         sign_up.join_from_desk(turn, payload)
+    elif payload.startswith(points.CODE_PREFIX):
+        passers_by.begin(turn, payload)
     elif payload == JOIN:
         sign_up.join(turn)
     else:

@@ -39,6 +39,24 @@ def poster(name: str, link: str, emergency: str) -> bytes:
         _("2. Answer a few questions. It takes a minute."),
         _("3. Wait for an offer before you go anywhere."),
     )
+    small_print = _("For people of 18 or over. No Telegram? Ask at the desk.")
+    return _with_code(_("Can you help?"), name, link, steps, small_print, emergency)
+
+
+def sign(name: str, link: str, what_to_read: str, emergency: str) -> bytes:
+    """Draw the sign that asks passers-by to read a watch point."""
+    steps = (
+        _("1. Stay here. Never go nearer to the water."),
+        _("2. Scan the code. It opens Telegram."),
+        f"3. {what_to_read}",
+    )
+    small_print = _("Anyone can help. There is no need to sign up.")
+    return _with_code(_("What does it show?"), name, link, steps, small_print, emergency)
+
+
+def _with_code(
+    title: str, name: str, link: str, steps: Sequence[str], small_print: str, emergency: str
+) -> bytes:
     with canvas.figure(*A4) as page:
 
         def middle(y: float, text: str, size: int, **style: Any) -> None:
@@ -48,7 +66,7 @@ def poster(name: str, link: str, emergency: str) -> bytes:
             share = drawn.get_window_extent().width / page.bbox.width
             drawn.set_size(size * min(1, (1 - 2 * MARGIN) / share) if share else size)
 
-        middle(0.915, _("Can you help?"), 54, weight="bold")
+        middle(0.915, title, 54, weight="bold")
         middle(0.835, "\n".join(_wrap(name, 34, max_lines=2)), 24)
         axes = page.add_axes((0.12, 0.305, 0.76, 0.49), frameon=False, xticks=[], yticks=[])
         # The highest correction, since posters get wet.
@@ -56,7 +74,7 @@ def poster(name: str, link: str, emergency: str) -> bytes:
         axes.imshow(modules, cmap="binary", interpolation="none")
         middle(0.29, link.removeprefix("https://"), 15)
         middle(0.195, "\n".join(steps), 19, ma=_side(), linespacing=1.6)
-        middle(0.1, _("For people of 18 or over. No Telegram? Ask at the desk."), 15)
+        middle(0.1, small_print, 15)
         middle(0.06, emergency, 15, weight="bold")
         return _pdf([page])
 

@@ -14,7 +14,7 @@ from core.assignments import held_work
 from core.holds import alert_holds, clearance
 from core.holds.reasons import Hold, Reason
 from core.incidents import region_lookup
-from storage.tables import Incident, Job, Report, Stop, Threat
+from storage.tables import Incident, Job, Report, Stop, Threat, WatchPoint
 from storage.text import tidy
 
 MOST_SHOWN = 3
@@ -22,6 +22,7 @@ MOST_SHOWN = 3
 # Volunteers read these, so they quote no report.
 WARNINGS = {
     Reason.ALERT: N_("⚠️ An official alert says that it is dangerous to be out there."),
+    Reason.HIGH_WATER: N_("⚠️ The water there has reached its danger level."),
     Reason.VIOLENCE: N_("⚠️ Violence is reported there."),
 }
 
@@ -31,6 +32,9 @@ def why(db: Session, hold: Hold) -> str:
     if hold.threat_id:
         title = alert_cards.title(db.get_one(Threat, hold.threat_id))
         return _("Held by an official alert: {title}. No round sends anyone.", title=title)
+    if hold.point_id:
+        name = source_name(db, hold)
+        return _("Held: {name} is closed as dangerous. No round sends anyone near it.", name=name)
     facts = {"name": source_name(db, hold), "words": terms.quoted(tidy(hold.words), 200)}
     if hold.reason is Reason.VIOLENCE:
         return _("Held: {name} tells of violence: {words}. No round sends anyone near.", **facts)
@@ -80,6 +84,8 @@ def summary(db: Session, incident: Incident) -> list[str]:
 
 
 def source_name(db: Session, hold: Hold) -> str:
+    if hold.point_id:
+        return db.get_one(WatchPoint, hold.point_id).name
     if hold.report_id:
         return db.get_one(Report, hold.report_id).reference
     if hold.job_id:

@@ -12,7 +12,6 @@ from core.incidents import current
 from core.incidents.coverage import Coverage
 from core.needs import waiting
 from core.needs.waiting import Waiting
-from core.sensing import devices
 from core.status import Status, Waits
 from storage.tables import Device, Incident, Person, Report, Volunteer
 from storage.values import Condition
@@ -109,7 +108,7 @@ def plan_decided(approved: bool, sends: bool) -> str:
 
 
 def device_state(device: Device, now: datetime) -> str:
-    return _(DEVICE_CONDITIONS[devices.condition(device, now)]) if device.digest else _("revoked")
+    return _(DEVICE_CONDITIONS[device.condition(now)]) if device.digest else _("revoked")
 
 
 def progress(whole: Coverage) -> str:

@@ -182,7 +182,9 @@ def job_label(incident: Incident, job: Job) -> str:
 
 
 def work(db: Session, assignment: Assignment) -> str:
-    """Name an assignment by its job, or by its tour's region."""
+    """Name an assignment by its job, its watch points, or its tour's region."""
+    if points := work_kinds.points_of(db, assignment):
+        return some((each.name for each in points), 3)
     if posted := work_kinds.job_of(db, assignment):
         return job(posted)
     return db.get_one(Region, assignment.region_id).name

@@ -20,6 +20,7 @@ from core.notices import Notice
 from core.recruiting import calls
 from core.rounds import runner
 from core.safety import sos
+from core.watch import points
 from storage.tables import Incident, Job, Need, Person, Report, Volunteer
 from storage.values import Category, Closure, Priority
 
@@ -80,6 +81,7 @@ def _stop_all_work(db: Session, incident: Incident, now: datetime) -> None:
         posting.call_off(db, job, now)
         job.next_day = None
     recalls.call_back_all(db, now)
+    points.end_all(db, now)
     endings.ask_if_home(db, now, everyone=True)
     for round_ in runner.unfinished(db):
         runner.discard(round_)

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlmodel import Session, col, select
 
-from core import authority
+from core import authority, work_kinds
 from core.assignments import work_limits
 from core.assignments.work_limits import Span
 from core.authority import Actor
@@ -50,6 +50,8 @@ def stints(db: Session, incident: Incident, *conditions: Any) -> list[Stint]:
     for each, name, job, region in db.exec(worked):
         assert each.worked_from and each.worked_until
         what = ("", f"Tours in {region}", region)
+        if points := work_kinds.points_of(db, each):
+            what = ("", "Reading watch points", ", ".join(point.name for point in points))
         if job:
             place = "A home" if job.at_home else job.meeting_point
             what = (f"J{job.series_id or job.id}", job.title, place)

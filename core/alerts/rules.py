@@ -1,6 +1,6 @@
 """The rules by which admins say beforehand what an alert should set off."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -24,6 +24,9 @@ from storage.values import Response
 MOST = 20
 # A drafted area larger than this is split in four.
 SECTORS_FROM_KM2 = 4
+
+# Starts watching the points in an area, and says whether any was not watched before.
+StartWatch = Callable[[Session, BaseGeometry, datetime], bool]
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ def remove(db: Session, actor: Actor, rule_id: int, now: datetime) -> None:
         authority.record(db, actor, now, N_("removed a rule for alerts"))
 
 
-def apply(db: Session, now: datetime) -> None:
+def apply(db: Session, now: datetime, start_watch: StartWatch) -> None:
     """Apply the rules once to each new threat, and tell admins of those that concern them."""
     for located in threats.active(db, now, ~col(Threat.seen)):
         located.threat.seen = True
@@ -63,6 +66,9 @@ def apply(db: Session, now: datetime) -> None:
             # An update that says nothing new must not undo what an admin did about the first.
             if not any(each.shown for each in warnings.same_news(db, located)):
                 did = _respond(db, located, {rule.response for rule in matched}, now)
+                watched = [_circle(rule) for rule in matched if rule.response is Response.WATCH]
+                if watched and start_watch(db, shapely.union_all(watched), now):
+                    did.append(Response.WATCH)
                 notices.send_admins(db, AlertBegan(threat_id=located.threat.id, did=did))
     open_ended.ask(db, now)
     _tell_of_ends(db, now)

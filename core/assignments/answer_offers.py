@@ -15,6 +15,7 @@ from core.assignments import (
     job_slots,
     ledger,
     lifecycle,
+    watch_shifts,
     whereabouts,
     work_limits,
 )
@@ -33,7 +34,7 @@ from core.holds import clearance
 from core.incidents import current, danger_zones
 from core.people import volunteers
 from storage.tables import Assignment, Crew, Incident, Person, Region, Report, Volunteer
-from storage.values import LIVE, AssignmentState
+from storage.values import LIVE, AssignmentState, WorkKind
 
 # An offer that could not be sent for this long, or was left this long, is stale.
 UNSENT_FOR = timedelta(hours=1)
@@ -69,6 +70,8 @@ def accept(db: Session, actor: Actor, assignment_id: int, now: datetime) -> bool
         job_slots.take(db, db.get_one(Incident, offer.incident_id), job, offer.person_id, now)
         return True
     volunteers.resume(db, actor, now)
+    if offer.kind is WorkKind.WATCH:
+        return watch_shifts.accept(db, offer, now)
     if offer.state is not AssignmentState.OFFERED:
         _check_late(db, offer, now)
         offer.cleared = []  # an admin's word was for that moment

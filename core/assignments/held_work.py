@@ -12,10 +12,21 @@ from config.language import N_, _
 from core import authority, notices
 from core.assignments import job_slots, lifecycle
 from core.authority import Actor
-from core.holds import alert_holds, clearance, reasons, word_holds
+from core.holds import alert_holds, clearance, reasons, water_holds, word_holds
 from core.holds.reasons import Hold, Reason
 from core.incidents import current
-from storage.tables import HoldState, Incident, Job, Person, Region, Report, Stop, Threat, Volunteer
+from storage.tables import (
+    HoldState,
+    Incident,
+    Job,
+    Person,
+    Region,
+    Report,
+    Stop,
+    Threat,
+    Volunteer,
+    WatchPoint,
+)
 from storage.values import Priority, VolunteerType
 
 # How long rounds may look for a confirmed volunteer before admins are told.
@@ -44,7 +55,7 @@ def of_jobs(db: Session, now: datetime) -> list[Hold]:
 def note(db: Session, incident: Incident, found: Iterable[Hold], now: datetime) -> None:
     """Record holds that keep work waiting. Those of alerts are shown with their alerts."""
     for hold in set(found):
-        if hold.reason in (Reason.VIOLENCE, Reason.FRAILTY):
+        if hold.reason in (Reason.HIGH_WATER, Reason.VIOLENCE, Reason.FRAILTY):
             state = reasons.state_of(db, incident.id, hold)
             state.waits_since = state.waits_since or now
 
@@ -53,6 +64,7 @@ def note_all(db: Session, incident: Incident, found: Sequence[Hold], now: dateti
     """Record the complete list of holds that keep work waiting, and tell admins when due."""
     note(db, incident, found, now)
     keys = {each.key for each in found}
+    flooded = {each.key for each in found if each.reason is Reason.HIGH_WATER}
     # With nobody confirmed and free, waiting for a round would only waste time.
     confirmed = col(Volunteer.confirmed_type) != VolunteerType.UNREGISTERED
     able = select(Person.id).join(Volunteer).where(confirmed, lifecycle.is_available(now))
@@ -67,7 +79,7 @@ def note_all(db: Session, incident: Incident, found: Sequence[Hold], now: dateti
         if state.told_at:
             due |= now >= state.told_at + TOLD_AGAIN_AFTER
         else:
-            due |= state.violent or now >= state.waits_since + patience
+            due |= state.violent or state.key in flooded or now >= state.waits_since + patience
     if due:
         for state in waiting:
             state.told_at = now
@@ -92,6 +104,7 @@ def find(db: Session, incident: Incident, key: str, now: datetime) -> Hold | Non
         if (state := db.get(HoldState, (incident.id, key))) and state.stop_id:
             yield from (each.hold for each in word_holds.at_stops(db, Stop.id == state.stop_id))
         yield from (each.hold for each in alert_holds.every(db, incident.id))
+        yield from (each.hold for each in water_holds.in_force(db))
         for job in job_slots.open_jobs(db, now):
             yield from word_holds.of_job(db, job)
 
@@ -122,6 +135,8 @@ def set_lifted(db: Session, actor: Actor, key: str, lifted: bool, now: datetime)
 def _name(db: Session, hold: Hold) -> str:
     if hold.threat_id:
         return str(next(iter(db.get_one(Threat, hold.threat_id).texts.values()))["event"])
+    if hold.point_id:
+        return db.get_one(WatchPoint, hold.point_id).name
     if hold.report_id:
         return db.get_one(Report, hold.report_id).reference
     if hold.job_id:

@@ -185,7 +185,7 @@ def _end(db: Session, incident: Incident, assignment: Assignment, now: datetime)
     held = [] if crew_of(db, assignment.crew_id) else claims_of(db, assignment)
     for visit in held:
         visit.claim = None
-    if held or (work_kinds.of(assignment).has_own_time and now < assignment.ends_at):
+    if held or (not work_kinds.of(assignment).has_stops and now < assignment.ends_at):
         current.hasten_round(incident, now)
 
 

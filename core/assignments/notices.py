@@ -112,3 +112,7 @@ class StoodDown(AboutAssignment):
 
 class PausedForSilence(Notice):
     priority = Priority.MASS
+
+
+class CircuitChanged(AboutAssignment):
+    """Tells a reader that their circuit has gained or lost points."""

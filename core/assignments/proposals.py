@@ -1,5 +1,6 @@
 """What a round proposes, and what it leaves short."""
 
+from datetime import datetime, timedelta
 from enum import StrEnum
 
 from pydantic import BaseModel
@@ -61,6 +62,28 @@ class Placement(BaseModel):
     @property
     def crew_cost(self) -> int:
         return self.cost
+
+
+class Shift(BaseModel):
+    """A planned shift on the watch: a circuit of points, and who is to read them."""
+
+    point_ids: list[int]
+    costs: dict[int, int]  # by person, the leader first
+    travel: Travel
+    leaves_in: int = 0  # seconds after the round
+    # A circuit that is under way, which gains these points or this partner.
+    circuit_id: int | None = None
+
+    @property
+    def people(self) -> list[int]:
+        return list(self.costs)
+
+    @property
+    def crew_cost(self) -> int:
+        return sum(self.costs.values())
+
+    def starts_at(self, planned_at: datetime) -> datetime:
+        return planned_at + timedelta(seconds=self.leaves_in)
 
 
 class Cause(StrEnum):
@@ -139,3 +162,7 @@ def proposals_of(round_: Round) -> list[Proposal]:
 
 def placements_of(round_: Round) -> list[Placement]:
     return [Placement.model_validate(each) for each in round_.placements]
+
+
+def shifts_of(round_: Round) -> list[Shift]:
+    return [Shift.model_validate(each) for each in round_.shifts]

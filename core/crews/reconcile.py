@@ -6,7 +6,7 @@ from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from core import notices
-from core.assignments import answer_offers, create_offers, job_slots, lifecycle
+from core.assignments import answer_offers, create_offers, job_slots, lifecycle, watch_shifts
 from core.assignments.notices import AwaitsCrew, StandDownReason
 from core.assignments.proposals import Proposal
 from core.crews import lifts
@@ -18,7 +18,7 @@ from core.jobs import board
 from core.jobs.notices import JobCutShort, StillAtWork
 from core.planning import partners
 from storage.tables import Assignment, Crew, Incident, Job, Person, Volunteer
-from storage.values import AT_WORK, AssignmentState, Role, VolunteerType
+from storage.values import AT_WORK, AssignmentState, Role, VolunteerType, WorkKind
 
 # People asked to join one tour, before its leader is let go.
 MOST_ASKED = 3
@@ -36,7 +36,8 @@ def reconcile_crews(db: Session, now: datetime) -> None:
         if job := db.exec(select(Job).where(Job.crew_id == crew.id)).first():
             _reconcile_job(db, crew, job, now)
         elif members := lifecycle.crew_of(db, crew.id):
-            _reconcile_tour(db, crew, members, now)
+            is_watch = members[0].kind is WorkKind.WATCH
+            (_reconcile_watch if is_watch else _reconcile_tour)(db, crew, members, now)
 
 
 def make_leader(db: Session, crew: Crew, leader: Assignment) -> None:
@@ -69,6 +70,20 @@ def _reconcile_tour(db: Session, crew: Crew, members: list[Assignment], now: dat
         ground = StandDownReason.HOURS
     for each in members:
         endings.stand_down(db, each, ground, now)
+
+
+def _reconcile_watch(db: Session, crew: Crew, members: list[Assignment], now: datetime) -> None:
+    """Reconcile a pair of readers. One who has yet to set out waits for a round to find another."""
+    crew.leader_id = members[0].person_id
+    if members[0].state in AT_WORK:
+        if len(members) < crew.least:
+            endings.stand_down_crew(db, crew.id, StandDownReason.TOO_FEW, now)
+    elif len(members) == crew.least and all(each.accepted_at for each in members):
+        if found := [hold for each in clearance.obstacles_of(db, members) for hold in each]:
+            for each in members:
+                enforce_holds.halt(db, each, found, now)
+        else:
+            watch_shifts.set_out(db, members, now)
 
 
 def _find_partner(db: Session, leader: Assignment, now: datetime) -> bool:

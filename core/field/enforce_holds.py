@@ -59,7 +59,7 @@ def enforce(database: Database, now: datetime) -> None:
         waiting += held_work.of_jobs(db, now)
         alerts = alert_holds.in_force(db, incident.id)
         new = [each for each in alerts if not _is_enforced(db, incident, each)]
-        crews = _blocked_crews(db, claims, held) | _crews_near(db, new) | _job_crews(db, now)
+        crews = _blocked_crews(db, claims, held) | _crews_near(db, new) | _crews_at_sites(db, now)
     with database.write() as db:
         incident = db.get_one(Incident, incident.id)
         for hold in {hold for there in held.values() for hold in there}:
@@ -93,6 +93,12 @@ def review_stop(db: Session, stop: Stop, now: datetime) -> None:
         _review_crew(db, crew_id, [], now)
     if found and tours.holder_of(db, stop.id) is None:
         held_work.note(db, incident, found, now)
+
+
+def review_circuits(db: Session, now: datetime) -> None:
+    """End at once every shift on the watch that a hold or a zone now stops."""
+    for crew_id in sorted({each.crew_id for each in lifecycle.live(db, work_kinds.IS_WATCH)}):
+        _review_crew(db, crew_id, [], now)
 
 
 def halt(db: Session, assignment: Assignment, found: Sequence[Hold], now: datetime) -> None:
@@ -152,8 +158,9 @@ def _crews_near(db: Session, alerts: Sequence[AlertHold]) -> set[int]:
     }
 
 
-def _job_crews(db: Session, now: datetime) -> set[int]:
-    due = [each for each in lifecycle.live(db, work_kinds.IS_JOB) if _is_due(each, now)]
+def _crews_at_sites(db: Session, now: datetime) -> set[int]:
+    """Return the crews of jobs and circuits that a hold now stops."""
+    due = [each for each in lifecycle.live(db, ~work_kinds.HAS_STOPS) if _is_due(each, now)]
     return {each.crew_id for each in compress(due, clearance.obstacles_of(db, due))}
 
 

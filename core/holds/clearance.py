@@ -20,12 +20,23 @@ from config.errors import Refused
 from config.language import N_, _
 from core import work_kinds
 from core.geometry import Plane, Points
-from core.holds import alert_holds, reasons, word_holds
+from core.holds import alert_holds, reasons, water_holds, word_holds
 from core.holds.alert_holds import AlertHold
 from core.holds.reasons import Hold, Reason
 from core.holds.word_holds import PlacedHold
 from core.incidents import danger_zones
-from storage.tables import Assignment, HoldState, Job, Report, Stop, Tour, Visit, Volunteer
+from storage.tables import (
+    Assignment,
+    Crew,
+    HoldState,
+    Job,
+    Report,
+    Stop,
+    Tour,
+    Visit,
+    Volunteer,
+    WatchPoint,
+)
 from storage.tables.incidents import HAS_A_THREAT
 from storage.values import LIVE, Category, Position, VolunteerType
 
@@ -39,6 +50,7 @@ LONGEST_WAY = timedelta(hours=2)
 _REFUSALS = {
     Reason.NO_ENTRY: N_("It is in a no-entry zone, so no volunteer is sent."),
     Reason.ALERT: N_("An official alert holds that work. Please do not go; stay somewhere safe."),
+    Reason.HIGH_WATER: N_("The water there has reached its danger level. Please do not go."),
     Reason.VIOLENCE: N_("For safety, that work waits for a coordinator. Please do not go."),
     Reason.SECURITY: N_("That work is for confirmed professionals. Please do not go."),
     Reason.FRAILTY: N_("That work needs someone in the crew whom a coordinator has confirmed."),
@@ -74,7 +86,7 @@ def blocking(found: Iterable[Hold], party: Party) -> list[Hold]:
                 return all(each is VolunteerType.PROFESSIONAL for each in party.types)
             case Reason.FRAILTY:
                 return hold.key in party.cleared or any(map(is_confirmed, party.types))
-            case Reason.ALERT | Reason.VIOLENCE:
+            case Reason.ALERT | Reason.HIGH_WATER | Reason.VIOLENCE:
                 return hold.key in party.cleared
 
     return [each for each in found if not allows(each)]
@@ -167,7 +179,7 @@ def among(db: Session, incident_id: int, which: Any) -> dict[int, list[Hold]]:
     if near := set(_violent_stops_near(db, incident_id, points)) - {row.id for row in rows}:
         said += word_holds.at_stops(db, col(Stop.id).in_(near))
     said = [each for each in said if each.hold.key not in lifted]
-    found = _by_place(db, incident_id, points, alert_holds.in_force(db, incident_id), said)
+    found = _by_place(db, incident_id, points, alert_holds.in_force(db, incident_id), said, lifted)
     own = defaultdict(list)
     for each in said:
         own[each.hold.stop_id].append(each.hold)
@@ -200,14 +212,26 @@ def at_job(db: Session, job: Job, person_id: int | None = None) -> list[Hold]:
 def at_place(
     db: Session, incident_id: int, position: Position, alerts: Sequence[AlertHold] | None = None
 ) -> list[Hold]:
-    """List the holds from zones, alerts and violence that cover a position."""
-    points = Points.of([position])
+    """List the holds from zones, alerts, high water and violence that cover a position."""
+    return _at_places(db, incident_id, Points.of([position]), alerts)[0]
+
+
+def at_points(db: Session, incident_id: int, points: Sequence[WatchPoint]) -> list[list[Hold]]:
+    """List the holds on each watch point. Nobody can overrule that a point is closed."""
+    found = _at_places(db, incident_id, Points.of(points), None)
+    return [
+        there + [Hold(Reason.HIGH_WATER, point_id=point.id)] * bool(point.closed_at)
+        for point, there in zip(points, found, strict=True)
+    ]
+
+
+def _at_places(
+    db: Session, incident_id: int, points: Points, alerts: Sequence[AlertHold] | None
+) -> list[list[Hold]]:
     alerts = alert_holds.in_force(db, incident_id) if alerts is None else alerts
     near = _violent_stops_near(db, incident_id, points)
     said = word_holds.at_stops(db, col(Stop.id).in_(near)) if near else []
-    [found] = _by_place(db, incident_id, points, alerts, said)
-    lifted = reasons.lifted(db, incident_id)
-    return [each for each in found if each.key not in lifted]
+    return _by_place(db, incident_id, points, alerts, said, reasons.lifted(db, incident_id))
 
 
 def alerts_during(db: Session, job: Job) -> list[AlertHold]:
@@ -240,9 +264,24 @@ def _holds_on(db: Session, going: Sequence[Assignment]) -> list[list[Hold]]:
         # Someone who is at their job already is safer there than on the way home.
         at_job(db, job, None if each.arrived_at else each.person_id)
         if (job := work_kinds.job_of(db, each))
+        else _on_circuit(db, each, points)
+        if (points := work_kinds.points_of(db, each))
         else by_crew[each.crew_id] + _at_home(db, alerts, each.person_id)
         for each in going
     ]
+
+
+def _on_circuit(db: Session, work: Assignment, points: Sequence[WatchPoint]) -> list[Hold]:
+    """List the holds on a circuit's points and on the straight ways to and between them."""
+    found = [hold for there in at_points(db, work.incident_id, points) for hold in there]
+    home = None if work.arrived_at else db.get(Volunteer, work.person_id)
+    way = Points.of([home or points[0], *points, *points[-2::-1]])
+    alone = db.get_one(Crew, work.crew_id).least == 1
+    barred = danger_zones.dangers(db, work.incident_id).barred(alone=alone)
+    if barred.holds(way).any() or barred.is_crossed_by(way):
+        found.append(Hold(Reason.NO_ENTRY))
+    alerts = alert_holds.in_force(db, work.incident_id)
+    return found + [e.hold for e in alerts if e.area.holds(way).any() or e.area.is_crossed_by(way)]
 
 
 def _at_home(db: Session, alerts: Sequence[AlertHold], person_id: int) -> list[Hold]:
@@ -256,8 +295,9 @@ def _by_place(
     points: Points,
     alerts: Sequence[AlertHold],
     said: Sequence[PlacedHold],
+    lifted: Collection[str],
 ) -> list[list[Hold]]:
-    """List, for each point, the holds from zones, alerts and violence that cover it."""
+    """List, for each point, the holds from zones, alerts, high water and violence that cover it."""
     closed = danger_zones.dangers(db, incident_id).no_entry
     violent = (each for each in said if each.hold.reason is Reason.VIOLENCE)
     found: list[list[Hold]] = [[] for _point in range(len(points))]
@@ -265,8 +305,12 @@ def _by_place(
         [(Hold(Reason.NO_ENTRY), closed.holds(points))],
         ((each.hold, each.area.holds(points)) for each in alerts),
         ((each.hold, Points.of([each]).km_to(points)[0] <= VIOLENCE_KM) for each in violent),
+        (
+            (each.hold, Points.of([each]).km_to(points)[0] <= water_holds.AROUND_KM)
+            for each in water_holds.in_force(db)
+        ),
     ):
-        for n in np.flatnonzero(inside).tolist():
+        for n in np.flatnonzero(inside).tolist() if hold.key not in lifted else ():
             found[n].append(hold)
     return found
 

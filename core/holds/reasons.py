@@ -20,6 +20,7 @@ class Reason(StrEnum):
 
     NO_ENTRY = "no_entry"  # the place is in a no-entry zone
     ALERT = "alert"  # an official alert says to leave, shelter or keep away
+    HIGH_WATER = "high_water"  # a watch point close by has reached its danger level
     VIOLENCE = "violence"  # words there, or close by, tell of a weapon or an attack
     SECURITY = "security"  # the stop's category is a security threat
     FRAILTY = "frailty"  # words tell of someone alone, frail or a child
@@ -35,6 +36,7 @@ class Hold:
     report_id: int | None = None
     stop_id: int | None = None
     job_id: int | None = None
+    point_id: int | None = None
     words: str = ""  # those that caused it, which only admins may see
 
 

@@ -8,10 +8,10 @@ from sqlalchemy import exists
 from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
-from core.assignments.proposals import Placement, Proposal
+from core.assignments.proposals import Placement, Proposal, Shift
 from storage.tables import Person, PlanDrop, Report, Round, Stop
 
-Work = TypeVar("Work", Proposal, Placement)
+Work = TypeVar("Work", Proposal, Placement, Shift)
 
 LASTS = timedelta(hours=8)
 
@@ -48,7 +48,7 @@ def untouched(db: Session, incident_id: int, planned: list[Work], now: datetime)
         each
         for each in planned
         if people.isdisjoint(each.people)
-        and (isinstance(each, Placement) or stops.isdisjoint(each.stop_ids))
+        and (not isinstance(each, Proposal) or stops.isdisjoint(each.stop_ids))
     ]
 
 

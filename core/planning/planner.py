@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core import routing
-from core.assignments.proposals import Placement, Proposal, Remarks, Shortfall
+from core.assignments.proposals import Placement, Proposal, Remarks, Shift, Shortfall
 from core.planning import road_fitting, scoring, travel_times
 from core.planning.round_builder import RoundBuilder
 from core.planning.routing_step import proposal_for
@@ -22,6 +22,8 @@ class Draft:
     remarks: Remarks
     record: bytes
     unserved: list[int]  # emergencies and requests that it leaves, as the ids of their stops
+    shifts: list[Shift]
+    readers_wanted: int
 
 
 def plan_round(snapshot: Snapshot) -> Draft:
@@ -47,7 +49,10 @@ def plan_round(snapshot: Snapshot) -> Draft:
     shortfalls = of_regions(plan, left)
     record, unserved = kept.record(left).pack(), plan.is_open & snapshot.stops.pressing
     unserved_ids = snapshot.stops.id[unserved].tolist()
-    return Draft(plan.proposals, plan.placements, shortfalls, remarks, record, unserved_ids)
+    return Draft(
+        *(plan.proposals, plan.placements, shortfalls, remarks, record, unserved_ids),
+        *(plan.shifts, plan.readers_wanted),
+    )
 
 
 def plan_quickly(snapshot: Snapshot) -> tuple[list[Proposal], list[Shortfall]]:

@@ -1,6 +1,7 @@
 """Planning a round with one method, in the order of care.
 
 The plan so far is a `WorkingPlan`. Emergencies and requests are shared out for the least waiting.
+The watch comes next.
 Jobs, reports and the survey are planned in passes, each with a selection step and a routing step.
 """
 
@@ -18,6 +19,7 @@ from core.planning.routing_step import TourMaker
 from core.planning.selection_step import Selector, Wanted
 from core.planning.snapshot import Snapshot
 from core.planning.waiting_step import MOST_PASSES, Dispatcher
+from core.planning.watch_step import WatchPlanner
 from core.planning.working_plan import WorkingPlan
 from core.selection import Method, Problem
 
@@ -39,6 +41,7 @@ class RoundBuilder:
         self._first = self.selector.problem(self._everything())
         self._first_covered = self.selector.covered()
         self._hurried = False
+        self._watch = snapshot.watch
 
     @property
     def is_hurried(self) -> bool:
@@ -54,6 +57,9 @@ class RoundBuilder:
             dispatcher.send(requests & (snapshot.stops.waited >= OVERDUE), spread=False)
             self._repeat_passes(Wanted(np.zeros_like(requests), starting))
         dispatcher.send(requests)
+        if self._watch:
+            WatchPlanner(plan, self._watch).run()
+            self._watch = None  # the tours may be planned again, but the watch only once
         dispatcher.fill(reports)
         sent = len(plan.tours)
         self._repeat_passes(Wanted(reports, set(plan.open_slots)))

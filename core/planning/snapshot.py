@@ -19,7 +19,7 @@ from core.holds.terrain import Terrain
 from core.incidents import coverage, current, stops
 from core.incidents.parameters import Rules
 from core.people import traits
-from core.planning import arrays, drops, job_openings
+from core.planning import arrays, drops, job_openings, watch_openings
 from core.planning.arrays import CATEGORIES, Flags, Pool, Requests, Stops
 from storage.tables import (
     Assignment,
@@ -58,6 +58,7 @@ class Snapshot:
     declined: dict[int, set[int]]  # region: people
     # Stops whose reports are all so new that they may wait for a tour that is worth the way.
     may_wait: Collection[int] = ()
+    watch: watch_openings.Openings | None = None
 
 
 def take(
@@ -93,7 +94,8 @@ def take(
     openings = job_openings.find(db, incident, people, pool, now, only_urgent)
     recent = arrays.recent_requests(db, incident, now)
     may_wait = _new_sightings(db, incident, now) if unasked and len(recent) else ()
-    return replace(taken, recent=recent, openings=openings, may_wait=may_wait)
+    watch = watch_openings.find(db, incident, people, now)
+    return replace(taken, recent=recent, openings=openings, may_wait=may_wait, watch=watch)
 
 
 def of_stop(

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from core.assignments.proposals import Placement, Proposal
+from core.assignments.proposals import Placement, Proposal, Shift
 from core.planning import travel_times
 from core.planning.arrays import Flags, Ints
 from core.planning.care import Tier
@@ -18,6 +18,8 @@ class WorkingPlan:
         self.snapshot, self.regions = snapshot, sorted(snapshot.claimed)
         self.tours: dict[int, Proposal] = {}  # by leader
         self.placements: list[Placement] = []
+        self.shifts: list[Shift] = []
+        self.readers_wanted = 0
         self.idle = np.ones(len(snapshot.pool), bool)
         self.money = snapshot.money
         self.is_open = np.isin(snapshot.stops.region_id, self.regions)
@@ -39,9 +41,11 @@ class WorkingPlan:
         tier = self.snapshot.stops.tier
         return sorted(self.tours.values(), key=lambda tour: tier[self.stops_of(tour)[0]])
 
-    def add(self, work: Proposal | Placement) -> None:
-        """Add a tour or a place in a job, and count its people, money and stops as taken."""
-        if isinstance(work, Placement):
+    def add(self, work: Proposal | Placement | Shift) -> None:
+        """Add a piece of work, and count its people, money and stops as taken."""
+        if isinstance(work, Shift):
+            self.shifts.append(work)
+        elif isinstance(work, Placement):
             self.placements.append(work)
             self.open_slots[work.job_id] -= 1
         else:
@@ -64,7 +68,7 @@ class WorkingPlan:
     def stops_of(self, tour: Proposal) -> Ints:
         return np.searchsorted(self.snapshot.stops.id, np.array(tour.stop_ids, int))
 
-    def _count_crew(self, work: Proposal | Placement, sign: int) -> None:
+    def _count_crew(self, work: Proposal | Placement | Shift, sign: int) -> None:
         self.idle[[self.row_of[each] for each in work.people]] = sign < 0
         if self.money is not None:
             self.money -= sign * work.crew_cost

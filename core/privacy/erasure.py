@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from sqlalchemy import delete, update
-from sqlmodel import Session, select
+from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
@@ -17,9 +17,9 @@ from core.field import endings, roll_call
 from core.privacy import forgotten_homes, redaction, report_erasure
 from core.rounds import runner
 from storage import tables
-from storage.db import changed
+from storage.db import changed, set_values
 from storage.queues import inbox, outbox, tasks
-from storage.tables import Assignment, Crew, Person, Sos, Tour
+from storage.tables import Assignment, Crew, Person, Reading, Sos, Tour
 from storage.values import Priority, Role
 
 _THEIRS: tuple[Any, ...] = (
@@ -73,9 +73,12 @@ def wipe(db: Session, person: Person, now: datetime) -> None:
     for round_ in runner.unfinished(db):
         kept = (each for each in proposals.proposals_of(round_) if person.id not in each.people)
         round_.proposals = [each.model_dump(mode="json") for each in kept]
+        shifts = (each for each in proposals.shifts_of(round_) if person.id not in each.people)
+        round_.shifts = [each.model_dump(mode="json") for each in shifts]
         round_.remarks = round_.remarks | {"offered": 0}
     for table in _THEIRS:
         changed(db, delete(table).where(table.person_id == person.id))
+    set_values(db, Reading, col(Reading.person_id) == person.id, person_id=None, photo=None)
     report_erasure.forget(db, person.id, now)
     forgotten_homes.clear_forgotten(db, now)
     tasks.forget(db, person.id)

@@ -34,6 +34,7 @@ from storage.tables import (
     OutboxRow,
     Person,
     Progress,
+    Reading,
     Report,
     Sos,
     Stop,
@@ -176,6 +177,8 @@ def _clear_field_notes(db: Session, now: datetime) -> None:
     set_values(db, Handover, (col(Handover.at) < since) & (col(Handover.note) != ""), note="")
     changed(db, delete(FieldFile).where(col(FieldFile.at) < since))
     changed(db, delete(Invitation).where(col(Invitation.made_at) < since))
+    named = col(Reading.person_id).is_not(None) & (col(Reading.received_at) < since)
+    set_values(db, Reading, named, person_id=None, photo=None)
     quotes_text = col(AuditEntry.sentence).contains("{text}")
     for action in db.exec(select(AuditEntry).where(AuditEntry.at < since, quotes_text)):
         action.details = action.details | {"text": BLANK}

@@ -83,7 +83,8 @@ def post_if_due(db: Session, now: datetime) -> None:
     last = _last(db, incident)
     # The survey can wait, so it is a reason only for an incident's first call.
     reasons = _but_the_survey(wanted(incident)) if last else wanted(incident)
-    if not reasons and all(job.lacks_money for job in job_openings.due(db, incident, now)):
+    jobs = [job for job in job_openings.due(db, incident, now) if not job.lacks_money]
+    if not (reasons or jobs or incident.readers_wanted):
         return
     due = incident.opened_at + CALL_COOL_DOWN
     if last:
@@ -193,7 +194,7 @@ def _follow_jobs(db: Session, incident: Incident, now: datetime) -> None:
 def _is_met(db: Session, incident: Incident, call: Call) -> bool:
     asked, short = proposals.shortfalls_of(call), proposals.shortfalls_of(incident)
     named = {each.region_id for each in asked}
-    if _but_the_survey(wanted(incident)):
+    if _but_the_survey(wanted(incident)) or incident.readers_wanted:
         return False
     if call.job_ids and not _but_the_survey(asked):
         return True

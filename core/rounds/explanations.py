@@ -34,6 +34,7 @@ class Why(Enum):
     BY_HAND = auto()
     AS_COMPANY = auto()
     FOR_A_JOB = auto()
+    FOR_THE_WATCH = auto()
     IN_HELD_PLAN = auto()
     DROPPED = auto()
     LEFT_OUT = auto()  # by an admin, who dropped them from a held plan
@@ -120,6 +121,8 @@ def _lacks_time(db: Session, incident: Incident, volunteer: Volunteer, now: date
 def _sent(db: Session, sent: Assignment) -> Reason:
     if work_kinds.job_of(db, sent):
         return Reason(Why.FOR_A_JOB)
+    if work_kinds.points_of(db, sent):
+        return Reason(Why.FOR_THE_WATCH)
     if not lifecycle.leads(db, sent):
         return Reason(Why.AS_COMPANY, region_id=sent.region_id)
     if sent.round_id is None:

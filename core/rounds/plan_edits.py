@@ -88,8 +88,11 @@ def drop_person(db: Session, actor: Actor, person_id: int, now: datetime) -> lis
     tours = proposals.proposals_of(round_)
     round_.proposals = [e.model_dump(mode="json") for e in tours if person_id not in e.people]
     round_.placements = [each for each in round_.placements if each["person_id"] != person_id]
+    shifts = proposals.shifts_of(round_)
+    round_.shifts = [e.model_dump(mode="json") for e in shifts if person_id not in e.people]
     _remember(db, actor, round_, now, person_id=person_id)
-    return [n for each in tours if person_id in each.people for n in each.people if n != person_id]
+    crews = [each.people for each in tours] + [each.people for each in shifts]
+    return [n for people in crews if person_id in people for n in people if n != person_id]
 
 
 def put_back(db: Session, actor: Actor, drop_id: int, now: datetime) -> None:

@@ -17,8 +17,16 @@ from config.defaults import EARLY_ROUND_SIGN_UPS
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, notices, preferences
-from core.assignments import create_offers, job_slots, lifecycle
-from core.assignments.proposals import Cause, Placement, Proposal, Purpose, Remarks, shortfalls_of
+from core.assignments import create_offers, job_slots, lifecycle, watch_shifts
+from core.assignments.proposals import (
+    Cause,
+    Placement,
+    Proposal,
+    Purpose,
+    Remarks,
+    Shift,
+    shortfalls_of,
+)
 from core.authority import Actor
 from core.clock import Now
 from core.holds import alert_holds
@@ -29,7 +37,17 @@ from core.planning.planner import Draft, plan_round
 from core.rounds.notices import NoWay, PlanHeld, RoundFailed, RoundSummary
 from storage import leases
 from storage.db import Database, changed
-from storage.tables import Incident, Job, Person, PlanDrop, Round, RoundRecord, Stop, Volunteer
+from storage.tables import (
+    Incident,
+    Job,
+    Person,
+    PlanDrop,
+    Round,
+    RoundRecord,
+    Stop,
+    Volunteer,
+    WatchPoint,
+)
 from storage.values import RoundState
 
 # Offers made in one transaction. Chat gets its turn at the database in between.
@@ -81,7 +99,9 @@ def unfinished(db: Session) -> Sequence[Round]:
 def version(round_: Round) -> int:
     """Return a number, never 0, that changes whenever a held plan's people or stops do."""
     work = [(each["person_id"], each["stop_ids"]) for each in round_.proposals]
-    return 1 + zlib.crc32(json.dumps([work, round_.placements]).encode()) % 999_999_999
+    return (
+        1 + zlib.crc32(json.dumps([work, round_.placements + round_.shifts]).encode()) % 999_999_999
+    )
 
 
 def decide(
@@ -109,7 +129,7 @@ def decide(
 def _check_approval(db: Session, round_: Round, seen: int, now: datetime) -> None:
     if now > round_.at + HELD_FOR:
         raise Refused(_("That plan is over half an hour old. Send /round for a fresh one."))
-    if not (round_.proposals or round_.placements):
+    if not (round_.proposals or round_.placements or round_.shifts):
         raise Refused(_("Nobody is left in that plan. Send /round for a fresh one."))
     edits = select(PlanDrop.id).where(PlanDrop.round_id == round_.id)
     if seen != version(round_) and (seen or db.exec(edits).first()):
@@ -123,6 +143,7 @@ def _sends_anyone(db: Session, incident: Incident, round_: Round, now: datetime)
     return bool(
         create_offers.still_valid(db, incident, _still_free(db, tours, now), now)
         or _among(db, placed, lifecycle.CAN_BE_ASKED)
+        or round_.shifts
     )
 
 
@@ -135,7 +156,8 @@ def still_held(db: Session, round_id: int | None = None) -> Round:
 
 
 def discard(round_: Round) -> None:
-    round_.state, round_.proposals, round_.placements = RoundState.DISCARDED, [], []
+    round_.state = RoundState.DISCARDED
+    round_.proposals, round_.placements, round_.shifts = [], [], []
 
 
 def newcomers(db: Session, incident: Incident, now: datetime) -> int:
@@ -175,7 +197,10 @@ def run_now(database: Database, executor: Executor, actor: Actor, now: Now) -> i
 
 def has_work(db: Session, incident: Incident) -> bool:
     job = db.exec(select(Job.id).where(Job.incident_id == incident.id)).first()
-    return bool(job or region_lookup.regions_of(db, incident.id))
+    watched = db.exec(
+        select(WatchPoint.id).where(col(WatchPoint.watched_since).is_not(None))
+    ).first()
+    return bool(job or watched or region_lookup.regions_of(db, incident.id))
 
 
 def _require_regions(db: Session, incident: Incident) -> None:
@@ -196,6 +221,7 @@ def _is_due(db: Session, now: datetime) -> bool:
     if now >= incident.next_round_at:
         return True
     someone_waits = any(each.purpose is Purpose.REQUESTS for each in shortfalls_of(incident))
+    someone_waits |= incident.readers_wanted > 0
     return rested and newcomers(db, incident, now) >= (1 if someone_waits else EARLY_ROUND_SIGN_UPS)
 
 
@@ -285,7 +311,8 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, scheduled: b
     asking.try_again(db, draft.unserved, at)
     proposals = drops.untouched(db, incident.id, draft.proposals, at)
     placements = drops.untouched(db, incident.id, draft.placements, at)
-    sends = bool(proposals or placements)
+    shifts = drops.untouched(db, incident.id, draft.shifts, at)
+    sends, incident.readers_wanted = bool(proposals or placements or shifts), draft.readers_wanted
     for job in job_slots.open_jobs(db, at):
         job.lacks_money = job.id in draft.remarks.jobs_short_of_money
     # Only a region that has newly run short is news, and not before anyone has signed up.
@@ -311,6 +338,7 @@ def _store(db: Session, seen: Incident, draft: Draft, at: datetime, scheduled: b
         state=RoundState.HELD if hold else RoundState.APPROVED,
         proposals=[each.model_dump(mode="json") for each in proposals],
         placements=[each.model_dump() for each in placements],
+        shifts=[each.model_dump(mode="json") for each in shifts],
         shortfalls=incident.shortfalls,
         remarks=draft.remarks.model_dump(),
         only_for=None if tells_all else seen.round_asked_by,
@@ -353,6 +381,15 @@ def _commit_batch(
         remarks.offered += len(tours)
         if remarks.offered == len(proposals):
             round_.proposals, remarks.offered = [], 0
+    elif round_.shifts:
+        shifts = [Shift.model_validate(each) for each in round_.shifts[:BATCH]]
+        void = [
+            person_id
+            for each in shifts
+            if not watch_shifts.offer(db, incident, each, round_.id, each.starts_at(round_.at), now)
+            for person_id in each.people
+        ]
+        round_.shifts = round_.shifts[BATCH:]
     else:
         batch = [Placement.model_validate(each) for each in round_.placements[:BATCH]]
         void = [e.person_id for e in batch if not _offer_place(db, incident, e, round_.id, now)]
@@ -361,7 +398,7 @@ def _commit_batch(
         remarks.void += void
         current.hasten_round(incident, now)
     round_.remarks = remarks.model_dump()
-    if remarks.offered or round_.placements:
+    if remarks.offered or round_.placements or round_.shifts:
         return
     round_.state = RoundState.COMMITTED
     summary = RoundSummary(round_id=round_.id)

@@ -21,7 +21,8 @@ def wake(db: Session, incident: Incident, now: datetime) -> None:
     quiet_for = timedelta(minutes=current.rules(incident)["work.silence"])
     heard, silence = col(Assignment.heard_at), col(Assignment.silence)
     walking = work_kinds.HAS_STOPS & (heard <= now - quiet_for)
-    on_site = col(Assignment.state) == AssignmentState.ON_SITE
+    # A reader is checked on whenever a reading is late.
+    on_site = (col(Assignment.state) == AssignmentState.ON_SITE) & ~work_kinds.IS_WATCH
     working = on_site & (heard <= now - AT_A_JOB * quiet_for)
     # At the end of a shift they are asked anyway.
     goes_on = Assignment.ends_at > now + ANSWER_WITHIN

@@ -17,7 +17,7 @@ from core.assignments import buddy_rule, lifecycle, whereabouts
 from core.assignments.notices import StandDownReason
 from core.assignments.whereabouts import LastKnown
 from core.authority import Actor
-from core.field import endings, outcomes, replanning, tours, way_home
+from core.field import endings, enforce_holds, outcomes, replanning, tours, way_home
 from core.geometry import KM_PER_DEGREE, Plane, Points
 from core.incidents import current, danger_zones
 from core.jobs import posting, restoring
@@ -183,6 +183,7 @@ def _add(
         elif crossing[leader.crew_id]:  # an offer is taken back, to be planned afresh
             endings.stand_down_crew(db, leader.crew_id, StandDownReason.DANGER, now)
     _review_jobs(db, actor, incident, now)
+    enforce_holds.review_circuits(db, now)
     return made
 
 

@@ -7,6 +7,7 @@ from core.alerts import feeds, rules, warnings
 from core.clock import Now
 from core.field import enforce_holds
 from core.sensing import blind_spots, devices
+from core.watch import points
 from storage.db import Database
 
 
@@ -15,7 +16,7 @@ def look(database: Database, now: datetime) -> None:
     warnings.warn(database, now)
     with database.write() as db:
         warnings.tell_of_ends(db, now)
-        rules.apply(db, now)
+        rules.apply(db, now, points.start_within)
         in_touch = not preferences.is_out_of_touch(db, now)  # or sensors may only seem silent
         devices.tell_of_changes(db, now, alarms_only=not in_touch)
     enforce_holds.enforce(database, now)

@@ -16,10 +16,13 @@ from core.authority import Actor
 from core.incidents import current
 from core.reports import additions, cases, intake
 from core.sensing.notices import DevicesChanged
+from core.watch import senders
 from storage.db import changed
-from storage.tables import Addition, Device, Reading, Report
+from storage.formats import measurements
+from storage.tables import Addition, Device, Reading, Report, WatchPoint
+from storage.tables.watch import HAS_NO_POINT
 from storage.text import tidy
-from storage.values import Category, Condition, Position
+from storage.values import Category, Condition, Position, Source
 
 KEY_PREFIX = "mdk_"
 MOST = 10_000
@@ -27,8 +30,6 @@ LONGEST_NAME = 60
 FARTHEST_M = 20_000
 MOVED_KM = 0.1  # more than a receiver's jitter
 LONGEST_INTERVAL_MINUTES = 24 * 60
-# One lost reading is not silence.
-SILENT_AFTER_INTERVALS = 2.5
 # A device that restarts may count from 1 again, so an id is remembered only this long.
 IDS_KEPT = timedelta(hours=24)
 # A sensor that flickers is mentioned no more often than this, unless it raises an alarm.
@@ -119,35 +120,25 @@ def with_key(db: Session, key: str) -> Device | None:
     return db.exec(select(Device).where(Device.digest == _digest(key))).first()
 
 
-def condition(device: Device, now: datetime) -> Condition:
-    if device.heard_at and device.every_minutes:
-        patience = timedelta(minutes=device.every_minutes * SILENT_AFTER_INTERVALS)
-        if now > max(device.heard_at, device.excused_at or device.heard_at) + patience:
-            return Condition.SILENT
-    return device.state
-
-
 def excuse(db: Session, since: datetime, now: datetime) -> None:
     """Restart the silence timer of each device that was still reporting when an outage began."""
     for device in db.exec(select(Device).where(IS_LIVE, col(Device.heard_at).is_not(None))):
-        if condition(device, since) is not Condition.SILENT:
+        if device.condition(since) is not Condition.SILENT:
             device.excused_at = now
 
 
 def store_reading(db: Session, device: Device, sample: Sample, now: datetime) -> bool:
     """Store a device's reading. False if it had been posted before."""
-    known = db.get(Reading, (device.id, sample.key))
-    # Saying something else under an old id is a counter that has started again.
-    same = known and (known.state, known.value) == (sample.state, sample.value)
-    if known and same and now < known.received_at + IDS_KEPT and sample.at in (None, known.at):
+    if _was_posted(db, device, sample, now):
         return False
-    taken = {"state": sample.state, "value": sample.value, "at": sample.at or now}
-    received = {"device_id": device.id, "key": sample.key, "received_at": now}
-    db.merge(Reading.model_validate(taken | received))
     at = min(sample.at or now, now)  # a fast clock must not keep a dead sensor looking fresh
     if device.heard_at is None or at >= device.heard_at:
         device.heard_at, device.state, device.measure = at, sample.state, tidy(sample.measure)
         device.shows = "" if sample.value is None else tidy(f"{sample.value:g} {sample.unit}")
+    taken = {"state": sample.state, "value": sample.value, "at": sample.at or now}
+    taken |= {"received_at": now}
+    received = {"source": Source.DEVICE, "device_id": device.id, "key": sample.key}
+    senders.from_device(db, device, Reading.model_validate(taken | received), sample.unit, now)
     return True
 
 
@@ -186,7 +177,7 @@ def tell_of_changes(db: Session, now: datetime, *, alarms_only: bool = False) ->
     """Tell admins of devices whose condition has changed. Between incidents, only alarms count."""
     changes, is_open = [], current.find(db) is not None
     for device in db.exec(select(Device).where(IS_LIVE, col(Device.heard_at).is_not(None))):
-        found = condition(device, now)
+        found = device.condition(now)
         rested = device.told_at is None or now >= device.told_at + TOLD_AT_MOST_EVERY
         worth_it = not alarms_only and (is_open or device.told is Condition.ALARM)
         if found is not device.told and (found is Condition.ALARM or (rested and worth_it)):
@@ -197,7 +188,24 @@ def tell_of_changes(db: Session, now: datetime, *, alarms_only: bool = False) ->
 
 
 def purge(db: Session, now: datetime) -> None:
-    changed(db, delete(Reading).where(col(Reading.received_at) < now - IDS_KEPT))
+    changed(db, delete(Reading).where(HAS_NO_POINT, col(Reading.received_at) < now - IDS_KEPT))
+
+
+def _was_posted(db: Session, device: Device, sample: Sample, now: datetime) -> bool:
+    theirs = select(Reading).where(col(Reading.key).is_not(None), Reading.device_id == device.id)
+    known = db.exec(
+        theirs.where(Reading.key == sample.key).order_by(col(Reading.id).desc())
+    ).first()
+    if known is None or now >= known.received_at + IDS_KEPT:
+        return False
+    value, at = sample.value, sample.at
+    if known.point_id and value is not None:  # as its point's series keeps them
+        value = measurements.convert(
+            value, sample.unit, db.get_one(WatchPoint, known.point_id).unit
+        )
+        at = at and min(at, known.received_at)
+    # Saying something else under an old id is a counter that has started again.
+    return (known.state, known.value) == (sample.state, value) and at in (None, known.at)
 
 
 def _is_repeat(db: Session, report: Report, text: str, now: datetime) -> bool:

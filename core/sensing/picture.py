@@ -16,11 +16,13 @@ from core.holds import alert_holds
 from core.incidents import current, region_lookup, stops
 from core.sensing import devices, fusion, grid
 from core.sensing.fusion import AlertArea, Flags, Knowledge, Sensors, Sightings
+from core.watch import board
 from storage.tables import Alert, Device, Incident, Region, Report, Stop, Threat, Visit
-from storage.values import Category, Condition, Outcome
+from storage.values import Category, Condition, Level, Outcome
 
 # A sensor that has been silent this long is out of use, and no sign of anything.
 FORGOTTEN_AFTER = timedelta(days=3)
+POINT_RANGE_M = 300  # how far a person's reading tells that all is well
 # News older than this many times a survey's life is not read.
 LOOKS_BACK = 2
 HARM = (Category.EMERGENCY, Category.INFRASTRUCTURE, Category.HAZARD)
@@ -116,16 +118,40 @@ def _dangers(db: Session, now: datetime) -> defaultdict[int, list[AlertArea]]:
 
 
 def _sensors(db: Session, now: datetime) -> Sensors:
-    """Load the sensors in use. One with no schedule cannot vouch for calm, but its alarm counts."""
+    """Load the sensors in use. One with no schedule cannot vouch for calm, but its alarm counts.
+
+    A watch point counts as one sensor, whoever reads it, in place of its devices.
+    """
     heard = select(Device).where(devices.IS_LIVE, col(Device.heard_at) > now - FORGOTTEN_AFTER)
     every = db.exec(heard.order_by(col(Device.id)))
     found = [each for each in every if each.every_minutes or each.state is not Condition.NORMAL]
+    read = [each for each in board.of(db, now) if _is_in_use(each, now)]
+    points = [each.point for each in read]
+    ids = {each.id for each in points}
+    found = [each for each in found if each.point_id not in ids]
+    ranges = [max((e.range_m for e in each.devices), default=POINT_RANGE_M) for each in read]
     return Sensors(
-        Points.of(found),
-        np.array([each.range_m / 1000 for each in found], float),
-        np.array([devices.condition(each, now) for each in found], str),
-        np.array([each.measure for each in found], str),
+        Points.of([*found, *points]),
+        np.array([each.range_m for each in found] + ranges, float) / 1000,
+        np.array([each.condition(now) for each in found] + list(map(_condition, read)), str),
+        # Each point has levels of its own, so one that is calm does not contradict another.
+        np.array([each.measure for each in found] + [each.code for each in points], str),
     )
+
+
+def _is_in_use(standing: board.Standing, now: datetime) -> bool:
+    """Whether a point has a say. One that has yet to be read is no sign of anything."""
+    point = standing.point
+    if point.read_at is None or point.read_at < now - FORGOTTEN_AFTER:
+        return False
+    return bool(point.watched_since or standing.devices) or not standing.is_stale
+
+
+def _condition(standing: board.Standing) -> Condition:
+    alarms = (each.state is Condition.ALARM for each in standing.devices if standing.by_device)
+    if standing.gravity[0] > Level.NORMAL or any(alarms):
+        return Condition.ALARM
+    return Condition.SILENT if standing.is_stale else Condition.NORMAL
 
 
 def _visits(db: Session, incident: Incident, since: datetime) -> Any:

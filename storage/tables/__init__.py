@@ -2,7 +2,7 @@
 
 from storage.tables.alerts import Alert, Feed, Reference, Rule, Threat, Warned
 from storage.tables.console import PlanDrop, SentForm, WebSignUp
-from storage.tables.devices import Device, Reading
+from storage.tables.devices import Device
 from storage.tables.dispatch import (
     Assignment,
     Booking,
@@ -34,6 +34,7 @@ from storage.tables.people import (
 )
 from storage.tables.reports import Addition, Report, ReportList, Vote
 from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow, Topic
+from storage.tables.watch import Circuit, Crossing, Reading, WatchPoint
 
 __all__ = [
     "Addition",
@@ -43,8 +44,10 @@ __all__ = [
     "Booking",
     "Call",
     "CallGroup",
+    "Circuit",
     "ConsoleSession",
     "Crew",
+    "Crossing",
     "Device",
     "Duty",
     "Feed",
@@ -92,6 +95,7 @@ __all__ = [
     "WaitlistEntry",
     "WalkIn",
     "Warned",
+    "WatchPoint",
     "WebSignUp",
     "Zone",
     "ZoneWarned",

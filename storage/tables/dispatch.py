@@ -28,6 +28,7 @@ class Round(Row, table=True):
     # Holds people's positions, so it is emptied once the round is committed or discarded.
     proposals: list[dict[str, Any]] = json(default_factory=list, repr=False)
     placements: list[dict[str, Any]] = json(default_factory=list)  # in jobs
+    shifts: list[dict[str, Any]] = json(default_factory=list)  # on the watch
     shortfalls: list[dict[str, Any]] = json(default_factory=list)
     remarks: dict[str, Any] = json(default_factory=dict)
     # Who gets its summary: those who asked for it or approved it. NULL is every admin.
@@ -91,7 +92,7 @@ class Visit(Row, table=True):
 
 
 class Assignment(Row, table=True):
-    """One person's part in a tour of a region, or in a job."""
+    """One person's part in a tour of a region, a job, or a circuit of watch points."""
 
     __table_args__ = (UniqueConstraint("job_id", "place"),)
 
@@ -99,6 +100,7 @@ class Assignment(Row, table=True):
     person_id: int = link("person")
     region_id: int | None = link("region", default=None)
     job_id: int | None = link("job", default=None, index=False)
+    circuit_id: int | None = link("circuit", default=None, index=False)
     crew_id: int = link("crew")
     round_id: int | None = link("round", default=None)  # NULL if made by hand
     state: AssignmentState = choice(AssignmentState, index=True)
@@ -155,6 +157,8 @@ class Assignment(Row, table=True):
 
     @property
     def kind(self) -> WorkKind:
+        if self.circuit_id:
+            return WorkKind.WATCH
         return WorkKind.JOB if self.job_id else WorkKind.TOUR
 
 

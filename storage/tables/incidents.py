@@ -54,6 +54,7 @@ class Incident(Row, table=True):
     last_round_at: datetime | None = None
     # What the last round left short, by region.
     shortfalls: list[dict[str, Any]] = json(default_factory=list)
+    readers_wanted: int = 0  # about how many more people the last round needed for the watch
     # When admins were told that blind spots need people, until they are told that none do.
     blind_since: datetime | None = None
 

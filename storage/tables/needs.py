@@ -11,6 +11,8 @@ from storage.values import Closure, NeedKind, Outcome
 # The conditions of two indexes. An urgency below 2 is an emergency or a request for help.
 IS_WAITING = text("(closure IS NULL AND urgency < 2) IS TRUE")
 WAS_MET = text("(closure IN ('done', 'resolved') AND urgency < 2) IS TRUE")
+# And of a third, which lets a watch point have only one reading due at a time.
+IS_DUE = text("point_id IS NOT NULL AND closure IS NULL")
 
 
 class Need(Row, table=True):
@@ -27,16 +29,21 @@ class Need(Row, table=True):
             *("incident_id", "case_id", "urgency", "since", "closure"),
         ),
         index_of_some("ix_case_need_met", WAS_MET, "incident_id", "closed_at"),
+        index_of_some("ix_case_need_due", IS_DUE, "point_id", unique=True),
+        index_of_some("ix_case_need_point", text("due IS NOT NULL"), "point_id", "due"),
         IDS_NEVER_REUSED,
     )
 
     incident_id: int | None = link("incident", default=None, index=False)  # as its report's
-    # Its subject. Both are optional, since a need may come to have another kind of subject.
+    # Its subject is a report or a watch point.
     report_id: int | None = link("report", default=None, ondelete="CASCADE")
     case_id: int | None = Field(default=None, index=True)  # the lead of that report's case
+    point_id: int | None = link("watch_point", default=None, index=False)
     kind: NeedKind = choice(NeedKind)
     urgency: int  # an `Urgency`
     since: datetime
+    due: datetime | None = None  # its deadline
+    raised_at: datetime | None = None  # when admins were told that it is overdue
     closure: Closure | None = choice(Closure, default=None)
     closed_at: datetime | None = None
 

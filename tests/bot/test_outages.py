@@ -16,7 +16,6 @@ from core import preferences
 from core.authority import COMMAND_LINE
 from core.recruiting import broadcasts
 from core.rounds import runner
-from core.sensing import devices
 from storage.tables import Assignment, Device, Volunteer
 from storage.values import AssignmentState as State
 from storage.values import Condition
@@ -69,7 +68,7 @@ def test_after_an_outage_nobody_is_blamed_nothing_stale_is_sent_and_admins_are_t
     assert [each.state for each in world.rows(Assignment)].count(State.EXPIRED) == 2
     assert not any(each.missed_offers for each in world.rows(Volunteer))
     assert not owner.news("No word from") and not owner.news("Gauge")
-    assert devices.condition(world.rows(Device)[0], world.clock()) is Condition.NORMAL
+    assert world.rows(Device)[0].condition(world.clock()) is Condition.NORMAL
     stay_up(world, 10)
     assert owner.news("No word from Ana")
 

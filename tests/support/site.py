@@ -18,6 +18,7 @@ from core.people import accounts, roster, volunteers
 from core.rounds import runner
 from core.safety import zones
 from core.sensing import alert_sweep, devices
+from core.watch import points, senders
 from storage.formats.areas import RegionShape
 from storage.formats.feeds import read_alerts
 from storage.formats.reports import read_reports
@@ -118,8 +119,18 @@ class Site:
         """The device and its key."""
         return self.do(devices.register, devices.Details(name, place, range_m, every))
 
-    def reading(self, device, state="normal", measure="water"):
-        sample = devices.Sample(str(self.clock()), None, Condition(state), measure)
+    def point(self, name="Bridge", place=None, **more):
+        """Read every two hours, with its warning level at 3 m and its danger level at 4."""
+        details = points.Details(name, place or at(0.3), **{"warning": 3, "danger": 4} | more)
+        return self.do(points.add, details)
+
+    def level(self, point, value, minutes_ago=0):
+        """A reading from an admin."""
+        taken = senders.Value(value, self.clock() - timedelta(minutes=minutes_ago))
+        return self.do(senders.from_admin, point.id, taken)
+
+    def reading(self, device, state="normal", measure="water", value=None, unit="m"):
+        sample = devices.Sample(str(self.clock()), None, Condition(state), measure, value, unit)
         with self.database.write() as db:
             devices.store_reading(db, db.get(Device, device.id), sample, self.clock())
 

@@ -5,6 +5,7 @@ from datetime import UTC, timedelta
 
 from bot.drill.standin.phone import Phone
 from core.incidents import current, settings
+from core.watch import points
 from tests.support.site import TOWN, Site, at
 
 HOMEWARD = ["Home safe", "Talk", "🆘 SOS"]  # the keys of someone who is on their way home
@@ -171,6 +172,15 @@ class World(Site):
         person = self.volunteer(name, **answers)
         self.round()
         person.press("Accept")
+        return person
+
+    def on_watch(self, name="Ana", **answers):
+        """Starts the watch, and returns a reader who has been sent to their first point."""
+        person = self.volunteer(name, **{"hours": 8} | answers)
+        self.do(points.start)
+        self.wait(0.5)
+        person.press("Accept")
+        self.wait(0.5)
         return person
 
     def round(self):

@@ -182,8 +182,13 @@ def began(reader: Recipient, notice: notices.AlertBegan) -> Iterable[Part]:
     )
     has_started, has_paused = Response.START in notice.did, Response.PAUSE in notice.did
     resume = button(_("Resume the schedule"), "halt", False)
+    watching = (
+        _("As your rule says, I have started the watch.") if Response.WATCH in notice.did else None
+    )
     yield Text(
-        terms.lines(body, started if has_started else None, paused if has_paused else None),
+        terms.lines(
+            body, started if has_started else None, watching, paused if has_paused else None
+        ),
         "⚠️ " + _("Official alert: {title}", title=alert_cards.title(located.threat)),
         button_rows([*buttons, [resume if has_paused else None]]),
     )

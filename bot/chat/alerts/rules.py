@@ -24,6 +24,7 @@ _LEAST = {
 _RESPONSES = {
     Response.DRAFT: N_("Draft an incident, to start with one press"),
     Response.START: N_("Start an incident and a call automatically"),
+    Response.WATCH: N_("Start the watch at the points there"),
     Response.PAUSE: N_("Pause rounds and calls"),
     Response.TELL: N_("Only tell the admins"),
 }

@@ -13,6 +13,8 @@ from core import preferences
 from core.incidents import settings
 from core.people import traits
 
+MINUTES_IN = {"m": 1, "min": 1, N_("minutes"): 1, "h": 60, N_("hour"): 60, N_("hours"): 60}
+
 
 def _emergency_numbers(scene: StepContext) -> Labels:
     numbers = (preferences.emergency_number(scene.turn.db), "112", "911", "999", "119")
@@ -61,7 +63,7 @@ EVERY = Step(
         1,
         settings.LONGEST_INTERVAL_MINUTES,
         {n: f"{n} min" for n in (5, 10, 30)},
-        units={"m": 1, "min": 1, N_("minutes"): 1, "h": 60, N_("hour"): 60, N_("hours"): 60},
+        units=MINUTES_IN,
     ),
 )
 QUIET = Step(

@@ -28,6 +28,10 @@ class WorkChat(ABC):
     def __init_subclass__(cls, kind: WorkKind) -> None:
         KINDS.add(kind, cls())
 
+    def how_to_answer(self, db: Session, work: Assignment) -> str | None:
+        """A hint for someone at work whose message Muster could not read."""
+        return None
+
     @abstractmethod
     def keys(self, db: Session, work: Assignment, crew_key: list[str]) -> list[list[Key]]:
         """The keyboard of someone at work, above the row for Talk and SOS."""

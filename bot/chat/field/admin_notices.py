@@ -17,7 +17,6 @@ from core import distress_words
 from core.field import tours
 from core.field.notices import FromTheField, HeardFrom, StopNews, Unaccounted, VouchedFor, Withdrew
 from core.holds import clearance
-from core.holds.reasons import Reason
 from core.incidents import stops
 from core.people import bot_change
 from storage.tables import Assignment, Crew, Person, Stop, Tour, Visit, WalkIn
@@ -156,7 +155,7 @@ def vouched_for(reader: Recipient, notice: VouchedFor) -> Iterable[Part]:
 
 def _what_next(db: Session, stop: Stop) -> str:
     there = clearance.at_stops(db, stop.incident_id or 0, [stop.id])[stop.id]
-    if held := [each for each in there if each.reason in (Reason.ALERT, Reason.VIOLENCE)]:
+    if held := [each for each in there if each.reason in hold_cards.WARNINGS]:
         return hold_cards.why(db, held[0])
     return _("It stays open, so someone else may be sent there.")
 

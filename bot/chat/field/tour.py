@@ -110,14 +110,14 @@ def take_tour_words(message: Received) -> bool:
     if (is_place := says_where(turn.db, said.text)) or said.means(work_keyboard.HERE):
         WHERE.begin(turn, said if is_place else None)
     elif said.means(N_("Done"), N_("OK")):
-        turn.say(relay.how_to_close_a_stop(turn) or _("Your leader closes the stops."), keys=[])
+        turn.say(relay.how_to_answer(turn) or _("Your leader closes the stops."), keys=[])
     else:
         return False
     return True
 
 
 def take_arrival(message: Received) -> bool:
-    if not (_is_free_text(message) and message.at_work) or _has_stops(message.at_work):
+    if not (_is_free_text(message) and message.at_work and message.at_work.job_id):
         return False
     if taken := message.said.means(work_keyboard.HERE, N_("Here"), N_("Arrived")):
         taking.arrive(message.turn)
@@ -182,7 +182,7 @@ def accept(turn: Turn, assignment_id: int) -> None:
         turn.say(text, buttons=[[button(_("Accept"), "accept", offer.id)]])
     elif not answers.accept_offer(turn.db, turn.actor, assignment_id, turn.now):
         text = _(
-            "That tour no longer fits your place, travel or time, or the daylight. "
+            "That work no longer fits your place, travel or time, or the daylight. "
             "Please wait: if there is work that suits you now, a new offer will come."
         )
         turn.say(text)

@@ -34,6 +34,12 @@ class TourChat(WorkChat, kind=WorkKind.TOUR):
         here = [Key(_(HERE), "location"), *row_of(REPORT, BLOCKED)]
         return [[done, nothing], trouble, here, row_of(MY_TOUR, PIN, *crew_key, WITHDRAW)]
 
+    def how_to_answer(self, db: Session, work: Assignment) -> str | None:
+        if not lifecycle.leads(db, work):
+            return None
+        number = lifecycle.claims_of(db, work)[0].number
+        return _("To close a stop, send its number and how it went, such as “{n} done”.", n=number)
+
     def home_screen(self, turn: Turn, work: Assignment) -> tuple[str, Rows]:
         withdraw = button(_("Withdraw"), "withdraw")
         if work.accepted_at and work.state is AssignmentState.OFFERED:

@@ -19,6 +19,9 @@ from storage.tables import Report
 
 _IF_LIFTED = {
     Reason.ALERT: N_("If you lift the hold, rounds will send volunteers into this alert's area."),
+    Reason.HIGH_WATER: N_(
+        "If you lift the hold, rounds will send volunteers near the water there."
+    ),
     Reason.VIOLENCE: N_(
         "If you lift the hold, rounds will send volunteers there. "
         "A security threat still goes only to professionals."

@@ -16,6 +16,7 @@ from core.incidents import current
 from core.reports import queue
 from core.rounds import runner
 from core.safety import sos
+from core.watch import points
 
 
 def menu(turn: Turn, note: str | None = None) -> None:
@@ -50,6 +51,7 @@ def menu(turn: Turn, note: str | None = None) -> None:
             [button(_("Go on duty"), "on_duty", turn.person.id, True) if is_off else None],
             [see_plan if runner.awaiting_approval(turn.db) else None],
             [reports, button(_("Jobs"), "jobs", 0), button(_("Status"), "status")],
+            [button(_("Watch"), "watch") if points.is_on(turn.db) else None],
             [field, button(_("Run a round"), "round"), button(_("Post a call"), "call")],
             [button(_("Message"), "message"), people, more],
         ],
@@ -66,6 +68,7 @@ def help_text() -> str:
         _("/report, /needhelp – enter one that came by phone"),
         _("/jobs – post or change a job; or send its reference, such as J3"),
         _("/field – who is out, danger zones, calling people back"),
+        _("/watch – river gauges and other points that people read"),
         _("/console – all of it on one screen, in a browser"),
         _("/desk – walk-ins, the poster and crew sheets"),
         _("/round – run a round now"),
@@ -94,7 +97,7 @@ def more(turn: Turn) -> None:
         heading=_("What would you like to see or change?"),
         buttons=[
             running if is_open else [],
-            [desk, alerts],
+            [desk, alerts, button(_("Watch"), "watch")],
             team if is_open and len(rota.posts(turn.db)) > 1 else [],
             [button(_("Settings"), "settings"), button(_("Records"), "records")],
             [*back("home"), language()],

@@ -67,6 +67,10 @@ def _call(
     link = terms.start_link(bot_name)
     jobs = [job_cards.in_public(db, incident, job) for job in calls.short_jobs(db, now)[:MOST_JOBS]]
     where = _section(db, wanted, Purpose.REQUESTS)
+    if incident.readers_wanted:
+        where.append(
+            _("To read river gauges: {people}.", people=terms.people(incident.readers_wanted))
+        )
     where += [_("For jobs:"), *jobs] if jobs else []
     where += _section(db, wanted, Purpose.REPORTS)
     where = where or _section(db, wanted, Purpose.SURVEY)

@@ -40,6 +40,7 @@ _SENTENCES = {
     ),
     Why.BY_HAND: N_("An admin sent {name} to {region} by hand. The log says who."),
     Why.AS_COMPANY: N_("{name} goes to {region} as the nearest who could keep its leader company."),
+    Why.FOR_THE_WATCH: N_("{name} was chosen to read watch points. Send /watch to see them."),
     Why.FOR_A_JOB: N_("{name} has a place in a job. Its crew list says how they stand."),
     Why.IN_DANGER: N_("{name}'s place is in a danger zone, and a tour would end there."),
     Why.UNDER_ALERT: N_("{name}'s place is under an official alert that holds work."),

@@ -30,7 +30,7 @@ def changed(reader: Recipient, notice: notices.DevicesChanged) -> Iterable[Part]
     names = defaultdict(list)
     found = select(Device).where(col(Device.id).in_(notice.device_ids), devices.IS_LIVE)
     for device in reader.db.exec(found.order_by(col(Device.id))):
-        condition = devices.condition(device, reader.now)
+        condition = device.condition(reader.now)
         shows = device.shows if condition is Condition.ALARM else ""
         names[condition].append(f"{device.name} ({shows})" if shows else device.name)
     lines = [

@@ -62,7 +62,7 @@ def blind_spots(turn: Turn) -> None:
 @admin_action("devices")
 def listed(turn: Turn, page: int) -> None:
     def troubled_first(device: Device) -> tuple[bool, bool]:
-        return not device.digest, devices.condition(device, turn.now) is Condition.NORMAL
+        return not device.digest, device.condition(turn.now) is Condition.NORMAL
 
     shown = page_of(sorted(devices.listed(turn.db, turn.actor), key=troubled_first), page)
     rows = []

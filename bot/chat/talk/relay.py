@@ -1,10 +1,12 @@
 """Passes to the admins what the bot cannot read from someone who is, or was lately, out."""
 
+from dataclasses import replace
+
+from bot.chat.engine import work_chat
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.talk import compose
 from bot.text import admin_reach, terms
 from config.language import _
-from core.assignments import lifecycle
 from core.authority import admins_in_reach
 from core.duty import phones
 from core.field import outcomes, tours
@@ -26,12 +28,17 @@ def pass_on(turn: Turn, text: str, file: tuple[Medium, str] | None = None) -> bo
     else:
         sent = _("I cannot pass that on, but I am telling the coordinators.")
     whom_to_ring = f"{terms.emergency_services(turn.db)} {ring}".strip()
-    turn.say(terms.lines(sent, whom_to_ring, how_to_close_a_stop(turn)), keys=[])
+    turn.say(terms.lines(sent, whom_to_ring, how_to_answer(turn)), keys=[])
     return True
 
 
 def pass_on_message(turn: Turn, said: Input) -> bool:
     return pass_on(turn, compose.words_of(turn, said), compose.file_of(said))
+
+
+def pass_on_quietly(turn: Turn, said: Input) -> None:
+    """Pass on the words of a message that has been answered for what else it held."""
+    pass_on_message(replace(turn, is_quiet=True), said)
 
 
 def pass_on_place(turn: Turn, position: Position) -> bool:
@@ -40,9 +47,6 @@ def pass_on_place(turn: Turn, position: Position) -> bool:
     return awaited and pass_on(turn, _("I am at {place}", place=position))
 
 
-def how_to_close_a_stop(turn: Turn) -> str | None:
-    assignment = tours.walked_by(turn.db, turn.actor)
-    if assignment is None or not lifecycle.leads(turn.db, assignment):
-        return None
-    number = lifecycle.claims_of(turn.db, assignment)[0].number
-    return _("To close a stop, send its number and how it went, such as “{n} done”.", n=number)
+def how_to_answer(turn: Turn) -> str | None:
+    work = tours.at_work(turn.db, turn.actor)
+    return work_chat.of(work).how_to_answer(turn.db, work) if work else None

@@ -151,7 +151,7 @@ def _narrate(stage: Stage, tell: Tell) -> Life:
         yield timedelta(minutes=2)
         with stage.database.read() as db:
             gauges = db.exec(select(Device).where(col(Device.heard_at).is_not(None)))
-            states = Counter(devices.condition(each, stage.clock()) for each in gauges)
+            states = Counter(each.condition(stage.clock()) for each in gauges)
             counts = ", ".join(f"{n} {state}" for state, n in sorted(states.items()))
             lines = [f"Gauges: {counts}."]
             for rumour in db.exec(select(Report).where(Report.text == people.RUMOUR)):

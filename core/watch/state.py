@@ -1,0 +1,75 @@
+"""Keeping a point in step with its readings: its value, trend and pace, and its closing."""
+
+from datetime import datetime, timedelta
+
+from sqlmodel import Session, col
+
+from core.assignments import watch_shifts
+from core.assignments.notices import StandDownReason
+from core.field import endings
+from core.incidents import current
+from core.watch import crossings, doubts, due, history, series
+from core.watch.notices import CalledBack
+from storage.tables import Reading, WatchPoint
+from storage.values import Evidence
+
+# An older reading, such as one from a file, raises no alarm and closes no point.
+FRESH_FOR = timedelta(hours=6)
+
+
+def refresh(db: Session, point: WatchPoint, now: datetime) -> None:
+    """Work out all that follows from a point's readings. It is safe to run twice."""
+    gauge, samples = history.gauge_of(point), history.believed(db, point)
+    last = history.newest(db, point, history.IS_BELIEVED)
+    if last and point.read_at and last.at - point.read_at > series.LONGEST_STEP:
+        for each in crossings.standing(db, point):  # they were of an earlier flood
+            crossings.end(db, each, now)
+    point.value, point.read_at = (last.value, last.at) if last else (None, None)
+    point.rate, point.danger_from, point.danger_by = series.outlook(gauge, samples)
+    fresh = last if last and now <= last.at + FRESH_FOR else None
+    point.pace = (
+        series.pace(gauge, point.every, samples[-1].value, point.rate) if fresh else point.every
+    )
+    margin = 0 if gauge.in_words else doubts.READERS_DIFFER * gauge.span(samples) / 2
+    crossings.review(db, point, fresh, margin, now)
+    _close_or_open(db, point, fresh, margin, now)
+    due.update(db, point, now)
+
+
+def _close_or_open(
+    db: Session, point: WatchPoint, believed: Reading | None, margin: float, now: datetime
+) -> None:
+    if point.closed_at and _was_closed_by_mistake(db, point):
+        point.closed_at = point.closed_by = None
+        if incident := current.find(db):
+            current.hasten_round(incident, now)
+    if point.danger is None or point.closed_at:
+        return
+    if believed and history.sample_of(believed).value < point.danger - margin:
+        point.safe_below = None
+    # A slip that its sender has been asked about gets a few minutes. They were told to keep away.
+    doubt = None if point.queried_until else history.doubt_of(db, point)
+    limit = max(point.danger, point.safe_below or point.danger)
+    for each in (believed, doubt):
+        # An admin who said that it is safe has seen every reading up to `closed_by`.
+        if each and history.sample_of(each).value >= limit and each.id > (point.closed_by or 0):
+            close(db, point, each, now)
+            return
+
+
+def _was_closed_by_mistake(db: Session, point: WatchPoint) -> bool:
+    cause = db.get(Reading, point.closed_by) if point.closed_by else None
+    if cause is None or cause.evidence not in (Evidence.CORRECTED, Evidence.REJECTED):
+        return False
+    since = (Reading.at >= cause.at, col(Reading.value) >= (point.danger or 0))
+    return history.newest(db, point, history.IS_BELIEVED, *since) is None
+
+
+def close(db: Session, point: WatchPoint, cause: Reading | None, now: datetime) -> None:
+    """Close a point and call its readers back. With no reading, a reader found it unsafe."""
+    point.closed_at, point.closed_by, point.safe_below = now, cause.id if cause else None, None
+    for watching in watch_shifts.live(db):
+        if point.id in (*watching.circuit.point_ids, *watching.circuit.asked):
+            for each in watching.crew:
+                notice = CalledBack(assignment_id=each.id, point_id=point.id)
+                endings.stand_down(db, each, StandDownReason.HELD, now, notice)
