@@ -134,7 +134,7 @@ def _offer(
         round(geometry.km(each.position, first.position) * rules.seconds_per_km(each.travel) / 60)
         for each in people
     ]
-    if end < start + timedelta(minutes=max(approach)) + 2 * TO_READ:
+    if end < start + timedelta(minutes=max(approach)) + 3 * TO_READ:
         return False
     if circuit is None:
         db.add(crew := Crew(leader_id=people[0].person_id, travel=shift.travel, least=len(people)))

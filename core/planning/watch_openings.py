@@ -90,7 +90,7 @@ def find(db: Session, incident: Incident, of: People, now: datetime) -> Openings
         due=np.array([(each - now).total_seconds() for each in firsts], int),
         next_due=np.array([(moment - now).total_seconds() for _point, moment in free], int),
         pace=np.array([60 * point.pace for point, _due in free], int),
-        is_unknown=np.array([_is_unknown(e, now) and not covering[e.id] for e, _due in free], bool),
+        is_unknown=np.array([e.is_unknown(now) and not covering[e.id] for e, _due in free], bool),
         needs_company=np.array(is_dark, bool)
         | danger_zones.dangers(db, incident.id).any.holds(places),
     )
@@ -103,10 +103,6 @@ def _first_uncovered(point: WatchPoint, due: datetime, circuits: list[Watching])
     until = max((each.leader.ends_at for each in circuits), default=None)
     pace = timedelta(minutes=point.pace)
     return due if until is None or due > until else due + pace * (1 + (until - due) // pace)
-
-
-def _is_unknown(point: WatchPoint, now: datetime) -> bool:
-    return point.read_at is None or now > point.read_at + timedelta(minutes=point.pace)
 
 
 def _may_be_flooded(db: Session, point: WatchPoint) -> bool:

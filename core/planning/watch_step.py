@@ -23,7 +23,7 @@ POINT_VALUE = 100
 # A lap takes at most this share of the time between readings.
 LAP_SHARE = 0.9
 DWELL = int(watch_shifts.TO_READ.total_seconds())
-MAY_BE_LATE, LEAVES_EARLY, TO_ANSWER = 600, 300, 300  # seconds
+MAY_BE_LATE, LEAVES_EARLY, TO_ANSWER, SHORTEST = 600, 300, 300, 1_800  # seconds
 # In seconds of travel: one more person, a point that needs a reader, and one that is taken along.
 A_PERSON, A_WANTED_POINT, ALONG = 30_000, 1_000_000, 15_000
 # What makes someone fit, beside being able to go: having read the points, living by them, and time.
@@ -89,7 +89,9 @@ class WatchPlanner:
 
     def _group(self, rows: Ints, wanted: Flags, is_pair: bool) -> _Group:
         pool, places = self._pool, self._points.points[rows]
-        able = np.flatnonzero(self._plan.idle & (pool.shift > 0))
+        first = rows[wanted]
+        begins = 0 if self._points.is_unknown[first].any() else self._points.due[first].min()
+        able = np.flatnonzero(self._free_in(begins))
         km = pool.points[able].km_to(places)
         nearest = km[:, wanted].min(axis=1)
         seconds = nearest * self._paces[pool.way[able]]
@@ -112,6 +114,13 @@ class WatchPlanner:
             )
         lap = int(LAP_SHARE * self._points.pace[rows[0]])
         return _Group(rows, wanted, lap, is_pair, able[best], way, km[best], fit[best])
+
+    def _free_in(self, seconds: int) -> Flags:
+        """Flag the idle people whom neither their own times nor a limit will have stopped by then."""
+        shift, longest = self._pool.shift, self._rules.shift_minutes()
+        is_cut = shift < 60 * np.minimum(60 * self._openings.hours_free, longest)
+        free: Flags = self._plan.idle & (shift > 0) & (~is_cut | (shift >= seconds + SHORTEST))
+        return free
 
     def _select(self, groups: list[_Group]) -> list[Ints]:
         """Run PSP-G with each group as a region. Returns indexes into each group's people."""
@@ -197,9 +206,7 @@ class WatchPlanner:
         """Choose someone to meet a reader at their first point, who can keep up with them."""
         pool = self._pool
         km = first.km_to(pool.points)[0]
-        able = (
-            self._plan.idle & (pool.shift > 0) & (pool.way >= way) & (km <= self._reach[pool.way])
-        )
+        able = self._free_in(SHORTEST) & (pool.way >= way) & (km <= self._reach[pool.way])
         able[but] = False
         rows = np.flatnonzero(able)
         # An hour more of their time is worth ten minutes more of travel.

@@ -76,7 +76,7 @@ def level_of(point: WatchPoint, now: datetime) -> Level:
 
 
 def is_stale(point: WatchPoint, now: datetime) -> bool:
-    return not point.read_at or now > point.read_at + timedelta(minutes=point.pace) + due.ON_TIME
+    return point.is_unknown(now - due.ON_TIME)
 
 
 def update(db: Session, now: datetime) -> None:

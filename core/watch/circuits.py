@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from sqlmodel import Session
+from sqlalchemy import func
+from sqlmodel import Session, select
 
 from core import geometry, notices, work_kinds
 from core.assignments import lifecycle, watch_shifts
@@ -20,12 +21,14 @@ from storage.values import AT_WORK, AssignmentState, Position
 
 # A reader is told to go this long before they must leave.
 TOLD_BEFORE = timedelta(minutes=3)
-CHASED_AFTER, REPLACED_AFTER = timedelta(minutes=5), timedelta(minutes=15)
+CHASED_AFTER, REPLACED_AFTER = timedelta(minutes=5), timedelta(minutes=10)
+# A lap is planned this share of the pace early, which leaves time to replace a silent reader.
+EARLY = 1 / 12
 # Admins are told when a reading is this late, or at its deadline if nobody is going.
 RAISED_AFTER, RAISED_EVERY = timedelta(minutes=30), timedelta(hours=1)
 BETWEEN_RAISES = timedelta(minutes=15)
-# How long past its start a reader waits for a partner.
-WAITS_FOR_PARTNER = timedelta(minutes=45)
+# How long rounds may look for a new partner, before the shift is planned afresh.
+WAITS_FOR_PARTNER = timedelta(minutes=8)
 BETWEEN_ROUNDS = timedelta(minutes=10)
 
 
@@ -89,23 +92,35 @@ def _step(
         circuit.asked = still
         if moved_on:
             _send(db, watching, now)
+    if circuit.last_point_id is None:
+        _bring_forward(db, watching, needs, now)
     dues = (needs[each].due for each in circuit.point_ids if each in needs)
     has_work = now < leader.ends_at and any(each and each <= leader.ends_at for each in dues)
     if not watching.is_at_work:
         is_short = len(watching.crew) < db.get_one(Crew, circuit.crew_id).least
-        if not has_work or (is_short and now > leader.starts_at + WAITS_FOR_PARTNER):
+        left = select(func.max(Assignment.ended_at)).where(Assignment.crew_id == circuit.crew_id)
+        if not has_work or (is_short and now > (db.exec(left).one() or now) + WAITS_FOR_PARTNER):
             reason = StandDownReason.TOO_FEW if has_work else StandDownReason.FEWER_NEEDED
             endings.stand_down_crew(db, circuit.crew_id, reason, now)
-    elif circuit.asked:
-        _chase(db, watching, needs[circuit.asked[0]], now)
+        return
+    _shed(db, watching, needs, now)
+    if circuit.asked:
+        _chase(db, watching, db.get_one(WatchPoint, circuit.asked[0]), now)
     elif not has_work:
         _finish(db, watching, now)
-    else:
-        _shed(db, watching, needs, now)
-        lap = _lap(db, watching, needs, covering)
-        if lap and now >= lap.leave_at - TOLD_BEFORE:
-            circuit.asked = [each.id for each in lap.points]
-            _send(db, watching, now)
+    elif (lap := _lap(db, watching, needs, covering)) and now >= lap.leave_at - TOLD_BEFORE:
+        circuit.asked = [each.id for each in lap.points]
+        _send(db, watching, now)
+
+
+def _bring_forward(
+    db: Session, watching: Watching, needs: Mapping[int, Need], now: datetime
+) -> None:
+    """Make a point with no fresh reading due within the shift of the crew that leaves for it."""
+    for point in work_kinds.points_of(db, watching.leader):
+        need = needs.get(point.id)
+        if need and need.due and point.is_unknown(now) and now < watching.leader.ends_at:
+            need.due = min(need.due, watching.leader.ends_at)
 
 
 def _is_awaited(db: Session, circuit: Circuit, need: Need) -> bool:
@@ -146,6 +161,7 @@ def _lap(
     )
     arrivals = (each - TO_READ for each in accumulate(steps))
     leave_at = min(deadlines[e.id] - after for e, after in zip(points, arrivals, strict=True))
+    leave_at -= EARLY * timedelta(minutes=soonest.pace)
     if watching.circuit.last_point_id is None:  # a first lap leaves when its offer said
         leave_at = min(leave_at, max(each.starts_at for each in watching.crew))
     return Lap(leave_at, points)
@@ -179,12 +195,12 @@ def _shed(db: Session, watching: Watching, needs: Mapping[int, Need], now: datet
         kept = min(([e for e in kept if e is not each] for each in slowest), key=lap)
     if len(kept) < len(points):
         watching.circuit.point_ids = [e.id for e in every if e in kept or e not in points]
-        current.hasten_round(db.get_one(Incident, watching.leader.incident_id), now)
+        db.get_one(Incident, watching.leader.incident_id).next_round_at = now
         for each in watching.crew:
             notices.send(db, each.person_id, CircuitChanged(assignment_id=each.id))
 
 
-def _chase(db: Session, watching: Watching, need: Need, now: datetime) -> None:
+def _chase(db: Session, watching: Watching, point: WatchPoint, now: datetime) -> None:
     circuit = watching.circuit
     if any(roll_call.open_sos(db, each.person_id) for each in watching.crew):
         return  # they have graver things to do, and admins are told of the reading
@@ -194,12 +210,11 @@ def _chase(db: Session, watching: Watching, need: Need, now: datetime) -> None:
                 notice = ReaderReplaced(assignment_id=each.id)
                 endings.stand_down(db, each, StandDownReason.FEWER_NEEDED, now, notice)
                 lifecycle.rest(db, each.person_id, 2 * SOUGHT_BEFORE, now)
+            db.get_one(Incident, watching.leader.incident_id).next_round_at = now
         return
-    assert need.due and circuit.asked_at
-    point = db.get_one(WatchPoint, need.point_id)
+    assert circuit.asked_at
     [way] = _steps(db, watching, [_start_of(db, watching, point), point.position])
-    # Someone who was sent early is not chased early, but nor is a deadline waited for.
-    if now >= circuit.asked_at + TOLD_BEFORE + way + CHASED_AFTER:
+    if now >= circuit.asked_at + way + CHASED_AFTER:
         _send(db, watching, now, chases=True)
 
 

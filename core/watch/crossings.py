@@ -149,8 +149,7 @@ def _open(
     if counted(db, lately, MOST_CARDS) >= MOST_CARDS:
         crossing.raise_at = now + (timedelta() if level is Level.DANGER else BETWEEN_LISTS)
         return
-    # A forecast is no crossing yet, so it is told once.
-    crossing.raise_at = None if level is Level.FORESEEN else now + FIRST_REMINDER
+    crossing.raise_at = now + FIRST_REMINDER
     notices.send_or_park(db, Crossed(crossing_id=crossing.id, anew=True), now)
 
 

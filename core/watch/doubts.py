@@ -15,8 +15,9 @@ REMEMBERED = timedelta(hours=24)
 SAME_TIME = timedelta(minutes=20)
 # As shares of a point's span: how far two readers differ, and how far a river moves in an hour.
 READERS_DIFFER, MOVES_IN_AN_HOUR = 0.06, 0.25
-# With nothing to compare it to, a value this many times the highest level looks like a slip.
-FAR_OVER = 2.5
+# With nothing to compare it to: how many spans below its top level a river may lie, and how many
+# times that level is too much to believe.
+USUAL_SPANS, FAR_OVER = 5, 2.5
 _FEET = 1 / METRES_IN["ft"]
 
 
@@ -81,10 +82,15 @@ def bears_out(gauge: Gauge, believed: Sequence[Sample], doubted: Sample, new: Sa
 
 
 def _judge_alone(gauge: Gauge, value: float) -> Verdict:
+    """Judge a value by the levels alone: is it outside where the water usually lies?"""
     top = gauge.warning if gauge.danger is None else gauge.danger
-    if top is None or top <= 0 or value < FAR_OVER * top:
+    if top is None or top <= 0:
         return Verdict(Evidence.ONE_SOURCE)
-    for factor in (10, 100):
-        if value / factor < FAR_OVER * top:
+    bottom = top - USUAL_SPANS * gauge.span([])
+    if bottom <= value < top:
+        return Verdict(Evidence.ONE_SOURCE)
+    # At a level the river may really be that high, which its reader will say when asked.
+    for factor in (10, 0.1, 100, 0.01):
+        if max(bottom, 0) < value / factor < top:
             return Verdict(Evidence.DECIMAL, round(value / factor, 4))
-    return Verdict(Evidence.JUMP)
+    return Verdict(Evidence.JUMP if value > FAR_OVER * top else Evidence.ONE_SOURCE)

@@ -17,7 +17,7 @@ USUAL_STEP, LONGEST_STEP = timedelta(minutes=30), timedelta(hours=12)
 # A slower change than this share of a point's span in an hour is no change.
 STEADY = 0.01
 # No forecast looks further ahead, since a river does not keep its rate for long.
-HORIZON = timedelta(hours=3)
+HORIZON = timedelta(hours=2)
 
 
 class Sample(NamedTuple):
@@ -67,13 +67,13 @@ def outlook(gauge: Gauge, samples: Sequence[Sample]) -> Outlook:
     if gauge.in_words or gauge.danger is None or rate < 0 or last.value >= gauge.danger:
         return Outlook(rate)
     hours = (gauge.danger - last.value) / rate
-    if hours * HOUR > HORIZON:
+    change = rate / before if before and before > 0 else np.inf
+    # A rise that is slowing down mostly crests first, unless the level is close.
+    if hours * HOUR > HORIZON * float(np.interp(change, (0.5, 1), (0.25, 1))):
         return Outlook(rate)
-    # A rise that is quickening arrives sooner than its rate says, and one that is slowing, later.
-    change = np.clip(rate / before, 0.5, 2) if before and before > 0 else 2
-    doubt = min(1, hours / 1.5)
-    soonest = np.interp(change, (0.5, 1, 2), (0.95, 0.8, 0.45))
-    latest = np.interp(change, (0.5, 1, 2), (2.2, 1.6, 1.15)) * (0.9 + 0.25 * doubt)
+    # One that is quickening may come much sooner than its rate says, and any may come later.
+    soonest = np.interp(change, (1.3, 2.5), (0.8, 0.55))
+    latest = np.interp(change, (0.6, 1), (2.8, 2.1))
     spare = timedelta(minutes=5)
     return Outlook(
         rate,

@@ -1,6 +1,6 @@
 """Tables for watch points, their readings and crossings, and the circuits of their readers."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from sqlalchemy import Index, text
 from sqlmodel import Field
@@ -55,6 +55,10 @@ class WatchPoint(Row, Placed, table=True):
     closed_at: datetime | None = None
     closed_by: int | None = None  # that reading
     safe_below: float | None = None  # the admin's word holds up to this value
+
+    def is_unknown(self, now: datetime) -> bool:
+        """Whether it has no reading from within its pace."""
+        return self.read_at is None or now > self.read_at + timedelta(minutes=self.pace)
 
 
 class Reading(Row, table=True):

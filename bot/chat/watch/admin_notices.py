@@ -82,9 +82,7 @@ def whole_board(reader: Recipient, notice: Board) -> Iterable[Part]:
     ]
     # What overflows is left off, since only one message is edited.
     first = split(Text(body, watch_lines.headline(every)))[0]
-    yield replace(
-        first, buttons=button_rows(buttons), anew=notice.anew, only_replaces=not notice.anew
-    )
+    yield replace(first, buttons=button_rows(buttons), anew=notice.anew)
 
 
 @renders(Crossed, for_admins=True)

@@ -148,7 +148,7 @@ def read_now(reader: Recipient, notice: ReadNow) -> Iterable[Part]:
         text = terms.lines(
             _("I have no reading from {name} yet. Are you all right?", name=point.name),
             watch_lines.what_to_read(point),
-            _("If you cannot, press Withdraw. In a quarter of an hour I will ask someone else."),
+            _("If you cannot, press Withdraw. In ten minutes I will ask someone else."),
         )
         yield Text(text, keys=[])
         return

@@ -77,7 +77,7 @@ def read(turn: Turn, point: WatchPoint, text: str, said: Input) -> Typed | None:
     if others and not (found.is_marked or (point.scale and len(others) <= 2)):
         return None
     photo = said.media.file_id if said.media and said.media.medium is Medium.PHOTO else None
-    says_more = sum(map(len, others)) > 8 or not "".join(others).isascii()
+    says_more = len(others) > 1 or len("".join(others)) > 6 or not "".join(others).isascii()
     return Typed(Value(found.value, at, photo), bool(time or turn.sent_at), says_more)
 
 

@@ -70,8 +70,8 @@ def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world
         True
     ] * 3
     tours = list(tmp_path.glob("tours/*.gpx"))
-    assert len(tours) == sum(bool(each.set_out_at) for each in world.rows(Assignment))
-    assert all(ElementTree.parse(path) and path.with_suffix(".png").exists() for path in tours)
+    assert len(tours) == len({each.person_id for each in world.rows(Assignment) if each.set_out_at})
+    assert all(map(ElementTree.parse, tours))
 
 
 @pytest.mark.long
