@@ -116,7 +116,7 @@ class WatchPlanner:
         return _Group(rows, wanted, lap, is_pair, able[best], way, km[best], fit[best])
 
     def _free_in(self, seconds: int) -> Flags:
-        """Flag the idle people whom neither their own times nor a limit will have stopped by then."""
+        """Flag the idle people whom neither their own times nor a limit stops before then."""
         shift, longest = self._pool.shift, self._rules.shift_minutes()
         is_cut = shift < 60 * np.minimum(60 * self._openings.hours_free, longest)
         free: Flags = self._plan.idle & (shift > 0) & (~is_cut | (shift >= seconds + SHORTEST))

@@ -136,7 +136,6 @@ def _open(db: Session, point: WatchPoint, since: datetime, due: datetime) -> Nee
         return None
     kind: dict[str, Any] = {"kind": NeedKind.READING, "urgency": Urgency.REPORT}
     db.add(need := Need(incident_id=incident.id, point_id=point.id, since=since, due=due, **kind))
-    db.flush()
     return need
 
 

@@ -201,7 +201,8 @@ def start(db: Session, actor: Actor, now: datetime, only: Sequence[int] | None =
         settings.open_incident(db, actor, opening, now)
     for point in begun:
         point.watched_since = now
-    _follow(db, begun, now)
+        point.pace = point.every if point.is_unknown(now - state.FRESH_FOR) else point.pace
+    due.update_all(db, now)
     current.require(db).next_round_at = now
     authority.record(db, actor, now, N_("started the watch; points: {n}"), n=len(begun))
     notices.send_admins(db, Board(anew=True))

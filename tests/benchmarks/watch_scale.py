@@ -81,7 +81,7 @@ def main():
     measure(10, 10)  # so that nothing is timed while it loads
     small, large = measure(10, 10), measure(1_000, 1_000)
     print(
-        "| Seconds: median, worst | 10 points, 100 readings | 1,000 points, a million |\n|---|---|---|"
+        "| Seconds: median, worst | 10 points | 1,000 points, a million readings |\n|---|---|---|"
     )
     for label in small:
         cells = (f"{statistics.median(e[label]):.3f}, {max(e[label]):.3f}" for e in (small, large))
