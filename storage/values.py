@@ -316,6 +316,8 @@ class Content(StrEnum):
     VOLUNTEERS = "volunteers"
     REGIONS = "regions"
     ZONES = "zones"
+    POINTS = "points"
+    READINGS = "readings"
 
 
 class Format(StrEnum):

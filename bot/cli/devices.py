@@ -1,12 +1,18 @@
 """`muster device`: sensors and buildings, and their keys."""
 
-from typing import Annotated
+from collections.abc import Sequence
+from difflib import get_close_matches
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from bot.cli import data
 from bot.cli.incident import minutes
 from config.errors import Refused
+from storage.text import fold
+
+if TYPE_CHECKING:
+    from storage.tables import WatchPoint
 
 app = typer.Typer(help="Register sensors and buildings.", no_args_is_help=True)
 
@@ -20,12 +26,16 @@ def add(
         str | None,
         typer.Option(help="Time between its readings, such as 10m.", show_default="never"),
     ] = None,
+    point: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The watch point that it reads.")
+    ] = None,
 ) -> None:
     """Register a device, and print its key. The key cannot be shown again."""
     from core import transactions
     from core.authority import COMMAND_LINE
     from core.incidents import region_lookup
     from core.sensing import devices
+    from core.watch import points
     from storage.formats.coordinates import read_place
 
     place = read_place(at)
@@ -39,10 +49,24 @@ def add(
     details = devices.Details(name, position, range_m, minutes(every) if every else None)
     with data.database() as database, transactions.write(database, data.now) as db:
         device, key = devices.register(db, COMMAND_LINE, details, data.now())
+        if point is not None:
+            point_id = _point_called(point, points.listed(db))
+            points.tie_device(db, COMMAND_LINE, point_id, device.id, True, data.now())
         if km := region_lookup.far_away_km(db, position):
             typer.echo(f"That is {km:,.0f} km from the area. Is a minus sign missing?", err=True)
     typer.echo(f"Registered {device.name} as device {device.id}. Its key is:", err=True)
     print(key)
+    if point is not None and not every:
+        typer.echo("It has no --every, so people are still sent to read the point.", err=True)
+
+
+def _point_called(name: str, points: Sequence["WatchPoint"]) -> int:
+    for each in points:
+        if fold(each.name) == fold(name):
+            return each.id
+    near = get_close_matches(name, [each.name for each in points], cutoff=0.4)
+    hint = f"Did you mean: {', '.join(near)}?" if near else "Add it with: muster import points FILE"
+    raise Refused(f"No watch point is called “{name}”. {hint}")
 
 
 @app.command("list")

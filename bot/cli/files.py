@@ -28,6 +28,8 @@ class Importable(StrEnum):
     ALERTS = "alerts"
     ROADS = "roads"
     ZONES = "zones"
+    POINTS = "points"
+    READINGS = "readings"
 
 
 class Exportable(StrEnum):
@@ -37,6 +39,8 @@ class Exportable(StrEnum):
     HOURS = "hours"
     REGIONS = "regions"
     TOURS = "tours"
+    POINTS = "points"
+    READINGS = "readings"
     PROBLEM = "problem"
 
 
@@ -45,8 +49,8 @@ def import_file(
     file: Annotated[
         Path,
         typer.Argument(
-            help="CSV or a workbook (reports, volunteers); GeoJSON, KML, KMZ or a shapefile "
-            "(regions, zones); CAP (alerts); .osm.pbf (roads)."
+            help="CSV or a workbook (reports, volunteers, points, readings); GeoJSON, KML, KMZ or "
+            "a shapefile (regions, zones); CAP (alerts); .osm.pbf (roads)."
         ),
     ],
     column: Annotated[
@@ -75,7 +79,9 @@ def import_file(
     """Load a file. Loading it again adds nothing."""
     if what in (Importable.ALERTS, Importable.ROADS):
         if dry_run:
-            raise Refused("--dry-run goes with regions, reports, volunteers and zones.")
+            raise Refused(
+                "--dry-run goes with regions, reports, volunteers, zones, points and readings."
+            )
         (_import_alerts if what is Importable.ALERTS else _import_roads)(file)
         return
     pairs = [each.partition("=") for each in column or ()]
@@ -127,7 +133,7 @@ def _import(
             alert_sweep.look(database, data.now())
     summary = import_results.summary(tally, bot_name, LINES_SHOWN)
     # With no preview, this is the only sign that a column of a table was not understood.
-    is_table = content in (Content.REPORTS, Content.VOLUNTEERS)
+    is_table = content not in (Content.REGIONS, Content.ZONES)
     unused = import_results.unused(read) if is_table and tally.does_anything else None
     return f"{summary}\n{unused}" if unused else summary
 
@@ -223,6 +229,8 @@ def export(
         raise Refused("--by goes with: muster export hours FILE.csv. A workbook has all four.")
     if round_ is not None and not is_problem:
         raise Refused("--round goes with: muster export problem")
+    if which and what in (Exportable.POINTS, Exportable.READINGS):
+        raise Refused(f"The {what} belong to no incident, so leave out --incident.")
     if hxl and ushahidi:
         raise Refused("Ushahidi's layout has no HXL tags. Choose --hxl or --ushahidi.")
     layout = Layout.HXL if hxl else Layout.USHAHIDI if ushahidi else Layout.PLAIN

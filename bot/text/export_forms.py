@@ -12,6 +12,8 @@ RECORDS = {
     Records.HOURS: N_("Hours"),
     Records.REGIONS: N_("Regions"),
     Records.TOURS: N_("Tours"),
+    Records.POINTS: N_("Watch points"),
+    Records.READINGS: N_("Readings"),
 }
 # Each key is a format and a layout, separated by a space.
 FORMS = {

@@ -28,6 +28,8 @@ CONTENTS = {
     Content.VOLUNTEERS: N_("Volunteers"),
     Content.REGIONS: N_("Regions"),
     Content.ZONES: N_("Danger zones"),
+    Content.POINTS: N_("Watch points"),
+    Content.READINGS: N_("Readings"),
 }
 _CAUTION = "caution"
 READ_AS: dict[str, str] = {
@@ -46,6 +48,13 @@ UNDOING = {
         "Those that it changed are put back."
     ),
     Content.ZONES: N_("Its zones are lifted, and people may be sent there again."),
+    Content.POINTS: N_(
+        "Its new points go, except those that have readings or a device. "
+        "Those that it changed are put back."
+    ),
+    Content.READINGS: N_(
+        "Its readings go. Any that raised a crossing or closed a point stays, marked as rejected."
+    ),
 }
 
 _VERDICTS = {
@@ -96,6 +105,8 @@ def summary(tally: ImportSummary, bot_name: str, most: int = LINES_SHOWN) -> str
         Content.VOLUNTEERS: ngettext("Added {n} volunteer.", "Added {n} volunteers.", tally.added),
         Content.REGIONS: ngettext("Added {n} region.", "Added {n} regions.", tally.added),
         Content.ZONES: ngettext("Marked {n} zone.", "Marked {n} zones.", tally.added),
+        Content.POINTS: ngettext("Added {n} point.", "Added {n} points.", tally.added),
+        Content.READINGS: ngettext("Added {n} reading.", "Added {n} readings.", tally.added),
     }
     return terms.lines(
         added[tally.content],

@@ -13,6 +13,7 @@ from pydantic import (
     Field,
     ValidationError,
     field_validator,
+    model_validator,
 )
 
 from core.reports.additions import MOST_PEOPLE
@@ -39,8 +40,11 @@ class _Posted(BaseModel):
 
 
 class Reading(_Posted):
-    state: Annotated[Literal["normal", "alarm", "fault"], BeforeValidator(_lower)] = Field(
-        description="The device's own judgement. Muster knows no thresholds."
+    state: Annotated[Literal["normal", "alarm", "fault"] | None, BeforeValidator(_lower)] = Field(
+        None,
+        description="The device's own judgement. Only a device that is tied to a watch point may "
+        "leave it out, and must then send a `value`. It counts as normal.",
+        examples=["normal"],
     )
     measure: str = Field(
         "",
@@ -48,11 +52,28 @@ class Reading(_Posted):
         description="Neighbours with the same measure are compared.",
         examples=["water level"],
     )
-    value: float | None = Field(None, examples=[1.4])
-    unit: str = Field("", max_length=16, examples=["m"])
+    value: float | None = Field(
+        None,
+        description="If the device is tied to a watch point, this joins the point's readings, "
+        "and Muster compares it with the point's warning and danger levels.",
+        examples=[1.4],
+    )
+    unit: str = Field(
+        "",
+        max_length=16,
+        description="Lengths are converted to the watch point's unit. If empty, it is that unit.",
+        examples=["m"],
+    )
     at: AwareDatetime | None = Field(
         None, description="When it was taken, if not just now.", examples=[None]
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _says_something(cls, sent: Any) -> Any:
+        if isinstance(sent, dict) and sent.get("state") is None and sent.get("value") is None:
+            raise ValueError("send a state, or a value if the device is tied to a watch point")
+        return sent
 
     @field_validator("at")
     @classmethod

@@ -14,7 +14,8 @@ from core.alerts import threats
 from core.clock import Now
 from core.sensing import devices
 from storage.db import Database
-from storage.tables import Device
+from storage.formats import measurements
+from storage.tables import Device, WatchPoint
 from storage.values import Condition, Position
 
 # For each device and each route. Emergencies have no limit.
@@ -69,9 +70,10 @@ def routes(database: Database, now: Now) -> APIRouter:
         """A sensor that reports on time, and agrees with its neighbours, saves a visit."""
         admit(key, "readings")
         measured = reading.measure, reading.value, reading.unit
-        sample = devices.Sample(reading.id, reading.at, Condition(reading.state), *measured)
         with transactions.write(database, now) as db:
-            is_new = devices.store_reading(db, _device(db, key), sample, now())
+            device = _device(db, key)
+            sample = devices.Sample(reading.id, reading.at, _state(db, device, reading), *measured)
+            is_new = devices.store_reading(db, device, sample, now())
         response.status_code = 201 if is_new else 200
         return models.Stored(new=is_new)
 
@@ -118,6 +120,19 @@ def _device(db: Session, key: Key) -> Device:
         return device
     why = "That key is wrong or revoked." if key else "Send the header Authorization: Bearer KEY."
     raise HTTPException(401, why, {"WWW-Authenticate": "Bearer"})
+
+
+def _state(db: Session, device: Device, reading: models.Reading) -> Condition:
+    """Return a reading's state. With none it is normal, but only if Muster can judge its value."""
+    if reading.state:
+        return Condition(reading.state)
+    point = db.get(WatchPoint, device.point_id) if device.point_id else None
+    if point is None or point.scale or reading.value is None:
+        raise HTTPException(422, "state: Field required, as the device is tied to no watch point.")
+    value = measurements.convert(reading.value, reading.unit, point.unit)
+    if value is None or abs(value) > measurements.LARGEST:
+        raise HTTPException(422, f"value: Its watch point needs a value in {point.unit}.")
+    return Condition.NORMAL
 
 
 def _shown(located: threats.Located, language: str) -> models.Alert:

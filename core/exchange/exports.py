@@ -1,4 +1,4 @@
-"""Exporting an incident's records, the volunteers, or a round's selection problem."""
+"""Exporting an incident's records, the volunteers, the watch, or a round's selection problem."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -12,7 +12,7 @@ from config.language import N_, _
 from core import authority
 from core.accounting import hours
 from core.authority import Actor
-from core.exchange import sheets
+from core.exchange import sheets, watch_sheets
 from core.incidents import current
 from core.planning import records
 from storage.formats import exporting
@@ -29,6 +29,8 @@ class Records(StrEnum):
     HOURS = "hours"
     REGIONS = "regions"
     TOURS = "tours"
+    POINTS = "points"
+    READINGS = "readings"
 
 
 class Layout(StrEnum):
@@ -45,6 +47,13 @@ FORMATS = {
     Records.HOURS: TABLES,
     Records.REGIONS: (*TABLES, Format.GEOJSON),
     Records.TOURS: (*TABLES, Format.GEOJSON, Format.GPX),
+    Records.POINTS: (*TABLES, Format.GEOJSON),
+    Records.READINGS: TABLES,
+}
+_OF_NO_INCIDENT = {
+    Records.VOLUNTEERS: sheets.volunteers,
+    Records.POINTS: watch_sheets.points,
+    Records.READINGS: watch_sheets.readings,
 }
 
 
@@ -73,8 +82,8 @@ class Order:
 def gather(db: Session, actor: Actor, order: Order, of: Incident | None = None) -> list[Listing]:
     """Read the rows to export, by default of the latest incident. `write` makes the file."""
     authority.require_admin(db, actor)
-    if order.what is Records.VOLUNTEERS:
-        return [sheets.volunteers(db, order.personal)]
+    if order.what in _OF_NO_INCIDENT:
+        return [_OF_NO_INCIDENT[order.what](db, order.personal)]
     incident = of or current.latest(db) or current.require(db)
     if order.what is Records.HOURS:
         found = hours.sheets(db, actor, incident, names=order.personal)

@@ -32,7 +32,7 @@ class ImportSummary:
         return bool(self.new or self.changed)
 
     def named(self, rows: Sequence[int]) -> str:
-        if self.content in (Content.REPORTS, Content.VOLUNTEERS):
+        if self.content not in (Content.REGIONS, Content.ZONES):
             one, many = N_("row {rows}"), N_("rows {rows}")
         else:
             one, many = N_("feature {rows}"), N_("features {rows}")

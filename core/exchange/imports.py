@@ -1,4 +1,4 @@
-"""Previewing an import, applying it whole or not at all, and undoing it."""
+"""Previewing an import, applying it, and undoing it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,7 +12,7 @@ from config.errors import Refused
 from config.language import N_, _, ngettext
 from core import authority, preferences
 from core.authority import Actor
-from core.exchange import area_files, report_files, volunteer_files
+from core.exchange import area_files, point_files, reading_files, report_files, volunteer_files
 from core.exchange.import_summary import ImportSummary, listed
 from core.incidents import current
 from core.reports import screening
@@ -21,6 +21,8 @@ from storage.formats import columns, contents, phones
 from storage.formats.areas import RegionFile, ZoneFile
 from storage.formats.choices import Choices
 from storage.formats.contents import File
+from storage.formats.points import PointFile
+from storage.formats.readings import ReadingFile
 from storage.formats.reports import ReportFile
 from storage.formats.volunteers import VolunteerFile
 from storage.tables import Import, Report, Stop
@@ -33,7 +35,10 @@ LAYOUTS_REMEMBERED = 50
 _LOG_SENTENCES = {
     Content.REPORTS: N_("imported {n} reports from {name}"),
     Content.VOLUNTEERS: N_("imported {n} volunteers from {name}"),
+    Content.POINTS: N_("imported {n} watch points from {name}"),
+    Content.READINGS: N_("imported {n} readings from {name}"),
 }
+_OUTLIVE_INCIDENTS = (Content.VOLUNTEERS, Content.POINTS, Content.READINGS)
 
 
 class BadRows(Refused):
@@ -43,7 +48,7 @@ class BadRows(Refused):
 def with_hints(db: Session, actor: Actor, content: Content, choices: Choices) -> Choices:
     """Add to `choices` the columns chosen for earlier files, and the incident's likely country."""
     authority.require_admin(db, actor)
-    incident = current.find(db) if content is Content.VOLUNTEERS else current.require(db)
+    incident = current.find(db) if content in _OUTLIVE_INCIDENTS else current.require(db)
     remembered, likely = preferences.get(db, f"columns of {content}", {}), []
     if incident and content is Content.VOLUNTEERS:
         likely = [phones.country_of(incident.phone), phones.country_in(incident.time_zone)]
@@ -68,6 +73,10 @@ def preview(db: Session, actor: Actor, file: File, now: datetime) -> ImportSumma
             tally = area_files.plan_regions(db, current.require(db), file)
         case ZoneFile():
             tally = area_files.plan_zones(db, current.require(db), file, now)
+        case PointFile():
+            tally = point_files.plan(db, file).tally
+        case ReadingFile():
+            tally = reading_files.plan(db, file, now).tally
     return _with_its_faults(tally, file)
 
 
@@ -75,8 +84,10 @@ def load(
     database: Database, actor: Actor, file: File, name: str, skip_bad: bool, now: datetime
 ) -> ImportSummary:
     file = screening.screened(file) if isinstance(file, ReportFile) else file
-    _refuse_faults(file.faults, bool(file.rows), skip_bad)
     record = Import(name=name, started_at=now, content=Content.REPORTS, actor_id=actor.person_id)
+    if isinstance(file, PointFile | ReadingFile):
+        return _with_its_faults(_load_in_batches(database, actor, file, record, skip_bad), file)
+    _refuse_faults(file.faults, bool(file.rows), skip_bad)
     publish = partial(_publish, actor, file, record)
     if isinstance(file, ReportFile):
         return _with_its_faults(report_files.load(database, actor, file, record, publish), file)
@@ -134,6 +145,11 @@ def undo(db: Session, actor: Actor, import_id: int, now: datetime) -> int:
             kept = area_files.undo_regions(db, current.require(db), record, now)
         case Content.ZONES:
             kept = area_files.undo_zones(db, actor, record, now)
+        case Content.POINTS:
+            kept = point_files.undo(db, actor, record, now)
+        case Content.READINGS:
+            reading_files.undo(db, record, now)
+            kept = 0
     record.undone_at, record.undo = now, {}
     authority.record(db, actor, now, N_("undid the import of {name}"), name=record.name)
     return kept
@@ -149,6 +165,25 @@ def purge(db: Session, now: datetime) -> None:
     changed(db, delete(Import).where(col(Import.id).in_(abandoned)))
     final = update(Import).where(col(Import.published_at) <= now - UNDONE_WITHIN)
     changed(db, final.values(undo={}))
+
+
+def _load_in_batches(
+    database: Database, actor: Actor, file: PointFile | ReadingFile, record: Import, skip_bad: bool
+) -> ImportSummary:
+    """Check a whole file of points or readings, and only then write any of it."""
+    with database.read() as db:
+        authority.require_admin(db, actor)
+        made = (
+            point_files.plan(db, file)
+            if isinstance(file, PointFile)
+            else reading_files.plan(db, file, record.started_at)
+        )
+    has_others = bool(made.tally.does_anything or made.tally.known)
+    _refuse_faults(file.faults + made.tally.faults, has_others, skip_bad)
+    publish = partial(_publish, actor, file, record)
+    if isinstance(made, point_files.Plan):
+        return point_files.load(database, actor, made, record, publish)
+    return reading_files.load(database, actor, made, record, publish)
 
 
 def _refuse_faults(faults: Sequence[str], has_others: bool, skip_bad: bool) -> None:
@@ -172,8 +207,7 @@ def _publish(actor: Actor, file: File, record: Import, db: Session, tally: Impor
     db.add(record)
     now, record.content = record.started_at, tally.content
     record.published_at, record.added, record.changed = now, tally.added, len(tally.changed)
-    # The pool outlives incidents.
-    record.incident_id = None if tally.content is Content.VOLUNTEERS else current.require(db).id
+    record.incident_id = None if tally.content in _OUTLIVE_INCIDENTS else current.require(db).id
     tally.import_id = record.id
     if did := _LOG_SENTENCES.get(tally.content):  # regions and zones log themselves
         authority.record(db, actor, now, did, n=record.added + record.changed, name=record.name)

@@ -4,33 +4,55 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from storage.formats import areas, columns, features, report_fields, reports, tables, volunteers
+from storage.formats import (
+    areas,
+    columns,
+    features,
+    points,
+    readings,
+    report_fields,
+    reports,
+    tables,
+    volunteers,
+)
 from storage.formats.choices import Choices
 from storage.formats.columns import Fields
-from storage.formats.grids import grids
+from storage.formats.grids import Grid, grids
 from storage.formats.outline_tables import find_outlines
 from storage.formats.safe_xml import looks_like_xml
 from storage.formats.workbooks import is_workbook
 from storage.text import fold
 from storage.values import Content
 
-File = reports.ReportFile | volunteers.VolunteerFile | areas.RegionFile | areas.ZoneFile
+File = (
+    reports.ReportFile
+    | volunteers.VolunteerFile
+    | areas.RegionFile
+    | areas.ZoneFile
+    | points.PointFile
+    | readings.ReadingFile
+)
 
 FIELDS: dict[Content, Fields] = {
     Content.REPORTS: report_fields.FIELDS,
     Content.VOLUNTEERS: volunteers.FIELDS,
     Content.REGIONS: areas.FIELDS,
     Content.ZONES: areas.ZONE_FIELDS,
+    Content.POINTS: points.FIELDS,
+    Content.READINGS: readings.FIELDS,
 }
 _READERS: dict[Content, Any] = {
     Content.REPORTS: reports.read_reports,
     Content.VOLUNTEERS: volunteers.read_volunteers,
     Content.REGIONS: areas.read_regions,
     Content.ZONES: areas.read_zones,
+    Content.POINTS: points.read_points,
+    Content.READINGS: readings.read_readings,
 }
 # How much each field says for its kind of table.
 _OF_PEOPLE = {"skills": 3, "last_name": 2, "first_name": 2, "name": 1, "phone": 1, "travel": 1}
 _OF_REPORTS = {"category": 1, "description": 1, "date": 1, "people": 1, "approved": 2, "private": 9}
+_NAMES_OF_A_POINT = set(map(fold, points.POINT_WORDS.split(",")))
 
 
 def read(data: bytes, content: Content, choices: Choices) -> File:
@@ -48,7 +70,7 @@ def guess(data: bytes, choices: Choices) -> Content:
         found = features.read_features(data, choices.sheet)
         if any(each.geometry and not features.point_of(each) for each in found):
             return Content.REGIONS
-    sheets = grids(data, choices.sheet, reports.MOST_REPORTS)
+    sheets = grids(data, choices.sheet, tables.MOST_ROWS)
     fields = {**volunteers.FIELDS, **report_fields.FIELDS}
     header = tables.find_header(sheets, fields, [()], choices, any_sheet=True)
     if any("POLYGON" in cell[:30].upper() for row in header.sample[:2] for cell in row):
@@ -56,6 +78,8 @@ def guess(data: bytes, choices: Choices) -> Content:
     has_points = {"latitude", "coordinates"} & header.places.keys()
     if find_outlines(header) and not has_points:
         return Content.REGIONS
+    if of_the_watch := _of_the_watch(sheets, header, choices):
+        return of_the_watch
     people, events = (
         sum(weights.get(name, 0) for name in columns.propose(header.cells, [], FIELDS[content]))
         for content, weights in ((Content.VOLUNTEERS, _OF_PEOPLE), (Content.REPORTS, _OF_REPORTS))
@@ -63,3 +87,19 @@ def guess(data: bytes, choices: Choices) -> Content:
     # Names and phones alone fit a list of callers as well as one of volunteers.
     events += 2 * any(re.search(report_fields.WHAT_IS_WRONG, fold(each)) for each in header.cells)
     return Content.VOLUNTEERS if people > max(1, events) else Content.REPORTS
+
+
+def _of_the_watch(
+    sheets: list[Grid], as_reports: tables.Header, choices: Choices
+) -> Content | None:
+    """Recognise a table of watch points or of their readings."""
+    header = tables.find_header(sheets, points.FIELDS, points.REQUIRED, choices, any_sheet=True)
+    has_place = {"latitude", "coordinates"} & header.places.keys()
+    if has_place and len({"unit", "every", "warning", "danger"} & header.places.keys()) > 1:
+        return Content.POINTS
+    header = tables.find_header(sheets, readings.FIELDS, readings.REQUIRED, choices, any_sheet=True)
+    if not any(header.places.keys() >= set(names) for names in readings.REQUIRED):
+        return None
+    is_vague = fold(header.cells[header.places["point"][0]]) not in _NAMES_OF_A_POINT
+    tells_more = {"category", "description", "latitude", "phone"} & as_reports.places.keys()
+    return None if "category" in tells_more or (is_vague and tells_more) else Content.READINGS

@@ -29,6 +29,7 @@ _TAGS = {
     **{"offered": "#date+offered", "accepted": "#date+start", "ended": "#date+end"},
     **{"cost": "#value+cost", "reports": "#indicator+reports+num", "codes": "#loc+code"},
     **{"open_value": "#indicator+open+num", "outline": "#geo+bounds", "place": "#loc+name"},
+    **{"point": "#loc+name", "time": "#date", "reader": "#contact+name"},
 }
 
 

@@ -15,6 +15,7 @@ WIDEST_COLUMN = 45  # characters
 FITTED_ROWS = 2_000
 MOST_CELLS = 15_000_000  # from A1 to the last filled row and column, which is what takes memory
 MOST_SHEETS = 100
+LAST_ROW = 1_048_576  # Excel's limit
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]+)(\d+)["'][^<>]*+(?<!/)>""")
@@ -68,6 +69,8 @@ def write_workbook(sheets: Iterable[Sheet], made: datetime) -> bytes:
         bold = book.add_format({"bold": True})
         clock = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
         for name, header, rows in sheets:
+            if len(rows) >= LAST_ROW:  # the library would drop the rest in silence
+                raise Refused(_("A workbook holds {n:,} rows at most. Use CSV.", n=LAST_ROW))
             sheet = book.add_worksheet(name)
             sheet.add_write_handler(str, _write_text)
             sheet.add_write_handler(datetime, partial(_write_time, clock))

@@ -52,6 +52,7 @@ def menu(turn: Turn) -> None:
             _("Send me a file at any time. You see what it would do before it is imported."),
             _("Reports or volunteers: XLSX, CSV, or an export from Ushahidi, Kobo or Sahana."),
             _("Regions or danger zones: GeoJSON, KML, KMZ or a zipped shapefile."),
+            _("Watch points or their readings: XLSX or CSV."),
             "",
             *(import_results.record(turn.db, each, turn.now) for each in recent),
         ),
@@ -252,6 +253,8 @@ async def apply(context: TaskContext, actor: Actor, task: tasks.ImportFile) -> F
     onward = {
         Content.VOLUNTEERS: button(_("Walk-ins"), "walk_ins", 0),
         Content.ZONES: button(_("Map"), "field_map"),
+        Content.POINTS: button(_("Watch points"), "points", 0),
+        Content.READINGS: button(_("Watch"), "watch"),
     }.get(tally.content, button(_("Status"), "status"))
     return lambda turn: turn.say(
         import_results.summary(tally, turn.bot_name), buttons=[[onward, undo]]

@@ -93,9 +93,9 @@ def export(visit: Admin, form: Checked) -> Response:
         order = export_forms.order_of(what, key, form["personal"] == "yes")
         with site.database.read() as db:
             listings = exports.gather(db, visit.actor, order)
+        data = previews.run_in_process(site.process, exports.write, listings, order, site.now())
     except Refused as refusal:
         return _listing(visit, fault=str(refusal))
-    data = previews.run_in_process(site.process, exports.write, listings, order, site.now())
     visit.do(partial(exports.record, personal=order.personal), order.what)
     saved = {"Content-Disposition": f'attachment; filename="{order.name}"'}
     return Response(data, headers=saved, media_type="application/octet-stream")
