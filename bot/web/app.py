@@ -11,14 +11,25 @@ from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
 from bot.web import devices, guard, public, reporting, sign_in, volunteering
-from bot.web.console import alerts, drawing, files, live, media, people, plan, reports, safety
+from bot.web.console import (
+    alerts,
+    drawing,
+    files,
+    live,
+    media,
+    people,
+    plan,
+    reports,
+    safety,
+    watch,
+)
 from bot.web.site import CacheProcess, WebApp
 from config.settings import Settings
 from core.clock import Now
 from storage.db import Database
 
 PAGES = (public, reporting, volunteering, sign_in)
-CONSOLE = (live, safety, media, plan, reports, alerts, drawing, people, files)
+CONSOLE = (live, safety, media, plan, reports, alerts, drawing, people, files, watch)
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 

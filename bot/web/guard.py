@@ -29,6 +29,7 @@ _HELP_PATHS = ("/report", "/api/v1/emergencies")
 _PAGES = {
     "export": "/files",
     "imports": "/files",
+    "watch": "/watch",
     "plan": "/plan",
     "drops": "/plan",
     "zones": "/draw",

@@ -14,7 +14,7 @@ from urllib.parse import urlencode
 
 from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
 from fastapi.responses import RedirectResponse
-from sqlmodel import Session
+from sqlmodel import Session, select
 from starlette.datastructures import UploadFile
 
 from bot.web.forms import Form, Sent
@@ -27,7 +27,9 @@ from core.desk import sent_forms
 from core.desk.sent_forms import Sending
 from core.people import console_sessions, languages
 from core.people.admins import digest
-from storage.tables import Person
+from core.watch import points
+from storage.db import counted
+from storage.tables import Person, WatchPoint
 
 router = APIRouter()
 
@@ -50,6 +52,7 @@ class AdminRequest:
     person: Person
     secret: str
     done: str  # the outcome of the form that led to this page
+    has_points: bool  # until there is a watch point, the navigation leaves the watch out
 
     @property
     def actor(self) -> Actor:
@@ -72,6 +75,7 @@ class AdminRequest:
     def page(self, name: str, status: int = 200, /, **values: Any) -> Response:
         """Render a page of the console. One that shows a `fault` has status 422."""
         usual = {"token": self.token, "me": self.person, "now": self.site.now(), "fault": None}
+        usual["has_points"] = self.has_points
         usual["done"], status = self.done, 422 if values.get("fault") else status
         return page(self.request, f"console/{name}", status, **usual | values)
 
@@ -141,9 +145,12 @@ def _visit(request: Request, site: CurrentSite) -> AdminRequest:
         person = console_sessions.holder(db, secret, site.now()) if secret else None
         said, done = (request.query_params.get(name, "") for name in ("said", "done"))
         outcome = sent_forms.outcome_of(db, said) if re.fullmatch("[0-9a-f]+", said) else ""
+        has_points = counted(db, select(WatchPoint.id).where(points.IS_KEPT), 1) > 0
     if person is None:
         raise HTTPException(401, _("You are not signed in. Send /console to the bot for a link."))
-    return AdminRequest(request, site, person, secret, outcome or _(_DONE.get(done, "")))
+    return AdminRequest(
+        request, site, person, secret, outcome or _(_DONE.get(done, "")), has_points
+    )
 
 
 Admin = Annotated[AdminRequest, Depends(_visit)]

@@ -8,7 +8,7 @@ from sqlmodel import Session
 
 from bot.telegram import downloads
 from bot.text import report_cards, terms
-from bot.web.sign_in import Admin, Page
+from bot.web.sign_in import Admin, AdminRequest, Page
 from config.errors import Refused
 from config.language import _
 from core import attachments
@@ -46,9 +46,14 @@ def from_the_field(visit: Admin, page: Page = 0) -> Response:
 def open_one(visit: Admin, key: str) -> Response:
     with visit.site.database.read() as db:
         found = attachments.find(db, visit.actor, key)
+    return fetched(visit, found.file_id, found.key)
+
+
+def fetched(visit: AdminRequest, file_id: str, name: str) -> Response:
+    """Fetch a file from Telegram, and answer with it."""
     if visit.site.settings is None:
         raise Refused(_("I cannot fetch that file from Telegram now. Try again soon."))
-    file = downloads.fetch(visit.site.settings, found.file_id)
+    file = downloads.fetch(visit.site.settings, file_id)
     how = "attachment" if file.media_type == downloads.UNKNOWN else "inline"
-    saved = {"Content-Disposition": f'{how}; filename="{found.key}"'}
+    saved = {"Content-Disposition": f'{how}; filename="{name}"'}
     return Response(file.content, headers=saved, media_type=file.media_type)

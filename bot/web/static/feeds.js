@@ -80,6 +80,7 @@ for (const part of document.querySelectorAll("[data-fed]")) {
     for (const key of ["href", "action"]) {
       for (const each of part.querySelectorAll(`[${key}^="console"]`)) each.setAttribute(key, root + each.getAttribute(key));
     }
+    for (const each of part.querySelectorAll("[data-src]")) each.src = root + each.dataset.src;
     targets().find((target) => name(target) === was)?.focus({ preventScroll: true });
   });
 }

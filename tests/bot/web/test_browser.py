@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from bot.drill import playing_page, scenarios
 from bot.drill.playing import Game
-from storage.tables import Assignment, Person, Region, Report, Volunteer, Zone
+from storage.tables import Assignment, Person, Region, Report, Volunteer, WatchPoint, Zone
 from tests.support.alerts import cap, circle, info
 from tests.support.browser import PHONE
 from tests.support.site import TOWN, at
@@ -275,6 +275,37 @@ def play(browser, page, game):
     press(page, "Pause")
     expect(page.get_by_role("button", name="Pause").first).to_have_attribute("aria-pressed", "true")
     assert game.speed == 0
+
+
+def test_a_coordinator_keeps_the_watch(world, url, browser, link):
+    owner = world.open().region().pause().owner()
+    bridge, ford = world.point(), world.point(MARKUP, at(1))
+    for minutes_ago, value in ((240, 2.7), (120, 2.9), (30, 3.1)):
+        world.level(bridge, value, minutes_ago), world.level(ford, value - 1, minutes_ago)
+    page = sign_in(browser, link(owner))
+    expect(page.locator(".fault")).to_contain_text("nobody has taken: 1")
+    browser.check(page, "live-crossing")
+    follow(page, re.compile("^Watch$"))
+    press(page, "Start the watch")
+    expect(page.locator("li", has_text=MARKUP)).to_contain_text("Due at")
+    expect(page.locator(".chart")).to_have_js_property("naturalWidth", 900)
+    browser.check(page, "watch")
+    press(page, "I take it: Bridge")
+    expect(page.locator(".done")).to_contain_text("It is yours")
+
+    follow(page, "Bridge")
+    page.get_by_label("Value").fill("33")
+    press(page, "Save")
+    expect(page.locator(".done")).to_contain_text("did you mean 3.3 m?")
+    expect(page.locator("li", has_text="33 m")).to_contain_text("decimal point may have slipped")
+    expect(page.locator(".chart")).to_have_js_property("naturalWidth", 900)
+    browser.check(page, "point")
+    world.level(bridge, 4, 12)
+    follow(page, "It is safe to read again")
+    browser.check(page, "point-safe")
+    press(page, "Yes, it is safe")
+    expect(page.get_by_role("heading", name="Readings")).to_be_visible()
+    assert world.rows(WatchPoint)[0].closed_at is None
 
 
 def test_a_file_is_previewed_and_imported(world, url, link, browser):

@@ -183,3 +183,17 @@ def test_exports_leave_out_personal_details_unless_they_are_asked_for(world):
     assert (town["properties"]["name"], town["properties"]["reports"]) == ("Town", 4)
     book = openpyxl.load_workbook(io.BytesIO(export("Hours", "Excel", "No, leave")))
     assert len(book.sheetnames) == 4
+
+
+def test_points_and_readings_come_and_go_with_no_incident(world):
+    owner = world.owner()
+    table = f"name,lat,lon,unit,every,warning,danger\nBridge,{TOWN.lat},{TOWN.lon},m,2,3,4\n"
+    owner.upload("points.csv", table.encode())
+    assert "Watch points" in owner.heard and "read as hours" in owner.heard
+    owner.press("Import")
+    owner.upload("log.csv", f"point,time,value\nBridge,{world.clock()},3.2\n".encode())
+    owner.press("Import")
+    world.wait()
+    assert owner.news("Added 1 reading") and owner.news("Bridge is at its warning level")
+    owner.more("Files", "Export", "Readings", "CSV", "No, leave")
+    assert "1 row" in owner.heard and b"3.2,m,file,plain" in world.rows(HeldFile)[-1].data

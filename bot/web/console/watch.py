@@ -1,0 +1,239 @@
+"""The watch in the console: the board, each point's readings, and the same actions as in chat."""
+
+from datetime import UTC, datetime, time, timedelta
+from functools import partial
+
+from fastapi import APIRouter, Response
+from fastapi.responses import HTMLResponse
+from sqlmodel import Session
+
+from bot.pictures import watch_chart
+from bot.text import terms, watch_lines
+from bot.web.console import media
+from bot.web.forms import Form
+from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page, number
+from bot.web.site import render
+from config.errors import Refused
+from config.language import _
+from core.authority import Actor
+from core.exchange import previews
+from core.incidents import current
+from core.watch import board, crossings, history, points, readings, senders
+from storage.formats import measurements
+from storage.tables import Crossing, Reading, WatchPoint
+from storage.values import WITHDRAWN
+
+router = APIRouter(prefix="/console/watch")
+
+PAGE, MOST_READINGS, MOST_CROSSINGS = 50, 20, 10
+FAST_CLOCK = timedelta(minutes=10)
+
+
+@router.get("")
+def screen(visit: Admin, page: Page = 0) -> Response:
+    return visit.page("watch", page=min(page, points.MOST // PAGE))
+
+
+@router.get("/board")
+def whole_board(visit: Admin, page: Page = 0) -> Response:
+    page = min(page, points.MOST // PAGE)
+    return visit.site.shared(visit.request, f"watch {page}", "text/html", partial(_board, page))
+
+
+@router.get("/crossings")
+def untaken(visit: Admin) -> Response:
+    """A section of the live page and of the watch's pages, which is empty when nothing waits."""
+    now, gravest = visit.site.now(), dict[int, Crossing]()
+    with visit.site.database.read() as db:
+        for each in (waiting := crossings.untaken(db)):
+            gravest.setdefault(each.point_id, each)
+        first = list(gravest.values())[:MOST_CROSSINGS]
+        html = render(
+            "console/crossings",
+            **{"db": db, "now": now, "lines": watch_lines, "token": visit.token},
+            shown=[(each, board.of(db, now, each.point_id)[0]) for each in first],
+            count=len(gravest),
+            last_id=max((each.id for each in waiting), default=0),
+        )
+    return HTMLResponse(html)
+
+
+@router.get("/chart")
+def chart_frame(visit: Admin, point: Page = 0) -> Response:
+    """The chart's place on a page. Its address changes each minute, so that it is fetched anew."""
+    html = render("console/chart", point=point, minute=int(visit.site.now().timestamp() // 60))
+    return HTMLResponse(html if visit.has_points else "")
+
+
+@router.get("/chart.png")
+def chart(visit: Admin, point: Page = 0) -> Response:
+    now = visit.site.now()
+    with visit.site.database.read() as db:
+        if point:
+            shown = [points.look_up(db, visit.actor, point)]
+        elif not (shown := [each.point for each in board.of(db, now)]):
+            raise Refused(_("There are no watch points yet. Add one first."))
+        draw = watch_chart.of(db, shown, now)
+    return Response(previews.run_in_process(visit.site.process, draw), media_type="image/png")
+
+
+@router.post("")
+def switch(visit: Admin, form: Checked) -> Response:
+    if form["do"] not in ("start", "end"):
+        raise Refused(_("Press one of the buttons."))
+    visit.do(points.start if form["do"] == "start" else points.stop)
+    return visit.go("console/watch")
+
+
+@router.get("/end")
+def ask_to_end(visit: Admin) -> Response:
+    return visit.page("watch_end")
+
+
+@router.post("/crossings/{crossing_id}")
+def take(visit: Admin, crossing_id: Id, form: Checked) -> Response:
+    visit.do(_take, crossing_id, form["do"] == "all")
+    return visit.go_and_tell("console/watch")
+
+
+@router.get("/points/{point_id}")
+def one_point(visit: Admin, point_id: Id) -> Response:
+    return _point_page(visit, point_id, Form())
+
+
+@router.get("/points/{point_id}/state")
+def state(visit: Admin, point_id: Id) -> Response:
+    now = visit.site.now()
+    with visit.site.database.read() as db:
+        point = points.look_up(db, visit.actor, point_id)
+        [standing] = board.of(db, now, point.id)
+        latest = list(history.latest(db, point, MOST_READINGS))
+        # A device may have sent many since, and the doubt must still be settled here.
+        latest += [standing.doubt] if standing.doubt and standing.doubt not in latest else []
+        html = render(
+            "console/point_state",
+            **{"db": db, "now": now, "lines": watch_lines, "token": visit.token},
+            **{"standing": standing, "latest": latest, "withdrawn": WITHDRAWN},
+            incident=current.latest(db),
+        )
+    return HTMLResponse(html)
+
+
+@router.post("/points/{point_id}")
+def enter_reading(visit: Admin, point_id: Id, form: Checked) -> Response:
+    with visit.site.database.read() as db:
+        point = points.look_up(db, visit.actor, point_id)
+        at = _taken_at(db, form, visit.site.now())
+    if (value := measurements.read(form["value"][:100], point.unit, point.scale)) is None:
+        form.faults["value"] = _("I found no value in that.")
+    if value is None or form.faults:
+        return _point_page(visit, point_id, form)
+    visit.do(_enter, point_id, senders.Value(value, at))
+    return visit.go_and_tell(f"console/watch/points/{point_id}")
+
+
+@router.get("/points/{point_id}/safe")
+def ask_if_safe(visit: Admin, point_id: Id) -> Response:
+    return _safe_page(visit, point_id)
+
+
+@router.post("/points/{point_id}/safe")
+def say_safe(visit: Admin, point_id: Id, form: Checked) -> Response:
+    try:
+        visit.do(points.say_safe, point_id, number(form["seen"]))
+    except Refused as refusal:
+        return _safe_page(visit, point_id, str(refusal))
+    return visit.go(f"console/watch/points/{point_id}")
+
+
+@router.post("/readings/{reading_id}")
+def judge(visit: Admin, reading_id: Id, form: Checked) -> Response:
+    if form["do"] not in ("right", "wrong"):
+        raise Refused(_("Press one of the buttons."))
+    point_id = visit.do(_judge, reading_id, form["do"] == "right")
+    return visit.go(f"console/watch/points/{point_id}")
+
+
+@router.get("/readings/{reading_id}/photo")
+def photo(visit: Admin, reading_id: Id) -> Response:
+    with visit.site.database.read() as db:
+        reading = db.get(Reading, reading_id)
+        if reading is None or not reading.photo:
+            raise Refused(_("That photo has been erased."))
+    return media.fetched(visit, reading.photo, f"reading-{reading_id}")
+
+
+def _board(page: int, db: Session, now: datetime) -> str:
+    every = board.of(db, now)
+    return render(
+        "console/board",
+        **{"db": db, "now": now, "lines": watch_lines, "incident": current.find(db)},
+        **{"every": every, "shown": every[page * PAGE :][:PAGE]},
+        **{"page": page, "more": len(every) > (page + 1) * PAGE},
+        watched=sum(bool(each.point.watched_since) for each in every),
+    )
+
+
+def _point_page(visit: AdminRequest, point_id: int, form: Form) -> Response:
+    with visit.site.database.read() as db:
+        point, zone = points.look_up(db, visit.actor, point_id), current.zone(current.latest(db))
+    status = 422 if form.faults else 200
+    return visit.page("point", status, point=point, form=form, zone=zone, lines=watch_lines)
+
+
+def _safe_page(visit: AdminRequest, point_id: int, fault: str | None = None) -> Response:
+    with visit.site.database.read() as db:
+        point = points.look_up(db, visit.actor, point_id)
+        if not point.closed_at:
+            return visit.go(f"console/watch/points/{point_id}")
+        seen = points.last_reading_id(db, point)
+        return visit.page(
+            "point_safe",
+            **{"db": db, "lines": watch_lines, "fault": fault, "seen": seen},
+            standing=board.of(db, visit.site.now(), point.id)[0],
+            limit=watch_lines.value(point, points.safe_limit(db, point, seen)),
+        )
+
+
+def _taken_at(db: Session, form: Form, now: datetime) -> datetime:
+    """Return the last moment that the incident's clock showed the form's time, or else now."""
+    if not form["time"]:
+        return now
+    try:
+        clock = time.fromisoformat(form["time"].strip().zfill(5))
+    except ValueError:
+        form.faults["time"] = _("“{text}” is not a time of day", text=form["time"][:30])
+        return now
+    local = current.local(current.latest(db), now + FAST_CLOCK)
+    at = local.replace(hour=clock.hour, minute=clock.minute, second=0, microsecond=0)
+    return (at if at <= local else at - timedelta(days=1)).astimezone(UTC)
+
+
+def _take(db: Session, actor: Actor, crossing_id: int, with_earlier: bool, now: datetime) -> str:
+    if with_earlier:
+        crossings.take_all(db, actor, crossing_id, now)
+    elif (by := crossings.take(db, actor, crossing_id, now).taken_by) and by != actor.person_id:
+        return _("{name} has taken it.", name=terms.name_of(db, by))
+    return _("It is yours, and I will stop raising it. I have warned no resident.")
+
+
+def _judge(db: Session, actor: Actor, reading_id: int, is_right: bool, now: datetime) -> str:
+    return str(readings.decide(db, actor, reading_id, is_right, now).id)
+
+
+def _enter(db: Session, actor: Actor, point_id: int, value: senders.Value, now: datetime) -> str:
+    added = senders.from_admin(db, actor, point_id, value, now)
+    point = db.get_one(WatchPoint, point_id)
+    sent, over = watch_lines.value(point, value.number), watch_lines.over(point, value.number)
+    if added.meant is not None:
+        facts = {"name": point.name, "sent": sent, "meant": watch_lines.value(point, added.meant)}
+        question = _("{name}: is {sent} right, or did you mean {meant}?", **facts)
+        return terms.lines(question, _("Enter the right one again."))
+    facts = {"name": point.name, "value": sent}
+    facts["time"] = terms.clock(current.latest(db), added.reading.at, now)
+    return terms.lines(
+        _("Corrected: {name}, {value} at {time}.", **facts)
+        if added.effect is readings.Effect.CORRECTION
+        else _("Recorded: {name}, {value} at {time}.", **facts),
+        over and _("That is {over}.", over=over),
+    )
