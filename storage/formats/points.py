@@ -10,7 +10,7 @@ from storage.formats.choices import Choices
 from storage.formats.columns import Field, Parsed
 from storage.formats.tables import Table, TableRow, read_table
 from storage.formats.value_columns import unit_in
-from storage.text import decimal, tidy
+from storage.text import decimal, plain_digits, tidy
 from storage.values import Position
 
 MOST_ROWS = 20_000
@@ -111,7 +111,7 @@ def _point(table: Table, locator: places.Locator, row: TableRow) -> PointRow:
         number=row.number,
         name=tidy(cells["name"]),
         position=locator.place(cells).position,
-        unit="" if scale else measurements.known_unit(unit) or tidy(unit),
+        unit="" if scale else measurements.known_unit(plain_digits(unit)) or tidy(unit),
         scale=scale,
         every=every,
         every_is_guessed=is_guessed,
@@ -125,6 +125,7 @@ def _every(cell: str, heading: str) -> tuple[int | None, bool]:
     """Read an interval in minutes, and say whether its unit had to be guessed."""
     if not cell:
         return None, False
+    cell = re.sub(r"^([1-9]\d?)[., '’](\d{3})\b", r"\1\2", cell)  # 1,440 minutes
     if (number := decimal(cell)) is None:
         if (minutes := intervals.read_minutes(cell)) is None:
             why = N_("“{text}” is not an interval, such as 30 min, 2h or daily")

@@ -14,6 +14,8 @@ UNCLEAR = N_("{text} could count thousands or not. I read it as {value} {unit}. 
 _THOUSANDS_OR_NOT = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}")
 _SPACED = re.compile(r"-?\d{1,3}([ '’]\d{3})+([.,]\d+)?")
 _FRACTION = re.compile(r"([.,])(?:\d\d?|\d{4,})$")
+# (0.25), 0.25- and >3 each mean something other than the number in them.
+_QUALIFIED = re.compile(r"[()<>≤≥?]|-(?![\d.,])")
 # No gauge rises by thousands of these, so 3,125 has three decimals.
 _LARGE_UNITS = ("m", "ft", "in")
 
@@ -38,9 +40,11 @@ class ValueColumn:
             return index
         if not given(cell):
             raise Refused(_("the value is missing"))
+        written_in = plain_digits(written_in)
         number = self._bare(plain_digits(cell[:60]), written_in or unit)
         if number is None:
-            value = measurements.read(cell[:60], unit)
+            is_plain = not _QUALIFIED.search(plain_digits(cell))
+            value = measurements.read(cell[:60], unit) if is_plain else None
         elif (value := _converted(number, written_in, unit)) is None:
             why = N_("{given} cannot be turned into {unit}")
             raise Refused(_(why, given=written_in[:30], unit=unit))

@@ -40,6 +40,7 @@ def series(site, *pairs, name="Bridge"):
 def test_points_are_read_as_people_write_them_and_round_trip(site):
     every = {"120": 120, "2h": 120, "2 hours": 120, "90 min": 90, "daily": 1440, "3": 180}
     every |= {"1h30": 90, "02:00:00": 120, "cada 4 horas": 240, "每2小時": 120, "30 دقيقة": 30}
+    every |= {"1 440": 1440, "1.440": 1440}
     rows = [f"P{n},{HERE},metres,{each},310 cm,4,\n" for n, each in enumerate(every)]
     rows += [f"=Ford,{HERE},none; ankle; knee,60,ankle,Knee,Ring +1 202 555 0143\n"]
     rows += [f"Rain,{HERE},mm,60,12.345,99.5,\n"]
@@ -123,6 +124,12 @@ def test_rows_that_cannot_be_used_are_named(site):
     faults = " ".join(load(site, text, skip_bad=True).faults)
     for cause in ("in the future", "“high” is not a value", "called “Brige”", "has no date"):
         assert cause in faults
+
+
+def test_a_value_that_can_be_read_two_ways_is_named(site):
+    site.point(unit="mm")
+    tally = load(site, series(site, (9, '"1,200"'), (8, "(25)"), (7, "25-")), skip_bad=True)
+    assert "I read it as 1200 mm" in tally.remarks[-1] and len(tally.faults) == 2
 
 
 def test_a_time_with_no_zone_is_the_points_until_an_incident_has_one(site):
