@@ -41,6 +41,7 @@ def test_a_reading_is_entered_taken_and_rejected_and_an_old_look_opens_no_point(
     wrong = send(browser, POINT, value="high", time="25:00")
     assert "no value in that" in wrong.text and "not a time" in wrong.text
     assert not world.rows(Reading)
+    assert "is 4.1 m right" in send(browser, POINT, value="4,1").text
     assert "Recorded: Bridge, 4.1 m" in send(browser, POINT, value="410 cm").text
     taking = re.search(r'action="(\S+)"', browser.get("/console/watch/crossings").text)[1]
     assert "It is yours" in send(browser, f"/{taking}").text
