@@ -12,6 +12,7 @@ from core.assignments.work_limits import minutes
 from core.incidents import current
 from core.watch import history
 from core.watch.board import Standing
+from core.watch.readings import Added, Effect
 from storage.formats.measurements import METRES_IN
 from storage.tables import Device, Reading, WatchPoint
 from storage.values import Evidence, Level, Quality, Source
@@ -207,3 +208,30 @@ def what_to_read(point: WatchPoint) -> str:
             "Read: {measure}. Send the number, in {unit}.", measure=point.measure, unit=unit(point)
         )
     return _("Read the gauge, and send the number, in {unit}.", unit=unit(point))
+
+
+def said_back(db: Session, point: WatchPoint, added: Added, now: datetime) -> str:
+    """Tell a sender what was recorded, so that they can see a mistake."""
+    reading = added.reading
+    assert reading.value is not None
+    facts = {
+        "name": point.name,
+        "value": value(point, reading.value),
+        "time": terms.clock(current.latest(db), reading.at, now),
+    }
+    level = over(point, reading.value)
+    recorded = _("Recorded: {name}, {value} at {time}.", **facts)
+    if added.effect is Effect.CORRECTION:
+        recorded = _("Corrected: {name}, {value} at {time}.", **facts)
+    check = _("That is far from the last reading. If you safely can, send a photo of the gauge.")
+    return terms.lines(
+        recorded,
+        level and _("That is {over}.", over=level),
+        check if reading.evidence is Evidence.JUMP else None,
+    )
+
+
+def slip_question(point: WatchPoint, added: Added) -> str:
+    sent, meant = (value(point, each) for each in (added.reading.value, added.meant))
+    facts = {"name": point.name, "sent": sent, "meant": meant}
+    return _("{name}: is {sent} right, or did you mean {meant}?", **facts)

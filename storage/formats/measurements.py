@@ -41,7 +41,7 @@ def convert(value: float, given: str, wanted: str) -> float | None:
     one, other = known_unit(given), known_unit(wanted)
     if one and other:
         return round(value * METRES_IN[one] / METRES_IN[other], 4)
-    return value if fold(given) in ("", fold(wanted)) else None
+    return value if tidy(given).casefold() in ("", tidy(wanted).casefold()) else None
 
 
 def find(text: str, unit: str) -> Measurement | None:

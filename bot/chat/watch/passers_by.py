@@ -30,13 +30,7 @@ def _record(turn: Turn, answers: Answers) -> None:
     added = senders.from_passer_by(turn.db, turn.actor, answers["code"], value, turn.now)
     point = turn.db.get_one(WatchPoint, answers["point"])
     if added.meant is not None:
-        sent, meant = (watch_lines.value(point, each) for each in (value.number, added.meant))
-        query = _(
-            "{name}: is {sent} right, or did you mean {meant}?",
-            name=point.name,
-            sent=sent,
-            meant=meant,
-        )
+        query = watch_lines.slip_question(point, added)
         READ.begin(
             turn,
             point=point.id,
@@ -47,7 +41,7 @@ def _record(turn: Turn, answers: Answers) -> None:
     is_high = history.gauge_of(point).level(value.number) is not Level.NORMAL
     turn.say(
         terms.lines(
-            values.said_back(turn, point, added),
+            watch_lines.said_back(turn.db, point, added, turn.now),
             _("Please move away from the water.") if is_high else None,
             _("Thank you. The coordinators can see it, marked as from a passer-by."),
         ),

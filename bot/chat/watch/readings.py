@@ -52,7 +52,9 @@ def read_earlier(turn: Turn, reading_id: int, minutes: int) -> None:
         turn.db, turn.actor, reading_id, timedelta(minutes=minutes), turn.now
     )
     point = turn.db.get_one(WatchPoint, reading.point_id)
-    turn.say(values.said_back(turn, point, Added(reading, Effect.CORRECTION)), keys=[])
+    turn.say(
+        watch_lines.said_back(turn.db, point, Added(reading, Effect.CORRECTION), turn.now), keys=[]
+    )
 
 
 def _take_key(message: Received, work: Assignment) -> bool:
@@ -87,7 +89,7 @@ def _take_value(message: Received, work: Assignment) -> bool:
         relay.pass_on_quietly(turn, said)
     if answer(turn, point, added):
         return True
-    recorded = values.said_back(turn, point, added)
+    recorded = watch_lines.said_back(turn.db, point, added, turn.now)
     follows = reader_notices.what_next(turn.db, work, turn.now)
     away = _("Please move away from the water.") if point.closed_at else None
     turn.say(terms.lines(recorded, away, "", follows), keys=[])
@@ -183,5 +185,5 @@ def _take_from_admin(message: Received) -> bool:
         return False
     added = senders.from_admin(turn.db, turn.actor, point.id, typed.value, turn.now)
     if not answer(turn, point, added):
-        turn.say(values.said_back(turn, point, added), keys=[])
+        turn.say(watch_lines.said_back(turn.db, point, added, turn.now), keys=[])
     return True

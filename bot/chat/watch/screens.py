@@ -207,7 +207,7 @@ def _enter(turn: Turn, answers: Answers) -> None:
     )
     added = senders.from_admin(turn.db, turn.actor, point.id, value, turn.now)
     if not readings.answer(turn, point, added):
-        show(turn, point.id, values.said_back(turn, point, added))
+        show(turn, point.id, watch_lines.said_back(turn.db, point, added, turn.now))
 
 
 ENTER = Conversation(

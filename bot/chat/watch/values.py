@@ -14,12 +14,12 @@ from config.errors import Refused
 from config.language import _
 from core.incidents import current
 from core.watch import history
-from core.watch.readings import Added, Effect
+from core.watch.readings import Added
 from core.watch.senders import Value
 from storage.formats import measurements
 from storage.tables import WatchPoint
 from storage.text import fold, plain_digits
-from storage.values import Evidence, Level, Medium
+from storage.values import Level, Medium
 
 LONGEST = 200
 # A number with no unit or decimal point counts only among these words, in any language.
@@ -102,41 +102,13 @@ def value_of(answer: Sequence[Any]) -> Value:
     return Value(number, datetime.fromisoformat(at), photo)
 
 
-def said_back(turn: Turn, point: WatchPoint, added: Added) -> str:
-    """Tell a sender what was recorded, so that they can see a mistake."""
-    reading = added.reading
-    assert reading.value is not None
-    facts = {
-        "name": point.name,
-        "value": watch_lines.value(point, reading.value),
-        "time": terms.clock(current.latest(turn.db), reading.at, turn.now),
-    }
-    over, recorded = (
-        watch_lines.over(point, reading.value),
-        _("Recorded: {name}, {value} at {time}.", **facts),
-    )
-    if added.effect is Effect.CORRECTION:
-        recorded = _("Corrected: {name}, {value} at {time}.", **facts)
-    check = _("That is far from the last reading. If you safely can, send a photo of the gauge.")
-    return terms.lines(
-        recorded,
-        over and _("That is {over}.", over=over),
-        check if reading.evidence is Evidence.JUMP else None,
-    )
-
-
 def query(turn: Turn, point: WatchPoint, added: Added) -> tuple[str, list[str]]:
     """Word the question about a value that looks like a slip, and its two answers."""
     assert added.reading.value is not None
     sent, meant = (watch_lines.value(point, each) for each in (added.reading.value, added.meant))
     is_danger = history.gauge_of(point).level(added.reading.value) is Level.DANGER
     text = terms.lines(
-        _(
-            "{name}: is {sent} right, or did you mean {meant}?",
-            name=point.name,
-            sent=sent,
-            meant=meant,
-        ),
+        watch_lines.slip_question(point, added),
         _("If it really is that high, move away from the water first.") if is_danger else None,
         _("Press the right one, or type it again."),
     )

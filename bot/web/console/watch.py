@@ -224,16 +224,7 @@ def _judge(db: Session, actor: Actor, reading_id: int, is_right: bool, now: date
 def _enter(db: Session, actor: Actor, point_id: int, value: senders.Value, now: datetime) -> str:
     added = senders.from_admin(db, actor, point_id, value, now)
     point = db.get_one(WatchPoint, point_id)
-    sent, over = watch_lines.value(point, value.number), watch_lines.over(point, value.number)
     if added.meant is not None:
-        facts = {"name": point.name, "sent": sent, "meant": watch_lines.value(point, added.meant)}
-        question = _("{name}: is {sent} right, or did you mean {meant}?", **facts)
+        question = watch_lines.slip_question(point, added)
         return terms.lines(question, _("Enter the right one again."))
-    facts = {"name": point.name, "value": sent}
-    facts["time"] = terms.clock(current.latest(db), added.reading.at, now)
-    return terms.lines(
-        _("Corrected: {name}, {value} at {time}.", **facts)
-        if added.effect is readings.Effect.CORRECTION
-        else _("Recorded: {name}, {value} at {time}.", **facts),
-        over and _("That is {over}.", over=over),
-    )
+    return watch_lines.said_back(db, point, added, now)

@@ -25,6 +25,7 @@ def test_a_level_is_converted_to_its_points_unit():
     assert measurements.read("3,1 m", "cm") == 310
     assert measurements.read("10 ft 6", "ft") == 10.5
     assert measurements.read("37.5 °C", "°C") == 37.5
+    assert measurements.convert(80, "%", "m") is None
 
 
 @pytest.mark.parametrize(
