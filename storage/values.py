@@ -261,6 +261,40 @@ class Level(IntEnum):
     DANGER = 3
 
 
+class QuestionKind(StrEnum):
+    CHOICE = "choice"
+    SEVERAL = "several"  # any number of its choices
+    YES_NO = "yes_no"
+    COUNT = "count"  # a whole number
+    NUMBER = "number"
+    TEXT = "text"
+    PHOTO = "photo"
+
+    @property
+    def has_options(self) -> bool:
+        return self in (QuestionKind.CHOICE, QuestionKind.SEVERAL, QuestionKind.YES_NO)
+
+    @property
+    def is_number(self) -> bool:
+        return self in (QuestionKind.COUNT, QuestionKind.NUMBER)
+
+
+class Subject(StrEnum):
+    """What can have a list of questions."""
+
+    REGION = "region"
+    JOB = "job"
+    POINT = "point"
+
+
+class Opens(StrEnum):
+    """What an answer opens at its place."""
+
+    NOTHING = "nothing"
+    REQUEST = "request"
+    EMERGENCY = "emergency"
+
+
 class WorkKind(StrEnum):
     """What an assignment is for."""
 

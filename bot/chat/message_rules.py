@@ -19,6 +19,7 @@ from bot.chat.field import blocked_roads, tour
 from bot.chat.invitations import answers
 from bot.chat.jobs import taking
 from bot.chat.people import profile, sign_up
+from bot.chat.questions import answering
 from bot.chat.reports import filing, own, queue, triage
 from bot.chat.safety import sos, zones
 from bot.chat.talk import compose, relay
@@ -193,10 +194,14 @@ RULES = (
          "A key of the work keyboard, or an answer to an offer, does what it says."),
     Rule("more today key", more_today.take_key,
          "“Yes, more today” ends the sender's rest, and “No more today” keeps it."),
+    Rule("tagged answer", answering.take_tagged,
+         "“3B yes” answers question B at stop 3, and a photo a question that asks for one."),
     Rule("stop outcome", tour.take_outcomes,
          "“3 done” and the like close a stop of the sender's tour."),
     Rule("reading", readings.take,
          "A value from a reader, or from an admin who names the point, is a reading."),
+    Rule("bare answer", answering.take_bare,
+         "Words that fit the question just asked at a stop, job or point answer it."),
     Rule("location at work", _location_at_work,
          "A location that no question awaits says where someone at work, or going home, is."),
     # Free text from volunteers who have had work, unless it may be an answer.

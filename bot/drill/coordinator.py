@@ -87,6 +87,7 @@ class Coordinator:
         return next(links)
 
     def live(self, deputy: Phone) -> Life:
+        yield from self._ask_about_damage()
         deputy.open((yield from self.invite("coordinator")))
         for look in range(RECRUITS_FOR // LOOKS_EVERY):
             yield LOOKS_EVERY
@@ -105,6 +106,18 @@ class Coordinator:
         yield MOMENT
         self.group = self.phone.add_bot_to_group("Neighbours")
         yield from self._press("Post calls there")
+
+    def _ask_about_damage(self) -> Life:
+        """Give the first region a built-in list of questions."""
+        yield from self._menu("More", "Regions")
+        yield MOMENT
+        yield from self._press(self.phone.last.labels[0], "Questions", "Rapid damage assessment")
+
+    def _fetch_answers(self) -> Life:
+        yield from self._menu("More", "Regions")
+        yield MOMENT
+        if "Answers" in self.phone.last.labels:
+            yield from self._press("Answers")
 
     def _send_reports(self) -> Life:
         if reports := self._scenario.reports:
@@ -126,6 +139,7 @@ class Coordinator:
             yield MOMENT
             if not self._sees("Offered or out"):
                 break
+        yield from self._fetch_answers()
         yield from self._say("/status")
         yield from self._close()
 

@@ -1,5 +1,6 @@
 """Simulated volunteers. They know only what their phones show, and act only through them."""
 
+import itertools
 import random
 import re
 from collections.abc import Callable, Generator
@@ -27,6 +28,14 @@ OUTCOMES = {
     "cannot reach": 2.5,
     "unsafe": 1,
     "needs more help": 1.5,
+}
+# By a word of a question: how likely each of its keys is, in their order.
+ANSWERS = {
+    "trapped": (0, 1),
+    "How bad": (6, 3, 1.5, 0.5),
+    "How many": (0, 5, 3, 2, 1, 1),
+    "shelter": (1, 9),
+    "car": (7, 3),
 }
 WANT_MORE = 0.7  # of the steady volunteers who are asked
 MOMENT, A_LOOK, A_GLANCE = timedelta(seconds=5), timedelta(minutes=1), timedelta(minutes=2)
@@ -227,7 +236,26 @@ class Volunteer:
             self.phone.send_album(2, f"{number} {outcome}")
         else:
             self.phone.answer(f"{number} {outcome}")
-        yield from ()
+            yield from self._answer_questions(number)
+
+    def _answer_questions(self, number: str) -> Life:
+        """Answer what is asked at a stop, if anything. Those who mistype walk on part of the way."""
+        phone, rng = self.phone, random.Random(f"{self.home}/{self.here}")
+        for asked in itertools.count():
+            yield MOMENT
+            keys = [key for key in phone.keys if re.match(rf"{number}[A-Z] ", key)]
+            if not keys:
+                return
+            question = phone.last.text.partition(f"{number}, ")[2]
+            chances = next((v for k, v in ANSWERS.items() if k in question), None)
+            if asked == 2 and self.habit is Habit.MISTYPES:
+                phone.tap("End questions")
+            elif chances:
+                phone.tap(rng.choices(keys[: len(chances)], chances)[0])
+            elif "photo" in question:
+                phone.send_photo()
+            else:
+                phone.tap(keys[-1])
 
     def _tick(self, chances: dict[str, float]) -> Life:
         for label, chance in chances.items():

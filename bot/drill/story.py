@@ -9,14 +9,15 @@ from sqlmodel import Session, col, select
 from bot.drill import waits
 from bot.drill.stage import Stage
 from bot.pictures.coverage_chart import Sample, Wait
-from bot.text import terms
+from bot.text import question_lines, terms
 from core import status
 from core.assignments import proposals
 from core.authority import COMMAND_LINE
 from core.incidents import coverage, current
 from core.needs import waiting
 from core.people import roster
-from storage.tables import Assignment, Call, Incident, Round, Visit
+from core.questions import counts
+from storage.tables import AnswerSheet, Assignment, Call, Incident, Round, Visit
 from storage.values import AssignmentState, CallState, RoundState
 
 SAMPLE_EVERY = timedelta(minutes=10)
@@ -60,6 +61,7 @@ class Story:
             unfinished = accepted[AssignmentState.EXPIRED]
             states, whole = final.assignments, final.whole
             share = terms.percent(whole.finished)
+            answered = list(_answers(db, incident))
             closed_at = current.local(incident, incident.closed_at)
             self.add(f"{closed_at:%H:%M}  The incident is closed.")
         self.add("")
@@ -73,6 +75,8 @@ class Story:
         )
         seen = ", ".join(f"{outcomes[each]} {label}" for each, label in terms.OUTCOMES.items())
         self.add(f"Stops: {seen}.")
+        for line in answered:
+            self.add(line)
         self.add(
             f"Value visited: {whole.done:,} points, which is {share}. "
             f"Cost: {terms.money(incident, final.balance.spent)}."
@@ -115,6 +119,20 @@ class Story:
             if call.state is CallState.MET and call.id not in self._met:
                 self._met.add(call.id)
                 yield f"Call {number} has been met, and now says so."
+
+
+def _answers(db: Session, incident: Incident) -> Iterator[str]:
+    """Give the counts of each list's choices and numbers."""
+    opened = select(AnswerSheet.report_id).where(col(AnswerSheet.report_id).is_not(None))
+    for which in counts.answered_lists(db, COMMAND_LINE, incident):
+        counted = counts.of_list(db, COMMAND_LINE, incident, which.id)
+        where = ", ".join(map(question_lines.region_of, counted.regions))
+        cases = len(set(db.exec(opened.where(AnswerSheet.list_id == which.id))))
+        visits = question_lines.visits(counted.whole.sheets)
+        yield f"{which.name} in {where}: {visits}. Requests that the answers raised: {cases}."
+        for question in counted.questions:
+            figures = question_lines.counted(question, counted.whole.by_question[question.id])
+            yield f"  {question_lines.asked(question)} {figures}"
 
 
 def _wanted(shortfalls: list[proposals.Shortfall]) -> list[str]:

@@ -9,6 +9,8 @@ from core.field.tours import Itinerary
 from storage.tables import Incident, Region, Stop
 from storage.values import Category, Disaster, Outcome
 
+LONGEST_GIST = 120
+
 _HAZARDS = {
     Disaster.FLOOD: N_("moving water, open drains, fallen power lines."),
     Disaster.EARTHQUAKE: N_("aftershocks, falling walls, gas leaks."),
@@ -107,8 +109,18 @@ def usual_hazards(incident: Incident, region: Region | None) -> str:
     return f"{_(_HAZARDS[incident.kind])} {region.hazards if region else ''}".strip()
 
 
-def task_at(stop: Stop) -> str:
+def gist(task: str) -> str:
+    """Cut instructions to their first line, for where the whole of them has no room."""
+    first, _gap, rest = task.strip().partition("\n")
+    return terms.clip(first.strip() + " …" * bool(rest), LONGEST_GIST)
+
+
+def task_at(db: Session, stop: Stop) -> str:
+    """Say what to do at a stop: what its reports call for, or else the work of its region."""
     if not stop.categories:
+        region = db.get(Region, stop.region_id) if stop.region_id else None
+        if region and (region.task or region.question_list_id):
+            return gist(region.task) or _("Look around, and answer the questions.")
         return _("Look around for damage, and for anyone who needs help.")
     # A threat is mentioned even where something else matters more.
     kinds = [kind for kind in stop.categories if kind in (stop.categories[0], Category.SECURITY)]

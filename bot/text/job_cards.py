@@ -6,7 +6,7 @@ from datetime import datetime
 
 from sqlmodel import Session
 
-from bot.text import briefings, terms
+from bot.text import briefings, question_lines, terms
 from bot.text.buttons import PAGE
 from config.language import _, ngettext
 from core import geometry
@@ -73,6 +73,8 @@ def on_offer(db: Session, incident: Incident, job: Job, to: Volunteer, now: date
 def as_booked(db: Session, assignment: Assignment, now: datetime) -> str:
     incident, job = incident_and_job(db, assignment)
     minutes = 5 * math.ceil(assignment.approach_minutes / 5)
+    leads = lifecycle.leads(db, assignment)
+    questions = question_lines.for_a_card(db, job.question_list_id) if leads else None
     way = _("The way takes about {time}.", time=terms.duration(minutes))
     return terms.lines(
         *facts(db, incident, job, exactly_where(job), now),
@@ -81,6 +83,8 @@ def as_booked(db: Session, assignment: Assignment, now: datetime) -> str:
         None if assignment.arrived_at else _lift(db, assignment),
         leader(db, assignment),
         terms.whom_to_ring(phones.for_work(db, assignment)),
+        *(("", job.instructions) if job.instructions else ()),
+        *(("", _("When you leave, I will ask you these."), questions) if questions else ()),
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlmodel import Session, col, select
 
-from core import notices, work_kinds
+from core import notices, tasks, work_kinds
 from core.assignments import answer_offers, lifecycle, work_limits
 from core.assignments.notices import StandDownReason, StoodDown
 from core.assignments.work_limits import Limits, Span
@@ -77,12 +77,21 @@ def stand_down_crew(db: Session, crew_id: int, ground: StandDownReason, now: dat
         stand_down(db, each, ground, now)
 
 
+class AskAboutJob(tasks.Task):
+    """Ask a job's questions. As a task it comes after the farewell, whose keys would hide its own."""
+
+    assignment_id: int
+
+
 def send_home(db: Session, assignment: Assignment, now: datetime) -> None:
     """Start someone's way home, and set when they must say that they are there.
 
     After a job, they must say so only if it needed company.
     """
     way_home.begin(db, assignment, now)
+    job, has_left = work_kinds.job_of(db, assignment), assignment.state is AssignmentState.DONE
+    if job and job.question_list_id and has_left and lifecycle.leads(db, assignment):
+        tasks.add(db, assignment.person_id, AskAboutJob(assignment_id=assignment.id), now)
     way = work_kinds.of(assignment).time_home(db, assignment)
     if way is not None and not db.get(WalkIn, assignment.person_id):
         assignment.home_by = now + way + SLOW_HOME

@@ -23,6 +23,8 @@ from storage.tables import Assignment, Incident, Person, Region, Stop, Tour, Vis
 from storage.text import tidy
 from storage.values import ACTIVE, Priority
 
+LONGEST_INSTRUCTIONS = 3_000  # of a region or a job
+
 # Many languages name a part of town otherwise than a way to go.
 _SECTORS = (
     *(N_("North"), N_("North-east"), N_("East"), N_("South-east")),
@@ -91,7 +93,7 @@ def load(db: Session, actor: Actor, shapes: Sequence[RegionShape], now: datetime
             shape,
             base_value=shape.base_value or base_value(db, region),
             hazards=shape.hazards or region.hazards,
-            task=shape.task or region.task,
+            task=shape.task if _has_new_task(region, shape) else region.task,
             codes=shape.codes or tuple(region.codes),
         )
         reshape(db, region, given)
@@ -117,9 +119,16 @@ def differs(db: Session, region: Region, shape: RegionShape) -> bool:
         not _are_the_same(region_lookup.outline(region), shape.outline)
         or shape.base_value not in (0, base_value(db, region))
         or shape.hazards not in ("", tidy(region.hazards)[:LONGEST_NOTE].strip())
-        or shape.task not in ("", tidy(region.task)[:LONGEST_NOTE].strip())
+        or _has_new_task(region, shape)
         or list(shape.codes) not in ([], region.codes)
     )
+
+
+def _has_new_task(region: Region, shape: RegionShape) -> bool:
+    """Whether a file gives another task, and not the same one on one line or cut short."""
+    known, given = tidy(region.task), tidy(shape.task)
+    is_cut = len(shape.task) >= LONGEST_NOTE - 1 and known.startswith(given)
+    return given not in ("", known) and not is_cut
 
 
 def base_value(db: Session, region: Region) -> int:
@@ -160,8 +169,14 @@ def set_hazards(db: Session, actor: Actor, region_id: int, hazards: str, now: da
     authority.record(db, actor, now, N_("changed the hazards of {name}"), name=region.name)
 
 
+def check_instructions(text: str) -> None:
+    if len(text) > LONGEST_INSTRUCTIONS:
+        raise Refused(_("That is too long. Keep it to {n:,} characters.", n=LONGEST_INSTRUCTIONS))
+
+
 def set_task(db: Session, actor: Actor, region_id: int, task: str, now: datetime) -> None:
     region = managed_by(db, actor, region_id)
+    check_instructions(task)
     region.task = task
     authority.record(db, actor, now, N_("changed the task in {name}"), name=region.name)
 

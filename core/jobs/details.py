@@ -10,7 +10,7 @@ from config.errors import Refused
 from config.language import _
 from core.assignments import job_slots
 from core.assignments.work_limits import Limits, Span, moment_of
-from core.incidents import current, danger_zones
+from core.incidents import current, danger_zones, regions
 from core.people import traits
 from storage.tables import Incident, Job
 from storage.values import Position
@@ -30,6 +30,8 @@ class Details(BaseModel):
     headcount: int
     skills: list[str] = []
     bring: str = ""
+    instructions: str = ""
+    question_list_id: int | None = None
     at_home: bool = False
 
     @classmethod
@@ -53,6 +55,7 @@ class Details(BaseModel):
             raise Refused(_("That place is in a no-entry zone. Choose another, or lift the zone."))
         if not 1 <= self.headcount <= MOST_PEOPLE:
             raise Refused(_("A job takes 1 to {n} people. For more, post two.", n=MOST_PEOPLE))
+        regions.check_instructions(self.instructions)
         if not set(self.skills) <= set(traits.skills(db)):
             raise Refused(_("One of those skills is not on the list."))
 

@@ -14,12 +14,12 @@ from core.authority import Actor
 from core.crews import reconcile
 from core.desk import walk_ins
 from core.field import endings, roll_call
-from core.privacy import forgotten_homes, redaction, report_erasure
+from core.privacy import answer_erasure, forgotten_homes, redaction, report_erasure
 from core.rounds import runner
 from storage import tables
 from storage.db import changed, set_values
 from storage.queues import inbox, outbox, tasks
-from storage.tables import Assignment, Crew, Person, Reading, Sos, Tour
+from storage.tables import AnswerSheet, Assignment, Crew, Person, Reading, Sos, Tour
 from storage.values import Priority, Role
 
 _THEIRS: tuple[Any, ...] = (
@@ -76,6 +76,7 @@ def wipe(db: Session, person: Person, now: datetime) -> None:
         shifts = (each for each in proposals.shifts_of(round_) if person.id not in each.people)
         round_.shifts = [each.model_dump(mode="json") for each in shifts]
         round_.remarks = round_.remarks | {"offered": 0}
+    answer_erasure.forget_authors(db, col(AnswerSheet.person_id) == person.id)
     for table in _THEIRS:
         changed(db, delete(table).where(table.person_id == person.id))
     set_values(db, Reading, col(Reading.person_id) == person.id, person_id=None, photo=None)

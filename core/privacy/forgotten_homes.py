@@ -6,9 +6,20 @@ from typing import Any
 from sqlalchemy import Integer, cast, delete, func, or_
 from sqlmodel import Session, col, select
 
+from core.privacy import answer_erasure
 from core.reports.cases import DECIMALS_KEPT
 from storage.db import changed, set_values
-from storage.tables import Assignment, AuditEntry, FieldFile, Job, Report, Stop, Tour, Visit
+from storage.tables import (
+    AnswerSheet,
+    Assignment,
+    AuditEntry,
+    FieldFile,
+    Job,
+    Report,
+    Stop,
+    Tour,
+    Visit,
+)
 from storage.tables.columns import BLANK
 from storage.values import LIVE
 
@@ -22,6 +33,9 @@ def clear_forgotten(db: Session, now: datetime) -> None:
     there = col(Visit.stop_id).in_(select(Report.stop_id).where(*forgotten))
     set_values(db, Visit, there & (col(Visit.note) != ""), note="")
     changed(db, delete(FieldFile).where(col(FieldFile.visit_id).in_(select(Visit.id).where(there))))
+    about = col(AnswerSheet.report_id).in_(select(Report.id).where(*forgotten))
+    visited = col(AnswerSheet.visit_id).in_(select(Visit.id).where(there))
+    answer_erasure.clear_words(db, about | visited)
     # A tour remembers the last stop that it came to.
     is_out = col(Assignment.state).in_(LIVE) | col(Assignment.home_by).is_not(None)
     out = select(Assignment.crew_id).where(is_out)
@@ -38,6 +52,8 @@ def clear_jobs(db: Session, which: Any) -> None:
     references = set()
     for job in db.exec(select(Job).where(which, col(Job.title) != BLANK)):
         job.title, job.meeting_point, job.bring, job.next_day = BLANK, "", "", None
+        job.instructions = ""
+        answer_erasure.clear_words(db, col(AnswerSheet.job_id) == job.id)
         references.add(job.reference)
     for action in db.exec(select(AuditEntry).where(col(AuditEntry.sentence).contains("{title}"))):
         if action.details.get("job") in references:

@@ -14,6 +14,7 @@ from core.talk.notices import Relayed
 from storage.formats.phones_in_text import find_phones
 from storage.tables import (
     Addition,
+    Answer,
     AuditEntry,
     Handover,
     HeldFile,
@@ -111,6 +112,7 @@ def _text_columns() -> list[tuple[Any, Any]]:
     return [
         (Handover.note, true()),
         (Visit.note, true()),
+        (Answer.text, true()),
         (Sos.words, col(Sos.ended_at).is_not(None)),
         *((column, is_past_request) for column in (Report.title, Report.text, Report.place)),
         (Addition.text, col(Addition.report_id).in_(select(Report.id).where(is_over))),

@@ -14,7 +14,7 @@ from core.desk import sent_forms
 from core.exchange import imports, pending_files
 from core.incidents import current
 from core.people import console_sessions
-from core.privacy import absentees, forgotten_homes, redaction, retention_clock
+from core.privacy import absentees, answer_erasure, forgotten_homes, redaction, retention_clock
 from core.safety import tracking
 from core.sensing import devices
 from core.services import geocoder
@@ -23,6 +23,7 @@ from storage.formats.phones_in_text import mask_phones
 from storage.queues import inbox, outbox
 from storage.tables import (
     Addition,
+    AnswerSheet,
     Assignment,
     AuditEntry,
     FieldFile,
@@ -175,6 +176,7 @@ def _clear_field_notes(db: Session, now: datetime) -> None:
     set_values(db, Visit, (col(Visit.at) < since) & (col(Visit.note) != ""), note="")
     set_values(db, Sos, (col(Sos.ended_at) < since) & (col(Sos.words) != ""), words="")
     set_values(db, Handover, (col(Handover.at) < since) & (col(Handover.note) != ""), note="")
+    answer_erasure.forget_authors(db, col(AnswerSheet.at) < since)
     changed(db, delete(FieldFile).where(col(FieldFile.at) < since))
     changed(db, delete(Invitation).where(col(Invitation.made_at) < since))
     named = col(Reading.person_id).is_not(None) & (col(Reading.received_at) < since)

@@ -32,6 +32,7 @@ from storage.tables.people import (
     Volunteer,
     WalkIn,
 )
+from storage.tables.questions import Answer, AnswerSheet, Question, QuestionList
 from storage.tables.reports import Addition, Report, ReportList, Vote
 from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow, Topic
 from storage.tables.watch import Circuit, Crossing, Reading, WatchPoint
@@ -39,6 +40,8 @@ from storage.tables.watch import Circuit, Crossing, Reading, WatchPoint
 __all__ = [
     "Addition",
     "Alert",
+    "Answer",
+    "AnswerSheet",
     "Assignment",
     "AuditEntry",
     "Booking",
@@ -72,6 +75,8 @@ __all__ = [
     "Preference",
     "Progress",
     "Provision",
+    "Question",
+    "QuestionList",
     "Reading",
     "Reference",
     "Region",

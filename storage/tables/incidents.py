@@ -77,6 +77,7 @@ class Region(Row, table=True):
     outline: bytes = Field(repr=False)  # WKB, longitude first
     hazards: str = ""
     task: str = ""
+    question_list_id: int | None = link("question_list", default=None, index=False)
     phone: str = Field(default="", repr=False)  # its own coordinator's, in place of the incident's
     codes: list[str] = json(default_factory=list)  # by which alerts may name it
     removed: bool = False

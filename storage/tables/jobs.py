@@ -23,6 +23,8 @@ class Job(Row, Placed, table=True):
     headcount: int
     skills: list[str] = json(default_factory=list)
     bring: str = ""
+    instructions: str = Field(default="", repr=False)  # only for those who have a place
+    question_list_id: int | None = link("question_list", default=None, index=False)
     cancelled_at: datetime | None = None
     # The first day's id, for a job that repeats.
     series_id: int | None = link("job", default=None)

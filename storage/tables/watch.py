@@ -29,6 +29,7 @@ class WatchPoint(Row, Placed, table=True):
 
     name: str
     instructions: str = ""
+    question_list_id: int | None = link("question_list", default=None, index=False)
     measure: str = ""  # what is read there; empty for the level of water
     unit: str = ""
     scale: list[str] = json(default_factory=list)  # words in place of a unit; a value is an index

@@ -36,6 +36,10 @@ class WorkChat(ABC):
     def keys(self, db: Session, work: Assignment, crew_key: list[str]) -> list[list[Key]]:
         """The keyboard of someone at work, above the row for Talk and SOS."""
 
+    def keys_during_questions(self, db: Session, work: Assignment) -> list[list[Key]]:
+        """The usual keys that stay under those of a question, so that the work can go on."""
+        return self.keys(db, work, [])[:2]
+
     @abstractmethod
     def home_screen(self, turn: Turn, work: Assignment) -> tuple[str, Rows]: ...
 

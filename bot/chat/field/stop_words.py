@@ -57,7 +57,7 @@ def stop_text(
     return terms.lines(
         _("Stop {n}, {way}", n=visit.number, way=leg_text(leg)),
         stop.position,
-        briefings.task_at(stop),
+        briefings.task_at(db, stop),
         zone and _("CAUTION: {name}. Stay together.", name=_(zone.name)),
         about + more * (untold > 0) if about else None,
         need_lines.several_needs(db, visit),

@@ -26,6 +26,7 @@ from core.authority import Actor
 from core.field import endings, outcomes, replanning, roll_call, tours, way_home
 from core.incidents import danger_zones
 from core.invitations import answers, states
+from core.questions import answering
 from core.reports import visit_results
 from storage.tables import Assignment
 from storage.values import AssignmentState, InvitationState, Position
@@ -98,7 +99,7 @@ def take_outcomes(message: Received) -> bool:
         return False
     if told := work_keyboard.read_outcomes(message.said.text):
         for each in told:
-            _record(message.turn, each, message.said.text)
+            record(message.turn, each, message.said.text)
         _pass_on_medium(message.turn, message.said, told[0].number)
     return bool(told)
 
@@ -266,7 +267,7 @@ def _carry_on(turn: Turn) -> None:
     work_chat.of(work).carry_on(turn, work)
 
 
-def _record(turn: Turn, told: work_keyboard.StopOutcome, text: str) -> None:
+def record(turn: Turn, told: work_keyboard.StopOutcome, text: str) -> None:
     """Record a stop's outcome. A wrong number loses neither the other outcomes nor a warning."""
     try:
         visit_results.record(turn.db, turn.actor, *told, turn.now)
@@ -274,6 +275,8 @@ def _record(turn: Turn, told: work_keyboard.StopOutcome, text: str) -> None:
         turn.say(str(refusal))
         if told.note or not told.outcome.closes_stop:
             relay.pass_on(turn, text)
+    else:
+        answering.after_outcome(turn.db, turn.actor, told.number, turn.now)
 
 
 def _pass_on_medium(turn: Turn, said: Input, stop: int | None = None) -> None:

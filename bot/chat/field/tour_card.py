@@ -1,7 +1,7 @@
 """Wording of a whole tour: its card, which is edited as it goes on, its map and its GPX file."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -11,7 +11,7 @@ from bot.chat.engine.notice_renderers import renders
 from bot.chat.field.stop_words import LONGEST_WORDS, leg_text, route_caveat, stop_text
 from bot.messages import LONGEST_TEXT, Drawing, File, Part, Text, units
 from bot.pictures import tour_map
-from bot.text import briefings, terms
+from bot.text import briefings, question_lines, terms
 from bot.text.buttons import button
 from bot.text.recipient import Recipient
 from config.language import N_, _, directed
@@ -29,9 +29,10 @@ from core.duty import phones
 from core.field import tours
 from core.field.tours import Itinerary
 from core.incidents import region_lookup
+from core.questions import sheets
 from storage.formats.gpx import Waypoint, write_gpx
 from storage.queues import outbox
-from storage.tables import Volunteer
+from storage.tables import Region, Volunteer
 from storage.values import AT_WORK, AssignmentState, Category
 
 # What the reports' words are cut to, in turn, until the card fits in the offer's one message.
@@ -88,8 +89,9 @@ def picture(reader: Recipient, notice: AboutAssignment) -> Iterable[Part]:
 @renders(TourFile)
 def gpx(reader: Recipient, notice: TourFile) -> Iterable[Part]:
     if plan := under_way(reader, notice):
+        db = reader.db
         points = [
-            Waypoint(stop.position, _("Stop {n}", n=visit.number), briefings.task_at(stop))
+            Waypoint(stop.position, _("Stop {n}", n=visit.number), briefings.task_at(db, stop))
             for visit, stop in plan.ahead
         ]
         # It stops at a leg with no safe way, since a map app would join the ends with a line.
@@ -132,7 +134,7 @@ def _card(
         ),
         terms.whom_to_ring(phones.for_work(reader.db, plan.assignment)),
         meeting(reader, plan),
-        plan.region.task or None,
+        *_instructions(reader, plan),
         _("Go in this order. Each stop keeps its number.") if changed else None,
         _("Long reports are cut short here. Send /tour for more of them.") if is_cut else None,
         "",
@@ -141,6 +143,7 @@ def _card(
         _(then, way=leg_text(legs[-1])),
         route_caveat(legs),
         "",
+        *(_questions(reader, plan) if leads else ()),
         *_visited(plan),
         _(
             "With no signal, carry on and send “{n} done” and so on. It arrives later. "
@@ -152,6 +155,27 @@ def _card(
     )
     buttons = [button(_("Map"), "tour_map"), button(_("GPX file for a map app"), "gpx")]
     return Text(text, heading.format(region=plan.region.name), [buttons])
+
+
+def _instructions(reader: Recipient, plan: Itinerary) -> Iterator[str]:
+    """Give the whole task of the tour's region, and of any other that it goes into."""
+    yield from filter(None, [plan.region.task])
+    others = {stop.region_id for _visit, stop in plan.ahead} - {plan.region.id}
+    for region in (reader.db.get_one(Region, each) for each in sorted(filter(None, others))):
+        if region.task not in ("", plan.region.task):
+            yield f"{region.name}: {region.task}"
+
+
+def _questions(reader: Recipient, plan: Itinerary) -> Iterator[str | None]:
+    """List the questions of the stops ahead, and which stops they are for unless that is all."""
+    numbers: dict[int, list[int]] = {}
+    for visit, stop in plan.ahead:
+        if list_id := sheets.list_at(reader.db, stop):
+            numbers.setdefault(list_id, []).append(visit.number)
+    for list_id, some in numbers.items():
+        if len(some) < len(plan.ahead):
+            yield _("At these stops: {numbers}", numbers=", ".join(map(str, some)))
+        yield from (question_lines.for_a_card(reader.db, list_id, some[0]), "")
 
 
 def _ended(plan: Itinerary) -> Text:

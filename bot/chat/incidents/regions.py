@@ -9,7 +9,7 @@ from bot.chat.engine.readers import AnyPhone, Number, Words
 from bot.chat.engine.turn import Turn
 from bot.chat.incidents.status import region_line
 from bot.messages import Button
-from bot.text import shortfalls, terms
+from bot.text import question_lines, shortfalls, terms
 from bot.text.buttons import PAGE, back, button, page_of, pager
 from config.language import N_, _
 from core.assignments import proposals
@@ -17,7 +17,9 @@ from core.assignments.proposals import Cause, Purpose, Shortfall
 from core.field import recalls
 from core.incidents import coverage, current, regions, surveys
 from core.incidents.coverage import Coverage
+from core.questions import counts
 from storage.formats.areas import LONGEST_NAME
+from storage.values import Subject
 
 _NAME = Step("name", N_("What shall we call the region?"), Words(LONGEST_NAME - 12))
 _NOTHING = {"": N_("Nothing special")}
@@ -31,7 +33,11 @@ _HAZARDS = Step(
     N_("What must volunteers watch for there? Everyone sent there is told now."),
     Words(300, _NOTHING),
 )
-_TASK = Step("task", N_("What should volunteers do there?"), Words(300, _NOTHING))
+_TASK = Step(
+    "task",
+    N_("What should volunteers do there? They see the first line at each stop."),
+    Words(regions.LONGEST_INSTRUCTIONS, _NOTHING, one_line=False),
+)
 _PHONE = Step(
     "phone",
     N_("Which phone should people in this region ring? Type it."),
@@ -71,7 +77,9 @@ ADD = Conversation(
 
 @admin_action("regions")
 def listed(turn: Turn, page: int) -> None:
-    shown = page_of(coverage.by_region(turn.db, current.require(turn.db)), page)
+    incident = current.require(turn.db)
+    shown = page_of(coverage.by_region(turn.db, incident), page)
+    has_answers = counts.answered_lists(turn.db, turn.actor, incident)
     turn.show(
         _("Press one to see or change it. To add many, send me a map file.")
         if shown
@@ -80,6 +88,7 @@ def listed(turn: Turn, page: int) -> None:
         buttons=[
             *([button(region_line(each), "region", each.region_id)] for each in shown[:PAGE]),
             pager(shown, page, "regions"),
+            [button(_("Answers"), "answered_lists", 0) if has_answers else None],
             [button(_("Add a region"), "add_region"), *back("more")],
         ],
     )
@@ -110,6 +119,7 @@ def show(turn: Turn, region_id: int) -> None:
             _("Reports: {reports:,}. People sent: {assigned:,}.", reports=reports, **vars(figures)),
             _("Hazards: {hazards}", hazards=region.hazards) if region.hazards else None,
             _("Task: {task}", task=region.task) if region.task else None,
+            question_lines.named(db, region.question_list_id),
             _("Phone to ring: {phone}", phone=region.phone) if region.phone else None,
             *why_short(turn, figures, short),
         ),
@@ -118,6 +128,7 @@ def show(turn: Turn, region_id: int) -> None:
             [change(_("Name"), "name"), change(_("Hazards"), "hazards"), change(_("Task"), "task")],
             [
                 change(_("People needed"), "people"),
+                button(_("Questions"), "questions", Subject.REGION, region_id),
                 change(_("Phone"), "phone") if may_differ else None,
             ],
             [*back("regions", 0), button(_("Remove"), "remove_region", region_id)],

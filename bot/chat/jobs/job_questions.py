@@ -15,7 +15,7 @@ from bot.messages import Key
 from bot.text import terms
 from bot.text.buttons import in_rows
 from config.language import N_, _
-from core.incidents import current
+from core.incidents import current, regions
 from core.jobs import details
 from core.services.geocoder import Match
 from storage.formats.clock_times import read_times
@@ -148,6 +148,11 @@ HEADCOUNT = Step(
 )
 BRING = Step(
     "bring", N_("What should they bring?"), Words(200, _recent_values("bring", ("", N_("Nothing"))))
+)
+INSTRUCTIONS = Step(
+    "instructions",
+    N_("How is the work to be done? Only those who take the job will see this."),
+    Words(regions.LONGEST_INSTRUCTIONS, {"": N_("Nothing special")}, one_line=False),
 )
 SKILLS = Step(
     "skills",

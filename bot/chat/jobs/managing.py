@@ -2,7 +2,7 @@
 
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.turn import Turn
-from bot.text import job_cards, terms
+from bot.text import job_cards, question_lines, terms
 from bot.text.buttons import PAGE, Rows, back, button, page_of, pager
 from config.language import N_, _
 from core.assignments import job_slots, lifecycle
@@ -80,6 +80,8 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
         _("At someone's home.") if job.at_home else None,
         _("For R{n}.", n=job.report_id) if job.report_id else None,
         _("It repeats every day.") if repeats else None,
+        job.instructions or None,
+        question_lines.named(db, job.question_list_id),
         "",
         *(_staffing(turn, incident, job) if is_current else [ended]),
     )

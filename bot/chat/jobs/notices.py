@@ -33,6 +33,8 @@ _CHANGES = {
     "end": N_("the time"),
     "skills": N_("the skills"),
     "bring": N_("what to bring"),
+    "instructions": N_("the instructions"),
+    "question_list_id": N_("the questions"),
     "headcount": N_("the crew's size"),
 }
 

@@ -9,7 +9,7 @@ from bot.chat.engine.place import place_answer, whereabouts
 from bot.chat.engine.readers import OneOf
 from bot.chat.engine.turn import Turn
 from bot.chat.jobs import job_questions, managing
-from bot.text import job_cards, terms
+from bot.text import briefings, job_cards, terms
 from bot.text.buttons import back, button, in_rows
 from config.errors import Refused
 from config.language import N_, _
@@ -20,7 +20,7 @@ from core.jobs.details import Details
 from core.reports import cases
 from storage.tables import Job
 from storage.tables.columns import BLANK
-from storage.values import Category
+from storage.values import Category, Subject
 
 # What can be changed: its button, and the questions that it asks.
 _PARTS = {
@@ -31,6 +31,7 @@ _PARTS = {
     "skills": (N_("Skills"), (job_questions.SKILLS,)),
     "bring": (N_("What to bring"), (job_questions.BRING,)),
     "at_home": (N_("At a home?"), (job_questions.AT_HOME,)),
+    "instructions": (N_("Instructions"), (job_questions.INSTRUCTIONS,)),
 }
 
 
@@ -49,6 +50,7 @@ def _review(scene: StepContext) -> str:
         + _(", as nobody may go alone") * (least > job.headcount),
         _("At someone's home.") if job.at_home else None,
         _("It repeats every day.") if scene.answers.get("daily") else None,
+        briefings.gist(job.instructions) or None,
     )
 
 
@@ -66,6 +68,7 @@ _REVIEW_CHOICES = {
     "skills": N_("Skills"),
     "at_home": N_("At a home?"),
     "daily": N_("Repeat daily?"),
+    "instructions": N_("Instructions"),
     "post": N_("Post it"),
 }
 POST = Conversation(
@@ -80,6 +83,7 @@ POST = Conversation(
             "review",
             job_questions.SKILLS,
             job_questions.AT_HOME,
+            job_questions.INSTRUCTIONS,
             job_questions.yes_or_no("daily", N_("Repeat it every day, until you cancel it?")),
         ),
     ),
@@ -147,6 +151,7 @@ def copy(turn: Turn, job_id: int) -> None:
     if job.title == BLANK:  # its words and its place have been erased
         raise actions.stale()
     same = job.model_dump(include={"title", "headcount", "skills", "bring", "at_home", "report_id"})
+    same |= job.model_dump(include={"instructions", "question_list_id"})
     if not danger_zones.dangers(turn.db, incident.id).no_entry.has(job.position):
         same |= {"place": place_answer(job.position), "meeting_point": job.meeting_point}
         same |= {"placed": True, "known": True}
@@ -157,6 +162,7 @@ def copy(turn: Turn, job_id: int) -> None:
 def choose_part(turn: Turn, job_id: int) -> None:
     job = posting.managed(turn.db, turn.actor, job_id)[1]
     parts = [button(_(label), "job_part", job_id, part) for part, (label, _steps) in _PARTS.items()]
+    parts.append(button(_("Questions"), "questions", Subject.JOB, job_id))
     turn.show(
         _("What should change about {job}?", job=terms.job(job)),
         buttons=[*in_rows(parts, 3), back("job_card", job_id)],

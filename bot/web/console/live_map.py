@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from functools import cache, partial
 from itertools import islice
 
 from sqlmodel import Session, col, select
 
-from bot.text import job_cards, terms
+from bot.text import job_cards, question_lines, terms
 from bot.web import layers
 from config.language import _
 from core import overview, work_kinds
@@ -15,11 +16,12 @@ from core.authority import Actor
 from core.field import tours
 from core.incidents import coverage, current, stops
 from core.jobs import board
+from core.questions import counts, lists
 from core.safety import tracking
-from storage.tables import Assignment, Incident, Stop
+from storage.tables import Assignment, Incident, QuestionList, Stop
 from storage.values import AT_WORK, Position
 
-MOST_TOURS, MOST_BLIND_SPOTS = 200, 1_000
+MOST_TOURS, MOST_BLIND_SPOTS, MOST_ANSWERS = 200, 1_000, 500
 
 
 def everything(actor: Actor, db: Session, now: datetime) -> str:
@@ -55,6 +57,7 @@ def _features(db: Session, actor: Actor, now: datetime) -> Iterator[layers.Featu
     for job in board.current_jobs(db, actor, now):
         label = job_cards.label(db, incident, job)
         yield layers.feature("job", job.position, terms.job(job), label)
+    yield from _answers(db, actor, incident, now)
     for mark in tracking.marks(db, actor, now):
         seen = (
             _("Seen at {time}", time=terms.clock(incident, mark.at, now))
@@ -66,6 +69,24 @@ def _features(db: Session, actor: Actor, now: datetime) -> Iterator[layers.Featu
         name = terms.name_of(db, mark.person_id)
         off = _("Give or take {n} m", n=inexact) if inexact else None
         yield layers.feature("person", mark.position, name, seen, off, state=state, metres=inexact)
+
+
+def _answers(
+    db: Session, actor: Actor, incident: Incident, now: datetime
+) -> Iterator[layers.Feature]:
+    questions_of = cache(partial(lists.questions_of, db))
+    for each in counts.filled(db, actor, incident, MOST_ANSWERS)[::-1]:
+        sheet, given = each.sheet, each.answers
+        said = [
+            f"{lists.words(question.label)} {question_lines.value(question, given[question.id])}"
+            for question in questions_of(sheet.list_id)
+            if question.id in given
+        ]
+        title = lists.name_of(db.get_one(QuestionList, sheet.list_id))
+        when, case = terms.clock(incident, sheet.at, now), sheet.report_id
+        link = {"link": f"console/reports/{case}"} if case else {}
+        if place := each.place.position:
+            yield layers.feature("answers", place, title, when, *said, urgent=bool(case), **link)
 
 
 def _ways(db: Session) -> Iterator[layers.Feature]:

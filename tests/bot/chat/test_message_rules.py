@@ -9,6 +9,7 @@ import pytest
 from bot.chat import message_rules
 from core.incidents import settings
 from core.invitations import asking
+from tests.support.questions import ask
 from tests.support.site import at
 
 CSV = b"title,lat,lon\nFallen tree,41.98,-91.67"
@@ -112,6 +113,16 @@ def file_report_on_tour(person):
     person.tap("Damage")
 
 
+def asked_a_question(world):
+    ask(world, "welfare")
+    return after(on_tour, "1 done")(world)
+
+
+def admin_with_a_point(world):
+    world.point()
+    return world.olga
+
+
 def admin_with_a_message(world):
     world.on_tour().say("The bridge is shaky")
     return world.olga
@@ -151,7 +162,11 @@ CASES = [
     ("answer to an invitation", invited, "Yes", "Your tour in"),
     ("work key", after(on_tour, "/report"), "My tour", "Stop"),
     ("more today key", finished, "No more today", "go home safely"),
+    ("tagged answer", asked_a_question, "2 done\n2A no", "Saved for Stop 2"),
+    ("stop outcome", asked_a_question, "2 done", "Stop 2, A."),
     ("stop outcome", after(on_tour, "/report"), "1 done", "Stop 1"),
+    ("reading", admin_with_a_point, "Bridge 2.1", "2.1"),
+    ("bare answer", asked_a_question, "Yes", "Saved for Stop 1"),
     ("location at work", on_tour, locate, ""),
     ("words on a tour", on_tour, "done", "To close a stop"),
     ("arrival at a job", awaited_at_a_job, "Here", "checked in"),
