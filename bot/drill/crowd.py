@@ -239,7 +239,7 @@ class Volunteer:
             yield from self._answer_questions(number)
 
     def _answer_questions(self, number: str) -> Life:
-        """Answer what is asked at a stop, if anything. Those who mistype walk on part of the way."""
+        """Answer what is asked at a stop, if anything. Those who mistype give up half way."""
         phone, rng = self.phone, random.Random(f"{self.home}/{self.here}")
         for asked in itertools.count():
             yield MOMENT

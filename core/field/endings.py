@@ -78,7 +78,7 @@ def stand_down_crew(db: Session, crew_id: int, ground: StandDownReason, now: dat
 
 
 class AskAboutJob(tasks.Task):
-    """Ask a job's questions. As a task it comes after the farewell, whose keys would hide its own."""
+    """Ask a job's questions. As a task it follows the farewell, whose keys would hide its own."""
 
     assignment_id: int
 

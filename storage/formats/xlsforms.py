@@ -1,7 +1,9 @@
 """Reading the questions of an XLSForm, as KoboToolbox and ODK use, and saying what is left out."""
 
+import html
 import itertools
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -17,7 +19,7 @@ from storage.formats import question_lists as lists
 from storage.formats.conditions import ITSELF, Tree
 from storage.formats.grids import Grid, grids
 from storage.formats.question_lists import Draft
-from storage.formats.tables import HEADER_WITHIN
+from storage.formats.tables import HEADER_WITHIN, is_filler
 from storage.tables.questions import AS_WRITTEN, TO_TRANSLATE
 from storage.text import fold, tidy, trimmed
 from storage.values import QuestionKind
@@ -94,7 +96,7 @@ def is_xlsform(data: bytes) -> bool:
 def read_xlsform(data: bytes) -> Form:
     sheets = grids(data, None, MOST_ROWS)
     if (survey := _survey(sheets)) is None:
-        raise Refused(_("It has no sheet “survey” with the columns type, name and label."))
+        raise Refused(_("I find no rows of questions under the headings type, name and label."))
     choices: defaultdict[str, list[Cells]] = defaultdict(list)
     for row in _named(sheets, "choices", {"list_name", "name"}):
         choices[row.get("list_name", "").casefold()].append(row)
@@ -136,16 +138,17 @@ def _rows(grid: Grid, rows: Iterable[list[str]], needed: set[str]) -> Iterator[t
     headings: list[str] = []
     for number, raw in enumerate(rows, grid.first):
         cells = [trimmed(cell) for cell in raw]
-        if headings and any(cells):
+        if headings and any(cells) and not is_filler(cells):
             if [_heading(cell) for cell in cells[:3]] != headings[:3]:
                 yield number, dict(reversed(list(zip(headings, cells, strict=False))))
-        elif any(cells) and needed <= {_heading(cell) for cell in cells}:
+        elif not headings and any(cells) and needed <= {_heading(cell) for cell in cells}:
             headings = [_heading(cell) for cell in cells]
 
 
 def _heading(cell: str) -> str:
     """Write a heading in one way. That of a translation is as "label:english (en)"."""
-    name, _colon, language = re.sub(r"^bind\s*::?", "", cell.casefold()).partition(":")
+    plain = unicodedata.normalize("NFKC", cell).casefold()
+    name, _colon, language = re.sub(r"^bind\s*::?", "", plain).partition(":")
     name = _HEADINGS.get(fold(name), fold(name))
     name = "label" if name == "text" and language else name
     return f"{name}:{language.strip(': ')}" if language.strip(": ") else name
@@ -166,7 +169,7 @@ def _code_of(language: str) -> str | None:
 def _plain(text: str) -> str:
     """Remove a label's styling, and its references to other answers."""
     text = re.sub(r"</?(?:span|b|i|u|p|br|font|h\d)\b[^<>]*>|\*{2,}|__|^\s*#+\s", " ", text)
-    return tidy(re.sub(r"\$\{[^{}]*\}", "…", text))
+    return tidy(re.sub(r"\$\{[^{}]*\}", "…", html.unescape(text)))
 
 
 class _Reader:

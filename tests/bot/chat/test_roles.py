@@ -18,8 +18,10 @@ from core.jobs import board, posting
 from core.jobs.details import Details
 from core.people import admins, roster
 from core.privacy import erasure
+from core.questions import counts, lists, uses
 from storage.tables import Assignment, Person, Sos, WalkIn
-from storage.values import Concern, Role
+from storage.values import Concern, Opens, Role, Subject
+from tests.support.questions import ask
 
 ROLES = ("owner", "coordinator", "desk", "leader", "other leader", "member", "stranger")
 DONE = "done"
@@ -69,6 +71,17 @@ MAY = [
         score scores send_crew sent set set_region set_up situation skill split splits start_alert
         status table take_over type types verify what_if why wind_down write ask_for_job
     """),
+    (ADMINS, """
+        add_point ask_end_watch ask_point_safe ask_remove_point change_point edit_point end_watch
+        enter_reading judge_reading point point_devices point_safe point_sign points reading_photo
+        remove_point start_watch take_crossing take_crossings tie_device watch watch_chart
+    """),
+    (set(ROLES), "read_earlier"),
+    (ADMINS, """
+        answered_lists ask_everywhere choose_questions counts mark_answer marks marks_of
+        question_list question_lists questions remove_questions use_built_in use_questions
+        write_questions
+    """),
     (OWNER, "invite dismiss dismiss_now search public_map"),
 ]  # fmt: skip
 
@@ -106,7 +119,8 @@ REFUSED = [
     ("undone already", ALL, "undo_import undo_import_now"),
     ("zone is not part", ALL, "lift_zone zone"),
     ("feed has been removed", ALL, "add_host feed remove_feed"),
-    ("no device", ALL, "ask_key device new_key revoke_key"),
+    ("no device", ALL, "ask_key device new_key revoke_key tie_device"),
+    ("can no longer be changed", ALL, "read_earlier"),
     ("Recall them first", ALL, "assign_to"),
     ("4 are out", ALL, "close_now"),
     ("already approved", ALL, "decide"),
@@ -139,6 +153,8 @@ class Scene:
         owner.register()
         owner.go("Put in a crew", "(2/4)", "I have read it")
         world.until(14)
+        world.level(world.point(), 3.2)
+        ask(world, "damage")
         ids = {each.telegram_id: each.id for each in world.rows(Person)}
         self.ids = {role: ids[phone.id] for role, phone in zip(ROLES, phones, strict=True)}
         self.walk_in = world.rows(WalkIn)[0].person_id
@@ -178,6 +194,7 @@ class Scene:
             "person_id": person.get(name.removesuffix("_now"), member),
             "role": Role.COORDINATOR,
             "page": 0,
+            **({"key": "welfare"} if name == "use_built_in" else {}),
             "number": self.job.crew_id,
         }
         for each in list(inspect.signature(actions._ACTIONS[name].do).parameters.values())[1:]:
@@ -231,6 +248,13 @@ def test_core_checks_for_itself_whatever_the_chat_does(scene):
         (ADMINS, roll_call.report_missing, walk_in, now),
         (ADMINS, closing.call_everyone_home, now),
         (ADMINS, closing.close_incident, now),
+        (ADMINS, lists.add, "Ours", [], now),
+        (ADMINS, lists.take_built_in, "welfare"),
+        (ADMINS, lists.mark, 1, 0, Opens.REQUEST, now),
+        (ADMINS, uses.use, Subject.JOB, job.id, 1, now),
+        (ADMINS, uses.use_in_every_region, 1, now),
+        (ADMINS, counts.of_list, incident, 1),
+        (ADMINS, counts.filled, incident),
         (DESK, walk_ins.register, walk_ins.Arrival("Wim", None, []), now),
         (DESK, walk_ins.listed),
         (DESK, walk_ins.put_in_crew, walk_in, job.id, now),
