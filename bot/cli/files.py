@@ -41,6 +41,7 @@ class Exportable(StrEnum):
     TOURS = "tours"
     POINTS = "points"
     READINGS = "readings"
+    ANSWERS = "answers"
     PROBLEM = "problem"
 
 

@@ -114,10 +114,12 @@ class Coordinator:
         yield from self._press(self.phone.last.labels[0], "Questions", "Rapid damage assessment")
 
     def _fetch_answers(self) -> Life:
+        """Look at the counts, and export the answers, if there are any."""
         yield from self._menu("More", "Regions")
         yield MOMENT
         if "Answers" in self.phone.last.labels:
-            yield from self._press("Answers")
+            yield from self._press("Answers", "Export", "CSV", "No, leave them out")
+            yield MOMENT
 
     def _send_reports(self) -> Life:
         if reports := self._scenario.reports:

@@ -14,6 +14,7 @@ RECORDS = {
     Records.TOURS: N_("Tours"),
     Records.POINTS: N_("Watch points"),
     Records.READINGS: N_("Readings"),
+    Records.ANSWERS: N_("Answers"),
 }
 # Each key is a format and a layout, separated by a space.
 FORMS = {

@@ -11,6 +11,7 @@ from core.questions.counts import Count, Tally
 from core.questions.places import Place
 from storage.formats import conditions
 from storage.formats.question_lists import ANY_OF, KIND_WORDS
+from storage.formats.xlsforms import Form
 from storage.tables import Answer, Question, QuestionList
 from storage.tables.questions import SOME
 from storage.values import Opens, QuestionKind
@@ -61,6 +62,12 @@ def for_a_card(db: Session, list_id: int | None, stop: int | None = None) -> str
 def named(db: Session, list_id: int | None) -> str | None:
     which = db.get(QuestionList, list_id) if list_id else None
     return _("Questions: {name}", name=lists.name_of(which)) if which else None
+
+
+def form_kept(which: QuestionList, form: Form) -> str:
+    """Say that an XLSForm is now a list of questions, and what is left out of it."""
+    kept = N_("That is an XLSForm. I have kept its questions as the list “{name}”.")
+    return terms.lines(_(kept, name=which.name), *form.remarks)
 
 
 def markable_words(question: Question, answer: str) -> str:

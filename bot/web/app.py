@@ -13,6 +13,7 @@ from starlette.exceptions import HTTPException
 from bot.web import devices, guard, public, reporting, sign_in, volunteering
 from bot.web.console import (
     alerts,
+    answers,
     drawing,
     files,
     live,
@@ -29,7 +30,7 @@ from core.clock import Now
 from storage.db import Database
 
 PAGES = (public, reporting, volunteering, sign_in)
-CONSOLE = (live, safety, media, plan, reports, alerts, drawing, people, files, watch)
+CONSOLE = (live, safety, media, plan, reports, alerts, drawing, people, files, watch, answers)
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 

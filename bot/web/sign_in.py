@@ -29,7 +29,7 @@ from core.people import console_sessions, languages
 from core.people.admins import digest
 from core.watch import points
 from storage.db import counted
-from storage.tables import Person, WatchPoint
+from storage.tables import Answer, Person, WatchPoint
 
 router = APIRouter()
 
@@ -52,7 +52,7 @@ class AdminRequest:
     person: Person
     secret: str
     done: str  # the outcome of the form that led to this page
-    has_points: bool  # until there is a watch point, the navigation leaves the watch out
+    unused: frozenset[str]  # pages that the navigation leaves out until they have something to show
 
     @property
     def actor(self) -> Actor:
@@ -75,7 +75,7 @@ class AdminRequest:
     def page(self, name: str, status: int = 200, /, **values: Any) -> Response:
         """Render a page of the console. One that shows a `fault` has status 422."""
         usual = {"token": self.token, "me": self.person, "now": self.site.now(), "fault": None}
-        usual["has_points"] = self.has_points
+        usual["unused"] = self.unused
         usual["done"], status = self.done, 422 if values.get("fault") else status
         return page(self.request, f"console/{name}", status, **usual | values)
 
@@ -145,12 +145,14 @@ def _visit(request: Request, site: CurrentSite) -> AdminRequest:
         person = console_sessions.holder(db, secret, site.now()) if secret else None
         said, done = (request.query_params.get(name, "") for name in ("said", "done"))
         outcome = sent_forms.outcome_of(db, said) if re.fullmatch("[0-9a-f]+", said) else ""
-        has_points = counted(db, select(WatchPoint.id).where(points.IS_KEPT), 1) > 0
+        shown = {
+            "/watch": select(WatchPoint.id).where(points.IS_KEPT),
+            "/answers": select(Answer.id),
+        }
+        unused = frozenset(page for page, rows in shown.items() if not counted(db, rows, 1))
     if person is None:
         raise HTTPException(401, _("You are not signed in. Send /console to the bot for a link."))
-    return AdminRequest(
-        request, site, person, secret, outcome or _(_DONE.get(done, "")), has_points
-    )
+    return AdminRequest(request, site, person, secret, outcome or _(_DONE.get(done, "")), unused)
 
 
 Admin = Annotated[AdminRequest, Depends(_visit)]

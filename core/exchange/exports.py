@@ -12,7 +12,7 @@ from config.language import N_, _
 from core import authority
 from core.accounting import hours
 from core.authority import Actor
-from core.exchange import sheets, watch_sheets
+from core.exchange import answer_sheets, sheets, watch_sheets
 from core.incidents import current
 from core.planning import records
 from storage.formats import exporting
@@ -31,6 +31,7 @@ class Records(StrEnum):
     TOURS = "tours"
     POINTS = "points"
     READINGS = "readings"
+    ANSWERS = "answers"
 
 
 class Layout(StrEnum):
@@ -49,6 +50,7 @@ FORMATS = {
     Records.TOURS: (*TABLES, Format.GEOJSON, Format.GPX),
     Records.POINTS: (*TABLES, Format.GEOJSON),
     Records.READINGS: TABLES,
+    Records.ANSWERS: (*TABLES, Format.GEOJSON),
 }
 _OF_NO_INCIDENT = {
     Records.VOLUNTEERS: sheets.volunteers,
@@ -89,6 +91,8 @@ def gather(db: Session, actor: Actor, order: Order, of: Incident | None = None) 
         found = hours.sheets(db, actor, incident, names=order.personal)
         wanted = found.values() if order.form is Format.XLSX else [found[order.by]]
         return [Listing(*each) for each in wanted]
+    if order.what is Records.ANSWERS:
+        return [answer_sheets.answers(sheets.Source(db, incident, order.personal), actor)]
     make = {
         Records.REPORTS: sheets.reports,
         Records.ASSIGNMENTS: sheets.assignments,

@@ -57,7 +57,7 @@ class Source:
 
 
 def reports(source: Source) -> Listing:
-    rules, homes = current.rules(source.incident), _homes(source)
+    rules, homes = current.rules(source.incident), home_reports(source)
     phones = dict(source.db.exec(select(Person.id, Person.phone)).all()) if source.personal else {}
 
     found = _reports(source).all()
@@ -72,7 +72,7 @@ def reports(source: Source) -> Listing:
             "location": "" if hidden else source.text(each.place),
             "description": "" if hidden else source.text(each.text),
             "category": ", ".join(NUMBERS[f"threat.{one}"].label for one in each.categories),
-            **_place(each.lat, each.lon, hidden),
+            **place_cells(each.lat, each.lon, hidden),
             "belief": lead.belief if lead.belief in DISBELIEVED else each.belief,
             "region": source.names.get(each.region_id),
             **{"score": rules.score(each.categories), "people": each.people},
@@ -92,7 +92,7 @@ def reports(source: Source) -> Listing:
 
 def reports_for_ushahidi(source: Source) -> Listing:
     """List reports in Ushahidi's classic layout, which has no closed, private or unplaced ones."""
-    believed, homes = (Belief.APPROVED, Belief.CONFIRMED, Belief.VERIFIED), _homes(source)
+    believed, homes = (Belief.APPROVED, Belief.CONFIRMED, Belief.VERIFIED), home_reports(source)
     standing = (stops.REPORT_COUNTS, col(Report.lat).is_not(None))
     rows = [
         (
@@ -128,7 +128,7 @@ def volunteers(db: Session, personal: bool) -> Listing:
             "skills": "; ".join(skills[key].name for key in held.skills),
             "proven": "; ".join(skills[key].name for key in held.confirmed_skills),
             "needs": "; ".join(needs[key].name for key in said.get("needs", ())),
-            **_place(*(place.values() if isinstance(place, dict) else place), not personal),  # type: ignore[call-arg]
+            **place_cells(*(place.values() if isinstance(place, dict) else place), not personal),  # type: ignore[call-arg]
             **{"state": state, "muster_key": key_of(person.id, person.created_at)},
         }
 
@@ -202,13 +202,13 @@ def tours(source: Source) -> Listing:
         .where(col(Visit.claim).is_not(None) | col(Visit.outcome).is_not(None))
         .order_by(col(Tour.id), col(Visit.at).nulls_last(), col(Visit.turn))
     )
-    hidden = _homes(source)
+    hidden = home_reports(source)
     at_stops = select(Report.id, Report.stop_id).where(Report.incident_id == source.incident.id)
     homes = {stop_id for report_id, stop_id in db.exec(at_stops) if report_id in hidden}
     leaders = dict(db.exec(select(Crew.id, Person.name).join(Person)).all())
     rows, ways, legs = [], defaultdict(list), {}
     for visit, stop, tour in db.exec(found):
-        place = _place(stop.lat, stop.lon, stop.id in homes)
+        place = place_cells(stop.lat, stop.lon, stop.id in homes)
         categories = ", ".join(NUMBERS[f"threat.{c}"].label for c in stop.categories)
         row = {
             **{"crew": tour.crew_id, "leader": leaders.get(tour.crew_id), "stop": visit.number},
@@ -240,7 +240,7 @@ def _reports(source: Source, *conditions: Any) -> Any:
     return source.db.connection().execute(found.order_by(col(Report.id)))
 
 
-def _homes(source: Source) -> set[int]:
+def home_reports(source: Source) -> set[int]:
     """Return the ids of the reports to hide: requests for help and the rest of their cases."""
     if source.personal:
         return set()
@@ -254,7 +254,7 @@ def _homes(source: Source) -> set[int]:
     return leads | {own for own, lead in source.db.exec(merged) if lead in leads}
 
 
-def _place(lat: float | None, lon: float | None, coarse: bool) -> dict[str, Any]:
+def place_cells(lat: float | None, lon: float | None, coarse: bool) -> dict[str, Any]:
     if coarse and lat is not None and lon is not None:
         lat, lon = round(lat, DECIMALS_KEPT), round(lon, DECIMALS_KEPT)
     is_blurred = _yes(coarse and lat is not None)

@@ -13,9 +13,11 @@ from config.language import N_, _, spoken
 from core import authority
 from core.authority import Actor
 from core.questions import built_in
-from storage.formats.question_lists import Draft
+from storage.formats.question_lists import LONGEST_NAME, Draft
+from storage.formats.xlsforms import Form
 from storage.tables import Question, QuestionList
 from storage.tables.questions import AS_WRITTEN, SOME, TO_TRANSLATE
+from storage.text import tidy
 from storage.values import Opens
 
 # What an admin's own mark files, as a key of `core.reports.kinds.NEEDS`.
@@ -71,6 +73,11 @@ def add(
         authority.record(db, actor, now, N_("added the questions {name}"), name=found.name)
     found.removed = False
     return found
+
+
+def add_form(db: Session, actor: Actor, file_name: str, form: Form, now: datetime) -> QuestionList:
+    name = form.title or tidy(file_name.rsplit(".", 1)[0])[:LONGEST_NAME] or _("Questions")
+    return add(db, actor, name, form.questions, now)
 
 
 def take_built_in(db: Session, actor: Actor, key: str) -> QuestionList:

@@ -25,6 +25,7 @@ from storage.text import fold, tidy, trimmed
 from storage.values import QuestionKind
 
 MOST_ROWS = 50_000  # a country's villages may be among the choices
+LARGEST = 5 << 20  # bytes; a larger file is surely a table, and is not read twice
 MOST_NAMED = 8
 
 _KINDS = {
@@ -88,7 +89,7 @@ class Form:
 def is_xlsform(data: bytes) -> bool:
     """Whether a file has a sheet of questions. A list of reports may have the same headings."""
     try:
-        return _survey(grids(data, None, MOST_ROWS)) is not None
+        return len(data) <= LARGEST and _survey(grids(data, None, MOST_ROWS)) is not None
     except Refused:
         return False
 

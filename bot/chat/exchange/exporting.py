@@ -7,7 +7,7 @@ from bot.chat.engine.conversation import Answers, Conversation, Step, StepContex
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.engine.readers import Labels, OneOf
 from bot.chat.engine.task_handlers import Finish, TaskContext, task_handler
-from bot.chat.engine.turn import Turn
+from bot.chat.engine.turn import Input, Turn
 from bot.messages import File, Part
 from bot.text import export_forms
 from bot.text.export_forms import RECORDS
@@ -66,6 +66,11 @@ EXPORT = Conversation(
 @admin_action("export")
 def export(turn: Turn) -> None:
     EXPORT.begin(turn)
+
+
+@admin_action("export_answers")
+def export_answers(turn: Turn) -> None:
+    EXPORT.begin(turn, Input(choice=Records.ANSWERS))
 
 
 @task_handler(Export)

@@ -10,7 +10,7 @@ from bot.chat.engine.conversation import Answers, Conversation, Prompt, Step, St
 from bot.chat.engine.readers import Labels, OneOf
 from bot.chat.engine.task_handlers import Finish, TaskContext, task_handler
 from bot.chat.engine.turn import Input, Turn, Upload
-from bot.text import import_results, terms
+from bot.text import import_results, question_lines, terms
 from bot.text.buttons import back, button
 from bot.text.import_results import READ_AS
 from config.errors import Refused
@@ -20,8 +20,9 @@ from core.alerts import intake
 from core.authority import Actor
 from core.exchange import imports, pending_files, previews
 from core.exchange.previews import Preview
+from core.questions import lists
 from core.sensing import alert_sweep
-from storage.formats import contents, phones
+from storage.formats import contents, phones, xlsforms
 from storage.formats.choices import Topic
 from storage.formats.feeds import read_alerts
 from storage.tables import HeldFile
@@ -52,6 +53,7 @@ def menu(turn: Turn) -> None:
             _("Send me a file at any time. You see what it would do before it is imported."),
             _("Reports or volunteers: XLSX, CSV, or an export from Ushahidi, Kobo or Sahana."),
             _("Regions or danger zones: GeoJSON, KML, KMZ or a zipped shapefile."),
+            _("Questions for volunteers: an XLSForm."),
             _("Watch points or their readings: XLSX or CSV."),
             "",
             *(import_results.record(turn.db, each, turn.now) for each in recent),
@@ -72,6 +74,9 @@ async def fetch(context: TaskContext, actor: Actor, task: tasks.ImportUpload) ->
     data = await context.download(task.file_id)
     if task.content is None and contents.holds_alerts(data):
         return await _import_alerts(context, actor, data)
+    if task.content is None and await context.compute(xlsforms.is_xlsform, data):
+        form = await context.compute(xlsforms.read_xlsform, data)
+        return lambda turn: _keep_form(turn, task.name, form)
 
     def hold(turn: Turn) -> None:
         file = pending_files.store(turn.db, actor, task.name or _("the file"), data, turn.now)
@@ -80,6 +85,13 @@ async def fetch(context: TaskContext, actor: Actor, task: tasks.ImportUpload) ->
         tasks.add(turn.db, turn.person.id, tasks.PreviewFile(held_id=file.id), turn.now)
 
     return hold
+
+
+def _keep_form(turn: Turn, file_name: str, form: xlsforms.Form) -> None:
+    """Keep an XLSForm with no preview, since nothing is asked until the admin says where."""
+    made = lists.add_form(turn.db, turn.actor, file_name, form, turn.now)
+    turn.say(question_lines.form_kept(made, form))
+    actions.run(turn, "question_list", made.id)
 
 
 @task_handler(tasks.PreviewFile)

@@ -52,7 +52,7 @@ def show(turn: Turn, list_id: int, region_id: int, page: int) -> None:
             *in_rows([button(labels[n], "counts", list_id, n, 0) for n in shown[:PAGE]], 2),
             pager(shown, page, "counts", list_id, region_id),
             [
-                button(_("Export"), "export"),
+                button(_("Export"), "export_answers"),
                 *(back("counts", list_id, 0, 0) if tally.region else back("regions", 0)),
             ],
         ],

@@ -15,7 +15,6 @@ from core.incidents import current, region_lookup
 from core.questions import built_in, calls_for_help, lists, uses
 from storage.formats import question_lists
 from storage.formats.question_lists import Draft
-from storage.formats.xlsforms import Form
 from storage.tables import Job, Question
 from storage.values import Opens, Subject
 
@@ -155,16 +154,6 @@ WRITE = Conversation(
 def write(turn: Turn, subject: Subject, its_id: int) -> None:
     uses.managed(turn.db, turn.actor, subject, its_id)
     WRITE.begin(turn, subject=subject, its_id=its_id)
-
-
-def keep_form(turn: Turn, file_name: str, form: Form) -> None:
-    """Keep the questions of an XLSForm that an admin has sent, and say what is left out of it."""
-    stem = terms.clip(file_name.rsplit(".", 1)[0], question_lists.LONGEST_NAME)
-    name = form.title or stem or _("Questions")
-    made = lists.add(turn.db, turn.actor, name, form.questions, turn.now)
-    kept = _("That is an XLSForm. I have kept these questions from it.")
-    turn.say(terms.lines(kept, *form.remarks))
-    show_list(turn, made.id)
 
 
 @admin_action("question_lists")

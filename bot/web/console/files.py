@@ -9,7 +9,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from sqlmodel import Session
 from starlette.datastructures import FormData, UploadFile
 
-from bot.text import export_forms, import_results
+from bot.text import export_forms, import_results, question_lines
 from bot.text.export_forms import FORMS, RECORDS
 from bot.web.forms import Form
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, checked, number
@@ -20,8 +20,9 @@ from core.alerts import intake
 from core.authority import Actor
 from core.exchange import exports, imports, pending_files, previews
 from core.exchange.exports import Records
+from core.questions import lists
 from core.sensing import alert_sweep
-from storage.formats import contents
+from storage.formats import contents, xlsforms
 from storage.formats.choices import Topic
 from storage.formats.feeds import read_alerts
 
@@ -50,6 +51,9 @@ def upload(visit: Admin, sent: Annotated[FormData, Depends(_uploaded)]) -> Respo
             raise Refused(_("Choose a file."))
         if contents.holds_alerts(data := file.file.read()):
             visit.do_slowly(lambda: _load_alerts(visit, data))
+            return visit.go_and_tell("console/files")
+        if xlsforms.is_xlsform(data):
+            visit.do(_keep_form, file.filename, xlsforms.read_xlsform(data))
             return visit.go_and_tell("console/files")
         return visit.go(f"console/files/{visit.do(_hold, file.filename, data)}")
     except Refused as refusal:
@@ -99,6 +103,12 @@ def export(visit: Admin, form: Checked) -> Response:
     visit.do(partial(exports.record, personal=order.personal), order.what)
     saved = {"Content-Disposition": f'attachment; filename="{order.name}"'}
     return Response(data, headers=saved, media_type="application/octet-stream")
+
+
+def _keep_form(db: Session, actor: Actor, name: str, form: xlsforms.Form, now: datetime) -> str:
+    kept = question_lines.form_kept(lists.add_form(db, actor, name, form, now), form)
+    how = _("To ask them, open a region, job or watch point in chat, and press Questions.")
+    return f"{kept}\n{how}"
 
 
 def _hold(db: Session, actor: Actor, name: str, data: bytes, now: datetime) -> str:

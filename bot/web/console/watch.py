@@ -62,7 +62,7 @@ def untaken(visit: Admin) -> Response:
 def chart_frame(visit: Admin, point: Page = 0) -> Response:
     """The chart's place on a page. Its address changes each minute, so that it is fetched anew."""
     html = render("console/chart", point=point, minute=int(visit.site.now().timestamp() // 60))
-    return HTMLResponse(html if visit.has_points else "")
+    return HTMLResponse("" if "/watch" in visit.unused else html)
 
 
 @router.get("/chart.png")

@@ -80,7 +80,7 @@ MAY = [
     (ADMINS, """
         answered_lists ask_everywhere choose_questions counts mark_answer marks marks_of
         question_list question_lists questions remove_questions use_built_in use_questions
-        write_questions
+        write_questions export_answers
     """),
     (OWNER, "invite dismiss dismiss_now search public_map"),
 ]  # fmt: skip

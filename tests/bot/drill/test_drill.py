@@ -54,6 +54,8 @@ def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world
     coverage = [int(share) for share in re.findall(r"coverage (\d+)%", "\n".join(story.lines))]
     assert coverage[0] < 50 and max(coverage) >= 90
     asked = [each for each in world.rows(Report, Report.private) if not each.import_id]
+    asked = [each for each in asked if not each.second_hand]  # and not opened by an answer
+    assert re.search(r"Rapid damage assessment in \w+: \d+ visits", "\n".join(story.lines))
     assert len(asked) == 4 and {each.reported_at for each in asked} < {e.asked for e in story.waits}
     assert re.search(
         r"Reached: [5-8]\. Met: \d\. Median wait \d.*, longest \d", "\n".join(story.lines)
