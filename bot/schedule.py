@@ -60,6 +60,7 @@ def jobs(
         ScheduledJob("those who are out", every(2), partial(write, deadlines.watch_those_out)),
         ScheduledJob("requests", every(5), partial(write, deadlines.requests)),
         ScheduledJob("watch", every(20), partial(write, sweep.run)),
+        ScheduledJob("warnings", every(1), partial(alert_sweep.send_new_warnings, database, now)),
         ScheduledJob("feeds", every(5), partial(alert_sweep.poll_feeds, database, now)),
         ScheduledJob("alerts and sensors", every(60), lambda: alert_sweep.look(database, now())),
         ScheduledJob("unfinished requests", every(30), partial(write, filing.file_unfinished)),

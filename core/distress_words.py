@@ -185,6 +185,14 @@ _OFFERS = """
 """
 
 
+_ASKS_FOR_WARNINGS = """
+    warn me, warn us, alert me, alert us, notify me, let me know if, let us know if, tell me if,
+    tell me when, avisame, avisenme, aviseme, avisenos, prevenez moi, prevenez nous, avertissez moi,
+    alertez moi, aveti m, aveti mwen, aveti nou, avize m, 通知我, 警告我, 提醒我, حذرني, حذروني,
+    نبهني, نبهوني, أبلغوني
+"""
+
+
 def _folded(text: str) -> str:
     """Fold the text, and write a repeated letter ("heeelp") once."""
     return re.sub(r"(.)\1+", r"\1", fold(text.replace("\N{ARABIC TATWEEL}", "")))
@@ -214,6 +222,7 @@ _SOS = r"(?<![a-z])(?<!vos )(?:(?:so){1,9}s|s o s)(?![a-z])"
 _SIGNAL = re.compile(f"{_SOS}|{_any_of(_SIGNALS)}")
 _PLEA, _PAD, _DANGER = (re.compile(_any_of(each)) for each in (_PLEAS, _PADDING, _DANGERS))
 _OFFER = re.compile(_any_of(_OFFERS))
+_WANTS_WARNINGS = re.compile(_any_of(_ASKS_FOR_WARNINGS))
 _ALARM = re.compile(f"{_SIGNAL.pattern}|{_any_of(_PLEAS, _DANGERS, _NEEDS)}")
 _DANGER_TO_LIFE, _VIOLENT, _REQUEST = (
     re.compile(_any_of(each)) for each in (_DANGERS_TO_LIFE, _VIOLENCE, _REQUESTS)
@@ -270,6 +279,11 @@ def offers_help(text: str) -> bool:
     """Whether the words offer help, and say nothing alarming besides."""
     rest, offers = _OFFER.subn("", _normalised(text))
     return bool(offers) and "🆘" not in text and not _ALARM.search(rest)
+
+
+def asks_to_be_warned(text: str) -> bool:
+    """Whether the text asks for warnings, as "please warn me if we must evacuate" does."""
+    return bool(_WANTS_WARNINGS.search(_normalised(text))) and not asks_for_help(text)
 
 
 def has_signal(text: str) -> bool:

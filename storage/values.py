@@ -183,6 +183,27 @@ class Ending(StrEnum):
     HELD = "held"  # its signature is broken, and no admin has accepted it
 
 
+class Order(StrEnum):
+    """What an admin's warning tells people to do, in rising order."""
+
+    ALL_CLEAR = "all_clear"
+    GET_READY = "get_ready"
+    STAY_INSIDE = "stay_inside"
+    LEAVE = "leave"
+
+    @property
+    def rank(self) -> int:
+        return list(Order).index(self)
+
+
+class TallyKind(StrEnum):
+    """What a tally asks about."""
+
+    WARNING = "warning"
+    MESSAGE = "message"
+    POOL = "pool"  # whether volunteers are still there
+
+
 class Response(StrEnum):
     """What an admin's rule does about an alert."""
 
@@ -413,7 +434,7 @@ class CallState(StrEnum):
 
 
 class Priority(IntEnum):
-    """The outbox's classes, most urgent first."""
+    """The outbox's classes. Up to CALL, the most urgent come first."""
 
     SOS = -1
     URGENT = 0
@@ -421,6 +442,8 @@ class Priority(IntEnum):
     OFFER = 2
     MASS = 3
     CALL = 4
+    # An order to leave or to stay inside. It goes in bulk, with the largest share of the bulk.
+    WARNING = 5
 
 
 class Lane(IntEnum):

@@ -16,6 +16,7 @@ from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.exchange import importing
 from bot.chat.field import blocked_roads, tour
+from bot.chat.followers import screens as followers
 from bot.chat.invitations import answers
 from bot.chat.jobs import taking
 from bot.chat.people import profile, sign_up
@@ -23,6 +24,7 @@ from bot.chat.questions import answering
 from bot.chat.reports import filing, own, queue, triage
 from bot.chat.safety import sos, zones
 from bot.chat.talk import compose, relay
+from bot.chat.tallies import answers as tally_answers
 from bot.chat.watch import readings
 from config.language import N_, _
 from core import distress_words
@@ -182,6 +184,10 @@ RULES = (
     Rule("other forward", forwards.take_rest,
          "Any other forward goes to the admins if its sender was lately out, or is turned down."),
     # What works in the middle of any conversation.
+    Rule("cry after a warning", tally_answers.note_cry,
+         "A cry for help counts in the tally of a warning. It always goes on down."),
+    Rule("answer to a warning", tally_answers.take_reply,
+         "One of a warning's answers, or one of any tally's sent as a reply, is counted."),
     Rule("reply", lambda message: compose.take_reply(message.turn, message.said),
          "A reply to someone's message, or the rest of an album that was passed on, goes to them."),
     Rule("help words", _help_words,
@@ -213,6 +219,8 @@ RULES = (
          "Yes or no answers the question whether they are still coming to a job."),
     Rule("more today", more_today.take_yes_or_no,
          "Yes or no from someone who has just finished answers “More today?”."),
+    Rule("answer to a message", tally_answers.take_typed,
+         "One of the answers that a message offered is counted."),
     Rule("words from the field", tour.take_for_admins,
          "Anything else from someone who is or was lately out goes to the admins."),
     # Conversations.
@@ -227,6 +235,8 @@ RULES = (
          "“J3” shows that job, and “R12” shows an admin that report."),
     Rule("sign-up words", _sign_up_words,
          "“I want to volunteer” begins signing up."),
+    Rule("words about warnings", followers.take_words,
+         "“Warn me if…” offers places to follow, and “Stop warnings” leaves them."),
     Rule("addition to a report", lambda message: own.take_addition(message.turn, message.said),
          "Whatever someone sends after a report, or while waiting for help, is added to it."),
     Rule("new place", lambda message: profile.take_place(message.turn, message.said),
@@ -235,6 +245,8 @@ RULES = (
          "Words that offer help begin signing up."),
     Rule("call for help", _call_for_help,
          "Words that are alarming, or ask for help, begin a request."),
+    Rule("words for a tally", tally_answers.take_words,
+         "Other words from someone who was asked a question are shown in its tally."),
     Rule("not understood", _not_understood,
          "Anything else gets the home screen, and is kept in case a request follows."),
 )  # fmt: skip

@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 from sqlmodel import Session
 
+from bot.chat.accounting import diary
 from bot.chat.desk import screens
 from bot.chat.engine import actions, commands, conversation
 from bot.chat.engine.place import place_answer
 from bot.chat.engine.received import Received
 from bot.chat.engine.turn import SCREEN_PREFIX, Input, Turn, tell
+from bot.chat.followers import screens as followers
 from bot.chat.home import admin_home, volunteer_home
 from bot.chat.people import languages, sign_up, volunteer_list
 from bot.chat.reports import filing, queue
@@ -22,6 +24,7 @@ from config.language import N_, _
 from core import distress_words
 from core.desk import merging
 from core.field import outcomes, tours
+from core.followers import follows
 from core.incidents.current import NoIncident
 from core.people import admins
 from core.recruiting import call_groups, topics
@@ -83,6 +86,11 @@ def _find(message: Received) -> None:
     volunteer_list.find(message.turn, message.rest)
 
 
+def _diary(message: Received) -> None:
+    leave_short_conversation(message.turn)
+    diary.command(message.turn, message.rest)
+
+
 def _start(message: Received) -> None:
     """Go on with a lasting conversation, follow the link that was opened, or go home."""
     turn, payload, talk = message.turn, message.rest, message.talk
@@ -102,6 +110,8 @@ def _start(message: Received) -> None:
         sign_up.join_from_desk(turn, payload)
     elif payload.startswith(points.CODE_PREFIX):
         passers_by.begin(turn, payload)
+    elif payload.startswith(follows.LINK_PREFIX):
+        followers.follow_link(turn, payload)
     elif payload == JOIN:
         sign_up.join(turn)
     else:
@@ -114,6 +124,7 @@ COMMANDS: Registry[str, Callable[[Received], object]] = Registry("command")
 COMMANDS.add("start", _start)
 COMMANDS.add("cancel", _cancel)
 COMMANDS.add("find", _find)
+COMMANDS.add("diary", _diary)
 # Any open question is asked again once the language is chosen.
 COMMANDS.add("language", lambda message: languages.ask(message.turn))
 for _name in ("needhelp", "sos", "report"):

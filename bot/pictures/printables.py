@@ -54,6 +54,17 @@ def sign(name: str, link: str, what_to_read: str, emergency: str) -> bytes:
     return _with_code(_("What does it show?"), name, link, steps, small_print, emergency)
 
 
+def warning_poster(name: str, link: str, emergency: str) -> bytes:
+    """Draw the poster that lets residents follow a place."""
+    steps = (
+        _("1. Scan the code. It opens Telegram."),
+        _("2. Press Start. That is all."),
+        _("3. You get this place's warnings, and nothing else."),
+    )
+    small_print = _("If you see danger or hear a siren, do not wait for a message.")
+    return _with_code(_("Be warned in time"), name, link, steps, small_print, emergency)
+
+
 def _with_code(
     title: str, name: str, link: str, steps: Sequence[str], small_print: str, emergency: str
 ) -> bytes:

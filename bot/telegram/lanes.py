@@ -10,6 +10,7 @@ _PATIENCE = {
     Priority.SOS: 1,
     Priority.URGENT: 3,
     Priority.REPLY: 6,
+    Priority.WARNING: 1,
     Priority.OFFER: 10,
     Priority.MASS: 20,
     Priority.CALL: 30,
@@ -53,6 +54,8 @@ def _rank(row: OutboxRow) -> float:
     """Rank a row: answers between an SOS and the urgent, files after the words of their class."""
     if row.lane == Lane.ANSWER:
         return min(row.priority, Priority.SOS + 0.25)
+    if row.priority == Priority.WARNING:
+        return Priority.URGENT
     return row.priority + 0.5 * (row.lane == Lane.FILE)
 
 

@@ -19,6 +19,7 @@ SLICE, PER_SLICE = 0.18 * SECOND, 6
 _SHARES = {
     Priority.URGENT: 112,
     Priority.REPLY: 16,
+    Priority.WARNING: 14,
     Priority.OFFER: 8,
     Priority.MASS: 4,
     Priority.CALL: 2,

@@ -20,6 +20,8 @@ LONGEST_BACKGROUND = 500  # the description, where there is an instruction too
 
 def title(threat: Threat, language: str = "") -> str:
     event = terms.clip(threats.words(threat, language)["event"], 80)
+    if threat.order:
+        return _("DRILL: {what}", what=event) if threat.drill else event
     return f"{event} ({_(terms.SEVERITIES[threat.severity])})"
 
 

@@ -30,7 +30,9 @@ WARNINGS = {
 def why(db: Session, hold: Hold) -> str:
     """Say in one line, for admins, why work is held."""
     if hold.threat_id:
-        title = alert_cards.title(db.get_one(Threat, hold.threat_id))
+        title = alert_cards.title(threat := db.get_one(Threat, hold.threat_id))
+        if threat.order:
+            return _("Held by a warning: {title}. No round sends anyone.", title=title)
         return _("Held by an official alert: {title}. No round sends anyone.", title=title)
     if hold.point_id:
         name = source_name(db, hold)

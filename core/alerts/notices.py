@@ -18,6 +18,23 @@ class FieldWarning(AlertWarning):
     priority = Priority.URGENT
 
 
+class OrderGiven(AlertWarning):
+    """An admin's order to leave or to stay inside, which goes before other mass messages."""
+
+    priority = Priority.WARNING
+
+
+class AllClear(AboutThreat):
+    priority = Priority.MASS
+
+
+class WarningPosted(AboutThreat):
+    """An admin's warning, its correction or its end, for a group."""
+
+    priority = Priority.URGENT
+    withdrawn: bool = False
+
+
 class WarningOver(AboutThreat):
     priority = Priority.MASS
 

@@ -19,13 +19,14 @@ _CONCERNS_SOMEONE = col(Threat.shown) | col(Threat.id).in_(select(Warned.threat_
 
 def standing(db: Session, now: datetime) -> list[threats.Located]:
     """List the open-ended alerts in force that admins or anyone else was told of."""
-    return threats.active(db, now, col(Threat.ask_at).is_not(None), _CONCERNS_SOMEONE)
+    is_open_ended = col(Threat.ask_at).is_not(None) & threats.IS_OFFICIAL
+    return threats.active(db, now, is_open_ended, _CONCERNS_SOMEONE)
 
 
 def ask(db: Session, now: datetime) -> None:
     """Ask admins daily whether each open-ended alert that anyone was told of still stands."""
     due = select(Threat).join(Alert).where(threats.is_active(now), col(Threat.ask_at) <= now)
-    for threat in db.exec(due.where(_CONCERNS_SOMEONE)).all():
+    for threat in db.exec(due.where(_CONCERNS_SOMEONE | ~threats.IS_OFFICIAL)).all():
         _extend(threat, now)
         notices.send_admins(db, StillInForce(threat_id=threat.id))
 
@@ -52,7 +53,7 @@ def look_up(db: Session, actor: Actor, threat_id: int) -> Threat:
     authority.require_admin(db, actor)
     standing = select(Threat).join(Alert).where(col(Alert.ending).is_(None))
     threat = db.exec(standing.where(Threat.id == threat_id)).first()
-    if threat is None or threat.ask_at is None:
+    if threat is None or threat.ask_at is None or threat.order:
         raise Refused(_("That alert has ended or been updated. See More, Alerts."))
     return threat
 

@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core import authority, geometry, notices
-from core.alerts import open_ended, threats, warnings
+from core.alerts import open_ended, sending, threats
 from core.alerts.notices import AlertBegan, AlertEnded, AlertsUnplaced
 from core.alerts.threats import Located
 from core.authority import A_RULE, Actor
@@ -64,7 +64,7 @@ def apply(db: Session, now: datetime, start_watch: StartWatch) -> None:
         elif matched or located.regions:
             located.threat.shown = True
             # An update that says nothing new must not undo what an admin did about the first.
-            if not any(each.shown for each in warnings.same_news(db, located)):
+            if not any(each.shown for each in sending.same_news(db, located)):
                 did = _respond(db, located, {rule.response for rule in matched}, now)
                 watched = [_circle(rule) for rule in matched if rule.response is Response.WATCH]
                 if watched and start_watch(db, shapely.union_all(watched), now):

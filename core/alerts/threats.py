@@ -17,7 +17,16 @@ from core import authority, outlines
 from core.authority import Actor
 from core.incidents import current, geocodes, region_lookup, regions
 from storage.tables import Alert, Region, Threat
-from storage.values import Position
+from storage.values import Order, Position
+
+ORDERS = {
+    Order.GET_READY: N_("Get ready"),
+    Order.STAY_INSIDE: N_("Stay inside"),
+    Order.LEAVE: N_("Leave now"),
+    Order.ALL_CLEAR: N_("All clear"),
+}
+# Conditions on Threat.
+IS_OFFICIAL, IS_REAL = col(Threat.order).is_(None), ~col(Threat.drill)
 
 
 @dataclass(frozen=True)
@@ -75,6 +84,11 @@ def in_force(db: Session, actor: Actor, threat_id: int, now: datetime) -> Locate
 
 def words(threat: Threat, language: str = "") -> dict[str, str]:
     """Return a threat's texts in `language`, or else the current one, English, or its first."""
+    if threat.order:  # an admin's words are in one language, but Muster's own are in all
+        return threat.texts[""] | {
+            "event": _(ORDERS[threat.order]),
+            "sender": _("the coordinators"),
+        }
     # Of two kinds of Chinese, the one in the reader's script comes first.
     own = catalogues.family(language or spoken().code)
     versions = sorted(threat.texts.items(), key=lambda each: catalogues.family(each[0]) != own)

@@ -6,11 +6,13 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
+from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from config.defaults import REGION_MARGIN_KM
 from core.geometry import KM_PER_DEGREE, Plane, Points, area_km2, centre, cosine_to_km, km
 from core.incidents import current
+from core.outlines import overlap
 from storage.formats.coordinates import NEARBY
 from storage.tables import Region
 from storage.values import Position
@@ -21,6 +23,17 @@ FAR_KM = 50
 def regions_of(db: Session, incident_id: int) -> Sequence[Region]:
     live = select(Region).where(Region.incident_id == incident_id, ~col(Region.removed))
     return db.exec(live.order_by(col(Region.name), col(Region.id))).all()
+
+
+def known(db: Session) -> Sequence[Region]:
+    """List the open incident's regions or, if it has none, those of the last that had any."""
+    last = select(func.max(Region.incident_id)).where(~col(Region.removed))
+    return regions_of(db, db.exec(last).one() or 0)
+
+
+def touching(regions: Sequence[Region], area: BaseGeometry) -> list[Region]:
+    """Pick the regions that an area reaches into. Sharing a border is not enough."""
+    return [each for each in regions if overlap(area, outline(each))]
 
 
 def region_at(db: Session, incident_id: int, position: Position | None) -> int | None:

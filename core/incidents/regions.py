@@ -79,6 +79,21 @@ def add_area(db: Session, actor: Actor, area: NewArea, now: datetime) -> None:
     authority.record(db, actor, now, N_("added {name}"), name=", ".join(parts))
 
 
+def carry_over(db: Session, actor: Actor, now: datetime) -> None:
+    """Give an incident that has no regions those of the last, without their hazards and surveys."""
+    incident, earlier = current.managed_by(db, actor), region_lookup.known(db)
+    if not earlier or earlier[0].incident_id == incident.id:
+        return
+    lasting = {"name", "outline", "task", "phone", "codes", "question_list_id"}
+    db.add_all(Region(incident_id=incident.id, **e.model_dump(include=lasting)) for e in earlier)
+    db.flush()
+    incident.time_zone = (
+        incident.time_zone or db.get_one(Incident, earlier[0].incident_id).time_zone
+    )
+    _after_change(db, incident, now)
+    authority.record(db, actor, now, N_("carried over {n} regions"), n=len(earlier))
+
+
 def load(db: Session, actor: Actor, shapes: Sequence[RegionShape], now: datetime) -> None:
     """Add a file's regions. A region that exists under the same name takes the file's outline."""
     incident = current.managed_by(db, actor)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from sqlmodel import Session
+from sqlmodel import Session, col, select
 
 from config import defaults
 from config.errors import Refused
@@ -12,10 +12,12 @@ from core import authority
 from core.authority import Actor
 from core.incidents import current, stops
 from core.selection import Aim, Method
-from storage.tables import Incident
+from storage.db import set_values
+from storage.tables import Incident, Person, Volunteer
 from storage.text import tidy
 from storage.values import Disaster
 
+HEARD_LATELY = timedelta(days=14)
 LONGEST_NAME = 60
 LARGEST_BUDGET = 1_000_000_000_000
 LONGEST_INTERVAL_MINUTES = 24 * 60
@@ -43,7 +45,21 @@ def open_incident(db: Session, actor: Actor, opening: Opening, now: datetime) ->
     db.flush()
     authority.record(db, actor, now, N_("opened {name}"), name=incident.name)
     stops.adopt_early_reports(db, incident)
+    _pause_the_unheard(db, now)
     return incident
+
+
+def _pause_the_unheard(db: Session, now: datetime) -> None:
+    """Pause the volunteers whose place is too old to send offers to. A tally then asks them."""
+    since = now - HEARD_LATELY
+    unheard = select(Person.id).where(
+        col(Person.seen_on).is_(None) | (col(Person.seen_on) < since.date())
+    )
+    unheard = unheard.where(Person.reachable, ~col(Person.barred))
+    stale = ~col(Volunteer.paused) & (col(Volunteer.free_since) < since)
+    set_values(
+        db, Volunteer, stale & col(Volunteer.person_id).in_(unheard), paused=True, to_ask=True
+    )
 
 
 def check_budget(amount: int | None) -> None:

@@ -16,6 +16,7 @@ from core.privacy import report_erasure
 from core.reports import addition_news, emergencies, follow_up, posted_jobs, raising, urgency, votes
 from core.rounds import standby
 from core.safety import check_ins, overdue, route_news, sos, tracking
+from core.tallies import asking, pool
 
 
 def deadlines(db: Session, now: datetime) -> None:
@@ -23,6 +24,7 @@ def deadlines(db: Session, now: datetime) -> None:
     in_touch = not preferences.is_out_of_touch(db, now)
     if in_touch and (incident := current.find(db)):
         answer_offers.expire(db, now)
+        pool.ask_the_unheard(db, now)
         posting.repeat(db, incident, now)
         posted_jobs.review(db, now)
         attendance.wake(db, now)
@@ -45,6 +47,7 @@ def deadlines(db: Session, now: datetime) -> None:
     report_erasure.finish(db, now)
     follow_up.tell(db, now)
     notice_results.tell_admins(db, now)
+    asking.update_cards(db, now)
 
 
 def requests(db: Session, now: datetime) -> None:

@@ -16,6 +16,7 @@ from core.desk import walk_ins
 from core.field import endings, roll_call
 from core.privacy import answer_erasure, forgotten_homes, redaction, report_erasure
 from core.rounds import runner
+from core.tallies import asking
 from storage import tables
 from storage.db import changed, set_values
 from storage.queues import inbox, outbox, tasks
@@ -25,7 +26,7 @@ from storage.values import Priority, Role
 _THEIRS: tuple[Any, ...] = (
     *(tables.Volunteer, tables.WalkIn, tables.WaitlistEntry, tables.Progress),
     *(tables.Warned, tables.ZoneWarned, tables.LocationFix, tables.FieldFile, tables.HeldFile),
-    tables.Invitation,
+    *(tables.Invitation, tables.Follow),
 )
 
 
@@ -63,6 +64,7 @@ def wipe(db: Session, person: Person, now: datetime) -> None:
     if roll_call.open_sos(db, person.id):
         raise Refused(_("Your SOS is still open. End it first, and then erase your data."))
     redaction.remove(db, person)
+    asking.forget(db, person.id)
     for assignment in reversed(lifecycle.live(db, Assignment.person_id == person.id)):
         endings.withdraw(db, actor, assignment.id, now)
     reconcile.reconcile_crews(db, now)

@@ -12,12 +12,14 @@ from core.alerts import intake
 from core.authority import Actor
 from core.desk import sent_forms
 from core.exchange import imports, pending_files
+from core.followers import follows
 from core.incidents import current
 from core.people import console_sessions
 from core.privacy import absentees, answer_erasure, forgotten_homes, redaction, retention_clock
 from core.safety import tracking
 from core.sensing import devices
 from core.services import geocoder
+from core.tallies import asking
 from storage.db import Database, changed, set_values
 from storage.formats.phones_in_text import mask_phones
 from storage.queues import inbox, outbox
@@ -26,7 +28,9 @@ from storage.tables import (
     AnswerSheet,
     Assignment,
     AuditEntry,
+    DiaryEntry,
     FieldFile,
+    Follow,
     Handover,
     Import,
     Incident,
@@ -74,6 +78,7 @@ def enforce(database: Database, now: datetime) -> None:
     for purge in (
         *(inbox.purge, outbox.purge, geocoder.purge, imports.purge, pending_files.purge),
         *(intake.purge, devices.purge, console_sessions.purge, sent_forms.purge),
+        *(asking.purge, follows.purge),
         *(_clear_unfinished, _warn_of_idleness, _clear_reports, _clear_field_notes),
         *(_clear_jobs, forgotten_homes.clear_forgotten),
         *(_erase_strangers, _erase_unconsenting, absentees.erase_silent, absentees.ask),
@@ -181,6 +186,10 @@ def _clear_field_notes(db: Session, now: datetime) -> None:
     changed(db, delete(Invitation).where(col(Invitation.made_at) < since))
     named = col(Reading.person_id).is_not(None) & (col(Reading.received_at) < since)
     set_values(db, Reading, named, person_id=None, photo=None)
+    written = col(DiaryEntry.number).is_(None) & (col(DiaryEntry.text) != BLANK)
+    set_values(
+        db, DiaryEntry, written & col(DiaryEntry.incident_id).in_(_long_over(db, now)), text=BLANK
+    )
     quotes_text = col(AuditEntry.sentence).contains("{text}")
     for action in db.exec(select(AuditEntry).where(AuditEntry.at < since, quotes_text)):
         action.details = action.details | {"text": BLANK}
@@ -209,7 +218,7 @@ def _erase_strangers(db: Session, now: datetime) -> None:
     )
     for part in (
         *(Volunteer.person_id, WalkIn.person_id, Progress.person_id, TaskRow.person_id),
-        *(Report.reporter_id, OutboxRow.person_id),
+        *(Report.reporter_id, OutboxRow.person_id, Follow.person_id),
     ):
         is_stranger &= ~select(part).where(part == Person.id).exists()
     set_values(db, Person, is_stranger, telegram_id=None, name="", phone=None, language="")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import shapely
@@ -16,8 +17,9 @@ from core.authority import Actor
 from core.geometry import Points
 from core.incidents import region_lookup, regions
 from core.recruiting.notices import Broadcast, FieldBroadcast
+from core.tallies import asking
 from storage.tables import Assignment, Person, Region, Volunteer
-from storage.values import Position
+from storage.values import Position, TallyKind
 
 LONGEST = 3_000
 # A home this close to a region's edge counts as in it, unless another region is closer.
@@ -89,9 +91,21 @@ def _visitors(db: Session, region: Region) -> set[int]:
     return seen | {each.person_id for each in out if each.region_id == region.id}
 
 
-def send(db: Session, actor: Actor, region_id: int | None, text: str, now: datetime) -> Audience:
-    to = audience(db, actor, region_id)
-    notices.send_each(db, to.out, FieldBroadcast(text=text))
-    notices.send_each(db, to.others, Broadcast(text=text))
+def send(
+    db: Session,
+    actor: Actor,
+    region_id: int | None,
+    text: str,
+    now: datetime,
+    options: list[dict[str, Any]] | None = None,
+) -> Audience:
+    """Send a message. With `options`, it asks each reader to choose one, and admins get a tally."""
+    to, tally_id = audience(db, actor, region_id), None
+    if options:
+        tally = asking.begin(db, TallyKind.MESSAGE, text, options, now)
+        asking.include(db, tally, [*to.out, *to.others], now)
+        tally_id = tally.id
+    notices.send_each(db, to.out, FieldBroadcast(text=text, tally_id=tally_id))
+    notices.send_each(db, to.others, Broadcast(text=text, tally_id=tally_id))
     authority.record(db, actor, now, N_("messaged {n} people: “{text}”"), n=to.size, text=text[:80])
     return to

@@ -1,6 +1,6 @@
 """The groups and channels where calls are posted."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -35,6 +35,22 @@ def listed(db: Session) -> Sequence[CallGroup]:
 
 def for_calls(db: Session) -> list[CallGroup]:
     return [channel for channel in listed(db) if channel.for_calls and channel.present]
+
+
+def for_warnings(db: Session, region_names: Collection[str]) -> list[CallGroup]:
+    """List the groups that are tied to one of these regions, and those for calls with no tie."""
+    return [
+        each
+        for each in listed(db)
+        if (not set(each.regions).isdisjoint(region_names) if each.regions else each.for_calls)
+    ]
+
+
+def tie(db: Session, actor: Actor, channel_id: int, names: Collection[str], now: datetime) -> None:
+    """Say which regions' warnings a group gets."""
+    channel = managed_by(db, actor, channel_id)
+    channel.regions = sorted(names)
+    authority.record(db, actor, now, N_("chose the regions of {title}"), title=channel.title)
 
 
 def is_muted(db: Session, channel: CallGroup) -> bool:
@@ -119,6 +135,7 @@ def moved(db: Session, old: int, new: int) -> None:
     # Telegram announced the supergroup first, as if it were another chat, with the bot's rights.
     changes = channel.present != twin.present
     twin.for_calls |= channel.for_calls
+    twin.regions = twin.regions or channel.regions
     _note(db, _UNASKED, twin.id, None)
     _note(db, _MUTED, channel.id, None)
     _note(db, _MERGED, channel.id, twin.id)

@@ -16,7 +16,7 @@ from core.incidents import coverage, current, stops
 from core.needs import waiting
 from core.planning import job_openings
 from core.recruiting import call_groups
-from core.recruiting.notices import CallPosted
+from core.recruiting.notices import CallPosted, RecruitsWanted
 from core.rounds import runner
 from storage.queues import outbox
 from storage.queues.outbox import Address
@@ -26,6 +26,7 @@ from storage.values import AssignmentState, CallState
 # A second press this soon is taken as a repeat of the first.
 REPEAT_WITHIN = timedelta(minutes=2)
 FRESH = timedelta(minutes=1)
+_RECRUITED_AT = "recruited_at"
 
 
 def wanted(incident: Incident) -> list[proposals.Shortfall]:
@@ -63,6 +64,16 @@ def post(db: Session, actor: Actor, now: datetime) -> None:
     if just_posted(db, now):
         raise Refused(_("A call has just gone out. Give people a few minutes to answer."))
     _post(db, incident, _last(db, incident), now)
+    authority.record(db, actor, now, N_("posted a call"))
+
+
+def post_for_recruits(db: Session, actor: Actor, now: datetime) -> None:
+    """Ask people to sign up before they are needed."""
+    authority.require_admin(db, actor)
+    if (last := preferences.get_time(db, _RECRUITED_AT)) and abs(now - last) < REPEAT_WITHIN:
+        raise Refused(_("A call has just gone out. Give people a few minutes to answer."))
+    preferences.put(db, _RECRUITED_AT, now.isoformat())
+    _post_in_groups(db, RecruitsWanted())
     authority.record(db, actor, now, N_("posted a call"))
 
 
@@ -119,7 +130,10 @@ def _post(db: Session, incident: Incident, last: Call | None, now: datetime) -> 
     )
     db.add(call)
     db.flush()
-    notice = CallPosted(call_id=call.id)
+    _post_in_groups(db, CallPosted(call_id=call.id))
+
+
+def _post_in_groups(db: Session, notice: notices.Notice) -> None:
     # Also where the last post was refused, since only a post shows that the right has come back.
     groups = [channel for channel in call_groups.listed(db) if channel.for_calls]
     notices.post(db, (Address(channel.chat_id) for channel in groups), notice)

@@ -9,6 +9,13 @@ from storage.values import Priority
 class Broadcast(Notice):
     priority = Priority.MASS
     text: str
+    tally_id: int | None = None  # if it carries a question
+
+
+class RecruitsWanted(Notice):
+    """A call for volunteers while no incident is open."""
+
+    priority = Priority.CALL
 
 
 class FieldBroadcast(Broadcast):

@@ -18,6 +18,7 @@ from core.assignments.notices import StandDownReason
 from core.assignments.whereabouts import LastKnown
 from core.authority import Actor
 from core.field import endings, enforce_holds, outcomes, replanning, tours, way_home
+from core.followers import follows
 from core.geometry import KM_PER_DEGREE, Plane, Points
 from core.incidents import current, danger_zones
 from core.jobs import posting, restoring
@@ -223,6 +224,7 @@ def _warn_those_near(
             warned.add(each.person_id)
     for zone in (each for each in zones if not each.blocked_by):
         warned |= _warn_homes(db, zone, warned)
+        warned |= follows.tell_of_zone(db, zone, warned)
 
 
 def _warn_homes(db: Session, zone: Zone, warned: set[int]) -> set[int]:

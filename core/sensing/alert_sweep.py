@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from core import preferences
-from core.alerts import feeds, rules, warnings
+from core.alerts import feeds, rules, sending
 from core.clock import Now
 from core.field import enforce_holds
 from core.sensing import blind_spots, devices
@@ -13,15 +13,22 @@ from storage.db import Database
 
 def look(database: Database, now: datetime) -> None:
     """Send warnings, apply rules and holds, and refresh blind spots. It is safe to run twice."""
-    warnings.warn(database, now)
+    sending.warn(database, now)
     with database.write() as db:
-        warnings.tell_of_ends(db, now)
+        sending.tell_of_ends(db, now)
         rules.apply(db, now, points.start_within)
         in_touch = not preferences.is_out_of_touch(db, now)  # or sensors may only seem silent
         devices.tell_of_changes(db, now, alarms_only=not in_touch)
     enforce_holds.enforce(database, now)
     if in_touch:
         blind_spots.refresh(database, now)
+
+
+def send_new_warnings(database: Database, now: Now) -> None:
+    with database.read() as db:
+        is_due = sending.has_unsent(db)
+    if is_due:
+        look(database, now())
 
 
 def poll_feeds(database: Database, now: Now) -> None:

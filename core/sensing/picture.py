@@ -109,7 +109,7 @@ def _dangers(db: Session, now: datetime) -> defaultdict[int, list[AlertArea]]:
     # An update does not make the place newly unknown, so a thread is as old as its first word.
     firsts = select(Alert.thread, func.min(Threat.starts_at)).join(Threat).group_by(Alert.thread)
     began, found = dict(db.exec(firsts).all()), defaultdict(list)
-    for each in threats.active(db, now):
+    for each in threats.active(db, now, threats.IS_REAL):
         for region in each.regions:
             assert each.outline
             age = (now - began[each.alert.thread]) / timedelta(hours=1)

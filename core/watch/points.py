@@ -18,7 +18,7 @@ from core.assignments import watch_shifts
 from core.assignments.notices import StandDownReason
 from core.authority import A_RULE, Actor
 from core.field import endings
-from core.incidents import current, settings
+from core.incidents import current, regions, settings
 from core.watch import crossings, due, history, series, state
 from core.watch.notices import Board
 from storage.formats import measurements
@@ -199,6 +199,7 @@ def start(db: Session, actor: Actor, now: datetime, only: Sequence[int] | None =
             _("River watch"), Disaster.FLOOD, last.phone if last else None, zone
         )
         settings.open_incident(db, actor, opening, now)
+        regions.carry_over(db, actor, now)
     for point in begun:
         point.watched_since = now
         point.pace = point.every if point.is_unknown(now - state.FRESH_FOR) else point.pace

@@ -18,7 +18,16 @@ from storage.tables.dispatch import (
 )
 from storage.tables.field import FieldFile, LocationFix, Sos, Zone, ZoneWarned
 from storage.tables.files import HeldFile, Import
-from storage.tables.incidents import AuditEntry, Handover, HoldState, Incident, Region, Stop
+from storage.tables.followers import Follow
+from storage.tables.incidents import (
+    AuditEntry,
+    DiaryEntry,
+    Handover,
+    HoldState,
+    Incident,
+    Region,
+    Stop,
+)
 from storage.tables.jobs import Job, WaitlistEntry
 from storage.tables.needs import Need, Result
 from storage.tables.people import (
@@ -32,7 +41,7 @@ from storage.tables.people import (
     Volunteer,
     WalkIn,
 )
-from storage.tables.questions import Answer, AnswerSheet, Question, QuestionList
+from storage.tables.questions import Answer, AnswerSheet, Question, QuestionList, Tally
 from storage.tables.reports import Addition, Report, ReportList, Vote
 from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow, Topic
 from storage.tables.watch import Circuit, Crossing, Reading, WatchPoint
@@ -52,9 +61,11 @@ __all__ = [
     "Crew",
     "Crossing",
     "Device",
+    "DiaryEntry",
     "Duty",
     "Feed",
     "FieldFile",
+    "Follow",
     "Handover",
     "HeldFile",
     "HoldState",
@@ -90,6 +101,7 @@ __all__ = [
     "Skill",
     "Sos",
     "Stop",
+    "Tally",
     "TaskRow",
     "Threat",
     "Topic",

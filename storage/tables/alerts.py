@@ -1,4 +1,4 @@
-"""Tables for official alerts, their feeds, and the admins' rules about them."""
+"""Tables for official alerts and admins' warnings, the feeds, and the admins' rules about them."""
 
 from datetime import datetime
 from typing import Any
@@ -6,11 +6,11 @@ from typing import Any
 from sqlmodel import Field, SQLModel
 
 from storage.tables.columns import IDS_NEVER_REUSED, Placed, Row, choice, json, link
-from storage.values import Disaster, Ending, Response, Severity
+from storage.values import Disaster, Ending, Order, Response, Severity
 
 
 class Alert(Row, table=True):
-    """One CAP message that was meant for real."""
+    """One CAP message that was meant for real, or one warning from an admin."""
 
     __table_args__ = IDS_NEVER_REUSED
 
@@ -60,6 +60,12 @@ class Threat(Row, table=True):
     ask_at: datetime | None = None
     seen: bool = False  # the rules have been applied to it
     shown: bool = False  # admins were told of it, so they are told of its end
+
+    # These are of an admin's warning.
+    order: Order | None = choice(Order, default=None)
+    drill: bool = False
+    is_cut: bool = False  # a later warning or all clear has taken part of its area
+    unsent: bool = False  # its first sending has yet to end
 
 
 class Warned(SQLModel, table=True):

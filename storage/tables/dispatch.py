@@ -203,6 +203,8 @@ class CallGroup(Row, table=True):
     title: str
     present: bool = True
     for_calls: bool = False
+    # The regions whose warnings it gets, by name, so that the tie outlasts an incident.
+    regions: list[str] = json(default_factory=list)
 
 
 class Call(Row, table=True):

@@ -7,6 +7,7 @@ from sqlalchemy import text
 from sqlmodel import Field, SQLModel
 
 from storage.tables.columns import (
+    IDS_NEVER_REUSED,
     PUBLISHED,
     Placed,
     Row,
@@ -69,6 +70,20 @@ class Handover(Row, table=True):
     note: str = Field(repr=False)
     at: datetime
     taken_at: datetime | None = None
+
+
+class DiaryEntry(Row, table=True):
+    """A line that an admin wrote, or a figure that one entered for a region."""
+
+    __tablename__ = "diary_entry"
+    __table_args__ = IDS_NEVER_REUSED
+
+    incident_id: int = link("incident")
+    person_id: int | None = link("person", default=None, index=False)
+    at: datetime
+    text: str = Field(repr=False)  # of a figure, what it counts
+    region_id: int | None = link("region", default=None, index=False)
+    number: int | None = None
 
 
 class Region(Row, table=True):

@@ -94,6 +94,7 @@ class Volunteer(Placed, Skilled, table=True):
     paused: bool = False
     rests_until: datetime | None = None
     missed_offers: int = 0
+    to_ask: bool = False  # a new incident has paused them, and has yet to ask if they are there
     standby_incident_id: int | None = link("incident", default=None, index=False)
 
 

@@ -3,11 +3,11 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import UniqueConstraint
+from sqlalchemy import Index, UniqueConstraint
 from sqlmodel import Field
 
 from storage.tables.columns import IDS_NEVER_REUSED, Row, choice, json, link
-from storage.values import QuestionKind
+from storage.values import QuestionKind, TallyKind
 
 YES, NO = "yes", "no"  # the names of the options of a yes-or-no question
 SOME = "some"  # stands for any number above zero, among the answers that call for help
@@ -47,11 +47,30 @@ class Question(Row, table=True):
         return chr(ord("A") + self.number)
 
 
+class Tally(Row, table=True):
+    """One question that was put to many people. Each of them has a sheet."""
+
+    __table_args__ = IDS_NEVER_REUSED
+
+    question_id: int = link("question", index=False)
+    kind: TallyKind = choice(TallyKind)
+    text: str = Field(repr=False)  # of the message that carried the question
+    thread: str | None = Field(default=None, index=True)  # a warning's, which its corrections share
+    made_at: datetime
+    asked_again_at: datetime | None = None
+    closed_at: datetime | None = None
+    cleared_by: int | None = None  # the threat that is its warning's all clear
+    shown_at: datetime | None = None  # NULL while the admins' card is behind the answers
+
+
 class AnswerSheet(Row, table=True):
-    """One filling in of a list: at a stop, after a job or a reading, or with none of those."""
+    """One filling in of a list: at a stop, after a job or a reading, or for a tally."""
 
     __tablename__ = "answer_sheet"
-    __table_args__ = IDS_NEVER_REUSED
+    __table_args__ = (
+        Index("ix_answer_sheet_tally", "tally_id", "person_id", unique=True),
+        IDS_NEVER_REUSED,
+    )
 
     list_id: int = link("question_list")
     incident_id: int | None = link("incident", default=None)
@@ -61,6 +80,7 @@ class AnswerSheet(Row, table=True):
     visit_id: int | None = link("visit", default=None, unique=True, ondelete="CASCADE")
     job_id: int | None = link("job", default=None, unique=True, ondelete="CASCADE")
     point_id: int | None = link("watch_point", default=None, index=False)
+    tally_id: int | None = link("tally", default=None, index=False, ondelete="CASCADE")
     at: datetime
     asking: int | None = None  # the number of the question that its person was last asked
     asked_at: datetime | None = None

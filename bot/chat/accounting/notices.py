@@ -8,7 +8,7 @@ from sqlmodel import Session
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.safety import sos_notices
 from bot.messages import Button, File, Part, Text
-from bot.text import job_cards, shortfalls, status_lines, terms
+from bot.text import job_cards, shortfalls, situation_lines, status_lines, terms
 from bot.text.buttons import PAGE, button, button_rows, page_of, pager
 from bot.text.recipient import Recipient
 from bot.text.status_lines import MOST_JOBS, money_left, progress, schedule
@@ -180,6 +180,7 @@ def _situation_lines(reader: Recipient, incident: Incident) -> Iterator[str | No
     yield f"• {progress(standing.whole)}" if standing.whole.value or standing.whole.done else None
     yield f"• {money_left(standing)}"
     yield from shortfalls.listed(db, standing.shortfalls, standing.unattended)
+    yield from situation_lines.sections(db, incident, found.since, now)
     if found.ahead:
         yield ""
         yield _("Jobs ahead:")

@@ -6,13 +6,14 @@ from datetime import datetime
 from sqlmodel import Session, col, select
 
 from bot.chat.engine.notice_renderers import renders
+from bot.chat.warnings import notices as warning_notices
 from bot.messages import Part, Text
-from bot.text import alert_cards, terms
+from bot.text import alert_cards, terms, warning_cards
 from bot.text.buttons import Rows, button, button_rows
 from bot.text.recipient import Recipient
 from config.language import _, ngettext
 from core import geometry
-from core.alerts import feeds, notices, rules, threats, unverified, warnings
+from core.alerts import feeds, notices, rules, sending, threats, unverified
 from core.alerts.threats import Located
 from core.field import tours
 from core.holds import advice, alert_holds
@@ -93,17 +94,20 @@ def feed_state(db: Session, feed: Feed, now: datetime) -> str:
     )
 
 
-@renders(notices.AlertWarning, notices.FieldWarning)
+@renders(notices.AlertWarning, notices.FieldWarning, notices.OrderGiven)
 def warning(reader: Recipient, notice: notices.AlertWarning) -> Iterable[Part]:
     assert reader.person
     db, language = reader.db, reader.person.language
+    if (own := db.get(Threat, notice.threat_id)) and own.order:
+        yield from warning_notices.for_person(reader, own)
+        return
     # An update that says the same is not sent, so this one must still go, in its place.
     thread = select(Alert.thread).join(Threat).where(Threat.id == notice.threat_id)
     standing = threats.active(db, reader.now, col(Alert.thread).in_(thread))
     mine = (
         each
         for each in standing
-        if notice.threat_id in (each.threat.id, *(t.id for t in warnings.same_news(db, each)))
+        if notice.threat_id in (each.threat.id, *(t.id for t in sending.same_news(db, each)))
     )
     if located := next(mine, None):
         out = _("Your safety comes first. You may end your tour at any time: press Withdraw.")
@@ -123,6 +127,9 @@ def over(reader: Recipient, notice: notices.AboutThreat) -> Iterable[Part]:
     if threat is None:
         return
     alert = db.get_one(Alert, threat.alert_id)
+    if threat.order and alert.ending is Ending.CANCELLED:
+        yield warning_notices.withdrawn(threat)
+        return
     cleared = select(Threat).join(Alert).where(Alert.thread == alert.thread, Threat.all_clear)
     name = {"title": alert_cards.title(threat, reader.person.language)}
     if alert.ending is Ending.CANCELLED:
@@ -197,6 +204,11 @@ def began(reader: Recipient, notice: notices.AlertBegan) -> Iterable[Part]:
 @renders(notices.StillInForce, for_admins=True)
 def still_in_force(reader: Recipient, notice: notices.StillInForce) -> Iterable[Part]:
     for located in threats.active(reader.db, reader.now, Threat.id == notice.threat_id):
+        if located.threat.order:
+            see = button(_("Change or end the warning"), "warning", located.threat.id)
+            text = _("Your warning is still in force. If the danger is over, give the all clear.")
+            yield Text(text, warning_cards.heading(located.threat), [[see]])
+            return
         why = _("Its sender gave no end, so it stays in force until you say that it is over.")
         keep = button(_("Still in force"), "keep_alert", notice.threat_id)
         yield Text(

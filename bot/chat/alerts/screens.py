@@ -25,7 +25,9 @@ def listed(turn: Turn, page: int) -> None:
             return 0, terms.clip(threats.words(each.threat)["area"], 30)
         return (2, _("far away")) if each.outline else (1, _("unplaced"))
 
-    found = sorted(threats.active(turn.db, turn.now), key=lambda each: nearness(each)[0])
+    found = sorted(
+        threats.active(turn.db, turn.now, threats.IS_OFFICIAL), key=lambda each: nearness(each)[0]
+    )
     shown = page_of(found, page)
     rows = [
         [button(f"{alert_cards.title(each.threat)}: {nearness(each)[1]}", "alert", each.threat.id)]

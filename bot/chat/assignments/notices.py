@@ -69,12 +69,10 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
 def alerts_at(db: Session, stops: Sequence[Stop], now: datetime) -> str | None:
     in_force = dict.fromkeys(
         alert_cards.title(each.threat)
-        for each in threats.active(db, now, Alert.public)
+        for each in threats.active(db, now, Alert.public, threats.IS_REAL)
         if any(each.covers(stop.position) for stop in stops)
     )
-    return (
-        _("Official alert there: {alerts}.", alerts=terms.some(in_force, 3)) if in_force else None
-    )
+    return _("Alert there: {alerts}.", alerts=terms.some(in_force, 3)) if in_force else None
 
 
 def provided(db: Session, incident: Incident, needs: Sequence[str]) -> str:

@@ -4,12 +4,13 @@ from config.language import N_, _
 from storage.values import ADMINS, Role
 
 # The commands that read the words after them. `router.COMMANDS` has the handlers of all.
-WITH_WORDS = ("start", "find", "needhelp", "report")
+WITH_WORDS = ("start", "find", "needhelp", "report", "diary")
 # The action that each of these commands runs, which mostly has the command's own name.
 ACTIONS = {
     name: "my_crew" if name == "crew" else name
     for name in (
         *("help", "me", "tour", "map", "answers", "pause", "resume", "withdraw", "erase", "crew"),
+        *("follow", "warn"),
         *("talk", "field", "console", "desk", "status", "round", "call", "message", "watch"),
     )
 }

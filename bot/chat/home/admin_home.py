@@ -12,10 +12,12 @@ from bot.text.status_lines import schedule
 from config.language import _
 from core import authority, rota
 from core.field import roll_call
+from core.followers import follows
 from core.incidents import current
 from core.reports import queue
 from core.rounds import runner
 from core.safety import sos
+from core.warnings import issuing
 from core.watch import points
 
 
@@ -26,10 +28,12 @@ def menu(turn: Turn, note: str | None = None) -> None:
     missing = len(roll_call.missing(turn.db))
     calls = sos_buttons(turn.db, sos.open_ones(turn.db))
     roll = [button(_("Not known to be safe: {n}", n=missing), "roll_call", 0) if missing else None]
+    is_in_use = follows.exist(turn.db) or issuing.in_force(turn.db, turn.now)
+    warn = button(_("Residents"), "warnings") if is_in_use else None
     if incident is None:
         text = _("No incident is open. Setting one up takes about a minute.")
-        set_up = button(_("Set up an incident"), "set_up")
-        rows: Rows = [*calls, roll, [set_up], [waiting, people, more]]
+        set_up, prepare = button(_("Set up an incident"), "set_up"), button(_("Prepare"), "prepare")
+        rows: Rows = [*calls, roll, [set_up], [warn, prepare], [waiting, people, more]]
         turn.show(terms.lines(note, "", text), buttons=rows)
         return
     on_duty = duty_lines.summary(turn.db)
@@ -51,7 +55,7 @@ def menu(turn: Turn, note: str | None = None) -> None:
             [button(_("Go on duty"), "on_duty", turn.person.id, True) if is_off else None],
             [see_plan if runner.awaiting_approval(turn.db) else None],
             [reports, button(_("Jobs"), "jobs", 0), button(_("Status"), "status")],
-            [button(_("Watch"), "watch") if points.is_on(turn.db) else None],
+            [button(_("Watch"), "watch") if points.is_on(turn.db) else None, warn],
             [field, button(_("Run a round"), "round"), button(_("Post a call"), "call")],
             [button(_("Message"), "message"), people, more],
         ],
@@ -69,6 +73,8 @@ def help_text() -> str:
         _("/jobs – post or change a job; or send its reference, such as J3"),
         _("/field – who is out, danger zones, calling people back"),
         _("/watch – river gauges and other points that people read"),
+        _("/warn – warn the residents of an area"),
+        _("/diary WORDS – write a line in the incident's diary"),
         _("/console – all of it on one screen, in a browser"),
         _("/desk – walk-ins, the poster and crew sheets"),
         _("/round – run a round now"),
@@ -97,7 +103,8 @@ def more(turn: Turn) -> None:
         heading=_("What would you like to see or change?"),
         buttons=[
             running if is_open else [],
-            [desk, alerts, button(_("Watch"), "watch")],
+            [desk, alerts],
+            [button(_("Watch"), "watch"), button(_("Residents"), "warnings")],
             team if is_open and len(rota.posts(turn.db)) > 1 else [],
             [button(_("Settings"), "settings"), button(_("Records"), "records")],
             [*back("home"), language()],
@@ -127,7 +134,7 @@ def settings(turn: Turn) -> None:
 def records(turn: Turn) -> None:
     rows = [
         [button(_("Day's report"), "situation"), button(_("Hours"), "hours")],
-        [button(_("Files"), "files"), button(_("Log"), "log", 0)],
+        [button(_("Diary"), "diary", 0), button(_("Files"), "files"), button(_("Log"), "log", 0)],
         back("more"),
     ]
     turn.show(_("What would you like to see or change?"), heading=_("Records"), buttons=rows)

@@ -5,6 +5,7 @@ from bot.chat.engine import work_chat
 from bot.chat.engine.actions import action
 from bot.chat.engine.place import whereabouts
 from bot.chat.engine.turn import Turn
+from bot.chat.followers import screens as followers
 from bot.chat.incidents.maps import DisasterMap
 from bot.chat.invitations.notices import card
 from bot.messages import Button
@@ -53,7 +54,7 @@ def show_home(turn: Turn, note: str | None = None, first: Button | None = None) 
     if volunteer:
         rows = [*rows, ways_in(), own]
     else:
-        rows = [*in_rows(ways_in(), 1), *rows, [*own, language()]]
+        rows = [*in_rows(ways_in(), 1), *rows, [followers.way_in(turn)], [*own, language()]]
     turn.show(terms.lines(note, "", text), buttons=[[first], *rows])
 
 
@@ -67,6 +68,7 @@ def help_text(turn: Turn) -> str:
         _("/needhelp – ask for help"),
         _("/report – report something"),
         _("/reports – how yours stand"),
+        _("/follow – get warnings for a place"),
         "",
         _("When you are needed, I send an offer."),
         _("/start – where you stand"),

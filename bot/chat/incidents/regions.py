@@ -15,7 +15,7 @@ from config.language import N_, _
 from core.assignments import proposals
 from core.assignments.proposals import Cause, Purpose, Shortfall
 from core.field import recalls
-from core.incidents import coverage, current, regions, surveys
+from core.incidents import coverage, current, region_lookup, regions, surveys
 from core.incidents.coverage import Coverage
 from core.questions import counts
 from storage.formats.areas import LONGEST_NAME
@@ -80,6 +80,7 @@ def listed(turn: Turn, page: int) -> None:
     incident = current.require(turn.db)
     shown = page_of(coverage.by_region(turn.db, incident), page)
     has_answers = counts.answered_lists(turn.db, turn.actor, incident)
+    again = button(_("The same regions as last time"), "carry_over")
     turn.show(
         _("Press one to see or change it. To add many, send me a map file.")
         if shown
@@ -89,9 +90,16 @@ def listed(turn: Turn, page: int) -> None:
             *([button(region_line(each), "region", each.region_id)] for each in shown[:PAGE]),
             pager(shown, page, "regions"),
             [button(_("Answers"), "answered_lists", 0) if has_answers else None],
+            [again if not (shown or page) and region_lookup.known(turn.db) else None],
             [button(_("Add a region"), "add_region"), *back("more")],
         ],
     )
+
+
+@admin_action("carry_over")
+def carry_over(turn: Turn) -> None:
+    regions.carry_over(turn.db, turn.actor, turn.now)
+    listed(turn, 0)
 
 
 @admin_action("add_region")

@@ -1,5 +1,7 @@
 """The guided set-up of an incident."""
 
+from dataclasses import replace
+
 from bot.chat.engine import area_questions, questions
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Step, StepContext
@@ -13,14 +15,27 @@ from config.defaults import ROUND_EVERY_MINUTES
 from config.errors import Refused
 from config.language import N_, _, number
 from core import preferences
-from core.incidents import current, regions, settings
+from core.incidents import current, region_lookup, regions, settings
 from core.recruiting import call_groups
 from storage.values import Content, Disaster
 
 
+def _is_drawn(answers: Answers) -> bool:
+    return not answers.get("same") and area_questions.is_drawn(answers)
+
+
+def _ask_if_the_same(scene: StepContext) -> str:
+    names = terms.some((each.name for each in region_lookup.known(scene.turn.db)), 8)
+    return _("Use the same regions as last time? They were: {regions}.", regions=names)
+
+
+def _unless_the_same(step: Step) -> Step:
+    return replace(step, when=lambda answers: not answers.get("same") and step.when(answers))
+
+
 def _opening(answers: Answers) -> settings.Opening:
     zone = None
-    if area_questions.is_drawn(answers):
+    if _is_drawn(answers):
         zone = current.time_zone_at(match_of(answers["place"]).position)
     return settings.Opening(
         name=answers["name"],
@@ -34,8 +49,8 @@ def _opening(answers: Answers) -> settings.Opening:
 
 def _review(scene: StepContext) -> str:
     answers, opening = scene.answers, _opening(scene.answers)
-    where = _("from a file")
-    if area_questions.is_drawn(answers):
+    where = _("the same as last time") if answers.get("same") else _("from a file")
+    if _is_drawn(answers):
         place, km = terms.hemispheres(match_of(answers["place"]).position), answers.get("radius")
         name, people = area_questions.place_name(answers), answers["people"]
         where = name or _("{km:g} km around {place}", km=km, place=place)
@@ -48,7 +63,7 @@ def _review(scene: StepContext) -> str:
         _("Area: {where}", where=where),
         _("Phone to ring: {phone}", phone=opening.phone),
         _("Emergency number: {number}", number=answers["emergency"]),
-        _("Time zone: {zone}", zone=opening.time_zone or _("that of the file's regions")),
+        _("Time zone: {zone}", zone=opening.time_zone or _("that of its regions")),
         _("Budget: {n}", n=_("unlimited") if opening.budget is None else number(opening.budget)),
         _("Rounds: every {time}", time=terms.duration(opening.every_minutes)),
         _("Quiet hours: {hours}", hours=questions.quiet_hours_text(answers.get("quiet"))),
@@ -63,8 +78,10 @@ def _start(turn: Turn, answers: Answers) -> None:
     preferences.set_emergency_number(db, actor, answers["emergency"], now)
     if quiet := answers.get("quiet"):
         settings.set_quiet(db, actor, tuple(quiet), now)
-    upload = answers["place"].get("file")
-    if area_questions.is_drawn(answers):
+    upload = answers.get("place", {}).get("file")
+    if answers.get("same"):
+        regions.carry_over(db, actor, now)
+    elif _is_drawn(answers):
         area = area_questions.area(area_questions.place_name(answers), answers)
         regions.add_area(db, actor, area, now)
     elif upload:
@@ -98,7 +115,13 @@ SET_UP = Conversation(
         questions.KIND,
         questions.PHONE,
         questions.EMERGENCY,
-        *area_questions.steps(file_too=True),
+        Step(
+            "same",
+            _ask_if_the_same,
+            OneOf({1: N_("The same regions"), 0: N_("Another area")}),
+            lambda answers: answers.get("had_regions"),
+        ),
+        *map(_unless_the_same, area_questions.steps(file_too=True)),
         Step("review", _review, OneOf(_REVIEW_CHOICES, width=2)),
         *questions.asides_of(
             "review", questions.ZONE, questions.BUDGET, questions.EVERY, questions.QUIET
@@ -116,4 +139,4 @@ def set_up(turn: Turn) -> None:
         raise Refused(
             _("{name} is still open. Close it first, under More, Settings.", name=incident.name)
         )
-    SET_UP.begin(turn)
+    SET_UP.begin(turn, had_regions=bool(region_lookup.known(turn.db)))

@@ -49,7 +49,7 @@ def shown(reader: Recipient, notice: StatusShown) -> Iterable[Part]:
         outside if now.outside else None,
         _("Reports to work through: {n:,}.", n=now.to_do) if now.to_do else None,
         _("Of those, to locate: {n:,}.", n=now.unplaced) if now.unplaced else None,
-        _("Official alerts: {alerts}.", alerts=in_force) if in_force else None,
+        _("Alerts and warnings: {alerts}.", alerts=in_force) if in_force else None,
         "",
         *resources(reader, now),
         _("Volunteers have no phone to ring. Set one under More, Settings, Incident.")

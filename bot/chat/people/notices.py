@@ -12,7 +12,6 @@ from core.accounting import hours
 from core.accounting.closing import IncidentClosed
 from core.field.notices import BarChanged
 from core.people.notices import AdminJoined, LanguageChanged, RoleChanged, SkillSettled, TypeSettled
-from core.recruiting.notices import Broadcast, FieldBroadcast
 from storage.tables import Incident, Person, Volunteer
 from storage.values import Role
 
@@ -67,11 +66,6 @@ def bar_changed(reader: Recipient, notice: BarChanged) -> Iterable[Part]:
         )
     else:
         yield Text(_("You are back on the volunteer list. Send /start to see where you stand."))
-
-
-@renders(Broadcast, FieldBroadcast)
-def broadcast(reader: Recipient, notice: Broadcast) -> Iterable[Part]:
-    yield Text(notice.text, _("From the coordinators"))
 
 
 @renders(IncidentClosed)

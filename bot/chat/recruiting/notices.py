@@ -18,7 +18,7 @@ from core.incidents import region_lookup
 from core.people import languages
 from core.people.notices import GroupsJoined
 from core.recruiting import call_groups, calls
-from core.recruiting.notices import CallPosted, ChannelChanged
+from core.recruiting.notices import CallPosted, ChannelChanged, RecruitsWanted
 from storage.tables import Call, Incident
 from storage.values import CallState
 
@@ -38,10 +38,10 @@ def text(
     bot_name: str,
     now: datetime,
 ) -> Text:
-    return _in_each_language(db, lambda: _call(db, incident, wanted, bot_name, now))
+    return in_each_language(db, lambda: _call(db, incident, wanted, bot_name, now))
 
 
-def _in_each_language(db: Session, word: Callable[[], Text]) -> Text:
+def in_each_language(db: Session, word: Callable[[], Text]) -> Text:
     """Join a text's versions in the common languages into one message.
 
     One message does not flood a group, and can be rewritten later.
@@ -95,6 +95,26 @@ def _section(db: Session, wanted: Sequence[proposals.Shortfall], purpose: Purpos
     return [_(_PURPOSES[purpose]), *shortfalls.wanted(db, these, MOST_REGIONS)] if these else []
 
 
+@renders(RecruitsWanted)
+def recruits_wanted(reader: Recipient, notice: RecruitsWanted) -> Iterable[Part]:
+    if reader.person:
+        yield Text(_("No group is set for calls yet, so please forward or paste this one:"))
+    yield for_recruits(reader.db, reader.bot_name)
+
+
+def for_recruits(db: Session, bot_name: str) -> Text:
+    def word() -> Text:
+        link = terms.start_link(bot_name)
+        text = _("There is no disaster now. Sign up today, and I will write if you are needed:")
+        return Text(
+            terms.lines(text, link),
+            _("Could you help after a disaster?"),
+            [[Button(_("I can help"), url=link)]],
+        )
+
+    return in_each_language(db, word)
+
+
 @renders(CallPosted)
 def call(reader: Recipient, notice: CallPosted) -> Iterable[Part]:
     posted = reader.db.get_one(Call, notice.call_id)
@@ -106,7 +126,7 @@ def call(reader: Recipient, notice: CallPosted) -> Iterable[Part]:
             reader.db, incident, proposals.shortfalls_of(posted), reader.bot_name, reader.now
         )
     elif posted.state is CallState.ENDED or calls.jobs_are_filled(reader.db, reader.now):
-        yield _in_each_language(reader.db, lambda: _ended_call(posted, incident, reader.bot_name))
+        yield in_each_language(reader.db, lambda: _ended_call(posted, incident, reader.bot_name))
 
 
 def _ended_call(posted: Call, incident: Incident, bot_name: str) -> Text:

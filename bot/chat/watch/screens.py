@@ -162,7 +162,7 @@ def take_all(turn: Turn, up_to_id: int) -> None:
 
 def _taken(turn: Turn) -> None:
     text = _("It is yours, and I will stop raising it. I have warned no resident.")
-    turn.say(text, buttons=[[button(_("Message"), "message"), button(_("Field"), "field")]])
+    turn.say(text, buttons=[[button(_("Warn an area"), "warn"), button(_("Field"), "field")]])
 
 
 @admin_action("judge_reading")

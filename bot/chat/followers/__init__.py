@@ -1,0 +1,1 @@
+"""Following a place in chat, and the posters and links that lead to it."""

@@ -1,0 +1,122 @@
+"""Taking an answer to a warning or a message, whether it is pressed, typed or sent as a reply."""
+
+from bot.chat.engine import actions, work_keyboard
+from bot.chat.engine.actions import action
+from bot.chat.engine.received import Received
+from bot.chat.engine.turn import Input, Turn
+from bot.chat.tallies import notices
+from bot.messages import Text
+from bot.text import terms
+from config.language import N_, _
+from core import distress_words
+from core.questions import lists
+from core.tallies import asking, pool
+from core.warnings import answers, issuing
+from storage.tables import Tally
+from storage.tables.questions import TO_TRANSLATE
+from storage.text import fold
+from storage.values import TallyKind
+
+# Other ways to say each answer to a warning. Only a whole message counts, so "not safe" is none.
+_SAYINGS = {
+    issuing.SAFE: (N_("I am safe"), N_("I'm safe"), N_("We are safe"), N_("I am OK"), N_("I'm OK")),
+    issuing.LEAVING: (N_("I am leaving"), N_("We are leaving"), N_("Leaving now"), N_("On my way")),
+    issuing.STAYING: (N_("I am staying"), N_("We are staying"), N_("Staying here"), N_("Stay")),
+    pool.HERE: (N_("Yes"), N_("Here")),
+    pool.BUSY: (N_("No"),),
+}
+
+
+@action("tally_answer")
+def press(turn: Turn, tally_id: int, number: int) -> None:
+    tally = turn.db.get(Tally, tally_id)
+    options = asking.question_of(turn.db, tally).options if tally else []
+    if not 0 <= number < len(options):
+        raise actions.stale()
+    _record(turn, tally_id, options[number]["name"])
+
+
+def note_cry(message: Received) -> bool:
+    """Count a cry for help as an answer to a warning, and pass it down to be dealt with."""
+    turn, text = message.turn, message.said.text
+    if distress_words.threatens_life(text) or distress_words.asks_for_help(text):
+        for tally in asking.open_to(turn.db, turn.person.id, turn.now):
+            if tally.kind is TallyKind.WARNING:
+                answers.choose(turn.db, turn.actor, tally.id, asking.HELP, turn.now)
+    return False
+
+
+def take_reply(message: Received) -> bool:
+    """Take a reply, or an answer to a warning, which comes before a volunteer's own keys."""
+    turn, said = message.turn, message.said
+    if not said.text or (message.talk and not said.reply_to):
+        return False
+    for tally in asking.open_to(turn.db, turn.person.id, turn.now):
+        if (said.reply_to or tally.kind is TallyKind.WARNING) and (
+            option := _option(turn, tally, said)
+        ):
+            # "Safe" from someone who is out also ends their way home.
+            if not said.reply_to and work_keyboard.is_out(turn.db, turn.person.id):
+                answers.choose(turn.db, turn.actor, tally.id, option, turn.now)
+                return False
+            _record(turn, tally.id, option)
+            return True
+    return False
+
+
+def take_typed(message: Received) -> bool:
+    turn, said = message.turn, message.said
+    if not said.text or message.may_be_an_answer:
+        return False
+    for tally in asking.open_to(turn.db, turn.person.id, turn.now):
+        if option := _option(turn, tally, said):
+            _record(turn, tally.id, option)
+            return True
+    return False
+
+
+def take_words(message: Received) -> bool:
+    """Keep words that nothing else has taken from someone who was asked, for admins to read."""
+    turn, text = message.turn, message.said.text
+    tally = next(iter(asking.open_to(turn.db, turn.person.id, turn.now)), None)
+    if tally is None or not fold(text) or turn.person.is_admin:
+        return False
+    asking.add_words(turn.db, turn.actor, tally.id, text, turn.now)
+    _name(turn)
+    kept = _("Your words are in the coordinators' list of answers. They may not see them at once.")
+    said = Text(terms.lines(kept, _("In danger? Send /needhelp.")))
+    has_chosen = asking.answer_of(turn.db, tally, turn.person.id)
+    turn.send(said if has_chosen else notices.with_question(turn.db, tally, said))
+    return True
+
+
+def _option(turn: Turn, tally: Tally, said: Input) -> str | None:
+    for each in asking.question_of(turn.db, tally).options:
+        own, words = each["label"].get(TO_TRANSLATE), lists.words(each["label"])
+        if own and said.means(own, *_SAYINGS.get(each["name"], ())):
+            return str(each["name"])
+        if (fold(said.text) or said.text.strip()) == (fold(words) or words):
+            return str(each["name"])
+    return None
+
+
+def _record(turn: Turn, tally_id: int, option: str) -> None:
+    tally = answers.choose(turn.db, turn.actor, tally_id, option, turn.now)
+    _name(turn)
+    words = lists.option_words(asking.question_of(turn.db, tally))[option]
+    noted = _("Thank you. I have noted: {answer}.", answer=words)
+    if option == asking.HELP:
+        actions.run(turn, "need_help")
+    elif option == pool.MOVED:
+        turn.say(noted + " " + _("Give your new place, and then send /resume."))
+        actions.run(turn, "change", "place")
+    elif option == pool.BUSY:
+        turn.say(noted + " " + _("When you can go again, send /resume."))
+    elif tally.kind is TallyKind.WARNING:
+        turn.say(terms.lines(noted, _("If that changes, answer again. In danger, send /needhelp.")))
+    else:
+        turn.say(noted)
+
+
+def _name(turn: Turn) -> None:
+    turn.person.name = turn.person.name or turn.profile_name[:60]

@@ -1,0 +1,1 @@
+"""Admins' warnings in chat: sending, changing and ending one, and its words."""

@@ -1,0 +1,98 @@
+"""The parts of the situation report that a county asks for: dangers and figures, by region."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from datetime import datetime
+
+from sqlmodel import Session
+
+from bot.text import alert_cards, terms, warning_cards, watch_lines
+from config.language import _
+from core.accounting import diary
+from core.alerts import sending, threats
+from core.incidents import danger_zones, region_lookup
+from core.watch import board
+from storage.tables import DiaryEntry, Incident, Region
+
+MOST = 12  # lines in one part
+
+
+def sections(db: Session, incident: Incident, since: datetime, now: datetime) -> Iterator[str]:
+    """Yield each part that has anything to say, under its title."""
+    parts = {
+        _("Warnings and alerts in force:"): _in_force(db, now) if incident.is_open else [],
+        _("Danger zones:"): _zones(db, incident),
+        _("Readings:"): _readings(db, incident, now) if incident.is_open else [],
+        _("Figures that admins entered:"): _figures(db, incident, now),
+    }
+    for title, lines in parts.items():
+        if lines:
+            more = [_("…and {n:,} more.", n=len(lines) - MOST)] if len(lines) > MOST else []
+            yield from ("", title, *(f"• {each}" for each in lines[:MOST]), *more)
+    # The diary is whole, since nobody else will have written it down.
+    if written := diary.lines_since(db, incident, since):
+        yield from ("", _("Diary:"), *(f"• {diary_line(db, incident, e, now)}" for e in written))
+
+
+def diary_line(db: Session, incident: Incident, entry: DiaryEntry, now: datetime) -> str:
+    text, who = (
+        entry.text,
+        terms.name_of(db, entry.person_id) if entry.person_id else _("The command line"),
+    )
+    if entry.number is not None:
+        text = f"{_where(db, entry.region_id)}, {_label(entry)}: {entry.number:,}"
+    return f"{terms.clock(incident, entry.at, now)} {who}: {text}"
+
+
+def _in_force(db: Session, now: datetime) -> list[str]:
+    lines = []
+    for each in threats.active(db, now):
+        if each.threat.order:
+            tally = sending.tally_of(db, each)
+            answers = warning_cards.tally_line(db, tally) if tally else ""
+            lines.append(f"{warning_cards.heading(each.threat)}. {answers}".strip())
+        elif each.regions:
+            names = terms.some((region.name for region in each.regions), 6)
+            lines.append(f"{alert_cards.title(each.threat)}: {names}")
+    return list(dict.fromkeys(lines))
+
+
+def _zones(db: Session, incident: Incident) -> list[str]:
+    regions, by_place = region_lookup.regions_of(db, incident.id), defaultdict(list)
+    for zone in danger_zones.zones(db, incident.id):
+        there = region_lookup.touching(regions, danger_zones.area(zone).outline)
+        by_place[", ".join(each.name for each in there[:3])].append(terms.zone_title(zone))
+    return [
+        f"{place or _('Elsewhere')}: {terms.some(titles, 4)}" for place, titles in by_place.items()
+    ]
+
+
+def _readings(db: Session, incident: Incident, now: datetime) -> list[str]:
+    atlas, lines = region_lookup.Atlas(region_lookup.regions_of(db, incident.id)), list[str]()
+    for each in board.of(db, now):
+        if each.point.watched_since or not each.is_stale:
+            region_id = atlas.region_at(each.point.position) if len(lines) < MOST else None
+            name = f"{_where(db, region_id)}, {each.point.name}" if region_id else each.point.name
+            lines.append(f"{name}: {watch_lines.level_line(each, now)}")
+    return lines
+
+
+def _figures(db: Session, incident: Incident, now: datetime) -> list[str]:
+    by_region, totals = defaultdict(list), Counter[str]()
+    for each in diary.figures(db, incident):
+        time = terms.clock(incident, each.at, now)
+        by_region[each.region_id].append(f"{_label(each)} {each.number:,} ({time})")
+        totals[_label(each)] += (each.number or 0) * bool(each.region_id)
+    lines = [f"{_where(db, region_id)}: {'; '.join(said)}" for region_id, said in by_region.items()]
+    if len(by_region.keys() - {None}) > 1:
+        summed = "; ".join(f"{label} {n:,}" for label, n in totals.items() if n)
+        lines.insert(0, _("Sum of the regions: {figures}", figures=summed or 0))
+    return lines
+
+
+def _label(entry: DiaryEntry) -> str:
+    return _(entry.text) if entry.text in diary.FIGURES else entry.text
+
+
+def _where(db: Session, region_id: int | None) -> str:
+    return db.get_one(Region, region_id).name if region_id else _("The whole incident")

@@ -1,0 +1,1 @@
+"""Followers: people who have asked to be warned about a place."""

@@ -1,0 +1,220 @@
+"""Following a place, warning it, and the tally of the answers."""
+
+from datetime import timedelta
+
+import pytest
+
+from core.accounting import closing
+from core.privacy import retention
+from storage.tables import AnswerSheet, Assignment, Follow, Person, Report, Volunteer
+from tests.support.alerts import cap
+from tests.support.site import TOWN, at
+
+
+@pytest.fixture
+def olga(world):
+    world.open(time_zone="America/Chicago").region("East", at(2), 1).region("West", at(-2), 1)
+    return world.pause().owner()
+
+
+def follower(world, name, place="East"):
+    person = world.person(name)
+    person.say("/start")
+    person.go("Warn me of danger", place)
+    return person
+
+
+def warn(world, olga, *places, order="Leave now", words="The dyke is failing.", send="Send it"):
+    olga.say("/warn")
+    olga.go(*places, "Done", order)
+    olga.say(words)
+    preview = olga.last.text
+    olga.press(send)
+    world.wait(0.5, step=0.25)
+    return preview
+
+
+def test_a_warning_reaches_those_there_and_their_group_and_admins_see_who_answered(world, olga):
+    east, west = (olga.add_bot_to_group(name) for name in ("East chat", "West chat"))
+    for name in ("East", "West"):
+        olga.more("Residents", "Groups", f"{name} chat", name, "Done")
+    eve, fay, gus, wes = (
+        *(follower(world, n) for n in ("Eve", "Fay", "Gus")),
+        follower(world, "Wes", "West"),
+    )
+    ana, rui = world.volunteer("Ana", at(2)), world.person("Rui")
+    rui.report(at(2.2))
+    preview = warn(world, olga, "East")
+    assert (
+        "LEAVE NOW: East" in preview and "5 people" in preview and "Groups: East chat." in preview
+    )
+    for each in (eve, fay, gus, ana, rui):
+        [message] = each.news("Leave now: East")
+        assert "The dyke is failing." in message.text and "Staying" in message.labels
+    assert not wes.news("Leave now") and "Leave now" in east.history[-1].text
+    assert not any("Leave now" in each.text for each in west.history)
+
+    eve.press("Leaving")
+    fay.reply(fay.last, "we are safe")
+    gus.say("my mother wont come")
+    ana.press("I need help")
+    ana.tap("I am there")
+    world.wait(0.5)
+    assert "3 of 5 have answered" in olga.screen and "Silent: 2 (" in olga.screen
+    assert "Gus: “my mother wont come”" in olga.screen and "I need help: 1 (Ana)" in olga.screen
+    assert len(olga.news("have answered")) == 1 and world.rows(Report, Report.private)
+    olga.press("Ask the silent again")
+    assert gus.news("wait to hear how you are") and not eve.news("wait to hear")
+
+
+def test_following_takes_two_presses_or_a_link_or_plain_words_and_leaving_one(world, olga):
+    olga.more("Residents", "Posters and links", "East")
+    assert olga.last.file[1].startswith(b"%PDF")
+    (eve := world.person("Eve")).open(olga.last.text)
+    (fay := world.person("Fay")).say("Please warn me if we must evacuate")
+    fay.press("A place on the map")
+    fay.share_location(TOWN)
+    world.alerts(cap("a"))
+    world.zone(at(2))
+    olga.say("/message")
+    olga.press("All volunteers")
+    olga.say("Boil water")
+    olga.press("Send it")
+    assert eve.news("At East, which you follow") and not fay.news("which you follow")
+    assert fay.news("Official alert") and not eve.news("Boil water")
+    eve.press("Stop warnings")
+    assert [each.region_id for each in world.rows(Follow)] == [None]
+
+
+def test_a_warning_is_corrected_cleared_in_part_and_withdrawn(world, olga):
+    eve, wes = follower(world, "Eve"), follower(world, "Wes", "West")
+    warn(world, olga, "All regions")
+    eve.say("staying")
+    olga.go("Change or end", "Correct it")
+    olga.say("Use the north road.")
+    olga.press("Send it")
+    world.wait(0.5, step=0.25)
+    assert "corrects an earlier warning" in eve.last.text and "1 of 2 have" in olga.screen
+    olga.say("/warn")
+    olga.go("East", "Done", "Get ready", "Nothing more")
+    assert "A graver warning stands" in olga.heard
+
+    warn(world, olga, "West", order="All clear")
+    assert "All clear: West" in wes.last.text and not eve.news("All clear")
+    olga.more("Residents", "Leave now: East", "Withdraw it", "Yes, withdraw")
+    world.wait(0.5)
+    assert "Withdrawn: Leave now: East" in eve.last.text and not wes.news("Withdrawn")
+
+
+def test_a_real_order_holds_work_and_a_drill_is_marked_and_holds_none(world, olga):
+    world.report(at(2.3))
+    eve, ana = follower(world, "Eve"), world.on_tour(place=at(2))
+    warn(world, olga, "East", send="Only as a drill")
+    assert "DRILL: Leave now" in eve.last.text and "THIS IS A DRILL" in eve.last.text
+    assert not world.rows(Assignment)[0].ended_at
+    warn(world, olga, "East", order="Stay inside")
+    assert world.rows(Assignment)[0].ended_at and ana.news("Your work is off")
+
+
+def test_a_cry_after_a_warning_is_a_request_and_counts_and_not_safe_is_not_safe(world, olga):
+    eve, fay = follower(world, "Eve"), follower(world, "Fay")
+    warn(world, olga, "East")
+    eve.say("HELP we are trapped")
+    fay.say("not safe")
+    world.wait(0.5)
+    assert "I need help: 1 (Eve)" in olga.screen and "• Safe: 0" in olga.screen
+    assert world.rows(Report, Report.private)
+
+
+def test_any_message_can_carry_a_question(world, olga):
+    ana, bao = world.volunteer("Ana"), world.volunteer("Bao")
+    olga.say("/message")
+    olga.press("All volunteers")
+    olga.say("Who has a boat?")
+    olga.press("Ask for an answer")
+    olga.say("I have one, I can borrow one, 沒有")
+    olga.press("Send it")
+    ana.press("I can borrow one")
+    bao.say("沒有")
+    world.wait(0.5)
+    assert "I can borrow one: 1 (Ana)" in olga.screen and "沒有: 1 (Bao)" in olga.screen
+
+
+def test_between_incidents_admins_recruit_train_warn_and_ask_the_pool(world, olga):
+    group, eve, ana = olga.add_bot_to_group("Town"), follower(world, "Eve"), world.volunteer()
+    olga.press("Post calls there")
+    world.do(closing.close_incident)
+    olga.say("/start")
+    olga.go("Prepare", "Call for recruits", "Post it")
+    assert "Could you help after a disaster?" in group.history[-1].text
+    olga.say("/start")
+    olga.go("Prepare", "Post training")
+    olga.say("First aid, Saturday 9:00, at the school")
+    olga.press("Send it")
+    ana.press("I will come")
+    olga.say("/start")
+    olga.go("Prepare", "Who is still there?", "Send it")
+    ana.press("Not for now")
+    assert world.rows(Volunteer)[0].paused
+    warn(world, olga, "East", order="Get ready")
+    assert eve.news("Get ready: East") and "I will come: 1 (Ana)" in olga.screen
+
+
+def test_a_new_incident_keeps_the_regions_and_first_asks_who_is_safe_here_and_free(world, olga):
+    ana, bao, eve = (
+        world.volunteer("Ana", at(2)),
+        world.volunteer("Bao", at(2)),
+        follower(world, "Eve"),
+    )
+    world.do(closing.close_incident)
+    world.wait(30 * 24 * 60, step=30 * 24 * 60)
+    olga.say("/start")
+    olga.press("Set up an incident")
+    olga.say("The quake")
+    olga.press("Earthquake")
+    olga.say("+1 202 555 0100")
+    olga.go("112", "The same regions", "Start")
+    world.report(at(2.3))
+    world.wait(3)
+    assert sorted(world.coverage()) == ["East", "West"] and not world.rows(Assignment)
+    assert bao.news("Are you safe, still where you signed up")
+    ana.press("Safe, here and free")
+    world.wait(11, step=11)
+    assert ana.news("Can you help in East") and not bao.news("Can you help")
+    warn(world, olga, "East")
+    assert eve.news("Leave now")
+
+
+def test_the_days_report_carries_the_diary_dangers_and_figures_by_region(world, olga):
+    follower(world, "Eve")
+    warn(world, olga, "East")
+    world.zone(at(-2))
+    world.level(world.point(place=at(2)), 3.2)
+    olga.say("/diary County asked for boats")
+    for region, number in (("East", "30"), ("East", "41"), ("West", "9")):
+        olga.go("Enter a figure", region, "Evacuated")
+        olga.say(number)
+    olga.more("Day's report")
+    for said in (
+        "Leave now: East. 0 of 1 have answered",
+        "West: No entry: Deep water",
+        "East, Bridge: 3.2 m",
+        "Sum of the regions: Evacuated 50",
+        "Olga: County asked for boats",
+    ):
+        assert said in olga.heard
+
+
+def test_a_follower_is_kept_through_a_quiet_year_and_can_erase_everything(world, olga):
+    eve = follower(world, "Eve")
+    for _month in range(5):
+        world.clock.move_to(world.clock() + timedelta(days=30))
+        retention.enforce(world.database, world.clock())
+    world.wait(1)
+    warn(world, olga, "East")
+    eve.press("Safe")
+    eve.say("/erase")
+    eve.press("Yes")
+    assert not (
+        world.rows(Follow) or world.rows(AnswerSheet) or world.rows(Person, Person.name == "Eve")
+    )
