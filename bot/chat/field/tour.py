@@ -118,7 +118,8 @@ def take_tour_words(message: Received) -> bool:
 
 
 def take_arrival(message: Received) -> bool:
-    if not (_is_free_text(message) and message.at_work and message.at_work.job_id):
+    work = message.at_work
+    if not (_is_free_text(message) and work and work_kinds.job_of(message.turn.db, work)):
         return False
     if taken := message.said.means(work_keyboard.HERE, N_("Here"), N_("Arrived")):
         taking.arrive(message.turn)

@@ -116,7 +116,7 @@ function point(place, about, crowded) {
   }
   const looks = {
     blind: { radius: 6, color: INK, weight: 1.5, dashArray: "1 3", fillOpacity: 0 },
-    answers: { radius: 10, color: about.urgent ? RED : GREEN, weight: about.urgent ? 4 : 2, fillOpacity: 0.1 },
+    answers: { radius: 10, color: about.urgent ? AMBER : GREEN, weight: about.urgent ? 4 : 2, fillOpacity: 0.1 },
     person: { radius: 4, color: BLUE, weight: 2, fillOpacity: about.state === "live" ? 1 : 0 },
   };
   const radius = Math.min(4.5 + 1.1 * Math.log2(about.count ?? 1), 13);
