@@ -20,6 +20,9 @@ _SIDES_AT_ONCE = 24
 _MOST_SAMPLES = 2_000_000
 
 
+SLIVER = 0.002  # of the smaller of two outlines
+
+
 def joined(outlines: Sequence[BaseGeometry]) -> BaseGeometry:
     """The union of valid outlines. A single one is returned as it is, which is much quicker."""
     return outlines[0] if len(outlines) == 1 else shapely.union_all(outlines)
@@ -32,6 +35,12 @@ def overlap(one: BaseGeometry, other: BaseGeometry) -> bool:
     if any(shapely.contains_xy(a, *shapely.get_coordinates(b).T).any() for a, b in pairs):
         return True
     return not one.touches(other)
+
+
+def share_ground(one: BaseGeometry, other: BaseGeometry) -> bool:
+    """Whether two outlines have more in common than a border, or the slivers along one."""
+    least = SLIVER * min(one.area, other.area)
+    return bool(one.intersects(other) and one.intersection(other).area > least)
 
 
 def within(outline: BaseGeometry, points: Points, km: float) -> NDArray[np.bool_]:

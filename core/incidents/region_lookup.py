@@ -12,7 +12,7 @@ from sqlmodel import Session, col, select
 from config.defaults import REGION_MARGIN_KM
 from core.geometry import KM_PER_DEGREE, Plane, Points, area_km2, centre, cosine_to_km, km
 from core.incidents import current
-from core.outlines import overlap
+from core.outlines import share_ground
 from storage.formats.coordinates import NEARBY
 from storage.tables import Region
 from storage.values import Position
@@ -33,7 +33,7 @@ def known(db: Session) -> Sequence[Region]:
 
 def touching(regions: Sequence[Region], area: BaseGeometry) -> list[Region]:
     """Pick the regions that an area reaches into. Sharing a border is not enough."""
-    return [each for each in regions if overlap(area, outline(each))]
+    return [each for each in regions if share_ground(area, outline(each))]
 
 
 def region_at(db: Session, incident_id: int, position: Position | None) -> int | None:

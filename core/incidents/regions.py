@@ -18,12 +18,10 @@ from core import authority, geometry, notices
 from core.authority import Actor
 from core.incidents import current, region_lookup, roads, stops, surveys
 from core.notices import Notice
-from storage.formats.areas import LONGEST_NOTE, MOST_REGIONS, RegionShape
+from storage.formats.areas import LONGEST_INSTRUCTIONS, LONGEST_NOTE, MOST_REGIONS, RegionShape
 from storage.tables import Assignment, Incident, Person, Region, Stop, Tour, Visit
 from storage.text import tidy
 from storage.values import ACTIVE, Priority
-
-LONGEST_INSTRUCTIONS = 3_000  # of a region or a job
 
 # Many languages name a part of town otherwise than a way to go.
 _SECTORS = (

@@ -157,7 +157,7 @@ def _place(db: Session, draft: Draft, now: datetime) -> tuple[BaseGeometry, list
     area, replaced = draft.area, []
     for each in in_force(db, now):
         assert each.outline and each.threat.order
-        if each.threat.drill != draft.drill or not outlines.overlap(draft.area, each.outline):
+        if each.threat.drill != draft.drill or not outlines.share_ground(draft.area, each.outline):
             continue
         # Nobody who was told to leave is told only to get ready.
         if draft.order is not Order.ALL_CLEAR and each.threat.order.rank > draft.order.rank:

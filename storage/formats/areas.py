@@ -25,7 +25,7 @@ from storage.values import Danger
 MOST_REGIONS = 2_000
 MOST_FEATURES = 50_000  # islands may each be one
 LONGEST_NAME = 60
-LONGEST_NOTE = 300
+LONGEST_NOTE, LONGEST_INSTRUCTIONS = 300, 3_000
 LARGEST_BASE_VALUE = 1_000_000_000
 
 # The finest level first: a file of districts also names each district's province.
@@ -222,7 +222,7 @@ def _shape(
     if value is None or value % 1 or not 0 <= value <= LARGEST_BASE_VALUE:
         raise Refused(_("its value is not a whole number from 0 up"))
     hazards = given(cells.get("hazards", ""))[:LONGEST_NOTE].strip()
-    task = given(cells.get("task", ""))[:LONGEST_NOTE].strip()
+    task = given(cells.get("task", ""))[:LONGEST_INSTRUCTIONS].strip()
     folded = sorted({fold(code) for code in re.split(r"[\s,;]+", codes[:2_000])} - {""})
     return RegionShape(name, outline, int(value), hazards, task, tuple(folded), number)
 

@@ -40,7 +40,8 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
     return terms.lines(
         _(
             "Task: {task}, at {stops}.",
-            task=plan.region.task or (task if kinds else _("look around and tell us how it is")),
+            task=briefings.gist(plan.region.task)
+            or (task if kinds else _("look around and tell us how it is")),
             stops=terms.stops(len(stops)),
         ),
         ngettext(

@@ -18,7 +18,7 @@ from core.field import recalls
 from core.incidents import coverage, current, region_lookup, regions, surveys
 from core.incidents.coverage import Coverage
 from core.questions import counts
-from storage.formats.areas import LONGEST_NAME
+from storage.formats.areas import LONGEST_INSTRUCTIONS, LONGEST_NAME
 from storage.values import Subject
 
 _NAME = Step("name", N_("What shall we call the region?"), Words(LONGEST_NAME - 12))
@@ -36,7 +36,7 @@ _HAZARDS = Step(
 _TASK = Step(
     "task",
     N_("What should volunteers do there? They see the first line at each stop."),
-    Words(regions.LONGEST_INSTRUCTIONS, _NOTHING, one_line=False),
+    Words(LONGEST_INSTRUCTIONS, _NOTHING, one_line=False),
 )
 _PHONE = Step(
     "phone",

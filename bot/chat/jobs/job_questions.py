@@ -15,9 +15,10 @@ from bot.messages import Key
 from bot.text import terms
 from bot.text.buttons import in_rows
 from config.language import N_, _
-from core.incidents import current, regions
+from core.incidents import current
 from core.jobs import details
 from core.services.geocoder import Match
+from storage.formats.areas import LONGEST_INSTRUCTIONS
 from storage.formats.clock_times import read_times
 from storage.tables import Job
 from storage.text import fold
@@ -152,7 +153,7 @@ BRING = Step(
 INSTRUCTIONS = Step(
     "instructions",
     N_("How is the work to be done? Only those who take the job will see this."),
-    Words(regions.LONGEST_INSTRUCTIONS, {"": N_("Nothing special")}, one_line=False),
+    Words(LONGEST_INSTRUCTIONS, {"": N_("Nothing special")}, one_line=False),
 )
 SKILLS = Step(
     "skills",

@@ -98,7 +98,7 @@ def _shelter(reader: Recipient, place: Position) -> str:
 def _is_overtaken(all_clear: Threat, area: BaseGeometry, standing: list[Located]) -> bool:
     """Whether the reader has been warned again there, while the all clear waited to be sent."""
     return any(
-        each.threat.drill == all_clear.drill and outlines.overlap(area, each.outline)
+        each.threat.drill == all_clear.drill and outlines.share_ground(area, each.outline)
         for each in standing
         if each.outline and each.threat.order and each.threat.id > all_clear.id
     )

@@ -17,7 +17,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core.watch import points, series
 from storage.formats import measurements
-from storage.values import Position
+from storage.values import Position, Subject
 
 _DEPTHS = N_("dry, ankle, knee, waist")
 _NO_LEVEL = "none"
@@ -173,6 +173,7 @@ def choose(turn: Turn, point_id: int) -> None:
     edits = [
         button(_(label), "edit_point", point.id, key) for key, (label, _talk) in _CHANGES.items()
     ]
+    edits.append(button(_("Questions"), "questions", Subject.POINT, point.id))
     switch = button(_("Watch only this one"), "start_watch", point.id)
     if point.watched_since:
         switch = button(_("Stop watching it"), "end_watch", point.id)

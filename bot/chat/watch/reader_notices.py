@@ -9,7 +9,7 @@ from bot.chat.assignments import more_today
 from bot.chat.assignments import notices as offers
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Part, Pin, Text
-from bot.text import briefings, terms, watch_lines
+from bot.text import briefings, question_lines, terms, watch_lines
 from bot.text.recipient import Recipient
 from config.language import _, ngettext
 from core import work_kinds
@@ -67,6 +67,7 @@ def card(db: Session, work: Assignment, now: datetime) -> str:
                 point.instructions or None,
                 watch_lines.what_to_read(point),
                 None if point.danger is None else leave,
+                question_lines.for_a_card(db, point.question_list_id),
             ),
             "",
         ]

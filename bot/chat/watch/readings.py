@@ -15,6 +15,7 @@ from config.language import _
 from core import geometry
 from core.assignments import lifecycle
 from core.incidents import current
+from core.questions import sheets
 from core.watch import points, readings, senders
 from core.watch.readings import Added, Effect
 from storage.tables import Assignment, Circuit, Crew, Incident, WatchPoint
@@ -99,6 +100,7 @@ def _take_value(message: Received, work: Assignment) -> bool:
             for n in EARLIER
         ]
         turn.say(_("If you read it earlier and had no signal, press when."), buttons=[ago])
+    sheets.after_reading(turn.db, work, point, turn.now, corrects=added.effect is not Effect.NEW)
     return True
 
 

@@ -29,6 +29,9 @@ class WatchChat(WorkChat, kind=WorkKind.WATCH):
         words = in_rows([Key(each) for each in senders.points_for(db, work)[0].scale], 4)
         return [*words, row_of(MY_POINTS, NOT_SAFE), row_of(REPORT, WITHDRAW)]
 
+    def keys_during_questions(self, db: Session, work: Assignment) -> list[list[Key]]:
+        return self.keys(db, work, [])[:-1]
+
     def how_to_answer(self, db: Session, work: Assignment) -> str:
         point = senders.points_for(db, work)[0]
         return f"{point.name}: {watch_lines.what_to_read(point)}"

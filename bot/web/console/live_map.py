@@ -7,7 +7,7 @@ from itertools import islice
 
 from sqlmodel import Session, col, select
 
-from bot.text import job_cards, question_lines, terms
+from bot.text import job_cards, question_lines, terms, watch_lines
 from bot.web import layers
 from config.language import _
 from core import overview, work_kinds
@@ -18,8 +18,9 @@ from core.incidents import coverage, current, stops
 from core.jobs import board
 from core.questions import counts, lists
 from core.safety import tracking
+from core.watch import board as watch_board
 from storage.tables import Assignment, Incident, QuestionList, Stop
-from storage.values import AT_WORK, Position
+from storage.values import AT_WORK, Level, Position
 
 MOST_TOURS, MOST_BLIND_SPOTS, MOST_ANSWERS = 200, 1_000, 500
 
@@ -46,6 +47,7 @@ def blind_spots(db: Session, incident: Incident) -> list[Position]:
 
 
 def _features(db: Session, actor: Actor, now: datetime) -> Iterator[layers.Feature]:
+    yield from _points(db, now)  # which outlast incidents
     incident = current.find(db)
     if incident is None:
         return
@@ -87,6 +89,17 @@ def _answers(
         link = {"link": f"console/reports/{case}"} if case else {}
         if place := each.place.position:
             yield layers.feature("answers", place, title, when, *said, urgent=bool(case), **link)
+
+
+def _points(db: Session, now: datetime) -> Iterator[layers.Feature]:
+    for each in reversed(watch_board.of(db, now)):  # the gravest last, and so on top
+        point, state = each.point, "unknown" if each.is_stale or each.doubt else "calm"
+        if point.closed_at or each.level is Level.DANGER:
+            state = "danger"
+        elif each.level is not Level.NORMAL:
+            state = "over"
+        line, link = watch_lines.level_line(each, now), f"console/watch/points/{point.id}"
+        yield layers.feature("point", point.position, point.name, line, state=state, link=link)
 
 
 def _ways(db: Session) -> Iterator[layers.Feature]:

@@ -67,7 +67,7 @@ function start() {
 
 function fill(map, group, features) {
   const count = (layer) => features.filter((each) => each.properties.layer === layer).length;
-  const [labelled, crowded] = [count("region") <= MOST_LABELS, count("person") > MOST_PINS];
+  const [labelled, crowded] = [count("region") <= MOST_LABELS, count("person") + count("point") > MOST_PINS];
   const focused = group.getLayers().find((layer) => layer.getElement?.() === document.activeElement);
   group.clearLayers();
   for (const feature of features) {
@@ -114,7 +114,13 @@ function point(place, about, crowded) {
     const icon = L.divIcon({ html: element("span", "", `key ${about.state ?? "job"}`), className: "pin", iconSize: [17 * SCALE, 17 * SCALE] });
     return L.marker(place, { icon, interactive, keyboard: interactive, title: about.title, zIndexOffset: about.state === "sos" ? 1000 : 0 });
   }
+  if (about.layer === "point" && (!crowded || about.state === "danger")) {
+    const html = element("span", { over: "!", danger: "!!", unknown: "?" }[about.state] ?? "", `key point ${about.state}`);
+    const icon = L.divIcon({ html, className: "pin", iconSize: [19 * SCALE, 19 * SCALE] });
+    return L.marker(place, { icon, interactive, keyboard: interactive, title: about.title, zIndexOffset: about.state === "danger" ? 500 : 0 });
+  }
   const looks = {
+    point: { radius: about.state === "over" ? 7 : 4, color: INK, weight: 1.5, fillColor: { over: "#f2b441", calm: GREEN }[about.state] ?? "#fff", fillOpacity: 1 },
     blind: { radius: 6, color: INK, weight: 1.5, dashArray: "1 3", fillOpacity: 0 },
     answers: { radius: 10, color: about.urgent ? AMBER : GREEN, weight: about.urgent ? 4 : 2, fillOpacity: 0.1 },
     person: { radius: 4, color: BLUE, weight: 2, fillOpacity: about.state === "live" ? 1 : 0 },

@@ -284,6 +284,8 @@ def test_a_coordinator_keeps_the_watch(world, url, browser, link):
         world.level(bridge, value, minutes_ago), world.level(ford, value - 1, minutes_ago)
     page = sign_in(browser, link(owner))
     expect(page.locator(".fault")).to_contain_text("nobody has taken: 1")
+    page.locator(".pin", has=page.locator(".point.over")).press("Enter")
+    expect(page.locator(".leaflet-popup")).to_contain_text("3.1 m, at or over the warning level")
     browser.check(page, "live-crossing")
     follow(page, re.compile("^Watch$"))
     press(page, "Start the watch")

@@ -2,10 +2,21 @@
 
 from datetime import timedelta
 
-from core.incidents import regions
 from core.needs import waiting
 from core.privacy import retention
-from storage.tables import Answer, AnswerSheet, FieldFile, Job, Need, Question, Report, Sos, Visit
+from storage.formats.areas import LONGEST_INSTRUCTIONS
+from storage.tables import (
+    Answer,
+    AnswerSheet,
+    FieldFile,
+    Job,
+    Need,
+    Question,
+    Reading,
+    Report,
+    Sos,
+    Visit,
+)
 from storage.values import Category, NeedKind, Subject
 from tests.support import questions
 from tests.support.questions import ask
@@ -157,12 +168,13 @@ def test_a_stop_is_worded_by_the_task_of_its_region(world):
     owner = world.open().pause().pin(0.5, people=1).owner()
     task = "Read the gauge\n" + "Stand on the bank, and never on the weir. " * 70 + "The end."
     owner.more("Regions", "Town", "Task")
-    owner.say("x" * (regions.LONGEST_INSTRUCTIONS + 1))
+    owner.say("x" * (LONGEST_INSTRUCTIONS + 1))
     assert "too long" in owner.heard
     owner.say(task)
     ana = world.on_tour()
     assert "Read the gauge …" in ana.news("Next: Stop")[0].text and "The end." in ana.heard
     assert "Look around" not in ana.screen
+    assert "The end." not in ana.news("Can you help")[0].text
 
 
 def test_a_leader_answers_on_leaving_a_job_and_later_days_keep_the_list(world):
@@ -186,6 +198,31 @@ def test_a_leader_answers_on_leaving_a_job_and_later_days_keep_the_list(world):
     assert answers(world) == [{"How many bags?": 1200, "Is more sand needed?": "yes"}]
     owner.more("Regions", "Answers")
     assert "1,200 in all" in owner.last.text
+
+
+def test_a_reader_answers_after_a_reading_and_a_bare_number_is_still_a_reading(world):
+    owner = world.open().region().owner()
+    point = world.point()
+    owner.forge(f"change_point:{point.id}")
+    owner.go("Questions", "Write my own")
+    owner.say("Is the bridge blocked?\nHow many logs? number\nThe bridge: photo")
+    owner.press("Bridge")
+    ana = world.on_watch(place=at(0.3))
+    assert "B. How many logs?" in ana.screen
+    ana.say("2.1")
+    assert {"A: Yes", "Not safe here"} <= {*ana.keys}
+    ana.say("yes")
+    ana.say("2.2")
+    assert "B. How many logs?" in ana.last.text
+    ana.say("B: 7")
+    ana.send_photo()
+    assert world.rows(Reading)[-1].value == 2.2 and "My points" in ana.keys
+    assert [list(each.values()) for each in answers(world)] == [["yes", 7, "photo"]]
+    world.wait(20, step=20)
+    ana.say("Bridge 2.3")
+    assert "A. Is the bridge" in ana.last.text
+    ana.tap("Not safe here")
+    assert "A: Yes" not in ana.keys
 
 
 def test_erasure_and_age_take_the_words_and_photos_and_leave_the_counts(world):

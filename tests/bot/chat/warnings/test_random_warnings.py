@@ -50,7 +50,7 @@ def test_everyone_inside_is_told_once_nobody_outside_is_and_the_last_word_is_tru
             world.wait(0.1)
     world.wait(0.5, step=0.25)
 
-    assert len(set(standing.values())) > 1
+    assert len({tuple(each) for each in meant.values()}) > 1
     for n, (person, _place) in enumerate(people):
         got = [
             line for each in person.received for line in each.text.split("\n") if line[:1] == "#"
