@@ -184,8 +184,6 @@ RULES = (
     Rule("other forward", forwards.take_rest,
          "Any other forward goes to the admins if its sender was lately out, or is turned down."),
     # What works in the middle of any conversation.
-    Rule("cry after a warning", tally_answers.note_cry,
-         "A cry for help counts in the tally of a warning. It always goes on down."),
     Rule("answer to a warning", tally_answers.take_reply,
          "One of a warning's answers, or one of any tally's sent as a reply, is counted."),
     Rule("reply", lambda message: compose.take_reply(message.turn, message.said),

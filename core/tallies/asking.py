@@ -224,7 +224,11 @@ def forget(db: Session, person_id: int) -> None:
 
 
 def purge(db: Session, now: datetime) -> None:
-    changed(db, delete(Tally).where(col(Tally.made_at) < now - KEPT))
+    is_old = col(Tally.made_at) < now - KEPT
+    changed(
+        db, delete(AnswerSheet).where(col(AnswerSheet.tally_id).in_(select(Tally.id).where(is_old)))
+    )
+    changed(db, delete(Tally).where(is_old))
 
 
 def _own(db: Session, actor: Actor, tally_id: int) -> tuple[Tally, AnswerSheet]:

@@ -80,7 +80,7 @@ class AnswerSheet(Row, table=True):
     visit_id: int | None = link("visit", default=None, unique=True, ondelete="CASCADE")
     job_id: int | None = link("job", default=None, unique=True, ondelete="CASCADE")
     point_id: int | None = link("watch_point", default=None, index=False)
-    tally_id: int | None = link("tally", default=None, index=False, ondelete="CASCADE")
+    tally_id: int | None = link("tally", default=None, index=False)
     at: datetime
     asking: int | None = None  # the number of the question that its person was last asked
     asked_at: datetime | None = None

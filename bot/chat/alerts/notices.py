@@ -128,7 +128,7 @@ def over(reader: Recipient, notice: notices.AboutThreat) -> Iterable[Part]:
         return
     alert = db.get_one(Alert, threat.alert_id)
     if threat.order and alert.ending is Ending.CANCELLED:
-        yield warning_notices.withdrawn(threat)
+        yield from warning_notices.withdrawn_for_person(reader, threat)
         return
     cleared = select(Threat).join(Alert).where(Alert.thread == alert.thread, Threat.all_clear)
     name = {"title": alert_cards.title(threat, reader.person.language)}

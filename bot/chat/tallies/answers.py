@@ -4,6 +4,7 @@ from bot.chat.engine import actions, work_keyboard
 from bot.chat.engine.actions import action
 from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Input, Turn
+from bot.chat.reports import filing
 from bot.chat.tallies import notices
 from bot.messages import Text
 from bot.text import terms
@@ -36,16 +37,6 @@ def press(turn: Turn, tally_id: int, number: int) -> None:
     _record(turn, tally_id, options[number]["name"])
 
 
-def note_cry(message: Received) -> bool:
-    """Count a cry for help as an answer to a warning, and pass it down to be dealt with."""
-    turn, text = message.turn, message.said.text
-    if distress_words.threatens_life(text) or distress_words.asks_for_help(text):
-        for tally in asking.open_to(turn.db, turn.person.id, turn.now):
-            if tally.kind is TallyKind.WARNING:
-                answers.choose(turn.db, turn.actor, tally.id, asking.HELP, turn.now)
-    return False
-
-
 def take_reply(message: Received) -> bool:
     """Take a reply, or an answer to a warning, which comes before a volunteer's own keys."""
     turn, said = message.turn, message.said
@@ -61,6 +52,9 @@ def take_reply(message: Received) -> bool:
                 return False
             _record(turn, tally.id, option)
             return True
+        # A cry counts as an answer too, and goes on down to become a request.
+        if tally.kind is TallyKind.WARNING and _is_a_cry(said.text):
+            answers.choose(turn.db, turn.actor, tally.id, asking.HELP, turn.now)
     return False
 
 
@@ -90,6 +84,10 @@ def take_words(message: Received) -> bool:
     return True
 
 
+def _is_a_cry(text: str) -> bool:
+    return distress_words.threatens_life(text) or distress_words.asks_for_help(text)
+
+
 def _option(turn: Turn, tally: Tally, said: Input) -> str | None:
     for each in asking.question_of(turn.db, tally).options:
         own, words = each["label"].get(TO_TRANSLATE), lists.words(each["label"])
@@ -106,7 +104,7 @@ def _record(turn: Turn, tally_id: int, option: str) -> None:
     words = lists.option_words(asking.question_of(turn.db, tally))[option]
     noted = _("Thank you. I have noted: {answer}.", answer=words)
     if option == asking.HELP:
-        actions.run(turn, "need_help")
+        filing.begin_from_words(turn, f"{words}!")
     elif option == pool.MOVED:
         turn.say(noted + " " + _("Give your new place, and then send /resume."))
         actions.run(turn, "change", "place")

@@ -40,7 +40,15 @@ def for_person(reader: Recipient, threat: Threat) -> Iterable[Part]:
     yield with_question(db, tally, Text(body, warning_cards.heading(threat)))
 
 
-def withdrawn(threat: Threat) -> Text:
+def withdrawn_for_person(reader: Recipient, threat: Threat) -> Iterable[Part]:
+    """Say that a warning is withdrawn, unless the reader has had later news of their place."""
+    assert reader.person and threat.outline
+    area = shapely.from_wkb(threat.outline)
+    if not threat.is_cut or audience.of_person(reader.db, area, reader.person.id, reader.now):
+        yield _withdrawn(threat)
+
+
+def _withdrawn(threat: Threat) -> Text:
     what = f"{alert_cards.title(threat)}: {threat.texts['']['area']}"
     text = _("The coordinators have taken that warning back. This is not an all-clear.")
     return Text(text, _("Withdrawn: {what}", what=what))
@@ -68,7 +76,7 @@ def all_clear(reader: Recipient, notice: notices.AllClear) -> Iterable[Part]:
 def for_group(reader: Recipient, notice: notices.WarningPosted) -> Iterable[Part]:
     db, threat = reader.db, reader.db.get_one(Threat, notice.threat_id)
     if notice.withdrawn:
-        yield in_each_language(db, lambda: withdrawn(threat))
+        yield in_each_language(db, lambda: _withdrawn(threat))
     elif not db.get_one(Alert, threat.alert_id).ending:
         yield in_each_language(db, lambda: _post(reader, db, threat))
 

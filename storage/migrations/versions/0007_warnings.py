@@ -43,7 +43,7 @@ def upgrade() -> None:
     # In one statement, which spares SQLite a rebuild.
     op.execute(
         "ALTER TABLE answer_sheet ADD COLUMN tally_id INTEGER "
-        "CONSTRAINT fk_answer_sheet_tally_id REFERENCES tally (id) ON DELETE CASCADE"
+        "CONSTRAINT fk_answer_sheet_tally_id REFERENCES tally (id)"
     )
     op.create_index("ix_answer_sheet_tally", "answer_sheet", ["tally_id", "person_id"], unique=True)
 

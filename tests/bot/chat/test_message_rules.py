@@ -128,6 +128,24 @@ def admin_with_a_message(world):
     return world.olga
 
 
+def warned(world):
+    (sam := stranger(world)).say("/follow")
+    sam.press("Town")
+    world.olga.say("/warn")
+    world.olga.go("Town", "Done", "Get ready", "Nothing more", "Send it")
+    world.wait()
+    return sam
+
+
+def asked_with_a_message(world):
+    ana = world.on_tour()
+    world.olga.say("/message")
+    world.olga.press("All volunteers")
+    world.olga.say("Have you eaten?")
+    world.olga.go("Ask for an answer", "Yes, No", "Send it")
+    return ana
+
+
 def finished(world):
     world.do(settings.set_paused, False)
     return after(on_tour, "1 done 2 done 3 done")(world)
@@ -155,6 +173,7 @@ CASES = [
     ("forward for a report", after(on_tour, file_report_on_tour), forward("An oak"), "Added to R"),
     ("other forward", on_tour, forward("1 done"), "passing that to the coordinators"),
     ("other forward", stranger, forward("Report something"), "That was forwarded"),
+    ("answer to a warning", warned, "I am safe", "I have noted: Safe"),
     ("reply", admin_with_a_message, reply("Report"), "On its way to Ana"),
     ("help words", signing_up, "I need help", "Answer three questions"),
     ("yes or no", after(on_tour, "/withdraw"), "Yes", "Your tour has ended"),
@@ -172,6 +191,7 @@ CASES = [
     ("arrival at a job", awaited_at_a_job, "Here", "checked in"),
     ("still coming", asked_if_coming, "Yes", "We are counting on you"),
     ("more today", finished, "Yes", "I will look for work"),
+    ("answer to a message", asked_with_a_message, "yes", "I have noted: Yes"),
     ("words from the field", on_tour, "I want to volunteer", "passing that to the coordinators"),
     ("edit during a question", after(stranger, "Hi", "/start join"), edit_first("No"), "an edit"),
     ("file to import", after(admin, "/message"), upload, "reports.csv"),
@@ -179,10 +199,12 @@ CASES = [
     ("answer", after(on_tour, "/report"), locate, "What is it?"),
     ("reference", after(admin, file_report), "R1", "R1"),
     ("sign-up words", after(stranger, file_report), "I want to volunteer", "18 or over"),
+    ("words about warnings", stranger, "Warn me if we must evacuate", "Which place"),
     ("addition to a report", after(volunteer, file_report), locate, "Added to R"),
     ("new place", volunteer, locate, "I have moved your place"),
     ("offer to help", stranger, "I want to help", "18 or over"),
     ("call for help", stranger, "We are trapped", "Answer three questions"),
+    ("words for a tally", warned, "The dog will not come", "list of answers"),
     ("not understood", stranger, "Good morning", "I did not understand that"),
 ]
 

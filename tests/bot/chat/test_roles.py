@@ -76,7 +76,14 @@ MAY = [
         enter_reading judge_reading point point_devices point_safe point_sign points reading_photo
         remove_point start_watch take_crossing take_crossings tie_device watch watch_chart
     """),
-    (set(ROLES), "read_earlier"),
+    (set(ROLES), "read_earlier tally_answer"),
+    (set(ROLES), "follow follow_places follow_region follow_spot unfollow"),
+    (ADMINS, """
+        warnings warn warning clear_warning correct_warning ask_withdraw_warning withdraw_warning
+        warning_groups tie_group follow_posters follow_poster tallies tally tally_names ask_again
+        prepare training ask_pool ask_pool_now carry_over diary write_diary enter_figure
+        strike_diary
+    """),
     (ADMINS, """
         answered_lists ask_everywhere choose_questions counts mark_answer marks marks_of
         question_list question_lists questions remove_questions use_built_in use_questions
@@ -107,7 +114,11 @@ REFUSED = [
     ("no car", ALL, "seats_now"),
     ("who is at work", ALL, "check_out"),
     ("hold has ended", ALL, "lift_hold why_held"),
-    ("no longer in that group", ALL, "channel topic topics"),
+    ("no longer in that group", ALL, "channel topic topics tie_group"),
+    ("warning has ended", ALL, """
+        warning clear_warning correct_warning ask_withdraw_warning withdraw_warning
+    """),
+    ("question has passed", ALL, "tally tally_names ask_again"),
     ("alert has ended", ALL, """
         alert alert_regions end_alert end_alert_now keep_alert place_alert start_alert
     """),
@@ -132,7 +143,7 @@ REFUSED = [
     ("do not claim that skill", ALL, "skill"),
     ("handover has been replaced", ALL, "take_over"),
     ("button no longer works", ALL, """
-        add_trait change job_part problem score sent set set_region zone_of_alert
+        add_trait change job_part problem score sent set set_region zone_of_alert tally_answer
     """),
 ]  # fmt: skip
 
