@@ -12,7 +12,7 @@ from bot.drill.crowd import Life, Tell
 from bot.drill.mishaps import Deputy
 from bot.drill.scenarios import Scenario
 from bot.drill.stage import Stage
-from bot.drill.standin.chats import Chat
+from bot.drill.standin.chats import Chat, Message
 from bot.drill.standin.phone import Phone
 
 # People who act within one tick reach the bot together.
@@ -33,6 +33,7 @@ class Cast:
     others: Sequence[Phone] = ()
     deputy: Phone | None = None
     residents: Sequence[Phone] = ()
+    watch_chart: Message | None = None  # as the coordinator was sent it
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""What a drill leaves behind: transcripts, maps, GPX files and a chart."""
+"""What a drill leaves behind: transcripts, maps, GPX files and charts."""
 
 import re
 import textwrap
@@ -18,9 +18,10 @@ from config.errors import Refused
 from core.desk.merging import CODE_PREFIX
 from core.people.admins import INVITE_PREFIX
 from core.sensing.devices import KEY_PREFIX
+from core.watch import points
 
-STORY = "story.txt"
-_KEPT = ("chats/*.txt", "tours/*.png", "tours/*.gpx", "status/*.png", "files/*.*")
+STORY, WATCH_CHART = "story.txt", "watch.png"
+_KEPT = ("chats/*.txt", "tours/*.png", "tours/*.gpx", "status/*.png", "files/*.*", WATCH_CHART)
 
 
 @dataclass(frozen=True)
@@ -69,14 +70,18 @@ def write(folder: Path, cast: Cast, story: Story, title: str) -> list[tuple[Path
             (_transcript(folder, leader.phone.chat, "tours", zone).path, "a crew leader's week"),
             (hours, "everyone's hours; the poster and a crew sheet are beside it"),
         ]
-    if not walked:
-        return [(chart, "waits and coverage over time"), (admin.path, "the coordinator's chat")]
-    if cast.others:
+    if cast.watch_chart and cast.watch_chart.photo:
+        (folder / WATCH_CHART).write_bytes(cast.watch_chart.photo)
+        pictures = [each for each in cast.coordinator.chat.history if each.photo]
+        maps = admin.pictures[pictures.index(cast.watch_chart) + 1 :]
         return [
-            (admin.pictures[0], "the blind spots, after the storm"),
+            (folder / WATCH_CHART, "the river's chart; its readings are in files/readings.csv"),
+            *((path, "the blind spots, after the storm") for path in maps[:1]),
             (_transcript(folder, cast.others[0].chat, "status", zone).path, "a request for help"),
             (admin.path, "the coordinator's chat"),
         ]
+    if not walked:
+        return [(chart, "waits and coverage over time"), (admin.path, "the coordinator's chat")]
     typical = min(walked, key=lambda each: each[:2])[2]
     return [
         (chart, "waits and coverage over time"),
@@ -105,7 +110,8 @@ def _transcript(folder: Path, chat: Chat, attachments: str, zone: tzinfo) -> Tra
         who = "Muster" if message.from_bot else chat.title
         lines.append(f"{when} {who}{' (edit)' * message.edited}\n{textwrap.indent(text, '    ')}\n")
     # Codes, keys and ports are random, and the rest is the same for the same seed.
-    random = rf"({INVITE_PREFIX}|{CODE_PREFIX}|{KEY_PREFIX}|{re.escape(HOST)}:)\w+"
+    prefixes = (INVITE_PREFIX, CODE_PREFIX, KEY_PREFIX, f"start={points.CODE_PREFIX}", f"{HOST}:")
+    random = rf"({'|'.join(map(re.escape, prefixes))})\w+"
     transcript.path.write_text(re.sub(random, r"\1…", "\n".join(lines)), "utf-8")
     return transcript
 

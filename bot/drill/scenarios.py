@@ -85,7 +85,7 @@ SCENARIOS = {
     "typhoon": Scenario(
         name="Typhoon in Yunlin",
         kind="Storm",
-        start=datetime(2026, 8, 7, 23, 0, tzinfo=UTC),
+        start=datetime(2026, 8, 6, 23, 0, tzinfo=UTC),  # a day before landfall
         pin=Position(23.71, 120.43),
         radius_km=2.5,
         people=0,

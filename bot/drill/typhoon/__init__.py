@@ -1,1 +1,1 @@
-"""The typhoon drill: an alert, sensors, hidden damage, and people who report."""
+"""The typhoon drill: a watch on the river, alerts, sensors, hidden damage, and reports."""

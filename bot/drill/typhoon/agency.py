@@ -12,7 +12,7 @@ from starlette.routing import Route
 from storage.values import Position
 
 SENDER = "warnings@agency.invalid"
-STANDS_FOR = timedelta(hours=12)
+STANDS_FOR = timedelta(hours=30)
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,13 @@ class Bulletin:
 
 
 EXERCISE = Bulletin("Extreme", "This is an exercise.", "這是演習。", status="Exercise")
+APPROACHING = Bulletin(
+    "Moderate",
+    "A typhoon is expected tomorrow morning, with heavy rain before it.",
+    "颱風預計明天上午登陸，登陸前將有豪雨。",
+    response="Prepare",
+    urgency="Future",
+)
 LANDFALL = Bulletin("Extreme", "Stay indoors, away from windows.", "請留在室內，遠離窗戶。")
 PASSED = Bulletin(
     "Severe",

@@ -1,59 +1,164 @@
 """The coordinator in a typhoon, who prepares beforehand and then answers what comes."""
 
 import re
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Sequence
 from datetime import timedelta
 
 from bot.drill.coordinator import Coordinator
 from bot.drill.crowd import A_LOOK, MOMENT, Life, Tell
+from bot.drill.scenarios import Scenario
 from bot.drill.standin.chats import Message
+from bot.drill.standin.phone import Phone
+from bot.drill.typhoon.instruments import EVERY_MINUTES, RANGE_M
+from bot.drill.typhoon.river import Point
 from core.sensing.devices import KEY_PREFIX
 from storage.values import Position
 
+BUILDING, HAS_A_SIGN, READ_EVERY = "Care home", "Market Drain", "2 hours"
+A_PHONE_CALL = timedelta(minutes=4)
+
 
 class Watchkeeper(Coordinator):
-    building_key = ""
+    def __init__(self, phone: Phone, scenario: Scenario, river: Sequence[Point]) -> None:
+        super().__init__(phone, scenario)
+        self._river, self._read = river, 0
+        self.keys: dict[str, str] = {}  # of the devices, by the building's or the point's name
+        self.sign = ""  # the link on it
+        self.chart: Message | None = None  # of the whole watch
 
     def prepare(self, owner_link: str, feed: str, building: Position) -> Life:
-        """Add a feed, a rule and a building, with no incident yet."""
-        phone, scenario = self.phone, self._scenario
+        """Add two rules, a feed, a building and the river's points, with no incident yet."""
         yield from self._arrive(owner_link)
-        yield from self._press("More", "Alerts", "Rules", "Add a rule", "Storm", "Severe or worse")
-        yield MOMENT
-        phone.share_location(scenario.pin)
-        yield from self._say(f"{scenario.radius_km:g}")
-        yield from self._press("Draft an incident", "« Back", "Feeds", "Add a feed")
+        yield from self._press("More", "Alerts", "Rules")
+        yield from self._add_rule("Moderate or worse", "Start the watch")
+        yield from self._add_rule("Severe or worse", "Draft an incident")
+        yield from self._press("« Back", "Feeds", "Add a feed")
         yield from self._say(feed)
-        yield from self._menu("More", "Settings", "Sensors", "Add one")
-        yield from self._say("Care home")
-        yield MOMENT
-        phone.share_location(building)
-        yield from self._press("It only raises alarms")
-        yield MOMENT
-        self.building_key = re.findall(rf"{KEY_PREFIX}\w+", phone.last.text)[0]
+        self.keys[BUILDING] = yield from self._add_device(BUILDING, building, None)
+        for point in self._river:
+            yield from self._add_point(point)
 
     def keep_watch(self, tell: Tell) -> Life:
+        while not self.has_read("I have started the watch"):
+            yield A_LOOK
+        tell(f"A rule starts the watch at the {len(self._river)} points.")
+        yield from self._call_for_readers()
         # Nobody is called out while the wind is at its height.
-        while not self.has_read("The wind has dropped"):
-            yield A_LOOK
+        yield from self._answer_until("The wind has dropped", self._answer_the_watch, tell)
+        yield from self._end_the_watch(tell)
         yield from self._start(tell)
-        read = 0
-        while not self.has_read("All clear"):
-            yield A_LOOK
-            news, read = self.phone.chat.history[read:], len(self.phone.chat.history)
-            for message in news:
-                if message.from_bot and not message.edited:
-                    yield from self._answer(message, tell)
+        yield from self._answer_until("All clear", self._answer, tell)
         yield from self._wind_down()
 
-    def _start(self, tell: Tell) -> Life:
-        yield from self._press("Start this incident")
-        tell("The coordinator starts the incident that the rule drafted, with one press.")
-        if self.has_read("Work in its area is on hold"):
-            tell("The alert holds all work in its area, so no round sends anyone.")
-        yield from self._press("Set the phone")
+    def has_read(self, words: str) -> bool:
+        return any(words in each.text for each in self.phone.received)
+
+    def _add_rule(self, severity: str, response: str) -> Life:
+        yield from self._press("Add a rule", "Storm", severity)
+        yield MOMENT
+        self.phone.share_location(self._scenario.pin)
+        yield from self._say(f"{self._scenario.radius_km:g}")
+        yield from self._press(response)
+
+    def _add_device(
+        self, name: str, place: Position, range_m: int | None
+    ) -> Generator[timedelta | None, None, str]:
+        """Register a device, and return its key. One with no range only raises alarms."""
+        yield from self._menu("More", "Settings", "Sensors", "Add one")
+        yield from self._say(name)
+        yield MOMENT
+        self.phone.share_location(place)
+        if range_m:
+            yield from self._say(str(range_m))
+            yield from self._say(str(EVERY_MINUTES))
+        else:
+            yield from self._press("It only raises alarms")
+        yield MOMENT
+        return str(re.findall(rf"{KEY_PREFIX}\w+", self.phone.last.text)[0])
+
+    def _add_point(self, point: Point) -> Life:
+        device = f"{point.name} gauge"
+        if point.device_lasts:
+            self.keys[point.name] = yield from self._add_device(device, point.place, RANGE_M)
+        if not self.phone.press_if_on(self.phone.last, "Add a point"):
+            yield from self._say("/watch")
+            yield MOMENT
+            self.phone.press_if_on(self.phone.last, "Points")
+            yield from self._press("Add a point")
+        yield from self._say(point.name)
+        yield MOMENT
+        self.phone.share_location(point.place)
+        for answer in ("m", f"{point.warning:g}", f"{point.danger:g}", READ_EVERY):
+            yield from self._say(answer)
+        if point.device_lasts:
+            yield from self._press("Change", "Device", device)
+        elif point.name == HAS_A_SIGN:
+            yield from self._press("Sign to print")
+            yield MOMENT
+            self.sign = self.phone.last.text
+        yield MOMENT
+
+    def _call_for_readers(self) -> Life:
+        yield from self._menu("More", "Settings", "Incident", "Name")
+        yield from self._say(self._scenario.name)
+        yield from self._press("Kind", self._scenario.kind, "Phone")
         yield from self._say("+1 202 555 0100")
         yield from self._press("Emergency number", "119")
+        yield from self._say("/call")
+        yield from self._press("Post it")
+
+    def _answer_until(
+        self, words: str, answer: Callable[[Message, Tell], Life], tell: Tell
+    ) -> Life:
+        """Answer each new message, until one has these words."""
+        history = self.phone.chat.history
+        while True:
+            while self._read == len(history):
+                yield A_LOOK
+            message, self._read = history[self._read], self._read + 1
+            if message.from_bot and words in message.text:
+                return
+            if message.from_bot and not message.edited:
+                yield from answer(message, tell)
+
+    def _answer_the_watch(self, message: Message, tell: Tell) -> Life:
+        heading, *lines = message.text.splitlines() or [""]
+        point = next((each for each in self._river if each.name in heading), None)
+        if "Points that have gone unread" in heading:
+            tell(f"Muster: “{heading.partition(' ')[2]}.”")
+        elif point and "That reading is right" in message.labels:
+            yield from self._judge(message, point, tell)
+        elif point and re.search("is (at|nearing) its", heading):
+            said = [f"{heading.partition(' ')[2]}.", *(e for e in lines if "Reaches danger" in e)]
+            takes = self.phone.press_if_on(self.phone.chat.shown[message.id], "I take it")
+            tell(f"Muster: “{' '.join(said)}”{' The coordinator takes it.' * takes}")
+            yield MOMENT
+
+    def _judge(self, card: Message, point: Point, tell: Tell) -> Life:
+        """Ring someone who can see the gauge, unless the doubt is settled meanwhile."""
+        yield A_PHONE_CALL
+        sent = float(re.findall(r"([\d.]+) m\b", card.text)[0])
+        is_right = abs(sent - point.level(card.at)) < 0.2
+        label = "That reading is right" if is_right else "It is wrong"
+        if self.phone.press_if_on(self.phone.chat.shown[card.id], label):
+            tell(
+                f"Muster doubts {sent:g} m at {point.name}. The coordinator rings a neighbour, "
+                f"and presses “{label}”."
+            )
+
+    def _end_the_watch(self, tell: Tell) -> Life:
+        yield from self._say("/watch")
+        yield from self._press("Chart")
+        yield MOMENT
+        self.chart = next(each for each in reversed(self.phone.received) if each.photo)
+        yield from self._press("Points", "End the watch", "Yes, end it")
+        tell("Nobody may go to the river now. The coordinator takes the chart, and ends the watch.")
+
+    def _start(self, tell: Tell) -> Life:
+        yield from self._press("Add this area")
+        tell("The coordinator adds the regions that a rule drafted, with one press.")
+        if self.has_read("Work in its area is on hold"):
+            tell("The alert holds all work in its area, so no round sends anyone.")
         if regions := self._scenario.regions:
             self.phone.upload(regions.name, regions.content)
             yield from self._accept_preview()
@@ -103,6 +208,3 @@ class Watchkeeper(Coordinator):
 
     def _card(self) -> Message:
         return next(each for each in reversed(self.phone.received) if "Next ›" in each.labels)
-
-    def has_read(self, words: str) -> bool:
-        return any(words in each.text for each in self.phone.received)

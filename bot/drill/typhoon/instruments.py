@@ -2,15 +2,16 @@
 
 import itertools
 from collections.abc import Callable
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 import httpx
 
 from bot.drill.crowd import Life
-from bot.drill.typhoon.terrain import Fate
+from bot.drill.typhoon.river import Point
+from bot.drill.typhoon.terrain import RANGE_KM, Fate
 
-EVERY_MINUTES = 10
+EVERY_MINUTES, RANGE_M = 10, round(1000 * RANGE_KM)
 # When the storm is at its worst, counted from a gauge's first reading.
 STRUCK_AFTER = timedelta(minutes=20)
 BUILDING_CALLS_AFTER = timedelta(minutes=150)
@@ -37,8 +38,22 @@ def gauge(link: Link, fate: Fate) -> Life:
         yield every
 
 
+def river_gauge(
+    link: Link, point: Point, now: Callable[[], datetime], tell: Callable[[str], None]
+) -> Life:
+    assert point.device_lasts
+    start = now()
+    for n in itertools.count():
+        if now() - start >= point.device_lasts:
+            tell(f"The device at {point.name} dies.")
+            return
+        level = round(point.level(now()), 2)
+        link.ask("readings", id=n, state="normal", measure="water level", value=level, unit="m")
+        yield timedelta(minutes=EVERY_MINUTES)
+
+
 def building(link: Link, tell: Callable[[str], None]) -> Life:
-    while not (alerts := link.ask("alerts")["alerts"]):
+    while not (alerts := [e for e in link.ask("alerts")["alerts"] if e["severity"] == "extreme"]):
         yield timedelta(minutes=2)
     tell(f"The care home fetches its alerts ({alerts[0]['event']}), and shuts off its gas.")
     yield BUILDING_CALLS_AFTER

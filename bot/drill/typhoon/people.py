@@ -7,6 +7,7 @@ from datetime import timedelta
 
 from bot.drill.crowd import MOMENT, Habit, Life, Volunteer
 from bot.drill.scenarios import near
+from bot.drill.standin.chats import Chat
 from bot.drill.standin.phone import Phone
 from bot.drill.typhoon.terrain import Terrain
 from storage.values import Position
@@ -18,6 +19,11 @@ ROOF = "We are on the roof of the blue house"
 @dataclass(eq=False)
 class Surveyor(Volunteer):
     terrain: Terrain
+
+    def live(self, group: Chat) -> Life:
+        """They notice only the calls that come after they begin to look."""
+        self._call += len(group.shown)
+        yield from super().live(group)
 
     def vote(self) -> Life:
         """They know whether the bridge stands. Of other things, only some of them know."""

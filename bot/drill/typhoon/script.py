@@ -1,13 +1,12 @@
-"""The typhoon from the first alert to the all-clear."""
+"""The typhoon from the day before it lands to the all-clear."""
 
 import logging
 import random
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import partial
-from zoneinfo import ZoneInfo
 
 import httpx
 from sqlmodel import col, select
@@ -20,12 +19,15 @@ from bot.drill.stage import Stage
 from bot.drill.standin.phone import Phone
 from bot.drill.standin.server import HOST
 from bot.drill.story import Story
-from bot.drill.typhoon import agency, instruments, people
-from bot.drill.typhoon.coordinator import Watchkeeper
+from bot.drill.typhoon import agency, figures, instruments, people, readers, river
+from bot.drill.typhoon.agency import Agency, Bulletin
+from bot.drill.typhoon.chronicle import ZONE
+from bot.drill.typhoon.coordinator import BUILDING, HAS_A_SIGN, Watchkeeper
 from bot.drill.typhoon.instruments import Link
-from bot.drill.typhoon.terrain import RANGE_KM, Terrain, lay_waste
+from bot.drill.typhoon.river import Point
+from bot.drill.typhoon.terrain import Terrain, lay_waste
 from bot.web import app, server
-from core import geometry, preferences
+from core import geometry, preferences, work_kinds
 from core.alerts import threats
 from core.assignments import whereabouts
 from core.authority import COMMAND_LINE
@@ -34,7 +36,10 @@ from core.sensing import devices
 from storage.tables import Alert, Assignment, Device, Report
 from storage.values import Belief, Position
 
-ZONE = ZoneInfo("Asia/Taipei")
+# Counted from the drill's start.
+LANDFALL = timedelta(hours=24, minutes=12)
+# Until the storm is this near, the jobs are woken seldom, which keeps a whole day quick.
+STORM_BEGINS, ON_THE_EVE = LANDFALL - timedelta(minutes=8), timedelta(minutes=5)
 
 
 def perform(
@@ -42,8 +47,10 @@ def perform(
 ) -> Cast:
     assert stage.owner_link
     terrain, rng = lay_waste(scenario.pin, scenario.radius_km, seed), random.Random(seed)
-    weather, tell = agency.Agency(scenario.pin, 4 * scenario.radius_km), partial(story.note, ZONE)
-    keeper = Watchkeeper(Phone(stage.telegram, "Coordinator"), scenario)
+    weather, tell = Agency(scenario.pin, 4 * scenario.radius_km), partial(story.note, ZONE)
+    landfall, storm = scenario.start + LANDFALL, scenario.start + STORM_BEGINS
+    points = river.lay_out(scenario.pin, terrain, landfall, seed)
+    keeper = Watchkeeper(Phone(stage.telegram, "Coordinator"), scenario, points)
     with (
         _quiet_about_https(),
         server.serving(weather.app, server.listen(f"{HOST}:0")) as feed,
@@ -56,29 +63,59 @@ def perform(
         preparing = keeper.prepare(stage.owner_link, f"{feed}/warnings.atom", building)
         director.play(stage, [(keeper.phone, preparing)], watch)
         assert keeper.group
+        links = {name: Link(client, key) for name, key in keeper.keys.items()}
+        tell(
+            f"The coordinator has added {len(points)} points on the river, and tied devices to two."
+        )
+        wardens = readers.recruit(stage, points, tell, seed)
+        walkers = [Phone(stage.telegram, name) for name in ("Passer-by", "Hasty passer-by")]
         surveyor = partial(people.Surveyor, terrain=terrain)
         crowd = director.recruit(surveyor, stage, scenario, size, seed)
         phones = [Phone(stage.telegram, name) for name in ("Stranded", "Relative", "Gossip")]
         roof = min(terrain.damage, key=partial(geometry.km, scenario.pin))
         bridge = partial(_busiest, stage, scenario)
         by_the_roof = scenarios.near(roof, 0.02, rng)
-        lives: director.Lives = [
-            (keeper.phone, keeper.keep_watch(tell)),
+        in_the_storm: director.Lives = [
             (None, _forecast(stage, weather, keeper, tell)),
-            (None, instruments.building(Link(client, keeper.building_key), tell)),
+            (None, instruments.building(links[BUILDING], tell)),
             *((None, each) for each in _gauges(stage, client, terrain)),
             *((each.phone, each.live(keeper.group)) for each in crowd),
             *((each.phone, each.vote()) for each in crowd),
-            *((each.phone, each.answer_roll_call()) for each in crowd),
             (None, people.stranded(phones[0], roof, timedelta(minutes=85))),
             (None, people.relative(phones[1], by_the_roof, timedelta(minutes=89))),
             (None, people.gossip(phones[2], bridge, timedelta(minutes=135))),
             (None, _narrate(stage, tell)),
         ]
-        director.play(stage, lives, watch)
+        lives: director.Lives = [
+            (keeper.phone, keeper.keep_watch(tell)),
+            (None, _announce(stage, weather, tell)),
+            *(
+                (None, instruments.river_gauge(links[each.name], each, stage.clock, tell))
+                for each in points
+                if each.device_lasts
+            ),
+            *((each.phone, each.live(keeper.group)) for each in wardens),
+            *((each.phone, each.answer_roll_call()) for each in (*wardens, *crowd)),
+            (None, _pass_the_sign(stage, walkers, keeper.sign, points, rng, tell)),
+            *((phone, _from(storm, stage, life)) for phone, life in in_the_storm),
+        ]
+
+        def pace() -> timedelta:
+            return max(director.MINUTE, min(ON_THE_EVE, storm - stage.clock()))
+
+        director.play(stage, lives, watch, pace)
     story.finish()
     _sum_up(stage, terrain, story)
-    return Cast(keeper.phone, keeper.group, crowd, phones)
+    with stage.database.read() as db:
+        for line in ("", *figures.lines(db, points, wardens[0].riverside.slipped, landfall)):
+            story.add(line)
+    others = [*phones, *walkers, *(each.phone for each in wardens)]
+    return Cast(keeper.phone, keeper.group, crowd, others, watch_chart=keeper.chart)
+
+
+def _from(moment: datetime, stage: Stage, life: Life) -> Life:
+    yield moment - stage.clock()
+    yield from life
 
 
 @contextmanager
@@ -96,15 +133,40 @@ def _quiet_about_https() -> Iterator[None]:
         log.removeFilter(is_news)
 
 
-def _forecast(stage: Stage, weather: agency.Agency, keeper: Watchkeeper, tell: Tell) -> Life:
-    def issue(bulletin: agency.Bulletin, line: str) -> None:
-        weather.issue(bulletin, stage.clock())
-        tell(f"The weather agency's feed carries {line}.")
+def _issue(stage: Stage, weather: Agency, tell: Tell, bulletin: Bulletin, line: str) -> None:
+    weather.issue(bulletin, stage.clock())
+    tell(f"The weather agency's feed carries {line}.")
 
-    yield timedelta(minutes=2)
-    issue(agency.EXERCISE, "an exercise")
+
+def _announce(stage: Stage, weather: Agency, tell: Tell) -> Life:
+    _issue(stage, weather, tell, agency.EXERCISE, "an exercise")
     yield timedelta(minutes=6)
-    issue(agency.LANDFALL, "a typhoon warning, in Chinese and English")
+    _issue(stage, weather, tell, agency.APPROACHING, "word of a typhoon, a day away")
+
+
+def _pass_the_sign(
+    stage: Stage,
+    phones: list[Phone],
+    link: str,
+    points: list[Point],
+    rng: random.Random,
+    tell: Tell,
+) -> Life:
+    """Two people use the sign. The second is out by enough to pass the warning level."""
+    point = next(each for each in points if each.name == HAS_A_SIGN)
+    for phone, hours, error, what in (
+        (phones[0], 4, 0, f"reads {point.name}"),
+        (phones[1], 6, 1.5, f"misreads {point.name}"),
+    ):
+        yield timedelta(hours=hours)
+        metres = round(readers.read(point, stage.clock(), rng) + error, 2)
+        yield from readers.pass_by(phone, link, metres, tell, what)
+
+
+def _forecast(stage: Stage, weather: Agency, keeper: Watchkeeper, tell: Tell) -> Life:
+    issue = partial(_issue, stage, weather, tell)
+    yield LANDFALL - STORM_BEGINS
+    issue(agency.LANDFALL, "a typhoon warning, in Chinese and English, as the typhoon lands")
     yield timedelta(minutes=20)
     weather.forge_cancellation(stage.clock())
     tell("The feed carries a cancellation of the warning, forged by another sender.")
@@ -126,8 +188,8 @@ def _forecast(stage: Stage, weather: agency.Agency, keeper: Watchkeeper, tell: T
 
 
 def _gauges(stage: Stage, client: httpx.Client, terrain: Terrain) -> list[Life]:
-    """Register the gauges, as `muster device add` does, and return their lives."""
-    lives, range_m = [], round(1000 * RANGE_KM)
+    """Register the street gauges, as `muster device add` does, and return their lives."""
+    lives, range_m = [], instruments.RANGE_M
     with stage.database.write() as db:
         for n, (place, fate) in enumerate(terrain.gauges, 1):
             details = devices.Details(f"Gauge {n}", place, range_m, instruments.EVERY_MINUTES)
@@ -169,7 +231,8 @@ def _narrate(stage: Stage, tell: Tell) -> Life:
 
 def _sum_up(stage: Stage, terrain: Terrain, story: Story) -> None:
     with stage.database.read() as db:
-        walked = db.exec(select(Assignment.set_out_at, Assignment.ended_at)).all()
+        tours = select(Assignment.set_out_at, Assignment.ended_at).where(~work_kinds.IS_WATCH)
+        walked = db.exec(tours).all()
     hours = sum((end - start) / timedelta(hours=1) for start, end in walked if start and end)
     story.add(
         f"Hidden damage found: {len(terrain.found)} of {len(terrain.damage)} sites, "
