@@ -110,8 +110,8 @@ def _transcript(folder: Path, chat: Chat, attachments: str, zone: tzinfo) -> Tra
         who = "Muster" if message.from_bot else chat.title
         lines.append(f"{when} {who}{' (edit)' * message.edited}\n{textwrap.indent(text, '    ')}\n")
     # Codes, keys and ports are random, and the rest is the same for the same seed.
-    prefixes = (INVITE_PREFIX, CODE_PREFIX, KEY_PREFIX, f"start={points.CODE_PREFIX}", f"{HOST}:")
-    random = rf"({'|'.join(map(re.escape, prefixes))})\w+"
+    sign = f"start[= ]{points.CODE_PREFIX}"
+    random = rf"({INVITE_PREFIX}|{CODE_PREFIX}|{KEY_PREFIX}|{sign}|{re.escape(HOST)}:)\w+"
     transcript.path.write_text(re.sub(random, r"\1…", "\n".join(lines)), "utf-8")
     return transcript
 

@@ -51,6 +51,8 @@ class Stage:
     painters: Executor
 
     def __post_init__(self) -> None:
+        # How long a job, by its name, rests after a run. A drill's long quiet hours need few runs.
+        self.rest: Callable[[str], timedelta] = lambda job: timedelta()
         self._start()
 
     def settle(self, within: timedelta = timedelta(minutes=5)) -> None:
@@ -66,7 +68,7 @@ class Stage:
         for job in self.app.jobs:
             if self._due[job.name] <= self.clock() or job.name in also:
                 job.run()
-                after = self.clock() + timedelta(microseconds=1)
+                after = self.clock() + max(self.rest(job.name), timedelta(microseconds=1))
                 self._due[job.name] = job.trigger.get_next_fire_time(None, after)
 
     def check_up(self) -> None:

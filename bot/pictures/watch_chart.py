@@ -1,5 +1,6 @@
 """Draws the chart of watch points: their readings, their levels, and who read what."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -10,19 +11,21 @@ from sqlmodel import Session, col, select
 
 from bot.pictures import canvas
 from bot.text import terms, watch_lines
-from config.language import N_, _, directed
+from config.language import N_, WEEKDAYS, _, directed
 from core.incidents import current
+from core.watch import history
 from storage.tables import Reading, WatchPoint
-from storage.values import Evidence, Quality, Source
+from storage.values import Evidence, Level, Quality, Source
 
 MOST_POINTS, MOST_READINGS = 6, 3_000
-SHOWS = timedelta(hours=36)
+SHOWS, LOOKS_AHEAD = timedelta(hours=36), timedelta(hours=3)
 _BLUE = "#1f6fb2"
-_SHAPES = {
-    Source.READER: (N_("Person"), "o"),
-    Source.DEVICE: (N_("Device"), "s"),
-    Source.PASSER_BY: (N_("A passer-by"), "^"),
+_STYLES = {
+    Source.READER: (N_("Person"), "o", _BLUE),
+    Source.DEVICE: (N_("Device"), "s", canvas.INK),
+    Source.PASSER_BY: (N_("A passer-by"), "^", "#7a4fa3"),
 }
+_LEVEL_COLOURS = {Level.WARNING: "#8f5d00", Level.DANGER: canvas.ALARM}
 
 
 class Mark(NamedTuple):
@@ -30,13 +33,15 @@ class Mark(NamedTuple):
     value: float
     source: Source
     is_believed: bool
+    is_doubted: bool  # for a better reason than that it came from a passer-by
     who: str
 
 
 @dataclass(frozen=True)
 class Panel:
     name: str
-    unit: str
+    latest: str  # its last believed value and that value's age, in words
+    level: Level
     scale: Sequence[str]
     warning: float | None
     danger: float | None
@@ -59,9 +64,10 @@ def of(db: Session, points: Sequence[WatchPoint], now: datetime) -> Callable[[],
             Mark(
                 local(each.at),
                 each.value or 0,
-                each.source if each.source in _SHAPES else Source.READER,
+                each.source if each.source in _STYLES else Source.READER,
                 each.quality is not Quality.DOUBTFUL,
-                terms.clip(watch_lines.sender(db, each), 14),
+                each.quality is Quality.DOUBTFUL and each.evidence is not Evidence.PASSER_BY,
+                terms.clip(watch_lines.sender(db, each), 18),
             )
             for each in reversed(rows)
         ]
@@ -70,74 +76,103 @@ def of(db: Session, points: Sequence[WatchPoint], now: datetime) -> Callable[[],
             and point.danger_by
             and (local(point.danger_from), local(point.danger_by))
         )
-        unit = watch_lines.unit(point)
-        panels.append(
-            Panel(point.name, unit, point.scale, point.warning, point.danger, marks, span or None)
-        )
+        latest, level = _("Not read yet."), Level.NORMAL
+        if point.value is not None and point.read_at:
+            latest = (
+                f"{watch_lines.value(point, point.value)}, {watch_lines.ago(point.read_at, now)}"
+            )
+            level = history.gauge_of(point).level(point.value)
+        limits = (point.warning, point.danger)
+        panels.append(Panel(point.name, latest, level, point.scale, *limits, marks, span or None))
     return partial(draw, panels, local(now))
 
 
 def draw(panels: Sequence[Panel], now: datetime) -> bytes:
-    from matplotlib.dates import AutoDateLocator, DateFormatter
+    """Draw a narrow picture with large words, which six panels make as tall as Telegram keeps."""
+    from matplotlib.dates import AutoDateLocator, num2date
 
-    height = 1.2 + (2.3 if len(panels) > 1 else 5) * len(panels)
+    height = 1.4 + (1.9 if len(panels) > 1 else 4.5) * len(panels)
     first = min([now - timedelta(hours=3), *(e.marks[0].at for e in panels if e.marks)])
-    last = max([now, *(each.forecast[1] for each in panels if each.forecast)])
-    with canvas.figure(9, height) as figure:
+    ends = [each.forecast[1] for each in panels if each.forecast]
+    last = min(max([now, *ends]), now + LOOKS_AHEAD)
+
+    def tick(place: float, _index: int) -> str:
+        moment = num2date(place, now.tzinfo)  # type: ignore[no-untyped-call]
+        if last - first > timedelta(days=6):
+            return f"{moment:%d/%m}"
+        return f"{moment:%H:%M}" if moment.hour or moment.minute else _(WEEKDAYS[moment.weekday()])
+
+    with canvas.figure(7.2, height) as figure:
         every = figure.subplots(len(panels), 1, sharex=True, squeeze=False)[:, 0]
-        figure.subplots_adjust(0.11, 1.05 / height, 0.98, 1 - 0.45 / height, hspace=0.3)
+        left = 0.17 if any(each.scale for each in panels) else 0.1
+        figure.subplots_adjust(left, 1.1 / height, 0.98, 1 - 0.4 / height, hspace=0.3)
         for axes, panel in zip(every, panels, strict=True):
-            axes.set_xlim(first - (last - first) / 40, last + (last - first) / 20)
-            _draw_panel(axes, panel, now, (last - first) / 9)
+            axes.set_xlim(first - (last - first) / 40, last + (last - first) / 15)
+            _draw_frame(axes, panel, now)
+            _draw_readings(axes, panel, (last - first) / 7)
         locator: Any = AutoDateLocator
-        formatter: Any = DateFormatter
-        every[-1].xaxis.set_major_locator(locator(now.tzinfo, minticks=3, maxticks=8))
-        style = "%H:%M" if last - first < timedelta(days=2) else "%d/%m %H:%M"
-        every[-1].xaxis.set_major_formatter(formatter(style, now.tzinfo))
-        entries = [(label, shape, _BLUE) for label, shape in _SHAPES.values()]
-        canvas.legend(figure, 0.35 / height, [*entries, (N_("Doubtful"), "x", canvas.ALARM)], ms=10)
+        every[-1].xaxis.set_major_locator(locator(now.tzinfo, minticks=3, maxticks=7))
+        every[-1].xaxis.set_major_formatter(tick)
+        entries = [*_STYLES.values(), (N_("Doubtful"), "x", canvas.ALARM)]
+        canvas.legend(figure, 0.55 / height, entries, ms=10, mew=2)
+        key = _("Grey: still to come.")
+        if ends:
+            key = _("Grey: still to come. Yellow: if it keeps rising as now.")
+        figure.text(0.5, 0.2 / height, directed(key), ha="center", va="center", size=13)
         return canvas.png(figure)
 
 
-def _draw_panel(axes: Any, panel: Panel, now: datetime, room: timedelta) -> None:
+def _draw_frame(axes: Any, panel: Panel, now: datetime) -> None:
+    """Draw a point's name, its last reading in words, its levels and its forecast."""
     believed = [each for each in panel.marks if each.is_believed]
     levels = [each for each in (panel.warning, panel.danger) if each is not None]
     values = [each.value for each in believed or panel.marks] + levels or [0, 1]
-    margin = (max(values) - min(values)) / 5 or 1
-    low, high = min(values) - margin, max(values) + 1.3 * margin
-    axes.set_ylim(low, high)
-    name = f"{panel.name} ({panel.unit})" if panel.unit else panel.name
-    axes.set_title(directed(name), loc="left", size=15, weight="bold")
-    axes.tick_params(labelsize=12)
+    margin = (max(values) - min(values)) / 6 or 1
+    axes.set_ylim(min(values) - margin, max(values) + 1.7 * margin)
+    axes.set_title(directed(terms.clip(panel.name, 22)), loc="left", size=16, weight="bold")
+    colour = _LEVEL_COLOURS.get(panel.level, canvas.INK)
+    axes.set_title(directed(panel.latest), loc="right", size=14, color=colour)
+    axes.tick_params(labelsize=13)
+    axes.grid(axis="x", color=canvas.FAINT, alpha=0.3)
     if panel.scale:
         axes.set_yticks(range(len(panel.scale)), [terms.clip(each, 9) for each in panel.scale])
     for level, label, colour, line in (
-        (panel.warning, _("warning"), "#a86e00", "--"),
-        (panel.danger, _("danger"), canvas.ALARM, "-"),
+        (panel.warning, _("warning"), _LEVEL_COLOURS[Level.WARNING], "--"),
+        (panel.danger, _("danger"), _LEVEL_COLOURS[Level.DANGER], "-"),
     ):
         if level is not None:
             axes.axhline(level, color=colour, ls=line, lw=1.5)
             place = {"transform": axes.get_yaxis_transform(), "va": "center"}
-            axes.text(
-                0.01, level, label, color=colour, size=11, path_effects=canvas.halo(), **place
-            )
-    axes.axvline(now, color=canvas.FAINT, ls=":", lw=1)
-    axes.plot([e.at for e in believed], [e.value for e in believed], color=_BLUE, lw=1.5)
+            ground = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+            axes.text(0.02, level, label, color=colour, size=13, bbox=ground, **place)
+    axes.axvspan(now, axes.get_xlim()[1], color=canvas.FAINT, alpha=0.2, lw=0)
     if panel.forecast and believed:
-        times = [believed[-1].at, *panel.forecast]
-        axes.fill(
-            times, [believed[-1].value, panel.danger, panel.danger], color=canvas.WAITING, alpha=0.5
+        times, heights = (
+            [believed[-1].at, *panel.forecast],
+            [believed[-1].value, *[panel.danger] * 2],
         )
-    for source, (_label, shape) in _SHAPES.items():
-        these = [each for each in believed if each.source is source]
-        size = 3 if source is Source.DEVICE else 7
-        axes.plot([e.at for e in these], [e.value for e in these], shape, color=_BLUE, ms=size)
-    doubted = [each for each in panel.marks if not each.is_believed]
+        axes.fill(times, heights, color=canvas.WAITING, alpha=0.8)
+
+
+def _draw_readings(axes: Any, panel: Panel, room: timedelta) -> None:
+    """Draw the readings, and name each new sender who is at least `room` after the last named."""
+    believed, (low, high) = [each for each in panel.marks if each.is_believed], axes.get_ylim()
+    axes.plot([e.at for e in believed], [e.value for e in believed], color=_BLUE, lw=1.5)
+    by_look = defaultdict(list)
+    for each in panel.marks:
+        by_look[None if each.is_doubted else each.source].append(each)
     # A slip can be far off the chart, so it is drawn at the edge.
-    heights = [min(max(each.value, low + margin / 4), high - margin / 4) for each in doubted]
-    axes.plot([each.at for each in doubted], heights, "x", color=canvas.ALARM, ms=8, mew=2)
-    named: Mark | None = None
+    edge = (high - low) / 20
+    for source, marks in by_look.items():
+        _label, shape, colour = _STYLES[source] if source else ("", "x", canvas.ALARM)
+        heights = [min(max(each.value, low + edge), high - edge) for each in marks]
+        size = {Source.DEVICE: 2, Source.READER: 5, None: 10}.get(source, 7)
+        axes.plot([each.at for each in marks], heights, shape, color=colour, ms=size, mew=2)
+    who, free_from = None, None
     for each in believed:
-        if named is None or (each.who != named.who and each.at >= named.at + room):
-            named = each
-            canvas.tag(axes, (each.at, each.value), each.who, 8, size=10)  # type: ignore[arg-type]
+        if each.who != who and (free_from is None or each.at >= free_from):
+            # The first name starts at its mark, or it would run off the picture.
+            side = {"ha": "center" if who else "left", "path_effects": canvas.halo()}
+            place = {"xytext": (0, 8), "textcoords": "offset points"}
+            axes.annotate(directed(each.who), (each.at, each.value), size=12, **place, **side)
+            who, free_from = each.who, each.at + room * max(1, len(each.who) / 7)

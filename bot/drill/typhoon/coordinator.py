@@ -9,7 +9,7 @@ from bot.drill.crowd import A_LOOK, MOMENT, Life, Tell
 from bot.drill.scenarios import Scenario
 from bot.drill.standin.chats import Message
 from bot.drill.standin.phone import Phone
-from bot.drill.typhoon.instruments import EVERY_MINUTES, RANGE_M
+from bot.drill.typhoon.instruments import RANGE_M, RIVER_EVERY_MINUTES
 from bot.drill.typhoon.river import Point
 from core.sensing.devices import KEY_PREFIX
 from storage.values import Position
@@ -49,6 +49,7 @@ class Watchkeeper(Coordinator):
         yield from self._start(tell)
         yield from self._answer_until("All clear", self._answer, tell)
         yield from self._wind_down()
+        yield from self._export_readings()
 
     def has_read(self, words: str) -> bool:
         return any(words in each.text for each in self.phone.received)
@@ -70,7 +71,7 @@ class Watchkeeper(Coordinator):
         self.phone.share_location(place)
         if range_m:
             yield from self._say(str(range_m))
-            yield from self._say(str(EVERY_MINUTES))
+            yield from self._say(str(RIVER_EVERY_MINUTES))
         else:
             yield from self._press("It only raises alarms")
         yield MOMENT
@@ -152,7 +153,15 @@ class Watchkeeper(Coordinator):
         yield MOMENT
         self.chart = next(each for each in reversed(self.phone.received) if each.photo)
         yield from self._press("Points", "End the watch", "Yes, end it")
+        # Or the agency's next update would start the watch again.
+        yield from self._menu("More", "Alerts", "Rules", "Remove 1")
         tell("Nobody may go to the river now. The coordinator takes the chart, and ends the watch.")
+
+    def _export_readings(self) -> Life:
+        yield from self._menu("More", "Records", "Files", "Export", "Readings", "CSV")
+        yield MOMENT
+        self.phone.press_if_on(self.phone.last, "No, leave them out")
+        yield A_LOOK
 
     def _start(self, tell: Tell) -> Life:
         yield from self._press("Add this area")

@@ -41,6 +41,9 @@ def lines(
     for point in river:
         if crossed := point.reaches_danger():
             yield from _warning(db, stored[point.name], crossed, landfall)
+    foreseen = set(db.exec(select(Crossing.point_id).where(Crossing.level == Level.FORESEEN)))
+    spared = [e.name for e in river if stored[e.name].id in foreseen and not e.reaches_danger()]
+    yield f"Danger was also foreseen, but never came, at: {', '.join(spared) or 'no point'}."
 
 
 def _was_on_time(need: Need) -> bool | None:

@@ -11,7 +11,8 @@ from bot.drill.crowd import Life
 from bot.drill.typhoon.river import Point
 from bot.drill.typhoon.terrain import RANGE_KM, Fate
 
-EVERY_MINUTES, RANGE_M = 10, round(1000 * RANGE_KM)
+EVERY_MINUTES, RIVER_EVERY_MINUTES = 10, 20
+RANGE_M = round(1000 * RANGE_KM)
 # When the storm is at its worst, counted from a gauge's first reading.
 STRUCK_AFTER = timedelta(minutes=20)
 BUILDING_CALLS_AFTER = timedelta(minutes=150)
@@ -49,7 +50,7 @@ def river_gauge(
             return
         level = round(point.level(now()), 2)
         link.ask("readings", id=n, state="normal", measure="water level", value=level, unit="m")
-        yield timedelta(minutes=EVERY_MINUTES)
+        yield timedelta(minutes=RIVER_EVERY_MINUTES)
 
 
 def building(link: Link, tell: Callable[[str], None]) -> Life:

@@ -74,19 +74,23 @@ class Warden(Volunteer):
             yield A_LOOK
         yield self._minutes(0, 6)
         yield from self._join(group.history[0].text)
+        history = self.phone.chat.history
         while True:
-            yield A_LOOK
-            for message in self._news():
-                if "Stay indoors" in message.text:
-                    yield self._minutes(1, 5)
-                    self.phone.say("/pause")
-                    return
+            while self._read == len(history):
+                yield A_LOOK
+            message, self._read = history[self._read], self._read + 1
+            if "Stay indoors" in message.text:
+                yield self._minutes(1, 5)
+                self.phone.say("/pause")
+                return
+            if message.from_bot and not message.edited:
                 yield from self._act_on(message)
 
-    def _news(self) -> list[Message]:
-        history = self.phone.chat.history
-        news, self._read = history[self._read :], len(history)
-        return [each for each in news if each.from_bot and not each.edited]
+    def answer_roll_call(self) -> Life:
+        for pause in super().answer_roll_call():
+            yield pause
+            while self.busy:
+                yield A_LOOK
 
     def _act_on(self, message: Message) -> Life:
         text, tell, name = message.text, self.riverside.tell, self.phone.name
@@ -114,7 +118,9 @@ class Warden(Volunteer):
             return
         if self._mate is None and side.befalls(side.silence_due):
             side.tell(f"{phone.name} is asked to read {point.name}, but their phone has died.")
+            self.busy = True
             yield SILENT_FOR
+            self.busy = False
             return
         hours = 1.3 * geometry.km(self.here, point.place) / KM_AN_HOUR[self._travel]
         yield hours * self._rng.uniform(0.85, 1.1) * HOUR + self._minutes(1, 4)
@@ -134,7 +140,7 @@ class Warden(Volunteer):
         phone.say(f"{sent:g}")
         yield A_LOOK
         said = f"{phone.name} drops a decimal point, and sends {sent:g}."
-        if question := next((e.text for e in self._news() if "did you mean" in e.text), None):
+        if "did you mean" in (question := phone.last.text):
             said += f" Muster: “{question.splitlines()[0]}” They correct it."
             phone.answer(f"{point.name} {metres:g} m")
         self.riverside.tell(said)

@@ -5,6 +5,7 @@ import random
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import partial
 
@@ -26,11 +27,13 @@ from bot.drill.typhoon.coordinator import BUILDING, HAS_A_SIGN, Watchkeeper
 from bot.drill.typhoon.instruments import Link
 from bot.drill.typhoon.river import Point
 from bot.drill.typhoon.terrain import Terrain, lay_waste
+from bot.schedule import ROUNDS
 from bot.web import app, server
 from core import geometry, preferences, work_kinds
 from core.alerts import threats
 from core.assignments import whereabouts
 from core.authority import COMMAND_LINE
+from core.clock import Now
 from core.reports import votes
 from core.sensing import devices
 from storage.tables import Alert, Assignment, Device, Report
@@ -38,8 +41,24 @@ from storage.values import Belief, Position
 
 # Counted from the drill's start.
 LANDFALL = timedelta(hours=24, minutes=12)
-# Until the storm is this near, the jobs are woken seldom, which keeps a whole day quick.
-STORM_BEGINS, ON_THE_EVE = LANDFALL - timedelta(minutes=8), timedelta(minutes=5)
+SETTLED, STORM_BEGINS = timedelta(hours=1), LANDFALL - timedelta(minutes=8)
+
+
+@dataclass(frozen=True)
+class _Eve:
+    """Keeps the day before the storm quick, by waking the bot's jobs seldom."""
+
+    now: Now
+    begins: datetime
+    ends: datetime
+
+    def pace(self) -> timedelta:
+        return max(director.MINUTE, min(timedelta(minutes=5), self.ends - self.now()))
+
+    def rest(self, job: str) -> timedelta:
+        if job in (ROUNDS, "watch") or self.now() < self.begins:
+            return timedelta()
+        return min(timedelta(minutes=25), self.ends - self.now())
 
 
 def perform(
@@ -64,9 +83,8 @@ def perform(
         director.play(stage, [(keeper.phone, preparing)], watch)
         assert keeper.group
         links = {name: Link(client, key) for name, key in keeper.keys.items()}
-        tell(
-            f"The coordinator has added {len(points)} points on the river, and tied devices to two."
-        )
+        tied = " and ".join(each.name for each in points if each.device_lasts)
+        tell(f"The coordinator adds {len(points)} points on the river, with devices at {tied}.")
         wardens = readers.recruit(stage, points, tell, seed)
         walkers = [Phone(stage.telegram, name) for name in ("Passer-by", "Hasty passer-by")]
         surveyor = partial(people.Surveyor, terrain=terrain)
@@ -99,11 +117,9 @@ def perform(
             (None, _pass_the_sign(stage, walkers, keeper.sign, points, rng, tell)),
             *((phone, _from(storm, stage, life)) for phone, life in in_the_storm),
         ]
-
-        def pace() -> timedelta:
-            return max(director.MINUTE, min(ON_THE_EVE, storm - stage.clock()))
-
-        director.play(stage, lives, watch, pace)
+        eve = _Eve(stage.clock, scenario.start + SETTLED, storm)
+        stage.rest = eve.rest
+        director.play(stage, lives, watch, eve.pace)
     story.finish()
     _sum_up(stage, terrain, story)
     with stage.database.read() as db:

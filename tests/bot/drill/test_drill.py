@@ -1,18 +1,23 @@
+import csv
 import os
 import re
 import subprocess
 import sys
+from collections import Counter
+from itertools import groupby
 from xml.etree import ElementTree
 
 import pytest
 
 from bot.drill import director, keepsakes, residents, scenarios
 from bot.drill.story import Story
-from bot.drill.typhoon import script
+from bot.drill.typhoon import river, script
+from bot.drill.typhoon.chronicle import Chronicle
+from bot.drill.typhoon.terrain import lay_waste
 from bot.drill.week import script as week
 from bot.drill.week.diary import Diary
 from core.incidents.coverage import total
-from storage.tables import Assignment, AuditEntry, Call, Report, Volunteer
+from storage.tables import Assignment, AuditEntry, Call, Reading, Report, Volunteer, WatchPoint
 from storage.values import ACTIVE
 
 
@@ -92,16 +97,18 @@ def test_the_command_repeats_from_a_seed_and_ignores_real_settings(tmp_path):
 
 
 @pytest.mark.long
-def test_a_typhoon_runs_from_an_alert_to_the_all_clear(world, caplog):
+def test_a_typhoon_runs_from_the_day_before_to_the_all_clear(world, caplog, tmp_path):
     scenario = scenarios.prepare("typhoon", None, None, 1)
     world.clock._now = scenario.start  # the other tests' noon is night in Taiwan
     world.stage.restart()
-    story = Story(world.stage, lambda line: None)
-    script.perform(world.stage, scenario, 40, 1, story, story.watch)
+    story = Chronicle(world.stage, lambda line: None)
+    cast = script.perform(world.stage, scenario, 40, 1, story, story.watch)
     told = "\n".join(story.lines)
     places = [
         told.index(words)
         for words in (
+            *("A rule starts the watch", "did you mean", "phone has died", "asked someone else"),
+            *("It is wrong", "Saturday", "Old Bridge is nearing", "is called back"),
             *("typhoon warning", "shuts off its gas", "forged by another sender"),
             *("silent", "the warning stays in force", "with one press"),
             *("holds all work", "overrules the hold", "sends the nearest crew", "merged"),
@@ -118,6 +125,40 @@ def test_a_typhoon_runs_from_an_alert_to_the_all_clear(world, caplog):
     assert not any(
         "Sorry" in m.text for chat in world.telegram.chats.values() for m in chat.history
     )
+
+    points = {each.name: each for each in world.rows(WatchPoint)}
+    assert [name for name, each in points.items() if each.closed_at] == ["Old Bridge"]
+    assert len(points) == 6 and not any(each.watched_since for each in points.values())
+    readings = sorted(world.rows(Reading, Reading.point_id > 0), key=lambda each: each.at)
+
+    def sources(name):
+        these = (each.source for each in readings if each.point_id == points[name].id)
+        return [source for source, _run in groupby(these)]
+
+    assert sources("Upper Weir") == ["device"] and sources("Sugar Mill") == ["device", "reader"]
+    assert "passer_by" in sources("Market Drain")
+    # However it was written, a reading that Muster believes is what the river stood at.
+    landfall, terrain = scenario.start + script.LANDFALL, lay_waste(scenario.pin, 2.5, 1)
+    truth = {points[e.name].id: e for e in river.lay_out(scenario.pin, terrain, landfall, 1)}
+    wrong = [e for e in readings if abs(e.value - truth[e.point_id].level(e.at)) > 0.15]
+    assert sorted(each.evidence for each in wrong) == ["corrected", "corrected", "rejected"]
+    assert "Slips made: 2. Caught: 2." in told
+    sent = "\n".join(m.text for e in cast.others for m in e.chat.history if not m.from_bot)
+    for way in (r"\d\.\d+", r"\d,\d+ m", r"\d+ cm", r".米.+", r"\(photo\) [\d.]+"):
+        assert re.search(f"^{way}$", sent, re.M)
+    due, on_time = map(int, re.search(r"landfall: (\d+)\. On time: (\d+)", told).groups())
+    assert due > 50 and 0.8 * due < on_time < due  # the silent reader's were late
+    warned = next(m for m in cast.coordinator.received if "Old Bridge is nearing" in m.text)
+    gained = truth[points["Old Bridge"].id].reaches_danger() - warned.at
+    hours, minutes = re.search(r"gained: (?:(\d+) h ?)?(?:(\d+) min)?", told).groups("0")
+    assert 30 < 60 * int(hours) + int(minutes) == pytest.approx(gained.total_seconds() / 60, abs=2)
+
+    keepsakes.clear(tmp_path)
+    assert all(path.exists() for path, _what in keepsakes.write(tmp_path, cast, story, "Typhoon"))
+    assert (tmp_path / "watch.png").read_bytes().startswith(b"\x89PNG")
+    with (tmp_path / "files/readings.csv").open(encoding="utf-8-sig") as file:
+        exported = Counter((row["point"], float(row["value"])) for row in csv.DictReader(file))
+    assert exported == Counter((truth[each.point_id].name, each.value) for each in readings)
 
 
 @pytest.mark.long
