@@ -145,7 +145,7 @@ def _draw_frame(axes: Any, panel: Panel, now: datetime) -> None:
             place = {"transform": axes.get_yaxis_transform(), "va": "center"}
             ground = {"facecolor": "white", "edgecolor": "none", "pad": 1}
             axes.text(0.02, level, label, color=colour, size=13, bbox=ground, **place)
-    axes.axvspan(now, axes.get_xlim()[1], color=canvas.FAINT, alpha=0.2, lw=0)
+    axes.axvspan(axes.convert_xunits(now), axes.get_xlim()[1], color=canvas.FAINT, alpha=0.2, lw=0)
     if panel.forecast and believed:
         times, heights = (
             [believed[-1].at, *panel.forecast],
