@@ -103,6 +103,8 @@ def test_a_typhoon_runs_from_the_day_before_to_the_all_clear(world, caplog, tmp_
     world.stage.restart()
     story = Chronicle(world.stage, lambda line: None)
     cast = script.perform(world.stage, scenario, 40, 1, story, story.watch)
+    keepsakes.clear(tmp_path)
+    assert all(path.exists() for path, _what in keepsakes.write(tmp_path, cast, story, "Typhoon"))
     told = "\n".join(story.lines)
     places = [
         told.index(words)
@@ -110,7 +112,7 @@ def test_a_typhoon_runs_from_the_day_before_to_the_all_clear(world, caplog, tmp_
             *("A rule starts the watch", "did you mean", "phone has died", "asked someone else"),
             *("It is wrong", "Saturday", "Old Bridge is nearing", "is called back"),
             *("typhoon warning", "shuts off its gas", "forged by another sender"),
-            *("silent", "the warning stays in force", "with one press"),
+            *("8 silent", "the warning stays in force", "with one press"),
             *("holds all work", "overrules the hold", "sends the nearest crew", "merged"),
             *("ends the hold", "People are needed"),
             *("voted down", "Collecting can stop", "all-clear"),
@@ -153,8 +155,6 @@ def test_a_typhoon_runs_from_the_day_before_to_the_all_clear(world, caplog, tmp_
     hours, minutes = re.search(r"gained: (?:(\d+) h ?)?(?:(\d+) min)?", told).groups("0")
     assert 30 < 60 * int(hours) + int(minutes) == pytest.approx(gained.total_seconds() / 60, abs=2)
 
-    keepsakes.clear(tmp_path)
-    assert all(path.exists() for path, _what in keepsakes.write(tmp_path, cast, story, "Typhoon"))
     assert (tmp_path / "watch.png").read_bytes().startswith(b"\x89PNG")
     with (tmp_path / "files/readings.csv").open(encoding="utf-8-sig") as file:
         exported = Counter((row["point"], float(row["value"])) for row in csv.DictReader(file))
