@@ -17,6 +17,7 @@ from bot.drill.scenarios import Scenario
 from bot.drill.stage import staged
 from bot.drill.story import Story
 from bot.drill.typhoon import script
+from bot.drill.typhoon.chronicle import Chronicle
 from bot.drill.week import script as week
 from bot.drill.week.diary import Diary
 from config import catalogues, settings
@@ -40,7 +41,8 @@ def run(
         stage.telegram.language = scenario.language
         scenario = _with_roads(scenario, Path(folder), spinner.update)
         zone = ZoneInfo(current.time_zone_at(scenario.pin))
-        story = (Diary if scenario.days > 1 else Story)(stage, lambda line: print(line, flush=True))
+        teller = Chronicle if scenario.by_alert else Diary if scenario.days > 1 else Story
+        story = teller(stage, lambda line: print(line, flush=True))
 
         def watch() -> None:
             story.watch()

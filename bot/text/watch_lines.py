@@ -36,7 +36,7 @@ _EVIDENCE = {
     Evidence.JUMP: N_("it is far from the one before"),
     Evidence.PASSER_BY: N_("unconfirmed, from a passer-by"),
     Evidence.CONTRADICTED: N_("another reading says otherwise"),
-    Evidence.CORRECTED: N_("its sender corrected it"),
+    Evidence.CORRECTED: N_("replaced by a correction"),
     Evidence.REJECTED: N_("an admin rejected it"),
 }
 
@@ -63,9 +63,9 @@ def over(point: WatchPoint, amount: float) -> str | None:
     """Say which level a value has reached, if any."""
     level = history.gauge_of(point).level(amount)
     if level is Level.DANGER:
-        return _("at or over the DANGER level, {level}", level=value(point, point.danger))
+        return _("at or over the DANGER level ({level})", level=value(point, point.danger))
     if level is Level.WARNING:
-        return _("at or over the warning level, {level}", level=value(point, point.warning))
+        return _("at or over the warning level ({level})", level=value(point, point.warning))
     return None
 
 

@@ -66,7 +66,7 @@ def apply(db: Session, now: datetime, start_watch: StartWatch) -> None:
             # An update that says nothing new must not undo what an admin did about the first.
             if not any(each.shown for each in sending.same_news(db, located)):
                 did = _respond(db, located, {rule.response for rule in matched}, now)
-                watched = [_circle(rule) for rule in matched if rule.response is Response.WATCH]
+                watched = [_circle(rule) for rule in matched if _starts_a_watch(db, rule, located)]
                 if watched and start_watch(db, shapely.union_all(watched), now):
                     did.append(Response.WATCH)
                 notices.send_admins(db, AlertBegan(threat_id=located.threat.id, did=did))
@@ -127,6 +127,14 @@ def _matching(db: Session, located: Located) -> list[Rule]:
         and located.outline
         and located.outline.intersects(_circle(rule))
     ]
+
+
+def _starts_a_watch(db: Session, rule: Rule, located: Located) -> bool:
+    """Whether a rule starts the watch. An update must not restart one that an admin has ended."""
+    if rule.response is not Response.WATCH:
+        return False
+    same = (Alert.thread == located.alert.thread, Alert.id != located.alert.id, Threat.seen)
+    return not any(rule in _matching(db, each) for each in threats.find(db, *same))
 
 
 def _respond(db: Session, located: Located, asked: set[Response], now: datetime) -> list[Response]:

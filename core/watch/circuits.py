@@ -13,11 +13,12 @@ from core.assignments import lifecycle, watch_shifts
 from core.assignments.notices import CircuitChanged, StandDownReason
 from core.assignments.watch_shifts import SOUGHT_BEFORE, TO_READ, Watching
 from core.field import endings, roll_call
+from core.field.notices import Unaccounted
 from core.incidents import current
 from core.watch import due
 from core.watch.notices import ReaderReplaced, ReadingsOverdue, ReadNow, ShiftDone
 from storage.tables import Assignment, Circuit, Crew, Incident, Need, Volunteer, WatchPoint
-from storage.values import AT_WORK, AssignmentState, Position
+from storage.values import AT_WORK, AssignmentState, Concern, Position
 
 # A reader is told to go this long before they must leave.
 TOLD_BEFORE = timedelta(minutes=3)
@@ -59,6 +60,10 @@ def note_reading(db: Session, work: Assignment, point: WatchPoint, now: datetime
     circuit.asked_at, circuit.chased_at = now, None
     for each in lifecycle.crew_of(db, circuit.crew_id) if work.state in AT_WORK else ():
         each.arrived_at = now
+        if circuit.asked and each is not work:  # its sender is told in the answer
+            notices.send(
+                db, each.person_id, ReadNow(assignment_id=each.id, point_id=circuit.asked[0])
+            )
         if each.state is AssignmentState.ACCEPTED:
             each.starts_at = min(each.starts_at, now)
             lifecycle.move(db, each, AssignmentState.ON_SITE, now)
@@ -210,6 +215,8 @@ def _chase(db: Session, watching: Watching, point: WatchPoint, now: datetime) ->
                 notice = ReaderReplaced(assignment_id=each.id)
                 endings.stand_down(db, each, StandDownReason.FEWER_NEEDED, now, notice)
                 lifecycle.rest(db, each.person_id, 2 * SOUGHT_BEFORE, now)
+                roll_call.add(db, each.person_id, Concern.SILENT, now)
+                notices.send_or_park(db, Unaccounted(assignment_id=each.id), now)
             db.get_one(Incident, watching.leader.incident_id).next_round_at = now
         return
     assert circuit.asked_at

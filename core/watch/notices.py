@@ -53,6 +53,13 @@ class ReadingsOverdue(Notice):
     priority = Priority.URGENT
 
 
+class ClosedUnread(Notice):
+    """Tells admins that a point is closed, since it has probably reached its danger level."""
+
+    priority = Priority.URGENT
+    point_id: int
+
+
 class FoundUnsafe(AboutAssignment):
     """Tells admins that a reader found a point unsafe, which has closed it."""
 

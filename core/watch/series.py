@@ -111,7 +111,9 @@ def pace(gauge: Gauge, every: int, value: float, rate: float | None) -> int:
     else:
         is_near = minutes_to(gauge.warning) <= every or minutes_to(gauge.danger) <= 2.5 * every
         share = 2 if is_near else 1
-    return max(every // share, min(every, QUICKEST))
+    # Its reader must not come long after the water has passed the danger level.
+    soonest = min(every // share, minutes_to(gauge.danger) or every)
+    return int(max(soonest, min(every, QUICKEST)))
 
 
 def _step_back(samples: Sequence[Sample], end: int) -> int | None:

@@ -2,14 +2,15 @@
 
 from datetime import datetime, timedelta
 
-from sqlmodel import Session, col
+from sqlmodel import Session, col, select
 
+from core import notices
 from core.assignments import watch_shifts
 from core.assignments.notices import StandDownReason
 from core.field import endings
 from core.incidents import current
 from core.watch import crossings, doubts, due, history, series
-from core.watch.notices import CalledBack
+from core.watch.notices import CalledBack, ClosedUnread
 from storage.tables import Reading, WatchPoint
 from storage.values import Evidence
 
@@ -36,6 +37,19 @@ def refresh(db: Session, point: WatchPoint, now: datetime) -> None:
     due.update(db, point, now)
 
 
+def close_the_flooded(db: Session, now: datetime) -> None:
+    """Close the points that have probably reached danger while they had no reader to say so."""
+    rising = select(WatchPoint).where(due.IS_WATCHED, col(WatchPoint.danger_from) <= now)
+    flooded = [e for e in db.exec(rising) if e.may_be_flooded(now) and not e.closed_at]
+    covering = watch_shifts.by_point(watch_shifts.live(db)) if flooded else {}
+    for point in flooded:
+        has_reader = any(each.leader.arrived_at for each in covering[point.id])
+        if not has_reader and due.open_need(db, point):
+            close(db, point, None, now)
+            due.update(db, point, now)
+            notices.send_or_park(db, ClosedUnread(point_id=point.id), now)
+
+
 def _close_or_open(
     db: Session, point: WatchPoint, believed: Reading | None, margin: float, now: datetime
 ) -> None:
@@ -45,7 +59,8 @@ def _close_or_open(
             current.hasten_round(incident, now)
     if point.danger is None or point.closed_at:
         return
-    if believed and history.sample_of(believed).value < point.danger - margin:
+    is_later = believed and believed.id > (point.closed_by or 0)
+    if believed and is_later and history.sample_of(believed).value < point.danger - margin:
         point.safe_below = None
     # A slip that its sender has been asked about gets a few minutes. They were told to keep away.
     doubt = None if point.queried_until else history.doubt_of(db, point)
@@ -66,10 +81,13 @@ def _was_closed_by_mistake(db: Session, point: WatchPoint) -> bool:
 
 
 def close(db: Session, point: WatchPoint, cause: Reading | None, now: datetime) -> None:
-    """Close a point and call its readers back. With no reading, a reader found it unsafe."""
+    """Close a point and call its readers back. `cause` is the reading, if one says so."""
     point.closed_at, point.closed_by, point.safe_below = now, cause.id if cause else None, None
     for watching in watch_shifts.live(db):
         if point.id in (*watching.circuit.point_ids, *watching.circuit.asked):
             for each in watching.crew:
                 notice = CalledBack(assignment_id=each.id, point_id=point.id)
-                endings.stand_down(db, each, StandDownReason.HELD, now, notice)
+                has_left = each.arrived_at or each.starts_at <= now or watching.circuit.asked
+                endings.stand_down(
+                    db, each, StandDownReason.HELD, now, notice if has_left else None
+                )

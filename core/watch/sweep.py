@@ -6,7 +6,7 @@ from sqlmodel import Session, col, select
 
 from core import preferences
 from core.incidents import current
-from core.watch import board, circuits, crossings, due, readings
+from core.watch import board, circuits, crossings, due, readings, state
 from storage.tables import WatchPoint
 
 
@@ -18,5 +18,6 @@ def run(db: Session, now: datetime) -> None:
             readings.stop_asking(db, point, now)
         if incident := current.find(db):
             due.update_all(db, now)
+            state.close_the_flooded(db, now)
             circuits.run(db, incident, now)
     board.update(db, now)

@@ -57,6 +57,13 @@ class WatchPoint(Row, Placed, table=True):
     closed_by: int | None = None  # that reading
     safe_below: float | None = None  # the admin's word holds up to this value
 
+    def may_be_flooded(self, now: datetime) -> bool:
+        """Whether its last rise, if it has gone on, has taken it to its danger level by now."""
+        if not (self.danger_from and self.read_at and self.rate) or self.safe_below is not None:
+            return False
+        hours = (now - self.read_at) / timedelta(hours=1)
+        return hours < 6 and (self.value or 0) + self.rate * hours >= (self.danger or 0)
+
     def is_unknown(self, now: datetime) -> bool:
         """Whether it has no reading from within its pace."""
         return self.read_at is None or now > self.read_at + timedelta(minutes=self.pace)

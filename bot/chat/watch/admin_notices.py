@@ -19,7 +19,14 @@ from core.incidents import current
 from core.notices import Notice
 from core.watch import board, crossings
 from core.watch.board import Standing
-from core.watch.notices import Board, Crossed, CrossingsUntaken, FoundUnsafe, ReadingsOverdue
+from core.watch.notices import (
+    Board,
+    ClosedUnread,
+    Crossed,
+    CrossingsUntaken,
+    FoundUnsafe,
+    ReadingsOverdue,
+)
 from storage.tables import Assignment, Crossing, Incident, Reading, WatchPoint
 from storage.values import WITHDRAWN, Level, Medium
 
@@ -182,7 +189,18 @@ def overdue(reader: Recipient, notice: ReadingsOverdue) -> Iterable[Part]:
         ),
     )
     heading = "⚠️ " + _("Points that have gone unread: {n}", n=len(late))
-    yield Text(text, heading, [[button(_("Post a call"), "call"), button(_("Watch"), "watch")]])
+    call = button(_("Post a call"), "call") if incident.readers_wanted else None
+    yield Text(text, heading, button_rows([[call, button(_("Watch"), "watch")]]))
+
+
+@renders(ClosedUnread, for_admins=True)
+def closed_unread(reader: Recipient, notice: ClosedUnread) -> Iterable[Part]:
+    [standing] = board.of(reader.db, reader.now, notice.point_id)
+    name = standing.point.name
+    heading = "🔴 " + _("{name} has probably reached its danger level", name=name)
+    yield Text(
+        entry(reader.db, standing, reader.now), heading, [[button(name, "point", notice.point_id)]]
+    )
 
 
 @renders(FoundUnsafe, for_admins=True)

@@ -216,6 +216,9 @@ def _go_and_read(db: Session, work: Assignment, point: WatchPoint) -> str:
     )
     return terms.lines(
         point.name if last == point.id else where,
+        _("⚠️ It may be at its danger level. Look from far off first. If in doubt, turn back.")
+        if point.danger_from
+        else None,
         terms.clip(point.instructions, 300) or None,
         watch_lines.what_to_read(point),
     )

@@ -23,7 +23,7 @@ MY_POINTS, NOT_SAFE = N_("My points"), N_("Not safe here")
 class WatchChat(WorkChat, kind=WorkKind.WATCH):
     ask_to_withdraw = N_("End your shift now? That is always fine. Someone else will be asked.")
     withdrawn = N_("Your shift has ended.")
-    overdue = N_("{who} has not been heard from since reading {work}.")
+    overdue = N_("{who} has sent no reading from {work}, and does not answer.")
 
     def keys(self, db: Session, work: Assignment, crew_key: list[str]) -> list[list[Key]]:
         words = in_rows([Key(each) for each in senders.points_for(db, work)[0].scale], 4)

@@ -167,3 +167,6 @@ def test_an_alerts_rule_starts_the_watch_at_the_points_in_its_area(world):
     world.wait(0.5)
     assert olga.news("I have started the watch")
     assert [bool(each.watched_since) for each in world.rows(WatchPoint)] == [True, False]
+    world.do(points.stop)
+    world.alerts(cap("b", kind="Update", names="a", instruction="Other words."))
+    assert not any(each.watched_since for each in world.rows(WatchPoint))

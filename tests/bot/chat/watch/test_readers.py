@@ -129,7 +129,7 @@ def test_a_missed_reading_is_chased_given_to_someone_else_and_then_raised(world,
     assert ana.news("no reading from Bridge yet") and not bao.news("Can you")
     world.wait(10, step=2)
     assert ana.news("asking someone else") and bao.news("Can you read a gauge")
-    assert not olga.news("gone unread")
+    assert olga.news("no reading from Bridge, and does not answer") and not olga.news("gone unread")
     world.wait(110, step=10)
     assert "Too few can go" in olga.news("Points that have gone unread: 1")[0].text
     assert "To read river gauges: 1 person" in olga.screen
@@ -238,3 +238,17 @@ def test_a_readers_sos_hours_and_erasure_work_as_for_any_work(world, olga):
     ana.press("Yes")
     [kept] = world.rows(Reading)
     assert (kept.value, kept.person_id, kept.photo) == (1.2, None, None)
+
+
+def test_nobody_new_is_sent_where_the_water_has_probably_passed_the_danger_level(world, olga):
+    [point], ana = world.rows(WatchPoint), world.volunteer()
+    for minutes_ago, value in ((90, 3.0), (30, 3.8)):
+        world.level(point, value, minutes_ago)
+    world.do(points.start)
+    world.wait(3)
+    assert olga.news("probably reached its danger level") and not world.rows(Assignment)
+    olga.go("Bridge", "It is safe to read again", "Yes, it is safe")
+    world.wait(3)
+    ana.press("Accept")
+    world.wait(0.5)
+    assert "Look from far off first" in ana.screen
