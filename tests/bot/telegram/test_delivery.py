@@ -88,8 +88,8 @@ def test_a_request_that_was_held_up_keeps_its_place_in_the_limit_for_longer():
 def test_no_class_starves():
     pace = Pace()
     waiting = [each for each in Priority if each > Priority.URGENT]
-    turns = Counter(pace.whose_turn(waiting) for _ in range(30))
-    assert [turns[each] for each in waiting] == [16, 8, 4, 2]
+    turns = Counter(pace.whose_turn(waiting) for _ in range(44))
+    assert [turns[each] for each in waiting] == [16, 8, 4, 2, 14]
     assert pace.whose_turn(list(Priority)) is Priority.SOS
     turns = [pace.whose_turn([*waiting, Priority.URGENT]) for _ in range(16)]
     assert turns[0] is Priority.URGENT

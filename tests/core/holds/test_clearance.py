@@ -102,6 +102,7 @@ def test_only_the_guarded_functions_make_an_assignment_or_a_claim_or_change_a_st
     assert found == {
         # These rows enter the database through `lifecycle.begin`, which checks them.
         *("create_offers.make_all", "create_offers._beside", "job_slots._give"),
+        "watch_shifts._offer",
         # Followed by `lifecycle.begin`, or by `lifecycle.move` for a late acceptance.
         "create_offers.claim",
         *("replanning.reorder", "lifecycle.move"),

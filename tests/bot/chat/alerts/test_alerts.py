@@ -62,7 +62,7 @@ def test_someone_who_is_sent_into_an_alert_is_told_in_the_offer_and_warned(world
     world.alerts(cap(area=circle(at(2), 0.3)))
     ana = world.volunteer(place=at(0.5))
     world.round()
-    assert "Official alert there: Flood (severe)" in ana.last.text
+    assert "Alert there: Flood (severe)" in ana.last.text
     ana.press("Accept")
     world.wait(2)
     assert "press Withdraw" in ana.news("Move uphill")[0].text

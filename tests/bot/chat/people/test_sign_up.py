@@ -61,6 +61,7 @@ def test_back_from_the_first_question_leaves_nothing_behind(world):
         "I need help",
         "Report something",
         "I want to volunteer",
+        "Warn me of danger",
         "🌐 Language",
     ]
     assert not world.rows(Progress)
@@ -115,7 +116,7 @@ def test_help_does_not_lose_a_sign_up_or_give_strangers_a_phone(world):
     ana = world.open().person("Ana")
     ana.reach_place_question()
     ana.say("/help")
-    assert len(ana.heard) < 450 and "+1202" not in ana.heard
+    assert len(ana.heard) < 520 and "+1202" not in ana.heard
     ana.say("/start")
     assert "/needhelp" in ana.heard and "4/9" in ana.heard
 

@@ -20,6 +20,7 @@ def test_a_stranger_is_warned_first_and_place_and_kind_are_enough(world, owner):
         "I need help",
         "Report something",
         "I want to volunteer",
+        "Warn me of danger",
         "🌐 Language",
     ]
     sam.press("I need help")
