@@ -30,6 +30,7 @@ class Importable(StrEnum):
     ZONES = "zones"
     POINTS = "points"
     READINGS = "readings"
+    SITES = "sites"
 
 
 class Exportable(StrEnum):
@@ -41,6 +42,7 @@ class Exportable(StrEnum):
     TOURS = "tours"
     POINTS = "points"
     READINGS = "readings"
+    SITES = "sites"
     ANSWERS = "answers"
     PROBLEM = "problem"
 
@@ -50,8 +52,8 @@ def import_file(
     file: Annotated[
         Path,
         typer.Argument(
-            help="CSV or a workbook (reports, volunteers, points, readings); GeoJSON, KML, KMZ or "
-            "a shapefile (regions, zones); CAP (alerts); .osm.pbf (roads)."
+            help="CSV or a workbook (reports, volunteers, points, readings, sites); GeoJSON, KML, "
+            "KMZ or a shapefile (regions, zones); CAP (alerts); .osm.pbf (roads)."
         ),
     ],
     column: Annotated[
@@ -81,7 +83,8 @@ def import_file(
     if what in (Importable.ALERTS, Importable.ROADS):
         if dry_run:
             raise Refused(
-                "--dry-run goes with regions, reports, volunteers, zones, points and readings."
+                "--dry-run goes with regions, reports, volunteers, zones, points, readings "
+                "and sites."
             )
         (_import_alerts if what is Importable.ALERTS else _import_roads)(file)
         return
@@ -230,7 +233,7 @@ def export(
         raise Refused("--by goes with: muster export hours FILE.csv. A workbook has all four.")
     if round_ is not None and not is_problem:
         raise Refused("--round goes with: muster export problem")
-    if which and what in (Exportable.POINTS, Exportable.READINGS):
+    if which and what in (Exportable.POINTS, Exportable.READINGS, Exportable.SITES):
         raise Refused(f"The {what} belong to no incident, so leave out --incident.")
     if hxl and ushahidi:
         raise Refused("Ushahidi's layout has no HXL tags. Choose --hxl or --ushahidi.")

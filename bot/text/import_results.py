@@ -30,6 +30,7 @@ CONTENTS = {
     Content.ZONES: N_("Danger zones"),
     Content.POINTS: N_("Watch points"),
     Content.READINGS: N_("Readings"),
+    Content.SITES: N_("Shelters and sites"),
 }
 _CAUTION = "caution"
 READ_AS: dict[str, str] = {
@@ -54,6 +55,10 @@ UNDOING = {
     ),
     Content.READINGS: N_(
         "Its readings go. Any that raised a crossing or closed a point stays, marked as rejected."
+    ),
+    Content.SITES: N_(
+        "Its new sites go, and those that it changed are put back. "
+        "Any that has been updated since, or has been given a keeper, stays."
     ),
 }
 
@@ -107,6 +112,7 @@ def summary(tally: ImportSummary, bot_name: str, most: int = LINES_SHOWN) -> str
         Content.ZONES: ngettext("Marked {n} zone.", "Marked {n} zones.", tally.added),
         Content.POINTS: ngettext("Added {n} point.", "Added {n} points.", tally.added),
         Content.READINGS: ngettext("Added {n} reading.", "Added {n} readings.", tally.added),
+        Content.SITES: ngettext("Added {n} site.", "Added {n} sites.", tally.added),
     }
     return terms.lines(
         added[tally.content],

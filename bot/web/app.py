@@ -22,6 +22,7 @@ from bot.web.console import (
     plan,
     reports,
     safety,
+    sites,
     watch,
 )
 from bot.web.site import CacheProcess, WebApp
@@ -30,7 +31,20 @@ from core.clock import Now
 from storage.db import Database
 
 PAGES = (public, reporting, volunteering, sign_in)
-CONSOLE = (live, safety, media, plan, reports, alerts, drawing, people, files, watch, answers)
+CONSOLE = (
+    live,
+    safety,
+    media,
+    plan,
+    reports,
+    alerts,
+    drawing,
+    people,
+    files,
+    watch,
+    answers,
+    sites,
+)
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 

@@ -10,7 +10,7 @@ from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session
 
-from bot.text import alert_cards, job_cards, terms
+from bot.text import alert_cards, job_cards, site_lines, terms
 from config.language import _, directed, ngettext, number
 from core import overview
 from core.alerts import threats
@@ -18,6 +18,8 @@ from core.assignments import job_slots
 from core.holds import alert_holds
 from core.incidents import current, danger_zones, region_lookup
 from core.incidents.coverage import Coverage
+from core.sites import directory
+from core.sites.conditions import Condition
 from storage.formats.phones_in_text import mask_phones
 from storage.tables import Alert, Incident
 from storage.values import Category, Danger, Position
@@ -100,6 +102,19 @@ def dangers(db: Session, incident: Incident, now: datetime, *, public: bool) -> 
         title = mask_phones(terms.zone_title(zone)) if public else terms.zone_title(zone)
         outline = danger_zones.area(zone).outline
         yield feature("zone", outline, title, closed=zone.danger is Danger.NO_ENTRY)
+
+
+def sites(db: Session, now: datetime, *, public: bool) -> Iterator[Feature]:
+    """Map the sites, the open ones first. The public sees none that is private or not in use."""
+    unused = (Condition.CLOSED, Condition.UNCONFIRMED)
+    every = site_lines.judged(db, directory.listed(db), now)
+    for site, condition in sorted(every, key=lambda each: each.condition is not Condition.OPEN):
+        if public and (site.private or condition in unused):
+            continue
+        said = site_lines.facts(site, condition, now, public=public)
+        link = {} if public else {"link": f"console/sites/{site.id}"}
+        about = {"kind": site.kind, "state": condition, **link}
+        yield feature("site", site.position, site.name, *said, str(site.position), **about)
 
 
 def public_jobs(db: Session, incident: Incident, now: datetime) -> Iterator[Feature]:

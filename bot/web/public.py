@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
 from fastapi.responses import JSONResponse
 from markupsafe import Markup
-from sqlmodel import Session
+from sqlmodel import Session, select
 
 from bot.text import terms
 from bot.text.terms import JOIN
@@ -20,12 +20,14 @@ from core.geometry import Bounds
 from core.incidents import coverage, current
 from core.roads import streets
 from core.services import tiles
-from storage.db import folder_of
+from core.sites import directory
+from storage.db import counted, folder_of
+from storage.tables import Site
 
 router = APIRouter()
 
 GEOJSON = "application/geo+json"
-MOST_STREETS, MOST_LISTED = 3_000, 50
+MOST_STREETS, MOST_LISTED, MOST_SITES_LISTED = 3_000, 50, 200
 
 
 def _bounds(box: str) -> Bounds:
@@ -62,12 +64,14 @@ def home(request: Request, site: CurrentSite) -> Response:
     listed = Markup(site.text("lists", _lists))
     with site.database.read() as db:
         incident = current.find(db)
-        shows_map = incident is not None and preferences.public_map(db)
+        has_sites = bool(counted(db, select(Site.id).where(directory.IS_PUBLIC), 1))
+        shows_map = (incident is not None or has_sites) and preferences.public_map(db)
         return page(
             request,
             "public",
             incident=incident,
             shows_map=shows_map,
+            has_sites=has_sites,
             showing=cache_scope(db),
             listed=listed,
             telegram=join_link(site, db),
@@ -118,7 +122,12 @@ def tile(
 def _lists(db: Session, now: datetime) -> str:
     """Render the map's facts as text, for anyone who cannot use the map."""
     found = _features(db, now, reports=False)
-    return render("lists", features=[each["properties"] for each in found], most=MOST_LISTED)
+    return render(
+        "lists",
+        features=[each["properties"] for each in found],
+        most=MOST_LISTED,
+        most_sites=MOST_SITES_LISTED,
+    )
 
 
 def _map(db: Session, now: datetime) -> str:
@@ -127,6 +136,8 @@ def _map(db: Session, now: datetime) -> str:
 
 def _features(db: Session, now: datetime, *, reports: bool = True) -> Iterator[layers.Feature]:
     """Yield what the public may see. Official alerts stay when the map is off."""
+    if preferences.public_map(db):
+        yield from layers.sites(db, now, public=True)
     if (incident := current.find(db)) is None:
         return
     if not preferences.public_map(db):

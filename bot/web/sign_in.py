@@ -27,9 +27,10 @@ from core.desk import sent_forms
 from core.desk.sent_forms import Sending
 from core.people import console_sessions, languages
 from core.people.admins import digest
+from core.sites import directory
 from core.watch import points
 from storage.db import counted
-from storage.tables import Answer, Person, WatchPoint
+from storage.tables import Answer, Person, Site, WatchPoint
 
 router = APIRouter()
 
@@ -148,6 +149,7 @@ def _visit(request: Request, site: CurrentSite) -> AdminRequest:
         shown = {
             "/watch": select(WatchPoint.id).where(points.IS_KEPT),
             "/answers": select(Answer.id),
+            "/sites": select(Site.id).where(directory.IS_KEPT),
         }
         unused = frozenset(page for page, rows in shown.items() if not counted(db, rows, 1))
     if person is None:

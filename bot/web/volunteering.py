@@ -3,7 +3,7 @@
 from fastapi import APIRouter, HTTPException, Request, Response
 from sqlmodel import Session
 
-from bot.text import terms
+from bot.text import site_lines, terms
 from bot.web.forms import Form, Sent
 from bot.web.public import join_link
 from bot.web.site import LANGUAGE_COOKIE, CurrentSite, WebApp, page
@@ -14,7 +14,8 @@ from core.desk import merging, web_sign_up
 from core.incidents import current, region_lookup
 from core.people import traits
 from core.people.volunteers import LONGEST_NAME, Profile
-from storage.tables import Person, Region
+from core.sites import nearest
+from storage.tables import Person, Region, WalkIn
 from storage.text import tidy
 from storage.values import Position, Travel, VolunteerType
 
@@ -55,7 +56,14 @@ def _thanks(request: Request, site: WebApp, db: Session, code: str) -> Response:
     waiting = merging.owner_of(db, code)
     name = db.get_one(Person, waiting).name if waiting else None
     link = join_link(site, db, code if waiting else "hello")
-    return page(request, "signed_up", name=name, telegram=link, here=f"volunteer/{code}")
+    now = site.now()
+    profile = db.get_one(WalkIn, waiting).profile if waiting else None
+    home = Position(**profile["place"]) if profile else None
+    desks = site_lines.judged(db, nearest.desks(db, now, home), now)
+    said = [(e.site, site_lines.facts(*e, now)) for e in desks]
+    return page(
+        request, "signed_up", name=name, telegram=link, desks=said, here=f"volunteer/{code}"
+    )
 
 
 def _language(request: Request) -> str | None:

@@ -12,7 +12,7 @@ from config.language import N_, _
 from core import authority
 from core.accounting import hours
 from core.authority import Actor
-from core.exchange import answer_sheets, sheets, watch_sheets
+from core.exchange import answer_sheets, sheets, site_files, watch_sheets
 from core.incidents import current
 from core.planning import records
 from storage.formats import exporting
@@ -32,6 +32,7 @@ class Records(StrEnum):
     POINTS = "points"
     READINGS = "readings"
     ANSWERS = "answers"
+    SITES = "sites"
 
 
 class Layout(StrEnum):
@@ -50,12 +51,14 @@ FORMATS = {
     Records.TOURS: (*TABLES, Format.GEOJSON, Format.GPX),
     Records.POINTS: (*TABLES, Format.GEOJSON),
     Records.READINGS: TABLES,
+    Records.SITES: (*TABLES, Format.GEOJSON, Format.GPX),
     Records.ANSWERS: (*TABLES, Format.GEOJSON),
 }
 _OF_NO_INCIDENT = {
     Records.VOLUNTEERS: sheets.volunteers,
     Records.POINTS: watch_sheets.points,
     Records.READINGS: watch_sheets.readings,
+    Records.SITES: site_files.listing,
 }
 
 

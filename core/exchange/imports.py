@@ -12,7 +12,14 @@ from config.errors import Refused
 from config.language import N_, _, ngettext
 from core import authority, preferences
 from core.authority import Actor
-from core.exchange import area_files, point_files, reading_files, report_files, volunteer_files
+from core.exchange import (
+    area_files,
+    point_files,
+    reading_files,
+    report_files,
+    site_files,
+    volunteer_files,
+)
 from core.exchange.import_summary import ImportSummary, listed
 from core.incidents import current
 from core.reports import screening
@@ -24,6 +31,7 @@ from storage.formats.contents import File
 from storage.formats.points import PointFile
 from storage.formats.readings import ReadingFile
 from storage.formats.reports import ReportFile
+from storage.formats.sites import SiteFile
 from storage.formats.volunteers import VolunteerFile
 from storage.tables import Import, Report, Stop
 from storage.values import Content
@@ -37,8 +45,9 @@ _LOG_SENTENCES = {
     Content.VOLUNTEERS: N_("imported {n} volunteers from {name}"),
     Content.POINTS: N_("imported {n} watch points from {name}"),
     Content.READINGS: N_("imported {n} readings from {name}"),
+    Content.SITES: N_("imported {n} sites from {name}"),
 }
-_OUTLIVE_INCIDENTS = (Content.VOLUNTEERS, Content.POINTS, Content.READINGS)
+_OUTLIVE_INCIDENTS = (Content.VOLUNTEERS, Content.POINTS, Content.READINGS, Content.SITES)
 
 
 class BadRows(Refused):
@@ -77,6 +86,8 @@ def preview(db: Session, actor: Actor, file: File, now: datetime) -> ImportSumma
             tally = point_files.plan(db, file).tally
         case ReadingFile():
             tally = reading_files.plan(db, file, now).tally
+        case SiteFile():
+            tally = site_files.plan(db, file, now).tally
     return _with_its_faults(tally, file)
 
 
@@ -85,7 +96,7 @@ def load(
 ) -> ImportSummary:
     file = screening.screened(file) if isinstance(file, ReportFile) else file
     record = Import(name=name, started_at=now, content=Content.REPORTS, actor_id=actor.person_id)
-    if isinstance(file, PointFile | ReadingFile):
+    if isinstance(file, PointFile | ReadingFile | SiteFile):
         return _with_its_faults(_load_in_batches(database, actor, file, record, skip_bad), file)
     _refuse_faults(file.faults, bool(file.rows), skip_bad)
     publish = partial(_publish, actor, file, record)
@@ -150,6 +161,8 @@ def undo(db: Session, actor: Actor, import_id: int, now: datetime) -> int:
         case Content.READINGS:
             reading_files.undo(db, record, now)
             kept = 0
+        case Content.SITES:
+            kept = site_files.undo(db, record)
     record.undone_at, record.undo = now, {}
     authority.record(db, actor, now, N_("undid the import of {name}"), name=record.name)
     return kept
@@ -168,21 +181,30 @@ def purge(db: Session, now: datetime) -> None:
 
 
 def _load_in_batches(
-    database: Database, actor: Actor, file: PointFile | ReadingFile, record: Import, skip_bad: bool
+    database: Database,
+    actor: Actor,
+    file: PointFile | ReadingFile | SiteFile,
+    record: Import,
+    skip_bad: bool,
 ) -> ImportSummary:
-    """Check a whole file of points or readings, and only then write any of it."""
+    """Check a whole file of points, readings or sites, and only then write any of it."""
     with database.read() as db:
         authority.require_admin(db, actor)
-        made = (
-            point_files.plan(db, file)
-            if isinstance(file, PointFile)
-            else reading_files.plan(db, file, record.started_at)
-        )
+        made: point_files.Plan | reading_files.Plan | site_files.Plan
+        match file:
+            case PointFile():
+                made = point_files.plan(db, file)
+            case ReadingFile():
+                made = reading_files.plan(db, file, record.started_at)
+            case SiteFile():
+                made = site_files.plan(db, file, record.started_at)
     has_others = bool(made.tally.does_anything or made.tally.known)
     _refuse_faults(file.faults + made.tally.faults, has_others, skip_bad)
     publish = partial(_publish, actor, file, record)
     if isinstance(made, point_files.Plan):
         return point_files.load(database, actor, made, record, publish)
+    if isinstance(made, site_files.Plan):
+        return site_files.load(database, actor, made, record, publish)
     return reading_files.load(database, actor, made, record, publish)
 
 

@@ -13,8 +13,6 @@ from config.language import N_, _
 from core.authority import Actor
 from core.exchange import batches, swapped_axes
 from core.exchange.import_summary import ImportSummary
-from core.geometry import Points
-from core.incidents import current, region_lookup
 from core.watch import history, points
 from core.watch.points import Details
 from storage.db import Database, set_values
@@ -176,7 +174,7 @@ def _remark(db: Session, file: PointFile, column: ValueColumn, made: Plan) -> No
     used = made.new | {n: details for n, (_id, details) in made.changes.items()}
     rows = [each for each in file.rows if each.number in used]
     new = [each for each in rows if each.number in made.new]
-    _check_places(db, file, tally, {n: each.position for n, each in used.items()})
+    swapped_axes.check_rows(db, tally, {n: each.position for n, each in used.items()}, file.axes)
     tally.note(
         N_("An interval under 15 with no unit is read as hours: {rows}."),
         [each.number for each in rows if each.every_is_guessed],
@@ -201,18 +199,6 @@ def _remark(db: Session, file: PointFile, column: ValueColumn, made: Plan) -> No
                 tally.remarks.append(_(UNCLEAR, text=cell, rows=tally.named([row.number]), **facts))
     if made.new and points.is_on(db):
         tally.remarks.append(_("The watch is on, so the new points are watched too."))
-
-
-def _check_places(
-    db: Session, file: PointFile, tally: ImportSummary, places: dict[int, Position]
-) -> None:
-    incident = current.find(db)
-    regions = region_lookup.regions_of(db, incident.id) if incident else ()
-    every = Points.of(places.values())
-    homes = region_lookup.Atlas(regions).locate(every)
-    if stray := [n for n, home in enumerate(homes) if home is None]:
-        swapped_axes.check(regions, every[stray], len(every), file.axes)
-        tally.note(swapped_axes.FAR_AWAY, swapped_axes.far_rows(regions, places))
 
 
 def _stored(details: Details) -> Any:

@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from sqlmodel import Session
 
 from config.language import N_, _
+from core.exchange.import_summary import ImportSummary
 from core.geometry import Points
 from core.incidents import current, region_lookup
 from storage.formats import places
@@ -32,6 +34,19 @@ def check(regions: Sequence[Region], stray: Points, total: int, told: Axes | Non
         if 2 * sum(_is_peopled(Position(at.lon, at.lat)) for at in misplaced) > len(sample):
             raise places.swapped(_("As written, it lies at sea or near a pole."))
     return fits
+
+
+def check_rows(
+    db: Session, tally: ImportSummary, rows: Mapping[int, Position], told: Axes | None
+) -> None:
+    """As `check`, for a file that needs no incident. It also remarks on rows that are far away."""
+    incident = current.find(db)
+    regions = region_lookup.regions_of(db, incident.id) if incident else ()
+    every = Points.of(rows.values())
+    homes = region_lookup.Atlas(regions).locate(every)
+    if stray := [n for n, home in enumerate(homes) if home is None]:
+        check(regions, every[stray], len(every), told)
+        tally.note(FAR_AWAY, far_rows(regions, rows))
 
 
 def far_rows(regions: Sequence[Region], rows: Mapping[int, Position | None]) -> list[int]:

@@ -12,6 +12,7 @@ from storage.formats import (
     readings,
     report_fields,
     reports,
+    sites,
     tables,
     volunteers,
 )
@@ -31,6 +32,7 @@ File = (
     | areas.ZoneFile
     | points.PointFile
     | readings.ReadingFile
+    | sites.SiteFile
 )
 
 FIELDS: dict[Content, Fields] = {
@@ -40,6 +42,7 @@ FIELDS: dict[Content, Fields] = {
     Content.ZONES: areas.ZONE_FIELDS,
     Content.POINTS: points.FIELDS,
     Content.READINGS: readings.FIELDS,
+    Content.SITES: sites.FIELDS,
 }
 _READERS: dict[Content, Any] = {
     Content.REPORTS: reports.read_reports,
@@ -48,6 +51,7 @@ _READERS: dict[Content, Any] = {
     Content.ZONES: areas.read_zones,
     Content.POINTS: points.read_points,
     Content.READINGS: readings.read_readings,
+    Content.SITES: sites.read_sites,
 }
 # How much each field says for its kind of table.
 _OF_PEOPLE = {"skills": 3, "last_name": 2, "first_name": 2, "name": 1, "phone": 1, "travel": 1}
@@ -78,8 +82,17 @@ def guess(data: bytes, choices: Choices) -> Content:
     has_points = {"latitude", "coordinates"} & header.places.keys()
     if find_outlines(header) and not has_points:
         return Content.REGIONS
+    as_sites = tables.find_header(sheets, sites.FIELDS, sites.REQUIRED, choices, any_sheet=True)
+    if sites.counts_places(as_sites):
+        return Content.SITES
     if of_the_watch := _of_the_watch(sheets, header, choices):
         return of_the_watch
+    # Reports too speak of shelters and water.
+    is_other = {"title", "description", "date", "people", "approved", "skills"} & {
+        name for name, held in header.places.items() if held != as_sites.places.get("name")
+    }
+    if not is_other and sites.names_sites(as_sites):
+        return Content.SITES
     people, events = (
         sum(weights.get(name, 0) for name in columns.propose(header.cells, [], FIELDS[content]))
         for content, weights in ((Content.VOLUNTEERS, _OF_PEOPLE), (Content.REPORTS, _OF_REPORTS))

@@ -48,6 +48,7 @@ def blind_spots(db: Session, incident: Incident) -> list[Position]:
 
 def _features(db: Session, actor: Actor, now: datetime) -> Iterator[layers.Feature]:
     yield from _points(db, now)  # which outlast incidents
+    yield from layers.sites(db, now, public=False)
     incident = current.find(db)
     if incident is None:
         return

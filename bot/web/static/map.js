@@ -67,7 +67,7 @@ function start() {
 
 function fill(map, group, features) {
   const count = (layer) => features.filter((each) => each.properties.layer === layer).length;
-  const [labelled, crowded] = [count("region") <= MOST_LABELS, count("person") + count("point") > MOST_PINS];
+  const [labelled, crowded] = [count("region") <= MOST_LABELS, count("person") + count("point") + count("site") > MOST_PINS];
   const focused = group.getLayers().find((layer) => layer.getElement?.() === document.activeElement);
   group.clearLayers();
   for (const feature of features) {
@@ -119,7 +119,13 @@ function point(place, about, crowded) {
     const icon = L.divIcon({ html, className: "pin", iconSize: [19 * SCALE, 19 * SCALE] });
     return L.marker(place, { icon, interactive, keyboard: interactive, title: about.title, zIndexOffset: about.state === "danger" ? 500 : 0 });
   }
+  if (about.layer === "site" && !crowded) {
+    const html = element("span", about.state === "open" ? "⌂" : "×", `key site ${about.state === "open" ? "" : "shut"}`);
+    const icon = L.divIcon({ html, className: "pin", iconSize: [19 * SCALE, 19 * SCALE] });
+    return L.marker(place, { icon, interactive, keyboard: interactive, title: about.title });
+  }
   const looks = {
+    site: { radius: 6, color: BLUE, weight: 2, fillColor: about.state === "open" ? BLUE : "#fff", fillOpacity: 1 },
     point: { radius: about.state === "over" ? 7 : 4, color: INK, weight: 1.5, fillColor: { over: "#f2b441", calm: GREEN }[about.state] ?? "#fff", fillOpacity: 1 },
     blind: { radius: 6, color: INK, weight: 1.5, dashArray: "1 3", fillOpacity: 0 },
     answers: { radius: 10, color: about.urgent ? AMBER : GREEN, weight: about.urgent ? 4 : 2, fillOpacity: 0.1 },
