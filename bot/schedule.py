@@ -28,6 +28,7 @@ from core.recruiting import call_groups, calls
 from core.rounds import runner
 from core.sensing import alert_sweep
 from core.services.geocoder import Geocoder
+from core.sites import reminders
 from core.watch import sweep
 from storage.db import Database, is_transient
 
@@ -61,6 +62,7 @@ def jobs(
         ScheduledJob("requests", every(5), partial(write, deadlines.requests)),
         ScheduledJob("watch", every(20), partial(write, sweep.run)),
         ScheduledJob("warnings", every(1), partial(alert_sweep.send_new_warnings, database, now)),
+        ScheduledJob("sites", every(60), partial(write, reminders.run)),
         ScheduledJob("feeds", every(5), partial(alert_sweep.poll_feeds, database, now)),
         ScheduledJob("alerts and sensors", every(60), lambda: alert_sweep.look(database, now())),
         ScheduledJob("unfinished requests", every(30), partial(write, filing.file_unfinished)),

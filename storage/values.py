@@ -373,6 +373,7 @@ class Content(StrEnum):
     ZONES = "zones"
     POINTS = "points"
     READINGS = "readings"
+    SITES = "sites"
 
 
 class Format(StrEnum):

@@ -23,6 +23,7 @@ from bot.chat.people import profile, sign_up
 from bot.chat.questions import answering
 from bot.chat.reports import filing, own, queue, triage
 from bot.chat.safety import sos, zones
+from bot.chat.sites import finding, updating
 from bot.chat.talk import compose, relay
 from bot.chat.tallies import answers as tally_answers
 from bot.chat.watch import readings
@@ -219,6 +220,8 @@ RULES = (
          "Yes or no from someone who has just finished answers “More today?”."),
     Rule("answer to a message", tally_answers.take_typed,
          "One of the answers that a message offered is counted."),
+    Rule("word from a keeper", updating.take_words,
+         "A bare number, or “open”, “full” or “closed”, from a keeper updates their site."),
     Rule("words from the field", tour.take_for_admins,
          "Anything else from someone who is or was lately out goes to the admins."),
     # Conversations.
@@ -226,6 +229,8 @@ RULES = (
          "An edit of an earlier message is not taken as the answer to a later question."),
     Rule("file to import", _file_to_import,
          "An admin's file is previewed for import, unless the open question takes files."),
+    Rule("nearest site", finding.take_question,
+         "“Where is the shelter?”, with nothing more, asks for the nearest that is open."),
     Rule("answer", _answer,
          "Anything else that is sent during a conversation answers its question."),
     # Messages that nothing has asked for.

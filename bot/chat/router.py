@@ -14,6 +14,7 @@ from bot.chat.followers import screens as followers
 from bot.chat.home import admin_home, volunteer_home
 from bot.chat.people import languages, sign_up, volunteer_list
 from bot.chat.reports import filing, queue
+from bot.chat.sites import updating
 from bot.chat.talk import relay
 from bot.chat.watch import passers_by
 from bot.messages import Button
@@ -30,6 +31,7 @@ from core.people import admins
 from core.recruiting import call_groups, topics
 from core.registry import Registry
 from core.reports import additions, cases
+from core.sites import keepers
 from core.watch import points
 from storage.queues import outbox
 from storage.tables import Person
@@ -112,6 +114,8 @@ def _start(message: Received) -> None:
         passers_by.begin(turn, payload)
     elif payload.startswith(follows.LINK_PREFIX):
         followers.follow_link(turn, payload)
+    elif payload.startswith(keepers.LINK_PREFIX):
+        updating.follow_link(turn, payload)
     elif payload == JOIN:
         sign_up.join(turn)
     else:

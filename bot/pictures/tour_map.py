@@ -39,10 +39,12 @@ def draw(
     legs: Sequence[Sequence[tuple[Sequence[Position], bool]]],
     zones: Sequence[tuple[BaseGeometry, bool]] = (),
     backdrop: Backdrop = BARE,
+    goal: str | None = None,
 ) -> bytes:
     """Draw a tour as a PNG, or only the way home if there are no stops.
 
     `legs` run from the start, through the stops, to home. Each is in pieces, by road or not.
+    `goal` names the last place, where that is not home.
     """
     places = [stop.position for stop in stops] or [start, home]
     plane = Plane(places[0])
@@ -71,7 +73,7 @@ def draw(
         back = lines[-1] if len(lines) > len(stops) else spots[-1:]
         ends = [(_("Starting point"), first, np.vstack([spots[0], lines[0][::-1], first]))]
         if not is_round_trip:
-            ends.append((_("Your home"), last, np.vstack([spots[-1], back, last])))
+            ends.append((goal or _("Your home"), last, np.vstack([spots[-1], back, last])))
         taken = [spot for n, end in enumerate(ends) for spot in _end(axes, *end, width, n)]
         badges = _badge_spots(spots, taken, BADGE * width) if stops else []
         for stop, spot, at in zip(stops, spots, badges, strict=False):

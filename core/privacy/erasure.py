@@ -26,7 +26,7 @@ from storage.values import Priority, Role
 _THEIRS: tuple[Any, ...] = (
     *(tables.Volunteer, tables.WalkIn, tables.WaitlistEntry, tables.Progress),
     *(tables.Warned, tables.ZoneWarned, tables.LocationFix, tables.FieldFile, tables.HeldFile),
-    *(tables.Invitation, tables.Follow),
+    *(tables.Invitation, tables.Follow, tables.Keeper),
 )
 
 

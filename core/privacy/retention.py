@@ -36,6 +36,7 @@ from storage.tables import (
     Incident,
     Invitation,
     Job,
+    Keeper,
     OutboxRow,
     Person,
     Progress,
@@ -218,7 +219,7 @@ def _erase_strangers(db: Session, now: datetime) -> None:
     )
     for part in (
         *(Volunteer.person_id, WalkIn.person_id, Progress.person_id, TaskRow.person_id),
-        *(Report.reporter_id, OutboxRow.person_id, Follow.person_id),
+        *(Report.reporter_id, OutboxRow.person_id, Follow.person_id, Keeper.person_id),
     ):
         is_stranger &= ~select(part).where(part == Person.id).exists()
     set_values(db, Person, is_stranger, telegram_id=None, name="", phone=None, language="")

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import shapely
 from pydantic import TypeAdapter
-from sqlalchemy import delete
+from sqlalchemy import delete, update
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
@@ -21,7 +21,7 @@ from core.restores.comparing import DatabasePair
 from core.safety import zones
 from storage import counters
 from storage.db import changed
-from storage.tables import ConsoleSession, Device, InboxRow, Invite, Job, Person, Report, Zone
+from storage.tables import ConsoleSession, Device, InboxRow, Invite, Job, Person, Report, Site, Zone
 from storage.values import QueueState, Role
 
 # With no record of the ids that were given out, so many are skipped, and so many more for each
@@ -54,6 +54,7 @@ def end_sign_ins(db: Session) -> None:
     """End invitations and console sessions. Any of them may have been used or withdrawn since."""
     changed(db, delete(Invite).where(col(Invite.used_by).is_(None)))
     changed(db, delete(ConsoleSession))
+    changed(db, update(Site).values(link_digest=None))
 
 
 def carry_over(pair: DatabasePair, now: datetime) -> None:

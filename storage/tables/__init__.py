@@ -43,6 +43,7 @@ from storage.tables.people import (
 )
 from storage.tables.questions import Answer, AnswerSheet, Question, QuestionList, Tally
 from storage.tables.reports import Addition, Report, ReportList, Vote
+from storage.tables.sites import Keeper, Site
 from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow, Topic
 from storage.tables.watch import Circuit, Crossing, Reading, WatchPoint
 
@@ -75,6 +76,7 @@ __all__ = [
     "Invitation",
     "Invite",
     "Job",
+    "Keeper",
     "Lease",
     "LedgerEntry",
     "LocationFix",
@@ -98,6 +100,7 @@ __all__ = [
     "RoundRecord",
     "Rule",
     "SentForm",
+    "Site",
     "Skill",
     "Sos",
     "Stop",

@@ -26,6 +26,7 @@ _LAYOUT = (
     ("verify", "reject", "resolve"),
     ("categories", "move", "merge_with", "splits"),
     ("job_from", "zone_at_report"),
+    ("site_from",),
     ("ask_reporter", "said"),
 )
 
@@ -127,6 +128,8 @@ class Steps:
             "send_crew": send if held or cases.is_pressing(db, report) else None,
             "move": button(_("Move"), "move_report", at),
         }
+        if not cases.is_pressing(db, report):
+            found["site_from"] = button(_("Make it a site"), "site_from", report.id)
         if report.incident_id:
             found["job_from"] = button(_("Post a job for it"), "job_from", report.id)
             found["zone_at_report"] = button(_("Danger zone"), "zone_at_report", report.id)

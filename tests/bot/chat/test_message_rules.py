@@ -9,6 +9,7 @@ import pytest
 from bot.chat import message_rules
 from core.incidents import settings
 from core.invitations import asking
+from tests.support import sites
 from tests.support.questions import ask
 from tests.support.site import at
 
@@ -146,6 +147,10 @@ def asked_with_a_message(world):
     return ana
 
 
+def keeper(world):
+    return sites.keeper(world, sites.add(world))
+
+
 def finished(world):
     world.do(settings.set_paused, False)
     return after(on_tour, "1 done 2 done 3 done")(world)
@@ -192,9 +197,11 @@ CASES = [
     ("still coming", asked_if_coming, "Yes", "We are counting on you"),
     ("more today", finished, "Yes", "I will look for work"),
     ("answer to a message", asked_with_a_message, "yes", "I have noted: Yes"),
+    ("word from a keeper", keeper, "42", "42 of 100"),
     ("words from the field", on_tour, "I want to volunteer", "passing that to the coordinators"),
     ("edit during a question", after(stranger, "Hi", "/start join"), edit_first("No"), "an edit"),
     ("file to import", after(admin, "/message"), upload, "reports.csv"),
+    ("nearest site", stranger, "Where is the shelter?", "no shelter near you"),
     ("answer", signing_up, "J1", "Please press one of the buttons"),
     ("answer", after(on_tour, "/report"), locate, "What is it?"),
     ("reference", after(admin, file_report), "R1", "R1"),

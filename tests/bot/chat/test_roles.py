@@ -19,8 +19,10 @@ from core.jobs.details import Details
 from core.people import admins, roster
 from core.privacy import erasure
 from core.questions import counts, lists, uses
+from core.sites import keepers
 from storage.tables import Assignment, Person, Sos, WalkIn
 from storage.values import Concern, Opens, Role, Subject
+from tests.support import sites
 from tests.support.questions import ask
 
 ROLES = ("owner", "coordinator", "desk", "leader", "other leader", "member", "stranger")
@@ -35,6 +37,12 @@ MAY = [
         jobs_near join map me my_report my_reports need_help no_vote over over_now pause report
         resume languages speak send_sos stop_waiting take talk tour tour_map vote wait withdraw
         withdraw_now carry_on stay
+    """),
+    (set(ROLES), "leave_site nearest nearest_of site"),
+    (ADMINS | {"member"}, "ask_leave_site site_card site_count site_holds site_is site_lacks"),
+    (ADMINS, """
+        add_keeper add_site ask_open_sites ask_remove_site change_site drop_keeper edit_site
+        find_keeper find_site keeper_link open_sites remove_site site_from site_keepers sites
     """),
     ({"member"}, "accept decline coming leave leave_now seats seats_now lift lift_now"),
     (set(), "go no_go"),  # nobody here has an invitation
@@ -168,6 +176,7 @@ class Scene:
         ask(world, "damage")
         ids = {each.telegram_id: each.id for each in world.rows(Person)}
         self.ids = {role: ids[phone.id] for role, phone in zip(ROLES, phones, strict=True)}
+        world.do(keepers.appoint, sites.add(world).id, self.ids["member"])
         self.walk_in = world.rows(WalkIn)[0].person_id
         self.places = {each.person_id: each.id for each in world.rows(Assignment)}
         with world.database.write() as db:
