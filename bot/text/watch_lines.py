@@ -3,13 +3,15 @@
 import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from itertools import islice
 
 from sqlmodel import Session
 
-from bot.text import terms
+from bot.text import question_lines, terms
 from config.language import N_, _, ngettext, number
 from core.assignments.work_limits import minutes
 from core.incidents import current
+from core.questions import at_points, lists, sheets
 from core.watch import history
 from core.watch.board import Standing
 from core.watch.readings import Added, Effect
@@ -18,6 +20,7 @@ from storage.tables import Device, Reading, WatchPoint
 from storage.values import Evidence, Level, Quality, Source
 
 MARKS = {Level.NORMAL: "🟢", Level.WARNING: "🟡", Level.FORESEEN: "🟠", Level.DANGER: "🔴"}
+MOST_ANSWERS = 3
 UNKNOWN, DOUBT = "⚪", "❓"
 UNITS = {"m": N_("m"), "cm": N_("cm"), "mm": N_("mm"), "ft": N_("ft"), "in": N_("in")}
 QUALITIES = {
@@ -155,7 +158,21 @@ def notes(db: Session, standing: Standing, now: datetime) -> list[str]:
     if doubt and doubt.value is not None:
         facts = (value(point, doubt.value), over(point, doubt.value), ago(doubt.at, now))
         said.append(f"{DOUBT} {', '.join(filter(None, facts))} ({quality(doubt)}).")
+    said += answers(db, point, now)
     return [each for each in (*said, who_reads(db, standing, now)) if each]
+
+
+def answers(db: Session, point: WatchPoint, now: datetime) -> list[str]:
+    """List the first few of the last answers to a point's questions."""
+    if (sheet := at_points.latest(db, point)) is None:
+        return []
+    given, age = sheets.given(db, sheet), ago(sheet.at, now)
+    said = (
+        f"{lists.words(each.label)} {question_lines.value(each, given[each.id])}"
+        for each in lists.questions_of(db, sheet.list_id)
+        if each.id in given
+    )
+    return [f"{terms.clip(each, 100)} ({age})" for each in islice(said, MOST_ANSWERS)]
 
 
 def who_reads(db: Session, standing: Standing, now: datetime) -> str | None:

@@ -88,7 +88,7 @@ def offer(
 def accept(db: Session, offer: Assignment, now: datetime) -> bool:
     """Accept a shift. If too little of it is left, recall the offer and return False."""
     if offer.state is not AssignmentState.OFFERED:
-        _check_late(db, offer, now)
+        _take_back(db, offer, now)
     clearance.require(db, offer)
     if now + timedelta(minutes=offer.approach_minutes) + TO_READ >= offer.ends_at:
         if offer.state is AssignmentState.OFFERED:
@@ -202,10 +202,12 @@ def _extend(db: Session, shift: Shift) -> bool:
     return True
 
 
-def _check_late(db: Session, offer: Assignment, now: datetime) -> None:
-    """Refuse unless a lapsed or declined offer may still be accepted."""
+def _take_back(db: Session, offer: Assignment, now: datetime) -> None:
+    """Give a lapsed or declined offer its points again, unless someone else has accepted them."""
     incident, points = db.get_one(Incident, offer.incident_id), work_kinds.points_of(db, offer)
-    others = by_point([each for each in live(db) if each.leader.made_at > offer.made_at])
+    ids = {each.id for each in points}
+    later = (each for each in live(db) if each.leader.made_at > offer.made_at)
+    rivals = [one for e in later if ids.intersection(e.circuit.point_ids) for one in e.crew]
     span = work_limits.Span(max(offer.starts_at, now), max(offer.ends_at, now))
     if (
         offer.state not in (AssignmentState.EXPIRED, AssignmentState.DECLINED)
@@ -214,8 +216,11 @@ def _check_late(db: Session, offer: Assignment, now: datetime) -> None:
         or db.get_one(Person, offer.person_id).barred
         or not incident.is_open
         or lifecycle.active_for(db, offer.person_id)
-        or any(others[each.id] or not each.watched_since for each in points)
+        or any(each.accepted_at for each in rivals)
+        or not all(each.watched_since for each in points)
         or not ledger.balance(db, incident, now).allows(offer.cost)
         or Limits.of(incident).breach(work_limits.spans_of(db, offer.person_id, now), span)
     ):
         raise Refused(_("That offer has closed. Thank you; I will write when you are needed."))
+    for each in rivals:
+        lifecycle.move(db, each, AssignmentState.RECALLED, now)

@@ -13,10 +13,10 @@ from core import notices, work_kinds
 from core.assignments import lifecycle
 from core.authority import Actor, Forbidden
 from core.field import outcomes, tours
-from core.questions import calls_for_help, lists, sheets
+from core.questions import at_points, calls_for_help, lists, sheets
 from core.questions.notices import QuestionAsked
 from storage.tables import Answer, AnswerSheet, Assignment, FieldFile, Question, Visit
-from storage.values import AssignmentState, Medium
+from storage.values import AssignmentState, Medium, QuestionKind
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,9 @@ def store(
     marked = calls_for_help.marked(db, before)
     for value in values:
         _put(db, sheet, value, questions, now)
+        is_one_choice = value.options and value.question.kind is not QuestionKind.SEVERAL
+        if sheet.point_id and is_one_choice and value.question.id not in before:
+            at_points.tell_if_changed(db, sheet, value.question, set(value.options))
     answers = sheets.given(db, sheet)
     needed = [each for each in sheets.applying(questions, answers) if each.required]
     sheet.complete = all(each.id in answers for each in needed)

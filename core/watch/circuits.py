@@ -30,6 +30,8 @@ RAISED_AFTER, RAISED_EVERY = timedelta(minutes=30), timedelta(hours=1)
 BETWEEN_RAISES = timedelta(minutes=15)
 # How long rounds may look for a new partner, before the shift is planned afresh.
 WAITS_FOR_PARTNER = timedelta(minutes=8)
+# A shift does not end until its last reading could have been corrected.
+TO_CORRECT = timedelta(minutes=3)
 BETWEEN_ROUNDS = timedelta(minutes=10)
 
 
@@ -76,6 +78,14 @@ def next_lap(db: Session, work: Assignment) -> Lap | None:
     return own and _lap(db, own, due.open_needs(db), watch_shifts.by_point(circuits))
 
 
+def fit_to_pace(db: Session, work: Assignment, now: datetime) -> None:
+    """Take from a crew the points that it can no longer keep up with."""
+    circuits = watch_shifts.live(db)
+    for each in circuits:
+        if each.circuit.id == work.circuit_id:
+            _shed(db, each, due.open_needs(db), watch_shifts.by_point(circuits), now)
+
+
 def reader_of(need: Need, circuits: Sequence[Watching]) -> Watching | None:
     """Choose the circuit that has this reading: the oldest of the point's that is out then."""
     then = [each for each in circuits if need.due and need.due <= each.leader.ends_at]
@@ -108,11 +118,12 @@ def _step(
             reason = StandDownReason.TOO_FEW if has_work else StandDownReason.FEWER_NEEDED
             endings.stand_down_crew(db, circuit.crew_id, reason, now)
         return
-    _shed(db, watching, needs, now)
+    _shed(db, watching, needs, covering, now)
     if circuit.asked:
         _chase(db, watching, db.get_one(WatchPoint, circuit.asked[0]), now)
     elif not has_work:
-        _finish(db, watching, now)
+        if not circuit.last_read_at or now >= circuit.last_read_at + TO_CORRECT:
+            _finish(db, watching, now)
     elif (lap := _lap(db, watching, needs, covering)) and now >= lap.leave_at - TOLD_BEFORE:
         circuit.asked = [each.id for each in lap.points]
         _send(db, watching, now)
@@ -187,10 +198,21 @@ def _steps(db: Session, watching: Watching, places: Sequence[Position]) -> list[
     return [timedelta(seconds=geometry.km(a, b) * pace) + TO_READ for a, b in pairwise(places)]
 
 
-def _shed(db: Session, watching: Watching, needs: Mapping[int, Need], now: datetime) -> None:
+def _shed(
+    db: Session,
+    watching: Watching,
+    needs: Mapping[int, Need],
+    covering: Mapping[int, list[Watching]],
+    now: datetime,
+) -> None:
     """Give up points until a lap fits the quickest pace. A round finds them another reader."""
     every = work_kinds.points_of(db, watching.leader)
-    kept = points = [each for each in every if each.id in needs]
+    # A point that an earlier crew still reads takes none of this one's time yet.
+    kept = points = [
+        each
+        for each in every
+        if each.id in needs and reader_of(needs[each.id], covering[each.id]) in (watching, None)
+    ]
 
     def lap(these: Sequence[WatchPoint]) -> timedelta:
         return sum(_steps(db, watching, [e.position for e in (*these, these[0])]), timedelta())

@@ -61,6 +61,9 @@ def review(
             told |= (
                 bool(sure) or believed is None or not _has_passed(point, Level.WARNING, believed)
             )
+        elif crossing and reading and crossing.doubtful and crossing.reading_id != reading.id:
+            crossing.reading_id = reading.id  # so that its card's buttons judge the newest doubt
+            _edit_card(db, crossing)
         elif crossing and not crossing.doubtful and level is Level.DANGER:
             told = True
 

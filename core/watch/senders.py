@@ -57,6 +57,14 @@ def last_of(db: Session, person_id: int | None, now: datetime) -> Reading | None
     return last if last and is_recent and last.evidence not in WITHDRAWN else None
 
 
+def last_scanned(db: Session, person_id: int | None, now: datetime) -> WatchPoint | None:
+    """Return the point at which someone has lately sent a reading as a passer-by."""
+    theirs = (col(Reading.person_id).is_not(None), Reading.person_id == person_id)
+    found = select(WatchPoint).join(Reading).where(*theirs, Reading.source == Source.PASSER_BY)
+    found = found.where(Reading.received_at > now - LATE_FOR, points.IS_KEPT)
+    return db.exec(found.order_by(col(Reading.id).desc()).limit(1)).first()
+
+
 def from_reader(db: Session, actor: Actor, point_id: int, value: Value, now: datetime) -> Added:
     work = shift_of(db, actor.person_id, now)
     if work is None or point_id not in (each.id for each in points_for(db, work)):
@@ -66,7 +74,9 @@ def from_reader(db: Session, actor: Actor, point_id: int, value: Value, now: dat
     # Before it is stored, since a reading at the danger level ends the shift.
     circuits.note_reading(db, work, point, now)
     new = _reading(Source.READER, actor, point, value, now)
-    return readings.add(db, point, new, now, may_correct=not is_asked_again)
+    added = readings.add(db, point, new, now, may_correct=not is_asked_again)
+    circuits.fit_to_pace(db, work, now)  # before they are told what comes next
+    return added
 
 
 def report_unsafe(db: Session, actor: Actor, now: datetime) -> None:

@@ -87,8 +87,7 @@ def rates(samples: Sequence[Sample]) -> tuple[float | None, float | None]:
     found: list[float | None] = []
     end = len(samples) - 1
     while len(found) < 2 and (start := _step_back(samples, end)) is not None:
-        one, other = samples[start], samples[end]
-        found.append((other.value - one.value) / ((other.at - one.at) / HOUR))
+        found.append(_rate(samples[start], samples[end]))
         end = start
     rate, before, *_rest = (*found, None, None)
     return rate, before
@@ -116,15 +115,24 @@ def pace(gauge: Gauge, every: int, value: float, rate: float | None) -> int:
     return int(max(soonest, min(every, QUICKEST)))
 
 
+def _rate(one: Sample, other: Sample) -> float:
+    return (other.value - one.value) / ((other.at - one.at) / HOUR)
+
+
 def _step_back(samples: Sequence[Sample], end: int) -> int | None:
-    """Find the sample from which to measure the change up to `end`."""
-    found = None
+    """Find the sample from which to measure the change up to `end`.
+
+    That is the last one of a usual step ago, or a later one if the change since it is steeper.
+    """
+    later = None
     for n in reversed(range(max(end, 0))):
         step = samples[end].at - samples[n].at
-        if step > LONGEST_STEP or (found is not None and step > 1.5 * USUAL_STEP):
+        if step > LONGEST_STEP:
             break
-        if step >= SHORTEST_STEP:
-            found = n
         if step >= USUAL_STEP:
-            break
-    return found
+            if later is None or step <= 1.5 * USUAL_STEP:
+                return n
+            return max(later, n, key=lambda each: abs(_rate(samples[each], samples[end])))
+        if step >= SHORTEST_STEP:
+            later = n
+    return later

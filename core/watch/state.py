@@ -5,17 +5,20 @@ from datetime import datetime, timedelta
 from sqlmodel import Session, col, select
 
 from core import notices
-from core.assignments import watch_shifts
+from core.assignments import lifecycle, watch_shifts
 from core.assignments.notices import StandDownReason
+from core.assignments.work_limits import BREATHER
 from core.field import endings
 from core.incidents import current
 from core.watch import crossings, doubts, due, history, series
 from core.watch.notices import CalledBack, ClosedUnread
-from storage.tables import Reading, WatchPoint
+from storage.tables import Person, Reading, WatchPoint
 from storage.values import Evidence
 
 # An older reading, such as one from a file, raises no alarm and closes no point.
 FRESH_FOR = timedelta(hours=6)
+# Admins are told this soon of a reader who was called back, and has not said that they are safe.
+SAFE_WITHIN = timedelta(minutes=20)
 
 
 def refresh(db: Session, point: WatchPoint, now: datetime) -> None:
@@ -91,3 +94,6 @@ def close(db: Session, point: WatchPoint, cause: Reading | None, now: datetime) 
                 endings.stand_down(
                     db, each, StandDownReason.HELD, now, notice if has_left else None
                 )
+                if has_left and each.set_out_at:
+                    lifecycle.rest(db, each.person_id, BREATHER, now)
+                    db.get_one(Person, each.person_id).concern_raise_at = now + SAFE_WITHIN

@@ -73,6 +73,11 @@ def export_answers(turn: Turn) -> None:
     EXPORT.begin(turn, Input(choice=Records.ANSWERS))
 
 
+@admin_action("export_readings")
+def export_readings(turn: Turn) -> None:
+    EXPORT.begin(turn, Input(choice=Records.READINGS))
+
+
 @task_handler(Export)
 async def write(context: TaskContext, actor: Actor, task: Export) -> Finish:
     order = task.order

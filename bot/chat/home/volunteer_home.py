@@ -19,6 +19,7 @@ from core.incidents import current, region_lookup
 from core.invitations import states
 from core.people import volunteers
 from core.reports import cases
+from core.sites import keepers, nearest
 from storage.tables import Assignment, Incident, Volunteer
 from storage.values import AssignmentState
 
@@ -51,6 +52,10 @@ def show_home(turn: Turn, note: str | None = None, first: Button | None = None) 
         rows = [*booked, *rows]
     reported = cases.made_by(turn.db, turn.actor, 1)
     own = [button(_("My reports"), "my_reports") if reported else None]
+    if keepers.sites_of(turn.db, turn.person.id):
+        rows = [*rows, [button(_("My site"), "site")]]
+    if not volunteer and nearest.any_public(turn.db):
+        rows = [[button(_("Shelter, water, food"), "nearest")], *rows]
     if volunteer:
         rows = [*rows, ways_in(), own]
     else:
@@ -68,6 +73,7 @@ def help_text(turn: Turn) -> str:
         _("/needhelp – ask for help"),
         _("/report – report something"),
         _("/reports – how yours stand"),
+        _("/nearest – shelter, water or food") if nearest.any_public(turn.db) else None,
         _("/follow – get warnings for a place"),
         "",
         _("When you are needed, I send an offer."),

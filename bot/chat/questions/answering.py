@@ -99,7 +99,7 @@ def _store(turn: Turn, sheet: AnswerSheet, answers: list[Tagged], said: Input) -
     """Store what can be read. False if an admin should see the message, for what could not."""
     questions, given = lists.questions_of(turn.db, sheet.list_id), sheets.given(turn.db, sheet)
     read: list[Value] = []
-    refusals, unread = [], []
+    refusals, unread, says_more = [], [], False
     for _stop, number, words in answers:
         if number >= len(questions):
             refusals.append(_("There is no question {letter}.", letter=chr(ord("A") + number)))
@@ -108,13 +108,14 @@ def _store(turn: Turn, sheet: AnswerSheet, answers: list[Tagged], said: Input) -
         question = questions[number]
         try:
             read.append(values.read(question, words, said, has_answer=question.id in given))
+            says_more |= values.says_more(read[-1], words)
         except Refused as hint:
             refusals.append(str(hint))
             unread.append(words)
     ends = answering.store(turn.db, turn.actor, sheet, read, refusals, turn.now)
     if said.media and not any(each.photo for each in read):
         relay.pass_on_quietly(turn, said)
-    elif any(distress_words.may_ask_for_help(each.text) for each in read):
+    elif says_more or any(distress_words.may_ask_for_help(each.text) for each in read):
         relay.pass_on_quietly(turn, replace(said, media=None))
     if ends:
         _carry_on(turn)

@@ -77,6 +77,12 @@ def read(question: Question, words: str, said: Input, *, has_answer: bool) -> Va
     raise Refused(_("I could not take that as an answer to: {question}", question=asked))
 
 
+def says_more(value: Value, words: str) -> bool:
+    """Whether a choice came with other words, which admins should read."""
+    is_one = value.options and value.question.kind is not QuestionKind.SEVERAL
+    return bool(is_one) and _option(value.question, words) is None
+
+
 def is_photo(said: Input) -> bool:
     return said.media is not None and said.media.medium is Medium.PHOTO
 
@@ -85,7 +91,9 @@ def _options(question: Question, words: str) -> list[str]:
     if one := _option(question, words):
         return [one]
     if question.kind is not QuestionKind.SEVERAL:
-        return []
+        # "No, a car just stalled" begins with its answer.
+        first = _option(question, re.split(r"[,.;:!\n，。！،]| [-–] ", words, maxsplit=1)[0])
+        return [first] if first else []
     parts = re.split(rf"[,;\n/+，、،]|\s(?:and|{re.escape(_('and'))})\s", words)
     chosen = [_option(question, each) for each in parts if each.strip()]
     return [each for each in chosen if each] if all(chosen) else []

@@ -151,7 +151,8 @@ def prepare(turn: Turn) -> None:
         buttons=[
             [button(_("Call for recruits"), "call"), button(_("Post training"), "training")],
             [button(_("Who is still there?"), "ask_pool"), button(_("Message"), "message")],
-            [button(_("Residents"), "warnings"), *back("home")],
+            [button(_("Watch"), "watch"), button(_("Residents"), "warnings")],
+            back("home"),
         ],
     )
 

@@ -10,7 +10,7 @@ from bot.chat.engine.notice_renderers import renders
 from bot.chat.recruiting.notices import in_each_language
 from bot.chat.tallies.notices import with_question
 from bot.messages import Button, Part, Text
-from bot.text import alert_cards, terms, warning_cards
+from bot.text import alert_cards, site_lines, terms, warning_cards
 from bot.text.recipient import Recipient
 from config.language import _
 from core import outlines
@@ -100,7 +100,8 @@ def _post(reader: Recipient, db: Session, threat: Threat) -> Text:
 
 
 def _shelter(reader: Recipient, place: Position) -> str:
-    return _("I know of no open shelter. Go to higher ground, or to people outside the area.")
+    nearest = site_lines.shelter_line(reader.db, place, reader.now)
+    return nearest or _("I know of no open shelter. Go to a safe place outside the area.")
 
 
 def _is_overtaken(all_clear: Threat, area: BaseGeometry, standing: list[Located]) -> bool:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from bot.chat.engine import actions, area_questions
@@ -14,17 +15,19 @@ from bot.text import terms, warning_cards
 from bot.text.buttons import PAGE, back, button, page_of, pager
 from config.errors import Refused
 from config.language import N_, _
-from core import outlines
+from core import geometry, outlines
 from core.alerts import sending, threats
 from core.followers import follows
 from core.holds import alert_holds
 from core.incidents import current, region_lookup
 from core.recruiting import call_groups
+from core.sites import nearest
+from core.sites.wants import Want
 from core.warnings import issuing
 from storage.values import Order
 
 PER_SECOND = 28  # messages, just under Telegram's limit
-MOST_ROWS = 15
+MOST_ROWS, MOST_SHELTERS = 15, 50
 _ALL = "all"
 
 
@@ -84,11 +87,21 @@ def _preview(scene: StepContext) -> str:
         _("It also goes on the public page, and to devices there."),
         _("{n:,} more have blocked the bot.", n=found.unreachable) if found.unreachable else None,
         _("It takes the place of: {warnings}.", warnings=replaced) if replaced else None,
+        _shelter(turn, found.area) if draft.order is Order.LEAVE else None,
         _("It leaves out where a graver warning stands.") if found.is_cut else None,
         _("Volunteers' work there will stop, unless you lift the hold.") if holds else None,
         "",
         _("Most residents may not be on Telegram. Use sirens and knock on doors too."),
     )
+
+
+def _shelter(turn: Turn, area: BaseGeometry) -> str:
+    """Say whether people will be given a shelter. One inside the area will not count."""
+    middle = geometry.centre(area)
+    found = nearest.closest(turn.db, Want.SHELTER, middle, turn.now, MOST_SHELTERS)
+    if outside := [e.name for e in found if not shapely.intersects_xy(area, e.lon, e.lat)]:
+        return _("Each is told their nearest open shelter, such as {name}.", name=outside[0])
+    return _("⚠️ I know of no open shelter outside the area. Say in your words where to go.")
 
 
 def _ways_to_send(scene: StepContext) -> Labels:
@@ -193,6 +206,7 @@ def menu(turn: Turn) -> None:
                 button(_("Posters and links"), "follow_posters", 0),
                 button(_("Groups"), "warning_groups", 0),
             ],
+            [button(_("Shelters and sites"), "sites", 0)],
             [button(_("Answers"), "tallies"), *back("more")],
         ],
     )

@@ -5,18 +5,21 @@ from dataclasses import replace
 from datetime import datetime
 from functools import partial
 
-from sqlmodel import Session
+from sqlmodel import Session, col, select
 
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Button, Drawing, Media, Part, Text, split
 from bot.pictures import printables, watch_chart
-from bot.text import hold_cards, terms, watch_lines
+from bot.text import hold_cards, question_lines, terms, watch_lines
 from bot.text.buttons import Rows, button, button_rows
 from bot.text.recipient import Recipient
 from config.language import _, ngettext
+from core.field import roll_call
 from core.holds import clearance
 from core.incidents import current
 from core.notices import Notice
+from core.questions import lists, sheets
+from core.questions.at_points import AnswerChanged
 from core.watch import board, crossings
 from core.watch.board import Standing
 from core.watch.notices import (
@@ -27,7 +30,16 @@ from core.watch.notices import (
     FoundUnsafe,
     ReadingsOverdue,
 )
-from storage.tables import Assignment, Crossing, Incident, Reading, WatchPoint
+from storage.tables import (
+    AnswerSheet,
+    Assignment,
+    Circuit,
+    Crossing,
+    Incident,
+    Question,
+    Reading,
+    WatchPoint,
+)
 from storage.values import WITHDRAWN, Level, Medium
 
 MOST_ON_THE_BOARD, MOST_LISTED = 12, 10
@@ -85,7 +97,16 @@ def whole_board(reader: Recipient, notice: Board) -> Iterable[Part]:
             if watched and incident and incident.readers_wanted
             else None
         ],
-        [button(_("Chart"), "watch_chart", 0) if every else None, button(_("Points"), "points", 0)],
+        [
+            button(_("Set the phone"), "set", "phone")
+            if watched and incident and not incident.phone
+            else None
+        ],
+        [
+            button(_("Chart"), "watch_chart", 0) if every else None,
+            button(_("Table"), "export_readings") if every else None,
+            button(_("Points"), "points", 0),
+        ],
     ]
     # What overflows is left off, since only one message is edited.
     first = split(Text(body, watch_lines.headline(every)))[0]
@@ -125,6 +146,7 @@ def crossed(reader: Recipient, notice: Crossed) -> Iterable[Part]:
         if crossing.doubtful and point.queried_until
         else None,
         watch_lines.who_reads(db, standing, reader.now),
+        _called_back(db, point),
         taken or None,
     )
     buttons: Rows = [
@@ -193,6 +215,19 @@ def overdue(reader: Recipient, notice: ReadingsOverdue) -> Iterable[Part]:
     yield Text(text, heading, button_rows([[call, button(_("Watch"), "watch")]]))
 
 
+@renders(AnswerChanged, for_admins=True)
+def answer_changed(reader: Recipient, notice: AnswerChanged) -> Iterable[Part]:
+    db, sheet = reader.db, reader.db.get(AnswerSheet, notice.sheet_id)
+    if sheet and (given := sheets.given(db, sheet).get(notice.question_id)):
+        question, point = (
+            db.get_one(Question, notice.question_id),
+            db.get_one(WatchPoint, sheet.point_id),
+        )
+        text = f"{lists.words(question.label)} {question_lines.value(question, given)}"
+        heading = _("An answer has changed at {name}", name=point.name)
+        yield Text(text, heading, [[button(point.name, "point", point.id)]])
+
+
 @renders(ClosedUnread, for_admins=True)
 def closed_unread(reader: Recipient, notice: ClosedUnread) -> Iterable[Part]:
     [standing] = board.of(reader.db, reader.now, notice.point_id)
@@ -249,6 +284,26 @@ def photo(reader: Recipient, notice: ReadingPhotoShown) -> Iterable[Part]:
     point = reader.db.get_one(WatchPoint, reading.point_id)
     line = watch_lines.reading_line(reader.db, point, reading, reader.now)
     yield Media(Medium.PHOTO, reading.photo, f"{point.name}: {line}")
+
+
+def _called_back(db: Session, point: WatchPoint) -> str | None:
+    """Name the readers who were called back from a point, and have not said that they are safe."""
+    if not point.closed_at:
+        return None
+    theirs = (Assignment.ended_at == point.closed_at, col(Assignment.circuit_id).is_not(None))
+    missing = {each.id for each in roll_call.missing(db)}
+    names = [
+        terms.contact(db, each.person_id)
+        for each in db.exec(
+            select(Assignment).where(*theirs, col(Assignment.person_id).in_(missing))
+        )
+        if point.id in db.get_one(Circuit, each.circuit_id).point_ids
+    ]
+    return (
+        _("Called back, and not yet known to be safe: {names}.", names=", ".join(names))
+        if names
+        else None
+    )
 
 
 def _title(point: WatchPoint, crossing: Crossing) -> str:

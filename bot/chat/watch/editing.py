@@ -71,6 +71,13 @@ class _Level:
         return level
 
 
+class _Interval(Number):
+    def read(self, scene: StepContext, said: Input) -> Any:
+        """Take a bare number that is too few minutes as hours."""
+        is_hours = said.text.strip().isdecimal() and int(said.text[:9]) < series.QUICKEST
+        return super().read(scene, Input(f"{said.text.strip()} h") if is_hours else said)
+
+
 def _ask_for_place(scene: StepContext) -> str:
     typed = typed_ways(scene, _("an address"))
     return _(
@@ -97,7 +104,7 @@ EVERY = Step(
     N_(
         "How often shall it be read? Near a level I ask more often. Press one, or type the minutes."
     ),
-    Number(
+    _Interval(
         series.QUICKEST,
         points.LONGEST_INTERVAL,
         lambda scene: {n: terms.duration(n) for n in (30, 60, 120, 240, 360, 720)},

@@ -3,11 +3,13 @@
 from datetime import timedelta
 
 from bot.chat.engine.conversation import Answers, Conversation, Step, StepContext
+from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Turn
 from bot.chat.watch import values
 from bot.text import terms, watch_lines
 from bot.text.buttons import button
 from config.language import _
+from core import distress_words
 from core.watch import history, points, senders
 from storage.tables import WatchPoint
 from storage.values import Level
@@ -18,11 +20,10 @@ def _ask(scene: StepContext) -> str:
     if query := scene.answers.get("query"):
         return str(query)
     closed = _("⚠️ This place is closed as dangerous. Please move away to higher ground.")
-    return terms.lines(
-        point.name,
-        closed if point.closed_at else _("Stay where the sign is. Never go nearer to the water."),
-        watch_lines.what_to_read(point),
-    )
+    if point.closed_at:
+        return terms.lines(point.name, closed, _("In danger? Send /needhelp."))
+    stay = _("Stay where the sign is. Never go nearer to the water.")
+    return terms.lines(point.name, stay, watch_lines.what_to_read(point))
 
 
 def _record(turn: Turn, answers: Answers) -> None:
@@ -38,7 +39,7 @@ def _record(turn: Turn, answers: Answers) -> None:
             query=terms.lines(query, _("Please type it again.")),
         )
         return
-    is_high = history.gauge_of(point).level(value.number) is not Level.NORMAL
+    is_high = point.closed_at or history.gauge_of(point).level(value.number) is not Level.NORMAL
     turn.say(
         terms.lines(
             watch_lines.said_back(turn.db, point, added, turn.now),
@@ -57,6 +58,19 @@ READ = Conversation(
     finish=_record,
     lapses=timedelta(minutes=30),
 )
+
+
+def take_another(message: Received) -> bool:
+    """Take a value from someone who lately scanned a sign, as another reading of that point."""
+    turn, said = message.turn, message.said
+    point = (
+        None if message.report_in_hand else senders.last_scanned(turn.db, turn.person.id, turn.now)
+    )
+    typed = point and values.read(turn, point, said.text, said)
+    if not (point and typed) or distress_words.may_ask_for_help(said.text):
+        return False
+    READ.begin(turn, said, point=point.id, code=point.code)
+    return True
 
 
 def begin(turn: Turn, code: str) -> None:

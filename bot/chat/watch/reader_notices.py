@@ -17,15 +17,16 @@ from core.assignments import answer_offers, lifecycle
 from core.assignments.notices import AboutAssignment, Briefing, CircuitChanged, Offer, OfferClosed
 from core.duty import phones
 from core.field.notices import Recalled, ShiftOver
-from core.watch import circuits
+from core.watch import board, circuits
 from core.watch.notices import CalledBack, ReaderReplaced, ReadNow, ShiftDone
 from storage.tables import Assignment, Circuit, Crew, Incident, Region, Volunteer, WatchPoint
-from storage.values import AT_WORK, AssignmentState, Position, WorkKind
+from storage.values import AT_WORK, AssignmentState, Level, Position, WorkKind
 
 
 def offer_text(db: Session, offer: Assignment, now: datetime) -> Text:
     incident, points = db.get_one(Incident, offer.incident_id), work_kinds.points_of(db, offer)
     home, crew = db.get_one(Volunteer, offer.person_id).position, db.get_one(Crew, offer.crew_id)
+    high = [each.name for each in points if board.level_of(each, now) is not Level.NORMAL]
     pair = _("Company: nobody goes alone. You meet one other reader at the first point.")
     body = terms.lines(
         _(
@@ -43,6 +44,7 @@ def offer_text(db: Session, offer: Assignment, now: datetime) -> Text:
             travel=_(terms.TRAVEL[crew.travel]).lower(),
         ),
         pair if crew.least > 1 else None,
+        _("⚠️ The water is already high at: {names}.", names=terms.some(high, 4)) if high else None,
         _("Hazards: {hazards}", hazards=briefings.usual_hazards(incident, _region(db, offer))),
         offers.provided(db, incident, offer.needs),
         "",
@@ -57,7 +59,10 @@ def offer_text(db: Session, offer: Assignment, now: datetime) -> Text:
 def card(db: Session, work: Assignment, now: datetime) -> str:
     """Word all that a reader needs with no signal: every point, and what comes next."""
     incident, said = db.get_one(Incident, work.incident_id), []
-    for number, point in enumerate(work_kinds.points_of(db, work), 1):
+    circuit = db.get_one(Circuit, work.circuit_id)
+    # A point that has gone to someone else is still theirs for the rest of this lap.
+    for number, point_id in enumerate(dict.fromkeys([*circuit.point_ids, *circuit.asked]), 1):
+        point = db.get_one(WatchPoint, point_id)
         leave = _(
             "At {level} or over, leave at once.", level=watch_lines.value(point, point.danger)
         )
@@ -121,8 +126,8 @@ def briefing(reader: Recipient, notice: Briefing) -> Iterable[Part]:
         _("Read from the marked place, and go no nearer. If in doubt, press Not safe here."),
         *briefings.briefing(db, incident, _region(db, work), in_company=bool(mates)),
         _(
-            "With no signal, add the name and the time, such as “{name} 3.1 14:20”.",
-            name=first.name,
+            "With no signal, add the name and the time, such as “{example} 14:20”.",
+            example=f"{first.name} {next(iter(first.scale), 3.1)}",
         ),
     ]
     meetings = (

@@ -6,7 +6,7 @@ from bot.chat.engine.actions import action
 from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Turn
 from bot.chat.talk import relay
-from bot.chat.watch import reader_notices, values
+from bot.chat.watch import passers_by, reader_notices, values
 from bot.chat.watch.watch_chat import MY_POINTS, NOT_SAFE
 from bot.messages import Key
 from bot.text import terms, watch_lines
@@ -18,6 +18,7 @@ from core.incidents import current
 from core.questions import sheets
 from core.watch import points, readings, senders
 from core.watch.readings import Added, Effect
+from storage.formats import measurements
 from storage.tables import Assignment, Circuit, Crew, Incident, WatchPoint
 from storage.text import fold
 from storage.values import AT_WORK, SLIPS, Medium
@@ -34,7 +35,9 @@ def take(message: Received) -> bool:
     work = senders.shift_of(turn.db, turn.person.id, turn.now) if message.latest else None
     if work and (_take_key(message, work) or _take_value(message, work) or _take_photo(message)):
         return True
-    return turn.person.is_admin and _take_from_admin(message)
+    if turn.person.is_admin:
+        return _take_from_admin(message)
+    return not message.at_work and passers_by.take_another(message)
 
 
 def answer(turn: Turn, point: WatchPoint, added: Added) -> bool:
@@ -71,7 +74,7 @@ def _take_key(message: Received, work: Assignment) -> bool:
 def _take_value(message: Received, work: Assignment) -> bool:
     turn, said = message.turn, message.said
     theirs, circuit = senders.points_for(turn.db, work), turn.db.get_one(Circuit, work.circuit_id)
-    point, text = values.named(said.text, theirs, in_part=True)
+    point, text = values.named(_with_slipped_value(message) or said.text, theirs, in_part=True)
     # While they are adding to a report, or long after their shift, a bare number may mean anything.
     if (
         point is None
@@ -102,6 +105,23 @@ def _take_value(message: Received, work: Assignment) -> bool:
         turn.say(_("If you read it earlier and had no signal, press when."), buttons=[ago])
     sheets.after_reading(turn.db, work, point, turn.now, corrects=added.effect is not Effect.NEW)
     return True
+
+
+def _with_slipped_value(message: Received) -> str | None:
+    """Complete an answer to the question about a slip that gives only the unit, as "sorry, cm"."""
+    turn, words = message.turn, fold(message.said.text).split()
+    units = list(filter(None, map(measurements.known_unit, words)))
+    if (
+        len(units) != 1
+        or units == ["in"]
+        or len(words) > 4
+        or any(map(str.isdigit, message.said.text))
+    ):
+        return None
+    last = senders.last_of(turn.db, turn.person.id, turn.now)
+    if last is None or last.evidence not in SLIPS:
+        return None
+    return f"{turn.db.get_one(WatchPoint, last.point_id).name} {last.value:g} {units[0]}"
 
 
 def _ask_which(message: Received, work: Assignment, point: WatchPoint, value: float) -> bool:

@@ -27,6 +27,7 @@ _FILLERS = fold(
     "is it its s at about around now the water level reading gauge says approx es esta en a unos "
     "nivel agua est c environ niveau eau le l li ye se nan nivo dlo حوالي الان المنسوب"
 ).split()
+_DENIALS = {"not", "no", "isn", "t", "pas", "pa", "ليس", "لا"}  # "not dry" is no reading
 _HAN_FILLERS = re.compile("水位|現在|现在|目前|大[約约概]|左右|[約约是到了]")
 _TIME = re.compile(
     r"(?<![\d.,])([01]?\d|2[0-3])[:h]([0-5]\d)(?!\d) ?(?:([ap])\.?m\b\.?)?", re.IGNORECASE
@@ -74,7 +75,9 @@ def read(turn: Turn, point: WatchPoint, text: str, said: Input) -> Typed | None:
     if found is None:
         return None
     others = [e for e in fold(_HAN_FILLERS.sub(" ", found.rest)).split() if e not in _FILLERS]
-    if others and not (found.is_marked or (point.scale and len(others) <= 2)):
+    if point.scale and _DENIALS.intersection(others):
+        return None
+    if others and not (found.is_marked or (point.scale and len(others) <= 4)):
         return None
     photo = said.media.file_id if said.media and said.media.medium is Medium.PHOTO else None
     says_more = len(others) > 1 or len("".join(others)) > 6 or not "".join(others).isascii()

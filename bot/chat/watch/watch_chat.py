@@ -14,7 +14,7 @@ from bot.text.buttons import Rows, button, in_rows
 from config.language import N_, _
 from core import work_kinds
 from core.watch import senders
-from storage.tables import Assignment
+from storage.tables import Assignment, Circuit
 from storage.values import AssignmentState, Position, WorkKind
 
 MY_POINTS, NOT_SAFE = N_("My points"), N_("Not safe here")
@@ -34,7 +34,10 @@ class WatchChat(WorkChat, kind=WorkKind.WATCH):
 
     def how_to_answer(self, db: Session, work: Assignment) -> str:
         point = senders.points_for(db, work)[0]
-        return f"{point.name}: {watch_lines.what_to_read(point)}"
+        way_out = _("If it is not safe, press Not safe here. If you cannot go on, press Withdraw.")
+        if not db.get_one(Circuit, work.circuit_id).asked:
+            return way_out
+        return terms.lines(f"{point.name}: {watch_lines.what_to_read(point)}", way_out)
 
     def home_screen(self, turn: Turn, work: Assignment) -> tuple[str, Rows]:
         withdraw = [[button(_("Withdraw"), "withdraw")]]

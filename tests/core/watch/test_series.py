@@ -64,3 +64,9 @@ def test_nothing_is_forecast_unless_it_is_rising_and_close(values):
 )
 def test_a_point_is_read_more_often_as_it_nears_a_level(value, rate, minutes):
     assert series.pace(RIVER, 120, value, rate) == minutes
+
+
+def test_two_readings_close_together_do_not_hide_the_rise_before_them():
+    minutes = {0: 1.8, 64: 2.3, 78: 2.35}
+    samples = [Sample(NOON + timedelta(minutes=n), value) for n, value in minutes.items()]
+    assert series.outlook(RIVER, samples).rate == pytest.approx(0.42, abs=0.01)

@@ -221,6 +221,11 @@ def test_a_reader_answers_after_a_reading_and_a_bare_number_is_still_a_reading(w
     world.wait(20, step=20)
     ana.say("Bridge 2.3")
     assert "A. Is the bridge" in ana.last.text
+    ana.say("no, the logs have gone")
+    assert "Is the bridge blocked? No" in owner.news("An answer has changed at Bridge")[0].text
+    assert owner.news("the logs have gone")
+    owner.say("/watch")
+    assert "Is the bridge blocked? No (just now)" in owner.heard
     ana.tap("Not safe here")
     assert "A: Yes" not in ana.keys
 

@@ -7,6 +7,7 @@ import pytest
 from core.accounting import closing
 from core.privacy import retention
 from storage.tables import AnswerSheet, Assignment, Follow, Person, Report, Volunteer
+from tests.support import sites
 from tests.support.alerts import cap
 from tests.support.site import TOWN, at
 
@@ -44,6 +45,7 @@ def test_a_warning_reaches_those_there_and_their_group_and_admins_see_who_answer
     )
     ana, rui = world.volunteer("Ana", at(2)), world.person("Rui")
     rui.report(at(2.2))
+    sites.add(world, "Flooded hall", at(2.1)), sites.add(world, "Hill school", at(4))
     preview = warn(world, olga, "East")
     assert (
         "LEAVE NOW: East" in preview and "5 people" in preview and "Groups: East chat." in preview
@@ -51,6 +53,7 @@ def test_a_warning_reaches_those_there_and_their_group_and_admins_see_who_answer
     for each in (eve, fay, gus, ana, rui):
         [message] = each.news("Leave now: East")
         assert "The dyke is failing." in message.text and "Staying" in message.labels
+        assert "Nearest open shelter: Hill school" in message.text
     assert not wes.news("Leave now") and "Leave now" in east.history[-1].text
     assert not any("Leave now" in each.text for each in west.history)
 

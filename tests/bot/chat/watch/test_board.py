@@ -151,6 +151,8 @@ def test_a_passer_by_sends_an_unconfirmed_reading_which_calls_for_a_reader(world
         "unconfirmed, from a passer-by" in olga.news("Doubtful: Bridge is at its warning")[0].text
     )
     world.wait(11)
+    sam.say("ahora 3,3")
+    assert "Recorded: Bridge, 3.3 m" in sam.heard
     assert ana.news("Can you read a gauge")
     olga.press("It is wrong")
     world.wait(0.5)

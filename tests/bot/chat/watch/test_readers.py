@@ -99,6 +99,7 @@ def test_at_the_danger_level_the_reader_is_called_back_until_an_admin_says_it_is
     ana.say("4.1 m, it is over the path")
     assert "Move away from the water now" in ana.heard and ana.keys == HOMEWARD
     assert olga.news("Bridge is at its DANGER level") and olga.news("it is over the path")
+    assert "Called back, and not yet known to be safe: Ana" in olga.screen
     world.region().report(at(0.33))
     world.wait(60, step=10)
     assert not bao.news("Can you") and "Bridge is closed as dangerous" in olga.screen
@@ -252,3 +253,24 @@ def test_nobody_new_is_sent_where_the_water_has_probably_passed_the_danger_level
     ana.press("Accept")
     world.wait(0.5)
     assert "Look from far off first" in ana.screen
+
+
+def test_a_slip_is_mended_by_its_unit_alone_and_a_wrong_word_by_a_sentence(world, olga):
+    world.point("Lane", at(0.35), scale=["dry", "ankle", "knee"], warning=1, danger=2)
+    ana = world.on_watch()
+    ana.say("Bridge 180")
+    ana.say("sorry cm")
+    assert "Corrected: Bridge, 1.8 m" in ana.heard
+    ana.say("dry")
+    ana.say("not dry")
+    ana.say("oops wrong button, ankle")
+    assert "Corrected: Lane, ankle" in ana.heard
+
+
+def test_a_late_yes_wins_over_an_offer_that_nobody_has_accepted(world, olga):
+    ana, bao = world.volunteer(hours=8), world.volunteer("Bao", at(1))
+    world.do(points.start)
+    world.wait(24, step=2)
+    assert bao.news("Can you read a gauge")
+    ana.press("Accept")
+    assert "Before you go" in ana.heard and "taken back" in bao.screen
