@@ -117,6 +117,8 @@ def gist(task: str) -> str:
 
 def task_at(db: Session, stop: Stop) -> str:
     """Say what to do at a stop: what its reports call for, or else the work of its region."""
+    if stop.resident_id:
+        return _("A resident who may need help. Knock, and ask if they are safe.")
     if not stop.categories:
         region = db.get(Region, stop.region_id) if stop.region_id else None
         if region and (region.task or region.question_list_id):

@@ -92,4 +92,6 @@ def source_name(db: Session, hold: Hold) -> str:
         return db.get_one(Report, hold.report_id).reference
     if hold.job_id:
         return db.get_one(Job, hold.job_id).reference
-    return _("A note from {place}", place=db.get_one(Stop, hold.stop_id).position)
+    if (stop := db.get_one(Stop, hold.stop_id)).resident_id and hold.reason is Reason.FRAILTY:
+        return _("The register")
+    return _("A note from {place}", place=stop.position)

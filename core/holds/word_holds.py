@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from core import distress_words
 from core.holds import reasons
 from core.holds.reasons import Hold, Reason
 from core.incidents import stops
-from storage.tables import Addition, Job, Report, Stop, Visit
+from storage.tables import Addition, Check, Job, Report, Resident, Stop, Visit
 
 
 class PlacedHold(NamedTuple):
@@ -34,7 +35,18 @@ def at_stops(db: Session, which: Any) -> list[PlacedHold]:
             key = reasons.digest(("note", stop_id, note))
             hold = Hold(Reason.VIOLENCE, key, stop_id=stop_id, words=note)
             found.append(PlacedHold(hold, lat, lon))
+    doors = select(Stop.id, Stop.lat, Stop.lon, Resident).join(Resident)
+    for stop_id, lat, lon, resident in db.exec(
+        doors.where(col(Stop.id).in_(there), Stop.value > 0)
+    ):
+        key = reasons.digest(("resident", resident.id))
+        hold = Hold(Reason.FRAILTY, key, stop_id=stop_id, words=_about(resident))
+        found.append(PlacedHold(hold, lat, lon))
     return found
+
+
+def _about(resident: Resident) -> str:
+    return ", ".join(filter(None, (f"{resident.reference} {resident.name}", resident.depends_on)))
 
 
 def of_report(db: Session, report: Report) -> list[Hold]:
@@ -68,6 +80,13 @@ def _of_cases(db: Session, which: Any) -> list[PlacedHold]:
     for lead_id, text in _words(db, which):
         for reason in reasons_in(text):
             said[lead_id, reason].append(text)
+    # Everyone on the register counts as frail, whatever their request says.
+    case_id = func.coalesce(Report.merged_into, Report.id)
+    asked = select(case_id, Resident).select_from(Check).join(Report).join(Resident)
+    for id_, resident in db.exec(
+        asked.where(case_id.in_(select(Report.id).where(which).correlate(None)))
+    ):
+        said[id_, Reason.FRAILTY].append(_about(resident))
     if not said:
         return []
     places = select(Report.id, Report.stop_id, Report.lat, Report.lon).where(which)

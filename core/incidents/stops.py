@@ -1,4 +1,4 @@
-"""Stops, the places to visit: a household, sightings that are close together, or a survey point.
+"""The places to visit: a household, a resident's door, sightings close together, or a survey point.
 
 A household is a case with an emergency or a request for help. It never shares its stop, so that
 one outcome, even typed with no signal, is always about one household.
@@ -42,9 +42,12 @@ REPORT_ASKS_FOR_HELP = col(Report.private) | REPORT_LEADS_A_REQUEST
 REPORT_IS_PRESSING = REPORT_ASKS_FOR_HELP | (col(Report.kind) == Category.EMERGENCY)
 _HAS_PLACE = col(Report.lat).is_not(None)
 # Whoever asks for help is taken to be at home.
-IS_HOME = exists().where(col(Report.stop_id) == Stop.id, REPORT_ASKS_FOR_HELP, REPORT_COUNTS)
+IS_HOME = col(Stop.resident_id).is_not(None) | exists().where(
+    col(Report.stop_id) == Stop.id, REPORT_ASKS_FOR_HELP, REPORT_COUNTS
+)
+IS_FOR_REPORTS = ~col(Stop.survey) & col(Stop.resident_id).is_(None)
 IS_JOINABLE = (
-    ~col(Stop.survey)
+    IS_FOR_REPORTS
     & col(Stop.done_at).is_(None)
     & ~exists().where(col(Report.stop_id) == Stop.id, REPORT_IS_PRESSING).correlate(Stop)
 )
@@ -150,7 +153,7 @@ def revalue(db: Session, incident: Incident, only: Collection[int] | None = None
     for stop_id, *before in db.exec(
         select(Stop.id, *sums).where(
             stops_of if only is None else col(Stop.id).in_(only),
-            ~col(Stop.survey),
+            IS_FOR_REPORTS,
             col(Stop.done_at).is_(None),
         )
     ):

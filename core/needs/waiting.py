@@ -88,7 +88,11 @@ def by_stop(db: Session, incident: Incident, which: Any) -> dict[int, tuple[int,
         .where(col(Report.stop_id).in_(select(Stop.id).where(which)), IS_WAITING)
         .group_by(col(Report.stop_id))
     )
-    return {stop_id: (urgency, since) for stop_id, urgency, since in db.exec(found)}
+    # A frail resident of whom nothing is known ranks with those who have asked for help.
+    doors = select(Stop.id, Need.since).join(Need, col(Need.resident_id) == Stop.resident_id)
+    doors = doors.where(which, col(Stop.resident_id).is_not(None), col(Need.closure).is_(None))
+    sought = {stop_id: (Urgency.REQUEST.value, since) for stop_id, since in db.exec(doors)}
+    return sought | {stop_id: (urgency, since) for stop_id, urgency, since in db.exec(found)}
 
 
 def kinds_at(db: Session, stop_id: int) -> list[NeedKind]:

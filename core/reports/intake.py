@@ -101,6 +101,14 @@ def from_device(db: Session, device: Device, its_id: str, filing: Filing, now: d
     return _file(db, _classified(filing), {"device_id": device.id, "source_id": its_id}, now)
 
 
+def from_the_register(
+    db: Session, person_id: int | None, contact: str | None, filing: Filing, now: datetime
+) -> Report:
+    """File a request for a registered resident. It has a reporter only if they asked themselves."""
+    own = {"reporter_id": person_id, "told": News.RECEIVED, "touched_at": now, "wrote_at": now}
+    return _file(db, _classified(filing), (own if person_id else {}) | {"contact": contact}, now)
+
+
 def may_ask_for_help(filing: Filing) -> bool:
     """Whether a filing's kind or words may ask for help, so that no limit may refuse it."""
     return _is_alarming(_classified(filing))

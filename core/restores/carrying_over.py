@@ -16,12 +16,24 @@ from core.field import recalls
 from core.incidents import current
 from core.jobs import posting
 from core.people import admins
-from core.privacy import erasure
+from core.privacy import erasure, register_erasure
 from core.restores.comparing import DatabasePair
 from core.safety import zones
 from storage import counters
 from storage.db import changed
 from storage.tables import ConsoleSession, Device, InboxRow, Invite, Job, Person, Report, Site, Zone
+from storage.db import changed, set_values
+from storage.tables import (
+    ConsoleSession,
+    Device,
+    InboxRow,
+    Invite,
+    Job,
+    Person,
+    Report,
+    Resident,
+    Zone,
+)
 from storage.values import QueueState, Role
 
 # With no record of the ids that were given out, so many are skipped, and so many more for each
@@ -35,6 +47,7 @@ Erasure = tuple[int, datetime, datetime]  # a person's id, when they came, and w
 _ERASURES = TypeAdapter(list[Erasure])
 # Of people who are not in the restored backup, in case a later backup is restored after it.
 _CARRIED = "erasures carried over"
+_CARRIED_RESIDENTS = "removals from the register carried over"
 _RANKS = [None, *reversed(Role)]
 
 
@@ -55,11 +68,13 @@ def end_sign_ins(db: Session) -> None:
     changed(db, delete(Invite).where(col(Invite.used_by).is_(None)))
     changed(db, delete(ConsoleSession))
     changed(db, update(Site).values(link_digest=None))
+    set_values(db, Resident, col(Resident.code_digest).is_not(None), code_digest=None)
 
 
 def carry_over(pair: DatabasePair, now: datetime) -> None:
     _outdate_cards(pair)
     _remove_and_bar(pair, now)
+    _remove_residents(pair, now)
     _erase_again(pair, now)
     for device in pair.replaced.exec(select(Device)) if pair.is_one_history else ():
         if (same := pair.backup.get(Device, device.id)) and same.digest:
@@ -121,6 +136,26 @@ def _erase_again(pair: DatabasePair, now: datetime) -> None:
                 person.erased_at = erased_at
     if carried:
         preferences.put(db, _CARRIED, _ERASURES.dump_python(carried, mode="json"))
+
+
+def _remove_residents(pair: DatabasePair, now: datetime) -> None:
+    """Take off the register those who were removed later, and untie the accounts that were."""
+    db, earlier = pair.backup, preferences.get(pair.replaced, _CARRIED_RESIDENTS, ())
+    gone = select(Resident.id, Resident.created_at, Resident.removed_at)
+    rows = pair.replaced.exec(gone.where(col(Resident.removed_at).is_not(None)))
+    carried = []
+    for removal in _ERASURES.validate_python([*map(tuple, rows), *earlier]):
+        resident = db.get(Resident, removal[0])
+        if resident is None or resident.created_at != removal[1]:
+            carried.append(removal)
+        elif resident.removed_at is None:
+            register_erasure.forget(db, resident, now)
+    if carried:
+        preferences.put(db, _CARRIED_RESIDENTS, _ERASURES.dump_python(carried, mode="json"))
+    for resident in db.exec(select(Resident).where(col(Resident.person_id).is_not(None))).all():
+        later = pair.replaced.get(Resident, resident.id) if pair.later_actions else None
+        if later and later.created_at == resident.created_at and later.person_id is None:
+            resident.person_id = None
 
 
 def _repeat_closures(pair: DatabasePair, now: datetime) -> None:

@@ -91,7 +91,7 @@ _TRAVEL = {
     r"|carro|vehiculo|furgoneta|auto|machin|汽車|سيارة",
 }
 _WITHOUT = re.compile(r"\b(no|not|without|pas|sans|sin|pa|san|بدون|لا)\b")
-_NO = {"no", "n", "false", "0", "non", "faux", "否", "無", "沒有", "لا"}
+NO = {"no", "n", "false", "0", "non", "faux", "否", "無", "沒有", "لا"}
 _MOBILE = re.compile(r"(?i)\W*(mobile|cell|portable|m[oó]vil|celular)\W*")
 _NO_NAME = {"null", "<null>", "n/a", "#n/a", "-"}  # Na, Nan and Nil are names
 _CHINESE = re.compile("[\u3400-\u9fff]+")
@@ -130,6 +130,18 @@ def read_volunteers(data: bytes, choices: Choices | None = None) -> VolunteerFil
         raise Refused(_("The file has a header but no volunteers."))
     locator = places.Locator(table, choices)
     _put_mobiles_first(table)
+    country = country_of_phones(table, locator, choices)
+    rows, faults, remarks = [], [], table.remarks
+    for row in table.rows:
+        try:
+            rows.append(_volunteer(row, locator, country, table.heading("travel"), remarks))
+        except Refused as fault:
+            faults.append(_("Row {row}: {fault}.", row=row.number, fault=fault))
+    return VolunteerFile(rows, faults=faults, remarks=remarks, **table.parsed())
+
+
+def country_of_phones(table: Table, locator: places.Locator, choices: Choices) -> str | None:
+    """Settle the country of a table's local phones, and remark on it."""
     if choices.country:
         country: str | None = phones.country_named(choices.country)
     else:
@@ -137,16 +149,10 @@ def read_volunteers(data: bytes, choices: Choices | None = None) -> VolunteerFil
         listed = [row for row in table.rows if not row.cells["key"]]
         firsts = [(row.number, each) for row in listed for each in _phones(row.cells)[:1]]
         country = phones.settle_country(firsts, likely)
-    rows, faults, remarks = [], [], table.remarks
     if country:
         text = _("Phones in local form are read as in {country}.", country=phones.name_of(country))
-        remarks.append(text)
-    for row in table.rows:
-        try:
-            rows.append(_volunteer(row, locator, country, table.heading("travel"), remarks))
-        except Refused as fault:
-            faults.append(_("Row {row}: {fault}.", row=row.number, fault=fault))
-    return VolunteerFile(rows, faults=faults, remarks=remarks, **table.parsed())
+        table.remarks.append(text)
+    return country
 
 
 def _volunteer(
@@ -159,9 +165,9 @@ def _volunteer(
     cells = row.cells
     if row.flaw:
         raise Refused(row.flaw)
-    if not (name := _name(cells)) and not cells["key"]:
+    if not (name := name_in(cells)) and not cells["key"]:
         raise Refused(_("the name is missing"))
-    phone, *others = _read_phones(cells, country) or [""]
+    phone, *others = read_phones(cells, country) or [""]
     if phone and len(_phones(cells)) > 1:
         remarks.append(_("Row {row} has several phones. One is kept.", row=row.number))
     try:
@@ -196,7 +202,7 @@ def _volunteer(
     )
 
 
-def _name(cells: Cells) -> str:
+def name_in(cells: Cells) -> str:
     """Join a name's parts. “Nom” beside a first name is the last, and “Nombre” the reverse."""
     first, whole, middle, last = (
         "" if cells[part].lower() in _NO_NAME else cells[part]
@@ -224,7 +230,7 @@ def _travel(cell: str, heading: str) -> Travel | None:
     answer = fold(cell).partition(" ")[0]
     if way := _way_in(cell) or (_way_in(heading) if answer in YES else None):
         return way
-    if answer in _NO or _WITHOUT.search(fold(cell)):
+    if answer in NO or _WITHOUT.search(fold(cell)):
         return None
     raise _unknown(cell)
 
@@ -257,7 +263,7 @@ def _put_mobiles_first(table: Table) -> None:
         row.cells["phone"] = "\n".join([*(written.get(n, "") for n in mobiles), row.cells["phone"]])
 
 
-def _read_phones(cells: Cells, country: str | None) -> list[str]:
+def read_phones(cells: Cells, country: str | None) -> list[str]:
     """List the row's readable phones. Refused if it has phones, and none can be read."""
     # Muster's own export holds phones as people typed them, and they are not to be refused now.
     if cells["key"] and re.fullmatch(r"\+?\d{2,15}", cells["phone"]):

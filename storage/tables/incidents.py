@@ -104,6 +104,7 @@ class Stop(Row, Placed, table=True):
     __table_args__ = (
         index_of_some("ix_stop_threats", HAS_A_THREAT, "incident_id", "lat", "lon"),
         where_set("ask_at"),
+        where_set("resident_id"),
         # Coverage is summed from this alone.
         index_of_some(
             "ix_stop_work",
@@ -123,6 +124,8 @@ class Stop(Row, Placed, table=True):
     import_id: int | None = link("import", default=None)
     region_id: int | None = link("region", default=None)
     survey: bool = False
+    # Whose door it is. Such a stop has no reports, and its value follows their frailty.
+    resident_id: int | None = link("resident", default=None, index=False)
     # What an admin or a file made a survey stop worth, before alerts and sensors had their say.
     base: int = 0
     blind_spot: bool = False  # a survey stop that fusion laid

@@ -31,14 +31,16 @@ class Need(Row, table=True):
         index_of_some("ix_case_need_met", WAS_MET, "incident_id", "closed_at"),
         index_of_some("ix_case_need_due", IS_DUE, "point_id", unique=True),
         index_of_some("ix_case_need_point", text("due IS NOT NULL"), "point_id", "due"),
+        where_set("resident_id"),
         IDS_NEVER_REUSED,
     )
 
     incident_id: int | None = link("incident", default=None, index=False)  # as its report's
-    # Its subject is a report or a watch point.
+    # Its subject is a report, a watch point or a resident.
     report_id: int | None = link("report", default=None, ondelete="CASCADE")
     case_id: int | None = Field(default=None, index=True)  # the lead of that report's case
     point_id: int | None = link("watch_point", default=None, index=False)
+    resident_id: int | None = link("resident", default=None, index=False)
     kind: NeedKind = choice(NeedKind)
     urgency: int  # an `Urgency`
     since: datetime

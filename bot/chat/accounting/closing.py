@@ -6,7 +6,7 @@ from bot.chat.engine.actions import admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.readers import Labels, OneOf, Words
 from bot.chat.engine.turn import Turn
-from bot.text import duty_lines, terms
+from bot.text import duty_lines, register_lines, terms
 from bot.text.buttons import PAGE, back, button
 from bot.text.status_lines import money_left, open_requests, senders_told
 from config.errors import Refused
@@ -123,6 +123,7 @@ def ask_to_close(turn: Turn) -> None:
     jobs = len(job_slots.open_jobs(db, turn.now))
     waiting = (open_requests(db, incident), senders_told(db, incident), "")
     left = (
+        register_lines.still_missing(db, incident),
         reported_missing(db),
         _("Reports not worked through: {n:,}.", n=to_do) if to_do else None,
         _("Jobs that will be cancelled: {n:,}.", n=jobs) if jobs else None,

@@ -8,7 +8,7 @@ from sqlmodel import Session
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.safety import sos_notices
 from bot.messages import Button, File, Part, Text
-from bot.text import job_cards, shortfalls, situation_lines, status_lines, terms
+from bot.text import job_cards, register_lines, shortfalls, situation_lines, status_lines, terms
 from bot.text.buttons import PAGE, button, button_rows, page_of, pager
 from bot.text.recipient import Recipient
 from bot.text.status_lines import MOST_JOBS, money_left, progress, schedule
@@ -143,6 +143,8 @@ def reported_missing(db: Session) -> str | None:
 def who_is_left(db: Session, incident: Incident | None) -> str:
     """List the open requests and the volunteers reported missing, for when nobody is out."""
     waiting = status_lines.open_requests(db, incident) if incident else None
+    if incident and (unreached := register_lines.still_missing(db, incident)):
+        waiting = terms.lines(waiting or None, unreached)
     safe = _("Every volunteer is accounted for.") if waiting else _("Everyone is accounted for.")
     return terms.lines(waiting, reported_missing(db) or safe)
 

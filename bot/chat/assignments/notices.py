@@ -36,12 +36,15 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
     kinds = dict.fromkeys(stop.categories[0] for stop in stops if stop.categories)
     named = [*map(terms.category, list(kinds)[:2]), *(["…"] if len(kinds) > 2 else [])]
     task = _("check on reports ({kinds})", kinds=", ".join(named).lower())
+    if not kinds:
+        task = _("look around and tell us how it is")
+    if any(stop.resident_id for stop in stops):
+        task = _("knock on doors, and ask if people are safe") + f"; {task}" * bool(kinds)
     emergencies = sum(Category.EMERGENCY in stop.categories for stop in stops)
     return terms.lines(
         _(
             "Task: {task}, at {stops}.",
-            task=briefings.gist(plan.region.task)
-            or (task if kinds else _("look around and tell us how it is")),
+            task=briefings.gist(plan.region.task) or task,
             stops=terms.stops(len(stops)),
         ),
         ngettext(

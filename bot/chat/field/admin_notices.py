@@ -8,7 +8,7 @@ from bot.chat.engine import work_chat
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.talk import notices
 from bot.messages import Media, Part, Text
-from bot.text import hold_cards, sos_cards, terms
+from bot.text import hold_cards, register_lines, sos_cards, terms
 from bot.text.buttons import Rows, button, button_rows
 from bot.text.recipient import Recipient
 from bot.text.report_cards import ReportRef
@@ -19,7 +19,7 @@ from core.field.notices import FromTheField, HeardFrom, StopNews, Unaccounted, V
 from core.holds import clearance
 from core.incidents import stops
 from core.people import bot_change
-from storage.tables import Assignment, Crew, Person, Stop, Tour, Visit, WalkIn
+from storage.tables import Assignment, Crew, Person, Resident, Stop, Tour, Visit, WalkIn
 from storage.values import Outcome
 
 _HEADINGS = {
@@ -42,6 +42,8 @@ def stop_news(reader: Recipient, notice: StopNews) -> Iterable[Part]:
     leader = {"crew_id": crew_id, "person_id": db.get_one(Crew, crew_id).leader_id}
     plan = tours.itinerary(db, db.exec(select(Assignment.id).filter_by(**leader)).one())
     kinds = ", ".join(map(terms.category, stop.categories)) or _("Survey stop")
+    if stop.resident_id:
+        kinds = register_lines.labelled(db.get_one(Resident, stop.resident_id))
     other = N_("A correction from {region}") if notice.corrects else N_("A note from {region}")
     is_open, alarm = plan.incident.is_open and not stop.done_at, _alarm(notice.note)
     is_unsafe = is_open and visit.outcome is Outcome.UNSAFE

@@ -14,6 +14,7 @@ from bot.chat.engine.task_handlers import Finish, TaskContext, task_handler
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.field import blocked_roads
 from bot.chat.jobs import taking
+from bot.chat.register import at_the_door
 from bot.chat.talk import compose, relay
 from bot.messages import Key, Pin
 from bot.text.buttons import button
@@ -27,9 +28,11 @@ from core.field import endings, outcomes, replanning, roll_call, tours, way_home
 from core.incidents import danger_zones
 from core.invitations import answers, states
 from core.questions import answering
+from core.register import doors
 from core.reports import visit_results
 from storage.tables import Assignment
-from storage.values import AssignmentState, InvitationState, Position
+from storage.tables.register import CheckOutcome
+from storage.values import AssignmentState, InvitationState, Outcome, Position
 
 _CONFIRM, _CARRY_ON = N_("Yes, withdraw"), N_("Carry on")
 
@@ -97,10 +100,10 @@ def take_key(message: Received) -> bool:
 def take_outcomes(message: Received) -> bool:
     if message.latest is None or (message.at_work and not _has_stops(message.at_work)):
         return False
-    if told := work_keyboard.read_outcomes(message.said.text):
+    if told := at_the_door.read(message) or work_keyboard.read_outcomes(message.said.text):
         for each in told:
             record(message.turn, each, message.said.text)
-        _pass_on_medium(message.turn, message.said, told[0].number)
+        _pass_on_medium(message.turn, message.said, told[0][0])
     return bool(told)
 
 
@@ -268,16 +271,22 @@ def _carry_on(turn: Turn) -> None:
     work_chat.of(work).carry_on(turn, work)
 
 
-def record(turn: Turn, told: work_keyboard.StopOutcome, text: str) -> None:
+def record(turn: Turn, told: tuple[int, CheckOutcome | Outcome, str], text: str) -> None:
     """Record a stop's outcome. A wrong number loses neither the other outcomes nor a warning."""
+    number, outcome, note = told
     try:
-        visit_results.record(turn.db, turn.actor, *told, turn.now)
+        if isinstance(outcome, Outcome) and not doors.visit_at(
+            turn.db, turn.actor, number, turn.now
+        ):
+            visit_results.record(turn.db, turn.actor, number, outcome, note, turn.now)
+        else:
+            at_the_door.record(turn, number, outcome, note)
     except Refused as refusal:
         turn.say(str(refusal))
-        if told.note or not told.outcome.closes_stop:
+        if note or outcome not in (Outcome.DONE, Outcome.NOTHING_FOUND):
             relay.pass_on(turn, text)
     else:
-        answering.after_outcome(turn.db, turn.actor, told.number, turn.now)
+        answering.after_outcome(turn.db, turn.actor, number, turn.now)
 
 
 def _pass_on_medium(turn: Turn, said: Input, stop: int | None = None) -> None:

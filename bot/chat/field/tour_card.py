@@ -9,6 +9,7 @@ from bot.chat.assignments.notices import closed
 from bot.chat.engine import map_layers
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.field.stop_words import LONGEST_WORDS, leg_text, route_caveat, stop_text
+from bot.chat.register import at_the_door
 from bot.messages import LONGEST_TEXT, Drawing, File, Part, Text, units
 from bot.pictures import tour_map
 from bot.text import briefings, question_lines, terms
@@ -122,6 +123,8 @@ def _card(
         stop_text(reader, visit, stop, leg, longest)
         for (visit, stop), leg in zip(plan.ahead, legs, strict=False)
     ]
+    doors = [visit.number for visit, stop in plan.ahead if stop.resident_id]
+    others = [visit.number for visit, stop in plan.ahead if not stop.resident_id]
     is_cut = longest < LONGEST_WORDS
     heading = _("Your new tour in {region}") if changed else _("Your tour in {region}")
     ends_at_home = leads and (plan.crew.least == 1 or _meets_at_home(reader, plan))
@@ -145,13 +148,15 @@ def _card(
         "",
         *(_questions(reader, plan) if leads else ()),
         *_visited(plan),
+        at_the_door.how_to_answer(doors[0]) if leads and doors else None,
         _(
             "With no signal, carry on and send “{n} done” and so on. It arrives later. "
             "Words that you add after it go to the coordinators.",
-            n=plan.ahead[0][0].number,
+            n=others[0],
         )
-        if leads
-        else _("Your leader closes the stops."),
+        if leads and others
+        else None,
+        None if leads else _("Your leader closes the stops."),
     )
     buttons = [button(_("Map"), "tour_map"), button(_("GPX file for a map app"), "gpx")]
     return Text(text, heading.format(region=plan.region.name), [buttons])

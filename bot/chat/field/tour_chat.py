@@ -8,13 +8,14 @@ from bot.chat.assignments import notices as offers
 from bot.chat.engine.turn import Turn
 from bot.chat.engine.work_chat import WorkChat
 from bot.chat.engine.work_keyboard import BLOCKED, HERE, MY_TOUR, PIN, REPORT, WITHDRAW, row_of
+from bot.chat.register import at_the_door
 from bot.messages import Key
 from bot.text import terms
 from bot.text.buttons import Rows, button
 from config.language import N_, _
 from core.assignments import lifecycle
 from core.field import tours
-from storage.tables import Assignment
+from storage.tables import Assignment, Stop
 from storage.values import AssignmentState, Position, WorkKind
 
 
@@ -29,15 +30,21 @@ class TourChat(WorkChat, kind=WorkKind.TOUR):
     def keys(self, db: Session, work: Assignment, crew_key: list[str]) -> list[list[Key]]:
         if not lifecycle.leads(db, work):
             return [row_of(REPORT, BLOCKED), row_of(MY_TOUR, PIN, WITHDRAW)]
-        number = lifecycle.claims_of(db, work)[0].number
-        done, nothing, *trouble = (Key(f"{number} {_(each)}") for each in terms.OUTCOMES.values())
+        visit = lifecycle.claims_of(db, work)[0]
+        keys = [Key(f"{visit.number} {_(each)}") for each in terms.OUTCOMES.values()]
+        outcomes = [keys[:2], keys[2:]]
+        if db.get_one(Stop, visit.stop_id).resident_id:
+            outcomes = at_the_door.keys(visit.number)
         here = [Key(_(HERE), "location"), *row_of(REPORT, BLOCKED)]
-        return [[done, nothing], trouble, here, row_of(MY_TOUR, PIN, *crew_key, WITHDRAW)]
+        return [*outcomes, here, row_of(MY_TOUR, PIN, *crew_key, WITHDRAW)]
 
     def how_to_answer(self, db: Session, work: Assignment) -> str | None:
         if not lifecycle.leads(db, work):
             return None
-        number = lifecycle.claims_of(db, work)[0].number
+        visit = lifecycle.claims_of(db, work)[0]
+        number = visit.number
+        if db.get_one(Stop, visit.stop_id).resident_id:
+            return at_the_door.how_to_answer(number)
         return _("To close a stop, send its number and how it went, such as “{n} done”.", n=number)
 
     def home_screen(self, turn: Turn, work: Assignment) -> tuple[str, Rows]:

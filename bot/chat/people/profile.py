@@ -9,12 +9,14 @@ from bot.chat.engine.place import place_answer, says_where, whereabouts
 from bot.chat.engine.readers import AnyOf, Hours
 from bot.chat.engine.turn import Input, Turn, tell
 from bot.chat.people import sign_up
+from bot.chat.register import calls
 from bot.text import terms
 from bot.text.buttons import back, button, in_rows
 from config.language import N_, WEEKDAYS, _
 from core.assignments.work_limits import FreeTimes
 from core.people import volunteers
 from core.privacy import erasure, report_erasure
+from core.register import ties
 from core.reports import cases
 from storage.tables import Volunteer
 from storage.values import Role
@@ -136,6 +138,8 @@ def ask_to_erase(turn: Turn) -> None:
             "One that a coordinator made by hand stays until they delete it."
         ),
     ]
+    if ties.resident_of(turn.db, turn.person.id):
+        lines.append(_("You are taken off the register too, so nobody will check on you."))
     if erasure.is_unaccounted_for(turn.db, turn.person):
         lines.append(_(_NOT_SAFE))
     for reports, sentence in ((ending, _REQUESTS_END), (staying, _REQUESTS_STAY)):
@@ -152,7 +156,8 @@ def erase(turn: Turn) -> None:
     chat_id = turn.person.telegram_id
     assert chat_id
     conversation.end_current(turn)
-    erasure.erase(turn.db, turn.actor, turn.now)
+    with calls.wiping_the_card(turn):
+        erasure.erase(turn.db, turn.actor, turn.now)
     kept = _("I keep only your Telegram id, to remember the bar.") if turn.person.barred else None
     tell(turn.db, chat_id, terms.lines(_("Your data is erased. Thank you, and stay safe."), kept))
 

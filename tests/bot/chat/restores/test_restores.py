@@ -14,9 +14,9 @@ from core.privacy import erasure
 from core.sensing import devices
 from storage import backups, stores
 from storage.db import Database
-from storage.tables import Device, Job, Person, Report, Volunteer, Zone
+from storage.tables import Device, Job, Person, Report, Resident, Volunteer, Zone
 from storage.values import Role
-from tests.support import postgres
+from tests.support import postgres, register
 from tests.support.site import Site, at
 
 
@@ -69,6 +69,18 @@ def test_a_reference_is_never_reused_and_its_buttons_are_refused(world, database
     assert bool(owner.news("I cannot list it")) is not is_readable
     world.volunteer()
     assert world.round()
+
+
+def test_a_restore_keeps_the_register_and_brings_back_nobody_who_left_it(world):
+    owner = world.open().region().pause().owner()
+    mei, _abel, _cy = (register.add(world, name) for name in ("Mei Lin", "Abel Roy", "Cy Dunn"))
+    file = back_up(world)
+    own = register.tied(world, mei)
+    own.say("/erase")
+    own.press("Yes, erase")
+    owner.forge("remove_resident:2")
+    restore(world, file)
+    assert [each.name for each in world.rows(Resident)] == ["", "", "Cy Dunn"]
 
 
 def test_removals_bars_and_zones_hold_and_the_rest_is_listed_and_told(world):

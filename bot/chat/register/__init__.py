@@ -1,0 +1,1 @@
+"""The register: its screens, and what residents and volunteers are asked."""
