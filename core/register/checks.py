@@ -61,6 +61,8 @@ def start(db: Session, actor: Actor, whom: Sequence[Resident], afresh: bool, now
         check.outcome = check.at = check.caller_id = check.report_id = None
         check.note, check.tries, check.began_at, check.region_id = "", 0, now, region_id
         begun.append(check)
+        if resident.address and not resident.position:  # it may lie in this incident's regions
+            resident.seek_at = now
     db.add_all(begun)
     db.flush()
     _open_needs(db, begun, now)

@@ -111,17 +111,23 @@ def is_register(header: Header) -> bool | None:
     ours = columns.propose(header.cells, [], FIELDS).keys()
     if not ours & {"name", "first_name", "last_name"}:
         return False
-    theirs = columns.propose(header.cells, [], volunteers.FIELDS).keys()
-    helps = bool(theirs & {"skills", "hours", "key"}) or any(
-        re.search(_VOLUNTEER, each) for each in headings
-    )
+    if "key" in ours:
+        return True
+    helps = offers_help(header)
     if any(re.search(f"{_CARE}|{_RESIDENT}", each) for each in headings):
         return None if helps else True
-    if helps or "travel" in theirs:
+    if helps or "travel" in columns.propose(header.cells, [], volunteers.FIELDS):
         return False
-    if "outcome" in headings or {"kin", "depends_on"} <= ours:
+    if {"outcome", "region"} <= set(headings):  # Muster's own export, cut down
         return True
     return None if ours & {"kin", "depends_on", "village"} else False
+
+
+def offers_help(header: Header) -> bool:
+    """Whether a table has a column that only volunteers would fill in."""
+    theirs = columns.propose(header.cells, [], volunteers.FIELDS).keys()
+    is_named = any(re.search(_VOLUNTEER, fold(each[:200])) for each in header.cells)
+    return is_named or bool(theirs & {"skills", "hours", "key"})
 
 
 def read_residents(data: bytes, choices: Choices) -> ResidentFile:
