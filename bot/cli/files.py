@@ -29,6 +29,7 @@ class Importable(StrEnum):
     ROADS = "roads"
     ZONES = "zones"
     POINTS = "points"
+    RESIDENTS = "residents"
     READINGS = "readings"
     SITES = "sites"
 
@@ -44,6 +45,7 @@ class Exportable(StrEnum):
     READINGS = "readings"
     SITES = "sites"
     ANSWERS = "answers"
+    RESIDENTS = "residents"
     PROBLEM = "problem"
 
 
@@ -52,7 +54,8 @@ def import_file(
     file: Annotated[
         Path,
         typer.Argument(
-            help="CSV or a workbook (reports, volunteers, points, readings, sites); GeoJSON, KML, "
+            help="CSV or a workbook (reports, volunteers, residents, "
+            "points, readings, sites); GeoJSON, KML, "
             "KMZ or a shapefile (regions, zones); CAP (alerts); .osm.pbf (roads)."
         ),
     ],
@@ -78,12 +81,16 @@ def import_file(
     cancel_jobs: Annotated[
         bool, typer.Option("--cancel-jobs", help="Mark zones even where that cancels jobs.")
     ] = False,
+    anyway: Annotated[
+        bool, typer.Option("--anyway", help="If residents look like volunteers, or the reverse.")
+    ] = False,
 ) -> None:
     """Load a file. Loading it again adds nothing."""
     if what in (Importable.ALERTS, Importable.ROADS):
         if dry_run:
             raise Refused(
-                "--dry-run goes with regions, reports, volunteers, zones, points, readings "
+                "--dry-run goes with regions, reports, volunteers, residents, "
+                "zones, points, readings "
                 "and sites."
             )
         (_import_alerts if what is Importable.ALERTS else _import_roads)(file)
@@ -98,6 +105,8 @@ def import_file(
     from core.exchange.imports import BadRows
 
     try:
+        if not anyway:
+            _refuse_the_other_list(file, Content(what), choices)
         print(_import(file, Content(what), choices, skip_bad_rows, dry_run, cancel_jobs))
     except Doubt as doubt:
         raise Refused(f"{doubt} {_option_hint(doubt.question)}") from None
@@ -140,6 +149,20 @@ def _import(
     is_table = content not in (Content.REGIONS, Content.ZONES)
     unused = import_results.unused(read) if is_table and tally.does_anything else None
     return f"{summary}\n{unused}" if unused else summary
+
+
+def _refuse_the_other_list(file: Path, content: Content, choices: Choices) -> None:
+    from storage.formats import contents
+
+    others = {Content.VOLUNTEERS: Content.RESIDENTS, Content.RESIDENTS: Content.VOLUNTEERS}
+    if content not in others:
+        return
+    with opened(file) as given:
+        if contents.is_the_other_list(given, content, choices):
+            raise Refused(
+                f"Its headings are those of a list of {others[content]}, so nothing was imported. "
+                f"Use `muster import {others[content]}`, or add --anyway."
+            )
 
 
 def _ask_about_jobs(tally: "ImportSummary") -> None:
@@ -235,6 +258,8 @@ def export(
         raise Refused("--round goes with: muster export problem")
     if which and what in (Exportable.POINTS, Exportable.READINGS, Exportable.SITES):
         raise Refused(f"The {what} belong to no incident, so leave out --incident.")
+    if what is Exportable.RESIDENTS and not personal:
+        raise Refused("The register is all personal details. To export it, add --personal.")
     if hxl and ushahidi:
         raise Refused("Ushahidi's layout has no HXL tags. Choose --hxl or --ushahidi.")
     layout = Layout.HXL if hxl else Layout.USHAHIDI if ushahidi else Layout.PLAIN

@@ -15,6 +15,7 @@ RECORDS = {
     Records.POINTS: N_("Watch points"),
     Records.READINGS: N_("Readings"),
     Records.ANSWERS: N_("Answers"),
+    Records.RESIDENTS: N_("Register"),
     Records.SITES: N_("Shelters and sites"),
 }
 # Each key is a format and a layout, separated by a space.

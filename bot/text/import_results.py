@@ -30,6 +30,7 @@ CONTENTS = {
     Content.ZONES: N_("Danger zones"),
     Content.POINTS: N_("Watch points"),
     Content.READINGS: N_("Readings"),
+    Content.RESIDENTS: N_("Residents who may need help"),
     Content.SITES: N_("Shelters and sites"),
 }
 _CAUTION = "caution"
@@ -46,6 +47,10 @@ UNDOING = {
     Content.VOLUNTEERS: N_("Its people are erased, except those who have consented since."),
     Content.REGIONS: N_(
         "Its new regions go, and anyone working there is called back. "
+        "Those that it changed are put back."
+    ),
+    Content.RESIDENTS: N_(
+        "Its new residents go, except those who have been changed, tied or checked on since. "
         "Those that it changed are put back."
     ),
     Content.ZONES: N_("Its zones are lifted, and people may be sent there again."),
@@ -109,6 +114,7 @@ def summary(tally: ImportSummary, bot_name: str, most: int = LINES_SHOWN) -> str
         Content.REPORTS: ngettext("Added {n} report.", "Added {n} reports.", tally.added),
         Content.VOLUNTEERS: ngettext("Added {n} volunteer.", "Added {n} volunteers.", tally.added),
         Content.REGIONS: ngettext("Added {n} region.", "Added {n} regions.", tally.added),
+        Content.RESIDENTS: ngettext("Added {n} resident.", "Added {n} residents.", tally.added),
         Content.ZONES: ngettext("Marked {n} zone.", "Marked {n} zones.", tally.added),
         Content.POINTS: ngettext("Added {n} point.", "Added {n} points.", tally.added),
         Content.READINGS: ngettext("Added {n} reading.", "Added {n} readings.", tally.added),

@@ -20,6 +20,7 @@ from bot.web.console import (
     media,
     people,
     plan,
+    register,
     reports,
     safety,
     sites,
@@ -44,6 +45,7 @@ CONSOLE = (
     watch,
     answers,
     sites,
+    register,
 )
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 

@@ -27,10 +27,11 @@ from core.desk import sent_forms
 from core.desk.sent_forms import Sending
 from core.people import console_sessions, languages
 from core.people.admins import digest
+from core.register import residents
 from core.sites import directory
 from core.watch import points
 from storage.db import counted
-from storage.tables import Answer, Person, Site, WatchPoint
+from storage.tables import Answer, Person, Resident, Site, WatchPoint
 
 router = APIRouter()
 
@@ -149,6 +150,7 @@ def _visit(request: Request, site: CurrentSite) -> AdminRequest:
         shown = {
             "/watch": select(WatchPoint.id).where(points.IS_KEPT),
             "/answers": select(Answer.id),
+            "/register": select(Resident.id).where(residents.IS_KEPT),
             "/sites": select(Site.id).where(directory.IS_KEPT),
         }
         unused = frozenset(page for page, rows in shown.items() if not counted(db, rows, 1))

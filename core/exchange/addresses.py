@@ -1,7 +1,8 @@
-"""Looking up, one at a time, the reports that a file gave with only an address."""
+"""Looking up, one at a time, the reports from files and the residents that have only an address."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
 import shapely
 from sqlalchemy import func, update
@@ -13,7 +14,8 @@ from core.incidents import current, region_lookup
 from core.reports import duplicates, placing
 from core.services.geocoder import Geocoder, Match
 from storage.db import Database, changed
-from storage.tables import Region, Report
+from storage.tables import Check, Region, Report, Resident
+from storage.text import fold
 from storage.values import Position
 
 MOST = 1_000  # from one file: a public server is not for bulk work
@@ -32,25 +34,50 @@ def look_up_next(database: Database, geocoder: Geocoder, now: datetime) -> None:
     with database.read() as db:
         due = select(Report).where(col(Report.seek_at) <= now, col(Report.incident_id).is_not(None))
         report = db.exec(due.order_by(col(Report.seek_at), col(Report.id)).limit(1)).first()
-        if report is None or not preferences.address_search(db):
+        resident = None if report else db.exec(_next_resident(now)).first()
+        if not (report or resident) or not preferences.address_search(db):
             return
         incident = current.find(db)
-        is_wanted = incident and incident.id == report.incident_id and not report.position
         regions = region_lookup.regions_of(db, incident.id) if incident else []
+    if report:
+        words = report.place
+        is_wanted = bool(incident and incident.id == report.incident_id and not report.position)
+    elif resident:
+        village = [resident.village] * (fold(resident.village) not in fold(resident.address))
+        words, is_wanted = ", ".join([resident.address, *village]), True
     if is_wanted and not regions:
         return  # without them, a street of that name anywhere would do
     if is_wanted and geocoder.is_public and not _take_turn(database, now):
         return
     try:
         near = geometry.centre(region_lookup.outline(regions[0])) if is_wanted else None
-        matches = geocoder.search(report.place, near, now) if near else []
+        matches = geocoder.search(words, near, now) if near else []
     except Refused:
         with database.write() as db:
-            waiting = update(Report).where(col(Report.seek_at).is_not(None))
-            changed(db, waiting.values(seek_at=now + AFTER_A_FAILURE))
+            for table in (Report, Resident):
+                waiting = update(table).where(col(table.seek_at).is_not(None))
+                changed(db, waiting.values(seek_at=now + AFTER_A_FAILURE))
         return
     with database.write() as db:
-        _store_result(db, report.id, _sure_position(matches, regions), now)
+        if report:
+            _store_result(db, report.id, _sure_position(matches, regions), now)
+        elif resident:
+            _store_home(db, resident, _sure_position(matches, regions))
+
+
+def _next_resident(now: datetime) -> Any:
+    """Select the next resident to look up: those who are being sought, and the frailest, first."""
+    sought = select(Check.resident_id).where(col(Check.due).is_not(None))
+    order = (col(Resident.id).not_in(sought), col(Resident.frailty).desc(), col(Resident.id))
+    return select(Resident).where(col(Resident.seek_at) <= now).order_by(*order).limit(1)
+
+
+def _store_home(db: Session, asked: Resident, position: Position | None) -> None:
+    resident = db.get_one(Resident, asked.id)
+    if resident.seek_at and resident.address == asked.address:  # or an admin has changed it since
+        resident.seek_at = None
+        if position:
+            resident.lat, resident.lon = position.lat, position.lon
 
 
 def left_unplaced(db: Session, import_id: int) -> int:

@@ -12,7 +12,7 @@ from config.language import N_, _
 from core import authority
 from core.accounting import hours
 from core.authority import Actor
-from core.exchange import answer_sheets, sheets, site_files, watch_sheets
+from core.exchange import answer_sheets, resident_sheets, sheets, site_files, watch_sheets
 from core.incidents import current
 from core.planning import records
 from storage.formats import exporting
@@ -32,6 +32,7 @@ class Records(StrEnum):
     POINTS = "points"
     READINGS = "readings"
     ANSWERS = "answers"
+    RESIDENTS = "residents"
     SITES = "sites"
 
 
@@ -51,6 +52,7 @@ FORMATS = {
     Records.TOURS: (*TABLES, Format.GEOJSON, Format.GPX),
     Records.POINTS: (*TABLES, Format.GEOJSON),
     Records.READINGS: TABLES,
+    Records.RESIDENTS: TABLES,
     Records.SITES: (*TABLES, Format.GEOJSON, Format.GPX),
     Records.ANSWERS: (*TABLES, Format.GEOJSON),
 }
@@ -74,6 +76,10 @@ class Order:
         if self.form not in FORMATS[self.what]:
             forms = ", ".join(f".{each}" for each in FORMATS[self.what])
             raise Refused(_("These can be written only as: {forms}.", forms=forms))
+        if self.what is Records.RESIDENTS and not self.personal:
+            raise Refused(
+                _("The register is all personal details, so it is exported only with them.")
+            )
         if self.layout is not Layout.PLAIN and self.form not in TABLES:
             raise Refused(_("HXL tags and Ushahidi's layout go with CSV or XLSX."))
         if self.layout is Layout.USHAHIDI and self.what is not Records.REPORTS:
@@ -87,6 +93,8 @@ class Order:
 def gather(db: Session, actor: Actor, order: Order, of: Incident | None = None) -> list[Listing]:
     """Read the rows to export, by default of the latest incident. `write` makes the file."""
     authority.require_admin(db, actor)
+    if order.what is Records.RESIDENTS:
+        return [resident_sheets.register(db, of or current.latest(db))]
     if order.what in _OF_NO_INCIDENT:
         return [_OF_NO_INCIDENT[order.what](db, order.personal)]
     incident = of or current.latest(db) or current.require(db)

@@ -17,13 +17,14 @@ from core.exchange import (
     point_files,
     reading_files,
     report_files,
+    resident_files,
     site_files,
     volunteer_files,
 )
 from core.exchange.import_summary import ImportSummary, listed
 from core.incidents import current
 from core.reports import screening
-from storage.db import Database, changed
+from storage.db import Database, changed, set_values
 from storage.formats import columns, contents, phones
 from storage.formats.areas import RegionFile, ZoneFile
 from storage.formats.choices import Choices
@@ -31,9 +32,10 @@ from storage.formats.contents import File
 from storage.formats.points import PointFile
 from storage.formats.readings import ReadingFile
 from storage.formats.reports import ReportFile
+from storage.formats.residents import ResidentFile
 from storage.formats.sites import SiteFile
 from storage.formats.volunteers import VolunteerFile
-from storage.tables import Import, Report, Stop
+from storage.tables import Import, Report, Resident, Stop
 from storage.values import Content
 
 ABANDONED_AFTER = timedelta(hours=6)
@@ -45,9 +47,16 @@ _LOG_SENTENCES = {
     Content.VOLUNTEERS: N_("imported {n} volunteers from {name}"),
     Content.POINTS: N_("imported {n} watch points from {name}"),
     Content.READINGS: N_("imported {n} readings from {name}"),
+    Content.RESIDENTS: N_("imported {n} residents from {name}"),
     Content.SITES: N_("imported {n} sites from {name}"),
 }
-_OUTLIVE_INCIDENTS = (Content.VOLUNTEERS, Content.POINTS, Content.READINGS, Content.SITES)
+_OUTLIVE_INCIDENTS = (
+    Content.RESIDENTS,
+    Content.VOLUNTEERS,
+    Content.POINTS,
+    Content.READINGS,
+    Content.SITES,
+)
 
 
 class BadRows(Refused):
@@ -59,7 +68,7 @@ def with_hints(db: Session, actor: Actor, content: Content, choices: Choices) ->
     authority.require_admin(db, actor)
     incident = current.find(db) if content in _OUTLIVE_INCIDENTS else current.require(db)
     remembered, likely = preferences.get(db, f"columns of {content}", {}), []
-    if incident and content is Content.VOLUNTEERS:
+    if incident and content in (Content.VOLUNTEERS, Content.RESIDENTS):
         likely = [phones.country_of(incident.phone), phones.country_in(incident.time_zone)]
     return replace(choices, remembered=remembered, likely_countries=tuple(filter(None, likely)))
 
@@ -78,6 +87,8 @@ def preview(db: Session, actor: Actor, file: File, now: datetime) -> ImportSumma
             tally = report_files.plan(db, current.require(db), file, now).tally
         case VolunteerFile():
             tally = volunteer_files.plan(db, file).tally
+        case ResidentFile():
+            tally = resident_files.plan(db, file).tally
         case RegionFile():
             tally = area_files.plan_regions(db, current.require(db), file)
         case ZoneFile():
@@ -111,6 +122,8 @@ def load(
         if isinstance(file, VolunteerFile):
             tally = volunteer_files.load(db, file, record)
             _refuse_faults(tally.faults, bool(tally.does_anything or tally.known), skip_bad)
+        elif isinstance(file, ResidentFile):
+            tally = resident_files.load(db, file, record)
         elif isinstance(file, RegionFile):
             tally = area_files.load_regions(db, actor, current.require(db), file, record)
         else:
@@ -152,6 +165,8 @@ def undo(db: Session, actor: Actor, import_id: int, now: datetime) -> int:
             kept = report_files.undo(db, current.require(db), record, now)
         case Content.VOLUNTEERS:
             kept = volunteer_files.undo(db, record)
+        case Content.RESIDENTS:
+            kept = resident_files.undo(db, record, now)
         case Content.REGIONS:
             kept = area_files.undo_regions(db, current.require(db), record, now)
         case Content.ZONES:
@@ -178,6 +193,10 @@ def purge(db: Session, now: datetime) -> None:
     changed(db, delete(Import).where(col(Import.id).in_(abandoned)))
     final = update(Import).where(col(Import.published_at) <= now - UNDONE_WITHIN)
     changed(db, final.values(undo={}))
+    past_undoing = select(Import.id).where(col(Import.published_at) <= now - UNDONE_WITHIN)
+    set_values(
+        db, Resident, col(Resident.import_id).in_(past_undoing), import_id=None, earlier=None
+    )
 
 
 def _load_in_batches(

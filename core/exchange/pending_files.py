@@ -56,6 +56,9 @@ def choices_of(file: HeldFile) -> Choices:
 def answer(file: HeldFile, topic: Topic, said: str, of_field: str = "") -> None:
     fields = FIELDS[file.content] if file.content else {}
     try:
+        if topic is Topic.CONTENT:
+            read_as(file, Content(said))
+            return
         if topic is Topic.COLUMN and of_field not in fields:
             raise ValueError(of_field)
         said = phones.country_named(said) if topic is Topic.COUNTRY else said

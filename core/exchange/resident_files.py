@@ -15,7 +15,6 @@ from core.exchange import swapped_axes
 from core.exchange.import_summary import ImportSummary
 from core.geometry import Points
 from core.incidents import current, region_lookup
-from core.privacy import register_erasure
 from core.register import residents
 from core.register.residents import Details
 from storage.formats import phones
@@ -84,7 +83,7 @@ def undo(db: Session, record: Import, now: datetime) -> int:
         elif resident.person_id or resident.id in checked:
             continue
         else:
-            register_erasure.empty(resident, now)
+            residents.empty(resident, now)
         undone += 1
     return record.added + record.changed - undone
 

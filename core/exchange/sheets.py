@@ -208,12 +208,15 @@ def tours(source: Source) -> Listing:
     leaders = dict(db.exec(select(Crew.id, Person.name).join(Person)).all())
     rows, ways, legs = [], defaultdict(list), {}
     for visit, stop, tour in db.exec(found):
+        if stop.resident_id and not personal:
+            continue  # even a rounded place, with its value, would tell where the frailest live
         place = place_cells(stop.lat, stop.lon, stop.id in homes)
         categories = ", ".join(NUMBERS[f"threat.{c}"].label for c in stop.categories)
+        unreported = "Resident" if stop.resident_id else "Survey"
         row = {
             **{"crew": tour.crew_id, "leader": leaders.get(tour.crew_id), "stop": visit.number},
             **{"name": f"Crew {tour.crew_id}, stop {visit.number}", "note": visit.note, **place},
-            **{"region": source.names.get(stop.region_id), "category": categories or "Survey"},
+            **{"region": source.names.get(stop.region_id), "category": categories or unreported},
             **{"value": stop.value, "outcome": visit.outcome, "date": source.local(visit.at)},
         }
         rows.append(row)

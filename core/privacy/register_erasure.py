@@ -13,7 +13,6 @@ from core import authority
 from core.authority import Actor
 from core.privacy import answer_erasure, forgotten_homes
 from core.register import checks, errands, residents, ties
-from core.register.residents import Details
 from storage.db import changed, set_values
 from storage.tables import (
     Addition,
@@ -58,7 +57,7 @@ def forget_account(db: Session, person: Person) -> None:
 def forget(db: Session, resident: Resident, now: datetime) -> None:
     """Empty a resident's entry. They stay in the tallies as a number, with an outcome."""
     check = checks.find(db, resident.id)
-    empty(resident, now)
+    residents.empty(resident, now)
     theirs = col(Check.resident_id) == resident.id
     if check:
         check.outcome = check.outcome or CheckOutcome.NOT_REACHED
@@ -71,13 +70,6 @@ def forget(db: Session, resident: Resident, now: datetime) -> None:
     changed(db, delete(Addition).where(col(Addition.report_id).in_(select(Report.id).where(asked))))
     set_values(db, Report, asked, contact=None, to_forget=True)
     _clear_doors(db, col(Stop.resident_id) == resident.id)
-
-
-def empty(resident: Resident, now: datetime) -> None:
-    """Empty the entry alone, which is all there is of someone who was never checked on."""
-    resident.sqlmodel_update(vars(Details("")) | {"removed_at": now})
-    resident.person_id = resident.code_digest = resident.code_expires_at = None
-    resident.seek_at = resident.import_id = resident.earlier = None
 
 
 def purge(db: Session, long_over: Collection[int], now: datetime) -> None:

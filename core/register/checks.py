@@ -11,7 +11,7 @@ from core.authority import Actor, Forbidden
 from core.incidents import current, region_lookup
 from core.needs import upkeep
 from core.register import errands, requests, residents, steps, ties
-from core.register.notices import ResidentsNeverReached, Tally
+from core.register.notices import ResidentsNeverReached, ResidentTally
 from storage.db import add_rows
 from storage.tables import Check, Incident, Need, Resident
 from storage.tables.register import CheckOutcome, CheckStep
@@ -169,7 +169,7 @@ def end_all(db: Session, incident: Incident, now: datetime) -> None:
 
 
 def show(db: Session, incident_id: int) -> None:
-    notices.send_admins(db, Tally(incident_id=incident_id))
+    notices.send_admins(db, ResidentTally(incident_id=incident_id))
 
 
 def _begun(db: Session, incident: Incident, resident: Resident, now: datetime) -> Check:

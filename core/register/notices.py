@@ -4,7 +4,7 @@ from core.notices import Notice
 from storage.values import Priority
 
 
-class Tally(Notice):
+class ResidentTally(Notice):
     """The admins' one message for an incident's checks, which is edited."""
 
     incident_id: int
@@ -12,7 +12,7 @@ class Tally(Notice):
 
     @property
     def key(self) -> str:
-        return f"tally:{self.incident_id}"
+        return f"residents:{self.incident_id}"
 
 
 class ResidentsNotReached(Notice):

@@ -132,6 +132,13 @@ def write(resident: Resident, details: Details, now: datetime) -> None:
     resident.sqlmodel_update(vars(details) | {"reviewed_at": now})
 
 
+def empty(resident: Resident, now: datetime) -> None:
+    """Empty the entry alone, which is all there is of someone who was never checked on."""
+    resident.sqlmodel_update(vars(Details("")) | {"removed_at": now})
+    resident.person_id = resident.code_digest = resident.code_expires_at = None
+    resident.seek_at = resident.import_id = resident.earlier = None
+
+
 def require_room(db: Session, more: int) -> None:
     if more and count(db) + more > MOST:
         raise Refused(_("The register holds {n:,} people at most.", n=MOST))

@@ -20,8 +20,6 @@ from core.privacy import erasure, register_erasure
 from core.restores.comparing import DatabasePair
 from core.safety import zones
 from storage import counters
-from storage.db import changed
-from storage.tables import ConsoleSession, Device, InboxRow, Invite, Job, Person, Report, Site, Zone
 from storage.db import changed, set_values
 from storage.tables import (
     ConsoleSession,
@@ -32,6 +30,7 @@ from storage.tables import (
     Person,
     Report,
     Resident,
+    Site,
     Zone,
 )
 from storage.values import QueueState, Role

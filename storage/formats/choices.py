@@ -25,6 +25,7 @@ class Topic(StrEnum):
     SHEET = "sheet"  # or a layer of geodata
     COUNTRY = "country"
     COLUMN = "column"
+    CONTENT = "content"  # what the file holds
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ class Choices:
                 return replace(self, sheet=answer)
             case Topic.COUNTRY:
                 return replace(self, country=answer)
+            case Topic.CONTENT:
+                raise ValueError(topic)  # it is kept with the file, and is no choice of a reader
             case Topic.COLUMN:
                 # The chosen column no longer holds any other field.
                 pairs = self.columns.items()

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from config.language import _
 from storage.formats import (
     areas,
     columns,
@@ -12,11 +13,12 @@ from storage.formats import (
     readings,
     report_fields,
     reports,
+    residents,
     sites,
     tables,
     volunteers,
 )
-from storage.formats.choices import Choices
+from storage.formats.choices import Choices, Doubt, Question, Topic
 from storage.formats.columns import Fields
 from storage.formats.grids import Grid, grids
 from storage.formats.outline_tables import find_outlines
@@ -32,6 +34,7 @@ File = (
     | areas.ZoneFile
     | points.PointFile
     | readings.ReadingFile
+    | residents.ResidentFile
     | sites.SiteFile
 )
 
@@ -42,6 +45,7 @@ FIELDS: dict[Content, Fields] = {
     Content.ZONES: areas.ZONE_FIELDS,
     Content.POINTS: points.FIELDS,
     Content.READINGS: readings.FIELDS,
+    Content.RESIDENTS: residents.FIELDS,
     Content.SITES: sites.FIELDS,
 }
 _READERS: dict[Content, Any] = {
@@ -51,6 +55,7 @@ _READERS: dict[Content, Any] = {
     Content.ZONES: areas.read_zones,
     Content.POINTS: points.read_points,
     Content.READINGS: readings.read_readings,
+    Content.RESIDENTS: residents.read_residents,
     Content.SITES: sites.read_sites,
 }
 # How much each field says for its kind of table.
@@ -99,7 +104,41 @@ def guess(data: bytes, choices: Choices) -> Content:
     )
     # Names and phones alone fit a list of callers as well as one of volunteers.
     events += 2 * any(re.search(report_fields.WHAT_IS_WRONG, fold(each)) for each in header.cells)
+    as_residents = tables.find_header(
+        sheets, residents.FIELDS, residents.REQUIRED, choices, any_sheet=True
+    )
+    is_register = residents.is_register(as_residents)
+    if is_register and events <= 1:
+        return Content.RESIDENTS
+    if (is_register and events < _OF_REPORTS["private"]) or (
+        is_register is None and people > events
+    ):
+        raise _whose_list()
     return Content.VOLUNTEERS if people > max(1, events) else Content.REPORTS
+
+
+def is_the_other_list(data: bytes, content: Content, choices: Choices) -> bool:
+    """Whether a file given as volunteers is plainly a register, or the reverse."""
+    if content not in (Content.VOLUNTEERS, Content.RESIDENTS):
+        return False
+    sheets = grids(data, choices.sheet, tables.MOST_ROWS)
+    found = tables.find_header(
+        sheets, residents.FIELDS, residents.REQUIRED, choices, any_sheet=True
+    )
+    is_register = residents.is_register(found)
+    if content is Content.VOLUNTEERS:
+        return is_register is True
+    return is_register is False and residents.offers_help(found)
+
+
+def _whose_list() -> Doubt:
+    options = {
+        Content.RESIDENTS.value: _("Residents who may need help"),
+        Content.VOLUNTEERS.value: _("Volunteers"),
+        Content.REPORTS.value: _("Reports"),
+    }
+    text = _("I cannot tell whether these people give help, or may need it.")
+    return Doubt(text, Question(Topic.CONTENT, options))
 
 
 def _of_the_watch(

@@ -265,6 +265,7 @@ async def apply(context: TaskContext, actor: Actor, task: tasks.ImportFile) -> F
     undo = button(_("Undo"), "undo_import", tally.import_id) if tally.import_id else None
     onward = {
         Content.VOLUNTEERS: button(_("Walk-ins"), "walk_ins", 0),
+        Content.RESIDENTS: button(_("Register"), "residents", 0),
         Content.ZONES: button(_("Map"), "field_map"),
         Content.POINTS: button(_("Watch points"), "points", 0),
         Content.READINGS: button(_("Watch"), "watch"),

@@ -18,7 +18,7 @@ from core.register.notices import (
     ResidentsInZones,
     ResidentsNeverReached,
     ResidentsNotReached,
-    Tally,
+    ResidentTally,
 )
 from storage.tables import Incident, Resident, Zone
 from storage.tables.register import CheckStep
@@ -28,8 +28,8 @@ MOST_NAMED = 30
 _CUTS = (60, 30, 15, 8, 4, 2, 1, 0)
 
 
-@renders(Tally, for_admins=True)
-def tally_card(reader: Recipient, notice: Tally) -> Iterable[Part]:
+@renders(ResidentTally, for_admins=True)
+def tally_card(reader: Recipient, notice: ResidentTally) -> Iterable[Part]:
     if text := tally_text(reader.db, reader.db.get_one(Incident, notice.incident_id), reader.now):
         yield replace(text, anew=notice.anew)
 

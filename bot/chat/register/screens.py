@@ -14,7 +14,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core.incidents import current, danger_zones, region_lookup
 from core.register import checks, in_zones, residents, tally
-from core.register.notices import Tally
+from core.register.notices import ResidentTally
 from storage.tables import Resident
 from storage.tables.register import CheckOutcome, Frailty
 
@@ -42,7 +42,7 @@ def listed(turn: Turn, page: int) -> None:
     rows: Rows = [
         [
             button(_("Check everyone"), "check_residents") if incident else None,
-            button(_("Tally"), "tally") if counts else None,
+            button(_("Tally"), "residents_tally") if counts else None,
         ],
         *_buttons(shown),
         pager(shown, page, "residents"),
@@ -75,12 +75,12 @@ def missing(turn: Turn, page: int) -> None:
     )
 
 
-@admin_action("tally")
+@admin_action("residents_tally")
 def show_tally(turn: Turn) -> None:
     incident = current.require(turn.db)
     if not checks.of_incident(turn.db, incident.id):
         raise Refused(_("Nobody is being checked on."))
-    turn.notify(Tally(incident_id=incident.id, anew=True))
+    turn.notify(ResidentTally(incident_id=incident.id, anew=True))
 
 
 def _found(turn: Turn, answers: Answers) -> None:

@@ -42,7 +42,7 @@ class Scene:
         dice, world = self.dice, self.world
         volunteer, anyone = dice.choice(self.trusted), dice.choice(self.trusted + self.others)
         n, said = dice.randint(1, 8), dice.choice(SAID)
-        buttons = ("ring_next", f"resident:{n}", "residents:0", "tally", f"rang:{n}:safe")
+        buttons = ("ring_next", f"resident:{n}", "residents:0", "residents_tally", f"rang:{n}:safe")
         acts = [
             lambda: world.wait(minutes := dice.choice((5, 15, 40)), minutes),
             lambda: volunteer.find("I can ring") and volunteer.press("I can ring"),

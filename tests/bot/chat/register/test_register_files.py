@@ -19,7 +19,7 @@ from tests.support.site import at
 HEADINGS = {
     "No.,Resident name,Tel,Village,Home address,Special needs,Next of kin,Phone": "oxygen",
     "N°,Nom et prénom,Téléphone,Quartier,Adresse,Dépendance,Personne à prévenir,Tél": "oxygène",
-    "#,Nombre y apellidos,Teléfono,Aldea,Domicilio,Depende de,Familiar,Teléfono familiar": "oxígeno",
+    "#,Nombre y apellidos,Teléfono,Aldea,Domicilio,Depende de,Familiar,Tel. familiar": "oxígeno",
     "No,Non,Telefòn,Katye,Adrès,Depann de,Fanmi,Telefòn fanmi": "oksijèn",
     "編號,姓名,電話,村里,住址,特殊需求,緊急聯絡人,緊急聯絡人電話": "氧氣機",
     "م,الاسم,الهاتف,القرية,العنوان,يعتمد على,أقرب الأقارب,هاتف القريب": "أكسجين",
