@@ -39,6 +39,8 @@ READ_AS: dict[str, str] = {
     Content.ZONES: N_("Danger zones: no entry"),
     _CAUTION: N_("Danger zones: caution"),
 }
+# Chat shows eight to a page, and readings are the least often mistaken.
+READ_AS[Content.READINGS] = READ_AS.pop(Content.READINGS)
 UNDOING = {
     Content.REPORTS: N_(
         "Its reports go, and come off the tours that hold them. "

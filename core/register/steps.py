@@ -39,8 +39,10 @@ def free_callers(now: datetime) -> Any:
 def go_on(db: Session, checks: Sequence[Check], now: datetime) -> None:
     """Move each check to its next step that can work. With none left, it is not reached."""
     has_callers = bool(checks) and db.exec(free_callers(now).limit(1)).first() is not None
+    theirs = select(Resident).where(col(Resident.id).in_([each.resident_id for each in checks]))
+    whose, order, doors = {each.id: each for each in db.exec(theirs)}, list(LASTS), []
     for check in checks:
-        resident, order = db.get_one(Resident, check.resident_id), list(LASTS)
+        resident = whose[check.resident_id]
         person = db.get(Person, resident.person_id) if resident.person_id else None
         works = {
             CheckStep.CHAT: bool(person and person.reachable and person.telegram_id),
@@ -55,7 +57,9 @@ def go_on(db: Session, checks: Sequence[Check], now: datetime) -> None:
         if person and step is CheckStep.CHAT:
             notices.send(db, person.id, ResidentAsked(check_id=check.id))
         elif step is CheckStep.DOOR:
-            _open_door(db, check, resident, now)
+            doors.append((check, resident))
+    if doors:
+        _open_doors(db, doors, now)
 
 
 def give_up(check: Check, now: datetime) -> None:
@@ -80,13 +84,19 @@ def shut_door(db: Session, check: Check, now: datetime) -> None:
         outcomes.take_off_tour(db, stop, now)
 
 
-def _open_door(db: Session, check: Check, resident: Resident, now: datetime) -> None:
-    stop = db.get(Stop, check.stop_id) if check.stop_id else None
-    # A stop that has had its visit stays as it is, for the records.
-    if stop is None or stop.done_at or stop.position != resident.position:
-        shut_door(db, check, now)
-        home: Any = {"resident_id": resident.id, "lat": resident.lat, "lon": resident.lon}
-        db.add(stop := Stop(incident_id=check.incident_id, region_id=check.region_id, **home))
-        db.flush()
-    check.stop_id, stop.value = stop.id, VALUES[Frailty(resident.frailty)]
-    current.hasten_round(db.get_one(Incident, check.incident_id), now)
+def _open_doors(db: Session, doors: Sequence[tuple[Check, Resident]], now: datetime) -> None:
+    opened = []
+    for check, resident in doors:
+        stop = db.get(Stop, check.stop_id) if check.stop_id else None
+        # A stop that has had its visit stays as it is, for the records.
+        if stop is None or stop.done_at or stop.position != resident.position:
+            shut_door(db, check, now)
+            home: Any = {"resident_id": resident.id, "lat": resident.lat, "lon": resident.lon}
+            stop = Stop(incident_id=check.incident_id, region_id=check.region_id, **home)
+        stop.value = VALUES[Frailty(resident.frailty)]
+        opened.append(stop)
+    db.add_all(opened)
+    db.flush()
+    for (check, _resident), stop in zip(doors, opened, strict=True):
+        check.stop_id = stop.id
+    current.hasten_round(db.get_one(Incident, doors[0][0].incident_id), now)

@@ -45,7 +45,10 @@ _RESIDENT = (
     r"\b(residents?|residentes?|habitants?|abitan|rezidan|beneficia\w+|patients?|pacientes?)\b"
     r"|居民|住[戶户]|[個个]案|[長长][者輩]|المقيم|الساكن|المستفيد"
 )
-_VOLUNTEER = r"\b(volunteers?|benevoles?|voluntari[oa]s?|volonte|availability)\b|志工|志愿|متطوع"
+_VOLUNTEER = (
+    r"\b(volunteers?|benevoles?|voluntari[oa]s?|volonte|availability|disponibili\w+"
+    r"|can you help|ayudar|aider)\b|志工|志愿|متطوع"
+)
 _NOT_KIN = rf"^(?!.*({_KIN})).*"
 
 FIELDS = {
@@ -116,7 +119,12 @@ def is_register(header: Header) -> bool | None:
     helps = offers_help(header)
     if any(re.search(f"{_CARE}|{_RESIDENT}", each) for each in headings):
         return None if helps else True
-    if helps or "travel" in columns.propose(header.cells, [], volunteers.FIELDS):
+    # Sahana's list of volunteers has towns and emergency contacts too.
+    if (
+        helps
+        or {"organisation", "organization"} & set(headings)
+        or "travel" in columns.propose(header.cells, [], volunteers.FIELDS)
+    ):
         return False
     if {"outcome", "region"} <= set(headings):  # Muster's own export, cut down
         return True

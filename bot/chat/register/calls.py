@@ -16,6 +16,7 @@ from config.language import N_, _
 from core import notices
 from core.register import checks, errands
 from core.register.notices import CallersWanted, ResidentShown
+from storage.formats.phones_in_text import mask_phones
 from storage.queues import outbox
 from storage.tables import Check, Errand, Resident
 from storage.tables.register import CheckOutcome
@@ -45,7 +46,7 @@ def resident_shown(reader: Recipient, notice: ResidentShown) -> Iterable[Part]:
     resident = db.get_one(Resident, db.get_one(Check, errand.check_id).resident_id)
     private = _("This is private. Please do not copy it or pass it on.")
     if errand.until is None:
-        needs = errands.is_trusted(db, reader.person.id) and resident.depends_on
+        needs = errands.is_trusted(db, reader.person.id) and mask_phones(resident.depends_on)
         text = terms.lines(
             register_lines.home(resident) or None,
             _("Depends on: {what}", what=needs) if needs else None,

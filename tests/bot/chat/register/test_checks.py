@@ -208,6 +208,15 @@ def test_a_residents_own_words_open_one_request(world, olga):
     assert "P2 Abel Roy: needs help, R2" in tally(olga)
 
 
+def test_an_answer_to_a_warning_counts_before_any_check_and_files_nothing_twice(world, olga):
+    mei = tied(world, resident := add(world, "Mei Lin", at(0.4)))
+    mei.say("I need help")
+    with world.database.write() as db:
+        person_id = db.get(Resident, resident.id).person_id
+        checks.heard_from(db, person_id, CheckOutcome.NEEDS_HELP, world.clock())
+    assert [each.id for each in world.rows(Report)] == [world.rows(Check)[0].report_id]
+
+
 def test_a_link_works_once_and_a_shared_phone_ties_nobody(world, olga):
     sam = world.person("Sam")
     for name in ("Mei Lin", "Jun Lin"):
