@@ -25,6 +25,7 @@ from core.invitations import asking
 from core.operations import deadlines, recovery
 from core.privacy import retention
 from core.recruiting import call_groups, calls
+from core.register import sweep as register_sweep
 from core.rounds import runner
 from core.sensing import alert_sweep
 from core.services.geocoder import Geocoder
@@ -63,6 +64,8 @@ def jobs(
         ScheduledJob("watch", every(20), partial(write, sweep.run)),
         ScheduledJob("warnings", every(1), partial(alert_sweep.send_new_warnings, database, now)),
         ScheduledJob("sites", every(60), partial(write, reminders.run)),
+        ScheduledJob("checks", every(5), partial(write, register_sweep.run)),
+        ScheduledJob("doors", every(60), partial(write, register_sweep.review)),
         ScheduledJob("feeds", every(5), partial(alert_sweep.poll_feeds, database, now)),
         ScheduledJob("alerts and sensors", every(60), lambda: alert_sweep.look(database, now())),
         ScheduledJob("unfinished requests", every(30), partial(write, filing.file_unfinished)),

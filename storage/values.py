@@ -99,6 +99,7 @@ class NeedKind(StrEnum):
     SERVICES = "services"
     OTHER = "other"
     READING = "reading"  # of a watch point, and never a household's
+    CHECK = "check"  # on a resident who is on the register
 
 
 class Urgency(IntEnum):
@@ -374,6 +375,7 @@ class Content(StrEnum):
     POINTS = "points"
     READINGS = "readings"
     SITES = "sites"
+    RESIDENTS = "residents"
 
 
 class Format(StrEnum):

@@ -21,6 +21,7 @@ from bot.chat.invitations import answers
 from bot.chat.jobs import taking
 from bot.chat.people import profile, sign_up
 from bot.chat.questions import answering
+from bot.chat.register import calls, own_answers
 from bot.chat.reports import filing, own, queue, triage
 from bot.chat.safety import sos, zones
 from bot.chat.sites import finding, updating
@@ -189,6 +190,12 @@ RULES = (
          "One of a warning's answers, or one of any tally's sent as a reply, is counted."),
     Rule("reply", lambda message: compose.take_reply(message.turn, message.said),
          "A reply to someone's message, or the rest of an album that was passed on, goes to them."),
+    Rule("resident's own phone", own_answers.take_own_phone,
+         "Sharing one's own phone ties the account to the resident who has that phone."),
+    Rule("about a resident", calls.take_reference,
+         "“P12 safe” from a caller or an admin says how that resident is, and “P12” shows them."),
+    Rule("resident's answer", own_answers.take_answer,
+         "“I am safe” and the like, from a resident who is checked on, say how they are."),
     Rule("help words", _help_words,
          "“I need help” or words of danger to life begin a request, and “Report” a report."),
     Rule("yes or no", confirming.take_yes_or_no,
@@ -250,6 +257,8 @@ RULES = (
          "Words that are alarming, or ask for help, begin a request."),
     Rule("words for a tally", tally_answers.take_words,
          "Other words from someone who was asked a question are shown in its tally."),
+    Rule("resident's other words", own_answers.take_unclear,
+         "From a resident who is asked, yes or no is an answer, and anything else is asked again."),
     Rule("not understood", _not_understood,
          "Anything else gets the home screen, and is kept in case a request follows."),
 )  # fmt: skip

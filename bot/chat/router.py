@@ -13,6 +13,7 @@ from bot.chat.engine.turn import SCREEN_PREFIX, Input, Turn, tell
 from bot.chat.followers import screens as followers
 from bot.chat.home import admin_home, volunteer_home
 from bot.chat.people import languages, sign_up, volunteer_list
+from bot.chat.register import own_answers
 from bot.chat.reports import filing, queue
 from bot.chat.sites import updating
 from bot.chat.talk import relay
@@ -29,6 +30,7 @@ from core.followers import follows
 from core.incidents.current import NoIncident
 from core.people import admins
 from core.recruiting import call_groups, topics
+from core.register import ties
 from core.registry import Registry
 from core.reports import additions, cases
 from core.sites import keepers
@@ -116,6 +118,8 @@ def _start(message: Received) -> None:
         followers.follow_link(turn, payload)
     elif payload.startswith(keepers.LINK_PREFIX):
         updating.follow_link(turn, payload)
+    elif payload.startswith(ties.CODE_PREFIX):
+        own_answers.follow_link(turn, payload)
     elif payload == JOIN:
         sign_up.join(turn)
     else:

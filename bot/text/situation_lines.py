@@ -6,7 +6,7 @@ from datetime import datetime
 
 from sqlmodel import Session
 
-from bot.text import alert_cards, site_lines, terms, warning_cards, watch_lines
+from bot.text import alert_cards, register_lines, site_lines, terms, warning_cards, watch_lines
 from config.language import _
 from core.accounting import diary
 from core.alerts import sending, threats
@@ -29,6 +29,8 @@ def sections(db: Session, incident: Incident, since: datetime, now: datetime) ->
         if lines:
             more = [_("…and {n:,} more.", n=len(lines) - MOST)] if len(lines) > MOST else []
             yield from ("", title, *(f"• {each}" for each in lines[:MOST]), *more)
+    if tally := register_lines.summary(db, incident, now):
+        yield from ("", *tally)
     if incident.is_open and (sites := site_lines.summary(db, now)):
         yield from ("", *sites)
     # The diary is whole, since nobody else will have written it down.

@@ -24,6 +24,7 @@ from bot.web.console import (
     reports,
     safety,
     sites,
+    warnings,
     watch,
 )
 from bot.web.site import CacheProcess, WebApp
@@ -46,6 +47,7 @@ CONSOLE = (
     answers,
     sites,
     register,
+    warnings,
 )
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 

@@ -9,6 +9,7 @@ from sqlmodel import Session
 from bot.web import device_models as models
 from bot.web import guard
 from bot.web.limits import RateLimit
+from config.language import speaking
 from core import transactions
 from core.alerts import threats
 from core.clock import Now
@@ -22,7 +23,7 @@ from storage.values import Condition, Position
 MOST_A_MINUTE = 120
 
 DESCRIPTION = """\
-Sensors and buildings post readings and emergencies, and fetch the official alerts that cover them.
+Sensors and buildings post readings and emergencies, and fetch the alerts and warnings over them.
 An admin gets each device its key, in chat (More, Settings, Sensors) or with `muster device add`.
 
 ```sh
@@ -106,11 +107,13 @@ def routes(database: Database, now: Now) -> APIRouter:
     def get_the_alerts_that_cover_it(
         key: Key, language: Annotated[str, Query(max_length=35)] = "en"
     ) -> models.Alerts:
-        """Those in force now. Tests and exercises are never among them."""
+        """Agencies' alerts and admins' warnings that are in force now. Never a test or a drill."""
         admit(key, "alerts")
         with database.read() as db:
             found = threats.over(db, _device(db, key).position, now())
-        return models.Alerts(alerts=[_shown(each, language) for each in found if each.alert.public])
+        real = [each for each in found if each.alert.public and not each.threat.drill]
+        with speaking(language):
+            return models.Alerts(alerts=[_shown(each, language) for each in real])
 
     return router
 

@@ -10,7 +10,7 @@ from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session
 
-from bot.text import alert_cards, job_cards, site_lines, terms
+from bot.text import alert_cards, job_cards, site_lines, terms, warning_cards
 from config.language import _, directed, ngettext, number
 from core import overview
 from core.alerts import threats
@@ -83,12 +83,17 @@ def cells(found: Iterable[overview.Cell]) -> Iterator[Feature]:
         yield feature("reports", cell.middle, title, *kinds, count=total, urgent=urgent)
 
 
-def official_alerts(
-    db: Session, incident: Incident, now: datetime, *, public: bool
-) -> Iterator[Feature]:
-    holding = {each.hold.threat_id for each in alert_holds.in_force(db, incident.id)}
+def alerts(db: Session, now: datetime, *, public: bool) -> Iterator[Feature]:
+    """Map the admins' warnings, which need no incident, and the official alerts in its regions."""
+    incident = current.find(db)
+    holding = {e.hold.threat_id for e in alert_holds.in_force(db, incident.id)} if incident else ()
     for each in threats.active(db, now, *[Alert.public] * public):
-        if each.outline and each.regions:
+        if each.outline and each.threat.order:
+            body = warning_cards.body(db, each.threat, now)
+            said = (mask_phones(body) if public else body).splitlines()
+            outline, title = each.outline.simplify(1e-4), warning_cards.heading(each.threat)
+            yield feature("alert", outline, title, *said)
+        elif each.outline and each.regions and incident:
             until = _("Until {time}.", time=terms.clock(incident, each.threat.ends_at, now))
             until = _("Until further notice.") if each.threat.ask_at else until
             held = _("Work here is on hold.") if each.threat.id in holding else None
@@ -97,7 +102,7 @@ def official_alerts(
 
 
 def dangers(db: Session, incident: Incident, now: datetime, *, public: bool) -> Iterator[Feature]:
-    yield from official_alerts(db, incident, now, public=public)
+    yield from alerts(db, now, public=public)
     for zone in danger_zones.zones(db, incident.id):
         title = mask_phones(terms.zone_title(zone)) if public else terms.zone_title(zone)
         outline = danger_zones.area(zone).outline

@@ -135,13 +135,11 @@ def _map(db: Session, now: datetime) -> str:
 
 
 def _features(db: Session, now: datetime, *, reports: bool = True) -> Iterator[layers.Feature]:
-    """Yield what the public may see. Official alerts stay when the map is off."""
+    """Yield what the public may see. Warnings and alerts stay when the map is off."""
     if preferences.public_map(db):
         yield from layers.sites(db, now, public=True)
-    if (incident := current.find(db)) is None:
-        return
-    if not preferences.public_map(db):
-        yield from layers.official_alerts(db, incident, now, public=True)
+    if (incident := current.find(db)) is None or not preferences.public_map(db):
+        yield from layers.alerts(db, now, public=True)
         return
     yield from layers.regions(db, incident, coverage.by_region(db, incident))
     yield from layers.dangers(db, incident, now, public=True)

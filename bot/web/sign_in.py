@@ -31,7 +31,7 @@ from core.register import residents
 from core.sites import directory
 from core.watch import points
 from storage.db import counted
-from storage.tables import Answer, Person, Resident, Site, WatchPoint
+from storage.tables import Answer, DiaryEntry, Person, Resident, Site, Tally, WatchPoint
 
 router = APIRouter()
 
@@ -150,6 +150,8 @@ def _visit(request: Request, site: CurrentSite) -> AdminRequest:
         shown = {
             "/watch": select(WatchPoint.id).where(points.IS_KEPT),
             "/answers": select(Answer.id),
+            "/warnings": select(Tally.id),
+            "/diary": select(DiaryEntry.id),
             "/register": select(Resident.id).where(residents.IS_KEPT),
             "/sites": select(Site.id).where(directory.IS_KEPT),
         }

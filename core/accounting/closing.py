@@ -18,6 +18,7 @@ from core.jobs import posting
 from core.needs import upkeep
 from core.notices import Notice
 from core.recruiting import calls
+from core.register import checks
 from core.rounds import runner
 from core.safety import sos
 from core.watch import points
@@ -62,6 +63,7 @@ def close_incident(db: Session, actor: Actor, now: datetime) -> tuple[Incident, 
     incident = current.managed_by(db, actor)
     authority.record(db, actor, now, N_("closed {name}"), name=incident.name)
     _stop_all_work(db, incident, now)
+    checks.end_all(db, incident, now)
     incident.is_open, incident.closed_at = None, now
     duty.reset_all(db)
     upkeep.drop(db, col(Need.incident_id) == incident.id, Closure.INCIDENT_CLOSED, now)

@@ -14,7 +14,8 @@ from core.followers import follows
 from core.geometry import Plane, Points
 from core.holds import water_holds
 from core.incidents import current, danger_zones
-from storage.tables import Assignment, Follow, Job, Report, Stop, Tour, Visit, Volunteer
+from core.register import residents
+from storage.tables import Assignment, Follow, Job, Report, Resident, Stop, Tour, Visit, Volunteer
 
 # Someone who said that they were at a place is taken to be there for this long.
 REPORTERS_STAY = timedelta(hours=24)
@@ -54,7 +55,8 @@ def places(db: Session, now: datetime, person_id: int | None = None) -> list[Any
         for point in work_kinds.points_of(db, each)
     ]
     planned = (*db.exec(homes), *db.exec(ahead), *db.exec(jobs), *db.exec(scenes), *read)
-    return [*planned, *whereabouts.of_those_out(db, theirs(Assignment.person_id))]
+    registered = [whereabouts.Spot(*e) for e in residents.homes(db, theirs(Resident.person_id))]
+    return [*planned, *registered, *whereabouts.of_those_out(db, theirs(Assignment.person_id))]
 
 
 def inside(db: Session, area: BaseGeometry, known: list[Any], who: Any = True) -> list[Any]:
@@ -71,7 +73,7 @@ def of_person(db: Session, area: BaseGeometry, person_id: int, now: datetime) ->
 
 
 def in_order_of_danger(db: Session, area: BaseGeometry, found: list[Any]) -> list[int]:
-    """List the people of these places once each, those nearest to a known danger first.
+    """List the people of these places once each: registered residents, then the nearest to danger.
 
     With no danger zone or closed watch point there, those farthest from the area's edge come first.
     """
@@ -87,4 +89,5 @@ def in_order_of_danger(db: Session, area: BaseGeometry, found: list[Any]) -> lis
     flat = plane.flatten(rough).simplify(0.1)
     km = np.asarray(shapely.distance(flat, shapely.points(cells)))[which.ravel()]
     order = np.argsort(km if dangers else -km, kind="stable").tolist()
-    return list(dict.fromkeys(found[n][0] for n in order))
+    frail = {each[0] for each in residents.homes(db)}
+    return sorted(dict.fromkeys(found[n][0] for n in order), key=lambda each: each not in frail)

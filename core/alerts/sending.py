@@ -120,3 +120,9 @@ def _warn(db: Session, located: Located, people: list[int], now: datetime) -> No
 
 def _warned_of(threat_ids: Any) -> Any:
     return col(Person.id).in_(select(Warned.person_id).where(col(Warned.threat_id).in_(threat_ids)))
+
+
+def warning_of(db: Session, tally: Tally, now: datetime) -> Located | None:
+    """Return the warning that a tally belongs to, if it is still in force."""
+    found = threats.active(db, now, col(Alert.thread) == tally.thread) if tally.thread else []
+    return next(iter(found), None)

@@ -14,7 +14,13 @@ from core.authority import Actor
 from core.crews import reconcile
 from core.desk import walk_ins
 from core.field import endings, roll_call
-from core.privacy import answer_erasure, forgotten_homes, redaction, report_erasure
+from core.privacy import (
+    answer_erasure,
+    forgotten_homes,
+    redaction,
+    register_erasure,
+    report_erasure,
+)
 from core.rounds import runner
 from core.tallies import asking
 from storage import tables
@@ -52,6 +58,7 @@ def erase(db: Session, actor: Actor, now: datetime) -> None:
     person = db.get_one(Person, actor.person_id)
     news = LeftTheRollCall(person_id=person.id, name=person.name)
     is_sought = is_unaccounted_for(db, person)
+    register_erasure.forget_own(db, person, now)
     wipe(db, person, now)
     if is_sought:
         notices.send_admins(db, news)
@@ -82,6 +89,7 @@ def wipe(db: Session, person: Person, now: datetime) -> None:
     for table in _THEIRS:
         changed(db, delete(table).where(table.person_id == person.id))
     set_values(db, Reading, col(Reading.person_id) == person.id, person_id=None, photo=None)
+    register_erasure.forget_account(db, person)
     report_erasure.forget(db, person.id, now)
     forgotten_homes.clear_forgotten(db, now)
     tasks.forget(db, person.id)

@@ -15,7 +15,15 @@ from core.exchange import imports, pending_files
 from core.followers import follows
 from core.incidents import current
 from core.people import console_sessions
-from core.privacy import absentees, answer_erasure, forgotten_homes, redaction, retention_clock
+from core.privacy import (
+    absentees,
+    answer_erasure,
+    forgotten_homes,
+    redaction,
+    register_erasure,
+    retention_clock,
+)
+from core.register import residents
 from core.safety import tracking
 from core.sensing import devices
 from core.services import geocoder
@@ -42,6 +50,7 @@ from storage.tables import (
     Progress,
     Reading,
     Report,
+    Resident,
     Sos,
     Stop,
     TaskRow,
@@ -81,6 +90,7 @@ def enforce(database: Database, now: datetime) -> None:
         *(intake.purge, devices.purge, console_sessions.purge, sent_forms.purge),
         *(asking.purge, follows.purge),
         *(_clear_unfinished, _warn_of_idleness, _clear_reports, _clear_field_notes),
+        *(_clear_checks, residents.ask_for_review),
         *(_clear_jobs, forgotten_homes.clear_forgotten),
         *(_erase_strangers, _erase_unconsenting, absentees.erase_silent, absentees.ask),
     ):
@@ -196,6 +206,10 @@ def _clear_field_notes(db: Session, now: datetime) -> None:
         action.details = action.details | {"text": BLANK}
 
 
+def _clear_checks(db: Session, now: datetime) -> None:
+    register_erasure.purge(db, _long_over(db, now), now)
+
+
 def _clear_jobs(db: Session, now: datetime) -> None:
     at_a_home = col(Job.at_home) | col(Job.report_id).in_(select(Report.id).where(Report.private))
     is_past = col(Job.cancelled_at).is_not(None) | (col(Job.ends_at) < now)
@@ -220,6 +234,7 @@ def _erase_strangers(db: Session, now: datetime) -> None:
     for part in (
         *(Volunteer.person_id, WalkIn.person_id, Progress.person_id, TaskRow.person_id),
         *(Report.reporter_id, OutboxRow.person_id, Follow.person_id, Keeper.person_id),
+        Resident.person_id,
     ):
         is_stranger &= ~select(part).where(part == Person.id).exists()
     set_values(db, Person, is_stranger, telegram_id=None, name="", phone=None, language="")

@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta
+from typing import Any
 
 from sqlmodel import Session, col, select
 
@@ -71,14 +72,20 @@ def everyone(db: Session) -> list[Resident]:
     return sorted(db.exec(select(Resident).where(IS_KEPT)), key=lambda e: (fold(e.name), e.id))
 
 
-def homes(db: Session) -> list[tuple[int, float, float]]:
-    """List the person's id, latitude and longitude of each resident who is tied to an account."""
-    found = select(Resident.person_id, Resident.lat, Resident.lon).order_by(col(Resident.id))
-    return [
-        (person_id, lat, lon)
-        for person_id, lat, lon in db.exec(found.where(col(Resident.person_id).is_not(None)))
-        if person_id and lat is not None and lon is not None
-    ]
+def homes(db: Session, who: Any = True) -> list[tuple[int, float, float]]:
+    """List the person's id, latitude and longitude of each resident who is tied to an account.
+
+    For a resident with a village and no position, it is the middle of that village's region.
+    """
+    tied = db.exec(select(Resident).where(col(Resident.person_id).is_not(None), who)).all()
+    places = {each.person_id: each.position for each in tied}
+    if unplaced := [each for each in tied if not each.position]:
+        known = {each.id: each for each in region_lookup.known(db)}
+        for each, region_id in zip(unplaced, regions_of(unplaced, [*known.values()]), strict=True):
+            if region_id:
+                middle = region_lookup.outline(known[region_id]).representative_point()
+                places[each.person_id] = Position(middle.y, middle.x)
+    return [(person_id, at.lat, at.lon) for person_id, at in places.items() if person_id and at]
 
 
 def listed(db: Session, actor: Actor, words: str = "") -> list[Resident]:

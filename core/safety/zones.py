@@ -24,6 +24,7 @@ from core.incidents import current, danger_zones
 from core.jobs import posting, restoring
 from core.jobs.notices import JobsFreed, JobsUnderZone
 from core.navigation.danger_areas import MARGIN_KM
+from core.register import in_zones
 from core.safety.notices import RoadBlocked, ZoneNearHome, ZonesMarked, ZoneWarning
 from storage.tables import Assignment, Crew, Incident, Job, Volunteer, Zone, ZoneWarned
 from storage.values import AT_WORK, Danger, Position
@@ -77,6 +78,7 @@ def mark(db: Session, actor: Actor, markings: Sequence[Marking], now: datetime) 
         is_closed = zone.danger is Danger.NO_ENTRY
         did = N_("closed an area: {name}") if is_closed else N_("marked caution: {name}")
         authority.record(db, actor, now, did, name=zone.name)
+    in_zones.tell(db, made)
     if made and actor.person_id:
         news = ZonesMarked(zone_id=made[0].id, others=len(made) - 1, by=actor.person_id)
         notices.send_admins(db, news, but=[actor.person_id])

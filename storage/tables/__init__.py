@@ -42,6 +42,7 @@ from storage.tables.people import (
     WalkIn,
 )
 from storage.tables.questions import Answer, AnswerSheet, Question, QuestionList, Tally
+from storage.tables.register import Check, Errand, Resident
 from storage.tables.reports import Addition, Report, ReportList, Vote
 from storage.tables.sites import Keeper, Site
 from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow, Topic
@@ -57,6 +58,7 @@ __all__ = [
     "Booking",
     "Call",
     "CallGroup",
+    "Check",
     "Circuit",
     "ConsoleSession",
     "Crew",
@@ -64,6 +66,7 @@ __all__ = [
     "Device",
     "DiaryEntry",
     "Duty",
+    "Errand",
     "Feed",
     "FieldFile",
     "Follow",
@@ -95,6 +98,7 @@ __all__ = [
     "Region",
     "Report",
     "ReportList",
+    "Resident",
     "Result",
     "Round",
     "RoundRecord",

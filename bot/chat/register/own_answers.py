@@ -16,6 +16,7 @@ from bot.text.buttons import in_rows
 from bot.text.recipient import Recipient
 from config.language import N_, _
 from core import distress_words
+from core.incidents import current
 from core.register import checks, requests, residents, ties
 from core.register.notices import ResidentAsked
 from storage.tables import Check, Resident
@@ -93,6 +94,14 @@ def take_unclear(message: Received) -> bool:
         unread = _("I did not understand that, and nobody else has read it.")
         turn.say(terms.lines(unread, _(_QUESTION)), keys=_keys())
     return True
+
+
+def take_outcome(turn: Turn, outcome: CheckOutcome) -> bool:
+    """Take what a resident answered to a warning as their outcome. Returns whether it is one."""
+    is_taken = bool(ties.resident_of(turn.db, turn.person.id) and current.find(turn.db))
+    if is_taken:
+        _answer(turn, outcome, "")
+    return is_taken
 
 
 def _answer(turn: Turn, outcome: CheckOutcome, note: str) -> None:

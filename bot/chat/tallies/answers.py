@@ -4,17 +4,20 @@ from bot.chat.engine import actions, work_keyboard
 from bot.chat.engine.actions import action
 from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Input, Turn
+from bot.chat.register import own_answers
 from bot.chat.reports import filing
 from bot.chat.tallies import notices
 from bot.messages import Text
 from bot.text import terms
 from config.language import N_, _
 from core import distress_words
+from core.alerts import sending
 from core.questions import lists
 from core.tallies import asking, pool
 from core.warnings import answers, issuing
 from storage.tables import Tally
 from storage.tables.questions import TO_TRANSLATE
+from storage.tables.register import CheckOutcome
 from storage.text import fold
 from storage.values import TallyKind
 
@@ -25,6 +28,12 @@ _SAYINGS = {
     issuing.STAYING: (N_("I am staying"), N_("We are staying"), N_("Staying here"), N_("Stay")),
     pool.HERE: (N_("Yes"), N_("Here")),
     pool.BUSY: (N_("No"),),
+}
+_OUTCOMES = {
+    issuing.SAFE: CheckOutcome.SAFE,
+    issuing.LEAVING: CheckOutcome.EVACUATED,
+    issuing.STAYING: CheckOutcome.STAYING,
+    asking.HELP: CheckOutcome.NEEDS_HELP,
 }
 
 
@@ -101,6 +110,8 @@ def _option(turn: Turn, tally: Tally, said: Input) -> str | None:
 def _record(turn: Turn, tally_id: int, option: str) -> None:
     tally = answers.choose(turn.db, turn.actor, tally_id, option, turn.now)
     _name(turn)
+    if tally.kind is TallyKind.WARNING and _is_for_the_register(turn, tally, option):
+        return
     words = lists.option_words(asking.question_of(turn.db, tally))[option]
     noted = _("Thank you. I have noted: {answer}.", answer=words)
     if option == asking.HELP:
@@ -114,6 +125,13 @@ def _record(turn: Turn, tally_id: int, option: str) -> None:
         turn.say(terms.lines(noted, _("If that changes, answer again. In danger, send /needhelp.")))
     else:
         turn.say(noted)
+
+
+def _is_for_the_register(turn: Turn, tally: Tally, option: str) -> bool:
+    """Count a registered resident's answer in the register too, unless the warning is a drill."""
+    warning = sending.warning_of(turn.db, tally, turn.now)
+    is_real = warning is not None and not warning.threat.drill
+    return is_real and own_answers.take_outcome(turn, _OUTCOMES[option])
 
 
 def _name(turn: Turn) -> None:

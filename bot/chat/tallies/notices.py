@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sqlmodel import Session, col
+from sqlmodel import Session
 
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Part, Text, split
@@ -11,13 +11,12 @@ from bot.text import terms, warning_cards
 from bot.text.buttons import Rows, button, button_rows, in_rows
 from bot.text.recipient import Recipient
 from config.language import _
-from core.alerts import threats
-from core.alerts.threats import Located
+from core.alerts import sending
 from core.incidents import current
 from core.questions import lists
 from core.recruiting.notices import Broadcast, FieldBroadcast
 from core.tallies import asking
-from storage.tables import Alert, Tally
+from storage.tables import Tally
 from storage.values import TallyKind
 
 
@@ -32,15 +31,6 @@ def with_question(db: Session, tally: Tally | None, text: Text) -> Text:
     ask = _("Please answer. Press a button, or type: {words}.", words=" / ".join(labels.values()))
     rows = in_rows(buttons, 2 if max(map(len, labels.values())) < 18 else 1)
     return replace(text, body=terms.lines(text.body, "", ask), buttons=rows)
-
-
-def warning_of(reader: Recipient, tally: Tally) -> Located | None:
-    found = (
-        threats.active(reader.db, reader.now, col(Alert.thread) == tally.thread)
-        if tally.thread
-        else []
-    )
-    return next(iter(found), None)
 
 
 @renders(Broadcast, FieldBroadcast)
@@ -74,7 +64,7 @@ def tally_card(reader: Recipient, notice: asking.TallyShown) -> Iterable[Part]:
     if tally is None:
         return
     warning, time = (
-        warning_of(reader, tally),
+        sending.warning_of(reader.db, tally, reader.now),
         terms.clock(current.latest(db), reader.now, reader.now),
     )
     body = terms.lines(

@@ -206,7 +206,7 @@ def menu(turn: Turn) -> None:
                 button(_("Posters and links"), "follow_posters", 0),
                 button(_("Groups"), "warning_groups", 0),
             ],
-            [button(_("Shelters and sites"), "sites", 0)],
+            [button(_("Register"), "residents", 0), button(_("Shelters and sites"), "sites", 0)],
             [button(_("Answers"), "tallies"), *back("more")],
         ],
     )

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "0006"
-down_revision = "0004"
+down_revision = "0005"
 
 _TIME, _CHOICE = sa.DateTime(timezone=True), sa.String(32)
 

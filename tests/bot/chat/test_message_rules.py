@@ -9,7 +9,7 @@ import pytest
 from bot.chat import message_rules
 from core.incidents import settings
 from core.invitations import asking
-from tests.support import sites
+from tests.support import register, sites
 from tests.support.questions import ask
 from tests.support.site import at
 
@@ -156,6 +156,23 @@ def finished(world):
     return after(on_tour, "1 done 2 done 3 done")(world)
 
 
+def on_the_register(world):
+    mei = world.person("Mei")
+    register.add(world, phone=f"+{mei.number}")
+    return mei
+
+
+def admin_with_a_resident(world):
+    register.add(world)
+    return world.olga
+
+
+def checked_on(world):
+    mei = register.tied(world, register.add(world))
+    register.check_everyone(world)
+    return mei
+
+
 in_distress = after(on_tour, "SOS")
 signing_up = after(stranger, "/start join")
 asked_for_a_phone = after(stranger, lambda sam: sam.ask_for_help(), press("phone"))
@@ -180,6 +197,9 @@ CASES = [
     ("other forward", stranger, forward("Report something"), "That was forwarded"),
     ("answer to a warning", warned, "I am safe", "I have noted: Safe"),
     ("reply", admin_with_a_message, reply("Report"), "On its way to Ana"),
+    ("resident's own phone", on_the_register, lambda mei: mei.share_contact(), "You are on the"),
+    ("about a resident", admin_with_a_resident, "P1 needs help", "P1: needs help"),
+    ("resident's answer", checked_on, "I need help", "Your reference is R"),
     ("help words", signing_up, "I need help", "Answer three questions"),
     ("yes or no", after(on_tour, "/withdraw"), "Yes", "Your tour has ended"),
     ("yes or no", after(volunteer, lambda ana: ana._world.round(), "/erase"), "Yes", "is erased"),
@@ -212,6 +232,7 @@ CASES = [
     ("offer to help", stranger, "I want to help", "18 or over"),
     ("call for help", stranger, "We are trapped", "Answer three questions"),
     ("words for a tally", warned, "The dog will not come", "list of answers"),
+    ("resident's other words", checked_on, "Good morning", "Are you safe?"),
     ("not understood", stranger, "Good morning", "I did not understand that"),
 ]
 

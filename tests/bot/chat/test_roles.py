@@ -22,7 +22,7 @@ from core.questions import counts, lists, uses
 from core.sites import keepers
 from storage.tables import Assignment, Person, Sos, WalkIn
 from storage.values import Concern, Opens, Role, Subject
-from tests.support import sites
+from tests.support import register, sites
 from tests.support.questions import ask
 
 ROLES = ("owner", "coordinator", "desk", "leader", "other leader", "member", "stranger")
@@ -92,6 +92,13 @@ MAY = [
         prepare training ask_pool ask_pool_now carry_over diary write_diary enter_figure
         strike_diary export_readings
     """),
+    (set(ROLES), "ring_no_more"),
+    (set(), "ring_next"),  # nobody here is a confirmed volunteer
+    (ADMINS, """
+        add_resident ask_remove_resident change_resident check_residents check_zones edit_resident
+        find_resident how_resident_is rang remove_resident resident resident_link resident_reviewed
+        residents residents_missing residents_to_review residents_tally untie_resident
+    """),
     (ADMINS, """
         answered_lists ask_everywhere choose_questions counts mark_answer marks marks_of
         question_list question_lists questions remove_questions use_built_in use_questions
@@ -109,6 +116,7 @@ REFUSED = [
     """),
     ("no tour now", NOT_VOLUNTEERS, "carry_on tour withdraw withdraw_now"),
     ("no tour now", ALL, "gpx tour_map"),
+    ("Nobody is being checked", ALL, "residents_tally"),
     ("no longer short", ALL, "ask_for_job"),
     ("not yours", ALL - {"stranger"}, "add_phone add_to how_many my_report over over_now"),
     ("during other work", {"other leader"}, "take wait"),
@@ -174,6 +182,7 @@ class Scene:
         world.until(14)
         world.level(world.point(), 3.2)
         ask(world, "damage")
+        register.add(world)
         ids = {each.telegram_id: each.id for each in world.rows(Person)}
         self.ids = {role: ids[phone.id] for role, phone in zip(ROLES, phones, strict=True)}
         world.do(keepers.appoint, sites.add(world).id, self.ids["member"])

@@ -6,8 +6,8 @@ import pytest
 
 from core.accounting import closing
 from core.privacy import retention
-from storage.tables import AnswerSheet, Assignment, Follow, Person, Report, Volunteer
-from tests.support import sites
+from storage.tables import AnswerSheet, Assignment, Check, Follow, Person, Report, Volunteer
+from tests.support import register, sites
 from tests.support.alerts import cap
 from tests.support.site import TOWN, at
 
@@ -221,3 +221,22 @@ def test_a_follower_is_kept_through_a_quiet_year_and_can_erase_everything(world,
     assert not (
         world.rows(Follow) or world.rows(AnswerSheet) or world.rows(Person, Person.name == "Eve")
     )
+
+
+def test_registered_residents_are_warned_first_and_their_answers_account_for_them(world, olga):
+    deep = follower(world, "Eve")
+    mei = register.tied(world, register.add(world, "Mei Lin", at(2.9), "oxygen"))
+    abel = register.tied(world, register.add(world, "Abel Roy", village="East"))
+    wes = register.tied(world, register.add(world, "Wes Day", village="West"))
+    warn(world, olga, "East", send="Only as a drill")
+    mei.press("Safe")
+    assert not world.rows(Check)
+    warn(world, olga, "East")
+    assert mei.last.id < deep.last.id > abel.last.id and not wes.news("Leave now")
+    abel.say("we are staying")
+    mei.press("I need help")
+    assert {each.outcome for each in world.rows(Check)} == {"staying", "needs_help"}
+    [request] = world.rows(Report)
+    assert request.position == at(2.9) and request.reference in mei.screen
+    olga.more("Records", "Today's report")
+    assert "2 of 2 accounted for" in olga.screen
