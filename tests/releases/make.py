@@ -15,12 +15,13 @@ from pathlib import Path
 
 from bot.drill.stage import staged
 from core import tasks
-from core.accounting import handover
+from core.accounting import diary, handover
 from core.alerts import rules
 from core.authority import Actor
 from core.people import console_sessions, traits
 from core.recruiting import broadcasts
 from core.services.geocoder import CREDIT, Match
+from core.watch import points
 from storage import backups, leases, migrations
 from storage.db import Database
 from storage.tables import (
@@ -36,7 +37,7 @@ from storage.tables import (
 )
 from storage.values import Category, Danger, InvitationState, Response, Severity
 from tests.releases import keepsake
-from tests.support import rows
+from tests.support import questions, register, rows, sites
 from tests.support.alerts import cap
 from tests.support.site import NOON, TOWN, at
 from tests.support.world import World
@@ -90,6 +91,26 @@ def go_out(world, owner):
     return ana
 
 
+def prepare(world, owner):
+    """Fill the tables of the watch, of warnings and of the register, far from the town."""
+    for each in (questions, sites, register):
+        each.fill(world, owner)
+    world.do(diary.write, "The county rang.")
+    (fay := world.person("Fay")).say("/follow")
+    fay.press("Lakeside")
+    owner.say("/warn")
+    owner.go("Lakeside", "Done", "Get ready", "Nothing more", "Send it")
+    world.wait(0.5, step=0.25)
+    fay.press("Staying")
+    world.point(place=(upstream := at(-60, -60)))
+    wen = world.volunteer("Wen", upstream, hours=8)
+    world.do(points.start)
+    world.round()
+    wen.press("Accept")
+    world.wait(0.5)
+    wen.say("3.2")
+
+
 def leave_things_open(world, owner, ana):
     world.coordinator(owner)
     carl, olga = (world.rows(Person, Person.name == name)[0] for name in ("Carl", "Olga"))
@@ -131,8 +152,9 @@ def main():
         if folder.exists():
             sys.exit(f"{folder} is kept already.")
         world = World(stage, executor)
-        owner = set_up(world)
-        leave_things_open(world, owner, go_out(world, owner))
+        ana = go_out(world, owner := set_up(world))
+        prepare(world, owner)
+        leave_things_open(world, owner, ana)
         if empty := [name for name, held in rows.everything(database).items() if not held]:
             sys.exit(f"Nothing here fills these tables: {', '.join(empty)}.")
         folder.mkdir()

@@ -238,5 +238,5 @@ def test_registered_residents_are_warned_first_and_their_answers_account_for_the
     assert {each.outcome for each in world.rows(Check)} == {"staying", "needs_help"}
     [request] = world.rows(Report)
     assert request.position == at(2.9) and request.reference in mei.screen
-    olga.more("Records", "Today's report")
+    olga.forge("situation")
     assert "2 of 2 accounted for" in olga.screen
