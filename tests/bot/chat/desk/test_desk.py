@@ -8,6 +8,7 @@ from PIL import Image
 from bot.pictures import printables
 from storage.tables import Assignment, Job, Person, WalkIn
 from storage.values import AssignmentState as State
+from tests.support.printed import scanned
 
 
 @pytest.fixture
@@ -37,10 +38,8 @@ def in_crew(world, dee, **job):
 
 def test_the_posters_code_leads_to_sign_up(world, dee):
     dee.press("Poster")
-    [page] = pages(dee.last)
-    [code] = zxingcpp.read_barcodes(page.render(scale=1).to_pil())
-    (ana := world.person("Ana")).open(code.text)
-    assert "Are you 18 or over" in ana.heard and "River flood" in text_of([page])
+    (ana := world.person("Ana")).open(scanned(dee.last))
+    assert "Are you 18 or over" in ana.heard and "River flood" in text_of(pages(dee.last))
 
 
 def test_without_consent_nothing_is_kept(world, dee):

@@ -9,6 +9,7 @@ from core.privacy import retention
 from storage.tables import AnswerSheet, Assignment, Check, Follow, Person, Report, Volunteer
 from tests.support import register, sites
 from tests.support.alerts import cap
+from tests.support.printed import scanned
 from tests.support.site import TOWN, at
 
 
@@ -72,8 +73,8 @@ def test_a_warning_reaches_those_there_and_their_group_and_admins_see_who_answer
 
 def test_following_takes_two_presses_or_a_link_or_plain_words_and_leaving_one(world, olga):
     olga.more("Residents", "Posters and links", "East")
-    assert olga.last.file[1].startswith(b"%PDF")
-    (eve := world.person("Eve")).open(olga.last.text)
+    assert scanned(olga.last) in olga.last.text
+    (eve := world.person("Eve")).open(scanned(olga.last))
     (fay := world.person("Fay")).say("Please warn me if we must evacuate")
     fay.press("A place on the map")
     fay.share_location(TOWN)

@@ -9,6 +9,7 @@ from core.watch import points
 from storage.tables import Crossing, Need, Reading, Rule, WatchPoint
 from storage.values import Closure, Condition, Evidence, Response, Severity, Source
 from tests.support.alerts import cap
+from tests.support.printed import scanned
 from tests.support.site import TOWN, at
 
 
@@ -141,8 +142,7 @@ def test_a_passer_by_sends_an_unconfirmed_reading_which_calls_for_a_reader(world
     world.do(points.start)
     olga.say("/watch")
     olga.go("Points", "Bridge", "Sign to print")
-    assert olga.last.file[1].startswith(b"%PDF")
-    sam.open(olga.last.text)
+    sam.open(scanned(olga.last))
     sam.say("pretty high")
     assert "I found no value" in sam.heard
     sam.say("3.2m")
