@@ -38,6 +38,7 @@ _SHORT = {
     N_("help"): Outcome.NEEDS_HELP,
     N_("need help"): Outcome.NEEDS_HELP,
     N_("needs help"): Outcome.NEEDS_HELP,
+    N_("backup"): Outcome.NEEDS_HELP,
     N_("need more help"): Outcome.NEEDS_HELP,
 }
 

@@ -19,6 +19,7 @@ _OTHERS = {
     N_("I'm safe"): CheckOutcome.SAFE,
     N_("I'm OK"): CheckOutcome.SAFE,
     N_("I am OK"): CheckOutcome.SAFE,
+    N_("evacuee"): CheckOutcome.EVACUATED,  # translated as the feminine, where there is one
     N_("need transport"): CheckOutcome.NEEDS_TRANSPORT,
     N_("need help"): CheckOutcome.NEEDS_HELP,
     N_("no answer"): CheckOutcome.NOT_REACHED,
