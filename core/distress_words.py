@@ -157,6 +157,11 @@ _SUPPLIES = {
 _LACKS = """
     no water, no drinking water, no clean water, no food, no medicine, no shelter, nothing to eat,
     nothing to drink, somewhere to sleep, nowhere to sleep, nowhere to go, still waiting,
+    pick us up, pick me up, come get us, come get me, come and get, please come, need a ride,
+    need a lift, no car, no transport, can't leave, cant leave, cannot leave, can't get down,
+    cant get down, cant get out, venez nous chercher, venez me chercher, pas de voiture,
+    vengan por, no tenemos carro, no tenemos coche, vin chèche, pa gen machin, 來接, 来接, 沒有車,
+    没有车, 走不了, لا سيارة, لا نستطيع المغادرة, لا أستطيع المغادرة,
     still need*, nobody came, no one came, pas d'eau, plus d'eau, pas de nourriture, rien à manger,
     où dormir, personne n'est venu*, sin agua, no hay agua, no tenemos agua, sin comida,
     no tenemos comida, dónde dormir, nadie vino, pa gen dlo, pa gen manje, kote pou dòmi,
@@ -198,7 +203,7 @@ def _folded(text: str) -> str:
     return re.sub(r"(.)\1+", r"\1", fold(text.replace("\N{ARABIC TATWEEL}", "")))
 
 
-def _any_of(*lists: str) -> str:
+def any_of(*lists: str) -> str:
     """Build a pattern that matches any phrase in these comma-separated lists.
 
     Only Latin words must stand alone: Chinese has no spaces, and Arabic joins small words on.
@@ -219,97 +224,97 @@ def _any_of(*lists: str) -> str:
 
 # In Spanish, "vos sos" is "you are".
 _SOS = r"(?<![a-z])(?<!vos )(?:(?:so){1,9}s|s o s)(?![a-z])"
-_SIGNAL = re.compile(f"{_SOS}|{_any_of(_SIGNALS)}")
-_PLEA, _PAD, _DANGER = (re.compile(_any_of(each)) for each in (_PLEAS, _PADDING, _DANGERS))
-_OFFER = re.compile(_any_of(_OFFERS))
-_WANTS_WARNINGS = re.compile(_any_of(_ASKS_FOR_WARNINGS))
-_ALARM = re.compile(f"{_SIGNAL.pattern}|{_any_of(_PLEAS, _DANGERS, _NEEDS)}")
+_SIGNAL = re.compile(f"{_SOS}|{any_of(_SIGNALS)}")
+_PLEA, _PAD, _DANGER = (re.compile(any_of(each)) for each in (_PLEAS, _PADDING, _DANGERS))
+_OFFER = re.compile(any_of(_OFFERS))
+_WANTS_WARNINGS = re.compile(any_of(_ASKS_FOR_WARNINGS))
+_ALARM = re.compile(f"{_SIGNAL.pattern}|{any_of(_PLEAS, _DANGERS, _NEEDS)}")
 _DANGER_TO_LIFE, _VIOLENT, _REQUEST = (
-    re.compile(_any_of(each)) for each in (_DANGERS_TO_LIFE, _VIOLENCE, _REQUESTS)
+    re.compile(any_of(each)) for each in (_DANGERS_TO_LIFE, _VIOLENCE, _REQUESTS)
 )
-_NO_DANGER = re.compile(_any_of(_HARMLESS))
-_FRAIL = re.compile(_any_of(_FRAILTY))
-_SUPPLY = {kind: re.compile(_any_of(words)) for kind, words in _SUPPLIES.items()}
-_LACK = re.compile(_any_of(_LACKS))
-_FLOOD = re.compile(_any_of(_FLOODWATER))
+_NO_DANGER = re.compile(any_of(_HARMLESS))
+_FRAIL = re.compile(any_of(_FRAILTY))
+_SUPPLY = {kind: re.compile(any_of(words)) for kind, words in _SUPPLIES.items()}
+_LACK = re.compile(any_of(_LACKS))
+_FLOOD = re.compile(any_of(_FLOODWATER))
 _SPOKEN_OF = re.compile(
-    rf"{_any_of('the, your, his, her, their, that, this, s, le, ton, votre, son, el, tu, su')} sos"
-    rf"|sos {_any_of('from, de')}|的 ?sos"
+    rf"{any_of('the, your, his, her, their, that, this, s, le, ton, votre, son, el, tu, su')} sos"
+    rf"|sos {any_of('from, de')}|的 ?sos"
 )
 
 
 def is_alarming(text: str) -> bool:
     """Whether the words may be about someone in danger, by the widest reading."""
-    return bool(_ALARM.search(_normalised(text))) or threatens_life(text) or tells_of_violence(text)
+    return bool(_ALARM.search(normalised(text))) or threatens_life(text) or tells_of_violence(text)
 
 
 def threatens_life(text: str) -> bool:
     """Whether the words say that someone is trapped, drowning, badly hurt or the like."""
-    return has_signal(text) or bool(_DANGER_TO_LIFE.search(_NO_DANGER.sub("", _normalised(text))))
+    return has_signal(text) or bool(_DANGER_TO_LIFE.search(_NO_DANGER.sub("", normalised(text))))
 
 
 def tells_of_violence(text: str) -> bool:
     """Whether the words name a weapon, an attack or looting."""
-    return bool(_VIOLENT.search(_NO_DANGER.sub("", _normalised(text))))
+    return bool(_VIOLENT.search(_NO_DANGER.sub("", normalised(text))))
 
 
 def tells_of_frailty(text: str) -> bool:
     """Whether the words name someone alone, frail or a child, or a home that stands open."""
-    return bool(_FRAIL.search(_normalised(text)))
+    return bool(_FRAIL.search(normalised(text)))
 
 
 def asks_for_help(text: str) -> bool:
     """Whether the words ask for help for particular people, and do not just describe a place."""
-    return threatens_life(text) or bool(_REQUEST.search(_normalised(text)))
+    return threatens_life(text) or bool(_REQUEST.search(normalised(text)))
 
 
 def may_ask_for_help(text: str) -> bool:
     """Whether a person's own message may ask for help, by the widest reading."""
-    return is_alarming(text) or asks_for_help(text) or bool(_LACK.search(_normalised(text)))
+    return is_alarming(text) or asks_for_help(text) or bool(_LACK.search(normalised(text)))
 
 
 @lru_cache(maxsize=4096)
 def supplies_in(text: str) -> tuple[NeedKind, ...]:
     """List which of water, food and shelter the words name."""
-    words = _FLOOD.sub("", _normalised(text))
+    words = _FLOOD.sub("", normalised(text))
     return tuple(kind for kind, pattern in _SUPPLY.items() if pattern.search(words))
 
 
 def offers_help(text: str) -> bool:
     """Whether the words offer help, and say nothing alarming besides."""
-    rest, offers = _OFFER.subn("", _normalised(text))
+    rest, offers = _OFFER.subn("", normalised(text))
     return bool(offers) and "🆘" not in text and not _ALARM.search(rest)
 
 
 def asks_to_be_warned(text: str) -> bool:
     """Whether the text asks for warnings, as "please warn me if we must evacuate" does."""
-    return bool(_WANTS_WARNINGS.search(_normalised(text))) and not asks_for_help(text)
+    return bool(_WANTS_WARNINGS.search(normalised(text))) and not asks_for_help(text)
 
 
 def has_signal(text: str) -> bool:
     """Whether the text contains SOS, mayday or a like distress signal anywhere."""
-    return "🆘" in text or bool(_SIGNAL.search(_normalised(text)))
+    return "🆘" in text or bool(_SIGNAL.search(normalised(text)))
 
 
 def is_bare_plea(text: str) -> bool:
     """Whether the text is a bare call for help, such as "HELP!!" or "sos sos please"."""
-    words = _normalised(text)
+    words = normalised(text)
     rest = _PAD.sub("", _PLEA.sub("", _SIGNAL.sub("", words)))
     return not rest.strip() and (has_signal(text) or bool(_PLEA.search(words)))
 
 
 def is_plea(text: str) -> bool:
     """Whether the text is a plea, alone or beside a danger: "I need help, I am trapped"."""
-    words = _PAD.sub("", _normalised(text)).strip()
+    words = _PAD.sub("", normalised(text)).strip()
     at_an_end = any(each.start() == 0 or each.end() == len(words) for each in _PLEA.finditer(words))
     return is_bare_plea(text) or (at_an_end and bool(_DANGER.search(words)))
 
 
 def speaks_of_an_sos(text: str) -> bool:
     """Whether the text at most mentions an SOS, as in "I got your SOS", and signals none."""
-    return not _SIGNAL.search(_SPOKEN_OF.sub("", _normalised(text))) and "🆘" not in text
+    return not _SIGNAL.search(_SPOKEN_OF.sub("", normalised(text))) and "🆘" not in text
 
 
-def _normalised(text: str) -> str:
+def normalised(text: str) -> str:
     # In Haitian Creole, "sòs" is sauce.
     return _folded(re.sub("sòs", "sauce", text, flags=re.IGNORECASE))

@@ -35,7 +35,7 @@ _STEPS = {
 }
 _HELD: dict[str, str] = {
     Reason.NO_ENTRY: N_("nobody is sent: no-entry zone"),
-    Reason.ALERT: N_("nobody is sent: official alert"),
+    Reason.ALERT: N_("nobody is sent: a warning or an alert holds work there"),
     Reason.HIGH_WATER: N_("nobody is sent: high water"),
     Reason.VIOLENCE: N_("nobody is sent: violence nearby"),
     sweep.NO_WAY: N_("nobody is sent: no safe way"),

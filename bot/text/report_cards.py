@@ -23,6 +23,7 @@ from core.rounds.delays import Why
 from storage.tables import (
     Addition,
     Assignment,
+    Check,
     Device,
     Incident,
     Job,
@@ -180,6 +181,8 @@ def source(db: Session, report: Report, now: datetime) -> str:
     if report.import_id:
         return _("From a file, {time}.", time=when)
     if report.reporter_id is None:
+        if db.exec(select(Check.id).filter_by(report_id=report.id)).first():
+            return _("From a check on the register, {time}.", time=when)
         return _("From someone who has erased their data, {time}.", time=when)
     who = terms.contact(db, report.reporter_id, report.contact)
     if report.second_hand:

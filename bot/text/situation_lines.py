@@ -11,8 +11,10 @@ from config.language import _
 from core.accounting import diary
 from core.alerts import sending, threats
 from core.incidents import danger_zones, region_lookup
+from core.tallies import asking
 from core.watch import board
-from storage.tables import DiaryEntry, Incident, Region
+from storage.tables import Alert, DiaryEntry, Incident, Region
+from storage.values import Ending
 
 MOST = 12  # lines in one part
 
@@ -21,6 +23,7 @@ def sections(db: Session, incident: Incident, since: datetime, now: datetime) ->
     """Yield each part that has anything to say, under its title."""
     parts = {
         _("Warnings and alerts in force:"): _in_force(db, now) if incident.is_open else [],
+        _("Warnings that have ended:"): _ended(db, since),
         _("Danger zones:"): _zones(db, incident),
         _("Readings:"): _readings(db, incident, now) if incident.is_open else [],
         _("Figures that admins entered:"): _figures(db, incident, now),
@@ -59,6 +62,16 @@ def _in_force(db: Session, now: datetime) -> list[str]:
             names = terms.some((region.name for region in each.regions), 6)
             lines.append(f"{alert_cards.title(each.threat)}: {names}")
     return list(dict.fromkeys(lines))
+
+
+def _ended(db: Session, since: datetime) -> list[str]:
+    lines = []
+    for tally in asking.warnings_ended(db, since):
+        last = threats.find(db, Alert.thread == tally.thread)[-1]
+        if last.alert.ending is not Ending.CANCELLED:
+            heading = warning_cards.heading(last.threat)
+            lines.append(f"{heading}. {warning_cards.tally_line(db, tally)}")
+    return lines
 
 
 def _zones(db: Session, incident: Incident) -> list[str]:

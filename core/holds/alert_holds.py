@@ -71,6 +71,12 @@ def of_threat(db: Session, threat_id: int) -> AlertHold | None:
     return next((each for each in found if each.hold.threat_id == threat_id), None)
 
 
+def evacuated(db: Session, incident_id: int) -> Area:
+    """Return where admins have told people to leave, whether or not they have lifted the hold."""
+    leaving = (each for each in every(db, incident_id) if each.advice is Advice.LEAVE)
+    return area_of([each for each in leaving if db.get_one(Threat, each.hold.threat_id).order])
+
+
 def area_of(alerts: Sequence[AlertHold]) -> Area:
     return _area(tuple(shape for each in alerts for shape in each.shapes))
 

@@ -197,7 +197,9 @@ def stops_of(
         waited=waited,
         weight=care.weights(tier, value, waited),
     )
-    return every[every.least_standing < len(TYPES)]
+    # A hold is lifted in an evacuation so that people can be reached, and not for looking around.
+    is_needless = (tier == Tier.SURVEY) & alert_holds.evacuated(db, incident.id).holds(points)
+    return every[(every.least_standing < len(TYPES)) & ~is_needless]
 
 
 def recent_requests(db: Session, incident: Incident, now: datetime) -> Requests:

@@ -41,7 +41,7 @@ def open_for(db: Session, check: Check, now: datetime, *, by_themselves: bool) -
             title,
             resident.position,
             place=place,
-            text=words,
+            text=f"{resident.reference} {check.note}".strip(),
             private=True,
             second_hand=not by_themselves,
         )

@@ -67,13 +67,14 @@ def any_public(db: Session) -> bool:
         return any(wants.met_by(kind, offers, "") for kind, offers in rows)
 
 
-def open_ids(db: Session, want: Want, now: datetime) -> list[int]:
-    return _open(db, now)[want][0]
+def open_sites(db: Session, want: Want, now: datetime) -> tuple[list[int], Points]:
+    """Return the ids and places of the open public sites that have what is wanted."""
+    return _open(db, now)[want]
 
 
 def closest(db: Session, want: Want, position: Position, now: datetime, most: int) -> list[Site]:
     """List the open public sites that have what is wanted, the nearest in a straight line first."""
-    ids, points = _open(db, now)[want]
+    ids, points = open_sites(db, want, now)
     km = points.km_to(Points.of([position]))[:, 0]
     near = np.flatnonzero(km <= WITHIN_KM)
     return [db.get_one(Site, ids[n]) for n in near[np.argsort(km[near], kind="stable")[:most]]]

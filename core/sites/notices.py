@@ -21,6 +21,13 @@ class SiteFull(Notice):
         return [region_id] if region_id else ()
 
 
+class ShelterGone(Notice):
+    """Tells those who were told to leave that their nearest shelter is now full or closed."""
+
+    priority = Priority.WARNING
+    site_id: int
+
+
 class SitesUnconfirmed(Notice):
     """Tells admins, early in an incident, that nobody is sent to sites with only old news."""
 

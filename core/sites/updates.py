@@ -7,8 +7,8 @@ from sqlmodel import Session
 from config.language import N_
 from core import authority, notices
 from core.authority import Actor
-from core.sites import conditions, directory, keepers
-from core.sites.notices import SiteFull
+from core.sites import conditions, directory, evacuees, keepers
+from core.sites.notices import ShelterGone, SiteFull
 from storage.tables.sites import Site, SiteKind, SiteState
 
 # A shelter that hovers at its capacity is not news each time.
@@ -76,6 +76,8 @@ def store_state(site: Site, state: SiteState, at: datetime, since: datetime) -> 
 def _say(db: Session, actor: Actor, site: Site, state: SiteState, now: datetime) -> None:
     since = conditions.believed_since(db, now)
     was_full = site.state is SiteState.FULL and conditions.is_believed(site.state_at, since)
+    if state is not SiteState.OPEN:
+        notices.send_each(db, evacuees.bound_for(db, site, now), ShelterGone(site_id=site.id))
     store_state(site, state, now, since)
     directory.note_change(db)
     has_filled = state is SiteState.FULL and not was_full and site.kind is SiteKind.SHELTER

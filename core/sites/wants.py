@@ -49,6 +49,11 @@ def _pattern(words: str) -> re.Pattern[str]:
 
 
 _NAMED = {want: _pattern(words) for want, words in _NAMES.items()}
+_WHERE_TO_GO = _pattern(
+    """where do i go, where do we go, where should i go, where should we go, where can i go,
+    where can we go, où aller, a dónde voy, a dónde vamos, kote pou m ale, kote pou nou ale,
+    要去哪裡, 要去哪里, أين أذهب, أين نذهب"""
+)
 _ASKS, _FILLER = _pattern(_WHERE), _pattern(_FILLERS)
 
 
@@ -60,6 +65,8 @@ def asked_for(text: str) -> Want | None:
     words = fold(text)
     if len(words) > 100 or not _ASKS.search(words) or distress_words.may_ask_for_help(text):
         return None
+    if _WHERE_TO_GO.fullmatch(words):
+        return Want.SHELTER
     for want, named in _NAMED.items():
         rest, found = named.subn(" ", words)
         if found and not _FILLER.sub(" ", _ASKS.sub(" ", rest)).strip():

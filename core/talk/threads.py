@@ -15,6 +15,7 @@ from core.field import outcomes, roll_call, tours
 from core.incidents.region_lookup import Atlas, regions_of
 from core.people import volunteers
 from core.talk.notices import Relayed
+from core.tallies import asking
 from storage.tables import Assignment, Crew, Person, Region
 from storage.values import AT_WORK, Medium
 
@@ -66,7 +67,8 @@ def open_to(db: Session, actor: Actor) -> list[Thread]:
 def readers(db: Session, actor: Actor, thread: Thread) -> list[int]:
     """List who would get a message to this thread. Refuses if the actor may not write there."""
     if thread.circle is Circle.CENTRE:
-        volunteers.own(db, actor)
+        if not asking.was_warned(db, actor.person_id):
+            volunteers.own(db, actor)
         people = list(db.exec(select(Person.id).where(authority.IS_ADMIN)))
         if sos := roll_call.open_sos(db, actor.person_id):
             crew = db.get_one(Crew, db.get_one(Assignment, sos.assignment_id).crew_id)

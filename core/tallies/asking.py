@@ -169,6 +169,17 @@ def latest(db: Session, actor: Actor, most: int) -> Sequence[Tally]:
     return db.exec(select(Tally).order_by(col(Tally.id).desc()).limit(most)).all()
 
 
+def warnings_ended(db: Session, since: datetime) -> Sequence[Tally]:
+    ended = select(Tally).where(col(Tally.closed_at) >= since, col(Tally.thread).is_not(None))
+    return db.exec(ended.order_by(col(Tally.id))).all()
+
+
+def was_warned(db: Session, person_id: int | None) -> bool:
+    """Whether someone has been asked a warning's question, of which the tally is still kept."""
+    theirs = select(AnswerSheet.id).join(Tally).where(AnswerSheet.person_id == person_id)
+    return db.exec(theirs.where(Tally.kind == TallyKind.WARNING).limit(1)).first() is not None
+
+
 def counts(db: Session, tally: Tally) -> Counts:
     sheets = select(AnswerSheet.id).where(AnswerSheet.tally_id == tally.id)
     chosen = select(Answer.option, func.count()).join(AnswerSheet)

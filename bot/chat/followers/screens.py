@@ -18,10 +18,13 @@ from bot.text.buttons import PAGE, back, button, in_rows, page_of, pager
 from bot.text.recipient import Recipient
 from config.language import N_, _
 from core import distress_words, geometry
+from core.alerts import audience, threats
+from core.alerts.notices import AlertWarning
 from core.followers import follows
 from core.incidents import danger_zones, region_lookup
 from core.notices import Notice
-from storage.tables import Follow, Region, Zone
+from core.warnings import reply_words
+from storage.tables import Alert, Follow, Region, Zone
 from storage.values import Danger
 
 
@@ -40,6 +43,9 @@ def take_words(message: Received) -> bool:
     turn, said = message.turn, message.said
     if message.talk or turn.person.is_admin:
         return False
+    if reply_words.asks_whether_to_leave(said.text):
+        _say_what_stands(turn)
+        return True
     if distress_words.asks_to_be_warned(said.text) and not distress_words.threatens_life(said.text):
         if message.at_work or message.report_in_hand:
             return False  # they mean their work, or their request
@@ -50,6 +56,30 @@ def take_words(message: Received) -> bool:
     ):
         leave(turn, 0)
     return taken
+
+
+def _say_what_stands(turn: Turn) -> None:
+    """Repeat the alerts and warnings over someone's places, or say that there is none."""
+    db, person_id = turn.db, turn.person.id
+    standing = [
+        each.threat
+        for each in threats.active(db, turn.now, Alert.public)
+        if each.outline and audience.of_person(db, each.outline, person_id, turn.now)
+    ]
+    for threat in standing:
+        turn.notify(AlertWarning(threat_id=threat.id))
+    if standing:
+        return
+    if not follows.of(db, person_id):
+        choose(turn, 0)
+        return
+    turn.say(
+        terms.lines(
+            _("I have no warning for the places that you follow. I will write if one comes."),
+            _("Messages can be late. If you see danger or hear a siren, do not wait for me."),
+            _("In danger? Send /needhelp."),
+        )
+    )
 
 
 @action("follow")

@@ -136,7 +136,7 @@ def show(turn: Turn, person_id: int) -> None:
                 button(_("Next to confirm"), "person", claims[0].id)
                 if claims and confirmed is VolunteerType.PROFESSIONAL
                 else None,
-                button(_("Other type"), "types", person_id),
+                button(_("Confirm as…"), "types", person_id),
             ],
             *(
                 [_skill_button(db, volunteer, key)]

@@ -61,7 +61,7 @@ def ask_what(turn: Turn) -> None:
 
 @action("nearest_of")
 def ask_where(turn: Turn, want: Want) -> None:
-    if nearest.open_ids(turn.db, want, turn.now):
+    if nearest.open_sites(turn.db, want, turn.now)[0]:
         FIND.begin(turn, want=want)
     else:
         turn.send(_nothing(turn.db, _(_NONE[want])))

@@ -1,7 +1,10 @@
 """How keepers and admins update a site: by its card's buttons, or by typing."""
 
+import re
+from dataclasses import replace
 from datetime import timedelta
 
+from bot.chat.engine import actions
 from bot.chat.engine.actions import action
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.readers import Number, Words
@@ -17,6 +20,8 @@ from storage.formats.quantities import read_quantity
 from storage.tables.sites import SiteState
 
 DOUBTED_OVER = 2  # times its capacity
+# What a keeper may put round a count or a state.
+_FILLERS = N_("about, around, now, here, we are, we're, were, we have, it is, it's, its, sorry")
 _SHORT_WORDS = {SiteState.OPEN: "open", SiteState.FULL: N_("full"), SiteState.CLOSED: N_("closed")}
 
 
@@ -28,6 +33,8 @@ def mine(turn: Turn) -> None:
     elif sites:
         rows = [[button(each.name, "site_card", each.id)] for each in sites[: 4 * PAGE]]
         turn.show(_("Which site?"), buttons=[*rows, back("home")])
+    elif turn.person.is_admin:
+        actions.run(turn, "sites", 0)
     else:
         turn.say(_("You keep no site. To find a shelter, water or food, send /nearest."))
 
@@ -122,6 +129,10 @@ def follow_link(turn: Turn, code: str) -> None:
 def take_words(message: Received) -> bool:
     """Take a bare number, or “open”, “full” or “closed”, from a keeper."""
     turn, said = message.turn, message.said
+    fillers = "|".join(
+        re.escape(e.strip()) for e in re.split("[,،、]", f"{_FILLERS},{_(_FILLERS)}")
+    )
+    said = replace(said, text=re.sub(rf"(?i)\b(?:{fillers})\b", " ", said.text).strip(" ,.!"))
     people = read_quantity(said.text[:30], {"people": 1, _("people"): 1}, whole=True)
     if people is not None and (people % 1 or people > directory.MOST_PEOPLE):
         return False

@@ -6,15 +6,17 @@ from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.register import own_answers
 from bot.chat.reports import filing
+from bot.chat.talk import compose
 from bot.chat.tallies import notices
 from bot.messages import Text
-from bot.text import terms
+from bot.text import admin_reach, terms
 from config.language import N_, _
 from core import distress_words
 from core.alerts import sending
 from core.questions import lists
+from core.talk.threads import Circle, Thread
 from core.tallies import asking, pool
-from core.warnings import answers, issuing
+from core.warnings import answers, issuing, reply_words
 from storage.tables import Tally
 from storage.tables.questions import TO_TRANSLATE
 from storage.tables.register import CheckOutcome
@@ -29,6 +31,7 @@ _SAYINGS = {
     pool.HERE: (N_("Yes"), N_("Here")),
     pool.BUSY: (N_("No"),),
 }
+ONLY_AN_ANSWER = 25  # bytes: "ok we are leaving now" fits, and a second sentence does not
 _OUTCOMES = {
     issuing.SAFE: CheckOutcome.SAFE,
     issuing.LEAVING: CheckOutcome.EVACUATED,
@@ -79,14 +82,28 @@ def take_typed(message: Received) -> bool:
 
 
 def take_words(message: Received) -> bool:
-    """Keep words that nothing else has taken from someone who was asked, for admins to read."""
+    """Keep words that nothing else has taken from someone who was asked, for admins to read.
+
+    After a warning they also go to the admins at once, since any of them may be a plea.
+    """
     turn, text = message.turn, message.said.text
     tally = next(iter(asking.open_to(turn.db, turn.person.id, turn.now)), None)
     if tally is None or not fold(text) or turn.person.is_admin:
         return False
     asking.add_words(turn.db, turn.actor, tally.id, text, turn.now)
     _name(turn)
-    kept = _("Your words are in the coordinators' list of answers. They may not see them at once.")
+    if tally.kind is TallyKind.WARNING:
+        option = reply_words.answer_in(text)
+        if not option or len(text.encode()) > ONLY_AN_ANSWER:
+            compose.pass_on(turn, Thread(Circle.CENTRE), text, compose.file_of(message.said))
+        if option:
+            _record(turn, tally.id, option)
+            return True
+        kept = admin_reach.sending_line(turn.db, turn.person.id)
+    else:
+        kept = _(
+            "Your words are in the coordinators' list of answers. They may not see them at once."
+        )
     said = Text(terms.lines(kept, _("In danger? Send /needhelp.")))
     has_chosen = asking.answer_of(turn.db, tally, turn.person.id)
     turn.send(said if has_chosen else notices.with_question(turn.db, tally, said))
@@ -94,7 +111,7 @@ def take_words(message: Received) -> bool:
 
 
 def _is_a_cry(text: str) -> bool:
-    return distress_words.threatens_life(text) or distress_words.asks_for_help(text)
+    return distress_words.may_ask_for_help(text) and not reply_words.asks_whether_to_leave(text)
 
 
 def _option(turn: Turn, tally: Tally, said: Input) -> str | None:

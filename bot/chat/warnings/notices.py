@@ -12,11 +12,13 @@ from bot.chat.tallies.notices import with_question
 from bot.messages import Button, Part, Text
 from bot.text import alert_cards, site_lines, terms, warning_cards
 from bot.text.recipient import Recipient
-from config.language import _
+from config.language import N_, _
 from core import outlines
 from core.alerts import audience, notices, sending, threats
 from core.alerts.threats import Located
+from core.sites.notices import ShelterGone
 from storage.tables import Alert, Threat
+from storage.tables.sites import Site, SiteState
 from storage.values import Order, Position
 
 
@@ -70,6 +72,23 @@ def all_clear(reader: Recipient, notice: notices.AllClear) -> Iterable[Part]:
     if not _is_overtaken(threat, area, standing):
         text = terms.lines(warning_cards.body(db, threat, reader.now), _still_in_force(standing))
         yield Text(text, warning_cards.heading(threat))
+
+
+@renders(ShelterGone)
+def shelter_gone(reader: Recipient, notice: ShelterGone) -> Iterable[Part]:
+    assert reader.person
+    db, site = reader.db, reader.db.get_one(Site, notice.site_id)
+    theirs = [
+        Position(place[1], place[2])
+        for each in threats.active(db, reader.now, Threat.order == Order.LEAVE, threats.IS_REAL)
+        if each.outline
+        for place in audience.of_person(db, each.outline, reader.person.id, reader.now)
+    ]
+    if theirs and site.state is not SiteState.OPEN:
+        is_full = site.state is SiteState.FULL
+        heading = _(N_("{name} is full") if is_full else N_("{name} has closed"), name=site.name)
+        first = _("If you are not there yet, go elsewhere.")
+        yield Text(terms.lines(first, _shelter(reader, theirs[0])), heading)
 
 
 @renders(notices.WarningPosted)

@@ -213,7 +213,7 @@ def test_erasing_leaves_no_trace_of_the_person(world):
     home = Position(41.981234, -91.671234)
     ana = world.on_tour("Anastasia", place=home, phone="+12025550177")
     owner.say("/find anast")
-    owner.go("Other type", "Registered")
+    owner.go("Confirm as…", "Registered")
     ana.say("/erase")
     ana.press("Yes, erase")
 

@@ -6,6 +6,7 @@ import pytest
 
 from core.accounting import closing
 from core.privacy import retention
+from core.warnings import reply_words
 from storage.tables import AnswerSheet, Assignment, Check, Follow, Person, Report, Volunteer
 from tests.support import register, sites
 from tests.support.alerts import cap
@@ -126,7 +127,7 @@ def test_a_cry_after_a_warning_is_a_request_and_counts_and_not_safe_is_not_safe(
     eve.say("HELP we are trapped")
     fay.say("not safe")
     world.wait(0.5)
-    assert "I need help: 1 (Eve)" in olga.screen and "• Safe: 0" in olga.screen
+    assert "I need help: 2 (" in olga.screen and "• Safe: 0" in olga.screen
     assert world.rows(Report, Report.private)
 
 
@@ -241,3 +242,79 @@ def test_registered_residents_are_warned_first_and_their_answers_account_for_the
     assert request.position == at(2.9) and request.reference in mei.screen
     olga.forge("situation")
     assert "2 of 2 accounted for" in olga.screen
+
+
+@pytest.mark.parametrize(
+    ("words", "answer"),
+    [
+        ("ok were leavng now", "leaving"),
+        ("changed my mind, leaving", "leaving"),
+        ("we are fine", "safe"),
+        ("im not leaving my dogs", "staying"),
+        ("we are fine, staying upstairs", "staying"),
+        ("ya nos vamos", "leaving"),
+        ("我們不走", "staying"),
+        *(
+            (each, None)
+            for each in ("not fine", "is it safe", "leaving?", "不安全", "pas en sécurité")
+        ),
+        *((each, None) for each in ("we are fine but dad is not", "leaving, no car", "thanks")),
+    ],
+)
+def test_only_plain_words_count_as_an_answer(words, answer):
+    assert reply_words.answer_in(words) == answer
+
+
+def test_no_words_after_a_warning_go_unseen_and_a_question_is_no_emergency(world, olga):
+    eve, fay, gus, wes = (
+        *(follower(world, n) for n in ("Eve", "Fay", "Gus")),
+        follower(world, "Wes", "West"),
+    )
+    warn(world, olga, "East")
+    eve.say("the stairs are too much for my chair")
+    [heard] = olga.news("too much for my chair")
+    olga.reply(heard, "Tom is on his way to you")
+    eve.reply(eve.last, "bless you")
+    assert eve.news("Tom is on his way") and olga.news("bless you")
+    gus.say("do we need to leave?")
+    gus.say("ok were leaving now")
+    wes.say("do we need to leave too?")
+    assert len(gus.news("Leave now: East")) == 2 and "I have no warning" in wes.screen
+    world.wait(6)
+    assert not world.rows(Report) and not [
+        e for e in olga.news("leaving now") if "Silent" not in e.text
+    ]
+    fay.say("actually car wont start, can someone pick us up? 3 of us")
+    world.wait(6)
+    assert world.rows(Report) and "I need help: 1 (Fay)" in olga.screen
+
+    olga.more("Residents", "Leave now", "All clear", "Nothing more", "Send it")
+    olga.forge("situation")
+    assert "have ended:\n• 🚨 Leave now: East. 2 of 3 have answered" in olga.screen
+
+
+def test_those_who_were_given_a_shelter_are_told_when_it_fills(world, olga):
+    school, _hall = sites.add(world, "School", at(4)), sites.add(world, "Hall", at(-4))
+    kim, eve, wes = (
+        sites.keeper(world, school),
+        follower(world, "Eve"),
+        follower(world, "Wes", "West"),
+    )
+    warn(world, olga, "East", "West")
+    kim.say("about 95 here now")
+    assert "95 of 100" in kim.screen and not eve.news("School is full")
+    kim.say("sorry we're full")
+    kim.say("full")
+    [told] = eve.news("School is full")
+    assert "Nearest open shelter: Hall" in told.text and not wes.news("is full")
+
+
+def test_lifting_the_hold_on_an_evacuation_sends_people_to_requests_and_not_to_look(world, olga):
+    world.volunteer("Ana", at(2)), world.volunteer("Bao", at(2.1))
+    warn(world, olga, "East", "West")
+    olga.more("Residents", "Leave now", "The hold", "Lift the hold")
+    world.round()
+    assert not world.rows(Assignment)
+    world.report(at(2.3))
+    world.round()
+    assert world.rows(Assignment)
