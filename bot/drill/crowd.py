@@ -57,6 +57,11 @@ class Habit(Enum):
 HABITS = (*Habit, *[Habit.STEADY] * 10, Habit.MISTYPES, Habit.DECLINES)
 
 
+def calls_in(group: Chat) -> list[str]:
+    """List the posts that have a link to sign up by. A warning has none."""
+    return [each.text for each in group.shown.values() if "?start=" in each.text]
+
+
 @dataclass(eq=False)
 class Volunteer:
     phone: Phone
@@ -72,12 +77,15 @@ class Volunteer:
         self._travel = self._rng.choices(list(KM_AN_HOUR), (6, 2, 2))[0]
 
     def live(self, group: Chat) -> Life:
-        while len(group.shown) < self._call:
+        while len(calls_in(group)) < self._call:
             yield timedelta(minutes=1)
         yield self._minutes(0, 12)
-        yield from self._join(list(group.shown.values())[-1].text)
+        yield from self._join(calls_in(group)[-1])
         if self.habit is Habit.BLOCKS_THE_BOT:
             self.phone.block_bot()
+        yield from self._work()
+
+    def _work(self) -> Life:
         while self.habit not in (Habit.BLOCKS_THE_BOT, Habit.IGNORES_OFFERS):
             while not (self.phone.find("Decline") or "My tour" in self.phone.keys):
                 yield None

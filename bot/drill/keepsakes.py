@@ -78,6 +78,7 @@ def write(folder: Path, cast: Cast, story: Story, title: str) -> list[tuple[Path
             (folder / WATCH_CHART, "the river's chart; its readings are in files/readings.csv"),
             *((path, "the blind spots, after the storm") for path in maps[:1]),
             (_transcript(folder, cast.others[0].chat, "status", zone).path, "a request for help"),
+            (folder / "files/residents.csv", "the register, with how each resident was found"),
             (admin.path, "the coordinator's chat"),
         ]
     if not walked:

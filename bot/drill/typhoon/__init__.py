@@ -1,1 +1,1 @@
-"""The typhoon drill: a watch on the river, alerts, sensors, hidden damage, and reports."""
+"""The typhoon drill: a watch on the river, an evacuation, sensors, hidden damage, and reports."""

@@ -2,26 +2,34 @@
 
 import re
 from collections.abc import Callable, Generator, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 
-from bot.drill.coordinator import Coordinator
 from bot.drill.crowd import A_LOOK, MOMENT, Life, Tell
 from bot.drill.scenarios import Scenario
 from bot.drill.standin.chats import Message
 from bot.drill.standin.phone import Phone
+from bot.drill.typhoon.evacuation import Evacuator
 from bot.drill.typhoon.instruments import RANGE_M, RIVER_EVERY_MINUTES
 from bot.drill.typhoon.river import Point
+from bot.drill.typhoon.township import Township
+from core.clock import Now
 from core.sensing.devices import KEY_PREFIX
 from storage.values import Position
 
 BUILDING, HAS_A_SIGN, READ_EVERY = "Care home", "Market Drain", "2 hours"
 A_PHONE_CALL = timedelta(minutes=4)
+# From the drill's start until just after 21:00, when rounds stop offering surveys for the night.
+EVENING = timedelta(hours=14, minutes=5)
 
 
-class Watchkeeper(Coordinator):
-    def __init__(self, phone: Phone, scenario: Scenario, river: Sequence[Point]) -> None:
-        super().__init__(phone, scenario)
-        self._river, self._read = river, 0
+class Watchkeeper(Evacuator):
+    def __init__(
+        self, phone: Phone, scenario: Scenario, town: Township, river: Sequence[Point], now: Now
+    ) -> None:
+        super().__init__(phone, scenario, town)
+        self._river, self._now, self._read = river, now, 0
+        self._to_do: list[tuple[datetime, Life]] = []
+        self._has_warned = False
         self.keys: dict[str, str] = {}  # of the devices, by the building's or the point's name
         self.sign = ""  # the link on it
         self.chart: Message | None = None  # of the whole watch
@@ -31,7 +39,7 @@ class Watchkeeper(Coordinator):
         yield from self._arrive(owner_link)
         yield from self._press("More", "Alerts", "Rules")
         yield from self._add_rule("Moderate or worse", "Start the watch")
-        yield from self._add_rule("Severe or worse", "Draft an incident")
+        yield from self._add_rule("Moderate or worse", "Draft an incident")
         yield from self._press("« Back", "Feeds", "Add a feed")
         yield from self._say(feed)
         self.keys[BUILDING] = yield from self._add_device(BUILDING, building, None)
@@ -43,13 +51,17 @@ class Watchkeeper(Coordinator):
             yield A_LOOK
         tell(f"A rule starts the watch at the {len(self._river)} points.")
         yield from self._call_for_readers()
+        self._to_do.append((self._scenario.start + EVENING, self._prepare_villages(tell)))
         # Nobody is called out while the wind is at its height.
         yield from self._answer_until("The wind has dropped", self._answer_the_watch, tell)
         yield from self._end_the_watch(tell)
         yield from self._start(tell)
         yield from self._answer_until("All clear", self._answer, tell)
+        yield from self._read_tally(tell)
+        yield from self._give_all_clear(tell)
         yield from self._wind_down()
-        yield from self._export_readings()
+        yield from self._export("Readings", "No, leave them out")
+        yield from self._export("Register", "Yes, I need them")
 
     def has_read(self, words: str) -> bool:
         return any(words in each.text for each in self.phone.received)
@@ -111,10 +123,13 @@ class Watchkeeper(Coordinator):
     def _answer_until(
         self, words: str, answer: Callable[[Message, Tell], Life], tell: Tell
     ) -> Life:
-        """Answer each new message, until one has these words."""
+        """Answer each new message, until one has these words. In between, do what is due."""
         history = self.phone.chat.history
         while True:
             while self._read == len(history):
+                if due := next((each for each in self._to_do if each[0] <= self._now()), None):
+                    self._to_do.remove(due)
+                    yield from due[1]
                 yield A_LOOK
             message, self._read = history[self._read], self._read + 1
             if message.from_bot and words in message.text:
@@ -122,11 +137,20 @@ class Watchkeeper(Coordinator):
             if message.from_bot and not message.edited:
                 yield from answer(message, tell)
 
+    def _in(self, minutes: int, life: Life) -> None:
+        self._to_do.append((self._now() + timedelta(minutes=minutes), life))
+
     def _answer_the_watch(self, message: Message, tell: Tell) -> Life:
         heading, *lines = message.text.splitlines() or [""]
         point = next((each for each in self._river if each.name in heading), None)
         if "Points that have gone unread" in heading:
             tell(f"Muster: “{heading.partition(' ')[2]}.”")
+        elif heading.startswith("🚨") and (reports := re.findall(r"\bR\d+", heading)):
+            yield from self._on_card(reports[0], "Passed to emergency services")
+            tell(f"A resident needs help. The coordinator passes {reports[0]} to the fire brigade.")
+            self._in(20, self._hear_from_brigade(reports[0], tell))
+        elif "is full" in heading:
+            tell(f"A keeper sends a count. Muster: “{heading}. {lines[-1]}”")
         elif point and "That reading is right" in message.labels:
             yield from self._judge(message, point, tell)
         elif point and re.search("is (at|nearing) its", heading):
@@ -134,6 +158,23 @@ class Watchkeeper(Coordinator):
             takes = self.phone.press_if_on(self.phone.chat.shown[message.id], "I take it")
             tell(f"Muster: “{' '.join(said)}”{' The coordinator takes it.' * takes}")
             yield MOMENT
+            if "danger" in heading.lower() and not self._has_warned:
+                yield from self._evacuate(tell)
+
+    def _evacuate(self, tell: Tell) -> Life:
+        self._has_warned = True
+        yield from self._warn(tell)
+        self._in(15, self._check_everyone(tell))
+        self._in(60, self._read_tally(tell))
+        self._in(65, self._ring_kin(tell))
+
+    def _hear_from_brigade(self, report: str, tell: Tell) -> Life:
+        yield from self._on_card(report, "Resolve")
+        for reference in re.findall(
+            rf"(P\d+) .* {report}\b", "\n".join(self._latest("Residents: "))
+        ):
+            yield from self._say(f"{reference} evacuated to the hospital")
+        tell(f"The fire brigade has taken them to hospital, and the coordinator resolves {report}.")
 
     def _judge(self, card: Message, point: Point, tell: Tell) -> Life:
         """Ring someone who can see the gauge, unless the doubt is settled meanwhile."""
@@ -153,19 +194,21 @@ class Watchkeeper(Coordinator):
         yield MOMENT
         self.chart = next(each for each in reversed(self.phone.received) if each.photo)
         yield from self._press("Points", "End the watch", "Yes, end it")
-        # Or the agency's next update would start the watch again.
-        yield from self._menu("More", "Alerts", "Rules", "Remove 1")
         tell("Nobody may go to the river now. The coordinator takes the chart, and ends the watch.")
 
-    def _export_readings(self) -> Life:
-        yield from self._menu("More", "Records", "Files", "Export", "Readings", "CSV")
+    def _export(self, records: str, personal: str) -> Life:
+        yield from self._menu("More", "Records", "Files", "Export")
         yield MOMENT
-        self.phone.press_if_on(self.phone.last, "No, leave them out")
+        if records not in self.phone.last.labels:
+            yield from self._press("Next ›")
+        yield from self._press(records, "CSV")
+        yield MOMENT
+        self.phone.press_if_on(self.phone.last, personal)
         yield A_LOOK
 
     def _start(self, tell: Tell) -> Life:
-        yield from self._press("Add this area")
-        tell("The coordinator adds the regions that a rule drafted, with one press.")
+        yield from self._say("/call")
+        yield from self._press("Post it")
         if self.has_read("Work in its area is on hold"):
             tell("The alert holds all work in its area, so no round sends anyone.")
         if regions := self._scenario.regions:

@@ -1,19 +1,24 @@
-"""How well the watch did, measured from the database against the true river."""
+"""How well the watch and the evacuation did, measured from the database and the chats."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 
 from sqlmodel import Session, col, select
 
+from bot.drill.standin.chats import Chat
 from bot.drill.typhoon.chronicle import ZONE
 from bot.drill.typhoon.river import MINUTE, Point
-from bot.text import terms
+from bot.text import register_lines, terms
 from core import work_kinds
 from core.accounting import hours
 from core.incidents import current
+from core.register import residents, tally
+from core.tallies import asking
+from core.warnings import issuing
 from core.watch import due, history, series
-from storage.tables import Crossing, Need, Reading, WatchPoint
-from storage.values import Closure, Level, Quality, Source
+from storage.tables import Crossing, Need, Reading, Site, Tally, WatchPoint
+from storage.values import Closure, Level, Quality, Source, TallyKind
 
 
 def lines(
@@ -44,6 +49,38 @@ def lines(
     foreseen = set(db.exec(select(Crossing.point_id).where(Crossing.level == Level.FORESEEN)))
     spared = [e.name for e in river if stored[e.name].id in foreseen and not e.reaches_danger()]
     yield f"Danger was also foreseen, but never came, at: {', '.join(spared) or 'no point'}."
+
+
+def of_residents(db: Session, chats: Collection[Chat]) -> Iterator[str]:
+    """Sum up the warning, the register and the shelters."""
+    incident = current.latest(db)
+    warning = db.exec(select(Tally).where(Tally.kind == TallyKind.WARNING)).first()
+    assert incident
+    if warning is None:
+        yield "Muster never told of danger, so nobody was warned."
+        return
+    counts = asking.counts(db, warning)
+    answers = ", ".join(f"{counts.by_option[key]} “{e}”" for key, e in issuing.CHOICES.items())
+    yield (
+        f"Warned at {_clock(warning.made_at)}, or on arriving later: {counts.asked}. "
+        f"Answered: {counts.by_option.total()} ({answers}). Silent: {counts.silent}."
+    )
+    cleared = sum(
+        any(each.from_bot and "All clear: " in each.text for each in chat.history)
+        for chat in chats
+        if chat.kind == "private" and any("Staying" in each.labels for each in chat.history)
+    )
+    yield f"Of those warned, told of the all clear: {cleared}."
+    checks = [each.check for each in tally.lines(db, incident.id)]
+    outcomes = Counter(each.outcome for each in checks)
+    found = ", ".join(f"{outcomes[key]} {e}" for key, e in register_lines.OUTCOMES.items())
+    times = [each.at for each in checks if each.is_accounted_for and each.at]
+    yield f"Residents accounted for: {len(times)} of {residents.count(db)} ({found})."
+    if times:
+        took = terms.duration((max(times) - warning.made_at) // MINUTE)
+        yield f"The last of them was accounted for {took} after the warning."
+    for site in db.exec(select(Site).order_by(col(Site.id))):
+        yield f"{site.name}: {site.occupancy} of {site.capacity} places taken, and {site.state}."
 
 
 def _was_on_time(need: Need) -> bool | None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from datetime import timedelta
 
-from bot.drill.crowd import MOMENT, Habit, Life, Volunteer
+from bot.drill.crowd import MOMENT, Habit, Life, Volunteer, calls_in
 from bot.drill.scenarios import near
 from bot.drill.standin.chats import Chat
 from bot.drill.standin.phone import Phone
@@ -22,7 +22,7 @@ class Surveyor(Volunteer):
 
     def live(self, group: Chat) -> Life:
         """They notice only the calls that come after they begin to look."""
-        self._call += len(group.shown)
+        self._call += len(calls_in(group))
         yield from super().live(group)
 
     def vote(self) -> Life:

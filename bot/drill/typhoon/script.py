@@ -20,13 +20,14 @@ from bot.drill.stage import Stage
 from bot.drill.standin.phone import Phone
 from bot.drill.standin.server import HOST
 from bot.drill.story import Story
-from bot.drill.typhoon import agency, figures, instruments, people, readers, river
+from bot.drill.typhoon import agency, figures, instruments, people, readers, river, villagers
 from bot.drill.typhoon.agency import Agency, Bulletin
 from bot.drill.typhoon.chronicle import ZONE
 from bot.drill.typhoon.coordinator import BUILDING, HAS_A_SIGN, Watchkeeper
 from bot.drill.typhoon.instruments import Link
 from bot.drill.typhoon.river import Point
 from bot.drill.typhoon.terrain import Terrain, lay_waste
+from bot.drill.typhoon.township import Township
 from bot.schedule import ROUNDS
 from bot.web import app, server
 from core import geometry, preferences, work_kinds
@@ -42,6 +43,7 @@ from storage.values import Belief, Position
 # Counted from the drill's start.
 LANDFALL = timedelta(hours=24, minutes=12)
 SETTLED, STORM_BEGINS = timedelta(hours=1), LANDFALL - timedelta(minutes=8)
+RIVER_RISES = LANDFALL - timedelta(hours=5)
 
 
 @dataclass(frozen=True)
@@ -50,15 +52,16 @@ class _Eve:
 
     now: Now
     begins: datetime
+    stirs: datetime  # from then on, no job rests
     ends: datetime
 
     def pace(self) -> timedelta:
         return max(director.MINUTE, min(timedelta(minutes=5), self.ends - self.now()))
 
     def rest(self, job: str) -> timedelta:
-        if job in (ROUNDS, "watch") or self.now() < self.begins:
+        if job in (ROUNDS, "watch", "warnings") or self.now() < self.begins:
             return timedelta()
-        return min(timedelta(minutes=25), self.ends - self.now())
+        return min(timedelta(minutes=25), self.stirs - self.now())
 
 
 def perform(
@@ -69,7 +72,8 @@ def perform(
     weather, tell = Agency(scenario.pin, 4 * scenario.radius_km), partial(story.note, ZONE)
     landfall, storm = scenario.start + LANDFALL, scenario.start + STORM_BEGINS
     points = river.lay_out(scenario.pin, terrain, landfall, seed)
-    keeper = Watchkeeper(Phone(stage.telegram, "Coordinator"), scenario, points)
+    town = Township(scenario.pin, seed)
+    keeper = Watchkeeper(Phone(stage.telegram, "Coordinator"), scenario, town, points, stage.clock)
     with (
         _quiet_about_https(),
         server.serving(weather.app, server.listen(f"{HOST}:0")) as feed,
@@ -90,6 +94,8 @@ def perform(
         surveyor = partial(people.Surveyor, terrain=terrain)
         crowd = director.recruit(surveyor, stage, scenario, size, seed)
         phones = [Phone(stage.telegram, name) for name in ("Stranded", "Relative", "Gossip")]
+        at_home = villagers.gather(stage, town, tell)
+        visitors = villagers.recruit(stage, town, terrain, seed)
         roof = min(terrain.damage, key=partial(geometry.km, scenario.pin))
         bridge = partial(_busiest, stage, scenario)
         by_the_roof = scenarios.near(roof, 0.02, rng)
@@ -112,12 +118,15 @@ def perform(
                 for each in points
                 if each.device_lasts
             ),
-            *((each.phone, each.live(keeper.group)) for each in wardens),
-            *((each.phone, each.answer_roll_call()) for each in (*wardens, *crowd)),
+            *((each.phone, each.live(keeper.group)) for each in (*wardens, *visitors)),
+            *((each.phone, each.ring()) for each in visitors),
+            *((each.phone, each.answer_roll_call()) for each in (*wardens, *visitors, *crowd)),
+            *((each.phone, villagers.say_safe(each.phone)) for each in (*wardens, *crowd)),
+            *at_home,
             (None, _pass_the_sign(stage, walkers, keeper.sign, points, rng, tell)),
             *((phone, _from(storm, stage, life)) for phone, life in in_the_storm),
         ]
-        eve = _Eve(stage.clock, scenario.start + SETTLED, storm)
+        eve = _Eve(stage.clock, scenario.start + SETTLED, scenario.start + RIVER_RISES, storm)
         stage.rest = eve.rest
         director.play(stage, lives, watch, eve.pace)
     story.finish()
@@ -125,8 +134,11 @@ def perform(
     with stage.database.read() as db:
         for line in ("", *figures.lines(db, points, wardens[0].riverside.slipped, landfall)):
             story.add(line)
-    others = [*phones, *walkers, *(each.phone for each in wardens)]
-    return Cast(keeper.phone, keeper.group, crowd, others, watch_chart=keeper.chart)
+        for line in ("", *figures.of_residents(db, stage.telegram.chats.values())):
+            story.add(line)
+    others = [*phones, *walkers, *(each.phone for each in (*wardens, *visitors))]
+    residents = [phone for phone, _life in at_home if phone]
+    return Cast(keeper.phone, keeper.group, crowd, others, None, residents, keeper.chart)
 
 
 def _from(moment: datetime, stage: Stage, life: Life) -> Life:

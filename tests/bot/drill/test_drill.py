@@ -8,17 +8,40 @@ from itertools import groupby
 from xml.etree import ElementTree
 
 import pytest
+import shapely
 
 from bot.drill import director, keepsakes, residents, scenarios
+from bot.drill.crowd import Habit
 from bot.drill.story import Story
-from bot.drill.typhoon import river, script
+from bot.drill.typhoon import river, script, township
 from bot.drill.typhoon.chronicle import Chronicle
 from bot.drill.typhoon.terrain import lay_waste
+from bot.drill.typhoon.township import Way
 from bot.drill.week import script as week
 from bot.drill.week.diary import Diary
+from core.incidents import region_lookup
 from core.incidents.coverage import total
-from storage.tables import Assignment, AuditEntry, Call, Reading, Report, Volunteer, WatchPoint
+from storage.tables import (
+    Assignment,
+    AuditEntry,
+    Call,
+    Reading,
+    Region,
+    Report,
+    Volunteer,
+    WatchPoint,
+)
 from storage.values import ACTIVE
+from tests.support.site import TOWN
+
+# Of the typhoon's residents, those whose outcome is not what they would tell a volunteer.
+OWN_OUTCOMES = {
+    Way.LEAVES: "evacuated",
+    Way.TYPES: "staying",
+    Way.NEEDS_HELP: "evacuated",
+    Way.ANSWERS_THE_CHECK: "safe",
+    Way.AWAY: "not reached",
+}
 
 
 def flood(world, size, watch=list):
@@ -110,19 +133,20 @@ def test_a_typhoon_runs_from_the_day_before_to_the_all_clear(world, caplog, tmp_
         told.index(words)
         for words in (
             *("A rule starts the watch", "did you mean", "phone has died", "asked someone else"),
-            *("It is wrong", "Saturday", "Old Bridge is nearing", "is called back"),
+            *("It is wrong", "with one press", "Added 25 residents", "Saturday"),
+            *("Old Bridge is nearing", "sends Leave now", "Hill School is full", "is called back"),
             *("typhoon warning", "shuts off its gas", "forged by another sender"),
-            *("8 silent", "the warning stays in force", "with one press"),
+            *("8 silent", "the warning stays in force"),
             *("holds all work", "overrules the hold", "sends the nearest crew", "merged"),
             *("ends the hold", "People are needed"),
             *("voted down", "Collecting can stop", "all-clear"),
-            "incident is closed",
+            *("the all clear", "incident is closed"),
         )
     ]
     assert places == sorted(places) and world.incident.time_zone == "Asia/Taipei"
     assert "Invalid HTTP request" not in caplog.text
     asked = world.rows(Report, Report.private)
-    assert len(asked) == 3 and all(each.resolved_at or each.merged_into for each in asked)
+    assert len(asked) == 4 and all(each.resolved_at or each.merged_into for each in asked)
     assert int(re.search(r"damage found: (\d+)", told)[1]) > 20
     assert not any(
         "Sorry" in m.text for chat in world.telegram.chats.values() for m in chat.history
@@ -159,6 +183,58 @@ def test_a_typhoon_runs_from_the_day_before_to_the_all_clear(world, caplog, tmp_
     with (tmp_path / "files/readings.csv").open(encoding="utf-8-sig") as file:
         exported = Counter((row["point"], float(row["value"])) for row in csv.DictReader(file))
     assert exported == Counter((truth[each.point_id].name, each.value) for each in readings)
+    the_two_villages_are_warned_and_cleared(world, cast, told)
+    the_register_and_the_shelters_add_up(world, cast, told, tmp_path)
+
+
+def sent_to(phone, heading):
+    return [e for e in phone.received if heading in e.text.partition("\n")[0] and not e.edited]
+
+
+def the_two_villages_are_warned_and_cleared(world, cast, told):
+    villages = [each for each in world.rows(Region) if each.name in township.LOW_LYING]
+    area = shapely.union_all([region_lookup.outline(each) for each in villages])
+    inside = [e for e in cast.residents if not re.search("Shanjiao|keeper", e.name)]
+    outside = [each for each in cast.residents if each not in inside]
+    assert (len(villages), len(inside), len(outside)) == (2, 17, 5)
+    assert all(e.find("Stop warnings") or e.find("It is full") for e in outside)
+    for each in cast.volunteers:  # those who live elsewhere may be warned of where they work
+        is_there = shapely.intersects_xy(area, each.home.lon, each.home.lat)
+        if is_there and each.habit is Habit.STEADY and each.phone.received:
+            inside.append(each.phone)
+    for phone in inside:
+        [warning] = sent_to(phone, "Leave now: Beigou, Dongpu")
+        [all_clear] = sent_to(phone, "All clear: Beigou, Dongpu")
+        assert warning.at < all_clear.at
+    assert not any(sent_to(e, "Leave now") or sent_to(e, "All clear: Beigou") for e in outside)
+    everyone = [*cast.residents, *cast.others, *(each.phone for each in cast.volunteers)]
+    times = Counter(len(sent_to(each, "Leave now")) for each in everyone)
+    assert set(times) == {0, 1} and f"arriving later: {times[1]}." in told
+    answered, silent = map(int, re.search(r"Answered: (\d+).* Silent: (\d+)", told).groups())
+    assert answered > silent > 0 and answered + silent == times[1]
+
+
+def the_register_and_the_shelters_add_up(world, cast, told, folder):
+    with (folder / "files/residents.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    truth = {each.name: each for each in township.Township(TOWN, 1).residents}
+    assert len(rows) == 25
+    assert {(e["name"], e["region"]) for e in rows} == {(n, e.village) for n, e in truth.items()}
+    for row in rows:
+        resident = truth[row["name"]]
+        outcome = OWN_OUTCOMES.get(resident.way, resident.says.split()[0])
+        assert row["outcome"].replace("_", " ") == outcome, resident
+    assert "Residents accounted for: 24 of 25" in told
+    [never_reached] = sent_to(cast.coordinator, "Residents never reached: 1")
+    assert any(e.way is Way.AWAY and name in never_reached.text for name, e in truth.items())
+
+    [full] = sent_to(cast.coordinator, "Hill School is full")
+    guests = [e for e in (*cast.residents, *cast.others) if "keeper" not in e.name]
+    heard = [m for e in (*guests, *(v.phone for v in cast.volunteers)) for m in e.received]
+    to_the_school = [each.at for each in heard if "Hill School" in each.text]
+    assert to_the_school and max(to_the_school) < full.at
+    assert sum("\n1. Sports Hall" in each.text for each in heard) == 2
+    assert "Hill School: 30 of 30 places taken, and full." in told
 
 
 @pytest.mark.long
