@@ -17,7 +17,9 @@ from bot.pictures import coverage_chart
 from config.errors import Refused
 from core.desk.merging import CODE_PREFIX
 from core.people.admins import INVITE_PREFIX
+from core.register import ties
 from core.sensing.devices import KEY_PREFIX
+from core.sites import keepers
 from core.watch import points
 
 STORY, WATCH_CHART = "story.txt", "watch.png"
@@ -111,8 +113,8 @@ def _transcript(folder: Path, chat: Chat, attachments: str, zone: tzinfo) -> Tra
         who = "Muster" if message.from_bot else chat.title
         lines.append(f"{when} {who}{' (edit)' * message.edited}\n{textwrap.indent(text, '    ')}\n")
     # Codes, keys and ports are random, and the rest is the same for the same seed.
-    sign = f"start[= ]{points.CODE_PREFIX}"
-    random = rf"({INVITE_PREFIX}|{CODE_PREFIX}|{KEY_PREFIX}|{sign}|{re.escape(HOST)}:)\w+"
+    link = f"start[= ](?:{points.CODE_PREFIX}|{ties.CODE_PREFIX}|{keepers.LINK_PREFIX})"
+    random = rf"({INVITE_PREFIX}|{CODE_PREFIX}|{KEY_PREFIX}|{link}|{re.escape(HOST)}:)\w+"
     transcript.path.write_text(re.sub(random, r"\1…", "\n".join(lines)), "utf-8")
     return transcript
 

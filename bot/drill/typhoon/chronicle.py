@@ -5,11 +5,10 @@ from datetime import date, tzinfo
 from itertools import dropwhile
 from zoneinfo import ZoneInfo
 
-from sqlmodel import Session
+from sqlmodel import Session, col, select
 
 from bot.drill.story import Story
-from core.incidents import region_lookup
-from storage.tables import Incident
+from storage.tables import Incident, WatchPoint
 
 ZONE = ZoneInfo("Asia/Taipei")
 
@@ -33,7 +32,8 @@ class Chronicle(Story):
         super().finish()
 
     def _rounds(self, db: Session, incident: Incident) -> Iterator[str]:
-        """Tell no round that only sought readers, since its line is of requests and surveys."""
+        """Tell no round during the watch, since a round's line is of requests and surveys."""
         lines = list(super()._rounds(db, incident))
-        if lines and region_lookup.regions_of(db, incident.id):
+        watched = select(WatchPoint.id).where(col(WatchPoint.watched_since).is_not(None))
+        if lines and db.exec(watched).first() is None:
             yield from lines

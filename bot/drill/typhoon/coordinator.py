@@ -30,6 +30,7 @@ class Watchkeeper(Evacuator):
         self._river, self._now, self._read = river, now, 0
         self._to_do: list[tuple[datetime, Life]] = []
         self._has_warned = False
+        self.has_enough = False  # of surveys, as Muster last said after the storm
         self.keys: dict[str, str] = {}  # of the devices, by the building's or the point's name
         self.sign = ""  # the link on it
         self.chart: Message | None = None  # of the whole watch
@@ -150,7 +151,7 @@ class Watchkeeper(Evacuator):
             tell(f"A resident needs help. The coordinator passes {reports[0]} to the fire brigade.")
             self._in(20, self._hear_from_brigade(reports[0], tell))
         elif "is full" in heading:
-            tell(f"A keeper sends a count. Muster: “{heading}. {lines[-1]}”")
+            tell(f"A keeper sends a count. Muster: “{heading}. {lines[-1].partition(', at ')[0]}.”")
         elif point and "That reading is right" in message.labels:
             yield from self._judge(message, point, tell)
         elif point and re.search("is (at|nearing) its", heading):
@@ -220,6 +221,7 @@ class Watchkeeper(Evacuator):
         heading, _break, body = message.text.partition("\n")
         report = next(iter(re.findall(r"\bR\d+", heading)), "")
         if heading in ("People are needed", "Collecting can stop"):
+            self.has_enough = heading == "Collecting can stop"
             tell(f"Muster: “{heading}. {body.splitlines()[0]}”")
         elif heading.startswith("🚨") and report:
             yield from self._attend(report, tell)

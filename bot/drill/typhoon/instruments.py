@@ -53,8 +53,12 @@ def river_gauge(
         yield timedelta(minutes=RIVER_EVERY_MINUTES)
 
 
+def _is_the_storm(alert: dict[str, Any]) -> bool:
+    return (alert["event"], alert["severity"]) == ("Typhoon", "extreme")
+
+
 def building(link: Link, tell: Callable[[str], None]) -> Life:
-    while not (alerts := [e for e in link.ask("alerts")["alerts"] if e["severity"] == "extreme"]):
+    while not (alerts := [e for e in link.ask("alerts")["alerts"] if _is_the_storm(e)]):
         yield timedelta(minutes=2)
     tell(f"The care home fetches its alerts ({alerts[0]['event']}), and shuts off its gas.")
     yield BUILDING_CALLS_AFTER

@@ -12,7 +12,7 @@ from bot.drill.crowd import A_LOOK, KM_AN_HOUR, MOMENT, Habit, Life, Tell, Volun
 from bot.drill.stage import Stage
 from bot.drill.standin.chats import Chat, Message
 from bot.drill.standin.phone import Phone
-from bot.drill.typhoon.river import HOUR, NAMES, Point
+from bot.drill.typhoon.river import HOUR, Point
 from core import geometry
 
 WARDENS = (
@@ -96,7 +96,8 @@ class Warden(Volunteer):
         text, tell, name = message.text, self.riverside.tell, self.phone.name
         if "Decline" in message.labels:
             yield self._minutes(0.5, 4)
-            choice = "Accept" if is_a_shift(message) else "Decline"
+            is_a_shift = any(each.name in text for each in self.riverside.points)
+            choice = "Accept" if is_a_shift else "Decline"
             self.phone.press_if_on(self.phone.chat.shown[message.id], choice)
         elif "Before you go" in text:
             self.here, self._mate = self.home, next(iter(re.findall(r"Meet (\w+)", text)), None)
@@ -159,10 +160,6 @@ def recruit(stage: Stage, points: Sequence[Point], tell: Tell, seed: int) -> lis
         home = scenarios.near(point.place, 0.3, rng)
         wardens.append(Warden(phone, home, Habit.STEADY, 1, rng, riverside, travel))
     return wardens
-
-
-def is_a_shift(offer: Message) -> bool:
-    return any(name in offer.text for name in NAMES)
 
 
 def read(point: Point, now: datetime, rng: random.Random) -> float:

@@ -38,7 +38,6 @@ _SITES = (
     _Site("Sugar Mill", -0.9, -0.4, 1.2, 2.9, 3.9, 3.5, device_lasts=8 * HOUR),
     _Site("South Levee", -1.5, -0.9, 1.6, 3.4, 4.4, 3.9),
 )
-NAMES = tuple(each.name for each in _SITES)
 
 
 @dataclass(frozen=True)

@@ -210,7 +210,7 @@ def _forecast(stage: Stage, weather: Agency, keeper: Watchkeeper, tell: Tell) ->
     # The weather waits for the surveys, within reason, so that a drill shows their end.
     for half_hours in range(18):
         yield timedelta(minutes=30)
-        if half_hours >= 6 and keeper.has_read("Collecting can stop"):
+        if half_hours >= 6 and keeper.has_enough:
             break
     issue(agency.ALL_CLEAR, "the all-clear")
 

@@ -12,7 +12,6 @@ from bot.drill.stage import Stage
 from bot.drill.standin.chats import Chat, Message
 from bot.drill.standin.phone import Phone
 from bot.drill.typhoon.people import Surveyor
-from bot.drill.typhoon.readers import is_a_shift
 from bot.drill.typhoon.terrain import Terrain
 from bot.drill.typhoon.township import LOW_LYING, ON_TELEGRAM, ON_THE_HILL, Shelter, Township, Way
 from storage.values import Position
@@ -62,6 +61,10 @@ class Visitor(Surveyor):
 
     town: Township
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._travel = "By car"
+
     def live(self, group: Chat) -> Life:
         while not any("Leave now" in each.text for each in group.shown.values()):
             yield A_LOOK
@@ -79,7 +82,7 @@ class Visitor(Surveyor):
                 yield self._minutes(0.5, 2)
                 phone.press_if_on(message, "I can ring now")
             elif resident and "Please ring" in message.text:
-                yield self._minutes(1, 2.5)
+                yield self._minutes(0.7, 1.5)
                 if resident.way is Way.MISSES_THE_CALL:
                     phone.press_if_on(message, "not reached")
                 elif " " in resident.says:
@@ -89,10 +92,12 @@ class Visitor(Surveyor):
                     phone.press_if_on(message, resident.says)
 
     def _answer_offer(self) -> Life:
+        """They stay by the phone until the wind has dropped."""
         offer = self.phone.find("Decline")
+        goes = any("The wind has dropped" in each.text for each in self.phone.received)
         yield self._minutes(0.5, 2)
         if offer:
-            self.phone.press_if_on(offer[0], "Decline" if is_a_shift(offer[0]) else "Accept")
+            self.phone.press_if_on(offer[0], "Accept" if goes else "Decline")
         yield A_LOOK
 
     def _close(self, number: str, stop: Position) -> Life:
