@@ -128,9 +128,14 @@ class Warden(Volunteer):
         yield hours * self._rng.uniform(0.85, 1.1) * HOUR + self._minutes(1, 4)
         if "My points" not in phone.keys:
             return  # they were called back on the way
-        # Reminders that came on the way ask for nothing more.
-        self._read = len(phone.chat.history)
-        self.here, metres = point.place, read(point, side.now(), self._rng)
+        news, self._read = phone.chat.history[self._read :], len(phone.chat.history)
+        self.here = point.place
+        # Of what came on the way, only a request for another point changes anything.
+        asked = [found for each in news if (found := self._asked_for(each.text))]
+        if asked and asked[-1] is not point:
+            yield from self._go_and_read(asked[-1])
+            return
+        metres = read(point, side.now(), self._rng)
         if side.befalls(side.slips_due):
             yield from self._slip(point, metres)
         else:

@@ -121,7 +121,7 @@ def perform(
             *((each.phone, each.live(keeper.group)) for each in (*wardens, *visitors)),
             *((each.phone, each.ring()) for each in visitors),
             *((each.phone, each.answer_roll_call()) for each in (*wardens, *visitors, *crowd)),
-            *((each.phone, villagers.say_safe(each.phone)) for each in (*wardens, *crowd)),
+            *((each.phone, villagers.say_safe(each)) for each in (*wardens, *crowd)),
             *at_home,
             (None, _pass_the_sign(stage, walkers, keeper.sign, points, rng, tell)),
             *((phone, _from(storm, stage, life)) for phone, life in in_the_storm),

@@ -6,7 +6,7 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from datetime import timedelta
 
-from bot.drill.crowd import A_LOOK, MOMENT, Habit, Life, Tell
+from bot.drill.crowd import A_LOOK, MOMENT, Habit, Life, Tell, Volunteer
 from bot.drill.director import Lives
 from bot.drill.stage import Stage
 from bot.drill.standin.chats import Chat, Message
@@ -48,11 +48,12 @@ def gather(stage: Stage, town: Township, tell: Tell) -> Lives:
     return lives
 
 
-def say_safe(phone: Phone) -> Life:
-    """Answer a warning as a volunteer does, whatever else they are doing."""
-    warning = yield from _hear(phone, "Leave now")
+def say_safe(volunteer: Volunteer) -> Life:
+    """Answer a warning, whatever else they are doing."""
+    warning = yield from _hear(volunteer.phone, "Leave now")
     yield 4 * MINUTE
-    phone.press_if_on(warning, "Safe")
+    if volunteer.habit not in (Habit.BLOCKS_THE_BOT, Habit.GOES_SILENT):
+        volunteer.phone.press_if_on(warning, "Safe")
 
 
 @dataclass(eq=False)

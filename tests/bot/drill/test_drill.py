@@ -138,7 +138,7 @@ def test_a_typhoon_runs_from_the_day_before_to_the_all_clear(world, caplog, tmp_
             *("typhoon warning", "shuts off its gas", "forged by another sender"),
             *("8 silent", "the warning stays in force"),
             *("holds all work", "overrules the hold", "sends the nearest crew", "merged"),
-            "ends the hold",
+            *("ends the hold", "People are needed"),
             *("voted down", "Collecting can stop", "all-clear"),
             *("the all clear", "incident is closed"),
         )
