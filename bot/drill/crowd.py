@@ -83,9 +83,9 @@ class Volunteer:
         yield from self._join(calls_in(group)[-1])
         if self.habit is Habit.BLOCKS_THE_BOT:
             self.phone.block_bot()
-        yield from self._work()
+        yield from self._take_tours()
 
-    def _work(self) -> Life:
+    def _take_tours(self) -> Life:
         while self.habit not in (Habit.BLOCKS_THE_BOT, Habit.IGNORES_OFFERS):
             while not (self.phone.find("Decline") or "My tour" in self.phone.keys):
                 yield None

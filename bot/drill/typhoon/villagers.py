@@ -70,7 +70,7 @@ class Visitor(Surveyor):
         while not any("Leave now" in each.text for each in group.shown.values()):
             yield A_LOOK
         yield from self._join(group.history[0].text)
-        yield from self._work()
+        yield from self._take_tours()
 
     def ring(self) -> Life:
         phone, read = self.phone, 0
