@@ -76,9 +76,9 @@ def entry(db: Session, line: Line, *, with_phone: bool = False) -> str:
     return f"• {labelled(line.resident)}{phone}: {state(db, *line)}"
 
 
-def accounted(lines: Sequence[Line]) -> str:
+def accounted(lines: Sequence[Line], unchecked: int = 0) -> str:
     n = sum(each.check.is_accounted_for for each in lines)
-    return _("{n:,} of {total:,} accounted for", n=n, total=len(lines))
+    return _("{n:,} of {total:,} accounted for", n=n, total=len(lines) + unchecked)
 
 
 def region_name(each: RegionTally) -> str:
@@ -99,7 +99,11 @@ def summary(db: Session, incident: Incident, now: datetime) -> list[str]:
     regions = tally.by_region(db, incident)
     if not regions:
         return []
-    total = accounted([line for each in regions for line in each.lines])
+    lines, unchecked = (
+        [e for each in regions for e in each.lines],
+        sum(e.unchecked for e in regions),
+    )
+    total = accounted(lines, unchecked)
     return [_("Residents on the register: {tally}.", tally=total), *map(of_region, regions)]
 
 

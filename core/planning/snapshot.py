@@ -77,7 +77,8 @@ def take(
     `cleared` names the holds that an admin has overruled. `only_urgent` leaves out what can wait.
     `unasked` is for a round that runs by itself.
     """
-    where = where & col(Stop.emergency) if only_urgent else where
+    if only_urgent:  # an admin who checks on the frail at night means it to be done then
+        where &= col(Stop.emergency) | col(Stop.resident_id).is_not(None)
     by_hand = who is not None
     if not by_hand:
         who = lifecycle.CAN_BE_ASKED & drops.keeps_person(incident.id, now)

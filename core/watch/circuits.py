@@ -102,6 +102,10 @@ def _step(
     circuit, leader = watching.circuit, watching.leader
     # Someone else may have read it, or a device may be back.
     still = [n for n in circuit.asked if n in needs and _is_awaited(db, circuit, needs[n])]
+    # A reader on the way may have no signal, and their bare value must not go to the next point.
+    for point in (db.get_one(WatchPoint, n) for n in circuit.asked[:1] if n not in still):
+        if point.watched_since and not (point.closed_at or point.removed):
+            still.insert(0, point.id)
     if still != circuit.asked:
         moved_on = still and still[0] != circuit.asked[0]
         circuit.asked = still

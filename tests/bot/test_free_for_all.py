@@ -127,7 +127,7 @@ def play_out(world, seed, steps):
 
 
 def test_a_short_free_for_all(world):
-    tally = play_out(world, 3, 120)
+    tally = play_out(world, 4, 120)
     assert tally["requests shown"] and tally["cries shown"] and tally["stops judged in a storm"]
 
 

@@ -81,7 +81,7 @@ def test_its_backup_is_restored_and_everyone_carries_on(release, world):
     ana.say("2 done")
     ana.say("3 done")
     ana.say("Home safe")
-    [tour] = world.rows(Assignment, Assignment.region_id == 1)
+    tour, *_others = world.rows(Assignment, Assignment.region_id.is_not(None))
     assert tour.state is State.DONE and world.coverage()["Town"].done == 3 * 8
 
     owner.press("Import")

@@ -47,12 +47,14 @@ def files_in(folder):
 
 
 def restored(database):
-    """Every row, less the restore's own two notes, and the console sessions, which it ends."""
+    """Every row, less the restore's own two notes, and the sessions and links that it ends."""
     found = rows.everything(database)
     return found | {
         "action": [each for each in found["action"] if "restored the" not in each.sentence],
         "preference": [each for each in found["preference"] if each.key != "restored_at"],
         "console_pass": [],
+        "site": [each._asdict() | {"link_digest": None} for each in found["site"]],
+        "resident": [each._asdict() | {"code_digest": None} for each in found["resident"]],
     }
 
 
@@ -65,8 +67,8 @@ def new_task_id(database):
 
 
 def test_a_restore_gives_everything_back_on_either_database(full, tmp_path):
-    used, before = new_task_id(full), rows.everything(full)
-    assert all(before.values())
+    used, before = new_task_id(full), restored(full)
+    assert all(rows.everything(full).values())
     with full.write() as db:  # a writer is at work, and neither waits for the other
         db.add(Preference(key="not yet committed", value=1))
         db.flush()
@@ -82,9 +84,7 @@ def test_a_restore_gives_everything_back_on_either_database(full, tmp_path):
 
     with closing(Database(tmp_path / "new")) as on_sqlite:
         for each in (full, on_sqlite):
-            assert (
-                restored(each) == before | {"console_pass": []} and files_in(each.folder) == FILES
-            )
+            assert restored(each) == before and files_in(each.folder) == FILES
             assert new_task_id(each) > used
     recovery.restore(full.store, replaced, NOON + timedelta(seconds=1), replace=True)
     assert "not yet committed" in rows.as_text(full) and "tiles/newer" in files_in(full.folder)

@@ -114,6 +114,7 @@ def warning(reader: Recipient, notice: notices.AlertWarning) -> Iterable[Part]:
         yield Text(
             terms.lines(
                 alert_cards.text(db, located, reader.now, language),
+                warning_notices.standing_order(reader),
                 out if tours.at_work(db, reader.actor) else None,
             ),
             "⚠️ " + _("Official alert: {title}", title=alert_cards.title(located.threat, language)),
@@ -148,6 +149,8 @@ def over(reader: Recipient, notice: notices.AboutThreat) -> Iterable[Part]:
     if isinstance(notice, notices.WarningOver):
         warned = select(Warned.threat_id).where(Warned.person_id == reader.person.id)
         others = _still_in_force(reader, threats.active(db, reader.now, col(Threat.id).in_(warned)))
+        if others and alert.ending and alert.ending is not Ending.CANCELLED:
+            heading = _("Alert no longer in force here: {title}", **name)
         ended = terms.quoted(which) or None
         yield Text(terms.lines(ended, others or _("Dangers may remain. Take care.")), heading)
     elif reader.person.is_admin:

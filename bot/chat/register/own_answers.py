@@ -41,6 +41,7 @@ def take_own_phone(message: Received) -> bool:
 
 
 def _welcome(turn: Turn) -> None:
+    turn.person.name = turn.person.name or turn.profile_name[:60]  # for a warning's tally
     text = _(
         "You are on the coordinators' register of people who may need help. In an emergency I "
         "will ask you here if you are safe. To be taken off it, send /erase."

@@ -42,6 +42,16 @@ def for_person(reader: Recipient, threat: Threat) -> Iterable[Part]:
     yield with_question(db, tally, Text(body, warning_cards.heading(threat)))
 
 
+def standing_order(reader: Recipient) -> str | None:
+    """Recall an order to leave, under an agency's alert that may say to stay indoors."""
+    assert reader.person
+    db, person_id, now = reader.db, reader.person.id, reader.now
+    orders = threats.active(db, now, Threat.order == Order.LEAVE, threats.IS_REAL)
+    return _still_in_force(
+        [e for e in orders if e.outline and audience.of_person(db, e.outline, person_id, now)]
+    )
+
+
 def withdrawn_for_person(reader: Recipient, threat: Threat) -> Iterable[Part]:
     """Say that a warning is withdrawn, unless the reader has had later news of their place."""
     assert reader.person and threat.outline

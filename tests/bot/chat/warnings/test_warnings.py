@@ -9,7 +9,7 @@ from core.privacy import retention
 from core.warnings import reply_words
 from storage.tables import AnswerSheet, Assignment, Check, Follow, Person, Report, Volunteer
 from tests.support import register, sites
-from tests.support.alerts import cap
+from tests.support.alerts import cap, circle, info
 from tests.support.printed import scanned
 from tests.support.site import TOWN, at
 
@@ -318,3 +318,11 @@ def test_lifting_the_hold_on_an_evacuation_sends_people_to_requests_and_not_to_l
     world.report(at(2.3))
     world.round()
     assert world.rows(Assignment)
+
+
+def test_an_agencys_alert_recalls_an_order_to_leave(world, olga):
+    eve, wes = follower(world, "Eve"), follower(world, "Wes", "West")
+    warn(world, olga, "East")
+    world.alerts(cap("a", info(circle(TOWN, 6))))
+    [east], [west] = (each.news("Official alert") for each in (eve, wes))
+    assert "Still in force: 🚨 Leave now" in east.text and "Leave now" not in west.text

@@ -274,3 +274,13 @@ def test_a_late_yes_wins_over_an_offer_that_nobody_has_accepted(world, olga):
     assert bao.news("Can you read a gauge")
     ana.press("Accept")
     assert "Before you go" in ana.heard and "taken back" in bao.screen
+
+
+def test_a_reader_on_the_way_is_not_turned_round_so_their_value_goes_to_its_point(world, olga):
+    world.point("Ford", at(1))
+    ana = world.on_watch()
+    olga.say("Bridge 1.2")
+    world.wait(2)
+    assert not ana.news("Go to Ford")
+    ana.say("1.25")
+    assert "Recorded: Bridge, 1.25 m" in ana.heard and "Go to Ford" in ana.heard
