@@ -324,5 +324,6 @@ def test_an_agencys_alert_recalls_an_order_to_leave(world, olga):
     eve, wes = follower(world, "Eve"), follower(world, "Wes", "West")
     warn(world, olga, "East")
     world.alerts(cap("a", info(circle(TOWN, 6))))
+    world.wait()
     [east], [west] = (each.news("Official alert") for each in (eve, wes))
     assert "Still in force: 🚨 Leave now" in east.text and "Leave now" not in west.text
