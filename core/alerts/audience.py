@@ -30,6 +30,18 @@ def places(db: Session, now: datetime, person_id: int | None = None) -> list[Any
     def theirs(column: Any) -> Any:
         return column == person_id if person_id else True
 
+    scenes = select(Report.reporter_id, Report.lat, Report.lon).where(
+        col(Report.reporter_id).is_not(None),
+        col(Report.lat).is_not(None),
+        ~col(Report.second_hand),
+        col(Report.reported_at) > now - REPORTERS_STAY,
+        theirs(Report.reporter_id),
+    )
+    registered = [whereabouts.Spot(*e) for e in residents.homes(db, theirs(Resident.person_id))]
+    as_residents = [*db.exec(scenes), *registered]
+    # A warning asks this for each of its readers, and most of those are no volunteers.
+    if person_id and db.get(Volunteer, person_id) is None:
+        return as_residents
     homes = select(Volunteer.person_id, Volunteer.lat, Volunteer.lon).where(
         theirs(Volunteer.person_id)
     )
@@ -42,21 +54,13 @@ def places(db: Session, now: datetime, person_id: int | None = None) -> list[Any
     )
     jobs = select(Assignment.person_id, Job.lat, Job.lon).join(Job)
     jobs = jobs.where(lifecycle.IS_LIVE, theirs(Assignment.person_id))
-    scenes = select(Report.reporter_id, Report.lat, Report.lon).where(
-        col(Report.reporter_id).is_not(None),
-        col(Report.lat).is_not(None),
-        ~col(Report.second_hand),
-        col(Report.reported_at) > now - REPORTERS_STAY,
-        theirs(Report.reporter_id),
-    )
     read = [
         whereabouts.Spot(each.person_id, point.lat, point.lon)
         for each in lifecycle.active(db, work_kinds.IS_WATCH, theirs(Assignment.person_id))
         for point in work_kinds.points_of(db, each)
     ]
-    planned = (*db.exec(homes), *db.exec(ahead), *db.exec(jobs), *db.exec(scenes), *read)
-    registered = [whereabouts.Spot(*e) for e in residents.homes(db, theirs(Resident.person_id))]
-    return [*planned, *registered, *whereabouts.of_those_out(db, theirs(Assignment.person_id))]
+    planned = (*db.exec(homes), *db.exec(ahead), *db.exec(jobs), *read)
+    return [*planned, *as_residents, *whereabouts.of_those_out(db, theirs(Assignment.person_id))]
 
 
 def inside(db: Session, area: BaseGeometry, known: list[Any], who: Any = True) -> list[Any]:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import bindparam, case, delete, func, insert, update
+from sqlalchemy import bindparam, case, delete, func, insert, literal, union_all, update
 from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
@@ -17,7 +17,13 @@ KEPT = timedelta(days=30)
 
 _WAITING = col(OutboxRow.state) == QueueState.WAITING
 _ANY = select(OutboxRow.id).where(_WAITING).limit(1)
-_CLASSES = select(OutboxRow.priority).where(_WAITING).distinct()
+# One probe of the index for each class, since DISTINCT would read the whole of a long queue.
+_CLASSES = union_all(
+    *(
+        select(literal(int(each))).where(_ANY.where(OutboxRow.priority == int(each)).exists())
+        for each in Priority
+    )
+)
 _ADD = insert(OutboxRow)
 _DROP = delete(OutboxRow).where(col(OutboxRow.id) == bindparam("which"))
 _SAME_KEY = (
@@ -112,7 +118,7 @@ def waiting(
 ) -> dict[Priority, Sequence[OutboxRow]]:
     """List the oldest rows of each class, leaving out the chats `held` and the rows `put_off`."""
     found = {}
-    for priority in db.exec(_CLASSES).all():
+    for priority in db.connection().scalars(_CLASSES).all():
         values = {"priority": priority, "held": list(held), "put_off": list(put_off), "most": most}
         found[Priority(priority)] = db.exec(_NEXT, params=values).all()
     return found
