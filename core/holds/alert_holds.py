@@ -16,9 +16,11 @@ from core.holds.reasons import Hold, Reason
 from core.incidents import current, geocodes, region_lookup
 from core.navigation.danger_areas import Area
 from storage.tables import Alert, Threat
+from storage.values import Order
 
 # A hold begins this long before its alert does, so that nobody is still out by then.
 AHEAD = timedelta(hours=4)
+EVACUATING_FOR = timedelta(hours=4)
 
 _MAY_HOLD = (
     select(Threat, Alert.thread)
@@ -71,10 +73,14 @@ def of_threat(db: Session, threat_id: int) -> AlertHold | None:
     return next((each for each in found if each.hold.threat_id == threat_id), None)
 
 
-def evacuated(db: Session, incident_id: int) -> Area:
-    """Return where admins have told people to leave, whether or not they have lifted the hold."""
-    leaving = (each for each in every(db, incident_id) if each.advice is Advice.LEAVE)
-    return area_of([each for each in leaving if db.get_one(Threat, each.hold.threat_id).order])
+def evacuating(db: Session, incident_id: int, now: datetime) -> Area:
+    """Return where admins have lately told people to leave, even if they have lifted the hold."""
+    found = []
+    for each in every(db, incident_id):
+        threat = db.get_one(Threat, each.hold.threat_id)
+        if threat.order is Order.LEAVE and now < threat.starts_at + EVACUATING_FOR:
+            found.append(each)
+    return area_of(found)
 
 
 def area_of(alerts: Sequence[AlertHold]) -> Area:

@@ -198,7 +198,8 @@ def stops_of(
         weight=care.weights(tier, value, waited),
     )
     # A hold is lifted in an evacuation so that people can be reached, and not for looking around.
-    is_needless = (tier == Tier.SURVEY) & alert_holds.evacuated(db, incident.id).holds(points)
+    evacuating = alert_holds.evacuating(db, incident.id, now)
+    is_needless = (tier == Tier.SURVEY) & evacuating.holds(points)
     return every[(every.least_standing < len(TYPES)) & ~is_needless]
 
 

@@ -119,7 +119,11 @@ class Drill:
             self.broken.append(f"SIGTERM ended it with {code}")
         self._check(promises.IN_THE_END)
         # The second is a picture whose process was killed with the solver's. It is drawn again.
-        expected = re.compile("This text cannot be sent|could not be made ready")
+        expected = re.compile(
+            "This text cannot be sent|could not be made ready"
+            # A backup may fall due while the disk is full, and is then tried again.
+            "|'backups' failed, and will run again: .* cannot be written"
+        )
         errors = (
             line for line in self.log if " ERROR " in line or line.startswith("Muster failed")
         )

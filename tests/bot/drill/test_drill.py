@@ -129,6 +129,7 @@ def test_a_typhoon_runs_from_the_day_before_to_the_all_clear(world, caplog, tmp_
     keepsakes.clear(tmp_path)
     assert all(path.exists() for path, _what in keepsakes.write(tmp_path, cast, story, "Typhoon"))
     told = "\n".join(story.lines)
+    print(told)  # pytest shows it if the test fails
     places = [
         told.index(words)
         for words in (
@@ -231,7 +232,9 @@ def the_register_and_the_shelters_add_up(world, cast, told, folder):
     [full] = sent_to(cast.coordinator, "Hill School is full")
     guests = [e for e in (*cast.residents, *cast.others) if "keeper" not in e.name]
     heard = [m for e in (*guests, *(v.phone for v in cast.volunteers)) for m in e.received]
-    to_the_school = [each.at for each in heard if "Hill School" in each.text]
+    turned = [each for each in heard if each.text.startswith("Hill School is full")]
+    assert turned and all("Nearest open shelter: Sports Hall" in each.text for each in turned)
+    to_the_school = [e.at for e in heard if "Hill School" in e.text and e not in turned]
     assert to_the_school and max(to_the_school) < full.at
     assert sum("\n1. Sports Hall" in each.text for each in heard) == 2
     assert "Hill School: 30 of 30 places taken, and full." in told
