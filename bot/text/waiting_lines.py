@@ -1,5 +1,6 @@
 """Wording of who is waiting for help, for how long, and why nobody is going."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from sqlmodel import Session
@@ -70,10 +71,11 @@ def why(db: Session, incident: Incident, delay: Delay, now: datetime) -> str:
         when = terms.clock(incident, sent.starts_at, now)
         return _("{who} is booked for {time}.", who=name, time=when)
     if hold := delay.hold:
-        held = _(_HOLDS[hold.reason]) if hold.reason in _HOLDS else hold_cards.why(db, hold)
         if hold.reason is Reason.FRAILTY:
+            # Its words may name a resident and their health, and the day's report is forwarded.
+            held = hold_cards.why(db, replace(hold, words="…"))
             return held + " " + _("None is free within reach. Confirm one, or send a crew.")
-        return held
+        return _(_HOLDS[hold.reason]) if hold.reason in _HOLDS else hold_cards.why(db, hold)
     if delay.job:
         return _("{job} is posted for it, and nobody has taken it.", job=delay.job.reference)
     if delay.why is Why.NEXT_ROUND:

@@ -40,9 +40,13 @@ def at_stops(db: Session, which: Any) -> list[PlacedHold]:
         doors.where(col(Stop.id).in_(there), Stop.value > 0)
     ):
         key = reasons.digest(("resident", resident.id))
-        hold = Hold(Reason.FRAILTY, key, stop_id=stop_id, words=resident.reference)
+        hold = Hold(Reason.FRAILTY, key, stop_id=stop_id, words=_about(resident))
         found.append(PlacedHold(hold, lat, lon))
     return found
+
+
+def _about(resident: Resident) -> str:
+    return ", ".join(filter(None, (f"{resident.reference} {resident.name}", resident.depends_on)))
 
 
 def of_report(db: Session, report: Report) -> list[Hold]:
@@ -76,14 +80,13 @@ def _of_cases(db: Session, which: Any) -> list[PlacedHold]:
     for lead_id, text in _words(db, which):
         for reason in reasons_in(text):
             said[lead_id, reason].append(text)
-    # Everyone on the register counts as frail, whatever their request says. They are not named,
-    # since a hold's words go into the situation report.
+    # Everyone on the register counts as frail, whatever their request says.
     case_id = func.coalesce(Report.merged_into, Report.id)
     asked = select(case_id, Resident).select_from(Check).join(Report).join(Resident)
     for id_, resident in db.exec(
         asked.where(case_id.in_(select(Report.id).where(which).correlate(None)))
     ):
-        said[id_, Reason.FRAILTY].append(resident.reference)
+        said[id_, Reason.FRAILTY].append(_about(resident))
     if not said:
         return []
     places = select(Report.id, Report.stop_id, Report.lat, Report.lon).where(which)

@@ -231,7 +231,7 @@ CASES = [
     ("new place", volunteer, locate, "I have moved your place"),
     ("offer to help", stranger, "I want to help", "18 or over"),
     ("call for help", stranger, "We are trapped", "Answer three questions"),
-    ("words for a tally", warned, "The dog will not come", "list of answers"),
+    ("words for a tally", warned, "The dog will not come", "sending it to the coordinators"),
     ("resident's other words", checked_on, "Good morning", "Are you safe?"),
     ("not understood", stranger, "Good morning", "I did not understand that"),
 ]

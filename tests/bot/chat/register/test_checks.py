@@ -290,3 +290,14 @@ def test_outcomes_go_after_the_incident_and_the_register_is_reviewed_yearly(worl
     assert len(olga.news("yearly review")) == 1
     olga.go("Review them", "Mei Lin", "Still right")
     assert "Not reviewed for a year: 0" in olga.last.text
+
+
+def test_the_report_for_the_county_names_no_resident(world, olga):
+    add(world, "Mei Lin", at(0.4), "dialysis")
+    world.volunteer("Ana")
+    check_everyone(world)
+    olga.say("P1 needs transport")
+    olga.forge("situation")
+    [report] = olga.news("Situation report")
+    assert "Held: R1" in report.text and "1 of 1 accounted for" in report.text
+    assert "Mei" not in report.text and "dialysis" not in report.text
