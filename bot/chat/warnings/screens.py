@@ -26,7 +26,7 @@ from core.sites.wants import Want
 from core.warnings import issuing
 from storage.values import Order
 
-PER_SECOND = 25  # warnings, as measured with replies going out between them
+PER_SECOND = 26  # warnings, as measured with replies going out between them
 MOST_ROWS, MOST_SHELTERS = 15, 50
 _ALL = "all"
 
