@@ -58,6 +58,11 @@ def active(db: Session, now: datetime, *conditions: Any) -> list[Located]:
     return sorted(find(db, is_active(now), *conditions), key=lambda e: -e.threat.severity.rank)
 
 
+def orders_to_leave(db: Session, now: datetime) -> list[Located]:
+    """List the admins' orders to leave that are in force, without any drill's."""
+    return active(db, now, Threat.order == Order.LEAVE, IS_REAL)
+
+
 def over(db: Session, position: Position, now: datetime) -> list[Located]:
     return [each for each in active(db, now) if each.covers(position)]
 

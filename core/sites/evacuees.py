@@ -8,16 +8,15 @@ from core.alerts import audience, threats
 from core.geometry import Points
 from core.sites import nearest
 from core.sites.wants import Want
-from storage.tables import Threat, Warned
+from storage.tables import Warned
 from storage.tables.sites import Site
-from storage.values import Order
 
 AT_ONCE = 1_000  # places, so that memory does not grow with places times shelters
 
 
 def bound_for(db: Session, site: Site, now: datetime) -> list[int]:
     """List the people under an order to leave for whom this is the nearest open shelter."""
-    orders = threats.active(db, now, Threat.order == Order.LEAVE, threats.IS_REAL)
+    orders = threats.orders_to_leave(db, now)
     if not orders:
         return []
     ids, shelters = nearest.open_sites(db, Want.SHELTER, now)

@@ -46,7 +46,7 @@ def standing_order(reader: Recipient) -> str | None:
     """Recall an order to leave, under an agency's alert that may say to stay indoors."""
     assert reader.person
     db, person_id, now = reader.db, reader.person.id, reader.now
-    orders = threats.active(db, now, Threat.order == Order.LEAVE, threats.IS_REAL)
+    orders = threats.orders_to_leave(db, now)
     return _still_in_force(
         [e for e in orders if e.outline and audience.of_person(db, e.outline, person_id, now)]
     )
@@ -90,7 +90,7 @@ def shelter_gone(reader: Recipient, notice: ShelterGone) -> Iterable[Part]:
     db, site = reader.db, reader.db.get_one(Site, notice.site_id)
     theirs = [
         Position(place[1], place[2])
-        for each in threats.active(db, reader.now, Threat.order == Order.LEAVE, threats.IS_REAL)
+        for each in threats.orders_to_leave(db, reader.now)
         if each.outline
         for place in audience.of_person(db, each.outline, reader.person.id, reader.now)
     ]
