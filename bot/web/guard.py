@@ -130,7 +130,7 @@ def _admit(request: Request) -> None:
         headers = [pair for pair in request.scope["headers"] if pair[0] != b"content-type"]
         request.scope["headers"] = [*headers, (b"content-type", b"application/json")]
         return
-    if not request.url.path.startswith(("/report", "/static/")):
+    if not request.url.path.startswith(("/report", "/static/", "/lib/")):
         site_of(request).requests.admit(request.client and request.client.host, datetime.now(UTC))
     if request.method == "POST" and _is_foreign(request):
         raise HTTPException(403, _("That form came from another site, so nothing was done."))
