@@ -109,7 +109,8 @@ def _check_rights(chosen: "Settings") -> Iterator[Finding]:
 
 
 def _check_maps(chosen: "Settings", contact: str) -> Iterator[Finding]:
-    from core.roads import streets, valhalla
+    from core.maps import street_map
+    from core.roads import valhalla
     from core.roads.valhalla_link import EngineDown
     from core.services import tiles
 
@@ -122,7 +123,7 @@ def _check_maps(chosen: "Settings", contact: str) -> Iterator[Finding]:
             advice = " Check MUSTER_VALHALLA_URL." if engine.url else ""
             yield Finding("FAULT", f"{failure}{advice} Until then, tours use straight lines.")
     if chosen.tiles_url:
-        if fault := tiles.fault(chosen.tiles_url, streets.extent(chosen.data), contact):
+        if fault := tiles.fault(chosen.tiles_url, street_map.extent(chosen.data), contact):
             yield Finding("FAULT", f"{fault} Check MUSTER_TILES_URL.")
         else:
             yield Finding("ok", "The tile server answers.")

@@ -211,7 +211,7 @@ def _import_roads(file: Path) -> None:
     built = road_import.build(file, chosen.data, lambda news: print(news, file=sys.stderr))
     west, south, east, north = built.bounds
     what = (
-        f"{built.ways:,} ways, from latitude {south:.2f} to {north:.2f} "
+        f"{built.counts['way']:,} ways, from latitude {south:.2f} to {north:.2f} "
         f"and longitude {west:.2f} to {east:.2f}"
     )
     print(f"Imported {what}." if built.is_new else f"These roads are already imported: {what}.")

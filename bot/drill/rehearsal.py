@@ -23,7 +23,7 @@ from bot.drill.week.diary import Diary
 from config import catalogues, settings
 from config.errors import Refused
 from core.incidents import current
-from core.roads import road_import, streets
+from core.roads import road_import
 from storage.db import Database
 
 
@@ -103,5 +103,4 @@ def in_language(scenario: Scenario, wanted: str) -> Scenario:
 def _with_roads(scenario: Scenario, folder: Path, progress: Callable[[str], None]) -> Scenario:
     if scenario.roads is None:
         return scenario
-    road_import.build(scenario.roads, folder, progress)
-    return scenarios.on_roads(scenario, streets.extent(folder))
+    return scenarios.on_roads(scenario, road_import.build(scenario.roads, folder, progress).bounds)

@@ -14,7 +14,8 @@ from bot.pictures import canvas
 from bot.pictures.canvas import ALARM, INK, WAITING
 from config.language import _
 from core.geometry import Bounds, Floats, Plane, Points
-from core.roads import streets
+from core.maps import street_map
+from core.maps.features import Layer
 from core.services import tiles
 
 STREET, CAUTION = "#aab3bb", "#7a5200"
@@ -39,9 +40,11 @@ def paint(backdrop: Backdrop, axes: Any, plane: Plane) -> None:
     if url and (sheet := tiles.sheet(url, folder, unwrapped, backdrop.contact)):
         _tiles(axes, sheet, unwrapped)
         _credit(axes, backdrop.credit)
-    elif folder and (lines := streets.within(folder, bounds)):
-        _streets(axes, plane, lines)
-        _credit(axes, streets.CREDIT)
+    elif (
+        folder and (found := street_map.find(folder)) and (ways := found.within(Layer.WAY, bounds))
+    ):
+        _streets(axes, plane, [shapely.get_coordinates(way.shape) for way in ways])
+        _credit(axes, street_map.CREDIT)
 
 
 def paint_zones(

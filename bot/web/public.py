@@ -18,7 +18,8 @@ from config.language import _
 from core import overview, preferences
 from core.geometry import Bounds
 from core.incidents import coverage, current
-from core.roads import streets
+from core.maps import street_map
+from core.maps.features import Layer
 from core.services import tiles
 from core.sites import directory
 from storage.db import counted, folder_of
@@ -48,7 +49,7 @@ def backdrop(db: Session) -> dict[str, Any]:
     servers = preferences.servers(db)
     if servers.get("tiles_url"):
         return {"under": "tiles", "credit": servers.get("tiles_credit") or ""}
-    has_roads = streets.extent(folder_of(db)) is not None
+    has_roads = street_map.extent(folder_of(db)) is not None
     return {"under": "streets" * has_roads, "credit": "© OpenStreetMap contributors" * has_roads}
 
 
@@ -95,8 +96,9 @@ def lists(request: Request, site: CurrentSite) -> Response:
 
 @router.get("/streets.geojson")
 def streets_within(site: CurrentSite, box: Box) -> Response:
-    found = streets.within(site.database.path.parent, box, MOST_STREETS)
-    lines = [line.round(5).tolist() for line in found]
+    found = street_map.find(site.database.path.parent)
+    ways = found.within(Layer.WAY, box, most=MOST_STREETS) if found else []
+    lines = [list(way.shape.coords) for way in ways]
     return JSONResponse({"type": "MultiLineString", "coordinates": lines}, media_type=GEOJSON)
 
 

@@ -125,7 +125,7 @@ class Dispatcher:
             if not plan.idle[row] or (plan.money is not None and cost[pair] > plan.money):
                 continue
             alone = proposal_for(
-                snapshot, row, taken, snapshot.stops.value[taken].sum(), cost[pair]
+                snapshot, row, taken, int(snapshot.stops.value[taken].sum()), cost[pair]
             )
             if not in_company[pair]:
                 plan.add(alone)

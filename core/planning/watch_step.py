@@ -91,7 +91,7 @@ class WatchPlanner:
         pool, places = self._pool, self._points.points[rows]
         first = rows[wanted]
         begins = 0 if self._points.is_unknown[first].any() else self._points.due[first].min()
-        able = np.flatnonzero(self._free_in(begins))
+        able = np.flatnonzero(self._free_in(int(begins)))
         km = pool.points[able].km_to(places)
         nearest = km[:, wanted].min(axis=1)
         seconds = nearest * self._paces[pool.way[able]]

@@ -20,7 +20,7 @@ def find(db: Session, zones: Sequence[Zone]) -> tuple[list[Resident], list[Resid
         return [], []
     placed, vague = [e for e in everyone if e.position], [e for e in everyone if not e.position]
     areas, points = [danger_zones.area(each) for each in zones], Points.of(placed)
-    inside = np.any([each.holds(points) for each in areas], axis=0) if placed else []
+    inside = np.logical_or.reduce([each.holds(points) for each in areas])
     regions = region_lookup.regions_of(db, zones[0].incident_id) if vague else []
     outlines = {each.id: region_lookup.outline(each) for each in regions}
     touched = {id_ for id_, o in outlines.items() if any(e.outline.intersects(o) for e in areas)}

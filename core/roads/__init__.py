@@ -1,1 +1,1 @@
-"""Roads from OpenStreetMap, and routes along them from Valhalla."""
+"""Routes along roads, from Valhalla, and the import that builds its network and the map."""

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from shapely import Polygon
 
 from core.geometry import Floats, Points
-from core.roads import road_store
+from core.maps import builds
 from core.roads.road_search import WALKING_KM_H, Search
 from core.roads.valhalla_embedded import Embedded
 from core.roads.valhalla_link import EngineDown, Link, NoWay
@@ -119,5 +119,5 @@ def find(data_folder: Path, url: str | None) -> Engine | None:
     """Return the engine: the server if one is named, or else the imported roads, if any."""
     if url:
         return Engine(url=url)
-    build = road_store.current(data_folder)
-    return Engine(folder=build) if build else None
+    build = builds.current(data_folder)
+    return Engine(folder=build) if build and builds.has_routes(build) else None

@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from core.roads import road_store
+from core.maps import builds
 from core.roads.valhalla_link import NO_WAY_CODES, EngineDown, Json, Limits, NoWay
 
 LIMITS = Limits(
@@ -29,7 +29,7 @@ class Embedded:
     def ask(self, action: str, request: Json) -> Any:
         with _one_at_a_time:
             # With its files gone, Valhalla would answer that there are no roads anywhere.
-            if not road_store.graph(self.build).is_dir():
+            if not builds.graph(self.build).is_dir():
                 raise EngineDown("The imported roads are missing. Import them again.")
             try:
                 actor = _actor(self.build, "expansion_max_distance" in request)
@@ -45,25 +45,25 @@ class Embedded:
                 ) from None
 
 
-def lacking(*modules: str) -> str | None:
-    """Say what must be installed to use these modules, if anything."""
-    if all(map(find_spec, modules)) and sys.version_info >= (3, 12):
+def lacking() -> str | None:
+    """Say what must be installed to find routes on imported roads, if anything."""
+    if find_spec("valhalla") and sys.version_info >= (3, 12):
         return None
     advice = "Install Muster with its `roads` extra, as docs/roads.md shows."
     if sys.version_info < (3, 12):
-        return f"Imported roads need Python 3.12 or newer, and this is 3.11. {advice}"
-    return f"Imported roads need pyvalhalla and osmium. {advice}"
+        return f"Routes by road need Python 3.12 or newer, and this is 3.11. {advice}"
+    return f"Routes by road need pyvalhalla. {advice}"
 
 
 def config(build: Path) -> Json:
     import valhalla
 
     # Copied, because every call returns the same inner dictionaries.
-    chosen: Json = copy.deepcopy(valhalla.get_config("", road_store.graph(build)))
+    chosen: Json = copy.deepcopy(valhalla.get_config("", builds.graph(build)))
     graph, limits = chosen["mjolnir"], chosen["service_limits"]
     for name in [name for name, value in graph.items() if str(value).startswith("/data/valhalla")]:
         del graph[name]
-    graph["tile_dir"] = str(road_store.graph(build))
+    graph["tile_dir"] = str(builds.graph(build))
     graph["max_cache_size"] = 256 * 1024 * 1024  # for each worker process
     graph["shortcuts"] = False  # a shortcut spans many streets, and could hide a closed one
     chosen["loki"]["use_connectivity"] = False  # or one place on an island fails a whole matrix
@@ -78,9 +78,9 @@ def config(build: Path) -> Json:
 @lru_cache(maxsize=2)
 def _actor(build: Path, is_bounded: bool) -> Any:
     """Load an Actor. Each has one matrix algorithm; Dijkstra is much the fastest, if bounded."""
-    if lack := lacking("valhalla"):
+    if lack := lacking():
         raise EngineDown(lack)
-    if not road_store.is_whole(build):
+    if not builds.is_whole(build):
         raise EngineDown("The imported roads are damaged. Import them again.")
     import valhalla
 

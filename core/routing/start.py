@@ -103,4 +103,4 @@ class Search:
 
 def _pace(plan: Plan) -> float:
     """The seconds that a stop takes on average, travel included."""
-    return max(1.0, float(plan.seconds.sum() / max(1, plan.length.sum())))
+    return max(1.0, float(plan.seconds.sum()) / max(1, int(plan.length.sum())))

@@ -1,9 +1,7 @@
 """An invented town to route in, and a Valhalla server that stands on it."""
 
 import json
-import struct
 import threading
-import zlib
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler
 from itertools import pairwise
@@ -13,11 +11,13 @@ import pytest
 import shapely
 
 from core.geometry import Plane
-from core.roads import road_store, valhalla_embedded
+from core.maps import builds
+from core.roads import valhalla_embedded
 from storage.values import Position
 from tests.support import servers
+from tests.support.maps import write_osm
 
-_LACK = valhalla_embedded.lacking("valhalla", "osmium")
+_LACK = valhalla_embedded.lacking()
 ENGINE_MARKS = [
     pytest.mark.roads,
     pytest.mark.skipif(bool(_LACK), reason="pyvalhalla is missing: run `make roads`"),
@@ -43,7 +43,7 @@ def block(middle: Position, west, south, east, north) -> shapely.Polygon:
 
 
 def town_pbf(path, middle: Position):
-    """Writes a street grid as .osm.pbf, and returns the path. Needs no extra.
+    """Writes a street grid as .osm.pbf, and returns the path.
 
     In metres east and north of `middle` (see `at`):
     - Streets run both ways every 200 m, from -3000 to 3000, so `middle` is a junction and nowhere
@@ -65,65 +65,7 @@ def town_pbf(path, middle: Position):
                 ways.append((spots, tags | extra.get((west, y), {})))
     ways.append(([(-200, 3600), (0, 3600), (200, 3600)], street))
     ways.append(([(1100, -3200), (1100, 3200)], {"waterway": "river"}))
-    return write_pbf(path, [([at(middle, *xy) for xy in spots], tags) for spots, tags in ways])
-
-
-def write_pbf(path, ways, missing=()):
-    """`ways` are (positions, tags), joined where they share a position. `missing` get no node."""
-    ids, words = {}, {"": 0}
-    for positions, tags in ways:
-        for position in positions:
-            ids.setdefault(position, len(ids) + 1)
-        for word in (*tags, *tags.values()):
-            words.setdefault(word, len(words))
-    nodes = [
-        _field(1, _signed(n))
-        + _field(8, _signed(round(place.lat * 1e7)))
-        + _field(9, _signed(round(place.lon * 1e7)))
-        for place, n in ids.items()
-        if place not in missing
-    ]
-    lines = [
-        _field(1, n)
-        + _field(2, _packed(words[key] for key in tags))
-        + _field(3, _packed(words[value] for value in tags.values()))
-        + _field(8, _packed(_signed(b - a) for a, b in pairwise([0, *map(ids.get, positions)])))
-        for n, (positions, tags) in enumerate(ways, 1)
-    ]
-    table = _field(1, b"".join(_field(1, word.encode()) for word in words))
-    blocks = [_blob(b"OSMHeader", _field(4, b"OsmSchema-V0.6"))]
-    for kind, items in ((1, nodes), (3, lines)):
-        for first in range(0, len(items), 8000):
-            group = b"".join(_field(kind, item) for item in items[first : first + 8000])
-            blocks.append(_blob(b"OSMData", table + _field(2, group)))
-    path.write_bytes(b"".join(blocks))
-    return path
-
-
-def _blob(kind, content):
-    blob = _field(2, len(content)) + _field(3, zlib.compress(content))
-    header = _field(1, kind) + _field(3, len(blob))
-    return struct.pack(">I", len(header)) + header + blob
-
-
-def _field(number, value):
-    if isinstance(value, int):
-        return _packed([number << 3, value])
-    return _packed([number << 3 | 2, len(value)]) + value
-
-
-def _packed(numbers):
-    out = bytearray()
-    for number in numbers:
-        while number > 127:
-            out.append(number & 127 | 128)
-            number >>= 7
-        out.append(number)
-    return bytes(out)
-
-
-def _signed(number):
-    return 2 * number if number >= 0 else -2 * number - 1
+    return write_osm(path, [([at(middle, *xy) for xy in spots], tags) for spots, tags in ways])
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -154,7 +96,7 @@ def valhalla_server(data_folder):
     import valhalla
 
     config = data_folder / "server.json"
-    graph = road_store.graph(road_store.current(data_folder))
+    graph = builds.graph(builds.current(data_folder))
     config.write_text(json.dumps(valhalla.get_config("", graph)))
     actor, lock = valhalla.Actor(config), threading.Lock()
 

@@ -8,6 +8,7 @@ DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 HAITI_REGIONS = DATA / "haiti" / "departments.geojson"
 HAITI_REPORTS = DATA / "haiti" / "reports.csv"
 HAITI_ROADS = DATA / "haiti" / "port-au-prince-roads.osm.pbf"
+HELSINKI = DATA / "helsinki" / "centre.osm.pbf"
 BOT_API = DATA / "telegram" / "bot-api.json"
 
 

@@ -114,7 +114,7 @@ def _figures(seen: picture.Picture, unplaced: int) -> Iterable[str]:
         (each for each in seen.patches if each.blind.any()), key=lambda e: -e.blind.sum()
     )
     if worst:
-        counts = (f"{each.region.name} {number(each.blind.sum())}" for each in worst)
+        counts = (f"{each.region.name} {number(int(each.blind.sum()))}" for each in worst)
         yield _("Blind spots: {regions}.", regions=terms.some(counts, MOST_NAMED))
     if seen.troubled:
         yield ngettext(

@@ -5,9 +5,11 @@ import pytest
 from config import settings
 from config.errors import Refused
 from core.geometry import Points
-from core.roads import road_store, streets, valhalla, valhalla_embedded
+from core.maps import builds, street_map
+from core.maps.features import Layer
+from core.roads import valhalla, valhalla_embedded
 from storage.values import Position, Travel
-from tests.support import roads
+from tests.support import maps, roads
 from tests.support.roads import needs_engine
 from tests.support.site import TOWN
 
@@ -26,24 +28,28 @@ def reaches(engine, place):
     return engine.on_road(Points.of([place]), Travel.FOOT)[0]
 
 
-def builds(folder):
-    return [path for path in road_store.root(folder).iterdir() if path.is_dir()]
+def ways(folder):
+    return street_map.find(folder).within(Layer.WAY, street_map.extent(folder))
+
+
+def kept(folder):
+    return [path for path in builds.root(folder).iterdir() if path.is_dir()]
 
 
 @needs_engine
 def test_roads_are_imported_once_with_no_incident(muster, folder, pbf):
     ran = muster("import", "roads", str(pbf))
     assert ran.code == 0 and ran.out.startswith("Imported 126 ways") and "Reading" in ran.err
-    assert len(streets.within(folder, streets.extent(folder))) == 126
+    assert len(ways(folder)) == 126
     again = muster("import", "roads", str(pbf))
-    assert "already imported" in again.out and not again.err and len(builds(folder)) == 1
+    assert "already imported" in again.out and not again.err and len(kept(folder)) == 1
     assert "ok    The imported roads can be used." in muster("doctor").out
 
 
 @needs_engine
 def test_importing_again_mends_damaged_roads(muster, folder, pbf):
     muster("import", "roads", str(pbf))
-    next(road_store.current(folder).rglob("*.gph")).unlink()
+    next(builds.current(folder).rglob("*.gph")).unlink()
     assert "FAULT The imported roads are damaged" in muster("doctor").out
     assert muster("import", "roads", str(pbf)).out.startswith("Imported")
     assert reaches(valhalla.find(folder, None), TOWN)
@@ -56,15 +62,15 @@ def test_new_roads_take_over_while_a_round_finishes_on_the_old(muster, folder, t
         muster("import", "roads", str(roads.town_pbf(tmp_path / "named as you like", town)))
         engines.append(valhalla.find(folder, None))
     assert reaches(engines[2], towns[2]) and not reaches(engines[2], towns[1])
-    assert reaches(engines[1], towns[1]) and len(builds(folder)) == 2
+    assert reaches(engines[1], towns[1]) and len(kept(folder)) == 2
 
 
 @needs_engine
 def test_a_way_cut_by_the_edge_of_the_extract_keeps_its_pieces(muster, folder, tmp_path):
     way = [roads.at(TOWN, east, 0) for east in range(0, 500, 100)]
-    cut = roads.write_pbf(tmp_path / "cut.pbf", [(way, {"highway": "primary"})], [way[2]])
+    cut = maps.write_osm(tmp_path / "cut.pbf", [(way, {"highway": "primary"})], [way[2]])
     assert muster("import", "roads", str(cut)).code == 0
-    assert [len(line) for line in streets.within(folder, streets.extent(folder))] == [2, 2]
+    assert [len(way.shape.coords) for way in ways(folder)] == [2, 2]
     engine = valhalla.find(folder, None)
     for start, end, is_joined in ((0, 1, True), (3, 4, True), (0, 4, False)):
         assert bool(engine.road(way[start], way[end], Travel.FOOT, 4, [])) == is_joined
@@ -75,37 +81,37 @@ def test_a_way_cut_by_the_edge_of_the_extract_keeps_its_pieces(muster, folder, t
 def test_a_failed_import_leaves_the_old_roads(muster, folder, pbf, tmp_path, monkeypatch, fault):
     muster("import", "roads", str(pbf))
     before, bad, way = (
-        road_store.current(folder),
+        builds.current(folder),
         tmp_path / "bad.pbf",
         [TOWN, roads.at(TOWN, 99, 0)],
     )
     if fault == "cut short":
         bad.write_bytes(pbf.read_bytes()[:-200])
     elif fault == "no roads":
-        roads.write_pbf(bad, [(way, {"waterway": "river"})])
+        maps.write_osm(bad, [(way, {"waterway": "river"})])
     elif fault == "can be travelled":
-        roads.write_pbf(bad, [(way, {"highway": "service", "area": "yes"})])
+        maps.write_osm(bad, [(way, {"highway": "service", "area": "yes"})])
     else:
-        roads.write_pbf(bad, [(way, {"highway": "primary"})])
+        maps.write_osm(bad, [(way, {"highway": "primary"})])
         killed = subprocess.CompletedProcess([], -9, b"", b"")
         monkeypatch.setattr(subprocess, "run", lambda *_, **__: killed)
     ran = muster("import", "roads", str(bad))
     assert ran.code == 2 and fault in ran.err
-    assert builds(folder) == [before] == [road_store.current(folder)]
+    assert kept(folder) == [before] == [builds.current(folder)]
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("reports.csv", "not an OpenStreetMap PBF"), ("absent", "cannot be read")]
+    ("name", "cause"), [("reports.csv", "not an OpenStreetMap file"), ("absent", "cannot be read")]
 )
 def test_another_kind_of_file_is_refused(muster, name, cause):
     ran = muster("import", "roads", name)
     assert ran.code == 2 and cause in ran.err
 
 
-def test_without_the_extra_the_import_says_what_to_install(muster, pbf, monkeypatch):
+def test_without_the_extra_the_import_makes_a_map_with_no_routes(muster, folder, pbf, monkeypatch):
     monkeypatch.setattr(valhalla_embedded, "find_spec", lambda name: None)
     ran = muster("import", "roads", str(pbf))
-    assert ran.code == 2 and "`roads` extra" in ran.err
+    assert ran.code == 0 and len(ways(folder)) == 126 and valhalla.find(folder, None) is None
 
 
 def test_the_doctor_tries_only_the_servers_that_are_named(muster, monkeypatch):

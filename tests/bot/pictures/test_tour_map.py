@@ -11,11 +11,11 @@ from PIL import Image
 from bot.pictures import canvas, tour_map
 from bot.pictures.backdrop import Backdrop, paint
 from core.geometry import Plane, Points, circle
-from core.roads import road_store, streets
+from core.maps import street_map
 from core.services import tiles
 from storage.formats.gpx import write_gpx
 from storage.values import Position
-from tests.support import roads
+from tests.support import maps, roads
 
 MIDDLE = Position(41.98, -91.67)
 
@@ -52,10 +52,8 @@ def drawn(monkeypatch):
 
 @pytest.fixture
 def imported(tmp_path):
-    (folder := road_store.root(tmp_path) / "unfinished-a").mkdir(parents=True)
-    line = np.array([(end.lon, end.lat) for end in (MIDDLE, at(900, 0))])
-    streets.save(folder, (line * streets.UNITS_PER_DEGREE).astype(np.int32), [2], [0])
-    road_store.publish(tmp_path, folder, {})
+    street = ([MIDDLE, at(900, 0)], {"highway": "primary"})
+    maps.load(maps.write_osm(tmp_path / "street.pbf", [street]), tmp_path)
     return tmp_path
 
 
@@ -96,8 +94,8 @@ def test_tiles_come_first_and_then_streets_each_with_its_credit(drawn, imported)
         assert axes.images and not axes.collections and "© Tile makers" in words
         server.answer = lambda *_: (404, b"")
         axes, words = drawn(backdrop=bad)
-        assert axes.collections and not axes.images and streets.CREDIT in words
-    assert streets.CREDIT not in drawn()[1]
+        assert axes.collections and not axes.images and street_map.CREDIT in words
+    assert street_map.CREDIT not in drawn()[1]
 
 
 @pytest.mark.parametrize("middle", [MIDDLE, Position(69.6, 18.9), Position(-16.8, 179.999)])

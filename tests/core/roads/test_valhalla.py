@@ -14,7 +14,7 @@ from core.roads import road_import, valhalla
 from core.roads.valhalla import Engine
 from core.roads.valhalla_link import EngineDown
 from storage.values import Position, Travel
-from tests.support import roads, shared
+from tests.support import maps, roads, shared
 
 MIDDLE = Position(41.9, -91.62)
 FOOT, BICYCLE, CAR = (Travel.FOOT, 4), (Travel.BICYCLE, 12), (Travel.CAR, 25)
@@ -198,7 +198,7 @@ def test_a_large_matrix_is_split_for_a_server(town, server):
 def test_towns_on_different_land_each_keep_their_own_times(tmp_path):
     starts = [MIDDLE, Position(42.9, -91.62), Position(48.1, -91.62)]
     ways = [[start, roads.at(start, 500, 0)] for start in starts]
-    pbf = roads.write_pbf(tmp_path / "x.pbf", [(way, {"highway": "tertiary"}) for way in ways])
+    pbf = maps.write_osm(tmp_path / "x.pbf", [(way, {"highway": "tertiary"}) for way in ways])
     road_import.build(pbf, tmp_path, print)
     points = Points.of(place for way in ways for place in way)
     with roads.valhalla_server(tmp_path) as server:

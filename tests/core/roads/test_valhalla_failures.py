@@ -3,7 +3,8 @@ import json
 import pytest
 
 from core.geometry import Points
-from core.roads import road_store, valhalla, valhalla_embedded, valhalla_server
+from core.maps import builds
+from core.roads import valhalla, valhalla_embedded, valhalla_server
 from core.roads.valhalla import Engine
 from core.roads.valhalla_link import EngineDown
 from storage.values import Position, Travel
@@ -28,16 +29,16 @@ def located(body):
 
 def test_a_server_comes_before_imported_roads(tmp_path):
     assert valhalla.find(tmp_path, None) is None
-    (unfinished := road_store.root(tmp_path) / "unfinished-a").mkdir(parents=True)
+    (unfinished := builds.root(tmp_path) / "unfinished-a").mkdir(parents=True)
     assert valhalla.find(tmp_path, None) is None
-    road_store.publish(tmp_path, unfinished, {})
+    builds.publish(tmp_path, unfinished, {})
     assert valhalla.find(tmp_path, None) == Engine(tmp_path / "roads" / "build-a")
     assert valhalla.find(tmp_path, "http://127.0.0.1") == Engine(url="http://127.0.0.1")
 
 
 def test_imported_roads_without_the_extra_say_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setattr(valhalla_embedded, "find_spec", lambda name: None)
-    road_store.graph(tmp_path).mkdir()
+    builds.graph(tmp_path).mkdir()
     with pytest.raises(EngineDown, match="`roads` extra"):
         Engine(tmp_path).matrix(BOTH, Travel.FOOT, 4, [])
 

@@ -1,4 +1,4 @@
-"""Where imported roads are kept: a folder for each build, and a file that names the one in use."""
+"""Where imported maps are kept: a folder for each build, and a file that names the one in use."""
 
 import json
 import re
@@ -31,6 +31,15 @@ def graph(build: Path) -> Path:
     return build / "graph"
 
 
+def map_file(build: Path) -> Path:
+    return build / "map.sqlite"
+
+
+def has_routes(build: Path) -> bool:
+    """Whether a build has a road network. One that was made without Valhalla has only the map."""
+    return bool(facts(build).get("routes", True))
+
+
 def facts(build: Path | None) -> dict[str, Any]:
     """Read what the import noted about a build. Empty if there is no build, or it is damaged."""
     with suppress(OSError, ValueError):
@@ -44,7 +53,8 @@ def is_whole(build: Path) -> bool:
 
 
 def _size(build: Path) -> int:
-    return sum(path.stat().st_size for kind in ("*.gph", "*.npy") for path in build.rglob(kind))
+    kinds = ("*.gph", "*.npy", "*.sqlite")
+    return sum(path.stat().st_size for kind in kinds for path in build.rglob(kind))
 
 
 def publish(data_folder: Path, unfinished: Path, noted: dict[str, Any]) -> None:

@@ -1,0 +1,1 @@
+"""The imported OpenStreetMap extract: streets, buildings, water, and the names of places."""
