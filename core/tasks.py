@@ -32,6 +32,12 @@ class FindWayHome(Task):
     threat_ids: tuple[int, ...] = ()  # likewise, of alerts that hold work
 
 
+class FindWayThere(Task):
+    assignment_id: int  # a place in a job
+    zone_ids: tuple[int, ...] = ()  # new ones: the way is sent only if it meets one
+    asked: bool = False
+
+
 class AssignByHand(Task):
     volunteer_id: int
     region_id: int

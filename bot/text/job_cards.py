@@ -6,7 +6,7 @@ from datetime import datetime
 
 from sqlmodel import Session
 
-from bot.text import briefings, question_lines, terms
+from bot.text import briefings, place_lines, question_lines, terms
 from bot.text.buttons import PAGE
 from config.language import _, ngettext
 from core import geometry
@@ -41,8 +41,9 @@ def roughly_where(db: Session, job: Job) -> str:
     return _("{kind} in {region}", kind=kind, region=region.name) if region else kind
 
 
-def exactly_where(job: Job) -> str:
-    return f"{job.meeting_point} ({job.position})" if job.meeting_point else str(job.position)
+def exactly_where(db: Session, job: Job) -> str:
+    words = ", ".join(filter(None, (job.meeting_point, place_lines.name(db, job.position))))
+    return f"{words} ({job.position})" if words else str(job.position)
 
 
 def facts(db: Session, incident: Incident, job: Job, where: str, now: datetime | None) -> list[str]:
@@ -77,7 +78,7 @@ def as_booked(db: Session, assignment: Assignment, now: datetime) -> str:
     questions = question_lines.for_a_card(db, job.question_list_id) if leads else None
     way = _("The way takes about {time}.", time=terms.duration(minutes))
     return terms.lines(
-        *facts(db, incident, job, exactly_where(job), now),
+        *facts(db, incident, job, exactly_where(db, job), now),
         way if assignment.approach_minutes and not assignment.arrived_at else None,
         *_zones_on_the_way(db, job, assignment),
         None if assignment.arrived_at else _lift(db, assignment),
@@ -96,7 +97,7 @@ def _lift(db: Session, assignment: Assignment) -> str | None:
 
 
 def _zones_on_the_way(db: Session, job: Job, assignment: Assignment) -> Iterator[str]:
-    """Name the danger zones on the direct way to a job, since nobody is given a route to one."""
+    """Name the danger zones on the direct way to a job."""
     volunteer = db.get(Volunteer, assignment.person_id)
     if volunteer and not assignment.arrived_at:
         way = Points.of([volunteer.position, job.position])

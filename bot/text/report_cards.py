@@ -7,7 +7,7 @@ from datetime import datetime
 
 from sqlmodel import Session, col, select
 
-from bot.text import hold_cards, terms, waiting_lines
+from bot.text import hold_cards, place_lines, terms, waiting_lines
 from config.language import N_, _
 from core import geometry
 from core.assignments import job_slots, lifecycle
@@ -208,9 +208,11 @@ def _where(db: Session, report: Report) -> Iterator[str]:
         yield _("It has no position, so nobody can be sent until you locate it.")
         yield from _same_sender(db, report)
     elif report.region_id:
+        yield from filter(None, [terms.capital(place_lines.name(db, report.position))])
         yield f"{report.position} ({db.get_one(Region, report.region_id).name})"
     else:
-        yield _("{place}, in no region, so no round will send anyone.", place=report.position)
+        place = terms.capital(place_lines.place(db, report.position))
+        yield _("{place}, in no region, so no round will send anyone.", place=place)
     if report.accuracy_m and report.accuracy_m > EXACT_M:
         yield _("That may be {far} off.", far=terms.distance(report.accuracy_m / 1000))
 

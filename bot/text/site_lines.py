@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sqlmodel import Session
 
-from bot.text import terms
+from bot.text import place_lines, terms
 from config.language import N_, _, ngettext
 from core.geometry import Points
 from core.incidents import region_lookup
@@ -113,7 +113,7 @@ def shelter_line(db: Session, position: Position, now: datetime) -> str | None:
             "Nearest open shelter: {name}, {way}, at {place}: {standing}.",
             name=site.name,
             way=terms.way_to(position, site.position),
-            place=site.position,
+            place=place_lines.place(db, site.position),
             standing=standing(site, Condition.OPEN, now),
         )
     return None

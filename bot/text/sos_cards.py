@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from bot.messages import Button, Text
-from bot.text import terms
+from bot.text import job_cards, place_lines, terms
 from bot.text.buttons import button, button_rows
 from bot.text.hold_cards import WARNINGS
 from bot.text.recipient import Recipient
@@ -82,7 +82,7 @@ def last_known(reader: Recipient, assignment: Assignment) -> Iterable[str]:
     db, seen = reader.db, whereabouts.last_known(reader.db, assignment)
     if seen:
         when = terms.clock(db.get_one(Incident, assignment.incident_id), seen.at, reader.now)
-        place, metres = str(seen.position), assignment.shared_metres or 0
+        place, metres = place_lines.place(db, seen.position), assignment.shared_metres or 0
         if seen.basis is Basis.SHARED and metres > tracking.INEXACT_METRES:
             place = _("{place}, give or take {far}", place=place, far=terms.distance(metres / 1000))
         yield _(_SEEN[seen.basis], time=when, place=place)
@@ -97,11 +97,11 @@ def last_known(reader: Recipient, assignment: Assignment) -> Iterable[str]:
         yield warning + " " + _("NOBODY SHOULD GO THERE unless a coordinator sends them.")
     if job := work_kinds.job_of(db, assignment):
         place = job.meeting_point if seen and seen.position == job.position else ""
-        place = place or f"{job.meeting_point} {job.position}".strip()
+        place = place or job_cards.exactly_where(db, job)
         yield _("The job is at {place}.", place=place)
     if assignment.homeward_since:
         incident = db.get(Incident, assignment.incident_id)
         when = terms.clock(incident, assignment.homeward_since, reader.now)
         yield _("Their work ended at {time}, so they may be on their way home.", time=when)
     elif ahead := tours.ahead_of(db, assignment):
-        yield _("Next on their tour: {place}.", place=ahead[0][1].position)
+        yield _("Next on their tour: {place}.", place=place_lines.stop_place(db, ahead[0][1]))

@@ -100,6 +100,11 @@ def clip(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1].rstrip() + "…"
 
 
+def capital(text: str | None) -> str | None:
+    """Begin a phrase with a capital, where it stands on a line of its own."""
+    return text and text[0].upper() + text[1:]
+
+
 def quoted(text: str, most: int = 90) -> str:
     return f"“{clip(text, most)}”" if text else ""
 

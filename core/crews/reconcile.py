@@ -11,7 +11,7 @@ from core.assignments.notices import AwaitsCrew, StandDownReason
 from core.assignments.proposals import Proposal
 from core.crews import lifts
 from core.crews.notices import CheckedIn, CrewHeldBack, NewLeader, NowLeads, TimeToGo
-from core.field import endings, enforce_holds, tours
+from core.field import endings, enforce_holds, tours, way_there
 from core.holds import clearance
 from core.holds.reasons import Reason
 from core.jobs import board
@@ -192,6 +192,7 @@ def _send_out(db: Session, going: list[Assignment], enough_there: bool, now: dat
             each.chased_at, each.set_out_at = None, now
             lifecycle.move(db, each, AssignmentState.ACCEPTED, now)
             notices.send(db, each.person_id, TimeToGo(assignment_id=each.id))
+            way_there.queue(db, each, now)
         if enough_there and each.arrived_at and each.state is AssignmentState.ACCEPTED:
             lifecycle.move(db, each, AssignmentState.ON_SITE, now)
             notices.send(db, each.person_id, CheckedIn(assignment_id=each.id))

@@ -96,6 +96,7 @@ _LANDMARK_RANKS = _ranked(
     "nursing_home social_facility",
 )
 MINOR_LANDMARK = 2
+_UNSEEN_LANDMARK = 3  # an office upstairs, or a plaque: it can be searched for, but is no guide
 _LANDMARK_KEYS = ("amenity", "shop", "tourism", "leisure", "healthcare", "historic", "office")
 _FURNITURE = frozenset(
     {
@@ -201,7 +202,8 @@ def landmark_kind(tags: Tags) -> tuple[int, str] | None:
     )
     if kind in _FURNITURE or not (kind or "building" in tags):
         return None
-    rank = _LANDMARK_RANKS.get(kind, MINOR_LANDMARK)
+    has_a_front = "amenity" in tags or "shop" in tags or kind == "bus_stop"
+    rank = _LANDMARK_RANKS.get(kind, MINOR_LANDMARK if has_a_front else _UNSEEN_LANDMARK)
     # A name that is on a whole building is seen from further than one shop's.
     return min(rank, 1) if "building" in tags else rank, kind or "building"
 

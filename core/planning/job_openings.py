@@ -86,7 +86,7 @@ def _opening(
             )
         )
 
-    who = np.fromiter(filter(suits, np.flatnonzero((km <= reach) & in_time).tolist()), np.int64)
+    who = np.array([n for n in np.flatnonzero((km <= reach) & in_time).tolist() if suits(n)], int)
     cost = pool.fixed_cost[who] + np.rint(rules["travel.km_cost"] * km[who]).astype(int)
     return Opening(job.id, job_slots.left(db, job), who, cost, job.starts_at <= now + URGENT_WITHIN)
 

@@ -17,7 +17,7 @@ from core.assignments import buddy_rule, lifecycle, whereabouts
 from core.assignments.notices import StandDownReason
 from core.assignments.whereabouts import LastKnown
 from core.authority import Actor
-from core.field import endings, enforce_holds, outcomes, replanning, tours, way_home
+from core.field import endings, enforce_holds, outcomes, replanning, tours, way_home, way_there
 from core.followers import follows
 from core.geometry import KM_PER_DEGREE, Plane, Points
 from core.incidents import current, danger_zones
@@ -186,6 +186,7 @@ def _add(
         elif crossing[leader.crew_id]:  # an offer is taken back, to be planned afresh
             endings.stand_down_crew(db, leader.crew_id, StandDownReason.DANGER, now)
     _review_jobs(db, actor, incident, now)
+    way_there.review(db, made, now)
     enforce_holds.review_circuits(db, now)
     return made
 

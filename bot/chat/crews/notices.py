@@ -225,7 +225,7 @@ def ring_walk_in(reader: Recipient, notice: RingWalkIn) -> Iterable[Part]:
     elif assignment.state is AssignmentState.BOOKED and assignment.chased_at:
         news = [_("They should wait: {job} lacks a leader or a crewmate.", job=terms.job(job))]
     else:
-        where = job_cards.exactly_where(job)
+        where = job_cards.exactly_where(db, job)
         news = [
             _("{job} has changed.", job=terms.job(job)),
             *job_cards.facts(db, incident, job, where, reader.now),

@@ -51,7 +51,7 @@ def crew_sheet(reader: Recipient, notice: CrewSheet) -> Iterable[Part]:
     assert job
     incident = db.get_one(Incident, job.incident_id)
     # Paper is read on any day, so it does not say "tomorrow".
-    facts = job_cards.facts(db, incident, job, job_cards.exactly_where(job), None)
+    facts = job_cards.facts(db, incident, job, job_cards.exactly_where(db, job), None)
     rows = [
         (
             each.name,

@@ -185,7 +185,7 @@ def brief(turn: Turn, person_id: int, job_id: int) -> None:
     leader_id = db.get_one(Crew, job.crew_id).leader_id
     text = terms.lines(
         job.title,
-        *job_cards.facts(db, incident, job, job_cards.exactly_where(job), turn.now),
+        *job_cards.facts(db, incident, job, job_cards.exactly_where(db, job), turn.now),
         leader_id and _("Leader: {name}", name=terms.name_of(db, leader_id)),
         terms.whom_to_ring(phones.for_place(db, incident, job.position)),
         "",

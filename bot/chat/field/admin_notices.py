@@ -8,7 +8,7 @@ from bot.chat.engine import work_chat
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.talk import notices
 from bot.messages import Media, Part, Text
-from bot.text import hold_cards, register_lines, sos_cards, terms
+from bot.text import hold_cards, place_lines, register_lines, sos_cards, terms
 from bot.text.buttons import Rows, button, button_rows
 from bot.text.recipient import Recipient
 from bot.text.report_cards import ReportRef
@@ -57,9 +57,9 @@ def stop_news(reader: Recipient, notice: StopNews) -> Iterable[Part]:
         [sos_cards.write_to(plan.assignment), *open_reports],
     ]
     who, outcome = terms.contact(db, plan.assignment.person_id), _(terms.OUTCOMES[visit.outcome])
-    note = terms.quoted(notice.note, LONGEST_QUOTE)
+    note, where = terms.quoted(notice.note, LONGEST_QUOTE), place_lines.stop_place(db, stop)
     text = terms.lines(
-        f"{kinds}: {stop.position} {terms.quoted(stops.about(db, stop))}".strip(),
+        f"{kinds}: {where} {terms.quoted(stops.about(db, stop))}".strip(),
         _("From {who}: {outcome}. {note}", who=who, outcome=outcome, note=note).strip(),
         notices.sent_at_line(reader, visit.at),
         _what_next(db, stop) if is_open else None,

@@ -8,13 +8,14 @@ from functools import partial
 from bot.chat.assignments.notices import closed
 from bot.chat.engine import map_layers
 from bot.chat.engine.notice_renderers import renders
-from bot.chat.field.stop_words import LONGEST_WORDS, leg_text, route_caveat, stop_text
+from bot.chat.field.stop_words import LONGEST_WORDS, stop_text
 from bot.chat.register import at_the_door
 from bot.messages import LONGEST_TEXT, Drawing, File, Part, Text, units
 from bot.pictures import tour_map
-from bot.text import briefings, question_lines, terms
+from bot.text import briefings, place_lines, question_lines, terms
 from bot.text.buttons import button
 from bot.text.recipient import Recipient
+from bot.text.way_lines import leg_text, map_app_caveat, route_caveat, streets_of
 from config.language import N_, _, directed
 from core import geometry
 from core.assignments import lifecycle
@@ -144,7 +145,9 @@ def _card(
         "\n\n".join(entries),
         "",
         _(then, way=leg_text(legs[-1])),
+        streets_of(reader.db, legs[-1]),
         route_caveat(legs),
+        map_app_caveat(reader.db, plan.incident.id),
         "",
         *(_questions(reader, plan) if leads else ()),
         *_visited(plan),
@@ -216,12 +219,13 @@ def meeting(reader: Recipient, plan: Itinerary) -> str | None:
     if not plan.crew.meet_at or plan.assignment.state is AssignmentState.ON_SITE:
         return _("Stay with {names}.", names=others) if others else None
     facts = {"names": others, "time": terms.clock(plan.incident, plan.crew.meet_at, reader.now)}
+    place = place_lines.place(reader.db, tours.way(plan)[-1])
     if crew[0] is plan.assignment and not _meets_at_home(reader, plan):
         return _(
             "You lead. {names} meets you at {place} at {time}. Do not go without them; "
             "if they do not come, press My crew.",
             **facts,
-            place=tours.way(plan)[-1],
+            place=place,
         )
     if crew[0] is plan.assignment:
         return _(
@@ -229,6 +233,4 @@ def meeting(reader: Recipient, plan: Itinerary) -> str | None:
             "if they do not come, press My crew.",
             **facts,
         )
-    return _(
-        "Meet {names}, your leader, at {time}, at {place}.", **facts, place=tours.way(plan)[-1]
-    )
+    return _("Meet {names}, your leader, at {time}, at {place}.", **facts, place=place)

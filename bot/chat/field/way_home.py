@@ -1,18 +1,15 @@
 """Wording and map of a way home that goes round a no-entry zone or an alert's area."""
 
 from collections.abc import Iterable
-from functools import partial
 
-import shapely
 from sqlmodel import col
 
 from bot.chat.engine import map_layers
 from bot.chat.engine.notice_renderers import renders
-from bot.chat.field.stop_words import leg_text, route_caveat
 from bot.messages import Drawing, File, Part, Text
-from bot.pictures import tour_map
-from bot.text import alert_cards, terms
+from bot.text import alert_cards, place_lines, terms
 from bot.text.recipient import Recipient
+from bot.text.way_lines import leg_text, route_caveat, streets_of
 from config.language import _
 from core.alerts import threats
 from core.duty import phones
@@ -36,7 +33,7 @@ def way_round(reader: Recipient, notice: way_home.WayHome) -> Iterable[Part]:
     ground = way_home.navigator(db, assignment)
     places = [ground.barred.way_out(each) for each in notice.places]
     legs = ground.along(places, notice.legs)
-    start = _("stop {n}", n=notice.stop) if notice.stop else places[0]
+    start = _("stop {n}", n=notice.stop) if notice.stop else place_lines.place(db, places[0])
     if len(legs) > 1:
         ways = [
             _("From {start}, back to where you met: {way}.", start=start, way=leg_text(legs[0])),
@@ -51,6 +48,7 @@ def way_round(reader: Recipient, notice: way_home.WayHome) -> Iterable[Part]:
     text = terms.lines(
         _("Keep out of it: {names}.", names=terms.some(names, 3)),
         *ways,
+        *(streets_of(db, leg) for leg in legs if all(legs)),
         stay_out if shut_out else None,
         _("If you are somewhere else, send your location."),
         terms.whom_to_ring(phones.for_work(db, assignment)) if shut_out or not all(legs) else None,
@@ -62,17 +60,8 @@ def way_round(reader: Recipient, notice: way_home.WayHome) -> Iterable[Part]:
     if not all(legs) or places[0] == places[-1]:
         return
     title = _("Your way home")
-    draw = partial(
-        tour_map.draw,
-        title,
-        places[0],
-        [],
-        places[-1],
-        shapely.Polygon(),
-        legs=[[piece for leg in legs if leg for piece in leg.pieces]],
-        zones=map_layers.zones(db, db.get_one(Incident, assignment.incident_id)),
-        backdrop=map_layers.backdrop(db),
-    )
+    zones_drawn = map_layers.zones(db, db.get_one(Incident, assignment.incident_id))
+    draw = map_layers.way(db, title, [leg for leg in legs if leg], zones_drawn)
     yield Drawing(draw, route_caveat(legs))
     track = [position for leg in legs if leg for position in leg.positions]
     content = write_gpx(title, [Waypoint(places[-1], _("Home"), "")], track)

@@ -13,7 +13,7 @@ from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Turn
 from bot.messages import Button, Drawing, Part, Text
 from bot.pictures import printables
-from bot.text import terms
+from bot.text import place_lines, terms
 from bot.text.buttons import PAGE, back, button, in_rows, page_of, pager
 from bot.text.recipient import Recipient
 from config.language import N_, _
@@ -194,6 +194,7 @@ def zone_at_place(reader: Recipient, notice: follows.ZoneAtPlace) -> Iterable[Pa
                 size=terms.distance(across),
                 middle=middle,
             ),
+            place_lines.area(reader.db, area),
             _("Keep out. If you are in it, leave if you safely can.")
             if zone.danger is Danger.NO_ENTRY
             else _("Take care there."),

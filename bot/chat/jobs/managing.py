@@ -76,7 +76,7 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
     ended = _("Cancelled.") if job.cancelled_at else _("It is over.")
     text = terms.lines(
         note,
-        *job_cards.facts(db, incident, job, job_cards.exactly_where(job), turn.now),
+        *job_cards.facts(db, incident, job, job_cards.exactly_where(db, job), turn.now),
         _("At someone's home.") if job.at_home else None,
         _("For R{n}.", n=job.report_id) if job.report_id else None,
         _("It repeats every day.") if repeats else None,

@@ -62,6 +62,7 @@ def own_buttons(db: Session, assignment: Assignment) -> Rows:
     leads = in_crew and lifecycle.leads(db, assignment)
     return [
         [
+            None if assignment.arrived_at else button(_("Way there"), "way_there", assignment.id),
             ride if in_crew and not assignment.arrived_at else None,
             button(_("My crew"), "crew", assignment.crew_id, 0) if leads else None,
         ],

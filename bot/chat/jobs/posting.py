@@ -44,7 +44,7 @@ def _review(scene: StepContext) -> str:
     least = buddy_rule.least_for(db, incident, job)
     return terms.lines(
         job.title,
-        *job_cards.facts(db, incident, job, job_cards.exactly_where(job), scene.turn.now),
+        *job_cards.facts(db, incident, job, job_cards.exactly_where(db, job), scene.turn.now),
         whereabouts(db, job.position),
         _("People: {n:,}", n=max(job.headcount, least))
         + _(", as nobody may go alone") * (least > job.headcount),

@@ -9,7 +9,7 @@ from bot.chat.engine import map_layers, work_chat
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Drawing, Part, Pin, Text
 from bot.pictures import field_map
-from bot.text import report_cards, terms
+from bot.text import place_lines, report_cards, terms
 from bot.text.buttons import button
 from bot.text.recipient import Recipient
 from config.language import N_, _, ngettext
@@ -70,7 +70,8 @@ def near_home(reader: Recipient, notice: notices.ZoneNearHome) -> Iterable[Part]
         if area.has(at)
         else _("It begins {way} of your own place.", way=terms.way_to(at, area.nearest(at)))
     )
-    yield Text(terms.lines(where, _rule(zone) + " " + _("See /map.")), _heading(zone), keys=[])
+    rule = _rule(zone) + " " + _("See /map.")
+    yield Text(terms.lines(where, _extent(reader, zone), rule), _heading(zone), keys=[])
 
 
 @renders(notices.ZonesMarked, for_admins=True)
@@ -80,7 +81,7 @@ def marked(reader: Recipient, notice: notices.ZonesMarked) -> Iterable[Part]:
         more = notice.others and _("…and {n:,} more.", n=notice.others)
         by = _("Marked by {name}.", name=terms.name_of(reader.db, notice.by))
         buttons = [[button(_("See or lift it"), "zone", zone.id)]]
-        yield Text(terms.lines(more or None, by), _heading(zone), buttons)
+        yield Text(terms.lines(_extent(reader, zone), more or None, by), _heading(zone), buttons)
 
 
 @renders(notices.RoadBlocked, for_admins=True)
@@ -90,7 +91,7 @@ def road_blocked(reader: Recipient, notice: notices.RoadBlocked) -> Iterable[Par
         text = _(
             "{who} has marked a road as blocked, at {place}. Tours now go round it.",
             who=terms.contact(reader.db, zone.blocked_by),
-            place=geometry.centre(danger_zones.area(zone).outline),
+            place=place_lines.place(reader.db, geometry.centre(danger_zones.area(zone).outline)),
         )
         yield Text(text, buttons=[[button(_("See or lift it"), "zone", zone.id)]])
 
@@ -114,7 +115,7 @@ def no_way(reader: Recipient, notice: NoWay) -> Iterable[Part]:
     if stops:
         kinds = (", ".join(map(terms.category, each.categories)) for each in stops[:MOST_LISTED])
         listed = (
-            f"• {kind or _('Survey stop')}: {s.position}"
+            f"• {kind or _('Survey stop')}: {place_lines.stop_place(reader.db, s)}"
             for kind, s in zip(kinds, stops, strict=False)
         )
         advice = _(
@@ -233,7 +234,8 @@ def _warn(reader: Recipient, zone: Zone, seen: LastKnown, on_route: bool) -> Ite
             leave = N_("If you are in it now, leave if you safely can. If not, keep out of it.")
         yield from _way_out(reader, zone, at, f"{where} {_(leave)}", pin=sure or not seen.is_guess)
     else:
-        yield Text(terms.lines(where, f"{_rule(zone)} {then}"), _heading(zone), keys=[])
+        text = terms.lines(where, _extent(reader, zone), f"{_rule(zone)} {then}")
+        yield Text(text, _heading(zone), keys=[])
 
 
 def _way_out(
@@ -244,12 +246,16 @@ def _way_out(
     way = _(
         "From there, the shortest way out is {way}, to {place}. That is a straight line.",
         way=terms.way_to(at, exit_),
-        place=exit_,
+        place=place_lines.place(reader.db, exit_),
     )
     text = terms.lines(where, way, terms.emergency_services(reader.db))
     yield Text(text, _heading(zone), keys=[])
     if pin:
         yield Pin(exit_)
+
+
+def _extent(reader: Recipient, zone: Zone) -> str | None:
+    return place_lines.area(reader.db, danger_zones.area(zone).outline)
 
 
 def _heading(zone: Zone) -> str:

@@ -14,7 +14,7 @@ from bot.chat.engine.task_handlers import Finish, TaskContext, task_handler
 from bot.chat.engine.turn import Input, Turn, Upload
 from bot.chat.exchange import importing
 from bot.chat.safety import zone_notices
-from bot.text import alert_cards, job_cards, terms
+from bot.text import alert_cards, job_cards, place_lines, terms
 from bot.text.buttons import PAGE, back, button, in_rows, page_of, pager
 from config.errors import Refused
 from config.language import N_, _, ngettext
@@ -251,6 +251,7 @@ def show(turn: Turn, zone_id: int) -> None:
                 place=geometry.centre(outline),
                 time=since,
             ),
+            place_lines.area(turn.db, outline),
             _("It has been lifted.")
             if zone.lifted_at
             else _("Lift it only when you know it is safe."),

@@ -5,7 +5,7 @@ from datetime import datetime
 from sqlmodel import Session
 
 from bot.chat.engine.turn import Turn
-from bot.text import site_lines, terms
+from bot.text import place_lines, site_lines, terms
 from bot.text.buttons import Rows, back, button
 from config.language import _
 from core.sites import conditions, keepers
@@ -23,7 +23,7 @@ def text(db: Session, site: Site, reader: Person, now: datetime) -> str:
     people = [terms.contact(db, e.id) for e in keepers.of(db, site.id)] if reader.is_admin else []
     return terms.lines(
         *site_lines.facts(site, condition, now),
-        site.position,
+        terms.capital(place_lines.place(db, site.position)),
         _("Keepers: {names}", names=terms.some(people, 5)) if people else None,
         _("It is private: I show it to nobody else.") if site.private else None,
         None if condition is Condition.OPEN else _("I send nobody there now."),

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import timedelta
-from functools import partial
 
-import shapely
 from sqlmodel import Session
 
 from bot.chat.engine import map_layers
@@ -15,12 +13,11 @@ from bot.chat.engine.place import Place, match_of
 from bot.chat.engine.received import Received
 from bot.chat.engine.task_handlers import Finish, TaskContext, task_handler
 from bot.chat.engine.turn import Turn
-from bot.chat.field.stop_words import leg_text, route_caveat
 from bot.messages import Button, Drawing, Part, Pin, Text
-from bot.pictures import tour_map
-from bot.text import site_lines, terms
+from bot.text import place_lines, site_lines, terms
 from bot.text.buttons import back, button
 from bot.text.recipient import Recipient
+from bot.text.way_lines import leg_text, route_caveat, streets_of
 from config.language import N_, _
 from core import distress_words, tasks
 from core.authority import Actor
@@ -130,7 +127,8 @@ def tell_ways(reader: Recipient, notice: WaysToSites) -> Iterable[Part]:
         terms.lines(
             f"{n}. {site.name}, {leg_text(leg)}",
             *site_lines.facts(site, Condition.OPEN, now),
-            site.position,
+            terms.capital(place_lines.place(db, site.position)),
+            streets_of(db, leg) if n == 1 else None,
         )
         for n, (site, leg) in enumerate(ways, 1)
     )
@@ -145,14 +143,8 @@ def tell_ways(reader: Recipient, notice: WaysToSites) -> Iterable[Part]:
 
 
 def _map(db: Session, ground: Navigator, site: Site, leg: Leg) -> Drawing:
-    draw = partial(
-        tour_map.draw,
-        *(site.name, leg.positions[0], [], site.position, shapely.Polygon()),
-        legs=[leg.pieces],
-        zones=[(ground.barred.outline, True)] if ground.barred else [],
-        backdrop=map_layers.backdrop(db),
-        goal=terms.clip(site.name, 24),
-    )
+    zones = [(ground.barred.outline, True)] if ground.barred else []
+    draw = map_layers.way(db, site.name, [leg], zones, terms.clip(site.name, 24))
     return Drawing(draw, terms.lines(site.name, route_caveat([leg])))
 
 

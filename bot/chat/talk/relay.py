@@ -5,7 +5,7 @@ from dataclasses import replace
 from bot.chat.engine import work_chat
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.talk import compose
-from bot.text import admin_reach, terms
+from bot.text import admin_reach, place_lines, terms
 from config.language import _
 from core.authority import admins_in_reach
 from core.duty import phones
@@ -44,7 +44,9 @@ def pass_on_quietly(turn: Turn, said: Input) -> None:
 def pass_on_place(turn: Turn, position: Position) -> bool:
     """Record a volunteer's position, and send it to the admins if they may be waiting for it."""
     awaited = outcomes.locate(turn.db, turn.actor, position, turn.sent_at or turn.now)
-    return awaited and pass_on(turn, _("I am at {place}", place=position))
+    return awaited and pass_on(
+        turn, _("I am at {place}", place=place_lines.place(turn.db, position))
+    )
 
 
 def how_to_answer(turn: Turn) -> str | None:

@@ -9,7 +9,7 @@ from bot.chat.assignments import more_today
 from bot.chat.assignments import notices as offers
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Part, Pin, Text
-from bot.text import briefings, question_lines, terms, watch_lines
+from bot.text import briefings, place_lines, question_lines, terms, watch_lines
 from bot.text.recipient import Recipient
 from config.language import _, ngettext
 from core import work_kinds
@@ -67,7 +67,7 @@ def card(db: Session, work: Assignment, now: datetime) -> str:
             "At {level} or over, leave at once.", level=watch_lines.value(point, point.danger)
         )
         said += [
-            f"{number}. {point.name}: {point.position}",
+            f"{number}. {point.name}: {place_lines.place(db, point.position)}",
             terms.lines(
                 point.instructions or None,
                 watch_lines.what_to_read(point),
@@ -217,7 +217,7 @@ def _go_and_read(db: Session, work: Assignment, point: WatchPoint) -> str:
         "Go to {name}, {way}: {place}.",
         name=point.name,
         way=terms.way_to(start, point.position),
-        place=point.position,
+        place=place_lines.place(db, point.position),
     )
     return terms.lines(
         point.name if last == point.id else where,

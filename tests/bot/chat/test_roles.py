@@ -44,7 +44,7 @@ MAY = [
         add_keeper add_site ask_open_sites ask_remove_site change_site drop_keeper edit_site
         find_keeper find_site keeper_link open_sites remove_site site_from site_keepers sites
     """),
-    ({"member"}, "accept decline coming leave leave_now seats seats_now lift lift_now"),
+    ({"member"}, "accept decline coming leave leave_now seats seats_now lift lift_now way_there"),
     (set(), "go no_go"),  # nobody here has an invitation
     (set(), "job_result"),  # nobody here has finished a job for a report
     ({"leader", "other leader"}, "my_crew"),

@@ -1,10 +1,11 @@
+import re
 from xml.etree import ElementTree
 
 import pytest
 
 from core.roads import road_import
 from storage.tables import Assignment, Preference
-from tests.support import roads
+from tests.support import maps, roads
 from tests.support.site import TOWN, at
 
 
@@ -47,3 +48,13 @@ def test_with_the_engine_down_tours_are_straight_and_admins_are_told(world, owne
         ana = world.on_tour()
     assert "straight lines, not roads" in ana.screen
     assert "The road engine did not answer" in owner.last.text
+
+
+@roads.needs_engine
+def test_a_stop_can_be_found_from_the_words_alone(world, owner, folder):
+    maps.small_town(folder, routes=True)
+    house = at(-0.3, 0.33)
+    world.report(house)
+    card = world.on_tour().replies[0].text
+    assert "Near 442 Cedar Street, " in card and f"{house.lat:.5f},{house.lon:.5f}" in card
+    assert re.search(r"Way: .*m north on \dth Avenue.*m (east|west) on Cedar Street", card)

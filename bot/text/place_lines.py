@@ -1,0 +1,90 @@
+"""Words for places, as a person would give them. They are as exact as coordinates."""
+
+from shapely.geometry.base import BaseGeometry
+from sqlmodel import Session
+
+from bot.text import terms
+from config.language import _, own
+from core import geometry
+from core.incidents import roads
+from core.maps import addresses, describing
+from core.maps.describing import Named, Surroundings
+from storage.tables import Stop
+from storage.values import Position
+
+BESIDE_M = 25
+MOST_STREETS = 4
+
+
+def name(db: Session, position: Position) -> str | None:
+    """Give an address or a street, and a landmark. None where there is no map, or no name near."""
+    if (found := roads.map_of(db)) is None:
+        return None
+    near = describing.surroundings(found, position)
+    parts = (_address(near) or _street(near, position), _landmark(near.landmark, position))
+    return ", ".join(filter(None, parts)) or None
+
+
+def place(db: Session, position: Position) -> str:
+    """Give a place's name, with its coordinates second."""
+    return _with_coordinates(name(db, position), position)
+
+
+def stop_name(db: Session, stop: Stop) -> str | None:
+    return name(db, stop.position)
+
+
+def stop_place(db: Session, stop: Stop) -> str:
+    return _with_coordinates(stop_name(db, stop), stop.position)
+
+
+def link(position: Position) -> str:
+    """Make a link that a phone opens in its map app. Telegram shows no `geo:` link as one."""
+    return own(f"https://maps.google.com/?q={position.lat:.5f},{position.lon:.5f}")
+
+
+def area(db: Session, outline: BaseGeometry) -> str | None:
+    """Name the streets in an area or, in a large one, the neighbourhoods."""
+    if (found := roads.map_of(db)) is None:
+        return None
+    if streets := describing.streets_in(found, outline):
+        return _("Streets in it: {names}.", names=terms.some(streets, MOST_STREETS))
+    if places := describing.places_in(found, outline):
+        return _("Places in it: {names}.", names=terms.some(places, MOST_STREETS))
+    middle = name(db, geometry.centre(outline))
+    return middle and _("Its middle: {place}.", place=middle)
+
+
+def _with_coordinates(words: str | None, position: Position) -> str:
+    return f"{words} ({position})" if words else str(position)
+
+
+def _address(near: Surroundings) -> str | None:
+    if near.address is None:
+        return None
+    address = addresses.written(near.address.street, near.address.number, near.address.position)
+    return address if near.is_at_address else _("near {address}", address=address)
+
+
+def _street(near: Surroundings, position: Position) -> str | None:
+    street, other = near.street, near.crossing
+    if street is None:
+        return None
+    if street.metres > describing.ON_THE_STREET:
+        return _from(street, position)
+    if other is None:
+        return street.name
+    if other.metres <= describing.AT_THE_CORNER:
+        return _("corner of {street} and {other}", street=street.name, other=other.name)
+    return f"{street.name}, {_from(other, position)}"
+
+
+def _landmark(landmark: Named | None, position: Position) -> str | None:
+    if landmark is None:
+        return None
+    is_beside = landmark.metres <= BESIDE_M
+    return _("by {landmark}", landmark=landmark.name) if is_beside else _from(landmark, position)
+
+
+def _from(known: Named, position: Position) -> str:
+    return _("{way} of {landmark}", way=terms.way_to(known.position, position), landmark=known.name)
