@@ -44,7 +44,7 @@ def up_to_date(catalogue: Catalog, sentences: Catalog) -> bytes:
 
 def simplified(traditional: Catalog) -> Catalog:
     """Convert the Traditional Chinese catalogue to Simplified characters."""
-    import opencc  # only developers have it
+    import opencc
 
     # Not tw2sp, whose software terms change meanings: "free a stop" would become "publish" it.
     convert = opencc.OpenCC("tw2s").convert

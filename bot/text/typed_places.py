@@ -7,6 +7,9 @@ from sqlmodel import Session
 from bot.text import terms
 from config.language import _
 from core.incidents import region_lookup
+from core.maps import search, street_map
+from core.place_match import Match
+from storage.db import folder_of
 from storage.formats.coordinates import TypedPlace, read_place
 from storage.values import Position
 
@@ -18,6 +21,35 @@ def typed_place(db: Session, text: str) -> TypedPlace:
     if place.position or not re.search(r"\d[.,٫]\d|\w\+\w", text):
         return place
     return read_place(text, region_lookup.middle(db))
+
+
+def matches_for(db: Session, text: str, near: Position | None = None) -> list[Match]:
+    """Turn a typed place into matches, from its coordinates or link, or else from the map.
+
+    Nothing leaves the server. Use a match without asking only if it `is_sure`. With no match,
+    `typed_place(db, text).problem` may say why.
+    """
+    place = typed_place(db, text)
+    if at := place.position:
+        is_sure = place.accuracy_m is None and region_lookup.far_away_km(db, at) is None
+        match = Match(label="", position=at, words=place.words, accuracy_m=place.accuracy_m)
+        return [match.model_copy(update={"is_sure": is_sure})]
+    if (found := searched_map(db)) is None:
+        return []
+    matches = search.find(found, text, near or region_lookup.middle(db))
+    return [each.model_copy(update={"words": text}) for each in matches]
+
+
+def matches_in_message(db: Session, text: str) -> list[Match]:
+    """Find on the map the place that a message names, if it plainly names one."""
+    found = searched_map(db)
+    return search.find_in_message(found, text, region_lookup.middle(db)) if found else []
+
+
+def searched_map(db: Session) -> street_map.StreetMap | None:
+    """Return the imported map, if addresses can be found on it."""
+    found = street_map.find(folder_of(db))
+    return found if found and found.has_names else None
 
 
 def doubt_if_far(db: Session, position: Position) -> str | None:

@@ -11,8 +11,9 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from core import geometry, notices, preferences
 from core.incidents import current, region_lookup
+from core.place_match import Match
 from core.reports import duplicates, placing
-from core.services.geocoder import Geocoder, Match
+from core.services.geocoder import Geocoder
 from storage.db import Database, changed
 from storage.tables import Check, Region, Report, Resident
 from storage.text import fold

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from config.errors import Refused
 from core.geometry import Bounds
-from core.maps import builds, osm, reading
+from core.maps import builds, osm, reading, search_index
 from core.maps.features import Layer
 from core.maps.writing import Writer
 
@@ -32,6 +32,7 @@ def make(
         read = reading.read(extract, writer, build, progress)
         if read.bounds is None:
             raise Refused(_why_no_roads(extract, read, within))
+        search_index.write(db)
         db.commit()
     counts = {layer.name.lower(): writer.counts[layer] for layer in Layer}
     return Made(counts, read.bounds, read.is_whole)

@@ -9,7 +9,7 @@ from sqlalchemy import false, func, or_, true
 from sqlmodel import Session, col, select
 
 from core.duty import changes as duty
-from core.services.geocoder import Match
+from core.place_match import Match
 from core.talk.notices import Relayed
 from storage.formats.phones_in_text import find_phones
 from storage.tables import (

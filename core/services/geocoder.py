@@ -12,13 +12,13 @@ from geopy.adapters import BaseSyncAdapter
 from geopy.exc import GeopyError
 from geopy.extra.rate_limiter import RateLimiter
 from geopy.geocoders import Nominatim
-from pydantic import BaseModel
 from sqlalchemy import delete
 from sqlmodel import Session, col
 
 from config.errors import Refused
 from config.language import _
 from core import geometry
+from core.place_match import Match
 from core.services import download
 from core.services.address_words import address_in
 from core.services.trust import certificates
@@ -34,17 +34,6 @@ MOST_MATCHES = 3
 STREET_RANKS = (26, 27)  # Nominatim's; a house or a building ranks higher
 SHORT_STREET_M = 200
 CREDIT = "© OpenStreetMap contributors"
-
-
-class Match(BaseModel):
-    label: str
-    position: Position
-    outline: str | None = None  # WKB in hex, if the place is an area
-    is_settlement: bool = False  # a town or district, of which the position is only the middle
-    credit: str | None = None  # to show beside it
-    is_street: bool = False  # no house was found, and the position is somewhere along the street
-    accuracy_m: int | None = None  # how far off the position may be, if that is known
-    words: str = ""  # what the person wrote besides the point, or a venue's name and address
 
 
 class Geocoder:

@@ -19,8 +19,9 @@ from core.accounting import diary, handover
 from core.alerts import rules
 from core.authority import Actor
 from core.people import console_sessions, traits
+from core.place_match import Match
 from core.recruiting import broadcasts
-from core.services.geocoder import CREDIT, Match
+from core.services.geocoder import CREDIT
 from core.watch import points
 from storage import backups, leases, migrations
 from storage.db import Database

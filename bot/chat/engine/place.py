@@ -19,8 +19,8 @@ from config.language import N_, _
 from core import geometry, preferences, tasks
 from core.authority import Actor
 from core.incidents import current, region_lookup
+from core.place_match import Match
 from core.services.address_words import address_in
-from core.services.geocoder import Match
 from storage.tables import Region
 from storage.text import fold, tidy
 from storage.values import Position, Role

@@ -10,7 +10,7 @@ from bot.text.buttons import Rows, button_rows
 from config.language import _, own_pieces
 from core import notices
 from core.authority import Actor
-from core.services.geocoder import Match
+from core.place_match import Match
 from storage.queues.outbox import Address
 from storage.tables import Person
 from storage.text import fold

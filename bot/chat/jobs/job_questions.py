@@ -17,7 +17,7 @@ from bot.text.buttons import in_rows
 from config.language import N_, _
 from core.incidents import current
 from core.jobs import details
-from core.services.geocoder import Match
+from core.place_match import Match
 from storage.formats.areas import LONGEST_INSTRUCTIONS
 from storage.formats.clock_times import read_times
 from storage.tables import Job

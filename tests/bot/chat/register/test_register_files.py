@@ -6,7 +6,7 @@ from core import preferences
 from core.authority import COMMAND_LINE
 from core.exchange import addresses, exports, imports
 from core.exchange.exports import Order, Records
-from core.services.geocoder import Match
+from core.place_match import Match
 from storage.formats import contents
 from storage.formats.choices import Choices
 from storage.formats.residents import read_residents
