@@ -6,6 +6,7 @@ from sqlmodel import Session
 
 from bot.text import terms
 from config.language import _
+from core import preferences
 from core.incidents import region_lookup
 from core.maps import search, street_map
 from core.place_match import Match
@@ -44,6 +45,11 @@ def matches_in_message(db: Session, text: str) -> list[Match]:
     """Find on the map the place that a message names, if it plainly names one."""
     found = searched_map(db)
     return search.find_in_message(found, text, region_lookup.middle(db)) if found else []
+
+
+def finds_addresses(db: Session) -> bool:
+    """Whether chat can find a typed address, on the map or through the geocoder."""
+    return searched_map(db) is not None or preferences.address_search(db)
 
 
 def searched_map(db: Session) -> street_map.StreetMap | None:

@@ -1,6 +1,7 @@
-"""Looking up, one at a time, the reports from files and the residents that have only an address."""
+"""Placing the rows that have only an address: in bulk on the map, or one by one by the geocoder."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -9,17 +10,21 @@ from sqlalchemy import func, update
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
+from config.language import N_, _
 from core import geometry, notices, preferences
+from core.exchange import batches
 from core.incidents import current, region_lookup
+from core.maps import search, street_map
 from core.place_match import Match
 from core.reports import duplicates, placing
 from core.services.geocoder import Geocoder
-from storage.db import Database, changed
+from storage.db import Database, changed, folder_of
 from storage.tables import Check, Region, Report, Resident
 from storage.text import fold
 from storage.values import Position
 
-MOST = 1_000  # from one file: a public server is not for bulk work
+PLACED = N_("Placed by their address, on the map: {n:,} ({rows}).")
+MOST = 1_000  # from one file, for the geocoder: a public server is not for bulk work
 # The public server allows a script that runs regularly four requests a minute.
 PUBLIC_GAP = timedelta(seconds=15)
 AFTER_A_FAILURE = timedelta(minutes=5)
@@ -31,7 +36,89 @@ class AddressesSought(notices.Notice):
     import_id: int
 
 
+def on_map(db: Session, texts: Iterable[str]) -> dict[str, Position]:
+    """Find the addresses that the map is sure of. Many take seconds, so call it in no write."""
+    if (searched := street_map.find(folder_of(db))) is None or not searched.has_names:
+        return {}
+    found = {text: search.sure_position(searched, text) for text in set(texts) if text}
+    return {text: position for text, position in found.items() if position}
+
+
+def no_position(address: str) -> Refused:
+    """Say why a row that must have a position has none."""
+    if address:
+        return Refused(_("it has no coordinates, and no imported map has exactly that address"))
+    return Refused(_("the latitude or longitude is missing"))
+
+
+def with_village(address: str, village: str) -> str:
+    is_missing = address and fold(village) not in fold(address)
+    return f"{address}, {village}" if is_missing else address
+
+
+def place_waiting(database: Database, now: datetime) -> None:
+    """Look on the map for the addresses that have no position. Each map is asked once for each."""
+    with database.read() as db:
+        searched = street_map.find(folder_of(db))
+        if searched is None or not searched.has_names:
+            return
+        build, since = preferences.get(db, "addresses_on_map", (None, None))
+        is_new = build != searched.build.name
+        reports, residents = _unplaced(db, None if is_new else datetime.fromisoformat(since), now)
+        homes = [with_village(each.address, each.village) for each in residents]
+        found = on_map(db, [*homes, *(each.place for each in reports)])
+    if not (is_new or reports or residents):
+        return
+    asked = zip([*reports, *residents], [*(each.place for each in reports), *homes], strict=True)
+    waiting = [(row, found[text]) for row, text in asked if text in found]
+    imports = {row.import_id for row, _at in waiting if isinstance(row, Report) and row.import_id}
+    while waiting:
+        with database.write() as db:
+            until = time.monotonic() + batches.LONGEST_SECONDS
+            while waiting and time.monotonic() < until:
+                _place(db, *waiting.pop(), now)
+    with database.write() as db:
+        preferences.put(db, "addresses_on_map", [searched.build.name, now.isoformat()])
+        for import_id in sorted(imports):
+            notices.send_admins(db, AddressesSought(import_id=import_id))
+
+
+def _unplaced(
+    db: Session, since: datetime | None, now: datetime
+) -> tuple[Sequence[Report], Sequence[Resident]]:
+    """List the imported reports and the residents with no position: all, or the latest."""
+    incident = current.find(db)
+    is_imported = col(Report.import_id).is_not(None) & col(Report.incident_id).is_not(None)
+    reports = select(Report).where(is_imported, col(Report.lat).is_(None), Report.place != "")
+    residents = select(Resident).where(col(Resident.lat).is_(None), Resident.address != "")
+    if since:
+        reports = reports.where(col(Report.seek_at).between(since, now))
+        residents = residents.where(col(Resident.seek_at).between(since, now))
+    open_ones = db.exec(reports.filter_by(incident_id=incident.id)).all() if incident else []
+    return open_ones, db.exec(residents).all()
+
+
+def _place(db: Session, asked: Report | Resident, position: Position, now: datetime) -> None:
+    """Store a position, unless the row has been placed, changed or deleted since it was read."""
+    if isinstance(asked, Resident):
+        resident = db.get(Resident, asked.id)
+        is_same = resident and (resident.address, resident.village) == (
+            asked.address,
+            asked.village,
+        )
+        if resident and is_same and resident.position is None:
+            resident.lat, resident.lon, resident.seek_at = position.lat, position.lon, None
+    elif (
+        (report := db.get(Report, asked.id)) and report.place == asked.place and not report.position
+    ):
+        report.seek_at = None
+        placing.put_at(db, report, position, now)
+        duplicates.suggest_for(db, report)
+
+
 def look_up_next(database: Database, geocoder: Geocoder, now: datetime) -> None:
+    """Place what the map can, and then ask the geocoder for one address, if it is turned on."""
+    place_waiting(database, now)
     with database.read() as db:
         due = select(Report).where(col(Report.seek_at) <= now, col(Report.incident_id).is_not(None))
         report = db.exec(due.order_by(col(Report.seek_at), col(Report.id)).limit(1)).first()
@@ -44,8 +131,7 @@ def look_up_next(database: Database, geocoder: Geocoder, now: datetime) -> None:
         words = report.place
         is_wanted = bool(incident and incident.id == report.incident_id and not report.position)
     elif resident:
-        village = [resident.village] * (fold(resident.village) not in fold(resident.address))
-        words, is_wanted = ", ".join([resident.address, *village]), True
+        words, is_wanted = with_village(resident.address, resident.village), True
     if is_wanted and not regions:
         return  # without them, a street of that name anywhere would do
     if is_wanted and geocoder.is_public and not _take_turn(database, now):

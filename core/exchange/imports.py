@@ -36,7 +36,7 @@ from storage.formats.residents import ResidentFile
 from storage.formats.sites import SiteFile
 from storage.formats.volunteers import VolunteerFile
 from storage.tables import Import, Report, Resident, Stop
-from storage.values import Content
+from storage.values import Content, Position
 
 ABANDONED_AFTER = timedelta(hours=6)
 UNDONE_WITHIN = timedelta(days=7)
@@ -86,9 +86,9 @@ def preview(db: Session, actor: Actor, file: File, now: datetime) -> ImportSumma
             file = screening.screened(file)
             tally = report_files.plan(db, current.require(db), file, now).tally
         case VolunteerFile():
-            tally = volunteer_files.plan(db, file).tally
+            tally = volunteer_files.plan(db, file, _homes_on_map(db, file)).tally
         case ResidentFile():
-            tally = resident_files.plan(db, file).tally
+            tally = resident_files.plan(db, file, _homes_on_map(db, file)).tally
         case RegionFile():
             tally = area_files.plan_regions(db, current.require(db), file)
         case ZoneFile():
@@ -115,15 +115,17 @@ def load(
         return _with_its_faults(report_files.load(database, actor, file, record, publish), file)
     if isinstance(file, ZoneFile):
         file = area_files.coarsened(file)
+    with database.read() as db:
+        homes = _homes_on_map(db, file)
     with database.write() as db:
         authority.require_admin(db, actor)
         db.add(record)
         db.flush()
         if isinstance(file, VolunteerFile):
-            tally = volunteer_files.load(db, file, record)
+            tally = volunteer_files.load(db, file, homes, record)
             _refuse_faults(tally.faults, bool(tally.does_anything or tally.known), skip_bad)
         elif isinstance(file, ResidentFile):
-            tally = resident_files.load(db, file, record)
+            tally = resident_files.load(db, file, homes, record)
         elif isinstance(file, RegionFile):
             tally = area_files.load_regions(db, actor, current.require(db), file, record)
         else:
@@ -197,6 +199,12 @@ def purge(db: Session, now: datetime) -> None:
     set_values(
         db, Resident, col(Resident.import_id).in_(past_undoing), import_id=None, earlier=None
     )
+
+
+def _homes_on_map(db: Session, file: File) -> dict[str, Position]:
+    if isinstance(file, VolunteerFile):
+        return volunteer_files.homes_on_map(db, file)
+    return resident_files.homes_on_map(db, file) if isinstance(file, ResidentFile) else {}
 
 
 def _load_in_batches(

@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 from config.errors import Refused
 from config.language import N_, _
 from core.authority import Actor
-from core.exchange import batches, swapped_axes
+from core.exchange import addresses, batches, swapped_axes
 from core.exchange.import_summary import ImportSummary
 from core.watch import history, points
 from core.watch.points import Details
@@ -42,10 +42,13 @@ def plan(db: Session, file: PointFile) -> Plan:
     known, seen = {fold(each.name): each for each in standing}, dict[str, int]()
     column = ValueColumn(cell for row in file.rows for cell in row.levels.values())
     made = Plan(tally, {}, {}, max((each.id for each in standing), default=0))
+    unplaced = [row for row in file.rows if not row.position and fold(row.name) not in known]
+    on_map = addresses.on_map(db, (row.address for row in unplaced))
     for row in file.rows:
         point = known.get(key := fold(row.name))
+        placed = row if point or row.position else replace(row, position=on_map.get(row.address))
         try:
-            details = points.checked(_details(file, column, row, point))
+            details = points.checked(_details(file, column, placed, point))
             if (first := seen.setdefault(key, row.number)) != row.number:
                 raise Refused(_("row {row} has the same name", row=first))
             if point:
@@ -63,6 +66,7 @@ def plan(db: Session, file: PointFile) -> Plan:
     if made.new and len(standing) + len(made.new) > points.MOST:
         raise Refused(_("There can be {n:,} points at most.", n=points.MOST))
     tally.new, tally.changed = list(made.new), list(made.changes)
+    tally.note(addresses.PLACED, [row.number for row in unplaced if row.number in made.new])
     _remark(db, file, column, made)
     return made
 
@@ -135,7 +139,7 @@ def _details(
     elif row.position:
         old = Details(row.name, row.position, max(file.level_units.values()) or Details.unit)
     else:
-        raise Refused(_("the latitude or longitude is missing"))
+        raise addresses.no_position(row.address)
     unit, scale = (row.unit, row.scale) if row.unit or row.scale else (old.unit, old.scale)
     levels: dict[str, Any] = {}
     for name, cell in row.levels.items():

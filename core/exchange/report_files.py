@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -40,13 +40,20 @@ class Plan:
 
 def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Plan:
     found = matching.classify(db, incident, file, now)
+    on_map = addresses.on_map(db, (row.place for row in found.new if not row.position))
+    by_address = [row.number for row in found.new if not row.position and row.place in on_map]
+    found.new[:] = [
+        row if row.position else replace(row, position=on_map.get(row.place)) for row in found.new
+    ]
     regions = region_lookup.regions_of(db, incident.id)
     placed = [row for row in found.new if row.position]
     points = Points.of(row.position for row in placed)
     homes = region_lookup.Atlas(regions).locate(points)
     outside = [row for row, home in zip(placed, homes, strict=True) if home is None]
     ended = {row.number for row in found.new if row.closed or row.belief in DISBELIEVED}
-    stray = points[np.array([home is None for home in homes], bool)]
+    # A point that the map gave cannot have been swapped.
+    written = {row.number for row in outside} - set(by_address)
+    stray = points[np.array([row.number in written for row in placed], bool)]
     turned = swapped_axes.check(regions, stray, len(file.rows), file.axes)
     unplaced = [row for row in found.new if not row.position]
     waiting = [row for row in unplaced if row.number not in ended]
@@ -80,11 +87,13 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     tally.note(N_("Requests for help, kept private: {n:,} ({rows})."), private)
     approximate = [row.number for row in placed if row.accuracy_m]
     tally.note(N_("Approximate, since the link has no pin: {rows}."), approximate)
+    suspects = [row.number for row in outside if row.number in written]
     text = N_("These would be in a region if latitude and longitude were swapped: {rows}.")
-    tally.note(text, [row.number for row, fits in zip(outside, turned, strict=True) if fits])
+    tally.note(text, [n for n, fits in zip(suspects, turned, strict=True) if fits])
     text = N_("Closed or rejected in the file: {n:,} ({rows}). They are kept, but do not count.")
     tally.note(text, sorted(ended))
 
+    tally.note(addresses.PLACED, by_address)
     wanted = [row for row in waiting if row.place][: addresses.MOST]
     sought = {row.number for row in wanted} if preferences.address_search(db) else set()
     text = N_("With only an address: {n:,} ({rows}). I look them up in the background.")

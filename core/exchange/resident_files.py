@@ -4,6 +4,7 @@ Nobody is removed for being absent from a file.
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -11,7 +12,7 @@ from sqlmodel import Session, select
 
 from config.language import N_
 from core import geometry, preferences
-from core.exchange import swapped_axes
+from core.exchange import addresses, swapped_axes
 from core.exchange.import_summary import ImportSummary
 from core.geometry import Points
 from core.incidents import current, region_lookup
@@ -21,7 +22,7 @@ from storage.formats import phones
 from storage.formats.residents import ResidentFile, ResidentRow
 from storage.tables import Check, Import, Resident
 from storage.text import fold
-from storage.values import Content
+from storage.values import Content, Position
 
 SAME_HOME_KM = 0.03
 _UNMOVED_KM = 0.002  # a spreadsheet may round what Muster exported
@@ -34,13 +35,23 @@ class Plan:
     writes: dict[int, tuple[Resident | None, Details]]
 
 
-def plan(db: Session, file: ResidentFile) -> Plan:
+def homes_on_map(db: Session, file: ResidentFile) -> dict[str, Position]:
+    unplaced = (row for row in file.rows if not row.position)
+    return addresses.on_map(db, (addresses.with_village(r.address, r.village) for r in unplaced))
+
+
+def plan(db: Session, file: ResidentFile, homes: Mapping[str, Position]) -> Plan:
     made, known = Plan(ImportSummary(Content.RESIDENTS), {}), residents.everyone(db)
     tally, matched = made.tally, _matched(file.rows, known)
+    by_address = []
     for row in file.rows:
         resident = matched.get(row.number)
         old = residents.details_of(resident) if resident else Details(row.name)
         details = _laid_over(row, old)
+        home = homes.get(addresses.with_village(details.address, details.village))
+        if home and not details.position:
+            details = details.at(home)
+            by_address.append(row.number)
         if resident and details == old:
             tally.known.append(row.number)
         else:
@@ -53,12 +64,15 @@ def plan(db: Session, file: ResidentFile) -> Plan:
         N_("Someone else has the same name, and is kept as another person: {rows}."),
         [n for n in tally.new if names[fold(made.writes[n][1].name)] > 1],
     )
+    tally.note(addresses.PLACED, by_address)
     _remark_on_places(db, file, made)
     return made
 
 
-def load(db: Session, file: ResidentFile, record: Import) -> ImportSummary:
-    made, now = plan(db, file), record.started_at
+def load(
+    db: Session, file: ResidentFile, homes: Mapping[str, Position], record: Import
+) -> ImportSummary:
+    made, now = plan(db, file, homes), record.started_at
     for known, details in made.writes.values():
         resident = known or Resident(name="", created_at=now, reviewed_at=now)
         before = vars(residents.details_of(resident)) | {"at": resident.reviewed_at.isoformat()}

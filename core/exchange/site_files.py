@@ -15,7 +15,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import geometry
 from core.authority import Actor
-from core.exchange import batches, swapped_axes
+from core.exchange import addresses, batches, swapped_axes
 from core.exchange.import_summary import ImportSummary
 from core.incidents import current
 from core.sites import conditions, directory
@@ -27,7 +27,7 @@ from storage.formats.sites import SiteFile, SiteRow
 from storage.tables import Import
 from storage.tables.sites import Keeper, Site, SiteKind, SiteState
 from storage.text import fold
-from storage.values import Content
+from storage.values import Content, Position
 
 _SAME_PLACE_KM = 0.001  # a spreadsheet or a map may round what Muster exported
 
@@ -61,9 +61,11 @@ def plan(db: Session, file: SiteFile, now: datetime) -> Plan:
     known, rows_named = defaultdict(list), defaultdict(list)
     for each in directory.listed(db):
         known[fold(each.name)].append(each)
-    for row in file.rows:
+    on_map = addresses.on_map(db, (row.address for row in file.rows if not row.position))
+    rows = [_placed(row, known[fold(row.name)], on_map) for row in file.rows]
+    for row in rows:
         rows_named[fold(row.name)].append(row)
-    for row in file.rows:
+    for row in rows:
         try:
             site = _site_of(row, known[fold(row.name)], rows_named[fold(row.name)])
             details = directory.checked(_details(row, site))
@@ -80,6 +82,8 @@ def plan(db: Session, file: SiteFile, now: datetime) -> Plan:
             made.tally.known.append(row.number)
     directory.require_room(db, len(made.new))
     made.tally.new, made.tally.changed = list(made.new), list(made.changes)
+    by_address = [row.number for row in file.rows if not row.position and row.number in made.new]
+    made.tally.note(addresses.PLACED, by_address)
     _remark(db, file, made, since)
     return made
 
@@ -158,6 +162,14 @@ def listing(db: Session, personal: bool) -> Listing:
     return Listing.of("Sites", header, map(row, shown), ("name", "kind"))
 
 
+def _placed(row: SiteRow, namesakes: Sequence[Site], on_map: dict[str, Position]) -> SiteRow:
+    """Give a row the position of its address. A site that is known stays where it was put."""
+    if row.position or not row.address:
+        return row
+    same = (each.position for each in namesakes if each.address == row.address)
+    return replace(row, position=next(same, None) if namesakes else on_map.get(row.address))
+
+
 def _site_of(row: SiteRow, namesakes: Sequence[Site], alike: Sequence[SiteRow]) -> Site | None:
     """Find the site that a row is about. `alike` has every row with its name."""
     for other in alike:
@@ -183,7 +195,7 @@ def _details(row: SiteRow, site: Site | None) -> Details:
     elif row.position:
         old = Details(row.name, row.kind or row.likely_kind or SiteKind.SHELTER, row.position)
     else:
-        raise Refused(_("the latitude or longitude is missing"))
+        raise addresses.no_position(row.address)
     has_moved = row.position and geometry.km(row.position, old.position) > _SAME_PLACE_KM
     return replace(
         old,

@@ -11,7 +11,7 @@ from sqlalchemy import insert
 from sqlmodel import Session, col, select
 
 from config.language import N_, _
-from core.exchange import swapped_axes
+from core.exchange import addresses, swapped_axes
 from core.exchange.import_summary import ImportSummary, first_few
 from core.incidents import current, region_lookup
 from core.people import traits
@@ -19,7 +19,7 @@ from storage.formats import phones
 from storage.formats.volunteers import VolunteerFile, VolunteerRow
 from storage.tables import Import, Person, Provision, Skill, Volunteer, WalkIn
 from storage.text import fold
-from storage.values import Content
+from storage.values import Content, Position
 
 _ALSO_CALLED = {
     "medical": "first aid, nurse, nursing, doctor, paramedic, emt, cpr, premiers secours, "
@@ -44,15 +44,25 @@ def key_of(person_id: int, created_at: datetime) -> str:
     return "v" + hashlib.sha256(f"{person_id}|{created_at.timestamp()}".encode()).hexdigest()[:16]
 
 
-def plan(db: Session, file: VolunteerFile) -> Plan:
+def homes_on_map(db: Session, file: VolunteerFile) -> dict[str, Position]:
+    return addresses.on_map(db, (row.address for row in file.rows if not row.position))
+
+
+def plan(db: Session, file: VolunteerFile, homes: Mapping[str, Position]) -> Plan:
     made, people = Plan(ImportSummary(Content.VOLUNTEERS)), _People(db)
     tally, skills, needs = made.tally, _Words(traits.skills(db)), _Words(traits.needs(db))
     rows = _with_one_spelling(file.rows)
     sharing = Counter(phone for phone, _name in {(r.phone, fold(r.name)) for r in rows})
     seen, repeated, joined, phoneless = set(), [], [], []
+    by_address = set()
     for row in rows:
         record = _record(row, skills, needs)
         old = people.find(row, is_alone=sharing[row.phone] == 1)
+        listed = (old.listing if old else None) or {}
+        is_placed = row.position or ("place" in listed and listed.get("address") == row.address)
+        if not is_placed and (home := homes.get(row.address)):
+            record["listing"]["place"] = [home.lat, home.lon]
+            by_address.add(row.number)
         identity = old.id if old else (row.key, fold(row.name), row.phone)
         if identity in seen:
             repeated.append(row.number)
@@ -75,9 +85,10 @@ def plan(db: Session, file: VolunteerFile) -> Plan:
     tally.note(N_("The same as an earlier row, and counted once: {rows}."), repeated)
     tally.note(N_("Signed up already, and their own answers stand: {rows}."), joined)
     tally.note(N_("With no phone, so they need their own link from the desk: {rows}."), phoneless)
+    tally.note(addresses.PLACED, sorted(by_address & {*tally.new, *tally.changed}))
     if incident := current.find(db):
-        homes = {row.number: row.position for row in file.rows}
-        far = swapped_axes.far_rows(region_lookup.regions_of(db, incident.id), homes)
+        given = {row.number: row.position for row in file.rows}
+        far = swapped_axes.far_rows(region_lookup.regions_of(db, incident.id), given)
         tally.note(swapped_axes.FAR_AWAY, far)
     if unknown := sorted(skills.unknown | needs.unknown):
         text = N_(
@@ -87,8 +98,10 @@ def plan(db: Session, file: VolunteerFile) -> Plan:
     return made
 
 
-def load(db: Session, file: VolunteerFile, record: Import) -> ImportSummary:
-    made = plan(db, file)
+def load(
+    db: Session, file: VolunteerFile, homes: Mapping[str, Position], record: Import
+) -> ImportSummary:
+    made = plan(db, file, homes)
     if made.new:
         shared = {"reachable": False, "created_at": record.started_at}
         people = [{"name": each["name"], "phone": each["phone"]} | shared for each in made.new]

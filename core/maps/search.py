@@ -36,6 +36,7 @@ _OTHER_NAME, _APPROXIMATE, _SLIP, _STRAY_WORD = 0.1, 0.4, 0.5, 1.0
 # that lacks the number is a choice, since few maps have every house.
 _MARGIN = 0.45
 _AREAS = (Layer.DISTRICT, Layer.PLACE)
+_SMALLEST_TOWN = {Layer.DISTRICT: 8, Layer.PLACE: 2}  # by rank. Many towns have an "Old Town"
 
 
 @dataclass
@@ -68,6 +69,13 @@ def find_in_message(street_map: StreetMap, text: str, near: Position | None = No
     return _Search(street_map, text, near).matches(is_a_place=False)
 
 
+def sure_position(street_map: StreetMap, text: str) -> Position | None:
+    """Return the one exact point that a text means, for a caller that cannot ask anybody."""
+    search = _Search(street_map, text, None)
+    best = search.best(is_a_place=True)
+    return _rounded(best[0].spot.position) if search.is_sure(best) else None
+
+
 class _Search:
     def __init__(self, street_map: StreetMap, text: str, near: Position | None) -> None:
         self._map, self._near, self._is_cut = street_map, near, len(text) > LONGEST
@@ -77,6 +85,11 @@ class _Search:
         self._hits = self._nearest(hits)
 
     def matches(self, *, is_a_place: bool) -> list[Match]:
+        best = self.best(is_a_place=is_a_place)
+        labelled = zip(best, self._labels(best), strict=True)
+        return [self._match(reading, label, self.is_sure(best)) for reading, label in labelled]
+
+    def best(self, *, is_a_place: bool) -> list[_Reading]:
         readings = [*self._crossings(), *(r for hit in self._hits for r in self._readings(hit))]
         for each in readings:
             self._explain(each)
@@ -88,9 +101,7 @@ class _Search:
                 break
             if not any(_are_one(earlier, each) for earlier in chosen):
                 chosen.append(each)
-        is_sure = len(chosen) == 1 and self._is_sure(chosen[0])
-        labels = self._labels(chosen)
-        return [self._match(*each, is_sure) for each in zip(chosen, labels, strict=True)]
+        return chosen
 
     def _away(self, position: Position) -> float:
         return metres(self._near, position) if self._near else 0
@@ -122,10 +133,16 @@ class _Search:
         yield _Reading((hit,), hit.span, search_spots.on_street(thing), thing.name, cost)
         for house in self._sentence.houses(hit.span):
             taken = sorted((*hit.span, *house.words))
+            if house.is_first and words[0].begins_clause and self._ends_a_street(taken[0]):
+                continue  # the 8 of "Mikonkatu 8, Kaivokatu"
             for spot in search_spots.houses(self._map, thing, house.number, house.tail):
                 cost = _cost(hit) + _APPROXIMATE * bool(spot.accuracy_m)
                 label = _address(thing.name, spot, house.is_first)
                 yield _Reading((hit,), taken, spot, label, cost, True, house.is_first)
+
+    def _ends_a_street(self, n: int) -> bool:
+        streets = (hit for hit in self._hits if hit.thing.layer is Layer.WAY and not hit.has_slip)
+        return any(hit.span.stop == n and hit.form is Form.WHOLE for hit in streets)
 
     def _crossings(self) -> Iterator[_Reading]:
         streets = defaultdict(list)
@@ -155,7 +172,7 @@ class _Search:
             if (is_area or not _cost(hit) > _OTHER_NAME) and self._is_at(hit.thing, reading):
                 stray -= set(hit.span)
                 reading.cost += 0.01  # one name that takes in the same words is likelier
-                if is_area:
+                if is_area and hit.thing.rank <= _SMALLEST_TOWN[hit.thing.layer]:
                     stray -= self._wider_areas(hit.span, span)
         reading.stray = sorted(stray)
         reading.cost += sum(_STRAY_WORD / (1 + sentence.words[n].is_han) for n in stray)
@@ -217,7 +234,10 @@ class _Search:
         is_address = any(word.is_number or word.plain in STREET_TYPES for word in words)
         return _cost(hit) < _SLIP and reading.thing.rank < MINOR_LANDMARK and not is_address
 
-    def _is_sure(self, reading: _Reading) -> bool:
+    def is_sure(self, best: Sequence[_Reading]) -> bool:
+        if len(best) != 1:
+            return False
+        reading = best[0]
         if reading.stray or self._is_cut or reading.spot.accuracy_m:
             return False
         for hit in reading.hits:
@@ -267,7 +287,7 @@ class _Search:
         outline = search_spots.shape_of(self._map, thing) if thing.layer is Layer.DISTRICT else None
         return Match(
             label=label,
-            position=Position(round(position.lat, 6), round(position.lon, 6)),
+            position=_rounded(position),
             outline=None if outline is None else outline.wkb_hex,
             is_settlement=thing.layer in _AREAS,
             credit=CREDIT,
@@ -275,6 +295,10 @@ class _Search:
             accuracy_m=accuracy_m,
             is_sure=is_sure,
         )
+
+
+def _rounded(position: Position) -> Position:
+    return Position(round(position.lat, 6), round(position.lon, 6))
 
 
 def _cost(hit: Hit) -> float:

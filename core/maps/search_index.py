@@ -22,6 +22,9 @@ from core.maps.search_words import Name, joined, name_of, spelling, words_of
 # Pieces of one name in the same or touching cells of this size are one street.
 CELL_KM = 0.3
 MOST_SHARING_A_PART = 8  # a word that more names have, such as "school", names none of them
+_KINDS = """church school hospital hotel market bridge station house center clinic store river
+    eglise ecole marche maison pharmacie iglesia escuela mercado puente مدرسه مسجد مستشفي"""
+_NO_NAMES = frozenset(word.plain for word in words_of(_KINDS))  # however few have them
 WIDEST_RANGE = 20  # 12-16 holds 14, but 12-160 is a number of another kind
 WITHIN_RANGE = "~"  # the tail of a number that the map has only as a part of a range
 
@@ -194,8 +197,9 @@ def _keys(text: str, layer: Layer) -> Iterator[tuple[str, Form]]:
         parts = [name.core[-1:], name.core[-2:]]
         parts += [name.core[:1], name.core[:2]] if layer is Layer.LANDMARK else []
         for part in (each for each in parts if len(joined(each)) > 4):
-            yield joined(part), Form.PART
-            yield joined(part) + name.type, Form.PART
+            if joined(part) not in _NO_NAMES:
+                yield joined(part), Form.PART
+                yield joined(part) + name.type, Form.PART
 
 
 def _piece(name: str, others: str, number: str, shape: bytes) -> tuple[str, str, str, str, bytes]:

@@ -39,6 +39,7 @@ _SHORTENED = _table(
     mount mt mont, fort ft, general gen gral, president pres presidente pdte, monseigneur mgr,
     marechal mal, junior jr, center centre ctr, school sch, hospital hosp hopital lopital,
     ecole lekol, eglise legliz, marche mache, university univ, heights hts, elementary elem,
+    2 ii, 3 iii, 4 iv, 6 vi, 7 vii, 8 viii, 9 ix, 11 xi, 12 xii, 13 xiii, 14 xiv, 23 xxiii,
     pohjoinen pohj, etelainen etel, itainen it, lantinen lant"""
 )
 _BEFORE_A_NAME = {"st": "saint", "dr": "doctor"}

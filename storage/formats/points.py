@@ -28,7 +28,7 @@ UNIT = Field(
 )
 FIELDS = {
     "name": Field(N_("Name"), f"{NAME_WORDS}, {POINT_WORDS}", "#loc+name"),
-    **{name: places.FIELDS[name] for name in ("latitude", "longitude", "coordinates")},
+    **{name: places.FIELDS[name] for name in ("latitude", "longitude", "coordinates", "location")},
     "unit": UNIT,
     "every": Field(
         N_("How often"),
@@ -59,7 +59,7 @@ FIELDS = {
         "measure, what is read, mesure, medida, mezi, 觀測項目, 观测项目, 項目, القياس",
     ),
 }
-REQUIRED = (("name", "latitude", "longitude"), ("name", "coordinates"))
+REQUIRED = (("name", "latitude", "longitude"), ("name", "coordinates"), ("name", "location"))
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,7 @@ class PointRow:
     number: int
     name: str
     position: Position | None
+    address: str
     unit: str
     scale: list[str]
     every: int | None
@@ -86,7 +87,7 @@ class PointFile(Parsed):
 
 
 def read_points(data: bytes, choices: Choices) -> PointFile:
-    table = read_table(data, FIELDS, REQUIRED, choices, MOST_ROWS)
+    table = read_table(data, FIELDS, REQUIRED, choices, MOST_ROWS, places.complete)
     if not table.rows:
         raise Refused(_("The file has a header but no rows."))
     locator, rows, faults = places.Locator(table, choices), [], []
@@ -107,10 +108,12 @@ def _point(table: Table, locator: places.Locator, row: TableRow) -> PointRow:
     words = [each for each in map(tidy, re.split(marks, unit)) if each]
     scale = words if len(words) > 1 else []
     every, is_guessed = _every(cells.given("every"), table.heading("every"))
+    place = locator.place(cells)
     return PointRow(
         number=row.number,
         name=tidy(cells["name"]),
-        position=locator.place(cells).position,
+        position=place.position,
+        address=tidy(place.words),
         unit="" if scale else measurements.known_unit(plain_digits(unit)) or tidy(unit),
         scale=scale,
         every=every,

@@ -127,7 +127,7 @@ FIELDS = {
     ),
     "counted": Field("", "counted at"),
 }
-REQUIRED = (("name", "latitude", "longitude"), ("name", "coordinates"))
+REQUIRED = (("name", "latitude", "longitude"), ("name", "coordinates"), ("name", "location"))
 
 
 @dataclass(frozen=True)

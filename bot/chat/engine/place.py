@@ -22,12 +22,13 @@ from core.incidents import current, region_lookup
 from core.place_match import Match
 from core.services.address_words import address_in
 from storage.tables import Region
-from storage.text import fold, tidy
+from storage.text import fold, plain_digits, tidy
 from storage.values import Position, Role
 
 LONGEST_ADDRESS = 200
+LONGEST_KEY = 100
 
-_YES, _NO = N_("Yes, that is right"), N_("No")
+_YES, _NO, _NONE = N_("Yes, that is right"), N_("No"), N_("None of these")
 _LIST, _MORE = N_("Choose a region"), N_("More regions")
 _MAPS = ("json", ".kml", ".kmz", ".zip", ".shp")
 # Folded words that say no more than "this is where I am".
@@ -69,6 +70,8 @@ class Place:
 
     def prompt(self, scene: StepContext) -> Prompt:
         db, draft = scene.turn.db, scene.draft
+        if len(draft.get("matches", ())) > 1:
+            return _choice(db, [match_of(each) for each in draft["matches"]])
         if draft.get("matches"):
             match = match_of(draft["matches"][0])
             keys = [[Key(_(_YES)), Key(_(_NO))]]
@@ -83,7 +86,7 @@ class Place:
             return Prompt(keys=[*names, *more, share], instead=_("Which region are you in?"))
         others = [[Key(_(_LIST))]] if self.own and _regions(db) else []
         others += [[Key(_(_FILE))]] if self.file_too else []
-        if scene.turn.person.role is Role.OWNER and not preferences.address_search(db):
+        if scene.turn.person.role is Role.OWNER and not typed_places.finds_addresses(db):
             others.append([Key(_(_SEARCH_ON))])
         return Prompt(keys=[share, *others])
 
@@ -96,15 +99,17 @@ class Place:
             raise Refused(_("Here I need GeoJSON, KML or a zipped shapefile. Send reports later."))
         if self.file_too and (said.upload or said.means(_FILE)):
             return {"file": said.upload and vars(said.upload)}
+        if picked := _picked(scene, said):
+            return picked
         if matches and said.means(_YES, N_("Yes")):
-            return matches[0]
+            return AGAIN  # to a choice, it does not say which
         if not typed and said.matches is None:
             raise Refused(self._hint(turn))
         draft.clear()
         if said.matches is not None:
-            self._offer(scene, said.matches)
-        elif matches and said.means(_NO):
-            draft["matches"] = matches[1:]
+            self.offer(scene, said.matches)
+        elif matches and said.means(_NO, _NONE):
+            pass  # the question is asked again
         elif self.own and said.means(_LIST, _MORE):
             more = said.means(_MORE) and len(page_of(_regions(turn.db), page)) > PAGE
             draft["page"] = page + 1 if more else 0
@@ -120,23 +125,30 @@ class Place:
         place = typed_places.typed_place(turn.db, text)
         named = [each for each in _regions(turn.db) if self.own and fold(each.name) == fold(text)]
         can_search = preferences.address_search(turn.db) and len(text) <= LONGEST_ADDRESS
-        if place.position:
-            answer = place_answer(place.position, place.words, place.accuracy_m)
-            self._offer(scene, [match_of(answer)])
+        if (place.position or not named) and (found := typed_places.matches_for(turn.db, text)):
+            self.offer(scene, found)
         elif place.problem and not (can_search and address_in(text)):
             raise Refused(_("I cannot use that: {fault}.", fault=place.problem))
         elif named:
             label = _("The middle of {region}", region=named[0].name)
             middle = geometry.centre(region_lookup.outline(named[0]))
-            self._offer(scene, [Match(label=label, position=middle)])
+            self.offer(scene, [Match(label=label, position=middle)])
         elif can_search:
             scene.draft["searching"] = text
             task = FindAddress(words=text, run=scene.run, step=scene.key)
             tasks.add(turn.db, turn.person.id, task, turn.now)
+        elif typed_places.searched_map(turn.db):
+            raise Refused(
+                _(
+                    "I could not find that on the map. Try a street and number, two streets that "
+                    "cross, or a landmark. Or send a location (📎, then Location)."
+                )
+            )
         else:
             raise Refused(self._hint(turn))
 
-    def _offer(self, scene: StepContext, matches: list[Match]) -> None:
+    def offer(self, scene: StepContext, matches: list[Match]) -> None:
+        """Have the next prompt ask whether a match is right, or which of several is."""
         if not matches:
             raise Refused(_("I could not find that. Add the town's name, or share a location."))
         # A volunteer is a point, whatever the geocoder makes of their address.
@@ -155,7 +167,7 @@ class Place:
         )
 
     def _hint(self, turn: Turn) -> str:
-        if preferences.address_search(turn.db):
+        if typed_places.finds_addresses(turn.db):
             return _("I need a place: a location, an address, coordinates or a map link.")
         return _(
             "I cannot look up addresses. Send a location (📎, then Location), a map link, "
@@ -163,17 +175,57 @@ class Place:
         )
 
 
+def answers_offer(scene: StepContext, said: Input) -> bool:
+    """Whether a message takes or refuses a place that is on offer, and says nothing else."""
+    is_short = said.means(_YES, N_("Yes"), _NO, _NONE)
+    return bool(scene.draft.get("matches") and (is_short or _picked(scene, said)))
+
+
+def _picked(scene: StepContext, said: Input) -> Any:
+    """Return the match that a message picks, by its key or its number."""
+    matches = scene.draft.get("matches", [])
+    if len(matches) == 1:
+        return matches[0] if said.means(_YES, N_("Yes")) else None
+    typed = fold(plain_digits(said.text))
+    for n, each in enumerate(matches, 1):
+        if typed in (str(n), fold(plain_digits(_key(n, match_of(each))))):
+            return each
+    return None
+
+
+def _key(n: int, match: Match) -> str:
+    return f"{n}. {terms.clip(match.label, LONGEST_KEY)}"
+
+
+def _choice(db: Session, matches: list[Match]) -> Prompt:
+    def line(n: int, match: Match) -> str:
+        notes = [_("approximate")] if match.accuracy_m else []
+        if km := region_lookup.far_away_km(db, match.position):
+            notes.append(_("{far} from the area", far=terms.distance(km)))
+        return " · ".join([f"{n}. {match.label}", *notes])
+
+    question = terms.lines(
+        _("Which of these is it? Press one, or type its number."),
+        *(line(n, each) for n, each in enumerate(matches, 1)),
+        matches[0].credit,
+    )
+    keys = [[Key(_key(n, each))] for n, each in enumerate(matches, 1)]
+    return Prompt(keys=[*keys, [Key(_(_NONE))]], instead=question)
+
+
 def _how_exact(match: Match) -> str | None:
     if match.is_street:
         return _("Approximate: I found only the street, not the house. A pin would be exact.")
+    if match.label and (match.accuracy_m or match.is_settlement) and not match.outline:
+        return _("Approximate: it is somewhere near this point. A pin would be exact.")
     if match.accuracy_m:
         return _("Approximate: that link has no pin, so this is only the middle of its map.")
     return None
 
 
 def typed_ways(scene: StepContext, searched: str) -> str:
-    """List the ways to type a place. `searched` is one only while address search is on."""
-    if preferences.address_search(scene.turn.db):
+    """List the ways to type a place. `searched` is one only where addresses can be found."""
+    if typed_places.finds_addresses(scene.turn.db):
         return _("a map link, coordinates or {searched}", searched=searched)
     return _("a map link or coordinates")
 

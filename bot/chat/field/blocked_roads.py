@@ -7,7 +7,7 @@ from bot.chat.engine.conversation import Answers, Conversation, Prompt, Step, St
 from bot.chat.engine.task_handlers import Finish, TaskContext, task_handler
 from bot.chat.engine.turn import Input, Turn
 from bot.messages import Key
-from bot.text.typed_places import doubt_if_far, typed_place
+from bot.text.typed_places import doubt_if_far, matches_for, typed_place
 from config.errors import Refused
 from config.language import N_, _
 from core import tasks
@@ -23,6 +23,9 @@ class Here:
 
     def read(self, scene: StepContext, said: Input) -> Any:
         place = said.position or typed_place(scene.turn.db, said.text).position
+        if place is None:  # nothing is confirmed here, so only a sure match will do
+            found = matches_for(scene.turn.db, said.text)
+            place = next((each.position for each in found if each.is_sure), None)
         if place is None:
             raise Refused(_("I need your location for that."))
         if not said.position and (doubt := doubt_if_far(scene.turn.db, place)):

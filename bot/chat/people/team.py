@@ -3,7 +3,7 @@
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.turn import Turn
 from bot.messages import Button
-from bot.text import duty_lines, terms
+from bot.text import duty_lines, terms, typed_places
 from bot.text.buttons import PAGE, back, button, page_of, pager
 from config.language import _
 from core import preferences, rota
@@ -164,9 +164,15 @@ def _topic_label(topic: Topic) -> str:
 def address_search(turn: Turn) -> None:
     on = preferences.address_search(turn.db)
     turn.show(
-        _(
-            "It lets people type an address or a place name. What they type is sent to "
-            "OpenStreetMap's geocoder, or the one in your settings, with nothing about who asked."
+        terms.lines(
+            _(
+                "It lets people type an address or a place name. What they type is sent to "
+                "OpenStreetMap's geocoder, or the one in your settings, with nothing about who "
+                "asked."
+            ),
+            _("Addresses on the imported map are found without it, and are never sent.")
+            if typed_places.searched_map(turn.db)
+            else None,
         ),
         heading=_("Address search is on") if on else _("Address search is off"),
         buttons=[

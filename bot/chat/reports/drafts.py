@@ -104,6 +104,13 @@ def position_in(turn: Turn, text: str) -> Position | None:
     return position if position and not region_lookup.far_away_km(turn.db, position) else None
 
 
+def written(turn: Turn, answers: Answers) -> str:
+    """Return all that the person has written for this report, filed or not."""
+    filed = _filed(turn, answers)
+    added = (each.text for each in additions.of_case(turn.db, filed)) if filed else ()
+    return "\n".join(filter(None, (filed.text if filed else "", *added, _said(answers))))
+
+
 def _said(answers: Answers) -> str:
     return " ".join(each["text"] for each in answers.get("kept", []) if each.get("text"))
 

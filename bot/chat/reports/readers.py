@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bot.chat.engine.conversation import AGAIN, Answers, Prompt, Reader, StepContext
-from bot.chat.engine.place import Place, place_answer
+from bot.chat.engine.place import Place, answers_offer, match_of, place_answer
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.reports import drafts
 from bot.messages import Key
-from bot.text.typed_places import typed_place
+from bot.text.typed_places import matches_in_message, typed_place
 from config.errors import Refused
 from config.language import N_, _
 from core.field import tours
@@ -96,14 +96,24 @@ class ReportPlace:
 
     def prompt(self, scene: StepContext) -> Prompt:
         as_typed = [[Key(_(_AS_TYPED))]] if scene.answers.get("words") else []
-        if scene.draft.get("matches") or "searching" in scene.draft:
-            waiting = self._place.prompt(scene)
-            return replace(waiting, keys=[*(waiting.keys or []), *as_typed])
         # Their own location would send help to the wrong place.
         is_there = scene.answers.get("who") != "other"
         share = [[Key(_("Share my location"), "location")]] if is_there else []
+        self._offer_what_they_wrote(scene)
+        if scene.draft.get("matches") or "searching" in scene.draft:
+            waiting = self._place.prompt(scene)
+            exact = share if _from_the_map(scene) else []
+            return replace(waiting, keys=[*(waiting.keys or []), *exact, *as_typed])
         stops = [Key(label) for label in _stops(scene)]
         return Prompt(keys=[*share, *([stops] if stops else []), *as_typed])
+
+    def _offer_what_they_wrote(self, scene: StepContext) -> None:
+        """Offer, once, the place that they named before they were asked. A cry is filed by now."""
+        if scene.draft or scene.answers.get("words") or scene.answers.get("was_offered"):
+            return
+        if found := matches_in_message(scene.turn.db, drafts.written(scene.turn, scene.answers)):
+            scene.answers["was_offered"] = True
+            self._place.offer(scene, found)
 
     def read(self, scene: StepContext, said: Input) -> Any:
         typed, answers = fold(said.text), scene.answers
@@ -117,11 +127,25 @@ class ReportPlace:
             return self._place.read(scene, said)
         if answers.get("words") and (said.matches == [] or said.means(_AS_TYPED)):
             return None
-        first = typed.split()[:1]
+        if answers_offer(scene, said):
+            answers.pop("place", None)
+            answer = self._place.read(scene, said)
+            if (
+                answer is not AGAIN
+                and (label := match_of(answer).label)
+                and not answers.get("words")
+            ):
+                _add_words(answers, label)
+            return answer
+        first, offered = typed.split()[:1], _from_the_map(scene)
         if scene.draft.get("matches") and first == [fold(_("No"))]:
             answers.pop("place", None)
-            return self._place.read(scene, said)
-        if not typed or (scene.draft.get("matches") and first == [fold(_("Yes"))]):
+            if not offered:
+                return self._place.read(scene, said)
+            offered = []
+        elif not typed or (
+            scene.draft.get("matches") and first == [fold(_("Yes"))] and not offered
+        ):
             return self._place.read(scene, said)
         place = typed_place(scene.turn.db, said.text)
         _add_words(answers, place.words)
@@ -131,8 +155,19 @@ class ReportPlace:
                 answers["place"] = place_answer(place.position, accuracy_m=place.accuracy_m)
             return self._place.read(scene, said)
         with suppress(Refused):  # words that cannot be looked up are a place all the same
-            return self._place.read(scene, said)
+            answer = self._place.read(scene, said)
+            if (found := _from_the_map(scene)) and found[0].get("is_sure"):
+                answers["place"] = found[0]  # as coordinates do, it stands if never confirmed
+            return answer
+        if offered:  # "third floor" adds to the address, and does not replace it
+            scene.draft["matches"] = offered
+            return AGAIN
         return None
+
+
+def _from_the_map(scene: StepContext) -> list[Any]:
+    """List the places on offer that were found by their names, and not given as coordinates."""
+    return [each for each in scene.draft.get("matches", []) if each["label"]]
 
 
 def _add_words(answers: Answers, words: str) -> None:

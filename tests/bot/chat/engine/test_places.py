@@ -10,8 +10,10 @@ from geopy.extra.rate_limiter import RateLimiter
 from shapely.geometry import mapping
 
 from core import geometry, preferences
+from core.maps import search, street_map
 from storage.tables import Lookup, Report, Volunteer
 from storage.values import Position
+from tests.support import maps
 from tests.support.site import TOWN
 
 STREET = {"display_name": "Oak Road, Town", "lat": "41.97", "lon": "-91.66", "place_rank": 26}
@@ -64,10 +66,8 @@ def test_no_address_leaves_until_the_owner_turns_search_on(world, nominatim):
 
     owner.more("Address search", "Turn it on")
     ana.say("Mill Street")
-    assert "Mill Street, Elsewhere\n© OpenStreetMap" in ana.heard
-    ana.tap("No")
-    assert "Mill Street, Town" in ana.heard
-    ana.tap("Yes")
+    assert "1. Mill Street, Elsewhere" in ana.heard and "© OpenStreetMap" in ana.heard
+    ana.tap("2. Mill Street, Town")
     ana.finish_sign_up()
     assert world.rows(Volunteer)[0].position == Position(41.97, -91.66)
 
@@ -146,3 +146,52 @@ def test_a_street_never_passes_for_a_house_on_it(world, nominatim):
     world.wait(0.4, 0.1)
     assert [each.position for each in world.rows(Report)] == [None, None]
     assert "2. Please place them" in owner.heard and "only the street" in owner.heard
+
+
+def on_the_map(world, text):
+    return search.find(street_map.find(world.database.path.parent), text)[0].position
+
+
+def test_the_map_answers_first_and_only_what_it_lacks_leaves(world, nominatim):
+    maps.small_town(world.database.path.parent)
+    ana = world.person("Ana")
+    ana.reach_place_question()
+    assert "an address" in ana.heard
+    ana.say("nowhere")
+    assert "could not find that on the map" in ana.heard
+    world.do(preferences.set_address_search, True)
+    ana.say("nowhere")
+    ana.say("oak st and second")
+    assert "Oak Street / 2nd Avenue" in ana.heard and nominatim.asked == ["nowhere"]
+    ana.tap("Yes")
+    ana.finish_sign_up()
+    assert world.rows(Volunteer)[0].position == on_the_map(world, "Oak & 2nd")
+
+
+def test_a_cry_is_filed_at_once_and_its_address_is_offered(world):
+    maps.small_town(world.open().region().database.path.parent)
+    eve = world.person("Eve")
+    eve.say("HELP we are trapped at 502 Oak Street, second floor, 3 people")
+    assert world.rows(Report)[0].position is None
+    eve.tap("I am there")
+    assert "502 Oak Street, Old Town" in eve.heard and "Share my location" in eve.keys
+    eve.say("the blue door")
+    eve.tap("Yes")
+    (report,) = world.rows(Report)
+    assert report.position == on_the_map(world, "502 Oak St") and report.place == "the blue door"
+
+
+def test_a_refused_place_is_not_offered_again_and_typed_words_are_kept(world):
+    maps.small_town(world.open().region().database.path.parent)
+    eve = world.person("Eve")
+    eve.say("HELP we are trapped at 502 Oak Street")
+    eve.tap("I am there")
+    eve.tap("No")
+    assert "Where are you?" in eve.heard
+    eve.say("502 market st apt 3")
+    eve.tap("Yes")
+    (report,) = world.rows(Report)
+    assert (report.position, report.place) == (
+        on_the_map(world, "502 Market"),
+        "502 market st apt 3",
+    )
