@@ -69,7 +69,8 @@ def place_waiting(database: Database, now: datetime) -> None:
         found = on_map(db, [*homes, *(each.place for each in reports)])
     if not (is_new or reports or residents):
         return
-    asked = zip([*reports, *residents], [*(each.place for each in reports), *homes], strict=True)
+    rows: list[Report | Resident] = [*reports, *residents]
+    asked = zip(rows, [*(each.place for each in reports), *homes], strict=True)
     waiting = [(row, found[text]) for row, text in asked if text in found]
     imports = {row.import_id for row, _at in waiting if isinstance(row, Report) and row.import_id}
     while waiting:

@@ -7,6 +7,7 @@ that it leaves unexplained. The cheapest readings are the matches.
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import product
 
 from config.language import _
@@ -25,6 +26,7 @@ from storage.values import Position
 LONGEST = 400  # characters. The rest of a text is not read
 MOST_WORDS = 80
 MOST_MATCHES = 5
+MOST_READINGS = 60  # that are weighed, so that a text full of names takes no longer
 MOST_NAMESAKES = 12  # of one name that are looked at, the nearest first
 SHORTEST_SURE_SLIP = 6  # letters. A slip in a shorter name may as well be another name
 BESIDE_M = 100  # how far off "behind the school" may be
@@ -83,6 +85,7 @@ class _Search:
         hits = hits_in(street_map, self._sentence) if street_map.has_names else []
         self._areas = [each for each in hits if each.thing.layer in _AREAS]
         self._hits = self._nearest(hits)
+        self._holds = cache(partial(search_spots.is_at, street_map))
 
     def matches(self, *, is_a_place: bool) -> list[Match]:
         best = self.best(is_a_place=is_a_place)
@@ -91,6 +94,8 @@ class _Search:
 
     def best(self, *, is_a_place: bool) -> list[_Reading]:
         readings = [*self._crossings(), *(r for hit in self._hits for r in self._readings(hit))]
+        readings.sort(key=lambda each: each.cost - _STRAY_WORD * len(each.taken))
+        del readings[MOST_READINGS:]
         for each in readings:
             self._explain(each)
         kept = [r for r in readings if self._is_plain(r) or (is_a_place and self._will_do(r))]
@@ -178,7 +183,7 @@ class _Search:
         reading.cost += sum(_STRAY_WORD / (1 + sentence.words[n].is_han) for n in stray)
 
     def _is_at(self, thing: Thing, reading: _Reading) -> bool:
-        if search_spots.is_at(self._map, thing, reading.spot.position):
+        if self._holds(thing, reading.spot.position):
             return True
         # A long street runs through areas that its middle is not in.
         is_street = self._is_only_street(reading)

@@ -121,14 +121,14 @@ class Sentence:
     def _may_be_house(self, n: int) -> bool:
         text = self._text(n)
         is_other = self._is_flat(n) or self._text(n + 1) in ("巷", "弄", "段")
-        return text.isdigit() and len(text) <= 6 and not is_other
+        return text.isdecimal() and len(text) <= 6 and not is_other
 
     def _is_flat(self, n: int) -> bool:
         """Whether a number or letter is a flat's or a floor's."""
         if not 0 <= n < len(self.words):
             return False
         if self._text(n + 1) in _STOREY and not self.words[n + 1].begins_clause:
-            return not self._text(n + 2).isdigit() or self.words[n + 1].is_han
+            return not self._text(n + 2).isdecimal() or self.words[n + 1].is_han
         return self._text(n - 1) in _FLAT and not self.words[n].begins_clause
 
     def _is_postcode(self, n: int) -> bool:
@@ -142,9 +142,9 @@ class Sentence:
         """Skip the stair and the flat that follow a house, as in "12 B 7"."""
         for _each in range(3):
             text = self._text(n)
-            if not (text.isdigit() or len(text) == 1) or self.words[n].is_han:
+            if not (text.isdecimal() or len(text) == 1) or self.words[n].is_han:
                 break
-            if text in DIRECTIONS and not self._text(n - 1).isdigit():
+            if text in DIRECTIONS and not self._text(n - 1).isdecimal():
                 break
             n += 1
         return n

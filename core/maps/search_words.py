@@ -94,7 +94,7 @@ class Word(NamedTuple):
 
     @property
     def is_number(self) -> bool:
-        return self.text.isdigit()
+        return self.text.isdecimal()
 
     @property
     def is_han(self) -> bool:
@@ -128,7 +128,7 @@ def words_of(text: str) -> list[Word]:
         text = pattern.sub(to, text)
     words, end = [], 0
     for each in _WORD.finditer(text):
-        is_ordinal = bool(each["nth"]) or (each[0] in _ORDINALS and not each[0].isdigit())
+        is_ordinal = bool(each["nth"]) or (each[0] in _ORDINALS and not each[0].isdecimal())
         words.append(
             Word(each[0], each["nth"] or _plain(each[0]), text[end : each.start()], is_ordinal)
         )
@@ -168,7 +168,7 @@ def joined(parts: Sequence[str]) -> str:
     """Join words with no spaces, except between numbers: 1 2nd Avenue is not 12th Avenue."""
     key = ""
     for part in parts:
-        key += f" {part}" if key[-1:].isdigit() and part[0].isdigit() else part
+        key += f" {part}" if key[-1:].isdecimal() and part[0].isdecimal() else part
     return key
 
 

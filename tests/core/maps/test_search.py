@@ -152,7 +152,7 @@ def test_a_message_gives_a_place_only_if_it_plainly_names_one(town):
 
 
 def test_odd_texts_and_a_damaged_map_give_nothing(town, tmp_path):
-    for text in ("9" * 5000, "\0%_\"'", "² ½ ①", "\ud800 st", "- / &", "號" * 999):
+    for text in ("9" * 5000, "\0%_\"'", "² ½ ① ፩", "\ud800 st", "- / &", "號" * 999):
         assert search.find(town, text) == []
     damaged = maps.small_town(tmp_path)
     builds.map_file(damaged.build).write_bytes(b"not a map" * 999)
