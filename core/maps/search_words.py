@@ -181,7 +181,7 @@ def slip_hashes(key: str) -> set[int]:
 
 def is_slip(typed: str, key: str) -> bool:
     """Whether one letter is wrong, missing, extra or swapped. A number or direction never is."""
-    if typed[:-1] == key[:-1] and {typed[-1], key[-1]} == {ENDINGS["katu"], ENDINGS["tie"]}:
+    if typed[-1] in "kt" and key in (typed[:-1], f"{typed[:-1]}k", f"{typed[:-1]}t"):
         return False  # Mikonk. and Mikont. are two streets
     marks = r"\d+|[NSEW]+"
     is_close = OSA.distance(typed, key, score_cutoff=1) == 1

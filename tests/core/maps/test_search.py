@@ -108,7 +108,7 @@ def test_what_is_not_quite_on_the_map_is_never_sure(town):
         "412 Oak Avenue|412 Oak Street, Springfield|412 Oak Street, Belford|5 S Main St|100 1st Ave"
         "|100 1st Ave NW|412 Oka Street|Oak Street|Old Town|Water|中山南路二段25號|中山北路三段25號"
         "|新中山北路二段25號|中山北路二段41巷25號|Delmas 31 #4|Mikonkatu 9c|7 rue Dessalines"
-        "|412 Oak Street, Old Town, Springfield"
+        "|412 Oak Street, Old Town, Springfield|Mikont. 8"
     )
     assert not [t for t in doubtful.split("|") if any(m.is_sure for m in search.find(town, t))]
     assert is_near(search.find(town, "412 Oka Street")[0], 0, 0)
