@@ -94,7 +94,7 @@ def recruit(
     for n in range(size):
         rng = random.Random(f"{seed}/{n}")
         phone = Phone(stage.telegram, f"{crowd.NAMES[n % len(crowd.NAMES)]} {n + 1}")
-        home = scenarios.near(rng.choice(scenario.homes), 0.8, rng)
+        home = scenarios.near(rng.choice(scenario.homes), scenario.scatter_km, rng)
         call = 1 if n < size * scenario.first_wave else 2
         volunteers.append(make(phone, home, crowd.HABITS[n % len(crowd.HABITS)], call, rng))
     return volunteers

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import timedelta
 from zoneinfo import ZoneInfo
 
-from bot.drill import crowd, director, scenarios
+from bot.drill import crowd, director
 from bot.drill.coordinator import Coordinator
 from bot.drill.crowd import MOMENT, Life
 from bot.drill.director import Part, Play
@@ -31,7 +31,7 @@ class Game:
         self.stage, self.speed, self.zone = stage, 1, ZoneInfo(current.time_zone_at(scenario.pin))
         self.phones = {role: Phone(stage.telegram, f"You ({role})") for role in ROLES}
         rng = random.Random(seed)
-        self._homes = {role: scenarios.near(rng.choice(scenario.homes), 0.2, rng) for role in ROLES}
+        self._homes = {role: rng.choice(scenario.homes) for role in ROLES}
         founder = Coordinator(Phone(stage.telegram, "Founder"), scenario)
         deputy = Deputy(Phone(stage.telegram, "Deputy"), scenario)
         director.play(stage, [(None, self._open(founder, deputy))], lambda: None)

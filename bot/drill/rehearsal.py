@@ -1,9 +1,9 @@
 """One drill from start to finish, told on the terminal."""
 
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,7 +14,7 @@ from rich.console import Console
 from bot.drill import director, keepsakes, playing_page, scenarios
 from bot.drill.playing import Game
 from bot.drill.scenarios import Scenario
-from bot.drill.stage import staged
+from bot.drill.stage import Stage, staged
 from bot.drill.story import Story
 from bot.drill.typhoon import script
 from bot.drill.typhoon.chronicle import Chronicle
@@ -23,7 +23,6 @@ from bot.drill.week.diary import Diary
 from config import catalogues, settings
 from config.errors import Refused
 from core.incidents import current
-from core.roads import road_import
 from storage.db import Database
 
 
@@ -33,13 +32,9 @@ def run(
     keepsakes.clear(out)
     print(f"{scenario.name}: a drill with {size} simulated volunteers.\n", flush=True)
     with (
-        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
-        closing(Database(Path(folder), durable=False)) as database,
-        staged(database, scenario.start, planners, painters) as stage,
         Console(stderr=True).status("Setting up") as spinner,
+        _set(scenario, seed, planners, painters, spinner.update) as (stage, scenario),
     ):
-        stage.telegram.language = scenario.language
-        scenario = _with_roads(scenario, Path(folder), spinner.update)
         zone = ZoneInfo(current.time_zone_at(scenario.pin))
         teller = Chronicle if scenario.by_alert else Diary if scenario.days > 1 else Story
         story = teller(stage, lambda line: print(line, flush=True))
@@ -74,15 +69,10 @@ def serve(
 ) -> None:
     if scenario.by_alert or scenario.days > 1:
         raise Refused("--serve plays the flood, or your own files. Leave out --scenario.")
-    with (
-        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
-        closing(Database(Path(folder), durable=False)) as database,
-        staged(database, scenario.start, planners, painters) as stage,
-        suppress(KeyboardInterrupt),
-    ):
-        stage.telegram.language = scenario.language
+    with ExitStack() as kept, suppress(KeyboardInterrupt):
         with Console(stderr=True).status("Setting up") as spinner:
-            game = Game(stage, _with_roads(scenario, Path(folder), spinner.update), size, seed)
+            staging = _set(scenario, seed, planners, painters, spinner.update)
+            game = Game(*kept.enter_context(staging), size, seed)
         with playing_page.serving(game, port) as address:
             print(f"Open {address} and play. Press Ctrl+C to stop; nothing is kept.", flush=True)
             game.run(lambda: False)
@@ -100,7 +90,20 @@ def in_language(scenario: Scenario, wanted: str) -> Scenario:
     return replace(scenario, language=code)
 
 
-def _with_roads(scenario: Scenario, folder: Path, progress: Callable[[str], None]) -> Scenario:
-    if scenario.roads is None:
-        return scenario
-    return scenarios.on_roads(scenario, road_import.build(scenario.roads, folder, progress).bounds)
+@contextmanager
+def _set(
+    scenario: Scenario,
+    seed: int,
+    planners: Executor,
+    painters: Executor,
+    progress: Callable[[str], None],
+) -> Iterator[tuple[Stage, Scenario]]:
+    """Start the bot in a temporary folder, with the scenario's map."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        scenario = scenarios.with_map(scenario, Path(folder), seed, progress)
+        with (
+            closing(Database(Path(folder), durable=False)) as database,
+            staged(database, scenario.start, planners, painters) as stage,
+        ):
+            stage.telegram.language = scenario.language
+            yield stage, scenario

@@ -1,6 +1,7 @@
 """What a drill rehearses: the place, its reports, and where the volunteers live."""
 
 import random
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -8,11 +9,16 @@ from typing import TypeVar
 
 import numpy as np
 
+from bot.drill import town
 from config.defaults import NUMBERS
 from config.errors import Refused
 from core import geometry
 from core.exchange.import_summary import listed
-from core.geometry import Plane, Points
+from core.geometry import Bounds, Plane, Points
+from core.maps import street_map
+from core.maps.features import Layer, Trait
+from core.maps.street_map import StreetMap
+from core.roads import road_import
 from storage.formats.areas import read_regions
 from storage.formats.choices import Choices, DateOrder
 from storage.formats.columns import Parsed
@@ -59,6 +65,8 @@ class Scenario:
     by_alert: bool = False  # it begins with an official alert, and has sensors
     days: int = 1
     roads: Path | None = None
+    is_movable: bool = False  # it has none of the user's places, so it can go onto any map
+    scatter_km: float = 0.8  # how far from one of the homes a volunteer lives
     language: str = "en"
 
 
@@ -71,6 +79,7 @@ SCENARIOS = {
         radius_km=1.5,
         people=10,
         budget=150,
+        is_movable=True,
     ),
     "flood-week": Scenario(
         name="Riverside flood",
@@ -104,6 +113,7 @@ def prepare(name: str, regions: Path | None, reports: Path | None, seed: int) ->
         return _in_place(scenario, regions, reports)
     if regions or reports:
         scenario = replace(scenario, name="Rehearsal", kind="Something else", budget=None)
+        scenario = replace(scenario, is_movable=False)
     outlines = [geometry.circle(scenario.pin, scenario.radius_km)]
     if regions:
         with opened(regions) as content:
@@ -116,16 +126,54 @@ def prepare(name: str, regions: Path | None, reports: Path | None, seed: int) ->
         grids = [geometry.spread(outline, 100) for outline in outlines[:100]]
         places = [grid.at(n) for grid in grids for n in range(len(grid))]
         homes = rng.sample(places, 14) if regions else places
-        scenario = replace(scenario, reports=_invent(rng.sample(homes, 14)), homes=tuple(homes))
-    # In the morning, by the sun.
-    morning = scenario.start.replace(hour=round(7 - scenario.pin.lon / 15) % 24)
-    return replace(scenario, start=morning)
+        beside = [Position(each.lat + 0.0006, each.lon) for each in rng.sample(homes, 14)]
+        scenario = replace(scenario, reports=_invent(beside), homes=tuple(homes))
+    return _in_the_morning(scenario)
 
 
-def on_roads(scenario: Scenario, extent: tuple[float, float, float, float] | None) -> Scenario:
-    """Keep only the homes that lie within the roads' extent."""
-    assert extent
-    west, south, east, north = extent
+def with_map(
+    scenario: Scenario, folder: Path, seed: int, progress: Callable[[str], None] = lambda news: None
+) -> Scenario:
+    """Import the user's map into a data folder or, for the plain flood, the invented town."""
+    file = scenario.roads
+    if file is None and scenario.is_movable:
+        file = town.write(folder / "town.osm.pbf", scenario.pin)
+    if file is None:
+        return scenario
+    bounds = road_import.build(file, folder, progress).bounds
+    found = street_map.find(folder)
+    assert found
+    return (
+        _onto(scenario, found, bounds, seed) if scenario.is_movable else _within(scenario, bounds)
+    )
+
+
+def _onto(scenario: Scenario, found: StreetMap, bounds: Bounds, seed: int) -> Scenario:
+    """Move the incident to the middle of a map, and everybody into its houses."""
+    houses = found.within(Layer.ADDRESS, bounds)
+    if len(houses) < 100:
+        houses = [each for each in found.within(Layer.WAY, bounds) if each.traits & Trait.WALKABLE]
+    if not houses:
+        raise Refused("That map has no way that people can walk.")
+    points = Points.of(each.position for each in houses[:: 1 + len(houses) // 5_000])
+    median = Position(float(np.median(points.lat)), float(np.median(points.lon)))
+    pin = points.at(int(points.km_to(Points.of([median])).argmin()))
+    km = points.km_to(Points.of([pin]))[:, 0]
+    radius = round(float(np.clip(np.quantile(km, 0.9), 0.5, scenario.radius_km)), 1)
+    homes = tuple(points.at(int(n)) for n in np.flatnonzero(km < radius))
+    reports = _invent(random.Random(seed).sample(homes, min(len(homes), 14)))
+    moved = replace(scenario, pin=pin, radius_km=radius, homes=homes, reports=reports)
+    return _in_the_morning(replace(moved, scatter_km=0))
+
+
+def _in_the_morning(scenario: Scenario) -> Scenario:
+    by_the_sun = scenario.start.replace(hour=round(7 - scenario.pin.lon / 15) % 24)
+    return replace(scenario, start=by_the_sun)
+
+
+def _within(scenario: Scenario, bounds: Bounds) -> Scenario:
+    """Keep only the homes that lie on the map."""
+    west, south, east, north = bounds
     there = [each for each in scenario.homes if west < each.lon < east and south < each.lat < north]
     if not there:
         raise Refused("The roads are somewhere else. Give --reports or --regions that lie on them.")
@@ -167,7 +215,7 @@ def _invent(places: list[Position]) -> Upload:
     for n, place in enumerate(places):
         category, title = _INVENTED[n % len(_INVENTED)]
         label = NUMBERS[f"threat.{category}"].label
-        rows.append((n + 1, title, label, round(place.lat + 0.0006, 5), round(place.lon, 5)))
+        rows.append((n + 1, title, label, round(place.lat, 5), round(place.lon, 5)))
     return Upload("reports.csv", write_table(("id", "title", "category", "lat", "lon"), rows))
 
 

@@ -48,6 +48,7 @@ def flood(world, size, watch=list):
     """Telegram may refuse one thing: the call to the group in which only admins post."""
     world.expects_refusals, told = True, []
     scenario = scenarios.prepare("flood", None, None, 1)
+    scenario = scenarios.with_map(scenario, world.database.folder, 1)
     cast = director.perform(world.stage, scenario, size, 1, watch, told.append)
     refused = [each.description for each in world.telegram.refusals]
     (only,) = [why for why in refused if "not modified" not in why]

@@ -27,7 +27,7 @@ def test_a_zone_on_the_way_to_a_job_is_gone_round_and_one_elsewhere_troubles_nob
     world.stage.settle()
     [warning] = told(ana, "A no-entry zone is on your way to Fill sandbags")
     assert "round a danger zone" in warning and "map app does not know" in warning
-    assert any(each.file and each.file[1].startswith(b"\x89PNG") for each in ana.received[-3:])
+    assert any(each.photo for each in ana.received[-3:])
 
 
 def test_with_no_safe_way_to_a_job_they_are_told_whom_to_ring(world):
