@@ -35,6 +35,7 @@ class Filing:
     private: bool = False
     second_hand: bool = False
     accuracy_m: int | None = None
+    refused: Position | None = None  # one that was shown to the reporter, who said it is wrong
     sent_at: datetime | None = None  # if it was long on its way
 
     @property
@@ -71,6 +72,8 @@ def complete(db: Session, actor: Actor, report_id: int, filing: Filing, now: dat
         assert filing.position
         additions.locate(db, report, filing.position, filing.accuracy_m, now)
         duplicates.suggest_for(db, report)
+    elif report.position and report.position == filing.refused and not an_admin_acted:
+        placing.put_at(db, report, None, now)
     # It was taken for an emergency until they said what it is, unless their words say so too.
     judged = an_admin_acted or report.passed_at or len(cases.members(db, lead)) > 1
     if not judged and report.is_emergency and Category.EMERGENCY not in filing.categories:

@@ -58,12 +58,11 @@ def detach_stop(db: Session, report: Report, now: datetime) -> None:
         _revalue(db, incident, was, now)
 
 
-def put_at(db: Session, report: Report, position: Position, now: datetime) -> None:
+def put_at(db: Session, report: Report, position: Position | None, now: datetime) -> None:
     detach_stop(db, report, now)
-    report.lat, report.lon = position.lat, position.lon
+    report.lat, report.lon = (position.lat, position.lon) if position else (None, None)
     if report.incident_id:
-        regions = region_lookup.regions_of(db, report.incident_id)
-        report.region_id = region_lookup.Atlas(regions).region_at(position)
+        report.region_id = region_lookup.region_at(db, report.incident_id, position)
     sync_stop(db, report, now)
 
 

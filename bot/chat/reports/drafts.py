@@ -81,10 +81,13 @@ class Form:
         guess = Category.EMERGENCY if answers.get("cried") else Category.OTHER
         label, categories = self.kinds.get(answers.get("kind", ""), (unfinished, (guess,)))
         place, sent_at = answers.get("place"), answers.get("sent_at")
+        refused = match_of(answers["refused"]).position if answers.get("refused") else None
+        position = match_of(place).position if place else position_in(turn, _said(answers))
         return intake.Filing(
             categories,
             title=label,
-            position=match_of(place).position if place else position_in(turn, _said(answers)),
+            position=position if place or position != refused else None,
+            refused=None if place else refused,
             place=terms.clip(answers.get("words", ""), LONGEST_PLACE),
             text=_said(answers),
             private=self.private,

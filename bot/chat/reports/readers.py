@@ -128,7 +128,7 @@ class ReportPlace:
         if answers.get("words") and (said.matches == [] or said.means(_AS_TYPED)):
             return None
         if answers_offer(scene, said):
-            answers.pop("place", None)
+            _take_back_place(answers)
             answer = self._place.read(scene, said)
             if (
                 answer is not AGAIN
@@ -139,7 +139,7 @@ class ReportPlace:
             return answer
         first, offered = typed.split()[:1], _from_the_map(scene)
         if scene.draft.get("matches") and first == [fold(_("No"))]:
-            answers.pop("place", None)
+            _take_back_place(answers)
             if not offered:
                 return self._place.read(scene, said)
             offered = []
@@ -173,6 +173,12 @@ def _from_the_map(scene: StepContext) -> list[Any]:
 def _add_words(answers: Answers, words: str) -> None:
     if (words := tidy(words)) not in (earlier := answers.get("words", "")):
         answers["words"] = "; ".join(filter(None, (earlier, words)))
+
+
+def _take_back_place(answers: Answers) -> None:
+    """Forget a place that stood unconfirmed. The report may have been filed there meanwhile."""
+    if place := answers.pop("place", None):
+        answers["refused"] = place
 
 
 def _stops(scene: StepContext) -> dict[str, Position]:

@@ -188,10 +188,14 @@ def test_a_refused_place_is_not_offered_again_and_typed_words_are_kept(world):
     eve.tap("I am there")
     eve.tap("No")
     assert "Where are you?" in eve.heard
+    eve.say("602 Oak Street")
+    assert world.rows(Report)[0].position == on_the_map(world, "602 Oak St")  # if she says no more
+    eve.tap("No")
+    assert world.rows(Report)[0].position is None
     eve.say("502 market st apt 3")
     eve.tap("Yes")
     (report,) = world.rows(Report)
     assert (report.position, report.place) == (
         on_the_map(world, "502 Market"),
-        "502 market st apt 3",
+        "602 Oak Street; 502 market st apt 3",
     )
