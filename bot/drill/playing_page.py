@@ -37,6 +37,7 @@ def serving(game: Game, port: int | None) -> Iterator[str]:
     """Serve the rehearsal, and yield its page's address."""
     stage = game.stage
     site = app.build(stage.database, stage.clock, fresh_seconds=1, settings=stage.settings)
+    site.state.site.painter = stage.painters
     site.state.site.chat_link = "rehearsal/join?start={start}"
     site.include_router(_routes(game), include_in_schema=False)
     site.add_middleware(TrustedHostMiddleware, allowed_hosts=[HOST, "localhost"])

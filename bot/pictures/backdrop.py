@@ -1,8 +1,9 @@
-"""Draws what lies under a map: tiles or imported streets, and danger zones."""
+"""Draws what lies under a map: a server's tiles or the imported map, regions, and danger zones."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,18 +11,17 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from bot.pictures import canvas
-from bot.pictures.canvas import ALARM, INK, WAITING
+from bot.pictures import base_map, canvas, map_names, room
+from bot.pictures.canvas import ALARM, INK, LAND, WAITING
 from config.language import _
 from core.geometry import Bounds, Floats, Plane, Points
 from core.maps import street_map
-from core.maps.features import Layer
 from core.services import tiles
 
-STREET, CAUTION = "#aab3bb", "#7a5200"
+BORDER, CAUTION = "#6f6590", "#7a5200"
 MOST_LABELS = 8
 # Above areas, which matplotlib puts at 1, and below lines, at 2.
-_GROUND, _ZONES = 1.2, 1.5
+_BORDERS, _ZONES = 1.2, 1.5
 
 
 @dataclass(frozen=True)
@@ -32,27 +32,56 @@ class Backdrop:
     contact: str = ""  # for the tile server
 
 
-def paint(backdrop: Backdrop, axes: Any, plane: Plane) -> None:
-    """Draw tiles if they can be fetched, or else imported streets, or else nothing."""
+BARE = Backdrop()
+
+
+@dataclass(frozen=True)
+class Painted:
+    axes: Any
+    is_bare: bool = False
+    _write: Callable[[Sequence[Floats], Sequence[Floats]], None] | None = None
+
+    def write_names(self, route: Sequence[Floats] = (), stops: Sequence[Floats] = ()) -> None:
+        """Write the imported map's names, clear of all that has been drawn, so call it last.
+
+        The streets of the `stops` and of the `route`'s lines are named first.
+        """
+        if self._write:
+            pixels = self.axes.transData.transform
+            self._write(list(map(pixels, route)), list(map(pixels, stops)))
+
+
+def paint(backdrop: Backdrop, axes: Any, plane: Plane) -> Painted:
+    """Draw a server's tiles if they can be fetched, or else the imported map, or else nothing."""
     folder, bounds = backdrop.data_folder, _bounds(axes, plane)
     unwrapped = (*bounds[:2], bounds[2] + 360 * (bounds[2] < bounds[0]), bounds[3])
     url = backdrop.tiles_url
     if url and (sheet := tiles.sheet(url, folder, unwrapped, backdrop.contact)):
         _tiles(axes, sheet, unwrapped)
         _credit(axes, backdrop.credit)
-    elif (
-        folder and (found := street_map.find(folder)) and (ways := found.within(Layer.WAY, bounds))
-    ):
-        _streets(axes, plane, [shapely.get_coordinates(way.shape) for way in ways])
+        return Painted(axes)
+    view = base_map.View(
+        axes,
+        _bounds(axes, plane, base_map.MARGIN),
+        float(1000 * np.ptp(axes.get_xlim()) / axes.bbox.width),
+        lambda corners: axes.transData.transform(plane.project(Points(*corners.T[::-1]))),
+    )
+    if folder and (found := street_map.find(folder)) and (shown := base_map.draw(found, view)):
         _credit(axes, street_map.CREDIT)
+        return Painted(axes, False, partial(map_names.write, found, view, shown))
+    return Painted(axes, is_bare=True)
 
 
-def paint_zones(
-    axes: Any, plane: Plane, zones: Sequence[tuple[BaseGeometry, bool]], clear_of: Any = ()
-) -> None:
+def paint_region(axes: Any, flat: BaseGeometry) -> None:
+    """Draw a region's border. Its fill shows only where there is no map."""
+    canvas.area(axes, flat, facecolor=LAND, lw=0, zorder=base_map.ZORDER / 2)
+    canvas.area(axes, flat, fill=False, edgecolor=BORDER, lw=1.4, alpha=0.7, zorder=_BORDERS)
+
+
+def paint_zones(axes: Any, plane: Plane, zones: Sequence[tuple[BaseGeometry, bool]]) -> None:
     """Draw and label danger zones, each given as its outline and whether it is no-entry.
 
-    Labels avoid the points in `clear_of`.
+    Labels keep clear of what has been drawn.
     """
     from matplotlib.colors import to_rgba
 
@@ -72,37 +101,32 @@ def paint_zones(
             spot, above = flat.centroid.coords[0], {"zorder": 8.5, "mec": "white"}
             axes.plot(*spot, "o", ms=14, color=ALARM, mew=1.2, **above)
             axes.plot(*spot, "_", ms=8, mew=2.6, **above)
-    taken = [np.asarray(spot) for spot in clear_of]
     seen = [(flat & view, closed) for flat, closed in shown if (flat & view).area]
     for flat, closed in sorted(seen, key=lambda each: (not each[1], -each[0].area))[:MOST_LABELS]:
-        at = _label_spot(flat, view, taken)
-        taken += [at + np.array([step * width / 20, 0]) for step in (-1, 0, 1)]
-        colour = ALARM if closed else CAUTION
-        if not flat.contains(shapely.Point(at)):
-            pointer = shapely.get_coordinates(shapely.shortest_line(shapely.Point(at), flat))
-            axes.plot(*pointer.T, color=colour, lw=2, zorder=3.4, path_effects=canvas.halo())
-        words = _("No entry") if closed else _("Caution")
-        box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": colour}
-        canvas.label(axes, at, words, color=colour, size=14, zorder=3.5, bbox=box)
+        _label_zone(axes, flat, closed)
 
 
-def _label_spot(flat: BaseGeometry, view: BaseGeometry, taken: list[Floats]) -> Floats:
-    """Place a label near a zone's middle, clear of `taken`, and not hiding a small zone."""
-    west, south, east, north = view.bounds
-    half = (east - west) * np.array([0.1, 0.045])  # a label, with room round it
-    middle = shapely.get_coordinates(flat.representative_point())[0]
-    steps = np.array([(x / 3, y / 2) for x in range(-6, 7) for y in range(-8, 9)]) * half
-    low, high = np.add([west, south], half * [1, 2]), np.subtract([east, north], half * [1, 2])
-    spots = (middle + steps).clip(low, high)
-    shunned = np.reshape([*taken, *([middle] if flat.area < 4 * half.prod() else [])], (-1, 2))
-    covers = (np.abs(spots[:, None] - shunned) < half).all(axis=2).any(axis=1)
-    away = np.hypot(*(spots - middle).T) + 3 * shapely.distance(flat, shapely.points(spots))
-    best: Floats = spots[np.argmin(away + covers * (east - west) / 2)]
-    return best
+def _label_zone(axes: Any, flat: BaseGeometry, closed: bool) -> None:
+    """Label a zone near its middle, or point to it from outside."""
+    free, colour = room.Room(axes), ALARM if closed else CAUTION
+    box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": colour}
+    words = _("No entry") if closed else _("Caution")
+    label = canvas.label(axes, (0, 0), words, color=colour, size=14, zorder=3.5, bbox=box)
+    zone, half = shapely.transform(flat, axes.transData.transform), room.half_size(label)
+    steps = np.vstack([[0, 0], room.rings(range(20, 320, 20))])
+    spots = shapely.get_coordinates(zone.representative_point()) + steps
+    costs = np.hypot(*steps.T) + 3 * shapely.distance(zone.simplify(2), shapely.points(spots))
+    at = axes.transData.inverted().transform(spots[free.best(room.boxes(spots, half), costs)])
+    label.set_position(at)
+    if not flat.contains(shapely.Point(at)):
+        pointer = shapely.get_coordinates(shapely.shortest_line(shapely.Point(at), flat))
+        axes.plot(*pointer.T, color=colour, lw=2, zorder=_ZONES, path_effects=canvas.halo())
 
 
-def _bounds(axes: Any, plane: Plane) -> Bounds:
-    corners = plane.unproject(np.transpose([axes.get_xlim(), axes.get_ylim()]))
+def _bounds(axes: Any, plane: Plane, margin: int = 0) -> Bounds:
+    """Return the bounds of what the axes show, with a margin in pixels."""
+    frame = axes.bbox.padded(margin).get_points()
+    corners = plane.unproject(axes.transData.inverted().transform(frame))
     (west, east), (south, north) = corners.lon.tolist(), corners.lat.tolist()
     return west, south, east, north
 
@@ -127,17 +151,7 @@ def _tiles(axes: Any, sheet: tiles.Sheet, bounds: Bounds) -> None:
     )
     extent = (*axes.get_xlim(), *axes.get_ylim())
     # A little faded, so that the route stands out and the region shows through.
-    axes.imshow(np.asarray(fitted), extent=extent, aspect="auto", alpha=0.8, zorder=_GROUND)
-
-
-def _streets(axes: Any, plane: Plane, lines: list[Floats]) -> None:
-    from matplotlib.collections import LineCollection
-
-    lon, lat = np.vstack(lines).T
-    flat = np.split(plane.project(Points(lat, lon)), np.cumsum([len(line) for line in lines[:-1]]))
-    thickness = float(np.clip(3 / np.ptp(axes.get_xlim()) ** 0.5, 0.6, 3))
-    drawn = LineCollection(flat, colors=STREET, linewidths=thickness, zorder=_GROUND)
-    axes.add_collection(drawn, autolim=False)
+    axes.imshow(np.asarray(fitted), extent=extent, aspect="auto", alpha=0.8, zorder=base_map.ZORDER)
 
 
 def _credit(axes: Any, credit: str) -> None:

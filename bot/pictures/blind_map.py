@@ -8,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from bot.pictures import canvas
+from bot.pictures.backdrop import BARE, Backdrop, paint
 from bot.pictures.canvas import ALARM, FAINT, INK, LAND, WAITING
 from config.language import N_
 from core.geometry import Plane
@@ -36,6 +37,7 @@ def draw(
     patches: Sequence[tuple[Grid, Knowledge, Flags]],
     sensors: Sensors,
     doubts: Flags,
+    backdrop: Backdrop = BARE,
 ) -> bytes:
     from matplotlib.collections import PolyCollection
 
@@ -48,18 +50,22 @@ def draw(
         frame = shapely.bounds(flat).reshape(-1, 2)
     with canvas.figure(8, 8.4) as figure:
         axes = canvas.map_axes(figure, (0.01, 0.12, 0.98, 0.8), frame, 0.14)
+        under = paint(backdrop, axes, plane)
+        alpha = 1 if under.is_bare else 0.5
         for grid, knowledge, blind in patches:
             cases = [knowledge.known >= WELL_KNOWN, blind & ~knowledge.troubled, blind]
             colours = [CELLS[n][1] for n in np.select(cases, [0, 1, 2], 3)]
             shapes = [plane.project(corners) for corners in grid.corners()]
             edge = 0.6 if len(shapes) < 500 else 0
             cells = PolyCollection(shapes, facecolors=colours, edgecolors="white", lw=edge)
+            cells.set_alpha(alpha)
             axes.add_collection(cells)
         for each in flat:
             canvas.area(axes, each, facecolor="none", edgecolor=INK, lw=1, zorder=3)
         _sensors(axes, plane, sensors, doubts)
+        under.write_names()
         figure.text(0.02, 0.962, title[:44], size=21, weight="bold", va="center")
-        _key(figure, with_sensors=len(doubts) > 0)
+        _key(figure, alpha, with_sensors=len(doubts) > 0)
         return canvas.png(figure)
 
 
@@ -72,7 +78,8 @@ def _sensors(axes: Any, plane: Plane, sensors: Sensors, doubts: Flags) -> None:
         axes.scatter(*spots[kinds == n].T, size, colour, marker=shape, edgecolors=rim, zorder=5)
 
 
-def _key(figure: Any, *, with_sensors: bool) -> None:
-    rows = [[(label, "h", colour) for label, colour in CELLS], *([SENSORS] if with_sensors else [])]
+def _key(figure: Any, alpha: float, *, with_sensors: bool) -> None:
+    cells = [(label, "h", f"{colour}{round(255 * alpha):02x}") for label, colour in CELLS]
+    rows = [cells, *([SENSORS] if with_sensors else [])]
     entries = [entry for column in zip(*rows, strict=True) for entry in column]
     canvas.legend(figure, 0.06, entries, ms=14, mec=FAINT)

@@ -21,6 +21,9 @@ from core.geometry import Floats
 
 INK, FAINT, LAND = "#1c2733", "#8794a1", "#f1f3ee"
 DONE, CLAIMED, WAITING, ALARM = "#1d6b4f", "#5fa8dc", "#f2b441", "#c2272d"
+DPI = 100
+PIXELS_PER_POINT = DPI / 72
+LARGEST_PNG = 195_000  # bytes
 
 
 @contextmanager
@@ -31,33 +34,46 @@ def figure(width: float, height: float) -> Iterator[Any]:
     # With parse_math on, a dollar sign in a region's name is an error.
     style: Any = {
         "text.parse_math": False,
-        "font.family": ["DejaVu Sans", _han_font()],
+        "font.family": fonts(),
         "font.size": 15,
         "text.color": INK,
         "axes.edgecolor": FAINT,
     }
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield Figure(figsize=(width, height), dpi=100, facecolor="white")
+        yield Figure(figsize=(width, height), dpi=DPI, facecolor="white")
 
 
 def png(drawn: Any) -> bytes:
     """Encode a figure as a PNG with a palette, which is a third of the size on a slow line."""
+    from PIL import Image
+
+    whole = image(drawn)
+    for colours in (128, 48, 24):
+        out = io.BytesIO()
+        few = whole.quantize(colours, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+        few.save(out, "PNG")
+        if out.tell() <= LARGEST_PNG:
+            break
+    return out.getvalue()
+
+
+def image(drawn: Any) -> Any:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
 
     canvas: Any = FigureCanvasAgg(drawn)
     canvas.draw()
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    out = io.BytesIO()
-    image.quantize(128, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(out, "PNG")
-    return out.getvalue()
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
 def map_axes(
     drawn: Any, box: tuple[float, float, float, float], points: Floats, margin: float
 ) -> Any:
     """Add axes in km, at one scale both ways, that show all the points."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    FigureCanvasAgg(drawn)  # or each text that is measured would make a renderer of its own
     axes = drawn.add_axes(box, xticks=[], yticks=[])
     size = np.array(box[2:]) * drawn.get_size_inches()
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
@@ -100,9 +116,9 @@ def legend(
     )
 
 
-def label(axes: Any, at: Iterable[float], text: str, **style: Any) -> None:
+def label(axes: Any, at: Iterable[float], text: str, **style: Any) -> Any:
     """Write bold text on a map, centred on a point unless `style` says otherwise."""
-    axes.text(*at, text, **{"weight": "bold", "ha": "center", "va": "center"} | style)
+    return axes.text(*at, text, **{"weight": "bold", "ha": "center", "va": "center"} | style)
 
 
 def tag(axes: Any, at: Floats, text: str, above: int, **style: Any) -> None:
@@ -115,6 +131,22 @@ def halo() -> list[Any]:
     from matplotlib.patheffects import withStroke
 
     return [withStroke(linewidth=4, foreground="white")]
+
+
+def fonts() -> list[str]:
+    return ["DejaVu Sans", _han_font()]
+
+
+def can_write(text: str) -> bool:
+    """Whether the fonts have every letter. They lack Thai and the scripts of India."""
+    return text.isascii() or all(any(has(ord(each)) for has in _glyph_finders()) for each in text)
+
+
+@cache
+def _glyph_finders() -> list[Any]:
+    from matplotlib.font_manager import FontProperties, findfont, get_font
+
+    return [get_font(findfont(FontProperties(family=[name]))).get_char_index for name in fonts()]
 
 
 @cache

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from bot.pictures import canvas
-from bot.pictures.backdrop import paint_zones
-from bot.pictures.canvas import ALARM, CLAIMED, DONE, FAINT, INK, LAND, WAITING
+from bot.pictures import canvas, room
+from bot.pictures.backdrop import BARE, Backdrop, paint, paint_region, paint_zones
+from bot.pictures.canvas import ALARM, CLAIMED, DONE, FAINT, INK, WAITING
 from config.language import N_, _
 from core.geometry import Plane, Points
 from core.incidents.coverage import Coverage, StopMark, StopState
@@ -32,6 +32,7 @@ def draw(
     marks: Sequence[StopMark],
     you: Position | None,
     zones: Sequence[tuple[BaseGeometry, bool]] = (),
+    backdrop: Backdrop = BARE,
 ) -> bytes:
     """Draw the map as a PNG. With no marks, regions are shaded by how much work is waiting."""
     plane = Plane.under(outlines[regions[0].region_id])
@@ -45,14 +46,20 @@ def draw(
     with canvas.figure(8, height) as figure:
         box = (0.01, below / height, 0.98, 6.6 / height)
         axes = canvas.map_axes(figure, box, np.vstack([corners, here]), 0.14)
+        under = paint(backdrop, axes, plane)
         for region in regions:
-            _region(axes, region, flat[region.region_id], shaded=not marks)
-        paint_zones(axes, plane, zones)
-        _labels(axes, [(each.name, flat[each.region_id]) for each in regions[:MOST_LABELS]])
+            paint_region(axes, flat[region.region_id])
+            if not marks and region.waiting:
+                share = region.waiting / (region.value + region.done)
+                alpha = (0.15 + 0.75 * share) * (1 if under.is_bare else 0.45)
+                canvas.area(axes, flat[region.region_id], facecolor=WAITING, lw=0, alpha=alpha)
         _marks(axes, plane, marks)
         for spot in here:
             axes.plot(*spot, "*", ms=26, color=INK, mec="white", zorder=8)
             canvas.tag(axes, spot, _("You"), -28, weight="bold", zorder=8)
+        paint_zones(axes, plane, zones)
+        _labels(axes, [(each.name, flat[each.region_id]) for each in regions[:MOST_LABELS]])
+        under.write_names()
         figure.text(0.02, 1 - 0.3 / height, title[:44], size=21, weight="bold", va="center")
         _bars(figure.add_axes((0.3, 0.1 / height, 0.67, (below - 0.7) / height)), bars)
         _key(figure, (below - 0.3) / height, any(_is_alarm(mark) for mark in marks))
@@ -63,24 +70,28 @@ def _is_alarm(mark: StopMark) -> bool:
     return mark.emergency and mark.state is StopState.WAITING
 
 
-def _region(axes: Any, region: Coverage, flat: BaseGeometry, *, shaded: bool) -> None:
-    canvas.area(axes, flat, facecolor=LAND, edgecolor=FAINT, lw=1.2)
-    if shaded and region.waiting:
-        share = region.waiting / (region.value + region.done)
-        canvas.area(axes, flat, facecolor=WAITING, edgecolor=FAINT, alpha=0.15 + 0.75 * share)
-
-
 def _labels(axes: Any, named: Sequence[tuple[str, BaseGeometry]]) -> None:
-    """Label the regions in the order given, leaving out a label that would cover another."""
-    width, taken = np.ptp(axes.get_xlim()), list[BaseGeometry]()
-    halo = canvas.halo()
+    """Label the regions in the order given, leaving out a label that would cover another.
+
+    A label moves aside from the marks, if its region has room.
+    """
+    free, taken = room.Room(axes), list[BaseGeometry]()
+    steps = np.vstack([[0, 0], room.rings(range(15, 90, 15))])
     for name, flat in named:
         at = flat.centroid if flat.contains(flat.centroid) else flat.representative_point()
-        half = len(name[:22]) * width / 135
-        room = shapely.box(at.x - half, at.y - width / 65, at.x + half, at.y + width / 65)
-        if not any(room.intersects(other) for other in taken):
-            taken.append(room)
-            canvas.label(axes, (at.x, at.y), name[:22], size=13, zorder=7, path_effects=halo)
+        look = {"size": 13, "zorder": 7, "path_effects": canvas.halo()}
+        label = canvas.label(axes, at.coords[0], name[:22], **look)
+        middles = axes.transData.transform(at.coords[0]) + steps
+        spots = axes.transData.inverted().transform(middles)
+        shapes = room.boxes(middles, room.half_size(label))
+        fits = shapely.intersects_xy(flat, spots)
+        fits[shapely.STRtree(taken).query(shapes, predicate="intersects")[0]] = False
+        if not fits.any():
+            label.remove()
+            continue
+        chosen = free.best(shapes[fits], np.hypot(*steps[fits].T))
+        label.set_position(spots[fits][chosen])
+        taken.append(shapes[fits][chosen])
 
 
 def _marks(axes: Any, plane: Plane, marks: Sequence[StopMark]) -> None:

@@ -9,8 +9,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from bot.pictures import canvas
-from bot.pictures.backdrop import Backdrop, paint, paint_zones
-from bot.pictures.canvas import ALARM, FAINT, INK, LAND
+from bot.pictures.backdrop import BORDER, Backdrop, paint, paint_region, paint_zones
+from bot.pictures.canvas import ALARM, FAINT, INK
 from config.language import N_, _
 from core.geometry import Floats, Plane, Points
 from storage.values import Position
@@ -54,9 +54,8 @@ def draw(
         frame = np.vstack([spots, marks, *(corners if len(people) <= 1 else [])])
         frame = np.vstack([frame, frame[0] - LEAST_KM / 2, frame[0] + LEAST_KM / 2])
         axes = canvas.map_axes(figure, (0.01, 0.08, 0.98, 0.84), frame, 0.3)
-        named = _regions(axes, plane, regions, np.vstack([spots, marks]))
-        paint(backdrop, axes, plane)
-        paint_zones(axes, plane, zones, np.vstack([spots, marks, *named]))
+        _regions(axes, plane, regions, np.vstack([spots, marks]))
+        under = paint(backdrop, axes, plane)
         if landmarks:
             axes.scatter(*marks.T, 45, FAINT, marker="s", label=_("stop or job"), zorder=4)
         for (name, _place), spot in zip(landmarks, marks, strict=True):
@@ -70,6 +69,8 @@ def draw(
             if each.sos or len(people) <= MOST_NAMED:
                 look = {"size": 13, "weight": "bold"} if each.sos else {"size": 11}
                 canvas.tag(axes, spot, each.label, 15, zorder=8.7, **look)
+        paint_zones(axes, plane, zones)
+        under.write_names(stops=list(spots[kinds == 2]))
         figure.text(0.02, 0.962, title[:36], size=21, weight="bold", va="center")
         figure.text(0.98, 0.962, when, size=21, ha="right", va="center")
         figure.legend(
@@ -80,17 +81,16 @@ def draw(
 
 def _regions(
     axes: Any, plane: Plane, regions: Sequence[tuple[str, BaseGeometry]], taken: Floats
-) -> list[Floats]:
-    """Draw the regions in view, name each clear of the marks, and return where the names are."""
+) -> None:
+    """Draw the regions in view, and name each clear of the marks."""
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     view, room = shapely.box(west, south, east, north), (east - west) / 8
     window = plane.lift(view.buffer(room, join_style="mitre"))
     shown = [(name, part) for name, outline in regions if (part := outline & window).area]
-    free, named = view.buffer(-room) - shapely.MultiPoint(taken).buffer(room, 2), []
+    free = view.buffer(-room) - shapely.MultiPoint(taken).buffer(room, 2)
     for name, part in shown:
         flat = plane.flatten(part.buffer(0))
-        canvas.area(axes, flat, facecolor=LAND, edgecolor=FAINT, lw=1.5)
+        paint_region(axes, flat)
         if len(shown) <= MOST_NAMED and (clear := flat.buffer(-room / 3) & free).area:
-            named.append(shapely.get_coordinates(clear.representative_point())[0])
-            axes.text(*named[-1], name[:22], color=FAINT, weight="bold", ha="center", zorder=3)
-    return named
+            at = clear.representative_point().coords[0]
+            canvas.label(axes, at, name[:22], color=BORDER, zorder=3, path_effects=canvas.halo())

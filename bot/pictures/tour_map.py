@@ -8,18 +8,18 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from bot.pictures import canvas
-from bot.pictures.backdrop import Backdrop, paint, paint_zones
-from bot.pictures.canvas import ALARM, FAINT, INK, LAND
+from bot.pictures import canvas, room
+from bot.pictures.backdrop import BARE, Backdrop, paint, paint_region, paint_zones
+from bot.pictures.canvas import ALARM, INK
 from config.language import _
 from core.geometry import Floats, Plane, Points
 from storage.values import Position
 
-ROUTE = "#1f5f99"
+ROUTE, STRETCH = "#1f5f99", "#8fc0f0"
 # The room that one numbered badge needs, as a share of the map's width.
 BADGE = 0.058
 DASHED = (0, (2.2, 1.6))
-BARE = Backdrop()
+_STRETCH_STYLE = {"color": STRETCH, "lw": 17, "alpha": 0.65}
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Stop:
     number: int
     position: Position
     emergency: bool
+    line: Sequence[Position] = ()  # of a stop that is a stretch of street
 
 
 def draw(
@@ -60,12 +61,15 @@ def draw(
         for leg in legs
     ]
     framed = lines[0 if is_near[0] else 1 : None if is_near[1] else len(stops)]
+    stretches = [plane.project(Points.of(stop.line)) for stop in stops if len(stop.line) > 1]
     with canvas.figure(8, 8.9) as figure:
-        frame = np.vstack([spots, *shown, *framed])
+        frame = np.vstack([spots, *shown, *framed, *stretches])
         axes = canvas.map_axes(figure, (0.01, 0.055, 0.98, 0.88), frame, 0.3)
         width = np.ptp(axes.get_xlim())
-        canvas.area(axes, plane.flatten(outline), facecolor=LAND, edgecolor=FAINT, lw=1.5)
-        paint(backdrop, axes, plane)
+        paint_region(axes, plane.flatten(outline))
+        under = paint(backdrop, axes, plane)
+        for stretch in stretches:
+            axes.plot(*stretch.T, solid_capstyle="round", zorder=1.4, **_STRETCH_STYLE)
         for n, leg in enumerate(legs):
             for line, by_road in leg:
                 _way(axes, plane.project(Points.of(line)), by_road, 0 < n == len(stops), width)
@@ -74,13 +78,15 @@ def draw(
         ends = [(_("Starting point"), first, np.vstack([spots[0], lines[0][::-1], first]))]
         if not is_round_trip:
             ends.append((goal or _("Your home"), last, np.vstack([spots[-1], back, last])))
-        taken = [spot for n, end in enumerate(ends) for spot in _end(axes, *end, width, n)]
-        badges = _badge_spots(spots, taken, BADGE * width) if stops else []
-        for stop, spot, at in zip(stops, spots, badges, strict=False):
-            _badge(axes, stop, spot, at)
-        if zones:
-            passed = [_spots_along(line, width) for line in lines]
-            paint_zones(axes, plane, zones, np.vstack([*taken, *badges, *passed]))
+        marked = [_end(axes, *end, width) for end in ends]
+        if stops:
+            axes.plot(*spots.T, "o", ms=9, color="white", mec=INK, mew=2, zorder=5.5)
+        paint_zones(axes, plane, zones)
+        _badges(axes, stops, spots)
+        for label, at in marked:
+            _label_end(axes, label, at)
+        roads = [plane.project(Points.of(line)) for leg in legs for line, by_road in leg if by_road]
+        under.write_names([*roads, *stretches], list(spots))
         figure.text(0.02, 0.965, title[:44], size=21, weight="bold", va="center")
         has_emergency = any(stop.emergency for stop in stops)
         kinds = [by_road for leg in legs for _line, by_road in leg]
@@ -149,10 +155,8 @@ def _arrow(axes: Any, at: Floats, along: Floats, width: float, colour: str) -> N
     axes.fill(*(at + head * width / 70).T, color=colour, zorder=3)
 
 
-def _end(
-    axes: Any, label: str, end: Floats, way_out: Floats, width: float, row: int
-) -> list[Floats]:
-    """Mark the start or home, or the edge beyond which it lies, and return the points covered."""
+def _end(axes: Any, label: str, end: Floats, way_out: Floats, width: float) -> tuple[str, Floats]:
+    """Mark the start or home. Return its label and place, or the edge beyond which it lies."""
     low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
     at = end
     if not ((low + width / 30 <= end) & (end <= high - width / 30)).all():
@@ -161,36 +165,49 @@ def _end(
         inner, outer = way_out[[step - 1, step] if step else [0, -1]]
         with np.errstate(divide="ignore", invalid="ignore"):
             shares = (np.where(outer > inner, high, low) - inner) / (outer - inner)
-        # Where its line leaves the map, moved in clear of the scale bar and the north mark.
-        edge = inner + (outer - inner) * np.nanmin(np.abs(shares))
-        at = edge.clip(low + width * np.array([0.02, 0.12]), high - width * np.array([0.06, 0]))
-        at[1] -= row * width / 22  # the start and home often leave the map at one spot
+        at = (inner + (outer - inner) * np.nanmin(np.abs(shares))).clip(low, high)
         km = np.linalg.norm(np.diff(way_out, axis=0), axis=1).sum()
         label = _("{place}, {km:.1f} km", place=label, km=km)
     else:
         axes.plot(*at, "^", ms=19, color=INK, mec="white", zorder=5)
-    side, length = (at[0] - low[0]) / (high[0] - low[0]), len(label) * width / 62
-    left = at[0] - length * (0 if side < 0.15 else 1 if side > 0.85 else 0.5)
-    corner = left, at[1] - width / 45
-    canvas.label(axes, corner, label, ha="left", va="top", zorder=8, path_effects=canvas.halo())
-    along = left + np.linspace(0.15, 0.85, 5) * length
-    return [at, *(np.array([x, at[1] - width / 28]) for x in along)]
+    return label, at
+
+
+def _label_end(axes: Any, words: str, at: Floats) -> None:
+    free = room.Room(axes)
+    label = canvas.label(axes, at, words, zorder=8, path_effects=canvas.halo())
+    half, spot = room.half_size(label), axes.transData.transform(at)
+    steps = np.vstack([room.rings([1], 24) * (half + gap) for gap in range(16, 260, 12)])
+    shapes = room.boxes(spot + steps, half)
+    costs = shapely.distance(shapely.Point(spot), shapes) + np.hypot(*steps.T) / 10
+    label.set_position(axes.transData.inverted().transform(spot + steps[free.best(shapes, costs)]))
+
+
+def _badges(axes: Any, stops: Sequence[Stop], spots: Floats) -> None:
+    """Number each stop from the nearest place where its badge covers nothing, nor the route."""
+    free, radius = room.Room(axes), BADGE * axes.bbox.width / 2
+    steps = room.rings(radius * np.array([1.5, 1.9, 2.4, 3, 3.7, 4.5, 5.5, 7, 9]))
+    pins = shapely.points(axes.transData.transform(spots))
+    placed: list[BaseGeometry] = []
+    for stop, spot, pin in zip(stops, spots, pins, strict=False):
+        middles = pin.coords[0] + steps
+        shapes = shapely.buffer(shapely.points(middles), radius, quad_segs=3)
+        if stop.emergency:
+            shapes = room.boxes(middles, radius * 0.9)
+        pointers = shapely.shortest_line(pin, shapes)
+        others = shapely.STRtree(placed)
+        costs = np.hypot(*steps.T)
+        # Where nothing is clear, a number must still not hide another, or seem to be another's.
+        costs[others.query(shapes, predicate="intersects")[0]] += 100 * radius
+        costs[others.query(pointers, predicate="intersects")[0]] += 10 * radius
+        chosen = free.best(shapes, costs)
+        free.take(pointers[chosen])
+        placed.append(shapes[chosen])
+        _badge(axes, stop, spot, axes.transData.inverted().transform(middles[chosen]))
 
 
 def _badge(axes: Any, stop: Stop, spot: Floats, at: Floats) -> None:
     colour, shape, size = (ALARM, "s", 25) if stop.emergency else (ROUTE, "o", 28)
-    axes.plot(*np.transpose([spot, at]), color=INK, lw=1, marker="o", ms=5, zorder=4)
+    axes.plot(*np.transpose([spot, at]), color=INK, lw=1.6, zorder=4)
     axes.plot(*at, shape, ms=size, color=colour, mec="white", mew=1.5, zorder=6)
     canvas.label(axes, at, str(stop.number), color="white", va="center_baseline", zorder=7)
-
-
-def _badge_spots(spots: Floats, taken: list[Floats], room: float) -> list[Floats]:
-    """Find for each stop the nearest place where its badge covers no other."""
-    turns = np.linspace(0, 2 * np.pi, 12, endpoint=False)
-    ring = np.column_stack([np.cos(turns), np.sin(turns)])
-    nudges = np.vstack([[0, 0], *(ring * room * step for step in np.arange(0.5, 6, 0.5))])
-    placed = list(taken)
-    for spot in spots:
-        gaps = np.linalg.norm((spot + nudges)[:, None] - np.array(placed), axis=2).min(axis=1)
-        placed.append(spot + nudges[np.argmax(gaps >= room)])
-    return placed[-len(spots) :]

@@ -10,7 +10,7 @@ from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
-from bot.web import devices, guard, libraries, public, reporting, sign_in, volunteering
+from bot.web import devices, guard, libraries, map_tiles, public, reporting, sign_in, volunteering
 from bot.web.console import (
     alerts,
     answers,
@@ -32,7 +32,7 @@ from config.settings import Settings
 from core.clock import Now
 from storage.db import Database
 
-PAGES = (libraries, public, reporting, volunteering, sign_in)
+PAGES = (libraries, map_tiles, public, reporting, volunteering, sign_in)
 CONSOLE = (
     live,
     safety,

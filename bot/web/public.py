@@ -1,34 +1,30 @@
 """The public map. Nothing here needs a sign-in, so nothing here may point to a person."""
 
-import io
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
-from fastapi.responses import JSONResponse
+from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from markupsafe import Markup
 from sqlmodel import Session, select
 
 from bot.text import terms
 from bot.text.terms import JOIN
 from bot.web import layers
+from bot.web.map_tiles import backdrop
 from bot.web.site import CurrentSite, WebApp, cache_scope, page, render
 from config.language import _
 from core import overview, preferences
 from core.geometry import Bounds
 from core.incidents import coverage, current
-from core.maps import street_map
-from core.maps.features import Layer
-from core.services import tiles
 from core.sites import directory
-from storage.db import counted, folder_of
+from storage.db import counted
 from storage.tables import Site
 
 router = APIRouter()
 
 GEOJSON = "application/geo+json"
-MOST_STREETS, MOST_LISTED, MOST_SITES_LISTED = 3_000, 50, 200
+MOST_LISTED, MOST_SITES_LISTED = 50, 200
 
 
 def _bounds(box: str) -> Bounds:
@@ -42,15 +38,6 @@ def _bounds(box: str) -> Bounds:
 
 
 Box = Annotated[Bounds, Depends(_bounds)]
-
-
-def backdrop(db: Session) -> dict[str, Any]:
-    """Return a page's settings for what lies under its map: tiles, streets or nothing."""
-    servers = preferences.servers(db)
-    if servers.get("tiles_url"):
-        return {"under": "tiles", "credit": servers.get("tiles_credit") or ""}
-    has_roads = street_map.extent(folder_of(db)) is not None
-    return {"under": "streets" * has_roads, "credit": "© OpenStreetMap contributors" * has_roads}
 
 
 def join_link(site: WebApp, db: Session, start: str = JOIN) -> str | None:
@@ -92,33 +79,6 @@ def public_map(request: Request, site: CurrentSite) -> Response:
 @router.get("/lists")
 def lists(request: Request, site: CurrentSite) -> Response:
     return site.shared(request, "lists", "text/html", _lists)
-
-
-@router.get("/streets.geojson")
-def streets_within(site: CurrentSite, box: Box) -> Response:
-    found = street_map.find(site.database.path.parent)
-    ways = found.within(Layer.WAY, box, most=MOST_STREETS) if found else []
-    lines = [list(way.shape.coords) for way in ways]
-    return JSONResponse({"type": "MultiLineString", "coordinates": lines}, media_type=GEOJSON)
-
-
-@router.get("/tiles/{z}/{x}/{y}")
-def tile(
-    site: CurrentSite, z: Annotated[int, Path(ge=0, le=tiles.DEEPEST_ZOOM)], x: int, y: int
-) -> Response:
-    """Proxy a map tile, so that the tile server does not learn who looks, nor visitors its key."""
-    with site.database.read() as db:
-        template = preferences.servers(db).get("tiles_url")
-        contact = preferences.contact(db)
-    if not (template and 0 <= x < 2**z and 0 <= y < 2**z):
-        return Response(status_code=204)
-    image = tiles.one(template, site.database.path.parent, tiles.Tile(z, x, y), contact)
-    if image is None:
-        return Response(status_code=204)
-    out = io.BytesIO()
-    image.save(out, "PNG", compress_level=3)
-    kept = {"Cache-Control": "max-age=86400"}
-    return Response(out.getvalue(), headers=kept, media_type="image/png")
 
 
 def _lists(db: Session, now: datetime) -> str:

@@ -78,6 +78,7 @@ class WebApp:
         self.settings = settings
         self.chat_link: str | None = None  # in a rehearsal, in place of Telegram's
         self._apart, self.process = apart, apart.process if apart else None
+        self.painter = self.process  # draws the maps' tiles
         self.database, self.now, self._fresh_seconds = database, now, fresh_seconds
         self.requests = RateLimit(REQUESTS_A_MINUTE)
         self._forms = RateLimit(FORMS_IN_TEN_MINUTES, 10)

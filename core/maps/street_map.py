@@ -22,6 +22,8 @@ from storage.values import Position
 CREDIT = "© OpenStreetMap contributors"
 MOST = 50_000  # features from one search of a box
 _COLUMNS = "f.id, layer, rank, kind, shape, name, other_names, street, number, traits"
+_TOUCHES = "east >= ? AND west <= ? AND north >= ? AND south <= ? AND top_level >= ? AND level <= ?"
+_MOST_COMPARED = 200_000
 _LAYERS = tuple(Layer)
 
 log = logging.getLogger(__name__)
@@ -65,11 +67,25 @@ class StreetMap:
             return list(_bare_lines(self.build, bounds, most))
         found = self.rows(
             f"SELECT {_COLUMNS} FROM box CROSS JOIN feature f ON f.id = box.id "
-            "WHERE east >= ? AND west <= ? AND north >= ? AND south <= ? "
-            "AND top_level >= ? AND level <= ? LIMIT ?",
-            *(west, east, south, north, layer * RANKS, layer * RANKS + worst_rank, most),
+            f"WHERE {_TOUCHES} LIMIT ?",
+            *_searches(layer, bounds, worst_rank)[0],
+            most,
         )
         return _features(found)
+
+    def count(self, layer: Layer, bounds: Bounds, worst_rank: int, most: int) -> int:
+        """Count what `within` would find, up to `most`, without reading it."""
+        sql = f"SELECT count(*) FROM (SELECT 1 FROM box WHERE {_TOUCHES} LIMIT ?)"
+        searches = _searches(layer, bounds, worst_rank)
+        return sum(n for values in searches for (n,) in self.rows(sql, *values, most))
+
+    def largest(self, layer: Layer, bounds: Bounds, worst_rank: int, most: int) -> list[Feature]:
+        """Read as `within` does, but where there are too many, leave out the smallest."""
+        sizes = f"SELECT id, east - west + north - south AS size FROM box WHERE {_TOUCHES} LIMIT ?"
+        sql = f"SELECT id FROM ({sizes}) ORDER BY size DESC LIMIT ?"
+        searches = _searches(layer, bounds, worst_rank)
+        found = (row for each in searches for row in self.rows(sql, *each, _MOST_COMPARED, most))
+        return self.by_ids([n for (n,) in found])
 
     def by_ids(self, ids: Sequence[int]) -> list[Feature]:
         chosen = "f.id IN (SELECT value FROM json_each(?))"
@@ -108,6 +124,13 @@ def flattened(found: Sequence[Feature], plane: Plane) -> Any:
     """Return an array of the features' shapes on a plane, in km."""
     shapes = np.array([each.shape for each in found], dtype=object)
     return shapely.transform(shapes, lambda c: plane.project(Points(c[:, 1], c[:, 0])))
+
+
+def _searches(layer: Layer, bounds: Bounds, worst_rank: int) -> list[tuple[float, ...]]:
+    """Return the values for `_TOUCHES`: two sets of them, if the box spans the date line."""
+    west, south, east, north = bounds
+    spans = [(west, 180), (-180, east)] if west > east else [(west, east)]
+    return [(*span, south, north, layer * RANKS, layer * RANKS + worst_rank) for span in spans]
 
 
 def _features(rows: Sequence[Any]) -> list[Feature]:

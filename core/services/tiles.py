@@ -81,7 +81,7 @@ def sheet(
     with ThreadPoolExecutor(AT_ONCE) as pool:
         found = list(pool.map(lambda tile: _tile(template, tile, cache, deadline, contact), wanted))
     if cache and any(is_new for _image, is_new in found):
-        _trim(cache)
+        trim(cache)
     lacking = [tile for tile, (image, _is_new) in zip(wanted, found, strict=True) if image is None]
     if lacking == wanted or not all(_is_missing(_name(template, tile)) for tile in lacking):
         return None
@@ -90,7 +90,7 @@ def sheet(
         if image is not None:
             joined.paste(image, (SIDE * (n % len(columns)), SIDE * (n // len(columns))), image)
     west, east = (360 * x / 2**zoom - 180 for x in (columns.start, columns.stop))
-    south, north = (_latitude(y / 2**zoom) for y in (rows.stop, rows.start))
+    south, north = (latitude(y / 2**zoom) for y in (rows.stop, rows.start))
     return Sheet(joined, (west, south, east, north))
 
 
@@ -98,7 +98,7 @@ def one(template: str, data_folder: Path | None, tile: Tile, contact: str = "") 
     cache = data_folder / "tiles" if data_folder else None
     image, is_new = _tile(template, tile, cache, time.monotonic() + PICTURE_SECONDS, contact)
     if cache and is_new:
-        _trim(cache)
+        trim(cache)
     return image
 
 
@@ -112,13 +112,13 @@ def fault(template: str, around: Bounds | None, contact: str = "") -> str | None
     return None
 
 
-def mercator_y(latitude: float) -> float:
+def mercator_y(lat: float) -> float:
     """Return how far down the world's map a latitude lies, from 0 to 1."""
-    latitude = max(-_LAST_LATITUDE, min(_LAST_LATITUDE, latitude))
-    return (1 - math.asinh(math.tan(math.radians(latitude))) / math.pi) / 2
+    lat = max(-_LAST_LATITUDE, min(_LAST_LATITUDE, lat))
+    return (1 - math.asinh(math.tan(math.radians(lat))) / math.pi) / 2
 
 
-def _latitude(share_down: float) -> float:
+def latitude(share_down: float) -> float:
     return math.degrees(math.atan(math.sinh(math.pi * (1 - 2 * share_down))))
 
 
@@ -160,7 +160,7 @@ def _tile(
         log.warning("The tile server %s.", failure)
         return kept, False
     if cache:
-        _keep(cache / name, data)
+        keep(cache / name, data)
     return image, True
 
 
@@ -202,7 +202,8 @@ def _image(data: bytes) -> "Image":
     raise download.Failed("sent something other than a square PNG, JPEG or WebP image")
 
 
-def _keep(path: Path, data: bytes) -> None:
+def keep(path: Path, data: bytes) -> None:
+    """Put a tile in a cache, if the disk allows."""
     with suppress(OSError):
         path.parent.mkdir(exist_ok=True)
         # Under a name of its own first, as two processes may want one tile.
@@ -212,7 +213,8 @@ def _keep(path: Path, data: bytes) -> None:
         Path(partial).replace(path)
 
 
-def _trim(cache: Path) -> None:
+def trim(cache: Path) -> None:
+    """Delete the oldest tiles of a cache that has grown too large."""
     with suppress(OSError):
         files = [(path.stat(), path) for path in cache.iterdir()]
         total = 0

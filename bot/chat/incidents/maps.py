@@ -39,8 +39,8 @@ def drawing(
     if waiting:
         names = terms.some((region.name for region in waiting), MOST_NAMED)
         caption = _("Most is waiting in: {regions}.", regions=names)
-    zones = map_layers.zones(db, incident)
-    draw = partial(coverage_map.draw, incident.name, regions, outlines, marks, you, zones)
+    zones, under = map_layers.zones(db, incident), map_layers.backdrop(db)
+    draw = partial(coverage_map.draw, incident.name, regions, outlines, marks, you, zones, under)
     return Drawing(draw, caption)
 
 

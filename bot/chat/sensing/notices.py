@@ -7,6 +7,7 @@ from functools import partial
 
 from sqlmodel import Session, col, select
 
+from bot.chat.engine import map_layers
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Drawing, Part, Text
 from bot.pictures import blind_map
@@ -81,7 +82,8 @@ def blind(reader: Recipient, notice: notices.BlindSpots) -> Iterable[Part]:
     )
     outlines = [region_lookup.outline(patch.region) for patch in seen.patches]
     cells = [(each.grid, each.knowledge, each.blind) for each in seen.patches]
-    draw = partial(blind_map.draw, incident.name, outlines, cells, seen.sensors, seen.doubts)
+    under = map_layers.backdrop(reader.db)
+    draw = partial(blind_map.draw, incident.name, outlines, cells, seen.sensors, seen.doubts, under)
     yield Drawing(draw, _("How well each place is known."))
 
 

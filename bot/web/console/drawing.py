@@ -6,7 +6,7 @@ from shapely.geometry.base import BaseGeometry
 
 from bot.text import job_cards, terms
 from bot.web.forms import Form
-from bot.web.public import backdrop
+from bot.web.map_tiles import backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id
 from config.errors import Refused
 from config.language import N_, _

@@ -10,7 +10,8 @@ from bot.text import duty_lines, hold_cards, job_cards, report_cards, waiting_li
 from bot.text.status_lines import case_line, money_left, progress, schedule
 from bot.web import layers
 from bot.web.console import live_map, media
-from bot.web.public import GEOJSON, Box, backdrop
+from bot.web.map_tiles import backdrop
+from bot.web.public import GEOJSON, Box
 from bot.web.sign_in import Admin, Checked
 from bot.web.site import cache_scope, render
 from config.language import _

@@ -11,7 +11,8 @@ from sqlmodel import Session, col, select
 from bot.text import report_cards, terms
 from bot.text.status_lines import plan_decided
 from bot.web import layers
-from bot.web.public import GEOJSON, backdrop
+from bot.web.map_tiles import backdrop
+from bot.web.public import GEOJSON
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, number
 from config.errors import Refused
 from config.language import N_, _

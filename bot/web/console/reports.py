@@ -9,7 +9,7 @@ from bot.text import hold_cards, report_cards
 from bot.text.report_cards import PILES
 from bot.web.console import media
 from bot.web.forms import Form
-from bot.web.public import backdrop
+from bot.web.map_tiles import backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page, number
 from config.errors import Refused
 from config.language import _

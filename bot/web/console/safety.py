@@ -9,7 +9,7 @@ from sqlmodel import Session
 from bot.text import sos_cards
 from bot.text.recipient import Recipient
 from bot.web.console import media
-from bot.web.public import backdrop
+from bot.web.map_tiles import backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id
 from bot.web.site import render
 from config.errors import Refused

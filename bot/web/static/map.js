@@ -161,12 +161,13 @@ function latest(map, path, show) {
 }
 
 function underlay(map) {
-  if (box.dataset.under === "tiles") L.tileLayer(`${root}tiles/{z}/{x}/{y}`).addTo(map);
-  if (box.dataset.under !== "streets") return;
-  map.createPane("streets").style.zIndex = 300;
-  const style = { color: "#aab3bd", weight: 1.2 };
-  const streets = L.geoJSON(null, { pane: "streets", renderer: L.canvas({ pane: "streets" }), interactive: false, style }).addTo(map);
-  latest(map, "streets.geojson", (lines) => streets.clearLayers().addData(lines));
+  if (!box.dataset.under) return;
+  const tiles = L.tileLayer(`${root}tiles/{z}/{x}/{y}?edition=${box.dataset.under}`).addTo(map);
+  // A busy server refuses a tile, so one that is still in view is asked for again.
+  tiles.on("tileerror", ({ tile }) => {
+    tile.tries = (tile.tries ?? 0) + 1;
+    if (tile.tries <= 4) setTimeout(() => tile.isConnected && tile.setAttribute("src", tile.src), 1500 * tile.tries);
+  });
 }
 
 function pick(map, field) {

@@ -1,6 +1,6 @@
 import io
 import pickle
-from itertools import pairwise
+from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
 import numpy as np
@@ -15,6 +15,7 @@ from core.maps import street_map
 from core.services import tiles
 from storage.formats.gpx import write_gpx
 from storage.values import Position
+from tests.benchmarks import pictures
 from tests.support import maps, roads
 
 MIDDLE = Position(41.98, -91.67)
@@ -30,13 +31,24 @@ def png(colour):
     return out.getvalue()
 
 
+def names_on(axes):
+    """The base map's names, each with the pixels that its letters span."""
+    named = [patch for patch in axes.patches if patch.get_gid()]
+    return [(e.get_gid(), shapely.multipoints(e.get_path().vertices).convex_hull) for e in named]
+
+
 @pytest.fixture
-def drawn(monkeypatch):
+def figures(monkeypatch):
+    kept, to_png = [], canvas.png
+    monkeypatch.setattr(canvas, "png", lambda figure: kept.append(figure) or to_png(figure))
+    return kept
+
+
+@pytest.fixture
+def drawn(figures, monkeypatch):
     """Draws a tour of two stops, and gives its axes and every word on it."""
     from matplotlib.text import Text
 
-    figures, to_png = [], canvas.png
-    monkeypatch.setattr(canvas, "png", lambda figure: figures.append(figure) or to_png(figure))
     monkeypatch.setattr(tiles, "_resting_until", {})
 
     def draw(start=MIDDLE, **options):
@@ -52,7 +64,7 @@ def drawn(monkeypatch):
 
 @pytest.fixture
 def imported(tmp_path):
-    street = ([MIDDLE, at(900, 0)], {"highway": "primary"})
+    street = ([MIDDLE, at(900, 0)], {"highway": "primary", "name": "High Street"})
     maps.load(maps.write_osm(tmp_path / "street.pbf", [street]), tmp_path)
     return tmp_path
 
@@ -91,11 +103,43 @@ def test_tiles_come_first_and_then_streets_each_with_its_credit(drawn, imported)
             for path in ("/{z}/{x}/{y}", "/gone/{z}/{x}/{y}")
         )
         axes, words = drawn(backdrop=good)
-        assert axes.images and not axes.collections and "© Tile makers" in words
+        assert axes.images and not names_on(axes) and "© Tile makers" in words
         server.answer = lambda *_: (404, b"")
         axes, words = drawn(backdrop=bad)
-        assert axes.collections and not axes.images and street_map.CREDIT in words
+        assert "High Street" in dict(names_on(axes)) and not axes.images
+        assert street_map.CREDIT in words
     assert street_map.CREDIT not in drawn()[1]
+
+
+@pytest.mark.parametrize(("town", "seed"), [(maps.small_town, 0), (maps.helsinki, 1)])
+def test_the_route_pins_and_labels_do_not_cover_each_other(figures, tmp_path, town, seed):
+    picture = pictures.tour(town(tmp_path), 0.9, seed)(backdrop=Backdrop(tmp_path))
+    axes = figures[-1].axes[0]
+    route, pins = [], []
+    for line in axes.lines:
+        corners = line.get_transform().transform(line.get_xydata())
+        if line.get_markersize() >= 25:
+            pins.append(("badge", shapely.Point(corners[0]).buffer(line.get_markersize() * 0.69)))
+        elif line.get_color() in (tour_map.ROUTE, tour_map.STRETCH):
+            route.append(shapely.LineString(corners).buffer(line.get_linewidth() * 0.69))
+    texts = [text for text in axes.texts if not text.get_text().isdigit()]
+    words = [(text.get_text(), shapely.box(*text.get_window_extent().extents)) for text in texts]
+    assert len(pins) == 8 and len(names_on(axes)) > 10 and "No entry" in dict(words)
+    every = [("route", shapely.union_all(route)), *pins, *words, *names_on(axes)]
+    assert [(a, b) for (a, one), (b, other) in combinations(every, 2) if one & other] == []
+    assert all(shapely.box(*axes.bbox.extents).contains(shape) for _name, shape in every)
+    assert len(picture) < 200_000
+
+
+def test_the_streets_of_a_tour_are_named_first_in_any_script_that_can_be_written(drawn, tmp_path):
+    streets = [
+        ([at(-100, 0), at(500, 0)], {"highway": "service", "name": "شارع النيل"}),
+        ([at(400, -100), at(400, 400)], {"highway": "path", "name": "中山路"}),
+        ([at(0, 280), at(300, 280)], {"highway": "primary", "name": "ถนน", "name:en": "Main Road"}),
+    ]
+    maps.load(maps.write_osm(tmp_path / "streets.pbf", streets), tmp_path)
+    axes, _words = drawn(backdrop=Backdrop(tmp_path))
+    assert [name for name, _shape in names_on(axes)] == ["شارع النيل", "中山路", "Main Road"]
 
 
 @pytest.mark.parametrize("middle", [MIDDLE, Position(69.6, 18.9), Position(-16.8, 179.999)])

@@ -29,7 +29,6 @@ OPEN_TO_ALL = {
     "GET /",
     "GET /lists",
     "GET /map.geojson",
-    "GET /streets.geojson",
     "GET /tiles/1/1/1",
     "GET /volunteer",
     "GET /report",
