@@ -57,8 +57,8 @@ def draw(
         for spot in here:
             axes.plot(*spot, "*", ms=26, color=INK, mec="white", zorder=8)
             canvas.tag(axes, spot, _("You"), -28, weight="bold", zorder=8)
-        paint_zones(axes, plane, zones)
         _labels(axes, [(each.name, flat[each.region_id]) for each in regions[:MOST_LABELS]])
+        paint_zones(axes, plane, zones)
         under.write_names()
         figure.text(0.02, 1 - 0.3 / height, title[:44], size=21, weight="bold", va="center")
         _bars(figure.add_axes((0.3, 0.1 / height, 0.67, (below - 0.7) / height)), bars)

@@ -5,7 +5,7 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ import shapely
 from bot.pictures import canvas, room
 from bot.pictures.base_map import Shown, View
 from core.geometry import Floats
-from core.maps.features import Feature, Layer, Trait
+from core.maps.features import STREET_RANK, Feature, Layer, Trait
 from core.maps.street_map import StreetMap
 
 
@@ -58,7 +58,7 @@ def write(
 
     The streets of the `stops` and of the `route`'s lines, both in pixels, are named first.
     """
-    writer = _Writer(view, room.Room(view.axes))
+    writer = _Writer(view, room.Room(view.axes), shown[Layer.WAY])
 
     def read(layer: Layer, scales: Sequence[float]) -> list[Feature]:
         found: dict[int, Feature] = {}
@@ -96,7 +96,8 @@ def write(
 class _Line(NamedTuple):
     """All that is in view of one street or river."""
 
-    name: str
+    name: str  # as it is written
+    full_name: str
     rank: int
     shape: Any
 
@@ -105,6 +106,7 @@ class _Line(NamedTuple):
 class _Writer:
     view: View
     room: room.Room
+    ways: Sequence[Feature]
     _written: dict[str, list[Floats]] = field(default_factory=lambda: defaultdict(list))
     _landmarks: list[Floats] = field(default_factory=list)
 
@@ -136,11 +138,33 @@ class _Writer:
         corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * half
         shapes = shapely.polygons(middles[:, None] + corners @ turns)
         is_free, times = self.room.is_clear(shapes), 0
+        if target is not None:
+            aside = np.resize(np.abs(steps), len(middles))
+            is_free[self._misleading(line, middles, turns[:, 0], aside)] = False
         while (is_free := is_free & self._is_new(line.name, middles)).any():
             n = int(np.argmin(np.where(is_free, costs, np.inf)))
             self._put(line.name, look, path, middles[n], turns[n], shapes[n])
             times += 1
         return times
+
+    def _misleading(self, line: _Line, middles: Floats, headings: Floats, aside: Floats) -> Any:
+        """Index the places beside a street that are as near to another, parallel one."""
+        tree, directions, names = self._steps
+        places, steps = tree.query(shapely.points(middles), "dwithin", aside)
+        is_parallel = np.abs((headings[places] * directions[steps]).sum(axis=1)) > 0.9
+        return places[is_parallel & (names[steps] != line.full_name) & (aside[places] > 0)]
+
+    @cached_property
+    def _steps(self) -> tuple[Any, Floats, Any]:
+        """Every straight step of the streets: a tree of them, their directions and their names."""
+        streets = [each for each in _on_the_surface(self.ways) if each.rank <= STREET_RANK]
+        corners, owners = shapely.get_coordinates(self.view.shapes(streets), return_index=True)
+        is_step = owners[:-1] == owners[1:]
+        ends = np.stack([corners[:-1], corners[1:]], axis=1)[is_step]
+        moves = ends[:, 1] - ends[:, 0]
+        names = np.array([each.name for each in streets], dtype=object)[owners[1:][is_step]]
+        directions = moves / np.hypot(*moves.T).clip(1e-9)[:, None]
+        return shapely.STRtree(np.asarray(shapely.linestrings(ends))), directions, names
 
     def points(self, found: Sequence[Feature], pixels_each: int) -> None:
         left = self.view.pixels // pixels_each
@@ -225,10 +249,14 @@ def _districts(street_map: StreetMap, view: View) -> list[Feature]:
     return [each for each in found if each.rank >= _FIRST_LOCAL_DISTRICT]
 
 
+def _on_the_surface(found: Sequence[Feature]) -> list[Feature]:
+    """Leave out tunnels, and sidewalks, which belong to the street beside them."""
+    return [e for e in found if Trait.TUNNEL not in e.traits and Trait.SIDEWALK not in e.traits]
+
+
 def _named_lines(view: View, found: Sequence[Feature]) -> list[_Line]:
     """Gather the pieces of each name that are in view: main roads first, then the longest."""
-    hidden = (Trait.TUNNEL, Trait.SIDEWALK)
-    named = [e for e in found if e.name and not any(trait in e.traits for trait in hidden)]
+    named = [each for each in _on_the_surface(found) if each.name]
     shapes = shapely.clip_by_rect(view.shapes(named), *view.axes.bbox.extents)
     pieces = defaultdict(list)
     for n in np.flatnonzero(~shapely.is_empty(shapes)).tolist():
@@ -238,7 +266,7 @@ def _named_lines(view: View, found: Sequence[Feature]) -> list[_Line]:
         if name := _legible(named[each[0]]):
             shape = shapely.multilinestrings(shapely.get_parts(shapes[each]))
             short = name if len(name) <= _LONGEST_STREET else name[: _LONGEST_STREET - 1] + "…"
-            lines.append(_Line(short, min(named[n].rank for n in each), shape))
+            lines.append(_Line(short, named[each[0]].name, min(named[n].rank for n in each), shape))
     return sorted(lines, key=lambda line: (line.rank, -line.shape.length))
 
 
@@ -250,7 +278,7 @@ def _travelled(
         return []
     tree = shapely.STRtree([street.shape for street in streets])
     targets: dict[int, Any] = {}
-    for stop in shapely.points(np.reshape(stops, (-1, 2))):
+    for stop in map(shapely.Point, stops):
         for n in tree.query_nearest(stop, _NEAR_STOP / view.metres).tolist():
             targets.setdefault(n, stop)
     reach = max(2, _NEAR_ROUTE / view.metres)

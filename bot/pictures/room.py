@@ -74,12 +74,12 @@ def _drawn(axes: Any) -> Iterator[Any]:
         if line.get_linestyle() != "None" and len(corners) > 1:
             yield from _stretches(axes, corners, line.get_linewidth() * PIXELS_PER_POINT / 2)
     for marks in axes.collections:
-        if isinstance(marks, PathCollection) and len(marks.get_offsets()):
+        if isinstance(marks, PathCollection) and np.size(marks.get_offsets()):
             middles = axes.transData.transform(np.asarray(marks.get_offsets()))
             yield from boxes(middles, marks.get_sizes().max() ** 0.5 * PIXELS_PER_POINT / 2)
     for patch in axes.patches:
         if isinstance(patch, Polygon):  # an arrow
-            yield shapely.Polygon(patch.get_verts())
+            yield shapely.Polygon(np.asarray(patch.get_verts()))
         elif patch.get_hatch():  # a danger zone, of which words would hide a small one
             corners = patch.get_transform().transform(patch.get_path().vertices)
             if np.ptp(corners, axis=0).max() < _SMALL_ZONE:

@@ -142,6 +142,21 @@ def test_the_streets_of_a_tour_are_named_first_in_any_script_that_can_be_written
     assert [name for name, _shape in names_on(axes)] == ["شارع النيل", "中山路", "Main Road"]
 
 
+def test_a_name_beside_the_route_never_stands_on_the_next_street(drawn, tmp_path):
+    names = {-16: "Elm Street", 0: "Oak Street", 16: "Ash Street"}
+    streets = [
+        ([at(-300, north), at(700, north)], {"highway": "residential", "name": name})
+        for north, name in names.items()
+    ]
+    maps.load(maps.write_osm(tmp_path / "streets.pbf", streets), tmp_path)
+    legs = [[([at(-100, 0), at(200, 0)], True)], [([at(200, 0), at(400, 200)], False)]]
+    axes, _words = drawn(backdrop=Backdrop(tmp_path), legs=legs)
+    to_km = axes.transData.inverted().transform
+    norths = {name: 1000 * to_km(shape.centroid.coords[0])[1] for name, shape in names_on(axes)}
+    assert "Oak Street" in norths
+    assert all(names[16 * round(north / 16)] == name for name, north in norths.items())
+
+
 @pytest.mark.parametrize("middle", [MIDDLE, Position(69.6, 18.9), Position(-16.8, 179.999)])
 def test_tiles_lie_where_they_belong(middle):
     def chequered(handler, _body):
