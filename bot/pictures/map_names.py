@@ -242,11 +242,16 @@ def _prominence(landmark: Feature) -> tuple[int, bool, int]:
 
 
 def _districts(street_map: StreetMap, view: View) -> list[Feature]:
-    """Read the neighbourhoods, some of which are mapped only as outlines."""
+    """Read the neighbourhoods that are mapped only as outlines, with no point of the same name."""
     if not 1 <= view.metres <= _PLACE_SCALES[4]:
         return []
     found = street_map.within(Layer.DISTRICT, view.bounds, most=100)
-    return [each for each in found if each.rank >= _FIRST_LOCAL_DISTRICT]
+    return [
+        each
+        for each in found
+        if each.rank >= _FIRST_LOCAL_DISTRICT
+        and all(each.name != e.name for e in street_map.within(Layer.PLACE, each.shape.bounds))
+    ]
 
 
 def _on_the_surface(found: Sequence[Feature]) -> list[Feature]:
