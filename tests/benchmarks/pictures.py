@@ -3,18 +3,18 @@
 python -m tests.benchmarks.pictures [FOLDER]    (which then gets the pictures)
 """
 
+import heapq
 import statistics
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra
 
 from bot.drill import town
 from bot.pictures import map_names, tile_sheets, tour_map
@@ -37,6 +37,18 @@ def middle_of(found):
     return Position((south + north) / 2, (west + east) / 2)
 
 
+def next_steps(graph, end):
+    """For each corner that is joined to `end`, the next corner on its shortest walk there."""
+    towards, waiting = {}, [(0, end, end)]
+    while waiting:
+        km, corner, then = heapq.heappop(waiting)
+        if corner not in towards:
+            towards[corner] = then
+            for other, length in graph[corner]:
+                heapq.heappush(waiting, (km + length, other, corner))
+    return towards
+
+
 def tour(found, km, seed):
     """Returns what draws a tour by the shortest walks between random corners, `km` across."""
     middle = middle_of(found)
@@ -48,14 +60,17 @@ def tour(found, km, seed):
     flat = Plane(middle).project(points)
     steps = np.unique(np.column_stack([ids[:-1], ids[1:]])[owners[:-1] == owners[1:]], axis=0)
     lengths = np.hypot(*(flat[steps[:, 0]] - flat[steps[:, 1]]).T)
-    graph = coo_array((lengths, steps.T), shape=(len(nodes),) * 2).tocsr()
-    is_joined = np.isfinite(dijkstra(graph, False, np.bincount(ids).argmax()))
+    graph = defaultdict(list)
+    for (one, other), length in zip(steps.tolist(), lengths.tolist(), strict=True):
+        graph[one].append((other, length))
+        graph[other].append((one, length))
+    is_joined = np.isin(range(len(nodes)), list(next_steps(graph, np.bincount(ids).argmax())))
     near = np.flatnonzero(is_joined & (np.abs(flat).max(axis=1) < km / 2))
     chosen = np.random.default_rng(seed).choice(near, STOPS + 1, replace=False)
     chosen = sorted(chosen, key=lambda n: np.arctan2(*flat[n]))
     legs = []
     for start, end in pairwise([*chosen, chosen[0]]):
-        towards, walk = dijkstra(graph, False, end, return_predecessors=True)[1], [start]
+        towards, walk = next_steps(graph, end), [start]
         while walk[-1] != end:
             walk.append(towards[walk[-1]])
         legs.append([([points.at(n) for n in walk], True)])
