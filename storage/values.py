@@ -21,6 +21,22 @@ class Position:
         return "Position(…)"
 
 
+@dataclass(frozen=True)
+class Stretch:
+    """A piece of one street, which a survey stop covers."""
+
+    street: str  # "" if it has no name
+    # The streets at its ends: "" where no named street crosses, and None at a dead end.
+    start: str | None
+    end: str | None
+    metres: int
+    line: list[tuple[float, float]]  # latitude first
+
+    @property
+    def positions(self) -> list[Position]:
+        return [Position(*corner) for corner in self.line]
+
+
 class Role(StrEnum):
     OWNER = "owner"
     COORDINATOR = "coordinator"

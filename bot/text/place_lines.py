@@ -1,16 +1,18 @@
 """Words for places, as a person would give them. They are as exact as coordinates."""
 
+from collections.abc import Iterable
+
 from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session
 
 from bot.text import terms
-from config.language import _, own
+from config.language import N_, _, own
 from core import geometry
 from core.incidents import roads
 from core.maps import addresses, describing
 from core.maps.describing import Named, Surroundings
 from storage.tables import Stop
-from storage.values import Position
+from storage.values import Position, Stretch
 
 BESIDE_M = 25
 MOST_STREETS = 4
@@ -31,7 +33,51 @@ def place(db: Session, position: Position) -> str:
 
 
 def stop_name(db: Session, stop: Stop) -> str | None:
-    return name(db, stop.position)
+    if stop.stretch is None:
+        return name(db, stop.position)
+    stretch = Stretch(**stop.stretch)
+    words = stretch_name(stretch)
+    if (stretch.street and (stretch.start or stretch.end)) or not (at := name(db, stop.position)):
+        return words
+    return words if at == stretch.street else f"{words}: {at}"
+
+
+def stretch_name(stretch: Stretch) -> str:
+    """Name a stretch by its street and by as much as is known of its ends."""
+    street, line = stretch.street or _("a way with no name"), stretch.positions
+    start, end = stretch.start, stretch.end
+    if not start:
+        start, end, line = end, start, line[::-1]
+    if not start:
+        return street
+    if end is None:
+        return _("{street}, from {start} to its dead end", street=street, start=start)
+    if end not in ("", start):
+        return _("{street}, from {start} to {end}", street=street, start=start, end=end)
+    if end:
+        return _("{street}, from {start} round to it again", street=street, start=start)
+    way = terms.way_to(line[0], line[-1])
+    return _("{street}, from {start}, going {way}", street=street, start=start, way=way)
+
+
+def how_to_walk(stop: Stop) -> str | None:
+    """Say how much of the street a stop takes in. None if it is a point."""
+    if stop.stretch is None:
+        return None
+    stretch = Stretch(**stop.stretch)
+    if stretch.start or stretch.end:
+        far = terms.distance(max(10, stretch.metres) / 1000)
+        return _("Walk it from end to end, about {distance}.", distance=far)
+    one, other = (terms.way_to(stop.position, stretch.positions[n]) for n in (0, -1))
+    why = N_("Walk it from end to end. From this point, its ends are {one} and {other}.")
+    return _(why, one=one, other=other)
+
+
+def point_caveat(stops: Iterable[Stop]) -> str | None:
+    """Warn that a survey stop with no street was placed without a look at the land."""
+    if any(stop.survey and stop.stretch is None for stop in stops):
+        return _("A survey point may not be reachable. The nearest street will do.")
+    return None
 
 
 def stop_place(db: Session, stop: Stop) -> str:

@@ -9,8 +9,8 @@ from astral import Observer, sun
 from sqlmodel import Session, col, select
 
 from core.assignments.work_limits import QUARTER, minutes
-from core.geometry import Points
 from core.incidents import danger_zones, stops
+from core.incidents.stop_ground import Ground
 from storage.tables import Incident, Job, Stop
 from storage.values import Company, Position
 
@@ -44,8 +44,8 @@ def needed_at(db: Session, incident: Incident, stop_ids: Iterable[int]) -> set[i
     if Company.TO_HOMES in incident.company:
         needed.update(db.exec(select(Stop.id).where(these, stops.IS_HOME)))
     if dangers := danger_zones.dangers(db, incident.id).any:
-        rows = db.exec(select(Stop.id, Stop.lat, Stop.lon).where(these)).all()
-        needed.update(row[0] for row in compress(rows, dangers.holds(Points.of(rows))))
+        rows = db.exec(select(Stop.id, Stop.lat, Stop.lon, Stop.stretch).where(these)).all()
+        needed.update(row[0] for row in compress(rows, Ground(rows).reaches(dangers)))
     return needed
 
 

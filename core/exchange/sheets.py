@@ -33,7 +33,7 @@ from storage.tables import (
     Volunteer,
     WalkIn,
 )
-from storage.values import DISBELIEVED, Belief, Position, WorkKind
+from storage.values import DISBELIEVED, Belief, Position, Stretch, WorkKind
 
 _NUMBERS = {category: number for number, category in NUMBERED.items()}
 
@@ -219,12 +219,17 @@ def tours(source: Source) -> Listing:
             **{"region": source.names.get(stop.region_id), "category": categories or unreported},
             **{"value": stop.value, "outcome": visit.outcome, "date": source.local(visit.at)},
         }
-        rows.append(row)
+        if stop.stretch:
+            stretch = Stretch(**stop.stretch)
+            row |= {"street": stretch.street, "from_street": stretch.start}
+            row |= {"to_street": stretch.end}
+        rows.append(dict.fromkeys(("street", "from_street", "to_street")) | row)
         ways[tour.crew_id].append(Position(place["latitude"], place["longitude"]))
         legs[tour.crew_id] = tour.legs
     header = "name crew stop region category value outcome date latitude longitude "
     header += "position_is_approximate" + " leader note" * personal
-    listing = Listing.of("Tours", header, rows, ("name", "category", "outcome"))
+    header += " street from_street to_street"
+    listing = Listing.of("Tours", header, rows, ("name", "category", "outcome", "street"))
     listing.tracks = {f"Crew {n}": _track(way, legs[n]) for n, way in ways.items() if len(way) > 1}
     return listing
 

@@ -18,6 +18,7 @@ from core.holds import alert_holds, clearance, reasons, word_holds
 from core.holds.alert_holds import AlertHold
 from core.holds.reasons import Hold, Reason
 from core.incidents import current, region_lookup, stops
+from core.incidents.stop_ground import LONGEST_KM, Ground
 from storage.db import Database
 from storage.tables import Assignment, HoldState, Incident, Stop, Threat, Tour, Visit, Volunteer
 from storage.values import AT_WORK, AssignmentState, Priority, VolunteerType
@@ -87,7 +88,7 @@ def review_stop(db: Session, stop: Stop, now: datetime) -> None:
     states = [reasons.state_of(db, incident.id, hold) for hold in found]
     which: Any = col(Stop.id) == stop.id
     if any(state.violent for state in states):
-        which = geometry.within_box(Stop, stop.position, 2 * clearance.VIOLENCE_KM)
+        which = geometry.within_box(Stop, stop.position, 2 * clearance.VIOLENCE_KM + LONGEST_KM)
     claimed = select(Tour.crew_id).join(Visit).join(Stop, col(Stop.id) == Visit.claim)
     for crew_id in sorted(set(db.exec(claimed.where(which)))):
         _review_crew(db, crew_id, [], now)
@@ -198,13 +199,14 @@ def _clear_tour(
     if plan.tour.start is None:
         return []
     way = tours.way(plan)
-    here, ahead = whereabouts.of_one(db, leader) or way[0], Points.of(way[1:-1])
+    here = whereabouts.of_one(db, leader) or way[0]
+    ahead = Ground(stop for _visit, stop in plan.ahead)
     lines = [Points.of([here, *way]), *(Points.of(leg.positions) for leg in plan.known_legs)]
     fresh = {each.hold for each in new}
     touching = [
         each
         for each in alerts
-        if each.area.holds(ahead).any()
+        if ahead.reaches(each.area).any()
         or (each.hold in fresh and any(map(each.area.is_crossed_by, lines)))
     ]
     if leader.state not in AT_WORK:
@@ -214,7 +216,7 @@ def _clear_tour(
             return found
     elif touching:
         area = alert_holds.area_of(touching)
-        if area.has(here) or area.has(way[-1]) or area.holds(ahead).all():
+        if area.has(here) or area.has(way[-1]) or ahead.reaches(area).all():
             return [each.hold for each in touching]
         for each in crew:
             threat_id = touching[0].hold.threat_id or 0

@@ -19,6 +19,7 @@ from core.field import endings, tours
 from core.holds import clearance
 from core.incidents import current, stops
 from core.incidents.region_lookup import Atlas
+from core.incidents.stop_ground import Ground
 from core.navigation.navigator import Leg, Navigator
 from core.planning import arrays, drops, road_fitting, scoring, snapshot, travel_times
 from core.planning.arrays import WAYS, Flags, Ints
@@ -63,7 +64,7 @@ def steer_clear(db: Session, leader: Assignment, now: datetime) -> None:
     barred, (start, *_stops, home) = tours.navigator(db, plan).barred, tours.way(plan)
     here, home = barred.way_out(whereabouts.of_one(db, leader) or start), barred.way_out(home)
     plan.tour.start, plan.tour.home = [here.lat, here.lon], [home.lat, home.lon]
-    closed = [visit for visit, stop in plan.ahead if barred.has(stop.position)]
+    closed = [visit for visit, stop in plan.ahead if Ground([stop]).reaches(barred)[0]]
     if len(closed) == len(plan.ahead):
         endings.stand_down_crew(db, leader.crew_id, StandDownReason.DANGER, now)
         return

@@ -25,6 +25,7 @@ from core.holds.alert_holds import AlertHold
 from core.holds.reasons import Hold, Reason
 from core.holds.word_holds import PlacedHold
 from core.incidents import danger_zones
+from core.incidents.stop_ground import Ground
 from storage.tables import (
     Assignment,
     Crew,
@@ -172,18 +173,18 @@ def at_stops(db: Session, incident_id: int, ids: Collection[int]) -> dict[int, l
 
 def among(db: Session, incident_id: int, which: Any) -> dict[int, list[Hold]]:
     """Find the holds on each of the stops that the condition picks."""
-    columns: Any = (Stop.id, Stop.lat, Stop.lon, Stop.categories)
+    columns: Any = (Stop.id, Stop.lat, Stop.lon, Stop.categories, Stop.stretch)
     rows = db.exec(select(*columns).where(which)).all()
-    lifted, points = reasons.lifted(db, incident_id), Points.of(rows)
+    lifted, ground = reasons.lifted(db, incident_id), Ground(rows)
     said = word_holds.at_stops(db, which)
-    if near := set(_violent_stops_near(db, incident_id, points)) - {row.id for row in rows}:
+    if near := set(_violent_stops_near(db, incident_id, ground)) - {row.id for row in rows}:
         said += word_holds.at_stops(db, col(Stop.id).in_(near))
     said = [each for each in said if each.hold.key not in lifted]
-    found = _by_place(db, incident_id, points, alert_holds.in_force(db, incident_id), said, lifted)
+    found = _by_place(db, incident_id, ground, alert_holds.in_force(db, incident_id), said, lifted)
     own = defaultdict(list)
     for each in said:
         own[each.hold.stop_id].append(each.hold)
-    beside_a_threat = _beside_threats(db, incident_id, points)
+    beside_a_threat = _beside_threats(db, incident_id, ground.points)
     for n, (row, there) in enumerate(zip(rows, found, strict=True)):
         there += [each for each in own.get(row.id, ()) if each not in there]
         if Category.SECURITY in row.categories or (row.categories and n in beside_a_threat):
@@ -213,12 +214,12 @@ def at_place(
     db: Session, incident_id: int, position: Position, alerts: Sequence[AlertHold] | None = None
 ) -> list[Hold]:
     """List the holds from zones, alerts, high water and violence that cover a position."""
-    return _at_places(db, incident_id, Points.of([position]), alerts)[0]
+    return _at_places(db, incident_id, Ground([position]), alerts)[0]
 
 
 def at_points(db: Session, incident_id: int, points: Sequence[WatchPoint]) -> list[list[Hold]]:
     """List the holds on each watch point. Nobody can overrule that a point is closed."""
-    found = _at_places(db, incident_id, Points.of(points), None)
+    found = _at_places(db, incident_id, Ground(points), None)
     return [
         there + [Hold(Reason.HIGH_WATER, point_id=point.id)] * bool(point.closed_at)
         for point, there in zip(points, found, strict=True)
@@ -226,12 +227,12 @@ def at_points(db: Session, incident_id: int, points: Sequence[WatchPoint]) -> li
 
 
 def _at_places(
-    db: Session, incident_id: int, points: Points, alerts: Sequence[AlertHold] | None
+    db: Session, incident_id: int, ground: Ground, alerts: Sequence[AlertHold] | None
 ) -> list[list[Hold]]:
     alerts = alert_holds.in_force(db, incident_id) if alerts is None else alerts
-    near = _violent_stops_near(db, incident_id, points)
+    near = _violent_stops_near(db, incident_id, ground)
     said = word_holds.at_stops(db, col(Stop.id).in_(near)) if near else []
-    return _by_place(db, incident_id, points, alerts, said, reasons.lifted(db, incident_id))
+    return _by_place(db, incident_id, ground, alerts, said, reasons.lifted(db, incident_id))
 
 
 def alerts_during(db: Session, job: Job) -> list[AlertHold]:
@@ -292,21 +293,21 @@ def _at_home(db: Session, alerts: Sequence[AlertHold], person_id: int) -> list[H
 def _by_place(
     db: Session,
     incident_id: int,
-    points: Points,
+    ground: Ground,
     alerts: Sequence[AlertHold],
     said: Sequence[PlacedHold],
     lifted: Collection[str],
 ) -> list[list[Hold]]:
-    """List, for each point, the holds from zones, alerts, high water and violence that cover it."""
+    """List, for each place, the holds from zones, alerts, high water and violence on any of it."""
     closed = danger_zones.dangers(db, incident_id).no_entry
     violent = (each for each in said if each.hold.reason is Reason.VIOLENCE)
-    found: list[list[Hold]] = [[] for _point in range(len(points))]
+    found: list[list[Hold]] = [[] for _point in range(len(ground.points))]
     for hold, inside in itertools.chain(
-        [(Hold(Reason.NO_ENTRY), closed.holds(points))],
-        ((each.hold, each.area.holds(points)) for each in alerts),
-        ((each.hold, Points.of([each]).km_to(points)[0] <= VIOLENCE_KM) for each in violent),
+        [(Hold(Reason.NO_ENTRY), ground.reaches(closed))],
+        ((each.hold, ground.reaches(each.area)) for each in alerts),
+        ((each.hold, ground.km_from(each) <= VIOLENCE_KM) for each in violent),
         (
-            (each.hold, Points.of([each]).km_to(points)[0] <= water_holds.AROUND_KM)
+            (each.hold, ground.km_from(each) <= water_holds.AROUND_KM)
             for each in water_holds.in_force(db)
         ),
     ):
@@ -315,15 +316,17 @@ def _by_place(
     return found
 
 
-def _violent_stops_near(db: Session, incident_id: int, points: Points) -> list[int]:
-    """List the stops near the points that are already marked as violent.
+def _violent_stops_near(db: Session, incident_id: int, ground: Ground) -> list[int]:
+    """List the stops near the places that are already marked as violent.
 
     Reading the marks spares a transaction from reading every report.
     """
     noted = select(Stop.id, Stop.lat, Stop.lon).join(HoldState, col(HoldState.stop_id) == Stop.id)
     rows = db.exec(noted.where(HoldState.incident_id == incident_id, HoldState.violent)).all()
+    if not rows:
+        return []
     # Twice as far, since a report may lie a little way from its stop.
-    return [rows[n][0] for n in _within(Points.of(rows), points, 2 * VIOLENCE_KM)]
+    return [rows[n][0] for n in _within(Points.of(rows), ground.with_corners, 2 * VIOLENCE_KM)]
 
 
 def _beside_threats(db: Session, incident_id: int, points: Points) -> set[int]:

@@ -10,8 +10,9 @@ from typing import Any
 from sqlalchemy import case, func
 from sqlmodel import Session, col, select
 
-from core.geometry import Points
+from core.geometry import KM_PER_DEGREE
 from core.incidents import danger_zones, region_lookup
+from core.incidents.stop_ground import LONGEST_KM, Ground
 from core.incidents.stops import IS_CLAIMED, REPORT_STANDS
 from storage.db import counted
 from storage.tables import Assignment, Incident, Report, Stop
@@ -96,9 +97,12 @@ def _in_no_entry(db: Session, incident: Incident) -> dict[int, Any]:
     if not (closed := danger_zones.dangers(db, incident.id).no_entry):
         return {}
     west, south, east, north = closed.bounds
-    near = (col(Stop.lat).between(south, north), col(Stop.lon).between(west, east))
-    rows = db.exec(_work(incident).where(col(Stop.done_at).is_(None), *near)).all()
-    return {row.id: row for row in compress(rows, closed.holds(Points.of(rows)))}
+    is_near = col(Stop.lat).between(south, north) & col(Stop.lon).between(west, east)
+    reach = LONGEST_KM / KM_PER_DEGREE
+    is_near |= col(Stop.stretch).is_not(None) & col(Stop.lat).between(south - reach, north + reach)
+    unfinished = _work(incident).add_columns(Stop.stretch).where(col(Stop.done_at).is_(None))
+    rows = db.exec(unfinished.where(is_near)).all()
+    return {row.id: row for row in compress(rows, Ground(rows).reaches(closed))}
 
 
 def by_region(db: Session, incident: Incident) -> list[Coverage]:

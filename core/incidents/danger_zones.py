@@ -8,8 +8,9 @@ from sqlalchemy import bindparam
 from sqlmodel import Session, col, select
 
 from core import outlines
+from core.incidents.stop_ground import Ground
 from core.navigation.danger_areas import Area, Dangers
-from storage.tables import Zone
+from storage.tables import Stop, Zone
 from storage.values import Danger, Position
 
 _IN_FORCE = (
@@ -37,6 +38,13 @@ def area(zone: Zone) -> Area:
 def zone_at(db: Session, incident_id: int, position: Position) -> Zone | None:
     """Return the danger zone at a position: the stricter one, where there are two."""
     there = (each for each in zones(db, incident_id) if area(each).has(position))
+    return min(there, key=lambda each: each.danger is Danger.CAUTION, default=None)
+
+
+def zone_on(db: Session, stop: Stop) -> Zone | None:
+    """As `zone_at`, for any part of a stop."""
+    ground = Ground([stop])
+    there = (each for each in zones(db, stop.incident_id or 0) if ground.reaches(area(each))[0])
     return min(there, key=lambda each: each.danger is Danger.CAUTION, default=None)
 
 

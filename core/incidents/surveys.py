@@ -8,7 +8,7 @@ from sqlmodel import Session, col
 
 from config.defaults import SURVEY_SQUARE_KM, SURVEY_STOPS, SURVEY_VALUE
 from core import geometry
-from core.incidents import region_lookup
+from core.incidents import region_lookup, survey_moves
 from core.incidents.parameters import Rules
 from core.incidents.stops import IS_UNCLAIMED
 from storage.db import changed
@@ -48,6 +48,7 @@ def lay_out(db: Session, region: Region, count: int, value: int | None = None) -
 
 
 def add(db: Session, region: Region, points: geometry.Points, value: int | None = None) -> None:
+    """Add a survey stop for each point. Where a map covers the points, they go to its streets."""
     if not (count := len(points)):
         return
     each, extra = divmod(SURVEY_VALUE * count if value is None else value, count)
@@ -57,7 +58,8 @@ def add(db: Session, region: Region, points: geometry.Points, value: int | None 
         shared | {"lat": lat, "lon": lon} | dict.fromkeys(("base", "value"), each + (n < extra))
         for n, (lat, lon) in enumerate(zip(points.lat.tolist(), points.lon.tolist(), strict=True))
     ]
-    db.exec(insert(Stop), params=rows)
+    made = db.scalars(insert(Stop).returning(col(Stop.id)), rows).all()
+    survey_moves.fit_new(db, region, made)
 
 
 def retire(db: Session, region: Region) -> None:

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from config.errors import Refused
 from core.geometry import Bounds
-from core.maps import builds, osm, reading, search_index
+from core.maps import blocks, builds, osm, reading, search_index
 from core.maps.features import Layer
 from core.maps.writing import Writer
 
 # Raised when a map gains something, so that importing the same file again makes it anew.
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ def make(
         if read.bounds is None:
             raise Refused(_why_no_roads(extract, read, within))
         search_index.write(db)
+        progress("Cutting the streets into blocks…")
+        blocks.make(writer)
         db.commit()
     counts = {layer.name.lower(): writer.counts[layer] for layer in Layer}
     return Made(counts, read.bounds, read.is_whole)

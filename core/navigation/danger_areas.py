@@ -31,6 +31,11 @@ class Area:
             return np.zeros(len(points), bool)
         return np.asarray(shapely.intersects_xy(self._wide, points.lon, points.lat))
 
+    def touches(self, shapes: NDArray[np.object_]) -> NDArray[np.bool_]:
+        """Flag the shapes of which any part lies in the area, or within its margin."""
+        shapely.prepare(wide := self._wide)
+        return np.asarray(shapely.intersects(wide, shapes))
+
     def has(self, position: Position) -> bool:
         return bool(self.holds(Points.of([position]))[0])
 

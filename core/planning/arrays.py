@@ -16,6 +16,7 @@ from core.geometry import Floats, Points
 from core.holds import alert_holds, clearance
 from core.holds.reasons import Hold
 from core.incidents import current, danger_zones, stops
+from core.incidents.stop_ground import Ground
 from core.people import traits
 from core.planning import care
 from core.planning.care import Tier
@@ -173,7 +174,7 @@ def stops_of(
     rules = current.rules(incident)
     columns: Any = (
         *(Stop.id, Stop.lat, Stop.lon, Stop.region_id, Stop.value, Stop.reports, Stop.categories),
-        *(Stop.emergency, Stop.survey, stops.IS_HOME.label("home")),
+        *(Stop.emergency, Stop.survey, Stop.stretch, stops.IS_HOME.label("home")),
     )
     which = (Stop.incident_id == incident.id) & where
     placed = select(*columns).where(which, col(Stop.region_id).is_not(None))
@@ -182,16 +183,16 @@ def stops_of(
     tier, waited = care.read(db, incident, which, rows, now)
     value = np.array([row.value for row in rows], int)
     homes_count = Company.TO_HOMES in incident.company
-    dangers, points = danger_zones.dangers(db, incident.id), Points.of(rows)
+    dangers, ground = danger_zones.dangers(db, incident.id), Ground(rows)
     every = Stops(
         id=np.array([row.id for row in rows], int),
-        points=points,
+        points=ground.points,
         region_id=np.array([row.region_id for row in rows], int),
         value=value,
         dwell=np.array([rules.dwell_seconds(row.reports) for row in rows], int),
         least_standing=np.array([_least_standing(held[row.id], cleared) for row in rows], int),
         needs_company=np.array([homes_count and row.home for row in rows], bool)
-        | dangers.any.holds(points),
+        | ground.reaches(dangers.any),
         categories=_flags([row.categories for row in rows], CATEGORIES),
         tier=tier,
         waited=waited,
@@ -199,7 +200,7 @@ def stops_of(
     )
     # A hold is lifted in an evacuation so that people can be reached, and not for looking around.
     evacuating = alert_holds.evacuating(db, incident.id, now)
-    is_needless = (tier == Tier.SURVEY) & evacuating.holds(points)
+    is_needless = (tier == Tier.SURVEY) & ground.reaches(evacuating)
     return every[(every.least_standing < len(TYPES)) & ~is_needless]
 
 

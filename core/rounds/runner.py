@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import logging
 import uuid
 import zlib
 from collections.abc import Callable, Iterator, Sequence
@@ -30,7 +31,7 @@ from core.assignments.proposals import (
 from core.authority import Actor
 from core.clock import Now
 from core.holds import alert_holds
-from core.incidents import current, region_lookup
+from core.incidents import current, region_lookup, survey_moves
 from core.invitations import asking
 from core.planning import drops, snapshot
 from core.planning.planner import Draft, plan_round
@@ -49,6 +50,8 @@ from storage.tables import (
     WatchPoint,
 )
 from storage.values import RoundState
+
+log = logging.getLogger(__name__)
 
 # Offers made in one transaction. Chat gets its turn at the database in between.
 BATCH = 10
@@ -250,6 +253,7 @@ def _run(
     scheduled: bool,
 ) -> int | None:
     began = now()
+    _fit_surveys(database, began)
     with database.write() as db:
         # Should this round die, that is when it is tried again.
         current.require(db).next_round_at = began + RETRY_AFTER
@@ -270,6 +274,14 @@ def _run(
         round_id = _store(db, seen, draft, began, scheduled)
     _commit_approved(database, now, renew)
     return round_id
+
+
+def _fit_surveys(database: Database, now: datetime) -> None:
+    """Move survey stops to a map that has just come, so that nobody is offered the old points."""
+    try:
+        survey_moves.follow_map(database, now)
+    except Exception:  # people who wait for help must not wait for the survey
+        log.exception("The survey stops could not be moved to the map's streets")
 
 
 def _plan(

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import delete, insert, update
@@ -19,6 +19,7 @@ from core.field import roll_call, tours, way_home
 from core.geometry import Points
 from core.incidents import current, danger_zones
 from core.incidents.region_lookup import Atlas, regions_of
+from core.incidents.stop_ground import Ground
 from core.safety import zones
 from core.safety.notices import Reached
 from storage.db import changed, set_values
@@ -174,7 +175,8 @@ def _notice_arrivals(
     db: Session, incident: Incident, moved: list[tuple[Assignment, LocationFix]], now: datetime
 ) -> None:
     crews = {theirs.crew_id for theirs, _fix in moved}
-    visits = select(Tour.crew_id, Visit.id, Stop.lat, Stop.lon).select_from(Tour).join(Visit)
+    columns: Any = (Tour.crew_id, Visit.id, Stop.lat, Stop.lon, Stop.stretch)
+    visits = select(*columns).select_from(Tour).join(Visit)
     ahead = visits.join(Stop, col(Stop.id) == Visit.claim)
     unreached = ahead.where(col(Tour.crew_id).in_(crews), col(Visit.reached_at).is_(None))
     stops = defaultdict(list)
@@ -197,7 +199,7 @@ def _notice_arrivals(
                 noticed += 1
             continue
         rows = stops[theirs.crew_id]
-        km = Points.of([fix]).km_to(Points.of(rows))[0]
+        km = Ground(rows).km_from(fix)
         if len(rows) and km.min() <= AT_A_STOP_KM and lifecycle.leads(db, theirs):
             visit_id = rows[km.argmin()][1]
             db.get_one(Visit, visit_id).reached_at = now

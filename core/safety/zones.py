@@ -21,6 +21,7 @@ from core.field import endings, enforce_holds, outcomes, replanning, tours, way_
 from core.followers import follows
 from core.geometry import KM_PER_DEGREE, Plane, Points
 from core.incidents import current, danger_zones
+from core.incidents.stop_ground import Ground
 from core.jobs import posting, restoring
 from core.jobs.notices import JobsFreed, JobsUnderZone
 from core.navigation.danger_areas import MARGIN_KM
@@ -201,10 +202,12 @@ def _crossed(db: Session, leader: Assignment, zones: Sequence[Zone]) -> list[Zon
     here, way = whereabouts.of_one(db, leader), tours.way(plan)
     places = Points.of([here or way[0], *way])
     lines = [Points.of(leg.positions) for leg in tours.legs(db, plan) if leg]
+    ahead = Ground(stop for _visit, stop in plan.ahead)
     return [
         zone
         for zone in zones
         if (area := danger_zones.area(zone)).holds(places).any()
+        or ahead.reaches(area).any()
         or any(map(area.is_crossed_by, lines))
     ]
 

@@ -14,7 +14,7 @@ from config.language import N_
 from core import authority, notices
 from core.alerts import threats
 from core.authority import Actor
-from core.incidents import current, region_lookup, stops
+from core.incidents import current, region_lookup, stops, survey_moves
 from core.sensing import devices, fusion, picture
 from core.sensing.notices import BlindSpots
 from core.sensing.picture import Patch, Picture
@@ -49,6 +49,8 @@ def refresh(database: Database, now: datetime) -> None:
         if incident.is_open and _fingerprint(db, incident) == before:  # or else, at the next look
             _commit(db, incident, changes, now)
             _tell(db, incident, seen, now, news=bool(changes.missed))
+    if changes.new:
+        survey_moves.follow_map(database, now)
 
 
 def survey_missed(db: Session, actor: Actor, now: datetime) -> int:
@@ -72,6 +74,7 @@ def _is_in_use(db: Session, incident: Incident, now: datetime) -> bool:
     altered = select(Stop.id).where(
         Stop.incident_id == incident.id, Stop.survey, ~col(Stop.closed), Stop.value != Stop.base
     )
+    altered = altered.where(~col(Stop.no_street))
     sensors = select(Device.id).where(devices.IS_LIVE, col(Device.heard_at).is_not(None))
     return bool(
         incident.blind_since
@@ -83,7 +86,8 @@ def _is_in_use(db: Session, incident: Incident, now: datetime) -> bool:
 
 def _fingerprint(db: Session, incident: Incident) -> object:
     """Return a fingerprint of the regions and survey stops, to notice a change made meanwhile."""
-    laid = select(Stop.id, Stop.base).where(Stop.incident_id == incident.id, Stop.survey)
+    laid = select(Stop.id, Stop.base, Stop.fitted_to)
+    laid = laid.where(Stop.incident_id == incident.id, Stop.survey)
     outlines = [(each.id, each.outline) for each in region_lookup.regions_of(db, incident.id)]
     return outlines, db.exec(laid.order_by(col(Stop.id))).all()
 
@@ -112,7 +116,7 @@ def _plan(patch: Patch, changes: _Changes) -> None:
     for stop, row in laid:
         is_chosen = row in chosen and own.get(row) is stop
         base = SURVEY_VALUE * is_chosen if stop.blind_spot else stop.base
-        value = math.ceil(round(base * times[row], 6))
+        value = 0 if stop.no_street else math.ceil(round(base * times[row], 6))
         unknown = known.known[row] < fusion.WELL_KNOWN and not stop.done_at
         if stop.missed and (value or not unknown):
             changes.settled.append(stop.id)

@@ -91,7 +91,7 @@ def of(db: Session, incident: Incident, now: datetime) -> Picture:
         laid = surveys[region.id]
         rows, wanted = _nearest_rows(cells, Points.of(laid)), known.threat >= fusion.THREATENED
         wanted[rows[[each.base > 0 for each in laid]]] = True
-        wanted[rows[[each.closed for each in laid]]] = False
+        wanted[rows[[each.closed or each.no_street for each in laid]]] = False
         fused = bool(dangers[region.id]) or known.sensed
         held = on_hold.holds(cells.middles)
         patches.append(Patch(region, cells, known, fused, laid, rows, wanted, held))
@@ -176,7 +176,7 @@ def _reports(db: Session, incident: Incident, since: datetime) -> Sequence[Any]:
 def _surveys(db: Session, incident: Incident) -> Any:
     columns: Any = (
         *(Stop.id, Stop.region_id, Stop.lat, Stop.lon, Stop.value, Stop.base),
-        *(Stop.blind_spot, Stop.closed, Stop.missed, Stop.done_at),
+        *(Stop.blind_spot, Stop.closed, Stop.missed, Stop.no_street, Stop.done_at),
         stops.IS_CLAIMED.label("claimed"),
     )
     in_use = (col(Stop.base) > 0) | col(Stop.blind_spot) | col(Stop.closed)

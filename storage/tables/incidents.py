@@ -132,6 +132,9 @@ class Stop(Row, Placed, table=True):
     missed: bool = False  # a blind spot that nobody had visited when its alert ended
     closed: bool = False  # an admin wants nobody sent there
     no_way: bool = False  # no road or safe way leads there
+    stretch: dict[str, Any] | None = json(default=None, repr=False)  # a survey stop's `Stretch`
+    fitted_to: str = ""  # the build of the map on which a survey stop was last given a street
+    no_street: bool = False  # that map has none for it, so it has no value until another does
     # These four sum up its open reports, so that a round need not read them.
     value: int = 0
     reports: int = 0

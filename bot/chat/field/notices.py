@@ -178,7 +178,7 @@ def _needs_care(db: Session, plan: Itinerary) -> bool:
     return bool(
         leg is None
         or {Category.EMERGENCY, Category.SECURITY, Category.HAZARD} & set(stop.categories)
-        or danger_zones.zone_at(db, plan.incident.id, stop.position)
+        or danger_zones.zone_on(db, stop)
         or db.exec(unsafe).first()
     )
 

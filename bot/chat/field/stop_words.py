@@ -15,12 +15,18 @@ LONGEST_WORDS = 400
 
 
 def stop_text(
-    reader: Recipient, visit: Visit, stop: Stop, leg: Leg | None, longest: int = LONGEST_WORDS
+    reader: Recipient,
+    visit: Visit,
+    stop: Stop,
+    leg: Leg | None,
+    longest: int = LONGEST_WORDS,
+    *,
+    on_card: bool = False,
 ) -> str:
     """Word a stop, with each part of its reports cut to `longest` characters."""
     assert reader.person
     db = reader.db
-    zone = danger_zones.zone_at(db, stop.incident_id or 0, stop.position)
+    zone = danger_zones.zone_on(db, stop)
     # Each part is cut by itself, so that a long title cannot push a warning off the end.
     told = [
         "“" + " – ".join(terms.clip(part, longest) for part in parts) + "”"
@@ -33,7 +39,9 @@ def stop_text(
         _("Stop {n}, {way}", n=visit.number, way=leg_text(leg)),
         terms.capital(place_lines.stop_name(db, stop)),
         stop.position,
+        place_lines.how_to_walk(stop),
         briefings.task_at(db, stop),
+        None if on_card else place_lines.point_caveat([stop]),  # a card says it once
         zone and _("CAUTION: {name}. Stay together.", name=_(zone.name)),
         about + more * (untold > 0) if about else None,
         need_lines.several_needs(db, visit),

@@ -34,8 +34,8 @@ from core.incidents import region_lookup
 from core.questions import sheets
 from storage.formats.gpx import Waypoint, write_gpx
 from storage.queues import outbox
-from storage.tables import Region, Volunteer
-from storage.values import AT_WORK, AssignmentState, Category
+from storage.tables import Region, Stop, Volunteer
+from storage.values import AT_WORK, AssignmentState, Category, Stretch
 
 # What the reports' words are cut to, in turn, until the card fits in the offer's one message.
 _CUTS = (LONGEST_WORDS, 150, 60)
@@ -93,7 +93,7 @@ def gpx(reader: Recipient, notice: TourFile) -> Iterable[Part]:
     if plan := under_way(reader, notice):
         db = reader.db
         points = [
-            Waypoint(stop.position, _("Stop {n}", n=visit.number), briefings.task_at(db, stop))
+            Waypoint(stop.position, _waypoint_name(visit.number, stop), briefings.task_at(db, stop))
             for visit, stop in plan.ahead
         ]
         # It stops at a leg with no safe way, since a map app would join the ends with a line.
@@ -101,6 +101,11 @@ def gpx(reader: Recipient, notice: TourFile) -> Iterable[Part]:
         track = [place for n, leg in enumerate(legs) if leg for place in leg.positions[bool(n) :]]
         content = write_gpx(plan.region.name, points, track)
         yield File("tour.gpx", content, _("Open this in a map app that works offline."))
+
+
+def _waypoint_name(number: int, stop: Stop) -> str:
+    name = _("Stop {n}", n=number)
+    return f"{name}: {place_lines.stretch_name(Stretch(**stop.stretch))}" if stop.stretch else name
 
 
 def under_way(reader: Recipient, notice: AboutAssignment) -> Itinerary | None:
@@ -121,7 +126,7 @@ def _card(
     leads = plan.crew.leader_id == plan.assignment.person_id
     legs = tours.legs(reader.db, plan)
     entries = [
-        stop_text(reader, visit, stop, leg, longest)
+        stop_text(reader, visit, stop, leg, longest, on_card=True)
         for (visit, stop), leg in zip(plan.ahead, legs, strict=False)
     ]
     doors = [visit.number for visit, stop in plan.ahead if stop.resident_id]
@@ -147,6 +152,7 @@ def _card(
         _(then, way=leg_text(legs[-1])),
         streets_of(reader.db, legs[-1]),
         route_caveat(legs),
+        place_lines.point_caveat(stop for _visit, stop in plan.ahead),
         map_app_caveat(reader.db, plan.incident.id),
         "",
         *(_questions(reader, plan) if leads else ()),

@@ -1,3 +1,4 @@
+import re
 from datetime import UTC, datetime, timedelta
 from xml.etree import ElementTree
 
@@ -10,6 +11,7 @@ from core.recruiting import broadcasts
 from storage.tables import Assignment, LedgerEntry, Report, Visit, Volunteer
 from storage.values import AssignmentState as State
 from storage.values import Outcome, Travel
+from tests.support import maps
 from tests.support.site import Site, at
 from tests.support.world import ASKED_FOR_MORE, HOMEWARD
 
@@ -41,6 +43,18 @@ def test_gpx_holds_stops_as_waypoints_and_the_way_as_a_track(world):
     assert [each.findtext(f"{GPX}name") for each in root.iter(f"{GPX}wpt")] == ["Stop 1", "Stop 2"]
     assert len(list(root.iter(f"{GPX}trkpt"))) == 4
     assert root.findtext(f"{GPX}trk/{GPX}name") == "A & <B>"
+
+
+def test_a_survey_is_of_points_until_a_map_gives_it_streets(world):
+    ana = world.open().pin(0.6).on_tour(hours=1)
+    assert "The nearest street will do." in ana.heard
+    maps.small_town(world.database.folder)
+    bao = world.on_tour("Bao", hours=1)
+    assert re.search(r"\w+ (Street|Avenue), from \w+ \w+ to \w+ (Street|Avenue)\n", bao.heard)
+    assert "Walk it from end to end" in bao.heard and "nearest street" not in bao.heard
+    bao.press("GPX")
+    first = next(ElementTree.fromstring(bao.last.file[1]).iter(f"{GPX}wpt"))
+    assert re.match(r"Stop 1: \w+ \w+, from ", first.findtext(f"{GPX}name"))
 
 
 def test_a_tour_is_walked_to_its_end(world):
