@@ -21,14 +21,13 @@ from core import transactions
 from core.accounting import pinned_status
 from core.clock import Now
 from core.exchange import addresses
-from core.incidents import survey_moves
 from core.invitations import asking
 from core.operations import deadlines, recovery
 from core.privacy import retention
 from core.recruiting import call_groups, calls
 from core.register import sweep as register_sweep
 from core.rounds import runner
-from core.sensing import alert_sweep
+from core.sensing import alert_sweep, blind_spots
 from core.services.geocoder import Geocoder
 from core.sites import reminders
 from core.watch import sweep
@@ -73,7 +72,7 @@ def jobs(
         ScheduledJob(
             "addresses", every(2), lambda: addresses.look_up_next(database, geocoder, now())
         ),
-        ScheduledJob("survey stops", every(5), lambda: survey_moves.follow_map(database, now())),
+        ScheduledJob("survey stops", every(5), lambda: blind_spots.follow_map(database, now())),
         ScheduledJob("invitations", every(1), partial(asking.ask_if_due, database, now)),
         ScheduledJob(ROUNDS, every(2), partial(runner.run_if_due, database, planners, now)),
         ScheduledJob("pinned status", every(30), partial(pinned_status.update, database, now)),

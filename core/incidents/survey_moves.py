@@ -4,7 +4,7 @@ Each stop notes the map that it was last fitted to, so the work can stop anywher
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import compress
@@ -23,7 +23,6 @@ from core.incidents.stops import IS_UNCLAIMED
 from core.maps import builds, stretches
 from core.maps.street_map import StreetMap
 from core.maps.stretches import Chosen, Streets
-from core.sensing import grid
 from storage.db import Database, change_rows, changed, folder_of, set_values
 from storage.tables import Incident, Region, Stop, Visit
 from storage.values import Outcome, Position, Stretch
@@ -35,6 +34,9 @@ SAME_PLACE_KM = 0.15  # to which "unsafe", or an admin's closing of a point, is 
 AT_ONCE, EACH_REGION, EACH_STOP = 5_000, 400, 15
 TRIES = 3
 _SEEN, _SPENT = "map_seen", "blocks read"
+
+CellsOf = Callable[[Points], Any]  # the cell of each point, as fusion sees a region
+Grids = Callable[[Sequence[Region]], Sequence[CellsOf]]
 
 _IS_LIVE = col(Stop.survey) & ((col(Stop.base) > 0) | col(Stop.blind_spot) | col(Stop.closed))
 _WAS_UNSAFE = exists().where(col(Visit.stop_id) == Stop.id, col(Visit.outcome) == Outcome.UNSAFE)
@@ -75,8 +77,11 @@ def fit_new(db: Session, region: Region, ids: Sequence[int]) -> None:
         _commit(db, map_, region, moves)
 
 
-def follow_map(database: Database, now: datetime) -> None:
-    """Fit to the map in use every survey stop that is neither claimed nor done."""
+def follow_map(database: Database, now: datetime, grids: Grids | None = None) -> None:
+    """Fit to the map in use every survey stop that is neither claimed nor done.
+
+    Blind spots must stay in their cells, so without `grids` they are left for later.
+    """
     with database.read() as db:
         map_, incident = stretches.usable(folder_of(db)), current.find(db)
         if map_ is None or incident is None:
@@ -90,7 +95,7 @@ def follow_map(database: Database, now: datetime) -> None:
         return
     for n, region in enumerate(regions):
         for _try in range(TRIES if region.id in due else 0):
-            if _move(database, map_, regions, n, now):
+            if _move(database, map_, regions, n, grids, now):
                 break
     if is_news:
         with database.write() as db:
@@ -102,17 +107,22 @@ def follow_map(database: Database, now: datetime) -> None:
 
 
 def _move(
-    database: Database, map_: StreetMap, regions: Sequence[Region], n: int, now: datetime
+    database: Database,
+    map_: StreetMap,
+    regions: Sequence[Region],
+    n: int,
+    grids: Grids | None,
+    now: datetime,
 ) -> bool:
     """Plan one region's moves outside a transaction. False if its stops changed meanwhile."""
     with database.read() as db:
         region = db.get_one(Region, regions[n].id)
-        scene = _scene(db, map_, region)
+        scene = _scene(db, map_, region, _may_move(grids))
     has_blind = any(each.is_loose and each.blind_spot for each in scene.stops)
-    moves = _plan(map_, region, scene, grid.over(regions)[n] if has_blind else None)
+    moves = _plan(map_, region, scene, grids(regions)[n] if grids and has_blind else None)
     with database.write() as db:
         region = db.get_one(Region, region.id)
-        if _scene(db, map_, region) != scene:
+        if _scene(db, map_, region, _may_move(grids)) != scene:
             return False
         # Not moved, since past tours name them, and a plan that is being made may count on them.
         set_values(db, Stop, col(Stop.id).in_(moves.replaced), value=0, base=0)
@@ -122,12 +132,16 @@ def _move(
     return True
 
 
+def _may_move(grids: Grids | None) -> Any:
+    return True if grids else ~col(Stop.blind_spot)
+
+
 def _is_loose(map_: StreetMap) -> Any:
     is_unfitted = col(Stop.fitted_to) != map_.build.name
     return _IS_LIVE & is_unfitted & col(Stop.done_at).is_(None) & IS_UNCLAIMED
 
 
-def _scene(db: Session, map_: StreetMap, region: Region, only: Any = True) -> _Scene:
+def _scene(db: Session, map_: StreetMap, region: Region, only: Any) -> _Scene:
     is_own = col(Stop.region_id) == region.id
     columns: Any = (
         *(Stop.id, Stop.region_id, Stop.lat, Stop.lon, Stop.stretch, Stop.fitted_to, Stop.base),
@@ -148,7 +162,8 @@ def _scene(db: Session, map_: StreetMap, region: Region, only: Any = True) -> _S
     return _Scene(region.outline, longest_metres(rules), db.exec(found).all())
 
 
-def _plan(map_: StreetMap, region: Region, scene: _Scene, cells: grid.Grid | None) -> _Moves:
+def _plan(map_: StreetMap, region: Region, scene: _Scene, cells: CellsOf | None) -> _Moves:
+    """Plan where a region's loose stops go. Blind spots need `cells`."""
     moves, loose = _Moves(), [each for each in scene.stops if each.is_loose]
     is_covered = stretches.covers(map_, Points.of(loose))
     for stop in compress(loose, ~is_covered):
@@ -186,13 +201,11 @@ def _keep_clear(map_: StreetMap, streets: Streets, stops: Sequence[Any]) -> None
         streets.is_free &= streets.km_from(Position(stop.lat, stop.lon)) > SAME_PLACE_KM
 
 
-def _fit_blind_spots(
-    streets: Streets, cells: grid.Grid, stops: Sequence[Any], moves: _Moves
-) -> None:
+def _fit_blind_spots(streets: Streets, cells: CellsOf, stops: Sequence[Any], moves: _Moves) -> None:
     """Give each blind spot a stretch in its own cell, by which fusion knows it."""
-    homes = cells.rows_of(streets.middles)
-    for stop, row in zip(stops, cells.rows_of(Points.of(stops)), strict=True):
-        found = streets.spread(1, (homes == row) | (len(cells.cells) == 1))
+    homes = cells(streets.middles)
+    for stop, row in zip(stops, cells(Points.of(stops)), strict=True):
+        found = streets.spread(1, homes == row)
         moves.changes.append({"id": stop.id} | (_placed(found[0]) if found else _NO_STREET))
 
 

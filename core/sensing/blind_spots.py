@@ -15,7 +15,7 @@ from core import authority, notices
 from core.alerts import threats
 from core.authority import Actor
 from core.incidents import current, region_lookup, stops, survey_moves
-from core.sensing import devices, fusion, picture
+from core.sensing import devices, fusion, grid, picture
 from core.sensing.notices import BlindSpots
 from core.sensing.picture import Patch, Picture
 from storage.db import Database, changed
@@ -50,7 +50,12 @@ def refresh(database: Database, now: datetime) -> None:
             _commit(db, incident, changes, now)
             _tell(db, incident, seen, now, news=bool(changes.missed))
     if changes.new:
-        survey_moves.follow_map(database, now)
+        follow_map(database, now)
+
+
+def follow_map(database: Database, now: datetime) -> None:
+    """Move blind spots, and all other survey stops, to the streets of the map in use."""
+    survey_moves.follow_map(database, now, grid.finders)
 
 
 def survey_missed(db: Session, actor: Actor, now: datetime) -> int:

@@ -1,7 +1,7 @@
 """H3 cells over an incident's regions, as fine as their size allows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -54,6 +54,15 @@ class Grid:
 def over(regions: Sequence[Region]) -> list[Grid]:
     """Return a grid for each region. Where regions overlap, a cell is in the smallest."""
     return _over(tuple((region.id, region.outline) for region in regions))
+
+
+def finders(regions: Sequence[Region]) -> list[Callable[[Points], NDArray[np.int64]]]:
+    """Return each region's `rows_of`. A region that has only one cell is all in that."""
+    return [each.rows_of if len(each.cells) > 1 else _first_row for each in over(regions)]
+
+
+def _first_row(points: Points) -> NDArray[np.int64]:
+    return np.zeros(len(points), np.int64)
 
 
 @lru_cache(maxsize=1)

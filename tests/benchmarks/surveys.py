@@ -75,12 +75,19 @@ def _is_walkable(tags):
 
 
 def lay(site, outline, sectors=1, people=None):
-    """The stops, and the ms of the transaction and of the job after it."""
-    began = time.perf_counter()
-    site.do(regions.add_area, regions.NewArea(f"Area {began}", outline, sectors, people))
+    """The stops, and the ms that the map adds to the transaction and takes after it."""
+    inside = []
+
+    def timed(*arguments, fit_new=survey_moves.fit_new):
+        began = time.perf_counter()
+        fit_new(*arguments)
+        inside.append(time.perf_counter() - began)
+
+    with patch.object(survey_moves, "fit_new", timed):
+        site.do(regions.add_area, regions.NewArea(f"Area {outline.area}", outline, sectors, people))
     made = time.perf_counter()
     survey_moves.follow_map(site.database, now())
-    times = 1000 * (made - began), 1000 * (time.perf_counter() - made)
+    times = 1000 * sum(inside), 1000 * (time.perf_counter() - made)
     return site.rows(Stop, stops.IS_PENDING), times
 
 
@@ -97,9 +104,7 @@ def compare(name, file, folder):
     for method, points in (("Grid", grid), ("Streets", Points.of(laid))):
         metres, is_wet = land.judge(points)
         near = f"{(metres <= 25).mean():.0%}"
-        print(
-            f"| {name} | {method} | {len(points)} | {near} | {metres.max():.0f} m | {is_wet.sum()} |"
-        )
+        print(name, method, len(points), near, f"{metres.max():.0f} m", is_wet.sum(), sep=" | ")
     named = [each.stretch for each in laid if each.stretch["street"]]
     both = sum(bool(each["start"] and each["end"]) for each in named)
     length = np.median([each.stretch["metres"] for each in laid])

@@ -7,14 +7,14 @@ import pytest
 import shapely
 
 from core import geometry
-from core.field import outcomes
+from core.field import accepting, outcomes
 from core.geometry import Plane, Points
 from core.holds import clearance
 from core.holds.reasons import Reason
 from core.incidents import regions, stops, survey_moves
 from core.maps import builds, street_map
 from core.maps.features import Layer, Trait
-from core.sensing import picture
+from core.sensing import blind_spots, picture
 from storage.db import set_values
 from storage.formats.areas import RegionShape
 from storage.tables import Stop, Visit
@@ -34,7 +34,7 @@ def line_of(stop):
 
 
 def follow(site):
-    survey_moves.follow_map(site.database, site.clock())
+    blind_spots.follow_map(site.database, site.clock())
 
 
 def assert_apart(laid):
@@ -130,8 +130,8 @@ def test_beyond_the_map_the_grid_stays(site):
 
 
 def test_stops_move_when_a_map_arrives_but_not_under_a_volunteer(site):
-    ana = site.open().pin(0.6).enrol(hours=1)
-    site.accept(site.round()[0])
+    ana = site.open().pin(0.6).enrol(hours=2)
+    site.do(accepting.accept, site.round()[0].id, actor=ana)
     site.do(outcomes.record, 1, Outcome.DONE, "", actor=ana)
     with site.database.write() as db:
         set_values(db, Stop, stops.IS_OPEN, no_way=True)
@@ -171,8 +171,8 @@ def test_a_region_with_no_street_waits_for_a_newer_map_that_is_whole(site):
 
 def test_a_zone_at_the_end_of_a_stretch_takes_it_off_a_tour(site):
     maps.small_town(site.database.folder)
-    site.open().pin(0.6).enrol(place=at(-0.9))
-    site.accept(site.round()[0])
+    ana = site.open().pin(0.6).enrol(place=at(-0.9))
+    site.do(accepting.accept, site.round()[0].id, actor=ana)
     stop, before = site.rows(Stop, stops.IS_CLAIMED)[-1], site.coverage()["Town"].value
     end = max(Stretch(**stop.stretch).positions, key=lambda each: geometry.km(each, stop.position))
     site.zone(end, 0.01)
@@ -186,7 +186,7 @@ def test_a_zone_at_the_end_of_a_stretch_takes_it_off_a_tour(site):
 def test_blind_spots_lie_on_streets_and_a_cell_with_none_is_not_waited_for(site):
     load(site, [road("Long", (-1, 0), (1, 0)), road("Edge", (1, -1), (1, 0), (1, 1))])
     device, _key = site.open().region(radius_km=0.8).device(range_m=600)
-    site.reading(device, "alarm")
+    site.reading(device, "fault")
     site.look()
     laid, count = pending(site), len(site.rows(Stop))
     assert {each.stretch["street"] for each in laid} == {"Long"} and count > len(laid)
