@@ -39,7 +39,7 @@ def stop_name(db: Session, stop: Stop) -> str | None:
     words = stretch_name(stretch)
     if (stretch.street and (stretch.start or stretch.end)) or not (at := name(db, stop.position)):
         return words
-    return words if at == stretch.street else f"{words}: {at}"
+    return at if at.startswith(words) else f"{words}: {at}"
 
 
 def stretch_name(stretch: Stretch) -> str:

@@ -60,11 +60,17 @@ class Land:
         is_wet = np.zeros(len(spots), bool)
         is_wet[self.water.query(spots, "within")[0]] = True
         if len(self.coast):
-            nearest = shapely.STRtree(shapely.linestrings(self.coast)).nearest(spots)
-            start, end = self.coast[nearest].transpose(1, 0, 2)
-            (east, north), (x, y) = (end - start).T, (xy - start).T
-            is_wet |= east * y - north * x < 0
+            is_wet |= [self._is_at_sea(each) for each in xy]
         return 1000 * km, is_wet
+
+    def _is_at_sea(self, xy):
+        away = shapely.distance(shapely.linestrings(self.coast), shapely.Point(xy))
+        start, end = self.coast[away < away.min() + 1e-9].transpose(1, 0, 2)
+        (east, north), (x, y) = (end - start).T, (xy - start).T
+        left = (east * y - north * x) / np.hypot(east, north)
+        # Beyond an end at which the extract has cut the coast, the side says nothing.
+        is_beyond = len(left) == 1 and abs(left[0]) < away.min() - 1e-6
+        return not is_beyond and left.sum() < 0
 
 
 def _is_walkable(tags):
@@ -75,19 +81,19 @@ def _is_walkable(tags):
 
 
 def lay(site, outline, sectors=1, people=None):
-    """The stops, and the ms that the map adds to the transaction and takes after it."""
+    """The stops, and the ms of CPU that the map adds to the transaction and takes after it."""
     inside = []
 
     def timed(*arguments, fit_new=survey_moves.fit_new):
-        began = time.perf_counter()
+        began = time.thread_time()
         fit_new(*arguments)
-        inside.append(time.perf_counter() - began)
+        inside.append(time.thread_time() - began)
 
     with patch.object(survey_moves, "fit_new", timed):
         site.do(regions.add_area, regions.NewArea(f"Area {outline.area}", outline, sectors, people))
-    made = time.perf_counter()
+    made = time.thread_time()
     survey_moves.follow_map(site.database, now())
-    times = 1000 * sum(inside), 1000 * (time.perf_counter() - made)
+    times = 1000 * sum(inside), 1000 * (time.thread_time() - made)
     return site.rows(Stop, stops.IS_PENDING), times
 
 
