@@ -87,7 +87,7 @@ def follow_map(database: Database, now: datetime, grids: Grids | None = None) ->
         if map_ is None or incident is None:
             return
         is_news = preferences.get(db, _SEEN) != map_.build.name
-        unfitted = select(Stop.region_id).where(Stop.incident_id == incident.id, _is_loose(map_))
+        unfitted = select(Stop.region_id).where(_is_in(incident.id), _is_loose(map_))
         due = set(db.exec(unfitted.distinct()))
         regions = region_lookup.regions_of(db, incident.id) if due else []
     # A damaged map would seem to have no streets.
@@ -132,6 +132,11 @@ def _move(
     return True
 
 
+def _is_in(incident_id: int) -> Any:
+    standing = select(Region.id).where(Region.incident_id == incident_id, ~col(Region.removed))
+    return col(Stop.region_id).in_(standing)
+
+
 def _may_move(grids: Grids | None) -> Any:
     return True if grids else ~col(Stop.blind_spot)
 
@@ -153,10 +158,9 @@ def _scene(db: Session, map_: StreetMap, region: Region, only: Any) -> _Scene:
     west, south, east, north = region_lookup.outline(region).bounds
     up = 2 * LONGEST_KM / KM_PER_DEGREE
     side = up / max(0.01, math.cos(math.radians(north)))
-    is_near = col(Stop.lat).between(south - up, north + up)
+    is_near: Any = col(Stop.lat).between(south - up, north + up)
     is_near &= col(Stop.lon).between(west - side, east + side)
-    theirs = select(Region.id).where(Region.incident_id == region.incident_id, ~col(Region.removed))
-    found = select(*columns).where(col(Stop.region_id).in_(theirs), _IS_LIVE)
+    found = select(*columns).where(_is_in(region.incident_id), _IS_LIVE)
     found = found.where(is_own | (is_near & col(Stop.stretch).is_not(None))).order_by(Stop.id)
     rules = current.rules(db.get_one(Incident, region.incident_id))
     return _Scene(region.outline, longest_metres(rules), db.exec(found).all())

@@ -84,7 +84,7 @@ class Streets:
         corners = Points.of(each for stretch in stretches for each in stretch.positions)
         owners = np.repeat(np.arange(len(stretches)), [len(each.line) for each in stretches])
         lines: Any = shapely.linestrings(self.plane.project(corners), indices=owners)
-        spots = shapely.STRtree(shapely.points(self._xy))
+        spots = shapely.STRtree(np.asarray(shapely.points(self._xy)))
         self.is_free[spots.query(lines, "dwithin", SAME_STREET_KM)[1]] = False
         # Another map may have cut the street elsewhere, so that a block holds just an end.
         for km in () if of_this_map else (1.5 * SAME_STREET_KM, -1.5 * SAME_STREET_KM):
@@ -100,7 +100,7 @@ class Streets:
         """Flag the blocks that are nearer to one of these points than to any of those."""
         if not len(those):
             return np.ones(len(self._ids), bool)
-        spots = shapely.points(np.r_[self.plane.project(these), self.plane.project(those)])
+        spots: Any = shapely.points(np.r_[self.plane.project(these), self.plane.project(those)])
         nearest = shapely.STRtree(spots).query_nearest(shapely.points(self._xy), all_matches=False)
         return nearest[1] < len(these)
 
