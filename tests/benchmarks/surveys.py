@@ -125,8 +125,13 @@ def city(folder):
         took = f"{time.perf_counter() - began:.1f} s ({time.process_time() - used:.1f} s of CPU)"
         print(f"Blocks: {took}", {layer.name: n for layer, n in writer.counts.items()})
 
-    with patch.object(blocks, "make", timed):
-        maps.load(town.write(folder / "city.osm.pbf", TOWN, 13.5), folder)
+    def apart(self, pieces):
+        """A real city's streets are drawn as many short ways."""
+        for line, tags in pieces:
+            self._way(line, tags, joins=True)
+
+    with patch.object(blocks, "make", timed), patch.object(town._Town, "_joined", apart):
+        maps.load(town.write(folder / "city.osm.pbf", TOWN, 14.5), folder)
     with opened(folder) as database:
         site = Site(database, now, None).open()
         for km, people in ((0.5, None), (1.5, None), (13, None), (12, 500)):
