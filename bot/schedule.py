@@ -27,7 +27,7 @@ from core.privacy import retention
 from core.recruiting import call_groups, calls
 from core.register import sweep as register_sweep
 from core.rounds import runner
-from core.sensing import alert_sweep
+from core.sensing import alert_sweep, blind_spots
 from core.services.geocoder import Geocoder
 from core.sites import reminders
 from core.watch import sweep
@@ -72,6 +72,7 @@ def jobs(
         ScheduledJob(
             "addresses", every(2), lambda: addresses.look_up_next(database, geocoder, now())
         ),
+        ScheduledJob("survey stops", every(5), lambda: blind_spots.follow_map(database, now())),
         ScheduledJob("invitations", every(1), partial(asking.ask_if_due, database, now)),
         ScheduledJob(ROUNDS, every(2), partial(runner.run_if_due, database, planners, now)),
         ScheduledJob("pinned status", every(30), partial(pinned_status.update, database, now)),
