@@ -35,7 +35,7 @@ from core.questions import sheets
 from storage.formats.gpx import Waypoint, write_gpx
 from storage.queues import outbox
 from storage.tables import Region, Stop, Volunteer
-from storage.values import AT_WORK, AssignmentState, Category, Stretch
+from storage.values import AT_WORK, AssignmentState, Category, Stretch, Stretch
 
 # What the reports' words are cut to, in turn, until the card fits in the offer's one message.
 _CUTS = (LONGEST_WORDS, 150, 60)
@@ -69,7 +69,12 @@ def picture(reader: Recipient, notice: AboutAssignment) -> Iterable[Part]:
     if plan := under_way(reader, notice):
         way = tours.way(plan)
         marks = [
-            tour_map.Stop(visit.number, stop.position, Category.EMERGENCY in stop.categories)
+            tour_map.Stop(
+                visit.number,
+                stop.position,
+                Category.EMERGENCY in stop.categories,
+                Stretch(**stop.stretch).positions if stop.stretch else (),
+            )
             for visit, stop in plan.ahead
         ]
         title = f"{plan.region.name}: {terms.stops(len(marks))}"
