@@ -234,9 +234,8 @@ class App:
                         await bell.wait()
 
     def _idle_seconds(self, bell: asyncio.Event) -> float:
-        now = self.now()
-        change = self.sender.pace.next_change(now) if bell is self._post else None
-        return min(IDLE_SECONDS, (change - now).total_seconds()) if change else IDLE_SECONDS
+        turn = self.sender.next_turn() if bell is self._post else None
+        return min(IDLE_SECONDS, (turn - self.now()).total_seconds()) if turn else IDLE_SECONDS
 
     async def _persist(self, part: Part, doing: str, step: Callable[[], Awaitable[T]]) -> T:
         """Try a step until it works, logging each failure and waiting longer after each."""

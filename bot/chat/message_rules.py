@@ -17,16 +17,18 @@ from bot.chat.engine.turn import Input, Turn
 from bot.chat.exchange import importing
 from bot.chat.field import blocked_roads, tour
 from bot.chat.followers import screens as followers
+from bot.chat.home import admin_home
 from bot.chat.invitations import answers
 from bot.chat.jobs import taking
 from bot.chat.people import profile, sign_up
 from bot.chat.questions import answering
-from bot.chat.register import calls, own_answers
+from bot.chat.register import own_answers, typed_outcomes
 from bot.chat.reports import filing, own, queue, triage
 from bot.chat.safety import sos, zones
 from bot.chat.sites import finding, updating
 from bot.chat.talk import compose, relay
 from bot.chat.tallies import answers as tally_answers
+from bot.chat.warnings import typed_orders
 from bot.chat.watch import readings
 from config.language import N_, _
 from core import distress_words
@@ -192,8 +194,8 @@ RULES = (
          "A reply to someone's message, or the rest of an album that was passed on, goes to them."),
     Rule("resident's own phone", own_answers.take_own_phone,
          "Sharing one's own phone ties the account to the resident who has that phone."),
-    Rule("about a resident", calls.take_reference,
-         "“P12 safe” from a caller or an admin says how that resident is, and “P12” shows them."),
+    Rule("about a resident", typed_outcomes.take,
+         "“P12 safe” or “Mei Lin is safe”, from a caller or an admin, says how a resident is."),
     Rule("resident's answer", own_answers.take_answer,
          "“I am safe” and the like, from a resident who is checked on, say how they are."),
     Rule("help words", _help_words,
@@ -243,6 +245,12 @@ RULES = (
     # Messages that nothing has asked for.
     Rule("reference", _reference,
          "“J3” shows that job, and “R12” shows an admin that report."),
+    Rule("order to an area", typed_orders.take,
+         "“Evacuate Ferryside” from an admin opens that warning's preview, and sends nothing."),
+    Rule("admin's shortcut", admin_home.take_words,
+         "“Check everyone”, “Tally” or “Open a shelter” from an admin opens that screen."),
+    Rule("state of a site", updating.take_named,
+         "“Hill school is full” from an admin updates that site."),
     Rule("sign-up words", _sign_up_words,
          "“I want to volunteer” begins signing up."),
     Rule("words about warnings", followers.take_words,
@@ -259,6 +267,8 @@ RULES = (
          "Other words from someone who was asked go in the tally, and after a warning to admins."),
     Rule("resident's other words", own_answers.take_unclear,
          "From a resident who is asked, yes or no is an answer, and anything else is asked again."),
+    Rule("region to follow", followers.take_region,
+         "A region's name, with nothing more, follows it."),
     Rule("not understood", _not_understood,
          "Anything else gets the home screen, and is kept in case a request follows."),
 )  # fmt: skip

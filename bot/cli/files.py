@@ -46,6 +46,7 @@ class Exportable(StrEnum):
     SITES = "sites"
     ANSWERS = "answers"
     RESIDENTS = "residents"
+    DIARY = "diary"
     PROBLEM = "problem"
 
 
@@ -284,5 +285,8 @@ def export(
             why = data.unavailable_text(database, failure)
             print(f"This export is not in the admins' log. {why}", file=sys.stderr)
     print(f"Wrote {file}")
-    if not personal and what not in (Exportable.REGIONS, Exportable.PROBLEM):
+    if not personal and what is Exportable.DIARY:
+        note = "Authors and phones are left out. Lines may name people, so read them first."
+        print(note, file=sys.stderr)
+    elif not personal and what not in (Exportable.REGIONS, Exportable.PROBLEM):
         print("Names, phones and homes are left out. For them, add --personal.", file=sys.stderr)

@@ -17,7 +17,7 @@ from bot.messages import Drawing, File, Media, Menu, Part, Photo, Text
 from bot.runtime import vitals
 from bot.telegram import client
 from bot.telegram.lanes import Lanes
-from bot.telegram.pace import Pace, back_off
+from bot.telegram.pace import PER_SLICE, Pace, back_off
 from core.accounting.pinned_status import PinChanged, PinnedStatus
 from core.operations import notice_results
 from core.people import accounts
@@ -36,6 +36,12 @@ OUTAGE = 5
 MOST_IN_FLIGHT = 200
 # A wait this short is the chat's own pace, and is sat out so that messages keep their order.
 SHORT_WAIT_SECONDS = 2
+# The next slice of a mass message is worded while it waits, or each turn would begin late. Those
+# words are kept a little longer than a slice waits, and far less than a chat's own second.
+WORDED_AHEAD = (Priority.WARNING, Priority.MASS)
+WORDS_KEEP = timedelta(seconds=0.4)
+# Wording takes the processor, so it waits until the last slice has had this long to leave.
+TO_LEAVE = timedelta(seconds=0.05)
 _TO_TELEGRAM = "to Telegram"
 # After any other notice, a typed "yes" may be meant for that, and not for the last question.
 _KEEP_A_QUESTION = (Said.kind, PinnedStatus.kind, PinChanged.kind)
@@ -69,17 +75,28 @@ class Sender:
         self.pace, self._lanes = Pace(), Lanes()
         self._flights: dict[int, asyncio.Task[Delivery]] = {}  # by chat: one at a time, in order
         self._unfinished: dict[int, Delivery] = {}  # by row
+        self._worded: dict[int, Delivery] = {}  # ahead of their turn, by row
+        self._slice_left_at: datetime | None = None  # until the next has been worded
         self._failures_in_a_row = 0
+        self._looked_at = self._now()
+
+    def next_turn(self) -> datetime | None:
+        """When what could not go at the last step might. That may have come during the step."""
+        return self.pace.next_change(self._looked_at)
 
     async def step(self) -> bool:
         """Book what has landed, and launch what may go. True if there was anything to do."""
         landed = await self._book()
-        now = self._now()
+        now = self._looked_at = self._now()
         room = min(self.pace.room(now), MOST_IN_FLIGHT - len(self._flights))
-        if room <= 0:
-            return landed
         held, bulk = self.pace.held(now) | set(self._flights), self.pace.room_for_bulk(now)
         put_off = self.pace.put_off(now)
+        self._worded = {
+            row: e for row, e in self._worded.items() if now - WORDS_KEEP < e.worded_at <= now
+        }
+        if room <= 0:
+            await self._word_ahead(held, put_off, now)
+            return landed
         chosen = await self._database.reading(
             lambda db: self._choose(db, held, put_off, room, bulk, now)
         )
@@ -87,7 +104,11 @@ class Sender:
             flight = asyncio.create_task(self._fly(delivery))
             flight.add_done_callback(lambda _flight: self._wake())
             self._flights[delivery.row.chat_id] = flight
+            if delivery.row.priority in WORDED_AHEAD:
+                self._slice_left_at = now
         await asyncio.sleep(0)  # so that they have been counted before the room is next worked out
+        if not chosen:
+            await self._word_ahead(held, put_off, now)
         if not chosen and not held:
             # The rows of the others were replaced or erased.
             self._unfinished = {row: d for row, d in self._unfinished.items() if row in put_off}
@@ -125,7 +146,24 @@ class Sender:
             for chat_id, heads in outbox.heads(db, chats, put_off).items()
         ]
 
+    async def _word_ahead(self, held: set[int], put_off: set[int], now: datetime) -> None:
+        """Word the next slice. Who goes next is still chosen at the turn, so an SOS is first."""
+        if not self._slice_left_at or (self._flights and now < self._slice_left_at + TO_LEAVE):
+            return
+        self._slice_left_at = None
+
+        def word(db: Session) -> None:
+            waiting = outbox.waiting(db, held, put_off, PER_SLICE)
+            for row in [row for each in WORDED_AHEAD for row in waiting.get(each, ())][:PER_SLICE]:
+                if not (row.key or row.id in self._unfinished or row.id in self._worded):
+                    self._worded[row.id] = self._prepare(db, row, now)
+
+        await self._database.reading(word)
+
     def _prepare(self, db: Session, row: OutboxRow, now: datetime) -> Delivery:
+        if worded := self._worded.pop(row.id, None):
+            worded.row = row
+            return worded
         earlier = self._unfinished.pop(row.id, None)
         if earlier and earlier.begun:
             earlier.row, earlier.result = row, None

@@ -27,6 +27,13 @@ WARNINGS = {
 }
 
 
+def warning(hold: Hold) -> str:
+    """Word one of `WARNINGS` for a volunteer."""
+    if hold.is_warning:
+        return _("⚠️ The coordinators have warned that it is dangerous to be out there.")
+    return _(WARNINGS[hold.reason])
+
+
 def why(db: Session, hold: Hold) -> str:
     """Say in one line, for admins, why work is held."""
     if hold.threat_id:
@@ -40,6 +47,12 @@ def why(db: Session, hold: Hold) -> str:
     facts = {"name": source_name(db, hold), "words": terms.quoted(tidy(hold.words), 200)}
     if hold.reason is Reason.VIOLENCE:
         return _("Held: {name} tells of violence: {words}. No round sends anyone near.", **facts)
+    if not hold.words:
+        return _(
+            "Held: {name} is about someone alone, frail or a child. "
+            "Rounds send only a crew with a confirmed volunteer.",
+            name=facts["name"],
+        )
     return _(
         "Held: {name} tells of someone alone, frail or a child: {words}. "
         "Rounds send only a crew with a confirmed volunteer.",

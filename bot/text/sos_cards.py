@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 
 from bot.messages import Button, Text
-from bot.text import job_cards, place_lines, terms
+from bot.text import hold_cards, job_cards, place_lines, terms
 from bot.text.buttons import button, button_rows
-from bot.text.hold_cards import WARNINGS
 from bot.text.recipient import Recipient
 from config.language import N_, _
 from core import work_kinds
@@ -93,7 +92,7 @@ def last_known(reader: Recipient, assignment: Assignment) -> Iterable[str]:
             name=_(zone.name),
         )
     elif held := calls.holds_at(db, assignment):
-        warning = _(WARNINGS[held[0].reason])
+        warning = hold_cards.warning(held[0])
         yield warning + " " + _("NOBODY SHOULD GO THERE unless a coordinator sends them.")
     if job := work_kinds.job_of(db, assignment):
         place = job.meeting_point if seen and seen.position == job.position else ""

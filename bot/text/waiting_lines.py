@@ -73,7 +73,7 @@ def why(db: Session, incident: Incident, delay: Delay, now: datetime) -> str:
     if hold := delay.hold:
         if hold.reason is Reason.FRAILTY:
             # Its words may name a resident and their health, and the day's report is forwarded.
-            held = hold_cards.why(db, replace(hold, words="…"))
+            held = hold_cards.why(db, replace(hold, words=""))
             return held + " " + _("None is free within reach. Confirm one, or send a crew.")
         return _(_HOLDS[hold.reason]) if hold.reason in _HOLDS else hold_cards.why(db, hold)
     if delay.job:

@@ -15,6 +15,7 @@ from storage.values import Order, TallyKind
 
 MOST_NAMED, MOST_QUOTED = 15, 4
 _MARKS = {Order.GET_READY: "⚠️", Order.STAY_INSIDE: "🏠", Order.LEAVE: "🚨", Order.ALL_CLEAR: "✅"}
+_NOBODY_ASKED = N_("Nobody has been asked yet.")
 TO_DO = {
     Order.GET_READY: N_("Be ready to leave. Pack water, medicine, papers and a charged phone."),
     Order.STAY_INSIDE: N_("Stay inside a strong building, away from windows. Do not travel."),
@@ -51,6 +52,8 @@ def tally_title(tally: Tally) -> str:
 def tally_line(db: Session, tally: Tally) -> str:
     """Sum up a tally in one line."""
     counts, labels = asking.counts(db, tally), lists.option_words(asking.question_of(db, tally))
+    if not counts.asked:
+        return _(_NOBODY_ASKED)
     said = (f"{label}: {counts.by_option[name]:,}" for name, label in labels.items())
     answered = _(
         "{n:,} of {all:,} have answered.", n=counts.asked - counts.silent, all=counts.asked
@@ -61,6 +64,9 @@ def tally_line(db: Session, tally: Tally) -> str:
 def tally_lines(db: Session, tally: Tally) -> Iterator[str | None]:
     """List a tally's counts, with the names that admins must act on."""
     counts, labels = asking.counts(db, tally), lists.option_words(asking.question_of(db, tally))
+    if not counts.asked:
+        yield _(_NOBODY_ASKED)
+        return
     yield _("{n:,} of {all:,} have answered.", n=counts.asked - counts.silent, all=counts.asked)
     for name, label in (*labels.items(), (None, _("Silent"))):
         n = counts.silent if name is None else counts.by_option[name]

@@ -13,9 +13,22 @@ from core.assignments import lifecycle, whereabouts
 from core.followers import follows
 from core.geometry import Plane, Points
 from core.holds import water_holds
-from core.incidents import current, danger_zones
+from core.incidents import current, danger_zones, region_lookup
+from core.recruiting import call_groups
 from core.register import residents
-from storage.tables import Assignment, Follow, Job, Report, Resident, Stop, Tour, Visit, Volunteer
+from storage.tables import (
+    Assignment,
+    CallGroup,
+    Follow,
+    Job,
+    Report,
+    Resident,
+    Stop,
+    Tour,
+    Visit,
+    Volunteer,
+)
+from storage.values import Position
 
 # Someone who said that they were at a place is taken to be there for this long.
 REPORTERS_STAY = timedelta(hours=24)
@@ -74,6 +87,17 @@ def inside(db: Session, area: BaseGeometry, known: list[Any], who: Any = True) -
 def of_person(db: Session, area: BaseGeometry, person_id: int, now: datetime) -> list[Any]:
     """List one person's places in an area."""
     return inside(db, area, places(db, now, person_id), Follow.person_id == person_id)
+
+
+def groups(db: Session, area: BaseGeometry) -> list[tuple[CallGroup, Position]]:
+    """List the groups that get an area's warnings, each with the middle of its own part."""
+    touched, found = region_lookup.touching(region_lookup.known(db), area), []
+    for group in call_groups.for_warnings(db, [each.name for each in touched]):
+        own = next((each for each in touched if each.name in group.regions), None)
+        part = area & region_lookup.outline(own) if own else area
+        middle = (area if part.is_empty else part).representative_point()
+        found.append((group, Position(middle.y, middle.x)))
+    return found
 
 
 def in_order_of_danger(db: Session, area: BaseGeometry, found: list[Any]) -> list[int]:

@@ -1,7 +1,7 @@
 """Notices about alerts, for the public and for admins."""
 
 from core.notices import Notice
-from storage.values import Priority, Response
+from storage.values import Position, Priority, Response
 
 
 class AboutThreat(Notice):
@@ -33,6 +33,7 @@ class WarningPosted(AboutThreat):
 
     priority = Priority.URGENT
     withdrawn: bool = False
+    near: Position | None = None  # the place whose nearest shelter it names
 
 
 class WarningOver(AboutThreat):

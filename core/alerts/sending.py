@@ -13,13 +13,14 @@ from core.alerts.threats import Located
 from core.assignments import lifecycle
 from core.holds import advice
 from core.tallies import asking
-from storage.db import Database, changed
+from storage.db import Database, changed, set_values
 from storage.queues.outbox import Address
 from storage.tables import Alert, AnswerSheet, Assignment, Person, Tally, Threat, Warned
 from storage.values import Ending, Order
 
 # The first batch is small, so that sending begins while the rest is being queued.
-FIRST_BATCH, BATCH = 200, 2_000
+# The others are short too, since the sender cannot book a delivery while one is being written.
+FIRST_BATCH, BATCH = 200, 500
 
 
 def has_unsent(db: Session) -> bool:
@@ -47,6 +48,8 @@ def warn(database: Database, now: datetime) -> None:
         with database.write() as db:
             for threat_id in unsent:
                 db.get_one(Threat, threat_id).unsent = False
+            threads = select(Alert.thread).join(Threat).where(col(Threat.id).in_(unsent))
+            set_values(db, Tally, col(Tally.thread).in_(threads), shown_at=None)
 
 
 def tell_of_ends(db: Session, now: datetime) -> None:
@@ -119,7 +122,9 @@ def _warn(db: Session, located: Located, people: list[int], now: datetime) -> No
 
 
 def _warned_of(threat_ids: Any) -> Any:
-    return col(Person.id).in_(select(Warned.person_id).where(col(Warned.threat_id).in_(threat_ids)))
+    # One probe for each person, where IN would read everyone who is warned, for every batch.
+    theirs = select(Warned.person_id).where(Warned.person_id == Person.id)
+    return theirs.where(col(Warned.threat_id).in_(threat_ids)).exists()
 
 
 def warning_of(db: Session, tally: Tally, now: datetime) -> Located | None:

@@ -70,21 +70,14 @@ def accept(db: Session, actor: Actor, assignment_id: int, now: datetime) -> bool
         job_slots.take(db, db.get_one(Incident, offer.incident_id), job, offer.person_id, now)
         return True
     volunteers.resume(db, actor, now)
-    if offer.kind is WorkKind.WATCH:
-        return watch_shifts.accept(db, offer, now)
-    if offer.state is not AssignmentState.OFFERED:
-        _check_late(db, offer, now)
-        offer.cleared = []  # an admin's word was for that moment
-    clearance.require(db, offer)
-    if not _suits(db, offer) or not minutes_for(db, [offer], now):
+    is_shift = offer.kind is WorkKind.WATCH
+    if not (watch_shifts.secure if is_shift else _secure)(db, offer, now):
         if offer.state is AssignmentState.OFFERED:
             lifecycle.move(db, offer, AssignmentState.RECALLED, now)
         return False
-    if offer.state is not AssignmentState.OFFERED:
-        _reclaim(db, offer, now)
     offer.accepted_at = now
     if db.get_one(Crew, offer.crew_id).least == 1:
-        set_out(db, [offer], now)
+        (watch_shifts.set_out if is_shift else set_out)(db, [offer], now)
     else:
         notices.send(db, offer.person_id, OfferClosed(assignment_id=offer.id))
         notices.send(db, offer.person_id, AwaitsCrew(assignment_id=offer.id))
@@ -163,6 +156,19 @@ def own(db: Session, actor: Actor, assignment_id: int) -> Assignment:
     if offer is None:
         raise Forbidden(_("That offer is not yours. Send /start to see where you stand."))
     return offer
+
+
+def _secure(db: Session, offer: Assignment, now: datetime) -> bool:
+    """Make sure of a tour that is being accepted. False if it no longer suits the volunteer."""
+    if is_late := offer.state is not AssignmentState.OFFERED:
+        _check_late(db, offer, now)
+        offer.cleared = []  # an admin's word was for that moment
+    clearance.require(db, offer)
+    if not _suits(db, offer) or not minutes_for(db, [offer], now):
+        return False
+    if is_late:
+        _reclaim(db, offer, now)
+    return True
 
 
 def _suits(db: Session, offer: Assignment) -> bool:

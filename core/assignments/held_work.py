@@ -107,6 +107,9 @@ def find(db: Session, incident: Incident, key: str, now: datetime) -> Hold | Non
         yield from (each.hold for each in water_holds.in_force(db))
         for job in job_slots.open_jobs(db, now):
             yield from word_holds.of_job(db, job)
+        if state is None:  # it is so new that no sweep has noted it
+            waiting = (col(Stop.incident_id) == incident.id) & (col(Stop.value) > 0)
+            yield from (each.hold for each in word_holds.at_stops(db, waiting))
 
     return next((each for each in candidates() if each.key == key), None)
 

@@ -11,7 +11,7 @@ from config.errors import Refused
 from config.language import _
 from core import geometry, notices, work_kinds
 from core.assignments import buddy_rule, ledger, lifecycle, work_limits
-from core.assignments.notices import AwaitsCrew, Briefing, CircuitChanged, OfferClosed
+from core.assignments.notices import Briefing, CircuitChanged
 from core.assignments.proposals import Shift
 from core.assignments.work_limits import FreeTimes, Limits
 from core.holds import clearance
@@ -85,23 +85,12 @@ def offer(
         return False
 
 
-def accept(db: Session, offer: Assignment, now: datetime) -> bool:
-    """Accept a shift. If too little of it is left, recall the offer and return False."""
+def secure(db: Session, offer: Assignment, now: datetime) -> bool:
+    """Make sure of a shift that is being accepted. False if too little of it is left."""
     if offer.state is not AssignmentState.OFFERED:
         _take_back(db, offer, now)
     clearance.require(db, offer)
-    if now + timedelta(minutes=offer.approach_minutes) + TO_READ >= offer.ends_at:
-        if offer.state is AssignmentState.OFFERED:
-            lifecycle.move(db, offer, AssignmentState.RECALLED, now)
-        return False
-    offer.accepted_at = now
-    if db.get_one(Crew, offer.crew_id).least == 1:
-        set_out(db, [offer], now)
-    else:
-        notices.send(db, offer.person_id, OfferClosed(assignment_id=offer.id))
-        notices.send(db, offer.person_id, AwaitsCrew(assignment_id=offer.id))
-        lifecycle.mark_crew_changed(db, offer)
-    return True
+    return now + timedelta(minutes=offer.approach_minutes) + TO_READ < offer.ends_at
 
 
 def set_out(db: Session, crew: Sequence[Assignment], now: datetime) -> None:

@@ -34,6 +34,7 @@ class Records(StrEnum):
     ANSWERS = "answers"
     RESIDENTS = "residents"
     SITES = "sites"
+    DIARY = "diary"
 
 
 class Layout(StrEnum):
@@ -53,6 +54,7 @@ FORMATS = {
     Records.POINTS: (*TABLES, Format.GEOJSON),
     Records.READINGS: TABLES,
     Records.RESIDENTS: TABLES,
+    Records.DIARY: TABLES,
     Records.SITES: (*TABLES, Format.GEOJSON, Format.GPX),
     Records.ANSWERS: (*TABLES, Format.GEOJSON),
 }
@@ -109,6 +111,7 @@ def gather(db: Session, actor: Actor, order: Order, of: Incident | None = None) 
         Records.ASSIGNMENTS: sheets.assignments,
         Records.REGIONS: sheets.areas,
         Records.TOURS: sheets.tours,
+        Records.DIARY: sheets.diary,
     }[order.what]
     make = sheets.reports_for_ushahidi if order.layout is Layout.USHAHIDI else make
     return [make(sheets.Source(db, incident, order.personal))]

@@ -23,6 +23,7 @@ from storage.formats.phones_in_text import mask_phones
 from storage.tables import (
     Assignment,
     Crew,
+    DiaryEntry,
     Incident,
     Person,
     Region,
@@ -54,6 +55,22 @@ class Source:
 
     def text(self, written: str) -> str:
         return written if self.personal else mask_phones(written, EXPORT_MASK)
+
+
+def diary(source: Source) -> Listing:
+    """List the diary's lines and figures, the oldest first."""
+    found = select(DiaryEntry, Person.name).outerjoin(Person)
+    found = found.where(DiaryEntry.incident_id == source.incident.id).order_by(col(DiaryEntry.id))
+    rows = [
+        (
+            *(source.local(each.at), "line" if each.number is None else "figure"),
+            *(source.names.get(each.region_id), source.text(each.text), each.number),
+            *[author] * source.personal,
+        )
+        for each, author in source.db.exec(found)
+    ]
+    header = ["time", "kind", "region", "text", "number", *["author"] * source.personal]
+    return Listing("Diary", header, rows)
 
 
 def reports(source: Source) -> Listing:

@@ -18,7 +18,7 @@ from core.authority import Actor
 from core.exchange import addresses, batches, swapped_axes
 from core.exchange.import_summary import ImportSummary
 from core.incidents import current
-from core.sites import conditions, directory
+from core.sites import conditions, directory, evacuees
 from core.sites.directory import Details
 from storage.db import Database
 from storage.formats.exporting import EXPORT_MASK, Listing
@@ -54,10 +54,14 @@ class Plan:
     tally: ImportSummary
     new: dict[int, Whole]  # by row
     changes: dict[int, tuple[int, Whole, Whole]]  # by row: the site's id, before and after
+    at: datetime
 
 
 def plan(db: Session, file: SiteFile, now: datetime) -> Plan:
-    made, since = Plan(ImportSummary(Content.SITES), {}, {}), conditions.believed_since(db, now)
+    made, since = (
+        Plan(ImportSummary(Content.SITES), {}, {}, now),
+        conditions.believed_since(db, now),
+    )
     known, rows_named = defaultdict(list), defaultdict(list)
     for each in directory.listed(db):
         known[fold(each.name)].append(each)
@@ -110,6 +114,8 @@ def load(
         if site.removed or _whole(site) != before:  # which is newer than the file
             tally.known.append(number)
             return
+        if after[1].state is not SiteState.OPEN and site.state is SiteState.OPEN:
+            evacuees.redirect(db, site, made.at)
         _store(db, site, after)
         tally.changed.append(number)
         record.undo["changes"].append([site_id, _dumped(before), _dumped(after)])

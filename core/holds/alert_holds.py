@@ -16,11 +16,9 @@ from core.holds.reasons import Hold, Reason
 from core.incidents import current, geocodes, region_lookup
 from core.navigation.danger_areas import Area
 from storage.tables import Alert, Threat
-from storage.values import Order
 
 # A hold begins this long before its alert does, so that nobody is still out by then.
 AHEAD = timedelta(hours=4)
-EVACUATING_FOR = timedelta(hours=4)
 
 _MAY_HOLD = (
     select(Threat, Alert.thread)
@@ -62,7 +60,7 @@ def every(db: Session, incident_id: int) -> list[AlertHold]:
             # An update that only repeats the alert keeps its key, and so an admin's decision.
             events = sorted(each["event"] for each in threat.texts.values())
             key = reasons.digest((thread, said, threat.severity, *events))
-            hold = Hold(Reason.ALERT, key, threat_id=threat.id)
+            hold = Hold(Reason.ALERT, key, threat_id=threat.id, is_warning=bool(threat.order))
             found.append(AlertHold(hold, said, shapes, threat.ends_at, key in lifted))
     return found
 
@@ -73,14 +71,9 @@ def of_threat(db: Session, threat_id: int) -> AlertHold | None:
     return next((each for each in found if each.hold.threat_id == threat_id), None)
 
 
-def evacuating(db: Session, incident_id: int, now: datetime) -> Area:
-    """Return where admins have lately told people to leave, even if they have lifted the hold."""
-    found = []
-    for each in every(db, incident_id):
-        threat = db.get_one(Threat, each.hold.threat_id)
-        if threat.order is Order.LEAVE and now < threat.starts_at + EVACUATING_FOR:
-            found.append(each)
-    return area_of(found)
+def evacuating(db: Session, incident_id: int) -> list[AlertHold]:
+    """List the holds of the admins' orders to leave that stand, even those that are lifted."""
+    return [e for e in every(db, incident_id) if e.hold.is_warning and e.advice is Advice.LEAVE]
 
 
 def area_of(alerts: Sequence[AlertHold]) -> Area:

@@ -55,6 +55,9 @@ _REFUSALS = {
     Reason.SECURITY: N_("That work is for confirmed professionals. Please do not go."),
     Reason.FRAILTY: N_("That work needs someone in the crew whom a coordinator has confirmed."),
 }
+_UNDER_A_WARNING = N_(
+    "The coordinators' warning holds that work. Please do not go; stay somewhere safe."
+)
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,8 @@ class Held(Refused):
         self.holds = sorted(set(found), key=lambda e: (list(Reason).index(e.reason), e.key))
         self.token = reasons.digest(sorted({each.key for each in found}))
         self.can_be_overruled = all(each.key for each in found)
-        super().__init__(_(_REFUSALS[self.holds[0].reason]))
+        first = self.holds[0]
+        super().__init__(_(_UNDER_A_WARNING if first.is_warning else _REFUSALS[first.reason]))
 
 
 def blocking(found: Iterable[Hold], party: Party) -> list[Hold]:

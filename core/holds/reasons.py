@@ -19,7 +19,7 @@ class Reason(StrEnum):
     """Why a place is held, the gravest reason first."""
 
     NO_ENTRY = "no_entry"  # the place is in a no-entry zone
-    ALERT = "alert"  # an official alert says to leave, shelter or keep away
+    ALERT = "alert"  # an official alert or an admin's warning says to leave, shelter or keep away
     HIGH_WATER = "high_water"  # a watch point close by has reached its danger level
     VIOLENCE = "violence"  # words there, or close by, tell of a weapon or an attack
     SECURITY = "security"  # the stop's category is a security threat
@@ -38,6 +38,7 @@ class Hold:
     job_id: int | None = None
     point_id: int | None = None
     words: str = ""  # those that caused it, which only admins may see
+    is_warning: bool = False  # its alert is the admins' own
 
 
 def digest(parts: Iterable[object]) -> str:

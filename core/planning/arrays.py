@@ -198,7 +198,7 @@ def stops_of(
         weight=care.weights(tier, value, waited),
     )
     # A hold is lifted in an evacuation so that people can be reached, and not for looking around.
-    evacuating = alert_holds.evacuating(db, incident.id, now)
+    evacuating = alert_holds.area_of(alert_holds.evacuating(db, incident.id))
     is_needless = (tier == Tier.SURVEY) & evacuating.holds(points)
     return every[(every.least_standing < len(TYPES)) & ~is_needless]
 

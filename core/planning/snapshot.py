@@ -23,6 +23,7 @@ from core.planning import arrays, drops, job_openings, watch_openings
 from core.planning.arrays import CATEGORIES, Flags, Pool, Requests, Stops
 from storage.tables import (
     Assignment,
+    Check,
     Crew,
     Incident,
     Invitation,
@@ -37,6 +38,8 @@ from storage.values import AssignmentState, InvitationState, Outcome
 
 # A declined region is not offered again for this long, unless they say that they can go.
 DECLINE_HOLDS = timedelta(hours=8)
+# A request that is opened this soon after a visit to a resident is taken to be that crew's word.
+SAID_AT_THE_DOOR = timedelta(minutes=30)
 
 
 @dataclass(frozen=True)
@@ -151,7 +154,26 @@ def _kept_from(db: Session, incident: Incident, where: Any) -> dict[int, set[int
         declined.where(Invitation.state == InvitationState.DECLINED),
         own,
     )
-    return _grouped(pair for each in found for pair in db.exec(each.join(Stop).where(ours)))
+    pairs = [pair for each in found for pair in db.exec(each.join(Stop).where(ours))]
+    return _grouped([*pairs, *_raised_at_doors(db, ours)])
+
+
+def _raised_at_doors(db: Session, ours: Any) -> list[tuple[int, int]]:
+    """Pair each member of a crew with the stop of the request that it opened at a door."""
+    columns: Any = (Assignment.person_id, Stop.id, Visit.at, Report.reported_at)
+    found: Any = (
+        select(*columns)
+        .select_from(Check)
+        .join(Report, col(Report.id) == Check.report_id)
+        .join(Stop, col(Stop.id) == Report.stop_id)
+        .join(Visit, col(Visit.stop_id) == Check.stop_id)
+        .join(Tour, col(Tour.id) == Visit.tour_id)
+        .join(Assignment, col(Assignment.crew_id) == Tour.crew_id)
+        .where(col(Check.report_id).is_not(None), col(Assignment.set_out_at).is_not(None))
+        .where(ours, ~col(Stop.emergency), Report.second_hand, Visit.outcome == Outcome.DONE)
+    )
+    rows = db.exec(found)
+    return [(who, stop) for who, stop, seen, asked in rows if asked <= seen + SAID_AT_THE_DOOR]
 
 
 def _being_asked(column: Any, now: datetime) -> Any:

@@ -5,11 +5,12 @@ from datetime import datetime
 
 from sqlmodel import Session, col, select
 
-from config.language import N_, _
+from config.language import N_, _, speaking
 from core import authority, notices
 from core.authority import Actor, Forbidden
 from core.incidents import current, region_lookup
 from core.needs import upkeep
+from core.people import languages
 from core.register import errands, requests, residents, steps, ties
 from core.register.notices import ResidentsNeverReached, ResidentTally
 from storage.db import add_rows
@@ -92,8 +93,11 @@ def record(
     # No answer on the phone leads on to the door, and so is not yet an outcome.
     if outcome is not CheckOutcome.NOT_REACHED:
         apply(db, found, outcome, note, now)
-    elif found.step is CheckStep.CALL:
-        steps.go_on(db, [found], now)
+    elif found.step:
+        with speaking(*languages.for_calls(db)):  # admins will read it
+            found.note = note[: residents.LONGEST_WORDS] or found.note or _("no answer")
+        if found.step is CheckStep.CALL:
+            steps.go_on(db, [found], now)
         show(db, found.incident_id)
     return found
 
@@ -132,9 +136,9 @@ def apply(
             return
         if check.step is None:
             _open_needs(db, [check], now)
+        check.note = note if check.is_accounted_for else note or check.note
         if check.step is not CheckStep.WAIT:
             steps.give_up(check, now)
-        check.note = note
     else:
         is_news = outcome is not before or note not in ("", check.note)
         is_news |= outcome.opens_a_request and not requests.standing(db, check)
@@ -143,8 +147,11 @@ def apply(
         close(db, check, Closure.DONE, now)
         if is_news and outcome.opens_a_request:
             requests.open_for(db, check, now, by_themselves=by_themselves)
-        elif is_news and before and before.opens_a_request:
-            requests.take_back(db, check, now)
+        elif outcome is not before:
+            if outcome is CheckOutcome.EVACUATED:
+                requests.end_transport(db, check, now)
+            if before and before.opens_a_request:
+                requests.take_back(db, check, now)
     errands.settle(db, now)
     show(db, check.incident_id)
 

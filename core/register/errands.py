@@ -14,6 +14,7 @@ from core import notices
 from core.assignments import lifecycle
 from core.authority import Actor, Forbidden
 from core.field import tours
+from core.incidents import current
 from core.register import steps
 from core.register.notices import CallersWanted, ResidentShown
 from storage.tables import (
@@ -38,10 +39,18 @@ ASKED_FOR_EACH, MOST_ASKED = 3, 30
 IS_BEING_RUNG = col(Check.id).in_(
     select(Errand.check_id).where(col(Errand.check_id).is_not(None), col(Errand.until).is_not(None))
 )
+_AFTER_THE_CALL = (CheckStep.DOOR, CheckStep.WAIT)
+# Having had a caller is not enough, since one may stop or fall silent. One who rang leaves a note.
+_WAS_NEVER_RUNG = (
+    col(Check.step).in_(_AFTER_THE_CALL)
+    & col(Resident.phone).is_not(None)
+    & (col(Check.caller_id).is_(None) | (col(Check.note) == ""))
+)
 _TO_RING = (
     select(Check)
     .join(Resident)
-    .where(col(Check.due).is_not(None), Check.step == CheckStep.CALL, ~IS_BEING_RUNG)
+    .where(col(Check.due).is_not(None), ~IS_BEING_RUNG)
+    .where((col(Check.step) == CheckStep.CALL) | _WAS_NEVER_RUNG)
     .order_by(col(Resident.frailty).desc(), col(Check.id))
 )
 
@@ -107,7 +116,7 @@ def end_all(db: Session) -> None:
 
 
 def _call_goes_on(db: Session, errand: Errand, now: datetime) -> bool:
-    is_wanted = db.get_one(Check, errand.check_id).step is CheckStep.CALL
+    is_wanted = db.get_one(Check, errand.check_id).step in (CheckStep.CALL, *_AFTER_THE_CALL)
     may = is_trusted(db, errand.person_id) and not tours.at_work(db, Actor(errand.person_id))
     return bool(is_wanted and may and errand.until and now < errand.until)
 
@@ -130,7 +139,10 @@ def _next_doors(db: Session) -> dict[int, int]:
 
 
 def _ask_for_callers(db: Session, now: datetime) -> None:
-    if not (waiting := len(db.exec(_TO_RING.limit(MOST_ASKED)).all())):
+    incident, calls = current.find(db), _TO_RING.limit(MOST_ASKED)
+    if incident and current.is_quiet(incident, now):  # or callers would be woken every hour
+        calls = calls.where(Check.step == CheckStep.CALL)
+    if not (waiting := len(db.exec(calls).all())):
         return
     # Whoever was asked a while ago, and has not answered, no longer counts.
     lately = col(Errand.until) > now + ASKED_AGAIN_AFTER - CALL_LASTS / 2

@@ -10,7 +10,7 @@ from sqlmodel import Session, col, select
 from config.language import N_, _, speaking
 from core.incidents import stops
 from core.people import languages
-from core.reports import additions, cases, intake, urgency
+from core.reports import additions, cases, intake, placing, urgency
 from storage.tables import Check, Report, Resident
 from storage.tables.register import CheckOutcome
 from storage.values import Category
@@ -48,6 +48,17 @@ def open_for(db: Session, check: Check, now: datetime, *, by_themselves: bool) -
         asker = resident.person_id if by_themselves else None
         case = intake.from_the_register(db, asker, resident.phone, filing, now)
     check.report_id = case.id
+
+
+def end_transport(db: Session, check: Check, now: datetime) -> None:
+    """Resolve the request of someone who has been evacuated, if it asked only for transport."""
+    case = db.get_one(Report, check.report_id) if check.report_id else None
+    if case is None or case.merged_into or not cases.is_live(db, case) or cases.merged(db, case):
+        return
+    if case.title == TITLES[CheckOutcome.NEEDS_TRANSPORT] and case.categories == [Category.OTHER]:
+        case.resolved_at = now
+        placing.sync_stop(db, case, now)
+        cases.note_change(db, case, None)
 
 
 def take_back(db: Session, check: Check, now: datetime) -> None:

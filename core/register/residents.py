@@ -102,6 +102,11 @@ def listed(db: Session, actor: Actor, words: str = "") -> list[Resident]:
     return [each for each in everyone(db) if not words or matches(each)]
 
 
+def names(db: Session, actor: Actor) -> dict[int, str]:
+    authority.require_admin(db, actor)
+    return dict(db.exec(select(Resident.id, Resident.name).where(IS_KEPT)).all())
+
+
 def look_up(db: Session, actor: Actor, resident_id: int) -> Resident:
     authority.require_admin(db, actor)
     resident = db.get(Resident, resident_id)

@@ -76,7 +76,7 @@ def _is_in_use(db: Session, incident: Incident, now: datetime) -> bool:
     return bool(
         incident.blind_since
         or db.exec(sensors.limit(1)).first()
-        or any(each.regions for each in threats.active(db, now))
+        or any(each.regions for each in threats.active(db, now, threats.IS_OFFICIAL))
         or db.exec(altered.where(col(Stop.done_at).is_(None)).limit(1)).first()
     )
 

@@ -84,7 +84,8 @@ def of(db: Session, incident: Incident, now: datetime) -> Picture:
     visits, reports = _by_region(_visits(db, incident, since)), _reports(db, incident, since)
     doubts = fusion.doubted(sensors, _sightings(reports, now))
     heard, surveys = _by_region(reports), _by_region(_surveys(db, incident))
-    patches, on_hold = [], alert_holds.area_of(alert_holds.in_force(db, incident.id))
+    holds = [*alert_holds.in_force(db, incident.id), *alert_holds.evacuating(db, incident.id)]
+    patches, on_hold = [], alert_holds.area_of(holds)
     for region, cells in zip(regions, grid.over(regions), strict=True):
         seen, told = _sightings(visits[region.id], now), _sightings(heard[region.id], now)
         known = fusion.fuse(cells, dangers[region.id], sensors, doubts, seen, told, stale_hours)
@@ -109,7 +110,8 @@ def _dangers(db: Session, now: datetime) -> defaultdict[int, list[AlertArea]]:
     # An update does not make the place newly unknown, so a thread is as old as its first word.
     firsts = select(Alert.thread, func.min(Threat.starts_at)).join(Threat).group_by(Alert.thread)
     began, found = dict(db.exec(firsts).all()), defaultdict(list)
-    for each in threats.active(db, now, threats.IS_REAL):
+    # An admin's warning tells people what to do, and is no reason to send anyone to look.
+    for each in threats.active(db, now, threats.IS_OFFICIAL):
         for region in each.regions:
             assert each.outline
             age = (now - began[each.alert.thread]) / timedelta(hours=1)

@@ -6,7 +6,7 @@ from core.incidents import current, region_lookup
 from core.notices import Notice
 from core.rota import Regions
 from storage.tables.sites import Site
-from storage.values import Priority
+from storage.values import Position, Priority
 
 
 class SiteFull(Notice):
@@ -26,6 +26,14 @@ class ShelterGone(Notice):
 
     priority = Priority.WARNING
     site_id: int
+
+
+class ShelterGonePosted(Notice):
+    """Tells a group that the shelter which its warning named is now full or closed."""
+
+    priority = Priority.URGENT
+    site_id: int
+    near: Position
 
 
 class SitesUnconfirmed(Notice):

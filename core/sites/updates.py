@@ -8,7 +8,7 @@ from config.language import N_
 from core import authority, notices
 from core.authority import Actor
 from core.sites import conditions, directory, evacuees, keepers
-from core.sites.notices import ShelterGone, SiteFull
+from core.sites.notices import SiteFull
 from storage.tables.sites import Site, SiteKind, SiteState
 
 # A shelter that hovers at its capacity is not news each time.
@@ -45,6 +45,12 @@ def set_lacks(db: Session, actor: Actor, site_id: int, lacks: str, now: datetime
     return site
 
 
+def close_for_good(db: Session, actor: Actor, site_id: int, now: datetime) -> None:
+    """Remove a site, and tell anyone whom an order to leave has sent there."""
+    _say(db, actor, directory.look_up(db, actor, site_id), SiteState.CLOSED, now)
+    directory.remove(db, actor, site_id, now)
+
+
 def open_unconfirmed(db: Session, actor: Actor, now: datetime) -> int:
     """Open every site that is not confirmed, and count them. Closed ones stay closed."""
     authority.require_admin(db, actor)
@@ -77,7 +83,7 @@ def _say(db: Session, actor: Actor, site: Site, state: SiteState, now: datetime)
     since = conditions.believed_since(db, now)
     was_full = site.state is SiteState.FULL and conditions.is_believed(site.state_at, since)
     if state is not SiteState.OPEN:
-        notices.send_each(db, evacuees.bound_for(db, site, now), ShelterGone(site_id=site.id))
+        evacuees.redirect(db, site, now)
     store_state(site, state, now, since)
     directory.note_change(db)
     has_filled = state is SiteState.FULL and not was_full and site.kind is SiteKind.SHELTER

@@ -18,7 +18,6 @@ from core.alerts.threats import Located
 from core.authority import Actor, Forbidden
 from core.holds import alert_holds
 from core.incidents import current, region_lookup
-from core.recruiting import call_groups
 from core.tallies import asking
 from storage.queues.outbox import Address
 from storage.tables import Alert, CallGroup, Person, Threat
@@ -79,9 +78,8 @@ def preview(db: Session, actor: Actor, draft: Draft, now: datetime) -> Preview:
     people = {each[0] for each in audience.inside(db, area, audience.places(db, now))}
     gone = people.intersection(db.exec(select(Person.id).where(IS_UNREACHABLE)))
     is_cut = area is not draft.area
-    return Preview(
-        area, name_of(db, area), is_cut, len(people - gone), len(gone), _groups(db, area), replaced
-    )
+    groups = [group for group, _middle in audience.groups(db, area)]
+    return Preview(area, name_of(db, area), is_cut, len(people - gone), len(gone), groups, replaced)
 
 
 def issue(db: Session, actor: Actor, draft: Draft, now: datetime) -> Threat:
@@ -225,13 +223,9 @@ def _end(db: Session, located: Located, ending: Ending, now: datetime) -> None:
         tally.closed_at, tally.shown_at = now, None
 
 
-def _groups(db: Session, area: BaseGeometry) -> list[CallGroup]:
-    names = [each.name for each in region_lookup.touching(region_lookup.known(db), area)]
-    return call_groups.for_warnings(db, names)
-
-
 def _post(db: Session, area: BaseGeometry, notice: WarningPosted) -> None:
-    notices.post(db, (Address(each.chat_id) for each in _groups(db, area)), notice)
+    for group, middle in audience.groups(db, area):
+        notices.post(db, [Address(group.chat_id)], notice.model_copy(update={"near": middle}))
 
 
 def _without(area: BaseGeometry, other: BaseGeometry) -> BaseGeometry:

@@ -64,7 +64,7 @@ HAND_OVER = Conversation(
         ),
     ),
     finish=_hand_over,
-    came_from=("more",),
+    came_from=("duty",),
     for_admins=True,
 )
 

@@ -35,7 +35,7 @@ def show(turn: Turn, page: int) -> None:
         buttons=[
             tools if incident.is_open else [],
             pager(shown, page, "diary"),
-            [strike, *back("records")],
+            [strike, button(_("Export"), "export_diary") if shown else None, *back("records")],
         ],
     )
 

@@ -37,10 +37,10 @@ def take_key(message: Received) -> bool:
 
 def take_yes_or_no(message: Received) -> bool:
     turn, said, work = message.turn, message.said, message.latest
-    if work is None or message.may_be_an_answer or not said.means(N_("Yes"), N_("No")):
+    if work is None or message.may_be_an_answer or not (said.agrees or said.declines):
         return False
     if taken := more_today.is_asked(turn.db, work, turn.now):
-        (_say_yes if said.means(N_("Yes")) else _say_no)(turn)
+        (_say_yes if said.agrees else _say_no)(turn)
     return taken
 
 

@@ -7,9 +7,8 @@ from sqlmodel import Session
 
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Button, Part, Text
-from bot.text import alert_cards, briefings, terms
+from bot.text import alert_cards, briefings, hold_cards, terms
 from bot.text.buttons import button
-from bot.text.hold_cards import WARNINGS
 from bot.text.recipient import Recipient
 from config.language import _, ngettext
 from core import geometry
@@ -109,8 +108,9 @@ def overruled(db: Session, offer: Assignment) -> list[str]:
     """Warn of the holds that an admin overruled, which the volunteer must know before answering."""
     if not offer.cleared:
         return []
-    reasons = {each.reason for each in clearance.overruled(db, offer)}
-    said = [_(warning) for reason, warning in WARNINGS.items() if reason in reasons]
+    holds = clearance.overruled(db, offer)
+    grave = (each for reason in hold_cards.WARNINGS for each in holds if each.reason is reason)
+    said = list(dict.fromkeys(map(hold_cards.warning, grave)))
     return said and [*said, _("A coordinator knows this, and asks all the same. You may decline.")]
 
 

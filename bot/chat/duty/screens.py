@@ -28,6 +28,7 @@ def listed(turn: Turn, page: int = 0) -> None:
         heading=_heading(turn, own),
         buttons=[
             _choices(turn, own),
+            [button(_("Hand over"), "hand_over")],
             *([button(_heading(turn, e), "duty_of", e.admin.id)] for e in others[:PAGE]),
             pager(others, page, "duty"),
             back("more"),

@@ -98,26 +98,30 @@ class Conversation:
 
     def begin(self, turn: Turn, said: Input | None = None, /, **answers: Any) -> None:
         """Start the conversation. `said` answers its first question, which is then not asked."""
+        if self.lasting and (earlier := current(turn)) and earlier.conversation is self:
+            earlier.ask()
+            return
+        run = self.open_at(turn, next(e.key for e in self.steps if e.when(answers)), answers)
+        if said:
+            run.hear(said)
+        else:
+            run.ask()
+
+    def open_at(self, turn: Turn, key: str, answers: Answers) -> "ConversationRun":
+        """Start at any step, with the answers before it. The caller has its question asked."""
         if earlier := current(turn):
-            if earlier.conversation is self and self.lasting:
-                earlier.ask()
-                return
             earlier.leave()
-        first = next(step for step in self.steps if step.when(answers))
         row = Progress(
             person_id=turn.person.id,
             conversation=self.name,
-            step=first.key,
+            step=key,
             answers=answers,
             begun_at=turn.now,
             touched_at=turn.now,
         )
         turn.db.add(row)
         turn.db.flush()
-        if said:
-            ConversationRun(turn, row).hear(said)
-        else:
-            ConversationRun(turn, row).ask()
+        return ConversationRun(turn, row)
 
     def is_open_to(self, turn: Turn) -> bool:
         if self.for_desk:

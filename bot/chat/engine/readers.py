@@ -9,6 +9,7 @@ from typing import Any
 from bot.chat.engine.conversation import AGAIN, Prompt, StepContext
 from bot.chat.engine.turn import Input
 from bot.messages import Key
+from bot.text import terms
 from bot.text.buttons import PAGE, in_rows, page_of
 from config import language
 from config.errors import Refused
@@ -21,7 +22,12 @@ from storage.text import fold, tidy
 Labels = Mapping[Any, str]
 Options = Labels | Callable[[StepContext], Labels]
 
+# What joins two things in a typed list, other than a comma, in each language.
+AND = r"(?:[&+/和]|\b(?:and|et|y|ak)\b|(?<!\S)و(?!\S))"
+
 _DONE, _PAGE = "=", ">"
+_COUNT = re.compile(r" \(\d+\)$")  # after a label
+_COUNTED = (N_("people"), N_("beds"))  # which may follow a plain number
 
 
 def _labels(options: Options, scene: StepContext) -> Labels:
@@ -37,9 +43,28 @@ def _picked(labels: Labels, said: Input) -> list[Any]:
     if said.choice is not None:
         return [value for value in labels if str(value) == said.choice]
     typed = fold(said.text)
-    exact = [value for value, label in labels.items() if typed and fold(label) == typed]
-    partly = [value for value, label in labels.items() if typed and typed in fold(label).split()]
+    if not typed:
+        return []
+    exact = [
+        v for v, label in labels.items() if typed in (fold(label), fold(_COUNT.sub("", label)))
+    ]
+    partly = [value for value, label in labels.items() if f" {typed} " in f" {fold(label)} "]
     return exact[:1] or (partly if len(partly) == 1 else [])
+
+
+def named_in(labels: Labels, text: str) -> tuple[list[Any], list[str]]:
+    """Read a typed list, such as "east and west". Returns its options, and what names none."""
+    chosen, unknown = [], []
+    for piece in re.split(r"[,;\n，、،]", text):
+        is_one = _picked(labels, Input(piece))  # a label may have an "and" of its own
+        for words in [piece] if is_one else re.split(f"(?i){AND}", piece):
+            chosen += (found := _picked(labels, Input(words)))
+            unknown += [tidy(words)] if fold(words) and not found else []
+    return chosen, unknown
+
+
+def not_found(unknown: Sequence[str]) -> str:
+    return _("I did not find {words}.", words=terms.quoted(", ".join(unknown)))
 
 
 @dataclass(frozen=True)
@@ -90,15 +115,16 @@ class AnyOf:
         if said.choice == _DONE or said.means(N_("Done"), self.none, "none"):
             return [value for value in labels if value in ticked]
         if said.choice:
-            chosen = _picked(labels, Input(choice=said.choice[1:]))
+            chosen, unknown = _picked(labels, Input(choice=said.choice[1:])), list[str]()
         else:
-            words = re.split(r"[,;\n，、،]", said.text)
-            chosen = [value for word in words for value in _picked(labels, Input(word))]
+            chosen, unknown = named_in(labels, said.text)
         if not chosen:
             raise Refused(_("Press each one that applies, then the button below them."))
         unticks = (said.choice or "").startswith("-")
         ticked = ticked - set(chosen) if unticks else ticked | set(chosen)
         scene.draft["ticked"] = sorted(ticked)
+        if unknown:
+            raise Refused(not_found(unknown))
         return AGAIN
 
     def _ticked(self, scene: StepContext) -> Sequence[str]:
@@ -122,6 +148,9 @@ class Words:
                 return offer
         if not tidy(said.text):
             raise Refused(_("Please type your answer as a message."))
+        # "Nothing more", typed, must not go out as the words of a warning.
+        if (no_words := _labels(self.offers, scene).get("")) and fold(said.text) == fold(no_words):
+            return ""
         if len(said.text) > self.longest:
             raise Refused(_("That is too long. Keep it to {n:,} characters.", n=self.longest))
         return tidy(said.text) if self.one_line else said.text
@@ -140,8 +169,11 @@ class Number:
 
     def read(self, scene: StepContext, said: Input) -> Any:
         labels = _labels(self.offers, scene)
-        units = {word: size for unit, size in self.units.items() for word in (unit, _(unit))}
+        sizes = self.units or dict.fromkeys(_COUNTED, 1)
+        units = {word: size for unit, size in sizes.items() for word in (unit, _(unit))}
         number = read_quantity(said.text, units, self.whole)
+        if number is not None and "km" in self.units:
+            number = round(number, 0 if self.whole else 3)  # half a mile, to the nearest metre
         if number is None:
             for value in _picked(labels, said):
                 return value

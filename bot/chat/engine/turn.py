@@ -1,5 +1,6 @@
 """One person's turn: what they sent, and the means to answer inside the same transaction."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -7,7 +8,7 @@ from sqlmodel import Session
 
 from bot.messages import Key, Media, Pin, Text
 from bot.text.buttons import Rows, button_rows
-from config.language import _, own_pieces
+from config.language import N_, _, own_pieces
 from core import notices
 from core.authority import Actor
 from core.place_match import Match
@@ -18,6 +19,13 @@ from storage.values import Position
 
 # Starts the data of a button on a screen, which the next screen may take the place of.
 SCREEN_PREFIX = "~"
+
+_AGREEING = N_(
+    "yes, yeah, yep, yup, sure, sure thing, of course, no problem, will do, I accept, I can go, "
+    "I will go, I'll go, count me in"
+)
+_DECLINING = N_("no, nope, not now, not today, can't, cant, cannot, can't go, cant go, cannot go")
+_POLITE = N_("ok, okay, please, thanks, thank you, sorry, I")
 
 
 class Said(notices.Notice):
@@ -61,6 +69,26 @@ class Input:
         """Whether the text is one of these, in their language or in English."""
         typed = _letters(self.text)
         return any(typed in (_letters(_(each)), _letters(each)) for each in sentences)
+
+    @property
+    def agrees(self) -> bool:
+        """Whether it says yes and no more, as "ok sure" does. A bare "ok" may only mean "seen"."""
+        return self.means(N_("Yes")) or _says_only(self.text, _AGREEING)
+
+    @property
+    def declines(self) -> bool:
+        return self.means(N_("No")) or _says_only(self.text, _DECLINING)
+
+
+def _says_only(text: str, phrases: str) -> bool:
+    """Whether the text has some of these phrases, and nothing else but politeness."""
+
+    def pattern(listed: str) -> str:
+        found = {fold(each) for each in re.split("[,،、]", f"{listed},{_(listed)}")} - {""}
+        return rf"\b(?:{'|'.join(sorted(found, key=len, reverse=True))})\b"
+
+    rest, said = re.subn(pattern(phrases), "", fold(text))
+    return bool(said) and not re.sub(pattern(_POLITE), "", rest).strip() and "?" not in text
 
 
 def _letters(text: str) -> str:

@@ -78,6 +78,11 @@ def export_readings(turn: Turn) -> None:
     EXPORT.begin(turn, Input(choice=Records.READINGS))
 
 
+@admin_action("export_diary")
+def export_diary(turn: Turn) -> None:
+    EXPORT.begin(turn, Input(choice=Records.DIARY))
+
+
 @task_handler(Export)
 async def write(context: TaskContext, actor: Actor, task: Export) -> Finish:
     order = task.order
@@ -104,6 +109,8 @@ def exported(reader: Recipient, notice: Exported) -> Iterable[Part]:
     if file := reader.db.get(HeldFile, notice.held_id):
         if notice.personal:
             care = _("It holds personal details. Pass it only to those who need them.")
+        elif file.name.startswith(Records.DIARY):
+            care = _("Authors and phones are left out. Lines may name people, so read them first.")
         else:
             care = _("Names, phones and homes are left out.")
         yield File(file.name, file.data, f"{ngettext('{n} row.', '{n} rows.', notice.rows)} {care}")

@@ -1,6 +1,7 @@
 """Answering an offer, and reading the keys and words that a volunteer sends while out."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import timedelta
 
 from bot.chat.assignments import more_today
@@ -89,8 +90,9 @@ def take_key(message: Received) -> bool:
         words |= dict.fromkeys((N_("Here"), work_keyboard.HERE), words[work_keyboard.ARRIVED])
     # A bare yes or no answers an offer only if it cannot be meant for anything else.
     if not busy and offer.state is AssignmentState.OFFERED and not offer.accepted_at:
-        words |= dict.fromkeys((N_("Yes"), N_("OK")), words["Accept"])
-        words[N_("No")] = words["Decline"]
+        words |= dict.fromkeys((N_("OK"), N_("Okay")), words["Accept"])
+        if said.agrees or said.declines:
+            said = replace(said, text="Accept" if said.agrees else "Decline")
     if do := next((do for word, do in words.items() if said.means(word)), None):
         do()
         _pass_on_medium(turn, said)
@@ -131,11 +133,11 @@ def take_arrival(message: Received) -> bool:
 
 def take_still_coming(message: Received) -> bool:
     turn, said = message.turn, message.said
-    if not _is_free_text(message) or message.at_work or not said.means(N_("Yes"), N_("No")):
+    if not _is_free_text(message) or message.at_work or not (said.agrees or said.declines):
         return False
     theirs = lifecycle.live(turn.db, Assignment.person_id == turn.person.id, work_kinds.IS_JOB)
     if asked := [each for each in theirs if not (each.ask_at or each.confirmed_at)]:
-        (taking.confirm if said.means(N_("Yes")) else taking.ask_to_leave)(turn, asked[0].id)
+        (taking.confirm if said.agrees else taking.ask_to_leave)(turn, asked[0].id)
     return bool(asked)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import timedelta
 from functools import partial
 
-from bot.chat.engine import actions
+from bot.chat.engine import actions, readers
 from bot.chat.engine.actions import action, admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.notice_renderers import renders
@@ -25,6 +25,7 @@ from core.incidents import danger_zones, region_lookup
 from core.notices import Notice
 from core.warnings import reply_words
 from storage.tables import Alert, Follow, Region, Zone
+from storage.text import fold
 from storage.values import Danger
 
 
@@ -56,6 +57,21 @@ def take_words(message: Received) -> bool:
     ):
         leave(turn, 0)
     return taken
+
+
+def take_region(message: Received) -> bool:
+    """Take the bare names of regions as a wish to follow them, as their buttons would be."""
+    turn, text = message.turn, message.said.text
+    if turn.person.is_admin or not text:
+        return False
+    names = {each.id: each.name for each in region_lookup.known(turn.db)}
+    chosen, unknown = readers.named_in(names, text)
+    # Only whole names: "water" is not a wish to follow Water Lane.
+    if not chosen or unknown or any(fold(names[each]) not in fold(text) for each in chosen):
+        return False
+    for region_id in dict.fromkeys(chosen):
+        follow_region(turn, region_id)
+    return True
 
 
 def _say_what_stands(turn: Turn) -> None:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from sqlmodel import Session
+
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.turn import Turn
 from bot.chat.holds import notices
@@ -13,9 +15,9 @@ from bot.text.report_cards import ReportRef
 from config.language import N_, _
 from core.assignments import held_work
 from core.holds import clearance
-from core.holds.reasons import Reason
+from core.holds.reasons import Hold, Reason
 from core.incidents import current
-from storage.tables import Report
+from storage.tables import Report, Stop
 
 _IF_LIFTED = {
     Reason.ALERT: N_("If you lift the hold, rounds will send volunteers into this alert's area."),
@@ -28,6 +30,9 @@ _IF_LIFTED = {
     ),
     Reason.FRAILTY: N_("If you lift the hold, rounds may send people whom nobody has confirmed."),
 }
+_IF_A_WARNINGS = N_(
+    "If you lift the hold, rounds will send volunteers to people who need them there."
+)
 
 
 @contextmanager
@@ -60,7 +65,6 @@ def listed(turn: Turn, page: int) -> None:
 @admin_action("why_held")
 def show(turn: Turn, key: str) -> None:
     hold, lifted = held_work.look_up(turn.db, turn.actor, key, turn.now)
-    report = turn.db.get_one(Report, hold.report_id) if hold.report_id else None
     is_lifted = _("This hold is lifted, so it stops nobody. It said:")
     switch = _("Put the hold back") if lifted else _("Lift the hold")
     turn.show(
@@ -68,16 +72,35 @@ def show(turn: Turn, key: str) -> None:
             is_lifted if lifted else None,
             hold_cards.in_full(turn.db, [hold], turn.now),
             "",
-            None if lifted else _(_IF_LIFTED[hold.reason]),
+            None if lifted else _(_IF_A_WARNINGS if hold.is_warning else _IF_LIFTED[hold.reason]),
         ),
         buttons=[
-            [button(_("Open {report}", report=report.reference), "card", ReportRef.of(report))]
-            if report
-            else [],
+            *([each] for each in _other_ways(turn.db, hold)),
             [button(switch, "lift_hold", key, not lifted)],
-            back("alerts" if hold.threat_id else "held_work", 0),
+            back("warnings")
+            if hold.is_warning
+            else back("alerts" if hold.threat_id else "held_work", 0),
         ],
     )
+
+
+def _other_ways(db: Session, hold: Hold) -> Iterator[Button]:
+    """Offer what an admin can do about held work, short of lifting the hold for everyone."""
+    if hold.report_id:
+        report = db.get_one(Report, hold.report_id)
+        if report.is_open and report.position and not hold.job_id:
+            yield button(_("Send the nearest suitable crew"), "send_crew", ReportRef.of(report))
+        yield button(_("Open {report}", report=report.reference), "card", ReportRef.of(report))
+    elif hold.stop_id and (resident_id := db.get_one(Stop, hold.stop_id).resident_id):
+        yield button(_("Record how they are"), "how_resident_is", resident_id)
+        yield button(_("Open {report}", report=f"P{resident_id}"), "resident", resident_id)
+    elif hold.job_id or hold.point_id:
+        label = _("Open {report}", report=hold_cards.source_name(db, hold))
+        yield button(label, "job_card" if hold.job_id else "point", hold.job_id or hold.point_id)
+    elif hold.is_warning:
+        yield button(_("Change or end the warning"), "warning", hold.threat_id)
+    if hold.reason is Reason.FRAILTY:
+        yield button(_("Confirm a volunteer"), "people", "all", 0)
 
 
 @admin_action("lift_hold")

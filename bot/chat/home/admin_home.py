@@ -2,23 +2,40 @@
 
 from functools import partial
 
+from bot.chat.engine import actions
 from bot.chat.engine.actions import admin_action
+from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Turn
 from bot.chat.incidents.status import StatusShown
 from bot.chat.safety.sos_notices import sos_buttons
 from bot.text import duty_lines, terms
 from bot.text.buttons import PAGE, Rows, back, badge, button, language, pager
 from bot.text.status_lines import schedule
-from config.language import _
+from config.language import N_, _
 from core import authority, rota
 from core.field import roll_call
 from core.followers import follows
 from core.incidents import current
+from core.register import residents
 from core.reports import queue
 from core.rounds import runner
 from core.safety import sos
 from core.warnings import issuing
 from core.watch import points
+
+_SHORTCUTS = {
+    "check_residents": (N_("Check everyone"), N_("check on everyone")),
+    "residents_tally": (N_("Tally"), N_("who is missing"), N_("how many are accounted for")),
+    "add_site": (N_("Add a site"), N_("add a shelter"), N_("open a shelter")),
+}
+
+
+def take_words(message: Received) -> bool:
+    """Open a screen that lies deep in the menu, for an admin who types what they want."""
+    named = (name for name, words in _SHORTCUTS.items() if message.said.means(*words))
+    if name := next(named, None) if message.turn.person.is_admin else None:
+        actions.run(message.turn, name)
+    return name is not None
 
 
 def menu(turn: Turn, note: str | None = None) -> None:
@@ -28,7 +45,9 @@ def menu(turn: Turn, note: str | None = None) -> None:
     missing = len(roll_call.missing(turn.db))
     calls = sos_buttons(turn.db, sos.open_ones(turn.db))
     roll = [button(_("Not known to be safe: {n}", n=missing), "roll_call", 0) if missing else None]
-    is_in_use = follows.exist(turn.db) or issuing.in_force(turn.db, turn.now)
+    is_in_use = (
+        follows.exist(turn.db) or residents.count(turn.db) or issuing.in_force(turn.db, turn.now)
+    )
     warn = button(_("Residents"), "warnings") if is_in_use else None
     if incident is None:
         text = _("No incident is open. Setting one up takes about a minute.")
@@ -93,7 +112,7 @@ def more(turn: Turn) -> None:
     """Show what is needed on most days. The rest is under Settings and Records."""
     is_open = current.find(turn.db) is not None
     running = [button(_("Regions"), "regions", 0), button(_("Schedule"), "schedule")]
-    team = [button(_("Duty"), "duty"), button(_("Hand over"), "hand_over")]
+    duty = button(_("Duty"), "duty") if is_open and len(rota.posts(turn.db)) > 1 else None
     desk, alerts = button(_("Desk"), "desk"), button(_("Alerts"), "alerts", 0)
     turn.show(
         terms.lines(
@@ -104,8 +123,7 @@ def more(turn: Turn) -> None:
         buttons=[
             running if is_open else [],
             [desk, alerts],
-            [button(_("Watch"), "watch"), button(_("Residents"), "warnings")],
-            team if is_open and len(rota.posts(turn.db)) > 1 else [],
+            [button(_("Residents"), "warnings"), duty],
             [button(_("Settings"), "settings"), button(_("Records"), "records")],
             [*back("home"), language()],
         ],
@@ -123,7 +141,8 @@ def settings(turn: Turn) -> None:
     rows: Rows = [
         *(of_the_incident if is_open else []),
         [button(_("Admins"), "admins", 0), button(_("Groups for calls"), "channels", 0)],
-        [sensors, web, button(_("Address search"), "addresses")],
+        [button(_("Watch"), "watch"), sensors],
+        [web, button(_("Address search"), "addresses")],
         [button(_("Close the incident"), "close") if is_open else None],
         back("more"),
     ]

@@ -23,7 +23,8 @@ _SAID = {
 
 def take_answer(message: Received) -> bool:
     turn, said = message.turn, message.said
-    is_yes, is_bare = said.means(N_("Accept")), said.means(N_("Yes"), N_("No"), N_("OK"))
+    is_yes, is_ok = said.means(N_("Accept")), said.means(N_("OK"), N_("Okay"))
+    is_bare = is_ok or said.agrees or said.declines
     if not (is_yes or is_bare or said.means(N_("Decline"))):
         return False
     asked = states.awaiting_answer(turn.db, turn.person.id)
@@ -32,9 +33,9 @@ def take_answer(message: Received) -> bool:
         return False
     if work and work.state is AssignmentState.OFFERED and work.made_at > asked.made_at:
         return False  # the words answer the newer question
-    if is_bare and (message.may_be_an_answer or (message.at_work and said.means(N_("OK")))):
+    if is_bare and (message.may_be_an_answer or (message.at_work and is_ok)):
         return False
-    (go if is_yes or said.means(N_("Yes"), N_("OK")) else no_go)(turn, asked.id)
+    (go if is_yes or is_ok or said.agrees else no_go)(turn, asked.id)
     return True
 
 

@@ -1,17 +1,17 @@
 """What a volunteer sees of a resident, ringing one after another, and saying how each one is."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from bot.chat.engine.actions import action
 from bot.chat.engine.notice_renderers import renders
-from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Said, Turn
-from bot.chat.register import outcome_words, screens
+from bot.chat.register import screens
 from bot.messages import Part, Text
 from bot.text import register_lines, terms
 from bot.text.buttons import button
 from bot.text.recipient import Recipient
+from config.errors import Refused
 from config.language import N_, _
 from core import notices
 from core.register import checks, errands
@@ -65,7 +65,10 @@ def resident_shown(reader: Recipient, notice: ResidentShown) -> Iterable[Part]:
         ),
         private,
     )
-    rows = [*screens.outcome_buttons("rang", resident), [button(_("Stop ringing"), "ring_no_more")]]
+    rows = [
+        *screens.outcome_buttons("rang", resident.id),
+        [button(_("Stop ringing"), "ring_no_more")],
+    ]
     yield Text(text, _("Please ring {name}", name=resident.name), rows, anew=notice.anew)
 
 
@@ -98,46 +101,34 @@ def stop_ringing(turn: Turn) -> None:
 
 @action("rang")
 def rang(turn: Turn, resident_id: int, outcome: CheckOutcome) -> None:
-    _record(turn, resident_id, outcome, "")
+    record(turn, [(resident_id, outcome, "")])
 
 
-def take_reference(message: Received) -> bool:
-    """Take "P12 safe" from a caller or an admin, and show an admin the resident for "P12"."""
-    turn, text = message.turn, message.said.text
-    found, is_admin = outcome_words.reference_in(text), turn.person.is_admin
-    told = outcome_words.read(found[1] if found else text)
-    if found and told and (is_admin or errands.is_trusted(turn.db, turn.person.id)):
-        _record(turn, found[0], *told)
-    elif message.talk:
-        return False
-    elif found and is_admin and not found[1]:
-        screens.show(turn, found[0])
-    elif told and (check := errands.call_of(turn.db, turn.person.id)):
-        # Sent twice, or late, bare words would be about the next person.
-        if outcome_words.is_own(text):
-            return False
-        example = f"P{check.resident_id} {text[:60]}"
-        turn.say(_("Nothing is recorded yet. Say whom it is about: “{words}”.", words=example))
-    else:
-        return False
-    return True
-
-
-def _record(turn: Turn, resident_id: int, outcome: CheckOutcome, note: str) -> None:
-    ringing = errands.call_of(turn.db, turn.person.id)
-    check = checks.record(turn.db, turn.actor, resident_id, outcome, note, turn.now)
-    turn.say(noted(turn, f"P{resident_id}", outcome, check.note))
-    if ringing is check:
+def record(turn: Turn, told: Sequence[tuple[int, CheckOutcome, str]]) -> None:
+    """Record outcomes and say them back. A caller is then given the next person to ring."""
+    ringing, said = errands.call_of(turn.db, turn.person.id), []
+    for resident_id, outcome, note in told:
+        try:
+            check = checks.record(turn.db, turn.actor, resident_id, outcome, note, turn.now)
+        except Refused as why:
+            if len(told) == 1:
+                raise
+            raise Refused(f"P{resident_id}: {why} {_('Nothing is recorded.')}") from None
+        name = turn.db.get_one(Resident, resident_id).name if turn.person.is_admin else ""
+        said.append(noted(turn, f"P{resident_id}", outcome, check.note, name))
+    if said:
+        turn.say(terms.lines(*said))
+    if ringing and any(each[0] == ringing.resident_id for each in told):
         ring_next(turn)
 
 
-def noted(turn: Turn, whom: str, outcome: CheckOutcome, note: str) -> str:
+def noted(turn: Turn, whom: str, outcome: CheckOutcome, note: str, name: str = "") -> str:
     """Say an outcome back, and ask for what it lacks."""
     said = _(register_lines.OUTCOMES[outcome])
     where = _("Where to? Send “{whom} {outcome}” and the place.", whom=whom, outcome=said)
     opened = _("A request for help is open.") + " " + terms.emergency_services(turn.db)
     return terms.lines(
-        f"{whom}: {said}.",
+        f"{whom} {name}".strip() + f": {said}.",
         where if outcome is CheckOutcome.EVACUATED and not note else None,
         opened if outcome.opens_a_request else None,
     )

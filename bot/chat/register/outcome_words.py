@@ -1,9 +1,13 @@
 """Reading how a resident is, from a key or from typed words."""
 
 import re
+from collections.abc import Mapping
+from typing import NamedTuple
 
+from bot.chat.engine import readers
 from bot.text.register_lines import OUTCOMES
 from config.language import N_, _
+from core import distress_words
 from storage.tables.register import CheckOutcome
 from storage.text import fold, plain_digits, tidy
 
@@ -25,27 +29,97 @@ _OTHERS = {
     N_("no answer"): CheckOutcome.NOT_REACHED,
     N_("nobody home"): CheckOutcome.NOT_REACHED,
 }
-_REFERENCE = re.compile(r"\W*[Pp] ?([0-9]{1,9})(?![0-9])\W*(.*)", re.DOTALL)
+# Only of a resident who is named. At a stop, "not safe" is about the place.
+_OF_ANOTHER = {
+    N_("not safe"): CheckOutcome.NEEDS_HELP,
+    N_("unsafe"): CheckOutcome.NEEDS_HELP,
+    N_("not ok"): CheckOutcome.NEEDS_HELP,
+    N_("in danger"): CheckOutcome.NEEDS_HELP,
+    N_("ok"): CheckOutcome.SAFE,
+    N_("fine"): CheckOutcome.SAFE,
+    N_("was evacuated"): CheckOutcome.EVACUATED,
+    N_("were evacuated"): CheckOutcome.EVACUATED,
+    N_("not answering"): CheckOutcome.NOT_REACHED,
+}
+# What may stand between a name and how they are.
+_LINKS = N_("is, are, has, have, been, both, all, now, already")
+_TAKES_BACK = re.compile(r"(?i)(?:not|no|never)\W*$|not (?:yet|sure|really)\b|or not\b")
+_REFERENCE = r"(?<![a-z0-9])p ?([0-9]{1,9})(?![0-9])"
 
 
-def read(text: str) -> tuple[CheckOutcome, str] | None:
+class About(NamedTuple):
+    """What a message says of some residents."""
+
+    ids: list[int]
+    words: str
+    told: tuple[CheckOutcome, str] | None
+
+
+def read(text: str, more: Mapping[str, CheckOutcome] = {}) -> tuple[CheckOutcome, str] | None:
     """Read the outcome that the text begins with, and the note that follows it."""
     known = _OTHERS | {words: key for table in (OUTCOMES, OWN) for key, words in table.items()}
+    known |= more
     spellings = {fold(each): key for words, key in known.items() for each in (words, _(words))}
     text = tidy(text)
     for end in range(min(len(text), 40), 0, -1):
         head, rest = text[:end], text[end:]
         is_cut = rest[:1].isalnum() and head[-1].isalnum() and head[-1] < "\u3400"
         if not is_cut and (outcome := spellings.get(fold(head))):
-            # "Safe?" asks, and does not tell.
-            return None if re.search("[?？؟]", head) else (outcome, rest.strip(" ,.:;-–，、：،"))
+            # "Safe?" asks, and "evacuated not yet" takes itself back.
+            note = rest.strip(" ,.:;-–，、：،")
+            is_doubted = not outcome.opens_a_request and _TAKES_BACK.match(note)
+            return None if is_doubted or re.search("[?？؟]", head) else (outcome, note)
     return None
 
 
-def reference_in(text: str) -> tuple[int, str] | None:
-    """Read "P12" at the start of a message. Returns the resident's id and the rest."""
-    found = _REFERENCE.fullmatch(plain_digits(text))
-    return (int(found[1]), found[2]) if found else None
+def of_another(text: str) -> tuple[CheckOutcome, str] | None:
+    """Read the words after a resident's name, such as "is safe, at his daughter's"."""
+    links = "|".join(re.escape(e.strip()) for e in re.split("[,،、]", f"{_LINKS},{_(_LINKS)}"))
+    text = re.sub(r"(?i)\b(is|are|has|have)n['’]?t\b", r"\1 not", text)
+    told = read(re.sub(rf"(?i)^\W*(?:(?:{links})\s+)*", "", text), _OF_ANOTHER)
+    # Neither "safe at home?" nor "safe, but her husband is trapped" settles anything.
+    is_unsettled = re.search("[?？؟]", text) or distress_words.threatens_life(text)
+    return None if told and is_unsettled and not told[0].opens_a_request else told
+
+
+def about_residents(text: str) -> list[About]:
+    """Read a message that begins with references: "P5 and P6 evacuated, P7 safe"."""
+    text, joins = plain_digits(text), readers.AND
+    lists = [*re.finditer(rf"(?i){_REFERENCE}(?:(?:[ ,;、]|{joins})*{_REFERENCE})*", text)]
+    if not lists or fold(text[: lists[0].start()]):
+        return []
+    # In "P5 staying with P6", the second is part of the note.
+    after_a_break = re.compile(rf"(?i)(?:[,;.\n。]|{joins})\s*$")
+    heads = [
+        each
+        for each in lists
+        if each is lists[0]
+        or after_a_break.search(text[: each.start()])
+        or of_another(text[each.end() :])
+    ]
+    found = []
+    for head, end in zip(heads, [*(each.start() for each in heads[1:]), None], strict=True):
+        words = text[head.end() : end]
+        words = re.sub(rf"(?i){joins}\s*$", "", words) if end else words
+        ids = dict.fromkeys(map(int, re.findall(f"(?i){_REFERENCE}", head[0])))
+        found.append(About(list(ids), words.strip(), of_another(words)))
+    return found
+
+
+def with_references(text: str, names: Mapping[int, str]) -> str:
+    """Put a resident's reference in place of their whole name, unless they have a namesake."""
+    folded = fold(text)
+    named = {id_: words for id_, name in names.items() if (words := fold(name)) and words in folded}
+    for id_, name in sorted(named.items(), key=lambda each: -len(each[1])):
+        if list(named.values()).count(name) > 1:
+            continue
+        spans, length = list(re.finditer(r"[^\W_]+", text)), len(name.split())
+        for first, last in reversed(list(zip(spans, spans[length - 1 :], strict=False))):
+            if fold(text[first.start() : last.end()]) == name:
+                text = f"{text[: first.start()]}P{id_}{text[last.end() :]}"
+        if name[0] >= "\u3400":  # Chinese has no spaces
+            text = text.replace(name, f"P{id_}")
+    return text
 
 
 def by_stop(text: str) -> list[str]:

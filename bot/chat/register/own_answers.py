@@ -99,10 +99,22 @@ def take_unclear(message: Received) -> bool:
 
 def take_outcome(turn: Turn, outcome: CheckOutcome) -> bool:
     """Take what a resident answered to a warning as their outcome. Returns whether it is one."""
-    is_taken = bool(ties.resident_of(turn.db, turn.person.id) and current.find(turn.db))
-    if is_taken:
+    if not (ties.resident_of(turn.db, turn.person.id) and current.find(turn.db)):
+        return False
+    check = _check_of(turn)
+    needs_transport = check and check.outcome is CheckOutcome.NEEDS_TRANSPORT
+    request = requests.standing(turn.db, check) if check and needs_transport else None
+    # "Leaving" does not say that they have left, so it must not call off their transport.
+    if request and outcome is CheckOutcome.EVACUATED:
+        text = _(
+            "Your request for transport, {it}, stays open. Once you have left, send “{words}”.",
+            it=request.reference,
+            words=_(outcome_words.OWN[outcome]),
+        )
+        turn.say(text)
+    else:
         _answer(turn, outcome, "")
-    return is_taken
+    return True
 
 
 def _answer(turn: Turn, outcome: CheckOutcome, note: str) -> None:

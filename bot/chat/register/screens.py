@@ -15,6 +15,7 @@ from config.language import N_, _
 from core.incidents import current, danger_zones, region_lookup
 from core.register import checks, in_zones, residents, tally
 from core.register.notices import ResidentTally
+from core.warnings import issuing
 from storage.tables import Resident
 from storage.tables.register import CheckOutcome, Frailty
 
@@ -138,9 +139,9 @@ def reviewed(turn: Turn, resident_id: int) -> None:
     to_review(turn, 0)
 
 
-def outcome_buttons(name: str, resident: Resident) -> list[list[Button]]:
+def outcome_buttons(name: str, resident_id: int) -> list[list[Button]]:
     words = register_lines.OUTCOMES
-    return in_rows([button(_(words[each]), name, resident.id, each) for each in CheckOutcome], 2)
+    return in_rows([button(_(words[each]), name, resident_id, each) for each in CheckOutcome], 2)
 
 
 def _record(turn: Turn, answers: Answers) -> None:
@@ -234,7 +235,19 @@ CHECK = Conversation(
 @admin_action("check_residents")
 def check_everyone(turn: Turn) -> None:
     current.require(turn.db)
-    CHECK.begin(turn, page=0)
+    if residents.count(turn.db):
+        CHECK.begin(turn, page=0)
+    else:
+        listed(turn, 0)
+
+
+@admin_action("check_warned")
+def check_warned(turn: Turn, threat_id: int) -> None:
+    """Offer to check on the residents of a warning's regions."""
+    current.require(turn.db)
+    warned = issuing.look_up(turn.db, turn.actor, threat_id, turn.now).regions
+    answers = {"page": 0, "regions": [str(each.id) for each in warned]}
+    CHECK.open_at(turn, "how" if warned else "regions", answers).ask()
 
 
 @admin_action("check_zones")

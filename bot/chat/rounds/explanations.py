@@ -43,7 +43,7 @@ _SENTENCES = {
     Why.FOR_THE_WATCH: N_("{name} was chosen to read watch points. Send /watch to see them."),
     Why.FOR_A_JOB: N_("{name} has a place in a job. Its crew list says how they stand."),
     Why.IN_DANGER: N_("{name}'s place is in a danger zone, and a tour would end there."),
-    Why.UNDER_ALERT: N_("{name}'s place is under an official alert that holds work."),
+    Why.UNDER_ALERT: N_("{name}'s place is under an alert or a warning that holds work."),
     Why.ALL_HELD: N_("Every waiting stop is held for safety, so {name} is not sent. See /status."),
     Why.NOT_CONFIRMED: N_(
         "The only waiting stops in {name}'s reach need a volunteer whose type you have confirmed."

@@ -15,7 +15,7 @@ from bot.text.buttons import back, button, in_rows
 from config.errors import Refused
 from config.language import N_, _
 from core.reports import cases
-from core.sites import directory
+from core.sites import directory, updates
 from core.sites.directory import LONGEST_TEXT, Details
 from storage.formats import opening_hours
 from storage.tables.sites import SiteKind
@@ -178,5 +178,5 @@ def ask_to_remove(turn: Turn, site_id: int) -> None:
 
 @admin_action("remove_site")
 def remove(turn: Turn, site_id: int) -> None:
-    directory.remove(turn.db, turn.actor, site_id, turn.now)
+    updates.close_for_good(turn.db, turn.actor, site_id, turn.now)
     screens.listed(turn)

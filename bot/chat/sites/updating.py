@@ -18,6 +18,7 @@ from core import work_kinds
 from core.sites import directory, keepers, updates
 from storage.formats.quantities import read_quantity
 from storage.tables.sites import SiteState
+from storage.text import fold
 
 DOUBTED_OVER = 2  # times its capacity
 # What a keeper may put round a count or a state.
@@ -124,6 +125,25 @@ def leave(turn: Turn, site_id: int) -> None:
 def follow_link(turn: Turn, code: str) -> None:
     site = keepers.accept(turn.db, turn.person, code, turn.profile_name, turn.now)
     cards.show(turn, site, cards.welcome(site))
+
+
+def take_named(message: Received) -> bool:
+    """Take "Hill school is full" from an admin."""
+    turn, words = message.turn, fold(message.said.text)
+    if not turn.person.is_admin or re.search("[?？؟]", message.said.text):
+        return False
+    for state, short in _SHORT_WORDS.items():
+        says = rf"(?:the )?(.+?)(?: is| has)?(?: now)? ?(?:{fold(short)}|{fold(_(short))})(?: now)?"
+        if found := re.fullmatch(says, words):
+            named = [
+                e
+                for e in directory.listed(turn.db)
+                if fold(e.name).removeprefix("the ") == found[1]
+            ]
+            if len(named) == 1:
+                set_state(turn, named[0].id, state)
+                return True
+    return False
 
 
 def take_words(message: Received) -> bool:

@@ -67,11 +67,13 @@ def tally_card(reader: Recipient, notice: asking.TallyShown) -> Iterable[Part]:
         sending.warning_of(reader.db, tally, reader.now),
         terms.clock(current.latest(db), reader.now, reader.now),
     )
+    # Until everyone there is queued, a count would be too low.
+    is_queuing = warning and warning.threat.unsent and warning.alert.key == warning.alert.thread
     body = terms.lines(
         _("This question has closed.")
         if tally.closed_at
         else _("As of {time}. I keep this message up to date.", time=time),
-        *warning_cards.tally_lines(db, tally),
+        *([_("It is going out now.")] if is_queuing else warning_cards.tally_lines(db, tally)),
     )
     title = warning_cards.heading(warning.threat) if warning else warning_cards.tally_title(tally)
     again = button(_("Ask the silent again"), "ask_again", tally.id)

@@ -16,7 +16,7 @@ from config.language import N_, _
 from core import outlines
 from core.alerts import audience, notices, sending, threats
 from core.alerts.threats import Located
-from core.sites.notices import ShelterGone
+from core.sites.notices import ShelterGone, ShelterGonePosted
 from storage.tables import Alert, Threat
 from storage.tables.sites import Site, SiteState
 from storage.values import Order, Position
@@ -95,10 +95,22 @@ def shelter_gone(reader: Recipient, notice: ShelterGone) -> Iterable[Part]:
         for place in audience.of_person(db, each.outline, reader.person.id, reader.now)
     ]
     if theirs and site.state is not SiteState.OPEN:
-        is_full = site.state is SiteState.FULL
-        heading = _(N_("{name} is full") if is_full else N_("{name} has closed"), name=site.name)
-        first = _("If you are not there yet, go elsewhere.")
-        yield Text(terms.lines(first, _shelter(reader, theirs[0])), heading)
+        yield _go_elsewhere(reader, site, theirs[0])
+
+
+@renders(ShelterGonePosted)
+def shelter_gone_for_group(reader: Recipient, notice: ShelterGonePosted) -> Iterable[Part]:
+    db, site = reader.db, reader.db.get_one(Site, notice.site_id)
+    stands = any(each.covers(notice.near) for each in threats.orders_to_leave(db, reader.now))
+    if stands and site.state is not SiteState.OPEN:
+        yield in_each_language(db, lambda: _go_elsewhere(reader, site, notice.near))
+
+
+def _go_elsewhere(reader: Recipient, site: Site, place: Position) -> Text:
+    is_full = site.state is SiteState.FULL
+    heading = _(N_("{name} is full") if is_full else N_("{name} has closed"), name=site.name)
+    first = _("If you are not there yet, go elsewhere.")
+    return Text(terms.lines(first, _shelter(reader, place)), heading)
 
 
 @renders(notices.WarningPosted)
@@ -107,15 +119,15 @@ def for_group(reader: Recipient, notice: notices.WarningPosted) -> Iterable[Part
     if notice.withdrawn:
         yield in_each_language(db, lambda: _withdrawn(threat))
     elif not db.get_one(Alert, threat.alert_id).ending:
-        yield in_each_language(db, lambda: _post(reader, db, threat))
+        yield in_each_language(db, lambda: _post(reader, db, threat, notice.near))
 
 
-def _post(reader: Recipient, db: Session, threat: Threat) -> Text:
+def _post(reader: Recipient, db: Session, threat: Threat, near: Position | None) -> Text:
     assert threat.outline
     area = shapely.from_wkb(threat.outline)
     middle, more = area.representative_point(), None
     if threat.order is Order.LEAVE:
-        more = _shelter(reader, Position(middle.y, middle.x))
+        more = _shelter(reader, near or Position(middle.y, middle.x))
     elif threat.all_clear:
         public = threats.active(db, reader.now, Alert.public)
         more = _still_in_force(

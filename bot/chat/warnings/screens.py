@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import shapely
 from shapely.geometry.base import BaseGeometry
+from sqlmodel import Session
 
 from bot.chat.engine import actions, area_questions
 from bot.chat.engine.actions import admin_action
@@ -21,6 +22,7 @@ from core.followers import follows
 from core.holds import alert_holds
 from core.incidents import current, region_lookup
 from core.recruiting import call_groups
+from core.register import residents
 from core.sites import nearest
 from core.sites.wants import Want
 from core.warnings import issuing
@@ -42,7 +44,11 @@ class _Regions(AnyOf):
 
 
 def _region_names(scene: StepContext) -> Labels:
-    names = {str(each.id): each.name for each in region_lookup.known(scene.turn.db)}
+    return region_names(scene.turn.db)
+
+
+def region_names(db: Session) -> Labels:
+    names = {str(each.id): each.name for each in region_lookup.known(db)}
     return ({_ALL: _("All regions")} if len(names) > 1 else {}) | names
 
 
@@ -112,14 +118,17 @@ def _ways_to_send(scene: StepContext) -> Labels:
 def _send(turn: Turn, answers: Answers) -> None:
     threat = issuing.issue(turn.db, turn.actor, _draft(turn, answers), turn.now)
     hold = alert_holds.of_threat(turn.db, threat.id) if current.find(turn.db) else None
+    may_check = current.find(turn.db) and residents.count(turn.db)
+    check = button(_("Check everyone"), "check_warned", threat.id)
     turn.show(
         _("It is going out now."),
         heading=warning_cards.heading(threat),
         buttons=[
+            [check if may_check and not (threat.drill or threat.all_clear) else None],
             [
                 button(_("The hold"), "why_held", hold.hold.key) if hold else None,
                 button(_("Menu"), "home"),
-            ]
+            ],
         ],
     )
 
@@ -154,7 +163,7 @@ WARN = Conversation(
             "order",
             N_("What must people there do?"),
             OneOf(threats.ORDERS, width=2),
-            lambda answers: not answers.get("clears"),
+            lambda answers: not (answers.get("clears") or answers.get("is_ordered")),
         ),
         _WORDS,
         Step("preview", _preview, OneOf(_ways_to_send, exact=True)),

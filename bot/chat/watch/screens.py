@@ -51,7 +51,7 @@ def listed(turn: Turn, page: int) -> None:
             *rows,
             pager(shown, page, "points"),
             [button(_("Add a point"), "add_point"), switch if shown or page else None],
-            back("more"),
+            back("home" if points.is_on(turn.db) else "settings"),
         ],
     )
 

@@ -100,7 +100,7 @@ class Organiser(Coordinator):
         return name
 
     def hand_over(self, to: "Organiser", note: str) -> Life:
-        yield from self._menu("More", "Hand over", to.phone.name)
+        yield from self._menu("More", "Duty", "Hand over", to.phone.name)
         yield from self._say(note)
         yield timedelta(minutes=5)
         yield from to._press("I take over", "Change the number")

@@ -25,6 +25,11 @@ def admin(world):
     return world.olga
 
 
+def admin_with_a_shelter(world):
+    sites.add(world)
+    return world.olga
+
+
 def volunteer(world):
     return world.volunteer()
 
@@ -198,7 +203,7 @@ CASES = [
     ("answer to a warning", warned, "I am safe", "I have noted: Safe"),
     ("reply", admin_with_a_message, reply("Report"), "On its way to Ana"),
     ("resident's own phone", on_the_register, lambda mei: mei.share_contact(), "You are on the"),
-    ("about a resident", admin_with_a_resident, "P1 needs help", "P1: needs help"),
+    ("about a resident", admin_with_a_resident, "P1 needs help", ": needs help"),
     ("resident's answer", checked_on, "I need help", "Your reference is R"),
     ("help words", signing_up, "I need help", "Answer three questions"),
     ("yes or no", after(on_tour, "/withdraw"), "Yes", "Your tour has ended"),
@@ -225,6 +230,10 @@ CASES = [
     ("answer", signing_up, "J1", "Please press one of the buttons"),
     ("answer", after(on_tour, "/report"), locate, "What is it?"),
     ("reference", after(admin, file_report), "R1", "R1"),
+    ("order to an area", admin, "Evacuate town now", "LEAVE NOW: Town"),
+    ("admin's shortcut", admin, "open a shelter", "What kind of site"),
+    ("state of a site", admin_with_a_shelter, "the school is full", "Shelter: full"),
+    ("region to follow", stranger, "town", "You follow: Town"),
     ("sign-up words", after(stranger, file_report), "I want to volunteer", "18 or over"),
     ("words about warnings", stranger, "Warn me if we must evacuate", "Which place"),
     ("addition to a report", after(volunteer, file_report), locate, "Added to R"),

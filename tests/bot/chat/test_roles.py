@@ -90,7 +90,7 @@ MAY = [
         warnings warn warning clear_warning correct_warning ask_withdraw_warning withdraw_warning
         warning_groups tie_group follow_posters follow_poster tallies tally tally_names ask_again
         prepare training ask_pool ask_pool_now carry_over diary write_diary enter_figure
-        strike_diary export_readings
+        strike_diary export_readings export_diary check_warned
     """),
     (set(ROLES), "ring_no_more"),
     (set(), "ring_next"),  # nobody here is a confirmed volunteer

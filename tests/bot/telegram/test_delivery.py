@@ -11,11 +11,12 @@ from sqlalchemy.exc import OperationalError
 
 from bot import messages
 from bot.chat import message_rules
+from bot.chat.engine.notice_renderers import render_notice
 from bot.drill.standin.limits import Refusal
 from bot.drill.standin.phone import Phone
 from bot.pictures import tour_map
 from bot.telegram import updates
-from bot.telegram.pace import PER_SLICE, Pace
+from bot.telegram.pace import PER_SLICE, SLICE, Pace
 from config.errors import Refused
 from core.field import recalls
 from core.recruiting import broadcasts
@@ -264,3 +265,28 @@ def test_steps_in_quick_succession_do_not_overrun_the_limit(world):
 
     world.stage._runner.run(hurry())
     assert sum(bool(each.received) for each in people) == PER_SLICE
+
+
+def test_the_next_slice_is_worded_while_it_waits_and_no_turn_is_slept_through(world, monkeypatch):
+    people, sender, worded = crowd(world, 3 * PER_SLICE), world.stage.app.sender, []
+    world.do(broadcasts.send, None, "Boil water")
+
+    def noting(db, row, bot_name, now):
+        worded.append(now)
+        return render_notice(db, row, bot_name, now)
+
+    monkeypatch.setattr("bot.telegram.sender.render_notice", noting)
+    began = world.clock()
+    for step in (sender.step, sender.land, sender.step):
+        world.stage.run(step())
+    assert worded == [began] * 2 * PER_SLICE
+    world.clock.move_to(began + SLICE * 1.01)  # as if that step had taken so long
+    assert sender.next_turn() == began + SLICE
+    for step in (sender.step, sender.land):
+        world.stage.run(step())
+    assert sum(bool(each.received) for each in people) == len(worded) == 2 * PER_SLICE
+
+    world.stage.run(sender.step())
+    world.clock.move_to(later := world.clock() + timedelta(seconds=1))
+    world.stage.settle()
+    assert worded[3 * PER_SLICE :] == [later] * PER_SLICE  # old words are not sent

@@ -23,3 +23,16 @@ def test_what_is_no_distance(text):
 def test_miles_and_feet_are_converted():
     assert read_quantity("3 miles", {"km": 1}, whole=False) == 4.828032
     assert read_metres("1,000 ft") == 304.8
+
+
+@pytest.mark.parametrize(
+    ("text", "metres"),
+    [
+        *(("about 120", 120), ("~120 m", 120), ("120ish", 120), ("大約120公尺", 120)),
+        *(("half a mile", 804.672), ("1/2 mile", 804.672), ("a quarter of a mile", 402.336)),
+        *(("a km", 1000), ("about two and a half km", 2500), ("medio kilómetro", 500)),
+        *(("a", None), ("a lot", None), ("not 120", None), ("100 or 200", None), ("1/25", None)),
+    ],
+)
+def test_a_rough_or_spelt_out_number_is_read(text, metres):
+    assert read_metres(text) == metres

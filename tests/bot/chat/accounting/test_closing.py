@@ -61,7 +61,7 @@ def test_a_handover_is_written_taken_and_seen_by_all(world, owner):
     assert "no other coordinator" in owner.heard
     carl = world.coordinator(owner)
     world.person("Sam").ask_for_help()
-    owner.more("Hand over", "Carl")
+    owner.more("Duty", "Hand over", "Carl")
     owner.say("The pump\nis unreliable")
     assert "The pump\nis unreliable" in carl.last.text and "for help: 1" in carl.last.text
     carl.press("I take over")

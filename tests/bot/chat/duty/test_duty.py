@@ -160,7 +160,7 @@ def test_two_towns_hand_over_at_once_and_each_successor_gets_that_town(world, ol
     assert "Olga has changed your duty. You are off duty." in dan.last.text
     for old, region, new in ((olga, "Town", dan), (carl, "Hills", eli)):
         serve(old, region)
-        old.more("Hand over", new.name, "Nothing more")
+        old.more("Duty", "Hand over", new.name, "Nothing more")
     dan.press("I take over")
     eli.press("I take over")
     assert "You are off duty" in carl.last.text

@@ -24,4 +24,4 @@ def test_every_path_in_the_docs_and_in_chat_can_be_pressed(world):
             assert owner.press_if_on(owner.last, label), path
         assert any(last in label for label in owner.last.labels), path
     owner.more()
-    assert len(owner.last.labels) <= 12
+    assert len(owner.last.labels) <= 10

@@ -5,9 +5,20 @@ from datetime import timedelta
 import pytest
 
 from bot.text import register_lines
+from core.incidents import settings
 from core.privacy import retention
 from core.register import checks, residents
-from storage.tables import Assignment, AuditEntry, Check, Need, Person, Report, Resident, Stop
+from storage.tables import (
+    Assignment,
+    AuditEntry,
+    Check,
+    Invitation,
+    Need,
+    Person,
+    Report,
+    Resident,
+    Stop,
+)
 from storage.tables.register import CheckOutcome, CheckStep
 from storage.values import Closure, Company, NeedKind
 from tests.support import register, rows
@@ -69,7 +80,7 @@ def test_chat_then_a_call_then_the_door(world, olga):
     assert "Please ring Mei Lin\n+12025550141" in rita.screen
     rita.press("not reached")
     assert "Mei" not in rita.screen
-    assert "P1 Mei Lin: to be visited" in tally(olga)
+    assert "P1 Mei Lin: “no answer”, to be visited" in tally(olga)
 
     world.round()
     assert not ana.received  # the hold on frailty
@@ -299,5 +310,80 @@ def test_the_report_for_the_county_names_no_resident(world, olga):
     olga.say("P1 needs transport")
     olga.forge("situation")
     [report] = olga.news("Situation report")
-    assert "Held: R1" in report.text and "1 of 1 accounted for" in report.text
+    assert "Held: R1 is about someone" in report.text and "1 of 1 accounted for" in report.text
     assert "Mei" not in report.text and "dialysis" not in report.text
+
+
+def test_those_whom_nobody_rang_stay_on_the_callers_list(world, olga):
+    add(world, "Mei Lin", at(0.4), "oxygen", phone="+12025550141")
+    add(world, "Abel Roy", at(0.6), "wheelchair", phone="+12025550142")
+    add(world, "Cy Dunn", village="Town", phone="+12025550143")
+    rita = world.volunteer("Rita", confirmed=TRUSTED)
+    check_everyone(world)
+    rita.go("I can ring now", "not reached", "Stop ringing")
+    world.wait(21, step=21)
+    assert [each.step for each in world.rows(Check)] == ["door", "door", "wait"]
+    rita.press("I can ring now")
+    world.wait()
+    assert "Please ring Abel Roy" in rita.screen
+    rita.press("not reached")
+    rita.say("cy dunn is safe")
+    assert "nobody for you to ring" in rita.heard
+    assert outcomes(world) == [None, None, "safe"]
+
+
+def test_being_evacuated_meets_a_request_for_transport_and_no_other(world, olga):
+    for n, name in enumerate(("Mei Lin", "Abel Roy", "Cy Dunn", "Di Eze")):
+        add(world, name, at(0.4 * n))
+    olga.say("P1 needs transport, P2 needs help, P3 and P4 need transport")
+    olga.say("P1 needs transport, two people")
+    olga.say("P3 needs help")
+    olga.say("P4 safe")
+    olga.say("P1, P2 and P3 evacuated")
+    assert [each.is_open for each in world.rows(Report)] == [False, True, True, True]
+    assert [each.closure for each in world.rows(Need, Need.report_id == 1)] == [Closure.RESOLVED]
+
+
+def test_a_crew_is_not_sent_to_the_request_that_it_opened(world, olga):
+    add(world, "Mei Lin", at(0.4))
+    rita = world.volunteer("Rita", confirmed=TRUSTED)
+    check_everyone(world)
+    world.round()
+    rita.press("Accept")
+    rita.say("1 needs transport")
+    rita.say("Yes, more today")
+    bao = world.volunteer("Bao", at(1.5), confirmed=TRUSTED)
+    world.do(settings.set_paused, False)
+    world.wait(1, step=0.5)
+    assert [each.person_id for each in world.rows(Invitation)] == [bao.actor.person_id]
+
+
+def test_outcomes_are_read_as_people_type_them_and_never_guessed(world, olga):
+    for name in ("Harold Kim", "José Peña", "Ann Lee", "Ann Lee", "Cy Dunn"):
+        add(world, name, village="Town")
+    check_everyone(world)
+    unsure = ("P5 not evacuated", "P5 safe at home?", "P5 evacuated not yet", "ann lee is safe")
+    for words in (*unsure, "harold is safe", "P1 and P9 safe", "P5 safe but her son is trapped"):
+        olga.say(words)
+        assert "Nothing is recorded" in olga.heard, words
+    assert set(outcomes(world)) == {"not_reached"}
+    olga.say("Harold Kim is safe, he is at his daughter's")
+    olga.say("p3 and jose pena evacuated to the school")
+    olga.say("P4 isn't safe. P5 not safe")
+    assert [(each.outcome, each.note) for each in world.rows(Check)] == [
+        ("safe", "he is at his daughter's"),
+        *[("evacuated", "to the school")] * 2,
+        *[("needs_help", "")] * 2,
+    ]
+
+
+def test_a_held_visit_offers_more_than_lifting_its_hold(world, olga):
+    add(world, "Mei Lin", at(0.4))
+    check_everyone(world)
+    world.wait(1)
+    olga.press("The register P1")
+    assert "Confirm a volunteer" in olga.last.labels
+    olga.go("Record how they are", "needs transport")
+    olga.say("R1")
+    olga.press("Why it is held")
+    assert "Send the nearest suitable crew" in olga.last.labels

@@ -88,7 +88,7 @@ class Scene:
                 theirs = (e.resident_id for e in self.world.rows(Check) if e.report_id in asked)
                 return {stop.resident_id, *theirs}
             call = errands.call_of(db, person_id)
-            return {call.resident_id} if call and call.step is CheckStep.CALL else set()
+            return {call.resident_id} if call and call.step not in (None, CheckStep.CHAT) else set()
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -67,7 +67,7 @@ def test_a_warning_reaches_those_there_and_their_group_and_admins_see_who_answer
     world.wait(0.5)
     assert "3 of 5 have answered" in olga.screen and "Silent: 2 (" in olga.screen
     assert "Gus: “my mother wont come”" in olga.screen and "I need help: 1 (Ana)" in olga.screen
-    assert len(olga.news("have answered")) == 1 and world.rows(Report, Report.private)
+    assert len(olga.news("Answers: ")) == 1 and world.rows(Report, Report.private)
     olga.press("Ask the silent again")
     assert gus.news("wait to hear how you are") and not eve.news("wait to hear")
 
@@ -119,6 +119,8 @@ def test_a_real_order_holds_work_and_a_drill_is_marked_and_holds_none(world, olg
     assert not world.rows(Assignment)[0].ended_at
     warn(world, olga, "East", order="Stay inside")
     assert world.rows(Assignment)[0].ended_at and ana.news("Your work is off")
+    (bao := world.volunteer("Bao", at(2))).say(world.job(13, 21).reference)
+    assert "The coordinators' warning holds that work" in bao.heard
 
 
 def test_a_cry_after_a_warning_is_a_request_and_counts_and_not_safe_is_not_safe(world, olga):
@@ -300,19 +302,28 @@ def test_those_who_were_given_a_shelter_are_told_when_it_fills(world, olga):
         follower(world, "Eve"),
         follower(world, "Wes", "West"),
     )
+    east, west = (olga.add_bot_to_group(name) for name in ("East chat", "West chat"))
+    for name in ("East", "West"):
+        olga.more("Residents", "Groups", f"{name} chat", name, "Done")
     warn(world, olga, "East", "West")
+    assert "shelter: School" in east.history[-1].text and "shelter: Hall" in west.history[-1].text
     kim.say("about 95 here now")
     assert "95 of 100" in kim.screen and not eve.news("School is full")
     kim.say("sorry we're full")
     kim.say("full")
     [told] = eve.news("School is full")
     assert "Nearest open shelter: Hall" in told.text and not wes.news("is full")
+    [posted] = [each.text for each in east.history + west.history if "is full" in each.text]
+    assert posted == east.history[-1].text and "Nearest open shelter: Hall" in posted
+    olga.forge("remove_site:2")
+    assert all("Hall has closed" in each.history[-1].text for each in (east, west, wes.chat))
 
 
 def test_lifting_the_hold_on_an_evacuation_sends_people_to_requests_and_not_to_look(world, olga):
     world.volunteer("Ana", at(2)), world.volunteer("Bao", at(2.1))
     warn(world, olga, "East", "West")
     olga.more("Residents", "Leave now", "The hold", "Lift the hold")
+    world.wait(5 * 60, step=5 * 60)
     world.round()
     assert not world.rows(Assignment)
     world.report(at(2.3))
@@ -327,3 +338,59 @@ def test_an_agencys_alert_recalls_an_order_to_leave(world, olga):
     world.wait()
     [east], [west] = (each.news("Official alert") for each in (eve, wes))
     assert "Still in force: 🚨 Leave now" in east.text and "Leave now" not in west.text
+
+
+def test_a_sheet_that_closes_a_shelter_tells_those_who_were_sent_there(world, olga):
+    school, eve = sites.add(world, "School", at(4)), follower(world, "Eve")
+    warn(world, olga, "East")
+    sheet = f"name,kind,status,lat,lon\nSchool,shelter,closed,{school.lat},{school.lon}"
+    olga.upload("shelters.csv", sheet.encode())
+    olga.press(olga.last.labels[0])
+    assert "School has closed" in eve.last.text
+
+
+def test_a_typed_order_opens_the_preview_and_sends_nothing(world, olga):
+    eve = follower(world, "Eve")
+    olga.say("evacuate east and wset now")
+    assert "I did not find “wset”" in olga.last.text and "✓ East" in olga.last.labels
+    olga.say("/cancel")
+    olga.say("EVACUATE east & West now! The dyke is failing.")
+    world.wait(0.5)
+    assert "LEAVE NOW: East, West\nThe dyke is failing." in olga.last.text
+    assert not eve.news("Leave now")
+    olga.press("Send it")
+    world.wait(0.5, step=0.25)
+    assert eve.news("The dyke is failing.") and "0 of 1 have answered" in olga.screen
+    assert not olga.news("0 of 0")
+    olga.say("all clear for east and west")
+    olga.press("Back")
+    olga.say("nothing more")
+    olga.press("Send it")
+    world.wait(2)
+    assert "All clear: East, West\nThe warning is over." in eve.last.text
+    assert not olga.news("People are needed")
+
+
+def test_leaving_does_not_call_off_a_residents_transport(world, olga):
+    mei = register.tied(world, register.add(world, "Mei Lin", at(2)))
+    register.add(world, "Wes Day", at(-2))
+    warn(world, olga, "East")
+    olga.go("Check everyone", "Yes, check on them")
+    assert [each.resident_id for each in world.rows(Check)] == [1]
+    olga.say("P1 needs transport")
+    mei.press("Leaving")
+    assert "R1, stays open" in mei.heard and world.rows(Report)[0].is_open
+    mei.say("I have left home")
+    assert not world.rows(Report)[0].is_open
+
+
+@pytest.mark.parametrize(
+    ("words", "state"),
+    [("ok sure", "accepted"), ("sorry, I can't", "declined"), ("not sure", "offered")],
+)
+def test_an_offer_is_answered_in_everyday_words(world, olga, words, state):
+    world.report(at(2.3))
+    ana = world.volunteer("Ana", at(2))
+    world.round()
+    ana.say(words)
+    assert world.rows(Assignment)[0].state == state
