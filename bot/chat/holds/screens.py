@@ -88,15 +88,15 @@ def _other_ways(db: Session, hold: Hold) -> Iterator[Button]:
     """Offer what an admin can do about held work, short of lifting the hold for everyone."""
     if hold.report_id:
         report = db.get_one(Report, hold.report_id)
-        if report.is_open and report.position and not hold.job_id:
+        if report.is_open and report.position:
             yield button(_("Send the nearest suitable crew"), "send_crew", ReportRef.of(report))
         yield button(_("Open {report}", report=report.reference), "card", ReportRef.of(report))
     elif hold.stop_id and (resident_id := db.get_one(Stop, hold.stop_id).resident_id):
         yield button(_("Record how they are"), "how_resident_is", resident_id)
         yield button(_("Open {report}", report=f"P{resident_id}"), "resident", resident_id)
-    elif hold.job_id or hold.point_id:
+    elif source_id := hold.point_id or hold.job_id:
         label = _("Open {report}", report=hold_cards.source_name(db, hold))
-        yield button(label, "job_card" if hold.job_id else "point", hold.job_id or hold.point_id)
+        yield button(label, "point" if hold.point_id else "job_card", source_id)
     elif hold.is_warning:
         yield button(_("Change or end the warning"), "warning", hold.threat_id)
     if hold.reason is Reason.FRAILTY:

@@ -12,6 +12,7 @@ from bot.text import register_lines, terms
 from bot.text.buttons import PAGE, Rows, back, button, in_rows, page_of, pager
 from config.errors import Refused
 from config.language import N_, _
+from core.holds import alert_holds
 from core.incidents import current, danger_zones, region_lookup
 from core.register import checks, in_zones, residents, tally
 from core.register.notices import ResidentTally
@@ -195,10 +196,16 @@ def _preview(scene: StepContext) -> str:
         door=sum(bool(each.position) for each in whom),
     )
     unplaced = terms.some((each.name for each in whom if not each.position), 15)
+    incident = current.require(scene.turn.db)
+    on_hold = alert_holds.area_of(alert_holds.in_force(scene.turn.db, incident.id))
+    held = sum(on_hold.has(each.position) for each in whom if each.position)
     return terms.lines(
         text,
         _("No place on the map: {names}.", names=unplaced) if unplaced else None,
-        register_lines.no_rounds(current.require(scene.turn.db), scene.turn.now),
+        _("Doors under a warning or an alert: {n:,}. No crew goes until you lift its hold.", n=held)
+        if held
+        else None,
+        register_lines.no_rounds(incident, scene.turn.now),
     )
 
 

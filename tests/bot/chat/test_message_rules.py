@@ -233,7 +233,6 @@ CASES = [
     ("order to an area", admin, "Evacuate town now", "LEAVE NOW: Town"),
     ("admin's shortcut", admin, "open a shelter", "What kind of site"),
     ("state of a site", admin_with_a_shelter, "the school is full", "Shelter: full"),
-    ("region to follow", stranger, "town", "You follow: Town"),
     ("sign-up words", after(stranger, file_report), "I want to volunteer", "18 or over"),
     ("words about warnings", stranger, "Warn me if we must evacuate", "Which place"),
     ("addition to a report", after(volunteer, file_report), locate, "Added to R"),
@@ -242,6 +241,7 @@ CASES = [
     ("call for help", stranger, "We are trapped", "Answer three questions"),
     ("words for a tally", warned, "The dog will not come", "sending it to the coordinators"),
     ("resident's other words", checked_on, "Good morning", "Are you safe?"),
+    ("region to follow", stranger, "town", "You follow: Town"),
     ("not understood", stranger, "Good morning", "I did not understand that"),
 ]
 

@@ -375,7 +375,9 @@ def test_leaving_does_not_call_off_a_residents_transport(world, olga):
     mei = register.tied(world, register.add(world, "Mei Lin", at(2)))
     register.add(world, "Wes Day", at(-2))
     warn(world, olga, "East")
-    olga.go("Check everyone", "Yes, check on them")
+    olga.press("Check everyone")
+    assert "Doors under a warning or an alert: 1." in olga.last.text
+    olga.press("Yes, check on them")
     assert [each.resident_id for each in world.rows(Check)] == [1]
     olga.say("P1 needs transport")
     mei.press("Leaving")
