@@ -132,7 +132,7 @@ REFUSED = [
     ("hold has ended", ALL, "lift_hold why_held"),
     ("no longer in that group", ALL, "channel topic topics tie_group"),
     ("warning has ended", ALL, """
-        warning clear_warning correct_warning ask_withdraw_warning withdraw_warning
+        warning check_warned clear_warning correct_warning ask_withdraw_warning withdraw_warning
     """),
     ("question has passed", ALL, "tally tally_names ask_again"),
     ("alert has ended", ALL, """
