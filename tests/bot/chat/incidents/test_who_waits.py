@@ -114,7 +114,7 @@ def test_a_hold_is_named_until_someone_who_may_go_is_free(world):
     eve.ask_for_help(HOME, "Food")
     eve.say("I am 90 and live alone")
     world.volunteer()
-    assert "Held: R1 tells of someone alone" in status(owner) and "Confirm one" in owner.heard
+    assert "Held: R1 is about someone alone" in status(owner) and "Confirm one" in owner.heard
     world.volunteer("Bao", confirmed=VolunteerType.PROFESSIONAL)
     assert "It waits for the next round" in status(owner)
 
