@@ -12,9 +12,11 @@ from bot.text import register_lines, terms
 from bot.text.buttons import PAGE, Rows, back, button, in_rows, page_of, pager
 from config.errors import Refused
 from config.language import N_, _
+from core.holds import alert_holds
 from core.incidents import current, danger_zones, region_lookup
 from core.register import checks, in_zones, residents, tally
 from core.register.notices import ResidentTally
+from core.warnings import issuing
 from storage.tables import Resident
 from storage.tables.register import CheckOutcome, Frailty
 
@@ -138,9 +140,9 @@ def reviewed(turn: Turn, resident_id: int) -> None:
     to_review(turn, 0)
 
 
-def outcome_buttons(name: str, resident: Resident) -> list[list[Button]]:
+def outcome_buttons(name: str, resident_id: int) -> list[list[Button]]:
     words = register_lines.OUTCOMES
-    return in_rows([button(_(words[each]), name, resident.id, each) for each in CheckOutcome], 2)
+    return in_rows([button(_(words[each]), name, resident_id, each) for each in CheckOutcome], 2)
 
 
 def _record(turn: Turn, answers: Answers) -> None:
@@ -194,10 +196,16 @@ def _preview(scene: StepContext) -> str:
         door=sum(bool(each.position) for each in whom),
     )
     unplaced = terms.some((each.name for each in whom if not each.position), 15)
+    incident = current.require(scene.turn.db)
+    on_hold = alert_holds.area_of(alert_holds.in_force(scene.turn.db, incident.id))
+    held = sum(on_hold.has(each.position) for each in whom if each.position)
     return terms.lines(
         text,
         _("No place on the map: {names}.", names=unplaced) if unplaced else None,
-        register_lines.no_rounds(current.require(scene.turn.db), scene.turn.now),
+        _("Doors under a warning or an alert: {n:,}. No crew goes until you lift its hold.", n=held)
+        if held
+        else None,
+        register_lines.no_rounds(incident, scene.turn.now),
     )
 
 
@@ -234,7 +242,19 @@ CHECK = Conversation(
 @admin_action("check_residents")
 def check_everyone(turn: Turn) -> None:
     current.require(turn.db)
-    CHECK.begin(turn, page=0)
+    if residents.count(turn.db):
+        CHECK.begin(turn, page=0)
+    else:
+        listed(turn, 0)
+
+
+@admin_action("check_warned")
+def check_warned(turn: Turn, threat_id: int) -> None:
+    """Offer to check on the residents of a warning's regions."""
+    current.require(turn.db)
+    warned = issuing.look_up(turn.db, turn.actor, threat_id, turn.now).regions
+    answers = {"page": 0, "regions": [str(each.id) for each in warned]}
+    CHECK.open_at(turn, "how" if warned else "regions", answers).ask()
 
 
 @admin_action("check_zones")

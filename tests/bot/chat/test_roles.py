@@ -90,7 +90,7 @@ MAY = [
         warnings warn warning clear_warning correct_warning ask_withdraw_warning withdraw_warning
         warning_groups tie_group follow_posters follow_poster tallies tally tally_names ask_again
         prepare training ask_pool ask_pool_now carry_over diary write_diary enter_figure
-        strike_diary export_readings
+        strike_diary export_readings export_diary check_warned
     """),
     (set(ROLES), "ring_no_more"),
     (set(), "ring_next"),  # nobody here is a confirmed volunteer
@@ -132,7 +132,7 @@ REFUSED = [
     ("hold has ended", ALL, "lift_hold why_held"),
     ("no longer in that group", ALL, "channel topic topics tie_group"),
     ("warning has ended", ALL, """
-        warning clear_warning correct_warning ask_withdraw_warning withdraw_warning
+        warning check_warned clear_warning correct_warning ask_withdraw_warning withdraw_warning
     """),
     ("question has passed", ALL, "tally tally_names ask_again"),
     ("alert has ended", ALL, """
