@@ -15,17 +15,17 @@ from core.maps.street_map import StreetMap, box_round, flattened
 from storage.values import Position
 
 # In km.
-STEP = 0.008  # between the points at which the line is matched
+SPACING = 0.008  # between the points at which the line is matched
 BESIDE = 0.022  # a pavement that is drawn as a way of its own lies this near its street
 SHORTEST = 0.025  # less of a street than this is only crossed
-END = 0.05  # how much of a stretch gives its direction at a turn
+END = 0.05  # how much of a step gives its direction at a turn
 MOST_POINTS, POINTS_AT_ONCE = 3_000, 80
 
 _PARALLEL = math.cos(math.radians(35))
 
 
 @dataclass(frozen=True)
-class Stretch:
+class Step:
     name: str  # empty on a way that has none
     km: float
     octant: int  # the direction in which it starts: 0 is north
@@ -33,13 +33,13 @@ class Stretch:
 
 
 @lru_cache(2048)
-def along(found: StreetMap, line: tuple[Position, ...]) -> tuple[Stretch, ...]:
-    """List the stretches of a line by road. Empty if none of them has a name."""
+def along(found: StreetMap, line: tuple[Position, ...]) -> tuple[Step, ...]:
+    """List the steps of a line by road. Empty if none of them has a name."""
     plane = Plane(line[0])
     path = shapely.LineString(plane.project(Points.of([*line, line[-1]])))
     if path.length < SHORTEST or not found.has_names:
         return ()
-    count = min(MOST_POINTS, math.ceil(path.length / STEP))
+    count = min(MOST_POINTS, math.ceil(path.length / SPACING))
     shares = np.linspace(0, 1, count + 1)
     spots = shapely.get_coordinates(shapely.line_interpolate_point(path, shares, normalized=True))
     names = [
@@ -47,39 +47,39 @@ def along(found: StreetMap, line: tuple[Position, ...]) -> tuple[Stretch, ...]:
         for first in range(0, count, POINTS_AT_ONCE)
         for name in _names(found, plane, spots[first : first + POINTS_AT_ONCE + 1])
     ]
-    step = path.length / count
-    runs = _runs(names, math.ceil(SHORTEST / step))
+    spacing = path.length / count
+    runs = _runs(names, math.ceil(SHORTEST / spacing))
     if not any(name for name, _start, _end in runs):
         return ()
 
-    reach, stretches = math.ceil(END / step), []
+    reach, steps = math.ceil(END / spacing), []
     for n, (name, start, end) in enumerate(runs):
         out = spots[min(end, start + reach)] - spots[start]
         turn = _turn(spots[start] - spots[max(runs[n - 1][1], start - reach)], out) if n else None
         octant = round(math.degrees(math.atan2(*out)) / 45) % 8
-        stretches.append(Stretch(name, (end - start) * step, octant, turn))
-    return tuple(stretches)
+        steps.append(Step(name, (end - start) * spacing, octant, turn))
+    return tuple(steps)
 
 
 def _names(found: StreetMap, plane: Plane, spots: Floats) -> list[str]:
-    """Name the street of each step between two spots: the nearest that runs the same way."""
+    """Name the street between each two spots: the nearest that runs the same way."""
     names = [""] * (len(spots) - 1)
     middle = plane.unproject((spots.min(axis=0) + spots.max(axis=0))[None] / 2).at(0)
     box = box_round(middle, 1000 * (np.ptp(spots, axis=0).max() / 2 + 2 * BESIDE))
     ways = [each for each in found.within(Layer.WAY, box) if each.name]
     if not ways:
         return names
-    lines, steps = flattened(ways, plane), np.diff(spots, axis=0)
-    middles = np.asarray(shapely.points(spots[:-1] + steps / 2))
+    lines, moves = flattened(ways, plane), np.diff(spots, axis=0)
+    middles = np.asarray(shapely.points(spots[:-1] + moves / 2))
     at, near = shapely.STRtree(lines).query(middles, predicate="dwithin", distance=BESIDE)
     away = shapely.distance(middles[at], lines[near])
     reached = shapely.line_locate_point(lines[near], middles[at])
     behind, ahead = (
         shapely.get_coordinates(shapely.line_interpolate_point(lines[near], (reached + d).clip(0)))
-        for d in (-STEP / 2, STEP / 2)
+        for d in (-SPACING / 2, SPACING / 2)
     )
-    sizes = np.hypot(*(ahead - behind).T) * np.hypot(*steps[at].T)
-    is_parallel = np.abs(((ahead - behind) * steps[at]).sum(axis=1)) >= _PARALLEL * sizes
+    sizes = np.hypot(*(ahead - behind).T) * np.hypot(*moves[at].T)
+    is_parallel = np.abs(((ahead - behind) * moves[at]).sum(axis=1)) >= _PARALLEL * sizes
     for n in np.argsort(-away, kind="stable").tolist():
         if is_parallel[n] and _may_name(ways[near[n]], away[n]):
             names[at[n]] = ways[near[n]].name
@@ -92,7 +92,7 @@ def _may_name(way: Feature, km: float) -> bool:
 
 
 def _runs(names: list[str], fewest: int) -> list[tuple[str, int, int]]:
-    """Group the steps by name, as a start and an end. A short run joins the one before it."""
+    """Group the spots by name, as a start and an end. A short run joins the one before it."""
     runs: list[tuple[str, int, int]] = []
     end = 0
     for name, group in groupby(names):
