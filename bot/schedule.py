@@ -29,7 +29,7 @@ from core.register import sweep as register_sweep
 from core.rounds import runner
 from core.sensing import alert_sweep, blind_spots
 from core.services.geocoder import Geocoder
-from core.sites import reminders
+from core.sites import evacuees, reminders
 from core.watch import sweep
 from storage.db import Database, is_transient
 
@@ -64,6 +64,7 @@ def jobs(
         ScheduledJob("watch", every(20), partial(write, sweep.run)),
         ScheduledJob("warnings", every(1), partial(alert_sweep.send_new_warnings, database, now)),
         ScheduledJob("sites", every(60), partial(write, reminders.run)),
+        ScheduledJob("shelters", every(10), partial(write, evacuees.review)),
         ScheduledJob("checks", every(5), partial(write, register_sweep.run)),
         ScheduledJob("doors", every(60), partial(write, register_sweep.review)),
         ScheduledJob("feeds", every(5), partial(alert_sweep.poll_feeds, database, now)),

@@ -22,14 +22,14 @@ class SiteFull(Notice):
 
 
 class ShelterGone(Notice):
-    """Tells those who were told to leave that their nearest shelter is now full or closed."""
+    """Tells those who were told to leave that their nearest shelter can no longer be used."""
 
     priority = Priority.WARNING
     site_id: int
 
 
 class ShelterGonePosted(Notice):
-    """Tells a group that the shelter which its warning named is now full or closed."""
+    """Tells a group that the shelter which its warning named can no longer be used."""
 
     priority = Priority.URGENT
     site_id: int

@@ -16,9 +16,12 @@ from config.language import N_, _
 from core import outlines
 from core.alerts import audience, notices, sending, threats
 from core.alerts.threats import Located
+from core.sites import conditions, nearest
+from core.sites.conditions import Condition
 from core.sites.notices import ShelterGone, ShelterGonePosted
+from core.sites.wants import Want
 from storage.tables import Alert, Threat
-from storage.tables.sites import Site, SiteState
+from storage.tables.sites import Site
 from storage.values import Order, Position
 
 
@@ -66,6 +69,12 @@ def _withdrawn(threat: Threat) -> Text:
     return Text(text, _("Withdrawn: {what}", what=what))
 
 
+_GONE = {
+    Condition.FULL: N_("{name} is full"),
+    Condition.IN_DANGER: N_("⚠️ {name} is no longer safe"),
+}
+
+
 @renders(notices.AllClear)
 def all_clear(reader: Recipient, notice: notices.AllClear) -> Iterable[Part]:
     assert reader.person
@@ -94,7 +103,7 @@ def shelter_gone(reader: Recipient, notice: ShelterGone) -> Iterable[Part]:
         if each.outline
         for place in audience.of_person(db, each.outline, reader.person.id, reader.now)
     ]
-    if theirs and site.state is not SiteState.OPEN:
+    if theirs and _is_gone(reader, site):
         yield _go_elsewhere(reader, site, theirs[0])
 
 
@@ -102,14 +111,20 @@ def shelter_gone(reader: Recipient, notice: ShelterGone) -> Iterable[Part]:
 def shelter_gone_for_group(reader: Recipient, notice: ShelterGonePosted) -> Iterable[Part]:
     db, site = reader.db, reader.db.get_one(Site, notice.site_id)
     stands = any(each.covers(notice.near) for each in threats.orders_to_leave(db, reader.now))
-    if stands and site.state is not SiteState.OPEN:
+    if stands and _is_gone(reader, site):
         yield in_each_language(db, lambda: _go_elsewhere(reader, site, notice.near))
 
 
+def _is_gone(reader: Recipient, site: Site) -> bool:
+    return site.id not in nearest.open_sites(reader.db, Want.SHELTER, reader.now)[0]
+
+
 def _go_elsewhere(reader: Recipient, site: Site, place: Position) -> Text:
-    is_full = site.state is SiteState.FULL
-    heading = _(N_("{name} is full") if is_full else N_("{name} has closed"), name=site.name)
+    [condition] = conditions.of(reader.db, [site], reader.now)
+    heading = _(_GONE.get(condition, N_("{name} has closed")), name=site.name)
     first = _("If you are not there yet, go elsewhere.")
+    if condition is Condition.IN_DANGER:
+        first = _("Do not go there. If you are there, do as its staff and the authorities say.")
     return Text(terms.lines(first, _shelter(reader, place)), heading)
 
 

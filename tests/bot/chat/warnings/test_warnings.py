@@ -319,6 +319,17 @@ def test_those_who_were_given_a_shelter_are_told_when_it_fills(world, olga):
     assert all("Hall has closed" in each.history[-1].text for each in (east, west, wes.chat))
 
 
+def test_those_who_were_given_a_shelter_are_told_when_a_danger_reaches_it(world, olga):
+    sites.add(world, "School", at(4)), sites.add(world, "Hall", at(-4))
+    eve, wes = follower(world, "Eve"), follower(world, "Wes", "West")
+    warn(world, olga, "East", "West")
+    world.wait(1)
+    world.zone(at(4))
+    world.wait(2)
+    [told] = eve.news("School is no longer safe")
+    assert "Nearest open shelter: Hall" in told.text and not wes.news("no longer safe")
+
+
 def test_lifting_the_hold_on_an_evacuation_sends_people_to_requests_and_not_to_look(world, olga):
     world.volunteer("Ana", at(2)), world.volunteer("Bao", at(2.1))
     warn(world, olga, "East", "West")
