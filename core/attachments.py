@@ -15,6 +15,7 @@ from core import authority
 from core.authority import Actor
 from core.incidents import current
 from core.reports import additions, cases
+from storage.db import counted
 from storage.tables import Addition, Assignment, FieldFile, Sos, Visit
 from storage.values import Medium
 
@@ -45,6 +46,13 @@ def from_the_field(db: Session, actor: Actor, most: int) -> list[Attachment]:
     authority.require_admin(db, actor)
     incident = current.latest(db)
     return _from_the_field(db, Assignment.incident_id == incident.id, most) if incident else []
+
+
+def count_from_the_field(db: Session, actor: Actor) -> int:
+    authority.require_admin(db, actor)
+    incident = current.latest(db)
+    files = select(FieldFile.id).join(Assignment, col(Assignment.id) == FieldFile.assignment_id)
+    return counted(db, files.where(Assignment.incident_id == incident.id)) if incident else 0
 
 
 def of_sos(db: Session, actor: Actor, sos: Sos) -> list[Attachment]:

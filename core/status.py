@@ -127,7 +127,7 @@ def waits(
     if len(first) < min(most, totals.count):
         first += [each for each in waiting.listed(db, incident, most) if each.someone_is_going]
     explained = delays.explain(db, incident, first[:most], now)
-    return Waits(totals, explained, _finished_today(db, incident, now))
+    return Waits(totals, explained, finished_today(db, incident, now))
 
 
 def provisions(db: Session) -> Counter[str]:
@@ -136,7 +136,7 @@ def provisions(db: Session) -> Counter[str]:
     return Counter(key for each in theirs for key in each)
 
 
-def _finished_today(db: Session, incident: Incident, now: datetime) -> Finished:
+def finished_today(db: Session, incident: Incident, now: datetime) -> Finished:
     midnight = current.local(incident, now).replace(hour=0, minute=0, second=0, microsecond=0)
     stops = select(Stop.id).where(Stop.incident_id == incident.id, ~col(Stop.closed))
     worked = select(Assignment.job_id).where(Assignment.incident_id == incident.id)

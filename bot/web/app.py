@@ -1,8 +1,10 @@
 """The web application: the public pages, the console, and the API for devices."""
 
 import mimetypes
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from pkgutil import iter_modules
 
 from fastapi import FastAPI
 from fastapi.exceptions import RequestValidationError
@@ -10,45 +12,15 @@ from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
-from bot.web import devices, guard, libraries, map_tiles, public, reporting, sign_in, volunteering
-from bot.web.console import (
-    alerts,
-    answers,
-    drawing,
-    files,
-    live,
-    media,
-    people,
-    plan,
-    register,
-    reports,
-    safety,
-    sites,
-    warnings,
-    watch,
-)
+from bot.web import console, devices, guard, libraries, map_tiles, public, reporting, sign_in, volunteering
 from bot.web.site import CacheProcess, WebApp
 from config.settings import Settings
 from core.clock import Now
 from storage.db import Database
 
 PAGES = (libraries, map_tiles, public, reporting, volunteering, sign_in)
-CONSOLE = (
-    live,
-    safety,
-    media,
-    plan,
-    reports,
-    alerts,
-    drawing,
-    people,
-    files,
-    watch,
-    answers,
-    sites,
-    register,
-    warnings,
-)
+# Importing a module of the console adds its pages, its entry in the menu and its rows.
+CONSOLE = [import_module(f"{console.__name__}.{e.name}") for e in iter_modules(console.__path__)]
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
@@ -76,7 +48,7 @@ def build(
     )
     app.state.site = WebApp(database, now, fresh_seconds, apart, settings)
     app.include_router(devices.routes(database, now))
-    for module in PAGES + CONSOLE:
+    for module in (*PAGES, *(each for each in CONSOLE if hasattr(each, "router"))):
         app.include_router(module.router, include_in_schema=False)
     # Windows takes these from its registry, where other programs may have set text/plain.
     for ending, kind in _TYPES.items():

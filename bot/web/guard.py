@@ -3,14 +3,16 @@
 import logging
 import re
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from datetime import UTC, datetime
 from urllib.parse import urlsplit
 
 from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse, RedirectResponse
+from fastapi.responses import JSONResponse, PlainTextResponse, RedirectResponse
 from starlette.exceptions import HTTPException
 
+from bot.web import sign_in
 from bot.web.site import LANGUAGE_COOKIE, page, remember_language, site_of
 from config import catalogues
 from config.errors import Refused
@@ -25,14 +27,13 @@ LARGEST_BODY = 64 * 1024
 # A request for help is never refused for its size: of a huge one, the start and end are kept.
 KEPT_START, KEPT_END, MOST_READ = 256 * 1024, 8 * 1024, 20 * 1024 * 1024
 _HELP_PATHS = ("/report", "/api/v1/emergencies")
-# The page to go back to from an address that only takes forms. For any other, it is Live.
+# The page to go back to from an address that only takes forms. For any other, it is the first.
 _PAGES = {
     "export": "/files",
     "imports": "/files",
     "watch": "/watch",
     "plan": "/plan",
     "drops": "/plan",
-    "zones": "/draw",
 }
 _HEADERS = {
     "Content-Security-Policy": (
@@ -152,4 +153,20 @@ def _refusal(request: Request, status: int, why: str) -> Response:
     why = why.encode(errors="replace").decode()
     if _is_api(request):
         return JSONResponse({"detail": why}, status)
+    if request.url.path.split("/")[1] in ("console", "enter"):
+        return _in_the_console(request, status, why)
     return page(request, "refusal", status, why=why)
+
+
+def _in_the_console(request: Request, status: int, why: str) -> Response:
+    """Refuse without leaving the console. An open page is sent only the words, and stays."""
+    if status == 404:
+        why = _("That is not here, or is no longer kept. Choose something from the menu.")
+    if "hx-target" in request.headers:
+        return PlainTextResponse(why, status)
+    # The menu needs a sign-in and the database, and either may be what failed.
+    with suppress(Exception):
+        if status < 500:
+            visit = sign_in.signed_in(request, site_of(request))
+            return visit.page("refusal", status, why=why, is_live=False)
+    return page(request, "console/outside", status, why=why)

@@ -106,7 +106,8 @@ def dangers(db: Session, incident: Incident, now: datetime, *, public: bool) -> 
     for zone in danger_zones.zones(db, incident.id):
         title = mask_phones(terms.zone_title(zone)) if public else terms.zone_title(zone)
         outline = danger_zones.area(zone).outline
-        yield feature("zone", outline, title, closed=zone.danger is Danger.NO_ENTRY)
+        link = {} if public else {"link": f"console/zones/{zone.id}"}
+        yield feature("zone", outline, title, closed=zone.danger is Danger.NO_ENTRY, **link)
 
 
 def sites(db: Session, now: datetime, *, public: bool) -> Iterator[Feature]:

@@ -1,5 +1,6 @@
 """Getting into the console, and what every page of it asks first."""
 
+import gzip
 import hashlib
 import hmac
 import json
@@ -14,24 +15,22 @@ from urllib.parse import urlencode
 
 from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
 from fastapi.responses import RedirectResponse
-from sqlmodel import Session, select
+from sqlmodel import Session
 from starlette.datastructures import UploadFile
 
+from bot.web.console import menu
 from bot.web.forms import Form, Sent
-from bot.web.site import CurrentSite, WebApp, page, remember_language
+from bot.web.site import CurrentSite, Make, WebApp, page, remember_language
 from config.errors import Refused
 from config.language import N_, _
 from core import preferences, transactions
-from core.authority import Actor
+from core.authority import Actor, Forbidden
 from core.desk import sent_forms
 from core.desk.sent_forms import Sending
+from core.incidents import current
 from core.people import console_sessions, languages
 from core.people.admins import digest
-from core.register import residents
-from core.sites import directory
-from core.watch import points
-from storage.db import counted
-from storage.tables import Answer, DiaryEntry, Person, Resident, Site, Tally, WatchPoint
+from storage.tables import Person
 
 router = APIRouter()
 
@@ -47,14 +46,13 @@ _DONE = {"saved": N_("It is saved, and on the map."), "lifted": N_("The zone is 
 
 @dataclass(frozen=True)
 class AdminRequest:
-    """One request from an admin who is signed in."""
+    """One request from an admin, or from the desk, who is signed in."""
 
     request: Request
     site: WebApp
     person: Person
     secret: str
     done: str  # the outcome of the form that led to this page
-    unused: frozenset[str]  # pages that the navigation leaves out until they have something to show
 
     @property
     def actor(self) -> Actor:
@@ -74,12 +72,48 @@ class AdminRequest:
         message = f"form {nonce}".encode(errors="replace")
         return nonce + hmac.new(self.secret.encode(), message, hashlib.sha256).hexdigest()
 
+    @property
+    def part(self) -> str:
+        """The id of the part of an open page that this request is for. Empty for a whole page."""
+        return self.request.headers.get("hx-target", "")
+
     def page(self, name: str, status: int = 200, /, **values: Any) -> Response:
-        """Render a page of the console. One that shows a `fault` has status 422."""
-        usual = {"token": self.token, "me": self.person, "now": self.site.now(), "fault": None}
-        usual["unused"] = self.unused
-        usual["done"], status = self.done, 422 if values.get("fault") else status
-        return page(self.request, f"console/{name}", status, **usual | values)
+        """Render a page of the console, or the part of it that was asked for.
+
+        One that shows a `fault` has status 422.
+        """
+        token, now = self.token, self.site.now()
+        usual = {"token": token, "me": self.person, "now": now, "fault": None, "form": Form()}
+        usual |= {"done": self.done, "part": self.part, "is_live": self.request.method == "GET"}
+        if not self.part:
+            with self.site.database.read() as db:
+                incident = current.find(db)
+                usual |= {"menu": menu.of(db, self.person), "under_way": incident and incident.name}
+        # A part's links start from the page that it is shown in.
+        elif re.fullmatch(r"(\.\.?/){1,9}", root := self.request.headers.get("x-root", "")):
+            usual["root"] = root
+        status = 422 if values.get("fault") else status
+        made = page(self.request, f"console/{name}", status, **usual | values)
+        return self._unless_seen(made, bytes(made.body).replace(token.encode(), b""))
+
+    def shared(self, name: str, make: Make) -> Response:
+        """Answer with a part that is slow to make, and that all admins share for a few seconds."""
+        made = self.site.shared(self.request, name, "text/html", make)
+        body = bytes(made.body)
+        is_packed = "content-encoding" in made.headers
+        return self._unless_seen(made, gzip.decompress(body) if is_packed else body)
+
+    def _unless_seen(self, made: Response, content: bytes) -> Response:
+        """Answer 204, with no body, if the browser shows this content already."""
+        made.headers["X-Digest"] = hashlib.sha256(content).hexdigest()[:16]
+        if (
+            made.status_code == 200
+            and self.request.headers.get("x-seen") == made.headers["X-Digest"]
+        ):
+            return Response(
+                None, 204, {k: v for k, v in made.headers.items() if k.startswith("x-")}
+            )
+        return made
 
     def do(self, use_case: Callable[..., object], *arguments: object) -> str:
         """Run a use case in one transaction, unless this form was just sent and has run it.
@@ -132,7 +166,8 @@ class AdminRequest:
         return RedirectResponse("../" * (self.request.url.path.count("/") - 1) + path, 303)
 
     def go_and_tell(self, path: str, **query: object) -> Response:
-        """Go to a page that shows this form's outcome."""
+        """Go to a page that shows this form's outcome: `path`, unless the form names another."""
+        path = getattr(self.request.state, "then", path)
         return self.go(f"{path}?{urlencode(query | {'said': self._sending.page})}")
 
 
@@ -141,30 +176,30 @@ def cookie(request: Request) -> str:
     return f"muster{request.url.port or ''}"
 
 
-def _visit(request: Request, site: CurrentSite) -> AdminRequest:
+def signed_in(request: Request, site: CurrentSite) -> AdminRequest:
     secret = request.cookies.get(cookie(request), "")
     with site.database.read() as db:
         person = console_sessions.holder(db, secret, site.now()) if secret else None
         said, done = (request.query_params.get(name, "") for name in ("said", "done"))
         outcome = sent_forms.outcome_of(db, said) if re.fullmatch("[0-9a-f]+", said) else ""
-        shown = {
-            "/watch": select(WatchPoint.id).where(points.IS_KEPT),
-            "/answers": select(Answer.id),
-            "/warnings": select(Tally.id),
-            "/diary": select(DiaryEntry.id),
-            "/register": select(Resident.id).where(residents.IS_KEPT),
-            "/sites": select(Site.id).where(directory.IS_KEPT),
-        }
-        unused = frozenset(page for page, rows in shown.items() if not counted(db, rows, 1))
     if person is None:
         raise HTTPException(401, _("You are not signed in. Send /console to the bot for a link."))
-    return AdminRequest(request, site, person, secret, outcome or _(_DONE.get(done, "")), unused)
+    return AdminRequest(request, site, person, secret, outcome or _(_DONE.get(done, "")))
 
 
-Admin = Annotated[AdminRequest, Depends(_visit)]
+Staff = Annotated[AdminRequest, Depends(signed_in)]  # an admin, or the desk
 
 
-def checked(visit: Admin, form: Sent) -> Form:
+def _admin(visit: Staff) -> AdminRequest:
+    if not visit.person.is_admin:
+        raise Forbidden(_("Only coordinators can do that. Send /start to see what you can do."))
+    return visit
+
+
+Admin = Annotated[AdminRequest, Depends(_admin)]
+
+
+def checked(visit: Staff, form: Sent) -> Form:
     token = form["token"]
     expected = visit.signed(token[:NONCE]).encode(errors="replace")
     if not hmac.compare_digest(token.encode(errors="replace"), expected):
@@ -175,6 +210,8 @@ def checked(visit: Admin, form: Sent) -> Form:
     ]
     content = digest(json.dumps([visit.request.url.path, fields]))
     visit.request.state.sending = Sending(digest(token), content)
+    if re.fullmatch("console[a-z0-9/]{0,40}", form["then"]):
+        visit.request.state.then = form["then"]
     return form
 
 
@@ -212,7 +249,7 @@ Link = Annotated[str, Depends(_unused)]
 @router.get("/enter/{code}")
 def ask(request: Request, link: Link) -> Response:
     """Ask for a press, so that a preview or a scanner does not use the link up."""
-    return page(request, "enter")
+    return page(request, "console/enter")
 
 
 @router.post("/enter/{code}")
@@ -226,7 +263,7 @@ def enter(request: Request, site: CurrentSite, link: Link) -> Response:
 
 
 @router.post("/console/leave")
-def leave(visit: Admin, form: Checked) -> Response:
+def leave(visit: Staff, form: Checked) -> Response:
     with transactions.write(visit.site.database, visit.site.now) as db:
         console_sessions.revoke(db, visit.secret)
     response = visit.go("")

@@ -4,13 +4,13 @@ import gzip
 import re
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cache, partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import jinja2
 from fastapi import Depends, Request, Response
@@ -46,6 +46,7 @@ TEMPLATES.globals |= {"_": _, "N_": N_, "number": number, "spoken": spoken, "ter
 TEMPLATES.globals["catalogues"] = catalogues
 
 
+T = TypeVar("T")
 Make = Callable[[Session, datetime], str]
 
 
@@ -83,6 +84,7 @@ class WebApp:
         self.requests = RateLimit(REQUESTS_A_MINUTE)
         self._forms = RateLimit(FORMS_IN_TEN_MINUTES, 10)
         self._cache: dict[str, _Cached] = {}
+        self._lately: dict[Hashable, tuple[float, Any]] = {}
 
     def admits_form(self, request: Request) -> bool:
         """Count a public form against its address's allowance, and say whether it is within it."""
@@ -123,9 +125,19 @@ class WebApp:
         assert cached.packed
         return cached.packed, time.monotonic() - cached.made_at, of
 
+    def lately(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Return what `make` gave for this key a few seconds ago, or else call it."""
+        now, key = time.monotonic(), (spoken().code, key)
+        kept = self._lately = {k: v for k, v in self._lately.copy().items() if v[0] > now}
+        if key not in kept:
+            kept[key] = now + 2 * self._fresh_seconds, make()
+        made: T = kept[key][1]
+        return made
+
     def changed(self) -> None:
         """Empty the cache, so that an admin who has just acted sees the result."""
         self._cache.clear()
+        self._lately = {}
 
     def _make(self, cached: _Cached, make: Make) -> None:
         began = time.monotonic()

@@ -73,6 +73,29 @@ def listed(
     return _described(db, found.offset(skip).limit(min(most, MOST_LISTED)))
 
 
+def of_urgency(
+    db: Session,
+    incident: Incident | None,
+    urgency: Urgency,
+    most: int,
+    skip: int = 0,
+    *,
+    newest: bool = False,
+) -> list[Waiting]:
+    """List the emergencies or the requests: those that are in nobody's hands first, by wait."""
+    cases = _cases(_of(incident))
+    found = select(*cases.c).join(Report, col(Report.id) == cases.c.case_id)
+    in_hand = col(Report.passed_at).is_not(None), cases.c.case_id.in_(_with_someone_going())
+    order = (cases.c.since.desc(), cases.c.case_id.desc()) if newest else (*in_hand, cases.c.since)
+    found = found.where(cases.c.urgency == urgency.value).order_by(*order, cases.c.case_id)
+    return _described(db, found.offset(skip).limit(most))
+
+
+def count_of(db: Session, incident: Incident | None, urgency: Urgency) -> int:
+    cases = _cases(_of(incident))
+    return counted(db, select(cases.c.case_id).where(cases.c.urgency == urgency.value))
+
+
 def of_case(db: Session, lead: Report) -> Waiting | None:
     """Return what one case waits for, or None if it has no open emergency or request."""
     found = _described(db, select(*_cases(Need.case_id == lead.id).c))

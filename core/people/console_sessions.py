@@ -16,13 +16,14 @@ from core.authority import Actor
 from core.people.admins import digest
 from storage.db import changed
 from storage.tables import ConsoleSession, Person
+from storage.values import Role
 
 LINK_LASTS, SESSION_LASTS = timedelta(minutes=15), timedelta(hours=24)
 PREFIX = "pass_"
 
 
 def new_link(db: Session, actor: Actor, now: datetime) -> str:
-    authority.require_admin(db, actor)
+    authority.require_desk(db, actor)
     assert actor.person_id
     return _add(db, actor.person_id, now + LINK_LASTS, is_link=True)
 
@@ -33,7 +34,8 @@ def holder(db: Session, code: str, now: datetime, *, is_link: bool = False) -> P
         ConsoleSession.is_link == is_link,
         ConsoleSession.expires_at > now,
     )
-    return db.exec(select(Person).join(ConsoleSession).where(*valid, authority.IS_ADMIN)).first()
+    staff = authority.IS_ADMIN | (col(Person.role) == Role.DESK)
+    return db.exec(select(Person).join(ConsoleSession).where(*valid, staff)).first()
 
 
 def redeem(db: Session, code: str, now: datetime) -> str:

@@ -31,8 +31,8 @@ from tests.support.site import Site, at
 REPORTS, VOLUNTEERS, OUT, PAGES, CONSOLES = 50_000, 5_000, 500, 200, 20
 # What the pages' scripts ask for, and how many seconds apart.
 PUBLIC = {"/map.geojson": 15, "/lists": 15}
-CONSOLE = {"/console/alarms": 3, "/console/panel": 5, "/console/map.geojson": 5}
-CONSOLE["/console/tours.geojson"] = 5
+CONSOLE = {"/console/alarms": 1.5, "/console": 2, "/console/overview": 5}
+CONSOLE |= {"/console/map.geojson": 5, "/console/tours.geojson": 5}
 
 
 def fill(site, telegram, rng):

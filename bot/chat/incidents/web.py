@@ -2,7 +2,7 @@
 
 from urllib.parse import urlsplit
 
-from bot.chat.engine.actions import admin_action
+from bot.chat.engine.actions import admin_action, desk_action
 from bot.chat.engine.turn import Turn
 from bot.text import terms
 from bot.text.buttons import back, button
@@ -35,7 +35,7 @@ def switch_map(turn: Turn, on: bool) -> None:
     web(turn)
 
 
-@admin_action("console")
+@desk_action("console")
 def console(turn: Turn) -> None:
     address, code = _address(turn), console_sessions.new_link(turn.db, turn.actor, turn.now)
     text = _("This signs you in, once, within 15 minutes. Do not pass it on.")

@@ -1,39 +1,18 @@
-"""The alerts that wait for an admin: those with a broken signature, and those that give no end."""
+"""Answering about an alert whose signature is broken, or that gives no end."""
 
 from datetime import datetime
 
 from fastapi import APIRouter, Response
-from fastapi.responses import HTMLResponse
 from sqlmodel import Session
 
 from bot.text import alert_cards
 from bot.web.sign_in import Admin, Checked, Id
-from bot.web.site import render
 from config.errors import Refused
 from config.language import _
-from core.alerts import intake, open_ended, unverified
+from core.alerts import intake, open_ended
 from core.authority import Actor
 
 router = APIRouter(prefix="/console")
-
-MOST_LISTED = 10
-
-
-@router.get("/alerts")
-def to_answer(visit: Admin) -> Response:
-    """A section of the live page, which is empty when nothing waits."""
-    now = visit.site.now()
-    with visit.site.database.read() as db:
-        broken = [
-            (each.id, *alert_cards.unverified_card(db, each, now)[:2])
-            for each in unverified.waiting(db, now)[:MOST_LISTED]
-        ]
-        endless = [
-            (each.threat.id, alert_cards.title(each.threat), alert_cards.text(db, each, now))
-            for each in open_ended.standing(db, now)[:MOST_LISTED]
-        ]
-    html = render("console/alerts", token=visit.token, held_alerts=broken, open_ends=endless)
-    return HTMLResponse(html)
 
 
 @router.post("/held-alerts/{alert_id}")

@@ -1,15 +1,19 @@
 """The answers to each list of questions, counted by region."""
 
 from fastapi import APIRouter, Response
+from sqlmodel import select
 
 from bot.text import question_lines
+from bot.web.console import menu
 from bot.web.sign_in import Admin
-from config.language import _, number
+from config.language import N_, _, number
 from core.incidents import current
 from core.questions import counts, lists
 from core.questions.counts import Counted
+from storage.tables import Answer
 
 router = APIRouter(prefix="/console")
+menu.add(320, "console/answers", N_("Answers"), "clipboard-list", appears=select(Answer.id))
 
 
 @router.get("/answers")

@@ -5,6 +5,7 @@ from fastapi import APIRouter, Response
 from shapely.geometry.base import BaseGeometry
 
 from bot.text import job_cards, terms
+from bot.web.console import menu
 from bot.web.forms import Form
 from bot.web.map_tiles import backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id
@@ -20,6 +21,7 @@ from storage.formats.quantities import read_metres
 from storage.values import Danger, Position
 
 router = APIRouter(prefix="/console")
+menu.add(240, "console/draw", N_("Draw"), "draw-polygon")
 
 WIDEST_KM = 400
 KINDS = {

@@ -11,10 +11,11 @@ from starlette.datastructures import FormData, UploadFile
 
 from bot.text import export_forms, import_results, question_lines
 from bot.text.export_forms import FORMS, RECORDS
+from bot.web.console import menu
 from bot.web.forms import Form
-from bot.web.sign_in import Admin, AdminRequest, Checked, Id, checked, number
+from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page, checked, number
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from core import preferences
 from core.alerts import intake
 from core.authority import Actor
@@ -27,8 +28,9 @@ from storage.formats.choices import Topic
 from storage.formats.feeds import read_alerts
 
 router = APIRouter(prefix="/console")
+menu.add(330, "console/files", N_("Files"), "file-import")
 
-MOST_RECENT, LINES_SHOWN = 20, 200
+PAGE, MOST_RECENT, LINES_SHOWN = 20, 10_000, 200
 
 
 async def _uploaded(request: Request, visit: Admin) -> AsyncIterator[FormData]:
@@ -39,8 +41,8 @@ async def _uploaded(request: Request, visit: Admin) -> AsyncIterator[FormData]:
 
 
 @router.get("/files")
-def listing(visit: Admin) -> Response:
-    return _listing(visit)
+def listing(visit: Admin, page: Page = 0) -> Response:
+    return _listing(visit, page=page)
 
 
 @router.post("/files")
@@ -146,6 +148,7 @@ def _preview(visit: AdminRequest, held_id: int, fault: str | None = None) -> Res
     fields = contents.FIELDS[seen.content] if seen.content else {}
     return visit.page(
         "preview",
+        is_live=False,  # reading the file again is slow
         fault=fault,
         seen=seen,
         fields={name: each.label for name, each in fields.items() if each.label},
@@ -154,14 +157,21 @@ def _preview(visit: AdminRequest, held_id: int, fault: str | None = None) -> Res
     )
 
 
-def _listing(visit: AdminRequest, fault: str | None = None) -> Response:
+def _listing(visit: AdminRequest, fault: str | None = None, page: int = 0) -> Response:
     now = visit.site.now()
     with visit.site.database.read() as db:
+        every = imports.recent(db, visit.actor, MOST_RECENT, now)
         recent = [
             (each, import_results.record(db, each, now), import_results.UNDOING[each.content])
-            for each in imports.recent(db, visit.actor, MOST_RECENT, now)
+            for each in every[page * PAGE :][:PAGE]
         ]
-    shown = {"recent": recent, "records": RECORDS, "forms": FORMS}
+    shown: dict[str, object] = {
+        "recent": recent,
+        "records": RECORDS,
+        "forms": FORMS,
+        "here": "console/files",
+    }
+    shown |= {"page": page, "size": PAGE, "total": len(every)}
     return visit.page("files", fault=fault, largest=pending_files.LARGEST_MB, **shown)
 
 

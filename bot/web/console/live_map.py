@@ -1,14 +1,16 @@
 """What the console's map shows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from functools import cache, partial
-from itertools import islice
 
+from fastapi import APIRouter, Response
 from sqlmodel import Session, col, select
 
-from bot.text import job_cards, question_lines, terms, watch_lines
+from bot.text import job_cards, question_lines, report_cards, terms, watch_lines
 from bot.web import layers
+from bot.web.public import GEOJSON, Box
+from bot.web.sign_in import Admin
 from config.language import _
 from core import overview, work_kinds
 from core.assignments import lifecycle
@@ -16,13 +18,53 @@ from core.authority import Actor
 from core.field import tours
 from core.incidents import coverage, current, stops
 from core.jobs import board
+from core.needs import waiting
+from core.needs.waiting import Waiting
 from core.questions import counts, lists
 from core.safety import tracking
 from core.watch import board as watch_board
 from storage.tables import Assignment, Incident, QuestionList, Stop
 from storage.values import AT_WORK, Level, Position
 
-MOST_TOURS, MOST_BLIND_SPOTS, MOST_ANSWERS = 200, 1_000, 500
+router = APIRouter(prefix="/console")
+
+MOST_TOURS, MOST_BLIND_SPOTS, MOST_ANSWERS, MOST_CASES = 200, 1_000, 500, 200
+
+
+@router.get("/map.geojson")
+def whole_map(visit: Admin) -> Response:
+    return visit.site.shared(visit.request, "live", GEOJSON, partial(everything, visit.actor))
+
+
+@router.get("/tours.geojson")
+def tour_lines(visit: Admin) -> Response:
+    return visit.site.shared(visit.request, "tours", GEOJSON, ways)
+
+
+@router.get("/reports.geojson")
+def reports_within(visit: Admin, box: Box) -> Response:
+    with visit.site.database.read() as db:
+        incident = current.find(db)
+        found = overview.reports_within(db, visit.actor, incident, box) if incident else None
+        if found is None:
+            return Response(status_code=204)
+        features = (
+            layers.feature(
+                *("report", each.position, report_cards.title(each)),
+                metres=each.accuracy_m if (each.accuracy_m or 0) > report_cards.EXACT_M else None,
+                urgent=each.is_emergency,
+                link=f"console/reports/{each.id}",
+            )
+            for each in found
+            if each.position
+        )
+        return Response(layers.collection(features, visit.site.now()), media_type=GEOJSON)
+
+
+def mark_of(case: Waiting) -> str:
+    """Name a waiting case's shape, which says whether anyone is going."""
+    kind = "emergency" if case.report.is_emergency else "request"
+    return f"{kind} {'crewed' if case.someone_is_going else 'alone'}"
 
 
 def everything(actor: Actor, db: Session, now: datetime) -> str:
@@ -34,32 +76,45 @@ def ways(db: Session, now: datetime) -> str:
     return layers.collection(_ways(db), now)
 
 
-def leaders(db: Session, most: int) -> list[Assignment]:
-    out = lifecycle.active(db, work_kinds.HAS_STOPS, col(Assignment.state).in_(AT_WORK))
-    return list(islice((each for each in out if lifecycle.leads(db, each)), most))
+def crews_on_tour(db: Session) -> Sequence[int]:
+    out = select(Assignment.crew_id).where(work_kinds.HAS_STOPS, col(Assignment.state).in_(AT_WORK))
+    return db.exec(out.distinct().order_by(col(Assignment.crew_id))).all()
 
 
-def blind_spots(db: Session, incident: Incident) -> list[Position]:
-    blind = select(Stop.lat, Stop.lon).where(
+def blind_spots(db: Session, incident: Incident) -> list[tuple[int, Position]]:
+    blind = select(Stop.id, Stop.lat, Stop.lon).where(
         Stop.incident_id == incident.id, Stop.blind_spot, stops.IS_PENDING
     )
-    return [Position(*each) for each in db.exec(blind.limit(MOST_BLIND_SPOTS))]
+    return [(id_, Position(lat, lon)) for id_, lat, lon in db.exec(blind.limit(MOST_BLIND_SPOTS))]
+
+
+def regions(db: Session, incident: Incident) -> Iterator[layers.Feature]:
+    covered = coverage.by_region(db, incident)
+    for each, shape in zip(covered, layers.regions(db, incident, covered), strict=True):
+        shape["properties"]["link"] = f"console/regions/{each.region_id}"
+        yield shape
 
 
 def _features(db: Session, actor: Actor, now: datetime) -> Iterator[layers.Feature]:
     yield from _points(db, now)  # which outlast incidents
     yield from layers.sites(db, now, public=False)
     incident = current.find(db)
+    for case in waiting.listed(db, incident, MOST_CASES):
+        if place := case.report.position:
+            title, link = report_cards.title(case.report), f"console/reports/{case.report.id}"
+            yield layers.feature("case", place, title, state=mark_of(case), link=link)
     if incident is None:
         return
-    yield from layers.regions(db, incident, coverage.by_region(db, incident))
+    yield from regions(db, incident)
     yield from layers.dangers(db, incident, now, public=False)
     yield from layers.cells(overview.all_cells(db, actor, incident))
-    for place in blind_spots(db, incident):
-        yield layers.feature("blind", place, _("Blind spot"), _("Nothing is known of it lately."))
+    for stop_id, place in blind_spots(db, incident):
+        yield layers.feature("blind", place, _("Blind spot"), link=f"console/stops/{stop_id}")
     for job in board.current_jobs(db, actor, now):
         label = job_cards.label(db, incident, job)
-        yield layers.feature("job", job.position, terms.job(job), label)
+        yield layers.feature(
+            "job", job.position, terms.job(job), label, link=f"console/jobs/{job.id}"
+        )
     yield from _answers(db, actor, incident, now)
     for mark in tracking.marks(db, actor, now):
         seen = (
@@ -71,7 +126,8 @@ def _features(db: Session, actor: Actor, now: datetime) -> Iterator[layers.Featu
         state = "sos" if mark.sos else "stale" if mark.stale else "live"
         name = terms.name_of(db, mark.person_id)
         off = _("Give or take {n} m", n=inexact) if inexact else None
-        yield layers.feature("person", mark.position, name, seen, off, state=state, metres=inexact)
+        more = {"state": state, "metres": inexact, "link": f"console/people/{mark.person_id}"}
+        yield layers.feature("person", mark.position, name, seen, off, **more)
 
 
 def _answers(
@@ -99,14 +155,16 @@ def _points(db: Session, now: datetime) -> Iterator[layers.Feature]:
             state = "danger"
         elif each.level is not Level.NORMAL:
             state = "over"
-        line, link = watch_lines.level_line(each, now), f"console/watch/points/{point.id}"
+        line, link = watch_lines.level_line(each, now), f"console/points/{point.id}"
         yield layers.feature("point", point.position, point.name, line, state=state, link=link)
 
 
 def _ways(db: Session) -> Iterator[layers.Feature]:
-    for leader in leaders(db, MOST_TOURS):
+    for crew_id in crews_on_tour(db)[:MOST_TOURS]:
+        leader = lifecycle.crew_of(db, crew_id)[0]
+        link = f"console/tours/{leader.id}"
         plan = tours.itinerary(db, leader.id)
         title = _("Tour of {name}", name=terms.name_of(db, leader.person_id))
         to_go = _("{stops} to go", stops=terms.stops(len(plan.ahead)))
         for leg in filter(None, tours.legs(db, plan)[:-1]):
-            yield layers.feature("tour", leg.positions, title, to_go, road=leg.by_road)
+            yield layers.feature("tour", leg.positions, title, to_go, road=leg.by_road, link=link)

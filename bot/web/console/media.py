@@ -14,14 +14,15 @@ from config.language import _
 from core import attachments
 from core.attachments import Attachment
 from core.incidents import current
+from storage.values import Medium
 
 router = APIRouter(prefix="/console/media")
 
 PAGE = 50
 
 
-def links(db: Session, found: Iterable[Attachment], now: datetime) -> list[tuple[str, str]]:
-    """Return each one's address, from the root, and the words for its link."""
+def links(db: Session, found: Iterable[Attachment], now: datetime) -> list[tuple[str, str, bool]]:
+    """Return each one's address, from the root, the words for its link, and if it is a photo."""
     incident, listed = current.latest(db), []
     for each in found:
         words = (
@@ -30,16 +31,18 @@ def links(db: Session, found: Iterable[Attachment], now: datetime) -> list[tuple
             f"({report_cards.medium(each.medium)})",
             terms.quoted(each.words),
         )
-        listed.append((f"console/media/{each.key}", " ".join(filter(None, words))))
+        is_photo = each.medium is Medium.PHOTO
+        listed.append((f"console/media/{each.key}", " ".join(filter(None, words)), is_photo))
     return listed
 
 
 @router.get("")
 def from_the_field(visit: Admin, page: Page = 0) -> Response:
     with visit.site.database.read() as db:
-        found = attachments.from_the_field(db, visit.actor, (page + 1) * PAGE + 1)[page * PAGE :]
-        shown = links(db, found[:PAGE], visit.site.now())
-    return visit.page("media", media=shown, page=page, more=len(found) > PAGE)
+        found = attachments.from_the_field(db, visit.actor, (page + 1) * PAGE)[page * PAGE :]
+        shown = links(db, found, visit.site.now())
+        total = attachments.count_from_the_field(db, visit.actor)
+    return visit.page("media", media=shown, page=page, size=PAGE, total=total)
 
 
 @router.get("/{key}")

@@ -11,8 +11,8 @@ from sqlmodel import Session, col, select
 from bot.text import report_cards, terms
 from bot.text.status_lines import plan_decided
 from bot.web import layers
-from bot.web.map_tiles import backdrop
-from bot.web.public import GEOJSON
+from bot.web.console import live_map, menu
+from bot.web.public import GEOJSON, backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, number
 from config.errors import Refused
 from config.language import N_, _
@@ -21,7 +21,7 @@ from core.assignments import proposals
 from core.authority import Actor
 from core.exchange import previews
 from core.holds import terrain
-from core.incidents import coverage, current, settings
+from core.incidents import current, settings
 from core.incidents.stops import REPORT_STANDS
 from core.planning import drops
 from core.rounds import plan_edits, runner
@@ -29,6 +29,7 @@ from storage.tables import Report, Round, Stop
 from storage.values import Category
 
 router = APIRouter(prefix="/console")
+menu.add(120, "console/plan", N_("Plan"), "route")
 
 
 @router.get("/plan")
@@ -38,14 +39,7 @@ def review(visit: Admin, tour: int = 0) -> Response:
 
 @router.get("/plan.geojson")
 def on_the_map(visit: Admin) -> Response:
-    with visit.site.database.read() as db:
-        incident, held = current.managed_by(db, visit.actor), runner.awaiting_approval(db)
-        features = [
-            *layers.regions(db, incident, coverage.by_region(db, incident)),
-            *layers.dangers(db, incident, visit.site.now(), public=False),
-            *(_features(db, held) if held else ()),
-        ]
-    return Response(layers.collection(features, visit.site.now()), media_type=GEOJSON)
+    return visit.site.shared(visit.request, "plan", GEOJSON, _map)
 
 
 @router.post("/plan")
@@ -152,6 +146,15 @@ def _reports(db: Session, ids: list[int]) -> dict[int | None, tuple[int, str]]:
     return {each.stop_id: (each.id, report_cards.gist(each, 50)) for each in db.exec(found)}
 
 
+def _map(db: Session, now: datetime) -> str:
+    features: list[layers.Feature] = []
+    if incident := current.find(db):
+        features += live_map.regions(db, incident)
+        features += layers.dangers(db, incident, now, public=False)
+        features += _features(db, held) if (held := runner.awaiting_approval(db)) else ()
+    return layers.collection(features, now)
+
+
 def _features(db: Session, held: Round) -> Iterator[layers.Feature]:
     tours, land = proposals.proposals_of(held), terrain.of(db, current.require(db))
     stops = _stops(db, [id_ for tour in tours for id_ in tour.stop_ids])
@@ -162,10 +165,13 @@ def _features(db: Session, held: Round) -> Iterator[layers.Feature]:
         for leg in filter(None, ground.along(way, tour.legs)):
             yield layers.feature("tour", leg.positions, names, road=leg.by_road, tour=who)
         starts = _("Starts here")
-        yield layers.feature("person", tour.start, names, starts, state="stale", metres=None)
+        link = f"console/people/{who}"
+        yield layers.feature("person", tour.start, names, starts, state="stale", link=link)
         for n, id_ in enumerate(tour.stop_ids, 1):
             stop, title = stops[id_], _("Stop {n} of {names}", n=n, names=names)
             layer = "report" if stop.categories else "blind"
             kinds = map(terms.category, stop.categories)
             more = {"tour": who, "number": n, "urgent": Category.EMERGENCY in stop.categories}
-            yield layers.feature(layer, stop.position, title, *kinds, **more)
+            yield layers.feature(
+                layer, stop.position, title, *kinds, link=f"console/stops/{id_}", **more
+            )

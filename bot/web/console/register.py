@@ -1,13 +1,19 @@
 """The register of residents, and the tally of who is accounted for."""
 
 from fastapi import APIRouter, Response
+from sqlmodel import select
 
 from bot.text import register_lines
+from bot.web.console import menu
 from bot.web.sign_in import Admin, Page
+from config.language import N_
 from core.incidents import current
 from core.register import checks, residents
+from storage.tables import Resident
 
 router = APIRouter(prefix="/console")
+KEPT = select(Resident.id).where(residents.IS_KEPT)
+menu.add(210, "console/register", N_("Register"), "house-user", appears=KEPT)
 
 PAGE = 100
 
@@ -32,5 +38,6 @@ def register(visit: Admin, q: str = "", page: Page = 0) -> Response:
             home=register_lines.home,
             q=q,
             page=page,
-            more=len(found) > (page + 1) * PAGE,
+            size=PAGE,
+            total=len(found),
         )

@@ -1,19 +1,24 @@
 """The queue of reports, and deciding about one."""
 
+import re
+from datetime import datetime
 from functools import partial
 from typing import Any
 
 from fastapi import APIRouter, Response
+from sqlmodel import Session
 
-from bot.text import hold_cards, report_cards
+from bot.text import hold_cards, report_cards, terms
 from bot.text.report_cards import PILES
-from bot.web.console import media
+from bot.web.console import media, menu, panels
 from bot.web.forms import Form
 from bot.web.map_tiles import backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page, number
 from config.errors import Refused
-from config.language import _
-from core import attachments, geometry
+from config.language import N_, _
+from core import attachments, geometry, history
+from core.authority import Actor
+from core.field import tours
 from core.holds import clearance
 from core.incidents import region_lookup
 from core.recruiting.broadcasts import LONGEST
@@ -22,6 +27,7 @@ from core.reports.queue import Pile
 from storage.values import Category, Position
 
 router = APIRouter(prefix="/console/reports")
+menu.add(110, "console/reports", N_("Reports"), "inbox")
 
 PAGE = 30
 _PLAIN = {
@@ -36,14 +42,23 @@ _PLAIN = {
 @router.get("")
 def listed(visit: Admin, pile: Pile = Pile.TO_DO, page: Page = 0) -> Response:
     with visit.site.database.read() as db:
-        found = queue.listed(db, visit.actor, pile, page * PAGE, PAGE + 1)
+        found = queue.listed(db, visit.actor, pile, page * PAGE, PAGE)
         rows = [
             (each, report_cards.gist(each, 120), report_cards.source(db, each, visit.site.now()))
-            for each in found[:PAGE]
+            for each in found
         ]
         counts = {each: queue.count(db, each) for each in Pile}
-        paging = {"page": page, "more": len(found) > PAGE}
+        paging = {"page": page, "size": PAGE, **backdrop(db)}
         return visit.page("reports", rows=rows, pile=pile, piles=PILES, counts=counts, **paging)
+
+
+@router.post("")
+def merge_ticked(visit: Admin, form: Checked) -> Response:
+    pairs = (each.partition(".") for each in dict.fromkeys(form.all("ticked")))
+    ticked = [triage.Seen(number(id_), number(version)) for id_, _dot, version in pairs]
+    if len(ticked) < 2:
+        raise Refused(_("Tick two reports or more, and then press Merge."))
+    return visit.go(f"console/reports/{visit.do(_merge_all, ticked)}")
 
 
 @router.get("/{report_id}")
@@ -79,6 +94,10 @@ def _decide(visit: AdminRequest, seen: triage.Seen, form: Form) -> None:
         case "merge":
             twin = triage.Seen(number(form["twin"]), number(form["twin_version"]))
             visit.do(triage.merge, seen, twin)
+        case "merge_with":
+            if not (named := re.fullmatch("[Rr]? ?([0-9]{1,9})", form["other"].strip())):
+                raise Refused(_("Type the other report's reference, such as R12."))
+            visit.do(_merge_with, seen, int(named[1]))
         case "split":
             visit.do(triage.split, seen, number(form["member"]))
         case "write":
@@ -90,6 +109,20 @@ def _decide(visit: AdminRequest, seen: triage.Seen, form: Form) -> None:
             visit.do(partial(emergencies.send_crew, shown=form["shown"]), seen.report_id)
         case _:
             raise Refused(_("Press one of the buttons."))
+
+
+def _merge_all(db: Session, actor: Actor, ticked: list[triage.Seen], now: datetime) -> str:
+    """Merge the reports into one case, and return the id of its lead."""
+    case = ticked[0]
+    for other in ticked[1:]:
+        lead = triage.merge(db, actor, case, other, now)
+        case = triage.Seen(lead.id, lead.version)
+    return str(case.report_id)
+
+
+def _merge_with(db: Session, actor: Actor, seen: triage.Seen, other_id: int, now: datetime) -> None:
+    other = cases.look_up(db, actor, other_id)
+    triage.merge(db, actor, seen, triage.Seen(other.id, other.version), now)
 
 
 def _new_place(visit: AdminRequest, seen: triage.Seen, form: Form) -> Position:
@@ -124,12 +157,14 @@ def _card(
 ) -> Response:
     with visit.site.database.read() as db:
         report, now = cases.look_up(db, visit.actor, report_id), visit.site.now()
-        return visit.page(
-            "report",
+        return panels.show(
+            *(visit, db, "report", f"console/reports/{report.id}", report_cards.title(report)),
+            at=report.position,
+            history=history.of_case(db, visit.actor, report),
+            holder=tours.holder_of(db, report.stop_id),
             fault=fault,
             form=form,
             report=report,
-            title=report_cards.title(report),
             text=report_cards.text(db, report, now, whole=True),
             media=media.links(db, attachments.of_report(db, visit.actor, report.id), now),
             members=[(each, report_cards.gist(each, 60)) for each in cases.merged(db, report)],
@@ -138,6 +173,5 @@ def _card(
             held=held,
             why_held=held and hold_cards.in_full(db, held.holds, now),
             reachable=bool(triage.reporters(db, report)),
-            categories=list(Category),
-            **backdrop(db),
+            categories={each: terms.category(each) for each in Category},
         )

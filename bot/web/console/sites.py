@@ -3,20 +3,24 @@
 from datetime import datetime
 
 from fastapi import APIRouter, Response
-from sqlmodel import Session
+from sqlmodel import Session, select
 
 from bot.text import site_lines
-from bot.text.buttons import page_of
+from bot.web.console import menu, panels
 from bot.web.forms import Form
+from bot.web.public import backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page
-from config.language import _
+from config.language import N_, _
 from core.authority import Actor
 from core.sites import directory, updates
 from storage.formats.quantities import read_quantity
+from storage.tables import Site
 from storage.tables.sites import SiteState
 from storage.text import fold
 
 router = APIRouter(prefix="/console/sites")
+KEPT = select(Site.id).where(directory.IS_KEPT)
+menu.add(220, "console/sites", N_("Sites"), "tent", appears=KEPT)
 
 PAGE = 50
 
@@ -26,11 +30,12 @@ def listed(visit: Admin, page: Page = 0, q: str = "") -> Response:
     with visit.site.database.read() as db:
         found = [each for each in directory.listed(db) if fold(q[:200]) in fold(each.name)]
         every = site_lines.judged(db, found, visit.site.now())
-        shown = page_of(every, page, PAGE)
+        shown = every[page * PAGE :][:PAGE]
         return visit.page(
             "sites",
             **{"lines": site_lines, "tally": site_lines.tally(every), "q": q[:200]},
-            **{"shown": shown[:PAGE], "page": page, "more": len(shown) > PAGE},
+            **{"shown": shown, "page": page, "size": PAGE, "total": len(every)},
+            **backdrop(db),
         )
 
 
@@ -71,5 +76,11 @@ def _site_page(visit: AdminRequest, site_id: int, form: Form) -> Response:
     with visit.site.database.read() as db:
         site = directory.look_up(db, visit.actor, site_id)
         [shown] = site_lines.judged(db, [site], visit.site.now())
-        status = 422 if form.faults else 200
-        return visit.page("site", status, lines=site_lines, shown=shown, form=form)
+        return panels.show(
+            *(visit, db, "site", f"console/sites/{site.id}", site.name),
+            at=site.position,
+            fault=next(iter(form.faults.values()), None),
+            lines=site_lines,
+            shown=shown,
+            form=form,
+        )

@@ -4,26 +4,29 @@ from datetime import UTC, datetime, time, timedelta
 from functools import partial
 
 from fastapi import APIRouter, Response
-from fastapi.responses import HTMLResponse
-from sqlmodel import Session
+from sqlmodel import Session, select
 
 from bot.pictures import watch_chart
 from bot.text import terms, watch_lines
-from bot.web.console import media
+from bot.web.console import media, menu, rows
 from bot.web.forms import Form
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page, number
 from bot.web.site import render
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
+from core import attention
 from core.authority import Actor
 from core.exchange import previews
 from core.incidents import current
 from core.watch import board, crossings, history, points, readings, senders
+from storage.db import counted
 from storage.formats import measurements
-from storage.tables import Crossing, Reading, WatchPoint
+from storage.tables import Reading, WatchPoint
 from storage.values import WITHDRAWN
 
 router = APIRouter(prefix="/console/watch")
+KEPT = select(WatchPoint.id).where(points.IS_KEPT)
+menu.add(130, "console/watch", N_("Watch"), "water", appears=KEPT)
 
 PAGE, MOST_READINGS, MOST_CROSSINGS = 50, 20, 10
 FAST_CLOCK = timedelta(minutes=10)
@@ -31,38 +34,19 @@ FAST_CLOCK = timedelta(minutes=10)
 
 @router.get("")
 def screen(visit: Admin, page: Page = 0) -> Response:
-    return visit.page("watch", page=min(page, points.MOST // PAGE))
+    with visit.site.database.read() as db:
+        return visit.page(
+            "watch",
+            page=min(page, points.MOST // PAGE),
+            has_points=bool(counted(db, KEPT, 1)),
+            **_untaken(visit, db),
+        )
 
 
 @router.get("/board")
 def whole_board(visit: Admin, page: Page = 0) -> Response:
     page = min(page, points.MOST // PAGE)
-    return visit.site.shared(visit.request, f"watch {page}", "text/html", partial(_board, page))
-
-
-@router.get("/crossings")
-def untaken(visit: Admin) -> Response:
-    """A section of the live page and of the watch's pages, which is empty when nothing waits."""
-    now, gravest = visit.site.now(), dict[int, Crossing]()
-    with visit.site.database.read() as db:
-        for each in (waiting := crossings.untaken(db)):
-            gravest.setdefault(each.point_id, each)
-        first = list(gravest.values())[:MOST_CROSSINGS]
-        html = render(
-            "console/crossings",
-            **{"db": db, "now": now, "lines": watch_lines, "token": visit.token},
-            shown=[(each, board.of(db, now, each.point_id)[0]) for each in first],
-            count=len(gravest),
-            last_id=max((each.id for each in waiting), default=0),
-        )
-    return HTMLResponse(html)
-
-
-@router.get("/chart")
-def chart_frame(visit: Admin, point: Page = 0) -> Response:
-    """The chart's place on a page. Its address changes each minute, so that it is fetched anew."""
-    html = render("console/chart", point=point, minute=int(visit.site.now().timestamp() // 60))
-    return HTMLResponse("" if "/watch" in visit.unused else html)
+    return visit.shared(f"watch {page}", partial(_board, page))
 
 
 @router.get("/chart.png")
@@ -99,24 +83,6 @@ def take(visit: Admin, crossing_id: Id, form: Checked) -> Response:
 @router.get("/points/{point_id}")
 def one_point(visit: Admin, point_id: Id) -> Response:
     return _point_page(visit, point_id, Form())
-
-
-@router.get("/points/{point_id}/state")
-def state(visit: Admin, point_id: Id) -> Response:
-    now = visit.site.now()
-    with visit.site.database.read() as db:
-        point = points.look_up(db, visit.actor, point_id)
-        [standing] = board.of(db, now, point.id)
-        latest = list(history.latest(db, point, MOST_READINGS))
-        # A device may have sent many since, and the doubt must still be settled here.
-        latest += [standing.doubt] if standing.doubt and standing.doubt not in latest else []
-        html = render(
-            "console/point_state",
-            **{"db": db, "now": now, "lines": watch_lines, "token": visit.token},
-            **{"standing": standing, "latest": latest, "withdrawn": WITHDRAWN},
-            incident=current.latest(db),
-        )
-    return HTMLResponse(html)
 
 
 @router.post("/points/{point_id}")
@@ -169,16 +135,36 @@ def _board(page: int, db: Session, now: datetime) -> str:
         "console/board",
         **{"db": db, "now": now, "lines": watch_lines, "incident": current.find(db)},
         **{"every": every, "shown": every[page * PAGE :][:PAGE]},
-        **{"page": page, "more": len(every) > (page + 1) * PAGE},
+        **{"page": page, "size": PAGE, "root": "../"},
         watched=sum(bool(each.point.watched_since) for each in every),
     )
 
 
+def _untaken(visit: AdminRequest, db: Session) -> dict[str, object]:
+    """Return the crossings that nobody has taken, which lead each page of the watch."""
+    window = attention.Window(0, MOST_CROSSINGS)
+    return {
+        "groups": rows.groups(visit, db, window, attention.rising_water),
+        "last_id": max((each.id for each in crossings.untaken(db)), default=0),
+    }
+
+
 def _point_page(visit: AdminRequest, point_id: int, form: Form) -> Response:
     with visit.site.database.read() as db:
-        point, zone = points.look_up(db, visit.actor, point_id), current.zone(current.latest(db))
-    status = 422 if form.faults else 200
-    return visit.page("point", status, point=point, form=form, zone=zone, lines=watch_lines)
+        point, incident = points.look_up(db, visit.actor, point_id), current.latest(db)
+        [standing] = board.of(db, visit.site.now(), point.id)
+        latest = list(history.latest(db, point, MOST_READINGS))
+        # A device may have sent many since, and the doubt must still be settled here.
+        latest += [standing.doubt] if standing.doubt and standing.doubt not in latest else []
+        return visit.page(
+            *("point", 422 if form.faults else 200),
+            **{"db": db, "point": point, "form": form, "lines": watch_lines},
+            **{"standing": standing, "latest": latest, "withdrawn": WITHDRAWN},
+            total=counted(db, select(Reading.id).filter_by(point_id=point.id)),
+            incident=incident,
+            zone=current.zone(incident),
+            **_untaken(visit, db),
+        )
 
 
 def _safe_page(visit: AdminRequest, point_id: int, fault: str | None = None) -> Response:
@@ -189,6 +175,7 @@ def _safe_page(visit: AdminRequest, point_id: int, fault: str | None = None) -> 
         seen = points.last_reading_id(db, point)
         return visit.page(
             "point_safe",
+            is_live=False,  # the answer is about the reading that they saw
             **{"db": db, "lines": watch_lines, "fault": fault, "seen": seen},
             standing=board.of(db, visit.site.now(), point.id)[0],
             limit=watch_lines.value(point, points.safe_limit(db, point, seen)),

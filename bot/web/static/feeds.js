@@ -7,26 +7,32 @@ const GRACE = 2; // seconds that an answer may take
 const age = document.getElementById("age");
 const feeds = new Map(); // by path: when its content was made, and whether it is failing
 
+// Counts a feed in the page's age. Returns what to call with each answer.
+export function watch(name, seconds) {
+  if (!feeds.has(name)) feeds.set(name, { seconds, askedAt: Date.now(), madeAt: null, shared: 0, lost: false });
+  return (isGood, began, header) => {
+    const feed = feeds.get(name);
+    feed.lost = !isGood;
+    if (isGood) Object.assign(feed, { madeAt: began - 1000 * (header("X-Age") ?? 0), shared: +(header("X-Shared-For") ?? 0) });
+    tell();
+  };
+}
+
+export const forget = (name) => feeds.delete(name);
+
 export function follow(path, seconds, show) {
-  const feed = { seconds, askedAt: Date.now(), madeAt: null, shared: 0, lost: false, last: null };
-  feeds.set(path, feed);
+  const heard = watch(path, seconds);
+  let last;
   return repeat(seconds, async () => {
     const began = Date.now();
     const [answer, text] = await get(path);
     if (answer?.status === 401 || isOutdated(answer)) return location.reload(); // nothing private or past stays on the screen
-    feed.lost = !answer?.ok;
-    if (answer?.ok) {
-      const content = text.replace(/name="token" value="\w+"/g, ""); // which is new each time
-      try {
-        if (content !== feed.last) show(text);
-        feed.last = content;
-        feed.madeAt = began - 1000 * (answer.headers.get("X-Age") ?? 0);
-        feed.shared = +(answer.headers.get("X-Shared-For") ?? 0);
-      } catch (failure) {
-        reportError(failure); // and try again, while the picture grows older
-      }
+    try {
+      if (answer?.ok && text !== last) show(text), (last = text);
+      heard(answer?.ok, began, (name) => answer.headers.get(name));
+    } catch (failure) {
+      reportError(failure); // and try again, while the picture grows older
     }
-    tell();
   });
 }
 
@@ -77,10 +83,6 @@ for (const part of document.querySelectorAll("[data-fed]")) {
     const name = (target) => target.getAttribute("href") ?? `${target.form.action} ${target.value}`;
     const was = targets().includes(document.activeElement) ? name(document.activeElement) : null;
     part.innerHTML = html;
-    for (const key of ["href", "action"]) {
-      for (const each of part.querySelectorAll(`[${key}^="console"]`)) each.setAttribute(key, root + each.getAttribute(key));
-    }
-    for (const each of part.querySelectorAll("[data-src]")) each.src = root + each.dataset.src;
     targets().find((target) => name(target) === was)?.focus({ preventScroll: true });
   });
 }

@@ -3,7 +3,7 @@
 import { element, root } from "./dom.js";
 import { follow } from "./feeds.js";
 
-const box = document.getElementById("map");
+const [box, panel] = ["map", "panel"].map((id) => document.getElementById(id));
 const [INK, BLUE, GREEN, AMBER, RED] = ["#1c2733", "#15599a", "#1d6b4f", "#a86400", "#b3202a"];
 const SCALE = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16; // for a wall screen
 const MOST_LABELS = 30;
@@ -33,11 +33,8 @@ function start() {
     if (!framed) map.fitBounds(bounds, { maxZoom: 16, animate: false });
     framed = true;
   };
-  if (box.dataset.mark) {
-    const place = box.dataset.mark.split(",").map(Number);
-    L.circleMarker(place, { radius: 18, color: INK, fill: false, interactive: false }).addTo(map);
-    frame(L.latLng(place).toBounds(1200));
-  }
+  new ResizeObserver(() => map.invalidateSize()).observe(box);
+  if (panel) light(map, () => (framed = true)), pick(map);
   // Where few enough reports are in view, each takes the place of the counts.
   const sharpen = latest(map, box.dataset.detail, (found) => {
     fill(map, exact, found?.features ?? []);
@@ -62,7 +59,6 @@ function start() {
     sharpen();
     box.dataset.drawn = all.length;
   });
-  if (box.dataset.picks) pick(map, document.getElementById(box.dataset.picks));
 }
 
 function fill(map, group, features) {
@@ -74,7 +70,6 @@ function fill(map, group, features) {
     const about = feature.properties;
     const layer = L.GeoJSON.geometryToLayer(feature, {
       ...AREAS[about.layer]?.(about),
-      interactive: !box.dataset.picks,
       pointToLayer: (_, place) => point(place, about, crowded),
     });
     group.addLayer(Object.assign(layer, { about }));
@@ -84,45 +79,71 @@ function fill(map, group, features) {
     if (about.layer === "region" && labelled) layer.bindTooltip(words(about, "div"), { permanent: true, pane: "labels", direction: "center", className: "label" });
     // It belongs to the map, not the layer, so that it outlasts the next picture.
     layer.on("click keypress", (event) => {
-      if (box.dataset.picks) return;
+      if (picking() || (event.type === "keypress" && event.originalEvent.key !== "Enter")) return;
+      if (panel && about.link) return void document.dispatchEvent(new CustomEvent("muster:open", { detail: about.link }));
+      if (panel && about.layer === "reports") return void map.setView(layer.getLatLng(), map.getZoom() + 2);
       L.popup().setLatLng(event.latlng ?? layer.getLatLng()).setContent(words(about, "p")).openOn(map);
     });
   }
 }
 
+const numbered = (place, number) =>
+  L.marker(place, { icon: L.divIcon({ html: element("span", number), className: "number", iconSize: [22 * SCALE, 22 * SCALE] }), interactive: false, keyboard: false });
+
+// Lights what the panel shows. The map moves only when something else is chosen.
+function light(map, onMoved) {
+  map.createPane("lit").style.cssText = "z-index: 450; pointer-events: none";
+  const style = { color: BLUE, weight: 4, fillOpacity: 0.1, interactive: false, renderer: L.svg({ pane: "lit" }), className: "lit" };
+  const pointToLayer = ({ properties: { number } }, place) => (number ? numbered(place, number) : L.circleMarker(place, { ...style, radius: 19 * SCALE }));
+  const lit = L.geoJSON(null, { ...style, pointToLayer }).addTo(map);
+  let was = {};
+  const show = () => {
+    const now = { ...panel.querySelector("[data-lit]")?.dataset };
+    if (now.lit !== was.lit) lit.clearLayers().addData(JSON.parse(now.lit ?? "[]"));
+    if (now.open !== was.open && lit.getLayers().length) {
+      map.invalidateSize().fitBounds(lit.getBounds().pad(0.2), { maxZoom: Math.max(map.getZoom(), 14), animate: false });
+      onMoved();
+    }
+    was = now;
+  };
+  document.addEventListener("muster:changed", show);
+  show();
+}
+
 // The tour that is open in the plan stands out, with its stops numbered.
 function spotlight(map, features) {
   const lit = L.featureGroup().addTo(map);
-  const show = () => {
+  const show = (moves) => {
     const tour = +document.querySelector("[data-tour][open]")?.dataset.tour;
     lit.clearLayers();
     for (const layer of features.getLayers().filter(({ about }) => about?.tour === tour)) {
       const { number } = layer.about;
-      const icon = L.divIcon({ html: element("span", number), className: "number", iconSize: [22 * SCALE, 22 * SCALE] });
-      const inert = { interactive: false, keyboard: false };
-      lit.addLayer(number ? L.marker(layer.getLatLng(), { icon, ...inert }) : L.polyline(layer.getLatLngs(), { color: BLUE, weight: 5, ...inert }));
+      lit.addLayer(number ? numbered(layer.getLatLng(), number) : L.polyline(layer.getLatLngs(), { color: BLUE, weight: 5, interactive: false }));
     }
-    if (lit.getLayers().length) map.fitBounds(lit.getBounds().pad(0.2), { maxZoom: 16, animate: false });
+    if (moves && lit.getLayers().length) map.fitBounds(lit.getBounds().pad(0.2), { maxZoom: 16, animate: false });
   };
-  for (const details of document.querySelectorAll("[data-tour]")) details.ontoggle = show;
+  document.addEventListener("toggle", ({ target }) => target.dataset.tour && show(true), true);
   return show;
 }
 
 function point(place, about, crowded) {
-  const interactive = !box.dataset.picks;
+  if (about.layer === "case") {
+    const icon = L.divIcon({ html: element("span", "", `key ${about.state}`), className: "pin", iconSize: [21 * SCALE, 21 * SCALE] });
+    return L.marker(place, { icon, title: about.title, zIndexOffset: about.state === "emergency alone" ? 800 : 300 });
+  }
   if (about.layer === "job" || (about.layer === "person" && (!crowded || about.state === "sos"))) {
     const icon = L.divIcon({ html: element("span", "", `key ${about.state ?? "job"}`), className: "pin", iconSize: [17 * SCALE, 17 * SCALE] });
-    return L.marker(place, { icon, interactive, keyboard: interactive, title: about.title, zIndexOffset: about.state === "sos" ? 1000 : 0 });
+    return L.marker(place, { icon, title: about.title, zIndexOffset: about.state === "sos" ? 1000 : 0 });
   }
   if (about.layer === "point" && (!crowded || about.state === "danger")) {
     const html = element("span", { over: "!", danger: "!!", unknown: "?" }[about.state] ?? "", `key point ${about.state}`);
     const icon = L.divIcon({ html, className: "pin", iconSize: [19 * SCALE, 19 * SCALE] });
-    return L.marker(place, { icon, interactive, keyboard: interactive, title: about.title, zIndexOffset: about.state === "danger" ? 500 : 0 });
+    return L.marker(place, { icon, title: about.title, zIndexOffset: about.state === "danger" ? 500 : 0 });
   }
   if (about.layer === "site" && !crowded) {
     const html = element("span", about.state === "open" ? "⌂" : "×", `key site ${about.state === "open" ? "" : "shut"}`);
     const icon = L.divIcon({ html, className: "pin", iconSize: [19 * SCALE, 19 * SCALE] });
-    return L.marker(place, { icon, interactive, keyboard: interactive, title: about.title });
+    return L.marker(place, { icon, title: about.title });
   }
   const looks = {
     site: { radius: 6, color: BLUE, weight: 2, fillColor: about.state === "open" ? BLUE : "#fff", fillOpacity: 1 },
@@ -136,12 +157,11 @@ function point(place, about, crowded) {
     ? { radius: radius + 2, color: RED, weight: 3, fillColor: "#fff", fillOpacity: 0.9 }
     : { radius, color: "#fff", weight: 1, fillColor: "#6b7886", fillOpacity: 0.85 };
   const look = looks[about.layer] ?? report;
-  return L.circleMarker(place, { interactive, ...look, radius: look.radius * SCALE, weight: look.weight * SCALE });
+  return L.circleMarker(place, { ...look, radius: look.radius * SCALE, weight: look.weight * SCALE });
 }
 
 function words(about, tag) {
-  const [whole, title] = [element("div"), element(about.link ? "a" : "strong", about.title)];
-  if (about.link) title.href = root + about.link;
+  const [whole, title] = [element("div"), element("strong", about.title)];
   whole.append(title, ...about.lines.map((line) => element(tag, line)));
   return whole;
 }
@@ -170,23 +190,28 @@ function underlay(map) {
   });
 }
 
-function pick(map, field) {
+// While a field asks for a place, a click on the map fills it in and opens nothing.
+const picking = () => [...document.querySelectorAll("[data-picks]")].find((field) => !field.closest("details:not([open])"));
+
+function pick(map) {
   const outline = L.polygon([], { color: INK, weight: 2, dashArray: "4 4", interactive: false }).addTo(map);
   const dots = L.layerGroup().addTo(map);
   const show = () => {
-    const places = field.value.split("\n").map((line) => line.split(",").map(parseFloat));
+    const places = (picking()?.value ?? "").split("\n").map((line) => line.split(",").map(parseFloat));
     const valid = places.filter((place) => place.length === 2 && place.every(Number.isFinite));
     outline.setLatLngs(valid);
     dots.clearLayers();
+    map.doubleClickZoom[picking() ? "disable" : "enable"]();
     for (const place of valid) L.circleMarker(place, { radius: 5, color: INK, fillOpacity: 1, interactive: false }).addTo(dots);
   };
-  map.doubleClickZoom.disable();
   map.on("click", ({ latlng }) => {
+    const field = picking();
+    if (!field) return;
     const line = `${latlng.lat.toFixed(5)}, ${latlng.wrap().lng.toFixed(5)}`;
     field.value = field.tagName === "TEXTAREA" ? `${field.value.trim()}\n${line}`.trim() : line;
     show();
   });
-  field.addEventListener("input", show);
+  for (const name of ["input", "toggle", "muster:changed"]) document.addEventListener(name, show, true);
   show();
 }
 

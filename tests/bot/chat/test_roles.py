@@ -52,7 +52,7 @@ MAY = [
     (ADMINS | {"leader"}, "absent all_out_now roll_call vouch"),
     (DESK | {"leader"}, "crew crew_sheet all_out"),
     (DESK, """
-        ask_consent consented
+        ask_consent consented console
         brief crews_for desk desk_crews desk_link erase_walk_in erase_walk_in_now find_walk_in
         poster put_in_crew register same_person take_out walk_in walk_ins
     """),
@@ -62,7 +62,7 @@ MAY = [
         invite_them safe_end_sos topic topics settings records whole_card
         duty duty_of duty_regions on_duty serve serve_all
         end_alert end_alert_now keep_alert held_alerts held_alert accept_alert
-        console web call_languages call_in hand_back_sos keep_sos
+        web call_languages call_in hand_back_sos keep_sos
         export files import_again import_as import_back import_columns import_drop import_now
         undo_import undo_import_now
         end_sos end_sos_now field field_map lift_zone mark_zone recall_all recall_all_now

@@ -9,17 +9,19 @@ ENDLESS = cap(hours=None, instruction="Stay away until further notice.")
 
 
 def section(browser):
-    return browser.get("/console/alerts").text
+    return "".join(
+        re.findall(r'(?s)<section id="group-\w+_alerts.*?</section>', browser.get("/console").text)
+    )
 
 
 def address(browser):
-    return "/" + re.search(r'action="([^"]+)', section(browser))[1]
+    return "/" + re.search(r'action="\./([^"]+)', section(browser))[1]
 
 
 def test_a_held_alert_warns_nobody_until_an_admin_accepts_it(world, client):
     browser, ana = client(world.open().region().pause().owner()), world.volunteer()
     world.alerts(cap("sound", hours=-1))
-    assert 'data-fed="console/alerts"' in browser.get("/console").text and not section(browser)
+    assert not section(browser)
     world.alerts(signed(cap()).replace(b"uphill", b"&lt;b&gt;downhill"))
     assert "Held alert: Flood" in section(browser) and "&lt;b&gt;downhill" in section(browser)
     accept, form = address(browser), {"token": browser.token}

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from bot.drill import playing_page, scenarios
 from bot.drill.playing import Game
-from storage.tables import Assignment, Person, Region, Report, Volunteer, WatchPoint, Zone
+from storage.tables import Person, Volunteer, WatchPoint
 from tests.support.alerts import cap, circle, info
 from tests.support.browser import PHONE
 from tests.support.site import TOWN, at
@@ -66,102 +66,6 @@ def test_the_public_map_shows_what_is_known_as_text_and_says_when_it_is_old(worl
     page.context.set_offline(False)
     page.clock.fast_forward("00:20")
     expect(page.locator("#age")).to_have_text("Live")
-
-
-def test_a_coordinator_changes_a_plan_takes_an_sos_and_is_then_removed(world, url, browser, link):
-    owner = world.three_stops().pause().owner()
-    world.report(at(-2), at(-2.4))
-    carl, ana = world.coordinator(owner), world.volunteer("Ana", hours=2)
-    bao = world.volunteer("Bao", at(-1.5), hours=1)
-    page = sign_in(browser, link(carl))
-    follow(page, "Plan")
-    press(page, "Hold rounds for approval")
-    press(page, "Run a round")
-    world.wait()
-    expect(page.get_by_role("heading", level=1)).to_contain_text("would send 2 people")
-    page.locator("summary", has_text="Bao").click()
-    press(page, "Do not send Bao")
-    page.locator("summary", has_text="Ana").press("Enter")
-    expect(page.locator(".number").first).to_have_text("1")
-    stops = page.get_by_role("button", name="Drop stop").count()
-    page.wait_for_selector("#map[data-drawn]")
-    browser.check(page, "plan")
-    press(page, "Drop stop 1 of Ana")
-    press(page, "Approve")
-    world.wait()
-    assert f"at {stops - 1} stop" in ana.last.text and not bao.received
-    assert len(world.rows(Assignment)) == 1
-
-    ana.press("Accept")
-    ana.share_location(at(0.3), live=True)
-    ana.say("SOS")
-    expect(page.locator(".pin .sos")).to_be_visible()
-    expect(page.locator("[data-fed] li", has_text="Ana")).to_contain_text("to go")
-    browser.check(page, "live")
-    follow(page, "People")
-    follow(page, "SOS from Ana")
-    press(page, "I take it")
-    browser.check(page, "sos")
-    world.wait()
-    assert "Carl" in ana.last.text
-
-    follow(page, "Log")
-    expect(page.locator("tr", has_text="approved")).to_contain_text("Carl")
-    browser.check(page, "log")
-    follow(page, "Live")
-    expect(page.locator("#age")).to_have_text("Live")
-    browser.expected = ("401",)
-    owner.more("Admins", "Remove Carl", "Yes, remove")
-    expect(page.get_by_role("alert")).to_contain_text("not signed in")
-    expect(page.locator("body")).not_to_contain_text("Ana")
-
-
-def test_a_coordinator_triages_draws_and_searches(world, url, browser, link):
-    owner, rita = world.open().region().pause().owner(), world.person("Rita")
-    world.volunteer(MARKUP), world.volunteer("Ana")
-    rita.report(at(1), words=MARKUP)
-    page = sign_in(browser, link(owner))
-    follow(page, re.compile("^Reports$"))
-    browser.check(page, "reports")
-    follow(page, "R1")
-    click_map(page, (0.5, 0.5), (0.3, 0.3))
-    browser.check(page, "report")
-    press(page, "Move it")
-    press(page, "Verify")
-    page.get_by_label("To the reporter").fill("Is the road open?")
-    press(page, "Send it")
-    world.wait()
-    [report] = world.rows(Report)
-    assert report.belief == "verified" and report.lat > at(1).lat and rita.news("road open?")
-
-    follow(page, "Live")
-    click_map(page)
-    follow(page, "Draw")
-    click_map(page, (0.4, 0.4), (0.5, 0.4), (0.5, 0.5))
-    page.get_by_label("No entry").check()
-    page.get_by_label("Name").fill("Gas leak")
-    browser.check(page, "draw")
-    press(page, "Save")
-    page.get_by_label("Corners").fill(str(at(9)))
-    page.get_by_label("Radius").fill("800")
-    page.get_by_label("A region").check()
-    page.get_by_label("Name").fill("Farms")
-    page.get_by_label("Name").press("Enter")
-    expect(page.locator(".label", has_text="Farms")).to_be_visible()
-    page.locator("summary", has_text="Gas leak").click()
-    press(page, "lift it")
-    expect(page.locator(".done")).to_contain_text("lifted")
-    assert [each.name for each in world.rows(Region) + world.rows(Zone)] == [
-        "Town",
-        "Farms",
-        "Gas leak",
-    ]
-
-    follow(page, "People")
-    browser.check(page, "people")
-    page.get_by_label("Name or phone").fill("img")
-    press(page, "Search")
-    expect(page.locator("tbody td:first-child")).to_have_text([MARKUP])
 
 
 def test_the_forms_need_no_script_and_keep_what_was_typed(world, url, browser):
@@ -225,7 +129,7 @@ def test_the_pages_follow_the_language_of_the_browser_or_the_admin(
 
     page.goto(link(owner))
     page.locator("main button").click()
-    page.wait_for_selector(".figures")
+    page.wait_for_selector(".alarm")
     page.wait_for_selector("#map[data-drawn]")
     expect(page.locator("html")).to_have_attribute("lang", tag)
     browser.check(page, f"live-{tag}")
@@ -283,19 +187,19 @@ def test_a_coordinator_keeps_the_watch(world, url, browser, link):
     for minutes_ago, value in ((240, 2.7), (120, 2.9), (30, 3.1)):
         world.level(bridge, value, minutes_ago), world.level(ford, value - 1, minutes_ago)
     page = sign_in(browser, link(owner))
-    expect(page.locator(".fault")).to_contain_text("nobody has taken: 1")
+    expect(page.locator("#group-rising_water")).to_contain_text("Bridge")
     page.locator(".pin", has=page.locator(".point.over")).press("Enter")
-    expect(page.locator(".leaflet-popup")).to_contain_text("3.1 m, at or over the warning level")
+    expect(page.locator("#panel")).to_contain_text("3.1 m, at or over the warning level")
     browser.check(page, "live-crossing")
-    follow(page, re.compile("^Watch$"))
+    follow(page, re.compile("Watch$"))
     press(page, "Start the watch")
-    expect(page.locator("li", has_text=MARKUP)).to_contain_text("Due at")
+    expect(page.locator("#board li", has_text=MARKUP)).to_contain_text("Due at")
     expect(page.locator(".chart")).to_have_js_property("naturalWidth", 720)
     browser.check(page, "watch")
     press(page, "I take it: Bridge")
     expect(page.locator(".done")).to_contain_text("It is yours")
 
-    follow(page, "Bridge")
+    page.locator("#board").get_by_role("link", name="Bridge").click()
     page.get_by_label("Value").fill("33")
     press(page, "Save")
     expect(page.locator(".done")).to_contain_text("did you mean 3.3 m?")

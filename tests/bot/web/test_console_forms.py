@@ -82,9 +82,8 @@ def test_the_language_can_be_changed_on_any_page_that_followed_a_form(world, own
     for path, page in (
         ("imports/1", "/files"),
         ("export", "/files"),
-        ("zones/1", "/draw"),
         ("plan/1", "/plan"),
-        ("safe/1", ""),
+        ("public-map", ""),
     ):
         answer = browser.get(f"/console/{path}?lang=fr")
         assert answer.url.path == f"/console{page}" and '<html lang="fr"' in answer.text
@@ -139,7 +138,7 @@ def test_photos_of_requests_stops_and_an_sos_open_for_admins_only(world, owner, 
         assert client().get(links[n]).status_code == 401
         return browser.get(links[n])
 
-    for path in ("/console/reports/2", "/console/panel", "/console/media"):
+    for path in ("/console/reports/2", "/console/overview", "/console/media"):
         photo = opened(path)
         assert (photo.content, photo.headers["content-type"]) == (JPEG, "image/jpeg"), path
     assert opened("/console/sos/1").content.endswith(b"leg")
@@ -152,10 +151,11 @@ def test_is_safe_asks_about_an_open_sos_and_then_tells_everyone(world, owner, cl
     ana.say("SOS")
     with world.database.write() as db:
         roll_call.add(db, ana.actor.person_id, Concern.SILENT, world.clock())
-    path, form = f"/console/safe/{ana.actor.person_id}", form_of(browser, "/console/alarms")
-    assert "SOS from Ana is still open" in browser.post(path, data=form).text
+    path, form = f"/console/people/{ana.actor.person_id}", {"token": browser.token, "do": "safe"}
+    refused = browser.post(path, data=form)
+    assert refused.status_code == 422 and "SOS from Ana is still open" in refused.text
     assert world.rows(Person, Person.concern == Concern.SILENT) and not world.rows(Sos)[0].ended_at
-    double_click(browser, path, form | {"do": "end"})
+    double_click(browser, path, form | {"do": "end_sos"})
     world.wait()
     assert world.rows(Sos)[0].ended_at and not world.rows(Person, Person.concern == Concern.SILENT)
     assert "is safe, says Olga" in carl.screen and "Olga" in ana.last.text

@@ -162,7 +162,7 @@ def test_a_far_place_is_queried_once_and_every_unattended_emergency_is_counted(w
     assert "R1" in browser.post("/report", data=slip | {"doubted": "41.98000, 91.67000"}).text
     browser.post("/report", data=HELP | {"place": "12 Mill Lane", "secret": "c" * 24})
     assert world.rows(Report)[0].contact == "ask next door"
-    assert 'pile=unattended">2<' in console.get("/console/panel").text
+    assert 'pile=unattended">2<' in console.get("/console/overview").text
 
 
 def test_the_console_shows_all_that_a_reporter_sent_and_outlasts_the_close(world, client, link):

@@ -13,7 +13,7 @@ def test_the_console_shows_a_hold_and_sends_a_crew_only_after_showing_the_alert(
     world.alerts(cap(response="Evacuate"))
     (sam := world.person("Sam")).ask_for_help(at(1))
     sam.say("she is 84 and alone")
-    panel = browser.get("/console/panel").text
+    panel = browser.get("/console/overview").text
     assert "Held by an official alert" in panel and "console/reports/1" in panel
     assert "Work here is on hold" in browser.get("/console/map.geojson").text
     assert "alone, frail or a child" in browser.get("/console/reports/1").text

@@ -25,18 +25,21 @@ def test_two_admins_see_one_state_of_an_sos_on_any_page(world, url, browser, lin
     for page in pages:
         follow(page, "SOS from Ana")
         expect(page.locator("#age")).to_have_text("Live")
-    press(carls, "I take it")
-    expect(olgas.locator(".side")).to_contain_text(re.compile("Carl.* has it"), timeout=SOON)
+    carls.locator("#panel").get_by_role("button", name="I take it").click()
+    expect(olgas.locator("#panel")).to_contain_text(re.compile("Carl.* has it"), timeout=SOON)
     expect(olgas.get_by_role("button", name="I take it")).to_have_count(0)
     ana.say("my leg is broken")
     ana.send_photo("the wound", b"\xff\xd8\xff")
     bao.say("SOS")
     for page in pages:
-        expect(page.locator(".side")).to_contain_text("my leg is broken", timeout=SOON)
-        expect(page.get_by_role("link", name="SOS from Bao")).to_be_visible(timeout=SOON)
+        expect(page.locator("#panel")).to_contain_text("my leg is broken", timeout=SOON)
+        expect(page.locator("#alarms").get_by_role("link", name="SOS from Bao")).to_be_visible(
+            timeout=SOON
+        )
     browser.check(olgas, "two-sos")
     follow(olgas, "Files")
     expect(olgas.get_by_role("link", name="SOS from Ana")).to_be_visible()
+    carls.get_by_text("It is over").click()
     press(carls, "They are safe")
     expect(olgas.get_by_role("link", name="SOS from Ana")).to_have_count(0, timeout=SOON)
 
@@ -44,7 +47,7 @@ def test_two_admins_see_one_state_of_an_sos_on_any_page(world, url, browser, lin
 def test_live_is_not_said_of_an_old_picture_or_while_a_request_hangs(world, url, browser, link):
     page = sign_in(browser, link(world.open().region().pause().owner()))
     expect(page.locator("#age")).to_have_text("Live")
-    page.evaluate("() => { window.fetch = () => new Promise(() => {}); }")
+    page.evaluate("() => { XMLHttpRequest.prototype.send = () => {}; }")
     expect(page.locator("#age")).to_have_text("This picture is from 10 s ago.", timeout=6_000)
 
     def aged(route):
@@ -68,7 +71,6 @@ def test_draw_works_with_no_regions_and_shows_each_report_where_it_is(world, url
     page = sign_in(browser, link(world.open().pause().owner()))
     follow(page, "Draw")
     page.wait_for_selector("#map[data-drawn]")
-    expect(page.locator("#age")).to_have_text("")
     follow(page, "People")
     world.region().report(at(1))
     with page.expect_response("**/console/reports.geojson?*") as exact:
@@ -105,16 +107,3 @@ def test_use_my_location_keeps_the_address_and_the_page_follows_the_request(worl
     press(page, "Add the place")
     expect(page.get_by_role("button", name="Add the place")).to_have_count(0)
     assert world.rows(Report)[1].lat == 41.99
-
-
-def test_the_live_page_leads_with_who_is_waiting_and_why(world, url, browser, link):
-    owner = world.open().region().pause().owner()
-    world.person("Eve").ask_for_help(at(0.5), "Food")
-    world.wait(12, step=12)
-    page = sign_in(browser, link(owner))
-    figures = re.compile(r"Waiting for help1\s*With nobody going1\s*Longest wait12 min")
-    expect(page.locator(".figures").first).to_have_text(figures)
-    expect(page.locator(".side")).to_contain_text("Nobody within reach is free")
-    browser.check(page, "who-is-waiting")
-    follow(page, "R1, 12 min: Food")
-    expect(page.locator("main")).to_contain_text("Nobody within reach is free")

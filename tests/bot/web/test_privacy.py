@@ -80,11 +80,13 @@ def test_only_admins_see_a_name_a_phone_or_an_exact_place(web_app, client, cast)
                 seen += answer.text
             else:
                 text = re.sub(r'name="secret" value="\w+"', "", answer.text)
+                text = text.replace("<bdi>Dee</bdi>", "") if role == "desk" else text  # their own
                 assert not [each for each in SECRETS if re.search(each, text)], (role, method, path)
         if is_admin:
             assert sum(bool(re.search(each, seen)) for each in SECRETS) >= 12
         else:
-            assert opened == OPEN_TO_ALL, role
+            desks = {"GET /console"} if role == "desk" else set()
+            assert opened == OPEN_TO_ALL | desks, role
 
 
 @pytest.mark.long

@@ -43,10 +43,10 @@ def test_a_reading_is_entered_taken_and_rejected_and_an_old_look_opens_no_point(
     assert not world.rows(Reading)
     assert "is 4.1 m right" in send(browser, POINT, value="4,1").text
     assert "Recorded: Bridge, 4.1 m" in send(browser, POINT, value="410 cm").text
-    taking = re.search(r'action="(\S+)"', browser.get("/console/watch/crossings").text)[1]
+    taking = re.search(r"console/watch/crossings/\d+", browser.get("/console").text)[0]
     assert "It is yours" in send(browser, f"/{taking}").text
     assert all(each.taken_by for each in world.rows(Crossing))
-    assert not browser.get("/console/watch/crossings").text.strip()
+    assert "I take it" not in browser.get("/console/watch").text
 
     seen = re.search(r'name="seen" value="(\d+)', browser.get(f"{POINT}/safe").text)[1]
     world.wait(30, step=30)

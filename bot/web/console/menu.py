@@ -1,0 +1,34 @@
+"""The console's menu. Each page's module adds its own entry."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sqlmodel import Session
+
+from storage.db import counted
+from storage.tables import Person
+
+
+@dataclass(frozen=True)
+class Entry:
+    place: int  # the lowest comes first, and each hundred is a group
+    path: str  # from the root, such as "console/plan"
+    label: str
+    icon: str  # one of Font Awesome's solid icons
+    desk: bool = False  # whether the desk sees it too. Its routes then take `Staff`
+    appears: Any = None  # a query: the entry is left out until that has a row
+
+
+_ENTRIES: dict[str, Entry] = {}
+
+
+def add(
+    place: int, path: str, label: str, icon: str, *, desk: bool = False, appears: Any = None
+) -> None:
+    _ENTRIES[path] = Entry(place, path, label, icon, desk, appears)
+
+
+def of(db: Session, person: Person) -> list[Entry]:
+    allowed = (each for each in _ENTRIES.values() if each.desk or person.is_admin)
+    shown = (each for each in allowed if each.appears is None or counted(db, each.appears, 1))
+    return sorted(shown, key=lambda each: each.place)
