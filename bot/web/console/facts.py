@@ -11,7 +11,7 @@ from bot.web.sign_in import Admin, Id
 from config.language import _
 from core.assignments import lifecycle, proposals
 from core.incidents import coverage, current, danger_zones, region_lookup, regions
-from core.jobs import board as jobs
+from core.jobs import posting
 from core.register import checks, residents
 from core.safety import zones
 from core.watch import board, points
@@ -54,7 +54,7 @@ def zone(visit: Admin, zone_id: Id) -> Response:
 @router.get("/jobs/{job_id}")
 def job(visit: Admin, job_id: Id) -> Response:
     with visit.site.database.read() as db:
-        incident, it = jobs.look_at(db, visit.actor, job_id)
+        incident, it = posting.managed(db, visit.actor, job_id)
         facts = job_cards.facts(db, incident, it, job_cards.exactly_where(it), visit.site.now())
         return panels.show(
             *(visit, db, "facts", f"console/jobs/{it.id}", terms.job(it)),

@@ -90,7 +90,7 @@ def test_any_reports_are_merged_and_an_outdated_tick_merges_none(world, client):
 def test_a_plan_needs_attention_and_its_card_in_chat_follows_the_console(world, client):
     owner, ana = world.three_stops().pause().owner(), world.volunteer()
     world.do(settings.set_approval, True)
-    owner.say("/round")
+    world.round()
     browser, [held] = client(owner), world.rows(Round)
     assert "would send 1 person" in browser.get("/console").text and owner.news("Ana")
     send(browser, f"/console/plan/{held.id}", do=ana.actor.person_id)
