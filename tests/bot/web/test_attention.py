@@ -87,15 +87,15 @@ def test_any_reports_are_merged_and_an_outdated_tick_merges_none(world, client):
     assert "merged R3 into R1" in page
 
 
-def test_a_plan_needs_attention_and_its_card_in_chat_follows_the_console(world, client):
-    owner, ana = world.three_stops().pause().owner(), world.volunteer()
+def test_a_plan_needs_attention_until_it_is_decided(world, client):
+    browser = client(owner := world.three_stops().pause().owner())
+    world.volunteer()
     world.do(settings.set_approval, True)
-    world.round()
-    browser, [held] = client(owner), world.rows(Round)
-    assert "would send 1 person" in browser.get("/console").text and owner.news("Ana")
-    send(browser, f"/console/plan/{held.id}", do=ana.actor.person_id)
+    owner.say("/round")
     world.wait()
-    assert not owner.news("Ana")
+    assert "would send 1 person" in browser.get("/console").text
+    decided = send(browser, f"/console/plan/{world.rows(Round)[0].id}", do="discard")
+    assert "Discarded" in decided.text and "would send" not in decided.text
 
 
 def test_an_unchanged_part_is_not_sent_again_and_errors_stay_in_the_console(world, client):

@@ -88,6 +88,7 @@ def test_reports_are_sorted_by_keyboard_and_a_plan_is_changed(world, url, browse
     browser.check(page, "reports")
     press(page, "Merge the ticked")
     press(page, "Split off R4")
+    expect(page.locator("#panel")).to_contain_text("split R4 from R3")
     unfold(page, "New place")
     click_map(page, (0.3, 0.3))
     press(page, "Move it")

@@ -54,7 +54,7 @@ def test_a_reading_is_entered_taken_and_rejected_and_an_old_look_opens_no_point(
     assert "has risen since you looked" in send(browser, f"{POINT}/safe", seen=seen).text
     assert world.rows(WatchPoint)[0].closed_at
     send(browser, "/console/watch/readings/2", do="wrong")
-    assert "an admin rejected it" in browser.get(f"{POINT}/state").text
+    assert "an admin rejected it" in browser.get(POINT).text
     send(browser, f"{POINT}/safe", seen="2")
     assert not world.rows(WatchPoint)[0].closed_at
 
@@ -63,7 +63,7 @@ def test_a_readers_photo_opens(world, client):
     browser = client(world.open().region().owner())
     world.point()
     world.on_watch().send_photo(caption="2.1")
-    address = re.search(r'href="(\S+/photo)"', browser.get(f"{POINT}/state").text)[1]
+    address = re.search(r"console/\S+/photo", browser.get(POINT).text)[0]
     assert browser.get(f"/{address}").is_success
 
 
@@ -73,7 +73,7 @@ def test_a_held_plan_shows_its_shifts(world, client):
     world.do(settings.set_approval, True)
     world.do(points.start)
     world.wait(0.5)
-    assert "Ana: Bridge" in browser.get("/console/plan").text
+    assert "Ana: Bridge" in re.sub("<.*?>", "", browser.get("/console/plan").text)
 
 
 def test_only_a_tied_device_with_a_usable_value_may_leave_out_its_state(world, client):
