@@ -135,7 +135,7 @@ def _silent(visit: AdminRequest, db: Session, found: Sequence[Person]) -> Iterat
             note = _(
                 "Seen at {time}", time=terms.clock(current.latest(db), seen.at, visit.site.now())
             )
-        since = last and (last.last_word_at or last.set_out_at)
+        since = (last.last_word_at or last.set_out_at) if last else None
         yield Row(terms.contact(db, person.id), to, state, note, since, [Step(_("Reach them"), to)])
 
 
