@@ -12,7 +12,17 @@ from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
-from bot.web import console, devices, guard, libraries, map_tiles, public, reporting, sign_in, volunteering
+from bot.web import (
+    console,
+    devices,
+    guard,
+    libraries,
+    map_tiles,
+    public,
+    reporting,
+    sign_in,
+    volunteering,
+)
 from bot.web.site import CacheProcess, WebApp
 from config.settings import Settings
 from core.clock import Now

@@ -18,7 +18,7 @@ from fastapi.responses import RedirectResponse
 from sqlmodel import Session
 from starlette.datastructures import UploadFile
 
-from bot.web.console import menu
+from bot.web import menu
 from bot.web.forms import Form, Sent
 from bot.web.site import CurrentSite, Make, WebApp, page, remember_language
 from config.errors import Refused

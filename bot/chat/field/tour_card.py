@@ -35,7 +35,7 @@ from core.questions import sheets
 from storage.formats.gpx import Waypoint, write_gpx
 from storage.queues import outbox
 from storage.tables import Region, Stop, Volunteer
-from storage.values import AT_WORK, AssignmentState, Category, Stretch, Stretch
+from storage.values import AT_WORK, AssignmentState, Category, Stretch
 
 # What the reports' words are cut to, in turn, until the card fits in the offer's one message.
 _CUTS = (LONGEST_WORDS, 150, 60)

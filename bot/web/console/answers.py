@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response
 from sqlmodel import select
 
 from bot.text import question_lines
-from bot.web.console import menu
+from bot.web import menu
 from bot.web.sign_in import Admin
 from config.language import N_, _, number
 from core.incidents import current

@@ -15,9 +15,10 @@ from bot.text import (
     waiting_lines,
     watch_lines,
 )
-from bot.web.console import live_map, menu, rows
+from bot.web import menu
+from bot.web.console import live_map, rows
 from bot.web.console.rows import Row, Step, words
-from bot.web.public import backdrop
+from bot.web.map_tiles import backdrop
 from bot.web.sign_in import AdminRequest, Page, Staff
 from config.language import N_, _
 from core import attention, preferences, status

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Response
 from shapely.geometry.base import BaseGeometry
 
 from bot.text import job_cards, terms
-from bot.web.console import menu
+from bot.web import menu
 from bot.web.forms import Form
 from bot.web.map_tiles import backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id

@@ -11,7 +11,7 @@ from starlette.datastructures import FormData, UploadFile
 
 from bot.text import export_forms, import_results, question_lines
 from bot.text.export_forms import FORMS, RECORDS
-from bot.web.console import menu
+from bot.web import menu
 from bot.web.forms import Form
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page, checked, number
 from config.errors import Refused

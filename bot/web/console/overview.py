@@ -12,7 +12,7 @@ from bot.text.status_lines import money_left, progress, schedule
 from bot.web import layers
 from bot.web.console import live_map, media
 from bot.web.console.rows import Row
-from bot.web.public import backdrop
+from bot.web.map_tiles import backdrop
 from bot.web.sign_in import Admin, Checked, Page
 from bot.web.site import render
 from config.language import N_, _

@@ -10,7 +10,7 @@ from sqlmodel import Session
 
 from bot.text import terms
 from bot.web import layers
-from bot.web.public import backdrop
+from bot.web.map_tiles import backdrop
 from bot.web.sign_in import AdminRequest
 from config.language import N_, _
 from core.history import Event

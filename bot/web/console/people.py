@@ -5,7 +5,7 @@ from sqlmodel import select
 
 from bot.text import terms
 from bot.text.status_lines import state_text
-from bot.web.console import menu
+from bot.web import menu
 from bot.web.sign_in import Admin, Page
 from config.language import N_, _
 from core import authority

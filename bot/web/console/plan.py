@@ -10,9 +10,10 @@ from sqlmodel import Session, col, select
 
 from bot.text import report_cards, terms
 from bot.text.status_lines import plan_decided
-from bot.web import layers
-from bot.web.console import live_map, menu
-from bot.web.public import GEOJSON, backdrop
+from bot.web import layers, menu
+from bot.web.console import live_map
+from bot.web.map_tiles import backdrop
+from bot.web.public import GEOJSON
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, number
 from config.errors import Refused
 from config.language import N_, _

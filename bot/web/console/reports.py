@@ -10,7 +10,8 @@ from sqlmodel import Session
 
 from bot.text import hold_cards, report_cards, terms
 from bot.text.report_cards import PILES
-from bot.web.console import media, menu, panels
+from bot.web import menu
+from bot.web.console import media, panels
 from bot.web.forms import Form
 from bot.web.map_tiles import backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page, number

@@ -6,9 +6,10 @@ from fastapi import APIRouter, Response
 from sqlmodel import Session, select
 
 from bot.text import site_lines
-from bot.web.console import menu, panels
+from bot.web import menu
+from bot.web.console import panels
 from bot.web.forms import Form
-from bot.web.public import backdrop
+from bot.web.map_tiles import backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page
 from config.language import N_, _
 from core.authority import Actor

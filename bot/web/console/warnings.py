@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response
 from sqlmodel import select
 
 from bot.text import situation_lines, warning_cards
-from bot.web.console import menu
+from bot.web import menu
 from bot.web.sign_in import Admin, Page
 from config.language import N_
 from core.accounting import diary

@@ -8,7 +8,8 @@ from sqlmodel import Session, select
 
 from bot.pictures import watch_chart
 from bot.text import terms, watch_lines
-from bot.web.console import media, menu, rows
+from bot.web import menu
+from bot.web.console import media, rows
 from bot.web.forms import Form
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page, number
 from bot.web.site import render

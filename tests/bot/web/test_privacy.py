@@ -85,7 +85,7 @@ def test_only_admins_see_a_name_a_phone_or_an_exact_place(web_app, client, cast)
         if is_admin:
             assert sum(bool(re.search(each, seen)) for each in SECRETS) >= 12
         else:
-            desks = {"GET /console"} if role == "desk" else set()
+            desks = {"GET /console", "GET /enter/1", "POST /enter/1"} if role == "desk" else set()
             assert opened == OPEN_TO_ALL | desks, role
 
 
