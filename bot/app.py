@@ -15,7 +15,9 @@ from telegram import BotCommandScopeAllPrivateChats, error
 
 from bot import chat, schedule
 from bot.chat.engine import commands
+from bot.chat.engine.task_handlers import SpareProcess
 from bot.health_monitor import EVERY_SECONDS, CheckUp
+from bot.runtime import processes
 from bot.runtime.vitals import Part, Vitals
 from bot.telegram import client, hook
 from bot.telegram.pace import back_off
@@ -69,6 +71,7 @@ class App:
         painters: Executor,
         now: Now,
         round_planner: Executor | None = None,  # a Dask cluster; otherwise `planners` plan rounds
+        spare_process: SpareProcess = processes.spare,
     ) -> None:
         self.settings, self.database, self.now = settings, database, now
         self._dispatcher = client.build(settings)
@@ -80,7 +83,9 @@ class App:
         self.poller = Poller(bot, database, now)
         self.hook = hook.Hook(bot, settings, database, now)
         self.updates = Updates(self._dispatcher, database, now, self._wake_outputs)
-        self.worker = Worker(bot, database, planners, geocoder, now, self._wake_outputs)
+        self.worker = Worker(
+            bot, database, planners, geocoder, now, self._wake_outputs, spare_process
+        )
         self.sender = Sender(bot, database, painters, self.vitals, self._post.set)
         source = self.hook if self.hook.address else self.poller
         self.check_up = CheckUp(bot, database, self.vitals, lambda: source.caught_up_at)

@@ -21,6 +21,7 @@ from core import transactions
 from core.accounting import pinned_status
 from core.clock import Now
 from core.exchange import addresses
+from core.incidents import wedges
 from core.invitations import asking
 from core.operations import deadlines, recovery
 from core.privacy import retention
@@ -76,6 +77,7 @@ def jobs(
         ScheduledJob("invitations", every(1), partial(asking.ask_if_due, database, now)),
         ScheduledJob(ROUNDS, every(2), partial(runner.run_if_due, database, planners, now)),
         ScheduledJob("pinned status", every(30), partial(pinned_status.update, database, now)),
+        ScheduledJob("wedges", every(60), partial(write, wedges.offer_redrawing)),
         ScheduledJob("calls", every(30), partial(write, calls.post_if_due)),
         ScheduledJob("groups", every(30), partial(write, call_groups.ask_about_namesakes)),
         # Soon after the start too, since on bad power Muster may never run for a whole hour.

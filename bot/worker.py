@@ -10,7 +10,7 @@ from sqlmodel import Session
 from telegram import Bot
 
 from bot.chat import router
-from bot.chat.engine.task_handlers import TASK_HANDLERS, Finish, TaskContext
+from bot.chat.engine.task_handlers import TASK_HANDLERS, Finish, SpareProcess, TaskContext
 from bot.chat.engine.turn import Turn
 from bot.telegram import downloads
 from config.errors import Refused
@@ -39,10 +39,11 @@ class Worker:
         geocoder: Geocoder,
         now: Now,
         wake: Callable[[], None],
+        spare_process: SpareProcess,
     ) -> None:
         self._bot, self._database, self._now, self._wake = bot, database, now, wake
         download = partial(downloads.for_import, bot)
-        self._context = TaskContext(database, planners, geocoder, download, now)
+        self._context = TaskContext(database, planners, geocoder, download, now, spare_process)
         self._running: dict[str, asyncio.Task[None]] = {}
 
     async def step(self, *, alone: bool = False) -> bool:

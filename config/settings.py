@@ -47,6 +47,7 @@ class Settings(BaseSettings):
     webhook: bool = False
     dask_url: str | None = None
     valhalla_url: str | None = None
+    overpass_url: str | None = None
     tiles_url: str | None = None
     tiles_credit: str = "© OpenStreetMap contributors"
     metrics_key: SecretStr | None = None
@@ -95,7 +96,9 @@ class Settings(BaseSettings):
             raise ValueError("should be a host and a port, such as 127.0.0.1:8080")
         return f"{found[1] or '127.0.0.1'}:{found[2]}"
 
-    @field_validator("api_url", "geocoder_url", "public_url", "valhalla_url", "tiles_url")
+    @field_validator(
+        "api_url", "geocoder_url", "public_url", "valhalla_url", "overpass_url", "tiles_url"
+    )
     @classmethod
     def _is_web_address(cls, url: str | None) -> str | None:
         if url is None:

@@ -77,13 +77,13 @@ def note_webhook(db: Session, url: str | None) -> None:
 
 
 def servers(db: Session) -> dict[str, str | None]:
-    """Return the running bot's road and tile servers, so that commands use the same ones."""
+    """Return the running bot's road, tile and map servers, so that commands use the same ones."""
     return dict(get(db, "servers", {}))
 
 
 def note_servers(db: Session, settings: Settings) -> None:
-    named = {key: getattr(settings, key) for key in ("valhalla_url", "tiles_url", "tiles_credit")}
-    put(db, "servers", named)
+    keys = ("valhalla_url", "tiles_url", "tiles_credit", "overpass_url")
+    put(db, "servers", {key: getattr(settings, key) for key in keys})
 
 
 def in_touch_at(db: Session) -> datetime | None:

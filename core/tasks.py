@@ -69,5 +69,16 @@ class ImportFile(Task):
     version: int
 
 
+class ImportMap(Task):
+    """Import a street map: a file that an admin sent, or else a box from an Overpass server."""
+
+    number: int
+    file_id: str = ""
+    name: str = ""
+    anyway: bool = False  # even if it does not cover the incident
+    box: tuple[float, float, float, float] | None = None
+    url: str = ""
+
+
 def add(db: Session, person_id: int, task: Task, now: datetime) -> None:
     tasks.add(db, task.kind, task.model_dump_json(), person_id, now)

@@ -8,6 +8,7 @@ import pytest
 
 from bot.drill.stage import Clock, staged
 from bot.runtime import processes
+from core.services import overpass
 from storage.db import Database
 from tests.support import bot_api, postgres
 from tests.support.shared import BOT_API
@@ -44,6 +45,8 @@ def pytest_runtest_setup(item):
 def no_real_settings(monkeypatch):
     for name in [name for name in os.environ if name.startswith("MUSTER_")]:
         monkeypatch.delenv(name)
+    # No connection can be opened to an address of this kind.
+    monkeypatch.setattr(overpass, "PUBLIC_URL", "nowhere://overpass.invalid")
 
 
 @pytest.fixture(scope="session")

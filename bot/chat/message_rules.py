@@ -18,6 +18,7 @@ from bot.chat.exchange import importing
 from bot.chat.field import blocked_roads, tour
 from bot.chat.followers import screens as followers
 from bot.chat.home import admin_home
+from bot.chat.incidents import street_map
 from bot.chat.invitations import answers
 from bot.chat.jobs import taking
 from bot.chat.people import profile, sign_up
@@ -175,6 +176,8 @@ RULES = (
     # Forwarded messages. The last of these takes all that are left.
     Rule("forward to someone", forwards.take_addressed,
          "A forward that is sent as a reply, or after Talk, goes to whom it is addressed."),
+    Rule("street map", street_map.take_file,
+         "An admin's OpenStreetMap file, forwarded or not, is imported during any question."),
     Rule("forward as an answer", forwards.take_answer,
          "A forward may answer a staff conversation, or the questions of a report."),
     Rule("forwarded file", forwards.take_file,

@@ -13,6 +13,7 @@ from bot.runtime import dask, logs
 from config.errors import Refused
 
 if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
     from sqlmodel import Session
     from telegram import Bot, WebhookInfo
 
@@ -26,10 +27,11 @@ class Finding(NamedTuple):
 
 
 def doctor() -> None:
-    """Check the settings, token, channel and file rights, database, backups, roads and tiles."""
+    """Check the settings, token, channel and file rights, database, backups, map and servers."""
     from bot.telegram import client
     from config import catalogues, settings
     from core import preferences
+    from core.incidents import current, map_imports
     from core.recruiting import call_groups
     from storage import backups
 
@@ -37,7 +39,7 @@ def doctor() -> None:
     findings, places = [Finding("ok", "The settings can be read.")], []
     for name in settings.unknown_names():
         findings.append(Finding("note", f"{name} is no setting of Muster's. Is it misspelt?"))
-    webhook, contact = None, ""
+    webhook, contact, area = None, "", None
     try:
         with data.database() as database, database.read() as db:
             if damage := database.store.check():
@@ -47,11 +49,13 @@ def doctor() -> None:
             chats = call_groups.listed(db)
             places = [(each, call_groups.is_muted(db, each)) for each in chats if each.for_calls]
             webhook, contact = preferences.webhook(db), preferences.contact(db)
+            area = map_imports.area(db) if current.find(db) else None
             backups.check_folder(database.store)
             findings.append(Finding("ok", f"Backups can be written to {database.store.backups}."))
     except Refused as refusal:
         findings.append(Finding("FAULT", str(refusal)))
     findings += _check_rights(chosen)
+    findings += _check_street_map(chosen, area)
     with suppress(Refused):  # the check of Telegram names an unusable proxy
         client.check_proxy()
         findings += _check_maps(chosen, contact)
@@ -106,6 +110,34 @@ def _check_rights(chosen: "Settings") -> Iterator[Finding]:
         yield Finding("FAULT", f"Other users can read the token or people's data. Run: {command}")
     elif os.name == "posix":
         yield Finding("ok", "Only their owner can read .env, the database and the backups.")
+
+
+def _check_street_map(chosen: "Settings", area: "BaseGeometry | None") -> Iterator[Finding]:
+    from bot.text import map_lines
+    from core.maps import builds, reach, street_map
+    from core.roads import valhalla_embedded
+
+    how = "under More, Settings, Street map, or with: muster import roads FILE"
+    if (found := street_map.find(chosen.data)) is None:
+        yield Finding("note", f"There is no street map. Get one {how}")
+        return
+    if not (found.bounds and found.is_sound()):
+        yield Finding("FAULT", f"The map is damaged. Get it again {how}")
+        return
+    what = f"{map_lines.contents(found.counts)}, from {map_lines.extent(found.bounds)}"
+    yield Finding("ok", f"The map has {what}.")
+    if not found.has_names:
+        yield Finding(
+            "note",
+            "An earlier Muster imported these roads. Importing the file again would add street "
+            "names, addresses, buildings, water, landmarks and neighbourhoods.",
+        )
+    if area and not reach.covers(found, area):
+        yield Finding("FAULT", f"The map does not cover the incident. Get one that does {how}")
+    if not (builds.has_routes(found.build) or chosen.valhalla_url):
+        lack = valhalla_embedded.lacking()
+        cure = f"{lack} Then import the map again." if lack else "Import the map again to add them."
+        yield Finding("note", f"The map has no routes, so tours use straight lines. {cure}")
 
 
 def _check_maps(chosen: "Settings", contact: str) -> Iterator[Finding]:

@@ -1,7 +1,9 @@
 """`muster import` and `muster export`."""
 
 import sys
+from contextlib import suppress
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,9 +18,12 @@ from storage.text import tidy
 from storage.values import By, Content, Danger, Format
 
 if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
     from core.exchange.import_summary import ImportSummary
 
 LINES_SHOWN = 50
+FURTHEST_KM = 200
 
 
 class Importable(StrEnum):
@@ -57,7 +62,7 @@ def import_file(
         typer.Argument(
             help="CSV or a workbook (reports, volunteers, residents, "
             "points, readings, sites); GeoJSON, KML, "
-            "KMZ or a shapefile (regions, zones); CAP (alerts); .osm.pbf (roads)."
+            "KMZ or a shapefile (regions, zones); CAP (alerts); .osm.pbf or .osm (roads)."
         ),
     ],
     column: Annotated[
@@ -85,8 +90,14 @@ def import_file(
     anyway: Annotated[
         bool, typer.Option("--anyway", help="If residents look like volunteers, or the reverse.")
     ] = False,
+    around: Annotated[
+        float | None,
+        typer.Option(metavar="KM", help="Of roads, keep only what is this near to the regions."),
+    ] = None,
 ) -> None:
     """Load a file. Loading it again adds nothing."""
+    if around is not None and what is not Importable.ROADS:
+        raise Refused("--around goes with: muster import roads")
     if what in (Importable.ALERTS, Importable.ROADS):
         if dry_run:
             raise Refused(
@@ -94,7 +105,10 @@ def import_file(
                 "zones, points, readings "
                 "and sites."
             )
-        (_import_alerts if what is Importable.ALERTS else _import_roads)(file)
+        if what is Importable.ALERTS:
+            _import_alerts(file)
+        else:
+            _import_roads(file, around)
         return
     pairs = [each.partition("=") for each in column or ()]
     if not all(equals for _name, equals, _heading in pairs):
@@ -204,20 +218,41 @@ def _import_alerts(file: Path) -> None:
             print(import_results.alerts(db, alerts, taken, data.now()))
 
 
-def _import_roads(file: Path) -> None:
+def _import_roads(file: Path, around: float | None) -> None:
+    from bot.text import map_lines
     from config import settings
-    from core.roads import road_import
+    from core.maps import reach, street_map
+    from core.roads import road_import, valhalla_embedded
 
-    chosen = settings.load()
-    built = road_import.build(file, chosen.data, lambda news: print(news, file=sys.stderr))
-    west, south, east, north = built.bounds
-    what = (
-        f"{built.counts['way']:,} ways, from latitude {south:.2f} to {north:.2f} "
-        f"and longitude {west:.2f} to {east:.2f}"
-    )
-    print(f"Imported {what}." if built.is_new else f"These roads are already imported: {what}.")
+    chosen, within = settings.load(), None
+    if around is not None:
+        if not 0 <= around <= FURTHEST_KM:
+            raise Refused(f"--around takes a number of km from 0 to {FURTHEST_KM}.")
+        if (area := _regions_ground()) is None:
+            raise Refused(
+                "--around needs regions, and there are none yet. Add some, or leave it out."
+            )
+        within = reach.surroundings(area, around)
+        if within[0] > within[2]:
+            raise Refused("The regions span the date line, so leave out --around.")
+    built = road_import.build(file, chosen.data, partial(print, file=sys.stderr), within=within)
+    what = f"{map_lines.contents(built.counts)}, from {map_lines.extent(built.bounds)}"
+    print(f"Imported {what}." if built.is_new else f"This map is already imported: {what}.")
     if chosen.valhalla_url:
         print("MUSTER_VALHALLA_URL is set, so routes still come from that server.")
+    elif lack := valhalla_embedded.lacking():
+        print(f"Routes stay straight lines. {lack} Then import the file again.")
+    # The map is in place, whatever is wrong with the database.
+    with suppress(Refused):
+        if (area := _regions_ground()) and not reach.covers(street_map.find(chosen.data), area):
+            print("This map does not cover the regions. Is it the right file?")
+
+
+def _regions_ground() -> "BaseGeometry | None":
+    from core.incidents import map_imports
+
+    with data.database() as database, database.read() as db:
+        return map_imports.area(db)
 
 
 def export(

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable, Coroutine, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -90,7 +90,14 @@ class Stage:
     def _start(self) -> None:
         self._runner = asyncio.Runner()
         self._runner.get_loop().set_default_executor(_AtOnce())
-        self.app = App(self.settings, self.database, self.planners, self.painters, self.clock)
+        self.app = App(
+            self.settings,
+            self.database,
+            self.planners,
+            self.painters,
+            self.clock,
+            spare_process=lambda: nullcontext(self.planners),
+        )
         self.owner_link = self._runner.run(self.app.start())
         self._due = {job.name: self.clock() for job in self.app.jobs}
 
@@ -129,7 +136,11 @@ def staged(
     with server.serving(telegram) as url:
         # Not from the environment: a drill must never touch a real token, database or server.
         settings = Settings.model_construct(
-            token=SecretStr(TOKEN), api_url=url, geocoder_url=url, data=database.path.parent
+            token=SecretStr(TOKEN),
+            api_url=url,
+            geocoder_url=url,
+            overpass_url=url,
+            data=database.path.parent,
         )
         with closing(Stage(settings, database, telegram, clock, planners, painters)) as stage:
             yield stage

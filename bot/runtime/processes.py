@@ -24,8 +24,8 @@ class Stopping(Refused):
 class Processes(Executor):
     """A pool that starts afresh after one of its workers has died."""
 
-    def __init__(self, size: int) -> None:
-        self._size, self._closed = size, False
+    def __init__(self, size: int, niceness: int = 5) -> None:
+        self._size, self._niceness, self._closed = size, niceness, False
         self._replacing = threading.Lock()
         self._pool = self._new_pool()
 
@@ -50,7 +50,12 @@ class Processes(Executor):
         # Matrices here are too small to gain from threads, which would take chat's core.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         spawn = multiprocessing.get_context("spawn")
-        return ProcessPoolExecutor(self._size, spawn, initializer=_serve_parent)
+        return ProcessPoolExecutor(self._size, spawn, _serve_parent, (self._niceness,))
+
+
+def spare() -> Processes:
+    """Start one process that gives way to all others, the planners too."""
+    return Processes(1, niceness=15)
 
 
 def collect_garbage_less_often() -> None:
@@ -76,11 +81,11 @@ def warm_up_pages() -> None:
     importlib.import_module("bot.web.app")
 
 
-def _serve_parent() -> None:
+def _serve_parent(niceness: int) -> None:
     collect_garbage_less_often()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
-        os.nice(5)
+        os.nice(niceness)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 

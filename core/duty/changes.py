@@ -1,6 +1,6 @@
 """Going on and off duty, and choosing the regions that an admin serves."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import datetime
 
 from sqlalchemy import delete
@@ -91,6 +91,17 @@ def drop_regions(db: Session, region_ids: Collection[int], now: datetime) -> Non
             _serve(db, post.admin, kept := post.region_ids.difference(region_ids))
             if not (kept or post.admin.off_duty):
                 notices.send(db, post.admin.id, DutyChanged(by=None, at=now))
+
+
+def pass_on_regions(
+    db: Session, actor: Actor, heirs: Mapping[int, Collection[int]], now: datetime
+) -> None:
+    """Give the admins of redrawn regions those that take their place, and tell them."""
+    for post in rota.posts(db):
+        if post.region_ids.intersection(heirs):
+            _serve(db, post.admin, {n for old in post.region_ids for n in heirs.get(old, [old])})
+            if actor.person_id != post.admin.id and not post.admin.off_duty:
+                notices.send(db, post.admin.id, DutyChanged(by=actor.person_id, at=now))
 
 
 def _serve(db: Session, person: Person, region_ids: Collection[int]) -> None:

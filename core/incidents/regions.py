@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -16,7 +16,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import authority, geometry, notices
 from core.authority import Actor
-from core.incidents import current, region_lookup, roads, stops, surveys
+from core.incidents import current, region_lookup, roads, stops, surveys, wedges
 from core.notices import Notice
 from storage.formats.areas import LONGEST_INSTRUCTIONS, LONGEST_NOTE, MOST_REGIONS, RegionShape
 from storage.tables import Assignment, Incident, Person, Region, Stop, Tour, Visit
@@ -42,6 +42,8 @@ class NewArea:
     outline: BaseGeometry
     sectors: int = 1
     people: int | None = None
+    # The sectors by name, if they were drawn from the map. Otherwise they are compass wedges.
+    parts: Mapping[str, BaseGeometry] = field(default_factory=dict)
 
 
 def managed_by(db: Session, actor: Actor, region_id: int) -> Region:
@@ -60,21 +62,30 @@ def add_area(db: Session, actor: Actor, area: NewArea, now: datetime) -> None:
     else:
         rules = roads.travel_rules(incident, roads.road_engine(db))
         total = surveys.stops_for(area.people, size, rules)
-    parts = {area.name or incident.name: area.outline}
-    if area.sectors > 1:
-        wedges = geometry.sectors(area.outline, area.sectors)
-        parts = {_sector_name(area.name, facing): wedge for facing, wedge in wedges.items()}
-    for name in parts:
-        _check_name(db, incident, name)
-    check_outlines(region_lookup.regions_of(db, incident.id), parts)
-    made = [_add(db, incident, name, outline) for name, outline in parts.items()]
+    parts = area.parts or {area.name or incident.name: area.outline}
+    if area.sectors > 1 and not area.parts:
+        cut = geometry.sectors(area.outline, area.sectors)
+        parts = {_sector_name(area.name, facing): wedge for facing, wedge in cut.items()}
+    made = add_outlines(db, incident, parts)
+    if len(made) > 1 and not area.parts:
+        wedges.note(db, made)
     # One grid for all the sectors, so that no spot is surveyed twice along a border.
     points = geometry.spread(area.outline, total)
     homes = np.array(region_lookup.Atlas(made).locate(points))
     for region in made:
         surveys.add(db, region, points[homes == region.id])
-    _after_change(db, incident, now)
+    after_change(db, incident, now)
     authority.record(db, actor, now, N_("added {name}"), name=", ".join(parts))
+
+
+def add_outlines(
+    db: Session, incident: Incident, parts: Mapping[str, BaseGeometry]
+) -> list[Region]:
+    """Add regions with no survey. The caller must then call `after_change`."""
+    for name in parts:
+        _check_name(db, incident, name)
+    check_outlines(region_lookup.regions_of(db, incident.id), parts)
+    return [_add(db, incident, name, outline) for name, outline in parts.items()]
 
 
 def carry_over(db: Session, actor: Actor, now: datetime) -> None:
@@ -88,7 +99,7 @@ def carry_over(db: Session, actor: Actor, now: datetime) -> None:
     incident.time_zone = (
         incident.time_zone or db.get_one(Incident, earlier[0].incident_id).time_zone
     )
-    _after_change(db, incident, now)
+    after_change(db, incident, now)
     authority.record(db, actor, now, N_("carried over {n} regions"), n=len(earlier))
 
 
@@ -112,7 +123,7 @@ def load(db: Session, actor: Actor, shapes: Sequence[RegionShape], now: datetime
         reshape(db, region, given)
         touched += 1
     if touched:
-        _after_change(db, incident, now)
+        after_change(db, incident, now)
         authority.record(db, actor, now, N_("imported {n} regions"), n=touched)
 
 
@@ -249,7 +260,7 @@ def _check_name(db: Session, incident: Incident, name: str) -> None:
         raise Refused(_("There is a region called {name} already. Use another name.", name=name))
 
 
-def _after_change(db: Session, incident: Incident, now: datetime) -> None:
+def after_change(db: Session, incident: Incident, now: datetime) -> None:
     check_count(len(region_lookup.regions_of(db, incident.id)))
     stops.relocate(db, incident)
     current.hasten_round(incident, now)

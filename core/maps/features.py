@@ -1,7 +1,7 @@
 """The things on a map, and which OpenStreetMap tags make them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum, IntFlag
 
@@ -126,6 +126,18 @@ KEYS = (
     *_LANDMARK_KEYS,
     *("highway", "railway", "waterway", "natural", "landuse", "building", "place", "boundary"),
     *("man_made", "addr:housenumber"),
+)
+# The same in more detail, to ask a server for no more than is used. No values means any value.
+Wanted = Sequence[tuple[str, Collection[str]]]
+LINE_TAGS: Wanted = (
+    *(("highway", WAY_RANKS), ("railway", RAIL_RANKS), ("waterway", RIVER_RANKS)),
+    ("natural", ("coastline",)),
+)
+AREA_TAGS: Wanted = (("building", ()), *_WATER.items(), *_GREEN.items())
+NAMED_TAGS: Wanted = (
+    *((key, ()) for key in (*_LANDMARK_KEYS, "building")),
+    *_OTHER_LANDMARKS.items(),
+    ("place", PLACE_RANKS),
 )
 _OTHER_NAME = re.compile(r"name:[a-z]{2,3}([-_]\w+)?|(alt|old|loc|short|official|int)_name(:\w+)?")
 _MOST_OTHER_NAMES = 12

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from config.errors import Refused
+from config.language import _
 from core.geometry import Bounds
 from core.maps import blocks, builds, osm, reading, search_index
 from core.maps.features import Layer
@@ -28,7 +29,7 @@ def make(
 ) -> Made:
     with closing(sqlite3.connect(builds.map_file(build))) as db:
         writer = Writer(db, within)
-        progress("Reading the map…")
+        progress(_("Reading the map…"))
         read = reading.read(extract, writer, build, progress)
         if read.bounds is None:
             raise Refused(_why_no_roads(extract, read, within))
@@ -42,7 +43,13 @@ def make(
 
 def _why_no_roads(extract: osm.Extract, read: reading.Read, within: Bounds | None) -> str:
     if not read.ways:
-        return f"{extract.name} holds no roads."
+        return _("{name} holds no roads.", name=extract.name)
     if within:
-        return f"{extract.name} holds no roads near the incident. It is a map of somewhere else."
-    return f"{extract.name} lacks the positions of its roads. Download it again, with its nodes."
+        return _(
+            "{name} holds no roads near the incident. It is a map of somewhere else.",
+            name=extract.name,
+        )
+    return _(
+        "{name} lacks the positions of its roads. Download it again, with its nodes.",
+        name=extract.name,
+    )

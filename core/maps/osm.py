@@ -1,6 +1,12 @@
 """Opening an OpenStreetMap file, and reading its ways."""
 
+import bz2
+import errno
+import gzip
 import hashlib
+import os
+import re
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,9 +17,15 @@ from typing import Any
 import shapely
 
 from config.errors import Refused
+from config.language import _
 from core.geometry import Bounds
 
 _FORMATS = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2"}
+_OPENERS: dict[str, Any] = {"osm": open, "osm.gz": gzip.open, "osm.bz2": bz2.open}
+_PAGE = re.compile(rb"<(!doctype )?html", re.IGNORECASE)
+# Overpass reports a failure inside an answer that looks whole.
+_FAILURE = re.compile(rb"<remark>\s*runtime error")
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _LARGEST_IN_MEMORY = 150 << 20  # of a larger file, the positions of nodes are kept on disk
 
 
@@ -32,10 +44,9 @@ class Extract:
             with path.open("rb") as file:
                 start = file.read(2048)
                 if (found := format_of(start)) is None:
-                    raise Refused(
-                        f"{name} is not an OpenStreetMap file. "
-                        "Download an extract whose name ends in .osm.pbf or .osm."
-                    )
+                    raise Refused(_what_else(start, name))
+                if found in _OPENERS:
+                    _check_xml(path, found, name)
                 file.seek(0)
                 return cls(path, found, hashlib.file_digest(file, "sha256").hexdigest(), name)
         except OSError as error:
@@ -54,11 +65,83 @@ class Extract:
             index = f"sparse_file_array,{on_disk}" if is_large else "flex_mem"
             yield osmium.FileProcessor(file).with_locations(index)
         except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
-            if "out of order" in str(error) or "before a" in str(error):
-                raise Refused(f"{self.name} is not sorted. Sort it with: osmium sort") from None
-            raise Refused(f"{self.name} is cut short or damaged. Download it again.") from None
+            raise self._explained(error) from None
         finally:
             on_disk.unlink(missing_ok=True)
+
+    def _explained(self, error: Exception) -> Exception:
+        """Tell the cause from osmium's words, since it has one kind of error for them all."""
+        words = str(error)
+        for number in _NO_ROOM:
+            if os.strerror(number) in words:
+                return OSError(number, os.strerror(number))
+        if isinstance(error, UnicodeError):
+            return Refused(
+                _("{name} holds text that is not UTF-8. Export it again.", name=self.name)
+            )
+        if "twice in input" in words:
+            return Refused(not_a_map(self.name))
+        if re.search("out of order|(before|after) a (node|way|relation)", words):
+            return Refused(unsorted(self.name))
+        return Refused(_damaged(self.name))
+
+
+def _check_xml(path: Path, format: str, name: str) -> None:
+    """Look for what osmium would pass over: other contents, or a server's note that it gave up."""
+    try:
+        with _OPENERS[format](path, "rb") as file:
+            if format_of(text := file.read(2048)) != "osm":
+                raise Refused(_what_else(text, name))
+            while not _FAILURE.search(text):
+                if not (more := file.read(1 << 20)):
+                    return
+                text = text[-100:] + more
+    except (OSError, EOFError, zlib.error):
+        raise Refused(_damaged(name)) from None
+    raise Refused(
+        _(
+            "{name} is only part of a map: the Overpass server ran out of time or memory. "
+            "Try again later, or with a smaller area.",
+            name=name,
+        )
+    )
+
+
+def _what_else(start: bytes, name: str) -> str:
+    """Say what a file is, by its first bytes, that is not a map."""
+    if not start:
+        return _("{name} is empty. Download it again.", name=name)
+    if start.startswith(b"PK\x03\x04"):
+        return _("{name} is a zip file. Unpack it, and use the .osm.pbf or .osm file.", name=name)
+    if _PAGE.search(start):
+        return _("{name} is a web page, not a map. The download may have failed.", name=name)
+    if b"<osmChange" in start:
+        return not_a_map(name)
+    return _(
+        "{name} is not an OpenStreetMap file. "
+        "Download an extract whose name ends in .osm.pbf or .osm.",
+        name=name,
+    )
+
+
+def _damaged(name: str) -> str:
+    return _("{name} is cut short or damaged. Download it again.", name=name)
+
+
+def unsorted(name: str) -> str:
+    return _("{name} is not sorted. Sort it with: osmium sort", name=name)
+
+
+def not_a_map(name: str) -> str:
+    return _("{name} holds changes or history, not one map. Download a plain extract.", name=name)
+
+
+def not_uploaded(name: str) -> str:
+    return _(
+        "{name} holds edits that are not uploaded, with negative ids. "
+        "Upload them, or mend it with osmium sort and then osmium renumber.",
+        name=name,
+    )
 
 
 def format_of(start: bytes) -> str | None:
@@ -87,7 +170,7 @@ def write_roads(extract: Extract, copy: Path, within: Bounds | None) -> None:
     """Write a PBF copy for Valhalla, in which no way names a node that the file lacks."""
     import osmium
 
-    with osmium.SimpleWriter(str(copy)) as writer, extract.reader(copy.parent) as reader:
+    with extract.reader(copy.parent) as reader, osmium.SimpleWriter(str(copy)) as writer:
         reader.with_filter(osmium.filter.KeyFilter("highway", "route").enable_for(osmium.osm.WAY))
         reader.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
         for way in reader.handler_for_filtered(writer):

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import shapely
 
+from config.errors import Refused
+from config.language import _
 from core.geometry import Bounds
 from core.maps import coast, features, osm
 from core.maps.features import Layer, Tags
@@ -36,13 +38,17 @@ def read(
     reader = _Reader(writer, osmium.geom.WKBFactory())
     wanted = osmium.filter.KeyFilter(*features.KEYS)
     with extract.reader(scratch) as objects:
+        if objects.header.has_multiple_object_versions:
+            raise Refused(osm.not_a_map(extract.name))
         edge = objects.header.box()
         objects.with_areas(wanted)
         objects.with_filter(osmium.filter.KeyFilter(*features.KEYS, "type"))
         for count, each in enumerate(objects, 1):
+            if each.id < 0:
+                raise Refused(osm.not_uploaded(extract.name))
             reader.take(each)
             if count % _OBJECTS_BETWEEN_NEWS == 0:
-                progress(f"{count:,} things read so far…")
+                progress(_("Reading the map: {n:,} things so far…", n=count))
     reader.flush()
     corners = (edge.bottom_left, edge.top_right) if edge.valid() else None
     if frame := (*_xy(corners[0]), *_xy(corners[1])) if corners else reader.result.bounds:

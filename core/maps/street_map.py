@@ -45,6 +45,17 @@ class StreetMap:
                 return west, south, east, north
         return None
 
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many features it has, by their layer's name in lower case."""
+        facts = builds.facts(self.build)
+        return dict(facts.get("counts") or {"way": facts.get("ways", 0)})
+
+    def is_sound(self) -> bool:
+        """Whether its files are all there, and can be read. It reads the whole map."""
+        is_readable = not self.has_names or self.rows("PRAGMA quick_check(1)") == [("ok",)]
+        return builds.is_whole(self.build) and is_readable
+
     def rows(self, sql: str, *values: object) -> list[Any]:
         """Run a query. A damaged or missing map gives nothing, so that Muster works without it."""
         try:

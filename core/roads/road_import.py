@@ -10,9 +10,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from shapely.geometry.base import BaseGeometry
+
 from config.errors import Refused
+from config.language import _
 from core.geometry import Bounds
-from core.maps import builds, making, osm, street_map
+from core.maps import builds, making, osm, reach, street_map
 from core.roads import valhalla_embedded
 
 
@@ -24,6 +27,10 @@ class Built:
     is_new: bool = True  # False if this very map was in use already
 
 
+class Elsewhere(Refused):
+    """The extract is sound, but does not cover the ground that it must."""
+
+
 def build(
     file: Path,
     data_folder: Path,
@@ -31,10 +38,13 @@ def build(
     *,
     within: Bounds | None = None,
     name: str | None = None,
+    is_download: bool = False,
+    must_cover: BaseGeometry | None = None,
 ) -> Built:
     """Import an extract in place of the map in use. If that fails, the old map stays.
 
-    Only what touches `within` is kept. Messages call the file by `name`.
+    Only what touches `within` is kept. Messages call the file by `name`. A download holds all
+    that there is `within`.
     """
     extract = osm.Extract.open(file, name)
     has_routes = valhalla_embedded.lacking() is None
@@ -47,15 +57,17 @@ def build(
         root.mkdir(exist_ok=True)
         unfinished = Path(tempfile.mkdtemp(prefix=builds.UNFINISHED, dir=root))
         made = making.make(extract, unfinished, within, progress)
+        if must_cover and not reach.spans(made.bounds, must_cover):
+            raise Elsewhere(_("{name} does not cover the incident.", name=extract.name))
         if has_routes:
-            progress("Joining the roads into a network…")
+            progress(_("Joining the roads into a network…"))
             _build_graph(extract, unfinished, within, made.is_whole)
         noted = {"counts": made.counts, "bounds": made.bounds, "routes": has_routes}
-        builds.publish(data_folder, unfinished, source | noted)
+        builds.publish(data_folder, unfinished, source | noted | {"downloaded": is_download})
     except OSError as error:
-        raise Refused(f"The map cannot be saved in {data_folder}: {error.strerror}.") from None
+        raise Refused(cannot_save(error.strerror)) from None
     except sqlite3.OperationalError as error:
-        raise Refused(f"The map cannot be saved in {data_folder}: {error}.") from None
+        raise Refused(cannot_save(error)) from None
     except ImportError as error:
         raise Refused(f"The `roads` extra is installed, but cannot be loaded: {error}") from None
     finally:
@@ -64,13 +76,17 @@ def build(
     return Built(made.counts, made.bounds, has_routes)
 
 
+def cannot_save(why: object) -> str:
+    return _("The map cannot be saved in the data folder: {why}. Check its disk.", why=why)
+
+
 def _in_use(data_folder: Path, source: Mapping[str, object], wants_routes: bool) -> Built | None:
     folder, bounds = builds.current(data_folder), street_map.extent(data_folder)
     facts = builds.facts(folder)
     if not (folder and bounds) or any(facts.get(key) != value for key, value in source.items()):
         return None
     # The files are compared too, so that importing again mends a damaged build.
-    if builds.is_whole(folder) and builds.has_routes(folder) >= wants_routes:
+    if street_map.StreetMap(folder).is_sound() and builds.has_routes(folder) >= wants_routes:
         return Built(facts["counts"], bounds, builds.has_routes(folder), is_new=False)
     return None
 
@@ -97,12 +113,16 @@ def _build_graph(extract: osm.Extract, folder: Path, within: Bounds | None, is_w
     config.unlink()
     copy.unlink(missing_ok=True)
     if b"unsorted" in ran.stderr.lower():
-        raise Refused(f"{name} is not sorted. Sort it with: osmium sort")
+        raise Refused(osm.unsorted(name))
     # With no street to build on, the builder misses a file of its own.
     if ran.returncode and b"edge_shapes.bin: No such file" not in ran.stderr:
         raise Refused(
-            f"Valhalla could not build a network from {name} (exit code {ran.returncode}). "
-            "Check that there is free memory and disk space, or try a smaller extract."
+            _(
+                "Valhalla could not build a network from {name} (exit code {n}). "
+                "Check that there is free memory and disk space, or try a smaller extract.",
+                name=name,
+                n=ran.returncode,
+            )
         )
     if not any(builds.graph(folder).rglob("*.gph")):
-        raise Refused(f"{name} holds no roads that can be travelled.")
+        raise Refused(_("{name} holds no roads that can be travelled.", name=name))

@@ -32,6 +32,11 @@ def due(db: Session, now: datetime, busy_kinds: Collection[str]) -> Sequence[Tas
     return db.exec(_DUE, params=values).all()
 
 
+def holds(db: Session, kind: str) -> bool:
+    """Whether a task of this kind is waiting or running."""
+    return db.exec(select(TaskRow.id).where(TaskRow.kind == kind).limit(1)).first() is not None
+
+
 def finish(db: Session, task_id: int) -> bool:
     """Delete a finished task. False if it is already gone, and the caller must then do nothing."""
     return changed(db, delete(TaskRow).where(col(TaskRow.id) == task_id)) == 1

@@ -16,6 +16,7 @@ ROOT = Path(__file__).parents[2]
 def running(folder, url, log_name="log.txt", command=("bot.cli", "run"), source=ROOT, **more):
     settings = {"MUSTER_TOKEN": TOKEN, "MUSTER_API_URL": url, "MUSTER_DATA": str(folder)}
     settings |= {"MUSTER_HTTP": "127.0.0.1:0", "MUSTER_GEOCODER_URL": url}
+    settings |= {"MUSTER_OVERPASS_URL": url}
     settings |= {f"MUSTER_{name.upper()}": value for name, value in more.items()}
     with (
         (folder / log_name).open("a") as log,

@@ -6,6 +6,7 @@ A handler does the slow part outside any transaction, and returns a function to 
 import asyncio
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Executor
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -22,6 +23,7 @@ from storage.db import Database
 T = TypeVar("T")
 
 Finish = Callable[[Turn], None]
+SpareProcess = Callable[[], AbstractContextManager[Executor]]
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class TaskContext:
     geocoder: Geocoder
     download: Callable[[str], Awaitable[bytes]]
     now: Now
+    # Starts a process of low priority, for work of minutes that must not hold up a planner.
+    spare_process: SpareProcess
 
     async def compute(self, work: Callable[..., T], *arguments: object) -> T:
         return await asyncio.wrap_future(self.planners.submit(carried(partial(work, *arguments))))

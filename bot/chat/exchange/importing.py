@@ -20,6 +20,8 @@ from core.alerts import intake
 from core.authority import Actor
 from core.exchange import imports, pending_files, previews
 from core.exchange.previews import Preview
+from core.incidents import map_imports
+from core.maps import osm
 from core.questions import lists
 from core.sensing import alert_sweep
 from storage.formats import contents, phones, xlsforms
@@ -53,6 +55,7 @@ def menu(turn: Turn) -> None:
             _("Send me a file at any time. You see what it would do before it is imported."),
             _("Reports or volunteers: XLSX, CSV, or an export from Ushahidi, Kobo or Sahana."),
             _("Regions or danger zones: GeoJSON, KML, KMZ or a zipped shapefile."),
+            _("A street map: an OpenStreetMap extract (.osm.pbf)."),
             _("Questions for volunteers: an XLSForm."),
             _("Watch points or their readings: XLSX or CSV."),
             _("Shelters and other sites: XLSX or CSV."),
@@ -73,6 +76,8 @@ def menu(turn: Turn) -> None:
 @task_handler(tasks.ImportUpload)
 async def fetch(context: TaskContext, actor: Actor, task: tasks.ImportUpload) -> Finish:
     data = await context.download(task.file_id)
+    if osm.format_of(data[:2048]) in ("pbf", "osm"):  # a street map, under another name
+        return lambda turn: map_imports.take_file(turn.db, actor, task.file_id, task.name, turn.now)
     if task.content is None and contents.holds_alerts(data):
         return await _import_alerts(context, actor, data)
     if task.content is None and await context.compute(xlsforms.is_xlsform, data):

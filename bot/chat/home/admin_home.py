@@ -141,8 +141,8 @@ def settings(turn: Turn) -> None:
     rows: Rows = [
         *(of_the_incident if is_open else []),
         [button(_("Admins"), "admins", 0), button(_("Groups for calls"), "channels", 0)],
-        [button(_("Watch"), "watch"), sensors],
-        [web, button(_("Address search"), "addresses")],
+        [button(_("Watch"), "watch"), sensors, web],
+        [button(_("Street map"), "street_map"), button(_("Address search"), "addresses")],
         [button(_("Close the incident"), "close") if is_open else None],
         back("more"),
     ]

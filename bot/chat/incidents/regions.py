@@ -1,6 +1,7 @@
 """Admin screens for listing, adding, changing and removing regions."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from bot.chat.engine import actions, area_questions, questions
 from bot.chat.engine.actions import admin_action
@@ -62,13 +63,17 @@ _SETTINGS = {
 
 
 def _add(turn: Turn, answers: Answers) -> None:
-    regions.add_area(turn.db, turn.actor, area_questions.area(answers["name"], answers), turn.now)
+    area = area_questions.area(answers.get("name", ""), answers)
+    regions.add_area(turn.db, turn.actor, area, turn.now)
     listed(turn, 0)
 
 
 ADD = Conversation(
     "add_region",
-    steps=(*area_questions.steps(file_too=False), _NAME),
+    steps=(
+        *area_questions.steps(file_too=False),
+        replace(_NAME, when=lambda answers: not area_questions.mapped_parts(answers)),
+    ),
     finish=_add,
     came_from=("regions", "page"),
     for_admins=True,

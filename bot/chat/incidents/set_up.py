@@ -15,7 +15,7 @@ from config.defaults import ROUND_EVERY_MINUTES
 from config.errors import Refused
 from config.language import N_, _, number
 from core import preferences
-from core.incidents import current, region_lookup, regions, settings
+from core.incidents import current, map_imports, region_lookup, regions, settings
 from core.recruiting import call_groups
 from storage.values import Content, Disaster
 
@@ -56,7 +56,10 @@ def _review(scene: StepContext) -> str:
         where = name or _("{km:g} km around {place}", km=km, place=place)
         if people == area_questions.USUAL:
             people = area_questions.usual_headcount(scene)
-        where += _(", in {n} sectors", n=answers["sectors"]) if answers["sectors"] > 1 else ""
+        if parts := area_questions.mapped_parts(answers):
+            where += f" ({terms.some(parts, 12)})"
+        elif answers["sectors"] > 1:
+            where += _(", in {n} sectors", n=answers["sectors"])
         where += _(", for about {people}", people=terms.people(people))
     return terms.lines(
         f"{opening.name} ({_(terms.DISASTERS[opening.kind]).lower()})",
@@ -97,8 +100,17 @@ def _start(turn: Turn, answers: Answers) -> None:
             _("If you have a spreadsheet of reports, send it here at any time."),
         ),
         heading=_("{name} has started", name=incident.name),
-        buttons=[[button(_("Post a call"), "call"), button(_("Menu"), "home")]],
+        buttons=[
+            [button(_("Post a call"), "call"), button(_("Menu"), "home")],
+            [button(_("Street map"), "street_map") if _lacks_a_map(turn) else None],
+        ],
     )
+
+
+def _lacks_a_map(turn: Turn) -> bool:
+    area = map_imports.area(turn.db)
+    is_covered = area and map_imports.is_covered(turn.db, area)
+    return not (is_covered or map_imports.is_under_way(turn.db))
 
 
 _REVIEW_CHOICES = {

@@ -193,6 +193,7 @@ CASES = [
     ("during an SOS", in_distress, "1 done", "On its way with your SOS"),
     ("during an SOS", after(in_distress, "/talk"), forward("Wait"), "On its way with your SOS"),
     ("forward to someone", after(volunteer, "/talk"), forward("Help, trapped"), "On its way to"),
+    ("street map", admin, lambda person: person.upload("town.osm.pbf", b"<html>"), "a web page"),
     ("forward as an answer", after(admin, "/report"), forward_file, "Please answer this"),
     ("forwarded file", admin, forward_file, "reports.csv"),
     ("forwarded call for help", on_tour, forward("Help, we are trapped"), "reference is R"),

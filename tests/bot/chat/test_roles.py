@@ -104,6 +104,7 @@ MAY = [
         question_list question_lists questions remove_questions use_built_in use_questions
         write_questions export_answers
     """),
+    (ADMINS, "download_map keep_map redraw redraw_now street_map use_map"),
     (OWNER, "invite dismiss dismiss_now search public_map"),
 ]  # fmt: skip
 
@@ -143,6 +144,8 @@ REFUSED = [
     ("imported or dropped", ALL, """
         import_again import_as import_back import_columns import_drop import_now
     """),
+    ("no longer waiting", ALL, "keep_map use_map"),
+    ("regions have changed", ALL, "redraw redraw_now"),
     ("undone already", ALL, "undo_import undo_import_now"),
     ("zone is not part", ALL, "lift_zone zone"),
     ("feed has been removed", ALL, "add_host feed remove_feed"),

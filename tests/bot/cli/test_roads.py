@@ -1,5 +1,7 @@
+import json
 import subprocess
 
+import numpy as np
 import pytest
 
 from config import settings
@@ -39,7 +41,7 @@ def kept(folder):
 @needs_engine
 def test_roads_are_imported_once_with_no_incident(muster, folder, pbf):
     ran = muster("import", "roads", str(pbf))
-    assert ran.code == 0 and ran.out.startswith("Imported 126 ways") and "Reading" in ran.err
+    assert ran.code == 0 and ran.out.startswith("Imported 126 streets") and "Reading" in ran.err
     assert len(ways(folder)) == 126
     again = muster("import", "roads", str(pbf))
     assert "already imported" in again.out and not again.err and len(kept(folder)) == 1
@@ -112,6 +114,55 @@ def test_without_the_extra_the_import_makes_a_map_with_no_routes(muster, folder,
     monkeypatch.setattr(valhalla_embedded, "find_spec", lambda name: None)
     ran = muster("import", "roads", str(pbf))
     assert ran.code == 0 and len(ways(folder)) == 126 and valhalla.find(folder, None) is None
+    assert "Routes stay straight lines. Routes by road need" in ran.out
+    assert "note  The map has no routes" in muster("doctor").out
+    with builds.map_file(builds.current(folder)).open("r+b") as file:
+        file.seek(8192)
+        file.write(b"rubbish" * 999)
+    assert "FAULT The map is damaged" in muster("doctor").out
+    assert muster("import", "roads", str(pbf)).out.startswith("Imported")
+
+
+def test_the_import_keeps_the_surroundings_and_says_if_it_misses_them(muster, folder, tmp_path):
+    near, far = (
+        (
+            [roads.at(TOWN, east - 3000, -3000), roads.at(TOWN, east + 3000, 3000)],
+            {"highway": "primary"},
+        )
+        for east in (0, 30_000)
+    )
+    both = str(maps.write_osm(tmp_path / "both.pbf", [near, far]))
+    assert "There is no street map" in muster("doctor").out
+    assert "none yet" in muster("import", "roads", both, "--around", "2").err
+    assert "--dry-run goes with" in muster("import", "roads", both, "--dry-run").err
+    muster("open", "Flood")
+    muster("import", "regions", "town.geojson")
+    out = muster("import", "roads", both, "--around", "2").out
+    assert out.startswith("Imported 1 street or path") and "not cover" not in out
+    elsewhere = str(maps.write_osm(tmp_path / "far.pbf", [far]))
+    assert "does not cover" in muster("import", "roads", elsewhere).out
+    assert "FAULT The map does not cover the incident" in muster("doctor").out
+
+
+@needs_engine
+def test_roads_that_the_first_release_imported_still_give_routes(muster, folder, pbf):
+    build = maps.load(pbf, folder, routes=True).build
+    lines = [np.array(each.shape.coords) * 1e7 for each in ways(folder)]
+    ends, facts = np.cumsum([0, *map(len, lines)]), builds.facts(build)
+    builds.map_file(build).unlink()
+    np.save(build / "points.npy", np.concatenate(lines).astype(np.int32))
+    np.save(build / "spans.npy", np.column_stack([ends[:-1], ends[1:]]))
+    np.save(build / "boxes.npy", np.array([[*e.min(0), *e.max(0)] for e in lines], np.int32).T)
+    size = sum(each.stat().st_size for each in (*build.rglob("*.gph"), *build.glob("*.npy")))
+    old = {"sha256": facts["sha256"], "ways": 126, "bounds": facts["bounds"], "bytes": size}
+    (build / "facts.json").write_text(json.dumps(old))
+
+    assert valhalla.find(folder, None).road(TOWN, roads.at(TOWN, 400, 400), Travel.FOOT, 4, [])
+    out = muster("doctor").out
+    assert "The map has 126 streets" in out and "again would add street names" in out
+    assert "ok    The imported roads can be used." in out and "FAULT The map" not in out
+    assert muster("import", "roads", str(pbf)).out.startswith("Imported")
+    assert "would add" not in muster("doctor").out
 
 
 def test_the_doctor_tries_only_the_servers_that_are_named(muster, monkeypatch):
