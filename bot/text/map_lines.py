@@ -12,12 +12,12 @@ def contents(counts: Mapping[str, int]) -> str:
     """List what a map holds, leaving out what it has none of."""
     n = {"way": 0, "address": 0, "building": 0, "landmark": 0, "place": 0, "district": 0, **counts}
     said = {
-        "way": ngettext("{n:,} street or path", "{n:,} streets and paths", n["way"]),
-        "address": ngettext("{n:,} address", "{n:,} addresses", n["address"]),
-        "building": ngettext("{n:,} building", "{n:,} buildings", n["building"]),
-        "landmark": ngettext("{n:,} landmark", "{n:,} landmarks", n["landmark"]),
-        "place": ngettext("{n:,} named place", "{n:,} named places", n["place"]),
-        "district": ngettext("{n:,} district", "{n:,} districts", n["district"]),
+        "way": ngettext("{n} street or path", "{n} streets and paths", n["way"]),
+        "address": ngettext("{n} address", "{n} addresses", n["address"]),
+        "building": ngettext("{n} building", "{n} buildings", n["building"]),
+        "landmark": ngettext("{n} landmark", "{n} landmarks", n["landmark"]),
+        "place": ngettext("{n} named place", "{n} named places", n["place"]),
+        "district": ngettext("{n} district", "{n} districts", n["district"]),
     }
     water = [_("water")] if n.get("water") or n.get("river") else []
     return ", ".join([*(words for layer, words in said.items() if n[layer]), *water])

@@ -50,6 +50,6 @@ def _why_no_roads(extract: osm.Extract, read: reading.Read, within: Bounds | Non
             name=extract.name,
         )
     return _(
-        "{name} lacks the positions of its roads. Download it again, with its nodes.",
+        "{name} lacks the positions of its roads. Download it again, with its nodes first.",
         name=extract.name,
     )

@@ -1,6 +1,7 @@
 """Opening an OpenStreetMap file, and reading its ways."""
 
 import bz2
+import ctypes
 import errno
 import gzip
 import hashlib
@@ -22,9 +23,11 @@ from core.geometry import Bounds
 
 _FORMATS = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2"}
 _OPENERS: dict[str, Any] = {"osm": open, "osm.gz": gzip.open, "osm.bz2": bz2.open}
+_ZIP = b"PK\x03\x04"
 _PAGE = re.compile(rb"<(!doctype )?html", re.IGNORECASE)
 # Overpass reports a failure inside an answer that looks whole.
 _FAILURE = re.compile(rb"<remark>\s*runtime error")
+_NEGATIVE_ID = re.compile(rb"""<(?:node|way) id=["']-""")
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _LARGEST_IN_MEMORY = 150 << 20  # of a larger file, the positions of nodes are kept on disk
 
@@ -75,9 +78,12 @@ class Extract:
         for number in _NO_ROOM:
             if os.strerror(number) in words:
                 return OSError(number, os.strerror(number))
-        if isinstance(error, UnicodeError):
+        if isinstance(error, UnicodeError) or "invalid token" in words:
             return Refused(
-                _("{name} holds text that is not UTF-8. Export it again.", name=self.name)
+                _(
+                    "{name} holds text that is damaged, or not UTF-8. Export it again.",
+                    name=self.name,
+                )
             )
         if "twice in input" in words:
             return Refused(not_a_map(self.name))
@@ -87,15 +93,25 @@ class Extract:
 
 
 def _check_xml(path: Path, format: str, name: str) -> None:
-    """Look for what osmium would pass over: other contents, or a server's note that it gave up."""
+    """Look for what osmium would pass over: other contents, the order, a server's complaint."""
     try:
         with _OPENERS[format](path, "rb") as file:
             if format_of(text := file.read(2048)) != "osm":
                 raise Refused(_what_else(text, name))
+            has_ways = False
             while not _FAILURE.search(text):
+                if _NEGATIVE_ID.search(text):
+                    raise Refused(not_uploaded(name))
+                # A way that comes before its nodes would be lost without a word.
+                first_way = text.find(b"<way ")
+                if (has_ways or first_way >= 0) and b"<node " in text[
+                    0 if has_ways else first_way :
+                ]:
+                    raise Refused(unsorted(name))
                 if not (more := file.read(1 << 20)):
                     return
-                text = text[-100:] + more
+                has_ways |= first_way >= 0
+                text = text[text.rfind(b"<") :][-100:] + more
     except (OSError, EOFError, zlib.error):
         raise Refused(_damaged(name)) from None
     raise Refused(
@@ -111,7 +127,7 @@ def _what_else(start: bytes, name: str) -> str:
     """Say what a file is, by its first bytes, that is not a map."""
     if not start:
         return _("{name} is empty. Download it again.", name=name)
-    if start.startswith(b"PK\x03\x04"):
+    if start.startswith(_ZIP):
         return _("{name} is a zip file. Unpack it, and use the .osm.pbf or .osm file.", name=name)
     if _PAGE.search(start):
         return _("{name} is a web page, not a map. The download may have failed.", name=name)
@@ -148,7 +164,7 @@ def format_of(start: bytes) -> str | None:
     # Four bytes of length, then the name of the first block.
     if start[4:15] == b"\n\tOSMHeader":
         return "pbf"
-    if b"<osm " in start or b"<osm>" in start:
+    if (b"<osm " in start or b"<osm>" in start) and not start.startswith(_ZIP):
         return "osm"
     return next((name for magic, name in _FORMATS.items() if start.startswith(magic)), None)
 
@@ -170,13 +186,27 @@ def write_roads(extract: Extract, copy: Path, within: Bounds | None) -> None:
     """Write a PBF copy for Valhalla, in which no way names a node that the file lacks."""
     import osmium
 
-    with extract.reader(copy.parent) as reader, osmium.SimpleWriter(str(copy)) as writer:
+    with extract.reader(copy.parent) as reader, _writer(copy) as writer:
         reader.with_filter(osmium.filter.KeyFilter("highway", "route").enable_for(osmium.osm.WAY))
         reader.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
         for way in reader.handler_for_filtered(writer):
             for run in _runs(way):
                 if within is None or any(is_inside(n.lon, n.lat, within) for n in run):
                     writer.add_way(way.replace(nodes=[node.ref for node in run]))
+
+
+@contextmanager
+def _writer(path: Path) -> Iterator[Any]:
+    import osmium
+
+    writer = osmium.SimpleWriter(str(path))
+    try:
+        with writer:
+            yield writer
+    except RuntimeError:
+        # Freeing a writer that has failed, as on a full disk, aborts the whole process.
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(writer))
+        raise
 
 
 def is_inside(lon: float, lat: float, bounds: Bounds) -> bool:

@@ -70,7 +70,7 @@ class Patches:
         return float(self.weights[list(members)].sum())
 
     def grow(self, seeds: Mapping[int, tuple[float, int]]) -> list[int]:
-        """Give each patch the owner of the nearest seed. A seed has a handicap in km, and an owner."""
+        """Give each patch its nearest seed's owner. A seed has a handicap in km, and an owner."""
         owners = [-1] * len(self.shapes)
         queue = sorted((km, n, owner) for n, (km, owner) in seeds.items())
         while queue:

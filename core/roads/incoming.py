@@ -1,4 +1,4 @@
-"""A map on its way in from chat. Its work is done in another process, which leaves news in a file."""
+"""A map on its way in from chat. Another process does the work, and leaves news in a file."""
 
 import shutil
 import time

@@ -12,7 +12,8 @@ from core.maps import builds, osm, street_map
 from tests.support import maps
 
 NODES = '<node id="1" lat="10" lon="20"/><node id="2" lat="10.01" lon="20"/>'
-WAY = '<way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/><tag k="name" v="Oak"/></way>'
+TAGS = '<tag k="highway" v="primary"/><tag k="name" v="Oak"/>'
+WAY = f'<way id="1"><nd ref="1"/><nd ref="2"/>{TAGS}</way>'
 REMARK = '<remark> runtime error: Query timed out in "print" at line 9 after 181 seconds. </remark>'
 PAGE = b"<!DOCTYPE html><html><body>502 Bad Gateway</body></html>"
 DRAWN = (NODES + WAY).replace('id="', 'id="-').replace('ref="', 'ref="-').replace('"', "'")

@@ -1,6 +1,9 @@
+import asyncio
 import gzip
 from concurrent.futures import BrokenExecutor
+from datetime import timedelta
 from http.server import BaseHTTPRequestHandler
+from unittest.mock import Mock
 from urllib.parse import parse_qs
 
 import pytest
@@ -145,19 +148,17 @@ def test_only_an_owner_may_ask_a_server_that_no_setting_names(world, server):
 def test_a_restart_does_not_download_again(world, server, monkeypatch):
     owner = world.open().pin(0.8).pause().owner()
     owner.more("Street map")
-    with monkeypatch.context() as patch, pytest.raises(SystemExit):
-        patch.setattr(Incoming, "build", lambda *_: exit())
+    with monkeypatch.context() as patch, pytest.raises(asyncio.CancelledError):
+        patch.setattr(Incoming, "build", Mock(side_effect=asyncio.CancelledError))
         owner.press("Download the map")
+    world.clock.move_to(world.clock() + timedelta(seconds=10))
     world.stage.restart()
     world.stage.settle()
     assert "The map is ready" in owner.screen and len(server.asked) == 1
 
 
 def test_an_import_that_dies_is_not_tried_again(world, extract, monkeypatch):
-    def die(*_):
-        raise BrokenExecutor
-
-    monkeypatch.setattr(Incoming, "build", die)
+    monkeypatch.setattr(Incoming, "build", Mock(side_effect=BrokenExecutor))
     (owner := world.owner()).upload("town.osm.gz", extract)
     assert "lack of memory" in owner.screen
 
@@ -204,7 +205,8 @@ def test_a_map_of_somewhere_else_replaces_the_old_only_if_asked(world, tmp_path)
 
 
 def test_wedges_are_redrawn_with_all_that_hangs_on_them(world, extract):
-    owner = world.open().pin(0.9, sectors=4, name="").report(at(0.6)).owner()
+    world.open().pin(0.9, sectors=4, name="").report(at(0.6))
+    owner = world.owner()
     carl, ana = world.coordinator(owner), world.on_tour()
     east = live(world)["East"]
     [carl_id] = [each.id for each in world.rows(Person) if each.name == "Carl"]
