@@ -1,10 +1,8 @@
 """Getting a map from chat, as a download or a file: who may, how often, and one at a time."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-import shapely
 from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session
 
@@ -13,7 +11,7 @@ from config.language import N_, _
 from core import authority, notices, preferences, tasks
 from core.authority import Actor
 from core.geometry import Bounds
-from core.incidents import region_lookup
+from core.incidents import current, region_lookup
 from core.maps import reach, street_map
 from core.services import overpass
 from storage.db import folder_of
@@ -51,11 +49,11 @@ class Offer:
         return reach.size_km2(self.box) > overpass.LARGEST_KM2
 
 
-def area(db: Session, also: Iterable[BaseGeometry] = ()) -> BaseGeometry | None:
-    """Return the ground that a map should cover: the known regions, roughly, and any more."""
-    # Hulls, since joining ragged outlines takes seconds.
-    hulls = shapely.convex_hull([*map(region_lookup.outline, region_lookup.known(db)), *also])
-    return shapely.union_all(hulls) if len(hulls) else None
+def area(db: Session, *more: BaseGeometry) -> BaseGeometry | None:
+    """Return the ground that a map should cover: the open or last incident's, and any more."""
+    incident = current.find(db)
+    regions = region_lookup.regions_of(db, incident.id) if incident else region_lookup.known(db)
+    return region_lookup.rough_ground(regions, *more) if regions or more else None
 
 
 def is_covered(db: Session, ground: BaseGeometry) -> bool:
@@ -141,11 +139,18 @@ def _held_back(db: Session, actor: Actor, number: int) -> tasks.ImportMap:
     return tasks.ImportMap.model_validate(last["held"])
 
 
-def note_start(db: Session, actor: Actor) -> bool:
-    """Count a start of the import under way. False if it has been cut off too often."""
+def note_start(db: Session, actor: Actor) -> int:
+    """Count a start of the import under way, and return how many it has had."""
+    authority.require_admin(db, actor)
     last = preferences.get(db, _LAST, {})
-    preferences.put(db, _LAST, last | {"starts": last.get("starts", 0) + 1})
-    return authority.is_admin(db, actor) and last.get("starts", 0) < MOST_STARTS
+    if (starts := int(last.get("starts", 0)) + 1) > MOST_STARTS:
+        raise Refused(cut_off())
+    preferences.put(db, _LAST, last | {"starts": starts})
+    return starts
+
+
+def cut_off() -> str:
+    return _("The import was cut off twice, perhaps for lack of memory. Try a smaller area.")
 
 
 def note_request(db: Session, size: int, asked_to_wait: float, now: datetime) -> None:

@@ -44,6 +44,13 @@ def outline(region: Region) -> BaseGeometry:
     return shapely.from_wkb(region.outline)
 
 
+def rough_ground(regions: Sequence[Region], *more: BaseGeometry) -> BaseGeometry:
+    """Join the hulls of regions and of any more outlines. Joining ragged outlines takes seconds."""
+    return shapely.union_all(
+        shapely.convex_hull(shapely.get_parts([*map(outline, regions), *more]))
+    )
+
+
 def nearest(regions: Sequence[Region], position: Position) -> tuple[float, Region]:
     """Return the km to the nearest region's centre, and that region."""
     away = ((km(position, centre(outline(region))), region) for region in regions)

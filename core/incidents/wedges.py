@@ -41,9 +41,10 @@ def note(db: Session, made: list[Region]) -> None:
 
 def standing(db: Session) -> list[Wedges]:
     """List the open incident's areas whose wedges are all still as they were cut."""
-    found = []
-    noted = preferences.get(db, _KEY, [])
-    for each in noted if noted and (incident := current.find(db)) else ():
+    found, noted = [], preferences.get(db, _KEY, [])
+    if not (noted and (incident := current.find(db))):
+        return []
+    for each in noted:
         regions = [region for n in each["ids"] if (region := db.get(Region, n))]
         live = [e for e in regions if e.incident_id == incident.id and not e.removed]
         if _checksum(live) == each["checksum"]:
@@ -56,8 +57,7 @@ def on_the_map(db: Session) -> list[Wedges]:
     found = street_map.find(folder_of(db))
     if not (found and found.has_names):
         return []
-    hulls = ((each, _hull(each)) for each in standing(db))
-    return [each for each, hull in hulls if reach.covers(found, hull)]
+    return [e for e in standing(db) if reach.covers(found, region_lookup.rough_ground(e.regions))]
 
 
 def offer_redrawing(db: Session, now: datetime) -> None:
@@ -68,10 +68,6 @@ def offer_redrawing(db: Session, now: datetime) -> None:
         _save(db, [Wedges(e.regions, e.was_offered or e.id in new) for e in standing(db)])
         for region_id in sorted(new):
             notices.send_admins(db, RedrawOffered(region_id=region_id))
-
-
-def _hull(wedges: Wedges) -> BaseGeometry:
-    return shapely.GeometryCollection([*map(region_lookup.outline, wedges.regions)]).convex_hull
 
 
 def _save(db: Session, every: list[Wedges]) -> None:

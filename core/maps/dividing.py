@@ -177,16 +177,13 @@ def _names_in(patches: Patches, group: set[int], places: Sequence[Feature]) -> I
 
     def order(n: int) -> tuple[bool, int, float]:
         each = places[n]
-        is_town = each.layer is Layer.PLACE and each.rank <= PLACE_RANKS["town"]
-        return (
-            each.layer is not Layer.PLACE,
-            is_town or each.rank * (each.layer is not Layer.PLACE),
-            away[n],
-        )
+        if each.layer is Layer.LANDMARK:
+            return True, each.rank, away[n]
+        # A town's own name says little about one sector of it.
+        return False, each.rank <= PLACE_RANKS["town"], away[n]
 
-    yield from (
-        places[n].name for n in sorted(np.flatnonzero(shapely.contains(shape, points)), key=order)
-    )
+    within: list[int] = np.flatnonzero(shapely.contains(shape, points)).tolist()
+    yield from (places[n].name for n in sorted(within, key=order))
     # A street on the border belongs as much to the next sector.
     streets = [each for each in patches.roads if each.name]
     lengths: Counter[str] = Counter()

@@ -142,7 +142,7 @@ class Patches:
         pieces = _steps(parts := shapely.get_parts(lines))
         owners = np.repeat(np.arange(len(lines)), shapely.get_num_geometries(lines))
         if len(parts):
-            tree = shapely.STRtree(shapely.linestrings(np.stack(pieces[:2], axis=1)))
+            tree = shapely.STRtree(np.asarray(shapely.linestrings(np.stack(pieces[:2], axis=1))))
             steps, near = tree.query(shapely.points((starts + ends) / 2), "dwithin", 3 * _GRID_KM)
             np.minimum.at(costs, steps, prices[owners[pieces[2][near]]])
         costs *= np.hypot(*(ends - starts).T)
@@ -213,7 +213,7 @@ def _cut_up(area: BaseGeometry, lines: Sequence[Any]) -> Any:
 
 def _enclosed(area: BaseGeometry, lines: Sequence[Any]) -> Any:
     parts = shapely.get_parts(np.array([polygons_of(area).boundary, *lines], dtype=object))
-    strokes = shapely.multilinestrings(parts[shapely.length(parts) > 0])
+    strokes: Any = shapely.multilinestrings(parts[shapely.length(parts) > 0])
     noded = shapely.union_all([strokes], grid_size=_GRID_KM)
     patches = shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
     shapely.prepare(area)

@@ -6,6 +6,7 @@ import math
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -53,8 +54,14 @@ class StreetMap:
 
     def is_sound(self) -> bool:
         """Whether its files are all there, and can be read. It reads the whole map."""
-        is_readable = not self.has_names or self.rows("PRAGMA quick_check(1)") == [("ok",)]
-        return builds.is_whole(self.build) and is_readable
+        if not (builds.is_whole(self.build) and self.has_names):
+            return builds.is_whole(self.build)
+        try:
+            # Not the shared connection, which would answer from the pages that it has kept.
+            with closing(_connection.__wrapped__(builds.map_file(self.build), 0)) as db:
+                return db.execute("PRAGMA quick_check(1)").fetchall() == [("ok",)]
+        except sqlite3.DatabaseError:
+            return False
 
     def rows(self, sql: str, *values: object) -> list[Any]:
         """Run a query. A damaged or missing map gives nothing, so that Muster works without it."""

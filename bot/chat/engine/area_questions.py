@@ -29,6 +29,7 @@ USUAL = "usual"
 
 _SECTORS = {1: N_("No, one region"), 4: N_("4 sectors"), 8: N_("8 sectors")}
 _DOWNLOAD = "download"
+_ROWS: tuple[tuple[Any, ...], ...] = ((NEIGHBOURHOODS,), tuple(_SECTORS), (_DOWNLOAD,))
 
 
 class DivideArea(tasks.Task):
@@ -80,10 +81,8 @@ class Division:
             notes.append(map_lines.what_is_sent(offer))
         question = _("Split it into sectors? Each gets its own coverage figure.")
         labels = self._labels(scene)
-        rows = [[(str(n), labels[n]) for n in row if n in labels] for row in self._ROWS]
+        rows = [[(str(n), labels[n]) for n in row if n in labels] for row in _ROWS]
         return Prompt(rows, instead=terms.lines(question, "", *notes))
-
-    _ROWS: tuple[tuple[Any, ...], ...] = ((NEIGHBOURHOODS,), tuple(_SECTORS), (_DOWNLOAD,))
 
     def read(self, scene: StepContext, said: Input) -> Any:
         turn = scene.turn
@@ -108,7 +107,7 @@ class Division:
         if "divided" in scene.answers or map_imports.is_under_way(db):
             return None
         # The new map takes the place of the old, so it must hold the other regions too.
-        ground = (map_imports.area(db, [ground]) if _standing(db) else None) or ground
+        ground = (map_imports.area(db, ground) if _standing(db) else None) or ground
         offer = map_imports.offer(db, ground)
         return (
             offer

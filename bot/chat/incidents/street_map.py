@@ -158,14 +158,16 @@ async def import_map(context: TaskContext, actor: Actor, task: tasks.ImportMap) 
     incoming = Incoming(context.database.folder, label)
     outcome: road_import.Built | Refused
     try:
-        if not await context.database.writing(partial(map_imports.note_start, actor=actor)):
-            raise Refused(_("The import was cut off."))
+        starts = await context.database.writing(partial(map_imports.note_start, actor=actor))
         with context.spare_process() as process:
             outcome = await _Import(context, actor, task, incoming, process).run()
     except Refused as refusal:
         outcome = refusal
     except (BrokenExecutor, MemoryError):
-        outcome = Refused(_("The import stopped, perhaps for lack of memory. Try a smaller area."))
+        # A service manager that stops Muster may end this process first.
+        if starts < map_imports.MOST_STARTS:
+            raise
+        outcome = Refused(map_imports.cut_off())
     await asyncio.to_thread(incoming.discard)
     return partial(_finish, task, outcome)
 

@@ -15,7 +15,7 @@ from core import geometry, preferences
 from core.duty import changes as duty
 from core.followers import follows
 from core.incidents import map_imports, region_lookup, regions
-from core.maps import builds, street_map
+from core.maps import builds, features, street_map
 from core.roads import valhalla_embedded
 from core.roads.incoming import Incoming
 from core.services import overpass
@@ -81,7 +81,7 @@ def the_map(world):
     return street_map.find(world.database.folder)
 
 
-def test_no_test_or_drill_can_reach_the_public_server(world, tmp_path):
+def test_no_test_or_drill_can_reach_the_public_server(world):
     with world.database.read() as db:
         assert map_imports.server(db).startswith("http://127.0.0.1:")
     assert not overpass.PUBLIC_URL.startswith("http")
@@ -97,6 +97,7 @@ def test_one_press_at_set_up_brings_the_map_and_its_neighbourhoods(world, server
     owner.press_on(*button)
     [(query, headers)] = server.asked
     assert "[bbox:41.96,-91.70,42.00,-91.64]" in query and "t.me/" in headers["User-Agent"]
+    assert all(f'["{key}"' in query for key in features.KEYS)
     assert owner.screen.count("The map is ready") == 1 and "Asking for" not in owner.screen
     assert "Old Town" in owner.last.text
     owner.go("neighbourhoods", "usual", "Start")
@@ -157,10 +158,14 @@ def test_a_restart_does_not_download_again(world, server, monkeypatch):
     assert "The map is ready" in owner.screen and len(server.asked) == 1
 
 
-def test_an_import_that_dies_is_not_tried_again(world, extract, monkeypatch):
-    monkeypatch.setattr(Incoming, "build", Mock(side_effect=BrokenExecutor))
-    (owner := world.owner()).upload("town.osm.gz", extract)
-    assert "lack of memory" in owner.screen
+def test_an_import_that_dies_is_tried_only_once_more(world, extract, monkeypatch):
+    monkeypatch.setattr(Incoming, "build", build := Mock(side_effect=BrokenExecutor))
+    world.expects_errors, owner = True, world.owner()
+    owner.upload("town.osm.gz", extract)
+    owner.upload("town.osm.gz", extract)
+    assert "getting a map already" in owner.heard
+    world.wait(2)
+    assert "lack of memory" in owner.screen and build.call_count == 2
 
 
 def test_a_file_is_taken_at_the_place_question_and_for_a_later_area(world, extract):
