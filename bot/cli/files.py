@@ -249,6 +249,13 @@ def _import_roads(file: Path, around: float | None) -> None:
 
 
 def _regions_ground() -> "BaseGeometry | None":
+    from config import settings
+    from storage.stores.store import FILE_NAME
+
+    # A map may be imported before there is a database, and should not make one.
+    chosen = settings.load()
+    if not (chosen.database_url or (chosen.data / FILE_NAME).exists()):
+        return None
     from core.incidents import map_imports
 
     with data.database() as database, database.read() as db:

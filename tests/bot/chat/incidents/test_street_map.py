@@ -209,6 +209,7 @@ def test_a_map_of_somewhere_else_replaces_the_old_only_if_asked(world, tmp_path)
     assert "muster import roads" in owner.heard
 
 
+@pytest.mark.long
 def test_wedges_are_redrawn_with_all_that_hangs_on_them(world, extract):
     world.open().pin(0.9, sectors=4, name="").report(at(0.6))
     owner = world.owner()
