@@ -34,7 +34,7 @@ def make(
         if read.bounds is None:
             raise Refused(_why_no_roads(extract, read, within))
         search_index.write(db)
-        progress("Cutting the streets into blocks…")
+        progress(_("Cutting the streets into blocks…"))
         blocks.make(writer)
         db.commit()
     counts = {layer.name.lower(): writer.counts[layer] for layer in Layer}

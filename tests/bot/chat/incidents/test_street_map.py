@@ -221,10 +221,11 @@ def test_wedges_are_redrawn_with_all_that_hangs_on_them(world, extract):
     with world.database.write() as db:
         db.add(CallGroup(chat_id=-5, title="East side", regions=["East"]))
         follows.follow_region(db, ana.actor, east.id, "Ana", world.clock())
-    before = {each.id: (each.value, each.lat) for each in world.rows(Stop)}
+
     owner.upload("town.osm.gz", extract)
     world.wait(2)
     assert len(owner.news("I can redraw")) == len(carl.news("I can redraw")) == 1
+    before = {each.id: (each.value, each.lat) for each in world.rows(Stop)}
     owner.press("Show me")
     button = owner.find("neighbourhoods")
     owner.press_on(*button)
