@@ -6,6 +6,7 @@ import math
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -44,6 +45,23 @@ class StreetMap:
             case [west, south, east, north]:
                 return west, south, east, north
         return None
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many features it has, by their layer's name in lower case."""
+        facts = builds.facts(self.build)
+        return dict(facts.get("counts") or {"way": facts.get("ways", 0)})
+
+    def is_sound(self) -> bool:
+        """Whether its files are all there, and can be read. It reads the whole map."""
+        if not (builds.is_whole(self.build) and self.has_names):
+            return builds.is_whole(self.build)
+        try:
+            # Not the shared connection, which would answer from the pages that it has kept.
+            with closing(_connection.__wrapped__(builds.map_file(self.build), 0)) as db:
+                return db.execute("PRAGMA quick_check(1)").fetchall() == [("ok",)]
+        except sqlite3.DatabaseError:
+            return False
 
     def rows(self, sql: str, *values: object) -> list[Any]:
         """Run a query. A damaged or missing map gives nothing, so that Muster works without it."""
