@@ -64,7 +64,10 @@ class Coordinator:
         else:
             phone.share_location(scenario.pin)
             yield from self._say(f"{scenario.radius_km:g} km")
-            yield from self._press("4 sectors")
+            yield from (MOMENT, MOMENT)  # the map's neighbourhoods follow the question
+            yield from self._press(
+                "neighbourhoods" if phone.find("neighbourhoods") else "4 sectors"
+            )
             yield from self._say(str(scenario.people))
         if scenario.budget:
             yield from self._press("Budget")

@@ -82,7 +82,7 @@ def perform(
     lives += [(each.phone, each.live(coordinator.group)) for each in volunteers]
     lives += [(each.phone, each.answer_roll_call()) for each in volunteers]
     askers = [Phone(stage.telegram, name) for name, *_request in residents.REQUESTS]
-    lives += [(each, residents.ask(each, scenario.homes, n, seed)) for n, each in enumerate(askers)]
+    lives += [(each, residents.ask(each, scenario, n, seed)) for n, each in enumerate(askers)]
     play(stage, lives, watch)
     return Cast(coordinator.phone, coordinator.group, volunteers, (), deputy.phone, askers)
 

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 from bot.drill import scenarios
 from bot.drill.crowd import MOMENT, Life
+from bot.drill.scenarios import Scenario
 from bot.drill.standin.phone import Phone
-from storage.values import Position
 
 # Who asks, how many minutes after the first call, with which key, and in what words.
 REQUESTS = (
@@ -17,8 +17,8 @@ REQUESTS = (
 )
 
 
-def ask(phone: Phone, homes: tuple[Position, ...], number: int, seed: int) -> Life:
-    """Make one of the `REQUESTS`, from a place near one of the homes."""
+def ask(phone: Phone, scenario: Scenario, number: int, seed: int) -> Life:
+    """Make one of the `REQUESTS`, from one of the homes. Every other resident types an address."""
     _name, minutes, key, words = REQUESTS[number]
     rng = random.Random(f"{seed}/resident/{number}")
     yield timedelta(minutes=minutes)
@@ -26,7 +26,12 @@ def ask(phone: Phone, homes: tuple[Position, ...], number: int, seed: int) -> Li
     yield MOMENT
     phone.tap("I am there")
     yield MOMENT
-    phone.share_location(scenarios.near(rng.choice(homes), 0.02, rng))
+    if number % 2 == 0 and (typed := [*scenario.addresses.values()][number : number + 1]):
+        phone.say(typed[0].lower().replace(" street", " st"))
+        yield MOMENT
+        phone.tap("Yes")
+    else:
+        phone.share_location(scenarios.near(rng.choice(scenario.homes), 0.02, rng))
     yield MOMENT
     phone.tap(key)
     yield MOMENT

@@ -1,8 +1,8 @@
 """What a drill rehearses: the place, its reports, and where the volunteers live."""
 
 import random
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TypeVar
@@ -15,7 +15,7 @@ from config.errors import Refused
 from core import geometry
 from core.exchange.import_summary import listed
 from core.geometry import Bounds, Plane, Points
-from core.maps import street_map
+from core.maps import addresses, describing, search, street_map
 from core.maps.features import Layer, Trait
 from core.maps.street_map import StreetMap
 from core.roads import road_import
@@ -61,6 +61,7 @@ class Scenario:
     regions: Upload | None = None
     reports: Upload | None = None
     homes: tuple[Position, ...] = ()  # volunteers live around these
+    addresses: Mapping[Position, str] = field(default_factory=dict)  # of some of the homes
     first_wave: float = 0.3  # the share of them that notices the first call, and not the second
     by_alert: bool = False  # it begins with an official alert, and has sensors
     days: int = 1
@@ -127,7 +128,7 @@ def prepare(name: str, regions: Path | None, reports: Path | None, seed: int) ->
         places = [grid.at(n) for grid in grids for n in range(len(grid))]
         homes = rng.sample(places, 14) if regions else places
         beside = [Position(each.lat + 0.0006, each.lon) for each in rng.sample(homes, 14)]
-        scenario = replace(scenario, reports=_invent(beside), homes=tuple(homes))
+        scenario = replace(scenario, reports=_invent(beside, {}), homes=tuple(homes))
     return _in_the_morning(scenario)
 
 
@@ -161,9 +162,19 @@ def _onto(scenario: Scenario, found: StreetMap, bounds: Bounds, seed: int) -> Sc
     km = points.km_to(Points.of([pin]))[:, 0]
     radius = round(float(np.clip(np.quantile(km, 0.9), 0.5, scenario.radius_km)), 1)
     homes = tuple(points.at(int(n)) for n in np.flatnonzero(km < radius))
-    reports = _invent(random.Random(seed).sample(homes, min(len(homes), 14)))
-    moved = replace(scenario, pin=pin, radius_km=radius, homes=homes, reports=reports)
-    return _in_the_morning(replace(moved, scatter_km=0))
+    some = random.Random(seed).sample(homes, min(len(homes), 28))
+    known = {each: address for each in some if (address := _address_of(found, each))}
+    moved = replace(scenario, pin=pin, radius_km=radius, homes=homes, scatter_km=0)
+    reports = _invent(some[:14], known)
+    unreported = {each: known[each] for each in some[14:] if each in known}
+    return _in_the_morning(replace(moved, reports=reports, addresses=unreported))
+
+
+def _address_of(found: StreetMap, home: Position) -> str | None:
+    """Return a home's address, if it leads back to that home and no other."""
+    house = describing.surroundings(found, home).address
+    address = house and addresses.written(house.street, house.number, home)
+    return address if address and search.sure_position(found, address) == home else None
 
 
 def _in_the_morning(scenario: Scenario) -> Scenario:
@@ -210,13 +221,16 @@ def _around_reports(scenario: Scenario, path: Path) -> Scenario:
     return replace(scenario, reports=upload, homes=homes, pin=middle, radius_km=radius)
 
 
-def _invent(places: list[Position]) -> Upload:
+def _invent(places: list[Position], known: Mapping[Position, str]) -> Upload:
+    """Write a file of reports. A place with a known address is given by that alone."""
     rows = []
     for n, place in enumerate(places):
         category, title = _INVENTED[n % len(_INVENTED)]
         label = NUMBERS[f"threat.{category}"].label
-        rows.append((n + 1, title, label, round(place.lat, 5), round(place.lon, 5)))
-    return Upload("reports.csv", write_table(("id", "title", "category", "lat", "lon"), rows))
+        point = ("", "") if place in known else (round(place.lat, 5), round(place.lon, 5))
+        rows.append((n + 1, title, label, known.get(place, ""), *point))
+    headings = ("id", "title", "category", "address", "lat", "lon")
+    return Upload("reports.csv", write_table(headings, rows))
 
 
 def _whole(file: F) -> F:
