@@ -34,8 +34,8 @@ _SYLLABLES = (
     "bury by combe dale field ford gate ham ley mont ridge stead ton view wick worth",
 )
 _DISTRICTS = (  # noqa: SIM905
-    "Old Town,Mill Flats,Ferryside,Chapel Hill,Northgate,Southfield,The Orchards,Brickyard,"
-    "Eastbank,Westwood,Fairground,Tanner's End,Kingsmead,Lakeview,Highfield,Springhead"
+    "Old Town,Mill Flats,Ferryside,Chapel Hill,Tollgate,Millfield,The Orchards,Brickyard,"
+    "Greenbank,Larchwood,Fairground,Tanner's End,Kingsmead,Lakeview,Highfield,Springhead"
 ).split(",")
 _LANDMARKS = (
     ("amenity", "school", "{} School"),

@@ -54,8 +54,10 @@ def along(found: StreetMap, line: tuple[Position, ...]) -> tuple[Step, ...]:
 
     reach, steps = math.ceil(END / spacing), []
     for n, (name, start, end) in enumerate(runs):
-        out = spots[min(end, start + reach)] - spots[start]
-        turn = _turn(spots[start] - spots[max(runs[n - 1][1], start - reach)], out) if n else None
+        out = _heading(spots[start : end + 1], reach)
+        turn = None
+        if n:
+            turn = _turn(-_heading(spots[runs[n - 1][1] : start + 1][::-1], reach), out)
         octant = round(math.degrees(math.atan2(*out)) / 45) % 8
         steps.append(Step(name, (end - start) * spacing, octant, turn))
     return tuple(steps)
@@ -105,6 +107,13 @@ def _runs(names: list[str], fewest: int) -> list[tuple[str, int, int]]:
         else:
             runs.append((name, start, end))
     return runs
+
+
+def _heading(spots: Floats, reach: int) -> Floats:
+    """Return the direction in which a run starts, past the first steps from a door or a corner."""
+    rest = spots[min(reach // 2, len(spots) // 3) :]
+    heading: Floats = rest[min(reach, len(rest) - 1)] - rest[0]
+    return heading
 
 
 def _turn(before: Floats, after: Floats) -> Literal["left", "right"] | None:

@@ -73,8 +73,8 @@ def test_a_way_on_the_pavement_names_the_street_beside_it_and_not_those_it_cross
     assert way_lines.streets_of(db, leg) == (
         "Way: 600 m east on Oak Street; left, 290 m north on a way with no name."
     )
-    assert way_lines.streets_of(db, by_road((400, 0), (0, 0), (0, 200))) == (
-        "Way: 400 m west on Oak Street; right, 200 m north on 2nd Avenue."
+    assert way_lines.streets_of(db, by_road((400, 20), (400, 0), (0, 0), (0, 200))) == (
+        "Way: 420 m west on Oak Street; right, 200 m north on 2nd Avenue."
     )
     assert way_lines.streets_of(db, leg.model_copy(update={"by_road": False})) is None
 
