@@ -2,7 +2,7 @@
 
 import re
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
 
 from fastapi import Depends, Request
@@ -21,6 +21,8 @@ LONGEST_PLACE = 2_000  # a map link may be long
 
 
 class Form:
+    choices: Sequence[tuple[str, str]] = ()  # the places that the console's place field may mean
+
     def __init__(self, data: FormData | None = None) -> None:
         self.data, self.faults = data or FormData(), dict[str, str]()
         self.doubted, sent = self["doubted"], self["secret"]

@@ -11,21 +11,20 @@ from sqlmodel import Session
 from bot.text import hold_cards, report_cards, terms
 from bot.text.report_cards import PILES
 from bot.web import menu
-from bot.web.console import media, panels
+from bot.web.console import media, panels, places
 from bot.web.forms import Form
 from bot.web.map_tiles import backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page, number
 from config.errors import Refused
 from config.language import N_, _
-from core import attachments, geometry, history
+from core import attachments, history
 from core.authority import Actor
 from core.field import tours
 from core.holds import clearance
-from core.incidents import region_lookup
 from core.recruiting.broadcasts import LONGEST
 from core.reports import cases, duplicates, emergencies, queue, triage
 from core.reports.queue import Pile
-from storage.values import Category, Position
+from storage.values import Category
 
 router = APIRouter(prefix="/console/reports")
 menu.add(110, "console/reports", N_("Reports"), "inbox")
@@ -91,7 +90,10 @@ def _decide(visit: AdminRequest, seen: triage.Seen, form: Form) -> None:
             category = form.one_of("category", Category, _("Choose a category."))
             visit.do(triage.recategorise, seen, _valid(form, category))
         case "move":
-            visit.do(triage.move, seen, _new_place(visit, seen, form))
+            with visit.site.database.read() as db:
+                was = cases.look_up(db, visit.actor, seen.report_id).position
+                match = places.read(db, form, was=was)
+            visit.do(triage.move, seen, _valid(form, match).position)
         case "merge":
             twin = triage.Seen(number(form["twin"]), number(form["twin_version"]))
             visit.do(triage.merge, seen, twin)
@@ -126,26 +128,9 @@ def _merge_with(db: Session, actor: Actor, seen: triage.Seen, other_id: int, now
     triage.merge(db, actor, seen, triage.Seen(other.id, other.version), now)
 
 
-def _new_place(visit: AdminRequest, seen: triage.Seen, form: Form) -> Position:
-    with visit.site.database.read() as db:
-        typed = form.place(db, "place")
-        was = cases.look_up(db, visit.actor, seen.report_id).position
-        if typed.problem:
-            raise Refused(_("That place cannot be used: {fault}.", fault=typed.problem))
-        if typed.position is None:
-            raise Refused(_("That is not a place. Click the map, or type coordinates."))
-        km = geometry.km(was, typed.position) if was else 0
-        # Bringing a misplaced report back into the area is no slip.
-        leaves = km > region_lookup.FAR_KM and was and not region_lookup.far_away_km(db, was)
-        form.doubt(db, "place", typed.position, km if leaves else None)
-    if form.faults:
-        raise Refused(form.faults.pop("place"))
-    return typed.position
-
-
 def _valid(form: Form, value: Any) -> Any:
     if form.faults:
-        raise Refused(next(iter(form.faults.values())))
+        raise Refused(form.faults.popitem()[1])
     return value
 
 

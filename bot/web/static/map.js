@@ -2,6 +2,7 @@
 
 import { element, root } from "./dom.js";
 import { follow } from "./feeds.js";
+import { search } from "./search.js";
 
 const [box, panel] = ["map", "panel"].map((id) => document.getElementById(id));
 const [INK, BLUE, GREEN, AMBER, RED] = ["#1c2733", "#15599a", "#1d6b4f", "#a86400", "#b3202a"];
@@ -204,13 +205,15 @@ function pick(map) {
     map.doubleClickZoom[picking() ? "disable" : "enable"]();
     for (const place of valid) L.circleMarker(place, { radius: 5, color: INK, fillOpacity: 1, interactive: false }).addTo(dots);
   };
-  map.on("click", ({ latlng }) => {
+  const put = (line) => {
     const field = picking();
     if (!field) return;
-    const line = `${latlng.lat.toFixed(5)}, ${latlng.wrap().lng.toFixed(5)}`;
     field.value = field.tagName === "TEXTAREA" ? `${field.value.trim()}\n${line}`.trim() : line;
     show();
-  });
+  };
+  map.on("click", ({ latlng }) => put(`${latlng.lat.toFixed(5)}, ${latlng.wrap().lng.toFixed(5)}`));
+  // Whoever is drawing an outline searches to find the neighbourhood, not a corner.
+  search(map, (place) => picking()?.tagName === "INPUT" && put(place));
   for (const name of ["input", "toggle", "muster:changed"]) document.addEventListener(name, show, true);
   show();
 }
