@@ -91,8 +91,10 @@ def _streets(found: StreetMap, position: Position, metres: float) -> list[Named]
 
 
 def _address(found: StreetMap, position: Position) -> tuple[Feature | None, bool]:
-    """Return the address, and whether it is certain: the only one of the building there."""
+    """Return the address, and whether it is certain: the only one at that point or building."""
     known = [pair for pair in found.near(Layer.ADDRESS, position, 80) if pair[1].street]
+    if len({(each.street, each.number) for away, each in known if away < 0.5}) == 1:
+        return known[0][1], True
     for _metres, building in found.near(Layer.BUILDING, position, AT_THE_DOOR)[:1]:
         own = [each for _away, each in known if building.shape.dwithin(each.shape, 1e-5)]
         if own:
