@@ -1,6 +1,7 @@
 """The photos and other media that people have sent, as admins look them up.
 
-The files stay with Telegram. `bot.telegram.downloads` fetches one by its `file_id`.
+`core.reports.web_photos` reads a photo from the web form by its `file_id`. Every other file stays
+with Telegram, and `bot.telegram.downloads` fetches it.
 """
 
 from dataclasses import dataclass

@@ -1,5 +1,6 @@
 """Reports as the maps show them. The public gets counts in coarse cells, and nothing finer."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -39,6 +40,17 @@ def cell_centre(position: Position) -> Position:
 
 def public_cells(db: Session, incident: Incident) -> list[Cell]:
     return _cells(db, incident, _PUBLIC)
+
+
+def public_counts_near(db: Session, incident: Incident, position: Position) -> Counter[Category]:
+    """Count the public reports in a position's cell and the eight round it.
+
+    It counts whole cells, so that moving the position tells no more than the map does.
+    """
+    middle, reach = cell_centre(position), 1.5 * CELL_DEGREES
+    north = col(Report.lat).between(middle.lat - reach, middle.lat + reach)
+    east = col(Report.lon).between(middle.lon - reach, middle.lon + reach)
+    return sum((Counter(e.counts) for e in _cells(db, incident, _PUBLIC, north, east)), Counter())
 
 
 def all_cells(db: Session, actor: Actor, incident: Incident) -> list[Cell]:

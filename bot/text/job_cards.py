@@ -13,7 +13,7 @@ from core import geometry
 from core.assignments import job_slots, lifecycle
 from core.duty import phones
 from core.geometry import Points
-from core.incidents import current, danger_zones, region_lookup
+from core.incidents import current, danger_zones, region_lookup, regions
 from core.planning.job_openings import OFFERED_WITHIN
 from storage.tables import Assignment, Crew, Incident, Job, Region, Volunteer
 
@@ -38,7 +38,9 @@ def roughly_where(db: Session, job: Job) -> str:
         return job.meeting_point
     region = region_of(db, job)
     kind = _("a home") if job.at_home else _("a place")
-    return _("{kind} in {region}", kind=kind, region=region.name) if region else kind
+    return (
+        _("{kind} in {region}", kind=kind, region=regions.spoken_name(region)) if region else kind
+    )
 
 
 def exactly_where(db: Session, job: Job) -> str:

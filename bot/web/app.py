@@ -8,6 +8,7 @@ from pkgutil import iter_modules
 
 from fastapi import FastAPI
 from fastapi.exceptions import RequestValidationError
+from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
@@ -18,6 +19,7 @@ from bot.web import (
     guard,
     libraries,
     map_tiles,
+    nearby,
     public,
     reporting,
     sign_in,
@@ -28,7 +30,7 @@ from config.settings import Settings
 from core.clock import Now
 from storage.db import Database
 
-PAGES = (libraries, map_tiles, public, reporting, volunteering, sign_in)
+PAGES = (libraries, map_tiles, public, nearby, reporting, volunteering, sign_in)
 # Importing a module of the console adds its pages, its entry in the menu and its rows.
 CONSOLE = [import_module(f"{console.__name__}.{e.name}") for e in iter_modules(console.__path__)]
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
@@ -67,6 +69,7 @@ def build(
     assert leaflet and leaflet.origin
     app.mount("/leaflet", StaticFiles(directory=Path(leaflet.origin).parent / "data"))
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    app.add_middleware(GZipMiddleware, compresslevel=5)
     app.middleware("http")(guard.guard)
     app.exception_handler(RequestValidationError)(guard.malformed)
     app.exception_handler(HTTPException)(guard.http_error)

@@ -10,7 +10,7 @@ from sqlmodel import Session
 from starlette.datastructures import FormData
 
 from bot.text import terms
-from bot.text.typed_places import doubt_if_far, typed_place
+from bot.text.typed_places import doubt_if_far, matches_for, searched_map, typed_place
 from config.language import _
 from storage.formats.coordinates import TypedPlace, read_place
 from storage.formats.phones_in_text import SHORTEST_PHONE, find_phones, phone_number
@@ -18,6 +18,7 @@ from storage.text import tidy
 from storage.values import Position
 
 LONGEST_PLACE = 2_000  # a map link may be long
+LONGEST_SEARCH = 200
 
 
 class Form:
@@ -25,6 +26,8 @@ class Form:
 
     def __init__(self, data: FormData | None = None) -> None:
         self.data, self.faults = data or FormData(), dict[str, str]()
+        self.photo = b""
+        self.matches: dict[str, str] = {}  # for the field `match`: each value, and its label
         self.doubted, sent = self["doubted"], self["secret"]
         self.secret = sent if re.fullmatch("[0-9a-f]{24}", sent) else secrets.token_hex(12)
 
@@ -61,10 +64,31 @@ class Form:
     @property
     def fix(self) -> TypedPlace:
         """Return the position and accuracy that "Use my location" added, if it was pressed."""
-        point, _mark, metres = self["fix"][:100].partition(" ±")
-        position = read_place(point).position
-        is_known = position and re.fullmatch("[0-9]{1,8}", metres)
-        return TypedPlace("", position, accuracy_m=int(metres) if is_known else None)
+        return _point(self["fix"])
+
+    @property
+    def match(self) -> TypedPlace:
+        """Return the place that was chosen among the matches or on the map, with its name."""
+        return _point(self["match"])
+
+    def chosen(self, typed: TypedPlace) -> TypedPlace:
+        """Return the typed coordinates, unless they are only the phone's, or else the match."""
+        return typed if typed.position not in (None, self.fix.position) else self.match
+
+    def search(self, db: Session) -> TypedPlace:
+        """Look the typed place up on the map. Keeps the matches, and returns one that is sure."""
+        found = [e for e in matches_for(db, self["place"][:LONGEST_SEARCH]) if e.label]
+        self.matches = {f"{e.position} ±{e.accuracy_m or ''}|{e.label}": e.label for e in found}
+        return _point(next(iter(self.matches)) if found and found[0].is_sure else "")
+
+    def why_not_found(self, db: Session, typed: TypedPlace) -> str:
+        if typed.problem:
+            return _("That place cannot be used: {fault}.", fault=typed.problem)
+        if not tidy(self["place"]):
+            return _("Say where you are.")
+        if searched_map(db):
+            return _("That is not on our map. Try a street, a corner or a landmark near it.")
+        return _("Addresses cannot be looked up here. Give coordinates or a map link.")
 
     def doubt(
         self, db: Session, name: str, position: Position | None, km_moved: float | None = None
@@ -81,6 +105,15 @@ class Form:
         if question:
             self.doubted = str(position)
             self.faults[name] = f"{question} {_('If it is right, send it again.')}"
+
+
+def _point(value: str) -> TypedPlace:
+    """Read a field that the page filled in, such as "41.98, -91.67 ±20|12 Oak Street"."""
+    place, _bar, label = value[:300].partition("|")
+    point, _mark, metres = place[:100].partition(" ±")
+    position = read_place(point).position
+    is_known = position and re.fullmatch("[0-9]{1,8}", metres)
+    return TypedPlace(tidy(label), position, accuracy_m=int(metres) if is_known else None)
 
 
 async def read_form(request: Request) -> Form:

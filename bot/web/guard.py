@@ -26,7 +26,6 @@ log = logging.getLogger(__name__)
 LARGEST_BODY = 64 * 1024
 # A request for help is never refused for its size: of a huge one, the start and end are kept.
 KEPT_START, KEPT_END, MOST_READ = 256 * 1024, 8 * 1024, 20 * 1024 * 1024
-_HELP_PATHS = ("/report", "/api/v1/emergencies")
 # The page to go back to from an address that only takes forms. For any other, it is the first.
 _PAGES = {
     "export": "/files",
@@ -87,9 +86,11 @@ def malformed(request: Request, error: RequestValidationError) -> Response:
 
 
 def may_ask_for_help(request: Request) -> bool:
-    """Whether this may be a request for help, which `read_unlimited` reads with no limit."""
+    """Whether this may be a request for help or its photo, whose readers keep their own limits."""
     is_upload = request.headers.get("content-type", "").lower().startswith("multipart/")
-    return request.url.path in _HELP_PATHS and not is_upload
+    if re.fullmatch(r"/report(/\w+/photo)?", request.url.path):
+        return True
+    return request.url.path == "/api/v1/emergencies" and not is_upload
 
 
 async def read_unlimited(request: Request) -> bytes:

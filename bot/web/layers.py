@@ -60,7 +60,8 @@ def coverage_state(region: Coverage, enough: float) -> tuple[str, str]:
     return "enough" if region.is_enough(enough) else "short", words
 
 
-def regions(db: Session, incident: Incident, covered: Sequence[Coverage]) -> Iterator[Feature]:
+def region_shapes(db: Session, incident: Incident) -> dict[int, BaseGeometry]:
+    """Return the regions' outlines by id, simplified until they are few enough corners to draw."""
     ids, outlines = [], []
     for region in region_lookup.regions_of(db, incident.id):
         ids.append(region.id)
@@ -68,7 +69,11 @@ def regions(db: Session, incident: Incident, covered: Sequence[Coverage]) -> Ite
     degrees = 1e-5
     while ids and shapely.get_num_coordinates(outlines).sum() > MOST_CORNERS and degrees < 0.1:
         outlines, degrees = list(shapely.simplify(outlines, degrees)), 3 * degrees
-    shapes, enough = dict(zip(ids, outlines, strict=True)), current.rules(incident).enough
+    return dict(zip(ids, outlines, strict=True))
+
+
+def regions(db: Session, incident: Incident, covered: Sequence[Coverage]) -> Iterator[Feature]:
+    shapes, enough = region_shapes(db, incident), current.rules(incident).enough
     for each in covered:
         state, words = coverage_state(each, enough)
         yield feature("region", shapes[each.region_id], each.name, words, state=state)

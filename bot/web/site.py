@@ -29,7 +29,7 @@ from core.incidents import current
 from storage.db import Database
 
 # For one address, behind which a whole shelter may sit.
-REQUESTS_A_MINUTE, FORMS_IN_TEN_MINUTES = 6_000, 40
+REQUESTS_A_MINUTE, SEARCHES_A_MINUTE, FORMS_IN_TEN_MINUTES = 6_000, 120, 40
 # A response that is slow to make is cached this many times as long as it took.
 KEPT_PER_EFFORT = 4
 LANGUAGE_COOKIE = "muster-language"
@@ -81,16 +81,27 @@ class WebApp:
         self._apart, self.process = apart, apart.process if apart else None
         self.painter = self.process  # draws the maps' tiles
         self.database, self.now, self._fresh_seconds = database, now, fresh_seconds
-        self.requests = RateLimit(REQUESTS_A_MINUTE)
+        self.requests, self.searches = RateLimit(REQUESTS_A_MINUTE), RateLimit(SEARCHES_A_MINUTE)
         self._forms = RateLimit(FORMS_IN_TEN_MINUTES, 10)
         self._cache: dict[str, _Cached] = {}
         self._lately: dict[Hashable, tuple[float, Any]] = {}
 
-    def admits_form(self, request: Request) -> bool:
+    def admits_form(self, request: Request, name: str = "") -> bool:
         """Count a public form against its address's allowance, and say whether it is within it."""
-        who = (request.client and request.client.host, request.url.path)
+        who = (request.client and request.client.host, name or request.url.path)
         try:
             self._forms.admit(who, datetime.now(UTC))
+        except HTTPException:
+            return False
+        return True
+
+    def admit_search(self, request: Request) -> None:
+        """Count a search of the map against its address's allowance, and refuse one too many."""
+        self.searches.admit(request.client and request.client.host, datetime.now(UTC))
+
+    def admits_search(self, request: Request) -> bool:
+        try:
+            self.admit_search(request)
         except HTTPException:
             return False
         return True

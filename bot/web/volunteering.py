@@ -3,20 +3,19 @@
 from fastapi import APIRouter, HTTPException, Request, Response
 from sqlmodel import Session
 
-from bot.text import site_lines, terms
+from bot.text import resident_lines, site_lines, terms
 from bot.web.forms import Form, Sent
-from bot.web.public import join_link
+from bot.web.public import join_link, picker_map, ways_to_ring
 from bot.web.site import LANGUAGE_COOKIE, CurrentSite, WebApp, page
 from config import catalogues
 from config.language import _, spoken
 from core import geometry, transactions
 from core.desk import merging, web_sign_up
-from core.incidents import current, region_lookup
+from core.incidents import current, region_lookup, regions
 from core.people import traits
 from core.people.volunteers import LONGEST_NAME, Profile
 from core.sites import nearest
 from storage.tables import Person, Region, WalkIn
-from storage.text import tidy
 from storage.values import Position, Travel, VolunteerType
 
 router = APIRouter(prefix="/volunteer")
@@ -29,8 +28,10 @@ def blank(request: Request, site: CurrentSite) -> Response:
 
 @router.post("")
 def sign_up(request: Request, site: CurrentSite, form: Sent) -> Response:
+    if form["keep"]:  # only the language is being changed
+        return _ask(request, site, form)
     with site.database.read() as db:
-        profile = _profile(db, form)
+        profile = _profile(db, form, _place(request, site, db, form))
     if profile and not site.admits_form(request):
         form.faults["secret"] = _(
             "Too many were sent from your network, so this one was not. "
@@ -40,7 +41,7 @@ def sign_up(request: Request, site: CurrentSite, form: Sent) -> Response:
         return _ask(request, site, form)
     with transactions.write(site.database, site.now) as db:
         code = web_sign_up.sign_up(db, profile, _language(request), form.secret, site.now())
-        return _thanks(request, site, db, code)
+        return _thanks(request, site, db, code, profile.phone)
 
 
 @router.get("/{code}")
@@ -52,17 +53,26 @@ def signed_up(request: Request, site: CurrentSite, code: str) -> Response:
         return _thanks(request, site, db, code)
 
 
-def _thanks(request: Request, site: WebApp, db: Session, code: str) -> Response:
+def _thanks(
+    request: Request, site: WebApp, db: Session, code: str, phone: str | None = None
+) -> Response:
+    """Say what happens next. Only the answer to the form itself repeats the `phone`."""
     waiting = merging.owner_of(db, code)
-    name = db.get_one(Person, waiting).name if waiting else None
+    person = db.get_one(Person, waiting) if waiting else None
     link = join_link(site, db, code if waiting else "hello")
     now = site.now()
     profile = db.get_one(WalkIn, waiting).profile if waiting else None
     home = Position(**profile["place"]) if profile else None
     desks = site_lines.judged(db, nearest.desks(db, now, home), now)
-    said = [(e.site, site_lines.facts(*e, now)) for e in desks]
     return page(
-        request, "signed_up", name=name, telegram=link, desks=said, here=f"volunteer/{code}"
+        request,
+        "signed_up",
+        here=f"volunteer/{code}",
+        person=person,
+        phone=phone,
+        telegram=link,
+        desks=[resident_lines.site(db, *each, now) for each in desks],
+        **ways_to_ring(db),
     )
 
 
@@ -77,9 +87,8 @@ def _regions(db: Session) -> dict[int, Region]:
     return {each.id: each for each in region_lookup.regions_of(db, incident.id)} if incident else {}
 
 
-def _profile(db: Session, form: Form) -> Profile | None:
+def _profile(db: Session, form: Form, place: Position | None) -> Profile | None:
     name, phone = form.words("name", LONGEST_NAME, _("Give your name.")), form.phone("phone")
-    place = _place(db, form)
     kind = form.one_of("type", VolunteerType, _("Choose which you are."))
     travel = form.one_of("travel", Travel, _("Choose how you will travel."))
     hours = form.one_of("hours", terms.TIME_FREE, _("Choose how long you are free."))
@@ -91,22 +100,18 @@ def _profile(db: Session, form: Form) -> Profile | None:
     return Profile(name, phone, place, skills, kind, needs, travel, hours)
 
 
-def _place(db: Session, form: Form) -> Position | None:
+def _place(request: Request, site: WebApp, db: Session, form: Form) -> Position | None:
     typed = form.place(db, "place")
-    if position := typed.position or form.fix.position:
+    if position := form.chosen(typed).position or form.fix.position:
         form.doubt(db, "place", position)
         return position
+    if typed.words and site.admits_search(request) and (sure := form.search(db).position):
+        return sure
     for region_id, region in _regions(db).items():
         if str(region_id) == form["region"]:
             return geometry.centre(region_lookup.outline(region))
-    if typed.problem:
-        form.faults["place"] = _("That place cannot be used: {fault}.", fault=typed.problem)
-    elif tidy(form["place"]):
-        form.faults["place"] = _(
-            "Addresses cannot be looked up. Give coordinates or a map link, or choose an area."
-        )
-    else:
-        form.faults["place"] = _("Say where you are.")
+    is_choice = bool(form.matches)
+    form.faults["place"] = _("Choose your place.") if is_choice else form.why_not_found(db, typed)
     return None
 
 
@@ -118,7 +123,9 @@ def _ask(request: Request, site: WebApp, form: Form) -> Response:
             422 if form.faults else 200,
             form=form,
             telegram=join_link(site, db),
-            regions={id_: each.name for id_, each in _regions(db).items()},
+            regions={id_: regions.spoken_name(each) for id_, each in _regions(db).items()},
+            map=picker_map(db),
+            **ways_to_ring(db),
             skills={key: each.name for key, each in traits.skills(db).items()},
             needs={key: each.name for key, each in traits.needs(db).items()},
         )

@@ -76,7 +76,8 @@ def witness_consent(
 def listed(db: Session, actor: Actor, words: str = "") -> list[Person]:
     """List the walk-ins who match `words`: the newest first, and those yet to consent last."""
     authority.require_desk(db, actor)
-    parts = fold(words).split()
+    # A number typed in its local form starts with a 0 that the stored one may lack.
+    parts = [part.lstrip("0") for part in fold(words).split()]
     return [e for e in everyone(db) if all(part in f"{fold(e.name)} {e.phone}" for part in parts)]
 
 

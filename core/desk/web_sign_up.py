@@ -2,14 +2,16 @@
 
 import json
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import count
 
 from pydantic import TypeAdapter
-from sqlmodel import Session, select
+from sqlmodel import Session, col, select
 
+from core import notices
 from core.authority import Actor
 from core.desk import merging, walk_ins
+from core.incidents import current
 from core.people import languages, volunteers
 from core.people.admins import digest
 from core.people.volunteers import Profile
@@ -17,6 +19,16 @@ from storage.tables import Assignment, Person, Volunteer, WalkIn, WebSignUp
 from storage.text import fold
 
 _PROFILE = TypeAdapter(Profile)
+
+
+class SignedUpOnTheWeb(notices.Notice):
+    """One message for each day, which counts those who signed up and are not on Telegram."""
+
+    day_start: datetime
+
+    @property
+    def key(self) -> str:
+        return f"web_sign_ups:{self.day_start.date()}"
 
 
 def sign_up(db: Session, profile: Profile, language: str | None, secret: str, now: datetime) -> str:
@@ -42,7 +54,17 @@ def sign_up(db: Session, profile: Profile, language: str | None, secret: str, no
     person, walk_in = db.get_one(Person, person_id), db.get_one(WalkIn, person_id)
     person.name, person.phone, person.language = profile.name, profile.phone, language or ""
     walk_in.skills, walk_in.profile = profile.skills, answers
+    notices.send_desk(db, _notice_of(db, walk_in, now))
     return code
+
+
+def without_telegram(db: Session, day_start: datetime) -> list[Person]:
+    """List those who signed up on a day and have not opened their link, the newest first."""
+    since = col(WalkIn.consented_at)
+    that_day = (since >= day_start) & (since < day_start + timedelta(days=1))
+    people = select(Person).join(WalkIn, col(WalkIn.person_id) == Person.id)
+    found = people.where(that_day, col(WalkIn.profile).is_not(None))
+    return list(db.exec(found.order_by(col(Person.id).desc())))
 
 
 def was_given(db: Session, code: str) -> bool:
@@ -57,9 +79,15 @@ def enrol(db: Session, actor: Actor, walk_in: WalkIn, now: datetime) -> None:
     if language and language != languages.of(db, person):
         languages.choose(db, actor, language)
     volunteers.enrol(db, actor, replace(profile, phone=profile.phone or person.phone), now)
+    notices.send_desk(db, _notice_of(db, walk_in, now))
     merging.claim(db, actor, walk_in.person_id, now)
     if is_new:  # they may have filled in the form more than once
         merging.suggest(db, person, now)
+
+
+def _notice_of(db: Session, walk_in: WalkIn, now: datetime) -> SignedUpOnTheWeb:
+    local = current.local(current.latest(db), walk_in.consented_at or now)
+    return SignedUpOnTheWeb(day_start=local.replace(hour=0, minute=0, second=0, microsecond=0))
 
 
 def _take_over(db: Session, profile: Profile, code: str, now: datetime) -> int:

@@ -5,15 +5,17 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cache
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 from sqlalchemy import func
 from sqlmodel import Session, col, select
 
+from config import catalogues
 from config.defaults import SURVEY_STOPS, SURVEY_VALUE
 from config.errors import Refused
-from config.language import N_, _
+from config.language import N_, _, speaking
 from core import authority, geometry, notices
 from core.authority import Actor
 from core.incidents import current, region_lookup, roads, stops, surveys, wedges
@@ -222,6 +224,26 @@ def set_headcount(db: Session, actor: Actor, region_id: int, people: int, now: d
     surveys.lay_out(db, region, max(0, wanted - db.exec(held).one()))
     did = N_("asked for {n} people to survey {name}")
     authority.record(db, actor, now, did, n=people, name=region.name)
+
+
+def spoken_name(region: Region) -> str:
+    """Return a region's name. A sector's, made in its admin's language, is put in the reader's."""
+    for words, facing in _sector_words(tuple(catalogues.codes())):
+        if region.name == words:
+            return _sector_name("", facing)
+        if region.name.endswith(ending := f" {words.lower()}"):
+            return _sector_name(region.name.removesuffix(ending), facing)
+    return region.name
+
+
+@cache
+def _sector_words(languages: tuple[str, ...]) -> list[tuple[str, int]]:
+    """List the sectors' names in these languages, the longest first, each with its direction."""
+    found = []
+    for code in languages:
+        with speaking(code):
+            found += [(_(name), facing) for facing, name in enumerate(_SECTORS)]
+    return sorted(found, key=lambda each: -len(each[0]))
 
 
 def _sector_name(area: str, facing: int) -> str:

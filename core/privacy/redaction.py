@@ -9,6 +9,7 @@ from sqlalchemy import false, func, or_, true
 from sqlmodel import Session, col, select
 
 from core.duty import changes as duty
+from core.incidents import public_notes
 from core.place_match import Match
 from core.talk.notices import Relayed
 from storage.formats.phones_in_text import find_phones
@@ -89,7 +90,7 @@ def _drop_unsent_messages(db: Session, person: Person) -> None:
 
 
 def _forget_duty(db: Session, person: Person) -> None:
-    """Forget an admin's duty, and take their own number off any region."""
+    """Forget an admin's duty, and take their own number off any region and the public page."""
     duty.reset(db, person)
     # Not just anyone's, or a stranger could remove a number by giving it as theirs.
     invited = select(Invite.id).where(Invite.used_by == person.id, col(Invite.role).in_(ADMINS))
@@ -98,6 +99,8 @@ def _forget_duty(db: Session, person: Person) -> None:
         for region in db.exec(select(Region).where(col(Region.phone) != "")):
             if _last_digits([region.phone]) == own:
                 region.phone = ""
+        if {*own} & {*_last_digits(find_phones(public_notes.contact(db) or ""))}:
+            public_notes.forget_contact(db)
 
 
 def _text_columns() -> list[tuple[Any, Any]]:

@@ -19,6 +19,11 @@ NEEDS: Kinds = {
     "shelter": (N_("Shelter"), (Category.VITAL_LINES,)),
     "other": (N_("Something else"), (Category.OTHER,)),
 }
+# The web form also takes these requests.
+WEB_NEEDS: Kinds = {
+    "flooded": (N_("My home is flooded"), (Category.HAZARD,)),
+    "supplies": (N_("Food, water or shelter"), (Category.VITAL_LINES,)),
+}
 SIGHTS: Kinds = {
     "danger": (N_("People in danger"), (Category.EMERGENCY,)),
     "hazard": (N_("Flood, fire or landslide"), (Category.HAZARD,)),

@@ -17,7 +17,7 @@ from core.alerts.reading import OPEN_FOR, STANDS_FOR
 from core.alerts.threats import Located
 from core.authority import Actor, Forbidden
 from core.holds import alert_holds
-from core.incidents import current, region_lookup
+from core.incidents import current, region_lookup, regions
 from core.tallies import asking
 from storage.queues.outbox import Address
 from storage.tables import Alert, CallGroup, Person, Threat
@@ -134,9 +134,9 @@ def withdraw(db: Session, actor: Actor, threat_id: int, now: datetime) -> None:
 def name_of(db: Session, area: BaseGeometry) -> str:
     """Name an area by the regions that it reaches into, or else by its middle."""
     named = [
-        each.name
+        regions.spoken_name(each)
         if _covers(area, region_lookup.outline(each))
-        else _("part of {name}", name=each.name)
+        else _("part of {name}", name=regions.spoken_name(each))
         for each in region_lookup.touching(region_lookup.known(db), area)
     ]
     more = ["…"] if len(named) > MOST_NAMED else []

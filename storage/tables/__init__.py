@@ -43,7 +43,7 @@ from storage.tables.people import (
 )
 from storage.tables.questions import Answer, AnswerSheet, Question, QuestionList, Tally
 from storage.tables.register import Check, Errand, Resident
-from storage.tables.reports import Addition, Report, ReportList, Vote
+from storage.tables.reports import Addition, Report, ReportList, Vote, WebPhoto
 from storage.tables.sites import Keeper, Site
 from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow, Topic
 from storage.tables.watch import Circuit, Crossing, Reading, WatchPoint
@@ -120,6 +120,7 @@ __all__ = [
     "WalkIn",
     "Warned",
     "WatchPoint",
+    "WebPhoto",
     "WebSignUp",
     "Zone",
     "ZoneWarned",

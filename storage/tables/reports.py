@@ -160,9 +160,18 @@ class Addition(Row, table=True):
     admin_id: int | None = link("person", default=None, index=False)  # who wrote to the reporter
     text: str = Field(default="", repr=False)
     medium: Medium | None = choice(Medium, default=None)
-    file_id: str = Field(default="", repr=False)  # the file itself stays with Telegram
+    file_id: str = Field(default="", repr=False)  # Telegram's, or else that of a `WebPhoto`
     at: datetime
     to_pass_on: bool = Field(default=False, index=True)
+
+
+class WebPhoto(SQLModel, table=True):
+    """A photo from the web form, which Muster keeps itself. It is deleted with its addition."""
+
+    __tablename__ = "web_photo"
+
+    addition_id: int = link("addition", primary_key=True, index=False, ondelete="CASCADE")
+    jpeg: bytes = Field(repr=False)
 
 
 class Vote(SQLModel, table=True):

@@ -30,7 +30,7 @@ from tests.support.site import Site, at
 
 REPORTS, VOLUNTEERS, OUT, PAGES, CONSOLES = 50_000, 5_000, 500, 200, 20
 # What the pages' scripts ask for, and how many seconds apart.
-PUBLIC = {"/map.geojson": 15, "/lists": 15}
+PUBLIC = {"/map.geojson": 20, "/lists": 20}
 CONSOLE = {"/console/alarms": 1.5, "/console": 2, "/console/overview": 5}
 CONSOLE |= {"/console/map.geojson": 5, "/console/tours.geojson": 5}
 
@@ -95,8 +95,8 @@ def main():
             print("| Wait | Count | Median | 95% | Worst |")
             with sync_playwright() as playwright:
                 chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-                for what, path in (("The public map", "/"), ("The console's map", "/console")):
-                    show(what, [time_to_draw(chromium, url + path, cookies) for _ in range(7)])
+                times = [time_to_draw(chromium, f"{url}/console", cookies) for _ in range(7)]
+                show("The console's map", times)
             show("A reply, with no page open", replies(telegram, [], rng)[0])
             spawn = multiprocessing.get_context("spawn")
             answered = spawn.Value("i")

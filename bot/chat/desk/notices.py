@@ -10,13 +10,16 @@ from bot.text import job_cards, terms
 from bot.text.buttons import button
 from bot.text.recipient import Recipient
 from config.errors import Refused
-from config.language import _
+from config.language import _, ngettext
 from core.crews import rosters
+from core.desk import web_sign_up
 from core.desk.merging import LikelyWalkIn, Merged, share_a_phone
 from core.duty import phones
 from core.incidents import current
 from core.notices import Notice
 from storage.tables import Incident, Person, Volunteer, WalkIn
+
+MOST_NAMED = 5
 
 
 class Poster(Notice):
@@ -101,6 +104,23 @@ def likely_walk_in(reader: Recipient, notice: LikelyWalkIn) -> Iterable[Part]:
             _("Is this one person?"),
             [[button(_("Yes, make one record"), "same_person", *both)]],
         )
+
+
+@renders(web_sign_up.SignedUpOnTheWeb, for_desk=True)
+def signed_up(reader: Recipient, notice: web_sign_up.SignedUpOnTheWeb) -> Iterable[Part]:
+    people = web_sign_up.without_telegram(reader.db, notice.day_start)
+    if not people:
+        yield Text(_("Those who signed up on the web have joined on Telegram."), only_replaces=True)
+        return
+    heading = ngettext(
+        "{day}: {n} person signed up on the web",
+        "{day}: {n} people signed up on the web",
+        len(people),
+        day=terms.date_of(notice.day_start),
+    )
+    advice = _("They are not on Telegram, so they get no offers. Ring them, or put them in a crew.")
+    newest = ([button(terms.clip(e.name, 30), "walk_in", e.id)] for e in people[:MOST_NAMED])
+    yield Text(advice, heading, [*newest, [button(_("Walk-ins"), "walk_ins", 0)]])
 
 
 @renders(Merged)

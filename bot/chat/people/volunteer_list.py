@@ -20,12 +20,14 @@ from core import authority, work_kinds
 from core.accounting import hours
 from core.assignments import lifecycle
 from core.assignments.work_limits import FreeTimes
+from core.desk import walk_ins
 from core.field import recalls, tours
 from core.incidents import current
 from core.jobs import board
 from core.people import admins, roster
 from core.people.roster import Group
 from storage.tables import Assignment, Person, Volunteer
+from storage.text import fold
 from storage.values import Role, VolunteerType
 
 _GROUPS = {
@@ -40,16 +42,21 @@ _GROUPS = {
 
 def _search(turn: Turn, words: str) -> None:
     matches = roster.search(turn.db, turn.actor, words, PAGE + 1)
+    matches += walk_ins.listed(turn.db, turn.actor, words)[: PAGE + 1] if fold(words) else []
     if not matches:
         raise Refused(_("No volunteer matches that."))
     if len(matches) == 1:
-        show(turn, matches[0].id)
+        _open(turn, matches[0].id)
         return
     text = _("These match. There are more, so try more of the name.")
     turn.show(
         text if len(matches) > PAGE else _("These match."),
         buttons=[*_person_rows(turn, matches), [button(_("Search again"), "find")]],
     )
+
+
+def _open(turn: Turn, person_id: int) -> None:
+    actions.run(turn, "person" if turn.db.get(Volunteer, person_id) else "walk_in", person_id)
 
 
 FIND = Conversation(
@@ -189,7 +196,7 @@ def confirm_type(turn: Turn, person_id: int, kind: VolunteerType) -> None:
 def confirm_skill(turn: Turn, person_id: int, key: str, proven: bool) -> None:
     roster.confirm_skill(turn.db, turn.actor, person_id, key, proven, turn.now)
     board.keep_qualified(turn.db, person_id, turn.now)
-    actions.run(turn, "person" if turn.db.get(Volunteer, person_id) else "walk_in", person_id)
+    _open(turn, person_id)
 
 
 @admin_action("leader")
@@ -242,10 +249,10 @@ def _skill_button(db: Session, volunteer: Volunteer, key: str) -> Button:
 def _person_rows(turn: Turn, people: Sequence[Person]) -> list[list[Button]]:
     rows = []
     for person in people[:PAGE]:
-        state = status_lines.state_text(
-            turn.db, turn.now, person, turn.db.get_one(Volunteer, person.id)
-        )
-        rows.append([button(f"{terms.clip(person.name, 24)} – {state}", "person", person.id)])
+        state, action = _("no Telegram"), "walk_in"
+        if volunteer := turn.db.get(Volunteer, person.id):
+            state, action = status_lines.state_text(turn.db, turn.now, person, volunteer), "person"
+        rows.append([button(f"{terms.clip(person.name, 24)} – {state}", action, person.id)])
     return rows
 
 

@@ -6,13 +6,13 @@ from sqlmodel import col, select
 
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.reports.next_steps import Steps
-from bot.messages import Button, Media, Part, Text, units
+from bot.messages import Button, Media, Part, Photo, Text, units
 from bot.text import report_cards, terms
 from bot.text.buttons import button, button_rows, in_rows
 from bot.text.recipient import Recipient
 from bot.text.report_cards import ReportRef
 from config.language import _, ngettext
-from core.reports import additions, cases, notices, queue, raising, triage
+from core.reports import additions, cases, notices, queue, raising, triage, web_photos
 from core.reports.queue import Pile
 from storage.tables import Addition, Report, ReportList
 
@@ -101,7 +101,9 @@ def added_to(reader: Recipient, notice: notices.AddedTo) -> Iterable[Part]:
             button_rows([*_buttons(reader, lead), [before if earlier else None]]),
         )
     for each in said:
-        if each.medium:
+        if jpeg := web_photos.content(db, each.file_id):
+            yield Photo(jpeg, lead.reference)
+        elif each.medium:
             yield Media(each.medium, each.file_id, lead.reference)
 
 

@@ -16,7 +16,7 @@ const press = (...what) => (chat.focus({ preventScroll: true }), act(...what));
 function buttons(rows, pressed) {
   return rows.map((row) => {
     const line = element("div", "", "presses");
-    for (const label of row) line.appendChild(element("button", label, "quiet")).onclick = () => pressed(label);
+    for (const label of row) line.appendChild(element("button", label, "btn btn-outline-primary")).onclick = () => pressed(label);
     return line;
   });
 }

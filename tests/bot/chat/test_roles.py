@@ -105,6 +105,7 @@ MAY = [
         write_questions export_answers
     """),
     (ADMINS, "download_map keep_map redraw redraw_now street_map use_map"),
+    (ADMINS, "announce public_contact"),
     (OWNER, "invite dismiss dismiss_now search public_map"),
 ]  # fmt: skip
 
@@ -140,7 +141,7 @@ REFUSED = [
         alert alert_regions end_alert end_alert_now keep_alert place_alert start_alert
     """),
     ("no longer held", ALL, "accept_alert held_alert"),
-    ("web server is not running", ALL, "console public_map web"),
+    ("web server is not running", ALL, "announce console public_contact public_map web"),
     ("imported or dropped", ALL, """
         import_again import_as import_back import_columns import_drop import_now
     """),

@@ -9,9 +9,7 @@ from playwright.sync_api import expect
 
 from bot.drill import playing_page, scenarios
 from bot.drill.playing import Game
-from storage.tables import Person, Volunteer, WatchPoint
-from tests.support.alerts import cap, circle, info
-from tests.support.browser import PHONE
+from storage.tables import WatchPoint
 from tests.support.site import TOWN, at
 
 pytestmark = pytest.mark.browser
@@ -42,73 +40,6 @@ def sign_in(browser, address):
     return page
 
 
-def test_the_public_map_shows_what_is_known_as_text_and_says_when_it_is_old(world, url, browser):
-    world.open().region(MARKUP).pause().report(at(1), at(1.1), at(-1, 1))
-    world.job()
-    world.zone(at(0, -2), 0.4, name="Deep water")
-    world.alerts(cap("a", info(circle(TOWN, 4))))
-    page = browser.open(url)
-    for words in ("Deep water", "Fill sandbags", f"{MARKUP} – 0% covered"):
-        expect(page.locator("[data-fed] li", has_text=words)).to_be_visible()
-    click_map(page, (0.4, 0.55))
-    expect(page.locator(".leaflet-popup strong")).to_have_text(MARKUP)
-    page.locator(".pin").press("Enter")
-    expect(page.locator(".leaflet-popup", has_text="Volunteers wanted")).to_be_visible()
-    browser.check(page, "public")
-
-    browser.expected = ("ERR_INTERNET_DISCONNECTED",)
-    page.clock.install()
-    page.reload()
-    expect(page.locator("#age")).to_have_text("Live")
-    page.context.set_offline(True)
-    page.clock.fast_forward("05:00")
-    expect(page.locator("#age")).to_have_text("No connection. This picture is from 5 min ago.")
-    page.context.set_offline(False)
-    page.clock.fast_forward("00:20")
-    expect(page.locator("#age")).to_have_text("Live")
-
-
-def test_the_forms_need_no_script_and_keep_what_was_typed(world, url, browser):
-    owner = world.open().region().pause().owner()
-    world.zone(TOWN)
-    page, browser.expected = browser.open(url, PHONE, java_script_enabled=False), ("422",)
-    expect(page.get_by_text("No entry: Deep water")).to_be_visible()
-    follow(page, "I want to volunteer")
-    page.get_by_label("Your name").fill('Wendy "W"')
-    page.get_by_label("Your phone").fill("call me")
-    page.get_by_label("choose your area").select_option(label="Town")
-    for label in ("public", "On foot", "4 hours", "18 or over"):
-        page.get_by_label(label).first.check()
-    press(page, "Sign up")
-    expect(page.get_by_role("alert")).to_contain_text("not a phone number")
-    expect(page.get_by_label("Your name")).to_have_value('Wendy "W"')
-    page.get_by_label("Your phone").fill("+1 202 555 0166")
-    press(page, "Sign up")
-    wendy = world.person("W")
-    wendy.open(page.get_by_role("link", name="Join on Telegram").get_attribute("href"))
-    [volunteer], [person] = world.rows(Volunteer), world.rows(Person, Person.phone != None)  # noqa: E711
-    assert (person.telegram_id, person.name, volunteer.person_id) == (
-        wendy.id,
-        'Wendy "W"',
-        person.id,
-    )
-
-    here = {"geolocation": {"latitude": 41.99, "longitude": -91.66}, "permissions": ["geolocation"]}
-    page = browser.open(f"{url}/volunteer", PHONE, **here)
-    press(page, "Sign up")
-    browser.check(page, "volunteer")
-    follow(page, "Get help")
-    page.get_by_label("Trapped").check()
-    press(page, "Use my location")
-    expect(page.get_by_label("Where is it?")).to_have_value("41.99000, -91.66000")
-    browser.check(page, "help")
-    press(page, "Send")
-    expect(page.get_by_role("heading", level=1)).to_contain_text("R1")
-    browser.check(page, "sent")
-    world.wait()
-    assert "41.99000, -91.66000" in owner.news("R1")[0].text
-
-
 @pytest.mark.parametrize(("tag", "direction"), [("ar", "rtl"), ("zh-Hant", "ltr")])
 def test_the_pages_follow_the_language_of_the_browser_or_the_admin(
     world, url, browser, link, tag, direction
@@ -123,8 +54,7 @@ def test_the_pages_follow_the_language_of_the_browser_or_the_admin(
     expect(page.locator("main")).not_to_contain_text(re.compile("[a-z]{3}"))
     browser.check(page, f"help-{tag}")
     page.locator(".languages summary").click()
-    follow(page, "English")
-    follow(page, "Volunteer")
+    press(page, "English")
     expect(page.get_by_label("Your name")).to_be_visible()
 
     page.goto(link(owner))

@@ -53,7 +53,7 @@ def test_no_limit_refuses_a_cry_and_the_limit_on_other_reports_keeps_their_words
             break
     assert "has no limit" in refused and f"Pothole {n}<" in refused
     web_app.state.site.requests = RateLimit(0)
-    assert browser.get("/report").is_success and browser.get("/static/locate.js").is_success
+    assert browser.get("/report").is_success and browser.get("/static/forms.js").is_success
     assert "Saved" in send(browser, kind="need.food")
     assert "Saved" in send(browser, kind="sight.damage", text="a child is trapped under the wall")
     translated = {"Origin": "null", "Sec-Fetch-Site": "cross-site"}

@@ -29,6 +29,9 @@ OPEN_TO_ALL = {
     "GET /",
     "GET /lists",
     "GET /map.geojson",
+    "GET /near",
+    "POST /near",
+    "POST /places",
     "GET /tiles/1/1/1",
     "GET /volunteer",
     "GET /report",
@@ -72,7 +75,8 @@ def test_only_admins_see_a_name_a_phone_or_an_exact_place(web_app, client, cast)
         for method, path in requests:
             if is_admin and method == "POST":
                 continue
-            answer = browser.request(method, path, params={"box": "-92,41,-91,43"})
+            fields = {"fix": f"{TOWN} ±9000"} if path == "/near" else None
+            answer = browser.request(method, path, params={"box": "-92,41,-91,43"}, data=fields)
             assert answer.status_code < 500, (role, method, path)
             if answer.is_success:
                 opened.add(f"{method} {path}")

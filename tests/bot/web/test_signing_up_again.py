@@ -66,3 +66,19 @@ def test_the_language_chosen_on_the_page_is_spoken_in_chat(world, client):
     page = client().post("/volunteer", data=JOIN | {"name": "Nour"}).text
     in_french = client().get(re.search(r'href="\.(\S+lang=fr)"', page)[1]).text
     assert "Nour" in in_french and "start=desk_" in in_french and link not in in_french
+
+
+def test_admins_hear_of_sign_ups_in_one_message_and_find_them(world, client):
+    owner = world.open().region().pause().owner()
+    for name, phone in (("Wendy", "+44 7700 900123"), ("Nour", "")):
+        page = client().post("/volunteer", data=JOIN | {"name": name, "phone": phone}).text
+        assert ("They may ring you" in page) == bool(phone)
+        world.wait()
+    said = [each for each in owner.received if "signed up on the web" in each.text]
+    assert len({each.id for each in said}) == 1 and "2 people" in said[-1].text
+    for words in ("wend", "07700 900123"):
+        owner.say(f"/find {words}")
+        assert "Wendy" in owner.heard and "the web form" in owner.heard
+    assert "Nour" in client(owner).get("/console/people?q=nou").text
+    world.person("N").open(re.search(r"https://\S+start=desk_\w+", page)[0])
+    assert "1 person" in owner.news("signed up on the web")[-1].text
