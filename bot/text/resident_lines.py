@@ -105,7 +105,7 @@ def _warning(db: Session, warning: Located, now: datetime) -> DangerCard:
     assert threat.order
     where = issuing.name_of(db, outline) if outline else threat.texts[""]["area"]
     said = mask_phones(warning_cards.body(db, threat, now)).splitlines()
-    streets = outline and place_lines.area(db, outline)
+    streets = place_lines.area(db, outline) if outline else None
     lines = [*said, _("Area: {where}", where=where), *filter(None, [streets])]
     gravity = Gravity.DRILL if threat.drill else _gravity(warning)
     return DangerCard("alert", gravity, alert_cards.title(threat), where, "", lines, outline)

@@ -1,5 +1,7 @@
 """The public page and its map. Nothing here needs a sign-in, so nothing may point to a person."""
 
+import re
+import unicodedata
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Annotated, Any
@@ -57,9 +59,16 @@ def ways_to_ring(db: Session) -> dict[str, Any]:
     contact = public_notes.contact(db) or ""
     said = contact and _("Contact: {contact}", contact=contact)
     return {
-        "emergency": (terms.emergency_services(db), preferences.emergency_number(db)),
-        "contact": (said, next(iter(find_phones(contact)), None)),
+        "emergency": (_in_order(terms.emergency_services(db)), preferences.emergency_number(db)),
+        "contact": (_in_order(said), next(iter(find_phones(contact)), None)),
     }
+
+
+def _in_order(text: str) -> str:
+    """Keep the groups of a phone number in order, which right-to-left words would reverse."""
+    if not any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text):
+        return text
+    return re.sub(r"\+?\d+(?:[ -]\d+)+", "\u2066\\g<0>\u2069", text)
 
 
 def picker_map(db: Session) -> dict[str, Any] | None:
@@ -105,7 +114,7 @@ def _answers(db: Session, now: datetime) -> str:
         incident=incident,
         is_public=is_public,
         time=terms.clock(last, now, now),
-        announcement=said and (said.text, terms.clock(last, said.at, now)),
+        announcement=said and (_in_order(said.text), terms.clock(last, said.at, now)),
         dangers=dangers,
         real_dangers=[each for each in dangers if each.gravity is not Gravity.DRILL],
         sites=sites,

@@ -41,7 +41,7 @@ function marker(map) {
 
 export async function show(map) {
   const group = L.featureGroup().addTo(map);
-  map.createPane("labels").style.zIndex = 450;
+  map.createPane("labels").style.zIndex = 350; // so that they hide no danger
   let drawn;
   const refresh = async () => {
     const answer = await ask(`${root}map.geojson`);

@@ -101,6 +101,7 @@ def test_admins_publish_an_announcement_and_a_contact_and_no_phone_unasked(world
     carl.say("Town hall, 319 555 0142")
     page = client().get("/").text
     assert "Boil &lt;tap&gt; water" in page and 'href="tel:3195550142"' in page
+    assert "\u2066319 555 0142\u2069" in client().get("/?lang=ar").text
     carl.go("Public contact", "Show none")
     world.do(closing.close_incident)
     assert not re.search("Boil|0142", client().get("/").text)
