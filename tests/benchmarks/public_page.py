@@ -32,9 +32,11 @@ SLOW_3G = {"offline": False, "latency": 400, "downloadThroughput": 50_000}
 SLOW_3G["uploadThroughput"] = 50_000
 PHONE = {"width": 360, "height": 640}
 # The page has been painted, and its scripts have run: "Where am I?" can be pressed.
-USABLE = """Math.max(
-    performance.getEntriesByName("first-contentful-paint")[0].startTime,
-    performance.getEntriesByType("navigation")[0].domContentLoadedEventEnd) / 1000"""
+USABLE = """new Promise((done) => new PerformanceObserver((paints) => {
+    const [painted] = paints.getEntriesByName("first-contentful-paint");
+    const [loaded] = performance.getEntriesByType("navigation");
+    if (painted) done(Math.max(painted.startTime, loaded.domContentLoadedEventEnd) / 1000);
+}).observe({type: "paint", buffered: true}))"""
 
 
 def fill(site, folder):
