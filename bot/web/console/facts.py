@@ -55,7 +55,7 @@ def zone(visit: Admin, zone_id: Id) -> Response:
 def job(visit: Admin, job_id: Id) -> Response:
     with visit.site.database.read() as db:
         incident, it = posting.managed(db, visit.actor, job_id)
-        facts = job_cards.facts(db, incident, it, job_cards.exactly_where(it), visit.site.now())
+        facts = job_cards.facts(db, incident, it, job_cards.exactly_where(db, it), visit.site.now())
         return panels.show(
             *(visit, db, "facts", f"console/jobs/{it.id}", terms.job(it)),
             at=it.position,

@@ -14,6 +14,7 @@ from config.language import _
 from core import attachments
 from core.attachments import Attachment
 from core.incidents import current
+from core.reports import web_photos
 from storage.values import Medium
 
 router = APIRouter(prefix="/console/media")
@@ -49,6 +50,8 @@ def from_the_field(visit: Admin, page: Page = 0) -> Response:
 def open_one(visit: Admin, key: str) -> Response:
     with visit.site.database.read() as db:
         found = attachments.find(db, visit.actor, key)
+        if jpeg := web_photos.content(db, found.file_id):
+            return Response(jpeg, media_type="image/jpeg")
     return fetched(visit, found.file_id, found.key)
 
 

@@ -39,6 +39,10 @@ def test_a_photo_is_made_plain_shown_to_admins_and_deleted_with_its_report(world
     assert Image.open(io.BytesIO(photo.jpeg)).size == (800, 1_600) and b"Nosy" not in photo.jpeg
     world.wait()
     assert [each.photo for each in owner.received if each.photo] == [photo.jpeg]
+    console, path = client(owner), f"console/media/report-{photo.addition_id}"
+    assert path in console.get("/console/reports/1").text
+    assert console.get(f"/{path}").content == photo.jpeg
+    assert browser.get(f"/{path}").status_code == 401
 
     assert "blue door" in page and "319 555 0199" in page
     later = browser.get("/" + re.search(r"report/\w+", page)[0]).text
