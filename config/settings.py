@@ -50,6 +50,7 @@ class Settings(BaseSettings):
     overpass_url: str | None = None
     tiles_url: str | None = None
     tiles_credit: str = "© OpenStreetMap contributors"
+    voice_model: str | None = None
     metrics_key: SecretStr | None = None
     log_format: Literal["text", "json"] = "text"
 

@@ -126,6 +126,13 @@ class Urgency(IntEnum):
     REPORT = 2  # something was seen, and nobody has asked for help
 
 
+class MessageKind(StrEnum):
+    REQUEST = "request"  # for help
+    REPORT = "report"  # of something seen
+    OFFER = "offer"  # of help
+    OTHER = "other"
+
+
 class Closure(StrEnum):
     """Why a need is no longer open. `MET` has those that met it, and the others dropped it."""
 

@@ -82,5 +82,5 @@ def without_wheels(system, minor, extras=()):
 def test_nothing_has_to_be_compiled(words):
     system, newest = SYSTEMS[words]
     for minor in range(min(PYTHONS), newest + 1):
-        assert without_wheels(system, minor, ["roads"]) == [], f"Python 3.{minor}"
+        assert without_wheels(system, minor, ["roads", "voice"]) == [], f"Python 3.{minor}"
     assert words in (ROOT / "README.md").read_text("utf-8")

@@ -61,6 +61,8 @@ def doctor() -> None:
         findings += _check_maps(chosen, contact)
     if chosen.dask_url:
         findings.append(_check_dask(chosen.dask_url))
+    if chosen.voice_model:
+        findings.append(_check_voice(chosen.voice_model))
     catalogues.use_folder(chosen.locales)
     for fault in (each for code in catalogues.codes() for each in catalogues.faults(code)):
         findings.append(Finding("FAULT", fault))
@@ -168,6 +170,15 @@ def _check_dask(address: str) -> Finding:
     except Refused as refusal:
         return Finding("FAULT", str(refusal))
     return Finding("FAULT", "The Dask cluster has no workers, so this machine plans the rounds.")
+
+
+def _check_voice(model: str) -> Finding:
+    from core.understanding import speech
+
+    try:
+        return Finding("ok", speech.check(model))
+    except Refused as refusal:
+        return Finding("FAULT", str(refusal))
 
 
 def _check_webhook(chosen: "Settings", info: "WebhookInfo", ours: str | None) -> Iterator[Finding]:

@@ -9,6 +9,7 @@ HAITI_REGIONS = DATA / "haiti" / "departments.geojson"
 HAITI_REPORTS = DATA / "haiti" / "reports.csv"
 HAITI_ROADS = DATA / "haiti" / "port-au-prince-roads.osm.pbf"
 HELSINKI = DATA / "helsinki" / "centre.osm.pbf"
+MESSAGES = DATA / "messages" / "requests.csv"
 BOT_API = DATA / "telegram" / "bot-api.json"
 
 

@@ -1,0 +1,1 @@
+"""Reading free text and voice notes, with no database, clock or chat."""
