@@ -14,11 +14,13 @@ from core.understanding.model import KINDS, LABELS, Model, Scores
 from storage.values import MessageKind, NeedKind
 
 REMEMBERED = 500  # corrections
-PASSES, STEP = 3, 1.0
+PASSES, STEP = 3, 0.6
 # How far a score can be moved, in log odds.
-FARTHEST, FARTHEST_FROM_A_REQUEST = 4.0, 1.0
-# A missed request or need costs more than a false one.
-WEIGHT_OF_A_MISS = 3.0
+FARTHEST = 6.0
+# The same, away from a request. It grows with the corrections, so that a few can do little harm.
+FARTHEST_FROM_A_REQUEST, FULLY_TRUSTED_FROM = 1.0, 100
+# Thresholds lie near odds of one to five, and a lighter weight would in effect raise them.
+WEIGHT_OF_A_MISS = 5.0
 
 _REQUEST = LABELS.index("request")
 _TAUGHT = np.array([label not in ("danger", "status") for label in LABELS])
@@ -42,25 +44,39 @@ class Adjustment:
         # A text that was corrected again counts once, as it was last decided.
         latest = {each.text: each for each in corrections[-REMEMBERED:]}
         found_in = {text: features.of(text) for text in latest}
+        scores = {text: model.score(found) for text, found in found_in.items()}
+        # Dismissing a plain request may be a slip, or mean only that it came twice.
+        lessons = [
+            each
+            for each in latest.values()
+            if each.kind == MessageKind.REQUEST or not _is_plain_request(scores[each.text])
+        ]
+        self._leeway = FARTHEST_FROM_A_REQUEST * min(1, len(lessons) / FULLY_TRUSTED_FROM)
         counts = np.zeros(features.SIZE, np.float32)
-        for found in found_in.values():
-            counts[found] += 1
-        for text, kind, needs in [*latest.values()] * PASSES:
+        for each in lessons:
+            counts[found_in[each.text]] += 1
+        for text, kind, needs in lessons * PASSES:
             found = found_in[text]
             wanted = np.array([label == kind or label in needs for label in LABELS])
-            margins = model.score(found) - model.thresholds + self._shift(found)
+            margins = scores[text] - model.thresholds + self._shift(found)
             errors = wanted - (1 + np.tanh(margins / 2)) / 2
             steps = STEP * _TAUGHT * np.where(wanted, WEIGHT_OF_A_MISS, 1) * errors
             # What many corrections share says little, and would move every message alike.
             self._weights[found] += np.outer((len(found) * counts[found]) ** -0.5, steps)
 
     def apply(self, found: features.Features, scores: Scores) -> Scores:
-        """Adjust a text's scores. What the model holds likelier a request than not stays one."""
+        """Adjust a text's scores. A plain request stays one."""
         shift = self._shift(found).clip(-FARTHEST, FARTHEST)
-        allowed = 0 if scores[_REQUEST] > 0 else FARTHEST_FROM_A_REQUEST
+        allowed = 0 if _is_plain_request(scores) else self._leeway
         excess = np.maximum(shift * _AGAINST_A_REQUEST - allowed, 0)
-        return scores + shift - excess * _AGAINST_A_REQUEST
+        adjusted: Scores = scores + shift - excess * _AGAINST_A_REQUEST
+        return adjusted
 
     def _shift(self, found: features.Features) -> Scores:
         total: Scores = self._weights[found].sum(axis=0)
         return total / np.float32(len(found) ** 0.5)
+
+
+def _is_plain_request(scores: Scores) -> bool:
+    """Whether the shipped model holds a text likelier to be a request than not."""
+    return bool(scores[_REQUEST] > 0)

@@ -168,15 +168,14 @@ def corrections_trial(real, examples):
         for title, each in rows.items():
             show(f"{name} ({len(true)}), {title}", figures(np.array(true), np.array(each)))
     held = [each for each in real if each.is_held_out]
-    requests = [each.text for each in real if not each.is_held_out and "request" in each.labels]
-    for count in 0, 5, 50:
-        dismissed = [
-            Correction(text, MessageKind.OTHER) for text in random.Random(0).sample(requests, count)
-        ]
-        show(
-            f"Shipped, {count} requests wrongly dismissed",
-            figures(truths(held), read(model.shipped(), dismissed, held)),
-        )
+    trained_on = random.Random(0).sample([each for each in real if not each.is_held_out], 1_000)
+    right = [*map(correction, trained_on[:100])]
+    slips = [
+        Correction(e.text, MessageKind.OTHER) for e in trained_on[100:] if "request" in e.labels
+    ]
+    for good, bad in (0, 0), (0, 5), (0, 50), (100, 0), (100, 5):
+        said = read(model.shipped(), right[:good] + slips[:bad], held)
+        show(f"Shipped, {good} sorted, {bad} wrongly dismissed", figures(truths(held), said))
 
 
 def sentence_model_trial(real, examples):

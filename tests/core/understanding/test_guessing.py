@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from core.understanding import model
+from core.understanding import features, model
 from core.understanding.guessing import Correction, guess
 from core.understanding.headcount import people_in
 from storage.values import MessageKind, NeedKind, Urgency
@@ -140,3 +140,11 @@ def test_the_weights_are_small_credited_and_made_for_these_labels():
     with np.load(model.WEIGHTS, allow_pickle=False) as file:
         assert tuple(file["labels"]) == model.LABELS
         assert "Robert Munro" in str(file["credit"])
+
+
+def test_a_few_wrong_corrections_do_not_hide_a_faint_request():
+    text = "the cellar has filled up and I cant manage"
+    found = features.of(text)
+    assert model.shipped().score(found)[0] < 0 and one(text).kind == "request"
+    wrong = [Correction(f"{text} {end}", MessageKind.OTHER) for end in "abcde"]
+    assert one(text, wrong).kind == "request"
