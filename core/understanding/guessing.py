@@ -62,16 +62,16 @@ def interpret(text: str, scores: Scores, thresholds: Scores) -> Guess:
     kind = MessageKind.REQUEST if is_danger else _likeliest(passed)
     if distress_words.tells_of_violence(text):
         needs.add(NeedKind.SECURITY)
-        is_danger = kind is MessageKind.REQUEST
-        kind = kind if is_danger else MessageKind.REPORT
-    if is_danger:
+        is_danger = True
+        kind = kind if kind is MessageKind.REQUEST else MessageKind.REPORT
+    if kind is not MessageKind.REQUEST:
+        needs.discard(NeedKind.RESCUE)
+    elif is_danger:
         needs.add(NeedKind.RESCUE)
-    elif kind is not MessageKind.REQUEST:
-        needs.discard(NeedKind.RESCUE)  # which would make an emergency of it
     return Guess(
         kind=kind,
         needs=tuple(each for each in NeedKind if each in needs),
-        urgency=_urgency([*needs], kind),
+        urgency=Urgency.EMERGENCY if is_danger else _urgency([*needs], kind),
         people=headcount.people_in(text),
         phone=next(iter(find_phones(text)), None),
         is_danger=is_danger,

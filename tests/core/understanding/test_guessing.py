@@ -61,6 +61,11 @@ def test_the_word_lists_win_whatever_was_taught(text):
     assert NeedKind.RESCUE in read.needs
 
 
+def test_violence_is_a_danger_whoever_tells_of_it():
+    read = one("heard gunshots near the market")
+    assert read.is_danger and NeedKind.SECURITY in read.needs
+
+
 def test_only_a_bare_greeting_is_one():
     bare = ["Hi!", "thank you so much 🙏", "Merci à tous", "mèsi anpil", "謝謝大家", "شكراً", "👍"]
     more = [
