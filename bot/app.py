@@ -83,8 +83,16 @@ class App:
         self.poller = Poller(bot, database, now)
         self.hook = hook.Hook(bot, settings, database, now)
         self.updates = Updates(self._dispatcher, database, now, self._wake_outputs)
+        self._transcriber = Transcriber(settings.voice_model) if settings.voice_model else None
         self.worker = Worker(
-            bot, database, planners, geocoder, now, self._wake_outputs, spare_process
+            bot,
+            database,
+            planners,
+            geocoder,
+            now,
+            self._wake_outputs,
+            spare_process,
+            self._transcriber,
         )
         self.sender = Sender(bot, database, painters, self.vitals, self._post.set)
         source = self.hook if self.hook.address else self.poller
@@ -159,6 +167,8 @@ class App:
                 loop.call_soon_threadsafe(self._mail.set)
 
     async def close(self) -> None:
+        if self._transcriber:
+            self._transcriber.close()
         await self._dispatcher.shutdown()
         await self.bot.shutdown()
 

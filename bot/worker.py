@@ -12,6 +12,7 @@ from telegram import Bot
 from bot.chat import router
 from bot.chat.engine.task_handlers import TASK_HANDLERS, Finish, SpareProcess, TaskContext
 from bot.chat.engine.turn import Turn
+from bot.runtime.transcriber import Transcriber
 from bot.telegram import downloads
 from config.errors import Refused
 from config.language import _, speaking
@@ -40,10 +41,13 @@ class Worker:
         now: Now,
         wake: Callable[[], None],
         spare_process: SpareProcess,
+        transcriber: Transcriber | None,
     ) -> None:
         self._bot, self._database, self._now, self._wake = bot, database, now, wake
         download = partial(downloads.for_import, bot)
-        self._context = TaskContext(database, planners, geocoder, download, now, spare_process)
+        self._context = TaskContext(
+            database, planners, geocoder, download, now, spare_process, transcriber
+        )
         self._running: dict[str, asyncio.Task[None]] = {}
 
     async def step(self, *, alone: bool = False) -> bool:

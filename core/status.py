@@ -13,6 +13,7 @@ from core.alerts import threats
 from core.assignments import ledger, lifecycle, proposals
 from core.authority import Actor
 from core.incidents import coverage, current
+from core.messages import queue as message_queue
 from core.needs import waiting
 from core.people import roster
 from core.reports import queue
@@ -50,6 +51,7 @@ class Status:
     shortfalls: list[proposals.Shortfall]
     held: Round | None
     to_do: int  # reports in the queue
+    unread: int  # messages that wait for a person
     unplaced: int  # reports
     unattended: int  # emergencies, wherever they are
     alerts: list[threats.Located]  # over its regions
@@ -111,6 +113,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Status:
         shortfalls=proposals.shortfalls_of(incident) if incident.is_open else [],
         held=runner.awaiting_approval(db),
         to_do=queue.count(db, Pile.TO_DO) if incident.is_open else 0,
+        unread=message_queue.count(db),
         unplaced=queue.count(db, Pile.UNPLACED) if incident.is_open else 0,
         unattended=queue.with_nobody_going(db) if incident.is_open else 0,
         alerts=[each for each in threats.active(db, now) if each.regions and incident.is_open],

@@ -80,5 +80,12 @@ class ImportMap(Task):
     url: str = ""
 
 
+class Transcribe(Task):
+    """Turn a recording into text. It is a message's part, or an addition to a report."""
+
+    part_id: int = 0
+    addition_id: int = 0
+
+
 def add(db: Session, person_id: int, task: Task, now: datetime) -> None:
     tasks.add(db, task.kind, task.model_dump_json(), person_id, now)

@@ -399,6 +399,7 @@ class Content(StrEnum):
     READINGS = "readings"
     SITES = "sites"
     RESIDENTS = "residents"
+    MESSAGES = "messages"
 
 
 class Format(StrEnum):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from bot.chat import forwards, router
+from bot.chat import router
 from bot.chat.assignments import more_today
 from bot.chat.engine import actions, confirming
 from bot.chat.engine.place import Place
@@ -21,6 +21,7 @@ from bot.chat.home import admin_home
 from bot.chat.incidents import street_map
 from bot.chat.invitations import answers
 from bot.chat.jobs import taking
+from bot.chat.messages import forwards, hearing
 from bot.chat.people import profile, sign_up
 from bot.chat.questions import answering
 from bot.chat.register import own_answers, typed_outcomes
@@ -63,7 +64,7 @@ def route(turn: Turn, said: Input, command: str = "", rest: str = "") -> None:
 def route_medium(turn: Turn, said: Input) -> None:
     """Route a message's photo or other medium silently, once its words have been answered."""
     if said.media:
-        route(replace(turn, is_quiet=True), Input(media=said.media, forwarded=said.forwarded))
+        route(replace(turn, is_quiet=True), said.medium_alone(said.media))
 
 
 def route_refused(turn: Turn, said: Input) -> None:
@@ -86,7 +87,8 @@ def _location_at_work(message: Received) -> bool:
     if talk:
         is_awaited = message.is_filing or isinstance(talk.step.read, Place | blocked_roads.Here)
     else:
-        is_awaited = message.report_in_hand is not None and message.report_in_hand.position is None
+        in_hand = message.message_in_hand or message.report_in_hand
+        is_awaited = in_hand is not None and in_hand.position is None
     if is_awaited:  # by a rule below, but admins may be waiting to know it too
         relay.pass_on_place(message.turn, position)
         return False
@@ -134,26 +136,12 @@ def _sign_up_words(message: Received) -> bool:
     return taken
 
 
-def _offer_to_help(message: Received) -> bool:
-    if taken := distress_words.offers_help(message.said.text) and not message.turn.person.is_admin:
-        sign_up.join(message.turn)
-    return taken
-
-
 def _call_for_help(message: Received) -> bool:
     turn, text = message.turn, message.said.text
     if taken := distress_words.may_ask_for_help(text) and not turn.person.is_admin:
         filing.need_help(turn, text)
         route_medium(turn, message.said)
     return taken
-
-
-def _not_understood(message: Received) -> bool:
-    turn = message.turn
-    if not turn.is_quiet:
-        turn.person.unread, turn.person.unread_at = message.said.text, turn.now
-        router.home(turn, _("I did not understand that, and nobody else has read it."))
-    return True
 
 
 RULES = (
@@ -179,17 +167,15 @@ RULES = (
     Rule("street map", street_map.take_file,
          "An admin's OpenStreetMap file, forwarded or not, is imported during any question."),
     Rule("forward as an answer", forwards.take_answer,
-         "A forward may answer a staff conversation, or the questions of a report."),
+         "A forward may answer staff's questions, or those of a report for someone else."),
     Rule("forwarded file", forwards.take_file,
          "A file that an admin forwards is previewed for import."),
-    Rule("forwarded call for help", forwards.take_call_for_help,
-         "A forwarded call for help is filed at once, as a request for someone else."),
-    Rule("forwarded contact", forwards.take_contact,
-         "A forwarded contact answers the open question."),
-    Rule("forward for a report", forwards.take_addition,
-         "A forward is added to the sender's report, but never as their own place."),
+    Rule("forwarded pin", forwards.take_pin,
+         "A forwarded pin places a request that was just typed in for someone else."),
+    Rule("forward from the field", forwards.take_from_the_field,
+         "From someone who was lately out, a forward that asks for nothing goes to the admins."),
     Rule("other forward", forwards.take_rest,
-         "Any other forward goes to the admins if its sender was lately out, or is turned down."),
+         "Any other forward is a message from its author. A call for help is filed at once."),
     # What works in the middle of any conversation.
     Rule("answer to a warning", tally_answers.take_reply,
          "One of a warning's answers, or one of any tally's sent as a reply, is counted."),
@@ -237,6 +223,8 @@ RULES = (
     Rule("words from the field", tour.take_for_admins,
          "Anything else from someone who is or was lately out goes to the admins."),
     # Conversations.
+    Rule("edit of a message", hearing.take_edit,
+         "An edit updates the message that it was part of."),
     Rule("edit during a question", _edit_during_question,
          "An edit of an earlier message is not taken as the answer to a later question."),
     Rule("file to import", _file_to_import,
@@ -258,12 +246,14 @@ RULES = (
          "“I want to volunteer” begins signing up."),
     Rule("words about warnings", followers.take_words,
          "“Warn me if…” follows, “Stop warnings” leaves, and “Must we leave?” is answered."),
+    Rule("more for a message", hearing.take_more,
+         "A place or an answer that a message waits for, or a word on a forward, joins it."),
     Rule("addition to a report", lambda message: own.take_addition(message.turn, message.said),
          "Whatever someone sends after a report, or while waiting for help, is added to it."),
     Rule("new place", lambda message: profile.take_place(message.turn, message.said),
          "A place from a volunteer becomes the place where they are."),
-    Rule("offer to help", _offer_to_help,
-         "Words that offer help begin signing up."),
+    Rule("offer to help", hearing.take_offer,
+         "An offer is a message, and “I want to help” also begins signing up."),
     Rule("call for help", _call_for_help,
          "Words that are alarming, or ask for help, begin a request."),
     Rule("words for a tally", tally_answers.take_words,
@@ -272,6 +262,6 @@ RULES = (
          "From a resident who is asked, yes or no is an answer, and anything else is asked again."),
     Rule("region to follow", followers.take_region,
          "A region's name, with nothing more, follows it."),
-    Rule("not understood", _not_understood,
-         "Anything else gets the home screen, and is kept in case a request follows."),
+    Rule("message", hearing.take_rest,
+         "Anything else is a message, which a person will see. A greeting gets the home screen."),
 )  # fmt: skip

@@ -28,6 +28,7 @@ from core.desk import merging
 from core.field import outcomes, tours
 from core.followers import follows
 from core.incidents.current import NoIncident
+from core.messages import drafting, hearing
 from core.people import admins
 from core.recruiting import call_groups, topics
 from core.register import ties
@@ -37,7 +38,7 @@ from core.sites import keepers
 from core.watch import points
 from storage.queues import outbox
 from storage.tables import Person
-from storage.values import Position, Role
+from storage.values import MessageKind, Position, Role
 
 
 def take_filing_command(message: Received) -> bool:
@@ -169,10 +170,18 @@ def may_be_urgent(turn: Turn, words: str) -> bool:
         or distress_words.is_alarming(words.removeprefix("/help"))
         or distress_words.asks_for_help(words.removeprefix("/help"))
         or turn.person.role
+        or turn.person.sorts
         or (talk and talk.conversation.files_report)
         or outcomes.last_out(db, turn.actor, turn.now)
         or additions.still_waiting(db, turn.actor, turn.now)
+        or _is_a_first_request(turn, words)
     )
+
+
+def _is_a_first_request(turn: Turn, words: str) -> bool:
+    found, earlier = drafting.guess(turn.db, words), hearing.unread(turn.db, turn.actor)
+    has_asked = earlier is not None and earlier.kind is MessageKind.REQUEST
+    return found.is_danger or (found.kind is MessageKind.REQUEST and not has_asked)
 
 
 def moved(turn: Turn, position: Position) -> None:

@@ -37,6 +37,7 @@ class Importable(StrEnum):
     RESIDENTS = "residents"
     READINGS = "readings"
     SITES = "sites"
+    MESSAGES = "messages"
 
 
 class Exportable(StrEnum):
@@ -52,6 +53,7 @@ class Exportable(StrEnum):
     ANSWERS = "answers"
     RESIDENTS = "residents"
     DIARY = "diary"
+    MESSAGES = "messages"
     PROBLEM = "problem"
 
 
@@ -61,7 +63,7 @@ def import_file(
         Path,
         typer.Argument(
             help="CSV or a workbook (reports, volunteers, residents, "
-            "points, readings, sites); GeoJSON, KML, "
+            "points, readings, sites, messages); GeoJSON, KML, "
             "KMZ or a shapefile (regions, zones); CAP (alerts); .osm.pbf or .osm (roads)."
         ),
     ],
@@ -102,8 +104,7 @@ def import_file(
         if dry_run:
             raise Refused(
                 "--dry-run goes with regions, reports, volunteers, residents, "
-                "zones, points, readings "
-                "and sites."
+                "zones, points, readings, sites and messages."
             )
         if what is Importable.ALERTS:
             _import_alerts(file)
@@ -299,10 +300,13 @@ def export(
         raise Refused("--by goes with: muster export hours FILE.csv. A workbook has all four.")
     if round_ is not None and not is_problem:
         raise Refused("--round goes with: muster export problem")
-    if which and what in (Exportable.POINTS, Exportable.READINGS, Exportable.SITES):
+    timeless = (Exportable.POINTS, Exportable.READINGS, Exportable.SITES, Exportable.MESSAGES)
+    if which and what in timeless:
         raise Refused(f"The {what} belong to no incident, so leave out --incident.")
     if what is Exportable.RESIDENTS and not personal:
         raise Refused("The register is all personal details. To export it, add --personal.")
+    if what is Exportable.MESSAGES and not personal:
+        raise Refused("Messages are personal details. To export them, add --personal.")
     if hxl and ushahidi:
         raise Refused("Ushahidi's layout has no HXL tags. Choose --hxl or --ushahidi.")
     layout = Layout.HXL if hxl else Layout.USHAHIDI if ushahidi else Layout.PLAIN

@@ -155,6 +155,7 @@ def status(as_json: AsJson = False, which: Which = None) -> None:
     from core.alerts import threats
     from core.authority import COMMAND_LINE
     from core.incidents import coverage, current
+    from core.messages import queue as messages
     from core.needs import waiting
     from core.people import roster
 
@@ -164,18 +165,21 @@ def status(as_json: AsJson = False, which: Which = None) -> None:
         now = standing.of(db, COMMAND_LINE, incident, data.now()) if incident else None
         reports = coverage.report_counts(db, incident) if incident else Counter()
         volunteers, alerts = roster.count(db), threats.count_active(db, data.now())
-        waits, lead = waiting.totals(db, incident), []
+        waits, lead, unread = waiting.totals(db, incident), [], messages.count(db)
         if incident and not as_json:
             explained = standing.waits(db, COMMAND_LINE, incident, data.now())
             lead = status_lines.lead(db, incident, explained, data.now())
     if as_json:
         longest = max(0, (data.now() - waits.since) // timedelta(minutes=1)) if waits.since else 0
         more = {"alerts": alerts, "waiting": waits.nobody_going, "longest_wait_minutes": longest}
+        more["unread"] = unread
         print(json.dumps(_status_json(now, reports, volunteers) | more, indent=2))
     elif now:
         _print_status(now, reports, lead)
     else:
         print(f"No incident is open. Volunteers signed up: {volunteers:,}.")
+    if unread and not as_json:
+        print(f"\nMessages that wait: {unread:,}.")
     if alerts and not as_json:
         print(f"\nActive alerts: {alerts:,}.")
 

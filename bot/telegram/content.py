@@ -1,11 +1,13 @@
 """Reads a message's content from Telegram's JSON, which is newer than the library's types."""
 
+import hashlib
 import re
 import zlib
 from collections.abc import Iterator
+from datetime import UTC, datetime
 from typing import Any
 
-from bot.chat.engine.turn import Input, Upload
+from bot.chat.engine.turn import Input, Origin, Upload
 from bot.messages import Media
 from bot.telegram import fields
 from bot.telegram.fields import Use
@@ -49,8 +51,10 @@ def read(message: Json) -> list[Input]:
         accuracy_m=round(place.get("horizontal_accuracy", 0)) or None if place else None,
         album=message.get("media_group_id"),
         reply_to=message.get("reply_to_message", {}).get("message_id"),
+        source_id=str(message.get("message_id", "")),
+        origin=_origin(message) if "forward_origin" in message else None,
     )
-    return [said, *(Input(media=each, forwarded=forwarded) for each in more)]
+    return [said, *map(said.medium_alone, more)]
 
 
 def words(message: Json) -> str:
@@ -68,6 +72,23 @@ def checksum(message: Json) -> str:
 def is_live(message: Json) -> bool:
     """Whether it is the sender's own live location, the only kind of pin that moves."""
     return "live_period" in message.get("location", ()) and "forward_origin" not in message
+
+
+def _origin(message: Json) -> Origin:
+    origin = message["forward_origin"]
+    who = origin.get("sender_user") or origin.get("sender_chat") or origin.get("chat") or {}
+    names = (who.get(each) for each in ("first_name", "last_name", "title"))
+    name = tidy(origin.get("sender_user_name") or " ".join(filter(None, names)))
+    said = (checksum(message), message.get("location"), message.get("contact"))
+    key = _digest(who.get("id", name), origin["date"], *said)
+    # A channel or a group speaks for many households, so only one album of its posts is one author.
+    post = message.get("media_group_id", key) if "title" in who else ""
+    at = datetime.fromtimestamp(origin["date"], UTC)
+    return Origin(name, _digest(who.get("id", name), post), at, key)
+
+
+def _digest(*facts: object) -> str:
+    return hashlib.sha256(ascii(facts).encode()).hexdigest()[:32]
 
 
 def _words_in(value: Any, between: str = "") -> str:

@@ -17,6 +17,7 @@ RECORDS = {
     Records.ANSWERS: N_("Answers"),
     Records.RESIDENTS: N_("Register"),
     Records.SITES: N_("Shelters and sites"),
+    Records.MESSAGES: N_("Messages"),
     Records.DIARY: N_("Diary"),
 }
 # Each key is a format and a layout, separated by a space.

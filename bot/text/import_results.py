@@ -32,6 +32,7 @@ CONTENTS = {
     Content.READINGS: N_("Readings"),
     Content.RESIDENTS: N_("Residents who may need help"),
     Content.SITES: N_("Shelters and sites"),
+    Content.MESSAGES: N_("Messages to sort"),
 }
 _CAUTION = "caution"
 READ_AS: dict[str, str] = {
@@ -39,8 +40,9 @@ READ_AS: dict[str, str] = {
     Content.ZONES: N_("Danger zones: no entry"),
     _CAUTION: N_("Danger zones: caution"),
 }
-# Chat shows eight to a page, and readings are the least often mistaken.
-READ_AS[Content.READINGS] = READ_AS.pop(Content.READINGS)
+# Chat shows eight to a page, and these are the least often mistaken.
+for _rare in (Content.READINGS, Content.MESSAGES):
+    READ_AS[_rare] = READ_AS.pop(_rare)
 UNDOING = {
     Content.REPORTS: N_(
         "Its reports go, and come off the tours that hold them. "
@@ -55,6 +57,7 @@ UNDOING = {
         "Its new residents go, except those who have been changed, tied or checked on since. "
         "Those that it changed are put back."
     ),
+    Content.MESSAGES: N_("Its messages go, except those that have become reports."),
     Content.ZONES: N_("Its zones are lifted, and people may be sent there again."),
     Content.POINTS: N_(
         "Its new points go, except those that have readings or a device. "
@@ -120,6 +123,7 @@ def summary(tally: ImportSummary, bot_name: str, most: int = LINES_SHOWN) -> str
         Content.ZONES: ngettext("Marked {n} zone.", "Marked {n} zones.", tally.added),
         Content.POINTS: ngettext("Added {n} point.", "Added {n} points.", tally.added),
         Content.READINGS: ngettext("Added {n} reading.", "Added {n} readings.", tally.added),
+        Content.MESSAGES: ngettext("Added {n} message.", "Added {n} messages.", tally.added),
         Content.SITES: ngettext("Added {n} site.", "Added {n} sites.", tally.added),
     }
     return terms.lines(

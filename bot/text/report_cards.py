@@ -27,6 +27,7 @@ from storage.tables import (
     Device,
     Incident,
     Job,
+    Message,
     Person,
     Region,
     Report,
@@ -35,6 +36,7 @@ from storage.tables import (
     Tour,
     Visit,
 )
+from storage.tables.messages import MessageSource
 from storage.text import tidy
 from storage.values import AT_WORK, Belief, Danger, Medium
 
@@ -180,6 +182,10 @@ def source(db: Session, report: Report, now: datetime) -> str:
         return _("From a file, {time}. Phone: {phone}", time=when, phone=report.contact)
     if report.import_id:
         return _("From a file, {time}.", time=when)
+    passed_on = select(Message).where(Message.source != MessageSource.CHAT)
+    if message := db.exec(passed_on.where(Message.report_id == report.id)).first():
+        phone = _("Phone: {phone}", phone=report.contact) if report.contact else ""
+        return f"{author(db, message, when)} {phone}".strip()
     if report.reporter_id is None:
         if db.exec(select(Check.id).filter_by(report_id=report.id)).first():
             return _("From a check on the register, {time}.", time=when)
@@ -188,6 +194,17 @@ def source(db: Session, report: Report, now: datetime) -> str:
     if report.second_hand:
         return _("From {who}, who is not there, {time}.", who=who, time=when)
     return _("From {who}, who is there, {time}.", who=who, time=when)
+
+
+def author(db: Session, message: Message, when: str) -> str:
+    """Say who wrote a message that came by way of a person, a file or a group."""
+    who = message.author or _("someone unnamed")
+    if message.source is MessageSource.FORWARD and message.sender_id:
+        by = terms.name_of(db, message.sender_id)
+        return _("From {who}, {time}, forwarded by {name}.", who=who, time=when, name=by)
+    if message.origin:
+        return _("From {who}, {time}, in {name}.", who=who, time=when, name=message.origin)
+    return _("From {who}, {time}.", who=who, time=when)
 
 
 def medium(kind: Medium) -> str:

@@ -12,7 +12,14 @@ from config.language import N_, _
 from core import authority
 from core.accounting import hours
 from core.authority import Actor
-from core.exchange import answer_sheets, resident_sheets, sheets, site_files, watch_sheets
+from core.exchange import (
+    answer_sheets,
+    message_files,
+    resident_sheets,
+    sheets,
+    site_files,
+    watch_sheets,
+)
 from core.incidents import current
 from core.planning import records
 from storage.formats import exporting
@@ -34,6 +41,7 @@ class Records(StrEnum):
     ANSWERS = "answers"
     RESIDENTS = "residents"
     SITES = "sites"
+    MESSAGES = "messages"
     DIARY = "diary"
 
 
@@ -54,6 +62,7 @@ FORMATS = {
     Records.POINTS: (*TABLES, Format.GEOJSON),
     Records.READINGS: TABLES,
     Records.RESIDENTS: TABLES,
+    Records.MESSAGES: TABLES,
     Records.DIARY: TABLES,
     Records.SITES: (*TABLES, Format.GEOJSON, Format.GPX),
     Records.ANSWERS: (*TABLES, Format.GEOJSON),
@@ -63,6 +72,7 @@ _OF_NO_INCIDENT = {
     Records.POINTS: watch_sheets.points,
     Records.READINGS: watch_sheets.readings,
     Records.SITES: site_files.listing,
+    Records.MESSAGES: message_files.listing,
 }
 
 
@@ -82,6 +92,8 @@ class Order:
             raise Refused(
                 _("The register is all personal details, so it is exported only with them.")
             )
+        if self.what is Records.MESSAGES and not self.personal:
+            raise Refused(_("Messages are personal details, so they are exported only with those."))
         if self.layout is not Layout.PLAIN and self.form not in TABLES:
             raise Refused(_("HXL tags and Ushahidi's layout go with CSV or XLSX."))
         if self.layout is Layout.USHAHIDI and self.what is not Records.REPORTS:

@@ -14,6 +14,7 @@ from core import authority, preferences
 from core.authority import Actor
 from core.exchange import (
     area_files,
+    message_files,
     point_files,
     reading_files,
     report_files,
@@ -29,6 +30,7 @@ from storage.formats import columns, contents, phones
 from storage.formats.areas import RegionFile, ZoneFile
 from storage.formats.choices import Choices
 from storage.formats.contents import File
+from storage.formats.messages import MessageFile
 from storage.formats.points import PointFile
 from storage.formats.readings import ReadingFile
 from storage.formats.reports import ReportFile
@@ -49,6 +51,7 @@ _LOG_SENTENCES = {
     Content.READINGS: N_("imported {n} readings from {name}"),
     Content.RESIDENTS: N_("imported {n} residents from {name}"),
     Content.SITES: N_("imported {n} sites from {name}"),
+    Content.MESSAGES: N_("imported {n} messages from {name}"),
 }
 _OUTLIVE_INCIDENTS = (
     Content.RESIDENTS,
@@ -56,6 +59,7 @@ _OUTLIVE_INCIDENTS = (
     Content.POINTS,
     Content.READINGS,
     Content.SITES,
+    Content.MESSAGES,
 )
 
 
@@ -99,6 +103,8 @@ def preview(db: Session, actor: Actor, file: File, now: datetime) -> ImportSumma
             tally = reading_files.plan(db, file, now).tally
         case SiteFile():
             tally = site_files.plan(db, file, now).tally
+        case MessageFile():
+            tally = message_files.plan(db, file).tally
     return _with_its_faults(tally, file)
 
 
@@ -107,7 +113,7 @@ def load(
 ) -> ImportSummary:
     file = screening.screened(file) if isinstance(file, ReportFile) else file
     record = Import(name=name, started_at=now, content=Content.REPORTS, actor_id=actor.person_id)
-    if isinstance(file, PointFile | ReadingFile | SiteFile):
+    if isinstance(file, PointFile | ReadingFile | SiteFile | MessageFile):
         return _with_its_faults(_load_in_batches(database, actor, file, record, skip_bad), file)
     _refuse_faults(file.faults, bool(file.rows), skip_bad)
     publish = partial(_publish, actor, file, record)
@@ -180,6 +186,8 @@ def undo(db: Session, actor: Actor, import_id: int, now: datetime) -> int:
             kept = 0
         case Content.SITES:
             kept = site_files.undo(db, record)
+        case Content.MESSAGES:
+            kept = message_files.undo(db, record)
     record.undone_at, record.undo = now, {}
     authority.record(db, actor, now, N_("undid the import of {name}"), name=record.name)
     return kept
@@ -210,14 +218,14 @@ def _homes_on_map(db: Session, file: File) -> dict[str, Position]:
 def _load_in_batches(
     database: Database,
     actor: Actor,
-    file: PointFile | ReadingFile | SiteFile,
+    file: PointFile | ReadingFile | SiteFile | MessageFile,
     record: Import,
     skip_bad: bool,
 ) -> ImportSummary:
-    """Check a whole file of points, readings or sites, and only then write any of it."""
+    """Check a whole file of points, readings, sites or messages, and only then write any of it."""
     with database.read() as db:
         authority.require_admin(db, actor)
-        made: point_files.Plan | reading_files.Plan | site_files.Plan
+        made: point_files.Plan | reading_files.Plan | site_files.Plan | message_files.Plan
         match file:
             case PointFile():
                 made = point_files.plan(db, file)
@@ -225,6 +233,8 @@ def _load_in_batches(
                 made = reading_files.plan(db, file, record.started_at)
             case SiteFile():
                 made = site_files.plan(db, file, record.started_at)
+            case MessageFile():
+                made = message_files.plan(db, file)
     has_others = bool(made.tally.does_anything or made.tally.known)
     _refuse_faults(file.faults + made.tally.faults, has_others, skip_bad)
     publish = partial(_publish, actor, file, record)
@@ -232,6 +242,8 @@ def _load_in_batches(
         return point_files.load(database, actor, made, record, publish)
     if isinstance(made, site_files.Plan):
         return site_files.load(database, actor, made, record, publish)
+    if isinstance(made, message_files.Plan):
+        return message_files.load(database, actor, made, record, publish)
     return reading_files.load(database, actor, made, record, publish)
 
 

@@ -11,6 +11,7 @@ from core.crews import reconcile
 from core.field import absence, endings, roll_call, way_home
 from core.incidents import current, stops
 from core.jobs import attendance, board, posting, starting_short
+from core.messages import raising as message_raising
 from core.operations import notice_results
 from core.privacy import report_erasure
 from core.reports import addition_news, emergencies, follow_up, posted_jobs, raising, urgency, votes
@@ -56,6 +57,7 @@ def requests(db: Session, now: datetime) -> None:
     raising.show_waiting(db, now)
     addition_news.send(db, now)
     raising.edit_lists(db)
+    message_raising.run(db, now)
 
 
 def watch_those_out(db: Session, now: datetime) -> None:

@@ -17,6 +17,7 @@ from core.field import endings, roll_call
 from core.privacy import (
     answer_erasure,
     forgotten_homes,
+    message_erasure,
     redaction,
     register_erasure,
     report_erasure,
@@ -93,7 +94,8 @@ def wipe(db: Session, person: Person, now: datetime) -> None:
     report_erasure.forget(db, person.id, now)
     forgotten_homes.clear_forgotten(db, now)
     tasks.forget(db, person.id)
-    person.phone, person.unread, person.erased_at = None, "", now
+    message_erasure.forget(db, person)
+    person.phone, person.erased_at = None, now
     if person.telegram_id:
         inbox.forget(db, person.telegram_id)
     person.concern = person.concern_raise_at = person.safe_at = None

@@ -22,6 +22,8 @@ from storage.tables import (
     Incident,
     Invite,
     Lookup,
+    Message,
+    MessagePart,
     OutboxRow,
     Person,
     Region,
@@ -31,6 +33,7 @@ from storage.tables import (
     Volunteer,
 )
 from storage.tables.columns import BLANK
+from storage.tables.messages import MessageState
 from storage.tables.reports import IS_CLOSED
 from storage.values import ADMINS, QueueState
 
@@ -112,7 +115,11 @@ def _text_columns() -> list[tuple[Any, Any]]:
     closed = select(Incident.id).where(col(Incident.closed_at).is_not(None))
     is_over = or_(IS_CLOSED, col(Report.incident_id).in_(closed))
     is_past_request = is_over & col(Report.private)
+    is_read = col(Message.state) != MessageState.WAITING
+    of_read = col(MessagePart.message_id).in_(select(Message.id).where(is_read))
     return [
+        *((column, is_read) for column in (Message.author, Message.text)),
+        *((column, of_read) for column in (MessagePart.text, MessagePart.transcript)),
         (Handover.note, true()),
         (Visit.note, true()),
         (Answer.text, true()),

@@ -19,6 +19,7 @@ from core.privacy import (
     absentees,
     answer_erasure,
     forgotten_homes,
+    message_erasure,
     redaction,
     register_erasure,
     retention_clock,
@@ -45,6 +46,7 @@ from storage.tables import (
     Invitation,
     Job,
     Keeper,
+    Message,
     OutboxRow,
     Person,
     Progress,
@@ -65,7 +67,7 @@ from storage.values import Priority, QueueState
 
 # An abandoned sign-up holds a name and a place.
 CONVERSATIONS_KEPT = timedelta(days=7)
-UNREAD_KEPT = timedelta(hours=1)
+
 # Long enough for a review and for claims. It counts from the last activity.
 KEPT = timedelta(days=90)
 WARNED_BEFORE = timedelta(days=7)
@@ -88,7 +90,7 @@ def enforce(database: Database, now: datetime) -> None:
     for purge in (
         *(inbox.purge, outbox.purge, geocoder.purge, imports.purge, pending_files.purge),
         *(intake.purge, devices.purge, console_sessions.purge, sent_forms.purge),
-        *(asking.purge, follows.purge),
+        *(asking.purge, follows.purge, message_erasure.purge),
         *(_clear_unfinished, _warn_of_idleness, _clear_reports, _clear_field_notes),
         *(_clear_checks, residents.ask_for_review),
         *(_clear_jobs, forgotten_homes.clear_forgotten),
@@ -106,7 +108,7 @@ def keep_open(db: Session, actor: Actor, now: datetime) -> None:
 
 
 def _clear_unfinished(db: Session, now: datetime) -> None:
-    set_values(db, Person, col(Person.unread_at) < now - UNREAD_KEPT, unread="", unread_at=None)
+
     changed(db, delete(Progress).where(col(Progress.touched_at) < now - CONVERSATIONS_KEPT))
 
 
@@ -228,13 +230,12 @@ def _erase_strangers(db: Session, now: datetime) -> None:
         & (col(Person.created_at) < now - KEPT)
         & col(Person.role).is_(None)
         & col(Person.concern).is_(None)
-        & col(Person.unread_at).is_(None)
         & ~col(Person.barred)
     )
     for part in (
         *(Volunteer.person_id, WalkIn.person_id, Progress.person_id, TaskRow.person_id),
         *(Report.reporter_id, OutboxRow.person_id, Follow.person_id, Keeper.person_id),
-        Resident.person_id,
+        *(Resident.person_id, Message.sender_id),
     ):
         is_stranger &= ~select(part).where(part == Person.id).exists()
     set_values(db, Person, is_stranger, telegram_id=None, name="", phone=None, language="")

@@ -46,7 +46,7 @@ def open_for(db: Session, check: Check, now: datetime, *, by_themselves: bool) -
             second_hand=not by_themselves,
         )
         asker = resident.person_id if by_themselves else None
-        case = intake.from_the_register(db, asker, resident.phone, filing, now)
+        case = intake.on_behalf(db, asker, resident.phone, filing, now)
     check.report_id = case.id
 
 

@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _, speaking
-from core import distress_words, notices
+from core import distress_words, notices, tasks
 from core.authority import Actor
 from core.field import enforce_holds, outcomes
 from core.needs import upkeep, waiting
@@ -28,6 +28,7 @@ JUST_NOW = timedelta(minutes=15)
 JUST_NOW_FOR_STAFF = timedelta(minutes=3)
 # A request that was closed wrongly must not leave its reporter with nobody to tell.
 AFTER_CLOSING = timedelta(hours=24)
+SPOKEN = (Medium.VOICE, Medium.AUDIO, Medium.VIDEO_NOTE)
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Message:
     contact: str | None = None
     people: int | None = None
     accuracy_m: int | None = None
+    is_transcript: bool = False  # the text is what a machine heard in the file
 
 
 def current_report(db: Session, actor: Actor, now: datetime) -> Report | None:
@@ -125,7 +127,8 @@ def store(
             report.people = said.people
             lines.append(_("People: {n:,}", n=said.people))
     # An answer is for the admin who asked, and a report's text is shown to volunteers.
-    if not report.awaits_answer and (not report.text or distress_words.is_bare_plea(report.text)):
+    is_for_admins = report.awaits_answer or said.is_transcript
+    if not is_for_admins and (not report.text or distress_words.is_bare_plea(report.text)):
         report.text = said.text or report.text
     if report is lead and report.twin_id is None and (said.position or report.text == said.text):
         duplicates.suggest_for(db, report)
@@ -142,6 +145,8 @@ def store(
     )
     db.add(addition)
     db.flush()
+    if said.medium in SPOKEN and report.reporter_id and not said.is_transcript:
+        tasks.add(db, report.reporter_id, tasks.Transcribe(addition_id=addition.id), now)
     if lead.stop_id:
         enforce_holds.review_stop(db, db.get_one(Stop, lead.stop_id), now)
     cases.note_change(db, lead, report.reporter_id)

@@ -12,7 +12,7 @@ from core.reports import cases, similarity
 from core.reports.similarity import Sketch
 from storage.db import Database, change_rows
 from storage.tables import Report
-from storage.values import DISBELIEVED
+from storage.values import DISBELIEVED, Position
 
 MOST_COMPARED = 200
 BATCH = 5_000
@@ -39,13 +39,17 @@ def likely_duplicate(db: Session, report: Report) -> Report | None:
 
 
 def suggest_for(db: Session, report: Report) -> None:
-    if report.position is None:
-        return
-    box = geometry.within_box(Report, report.position, similarity.FARTHEST_KM)
-    others = select(*_SKETCHED).where(cases.in_open_incident(db), Report.id != report.id)
+    if report.position:
+        report.twin_id = likeliest(db, Sketch.of(report))
+
+
+def likeliest(db: Session, sketch: Sketch) -> int | None:
+    """Return the id of the open report that a sketch most likely repeats, if any."""
+    box = geometry.within_box(Report, Position(sketch.lat, sketch.lon), similarity.FARTHEST_KM)
+    others = select(*_SKETCHED).where(cases.in_open_incident(db), Report.id != sketch.id)
     near = others.where(box, _STANDS)
     rows: Any = db.exec(near.order_by(col(Report.id).desc()).limit(MOST_COMPARED)).all()
-    report.twin_id = similarity.likeliest(Sketch.of(report), [Sketch.of(row) for row in rows])
+    return similarity.likeliest(sketch, [Sketch.of(row) for row in rows])
 
 
 def suggest_after(database: Database, incident_id: int, import_id: int) -> int:

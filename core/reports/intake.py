@@ -104,10 +104,10 @@ def from_device(db: Session, device: Device, its_id: str, filing: Filing, now: d
     return _file(db, _classified(filing), {"device_id": device.id, "source_id": its_id}, now)
 
 
-def from_the_register(
+def on_behalf(
     db: Session, person_id: int | None, contact: str | None, filing: Filing, now: datetime
 ) -> Report:
-    """File a request for a registered resident. It has a reporter only if they asked themselves."""
+    """File a report for a resident, or from a message. `person_id` is who hears news of it."""
     own = {"reporter_id": person_id, "told": News.RECEIVED, "touched_at": now, "wrote_at": now}
     return _file(db, _classified(filing), (own if person_id else {}) | {"contact": contact}, now)
 

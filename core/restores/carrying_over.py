@@ -15,6 +15,7 @@ from core.authority import COMMAND_LINE
 from core.field import recalls
 from core.incidents import current
 from core.jobs import posting
+from core.messages import drafting, sorters
 from core.people import admins
 from core.privacy import erasure, register_erasure
 from core.restores.comparing import DatabasePair
@@ -27,12 +28,15 @@ from storage.tables import (
     InboxRow,
     Invite,
     Job,
+    Message,
+    MessagePart,
     Person,
     Report,
     Resident,
     Site,
     Zone,
 )
+from storage.tables.messages import MessageSource, MessageState
 from storage.values import QueueState, Role
 
 # With no record of the ids that were given out, so many are skipped, and so many more for each
@@ -80,6 +84,33 @@ def carry_over(pair: DatabasePair, now: datetime) -> None:
             same.digest = device.digest  # its key may have been revoked or changed
     _repeat_closures(pair, now)
     _keep_updates(pair)
+    _keep_messages(pair)
+
+
+def _keep_messages(pair: DatabasePair) -> None:
+    """Copy in the messages that still wait, whose senders were told that they will be read."""
+    db, later = pair.backup, pair.replaced
+    waiting = select(Message).where(
+        Message.state == MessageState.WAITING,
+        Message.source != MessageSource.FILE,
+        Message.touched_at >= pair.made_at,
+    )
+    for message in later.exec(waiting.order_by(col(Message.id))).all():
+        same = db.get(Message, message.id)
+        if same and same.received_at == message.received_at:
+            if same.version >= message.version:
+                continue
+            db.delete(same)
+            db.flush()
+            same = None
+        sender = pair.bring(message.sender_id) if message.sender_id else None
+        facts = message.model_dump(exclude={"put_off_by", "raised_at", *(["id"] if same else [])})
+        db.add(copy := Message(**facts | {"sender_id": sender.id if sender else None}))
+        db.flush()
+        for part in (each for each in drafting.parts(later, message) if not each.sorter_id):
+            facts = part.model_dump(exclude={"id"}) | {"message_id": copy.id}
+            is_taken = part.key and db.exec(select(MessagePart.id).filter_by(key=part.key)).first()
+            db.add(MessagePart(**facts | ({"key": None} if is_taken else {})))
 
 
 def _keep_updates(pair: DatabasePair) -> None:
@@ -112,6 +143,8 @@ def _remove_and_bar(pair: DatabasePair, now: datetime) -> None:
         person = pair.bring(person_id) if later.barred else pair.find(later)
         if person and later.barred and not person.barred:
             recalls.bar(db, COMMAND_LINE, person, True, now)
+        if person and person.sorts and not later.sorts:
+            sorters.remove(db, person)
         if person and _RANKS.index(later.role) < _RANKS.index(person.role):
             did = N_("removed {person} as {role}")
             authority.record(db, COMMAND_LINE, now, did, subject=person.id, role=person.role)

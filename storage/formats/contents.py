@@ -9,6 +9,7 @@ from storage.formats import (
     areas,
     columns,
     features,
+    messages,
     points,
     readings,
     report_fields,
@@ -36,6 +37,7 @@ File = (
     | readings.ReadingFile
     | residents.ResidentFile
     | sites.SiteFile
+    | messages.MessageFile
 )
 
 FIELDS: dict[Content, Fields] = {
@@ -47,6 +49,7 @@ FIELDS: dict[Content, Fields] = {
     Content.READINGS: readings.FIELDS,
     Content.RESIDENTS: residents.FIELDS,
     Content.SITES: sites.FIELDS,
+    Content.MESSAGES: messages.FIELDS,
 }
 _READERS: dict[Content, Any] = {
     Content.REPORTS: reports.read_reports,
@@ -57,6 +60,7 @@ _READERS: dict[Content, Any] = {
     Content.READINGS: readings.read_readings,
     Content.RESIDENTS: residents.read_residents,
     Content.SITES: sites.read_sites,
+    Content.MESSAGES: messages.read_messages,
 }
 # How much each field says for its kind of table.
 _OF_PEOPLE = {"skills": 3, "last_name": 2, "first_name": 2, "name": 1, "phone": 1, "travel": 1}
@@ -87,6 +91,9 @@ def guess(data: bytes, choices: Choices) -> Content:
     has_points = {"latitude", "coordinates"} & header.places.keys()
     if find_outlines(header) and not has_points:
         return Content.REGIONS
+    as_log = tables.find_header(sheets, messages.FIELDS, messages.REQUIRED, choices, any_sheet=True)
+    if messages.is_a_log(as_log) or messages.has_one_column(sheets, choices):
+        return Content.MESSAGES
     as_sites = tables.find_header(sheets, sites.FIELDS, sites.REQUIRED, choices, any_sheet=True)
     if sites.counts_places(as_sites):
         return Content.SITES

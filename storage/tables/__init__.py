@@ -29,6 +29,7 @@ from storage.tables.incidents import (
     Stop,
 )
 from storage.tables.jobs import Job, WaitlistEntry
+from storage.tables.messages import Message, MessageClaim, MessagePart
 from storage.tables.needs import Need, Result
 from storage.tables.people import (
     ConsoleSession,
@@ -84,6 +85,9 @@ __all__ = [
     "LedgerEntry",
     "LocationFix",
     "Lookup",
+    "Message",
+    "MessageClaim",
+    "MessagePart",
     "Need",
     "OutboxRow",
     "Person",

@@ -28,6 +28,7 @@ class Person(Row, table=True):
     __table_args__ = (
         index_of_some("ix_person_unreachable", IS_UNREACHABLE, "id"),
         where_set("concern_raise_at"),
+        where_set("sorts"),
     )
 
     telegram_id: int | None = big(default=None, unique=True)
@@ -44,9 +45,7 @@ class Person(Row, table=True):
     # How many messages they have sent to other volunteers, and since when.
     talked: int = 0
     talked_since: datetime | None = None
-    # Their last words that the bot could not read, which may lead to a request for help.
-    unread: str = Field(default="", repr=False)
-    unread_at: datetime | None = None
+    sorts: bool | None = None  # True or NULL. A volunteer whom an admin has made a sorter.
     # If they were last asked to confirm something: when, and the actions for yes and for no.
     question: dict[str, Any] | None = json(default=None)
     created_at: datetime

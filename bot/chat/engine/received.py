@@ -8,8 +8,9 @@ from bot.chat.engine import conversation
 from bot.chat.engine.turn import Input, Turn
 from core.assignments import lifecycle
 from core.field import roll_call, tours
+from core.messages import hearing
 from core.reports import additions
-from storage.tables import Assignment, Report, Sos
+from storage.tables import Assignment, Message, Report, Sos
 
 
 @dataclass
@@ -41,6 +42,16 @@ class Received:
         return additions.current_report(self.turn.db, self.turn.actor, self.turn.now)
 
     @cached_property
+    def message_in_hand(self) -> Message | None:
+        """The message that they have just sent or been asked about, unless a report is newer."""
+        found = hearing.in_hand(self.turn.db, self.turn.actor, self.turn.now)
+        if found and (report := self.report_in_hand) and report.id != found.report_id:
+            # News of one forward's report does not turn its sender away from the others.
+            at = report.wrote_at if found.batch and not report.awaits_answer else report.touched_at
+            return found if found.in_hand_at and found.in_hand_at >= (at or self.turn.now) else None
+        return found
+
+    @cached_property
     def latest(self) -> Assignment | None:
         """The sender's latest offer, tour or job, even if it has ended."""
         return lifecycle.latest_for(self.turn.db, self.turn.person.id)
@@ -61,5 +72,7 @@ class Received:
 
     @property
     def may_be_an_answer(self) -> bool:
-        """Whether it may be meant for an open question, or for the report in hand."""
-        return bool(self.talk or self.report_in_hand) and not self.is_edit_during_question
+        """Whether it may be meant for an open question, or for the report or message in hand."""
+        is_asked = self.message_in_hand and self.message_in_hand.awaits_answer
+        is_open = self.talk or self.report_in_hand or is_asked
+        return bool(is_open) and not self.is_edit_during_question

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
+from core.understanding.speech import Transcript
+
 from bot.chat.engine.turn import Turn
 from config.language import carried
 from core.authority import Actor
@@ -35,6 +37,8 @@ class TaskContext:
     now: Now
     # Starts a process of low priority, for work of minutes that must not hold up a planner.
     spare_process: SpareProcess
+    # Turns a recording into text in another process, if the owner has chosen a model for that.
+    transcribe: Callable[[bytes], Awaitable[Transcript]] | None
 
     async def compute(self, work: Callable[..., T], *arguments: object) -> T:
         return await asyncio.wrap_future(self.planners.submit(carried(partial(work, *arguments))))

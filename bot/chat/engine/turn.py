@@ -48,6 +48,16 @@ class Upload:
 
 
 @dataclass(frozen=True)
+class Origin:
+    """Who first wrote a forwarded message, and when."""
+
+    author: str
+    author_key: str  # the same for all that one author wrote
+    at: datetime
+    key: str  # the same for this message, whoever forwards it
+
+
+@dataclass(frozen=True)
 class Input:
     text: str = ""
     choice: str | None = None  # of a button under a question
@@ -64,6 +74,13 @@ class Input:
     accuracy_m: int | None = None  # of `position`
     album: str | None = None  # the same for every photo or video that was sent in one go
     edited: bool = False  # the new words of an earlier message
+    source_id: str = ""  # the channel's id for the message, which an edit of it has too
+    origin: Origin | None = None  # of a forward
+
+    def medium_alone(self, media: Media) -> "Input":
+        """Return one of the message's files as an input of its own."""
+        origin = self.origin and replace(self.origin, key="")
+        return Input(media=media, forwarded=self.forwarded, origin=origin)
 
     def means(self, *sentences: str) -> bool:
         """Whether the text is one of these, in their language or in English."""

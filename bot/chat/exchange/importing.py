@@ -59,6 +59,7 @@ def menu(turn: Turn) -> None:
             _("Questions for volunteers: an XLSForm."),
             _("Watch points or their readings: XLSX or CSV."),
             _("Shelters and other sites: XLSX or CSV."),
+            _("A hotline's messages, to sort: XLSX or CSV."),
             "",
             *(import_results.record(turn.db, each, turn.now) for each in recent),
         ),
@@ -274,6 +275,7 @@ async def apply(context: TaskContext, actor: Actor, task: tasks.ImportFile) -> F
         Content.ZONES: button(_("Map"), "field_map"),
         Content.POINTS: button(_("Watch points"), "points", 0),
         Content.READINGS: button(_("Watch"), "watch"),
+        Content.MESSAGES: button(_("Sort messages"), "sort"),
         Content.SITES: button(_("Shelters and sites"), "sites", 0),
     }.get(tally.content, button(_("Status"), "status"))
     return lambda turn: turn.say(

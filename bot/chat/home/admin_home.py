@@ -2,6 +2,8 @@
 
 from functools import partial
 
+from sqlmodel import Session
+
 from bot.chat.engine import actions
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.received import Received
@@ -16,6 +18,7 @@ from core import authority, rota
 from core.field import roll_call
 from core.followers import follows
 from core.incidents import current
+from core.messages import queue as messages
 from core.register import residents
 from core.reports import queue
 from core.rounds import runner
@@ -41,7 +44,7 @@ def take_words(message: Received) -> bool:
 def menu(turn: Turn, note: str | None = None) -> None:
     incident = current.find(turn.db)
     people, more = button(_("Volunteers"), "people", "all", 0), button(_("More"), "more")
-    waiting = badge(_("Reports"), partial(queue.count, turn.db, queue.Pile.TO_DO), "queue")
+    waiting = badge(_("Reports"), partial(_to_work_through, turn.db), "queue")
     missing = len(roll_call.missing(turn.db))
     calls = sos_buttons(turn.db, sos.open_ones(turn.db))
     roll = [button(_("Not known to be safe: {n}", n=missing), "roll_call", 0) if missing else None]
@@ -81,6 +84,11 @@ def menu(turn: Turn, note: str | None = None) -> None:
     )
 
 
+def _to_work_through(db: Session, most: int) -> int:
+    """Count reports and messages together, since one button leads to both."""
+    return queue.count(db, queue.Pile.TO_DO, most) + messages.count(db, most)
+
+
 def help_text() -> str:
     return terms.lines(
         _("Rounds choose volunteers and send them offers by themselves. You hear what changes."),
@@ -89,6 +97,7 @@ def help_text() -> str:
         _("/status – coverage, people and money"),
         _("/reports – the queue; or send a reference, such as R12"),
         _("/report, /needhelp – enter one that came by phone"),
+        _("/sort – messages that wait; or forward me someone's call for help"),
         _("/jobs – post or change a job; or send its reference, such as J3"),
         _("/field – who is out, danger zones, calling people back"),
         _("/watch – river gauges and other points that people read"),

@@ -54,6 +54,8 @@ def show_home(turn: Turn, note: str | None = None, first: Button | None = None) 
     own = [button(_("My reports"), "my_reports") if reported else None]
     if keepers.sites_of(turn.db, turn.person.id):
         rows = [*rows, [button(_("My site"), "site")]]
+    if turn.person.sorts and not turn.person.barred:
+        rows = [*rows, [button(_("Sort messages"), "sort")]]
     if not volunteer and nearest.any_public(turn.db):
         rows = [[button(_("Shelter, water, food"), "nearest")], *rows]
     if volunteer:

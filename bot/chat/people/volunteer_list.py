@@ -126,6 +126,7 @@ def show(turn: Turn, person_id: int) -> None:
             ),
             kind,
             _("Trusted to lead.") if person.role is Role.LEADER else None,
+            _("Sorts messages.") if person.sorts else None,
             _("Phone: {phone}", phone=person.phone or _("none")),
             _("Place: {place}", place=volunteer.position),
             _("Skills: {skills}", skills=terms.held_skills(db, volunteer)),
@@ -164,6 +165,16 @@ def show(turn: Turn, person_id: int) -> None:
                 button(trust, "leader", person_id, not person.role)
                 if person.role in (None, Role.LEADER)
                 else None,
+            ],
+            [
+                button(
+                    _("Not to sort") if person.sorts else _("Make a sorter"),
+                    "sorter",
+                    person_id,
+                    not person.sorts,
+                )
+                if person.sorts or not (person.is_admin or person.barred)
+                else None
             ],
             [
                 button(_("Why sent?") if assignment else _("Why not sent?"), "why", person_id),

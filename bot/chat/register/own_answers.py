@@ -9,6 +9,7 @@ from bot.chat.engine.notice_renderers import renders
 from bot.chat.engine.readers import Words
 from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Turn
+from bot.chat.messages import arrivals
 from bot.chat.register import outcome_words
 from bot.messages import Key, Part, Text
 from bot.text import admin_reach, terms
@@ -20,6 +21,7 @@ from core.incidents import current
 from core.register import checks, requests, residents, ties
 from core.register.notices import ResidentAsked
 from storage.tables import Check, Resident
+from storage.tables.messages import MessageState
 from storage.tables.register import CheckOutcome
 
 _QUESTION = N_("The coordinators are checking on everyone. Are you safe? Press an answer below.")
@@ -92,8 +94,10 @@ def take_unclear(message: Received) -> bool:
     elif said.means(N_("No")):
         _answer(turn, CheckOutcome.NEEDS_HELP, "")
     else:
-        unread = _("I did not understand that, and nobody else has read it.")
-        turn.say(terms.lines(unread, _(_QUESTION)), keys=_keys())
+        kept, read = arrivals.keep(turn, said), None
+        if kept and kept.state is MessageState.WAITING:
+            read = arrivals.who_reads(turn.db, kept, turn.person.id)
+        turn.say(terms.lines(read, _(_QUESTION)), keys=_keys())
     return True
 
 

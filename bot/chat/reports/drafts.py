@@ -17,6 +17,7 @@ from config.errors import Refused
 from config.language import N_, _
 from core import distress_words
 from core.incidents import region_lookup
+from core.messages import hearing
 from core.reports import additions, cases, intake
 from core.reports.kinds import Kinds
 from storage.tables import Report
@@ -67,12 +68,17 @@ class Form:
                 report = intake.complete(db, actor, filed.id, replace(filing, text=""), now)
             else:
                 report = intake.from_person(db, actor, turn.profile_name, filing, now)
-                kept = [replace(each, text="") for each in kept if each.medium or each.contact]
+                kept = [
+                    each if each.is_transcript else replace(each, text="")
+                    for each in kept
+                    if each.medium or each.contact
+                ]
             for each in kept:
                 additions.store(db, report, each, now)
         except Refused as refusal:
             turn.say(terms.lines(refusal, terms.emergency_services(db)))
             return None
+        hearing.hand_over(db, actor, answers.get("message"), report, now)
         answers.update(report=report.id, kept=[])
         return report
 
@@ -115,7 +121,8 @@ def written(turn: Turn, answers: Answers) -> str:
 
 
 def _said(answers: Answers) -> str:
-    return " ".join(each["text"] for each in answers.get("kept", []) if each.get("text"))
+    typed = (each for each in answers.get("kept", []) if not each.get("is_transcript"))
+    return " ".join(each["text"] for each in typed if each.get("text"))
 
 
 def _filed(turn: Turn, answers: Answers) -> Report | None:

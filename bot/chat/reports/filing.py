@@ -1,5 +1,6 @@
 """The conversations that ask for help or report something: who, where and what."""
 
+from collections.abc import Collection
 from datetime import datetime, timedelta
 
 from sqlmodel import Session, col, select
@@ -10,17 +11,19 @@ from bot.chat.engine.conversation import Answers, Conversation, ConversationRun,
 from bot.chat.engine.readers import OneOf
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.reports.drafts import Form, has_content
-from bot.chat.reports.readers import Keeping, ReportPlace, addition_from, keep
+from bot.chat.reports.readers import Keeping, ReportPlace, keep
 from bot.chat.talk import compose, relay
 from bot.text import report_cards, terms
 from config.language import N_, _, speaking
 from core import distress_words
 from core.field import tours
+from core.messages import filing as message_filing
+from core.messages import hearing
 from core.people import languages
 from core.reports.additions import Message
 from core.reports.kinds import NEEDS, SIGHTS
 from storage.tables import Person, Progress, Report
-from storage.values import Category
+from storage.values import MessageKind
 
 # A request with a place or words is filed after this long a pause in the answers.
 PAUSE = timedelta(minutes=1)
@@ -88,7 +91,8 @@ def need_help(turn: Turn, words: str = "") -> None:
 def report(turn: Turn, words: str = "") -> None:
     if (talk := conversation.current(turn)) and talk.conversation.files_report:
         talk.leave()
-    answers = _opening(turn, words) | {"on_tour": tours.at_work(turn.db, turn.actor) is not None}
+    answers = _opening(turn, words, (MessageKind.REPORT, MessageKind.OTHER))
+    answers["on_tour"] = tours.at_work(turn.db, turn.actor) is not None
     _SIGHTING.file_if_urgent(turn, answers)
     REPORT.begin(turn, **answers)
 
@@ -109,27 +113,16 @@ def ask_for_another(turn: Turn, said: Message, maybe: Report | None = None) -> N
     NEED_HELP.begin(turn, **answers)
 
 
-def file_forwarded(turn: Turn, said: Input) -> bool:
-    """File someone else's forwarded call for help, with no questions. False if it is not one."""
-    talk, stray = conversation.current(turn), addition_from(turn, said)
-    is_call = distress_words.is_alarming(said.text) or distress_words.asks_for_help(said.text)
-    if not (is_call and stray) or (talk and talk.conversation.files_report):
-        return False
-    answers = _opening(turn) | {"who": "other", "kind": "other"}
-    keep(answers, stray)
-    is_grave = distress_words.is_plea(said.text)
-    kind = (N_("Forwarded request for help"), (Category.EMERGENCY if is_grave else Category.OTHER,))
-    Form({"other": kind}, private=True).finish(turn, answers)
-    return True
-
-
 def _ask_for_help(turn: Turn, words: str, *, cried: bool) -> None:
     caveat = _(
         "Volunteers are not an emergency service. They cannot rescue anyone, and they may "
         "come late or not at all. Answer three questions, so that we can find you."
     )
     turn.say(caveat, heading=terms.emergency_services(turn.db))
-    talk, answers = conversation.current(turn), _opening(turn, words)
+    talk = conversation.current(turn)
+    has_it = talk and "message" in talk.scene.answers and talk.conversation.files_report
+    kinds = (MessageKind.REQUEST, MessageKind.REPORT, MessageKind.OTHER)
+    answers = _opening(turn, words, () if has_it else kinds)
     if talk and talk.conversation.files_report:
         # What they have said so far carries over, from a report too.
         earlier = talk.scene.answers
@@ -148,12 +141,18 @@ def _ask_for_help(turn: Turn, words: str, *, cried: bool) -> None:
     NEED_HELP.begin(turn, **answers)
 
 
-def _opening(turn: Turn, words: str = "") -> Answers:
-    """Build a conversation's first answers, with what was written just before it began."""
-    person = turn.person
-    fresh = person.unread_at is not None and turn.now < person.unread_at + UNFINISHED_FOR
-    said, person.unread = (person.unread if fresh else "", words), ""
-    answers = {"name": turn.profile_name, "kept": [{"text": each} for each in said if each]}
+def _opening(turn: Turn, words: str = "", kinds: Collection[MessageKind] = ()) -> Answers:
+    """Build a conversation's first answers, with a message of these kinds that was just sent."""
+    answers: Answers = {"name": turn.profile_name, "kept": []}
+    earlier = hearing.unread(turn.db, turn.actor) if kinds else None
+    if earlier and earlier.kind in kinds and turn.now < earlier.touched_at + hearing.JUST_NOW:
+        answers["message"] = earlier.id  # it goes on waiting until a report holds it
+        for each in message_filing.as_additions(turn.db, earlier):
+            keep(answers, each)
+        if earlier.is_danger:
+            answers["cried"] = True
+    if words and words not in (each["text"] for each in answers["kept"]):
+        answers["kept"].append({"text": words})
     return answers | ({"sent_at": turn.sent_at.isoformat()} if turn.sent_at else {})
 
 

@@ -15,6 +15,7 @@ from bot.text.buttons import PAGE, back, button
 from config.errors import Refused
 from config.language import N_, _
 from core import distress_words
+from core.messages import drafting
 from core.reports import additions, cases, follow_up
 from storage.tables import Report
 from storage.text import fold
@@ -155,6 +156,13 @@ def take_addition(turn: Turn, said: Input) -> bool:
     return True
 
 
+def _state_if_asked(turn: Turn, report: Report, words: str) -> str | None:
+    if not (words and drafting.guess(turn.db, words).asks_status):
+        return None
+    news = follow_up.news_of(turn.db, report, turn.now)
+    return reporter_notices.state_text(turn.db, report, news, turn.now)
+
+
 def _own_request(turn: Turn, besides: Report) -> Report | None:
     others = [] if turn.person.role else additions.other_requests(turn.db, turn.actor, besides)
     return next((each for each in others if not each.second_hand), None)
@@ -181,7 +189,9 @@ def _add(turn: Turn, report_id: int, said: additions.Message) -> None:
         admin_reach.sending_line(db, turn.person.id)
         if is_sent
         else _("It may not be read for a while."),
-        reporter_notices.who_is_coming(db, report, turn.now) if is_waiting else None,
+        reporter_notices.who_is_coming(db, report, turn.now)
+        if is_waiting
+        else _state_if_asked(turn, report, said.text),
         terms.emergency_services(db) if distress_words.is_alarming(said.text) else None,
         not_moved if said.position and was_placed else None,
         None if is_live else _("It is closed. For something new, send /start."),

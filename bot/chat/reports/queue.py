@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from bot.chat.engine import actions
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.turn import Turn
 from bot.chat.reports.next_steps import Steps
@@ -9,6 +10,7 @@ from bot.text import report_cards, terms
 from bot.text.buttons import PAGE, back, badge, button, in_rows, pager
 from bot.text.report_cards import PILES, ReportRef
 from config.language import _
+from core.messages import queue as messages
 from core.reports import additions, cases, queue
 from core.reports.notices import AddedTo
 from core.reports.queue import Pile
@@ -37,6 +39,7 @@ def listed(turn: Turn, pile: Pile = Pile.TO_DO, page: int = 0) -> None:
         terms.lines(*lines, "", hint) if shown else none,
         heading=_("Reports. {pile}: {n:,}", pile=_(PILES[pile]), n=queue.count(turn.db, pile)),
         buttons=[
+            [badge(_("Sort messages"), partial(messages.count, turn.db), "sort")],
             *(
                 [button(_label(each), "card", ReportRef.of(each, pile, place))]
                 for place, each in enumerate(shown[:PAGE], page * PAGE)
@@ -61,7 +64,9 @@ def whole_card(turn: Turn, at: ReportRef) -> None:
 @admin_action("next_card")
 def next_card(turn: Turn, at: ReportRef) -> None:
     found = queue.after(turn.db, turn.actor, at.pile, at.place, at.seen.report_id)
-    if found is None:
+    if found is None and at.pile is Pile.TO_DO and messages.count(turn.db, 1):
+        actions.run(turn, "sort")
+    elif found is None:
         listed(turn, at.pile)
     else:
         card(turn, ReportRef.of(found[1], at.pile, found[0]))

@@ -185,11 +185,10 @@ _register_question("move_report", questions.PLACE, _move)
 _register_question(
     "ask_reporter", Step("text", _ask_what_to_write, Words(LONGEST, one_line=False)), _write
 )
-_register_question(
-    "merge_with",
-    Step("other", N_("Which report is the same? Type its reference, such as R12."), _Reference()),
-    _preview_merge,
+WHICH_REPORT = Step(
+    "other", N_("Which report is the same? Type its reference, such as R12."), _Reference()
 )
+_register_question("merge_with", WHICH_REPORT, _preview_merge)
 
 
 def _show_result(turn: Turn, at: ReportRef, note: str) -> None:

@@ -113,10 +113,11 @@ def file_report(person):
     person.report(at(3))
 
 
-def file_report_on_tour(person):
-    person.say("/report")
-    person.share_location(at(3))
-    person.tap("Damage")
+def ask_for_another(person):
+    person.say("/needhelp")
+    person.tap("For someone else")
+    person.say("behind the mill")
+    person.tap("Trapped")
 
 
 def asked_a_question(world):
@@ -195,12 +196,12 @@ CASES = [
     ("forward to someone", after(volunteer, "/talk"), forward("Help, trapped"), "On its way to"),
     ("street map", admin, lambda person: person.upload("town.osm.pbf", b"<html>"), "a web page"),
     ("forward as an answer", after(admin, "/report"), forward_file, "Please answer this"),
+    ("forward as an answer", asked_for_a_phone, forward_contact, "Added to R"),
     ("forwarded file", admin, forward_file, "reports.csv"),
-    ("forwarded call for help", on_tour, forward("Help, we are trapped"), "reference is R"),
-    ("forwarded contact", asked_for_a_phone, forward_contact, "Added to R"),
-    ("forward for a report", after(on_tour, file_report_on_tour), forward("An oak"), "Added to R"),
-    ("other forward", on_tour, forward("1 done"), "passing that to the coordinators"),
-    ("other forward", stranger, forward("Report something"), "That was forwarded"),
+    ("forwarded pin", after(stranger, ask_for_another), forward(at(1)), "Added to R"),
+    ("forward from the field", on_tour, forward("1 done"), "passing that to the coordinators"),
+    ("other forward", on_tour, forward("Help, we are trapped"), "reference is R"),
+    ("other forward", after(stranger, file_report), forward("An oak"), "what you forwarded"),
     ("answer to a warning", warned, "I am safe", "I have noted: Safe"),
     ("reply", admin_with_a_message, reply("Report"), "On its way to Ana"),
     ("resident's own phone", on_the_register, lambda mei: mei.share_contact(), "You are on the"),
@@ -225,6 +226,7 @@ CASES = [
     ("answer to a message", asked_with_a_message, "yes", "I have noted: Yes"),
     ("word from a keeper", keeper, "42", "42 of 100"),
     ("words from the field", on_tour, "I want to volunteer", "passing that to the coordinators"),
+    ("edit of a message", after(stranger, "An oak"), edit_first("An elm"), "I have updated"),
     ("edit during a question", after(stranger, "Hi", "/start join"), edit_first("No"), "an edit"),
     ("file to import", after(admin, "/message"), upload, "reports.csv"),
     ("nearest site", stranger, "Where is the shelter?", "no shelter near you"),
@@ -236,6 +238,7 @@ CASES = [
     ("state of a site", admin_with_a_shelter, "the school is full", "Shelter: full"),
     ("sign-up words", after(stranger, file_report), "I want to volunteer", "18 or over"),
     ("words about warnings", stranger, "Warn me if we must evacuate", "Which place"),
+    ("more for a message", after(volunteer, "An oak"), locate, "added that to your message"),
     ("addition to a report", after(volunteer, file_report), locate, "Added to R"),
     ("new place", volunteer, locate, "I have moved your place"),
     ("offer to help", stranger, "I want to help", "18 or over"),
@@ -243,7 +246,7 @@ CASES = [
     ("words for a tally", warned, "The dog will not come", "sending it to the coordinators"),
     ("resident's other words", checked_on, "Good morning", "Are you safe?"),
     ("region to follow", stranger, "town", "You follow: Town"),
-    ("not understood", stranger, "Good morning", "I did not understand that"),
+    ("message", stranger, "The dog will not come", "A person will read it"),
 ]
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from bot.chat.engine import actions
 from bot.chat.engine.turn import Turn
+from bot.text.message_cards import MessageRef
 from bot.text.report_cards import ReportRef
 from config.errors import Refused
 from core.accounting import closing, handover, hours
@@ -16,6 +17,7 @@ from core.desk import merging, walk_ins
 from core.field import roll_call
 from core.jobs import board, posting
 from core.jobs.details import Details
+from core.messages import queue, sorters, sorting
 from core.people import admins, roster
 from core.privacy import erasure
 from core.questions import counts, lists, uses
@@ -25,7 +27,7 @@ from storage.values import Concern, Opens, Role, Subject
 from tests.support import register, sites
 from tests.support.questions import ask
 
-ROLES = ("owner", "coordinator", "desk", "leader", "other leader", "member", "stranger")
+ROLES = ("owner", "coordinator", "desk", "leader", "other leader", "member", "sorter", "stranger")
 DONE = "done"
 OWNER, ADMINS, DESK = (set(ROLES[:n]) for n in (1, 2, 3))
 
@@ -106,6 +108,13 @@ MAY = [
     """),
     (ADMINS, "download_map keep_map redraw redraw_now street_map use_map"),
     (ADMINS, "announce public_contact"),
+    (ADMINS | {"sorter"}, """
+        skim sort sort_accept sort_card sort_dismiss sort_kind sort_later sort_mend sort_merge
+        sort_needs sort_no_place sort_one sort_people sort_phone sort_place sort_reply sort_stop
+        sort_undo
+    """),
+    (ADMINS, "sort_merge_with sorter"),
+    (set(ROLES), "message_place message_right message_wrong"),
     (OWNER, "invite dismiss dismiss_now search public_map"),
 ]  # fmt: skip
 
@@ -118,6 +127,8 @@ REFUSED = [
     """),
     ("no tour now", NOT_VOLUNTEERS, "carry_on tour withdraw withdraw_now"),
     ("no tour now", ALL, "gpx tour_map"),
+    ("no tour now", {"sorter"}, "carry_on tour withdraw withdraw_now"),
+    ("no longer kept", ALL - {"stranger"}, "message_place message_right message_wrong"),
     ("Nobody is being checked", ALL, "residents_tally"),
     ("no longer short", ALL, "ask_for_job"),
     ("not yours", ALL - {"stranger"}, "add_phone add_to how_many my_report over over_now"),
@@ -179,7 +190,10 @@ class Scene:
         self.job, other = world.job(people=4), world.job(people=2)
         phones = [owner, world.coordinator(owner), world.desk(owner)]
         leader, member = world.crew(self.job, "Lea", "Max")
-        phones += [leader, *world.crew(other, "Otto"), member, world.person("Sam")]
+        phones += [leader, *world.crew(other, "Otto"), member, world.volunteer("Sol")]
+        world.do(sorters.appoint, phones[-1].actor.person_id, True)
+        phones.append(world.person("Sam"))
+        phones[-1].say("I have a pump and a truck")
         phones[-1].ask_for_help()
         owner.register()
         owner.go("Put in a crew", "(2/4)", "I have read it")
@@ -235,7 +249,7 @@ class Scene:
             usual = (
                 next(iter(kind))
                 if issubclass(kind, Enum)
-                else {ReportRef: "1.0.to_do.0"}.get(kind, 1)
+                else {ReportRef: "1.0.to_do.0", MessageRef: "1.1"}.get(kind, 1)
             )
             yield known.get(each.name, usual)
 
@@ -289,6 +303,14 @@ def test_core_checks_for_itself_whatever_the_chat_does(scene):
         (ADMINS, counts.of_list, incident, 1),
         (ADMINS, counts.filled, incident),
         (DESK, walk_ins.register, walk_ins.Arrival("Wim", None, []), now),
+        (ADMINS, sorters.appoint, member, True, now),
+        (ADMINS | {"sorter"}, queue.take_next, now),
+        (ADMINS | {"sorter"}, queue.put_off, 1, now),
+        (ADMINS | {"sorter"}, queue.aside, 0, 5),
+        (ADMINS | {"sorter"}, sorting.accept, sorting.Seen(1, 1), now),
+        (ADMINS | {"sorter"}, sorting.dismiss, sorting.Seen(1, 1), now),
+        (ADMINS | {"sorter"}, sorting.reply, 1, "Where?", now),
+        (ADMINS | {"sorter"}, sorting.set_people, 1, 3, now),
         (DESK, walk_ins.listed),
         (DESK, walk_ins.put_in_crew, walk_in, job.id, now),
         (DESK, walk_ins.take_out, theirs, now),

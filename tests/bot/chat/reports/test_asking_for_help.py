@@ -276,12 +276,14 @@ def test_a_plain_cry_begins_a_request_and_its_words_are_kept(world, cry):
     assert cry in owner.last.text
 
 
-def test_words_that_were_not_understood_go_into_the_request_that_follows(world):
+def test_a_message_goes_into_the_request_that_follows(world):
     owner, sam = world.open().region().owner(), world.person("Sam")
     sam.say("4 kids here")
-    assert "did not understand" in sam.heard
+    assert "I have saved your message" in sam.heard
     sam.ask_for_help()
     assert "4 kids here" in owner.last.text
+    world.wait()
+    assert not owner.news("to be read")
 
 
 def test_alarming_words_on_an_ordinary_report_reach_admins(world):

@@ -1,0 +1,1 @@
+"""Messages that no conversation takes: hearing them, forwards, sorting, and voice notes."""

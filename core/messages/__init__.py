@@ -1,0 +1,1 @@
+"""Messages: free text and media that no conversation took, and how people sort them."""
