@@ -18,6 +18,7 @@ from bot.chat.engine import commands
 from bot.chat.engine.task_handlers import SpareProcess
 from bot.health_monitor import EVERY_SECONDS, CheckUp
 from bot.runtime import processes
+from bot.runtime.transcriber import Transcriber
 from bot.runtime.vitals import Part, Vitals
 from bot.telegram import client, hook
 from bot.telegram.pace import back_off

@@ -6,6 +6,7 @@ Presses of buttons do not come here, but to `router.pressed`.
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from bot.chat import router
@@ -21,7 +22,7 @@ from bot.chat.home import admin_home
 from bot.chat.incidents import street_map
 from bot.chat.invitations import answers
 from bot.chat.jobs import taking
-from bot.chat.messages import forwards, hearing
+from bot.chat.messages import arrivals, forwards, hearing
 from bot.chat.people import profile, sign_up
 from bot.chat.questions import answering
 from bot.chat.register import own_answers, typed_outcomes
@@ -258,7 +259,7 @@ RULES = (
          "Words that are alarming, or ask for help, begin a request."),
     Rule("words for a tally", tally_answers.take_words,
          "Other words from someone who was asked go in the tally, and after a warning to admins."),
-    Rule("resident's other words", own_answers.take_unclear,
+    Rule("resident's other words", partial(own_answers.take_unclear, keep=arrivals.keep_briefly),
          "From a resident who is asked, yes or no is an answer, and anything else is asked again."),
     Rule("region to follow", followers.take_region,
          "A region's name, with nothing more, follows it."),

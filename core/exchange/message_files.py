@@ -70,8 +70,10 @@ def load(
         db.add_all(new.values())
         db.flush()
         for key, message in new.items():
-            row, own = made.new[key], {"message_id": message.id, "at": message.written_at}
-            db.add(MessagePart(source_id=row.id, key=key, text=row.text, **own))
+            row, at = made.new[key], message.written_at
+            db.add(
+                MessagePart(message_id=message.id, source_id=row.id, key=key, text=row.text, at=at)
+            )
             tally.new.append(row.number)
         db.flush()
 

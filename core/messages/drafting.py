@@ -18,7 +18,7 @@ from storage.tables import Message, MessagePart
 from storage.tables.messages import MessageSource
 from storage.values import Medium, MessageKind, NeedKind, Position, Urgency
 
-# A file's rows that are older than this come after everything else.
+# A file's rows that are older than this come after all that people send to the bot.
 OLD = timedelta(days=1)
 
 _KINDS = list(MessageKind)  # the most pressing first
@@ -98,7 +98,8 @@ def rank(message: Message, *, is_unseen: bool = False) -> None:
         tier = 2 if message.kind is MessageKind.REPORT else 3
     from_a_file = message.source is MessageSource.FILE
     is_old = from_a_file and message.written_at < message.received_at - OLD
-    message.rank = 10 * is_old + 2 * tier + from_a_file
+    comes_last = is_old or (from_a_file and tier > 1)
+    message.rank = 10 + 2 * tier + is_old if comes_last else 2 * tier + from_a_file
 
 
 @dataclass(frozen=True)

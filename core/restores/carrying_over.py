@@ -105,12 +105,14 @@ def _keep_messages(pair: DatabasePair) -> None:
             same = None
         sender = pair.bring(message.sender_id) if message.sender_id else None
         facts = message.model_dump(exclude={"put_off_by", "raised_at", *(["id"] if same else [])})
-        db.add(copy := Message(**facts | {"sender_id": sender.id if sender else None}))
+        facts["sender_id"] = sender.id if sender else None
+        db.add(copy := Message(**facts))
         db.flush()
         for part in (each for each in drafting.parts(later, message) if not each.sorter_id):
             facts = part.model_dump(exclude={"id"}) | {"message_id": copy.id}
             is_taken = part.key and db.exec(select(MessagePart.id).filter_by(key=part.key)).first()
-            db.add(MessagePart(**facts | ({"key": None} if is_taken else {})))
+            facts["key"] = None if is_taken else part.key
+            db.add(MessagePart(**facts))
 
 
 def _keep_updates(pair: DatabasePair) -> None:

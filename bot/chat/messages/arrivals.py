@@ -50,6 +50,13 @@ def keep(turn: Turn, said: Input, *, aside: bool = False) -> Message | None:
     return hearing.hear(db, turn.person.id, found, turn.now, aside=aside)
 
 
+def keep_briefly(turn: Turn, said: Input) -> str | None:
+    """Store someone's own words, and return a line that says who will read them, if anyone."""
+    kept = keep(turn, said)
+    is_waiting = kept and kept.state is MessageState.WAITING
+    return who_reads(turn.db, kept, turn.person.id) if kept and is_waiting else None
+
+
 def who_reads(db: Session, message: Message, sender_id: int) -> str:
     """Say truthfully whether a person will see a message, and how soon."""
     if message.state is MessageState.DISMISSED:

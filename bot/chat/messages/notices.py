@@ -85,7 +85,15 @@ def forwards_heard(reader: Recipient, notice: notices.ForwardsHeard) -> Iterable
     if len(rows) > 1:
         yield _summary(reader, rows)
     elif rows:
-        yield _single(reader, rows[0])
+        shown, n = _single(reader, rows[0]), _pieces(reader, rows[0])
+        together = _("Kept together: {n} pieces.", n=n) if n > 1 else None
+        yield replace(shown, body=terms.lines(shown.body, together))
+
+
+def _pieces(reader: Recipient, row: Message) -> int:
+    """Count a forward's parts, so that each further one visibly changes the answer."""
+    said = drafting.parts(reader.db, forwarding.original(reader.db, row))
+    return sum(not each.sorter_id for each in said)
 
 
 def _single(reader: Recipient, row: Message) -> Text:
@@ -151,7 +159,8 @@ def _line(reader: Recipient, row: Message, message: Message) -> str:
     gist = None if row.repeats_id else message_cards.gist(reader.db, message, 40)
     mark = f"[{marks[row.state]}]" if row.state in marks else None
     head = ("🚨" if message.is_danger else "•", placing.name(message), terms.clip(row.author, 20))
-    return " ".join(filter(None, (*head, gist, mark)))
+    more = _pieces(reader, row) - 1
+    return " ".join(filter(None, (*head, gist, f"+{more}" if more else None, mark)))
 
 
 @renders(notices.MessageSorted)

@@ -12,7 +12,7 @@ from bot.chat.engine.actions import admin_action
 from bot.chat.engine.turn import Turn
 from bot.messages import Button, Text
 from bot.text import message_cards, report_cards, terms
-from bot.text.buttons import PAGE, back, badge, button, button_rows, pager
+from bot.text.buttons import PAGE, Rows, back, badge, button, button_rows, pager
 from bot.text.message_cards import MessageRef
 from config.language import N_, _
 from core.messages import drafting, filing, queue, sorters, sorting
@@ -152,7 +152,7 @@ def card(db: Session, reader: Person, message: Message, now: datetime) -> Text:
         about = report_cards.gist(twin) if reader.is_admin else terms.category(twin.kind)
         repeats = _("It may repeat {report}: {gist}", report=twin.reference, gist=about)
     is_waiting = message.state is MessageState.WAITING
-    rows = [
+    rows: Rows = [
         [button(_(_ACCEPT[message.kind]), "sort_accept", at)],
         [
             twin

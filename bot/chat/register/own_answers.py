@@ -1,6 +1,6 @@
 """A resident's own chat: being tied to the register, being asked, and answering."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import timedelta
 
 from bot.chat.engine import work_keyboard
@@ -8,8 +8,7 @@ from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.engine.readers import Words
 from bot.chat.engine.received import Received
-from bot.chat.engine.turn import Turn
-from bot.chat.messages import arrivals
+from bot.chat.engine.turn import Input, Turn
 from bot.chat.register import outcome_words
 from bot.messages import Key, Part, Text
 from bot.text import admin_reach, terms
@@ -21,7 +20,6 @@ from core.incidents import current
 from core.register import checks, requests, residents, ties
 from core.register.notices import ResidentAsked
 from storage.tables import Check, Resident
-from storage.tables.messages import MessageState
 from storage.tables.register import CheckOutcome
 
 _QUESTION = N_("The coordinators are checking on everyone. Are you safe? Press an answer below.")
@@ -84,8 +82,8 @@ def take_answer(message: Received) -> bool:
     return True
 
 
-def take_unclear(message: Received) -> bool:
-    """Take a bare yes or no from a resident who is asked, and ask again after anything else."""
+def take_unclear(message: Received, keep: Callable[[Turn, Input], str | None]) -> bool:
+    """Take a bare yes or no from a resident who is asked. `keep` anything else, and ask again."""
     turn, said = message.turn, message.said
     if turn.is_quiet or (check := _check_of(turn)) is None or not check.step:
         return False
@@ -94,10 +92,7 @@ def take_unclear(message: Received) -> bool:
     elif said.means(N_("No")):
         _answer(turn, CheckOutcome.NEEDS_HELP, "")
     else:
-        kept, read = arrivals.keep(turn, said), None
-        if kept and kept.state is MessageState.WAITING:
-            read = arrivals.who_reads(turn.db, kept, turn.person.id)
-        turn.say(terms.lines(read, _(_QUESTION)), keys=_keys())
+        turn.say(terms.lines(keep(turn, said), _(_QUESTION)), keys=_keys())
     return True
 
 

@@ -12,8 +12,7 @@ from storage.formats.choices import Choices
 from storage.formats.messages import read_messages
 from storage.tables import Message, Report
 from storage.values import Content, Format
-from tests.support.messages import DANGER, REQUEST
-from tests.support.site import at
+from tests.support.messages import DANGER, REQUEST, at
 
 LOG = f"""id,from,date,text
 7,+509 3412 5678,2010-01-13 08:00,"{REQUEST} {at(1)}"
@@ -61,7 +60,8 @@ def test_an_old_log_rings_once_and_comes_after_those_who_write_now(world):
     owner = world.open().region().pause().owner()
     before = len(owner.received)
     assert load(world, ("text,date\n" + f"{DANGER},2010-01-13\n" * 150).encode()).added == 150
-    world.wait(180, step=6)
+    world.wait()
+    world.wait(180, step=30)
     assert len(owner.news("150 messages wait")) == 2  # and once more, for waiting too long
     assert len(owner.received) - before == 2
     world.person("Sam").say(REQUEST)

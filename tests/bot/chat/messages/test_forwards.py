@@ -6,8 +6,7 @@ import pytest
 
 from bot.drill.standin.phone import Phone
 from storage.tables import Addition, Message, Report
-from tests.support.messages import REQUEST, origin
-from tests.support.site import at
+from tests.support.messages import REQUEST, at, origin
 
 ROOF = "HELP we are trapped on the roof"
 
@@ -18,12 +17,13 @@ def owner(world):
 
 
 def test_a_coordinator_gives_only_the_place_and_the_report_keeps_author_and_time(world, owner):
+    written = world.clock() - timedelta(hours=1)
     owner.forward(ROOF, "Nia Brown")
     assert "reference is R1" in owner.heard
     owner.share_location(at(1))
     [report] = world.rows(Report)
     assert report.is_emergency and report.position == at(1)
-    assert report.reported_at == world.clock() - timedelta(hours=1)
+    assert report.reported_at == written
     owner.say("R1")
     assert "From Nia Brown" in owner.heard and "forwarded by Olga" in owner.heard
 
@@ -53,8 +53,9 @@ def test_households_stand_alone_and_an_authors_forwards_stay_together(world, own
 
 def test_the_same_forward_from_two_people_is_one(world, owner):
     sam, tia = world.person("Sam"), world.person("Tia")
+    from_nia = origin(world, "Nia")
     for each in (sam, sam, tia):
-        each.forward(ROOF, "Nia")
+        each.send(ROOF, text=ROOF, **from_nia)
     assert "I had that already" in tia.heard
     tia.share_location(at(1))
     assert [each.position for each in world.rows(Report)] == [at(1)]

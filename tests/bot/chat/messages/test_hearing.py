@@ -7,8 +7,7 @@ import pytest
 from core.messages import hearing
 from core.privacy import message_erasure
 from storage.tables import Addition, Message, MessagePart, Need, Report, Volunteer
-from tests.support.messages import CHATTER, DANGER, OFFER, REQUEST, sorter
-from tests.support.site import at
+from tests.support.messages import CHATTER, DANGER, OFFER, REQUEST, at, sorter
 
 
 @pytest.fixture

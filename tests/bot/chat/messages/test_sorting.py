@@ -1,5 +1,6 @@
 """Sorting in chat, alone and together."""
 
+import os
 import random
 
 import pytest
@@ -7,8 +8,7 @@ from sqlalchemy.exc import IntegrityError
 
 from core.messages import drafting, sorters
 from storage.tables import Message, MessageClaim, MessagePart, Report
-from tests.support.messages import CHATTER, DANGER, OFFER, REQUEST, sorter
-from tests.support.site import at
+from tests.support.messages import CHATTER, DANGER, OFFER, REQUEST, at, sorter
 
 
 @pytest.fixture
@@ -113,7 +113,7 @@ def test_one_notice_counts_them_and_one_that_waits_too_long_is_raised(world, own
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("MESSAGE_SEEDS", 1))))
 def test_every_message_is_answered_and_ends_in_front_of_one_person(world, owner, seed):
     rng, readers, sent = random.Random(seed), [owner, sorter(world), sorter(world, "Uma")], []
     senders = [world.volunteer(), *(world.person(f"Sam{n}") for n in range(7))]

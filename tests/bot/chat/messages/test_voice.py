@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import pytest
-from core.understanding.speech import Transcript
 
 from config.errors import Refused
+from core.understanding.speech import Transcript
 from storage.tables import Message, Report
 from tests.support.messages import REQUEST
 
