@@ -35,6 +35,7 @@ from bot.chat.warnings import typed_orders
 from bot.chat.watch import readings
 from config.language import N_, _
 from core import distress_words
+from storage.tables.messages import MessageState
 
 
 class Rule(NamedTuple):
@@ -142,6 +143,14 @@ def _call_for_help(message: Received) -> bool:
     if taken := distress_words.may_ask_for_help(text) and not turn.person.is_admin:
         filing.need_help(turn, text)
         route_medium(turn, message.said)
+    return taken
+
+
+def _region_to_follow(message: Received) -> bool:
+    turn = message.turn
+    is_asked = message.message_in_hand and message.message_in_hand.state is MessageState.WAITING
+    if taken := not is_asked and followers.take_region(message):
+        arrivals.keep(turn, message.said, aside=True)  # in case a request follows
     return taken
 
 
@@ -261,8 +270,8 @@ RULES = (
          "Other words from someone who was asked go in the tally, and after a warning to admins."),
     Rule("resident's other words", partial(own_answers.take_unclear, keep=arrivals.keep_briefly),
          "From a resident who is asked, yes or no is an answer, and anything else is asked again."),
-    Rule("region to follow", followers.take_region,
-         "A region's name, with nothing more, follows it."),
+    Rule("region to follow", _region_to_follow,
+         "A region's name alone follows it, unless it may be the place of a message that waits."),
     Rule("message", hearing.take_rest,
          "Anything else is a message, which a person will see. A greeting gets the home screen."),
 )  # fmt: skip

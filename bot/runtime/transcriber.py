@@ -2,9 +2,8 @@
 
 import asyncio
 
-from core.understanding import speech
-
 from bot.runtime.processes import Processes
+from core.understanding import speech
 
 
 class Transcriber:

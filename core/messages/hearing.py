@@ -174,6 +174,19 @@ def unread(db: Session, actor: Actor) -> Message | None:
     return db.exec(theirs.where(queue.IS_WAITING).order_by(col(Message.id).desc()).limit(1)).first()
 
 
+def just_sent(db: Session, actor: Actor, now: datetime) -> Message | None:
+    """Return the actor's own recent words that nobody has sorted, unless they only greet."""
+    recent = select(Message).where(
+        Message.sender_id == (actor.person_id or 0),
+        Message.source == MessageSource.CHAT,
+        col(Message.state).in_((MessageState.WAITING, MessageState.ASIDE)),
+        Message.touched_at > now - JUST_NOW,
+    )
+    found = db.exec(recent.order_by(~queue.IS_WAITING, col(Message.id).desc()).limit(1)).first()
+    is_aside = found and found.state is MessageState.ASIDE
+    return None if found and is_aside and drafting.guess(db, found.text).is_greeting else found
+
+
 def own(db: Session, actor: Actor, message_id: int) -> Message:
     """Return a message that the actor sent, or forwarded after someone else had."""
     named = (col(Message.id) == message_id) | (col(Message.repeats_id) == message_id)

@@ -16,8 +16,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from unittest.mock import patch
 
-from tests.training import corpus
-
 from bot.drill.stage import staged
 from core.messages import drafting
 from core.understanding.guessing import Guess
@@ -25,8 +23,9 @@ from storage.db import Database
 from storage.tables import Message, Report
 from storage.text import fold
 from storage.values import MessageKind, Urgency
-from tests.support.shared import MESSAGES
+from tests.support.shared import DATA
 from tests.support.world import World
+from tests.training import corpus
 
 TIMED = 60
 NO_GUESS = Guess(MessageKind.OTHER, (), Urgency.REPORT, None, None, False, False, False)
@@ -68,12 +67,14 @@ def reply_times(world, texts):
 
 
 def main():
-    held_out = [each for each in corpus.real(MESSAGES) if each.is_held_out]
-    requests = [each.texts[0] for each in held_out if "request" in each.labels]
-    others = [each.texts[0] for each in held_out if "request" not in each.labels]
+    held_out = [
+        each for each in corpus.real(DATA / "messages" / "requests.csv") if each.is_held_out
+    ]
+    requests = [each.text for each in held_out if "request" in each.labels]
+    others = [each.text for each in held_out if "request" not in each.labels]
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as executor:
         start = datetime(2026, 4, 14, 17, tzinfo=UTC)
-        with staged(Database.open(Path(folder)), start, executor, executor) as stage:
+        with staged(Database(Path(folder), durable=False), start, executor, executor) as stage:
             world = World(stage, executor).open().region().pause()
             owner = world.owner()
             if "--times" in sys.argv:

@@ -11,8 +11,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from core.understanding.speech import Transcript
-
 from bot.chat.engine.turn import Turn
 from config.language import carried
 from core.authority import Actor
@@ -20,6 +18,7 @@ from core.clock import Now
 from core.registry import Registry
 from core.services.geocoder import Geocoder
 from core.tasks import Task
+from core.understanding.speech import Transcript
 from storage.db import Database
 
 T = TypeVar("T")

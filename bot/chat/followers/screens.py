@@ -69,7 +69,6 @@ def take_region(message: Received) -> bool:
     # Only whole names: "water" is not a wish to follow Water Lane.
     if not chosen or unknown or any(fold(names[each]) not in fold(text) for each in chosen):
         return False
-    turn.person.unread, turn.person.unread_at = text, turn.now  # in case a request follows
     for region_id in dict.fromkeys(chosen):
         follow_region(turn, region_id)
     return True

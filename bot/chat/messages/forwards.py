@@ -30,7 +30,9 @@ def take_answer(message: Received) -> bool:
     asks_where = talk.conversation is placing.WHERE or (
         isinstance(reader, Place) and not reader.own
     )
-    is_for_another = message.is_filing and talk.scene.answers.get("who") == "other"
+    # An admin who has not said otherwise is entering it for a caller.
+    usual = "other" if message.turn.person.is_admin and not _is_a_pin(said) else None
+    is_for_another = message.is_filing and talk.scene.answers.get("who", usual) == "other"
     if is_staff or is_for_another or said.phone or (asks_where and _is_a_pin(said)):
         talk.hear(said)
     elif message.is_filing and _is_a_pin(said):

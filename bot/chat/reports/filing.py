@@ -144,8 +144,8 @@ def _ask_for_help(turn: Turn, words: str, *, cried: bool) -> None:
 def _opening(turn: Turn, words: str = "", kinds: Collection[MessageKind] = ()) -> Answers:
     """Build a conversation's first answers, with a message of these kinds that was just sent."""
     answers: Answers = {"name": turn.profile_name, "kept": []}
-    earlier = hearing.unread(turn.db, turn.actor) if kinds else None
-    if earlier and earlier.kind in kinds and turn.now < earlier.touched_at + hearing.JUST_NOW:
+    earlier = hearing.just_sent(turn.db, turn.actor, turn.now) if kinds else None
+    if earlier and earlier.kind in kinds:
         answers["message"] = earlier.id  # it goes on waiting until a report holds it
         for each in message_filing.as_additions(turn.db, earlier):
             keep(answers, each)

@@ -192,6 +192,7 @@ class Scene:
         leader, member = world.crew(self.job, "Lea", "Max")
         phones += [leader, *world.crew(other, "Otto"), member, world.volunteer("Sol")]
         world.do(sorters.appoint, phones[-1].actor.person_id, True)
+        phones[-1].say("/pause")
         phones.append(world.person("Sam"))
         phones[-1].say("I have a pump and a truck")
         phones[-1].ask_for_help()

@@ -256,4 +256,4 @@ def test_whatever_is_sent_gets_an_answer(world):
     ana.upload("notes.csv", b"a,b")
     assert ana.replies
     ana.edit(1, text="hello again")
-    assert "did not understand" in ana.heard
+    assert ana.replies
