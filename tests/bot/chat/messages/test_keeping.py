@@ -36,13 +36,13 @@ def test_a_restore_keeps_what_still_waits_and_a_sorters_removal(world):
     sam.say(CHATTER)
     file = backups.keep(world.database.store, "manual", world.clock())
     world.wait(5, step=5)
-    sam.say("and the shop")
+    sam.say("on Sunday")
     world.person("Tia").forward(REQUEST, "Nia")
     world.do(sorters.appoint, sol.actor.person_id, False)
     world.database.close()
     recovery.restore(world.database.store, file, world.clock(), replace=True)
     world.stage.restart()
-    assert [each.text for each in world.rows(MessagePart)] == [CHATTER, "and the shop", REQUEST]
+    assert [each.text for each in world.rows(MessagePart)] == [CHATTER, "on Sunday", REQUEST]
     assert not world.rows(Person, Person.sorts)
     owner.say("/sort")
     assert REQUEST in owner.heard and "forwarded by Tia" in owner.heard
