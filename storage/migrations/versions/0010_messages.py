@@ -5,8 +5,8 @@ from typing import Any
 import sqlalchemy as sa
 from alembic import op
 
-revision = "0009"
-down_revision = "0008"
+revision = "0010"
+down_revision = "0009"
 
 _TIME, _CHOICE = sa.DateTime(timezone=True), sa.String(32)
 _SOMETIMES_SET = (
