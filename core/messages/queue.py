@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import case, delete, func
+from sqlalchemy import case, delete, func, true
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _
+from core import authority
 from core.authority import Actor
 from core.messages import sorters
 from storage.db import changed, counted
 from storage.tables import Message, MessageClaim, Person
-from storage.tables.messages import MessageState
+from storage.tables.messages import MessageSource, MessageState
 from storage.values import MessageKind, Urgency
 
 CLAIM_LASTS = timedelta(minutes=5)
@@ -44,7 +45,7 @@ def totals(db: Session) -> Totals:
 def look_up(db: Session, actor: Actor, message_id: int) -> Message:
     """Return a message for someone who sorts. Once it is accepted, only admins see it."""
     sorters.require(db, actor)
-    message = db.get(Message, message_id)
+    message = db.exec(select(Message).where(Message.id == message_id, _open_to(db, actor))).first()
     if message is None or message.repeats_id:
         raise Refused(_("That message is no longer kept."))
     if message.state is MessageState.ACCEPTED:
@@ -104,12 +105,20 @@ def put_off(db: Session, actor: Actor, message_id: int, now: datetime) -> None:
     release(db, actor, now)
 
 
-def count_aside(db: Session, most: int | None = None) -> int:
-    return counted(db, select(Message.id).where(_IS_ASIDE), most)
+def count_aside(db: Session, actor: Actor, most: int | None = None) -> int:
+    return counted(db, select(Message.id).where(_IS_ASIDE, _open_to(db, actor)), most)
 
 
 def aside(db: Session, actor: Actor, skip: int, most: int) -> Sequence[Message]:
     """List what was set aside or dismissed, the newest first, so that nothing is hidden."""
     sorters.require(db, actor)
-    newest = select(Message).where(_IS_ASIDE).order_by(col(Message.id).desc())
+    newest = select(Message).where(_IS_ASIDE, _open_to(db, actor)).order_by(col(Message.id).desc())
     return db.exec(newest.offset(skip).limit(most)).all()
+
+
+def _open_to(db: Session, actor: Actor) -> Any:
+    """Return a condition for the messages that the actor may see. An admin's own are for admins."""
+    if authority.is_admin(db, actor):
+        return true()
+    by_an_admin = select(Person.id).where(Person.id == Message.sender_id, authority.IS_ADMIN)
+    return IS_WAITING | (col(Message.source) != MessageSource.CHAT) | ~by_an_admin.exists()

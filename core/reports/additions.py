@@ -96,13 +96,13 @@ def take_back(db: Session, actor: Actor, addition_id: int) -> Message:
 
 
 def add(
-    db: Session, actor: Actor, report_id: int, said: Message, now: datetime
+    db: Session, actor: Actor, report_id: int, said: Message, now: datetime, *, loud: bool = False
 ) -> tuple[int, bool]:
     """Add to one's own report. Returns the addition's id, and whether admins are sent it."""
     report = make_current(db, actor, report_id, now)
     # From someone who is out, any words may be a cry for help.
     is_out = bool(said.text) and outcomes.last_out(db, actor, now) is not None
-    return store(db, report, said, now, loud=is_out)
+    return store(db, report, said, now, loud=loud or is_out)
 
 
 def store(

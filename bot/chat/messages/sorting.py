@@ -132,7 +132,7 @@ def show_next(turn: Turn, note: str | None = None, first: Button | None = None) 
         buttons=[
             [first],
             [badge(_("Reports"), to_do, "queue") if turn.person.is_admin else None],
-            [badge(_("Set aside"), partial(queue.count_aside, db), "skim", 0)],
+            [badge(_("Set aside"), partial(queue.count_aside, db, turn.actor), "skim", 0)],
             back("home"),
         ],
     )
@@ -155,8 +155,9 @@ def card(db: Session, reader: Person, message: Message, now: datetime) -> Text:
     rows: Rows = [
         [button(_(_ACCEPT[message.kind]), "sort_accept", at)],
         [
-            twin
-            and button(_("Merge with {report}", report=twin.reference), "sort_merge", at, twin.id)
+            button(_("Merge with {report}", report=twin.reference), "sort_merge", at, twin.id)
+            if twin
+            else None
         ],
         [
             button(_("Mend"), "sort_mend", message.id),

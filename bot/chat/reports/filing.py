@@ -174,7 +174,8 @@ def _cries_out(turn: Turn, text: str) -> bool:
     talk = conversation.current(turn)
     if talk is None or talk.conversation.files_report or talk.conversation is compose.TALK:
         return False
-    return "report" not in talk.scene.answers
+    # A sorter who replies to a message may well ask whether someone is trapped.
+    return "report" not in talk.scene.answers and talk.conversation.name != "sort_reply"
 
 
 def file_unfinished(db: Session, now: datetime) -> None:

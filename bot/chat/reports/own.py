@@ -171,7 +171,9 @@ def _own_request(turn: Turn, besides: Report) -> Report | None:
 def _add(turn: Turn, report_id: int, said: additions.Message) -> None:
     db, report = turn.db, cases.own(turn.db, turn.actor, report_id)
     was_placed = report.position is not None
-    addition_id, is_sent = additions.add(db, turn.actor, report_id, said, turn.now)
+    guess = drafting.guess(db, said.text) if said.text and not report.is_pressing else None
+    loud = bool(guess and guess.is_danger)  # in words that the lists miss
+    addition_id, is_sent = additions.add(db, turn.actor, report_id, said, turn.now, loud=loud)
     others = additions.other_requests(db, turn.actor, report)[:MOST_OTHERS]
     labels = {e.id: _("That was about {report}", report=reporter_notices.title(e)) for e in others}
     moves = [button(label, "about_report", addition_id, id_) for id_, label in labels.items()]

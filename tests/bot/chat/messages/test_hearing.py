@@ -46,6 +46,16 @@ def test_greetings_and_an_admins_words_trouble_nobody_and_can_be_skimmed(world, 
     owner.say("/sort")
     owner.press("Set aside (2)")
     assert "Good morning" in owner.last.text
+    (sol := sorter(world)).say("/sort")
+    sol.press("Set aside (1)")
+    sol.forge("sort_one:2")
+    assert CHATTER not in sol.screen
+
+
+def test_danger_that_is_added_to_an_ordinary_report_reaches_admins(world, owner):
+    world.person("Sam").report(words=DANGER)
+    world.wait()
+    assert owner.news(DANGER)
 
 
 def test_danger_reaches_admins_at_once_and_its_card_follows_it(world, owner):

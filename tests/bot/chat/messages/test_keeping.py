@@ -3,6 +3,7 @@
 import sqlite3
 import zipfile
 from contextlib import closing
+from datetime import timedelta
 from pathlib import Path
 
 from sqlmodel import select
@@ -39,6 +40,8 @@ def test_a_restore_keeps_what_still_waits_and_a_sorters_removal(world):
     sam.say("on Sunday")
     world.person("Tia").forward(REQUEST, "Nia")
     world.do(sorters.appoint, sol.actor.person_id, False)
+    world.wait()
+    world.clock.move_to(world.clock() + timedelta(minutes=1))
     world.database.close()
     recovery.restore(world.database.store, file, world.clock(), replace=True)
     world.stage.restart()

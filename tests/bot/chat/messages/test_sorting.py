@@ -77,6 +77,8 @@ def test_a_sorter_merges_a_repeat_without_seeing_the_case(world, owner):
     write(world, f"{REQUEST} {at(1)}")
     sol.say("/sort")
     assert "may repeat R1" in sol.heard
+    sol.press("Reply")
+    sol.say("Is anybody trapped?")
     sol.press("Merge with R1")
     assert [each.merged_into for each in world.rows(Report)] == [None, 1]
     assert "Blue door" not in sol.screen and "Tia" not in sol.screen
