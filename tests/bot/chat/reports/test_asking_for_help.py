@@ -288,9 +288,9 @@ def test_a_message_goes_into_the_request_that_follows(world):
 
 def test_alarming_words_on_an_ordinary_report_reach_admins(world):
     owner, sam = world.open().region().pause().owner(), world.person("Sam")
-    sam.report(words="A wall is leaning")
+    sam.report(words="The pavement is cracked")
     assert "may not be read for a while" in sam.heard
-    sam.say("it fell, a child is trapped under it")
+    sam.say("it gave way, a child is trapped under it")
     assert "If a life is at risk" in sam.heard
     assert "a child is trapped" in owner.news("🚨 R1: Emergency")[0].text
 
