@@ -44,6 +44,7 @@ grown = (psutil.Process().memory_info().rss - before) / 1e6
 print(f"{len(texts) / read:,.0f} messages a CPU-second; {load:.2f} s to load;",
       f"{learn:.2f} s to learn 500 corrections; {grown:.0f} MB more memory")
 """
+TARGET_RECALL = 0.9
 
 
 def truths(messages):
@@ -71,7 +72,7 @@ def show(name, row, *more):
 
 def flagged_at_recall(true, scores):
     """Return the share of the rest that is flagged where exactly the wanted recall is reached."""
-    least = np.quantile(scores[true[:, 0], 0], 1 - train.RECALL)
+    least = np.quantile(scores[true[:, 0], 0], 1 - TARGET_RECALL)
     return f"{(scores[~true[:, 0], 0] >= least).mean():.1%}"
 
 
@@ -105,7 +106,7 @@ def plain_trial(messages):
     score = regress(rows, true, 3)
     is_own = np.array([text == each.text for each, text in wordings])
     true, scores = true[is_own], scores[is_own]
-    thresholds = [np.quantile(scores[true[:, 0], 0], 1 - train.RECALL)]
+    thresholds = [np.quantile(scores[true[:, 0], 0], 1 - TARGET_RECALL)]
     thresholds += [train.best_threshold(true[:, n], scores[:, n]) for n in (1, 2, 3)]
     return lambda texts: score(vectorizer.transform(texts)), thresholds
 

@@ -23,9 +23,12 @@ CREDIT = (
     "message communications in low-resource languages; translated and labelled by that project's "
     "people; from the copy that Figure Eight distributed. Also on Muster's model-labelled examples."
 )
-RECALL = 0.9  # of real requests, in cross-validation
+RECALL = 0.92  # of real requests, in cross-validation: the aim is 90%, and a sample may fall short
 # What a text weighs against the penalty on large weights. The examples are few, short and clean.
 REAL_WEIGHT, EXAMPLE_WEIGHT = 2.0, 25.0
+# Requests are told from the rest by the whole wording, where a need is told by a few words. So for
+# them a feature is scaled by how rare it is, and examples and translations weigh less.
+REQUEST_EXAMPLE_WEIGHT, REQUEST_TRANSLATION_WEIGHT = 8.0, 0.6
 # The threshold for requests is low, for the real messages' sake. Examples of anything else weigh
 # more to make up for it, or most chatter in their languages would pass.
 NO_REQUEST_WEIGHT = 3.0
@@ -82,10 +85,16 @@ def fit(messages):
         if not np.nansum(truths):
             biases.append(-np.inf)
             continue
-        is_raised = is_example & (truths == 0) & (label == "request")
-        weighed = importance * np.where(is_raised, NO_REQUEST_WEIGHT, 1)
+        weighed, rows = importance, present[known]
+        if label == "request":
+            is_own = np.diff(owners, prepend=-1) > 0
+            real = np.where(is_own, REAL_WEIGHT, REQUEST_TRANSLATION_WEIGHT)
+            examples = REQUEST_EXAMPLE_WEIGHT * np.where(truths == 0, NO_REQUEST_WEIGHT, 1)
+            weighed, scale = np.where(is_example, examples, real), _rarity(rows)
+        else:
+            scale = _telling(rows, truths[known], weighed[known])
         weights[kept, column], bias = _regress(
-            present[known], strengths[known], truths[known], weighed[known]
+            rows, scale, strengths[known], truths[known], weighed[known]
         )
         biases.append(bias)
     units = np.maximum(abs(weights).max(axis=0), 1e-6) / LEVELS
@@ -93,15 +102,23 @@ def fit(messages):
     return Model(rounded, units, np.array(biases, np.float32), np.zeros(len(LABELS), np.float32))
 
 
-def _regress(present, strengths, truths, importance):
-    """Fit one label, with each feature scaled by how well it tells the two classes apart."""
+def _rarity(present):
+    return (np.log(present.shape[0] / (present.sum(axis=0) + 1)) / 5).astype(np.float32)
+
+
+def _telling(present, truths, importance):
+    """Say how well each feature tells the two classes apart."""
     counts = np.sqrt(importance / REAL_WEIGHT)
     yes, no = ((counts * each) @ present + 1 for each in (truths, 1 - truths))
-    telling = abs(np.log(yes / yes.sum() / (no / no.sum()))).astype(np.float32)
+    return abs(np.log(yes / yes.sum() / (no / no.sum()))).astype(np.float32)
+
+
+def _regress(present, scale, strengths, truths, importance):
+    """Fit one label, with each feature scaled."""
     scaled = present.copy()
-    scaled.data = telling[scaled.indices] * np.repeat(strengths, np.diff(scaled.indptr))
+    scaled.data = scale[scaled.indices] * np.repeat(strengths, np.diff(scaled.indptr))
     fitted = LogisticRegression(solver="lbfgs", max_iter=300).fit(scaled, truths, importance)
-    return fitted.coef_[0] * telling, fitted.intercept_[0]
+    return fitted.coef_[0] * scale, fitted.intercept_[0]
 
 
 def cross_validate(messages):
