@@ -1,4 +1,4 @@
-"""What has happened to a case, a stop, a tour or a person, the latest first."""
+"""What has happened to a case, a stop, a tour, a job or a person, the latest first."""
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime
@@ -10,7 +10,7 @@ from sqlmodel import Session, col, select
 from core import authority
 from core.authority import Actor
 from core.reports import cases
-from storage.tables import Assignment, AuditEntry, Report, Sos, Tour, Visit
+from storage.tables import Assignment, AuditEntry, Job, Report, Sos, Tour, Visit
 
 
 class Event(NamedTuple):
@@ -43,6 +43,14 @@ def of_tour(db: Session, actor: Actor, tour: Tour) -> list[Event]:
     crew = db.exec(select(Assignment).filter_by(crew_id=tour.crew_id))
     visits = db.exec(select(Visit).filter_by(tour_id=tour.id))
     return _latest_first(*_work(crew), *_times(visits, "at"))
+
+
+def of_job(db: Session, actor: Actor, job: Job) -> list[Event]:
+    authority.require_admin(db, actor)
+    named = cast(AuditEntry.details, String).contains(f'"{job.reference}"')
+    logged = db.exec(select(AuditEntry).where(AuditEntry.incident_id == job.incident_id, named))
+    crew = db.exec(select(Assignment).filter_by(crew_id=job.crew_id))
+    return _latest_first(*_times(logged, "at"), *_work(crew))
 
 
 def of_person(db: Session, actor: Actor, person_id: int) -> list[Event]:

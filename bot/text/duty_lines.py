@@ -26,6 +26,13 @@ def state(db: Session, post: Post) -> str:
     return _("on duty: {regions}", regions=where) if post.region_ids else _("on duty")
 
 
+def switch(post: Post, is_own: bool) -> str:
+    """Label the button that puts an admin on duty, or takes them off."""
+    if post.admin.off_duty:
+        return _("Go on duty") if is_own else _("Put on duty")
+    return _("Go off duty") if is_own else _("Take off duty")
+
+
 def regions(db: Session, post: Post) -> str:
     names = select(Region.name).where(col(Region.id).in_(post.region_ids)).order_by(Region.name)
     return terms.some(db.exec(names), MOST_NAMED) if post.region_ids else _("All regions")

@@ -44,6 +44,11 @@ class Form:
             self.faults[name] = needed
         return text
 
+    def text(self, name: str, longest: int, needed: str | None = None) -> str:
+        """As `words`, but keeping the lines."""
+        self.words(name, longest, needed)
+        return "\n".join(map(tidy, self[name].strip().splitlines()))
+
     def one_of(self, name: str, options: Iterable[Any], needed: str) -> Any:
         chosen = next((each for each in options if str(each) == self[name]), None)
         if chosen is None:

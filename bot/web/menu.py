@@ -18,7 +18,12 @@ class Entry:
     desk: bool = False  # whether the desk sees it too. Its routes then take `Staff`
     appears: Any = None  # a query: the entry is left out until that has a row
 
+    @property
+    def is_folded(self) -> bool:
+        return self.place >= FOLDED_FROM
 
+
+FOLDED_FROM = 300  # an admin's entries from this place on are under More
 _ENTRIES: dict[str, Entry] = {}
 
 

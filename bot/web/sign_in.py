@@ -42,6 +42,7 @@ NONCE = 16  # characters at the start of a token, which tell one page from anoth
 LONGEST_WAIT_SECONDS = 90
 
 _DONE = {"saved": N_("It is saved, and on the map."), "lifted": N_("The zone is lifted.")}
+_DONE |= {"posted": N_("Posted."), "changed": N_("Changed. Those affected are told.")}
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from storage.tables import Incident, Job
 from storage.values import Position
 
 MOST_PEOPLE = 100
+LONGEST_TITLE, LONGEST_POINT, LONGEST_BRING = 60, 80, 200
 SHORTEST = timedelta(hours=1)
 FURTHEST_AHEAD = timedelta(days=30)
 

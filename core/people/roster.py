@@ -1,6 +1,6 @@
 """The pool of volunteers as admins list, search and confirm it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
@@ -49,17 +49,22 @@ def listed(db: Session, actor: Actor, group: Group, skip: int, most: int) -> Seq
 def search(db: Session, actor: Actor, words: str, most: int) -> list[Person]:
     """Find volunteers by part of a name, ignoring case and accents, or of a phone number."""
     authority.require_admin(db, actor)
+    everyone = select(Person.id, Person.name, Person.phone).join(Volunteer)
+    found = named(db.exec(everyone.order_by(col(Person.name))), words)
+    return [db.get_one(Person, person_id) for person_id in found[:most]]
+
+
+def named(people: Iterable[tuple[int, str, str | None]], words: str) -> list[int]:
+    """Pick, from ids with their names and phones, the ids that typed words may mean."""
     parts = fold(words).split()
     # A number typed in its local form starts with a 0 that the stored one lacks.
     digits = "".join(parts).lstrip("0") if "".join(parts).isdigit() else None
-    everyone = select(Person.id, Person.name, Person.phone).join(Volunteer)
-    found = [
+    return [
         person_id
-        for person_id, name, phone in db.exec(everyone.order_by(col(Person.name)))
+        for person_id, name, phone in people
         if (digits and digits in (phone or ""))
         or (all(part in fold(name) for part in parts) if parts else words in name)
     ]
-    return [db.get_one(Person, person_id) for person_id in found[:most]]
 
 
 def look_up(db: Session, actor: Actor, person_id: int) -> tuple[Person, Volunteer]:
@@ -140,6 +145,10 @@ def _members(group: Group) -> Any:
         case Group.PROFESSIONALS_TO_CONFIRM:
             claims_to_be = Volunteer.claimed_type == VolunteerType.PROFESSIONAL
             return at_hand.where(IS_UNCONFIRMED, claims_to_be)
-    claims, proven = (cast(each, String) for each in (Volunteer.skills, Volunteer.confirmed_skills))
-    to_prove = (claims.contains(f'"{k}"') & ~proven.contains(f'"{k}"') for k in SKILLS_TO_PROVE)
-    return at_hand.where(or_(*to_prove))
+    return at_hand.where(has_skill_to_prove(Volunteer))
+
+
+def has_skill_to_prove(table: type[Skilled]) -> Any:
+    """Return a condition: the volunteer or walk-in claims a skill that nobody has confirmed."""
+    claims, proven = (cast(each, String) for each in (table.skills, table.confirmed_skills))
+    return or_(*(claims.contains(f'"{k}"') & ~proven.contains(f'"{k}"') for k in SKILLS_TO_PROVE))

@@ -1,5 +1,6 @@
 """An admin's message to every volunteer, to those of one region, or to one."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -100,7 +101,29 @@ def send(
     options: list[dict[str, Any]] | None = None,
 ) -> Audience:
     """Send a message. With `options`, it asks each reader to choose one, and admins get a tally."""
-    to, tally_id = audience(db, actor, region_id), None
+    return _send(db, actor, audience(db, actor, region_id), text, now, options)
+
+
+def send_to(
+    db: Session, actor: Actor, chosen: Collection[int], text: str, now: datetime
+) -> set[int]:
+    """Send a message to those of the chosen people whom a broadcast reaches, and return them."""
+    everyone, meant = audience(db, actor, None), set(chosen)
+    out, others = ([e for e in ids if e in meant] for ids in (everyone.out, everyone.others))
+    if out or others:
+        _send(db, actor, Audience(out, others, len(meant) - len(out + others)), text, now)
+    return {*out, *others}
+
+
+def _send(
+    db: Session,
+    actor: Actor,
+    to: Audience,
+    text: str,
+    now: datetime,
+    options: list[dict[str, Any]] | None = None,
+) -> Audience:
+    tally_id = None
     if options:
         tally = asking.begin(db, TallyKind.MESSAGE, text, options, now)
         asking.include(db, tally, [*to.out, *to.others], now)

@@ -17,7 +17,20 @@ from core.jobs.notices import JobInDoubt
 from core.needs import results
 from core.reports import cases, placing
 from storage.tables import Assignment, Job, Need, Report, Stop
-from storage.values import AssignmentState, Category, Outcome
+from storage.values import AssignmentState, Category, Outcome, Position
+
+
+def site_of(db: Session, actor: Actor, report_id: int) -> tuple[Report, Position]:
+    """Return a report's case and its place, or refuse if no job may be posted for it."""
+    report = cases.look_up(db, actor, report_id)
+    name = report.reference
+    if report.position is None:
+        raise Refused(_("{report} has no place yet. Locate it first.", report=name))
+    if Category.SECURITY in report.categories:
+        raise Refused(
+            _("A job is open to any volunteer, and {report} is a security threat.", report=name)
+        )
+    return report, report.position
 
 
 def review(db: Session, now: datetime) -> None:

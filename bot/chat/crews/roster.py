@@ -6,7 +6,7 @@ from bot.chat.engine import actions
 from bot.chat.engine.actions import action, admin_action
 from bot.chat.engine.turn import Turn
 from bot.messages import Button
-from bot.text import job_cards, terms
+from bot.text import crew_lines, job_cards, terms
 from bot.text.buttons import PAGE, back, button, in_rows, page_of, pager
 from config.errors import Refused
 from config.language import N_, _
@@ -186,22 +186,7 @@ def _again(turn: Turn, crew_id: int, page: int) -> None:
 
 
 def _line(turn: Turn, member: Member) -> str:
-    place = member.assignment
-    state = _(terms.STATES[place.state])
-    if place.state is AssignmentState.BOOKED and not place.arrived_at:
-        state = _("coming") if place.confirmed_at else _("booked, not confirmed")
-    elif place.arrived_at and not place.worked_from and not place.ended_at:
-        state = _("there")
-    notes = [member.leads and _("leader"), member.walk_in and _("no Telegram")]
-    if place.accepted_at and not place.ended_at:
-        driver = place.driver_id and terms.name_of(turn.db, place.driver_id)
-        notes += [
-            not place.briefed_at and _("not briefed"),
-            bool(place.seats) and _("{n} seats", n=place.seats),
-            bool(driver) and _("rides with {name}", name=driver),
-            place.wants_lift and not (driver or place.arrived_at) and _("needs a lift"),
-        ]
-    about = ", ".join([state, *(each for each in notes if isinstance(each, str))])
+    about = crew_lines.standing(turn.db, member)
     return f"{member.name or _('Erased')}{f' ({member.phone})' if member.phone else ''}: {about}"
 
 

@@ -7,25 +7,17 @@ from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.questions import agreed, skill_names
 from bot.chat.engine.readers import AnyOf, AnyPhone, OneOf, Words
 from bot.chat.engine.turn import Turn
-from bot.text import job_cards, terms
+from bot.text import desk_lines, job_cards, terms
 from bot.text.buttons import PAGE, back, button, page_of, pager
 from config.language import N_, _
 from core.assignments import job_slots, lifecycle
 from core.desk import merging, walk_ins
-from core.duty import phones
 from core.incidents import current
 from core.jobs import board
 from core.people import roster
 from core.people.volunteers import LONGEST_NAME
 from core.privacy import erasure
-from storage.tables import Assignment, Crew, Job, Person
-
-_CONSENT = N_(
-    "Read this to them:\n"
-    "“We keep your name, phone and skills to organise volunteers. Coordinators, the desk and "
-    "your crew's leader see them. You can have them erased at any time. "
-    "Are you 18 or over, and do you agree?”"
-)
+from storage.tables import Assignment, Job, Person
 
 
 def menu(turn: Turn, note: str | None = None) -> None:
@@ -64,7 +56,7 @@ REGISTER = Conversation(
     steps=(
         Step(
             "consent",
-            _CONSENT,
+            desk_lines.CONSENT,
             OneOf({"yes": N_("They are 18 or over and agree"), "no": N_("No")}, exact=True),
         ),
         Step("name", N_("What is their name?"), Words(LONGEST_NAME), agreed),
@@ -114,15 +106,11 @@ def listed(turn: Turn, page: int) -> None:
 def show(turn: Turn, person_id: int) -> None:
     db, (person, walk_in) = turn.db, walk_ins.look_up(turn.db, turn.actor, person_id)
     theirs = lifecycle.live(db, Assignment.person_id == person_id)
-    witness = terms.name_of(db, walk_in.witness_id) if walk_in.witness_id else _("the web form")
     unproven = roster.unproven(walk_in) if turn.person.is_admin else []
     confirms = {key: _("Confirm: {skill}", skill=terms.skills(db, [key])) for key in unproven}
     if walk_in.consented_at:
-        time = terms.clock(current.latest(db), walk_in.consented_at, turn.now)
-        consent = _("Consented at {time}, to {name}.", time=time, name=witness)
         next_step = button(_("Put in a crew"), "crews_for", person_id, 0)
     else:
-        consent = _("From an imported list. They have not consented, so nobody selects them.")
         next_step = button(_("Ask for their consent"), "ask_consent", person_id)
     booked, take_offs = [], []
     for place in theirs[:PAGE]:
@@ -130,10 +118,7 @@ def show(turn: Turn, person_id: int) -> None:
         booked.append(f"{terms.job_label(incident, job)}: {_(terms.STATES[place.state])}")
         take_offs.append([button(_("Take off {job}", job=job.reference), "take_out", place.id)])
     text = terms.lines(
-        _("Phone: {phone}", phone=person.phone or _("none")),
-        _("Skills: {skills}", skills=terms.held_skills(db, walk_in)),
-        consent,
-        (walk_in.listing or {}).get("address"),
+        *desk_lines.record(db, person, walk_in, turn.now),
         *booked,
         _("Not known to be safe.") if person.concern else None,
     )
@@ -147,7 +132,7 @@ def show(turn: Turn, person_id: int) -> None:
 @desk_action("ask_consent")
 def ask_consent(turn: Turn, person_id: int) -> None:
     turn.show(
-        _(_CONSENT),
+        _(desk_lines.CONSENT),
         heading=walk_ins.look_up(turn.db, turn.actor, person_id)[0].name,
         buttons=[
             [button(_("They are 18 or over and agree"), "consented", person_id)],
@@ -182,15 +167,8 @@ def brief(turn: Turn, person_id: int, job_id: int) -> None:
     if job is None:
         raise actions.stale()
     job_slots.check(db, incident, job, person_id, turn.now)
-    leader_id = db.get_one(Crew, job.crew_id).leader_id
-    text = terms.lines(
-        job.title,
-        *job_cards.facts(db, incident, job, job_cards.exactly_where(db, job), turn.now),
-        leader_id and _("Leader: {name}", name=terms.name_of(db, leader_id)),
-        terms.whom_to_ring(phones.for_place(db, incident, job.position)),
-        "",
-        *(f"• {rule}" for rule in job_cards.briefing(db, incident, job)),
-    )
+    facts, rules = desk_lines.briefing(db, incident, job, turn.now)
+    text = terms.lines(job.title, *facts, "", *(f"• {rule}" for rule in rules))
     agree = button(_("I have read it, and they agree"), "put_in_crew", person_id, job_id)
     rows = [[agree], back("crews_for", person_id, 0)]
     turn.show(text, heading=_("Read this to {name}", name=name), buttons=rows)

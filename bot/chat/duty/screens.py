@@ -89,11 +89,7 @@ def serve_all(turn: Turn, admin_id: int) -> None:
 
 
 def _choices(turn: Turn, post: rota.Post) -> list[Button | None]:
-    admin, is_own = post.admin, post.admin.id == turn.person.id
-    if admin.off_duty:
-        label = _("Go on duty") if is_own else _("Put on duty")
-    else:
-        label = _("Go off duty") if is_own else _("Take off duty")
+    admin, label = post.admin, duty_lines.switch(post, post.admin.id == turn.person.id)
     count = len(region_lookup.regions_of(turn.db, current.require(turn.db).id))
     regions = button(_("Choose regions"), "duty_regions", admin.id, 0)
     return [

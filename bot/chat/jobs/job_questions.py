@@ -17,6 +17,7 @@ from bot.text.buttons import in_rows
 from config.language import N_, _
 from core.incidents import current
 from core.jobs import details
+from core.jobs.details import LONGEST_BRING, LONGEST_POINT, LONGEST_TITLE
 from core.place_match import Match
 from storage.formats.areas import LONGEST_INSTRUCTIONS
 from storage.formats.clock_times import read_times
@@ -24,7 +25,6 @@ from storage.tables import Job
 from storage.text import fold
 
 REMEMBERED = 4
-LONGEST_POINT = 80
 
 
 def _earlier_jobs(scene: StepContext) -> list[Job]:
@@ -115,7 +115,7 @@ def yes_or_no(key: str, question: str) -> Step:
 TITLE = Step(
     "title",
     N_("What is the job? A few words, such as: Fill sandbags"),
-    Words(60, _recent_values("title")),
+    Words(LONGEST_TITLE, _recent_values("title")),
 )
 PLACE = Step(
     "place",
@@ -148,7 +148,9 @@ HEADCOUNT = Step(
     Number(1, details.MOST_PEOPLE, {n: str(n) for n in (2, 3, 4, 6, 10, 20)}),
 )
 BRING = Step(
-    "bring", N_("What should they bring?"), Words(200, _recent_values("bring", ("", N_("Nothing"))))
+    "bring",
+    N_("What should they bring?"),
+    Words(LONGEST_BRING, _recent_values("bring", ("", N_("Nothing")))),
 )
 INSTRUCTIONS = Step(
     "instructions",

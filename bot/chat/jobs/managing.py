@@ -2,15 +2,12 @@
 
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.turn import Turn
-from bot.text import job_cards, question_lines, terms
+from bot.text import crew_lines, job_cards, question_lines, terms
 from bot.text.buttons import PAGE, Rows, back, button, page_of, pager
 from config.language import N_, _
-from core.assignments import job_slots, lifecycle
 from core.crews import buddy_settings
 from core.incidents import current
 from core.jobs import board, posting, restoring
-from core.planning.job_openings import OFFERED_WITHIN
-from storage.tables import Crew, Incident, Job
 from storage.tables.columns import BLANK
 from storage.values import Company
 
@@ -83,7 +80,7 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
         job.instructions or None,
         question_lines.named(db, job.question_list_id),
         "",
-        *(_staffing(turn, incident, job) if is_current else [ended]),
+        *(crew_lines.staffing(db, incident, job, turn.now) if is_current else [ended]),
     )
     turn.show(text, heading=terms.job(job), buttons=rows)
 
@@ -131,32 +128,3 @@ def switch_company(turn: Turn, when: Company, on: bool) -> None:
     others = [Company(each) for each in current.require(turn.db).company if each != when]
     buddy_settings.set_company(turn.db, turn.actor, [*others, *[when] * on], turn.now)
     company(turn)
-
-
-def _staffing(turn: Turn, incident: Incident, job: Job) -> list[str | None]:
-    db, leader_id = turn.db, turn.db.get_one(Crew, job.crew_id).leader_id
-    crew = lifecycle.crew_of(db, job.crew_id)
-    counts = {
-        "taken": job_cards.filled(db, job),
-        "asked": sum(not each.accepted_at for each in crew),
-        "waiting": len(board.waiting(db, job)),
-    }
-    outlook = None
-    if job_slots.left(db, job):
-        if job.lacks_money:
-            outlook = _("The budget is too small to fill it.")
-        elif incident.paused:
-            outlook = _(
-                "The schedule is paused, so no offers go out. People can take it themselves."
-            )
-        elif job.starts_at > turn.now + OFFERED_WITHIN:
-            outlook = _("People can take it now. Offers go out from a day before.")
-        else:
-            outlook = _("Rounds offer it, and people can take it themselves.")
-    return [
-        _("Taken: {taken}. Asked: {asked}. Waiting list: {waiting}.", **counts),
-        _("Leader: {name}", name=terms.contact(db, leader_id))
-        if leader_id and crew and lifecycle.leads(db, crew[0])
-        else None,
-        outlook,
-    ]

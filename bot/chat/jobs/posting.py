@@ -11,16 +11,15 @@ from bot.chat.engine.turn import Turn
 from bot.chat.jobs import job_questions, managing
 from bot.text import briefings, job_cards, terms
 from bot.text.buttons import back, button, in_rows
-from config.errors import Refused
 from config.language import N_, _
 from core.assignments import buddy_rule
 from core.incidents import current, danger_zones
 from core.jobs import posting
 from core.jobs.details import Details
-from core.reports import cases
+from core.reports import cases, posted_jobs
 from storage.tables import Job
 from storage.tables.columns import BLANK
-from storage.values import Category, Subject
+from storage.values import Subject
 
 # What can be changed: its button, and the questions that it asks.
 _PARTS = {
@@ -131,16 +130,9 @@ def post(turn: Turn) -> None:
 @admin_action("job_from")
 def post_from_report(turn: Turn, report_id: int) -> None:
     current.require(turn.db)
-    report = cases.look_up(turn.db, turn.actor, report_id)
-    name = report.reference
-    if report.position is None:
-        raise Refused(_("{report} has no place yet. Locate it first.", report=name))
-    if Category.SECURITY in report.categories:
-        raise Refused(
-            _("A job is open to any volunteer, and {report} is a security threat.", report=name)
-        )
+    report, position = posted_jobs.site_of(turn.db, turn.actor, report_id)
     at_home = cases.is_private(turn.db, report)
-    place = {"place": place_answer(report.position), "placed": True, "at_home": at_home}
+    place = {"place": place_answer(position), "placed": True, "at_home": at_home}
     POST.begin(turn, report_id=report.id, **place)
 
 

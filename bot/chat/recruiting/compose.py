@@ -8,16 +8,15 @@ from bot.chat.engine.actions import admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Prompt, Step, StepContext
 from bot.chat.engine.readers import Labels, OneOf, Words
 from bot.chat.engine.turn import Input, Turn
-from bot.chat.recruiting import notices
 from bot.chat.talk import compose
-from bot.text import terms
+from bot.text import call_cards, terms
 from bot.text.buttons import back, button
 from config.errors import Refused
 from config.language import N_, _
 from core.incidents import current, region_lookup, regions
 from core.people import bot_change, roster
 from core.questions import lists
-from core.recruiting import broadcasts, call_groups, calls
+from core.recruiting import broadcasts
 from core.talk.threads import Circle
 from core.tallies import asking, pool
 
@@ -179,16 +178,9 @@ def ask_the_pool(turn: Turn) -> None:
 
 @admin_action("call")
 def preview_call(turn: Turn) -> None:
-    if current.find(turn.db):
-        incident = calls.callable_by(turn.db, turn.actor)
-        call = notices.text(turn.db, incident, calls.wanted(incident), turn.bot_name, turn.now)
-    else:
-        call = notices.for_recruits(turn.db, turn.bot_name)
-    titles = terms.some((channel.title for channel in call_groups.for_calls(turn.db)), 10)
-    where = _("This will be posted in {groups}:", groups=titles)
-    nowhere = _("No group is set for calls, so you will get this to forward or paste:")
+    where, call = call_cards.preview(turn.db, turn.actor, turn.bot_name, turn.now)
     turn.show(
-        terms.lines(where if titles else nowhere, "", call.whole),
+        terms.lines(where, "", call),
         buttons=[
             [button(_("Post it"), "call_now"), button(_("Languages of calls"), "call_languages")],
             back("home"),
@@ -198,9 +190,4 @@ def preview_call(turn: Turn) -> None:
 
 @admin_action("call_now")
 def post_call(turn: Turn) -> None:
-    if current.find(turn.db) is None:
-        calls.post_for_recruits(turn.db, turn.actor, turn.now)
-        turn.show(_("It is going out now."))
-        return
-    calls.post(turn.db, turn.actor, turn.now)
-    turn.show(_("The call is going out. I will call again while more people would help."))
+    turn.show(call_cards.post(turn.db, turn.actor, turn.now))

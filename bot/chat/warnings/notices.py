@@ -7,10 +7,10 @@ from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session
 
 from bot.chat.engine.notice_renderers import renders
-from bot.chat.recruiting.notices import in_each_language
 from bot.chat.tallies.notices import with_question
 from bot.messages import Button, Part, Text
 from bot.text import alert_cards, site_lines, terms, warning_cards
+from bot.text.call_cards import in_each_language
 from bot.text.recipient import Recipient
 from config.language import N_, _
 from core import outlines

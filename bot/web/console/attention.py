@@ -45,8 +45,7 @@ FIRST, PAGE = 4, 20  # rows of each source on the first page, and on its own
 def first_page(visit: Staff, only: str = "", page: Page = 0) -> Response:
     with visit.site.database.read() as db:
         if not visit.person.is_admin:
-            theirs = menu.of(db, visit.person)
-            return visit.go(theirs[0].path) if theirs else visit.page("no_page")
+            return visit.go(menu.of(db, visit.person)[0].path)
         if only and only not in attention.SOURCES:
             raise HTTPException(404)
         window = Window(page * PAGE, PAGE) if only else Window(0, FIRST, with_newest=True)
@@ -147,7 +146,7 @@ def _jobs(visit: AdminRequest, db: Session, found: Sequence[Job]) -> Iterator[Ro
             f"console/jobs/{job.id}",
             job_cards.when(current.require(db), job, visit.site.now()),
         )
-        step = Step(_("Find people"), "console/people", in_panel=False)
+        step = Step(_("Find people"), f"console/people?state=free&job={job.id}", in_panel=False)
         yield Row(terms.job(job), to, when, job_cards.filled(db, job), job.alarmed_at, [step])
 
 
@@ -184,7 +183,8 @@ def _short(visit: AdminRequest, db: Session, found: Sequence[Shortfall]) -> Iter
         to = f"console/regions/{each.region_id}"
         if each.people_would_help:
             useful = " ".join(shortfalls.skills(db, [each]))
-            yield Row(shortfalls.who(db, each), to, useful, _("Send /call to ask for more people."))
+            call = Step(_("Post a call"), "console/call", in_panel=False)
+            yield Row(shortfalls.who(db, each), to, useful, steps=[call])
         else:
             why = _("There is too little money to send anyone. Raise the budget.")
             why = why if each.cause is Cause.MONEY else _("The next round will go on.")

@@ -6,7 +6,7 @@ from functools import partial
 from fastapi import APIRouter, Response
 from sqlmodel import Session
 
-from bot.text import hold_cards, job_cards, sos_cards, terms
+from bot.text import hold_cards, job_cards, place_lines, sos_cards, terms
 from bot.text.recipient import Recipient
 from bot.text.status_lines import state_text
 from bot.web.console import panels
@@ -30,7 +30,7 @@ from core.rounds import manual
 from core.safety import sos
 from core.talk import threads
 from core.talk.threads import Circle, Message, Thread
-from storage.tables import Assignment, Person, Volunteer
+from storage.tables import Assignment, Person, Volunteer, WalkIn
 from storage.values import VolunteerType
 
 router = APIRouter(prefix="/console/people")
@@ -52,12 +52,16 @@ def act(visit: Admin, person_id: Id, form: Checked) -> Response:
     return visit.go_and_tell(f"console/people/{person_id}")
 
 
-def write(visit: AdminRequest, thread: Thread, form: Form) -> None:
-    """Send the form's `text` to a person or a crew, as Write does in chat."""
-    text = form.words("text", LONGEST, _("Type the message."))
+def write(visit: AdminRequest, thread: Thread, form: Form, field: str = "text") -> None:
+    """Send the form's message to a person or a crew, as Write does in chat."""
+    visit.do(_say, thread, message(form, field))
+
+
+def message(form: Form, field: str) -> str:
+    text = form.text(field, LONGEST, _("Type the message."))
     if form.faults:
-        raise Refused(form.faults.pop("text"))
-    visit.do(_say, thread, text)
+        raise Refused(form.faults.pop(field))
+    return text
 
 
 def _say(db: Session, actor: Actor, thread: Thread, text: str, now: datetime) -> str:
@@ -78,47 +82,56 @@ def _act(visit: AdminRequest, person_id: int, form: Form) -> None:
         case "type" if kind := form.one_of("type", VolunteerType, ""):
             visit.do(roster.confirm_type, person_id, kind)
         case "skill":
-            visit.do(_confirm_skill, person_id, form["skill"], form["proven"] == "yes")
+            visit.do(confirm_skill, person_id, form["skill"], form["proven"] == "yes")
         case "assign":
-            _assign(visit, person_id, form["work"], form["shown"])
+            visit.do_slowly(partial(assign, visit, person_id, form["work"], form["shown"]))
         case _:
             raise Refused(_("Press one of the buttons."))
 
 
-def _confirm_skill(
+def confirm_skill(
     db: Session, actor: Actor, person_id: int, key: str, proven: bool, now: datetime
 ) -> None:
     roster.confirm_skill(db, actor, person_id, key, proven, now)
     board.keep_qualified(db, person_id, now)
 
 
-def _assign(visit: AdminRequest, person_id: int, work: str, shown: str) -> None:
+def assign(visit: AdminRequest, person_id: int, work: str, shown: str = "") -> str:
+    """Offer a person one of the choices of `work_for`. Run it under `visit.do_slowly`."""
+    with visit.site.database.read() as db:
+        if db.get(WalkIn, person_id):
+            raise Refused(
+                _("They have no Telegram. Brief them, and put them in a crew, at the desk.")
+            )
     kind, _dot, digits = work.partition(".")
     if kind == "job":
-        visit.do(partial(board.offer_by_hand, shown=shown), number(digits), person_id)
-        return
-    task = tasks.AssignByHand(volunteer_id=person_id, region_id=number(digits), shown=shown)
-
-    def plan() -> str:
+        visit.write(partial(board.offer_by_hand, shown=shown), number(digits), person_id)
+    else:
+        task = tasks.AssignByHand(volunteer_id=person_id, region_id=number(digits), shown=shown)
         with visit.site.database.read() as db:
             snapshot = manual.prepare(db, visit.actor, task, visit.site.now())
         proposal = previews.run_in_process(visit.site.process, planner.plan_one, snapshot)
         visit.write(manual.commit, task, proposal)
-        return ""
-
-    visit.do_slowly(plan)
+    return _("The offer is on its way.")
 
 
-def _work_for(db: Session, volunteer: Volunteer, now: datetime) -> dict[str, str]:
-    """List what a volunteer could be offered: the regions, the nearest first, and then jobs."""
+def work_for(db: Session, volunteer: Volunteer | None, now: datetime) -> dict[str, str]:
+    """List what could be offered: the regions, with a volunteer's nearest first, and then jobs."""
     if (incident := current.find(db)) is None:
         return {}
-    regions = sorted(
-        (geometry.km(volunteer.position, geometry.centre(region_lookup.outline(e))), e.id, e.name)
-        for e in region_lookup.regions_of(db, incident.id)
-    )
+    regions = region_lookup.regions_of(db, incident.id)
+    tours = {f"region.{each.id}": each.name for each in regions}
+    if volunteer:
+        away = sorted(
+            (
+                geometry.km(volunteer.position, geometry.centre(region_lookup.outline(e))),
+                e.id,
+                e.name,
+            )
+            for e in regions
+        )
+        tours = {f"region.{id_}": f"{name} ({terms.distance(km)})" for km, id_, name in away}
     jobs = (each for each in job_slots.open_jobs(db, now) if job_slots.left(db, each))
-    tours = {f"region.{id_}": f"{name} ({terms.distance(km)})" for km, id_, name in regions}
     return tours | {f"job.{each.id}": job_cards.label(db, incident, each) for each in jobs}
 
 
@@ -149,10 +162,12 @@ def _panel(
             call=call,
             why_held=held and hold_cards.in_full(db, held.holds, now),
             volunteer=volunteer,
+            home=volunteer and place_lines.place(db, volunteer.position),
             state=state_text(db, now, person, volunteer) if volunteer else "",
             is_sought=is_sought,
             last_known=list(sos_cards.last_known(reader, last)) if last else [],
             theirs=lifecycle.live(db, Assignment.person_id == person_id),
-            work=_work_for(db, volunteer, now) if volunteer and not active else {},
+            walk_in=db.get(WalkIn, person_id),
+            work=work_for(db, volunteer, now) if volunteer and not active else {},
             to_prove=SKILLS_TO_PROVE,
         )

@@ -47,6 +47,8 @@ def on_the_map(visit: Admin) -> Response:
 def make(visit: Admin, form: Checked) -> Response:
     if form["do"] == "run":
         visit.do(runner.ask_for)
+    elif form["do"] in ("pause", "resume"):
+        visit.do(settings.set_paused, form["do"] == "pause")
     else:
         visit.do(settings.set_approval, form["do"] == "hold")
     return visit.go("console/plan")
@@ -127,6 +129,7 @@ def _review(visit: AdminRequest, opened: int = 0, fault: str | None = None) -> R
             held=held,
             version=runner.version(held) if held else 0,
             opened=opened,
+            schedule=schedule(incident, visit.site.now()),
             reports=_reports(db, ids),
             sent=status.sent_by(db, visit.actor, held) if held else [],
             stops=_stops(db, ids),

@@ -6,7 +6,7 @@ from datetime import datetime
 from fastapi import APIRouter, HTTPException, Response
 from sqlmodel import Session
 
-from bot.text import report_cards, terms
+from bot.text import place_lines, report_cards, terms
 from bot.web import layers
 from bot.web.console import panels, person
 from bot.web.console.rows import Row
@@ -39,7 +39,10 @@ def tour(visit: Admin, assignment_id: Id) -> Response:
             crew=crew,
             ahead=[
                 Row(
-                    f"{at.number}. {_name(stop)}", f"console/stops/{stop.id}", stops.about(db, stop)
+                    f"{at.number}. {_name(stop)}",
+                    f"console/stops/{stop.id}",
+                    stops.about(db, stop),
+                    place_lines.stop_place(db, stop),
                 )
                 for at, stop in ahead
             ],
@@ -68,6 +71,7 @@ def stop(visit: Admin, stop_id: Id) -> Response:
             at=it.position,
             history=history.of_stop(db, visit.actor, it.id),
             stop=it,
+            place=place_lines.stop_place(db, it),
             holder=tours.holder_of(db, it.id),
             reports=[
                 Row(report_cards.title(e), f"console/reports/{e.id}", report_cards.gist(e, 120))

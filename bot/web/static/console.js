@@ -72,7 +72,7 @@ on("htmx:beforeSwap", (answer) => {
   if (part === page && xhr.status === 200 && new URL(xhr.responseURL).pathname !== location.pathname) return location.assign(xhr.responseURL);
   if (request.verb === "post" && xhr.status === 200) {
     request.elt.reset();
-    request.elt.closest(".fold")?.removeAttribute("open");
+    for (const fold of [request.elt.closest(".fold"), ...request.elt.querySelectorAll(".fold")]) fold?.removeAttribute("open");
   }
   if (!quietly) part.turn++;
   part.digest = xhr.getResponseHeader("X-Digest");
@@ -85,6 +85,9 @@ on("htmx:afterSwap", ({ target: part, requestConfig: request, xhr }) => {
   if (shown && shown !== opened) note(shown, isAsked && request.verb === "post" && !request.elt.closest("#panel") ? "pushState" : "replaceState");
   if (isAsked) part.querySelector("#fault, .done")?.scrollIntoView({ block: "nearest" });
   if (isAsked && part === panel && !document.activeElement.closest("#panel, [data-keys]")) panel.focus({ preventScroll: true });
+  // A form on the page may answer with something to open, such as the person whom it has added.
+  const named = isAsked && part === page && new URL(xhr.responseURL).searchParams.get("open");
+  if (named) show(`console/${named}`, "pushState");
   if (request.verb === "post") {
     for (const other of parts()) if (other !== part) refresh(other);
     if (thenOpen && xhr.status === 200) choose(thenOpen);
@@ -151,6 +154,12 @@ on("click", (_detail, event) => {
   if (event.target.closest("[data-folds]")) event.target.closest(".fold").querySelector("summary").click();
   const language = event.target.closest("a[lang]");
   if (language && opened !== own) language.search = new URLSearchParams({ ...Object.fromEntries(new URLSearchParams(language.search)), open: opened.replace("console/", "") });
+});
+
+// "Tick all" and the ticks under it follow each other, so that nobody unticked is acted on.
+on("change", (_detail, { target }) => {
+  if (target.name === "everyone") for (const box of target.form.querySelectorAll("[name=ticked]")) box.checked = target.checked;
+  if (target.name === "ticked" && !target.checked && target.form.elements.everyone) target.form.elements.everyone.checked = false;
 });
 
 // Letters act only beside a list that asks for them. They go by the key's place if it is not Latin.

@@ -3,6 +3,11 @@
 
 const keyOf = (node) => node.id && typeof node.id === "string" ? `#${node.id}` : [node.nodeName, ...["name", "action", "data-opens"].map((each) => node.getAttribute?.(each)), node.nodeName === "BUTTON" && node.value].join();
 
+// The lists in which someone has chosen. A new default would otherwise replace their choice.
+const touched = new WeakSet();
+document.addEventListener("change", ({ target }) => target.nodeName === "SELECT" && touched.add(target));
+document.addEventListener("reset", ({ target }) => target.querySelectorAll("select").forEach((each) => touched.delete(each)));
+
 // `quietly` is for an update that nobody asked for, which leaves the last form's answer alone.
 export function morph(old, fresh, quietly) {
   const waiting = new Map();
@@ -25,7 +30,9 @@ function update(mine, theirs, quietly) {
   // A refused form holds the answer to "send it again". An unanswered one must be sent again as
   // the same form, so that it counts once.
   if (quietly && mine.type === "hidden" && (!theirs.value || (mine.name === "token" && mine.form.unanswered))) return;
+  const chosen = touched.has(mine) ? mine.value : null;
   for (const { name } of [...mine.attributes]) if (name !== "open" && !theirs.hasAttribute(name)) mine.removeAttribute(name);
   for (const { name, value } of theirs.attributes) if (mine.getAttribute(name) !== value && !(quietly && name === "open")) mine.setAttribute(name, value);
   morph(mine, theirs, quietly);
+  if (chosen !== null && mine.value !== chosen) mine.value = chosen; // none, if it has gone
 }

@@ -23,6 +23,9 @@ def press(page, name):
 
 
 def follow(page, name):
+    folded = page.locator("#more:not([open]):visible", has=page.get_by_text(name, exact=True))
+    if folded.count():
+        folded.locator("summary").click()
     page.get_by_role("link", name=name).first.click()
 
 

@@ -85,6 +85,7 @@ def test_nonsense_in_any_field_gets_a_plain_answer(world, web_app, client, is_op
         world.open().region().report(at(1))
     browser = client(world.owner())
     names = ["version", "place", "corners", "radius", "kind", "name", "box", "page", "pile", "q"]
+    names += ["day", "times", "headcount", "ticked", "who"]
     for method, path in requests_to(web_app):
         for value in ("", "1", "nan,inf,1e999,-0", "\0%_", "9" * 30):
             fields = dict.fromkeys([*names, "do"], value) | {"token": browser.token}

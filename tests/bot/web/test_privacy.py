@@ -85,12 +85,22 @@ def test_only_admins_see_a_name_a_phone_or_an_exact_place(web_app, client, cast)
             else:
                 text = re.sub(r'name="secret" value="\w+"', "", answer.text)
                 text = text.replace("<bdi>Dee</bdi>", "") if role == "desk" else text  # their own
+                if role == "desk" and answer.url.path == "/console/desk":
+                    assert "Walt" in text or method == "POST"
+                    text = re.sub(r"Walt|\+12025550177", "", text)  # a walk-in
                 assert not [each for each in SECRETS if re.search(each, text)], (role, method, path)
         if is_admin:
             assert sum(bool(re.search(each, seen)) for each in SECRETS) >= 12
         else:
-            desks = {"GET /console", "GET /enter/1", "POST /enter/1"} if role == "desk" else set()
-            assert opened == OPEN_TO_ALL | desks, role
+            desks = {"GET /console", "GET /enter/1", "POST /enter/1", "GET /console/desk"}
+            assert opened == OPEN_TO_ALL | (desks if role == "desk" else set()), role
+
+
+def test_the_desk_cannot_send_a_coordinators_form(world, web_app, client):
+    browser = client(world.desk(world.open().region().owner()))
+    for method, path in requests_to(web_app):
+        if method == "POST" and re.match("/console/(?!desk|leave)", path):
+            assert browser.post(path, data={"token": browser.token}).status_code == 403, path
 
 
 @pytest.mark.long
