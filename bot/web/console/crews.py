@@ -124,6 +124,8 @@ def _panel(
             repeats=repeats,
             can_copy=job.title != BLANK,
             can_restore=job.cancelled_at and job in restoring.cancelled(db, incident, now),
-            **{"form": form, "fault": fault, "held": held},
+            form=form,
+            fault=fault,
+            held=held,
             why_held=held and hold_cards.in_full(db, held.holds, now),
         )

@@ -168,7 +168,10 @@ def _panel(
             to_read = job, *desk_lines.briefing(db, current.require(db), job, now)
         return panels.show(
             *(visit, db, "walk_in", f"console/desk/{person_id}", who.name),
-            **{"person": who, "walk_in": walk_in, "form": form, "fault": fault},
+            person=who,
+            walk_in=walk_in,
+            form=form,
+            fault=fault,
             facts=desk_lines.record(db, who, walk_in, now),
             consent=_(desk_lines.CONSENT),
             work=work,

@@ -9,7 +9,7 @@ from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from bot.text import report_cards, terms
-from bot.text.status_lines import plan_decided
+from bot.text.status_lines import plan_decided, schedule
 from bot.web import layers, menu
 from bot.web.console import live_map
 from bot.web.map_tiles import backdrop

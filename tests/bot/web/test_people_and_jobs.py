@@ -115,7 +115,7 @@ def test_the_desk_takes_a_walk_in_from_consent_to_checking_out(world, console):
     owner = world.open().region().pause().owner()
     ask, job = console(world.desk(owner)), world.job(13, 17, 3, instructions="Half fill each")
     [lea] = world.crew(job, "Lea")
-    walt = {"name": "Walt", "phone": "555 0177"}
+    walt = {"name": "Walt", "phone": "55 0177"}
     refused = ask("desk", **walt)
     assert "Nothing was kept" in refused and 'value="Walt"' in refused
     assert "whole number" in ask("desk", **walt, consent="yes") and not world.rows(WalkIn)
@@ -141,7 +141,8 @@ def test_the_desk_takes_a_walk_in_from_consent_to_checking_out(world, console):
 
 
 def test_a_call_duty_and_a_pause_show_in_chat(world, console):
-    owner = world.open().region().region("Hill", at(9)).report(TOWN).owner()
+    owner = world.open().region().region("Hill", at(9)).owner()
+    world.report(TOWN)
     carl, ask = world.coordinator(owner), console(owner)
     assert "Resume rounds" in ask("plan", do="pause") and world.incident.paused
     preview = ask("call")
