@@ -161,7 +161,7 @@ def test_a_job_is_posted_and_filled_from_the_roster_and_the_desk(world, url, bro
     page.get_by_label("People").fill("3")
     press(page, "Post it")
     expect(page.locator("#fault")).to_contain_text("when it starts and ends")
-    page.get_by_label("Hours").fill("14-17")
+    page.get_by_label("Start and end").fill("14-17")
     press(page, "Post it")
     expect(page.locator("#job-1")).to_contain_text("Short of 3 people")
     expect(panel).to_contain_text("Olga posted J1")

@@ -115,7 +115,7 @@ def test_the_desk_takes_a_walk_in_from_consent_to_checking_out(world, console):
     owner = world.open().region().pause().owner()
     ask, job = console(world.desk(owner)), world.job(13, 17, 3, instructions="Half fill each")
     [lea] = world.crew(job, "Lea")
-    walt = {"name": "Walt", "phone": "55 0177"}
+    walt = {"name": "Walt", "phone": "+1 202 555 017"}
     refused = ask("desk", **walt)
     assert "Nothing was kept" in refused and 'value="Walt"' in refused
     assert "whole number" in ask("desk", **walt, consent="yes") and not world.rows(WalkIn)
