@@ -40,7 +40,19 @@ def test_two_admins_see_one_state_of_an_sos_on_any_page(world, url, browser, lin
     follow(olgas, "Files")
     expect(olgas.get_by_role("link", name="SOS from Ana")).to_be_visible()
     carls.get_by_text("It is over").click()
+    # The answer to Carl's form is held until a refresh has taken that form off his screen.
+    held = []
+
+    def hold(route):
+        if route.request.method != "POST":
+            return route.fallback()
+        return held.append((route, route.fetch()))
+
+    carls.route("**/console/sos/1", hold)
     press(carls, "They are safe")
+    expect(carls.get_by_role("button", name="They are safe")).to_have_count(0)
+    with carls.expect_request_finished(lambda request: request.method == "POST"):
+        held[0][0].fulfill(response=held[0][1])
     expect(olgas.get_by_role("link", name="SOS from Ana")).to_have_count(0, timeout=SOON)
 
 

@@ -114,25 +114,25 @@ def test_a_job_is_posted_for_a_report_changed_staffed_cancelled_and_brought_back
 def test_the_desk_takes_a_walk_in_from_consent_to_checking_out(world, console):
     owner = world.open().region().pause().owner()
     ask, job = console(world.desk(owner)), world.job(13, 17, 3, instructions="Half fill each")
-    [lea] = world.crew(job, "Lea")
+    [lena] = world.crew(job, "Lena")
     walt = {"name": "Walt", "phone": "+1 202 555 017"}
     refused = ask("desk", **walt)
     assert "Nothing was kept" in refused and 'value="Walt"' in refused
     assert "whole number" in ask("desk", **walt, consent="yes") and not world.rows(WalkIn)
     listed = ask("desk", name="Walt", phone="+1 202 555 0177", consent="yes")
-    assert "Walt" in listed and "Lea" not in listed and "console/people" not in listed
+    assert "Walt" in listed and "Lena" not in listed and "console/people" not in listed
     panel = f"desk/{world.rows(WalkIn)[0].person_id}"
-    assert "Lea" not in ask(f"desk/{lea.actor.person_id}") + ask("desk/briefings/1")
+    assert "Lena" not in ask(f"desk/{lena.actor.person_id}") + ask("desk/briefings/1")
 
     assert "Never walk or drive" in ask(panel, do="brief", job=job.id)
     assert len(world.rows(Assignment)) == 1
     ask(panel, do="put_in_crew", job=job.id)
     paper = ask("desk/briefings/2")
-    assert all(words in paper for words in ("Walt", "Leader: Lea", "Half fill", "floodwater"))
+    assert all(words in paper for words in ("Walt", "Leader: Lena", "Half fill", "floodwater"))
     assert "too early" in ask(panel, do="check_in", assignment=2)
     world.until(13)
-    assert lea.news("Walt")
-    lea.tap("I have arrived")
+    assert lena.news("Walt")
+    lena.tap("I have arrived")
     assert "Only that crew's leader" in ask(panel, do="check_out", assignment=1)
     assert "Check out" in ask(panel, do="check_in", assignment=2)
     ask(panel, do="check_out", assignment=2)
