@@ -45,7 +45,7 @@ def test_an_incident_is_run_from_the_command_line_beside_the_bot(muster, world, 
     assert json.loads(muster("status", "--json").out) == {
         **{"incident": "Quake", "budget": 9, "spent": 0, "reserved": 2},
         **{"volunteers": 1, "reports": 2, "reports_outside": 1, "alerts": 0, "sos": 0},
-        **{"waiting": 1, "longest_wait_minutes": 0},  # Ana has not yet accepted
+        **{"waiting": 1, "longest_wait_minutes": 0, "unread": 0},  # Ana has not yet accepted
         "regions": [
             {
                 "name": "[bold]Town",

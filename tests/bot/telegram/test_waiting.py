@@ -174,7 +174,8 @@ def test_no_number_of_photos_before_it_drops_an_sos(world, owner, monkeypatch, h
     [sos] = world.rows(Sos)
     assert f"{sos.at:%H:%M}" == sent and "at 12:00" in first(owner, "🆘 SOS from Ana").text
     assert "we are trapped" in owner.screen
-    assert [each.medium for each in owner.received].count("photo") == 9
+    # The stranger's photos go with their request, as far as they were not refused as a flood.
+    assert [each.medium for each in owner.received].count("photo") == 9 + (9 if hours else 5)
     assert len(ana.news("passing that")) == 1 and "too many" not in ana.screen
     assert "Your SOS is sent" in [each.text[:16] for each in ana.received[before:]]
     assert sum("too many" in each.text for each in stranger.received) == (hours == 0)
