@@ -14,6 +14,7 @@ from storage.values import MessageKind, NeedKind, Urgency
 
 # More than a chat message can hold. The word lists read this far, and the model less.
 LONGEST_TEXT = 5_000
+FEWEST_WORDS_OF_DANGER = 5
 
 
 class Guess(NamedTuple):
@@ -58,7 +59,7 @@ def interpret(text: str, scores: Scores, thresholds: Scores) -> Guess:
     has_words = any(map(str.isalpha, text))
     passed = {label: score - least for label, score, least in rows if score > least and has_words}
     needs = {each for each in NEEDS if each in passed}
-    is_danger = is_listed or "danger" in passed
+    is_danger = is_listed or ("danger" in passed and _is_a_sentence(text))
     kind = MessageKind.REQUEST if is_danger else _likeliest(passed)
     if distress_words.tells_of_violence(text):
         needs.add(NeedKind.SECURITY)
@@ -78,6 +79,12 @@ def interpret(text: str, scores: Scores, thresholds: Scores) -> Guess:
         is_greeting=False,
         asks_status="status" in passed,
     )
+
+
+def _is_a_sentence(text: str) -> bool:
+    """Whether there is enough to raise an alarm on. The model reads much into "the blue door"."""
+    chinese = sum("\u3400" <= letter <= "\u9fff" for letter in text)
+    return len(text.split()) + chinese // 2 >= FEWEST_WORDS_OF_DANGER
 
 
 def _likeliest(passed: dict[str, float]) -> MessageKind:

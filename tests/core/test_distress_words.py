@@ -50,10 +50,13 @@ JUDGED = {
         we are trapped in the attic with a baby | child TRAPPED in car | mum has stopped breathing
         nobody came, we're stuck | nobody is trapped downstairs but dad is trapped upstairs
         ma mère est coincée | mi hijo se ahoga | nou anba dekonm | 我們被困在屋頂上 | نحن محاصرون
+        my husband is choking | pinned by a beam | we're going to die here | mi hijo está enterrado
+        il perd beaucoup de sang | estamos en la azotea | 水已經到胸口了 | زوجي يختنق
         """,
         """
         a truck is stuck in the mud | the wall fell, nobody is trapped | no one was trapped
         personne n'est coincé | nadie está atrapado | 無人受困 | the road is flooded | no water
+        my phone is dying | battery is going to die | ok enterado | the boxes in the attic are dry
         """,
     ),
     distress_words.tells_of_violence: (

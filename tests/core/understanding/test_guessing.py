@@ -61,6 +61,10 @@ def test_the_word_lists_win_whatever_was_taught(text):
     assert NeedKind.RESCUE in read.needs
 
 
+def test_a_few_stray_words_raise_no_alarm():
+    assert not one("the blue door").is_danger and one("my son is under the house").is_danger
+
+
 def test_violence_is_a_danger_whoever_tells_of_it():
     read = one("heard gunshots near the market")
     assert read.is_danger and NeedKind.SECURITY in read.needs
