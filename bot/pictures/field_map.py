@@ -54,7 +54,7 @@ def draw(
         frame = np.vstack([spots, marks, *(corners if len(people) <= 1 else [])])
         frame = np.vstack([frame, frame[0] - LEAST_KM / 2, frame[0] + LEAST_KM / 2])
         axes = canvas.map_axes(figure, (0.01, 0.08, 0.98, 0.84), frame, 0.3)
-        _regions(axes, plane, regions, np.vstack([spots, marks]))
+        paint_regions(axes, plane, regions, np.vstack([spots, marks]))
         under = paint(backdrop, axes, plane)
         if landmarks:
             axes.scatter(*marks.T, 45, FAINT, marker="s", label=_("stop or job"), zorder=4)
@@ -79,7 +79,7 @@ def draw(
         return canvas.png(figure)
 
 
-def _regions(
+def paint_regions(
     axes: Any, plane: Plane, regions: Sequence[tuple[str, BaseGeometry]], taken: Floats
 ) -> None:
     """Draw the regions in view, and name each clear of the marks."""

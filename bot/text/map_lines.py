@@ -2,9 +2,14 @@
 
 from collections.abc import Mapping
 
+from shapely.geometry.base import BaseGeometry
+from sqlmodel import Session
+
 from config.language import _, ngettext
 from core.geometry import Bounds
+from core.incidents import roads
 from core.incidents.map_imports import Offer
+from core.maps import reach
 from core.services import overpass
 
 
@@ -36,4 +41,17 @@ def what_is_sent(offer: Offer) -> str:
         "It gets that box, this bot's link and this computer's IP address, and nothing else.",
         server=overpass.host(offer.url),
         box=extent(offer.box),
+    )
+
+
+def left_out(db: Session, area: BaseGeometry | None) -> str | None:
+    """Warn that the map ends well inside an area."""
+    found = roads.map_of(db)
+    share = reach.share(found, area) if found and found.has_names and area else 0
+    if not reach.SURVEYED_SHARE <= share < 0.85:
+        return None
+    return _(
+        "⚠️ My map holds only about {percent}% of the area. "
+        "Beyond its edge I know no addresses, and I survey little or nothing.",
+        percent=5 * round(20 * share),
     )

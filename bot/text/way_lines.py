@@ -63,4 +63,6 @@ def _steps(found: StreetMap, leg: Leg) -> Iterator[str]:
                 step = _("{distance} {direction} on {street}", **facts, street=each.name)
             else:
                 step = _("{distance} {direction} on a way with no name", **facts)
+            if each.has_tunnel:
+                step = _("{step}, through a TUNNEL (if it is wet or dark, turn back)", step=step)
             yield _(_TURNS[each.turn], step=step)

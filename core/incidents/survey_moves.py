@@ -20,7 +20,7 @@ from core.incidents import current, region_lookup
 from core.incidents.parameters import Rules
 from core.incidents.stop_ground import LONGEST_KM
 from core.incidents.stops import IS_UNCLAIMED
-from core.maps import builds, stretches
+from core.maps import builds, reach, stretches
 from core.maps.street_map import StreetMap
 from core.maps.stretches import Chosen, Streets
 from storage.db import Database, change_rows, changed, folder_of, set_values
@@ -170,6 +170,9 @@ def _plan(map_: StreetMap, region: Region, scene: _Scene, cells: CellsOf | None)
     """Plan where a region's loose stops go. Blind spots need `cells`."""
     moves, loose = _Moves(), [each for each in scene.stops if each.is_loose]
     is_covered = stretches.covers(map_, Points.of(loose))
+    # A point past the map's edge may be in the sea. A blind spot cannot be looked at elsewhere.
+    if reach.share(map_, region_lookup.outline(region)) >= reach.SURVEYED_SHARE:
+        is_covered |= np.array([not each.blind_spot for each in loose], bool)
     for stop in compress(loose, ~is_covered):
         value = stop.base if stop.no_street else stop.value
         moves.changes.append({"id": stop.id, "value": value, "no_street": False})

@@ -4,9 +4,12 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum, IntFlag
+from itertools import pairwise, starmap
+from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
+from core.geometry import km
 from storage.text import tidy
 from storage.values import Position
 
@@ -73,6 +76,8 @@ _ROADS = _ranked(
     "path footway cycleway bridleway steps",
 )
 WAY_RANKS = _ROADS | {f"{kind}_link": rank for kind, rank in _ROADS.items()}
+_FOOTWAYS = ("pedestrian", "path", "footway", "cycleway", "steps")
+LONGEST_UNDERPASS_KM = 0.06
 STREET_RANK = WAY_RANKS["residential"]
 RAIL_RANKS = _ranked("rail narrow_gauge", "light_rail")
 RIVER_RANKS = _ranked("river", "canal", "stream")
@@ -174,6 +179,21 @@ def traits_of(tags: Tags) -> Trait:
     if tags.get("footway") in ("sidewalk", "crossing"):
         traits |= Trait.SIDEWALK
     return traits
+
+
+def is_long_underpass(tags: Tags, corners: Any) -> bool:
+    """Whether a footway runs indoors, or underground for more than the width of a road.
+
+    Such ways flood first, and are locked or dark after a disaster, so no route takes them.
+    """
+    kind = tags.get("highway", "")
+    if kind != "corridor" and not (kind in _FOOTWAYS and traits_of(tags) & Trait.TUNNEL):
+        return False
+    is_deep = tags.get("layer", "") in ("-2", "-3", "-4", "-5")
+    if is_deep or kind == "corridor" or tags.get("indoor") == "yes":
+        return True
+    places = [Position(lat, lon) for lon, lat in corners]
+    return sum(starmap(km, pairwise(places))) > LONGEST_UNDERPASS_KM
 
 
 def line_kind(tags: Tags) -> tuple[Layer, int, str] | None:

@@ -14,14 +14,14 @@ from core.maps.features import Layer
 from core.maps.writing import Writer
 
 # Raised when a map gains something, so that importing the same file again makes it anew.
-VERSION = 2
+VERSION = 1
 
 
 @dataclass(frozen=True)
 class Made:
     counts: dict[str, int]  # by the layer's name, in lower case
     bounds: Bounds
-    is_whole: bool  # no road names a node that the file lacks
+    suits_routing: bool  # as it is, with no mended copy
 
 
 def make(
@@ -38,7 +38,7 @@ def make(
         blocks.make(writer)
         db.commit()
     counts = {layer.name.lower(): writer.counts[layer] for layer in Layer}
-    return Made(counts, read.bounds, read.is_whole)
+    return Made(counts, read.bounds, read.suits_routing)
 
 
 def _why_no_roads(extract: osm.Extract, read: reading.Read, within: Bounds | None) -> str:

@@ -20,6 +20,7 @@ import shapely
 from config.errors import Refused
 from config.language import _
 from core.geometry import Bounds
+from core.maps import features
 
 _FORMATS = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2"}
 _OPENERS: dict[str, Any] = {"osm": open, "osm.gz": gzip.open, "osm.bz2": bz2.open}
@@ -183,16 +184,21 @@ def lines(way: Any, factory: Any) -> tuple[list[bytes], bool]:
 
 
 def write_roads(extract: Extract, copy: Path, within: Bounds | None) -> None:
-    """Write a PBF copy for Valhalla, in which no way names a node that the file lacks."""
+    """Write a PBF copy for Valhalla, with no long underpass, and no way that lacks a node."""
     import osmium
 
     with extract.reader(copy.parent) as reader, _writer(copy) as writer:
         reader.with_filter(osmium.filter.KeyFilter("highway", "route").enable_for(osmium.osm.WAY))
         reader.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
         for way in reader.handler_for_filtered(writer):
-            for run in _runs(way):
+            for run in [] if is_shunned(way, way.tags) else _runs(way):
                 if within is None or any(is_inside(n.lon, n.lat, within) for n in run):
                     writer.add_way(way.replace(nodes=[node.ref for node in run]))
+
+
+def is_shunned(way: Any, tags: Any) -> bool:
+    corners = ((node.lon, node.lat) for node in way.nodes if node.location.valid())
+    return features.is_long_underpass(tags, corners)
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from core.maps.street_map import StreetMap
 
 _PAST_THE_LAST_ROAD = 0.003  # degrees, about 300 m
 _COVERED_SHARE = 0.5
+SURVEYED_SHARE = 0.1  # of a region: with this much on the map, only its streets are surveyed
 
 
 def surroundings(area: BaseGeometry, margin_km: float) -> Bounds:
@@ -37,6 +38,13 @@ def spans(roads: Bounds, area: BaseGeometry) -> bool:
     """Whether the box round a map's roads holds most of an area."""
     box = shapely.box(*roads).buffer(_PAST_THE_LAST_ROAD, join_style="mitre")
     return bool(shapely.clip_by_rect(area, *box.bounds).area >= _COVERED_SHARE * area.area)
+
+
+def share(found: StreetMap, area: BaseGeometry) -> float:
+    """Return the share of an area that lies among a map's roads, or in the box that was fetched."""
+    facts = builds.facts(found.build)
+    box = (facts.get("downloaded") and facts["within"]) or found.bounds
+    return float(shapely.clip_by_rect(area, *box).area / area.area) if box and area.area else 0
 
 
 def covers(found: StreetMap | None, area: BaseGeometry) -> bool:

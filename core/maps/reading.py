@@ -25,7 +25,7 @@ _GROUND = (Layer.WATER, Layer.GREEN)
 @dataclass
 class Read:
     ways: int = 0  # roads and paths, with those that have no position
-    is_whole: bool = True  # no road names a node that the file lacks
+    suits_routing: bool = True  # as it is: no road lacks a node, and none must be left out
     bounds: Bounds | None = None  # of the roads that were kept
 
 
@@ -98,7 +98,7 @@ class _Reader:
     def _way(self, way: Any, tags: Tags) -> None:
         lines, is_whole = osm.lines(way, self.factory)
         if "highway" in tags:
-            self.result.is_whole &= is_whole
+            self.result.suits_routing &= is_whole and not osm.is_shunned(way, tags)
         if tags.get("natural") == "coastline":
             self.coastlines += lines
         if found := features.line_kind(tags):

@@ -61,7 +61,7 @@ def build(
             raise Elsewhere(_("{name} does not cover the incident.", name=extract.name))
         if has_routes:
             progress(_("Joining the roads into a network…"))
-            _build_graph(extract, unfinished, within, made.is_whole)
+            _build_graph(extract, unfinished, within, made.suits_routing)
         noted = {"counts": made.counts, "bounds": made.bounds, "routes": has_routes}
         builds.publish(data_folder, unfinished, source | noted | {"downloaded": is_download})
     except OSError as error:
@@ -91,12 +91,12 @@ def _in_use(data_folder: Path, source: Mapping[str, object], wants_routes: bool)
     return None
 
 
-def _build_graph(extract: osm.Extract, folder: Path, within: Bounds | None, is_whole: bool) -> None:
+def _build_graph(extract: osm.Extract, folder: Path, within: Bounds | None, suits: bool) -> None:
     import valhalla
 
     source, copy, name = extract.path.absolute(), folder / "roads.osm.pbf", extract.name
     # The builder crashes on a missing node, and tells a file's format by its name.
-    if within or not is_whole or extract.format != "pbf" or source.suffix != ".pbf":
+    if within or not suits or extract.format != "pbf" or source.suffix != ".pbf":
         osm.write_roads(extract, source := copy, within)
     builds.graph(folder).mkdir()
     config = folder / "valhalla.json"

@@ -11,7 +11,7 @@ from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Turn
 from bot.chat.engine.work_keyboard import HOME_SAFE, TALK, row_of
 from bot.messages import Text
-from bot.text import terms
+from bot.text import place_lines, terms
 from config.language import N_, _
 from core.field import more_today, way_home
 from core.incidents import current
@@ -62,13 +62,16 @@ def _tell(turn: Turn, wait: more_today.Wait | None) -> None:
     if wait is None:
         text = _("Thank you. I will look for work near your own place.")
     elif wait.until is None:
-        text = _("Do not wait at {place}: danger is reported there.", place=wait.place)
+        text = _(
+            "Do not wait at {place}: danger is reported there.",
+            place=place_lines.place(turn.db, wait.place),
+        )
         text += " " + _("Please go home, and press Home safe there.")
     else:
         text = _(
             "Thank you. I will look for work near {place}. Wait somewhere safe there. "
             "If no offer has come by {time}, go home, and press Home safe there.",
-            place=wait.place,
+            place=place_lines.place(turn.db, wait.place),
             time=terms.clock(current.require(turn.db), wait.until, turn.now),
         )
     if way_home.of(turn.db, Assignment.person_id == turn.person.id):

@@ -1,15 +1,17 @@
 """Wording of one stop."""
 
-from sqlmodel import select
+from sqlalchemy import func
+from sqlmodel import Session, select
 
 from bot.text import briefings, need_lines, place_lines, terms
 from bot.text.recipient import Recipient
+from bot.text.report_cards import EXACT_M
 from bot.text.way_lines import leg_text, streets_of
 from config.language import _, ngettext
 from core.assignments import disclosure
 from core.incidents import danger_zones
 from core.navigation.navigator import Leg
-from storage.tables import Stop, Visit
+from storage.tables import Report, Stop, Visit
 
 LONGEST_WORDS = 400
 
@@ -39,6 +41,7 @@ def stop_text(
         _("Stop {n}, {way}", n=visit.number, way=leg_text(leg)),
         terms.capital(place_lines.stop_name(db, stop)),
         stop.position,
+        _how_rough(db, stop),
         place_lines.how_to_walk(stop),
         briefings.task_at(db, stop),
         None if on_card else place_lines.point_caveat([stop]),  # a card says it once
@@ -49,3 +52,11 @@ def stop_text(
         streets_of(db, leg),
         place_lines.link(stop.position),
     )
+
+
+def _how_rough(db: Session, stop: Stop) -> str | None:
+    best = select(func.min(func.coalesce(Report.accuracy_m, 0))).where(Report.stop_id == stop.id)
+    if stop.survey or (metres := db.exec(best).one() or 0) <= EXACT_M:
+        return None
+    far = terms.distance(metres / 1000)
+    return _("That position may be {far} off. Go by the address in the report.", far=far)

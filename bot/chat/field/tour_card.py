@@ -231,7 +231,8 @@ def meeting(reader: Recipient, plan: Itinerary) -> str | None:
         return _("Stay with {names}.", names=others) if others else None
     facts = {"names": others, "time": terms.clock(plan.incident, plan.crew.meet_at, reader.now)}
     place = place_lines.place(reader.db, tours.way(plan)[-1])
-    if crew[0] is plan.assignment and not _meets_at_home(reader, plan):
+    is_named = place_lines.name(reader.db, tours.way(plan)[-1])  # as the others are told it
+    if crew[0] is plan.assignment and (is_named or not _meets_at_home(reader, plan)):
         return _(
             "You lead. {names} meets you at {place} at {time}. Do not go without them; "
             "if they do not come, press My crew.",

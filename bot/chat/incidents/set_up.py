@@ -9,7 +9,8 @@ from bot.chat.engine.place import match_of
 from bot.chat.engine.readers import OneOf
 from bot.chat.engine.turn import Turn, Upload
 from bot.chat.exchange import importing
-from bot.text import terms
+from bot.chat.incidents.maps import DisasterMap
+from bot.text import map_lines, terms
 from bot.text.buttons import button
 from config.defaults import ROUND_EVERY_MINUTES
 from config.errors import Refused
@@ -64,6 +65,7 @@ def _review(scene: StepContext) -> str:
     return terms.lines(
         f"{opening.name} ({_(terms.DISASTERS[opening.kind]).lower()})",
         _("Area: {where}", where=where),
+        _is_drawn(answers) and map_lines.left_out(scene.turn.db, area_questions.outline(answers)),
         _("Phone to ring: {phone}", phone=opening.phone),
         _("Emergency number: {number}", number=answers["emergency"]),
         _("Time zone: {zone}", zone=opening.time_zone or _("that of its regions")),
@@ -87,6 +89,8 @@ def _start(turn: Turn, answers: Answers) -> None:
     elif _is_drawn(answers):
         area = area_questions.area(area_questions.place_name(answers), answers)
         regions.add_area(db, actor, area, now)
+        if area.parts:  # their names do not say where their borders run
+            turn.notify(DisasterMap(incident_id=incident.id))
     elif upload:
         importing.receive(turn, Upload(**upload), content=Content.REGIONS)
     turn.show(

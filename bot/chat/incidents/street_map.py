@@ -56,6 +56,7 @@ def show(turn: Turn) -> None:
     turn.show(
         terms.lines(
             *_state(db, area),
+            map_lines.left_out(db, area),
             "",
             how,
             _("You can also send me an OpenStreetMap file (.osm.pbf) at any time."),

@@ -12,6 +12,7 @@ from bot.chat.engine.actions import admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Prompt, Step, StepContext
 from bot.chat.engine.readers import AnyOf, Labels, OneOf, Words
 from bot.chat.engine.turn import Turn
+from bot.chat.warnings import area_picture
 from bot.text import terms, warning_cards
 from bot.text.buttons import PAGE, back, button, page_of, pager
 from config.errors import Refused
@@ -79,6 +80,8 @@ def _preview(scene: StepContext) -> str:
     takes = _("under a minute") if seconds < 60 else terms.duration(math.ceil(seconds / 60))
     replaced = terms.some((warning_cards.heading(each.threat) for each in found.replaced), 3)
     holds = draft.order in (Order.LEAVE, Order.STAY_INSIDE) and not draft.drill
+    if "of" not in scene.answers:
+        area_picture.show_once(scene, found.name, found.area)
     return terms.lines(
         f"{_(threats.ORDERS[draft.order]).upper()}: {found.name}",
         draft.words or None,

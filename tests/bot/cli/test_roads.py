@@ -192,3 +192,17 @@ def test_a_bad_setting_is_named(tmp_path, monkeypatch, name, value):
     with pytest.raises(Refused, match=f"^MUSTER_{name} should") as refusal:
         settings.load()
     assert "secret" not in str(refusal.value)
+
+
+@needs_engine
+@pytest.mark.parametrize(("metres", "is_taken"), [(40, True), (200, False)])
+def test_a_walk_takes_a_short_underpass_and_goes_round_a_long_one(
+    folder, tmp_path, metres, is_taken
+):
+    start, end = TOWN, roads.at(TOWN, metres, 0)
+    round_it = [start, roads.at(TOWN, 0, 300), roads.at(TOWN, metres, 300), end]
+    under = ([start, end], {"highway": "footway", "tunnel": "yes"})
+    file = maps.write_osm(tmp_path / "x.pbf", [under, (round_it, {"highway": "residential"})])
+    maps.load(file, folder, routes=True)
+    road = valhalla.find(folder, None).road(start, end, Travel.FOOT, 4, [])
+    assert (road.seconds < 300) == is_taken

@@ -79,6 +79,16 @@ def test_a_way_on_the_pavement_names_the_street_beside_it_and_not_those_it_cross
     assert way_lines.streets_of(db, leg.model_copy(update={"by_road": False})) is None
 
 
+def test_a_tunnel_and_the_turns_of_a_way_with_no_name_are_said(db):
+    assert "on Service Tunnel, through a TUNNEL" in way_lines.streets_of(
+        db, by_road((-500, 15), (-100, 15))
+    )
+    assert way_lines.streets_of(db, by_road((0, 500), (0, 700), (200, 700), (200, 900))) == (
+        "Way: 200 m north on 2nd Avenue; right, 200 m east on a way with no name; "
+        "left, 200 m north on a way with no name."
+    )
+
+
 def test_a_way_with_too_many_turns_says_where_it_leaves_some_out(db):
     ends = [(2000, 2100), (2100, 2000)]
     zigzag = [(east, 100 * n) for n in range(9) for east in ends[n % 2]]

@@ -119,13 +119,23 @@ def test_only_ways_that_can_be_walked_and_reached_are_surveyed(site):
     assert built["street"] == "Close" and {built["start"], built["end"]} == {"Spine", None}
 
 
-def test_beyond_the_map_the_grid_stays(site):
+def test_nobody_is_sent_past_the_edge_of_a_map_that_holds_part_of_their_region(site):
+    maps.small_town(site.database.folder)
+    site.open().pin(1.5)
+    survey_moves.follow_map(site.database, site.clock())
+    laid = pending(site)
+    assert len(laid) > 100 and all(each.stretch for each in laid)
+
+
+def test_a_region_that_is_nearly_all_beyond_the_map_keeps_its_grid_there(site):
     town = maps.small_town(site.database.folder)
-    laid = pending(site.open().pin(1.5))
+    site.open().pin(7)
+    survey_moves.follow_map(site.database, site.clock())
+    laid = pending(site)
     inside = [
         shapely.contains_xy(shapely.box(*town.bounds).buffer(1e-6), e.lon, e.lat) for e in laid
     ]
-    assert [bool(each.stretch) for each in laid] == inside and 20 < sum(inside) < len(laid) - 20
+    assert [bool(each.stretch) for each in laid] == inside and 0 < sum(inside) < 20
     assert sum(each.value for each in laid) == 5 * len(laid)
 
 

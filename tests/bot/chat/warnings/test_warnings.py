@@ -8,7 +8,7 @@ from core.accounting import closing
 from core.privacy import retention
 from core.warnings import reply_words
 from storage.tables import AnswerSheet, Assignment, Check, Follow, Person, Report, Volunteer
-from tests.support import register, sites
+from tests.support import maps, register, sites
 from tests.support.alerts import cap, circle, info
 from tests.support.printed import scanned
 from tests.support.site import TOWN, at
@@ -407,3 +407,10 @@ def test_an_offer_is_answered_in_everyday_words(world, olga, words, state):
     world.round()
     ana.say(words)
     assert world.rows(Assignment)[0].state == state
+
+
+def test_with_a_map_the_preview_shows_the_ground_that_is_warned(world, olga):
+    maps.small_town(world.database.folder)
+    warn(world, olga, "East")
+    [picture] = [each for each in olga.received if "inside the thick line" in each.text]
+    assert picture.photo.startswith(b"\x89PNG")
