@@ -1,8 +1,10 @@
 """Permission checks, and the audit log of what admins did."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from sqlmodel import Session, col, select
 
@@ -25,6 +27,9 @@ A_RULE = Actor(None, is_rule=True)
 
 
 IS_ADMIN = col(Person.role).in_(ADMINS)
+LONGEST_LOGGED = 80  # characters of a value that changed
+# By a label to translate: the old value and the new, or nothing where they are personal.
+Changes = Mapping[str, Sequence[object]]
 
 
 class Forbidden(Refused):
@@ -62,9 +67,23 @@ def record(
     sentence: str,
     *,
     subject: int | None = None,
+    about: Sequence[Any] = (),
+    changes: Changes | None = None,
     **details: object,
 ) -> None:
-    """Add an entry to the audit log. In `sentence`, {person} stands for the subject."""
+    """Add an entry to the audit log. In `sentence`, {person} stands for the subject.
+
+    It enters the history of up to two things: the rows in `about`, and reports and jobs whose
+    references are among the details.
+    """
+    references = (str(e) for e in details.values() if re.fullmatch(r"[RJ]\d+", str(e)))
+    first, second, *_others = *map(topic, about), *references, None, None
+    if changes:  # erasure looks for names and phones under "text"
+        details["changes"] = [
+            {"what": label, "text": [_logged(each) for each in values]}
+            for label, values in changes.items()
+            if not values or values[0] != values[1]
+        ]
     incident_id = db.exec(select(Incident.id).where(col(Incident.is_open).is_(True))).first()
     entry = AuditEntry(
         at=now,
@@ -74,8 +93,31 @@ def record(
         sentence=sentence,
         details=details,
         subject_id=subject,
+        about=first,
+        also_about=second,
     )
     db.add(entry)
+
+
+def topic(row: Any) -> str:
+    """Name a row as the log does, such as "site 3"."""
+    return f"{row.__tablename__} {row.id}"
+
+
+def differences(
+    old: object, new: object, labels: Mapping[str, str], personal: Sequence[str] = ()
+) -> Changes:
+    """List the labelled attributes that differ. Of the `personal` ones, no value is given."""
+    pairs = {name: (getattr(old, name), getattr(new, name)) for name in labels}
+    return {labels[k]: () if k in personal else v for k, v in pairs.items() if v[0] != v[1]}
+
+
+def _logged(value: object) -> str:
+    if isinstance(value, bool):
+        return "✓" if value else "✗"
+    text = f"{value:.12g}" if isinstance(value, float) else "" if value is None else str(value)
+    text = " ".join(text.split())
+    return text if len(text) <= LONGEST_LOGGED else f"{text[: LONGEST_LOGGED - 1]}…"
 
 
 def log(db: Session, actor: Actor, skip: int, most: int) -> Sequence[AuditEntry]:

@@ -1,10 +1,10 @@
-"""What has happened to a case, a stop, a tour, a job or a person, the latest first."""
+"""What has happened to a case, a person or any other thing, the latest first."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import String, cast, or_
+from sqlalchemy import func
 from sqlmodel import Session, col, select
 
 from core import authority
@@ -23,11 +23,16 @@ class Event(NamedTuple):
 
 def of_case(db: Session, actor: Actor, lead: Report) -> list[Event]:
     authority.require_admin(db, actor)
-    members, details = cases.members(db, lead), cast(AuditEntry.details, String)
-    named = or_(*(details.contains(f'"{each.reference}"') for each in members[:50]))
-    logged = db.exec(select(AuditEntry).where(named))
+    members = cases.members(db, lead)
+    logged = _logged(db, [each.reference for each in members])
     at_stop = of_stop(db, actor, lead.stop_id) if lead.stop_id else []
     return _latest_first(*_times(members, "reported_at"), *_times(logged, "at"), *at_stop)
+
+
+def of_row(db: Session, actor: Actor, row: Any) -> list[Event]:
+    """List what admins did to a region, a zone, a site, a resident or a watch point."""
+    authority.require_admin(db, actor)
+    return _latest_first(*_times(_logged(db, [authority.topic(row)]), "at"))
 
 
 def of_stop(db: Session, actor: Actor, stop_id: int) -> list[Event]:
@@ -35,7 +40,8 @@ def of_stop(db: Session, actor: Actor, stop_id: int) -> list[Event]:
     here = Visit.stop_id == stop_id
     crews = select(Tour.crew_id).join(Visit).where(here)
     sent = db.exec(select(Assignment).where(col(Assignment.crew_id).in_(crews)))
-    return _latest_first(*_work(sent), *_times(db.exec(select(Visit).where(here)), "at"))
+    rows = [*db.exec(select(Visit).where(here)), *_logged(db, [f"stop {stop_id}"])]
+    return _latest_first(*_work(sent), *_times(rows, "at"))
 
 
 def of_tour(db: Session, actor: Actor, tour: Tour) -> list[Event]:
@@ -60,6 +66,16 @@ def of_person(db: Session, actor: Actor, person_id: int) -> list[Event]:
         *_times(db.exec(select(Sos).filter_by(person_id=person_id)), "at", "ended_at"),
         *_times(db.exec(select(AuditEntry).filter_by(subject_id=person_id)), "at"),
     )
+
+
+def last_logged(db: Session) -> int | None:
+    """Return the id of the log's newest entry, which changes whenever an admin acts."""
+    return db.exec(select(func.max(AuditEntry.id))).one()
+
+
+def _logged(db: Session, topics: Sequence[str]) -> list[AuditEntry]:
+    named = col(AuditEntry.about).in_(topics) | col(AuditEntry.also_about).in_(topics)
+    return sorted(db.exec(select(AuditEntry).where(named)), key=lambda each: each.id)
 
 
 def _work(rows: Iterable[Assignment]) -> Iterator[Event]:

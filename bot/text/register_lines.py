@@ -8,9 +8,10 @@ from sqlmodel import Session
 
 from bot.text import terms
 from config.language import N_, _
+from core.holds import alert_holds
 from core.holds.reasons import Reason
-from core.incidents import current
-from core.register import requests, sweep, tally
+from core.incidents import current, region_lookup
+from core.register import checks, requests, residents, sweep, tally
 from core.register.tally import Line, RegionTally
 from storage.tables import Check, Incident, Resident
 from storage.tables.register import CheckOutcome, CheckStep, Frailty
@@ -126,3 +127,43 @@ def still_missing(db: Session, incident: Incident, most: int = 30) -> str | None
     names = [name(each.resident) for each in tally.missing(db, incident.id)]
     text = _("Residents not accounted for: {names}.", names=terms.some(names, most))
     return text if names else None
+
+
+def regions_to_check(db: Session) -> dict[str, str]:
+    """Name each region that has residents, with their number."""
+    regions = region_lookup.regions_of(db, current.require(db).id)
+    counts = Counter(residents.regions_of(residents.everyone(db), regions))
+    labels = {str(e.id): f"{e.name} ({counts[e.id]})" for e in regions if counts[e.id]}
+    elsewhere = {str(checks.ELSEWHERE): f"{_('No known region')} ({counts[None]})"}
+    return labels | (elsewhere if counts[None] else {})
+
+
+def preview(db: Session, whom: Sequence[Resident], now: datetime) -> str:
+    """Say how these residents would be checked on, and who could not be."""
+    text = _(
+        "Check on {people}? I ask by chat ({chat:,}), then confirmed volunteers ring ({phone:,}), "
+        "and then crews go to the door ({door:,}), the frailest first.",
+        people=terms.people(len(whom)),
+        chat=sum(bool(each.person_id) for each in whom),
+        phone=sum(bool(each.phone) for each in whom),
+        door=sum(bool(each.position) for each in whom),
+    )
+    unplaced = terms.some((each.name for each in whom if not each.position), 15)
+    incident = current.require(db)
+    on_hold = alert_holds.area_of(alert_holds.in_force(db, incident.id))
+    held = sum(on_hold.has(each.position) for each in whom if each.position)
+    return terms.lines(
+        text,
+        _("No place on the map: {names}.", names=unplaced) if unplaced else None,
+        _("Doors under a warning or an alert: {n:,}. No crew goes until you lift its hold.", n=held)
+        if held
+        else None,
+        no_rounds(incident, now),
+    )
+
+
+def ways_to_start(db: Session, whom: Sequence[Resident]) -> dict[str, str]:
+    known = checks.of_incident(db, current.require(db).id)
+    if not any(known[each.id].is_accounted_for for each in whom if each.id in known):
+        return {"new": _("Yes, check on them")}
+    return {"new": _("Only those not accounted for"), "afresh": _("All of them, afresh")}

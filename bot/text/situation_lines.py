@@ -1,4 +1,4 @@
-"""The parts of the situation report that a county asks for: dangers and figures, by region."""
+"""Words the situation report and the diary, for chat and for print."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -6,15 +6,30 @@ from datetime import datetime
 
 from sqlmodel import Session
 
-from bot.text import alert_cards, register_lines, site_lines, terms, warning_cards, watch_lines
+from bot.text import (
+    alert_cards,
+    job_cards,
+    register_lines,
+    shortfalls,
+    site_lines,
+    sos_cards,
+    status_lines,
+    terms,
+    warning_cards,
+    watch_lines,
+)
+from bot.text.status_lines import MOST_JOBS, money_left, progress
 from config.language import _
-from core.accounting import diary
+from core import status
+from core.accounting import diary, situation
 from core.alerts import sending, threats
-from core.incidents import danger_zones, region_lookup
+from core.authority import Actor
+from core.field import roll_call
+from core.incidents import current, danger_zones, region_lookup
 from core.tallies import asking
 from core.watch import board
 from storage.tables import Alert, DiaryEntry, Incident, Region
-from storage.values import Ending
+from storage.values import AT_WORK, Ending
 
 MOST = 12  # lines in one part
 
@@ -69,8 +84,8 @@ def _ended(db: Session, since: datetime) -> list[str]:
     for tally in asking.warnings_ended(db, since):
         last = threats.find(db, Alert.thread == tally.thread)[-1]
         if last.alert.ending is not Ending.CANCELLED:
-            heading = warning_cards.heading(last.threat)
-            lines.append(f"{heading}. {warning_cards.tally_line(db, tally)}")
+            title = warning_cards.heading(last.threat)
+            lines.append(f"{title}. {warning_cards.tally_line(db, tally)}")
     return lines
 
 
@@ -113,3 +128,56 @@ def _label(entry: DiaryEntry) -> str:
 
 def _where(db: Session, region_id: int | None) -> str:
     return db.get_one(Region, region_id).name if region_id else _("The whole incident")
+
+
+def heading(incident: Incident, now: datetime) -> str:
+    when = terms.day(incident, current.local(incident, incident.closed_at or now).date(), None)
+    return _("Situation report: {name}, {day}", name=incident.name, day=when)
+
+
+def reported_missing(db: Session) -> str | None:
+    names = terms.some((terms.name_of(db, each.id) for each in roll_call.reported_missing(db)), 10)
+    return _("REPORTED MISSING, and not heard from since: {names}.", names=names) if names else None
+
+
+def report(db: Session, actor: Actor, incident: Incident, now: datetime) -> Iterator[str | None]:
+    """Yield the report's lines. An empty one comes between its parts."""
+    found = situation.of(db, actor, incident, now)
+    standing = found.status
+    missing = terms.some((terms.name_of(db, each.id) for each in found.missing), 10)
+    yield from sos_cards.open_sos_lines(db, standing.sos, now)
+    yield _("NOT KNOWN TO BE SAFE: {names}.", names=missing) if missing else None
+    yield reported_missing(db)
+    yield from status_lines.lead(db, incident, status.waits(db, actor, incident, now), now)
+    yield ""
+    yield _("Since {time}:", time=terms.clock(incident, found.since, now))
+    yield _(
+        "• {people} worked {time}.",
+        people=terms.people(found.people),
+        time=terms.duration(found.minutes),
+    )
+    yield _("• Jobs: {jobs} worked, {cancelled} cancelled. No-shows: {no_shows}.", **vars(found))
+    yield _(
+        "• Stops visited: {stops:,}. Reports: {reports:,} new, {resolved:,} resolved.",
+        **vars(found),
+    )
+    yield _("• New volunteers: {signed_up:,}. Walk-ins: {walk_ins:,}.", **vars(found))
+    yield ""
+    yield _("Now:")
+    yield _(
+        "• Out: {n:,}. Signed up: {all:,}.",
+        n=sum(standing.assignments[e] for e in AT_WORK),
+        all=standing.volunteers,
+    )
+    yield "• " + _("Reports to work through: {n:,}.", n=standing.to_do)
+    yield f"• {progress(standing.whole)}" if standing.whole.value or standing.whole.done else None
+    yield f"• {money_left(standing)}"
+    yield from shortfalls.listed(db, standing.shortfalls, standing.unattended)
+    yield from sections(db, incident, found.since, now)
+    if found.ahead:
+        yield ""
+        yield _("Jobs ahead:")
+    for job in found.ahead[:MOST_JOBS]:
+        yield f"• {job.reference} {job_cards.label(db, incident, job)}"
+    if len(found.ahead) > MOST_JOBS:
+        yield _("…and {n:,} more.", n=len(found.ahead) - MOST_JOBS)

@@ -1,6 +1,9 @@
 """Words an SOS, and where someone who is out was last known to be."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from sqlmodel import Session
 
 from bot.messages import Button, Text
 from bot.text import hold_cards, job_cards, place_lines, terms
@@ -16,6 +19,9 @@ from core.safety import tracking
 from core.talk.threads import Circle
 from storage.tables import Assignment, Incident, Sos
 
+MOST_LISTED = 8
+_TAKEN = N_("🆘 OPEN SOS from {who}, since {time}. {taker} has it.")
+_NOT_TAKEN = N_("🆘 OPEN SOS from {who}, since {time}. NOBODY HAS IT.")
 _SEEN = {
     Basis.SHARED: N_("At {time} they were at {place}."),
     Basis.STOP: N_("At {time} they reported on the stop at {place}."),
@@ -104,3 +110,16 @@ def last_known(reader: Recipient, assignment: Assignment) -> Iterable[str]:
         yield _("Their work ended at {time}, so they may be on their way home.", time=when)
     elif ahead := tours.ahead_of(db, assignment):
         yield _("Next on their tour: {place}.", place=place_lines.stop_place(db, ahead[0][1]))
+
+
+def open_sos_lines(db: Session, open_: Sequence[Sos], now: datetime) -> list[str]:
+    """List the open SOS calls, for the top of a status or a summary."""
+    lines = []
+    for sos in open_[:MOST_LISTED]:
+        incident = db.get(Incident, db.get_one(Assignment, sos.assignment_id).incident_id)
+        who, time = terms.contact(db, sos.person_id), terms.clock(incident, sos.at, now)
+        taker = sos.taken_by and terms.name_of(db, sos.taken_by)
+        lines.append(_(_TAKEN if taker else _NOT_TAKEN, who=who, time=time, taker=taker))
+    if len(open_) > MOST_LISTED:
+        lines.append(_("…and {n:,} more.", n=len(open_) - MOST_LISTED))
+    return [*lines, ""] if lines else []

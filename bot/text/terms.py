@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from datetime import date, datetime
+from typing import Any
 
 from sqlmodel import Session
 
@@ -243,7 +244,18 @@ def logged(db: Session, action: AuditEntry, now: datetime) -> tuple[str, str, st
     who = name_of(db, action.actor_id) if action.actor_id else nobody
     subject = name_of(db, action.subject_id) if action.subject_id else ""
     what = _(action.sentence, **action.details, person=subject)
+    if changes := "; ".join(map(_change, action.details.get("changes", ()))):
+        what += f" ({changes})"
     return clock(current.latest(db), action.at, now), who, what
+
+
+def _change(logged: dict[str, Any]) -> str:
+    label = _(logged["what"])
+    if not logged["text"]:
+        return label
+    old, new = (each or _("none") for each in logged["text"])
+    said = _("from {old} to {new}", old=old, new=new)
+    return f"{label}: {said}" if label else said
 
 
 def contact(db: Session, person_id: int, phone: str | None = None) -> str:

@@ -1,19 +1,28 @@
 """Words an admin's warning, and the tally of its answers."""
 
+import math
 from collections.abc import Iterator
 from datetime import datetime
 
+import shapely
+from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session
 
 from bot.text import alert_cards, terms
 from config.language import N_, _
+from core import geometry
+from core.alerts import threats
 from core.incidents import current
 from core.questions import lists
+from core.sites import nearest
+from core.sites.wants import Want
 from core.tallies import asking
+from core.warnings import issuing
 from storage.tables import Alert, Person, Tally, Threat
 from storage.values import Order, TallyKind
 
-MOST_NAMED, MOST_QUOTED = 15, 4
+PER_SECOND = 26  # warnings, as measured with replies going out between them
+MOST_NAMED, MOST_QUOTED, MOST_SHELTERS = 15, 4, 50
 _MARKS = {Order.GET_READY: "⚠️", Order.STAY_INSIDE: "🏠", Order.LEAVE: "🚨", Order.ALL_CLEAR: "✅"}
 _NOBODY_ASKED = N_("Nobody has been asked yet.")
 TO_DO = {
@@ -83,3 +92,40 @@ def tally_lines(db: Session, tally: Tally) -> Iterator[str | None]:
 
 def name_of(person: Person) -> str:
     return terms.clip(person.name, 24) or _("Person {n}", n=person.id)
+
+
+def preview(db: Session, draft: issuing.Draft, found: issuing.Preview, now: datetime) -> str:
+    """Say what a warning would tell people, whom it would reach, and what it would change."""
+    seconds, groups = math.ceil(found.people / PER_SECOND), [each.title for each in found.groups]
+    takes = _("under a minute") if seconds < 60 else terms.duration(math.ceil(seconds / 60))
+    replaced = terms.some((heading(each.threat) for each in found.replaced), 3)
+    holds = draft.order in (Order.LEAVE, Order.STAY_INSIDE) and not draft.drill
+    return terms.lines(
+        f"{_(threats.ORDERS[draft.order]).upper()}: {found.name}",
+        draft.words or None,
+        _(TO_DO[draft.order]),
+        "",
+        _(
+            "It goes to {people} in Telegram, which takes {time}.",
+            people=terms.people(found.people),
+            time=takes,
+        ),
+        _("Groups: {groups}.", groups=terms.some(groups, 10) or _("none")),
+        _("It also goes on the public page, and to devices there."),
+        _("{n:,} more have blocked the bot.", n=found.unreachable) if found.unreachable else None,
+        _("It takes the place of: {warnings}.", warnings=replaced) if replaced else None,
+        _shelter(db, found.area, now) if draft.order is Order.LEAVE else None,
+        _("It leaves out where a graver warning stands.") if found.is_cut else None,
+        _("Volunteers' work there will stop, unless you lift the hold.") if holds else None,
+        "",
+        _("Most residents may not be on Telegram. Use sirens and knock on doors too."),
+    )
+
+
+def _shelter(db: Session, area: BaseGeometry, now: datetime) -> str:
+    """Say whether people will be given a shelter. One inside the area will not count."""
+    middle = geometry.centre(area)
+    found = nearest.closest(db, Want.SHELTER, middle, now, MOST_SHELTERS)
+    if outside := [e.name for e in found if not shapely.intersects_xy(area, e.lon, e.lat)]:
+        return _("Each is told their nearest open shelter, such as {name}.", name=outside[0])
+    return _("⚠️ I know of no open shelter outside the area. Say in your words where to go.")

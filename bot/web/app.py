@@ -23,6 +23,7 @@ from bot.web import (
     public,
     reporting,
     sign_in,
+    unchanged,
     volunteering,
 )
 from bot.web.site import CacheProcess, WebApp
@@ -72,5 +73,6 @@ def build(
     app.add_middleware(GZipMiddleware, compresslevel=5)
     app.middleware("http")(guard.guard)
     app.exception_handler(RequestValidationError)(guard.malformed)
+    app.exception_handler(unchanged.Unchanged)(unchanged.answer)
     app.exception_handler(HTTPException)(guard.http_error)
     return app

@@ -14,6 +14,7 @@ from bot.text.typed_places import doubt_if_far, matches_for, searched_map, typed
 from config.language import _
 from storage.formats.coordinates import TypedPlace, read_place
 from storage.formats.phones_in_text import SHORTEST_PHONE, find_phones, phone_number
+from storage.formats.quantities import read_quantity
 from storage.text import tidy
 from storage.values import Position
 
@@ -36,6 +37,24 @@ class Form:
 
     def all(self, name: str) -> list[str]:
         return [each.replace("\0", "") for each in self.data.getlist(name) if isinstance(each, str)]
+
+    def fill(self, **stored: object) -> "Form":
+        """Give each field that was not sent its stored value, for a form that changes something."""
+        unsent = [(k, "" if v is None else str(v)) for k, v in stored.items() if k not in self.data]
+        self.data = FormData([*self.data.multi_items(), *unsent])
+        return self
+
+    def lines(self, name: str, longest: int, needed: str | None = None) -> str:
+        """As `words`, but keeping the breaks between lines."""
+        self.words(name, longest, needed)
+        return "\n".join(map(tidy, self[name].splitlines())).strip()
+
+    def whole(self, name: str, least: int, most: int) -> int:
+        given = read_quantity(self[name].strip()[:30], {}, whole=True)
+        if given is None or given % 1 or not least <= given <= most:
+            self.faults[name] = _("Please send a whole number from {a} to {b}.", a=least, b=most)
+            return least
+        return int(given)
 
     def words(self, name: str, longest: int, needed: str | None = None) -> str:
         if len(text := tidy(self[name])) > longest:

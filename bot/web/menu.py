@@ -17,6 +17,7 @@ class Entry:
     icon: str  # one of Font Awesome's solid icons
     desk: bool = False  # whether the desk sees it too. Its routes then take `Staff`
     appears: Any = None  # a query: the entry is left out until that has a row
+    also: tuple[str, ...] = ()  # the paths of other pages that it stands for, as their tabs
 
     @property
     def is_folded(self) -> bool:
@@ -28,9 +29,16 @@ _ENTRIES: dict[str, Entry] = {}
 
 
 def add(
-    place: int, path: str, label: str, icon: str, *, desk: bool = False, appears: Any = None
+    place: int,
+    path: str,
+    label: str,
+    icon: str,
+    *,
+    desk: bool = False,
+    appears: Any = None,
+    also: tuple[str, ...] = (),
 ) -> None:
-    _ENTRIES[path] = Entry(place, path, label, icon, desk, appears)
+    _ENTRIES[path] = Entry(place, path, label, icon, desk, appears, also)
 
 
 def of(db: Session, person: Person) -> list[Entry]:

@@ -22,7 +22,7 @@ from bot.web import menu
 from bot.web.forms import Form, Sent
 from bot.web.site import CurrentSite, Make, WebApp, page, remember_language
 from config.errors import Refused
-from config.language import N_, _
+from config.language import N_, _, spoken
 from core import preferences, transactions
 from core.authority import Actor, Forbidden
 from core.desk import sent_forms
@@ -41,7 +41,8 @@ Page = Annotated[int, Query(ge=0, lt=10**6)]
 NONCE = 16  # characters at the start of a token, which tell one page from another
 LONGEST_WAIT_SECONDS = 90
 
-_DONE = {"saved": N_("It is saved, and on the map."), "lifted": N_("The zone is lifted.")}
+_DONE = {"saved": N_("Saved."), "lifted": N_("The zone is lifted.")}
+_DONE["sent"] = N_("It is going out now.")
 _DONE |= {"posted": N_("Posted."), "changed": N_("Changed. Those affected are told.")}
 
 
@@ -107,6 +108,8 @@ class AdminRequest:
     def _unless_seen(self, made: Response, content: bytes) -> Response:
         """Answer 204, with no body, if the browser shows this content already."""
         made.headers["X-Digest"] = hashlib.sha256(content).hexdigest()[:16]
+        if made.status_code == 200:
+            self.site.polls.note(self.request, made.headers["X-Digest"])
         if (
             made.status_code == 200
             and self.request.headers.get("x-seen") == made.headers["X-Digest"]
@@ -181,6 +184,8 @@ def signed_in(request: Request, site: CurrentSite) -> AdminRequest:
     secret = request.cookies.get(cookie(request), "")
     with site.database.read() as db:
         person = console_sessions.holder(db, secret, site.now()) if secret else None
+        if person:
+            site.polls.check(db, request, (secret, person.role, spoken().code))
         said, done = (request.query_params.get(name, "") for name in ("said", "done"))
         outcome = sent_forms.outcome_of(db, said) if re.fullmatch("[0-9a-f]+", said) else ""
     if person is None:

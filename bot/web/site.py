@@ -20,6 +20,7 @@ from starlette.exceptions import HTTPException
 
 from bot.text import terms
 from bot.web.limits import RateLimit
+from bot.web.unchanged import Polls
 from config import catalogues
 from config.language import N_, _, carried, directed, number, spoken
 from config.settings import Settings
@@ -84,6 +85,7 @@ class WebApp:
         self.requests, self.searches = RateLimit(REQUESTS_A_MINUTE), RateLimit(SEARCHES_A_MINUTE)
         self._forms = RateLimit(FORMS_IN_TEN_MINUTES, 10)
         self._cache: dict[str, _Cached] = {}
+        self.polls = Polls(1.25 * fresh_seconds)
         self._lately: dict[Hashable, tuple[float, Any]] = {}
 
     def admits_form(self, request: Request, name: str = "") -> bool:
@@ -148,6 +150,7 @@ class WebApp:
     def changed(self) -> None:
         """Empty the cache, so that an admin who has just acted sees the result."""
         self._cache.clear()
+        self.polls.clear()
         self._lately = {}
 
     def _make(self, cached: _Cached, make: Make) -> None:

@@ -36,7 +36,9 @@ def keep(db: Session, actor: Actor, threat_id: int, now: datetime) -> None:
     threat = look_up(db, actor, threat_id)
     if threat.ends_at <= now:
         threat.seen = False
-        authority.record(db, actor, now, N_("put an alert back in force"))
+        authority.record(
+            db, actor, now, N_("put an alert back in force: {name}"), name=_name(threat)
+        )
     _extend(threat, now)
     alert_holds.update_for_time(db, now)
 
@@ -45,7 +47,7 @@ def end(db: Session, actor: Actor, threat_id: int, now: datetime) -> None:
     threat = look_up(db, actor, threat_id)
     if threat.ends_at > now:
         threat.ends_at = now
-        authority.record(db, actor, now, N_("ended an alert"))
+        authority.record(db, actor, now, N_("ended an alert: {name}"), name=_name(threat))
         alert_holds.update_for_time(db, now)
 
 
@@ -61,3 +63,7 @@ def look_up(db: Session, actor: Actor, threat_id: int) -> Threat:
 def _extend(threat: Threat, now: datetime) -> None:
     threat.ask_at = now + STANDS_FOR
     threat.ends_at = threat.ask_at + OPEN_FOR
+
+
+def _name(threat: Threat) -> str:
+    return threats.words(threat, "")["event"][:80]

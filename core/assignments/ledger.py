@@ -58,10 +58,11 @@ def spend_or_release(
 def set_budget(db: Session, actor: Actor, amount: int | None, now: datetime) -> None:
     incident = current.managed_by(db, actor)
     settings.check_budget(amount)
+    changes = {"": ["∞" if each is None else each for each in (incident.budget, amount)]}
     incident.budget = amount
     _check_and_refill(db, incident, now)
     did = N_("made the budget unlimited") if amount is None else N_("set the budget to {n:,}")
-    authority.record(db, actor, now, did, n=amount)
+    authority.record(db, actor, now, did, changes=changes, n=amount)
 
 
 def set_daily(db: Session, actor: Actor, daily: bool, now: datetime) -> None:

@@ -30,7 +30,7 @@ CORNERS_IN_A_FILE, FEWEST_CORNERS = 10_000, 125
 def plan_regions(db: Session, incident: Incident, file: RegionFile) -> ImportSummary:
     tally, standing = ImportSummary(Content.REGIONS), region_lookup.regions_of(db, incident.id)
     known = {each.name.casefold(): each for each in standing}
-    given, file = file, _named_among(standing, file)
+    given, file = file, named_among(standing, file)
     renamed = N_("{name} is another place than the region of that name, so it is called {other}.")
     tally.remarks += [
         _(renamed, name=old.name, other=new.name)
@@ -52,7 +52,7 @@ def load_regions(
 ) -> ImportSummary:
     tally = plan_regions(db, incident, file)
     before = {each.name.casefold(): each for each in region_lookup.regions_of(db, incident.id)}
-    file = _named_among(list(before.values()), file)
+    file = named_among(list(before.values()), file)
     changed = [before[s.name.casefold()] for s in file.rows if s.number in tally.changed]
     earlier = [_snapshot(db, each) for each in changed]
     set_zone, had = not incident.time_zone, {each.id for each in before.values()}
@@ -119,7 +119,7 @@ def undo_zones(db: Session, actor: Actor, record: Import, now: datetime) -> int:
     return 0
 
 
-def _named_among(standing: Sequence[Region], file: RegionFile) -> RegionFile:
+def named_among(standing: Sequence[Region], file: RegionFile) -> RegionFile:
     """Name each shape so that it replaces its own region, and never a namesake elsewhere."""
     known = {each.name.casefold(): each for each in standing}
     rows = []

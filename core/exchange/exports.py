@@ -5,11 +5,11 @@ from datetime import datetime
 from enum import StrEnum
 
 import numpy as np
-from sqlmodel import Session, select
+from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority
+from core import authority, work_kinds
 from core.accounting import hours
 from core.authority import Actor
 from core.exchange import (
@@ -22,10 +22,26 @@ from core.exchange import (
 )
 from core.incidents import current
 from core.planning import records
+from storage.db import counted
 from storage.formats import exporting
 from storage.formats.exporting import Listing
 from storage.formats.problem import ProblemFile, write_problem
-from storage.tables import Incident, Round
+from storage.tables import (
+    AnswerSheet,
+    Assignment,
+    DiaryEntry,
+    Incident,
+    Message,
+    Reading,
+    Region,
+    Report,
+    Resident,
+    Round,
+    Site,
+    Volunteer,
+    WalkIn,
+    WatchPoint,
+)
 from storage.values import By, Format
 
 
@@ -102,6 +118,29 @@ class Order:
     @property
     def name(self) -> str:
         return f"{self.what}.{self.form}"
+
+
+def has_any(db: Session, what: Records) -> bool:
+    """Whether there is anything of a kind to export."""
+    incident = current.latest(db)
+    ours = incident.id if incident else 0
+    assigned = select(Assignment.id).filter_by(incident_id=ours)
+    rows = {
+        Records.REPORTS: select(Report.id).filter_by(incident_id=ours),
+        Records.VOLUNTEERS: select(Volunteer.person_id).union_all(select(WalkIn.person_id)),
+        Records.ASSIGNMENTS: assigned,
+        Records.HOURS: assigned.where(col(Assignment.worked_until).is_not(None)),
+        Records.REGIONS: select(Region.id).filter_by(incident_id=ours),
+        Records.TOURS: assigned.where(work_kinds.HAS_STOPS),
+        Records.POINTS: select(WatchPoint.id).filter_by(removed=False),
+        Records.READINGS: select(Reading.id).where(col(Reading.point_id).is_not(None)),
+        Records.ANSWERS: select(AnswerSheet.id).filter_by(tally_id=None),
+        Records.RESIDENTS: select(Resident.id).filter_by(removed_at=None),
+        Records.SITES: select(Site.id).filter_by(removed=False),
+        Records.MESSAGES: select(Message.id),
+        Records.DIARY: select(DiaryEntry.id).filter_by(incident_id=ours),
+    }
+    return bool(counted(db, rows[what], 1))
 
 
 def gather(db: Session, actor: Actor, order: Order, of: Incident | None = None) -> list[Listing]:

@@ -8,6 +8,7 @@ from storage.values import Content
 
 LINES_SHOWN = 10
 RUNS_SHOWN = 6
+Sample = dict[int, dict[str, object]]  # by row, and then by a label to translate
 
 
 @dataclass
@@ -22,6 +23,7 @@ class ImportSummary:
     remarks: list[str] = field(default_factory=list)
     cancelled_jobs: list[str] = field(default_factory=list)  # by no-entry zones
     import_id: int | None = None  # once it is done, if it did anything
+    sample: Sample = field(default_factory=dict, compare=False, repr=False)  # in a preview
 
     @property
     def added(self) -> int:

@@ -19,11 +19,12 @@ from core.exchange import (
     reading_files,
     report_files,
     resident_files,
+    samples,
     site_files,
     volunteer_files,
 )
 from core.exchange.import_summary import ImportSummary, listed
-from core.incidents import current
+from core.incidents import current, region_lookup
 from core.reports import screening
 from storage.db import Database, changed, set_values
 from storage.formats import columns, contents, phones
@@ -88,23 +89,33 @@ def preview(db: Session, actor: Actor, file: File, now: datetime) -> ImportSumma
     match file:
         case ReportFile():
             file = screening.screened(file)
-            tally = report_files.plan(db, current.require(db), file, now).tally
+            reports = report_files.plan(db, current.require(db), file, now)
+            tally = replace(reports.tally, sample=samples.of_reports(db, reports))
         case VolunteerFile():
-            tally = volunteer_files.plan(db, file, _homes_on_map(db, file)).tally
+            people = volunteer_files.plan(db, file, _homes_on_map(db, file))
+            tally = replace(people.tally, sample=samples.of_volunteers(db, people))
         case ResidentFile():
-            tally = resident_files.plan(db, file, _homes_on_map(db, file)).tally
+            residents = resident_files.plan(db, file, _homes_on_map(db, file))
+            tally = replace(residents.tally, sample=samples.of_residents(residents))
         case RegionFile():
             tally = area_files.plan_regions(db, current.require(db), file)
+            standing = region_lookup.regions_of(db, current.require(db).id)
+            tally.sample = samples.of_areas(area_files.named_among(standing, file), tally)
         case ZoneFile():
             tally = area_files.plan_zones(db, current.require(db), file, now)
+            tally.sample = samples.of_areas(file, tally)
         case PointFile():
-            tally = point_files.plan(db, file).tally
+            points = point_files.plan(db, file)
+            tally = replace(points.tally, sample=samples.of_points(points))
         case ReadingFile():
-            tally = reading_files.plan(db, file, now).tally
+            readings = reading_files.plan(db, file, now)
+            tally = replace(readings.tally, sample=samples.of_readings(readings))
         case SiteFile():
-            tally = site_files.plan(db, file, now).tally
+            sites = site_files.plan(db, file, now)
+            tally = replace(sites.tally, sample=samples.of_sites(sites))
         case MessageFile():
-            tally = message_files.plan(db, file).tally
+            messages = message_files.plan(db, file)
+            tally = replace(messages.tally, sample=samples.of_messages(messages))
     return _with_its_faults(tally, file)
 
 

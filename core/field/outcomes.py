@@ -157,7 +157,7 @@ def close_stop(db: Session, actor: Actor, stop_id: int, now: datetime) -> None:
         if stop.survey:
             stop.value = 0
         take_off_tour(db, stop, now)
-        authority.record(db, actor, now, N_("closed a stop"))
+        authority.record(db, actor, now, N_("closed a stop"), about=[stop])
 
 
 def retry_unreachable(db: Session, actor: Actor, now: datetime) -> None:

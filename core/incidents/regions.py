@@ -25,6 +25,7 @@ from storage.tables import Assignment, Incident, Person, Region, Stop, Tour, Vis
 from storage.text import tidy
 from storage.values import ACTIVE, Priority
 
+LONGEST_HAZARDS = 300
 # Many languages name a part of town otherwise than a way to go.
 _SECTORS = (
     *(N_("North"), N_("North-east"), N_("East"), N_("South-east")),
@@ -77,7 +78,7 @@ def add_area(db: Session, actor: Actor, area: NewArea, now: datetime) -> None:
     for region in made:
         surveys.add(db, region, points[homes == region.id])
     after_change(db, incident, now)
-    authority.record(db, actor, now, N_("added {name}"), name=", ".join(parts))
+    authority.record(db, actor, now, N_("added {name}"), about=made, name=", ".join(parts))
 
 
 def add_outlines(
@@ -185,14 +186,34 @@ def rename(db: Session, actor: Actor, region_id: int, name: str, now: datetime) 
     region = managed_by(db, actor, region_id)
     if name.casefold() != region.name.casefold():
         _check_name(db, current.require(db), name)
-    authority.record(db, actor, now, N_("renamed {old} to {new}"), old=region.name, new=name)
+    did = N_("renamed {old} to {new}")
+    authority.record(db, actor, now, did, about=[region], old=region.name, new=name)
     region.name = name
+
+
+def set_outline(
+    db: Session, actor: Actor, region_id: int, outline: BaseGeometry, now: datetime
+) -> None:
+    """Give a region another outline, as a map file can. Its survey is laid out afresh."""
+    region, incident = managed_by(db, actor, region_id), current.require(db)
+    check_outlines(region_lookup.regions_of(db, incident.id), {region.name: outline})
+    sizes = [f"{geometry.area_km2(e):.2f} km²" for e in (region_lookup.outline(region), outline)]
+    kept = (base_value(db, region), region.hazards, region.task, tuple(region.codes))
+    reshape(db, region, RegionShape(region.name, outline, *kept))
+    after_change(db, incident, now)
+    _log(db, actor, region, now, N_("changed the outline of {name}"), sizes)
+
+
+def _log(
+    db: Session, actor: Actor, region: Region, now: datetime, did: str, change: Sequence[str]
+) -> None:
+    authority.record(db, actor, now, did, about=[region], changes={"": change}, name=region.name)
 
 
 def set_hazards(db: Session, actor: Actor, region_id: int, hazards: str, now: datetime) -> None:
     region = managed_by(db, actor, region_id)
+    _log(db, actor, region, now, N_("changed the hazards of {name}"), (region.hazards, hazards))
     _tell_of_hazards(db, region, hazards)
-    authority.record(db, actor, now, N_("changed the hazards of {name}"), name=region.name)
 
 
 def check_instructions(text: str) -> None:
@@ -203,15 +224,16 @@ def check_instructions(text: str) -> None:
 def set_task(db: Session, actor: Actor, region_id: int, task: str, now: datetime) -> None:
     region = managed_by(db, actor, region_id)
     check_instructions(task)
+    _log(db, actor, region, now, N_("changed the task in {name}"), (region.task, task))
     region.task = task
-    authority.record(db, actor, now, N_("changed the task in {name}"), name=region.name)
 
 
 def set_phone(db: Session, actor: Actor, region_id: int, phone: str | None, now: datetime) -> None:
     """Give a region its own phone to ring. With None, it uses the incident's."""
     region = managed_by(db, actor, region_id)
     region.phone = phone or ""
-    authority.record(db, actor, now, N_("changed the phone to ring in {name}"), name=region.name)
+    did = N_("changed the phone to ring in {name}")
+    authority.record(db, actor, now, did, about=[region], name=region.name)
 
 
 def set_headcount(db: Session, actor: Actor, region_id: int, people: int, now: datetime) -> None:
@@ -223,7 +245,7 @@ def set_headcount(db: Session, actor: Actor, region_id: int, people: int, now: d
     held = select(func.count()).where(Stop.region_id == region.id, Stop.survey, stops.IS_CLAIMED)
     surveys.lay_out(db, region, max(0, wanted - db.exec(held).one()))
     did = N_("asked for {n} people to survey {name}")
-    authority.record(db, actor, now, did, n=people, name=region.name)
+    authority.record(db, actor, now, did, about=[region], n=people, name=region.name)
 
 
 def spoken_name(region: Region) -> str:

@@ -68,13 +68,14 @@ def check_budget(amount: int | None) -> None:
 
 
 def rename(db: Session, actor: Actor, name: str, now: datetime) -> None:
-    current.managed_by(db, actor).name = _checked_name(name)
-    authority.record(db, actor, now, N_("renamed the incident to {name}"), name=name)
+    changes = _set(db, actor, "name", _checked_name(name))
+    did = N_("renamed the incident to {name}")
+    authority.record(db, actor, now, did, changes=changes, name=name)
 
 
 def set_kind(db: Session, actor: Actor, kind: Disaster, now: datetime) -> None:
-    current.managed_by(db, actor).kind = kind
-    authority.record(db, actor, now, N_("set the kind of disaster to {kind}"), kind=kind)
+    did = N_("set the kind of disaster to {kind}")
+    authority.record(db, actor, now, did, changes=_set(db, actor, "kind", kind), kind=kind)
 
 
 def set_phone(db: Session, actor: Actor, phone: str, now: datetime) -> None:
@@ -83,21 +84,23 @@ def set_phone(db: Session, actor: Actor, phone: str, now: datetime) -> None:
 
 
 def set_provided(db: Session, actor: Actor, provided: str, now: datetime) -> None:
-    current.managed_by(db, actor).provided = provided
-    authority.record(db, actor, now, N_("changed what volunteers are given"))
+    changes = _set(db, actor, "provided", provided)
+    authority.record(db, actor, now, N_("changed what volunteers are given"), changes=changes)
 
 
 def set_time_zone(db: Session, actor: Actor, name: str, now: datetime) -> None:
-    current.managed_by(db, actor).time_zone = name
-    authority.record(db, actor, now, N_("set the time zone to {name}"), name=name)
+    changes = _set(db, actor, "time_zone", name)
+    authority.record(db, actor, now, N_("set the time zone to {name}"), changes=changes, name=name)
 
 
 def set_interval(db: Session, actor: Actor, minutes: int, now: datetime) -> None:
     incident = current.managed_by(db, actor)
     _check_interval(minutes)
-    incident.every_minutes = minutes
+    changes = _set(db, actor, "every_minutes", minutes)
     incident.next_round_at = min(incident.next_round_at, now + timedelta(minutes=minutes))
-    authority.record(db, actor, now, N_("set rounds to every {n} minutes"), n=minutes)
+    authority.record(
+        db, actor, now, N_("set rounds to every {n} minutes"), changes=changes, n=minutes
+    )
 
 
 def set_paused(db: Session, actor: Actor, paused: bool, now: datetime) -> None:
@@ -126,20 +129,30 @@ def set_number(db: Session, actor: Actor, key: str, value: float, now: datetime)
     number = defaults.NUMBERS[key]
     if not number.low <= value <= number.high:
         raise Refused(_("Send a number from {a:g} to {b:g}.", a=number.low, b=number.high))
+    changes = {"": (incident.numbers.get(key, number.default), value)}
     incident.numbers = incident.numbers | {key: value}
     if key.startswith("threat."):
         stops.revalue(db, incident)
-    authority.record(db, actor, now, N_("set “{label}” to {n:g}"), label=number.label, n=value)
+    did = N_("set “{label}” to {n:g}")
+    authority.record(db, actor, now, did, changes=changes, label=number.label, n=value)
 
 
 def set_method(db: Session, actor: Actor, method: Method, now: datetime) -> None:
-    current.managed_by(db, actor).method = method
-    authority.record(db, actor, now, N_("set the selection method to {method}"), method=method)
+    did = N_("set the selection method to {method}")
+    authority.record(db, actor, now, did, changes=_set(db, actor, "method", method), method=method)
 
 
 def set_aim(db: Session, actor: Actor, aim: Aim, now: datetime) -> None:
-    current.managed_by(db, actor).aim = aim
-    authority.record(db, actor, now, N_("set the aim of rounds to {aim}"), aim=aim)
+    did = N_("set the aim of rounds to {aim}")
+    authority.record(db, actor, now, did, changes=_set(db, actor, "aim", aim), aim=aim)
+
+
+def _set(db: Session, actor: Actor, column: str, value: object) -> authority.Changes:
+    """Set one of the incident's columns, and return the change for the log."""
+    incident = current.managed_by(db, actor)
+    changes = {"": (getattr(incident, column), value)}
+    setattr(incident, column, value)
+    return changes
 
 
 def _checked_name(name: str) -> str:

@@ -25,6 +25,21 @@ MOST_OPEN = 500
 POSTED_AHEAD = timedelta(hours=48)
 _WHERE_AND_WHEN = {"position", "day", "start"}
 
+_LABELS = {
+    "title": N_("Title"),
+    "day": N_("Day"),
+    "start": N_("Start"),
+    "end": N_("End"),
+    "headcount": N_("People needed"),
+    "position": N_("Place"),
+    "meeting_point": N_("Meeting point"),
+    "skills": N_("Skills"),
+    "bring": N_("What to bring"),
+    "instructions": N_("Instructions"),
+}
+# The log is kept for ever, so it says only that these changed.
+_MAY_BE_A_HOME = ("title", "position", "meeting_point", "skills", "bring", "instructions")
+
 
 def managed(db: Session, actor: Actor, job_id: int) -> tuple[Incident, Job]:
     incident, job = current.managed_by(db, actor), db.get(Job, job_id)
@@ -102,14 +117,16 @@ def change(
     day = Details.of(incident, job).day
     if job.series_id and str(changes.get("day", day)) != str(day):
         raise Refused(_("That job repeats, so each day has its own. Cancel this one instead."))
+    before = Details.of(incident, job)
     _change(db, incident, job, changes, now)
+    logged = authority.differences(before, Details.of(incident, job), _LABELS, _MAY_BE_A_HOME)
     lasting = {key: value for key, value in changes.items() if key != "day"}
     for each in (job, *later_days(db, job)) if onwards else ():
         if each is not job and not each.cancelled_at:
             _change(db, incident, each, lasting, now)
         if each.next_day:
             each.next_day = Details(**each.next_day | lasting).model_dump(mode="json")
-    authority.record(db, actor, now, N_("changed {job}"), job=job.reference)
+    authority.record(db, actor, now, N_("changed {job}"), changes=logged, job=job.reference)
 
 
 def cancel(db: Session, actor: Actor, job_id: int, onwards: bool, now: datetime) -> None:

@@ -60,15 +60,17 @@ def add_need(db: Session, actor: Actor, name: str, cost: int, now: datetime) -> 
 def set_score(db: Session, actor: Actor, key: str, score: int, now: datetime) -> None:
     authority.require_admin(db, actor)
     skill = db.merge(skills(db)[key])
-    skill.score = score
-    authority.record(db, actor, now, N_("scored {name} at {n}"), name=skill.name, n=score)
+    changes, skill.score = {"": (skill.score, score)}, score
+    did = N_("scored {name} at {n}")
+    authority.record(db, actor, now, did, changes=changes, name=skill.name, n=score)
 
 
 def set_cost(db: Session, actor: Actor, key: str, cost: int, now: datetime) -> None:
     authority.require_admin(db, actor)
     need = db.merge(needs(db)[key])
-    need.cost = cost
-    authority.record(db, actor, now, N_("priced {name} at {n}"), name=need.name, n=cost)
+    changes, need.cost = {"": (need.cost, cost)}, cost
+    did = N_("priced {name} at {n}")
+    authority.record(db, actor, now, did, changes=changes, name=need.name, n=cost)
 
 
 def _new_key(name: str, taken: Sequence[str]) -> str:

@@ -49,8 +49,10 @@ def for_warnings(db: Session, region_names: Collection[str]) -> list[CallGroup]:
 def tie(db: Session, actor: Actor, channel_id: int, names: Collection[str], now: datetime) -> None:
     """Say which regions' warnings a group gets."""
     channel = managed_by(db, actor, channel_id)
+    changes = {"": [", ".join(each) for each in (channel.regions, sorted(names))]}
     channel.regions = sorted(names)
-    authority.record(db, actor, now, N_("chose the regions of {title}"), title=channel.title)
+    did = N_("chose the regions of {title}")
+    authority.record(db, actor, now, did, changes=changes, title=channel.title)
 
 
 def is_muted(db: Session, channel: CallGroup) -> bool:

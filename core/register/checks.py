@@ -81,9 +81,10 @@ def record(
 ) -> Check:
     """Record how a resident is, on the word of an admin or of the volunteer who rang them."""
     if authority.is_admin(db, actor):
-        check = _begun(db, current.require(db), residents.look_up(db, actor, resident_id), now)
+        resident = residents.look_up(db, actor, resident_id)
+        check = _begun(db, current.require(db), resident, now)
         if outcome is not check.outcome:
-            authority.record(db, actor, now, N_("recorded how a resident is"))
+            authority.record(db, actor, now, N_("recorded how a resident is"), about=[resident])
         apply(db, check, outcome, note, now, overrules=True)
         return check
     found = find(db, resident_id)

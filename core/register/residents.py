@@ -1,6 +1,6 @@
 """The register itself: adding, finding, changing and reviewing residents. It is for admins only.
 
-The audit log says that an admin did something, and never to whom.
+The audit log points to an entry, and holds neither its name nor anything that it says.
 """
 
 import re
@@ -27,6 +27,17 @@ from storage.values import Position
 MOST = 5_000
 LONGEST_NAME, LONGEST_WORDS = 60, 200
 REVIEWED_EVERY = timedelta(days=365)
+
+LABELS = {
+    "name": N_("Name"),
+    "phone": N_("Phone"),
+    "position": N_("Place"),
+    "address": N_("Address"),
+    "village": N_("Village"),
+    "depends_on": N_("Depends on"),
+    "kin": N_("Next of kin"),
+    "frailty": N_("Priority"),
+}
 
 IS_KEPT = col(Resident.removed_at).is_(None)
 _REVIEW_ASKED = "review of the register asked at"
@@ -122,15 +133,17 @@ def add(db: Session, actor: Actor, details: Details, now: datetime) -> Resident:
     write(resident, details, now)
     db.add(resident)
     db.flush()
-    authority.record(db, actor, now, N_("added someone to the register"))
+    authority.record(db, actor, now, N_("added someone to the register"), about=[resident])
     return resident
 
 
 def change(db: Session, actor: Actor, resident_id: int, details: Details, now: datetime) -> None:
     resident = look_up(db, actor, resident_id)
+    changes = authority.differences(resident, details, LABELS, list(LABELS))
     write(resident, details, now)
     resident.import_id = resident.earlier = None  # so that undoing an import leaves it
-    authority.record(db, actor, now, N_("changed an entry of the register"))
+    did = N_("changed an entry of the register")
+    authority.record(db, actor, now, did, about=[resident], changes=changes)
 
 
 def write(resident: Resident, details: Details, now: datetime) -> None:

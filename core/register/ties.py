@@ -59,4 +59,4 @@ def untie(db: Session, actor: Actor, resident_id: int, now: datetime) -> None:
     resident = residents.look_up(db, actor, resident_id)
     if resident.person_id:
         resident.person_id = None
-        authority.record(db, actor, now, N_("changed an entry of the register"))
+        authority.record(db, actor, now, N_("changed an entry of the register"), about=[resident])

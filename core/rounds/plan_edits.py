@@ -101,7 +101,8 @@ def put_back(db: Session, actor: Actor, drop_id: int, now: datetime) -> None:
     for drop in drops.in_force(db, incident.id, now):
         if drop.id == drop_id:
             db.delete(drop)
-            authority.record(db, actor, now, N_("changed round {n}"), n=drop.round_id)
+            did = N_("put back {person}") if drop.person_id else N_("put back a stop")
+            _log(db, actor, drop, did, now)
             if runner.awaiting_approval(db):
                 runner.ask_for(db, actor, now)
 
@@ -115,5 +116,11 @@ def _remember(db: Session, actor: Actor, round_: Round, now: datetime, **what: i
     known = {(e.person_id, e.stop_id) for e in drops.in_force(db, round_.incident_id, now)}
     if (drop.person_id, drop.stop_id) not in known:
         db.add(drop)
-        authority.record(db, actor, now, N_("changed round {n}"), n=round_.id)
+        person, stop = N_("dropped {person} from round {n}"), N_("dropped a stop from round {n}")
+        _log(db, actor, drop, person if drop.person_id else stop, now)
     notices.send_admins(db, PlanHeld(round_id=round_.id))
+
+
+def _log(db: Session, actor: Actor, drop: PlanDrop, did: str, now: datetime) -> None:
+    about = [db.get_one(Stop, drop.stop_id)] if drop.stop_id else []
+    authority.record(db, actor, now, did, subject=drop.person_id, about=about, n=drop.round_id)

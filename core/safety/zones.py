@@ -78,7 +78,7 @@ def mark(db: Session, actor: Actor, markings: Sequence[Marking], now: datetime) 
     for zone in made[:10]:
         is_closed = zone.danger is Danger.NO_ENTRY
         did = N_("closed an area: {name}") if is_closed else N_("marked caution: {name}")
-        authority.record(db, actor, now, did, name=zone.name)
+        authority.record(db, actor, now, did, about=[zone], name=zone.name)
     in_zones.tell(db, made)
     if made and actor.person_id:
         news = ZonesMarked(zone_id=made[0].id, others=len(made) - 1, by=actor.person_id)
@@ -131,7 +131,31 @@ def lift(db: Session, actor: Actor, zone_id: int, now: datetime) -> None:
         outcomes.retry_unreachable(db, actor, now)
         _review_jobs(db, actor, current.require(db), now)
         _tell_of_freed_jobs(db, zone, now)
-        authority.record(db, actor, now, N_("lifted a zone: {name}"), name=zone.name)
+        authority.record(db, actor, now, N_("lifted a zone: {name}"), about=[zone], name=zone.name)
+
+
+def change(db: Session, actor: Actor, zone_id: int, marking: Marking, now: datetime) -> Zone:
+    """Rename a zone, or put one of another kind or outline in its place, and return that.
+
+    The new one is marked before the old is lifted, so ground that both cover is never open.
+    """
+    zone = changed = managed(db, actor, zone_id)
+    if zone.lifted_at:
+        raise Refused(_("It has been lifted."))
+    outline = danger_zones.area(zone).outline
+    sizes = [f"{geometry.area_km2(each):.2f} km²" for each in (outline, marking.outline)]
+    changes = {N_("Name"): (zone.name, marking.name), N_("Area"): sizes}
+    changes[N_("Kind")] = [each.danger.replace("_", " ") for each in (zone, marking)]
+    if marking.danger is not zone.danger or not marking.outline.equals_exact(outline, 0):
+        if not (made := mark(db, actor, [marking], now)):
+            raise Refused(_("That is marked already."))
+        lift(db, actor, zone.id, now)
+        [changed] = made
+    elif marking.name == zone.name:
+        return zone
+    did, changed.name = N_("changed the zone {name}"), marking.name
+    authority.record(db, actor, now, did, about=[changed, zone], changes=changes, name=marking.name)
+    return changed
 
 
 def warn(

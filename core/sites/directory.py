@@ -23,6 +23,18 @@ LONGEST_NAME, LONGEST_TEXT = 120, 300
 SAME_WITHIN_KM = 0.5
 REVISION = "sites_revision"
 
+LABELS = {
+    "name": N_("Name"),
+    "kind": N_("Kind"),
+    "position": N_("Place"),
+    "address": N_("Address"),
+    "capacity": N_("Capacity"),
+    "hours": N_("Opening hours"),
+    "offers": N_("What it offers"),
+    "contact": N_("Contact"),
+    "private": N_("Private"),
+}
+
 IS_KEPT = ~col(Site.removed)
 IS_PUBLIC = IS_KEPT & ~col(Site.private)
 
@@ -104,7 +116,7 @@ def add(db: Session, actor: Actor, details: Details, now: datetime) -> Site:
     site = create(db, details)
     site.state_at = now
     note_change(db)
-    authority.record(db, actor, now, N_("added the site {name}"), name=site.name)
+    authority.record(db, actor, now, N_("added the site {name}"), about=[site], name=site.name)
     return site
 
 
@@ -126,9 +138,12 @@ def create(db: Session, details: Details) -> Site:
 def change(db: Session, actor: Actor, site_id: int, details: Details, now: datetime) -> None:
     site = look_up(db, actor, site_id)
     if (details := checked(details)) != details_of(site):
+        hidden = ("position", "address") if site.private or details.private else ()
+        changes = authority.differences(site, details, LABELS, ("contact", *hidden))
         apply(site, details)
         note_change(db)
-        authority.record(db, actor, now, N_("changed the site {name}"), name=site.name)
+        did = N_("changed the site {name}")
+        authority.record(db, actor, now, did, about=[site], changes=changes, name=site.name)
 
 
 def apply(site: Site, details: Details) -> None:

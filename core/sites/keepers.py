@@ -78,7 +78,7 @@ def release(db: Session, actor: Actor, site_id: int, person_id: int, now: dateti
         if actor.person_id != person_id:
             site.link_digest = None  # or they could open it again
         did = N_("removed {person} as a keeper of {name}")
-        authority.record(db, actor, now, did, subject=person_id, name=site.name)
+        authority.record(db, actor, now, did, subject=person_id, about=[site], name=site.name)
 
 
 def _add(db: Session, actor: Actor, site: Site, person: Person, now: datetime) -> bool:
@@ -87,5 +87,5 @@ def _add(db: Session, actor: Actor, site: Site, person: Person, now: datetime) -
     db.add(Keeper(site_id=site.id, person_id=person.id))
     site.asked_at, site.asks = now, 0  # their welcome asks
     did = N_("made {person} a keeper of {name}")
-    authority.record(db, actor, now, did, subject=person.id, name=site.name)
+    authority.record(db, actor, now, did, subject=person.id, about=[site], name=site.name)
     return True

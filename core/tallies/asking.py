@@ -209,6 +209,11 @@ def words(db: Session, tally: Tally, skip: int, most: int) -> Sequence[tuple[int
     return db.exec(found.order_by(col(AnswerSheet.asked_at).desc()).offset(skip).limit(most)).all()
 
 
+def count_words(db: Session, tally: Tally) -> int:
+    written = select(Answer.id).join(AnswerSheet).where(Answer.text != "")
+    return counted(db, written.where(AnswerSheet.tally_id == tally.id))
+
+
 def ask_again(db: Session, actor: Actor, tally_id: int, now: datetime) -> int:
     """Send the question again to those who have not answered, and count them."""
     tally = look_up(db, actor, tally_id)
@@ -219,7 +224,7 @@ def ask_again(db: Session, actor: Actor, tally_id: int, now: datetime) -> int:
     tally.asked_again_at, tally.shown_at = now, None
     silent = select(AnswerSheet.person_id).where(AnswerSheet.tally_id == tally.id, ~_HAS_CHOSEN)
     count = notices.send_all(db, col(Person.id).in_(silent), Asked(tally_id=tally.id, again=True))
-    authority.record(db, actor, now, N_("asked {n} silent people again"), n=count)
+    authority.record(db, actor, now, N_("asked {n} silent people again"), about=[tally], n=count)
     return count
 
 

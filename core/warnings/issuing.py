@@ -1,6 +1,7 @@
 """Issuing a warning, correcting it and withdrawing it. Only an admin does, and never a rule."""
 
 import secrets
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -25,6 +26,7 @@ from storage.tables.people import IS_UNREACHABLE
 from storage.values import Disaster, Ending, Order, Severity, TallyKind
 
 LONGEST, MOST_NAMED = 1_500, 8
+ALL = "all"
 SAFE, LEAVING, STAYING = "safe", "leaving", "staying"
 CHOICES = {
     SAFE: N_("Safe"),
@@ -72,6 +74,14 @@ def look_up(db: Session, actor: Actor, threat_id: int, now: datetime) -> Located
     raise Refused(_("That warning has ended or been changed. See More, Residents."))
 
 
+def area_of(db: Session, region_ids: Collection[str]) -> BaseGeometry:
+    """Join the outlines of the chosen regions. `ALL` stands for every one."""
+    known = region_lookup.known(db)
+    if not (chosen := [e for e in known if ALL in region_ids or str(e.id) in region_ids]):
+        raise Refused(_("That region is no longer part of the incident."))
+    return outlines.joined([region_lookup.outline(each) for each in chosen])
+
+
 def preview(db: Session, actor: Actor, draft: Draft, now: datetime) -> Preview:
     authority.require_admin(db, actor)
     area, replaced = _place(db, draft, now)
@@ -94,9 +104,8 @@ def issue(db: Session, actor: Actor, draft: Draft, now: datetime) -> Threat:
         tally.thread = db.get_one(Alert, threat.alert_id).thread
     alert_holds.update_for_time(db, now)
     did = N_("sent a drill's warning to {area}") if draft.drill else N_("warned {area}: “{text}”")
-    authority.record(
-        db, actor, now, did, area=name_of(db, area), text=f"{draft.order} {draft.words}"[:80]
-    )
+    said = f"{_(threats.ORDERS[draft.order])}. {draft.words}".strip()[:80]
+    authority.record(db, actor, now, did, area=name_of(db, area), text=said)
     return threat
 
 
@@ -113,9 +122,8 @@ def correct(db: Session, actor: Actor, threat_id: int, words: str, now: datetime
     if tally := sending.tally_of(db, old):
         tally.text, tally.shown_at = words, None
     alert_holds.update_for_time(db, now)
-    authority.record(
-        db, actor, now, N_("corrected the warning to {area}"), area=name_of(db, old.outline)
-    )
+    did = N_("corrected the warning to {area}: “{text}”")
+    authority.record(db, actor, now, did, area=name_of(db, old.outline), text=words[:80])
     return threat
 
 

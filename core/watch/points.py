@@ -36,6 +36,17 @@ CODE_PREFIX = "p-"
 IS_KEPT = ~col(WatchPoint.removed)
 
 
+LABELS = {
+    "name": N_("Name"),
+    "position": N_("Place"),
+    "unit": N_("Unit"),
+    "every": N_("Minutes between readings"),
+    "warning": N_("Warning level"),
+    "danger": N_("Danger level"),
+    "instructions": N_("Instructions"),
+}
+
+
 @dataclass(frozen=True)
 class Details:
     """What an admin says of a point. On a scale of words, a level is a word's index."""
@@ -117,7 +128,7 @@ def add(db: Session, actor: Actor, details: Details, now: datetime) -> WatchPoin
     authority.require_admin(db, actor)
     require_free_name(db, tidy(details.name))
     point = create(db, details, now)
-    authority.record(db, actor, now, N_("added the point {name}"), name=point.name)
+    authority.record(db, actor, now, N_("added the point {name}"), about=[point], name=point.name)
     return point
 
 
@@ -148,9 +159,11 @@ def change(db: Session, actor: Actor, point_id: int, details: Details, now: date
         _stand_down(db, {point.id}, now)
     if details.danger != point.danger and not point.closed_at:
         point.closed_by = point.safe_below = None
+    changes = authority.differences(details_of(point), details, LABELS)
     point.sqlmodel_update(_columns(details))
     state.refresh(db, point, now)
-    authority.record(db, actor, now, N_("changed the point {name}"), name=point.name)
+    did = N_("changed the point {name}")
+    authority.record(db, actor, now, did, about=[point], changes=changes, name=point.name)
     return point
 
 
@@ -182,7 +195,8 @@ def tie_device(
             False,
         )
         due.update(db, point, now)
-        authority.record(db, actor, now, N_("changed the point {name}"), name=point.name)
+        did = N_("tied {device} to {name}") if tied else N_("untied {device} from {name}")
+        authority.record(db, actor, now, did, about=[point], device=device.name, name=point.name)
 
 
 def start(db: Session, actor: Actor, now: datetime, only: Sequence[int] | None = None) -> int:

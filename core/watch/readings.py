@@ -71,7 +71,7 @@ def decide(db: Session, actor: Actor, reading_id: int, is_right: bool, now: date
     point = db.get_one(WatchPoint, reading.point_id)
     _settle(point, reading, Evidence.ADMIN if is_right else Evidence.REJECTED)
     did = N_("confirmed a reading at {name}") if is_right else N_("rejected a reading at {name}")
-    authority.record(db, actor, now, did, name=point.name)
+    authority.record(db, actor, now, did, about=[point], name=point.name)
     state.refresh(db, point, now)
     return point
 

@@ -163,6 +163,7 @@ class AuditEntry(Row, table=True):
     """An audit log entry. People are named by id, so that erasing one reaches the log too."""
 
     __tablename__ = "action"
+    __table_args__ = (where_set("about"), where_set("also_about"))
 
     at: datetime
     incident_id: int | None = link("incident", default=None)
@@ -171,3 +172,6 @@ class AuditEntry(Row, table=True):
     sentence: str
     details: dict[str, Any] = json(default_factory=dict)
     subject_id: int | None = link("person", default=None)
+    # What else it concerns, such as "R12" or "site 3", for that thing's history.
+    about: str | None = None
+    also_about: str | None = None

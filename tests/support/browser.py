@@ -37,11 +37,12 @@ class Browser:
                 page.wait_for_timeout(500)
                 page.screenshot(path=Path(folder) / f"{name}-{label}.png", full_page=True)
         found = Axe().run(page, options={"resultTypes": ["violations"], "iframes": False})
-        assert not [
+        serious = [
             (name, each["id"], each["nodes"][0]["html"])
             for each in found.response["violations"]
             if each["impact"] in ("serious", "critical")
         ]
+        assert not serious, serious
 
     def _note(self, fault):
         if not any(words in fault for words in self.expected):

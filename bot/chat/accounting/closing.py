@@ -1,6 +1,6 @@
 """Admin screens for hours, the situation report, handing over, and closing the incident."""
 
-from bot.chat.accounting.notices import HoursShown, reported_missing, who_is_left
+from bot.chat.accounting.notices import HoursShown, who_is_left
 from bot.chat.engine import actions
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Step
@@ -8,6 +8,7 @@ from bot.chat.engine.readers import Labels, OneOf, Words
 from bot.chat.engine.turn import Turn
 from bot.text import duty_lines, register_lines, terms
 from bot.text.buttons import PAGE, back, button
+from bot.text.situation_lines import reported_missing
 from bot.text.status_lines import money_left, open_requests, senders_told
 from config.errors import Refused
 from config.language import N_, _

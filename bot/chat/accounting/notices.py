@@ -1,6 +1,6 @@
 """Wording of the situation report, the handover, the hours and the roll call."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from sqlmodel import Session
@@ -8,12 +8,12 @@ from sqlmodel import Session
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.safety import sos_notices
 from bot.messages import Button, File, Part, Text
-from bot.text import job_cards, register_lines, shortfalls, situation_lines, status_lines, terms
+from bot.text import register_lines, situation_lines, sos_cards, status_lines, terms
 from bot.text.buttons import PAGE, button, button_rows, page_of, pager
 from bot.text.recipient import Recipient
-from bot.text.status_lines import MOST_JOBS, money_left, progress, schedule
+from bot.text.status_lines import schedule
 from config.language import _
-from core import authority, notices, status
+from core import authority, notices
 from core.accounting import handover, hours, situation
 from core.assignments import lifecycle
 from core.authority import Actor
@@ -22,7 +22,7 @@ from core.field.notices import AreYouSafe, RollCall
 from core.incidents import current
 from core.safety import sos
 from storage.tables import Handover, Incident
-from storage.values import AT_WORK, By
+from storage.values import By
 
 
 class HoursShown(notices.Notice):
@@ -32,11 +32,10 @@ class HoursShown(notices.Notice):
 @renders(situation.SituationReport, for_admins=True)
 def situation_report(reader: Recipient, notice: situation.SituationReport) -> Iterable[Part]:
     incident = reader.db.get_one(Incident, notice.incident_id)
-    when = terms.day(
-        incident, current.local(incident, incident.closed_at or reader.now).date(), None
+    yield Text(
+        terms.lines(*situation_lines.report(reader.db, reader.actor, incident, reader.now)),
+        situation_lines.heading(incident, reader.now),
     )
-    heading = _("Situation report: {name}, {day}", name=incident.name, day=when)
-    yield Text(terms.lines(*_situation_lines(reader, incident)), heading)
 
 
 @renders(handover.HandoverOffered, for_admins=True)
@@ -47,7 +46,7 @@ def offered(reader: Recipient, notice: handover.HandoverOffered) -> Iterable[Par
         terms.lines(
             note.note or None,
             "",
-            *_situation_lines(reader, incident),
+            *situation_lines.report(reader.db, reader.actor, incident, reader.now),
             schedule(incident, reader.now),
         ),
         _("{name} hands over to you", name=terms.name_of(db, note.from_id)),
@@ -93,7 +92,7 @@ def roll_call_text(db: Session, actor: Actor, page: int, now: datetime) -> Text:
     """Word one page of the roll call, with any open SOS first."""
     everyone, is_admin = roll_call.listed(db, actor), authority.is_admin(db, actor)
     open_ = sos.known_to(db, actor)
-    calls, to_calls = sos_notices.open_sos_lines(db, open_, now), sos_notices.sos_buttons(db, open_)
+    calls, to_calls = sos_cards.open_sos_lines(db, open_, now), sos_notices.sos_buttons(db, open_)
     everyone = [each for each in everyone if each.id not in {call.person_id for call in open_}]
     heading = _("Not known to be safe: {people}", people=terms.people(len(everyone) + len(open_)))
     if open_ and not everyone:
@@ -135,58 +134,10 @@ def _safe_button(db: Session, person_id: int) -> Button:
     return button(_("{name} is safe", name=name), "vouch", person_id)
 
 
-def reported_missing(db: Session) -> str | None:
-    names = terms.some((terms.name_of(db, each.id) for each in roll_call.reported_missing(db)), 10)
-    return _("REPORTED MISSING, and not heard from since: {names}.", names=names) if names else None
-
-
 def who_is_left(db: Session, incident: Incident | None) -> str:
     """List the open requests and the volunteers reported missing, for when nobody is out."""
     waiting = status_lines.open_requests(db, incident) if incident else None
     if incident and (unreached := register_lines.still_missing(db, incident)):
         waiting = terms.lines(waiting or None, unreached)
     safe = _("Every volunteer is accounted for.") if waiting else _("Everyone is accounted for.")
-    return terms.lines(waiting, reported_missing(db) or safe)
-
-
-def _situation_lines(reader: Recipient, incident: Incident) -> Iterator[str | None]:
-    db, now = reader.db, reader.now
-    found = situation.of(db, reader.actor, incident, now)
-    standing = found.status
-    missing = terms.some((terms.name_of(db, each.id) for each in found.missing), 10)
-    yield from sos_notices.open_sos_lines(db, standing.sos, now)
-    yield _("NOT KNOWN TO BE SAFE: {names}.", names=missing) if missing else None
-    yield reported_missing(db)
-    yield from status_lines.lead(db, incident, status.waits(db, reader.actor, incident, now), now)
-    yield ""
-    yield _("Since {time}:", time=terms.clock(incident, found.since, now))
-    yield _(
-        "• {people} worked {time}.",
-        people=terms.people(found.people),
-        time=terms.duration(found.minutes),
-    )
-    yield _("• Jobs: {jobs} worked, {cancelled} cancelled. No-shows: {no_shows}.", **vars(found))
-    yield _(
-        "• Stops visited: {stops:,}. Reports: {reports:,} new, {resolved:,} resolved.",
-        **vars(found),
-    )
-    yield _("• New volunteers: {signed_up:,}. Walk-ins: {walk_ins:,}.", **vars(found))
-    yield ""
-    yield _("Now:")
-    yield _(
-        "• Out: {n:,}. Signed up: {all:,}.",
-        n=sum(standing.assignments[e] for e in AT_WORK),
-        all=standing.volunteers,
-    )
-    yield "• " + _("Reports to work through: {n:,}.", n=standing.to_do)
-    yield f"• {progress(standing.whole)}" if standing.whole.value or standing.whole.done else None
-    yield f"• {money_left(standing)}"
-    yield from shortfalls.listed(db, standing.shortfalls, standing.unattended)
-    yield from situation_lines.sections(db, incident, found.since, now)
-    if found.ahead:
-        yield ""
-        yield _("Jobs ahead:")
-    for job in found.ahead[:MOST_JOBS]:
-        yield f"• {job.reference} {job_cards.label(db, incident, job)}"
-    if len(found.ahead) > MOST_JOBS:
-        yield _("…and {n:,} more.", n=len(found.ahead) - MOST_JOBS)
+    return terms.lines(waiting, situation_lines.reported_missing(db) or safe)

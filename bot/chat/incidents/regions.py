@@ -32,7 +32,7 @@ _PEOPLE = Step(
 _HAZARDS = Step(
     "hazards",
     N_("What must volunteers watch for there? Everyone sent there is told now."),
-    Words(300, _NOTHING),
+    Words(regions.LONGEST_HAZARDS, _NOTHING),
 )
 _TASK = Step(
     "task",

@@ -7,7 +7,7 @@ from bot.chat.holds import notices
 from bot.chat.incidents import maps
 from bot.chat.safety import sos_notices
 from bot.messages import Part, Text
-from bot.text import alert_cards, hold_cards, job_cards, shortfalls, status_lines, terms
+from bot.text import alert_cards, hold_cards, job_cards, shortfalls, sos_cards, status_lines, terms
 from bot.text.buttons import Rows, button, button_rows
 from bot.text.recipient import Recipient
 from bot.text.report_cards import ReportRef
@@ -38,7 +38,7 @@ def shown(reader: Recipient, notice: StatusShown) -> Iterable[Part]:
     )
     in_force = terms.some(dict.fromkeys(alert_cards.title(each.threat) for each in now.alerts), 3)
     text = terms.lines(
-        *sos_notices.open_sos_lines(db, now.sos, reader.now),
+        *sos_cards.open_sos_lines(db, now.sos, reader.now),
         *status_lines.lead(db, incident, waits, reader.now),
         "",
         status_lines.progress(now.whole)

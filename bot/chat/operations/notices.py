@@ -6,7 +6,7 @@ from bot.chat.engine.notice_renderers import renders
 from bot.chat.safety import sos_notices
 from bot.messages import Part, Text
 from bot.runtime.vitals import Trouble
-from bot.text import terms
+from bot.text import sos_cards, terms
 from bot.text.buttons import button
 from bot.text.recipient import Recipient
 from config.language import N_, _, ngettext
@@ -64,7 +64,7 @@ def back_in_touch(reader: Recipient, notice: outages.BackInTouch) -> Iterable[Pa
         return  # Muster did hear people then, and the news of the restore says what was lost
     yield Text(
         terms.lines(
-            *sos_notices.open_sos_lines(db, standing.sos, now),
+            *sos_cards.open_sos_lines(db, standing.sos, now),
             _(
                 "From {start} to {end} I could hear nobody, and sent no offers or reminders.",
                 start=terms.clock(incident, notice.since, now),

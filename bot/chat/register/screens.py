@@ -1,6 +1,5 @@
 """Admin screens of the register: the list, one resident, and starting a check."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from bot.chat.engine.actions import admin_action
@@ -12,8 +11,7 @@ from bot.text import register_lines, terms
 from bot.text.buttons import PAGE, Rows, back, button, in_rows, page_of, pager
 from config.errors import Refused
 from config.language import N_, _
-from core.holds import alert_holds
-from core.incidents import current, danger_zones, region_lookup
+from core.incidents import current, danger_zones
 from core.register import checks, in_zones, residents, tally
 from core.register.notices import ResidentTally
 from core.warnings import issuing
@@ -171,12 +169,7 @@ def ask_how(turn: Turn, resident_id: int) -> None:
 
 
 def _regions(scene: StepContext) -> Labels:
-    db = scene.turn.db
-    regions = region_lookup.regions_of(db, current.require(db).id)
-    counts = Counter(residents.regions_of(residents.everyone(db), regions))
-    labels = {str(e.id): f"{e.name} ({counts[e.id]})" for e in regions if counts[e.id]}
-    elsewhere = {str(checks.ELSEWHERE): f"{_('No known region')} ({counts[None]})"}
-    return labels | (elsewhere if counts[None] else {})
+    return register_lines.regions_to_check(scene.turn.db)
 
 
 def _chosen(turn: Turn, answers: Answers) -> list[Resident]:
@@ -186,35 +179,11 @@ def _chosen(turn: Turn, answers: Answers) -> list[Resident]:
 
 
 def _preview(scene: StepContext) -> str:
-    whom = _chosen(scene.turn, scene.answers)
-    text = _(
-        "Check on {people}? I ask by chat ({chat:,}), then confirmed volunteers ring ({phone:,}), "
-        "and then crews go to the door ({door:,}), the frailest first.",
-        people=terms.people(len(whom)),
-        chat=sum(bool(each.person_id) for each in whom),
-        phone=sum(bool(each.phone) for each in whom),
-        door=sum(bool(each.position) for each in whom),
-    )
-    unplaced = terms.some((each.name for each in whom if not each.position), 15)
-    incident = current.require(scene.turn.db)
-    on_hold = alert_holds.area_of(alert_holds.in_force(scene.turn.db, incident.id))
-    held = sum(on_hold.has(each.position) for each in whom if each.position)
-    return terms.lines(
-        text,
-        _("No place on the map: {names}.", names=unplaced) if unplaced else None,
-        _("Doors under a warning or an alert: {n:,}. No crew goes until you lift its hold.", n=held)
-        if held
-        else None,
-        register_lines.no_rounds(incident, scene.turn.now),
-    )
+    return register_lines.preview(scene.turn.db, _chosen(scene.turn, scene.answers), scene.turn.now)
 
 
 def _ways_to_start(scene: StepContext) -> Labels:
-    known = checks.of_incident(scene.turn.db, current.require(scene.turn.db).id)
-    whom = _chosen(scene.turn, scene.answers)
-    if not any(known[each.id].is_accounted_for for each in whom if each.id in known):
-        return {"new": _("Yes, check on them")}
-    return {"new": _("Only those not accounted for"), "afresh": _("All of them, afresh")}
+    return register_lines.ways_to_start(scene.turn.db, _chosen(scene.turn, scene.answers))
 
 
 def _start(turn: Turn, answers: Answers) -> None:

@@ -12,7 +12,15 @@ from bot.chat.holds.notices import list_button
 from bot.chat.incidents.status import resources
 from bot.chat.safety import sos_notices
 from bot.messages import File, Part, Pinning, Text, split
-from bot.text import hold_cards, job_cards, shortfalls, status_lines, terms, waiting_lines
+from bot.text import (
+    hold_cards,
+    job_cards,
+    shortfalls,
+    sos_cards,
+    status_lines,
+    terms,
+    waiting_lines,
+)
 from bot.text.buttons import Rows, button, button_rows
 from bot.text.recipient import Recipient
 from bot.text.report_cards import ReportRef
@@ -126,7 +134,7 @@ def pinned(reader: Recipient, notice: PinnedStatus) -> Iterable[Part]:
     time = terms.clock(incident, reader.now, reader.now)
     body = terms.lines(
         _("As of {time}. I keep this message up to date.", time=time),
-        *sos_notices.open_sos_lines(db, now.sos, reader.now),
+        *sos_cards.open_sos_lines(db, now.sos, reader.now),
         *status_lines.who_waits(db, incident, waits, reader.now),
         "",
         waiting_lines.finished(waits.today),

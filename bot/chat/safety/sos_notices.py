@@ -1,7 +1,6 @@
 """Wording of safety checks, and of an SOS."""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime
 
 from sqlmodel import Session
 
@@ -19,12 +18,8 @@ from core.safety import notices, overdue
 from storage.tables import Assignment, Incident, Sos
 from storage.values import AT_WORK
 
-MOST_LISTED = 8
 MOST_OVERDUE = 5  # in full, so that the list stays one message
 _NONE_OVERDUE = N_("No check-in is overdue now.")
-
-_TAKEN = N_("🆘 OPEN SOS from {who}, since {time}. {taker} has it.")
-_NOT_TAKEN = N_("🆘 OPEN SOS from {who}, since {time}. NOBODY HAS IT.")
 
 
 @renders(notices.AllWell)
@@ -70,7 +65,7 @@ def overdue_list(reader: Recipient, notice: notices.OverdueList) -> Iterable[Par
     if more := len(silent) - len(shown):
         entries.append(_("…and {n:,} more.", n=more))
         buttons.append([roll_call])
-    heading = _("No word from {name}", name=terms.some(names, MOST_LISTED))
+    heading = _("No word from {name}", name=terms.some(names, sos_cards.MOST_LISTED))
     yield Text("\n\n".join(entries), heading, buttons)
 
 
@@ -94,23 +89,10 @@ def _silence(reader: Recipient, assignment: Assignment) -> str:
     )
 
 
-def open_sos_lines(db: Session, open_: Sequence[Sos], now: datetime) -> list[str]:
-    """List the open SOS calls, for the top of a status or a summary."""
-    lines = []
-    for sos in open_[:MOST_LISTED]:
-        incident = db.get(Incident, db.get_one(Assignment, sos.assignment_id).incident_id)
-        who, time = terms.contact(db, sos.person_id), terms.clock(incident, sos.at, now)
-        taker = sos.taken_by and terms.name_of(db, sos.taken_by)
-        lines.append(_(_TAKEN if taker else _NOT_TAKEN, who=who, time=time, taker=taker))
-    if len(open_) > MOST_LISTED:
-        lines.append(_("…and {n:,} more.", n=len(open_) - MOST_LISTED))
-    return [*lines, ""] if lines else []
-
-
 def sos_buttons(db: Session, open_: Sequence[Sos]) -> list[list[Button]]:
     return [
         [button(_("🆘 SOS from {name}", name=terms.name_of(db, each.person_id)), "sos", each.id)]
-        for each in open_[:MOST_LISTED]
+        for each in open_[: sos_cards.MOST_LISTED]
     ]
 
 

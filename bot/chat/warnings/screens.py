@@ -1,9 +1,7 @@
 """Admin screens for warning an area, for changing or ending a warning, and for its groups."""
 
-import math
 from dataclasses import dataclass
 
-import shapely
 from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session
 
@@ -15,23 +13,17 @@ from bot.chat.engine.turn import Turn
 from bot.chat.warnings import area_picture
 from bot.text import terms, warning_cards
 from bot.text.buttons import PAGE, back, button, page_of, pager
-from config.errors import Refused
 from config.language import N_, _
-from core import geometry, outlines
 from core.alerts import sending, threats
 from core.followers import follows
 from core.holds import alert_holds
 from core.incidents import current, region_lookup
 from core.recruiting import call_groups
 from core.register import residents
-from core.sites import nearest
-from core.sites.wants import Want
 from core.warnings import issuing
 from storage.values import Order
 
-PER_SECOND = 26  # warnings, as measured with replies going out between them
-MOST_ROWS, MOST_SHELTERS = 15, 50
-_ALL = "all"
+MOST_ROWS = 15
 
 
 @dataclass(frozen=True)
@@ -50,7 +42,7 @@ def _region_names(scene: StepContext) -> Labels:
 
 def region_names(db: Session) -> Labels:
     names = {str(each.id): each.name for each in region_lookup.known(db)}
-    return ({_ALL: _("All regions")} if len(names) > 1 else {}) | names
+    return ({issuing.ALL: _("All regions")} if len(names) > 1 else {}) | names
 
 
 def _area(turn: Turn, answers: Answers) -> BaseGeometry:
@@ -60,57 +52,20 @@ def _area(turn: Turn, answers: Answers) -> BaseGeometry:
         return area
     if not (chosen := answers.get("regions")):
         return area_questions.outline(answers)
-    every = [
-        each for each in region_lookup.known(turn.db) if _ALL in chosen or str(each.id) in chosen
-    ]
-    if not every:
-        raise Refused(_("That region is no longer part of the incident."))
-    return outlines.joined([region_lookup.outline(each) for each in every])
-
-
-def _draft(turn: Turn, answers: Answers) -> issuing.Draft:
-    is_drill = answers.get("is_drill") or answers.get("preview") == "drill"
-    return issuing.Draft(Order(answers["order"]), _area(turn, answers), answers["words"], is_drill)
+    return issuing.area_of(turn.db, chosen)
 
 
 def _preview(scene: StepContext) -> str:
     turn, draft = scene.turn, _draft(scene.turn, scene.answers | {"preview": ""})
     found = issuing.preview(turn.db, turn.actor, draft, turn.now)
-    seconds, groups = math.ceil(found.people / PER_SECOND), [each.title for each in found.groups]
-    takes = _("under a minute") if seconds < 60 else terms.duration(math.ceil(seconds / 60))
-    replaced = terms.some((warning_cards.heading(each.threat) for each in found.replaced), 3)
-    holds = draft.order in (Order.LEAVE, Order.STAY_INSIDE) and not draft.drill
     if "of" not in scene.answers:
         area_picture.show_once(scene, found.name, found.area)
-    return terms.lines(
-        f"{_(threats.ORDERS[draft.order]).upper()}: {found.name}",
-        draft.words or None,
-        _(warning_cards.TO_DO[draft.order]),
-        "",
-        _(
-            "It goes to {people} in Telegram, which takes {time}.",
-            people=terms.people(found.people),
-            time=takes,
-        ),
-        _("Groups: {groups}.", groups=terms.some(groups, 10) or _("none")),
-        _("It also goes on the public page, and to devices there."),
-        _("{n:,} more have blocked the bot.", n=found.unreachable) if found.unreachable else None,
-        _("It takes the place of: {warnings}.", warnings=replaced) if replaced else None,
-        _shelter(turn, found.area) if draft.order is Order.LEAVE else None,
-        _("It leaves out where a graver warning stands.") if found.is_cut else None,
-        _("Volunteers' work there will stop, unless you lift the hold.") if holds else None,
-        "",
-        _("Most residents may not be on Telegram. Use sirens and knock on doors too."),
-    )
+    return warning_cards.preview(turn.db, draft, found, turn.now)
 
 
-def _shelter(turn: Turn, area: BaseGeometry) -> str:
-    """Say whether people will be given a shelter. One inside the area will not count."""
-    middle = geometry.centre(area)
-    found = nearest.closest(turn.db, Want.SHELTER, middle, turn.now, MOST_SHELTERS)
-    if outside := [e.name for e in found if not shapely.intersects_xy(area, e.lon, e.lat)]:
-        return _("Each is told their nearest open shelter, such as {name}.", name=outside[0])
-    return _("⚠️ I know of no open shelter outside the area. Say in your words where to go.")
+def _draft(turn: Turn, answers: Answers) -> issuing.Draft:
+    is_drill = answers.get("is_drill") or answers.get("preview") == "drill"
+    return issuing.Draft(Order(answers["order"]), _area(turn, answers), answers["words"], is_drill)
 
 
 def _ways_to_send(scene: StepContext) -> Labels:
@@ -290,7 +245,7 @@ def _tie(turn: Turn, answers: Answers) -> None:
     names = [
         each.name
         for each in region_lookup.known(turn.db)
-        if _ALL in chosen or str(each.id) in chosen
+        if issuing.ALL in chosen or str(each.id) in chosen
     ]
     call_groups.tie(turn.db, turn.actor, answers["group"], names, turn.now)
     actions.run(turn, "warning_groups", 0)

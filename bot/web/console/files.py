@@ -9,7 +9,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from sqlmodel import Session
 from starlette.datastructures import FormData, UploadFile
 
-from bot.text import export_forms, import_results, question_lines
+from bot.text import export_forms, import_results, import_samples, question_lines
 from bot.text.export_forms import FORMS, RECORDS
 from bot.web import menu
 from bot.web.forms import Form
@@ -146,8 +146,11 @@ def _preview(visit: AdminRequest, held_id: int, fault: str | None = None) -> Res
     except Refused as refusal:
         return _listing(visit, fault=str(refusal))
     fields = contents.FIELDS[seen.content] if seen.content else {}
+    with site.database.read() as db:
+        sample = seen.tally and import_samples.table(db, seen.tally)
     return visit.page(
         "preview",
+        sample=sample,
         is_live=False,  # reading the file again is slow
         fault=fault,
         seen=seen,
@@ -165,12 +168,9 @@ def _listing(visit: AdminRequest, fault: str | None = None, page: int = 0) -> Re
             (each, import_results.record(db, each, now), import_results.UNDOING[each.content])
             for each in every[page * PAGE :][:PAGE]
         ]
-    shown: dict[str, object] = {
-        "recent": recent,
-        "records": RECORDS,
-        "forms": FORMS,
-        "here": "console/files",
-    }
+        kinds = [what for what in RECORDS if exports.has_any(db, what)]
+    offered = [(what, RECORDS[what], export_forms.forms_of(what)) for what in kinds]
+    shown: dict[str, object] = {"recent": recent, "offered": offered, "here": "console/files"}
     shown |= {"page": page, "size": PAGE, "total": len(every)}
     return visit.page("files", fault=fault, largest=pending_files.LARGEST_MB, **shown)
 

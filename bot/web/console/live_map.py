@@ -1,6 +1,7 @@
 """What the console's map shows."""
 
-from collections.abc import Iterator, Sequence
+import pickle
+from collections.abc import Hashable, Iterator, Sequence
 from datetime import datetime
 from functools import cache, partial
 
@@ -18,17 +19,21 @@ from core.authority import Actor
 from core.field import tours
 from core.incidents import coverage, current, stops
 from core.jobs import board
+from core.navigation.danger_areas import Area
+from core.navigation.navigator import Leg
 from core.needs import waiting
 from core.needs.waiting import Waiting
 from core.questions import counts, lists
 from core.safety import tracking
 from core.watch import board as watch_board
-from storage.tables import Assignment, Incident, QuestionList, Stop
+from storage.tables import Assignment, Incident, Person, QuestionList, Stop
 from storage.values import AT_WORK, Level, Position
 
 router = APIRouter(prefix="/console")
 
 MOST_TOURS, MOST_BLIND_SPOTS, MOST_ANSWERS, MOST_CASES = 200, 1_000, 500, 200
+# The lines that were last drawn, by the barred area and the way that they were checked for.
+_CHECKED: dict[Hashable, list[Leg | None]] = {}
 
 
 @router.get("/map.geojson")
@@ -116,7 +121,10 @@ def _features(db: Session, actor: Actor, now: datetime) -> Iterator[layers.Featu
             "job", job.position, terms.job(job), label, link=f"console/jobs/{job.id}"
         )
     yield from _answers(db, actor, incident, now)
-    for mark in tracking.marks(db, actor, now):
+    marks = tracking.marks(db, actor, now)
+    people = select(Person).where(col(Person.id).in_([each.person_id for each in marks]))
+    _loaded = db.exec(people).all()  # while they are held, naming each needs no query
+    for mark in marks:
         seen = (
             _("Seen at {time}", time=terms.clock(incident, mark.at, now))
             if mark.at
@@ -160,11 +168,17 @@ def _points(db: Session, now: datetime) -> Iterator[layers.Feature]:
 
 
 def _ways(db: Session) -> Iterator[layers.Feature]:
+    earlier, barred = _CHECKED.copy(), dict[Hashable, Area]()
+    _CHECKED.clear()
     for crew_id in crews_on_tour(db)[:MOST_TOURS]:
         leader = lifecycle.crew_of(db, crew_id)[0]
         link = f"console/tours/{leader.id}"
         plan = tours.itinerary(db, leader.id)
         title = _("Tour of {name}", name=terms.name_of(db, leader.person_id))
         to_go = _("{stops} to go", stops=terms.stops(len(plan.ahead)))
-        for leg in filter(None, tours.legs(db, plan)[:-1]):
+        if (kind := (*leader.cleared, plan.crew.least == 1)) not in barred:
+            barred[kind] = tours.navigator(db, plan).barred
+        key = barred[kind], pickle.dumps((tours.way(plan), plan.known_legs))
+        legs = _CHECKED[key] = earlier.get(key) or tours.legs(db, plan)
+        for leg in filter(None, legs[:-1]):
             yield layers.feature("tour", leg.positions, title, to_go, road=leg.by_road, link=link)

@@ -50,6 +50,14 @@ def read(db: Session, form: Form, name: str = "place", was: Position | None = No
     return None if name in form.faults else match
 
 
+def changed(db: Session, form: Form, was: Position | None) -> Position | None:
+    """As `read`, for a field that shows where a thing is. Left alone, it stays exactly there."""
+    if was and form["place"].strip() == str(was):
+        return was
+    match = read(db, form, was=was)
+    return match.position if match else None
+
+
 def _find(db: Session, typed: str) -> tuple[list[Match], str]:
     """Return the matches for typed words, or why there are none."""
     if found := matches_for(db, text := tidy(typed[:LONGEST_PLACE])):

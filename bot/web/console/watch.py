@@ -4,6 +4,7 @@ from datetime import UTC, datetime, time, timedelta
 from functools import partial
 
 from fastapi import APIRouter, Response
+from sqlalchemy import func
 from sqlmodel import Session, select
 
 from bot.pictures import watch_chart
@@ -18,6 +19,7 @@ from config.language import N_, _
 from core import attention
 from core.authority import Actor
 from core.exchange import previews
+from core.history import last_logged
 from core.incidents import current
 from core.watch import board, crossings, history, points, readings, senders
 from storage.db import counted
@@ -40,6 +42,7 @@ def screen(visit: Admin, page: Page = 0) -> Response:
             "watch",
             page=min(page, points.MOST // PAGE),
             has_points=bool(counted(db, KEPT, 1)),
+            charted=_charted(visit, db),
             **_untaken(visit, db),
         )
 
@@ -51,15 +54,17 @@ def whole_board(visit: Admin, page: Page = 0) -> Response:
 
 
 @router.get("/chart.png")
-def chart(visit: Admin, point: Page = 0) -> Response:
-    now = visit.site.now()
-    with visit.site.database.read() as db:
-        if point:
-            shown = [points.look_up(db, visit.actor, point)]
-        elif not (shown := [each.point for each in board.of(db, now)]):
-            raise Refused(_("There are no watch points yet. Add one first."))
-        draw = watch_chart.of(db, shown, now)
-    return Response(previews.run_in_process(visit.site.process, draw), media_type="image/png")
+def chart(visit: Admin, point: Page = 0, of: str = "") -> Response:
+    def drawn() -> bytes:
+        with visit.site.database.read() as db:
+            if point:
+                shown = [points.look_up(db, visit.actor, point)]
+            elif not (shown := [each.point for each in board.of(db, visit.site.now())]):
+                raise Refused(_("There are no watch points yet. Add one first."))
+            draw = watch_chart.of(db, shown, visit.site.now())
+        return previews.run_in_process(visit.site.process, draw)
+
+    return Response(visit.site.lately(("chart", point, of), drawn), media_type="image/png")
 
 
 @router.post("")
@@ -141,6 +146,16 @@ def _board(page: int, db: Session, now: datetime) -> str:
     )
 
 
+def _charted(visit: AdminRequest, db: Session) -> str:
+    """Name what a chart would show now. Gauges may send all the time, so this lags a little."""
+
+    def newest() -> str:
+        reading = db.exec(select(func.max(Reading.id))).one()
+        return f"{reading}-{last_logged(db)}-{visit.site.now():%H%M}"
+
+    return visit.site.lately("charted", newest)
+
+
 def _untaken(visit: AdminRequest, db: Session) -> dict[str, object]:
     """Return the crossings that nobody has taken, which lead each page of the watch."""
     window = attention.Window(0, MOST_CROSSINGS)
@@ -163,6 +178,7 @@ def _point_page(visit: AdminRequest, point_id: int, form: Form) -> Response:
             **{"standing": standing, "latest": latest, "withdrawn": WITHDRAWN},
             total=counted(db, select(Reading.id).filter_by(point_id=point.id)),
             incident=incident,
+            charted=_charted(visit, db),
             zone=current.zone(incident),
             **_untaken(visit, db),
         )

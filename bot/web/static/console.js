@@ -83,7 +83,7 @@ on("htmx:afterSwap", ({ target: part, requestConfig: request, xhr }) => {
   const isAsked = request.elt !== part;
   const shown = part === panel && panel.querySelector("[data-open]")?.dataset.open;
   if (shown && shown !== opened) note(shown, isAsked && request.verb === "post" && !request.elt.closest("#panel") ? "pushState" : "replaceState");
-  if (isAsked) part.querySelector("#fault, .done")?.scrollIntoView({ block: "nearest" });
+  if (isAsked) part.querySelector("#fault, .done, [data-shows] + *")?.scrollIntoView({ block: "nearest" });
   if (isAsked && part === panel && !document.activeElement.closest("#panel, [data-keys]")) panel.focus({ preventScroll: true });
   // A form on the page may answer with something to open, such as the person whom it has added.
   const named = isAsked && part === page && new URL(xhr.responseURL).searchParams.get("open");
@@ -191,3 +191,4 @@ on("DOMContentLoaded", () => {
   }
   showWhatTheAddressNames();
 });
+on("click", (_detail, event) => event.target.closest("[data-prints]") && print());

@@ -27,6 +27,7 @@ export function morph(old, fresh, quietly) {
 function update(mine, theirs, quietly) {
   if (mine.nodeType !== Node.ELEMENT_NODE) return void (mine.data === theirs.data || (mine.data = theirs.data));
   if (mine.hasAttribute("data-part")) return; // it keeps itself current
+  if (quietly && mine.hasAttribute("data-held")) return; // a form that came back, refused or with a preview
   // A refused form holds the answer to "send it again". An unanswered one must be sent again as
   // the same form, so that it counts once.
   if (quietly && mine.type === "hidden" && (!theirs.value || (mine.name === "token" && mine.form.unanswered))) return;

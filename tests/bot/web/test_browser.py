@@ -134,9 +134,11 @@ def test_a_coordinator_keeps_the_watch(world, url, browser, link):
 
     page.locator("#board").get_by_role("link", name="Bridge").click()
     page.get_by_label("Value").fill("33")
+    before = page.locator(".chart").get_attribute("src")
     press(page, "Save")
     expect(page.locator(".done")).to_contain_text("did you mean 3.3 m?")
-    expect(page.locator("li", has_text="33 m")).to_contain_text("decimal point may have slipped")
+    expect(page.locator(".chart")).not_to_have_attribute("src", before)
+    expect(page.locator("#reading-7")).to_contain_text("decimal point may have slipped")
     expect(page.locator(".chart")).to_have_js_property("naturalWidth", 720)
     browser.check(page, "point")
     page.get_by_label("Value").fill("4")
@@ -161,10 +163,12 @@ def test_a_file_is_previewed_and_imported(world, url, link, browser):
     page.get_by_label("Which is it?").select_option(label="The day is first")
     press(page, "Go on")
     expect(page.get_by_text("To add: 1 (row 2)")).to_be_visible()
+    expect(page.locator("#sample")).to_contain_text("1 Feb 2026")
     browser.check(page, "preview")
     press(page, "Import the other rows")
     expect(page.get_by_role("status").filter(has_text="Added 1 report")).to_be_visible()
     browser.check(page, "files")
     with page.expect_download() as download:
-        press(page, "Export")
+        page.locator("#export summary", has_text="Reports").click()
+        press(page, "Excel workbook")
     assert download.value.suggested_filename == "reports.xlsx"

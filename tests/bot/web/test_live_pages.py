@@ -81,12 +81,12 @@ def test_live_is_not_said_of_an_old_picture_or_while_a_request_hangs(world, url,
 
 def test_draw_works_with_no_regions_and_shows_each_report_where_it_is(world, url, browser, link):
     page = sign_in(browser, link(world.open().pause().owner()))
-    follow(page, "Draw")
+    follow(page, "Places")
     page.wait_for_selector("#map[data-drawn]")
     follow(page, "People")
     world.region().report(at(1))
     with page.expect_response("**/console/reports.geojson?*") as exact:
-        follow(page, "Draw")
+        follow(page, "Places")
     [report] = exact.value.json()["features"]
     assert report["geometry"]["coordinates"] == [at(1).lon, at(1).lat]
 

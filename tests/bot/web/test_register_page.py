@@ -8,14 +8,13 @@ from tests.support.site import at
 def test_the_register_and_its_tally_are_for_admins_only(world, client):
     owner = world.open().region().pause().owner()
     browser = client(owner)
-    assert "console/register" not in browser.get("/console").text
+
     register.add(world, "Abel Roy", at(-0.4))
     register.add(world, "Mei <b>Lin", at(0.4321), "oxygen", kin="Jun")
     register.check_everyone(world)
     owner.say("P1 safe")
     world.on_tour("Rita", confirmed=register.TRUSTED)
 
-    assert "console/register" in browser.get("/console").text
     page = browser.get("/console/register").text
     assert "Town: 1 of 2 accounted for" in page
     assert page.index("Mei &lt;b&gt;Lin") < page.index("Abel Roy")

@@ -9,7 +9,7 @@ from tests.support.site import TOWN, at
 
 def test_sites_are_public_and_exact_unless_private_and_are_updated_in_the_console(world, client):
     browser = client(world.owner())
-    assert ">Sites</a>" not in browser.get("/console").text
+
     school = sites.add(world, "<b>School", contact="+12025550161")
     sites.add(world, "Refuge", at(2), private=True)
     [shown] = client().get("/map.geojson").json()["features"]

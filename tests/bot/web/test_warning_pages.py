@@ -3,7 +3,7 @@
 import shapely
 
 from core import preferences
-from core.accounting import closing, diary
+from core.accounting import closing
 from core.authority import Actor
 from core.warnings import issuing
 from storage.tables import Person
@@ -47,14 +47,12 @@ def test_a_device_gets_the_warning_over_it_in_its_language_and_never_a_drill(wor
     assert polled(inside, "es-MX")[0]["event"] not in ("", "Leave now")
 
 
-def test_the_console_shows_warnings_and_the_diary_once_there_are_any(world, client):
+def test_the_console_shows_a_warning_that_was_sent_in_chat(world, client):
     console = client(world.open().region().pause().owner())
-    assert not any(to in console.get("/console").text for to in ("/warnings", "/diary"))
     world.volunteer("Ana"), (bao := world.volunteer("Bao"))
     warn(world)
     bao.press("Leaving")
-    world.do(diary.write, "County <i>rang</i>.")
-    page = console.get("/console/warnings").text
+    page = console.get("/console/warnings/1").text
     assert "Leave now" in page and "Leaving: 1 (Bao)" in page and "Silent: 1 (Ana)" in page
-    assert "console/diary" in page and "County &lt;i&gt;" in console.get("/console/diary").text
+
     assert "Leave now" in console.get("/console/map.geojson").text
