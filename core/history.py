@@ -53,8 +53,7 @@ def of_tour(db: Session, actor: Actor, tour: Tour) -> list[Event]:
 
 def of_job(db: Session, actor: Actor, job: Job) -> list[Event]:
     authority.require_admin(db, actor)
-    named = cast(AuditEntry.details, String).contains(f'"{job.reference}"')
-    logged = db.exec(select(AuditEntry).where(AuditEntry.incident_id == job.incident_id, named))
+    logged = _logged(db, [job.reference])
     crew = db.exec(select(Assignment).filter_by(crew_id=job.crew_id))
     return _latest_first(*_times(logged, "at"), *_work(crew))
 

@@ -23,6 +23,6 @@ def upgrade() -> None:
     )
     connection = op.get_bind()
     for id_, details in connection.execute(sa.select(log.c.id, log.c.details)).all():
-        if reports := [each for each in details.values() if re.fullmatch(r"R\d+", str(each))]:
-            topics = dict(zip(_COLUMNS, reports, strict=False))
+        if named := [each for each in details.values() if re.fullmatch(r"[RJ]\d+", str(each))]:
+            topics = dict(zip(_COLUMNS, named, strict=False))
             connection.execute(log.update().where(log.c.id == id_).values(topics))
