@@ -87,12 +87,13 @@ def time_the_console(chromium, telegram, url, cookies):
 
 
 def keep_open(url, cookies, pages, answered):
-    async def follow(client, path, seconds):
+    async def follow(client, n, path, seconds):
+        own = {"page_number": n}  # the consoles share a sign-in, but must not count as one page
         headers = {"HX-Target": PARTS[path]} if path in PARTS else {}
         await asyncio.sleep(random.uniform(0, seconds))
         while True:
             began = time.monotonic()
-            answer = (await client.get(path, headers=headers)).raise_for_status()
+            answer = (await client.get(path, params=own, headers=headers)).raise_for_status()
             headers["X-Seen"] = answer.headers.get("X-Digest", "")
             answered.value += 1
             await asyncio.sleep(began + seconds - time.monotonic())
@@ -102,7 +103,7 @@ def keep_open(url, cookies, pages, answered):
         options = {"cookies": cookies, "timeout": 60, "limits": httpx.Limits(keepalive_expiry=3)}
         async with httpx.AsyncClient(base_url=url, **options) as client:
             await asyncio.gather(
-                *(follow(client, *feed) for each in pages for feed in each.items())
+                *(follow(client, n, *feed) for n, each in enumerate(pages) for feed in each.items())
             )
 
     asyncio.run(all_pages())
