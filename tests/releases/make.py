@@ -26,6 +26,7 @@ from core.watch import points
 from storage import backups, leases, migrations
 from storage.db import Database
 from storage.tables import (
+    Addition,
     Duty,
     Feed,
     Invitation,
@@ -34,9 +35,10 @@ from storage.tables import (
     PlanDrop,
     Rule,
     SentForm,
+    WebPhoto,
     WebSignUp,
 )
-from storage.values import Category, Danger, InvitationState, Response, Severity
+from storage.values import Category, Danger, InvitationState, Medium, Response, Severity
 from tests.releases import keepsake
 from tests.support import questions, register, rows, sites
 from tests.support.alerts import cap
@@ -119,6 +121,8 @@ def leave_things_open(world, owner, ana):
     world.do(console_sessions.new_link, actor=Actor(olga.id))
     owner.upload("more.csv", REPORTS.replace("\n1;", "\n9;").encode())
     world.person("Eve").reach_place_question()
+    world.person("Max").say("when does the bakery open again")
+    world.coordinator(owner, "Sol").say("/sort")
     ana.say("SOS")
 
     # Something waits in each of the three queues.
@@ -135,6 +139,9 @@ def leave_things_open(world, owner, ana):
         db.add(WebSignUp(code_digest="3" * 64, content="4" * 64))
         until = NOON + timedelta(hours=8)
         db.add(PlanDrop(round_id=1, stop_id=1, last_report_id=1, was_emergency=False, until=until))
+        db.add(photo := Addition(report_id=1, medium=Medium.PHOTO, at=NOON))
+        db.flush()
+        db.add(WebPhoto(addition_id=photo.id, jpeg=b"\xff\xd8\xff\xd9"))
         db.add(Duty(person_id=olga.id, region_id=1))
         asked = {"state": InvitationState.DECLINED, "minutes": 9, "closes_at": None}
         db.add(Invitation(stop_id=1, person_id=carl.id, made_at=NOON, **asked))

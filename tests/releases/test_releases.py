@@ -19,6 +19,8 @@ from tests.support import rows
 from tests.support.site import NOON
 
 KEPT = sorted(each.parent for each in Path(__file__).parent.glob("*/backup.zip"))
+# These became rows of `message`, which tests/storage checks.
+MOVED = {("person", "unread"), ("person", "unread_at")}
 each_release = pytest.mark.parametrize("release", KEPT, ids=lambda each: each.name)
 
 
@@ -33,7 +35,10 @@ def stored(path, tables=None):
             found = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
             names = [name for [name] in found if not name.startswith(("sqlite_", "alembic_"))]
             columns = "SELECT name FROM pragma_table_info(?)"
-            tables = {name: [c for [c] in connection.execute(columns, [name])] for name in names}
+            tables = {
+                name: [c for [c] in connection.execute(columns, [name]) if (name, c) not in MOVED]
+                for name in names
+            }
         return tables, {
             name: sorted(
                 connection.execute('SELECT "{}" FROM "{}"'.format('", "'.join(columns), name)),
