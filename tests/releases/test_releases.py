@@ -19,7 +19,7 @@ from tests.support import rows
 from tests.support.site import NOON
 
 KEPT = sorted(each.parent for each in Path(__file__).parent.glob("*/backup.zip"))
-# These became rows of `message`, which tests/storage checks.
+# These became rows of `message`, as tests/bot/chat/messages/test_keeping.py checks.
 MOVED = {("person", "unread"), ("person", "unread_at")}
 each_release = pytest.mark.parametrize("release", KEPT, ids=lambda each: each.name)
 

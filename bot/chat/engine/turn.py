@@ -105,7 +105,8 @@ def _says_only(text: str, phrases: str) -> bool:
         return rf"\b(?:{'|'.join(sorted(found, key=len, reverse=True))})\b"
 
     rest, said = re.subn(pattern(phrases), "", fold(text))
-    return bool(said) and not re.sub(pattern(_POLITE), "", rest).strip() and "?" not in text
+    is_question = any(mark in text for mark in "?？؟")
+    return bool(said) and not re.sub(pattern(_POLITE), "", rest).strip() and not is_question
 
 
 def _letters(text: str) -> str:
