@@ -13,7 +13,7 @@ from bot.chat import router
 from bot.chat.engine.task_handlers import TASK_HANDLERS, Finish, SpareProcess, TaskContext
 from bot.chat.engine.turn import Turn
 from bot.runtime.transcriber import Transcriber
-from bot.telegram import downloads
+from bot.telegram import downloads, group_posts
 from config.errors import Refused
 from config.language import _, speaking
 from core import transactions
@@ -45,8 +45,9 @@ class Worker:
     ) -> None:
         self._bot, self._database, self._now, self._wake = bot, database, now, wake
         download = partial(downloads.for_import, bot)
+        hears_group = partial(group_posts.reach_the_bot, bot)
         self._context = TaskContext(
-            database, planners, geocoder, download, now, spare_process, transcriber
+            database, planners, geocoder, download, now, spare_process, transcriber, hears_group
         )
         self._running: dict[str, asyncio.Task[None]] = {}
 

@@ -12,6 +12,7 @@ from bot.chat.engine.received import Received
 from bot.chat.engine.turn import SCREEN_PREFIX, Input, Turn, tell
 from bot.chat.followers import screens as followers
 from bot.chat.home import admin_home, volunteer_home
+from bot.chat.messages import groups
 from bot.chat.people import languages, sign_up, volunteer_list
 from bot.chat.register import own_answers
 from bot.chat.reports import filing, queue
@@ -121,6 +122,10 @@ def _start(message: Received) -> None:
         updating.follow_link(turn, payload)
     elif payload.startswith(ties.CODE_PREFIX):
         own_answers.follow_link(turn, payload)
+    elif post := groups.take_up(turn, payload):
+        actions.run(turn, "my_message", post.id)
+    elif payload == groups.ERASE_LINK:
+        actions.run(turn, "erase")
     elif payload == JOIN:
         sign_up.join(turn)
     else:

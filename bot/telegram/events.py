@@ -9,9 +9,10 @@ from telegram import Chat, ChatMember, Message, Update
 
 from bot.chat import message_rules, router
 from bot.chat.engine.turn import Input, Turn
-from bot.telegram import content
+from bot.telegram import content, group_posts
 from config.errors import Refused
 from core.field import absence
+from core.messages import listening
 from core.operations import notice_results
 from core.people import accounts, bot_change
 from core.recruiting import call_groups, topics
@@ -95,19 +96,22 @@ def edited(turn: Turn, incoming: Incoming) -> bool:
 
 
 def in_group(db: Session, incoming: Incoming, bot_name: str, now: datetime) -> None:
-    message = incoming.update.message
+    message, is_new = incoming.update.effective_message, incoming.update.message is not None
     assert message
+    inbox.note(db, incoming.row, checksum=None)  # no trace of a post stays, unless it is kept
     topic = (message.is_topic_message and message.message_thread_id) or topics.GENERAL
     command = _COMMAND.match(message.text or "")
     sender = accounts.find(db, message.from_user.id) if command and message.from_user else None
-    if command:
+    if command and is_new:
         # Telegram keeps the news that the bot was added for only a day.
         title, by_admin = tidy(message.chat.title or ""), bool(sender and sender.is_admin)
         call_groups.seen_in(db, message.chat_id, title, now, by_admin=by_admin)
     if channel := call_groups.find(db, message.chat_id):
         channel.title = tidy(message.new_chat_title or "") or channel.title
         _note_topic(db, message, topic)
-    if command and (command[2] or bot_name).lower() == bot_name.lower():
+        words = tidy(command[3]) if command else None
+        group_posts.overhear(db, channel, incoming.message, bot_name, now, words)
+    if command and is_new and (command[2] or bot_name).lower() == bot_name.lower():
         router.commanded_in_group(db, message.chat_id, topic, command[1].lower(), bot_name, sender)
 
 
@@ -134,6 +138,8 @@ def membership_changed(db: Session, incoming: Incoming, now: datetime) -> None:
         only_reads = chat.type == Chat.CHANNEL and member.status == ChatMember.MEMBER
         may_post = may_write(member) and not only_reads
         call_groups.joined(db, chat.id, title, now, by_admin=by_admin, may_post=may_post)
+        if not group_posts.are_passed_on(change.get_bot(), member):
+            listening.lost_hearing(db, chat.id)
         if chat.is_forum:
             topics.note(db, chat.id, topics.GENERAL)
     else:

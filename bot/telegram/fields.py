@@ -46,6 +46,7 @@ MESSAGE = {
     **_all(Use.ENVELOPE, "message_id from chat date edit_date media_group_id reply_to_message"),
     **_all(Use.ENVELOPE, "message_thread_id is_topic_message"),
     "forward_origin": Use.ENVELOPE,  # someone else's words or pin
+    **_all(Use.ENVELOPE, "sender_chat is_automatic_forward"),  # in a group: not one person's post
     "is_from_offline": Use.ENVELOPE,  # scheduled or automatic, so no sign of life
     **_all(Use.WORDS, "text caption rich_message poll checklist dice game invoice"),
     **_all(Use.WORDS, "entities caption_entities"),  # for an address hidden behind words
@@ -97,8 +98,8 @@ MESSAGE = {
     **_all(
         Use.IGNORED,
         """
-        sender_chat sender_boost_count sender_business_bot sender_tag author_signature
-        direct_messages_topic business_connection_id is_automatic_forward is_paid_post
+        sender_boost_count sender_business_bot sender_tag author_signature
+        direct_messages_topic business_connection_id is_paid_post
         paid_star_count suggested_post_info guest_query_id guest_bot_caller_user
         guest_bot_caller_chat
         """,

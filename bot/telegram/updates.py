@@ -74,7 +74,7 @@ class Updates:
                 MessageHandler(new, self._in_turn(events.wrote)),
                 MessageHandler(edited, self._in_turn(events.edited)),
                 MessageHandler(filters.StatusUpdate.MIGRATE, self._noting(events.migrated)),
-                MessageHandler(filters.UpdateType.MESSAGE, self._noting(self._in_group)),
+                MessageHandler(filters.UpdateType.MESSAGES, self._noting(self._in_group)),
                 ChatMemberHandler(self._noting(events.membership_changed)),
             ]
         )

@@ -99,7 +99,8 @@ def rank(message: Message, *, is_unseen: bool = False) -> None:
     from_a_file = message.source is MessageSource.FILE
     is_old = from_a_file and message.written_at < message.received_at - OLD
     comes_last = is_old or (from_a_file and tier > 1)
-    message.rank = 10 + 2 * tier + is_old if comes_last else 2 * tier + from_a_file
+    is_indirect = from_a_file or message.source is MessageSource.GROUP
+    message.rank = 10 + 2 * tier + is_old if comes_last else 2 * tier + is_indirect
 
 
 @dataclass(frozen=True)

@@ -68,13 +68,19 @@ def edit(db: Session, actor: Actor, source_id: str, text: str, now: datetime) ->
     named = theirs.where(MessagePart.source_id == source_id).order_by(col(MessagePart.id))
     if not source_id or (part := db.exec(named).first()) is None:
         return None
-    message, part.text = db.get_one(Message, part.message_id), text
+    message = db.get_one(Message, part.message_id)
+    reword(db, message, part, text)
+    review(db, message, now)
+    return message
+
+
+def reword(db: Session, message: Message, part: MessagePart, text: str) -> None:
+    """Give one part of a message new words. Call `review` afterwards."""
+    part.text = text
     if message.state is MessageState.DISMISSED:
         message.state, message.tell_at = MessageState.WAITING, None
     drafting.raise_mended(db, message, text)
     drafting.put_at(message, drafting.place_in(db, text))
-    review(db, message, now)
-    return message
 
 
 def begin(db: Session, sender_id: int | None, arrival: Arrival, now: datetime) -> Message:

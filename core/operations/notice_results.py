@@ -13,6 +13,7 @@ from core.assignments.notices import Briefing, Offer
 from core.authority import admins_in_reach
 from core.crews import reconcile
 from core.field import absence
+from core.messages.overhearing import PostAnswered
 from core.notices import Notice
 from core.people import bot_change
 from core.recruiting import call_groups, topics
@@ -165,7 +166,8 @@ def tell_admins(db: Session, now: datetime) -> None:
     for row in failed:
         row.reported = True
     # Or one that failed would bring another, for ever. News of a change of bot is sent again.
-    untold = (Undelivered.kind, bot_change.BotChanged.kind)
+    # A post whose reply failed is waiting for a person all the same.
+    untold = (Undelivered.kind, bot_change.BotChanged.kind, PostAnswered.kind)
     failed = [row for row in failed if row.kind not in untold]
     named = [row.id for row in failed if row.priority <= Priority.OFFER or not row.person_id]
     for start in range(0, len(named) or bool(failed), MOST_NAMED):

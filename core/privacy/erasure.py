@@ -14,6 +14,7 @@ from core.authority import Actor
 from core.crews import reconcile
 from core.desk import walk_ins
 from core.field import endings, roll_call
+from core.messages import overhearing
 from core.privacy import (
     answer_erasure,
     forgotten_homes,
@@ -71,6 +72,7 @@ def wipe(db: Session, person: Person, now: datetime) -> None:
     actor = Actor(person.id)
     if roll_call.open_sos(db, person.id):
         raise Refused(_("Your SOS is still open. End it first, and then erase your data."))
+    overhearing.take_up_all(db, person, now)  # so that what follows covers their posts in groups
     redaction.remove(db, person)
     asking.forget(db, person.id)
     for assignment in reversed(lifecycle.live(db, Assignment.person_id == person.id)):

@@ -31,6 +31,7 @@ def purge(db: Session, now: datetime) -> None:
     touched = col(Message.touched_at)
     # A file's rows stay, or importing it again would add them again.
     aside = (col(Message.state) == MessageState.ASIDE) & (col(Message.source) != MessageSource.FILE)
-    overheard = aside & (col(Message.source) == MessageSource.GROUP)
+    is_chatter = aside | (col(Message.state) == MessageState.DISMISSED)
+    overheard = is_chatter & (col(Message.source) == MessageSource.GROUP)
     is_old = (touched < now - KEPT) | (aside & (touched < now - KEPT_ASIDE))
     changed(db, delete(Message).where(is_old | (overheard & (touched < now - KEPT_FROM_A_GROUP))))

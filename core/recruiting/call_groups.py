@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
+from enum import StrEnum
 from typing import Any
 
 from sqlmodel import Session, col, select
@@ -11,7 +12,7 @@ from config.language import N_, _
 from core import authority, notices, preferences
 from core.authority import Actor
 from core.recruiting import topics
-from core.recruiting.notices import CallPosted, ChannelChanged
+from core.recruiting.notices import CallPosted, ChannelChanged, ListeningChanged
 from storage.queues import outbox
 from storage.tables import Call, CallGroup, Topic
 from storage.values import CallState
@@ -24,6 +25,12 @@ _FIRST_SUPERGROUP = -(10**12)  # the ids of supergroups and channels lie below t
 _MUTED = "muted_channels"  # to whether the admins were told
 _UNASKED = "unasked_channels"  # to when the admins are to be asked about it
 _MERGED = "merged_channels"  # to the id of the row that took its place
+_LISTENING = "listened_channels"  # to a `Listening`
+
+
+class Listening(StrEnum):
+    ANNOUNCING = "announcing"  # nothing is kept yet
+    ON = "on"
 
 
 def listed(db: Session) -> Sequence[CallGroup]:
@@ -58,6 +65,15 @@ def tie(db: Session, actor: Actor, channel_id: int, names: Collection[str], now:
 def is_muted(db: Session, channel: CallGroup) -> bool:
     """Whether the bot is in the chat, but may not post there."""
     return str(channel.id) in _notes(db, _MUTED)
+
+
+def listening(db: Session, channel: CallGroup) -> Listening | None:
+    state = _notes(db, _LISTENING).get(str(channel.id))
+    return Listening(state) if state else None
+
+
+def set_listening(db: Session, channel: CallGroup, state: Listening | None) -> None:
+    _note(db, _LISTENING, channel.id, state and state.value)
 
 
 def joined(
@@ -119,6 +135,9 @@ def left(db: Session, chat_id: int) -> None:
     if channel and (channel.present or is_muted(db, channel)):
         channel.present = False
         _note(db, _MUTED, channel.id, None)
+        if listening(db, channel):
+            set_listening(db, channel, None)
+            notices.send_admins(db, ListeningChanged(channel_id=channel.id))
         if channel.for_calls:
             _tell(db, channel)
 
@@ -138,6 +157,8 @@ def moved(db: Session, old: int, new: int) -> None:
     changes = channel.present != twin.present
     twin.for_calls |= channel.for_calls
     twin.regions = twin.regions or channel.regions
+    set_listening(db, twin, listening(db, twin) or listening(db, channel))
+    set_listening(db, channel, None)
     _note(db, _UNASKED, twin.id, None)
     _note(db, _MUTED, channel.id, None)
     _note(db, _MERGED, channel.id, twin.id)

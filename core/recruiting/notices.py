@@ -38,3 +38,9 @@ class CallPosted(Notice):
 
 class ChannelChanged(Notice):
     channel_id: int
+
+
+class ListeningChanged(Notice):
+    """Tells admins that the bot has begun to listen in a group, or has had to stop."""
+
+    channel_id: int

@@ -15,6 +15,8 @@ from storage.values import MessageKind, NeedKind, Urgency
 # More than a chat message can hold. The word lists read this far, and the model less.
 LONGEST_TEXT = 5_000
 FEWEST_WORDS_OF_DANGER = 5
+# A kind is clear when its log odds are this far above its threshold.
+CLEAR_BY = 2.0
 
 
 class Guess(NamedTuple):
@@ -26,6 +28,7 @@ class Guess(NamedTuple):
     is_danger: bool  # sounds like danger to life
     is_greeting: bool  # is nothing but a greeting or thanks
     asks_status: bool  # as "is anyone coming?" does; it may be a request as well
+    is_clear: bool = False  # is danger, or so plainly of its kind that it may be answered unasked
 
 
 def guess(texts: Iterable[str], corrections: Iterable[Correction] = ()) -> list[Guess]:
@@ -78,6 +81,7 @@ def interpret(text: str, scores: Scores, thresholds: Scores) -> Guess:
         is_danger=is_danger,
         is_greeting=False,
         asks_status="status" in passed,
+        is_clear=is_danger or passed.get(kind, 0) > CLEAR_BY,
     )
 
 

@@ -21,7 +21,8 @@ class Person(Phone):
 
     def __getattribute__(self, name):
         found = super().__getattribute__(name)
-        if name not in ("send", "edit", "press_on", "set_membership", "say_in", "open_topic"):
+        in_groups = ("set_membership", "say_in", "edit_in", "open_topic")
+        if name not in ("send", "edit", "press_on", *in_groups):
             return found
 
         def and_settle(*arguments, **options):

@@ -38,6 +38,8 @@ class TaskContext:
     spare_process: SpareProcess
     # Turns a recording into text in another process, if the owner has chosen a model for that.
     transcribe: Callable[[bytes], Awaitable[Transcript]] | None
+    # Asks Telegram whether it passes on all the posts of the group with this id.
+    hears_group: Callable[[int], Awaitable[bool]]
 
     async def compute(self, work: Callable[..., T], *arguments: object) -> T:
         return await asyncio.wrap_future(self.planners.submit(carried(partial(work, *arguments))))

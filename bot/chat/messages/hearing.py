@@ -94,6 +94,22 @@ def take_rest(message: Received) -> bool:
     return True
 
 
+@action("my_message")
+def go_on(turn: Turn, message_id: int) -> None:
+    """Show someone what they wrote in a group, and ask for what is missing."""
+    message = hearing.own(turn.db, turn.actor, message_id)
+    if message.report_id:
+        actions.run(turn, "my_report", message.report_id)
+        return
+    gist = message_cards.gist(turn.db, message, 200)
+    have = _("I have what you wrote in the group: {gist}.", gist=gist)
+    if message.state is MessageState.ACCEPTED:
+        read = _("A person has read it, and the coordinators have it.")
+        router.home(turn, terms.lines(have, read))
+    else:
+        _answer(turn, message, have)
+
+
 @action("message_right")
 def confirm(turn: Turn, at: MessageRef) -> None:
     if report := hearing.confirm(turn.db, turn.actor, *at.seen, turn.now):

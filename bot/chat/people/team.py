@@ -99,6 +99,7 @@ def list_channels(turn: Turn, page: int) -> None:
                 for each in shown[:PAGE]
             ),
             pager(shown, page, "channels"),
+            [button(_("Listen in a group"), "listening", 0) if shown else None],
             [add, *back("settings")],
         ],
     )

@@ -34,6 +34,7 @@ class Telegram:
     def __init__(self, now: Callable[[], datetime]) -> None:
         self.now = now
         self.language = "en"  # of new phones
+        self.privacy_mode = True  # as for any new bot
         self.chats: dict[int, Chat] = {}
         self.files: dict[str, bytes] = {}
         self.commands: list[Json] = []
@@ -86,6 +87,9 @@ class Telegram:
         sent = {"message_id": message.id, "date": int(message.at.timestamp()), "chat": chat.json}
         is_text = message.text and not (message.photo or message.file or message.medium)
         return sent | {"from": BOT} | ({"text": message.text} if is_text else {})
+
+    def get_me(self, request: Json) -> Json:
+        return BOT | {"can_read_all_group_messages": not self.privacy_mode}
 
     def set_webhook(self, request: Json) -> bool:
         self.webhook = request if request.get("url") else {}
@@ -254,7 +258,7 @@ class Telegram:
 
 
 _METHODS: dict[str, Callable[[Telegram, Json], Any]] = {
-    "getMe": lambda telegram, request: BOT,
+    "getMe": Telegram.get_me,
     "setWebhook": Telegram.set_webhook,
     "deleteWebhook": Telegram.set_webhook,
     "getWebhookInfo": Telegram.get_webhook_info,

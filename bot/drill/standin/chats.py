@@ -50,6 +50,7 @@ class Chat:
     open_to_bot: bool = False
     only_admins_post: bool = False  # in a channel, that is so anyway
     bot_is_admin: bool = False
+    privacy_mode: bool = True  # the bot's, as it was when the bot was last added
     moved_to: int | None = None
     forbids_voice_notes: bool = False
     # Only in a forum: whether each topic is open, by its id. None is the general topic.
@@ -64,6 +65,11 @@ class Chat:
     @property
     def mutes_bot(self) -> bool:
         return (self.only_admins_post or self.kind == "channel") and not self.bot_is_admin
+
+    def passes_on(self, text: str) -> bool:
+        """Whether the bot gets a post in this group. In privacy mode, only an admin gets all."""
+        may_read = self.bot_is_admin or not self.privacy_mode or text.startswith("/")
+        return self.open_to_bot and may_read
 
     @property
     def next_id(self) -> int:

@@ -223,25 +223,33 @@ class Phone:
         self._telegram.push("message", self._topic_opened(forum, topic))
         return topic
 
-    def say_in(self, group: Chat, text: str, topic: int | None = None) -> None:
+    def say_in(self, group: Chat, text: str, topic: int | None = None, **more: Any) -> Json:
+        """Post in a group. `more` adds fields, such as a medium. Returns it for `edit_in`."""
         said = group.add(Message(group.next_id, self._telegram.now(), False, text, topic=topic))
-        event = self._event(group, message_id=said.id, **_text(text))
+        event = self._event(group, message_id=said.id, **(_text(text) if text else {})) | more
         if topic:
             event |= {"message_thread_id": topic, "is_topic_message": True}
             event["reply_to_message"] = self._topic_opened(group, topic)
-        self._telegram.push("message", event)
+        if group.passes_on(text):
+            self._telegram.push("message", event)
+        return event
+
+    def edit_in(self, group: Chat, post: Json, text: str) -> None:
+        if group.passes_on(text):
+            edited = _text(text) | {"edit_date": self._event(group)["date"]}
+            self._telegram.push("edited_message", post | edited)
 
     def set_membership(self, chat: Chat, *, present: bool) -> None:
-        chat.open_to_bot = present
+        chat.open_to_bot, chat.privacy_mode = present, self._telegram.privacy_mode
         member = membership(chat)
         kicked = {"status": "kicked", "user": BOT, "until_date": 0}
         old, new = (kicked, member) if present else (member, kicked)
         change = self._event(chat, old_chat_member=old, new_chat_member=new)
         self._telegram.push("my_chat_member", change)
 
-    def promote_bot(self, chat: Chat) -> None:
-        self._note(f"(makes the bot an admin of {chat.title})")
-        old, chat.bot_is_admin = membership(chat), True
+    def promote_bot(self, chat: Chat, *, admin: bool = True) -> None:
+        self._note(f"(makes the bot {'an admin' if admin else 'a member'} of {chat.title})")
+        old, chat.bot_is_admin = membership(chat), admin
         change = self._event(chat, old_chat_member=old, new_chat_member=membership(chat))
         self._telegram.push("my_chat_member", change)
 
