@@ -51,6 +51,16 @@ class Coordinator:
         outcome = self.phone.last.text.splitlines()[0]
         tell(f"The coordinator sends a list from Google Contacts. Muster: “{outcome}”")
 
+    def listen_with(self, sorter: Phone, tell: Tell) -> Life:
+        """Have Muster listen in the town's group, and make a volunteer a sorter."""
+        assert self.group
+        yield from self._menu("More", "Settings", "Groups for calls", "Listen in a group")
+        yield from self._press(self.group.title)
+        yield from self._say(f"/find {sorter.name}")
+        yield from self._press("Make a sorter")
+        yield MOMENT
+        tell(f"The coordinator has Muster listen in the group. {sorter.name} sorts from home.")
+
     def _open_and_call(self) -> Life:
         phone, scenario = self.phone, self._scenario
         yield from self._press("Set up an incident")

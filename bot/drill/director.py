@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import TypeVar
 
-from bot.drill import crowd, residents, scenarios
+from bot.drill import crowd, neighbours, residents, scenarios
 from bot.drill.coordinator import Coordinator
 from bot.drill.crowd import Life, Tell
 from bot.drill.mishaps import Deputy
@@ -76,6 +76,10 @@ def perform(
         play(stage, [(coordinator.phone, life)], watch)
     assert coordinator.group
     volunteers = recruit(crowd.Volunteer, stage, scenario, size, seed)
+    phone, rng = Phone(stage.telegram, neighbours.SORTER), random.Random(f"{seed}/sorter")
+    sorter = neighbours.Sorter(phone, scenario.homes[0], crowd.Habit.STEADY, 1, rng)
+    play(stage, [(phone, sorter.sign_up(coordinator.group))], watch)
+    play(stage, [(coordinator.phone, coordinator.listen_with(phone, tell))], watch)
     deputy = Deputy(Phone(stage.telegram, "Deputy"), scenario)
     lives: Lives = [(coordinator.phone, coordinator.live(deputy.phone))]
     lives += [(None, deputy.keep_watch(volunteers, tell))]
@@ -83,8 +87,13 @@ def perform(
     lives += [(each.phone, each.answer_roll_call()) for each in volunteers]
     askers = [Phone(stage.telegram, name) for name, *_request in residents.REQUESTS]
     lives += [(each, residents.ask(each, scenario, n, seed)) for n, each in enumerate(askers)]
+    lives += [(None, sorter.sort())]
+    for said in neighbours.POSTS:
+        poster = Phone(stage.telegram, said.forwarded_by or said.name)
+        lives += [(None, neighbours.post(poster, said, coordinator.group, scenario, seed))]
+        askers += [poster] if said.follows_link or said.forwarded_by else []
     play(stage, lives, watch)
-    return Cast(coordinator.phone, coordinator.group, volunteers, (), deputy.phone, askers)
+    return Cast(coordinator.phone, coordinator.group, volunteers, [phone], deputy.phone, askers)
 
 
 def recruit(

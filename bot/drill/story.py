@@ -6,7 +6,7 @@ from datetime import datetime, timedelta, tzinfo
 
 from sqlmodel import Session, col, select
 
-from bot.drill import waits
+from bot.drill import neighbours, waits
 from bot.drill.stage import Stage
 from bot.pictures.coverage_chart import Sample, Wait
 from bot.text import question_lines, terms
@@ -61,11 +61,12 @@ class Story:
             unfinished = accepted[AssignmentState.EXPIRED]
             states, whole = final.assignments, final.whole
             share = terms.percent(whole.finished)
-            answered = list(_answers(db, incident))
+            answered, heard = list(_answers(db, incident)), list(neighbours.summary(db))
             closed_at = current.local(incident, incident.closed_at)
             self.add(f"{closed_at:%H:%M}  The incident is closed.")
         self.add("")
-        self.add(waits.summary(self.waits))
+        for line in (waits.summary(self.waits), *heard):
+            self.add(line)
         self.add(f"Signed up: {final.volunteers}. Blocked the bot: {final.unreachable}.")
         self.add(
             f"Offers: {states.total()}. Accepted: {accepted.total()}. Declined: "

@@ -10,7 +10,7 @@ from bot.text import place_lines, report_cards, terms, typed_places
 from config.language import N_, _
 from core.incidents import current
 from core.messages import drafting, sorting
-from storage.tables import Message, MessagePart
+from storage.tables import Message, MessagePart, Person, Report
 from storage.tables.messages import MessageSource
 from storage.text import tidy
 from storage.values import MessageKind, NeedKind
@@ -22,6 +22,17 @@ KINDS = {
     MessageKind.OFFER: N_("Offer of help"),
     MessageKind.OTHER: N_("Something else"),
 }
+
+ACCEPT = {
+    MessageKind.REQUEST: N_("Accept"),
+    MessageKind.REPORT: N_("Accept"),
+    MessageKind.OFFER: N_("Accept the offer"),
+    MessageKind.OTHER: N_("Accept as a request for help"),
+}
+NEEDS = (
+    *(NeedKind.RESCUE, NeedKind.MEDICAL, NeedKind.WATER, NeedKind.FOOD, NeedKind.SHELTER),
+    *(NeedKind.SECURITY, NeedKind.INFRASTRUCTURE, NeedKind.HAZARD),
+)
 
 
 class MessageRef:
@@ -66,6 +77,12 @@ def draft(db: Session, message: Message) -> Iterator[str]:
         yield from filter(None, [typed_places.doubt_if_far(db, message.position)])
     elif message.kind is not MessageKind.OFFER:
         yield _("No place yet.")
+
+
+def repeats(case: Report, reader: Person) -> str:
+    """Name the case that a message may repeat. A sorter learns its kind, and not who is in it."""
+    about = report_cards.gist(case) if reader.is_admin else terms.category(case.kind)
+    return _("It may repeat {report}: {gist}", report=case.reference, gist=about)
 
 
 def needs(message: Message) -> str:

@@ -5,8 +5,10 @@ from typing import Any
 
 from sqlmodel import Session
 
+from core.messages import sorters
 from storage.db import counted
 from storage.tables import Person
+from storage.values import Role
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,11 @@ class Entry:
     desk: bool = False  # whether the desk sees it too. Its routes then take `Staff`
     appears: Any = None  # a query: the entry is left out until that has a row
     also: tuple[str, ...] = ()  # the paths of other pages that it stands for, as their tabs
+    sorter: bool = False  # whether sorters see it too. Its routes then take `Sorter`
+
+    def is_for(self, person: Person) -> bool:
+        as_desk = self.desk and person.role is Role.DESK
+        return person.is_admin or as_desk or (self.sorter and sorters.may_sort(person))
 
     @property
     def is_folded(self) -> bool:
@@ -37,11 +44,12 @@ def add(
     desk: bool = False,
     appears: Any = None,
     also: tuple[str, ...] = (),
+    sorter: bool = False,
 ) -> None:
-    _ENTRIES[path] = Entry(place, path, label, icon, desk, appears, also)
+    _ENTRIES[path] = Entry(place, path, label, icon, desk, appears, also, sorter)
 
 
 def of(db: Session, person: Person) -> list[Entry]:
-    allowed = (each for each in _ENTRIES.values() if each.desk or person.is_admin)
+    allowed = (each for each in _ENTRIES.values() if each.is_for(person))
     shown = (each for each in allowed if each.appears is None or counted(db, each.appears, 1))
     return sorted(shown, key=lambda each: each.place)

@@ -28,9 +28,11 @@ from core.authority import Actor, Forbidden
 from core.desk import sent_forms
 from core.desk.sent_forms import Sending
 from core.incidents import current
+from core.messages import sorters
 from core.people import console_sessions, languages
 from core.people.admins import digest
 from storage.tables import Person
+from storage.values import Role
 
 router = APIRouter()
 
@@ -48,7 +50,7 @@ _DONE |= {"posted": N_("Posted."), "changed": N_("Changed. Those affected are to
 
 @dataclass(frozen=True)
 class AdminRequest:
-    """One request from an admin, or from the desk, who is signed in."""
+    """One request from an admin, the desk or a sorter, who is signed in."""
 
     request: Request
     site: WebApp
@@ -193,19 +195,24 @@ def signed_in(request: Request, site: CurrentSite) -> AdminRequest:
     return AdminRequest(request, site, person, secret, outcome or _(_DONE.get(done, "")))
 
 
-Staff = Annotated[AdminRequest, Depends(signed_in)]  # an admin, or the desk
+SignedIn = Annotated[AdminRequest, Depends(signed_in)]  # in any role
 
 
-def _admin(visit: Staff) -> AdminRequest:
-    if not visit.person.is_admin:
-        raise Forbidden(_("Only coordinators can do that. Send /start to see what you can do."))
-    return visit
+def _only(may: Callable[[Person], bool]) -> Any:
+    def check(visit: SignedIn) -> AdminRequest:
+        if not may(visit.person):
+            raise Forbidden(_("Only coordinators can do that. Send /start to see what you can do."))
+        return visit
+
+    return Depends(check)
 
 
-Admin = Annotated[AdminRequest, Depends(_admin)]
+Admin = Annotated[AdminRequest, _only(lambda person: person.is_admin)]
+Staff = Annotated[AdminRequest, _only(lambda person: person.is_admin or person.role is Role.DESK)]
+Sorter = Annotated[AdminRequest, _only(sorters.may_sort)]  # or an admin
 
 
-def checked(visit: Staff, form: Sent) -> Form:
+def checked(visit: SignedIn, form: Sent) -> Form:
     token = form["token"]
     expected = visit.signed(token[:NONCE]).encode(errors="replace")
     if not hmac.compare_digest(token.encode(errors="replace"), expected):
@@ -269,7 +276,7 @@ def enter(request: Request, site: CurrentSite, link: Link) -> Response:
 
 
 @router.post("/console/leave")
-def leave(visit: Staff, form: Checked) -> Response:
+def leave(visit: SignedIn, form: Checked) -> Response:
     with transactions.write(visit.site.database, visit.site.now) as db:
         console_sessions.revoke(db, visit.secret)
     response = visit.go("")

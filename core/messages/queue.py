@@ -90,6 +90,19 @@ def holder(db: Session, message: Message, now: datetime) -> Person | None:
     return db.exec(theirs.where(MessageClaim.until > now, ~col(Person.barred))).first()
 
 
+def held_by(db: Session, actor: Actor) -> Message | None:
+    """Return the message that the actor has claimed, even long ago if nobody has sorted since."""
+    sorters.require(db, actor)
+    theirs = select(Message).join(MessageClaim).where(MessageClaim.person_id == actor.person_id)
+    return db.exec(theirs.where(IS_WAITING)).first()
+
+
+def is_any_free(db: Session, now: datetime) -> bool:
+    claimed = select(MessageClaim.message_id).where(MessageClaim.until > now)
+    free = select(Message.id).where(IS_WAITING, col(Message.id).not_in(claimed))
+    return counted(db, free, 1) > 0
+
+
 def release(db: Session, actor: Actor, now: datetime) -> None:
     """Drop the actor's claim, and all that have lapsed or whose holder has been barred."""
     barred = select(Person.id).where(Person.id == MessageClaim.person_id, Person.barred).exists()

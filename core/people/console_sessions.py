@@ -20,10 +20,17 @@ from storage.values import Role
 
 LINK_LASTS, SESSION_LASTS = timedelta(minutes=15), timedelta(hours=24)
 PREFIX = "pass_"
+_SORTS = col(Person.sorts).is_not(None) & ~col(Person.barred)
+
+
+def require_entry(db: Session, actor: Actor) -> None:
+    """Let in admins, the desk and sorters."""
+    if db.exec(select(Person.id).where(Person.id == actor.person_id, _SORTS)).first() is None:
+        authority.require_desk(db, actor)
 
 
 def new_link(db: Session, actor: Actor, now: datetime) -> str:
-    authority.require_desk(db, actor)
+    require_entry(db, actor)
     assert actor.person_id
     return _add(db, actor.person_id, now + LINK_LASTS, is_link=True)
 
@@ -34,7 +41,7 @@ def holder(db: Session, code: str, now: datetime, *, is_link: bool = False) -> P
         ConsoleSession.is_link == is_link,
         ConsoleSession.expires_at > now,
     )
-    staff = authority.IS_ADMIN | (col(Person.role) == Role.DESK)
+    staff = authority.IS_ADMIN | (col(Person.role) == Role.DESK) | _SORTS
     return db.exec(select(Person).join(ConsoleSession).where(*valid, staff)).first()
 
 

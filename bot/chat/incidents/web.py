@@ -2,7 +2,7 @@
 
 from urllib.parse import urlsplit
 
-from bot.chat.engine.actions import admin_action, desk_action
+from bot.chat.engine.actions import action, admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.readers import Words
 from bot.chat.engine.turn import Turn
@@ -98,7 +98,7 @@ def switch_map(turn: Turn, on: bool) -> None:
     web(turn)
 
 
-@desk_action("console")
+@action("console", console_sessions.require_entry)
 def console(turn: Turn) -> None:
     address, code = _address(turn), console_sessions.new_link(turn.db, turn.actor, turn.now)
     text = _("This signs you in, once, within 15 minutes. Do not pass it on.")

@@ -110,10 +110,10 @@ def announced(reader: Recipient, notice: listening.ListeningAnnounced) -> Iterab
         with speaking(code):
             text = _(
                 "From now on I read this group, so that calls for help reach the coordinators. I "
-                "keep each post, with its author's name, for a day, and they and their helpers "
-                "can read it. What may be a request, a report or an offer is kept for up to {n} "
-                "days. Deleting a post here does not delete my copy. For help, or to erase what "
-                "you wrote, press below.",
+                "keep each post, with its author's name, for a day. The coordinators and their "
+                "helpers can read it. What may be a request, a report or an offer is kept for "
+                "about {n} days. Deleting a post here does not delete my copy. For help, or to "
+                "erase what you wrote, press below.",
                 n=message_erasure.KEPT.days,
             )
             texts.append(text)

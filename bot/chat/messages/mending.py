@@ -23,10 +23,6 @@ from core.reports.additions import MOST_PEOPLE
 from storage.values import MessageKind, NeedKind
 
 _DANGER = "danger"
-_NEEDS = (
-    *(NeedKind.RESCUE, NeedKind.MEDICAL, NeedKind.WATER, NeedKind.FOOD, NeedKind.SHELTER),
-    *(NeedKind.SECURITY, NeedKind.INFRASTRUCTURE, NeedKind.HAZARD),
-)
 _FIELDS = {
     "kind": N_("What it is"),
     "needs": N_("Needs"),
@@ -99,7 +95,7 @@ _register(
         "needs",
         N_("What is needed? Press each one that applies."),
         AnyOf(
-            lambda scene: {each.value: terms.need_kinds([each]) for each in _NEEDS},
+            lambda scene: {each.value: terms.need_kinds([each]) for each in message_cards.NEEDS},
             N_("None of these"),
         ),
     ),

@@ -14,22 +14,14 @@ from bot.messages import Button, Text
 from bot.text import message_cards, report_cards, terms
 from bot.text.buttons import PAGE, Rows, back, badge, button, button_rows, pager
 from bot.text.message_cards import MessageRef
-from config.language import N_, _
+from config.language import _
 from core.messages import drafting, filing, queue, sorters, sorting
 from core.messages.notices import MessageFiles
 from core.reports import queue as report_queue
 from storage.tables import Message, Person
 from storage.tables.messages import MessageState
-from storage.values import MessageKind
 
 sorter_action = partial(actions.action, guard=sorters.require)
-
-_ACCEPT = {
-    MessageKind.REQUEST: N_("Accept"),
-    MessageKind.REPORT: N_("Accept"),
-    MessageKind.OFFER: N_("Accept the offer"),
-    MessageKind.OTHER: N_("Accept as a request for help"),
-}
 
 
 @sorter_action("sort")
@@ -146,14 +138,10 @@ def show(turn: Turn, message_id: int, note: str | None = None, *, with_files: bo
 def card(db: Session, reader: Person, message: Message, now: datetime) -> Text:
     """Word a message with its draft and the buttons that decide it."""
     at, twin = MessageRef.of(message), filing.repeated_case(db, message)
-    repeats = None
-    if twin:
-        # A sorter learns what the case is about, and not who is in it.
-        about = report_cards.gist(twin) if reader.is_admin else terms.category(twin.kind)
-        repeats = _("It may repeat {report}: {gist}", report=twin.reference, gist=about)
+    repeats = message_cards.repeats(twin, reader) if twin else None
     is_waiting = message.state is MessageState.WAITING
     rows: Rows = [
-        [button(_(_ACCEPT[message.kind]), "sort_accept", at)],
+        [button(_(message_cards.ACCEPT[message.kind]), "sort_accept", at)],
         [
             button(_("Merge with {report}", report=twin.reference), "sort_merge", at, twin.id)
             if twin

@@ -70,9 +70,11 @@ class Phone:
         ]
         return self.send("\n".join(paragraphs), rich_message={"blocks": blocks})
 
-    def forward(self, what: str | Position, author: str = "A neighbour") -> int:
-        """Someone else's words or pin, from an hour ago."""
-        date = int(self._telegram.now().timestamp()) - 3600
+    def forward(
+        self, what: str | Position, author: str = "A neighbour", minutes_ago: int = 60
+    ) -> int:
+        """Someone else's words or pin."""
+        date = int(self._telegram.now().timestamp()) - 60 * minutes_ago
         origin = {"type": "hidden_user", "date": date, "sender_user_name": author}
         content = _text(what) if isinstance(what, str) else {"location": _location(what)}
         return self.send(f"(forwarded) {what}", forward_origin=origin, **content)

@@ -19,7 +19,7 @@ from bot.web import menu
 from bot.web.console import live_map, rows
 from bot.web.console.rows import Row, Step, words
 from bot.web.map_tiles import backdrop
-from bot.web.sign_in import AdminRequest, Page, Staff
+from bot.web.sign_in import AdminRequest, Page, SignedIn
 from config.language import N_, _
 from core import attention, preferences, status
 from core.alerts.threats import Located
@@ -42,7 +42,7 @@ FIRST, PAGE = 4, 20  # rows of each source on the first page, and on its own
 
 
 @router.get("")
-def first_page(visit: Staff, only: str = "", page: Page = 0) -> Response:
+def first_page(visit: SignedIn, only: str = "", page: Page = 0) -> Response:
     with visit.site.database.read() as db:
         if not visit.person.is_admin:
             return visit.go(menu.of(db, visit.person)[0].path)

@@ -170,10 +170,10 @@ on("keydown", (_detail, event) => {
   const key = /^[a-z]$/i.test(event.key) ? event.key.toUpperCase() : event.code.match(/^Key(.)$/)?.[1];
   const links = [...page.querySelectorAll("[data-keys] [data-opens]")];
   const at = links.findIndex((link) => link.dataset.opens === opened);
-  if (key === "J" || key === "K") return choose(links[key === "J" ? at + 1 : at - 1] ?? links[Math.max(at, 0)]);
+  if (links.length && (key === "J" || key === "K")) return choose(links[key === "J" ? at + 1 : at - 1] ?? links[Math.max(at, 0)]);
   if (key === "T") return links[at]?.closest("li").querySelector("input").click();
   // Never on a report that is still on its way to the screen, or by a key that is held down.
-  const control = !event.repeat && panel.querySelector(`[data-open="${opened}"] [data-key="${key}"]`);
+  const control = !event.repeat && (opened ? panel.querySelector(`[data-open="${opened}"] [data-key="${key}"]`) : page.querySelector(`[data-keys] [data-key="${key}"]`));
   if (!control) return;
   event.preventDefault();
   thenOpen = control.matches("button") && at >= 0 ? links[at + 1] : null;

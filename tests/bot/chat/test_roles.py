@@ -54,7 +54,7 @@ MAY = [
     (ADMINS | {"leader"}, "absent all_out_now roll_call vouch"),
     (DESK | {"leader"}, "crew crew_sheet all_out"),
     (DESK, """
-        ask_consent consented console
+        ask_consent consented
         brief crews_for desk desk_crews desk_link erase_walk_in erase_walk_in_now find_walk_in
         poster put_in_crew register same_person take_out walk_in walk_ins
     """),
@@ -113,8 +113,9 @@ MAY = [
         sort_needs sort_no_place sort_one sort_people sort_phone sort_place sort_reply sort_stop
         sort_undo
     """),
-    (ADMINS, "sort_merge_with sorter"),
-    (set(ROLES), "message_place message_right message_wrong"),
+    (DESK | {"sorter"}, "console"),
+    (ADMINS, "listen listening sort_merge_with sorter"),
+    (set(ROLES), "message_place message_right message_wrong my_message"),
     (OWNER, "invite dismiss dismiss_now search public_map"),
 ]  # fmt: skip
 
@@ -128,7 +129,7 @@ REFUSED = [
     ("no tour now", NOT_VOLUNTEERS, "carry_on tour withdraw withdraw_now"),
     ("no tour now", ALL, "gpx tour_map"),
     ("no tour now", {"sorter"}, "carry_on tour withdraw withdraw_now"),
-    ("no longer kept", ALL - {"stranger"}, "message_place message_right message_wrong"),
+    ("no longer kept", ALL - {"stranger"}, "message_place message_right message_wrong my_message"),
     ("Nobody is being checked", ALL, "residents_tally"),
     ("no longer short", ALL, "ask_for_job"),
     ("not yours", ALL - {"stranger"}, "add_phone add_to how_many my_report over over_now"),
@@ -143,7 +144,7 @@ REFUSED = [
     ("no car", ALL, "seats_now"),
     ("who is at work", ALL, "check_out"),
     ("hold has ended", ALL, "lift_hold why_held"),
-    ("no longer in that group", ALL, "channel topic topics tie_group"),
+    ("no longer in that group", ALL, "channel listen topic topics tie_group"),
     ("warning has ended", ALL, """
         warning check_warned clear_warning correct_warning ask_withdraw_warning withdraw_warning
     """),

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pytest
 import shapely
 
-from bot.drill import director, keepsakes, residents, scenarios
+from bot.drill import director, keepsakes, neighbours, residents, scenarios
 from bot.drill.crowd import Habit
 from bot.drill.story import Story
 from bot.drill.typhoon import river, script, township
@@ -52,9 +52,12 @@ def flood(world, size, watch=list):
     cast = director.perform(world.stage, scenario, size, 1, watch, told.append)
     refused = [each.description for each in world.telegram.refusals]
     (only,) = [why for why in refused if "not modified" not in why]
-    assert "not enough rights" in only and len(world.rows(Volunteer)) == size
+    assert "not enough rights" in only and len(world.rows(Volunteer)) == size + 1  # the sorter
     assert "Make me an admin who may post" in told[0] and "the call appears" in told[1]
     assert "Google Contacts" in told[2] and "Added 3 volunteers" in told[2]
+    with world.database.read() as db:
+        heard, posts = neighbours.summary(db)
+    assert "Heard: 4. Went on in private: 1." in heard and "sorter: 1. Unread: 0." in posts
     return cast
 
 
@@ -66,7 +69,8 @@ def test_the_flood_runs_in_each_language_within_the_limits_of_telegram(world, co
     assert not world.incident.is_open and world.rows(Assignment, Assignment.state == "done")
     phones = [cast.coordinator, cast.deputy, *(each.phone for each in cast.volunteers)]
     heard = "\n".join(each.text for phone in phones for each in phone.chat.history if each.from_bot)
-    for *_who, words in residents.REQUESTS:  # which they wrote in English
+    in_english = [each[-1] for each in residents.REQUESTS] + [e.words for e in neighbours.POSTS]
+    for words in in_english:
         heard = re.sub(f"{re.escape(words[:12])}.*", "", heard)
     assert not re.findall(r"(?i).*\b(?:you|your|the|from|with|blocked)\b.*", heard)
 
@@ -85,9 +89,9 @@ def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world
     asked = [each for each in world.rows(Report, Report.private) if not each.import_id]
     asked = [each for each in asked if not each.second_hand]  # and not opened by an answer
     assert re.search(r"Rapid damage assessment in \w+: \d+ visits", "\n".join(story.lines))
-    assert len(asked) == 4 and {each.reported_at for each in asked} < {e.asked for e in story.waits}
+    assert len(asked) == 5 and {each.reported_at for each in asked} < {e.asked for e in story.waits}
     assert re.search(
-        r"Reached: [5-8]\. Met: \d\. Median wait \d.*, longest \d", "\n".join(story.lines)
+        r"Reached: (9|1[0-2])\. Met: \d+\. Median wait \d.*, longest \d", "\n".join(story.lines)
     )
     states = {each.state for each in world.rows(Assignment)}
     assert states >= {"done", "declined", "expired"} and not states & set(ACTIVE)

@@ -9,10 +9,12 @@ from core.reports import triage
 from storage.tables import Report
 from storage.values import Position
 from tests.support.alerts import cap, circle, info
+from tests.support.messages import REQUEST, sorter
 from tests.support.routes import requests_to
 from tests.support.site import TOWN
 
 NAMES = ["Olga", "Carl", "Dee", "Zenobia", "Quentin", "Ximena", "Walt", "Rita", "Yusuf"]
+SENDER = "Noor"  # of a message, whom a sorter sees too
 PLACES = {
     "a home": Position(41.98317, -91.66243),
     "a live location": Position(41.98429, -91.66071),
@@ -60,6 +62,8 @@ def cast(world):
     job = world.job(12, 17, 3, position=PLACES["a job"])
     [roles["leader"]] = world.crew(job, "Quentin")
     world.volunteer("Ximena")
+    roles["sorter"] = sorter(world)
+    world.person(SENDER).say(f"{REQUEST} {PLACES['a request for help'].lat:.3f}, -91.683")
     world.pin(1, name="Centre").do(settings.set_approval, True)
     owner.say("/round")
     return roles
@@ -89,18 +93,24 @@ def test_only_admins_see_a_name_a_phone_or_an_exact_place(web_app, client, cast)
                     assert "Walt" in text or method == "POST"
                     text = re.sub(r"Walt|\+12025550177", "", text)  # a walk-in
                 assert not [each for each in SECRETS if re.search(each, text)], (role, method, path)
+                assert role == "sorter" or SENDER not in text, (role, method, path)
         if is_admin:
             assert sum(bool(re.search(each, seen)) for each in SECRETS) >= 12
         else:
-            desks = {"GET /console", "GET /enter/1", "POST /enter/1", "GET /console/desk"}
-            assert opened == OPEN_TO_ALL | (desks if role == "desk" else set()), role
+            entry = {"GET /console", "GET /enter/1", "POST /enter/1"}
+            theirs = {
+                "desk": entry | {"GET /console/desk"},
+                "sorter": entry | {"GET /console/messages", "GET /console/messages/aside"},
+            }
+            assert opened == OPEN_TO_ALL | theirs.get(role, set()), role
 
 
-def test_the_desk_cannot_send_a_coordinators_form(world, web_app, client):
-    browser = client(world.desk(world.open().region().owner()))
-    for method, path in requests_to(web_app):
-        if method == "POST" and re.match("/console/(?!desk|leave)", path):
-            assert browser.post(path, data={"token": browser.token}).status_code == 403, path
+def test_the_desk_and_a_sorter_can_send_only_their_own_forms(world, web_app, client):
+    dee = world.desk(world.open().region().owner())
+    for own, browser in (("desk", client(dee)), ("messages", client(sorter(world)))):
+        for method, path in requests_to(web_app):
+            if method == "POST" and re.match(f"/console/(?!{own}|leave)", path):
+                assert browser.post(path, data={"token": browser.token}).status_code == 403, path
 
 
 @pytest.mark.long

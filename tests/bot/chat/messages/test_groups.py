@@ -1,12 +1,14 @@
 """Listening in a group."""
 
+from datetime import timedelta
+
 import pytest
 
 from bot.drill.standin.chats import Chat
 from bot.drill.standin.phone import Phone
-from core.messages import overhearing
-from core.privacy import retention
+from core.privacy import message_erasure
 from storage.tables import InboxRow, Message, MessagePart, Person, Report, TaskRow
+from tests.support.alerts import cap, circle, info
 from tests.support.messages import CHATTER, DANGER, OFFER, REQUEST, at, origin, sorter
 
 FAINT = "Can someone recommend a plumber for next week?"  # it is flagged, though barely
@@ -83,7 +85,10 @@ def test_a_link_goes_on_in_private_for_its_author_alone(world, owner, group):
     assert "grangou" in eve.heard
     eve.press("Yes, I need help there")
     [report] = world.rows(Report)
-    assert report.position == at(1) and report.reporter_id == eve.actor.person_id
+    assert (
+        report.position == at(1)
+        and report.reporter_id == world.rows(Person, Person.telegram_id == eve.id)[0].id
+    )
 
 
 def test_a_request_reaches_a_person_without_its_link_and_is_erased_with_its_author(
@@ -108,7 +113,11 @@ def test_a_late_link_leads_to_the_report(world, owner, group):
     owner.say("/sort")
     owner.press("Accept")
     eve.open(link(replies(group)[0]))
-    assert "R1" in eve.heard and world.rows(Report)[0].reporter_id == eve.actor.person_id
+    assert (
+        "R1" in eve.heard
+        and world.rows(Report)[0].reporter_id
+        == world.rows(Person, Person.telegram_id == eve.id)[0].id
+    )
 
 
 def test_chatter_is_not_answered_can_be_picked_out_and_goes_after_a_day(world, owner, group):
@@ -117,9 +126,10 @@ def test_chatter_is_not_answered_can_be_picked_out_and_goes_after_a_day(world, o
     assert not replies(group) and len(world.rows(Person)) == 1
     owner.say("/sort")
     owner.go("Dismiss", "Set aside", "M1", "Accept as a request")
-    world.clock.move_to(world.clock() + overhearing.ONE_BREATH * 721)
-    retention.enforce(world.database, world.clock())
-    assert [each.text for each in world.rows(Message)] == [CHATTER]
+    for hours, left in ((23, [CHATTER, "Lovely photo!", FAINT]), (25, [CHATTER])):
+        with world.database.write() as db:
+            message_erasure.purge(db, world.clock() + timedelta(hours=hours))
+        assert [each.text for each in world.rows(Message)] == left
 
 
 def test_edits_albums_voice_and_posts_that_are_no_one_persons(world, owner, group):
@@ -160,6 +170,18 @@ def test_listening_follows_an_upgrade_and_ends_with_the_right_to_read(world, own
     owner.press("Try again")
     owner.set_membership(new, present=False)
     assert "not listening" in owner.heard
+
+
+def test_a_warning_overtakes_the_replies_that_wait(world, owner, group):
+    owner.press("Post calls there")
+    for n in range(3):
+        Phone(world.telegram, f"Resident {n}").say_in(group, REQUEST)
+    for part in (world.stage.app.poller.step(0), *(world.stage.app.updates.step() for _ in "123")):
+        world.stage.run(part)
+    world.alerts(cap("a", info(circle(at(0), 4))))
+    world.stage.settle()
+    said = [each for each in group.history if each.from_bot][1:]
+    assert [bool(each.quotes) for each in said] == [False, True, True, True]
 
 
 def test_a_flood_is_all_kept_and_gets_few_replies(world, owner, group):
