@@ -110,7 +110,9 @@ def in_group(db: Session, incoming: Incoming, bot_name: str, now: datetime) -> N
         channel.title = tidy(message.new_chat_title or "") or channel.title
         _note_topic(db, message, topic)
         words = tidy(command[3]) if command else None
-        group_posts.overhear(db, channel, incoming.message, bot_name, now, words)
+        group_posts.overhear(
+            db, channel, incoming.message, bot_name, now, is_edit=not is_new, after_command=words
+        )
     if command and is_new and (command[2] or bot_name).lower() == bot_name.lower():
         router.commanded_in_group(db, message.chat_id, topic, command[1].lower(), bot_name, sender)
 

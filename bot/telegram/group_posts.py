@@ -40,7 +40,9 @@ def overhear(
     message: content.Json,
     bot_name: str,
     now: datetime,
-    after_command: str | None = None,
+    *,
+    is_edit: bool,
+    after_command: str | None,
 ) -> None:
     """Keep a new or edited post, if Muster listens in its group."""
     if call_groups.listening(db, group) is not call_groups.Listening.ON:
@@ -74,7 +76,7 @@ def overhear(
             account=user.get("id") if is_own else None,
             album=said.album or "",
             language=user.get("language_code"),
-            is_edit="edit_date" in message,
+            is_edit=is_edit,
             is_answered=after_command is not None,
         )
         overhearing.hear(db, group, post, now)

@@ -72,8 +72,8 @@ def hear(db: Session, group: CallGroup, post: Post, now: datetime) -> None:
     if part := db.exec(select(MessagePart).where(MessagePart.key == said.key)).first():
         if (message := _edit(db, part, said, now)) is None:
             return
-    elif post.is_edit and (said.position or not drafting.guess(db, said.text).is_clear):
-        return  # of a post that is not kept: from before the announcement, or erased
+    elif post.is_edit:
+        return  # or a reaction would bring in a post that is erased, or from before the announcement
     else:
         message = _earlier(db, said, now) or hearing.begin(db, None, said, now)
         hearing.store(db, message, said, now)
@@ -103,7 +103,7 @@ def take_up(db: Session, person: Person, message_id: int, now: datetime) -> Mess
         message.sender_id, message.source = person.id, MessageSource.CHAT
         if report := hearing.report_of(db, message):
             _give(report, person, now)
-        elif message.state is MessageState.DISMISSED:  # its author thinks otherwise
+        elif message.state is not MessageState.ACCEPTED:  # even if it was dismissed
             message.state = MessageState.WAITING
         raising.note_change(db, message, now)
     message.in_hand_at = now

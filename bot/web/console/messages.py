@@ -169,6 +169,7 @@ def _page(visit: AdminRequest, form: Form | None = None, undo: int = 0) -> Respo
             waiting=queue.totals(db),
             is_any_free=message is None and queue.is_any_free(db, visit.site.now()),
             form=form or _filled_in(message),
+            fault=form and next(iter(form.faults.values())),
             **(_card(db, visit, message) if message else {}),
             **(backdrop(db) if visit.person.is_admin else {}),
         )

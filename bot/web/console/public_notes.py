@@ -14,7 +14,7 @@ from core.authority import Actor
 from core.incidents import public_notes
 
 router = APIRouter(prefix="/console/announcement")
-menu.add(150, "console/announcement", N_("Announcement"), "newspaper")
+menu.add(305, "console/announcement", N_("Announcement"), "newspaper")
 
 
 @router.get("")

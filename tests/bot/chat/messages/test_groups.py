@@ -6,9 +6,12 @@ import pytest
 
 from bot.drill.standin.chats import Chat
 from bot.drill.standin.phone import Phone
+from core import geometry
+from core.authority import Actor
 from core.privacy import message_erasure
+from core.warnings import issuing
 from storage.tables import InboxRow, Message, MessagePart, Person, Report, TaskRow
-from tests.support.alerts import cap, circle, info
+from storage.values import Order
 from tests.support.messages import CHATTER, DANGER, OFFER, REQUEST, at, origin, sorter
 
 FAINT = "Can someone recommend a plumber for next week?"  # it is flagged, though barely
@@ -95,7 +98,7 @@ def test_a_request_reaches_a_person_without_its_link_and_is_erased_with_its_auth
     world, owner, group
 ):
     sol, eve = sorter(world), world.person("Eve")
-    eve.say_in(group, f"{REQUEST} {at(1)}")
+    post = eve.say_in(group, f"{REQUEST} {at(1)}")
     world.person("Sam").say_in(group, DANGER)
     assert "not moving" in owner.screen
     sol.say("/sort")
@@ -103,6 +106,7 @@ def test_a_request_reaches_a_person_without_its_link_and_is_erased_with_its_auth
     assert len(world.rows(Report)) == 2
     eve.open(group.history[0].buttons[1][0]["url"])
     eve.press("Yes, erase")
+    eve.edit_in(group, post, post["text"])  # as a reaction does
     assert [each.author for each in world.rows(Message)] == ["Sam"]
     assert not any("grangou" in each.text for each in world.rows(Report))
 
@@ -178,7 +182,13 @@ def test_a_warning_overtakes_the_replies_that_wait(world, owner, group):
         Phone(world.telegram, f"Resident {n}").say_in(group, REQUEST)
     for part in (world.stage.app.poller.step(0), *(world.stage.app.updates.step() for _ in "123")):
         world.stage.run(part)
-    world.alerts(cap("a", info(circle(at(0), 4))))
+    with world.database.write() as db:
+        issuing.issue(
+            db,
+            Actor(1),
+            issuing.Draft(Order.LEAVE, geometry.circle(at(0), 1), "Go."),
+            world.clock(),
+        )
     world.stage.settle()
     said = [each for each in group.history if each.from_bot][1:]
     assert [bool(each.quotes) for each in said] == [False, True, True, True]
