@@ -12,7 +12,6 @@ from bot.chat.engine.received import Received
 from bot.chat.engine.turn import SCREEN_PREFIX, Input, Turn, tell
 from bot.chat.followers import screens as followers
 from bot.chat.home import admin_home, volunteer_home
-from bot.chat.messages import groups
 from bot.chat.people import languages, sign_up, volunteer_list
 from bot.chat.register import own_answers
 from bot.chat.reports import filing, queue
@@ -29,7 +28,7 @@ from core.desk import merging
 from core.field import outcomes, tours
 from core.followers import follows
 from core.incidents.current import NoIncident
-from core.messages import drafting, hearing
+from core.messages import drafting, hearing, overhearing
 from core.people import admins
 from core.recruiting import call_groups, topics
 from core.register import ties
@@ -122,9 +121,9 @@ def _start(message: Received) -> None:
         updating.follow_link(turn, payload)
     elif payload.startswith(ties.CODE_PREFIX):
         own_answers.follow_link(turn, payload)
-    elif post := groups.take_up(turn, payload):
+    elif post := overhearing.take_up(turn.db, turn.person, payload, turn.now):
         actions.run(turn, "my_message", post.id)
-    elif payload == groups.ERASE_LINK:
+    elif payload == overhearing.ERASE_LINK:
         actions.run(turn, "erase")
     elif payload == JOIN:
         sign_up.join(turn)

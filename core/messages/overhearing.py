@@ -4,6 +4,7 @@ A post's author is known only by a key until they go on in private, so that chat
 nothing behind when it is deleted.
 """
 
+import re
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -23,7 +24,7 @@ from storage.tables import CallGroup, Message, MessagePart, OutboxRow, Person, R
 from storage.tables.messages import MessageSource, MessageState
 from storage.values import Priority
 
-LINK_PREFIX = "post_"
+LINK_PREFIX, ERASE_LINK = "post_", "erase"
 # The most replies that a group gets in each span. Telegram takes 20 messages a minute.
 MOST_REPLIES = {timedelta(minutes=1): 3, timedelta(hours=1): 20}
 AUTHOR_LEFT_ALONE_FOR = timedelta(hours=3)
@@ -73,7 +74,7 @@ def hear(db: Session, group: CallGroup, post: Post, now: datetime) -> None:
         if (message := _edit(db, part, said, now)) is None:
             return
     elif post.is_edit:
-        return  # or a reaction would bring in a post that is erased, or from before the announcement
+        return  # or a reaction would bring in a post that is erased, or older than the notice
     else:
         message = _earlier(db, said, now) or hearing.begin(db, None, said, now)
         hearing.store(db, message, said, now)
@@ -91,8 +92,11 @@ def hear(db: Session, group: CallGroup, post: Post, now: datetime) -> None:
         notices.post(db, [Address(group.chat_id)], reply)
 
 
-def take_up(db: Session, person: Person, message_id: int, now: datetime) -> Message | None:
-    """Make a post its author's own message to the bot. None if it is someone else's, or gone."""
+def take_up(db: Session, person: Person, link: str, now: datetime) -> Message | None:
+    """Make a linked post its author's own message. None if it is someone else's, or is gone."""
+    if (named := re.fullmatch(LINK_PREFIX + "([0-9]{1,9})", link)) is None:
+        return None
+    message_id = int(named[1])
     theirs = select(Message).where(Message.author_key == author_key(person.telegram_id))
     if (linked := db.exec(theirs.where(Message.id == message_id)).first()) is None:
         return None

@@ -1,6 +1,5 @@
-"""Listening in groups: the admins' screen, what a group is told, and the links that leave it."""
+"""Listening in groups: the admins' screen, and what a group is told."""
 
-import re
 from collections.abc import Iterable
 
 from bot.chat.engine.actions import admin_action
@@ -21,8 +20,6 @@ from core.recruiting import call_groups
 from core.recruiting.call_groups import Listening
 from core.recruiting.notices import ListeningChanged
 from storage.tables import Message
-
-ERASE_LINK = "erase"
 
 
 @admin_action("listening")
@@ -76,15 +73,6 @@ async def start(context: TaskContext, actor: Actor, task: listening.StartListeni
     return finish
 
 
-def take_up(turn: Turn, payload: str) -> Message | None:
-    """Return the post that a link was sent for, if the person who opened it is its author."""
-    named = re.fullmatch(f"{overhearing.LINK_PREFIX}([0-9]{{1,9}})", payload)
-    message = named and overhearing.take_up(turn.db, turn.person, int(named[1]), turn.now)
-    if message:
-        turn.person.name = turn.person.name or turn.profile_name
-    return message
-
-
 @renders(ListeningChanged, for_admins=True)
 def listening_changed(reader: Recipient, notice: ListeningChanged) -> Iterable[Part]:
     if (group := call_groups.get(reader.db, notice.channel_id)) is None:
@@ -117,7 +105,7 @@ def announced(reader: Recipient, notice: listening.ListeningAnnounced) -> Iterab
                 n=message_erasure.KEPT.days,
             )
             texts.append(text)
-    links = {_("Open a private chat"): "hello", _("Erase my data"): ERASE_LINK}
+    links = {_("Open a private chat"): "hello", _("Erase my data"): overhearing.ERASE_LINK}
     rows = [[Button(label, url=terms.start_link(reader.bot_name, e))] for label, e in links.items()]
     yield Text("\n\n".join(texts), buttons=rows)
 

@@ -98,6 +98,7 @@ def take_rest(message: Received) -> bool:
 def go_on(turn: Turn, message_id: int) -> None:
     """Show someone what they wrote in a group, and ask for what is missing."""
     message = hearing.own(turn.db, turn.actor, message_id)
+    turn.person.name = turn.person.name or turn.profile_name
     if message.report_id:
         actions.run(turn, "my_report", message.report_id)
         return
