@@ -80,6 +80,7 @@ def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world
     story = Story(world.stage, lambda line: None)
     cast = flood(world, 40, story.watch)
     story.finish()
+    print("\n".join(story.lines))  # pytest shows it if the test fails
 
     assert not world.incident.is_open
     assert all(action.actor_id for action in world.rows(AuditEntry))  # in chat alone
@@ -88,7 +89,7 @@ def test_a_flood_with_40_volunteers_runs_from_the_owners_link_to_the_close(world
     assert coverage[0] < 50 and max(coverage) >= 90
     asked = [each for each in world.rows(Report, Report.private) if not each.import_id]
     asked = [each for each in asked if not each.second_hand]  # and not opened by an answer
-    assert re.search(r"Rapid damage assessment in \w+: \d+ visits", "\n".join(story.lines))
+    assert re.search(r"Rapid damage assessment in [\w ]+: \d+ visits", "\n".join(story.lines))
     assert len(asked) == 5 and {each.reported_at for each in asked} < {e.asked for e in story.waits}
     assert re.search(
         r"Reached: (9|1[0-2])\. Met: \d+\. Median wait \d.*, longest \d", "\n".join(story.lines)
