@@ -104,6 +104,7 @@ def test_a_sorter_works_by_keys(world, browser, link, url):
     page = browser.open(link(sorter(world)))
     page.locator("main button").click()
     page.wait_for_selector("#message-1")
+    page.wait_for_selector("#age:not(:empty)")  # so its scripts have run
     page.keyboard.press("p")
     page.keyboard.type(f"{at(1)}\n")
     page.wait_for_selector("#draft >> text=Place:")
