@@ -34,7 +34,7 @@ _SYLLABLES = (
     "bury by combe dale field ford gate ham ley mont ridge stead ton view wick worth",
 )
 _DISTRICTS = (  # noqa: SIM905
-    "Old Town,Mill Flats,Ferryside,Chapel Hill,Tollgate,Millfield,The Orchards,Brickyard,"
+    "Old Town,Mill Flats,Ferryside,Chapel Hill,Tollgate,Millfield,Orchard Bank,Brickyard,"
     "Greenbank,Larchwood,Fairground,Tanner's End,Kingsmead,Lakeview,Highfield,Springhead"
 ).split(",")
 _LANDMARKS = (
