@@ -25,9 +25,10 @@ from bot.chat.jobs import taking
 from bot.chat.messages import arrivals, forwards, hearing
 from bot.chat.people import profile, sign_up
 from bot.chat.questions import answering
-from bot.chat.register import own_answers, typed_outcomes
+from bot.chat.register import errand_words, own_answers, typed_outcomes
 from bot.chat.reports import filing, own, queue, triage
 from bot.chat.safety import sos, zones
+from bot.chat.sites import editing as site_editing
 from bot.chat.sites import finding, updating
 from bot.chat.talk import compose, relay
 from bot.chat.tallies import answers as tally_answers
@@ -146,6 +147,13 @@ def _call_for_help(message: Received) -> bool:
     return taken
 
 
+def _place_to_follow(message: Received) -> bool:
+    if (taken := followers.take_place(message)) and message.said.text:
+        # A sentence may tell of more than a place, and a request may follow an address.
+        arrivals.keep(message.turn, message.said, aside=len(message.said.text.split()) <= 4)
+    return taken
+
+
 def _region_to_follow(message: Received) -> bool:
     turn = message.turn
     is_asked = message.message_in_hand and message.message_in_hand.state is MessageState.WAITING
@@ -217,6 +225,8 @@ RULES = (
          "Words that fit the question just asked at a stop, job or point answer it."),
     Rule("location at work", _location_at_work,
          "A location that no question awaits says where someone at work, or going home, is."),
+    Rule("words about a resident", errand_words.take,
+         "A caller's or a crew's words about a resident or a stop are about that, and no more."),
     # Free text from volunteers who have had work, unless it may be an answer.
     Rule("words on a tour", tour.take_tour_words,
          "On a tour, a typed place says where they are, and a bare “done” gets a hint."),
@@ -250,12 +260,18 @@ RULES = (
          "“Evacuate Ferryside” from an admin opens that warning's preview, and sends nothing."),
     Rule("admin's shortcut", admin_home.take_words,
          "“Check everyone”, “Tally” or “Open a shelter” from an admin opens that screen."),
+    Rule("shelter at a place", site_editing.take_words,
+         "“Open a shelter at Hill school” from an admin begins adding it there."),
     Rule("state of a site", updating.take_named,
          "“Hill school is full” from an admin updates that site."),
     Rule("sign-up words", _sign_up_words,
          "“I want to volunteer” begins signing up."),
     Rule("words about warnings", followers.take_words,
          "“Warn me if…” follows, “Stop warnings” leaves, and “Must we leave?” is answered."),
+    Rule("place to follow", _place_to_follow,
+         "An address or a pin, after “Which place shall I warn you about?”, is followed."),
+    Rule("caller's other words", errand_words.take_rest,
+         "Other words during a call are kept with the resident, and the outcome is asked for."),
     Rule("more for a message", hearing.take_more,
          "A place or an answer that a message waits for, or a word on a forward, joins it."),
     Rule("addition to a report", lambda message: own.take_addition(message.turn, message.said),

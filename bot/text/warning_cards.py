@@ -1,14 +1,14 @@
 """Words an admin's warning, and the tally of its answers."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session
 
-from bot.text import alert_cards, terms
+from bot.text import alert_cards, place_lines, terms
 from config.language import N_, _
 from core import geometry
 from core.alerts import threats
@@ -19,7 +19,7 @@ from core.sites.wants import Want
 from core.tallies import asking
 from core.warnings import issuing
 from storage.tables import Alert, Person, Tally, Threat
-from storage.values import Order, TallyKind
+from storage.values import Order, Position, TallyKind
 
 PER_SECOND = 26  # warnings, as measured with replies going out between them
 MOST_NAMED, MOST_QUOTED, MOST_SHELTERS = 15, 4, 50
@@ -50,6 +50,22 @@ def body(db: Session, threat: Threat, now: datetime) -> str:
         _(TO_DO[threat.order]),
         _("From the coordinators, at {time}.", time=time),
     )
+
+
+def where(db: Session, located: threats.Located, places: Sequence[Position]) -> str:
+    """Say where a warning or an alert stands, and how far that is from the nearest of `places`."""
+    threat, area, own = located.threat, located.outline, None
+    assert area
+    if any(map(located.covers, places)):
+        own = _("Your place is inside that area.")
+    elif places:
+        plane = geometry.Plane.under(area)
+        flat = plane.flatten(area)
+        km = min(flat.distance(shapely.Point(plane.xy(each))) for each in places)
+        own = _("Your place is {far} outside that area.", far=terms.distance(max(km, 0.01)))
+    regions = terms.some([each.name for each in located.regions], MOST_QUOTED)
+    title = heading(threat) if threat.order else f"{alert_cards.title(threat)}: {regions}"
+    return terms.lines(title.removesuffix(": "), own, place_lines.area(db, area))
 
 
 def tally_title(tally: Tally) -> str:

@@ -16,6 +16,7 @@ from core.holds import alert_holds, clearance, reasons, water_holds, word_holds
 from core.holds.reasons import Hold, Reason
 from core.incidents import current
 from storage.tables import (
+    Check,
     HoldState,
     Incident,
     Job,
@@ -107,11 +108,30 @@ def find(db: Session, incident: Incident, key: str, now: datetime) -> Hold | Non
         yield from (each.hold for each in water_holds.in_force(db))
         for job in job_slots.open_jobs(db, now):
             yield from word_holds.of_job(db, job)
-        if state is None:  # it is so new that no sweep has noted it
-            waiting = (col(Stop.incident_id) == incident.id) & (col(Stop.value) > 0)
-            yield from (each.hold for each in word_holds.at_stops(db, waiting))
+        # No sweep has noted it yet, or its work has moved to another stop since.
+        waiting = (col(Stop.incident_id) == incident.id) & (col(Stop.value) > 0)
+        yield from (each.hold for each in word_holds.at_stops(db, waiting))
 
     return next((each for each in candidates() if each.key == key), None)
+
+
+def key_now(db: Session, actor: Actor, key: str, now: datetime) -> str:
+    """Return this key or, if news has changed its hold, that of the one on the same work now."""
+    incident = current.managed_by(db, actor)
+    if find(db, incident, key, now):
+        return key
+    if alert := alert_holds.in_place_of(db, incident.id, key):
+        return alert.hold.key
+    state = db.get(HoldState, (incident.id, key))
+    stop = db.get(Stop, state.stop_id) if state and state.stop_id else None
+    if stop is None:
+        return key
+    # A resident's door gives way to the request that is opened for them.
+    asked = select(Check.report_id).filter_by(incident_id=incident.id, resident_id=stop.resident_id)
+    reports = select(Report).where((col(Report.stop_id) == stop.id) | col(Report.id).in_(asked))
+    return next(
+        (e.key for each in db.exec(reports).all() for e in clearance.at_report(db, each)), key
+    )
 
 
 def look_up(db: Session, actor: Actor, key: str, now: datetime) -> tuple[Hold, bool]:

@@ -19,6 +19,7 @@ from storage.tables import Alert, Threat
 
 # A hold begins this long before its alert does, so that nobody is still out by then.
 AHEAD = timedelta(hours=4)
+MOST_LOOKED_BACK = 500  # ended threats, for the one that an old button names
 
 _MAY_HOLD = (
     select(Threat, Alert.thread)
@@ -57,12 +58,32 @@ def every(db: Session, incident_id: int) -> list[AlertHold]:
     for threat, thread, said in advised:
         named = (region.outline for region in geocodes.named(threat, regions))
         if shapes := tuple(filter(None, (threat.outline, *named))):
-            # An update that only repeats the alert keeps its key, and so an admin's decision.
-            events = sorted(each["event"] for each in threat.texts.values())
-            key = reasons.digest((thread, said, threat.severity, *events))
+            key = _key(threat, thread)
             hold = Hold(Reason.ALERT, key, threat_id=threat.id, is_warning=bool(threat.order))
             found.append(AlertHold(hold, said, shapes, threat.ends_at, key in lifted))
     return found
+
+
+def in_place_of(db: Session, incident_id: int, key: str) -> AlertHold | None:
+    """Find the hold of the alert or warning that has replaced the one with this key."""
+    standing = every(db, incident_id)
+    ended = select(Threat, Alert.thread).join(Alert).where(col(Alert.ending).is_not(None))
+    newest = ended.order_by(col(Threat.id).desc()).limit(MOST_LOOKED_BACK)
+    for old, thread in db.exec(newest).all() if standing else ():
+        if _key(old, thread) != key:
+            continue
+        area = _area((old.outline,) if old.outline else ()).outline
+        for each in standing:
+            alert = db.get_one(Alert, db.get_one(Threat, each.hold.threat_id).alert_id)
+            if alert.thread == thread or area.intersects(each.area.outline):
+                return each
+    return None
+
+
+def _key(threat: Threat, thread: str) -> str:
+    # An update that only repeats the alert keeps its key, and so an admin's decision.
+    events = sorted(each["event"] for each in threat.texts.values())
+    return reasons.digest((thread, advice.of(threat), threat.severity, *events))
 
 
 def of_threat(db: Session, threat_id: int) -> AlertHold | None:

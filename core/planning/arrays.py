@@ -20,7 +20,7 @@ from core.incidents.stop_ground import Ground
 from core.people import traits
 from core.planning import care
 from core.planning.care import Tier
-from storage.tables import Assignment, Incident, Person, Report, Stop, Volunteer
+from storage.tables import Assignment, Incident, Person, Report, Resident, Stop, Volunteer
 from storage.values import Category, Company, Travel, VolunteerType
 
 Ints = NDArray[np.int64]
@@ -75,6 +75,7 @@ class Stops(Columns):
     tier: Ints
     waited: Floats  # seconds; 0 unless it is pressing
     weight: Floats  # against other stops of its tier
+    frailty: Ints  # of the resident whose door it is; -1 at any other stop
 
     @property
     def urgent(self) -> Flags:
@@ -182,6 +183,7 @@ def stops_of(
     held = clearance.among(db, incident.id, which)
     tier, waited = care.read(db, incident, which, rows, now)
     value = np.array([row.value for row in rows], int)
+    frailty = dict(db.exec(select(Stop.id, Resident.frailty).join(Resident).where(which)).all())
     homes_count = Company.TO_HOMES in incident.company
     dangers, ground = danger_zones.dangers(db, incident.id), Ground(rows)
     every = Stops(
@@ -197,6 +199,7 @@ def stops_of(
         tier=tier,
         waited=waited,
         weight=care.weights(tier, value, waited),
+        frailty=np.array([frailty.get(row.id, -1) for row in rows], int),
     )
     # A hold is lifted in an evacuation so that people can be reached, and not for looking around.
     evacuating = alert_holds.area_of(alert_holds.evacuating(db, incident.id))

@@ -16,6 +16,7 @@ from core.planning import scoring
 from core.planning.arrays import WAYS, Flags, Ints, Stops
 from core.planning.care import Tier
 from core.planning.snapshot import Snapshot
+from storage.tables.register import Frailty
 from storage.values import Position
 
 # A matrix grows with the square of its stops, so a larger region is routed part by part.
@@ -82,11 +83,18 @@ def order(rules: Rules, stops: Stops, walker: Walker, worth_saving: int = 0) -> 
 
 
 def order_problem(stops: Stops, traveller: routing.Traveller) -> routing.OrderProblem:
-    """Emergencies lead a tour, then requests. Nobody waits at the other stops."""
+    """Emergencies lead a tour, then requests and doors. Nobody waits at the other stops.
+
+    Doors go frailest first: those of first priority before the requests, and the least after them.
+    """
     weight = stops.weight * stops.pressing
     if stops.urgent.any():  # the lightest emergency outweighs all the requests
         weight[stops.urgent] *= 1 + weight[~stops.urgent].sum() / weight[stops.urgent].min()
-    return routing.OrderProblem(traveller, stops.dwell, stops.tier.clip(max=Tier.REPORT), weight)
+    is_door = (stops.frailty >= 0) & (stops.tier == Tier.REQUEST)
+    turn = len(Frailty) * stops.tier.clip(max=Tier.REPORT) + is_door * (
+        Frailty.HIGH - stops.frailty
+    )
+    return routing.OrderProblem(traveller, stops.dwell, turn, weight)
 
 
 def tour_problem(stops: Stops, travellers: Sequence[routing.Traveller]) -> routing.TourProblem:

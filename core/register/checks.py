@@ -103,6 +103,20 @@ def record(
     return found
 
 
+def keep_words(db: Session, actor: Actor, resident_id: int, words: str, now: datetime) -> None:
+    """Keep what a caller or a crew wrote of a resident, though it gives no outcome."""
+    check = find(db, resident_id)
+    if check is None or not (
+        errands.rang(db, actor, check) or errands.was_sent_to(db, actor, check)
+    ):
+        return
+    if words not in check.note and not db.get_one(Resident, resident_id).removed_at:
+        words = words[: residents.LONGEST_WORDS]
+        check.note = f"{check.note}; {words}".removeprefix("; ")[-residents.LONGEST_WORDS :]
+        requests.add_words(db, check, words, now)
+        show(db, check.incident_id)
+
+
 def heard_from(
     db: Session, person_id: int, outcome: CheckOutcome, now: datetime, note: str = ""
 ) -> Check | None:

@@ -11,7 +11,7 @@ from core.assignments import lifecycle
 from core.authority import Actor
 from core.field import outcomes
 from core.register import checks, errands
-from storage.tables import Stop, Visit
+from storage.tables import Resident, Stop, Visit
 from storage.tables.register import CheckOutcome
 from storage.values import Outcome
 
@@ -27,6 +27,14 @@ def visit_at(db: Session, actor: Actor, number: int, now: datetime) -> Visit | N
         (each for each in lifecycle.visits_of(db, work) if each.number == number) if work else ()
     )
     return next((each for each in visits if db.get_one(Stop, each.stop_id).resident_id), None)
+
+
+def on_tour(db: Session, actor: Actor, now: datetime) -> dict[int, Resident | None]:
+    """Return the number of each stop on the actor's tour, with the resident whose home it is."""
+    work = outcomes.last_out(db, actor, now, work_kinds.HAS_STOPS)
+    visits = lifecycle.visits_of(db, work) if work else ()
+    whose = {each.number: db.get_one(Stop, each.stop_id).resident_id for each in visits}
+    return {n: db.get(Resident, id_) if id_ else None for n, id_ in whose.items()}
 
 
 def record(

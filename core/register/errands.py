@@ -6,6 +6,7 @@ with the details is wiped.
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
 from sqlmodel import Session, col, select
 
@@ -33,6 +34,8 @@ from storage.values import AT_WORK
 
 CALL_LASTS = timedelta(minutes=10)
 ASKED_AGAIN_AFTER = timedelta(hours=1)
+# Words that come this soon after an outcome may be about that resident, and not the next.
+AFTERTHOUGHT = timedelta(seconds=30)
 # So many are asked for each call that waits, since most will not see the message in time.
 ASKED_FOR_EACH, MOST_ASKED = 3, 30
 
@@ -63,6 +66,46 @@ def to_ring(db: Session) -> Sequence[Check]:
 def call_of(db: Session, person_id: int | None) -> Check | None:
     errand = db.get(Errand, person_id)
     return db.get(Check, errand.check_id) if errand and errand.check_id and errand.until else None
+
+
+def shown_to(db: Session, person_id: int) -> Resident | None:
+    errand = db.get(Errand, person_id)
+    check = db.get(Check, errand.check_id) if errand and errand.check_id else None
+    return db.get(Resident, check.resident_id) if check else None
+
+
+def lately_rung(db: Session, actor: Actor) -> Sequence[Resident]:
+    """List whom a caller has rung, while they are ringing and for an hour after.
+
+    A call with nothing said of it comes first, and then the latest outcomes.
+    """
+    errand = db.get(Errand, actor.person_id)
+    incident = current.find(db) if errand and errand.until else None
+    if incident is None or not is_trusted(db, actor.person_id):
+        return []
+    theirs = select(Resident).join(Check).filter_by(incident_id=incident.id)
+    theirs = theirs.where(Check.caller_id == actor.person_id, col(Resident.removed_at).is_(None))
+    is_untold = col(Check.at).is_(None) & (col(Check.note) == "")
+    order = (is_untold.desc(), col(Check.at).desc().nulls_last(), col(Check.id).desc())
+    return db.exec(theirs.order_by(*order)).all()
+
+
+def has_just_told(db: Session, actor: Actor, written_at: datetime) -> bool:
+    """Whether the actor gave an outcome just before they wrote something, or since."""
+    is_theirs = (col(Check.caller_id) == actor.person_id) | _was_visited_by(actor)
+    told = select(Check.id).where(is_theirs, col(Check.at) > written_at - AFTERTHOUGHT)
+    return db.exec(told.where(~IS_BEING_RUNG)).first() is not None
+
+
+def was_sent_to(db: Session, actor: Actor, check: Check) -> bool:
+    found = select(Check.id).where(Check.id == check.id, _was_visited_by(actor))
+    return db.exec(found).first() is not None
+
+
+def _was_visited_by(actor: Actor) -> Any:
+    crews = select(Assignment.crew_id).where(Assignment.person_id == actor.person_id)
+    stops = select(Visit.stop_id).join(Tour).where(col(Tour.crew_id).in_(crews))
+    return col(Check.stop_id).in_(stops)
 
 
 def is_trusted(db: Session, person_id: int | None) -> bool:

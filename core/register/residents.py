@@ -17,9 +17,9 @@ from core import authority, notices, preferences
 from core.authority import Actor
 from core.geometry import Points
 from core.incidents import region_lookup
-from core.register import frailty
 from core.register.notices import RegisterReviewDue
 from storage.db import counted
+from storage.formats import frailty
 from storage.tables import Region, Resident
 from storage.text import fold, plain_digits, tidy
 from storage.values import Position

@@ -19,6 +19,7 @@ from core.alerts.threats import Located
 from core.authority import Actor, Forbidden
 from core.holds import alert_holds
 from core.incidents import current, region_lookup, regions
+from core.register import requests
 from core.tallies import asking
 from storage.queues.outbox import Address
 from storage.tables import Alert, CallGroup, Person, Threat
@@ -103,6 +104,7 @@ def issue(db: Session, actor: Actor, draft: Draft, now: datetime) -> Threat:
         tally = asking.begin(db, TallyKind.WARNING, draft.words, asking.built_in(CHOICES), now)
         tally.thread = db.get_one(Alert, threat.alert_id).thread
     alert_holds.update_for_time(db, now)
+    requests.raise_under_orders(db, now)
     did = N_("sent a drill's warning to {area}") if draft.drill else N_("warned {area}: “{text}”")
     said = f"{_(threats.ORDERS[draft.order])}. {draft.words}".strip()[:80]
     authority.record(db, actor, now, did, area=name_of(db, area), text=said)

@@ -6,11 +6,24 @@ from core import distress_words
 from core.distress_words import any_of, normalised
 from core.warnings.issuing import LEAVING, SAFE, STAYING
 
+# Only to a refuge: "going to the attic" and "going to the shop" are not leaving.
+_GOING_TO = ", ".join(
+    f"{going} to {refuge}"
+    for going in ("going", "heading", "walking", "driving", "off", "on the way", "gone")
+    for refuge in (
+        *(f"the {each}" for each in ("school", "shelter", "hall", "church", "evacuation cent*")),
+        *("shelter", "a shelter", "higher ground", "my daughter*", "my son", "my sons"),
+    )
+)
 _SAYS = {
-    STAYING: """staying, will stay, not leaving, not going, won't leave, wont leave, je reste,
+    STAYING: """staying, going to stay, will stay, not leaving, not going, won't leave,
+        wont leave, je reste,
         on reste, nous restons, pars pas, me quedo, nos quedamos, no me voy, no nos vamos, ap rete,
         pap pati, p ap pati, 留下, 留在, 不走, 不離開, 不离开, سأبقى, سنبقى, لن أغادر, لن نغادر""",
-    LEAVING: """leaving, leavng, evacuating, on my way, on our way, we left, have left, je pars,
+    LEAVING: f"""{_GOING_TO}, going now, heading out, vais à l'école, allons à l'école,
+        vais à l'abri, voy a la escuela, vamos a la escuela, voy al refugio, vamos al refugio,
+        prale nan abri, prale lekòl, 去避難所, 去避难所, 去收容所, ذاهب إلى المأوى,
+        leaving, leavng, evacuating, on my way, on our way, we left, have left, je pars,
         on part, nous partons, me voy, nos vamos, saliendo, ap pati, 撤離中, 撤离中, 正在撤離,
         正在撤离, 出發了, 出发了, نغادر, أغادر""",
     SAFE: """safe, fine, we are ok, we're ok, were ok, im ok, all ok, all good, en sécurité,
@@ -19,6 +32,7 @@ _SAYS = {
 }
 # With one of these, the words may mean the opposite, or not be about the writer just now.
 _DOUBTS = """not, no, never, nobody, isn't, isnt, aren't, arent, don't, dont, can't, cant, cannot,
+    later, tomorrow, to get, to fetch, to pick,
     but, if, is it, should, pas, mais, si, pero, nadie, pa, pap, men, 不, 沒, 没, 嗎, 吗, 但, 如果,
     لا, لسنا, لست, ليس, غير, لكن, هل"""
 _MUST_WE_LEAVE = """do we need to leave, do i need to leave, do we need to evacuate,

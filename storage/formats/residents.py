@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from config.errors import Refused
 from config.language import N_, _
-from storage.formats import columns, places, volunteers
+from storage.formats import columns, frailty, places, volunteers
 from storage.formats.choices import Choices
 from storage.formats.columns import Field, Parsed, Places, without
 from storage.formats.reports import YES
@@ -128,7 +128,20 @@ def is_register(header: Header) -> bool | None:
         return False
     if {"outcome", "region"} <= set(headings):  # Muster's own export, cut down
         return True
-    return None if ours & {"kin", "depends_on", "village"} else False
+    frail = _frail_rows(header)
+    if frail > 1 and 2 * frail >= len(header.sample):
+        return True
+    return None if frail or ours & {"kin", "depends_on", "village"} else False
+
+
+def _frail_rows(header: Header) -> int:
+    """Count the sampled rows that tell of frailty. "Walker" as a name or a street does not."""
+    said = ("notes", "depends_on")
+    others = {n for name, held in header.places.items() if name not in said for n in held}
+    return sum(
+        any(frailty.of(cell[:LONGEST]) for n, cell in enumerate(row) if n not in others)
+        for row in header.sample
+    )
 
 
 def offers_help(header: Header) -> bool:

@@ -1,5 +1,6 @@
 """Wording of the offer of a tour, and the parts that it shares with the offer of a job."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
@@ -32,19 +33,11 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
     offer, start = plan.assignment, plan.tour.start_position
     stops = [stop for _visit, stop in plan.ahead]
     assert start
-    kinds = dict.fromkeys(stop.categories[0] for stop in stops if stop.categories)
-    named = [*map(terms.category, list(kinds)[:2]), *(["…"] if len(kinds) > 2 else [])]
-    task = _("check on reports ({kinds})", kinds=", ".join(named).lower())
-    if not kinds:
-        task = _("look around and tell us how it is")
-    if any(stop.resident_id for stop in stops):
-        task = _("knock on doors, and ask if people are safe") + f"; {task}" * bool(kinds)
     emergencies = sum(Category.EMERGENCY in stop.categories for stop in stops)
     return terms.lines(
-        _(
-            "Task: {task}, at {stops}.",
-            task=briefings.gist(plan.region.task) or task,
-            stops=terms.stops(len(stops)),
+        *(
+            _("Task: {task}, at {stops}.", task=task, stops=terms.stops(n))
+            for task, n in _tasks(stops, briefings.gist(plan.region.task)).items()
         ),
         ngettext(
             "{n} stop is an emergency: you look and tell, and never attempt a rescue.",
@@ -67,6 +60,16 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
         "",
         please_answer(plan.incident, offer, now),
     )
+
+
+def _tasks(stops: Sequence[Stop], of_the_region: str | None) -> Counter[str]:
+    """Count the stops for each kind of task, in the order in which they come."""
+    kinds = dict.fromkeys(stop.categories[0] for stop in stops if stop.categories)
+    named = [*map(terms.category, list(kinds)[:2]), *(["…"] if len(kinds) > 2 else [])]
+    knock = _("knock on doors, and ask if people are safe")
+    check = of_the_region or _("check on reports ({kinds})", kinds=", ".join(named).lower())
+    look = of_the_region or _("look around and tell us how it is")
+    return Counter(knock if e.resident_id else check if e.categories else look for e in stops)
 
 
 def alerts_at(db: Session, stops: Sequence[Stop], now: datetime) -> str | None:

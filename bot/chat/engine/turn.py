@@ -24,6 +24,10 @@ _AGREEING = N_(
     "yes, yeah, yep, yup, sure, sure thing, of course, no problem, will do, I accept, I can go, "
     "I will go, I'll go, count me in"
 )
+_GOING = N_(
+    "on my way, I'm on my way, im on my way, I am on my way, on the way, omw, coming, I'm coming, "
+    "im coming, I am coming, coming now, going now, I can go now"
+)
 _DECLINING = N_("no, nope, not now, not today, can't, cant, cannot, can't go, cant go, cannot go")
 _POLITE = N_("ok, okay, please, thanks, thank you, sorry, I")
 
@@ -90,21 +94,22 @@ class Input:
     @property
     def agrees(self) -> bool:
         """Whether it says yes and no more, as "ok sure" does. A bare "ok" may only mean "seen"."""
-        return self.means(N_("Yes")) or _says_only(self.text, _AGREEING)
+        return self.means(N_("Yes")) or _says_only(self.text, _AGREEING, _GOING)
 
     @property
     def declines(self) -> bool:
         return self.means(N_("No")) or _says_only(self.text, _DECLINING)
 
 
-def _says_only(text: str, phrases: str) -> bool:
+def _says_only(text: str, *phrases: str) -> bool:
     """Whether the text has some of these phrases, and nothing else but politeness."""
 
-    def pattern(listed: str) -> str:
-        found = {fold(each) for each in re.split("[,،、]", f"{listed},{_(listed)}")} - {""}
+    def pattern(*lists: str) -> str:
+        listed = ",".join(f"{each},{_(each)}" for each in lists)
+        found = {fold(each) for each in re.split("[,،、]", listed)} - {""}
         return rf"\b(?:{'|'.join(sorted(found, key=len, reverse=True))})\b"
 
-    rest, said = re.subn(pattern(phrases), "", fold(text))
+    rest, said = re.subn(pattern(*phrases), "", fold(text))
     is_question = any(mark in text for mark in "?？؟")
     return bool(said) and not re.sub(pattern(_POLITE), "", rest).strip() and not is_question
 

@@ -1,8 +1,10 @@
 """Following a place, and leaving it. It needs no sign-up."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import timedelta
 from functools import partial
+
+from sqlmodel import Session
 
 from bot.chat.engine import actions, readers
 from bot.chat.engine.actions import action, admin_action
@@ -10,23 +12,28 @@ from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.engine.place import Place, match_of
 from bot.chat.engine.received import Received
-from bot.chat.engine.turn import Turn
+from bot.chat.engine.turn import Input, Turn
 from bot.messages import Button, Drawing, Part, Text
 from bot.pictures import printables
-from bot.text import place_lines, terms
+from bot.text import place_lines, terms, typed_places, warning_cards
 from bot.text.buttons import PAGE, back, button, in_rows, page_of, pager
 from bot.text.recipient import Recipient
 from config.language import N_, _
-from core import distress_words, geometry
+from core import distress_words, geometry, preferences
 from core.alerts import audience, threats
 from core.alerts.notices import AlertWarning
 from core.followers import follows
 from core.incidents import danger_zones, region_lookup
 from core.notices import Notice
+from core.place_match import Match
+from core.services.address_words import address_in
 from core.warnings import reply_words
 from storage.tables import Alert, Follow, Region, Zone
 from storage.text import fold
-from storage.values import Danger
+from storage.values import Danger, Position
+
+MOST_WARNINGS = 5  # that are listed for someone outside them
+AWAITS_PLACE = timedelta(minutes=30)
 
 
 class PosterShown(Notice):
@@ -45,7 +52,7 @@ def take_words(message: Received) -> bool:
     if message.talk or turn.person.is_admin:
         return False
     if reply_words.asks_whether_to_leave(said.text):
-        _say_what_stands(turn)
+        _say_what_stands(turn, said.text)
         return True
     if distress_words.asks_to_be_warned(said.text) and not distress_words.threatens_life(said.text):
         if message.at_work or message.report_in_hand:
@@ -74,9 +81,60 @@ def take_region(message: Received) -> bool:
     return True
 
 
-def _say_what_stands(turn: Turn) -> None:
-    """Repeat the alerts and warnings over someone's places, or say that there is none."""
+def take_place(message: Received) -> bool:
+    """Take an address or a pin as the answer to "Which place shall I warn you about?"."""
+    turn, said, asked = message.turn, message.said, message.question or {}
+    is_fresh = turn.now.timestamp() - asked.get("at", 0) < AWAITS_PLACE.total_seconds()
+    if asked.get("yes") != "follow_spot" or not is_fresh or message.talk or said.media:
+        return False
+    if said.position:
+        _follow(turn, said.position)
+    elif not said.text or distress_words.may_ask_for_help(said.text):
+        return False
+    elif take_region(message):
+        pass
+    elif matches := typed_places.matches_for(turn.db, said.text):
+        _follow_or_ask(turn, matches)
+    elif preferences.address_search(turn.db) and address_in(said.text):
+        SPOT.begin(turn, said)
+    else:
+        return False
+    return True
+
+
+def _follow_or_ask(turn: Turn, matches: list[Match]) -> None:
+    """Follow the one exact place that was found. A whole street, or a choice, is shown first."""
+    first = matches[0]
+    is_exact = first.label and not (first.is_street or first.is_settlement or first.accuracy_m)
+    if first.is_sure or (len(matches) == 1 and is_exact):
+        _follow(turn, first.position)
+    else:
+        _list_warnings(turn)
+        SPOT.begin(turn, Input(matches=matches))
+
+
+def _list_warnings(turn: Turn, places: Sequence[Position] = (), but: Collection[int] = ()) -> None:
+    """Say which warnings stand and where, and how far each is from the nearest of these places."""
+    standing = [
+        each
+        for each in threats.active(turn.db, turn.now, Alert.public)
+        if each.outline and each.threat.id not in but
+        if each.threat.order or each.regions or any(map(each.covers, places))
+    ]
+    said = [warning_cards.where(turn.db, each, places) for each in standing[:MOST_WARNINGS]]
+    if said:
+        more = ["…"] * (len(standing) > MOST_WARNINGS)
+        turn.say("\n\n".join([*said, *more]), heading=_("Warnings in force"))
+
+
+def _say_what_stands(turn: Turn, text: str) -> None:
+    """Repeat the warnings over someone's places, and list the others. Their words may give one."""
     db, person_id = turn.db, turn.person.id
+    matches = typed_places.matches_in_message(db, text)
+    if matches and len(follows.of(db, person_id)) >= follows.MOST:
+        matches = []
+    if matches:
+        _follow_or_ask(turn, matches)
     standing = [
         each.threat
         for each in threats.active(db, turn.now, Alert.public)
@@ -84,9 +142,14 @@ def _say_what_stands(turn: Turn) -> None:
     ]
     for threat in standing:
         turn.notify(AlertWarning(threat_id=threat.id))
+    if matches:
+        return
+    theirs = follows.of(db, person_id)
+    spots = [*(e for e in theirs if not e.region_id), *audience.places(db, turn.now, person_id)]
+    _list_warnings(turn, [Position(e.lat, e.lon) for e in spots], [each.id for each in standing])
     if standing:
         return
-    if not follows.of(db, person_id):
+    if not theirs:
         choose(turn, 0)
         return
     turn.say(
@@ -109,10 +172,11 @@ def choose(turn: Turn, page: int) -> None:
     others = [
         each for each in region_lookup.known(turn.db) if each.name not in {e.name for e in theirs}
     ]
-    shown = page_of(others, page)
+    shown, names = page_of(others, page), [_name(turn.db, each) for each in theirs]
+    turn.await_yes("follow_spot", "me")  # by which `take_place` knows that this was asked
     turn.show(
         terms.lines(
-            _("You follow: {places}.", places=", ".join(map(_name, theirs))) if theirs else None,
+            _("You follow: {places}.", places=_joined(names)) if theirs else None,
             _("Which place shall I warn you about? You get its warnings, and nothing else."),
             _("The coordinators see your Telegram name, and your answers to warnings."),
         ),
@@ -121,8 +185,8 @@ def choose(turn: Turn, page: int) -> None:
             pager(shown, page, "follow_places"),
             [button(_("A place on the map"), "follow_spot")],
             *(
-                [button(_("Stop: {place}", place=_name(each)), "unfollow", each.id)]
-                for each in theirs
+                [button(_("Stop: {place}", place=terms.clip(name, 40)), "unfollow", each.id)]
+                for each, name in zip(theirs, names, strict=True)
             ),
             back("me"),
         ],
@@ -141,8 +205,12 @@ def follow_link(turn: Turn, payload: str) -> None:
 
 
 def _follow_spot(turn: Turn, answers: Answers) -> None:
-    place = match_of(answers["place"]).position
+    _follow(turn, match_of(answers["place"]).position)
+
+
+def _follow(turn: Turn, place: Position) -> None:
     _followed(turn, follows.follow_spot(turn.db, turn.actor, place, turn.profile_name, turn.now))
+    _list_warnings(turn, [place])
 
 
 SPOT = Conversation(
@@ -162,7 +230,7 @@ def follow_spot(turn: Turn) -> None:
 @action("unfollow")
 def leave(turn: Turn, follow_id: int) -> None:
     follows.leave(turn.db, turn.actor, follow_id or None)
-    left = ", ".join(map(_name, follows.of(turn.db, turn.person.id)))
+    left = _joined([_name(turn.db, each) for each in follows.of(turn.db, turn.person.id)])
     text = _("You follow: {places}.", places=left) if left else _("You follow no place now.")
     turn.say(text, buttons=[[way_in(turn)]])
 
@@ -174,7 +242,7 @@ def _followed(turn: Turn, follow: Follow) -> None:
             _("The coordinators see your Telegram name, and your answers to warnings."),
             _("Messages can be late. If you see danger or hear a siren, do not wait for me."),
         ),
-        heading=_("You follow: {places}.", places=_name(follow)),
+        heading=_("You follow: {places}.", places=_name(turn.db, follow)),
         buttons=[
             [
                 button(_("Add a place"), "follow_places", 0),
@@ -184,8 +252,13 @@ def _followed(turn: Turn, follow: Follow) -> None:
     )
 
 
-def _name(follow: Follow) -> str:
-    return follow.name or f"{follow.lat:.3f}, {follow.lon:.3f}"
+def _name(db: Session, follow: Follow) -> str:
+    name = follow.name or place_lines.name(db, Position(follow.lat, follow.lon))
+    return name or f"{follow.lat:.3f}, {follow.lon:.3f}"
+
+
+def _joined(names: list[str]) -> str:
+    return ("; " if any("," in each for each in names) else ", ").join(names)
 
 
 @renders(follows.ZoneAtPlace)
@@ -204,7 +277,7 @@ def zone_at_place(reader: Recipient, notice: follows.ZoneAtPlace) -> Iterable[Pa
     middle, across = geometry.centre(area), 2 * (geometry.area_km2(area) / 3.14) ** 0.5
     yield Text(
         terms.lines(
-            _("At {place}, which you follow.", place=_name(theirs[0])),
+            _("At {place}, which you follow.", place=_name(db, theirs[0])),
             _(
                 "It is about {size} across, around {middle}.",
                 size=terms.distance(across),

@@ -64,6 +64,7 @@ def listed(turn: Turn, page: int) -> None:
 
 @admin_action("why_held")
 def show(turn: Turn, key: str) -> None:
+    key = held_work.key_now(turn.db, turn.actor, key, turn.now)
     hold, lifted = held_work.look_up(turn.db, turn.actor, key, turn.now)
     is_lifted = _("This hold is lifted, so it stops nobody. It said:")
     switch = _("Put the hold back") if lifted else _("Lift the hold")

@@ -34,12 +34,20 @@ def read(message: Received) -> list[tuple[int, CheckOutcome | Outcome, str]]:
             told.append(found)
         elif others := work_keyboard.read_outcomes(part):
             told += others
-        elif told:
+        elif told and not _is_for_a_door(turn, part):
             number, outcome, note = told[-1]
-            told[-1] = number, outcome, f"{note}, {part}".strip(", ")
+            note = f"{note}, {part}".strip(", ")
+            if isinstance(outcome, CheckOutcome) and not outcome_words.settled((outcome, note)):
+                return []
+            told[-1] = number, outcome, note
         else:
             return []
     return told if any(isinstance(outcome, CheckOutcome) for _n, outcome, _note in told) else []
+
+
+def _is_for_a_door(turn: Turn, words: str) -> bool:
+    homes = [n for n, each in doors.on_tour(turn.db, turn.actor, turn.now).items() if each]
+    return bool(outcome_words.numbered(words, homes))
 
 
 def record(turn: Turn, number: int, told: CheckOutcome | Outcome, note: str) -> None:

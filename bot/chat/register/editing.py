@@ -41,7 +41,12 @@ def _ask_for_home(scene: StepContext) -> str:
 NAME = Step("name", N_("What is their name?"), Words(LONGEST_NAME))
 PHONE = Step("phone", N_("What is their phone?"), AnyPhone({"": N_("Skip")}, of_a_person=True))
 HOME = Step("place", _ask_for_home, _Home())
-ADDRESS = Step("address", N_("What is their address, or how is the door found?"), _OPTIONAL)
+ADDRESS = Step(
+    "address",
+    N_("What is their address, or how is the door found?"),
+    _OPTIONAL,
+    lambda answers: not _address_in(answers),
+)
 VILLAGE = Step(
     "village",
     N_("Which village or region do they live in?"),
@@ -59,11 +64,21 @@ FRAILTY = Step(
 )
 
 
+def _address_in(answers: Answers) -> str:
+    """Return the address that was confirmed as the place, with any flat that was typed."""
+    match = match_of(answers["place"]) if answers.get("place") else None
+    if match is None or not match.label:
+        return ""
+    is_whole = {*fold(match.words).split()} <= {*fold(match.label).split()}
+    return (match.label if is_whole else f"{match.words} ({match.label})")[:LONGEST_WORDS]
+
+
 def _details(answers: Answers, start: Details) -> Details:
     plain = ("name", "phone", "address", "village", "kin", "frailty")
     details = replace(start, **{key: answers[key] for key in plain if key in answers})
     if "place" in answers:
         details = details.at(answers["place"] and match_of(answers["place"]).position)
+        details = replace(details, address=_address_in(answers) or details.address)
     return details.depending_on(answers.get("depends_on", start.depends_on))
 
 
@@ -83,8 +98,17 @@ def _change(turn: Turn, answers: Answers) -> None:
     resident = residents.look_up(turn.db, turn.actor, answers["resident"])
     details = _details(answers, residents.details_of(resident))
     residents.change(turn.db, turn.actor, resident.id, details, turn.now)
-    screens.show(turn, resident.id)
+    if answers.get("place") and not (_address_in(answers) or "address" in answers):
+        turn.say(_("Saved."))
+        _DOOR.begin(turn, resident=resident.id)
+    else:
+        screens.show(turn, resident.id)
 
+
+# Asked once a pin is saved, so that leaving it unanswered loses nothing.
+_DOOR = Conversation(
+    "resident_address", (ADDRESS,), _change, ("resident", "resident"), for_admins=True
+)
 
 ADD = Conversation(
     "add_resident",
@@ -103,7 +127,7 @@ _CHANGES = {
     for key, label, steps in (
         ("name", N_("Name"), (NAME,)),
         ("phone", N_("Phone"), (PHONE,)),
-        ("home", N_("Place"), (HOME, ADDRESS, VILLAGE)),
+        ("home", N_("Place"), (HOME, replace(ADDRESS, when=VILLAGE.when), VILLAGE)),
         ("depends_on", N_("Depends on"), (DEPENDS_ON,)),
         ("kin", N_("Next of kin"), (KIN,)),
         ("frailty", N_("Priority"), (FRAILTY,)),

@@ -1,13 +1,14 @@
 """Reading how a resident is, from a key or from typed words."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from bot.chat.engine import readers
 from bot.text.register_lines import OUTCOMES
 from config.language import N_, _
 from core import distress_words
+from core.register import told_words
 from storage.tables.register import CheckOutcome
 from storage.text import fold, plain_digits, tidy
 
@@ -44,6 +45,13 @@ _OF_ANOTHER = {
 # What may stand between a name and how they are.
 _LINKS = N_("is, are, has, have, been, both, all, now, already")
 _TAKES_BACK = re.compile(r"(?i)(?:not|no|never)\W*$|not (?:yet|sure|really)\b|or not\b")
+# After one of these, a number counts something, and is no stop's.
+_COUNTED = re.compile(
+    distress_words.any_of(
+        """people, persons, ppl, adults, children, kids, men, women, of, more, min*, hours,
+        personnes, enfants, personas, niños, moun, timoun, 人, 個, 个, 位, أشخاص, أطفال"""
+    )
+)
 _REFERENCE = r"(?<![a-z0-9])p ?([0-9]{1,9})(?![0-9])"
 
 
@@ -74,12 +82,55 @@ def read(text: str, more: Mapping[str, CheckOutcome] = {}) -> tuple[CheckOutcome
 
 def of_another(text: str) -> tuple[CheckOutcome, str] | None:
     """Read the words after a resident's name, such as "is safe, at his daughter's"."""
-    links = "|".join(re.escape(e.strip()) for e in re.split("[,،、]", f"{_LINKS},{_(_LINKS)}"))
     text = re.sub(r"(?i)\b(is|are|has|have)n['’]?t\b", r"\1 not", text)
-    told = read(re.sub(rf"(?i)^\W*(?:(?:{links})\s+)*", "", text), _OF_ANOTHER)
+    told = read(without_links(text), _OF_ANOTHER)
     # Neither "safe at home?" nor "safe, but her husband is trapped" settles anything.
     is_unsettled = re.search("[?？؟]", text) or distress_words.threatens_life(text)
-    return None if told and is_unsettled and not told[0].opens_a_request else told
+    return None if told and is_unsettled and not told[0].opens_a_request else settled(told)
+
+
+def of_a_door(text: str) -> tuple[CheckOutcome, str] | None:
+    """Read the words after a stop's number."""
+    return settled(read(text))
+
+
+def settled(told: tuple[CheckOutcome, str] | None) -> tuple[CheckOutcome, str] | None:
+    """Weigh an outcome against its note: "fine, staying" is staying, and "fine, but…" nothing."""
+    if told is None or told[0] not in (CheckOutcome.SAFE, CheckOutcome.STAYING):
+        return told
+    if told_words.unsettles(told[1]):
+        return None
+    then = read(told[1]) if told[0] is CheckOutcome.SAFE else None
+    return (then[0], told[1]) if then and then[0] is CheckOutcome.STAYING else told
+
+
+def without_links(text: str) -> str:
+    links = "|".join(re.escape(e.strip()) for e in re.split("[,،、]", f"{_LINKS},{_(_LINKS)}"))
+    return re.sub(rf"(?i)^\W*(?:(?:{links})\s+)*", "", text)
+
+
+def mentions(text: str, name: str) -> bool:
+    """Whether the text holds a name, or a word of it."""
+    words, whole = fold(text), fold(name)
+    if whole >= "\u3400":  # Chinese has no spaces
+        return whole in words
+    return any(len(each) > 2 and each in words.split() for each in whole.split())
+
+
+def after_name(text: str, name: str, *, or_first: bool) -> str | None:
+    """Return what follows the name that the text begins with, or None."""
+    for each in (name, *name.split()[:or_first]):
+        for end in range(min(len(text), 2 * len(each)), 0, -1):
+            is_cut = text[end : end + 1].isalnum() and text[end - 1] < "\u3400"
+            # "Saara's son is safe" is about somebody else.
+            if text[end - 1].isalnum() and not is_cut and fold(text[:end]) == fold(each):
+                return None if text[end : end + 1] in ("'", "’") else text[end:].strip(" ,:")
+    return None
+
+
+def say_whom(whom: str, words: str) -> str:
+    example = f"{whom} {words[:60]}"
+    return _("Nothing is recorded yet. Say whom it is about: “{words}”.", words=example)
 
 
 def about_residents(text: str) -> list[About]:
@@ -130,8 +181,23 @@ def by_stop(text: str) -> list[str]:
 def at_a_stop(text: str) -> tuple[int, CheckOutcome, str] | None:
     """Read "3 safe", or "Stop 3: evacuated to the school"."""
     found = re.fullmatch(rf"(?i)\W*{_stop()}(\d{{1,4}})\W*(.+)", text)
-    said = read(found[2]) if found else None
+    said = of_a_door(found[2]) if found else None
     return (int(found[1]), *said) if found and said else None
+
+
+def numbered(text: str, stops: Collection[int]) -> list[tuple[int, str]]:
+    """Split a message that begins with one of these stops' numbers into the words for each."""
+    parts: list[tuple[int, str]] = []
+    for part in by_stop(text):
+        found = re.fullmatch(rf"(?i)\W*{_stop()}(\d{{1,4}})\W+([^\W\d].*)", part)
+        is_a_count = found and _COUNTED.match(distress_words.normalised(found[2]))
+        if found and int(found[1]) in stops and not is_a_count:
+            parts.append((int(found[1]), found[2]))
+        elif parts:
+            parts[-1] = parts[-1][0], f"{parts[-1][1]}, {part}"
+        else:
+            break
+    return parts
 
 
 def _stop() -> str:

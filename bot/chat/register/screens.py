@@ -138,9 +138,9 @@ def reviewed(turn: Turn, resident_id: int) -> None:
     to_review(turn, 0)
 
 
-def outcome_buttons(name: str, resident_id: int) -> list[list[Button]]:
+def outcome_buttons(name: str, resident_id: int, *more: object) -> list[list[Button]]:
     words = register_lines.OUTCOMES
-    return in_rows([button(_(words[each]), name, resident_id, each) for each in CheckOutcome], 2)
+    return in_rows([button(_(words[e]), name, resident_id, e, *more) for e in CheckOutcome], 2)
 
 
 def _record(turn: Turn, answers: Answers) -> None:

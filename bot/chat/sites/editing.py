@@ -1,5 +1,6 @@
 """The conversations in which an admin adds, changes and removes a site."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -8,9 +9,10 @@ from bot.chat.engine.actions import admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Prompt, Step, StepContext
 from bot.chat.engine.place import match_of, place_answer
 from bot.chat.engine.readers import Number, OneOf, Words
+from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.sites import cards, screens
-from bot.text import site_lines
+from bot.text import site_lines, terms, typed_places
 from bot.text.buttons import back, button, in_rows
 from config.errors import Refused
 from config.language import N_, _
@@ -19,8 +21,10 @@ from core.sites import directory, updates
 from core.sites.directory import LONGEST_TEXT, Details
 from storage.formats import opening_hours
 from storage.tables.sites import SiteKind
+from storage.text import fold
 from storage.values import Position
 
+_AT = "(?:at|in|à|au|dans|en|nan|في)"
 _OPTIONAL = Words(LONGEST_TEXT, {"": N_("Nothing")})
 
 
@@ -134,6 +138,28 @@ _CHANGES = {
 @admin_action("add_site")
 def add(turn: Turn) -> None:
     ADD.begin(turn)
+
+
+def take_words(message: Received) -> bool:
+    """Take "open a shelter at Hill school": its kind and name are known, and its place is shown."""
+    turn, ways = message.turn, (N_("add a shelter"), N_("open a shelter"))
+    if not turn.person.is_admin:
+        return False
+    asks = "|".join(re.escape(each) for way in ways for each in (way, _(way)))
+    found = re.fullmatch(rf"(?i)(?:{asks})(?:\s*[:：在]\s*|\s+{_AT}\s+)(.+?)\.?", message.said.text)
+    if found is None:
+        return False
+    matches = typed_places.matches_for(turn.db, found[1])
+    answers: Answers = {"kind": SiteKind.SHELTER.value}
+    if matches and not matches[0].label:  # coordinates, which are no name
+        ADD.open_at(turn, "name", answers).ask()
+        return True
+    # The map spells it properly, but its name counts only if that is what was typed.
+    known = (each.label.split(",")[0] for each in matches)
+    name = next((e for e in known if fold(e) == fold(found[1])), terms.capital(found[1]))
+    answers["name"] = directory.checked(Details(name or "", SiteKind.SHELTER, Position(0, 0))).name
+    ADD.open_at(turn, "place", answers).hear(Input(found[1]))
+    return True
 
 
 @admin_action("site_from")

@@ -4,7 +4,7 @@ from bot.chat.engine import actions, work_keyboard
 from bot.chat.engine.actions import action
 from bot.chat.engine.received import Received
 from bot.chat.engine.turn import Input, Turn
-from bot.chat.register import own_answers
+from bot.chat.register import errand_words, own_answers
 from bot.chat.reports import filing
 from bot.chat.talk import compose
 from bot.chat.tallies import notices
@@ -54,7 +54,11 @@ def take_reply(message: Received) -> bool:
     turn, said = message.turn, message.said
     if not said.text or (message.talk and not said.reply_to):
         return False
-    for tally in asking.open_to(turn.db, turn.person.id, turn.now):
+    tallies = asking.open_to(turn.db, turn.person.id, turn.now)
+    is_about_another = bool(tallies) and errand_words.is_about_another(message)
+    if is_about_another and not said.reply_to:
+        return False
+    for tally in tallies:
         if (said.reply_to or tally.kind is TallyKind.WARNING) and (
             option := _option(turn, tally, said)
         ):
@@ -65,7 +69,7 @@ def take_reply(message: Received) -> bool:
             _record(turn, tally.id, option)
             return True
         # A cry counts as an answer too, and goes on down to become a request.
-        if tally.kind is TallyKind.WARNING and _is_a_cry(said.text):
+        if tally.kind is TallyKind.WARNING and _is_a_cry(said.text) and not is_about_another:
             answers.choose(turn.db, turn.actor, tally.id, asking.HELP, turn.now)
     return False
 

@@ -173,6 +173,14 @@ def admin_with_a_resident(world):
     return world.olga
 
 
+def ringing(world):
+    register.add(world, phone="+12025550141")
+    rita = world.volunteer("Rita", confirmed=register.TRUSTED)
+    register.check_everyone(world)
+    rita.press("I can ring now")
+    return rita
+
+
 def checked_on(world):
     mei = register.tied(world, register.add(world))
     register.check_everyone(world)
@@ -219,6 +227,7 @@ CASES = [
     ("reading", admin_with_a_point, "Bridge 2.1", "2.1"),
     ("bare answer", asked_a_question, "Yes", "Saved for Stop 1"),
     ("location at work", on_tour, locate, ""),
+    ("words about a resident", ringing, "she needs a lift", "P1: needs transport"),
     ("words on a tour", on_tour, "done", "To close a stop"),
     ("arrival at a job", awaited_at_a_job, "Here", "checked in"),
     ("still coming", asked_if_coming, "Yes", "We are counting on you"),
@@ -235,9 +244,12 @@ CASES = [
     ("reference", after(admin, file_report), "R1", "R1"),
     ("order to an area", admin, "Evacuate town now", "LEAVE NOW: Town"),
     ("admin's shortcut", admin, "open a shelter", "What kind of site"),
+    ("shelter at a place", admin, "open a shelter at Hill school", "Where is it?"),
     ("state of a site", admin_with_a_shelter, "the school is full", "Shelter: full"),
     ("sign-up words", after(stranger, file_report), "I want to volunteer", "18 or over"),
     ("words about warnings", stranger, "Warn me if we must evacuate", "Which place"),
+    ("place to follow", after(volunteer, "/follow"), locate, "You follow"),
+    ("caller's other words", ringing, "Son comes at five", "How are they?"),
     ("more for a message", after(volunteer, "An oak"), locate, "added that to your message"),
     ("addition to a report", after(volunteer, file_report), locate, "Added to R"),
     ("new place", volunteer, locate, "I have moved your place"),

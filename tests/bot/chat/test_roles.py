@@ -99,7 +99,7 @@ MAY = [
     (ADMINS, """
         add_resident ask_remove_resident change_resident check_residents check_zones edit_resident
         find_resident how_resident_is rang remove_resident resident resident_link resident_reviewed
-        residents residents_missing residents_to_review residents_tally untie_resident
+        residents residents_missing residents_to_review residents_tally untie_resident resident_is
     """),
     (ADMINS, """
         answered_lists ask_everywhere choose_questions counts mark_answer marks marks_of

@@ -55,6 +55,14 @@ def test_volunteers_with_an_emergency_contact_are_still_volunteers():
     assert contents.is_the_other_list(SHEET, Content.VOLUNTEERS, Choices())
 
 
+def test_notes_of_frailty_make_a_register_and_a_surname_does_not():
+    data = b"Name;Address;Phone;Notes\nAino;Mill Lane 8;;oxygen\nEero;Oak Road 9;;dementia\nCy;;;"
+    assert contents.guess(data, Choices()) is Content.RESIDENTS
+    assert read_residents(data, Choices()).rows[0].depends_on == "oxygen"
+    data = b"Name;Phone;Notes\nAl Walker;+12025550141;has a van\nBo Walker;+12025550142;"
+    assert contents.guess(data, Choices()) is Content.VOLUNTEERS
+
+
 def test_chat_previews_imports_and_undoes_and_asks_when_it_is_unclear(world):
     olga = world.open().region().pause().owner()
     olga.upload("list.csv", SHEET)
