@@ -54,6 +54,9 @@ _WRITER = _pattern(
     ayúdenme, mwen, nou, 我, أنا, نحن, أحتاج, نحتاج, ساعدوني"""
 )
 _OWN_PLEA = _pattern("i need help, we need help, help me, help us, save me, save us")
+_OWN_PEOPLE = _pattern(
+    "my, our, we are, we're, mon, ma, notre, mi, mis, nuestr*, 我的, 我家, 我媽, 我妈"
+)
 _FAILS = _pattern(
     """low, out, empty, no, none, without, left, last, stop*, fail*, broke*, miss*, need*, power,
     battery, plus, vide, panne, manque, besoin, sin, acaba*, poco, falta, necesita, fini, pa gen,
@@ -106,5 +109,5 @@ def is_own_plea(text: str) -> bool:
         or _OWN_PLEA.match(words)
     ):
         return True
-    is_own = _WRITER.search(words) and not speaks_of_another(text)
+    is_own = _OWN_PEOPLE.match(words) or (_WRITER.search(words) and not speaks_of_another(text))
     return bool(is_own) and distress_words.may_ask_for_help(text)

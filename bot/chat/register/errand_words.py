@@ -83,12 +83,14 @@ def _from_a_caller(turn: Turn, text: str) -> list[_Told]:
     if named := [each for each in rung if _names(text, each)]:
         ringing = errands.call_of(turn.db, turn.person.id)
         return [
-            _by_name(text, each, None, named, ringing and ringing.resident_id) for each in named
+            _by_name(text, each, None, named, ringing.resident_id if ringing else None)
+            for each in named
         ]
-    is_of_them = told_words.speaks_of_another(text)
-    if is_of_them or outcome_words.of_another(text) or distress_words.may_ask_for_help(text):
-        return _on_the_call(turn, text) or [_Told(text, rung[0])] * is_of_them
-    return _on_the_call(turn, text) if _need(text) else []
+    if told_words.without_pronoun(text) != text:
+        return _on_the_call(turn, text) or [_Told(text, rung[0])]
+    # An admin who rings also types orders, which may be alarming.
+    is_news = not turn.person.is_admin and (_need(text) or distress_words.may_ask_for_help(text))
+    return _on_the_call(turn, text) if is_news or outcome_words.of_another(text) else []
 
 
 def _on_the_call(turn: Turn, text: str) -> list[_Told]:
@@ -97,7 +99,9 @@ def _on_the_call(turn: Turn, text: str) -> list[_Told]:
     resident = turn.db.get_one(Resident, check.resident_id)
     if errands.has_just_told(turn.db, turn.actor, turn.sent_at or turn.now):
         return [_Told(text, resident, may_be_another=True)]
-    return [_Told(text, resident, None, _need(text))]
+    # "People trapped at the mill" may be news of another place.
+    is_elsewhere = distress_words.threatens_life(text) and not told_words.speaks_of_another(text)
+    return [_Told(text, resident, None, None if is_elsewhere else _need(text))]
 
 
 def _from_a_crew(turn: Turn, text: str) -> list[_Told]:
@@ -113,7 +117,8 @@ def _from_a_crew(turn: Turn, text: str) -> list[_Told]:
     named = {n: each for n, each in stops.items() if each and _names(text, each)}
     if named:
         return [
-            _by_name(text, e, n, [*named.values()], shown and shown.id) for n, e in named.items()
+            _by_name(text, e, n, [*named.values()], shown.id if shown else None)
+            for n, e in named.items()
         ]
     number = next((n for n, each in stops.items() if shown and each is shown), None)
     if number is None:  # they may be going to a request that was opened for the resident

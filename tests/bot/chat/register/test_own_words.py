@@ -4,11 +4,12 @@ import pytest
 
 from bot.chat.register import outcome_words
 from core.assignments import held_work
+from core.authority import Actor
 from core.geometry import circle
 from core.holds import alert_holds
 from core.register import told_words
 from core.warnings import issuing
-from storage.tables import Addition, Check, Report, Stop, Visit
+from storage.tables import Addition, Check, Person, Report, Stop, Visit
 from storage.values import Category, Order
 from tests.support.register import TRUSTED, add, check_everyone
 from tests.support.site import TOWN, at
@@ -24,9 +25,10 @@ def told(world):
 
 
 def warn(world, olga, order=Order.LEAVE, around=TOWN, km=3):
+    [admin] = world.rows(Person, Person.telegram_id == olga.id)
     with world.database.write() as db:
         draft = issuing.Draft(order, circle(around, km), "")
-        issuing.issue(db, olga.actor, draft, world.clock())
+        issuing.issue(db, Actor(admin.id), draft, world.clock())
     world.wait(0.5, step=0.25)
 
 
@@ -51,7 +53,7 @@ def test_a_callers_words_are_about_the_resident_unless_the_plea_is_their_own(wor
     assert told(world)[1] == (None, "daughter is coming by later")
     rita.press("staying")
     assert told(world)[1] == ("staying", "daughter is coming by later")
-    rita.say("we are trapped, water in my house")
+    rita.say("my mother is trapped, she cannot get out")
     assert told(world)[2] == (None, "")
     assert world.rows(Report)[-1].reporter_id == rita.actor.person_id
 
@@ -64,6 +66,7 @@ def test_a_crews_words_reach_the_register_past_their_own_open_report(world, olga
     check_everyone(world)
     world.round()
     rita.press("Accept")
+    world.wait()
     rita.say("/needhelp")
     rita.tap("I am there")
     rita.share_location(at(-1.5))
@@ -123,13 +126,11 @@ def test_doors_go_frailest_first_and_the_offer_counts_each_task(world, olga):
     add(world, "Cy Dunn", at(0.05))
     add(world, "Eero Laine", at(0.1), "wheelchair")
     add(world, "Aino Virtanen", at(-0.9), "oxygen")
-    with world.database.write() as db:
-        spot = {"lat": at(0.02).lat, "lon": at(0.02).lon, "survey": True, "value": 1}
-        db.add(Stop(incident_id=world.incident.id, region_id=1, **spot))
+    world.person("Sam").report(at(0.02))
     rita = world.volunteer("Rita", confirmed=TRUSTED)
     check_everyone(world)
     world.round()
-    assert "ask if people are safe, at 3 stops.\nTask: look around" in rita.last.text
+    assert "ask if people are safe, at 3 stops.\nTask: check on reports" in rita.last.text
     whose = {each.id: each.resident_id for each in world.rows(Stop)}
     visits = sorted(world.rows(Visit), key=lambda each: each.number)
     assert [whose[each.stop_id] for each in visits] == [3, 2, 1, None]

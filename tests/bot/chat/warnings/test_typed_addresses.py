@@ -3,8 +3,9 @@
 import pytest
 
 from core import geometry
+from core.authority import Actor
 from core.warnings import issuing
-from storage.tables import Follow, Resident, Site
+from storage.tables import Follow, Person, Resident, Site
 from storage.values import Order, Position
 from tests.support import maps, register, shared
 
@@ -19,9 +20,10 @@ def olga(world, folder):
 
 
 def test_whoever_asks_is_told_what_stands_and_their_address_is_followed(world, olga):
+    [admin] = world.rows(Person, Person.telegram_id == olga.id)
     with world.database.write() as db:
         draft = issuing.Draft(Order.LEAVE, geometry.circle(MARKET, 0.15), "The sea is rising.")
-        issuing.issue(db, olga.actor, draft, world.clock())
+        issuing.issue(db, Actor(admin.id), draft, world.clock())
     eve, sam = world.person("Eve"), world.person("Sam")
     eve.say("do we need to leave? im at pohjoisesplanadi 11 by the market square")
     assert "You follow: Pohjoisesplanadi 11" in eve.heard

@@ -260,6 +260,8 @@ def test_registered_residents_are_warned_first_and_their_answers_account_for_the
             (each, None)
             for each in ("not fine", "is it safe", "leaving?", "不安全", "pas en sécurité")
         ),
+        ("ok going to the school now", "leaving"),
+        *((each, None) for each in ("going to the attic", "going to the school to get my son")),
         *((each, None) for each in ("we are fine but dad is not", "leaving, no car", "thanks")),
     ],
 )
@@ -399,7 +401,12 @@ def test_leaving_does_not_call_off_a_residents_transport(world, olga):
 
 @pytest.mark.parametrize(
     ("words", "state"),
-    [("ok sure", "accepted"), ("sorry, I can't", "declined"), ("not sure", "offered")],
+    [
+        ("ok sure", "accepted"),
+        ("yes on my way", "accepted"),
+        ("sorry, I can't", "declined"),
+        ("not sure", "offered"),
+    ],
 )
 def test_an_offer_is_answered_in_everyday_words(world, olga, words, state):
     world.report(at(2.3))
