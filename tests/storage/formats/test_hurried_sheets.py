@@ -3,7 +3,7 @@
 import pytest
 
 from storage.formats import contents
-from storage.formats.choices import Choices
+from storage.formats.choices import Choices, Doubt
 from storage.formats.reports import read_reports
 from storage.values import Content
 
@@ -33,8 +33,15 @@ def test_words_that_an_admin_has_left_out_stay_out():
     [("Problem", Content.REPORTS), ("Help needed", Content.REPORTS), ("Notes", Content.VOLUNTEERS)],
 )
 def test_callers_are_not_taken_for_volunteers(heading, content):
-    data = sheet(("Name", "Phone", "Address", heading), ("Ann", "319 555 0153", HERE, "insulin"))
+    said = "has a van" if content is Content.VOLUNTEERS else "insulin"
+    data = sheet(("Name", "Phone", "Address", heading), ("Ann", "319 555 0153", HERE, said))
     assert contents.guess(data, Choices()) is content
+
+
+def test_one_note_of_frailty_makes_a_list_of_people_doubtful():
+    data = sheet(("Name", "Phone", "Address", "Notes"), ("Ann", "319 555 0153", HERE, "insulin"))
+    with pytest.raises(Doubt, match="give help, or may need it"):
+        contents.guess(data, Choices())
 
 
 def test_an_address_among_coordinates_waits_for_a_place_and_a_mistyped_phone_is_named():
