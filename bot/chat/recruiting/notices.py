@@ -70,6 +70,7 @@ def channel_changed(reader: Recipient, notice: ChannelChanged) -> Iterable[Part]
         text = _(
             "I was added to “{title}”. Shall I post calls there? If not, ignore this.", title=title
         )
-        yield Text(text, buttons=[[button(_("Post calls there"), "channel", channel.id, True)]])
+        calls = button(_("Post calls there"), "channel", channel.id, True)
+        yield Text(text, buttons=[[calls], [button(_("Listen in a group"), "listening", 0)]])
     elif channel.for_calls:
         yield Text(_("I can no longer post calls in “{title}”. Add me to it again.", title=title))
