@@ -1,5 +1,6 @@
 """What commands and presses of buttons do, the home screen, and how a refusal is answered."""
 
+import re
 from collections.abc import Callable
 
 from sqlmodel import Session
@@ -183,6 +184,8 @@ def may_be_urgent(turn: Turn, words: str) -> bool:
 
 
 def _is_a_first_request(turn: Turn, words: str) -> bool:
+    if re.fullmatch(r"[~/]?[\w:.-]*", words, re.ASCII):  # a command, or a button's data
+        return False
     found, earlier = drafting.guess(turn.db, words), hearing.unread(turn.db, turn.actor)
     has_asked = earlier is not None and earlier.kind is MessageKind.REQUEST
     return found.is_danger or (found.kind is MessageKind.REQUEST and not has_asked)

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import TypeVar
 
 from bot.drill import crowd, neighbours, residents, scenarios
-from bot.drill.coordinator import Coordinator
+from bot.drill.coordinator import RECRUITS_FOR, Coordinator
 from bot.drill.crowd import Life, Tell
 from bot.drill.mishaps import Deputy
 from bot.drill.scenarios import Scenario
@@ -19,6 +19,8 @@ from bot.drill.standin.phone import Phone
 TICK = timedelta(seconds=10)
 # Jobs are woken this often. They look at the database, so those that came due meanwhile run once.
 MINUTE = timedelta(minutes=1)
+
+_IDLE_IN_A_FLOOD = ("watch", "sites", "shelters", "checks", "doors", "feeds", "wedges", "groups")
 
 V = TypeVar("V", bound=crowd.Volunteer)
 Lives = list[tuple[Phone | None, Life]]  # each with the phone whose messages wake it, if any
@@ -92,7 +94,10 @@ def perform(
         poster = Phone(stage.telegram, said.forwarded_by or said.name)
         lives += [(None, neighbours.post(poster, said, coordinator.group, scenario, seed))]
         askers += [poster] if said.follows_link or said.forwarded_by else []
-    play(stage, lives, watch)
+    # To keep the drill quick, jobs are woken seldom where there is little for them to do.
+    winds_down = stage.clock() + RECRUITS_FOR + 15 * MINUTE
+    stage.rest = lambda job: timedelta() if job not in _IDLE_IN_A_FLOOD else 30 * MINUTE
+    play(stage, lives, watch, lambda: MINUTE if stage.clock() < winds_down else 5 * MINUTE)
     return Cast(coordinator.phone, coordinator.group, volunteers, [phone], deputy.phone, askers)
 
 
