@@ -11,7 +11,7 @@ from functools import lru_cache
 from storage.text import fold
 from storage.values import NeedKind
 
-# In these lists, a star stands for any ending.
+# In these lists, a star stands for any ending. An apostrophe may be left out: see `_spellings`.
 
 # Calls for rescue wherever they stand in a message, as SOS is.
 _SIGNALS = "mayday, m'aidez, au secours, anmwe, anmwey, amwe, amwey, 救命, النجدة, أغيثوني"
@@ -60,13 +60,13 @@ _NEEDS = """
 # Narrower than the dangers above, since these make a report an emergency with nobody's say.
 # "Enterrado" (buried) needs its neighbours, because it folds to "enterado" (noted).
 _DANGERS_TO_LIFE = """
-    trapped, buried, drown*, bleeding, unconscious, not breathing, can't breathe, cannot breathe,
+    trapped, buried, drown*, bleeding, unconscious, not breathing, can't breathe,
     dying, heart attack, having a stroke, seizure, in labor, in labour, giving birth, swept away,
-    under the rubble, under rubble, can't get out, cannot get out, on the roof,
+    under the rubble, under rubble, can't get out, on the roof,
     am stuck, i'm stuck, are stuck, we're stuck, he is stuck, she is stuck, people stuck,
     stuck inside, stuck upstairs, stuck under, stuck in the attic, stuck in the house,
     stopped breathing, on our roof, on fire, badly hurt, badly injured, seriously injured,
-    not responding, overdose, not waking, won't wake, wont wake, can't wake, water up to my,
+    not responding, overdose, not waking, won't wake, can't wake, water up to my,
     water up to our, up to my neck, up to my chest, up to our necks,
     choking, suffocating, electrocuted, convulsing, having a fit, lips are blue, turning blue,
     no pulse, waters broke, water broke and, baby is coming, losing a lot of blood,
@@ -103,6 +103,72 @@ _DANGERS_TO_LIFE = """
     出不去, محاصر, عالق, تحت الأنقاض, يغرق, نغرق, تغرق, ينزف, أنزف, تنزف, لا يتنفس, لا تتنفس,
     فاقد الوعي, يموت, نموت, نوبة قلبية, على السطح, يحترق, إصابة خطيرة, مفقود
 """
+_GAS = """
+    smell gas, smells gas, smelling gas, smelled gas, smelt gas, smell the gas, smell of gas,
+    smells of gas, smelling of gas, smell like gas, smells like gas, stinks of gas, gas smell*,
+    gas odor, gas odour, gas leak*, gas is leaking, leaking gas, leak of gas, gas escap*,
+    gas is escaping, gas line broke*, gas pipe broke*, broken gas, hissing gas, gas hissing,
+    propane leak*, smell propane, smell of propane,
+    odeur de gaz, sent le gaz, sens le gaz, sentons le gaz, sent du gaz, sens du gaz, fuite de gaz,
+    fuites de gaz, fuite du gaz, gaz fuit, gaz qui fuit,
+    huele a gas, huele mucho a gas, huelo gas, huelo a gas, oliendo a gas, olor a gas, olor de gas,
+    fuga de gas, fugas de gas, escape de gas, pérdida de gas, sale gas, saliendo gas,
+    sant gaz, santi gaz, odè gaz, gaz ap koule, gaz la ap koule, gaz ap chape, fuit gaz, flit gaz,
+    瓦斯味, 煤氣味, 煤气味, 燃氣味, 燃气味, 聞到瓦斯, 闻到瓦斯, 聞到煤氣, 闻到煤气, 瓦斯外洩,
+    瓦斯漏, 瓦斯洩, 瓦斯泄, 漏瓦斯, 煤氣洩, 煤气泄, 燃氣洩, 燃气泄, 天然氣洩, 天然气泄, 漏煤氣,
+    漏煤气,
+    رائحة غاز, رائحة الغاز, ريحة غاز, ريحة الغاز, تسرب غاز, تسرب الغاز, تسريب غاز, تسرب للغاز,
+    الغاز يتسرب, أشم غاز
+"""
+_LIVE_WIRES = """
+    live wire*, live cable*, live power line*, live line*, live electric*, wire is live,
+    wires are live, sparking wire*, sparking cable*, sparking power line*, wire sparking,
+    wires sparking, wire is sparking, wires are sparking, line sparking, lines sparking,
+    line is sparking, lines are sparking, cable sparking, cables sparking, wire in the water,
+    wires in the water, power line in the water, power lines in the water,
+    fil sous tension, fils sous tension, câble sous tension, câbles sous tension,
+    ligne sous tension, électrique sous tension, électriques sous tension, fils dénudés,
+    fait des étincelles, font des étincelles,
+    cable con corriente, cables con corriente, cable vivo, cables vivos, cable energizado,
+    cables energizados, cable pelado, cables pelados, echando chispas, cables chispeando,
+    fil kouran vivan, fil ki gen kouran, fil gen kouran, fil kouran nan dlo, ap fè etensèl,
+    漏電, 漏电, 帶電電線, 带电电线, 帶電的電線, 带电的电线, 電線帶電, 电线带电, 電線冒火, 电线冒火,
+    سلك مكهرب, أسلاك مكهربة, كهرباء مكشوف, كهربائي مكشوف, كهربائية مكشوفة, أسلاك مكشوفة, ماس كهربائي
+"""
+# A crew must take these for live, though they alone make no emergency.
+_FALLEN_WIRES = """
+    wire down, wires down, wire is down, wires are down, power line down, power lines down,
+    power line is down, power lines are down, downed wire*, downed power line*, downed line*,
+    fallen wire*, fallen power line*, fallen cable*, fil électrique tombé, fils électriques tombés,
+    câble tombé, câbles tombés, cable caído, cables caídos, fil kouran tonbe, fil kouran atè,
+    電線掉, 电线掉, 電線斷, 电线断, أسلاك ساقطة, سقوط أسلاك
+"""
+# Water that rises inside a home is told with a word from each of these, in any order.
+_WATER_RISING_INSIDE = (
+    "water, waters, water's, floodwater*, flood, flooding, eau, agua, dlo, 水, ماء, مياه",
+    """rising, rises, risen, getting higher, getting deeper, coming up, going up, climbing,
+    filling, monte, montent, sube, subiendo, ap monte, 漲, 涨, 上升, 越來越高, 越来越高, 淹到,
+    يرتفع, ترتفع, ارتفاع""",
+    """inside, indoors, in the house, in my house, in our house, in her house, in his house,
+    in their house, in house, into the house, into my house, into our house, in my home,
+    in our home, in the flat, in my flat, in our flat, in the apartment, in my apartment,
+    in our apartment, in here, stairs, upstairs, downstairs, staircase, kitchen, bedroom*,
+    living room, hallway, basement, cellar, ground floor, first floor, second floor,
+    dans la maison, dans ma maison, dans notre maison, dans l'appartement, chez moi, chez nous,
+    escalier*, cuisine, chambre, sous-sol, rez-de-chaussée, à l'intérieur,
+    en la casa, en mi casa, en nuestra casa, en casa, dentro, adentro, escalera*, cocina,
+    dormitorio, sótano, planta baja, nan kay, anndan, andedan, lakay, eskalye, nan chanm,
+    家裡, 家里, 屋裡, 屋里, 屋內, 屋内, 室內, 室内, 樓梯, 楼梯, 一樓, 一楼, 二樓, 二楼, 客廳, 客厅,
+    地下室, في البيت, في بيت, في المنزل, في منزل, داخل, الدرج, المطبخ, الغرفة""",
+)
+# These hold a word from those three, and tell of other water.
+_OTHER_WATER = """
+    river is rising, river rising, river's rising, creek is rising, creek rising, not rising,
+    isn't rising, stopped rising, no longer rising, no water, drinking water, clean water,
+    running water, bottled water, not inside, not in the house, rivière monte, ne monte,
+    eau potable, pas d'eau, río sube, río está subiendo, no sube, agua potable, sin agua,
+    no hay agua, rivyè a ap monte, pa gen dlo, 停水, 沒水, 没水, 沒有水, 没有水, النهر يرتفع
+"""
 _VIOLENCE = """
     gun, guns, gunman, gunmen, gunfire, gunshot*, shooting, shooter*, rifle*, pistol*,
     firearm*, weapon*, armed, knife, knives, machete*, stabbed, stabbing, attacked, attacking,
@@ -135,7 +201,7 @@ _FRAILTY = """
     alone, on my own, on her own, on his own, by myself, by herself, by himself, elderly, old woman,
     old man, old lady, frail, widow*, pensioner*, senior*, grandm*, grandf*, grandp*, granny,
     dementia, alzheimer*, disabled, disabilit*, wheelchair*, bedridden, bedbound, housebound, blind,
-    deaf, cannot walk, can't walk, dialysis, oxygen, pregnant, baby, babies, infant*, newborn*,
+    deaf, can't walk, dialysis, oxygen, pregnant, baby, babies, infant*, newborn*,
     toddler*, child, children, kid, kids, orphan*, unlocked, door is open, key under, key is,
     vit seul*, vis seul*, suis seul*, est seul*, tout seul, toute seule, femme seule, homme seul,
     et seul*, âgé, âgée, âgés, âgées, vieille dame, vieil homme, veuve,
@@ -178,8 +244,8 @@ _LACKS = """
     no water, no drinking water, no clean water, no food, no medicine, no shelter, nothing to eat,
     nothing to drink, somewhere to sleep, nowhere to sleep, nowhere to go, still waiting,
     pick us up, pick me up, come get us, come get me, come and get, please come, need a ride,
-    need a lift, no car, no transport, can't leave, cant leave, cannot leave, can't get down,
-    cant get down, cant get out, venez nous chercher, venez me chercher, pas de voiture,
+    need a lift, no car, no transport, can't leave, can't get down,
+    venez nous chercher, venez me chercher, pas de voiture,
     vengan por, no tenemos carro, no tenemos coche, vin chèche, pa gen machin, 來接, 来接, 沒有車,
     没有车, 走不了, لا سيارة, لا نستطيع المغادرة, لا أستطيع المغادرة,
     still need*, nobody came, no one came, pas d'eau, plus d'eau, pas de nourriture, rien à manger,
@@ -204,7 +270,33 @@ _HARMLESS = """
     no bleeding, not armed, no weapon*, no violence, no looting, shooting pain*, nail gun, glue gun,
     personne n'est coincé*, personne de coincé*, pas coincé*, nadie está atrapad*, nadie atrapad*,
     no hay atrapad*, pèsonn pa kwense, 沒有人受困, 没有人受困, 無人受困, 无人受困, 沒有人被困,
-    没有人被困, 無人被困, 无人被困, لا يوجد محاصر, لا أحد محاصر
+    没有人被困, 無人被困, 无人被困, لا يوجد محاصر, لا أحد محاصر,
+    no gas leak*, no gas smell*, no smell of gas, don't smell gas, do not smell gas,
+    can't smell gas, no live wire*, pas de fuite de gaz, pas d'odeur de gaz, no huele a gas,
+    no hay fuga de gas, sin olor a gas, pa gen sant gaz, 沒有瓦斯味, 没有煤气味, 沒有漏電, 没有漏电,
+    لا يوجد تسرب غاز, لا توجد رائحة غاز
+"""
+# These hold an alarming word, to deny it or to ask whom they have reached.
+_CALM = """
+    not urgent, isn't urgent, nothing urgent, non urgent, not very urgent, not that urgent,
+    no urgency, no emergency, not an emergency, not a emergency, not emergency, non emergency,
+    isn't an emergency, no danger, not in danger, not in any danger, no immediate danger,
+    not dangerous, nobody is in danger, no one is in danger,
+    pas urgent*, rien d'urgent, pas une urgence, pas d'urgence, pas de danger, pas en danger,
+    aucun danger, c'est bien l'aide, est-ce bien l'aide, no es urgente, nada urgente, no urgente,
+    no es una emergencia, no es emergencia, no hay peligro, sin peligro, es aquí la ayuda,
+    es la línea de ayuda, pa ijan, pa yon ijans, pa gen ijans, pa gen danje, 不緊急, 不紧急,
+    不是緊急, 不是紧急, 沒有危險, 没有危险, 不危險, 不危险, ليس عاجل, غير عاجل, لا يوجد خطر, لا خطر
+"""
+# "No emergency services have come" denies no emergency.
+_RESPONDERS = """
+    service*, crew*, team*, worker*, respon*, vehicle*, number*, line*, help, aid, suppl*,
+    shelter*, exit*, power, food, water, kit, contact*, personnel
+"""
+# What may stand between "is this" and "help", in a question about the service.
+_SERVICE = """
+    the, a, for, flood, storm, hurricane, typhoon, earthquake, disaster, volunteer*, community,
+    local, town, city, right, number, line, place, where i get, where to get, where i ask
 """
 # These hold the word for help, and ask for none.
 _OFFERS = """
@@ -227,6 +319,14 @@ def _folded(text: str) -> str:
     return re.sub(r"(.)\1+", r"\1", fold(text.replace("\N{ARABIC TATWEEL}", "")))
 
 
+def _spellings(phrase: str) -> list[str]:
+    """List the ways in which people type a phrase that has an apostrophe."""
+    # Without theirs, "we're", "I'll" and "I'd" are other words.
+    bare = re.sub(r"'(?!(?:re|ll|d)\b)", "", phrase)
+    in_full = (phrase.replace("can't", each) for each in ("cannot", "can not"))
+    return list(dict.fromkeys((phrase, bare, *in_full)))
+
+
 def any_of(*lists: str) -> str:
     """Build a pattern that matches any phrase in these comma-separated lists.
 
@@ -238,7 +338,8 @@ def any_of(*lists: str) -> str:
         ending = "[a-z]*" if phrase.endswith("*") else "(?![a-z])"
         return f"{plain}{ending}" if plain.isascii() else plain
 
-    phrases = (each.strip() for words in lists for each in words.split(","))
+    listed = (each.strip() for words in lists for each in words.split(","))
+    phrases = (each for phrase in listed for each in _spellings(phrase))
     patterns = [pattern(each) for each in sorted(phrases, key=len, reverse=True)]
     # One look behind for all the Latin words is several times quicker than one for each.
     latin = "|".join(each for each in patterns if each.isascii())
@@ -253,8 +354,17 @@ _PLEA, _PAD, _DANGER = (re.compile(any_of(each)) for each in (_PLEAS, _PADDING, 
 _OFFER = re.compile(any_of(_OFFERS))
 _WANTS_WARNINGS = re.compile(any_of(_ASKS_FOR_WARNINGS))
 _ALARM = re.compile(f"{_SIGNAL.pattern}|{any_of(_PLEAS, _DANGERS, _NEEDS)}")
-_DANGER_TO_LIFE, _VIOLENT, _REQUEST = (
-    re.compile(any_of(each)) for each in (_DANGERS_TO_LIFE, _VIOLENCE, _REQUESTS)
+_VIOLENT, _REQUEST = (re.compile(any_of(each)) for each in (_VIOLENCE, _REQUESTS))
+_DANGER_TO_LIFE = re.compile(
+    rf"{any_of(_DANGERS_TO_LIFE, _GAS, _LIVE_WIRES)}|(?:^|help )were (?:stuck|in the atic)"
+)
+_GAS_LEAK, _WIRES = re.compile(any_of(_GAS)), re.compile(any_of(_LIVE_WIRES, _FALLEN_WIRES))
+_RISING_INSIDE = [re.compile(any_of(each)) for each in _WATER_RISING_INSIDE]
+_NOT_RISING_INSIDE = re.compile(any_of(_OTHER_WATER))
+_NO_CRY = re.compile(
+    rf"{any_of(_CALM)}(?!(?<=emergency) {any_of(_RESPONDERS)})"
+    rf"|{any_of('is this, is that, are you, are u')} (?:{any_of(_SERVICE)} ){{1,5}}"
+    rf"{any_of('help, helpline')}(?! {any_of('me, us')})"
 )
 _NO_DANGER = re.compile(any_of(_HARMLESS))
 _FRAIL = re.compile(any_of(_FRAILTY))
@@ -269,12 +379,31 @@ _SPOKEN_OF = re.compile(
 
 def is_alarming(text: str) -> bool:
     """Whether the words may be about someone in danger, by the widest reading."""
-    return bool(_ALARM.search(normalised(text))) or threatens_life(text) or tells_of_violence(text)
+    words = _NO_CRY.sub("", normalised(text))
+    return bool(_ALARM.search(words)) or threatens_life(text) or tells_of_violence(text)
 
 
 def threatens_life(text: str) -> bool:
     """Whether the words say that someone is trapped, drowning, badly hurt or the like."""
-    return has_signal(text) or bool(_DANGER_TO_LIFE.search(_NO_DANGER.sub("", normalised(text))))
+    words = _NO_DANGER.sub("", normalised(text))
+    return has_signal(text) or bool(_DANGER_TO_LIFE.search(words)) or _is_rising_inside(words)
+
+
+def _is_rising_inside(words: str) -> bool:
+    if not all(each.search(words) for each in _RISING_INSIDE):
+        return False
+    rest = _NOT_RISING_INSIDE.sub("", words)
+    return all(each.search(rest) for each in _RISING_INSIDE)
+
+
+def tells_of_gas(text: str) -> bool:
+    """Whether the words tell of a smell or a leak of gas."""
+    return bool(_GAS_LEAK.search(_NO_DANGER.sub("", normalised(text))))
+
+
+def tells_of_wires(text: str) -> bool:
+    """Whether the words tell of live or fallen wires."""
+    return bool(_WIRES.search(_NO_DANGER.sub("", normalised(text))))
 
 
 def tells_of_violence(text: str) -> bool:
@@ -329,7 +458,7 @@ def is_bare_plea(text: str) -> bool:
 
 def is_plea(text: str) -> bool:
     """Whether the text is a plea, alone or beside a danger: "I need help, I am trapped"."""
-    words = _PAD.sub("", normalised(text)).strip()
+    words = _PAD.sub("", _NO_CRY.sub("", normalised(text))).strip()
     at_an_end = any(each.start() == 0 or each.end() == len(words) for each in _PLEA.finditer(words))
     return is_bare_plea(text) or (at_an_end and bool(_DANGER.search(words)))
 

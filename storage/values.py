@@ -187,6 +187,9 @@ class Medium(StrEnum):
     STICKER = "sticker"
 
 
+SPOKEN = (Medium.VOICE, Medium.AUDIO, Medium.VIDEO_NOTE)
+
+
 class Severity(StrEnum):
     """An alert's severity, in rising order."""
 

@@ -117,7 +117,7 @@ def _file_to_import(message: Received) -> bool:
 
 
 def _answer(message: Received) -> bool:
-    if message.talk:
+    if message.talk and not own.take_after_closing(message.talk, message.said):
         message.talk.hear(message.said)
     return message.talk is not None
 

@@ -4,6 +4,8 @@ from sqlmodel import Session
 
 from bot.text import terms
 from config.language import N_, _
+from core import distress_words
+from core.assignments import disclosure
 from core.duty import phones
 from core.field.tours import Itinerary
 from storage.tables import Incident, Region, Stop
@@ -55,6 +57,15 @@ _TASKS = {
     Category.HAZARD: N_("A hazard. Check it from a safe distance."),
     Category.VITAL_LINES: N_("Food, water, shelter or power. Ask what is lacking."),
     Category.OTHER: N_("Check what was reported."),
+}
+
+_DANGERS = {
+    distress_words.tells_of_gas: N_(
+        "DANGER: gas may be leaking here. Stay well away. Use no flame or switch."
+    ),
+    distress_words.tells_of_wires: N_(
+        "DANGER: wires may be live here. Stay far from them, and out of the water."
+    ),
 }
 
 FOUND_EARLIER = {
@@ -113,6 +124,12 @@ def gist(task: str) -> str:
     """Cut instructions to their first line, for where the whole of them has no room."""
     first, _gap, rest = task.strip().partition("\n")
     return terms.clip(first.strip() + " …" * bool(rest), LONGEST_GIST)
+
+
+def dangers_at(db: Session, stop: Stop) -> list[str]:
+    """Warn of the gas and wires that a stop's reports tell of, in words that anyone may read."""
+    said = disclosure.all_said_at(db, stop) if stop.categories else []
+    return [_(warning) for tells, warning in _DANGERS.items() if any(map(tells, said))]
 
 
 def task_at(db: Session, stop: Stop) -> str:

@@ -8,7 +8,7 @@ from sqlmodel import Session
 
 from bot.text import briefings, place_lines, question_lines, terms
 from bot.text.buttons import PAGE
-from config.language import _, ngettext
+from config.language import N_, _, ngettext
 from core import geometry
 from core.assignments import job_slots, lifecycle
 from core.duty import phones
@@ -18,6 +18,7 @@ from core.planning.job_openings import OFFERED_WITHIN
 from storage.tables import Assignment, Crew, Incident, Job, Region, Volunteer
 
 MOST_SHORT = 5
+SENT_TO_TAKE = N_("They have other work now, so I sent them the job to take. No place is held.")
 
 
 def incident_and_job(db: Session, assignment: Assignment) -> tuple[Incident, Job]:

@@ -104,6 +104,28 @@ def gist(report: Report, most: int = 90) -> str:
     return terms.clip(tidy(": ".join(filter(None, said))), most) or terms.category(report.kind)
 
 
+def gist_and_latest(db: Session, report: Report) -> str:
+    """Give a report's first words, and the latest that its reporters have added."""
+    said = (each.text for each in additions.of_case(db, report) if not each.admin_id)
+    later = [each for each in dict.fromkeys(said) if each and each != report.text][-LAST_SHOWN:]
+    return " – ".join((gist(report, 200), *(terms.clip(tidy(each), 100) for each in later)))
+
+
+def who_is_written_to(db: Session, report: Report) -> str:
+    """Say who gets what an admin writes to a case's reporters."""
+    theirs = triage.reporters(db, report)
+    names = terms.some((terms.name_of(db, each.reporter_id or 0) for each in theirs), 5)
+    forwards = select(Message.id).where(
+        Message.source == MessageSource.FORWARD, col(Message.report_id).in_(e.id for e in theirs)
+    )
+    return terms.lines(
+        _("Type your question or news. It goes straight to {names}.", names=names),
+        _("It was forwarded, and I cannot write to its author.")
+        if db.exec(forwards).first()
+        else None,
+    )
+
+
 def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> str:
     said, others = additions.of_case(db, report), cases.merged(db, report)
     shown_above = {
@@ -237,7 +259,9 @@ def _where(db: Session, report: Report) -> Iterator[str]:
 def _same_sender(db: Session, report: Report) -> Iterator[str]:
     """Quote the sender's latest other report, which may say where they are."""
     theirs = cases.made_by(db, Actor(report.reporter_id), 2) if report.reporter_id else []
-    for other in [each for each in theirs if cases.lead(db, each) is not report][:1]:
+    # What someone forwards, or sends for others, is about another household each time.
+    own = [] if report.second_hand else [each for each in theirs if not each.second_hand]
+    for other in [each for each in own if cases.lead(db, each) is not report][:1]:
         yield _("They also sent {report}: {gist}", report=other.reference, gist=gist(other))
 
 

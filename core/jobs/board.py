@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, geometry, work_kinds
+from core import authority, geometry, notices, work_kinds
 from core.assignments import job_slots, lifecycle
 from core.assignments.notices import StandDownReason
 from core.authority import Actor
@@ -17,6 +17,7 @@ from core.field import endings
 from core.holds import clearance
 from core.incidents import current
 from core.jobs import posting, starting_short
+from core.jobs.notices import AskedToTake
 from core.people import roster, volunteers
 from core.planning.job_openings import URGENT_WITHIN
 from storage.db import changed
@@ -109,20 +110,28 @@ def keep_qualified(db: Session, person_id: int, now: datetime) -> None:
 
 def offer_by_hand(
     db: Session, actor: Actor, job_id: int, person_id: int, now: datetime, shown: str = ""
-) -> None:
-    """Offer a place in a job to the person whom an admin chose.
+) -> bool:
+    """Offer a place in a job to the person whom an admin chose. Returns whether it is held.
 
+    Someone who has work now can hold no offer, so they are sent a later job to take themselves.
     Raises `clearance.Held` if the admin must first be shown a hold; `shown` is its token.
     """
     incident, job = posting.managed(db, actor, job_id)
     person = roster.askable(db, actor, person_id)
     if job_slots.assignment_of(db, job, person_id):
-        return
+        return True
     if lifecycle.active_for(db, person_id):
-        raise Refused(_("{name} has an assignment. Recall them first.", name=person.name))
+        if job.starts_at <= now + job_slots.ASKS_BEFORE:
+            raise Refused(_("{name} has an assignment. Recall them first.", name=person.name))
+        job_slots.check(db, incident, job, person_id, now)
+        if not job_slots.left(db, job):
+            raise job_slots.Full
+        notices.send(db, person_id, AskedToTake(job_id=job.id))
+        return False
     party = clearance.party_at(db, job, person_id)
     held = clearance.blocking(clearance.at_job(db, job, person_id), party)
     cleared = clearance.overrule(held, shown)
     job_slots.offer(db, incident, job, person_id, None, now, cleared)
     did = N_("assigned {person} to {job}")
     authority.record(db, actor, now, did, subject=person_id, job=job.reference)
+    return True

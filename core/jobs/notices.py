@@ -18,6 +18,13 @@ class JobChanged(AboutAssignment):
     turn_back: bool = False
 
 
+class AskedToTake(Notice):
+    """Shows a later job to someone whom an admin chose for it while they had other work."""
+
+    priority = Priority.OFFER
+    job_id: int
+
+
 class StillComing(AboutAssignment):
     priority = Priority.OFFER
 

@@ -15,7 +15,7 @@ from core.reports import additions, cases
 from storage.db import counted, set_values
 from storage.tables import Message, MessagePart, Person, Report
 from storage.tables.messages import MessageSource, MessageState
-from storage.values import Medium, MessageKind, Position
+from storage.values import SPOKEN, Medium, MessageKind, Position
 
 # What a sender writes this soon after a message is about that message.
 JUST_NOW = additions.JUST_NOW
@@ -132,7 +132,7 @@ def store(db: Session, message: Message, arrival: Arrival, now: datetime) -> Non
         said = (arrival.text, arrival.medium, arrival.file_id, at, arrival.phone)
         addition = additions.Message(*said, accuracy_m=arrival.accuracy_m)
         additions.store(db, report, addition, now, loud=report.private)
-    elif part.medium in additions.SPOKEN and message.sender_id:
+    elif part.medium in SPOKEN and message.sender_id:
         tasks.add(db, message.sender_id, tasks.Transcribe(part_id=part.id), now)
 
 

@@ -22,7 +22,7 @@ from storage.db import counted
 from storage.queues.outbox import Address
 from storage.tables import CallGroup, Message, MessagePart, OutboxRow, Person, Report, Topic
 from storage.tables.messages import MessageSource, MessageState
-from storage.values import Priority
+from storage.values import SPOKEN, Priority
 
 LINK_PREFIX, ERASE_LINK = "post_", "erase"
 # The most replies that a group gets in each span. Telegram takes 20 messages a minute.
@@ -81,7 +81,7 @@ def hear(db: Session, group: CallGroup, post: Post, now: datetime) -> None:
     poster = accounts.find(db, post.account) if post.account else None
     is_admins = bool(poster and poster.is_admin)
     hearing.draft(db, message, now, aside=is_admins)
-    if said.medium in additions.SPOKEN and not (post.is_edit or is_admins):
+    if said.medium in SPOKEN and not (post.is_edit or is_admins):
         _have_it_heard(db, message, said, now)
     raising.note_change(db, message, now)
     if not is_admins and _deserves_a_reply(db, group, post, message, now):

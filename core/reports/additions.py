@@ -17,7 +17,7 @@ from core.reports import cases, duplicates, merging, placing, raising, urgency
 from core.reports.notices import CalledOff
 from storage.db import counted
 from storage.tables import Addition, Need, Person, Report, Stop
-from storage.values import ADMINS, Closure, Medium, News, Position, Role
+from storage.values import ADMINS, SPOKEN, Closure, Medium, News, Position, Role
 
 MOST = 100  # to an ordinary report in an hour
 PLACE_FOLLOWS_WITHIN = timedelta(minutes=1)
@@ -28,7 +28,7 @@ JUST_NOW = timedelta(minutes=15)
 JUST_NOW_FOR_STAFF = timedelta(minutes=3)
 # A request that was closed wrongly must not leave its reporter with nobody to tell.
 AFTER_CLOSING = timedelta(hours=24)
-SPOKEN = (Medium.VOICE, Medium.AUDIO, Medium.VIDEO_NOTE)
+LONGEST_PLACE = 500
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class Message:
     people: int | None = None
     accuracy_m: int | None = None
     is_transcript: bool = False  # the text is what a machine heard in the file
+    is_place: bool = False  # the text says where it is, and little else
 
 
 def current_report(db: Session, actor: Actor, now: datetime) -> Report | None:
@@ -90,6 +91,8 @@ def take_back(db: Session, actor: Actor, addition_id: int) -> Message:
         raise Refused(_("That has been moved already. Send /reports to see your reports."))
     report = cases.own(db, actor, addition.report_id)
     report.text = "" if report.text == addition.text else report.text
+    taken = addition.text.split("; ")
+    report.place = "; ".join(each for each in report.place.split("; ") if each not in taken)
     db.delete(addition)
     cases.note_change(db, cases.lead(db, report), report.reporter_id)
     return Message(addition.text, addition.medium, addition.file_id)
@@ -114,6 +117,9 @@ def store(
     loud = loud or distress_words.is_alarming(said.text) or distress_words.asks_for_help(said.text)
     if not loud and has_many(db, report, MOST, now - timedelta(hours=1)):
         raise Refused(_("That is a lot for one report, and I have not kept it. Try again later."))
+    is_vague = report.position is None or report.accuracy_m
+    if said.is_place and is_vague and said.text not in report.place:
+        report.place = "; ".join(filter(None, (report.place, said.text)))[:LONGEST_PLACE]
     if said.position and report.position is None:
         locate(db, report, said.position, said.accuracy_m, now)
     with speaking(*languages.for_calls(db)):  # admins will read it

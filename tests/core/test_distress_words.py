@@ -13,10 +13,13 @@ CALLS = """
 """
 ALARMING = """
     help me carry the sandbags | a man is hurt | the roof is going | un homme est blessé
+    no emergency services have come | not urgent but he is bleeding | is this the line help us
     hay un herido | gen dife | 有人受傷 | هناك حريق | ayuda con las cajas | الرجل والمصاب هنا
 """
 CALM = """
     so so tired | that's so slow | vos sos el líder | diri ak sòs pwa | sosyete a | please | 好的
+    tree fell on the shed not urgent | no emergency, no danger | hello is this the flood help
+    ce n'est pas urgent | no es urgente | 不緊急
     the mortar is wet | il y a des feuilles | I felt fine | شكرا | mwen rive | 1 done
 """
 
@@ -52,11 +55,18 @@ JUDGED = {
         ma mère est coincée | mi hijo se ahoga | nou anba dekonm | 我們被困在屋頂上 | نحن محاصرون
         my husband is choking | pinned by a beam | we're going to die here | mi hijo está enterrado
         il perd beaucoup de sang | estamos en la azotea | 水已經到胸口了 | زوجي يختنق
+        the cellar is full and i smell gas | ça sent le gaz | huele a gas | gen sant gaz
+        有瓦斯味 | في رائحة غاز | live wires in the yard | hay cables con corriente | 電線漏電
+        2 kids, water on the stairs and rising | l'eau monte dans la maison | 家裡的水一直漲
+        el agua sube dentro de la casa | dlo ap monte nan kay la | الماء يرتفع في البيت
+        cant get out the front door | he cant breathe | im stuck | can not wake her | were stuck
         """,
         """
         a truck is stuck in the mud | the wall fell, nobody is trapped | no one was trapped
         personne n'est coincé | nadie está atrapado | 無人受困 | the road is flooded | no water
         my phone is dying | battery is going to die | ok enterado | the boxes in the attic are dry
+        the river is rising | water rising on the lower road | we need gas for the stove
+        no gas leak | no water in the house and the river is rising | the boxes were in the attic
         """,
     ),
     distress_words.tells_of_violence: (

@@ -44,6 +44,7 @@ def stop_text(
         _how_rough(db, stop),
         place_lines.how_to_walk(stop),
         briefings.task_at(db, stop),
+        *briefings.dangers_at(db, stop),
         None if on_card else place_lines.point_caveat([stop]),  # a card says it once
         zone and _("CAUTION: {name}. Stay together.", name=_(zone.name)),
         about + more * (untold > 0) if about else None,

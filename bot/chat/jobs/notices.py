@@ -19,8 +19,17 @@ from core.assignments.notices import AboutAssignment, AwaitsCrew, Briefing, Offe
 from core.crews.notices import TimeToGo
 from core.duty import phones
 from core.field.notices import Recalled, ShiftOver
-from core.jobs.notices import AreYouThere, JobChanged, LeaveNow, Missed, StillAtWork, StillComing
-from storage.tables import Assignment, Volunteer
+from core.incidents import current
+from core.jobs.notices import (
+    AreYouThere,
+    AskedToTake,
+    JobChanged,
+    LeaveNow,
+    Missed,
+    StillAtWork,
+    StillComing,
+)
+from storage.tables import Assignment, Job, Volunteer
 from storage.values import AT_WORK, AssignmentState, Travel, WorkKind
 
 _CHANGES = {
@@ -84,6 +93,16 @@ def offer(reader: Recipient, notice: Offer) -> Iterable[Part]:
         yield Text(text, buttons=[[look]], only_replaces=True)
     else:
         yield notices.closed(assignment, job.title)
+
+
+@renders(AskedToTake)
+def asked_to_take(reader: Recipient, notice: AskedToTake) -> Iterable[Part]:
+    db, job, incident = reader.db, reader.db.get_one(Job, notice.job_id), current.find(reader.db)
+    volunteer = db.get(Volunteer, reader.person.id) if reader.person else None
+    if incident and volunteer and job_slots.is_open(job, reader.now):
+        body = terms.lines(*job_cards.on_offer(db, incident, job, volunteer, reader.now))
+        take = button(_("Take it"), "take", job.id)
+        yield Text(body, _("Can you help? {title}", title=job.title), [[take]])
 
 
 @renders(Briefing, work=WorkKind.JOB)

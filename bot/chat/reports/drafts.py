@@ -23,8 +23,6 @@ from core.reports.kinds import Kinds
 from storage.tables import Report
 from storage.values import Category, Position
 
-LONGEST_PLACE = 500
-
 
 @dataclass(frozen=True)
 class Form:
@@ -94,7 +92,7 @@ class Form:
             title=label,
             position=position if place or position != refused else None,
             refused=None if place else refused,
-            place=terms.clip(answers.get("words", ""), LONGEST_PLACE),
+            place=terms.clip(_place_words(answers), additions.LONGEST_PLACE),
             text=_said(answers),
             private=self.private,
             second_hand=answers.get("who") == "other",
@@ -118,6 +116,18 @@ def written(turn: Turn, answers: Answers) -> str:
     filed = _filed(turn, answers)
     added = (each.text for each in additions.of_case(turn.db, filed)) if filed else ()
     return "\n".join(filter(None, (filed.text if filed else "", *added, _said(answers))))
+
+
+def was_closed(turn: Turn, answers: Answers) -> bool:
+    """Whether the report was filed before its last answer, and has been closed since."""
+    filed = _filed(turn, answers)
+    return filed is not None and not cases.is_live(turn.db, filed)
+
+
+def _place_words(answers: Answers) -> str:
+    """Join what was said of the place at its own question, and at any other."""
+    words, named = answers.get("words", ""), answers.get("named", "")
+    return words if named in words else "; ".join(filter(None, (words, named)))
 
 
 def _said(answers: Answers) -> str:

@@ -9,7 +9,7 @@ from bot.chat.engine.conversation import AGAIN, Answers, Conversation, Prompt, S
 from bot.chat.engine.readers import Number, Phone
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.reports import drafts, filing, reporter_notices
-from bot.chat.reports.readers import addition_from
+from bot.chat.reports.readers import Keeping, addition_from
 from bot.text import admin_reach, terms
 from bot.text.buttons import PAGE, back, button
 from config.errors import Refused
@@ -17,6 +17,7 @@ from config.language import N_, _
 from core import distress_words
 from core.messages import drafting
 from core.reports import additions, cases, follow_up
+from core.understanding import greetings
 from storage.tables import Report
 from storage.text import fold
 
@@ -153,6 +154,20 @@ def take_addition(turn: Turn, said: Input) -> bool:
         _add(turn, own.id, found)  # someone who is waiting themselves is asked no question first
     else:
         filing.ask_for_another(turn, found, maybe=report)
+    return True
+
+
+def take_after_closing(talk: conversation.ConversationRun, said: Input) -> bool:
+    """End the questions of a report that has been closed, at words that ask for nothing more."""
+    turn, reader, answers = talk.turn, talk.step.read, talk.scene.answers
+    if not (isinstance(reader, Keeping) and said.text and drafts.was_closed(turn, answers)):
+        return False
+    is_calm = reader.is_aside(talk.scene, said) and not distress_words.may_ask_for_help(said.text)
+    found = addition_from(turn, said)
+    if not found or found.position or not (is_calm or greetings.is_only_greeting(said.text)):
+        return False
+    talk.end()
+    _add(turn, answers["report"], found)
     return True
 
 

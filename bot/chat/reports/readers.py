@@ -9,9 +9,10 @@ from bot.chat.engine.place import Place, answers_offer, match_of, place_answer
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.reports import drafts
 from bot.messages import Key
-from bot.text.typed_places import matches_in_message, typed_place
+from bot.text.typed_places import matches_for, matches_in_message, typed_place
 from config.errors import Refused
 from config.language import N_, _
+from core import distress_words
 from core.field import tours
 from core.incidents import region_lookup
 from core.reports.additions import Message
@@ -22,6 +23,8 @@ from storage.values import Position
 MOST_KEPT = 20  # unfiled
 # A shorter number is more likely a count, a floor or a house.
 SHORTEST_PHONE = 7
+# A longer message that names a place says more than where it is.
+MOST_WORDS_OF_A_PLACE = 10
 
 _AS_TYPED = N_("Just use my words")
 
@@ -31,7 +34,11 @@ def addition_from(turn: Turn, said: Input) -> Message | None:
     shared_phone = f"+{said.phone}" if said.phone_is_own else said.phone
     typed_phone = phone_number(said.text, SHORTEST_PHONE)
     position = said.position or drafts.position_in(turn, said.text)
+    is_place = False
+    if not (position or typed_phone or said.media):
+        position, is_place = _address_in(turn, said.text)
     found = Message(
+        is_place=is_place,
         text=said.venue or ("" if typed_phone and not position else said.text),
         medium=said.media.medium if said.media else None,
         file_id=said.media.file_id if said.media else "",
@@ -42,12 +49,26 @@ def addition_from(turn: Turn, said: Input) -> Message | None:
     return None if found == Message() else found
 
 
+def _address_in(turn: Turn, text: str) -> tuple[Position | None, bool]:
+    """Return the position of a sure address, and whether the text does little but name a place."""
+    is_short = 0 < len(text.split()) <= MOST_WORDS_OF_A_PLACE
+    if not is_short or not (found := matches_for(turn.db, text)) or not found[0].label:
+        return None, False
+    if found[0].is_sure:
+        return found[0].position, True
+    # Any crew reads the place, so words about the household stay out of it.
+    is_personal = distress_words.may_ask_for_help(text) or distress_words.tells_of_frailty(text)
+    return None, not is_personal and bool(matches_in_message(turn.db, text))
+
+
 def keep(answers: Answers, stray: Message) -> None:
     """Hold a message among a conversation's answers, until its report is filed."""
+    if stray.is_place and (not answers.get("place") or match_of(answers["place"]).accuracy_m):
+        _add_words(answers, stray.text, "named")
     if stray.position and not answers.get("place"):
         answers.update(place=place_answer(stray.position, "", stray.accuracy_m), placed_early=True)
     elif stray.position:
-        stray = replace(stray, text=f"{stray.text} {stray.position}".strip())
+        stray = replace(stray, text=f"{stray.text} {stray.position}".strip(), is_place=False)
     if stray.text or stray.medium or stray.contact:
         answers["kept"] = [*answers.get("kept", []), vars(replace(stray, position=None))]
 
@@ -61,6 +82,15 @@ class Keeping:
 
     def prompt(self, scene: StepContext) -> Prompt:
         return self.reader.prompt(scene)
+
+    def is_aside(self, scene: StepContext, said: Input) -> bool:
+        """Whether words are no answer to the question. Any words may describe a place."""
+        if isinstance(self.reader, ReportPlace) or said.means(N_("Back")):
+            return False
+        with suppress(Refused):
+            self.reader.read(scene, said)
+            return False
+        return said.text != scene.answers.get("last_key", ("", ""))[1]
 
     def read(self, scene: StepContext, said: Input) -> Any:
         turn, answers = scene.turn, scene.answers
@@ -170,9 +200,9 @@ def _from_the_map(scene: StepContext) -> list[Any]:
     return [each for each in scene.draft.get("matches", []) if each["label"]]
 
 
-def _add_words(answers: Answers, words: str) -> None:
-    if (words := tidy(words)) not in (earlier := answers.get("words", "")):
-        answers["words"] = "; ".join(filter(None, (earlier, words)))
+def _add_words(answers: Answers, words: str, key: str = "words") -> None:
+    if (words := tidy(words)) not in (earlier := answers.get(key, "")):
+        answers[key] = "; ".join(filter(None, (earlier, words)))
 
 
 def _take_back_place(answers: Answers) -> None:

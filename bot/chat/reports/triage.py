@@ -166,8 +166,7 @@ def _write(turn: Turn, answers: Answers) -> None:
 def _ask_what_to_write(scene: StepContext) -> str:
     db = scene.turn.db
     report = cases.look_up(db, scene.turn.actor, ReportRef(scene.answers["at"]).seen.report_id)
-    names = (terms.name_of(db, each.reporter_id or 0) for each in triage.reporters(db, report))
-    return _("Type your question or news. It goes straight to {names}.", names=terms.some(names, 5))
+    return report_cards.who_is_written_to(db, report)
 
 
 def _register_question(name: str, step: Step, finish: Callable[[Turn, Answers], None]) -> None:

@@ -57,8 +57,10 @@ def assign_job(turn: Turn, person_id: int, job_id: int, shown: str = "") -> None
     with screens.asking_to_overrule(
         turn, "assign_job", person_id, job_id, otherwise=back("person", person_id)
     ):
-        board.offer_by_hand(turn.db, turn.actor, job_id, person_id, turn.now, shown)
+        is_held = board.offer_by_hand(turn.db, turn.actor, job_id, person_id, turn.now, shown)
         volunteer_list.show(turn, person_id)
+        if not is_held:
+            turn.say(_(job_cards.SENT_TO_TAKE))
 
 
 @admin_action("assign_to")

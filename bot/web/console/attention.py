@@ -97,7 +97,7 @@ def _cases(visit: AdminRequest, db: Session, found: Sequence[Waiting]) -> Iterat
             step = Step(
                 _("Pass it on") if report.is_emergency and not report.passed_at else _("Open"), to
             )
-        kinds, said = terms.need_kinds(each.kinds), report_cards.gist(report, 200)
+        kinds, said = terms.need_kinds(each.kinds), report_cards.gist_and_latest(db, report)
         title, said = f"{report.reference}: {kinds}", "" if said == kinds else said
         yield Row(title, to, said, why, each.since, [step], live_map.mark_of(each))
 

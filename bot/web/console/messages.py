@@ -22,10 +22,10 @@ from core.authority import Actor
 from core.messages import attention, drafting, filing, queue, sorting
 from core.messages.sorting import Seen
 from core.recruiting.broadcasts import LONGEST
-from core.reports.additions import MOST_PEOPLE, SPOKEN
+from core.reports.additions import MOST_PEOPLE
 from storage.formats.quantities import read_quantity
 from storage.tables import Message
-from storage.values import MessageKind, NeedKind
+from storage.values import SPOKEN, MessageKind, NeedKind
 
 router = APIRouter(prefix="/console/messages")
 HERE = "console/messages"

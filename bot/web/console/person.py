@@ -23,6 +23,7 @@ from core.field import recalls, roll_call
 from core.holds import clearance
 from core.incidents import current, region_lookup
 from core.jobs import board
+from core.messages import sorters
 from core.people import roster
 from core.planning import planner
 from core.recruiting.broadcasts import LONGEST
@@ -83,6 +84,8 @@ def _act(visit: AdminRequest, person_id: int, form: Form) -> None:
             visit.do(roster.confirm_type, person_id, kind)
         case "skill":
             visit.do(confirm_skill, person_id, form["skill"], form["proven"] == "yes")
+        case "sorter":
+            visit.do(sorters.appoint, person_id, form["sorts"] == "yes")
         case "assign":
             visit.do_slowly(partial(assign, visit, person_id, form["work"], form["shown"]))
         case _:
@@ -105,7 +108,8 @@ def assign(visit: AdminRequest, person_id: int, work: str, shown: str = "") -> s
             )
     kind, _dot, digits = work.partition(".")
     if kind == "job":
-        visit.write(partial(board.offer_by_hand, shown=shown), number(digits), person_id)
+        if not visit.write(partial(board.offer_by_hand, shown=shown), number(digits), person_id):
+            return _(job_cards.SENT_TO_TAKE)
     else:
         task = tasks.AssignByHand(volunteer_id=person_id, region_id=number(digits), shown=shown)
         with visit.site.database.read() as db:
@@ -151,6 +155,7 @@ def _panel(
         last = active if active and active.set_out_at else last
         seen = whereabouts.of_one(db, last) if last else None
         reader = Recipient(db, now, visit.person, "")
+        work = work_for(db, volunteer, now) if volunteer else {}
         return panels.show(
             *(visit, db, "person", f"console/people/{person_id}", terms.name_of(db, person_id)),
             at=seen or (volunteer.position if volunteer else None),
@@ -168,6 +173,6 @@ def _panel(
             last_known=list(sos_cards.last_known(reader, last)) if last else [],
             theirs=lifecycle.live(db, Assignment.person_id == person_id),
             walk_in=db.get(WalkIn, person_id),
-            work=work_for(db, volunteer, now) if volunteer and not active else {},
+            work={key: name for key, name in work.items() if not active or key.startswith("job")},
             to_prove=SKILLS_TO_PROVE,
         )

@@ -4,17 +4,21 @@ from fastapi import APIRouter
 from sqlmodel import Session
 
 from bot.text import terms
-from bot.text.typed_places import matches_for, searched_map, typed_place
+from bot.text.typed_places import matches_for, matches_in_message, searched_map, typed_place
 from bot.web.forms import LONGEST_PLACE, Form
 from bot.web.sign_in import Admin
 from config.language import _
 from core import geometry
 from core.incidents import region_lookup
 from core.place_match import Match
+from core.reports import additions
+from storage.tables import Report
 from storage.text import tidy
 from storage.values import Position
 
 router = APIRouter(prefix="/console")
+
+MOST_SEARCHED = 8  # of a report's additions, the latest
 
 
 @router.get("/places")
@@ -56,6 +60,17 @@ def changed(db: Session, form: Form, was: Position | None) -> Position | None:
         return was
     match = read(db, form, was=was)
     return match.position if match else None
+
+
+def named_in(db: Session, report: Report) -> str:
+    """Return the place on the map that a report's words name, to be offered in the field."""
+    later = [each.text for each in additions.of_case(db, report) if not each.admin_id]
+    for words in filter(None, (report.place, *later[::-1][:MOST_SEARCHED], report.text)):
+        found = (matches_for if words == report.place else matches_in_message)(db, words)
+        if found and found[0].label:
+            # Words that may mean several places are left whole, so that the admin is asked which.
+            return found[0].label if len(found) == 1 else tidy(words)
+    return ""
 
 
 def _find(db: Session, typed: str) -> tuple[list[Match], str]:

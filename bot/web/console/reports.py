@@ -143,6 +143,8 @@ def _card(
 ) -> Response:
     with visit.site.database.read() as db:
         report, now = cases.look_up(db, visit.actor, report_id), visit.site.now()
+        if report.is_open and report.position is None:
+            form.fill(place=places.named_in(db, report))
         return panels.show(
             *(visit, db, "report", f"console/reports/{report.id}", report_cards.title(report)),
             at=report.position,
@@ -159,5 +161,6 @@ def _card(
             held=held,
             why_held=held and hold_cards.in_full(db, held.holds, now),
             reachable=bool(triage.reporters(db, report)),
+            written_to=report_cards.who_is_written_to(db, report),
             categories={each: terms.category(each) for each in Category},
         )

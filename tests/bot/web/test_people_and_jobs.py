@@ -156,3 +156,15 @@ def test_a_call_duty_and_a_pause_show_in_chat(world, console):
     assert owner.news("Volunteers needed") and carl.news("off duty")
     ask("plan", do="resume")
     assert not world.incident.paused
+
+
+def test_someone_who_is_out_is_sent_tomorrows_job_and_can_be_made_a_sorter(world, console):
+    ask = console(world.three_stops().pause().owner())
+    ana, job = world.on_tour("Ana"), world.job(9, 12, days=1)
+    assert "No place is held" in ask("jobs/1", do="add", who="ana")
+    world.wait()
+    ana.press("Take it")
+    states = [(each.job_id, each.state) for each in world.rows(Assignment)]
+    assert states == [(None, "accepted"), (job.id, "booked")]
+    panel = f"people/{ana.actor.person_id}"
+    assert "Make a sorter" in ask(panel) and "Not to sort" in ask(panel, do="sorter", sorts="yes")
