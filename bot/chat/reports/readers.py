@@ -90,7 +90,7 @@ class Keeping:
         with suppress(Refused):
             self.reader.read(scene, said)
             return False
-        return said.text != scene.answers.get("last_key", ("", ""))[1]
+        return said.text not in scene.answers.get("last_key", ())[1:]  # a key pressed twice
 
     def read(self, scene: StepContext, said: Input) -> Any:
         turn, answers = scene.turn, scene.answers
