@@ -29,7 +29,7 @@ class Watchkeeper(Evacuator):
         super().__init__(phone, scenario, town)
         self._river, self._now, self._read = river, now, 0
         self._to_do: list[tuple[datetime, Life]] = []
-        self._has_warned = False
+        self._has_warned = self._has_surveyed = False
         self.has_enough = False  # of surveys, as Muster last said after the storm
         self.keys: dict[str, str] = {}  # of the devices, by the building's or the point's name
         self.sign = ""  # the link on it
@@ -220,8 +220,10 @@ class Watchkeeper(Evacuator):
     def _answer(self, message: Message, tell: Tell) -> Life:
         heading, _break, body = message.text.partition("\n")
         report = next(iter(re.findall(r"\bR\d+", heading)), "")
-        if heading in ("People are needed", "Collecting can stop"):
-            self.has_enough = heading == "Collecting can stop"
+        # The villages that were told to leave cannot be surveyed, so the rest may end on hold.
+        endings = ("Collecting can stop", "Surveys are on hold") if self._has_surveyed else ()
+        if heading in ("People are needed", *endings):
+            self.has_enough, self._has_surveyed = heading in endings, True
             tell(f"Muster: “{heading}. {body.splitlines()[0]}”")
         elif heading.startswith("🚨") and report:
             yield from self._attend(report, tell)

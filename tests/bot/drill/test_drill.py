@@ -44,11 +44,12 @@ OWN_OUTCOMES = {
 }
 
 
-def flood(world, size, watch=list):
+def flood(world, size, watch=list, in_town=True):
     """Telegram may refuse one thing: the call to the group in which only admins post."""
     world.expects_refusals, told = True, []
     scenario = scenarios.prepare("flood", None, None, 1)
-    scenario = scenarios.with_map(scenario, world.database.folder, 1)
+    if in_town:
+        scenario = scenarios.with_map(scenario, world.database.folder, 1)
     cast = director.perform(world.stage, scenario, size, 1, watch, told.append)
     refused = [each.description for each in world.telegram.refusals]
     (only,) = [why for why in refused if "not modified" not in why]
@@ -65,7 +66,7 @@ def flood(world, size, watch=list):
 @pytest.mark.parametrize("code", ["ar", "es", "fr", "ht", "zh_Hant"])
 def test_the_flood_runs_in_each_language_within_the_limits_of_telegram(world, code):
     world.telegram.language = code
-    cast = flood(world, 5)
+    cast = flood(world, 4, in_town=False)  # the town's directions double the time that it takes
     assert not world.incident.is_open and world.rows(Assignment, Assignment.state == "done")
     phones = [cast.coordinator, cast.deputy, *(each.phone for each in cast.volunteers)]
     heard = "\n".join(each.text for phone in phones for each in phone.chat.history if each.from_bot)
@@ -146,7 +147,7 @@ def test_a_typhoon_runs_from_the_day_before_to_the_all_clear(world, caplog, tmp_
             *("8 silent", "the warning stays in force"),
             *("holds all work", "overrules the hold", "sends the nearest crew", "merged"),
             *("ends the hold", "People are needed"),
-            *("voted down", "Collecting can stop", "all-clear"),
+            *("voted down", "Surveys are on hold", "all-clear"),
             *("the all clear", "incident is closed"),
         )
     ]
