@@ -13,6 +13,8 @@ class Browser:
         self.expected = ()  # words of the errors that the test is bringing about
 
     def open(self, address, size=DESK, **options):
+        # With no transitions, axe never measures a colour that is on its way to another.
+        options.setdefault("reduced_motion", "reduce")
         page = self._chromium.new_context(viewport=size, **options).new_page()
         page.on("console", lambda line: line.type == "error" and self._note(line.text))
         page.on("pageerror", lambda error: self._note(str(error)))

@@ -23,10 +23,12 @@ def press(page, name):
 
 
 def follow(page, name):
+    page.wait_for_load_state()  # before its scripts have run, a panel's link leads to a page
     folded = page.locator("#more:not([open]):visible", has=page.get_by_text(name, exact=True))
     if folded.count():
         folded.locator("summary").click()
     page.get_by_role("link", name=name).first.click()
+    page.wait_for_load_state()
 
 
 def click_map(page, *shares):

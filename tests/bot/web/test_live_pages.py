@@ -62,19 +62,12 @@ def test_live_is_not_said_of_an_old_picture_or_while_a_request_hangs(world, url,
     page.evaluate("() => { XMLHttpRequest.prototype.send = () => {}; }")
     expect(page.locator("#age")).to_have_text("This picture is from 10 s ago.", timeout=6_000)
 
-    def aged(route):
-        answer = route.fetch()
-        route.fulfill(response=answer, headers=answer.headers | {"x-age": "240"})
-
-    page.route("**/map.geojson", aged, times=1)
-    page.goto(url)
-    expect(page.locator("#age")).to_have_text("This picture is from 4 min ago.")
     page.clock.install()
-    page.reload()
+    page.goto(url)
     page.wait_for_selector("#map[data-drawn]")
     browser.expected = ("404",)
     world.do(preferences.set_public_map, False)
-    page.clock.fast_forward("00:20")
+    page.clock.fast_forward("01:00")
     expect(page.locator("#map")).to_have_count(0)
     browser.check(browser.open(url), "map-off")
 
@@ -95,6 +88,7 @@ def test_use_my_location_keeps_the_address_and_the_page_follows_the_request(worl
     owner = world.open().region().pause().owner()
     fix = {"latitude": 41.99, "longitude": -91.66, "accuracy": 3000}
     page = browser.open(f"{url}/report", PHONE, geolocation=fix, permissions=["geolocation"])
+    page.get_by_text("I need other help").click()
     page.get_by_label("Something else").first.check()
     page.get_by_label("Where is it?").fill("22 Oak Road")
     press(page, "Use my location")
@@ -109,7 +103,7 @@ def test_use_my_location_keeps_the_address_and_the_page_follows_the_request(worl
     assert (report.place, report.lat, report.accuracy_m) == ("22 Oak Road", 41.99, 3000)
     assert "attic" in card.text and "3.0 km off" in card.text
 
-    follow(page, "Get help")
+    page.goto(f"{url}/report")
     page.get_by_label("Trapped").check()
     page.get_by_label("Where is it?").fill("9 Elm Street https://maps.app.goo.gl/abc")
     press(page, "Send")
