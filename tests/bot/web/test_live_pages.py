@@ -111,5 +111,5 @@ def test_use_my_location_keeps_the_address_and_the_page_follows_the_request(worl
     press(page, "Use my location")
     expect(page.get_by_label("give or take 3000 m")).to_be_checked()
     press(page, "Add the place")
-    expect(page.get_by_role("button", name="Add the place")).to_have_count(0)
+    expect(page.locator("#ask")).to_have_count(0)
     assert world.rows(Report)[1].lat == 41.99
