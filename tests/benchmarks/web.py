@@ -34,7 +34,7 @@ from tests.support.live import running, until
 from tests.support.site import Site, at
 
 REPORTS, VOLUNTEERS, OUT, PAGES, CONSOLES = 50_000, 5_000, 500, 200, 10
-EMERGENCIES, LOGGED, TRIES, WATCHED_SECONDS = 1_000, 50_000, 7, 30
+EMERGENCIES, LOGGED, TRIES, WATCHED_SECONDS = 1_000, 50_000, 7, 15
 # What the pages' scripts ask for, and how many seconds apart.
 PUBLIC = {"/map.geojson": 20, "/lists": 20}
 CONSOLE = {"/console/alarms": 1.5, "/console": 2, "/console/reports/1": 2, "/console/overview": 5}
