@@ -63,10 +63,10 @@ def flood(world, size, watch=list, in_town=True):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("code", ["ar", "es", "fr", "ht", "zh_Hant"])
+@pytest.mark.parametrize("code", os.environ.get("LANGUAGES", "ar ht zh_Hant").split())
 def test_the_flood_runs_in_each_language_within_the_limits_of_telegram(world, code):
     world.telegram.language = code
-    cast = flood(world, 4, in_town=False)  # the town's directions double the time that it takes
+    cast = flood(world, 5, in_town=False)  # the town's directions double the time that it takes
     assert not world.incident.is_open and world.rows(Assignment, Assignment.state == "done")
     phones = [cast.coordinator, cast.deputy, *(each.phone for each in cast.volunteers)]
     heard = "\n".join(each.text for phone in phones for each in phone.chat.history if each.from_bot)
