@@ -7,10 +7,9 @@ from sqlmodel import Session
 from bot.text import terms
 from config.language import _
 from core import preferences
-from core.incidents import region_lookup
+from core.incidents import region_lookup, roads
 from core.maps import search, street_map
 from core.place_match import Match
-from storage.db import folder_of
 from storage.formats.coordinates import TypedPlace, read_place
 from storage.values import Position
 
@@ -54,7 +53,7 @@ def finds_addresses(db: Session) -> bool:
 
 def searched_map(db: Session) -> street_map.StreetMap | None:
     """Return the imported map, if addresses can be found on it."""
-    found = street_map.find(folder_of(db))
+    found = roads.map_of(db)
     return found if found and found.has_names else None
 
 

@@ -11,6 +11,7 @@ from sqlmodel import Session
 from bot.pictures import tile_sheets
 from bot.web.site import CurrentSite
 from core import preferences
+from core.incidents import roads
 from core.maps import street_map
 from core.maps.street_map import StreetMap
 from core.services import tiles
@@ -35,7 +36,7 @@ def backdrop(db: Session) -> dict[str, Any]:
     servers = preferences.servers(db)
     if servers.get("tiles_url"):
         return {"under": "tiles", "credit": servers.get("tiles_credit") or ""}
-    if (found := street_map.find(folder_of(db))) and found.bounds:
+    if (found := roads.map_of(db)) and found.bounds:
         return {"under": _edition(found), "credit": street_map.CREDIT}
     return {"under": "", "credit": ""}
 

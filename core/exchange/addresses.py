@@ -13,12 +13,12 @@ from config.errors import Refused
 from config.language import N_, _
 from core import geometry, notices, preferences
 from core.exchange import batches
-from core.incidents import current, region_lookup
-from core.maps import search, street_map
+from core.incidents import current, region_lookup, roads
+from core.maps import search
 from core.place_match import Match
 from core.reports import duplicates, placing
 from core.services.geocoder import Geocoder
-from storage.db import Database, changed, folder_of
+from storage.db import Database, changed
 from storage.tables import Check, Region, Report, Resident
 from storage.text import fold
 from storage.values import Position
@@ -38,7 +38,7 @@ class AddressesSought(notices.Notice):
 
 def on_map(db: Session, texts: Iterable[str]) -> dict[str, Position]:
     """Find the addresses that the map is sure of. Many take seconds, so call it in no write."""
-    if (searched := street_map.find(folder_of(db))) is None or not searched.has_names:
+    if (searched := roads.map_of(db)) is None or not searched.has_names:
         return {}
     found = {text: search.sure_position(searched, text) for text in set(texts) if text}
     return {text: position for text, position in found.items() if position}
@@ -59,7 +59,7 @@ def with_village(address: str, village: str) -> str:
 def place_waiting(database: Database, now: datetime) -> None:
     """Look on the map for the addresses that have no position. Each map is asked once for each."""
     with database.read() as db:
-        searched = street_map.find(folder_of(db))
+        searched = roads.map_of(db)
         if searched is None or not searched.has_names:
             return
         build, since = preferences.get(db, "addresses_on_map", (None, None))

@@ -11,10 +11,9 @@ from config.language import N_, _
 from core import authority, notices, preferences, tasks
 from core.authority import Actor
 from core.geometry import Bounds
-from core.incidents import current, region_lookup
-from core.maps import reach, street_map
+from core.incidents import current, region_lookup, roads
+from core.maps import reach
 from core.services import overpass
-from storage.db import folder_of
 from storage.queues import tasks as queue
 
 DOWNLOAD_MARGIN_KM = 1
@@ -57,7 +56,7 @@ def area(db: Session, *more: BaseGeometry) -> BaseGeometry | None:
 
 
 def is_covered(db: Session, ground: BaseGeometry) -> bool:
-    return reach.covers(street_map.find(folder_of(db)), ground)
+    return reach.covers(roads.map_of(db), ground)
 
 
 def offer(db: Session, ground: BaseGeometry) -> Offer:

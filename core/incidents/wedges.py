@@ -9,9 +9,8 @@ from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session
 
 from core import notices, preferences
-from core.incidents import current, region_lookup
-from core.maps import reach, street_map
-from storage.db import folder_of
+from core.incidents import current, region_lookup, roads
+from core.maps import reach
 from storage.tables import Region
 
 _KEY = "wedges"
@@ -54,7 +53,7 @@ def standing(db: Session) -> list[Wedges]:
 
 def on_the_map(db: Session) -> list[Wedges]:
     """List the standing wedges that the map could redraw."""
-    found = street_map.find(folder_of(db))
+    found = roads.map_of(db)
     if not (found and found.has_names):
         return []
     return [e for e in standing(db) if reach.covers(found, region_lookup.rough_ground(e.regions))]

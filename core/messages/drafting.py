@@ -6,13 +6,12 @@ from datetime import timedelta
 
 from sqlmodel import Session, col, select
 
-from core.incidents import region_lookup
+from core.incidents import region_lookup, roads
 from core.maps import search, street_map
 from core.place_match import Match
 from core.understanding import guessing
 from core.understanding.guessing import Guess
 from core.understanding.learning import REMEMBERED, Correction
-from storage.db import folder_of
 from storage.formats.coordinates import read_place
 from storage.tables import Message, MessagePart
 from storage.tables.messages import MessageSource
@@ -113,7 +112,7 @@ class Places:
 
     @classmethod
     def of(cls, db: Session) -> "Places":
-        return cls(db, region_lookup.middle(db), street_map.find(folder_of(db)))
+        return cls(db, region_lookup.middle(db), roads.map_of(db))
 
     def find(self, text: str, *, was_asked: bool = False) -> Match | None:
         """Find the one place that a text gives, by coordinates or a link, or else on the map."""

@@ -18,12 +18,11 @@ from config.language import N_, _
 from core import geometry, tasks
 from core.authority import Actor
 from core.holds import terrain
-from core.incidents import current, map_imports, region_lookup, surveys
+from core.incidents import current, map_imports, region_lookup, roads, surveys
 from core.incidents.parameters import Rules
 from core.incidents.regions import NewArea
 from core.maps import dividing, reach, street_map
 from core.maps.dividing import NEIGHBOURHOODS
-from storage.db import folder_of
 
 USUAL = "usual"
 
@@ -118,7 +117,7 @@ class Division:
     def _divided(self, scene: StepContext) -> dict[str, Any]:
         """Return what is known of the map's regions, and have them worked out if they are not."""
         turn, ground = scene.turn, outline(scene.answers)
-        found = street_map.find(folder_of(turn.db))
+        found = roads.map_of(turn.db)
         if not (found and found.has_names and reach.covers(found, ground)):
             scene.answers.pop("divided", None)
             return {}

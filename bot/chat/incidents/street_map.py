@@ -27,11 +27,10 @@ from core.authority import Actor
 from core.exchange.pending_files import LARGEST_MB
 from core.incidents import current, map_imports, roads, wedges
 from core.incidents.map_imports import MapNews, Offer
-from core.maps import builds, street_map
+from core.maps import builds
 from core.roads import road_import
 from core.roads.incoming import Incoming
 from core.services import overpass
-from storage.db import folder_of
 
 T = TypeVar("T")
 
@@ -80,7 +79,7 @@ def show(turn: Turn) -> None:
 
 
 def _state(db: Session, area: BaseGeometry | None) -> Iterator[str]:
-    found = street_map.find(folder_of(db))
+    found = roads.map_of(db)
     if found is None:
         yield _("There is no map. With one, I name streets, find addresses and draw real maps.")
     elif not builds.is_whole(found.build):
@@ -227,7 +226,7 @@ class _Import:
 
 def _now_covered(db: Session) -> BaseGeometry | None:
     """Return the incident's ground, if there is a map that another would replace."""
-    has_map = street_map.find(folder_of(db)) is not None
+    has_map = roads.map_of(db) is not None
     return map_imports.area(db) if has_map and current.find(db) else None
 
 
