@@ -163,6 +163,7 @@ def test_typed_text_becomes_matches_with_or_without_a_map(site):
     with site.database.read() as db:
         assert typed_places.matches_for(db, "41.98, -91.67")[0].is_sure
         assert typed_places.matches_for(db, "Oak and 2nd") == []
-        maps.small_town(site.database.path.parent)
+    maps.small_town(site.database.path.parent)
+    with site.database.read() as db:
         (match,) = typed_places.matches_for(db, "Oak and 2nd")
     assert match.is_sure and match.words == "Oak and 2nd"
