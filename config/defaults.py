@@ -70,6 +70,16 @@ NEEDS: dict[str, tuple[str, int]] = {
     "transport": (N_("A lift"), 3),
 }
 
+EQUIPMENT: dict[str, str] = {
+    "shovel": N_("Shovel"),
+    "pump": N_("Pump"),
+    "chainsaw": N_("Chainsaw"),
+    "ladder": N_("Ladder"),
+    "generator": N_("Generator"),
+    "truck": N_("Van or truck"),
+    "boat": N_("Boat"),
+}
+
 SURVEY_VALUE = 5
 SURVEY_SQUARE_KM = 0.25
 SURVEY_STOPS = (12, 200)

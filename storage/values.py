@@ -106,10 +106,17 @@ class NeedKind(StrEnum):
     RESCUE = "rescue"
     SECURITY = "security"
     MEDICAL = "medical"
+    MEDICINE = "medicine"
+    WELFARE = "welfare"  # someone should look in on the household
     WATER = "water"
     FOOD = "food"
     SHELTER = "shelter"
     SUPPLIES = "supplies"  # a vital line, where the report does not say which
+    PUMP = "pump"  # this and the next three are work on a home
+    MUD = "mud"
+    ROOF = "roof"
+    TREE = "tree"
+    OWN = "own"  # a kind that admins added, which the need's template names
     INFRASTRUCTURE = "infrastructure"
     HAZARD = "hazard"
     SERVICES = "services"
@@ -427,6 +434,10 @@ class Outcome(StrEnum):
     CANNOT_REACH = "cannot_reach"
     UNSAFE = "unsafe"
     NEEDS_HELP = "needs_help"
+    # These are said of one need, after work on a home or a delivery.
+    PARTLY = "partly"  # there is more to do, or more to bring
+    NOBODY_HOME = "nobody_home"
+    BEYOND_US = "beyond_us"
 
     @property
     def closes_stop(self) -> bool:

@@ -172,7 +172,7 @@ def line(db: Session, report: Report, now: datetime) -> str:
     marks = (
         _("closed") if not report.is_open else _("passed on") if report.passed_at else None,
         _("no position") if report.position is None and report.is_open else None,
-        _(terms.OUTCOMES[visit.outcome]) if visit and visit.outcome else None,
+        _(terms.RESULTS[visit.outcome]) if visit and visit.outcome else None,
         _going(db, report) if report.is_open and not report.visited_at else None,
         "📎" if any(each.medium for each in said) else None,
     )
@@ -291,7 +291,7 @@ def _progress(db: Session, report: Report, now: datetime) -> Iterator[str]:
     visits = select(Visit).where(Visit.stop_id == (report.stop_id or 0), col(Visit.at).is_not(None))
     for visit in db.exec(visits.order_by(col(Visit.at))).all()[-2:]:
         assert visit.at and visit.outcome
-        found = f"{_(terms.OUTCOMES[visit.outcome])}. {terms.quoted(visit.note)}".strip()
+        found = f"{_(terms.RESULTS[visit.outcome])}. {terms.quoted(visit.note)}".strip()
         yield _("Visit at {time}: {outcome}", time=clock(visit.at), outcome=found)
     if waits := waiting.of_case(db, report):
         kinds = terms.need_kinds(waits.kinds)
@@ -326,7 +326,7 @@ def _who_goes(db: Session, report: Report, now: datetime) -> Iterator[str]:
     if done := db.exec(worked.order_by(col(Job.id).desc())).first():
         yield _("A crew has worked there, on {job}.", job=terms.job(done))
         if said := db.exec(select(Result).where(Result.job_id == done.id)).first():
-            yield _("The crew says: {outcome}.", outcome=_(terms.OUTCOMES[said.outcome]))
+            yield _("The crew says: {outcome}.", outcome=_(terms.RESULTS[said.outcome]))
     if holder is None:
         if not report.visited_at and not jobs and not done:
             yield _("Nobody is going.") if report.incident_id else _("No incident is open.")

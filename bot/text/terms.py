@@ -46,6 +46,12 @@ DISASTERS = {
 }
 _NEED_KINDS = {
     NeedKind.MEDICAL: N_("Medicine or care"),
+    NeedKind.MEDICINE: N_("Medicine"),
+    NeedKind.WELFARE: N_("Welfare check"),
+    NeedKind.PUMP: N_("Pump out"),
+    NeedKind.MUD: N_("Clear mud"),
+    NeedKind.ROOF: N_("Cover a roof"),
+    NeedKind.TREE: N_("Cut a tree"),
     NeedKind.WATER: N_("Drinking water"),
     NeedKind.FOOD: N_("Food"),
     NeedKind.SHELTER: N_("Shelter"),
@@ -56,6 +62,12 @@ OUTCOMES = {
     Outcome.CANNOT_REACH: N_("cannot reach"),
     Outcome.UNSAFE: N_("unsafe"),
     Outcome.NEEDS_HELP: N_("needs more help"),
+}
+# Of one need, which work on a home or a delivery can also leave in these ways.
+RESULTS = OUTCOMES | {
+    Outcome.PARTLY: N_("partly done"),
+    Outcome.NOBODY_HOME: N_("nobody home"),
+    Outcome.BEYOND_US: N_("beyond us"),
 }
 SEVERITIES = {
     Severity.UNKNOWN: N_("severity unknown"),

@@ -19,8 +19,13 @@ OF_CATEGORY = {
 }
 _ORDER = list(NeedKind)
 NAMED_SUPPLIES = (NeedKind.WATER, NeedKind.FOOD, NeedKind.SHELTER)
-CATEGORY_OF = {kind: category for category, kind in OF_CATEGORY.items()} | dict.fromkeys(
-    NAMED_SUPPLIES, Category.VITAL_LINES
+WORK_ON_A_HOME = (NeedKind.PUMP, NeedKind.MUD, NeedKind.ROOF, NeedKind.TREE)
+CATEGORY_OF = (
+    {kind: category for category, kind in OF_CATEGORY.items()}
+    | dict.fromkeys(NAMED_SUPPLIES, Category.VITAL_LINES)
+    | dict.fromkeys(WORK_ON_A_HOME, Category.INFRASTRUCTURE)
+    | dict.fromkeys((NeedKind.MEDICINE, NeedKind.WELFARE), Category.HEALTH)
+    | {NeedKind.OWN: Category.OTHER}
 )
 
 # Titles that stored reports have from a button, and that do not say which supply is lacking.

@@ -49,6 +49,7 @@ class _Draft:
     closed_at: datetime | None = None
     id: int | None = None
     last_outcome: Outcome | None = None
+    added: bool | None = None
 
     def close(self, closure: Closure, at: datetime) -> None:
         self.closure, self.closed_at = closure, at
@@ -165,7 +166,7 @@ def _kinds_for(
 def _fit_kinds(report: Any, own: list[_Draft], wanted: list[NeedKind], now: datetime) -> None:
     """Give a report a need of each wanted kind. One that was misnamed keeps its wait."""
     since = now if own else min(report.reported_at or now, now)
-    spare = [need for need in own if need.kind not in wanted]
+    spare = [need for need in own if need.kind not in wanted and not need.added]
     for kind in [each for each in wanted if all(need.kind is not each for need in own)]:
         # No earlier visit has answered an emergency that is new.
         usable = (need for need in spare if not (need.closure and kind is NeedKind.RESCUE))
@@ -193,7 +194,7 @@ def _set_urgency(report: Any, own: list[_Draft], is_pressing: bool) -> None:
 
 def _read(db: Session, report_ids: list[int]) -> dict[int, Any]:
     """Read the reports' needs, by id. Those that were recategorised are only history."""
-    columns: Any = (*(getattr(Need, name) for name in _STORED), Need.id, LAST_OUTCOME)
+    columns: Any = (*(getattr(Need, name) for name in _STORED), Need.id, LAST_OUTCOME, Need.added)
     found = select(*columns).where(
         col(Need.report_id).in_(report_ids),
         col(Need.closure).is_distinct_from(Closure.RECATEGORISED),

@@ -30,7 +30,7 @@ from storage.tables.incidents import (
 )
 from storage.tables.jobs import Job, WaitlistEntry
 from storage.tables.messages import Message, MessageClaim, MessagePart
-from storage.tables.needs import Need, Result
+from storage.tables.needs import Need, NeedTemplate, Result
 from storage.tables.people import (
     ConsoleSession,
     Duty,
@@ -44,7 +44,7 @@ from storage.tables.people import (
 )
 from storage.tables.questions import Answer, AnswerSheet, Question, QuestionList, Tally
 from storage.tables.register import Check, Errand, Resident
-from storage.tables.reports import Addition, Report, ReportList, Vote, WebPhoto
+from storage.tables.reports import Addition, Household, Report, ReportList, Vote, WebPhoto
 from storage.tables.sites import Keeper, Site
 from storage.tables.system import InboxRow, Lease, Lookup, OutboxRow, Preference, TaskRow, Topic
 from storage.tables.watch import Circuit, Crossing, Reading, WatchPoint
@@ -74,6 +74,7 @@ __all__ = [
     "Handover",
     "HeldFile",
     "HoldState",
+    "Household",
     "Import",
     "InboxRow",
     "Incident",
@@ -89,6 +90,7 @@ __all__ = [
     "MessageClaim",
     "MessagePart",
     "Need",
+    "NeedTemplate",
     "OutboxRow",
     "Person",
     "PlanDrop",

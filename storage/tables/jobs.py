@@ -22,6 +22,9 @@ class Job(Row, Placed, table=True):
     ends_at: datetime = Field(index=True)
     headcount: int
     skills: list[str] = json(default_factory=list)
+    # How many of the crew must have each skill, and must bring each item of equipment.
+    among: dict[str, int] | None = json(default=None)
+    equipment: dict[str, int] | None = json(default=None)
     bring: str = ""
     instructions: str = Field(default="", repr=False)  # only for those who have a place
     question_list_id: int | None = link("question_list", default=None, index=False)

@@ -3,9 +3,17 @@
 from datetime import datetime
 
 from sqlalchemy import text
-from sqlmodel import Field
+from sqlmodel import Field, SQLModel
 
-from storage.tables.columns import IDS_NEVER_REUSED, Row, choice, index_of_some, link, where_set
+from storage.tables.columns import (
+    IDS_NEVER_REUSED,
+    Row,
+    choice,
+    index_of_some,
+    json,
+    link,
+    where_set,
+)
 from storage.values import Closure, NeedKind, Outcome
 
 # The conditions of two indexes. An urgency below 2 is an emergency or a request for help.
@@ -31,7 +39,7 @@ class Need(Row, table=True):
         index_of_some("ix_case_need_met", WAS_MET, "incident_id", "closed_at"),
         index_of_some("ix_case_need_due", IS_DUE, "point_id", unique=True),
         index_of_some("ix_case_need_point", text("due IS NOT NULL"), "point_id", "due"),
-        where_set("resident_id"),
+        *map(where_set, ("resident_id", "job_id")),
         IDS_NEVER_REUSED,
     )
 
@@ -48,6 +56,34 @@ class Need(Row, table=True):
     raised_at: datetime | None = None  # when admins were told that it is overdue
     closure: Closure | None = choice(Closure, default=None)
     closed_at: datetime | None = None
+
+    template: str | None = None  # the key of a kind that admins added
+    # True or NULL. A person added it, so it stays whatever its report's categories and words say.
+    added: bool | None = None
+    accepted_at: datetime | None = None  # when an admin, or their rule, made it work
+    job_id: int | None = link("job", default=None, index=False)  # the latest that was made for it
+    # What is left to do, or which medicine. It is the household's own, like its report's words.
+    note: str | None = Field(default=None, repr=False)
+    quantity: int | None = None  # of things, in its template's unit
+    daily: bool | None = None  # True or NULL. Once it is met, it comes again the next day.
+
+
+class NeedTemplate(SQLModel, table=True):
+    """What a kind of need takes. It is one that admins added, or a built-in one they changed."""
+
+    __tablename__ = "need_template"
+
+    key: str = Field(primary_key=True)  # for a built-in one, the value of its `NeedKind`
+    name: str
+    people: int = 1
+    minutes: int = 30
+    skills: list[str] = json(default_factory=list)  # one of the crew must have each
+    equipment: list[str] = json(default_factory=list)  # one of the crew must bring each
+    instructions: str = ""
+    automatic: bool = False  # its needs become work without a press
+    # Only for things, which are delivered: what one is counted in, and what that weighs.
+    unit: str | None = None
+    grams: int | None = None
 
 
 class Result(Row, table=True):

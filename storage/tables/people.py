@@ -82,6 +82,7 @@ class Volunteer(Placed, Skilled, table=True):
     # When they last said that they can go: at sign-up, or by resuming.
     free_since: datetime = Field(index=True)
     needs: list[str] = json(default_factory=list)
+    equipment: list[str] | None = json(default=None)  # NULL if they have not said
     claimed_type: VolunteerType = choice(VolunteerType, default=VolunteerType.UNREGISTERED)
     confirmed_type: VolunteerType = choice(VolunteerType, default=VolunteerType.UNREGISTERED)
     travel: Travel = choice(Travel, default=Travel.FOOT)

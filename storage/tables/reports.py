@@ -143,6 +143,26 @@ class Report(Row, table=True):
         return self.resolved_at is None and self.belief not in DISBELIEVED
 
 
+class Household(SQLModel, table=True):
+    """What is known of the home that a case is about. Only a case's lead has one."""
+
+    report_id: int = link("report", primary_key=True, index=False, ondelete="CASCADE")
+    # Who is vulnerable there. NULL if nobody has said, and empty if nobody is.
+    vulnerable: list[str] | None = json(default=None, repr=False)
+    # When someone is home, as hours of the incident's day. NULL is any time.
+    home_from: int | None = None
+    home_until: int | None = None
+    # Whether the resident agrees to work on the home, and who heard it. NULL if not asked yet.
+    consents: bool | None = None
+    consent_at: datetime | None = None
+    witness_id: int | None = link("person", default=None, index=False)
+    # The organisation that has taken the case over, and when that is to be checked.
+    handed_to: str | None = None
+    check_at: datetime | None = Field(default=None, index=True)
+    # Nobody is to be sent: it is handed over, or it is old and they have been asked about it.
+    set_aside: bool = False
+
+
 class ReportList(Row, table=True):
     """One message to each admin, which stands for the cards of many reports and is edited."""
 
@@ -158,6 +178,7 @@ class Addition(Row, table=True):
 
     report_id: int = link("report")
     admin_id: int | None = link("person", default=None, index=False)  # who wrote to the reporter
+    visitor_id: int | None = link("person", default=None, index=False)  # or who was there
     text: str = Field(default="", repr=False)
     medium: Medium | None = choice(Medium, default=None)
     file_id: str = Field(default="", repr=False)  # Telegram's, or else that of a `WebPhoto`

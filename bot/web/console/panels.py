@@ -94,6 +94,6 @@ def _told(db: Session, event: Event, now: datetime) -> str:
         case Assignment():
             name, state = terms.name_of(db, it.person_id), _(terms.STATES[it.state])
             return _(_WORK[event.what], name=name, work=terms.work(db, it), state=state)
-    outcome = _(terms.OUTCOMES[it.outcome]) if it.outcome else ""
+    outcome = _(terms.RESULTS[it.outcome]) if it.outcome else ""
     said = _("Stop {n}: {outcome}", n=it.number, outcome=outcome)
     return f"{said} {terms.quoted(it.note or '', 200)}"
