@@ -81,13 +81,10 @@ def source(rank: Rank) -> Callable[[Find], Source]:
     return register
 
 
-def listed(
-    db: Session, actor: Actor, now: datetime, window: Window, only: Source | None = None
-) -> list[tuple[Source, Found]]:
-    """List each source that has anything, with its rows in the window."""
+def sources(db: Session, actor: Actor, only: Source | None = None) -> list[Source]:
+    """List the sources for an admin to ask, the most urgent first."""
     authority.require_admin(db, actor)
-    asked = [only] if only else sorted(SOURCES.values(), key=lambda each: each.rank)
-    return [(each, found) for each in asked if (found := each.find(db, now, window)).total]
+    return [only] if only else sorted(SOURCES.values(), key=lambda each: each.rank)
 
 
 @source(Rank.SOS)

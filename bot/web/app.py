@@ -71,6 +71,7 @@ def build(
     app.mount("/leaflet", StaticFiles(directory=Path(leaflet.origin).parent / "data"))
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     app.add_middleware(GZipMiddleware, compresslevel=5)
+    app.middleware("http")(app.state.site.polls.in_turn)
     app.middleware("http")(guard.guard)
     app.exception_handler(RequestValidationError)(guard.malformed)
     app.exception_handler(unchanged.Unchanged)(unchanged.answer)

@@ -15,7 +15,7 @@ from core.holds import advice
 from core.tallies import asking
 from storage.db import Database, changed, set_values
 from storage.queues.outbox import Address
-from storage.tables import Alert, AnswerSheet, Assignment, Person, Tally, Threat, Warned
+from storage.tables import Alert, AnswerSheet, Assignment, Follow, Person, Tally, Threat, Warned
 from storage.values import Ending, Order
 
 # The first batch is small, so that sending begins while the rest is being queued.
@@ -81,14 +81,23 @@ def same_news(db: Session, located: Located) -> list[Threat]:
     return [each for each in found if not each.order and gist(each) == gist(located.threat)]
 
 
+def repeat_to(db: Session, located: Located, person_id: int, now: datetime) -> None:
+    """Send a warning to someone inside it who asks. It counts as their telling, if it is new."""
+    notices.send(db, person_id, AlertWarning(threat_id=located.threat.id))
+    _note_warned(db, located, [person_id], now)
+
+
 def tally_of(db: Session, located: Located) -> Tally | None:
     return db.exec(select(Tally).where(Tally.thread == located.alert.thread)).first()
 
 
 def _unwarned(db: Session, located: Located, known: list[Any]) -> list[int]:
+    """List who is to be warned, in order. It may name some who were, whom `_warn` leaves out."""
     assert located.outline
-    found = audience.inside(db, located.outline, known)
-    warned = set(db.exec(select(Warned.person_id).where(Warned.threat_id == located.threat.id)))
+    theirs = select(Warned.person_id).where(Warned.threat_id == located.threat.id)
+    # The database leaves out the followers who were warned. Reading them would hold up the sender.
+    found = audience.inside(db, located.outline, known, col(Follow.person_id).not_in(theirs))
+    warned = set(db.exec(theirs.where(col(Warned.person_id).not_in(select(Follow.person_id)))))
     found = [each for each in found if each[0] not in warned]
     people = audience.in_order_of_danger(db, located.outline, found)
     if located.threat.unsent:
@@ -113,6 +122,12 @@ def _warn(db: Session, located: Located, people: list[int], now: datetime) -> No
     for is_out, notice in ((True, FieldWarning), (False, usual)):
         to = [Address(chats[n] or 0, n) for n in people if chats.get(n) and (n in out) is is_out]
         notices.post(db, to, (AllClear if threat.all_clear else notice)(threat_id=threat.id))
+    _note_warned(db, located, people, now)
+
+
+def _note_warned(db: Session, located: Located, people: list[int], now: datetime) -> None:
+    threat = located.threat
+    new = col(Person.id).in_(people) & ~_warned_of([threat.id])
     ids = set(db.exec(select(Person.id).where(new)))
     if ids:
         rows = [{"person_id": each} for each in ids]

@@ -35,14 +35,14 @@ def any_in_reach(db: Session) -> bool:
 
 
 def appoint(db: Session, actor: Actor, person_id: int, sorts: bool, now: datetime) -> None:
-    """Make a volunteer a sorter, or stop their being one."""
-    person = roster.look_up(db, actor, person_id)[0]
+    """Make a volunteer a sorter, or stop their being one. A new sorter's offers are paused."""
+    person, volunteer = roster.look_up(db, actor, person_id)
     if sorts and person.barred:
         raise Refused(_("They are barred. Lift the bar first."))
     if sorts == bool(person.sorts):
         return
     if sorts:
-        person.sorts = True
+        person.sorts = volunteer.paused = True
     else:
         remove(db, person)
     did = N_("made {person} a sorter") if sorts else N_("removed {person} as a sorter")

@@ -2,10 +2,11 @@
 
 python -m tests.benchmarks.warning
 
-It runs the real `muster run`, within Telegram's limits, and watches the first 45 seconds.
+It runs the real `muster run`, within Telegram's limits, and watches the first three minutes.
 """
 
 import random
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 from bot.cli.data import now
@@ -18,7 +19,8 @@ from tests.benchmarks.messages import LIMIT, started
 from tests.support.live import until
 from tests.support.site import at
 
-WATCHED = 45
+WATCHED = 180  # seconds: long enough to take in the sweeps that come every minute
+SPAN = 15
 
 
 def answered(telegram, phone, act, words):
@@ -43,6 +45,7 @@ def fill(site, phones):
 
 
 def measure(count):
+    watched = min(WATCHED, 1.3 * count / LIMIT)
     with started() as (telegram, _process, site), ThreadPoolExecutor(1) as site.executor:
         olga, ana = Phone(telegram, "Olga"), Phone(telegram, "Ana")
         phones = [Phone(telegram, "F") for _ in range(count)]
@@ -53,7 +56,8 @@ def measure(count):
         with site.database.write() as db:
             db.add(Person(telegram_id=olga.id, name="Olga", role=Role.OWNER, created_at=now()))
         fill(site, phones)
-        answered(telegram, ana, lambda: olga.say("/round"), "Can you help")
+        olga.say("/round")  # a scheduled one may have come first
+        until(telegram, lambda: any("Can you help" in each.text for each in ana.received))
         answered(telegram, ana, lambda: ana.press("Accept"), "Before you go")
         idle = crowds.reply_waits(telegram, lambda seconds: seconds > 5)
         answered(telegram, olga, lambda: olga.say("/warn"), "Where?")
@@ -68,15 +72,18 @@ def measure(count):
         busy = crowds.reply_waits(telegram, lambda seconds: seconds > 15)
         cried = now()
         sos = answered(telegram, olga, lambda: ana.say("SOS"), "SOS")
-        busy += crowds.reply_waits(telegram, lambda seconds: seconds > WATCHED - 15)
+        busy += crowds.reply_waits(telegram, lambda seconds: seconds > watched - 15)
         times = sorted(each.last.at for each in phones if each.chat.history)
         every = (message for chat in telegram.chats.values() for message in chat.history)
-        messages = sum(each.from_bot and times[0] < each.at <= times[-1] for each in every)
-    lasted = (times[-1] - times[0]).total_seconds()
+        left = [each.at for each in every if each.from_bot and times[0] < each.at <= times[-1]]
+    messages, lasted = len(left), (times[-1] - times[0]).total_seconds()
+    by_span = Counter((each - times[0]).total_seconds() // SPAN for each in left)
+    slowest = min(by_span[n] for n in range(int(lasted // SPAN)))
     return {
         "The preview": f"{(preview.at - asked).total_seconds():.1f} s",
         "The first warning leaves": f"{(times[0] - sent).total_seconds():.1f} s",
         "Share of Telegram's limit": f"{messages / lasted / LIMIT:.1%}",
+        f"The same, in its slowest {SPAN} s": f"{slowest / SPAN / LIMIT:.1%}",
         "Warnings a second, beside the replies": f"{(len(times) - 1) / lasted:.1f}",
         "Warned while it was watched": f"{len(times):,} in {lasted:.0f} s",
         "Refused by Telegram": sum(each.code == 429 for each in telegram.refusals),

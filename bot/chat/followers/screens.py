@@ -20,8 +20,7 @@ from bot.text.buttons import PAGE, back, button, in_rows, page_of, pager
 from bot.text.recipient import Recipient
 from config.language import N_, _
 from core import distress_words, geometry, preferences
-from core.alerts import audience, threats
-from core.alerts.notices import AlertWarning
+from core.alerts import audience, sending, threats
 from core.followers import follows
 from core.incidents import danger_zones, region_lookup
 from core.notices import Notice
@@ -136,17 +135,17 @@ def _say_what_stands(turn: Turn, text: str) -> None:
     if matches:
         _follow_or_ask(turn, matches)
     standing = [
-        each.threat
+        each
         for each in threats.active(db, turn.now, Alert.public)
         if each.outline and audience.of_person(db, each.outline, person_id, turn.now)
     ]
-    for threat in standing:
-        turn.notify(AlertWarning(threat_id=threat.id))
+    for each in standing:
+        sending.repeat_to(db, each, person_id, turn.now)
     if matches:
         return
     theirs = follows.of(db, person_id)
     spots = [*(e for e in theirs if not e.region_id), *audience.places(db, turn.now, person_id)]
-    _list_warnings(turn, [Position(e.lat, e.lon) for e in spots], [each.id for each in standing])
+    _list_warnings(turn, [Position(e.lat, e.lon) for e in spots], [e.threat.id for e in standing])
     if standing:
         return
     if not theirs:

@@ -204,6 +204,7 @@ def made_sorter(reader: Recipient, notice: notices.MadeSorter) -> Iterable[Part]
             "The coordinators ask you to sort messages, from wherever you are. You will read what "
             "people in trouble have written, so keep it to yourself. To begin, send /sort."
         )
-        yield Text(text, buttons=[[button(_("Sort messages"), "sort")]])
+        paused = _("You get no offers to go out. If you want those too, send /resume.")
+        yield Text(f"{text}\n\n{paused}", buttons=[[button(_("Sort messages"), "sort")]])
     else:
         yield Text(_("You no longer sort messages. Thank you."))

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from sqlmodel import Session
 
 from bot.web.sign_in import AdminRequest
+from config.language import spoken
 from core import attention
-from core.attention import Source, Window
+from core.attention import Rank, Source, Window
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,18 @@ def words(source: Source, heading: str, icon: str, grave: bool = False) -> Calla
 def groups(
     visit: AdminRequest, db: Session, window: Window, only: Source | None = None
 ) -> list[Group]:
-    made = []
-    for source, found in attention.listed(db, visit.actor, visit.site.now(), window, only):
+    """Word each source that has anything. All admins share the rows, but for an SOS's."""
+
+    def group(source: Source) -> Group:
         word, heading, icon, grave = _WORDINGS[source.name]
-        shown = list(word(visit, db, found.items))
-        made.append(Group(source.name, heading, icon, grave, found.total, shown))
-    return made
+        found = source.find(db, visit.site.now(), window)
+        shown = list(word(visit, db, found.items)) if found.total else []
+        return Group(source.name, heading, icon, grave, found.total, shown)
+
+    made = (
+        group(each)
+        if each.rank is Rank.SOS
+        else visit.site.polls.common(db, (spoken().code, each.name, window), partial(group, each))
+        for each in attention.sources(db, visit.actor, only)
+    )
+    return [each for each in made if each.total]

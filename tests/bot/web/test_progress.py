@@ -6,6 +6,7 @@ import httpx
 
 from bot.web import app, server
 from core import preferences
+from core.needs import waiting
 from core.reports import triage
 from storage.tables import Report
 from tests.bot.web.test_places import sender
@@ -43,6 +44,22 @@ def test_what_is_written_in_the_diary_is_in_the_report_here_and_in_chat(world, c
     owner.say("/diary")
     assert "Injured: 1,200" in owner.heard
     assert "County" not in write(form="strike", entry="1").text
+
+
+def test_admins_share_what_needs_attention_and_each_sees_news_at_once(world, link, monkeypatch):
+    owner, asked, count = world.open().region().pause().owner(), [], waiting.count_of
+    monkeypatch.setattr(waiting, "count_of", lambda *given: asked.append(1) or count(*given))
+    slow = app.build(world.database, world.clock, fresh_seconds=600)
+    with server.serving(slow, server.listen("127.0.0.1:0")) as url, httpx.Client() as browser:
+        with world.database.write() as db:
+            preferences.note_web_address(db, url)
+        browser.post(link(owner))
+        browser.get(f"{url}/console")
+        once = len(asked)
+        browser.get(f"{url}/console")
+        assert len(asked) == once > 0
+        world.person("Eve").say("HELP we are trapped on the roof")
+        assert "trapped on the roof" in browser.get(f"{url}/console").text
 
 
 def test_a_poll_makes_no_page_until_there_is_news(world, link):

@@ -7,7 +7,7 @@ import pytest
 from sqlalchemy.exc import IntegrityError
 
 from core.messages import drafting, sorters
-from storage.tables import Message, MessageClaim, MessagePart, Report
+from storage.tables import Message, MessageClaim, MessagePart, Report, Volunteer
 from tests.support.messages import CHATTER, DANGER, OFFER, REQUEST, at, sorter
 
 
@@ -82,6 +82,13 @@ def test_a_sorter_merges_a_repeat_without_seeing_the_case(world, owner):
     sol.press("Merge with R1")
     assert [each.merged_into for each in world.rows(Report)] == [None, 1]
     assert "Blue door" not in sol.screen and "Tia" not in sol.screen
+
+
+def test_a_sorter_stays_at_home_unless_they_ask_to_go_out(world, owner):
+    sol = sorter(world)
+    assert "no offers to go out" in sol.screen and world.rows(Volunteer)[0].paused
+    sol.say("/resume")
+    assert not world.rows(Volunteer)[0].paused
 
 
 def test_two_people_never_get_one_message_and_a_claim_lapses(world, owner):

@@ -28,6 +28,8 @@ def test_whoever_asks_is_told_what_stands_and_their_address_is_followed(world, o
     eve.say("do we need to leave? im at pohjoisesplanadi 11 by the market square")
     assert "You follow: Pohjoisesplanadi 11" in eve.heard
     assert "inside that area" in eve.heard and "The sea is rising." in eve.screen
+    world.wait(minutes=2)
+    assert sum("The sea is rising." in each.text for each in eve.received) == 1
 
     sam.say("do we need to leave?")
     assert "Leave now: part of Centre" in sam.heard and "Which place" in sam.heard
