@@ -4,7 +4,7 @@ UV_VERSION := 0.13.15
 UV := .tools/bin/uv
 # The road engine needs Python 3.12 or newer. This is one that is installed, also by pyenv, or that
 # uv can fetch. Failing both it is $(PYTHON), on which Muster has the map but no road routes.
-NEWER_PYTHON = $(shell for bin in "$$(pyenv root 2>/dev/null)"/versions/3.1[234]*/bin; \
+NEWER_PYTHON ?= $(shell for bin in "$$(pyenv root 2>/dev/null)"/versions/3.1[234]*/bin; \
 	do PATH="$$PATH:$$bin"; done; find="$(UV) python find --system --no-project"; \
 	{ $$find 3.13 || $$find 3.12 || $$find 3.14 || \
 	{ $(UV) python install --quiet --no-bin 3.13 && $$find 3.13; }; } 2>/dev/null)

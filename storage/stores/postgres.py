@@ -19,7 +19,7 @@ from config.errors import Refused
 from storage import migrations
 from storage.stores import copying, dialect
 from storage.stores.sqlite import Sqlite
-from storage.stores.store import BUSY_SECONDS, Store
+from storage.stores.store import BUSY_SECONDS, STATEMENTS_KEPT, Store
 
 # The server hangs up on a leader, or a writer, that has been silent this long. That frees its lock
 # when its machine has frozen or lost power, and nothing has closed the connection.
@@ -129,7 +129,13 @@ class Postgres(Store):
 
     def _engine(self, durable: bool, **pool: Any) -> Engine:
         connect = partial(self.connect, durable=durable)
-        return create_engine(dialect.URL, creator=connect, hide_parameters=True, **pool)
+        return create_engine(
+            dialect.URL,
+            creator=connect,
+            hide_parameters=True,
+            query_cache_size=STATEMENTS_KEPT,
+            **pool,
+        )
 
 
 class _Lead:

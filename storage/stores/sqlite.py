@@ -15,7 +15,7 @@ from sqlalchemy.exc import DatabaseError
 
 from config.errors import Refused
 from storage import private
-from storage.stores.store import BUSY_SECONDS, FILE_NAME, Store
+from storage.stores.store import BUSY_SECONDS, FILE_NAME, STATEMENTS_KEPT, Store
 
 CACHE_KB = 32_000  # for each connection, taken only as it is needed
 _DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
@@ -110,7 +110,12 @@ class Sqlite(Store):
     def _engine(self, patience: int, **pool: Any) -> Engine:
         engine = create_engine(
             URL.create("sqlite", database=str(self.path)),
-            connect_args={"timeout": patience, "isolation_level": None},
+            connect_args={
+                "timeout": patience,
+                "isolation_level": None,
+                "cached_statements": STATEMENTS_KEPT // 4,
+            },
+            query_cache_size=STATEMENTS_KEPT,
             hide_parameters=True,  # they hold phones and positions, and errors get logged
             json_deserializer=_from_json,
             **pool,

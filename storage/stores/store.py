@@ -12,6 +12,8 @@ from sqlalchemy.exc import DatabaseError
 from config.errors import Refused
 
 FILE_NAME = "muster.db"
+# Statements that are kept compiled. Muster has several times the libraries' default.
+STATEMENTS_KEPT = 4_000
 BUSY_SECONDS = 15
 
 # A bot that has only been started has written to these, and to no others.
