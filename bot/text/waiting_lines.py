@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from sqlmodel import Session
 
-from bot.text import hold_cards, terms
+from bot.text import hold_cards, terms, work_lines
 from config.language import N_, _
 from core.holds.reasons import Reason
 from core.needs.waiting import Totals
@@ -70,6 +70,8 @@ def why(db: Session, incident: Incident, delay: Delay, now: datetime) -> str:
             return _("{who} is going.", who=name)
         when = terms.clock(incident, sent.starts_at, now)
         return _("{who} is booked for {time}.", who=name, time=when)
+    if delay.why is Why.WORK_ON_A_HOME:
+        return work_lines.why_it_waits(db, delay.case.report, now)
     if hold := delay.hold:
         if hold.reason is Reason.FRAILTY:
             # Its words may name a resident and their health, and the day's report is forwarded.

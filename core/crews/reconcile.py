@@ -14,7 +14,7 @@ from core.crews.notices import CheckedIn, CrewHeldBack, NewLeader, NowLeads, Tim
 from core.field import endings, enforce_holds, tours, way_there
 from core.holds import clearance
 from core.holds.reasons import Reason
-from core.jobs import board
+from core.jobs import board, posting
 from core.jobs.notices import JobCutShort, StillAtWork
 from core.planning import partners
 from storage.tables import Assignment, Crew, Incident, Job, Person, Volunteer
@@ -123,6 +123,9 @@ def _reconcile_job(db: Session, crew: Crew, job: Job, now: datetime) -> None:
     going = [each for each in _agreed(db, crew) if not due or _is_free_to_go(db, each, now)]
     if crew.unsettled:
         return  # someone was stood down, on whom the others' clearance may rest
+    # Another crew would not know what this one has done at the homes.
+    if job.need_ids and not _agreed(db, crew) and posting.was_worked(db, job):
+        posting.end_early(db, job, now)
     led = _choose_leader(db, crew, going)
     there = [each for each in going if each.arrived_at]
     at_work = [each for each in going if each.state is AssignmentState.ON_SITE]

@@ -97,7 +97,7 @@ def check_all_out(db: Session, actor: Actor, crew_id: int, now: datetime) -> Non
     if now <= job.starts_at:
         why = _("The job has not begun. If it is not needed, ask a coordinator to cancel it.")
         raise Refused(why)
-    if job_slots.is_open(job, now):
+    if job_slots.is_open(job, now) and not job.need_ids:  # of those, the leader says how it went
         notices.send_admins(db, JobCutShort(job_id=job.id, by_leader=True), but=[actor.person_id])
     job.ends_at = min(job.ends_at, now)
     for each in crew:
@@ -133,6 +133,8 @@ def appoint(db: Session, actor: Actor, assignment_id: int, now: datetime) -> Ass
 def _check_out(db: Session, place: Assignment, now: datetime) -> None:
     if place.state is AssignmentState.ON_SITE:
         checked_out = CheckedOut(assignment_id=place.id, led=lifecycle.leads(db, place))
+        if checked_out.led and (job := work_kinds.job_of(db, place)) and job.need_ids:
+            job.led_by = [*(job.led_by or ()), place.person_id]
         endings.finish(db, place, AssignmentState.DONE, now)
         endings.send_home(db, place, now)
         notices.send(db, place.person_id, checked_out)

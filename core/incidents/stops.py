@@ -11,7 +11,7 @@ from collections.abc import Collection, Container, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import exists, insert, update
+from sqlalchemy import case, exists, func, insert, update
 from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
@@ -22,6 +22,7 @@ from core.incidents.parameters import Rules
 from core.incidents.region_lookup import Atlas, regions_of
 from storage.db import change_rows, changed, set_values
 from storage.tables import Incident, Need, Report, Stop, Visit
+from storage.tables.needs import GOES_BY_JOB
 from storage.text import tidy
 from storage.values import DISBELIEVED, Category
 
@@ -62,6 +63,14 @@ REPORT_MUST_MOVE = (
     & REPORT_IS_CROWDED
     & exists().where(col(Stop.id) == Report.stop_id, col(Stop.done_at).is_(None))
 )
+# Its case has open needs, and all are work on a home, so a tour would only look.
+REPORT_IS_ALL_WORK = (
+    select(func.coalesce(func.min(case((GOES_BY_JOB, 1), else_=0)), 0))
+    .where(Need.case_id == Report.id, col(Need.closure).is_(None))
+    .correlate(Report)
+    .scalar_subquery()
+    == 1
+)
 # It came when no incident was open.
 REPORT_IS_EARLY = col(Report.incident_id).is_(None) & col(Report.import_id).is_(None)
 
@@ -69,6 +78,11 @@ REPORT_IS_EARLY = col(Report.incident_id).is_(None) & col(Report.import_id).is_(
 def reports_at(db: Session, stop_id: int) -> Sequence[Report]:
     here = select(Report).where(Report.stop_id == stop_id, REPORT_COUNTS)
     return db.exec(here.order_by(col(Report.id))).all()
+
+
+def is_all_work(db: Session, lead: Report) -> bool:
+    """Whether all that a case still needs is work on its home."""
+    return bool(db.exec(select(Report.id).where(Report.id == lead.id, REPORT_IS_ALL_WORK)).first())
 
 
 def about(db: Session, stop: Stop) -> str:
@@ -148,6 +162,9 @@ def revalue(db: Session, incident: Incident, only: Collection[int] | None = None
         )
     ):
         held[stop_id].append(categories)
+    these = reports_of if only is None else col(Report.stop_id).in_(only)
+    homes = select(Report.stop_id).where(these, REPORT_COUNTS, REPORT_IS_PRESSING)
+    left_to_jobs = set(db.exec(homes.where(REPORT_IS_ALL_WORK)))
     changes = []
     sums: Any = (Stop.value, Stop.reports, Stop.categories, Stop.emergency)
     for stop_id, *before in db.exec(
@@ -158,6 +175,8 @@ def revalue(db: Session, incident: Incident, only: Collection[int] | None = None
         )
     ):
         after = summed(rules, held[stop_id])
+        if stop_id in left_to_jobs and after["reports"] == 1:
+            after["value"] = 0
         if list(after.values()) != before:
             changes.append({"id": stop_id, **after})
     change_rows(db, Stop, changes)

@@ -54,7 +54,7 @@ def post(
     incident = current.managed_by(db, actor)
     details.check(db, incident, now)
     check_room(db, 1, now)
-    job = _add(db, incident, details, now)
+    job = add(db, incident, details, now)
     job.report_id = report_id if report_id and db.get(Report, report_id) else None
     if daily:
         job.series_id, job.next_day = job.id, day_after(details)
@@ -81,7 +81,7 @@ def repeat(db: Session, incident: Incident, now: datetime) -> None:
         details = pattern.model_copy(update={"day": max(first, yesterday)})
         while (span := details.span(incident)).start <= now + POSTED_AHEAD:
             if details.day not in posted and span.end > now:
-                days.append(job := _add(db, incident, details, now))
+                days.append(job := add(db, incident, details, now))
                 job.series_id, job.report_id = series_id, last.report_id
                 if danger_zones.dangers(db, incident.id).no_entry.has(job.position):
                     job.cancelled_at = now
@@ -118,12 +118,16 @@ def change(
     if job.series_id and str(changes.get("day", day)) != str(day):
         raise Refused(_("That job repeats, so each day has its own. Cancel this one instead."))
     before = Details.of(incident, job)
-    _change(db, incident, job, changes, now)
+    if job.need_ids and any(
+        changes.get(key, was) != was for key, was in (("position", job.position), ("at_home", True))
+    ):
+        raise Refused(_("That job goes to its cases' homes. To change a place, move the report."))
+    amend(db, incident, job, changes, now)
     logged = authority.differences(before, Details.of(incident, job), _LABELS, _MAY_BE_A_HOME)
     lasting = {key: value for key, value in changes.items() if key != "day"}
     for each in (job, *later_days(db, job)) if onwards else ():
         if each is not job and not each.cancelled_at:
-            _change(db, incident, each, lasting, now)
+            amend(db, incident, each, lasting, now)
         if each.next_day:
             each.next_day = Details(**each.next_day | lasting).model_dump(mode="json")
     authority.record(db, actor, now, N_("changed {job}"), changes=logged, job=job.reference)
@@ -149,6 +153,20 @@ def call_off(
     endings.stand_down_crew(db, job.crew_id, ground, now)
 
 
+def end_early(db: Session, job: Job, now: datetime) -> None:
+    """End a job that has nothing more to do, so that nobody more is sent. Those at it stay."""
+    job.ends_at = min(job.ends_at, max(now, job.starts_at))
+    for each in lifecycle.crew_of(db, job.crew_id):
+        if each.state is not AssignmentState.ON_SITE:
+            endings.stand_down(db, each, StandDownReason.FEWER_NEEDED, now)
+
+
+def was_worked(db: Session, job: Job) -> bool:
+    """Whether anyone has been at work on a job."""
+    worked = select(Assignment.id).filter_by(job_id=job.id)
+    return db.exec(worked.where(col(Assignment.worked_from).is_not(None))).first() is not None
+
+
 def _without_strays(db: Session, last: Job, now: datetime) -> list[Job]:
     """List the days of a series, cancelling any that a clock running far ahead has posted."""
     series = select(Job).where(Job.series_id == last.series_id).order_by(col(Job.starts_at))
@@ -164,7 +182,8 @@ def _without_strays(db: Session, last: Job, now: datetime) -> list[Job]:
     return days
 
 
-def _add(db: Session, incident: Incident, details: Details, now: datetime) -> Job:
+def add(db: Session, incident: Incident, details: Details, now: datetime) -> Job:
+    """Store a job with its empty crew. The caller has checked authority, and the details."""
     crew = Crew()
     db.add(crew)
     db.flush()
@@ -176,9 +195,10 @@ def _add(db: Session, incident: Incident, details: Details, now: datetime) -> Jo
     return job
 
 
-def _change(
+def amend(
     db: Session, incident: Incident, job: Job, changes: dict[str, Any], now: datetime
 ) -> None:
+    """Change a job's details, fit its crew to them, and tell the crew."""
     before = Details.of(incident, job)
     after = Details(**dict(before) | changes)
     what = [key for key, value in after if getattr(before, key) != value]

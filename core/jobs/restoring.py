@@ -26,6 +26,7 @@ def cancelled(db: Session, incident: Incident, now: datetime) -> Sequence[Job]:
         Job.ends_at >= now + job_slots.WORTH_JOINING,
         Job.starts_at <= now + FURTHEST_AHEAD,
         Job.title != BLANK,  # its place has been erased
+        col(Job.need_ids).is_(None),  # or its needs have been planned again
     )
     return db.exec(found.order_by(col(Job.starts_at), col(Job.id))).all()
 

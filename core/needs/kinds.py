@@ -1,9 +1,11 @@
 """Which kinds of need a report's categories and words stand for."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from config.language import N_
 from core import distress_words
+from core.needs import words
+from storage.tables.needs import HOME_WORK
 from storage.values import Category, NeedKind, Urgency
 
 # What each category asks for when nothing more is known.
@@ -19,7 +21,7 @@ OF_CATEGORY = {
 }
 _ORDER = list(NeedKind)
 NAMED_SUPPLIES = (NeedKind.WATER, NeedKind.FOOD, NeedKind.SHELTER)
-WORK_ON_A_HOME = (NeedKind.PUMP, NeedKind.MUD, NeedKind.ROOF, NeedKind.TREE)
+WORK_ON_A_HOME = HOME_WORK
 CATEGORY_OF = (
     {kind: category for category, kind in OF_CATEGORY.items()}
     | dict.fromkeys(NAMED_SUPPLIES, Category.VITAL_LINES)
@@ -32,17 +34,62 @@ CATEGORY_OF = (
 _VAGUE_TITLES = (N_("Food, water or shelter"), N_("No water, food or power"))
 
 
+# The titles from the buttons that name work on a home.
+_OF_BUTTON = {
+    N_("Pump out"): NeedKind.PUMP,
+    N_("Clear mud"): NeedKind.MUD,
+    N_("Cover a roof"): NeedKind.ROOF,
+    N_("Cut a tree"): NeedKind.TREE,
+}
+# A kind that says only that something is wrong, and the kinds that say what.
+_GIVES_WAY_TO = {
+    NeedKind.OTHER: {*NeedKind} - {NeedKind.OTHER},
+    NeedKind.INFRASTRUCTURE: {*WORK_ON_A_HOME, NeedKind.OWN},
+    NeedKind.HAZARD: {*WORK_ON_A_HOME, NeedKind.OWN},
+    NeedKind.MEDICAL: {NeedKind.MEDICINE},
+    NeedKind.SUPPLIES: {*NAMED_SUPPLIES},
+}
+
+
 def supplies_in(title: str, text: str) -> Sequence[NeedKind]:
     """List the supplies that a report's title and text name."""
-    return distress_words.supplies_in(text if title in _VAGUE_TITLES else f"{title}\n{text}")
+    said = text if title in _VAGUE_TITLES else f"{title}\n{text}"
+    found = distress_words.supplies_in(said)
+    is_flood = NeedKind.WATER in found and words.is_floodwater(said)
+    return [each for each in found if not (is_flood and each is NeedKind.WATER)]
 
 
-def wanted(categories: Sequence[Category], supplies: Sequence[NeedKind]) -> list[NeedKind]:
-    """List one kind for each category, and for vital lines one for each supply that is named."""
+def named_in(text: str, categories: Sequence[Category]) -> list[NeedKind]:
+    """List the kinds that words added to a report name."""
+    supplies = supplies_in("", text) if Category.VITAL_LINES in categories else ()
+    return [*supplies, *words.needs_in(text)]
+
+
+def asked_for(title: str, text: str, *, is_from_a_file: bool) -> list[NeedKind]:
+    """List the kinds that a request names. Its title is a button's label, except in a file."""
+    pressed = [_OF_BUTTON[title]] if title in _OF_BUTTON else []
+    return [*pressed, *words.needs_in(f"{title}\n{text}" if is_from_a_file else text)]
+
+
+def beyond(categories: Sequence[Category], named: Collection[NeedKind]) -> set[NeedKind]:
+    """Return the named kinds that a request has whatever its categories come to be."""
+    supplies = NAMED_SUPPLIES if Category.VITAL_LINES in categories else ()
+    rescue_covers = (NeedKind.MEDICAL,) if Category.EMERGENCY in categories else ()
+    return {*named} - {*supplies, *rescue_covers}
+
+
+def wanted(
+    categories: Sequence[Category], supplies: Sequence[NeedKind], named: Collection[NeedKind] = ()
+) -> list[NeedKind]:
+    """List the `named` kinds, and one for each category that they do not make more exact.
+
+    For vital lines, there is one for each of the `supplies`.
+    """
     found = {OF_CATEGORY[each] for each in categories}
     if supplies and NeedKind.SUPPLIES in found:
         found = found - {NeedKind.SUPPLIES} | {*supplies}
-    return sorted(found, key=_ORDER.index)
+    vague = {kind for kind, exact in _GIVES_WAY_TO.items() if not exact.isdisjoint(named)}
+    return sorted(found - vague | {*named}, key=_ORDER.index)
 
 
 def urgency_of(kind: NeedKind, is_pressing: bool) -> int:

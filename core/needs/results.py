@@ -9,6 +9,7 @@ from sqlmodel import Session, col, select
 from core.incidents import stops
 from storage.db import add_rows, change_rows, changed
 from storage.tables import Assignment, Need, Report, Result, Visit
+from storage.tables.needs import GOES_BY_JOB
 from storage.values import Closure, Outcome, Urgency
 
 # The closures that a result gives, and that a later one can take back.
@@ -29,6 +30,7 @@ def of_visit(db: Session, visit: Visit, by: Assignment, now: datetime) -> None:
     assert visit.outcome
     here = select(Report.id).where(Report.stop_id == visit.stop_id, stops.REPORT_COUNTS)
     sent_for: Any = col(Need.case_id).in_(here.where(~stops.REPORT_IS_CROWDED))
+    sent_for &= ~GOES_BY_JOB  # a look does no work on a home
     if by.ended_at:
         # Words typed with no signal say nothing of what was asked for after the tour.
         sent_for &= col(Need.since) <= by.ended_at
@@ -37,8 +39,9 @@ def of_visit(db: Session, visit: Visit, by: Assignment, now: datetime) -> None:
 
 
 def of_job(db: Session, lead: Report, by: Assignment, outcome: Outcome, now: datetime) -> None:
-    """Apply a crew's word on a job, or its correction, to the needs of the job's case."""
+    """Apply a crew's word on a job that was posted by hand, or its correction, to its case."""
     sent_for = (col(Need.case_id) == lead.id) & (col(Need.since) <= (by.ended_at or now))
+    sent_for &= col(Need.accepted_at).is_(None)  # or it has a job of its own
     _record(db, sent_for, {"job_id": by.job_id}, outcome, by.person_id, now)
 
 

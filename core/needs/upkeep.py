@@ -18,6 +18,7 @@ from core.needs import kinds
 from core.needs.results import BY_RESULT, LAST_OUTCOME
 from storage.db import add_rows, change_rows, changed, set_values
 from storage.tables import Incident, Need, Report
+from storage.tables.needs import GOES_BY_JOB
 from storage.values import Belief, Category, Closure, NeedKind, Outcome, Urgency
 
 AT_ONCE = 5_000  # ids in one statement
@@ -29,7 +30,7 @@ _FACTS: Any = (
 )
 _STORED = (
     *("incident_id", "report_id", "case_id"),
-    *("kind", "urgency", "since", "closure", "closed_at"),
+    *("kind", "urgency", "since", "closure", "closed_at", "added"),
 )
 
 Named = Mapping[int, Sequence[NeedKind]]
@@ -47,9 +48,16 @@ class _Draft:
     since: datetime
     closure: Closure | None = None
     closed_at: datetime | None = None
+    added: bool | None = None
     id: int | None = None
     last_outcome: Outcome | None = None
-    added: bool | None = None
+    goes_by_job: bool = False
+
+    @property
+    def wants_a_visit(self) -> bool:
+        is_answered = self.last_outcome is not None and self.last_outcome.closes_stop
+        is_work = self.goes_by_job or self.kind in kinds.WORK_ON_A_HOME
+        return not (self.closure or is_answered or is_work)
 
     def close(self, closure: Closure, at: datetime) -> None:
         self.closure, self.closed_at = closure, at
@@ -61,7 +69,7 @@ class _Draft:
 def sync(
     db: Session, lead_ids: Collection[int], now: datetime, named: Named | None = None
 ) -> list[int]:
-    """Bring these cases' needs up to date. `named` has supplies newly named, by report.
+    """Bring these cases' needs up to date. `named` has the kinds newly named, by report.
 
     A visited case with a need that the visit did not answer is taken off its stop. Returns the
     ids of those cases, for the caller to give each a new stop.
@@ -126,21 +134,22 @@ def _update_open_case(
     """Update the needs of each of a case's reports. True if it needs another visit."""
     lead, before = reports[0], [each for own in needs for each in own]
     for need in before:
-        if need.closure not in BY_RESULT:  # the word that closed it has been taken back
+        # The word that closed it has been taken back.
+        if need.closure not in (*BY_RESULT, Closure.DROPPED):
             need.reopen()
     # An admin has moved it, reopened it or sent for a crew, so the last visit no longer counts.
     if lead.visited_at is None and all(need.closure for need in before):
-        for need in before:
+        for need in [each for each in before if each.closure is not Closure.DROPPED] or before:
             need.reopen()
     for report, own in zip(reports, needs, strict=True):
         categories = _categories_of(report, lead)
-        _fit_kinds(report, own, _kinds_for(report, categories, own, named), now)
-        _set_urgency(report, own, report.private or Category.EMERGENCY in categories)
-    return lead.visited_at is not None and any(
-        need.closure is None and not (need.last_outcome and need.last_outcome.closes_stop)
-        for own in needs
-        for need in own
-    )
+        is_pressing = report.private or Category.EMERGENCY in categories
+        asked = _asked_for(report, categories, own, named) if is_pressing else set()
+        lasting = asked | {need.kind for need in own if need.added}
+        wanted = kinds.wanted(categories, _supplies_for(report, categories, own, named), lasting)
+        _fit_kinds(report, own, wanted, asked, now)
+        _set_urgency(report, own, is_pressing)
+    return lead.visited_at is not None and any(n.wants_a_visit for own in needs for n in own)
 
 
 def _categories_of(report: Any, lead: Any) -> list[Category]:
@@ -149,33 +158,49 @@ def _categories_of(report: Any, lead: Any) -> list[Category]:
     return [Category(each) for each in own if each in lead.categories] or [lead.kind]
 
 
-def _kinds_for(
+def _asked_for(
+    report: Any, categories: list[Category], own: list[_Draft], named: Named
+) -> set[NeedKind]:
+    """Return the kinds that a request's words name. Once it is met, only new words count."""
+    found = [*named.get(report.id, ())]
+    if not own or not all(need.closure for need in own):
+        found += kinds.asked_for(report.title, report.text, is_from_a_file=bool(report.import_id))
+    return kinds.beyond(categories, found)
+
+
+def _supplies_for(
     report: Any, categories: list[Category], own: list[_Draft], named: Named
 ) -> list[NeedKind]:
     vital = [need for need in own if kinds.CATEGORY_OF[need.kind] is Category.VITAL_LINES]
     supplies = [need.kind for need in vital if need.kind in kinds.NAMED_SUPPLIES]
     # Once they are met, "thank you for the water" asks for nothing.
     if Category.VITAL_LINES in categories and not (vital and all(n.closure for n in vital)):
-        if report.id in named:
-            supplies += named[report.id]
+        if new := [each for each in named.get(report.id, ()) if each in kinds.NAMED_SUPPLIES]:
+            supplies += new
         elif not supplies:
             supplies += kinds.supplies_in(report.title, report.text)
-    return kinds.wanted(categories, supplies)
+    return supplies
 
 
-def _fit_kinds(report: Any, own: list[_Draft], wanted: list[NeedKind], now: datetime) -> None:
+def _fit_kinds(
+    report: Any, own: list[_Draft], wanted: list[NeedKind], asked: set[NeedKind], now: datetime
+) -> None:
     """Give a report a need of each wanted kind. One that was misnamed keeps its wait."""
     since = now if own else min(report.reported_at or now, now)
     spare = [need for need in own if need.kind not in wanted and not need.added]
     for kind in [each for each in wanted if all(need.kind is not each for need in own)]:
-        # No earlier visit has answered an emergency that is new.
-        usable = (need for need in spare if not (need.closure and kind is NeedKind.RESCUE))
+        # No earlier visit has answered an emergency that is new, or a need that is newly named.
+        is_new = kind is NeedKind.RESCUE or kind in asked
+        met = () if is_new else BY_RESULT
+        usable = (need for need in spare if need.closure in (None, *met))
         if renamed := next(usable, None):
             spare.remove(renamed)
             renamed.kind = kind
         else:
             whose = (report.incident_id, report.id, report.merged_into or report.id)
             own.append(_Draft(*whose, kind, Urgency.REPORT.value, since))
+    for need in own:
+        need.added = need.added or (need.kind in asked) or None
     for dropped in [need for need in spare if not need.closure]:
         dropped.close(Closure.RECATEGORISED, now)
         for need in own:
@@ -194,7 +219,7 @@ def _set_urgency(report: Any, own: list[_Draft], is_pressing: bool) -> None:
 
 def _read(db: Session, report_ids: list[int]) -> dict[int, Any]:
     """Read the reports' needs, by id. Those that were recategorised are only history."""
-    columns: Any = (*(getattr(Need, name) for name in _STORED), Need.id, LAST_OUTCOME, Need.added)
+    columns: Any = (*(getattr(Need, name) for name in _STORED), Need.id, LAST_OUTCOME, GOES_BY_JOB)
     found = select(*columns).where(
         col(Need.report_id).in_(report_ids),
         col(Need.closure).is_distinct_from(Closure.RECATEGORISED),

@@ -10,14 +10,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import case, func, union_all
+from sqlalchemy import case, exists, func, union_all
+from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
 from core.incidents import stops
 from core.needs.results import LAST_OUTCOME
 from storage.db import counted
-from storage.tables import Assignment, Incident, Job, Need, Report, Stop, Tour, Visit
-from storage.tables.needs import IS_WAITING, WAS_MET
+from storage.tables import Assignment, Incident, Job, Need, Report, Result, Stop, Tour, Visit
+from storage.tables.needs import GOES_BY_JOB, IS_WAITING, WAS_MET
 from storage.values import AT_WORK, LIVE, AssignmentState, Closure, NeedKind, Outcome, Urgency
 
 MOST_LISTED = 5_000  # ids in one statement
@@ -33,6 +34,7 @@ class Waiting:
     # The tour or the place in a job that is furthest along: under way, booked or only offered.
     assignment: Assignment | None
     last_outcome: Outcome | None  # of a visit or job that did not meet it
+    is_all_work: bool = False  # on a home, so that no round sends anyone to its stop
 
     @property
     def someone_is_going(self) -> bool:
@@ -119,9 +121,9 @@ def by_stop(db: Session, incident: Incident, which: Any) -> dict[int, tuple[int,
 
 
 def kinds_at(db: Session, stop_id: int) -> list[NeedKind]:
-    """List what the household at a stop waits for. It is empty for any other stop."""
+    """List what a visit to a household's stop is for. It is empty for any other stop."""
     here = col(Need.case_id).in_(select(Report.id).where(Report.stop_id == stop_id))
-    found = set(db.exec(select(Need.kind).where(here, IS_WAITING)))
+    found = set(db.exec(select(Need.kind).where(here, IS_WAITING, ~GOES_BY_JOB)))
     return [kind for kind in NeedKind if kind in found]
 
 
@@ -197,7 +199,24 @@ def _scheduled(states: Sequence[AssignmentState]) -> Any:
         .join(Visit)
         .join(Report, col(Report.stop_id) == Visit.claim)
     )
-    return union_all(on_tours, pairs.join(Job).join(Report)).subquery()
+    by_hand = pairs.join(Job).join(Report).where(col(Job.need_ids).is_(None))
+    rescue = aliased(Need)
+    for_needs = (
+        select(Need.case_id, Assignment.id)
+        .select_from(Assignment)
+        .join(Need, col(Need.job_id) == Assignment.job_id)
+        .where(col(Assignment.state).in_(states), col(Need.closure).is_(None))
+        .where(~exists().where(col(Result.need_id) == Need.id, col(Result.job_id) == Need.job_id))
+        # A crew that comes to clear mud is not going to the emergency there.
+        .where(
+            ~exists().where(
+                col(rescue.case_id) == Need.case_id,
+                col(rescue.urgency) == Urgency.EMERGENCY.value,
+                col(rescue.closure).is_(None),
+            )
+        )
+    )
+    return union_all(on_tours, by_hand, for_needs).subquery()
 
 
 def _with_someone_going() -> Any:
@@ -211,9 +230,13 @@ def _described(db: Session, cases: Any) -> list[Waiting]:
     ids = [row.case_id for row in rows]
     leads = {each.id: each for each in db.exec(select(Report).where(col(Report.id).in_(ids)))}
     kinds, outcomes = defaultdict(set), dict[int | None, Outcome | None]()
-    needs = select(Need.case_id, Need.kind, LAST_OUTCOME).where(col(Need.case_id).in_(ids))
-    for case_id, kind, outcome in db.exec(needs.where(IS_WAITING).order_by(col(Need.id).desc())):
+    to_visit = set()
+    needs = select(Need.case_id, Need.kind, LAST_OUTCOME, GOES_BY_JOB)
+    needs = needs.where(col(Need.case_id).in_(ids), IS_WAITING).order_by(col(Need.id).desc())
+    for case_id, kind, outcome, is_work in db.exec(needs):
         kinds[case_id].add(kind)
+        if not is_work:
+            to_visit.add(case_id)
         outcomes[case_id] = outcome or outcomes.get(case_id)
     live = _scheduled(LIVE)
     work = select(live.c.case_id, Assignment).join(live, live.c.assignment_id == Assignment.id)
@@ -229,6 +252,7 @@ def _described(db: Session, cases: Any) -> list[Waiting]:
             since,
             assignments.get(case_id),
             outcomes[case_id],
+            case_id not in to_visit,
         )
         for case_id, urgency, since in rows
     ]

@@ -1,16 +1,17 @@
-"""Keeping a job that was posted for a report in step with that report."""
+"""Keeping a job that was posted by hand for a report in step with that report."""
 
 from datetime import datetime
+from typing import Any
 
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
-from config.language import _
+from config.language import N_, _
 from core import notices, work_kinds
 from core.assignments import job_slots, lifecycle
 from core.assignments.notices import StandDownReason
 from core.authority import Actor, Forbidden
-from core.field import endings, outcomes
+from core.field import outcomes
 from core.incidents import stops
 from core.jobs import posting
 from core.jobs.notices import JobInDoubt
@@ -30,12 +31,20 @@ def site_of(db: Session, actor: Actor, report_id: int) -> tuple[Report, Position
         raise Refused(
             _("A job is open to any volunteer, and {report} is a security threat.", report=name)
         )
+    if stops.is_all_work(db, report):
+        raise all_work(report)
     return report, report.position
+
+
+def all_work(report: Report) -> Refused:
+    why = N_("{report} needs only work on the home. Accept that, or add a welfare check.")
+    return Refused(_(why, report=report.reference))
 
 
 def review(db: Session, now: datetime) -> None:
     """Cancel the jobs whose report is a security threat, and query those whose report closed."""
-    for job in job_slots.open_jobs(db, now, col(Job.report_id).is_not(None)):
+    by_hand = col(Job.report_id).is_not(None) & col(Job.need_ids).is_(None)
+    for job in job_slots.open_jobs(db, now, by_hand):
         report = cases.lead(db, db.get_one(Report, job.report_id))
         if Category.SECURITY in report.categories:
             posting.call_off(db, job, now, StandDownReason.DANGER)
@@ -49,8 +58,7 @@ def review(db: Session, now: datetime) -> None:
 def awaiting_word(db: Session, place: Assignment) -> Report | None:
     """Return the case, if it has open needs, of the job that this person has worked on."""
     report = _case_worked_on(db, place)
-    is_open = select(Need.id).where(Need.case_id == (report.id if report else 0))
-    return report if db.exec(is_open.where(col(Need.closure).is_(None))).first() else None
+    return report if report and _has_open(db, report, col(Need.accepted_at).is_(None)) else None
 
 
 def record(db: Session, actor: Actor, assignment_id: int, met: bool, now: datetime) -> Report:
@@ -67,7 +75,13 @@ def record(db: Session, actor: Actor, assignment_id: int, met: bool, now: dateti
     results.of_job(db, report, place, Outcome.DONE if met else Outcome.NEEDS_HELP, now)
     if met:
         _end_if_left(db, db.get_one(Job, place.job_id), now)
-    if met and not awaiting_word(db, place) and report.visited_at is None:
+    settle(db, report, now)
+    return report
+
+
+def settle(db: Session, report: Report, now: datetime) -> None:
+    """Bring a case up to date with what was done about its needs away from any tour."""
+    if report.visited_at is None and report.is_open and not _has_open(db, report):
         report.visited_at = now
         # A stop that other sightings share is still to be visited for them.
         if report.stop_id and len(stops.reports_at(db, report.stop_id)) == 1:
@@ -76,19 +90,22 @@ def record(db: Session, actor: Actor, assignment_id: int, met: bool, now: dateti
             outcomes.take_off_tour(db, stop, now)
     placing.sync_stop(db, report, now)
     cases.refresh_cards(db, report)
-    return report
+
+
+def _has_open(db: Session, lead: Report, *conditions: Any) -> bool:
+    found = select(Need.id).where(Need.case_id == lead.id, col(Need.closure).is_(None))
+    return db.exec(found.where(*conditions)).first() is not None
 
 
 def _end_if_left(db: Session, job: Job, now: datetime) -> None:
     """End a job whose work is done, once nobody is at it, so that nobody more is sent."""
     crew = lifecycle.crew_of(db, job.crew_id)
     if job.starts_at < now and not any(each.state is AssignmentState.ON_SITE for each in crew):
-        job.ends_at = min(job.ends_at, now)
-        endings.stand_down_crew(db, job.crew_id, StandDownReason.FEWER_NEEDED, now)
+        posting.end_early(db, job, now)
 
 
 def _case_worked_on(db: Session, place: Assignment) -> Report | None:
     job = work_kinds.job_of(db, place)
-    if not (job and job.report_id and place.worked_until):
+    if not (job and job.report_id and place.worked_until) or job.need_ids:
         return None
     return cases.lead(db, db.get_one(Report, job.report_id))

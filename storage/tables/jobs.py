@@ -38,6 +38,12 @@ class Job(Row, Placed, table=True):
     doubted: bool = False  # admins have been told that its report has closed
     alarmed_at: datetime | None = None  # when admins were last told that it will start short
 
+    # For a job made from needs: their ids, in the order of working. The crew knows each by its
+    # place in this list, so one that is taken out leaves a 0.
+    need_ids: list[int] | None = json(default=None)
+    led_by: list[int] | None = json(default=None)  # the people who led it as they checked out
+    reminded_at: datetime | None = None  # when its leader was asked again how its needs stand
+
     @property
     def reference(self) -> str:
         return f"J{self.id}"

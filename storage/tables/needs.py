@@ -1,9 +1,10 @@
 """Tables for needs, and for what each visit or job did about them."""
 
 from datetime import datetime
+from enum import StrEnum
 
 from sqlalchemy import text
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field, SQLModel, col, select
 
 from storage.tables.columns import (
     IDS_NEVER_REUSED,
@@ -21,6 +22,20 @@ IS_WAITING = text("(closure IS NULL AND urgency < 2) IS TRUE")
 WAS_MET = text("(closure IN ('done', 'resolved') AND urgency < 2) IS TRUE")
 # And of a third, which lets a watch point have only one reading due at a time.
 IS_DUE = text("point_id IS NOT NULL AND closure IS NULL")
+# And of two for the open needs that are accepted: those that have no job, and those that have.
+IS_TO_PLAN = text("(accepted_at IS NOT NULL AND job_id IS NULL AND closure IS NULL) IS TRUE")
+IS_IN_A_JOB = text("(job_id IS NOT NULL AND closure IS NULL) IS TRUE")
+
+HOME_WORK = (NeedKind.PUMP, NeedKind.MUD, NeedKind.ROOF, NeedKind.TREE)
+
+
+class Stall(StrEnum):
+    """Why no further crew is sent for a need until an admin says so."""
+
+    BEYOND_US = "beyond_us"
+    NOBODY_HOME = "nobody_home"
+    NO_WORD = "no_word"  # a crew worked on it, and did not say how it stands
+    REOPENED = "reopened"  # after a crew had finished it
 
 
 class Need(Row, table=True):
@@ -39,6 +54,8 @@ class Need(Row, table=True):
         index_of_some("ix_case_need_met", WAS_MET, "incident_id", "closed_at"),
         index_of_some("ix_case_need_due", IS_DUE, "point_id", unique=True),
         index_of_some("ix_case_need_point", text("due IS NOT NULL"), "point_id", "due"),
+        index_of_some("ix_case_need_to_plan", IS_TO_PLAN, "since"),
+        index_of_some("ix_case_need_in_a_job", IS_IN_A_JOB, "job_id"),
         *map(where_set, ("resident_id", "job_id")),
         IDS_NEVER_REUSED,
     )
@@ -58,10 +75,13 @@ class Need(Row, table=True):
     closed_at: datetime | None = None
 
     template: str | None = None  # the key of a kind that admins added
-    # True or NULL. A person added it, so it stays whatever its report's categories and words say.
+    # True or NULL. A person added or named it, so it stays whatever its report's categories are.
     added: bool | None = None
     accepted_at: datetime | None = None  # when an admin, or their rule, made it work
-    job_id: int | None = link("job", default=None, index=False)  # the latest that was made for it
+    job_id: int | None = link("job", default=None, index=False)  # that holds it, or finished it
+    not_before: datetime | None = None  # for one that a job has given back
+    equipment: list[str] | None = json(default=None)  # that a crew asked for, to finish it
+    stalled: Stall | None = choice(Stall, default=None)
     # What is left to do, or which medicine. It is the household's own, like its report's words.
     note: str | None = Field(default=None, repr=False)
     quantity: int | None = None  # of things, in its template's unit
@@ -84,6 +104,18 @@ class NeedTemplate(SQLModel, table=True):
     # Only for things, which are delivered: what one is counted in, and what that weighs.
     unit: str | None = None
     grams: int | None = None
+
+
+# A condition on Need. A welfare check is left to a tour, which is sooner, unless it is accepted.
+GOES_BY_JOB = (
+    col(Need.kind).in_(HOME_WORK)
+    | col(Need.accepted_at).is_not(None)
+    | (
+        (col(Need.kind) == NeedKind.OWN)
+        & col(Need.template).is_not(None)
+        & col(Need.template).in_(select(NeedTemplate.key).where(col(NeedTemplate.unit).is_(None)))
+    )
+)
 
 
 class Result(Row, table=True):

@@ -6,7 +6,7 @@ from bot.chat.assignments import more_today
 from bot.chat.engine import work_chat
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Button, Part, Pin, Text
-from bot.text import job_cards, terms
+from bot.text import job_cards, terms, work_lines
 from bot.text.buttons import button
 from bot.text.recipient import Recipient
 from config.language import N_, _
@@ -14,6 +14,7 @@ from core.assignments import job_slots, lifecycle, work_limits
 from core.assignments.notices import AboutAssignment, StandDownReason, StoodDown
 from core.crews import notices
 from core.field.notices import RingWalkIn
+from core.home_work import crew_word
 from core.jobs.notices import JobCutShort, JobInDoubt, Late, NoShow
 from core.reports import posted_jobs
 from storage.tables import Assignment, Crew, Incident, Job, Volunteer
@@ -75,6 +76,7 @@ def checked_in(reader: Recipient, notice: notices.CheckedIn) -> Iterable[Part]:
         until = terms.clock(incident, assignment.ends_at, reader.now)
         text = _("You are checked in, until {time}. Press Check out when you leave.", time=until)
         yield Text(text, keys=[])
+        yield from _homes(reader, assignment)
     elif not assignment.ended_at:
         text = _("I have noted that you are there. Do not start until a crewmate is too.")
         yield Text(text, keys=[])
@@ -101,6 +103,8 @@ def checked_out(reader: Recipient, notice: notices.CheckedOut) -> Iterable[Part]
             report=report.reference,
         )
         yield Text(question, buttons=[answers])
+    if notice.led:
+        yield from _homes(reader, assignment)
     # Last, so that a typed yes or no answers the question above it.
     thanks = _("You are checked out, after {time}. Thank you!", time=time)
     yield more_today.ask(reader.db, assignment, thanks, reader.now) or Text(
@@ -234,6 +238,14 @@ def ring_walk_in(reader: Recipient, notice: RingWalkIn) -> Iterable[Part]:
         "Please tell {who}, who has no Telegram", who=terms.contact(db, assignment.person_id)
     )
     yield Text(terms.lines(*news), heading)
+
+
+def _homes(reader: Recipient, assignment: Assignment) -> Iterable[Part]:
+    """Ask the leader of a job at homes about the needs of which nothing has been said."""
+    job = job_cards.incident_and_job(reader.db, assignment)[1]
+    day = crew_word.day_of(reader.db, reader.actor, job, reader.now)
+    if day and day.may_say and day.unanswered:
+        yield work_lines.day_card(reader.db, day)
 
 
 def _assignment(reader: Recipient, notice: AboutAssignment) -> Assignment:

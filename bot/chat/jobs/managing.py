@@ -1,13 +1,17 @@
 """Admin screens for jobs: the list, one job's card, cancelling, and the rule on going alone."""
 
+from functools import partial
+
 from bot.chat.engine.actions import admin_action
 from bot.chat.engine.turn import Turn
-from bot.text import crew_lines, job_cards, question_lines, terms
-from bot.text.buttons import PAGE, Rows, back, button, page_of, pager
+from bot.text import crew_lines, job_cards, question_lines, terms, work_lines
+from bot.text.buttons import PAGE, Rows, back, badge, button, page_of, pager
 from config.language import N_, _
 from core.crews import buddy_settings
+from core.home_work import backlog
 from core.incidents import current
 from core.jobs import board, posting, restoring
+from core.needs import homes
 from storage.tables.columns import BLANK
 from storage.values import Company
 
@@ -24,6 +28,8 @@ def listed(turn: Turn, page: int = 0) -> None:
     shown = page_of(board.current_jobs(turn.db, turn.actor, turn.now), page)
     labels = {job.id: job_cards.label(turn.db, incident, job) for job in shown[:PAGE]}
     rows = [[button(label, "job_card", job_id)] for job_id, label in labels.items()]
+    waiting = badge(_("Waiting work"), partial(backlog.count, turn.db), "waiting_work", 0)
+    rows.insert(0, [waiting] if waiting else [])
     last = back("home")
     if restoring.cancelled(turn.db, incident, turn.now):
         last.insert(0, button(_("Cancelled jobs"), "cancelled_jobs", 0))
@@ -56,7 +62,10 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
     is_current, repeats = not job.cancelled_at and job.ends_at > turn.now, posting.goes_on(db, job)
     can_restore = job in restoring.cancelled(db, incident, turn.now)
     restore_all = button(_("Bring back this and all later days"), "restore_job", job.id, True)
+    can_copy = job.title != BLANK and not job.need_ids
+    has_begun = job.need_ids and job.starts_at <= turn.now
     rows: Rows = [
+        [button(_("How it went"), "job_homes", job.id, 0) if has_begun else None],
         [button(_("Bring it back"), "restore_job", job.id, False) if can_restore else None],
         [restore_all if job.cancelled_at and job.series_id else None],
         [
@@ -66,7 +75,7 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
         ],
         [
             button(_("Post another"), "post_job") if note else None,
-            button(_("Copy"), "copy_job", job.id) if job.title != BLANK else None,
+            button(_("Copy"), "copy_job", job.id) if can_copy else None,
             *back("jobs", 0),
         ],
     ]
@@ -75,7 +84,8 @@ def show(turn: Turn, job_id: int, note: str | None = None) -> None:
         note,
         *job_cards.facts(db, incident, job, job_cards.exactly_where(db, job), turn.now),
         _("At someone's home.") if job.at_home else None,
-        _("For R{n}.", n=job.report_id) if job.report_id else None,
+        _("For R{n}.", n=job.report_id) if job.report_id and not job.need_ids else None,
+        *work_lines.listed(db, homes.items_of(db, job), None),
         _("It repeats every day.") if repeats else None,
         job.instructions or None,
         question_lines.named(db, job.question_list_id),
@@ -93,6 +103,7 @@ def ask_to_cancel(turn: Turn, job_id: int) -> None:
     all_days = button(_("Yes, and all later days"), "cancel_job_now", job_id, True)
     when = job_cards.when(incident, job, turn.now)
     text = _("Cancel {job}, {when}? Everyone on it is told.", job=terms.job(job), when=when)
+    text = terms.lines(text, _(work_lines.PLANNED_AGAIN) if job.need_ids else None)
     yes = button(this_day, "cancel_job_now", job_id, False)
     turn.confirm(text, buttons=[[yes], [all_days if repeats else None], back("job_card", job_id)])
 

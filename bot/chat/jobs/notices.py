@@ -45,6 +45,7 @@ _CHANGES = {
     "instructions": N_("the instructions"),
     "question_list_id": N_("the questions"),
     "headcount": N_("the crew's size"),
+    "need_ids": N_("the homes"),
 }
 
 
@@ -67,7 +68,8 @@ def own_buttons(db: Session, assignment: Assignment) -> Rows:
         if drives
         else button(_("Ask for a lift"), "lift", assignment.id)
     )
-    in_crew = job_slots.wanted(db, job_cards.incident_and_job(db, assignment)[1]) > 1
+    job = job_cards.incident_and_job(db, assignment)[1]
+    in_crew = job_slots.wanted(db, job) > 1
     leads = in_crew and lifecycle.leads(db, assignment)
     return [
         [
@@ -75,7 +77,10 @@ def own_buttons(db: Session, assignment: Assignment) -> Rows:
             ride if in_crew and not assignment.arrived_at else None,
             button(_("My crew"), "crew", assignment.crew_id, 0) if leads else None,
         ],
-        [None if assignment.state is AssignmentState.ON_SITE else _no_button(assignment)],
+        [
+            button(_("The homes"), "job_homes", job.id, 0) if job.need_ids else None,
+            None if assignment.state is AssignmentState.ON_SITE else _no_button(assignment),
+        ],
     ]
 
 

@@ -140,7 +140,7 @@ def post_from_report(turn: Turn, report_id: int) -> None:
 def copy(turn: Turn, job_id: int) -> None:
     """Start posting a copy of a job: ask its day and time, and its place if a zone closed that."""
     incident, job = posting.managed(turn.db, turn.actor, job_id)
-    if job.title == BLANK:  # its words and its place have been erased
+    if job.title == BLANK or job.need_ids:  # it has been erased, or its work would be done twice
         raise actions.stale()
     same = job.model_dump(include={"title", "headcount", "skills", "bring", "at_home", "report_id"})
     same |= job.model_dump(include={"instructions", "question_list_id"})
@@ -153,7 +153,8 @@ def copy(turn: Turn, job_id: int) -> None:
 @admin_action("job_parts")
 def choose_part(turn: Turn, job_id: int) -> None:
     job = posting.managed(turn.db, turn.actor, job_id)[1]
-    parts = [button(_(label), "job_part", job_id, part) for part, (label, _steps) in _PARTS.items()]
+    fixed = ("place", "at_home") if job.need_ids else ()
+    parts = [button(_(e[0]), "job_part", job_id, k) for k, e in _PARTS.items() if k not in fixed]
     parts.append(button(_("Questions"), "questions", Subject.JOB, job_id))
     turn.show(
         _("What should change about {job}?", job=terms.job(job)),

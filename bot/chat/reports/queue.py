@@ -10,6 +10,7 @@ from bot.text import report_cards, terms
 from bot.text.buttons import PAGE, back, badge, button, in_rows, pager
 from bot.text.report_cards import PILES, ReportRef
 from config.language import _
+from core.home_work import backlog
 from core.messages import queue as messages
 from core.reports import additions, cases, queue
 from core.reports.notices import AddedTo
@@ -40,6 +41,7 @@ def listed(turn: Turn, pile: Pile = Pile.TO_DO, page: int = 0) -> None:
         heading=_("Reports. {pile}: {n:,}", pile=_(PILES[pile]), n=queue.count(turn.db, pile)),
         buttons=[
             [badge(_("Sort messages"), partial(messages.count, turn.db), "sort")],
+            [badge(_("Waiting work"), partial(backlog.count, turn.db), "waiting_work", 0)],
             *(
                 [button(_label(each), "card", ReportRef.of(each, pile, place))]
                 for place, each in enumerate(shown[:PAGE], page * PAGE)

@@ -74,7 +74,7 @@ def reject(turn: Turn, at: ReportRef) -> None:
 @admin_action("passed")
 def passed(turn: Turn, at: ReportRef) -> None:
     report = emergencies.pass_on(turn.db, turn.actor, at.seen.report_id, turn.now)
-    _show_result(
+    show_result(
         turn, at, _("Noted: {report} is with the emergency services.", report=report.reference)
     )
 
@@ -84,7 +84,7 @@ def send_crew(turn: Turn, at: ReportRef, shown: str = "") -> None:
     with screens.asking_to_overrule(turn, "send_crew", at, otherwise=back("card", at)):
         sent = emergencies.send_crew(turn.db, turn.actor, at.seen.report_id, turn.now, shown)
         who = terms.contact(turn.db, sent.person_id)
-        _show_result(turn, at, _(_SENT[sent.how], who=who, time=terms.duration(sent.minutes)))
+        show_result(turn, at, _(_SENT[sent.how], who=who, time=terms.duration(sent.minutes)))
 
 
 @admin_action("categories")
@@ -190,7 +190,7 @@ WHICH_REPORT = Step(
 _register_question("merge_with", WHICH_REPORT, _preview_merge)
 
 
-def _show_result(turn: Turn, at: ReportRef, note: str) -> None:
+def show_result(turn: Turn, at: ReportRef, note: str) -> None:
     """Show the note on the report's screen, or as a message if the button was on a notice.
 
     The notice that raised the report is rewritten anyway, so only a screen needs drawing again.

@@ -14,6 +14,7 @@ from bot.text import (
     terms,
     waiting_lines,
     watch_lines,
+    work_lines,
 )
 from bot.web import menu
 from bot.web.console import live_map, rows
@@ -27,6 +28,7 @@ from core.assignments import whereabouts
 from core.assignments.proposals import Cause, Shortfall
 from core.attention import Window
 from core.field import roll_call
+from core.home_work import backlog
 from core.incidents import current
 from core.needs import waiting
 from core.needs.waiting import Waiting
@@ -91,6 +93,11 @@ def _cases(visit: AdminRequest, db: Session, found: Sequence[Waiting]) -> Iterat
         report, to = each.report, f"console/reports/{each.report.id}"
         if report.position is None:
             step = Step(_("Locate it"), to)
+        elif each.is_all_work:
+            step, case = Step(_("Open"), to), backlog.of_case(db, report)
+            if work_lines.accept_label(db, case):
+                sends = {"do": "accept_work", "version": report.version, "up_to": case.newest_id}
+                step = Step(_("Accept"), to, sends)
         elif incident and not (each.assignment or report.passed_at or report.visited_at):
             step = Step(_("Send a crew"), to, {"do": "send_crew", "version": report.version})
         else:

@@ -7,7 +7,7 @@ from functools import partial
 from fastapi import APIRouter, Response
 from sqlmodel import Session
 
-from bot.text import crew_lines, hold_cards, job_cards, question_lines, terms
+from bot.text import crew_lines, hold_cards, job_cards, question_lines, terms, work_lines
 from bot.web.console import panels, person
 from bot.web.forms import Form
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, number
@@ -20,7 +20,9 @@ from core.crews import rosters
 from core.desk import finding
 from core.field import recalls
 from core.holds import clearance
+from core.home_work import crew_word
 from core.jobs import board, posting, restoring
+from core.needs import homes
 from core.talk.threads import Circle, Thread
 from storage.tables.columns import BLANK
 
@@ -59,6 +61,10 @@ def _act(visit: AdminRequest, job_id: int, form: Form) -> None:
         case "add":
             work = f"job.{job_id}"
             visit.do_slowly(partial(person.assign, visit, _named(visit, form), work, form["shown"]))
+        case "say":
+            if (outcome := form.one_of("outcome", crew_word.WORDS, "")) is None:
+                raise Refused(_("Press one of the buttons."))
+            visit.do(crew_word.say, job_id, number(form["item"]), outcome)
         case "write":
             with visit.site.database.read() as db:
                 crew_id = posting.managed(db, visit.actor, job_id)[1].crew_id
@@ -122,7 +128,10 @@ def _panel(
             is_due=now >= job.starts_at - job_slots.SETS_OUT,
             has_room=job_slots.is_open(job, now) and job_slots.left(db, job),
             repeats=repeats,
-            can_copy=job.title != BLANK,
+            can_copy=job.title != BLANK and not job.need_ids,
+            items=[(e, list(work_lines.listed(db, [e], None))) for e in homes.items_of(db, job)],
+            answers=work_lines.ANSWERS,
+            planned_again=work_lines.PLANNED_AGAIN,
             can_restore=job.cancelled_at and job in restoring.cancelled(db, incident, now),
             form=form,
             fault=fault,
