@@ -95,13 +95,14 @@ def say(
     item = day.item(number)
     if item.result and item.result.outcome is outcome:
         return
+    was_ahead = item.is_ahead
     others = [e for e in day.unanswered if e.home is item.home and e is not item]
     for each in (item, *(others if outcome is Outcome.NOBODY_HOME else ())):
         _record(db, actor, each, outcome, now)
     posted_jobs.settle(db, item.home, now)
     if not (ahead := homes.ahead(db, day.job)):
         posting.end_early(db, day.job, now)
-    elif day.place and not day.place.ended_at and item.is_ahead and item.home not in ahead:
+    elif day.place and not day.place.ended_at and was_ahead and item.home not in ahead:
         ways.queue(db, day.place, ahead[0], now)
 
 
@@ -199,10 +200,13 @@ def _record(db: Session, actor: Actor, item: Item, outcome: Outcome, now: dateti
     needs = _with_twins(db, item)
     ids = [each.id for each in needs]
     changed(db, delete(Result).filter_by(job_id=job.id).where(col(Result.need_id).in_(ids)))
-    said = {"job_id": job.id, "outcome": outcome, "person_id": actor.person_id, "at": now}
     tomorrow = timing.day_after(db.get_one(Incident, job.incident_id), job.starts_at)
     for need in needs:
-        db.add(Result(need_id=need.id, **said))
+        db.add(
+            Result(
+                need_id=need.id, job_id=job.id, outcome=outcome, person_id=actor.person_id, at=now
+            )
+        )
         need.closure, need.closed_at = (
             (Closure.DONE, now) if outcome is Outcome.DONE else (None, None)
         )

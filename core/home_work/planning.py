@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _, speaking
-from core import authority, geometry
+from core import geometry
 from core.assignments import job_slots, lifecycle
 from core.assignments.notices import StandDownReason
 from core.assignments.work_limits import Limits, Span
@@ -289,8 +289,8 @@ class _Planner:
         in_line = board.waiting(self.db, job)
         for person_id in dict.fromkeys(e for e in stay.earlier_crew if e not in in_line):
             self.db.add(WaitlistEntry(job_id=job.id, person_id=person_id))
-        names = {"job": job.reference, "report": stay.home.reference}
-        authority.record(self.db, self.actor, self.now, N_("planned {report} in {job}"), **names)
+        did = N_("planned {report} in {job}")
+        cases.log(self.db, self.actor, stay.home, self.now, did, job=job.reference)
 
     def _title(self, takes: Sequence[NeedTemplate]) -> str:
         """Name the kinds of work, and nothing of the homes, since anyone may read it."""

@@ -110,6 +110,7 @@ class NeedTemplate(SQLModel, table=True):
 GOES_BY_JOB = (
     col(Need.kind).in_(HOME_WORK)
     | col(Need.accepted_at).is_not(None)
+    | col(Need.stalled).is_not(None)
     | (
         (col(Need.kind) == NeedKind.OWN)
         & col(Need.template).is_not(None)

@@ -8,7 +8,7 @@ from bot.chat.engine.turn import Turn
 from bot.chat.jobs import way_there as way_words
 from bot.messages import Part, Text
 from bot.text import report_cards, terms, work_lines
-from bot.text.buttons import button, button_rows
+from bot.text.buttons import Rows, button, button_rows
 from bot.text.recipient import Recipient
 from bot.text.report_cards import ReportRef
 from config.language import _
@@ -48,7 +48,7 @@ def stalled(reader: Recipient, notice: WorkStalled) -> Iterable[Part]:
         else None,
     )
     is_unheard = any(each.stalled is Stall.NO_WORD for each in stuck)
-    rows = [
+    rows: Rows = [
         [button(_("How it went"), "job_homes", job.id, 0) if is_unheard else None],
         [
             button(_("Open {report}", report=lead.reference), "whole_card", at),

@@ -153,10 +153,11 @@ def _take_statement(
         )
         for e in items
     ]
+    may_be_all = said.outcome is Outcome.DONE and len(day.unanswered) > 1
     everything = button(_("All finished"), "needs_finished", job_id)
     turn.say(
         _("Which is that about? Press it, or send it again with its number first."),
-        buttons=[*in_rows(choices, 1), [everything if said.outcome is Outcome.DONE else None]],
+        buttons=[*in_rows(choices, 1), [everything if may_be_all else None]],
     )
     return None
 

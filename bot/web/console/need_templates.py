@@ -23,7 +23,10 @@ router = APIRouter(prefix=f"/{HERE}")
 menu.add(310, HERE, N_("Templates"), "list-check")
 
 # The keys under which a template is added, each with what its form begins with.
-_NEW = {"new-work": {"people": 2, "minutes": 60}, "new-things": {"unit": "", "grams": 1000}}
+_NEW: dict[str, dict[str, Any]] = {
+    "new-work": {"people": 2, "minutes": 60},
+    "new-things": {"unit": "", "grams": 1000},
+}
 _LONGEST = {"name": templates.LONGEST_NAME, "unit": templates.LONGEST_UNIT}
 
 

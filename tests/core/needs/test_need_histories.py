@@ -15,7 +15,7 @@ from core.incidents import current
 from core.jobs import board, posting
 from core.jobs.details import Details
 from core.needs import waiting
-from core.needs.kinds import CATEGORY_OF
+from core.needs.kinds import CATEGORY_OF, WORK_ON_A_HOME
 from core.reports import additions, posted_jobs, triage
 from storage.formats.reports import read_reports
 from storage.formats.tables import write_table
@@ -32,6 +32,7 @@ WORDS_OF = {
     "decide": {Closure.RESOLVED, Closure.REJECTED, Closure.RECATEGORISED, Closure.VOTED_DOWN},
     "split": {Closure.RECATEGORISED, Closure.VOTED_DOWN},
     "merge": {Closure.VOTED_DOWN},
+    "write": {Closure.RECATEGORISED},
     "own": {Closure.CALLED_OFF, Closure.VOTED_DOWN},
     "personal": {Closure.CALLED_OFF, Closure.VOTED_DOWN},
     "vote": {Closure.VOTED_DOWN},
@@ -137,15 +138,18 @@ class NeedHistory(ReportHistory):
                 assert not still
                 continue
             assert {e.report_id for e in needs[lead_id]} == {each.id for each in members}
-            assert {CATEGORY_OF[each.kind] for each in still} <= set(lead.categories)
-            assert {CATEGORY_OF[each.kind] for each in needs[lead_id]} >= set(lead.categories)
+            assert {CATEGORY_OF[e.kind] for e in still if not e.added} <= set(lead.categories)
+            if not any(each.added for each in needs[lead_id]):  # which may say more exactly
+                assert {CATEGORY_OF[each.kind] for each in needs[lead_id]} >= set(lead.categories)
+            to_visit = [each for each in still if each.kind not in WORK_ON_A_HOME]
             asks = lead.is_emergency or any(each.private for each in members)
             if lead.visited_at:
-                assert all(last[each.id] is Outcome.NOTHING_FOUND for each in still)
+                assert all(last[each.id] is Outcome.NOTHING_FOUND for each in to_visit)
             else:
                 assert still and (lead.stop_id or not lead.position)
                 stop = stops.get(lead.stop_id)
-                assert stop is None or stop.closed or (stop.value and not stop.done_at)
+                if stop and not stop.closed:
+                    assert bool(stop.value) == bool(to_visit) and not stop.done_at
             if lead.stop_id and not stops[lead.stop_id].done_at:
                 at_stop[lead.stop_id].append(asks)
             if pressing := [each for each in still if each.urgency < Urgency.REPORT]:

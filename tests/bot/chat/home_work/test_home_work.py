@@ -27,6 +27,11 @@ def hours(site, job):
     return f"{start:%d %H:%M}-{end:%H:%M}"
 
 
+def rung(admin):
+    """The new messages since the answer to their last act."""
+    return [each.text for each in admin.replies[1:] if not each.edited]
+
+
 def look(site, **later):
     site.clock.move_to(site.clock() + timedelta(**later))
     site.do(lambda db, _actor, now: sweep.run(db, current.require(db), now))
@@ -47,7 +52,6 @@ def test_one_press_and_half_done_bring_the_same_crew_back_with_a_pump(world, own
 
     lea, bao = crew_at(world, job, "Lea", "Bao")
     world.until(15)
-    owner.say("/start")
     bao.say("done")  # who does not lead
     assert not world.rows(Result)
     owner.say("/start")
@@ -62,7 +66,7 @@ def test_one_press_and_half_done_bring_the_same_crew_back_with_a_pump(world, own
     for each in (lea, bao):
         each.tap("Check out")
     lea.say("done")
-    assert "Which is that about?" in lea.heard and len(owner.replies) == 1
+    assert "Which is that about?" in lea.heard and rung(owner) == []
 
     world.wait(11, step=11)
     [again] = open_jobs(world)
@@ -104,7 +108,7 @@ def test_a_streets_work_is_one_day_and_each_need_gets_its_own_word(world, owner)
     assert "The way to R2" in lea.heard and str(at(1.1)) in lea.heard
     lea.say("nobody home")
     lea.press("2. Cut a tree (R2)")
-    assert len(owner.replies) == 1
+    assert rung(owner) == []
     lea.go("Beyond us")
     lea.say("It is leaning on a pylon")
     assert "beyond them. “It is leaning on a pylon”" in owner.screen
