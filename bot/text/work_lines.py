@@ -71,7 +71,7 @@ def standing(db: Session, case: Case, need: Need, now: datetime) -> str:
         return _(_STALLS[need.stalled])
     if need not in case.work:
         return _("Waiting since {time}.", time=terms.clock(incident, need.since, now))
-    if need.job_id:
+    if need.has_a_job:
         job = db.get_one(Job, need.job_id)
         if job.ends_at <= now:
             return _("A crew has worked there, on {job}.", job=job.reference)
@@ -99,14 +99,10 @@ def lines(db: Session, case: Case, needs: Iterable[Need], now: datetime) -> list
 
 
 def on_a_card(db: Session, lead: Report, now: datetime) -> list[str]:
-    """List the work of a case, and what was dropped. A case with neither has no line."""
+    """Say why any of a case's work has no job."""
     case = backlog.of_case(db, lead)
-    dropped = (each for each in case.needs if each.closure is Closure.DROPPED)
-    return lines(db, case, [*case.work, *dropped], now)
-
-
-def has_a_job(db: Session, lead: Report) -> bool:
-    return any(each.job_id for each in backlog.of_case(db, lead).work)
+    waiting = (each for each in case.work if not each.has_a_job and lead.position)
+    return list(dict.fromkeys(standing(db, case, each, now) for each in waiting))
 
 
 def why_it_waits(db: Session, lead: Report, now: datetime) -> str:

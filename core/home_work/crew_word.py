@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import _
-from core import authority, notices
+from core import authority, notices, work_kinds
 from core.assignments import job_slots, lifecycle
 from core.authority import Actor, Forbidden
 from core.field import enforce_holds, outcomes
@@ -79,9 +79,8 @@ def look_at(db: Session, actor: Actor, job_id: int, now: datetime) -> Day:
 def latest(db: Session, actor: Actor, now: datetime) -> Day | None:
     """Return the list of the job that someone was last out on, if it is theirs to speak of."""
     out = outcomes.last_out(db, actor, now)
-    if not (out and out.job_id and out.arrived_at):
-        return None
-    day = day_of(db, actor, db.get_one(Job, out.job_id), now)
+    job = work_kinds.job_of(db, out) if out and out.arrived_at else None
+    day = day_of(db, actor, job, now) if job else None
     return day if day and day.may_say and day.items else None
 
 

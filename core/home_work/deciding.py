@@ -108,7 +108,7 @@ def drop(db: Session, actor: Actor, need_id: int, reason: str, now: datetime) ->
         raise Refused(_("Why is it dropped?"))
     for each in twins:
         each.closure, each.closed_at, each.note = Closure.DROPPED, now, reason[:LONGEST_REASON]
-    for job_id in sorted({each.job_id for each in twins if each.job_id}):
+    for job_id in sorted(filter(None, {each.job_id for each in twins})):
         job = db.get_one(Job, job_id)
         if items := [e for e in homes.items_of(db, job) if e.need in twins and not e.result]:
             planning.take_out(db, job, items, now)

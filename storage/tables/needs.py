@@ -87,6 +87,10 @@ class Need(Row, table=True):
     quantity: int | None = None  # of things, in its template's unit
     daily: bool | None = None  # True or NULL. Once it is met, it comes again the next day.
 
+    @property
+    def has_a_job(self) -> bool:
+        return self.job_id is not None
+
 
 class NeedTemplate(SQLModel, table=True):
     """What a kind of need takes. It is one that admins added, or a built-in one they changed."""

@@ -126,7 +126,7 @@ def _list(turn: Turn, page: int, note: str | None = None) -> None:
         f"{each.lead.reference} {work_lines.line(db, each, need, turn.now)}"
         for each in shown[:PAGE]
         for need in each.work
-        if not need.job_id
+        if not need.has_a_job
     ]
     new = min(backlog.count(db, deciding.MOST_AT_ONCE, backlog.IS_NEW), deciding.MOST_AT_ONCE)
     accept_all = button(f"{_('Accept all')} ({new})", "accept_all_work", backlog.newest_id(db))

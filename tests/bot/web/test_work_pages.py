@@ -36,7 +36,8 @@ def test_work_is_accepted_changed_and_finished(world, client):
 
     post("reports/3", do="add_need", kind="tree")
     assert post("reports/3", do="drop_need", need=3, reason=" ").status_code == 422
-    assert "Drained" in post("reports/3", do="drop_need", need=3, reason="Drained").text
+    post("reports/3", do="drop_need", need=3, reason="Drained")
+    assert (world.rows(Need)[2].closure, world.rows(Need)[2].note) == ("dropped", "Drained")
     post("reports/3", do="accept_agreed", up_to=4)
     assert world.rows(Job)[-1].among == {"medical": 1}
 

@@ -161,7 +161,7 @@ def test_an_answer_at_a_household_goes_to_its_own_case_which_waits_again(world):
     [case] = requests(world)
     assert Category.HEALTH in case.categories
     with world.database.read() as db:
-        assert NeedKind.MEDICAL in waiting.of_case(db, case).kinds
+        assert NeedKind.MEDICINE in waiting.of_case(db, case).kinds
 
 
 def test_a_stop_is_worded_by_the_task_of_its_region(world):
