@@ -112,6 +112,7 @@ _NO_NEED = """
     no water in the basement, cellar is dry, basement is dry, roof is fine, roof is ok,
     no damage, not damaged, no leak*, not leaking, not injured, no injur*, nobody is injured,
     no one is injured, nobody injured, no one injured, not sick, pas de blessé*, no hay herid*,
+    i have a pump, we have a pump, j'ai une pompe, tengo una motobomba,
     have our medic*, have my medic*, don't need medic*, no medicine needed, 農藥, 农药, 炸藥, 炸药
 """
 _THANKS_FOR = """

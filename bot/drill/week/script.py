@@ -143,8 +143,8 @@ class _Week:
         yield from tap(phone, "Something else")
         yield timedelta(minutes=1)
         report = re.findall(r"R\d+", " ".join(each.text for each in phone.received))[0]
-        phone.say("The ground floor is full of mud")
-        job = Posting("Clear mud", "The green door", None, "Today", "14-17", 2, "A shovel")
+        phone.say("The wet furniture must be carried out")
+        job = Posting("Move furniture", "The green door", None, "Today", "14-17", 2, "Gloves")
         yield from self._post(job, report)
 
     def _walk_ins(self, day: int) -> Life:
