@@ -7,13 +7,13 @@ from datetime import datetime, timedelta
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
-from config.language import _, speaking
+from config.language import N_, _, speaking
 from core import distress_words, notices, tasks
-from core.authority import Actor
+from core.authority import A_RULE, Actor
 from core.field import enforce_holds, outcomes
 from core.needs import upkeep, waiting
 from core.people import languages
-from core.reports import cases, duplicates, merging, placing, raising, urgency
+from core.reports import cases, duplicates, homes, merging, placing, raising, urgency
 from core.reports.notices import CalledOff
 from storage.db import counted
 from storage.tables import Addition, Need, Person, Report, Stop
@@ -58,6 +58,8 @@ def still_waiting(db: Session, actor: Actor, now: datetime) -> Report | None:
         recent = _since(report, now) < AFTER_CLOSING
         if report.is_pressing and (recent or cases.is_live(db, report)):
             return report
+        if homes.is_closed_by_silence(db, cases.lead(db, report)):
+            return report
     return None
 
 
@@ -87,7 +89,7 @@ def may_be_another(db: Session, report: Report, now: datetime) -> bool:
 def take_back(db: Session, actor: Actor, addition_id: int) -> Message:
     """Remove an addition that its sender says is about someone else, and return it."""
     addition = db.get(Addition, addition_id)
-    if addition is None or addition.admin_id:
+    if addition is None or not addition.is_from_reporter:
         raise Refused(_("That has been moved already. Send /reports to see your reports."))
     report = cases.own(db, actor, addition.report_id)
     report.text = "" if report.text == addition.text else report.text
@@ -117,6 +119,7 @@ def store(
     loud = loud or distress_words.is_alarming(said.text) or distress_words.asks_for_help(said.text)
     if not loud and has_many(db, report, MOST, now - timedelta(hours=1)):
         raise Refused(_("That is a lot for one report, and I have not kept it. Try again later."))
+    heard_from(db, lead, now)
     is_vague = report.position is None or report.accuracy_m
     if said.is_place and is_vague and said.text not in report.place:
         report.place = "; ".join(filter(None, (report.place, said.text)))[:LONGEST_PLACE]
@@ -157,6 +160,19 @@ def store(
         enforce_holds.review_stop(db, db.get_one(Stop, lead.stop_id), now)
     cases.note_change(db, lead, report.reporter_id)
     return addition.id, loud
+
+
+def heard_from(db: Session, lead: Report, now: datetime) -> bool:
+    """Take a word from a household to mean that it still needs help. True if that was in doubt."""
+    home, was_closed = homes.known(db, lead), homes.is_closed_by_silence(db, lead)
+    if not (was_closed or (home.needed_asked_at and cases.is_live(db, lead))):
+        return False
+    homes.end_question(homes.of(db, lead), now)
+    if was_closed:
+        lead.resolved_at = None
+        cases.log(db, A_RULE, lead, now, N_("reopened {report}"))
+    placing.sync_stop(db, lead, now)
+    return True
 
 
 def _reopen_if_still_needed(db: Session, lead: Report, words: str, now: datetime) -> None:

@@ -109,6 +109,14 @@ def managed(db: Session, actor: Actor, report_id: int, version: int | None = Non
     return report
 
 
+def still_open(db: Session, actor: Actor, report_id: int) -> Report:
+    """Return a case's lead for an admin to act on, unless it has been closed meanwhile."""
+    report = managed(db, actor, report_id)
+    if not report.is_open:
+        raise Outdated(report)
+    return report
+
+
 def note_change(db: Session, lead_: Report, by: int | None) -> None:
     """Give a case a new version, which outdates its old buttons, and update the admins' cards."""
     lead_.version, lead_.changed_by = lead_.version + 1, by

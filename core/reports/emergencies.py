@@ -10,10 +10,10 @@ from core import notices, preferences
 from core.authority import Actor
 from core.field import diversions, tours
 from core.incidents import current, stops
-from core.reports import cases, placing, raising
+from core.reports import cases, homes, placing, raising
 from core.reports.notices import ManyUnattended, PassedOn, SplitFromPassed
 from storage.tables import Assignment, Report, Stop, Tour, Visit
-from storage.values import AT_WORK, Category
+from storage.values import AT_WORK, Category, News
 
 # The wait for a reminder doubles each time, up to this.
 LONGEST_WAIT = timedelta(minutes=30)
@@ -92,15 +92,22 @@ def after_split(db: Session, lead: Report, member: Report, now: datetime) -> Non
 
 def pass_on(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:
     """Record that an admin has rung the emergency services. Muster itself rings nobody."""
-    report = _open(db, actor, report_id)
+    report = cases.still_open(db, actor, report_id)
     if report.passed_at is None:
         report.passed_at = now
-        for member in cases.members(db, report):
-            if member.reporter_id:
-                notices.send(db, member.reporter_id, PassedOn(report_id=member.id))
+        tell_passed_on(db, report)
         cases.note_change(db, report, actor.person_id)
         cases.log(db, actor, report, now, N_("passed {report} to the emergency services"))
     return report
+
+
+def tell_passed_on(db: Session, lead: Report, organisation: str = "") -> None:
+    """Tell a case's reporters who has it now: an organisation, or else the emergency services."""
+    for member in cases.members(db, lead):
+        if member.reporter_id:
+            notices.send(db, member.reporter_id, PassedOn(report_id=member.id, to=organisation))
+            if organisation and member.told:
+                member.told = News.HANDED_OVER
 
 
 def send_crew(
@@ -110,9 +117,15 @@ def send_crew(
 
     Raises `clearance.Held` if the admin must first be shown a hold; `shown` is its token.
     """
-    report, incident = _open(db, actor, report_id), current.require(db)
+    report, incident = cases.still_open(db, actor, report_id), current.require(db)
     if report.position is None:
         raise Refused(_("{report} has no place yet. Locate it first.", report=report.reference))
+    if (home := homes.known(db, report)).handed_to:
+        why = N_("{report} is with {name}. Take it back first.")
+        raise Refused(_(why, report=report.reference, name=home.handed_to))
+    if home.set_aside:  # the admin does not wait for the resident's answer
+        homes.end_question(home, now)
+        placing.sync_stop(db, report, now)
     if report.stop_id is None or db.get_one(Stop, report.stop_id).done_at:
         placing.detach_stop(db, report, now)
         placing.sync_stop(db, report, now)
@@ -126,10 +139,3 @@ def send_crew(
             did = N_("sent {person} to {report}, in spite of its hold")
         cases.log(db, actor, report, now, did, subject=sent.person_id)
     return sent
-
-
-def _open(db: Session, actor: Actor, report_id: int) -> Report:
-    report = cases.managed(db, actor, report_id)
-    if not report.is_open:
-        raise cases.Outdated(report)
-    return report

@@ -8,7 +8,7 @@ from sqlmodel import Session
 from core.field import tours
 from core.incidents import current
 from core.incidents.parameters import Rules
-from core.reports import cases, emergencies, placing, votes
+from core.reports import cases, emergencies, homes, placing, votes
 from storage.tables import Report
 from storage.values import Belief, Category
 
@@ -36,6 +36,7 @@ def merge(db: Session, one: Report, other: Report, now: datetime) -> Report:
     if wants_a_visit:
         placing.detach_stop(db, lead, now)
     emergencies.move_to_new_lead(joining, lead)
+    homes.join(db, lead, joining, now)
     _recount(db, lead, now)
     cases.refresh_cards(db, joining)
     return lead
@@ -62,6 +63,7 @@ def take_out(db: Session, report: Report, now: datetime) -> None:
         # Whoever is on the way is still wanted there.
         lead.stop_id, lead.visited_at = was.stop_id, was.visited_at
         emergencies.move_to_new_lead(was, lead)
+        homes.join(db, lead, was, now)
     elif was.raise_at and report.is_emergency:
         report.raise_at = now
     for each in (lead, report):

@@ -116,7 +116,9 @@ class ReportNews(AboutReport):
 
 
 class PassedOn(AboutReport):
-    """Tells a reporter that an admin has rung the emergency services."""
+    """Tells a reporter that an admin has rung the emergency services, or handed the case over."""
+
+    to: str = ""  # the organisation that has taken it
 
 
 class SplitFromPassed(AboutReport):

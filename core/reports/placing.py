@@ -11,7 +11,7 @@ from core import geometry
 from core.field import enforce_holds, outcomes
 from core.incidents import current, region_lookup, stops
 from core.needs import upkeep
-from core.reports import cases
+from core.reports import cases, homes
 from storage.tables import Incident, Report, Stop
 from storage.values import Category, NeedKind, Position
 
@@ -22,6 +22,9 @@ def sync_stop(db: Session, report: Report, now: datetime, named: Sequence[NeedKi
     `named` has the supplies that the report's new words name.
     """
     lead = cases.lead(db, report)
+    if lead.is_emergency and (home := homes.known(db, lead)).set_aside:
+        homes.take_back(db, lead)  # no handover or question holds up an emergency
+        homes.end_question(home, now)
     upkeep.sync(db, [lead.id], now, {report.id: named} if named else None)
     incident = cases.incident_of(db, lead)
     if incident is None:
@@ -32,8 +35,10 @@ def sync_stop(db: Session, report: Report, now: datetime, named: Sequence[NeedKi
         lead.stop_id = _stop_for(db, incident, lead, lead.position).id
         current.hasten_round(incident, now)
     stop = db.get(Stop, lead.stop_id) if lead.stop_id else None
-    was_emergency = bool(stop and stop.emergency)
+    was_emergency, was_idle = bool(stop and stop.emergency), bool(stop and not stop.value)
     _revalue(db, incident, lead.stop_id, now)
+    if stop and was_idle and stop.value and not stop.done_at:
+        current.hasten_round(incident, now)
     is_news = stop and (stop.ask_at is None or stop.emergency > was_emergency)
     if stop and is_news and cases.is_pressing(db, lead):
         stop.ask_at = now

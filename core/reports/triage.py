@@ -9,9 +9,9 @@ from config.errors import Refused
 from config.language import N_, _
 from core import notices
 from core.authority import Actor
-from core.reports import cases, duplicates, emergencies, merging, placing, raising, votes
+from core.reports import cases, duplicates, emergencies, homes, merging, placing, raising, votes
 from core.reports.notices import FromAnAdmin
-from storage.tables import Addition, Person, Report
+from storage.tables import Addition, Household, Person, Report
 from storage.values import Belief, Category, Position, Reach
 
 
@@ -46,6 +46,9 @@ def reopen(db: Session, actor: Actor, seen: Seen, now: datetime) -> None:
     if report.belief is Belief.VOTED_DOWN:
         report.belief = Belief.VERIFIED  # or the same votes would close it again
     report.resolved_at = report.passed_at = report.passed_by_merge = None
+    homes.take_back(db, report)
+    if home := db.get(Household, report.id):
+        homes.end_question(home, now)
     placing.detach_stop(db, report, now)
     _mark_seen(report, now)
     _conclude(db, actor, report, now, N_("reopened {report}"))
@@ -93,6 +96,7 @@ def split(db: Session, actor: Actor, seen: Seen, member_id: int, now: datetime) 
         raise cases.Outdated(lead)
     merging.take_out(db, member, now)
     emergencies.after_split(db, lead, member, now)
+    homes.after_split(db, lead, member)
     lead.twin_id = None
     cases.note_change(db, member, actor.person_id)
     _conclude(db, actor, lead, now, N_("split {other} from {report}"), other=member.reference)

@@ -97,6 +97,7 @@ class Report(Row, table=True):
     wrote_at: datetime | None = None  # when the reporter last wrote about it, or chose it
     awaits_answer: bool = False
     visitors: list[int] | None = json(default=None)  # the people whom the reporter expects
+    expected_at: datetime | None = None  # and when, if those are booked for later
     # True or NULL. Stored by a release that did not read a report's words for danger.
     unread: bool | None = None
     # True or NULL. Its reporter has erased their data, and the rest goes when it is closed.
@@ -144,7 +145,12 @@ class Report(Row, table=True):
 
 
 class Household(SQLModel, table=True):
-    """What is known of the home that a case is about. Only a case's lead has one."""
+    """What is known of the home that a case is about. Only that of a case's lead counts.
+
+    A merged report keeps its own, for when it is split off again.
+    """
+
+    __table_args__ = (where_set("handed_to"), where_set("silent_at"))
 
     report_id: int = link("report", primary_key=True, index=False, ondelete="CASCADE")
     # Who is vulnerable there. NULL if nobody has said, and empty if nobody is.
@@ -161,6 +167,19 @@ class Household(SQLModel, table=True):
     check_at: datetime | None = Field(default=None, index=True)
     # Nobody is to be sent: it is handed over, or it is old and they have been asked about it.
     set_aside: bool = False
+
+    handed_at: datetime | None = None
+    check_raised: bool | None = None  # True or NULL. Admins have been told that the check is due.
+    # Each fact that came from a report which was merged in, with that report's id.
+    borrowed: dict[str, int] | None = json(default=None, repr=False)
+    # When the resident was last asked each question.
+    vulnerable_asked_at: datetime | None = None
+    consent_asked_at: datetime | None = None
+    done_asked_at: datetime | None = None
+    needed_asked_at: datetime | None = None  # NULL again once that is settled
+    silent_at: datetime | None = None  # when no answer to that last question counts as silence
+    reminded: bool | None = None  # True or NULL. That question has been put a second time.
+    needed_at: datetime | None = None  # when it was last settled that help is still needed
 
 
 class ReportList(Row, table=True):
@@ -184,6 +203,10 @@ class Addition(Row, table=True):
     file_id: str = Field(default="", repr=False)  # Telegram's, or else that of a `WebPhoto`
     at: datetime
     to_pass_on: bool = Field(default=False, index=True)
+
+    @property
+    def is_from_reporter(self) -> bool:
+        return self.admin_id is None and self.visitor_id is None
 
 
 class WebPhoto(SQLModel, table=True):

@@ -1,0 +1,1 @@
+"""The household's side of a case: what its resident is asked, and handing it to others."""

@@ -1,0 +1,191 @@
+"""Asking residents what matters about their cases. Each sweep works that out from the facts."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import exists, func
+from sqlalchemy.orm import aliased
+from sqlmodel import Session, col, select
+
+from config.language import N_
+from core import notices
+from core.authority import A_RULE
+from core.households import answers, handovers, vulnerability
+from core.households.notices import (
+    ConsentAsked,
+    ReallyDoneAsked,
+    StillNeededAsked,
+    Unanswered,
+    VulnerableAsked,
+)
+from core.incidents import stops
+from core.needs import upkeep
+from core.reports import case_jobs, cases, homes, placing
+from core.reports.notices import AboutReport
+from storage.tables import (
+    Addition,
+    Household,
+    Incident,
+    Need,
+    Person,
+    Progress,
+    Report,
+    Result,
+    Visit,
+)
+from storage.values import LIVE, Category, Closure, NeedKind, News
+
+# With no word, visit or result for this long, a case is old.
+OLD_AFTER = timedelta(days=3)
+# The question is put twice, with this long to answer each time.
+TO_ANSWER = timedelta(hours=24)
+# A vulnerable household's help waits only this long for the answer.
+TO_ANSWER_IF_VULNERABLE = timedelta(hours=2)
+# Who is vulnerable matters once a case has to wait its turn.
+WAITS_AFTER = timedelta(minutes=30)
+# Work that was done longer ago than this, as in an imported file, is not asked about.
+DONE_WITHIN = timedelta(days=1)
+AT_ONCE = 100
+
+_OF_HEALTH = (NeedKind.MEDICAL, NeedKind.MEDICINE, NeedKind.WELFARE, NeedKind.SECURITY)
+_Asker: Any = aliased(Report)
+_OURS = col(Need.case_id) == Report.id
+_HAS_OPEN_NEED = exists().where(_OURS, col(Need.closure).is_(None))
+
+
+def sweep(db: Session, incident: Incident, now: datetime) -> None:
+    """Put the questions that are due, and act on those that have had no answer."""
+    _follow_silence(db, now)
+    handovers.raise_due(db, now)
+    unasked = col(Household.needed_asked_at).is_(None)
+    is_done = ~exists().where(_OURS, col(Need.closure).is_(None) | col(Need.daily).is_(True))
+    is_done &= (
+        exists()
+        .where(
+            _OURS,
+            col(Need.closure) == Closure.DONE,
+            col(Need.closed_at) > now - DONE_WITHIN,
+            col(Household.done_asked_at).is_(None)
+            | (col(Household.done_asked_at) < Need.closed_at),
+        )
+        .correlate(Report, Household)
+    )
+    wants_consent = col(Household.consents).is_(None) & col(Household.consent_asked_at).is_(None)
+    wants_consent &= exists().where(_OURS, col(Need.closure).is_(None), answers.TAKES_CONSENT)
+    waits = col(Household.vulnerable).is_(None) & col(Household.vulnerable_asked_at).is_(None)
+    waits &= (_Asker.told == News.NOBODY) & (col(Report.reported_at) <= now - WAITS_AFTER)
+    due = (_is_old(now), is_done, wants_consent, waits & _HAS_OPEN_NEED)
+    found: Any = select(Report, *due).select_from(_Asker)
+    found = (
+        found.join(Report, col(Report.id) == func.coalesce(_Asker.merged_into, _Asker.id))
+        .outerjoin(Household, col(Household.report_id) == Report.id)
+        .where(_Asker.reporter_id.is_not(None), _Asker.private, ~_Asker.second_hand, unasked)
+        # IS TRUE keeps SQLite from the incident's index, through which it would read every report.
+        .where(((col(Report.incident_id) == incident.id) & stops.REPORT_COUNTS).is_(True))
+        .where(col(Report.kind) != Category.EMERGENCY, col(Household.handed_to).is_(None))
+        # Nothing comes between someone and the questions of a request.
+        .where(~exists().where(col(Progress.person_id) == _Asker.reporter_id, _is_fresh(now)))
+        .where(due[0] | due[1] | due[2] | due[3])
+    )
+    for lead, old, done, consent, _waits in {
+        e[0].id: e for e in db.exec(found.limit(AT_ONCE))
+    }.values():
+        home = homes.of(db, lead)
+        if old:
+            _ask_if_needed(db, lead, home, now)
+        elif done:
+            home.done_asked_at = now
+            _ask(db, lead, ReallyDoneAsked)
+        elif consent:
+            home.consent_asked_at = now
+            _ask(db, lead, ConsentAsked)
+        elif should_ask_who(db, lead, now):
+            _ask(db, lead, VulnerableAsked)
+
+
+def should_ask_who(db: Session, lead: Report, now: datetime) -> bool:
+    """Whether to ask who is vulnerable. It is true only once, and not if that is known."""
+    home = homes.of(db, lead)
+    if home.vulnerable_asked_at:
+        return False
+    home.vulnerable_asked_at = now
+    known = vulnerability.of(db, lead)
+    return known.named is None and not known.anyone
+
+
+def residents(db: Session, lead: Report) -> list[Report]:
+    """Return one request for each person who lives there and can be asked in chat."""
+    own = (each for each in cases.members(db, lead) if each.private and not each.second_hand)
+    theirs = {each.reporter_id: each for each in own if each.reporter_id}
+    people = ((db.get_one(Person, who), each) for who, each in theirs.items())
+    return [each for person, each in people if person.reachable and person.telegram_id]
+
+
+def _is_fresh(now: datetime) -> Any:
+    return col(Progress.touched_at) > now - timedelta(minutes=10)
+
+
+def _is_old(now: datetime) -> Any:
+    """Return a condition for a lead that waits, with no news for long and nobody going."""
+    since = now - OLD_AFTER
+    news = (
+        exists().where(_OURS, col(Need.since) > since),
+        exists().where(_OURS, col(Result.need_id) == Need.id, col(Result.at) > since),
+        exists().where(_OURS, col(Addition.report_id) == Need.report_id, col(Addition.at) > since),
+        exists().where(col(Visit.claim) == Report.stop_id),
+        col(Report.id).in_(select(case_jobs.staffed(LIVE).c.case_id)),
+    )
+    is_old = func.coalesce(Report.wrote_at, Report.reported_at) <= since
+    is_old &= col(Household.needed_at).is_(None) | (col(Household.needed_at) <= since)
+    for each in news:
+        is_old &= ~each
+    return is_old & _HAS_OPEN_NEED
+
+
+def _ask(db: Session, lead: Report, question: type[AboutReport]) -> Sequence[Report]:
+    for report in (asked := residents(db, lead)):
+        assert report.reporter_id
+        notices.send(db, report.reporter_id, question(report_id=report.id))
+    return asked
+
+
+def _ask_if_needed(db: Session, lead: Report, home: Household, now: datetime) -> None:
+    """Ask an old case. One that is not in chat has the question on the web, and is not held up."""
+    home.needed_asked_at = now
+    if _ask(db, lead, StillNeededAsked):
+        wait = TO_ANSWER_IF_VULNERABLE if _is_at_risk(db, lead) else TO_ANSWER
+        home.set_aside, home.silent_at = True, now + wait
+        placing.sync_stop(db, lead, now)
+    cases.refresh_cards(db, lead)
+
+
+def _follow_silence(db: Session, now: datetime) -> None:
+    due = select(Household).where(col(Household.silent_at) <= now).limit(AT_ONCE)
+    for home in db.exec(due).all():
+        lead = db.get_one(Report, home.report_id)
+        if lead.merged_into or not cases.is_live(db, lead):
+            homes.end_question(home, now)
+            continue
+        if (is_at_risk := _is_at_risk(db, lead)) or not residents(db, lead):
+            # The question stays open, so that it is not put again and a late answer counts.
+            home.set_aside, home.silent_at = False, None
+            if is_at_risk:
+                notices.send_admins(db, Unanswered(report_id=lead.id))
+        elif not home.reminded:
+            home.reminded, home.silent_at = True, now + TO_ANSWER
+            _ask(db, lead, StillNeededAsked)
+        else:
+            homes.end_question(home, now)
+            upkeep.drop(db, col(Need.case_id) == lead.id, Closure.SILENCE, now)
+            lead.resolved_at, lead.version = now, lead.version + 1
+            cases.log(db, A_RULE, lead, now, N_("closed {report}, since nobody answered"))
+        placing.sync_stop(db, lead, now)
+        cases.refresh_cards(db, lead)
+
+
+def _is_at_risk(db: Session, lead: Report) -> bool:
+    """Whether silence may mean that someone cannot answer."""
+    unwell = select(Need.id).filter_by(case_id=lead.id, closure=None)
+    unwell = unwell.where(col(Need.kind).in_(_OF_HEALTH))
+    return lead.is_emergency or vulnerability.of(db, lead).anyone or bool(db.exec(unwell).first())
