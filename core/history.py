@@ -9,12 +9,23 @@ from sqlmodel import Session, col, select
 
 from core import authority
 from core.authority import Actor
-from core.reports import cases
-from storage.tables import Assignment, AuditEntry, Job, Report, Sos, Tour, Visit
+from core.reports import additions, case_jobs, cases
+from storage.tables import (
+    Assignment,
+    AuditEntry,
+    FieldFile,
+    Job,
+    Need,
+    Report,
+    Result,
+    Sos,
+    Tour,
+    Visit,
+)
 
 
 class Event(NamedTuple):
-    """A time that a row records: `what` names its column."""
+    """A time that a row records: `what` names its column, or is "visited" for a case's visit."""
 
     at: datetime
     what: str
@@ -22,11 +33,39 @@ class Event(NamedTuple):
 
 
 def of_case(db: Session, actor: Actor, lead: Report) -> list[Event]:
+    """List a case's whole history, with who was asked to go and who went."""
     authority.require_admin(db, actor)
-    members = cases.members(db, lead)
-    logged = _logged(db, [each.reference for each in members])
-    at_stop = of_stop(db, actor, lead.stop_id) if lead.stop_id else []
-    return _latest_first(*_times(members, "reported_at"), *_times(logged, "at"), *at_stop)
+    tours = select(Tour.crew_id).where(col(Tour.id).in_(e.tour_id for e in _visits(db, lead)))
+    jobs = select(Job.crew_id).where(col(Job.id).in_(case_jobs.every(db, lead)))
+    crews = [*db.exec(tours), *db.exec(jobs)]
+    sent = db.exec(select(Assignment).where(col(Assignment.crew_id).in_(crews)))
+    came_in = _times(cases.members(db, lead), "reported_at")
+    return _latest_first(*came_in, *_work(sent), *said_and_done(db, lead))
+
+
+def said_and_done(db: Session, lead: Report) -> list[Event]:
+    """List a case's words, files, visits, results and decisions, the earliest first.
+
+    The caller checks authority.
+    """
+    visits = {each.id: each for each in _visits(db, lead)}
+    results = select(Result).join(Need).where(Need.case_id == lead.id).order_by(col(Result.id))
+    # A result that only repeats its visit's outcome says nothing more.
+    own = [
+        each
+        for each in db.exec(results)
+        if each.visit_id not in visits or visits[each.visit_id].outcome is not each.outcome
+    ]
+    files = db.exec(select(FieldFile).where(col(FieldFile.visit_id).in_(visits))) if visits else ()
+    topics = [*(each.reference for each in cases.members(db, lead)), f"stop {lead.stop_id}"]
+    # What an admin wrote is among the additions.
+    logged = (e for e in _logged(db, topics) if e.sentence != "wrote to the reporter of {report}")
+    events = (
+        *_times(additions.of_case(db, lead), "at"),
+        *(Event(each.at, "visited", each) for each in visits.values() if each.at),
+        *_times((*own, *files, *logged), "at"),
+    )
+    return sorted(events, key=lambda each: each.at)
 
 
 def of_row(db: Session, actor: Actor, row: Any) -> list[Event]:
@@ -70,6 +109,14 @@ def of_person(db: Session, actor: Actor, person_id: int) -> list[Event]:
 def last_logged(db: Session) -> int | None:
     """Return the id of the log's newest entry, which changes whenever an admin acts."""
     return db.exec(select(func.max(AuditEntry.id))).one()
+
+
+def _visits(db: Session, lead: Report) -> list[Visit]:
+    """List the visits to a case's stop, and to the stops that it had before."""
+    earlier = select(Result.visit_id).join(Need).where(Need.case_id == lead.id)
+    ids = [each for each in db.exec(earlier) if each]
+    theirs = col(Visit.id).in_(ids) | (col(Visit.stop_id) == (lead.stop_id or 0))
+    return sorted(db.exec(select(Visit).where(theirs)), key=lambda each: each.id)
 
 
 def _logged(db: Session, topics: Sequence[str]) -> list[AuditEntry]:

@@ -7,16 +7,16 @@ from datetime import datetime
 
 from sqlmodel import Session, col, select
 
-from bot.text import hold_cards, place_lines, terms, waiting_lines
+from bot.text import history_lines, hold_cards, household_lines, place_lines, terms, waiting_lines
 from config.language import N_, _
-from core import geometry
+from core import geometry, history
 from core.assignments import job_slots, lifecycle
 from core.authority import Actor
 from core.field import tours
 from core.holds.reasons import Reason
 from core.incidents import danger_zones
 from core.needs import waiting
-from core.reports import additions, cases, duplicates, follow_up, triage, votes
+from core.reports import additions, case_jobs, cases, duplicates, follow_up, homes, triage, votes
 from core.reports.queue import Pile
 from core.rounds import delays
 from core.rounds.delays import Why
@@ -25,13 +25,14 @@ from storage.tables import (
     Assignment,
     Check,
     Device,
+    FieldFile,
     Incident,
     Job,
     Message,
+    Need,
     Person,
     Region,
     Report,
-    Result,
     Stop,
     Tour,
     Visit,
@@ -43,11 +44,20 @@ from storage.values import AT_WORK, Belief, Danger, Medium
 MERGED_SHOWN = 4
 # The first and last additions are shown: the first say who is there, and the last how they are.
 FIRST_SHOWN, LAST_SHOWN = 6, 4
+DONE_SHOWN = 4  # the latest of the rest of its history
 LONGEST_SHOWN = 150  # characters of each
 EXACT_M = 50
 
 # The reasons for a wait that other lines of a card give more fully, as they do most holds.
-_SAID_ELSEWHERE = (Why.GOING, Why.OFFERED, Why.PASSED_ON, Why.NO_PLACE, Why.NO_REGION, Why.NO_WAY)
+_SAID_ELSEWHERE = (
+    Why.GOING,
+    Why.OFFERED,
+    Why.PASSED_ON,
+    Why.NO_PLACE,
+    Why.NO_REGION,
+    Why.NO_WAY,
+    Why.SET_ASIDE,
+)
 _BELIEFS = {
     Belief.UNCHECKED: N_("Not checked."),
     Belief.APPROVED: N_("Approved at its source."),
@@ -106,7 +116,7 @@ def gist(report: Report, most: int = 90) -> str:
 
 def gist_and_latest(db: Session, report: Report) -> str:
     """Give a report's first words, and the latest that its reporters have added."""
-    said = (each.text for each in additions.of_case(db, report) if not each.admin_id)
+    said = (each.text for each in additions.of_case(db, report) if each.is_from_reporter)
     later = [each for each in dict.fromkeys(said) if each and each != report.text][-LAST_SHOWN:]
     return " – ".join((gist(report, 200), *(terms.clip(tidy(each), 100) for each in later)))
 
@@ -127,17 +137,13 @@ def who_is_written_to(db: Session, report: Report) -> str:
 
 
 def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> str:
-    said, others = additions.of_case(db, report), cases.merged(db, report)
-    shown_above = {
-        report.text,
-        _("People: {n:,}", n=report.people or 0),
-        _("Phone: {phone}", phone=report.contact),
-    }
-    later = [each for each in said if each.medium or each.text not in shown_above]
+    """Word a case. With `whole`, for a panel with the history below, it has all their own words."""
+    others, incident = cases.merged(db, report), cases.incident_of(db, report)
     latest, longest = (len(others), sys.maxsize) if whole else (MERGED_SHOWN, LONGEST_SHOWN)
-    added = [addition(db, each, now, longest) for each in later]
-    if not whole and (left_out := len(added) - FIRST_SHOWN - LAST_SHOWN) > 0:
-        added[FIRST_SHOWN:-LAST_SHOWN] = [_("…and {n:,} more.", n=left_out)]
+    shown, left_out = on_the_card(db, report, whole=whole)
+    added = [f"{terms.clock(incident, e.at, now)} {event(db, e, now, longest)}" for e in shown]
+    if left_out:
+        added.append(_("…and {n:,} more.", n=left_out))
     also = N_("Also {report}: {gist}. {source}")
     merged = (
         _(also, report=each.reference, gist=gist(each), source=source(db, each, now))
@@ -155,9 +161,41 @@ def text(db: Session, report: Report, now: datetime, *, whole: bool = False) -> 
         *added,
         "",
         _belief(db, report),
+        *household_lines.needs(db, report, now),
+        *household_lines.household(db, report, now),
         *_progress(db, report, now),
         *_likely_duplicate(db, report),
     )
+
+
+def on_the_card(
+    db: Session, report: Report, *, whole: bool = False
+) -> tuple[list[history.Event], int]:
+    """Choose the events that a card shows, the earliest first, and count those left out."""
+    shown_above = {
+        report.text,
+        _("People: {n:,}", n=report.people or 0),
+        _("Phone: {phone}", phone=report.contact),
+    }
+    events, theirs, done = history.said_and_done(db, report), [], []
+    for n, (_at, _what, row) in enumerate(events):
+        if not isinstance(row, Addition) or row.visitor_id:
+            done.append(n)
+        elif row.medium or row.text not in shown_above:
+            theirs.append(n)
+    if whole:
+        return [events[n] for n in theirs], 0
+    chosen = sorted({*theirs[:FIRST_SHOWN], *theirs[-LAST_SHOWN:], *done[-DONE_SHOWN:]})
+    return [events[n] for n in chosen], len(theirs) + len(done) - len(chosen)
+
+
+def event(db: Session, it: history.Event, now: datetime, most: int = 500) -> str:
+    """Word an event of any history, without its time."""
+    if isinstance(it.row, Addition):
+        return _said(db, it.row, most)
+    if isinstance(it.row, FieldFile):
+        return f"{terms.name_of(db, it.row.person_id)}: ({medium(it.row.medium)})"
+    return history_lines.told(db, it, now).strip()
 
 
 def line(db: Session, report: Report, now: datetime) -> str:
@@ -165,12 +203,13 @@ def line(db: Session, report: Report, now: datetime) -> str:
     if report.merged_into:
         other = f"R{report.merged_into}"
         return _("{one} was merged into {other}.", one=report.reference, other=other)
-    said = [each for each in additions.of_case(db, report) if not each.admin_id]
+    said = [each for each in additions.of_case(db, report) if each.is_from_reporter]
     later = [each.text for each in said if each.text and each.text != report.text][-1:]
     visits = select(Visit).where(Visit.stop_id == (report.stop_id or 0), col(Visit.at).is_not(None))
     visit = db.exec(visits.order_by(col(Visit.at).desc())).first()
+    is_passed = report.passed_at or homes.known(db, report).handed_to
     marks = (
-        _("closed") if not report.is_open else _("passed on") if report.passed_at else None,
+        _("closed") if not report.is_open else _("passed on") if is_passed else None,
         _("no position") if report.position is None and report.is_open else None,
         _(terms.RESULTS[visit.outcome]) if visit and visit.outcome else None,
         _going(db, report) if report.is_open and not report.visited_at else None,
@@ -191,7 +230,8 @@ def line(db: Session, report: Report, now: datetime) -> str:
 def _going(db: Session, report: Report) -> str | None:
     if follow_up.visitors(db, report):
         return _("crew going")
-    return _("nobody going") if report.position and report.is_pressing else None
+    is_ours = report.is_pressing and not homes.known(db, report).handed_to
+    return _("nobody going") if report.position and is_ours else None
 
 
 def source(db: Session, report: Report, now: datetime) -> str:
@@ -235,9 +275,14 @@ def medium(kind: Medium) -> str:
 
 def addition(db: Session, said: Addition, now: datetime, most: int) -> str:
     when = terms.clock(cases.incident_of(db, db.get_one(Report, said.report_id)), said.at, now)
-    who = _("{name} wrote:", name=terms.name_of(db, said.admin_id)) if said.admin_id else ""
+    return f"{when} {_said(db, said, most)}"
+
+
+def _said(db: Session, said: Addition, most: int) -> str:
+    by = said.admin_id or said.visitor_id
+    who = _("{name} wrote:", name=terms.name_of(db, by)) if by else ""
     sent = f"({medium(said.medium)})" if said.medium else ""
-    return " ".join(filter(None, (when, who, sent, terms.quoted(tidy(said.text), most))))
+    return " ".join(filter(None, (who, sent, terms.quoted(tidy(said.text), most))))
 
 
 def _where(db: Session, report: Report) -> Iterator[str]:
@@ -288,11 +333,6 @@ def _progress(db: Session, report: Report, now: datetime) -> Iterator[str]:
 
     if report.passed_at:
         yield _("Passed to emergency services at {time}.", time=clock(report.passed_at))
-    visits = select(Visit).where(Visit.stop_id == (report.stop_id or 0), col(Visit.at).is_not(None))
-    for visit in db.exec(visits.order_by(col(Visit.at))).all()[-2:]:
-        assert visit.at and visit.outcome
-        found = f"{_(terms.RESULTS[visit.outcome])}. {terms.quoted(visit.note)}".strip()
-        yield _("Visit at {time}: {outcome}", time=clock(visit.at), outcome=found)
     if waits := waiting.of_case(db, report):
         kinds = terms.need_kinds(waits.kinds)
         yield _("Waiting since {time}: {kinds}.", time=clock(waits.since), kinds=kinds)
@@ -317,18 +357,21 @@ def _why_it_waits(
 
 def _who_goes(db: Session, report: Report, now: datetime) -> Iterator[str]:
     holder = tours.holder_of(db, report.stop_id)
-    jobs = job_slots.open_jobs(db, now, Job.report_id == report.id)[:2]
+    ahead = {each.id for each in case_jobs.to_come(db, report, now)}
+    of_needs = select(Need.id).where(Need.job_id == Job.id).exists()
+    by_hand = job_slots.open_jobs(db, now, Job.report_id == report.id, ~of_needs)
+    jobs = [db.get_one(Job, each) for each in sorted(ahead | {e.id for e in by_hand})][:2]
     for job in jobs:
         when = terms.clock(cases.incident_of(db, report), job.starts_at, now)
         yield _("{job} is posted for it, at {time}.", job=terms.job(job), time=when)
     has_worked = col(Assignment.worked_until).is_not(None)
-    worked = select(Job).join(Assignment).where(Job.report_id == report.id, has_worked)
+    worked = (
+        select(Job).join(Assignment).where(col(Job.id).in_(case_jobs.every(db, report)), has_worked)
+    )
     if done := db.exec(worked.order_by(col(Job.id).desc())).first():
         yield _("A crew has worked there, on {job}.", job=terms.job(done))
-        if said := db.exec(select(Result).where(Result.job_id == done.id)).first():
-            yield _("The crew says: {outcome}.", outcome=_(terms.RESULTS[said.outcome]))
     if holder is None:
-        if not report.visited_at and not jobs and not done:
+        if not (report.visited_at or jobs or done or homes.known(db, report).set_aside):
             yield _("Nobody is going.") if report.incident_id else _("No incident is open.")
         held = select(Assignment).join(Tour, col(Tour.crew_id) == Assignment.crew_id).join(Visit)
         held = held.where(Visit.stop_id == (report.stop_id or 0), col(Visit.outcome).is_(None))

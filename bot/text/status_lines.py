@@ -4,7 +4,7 @@ from datetime import datetime
 
 from sqlmodel import Session, col, select
 
-from bot.text import report_cards, terms, waiting_lines
+from bot.text import household_lines, report_cards, terms, waiting_lines
 from config.language import N_, _, number
 from core.accounting import closing
 from core.assignments import job_slots, lifecycle
@@ -63,7 +63,8 @@ def who_waits(db: Session, incident: Incident, waits: Waits, now: datetime) -> l
 def lead(db: Session, incident: Incident, waits: Waits, now: datetime) -> list[str]:
     """Return the lines with which a status begins: who waits, or who did at the close."""
     if not incident.is_open:
-        return [left] if (left := open_requests(db, incident)) else []
+        left = (household_lines.at_the_close(db, incident), open_requests(db, incident))
+        return [each for each in left if each]
     headline, today = waiting_lines.headline(waits.totals), waiting_lines.finished(waits.today)
     return [headline, *who_waits(db, incident, waits, now), "", today]
 
@@ -75,6 +76,7 @@ def open_requests(db: Session, incident: Incident) -> str | None:
     lines = (
         f"• {each.reference} {report_cards.gist(each, 60)}"
         + ("" if each.visited_at else " – " + _("never reached"))
+        + (" – " + _("passed on") if each.passed_at else "")
         + (" – " + _("met, but not yet resolved") if each.id in met else "")
         for each in requests[:MOST_REQUESTS]
     )

@@ -22,7 +22,7 @@ from core.register import checks
 from core.rounds import runner
 from core.safety import sos
 from core.watch import points
-from storage.tables import Incident, Job, Need, Person, Report, Volunteer
+from storage.tables import Household, Incident, Job, Need, Person, Report, Volunteer
 from storage.values import Category, Closure, Priority
 
 
@@ -35,10 +35,11 @@ def outstanding(db: Session) -> int:
 
 
 def open_requests(db: Session, incident: Incident) -> Sequence[Report]:
-    """List the open requests and emergencies from any source, the unvisited first."""
+    """List the open requests and emergencies that are not handed over, the unvisited first."""
     found = select(Report).where(
         Report.incident_id == incident.id, stops.REPORT_COUNTS, stops.REPORT_IS_PRESSING
     )
+    found = found.outerjoin(Household).where(col(Household.handed_to).is_(None))
     urgency = (col(Report.visited_at).is_not(None), col(Report.kind) != Category.EMERGENCY)
     return db.exec(found.order_by(*urgency, ~col(Report.private), col(Report.id))).all()
 

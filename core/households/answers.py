@@ -37,11 +37,11 @@ def open_question(db: Session, lead: Report) -> Question | None:
         return None
     if not cases.is_private(db, lead):
         return None
-    if home.needed_asked_at:
+    needs = db.exec(select(Need).where(Need.case_id == lead.id)).all()
+    if home.needed_asked_at and any(each.closure is None for each in needs):
         return "still_needed"
     if home.consents is None and work_to_agree(db, lead):
         return "consent"
-    needs = db.exec(select(Need).where(Need.case_id == lead.id)).all()
     goes_on = any(each.closure is None or each.daily for each in needs)
     return "really_done" if not goes_on and said_done(db, lead) else None
 

@@ -1,6 +1,6 @@
 """Asking residents what matters about their cases. Each sweep works that out from the facts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -75,12 +75,13 @@ def sweep(db: Session, incident: Incident, now: datetime) -> None:
     wants_consent &= exists().where(_OURS, col(Need.closure).is_(None), answers.TAKES_CONSENT)
     waits = col(Household.vulnerable).is_(None) & col(Household.vulnerable_asked_at).is_(None)
     waits &= (_Asker.told == News.NOBODY) & (col(Report.reported_at) <= now - WAITS_AFTER)
-    due = (_is_old(now), is_done, wants_consent, waits & _HAS_OPEN_NEED)
+    waits &= _HAS_OPEN_NEED
+    due = (unasked & _is_old(now), is_done, unasked & wants_consent, unasked & waits)
     found: Any = select(Report, *due).select_from(_Asker)
     found = (
         found.join(Report, col(Report.id) == func.coalesce(_Asker.merged_into, _Asker.id))
         .outerjoin(Household, col(Household.report_id) == Report.id)
-        .where(_Asker.reporter_id.is_not(None), _Asker.private, ~_Asker.second_hand, unasked)
+        .where(_Asker.reporter_id.is_not(None), _Asker.private, ~_Asker.second_hand)
         # IS TRUE keeps SQLite from the incident's index, through which it would read every report.
         .where(((col(Report.incident_id) == incident.id) & stops.REPORT_COUNTS).is_(True))
         .where(col(Report.kind) != Category.EMERGENCY, col(Household.handed_to).is_(None))
@@ -96,6 +97,7 @@ def sweep(db: Session, incident: Incident, now: datetime) -> None:
             _ask_if_needed(db, lead, home, now)
         elif done:
             home.done_asked_at = now
+            homes.end_question(home, now)
             _ask(db, lead, ReallyDoneAsked)
         elif consent:
             home.consent_asked_at = now
@@ -167,7 +169,9 @@ def _follow_silence(db: Session, now: datetime) -> None:
         if lead.merged_into or not cases.is_live(db, lead):
             homes.end_question(home, now)
             continue
-        if (is_at_risk := _is_at_risk(db, lead)) or not residents(db, lead):
+        if answers.open_question(db, lead) != "still_needed":
+            homes.end_question(home, now)
+        elif (is_at_risk := _is_at_risk(db, lead)) or not residents(db, lead):
             # The question stays open, so that it is not put again and a late answer counts.
             home.set_aside, home.silent_at = False, None
             if is_at_risk:
@@ -188,4 +192,4 @@ def _is_at_risk(db: Session, lead: Report) -> bool:
     """Whether silence may mean that someone cannot answer."""
     unwell = select(Need.id).filter_by(case_id=lead.id, closure=None)
     unwell = unwell.where(col(Need.kind).in_(_OF_HEALTH))
-    return lead.is_emergency or vulnerability.of(db, lead).anyone or bool(db.exec(unwell).first())
+    return vulnerability.of(db, lead).anyone or bool(db.exec(unwell).first())

@@ -11,7 +11,7 @@ from core.assignments import lifecycle
 from core.incidents import current
 from core.rounds import runner
 from core.sensing import devices
-from storage.tables import Assignment, Incident, Person, Report, Sos
+from storage.tables import Assignment, Household, Incident, Person, Report, Sos
 from storage.values import AssignmentState, Concern, Priority, Silence
 
 # Admins are told of an outage this long.
@@ -73,6 +73,8 @@ def _make_up_for(db: Session, since: datetime, now: datetime) -> None:
         each.home_by = max(each.home_by, now + TO_CATCH_UP)
     for sos in _having(db, Sos, Sos.raise_at):
         sos.heard_at = sos.raised_at  # so whoever has it is asked again before they lose it
+    for home in _having(db, Household, Household.silent_at):
+        home.silent_at += gap if home.reminded else timedelta()  # only this one closes a case
     devices.excuse(db, since, now)
     for round_ in runner.unfinished(db):
         if now > round_.at + runner.HELD_FOR:

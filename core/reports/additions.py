@@ -65,9 +65,13 @@ def still_waiting(db: Session, actor: Actor, now: datetime) -> Report | None:
 
 def other_requests(db: Session, actor: Actor, report: Report) -> list[Report]:
     """List the actor's other open requests, which their words could be about, the latest first."""
-    theirs = (each for each in _by_last_touch(db, actor) if each.private and not each.merged_into)
     lead = cases.lead(db, report)
-    return [each for each in theirs if each.id != lead.id and cases.is_live(db, each)]
+    return [e for e in open_requests(db, actor) if e.id != lead.id and not e.merged_into]
+
+
+def open_requests(db: Session, actor: Actor) -> list[Report]:
+    """List the actor's open requests, the one that they last wrote or heard of first."""
+    return [each for each in _by_last_touch(db, actor) if each.private and cases.is_live(db, each)]
 
 
 def make_current(db: Session, actor: Actor, report_id: int, now: datetime) -> Report:

@@ -3,21 +3,25 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import case, func
+from sqlalchemy import case, func, union
 from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
 from core import notices
-from core.reports import cases
+from core.needs.results import LAST_OUTCOME
+from core.reports import case_jobs, cases
 from core.reports.emergencies import STOPS_WALKED_TO
 from core.reports.notices import ReportNews
-from storage.tables import Assignment, Incident, Job, Report, Tour, Visit
-from storage.values import AT_WORK, Belief, Category, News
+from storage.tables import Assignment, Household, Incident, Job, Need, Report, Result, Tour, Visit
+from storage.values import AT_WORK, AssignmentState, Belief, Category, News, Outcome
 
 NOBODY_AFTER = timedelta(minutes=15)
 AT_ONCE = 500
 
 _Lead: Any = aliased(Report)
+_Said: Any = aliased(Result)
+_BOOKED = (AssignmentState.BOOKED,)
+_LEFT_OVER = (Outcome.PARTLY, Outcome.NOBODY_HOME, Outcome.BEYOND_US)
 
 
 def news_of(db: Session, report: Report, now: datetime) -> News:
@@ -34,27 +38,69 @@ def tell(db: Session, now: datetime) -> None:
         _tell(db, report, News(found), now)
     for report in _with_other_visitors(db):
         _tell(db, report, News.COMING, now)
+    for report in _with_another_time(db):
+        _tell(db, report, News.BOOKED, now)
+
+
+def note_told(db: Session, report: Report, now: datetime) -> None:
+    """Note that a reporter has just been shown how it stands, so that no sweep repeats it."""
+    if report.told:
+        _note(db, report, news_of(db, report, now))
 
 
 def visitors(db: Session, lead: Report) -> list[int]:
     """List the people who are on their way to a report, on a tour or for its job."""
     crews = select(Tour.crew_id).join(Visit).where(Visit.claim == (lead.stop_id or 0))
-    jobs = select(Job.id).where(Job.report_id == lead.id)
     coming = select(Assignment.person_id).where(col(Assignment.state).in_(AT_WORK))
-    going = col(Assignment.crew_id).in_(crews) | col(Assignment.job_id).in_(jobs)
-    return sorted(db.exec(coming.where(going)))
+    on_jobs = select(case_jobs.staffed(AT_WORK, lead.id).c.person_id)
+    return sorted({*db.exec(coming.where(col(Assignment.crew_id).in_(crews))), *db.exec(on_jobs)})
+
+
+def is_walked_to(db: Session, lead: Report) -> bool:
+    return bool(db.exec(STOPS_WALKED_TO.where(Visit.claim == (lead.stop_id or 0))).first())
+
+
+def booking(db: Session, lead: Report) -> tuple[Job, list[int]] | None:
+    """Return a case's next job that people are booked for, and those people."""
+    booked = case_jobs.staffed(_BOOKED, lead.id).c
+    order = (booked.starts_at, booked.job_id, booked.person_id)
+    if not (rows := db.exec(select(booked.job_id, booked.person_id).order_by(*order)).all()):
+        return None
+    job = db.get_one(Job, rows[0][0])
+    return job, list(dict.fromkeys(person_id for job_id, person_id in rows if job_id == job.id))
 
 
 def _tell(db: Session, report: Report, news: News, now: datetime) -> None:
-    was_coming, report.told, lead = report.told is News.COMING, news, cases.lead(db, report)
+    was_coming, lead = report.told is News.COMING, cases.lead(db, report)
+    was_booked = report.told is News.BOOKED and (report.expected_at or now) > now
     if cases.is_pressing_to_reporter(db, report):
         report.touched_at = now  # so that "no, we still need help" finds this report
-    report.visitors = visitors(db, lead) if news is News.COMING and report.private else None
+    _note(db, report, news)
     assert report.reporter_id
-    notice = ReportNews(report_id=report.id, news=news, was_coming=was_coming)
+    notice = ReportNews(
+        report_id=report.id, news=news, was_coming=was_coming, was_booked=was_booked
+    )
     notices.send(db, report.reporter_id, notice)
     if was_coming or news is News.COMING:
         cases.refresh_cards(db, lead)
+
+
+def _note(db: Session, report: Report, news: News) -> None:
+    report.told, lead = news, cases.lead(db, report)
+    report.visitors = visitors(db, lead) if news is News.COMING and report.private else None
+    booked = booking(db, lead) if news is News.BOOKED else None
+    report.expected_at = booked[0].starts_at if booked else None
+
+
+def _with_another_time(db: Session) -> list[Report]:
+    """List the requests whose crew is now booked for another time than the reporter was told."""
+    told = select(Report).where(col(Report.reporter_id).is_not(None), Report.told == News.BOOKED)
+    if not (reports := db.exec(told.order_by(col(Report.id))).all()):
+        return []
+    booked = case_jobs.staffed(_BOOKED).c
+    starts = select(booked.case_id, booked.starts_at).order_by(booked.starts_at.desc())
+    first = dict(db.exec(starts).all())
+    return [e for e in reports if first.get(e.merged_into or e.id, e.expected_at) != e.expected_at]
 
 
 def _with_other_visitors(db: Session) -> list[Report]:
@@ -67,7 +113,13 @@ def _with_other_visitors(db: Session) -> list[Report]:
         .where(col(Report.reporter_id).is_not(None), Report.told == News.COMING, Report.private)
         .where(col(Assignment.state).in_(AT_WORK))
     )
-    rows = db.exec(walking.order_by(col(Report.id))).all()
+    crews = case_jobs.staffed(AT_WORK)
+    working = (
+        _with_lead(select(Report, crews.c.person_id))
+        .join(crews, crews.c.case_id == _Lead.id)
+        .where(col(Report.reporter_id).is_not(None), Report.told == News.COMING, Report.private)
+    )
+    rows = [row for each in (walking, working) for row in db.exec(each.order_by(col(Report.id)))]
     return list({r.id: r for r, person_id in rows if person_id not in (r.visitors or ())}.values())
 
 
@@ -78,7 +130,8 @@ def _with_lead(query: Any) -> Any:
 
 def _news(now: datetime) -> Any:
     closed = select(Incident.id).where(col(Incident.is_open).is_(None))
-    jobs = select(Job.report_id).join(Assignment).where(col(Job.report_id).is_not(None))
+    is_handed = (Household.report_id == _Lead.id) & col(Household.handed_to).is_not(None)
+    is_booked = _Lead.id.in_(select(case_jobs.staffed(_BOOKED).c.case_id))
     fresh = (col(Report.told) == News.RECEIVED) & (col(Report.reported_at) > now - NOBODY_AFTER)
     pressing = col(Report.private) | (_Lead.kind == Category.EMERGENCY)  # to its reporter
     return case(
@@ -87,10 +140,31 @@ def _news(now: datetime) -> Any:
         (_Lead.belief == Belief.VOTED_DOWN, News.VOTED_DOWN.value),
         (_Lead.incident_id.in_(closed) & pressing, News.ENDED.value),
         (_Lead.stop_id.in_(STOPS_WALKED_TO), News.COMING.value),
-        (_Lead.id.in_(jobs.where(col(Assignment.state).in_(AT_WORK))), News.COMING.value),
-        (_Lead.id.in_(jobs.where(col(Assignment.worked_from).is_not(None))), News.VISITED.value),
+        (select(Household.report_id).where(is_handed).exists(), News.HANDED_OVER.value),
+        (_Lead.id.in_(select(case_jobs.staffed(AT_WORK).c.case_id)), News.COMING.value),
+        (is_booked & col(Report.private), News.BOOKED.value),
+        (_Lead.id.in_(_unfinished()) & col(Report.private), News.UNFINISHED.value),
+        (_Lead.id.in_(_worked_at()), News.VISITED.value),
         (_Lead.visited_at.is_not(None), News.VISITED.value),
         (_Lead.incident_id.in_(closed), News.ENDED.value),
         (fresh, News.RECEIVED.value),
         else_=News.NOBODY.value,
+    )
+
+
+def _unfinished() -> Any:
+    """Select the cases with a need that work or a delivery has left, or that was not done."""
+    not_done = (_Said.outcome == Outcome.NEEDS_HELP) & _Said.visit_id.is_(None)
+    left = select(Need.case_id).join_from(_Said, Need, _Said.need_id == Need.id)
+    is_left = (_Said.outcome.in_(_LEFT_OVER) | not_done) & (_Said.outcome == LAST_OUTCOME)
+    return left.where(is_left, col(Need.closure).is_(None), col(Need.case_id).is_not(None))
+
+
+def _worked_at() -> Any:
+    """Select the cases on whose jobs someone has worked."""
+    worked = select(Assignment.job_id).where(col(Assignment.worked_from).is_not(None))
+    return union(
+        select(Job.report_id).where(col(Job.id).in_(worked)),
+        select(Need.case_id).where(col(Need.job_id).is_not(None), col(Need.job_id).in_(worked)),
+        select(Need.case_id).join(Result).where(col(Result.job_id).is_not(None)),
     )

@@ -3,6 +3,7 @@
 What admins and residents do with it is in `core.households`.
 """
 
+from collections.abc import Iterable
 from datetime import datetime
 
 from sqlmodel import Session, col, select
@@ -106,10 +107,10 @@ def after_split(db: Session, lead: Report, member: Report) -> None:
                 _add_vulnerable(home, theirs)
 
 
-def give_back(home: Household, report_id: int) -> None:
-    """Take out of a household every fact that came from one report."""
+def give_back(home: Household, report_id: int, facts: Iterable[str] = tuple(_COLUMNS)) -> None:
+    """Take out of a household what came from one report: who is vulnerable, and these facts."""
     was_handed = home.handed_to is not None
-    for fact in _COLUMNS:
+    for fact in facts:
         if _origin(home, fact) == report_id:
             _clear(home, fact)
     gone = [key for key in home.vulnerable or () if _origin(home, key) == report_id]

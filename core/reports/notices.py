@@ -113,6 +113,7 @@ class CalledOff(AboutReport):
 class ReportNews(AboutReport):
     news: News
     was_coming: bool
+    was_booked: bool = False  # for a time that is still ahead
 
 
 class PassedOn(AboutReport):

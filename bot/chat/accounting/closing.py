@@ -6,7 +6,7 @@ from bot.chat.engine.actions import admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.readers import Labels, OneOf, Words
 from bot.chat.engine.turn import Turn
-from bot.text import duty_lines, register_lines, terms
+from bot.text import duty_lines, household_lines, register_lines, terms
 from bot.text.buttons import PAGE, back, button
 from bot.text.situation_lines import reported_missing
 from bot.text.status_lines import money_left, open_requests, senders_told
@@ -122,7 +122,8 @@ def ask_to_close(turn: Turn) -> None:
     heading = _("Close {name}?", name=incident.name)
     requests, to_do = closing.open_requests(db, incident), queue.count(db, queue.Pile.TO_DO)
     jobs = len(job_slots.open_jobs(db, turn.now))
-    waiting = (open_requests(db, incident), senders_told(db, incident), "")
+    ended = household_lines.at_the_close(db, incident)
+    waiting = (ended, open_requests(db, incident), senders_told(db, incident), "")
     left = (
         register_lines.still_missing(db, incident),
         reported_missing(db),
@@ -175,6 +176,7 @@ def close(turn: Turn, incident_id: int, newest_seen: int = 0) -> None:
     people = terms.people(len({each.person_id for each in worked}))
     time = terms.duration(sum(each.minutes for each in worked))
     text = terms.lines(
+        household_lines.at_the_close(db, incident),
         who_is_left(db, incident),
         senders_told(db, incident),
         _("{people} gave {time}.", people=people, time=time),

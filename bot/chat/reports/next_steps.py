@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sqlmodel import Session
+from sqlmodel import Session, select
 
 from bot.messages import Button
 from bot.text import hold_cards, report_cards
@@ -10,14 +10,18 @@ from bot.text.buttons import Rows, button
 from bot.text.report_cards import ReportRef
 from config.language import _
 from core.field import tours
-from core.reports import additions, cases, duplicates, follow_up, triage
-from storage.tables import Report
-from storage.values import Belief, Category
+from core.households import handovers
+from core.needs.results import LAST_OUTCOME
+from core.reports import additions, cases, duplicates, follow_up, homes, triage
+from storage.tables import Need, Report
+from storage.values import Belief, Category, Outcome
 
 MOST_LIKELY = 4
 # The rows of the buttons, by action. Long labels stand alone, so that a phone shows them whole.
 _LAYOUT = (
     ("passed",),
+    ("handed_met", "still_with", "take_back"),
+    ("still_needed",),
     ("send_crew",),
     ("why_held",),
     ("locate",),
@@ -27,8 +31,18 @@ _LAYOUT = (
     ("categories", "move", "merge_with", "splits"),
     ("job_from", "zone_at_report"),
     ("site_from",),
+    ("household", "hand_to"),
     ("ask_reporter", "said"),
+    ("history",),
 )
+
+
+def handover_buttons(at: ReportRef) -> dict[str, Button]:
+    return {
+        "handed_met": button(_("Met"), "handed_met", at),
+        "still_with": button(_("Still with them"), "still_with", at, handovers.USUAL_DAYS),
+        "take_back": button(_("Take it back"), "take_back", at),
+    }
 
 
 class Steps:
@@ -56,7 +70,11 @@ class Steps:
 
     def _by_likelihood(self) -> Iterator[str]:
         db, report = self._db, self._report
-        yield from ("reopen", "passed", "locate", "why_held")
+        yield from ("reopen", "passed", "handed_met", "still_with", "take_back")
+        yield from ("locate", "why_held", "still_needed")
+        still = select(Need.id).filter_by(case_id=report.id, closure=None)
+        if db.exec(still.where(LAST_OUTCOME.in_([Outcome.BEYOND_US]))).first():
+            yield "hand_to"
         if report.position is None or not report.is_open:
             yield "ask_reporter"  # only they know where it is
         is_pressing = cases.is_pressing(db, report)
@@ -68,6 +86,8 @@ class Steps:
         yield from ("merge", "keep_apart")
         if not self._card_shows_all_they_sent():
             yield "said"
+        elif report_cards.on_the_card(db, report)[1]:
+            yield "history"
         if report.visited_at:
             yield from ("job_from", "send_crew")
         elif is_pressing:
@@ -91,12 +111,29 @@ class Steps:
         always = {
             "ask_reporter": write if triage.reporters(db, report) else None,
             "said": button(_("All they sent ({n})", n=said), "said", at) if said else None,
+            "history": button(_("History"), "history", at, 0)
+            if cases.is_pressing(db, report)
+            else None,
         }
         if cases.has_ended(db, report):
             return always
         if not report.is_open:
             return always | {"reopen": button(_("Reopen"), "reopen", at)}
-        return always | self._decisions(at) | self._at_its_place(at)
+        return always | self._decisions(at) | self._at_its_place(at) | self._of_the_home(at)
+
+    def _of_the_home(self, at: ReportRef) -> dict[str, Button | None]:
+        db, report = self._db, self._report
+        if not cases.is_private(db, report):
+            return {}
+        home = homes.known(db, report)
+        found: dict[str, Button | None] = {"household": button(_("Household…"), "household", at)}
+        if home.handed_to:
+            return found | handover_buttons(at) | {"send_crew": None, "job_from": None}
+        if home.needed_asked_at:
+            found["still_needed"] = button(_("They still need help"), "still_needed", at)
+        if not report.is_emergency:
+            found["hand_to"] = button(_("Hand over…"), "hand_to", at)
+        return found
 
     def _decisions(self, at: ReportRef) -> dict[str, Button | None]:
         db, report = self._db, self._report

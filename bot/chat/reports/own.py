@@ -10,13 +10,13 @@ from bot.chat.engine.readers import Number, Phone
 from bot.chat.engine.turn import Input, Turn
 from bot.chat.reports import drafts, filing, reporter_notices
 from bot.chat.reports.readers import Keeping, addition_from
-from bot.text import admin_reach, terms
+from bot.text import admin_reach, case_lines, terms
 from bot.text.buttons import PAGE, back, button
 from config.errors import Refused
 from config.language import N_, _
 from core import distress_words
 from core.messages import drafting
-from core.reports import additions, cases, follow_up
+from core.reports import additions, cases
 from core.understanding import greetings
 from storage.tables import Report
 from storage.text import fold
@@ -80,11 +80,10 @@ def listed(turn: Turn) -> None:
 @action("my_report")
 def show(turn: Turn, report_id: int) -> None:
     report = cases.own(turn.db, turn.actor, report_id)
-    news = follow_up.news_of(turn.db, report, turn.now)
     turn.show(
-        reporter_notices.state_text(turn.db, report, news, turn.now),
+        reporter_notices.state_text(turn.db, report, turn.now),
         heading=reporter_notices.title(report),
-        buttons=[reporter_notices.report_buttons(turn.db, report), back("home")],
+        buttons=[*reporter_notices.report_buttons(turn.db, report), back("home")],
     )
 
 
@@ -174,8 +173,7 @@ def take_after_closing(talk: conversation.ConversationRun, said: Input) -> bool:
 def _state_if_asked(turn: Turn, report: Report, words: str) -> str | None:
     if not (words and drafting.guess(turn.db, words).asks_status):
         return None
-    news = follow_up.news_of(turn.db, report, turn.now)
-    return reporter_notices.state_text(turn.db, report, news, turn.now)
+    return reporter_notices.state_text(turn.db, report, turn.now)
 
 
 def _own_request(turn: Turn, besides: Report) -> Report | None:
@@ -206,7 +204,7 @@ def _add(turn: Turn, report_id: int, said: additions.Message) -> None:
         admin_reach.sending_line(db, turn.person.id)
         if is_sent
         else _("It may not be read for a while."),
-        reporter_notices.who_is_coming(db, report, turn.now)
+        case_lines.who_is_coming(db, report, turn.now)
         if is_waiting
         else _state_if_asked(turn, report, said.text),
         terms.emergency_services(db) if distress_words.is_alarming(said.text) else None,

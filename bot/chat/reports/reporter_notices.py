@@ -1,38 +1,26 @@
 """Wording for reporters, and for neighbours who are asked to vote. It promises only what is so."""
 
-import math
 from collections.abc import Iterable
 from datetime import datetime
 
-from sqlmodel import Session, col, select
+from sqlmodel import Session
 
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Button, Part, Text
-from bot.text import admin_reach, terms
+from bot.text import admin_reach, case_lines, terms
 from bot.text.buttons import button
 from bot.text.recipient import Recipient
-from config.language import N_, _
+from config.language import _
 from core.assignments import whereabouts
-from core.field import tours
 from core.holds import clearance
-from core.reports import cases, follow_up, notices, votes
+from core.reports import cases, notices, votes
 from storage.formats.phones_in_text import mask_phones
-from storage.tables import Assignment, Job, Report, Visit, Volunteer
-from storage.values import AT_WORK, News, Outcome, Position, Reach
+from storage.tables import Assignment, Report, Volunteer
+from storage.values import News, Position, Reach
 
 ROUGH_M = 200  # a position that is no better than this does not find a house
 
-_NEWS = {
-    News.RECEIVED: N_("It is saved. Nobody is on the way yet."),
-    News.NOBODY: N_(
-        "Nobody is on the way yet. It stays on the list, and I will write if that changes."
-    ),
-    News.VISITED: N_("A volunteer has been there."),
-    News.VOTED_DOWN: N_("Others there could not confirm it, so nobody more will be sent."),
-    News.REJECTED: N_("The coordinators have closed it, and nobody will be sent."),
-    News.RESOLVED: N_("It has been closed as dealt with."),
-    News.ENDED: N_("The response has ended, and no volunteer will come."),
-}
+_NOBODY_COMES = (News.NOBODY, News.UNFINISHED, News.VISITED)
 
 
 def title(report: Report) -> str:
@@ -46,10 +34,14 @@ def detail_buttons(report: Report) -> list[Button]:
     ]
 
 
-def report_buttons(db: Session, report: Report) -> list[Button]:
+def report_buttons(db: Session, report: Report) -> list[list[Button]]:
     over = button(_("It is over"), "over", report.id)
     add = button(_("Add to it"), "add_to", report.id)
-    return [add, over] if cases.is_live(db, report) else [add]
+    if not cases.is_live(db, report):
+        return [[add]]
+    is_theirs = report.private and not (report.second_hand or cases.lead(db, report).is_emergency)
+    home = button(_("About my home"), "my_home", report.id)
+    return [[add, over], [home]] if is_theirs else [[add, over]]
 
 
 def early_receipt(db: Session, report: Report) -> str:
@@ -87,42 +79,8 @@ def receipt(db: Session, report: Report, *, finished: bool) -> Text:
     )
 
 
-def who_is_coming(db: Session, report: Report, now: datetime) -> str:
-    """Say briefly whether anyone is coming. This goes with every answer to a reporter."""
-    lead = cases.lead(db, report)
-    if visitors := _visitors(db, lead):
-        return terms.lines(_coming(db, lead, now), visitors)
-    return _("No volunteer is on the way now.")
-
-
-def state_text(db: Session, report: Report, news: News, now: datetime) -> str:
-    """Tell a reporter the state of their report.
-
-    What a volunteer found is never said here: at an emergency it may be a death.
-    """
-    lead = cases.lead(db, report)
-    pressing = cases.is_pressing_to_reporter(db, report)
-    unhelped = news in (News.RECEIVED, News.NOBODY, News.REJECTED, News.ENDED)
-    return terms.lines(
-        admin_reach.reach_line(db, lead)
-        if lead.reach is Reach.NOBODY and cases.is_live(db, lead)
-        else None,
-        _("A volunteer has been there, and has told the coordinators. It stays open.")
-        if news is News.NOBODY and _was_seen(db, lead)
-        else None,
-        _coming(db, lead, now) if news is News.COMING else _(_NEWS[news]),
-        _visitors(db, lead) if news is News.COMING and report.private else None,
-        _("Volunteers can look and call for help, but cannot rescue anyone.")
-        if lead.is_emergency and news is News.COMING
-        else None,
-        _("The coordinators have passed it to the emergency services.")
-        if lead.passed_at and lead.is_open
-        else None,
-        _("If help is still needed, write here. The coordinators will get it.")
-        if pressing and news in (News.VISITED, News.RESOLVED, News.REJECTED)
-        else None,
-        terms.emergency_services(db) if pressing and unhelped else None,
-    )
+def state_text(db: Session, report: Report, now: datetime, news: News | None = None) -> str:
+    return terms.lines(*case_lines.for_resident(db, report, now, news))
 
 
 @renders(notices.ReportNews)
@@ -130,12 +88,14 @@ def news(reader: Recipient, notice: notices.ReportNews) -> Iterable[Part]:
     report = reader.db.get_one(Report, notice.report_id)
     if report.told is notice.news:
         turned_back = notice.was_coming and notice.news is News.NOBODY
-        turned_back = turned_back and not _was_seen(reader.db, cases.lead(reader.db, report))
+        lead = cases.lead(reader.db, report)
+        turned_back = turned_back and not case_lines.was_seen(reader.db, lead)
+        turned_back = turned_back or (notice.was_booked and notice.news in _NOBODY_COMES)
         text = terms.lines(
             _("Do not wait for the volunteer I told you of.") if turned_back else None,
-            state_text(reader.db, report, notice.news, reader.now),
+            state_text(reader.db, report, reader.now, notice.news),
         )
-        yield Text(text, title(report), [report_buttons(reader.db, report)])
+        yield Text(text, title(report), report_buttons(reader.db, report))
 
 
 @renders(notices.PassedOn)
@@ -143,6 +103,7 @@ def passed_on(reader: Recipient, notice: notices.PassedOn) -> Iterable[Part]:
     text = _(
         "A coordinator has passed it to the emergency services. I do not know when they will come."
     )
+    text = case_lines.handed_over(notice.to) if notice.to else text
     yield Text(text, title(reader.db.get_one(Report, notice.report_id)))
 
 
@@ -192,41 +153,3 @@ def vote_wanted(reader: Recipient, notice: notices.VoteWanted) -> Iterable[Part]
         button(_("I cannot tell"), "no_vote", report.id),
     ]
     yield Text(text, _("Is this true? ({report})", report=report.reference), [answers])
-
-
-def _visitors(db: Session, lead: Report) -> str | None:
-    names = [terms.name_of(db, each) for each in follow_up.visitors(db, lead)]
-    return _("Who is coming: {names}.", names=terms.some(names, 6)) if names else None
-
-
-def _was_seen(db: Session, lead: Report) -> bool:
-    there = select(Visit.id).where(
-        Visit.stop_id == (lead.stop_id or 0), col(Visit.at) >= lead.reported_at
-    )
-    return db.exec(there.where(Visit.outcome == Outcome.NEEDS_HELP)).first() is not None
-
-
-def _coming(db: Session, lead: Report, now: datetime) -> str:
-    holder = tours.holder_of(db, lead.stop_id)
-    if holder is None or holder.state not in AT_WORK:
-        jobs = select(Assignment.id).join(Job).where(Job.report_id == lead.id)
-        if db.exec(jobs.where(col(Assignment.state).in_(AT_WORK))).first():
-            return _("A crew of volunteers is on the way.")
-        return _(_NEWS[News.RECEIVED])
-    plan = tours.itinerary(db, holder.id)
-    ahead = [stop for _visit, stop in plan.ahead]
-    turn = next(n for n, stop in enumerate(ahead) if stop.id == lead.stop_id)
-    assert plan.tour.start_position
-    start, target = plan.tour.start_position, ahead[turn].position
-    minutes = tours.minutes_along(db, plan, start, ahead[:turn], target)
-    if math.isinf(minutes):
-        return _("A volunteer is looking for a way to it.")
-    if plan.crew.meet_at and not plan.behind:  # the crew sets out only once it has met
-        minutes += max(0, (plan.crew.meet_at - now).total_seconds() / 60)
-    about = terms.duration(5 * int(minutes // 5 + 1))
-    if turn:
-        return _(
-            "A volunteer is on the way, with other stops first. It may take {time} or more.",
-            time=about,
-        )
-    return _("A volunteer is on the way. It may take {time} or more.", time=about)

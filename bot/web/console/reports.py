@@ -11,7 +11,7 @@ from sqlmodel import Session
 from bot.text import hold_cards, report_cards, terms
 from bot.text.report_cards import PILES
 from bot.web import menu
-from bot.web.console import media, panels, places
+from bot.web.console import households, media, panels, places
 from bot.web.forms import Form
 from bot.web.map_tiles import backdrop
 from bot.web.sign_in import Admin, AdminRequest, Checked, Id, Page, number
@@ -86,6 +86,8 @@ def _decide(visit: AdminRequest, seen: triage.Seen, form: Form) -> None:
     match form["do"]:
         case name if name in _PLAIN:
             visit.do(_PLAIN[name], seen)
+        case name if name in households.STEPS:
+            households.decide(visit, *seen, form)
         case "category":
             category = form.one_of("category", Category, _("Choose a category."))
             visit.do(triage.recategorise, seen, _valid(form, category))
@@ -163,4 +165,5 @@ def _card(
             reachable=bool(triage.reporters(db, report)),
             written_to=report_cards.who_is_written_to(db, report),
             categories={each: terms.category(each) for each in Category},
+            **households.shown(db, report, form),
         )
