@@ -1,4 +1,4 @@
-"""How a case stands, as its resident is told in chat and on the web. It promises only what is so."""
+"""How a case stands, for its resident in chat and on the web. It promises only what is so."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -9,10 +9,10 @@ from sqlmodel import Session, col, select
 from bot.text import admin_reach, household_lines, terms
 from config.language import N_, _
 from core.field import tours
-from core.households import progress
+from core.households import progress, states
 from core.reports import case_jobs, cases, follow_up, homes
 from storage.tables import Person, Report, Visit
-from storage.values import AT_WORK, MET, News, Outcome, Reach
+from storage.values import AT_WORK, MET, Closure, News, Outcome, Reach
 
 _NEWS = {
     News.RECEIVED: N_("It is saved. Nobody is on the way yet."),
@@ -90,12 +90,21 @@ def _headline(
         yield _who(db, follow_up.visitors(db, lead)) if report.private else None
     elif news is News.BOOKED and (booked := _booked(db, lead, now)):
         yield from booked
-    elif news is News.RESOLVED and homes.is_closed_by_silence(db, lead):
-        yield _("I have had no answer, so I have closed it.")
+    elif news is News.RESOLVED:
+        yield _closed(db, lead)
     elif news is News.NOBODY and not _can_be_written_to(db, report):
         yield _(_NEWS[News.RECEIVED])
     else:
         yield _(_NEWS.get(news, _NEWS[News.RECEIVED]))
+
+
+def _closed(db: Session, lead: Report) -> str:
+    state, reason = states.of(db, [lead.id])[lead.id]
+    if state is not states.State.DROPPED or reason == Closure.CALLED_OFF:
+        return _(_NEWS[News.RESOLVED])
+    if reason == Closure.SILENCE:
+        return _("I have had no answer, so I have closed it.")
+    return _(_NEWS[News.REJECTED])
 
 
 def _needs(db: Session, lead: Report, now: datetime) -> list[str]:

@@ -49,15 +49,7 @@ LONGEST_SHOWN = 150  # characters of each
 EXACT_M = 50
 
 # The reasons for a wait that other lines of a card give more fully, as they do most holds.
-_SAID_ELSEWHERE = (
-    Why.GOING,
-    Why.OFFERED,
-    Why.PASSED_ON,
-    Why.NO_PLACE,
-    Why.NO_REGION,
-    Why.NO_WAY,
-    Why.SET_ASIDE,
-)
+_SAID_ELSEWHERE = (Why.GOING, Why.OFFERED, Why.PASSED_ON, Why.NO_PLACE, Why.NO_REGION, Why.NO_WAY)
 _BELIEFS = {
     Belief.UNCHECKED: N_("Not checked."),
     Belief.APPROVED: N_("Approved at its source."),
@@ -351,7 +343,7 @@ def _why_it_waits(
 ) -> Iterator[str]:
     [delay] = delays.explain(db, incident, [case], now)
     has_own_line = delay.hold and delay.hold.reason is not Reason.SECURITY
-    if delay.why not in _SAID_ELSEWHERE and not has_own_line:
+    if delay.why not in (*_SAID_ELSEWHERE, Why.SET_ASIDE) and not has_own_line:
         yield waiting_lines.why(db, incident, delay, now)
 
 

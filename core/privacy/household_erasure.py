@@ -18,7 +18,7 @@ def forget(db: Session, report: Report) -> None:
 
 
 def forget_visitor(db: Session, person_id: int) -> None:
-    """Delete the files that a volunteer sent from homes. Their words stay, as a visit's note does."""
+    """Delete a volunteer's files from homes. Their words stay, as a visit's note does."""
     files = (col(Addition.visitor_id) == person_id, col(Addition.medium).is_not(None))
     changed(db, delete(Addition).where(*files, col(Addition.text) == ""))
     set_values(db, Addition, files[0] & files[1], medium=None, file_id="")
