@@ -153,8 +153,8 @@ def _not_done(
         return
     for need in again:
         need.closure = need.closed_at = None
-        said = {"outcome": Outcome.NEEDS_HELP, "person_id": report.reporter_id, "at": now}
-        db.add(Result(need_id=need.id, **said))
+        by = report.reporter_id
+        db.add(Result(need_id=need.id, outcome=Outcome.NEEDS_HELP, person_id=by, at=now))
     lead.resolved_at = None
     homes.end_question(homes.of(db, lead), now)
     if lead.visited_at:

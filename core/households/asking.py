@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any
 
-from sqlalchemy import exists, func
+from sqlalchemy import and_, bindparam, exists, func
 from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
@@ -46,8 +47,11 @@ TO_ANSWER_IF_VULNERABLE = timedelta(hours=2)
 WAITS_AFTER = timedelta(minutes=30)
 # Work that was done longer ago than this, as in an imported file, is not asked about.
 DONE_WITHIN = timedelta(days=1)
+# Nothing comes between someone and the questions that they are answering.
+BUSY_FOR = timedelta(minutes=10)
 AT_ONCE = 100
 
+_SPANS = {"old": OLD_AFTER, "done": DONE_WITHIN, "waits": WAITS_AFTER, "busy": BUSY_FOR}
 _OF_HEALTH = (NeedKind.MEDICAL, NeedKind.MEDICINE, NeedKind.WELFARE, NeedKind.SECURITY)
 _Asker: Any = aliased(Report)
 _OURS = col(Need.case_id) == Report.id
@@ -58,40 +62,9 @@ def sweep(db: Session, incident: Incident, now: datetime) -> None:
     """Put the questions that are due, and act on those that have had no answer."""
     _follow_silence(db, now)
     handovers.raise_due(db, now)
-    unasked = col(Household.needed_asked_at).is_(None)
-    is_done = ~exists().where(_OURS, col(Need.closure).is_(None) | col(Need.daily).is_(True))
-    is_done &= (
-        exists()
-        .where(
-            _OURS,
-            col(Need.closure) == Closure.DONE,
-            col(Need.closed_at) > now - DONE_WITHIN,
-            col(Household.done_asked_at).is_(None)
-            | (col(Household.done_asked_at) < Need.closed_at),
-        )
-        .correlate(Report, Household)
-    )
-    wants_consent = col(Household.consents).is_(None) & col(Household.consent_asked_at).is_(None)
-    wants_consent &= exists().where(_OURS, col(Need.closure).is_(None), answers.TAKES_CONSENT)
-    waits = col(Household.vulnerable).is_(None) & col(Household.vulnerable_asked_at).is_(None)
-    waits &= (_Asker.told == News.NOBODY) & (col(Report.reported_at) <= now - WAITS_AFTER)
-    waits &= _HAS_OPEN_NEED
-    due = (unasked & _is_old(now), is_done, unasked & wants_consent, unasked & waits)
-    found: Any = select(Report, *due).select_from(_Asker)
-    found = (
-        found.join(Report, col(Report.id) == func.coalesce(_Asker.merged_into, _Asker.id))
-        .outerjoin(Household, col(Household.report_id) == Report.id)
-        .where(_Asker.reporter_id.is_not(None), _Asker.private, ~_Asker.second_hand)
-        # IS TRUE keeps SQLite from the incident's index, through which it would read every report.
-        .where(((col(Report.incident_id) == incident.id) & stops.REPORT_COUNTS).is_(True))
-        .where(col(Report.kind) != Category.EMERGENCY, col(Household.handed_to).is_(None))
-        # Nothing comes between someone and the questions of a request.
-        .where(~exists().where(col(Progress.person_id) == _Asker.reporter_id, _is_fresh(now)))
-        .where(due[0] | due[1] | due[2] | due[3])
-    )
-    for lead, old, done, consent, _waits in {
-        e[0].id: e for e in db.exec(found.limit(AT_ONCE))
-    }.values():
+    times = {name: now - span for name, span in _SPANS.items()}
+    rows = db.exec(_due(), params={"incident": incident.id, **times})
+    for lead, old, done, consent in {row[0].id: row for row in rows}.values():
         home = homes.of(db, lead)
         if old:
             _ask_if_needed(db, lead, home, now)
@@ -124,13 +97,31 @@ def residents(db: Session, lead: Report) -> list[Report]:
     return [each for person, each in people if person.reachable and person.telegram_id]
 
 
-def _is_fresh(now: datetime) -> Any:
-    return col(Progress.touched_at) > now - timedelta(minutes=10)
+@cache  # it takes longer to build than to run
+def _due() -> Any:
+    """Select the cases with a question due, and whether they are old, done or lack consent."""
+    unasked = col(Household.needed_asked_at).is_(None)
+    old, done, consent = unasked & _is_old(), _is_done(), unasked & _lacks_consent()
+    is_busy = exists().where(
+        col(Progress.person_id) == _Asker.reporter_id, col(Progress.touched_at) > bindparam("busy")
+    )
+    return (
+        select(Report, old, done, consent)
+        .select_from(_Asker)
+        .join(Report, col(Report.id) == func.coalesce(_Asker.merged_into, _Asker.id))
+        .outerjoin(Household, col(Household.report_id) == Report.id)
+        .where(_Asker.reporter_id.is_not(None), _Asker.private, ~_Asker.second_hand)
+        # IS TRUE keeps SQLite from the incident's index, through which it would read every report.
+        .where(((col(Report.incident_id) == bindparam("incident")) & stops.REPORT_COUNTS).is_(True))
+        .where(col(Report.kind) != Category.EMERGENCY, col(Household.handed_to).is_(None))
+        .where(old | done | consent | (unasked & _waits_its_turn()), ~is_busy)
+        .limit(AT_ONCE)
+    )
 
 
-def _is_old(now: datetime) -> Any:
+def _is_old() -> Any:
     """Return a condition for a lead that waits, with no news for long and nobody going."""
-    since = now - OLD_AFTER
+    since: Any = bindparam("old")
     news = (
         exists().where(_OURS, col(Need.since) > since),
         exists().where(_OURS, col(Result.need_id) == Need.id, col(Result.at) > since),
@@ -138,11 +129,32 @@ def _is_old(now: datetime) -> Any:
         exists().where(col(Visit.claim) == Report.stop_id),
         col(Report.id).in_(select(case_jobs.staffed(LIVE).c.case_id)),
     )
-    is_old = func.coalesce(Report.wrote_at, Report.reported_at) <= since
-    is_old &= col(Household.needed_at).is_(None) | (col(Household.needed_at) <= since)
-    for each in news:
-        is_old &= ~each
-    return is_old & _HAS_OPEN_NEED
+    times = (col(Report.reported_at), col(Report.wrote_at), col(Household.needed_at))
+    quiet = (each.is_(None) | (each <= since) for each in times)
+    return and_(*quiet, _HAS_OPEN_NEED, *(~each for each in news))
+
+
+def _is_done() -> Any:
+    asked_at = col(Household.done_asked_at)
+    lately = exists().where(
+        _OURS,
+        col(Need.closure) == Closure.DONE,
+        col(Need.closed_at) > bindparam("done"),
+        asked_at.is_(None) | (asked_at < Need.closed_at),
+    )
+    goes_on = exists().where(_OURS, col(Need.closure).is_(None) | col(Need.daily).is_(True))
+    return ~goes_on & lately.correlate(Report, Household)
+
+
+def _lacks_consent() -> Any:
+    unknown = col(Household.consents).is_(None) & col(Household.consent_asked_at).is_(None)
+    return unknown & exists().where(_OURS, col(Need.closure).is_(None), answers.TAKES_CONSENT)
+
+
+def _waits_its_turn() -> Any:
+    unknown = col(Household.vulnerable).is_(None) & col(Household.vulnerable_asked_at).is_(None)
+    has_waited = (_Asker.told == News.NOBODY) & (col(Report.reported_at) <= bindparam("waits"))
+    return unknown & has_waited & _HAS_OPEN_NEED
 
 
 def _ask(db: Session, lead: Report, question: type[AboutReport]) -> Sequence[Report]:

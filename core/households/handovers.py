@@ -105,7 +105,7 @@ def raise_due(db: Session, now: datetime) -> None:
 def due_among(
     db: Session, report_ids: Sequence[int], now: datetime
 ) -> Sequence[tuple[Report, Household]]:
-    return db.exec(_due(db, now).where(col(Report.id).in_(report_ids))).all()
+    return list(db.exec(_due(db, now).where(col(Report.id).in_(report_ids))))
 
 
 @source(Rank.DECISION)

@@ -37,7 +37,7 @@ class Standing(NamedTuple):
 
 def of(db: Session, lead_ids: Collection[int]) -> dict[int, Standing]:
     """Return each case's state and its reason, by the id of its lead."""
-    ids, found = list(lead_ids), {}
+    ids, found = list(lead_ids), dict[int, Standing]()
     for start in range(0, len(ids), AT_ONCE):
         found |= _of(db, ids[start : start + AT_ONCE])
     return found
@@ -51,12 +51,12 @@ def in_incident(db: Session, incident: Incident) -> dict[int, Standing]:
 
 
 def _of(db: Session, ids: list[int]) -> dict[int, Standing]:
-    closures = defaultdict(list)
-    needs = select(Need.case_id, Need.closure).where(col(Need.case_id).in_(ids))
+    closures: defaultdict[int, list[Closure | None]] = defaultdict(list)
+    needs: Any = select(Need.case_id, Need.closure).where(col(Need.case_id).in_(ids))
     for case_id, closure in db.exec(needs.order_by(col(Need.closed_at), col(Need.id))):
         if closure is not Closure.RECATEGORISED:
             closures[case_id].append(closure)
-    is_planned = col(Report.stop_id).in_(STOPS_WALKED_TO)
+    is_planned: Any = col(Report.stop_id).in_(STOPS_WALKED_TO)
     is_planned |= col(Report.id).in_(select(case_jobs.ahead().c.case_id))
     columns: Any = (Report.id, Report.passed_at, Household.handed_to, is_planned)
     leads = select(*columns).outerjoin(Household).where(col(Report.id).in_(ids))

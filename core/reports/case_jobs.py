@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import exists, func, union_all
@@ -15,6 +16,7 @@ _Served: Any = aliased(Need)
 _Source: Any = aliased(Report)
 
 
+@lru_cache(256)  # it takes longer to build than to run
 def ahead(case_id: int | None = None) -> Any:
     """Return a subquery of each `case_id` with a `job_id` whose work there is still to come.
 
@@ -61,7 +63,7 @@ def to_come(db: Session, lead: Report, now: datetime) -> Sequence[Job]:
 def every(db: Session, lead: Report) -> set[int]:
     """Return the ids of all the jobs that a case has had."""
     reports = select(Report.id).where((Report.id == lead.id) | (Report.merged_into == lead.id))
-    ids = union_all(
+    ids: Any = union_all(
         select(Job.id).where(col(Job.report_id).in_(reports)),
         select(Need.job_id).where(Need.case_id == lead.id),
         select(Result.job_id).join(Need).where(Need.case_id == lead.id),

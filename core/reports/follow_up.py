@@ -1,9 +1,10 @@
 """Telling reporters how their reports stand. Each sweep works that out from the facts."""
 
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any
 
-from sqlalchemy import case, func, union
+from sqlalchemy import bindparam, case, func, union
 from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
@@ -25,16 +26,13 @@ _LEFT_OVER = (Outcome.PARTLY, Outcome.NOBODY_HOME, Outcome.BEYOND_US)
 
 
 def news_of(db: Session, report: Report, now: datetime) -> News:
-    return News(db.exec(_with_lead(select(_news(now))).where(Report.id == report.id)).one())
+    one = _with_lead(select(_news())).where(Report.id == report.id)
+    return News(db.exec(one, params={"fresh_after": now - NOBODY_AFTER}).one())
 
 
 def tell(db: Session, now: datetime) -> None:
     """Send news to each reporter who was last told something that no longer holds."""
-    news = _news(now)
-    stale = _with_lead(select(Report, news)).where(
-        col(Report.reporter_id).is_not(None), Report.told != News.ENDED, Report.told != news
-    )
-    for report, found in db.exec(stale.order_by(col(Report.reporter_id)).limit(AT_ONCE)).all():
+    for report, found in db.exec(_stale(), params={"fresh_after": now - NOBODY_AFTER}).all():
         _tell(db, report, News(found), now)
     for report in _with_other_visitors(db):
         _tell(db, report, News.COMING, now)
@@ -105,6 +103,21 @@ def _with_another_time(db: Session) -> list[Report]:
 
 def _with_other_visitors(db: Session) -> list[Report]:
     """List the requests with a visitor on the way whom the reporter has not been told of."""
+    rows = [row for each in _expected_visitors() for row in db.exec(each)]
+    return list({r.id: r for r, person_id in rows if person_id not in (r.visitors or ())}.values())
+
+
+# These queries take longer to build than to run, so each is built once.
+@cache
+def _stale() -> Any:
+    stale = _with_lead(select(Report, _news())).where(
+        col(Report.reporter_id).is_not(None), Report.told != News.ENDED, Report.told != _news()
+    )
+    return stale.order_by(col(Report.reporter_id)).limit(AT_ONCE)
+
+
+@cache
+def _expected_visitors() -> list[Any]:
     walking = (
         _with_lead(select(Report, Assignment.person_id))
         .join(Visit, Visit.claim == _Lead.stop_id)
@@ -119,8 +132,7 @@ def _with_other_visitors(db: Session) -> list[Report]:
         .join(crews, crews.c.case_id == _Lead.id)
         .where(col(Report.reporter_id).is_not(None), Report.told == News.COMING, Report.private)
     )
-    rows = [row for each in (walking, working) for row in db.exec(each.order_by(col(Report.id)))]
-    return list({r.id: r for r, person_id in rows if person_id not in (r.visitors or ())}.values())
+    return [each.order_by(col(Report.id)) for each in (walking, working)]
 
 
 def _with_lead(query: Any) -> Any:
@@ -128,11 +140,14 @@ def _with_lead(query: Any) -> Any:
     return query.select_from(Report).join(_Lead, _Lead.id == lead_id)
 
 
-def _news(now: datetime) -> Any:
+@cache
+def _news() -> Any:
     closed = select(Incident.id).where(col(Incident.is_open).is_(None))
     is_handed = (Household.report_id == _Lead.id) & col(Household.handed_to).is_not(None)
     is_booked = _Lead.id.in_(select(case_jobs.staffed(_BOOKED).c.case_id))
-    fresh = (col(Report.told) == News.RECEIVED) & (col(Report.reported_at) > now - NOBODY_AFTER)
+    fresh = (col(Report.told) == News.RECEIVED) & (
+        col(Report.reported_at) > bindparam("fresh_after")
+    )
     pressing = col(Report.private) | (_Lead.kind == Category.EMERGENCY)  # to its reporter
     return case(
         (_Lead.belief == Belief.REJECTED, News.REJECTED.value),

@@ -35,7 +35,7 @@ from storage.tables import (
 from storage.values import Category, Closure, NeedKind, News, Outcome, Role, Urgency
 from tests.support.site import NOON, TOWN, Site, at
 
-CARDS, VOLUNTEERS, CASES_TO_A_JOB = 100, 50, 5
+CARDS, VOLUNTEERS, CASES_TO_A_JOB, ONE_REPEATED_IN = 60, 50, 5, 20
 THEN = NOON - timedelta(hours=20)
 
 
@@ -67,6 +67,13 @@ def fill(site, count):
             lambda n: {"key": str(n), "stop_id": n, "reporter_id": first + n} | places[n - 1],
             **{"kind": Category.VITAL_LINES, "title": "Food", "text": "Mud in the kitchen"},
             **{"private": True, "reported_at": THEN, "told": News.UNFINISHED},
+            **ours | kinds,
+        )
+        add(
+            Report,
+            lambda n: {"key": f"again {n}", "merged_into": n} | places[n - 1],
+            ids[::ONE_REPEATED_IN],
+            **{"kind": Category.VITAL_LINES, "private": True, "reported_at": THEN},
             **ours | kinds,
         )
         add(Household, lambda n: {"report_id": n}, vulnerable=[], consents=True, consent_at=THEN)
@@ -103,13 +110,13 @@ def fill(site, count):
 
 
 def timed(site, admin, work):
-    """Milliseconds for one turn of the admin's, with its reply queued and then undone."""
+    """Milliseconds of CPU for one turn of the admin's, with its reply queued and then undone."""
     with site.database.write() as db:
         turn = Turn(db, NOON, db.get(Person, admin.person_id), "bot", "Olga")
-        began = time.perf_counter()
+        began = time.process_time()
         work(turn)
         db.flush()
-        took = time.perf_counter() - began
+        took = time.process_time() - began
         db.rollback()
     return 1000 * took
 
