@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+import pytest
+
 from core.accounting import closing
 from core.needs import waiting
 from core.privacy import retention
@@ -19,6 +21,7 @@ def hand_over(owner, reference):
     owner.go("Other steps", "Hand over…")
 
 
+@pytest.mark.long
 def test_nobody_is_sent_until_it_comes_back_and_the_close_accounts_for_each(world):
     owner = world.open().region().pause().owner()
     sam, _fay, _ida = (

@@ -2,6 +2,8 @@
 
 from datetime import time
 
+import pytest
+
 from core.jobs import posting
 from core.reports import triage
 from storage.tables import Addition, Need, Report, Stop
@@ -141,6 +143,7 @@ def test_not_really_done_reopens_the_need_and_really_done_resolves_the_case(worl
     assert standings(world) == {1: ("met", "")}
 
 
+@pytest.mark.long
 def test_an_old_case_is_asked_first_and_silence_closes_none_that_is_vulnerable(world):
     owner = world.open().region().pause().owner()
     names = ("Yes", "No", "Silent", "Frail", "Blocked")
