@@ -28,10 +28,10 @@ def of_needs(db: Session, lead: Report, now: datetime) -> list[Progress]:
     by_kind = {templates.key_of(each): each for each in found}
     results = select(Result).join(Need).where(theirs).order_by(col(Result.id))
     last = {each.need_id: each for each in db.exec(results)}
-    jobs = {each.id: each for each in case_jobs.to_come(db, lead, now)}
+    jobs: dict[int | None, Job] = {each.id: each for each in case_jobs.to_come(db, lead, now)}
 
     def job_for(need: Need) -> Job | None:
-        job, said = jobs.get(need.job_id or 0), last.get(need.id)
+        job, said = jobs.get(need.job_id), last.get(need.id)
         return None if need.closure or (job and said and said.job_id == job.id) else job
 
     return [
