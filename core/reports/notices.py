@@ -113,10 +113,13 @@ class CalledOff(AboutReport):
 class ReportNews(AboutReport):
     news: News
     was_coming: bool
+    was_booked: bool = False  # for a time that is still ahead
 
 
 class PassedOn(AboutReport):
-    """Tells a reporter that an admin has rung the emergency services."""
+    """Tells a reporter that an admin has rung the emergency services, or handed the case over."""
+
+    to: str = ""  # the organisation that has taken it
 
 
 class SplitFromPassed(AboutReport):
