@@ -30,7 +30,7 @@ from core.desk.sent_forms import Sending
 from core.incidents import current
 from core.messages import sorters
 from core.people import console_sessions, languages
-from core.people.admins import digest
+from core.access_tokens import digest
 from storage.tables import Person
 from storage.values import Role
 

@@ -1,22 +1,20 @@
 """Giving and removing roles: by a one-use link, by a setting, or by an admin."""
 
-import hashlib
 import secrets
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
-from sqlalchemy import delete
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority, notices
+from core import access_tokens, authority, notices
 from core.authority import COMMAND_LINE, Actor
 from core.duty import changes as duty
-from core.people import accounts
+from core.people import accounts, console_sessions
 from core.people.notices import AdminJoined, GroupsJoined, RoleChanged
-from storage.db import changed
-from storage.tables import CallGroup, ConsoleSession, Invite, Person, Volunteer
+from storage.tables import AccessToken, CallGroup, Person, Volunteer
+from storage.tables.access import Purpose
 from storage.values import ADMINS, Role
 
 INVITE_LASTS = timedelta(hours=24)
@@ -34,7 +32,7 @@ def appoint_owners(db: Session, telegram_ids: Iterable[int], now: datetime) -> N
         person = accounts.heard_from(db, telegram_id, now)
         if person.role is not Role.OWNER:
             give_role(db, person, Role.OWNER)
-            _cancel_invites(db, None)
+            access_tokens.revoke(db, Purpose.INVITE, None)
             authority.record(db, COMMAND_LINE, now, N_("made {person} an owner"), subject=person.id)
 
 
@@ -48,7 +46,7 @@ def greet(db: Session, admin: Person, name: str) -> None:
 
 def first_owner_code(db: Session, now: datetime) -> str | None:
     """Cancel earlier codes for the first owner, and return a new one if there is still no owner."""
-    _cancel_invites(db, None)
+    access_tokens.revoke(db, Purpose.INVITE, None)
     return None if _owners(db) else _new_code(db, None, Role.OWNER, now)
 
 
@@ -59,18 +57,18 @@ def invite(db: Session, actor: Actor, role: Role, now: datetime) -> str:
 
 
 def accept(db: Session, person: Person, code: str, name: str, now: datetime) -> None:
-    found = db.exec(select(Invite).where(Invite.digest == digest(code))).first()
+    found = db.get(AccessToken, access_tokens.digest(code))
     if found and found.used_by == person.id and person.role:
         return
-    if found is None or found.used_by or found.expires_at < now:
+    if not (found and found.role and found.expires_at) or found.used_by or found.expires_at < now:
         raise Refused(_("That link was used already, or is too old. Ask an owner for a new one."))
-    if found.made_by is None:
-        _cancel_invites(db, None, but=found.id)
     if person.role in (found.role, Role.OWNER) or (person.is_admin and found.role not in ADMINS):
         raise Refused(_("That link is for someone else, and still works. Forward it to them."))
     found.used_by = person.id
+    if found.subject_id is None:
+        access_tokens.revoke(db, Purpose.INVITE, None)
     person.name = person.name or name
-    told = (col(Person.role) == Role.OWNER) | (col(Person.id) == (found.made_by or 0))
+    told = (col(Person.role) == Role.OWNER) | (col(Person.id) == (found.subject_id or 0))
     notices.send_all(db, told, AdminJoined(person_id=person.id))
     give_role(db, person, found.role)
     authority.record(db, Actor(person.id), now, N_("joined as {role}"), role=found.role)
@@ -86,8 +84,8 @@ def dismiss(db: Session, actor: Actor, person_id: int, now: datetime) -> None:
         raise Refused(_("Muster needs an owner. Invite another one first."))
     did = N_("removed {person} as {role}")
     authority.record(db, actor, now, did, subject=person.id, role=person.role)
-    _cancel_invites(db, person.id)
-    changed(db, delete(ConsoleSession).where(col(ConsoleSession.person_id) == person.id))
+    access_tokens.revoke(db, Purpose.INVITE, person.id)
+    console_sessions.sign_out(db, person.id)
     give_role(db, person, None)
 
 
@@ -125,17 +123,8 @@ def _show_groups(db: Session, person_id: int) -> None:
 
 def _new_code(db: Session, maker: int | None, role: Role, now: datetime) -> str:
     code = INVITE_PREFIX + secrets.token_hex(12)
-    db.add(Invite(digest=digest(code), role=role, made_by=maker, expires_at=now + INVITE_LASTS))
+    access_tokens.issue(db, Purpose.INVITE, maker, code, now + INVITE_LASTS).role = role
     return code
-
-
-def _cancel_invites(db: Session, maker: int | None, but: int = 0) -> None:
-    unused = delete(Invite).where(col(Invite.used_by).is_(None), col(Invite.id) != but)
-    changed(db, unused.where(col(Invite.made_by) == maker))
-
-
-def digest(code: str) -> str:
-    return hashlib.sha256(code.encode()).hexdigest()
 
 
 def owners(db: Session) -> Sequence[Person]:

@@ -1,26 +1,22 @@
-"""Sign-in links and sessions for the console.
-
-Only digests are stored, and the role is checked at every request.
-"""
+"""Sign-in links and sessions for the console. The role is checked at every request."""
 
 import secrets
 from datetime import datetime, timedelta
 
-from sqlalchemy import delete
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority
+from core import access_tokens, authority
 from core.authority import Actor
-from core.people.admins import digest
-from storage.db import changed
-from storage.tables import ConsoleSession, Person
+from storage.tables import AccessToken, Person
+from storage.tables.access import Purpose
 from storage.values import Role
 
 LINK_LASTS, SESSION_LASTS = timedelta(minutes=15), timedelta(hours=24)
 PREFIX = "pass_"
 _SORTS = col(Person.sorts).is_not(None) & ~col(Person.barred)
+_SIGNS_IN = col(AccessToken.purpose).in_((Purpose.CONSOLE_LINK, Purpose.CONSOLE_SESSION))
 
 
 def require_entry(db: Session, actor: Actor) -> None:
@@ -32,17 +28,14 @@ def require_entry(db: Session, actor: Actor) -> None:
 def new_link(db: Session, actor: Actor, now: datetime) -> str:
     require_entry(db, actor)
     assert actor.person_id
-    return _add(db, actor.person_id, now + LINK_LASTS, is_link=True)
+    return _add(db, Purpose.CONSOLE_LINK, actor.person_id, now + LINK_LASTS)
 
 
 def holder(db: Session, code: str, now: datetime, *, is_link: bool = False) -> Person | None:
-    valid = (
-        ConsoleSession.digest == digest(code),
-        ConsoleSession.is_link == is_link,
-        ConsoleSession.expires_at > now,
-    )
+    purpose = Purpose.CONSOLE_LINK if is_link else Purpose.CONSOLE_SESSION
+    person_id = access_tokens.subject_of(db, purpose, code, now)
     staff = authority.IS_ADMIN | (col(Person.role) == Role.DESK) | _SORTS
-    return db.exec(select(Person).join(ConsoleSession).where(*valid, staff)).first()
+    return db.exec(select(Person).where(Person.id == person_id, staff)).first()
 
 
 def redeem(db: Session, code: str, now: datetime) -> str:
@@ -51,19 +44,18 @@ def redeem(db: Session, code: str, now: datetime) -> str:
     if person is None or not revoke(db, code):
         raise Refused(_("That link was used already, or is too old. Send /console to the bot."))
     authority.record(db, Actor(person.id), now, N_("signed in to the console"))
-    return _add(db, person.id, now + SESSION_LASTS, is_link=False)
+    return _add(db, Purpose.CONSOLE_SESSION, person.id, now + SESSION_LASTS)
 
 
 def revoke(db: Session, code: str) -> bool:
-    return changed(db, delete(ConsoleSession).filter_by(digest=digest(code))) == 1
+    return access_tokens.revoke_all(db, AccessToken.digest == access_tokens.digest(code)) == 1
 
 
-def purge(db: Session, now: datetime) -> None:
-    changed(db, delete(ConsoleSession).where(col(ConsoleSession.expires_at) < now))
+def sign_out(db: Session, person_id: int) -> None:
+    access_tokens.revoke_all(db, _SIGNS_IN, AccessToken.subject_id == person_id)
 
 
-def _add(db: Session, person_id: int, expires_at: datetime, *, is_link: bool) -> str:
+def _add(db: Session, purpose: Purpose, person_id: int, until: datetime) -> str:
     code = PREFIX + secrets.token_hex(20)
-    key = digest(code)
-    db.add(ConsoleSession(person_id=person_id, digest=key, is_link=is_link, expires_at=expires_at))
+    access_tokens.issue(db, purpose, person_id, code, until)
     return code

@@ -160,8 +160,7 @@ def write(resident: Resident, details: Details, now: datetime) -> None:
 def empty(resident: Resident, now: datetime) -> None:
     """Empty the entry alone, which is all there is of someone who was never checked on."""
     resident.sqlmodel_update(vars(Details("")) | {"removed_at": now})
-    resident.person_id = resident.code_digest = resident.code_expires_at = None
-    resident.seek_at = resident.import_id = resident.earlier = None
+    resident.person_id = resident.seek_at = resident.import_id = resident.earlier = None
 
 
 def require_room(db: Session, more: int) -> None:

@@ -3,16 +3,16 @@
 import secrets
 from datetime import datetime, timedelta
 
-from sqlmodel import Session, col, select
+from sqlmodel import Session, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import authority
+from core import access_tokens, authority
 from core.authority import Actor
-from core.people.admins import digest
 from core.register import residents
 from storage.formats import phones
 from storage.tables import Person, Resident
+from storage.tables.access import Purpose
 
 CODE_PREFIX = "res-"
 LINK_LASTS = timedelta(days=30)
@@ -25,12 +25,12 @@ def resident_of(db: Session, person_id: int) -> Resident | None:
 def new_code(db: Session, actor: Actor, resident_id: int, now: datetime) -> str:
     """Make the code of a resident's one-use link, replacing any earlier one."""
     resident, code = residents.look_up(db, actor, resident_id), CODE_PREFIX + secrets.token_hex(12)
-    resident.code_digest, resident.code_expires_at = digest(code), now + LINK_LASTS
-    return code
+    return access_tokens.replace(db, Purpose.RESIDENT, resident.id, code, now + LINK_LASTS)
 
 
 def by_link(db: Session, person: Person, code: str, now: datetime) -> None:
-    works = (Resident.code_digest == digest(code), col(Resident.code_expires_at) > now)
+    named = access_tokens.subject_of(db, Purpose.RESIDENT, code, now)
+    works = (Resident.id == named, residents.IS_KEPT)
     resident, own = db.exec(select(Resident).where(*works)).first(), resident_of(db, person.id)
     if resident is None and own:
         return  # they have opened their link twice
@@ -40,7 +40,8 @@ def by_link(db: Session, person: Person, code: str, now: datetime) -> None:
         raise Refused(_("That link is for the resident. Pass it on to them: it still works."))
     if own and own is not resident:
         raise Refused(_("This account already answers for someone else on the register."))
-    resident.person_id, resident.code_digest, resident.code_expires_at = person.id, None, None
+    resident.person_id = person.id
+    access_tokens.revoke(db, Purpose.RESIDENT, resident.id)
 
 
 def by_phone(db: Session, person: Person, verified: str) -> bool:

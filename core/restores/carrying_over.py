@@ -10,7 +10,7 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_
-from core import authority, preferences
+from core import access_tokens, authority, preferences
 from core.authority import COMMAND_LINE
 from core.field import recalls
 from core.incidents import current
@@ -23,10 +23,9 @@ from core.safety import zones
 from storage import counters
 from storage.db import changed, set_values
 from storage.tables import (
-    ConsoleSession,
+    AccessToken,
     Device,
     InboxRow,
-    Invite,
     Job,
     Message,
     MessagePart,
@@ -36,6 +35,7 @@ from storage.tables import (
     Site,
     Zone,
 )
+from storage.tables.access import Purpose
 from storage.tables.messages import MessageSource, MessageState
 from storage.values import QueueState, Role
 
@@ -68,14 +68,13 @@ def skip_ids(db: Session, pair: DatabasePair | None, age: timedelta) -> None:
 
 def end_sign_ins(db: Session) -> None:
     """End invitations and console sessions. Any of them may have been used or withdrawn since."""
-    changed(db, delete(Invite).where(col(Invite.used_by).is_(None)))
-    changed(db, delete(ConsoleSession))
-    changed(db, update(Site).values(link_digest=None))
-    set_values(db, Resident, col(Resident.code_digest).is_not(None), code_digest=None)
+    lasting = (Purpose.WALK_IN, Purpose.CASE)  # whose holders could not ask the bot for another
+    access_tokens.revoke_all(db, col(AccessToken.purpose).not_in(lasting))
 
 
 def carry_over(pair: DatabasePair, now: datetime) -> None:
     _outdate_cards(pair)
+    _keep_private_links(pair)
     _remove_and_bar(pair, now)
     _remove_residents(pair, now)
     _erase_again(pair, now)
@@ -85,6 +84,22 @@ def carry_over(pair: DatabasePair, now: datetime) -> None:
     _repeat_closures(pair, now)
     _keep_updates(pair)
     _keep_messages(pair)
+
+
+def _keep_private_links(pair: DatabasePair) -> None:
+    """Give each report the link that it had last, so that one which was replaced stays ended."""
+    if not pair.is_one_history:
+        return
+    keys = select(Report.id, Report.key)
+    same = {id_ for id_, _key in {*pair.backup.exec(keys)} & {*pair.replaced.exec(keys)}}
+    links = select(AccessToken).where(AccessToken.purpose == Purpose.CASE)
+    for token in pair.backup.exec(links).all():
+        if token.subject_id in same:
+            pair.backup.delete(token)
+    pair.backup.flush()
+    for token in pair.replaced.exec(links):
+        if token.subject_id in same:
+            pair.backup.merge(AccessToken(**token.model_dump()))
 
 
 def _keep_messages(pair: DatabasePair) -> None:

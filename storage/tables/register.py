@@ -58,9 +58,6 @@ class Resident(Row, table=True):
     seek_at: datetime | None = None  # when the address is to be looked up
 
     person_id: int | None = link("person", default=None, index=False, unique=True)
-    # Of their personal link to Telegram.
-    code_digest: str | None = Field(default=None, unique=True, repr=False)
-    code_expires_at: datetime | None = None
 
     # The import that last wrote the row, and what undoing it needs.
     import_id: int | None = link("import", default=None, index=False)

@@ -21,6 +21,10 @@ from tests.support.site import NOON
 KEPT = sorted(each.parent for each in Path(__file__).parent.glob("*/backup.zip"))
 # These became rows of `message`, as tests/bot/chat/messages/test_keeping.py checks.
 MOVED = {("person", "unread"), ("person", "unread_at")}
+# These became rows of `access_token`, as tests/storage/test_token_upgrade.py checks.
+MOVED |= {("walk_in", "code_digest"), ("site", "link_digest"), ("site", "link_until")}
+MOVED |= {("resident", "code_digest"), ("resident", "code_expires_at")}
+MOVED_TABLES = {"invite", "console_pass"}
 each_release = pytest.mark.parametrize("release", KEPT, ids=lambda each: each.name)
 
 
@@ -38,6 +42,7 @@ def stored(path, tables=None):
             tables = {
                 name: [c for [c] in connection.execute(columns, [name]) if (name, c) not in MOVED]
                 for name in names
+                if name not in MOVED_TABLES
             }
         return tables, {
             name: sorted(

@@ -52,9 +52,7 @@ def restored(database):
     return found | {
         "action": [each for each in found["action"] if "restored the" not in each.sentence],
         "preference": [each for each in found["preference"] if each.key != "restored_at"],
-        "console_pass": [],
-        "site": [each._asdict() | {"link_digest": None} for each in found["site"]],
-        "resident": [each._asdict() | {"code_digest": None} for each in found["resident"]],
+        "access_token": [each for each in found["access_token"] if each.used_by],
     }
 
 
