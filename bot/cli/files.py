@@ -29,6 +29,7 @@ FURTHEST_KM = 200
 class Importable(StrEnum):
     REGIONS = "regions"
     REPORTS = "reports"
+    CASES = "cases"
     VOLUNTEERS = "volunteers"
     ALERTS = "alerts"
     ROADS = "roads"
@@ -42,6 +43,7 @@ class Importable(StrEnum):
 
 class Exportable(StrEnum):
     REPORTS = "reports"
+    CASES = "cases"
     VOLUNTEERS = "volunteers"
     ASSIGNMENTS = "assignments"
     HOURS = "hours"
@@ -62,7 +64,7 @@ def import_file(
     file: Annotated[
         Path,
         typer.Argument(
-            help="CSV or a workbook (reports, volunteers, residents, "
+            help="CSV or a workbook (reports, cases, volunteers, residents, "
             "points, readings, sites, messages); GeoJSON, KML, "
             "KMZ or a shapefile (regions, zones); CAP (alerts); .osm.pbf or .osm (roads)."
         ),
@@ -103,7 +105,7 @@ def import_file(
     if what in (Importable.ALERTS, Importable.ROADS):
         if dry_run:
             raise Refused(
-                "--dry-run goes with regions, reports, volunteers, residents, "
+                "--dry-run goes with regions, reports, cases, volunteers, residents, "
                 "zones, points, readings, sites and messages."
             )
         if what is Importable.ALERTS:
@@ -120,10 +122,11 @@ def import_file(
 
     from core.exchange.imports import BadRows
 
+    content = Content.REPORTS if what is Importable.CASES else Content(what)
     try:
         if not anyway:
-            _refuse_the_other_list(file, Content(what), choices)
-        print(_import(file, Content(what), choices, skip_bad_rows, dry_run, cancel_jobs))
+            _refuse_the_other_list(file, content, choices)
+        print(_import(file, content, choices, skip_bad_rows, dry_run, cancel_jobs))
     except Doubt as doubt:
         raise Refused(f"{doubt} {_option_hint(doubt.question)}") from None
     except BadRows as bad:
@@ -276,6 +279,9 @@ def export(
     ushahidi: Annotated[
         bool, typer.Option("--ushahidi", help="Open reports, in Ushahidi's classic layout.")
     ] = False,
+    crisis_cleanup: Annotated[
+        bool, typer.Option("--crisis-cleanup", help="Cases, in Crisis Cleanup's layout.")
+    ] = False,
     round_: Annotated[
         int | None, typer.Option("--round", help="Whose problem to write.", show_default="the last")
     ] = None,
@@ -309,7 +315,10 @@ def export(
         raise Refused("Messages are personal details. To export them, add --personal.")
     if hxl and ushahidi:
         raise Refused("Ushahidi's layout has no HXL tags. Choose --hxl or --ushahidi.")
+    if crisis_cleanup and (hxl or ushahidi):
+        raise Refused("--crisis-cleanup goes with neither --hxl nor --ushahidi.")
     layout = Layout.HXL if hxl else Layout.USHAHIDI if ushahidi else Layout.PLAIN
+    layout = Layout.CRISIS_CLEANUP if crisis_cleanup else layout
     with data.database() as database:
         with database.read() as db:
             incident = current.named(db, which) if which else current.latest(db)

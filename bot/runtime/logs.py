@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 _PRIVATE = (
     (re.compile(r"\d{3,}(:|%3A)[\w-]{10,}"), "<token>"),
     (re.compile(r"mdk_\w+"), "<key>"),
+    (re.compile(r"(?<=report/)[0-9a-f]{32}"), "<link>"),
     (re.compile(r"-?\d{1,3}[.,]\d{4,}"), "<coordinate>"),
     (re.compile(r"\+\d[\d ()-]{5,}\d|\d{7,}"), "<number>"),
 )

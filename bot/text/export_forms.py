@@ -7,6 +7,7 @@ from storage.values import Format
 
 RECORDS = {
     Records.REPORTS: N_("Reports"),
+    Records.CASES: N_("Cases"),
     Records.VOLUNTEERS: N_("Volunteers"),
     Records.ASSIGNMENTS: N_("Assignments"),
     Records.HOURS: N_("Hours"),
@@ -26,6 +27,7 @@ FORMS = {
     "csv plain": N_("CSV"),
     "csv hxl": N_("CSV with HXL tags"),
     "csv ushahidi": N_("CSV for Ushahidi"),
+    "csv crisiscleanup": N_("CSV for Crisis Cleanup"),
     "geojson plain": N_("GeoJSON, for mapping software"),
     "gpx plain": N_("GPX, for a phone's map"),
 }
@@ -36,7 +38,7 @@ def forms_of(what: Records) -> dict[str, str]:
         key: _(label)
         for key, label in FORMS.items()
         if key.split()[0] in exports.FORMATS[what]
-        and (what is Records.REPORTS or Layout.USHAHIDI not in key)
+        and exports.FOREIGN.get(Layout(key.split()[1]), what) is what
     }
 
 

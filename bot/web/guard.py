@@ -42,6 +42,10 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }
+# A report's page has its private link for an address, and a script gives that to the form's too.
+# With no-referrer, a browser would not name the origin of the page's own forms.
+_NO_PATH_SENT = {"Referrer-Policy": "strict-origin"}
+_NOT_INDEXED = {"X-Robots-Tag": "noindex, nofollow, noarchive"}
 
 
 async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
@@ -68,6 +72,10 @@ async def _answer(request: Request, answer: Callable[[Request], Awaitable[Respon
         response = _refusal(request, 503, _("That did not work. Send it again in a moment."))
     if not request.url.path.startswith("/docs"):  # whose library needs inline scripts
         response.headers.update(_HEADERS)
+    if request.url.path.startswith("/report"):
+        response.headers.update(_NO_PATH_SENT)
+    if request.url.path.startswith("/report/"):
+        response.headers.update(_NOT_INDEXED)
     if not request.url.path.startswith(("/static/", "/leaflet/")):
         response.headers.setdefault("Cache-Control", "no-store")
     return response
@@ -86,9 +94,9 @@ def malformed(request: Request, error: RequestValidationError) -> Response:
 
 
 def may_ask_for_help(request: Request) -> bool:
-    """Whether this may be a request for help or its photo, whose readers keep their own limits."""
+    """Whether this may be a request for help or an addition, whose readers keep their own limits."""
     is_upload = request.headers.get("content-type", "").lower().startswith("multipart/")
-    if re.fullmatch(r"/report(/\w+/photo)?", request.url.path):
+    if re.fullmatch(r"/report(/\w+/(photo|words))?", request.url.path):
         return True
     return request.url.path == "/api/v1/emergencies" and not is_upload
 

@@ -19,7 +19,7 @@ from sqlmodel import Session
 from starlette.exceptions import HTTPException
 
 from bot.text import terms
-from bot.web.limits import RateLimit
+from bot.web.limits import RateLimit, WrongGuesses
 from bot.web.unchanged import Polls
 from config import catalogues
 from config.language import N_, _, carried, directed, number, spoken
@@ -31,6 +31,7 @@ from storage.db import Database
 
 # For one address, behind which a whole shelter may sit.
 REQUESTS_A_MINUTE, SEARCHES_A_MINUTE, FORMS_IN_TEN_MINUTES = 6_000, 120, 40
+WRONG_LINKS_IN_TEN_MINUTES = 20
 # A response that is slow to make is cached this many times as long as it took.
 KEPT_PER_EFFORT = 4
 LANGUAGE_COOKIE = "muster-language"
@@ -84,6 +85,7 @@ class WebApp:
         self.database, self.now, self._fresh_seconds = database, now, fresh_seconds
         self.requests, self.searches = RateLimit(REQUESTS_A_MINUTE), RateLimit(SEARCHES_A_MINUTE)
         self._forms = RateLimit(FORMS_IN_TEN_MINUTES, 10)
+        self.links = WrongGuesses(WRONG_LINKS_IN_TEN_MINUTES, 10)
         self._cache: dict[str, _Cached] = {}
         self.polls = Polls(1.25 * fresh_seconds)
         self._lately: dict[Hashable, tuple[float, Any]] = {}

@@ -1,6 +1,7 @@
-"""Reports from the web form, whose senders the bot cannot write to."""
+"""Reports from the web form, whose senders follow them by a private link."""
 
 import json
+import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -8,10 +9,10 @@ from datetime import datetime
 from sqlmodel import Session, col, select
 
 from config.language import _, speaking
-from core.incidents import current
+from core.access_tokens import digest
+from core.households import answers
 from core.people import languages
-from core.people.admins import digest
-from core.reports import additions, cases, duplicates, intake, urgency
+from core.reports import additions, cases, duplicates, homes, intake, private_links, urgency
 from core.reports.intake import Filing
 from storage.formats.coordinates import TypedPlace
 from storage.formats.phones_in_text import phone_number
@@ -28,6 +29,8 @@ class WebReport:
     name: str
     contact: str  # as typed: several numbers, or "ask next door"
     sent_from: Position | None = None  # the sender's own position, if the report is elsewhere
+    vulnerable: tuple[str, ...] = ()
+    consents: bool = False  # to work on the home. False is no answer, and not a refusal.
 
     @property
     def words(self) -> str:
@@ -38,34 +41,25 @@ class WebReport:
         return intake.may_ask_for_help(replace(self.filing, text=self.words))
 
 
-def receipt(secret: str, answers: Sequence[str]) -> str:
-    """Return the code for these answers from this page. Only its digest is stored."""
-    return digest(json.dumps([secret, *answers]))[:32]
+def link_code(secret: str, typed: Sequence[str]) -> str:
+    """Return the code of the private link for these answers from this page."""
+    return digest(json.dumps([secret, *typed]))[:32]
 
 
-def find(db: Session, receipt_: str) -> Report | None:
-    """Return the report that has this receipt, even if its incident has just closed."""
-    found, last = select(Report).where(Report.key == _key(receipt_)), current.latest(db)
-    report = db.exec(found.where(cases.in_open_incident(db))).first()
-    if report is None and last:
-        return db.exec(found.where(Report.incident_id == last.id)).first()
-    return report
-
-
-def file(db: Session, receipt_: str, sent: WebReport, now: datetime) -> None:
+def file(db: Session, code: str, sent: WebReport, now: datetime) -> None:
     """Store a report, unless the same one from the same page is still open."""
     filing = sent.filing
-    if earlier := find(db, receipt_):
-        if cases.is_live(db, earlier):
-            _locate(db, earlier, filing.position, filing.accuracy_m, now)
-            return
-        earlier.key = f"{earlier.key}-{earlier.id}"  # the receipt passes to the new one
-        db.flush()
+    if (earlier := private_links.find(db, code)) and cases.is_live(db, earlier):
+        _locate(db, earlier, filing.position, filing.accuracy_m, now)
+        _note_household(db, earlier, sent, now)
+        return
     # An extension, or a second number, must stay readable.
     is_plain = not any(letter.isalpha() for letter in sent.contact)
     contact = (is_plain and phone_number(sent.contact)) or sent.contact[:LONGEST_CONTACT] or None
     short = replace(filing, text=filing.text[:LONGEST_TEXT], place=filing.place[:LONGEST_PLACE])
-    report = intake.from_the_web(db, _key(receipt_), sent.name[:LONGEST_NAME], contact, short, now)
+    key = "w" + secrets.token_hex(12)
+    report = intake.from_the_web(db, key, sent.name[:LONGEST_NAME], contact, short, now)
+    private_links.give(db, report, code)  # which passes from a closed report to the new one
     for words, longest in (
         (filing.place, LONGEST_PLACE),
         (filing.text, LONGEST_TEXT),
@@ -79,6 +73,31 @@ def file(db: Session, receipt_: str, sent: WebReport, now: datetime) -> None:
             note = _("Sent from: {place}", place=sent.sent_from)
         db.add(Addition(report_id=report.id, text=note, at=now))
     urgency.read(db, report, sent.words, now)
+    _note_household(db, report, sent, now)
+
+
+def question_for(db: Session, report: Report) -> answers.Question | None:
+    """Return what Muster asks on a report's page."""
+    return answers.open_question(db, report) if _is_residents(report) else None
+
+
+def may_change_consent(db: Session, report: Report) -> bool:
+    lead = cases.lead(db, report)
+    return _is_residents(report) and cases.is_live(db, lead) and bool(answers.work_to_agree(db, lead))
+
+
+def answer(db: Session, report: Report, question: str, yes: bool, now: datetime) -> None:
+    """Take an answer from a report's page. A no ends only that report, and not its whole case."""
+    if not _is_residents(report):
+        return
+    if question == "consent":
+        answers.consent(db, report, yes, now)
+    elif question == "really_done":
+        answers.really_done(db, report, yes, now)
+    elif yes:
+        answers.still_needed(db, report, True, now)
+    else:
+        private_links.close(db, report, now)
 
 
 def add_place(db: Session, report: Report, place: TypedPlace, now: datetime) -> None:
@@ -107,5 +126,14 @@ def _locate(
         cases.note_change(db, cases.lead(db, report), report.reporter_id)
 
 
-def _key(receipt_: str) -> str:
-    return f"w{digest(receipt_)[:24]}"
+def _note_household(db: Session, report: Report, sent: WebReport, now: datetime) -> None:
+    if sent.vulnerable and report.is_pressing:
+        answers.vulnerable(db, report, sent.vulnerable, now)
+    # A form that is sent again must not undo a later refusal.
+    if sent.consents and _is_residents(report) and homes.known(db, report).consents is None:
+        answers.consent(db, report, True, now)
+
+
+def _is_residents(report: Report) -> bool:
+    """Whether a report is a request from someone who lives there, who alone may answer for it."""
+    return report.private and not report.second_hand

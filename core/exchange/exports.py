@@ -14,6 +14,7 @@ from core.accounting import hours
 from core.authority import Actor
 from core.exchange import (
     answer_sheets,
+    case_sheets,
     message_files,
     resident_sheets,
     sheets,
@@ -47,6 +48,7 @@ from storage.values import By, Format
 
 class Records(StrEnum):
     REPORTS = "reports"
+    CASES = "cases"
     VOLUNTEERS = "volunteers"
     ASSIGNMENTS = "assignments"
     HOURS = "hours"
@@ -65,11 +67,17 @@ class Layout(StrEnum):
     PLAIN = "plain"
     HXL = "hxl"
     USHAHIDI = "ushahidi"
+    CRISIS_CLEANUP = "crisiscleanup"
+
+
+# The layouts of other systems, each with the only records that it holds.
+FOREIGN = {Layout.USHAHIDI: Records.REPORTS, Layout.CRISIS_CLEANUP: Records.CASES}
 
 
 TABLES = (Format.XLSX, Format.CSV)
 FORMATS = {
     Records.REPORTS: (*TABLES, Format.GEOJSON, Format.GPX),
+    Records.CASES: (*TABLES, Format.GEOJSON),
     Records.VOLUNTEERS: (*TABLES, Format.GEOJSON),
     Records.ASSIGNMENTS: TABLES,
     Records.HOURS: TABLES,
@@ -110,6 +118,10 @@ class Order:
             )
         if self.what is Records.MESSAGES and not self.personal:
             raise Refused(_("Messages are personal details, so they are exported only with those."))
+        if self.layout is Layout.CRISIS_CLEANUP and not (
+            self.what is Records.CASES and self.form in TABLES
+        ):
+            raise Refused(_("Crisis Cleanup's layout is for cases only, as CSV or XLSX."))
         if self.layout is not Layout.PLAIN and self.form not in TABLES:
             raise Refused(_("HXL tags and Ushahidi's layout go with CSV or XLSX."))
         if self.layout is Layout.USHAHIDI and self.what is not Records.REPORTS:
@@ -127,6 +139,7 @@ def has_any(db: Session, what: Records) -> bool:
     assigned = select(Assignment.id).filter_by(incident_id=ours)
     rows = {
         Records.REPORTS: select(Report.id).filter_by(incident_id=ours),
+        Records.CASES: select(Report.id).filter_by(incident_id=ours).where(case_sheets.IS_A_CASE),
         Records.VOLUNTEERS: select(Volunteer.person_id).union_all(select(WalkIn.person_id)),
         Records.ASSIGNMENTS: assigned,
         Records.HOURS: assigned.where(col(Assignment.worked_until).is_not(None)),
@@ -159,12 +172,14 @@ def gather(db: Session, actor: Actor, order: Order, of: Incident | None = None) 
         return [answer_sheets.answers(sheets.Source(db, incident, order.personal), actor)]
     make = {
         Records.REPORTS: sheets.reports,
+        Records.CASES: case_sheets.listing,
         Records.ASSIGNMENTS: sheets.assignments,
         Records.REGIONS: sheets.areas,
         Records.TOURS: sheets.tours,
         Records.DIARY: sheets.diary,
     }[order.what]
     make = sheets.reports_for_ushahidi if order.layout is Layout.USHAHIDI else make
+    make = case_sheets.for_crisis_cleanup if order.layout is Layout.CRISIS_CLEANUP else make
     return [make(sheets.Source(db, incident, order.personal))]
 
 

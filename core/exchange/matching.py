@@ -1,7 +1,7 @@
 """Matching a file's reports with the stored ones: which are new, known or changed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo
 
 from sqlmodel import Session, col, select
 
+from core.exchange import case_edits, case_facts
+from core.exchange.case_rows import in_utc
 from core.exchange.outdated import OlderReadings
 from core.incidents import current
 from storage.formats.exporting import EXPORT_MASK
@@ -34,6 +36,7 @@ class Change:
     report_id: int
     before: dict[str, Any]
     after: dict[str, Any]
+    case_row: ReportRow | None = None  # if it also changes how the case stands
 
 
 @dataclass
@@ -55,6 +58,8 @@ def classify(db: Session, incident: Incident, file: ReportFile, now: datetime) -
     read_earlier = [each for each in unmatched if each.import_id in earlier]
     outdated = OlderReadings(read_earlier, file.headings)
     result, seen, matched = Classified(), set(), set[int | None]()
+
+    of_cases: dict[int, ReportRow] = {}
 
     def is_free(row: ReportRow, report: Any) -> bool:
         stored = _local_minute(report.reported_at, zone)
@@ -79,13 +84,25 @@ def classify(db: Session, incident: Incident, file: ReportFile, now: datetime) -
         else:
             before = {name: getattr(old, name) for name in after}
             result.changes[row.number] = Change(old.id, before, after)
+        if old and row.case and row.key not in seen and not old.merged_into:
+            of_cases[old.id] = row
         seen.add(row.key)
         matched.add(old and old.id)
+    _add_case_changes(db, of_cases, result)
     return result
 
 
-def in_utc(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
-    return moment and moment.replace(tzinfo=moment.tzinfo or zone).astimezone(UTC)
+def _add_case_changes(db: Session, rows: dict[int, ReportRow], result: Classified) -> None:
+    overruled = set(result.overruled)
+    for report_id, old in case_facts.stored(db, list(rows)).items():
+        number, (facts, has_others) = rows[report_id].number, case_edits.taken(rows[report_id], old)
+        if facts:
+            change = result.changes.get(number) or Change(report_id, {}, {})
+            result.changes[number] = replace(change, case_row=rows[report_id])
+        elif has_others:
+            overruled.add(number)
+    result.overruled = sorted(overruled - result.changes.keys())
+    result.known = [n for n in result.known if n not in result.changes and n not in overruled]
 
 
 def _by_other_marks(found: Sequence[Any], zone: ZoneInfo) -> dict[object, Any]:
@@ -115,6 +132,8 @@ def _local_minute(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
 
 def _differences(old: Any, row: ReportRow, zone: ZoneInfo, now: datetime) -> dict[str, Any]:
     """Return the columns that a row changes in its report. An empty cell changes nothing."""
+    if row.case and old.own_categories:
+        return {}  # the row speaks for all the reports that are merged into it
     after: dict[str, Any] = {
         name: text
         for name in ("title", "text", "place", "contact")
@@ -132,10 +151,12 @@ def _differences(old: Any, row: ReportRow, zone: ZoneInfo, now: datetime) -> dic
     if row.categories and set(row.categories) != set(old.categories):
         after["categories"] = list(row.categories)
     # An export gives a merged report the state of its lead.
-    has_own_state = not (row.merged_into and old.merged_into)
+    has_own_state = not (row.case or (row.merged_into and old.merged_into))
     if has_own_state and row.belief not in (None, old.belief) and old.belief not in _VOTED:
         after["belief"] = row.belief
-    if row.at and _local_minute(row.at, zone) != _local_minute(old.reported_at, zone):
+    # A case with no date is exported as opened when its wait began.
+    is_dated = row.at and (old.reported_at or not (row.case and row.case.as_exported))
+    if is_dated and _local_minute(row.at, zone) != _local_minute(old.reported_at, zone):
         after["reported_at"] = in_utc(row.at, zone)
     if has_own_state and row.closed and old.resolved_at is None:
         after["resolved_at"] = in_utc(row.resolved_at, zone) or now

@@ -1,7 +1,7 @@
 """Importing reports: they are written in hidden batches, and published in one transaction."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
@@ -17,9 +17,10 @@ from config.errors import Refused
 from config.language import N_, _
 from core import preferences
 from core.authority import Actor
-from core.exchange import addresses, matching, staging, swapped_axes
+from core.exchange import addresses, case_edits, case_rows, matching, staging, swapped_axes
 from core.exchange.import_summary import ImportSummary, first_few
 from core.geometry import Points
+from core.households import vulnerability
 from core.incidents import current, region_lookup, stops
 from core.needs import upkeep
 from core.reports import duplicates, placing
@@ -36,9 +37,11 @@ class Plan:
     tally: ImportSummary
     rows: list[staging.Row]
     changes: list[matching.Change]
+    new_kinds: dict[str, str]  # of need, each with its unit
 
 
 def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Plan:
+    file, new_kinds, unknown_words = case_rows.prepared(db, file)
     found = matching.classify(db, incident, file, now)
     on_map = addresses.on_map(db, (row.place for row in found.new if not row.position))
     by_address = [row.number for row in found.new if not row.position and row.place in on_map]
@@ -66,7 +69,7 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
         change = found.changes[number]
         for name in ("lat", "lon", "accuracy_m"):
             del change.before[name], change.after[name]
-        if not change.after:
+        if not (change.after or change.case_row):
             del found.changes[number]
             found.known.append(number)
 
@@ -104,7 +107,12 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
         tally.remarks.append(
             _("To have addresses looked up, turn on More, Settings, Address search.")
         )
-    if found.new and "category" not in file.mapping:
+    if new_kinds and tally.does_anything:
+        tally.remarks.append(_(case_rows.NEW_KINDS, names=first_few(list(new_kinds))))
+    if unknown_words:
+        names, words = first_few(unknown_words), ", ".join(vulnerability.KINDS)
+        tally.remarks.append(_(case_rows.UNKNOWN_VULNERABLE, names=names, known=words))
+    if found.new and not {"category", "needs"} & file.mapping.keys():
         tally.remarks.append(_("No column gives a category, so all count as Other."))
     if file.unknown_categories:
         labels = ", ".join(_(NUMBERS[f"threat.{each}"].label) for each in Category)
@@ -114,7 +122,7 @@ def plan(db: Session, incident: Incident, file: ReportFile, now: datetime) -> Pl
     rows = [staging.Row(row, home) for row, home in zip(placed, homes, strict=True)]
     rows += [staging.Row(row, None, row.number in seek) for row in unplaced]
     rows.sort(key=lambda row: row.report.number)
-    return Plan(tally, rows, list(found.changes.values()))
+    return Plan(tally, rows, list(found.changes.values()), new_kinds)
 
 
 def load(
@@ -137,6 +145,7 @@ def load(
         return made.tally
     zone = incident.time_zone or _zone_of(made.rows)
     with database.write() as db:
+        case_rows.add_kinds(db, actor, made.new_kinds, now)
         db.add(record)
     rules = current.rules(incident)
     staging.write(database, record, made.rows, open_stops, rules, zone or "UTC")
@@ -150,7 +159,13 @@ def load(
         moved = [(r.id, r.outline) for r in regions] != [(r.id, r.outline) for r in standing]
         is_stale = moved or incident.numbers != planned_for.numbers
         _publish(db, incident, record.id, made, is_stale, now)
-        _change(db, incident, [(each.report_id, each.after) for each in made.changes], now)
+        _change(db, incident, [(e.report_id, e.after) for e in made.changes if e.after], now)
+        if edited := [(e.report_id, e.case_row) for e in made.changes if e.case_row]:
+            edits = case_edits.apply(db, actor, edited, current.zone(incident), now)
+            record.undo = record.undo | {"cases": edits}
+            _follow_changes(db, incident, [report_id for report_id, _row in edited], now)
+        elif any(each.report.case for each in made.rows):
+            stops.revalue(db, incident)  # some wait for a job, or for another organisation
         current.hasten_round(incident, now)
         publish(db, made.tally)
         if not made.tally.does_anything:  # someone else's import got there first
@@ -164,7 +179,10 @@ def load(
 
 def undo(db: Session, incident: Incident, record: Import, now: datetime) -> int:
     """Undo an import of reports. Returns how many stay, because someone has acted on them."""
-    kept = _restore(db, incident, record.undo.get("changes", []), now)
+    edited, kept = case_edits.restore(db, record.undo.get("cases", []))
+    if edited:
+        _follow_changes(db, incident, edited, now)
+    kept += _restore(db, incident, record.undo.get("changes", []), now)
     mine, other = col(Report.import_id) == record.id, aliased(Report)
     in_use = (
         (col(Report.version) > 0)
@@ -267,14 +285,20 @@ def _change(
             alike[tuple(row)].append(row)
     for rows in alike.values():
         change_rows(db, Report, rows)
-    upkeep.sync_reports(db, [report_id for report_id, _after in changes], now)
+    _follow_changes(db, incident, [report_id for report_id, _after in changes], now)
+
+
+def _follow_changes(
+    db: Session, incident: Incident, report_ids: Collection[int], now: datetime
+) -> None:
+    upkeep.sync_reports(db, report_ids, now)
     stops.gather(db, incident)
     stops.revalue(db, incident)
     placing.review_claimed(db, now)
 
 
 def _for_undo(changes: Sequence[matching.Change]) -> Any:
-    return to_jsonable_python([(each.report_id, each.before, each.after) for each in changes])
+    return to_jsonable_python([(e.report_id, e.before, e.after) for e in changes if e.after])
 
 
 def _restore(db: Session, incident: Incident, changes: list[Any], now: datetime) -> int:

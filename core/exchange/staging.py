@@ -11,13 +11,14 @@ from zoneinfo import ZoneInfo
 from sqlmodel import col, select
 
 from core import distress_words
-from core.exchange.matching import in_utc
+from core.exchange import case_rows
+from core.exchange.case_rows import in_utc
 from core.incidents import stops
 from core.incidents.parameters import Rules
 from core.needs import kinds
 from storage.db import Database, add_rows
 from storage.formats.reports import ReportRow
-from storage.tables import Import, Need, Report, Stop
+from storage.tables import Household, Import, Need, Report, Stop
 from storage.values import DISBELIEVED, Belief, Category, Closure, NeedKind
 
 BATCH = 8_000
@@ -67,6 +68,7 @@ def write(
             **{"belief": report.belief or Belief.UNCHECKED, "contact": report.contact or None},
             **{"stop_id": stop_of.get(report.key), "seek_at": now if row.seek else None},
             "reported_at": in_utc(report.at, local),
+            "passed_at": now if case_rows.is_passed_on(report) else None,
             "visited_at": in_utc(report.visited_at, local),
             "resolved_at": (in_utc(report.resolved_at, local) or now) if report.closed else None,
         }
@@ -74,9 +76,24 @@ def write(
     _insert(database, Report, record.id, map(columns, rows))
     with database.read() as db:
         mine = select(Report.id).where(Report.import_id == record.id)
-        stored = zip(db.exec(mine.order_by(col(Report.id))).all(), rows, strict=True)
-    needs = (need for id_, row in stored for need in _needs(id_, row.report, local, now))
+        ids, known = db.exec(mine.order_by(col(Report.id))).all(), case_rows.known_kinds(db)
+    stored = [(id_, row.report) for id_, row in zip(ids, rows, strict=True)]
+    plain = ((id_, row) for id_, row in stored if not (row.case and row.case.needs))
+    needs = (need for id_, row in plain for need in _needs(id_, row, local, now))
     _insert(database, Need, record.id, needs)
+    listed = (
+        {"report_id": id_, "case_id": id_} | case_rows.need_columns(row, need, known, local, now)
+        for id_, row in stored
+        for need in (row.case.needs if row.case else ())
+    )
+    _insert(database, Need, record.id, listed)
+    homes = (_home(id_, row, local, now) for id_, row in stored if row.case)
+    _insert(database, Household, record.id, homes)
+
+
+def _home(id_: int, row: ReportRow, zone: ZoneInfo, now: datetime) -> dict[str, Any]:
+    facts = case_rows.home_columns(row, zone, now)
+    return {"report_id": id_} | {k: v for _fact, columns in facts for k, v in columns.items()}
 
 
 def _needs(id_: int, row: ReportRow, zone: ZoneInfo, now: datetime) -> Iterator[dict[str, Any]]:

@@ -4,7 +4,7 @@ A link belongs to one report and never to its whole case, which may hold other h
 """
 
 import secrets
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -12,10 +12,10 @@ from sqlmodel import Session, col, select
 
 from config.errors import Refused
 from config.language import N_, _
-from core import access_tokens, authority
+from core import access_tokens, authority, preferences
 from core.authority import Actor
 from core.reports import additions, cases
-from storage.tables import AccessToken, Addition, Reply, Report
+from storage.tables import AccessToken, Addition, Person, Reply, Report
 from storage.tables.access import Purpose
 
 REPEATED_WITHIN = timedelta(minutes=10)
@@ -27,6 +27,23 @@ def linkable(db: Session, actor: Actor, report_id: int) -> Report:
         return cases.own(db, actor, report_id)
     cases.look_up(db, actor, report_id)
     return db.get_one(Report, report_id)
+
+
+def is_offered(db: Session, report: Report) -> bool:
+    """Whether to offer its reporter a link for a relative."""
+    return report.private and bool(preferences.web_address(db)) and cases.is_live(db, report)
+
+
+def is_offered_to_admins(db: Session, lead: Report) -> bool:
+    """Whether a case has a link, or a request from someone who cannot get one in chat."""
+    return bool(preferences.web_address(db)) and any(
+        exists(db, each) or (each.private and not is_in_chat(db, each))
+        for each in cases.members(db, lead)
+    )
+
+
+def is_in_chat(db: Session, report: Report) -> bool:
+    return report.reporter_id is not None and db.get_one(Person, report.reporter_id).reachable
 
 
 def renew(db: Session, actor: Actor, report_id: int, now: datetime) -> str:
@@ -49,17 +66,24 @@ def exists(db: Session, report: Report) -> bool:
     return access_tokens.is_issued(db, Purpose.CASE, report.id)
 
 
+def linked(db: Session, lead: Report) -> list[Report]:
+    return [each for each in cases.members(db, lead) if exists(db, each)]
+
+
 def end(db: Session, which: Any) -> None:
     """End the links of the reports that a condition picks."""
     theirs = col(AccessToken.subject_id).in_(select(Report.id).where(which))
     access_tokens.revoke_all(db, AccessToken.purpose == Purpose.CASE, theirs)
 
 
-def show_reply(db: Session, reply: Addition, to: Iterable[Report]) -> None:
-    """Let these reports' links show an admin's message. Others that join the case later do not."""
+def store_reply(db: Session, lead: Report, reply: Addition) -> None:
+    """Store an admin's message for the links of a case's reports, but not of any that join later.
+
+    A report that has no link yet may be given one.
+    """
     db.add(reply)
     db.flush()
-    db.add_all(Reply(report_id=each.id, addition_id=reply.id) for each in to)
+    db.add_all(Reply(report_id=each.id, addition_id=reply.id) for each in cases.members(db, lead))
 
 
 def replies(db: Session, report: Report) -> Sequence[Addition]:

@@ -6,10 +6,12 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import partial
 
 from config.errors import Refused
 from config.language import _
-from storage.formats import columns, dates, names, phones, places
+from storage.formats import cases, columns, crisis_cleanup, dates, names, phones, places
+from storage.formats.cases import YES, CaseCells
 from storage.formats.categories import has_ushahidi_numbers, read_categories
 from storage.formats.choices import Choices, DateOrder
 from storage.formats.columns import Parsed, Places, without
@@ -26,8 +28,6 @@ LONGEST_TEXT = 10_000
 LONGEST_CONTACT = 200
 
 REQUIRED = (("latitude", "longitude"), ("coordinates",), ("location",))
-YES = {"yes", "y", "true", "1", "x"}
-YES |= {"oui", "vrai", "si", "verdadero", "wi", "ja", "wahr", "是", "نعم"}
 
 # Folded headings.
 _OF_A_PERSON = re.compile(r"\b(e ?mail|age|sex|gender|birth|surname|(first|last) name)\b")
@@ -70,6 +70,7 @@ class ReportRow:
     names_someone: bool = field(default=False, compare=False)
     lists_needs: bool = field(default=False, compare=False)
     titled_by_name: bool = field(default=False, compare=False)  # the column is headed “name”
+    case: CaseCells | None = None  # from a table of cases
     # The rest come from Muster's own exports.
     resolved_at: datetime | None = None
     visited_at: datetime | None = None
@@ -102,7 +103,7 @@ def read_reports(data: bytes, choices: Choices | None = None) -> ReportFile:
             faults.append(_("Row {row}: {fault}.", row=row.number, fault=fault))
         if report and fault:
             misplaced[faults[-1]] = report
-        elif report:
+        elif report and not reader.joins_earlier(report):
             rows.append(report)
     unknown, parsed, remarks = sorted(reader.unknown), table.parsed(), table.remarks
     if statuses := list(reader.unknown_statuses):
@@ -136,6 +137,10 @@ def content_key(
 def _complete(header: Header) -> Places:
     """Find the columns for the place, the title and the text that the headings left open."""
     found = _with_title(header, places.complete(header))
+    if of_cases := cases.columns_in(header):
+        taken = {*of_cases.values()}
+        return {name: held for name, held in found.items() if held not in taken} | of_cases
+    found |= crisis_cleanup.columns_in(header)
     if "description" in {*found, *header.chosen}:
         return found
     # Under a heading that is not known, sentences may still tell of someone in danger.
@@ -177,6 +182,8 @@ class _Reader:
         self.unknown_statuses: dict[str, None] = {}
         self.remarks: list[str] = []
         self.seen: Counter[str] = Counter()
+        self.mapped = table.header.places.keys()
+        self.worksites: dict[object, CaseCells] = {}
         self.versions: dict[str, dict[int, int]] = {}
         headings, title = list(map(fold, table.header.cells)), fold(table.heading("title"))
         self.people_heading = table.heading("people")[:60]
@@ -211,11 +218,30 @@ class _Reader:
         except Refused as refusal:
             return None, fault or str(refusal)
 
+    def joins_earlier(self, row: ReportRow) -> bool:
+        """Add a row's work to an earlier row of the same worksite, if there is one."""
+        if not (row.case and row.source_id and "work_type" in self.mapped):
+            return False
+        first = self.worksites.setdefault((row.source_id, row.position, row.place), row.case)
+        if first is not row.case:
+            # A row that is only repeated adds nothing.
+            first.needs += [each for each in row.case.needs if each not in first.needs]
+        return first is not row.case
+
+    def _case(self, cells: Cells) -> CaseCells | None:
+        read_date = partial(dates.read_date, order=self.order)
+        if "work_type" in self.mapped:
+            return crisis_cleanup.read(cells, read_date, self.unknown_statuses)
+        return cases.read(cells, read_date) if "needs" in self.mapped else None
+
     def _report(self, row: TableRow, place: TypedPlace) -> ReportRow:
         cells, position, address = row.cells, place.position, place.words[:500]
         at, source_id = self._moment(cells), _plain_number(cells.given("id"))[:100]
         categories, unknown = read_categories(cells.given("category"), self.by_number)
-        self.unknown.update(unknown)
+        if (case := self._case(cells)) and not (source_id or cells["key"]):
+            source_id = cells.given("reference")[:100]
+        if case is None or case.has_categories:
+            self.unknown.update(unknown)
         title, text = cells.given("title")[:500], self._text(row)
         if source_id:  # unequal rows are separate reports, even if they have one id
             more = "" if position else f"|{fold(address)}"
@@ -226,11 +252,14 @@ class _Reader:
             content = (position, address, categories, at, f"{title} {text}")
             self.seen[first := content_key(*content, 1)] += 1
             key = first if self.seen[first] == 1 else content_key(*content, self.seen[first])
-        status = self._status(cells)
+        status = Status() if case else self._status(cells)
         people, resolved = _people(cells["people"]), self._own_date(cells, "resolved")
         if people is None and (words := cells.given("people")[:100]):
             # “12 families” is no count, but whoever goes there should know it.
             text = f"{text}\n{self.people_heading}: {words}".lstrip()[:LONGEST_TEXT]
+        # The organisation may be the one that is importing it, so the case is not handed over.
+        if claimant := cells.given("claimed_by")[:100]:
+            text = f"{text}\nClaimed by: {claimant}".lstrip()[:LONGEST_TEXT]
         return ReportRow(
             key=cells["key"][:100] or key,
             source_id=source_id,
@@ -243,7 +272,8 @@ class _Reader:
             belief=status.belief or _belief(cells),
             people=people,
             contact=self._contact(row),
-            private=fold(cells["private"]) in YES,
+            private=fold(cells["private"]) in YES or bool(case and not cells["private"]),
+            case=case,
             closed=bool(resolved) or status.closed or fold(cells["resolved"]) in YES,
             resolved_at=resolved,
             visited_at=self._own_date(cells, "visited"),

@@ -5,12 +5,16 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from storage.text import fold
-from storage.values import Belief
+from storage.values import DISBELIEVED, Belief
 
 
 class Status(NamedTuple):
     belief: Belief | None = None
     closed: bool = False
+
+    @property
+    def is_disbelieved(self) -> bool:
+        return self.belief in DISBELIEVED
 
 
 _WORDS = {

@@ -1,27 +1,24 @@
 """Admin screens for the console's sign-in link, and for what the public page shows."""
 
-from urllib.parse import urlsplit
-
 from bot.chat.engine.actions import action, admin_action
 from bot.chat.engine.conversation import Answers, Conversation, Step
 from bot.chat.engine.readers import Words
 from bot.chat.engine.turn import Turn
 from bot.text import terms
 from bot.text.buttons import back, button
-from config.errors import Refused
+from bot.text.link_lines import local_only_warning, web_address
 from config.language import N_, _, own
 from core import preferences
 from core.incidents import public_notes
 from core.people import console_sessions
 from storage.values import Role
 
-_THIS_COMPUTER = ("127.0.0.1", "localhost", "::1", "0.0.0.0", "::")
 _TAKE_DOWN = {"": N_("Show none")}
 
 
 @admin_action("web")
 def web(turn: Turn) -> None:
-    on, address = preferences.public_map(turn.db), _address(turn)
+    on, address = preferences.public_map(turn.db), web_address(turn.db)
     switch = button(_("Turn the map off") if on else _("Turn the map on"), "public_map", not on)
     if on:
         intro = _("The public map, and the forms for volunteering and reporting:")
@@ -31,7 +28,7 @@ def web(turn: Turn) -> None:
     text = terms.lines(
         intro,
         own(address),
-        _local_only_warning(address),
+        local_only_warning(address),
         "",
         _("Announcement: {text}", text=said.text if said else _("none")),
         _("Contact: {contact}", contact=contact or _("none")),
@@ -100,18 +97,6 @@ def switch_map(turn: Turn, on: bool) -> None:
 
 @action("console", console_sessions.require_entry)
 def console(turn: Turn) -> None:
-    address, code = _address(turn), console_sessions.new_link(turn.db, turn.actor, turn.now)
+    address, code = web_address(turn.db), console_sessions.new_link(turn.db, turn.actor, turn.now)
     text = _("This signs you in, once, within 15 minutes. Do not pass it on.")
-    turn.say(terms.lines(text, own(f"{address}/enter/{code}"), _local_only_warning(address)))
-
-
-def _address(turn: Turn) -> str:
-    if address := preferences.web_address(turn.db):
-        return address.replace("//0.0.0.0:", "//127.0.0.1:")
-    raise Refused(_("The web server is not running. Whoever runs Muster can set MUSTER_HTTP."))
-
-
-def _local_only_warning(address: str) -> str | None:
-    if urlsplit(address).hostname in _THIS_COMPUTER:
-        return _("It opens only on the computer that runs Muster, until MUSTER_PUBLIC_URL is set.")
-    return None
+    turn.say(terms.lines(text, own(f"{address}/enter/{code}"), local_only_warning(address)))

@@ -123,6 +123,10 @@ function followStanding(standing, address) {
   let last = standing.textContent;
   timer = setInterval(async () => {
     const answer = await ask(`${address}/standing`, null, 9);
+    // A reply or a question has come, or the link has ended. Nothing that is being written is lost.
+    const isStale = answer?.status === 404 || (answer?.ok && answer.headers.get("X-News") !== standing.dataset.news);
+    const isBusy = byId("words").value || byId("place")?.value || (await photo);
+    if (isStale && !isBusy) return location.replace(address);
     if (answer?.ok) last = parse(answer).body.textContent;
     const words = answer?.ok ? last : `${last}\n${standing.dataset.lost}`;
     if (standing.textContent !== words) standing.textContent = words;
@@ -134,6 +138,11 @@ function start() {
   const key = form?.dataset.draft;
   clearInterval(timer);
   if (byId("standing")) followStanding(byId("standing"), address);
+  if (byId("copy") && navigator.clipboard) {
+    const copy = Object.assign(byId("copy"), { hidden: false });
+    copy.onclick = () => navigator.clipboard.writeText(byId("link").value).then(() => (copy.textContent = copy.dataset.done));
+  }
+  if (byId("link")) byId("link").onfocus = ({ target }) => target.select();
   if (byId("photo")) byId("photo").onchange = ({ target }) => choosePhoto(target.files[0] ? shrink(target.files[0]) : null);
   if (byId("photo-form")) byId("photo-form").onsubmit = (event) => (event.preventDefault(), sendPhoto());
   if (!form) return;

@@ -1,4 +1,4 @@
-"""One table for the digests of every link and session, and the replies that a link shows."""
+"""One table for the digests of links and sessions, a link's replies, and imported visits."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -43,6 +43,8 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("report_id", "addition_id", name=op.f("pk_reply")),
     )
     op.create_index(op.f("ix_reply_addition_id"), "reply", ["addition_id"])
+
+    op.add_column("case_need", sa.Column("reached_at", sa.DateTime(timezone=True)))
 
     into = "INSERT INTO access_token (digest, purpose, subject_id, expires_at"
     invites = "digest, 'invite', made_by, expires_at, role, used_by FROM invite"
