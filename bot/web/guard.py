@@ -94,7 +94,7 @@ def malformed(request: Request, error: RequestValidationError) -> Response:
 
 
 def may_ask_for_help(request: Request) -> bool:
-    """Whether this may be a request for help or an addition, whose readers keep their own limits."""
+    """Whether this may ask for help or add to a request, whose readers keep their limits."""
     is_upload = request.headers.get("content-type", "").lower().startswith("multipart/")
     if re.fullmatch(r"/report(/\w+/(photo|words))?", request.url.path):
         return True

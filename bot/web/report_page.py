@@ -10,7 +10,7 @@ from fastapi.responses import HTMLResponse
 from markupsafe import escape
 from sqlmodel import Session
 
-from bot.text import admin_reach, case_lines, link_lines, place_lines, terms
+from bot.text import admin_reach, case_lines, household_lines, link_lines, place_lines, terms
 from bot.web.forms import LONGEST_PLACE, Form, Sent
 from bot.web.public import join_link, picker_map, ways_to_ring
 from bot.web.site import CurrentSite, WebApp, page
@@ -22,6 +22,7 @@ from core.access_tokens import digest
 from core.desk import web_reports
 from core.desk.web_reports import WebReport
 from core.duty.phones import for_region as phone_for_region
+from core.households import answers
 from core.incidents import current
 from core.reports import cases, private_links, web_photos
 from storage.db import is_transient
@@ -106,7 +107,7 @@ def answer(request: Request, site: CurrentSite, known: Code, form: Sent) -> Resp
             web_reports.answer(db, _found(db, known), question, yes, site.now())
     except Refused as refusal:
         form.faults["answer"] = str(refusal)
-    return show(request, site, known, form, done=None if form.faults else _("Thank you."))
+    return show(request, site, known, form, done=None if form.faults else _("Noted. Thank you."))
 
 
 @router.post("/{code}/close")
@@ -192,7 +193,7 @@ def show(
             done=done,
             replies=[(terms.clock(incident, each.at, now), each.text) for each in replies],
             question=web_reports.question_for(db, report),
-            questions=_questions(),
+            questions=_questions(db, cases.lead(db, report)),
             may_change_consent=web_reports.may_change_consent(db, report),
             link=link_lines.link(_address(request, db), code),
             about_link=link_lines.what_it_opens(report),
@@ -232,9 +233,23 @@ def _news(db: Session, report: Report) -> str:
     return f"{len(replies)} {question} {cases.is_live(db, report)}"
 
 
-def _questions() -> dict[str, tuple[str, str, str]]:
+def _questions(db: Session, lead: Report) -> dict[str, tuple[str, str, str]]:
     """Return each question's words, and those of its yes and its no."""
-    return {}
+    work = household_lines.need_names(db, answers.work_to_agree(db, lead))
+    done = household_lines.need_names(db, answers.said_done(db, lead))
+    return {
+        "consent": (
+            _("May volunteers come in and work on your home? The work: {needs}.", needs=work),
+            *(_("Yes, they may"), _("No, they may not")),
+        ),
+        "still_needed": (
+            *(_("Do you still need help?"), _("Yes, I still need help"), _("No, it is over")),
+        ),
+        "really_done": (
+            _("The volunteers say that this is done: {needs}. Is it really?", needs=done),
+            *(_("Yes, all done"), _("No")),
+        ),
+    }
 
 
 def _standing(db: Session, report: Report, now: datetime) -> str:
@@ -244,9 +259,11 @@ def _standing(db: Session, report: Report, now: datetime) -> str:
         return _("It has been closed. If you still need help, send a new request.")
     on_its_way = lead.reach in (Reach.SENDING, Reach.RESENT)
     phone = incident and phone_for_region(db, incident, lead.region_id)
-    return terms.lines(
-        admin_reach.reach_line(db, report)
-        or _("It is in the coordinators' queue, and may not be read for a while."),
-        case_lines.for_resident(db, report, now),
+    reach = admin_reach.reach_line(db, report)
+    lines = (
+        reach or _("It is in the coordinators' queue, and may not be read for a while."),
+        *case_lines.for_resident(db, report, now),
         terms.whom_to_ring(phone) if on_its_way and phone else None,
     )
+    # The page gives the emergency number just below, as a link to ring.
+    return terms.lines(*(e for e in dict.fromkeys(lines) if e != terms.emergency_services(db)))

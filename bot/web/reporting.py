@@ -1,39 +1,25 @@
 """The form for help and for reports. A request for help is stored first, and asked about after."""
 
 import logging
-from dataclasses import replace
-from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Request, Response
-from fastapi.responses import HTMLResponse
-from markupsafe import escape
-from sqlmodel import Session, select
+from fastapi import APIRouter, Request, Response
 
-from bot.text import admin_reach, place_lines, terms
-from bot.web.forms import LONGEST_PLACE, Form, Sent
-from bot.web.public import join_link, picker_map, ways_to_ring
-from bot.web.site import CurrentSite, WebApp, page
 from bot.web import report_page
+from bot.web.forms import Form
+from bot.web.public import picker_map, ways_to_ring
 from bot.web.report_page import WithPhoto, read_place
-from core.access_tokens import digest
-from core.households import vulnerability
-from config.errors import Refused
-from config.language import _, directed
+from bot.web.site import CurrentSite, WebApp, page
+from config.language import _
 from core import transactions
+from core.access_tokens import digest
 from core.desk import web_reports
 from core.desk.web_reports import WebReport
-from core.duty.phones import for_region as phone_for_region
-from core.field import tours
-from core.incidents import current
-from core.reports import cases, intake, web_photos
+from core.households import vulnerability
+from core.reports import intake
 from core.reports.kinds import NEEDS, SIGHTS, WEB_NEEDS
 from storage.db import is_transient
-from storage.formats import phones
 from storage.formats.coordinates import TypedPlace
-from storage.formats.phones_in_text import phone_number
-from storage.tables import Job, Report
 from storage.text import tidy
-from storage.values import Reach
 
 log = logging.getLogger(__name__)
 router = APIRouter(prefix="/report")
@@ -49,7 +35,6 @@ _CHOICES = (
     [f"need.{key}" for key in NEEDS if key not in _USUAL],
     [f"sight.{key}" for key in SIGHTS],
 )
-
 
 
 @router.get("")

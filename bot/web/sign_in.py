@@ -24,13 +24,13 @@ from bot.web.site import CurrentSite, Make, WebApp, page, remember_language
 from config.errors import Refused
 from config.language import N_, _, spoken
 from core import preferences, transactions
+from core.access_tokens import digest
 from core.authority import Actor, Forbidden
 from core.desk import sent_forms
 from core.desk.sent_forms import Sending
 from core.incidents import current
 from core.messages import sorters
 from core.people import console_sessions, languages
-from core.access_tokens import digest
 from storage.tables import Person
 from storage.values import Role
 

@@ -83,7 +83,9 @@ def question_for(db: Session, report: Report) -> answers.Question | None:
 
 def may_change_consent(db: Session, report: Report) -> bool:
     lead = cases.lead(db, report)
-    return _is_residents(report) and cases.is_live(db, lead) and bool(answers.work_to_agree(db, lead))
+    return (
+        _is_residents(report) and cases.is_live(db, lead) and bool(answers.work_to_agree(db, lead))
+    )
 
 
 def answer(db: Session, report: Report, question: str, yes: bool, now: datetime) -> None:

@@ -42,7 +42,9 @@ def taken(row: ReportRow, old: Stored) -> tuple[set[Fact], bool]:
         if facts.get(("state", "")) not in (None, MET, DROPPED):
             facts["state", ""] = OPEN
     differing = {fact for fact, value in theirs.items() if ours.get(fact) != value}
-    differing -= {fact for fact in differing if fact[0] == "daily" and not (theirs[fact] or fact in ours)}
+    differing -= {
+        fact for fact in differing if fact[0] == "daily" and not (theirs[fact] or fact in ours)
+    }
     found = differing if _is_untouched(old) else differing & case_facts.edited(row.case)
     return found, found != differing
 

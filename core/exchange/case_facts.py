@@ -95,7 +95,9 @@ def _stored(db: Session, ids: Sequence[int], kinds: dict[str, Any]) -> dict[int,
     # The lead's own come first, so that a merge renumbers none.
     for need in run(current.order_by(col(Need.report_id) != col(Need.case_id), col(Need.id))):
         needs[need.case_id].append(need)
-    homes = {e.report_id: e for e in run(select(Household).where(col(Household.report_id).in_(ids)))}
+    homes = {
+        e.report_id: e for e in run(select(Household).where(col(Household.report_id).in_(ids)))
+    }
     visits = select(Need.case_id, func.min(Result.at)).join(Result).group_by(col(Need.case_id))
     tried = dict(db.exec(visits.where(theirs)).all())
     reached = dict(db.exec(visits.where(theirs, col(Result.outcome).not_in(_NOT_REACHED))).all())

@@ -64,7 +64,9 @@ def _cases(source: Source) -> Iterator[tuple[dict[str, Any], CaseCells]]:
     stored = case_facts.stored(db, ids)
     for report, case in ((stored[each].report, stored[each].cells) for each in ids):
         private, names, phones = zip(*senders[report.id], strict=True)
-        opened = min(filter(None, (report.reported_at, *(e.since for e in case.needs))), default=None)
+        opened = min(
+            filter(None, (report.reported_at, *(e.since for e in case.needs))), default=None
+        )
         row = {
             **{"reference": f"R{report.id}", "id": report.source_id, "muster_key": report.key},
             **{"opened": source.local(opened), "people": report.people},

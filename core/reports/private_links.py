@@ -66,8 +66,9 @@ def exists(db: Session, report: Report) -> bool:
     return access_tokens.is_issued(db, Purpose.CASE, report.id)
 
 
-def linked(db: Session, lead: Report) -> list[Report]:
-    return [each for each in cases.members(db, lead) if exists(db, each)]
+def by_link_alone(db: Session, lead: Report) -> list[Report]:
+    """List a case's reports whose senders can be written to only by their links."""
+    return [e for e in cases.members(db, lead) if exists(db, e) and not is_in_chat(db, e)]
 
 
 def end(db: Session, which: Any) -> None:

@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 
 import shapely
 from pydantic import TypeAdapter
-from sqlalchemy import delete, update
 from sqlmodel import Session, col, select
 
 from config.errors import Refused
@@ -21,7 +20,6 @@ from core.privacy import erasure, register_erasure
 from core.restores.comparing import DatabasePair
 from core.safety import zones
 from storage import counters
-from storage.db import changed, set_values
 from storage.tables import (
     AccessToken,
     Device,
@@ -32,7 +30,6 @@ from storage.tables import (
     Person,
     Report,
     Resident,
-    Site,
     Zone,
 )
 from storage.tables.access import Purpose

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from config.errors import Refused
 from config.language import N_, _
 from storage.formats import columns, frailty, places, volunteers
+from storage.formats.cases import YES
 from storage.formats.choices import Choices
 from storage.formats.columns import Field, Parsed, Places, without
-from storage.formats.reports import YES
 from storage.formats.tables import CELL_BREAK, Header, Table, TableRow, given, read_table
 from storage.text import fold, tidy
 from storage.values import Position

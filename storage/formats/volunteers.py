@@ -9,10 +9,10 @@ from typing import TypeVar
 from config.errors import Refused
 from config.language import N_, _
 from storage.formats import phones, places
+from storage.formats.cases import YES
 from storage.formats.choices import Choices
 from storage.formats.clock_times import read_hours
 from storage.formats.columns import Field, Parsed, without
-from storage.formats.reports import YES
 from storage.formats.tables import CELL_BREAK, Cells, Table, TableRow, read_table
 from storage.text import fold, tidy
 from storage.values import Position, Travel, VolunteerType

@@ -79,13 +79,13 @@ PUBLIC_CONTACT = Conversation(
 
 @admin_action("announce")
 def announce(turn: Turn) -> None:
-    _address(turn)  # with no web server, nobody would read it
+    web_address(turn.db)  # with no web server, nobody would read it
     ANNOUNCE.begin(turn)
 
 
 @admin_action("public_contact")
 def set_contact(turn: Turn) -> None:
-    _address(turn)
+    web_address(turn.db)
     PUBLIC_CONTACT.begin(turn)
 
 
