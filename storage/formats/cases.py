@@ -23,6 +23,7 @@ OPEN, MET, DROPPED, HANDED_OVER, PLANNED = "open", "met", "dropped", "handed_ove
 NOBODY = "nobody"  # is vulnerable
 MOST_NEEDS, MOST_OF_A_THING, LONGEST_NAME, LONGEST_NOTE = 200, 1_000_000, 30, 500
 
+DATES = ("first_reached", "closed", "check_on")
 _OF_NEEDS = ("need_states", "need_quantities", "need_since", "need_closed", "need_notes")
 _COLUMNS = (
     *("state", "reason", "needs", "first_reached", "closed", "consent", "handed_to", "check_on"),
@@ -97,7 +98,9 @@ def read(cells: Cells, read_date: ReadDate) -> CaseCells:
     named = dict(zip(map(fold, labels(each.name for each in needs)), needs, strict=True))
     for column in _OF_NEEDS:
         for entry in cell(column, _entries) or ():
-            label, _colon, said = entry.partition(":")
+            label, colon, said = entry.partition(":")
+            if len(needs) == 1 and not colon:
+                label, said = needs[0].name, entry
             if (need := named.get(fold(label))) is None:
                 why = _(
                     "“{text}” under {column} names none of its needs",

@@ -1,8 +1,10 @@
 """Crisis Cleanup's tables of worksites: their work types and statuses, as needs and states."""
 
 import re
+from contextlib import suppress
 from itertools import zip_longest
 
+from config.errors import Refused
 from storage.formats.cases import (
     DROPPED,
     LONGEST_NAME,
@@ -89,7 +91,8 @@ def read(cells: Cells, read_date: ReadDate, unknown: dict[str, None]) -> CaseCel
         case.reason = reason or case.reason
     case.vulnerable = [key for name, key in _VULNERABLE.items() if _is_ticked(cells, name)] or None
     if when := cells.given("date_closed") or cells.given("last_updated"):
-        case.closed_at = read_date(when)
+        with suppress(Refused):  # it then counts as closed when it is imported
+            case.closed_at = read_date(when)
     return case
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import partial
@@ -93,7 +93,7 @@ def read_reports(data: bytes, choices: Choices | None = None) -> ReportFile:
     table = read_table(data, FIELDS, REQUIRED, choices, MOST_REPORTS, _complete)
     if not table.rows:
         raise Refused(_("The file has a header but no reports."))
-    order = choices.dates or dates.settle_order((r.number, _date(r.cells)) for r in table.rows)
+    order = choices.dates or dates.settle_order(_dates_in(table))
     in_utc = bool(re.search(r"\b(utc|gmt|submission time)\b", fold(table.heading("date"))))
     reader = _Reader(table, places.Locator(table, choices), order, in_utc)
     rows, faults, misplaced = [], [], {}
@@ -330,6 +330,13 @@ class _Reader:
 
     def _own_date(self, cells: Cells, name: str) -> datetime | None:
         return dates.read_date(cells[name], self.order) if cells["key"] and cells[name] else None
+
+
+def _dates_in(table: Table) -> Iterator[tuple[int, str]]:
+    of_cases = [name for name in cases.DATES if name in table.header.places]
+    for row in table.rows:
+        yield row.number, _date(row.cells)
+        yield from ((row.number, row.cells.given(name)) for name in of_cases)
 
 
 def _date(cells: Cells) -> str:

@@ -16,9 +16,11 @@ from core.register import ties
 from core.sites import keepers
 from storage import counters, migrations
 from storage.db import Database
+from storage.stores import copying
 from storage.stores.sqlite import Sqlite
 from storage.tables import Person
 from storage.values import Role
+from tests.support import postgres
 from tests.support.site import NOON
 
 RELEASES = Path(__file__).parents[1] / "releases"

@@ -81,7 +81,7 @@ def test_no_photo_stops_a_request(world, client):
 def test_a_request_whose_connection_breaks_during_its_photo_is_stored(world, url, monkeypatch):
     world.open().region().pause()
     stored = threading.Event()
-    monkeypatch.setattr("bot.web.reporting._keep_photo", lambda *arguments: stored.set())
+    monkeypatch.setattr("bot.web.report_page.keep_photo", lambda *arguments: stored.set())
     part = b'--b\r\nContent-Disposition: form-data; name="%s"\r\n\r\n%s\r\n'
     head = (
         b"POST /report HTTP/1.1\r\nHost: muster\r\nContent-Length: 900000\r\nExpect: 100-continue"

@@ -154,7 +154,7 @@ def test_an_edited_cell_is_taken_and_an_old_one_is_not(town):
     assert town.do(imports.undo, tally.import_id) == 0
     assert states(town)[:4] == before[:4]
 
-    load(town, edit(export(town), R1={"state": "dropped"}, R2={"need_states": "food: met"}))
+    load(town, edit(export(town), R1={"state": "dropped"}, R2={"need_states": "met"}))
     assert [each.is_open for each in town.rows(Report)[:2]] == [False, False]
     assert states(town)[1] == ("met", "food: met")
 
