@@ -126,10 +126,10 @@ def _edits(
     ids = dict(zip(case_facts.labelled(old.cells), (each.id for each in old.needs), strict=True))
     for label, cells in case_facts.labelled(case).items():
         if ("need", label) in facts:
-            whose = {"incident_id": report.incident_id, "report_id": report.id}
             columns = case_rows.need_columns(row, cells, known, zone, now)
-            since = columns["since"] if _is_untouched(old) or cells.since else now
-            db.add(need := Need(**whose, **columns | {"since": since}, case_id=report.id))
+            columns["since"] = columns["since"] if _is_untouched(old) or cells.since else now
+            columns |= {"incident_id": report.incident_id, "report_id": report.id}
+            db.add(need := Need(**columns, case_id=report.id))
             db.flush()
             yield Edit("need", need.id, None, {"closure": need.closure})
         elif label in ids:

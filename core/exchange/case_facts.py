@@ -43,7 +43,7 @@ class Stored:
 
 
 def stored(db: Session, lead_ids: Sequence[int]) -> dict[int, Stored]:
-    kinds, found = templates.every(db), {}
+    kinds, found = templates.every(db), dict[int, Stored]()
     for start in range(0, len(lead_ids), AT_ONCE):
         found |= _stored(db, lead_ids[start : start + AT_ONCE], kinds)
     return found

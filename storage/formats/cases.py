@@ -76,7 +76,7 @@ class CaseCells:
 
 def columns_in(header: Header) -> Places:
     """Return the columns that only a table of cases has, or none if it is another table."""
-    at = {fold(cell).replace(" ", "_"): (n,) for n, cell in enumerate(header.cells)}
+    at: Places = {fold(cell).replace(" ", "_"): (n,) for n, cell in enumerate(header.cells)}
     if not ({"state", "needs"} <= at.keys() and {"reference", "opened", "muster_key"} & at.keys()):
         return {}
     found = {name: at[name] for name in _COLUMNS if name in at}

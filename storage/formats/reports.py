@@ -138,8 +138,9 @@ def _complete(header: Header) -> Places:
     """Find the columns for the place, the title and the text that the headings left open."""
     found = _with_title(header, places.complete(header))
     if of_cases := cases.columns_in(header):
-        taken = {*of_cases.values()}
-        return {name: held for name, held in found.items() if held not in taken} | of_cases
+        return {
+            name: held for name, held in found.items() if held not in of_cases.values()
+        } | of_cases
     found |= crisis_cleanup.columns_in(header)
     if "description" in {*found, *header.chosen}:
         return found

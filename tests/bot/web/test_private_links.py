@@ -181,3 +181,39 @@ def test_a_link_shows_only_its_own_case(world, owner, client, seed):
             words = re.sub(r"127\.0\.0\.1:\d+", "", page)
             assert not [said for k in everyone if k != each for said in theirs[k] if said in words]
     assert {browser.get(each).status_code for each in ended} <= {404}
+
+
+@pytest.mark.browser
+def test_the_page_needs_no_script_in_arabic_on_a_small_phone(world, owner, url, browser):
+    small = {"width": 360, "height": 640}
+    page = browser.open(f"{url}/report?lang=ar", small, java_script_enabled=False)
+    page.check("[value='need.food']")
+    page.fill("#place", str(at(1)))
+    page.click("#send")
+    link = page.input_value("#link")
+    world.do(triage.write, 1, "في أي طابق؟", actor=Actor(1))
+    page.goto(link)
+    page.fill("#words", "الثالث")
+    page.click("form[action$='/words'] button")
+    assert "في أي طابق؟" in page.content() and world.rows(Addition)[-1].text == "الثالث"
+
+    page = browser.open(f"{link}?lang=ar", small)
+    referrers = []
+    page.on("request", lambda request: referrers.append(request.all_headers().get("referer")))
+    world.do(triage.write, 1, "We are on our way", actor=Actor(1))
+    page.get_by_text("We are on our way").wait_for(timeout=15_000)
+    assert {*filter(None, referrers)} >= {f"{url}/"} and not any(
+        "report/" in (e or "") for e in referrers
+    )
+    page.goto(f"{link}?lang=ar")
+    browser.check(page, "private-link")
+
+
+def test_cases_are_exported_from_chat_and_the_console(world, owner, client):
+    ask(client(), text="Back door")
+    owner.more("Files", "Export", "Cases", "CSV for Crisis Cleanup", "No, leave")
+    assert b"Open, unassigned" in owner.last.file[1] and b"Back door" not in owner.last.file[1]
+    console, order = client(owner), {"what": "cases", "form": "csv plain", "personal": "yes"}
+    assert "CSV for Crisis Cleanup" in console.get("/console/files").text
+    file = console.post("/console/export", data=order | {"token": console.token}).text
+    assert "R1,open,food," in file and "Back door" in file
