@@ -101,6 +101,7 @@ def _add_case_changes(db: Session, rows: dict[int, ReportRow], result: Classifie
             result.changes[number] = replace(change, case_row=rows[report_id])
         elif has_others:
             overruled.add(number)
+    result.changes = dict(sorted(result.changes.items()))
     result.overruled = sorted(overruled - result.changes.keys())
     result.known = [n for n in result.known if n not in result.changes and n not in overruled]
 
