@@ -137,6 +137,8 @@ def _fill_state(case: CaseCells, report: Any, standing: states.Standing) -> None
         case.state, case.reason = DROPPED, report.belief.value
     elif not case.needs and report.resolved_at:
         case.state = MET
+    elif case.state == MET and not report.resolved_at and any(e.daily for e in case.needs):
+        case.state = OPEN  # between two days' deliveries
     if case.state in (MET, DROPPED):
         times: list[datetime] = [each.closed_at for each in case.needs if each.closed_at]
         case.closed_at = report.resolved_at or max(times, default=None)

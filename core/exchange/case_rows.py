@@ -84,16 +84,23 @@ def add_kinds(db: Session, actor: Actor, new: Mapping[str, str], now: datetime) 
             templates.add(db, actor, {"name": name, **things}, now)
 
 
+def first_needs(row: ReportRow, now: datetime) -> list[NeedCells]:
+    """List a new case's needs. One that is between daily deliveries waits for the next."""
+    needs = row.case.needs if row.case else []
+    if row.closed or any(each.state not in (MET, DROPPED) for each in needs):
+        return needs
+    daily = {each.name: each for each in needs if each.daily and each.state == MET}
+    return needs + [replace(each, state=OPEN, since=now) for each in daily.values()]
+
+
 def need_columns(
     row: ReportRow, need: NeedCells, known: Kinds, zone: ZoneInfo, now: datetime
 ) -> dict[str, Any]:
     assert row.case
     kind, template = known[fold(need.name)]
     since = in_utc(need.since or row.at, zone) or now
-    # Only tomorrow's share of a daily need has yet to begin its wait.
-    latest = now + timedelta(days=1) if need.daily else now
     return {
-        **{"kind": kind, "template": template, "added": True, "since": min(since, latest)},
+        **{"kind": kind, "template": template, "added": True, "since": min(since, now)},
         **{"urgency": kinds.urgency_of(kind, True), "note": need.note},
         **{"quantity": need.quantity, "daily": need.daily or None},
         "reached_at": in_utc(row.case.reached_at, zone),
@@ -160,13 +167,14 @@ def _reconcile(case: CaseCells) -> None:
     is_stated = any(each.state for each in case.needs)
     follows = "state" not in edited and bool({"need_state", "need"} & edited)
     is_open = case.state in (OPEN, PLANNED, HANDED_OVER)
+    goes_on = any(each.daily and each.state == MET for each in case.needs)
     if ((case.state is None and is_stated) or follows) and not (is_open and by_needs == OPEN):
         case.state, case.follows_needs = by_needs, follows
     elif case.state in (MET, DROPPED):
         left = [each for each in case.needs if each.state in (None, OPEN)]
         for need in left or (case.needs if "state" in edited and by_needs != case.state else ()):
             need.state = case.state
-    elif is_open and by_needs != OPEN:
+    elif is_open and by_needs != OPEN and not (goes_on and "state" not in edited):
         for need in [each for each in case.needs if each.state == MET] or case.needs:
             need.state = OPEN
     if is_open and case.state != HANDED_OVER and ("state" in edited or not case.handed_to):

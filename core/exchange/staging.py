@@ -84,7 +84,7 @@ def write(
     listed = (
         {"report_id": id_, "case_id": id_} | case_rows.need_columns(row, need, known, local, now)
         for id_, row in stored
-        for need in (row.case.needs if row.case else ())
+        for need in case_rows.first_needs(row, now)
     )
     _insert(database, Need, record.id, listed)
     homes = (_home(id_, row, local, now) for id_, row in stored if row.case)

@@ -124,6 +124,16 @@ def test_a_round_trip_keeps_everything_and_adds_nothing_twice(town, form):
     assert town.rows(Stop, Stop.id == handed.stop_id)[0].value == 0
 
 
+def test_daily_water_goes_on_after_a_round_trip(town):
+    with town.database.write() as db:
+        upkeep.drop(db, Need.case_id == 1, Closure.DONE, town.clock())
+    data = export(town)
+    assert states(town)[0][0] == "open" and not load(town, data).does_anything
+    assert load(start_afresh(town), data).added == 5 and not load(town, data).does_anything
+    [need] = town.rows(Need, Need.case_id == 6, Need.closure.is_(None))
+    assert (need.kind, need.quantity, need.daily) == (NeedKind.WATER, 40, True)
+
+
 def test_without_personal_details_no_home_is_shown(town):
     for layout in (Layout.PLAIN, Layout.CRISIS_CLEANUP):
         text = export(town, layout=layout, personal=False).decode()
