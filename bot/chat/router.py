@@ -13,6 +13,7 @@ from bot.chat.engine.received import Received
 from bot.chat.engine.turn import SCREEN_PREFIX, Input, Turn, tell
 from bot.chat.followers import screens as followers
 from bot.chat.home import admin_home, volunteer_home
+from bot.chat.parties import joining
 from bot.chat.people import languages, sign_up, volunteer_list
 from bot.chat.register import own_answers
 from bot.chat.reports import filing, queue
@@ -30,6 +31,7 @@ from core.field import outcomes, tours
 from core.followers import follows
 from core.incidents.current import NoIncident
 from core.messages import drafting, hearing, overhearing
+from core.parties import membership
 from core.people import admins
 from core.recruiting import call_groups, topics
 from core.register import ties
@@ -114,6 +116,8 @@ def _start(message: Received) -> None:
             home(turn, _("Welcome."))
     elif payload.startswith(merging.CODE_PREFIX):
         sign_up.join_from_desk(turn, payload)
+    elif payload.startswith(membership.CODE_PREFIX):
+        joining.follow_link(turn, payload)
     elif payload.startswith(points.CODE_PREFIX):
         passers_by.begin(turn, payload)
     elif payload.startswith(follows.LINK_PREFIX):

@@ -145,6 +145,7 @@ class Volunteer:
         yield from self._tick(NEEDS)
         yield from self._press(self._travel)
         yield from self._press(rng.choices(("2 hours", "4 hours", "All day"), (2, 5, 3))[0])
+        yield from self._press("None of these")  # equipment
         yield from self._reply()
 
     def _give_place(self) -> Life:

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from sqlmodel import Session
 
-from bot.text import job_cards, terms
+from bot.text import job_cards, party_lines, terms
 from config.language import _
 from core.assignments import job_slots, lifecycle
 from core.crews.rosters import Member
@@ -24,7 +24,7 @@ def staffing(db: Session, incident: Incident, job: Job, now: datetime) -> list[s
         "waiting": len(board.waiting(db, job)),
     }
     outlook = None
-    if job_slots.left(db, job):
+    if job_slots.left(db, job) and not job_slots.awaits_party(db, job):
         if job.lacks_money:
             outlook = _("The budget is too small to fill it.")
         elif incident.paused:
@@ -40,6 +40,8 @@ def staffing(db: Session, incident: Incident, job: Job, now: datetime) -> list[s
         _("Leader: {name}", name=terms.contact(db, leader_id))
         if leader_id and crew and lifecycle.leads(db, crew[0])
         else None,
+        job_cards.lacking(db, job),
+        job_cards.reserved(db, job),
         outlook,
     ]
 
@@ -53,10 +55,18 @@ def standing(db: Session, member: Member) -> str:
     elif place.arrived_at and not place.worked_from and not place.ended_at:
         state = _("there")
     notes = [member.leads and _("leader"), member.walk_in and _("no Telegram")]
+    if place.heads > 1:
+        notes.append(
+            terms.without_phones(place.heads - 1)
+            if place.accepted_at
+            else terms.people(place.heads)
+        )
     if place.accepted_at and not place.ended_at:
         driver = place.driver_id and terms.name_of(db, place.driver_id)
         notes += [
             not place.briefed_at and _("not briefed"),
+            bool(place.brings)
+            and _("brings: {things}", things=party_lines.items(db, place.brings or ()).lower()),
             bool(place.seats) and _("{n} seats", n=place.seats),
             bool(driver) and _("rides with {name}", name=driver),
             place.wants_lift and not (driver or place.arrived_at) and _("needs a lift"),

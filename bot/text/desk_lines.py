@@ -4,8 +4,9 @@ from datetime import datetime
 
 from sqlmodel import Session
 
-from bot.text import job_cards, terms
+from bot.text import job_cards, party_lines, terms
 from config.language import N_, _
+from core.assignments import job_slots, requirements
 from core.duty import phones
 from core.incidents import current
 from storage.tables import Crew, Incident, Job, Person, WalkIn
@@ -27,6 +28,8 @@ def record(db: Session, person: Person, walk_in: WalkIn, now: datetime) -> list[
     return [
         _("Phone: {phone}", phone=person.phone or _("none")),
         _("Skills: {skills}", skills=terms.held_skills(db, walk_in)),
+        party_lines.equipment(db, walk_in),
+        party_lines.standing(db, person.id),
         consent,
         (walk_in.listing or {}).get("address"),
     ]
@@ -41,13 +44,16 @@ def state(walk_in: WalkIn) -> str:
 
 
 def briefing(
-    db: Session, incident: Incident, job: Job, now: datetime | None
+    db: Session, incident: Incident, job: Job, person_id: int, now: datetime | None
 ) -> tuple[list[str], list[str]]:
     """Return a job's facts and its safety rules, for someone with no Telegram.
 
     Give no `now` for paper, which is read on any day.
     """
     facts = job_cards.facts(db, incident, job, job_cards.exactly_where(db, job), now)
+    own = job_slots.assignment_of(db, job, person_id)
+    if things := own.brings if own else requirements.would_bring(db, job, person_id):
+        facts.append(job_cards.counted_on(db, things))
     if leader_id := db.get_one(Crew, job.crew_id).leader_id:
         facts.append(_("Leader: {name}", name=terms.name_of(db, leader_id)))
     facts.append(terms.whom_to_ring(phones.for_place(db, incident, job.position)))

@@ -6,16 +6,19 @@ from datetime import datetime
 
 from sqlmodel import Session
 
-from bot.text import briefings, place_lines, question_lines, terms
-from bot.text.buttons import PAGE
+from bot.messages import Button
+from bot.text import briefings, party_lines, place_lines, question_lines, terms
+from bot.text.buttons import PAGE, button, in_rows
 from config.language import N_, _, ngettext
 from core import geometry
-from core.assignments import job_slots, lifecycle
+from core.assignments import job_slots, lifecycle, requirements
 from core.duty import phones
 from core.geometry import Points
 from core.incidents import current, danger_zones, region_lookup, regions
+from core.parties import reserving
+from core.people import parties
 from core.planning.job_openings import OFFERED_WITHIN
-from storage.tables import Assignment, Crew, Incident, Job, Region, Volunteer
+from storage.tables import Assignment, Crew, Incident, Job, Party, Region, Volunteer
 
 MOST_SHORT = 5
 SENT_TO_TAKE = N_("They have other work now, so I sent them the job to take. No place is held.")
@@ -50,13 +53,109 @@ def exactly_where(db: Session, job: Job) -> str:
 
 
 def facts(db: Session, incident: Incident, job: Job, where: str, now: datetime | None) -> list[str]:
+    among, supplied = requirements.of(job), _supplied(job)
     lines = (
         _("When: {when}", when=when(incident, job, now)),
         _("Where: {where}", where=where),
         job.skills and _("Required: {skills}", skills=terms.skills(db, job.skills).lower()),
+        among and _("Among the crew: {things}", things=requirements.in_words(db, among)),
+        supplied and _("Supplied: {things}", things=party_lines.items(db, supplied).lower()),
         job.bring and _("Bring: {things}", things=job.bring),
     )
     return [each for each in lines if isinstance(each, str) and each]
+
+
+def lacking(db: Session, job: Job) -> str | None:
+    """Name what a job requires that nobody who has said yes to it has."""
+    unmet = requirements.unmet_by_agreed(db, job)
+    return _("Still lacking: {things}.", things=requirements.in_words(db, unmet)) if unmet else None
+
+
+def must_wait(db: Session, assignment: Assignment) -> str | None:
+    """Tell a member of a crew what it lacks, if that is why it may not go or start."""
+    job, crew = db.get_one(Job, assignment.job_id), lifecycle.crew_of(db, assignment.crew_id)
+    there = (
+        each for each in crew if each.arrived_at or (each.accepted_at and not assignment.arrived_at)
+    )
+    if not (unmet := requirements.unmet(db, job, there)):
+        return None
+    return terms.lines(
+        _("Still lacking: {things}.", things=requirements.in_words(db, unmet)),
+        _("Wait somewhere safe, and do not start. I will write when that changes."),
+    )
+
+
+def counted_on(db: Session, keys: Sequence[str]) -> str:
+    things = party_lines.items(db, keys).lower()
+    return _(
+        "The crew counts on you to bring: {things}. If you cannot, say so in /answers.",
+        things=things,
+    )
+
+
+def with_companions(db: Session, place: Assignment) -> str:
+    """Name whoever has a place, and count those with no phone who share it."""
+    return f"{terms.name_of(db, place.person_id)} {terms.without_phones(place.heads - 1)}".strip()
+
+
+def reserved(db: Session, job: Job) -> str | None:
+    party = db.get(Party, job.party_id) if job.party_id else None
+    return party and _("Reserved: {party}", party=party_lines.label(db, party))
+
+
+def supply_choices(db: Session, job: Job) -> list[tuple[str, bool, str]]:
+    """List each item that an admin may call supplied, or no longer so, with the words for that."""
+    lacks = [each.key for each in requirements.unmet_by_agreed(db, job) if each.is_item]
+    words = {True: N_("We supply it: {things}"), False: N_("Not supplied: {things}")}
+    pairs = [*((key, True) for key in lacks), *((key, False) for key in _supplied(job))]
+    return [(key, on, _(words[on], things=party_lines.items(db, [key]))) for key, on in pairs]
+
+
+def supply_buttons(db: Session, job: Job) -> list[list[Button]]:
+    choices = supply_choices(db, job)
+    return in_rows(
+        [button(words, "job_supplied", job.id, key, on) for key, on, words in choices], 2
+    )
+
+
+def reserve_button(db: Session, job: Job) -> Button | None:
+    return (
+        button(_("Reserve for a party"), "reserve_job", job.id, 0)
+        if reserving.choices(db)
+        else None
+    )
+
+
+def split_button(db: Session, job: Job, person_id: int) -> Button | None:
+    """Let a leader split up a party for which the job has too few places."""
+    party = parties.led_by(db, person_id)
+    if party and parties.members(db, party) and _is_too_small(db, job, party):
+        return button(_("Split up"), "party_split")
+    return None
+
+
+def _is_too_small(db: Session, job: Job, party: Party) -> bool:
+    others = (e for e in lifecycle.crew_of(db, job.crew_id) if e.person_id != party.leader_id)
+    return parties.heads(db, party) > job_slots.wanted(db, job) - lifecycle.heads(others)
+
+
+def _supplied(job: Job) -> list[str]:
+    return [key for key in job.supplied or () if key in (job.equipment or ())]
+
+
+def _for_a_leader(db: Session, job: Job, person_id: int) -> Iterator[str]:
+    if (party := parties.led_by(db, person_id)) and (heads := parties.heads(db, party)) > 1:
+        yield _("You answer for your whole party: {people}.", people=terms.people(heads))
+        if _is_too_small(db, job, party):
+            yield _("That is more than the job needs, but you may all go.")
+
+
+def _with_party(db: Session, assignment: Assignment) -> str | None:
+    if assignment.party_place_id:
+        return party_lines.standing(db, assignment.person_id)
+    if (party := parties.led_by(db, assignment.person_id)) and parties.heads(db, party) > 1:
+        return _("Your party arrives, leaves or gives up when you do. Pass on the briefing to all.")
+    return None
 
 
 def how_far(volunteer: Volunteer, job: Job) -> str:
@@ -67,8 +166,11 @@ def how_far(volunteer: Volunteer, job: Job) -> str:
 def on_offer(db: Session, incident: Incident, job: Job, to: Volunteer, now: datetime) -> list[str]:
     where = _("{where}, about {far} from you", where=roughly_where(db, job), far=how_far(to, job))
     people = terms.people(job_slots.wanted(db, job))
+    things = requirements.would_bring(db, job, to.person_id)
     return [
         *facts(db, incident, job, where, now),
+        *([counted_on(db, things)] if things else ()),
+        *_for_a_leader(db, job, to.person_id),
         _("Crew: {people}. Its leader will see your name and phone.", people=people),
         _("Hazards: {hazards}", hazards=briefings.usual_hazards(incident, region_of(db, job))),
     ]
@@ -82,6 +184,10 @@ def as_booked(db: Session, assignment: Assignment, now: datetime) -> str:
     way = _("The way takes about {time}.", time=terms.duration(minutes))
     return terms.lines(
         *facts(db, incident, job, exactly_where(db, job), now),
+        counted_on(db, assignment.brings)
+        if assignment.brings and not assignment.arrived_at
+        else None,
+        _with_party(db, assignment),
         way if assignment.approach_minutes and not assignment.arrived_at else None,
         *_zones_on_the_way(db, job, assignment),
         None if assignment.arrived_at else _lift(db, assignment),
@@ -130,7 +236,7 @@ def briefing(
 
 
 def filled(db: Session, job: Job) -> str:
-    taken = sum(bool(each.accepted_at) for each in lifecycle.crew_of(db, job.crew_id))
+    taken = lifecycle.heads(each for each in lifecycle.crew_of(db, job.crew_id) if each.accepted_at)
     return f"{taken}/{job_slots.wanted(db, job)}"
 
 
@@ -140,7 +246,7 @@ def label(db: Session, incident: Incident, job: Job) -> str:
 
 def in_public(db: Session, incident: Incident, job: Job) -> str:
     skills = f" ({terms.skills(db, job.skills).lower()})" if job.skills else ""
-    return _(
+    line = _(
         "• {title}, {when}, at {where}: {people} more{skills}",
         title=_("Help") if job.at_home else job.title,
         when=when(incident, job, None),
@@ -148,21 +254,23 @@ def in_public(db: Session, incident: Incident, job: Job) -> str:
         people=job_slots.left(db, job),
         skills=skills,
     )
+    return f"{line}. {lacks}" if (lacks := lacking(db, job)) else line
 
 
 def understaffed(db: Session, incident: Incident, now: datetime) -> Iterator[str]:
     """List, for admins, the coming day's jobs that have unfilled places."""
     is_soon = Job.starts_at <= now + OFFERED_WITHIN
     soon = job_slots.open_jobs(db, now, is_soon, Job.incident_id == incident.id)
-    lacking = [(job, left) for job in soon if (left := job_slots.left(db, job))]
-    for job, left in lacking[:MOST_SHORT]:
+    short = [(job, left) for job in soon if (left := job_slots.left(db, job))]
+    for job, left in short[:MOST_SHORT]:
         start = terms.clock(incident, job.starts_at, now)
         names = {"job": terms.job(job), "when": start, "people": terms.people(left)}
         if job.lacks_money:
             yield _("{job} ({when}) lacks the money for {people}.", **names)
         else:
-            yield _("{job} ({when}) is short of {people}.", **names)
-    if (more := len(lacking) - MOST_SHORT) > 0:
+            line = _("{job} ({when}) is short of {people}.", **names)
+            yield f"{line} {lacking(db, job) or ''}".strip()
+    if (more := len(short) - MOST_SHORT) > 0:
         yield ngettext("{n} more job is short.", "{n} more jobs are short.", more)
 
 

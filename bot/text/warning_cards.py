@@ -13,10 +13,11 @@ from config.language import N_, _
 from core import geometry
 from core.alerts import threats
 from core.incidents import current
+from core.people import traits
 from core.questions import lists
 from core.sites import nearest
 from core.sites.wants import Want
-from core.tallies import asking
+from core.tallies import asking, pool
 from core.warnings import issuing
 from storage.tables import Alert, Person, Tally, Threat
 from storage.values import Order, Position, TallyKind
@@ -68,7 +69,9 @@ def where(db: Session, located: threats.Located, places: Sequence[Position]) -> 
     return terms.lines(title.removesuffix(": "), own, place_lines.area(db, area))
 
 
-def tally_title(tally: Tally) -> str:
+def tally_title(db: Session, tally: Tally) -> str:
+    if trait := pool.trait_of(tally):
+        return f"{traits.name_of(db, trait)}?"
     if tally.kind is TallyKind.POOL:
         return _("Safe, here and free?") if tally.text else _("Who is still there?")
     return terms.clip(" ".join(tally.text.split()), 60) or _("A warning")

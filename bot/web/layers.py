@@ -130,6 +130,6 @@ def sites(db: Session, now: datetime, *, public: bool) -> Iterator[Feature]:
 
 def public_jobs(db: Session, incident: Incident, now: datetime) -> Iterator[Feature]:
     for job in job_slots.open_jobs(db, now):
-        if job_slots.left(db, job):
+        if job_slots.left(db, job) and not job_slots.awaits_party(db, job):
             words = mask_phones(job_cards.in_public(db, incident, job).removeprefix("• "))
             yield feature("job", overview.cell_centre(job.position), _("Volunteers wanted"), words)

@@ -33,6 +33,11 @@ class Stint:
     end: datetime
     minutes: int
     checked_out: bool
+    companion: int = 0  # from 1 for each of the people with no phone who went with this person
+
+    @property
+    def who(self) -> tuple[int, int]:
+        return self.person_id, self.companion
 
 
 def stints(db: Session, incident: Incident, *conditions: Any) -> list[Stint]:
@@ -63,12 +68,15 @@ def stints(db: Session, incident: Incident, *conditions: Any) -> list[Stint]:
         for day, part in work_limits.by_day(Span(start, end), zone):
             local = part.start.astimezone(zone), part.end.astimezone(zone)
             minutes = work_limits.minutes(part.end - part.start)
-            found.append(Stint(each.person_id, name, *what, day, *local, minutes, checked_out))
+            own = Stint(each.person_id, name, *what, day, *local, minutes, checked_out)
+            others = (replace(own, name=f"{name} +{n}", companion=n) for n in range(1, each.heads))
+            found += [own, *others]
     return found
 
 
 def minutes_of(db: Session, incident: Incident, person_id: int | None) -> int:
-    return sum(each.minutes for each in stints(db, incident, Assignment.person_id == person_id))
+    theirs = stints(db, incident, Assignment.person_id == person_id)
+    return sum(each.minutes for each in theirs if not each.companion)
 
 
 def table(db: Session, actor: Actor, incident: Incident, by: By) -> bytes:
@@ -88,7 +96,7 @@ def sheets(db: Session, actor: Actor, incident: Incident, *, names: bool = True)
     shifts = [_shift_row(each) for each in every]
     people = [
         (id_, name, len({each.day for each in group}), _hours(group))
-        for (name, id_), group in _grouped(every, lambda each: (each.name, each.person_id))
+        for (name, id_, _n), group in _grouped(every, lambda each: (each.name, *each.who))
     ]
     jobs = [
         (*key, len({each.day for each in group}), _people(group), _hours(group))
@@ -124,4 +132,4 @@ def _hours(group: Sequence[Stint]) -> float:
 
 
 def _people(group: Sequence[Stint]) -> int:
-    return len({each.person_id for each in group})
+    return len({each.who for each in group})

@@ -25,7 +25,7 @@ class Day:
     came_in: int = 0  # cases with an emergency or a request for help
     waits: list[int] = field(default_factory=list)  # minutes, of each case that was met this day
     minutes: int = 0  # of finished work
-    people: set[int] = field(default_factory=set)
+    people: set[tuple[int, int]] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def of(db: Session, actor: Actor, incident: Incident, now: datetime) -> Trends:
             on(closed_at.astimezone(zone).date()).waits.append(_minutes(since, closed_at))
     for stint in hours.stints(db, incident):
         on(stint.day).minutes += stint.minutes
-        on(stint.day).people.add(stint.person_id)
+        on(stint.day).people.add(stint.who)
     every = (first + timedelta(days=n) for n in range((last - first).days + 1))
     return Trends({each: days[each] for each in every}, waiting)
 

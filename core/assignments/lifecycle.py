@@ -1,6 +1,6 @@
 """The states of an assignment. Every change goes through `move`, which updates the ledger."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -10,13 +10,24 @@ from sqlmodel import Session, col, select
 
 from core import notices, work_kinds
 from core.assignments import ledger
-from core.assignments.notices import Offer, OfferClosed
+from core.assignments.notices import Offer, OfferClosed, ReservationEnded
 from core.authority import Actor
 from core.holds import clearance
 from core.incidents import current
+from core.people import parties
 from storage.db import add_rows, changed
-from storage.tables import Assignment, Booking, Crew, Incident, Person, Tour, Visit, Volunteer
-from storage.values import ACTIVE, AT_WORK, LIVE, AssignmentState, Movement
+from storage.tables import (
+    Assignment,
+    Booking,
+    Crew,
+    Incident,
+    Party,
+    Person,
+    Tour,
+    Visit,
+    Volunteer,
+)
+from storage.values import ACTIVE, AT_WORK, LIVE, AssignmentState, Movement, WorkKind
 
 QUARTER_SECONDS = 15 * 60
 # How long past its end an assignment stands before its stops go to someone else.
@@ -39,7 +50,12 @@ CAN_BE_ASKED = (
 
 
 def is_available(now: datetime) -> Any:
-    """Return a condition on Volunteer joined to Person: free for work that starts now."""
+    """Return a condition on Volunteer joined to Person: free for work of their own, now."""
+    return is_rested(now) & parties.IS_IN_NO_PARTY
+
+
+def is_rested(now: datetime) -> Any:
+    """Return a condition on Volunteer joined to Person: free now, though perhaps in a party."""
     rests_until = col(Volunteer.rests_until)
     return CAN_BE_ASKED & or_(rests_until.is_(None), rests_until <= now)
 
@@ -71,6 +87,11 @@ def crew_of(db: Session, crew_id: int) -> list[Assignment]:
     return sorted(members, key=lambda each: (each.person_id != leader_id, each.id))
 
 
+def heads(places: Iterable[Assignment]) -> int:
+    """Count the people whom these assignments stand for."""
+    return sum(each.heads for each in places)
+
+
 def leads(db: Session, assignment: Assignment) -> bool:
     return db.get_one(Crew, assignment.crew_id).leader_id == assignment.person_id
 
@@ -100,6 +121,7 @@ def begin(db: Session, incident: Incident, new: Sequence[Assignment], now: datet
 
     A tour's stops must be claimed first, so that the holds on them are checked too.
     """
+    _require_no_split(db, new)
     for each in new:
         each.engaged = each.person_id if each.state in ACTIVE else None
     db.add_all(new)
@@ -117,6 +139,8 @@ def begin(db: Session, incident: Incident, new: Sequence[Assignment], now: datet
 def move(db: Session, assignment: Assignment, to: AssignmentState, now: datetime) -> None:
     """Change an assignment's state, with the ledger entries, times and notices that follow."""
     was = assignment.state
+    if to in LIVE and was not in LIVE:
+        _require_no_split(db, [assignment])
     if to is AssignmentState.ACCEPTED or (to in LIVE and was not in LIVE):
         clearance.require(db, assignment)
     mine = update(Assignment).where(col(Assignment.id) == assignment.id)
@@ -174,8 +198,23 @@ def rest(db: Session, person_id: int, length: timedelta, now: datetime) -> None:
         volunteer.rests_until = max(now + length, volunteer.rests_until or now)
 
 
+def _require_no_split(db: Session, new: Sequence[Assignment]) -> None:
+    """Refuse a tour or a shift on the watch to anyone in a party. `job_slots` sees to jobs."""
+    apart = [each.person_id for each in new if each.kind is not WorkKind.JOB]
+    parties.require_none_in_a_party(db, apart)
+
+
+def _end_reservation(db: Session, declined: Assignment) -> None:
+    job = work_kinds.job_of(db, declined)
+    if job and job.party_id and db.get_one(Party, job.party_id).leader_id == declined.person_id:
+        job.party_id = None
+        notices.send_admins(db, ReservationEnded(assignment_id=declined.id))
+
+
 def _end(db: Session, incident: Incident, assignment: Assignment, now: datetime) -> None:
     assignment.ended_at = now
+    if assignment.state is AssignmentState.DECLINED:
+        _end_reservation(db, assignment)
     if assignment.worked_from:
         # Of someone who never checked out, only the time that was booked can be claimed.
         silent = assignment.state is AssignmentState.EXPIRED

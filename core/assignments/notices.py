@@ -38,6 +38,14 @@ class Briefing(AboutAssignment):
     """Briefs a volunteer on the work that they have accepted, and says where to go first."""
 
 
+class CountedOn(AboutAssignment):
+    """Tells a volunteer that their job now counts on them to bring some equipment."""
+
+
+class ReservationEnded(AboutAssignment):
+    """Tells admins that a party has said no to the job that was reserved for it."""
+
+
 class AwaitsCrew(AboutAssignment):
     """Tells a volunteer who has accepted to wait until a crewmate has too."""
 
@@ -103,6 +111,8 @@ class StandDownReason(StrEnum):
     CANCELLED = "cancelled"
     DANGER = "danger"
     HELD = "held"
+    UNEQUIPPED = "unequipped"
+    WITH_PARTY = "with_party"
 
 
 class StoodDown(AboutAssignment):

@@ -16,6 +16,7 @@ from core.assignments.work_limits import Limits, Span
 from core.authority import Actor
 from core.desk import walk_ins
 from core.field import roll_call
+from core.parties import membership
 from core.people import volunteers
 from core.people.admins import digest
 from storage.db import changed
@@ -111,6 +112,7 @@ def _merge(
     quietly: bool = False,
 ) -> None:
     old, kept = db.get_one(Person, walk_in.person_id), db.get_one(Person, volunteer.person_id)
+    membership.hand_over(db, old.id, kept.id, now)
     _drop_clashes(db, old.id, kept.id, now)
     moves: tuple[tuple[Any, str], ...] = (
         *((Assignment, "person_id"), (Assignment, "engaged")),
@@ -118,8 +120,8 @@ def _merge(
     )
     for table, column in moves:
         changed(db, update(table).where(getattr(table, column) == old.id).values({column: kept.id}))
-    for name in ("skills", "confirmed_skills"):
-        both = dict.fromkeys((*getattr(volunteer, name), *getattr(walk_in, name)))
+    for name in ("skills", "confirmed_skills", "equipment"):
+        both = dict.fromkeys((*(getattr(volunteer, name) or ()), *(getattr(walk_in, name) or ())))
         setattr(volunteer, name, list(both))
     kept.phone = kept.phone or old.phone
     if old.concern:

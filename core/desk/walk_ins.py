@@ -1,7 +1,7 @@
 """Registering a walk-in, and putting them in a crew."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from sqlmodel import Session, col, select
@@ -15,6 +15,7 @@ from core.crews import reconcile
 from core.crews.notices import WalkInAdded
 from core.field import endings
 from core.incidents import current
+from core.people import equipment
 from storage.formats import phones
 from storage.tables import Assignment, Job, Person, WalkIn
 from storage.text import fold
@@ -27,6 +28,7 @@ class Arrival:
     name: str
     phone: str | None
     skills: list[str]
+    equipment: list[str] = field(default_factory=list)
 
 
 def register(db: Session, actor: Actor, arrival: Arrival, now: datetime) -> Person:
@@ -35,14 +37,22 @@ def register(db: Session, actor: Actor, arrival: Arrival, now: datetime) -> Pers
     With the same name and phone as an earlier walk-in, they are that one, back for another day.
     """
     authority.require_desk(db, actor)
-    for person, _walk_in in same_as(db, arrival.name, arrival.phone):
+    for person, walk_in in same_as(db, arrival.name, arrival.phone):
+        walk_in.equipment = arrival.equipment or walk_in.equipment
         witness_consent(db, actor, person.id, now, arrival.skills)
         return person
     person = Person(name=arrival.name, phone=arrival.phone, reachable=False, created_at=now)
     db.add(person)
     db.flush()
-    witness_id, skills = actor.person_id, arrival.skills
-    db.add(WalkIn(person_id=person.id, consented_at=now, witness_id=witness_id, skills=skills))
+    db.add(
+        WalkIn(
+            person_id=person.id,
+            consented_at=now,
+            witness_id=actor.person_id,
+            skills=arrival.skills,
+            equipment=arrival.equipment,
+        )
+    )
     authority.record(db, actor, now, N_("registered {person}, who consented"), subject=person.id)
     return person
 
@@ -78,7 +88,13 @@ def listed(db: Session, actor: Actor, words: str = "") -> list[Person]:
     authority.require_desk(db, actor)
     # A number typed in its local form starts with a 0 that the stored one may lack.
     parts = [part.lstrip("0") for part in fold(words).split()]
-    return [e for e in everyone(db) if all(part in f"{fold(e.name)} {e.phone}" for part in parts)]
+    items = [equipment.has(WalkIn, key) for key in equipment.named_in(db, words)] if parts else []
+    equipped = set(db.exec(select(WalkIn.person_id).where(*items))) if items else set()
+    return [
+        each
+        for each in everyone(db)
+        if each.id in equipped or all(part in f"{fold(each.name)} {each.phone}" for part in parts)
+    ]
 
 
 def everyone(db: Session) -> Sequence[Person]:
@@ -112,7 +128,7 @@ def put_in_crew(
     if job is None or not _led(db, job):
         raise Refused(_("That crew has no leader now, so nobody could look after a walk-in."))
     job_slots.check(db, incident, job, person_id, now)
-    job_slots.make_room(db, job, now)
+    job_slots.make_room(db, job, now, person_id)
     place = job_slots.take(db, incident, job, person_id, now)
     place.briefed_at, place.confirmed_at, place.ask_at = now, now, None
     leader = lifecycle.crew_of(db, job.crew_id)[0]

@@ -54,6 +54,7 @@ def sign_up(db: Session, profile: Profile, language: str | None, secret: str, no
     person, walk_in = db.get_one(Person, person_id), db.get_one(WalkIn, person_id)
     person.name, person.phone, person.language = profile.name, profile.phone, language or ""
     walk_in.skills, walk_in.profile = profile.skills, answers
+    walk_in.equipment = profile.equipment
     notices.send_desk(db, _notice_of(db, walk_in, now))
     return code
 

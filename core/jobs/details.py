@@ -3,7 +3,7 @@
 from datetime import date, datetime, time, timedelta
 from typing import Any, Self
 
-from pydantic import BaseModel
+from pydantic import BaseModel, field_validator
 from sqlmodel import Session
 
 from config.errors import Refused
@@ -30,10 +30,18 @@ class Details(BaseModel):
     end: time  # on the next day, if it is not after the start
     headcount: int
     skills: list[str] = []
+    # How many of the crew must have each skill, and must bring each item.
+    among: dict[str, int] | None = None
+    equipment: dict[str, int] | None = None
     bring: str = ""
     instructions: str = ""
     question_list_id: int | None = None
     at_home: bool = False
+
+    @field_validator("among", "equipment")
+    @classmethod
+    def _without_zeros(cls, counts: dict[str, int] | None) -> dict[str, int] | None:
+        return {key: n for key, n in (counts or {}).items() if n > 0} or None
 
     @classmethod
     def of(cls, incident: Incident, job: Job) -> Self:
@@ -57,8 +65,16 @@ class Details(BaseModel):
         if not 1 <= self.headcount <= MOST_PEOPLE:
             raise Refused(_("A job takes 1 to {n} people. For more, post two.", n=MOST_PEOPLE))
         regions.check_instructions(self.instructions)
-        if not set(self.skills) <= set(traits.skills(db)):
+        if not {*self.skills, *(self.among or ())} <= set(traits.skills(db)):
             raise Refused(_("One of those skills is not on the list."))
+        if not set(self.equipment or ()) <= set(traits.equipment(db)):
+            raise Refused(_("One of those items is not on the list."))
+        counts = [*(self.among or {}).values(), *(self.equipment or {}).values()]
+        if (most := max(counts, default=0)) > self.headcount:
+            why = _(
+                "{n} of the crew must have the same thing, so it needs at least {n} people.", n=most
+            )
+            raise Refused(why)
 
 
 def span_of(incident: Incident, day: date, start: time, end: time) -> Span:

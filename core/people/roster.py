@@ -14,7 +14,7 @@ from config.language import N_, _
 from core import authority, notices
 from core.authority import Actor
 from core.incidents import current
-from core.people import bot_change
+from core.people import bot_change, equipment
 from core.people.notices import SkillSettled, TypeSettled
 from storage.db import counted
 from storage.tables import Assignment, Person, Volunteer, WalkIn
@@ -47,11 +47,14 @@ def listed(db: Session, actor: Actor, group: Group, skip: int, most: int) -> Seq
 
 
 def search(db: Session, actor: Actor, words: str, most: int) -> list[Person]:
-    """Find volunteers by part of a name, ignoring case and accents, or of a phone number."""
+    """Find volunteers by part of a name or of a phone number, and then by their equipment."""
     authority.require_admin(db, actor)
     everyone = select(Person.id, Person.name, Person.phone).join(Volunteer)
     found = named(db.exec(everyone.order_by(col(Person.name))), words)
-    return [db.get_one(Person, person_id) for person_id in found[:most]]
+    if items := equipment.named_in(db, words):
+        equipped = everyone.where(*(equipment.has(Volunteer, key) for key in items))
+        found += [row[0] for row in db.exec(equipped.order_by(col(Person.name)).limit(most))]
+    return [db.get_one(Person, person_id) for person_id in list(dict.fromkeys(found))[:most]]
 
 
 def named(people: Iterable[tuple[int, str, str | None]], words: str) -> list[int]:
@@ -146,6 +149,11 @@ def _members(group: Group) -> Any:
             claims_to_be = Volunteer.claimed_type == VolunteerType.PROFESSIONAL
             return at_hand.where(IS_UNCONFIRMED, claims_to_be)
     return at_hand.where(has_skill_to_prove(Volunteer))
+
+
+def has_skill(table: type[Skilled], key: str) -> Any:
+    """Return a condition: the volunteer or walk-in claims this skill."""
+    return cast(table.skills, String).contains(f'"{key}"', autoescape=True)
 
 
 def has_skill_to_prove(table: type[Skilled]) -> Any:

@@ -1,7 +1,8 @@
-"""The skills and needs that volunteers choose from: the built-in ones, and the admins' own."""
+"""The skills, equipment and needs that volunteers choose from: built in, or the admins' own."""
 
 from collections.abc import Sequence
 from datetime import datetime
+from typing import NamedTuple
 
 from sqlmodel import Session, col, select
 
@@ -11,11 +12,31 @@ from config.language import N_, _
 from core import authority
 from core.authority import Actor
 from core.incidents.parameters import Rules
-from storage.tables import Provision, Skill
+from storage.tables import Equipment, Provision, Skill
 from storage.text import fold
 from storage.values import Category
 
 MOST = 20  # of each: they are all buttons under one message
+LONGEST_NAME = 24
+
+
+class Trait(NamedTuple):
+    """A skill or an item of equipment. The two lists may use the same key."""
+
+    is_item: bool
+    key: str
+
+
+def name_of(db: Session, trait: Trait) -> str:
+    """Name a skill or an item in the reader's language."""
+    found = (equipment(db) if trait.is_item else skills(db)).get(trait.key)
+    return _(found.name) if found else trait.key
+
+
+def equipment(db: Session) -> dict[str, Equipment]:
+    built_in = {key: Equipment(key=key, name=name) for key, name in defaults.EQUIPMENT.items()}
+    stored = db.exec(select(Equipment).order_by(col(Equipment.key)))
+    return built_in | {each.key: each for each in stored}
 
 
 def skills(db: Session) -> dict[str, Skill]:
@@ -43,11 +64,20 @@ def cost_of(db: Session, rules: Rules, needed: Sequence[str], km: float) -> int:
 
 def add_skill(
     db: Session, actor: Actor, name: str, score: int, helps: Sequence[Category], now: datetime
-) -> None:
+) -> Trait:
     authority.require_admin(db, actor)
     key = _new_key(name, [each.name for each in skills(db).values()])
     db.add(Skill(key=key, name=name, score=score, categories=list(helps)))
     authority.record(db, actor, now, N_("added the skill {name}"), name=name)
+    return Trait(False, key)
+
+
+def add_item(db: Session, actor: Actor, name: str, now: datetime) -> Trait:
+    authority.require_admin(db, actor)
+    key = _new_key(name, [_(each.name) for each in equipment(db).values()])
+    db.add(Equipment(key=key, name=name))
+    authority.record(db, actor, now, N_("added the equipment {name}"), name=name)
+    return Trait(True, key)
 
 
 def add_need(db: Session, actor: Actor, name: str, cost: int, now: datetime) -> None:

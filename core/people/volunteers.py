@@ -1,6 +1,6 @@
 """Joining the pool, and changing one's own answers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from sqlmodel import Session
@@ -24,6 +24,7 @@ class Profile:
     needs: list[str]
     travel: Travel
     hours: int
+    equipment: list[str] = field(default_factory=list)
 
 
 def own(db: Session, actor: Actor) -> Volunteer:
@@ -55,6 +56,7 @@ def profile_of(db: Session, actor: Actor) -> Profile:
         needs=volunteer.needs,
         travel=volunteer.travel,
         hours=volunteer.hours_free,
+        equipment=volunteer.equipment or [],
     )
 
 
@@ -65,7 +67,7 @@ def update(db: Session, actor: Actor, profile: Profile) -> None:
     volunteer.skills, volunteer.needs = profile.skills, profile.needs
     volunteer.confirmed_skills = [k for k in volunteer.confirmed_skills if k in profile.skills]
     volunteer.travel, volunteer.hours_free = profile.travel, profile.hours
-    volunteer.claimed_type = profile.type
+    volunteer.claimed_type, volunteer.equipment = profile.type, profile.equipment
     # Claiming less takes effect at once; claiming more waits for an admin.
     rank = list(VolunteerType).index
     volunteer.confirmed_type = min(volunteer.confirmed_type, profile.type, key=rank)

@@ -117,6 +117,11 @@ class Assignment(Row, table=True):
     # The keys of the holds that an admin was shown, and overruled, in sending this person.
     cleared: list[str] = json(default_factory=list)
     halted: bool = False  # a hold ended it, so the same job may be offered to them again
+    # The people whom it stands for. A party's leader answers an offer for the whole party, and
+    # then keeps the places of those who have no phone.
+    heads: int = 1
+    party_place_id: int | None = None  # for a party's member, the assignment of its leader
+    brings: list[str] | None = json(default=None)  # the equipment that their job counts on
 
     # The time that is booked for it.
     starts_at: datetime

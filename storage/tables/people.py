@@ -69,12 +69,14 @@ class Skilled(SQLModel):
     skills: list[str] = json(default_factory=list)
     # Of those that need proof.
     confirmed_skills: list[str] = json(default_factory=list)
+    equipment: list[str] | None = json(default=None)  # NULL if they have not said
 
 
 class Volunteer(Placed, Skilled, table=True):
     __table_args__ = (
         index_of_some("ix_volunteer_unconfirmed", IS_UNCONFIRMED, "person_id"),
         Index("ix_volunteer_place", "lat", "lon"),
+        where_set("party_id"),
     )
 
     person_id: int = link("person", primary_key=True, index=False)
@@ -82,7 +84,6 @@ class Volunteer(Placed, Skilled, table=True):
     # When they last said that they can go: at sign-up, or by resuming.
     free_since: datetime = Field(index=True)
     needs: list[str] = json(default_factory=list)
-    equipment: list[str] | None = json(default=None)  # NULL if they have not said
     claimed_type: VolunteerType = choice(VolunteerType, default=VolunteerType.UNREGISTERED)
     confirmed_type: VolunteerType = choice(VolunteerType, default=VolunteerType.UNREGISTERED)
     travel: Travel = choice(Travel, default=Travel.FOOT)
@@ -96,6 +97,7 @@ class Volunteer(Placed, Skilled, table=True):
     missed_offers: int = 0
     to_ask: bool = False  # a new incident has paused them, and has yet to ask if they are there
     standby_incident_id: int | None = link("incident", default=None, index=False)
+    party_id: int | None = link("party", default=None, index=False)  # NULL for its leader
 
 
 class WalkIn(Skilled, table=True):
@@ -114,6 +116,24 @@ class WalkIn(Skilled, table=True):
     import_id: int | None = link("import", default=None, index=False)
     listing: dict[str, Any] | None = json(default=None, repr=False)
     earlier: dict[str, Any] | None = json(default=None, repr=False)
+
+
+class Party(Row, table=True):
+    """People who came together and stay together. It lasts until its leader splits it up."""
+
+    __table_args__ = IDS_NEVER_REUSED
+
+    leader_id: int = link("person", unique=True)  # a volunteer or a walk-in
+    code: str = Field(unique=True, repr=False)  # of the link by which members join
+    unlisted: int = 0  # people with no phone, who are only counted
+    review_at: datetime  # when to see whether it sits idle
+
+
+class Equipment(SQLModel, table=True):
+    """An item of equipment that admins added."""
+
+    key: str = Field(primary_key=True)
+    name: str
 
 
 class Skill(SQLModel, table=True):

@@ -35,7 +35,7 @@ SIGN_UP = (
     lambda phone: phone.share_location(TOWN),
     *(
         lambda phone, label=label: phone.press(label)
-        for label in ("None of these", "public", "Nothing", "On foot", "4 hours")
+        for label in ("None of these", "public", "Nothing", "On foot", "4 hours", "None of these")
     ),
 )
 

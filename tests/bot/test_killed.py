@@ -59,7 +59,7 @@ def test_killed_in_mid_traffic_the_bot_answers_everyone_and_books_nobody_twice(f
         with running(folder, url) as bot:
             until(
                 telegram,
-                lambda: all(phone.received and "2/9" in phone.last.text for phone in writers),
+                lambda: all(phone.received and "2/10" in phone.last.text for phone in writers),
             )
             until(telegram, lambda: all(phone.keys or phone.find("Accept") for phone in crew))
             # Told to stop with an answer still to give, it gives it.

@@ -53,7 +53,7 @@ def test_replicas_share_the_work_and_outlive_each_other_and_the_server(own_serve
 
     def all_answered():
         # Had "yes" overtaken "/start join", they would be left at the first question.
-        until(telegram, lambda: all(p.received and "2/9" in p.last.text for p in writers))
+        until(telegram, lambda: all(p.received and "2/10" in p.last.text for p in writers))
 
     def seconds_to_take_over(leader, how):
         del doors[leader]

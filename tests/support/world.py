@@ -69,7 +69,7 @@ class Person(Phone):
         self.tap("Skip")
 
     def finish_sign_up(self):
-        self.go("None of these", "public", "Nothing", "On foot", "4 hours")
+        self.go("None of these", "public", "Nothing", "On foot", "4 hours", "None of these")
 
     def register(self, name="Walt", phone="+1 202 555 0177", skills=("None of these",)):
         """A walk-in, at the desk."""
@@ -77,7 +77,7 @@ class Person(Phone):
         self.go("Register a walk-in", "They are 18")
         self.say(name)
         self.say(phone)
-        self.go(*skills)
+        self.go(*skills, "None of these")
 
     def sign_up(self, place=TOWN):
         self.reach_place_question()

@@ -20,6 +20,7 @@ from core.authority import Actor
 from core.field import roll_call
 from core.field.notices import AreYouSafe, RollCall
 from core.incidents import current
+from core.people import parties
 from core.safety import sos
 from storage.tables import Handover, Incident
 from storage.values import By
@@ -94,17 +95,19 @@ def roll_call_text(db: Session, actor: Actor, page: int, now: datetime) -> Text:
     open_ = sos.known_to(db, actor)
     calls, to_calls = sos_cards.open_sos_lines(db, open_, now), sos_notices.sos_buttons(db, open_)
     everyone = [each for each in everyone if each.id not in {call.person_id for call in open_}]
-    heading = _("Not known to be safe: {people}", people=terms.people(len(everyone) + len(open_)))
+    sought = [*(each.id for each in everyone), *(call.person_id for call in open_)]
+    heads = len(sought) + sum(parties.unlisted_with(db, each) for each in sought)
+    heading = _("Not known to be safe: {people}", people=terms.people(heads))
     if open_ and not everyone:
         return Text(terms.lines(*calls), heading, to_calls)
     if not everyone:
         incident = current.find(db)
         ends = is_admin and incident and incident.paused and not lifecycle.live(db)
-        sought = roll_call.reported_missing(db)[:PAGE] if is_admin else []
+        reported = roll_call.reported_missing(db)[:PAGE] if is_admin else []
         close = button(_("Close the incident"), "close") if ends else None
         return Text(
             who_is_left(db, current.latest(db)) if is_admin else _("Everyone is accounted for."),
-            buttons=button_rows([*([_safe_button(db, each.id)] for each in sought), [close]]),
+            buttons=button_rows([*([_safe_button(db, each.id)] for each in reported), [close]]),
         )
     safe = roll_call.answered(db, now - timedelta(hours=3)) if is_admin else []
     names = terms.some((terms.name_of(db, each.id) for each in safe), 30)
@@ -131,6 +134,7 @@ def roll_call_text(db: Session, actor: Actor, page: int, now: datetime) -> Text:
 
 def _safe_button(db: Session, person_id: int) -> Button:
     name = terms.clip(terms.name_of(db, person_id), 20)
+    name += f" +{n}" if (n := parties.unlisted_with(db, person_id)) else ""
     return button(_("{name} is safe", name=name), "vouch", person_id)
 
 

@@ -57,7 +57,7 @@ def crew_sheet(reader: Recipient, notice: CrewSheet) -> Iterable[Part]:
     facts = job_cards.facts(db, incident, job, job_cards.exactly_where(db, job), None)
     rows = [
         (
-            each.name,
+            job_cards.with_companions(db, each.assignment),
             each.phone or "",
             _("leader") if each.leads else _("no Telegram") * each.walk_in,
         )

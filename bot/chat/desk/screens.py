@@ -4,7 +4,7 @@ from bot.chat.desk.notices import LinkShown, Poster
 from bot.chat.engine import actions
 from bot.chat.engine.actions import desk_action
 from bot.chat.engine.conversation import Answers, Conversation, Step
-from bot.chat.engine.questions import agreed, skill_names
+from bot.chat.engine.questions import agreed, item_names, skill_names
 from bot.chat.engine.readers import AnyOf, AnyPhone, OneOf, Words
 from bot.chat.engine.turn import Turn
 from bot.text import desk_lines, job_cards, terms
@@ -43,7 +43,9 @@ def _register(turn: Turn, answers: Answers) -> None:
     if not agreed(answers):
         menu(turn, _("Nothing was kept. Volunteers must be 18 or over and agree."))
         return
-    arrival = walk_ins.Arrival(answers["name"], answers["phone"], answers["skills"])
+    arrival = walk_ins.Arrival(
+        answers["name"], answers["phone"], answers["skills"], answers["equipment"]
+    )
     show(turn, walk_ins.register(turn.db, turn.actor, arrival, turn.now).id)
 
 
@@ -70,6 +72,12 @@ REGISTER = Conversation(
             "skills",
             N_("What can they do? Press all that apply."),
             AnyOf(skill_names, none=N_("None of these »")),
+            agreed,
+        ),
+        Step(
+            "equipment",
+            N_("Could they bring any of these? Press all that apply."),
+            AnyOf(item_names, none=N_("None of these »")),
             agreed,
         ),
     ),
@@ -125,7 +133,14 @@ def show(turn: Turn, person_id: int) -> None:
     skills = [button(label, "skill", person_id, key, True) for key, label in confirms.items()]
     link = button(_("Link to Telegram"), "desk_link", person_id)
     record = [link, button(_("Erase"), "erase_walk_in", person_id)]
-    rows = [[next_step], *take_offs, skills, record, back("desk")]
+    others = button(_("Came with others"), "walk_in_party", person_id)
+    rows = [
+        [next_step, others if walk_in.consented_at else None],
+        *take_offs,
+        skills,
+        record,
+        back("desk"),
+    ]
     turn.show(text, heading=person.name, buttons=rows)
 
 
@@ -167,7 +182,7 @@ def brief(turn: Turn, person_id: int, job_id: int) -> None:
     if job is None:
         raise actions.stale()
     job_slots.check(db, incident, job, person_id, turn.now)
-    facts, rules = desk_lines.briefing(db, incident, job, turn.now)
+    facts, rules = desk_lines.briefing(db, incident, job, person_id, turn.now)
     text = terms.lines(job.title, *facts, "", *(f"• {rule}" for rule in rules))
     agree = button(_("I have read it, and they agree"), "put_in_crew", person_id, job_id)
     rows = [[agree], back("crews_for", person_id, 0)]

@@ -10,7 +10,7 @@ ACTIONS = {
     name: "my_crew" if name == "crew" else name
     for name in (
         *("help", "me", "tour", "map", "answers", "pause", "resume", "withdraw", "erase", "crew"),
-        *("follow", "warn", "nearest", "site", "sort"),
+        *("follow", "warn", "nearest", "site", "sort", "party"),
         *("talk", "field", "console", "desk", "status", "round", "call", "message", "watch"),
     )
 }

@@ -103,5 +103,9 @@ def skill_names(scene: StepContext) -> Labels:
     return {key: _(skill.name) for key, skill in traits.skills(scene.turn.db).items()}
 
 
+def item_names(scene: StepContext) -> Labels:
+    return {key: _(item.name) for key, item in traits.equipment(scene.turn.db).items()}
+
+
 def agreed(answers: Answers) -> bool:
     return answers.get("consent") != "no"

@@ -1,28 +1,31 @@
 """The questions about a job, whether it is being posted or changed."""
 
+import re
 from collections.abc import Callable
 from datetime import date, timedelta
 from typing import Any
 
 from sqlmodel import col, select
 
-from bot.chat.engine.conversation import Answers, Prompt, Step, StepContext
+from bot.chat.engine.conversation import AGAIN, Answers, Prompt, Step, StepContext
 from bot.chat.engine.place import Place, match_of, typed_ways
-from bot.chat.engine.questions import skill_names
-from bot.chat.engine.readers import AnyOf, Labels, Number, OneOf, Words
+from bot.chat.engine.questions import item_names, skill_names
+from bot.chat.engine.readers import AND, AnyOf, Labels, Number, OneOf, Words, named_in, not_found
 from bot.chat.engine.turn import Input
 from bot.messages import Key
 from bot.text import terms
 from bot.text.buttons import in_rows
+from config.errors import Refused
 from config.language import N_, _
 from core.incidents import current
 from core.jobs import details
 from core.jobs.details import LONGEST_BRING, LONGEST_POINT, LONGEST_TITLE
+from core.people import equipment
 from core.place_match import Match
 from storage.formats.areas import LONGEST_INSTRUCTIONS
 from storage.formats.clock_times import read_times
 from storage.tables import Job
-from storage.text import fold
+from storage.text import fold, plain_digits, tidy
 
 REMEMBERED = 4
 
@@ -108,6 +111,82 @@ class _Times:
         return [start.isoformat(), end.isoformat()]
 
 
+class _Requirements:
+    """Reads the skills that all must have. Behind one button, it counts what only some must."""
+
+    _SOME, _DONE = "*", "="
+    _MOST_PRESSED = 3  # more are typed
+    _of_all = AnyOf(skill_names, none=N_("None »"))
+
+    def prompt(self, scene: StepContext) -> Prompt:
+        if "counts" not in scene.draft:
+            *ticks, done = self._of_all.prompt(scene).options
+            return Prompt([*ticks, [(self._SOME, _("Equipment, or one with a skill"))], done])
+        options = []
+        for name, label in self._labels(scene).items():
+            n = scene.draft["counts"].get(name, 0)
+            # A button names the count that it sets, so pressing it twice does not add two.
+            following = n + 1 if n < self._MOST_PRESSED else 0
+            options.append((f"{following}{name}", f"✓ {label} ×{n}" if n else label))
+        ask = _("What must only some of the crew have? Each press adds one. Or type, as: 2 pumps")
+        return Prompt([*in_rows(options, 2), [(self._DONE, _("Done »"))]], instead=ask)
+
+    def read(self, scene: StepContext, said: Input) -> Any:
+        if "counts" not in scene.draft:
+            if said.choice == self._SOME or equipment.named_in(scene.turn.db, said.text):
+                scene.draft["counts"] = self._earlier(scene)
+                return self.read(scene, said) if said.text else AGAIN
+            return self._of_all.read(scene, said)
+        if said.choice == self._DONE or said.means(N_("Done")):
+            counts = scene.draft["counts"].items()
+            for column in ("equipment", "among"):
+                scene.answers[column] = {
+                    name[1:]: n for name, n in counts if n and name[0] == column[0]
+                }
+            return self._of_all.read(scene, Input(choice=self._DONE))
+        scene.draft["counts"] = scene.draft["counts"] | self._counts_in(scene, said)
+        return AGAIN
+
+    def _labels(self, scene: StepContext) -> dict[str, str]:
+        """Name each item and skill by its key, after the first letter of the job's column."""
+        items = {f"e{key}": label for key, label in item_names(scene).items()}
+        return items | {f"a{key}": label for key, label in skill_names(scene).items()}
+
+    def _earlier(self, scene: StepContext) -> dict[str, int]:
+        job = scene.turn.db.get(Job, scene.answers.get("job_id", 0))
+        return {
+            column[0] + key: n
+            for column in ("equipment", "among")
+            for key, n in (scene.answers.get(column, getattr(job, column, None)) or {}).items()
+        }
+
+    def _counts_in(self, scene: StepContext, said: Input) -> dict[str, int]:
+        labels, found = self._labels(scene), {}
+        if (pressed := re.fullmatch(r"([0-9])(.+)", said.choice or "")) and pressed[2] in labels:
+            return {pressed[2]: int(pressed[1])}
+        for piece in filter(fold, re.split(f"(?i)[,;\n，、،]|{AND}", plain_digits(said.text))):
+            number, words = re.search(r"[0-9]+", piece), re.sub(r"[0-9×]+", " ", piece)
+            items = [f"e{key}" for key in equipment.named_in(scene.turn.db, words)]
+            names = (
+                items
+                or named_in(labels, words)[0]
+                or [
+                    name
+                    for name in labels
+                    if fold(labels[name]).startswith(fold(words).removesuffix("s") or "-")
+                ]
+            )
+            if not names:
+                raise Refused(not_found([tidy(piece)]))
+            count, most = int(number[0][:4]) if number else 1, details.MOST_PEOPLE
+            if count > most:
+                raise Refused(_("Please send a whole number from {a} to {b}.", a=0, b=most))
+            found[names[0]] = count
+        if not found:
+            raise Refused(_("Press each one that applies, then the button below them."))
+        return found
+
+
 def yes_or_no(key: str, question: str) -> Step:
     return Step(key, question, OneOf({True: N_("Yes"), False: N_("No")}, width=2))
 
@@ -160,7 +239,7 @@ INSTRUCTIONS = Step(
 SKILLS = Step(
     "skills",
     N_("Which skills must everyone on it have? Medical and driving count once confirmed."),
-    AnyOf(skill_names, none=N_("None »")),
+    _Requirements(),
 )
 AT_HOME = yes_or_no(
     "at_home", N_("Is it at someone's home? Then only those who take it are told where.")

@@ -10,15 +10,19 @@ from bot.chat.engine.readers import AnyOf, Hours
 from bot.chat.engine.turn import Input, Turn, tell
 from bot.chat.people import sign_up
 from bot.chat.register import calls
-from bot.text import terms
+from bot.messages import Button
+from bot.text import party_lines, terms
 from bot.text.buttons import back, button, in_rows
 from config.language import N_, WEEKDAYS, _
+from core import work_kinds
+from core.assignments import lifecycle
 from core.assignments.work_limits import FreeTimes
-from core.people import volunteers
+from core.messages import hearing
+from core.people import equipment, volunteers
 from core.privacy import erasure, report_erasure
 from core.register import ties
 from core.reports import cases
-from storage.tables import Volunteer
+from storage.tables import Assignment, Message, Volunteer
 from storage.values import Role
 
 _LABELS = {
@@ -30,6 +34,7 @@ _LABELS = {
     "needs": N_("Needs"),
     "travel": N_("Travel"),
     "hours": N_("Time free"),
+    "equipment": N_("Equipment"),
 }
 # What someone is told before they are erased, where it applies.
 _NOT_SAFE = N_("You are not known to be safe, so I will tell the coordinators that you have left.")
@@ -48,7 +53,14 @@ def _stored(turn: Turn) -> Answers:
 def _save(turn: Turn, answers: Answers) -> None:
     changed = {answers["which"]: answers[answers["which"]]}
     volunteers.update(turn.db, turn.actor, sign_up.profile(_stored(turn) | changed))
+    _recount(turn)
     _show(turn, _("Saved."))
+
+
+def _recount(turn: Turn) -> None:
+    """Have the volunteer's jobs take up what they now have, or no longer have."""
+    for place in lifecycle.live(turn.db, Assignment.person_id == turn.person.id, work_kinds.IS_JOB):
+        lifecycle.mark_crew_changed(turn.db, place)
 
 
 CHANGE = Conversation(
@@ -102,6 +114,25 @@ def change(turn: Turn, which: str) -> None:
     if which not in _LABELS:
         raise actions.stale()
     CHANGE.begin(turn, which=which, **{which: _stored(turn)[which]})
+
+
+def equipment_button(turn: Turn, message: Message) -> Button | None:
+    """Offer to put the equipment that a volunteer's message names among their answers."""
+    if (volunteer := turn.db.get(Volunteer, turn.person.id)) is None:
+        return None
+    new = [
+        e for e in equipment.named_in(turn.db, message.text) if e not in (volunteer.equipment or ())
+    ]
+    label = _("I can bring: {things}", things=party_lines.items(turn.db, new).lower())
+    return button(label, "add_equipment", message.id) if new else None
+
+
+@action("add_equipment")
+def add_equipment(turn: Turn, message_id: int) -> None:
+    message = hearing.own(turn.db, turn.actor, message_id)
+    equipment.add_own(turn.db, turn.actor, equipment.named_in(turn.db, message.text))
+    _recount(turn)
+    turn.say(_("Thank you. That is now in your /answers."))
 
 
 def take_place(turn: Turn, said: Input) -> bool:
@@ -175,6 +206,7 @@ def _show(turn: Turn, note: str | None = None) -> None:
         "needs": terms.needs(db, profile.needs),
         "travel": _(terms.TRAVEL[profile.travel]),
         "hours": terms.duration(60 * profile.hours),
+        "equipment": party_lines.items(db, profile.equipment),
     }
     listed = (f"{_(_LABELS[key])}: {value}" for key, value in shown.items())
     changes = [button(_(label), "change", key) for key, label in _LABELS.items()]
@@ -183,8 +215,8 @@ def _show(turn: Turn, note: str | None = None) -> None:
         terms.lines(*listed, free, "", _("Press one to change it.")),
         heading=note or _("Your answers"),
         buttons=[
-            *in_rows(changes, 4),
-            [button(_("Days and hours"), "free_times")],
+            *in_rows(changes, 3),
+            [button(_("Days and hours"), "free_times"), button(_("My party"), "party")],
             [button(_("Erase my data"), "erase"), *back("me")],
         ],
     )

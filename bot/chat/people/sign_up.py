@@ -15,7 +15,8 @@ from config.errors import Refused
 from config.language import N_, _, speaking
 from core.desk import merging, web_sign_up
 from core.incidents import current
-from core.people import languages, traits, volunteers
+from core.parties import membership
+from core.people import languages, parties, traits, volunteers
 from core.people.volunteers import LONGEST_NAME, Profile
 from storage.tables import Person, Volunteer, WalkIn
 from storage.values import Travel, VolunteerType
@@ -75,6 +76,11 @@ QUESTIONS = (
     ),
     Step("travel", N_("How will you travel?"), OneOf(terms.TRAVEL, width=3)),
     Step("hours", N_("How long are you free?"), OneOf(terms.TIME_FREE, width=2)),
+    Step(
+        "equipment",
+        N_("Could you bring any of these? Press all that apply."),
+        AnyOf(questions.item_names, none=N_("None of these »")),
+    ),
 )
 
 
@@ -88,6 +94,7 @@ def profile(answers: Answers) -> Profile:
         needs=answers["needs"],
         travel=Travel(answers["travel"]),
         hours=answers["hours"],
+        equipment=answers["equipment"],
     )
 
 
@@ -100,11 +107,24 @@ def _finish(turn: Turn, answers: Answers) -> None:
         merging.claim(turn.db, turn.actor, walk_in_id, turn.now)
     else:
         merging.suggest(turn.db, turn.person, turn.now, owns_phone=bool(answers.get("owns_phone")))
-    _welcome(turn)
+    _welcome(turn, _join_party(turn, code) if (code := answers.get("party")) else None)
 
 
-def _welcome(turn: Turn) -> None:
-    thanks = _("Thank you, {name}. You are signed up.", name=turn.person.name)
+def _join_party(turn: Turn, code: str) -> str | None:
+    """Join the party whose link began the sign-up. Returns why not, and they stay signed up."""
+    try:
+        membership.join(turn.db, turn.actor, code, turn.now)
+    except Refused as why:
+        return str(why)
+    return None
+
+
+def _welcome(turn: Turn, note: str | None = None) -> None:
+    is_alone = parties.of(turn.db, turn.person.id) is None
+    thanks = terms.lines(
+        _("Thank you, {name}. You are signed up.", name=turn.person.name),
+        note or (is_alone and _("Came with others? Send /party to stay together.")),
+    )
     volunteer_home.show_home(turn, thanks, button(_("Say which days and hours"), "free_times"))
 
 
@@ -156,7 +176,8 @@ def join_from_desk(turn: Turn, code: str) -> None:
             _welcome(turn)
     else:
         listed = _listed(turn, walk_in)
-        SIGN_UP.begin(turn, walk_in=walk_in_id, skills=walk_in.skills, listed=[*listed], **listed)
+        ticked = {"skills": walk_in.skills, "equipment": walk_in.equipment}
+        SIGN_UP.begin(turn, walk_in=walk_in_id, listed=[*listed], **ticked, **listed)
 
 
 def _listed(turn: Turn, walk_in: WalkIn) -> Answers:

@@ -11,7 +11,7 @@ from bot.chat.engine.conversation import Conversation, Step
 from bot.chat.engine.readers import Words
 from bot.chat.engine.turn import Input, Turn
 from bot.messages import Button
-from bot.text import job_cards, status_lines, terms
+from bot.text import job_cards, party_lines, status_lines, terms
 from bot.text.buttons import PAGE, back, badge, button, in_rows, pager
 from config.defaults import SKILLS_TO_PROVE
 from config.errors import Refused
@@ -61,7 +61,13 @@ def _open(turn: Turn, person_id: int) -> None:
 
 FIND = Conversation(
     "find",
-    steps=(Step("words", N_("Type part of their name or phone number."), Words(60)),),
+    steps=(
+        Step(
+            "words",
+            N_("Type part of their name or phone number, or equipment such as: pump"),
+            Words(60),
+        ),
+    ),
     finish=lambda turn, answers: _search(turn, answers["words"]),
     for_admins=True,
 )
@@ -130,6 +136,8 @@ def show(turn: Turn, person_id: int) -> None:
             _("Phone: {phone}", phone=person.phone or _("none")),
             _("Place: {place}", place=volunteer.position),
             _("Skills: {skills}", skills=terms.held_skills(db, volunteer)),
+            party_lines.equipment(db, volunteer),
+            party_lines.standing(db, person_id),
             _("Needs: {needs}", needs=terms.needs(db, volunteer.needs)),
             f"{_(terms.TRAVEL[volunteer.travel])}, {terms.duration(60 * volunteer.hours_free)}",
             _("Free: {when}", when=terms.free_times(FreeTimes.of(volunteer))),

@@ -79,6 +79,9 @@ def take_typed(message: Received) -> bool:
     if not said.text or message.may_be_an_answer:
         return False
     for tally in asking.open_to(turn.db, turn.person.id, turn.now):
+        # A later yes or no is about something else, and must not change what they have.
+        if pool.trait_of(tally) and asking.answer_of(turn.db, tally, turn.person.id):
+            continue
         if option := _option(turn, tally, said):
             _record(turn, tally.id, option)
             return True
@@ -91,7 +94,8 @@ def take_words(message: Received) -> bool:
     After a warning they also go to the admins at once, since any of them may be a plea.
     """
     turn, text = message.turn, message.said.text
-    tally = next(iter(asking.open_to(turn.db, turn.person.id, turn.now)), None)
+    asked = asking.open_to(turn.db, turn.person.id, turn.now)
+    tally = next((each for each in asked if not pool.trait_of(each)), None)
     if tally is None or not fold(text) or turn.person.is_admin:
         return False
     asking.add_words(turn.db, turn.actor, tally.id, text, turn.now)
@@ -140,6 +144,8 @@ def _record(turn: Turn, tally_id: int, option: str) -> None:
     elif option == pool.MOVED:
         turn.say(noted + " " + _("Give your new place, and then send /resume."))
         actions.run(turn, "change", "place")
+    elif option == pool.HAS:
+        turn.say(_("Thank you. That is now in your /answers."))
     elif option == pool.BUSY:
         turn.say(noted + " " + _("When you can go again, send /resume."))
     elif tally.kind is TallyKind.WARNING:

@@ -10,12 +10,13 @@ from bot.messages import Part, Text, split
 from bot.text import terms, warning_cards
 from bot.text.buttons import Rows, button, button_rows, in_rows
 from bot.text.recipient import Recipient
-from config.language import _
+from config.language import N_, _
 from core.alerts import sending
 from core.incidents import current
+from core.people import traits
 from core.questions import lists
 from core.recruiting.notices import Broadcast, FieldBroadcast
-from core.tallies import asking
+from core.tallies import asking, pool
 from storage.tables import Tally
 from storage.values import TallyKind
 
@@ -49,6 +50,13 @@ def asked(reader: Recipient, notice: asking.Asked) -> Iterable[Part]:
         text = Text(_("The coordinators sent you a warning, and wait to hear how you are."))
     elif tally.kind is TallyKind.MESSAGE:
         text = Text(tally.text, _("From the coordinators"))
+    elif trait := pool.trait_of(tally):
+        ask = (
+            N_("Could you bring this: {name}?")
+            if trait.is_item
+            else N_("Do you have this skill: {name}?")
+        )
+        text = Text(_(ask, name=traits.name_of(db, trait)), _("From the coordinators"))
     elif tally.text:
         body = _("Are you safe, still where you signed up, and free? No offer comes until you say.")
         text = Text(body, _("{name} has started", name=tally.text))
@@ -75,7 +83,9 @@ def tally_card(reader: Recipient, notice: asking.TallyShown) -> Iterable[Part]:
         else _("As of {time}. I keep this message up to date.", time=time),
         *([_("It is going out now.")] if is_queuing else warning_cards.tally_lines(db, tally)),
     )
-    title = warning_cards.heading(warning.threat) if warning else warning_cards.tally_title(tally)
+    title = (
+        warning_cards.heading(warning.threat) if warning else warning_cards.tally_title(db, tally)
+    )
     again = button(_("Ask the silent again"), "ask_again", tally.id)
     buttons: Rows = [
         [button(_("All names"), "tally_names", tally.id, 0, 0), None if tally.closed_at else again],

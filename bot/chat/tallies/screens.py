@@ -18,7 +18,10 @@ def listed(turn: Turn) -> None:
         _("Press one to read it.") if found else _("Nothing yet."),
         heading=_("Answers"),
         buttons=[
-            *([button(warning_cards.tally_title(each), "tally", each.id)] for each in found),
+            *(
+                [button(warning_cards.tally_title(turn.db, each), "tally", each.id)]
+                for each in found
+            ),
             back("warnings"),
         ],
     )
@@ -52,7 +55,7 @@ def names(turn: Turn, tally_id: int, which: int, page: int) -> None:
     ]
     turn.show(
         terms.lines(*shown[:size]) or _("Nobody."),
-        heading=f"{warning_cards.tally_title(tally)}: {labels[which]}",
+        heading=f"{warning_cards.tally_title(db, tally)}: {labels[which]}",
         buttons=[
             pager(shown, page, "tally_names", tally.id, which, size=size),
             *in_rows(others, 3),

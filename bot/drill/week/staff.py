@@ -130,7 +130,8 @@ class Clerk(Coordinator):
         yield from self._menu("Register a walk-in", "They are 18")
         yield from self._say(name)
         yield from self._say(number) if number else self._press("No phone")
-        yield from self._press("None of these")
+        yield from self._press("None of these")  # skills
+        yield from self._press("None of these")  # equipment
 
     def put_in_crew(self, name: str, title: str) -> Generator[timedelta | None, None, bool]:
         """Put a walk-in in a job's crew. False if that job had no place for them."""

@@ -7,7 +7,7 @@ from typing import Any
 from fastapi import APIRouter, HTTPException, Response
 from sqlmodel import Session
 
-from bot.text import desk_lines, job_cards, terms
+from bot.text import desk_lines, job_cards, party_lines, terms
 from bot.web import menu
 from bot.web.console import panels, person
 from bot.web.console.rows import Row, Step
@@ -21,7 +21,8 @@ from core.authority import Actor
 from core.crews import rosters
 from core.desk import walk_ins
 from core.incidents import current
-from core.people import roster, traits
+from core.parties import membership
+from core.people import parties, roster, traits
 from core.people.volunteers import LONGEST_NAME
 from core.privacy import erasure
 from storage.formats import phones
@@ -55,9 +56,14 @@ def register(visit: Staff, form: Checked) -> Response:
             "{phone} does not look like a whole number. Correct it, or send it again to keep it.",
             phone=phone,
         )
+    others = person.read_unlisted(form) if form["unlisted"].strip() else None
     if form.faults:
         return _list(visit, form)
-    person_id = visit.do(_register, name, phone, form.all("skills"))
+    try:
+        person_id = visit.do(_register, name, phone, form, others)
+    except Refused as why:
+        form.faults["unlisted"] = str(why)
+        return _list(visit, form)
     return visit.go(f"console/desk?open=desk/{person_id}")
 
 
@@ -76,6 +82,8 @@ def act(visit: Staff, person_id: Id, form: Checked) -> Response:
                 visit.do(walk_ins.put_in_crew, person_id, number(form["job"]))
             case "consent":
                 visit.do(walk_ins.witness_consent, person_id)
+            case "unlisted":
+                person.count_unlisted(visit, person_id, form)
             case "skill":
                 visit.do(person.confirm_skill, person_id, form["skill"], True)
             case "erase":
@@ -98,15 +106,25 @@ def briefing(visit: Staff, assignment_id: Id) -> Response:
         if place.ended_at or not work_kinds.job_of(db, place):
             raise HTTPException(404)
         incident, job = job_cards.incident_and_job(db, place)
-        facts, rules = desk_lines.briefing(db, incident, job, None)
+        facts, rules = desk_lines.briefing(db, incident, job, place.person_id, None)
         return visit.page("briefing", name=name, job=job, facts=facts, rules=rules)
 
 
 def _register(
-    db: Session, actor: Actor, name: str, phone: str | None, skills: list[str], now: datetime
+    db: Session,
+    actor: Actor,
+    name: str,
+    phone: str | None,
+    form: Form,
+    others: int | None,
+    now: datetime,
 ) -> str:
-    arrival = walk_ins.Arrival(name, phone, [key for key in traits.skills(db) if key in skills])
-    return str(walk_ins.register(db, actor, arrival, now).id)
+    skills = [key for key in traits.skills(db) if key in form.all("skills")]
+    items = [key for key in traits.equipment(db) if key in form.all("equipment")]
+    who = walk_ins.register(db, actor, walk_ins.Arrival(name, phone, skills, items), now)
+    if others is not None:
+        membership.set_unlisted(db, actor, who.id, others, now)
+    return str(who.id)
 
 
 def _erase(db: Session, actor: Actor, person_id: int, now: datetime) -> str:
@@ -148,6 +166,8 @@ def _list(visit: AdminRequest, form: Form, q: str = "", page: int = 0) -> Respon
             rows=[_row(db, each, visit.site.now()) for each in found[page * PAGE :][:PAGE]],
             consent=_(desk_lines.CONSENT),
             skills={key: each.name for key, each in traits.skills(db).items()},
+            equipment={key: each.name for key, each in traits.equipment(db).items()},
+            party_lines=party_lines,
             **{"form": form, "q": q, "page": page, "size": PAGE, "total": len(found)},
         )
 
@@ -165,12 +185,13 @@ def _panel(
         if job_id:
             job = panels.row(db, Job, job_id)
             job_slots.check(db, current.require(db), job, person_id, now)
-            to_read = job, *desk_lines.briefing(db, current.require(db), job, now)
+            to_read = job, *desk_lines.briefing(db, current.require(db), job, person_id, now)
         return panels.show(
             *(visit, db, "walk_in", f"console/desk/{person_id}", who.name),
             person=who,
             walk_in=walk_in,
-            form=form,
+            form=form.fill(unlisted=parties.unlisted_with(db, person_id)),
+            party_lines=party_lines,
             fault=fault,
             facts=desk_lines.record(db, who, walk_in, now),
             consent=_(desk_lines.CONSENT),

@@ -107,6 +107,8 @@ def _read(visit: AdminRequest, form: Form, with_place: bool = True) -> dict[str,
         "instructions": form.text("instructions", LONGEST_INSTRUCTIONS),
         "skills": list(dict.fromkeys(form.all("skills"))),
         "at_home": bool(form["at_home"]),
+        "among": _counts(form, "among"),
+        "equipment": _counts(form, "equipment"),
     }
     with visit.site.database.read() as db:
         incident = current.managed_by(db, visit.actor)
@@ -129,12 +131,20 @@ def _read(visit: AdminRequest, form: Form, with_place: bool = True) -> dict[str,
     return said
 
 
+def _counts(form: Form, name: str) -> dict[str, int]:
+    """Read the choices of how many of the crew must have each thing, such as "pump:2"."""
+    chosen = (each.rpartition(":") for each in form.all(name) if each)
+    return {key: number(count) for key, _colon, count in chosen}
+
+
 def _fields(job: Details) -> dict[str, list[str]]:
     as_they_are = ("title", "meeting_point", "day", "headcount", "bring", "instructions")
     return {name: [str(getattr(job, name))] for name in as_they_are} | {
         "place": [str(job.position)],
         "times": [f"{job.start:%H:%M}-{job.end:%H:%M}"],
         "skills": job.skills,
+        "among": [f"{key}:{n}" for key, n in (job.among or {}).items()],
+        "equipment": [f"{key}:{n}" for key, n in (job.equipment or {}).items()],
         "at_home": ["yes"] * job.at_home,
     }
 
@@ -168,6 +178,8 @@ def _page(
             title=terms.job(job) if job else _("Post a job"),
             repeats=job and posting.goes_on(db, job),
             skills={key: each.name for key, each in traits.skills(db).items()},
+            equipment={key: each.name for key, each in traits.equipment(db).items()},
+            counts={name: _counts(form, name) for name in ("equipment", "among")},
             **{"form": form, "fault": fault, "is_live": False},
             **backdrop(db),
         )

@@ -1,10 +1,12 @@
 """The People page: finding people, and acting on those who are ticked."""
 
+from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Response
+from sqlmodel import Session
 
-from bot.text import desk_lines, terms
+from bot.text import desk_lines, party_lines, terms
 from bot.text.status_lines import state_text
 from bot.web import menu
 from bot.web.console import many, person
@@ -13,9 +15,12 @@ from bot.web.sign_in import Admin, AdminRequest, Checked, Page, number
 from config.defaults import SKILLS_TO_PROVE
 from config.errors import Refused
 from config.language import N_, _
+from core.authority import Actor
 from core.desk import finding
 from core.desk.finding import State, Wanted
 from core.people import traits
+from core.people.traits import Trait
+from core.tallies import pool
 from storage.tables import Person, Volunteer, WalkIn
 from storage.text import tidy
 from storage.values import Travel
@@ -32,17 +37,19 @@ STATES = {
     State.UNREACHABLE: N_("Unreachable"),
     State.NO_TELEGRAM: N_("No Telegram"),
     State.WEB: N_("Signed up on the web"),
+    State.LEADS_A_PARTY: N_("Leads a party"),
 }
 
 
 def _wanted(
     q: str = "",
     skill: str = "",
+    item: str = "",
     travel: Annotated[str, Query(pattern=f"^({'|'.join(Travel)})?$")] = "",
     state: Annotated[str, Query(pattern=f"^({'|'.join(State)})?$")] = "",
 ) -> Wanted:
     how, now = Travel(travel) if travel else None, State(state) if state else None
-    return Wanted(tidy(q[:100]), tidy(skill[:40]), how, now)
+    return Wanted(tidy(q[:100]), tidy(skill[:40]), how, now, tidy(item[:40]))
 
 
 Filters = Annotated[Wanted, Depends(_wanted)]
@@ -67,9 +74,59 @@ def act(visit: Admin, wanted: Filters, form: Checked, page: Page = 0, job: Page 
     return visit.go_and_tell("console/people", **_query(wanted, job), page=page)
 
 
+@router.post("/equipment/new")
+def add_item(visit: Admin, form: Checked) -> Response:
+    """Add an item of equipment, and ask the pool about it if that button was pressed."""
+    name = form.words(
+        "name", traits.LONGEST_NAME, _("What is it called? Volunteers will see it on a button.")
+    )
+    try:
+        if not form.faults:
+            visit.do(_add_item, name, form["do"] == "ask")
+            return visit.go_and_tell("console/people")
+    except Refused as why:
+        form.faults["name"] = str(why)
+    return _list(visit, Wanted(), 0, 0, form)
+
+
+@router.post("/equipment/ask")
+def ask_who_has(visit: Admin, form: Checked) -> Response:
+    trait = Trait(True, form["item"]) if form["item"] else Trait(False, form["skill"])
+    try:
+        visit.do(_ask, trait)
+    except Refused as why:
+        return _list(visit, Wanted(), 0, 0, form, str(why))
+    return visit.go_and_tell("console/people")
+
+
+def _add_item(db: Session, actor: Actor, name: str, asks: bool, now: datetime) -> str:
+    trait = traits.add_item(db, actor, name, now)
+    return _ask(db, actor, trait, now) if asks else _("Saved.")
+
+
+def _ask(db: Session, actor: Actor, trait: Trait, now: datetime) -> str:
+    return _(
+        "On its way to {people}.", people=terms.people(pool.ask_who_has(db, actor, trait, now))
+    )
+
+
+def _held(db: Session, held: Volunteer | WalkIn) -> str:
+    """Word a person's skills, equipment and party, for one cell."""
+    skills = held.skills and terms.held_skills(db, held)
+    items = held.equipment and party_lines.items(db, held.equipment)
+    said = (skills, items, party_lines.standing(db, held.person_id))
+    return "; ".join(each for each in said if isinstance(each, str))
+
+
 def _query(wanted: Wanted, job: int) -> dict[str, object]:
-    named = {"q": wanted.words, "skill": wanted.skill, "travel": wanted.travel, "job": job}
-    return {name: value for name, value in (named | {"state": wanted.state}).items() if value}
+    named: dict[str, object] = {
+        "q": wanted.words,
+        "skill": wanted.skill,
+        "travel": wanted.travel,
+        "job": job,
+    }
+    named |= {"state": wanted.state, "item": wanted.equipment}
+    return {name: value for name, value in named.items() if value}
 
 
 def _list(
@@ -81,13 +138,11 @@ def _list(
         for each in (db.get_one(Person, id_) for id_ in found[page * PAGE :][:PAGE]):
             if volunteer := db.get(Volunteer, each.id):
                 state = state_text(db, now, each, volunteer)
-                rows.append((each, state, terms.held_skills(db, volunteer), volunteer.travel))
+                rows.append((each, state, _held(db, volunteer), volunteer.travel))
             else:
                 walk_in = db.get_one(WalkIn, each.id)
                 travel = (walk_in.profile or {}).get("travel", "")
-                rows.append(
-                    (each, desk_lines.state(walk_in), terms.held_skills(db, walk_in), travel)
-                )
+                rows.append((each, desk_lines.state(walk_in), _held(db, walk_in), travel))
         claims = {key: terms.skills(db, [key]) for key in SKILLS_TO_PROVE}
         return visit.page(
             "people",
@@ -96,6 +151,7 @@ def _list(
             filters=_query(wanted, job),
             states=STATES,
             skills={key: each.name for key, each in traits.skills(db).items()},
+            equipment={key: each.name for key, each in traits.equipment(db).items()},
             work=visit.site.lately("work", lambda: person.work_for(db, None, now)),
             claims={"": _("The type that each has claimed")} | claims,
             **{"page": page, "size": PAGE, "total": len(found), "job": job},

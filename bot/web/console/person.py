@@ -6,7 +6,7 @@ from functools import partial
 from fastapi import APIRouter, Response
 from sqlmodel import Session
 
-from bot.text import hold_cards, job_cards, place_lines, sos_cards, terms
+from bot.text import hold_cards, job_cards, party_lines, place_lines, sos_cards, terms
 from bot.text.recipient import Recipient
 from bot.text.status_lines import state_text
 from bot.web.console import panels
@@ -24,7 +24,8 @@ from core.holds import clearance
 from core.incidents import current, region_lookup
 from core.jobs import board
 from core.messages import sorters
-from core.people import roster
+from core.parties import membership
+from core.people import parties, roster
 from core.planning import planner
 from core.recruiting.broadcasts import LONGEST
 from core.rounds import manual
@@ -84,12 +85,30 @@ def _act(visit: AdminRequest, person_id: int, form: Form) -> None:
             visit.do(roster.confirm_type, person_id, kind)
         case "skill":
             visit.do(confirm_skill, person_id, form["skill"], form["proven"] == "yes")
+        case "unlisted":
+            count_unlisted(visit, person_id, form)
         case "sorter":
             visit.do(sorters.appoint, person_id, form["sorts"] == "yes")
         case "assign":
             visit.do_slowly(partial(assign, visit, person_id, form["work"], form["shown"]))
         case _:
             raise Refused(_("Press one of the buttons."))
+
+
+def read_unlisted(form: Form, had: int = 0) -> int:
+    """Read how many people with no phone are in a party. More than it `had` must have consented."""
+    count = form.whole("unlisted", 0, membership.MOST_UNLISTED)
+    if count > had and form["all_consent"] != "yes":
+        form.faults["all_consent"] = _("Nothing was kept. Volunteers must be 18 or over and agree.")
+    return count
+
+
+def count_unlisted(visit: AdminRequest, leader_id: int, form: Form) -> None:
+    with visit.site.database.read() as db:
+        count = read_unlisted(form, parties.unlisted_with(db, leader_id))
+    if form.faults:
+        raise Refused(next(iter(form.faults.values())))
+    visit.do(membership.set_unlisted, leader_id, count)
 
 
 def confirm_skill(
@@ -160,7 +179,9 @@ def _panel(
             *(visit, db, "person", f"console/people/{person_id}", terms.name_of(db, person_id)),
             at=seen or (volunteer.position if volunteer else None),
             history=history.of_person(db, visit.actor, person_id),
-            form=form,
+            form=form.fill(unlisted=parties.unlisted_with(db, person_id)),
+            party=parties.of(db, person_id),
+            party_lines=party_lines,
             fault=fault,
             held=held,
             person=person,

@@ -50,7 +50,7 @@ def warnings(visit: Admin, page: Page = 0) -> Response:
         ]
         every = asking.latest(db, visit.actor, MOST_TALLIES)
         tallies = [
-            (each, warning_cards.tally_title(each), warning_cards.tally_line(db, each))
+            (each, warning_cards.tally_title(db, each), warning_cards.tally_line(db, each))
             for each in every[page * TALLIES :][:TALLIES]
         ]
         return visit.page(
@@ -97,7 +97,7 @@ def answers(
             people = [(e.id, "") for e in asking.people(db, tally, chose, page * NAMES, NAMES)]
         return visit.page(
             "tally",
-            title=warning_cards.tally_title(tally),
+            title=warning_cards.tally_title(db, tally),
             **{"tally": tally, "counts": counts, "groups": groups, "which": which},
             rows=[Row(terms.contact(db, n), f"console/people/{n}", words) for n, words in people],
             **{"page": page, "size": NAMES, "total": groups[which][1]},

@@ -91,7 +91,7 @@ def play(browser, page, game):
     press(page, "I want to volunteer")
     for label in ("Yes, I am 18", "You (vol", "Skip", "my location", "None of these", "public"):
         press(page, label)
-    for label in ("Nothing", "On foot", "4 hours"):
+    for label in ("Nothing", "On foot", "4 hours", "None of these"):
         press(page, label)
     expect(chat).to_contain_text("signed up")
 

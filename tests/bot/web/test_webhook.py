@@ -49,7 +49,7 @@ def test_updates_come_by_webhook_once_and_in_order_and_only_from_telegram(world,
         stage.settle()
         assert post(json.dumps(first)) == 200
         stage.settle()
-        assert len(world.rows(InboxRow)) == 2 and "2/9" in ana.last.text
+        assert len(world.rows(InboxRow)) == 2 and "2/10" in ana.last.text
 
     now = int(world.clock().timestamp())
     telegram.webhook_fault = {"last_error_date": now, "last_error_message": "Bad Gateway"}

@@ -124,7 +124,7 @@ def test_imported_volunteers_are_selected_only_once_they_consent(world):
     (bo := world.person("B")).open(owner.last.text.split()[-1])
     bo.press("Yes, I am 18")
     bo.share_location(TOWN)
-    bo.go("Done", "public", "Nothing", "4 hours")
+    bo.go("Done", "public", "Nothing", "4 hours", "None of these")
     assert "Thank you, Bo Li" in bo.heard and world.rows(Volunteer)[-1].travel == "car"
 
     owner.upload("list.csv", ROSTER)

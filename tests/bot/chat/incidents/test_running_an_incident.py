@@ -332,7 +332,7 @@ def test_scores_skills_and_needs_are_edited(world):
     ana = world.person("Ana")
     ana.reach_place_question()
     ana.share_location(TOWN)
-    ana.go("Boat", "Done", "public", "Fuel", "Done", "On foot", "4 hours")
+    ana.go("Boat", "Done", "public", "Fuel", "Done", "On foot", "4 hours", "None of these")
     [offer] = world.round()
     assert offer.cost == 1 + 7 and offer.benefit == round(33 * (0.6 + 0.2 * 15 / 23))
 

@@ -99,8 +99,8 @@ def test_pressing_twice_neither_unticks_nor_answers_the_next_question(world):
         pressed = ana.find(label)
         ana.press_on(*pressed)
         ana.press_on(*pressed)
-    assert "That question has passed" in ana.heard and "6/9" in ana.heard
-    ana.go("public", "Nothing", "On foot", "4 hours")
+    assert "That question has passed" in ana.heard and "6/10" in ana.heard
+    ana.go("public", "Nothing", "On foot", "4 hours", "None of these")
     assert world.rows(Volunteer)[0].skills == ["medical"]
 
 
@@ -118,7 +118,7 @@ def test_help_does_not_lose_a_sign_up_or_give_strangers_a_phone(world):
     ana.say("/help")
     assert len(ana.heard) < 520 and "+1202" not in ana.heard
     ana.say("/start")
-    assert "/needhelp" in ana.heard and "4/9" in ana.heard
+    assert "/needhelp" in ana.heard and "4/10" in ana.heard
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def test_a_typed_place_is_shown_back_or_refused(world, typed, shown, place):
     ana.reach_place_question()
     ana.say(typed)
     if place is None:
-        assert "I cannot" in ana.heard and "4/9" in ana.heard
+        assert "I cannot" in ana.heard and "4/10" in ana.heard
         return
     assert shown in ana.heard and ana.replies[0].position == place
     ana.tap("Yes")
