@@ -100,7 +100,7 @@ def with_companions(db: Session, place: Assignment) -> str:
 
 def reserved(db: Session, job: Job) -> str | None:
     party = db.get(Party, job.party_id) if job.party_id else None
-    return party and _("Reserved: {party}", party=party_lines.label(db, party))
+    return _("Reserved: {party}", party=party_lines.label(db, party)) if party else None
 
 
 def supply_choices(db: Session, job: Job) -> list[tuple[str, bool, str]]:

@@ -30,7 +30,7 @@ def label(db: Session, party: Party) -> str:
 def standing(db: Session, person_id: int) -> str | None:
     """Say which party someone is in, if any."""
     party = parties.of(db, person_id)
-    return party and label(db, party)
+    return label(db, party) if party else None
 
 
 def who(db: Session, party: Party) -> str:

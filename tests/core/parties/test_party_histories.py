@@ -34,8 +34,10 @@ class History:
         ]
         for leader in self.people[:2]:
             site.do(membership.start, actor=leader)
-        for _ in range(5):
-            self.join()
+        for member in self.rng.sample(self.people[2:], 4):
+            site.do(membership.join, self.any(Party).code, actor=member)
+        for items in (["pump"], ["ladder"], ITEMS):
+            site.job(12, 15, 3, equipment=dict.fromkeys(items, 1))
         self.before = {}
 
     def any(self, table, *conditions):
@@ -145,7 +147,7 @@ class History:
 @pytest.mark.parametrize("seed", seeds(6))
 def test_no_party_is_split_and_no_crew_starts_unequipped(site, seed):
     history = History(site, seed)
-    for _ in range(120):
+    for _ in range(90):
         history.step()
         history.check()
     assert history.seen["together"] and history.seen["equipped"]

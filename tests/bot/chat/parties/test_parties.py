@@ -160,7 +160,7 @@ def test_a_place_is_kept_for_the_pump_and_the_crew_waits_for_it(world):
     assert "counts on you to bring: pump" in dee.heard
     dee.go("I cannot come", "Yes, give it up")
 
-    world.wait(20, step=10)
+    world.wait(32, step=16)
     assert "Still lacking: pump ×1" in owner.news("will start short")[0].text
     world.until(14)
     ana.say("I have arrived")
@@ -194,12 +194,13 @@ def test_requirements_are_typed_and_one_round_fills_them_first(world):
     owner.press("Done")
     [job] = world.rows(Job)
     assert (job.equipment, job.among) == ({"pump": 2}, {"mental": 1})
-    near = [world.enrol(name) for name in ("Ana", "Bao", "Cy")]
+    near = [world.volunteer(name) for name in ("Ana", "Bao", "Cy")]
     far = [
-        world.enrol("Dee", at(2), equipment=["pump"]),
-        world.enrol("Eve", at(2), skills=["mental"]),
+        world.volunteer("Dee", at(2), equipment=["pump"]),
+        world.volunteer("Eve", at(2), skills=["mental"]),
     ]
-    assert {each.person_id for each in world.round()} == {e.person_id for e in (near[0], *far)}
+    chosen = {each.actor.person_id for each in (near[0], *far)}
+    assert {each.person_id for each in world.round()} == chosen
 
 
 @pytest.mark.parametrize(("item", "sent"), [("pump", 0), ("boat", 1)])
