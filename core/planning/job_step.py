@@ -68,8 +68,8 @@ def _place_holders(plan: WorkingPlan, opening: Opening) -> None:
 
 def _standing(plan: WorkingPlan, opening: Opening) -> tuple[int, Counter[Trait]]:
     """Return a job's free places and what it lacks, with the people who are planned for it."""
-    free, unmet = opening.free, opening.unmet
-    for each in (each for each in plan.placements if each.job_id == opening.job_id):
+    job_id, free, unmet = opening.job_id, opening.free, opening.unmet
+    for each in (each for each in plan.placements if each.job_id == job_id):
         bid = opening.parties.get(each.person_id) or opening.holders.get(each.person_id)
         free, unmet = (free - bid.heads, unmet - bid.has) if bid else (free - 1, unmet)
     return free, unmet

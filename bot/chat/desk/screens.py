@@ -8,7 +8,7 @@ from bot.chat.engine.questions import agreed, item_names, skill_names
 from bot.chat.engine.readers import AnyOf, AnyPhone, OneOf, Words
 from bot.chat.engine.turn import Turn
 from bot.text import desk_lines, job_cards, terms
-from bot.text.buttons import PAGE, back, button, page_of, pager
+from bot.text.buttons import PAGE, Rows, back, button, page_of, pager
 from config.language import N_, _
 from core.assignments import job_slots, lifecycle
 from core.desk import merging, walk_ins
@@ -134,7 +134,7 @@ def show(turn: Turn, person_id: int) -> None:
     link = button(_("Link to Telegram"), "desk_link", person_id)
     record = [link, button(_("Erase"), "erase_walk_in", person_id)]
     others = button(_("Came with others"), "walk_in_party", person_id)
-    rows = [
+    rows: Rows = [
         [next_step, others if walk_in.consented_at else None],
         *take_offs,
         skills,

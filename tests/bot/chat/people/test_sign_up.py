@@ -17,6 +17,7 @@ def buttons_only(ana):
         lambda: ana.go("Water", "»"),
         lambda: ana.press("By bicycle"),
         lambda: ana.press("2 hours"),
+        lambda: ana.press("None of these"),
     ]
 
 
@@ -44,11 +45,11 @@ def test_every_step_has_back_and_answers_stray_input_with_a_hint(world):
     for number, answer in enumerate(buttons_only(ana), 1):
         ana.send("(sticker)")
         hint, question = ana.last.text.split("\n\n", 1)
-        assert hint and question.startswith(f"{number}/9.")
-        if number < 9:
+        assert hint and question.startswith(f"{number}/10.")
+        if number < 10:
             answer()
             (ana.tap if "« Back" in ana.keys else ana.press)("Back")
-            assert ana.last.text.startswith(f"{number}/9.")
+            assert ana.last.text.startswith(f"{number}/10.")
         answer()
     assert "You are signed up" in ana.heard
 
@@ -83,7 +84,16 @@ def test_every_answer_can_be_typed(world):
     ana = world.person("Ana")
     for text in ("/start join", "yes", "Ana_M <3 *", "+1 (202) 555-0143", "41.98, -91.67", "yes"):
         ana.say(text)
-    for text in ("medical, driving", "done", "registered", "none", "car", "all day"):
+    for text in (
+        "medical, driving",
+        "done",
+        "registered",
+        "none",
+        "car",
+        "all day",
+        "pump",
+        "done",
+    ):
         ana.say(text)
     assert "Thank you, Ana_M <3 *." in ana.heard
     [person], [volunteer] = world.rows(Person), world.rows(Volunteer)
