@@ -17,6 +17,7 @@ def buttons_only(ana):
         lambda: ana.go("Water", "»"),
         lambda: ana.press("By bicycle"),
         lambda: ana.press("2 hours"),
+        lambda: ana.press("None of these"),
     ]
 
 
@@ -44,11 +45,11 @@ def test_every_step_has_back_and_answers_stray_input_with_a_hint(world):
     for number, answer in enumerate(buttons_only(ana), 1):
         ana.send("(sticker)")
         hint, question = ana.last.text.split("\n\n", 1)
-        assert hint and question.startswith(f"{number}/9.")
-        if number < 9:
+        assert hint and question.startswith(f"{number}/10.")
+        if number < 10:
             answer()
             (ana.tap if "« Back" in ana.keys else ana.press)("Back")
-            assert ana.last.text.startswith(f"{number}/9.")
+            assert ana.last.text.startswith(f"{number}/10.")
         answer()
     assert "You are signed up" in ana.heard
 
@@ -83,7 +84,16 @@ def test_every_answer_can_be_typed(world):
     ana = world.person("Ana")
     for text in ("/start join", "yes", "Ana_M <3 *", "+1 (202) 555-0143", "41.98, -91.67", "yes"):
         ana.say(text)
-    for text in ("medical, driving", "done", "registered", "none", "car", "all day"):
+    for text in (
+        "medical, driving",
+        "done",
+        "registered",
+        "none",
+        "car",
+        "all day",
+        "pump",
+        "done",
+    ):
         ana.say(text)
     assert "Thank you, Ana_M <3 *." in ana.heard
     [person], [volunteer] = world.rows(Person), world.rows(Volunteer)
@@ -99,8 +109,8 @@ def test_pressing_twice_neither_unticks_nor_answers_the_next_question(world):
         pressed = ana.find(label)
         ana.press_on(*pressed)
         ana.press_on(*pressed)
-    assert "That question has passed" in ana.heard and "6/9" in ana.heard
-    ana.go("public", "Nothing", "On foot", "4 hours")
+    assert "That question has passed" in ana.heard and "6/10" in ana.heard
+    ana.go("public", "Nothing", "On foot", "4 hours", "None of these")
     assert world.rows(Volunteer)[0].skills == ["medical"]
 
 
@@ -118,7 +128,7 @@ def test_help_does_not_lose_a_sign_up_or_give_strangers_a_phone(world):
     ana.say("/help")
     assert len(ana.heard) < 520 and "+1202" not in ana.heard
     ana.say("/start")
-    assert "/needhelp" in ana.heard and "4/9" in ana.heard
+    assert "/needhelp" in ana.heard and "4/10" in ana.heard
 
 
 @pytest.mark.parametrize(
@@ -136,7 +146,7 @@ def test_a_typed_place_is_shown_back_or_refused(world, typed, shown, place):
     ana.reach_place_question()
     ana.say(typed)
     if place is None:
-        assert "I cannot" in ana.heard and "4/9" in ana.heard
+        assert "I cannot" in ana.heard and "4/10" in ana.heard
         return
     assert shown in ana.heard and ana.replies[0].position == place
     ana.tap("Yes")
