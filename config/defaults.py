@@ -30,6 +30,10 @@ NUMBERS: dict[str, Number] = {
     "travel.bicycle_reach": Number(N_("By bicycle, farthest km"), 15, 0.5, 80, whole=False),
     "travel.car_speed": Number(N_("By car, km/h"), 25, 1, 120, whole=False),
     "travel.car_reach": Number(N_("By car, farthest km"), 40, 0.5, 300, whole=False),
+    "travel.foot_load": Number(N_("On foot, most kg"), 15, 1, 50),
+    "travel.bicycle_load": Number(N_("By bicycle, most kg"), 25, 1, 200),
+    "travel.car_load": Number(N_("By car, most kg"), 250, 1, 1000),
+    "travel.truck_load": Number(N_("By van or truck, most kg"), 1000, 1, 20_000),
     "travel.detour": Number(N_("Detour over a straight line"), 1.3, 1, 5, whole=False),
     "travel.spare": Number(N_("Spare time without roads, %"), 100, 0, 300),
     "travel.km_cost": Number(N_("Cost of a km"), 0.3, 0, 10_000, whole=False),
@@ -79,6 +83,12 @@ EQUIPMENT: dict[str, str] = {
     "truck": N_("Van or truck"),
     "boat": N_("Boat"),
 }
+
+# What one person is brought at a time, in the thing's own unit. Of any other thing it is one.
+FOR_A_PERSON = {"water": 3, "food": 3}
+USUAL_HOUSEHOLD = 3  # people, where a request does not say
+# What was said of a site this long before an incident began no longer counts.
+SITE_NEWS_LASTS = timedelta(days=3)
 
 SURVEY_VALUE = 5
 SURVEY_SQUARE_KM = 0.25

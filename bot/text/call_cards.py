@@ -7,7 +7,7 @@ from datetime import datetime
 from sqlmodel import Session
 
 from bot.messages import Button, Text
-from bot.text import job_cards, shortfalls, terms
+from bot.text import delivery_lines, job_cards, shortfalls, terms
 from bot.text.buttons import in_rows
 from config.language import N_, _, directed, speaking
 from core.assignments import proposals
@@ -66,6 +66,7 @@ def _call(
         where.append(
             _("To read river gauges: {people}.", people=terms.people(incident.readers_wanted))
         )
+    where += delivery_lines.for_a_call(db)
     where += [_("For jobs:"), *jobs] if jobs else []
     where += _section(db, wanted, Purpose.REPORTS)
     where = where or _section(db, wanted, Purpose.SURVEY)

@@ -18,9 +18,11 @@ from core.field import outcomes, replanning, tours
 from core.field.notices import Diverted
 from core.holds import clearance
 from core.incidents import danger_zones, region_lookup
+from core.needs import things
 from core.planning import at_once, nearby
 from core.planning.at_once import Candidate
 from core.planning.nearby import Nearby
+from core.stock import parcels
 from storage.tables import Assignment, Incident, Stop, Visit
 from storage.values import AssignmentState, VolunteerType
 
@@ -64,6 +66,9 @@ def send_nearest(
         )
         raise Refused(why)
     stop.no_way = False  # the admin wants it tried
+    if things.is_all_for(db, stop.id):
+        why = _("It waits only for a delivery, which rounds plan. I send nobody with empty hands.")
+        raise Refused(why)
     found = clearance.at_stops(db, incident.id, [stop.id])[stop.id]
     # Where a confirmed volunteer is free to go, there is nothing to overrule.
     confirmed = clearance.Party([VolunteerType.PROFESSIONAL])
@@ -171,6 +176,8 @@ def divert(
     others = [each for _visit, each in plan.ahead if each is not stop]
     order = [*others[:after], stop]
     been = any(seen is stop for _visit, seen in plan.behind)
+    # One visit cannot be both a drop and a look at an emergency.
+    been |= any(drop.stop_id == stop.id for _parcel, drop in parcels.of_crew(db, leader.crew_id))
     before, leader.cleared = leader.cleared, sorted({*leader.cleared, *cleared})
     if been or tours.minutes_along(db, plan, here, order, home) > minutes_left:
         leader.cleared = before

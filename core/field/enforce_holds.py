@@ -53,7 +53,8 @@ def enforce(database: Database, now: datetime) -> None:
     with database.read() as db:
         if (incident := current.find(db)) is None:
             return
-        pending = (col(Stop.incident_id) == incident.id) & stops.IS_PENDING
+        is_to_load = col(Stop.site_id).is_not(None) & ~stops.IS_UNCLAIMED
+        pending = (col(Stop.incident_id) == incident.id) & (stops.IS_PENDING | is_to_load)
         held = {id_: e for id_, e in clearance.among(db, incident.id, pending).items() if e}
         claims = _claims(db)
         waiting = [hold for id_, there in held.items() if id_ not in claims for hold in there]

@@ -16,6 +16,7 @@ from core.field import endings, roll_call, tours
 from core.field.notices import FromTheField, OutcomeNoted, StopNews, TourOver
 from core.incidents import current, stops
 from core.needs import results
+from core.stock import parcels
 from storage.db import changed
 from storage.tables import Assignment, FieldFile, LocationFix, Person, Stop, Tour, Visit
 from storage.values import AT_WORK, AssignmentState, Medium, Outcome, Position
@@ -39,12 +40,7 @@ def record(
     db: Session, actor: Actor, number: int, outcome: Outcome, note: str, now: datetime
 ) -> tuple[Visit, bool]:
     """Record a stop's outcome, even late or as a correction. Also returns whether it is new."""
-    assignment = last_out(db, actor, now, work_kinds.HAS_STOPS) or tours.require(db, actor)
-    if not lifecycle.leads(db, assignment):
-        raise Forbidden(_("Your leader closes the stops for the crew. Please tell them."))
-    visit = next((v for v in lifecycle.visits_of(db, assignment) if v.number == number), None)
-    if visit is None:
-        raise Refused(_("Your tour has no stop {n}. Send /tour to see your stops.", n=number))
+    assignment, visit = own_visit(db, actor, number, now)
     is_news, held = visit.outcome is not outcome, visit.claim is not None
     corrects = is_news and visit.outcome is not None and not visit.outcome.closes_stop
     if corrects or (note and note != visit.note) or (is_news and not outcome.closes_stop):
@@ -60,17 +56,36 @@ def record(
         results.of_visit(db, visit, assignment, now)
         if stop.done_at:
             take_off_tour(db, stop, now)
+    answer(db, assignment, visit, now, is_news=is_news, held=held)
+    return visit, is_news
+
+
+def own_visit(db: Session, actor: Actor, number: int, now: datetime) -> tuple[Assignment, Visit]:
+    """Return the tour that the actor leads or lately led, and its stop with this number."""
+    assignment = last_out(db, actor, now, work_kinds.HAS_STOPS) or tours.require(db, actor)
+    if not lifecycle.leads(db, assignment):
+        raise Forbidden(_("Your leader closes the stops for the crew. Please tell them."))
+    visit = next((v for v in lifecycle.visits_of(db, assignment) if v.number == number), None)
+    if visit is None:
+        raise Refused(_("Your tour has no stop {n}. Send /tour to see your stops.", n=number))
+    return assignment, visit
+
+
+def answer(
+    db: Session, assignment: Assignment, visit: Visit, now: datetime, *, is_news: bool, held: bool
+) -> None:
+    """Acknowledge an outcome, and send the crew on. `held` is whether the stop was still theirs."""
     if not is_news or assignment.state not in AT_WORK:
         if is_news:
             tours.update_card(db, assignment)
         noted = OutcomeNoted(assignment_id=assignment.id, visit_id=visit.id)
         notices.send(db, assignment.person_id, noted)
-        return visit, is_news
+        return
     tours.start_work(db, assignment, now)
     if held:
+        stop = db.get_one(Stop, visit.stop_id)
         lifecycle.tour_of(db, assignment).start = [stop.lat, stop.lon]
     _go_on(db, assignment.crew_id, visit, now)
-    return visit, is_news
 
 
 def pass_on(
@@ -177,6 +192,7 @@ def take_off_tour(db: Session, stop: Stop, now: datetime) -> None:
 
 
 def _go_on(db: Session, crew_id: int, after: Visit, now: datetime) -> None:
+    parcels.tidy(db, crew_id)
     tours.retrace(db, lifecycle.crew_of(db, crew_id)[0], now)
     for each in lifecycle.crew_of(db, crew_id):
         if each.state in AT_WORK:
@@ -189,8 +205,8 @@ def _go_on(db: Session, crew_id: int, after: Visit, now: datetime) -> None:
             began = each.state is AssignmentState.ON_SITE
             ending = AssignmentState.DONE if began else AssignmentState.RECALLED
             endings.finish(db, each, ending, now)
-            endings.send_home(db, each, now)
             over = TourOver(assignment_id=each.id, after_visit_id=after.id)
             notices.send(db, each.person_id, over)
+            endings.send_home(db, each, now)
         else:
             endings.stand_down(db, each, StandDownReason.FEWER_NEEDED, now)

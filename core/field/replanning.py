@@ -21,10 +21,20 @@ from core.incidents import current, stops
 from core.incidents.region_lookup import Atlas
 from core.incidents.stop_ground import Ground
 from core.navigation.navigator import Leg, Navigator
-from core.planning import arrays, drops, road_fitting, scoring, snapshot, travel_times
+from core.planning import (
+    arrays,
+    delivery_fitting,
+    drops,
+    road_fitting,
+    scoring,
+    snapshot,
+    travel_times,
+)
 from core.planning.arrays import WAYS, Flags, Ints
+from core.planning.delivery_fitting import Halt
+from core.stock import demand, depots, parcels
 from storage.db import changed
-from storage.tables import Assignment, Person, Round, Stop, Visit
+from storage.tables import Assignment, Person, Report, Round, Stop, Visit
 from storage.values import AssignmentState, Position
 
 # A stop that they already hold counts this many times over, against one that they do not.
@@ -37,6 +47,17 @@ class ReplanInput:
     walker: travel_times.Walker
     held: list[int]  # stop ids, in their present order
     ground: Navigator
+
+
+@dataclass(frozen=True)
+class DeliveryInput:
+    """The rest of a delivery, which may lose stops, but gains none and keeps its order."""
+
+    ground: Navigator
+    halts: list[Halt]
+    start: Position
+    home: Position
+    seconds: int
 
 
 @dataclass(frozen=True)
@@ -65,17 +86,23 @@ def steer_clear(db: Session, leader: Assignment, now: datetime) -> None:
     here, home = barred.way_out(whereabouts.of_one(db, leader) or start), barred.way_out(home)
     plan.tour.start, plan.tour.home = [here.lat, here.lon], [home.lat, home.lon]
     closed = [visit for visit, stop in plan.ahead if Ground([stop]).reaches(barred)[0]]
-    if len(closed) == len(plan.ahead):
+    if len(closed) < len(plan.ahead):
+        for visit in closed:
+            visit.claim = visit.turn = None
+        parcels.tidy(db, leader.crew_id)
+    if len(closed) == len(plan.ahead) or not lifecycle.claims_of(db, leader):
         endings.stand_down_crew(db, leader.crew_id, StandDownReason.DANGER, now)
         return
-    for visit in closed:
-        visit.claim = visit.turn = None
     task = tasks.Replan(assignment_id=leader.id, position=here, forced=True)
     tasks.add(db, leader.person_id, task, now)
 
 
-def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> ReplanInput:
+def prepare(
+    db: Session, actor: Actor, task: tasks.Replan, now: datetime
+) -> ReplanInput | DeliveryInput:
     plan = _itinerary(db, actor, task)
+    if parcels.is_delivery(db, plan.assignment):
+        return _rest_of_delivery(db, plan, task.position, now)
     held = [stop.id for _visit, stop in plan.ahead]
     free = stops.IS_OPEN & drops.keeps_stop(plan.incident.id, now)
     there = col(Stop.id).in_(held) | (free & (col(Stop.region_id) == plan.region.id))
@@ -97,7 +124,34 @@ def prepare(db: Session, actor: Actor, task: tasks.Replan, now: datetime) -> Rep
     return ReplanInput(taken, travel_times.Walker(start, home, way, seconds, takes), held, ground)
 
 
-def plan(question: ReplanInput) -> ReplanResult:
+def _rest_of_delivery(
+    db: Session, plan: tours.Itinerary, here: Position, now: datetime
+) -> DeliveryInput:
+    listed, ahead = parcels.of_crew(db, plan.crew.id), {v.id: stop.id for v, stop in plan.ahead}
+    loads_at = {drop.id: ahead.get(parcel.pick_up_id) for parcel, drop in listed}
+    alone, ground = plan.crew.least == 1, tours.navigator(db, plan)
+    barred = buddy_rule.needed_at(db, plan.incident, ahead.values()) if alone else set()
+    sites, dwell = depots.usable(db, plan.incident, now), current.rules(plan.incident).dwell_seconds
+    leads = db.exec(select(Report.id).where(col(Report.stop_id).in_(ahead.values()))).all()
+    latest = {e.stop_id: e.home_for(plan.incident, now) for e in demand.of_cases(db, leads)}
+    halts = []
+    for visit, stop in plan.ahead:
+        halt = Halt(stop.id, stop.position, dwell(stop.reports))
+        if stop.site_id:
+            closes = sites[stop.site_id].open_for if stop.site_id in sites else -1
+            halt = halt._replace(latest=closes, is_pick_up=True)
+        elif loads_at.get(visit.id):  # what is loaded already is worth a knock, even late
+            halt = halt._replace(latest=latest.get(stop.id, -1), loads_at=loads_at[visit.id])
+        halts += [halt] if stop.id not in barred else []
+    seconds = max(0, int((tours.back_by(db, plan.assignment) - now).total_seconds()))
+    start, home = ground.barred.way_out(here), plan.tour.home_position or here
+    return DeliveryInput(ground, halts, start, home, seconds)
+
+
+def plan(question: ReplanInput | DeliveryInput) -> ReplanResult:
+    if isinstance(question, DeliveryInput):
+        laid = delivery_fitting.lay(**vars(question))
+        return ReplanResult(laid.stop_ids, laid.minutes, laid.legs)
     answer, walker, every = _on_straight_lines(question), question.walker, question.snapshot.stops
     stops = every[np.searchsorted(every.id, np.array(answer.stop_ids, int))]
     ground, ends = question.ground, (walker.start, walker.home)
@@ -158,7 +212,10 @@ def commit(
     if order == held and not task.forced:
         return False
     reorder(db, before, order, now)
-    tours.show_change(db, before.assignment)
+    if lifecycle.claims_of(db, before.assignment):
+        tours.show_change(db, before.assignment)
+    else:  # all that was left of a delivery was a pick-up, or drops with none
+        endings.stand_down_crew(db, before.crew.id, StandDownReason.FEWER_NEEDED, now)
     return True
 
 
@@ -182,6 +239,7 @@ def reorder(db: Session, before: tours.Itinerary, order: list[int], now: datetim
             visits[stop_id] = visit
             db.add(visit)
         visits[stop_id].claim, visits[stop_id].turn = stop_id, turn
+    parcels.tidy(db, before.crew.id)
     if any(stop.id not in order for _visit, stop in before.ahead):
         current.hasten_round(before.incident, now)
     after = tours.itinerary(db, before.assignment.id)
@@ -193,7 +251,7 @@ def in_order(
 ) -> list[Stop]:
     """Order some of a tour's stops for the least waiting, from `start`. It drops none."""
     ids, home = [each.id for each in ahead], plan.tour.home_position
-    if len(ids) < 2 or home is None:
+    if len(ids) < 2 or home is None or parcels.is_delivery(db, plan.assignment):
         return ahead
     known = arrays.stops_of(db, plan.incident, col(Stop.id).in_(ids), now, plan.assignment.cleared)
     if len(known) < len(ids):

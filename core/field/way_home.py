@@ -18,6 +18,7 @@ from core.holds.alert_holds import AlertHold
 from core.incidents import danger_zones
 from core.navigation.danger_areas import Area
 from core.navigation.navigator import Leg, Navigator
+from core.stock import parcels
 from storage.db import set_values
 from storage.tables import Assignment, Crew, Incident, Person, Volunteer, Zone
 from storage.values import Danger, Position, Priority
@@ -56,6 +57,7 @@ def begin(db: Session, theirs: Assignment, now: datetime) -> None:
         theirs.homeward_since = now
         alerts = alert_holds.in_force(db, theirs.incident_id, theirs.cleared)
         queue_check(db, theirs, danger_zones.zones(db, theirs.incident_id), now, alerts)
+        parcels.remind_of_spare(db, theirs)
 
 
 def of(db: Session, *conditions: Any) -> Sequence[Assignment]:

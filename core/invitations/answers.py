@@ -14,6 +14,7 @@ from core.crews import reconcile
 from core.field import accepting, diversions, endings, tours, way_home
 from core.incidents import current
 from core.invitations import states
+from core.needs import things
 from core.people import volunteers
 from core.planning import at_once, nearby
 from storage.tables import Incident, Invitation, Stop
@@ -42,6 +43,7 @@ def accept(db: Session, actor: Actor, invitation_id: int, now: datetime) -> Answ
         states.IS_UNSETTLED,
         ~states.HAS_SOMEONE_GOING,
         ~states.IS_PAUSED,
+        ~things.wants_no_visitor(db),
     )
     if (
         now > invitation.made_at + LATE_FOR

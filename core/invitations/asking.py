@@ -22,7 +22,7 @@ from core.field import diversions, tours
 from core.incidents import current, stops
 from core.invitations import states
 from core.invitations.notices import Invited, MayInvite
-from core.needs import waiting
+from core.needs import things, waiting
 from core.planning import drops
 from core.planning.at_once import Candidate
 from storage.db import Database, set_values
@@ -96,7 +96,7 @@ def approve(db: Session, actor: Actor, stop_id: int, now: datetime) -> None:
 def _next_wave(db: Session, stop: Stop, now: datetime) -> _Wave:
     """Choose whom to invite to a stop now, and when to look at it again."""
     this = select(states.HAS_SOMEONE_GOING).where(Stop.id == stop.id, states.IS_UNSETTLED)
-    someone_is_going = db.exec(this.select_from(Stop)).first()
+    someone_is_going = db.exec(this.select_from(Stop).where(~things.wants_no_visitor(db))).first()
     if someone_is_going is None or not waiting.kinds_at(db, stop.id):
         return _Wave([], None)
     incident, soon = db.get_one(Incident, stop.incident_id), now + WIDENS_AFTER

@@ -12,6 +12,7 @@ from core.assignments.work_limits import BREATHER
 from core.field import tours
 from core.incidents import current, stops
 from core.invitations.notices import InvitationChanged, Invited, MayInvite, NoPartnerCame
+from core.needs import things
 from core.reports import cases
 from storage.queues import outbox
 from storage.tables import Assignment, Incident, Invitation, Person, Stop, Tour, Visit, Volunteer
@@ -68,7 +69,7 @@ def refresh_cards(db: Session, stop_id: int) -> None:
 def close_due(db: Session, now: datetime) -> None:
     """Close the invitations that are not needed or cannot be taken up, or whose time is up."""
     is_needless = HAS_SOMEONE_GOING | ~IS_UNSETTLED | IS_PAUSED
-    is_needless |= col(Volunteer.paused) | col(Person.barred)
+    is_needless |= col(Volunteer.paused) | col(Person.barred) | things.wants_no_visitor(db)
     found = select(Invitation, is_needless).join(Stop).join(Person).join(Volunteer).where(IS_LIVE)
     for each, needless in db.exec(
         found.where(is_needless | (col(Invitation.closes_at) <= now))

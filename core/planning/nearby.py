@@ -19,6 +19,7 @@ from core.planning import arrays, care, drops, snapshot, travel_times
 from core.planning.arrays import PROFESSIONAL, TYPES, WAYS
 from core.planning.care import Tier
 from core.planning.snapshot import Snapshot
+from core.stock import parcels
 from storage.tables import (
     Assignment,
     Crew,
@@ -89,6 +90,8 @@ def read(
 
     def is_spoken_for(held: Assignment) -> bool:
         theirs = ahead[held.crew_id]
+        if tier > Tier.EMERGENCY and parcels.is_delivery(db, held):
+            return True
         if held.state in AT_WORK:
             # An admin's choice goes first, so it is not for a crew whose next stop is as pressing.
             is_needed = by_hand and any(tiers[e.id] <= tier for e in theirs[:1] if e is not stop)

@@ -42,7 +42,7 @@ def plan_round(snapshot: Snapshot) -> Draft:
     fitter, plan = road_fitting.RoadFitter(snapshot.terrain, snapshot.stops), kept.plan
     kept.finish(fitter)
     left = kept.remaining()
-    remarks.cut_off, remarks.roads_down = fitter.cut_off, fitter.engine_failed
+    remarks.cut_off, remarks.roads_down = fitter.cut_off + plan.cut_off, fitter.engine_failed
     remarks.hurried = kept.is_hurried
     remarks.unaccompanied = len(plan.unaccompanied)
     remarks.jobs_short_of_money = jobs_short_of_money(plan, left)

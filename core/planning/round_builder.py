@@ -1,7 +1,7 @@
 """Planning a round with one method, in the order of care.
 
 The plan so far is a `WorkingPlan`. Emergencies and requests are shared out for the least waiting.
-The watch comes next.
+Deliveries rank with requests, and the watch comes next.
 Jobs, reports and the survey are planned in passes, each with a selection step and a routing step.
 """
 
@@ -14,6 +14,7 @@ from core.assignments.proposals import Placement, Proposal
 from core.planning import reserve, road_fitting, travel_times
 from core.planning.arrays import Flags
 from core.planning.care import Tier
+from core.planning.delivery_step import DeliveryPlanner
 from core.planning.records import Record
 from core.planning.routing_step import TourMaker
 from core.planning.selection_step import Selector, Wanted
@@ -41,7 +42,7 @@ class RoundBuilder:
         self._first = self.selector.problem(self._everything())
         self._first_covered = self.selector.covered()
         self._hurried = False
-        self._watch = snapshot.watch
+        self._watch, self._deliveries = snapshot.watch, snapshot.deliveries
 
     @property
     def is_hurried(self) -> bool:
@@ -56,6 +57,11 @@ class RoundBuilder:
         if starting := {job.job_id for job in snapshot.openings if job.starts_soon}:
             dispatcher.send(requests & (snapshot.stops.waited >= OVERDUE), spread=False)
             self._repeat_passes(Wanted(np.zeros_like(requests), starting))
+        if self._deliveries:
+            carrying, self._deliveries = DeliveryPlanner(plan, self._deliveries), None
+            if not carrying.outweighs(requests):
+                dispatcher.send(requests)
+            carrying.run()
         dispatcher.send(requests)
         if self._watch:
             WatchPlanner(plan, self._watch).run()
@@ -130,6 +136,7 @@ class RoundBuilder:
         plan, ids, tiers = self.plan, self.plan.snapshot.pool.id, self.plan.snapshot.stops.tier
         leaders = np.array(list(plan.tours), int)
         first = np.array([tiers[plan.stops_of(tour)[0]] for tour in plan.tours.values()], int)
+        carriers = np.array([each.person_id for each in plan.deliveries], int)
         return Record(
             person_ids=ids,
             region_ids=np.array(plan.regions, int),
@@ -137,7 +144,7 @@ class RoundBuilder:
             problem=self._first,
             covered=np.array(self._first_covered, int),
             for_emergencies=ids[leaders[first == Tier.EMERGENCY]],
-            for_requests=ids[leaders[first == Tier.REQUEST]],
+            for_requests=np.append(ids[leaders[first == Tier.REQUEST]], carriers),
             reserve=ids[plan.reserve],
             spared=ids[plan.spared & plan.idle],
             released=ids[sorted(set().union(*plan.released.values()))],

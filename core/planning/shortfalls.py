@@ -47,6 +47,13 @@ def of_regions(plan: WorkingPlan, remaining: Problem) -> list[Shortfall]:
             elif out_of_money:
                 short.cause = Cause.MONEY
             found.append(short)
+    for carriers in plan.delivery_shortfalls:
+        alike = (e for e in found if e.purpose is Purpose.REQUESTS and e.cause is carriers.cause)
+        if known := next((each for each in alike if each.region_id == carriers.region_id), None):
+            known.people += carriers.people
+            known.drivers += carriers.drivers
+        else:
+            found.append(carriers)
     order = list(Purpose)
     return sorted(found, key=lambda e: (order.index(e.purpose), -e.emergencies, -e.people))
 

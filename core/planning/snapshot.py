@@ -18,8 +18,9 @@ from core.holds import terrain
 from core.holds.terrain import Terrain
 from core.incidents import coverage, current, stops
 from core.incidents.parameters import Rules
+from core.needs import things
 from core.people import traits
-from core.planning import arrays, drops, job_openings, watch_openings
+from core.planning import arrays, delivery_openings, drops, job_openings, watch_openings
 from core.planning.arrays import CATEGORIES, Flags, Pool, Requests, Stops
 from storage.tables import (
     Assignment,
@@ -62,6 +63,7 @@ class Snapshot:
     # Stops whose reports are all so new that they may wait for a tour that is worth the way.
     may_wait: Collection[int] = ()
     watch: watch_openings.Openings | None = None
+    deliveries: delivery_openings.Openings | None = None
 
 
 def take(
@@ -91,10 +93,13 @@ def take(
         where &= col(Stop.id).not_in(_being_asked(Invitation.stop_id, now))
     people = arrays.people(db, who, now)
     pool = arrays.pool(db, incident, people, now, by_hand=by_hand, cleared=cleared)
+    to_visit = where & ~things.wants_no_visitor(db)
     if by_hand:
-        return _of(db, incident, pool, where, {}, now, cleared)
+        return _of(db, incident, pool, to_visit, {}, now, cleared)
     claimed = {each.region_id: each.claimed for each in coverage.by_region(db, incident)}
-    taken = _of(db, incident, pool, where, claimed, now, cleared)
+    taken = _of(db, incident, pool, to_visit, claimed, now, cleared)
+    if deliveries := delivery_openings.find(db, incident, pool, where, now):
+        taken = replace(taken, deliveries=deliveries, kept_from=_kept_from(db, incident, where))
     openings = job_openings.find(db, incident, people, pool, now, only_urgent)
     recent = arrays.recent_requests(db, incident, now)
     may_wait = _new_sightings(db, incident, now) if unasked and len(recent) else ()
@@ -145,7 +150,7 @@ def _kept_from(db: Session, incident: Incident, where: Any) -> dict[int, set[int
     ours = col(Stop.id).in_(
         select(Stop.id).where(Stop.incident_id == incident.id, where).correlate(None)
     )
-    failed = col(Visit.outcome).in_([each for each in Outcome if not each.closes_stop])
+    failed = col(Visit.outcome).in_([Outcome.CANNOT_REACH, Outcome.UNSAFE, Outcome.NEEDS_HELP])
     tried = select(Crew.leader_id, Visit.stop_id).select_from(Visit).join(Tour).join(Crew)
     declined = select(Invitation.person_id, Invitation.stop_id)
     own = select(Report.reporter_id, Report.stop_id).where(col(Report.reporter_id).is_not(None))

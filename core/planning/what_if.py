@@ -26,7 +26,8 @@ def prepare(db: Session, actor: Actor, now: datetime) -> snapshot.Snapshot:
 
 
 def look(taken: snapshot.Snapshot) -> Outlook:
-    proposals, shortfalls = planner.plan_quickly(replace(taken, money=None, openings=[]))
+    only_tours = replace(taken, money=None, openings=[], deliveries=None)
+    proposals, shortfalls = planner.plan_quickly(only_tours)
     money, claimed = 0, sum(taken.claimed.values())
     whole = claimed + int(taken.stops.value.sum())
     curve = [(0, claimed / whole if whole else 1.0)]

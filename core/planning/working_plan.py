@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from core.assignments.proposals import Placement, Proposal, Shift
+from core.assignments.proposals import Placement, Proposal, Shift, Shortfall
 from core.planning import travel_times
 from core.planning.arrays import Flags, Ints
 from core.planning.care import Tier
@@ -20,6 +20,10 @@ class WorkingPlan:
         self.placements: list[Placement] = []
         self.shifts: list[Shift] = []
         self.readers_wanted = 0
+        # Deliveries are final as soon as they are added, and have households of their own.
+        self.deliveries: list[Proposal] = []
+        self.delivery_shortfalls: list[Shortfall] = []
+        self.cut_off: list[int] = []  # the ids of stops to which a delivery found no way
         self.idle = np.ones(len(snapshot.pool), bool)
         self.money = snapshot.money
         self.is_open = np.isin(snapshot.stops.region_id, self.regions)
@@ -39,7 +43,10 @@ class WorkingPlan:
     def proposals(self) -> list[Proposal]:
         """List the tours with the most pressing first, which is the order of their offers."""
         tier = self.snapshot.stops.tier
-        return sorted(self.tours.values(), key=lambda tour: tier[self.stops_of(tour)[0]])
+        return sorted(
+            [*self.tours.values(), *self.deliveries],
+            key=lambda tour: Tier.REQUEST if tour.trips else tier[self.stops_of(tour)[0]],
+        )
 
     def add(self, work: Proposal | Placement | Shift) -> None:
         """Add a piece of work, and count its people, money and stops as taken."""
@@ -52,6 +59,13 @@ class WorkingPlan:
             self.tours[self.row_of[work.person_id]] = work
             self._count_stops(work, 1)
         self._count_crew(work, 1)
+
+    def add_delivery(self, tour: Proposal) -> None:
+        """Add a delivery. A household that also waits for a visit gets that afterwards."""
+        self.deliveries.append(tour)
+        self._count_crew(tour, 1)
+        self.is_open &= ~np.isin(self.snapshot.stops.id, tour.stop_ids)
+        self.claimed[tour.region_id] += tour.value
 
     def remove(self, tour: Proposal) -> None:
         """Undo `add`."""

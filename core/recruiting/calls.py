@@ -18,6 +18,7 @@ from core.planning import job_openings
 from core.recruiting import call_groups
 from core.recruiting.notices import CallPosted, RecruitsWanted
 from core.rounds import runner
+from core.stock import lacks
 from storage.queues import outbox
 from storage.queues.outbox import Address
 from storage.tables import Assignment, Call, Incident, Job, Stop, Volunteer
@@ -95,7 +96,7 @@ def post_if_due(db: Session, now: datetime) -> None:
     # The survey can wait, so it is a reason only for an incident's first call.
     reasons = _but_the_survey(wanted(incident)) if last else wanted(incident)
     jobs = [job for job in job_openings.due(db, incident, now) if not job.lacks_money]
-    if not (reasons or jobs or incident.readers_wanted):
+    if not (reasons or jobs or incident.readers_wanted or lacks.for_calls(db)):
         return
     due = incident.opened_at + CALL_COOL_DOWN
     if last:
@@ -208,7 +209,7 @@ def _follow_jobs(db: Session, incident: Incident, now: datetime) -> None:
 def _is_met(db: Session, incident: Incident, call: Call) -> bool:
     asked, short = proposals.shortfalls_of(call), proposals.shortfalls_of(incident)
     named = {each.region_id for each in asked}
-    if _but_the_survey(wanted(incident)) or incident.readers_wanted:
+    if _but_the_survey(wanted(incident)) or incident.readers_wanted or lacks.for_calls(db):
         return False
     if call.job_ids and not _but_the_survey(asked):
         return True

@@ -14,17 +14,20 @@ from sqlalchemy import or_
 from sqlmodel import Session, col, select
 
 from core import geometry
-from core.assignments import job_slots, lifecycle, proposals
+from core.assignments import job_slots, ledger, lifecycle, proposals
 from core.assignments.proposals import Proposal
 from core.holds import clearance
 from core.holds.reasons import Hold
 from core.incidents import current
 from core.invitations import states
+from core.needs import things
 from core.needs.waiting import Waiting
 from core.planning import arrays, drops, partners, scoring, snapshot, travel_times
 from core.planning.arrays import WAYS, Stops
 from core.planning.snapshot import Snapshot
 from core.rounds import runner
+from core.stock import obstacles
+from core.stock.obstacles import Obstacle
 from storage.tables import Incident, Invitation, Job, Person, Stop, Volunteer
 from storage.values import InvitationState, Outcome, Travel, VolunteerType
 
@@ -50,6 +53,7 @@ class Why(Enum):
     NO_WAY = auto()
     DROPPED = auto()  # from a plan, by an admin
     AWAITS_APPROVAL = auto()
+    DELIVERY = auto()  # it waits only for things, which no tour is bringing
     NOBODY_FREE = auto()
     DECLINED = auto()  # or tried, by everyone who could go
     NO_PARTNER = auto()
@@ -73,6 +77,7 @@ class Delay:
     hold: Hold | None = None
     job: Job | None = None
     invited: Sequence[int] = ()  # people
+    obstacle: Obstacle | None = None  # to a delivery
 
 
 def explain(
@@ -133,17 +138,39 @@ def _in_the_rounds(
     held = runner.awaiting_approval(db)
     planned = {n for tour in proposals.proposals_of(held) for n in tour.stop_ids} if held else set()
     lacks = _lacks(db, incident, taken, now)
+    to_deliver = set(db.exec(select(Stop.id).where(these, things.wants_no_visitor(db))))
     found = []
     for case in cases:
         stop_id = case.report.stop_id or 0
-        why = Why.AWAITS_APPROVAL if stop_id in planned else lacks[stop_id]
         hold = _hold_against(holds[stop_id], VolunteerType.UNREGISTERED)
+        if stop_id not in planned and stop_id in to_deliver:
+            found.append(_of_delivery(db, incident, case, hold, now))
+            continue
+        why = Why.AWAITS_APPROVAL if stop_id in planned else lacks[stop_id]
         # A call brings unconfirmed people, so it is no cure for a stop that is held from them.
         if hold and why in (Why.HELD, Why.NOBODY_FREE):
             found.append(Delay(case, Why.HELD, hold))
         else:
             found.append(Delay(case, why or _in_the_schedule(incident, case, bool(held), now)))
     return found
+
+
+def _of_delivery(
+    db: Session, incident: Incident, case: Waiting, hold: Hold | None, now: datetime
+) -> Delay:
+    obstacle = obstacles.of_case(db, incident, case.report.id, now)
+    if obstacle in (Obstacle.NO_CARRIER, Obstacle.NO_TRUSTED_CARRIER):
+        if (why := _in_the_schedule(incident, case, False, now)) is not Why.NEXT_ROUND:
+            return Delay(case, why)
+        if (incident.last_round_at or case.since) <= case.since:
+            return Delay(case, why)
+        if hold:
+            return Delay(case, Why.HELD, hold)
+        if not ledger.balance(db, incident, now).allows(
+            int(current.rules(incident)["work.base_cost"])
+        ):
+            return Delay(case, Why.NO_MONEY)
+    return Delay(case, Why.DELIVERY, obstacle=obstacle)
 
 
 def _in_the_schedule(incident: Incident, case: Waiting, plan_is_held: bool, now: datetime) -> Why:
@@ -180,6 +207,8 @@ def _lacks(
         return {id_: _lack(replace(taken, pool=pool), stop) for id_, stop in which.items()}
 
     walk, drive = rules.reach_km(Travel.FOOT), max(map(rules.reach_km, Travel))
+    if not each_stop:
+        return {}
     found = judge(each_stop, [near(stop, walk) for stop in each_stop.values()], SAMPLE)
     if in_doubt := {id_: stop for id_, stop in each_stop.items() if found[id_]}:
         on_foot, far = (or_(*(near(e, km) for e in in_doubt.values())) for km in (walk, drive))

@@ -37,6 +37,8 @@ class Shortening:
         tour = self.tour
         if not (ids := [each for each in tour.stop_ids if each in self.left.id]):
             return None
+        if tour.trips:  # a delivery keeps its order, and its pick-ups follow its drops
+            return tour.model_copy(update={"stop_ids": ids})
         rules, rows = self.land.rules, np.searchsorted(self.left.id, ids)
         shorter = travel_times.with_stops(rules, tour, self.left, rows)
         fit = road_fitting.RoadFitter(self.land, self.left)

@@ -36,6 +36,7 @@ from core.invitations import asking
 from core.planning import drops, snapshot
 from core.planning.planner import Draft, plan_round
 from core.rounds.notices import NoWay, PlanHeld, RoundFailed, RoundSummary
+from core.stock import offers
 from storage import leases
 from storage.db import Database, changed
 from storage.tables import (
@@ -424,7 +425,12 @@ def _offer_tours(
     db: Session, incident: Incident, tours: list[Proposal], round_id: int, now: datetime
 ) -> list[int]:
     """Offer the tours, and return the people of those that are no longer valid."""
-    made = create_offers.make_all(db, incident, _still_free(db, tours, now), round_id, now)
+    free = _still_free(db, tours, now)
+    made = create_offers.make_all(db, incident, [e for e in free if not e.trips], round_id, now)
+    for each in free:
+        # One at a time, since each promises stock that the next may have counted on.
+        if each.trips and (leader := offers.make(db, incident, each, round_id, now)):
+            made[each.person_id] = leader
     return [n for each in tours if each.person_id not in made for n in each.people]
 
 

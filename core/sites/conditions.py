@@ -1,7 +1,7 @@
 """Whether people may be sent to a site now, and if not, why."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from enum import StrEnum
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from sqlmodel import Session
 
+from config.defaults import SITE_NEWS_LASTS
 from core import geometry
 from core.geometry import Points
 from core.holds import alert_holds, water_holds
@@ -18,8 +19,6 @@ from core.navigation.danger_areas import Area
 from storage.formats import opening_hours
 from storage.tables.sites import SiteState
 from storage.values import Position
-
-LAPSES_AFTER = timedelta(days=3)
 
 
 class Condition(StrEnum):
@@ -40,7 +39,7 @@ def believed_since(db: Session, now: datetime) -> datetime:
     "open" must not send anyone to a locked school.
     """
     incident = current.find(db)
-    return (incident.opened_at if incident else now) - LAPSES_AFTER
+    return (incident.opened_at if incident else now) - SITE_NEWS_LASTS
 
 
 def is_believed(said_at: datetime | None, since: datetime) -> bool:

@@ -16,7 +16,7 @@ class Want(StrEnum):
 
 
 _KINDS = {Want.SHELTER: SiteKind.SHELTER, Want.WATER: SiteKind.WATER, Want.FOOD: SiteKind.KITCHEN}
-_NAMES = {
+NAMES = {
     Want.SHELTER: """shelter, shelters, evacuation centre, evacuation center, refuge, abri, abris,
         hébergement, refugio, refugios, albergue, albergues, 避難所, 避难所, 收容所, 避難收容處所,
         避難中心, 避难中心, 避难场所, 安置点, مأوى, المأوى, ملجأ, الملجأ, إيواء, الإيواء""",
@@ -42,19 +42,19 @@ _FILLERS = """near me, nearby, is, s, are, the, a, an, there, any, can i, can we
     هو, يوجد, أجد, نجد, يمكنني, أن, مركز, من فضلك"""
 
 
-def _pattern(words: str) -> re.Pattern[str]:
+def pattern(words: str) -> re.Pattern[str]:
     phrases = sorted((fold(each) for each in words.split(",")), key=len, reverse=True)
     # Chinese has no spaces between its words.
     return re.compile("|".join(e if e[0] >= "\u3400" else rf"\b{e}\b" for e in phrases))
 
 
-_NAMED = {want: _pattern(words) for want, words in _NAMES.items()}
-_WHERE_TO_GO = _pattern(
+_NAMED = {want: pattern(words) for want, words in NAMES.items()}
+_WHERE_TO_GO = pattern(
     """where do i go, where do we go, where should i go, where should we go, where can i go,
     where can we go, où aller, a dónde voy, a dónde vamos, kote pou m ale, kote pou nou ale,
     要去哪裡, 要去哪里, أين أذهب, أين نذهب"""
 )
-_ASKS, _FILLER = _pattern(_WHERE), _pattern(_FILLERS)
+_ASKS, _FILLER = pattern(_WHERE), pattern(_FILLERS)
 
 
 def asked_for(text: str) -> Want | None:

@@ -126,6 +126,8 @@ class Stop(Row, Placed, table=True):
     survey: bool = False
     # Whose door it is. Such a stop has no reports, and its value follows their frailty.
     resident_id: int | None = link("resident", default=None, index=False)
+    # Where one tour loads. Such a stop has no value, so nobody else is sent to it.
+    site_id: int | None = link("site", default=None, index=False)
     # What an admin or a file made a survey stop worth, before alerts and sensors had their say.
     base: int = 0
     blind_spot: bool = False  # a survey stop that fusion laid

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from sqlmodel import Session
 
+from bot.chat.deliveries import stop_words as deliveries
 from bot.chat.engine.notice_renderers import renders
 from bot.messages import Button, Part, Text
 from bot.text import alert_cards, briefings, hold_cards, terms
@@ -35,7 +36,8 @@ def details(db: Session, plan: Itinerary, now: datetime) -> str:
     assert start
     emergencies = sum(Category.EMERGENCY in stop.categories for stop in stops)
     return terms.lines(
-        *(
+        *deliveries.offered(db, plan)
+        or (
             _("Task: {task}, at {stops}.", task=task, stops=terms.stops(n))
             for task, n in _tasks(stops, briefings.gist(plan.region.task)).items()
         ),

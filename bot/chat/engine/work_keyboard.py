@@ -5,7 +5,8 @@ An outcome's key names its stop, so a second or late press cannot close the wron
 """
 
 import re
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple, TypeVar
 
 from sqlmodel import Session, select
 
@@ -21,6 +22,8 @@ from storage.tables import Assignment, Person
 from storage.text import fold, tidy
 from storage.values import Outcome
 
+T = TypeVar("T")
+
 HERE, MY_TOUR, WITHDRAW, SAFE = N_("I'm here"), N_("My tour"), N_("Withdraw"), N_("I am safe")
 
 REPORT, MY_JOB, MY_CREW = N_("Report"), N_("My job"), N_("My crew")
@@ -29,6 +32,8 @@ ARRIVED, CHECK_OUT, ALL_WELL = N_("I have arrived"), N_("Check out"), N_("I am O
 PIN = N_("📍 Pin")
 SEND_PLACE, FALSE_ALARM = N_("Send my location"), N_("I no longer need help")
 
+# The end of a word. Chinese has no spaces, so an amount may follow at once.
+_ENDS = r"(?:\b|(?<=[\u3400-\u9fff])(?=\d))"
 _SHORT = {
     N_("ok"): Outcome.DONE,
     N_("nothing"): Outcome.NOTHING_FOUND,
@@ -41,6 +46,7 @@ _SHORT = {
     N_("backup"): Outcome.NEEDS_HELP,
     N_("need more help"): Outcome.NEEDS_HELP,
 }
+OUTCOME_WORDS = _SHORT | {label: outcome for outcome, label in OUTCOMES.items()}
 
 
 def usual_keys(db: Session, person_id: int) -> list[list[Key]]:
@@ -78,15 +84,20 @@ class StopOutcome(NamedTuple):
 
 def read_outcomes(text: str) -> list[StopOutcome]:
     """Read "3 done", "Stop 3: unsafe, gas leak", "done 3", or several outcomes with no notes."""
-    known, stop = _outcomes(), f"(?:{re.escape(_('stop'))}|stop)"
+    return [StopOutcome(*each) for each in read_numbered(text, OUTCOME_WORDS)]
+
+
+def read_numbered(text: str, labels: Mapping[str, T]) -> list[tuple[int, T, str]]:
+    """Read stops' numbers, each with the meaning of one of these words, and any note."""
+    known, stop = _spelled(labels), f"(?:{re.escape(_('stop'))}|stop)"
     # The longest first, so that "nothing found" is not "nothing" with a note.
     longest_first = sorted(known, key=len, reverse=True)
     spelled = (r"\W+".join(re.findall(r"\w+", words)) for words in longest_first)
-    number, outcome = rf"(?:{stop}\W*)?(?P<n>\d{{1,4}})", rf"(?P<o>{'|'.join(spelled)})\b"
+    number, outcome = rf"(?:{stop}\W*)?(?P<n>\d{{1,4}})", rf"(?P<o>{'|'.join(spelled)}){_ENDS}"
     one = re.compile(rf"\W*{number}\W*{outcome}", re.IGNORECASE)
 
-    def told(found: re.Match[str], note: str = "") -> StopOutcome:
-        return StopOutcome(int(found["n"]), known[fold(found["o"])], note)
+    def told(found: re.Match[str], note: str = "") -> tuple[int, T, str]:
+        return int(found["n"]), known[fold(found["o"])], note
 
     if found := re.fullmatch(rf"{outcome}\W*{number}\W*", text, re.IGNORECASE):
         return [told(found)]
@@ -99,7 +110,6 @@ def read_outcomes(text: str) -> list[StopOutcome]:
     return [told(found, note)] if fold(found["o"]) not in ("ok", fold(_("ok"))) else []
 
 
-def _outcomes() -> dict[str, Outcome]:
-    labels = _SHORT | {label: outcome for outcome, label in OUTCOMES.items()}
-    said = labels | {_(label): outcome for label, outcome in labels.items()}  # English serves too
+def _spelled(labels: Mapping[str, T]) -> dict[str, T]:
+    said = {**labels, **{_(label): each for label, each in labels.items()}}  # English serves too
     return said | {fold(words): outcome for words, outcome in said.items()}  # and no accents

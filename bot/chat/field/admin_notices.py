@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from sqlmodel import Session, select
 
+from bot.chat.deliveries import stop_words as deliveries
 from bot.chat.engine import work_chat
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.talk import notices
@@ -19,7 +20,7 @@ from core.field.notices import FromTheField, HeardFrom, StopNews, Unaccounted, V
 from core.holds import clearance
 from core.incidents import stops
 from core.people import bot_change
-from storage.tables import Assignment, Crew, Person, Resident, Stop, Tour, Visit, WalkIn
+from storage.tables import Assignment, Crew, Person, Resident, Site, Stop, Tour, Visit, WalkIn
 from storage.values import Outcome
 
 _HEADINGS = {
@@ -44,8 +45,13 @@ def stop_news(reader: Recipient, notice: StopNews) -> Iterable[Part]:
     kinds = ", ".join(map(terms.category, stop.categories)) or _("Survey stop")
     if stop.resident_id:
         kinds = register_lines.labelled(db.get_one(Resident, stop.resident_id))
+    elif stop.site_id:
+        kinds = db.get_one(Site, stop.site_id).name
     other = N_("A correction from {region}") if notice.corrects else N_("A note from {region}")
-    is_open, alarm = plan.incident.is_open and not stop.done_at, _alarm(notice.note)
+    is_open, alarm = (
+        plan.incident.is_open and not (stop.done_at or stop.site_id),
+        _alarm(notice.note),
+    )
     is_unsafe = is_open and visit.outcome is Outcome.UNSAFE
     open_reports = (
         button(_("Open {report}", report=each.reference), "card", ReportRef.of(each))
@@ -53,16 +59,20 @@ def stop_news(reader: Recipient, notice: StopNews) -> Iterable[Part]:
     )
     buttons: Rows = [
         [button(_("Send nobody else there"), "close_stop", stop.id) if is_open else None],
+        [button(kinds, "site_card", stop.site_id) if stop.site_id else None],
         [button(_("Mark a danger zone"), "zone_at_stop", stop.id) if is_unsafe else None],
         [sos_cards.write_to(plan.assignment), *open_reports],
     ]
-    who, outcome = terms.contact(db, plan.assignment.person_id), _(terms.OUTCOMES[visit.outcome])
+    who, outcome = terms.contact(db, plan.assignment.person_id), deliveries.outcome(db, visit)
     note, where = terms.quoted(notice.note, LONGEST_QUOTE), place_lines.stop_place(db, stop)
     text = terms.lines(
         f"{kinds}: {where} {terms.quoted(stops.about(db, stop))}".strip(),
         _("From {who}: {outcome}. {note}", who=who, outcome=outcome, note=note).strip(),
         notices.sent_at_line(reader, visit.at),
         _what_next(db, stop) if is_open else None,
+        _("Nobody loads there until you or its keeper say that it is open.")
+        if stop.site_id and visit.outcome is Outcome.UNSAFE
+        else None,
         _(_SOUNDS_URGENT) if alarm else None,
     )
     heading = alarm + _(_HEADINGS.get(visit.outcome, other), region=plan.region.name)

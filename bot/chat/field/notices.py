@@ -6,6 +6,7 @@ from dataclasses import replace
 from sqlmodel import Session, select
 
 from bot.chat.assignments import more_today
+from bot.chat.deliveries import stop_words as deliveries
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.field.stop_words import stop_text
 from bot.chat.field.tour_card import card_id, meeting, picture, under_way
@@ -19,6 +20,7 @@ from core.assignments.notices import (
     NextStop,
     StopCard,
 )
+from core.deliveries.carrying import TROUBLE
 from core.duty import phones
 from core.field import tours
 from core.field.notices import Diverted, OutcomeNoted, Recalled, ShiftOver, TourOver, TourTimedOut
@@ -166,7 +168,8 @@ def _next_stop(reader: Recipient, plan: Itinerary, noted: str | None = None) -> 
         return [Text(text, keys=[], quotes=card), Pin(tours.way(plan)[-1])]
     stop = stop_text(reader, *plan.ahead[0], tours.legs(reader.db, plan)[0])
     left = ngettext("This is your last stop.", "{n} stops to go.", len(plan.ahead))
-    then = " " + _("When you have looked, press how it went.") if leads else ""
+    ask = deliveries.how_to_answer(reader.db, plan.ahead[0][0])
+    then = " " + (ask or _("When you have looked, press how it went.")) if leads else ""
     text = terms.lines(noted, noted and "", _("Next:") + " " + stop, left + then)
     return [Text(text, keys=[], quotes=card)]
 
@@ -200,8 +203,9 @@ def _outcome_text(db: Session, plan: Itinerary, visit_id: int | None) -> str | N
         if held:
             return _("Stop {n} is left for another crew. Leave it out.", n=visit.number)
         return _("Stop {n} no longer needs a visit. Leave it out.", n=visit.number)
-    said = [_("Stop {n}: {outcome}.", n=visit.number, outcome=_(terms.OUTCOMES[visit.outcome]))]
-    if visit.note or not visit.outcome.closes_stop:
+    said = [_("Stop {n}: {outcome}.", n=visit.number, outcome=deliveries.outcome(db, visit))]
+    said += deliveries.noted(db, visit)
+    if visit.note or visit.outcome in TROUBLE:
         said.append(admin_reach.sending_line(db, plan.assignment.person_id))
     if visit.outcome is Outcome.UNSAFE:
         said.append(_("Move away from it."))

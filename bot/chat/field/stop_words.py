@@ -3,6 +3,7 @@
 from sqlalchemy import func
 from sqlmodel import Session, select
 
+from bot.chat.deliveries import stop_words as deliveries
 from bot.text import briefings, need_lines, place_lines, terms
 from bot.text.recipient import Recipient
 from bot.text.report_cards import EXACT_M
@@ -37,18 +38,19 @@ def stop_text(
     about, untold = "\n".join(told), stop.reports - len(told)
     more = ngettext(" (and {n} more report)", " (and {n} more reports)", untold)
     earlier = db.exec(select(Visit.outcome).where(Visit.stop_id == stop.id)).all()
+    load = deliveries.task(db, visit, stop, reader.person.id)
     return terms.lines(
         _("Stop {n}, {way}", n=visit.number, way=leg_text(leg)),
         terms.capital(place_lines.stop_name(db, stop)),
         stop.position,
         _how_rough(db, stop),
         place_lines.how_to_walk(stop),
-        briefings.task_at(db, stop),
+        load or briefings.task_at(db, stop),
         *briefings.dangers_at(db, stop),
         None if on_card else place_lines.point_caveat([stop]),  # a card says it once
         zone and _("CAUTION: {name}. Stay together.", name=_(zone.name)),
         about + more * (untold > 0) if about else None,
-        need_lines.several_needs(db, visit),
+        None if load else need_lines.several_needs(db, visit),
         *(_(warning) for outcome, warning in briefings.FOUND_EARLIER.items() if outcome in earlier),
         streets_of(db, leg),
         place_lines.link(stop.position),

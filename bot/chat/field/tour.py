@@ -1,11 +1,13 @@
 """Answering an offer, and reading the keys and words that a volunteer sends while out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import timedelta
 
 from bot.chat.assignments import more_today
 from bot.chat.crews import roster
+from bot.chat.deliveries import carrying
+from bot.chat.deliveries.stop_words import AT_A_DROP, AT_A_PICK_UP
 from bot.chat.engine import actions, work_chat, work_keyboard
 from bot.chat.engine.actions import action
 from bot.chat.engine.conversation import Answers, Conversation, Step
@@ -34,6 +36,8 @@ from core.reports import visit_results
 from storage.tables import Assignment
 from storage.tables.register import CheckOutcome
 from storage.values import AssignmentState, InvitationState, Outcome, Position
+
+Told = tuple[int, CheckOutcome | Outcome | carrying.Word, str]  # a stop's number, and any note
 
 _CONFIRM, _CARRY_ON = N_("Yes, withdraw"), N_("Carry on")
 
@@ -78,6 +82,7 @@ def take_key(message: Received) -> bool:
         work_keyboard.ALL_WELL: lambda: _all_well(turn) if at_work else _home_safe(turn),
         work_keyboard.BLOCKED: lambda: blocked_roads.mark_blocked(turn),
         work_keyboard.TALK: lambda: compose.choose(turn),
+        carrying.BROUGHT_BACK: lambda: carrying.bring_back_latest(turn, latest.id),
         "GPX": lambda: send_gpx(turn),
     }
     if at_work and _has_stops(at_work):
@@ -102,7 +107,9 @@ def take_key(message: Received) -> bool:
 def take_outcomes(message: Received) -> bool:
     if message.latest is None or (message.at_work and not _has_stops(message.at_work)):
         return False
-    if told := at_the_door.read(message) or work_keyboard.read_outcomes(message.said.text):
+    text = message.said.text
+    told: Sequence[Told] = at_the_door.read(message) or carrying.read(message.turn, text)
+    if told := told or work_keyboard.read_outcomes(text):
         for each in told:
             record(message.turn, each, message.said.text)
         _pass_on_medium(message.turn, message.said, told[0][0])
@@ -115,7 +122,7 @@ def take_tour_words(message: Received) -> bool:
         return False
     if (is_place := says_where(turn.db, said.text)) or said.means(work_keyboard.HERE):
         WHERE.begin(turn, said if is_place else None)
-    elif said.means(N_("Done"), N_("OK")):
+    elif said.means(N_("Done"), N_("OK"), *AT_A_PICK_UP.values(), *AT_A_DROP.values()):
         turn.say(relay.how_to_answer(turn) or _("Your leader closes the stops."), keys=[])
     else:
         return False
@@ -273,10 +280,13 @@ def _carry_on(turn: Turn) -> None:
     work_chat.of(work).carry_on(turn, work)
 
 
-def record(turn: Turn, told: tuple[int, CheckOutcome | Outcome, str], text: str) -> None:
+def record(turn: Turn, told: Told, text: str) -> None:
     """Record a stop's outcome. A wrong number loses neither the other outcomes nor a warning."""
     number, outcome, note = told
     try:
+        if not isinstance(outcome, CheckOutcome) and carrying.record(turn, number, outcome, note):
+            return
+        assert not isinstance(outcome, carrying.Word)
         if isinstance(outcome, Outcome) and not doors.visit_at(
             turn.db, turn.actor, number, turn.now
         ):
@@ -285,7 +295,11 @@ def record(turn: Turn, told: tuple[int, CheckOutcome | Outcome, str], text: str)
             at_the_door.record(turn, number, outcome, note)
     except Refused as refusal:
         turn.say(str(refusal))
-        if note or outcome not in (Outcome.DONE, Outcome.NOTHING_FOUND):
+        is_calm = isinstance(outcome, carrying.Word) or outcome in (
+            Outcome.DONE,
+            Outcome.NOTHING_FOUND,
+        )
+        if note or not is_calm:
             relay.pass_on(turn, text)
     else:
         answering.after_outcome(turn.db, turn.actor, number, turn.now)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from bot.chat.assignments.notices import closed
+from bot.chat.deliveries import stop_words as deliveries
 from bot.chat.engine import map_layers
 from bot.chat.engine.notice_renderers import renders
 from bot.chat.field.stop_words import LONGEST_WORDS, stop_text
@@ -32,6 +33,7 @@ from core.field import tours
 from core.field.tours import Itinerary
 from core.incidents import region_lookup
 from core.questions import sheets
+from core.stock import parcels
 from storage.formats.gpx import Waypoint, write_gpx
 from storage.queues import outbox
 from storage.tables import Region, Stop, Volunteer
@@ -45,7 +47,7 @@ _CUTS = (LONGEST_WORDS, 150, 60)
 def tour_card(reader: Recipient, notice: TourText) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
     if plan.assignment.state not in AT_WORK:
-        yield _ended(plan)
+        yield _ended(reader, plan)
     elif notice.changed or notice.asked_for:
         yield replace(_card(reader, plan, changed=notice.changed), anew=True)
     elif card := next(filter(_fits, (_card(reader, plan, cut) for cut in _CUTS)), None):
@@ -58,7 +60,7 @@ def tour_card(reader: Recipient, notice: TourText) -> Iterable[Part]:
 @renders(TourProgress)
 def progress(reader: Recipient, notice: TourProgress) -> Iterable[Part]:
     plan = tours.itinerary(reader.db, notice.assignment_id)
-    card = _card(reader, plan) if plan.assignment.state in AT_WORK else _ended(plan)
+    card = _card(reader, plan) if plan.assignment.state in AT_WORK else _ended(reader, plan)
     # Cutting it to fit would take away words that they may need with no signal.
     if plan.assignment.set_out_at and _fits(card) and (shown := card_id(reader, plan)):
         yield replace(card, replaces=shown, only_replaces=True)
@@ -98,7 +100,11 @@ def gpx(reader: Recipient, notice: TourFile) -> Iterable[Part]:
     if plan := under_way(reader, notice):
         db = reader.db
         points = [
-            Waypoint(stop.position, _waypoint_name(visit.number, stop), briefings.task_at(db, stop))
+            Waypoint(
+                stop.position,
+                _waypoint_name(visit.number, stop),
+                deliveries.task(db, visit, stop) or briefings.task_at(db, stop),
+            )
             for visit, stop in plan.ahead
         ]
         # It stops at a leg with no safe way, since a map app would join the ends with a line.
@@ -136,6 +142,7 @@ def _card(
     ]
     doors = [visit.number for visit, stop in plan.ahead if stop.resident_id]
     others = [visit.number for visit, stop in plan.ahead if not stop.resident_id]
+    is_delivery = parcels.is_delivery(reader.db, plan.assignment)
     is_cut = longest < LONGEST_WORDS
     heading = _("Your new tour in {region}") if changed else _("Your tour in {region}")
     ends_at_home = leads and (plan.crew.least == 1 or _meets_at_home(reader, plan))
@@ -148,7 +155,7 @@ def _card(
         ),
         terms.whom_to_ring(phones.for_work(reader.db, plan.assignment)),
         meeting(reader, plan),
-        *_instructions(reader, plan),
+        *(() if is_delivery else _instructions(reader, plan)),
         _("Go in this order. Each stop keeps its number.") if changed else None,
         _("Long reports are cut short here. Send /tour for more of them.") if is_cut else None,
         "",
@@ -160,8 +167,8 @@ def _card(
         place_lines.point_caveat(stop for _visit, stop in plan.ahead),
         map_app_caveat(reader.db, plan.incident.id),
         "",
-        *(_questions(reader, plan) if leads else ()),
-        *_visited(plan),
+        *(_questions(reader, plan) if leads and not is_delivery else ()),
+        *_visited(reader, plan),
         at_the_door.how_to_answer(doors[0]) if leads and doors else None,
         _(
             "With no signal, carry on and send “{n} done” and so on. It arrives later. "
@@ -197,15 +204,15 @@ def _questions(reader: Recipient, plan: Itinerary) -> Iterator[str | None]:
         yield from (question_lines.for_a_card(reader.db, list_id, some[0]), "")
 
 
-def _ended(plan: Itinerary) -> Text:
+def _ended(reader: Recipient, plan: Itinerary) -> Text:
     """Word what is left of the card after the tour: the outcomes, and nobody's place or words."""
-    text = terms.lines(_("Your tour has ended."), *_visited(plan))
+    text = terms.lines(_("Your tour has ended."), *_visited(reader, plan))
     return Text(text, plan.region.name, only_replaces=True)
 
 
-def _visited(plan: Itinerary) -> list[str]:
+def _visited(reader: Recipient, plan: Itinerary) -> list[str]:
     return [
-        _("Stop {n}: {outcome}.", n=visit.number, outcome=_(terms.OUTCOMES[visit.outcome]))
+        _("Stop {n}: {outcome}.", n=visit.number, outcome=deliveries.outcome(reader.db, visit))
         for visit, _stop in plan.behind
         if visit.outcome
     ]

@@ -5,6 +5,7 @@ from datetime import datetime
 from sqlmodel import Session
 
 from bot.chat.assignments import notices as offers
+from bot.chat.deliveries import stop_words
 from bot.chat.engine.turn import Turn
 from bot.chat.engine.work_chat import WorkChat
 from bot.chat.engine.work_keyboard import BLOCKED, HERE, MY_TOUR, PIN, REPORT, WITHDRAW, row_of
@@ -32,7 +33,7 @@ class TourChat(WorkChat, kind=WorkKind.TOUR):
             return [row_of(REPORT, BLOCKED), row_of(MY_TOUR, PIN, WITHDRAW)]
         visit = lifecycle.claims_of(db, work)[0]
         keys = [Key(f"{visit.number} {_(each)}") for each in terms.OUTCOMES.values()]
-        outcomes = [keys[:2], keys[2:]]
+        outcomes = stop_words.keys(db, visit) or [keys[:2], keys[2:]]
         if db.get_one(Stop, visit.stop_id).resident_id:
             outcomes = at_the_door.keys(visit.number)
         here = [Key(_(HERE), "location"), *row_of(REPORT, BLOCKED)]
@@ -45,6 +46,8 @@ class TourChat(WorkChat, kind=WorkKind.TOUR):
         number = visit.number
         if db.get_one(Stop, visit.stop_id).resident_id:
             return at_the_door.how_to_answer(number)
+        if hint := stop_words.how_to_answer(db, visit):
+            return hint
         return _("To close a stop, send its number and how it went, such as “{n} done”.", n=number)
 
     def home_screen(self, turn: Turn, work: Assignment) -> tuple[str, Rows]:

@@ -5,10 +5,10 @@ from datetime import datetime
 from sqlmodel import Session
 
 from bot.chat.engine.turn import Turn
-from bot.text import place_lines, site_lines, terms
+from bot.text import delivery_lines, place_lines, site_lines, terms
 from bot.text.buttons import Rows, back, button
 from config.language import _
-from core.sites import conditions, keepers
+from core.sites import conditions, keepers, whiteboard
 from core.sites.conditions import Condition
 from storage.tables import Person
 from storage.tables.sites import Site, SiteKind
@@ -23,6 +23,7 @@ def text(db: Session, site: Site, reader: Person, now: datetime) -> str:
     people = [terms.contact(db, e.id) for e in keepers.of(db, site.id)] if reader.is_admin else []
     return terms.lines(
         *site_lines.facts(site, condition, now),
+        *delivery_lines.stock(db, site, now),
         terms.capital(place_lines.place(db, site.position)),
         _("Keepers: {names}", names=terms.some(people, 5)) if people else None,
         _("It is private: I show it to nobody else.") if site.private else None,
@@ -30,7 +31,7 @@ def text(db: Session, site: Site, reader: Person, now: datetime) -> str:
     )
 
 
-def buttons(site: Site, reader: Person) -> Rows:
+def buttons(db: Session, site: Site, reader: Person) -> Rows:
     states = [button(_(e), "site_is", site.id, state) for state, e in site_lines.STATES.items()]
     count = button(_("How many are there"), "site_count", site.id) if is_counted(site) else None
     last = [button(_("Stop keeping it"), "ask_leave_site", site.id)]
@@ -40,12 +41,15 @@ def buttons(site: Site, reader: Person) -> Rows:
             button(_("Change"), "change_site", site.id),
             *back("sites", 0),
         ]
-    return [states, [count, button(_("What it lacks"), "site_lacks", site.id)], last]
+    has = (
+        button(_("What it has"), "site_stock", site.id) if whiteboard.is_offered(db, site) else None
+    )
+    return [states, [count, has, button(_("What it lacks"), "site_lacks", site.id)], last]
 
 
 def show(turn: Turn, site: Site, note: str | None = None) -> None:
     body = terms.lines(note, "", text(turn.db, site, turn.person, turn.now))
-    turn.show(body, heading=site.name, buttons=buttons(site, turn.person))
+    turn.show(body, heading=site.name, buttons=buttons(turn.db, site, turn.person))
 
 
 def welcome(site: Site) -> str:

@@ -31,7 +31,7 @@ def to_a_keeper(
     else:
         opening = _("How is it now? Press below.")
     body = terms.lines(opening, "", cards.text(db, site, person, now))
-    yield Text(body, site.name, button_rows(cards.buttons(site, person)))
+    yield Text(body, site.name, button_rows(cards.buttons(db, site, person)))
 
 
 @renders(notices.SiteFull, for_admins=True)

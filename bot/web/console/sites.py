@@ -8,7 +8,7 @@ from typing import Any
 from fastapi import APIRouter, Response
 from sqlmodel import Session
 
-from bot.text import place_lines, site_lines, terms
+from bot.text import delivery_lines, place_lines, site_lines, terms
 from bot.web.console import panels, places
 from bot.web.console.rows import Row
 from bot.web.forms import Form
@@ -19,7 +19,7 @@ from config.language import _
 from core import history, preferences
 from core.authority import Actor
 from core.people import roster
-from core.sites import directory, keepers, updates
+from core.sites import directory, keepers, updates, whiteboard
 from core.sites.conditions import Condition
 from core.sites.directory import LONGEST_TEXT, MOST_PEOPLE, Details
 from storage.formats import opening_hours
@@ -85,6 +85,10 @@ def _act(visit: AdminRequest, site_id: int, form: Form) -> Response | None:
         case "lacks":
             lacks = form.words("lacks", LONGEST_TEXT)
             change = partial(visit.do, updates.set_lacks, site_id, lacks)
+        case "stock" if form["do"] == "wipe":
+            change = partial(visit.do, whiteboard.wipe, site_id)
+        case "stock":
+            change = partial(visit.do, whiteboard.write, site_id, form["stock"])
         case "keeper" if not form["do"]:
             form.words("who", 100, _("Type part of their name or phone number."))
             return None  # and the panel lists those who match
@@ -155,10 +159,13 @@ def _panel(
             history=history.of_row(db, visit.actor, site),
             facts=[
                 *site_lines.facts(site, condition, now),
+                *delivery_lines.stock(db, site, now),
                 place_lines.place(db, site.position),
                 site.private and _("It is private: I show it to nobody else."),
             ],
             site=site,
+            gives_out=whiteboard.is_offered(db, site),
+            how_to_write=delivery_lines.HOW_TO_WRITE,
             keepers=keepers.of(db, site.id),
             days=keepers.LINK_LASTS.days,
             found=found[:MOST_FOUND],

@@ -1,0 +1,1 @@
+"""Deliveries under way, and how much a household is brought and how often."""

@@ -1,0 +1,1 @@
+"""What sites have, what households are still to be brought, and what tours carry."""
