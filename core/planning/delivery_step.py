@@ -28,7 +28,7 @@ MOST_PASSES = 8
 MOST_HOUSEHOLDS, MOST_IN_A_GROUP = 1_500, 250
 MOST_CANDIDATES = 150  # for each depot and way of travel, the nearest
 FULL_EFFORT_FOR = 500  # drops in a round
-DROP_VALUE = 100
+DROP_VALUE = 10_000
 # PSP-G selects this many times the carriers that seem needed. The search leaves the others idle.
 HEADROOM = 1.5
 # In seconds of travel: the least pressing drop. Medicine weighs this many times as much.
@@ -69,6 +69,7 @@ class DeliveryPlanner:
         return bool(self._weight.max() >= waiting.max(initial=0))
 
     def run(self) -> None:
+        """Plan in passes, each for the people and households that the last one left."""
         # Spare time must not keep an idle person from someone whom they can reach.
         for spare in dict.fromkeys((self._rules.spare, 0)):
             self._paces = np.array([(1 + spare) * self._rules.seconds_per_km(way) for way in WAYS])

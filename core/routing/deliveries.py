@@ -14,13 +14,14 @@ log = logging.getLogger(__name__)
 
 Trips = list[list[int]]  # one carrier's drops in order; each trip begins by loading at the depot
 
-# The search ends after this many moves for each drop, and never by the clock.
-MOVES_FOR_A_DROP = 3
+# The search ends after a number of moves, and never by the clock, since plans must be repeatable.
+# A large problem gets about enough to reach a local optimum. Moves of a small one are cheap.
+FEWEST_FOR_A_DROP, MOST_FOR_A_DROP, USUAL_MOVES = 1.6, 8, 250
+DEAD_ENDS_FOR_A_MOVE = 20
+PENALTY_SHARE = 0.3  # how hard the search is pushed out of a local optimum
 SPARE_RELOADS = 3  # that the search may add to those of the first plan
 # A first plan prefers far drops by this share of their distance, so that none is left by itself.
 FAR_FIRST = 0.6
-# The search tries to link each drop only with this many of the nearest.
-NEIGHBOURS = 12
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,9 @@ def plan_deliveries(problem: DeliveryProblem, effort: float = 1) -> list[Trips]:
     if _left_out(problem, first):
         rival = _first_plan(problem, by_worth=True)
         first = min(first, rival, key=lambda each: _left_out(problem, each))
-    moves = int(effort * MOVES_FOR_A_DROP * len(problem.load))
-    if not any(first) or len(problem.load) < 2 or not moves:
+    drops = len(problem.load)
+    moves = int(effort * np.clip(USUAL_MOVES, FEWEST_FOR_A_DROP * drops, MOST_FOR_A_DROP * drops))
+    if not any(first) or drops < 2 or not moves:
         return first
     try:
         return _search(problem, first, moves)
@@ -140,9 +142,10 @@ def _search(problem: DeliveryProblem, first: list[Trips], moves: int) -> list[Tr
     search.local_search_metaheuristic = (
         routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     )
-    search.ls_operator_neighbors_ratio = min(1, NEIGHBOURS / stops)
-    search.ls_operator_min_neighbors = NEIGHBOURS
     search.solution_limit = moves
+    # Where hardly any move is possible, that limit would never be reached.
+    model.AddSearchMonitor(model.solver().FailuresLimit(DEAD_ENDS_FOR_A_MOVE * moves))
+    search.guided_local_search_lambda_coefficient = PENALTY_SHARE
     model.CloseModelWithParameters(search)
     reloads, routes = iter(range(n, stops)), []
     for trips in first:

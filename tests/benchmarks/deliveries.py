@@ -31,6 +31,8 @@ from tests.support import deliveries
 from tests.support.site import NOON, Site, at
 
 HOUSEHOLDS, DRIVERS, TRUCKS, TOWN_KM = 500, 50, 5, 6
+# PyVRP gets a run with each of these caps on its penalties, and the better one counts.
+MAX_PENALTIES, MUCH_LONGER = (100, 100_000), 5
 DEPOTS = [(-3, -2), (3, -2), (0, 3)]
 WORDS = ["We need drinking water", "We need food", "We need water and food"]
 
@@ -61,7 +63,11 @@ def nearest_first(taken):
     """
     openings, pool, rules = taken.deliveries, taken.pool, taken.rules
     pace, dwell = rules.allowed_per_km(Travel.CAR), rules.dwell_seconds(0)
-    homes, sites, stock = openings.stops.points, openings.depots.points, openings.depots.stock.copy()
+    homes, sites, stock = (
+        openings.stops.points,
+        openings.depots.points,
+        openings.depots.stock.copy(),
+    )
     waits, grams = np.ones(len(homes), bool), openings.wanted @ openings.grams
     ways, free = [[pool.points.at(n)] for n in range(len(pool))], [(0, n) for n in range(len(pool))]
     while free and waits.any():
@@ -117,7 +123,10 @@ def one_round(seed):
             taken = snapshot.take(db, current.require(db), NOON)
         return taken, planner.plan_round(pickle.loads(pickle.dumps(taken)))
 
-    with tempfile.TemporaryDirectory() as folder, closing(Database(Path(folder), durable=False)) as database:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Database(Path(folder), durable=False)) as database,
+    ):
         fill(Site(database, Clock(NOON), None), np.random.default_rng(seed))
         (taken, draft), wall, cpu = timed(read_and_plan)
     assert {WAYS[each] for each in taken.pool.way} == {Travel.CAR}
@@ -163,11 +172,19 @@ def judged(problem, plan):
     return len(made), int(total)
 
 
-def by_pyvrp(problem, seconds, seed):
-    """The same problem. A driver starts at the depot, with the way there as a fixed cost."""
+def by_pyvrp(problem, seconds, seed, max_penalty):
+    """From the same first plan. A driver starts at the depot, and the way there is a fixed cost."""
     n, carriers = len(problem.load), problem.carriers
+
+    def visit(place):
+        kinds = pyvrp.ActivityType
+        return pyvrp.Activity(*((kinds.CLIENT, place) if place < n else (kinds.DEPOT, 0)))
+
     legs = np.full((n + 1 + len(carriers),) * 2, 100_000, np.int64)
-    legs[: n + 1, : n + 1], legs[:n, n + 1 :] = carriers[0].travel, np.array([e.back for e in carriers]).T
+    legs[: n + 1, : n + 1], legs[:n, n + 1 :] = (
+        carriers[0].travel,
+        np.array([e.back for e in carriers]).T,
+    )
     legs[n, n + 1 :] = 0
     np.fill_diagonal(legs, 0)
     data = pyvrp.ProblemData(
@@ -192,9 +209,17 @@ def by_pyvrp(problem, seconds, seed):
         distance_matrices=[legs],
         duration_matrices=[legs],
     )
+    routes = [
+        pyvrp.Route(data, [visit(each) for trip in trips for each in (n, *trip)][1:], kind)
+        for kind, trips in enumerate(routing.plan_deliveries(problem, effort=0))
+        if trips
+    ]
     began = time.process_time()
     best = pyvrp.solve(
-        data, lambda _cost: time.process_time() - began >= seconds, seed, collect_stats=False
+        *(data, lambda _cost: time.process_time() - began >= seconds, seed),
+        collect_stats=False,
+        params=pyvrp.SolveParams(penalty=pyvrp.PenaltyParams(max_penalty=max_penalty)),
+        initial_solution=pyvrp.Solution(data, routes),
     ).best
     plan = [[] for _carrier in carriers]
     for route in best.routes():
@@ -208,20 +233,22 @@ def by_pyvrp(problem, seconds, seed):
 def search(seeds):
     warnings.simplefilter("ignore", PenaltyBoundWarning)
     routing.plan_deliveries(one_depot(0, 5, 2, 250))  # to load OR-Tools
-    for drops, drivers, kg in ((40, 4, 250), (100, 10, 100), (167, 17, 250)):
+    for drops, drivers, kg in ((40, 4, 250), (100, 14, 100), (167, 17, 250)):
         times, gaps = [], []
         for seed in seeds:
             problem = one_depot(seed, drops, drivers, kg)
             plan, _wall, cpu = timed(routing.plan_deliveries, problem)
-            ours, theirs = judged(problem, plan), judged(problem, by_pyvrp(problem, cpu, seed))
-            assert ours[0] == theirs[0] == drops
+            runs = [
+                [judged(problem, by_pyvrp(problem, seconds, seed, cap)) for cap in MAX_PENALTIES]
+                for seconds in (cpu, MUCH_LONGER * cpu)
+            ]
+            made, ours = judged(problem, plan)
+            assert made == drops
             times.append(cpu)
-            gaps.append(ours[1] / theirs[1] - 1)
-        print(
-            f"| {drops} | {drivers} | {kg} kg | {np.mean(times):.1f} s | {np.mean(gaps):+.1%} "
-            f"| {min(gaps):+.1%} to {max(gaps):+.1%} |",
-            flush=True,
-        )
+            gaps.append([ours / min(far for n, far in each if n == drops) - 1 for each in runs])
+        cells = (f"{e.mean():+.1%} ({e.min():+.1%} to {e.max():+.1%})" for e in np.array(gaps).T)
+        cells = (drops, drivers, f"{kg} kg", f"{np.mean(times):.1f} s", *cells)
+        print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 if __name__ == "__main__":
@@ -236,5 +263,7 @@ if __name__ == "__main__":
         for each in chosen:
             one_round(each)
     if options.part != "round":
-        print("| Drops | Drivers | Load | CPU | More travel than PyVRP | Range |")
+        print(
+            "| Drops | Drivers | Load | CPU | More travel than PyVRP | Given five times as long |"
+        )
         search(chosen)

@@ -1,10 +1,11 @@
 """Depots, and households that ask for things, without the conversations."""
 
-from core.reports import intake, placing
+from core.reports import intake
 from core.sites import whiteboard
-from storage.tables import Household, Need, Report, Stock
+from storage.db import set_values
+from storage.tables import Household, Need, Person, Stock
 from storage.tables.sites import SiteKind
-from storage.values import Category
+from storage.values import Category, NeedKind
 from tests.support import sites
 from tests.support.site import at
 
@@ -22,19 +23,26 @@ def stock(site):
 
 
 def ask(site, place, words="We need drinking water", people=2, **household):
-    """Returns the id of the request."""
-    filing = intake.Filing((Category.VITAL_LINES,), words, place, people=people, private=True)
-    made = site.do(intake.file, filing, actor=site.stranger())
-    if household:
-        with site.database.write() as db:
-            db.merge(Household(report_id=made.id, **household))
-    return made.id
+    """From someone who has no chat. Returns the id of the request."""
+    return _file(site, Category.VITAL_LINES, words, place, people, household)
 
 
-def turn_into(site, report_id, kind, **more):
-    """Make a request's one need another kind, as an admin would."""
-    [need] = site.rows(Need, Need.report_id == report_id)
+def ask_for_medicine(site, place, note=None):
+    report_id = _file(site, Category.HEALTH, "Please come", place, 1, {})
     with site.database.write() as db:
-        db.get(Need, need.id).sqlmodel_update({"kind": kind, "added": True, **more})
-        report = db.get(Report, report_id)
-        placing.sync_stop(db, report, site.clock())
+        changes = {"kind": NeedKind.MEDICINE, "added": True, "note": note}
+        set_values(db, Need, Need.report_id == report_id, **changes)
+    return report_id
+
+
+def _file(site, category, words, place, people, household):
+    filing, who = (
+        intake.Filing((category,), words, place, people=people, private=True),
+        site.stranger(),
+    )
+    with site.database.write() as db:
+        db.get(Person, who.person_id).reachable = False
+        report = intake.from_person(db, who, "Rita", filing, site.clock())
+        if household:
+            db.merge(Household(report_id=report.id, **household))
+    return report.id
