@@ -209,9 +209,13 @@ def _apply(
         parcel.met = wanted.brought + amount >= wanted.quantity
     parcel.delivered = amount
     outcome = Outcome.PARTLY if visit.outcome is Outcome.DONE else visit.outcome
-    said = {"visit_id": visit.id, "person_id": work.person_id, "at": now}
     for need in needs:
-        db.add(Result(need_id=need.id, outcome=Outcome.DONE if parcel.met else outcome, **said))
+        said = Outcome.DONE if parcel.met else outcome
+        db.add(
+            Result(
+                need_id=need.id, visit_id=visit.id, outcome=said, person_id=work.person_id, at=now
+            )
+        )
         if parcel.met:
             need.closure, need.closed_at = Closure.DONE, now
     if parcel.met and (daily := next((each for each in needs if each.daily), None)):

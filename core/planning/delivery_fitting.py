@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from core.navigation.navigator import Navigator
+from core.navigation.navigator import Leg, Navigator
 from core.planning.road_fitting import Fitted
 from storage.values import Position
 
@@ -27,7 +27,7 @@ def lay(
     """Leave out what has no safe way, would come after hours, or does not fit in `seconds`."""
     leg_between, halts, cut_off = cache(ground.leg), list(halts), []
     while halts := _paired(halts):
-        here, clock, legs = start, 0, []
+        here, clock, legs = start, 0, list[Leg]()
         for halt in halts:
             leg = leg_between(here, halt.position)
             if leg is None or clock + leg.seconds > halt.latest:

@@ -87,7 +87,8 @@ def _most_grams(db: Session, incident: Incident, pool: Pool) -> Ints:
     trucks = [person_id for person_id, items in db.exec(drivers) if "truck" in (items or ())]
     kg = np.array([rules[f"travel.{way}_load"] for way in WAYS])[pool.way]
     kg[np.isin(pool.id, trucks)] = rules["travel.truck_load"]
-    return (1000 * kg).astype(np.int64)
+    grams: Ints = (1000 * kg).astype(np.int64)
+    return grams
 
 
 def _kept_from(db: Session, incident: Incident) -> dict[int, set[int]]:

@@ -27,7 +27,7 @@ MOST_PASSES = 8
 # A round plans for so many of the most pressing households, and the search takes so many at once.
 MOST_HOUSEHOLDS, MOST_IN_A_GROUP = 1_500, 250
 MOST_CANDIDATES = 150  # for each depot and way of travel, the nearest
-FULL_EFFORT_FOR = 500  # drops in a round
+FULL_EFFORT_FOR = 400  # drops in a round; with more, each search is shorter
 DROP_VALUE = 10_000
 # PSP-G selects this many times the carriers that seem needed. The search leaves the others idle.
 HEADROOM = 1.5
@@ -121,7 +121,7 @@ class DeliveryPlanner:
             )
             for part in self._sectors(depot, rows, (depots == depot) & amounts.any(axis=1)):
                 useful = takes[:, part].any(axis=1)
-                theirs = who[useful], takes[np.ix_(useful, part)]
+                theirs = who[useful], takes[useful][:, part]
                 groups.append(_Group(depot, rows[part], amounts[part], *theirs))
         return groups
 

@@ -40,7 +40,7 @@ def read(text: str, known: Mapping[str, NeedTemplate]) -> dict[str, int]:
     """Return the amount of each thing that is named. With one thing known, a number will do."""
     if len(text) > LONGEST:
         raise Unread(_("That is too long. Keep it to {n:,} characters.", n=LONGEST))
-    found, text = {}, plain_digits(text)
+    found, text = dict[str, int](), plain_digits(text)
     odd = _SIGNED_OR_PART.search(text)
     for line in [odd[0]] if odd else filter(fold, _BETWEEN.split(text)):
         pairs = [] if odd else [(_thing(words, known), n) for words, n in _pairs(line)]

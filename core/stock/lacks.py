@@ -30,7 +30,8 @@ class Lacking(NamedTuple):
 def listed(db: Session) -> list[Lacking]:
     sums = select(Lack.thing, func.sum(Lack.amount), func.count(), func.min(Need.since)).join(Need)
     sums = sums.where(Lack.amount > 0, col(Need.closure).is_(None)).group_by(Lack.thing)
-    return [Lacking(thing, int(n), *rest) for thing, n, *rest in db.exec(sums.order_by(Lack.thing))]
+    found = db.exec(sums.order_by(Lack.thing))
+    return [Lacking(thing, int(n), count, since) for thing, n, count, since in found]
 
 
 def for_calls(db: Session) -> list[Lacking]:

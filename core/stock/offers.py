@@ -103,6 +103,7 @@ def _add_pick_ups(db: Session, leader: Assignment, trips: list[Trip]) -> None:
             drops[stop_id].number = drops[stop_id].turn = turn
         db.flush()
         for each in items:
-            ends = {"pick_up_id": pick_up.id, "drop_id": drops[each.stop_id].id}
-            db.add(Parcel(**each.model_dump(exclude={"stop_id"}), **ends, site_id=site.id))
+            parcel = each.model_dump(exclude={"stop_id"})
+            drop_id = drops[each.stop_id].id
+            db.add(Parcel(**parcel, pick_up_id=pick_up.id, drop_id=drop_id, site_id=site.id))
     db.flush()

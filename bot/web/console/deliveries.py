@@ -49,8 +49,12 @@ def _panel(visit: AdminRequest, report_id: int, form: Form, fault: str | None) -
             *(visit, db, "deliveries", f"console/deliveries/{lead.id}"),
             f"{lead.reference}: {_('Deliveries')}",
             at=lead.position,
-            **{"form": form, "fault": fault, "lines": delivery_lines},
-            **{"report": lead, "listed": listed, "may_change": cases.is_live(db, lead)},
+            form=form,
+            fault=fault,
+            lines=delivery_lines,
+            report=lead,
+            listed=listed,
+            may_change=cases.is_live(db, lead),
         )
 
 

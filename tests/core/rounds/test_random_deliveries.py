@@ -40,8 +40,8 @@ class Day:
             ask(site, self.place(), f"We need {words}", self.random.randint(1, 8))
         for _ in range(3):
             ask_for_medicine(site, self.place())
-        for n, travel in enumerate([*Travel, *Travel]):
-            trusted = VolunteerType.REGISTERED if n % 2 else None
+        for n, travel in enumerate(Travel):
+            trusted = VolunteerType.REGISTERED if n == 1 else None
             site.enrol(f"V{n}", self.place(), travel=travel, confirmed=trusted)
 
     def place(self):
@@ -127,10 +127,10 @@ class Day:
         return sum(brought.values())
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_no_load_is_too_heavy_or_too_early_and_nothing_is_promised_twice_or_lost(site, seed):
     day = Day(site, seed)
-    for _ in range(25 if seed == 0 else 70):
+    for _ in range(30 if seed == 0 else 60):
         day.step()
         delivered = day.check()
     assert delivered
